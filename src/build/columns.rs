@@ -1,0 +1,184 @@
+//! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
+
+use super::Recipe;
+use crate::input::{self, Fault, Field, Survey, find_column};
+use crate::layers::hexbins::{Aggregate, Statistic};
+use crate::store::Roles;
+use crate::table::{Column, ColumnType, Layout};
+use crate::words;
+
+pub struct Choices {
+    pub layout: Layout,
+    /// The attributes, as the table's rows number them.
+    pub columns: Vec<Column>,
+    pub roles: Roles,
+    /// The roles that the recipe did not name.
+    pub guessed: Vec<&'static str>,
+    pub aggregates: Vec<Aggregate>,
+    pub notes: Vec<String>,
+}
+
+pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
+    let mut chooser = Chooser { fields: &survey.fields, excluded: Vec::new() };
+    chooser.excluded = chooser.all("--exclude", recipe.exclude.iter().flatten(), survey)?;
+    let included =
+        recipe.include.as_ref().map(|names| chooser.all("--include", names, survey)).transpose()?;
+    let id = chooser.stored("--id", recipe.id.as_deref())?;
+    let label = chooser.stored("--label", recipe.label.as_deref())?;
+    let category = chooser.stored("--category", recipe.category.as_deref())?;
+    let kept = |i: &usize| {
+        let named = [id, label, category].contains(&Some(*i));
+        !chooser.excluded.contains(i)
+            && (named || included.as_ref().is_none_or(|list| list.contains(i)))
+    };
+    let attributes: Vec<usize> = (0..survey.fields.len()).filter(kept).collect();
+
+    let guess = input::Roles::guess(&survey.fields, &attributes, survey.counts.points);
+    let mut guessed = Vec::new();
+    let mut or_guess = |role, stated: &Option<String>, column, guess| {
+        if stated.is_some() {
+            return column;
+        }
+        guessed.push(role);
+        guess
+    };
+    let label = or_guess("label", &recipe.label, label, guess.label);
+    let weight = chooser.stored("--weight", recipe.weight.as_deref())?;
+    let priority = chooser.one("--priority", recipe.priority.as_deref())?;
+    let mut layout = Layout {
+        id: or_guess("id", &recipe.id, id, guess.id),
+        category: or_guess("category", &recipe.category, category, guess.category),
+        priority: priority.map(|i| chooser.numeric("--priority", i)).transpose()?,
+        region: chooser.one("--region", recipe.region.as_deref())?,
+        weight: weight.map(|i| chooser.weight(i)).transpose()?,
+        measures: Vec::new(),
+        attributes,
+    };
+    let aggregates = chooser.aggregates(recipe, &mut layout.measures)?;
+
+    let name = |column: Option<usize>| {
+        column.filter(|i| !chooser.excluded.contains(i)).map(|i| survey.fields[i].name().to_owned())
+    };
+    let roles = Roles {
+        id: name(layout.id),
+        label: name(label),
+        category: name(layout.category),
+        priority: name(layout.priority),
+        region: name(layout.region),
+        weight: name(layout.weight),
+    };
+    let unweighted =
+        layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));
+    let note = || {
+        format!(
+            "{} with no weight: they add nothing to the density",
+            words::count(unweighted, "point")
+        )
+    };
+    let notes = (unweighted > 0).then(note).into_iter().collect();
+    let columns = layout.attributes.iter().map(|&i| survey.fields[i].column.clone()).collect();
+    Ok(Choices { layout, columns, roles, guessed, aggregates, notes })
+}
+
+struct Chooser<'a> {
+    fields: &'a [Field],
+    excluded: Vec<usize>,
+}
+
+impl Chooser<'_> {
+    fn find(&self, flag: &'static str, name: &str) -> Result<usize, Fault> {
+        find_column(self.fields.iter().map(Field::name), flag, name)
+    }
+
+    /// An empty name means no column.
+    fn one(&self, flag: &'static str, name: Option<&str>) -> Result<Option<usize>, Fault> {
+        name.filter(|name| !name.is_empty()).map(|name| self.find(flag, name)).transpose()
+    }
+
+    /// The position's columns are never attributes, so naming them here changes nothing.
+    fn all<'n>(
+        &self,
+        flag: &'static str,
+        names: impl IntoIterator<Item = &'n String>,
+        survey: &Survey,
+    ) -> Result<Vec<usize>, Fault> {
+        let is_position =
+            |name: &String| survey.files.iter().any(|file| file.position.contains(name));
+        let names = names.into_iter().filter(|name| !name.is_empty() && !is_position(name));
+        names.map(|name| self.find(flag, name)).collect()
+    }
+
+    /// For a role that puts the column's values in the store.
+    fn stored(&self, flag: &'static str, name: Option<&str>) -> Result<Option<usize>, Fault> {
+        match self.one(flag, name)? {
+            Some(i) if self.excluded.contains(&i) => Err(self.unfit(
+                flag,
+                i,
+                "that would put it in the store, which --exclude forbids. Drop one of the two",
+            )),
+            column => Ok(column),
+        }
+    }
+
+    fn numeric(&self, flag: &'static str, i: usize) -> Result<usize, Fault> {
+        let field = &self.fields[i];
+        if field.column.kind != ColumnType::String {
+            return Ok(i);
+        }
+        let holds = field
+            .odd_one
+            .as_ref()
+            .map_or("no plain numbers".to_owned(), |text| format!("`{text}`"));
+        Err(self.unfit(
+            flag,
+            i,
+            &format!(
+                "it needs numbers, and that column holds {holds}. Mend that, or name another column"
+            ),
+        ))
+    }
+
+    fn weight(&self, i: usize) -> Result<usize, Fault> {
+        if self.fields[self.numeric("--weight", i)?].negative {
+            return Err(self.unfit(
+                "--weight",
+                i,
+                "a weight cannot be negative. Mend those rows, or name another column",
+            ));
+        }
+        Ok(i)
+    }
+
+    /// Adds the columns that they need to `measures`.
+    fn aggregates(
+        &self,
+        recipe: &Recipe,
+        measures: &mut Vec<usize>,
+    ) -> Result<Vec<Aggregate>, Fault> {
+        let mut aggregates: Vec<Aggregate> = Vec::new();
+        for request in recipe.aggregate.iter().flatten() {
+            self.stored("--aggregate", Some(&request.column))?;
+            let mut column = self.find("--aggregate", &request.column)?;
+            if request.statistic != Statistic::Count {
+                column = self.numeric("--aggregate", column)?;
+            }
+            let measure = measures.iter().position(|&known| known == column).unwrap_or_else(|| {
+                measures.push(column);
+                measures.len() - 1
+            });
+            let name = format!("{}_{}", request.statistic.name(), self.fields[column].name());
+            if aggregates.iter().all(|known| known.name != name) {
+                aggregates.push(Aggregate { name, statistic: request.statistic, measure });
+            }
+        }
+        Ok(aggregates)
+    }
+
+    fn unfit(&self, flag: &'static str, column: usize, problem: &str) -> Fault {
+        Fault::UnfitColumn {
+            flag,
+            name: words::excerpt(self.fields[column].name()),
+            problem: problem.to_owned(),
+        }
+    }
+}

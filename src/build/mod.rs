@@ -1,0 +1,156 @@
+//! The build: read, sort, plan, draw, write.
+
+mod columns;
+mod describe;
+mod progress;
+mod rasters;
+mod recipe;
+mod report;
+mod settings;
+mod tally;
+mod tiles;
+
+use std::io;
+use std::path::PathBuf;
+
+pub use progress::Event;
+pub use recipe::Recipe;
+pub use report::{Findings, Report};
+pub use settings::DEFAULT_FOLDER;
+
+use self::columns::Choices;
+use self::progress::Stages;
+use self::settings::Settings;
+use crate::input::{self, Survey};
+use crate::layers::{Kind, Plan, density, points};
+use crate::store::{self, Writer};
+use crate::table::{Runs, Scratch, Table};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Recipe(String),
+    #[error(transparent)]
+    Input(#[from] input::Error),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error("{}: cannot write scratch data there: {cause}. Free some space, or raise --memory", folder.display())]
+    Scratch { folder: PathBuf, cause: io::Error },
+    #[error("cannot start the threads: {0}. Lower --threads")]
+    Threads(#[from] rayon::ThreadPoolBuildError),
+}
+
+/// Builds a store. Whatever goes wrong, a store already at the output stays as it was.
+pub fn build(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Report, Error> {
+    let settings = Settings::of(recipe)?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build()?;
+    pool.install(|| run(recipe, &settings, Stages::new(listener)))
+}
+
+/// Reads the input as a build would, and writes nothing.
+pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Findings, Error> {
+    let (survey, choices) = read(recipe, None, &mut Stages::new(listener))?;
+    Ok(Findings::new(survey, &choices))
+}
+
+fn read(
+    recipe: &Recipe,
+    runs: Option<&mut Runs>,
+    stages: &mut Stages,
+) -> Result<(Survey, Choices), Error> {
+    let inputs = recipe.inputs();
+    let bytes =
+        inputs.iter().map(|path| Some(path.metadata().ok()?.len()).filter(|&len| len > 0)).sum();
+    let survey = stages
+        .run("read", bytes, |advance| input::read(inputs, &recipe.reading(), runs, advance))?;
+    let choices =
+        columns::choose(recipe, &survey).map_err(|fault| input::Error::of_all(inputs, fault))?;
+    Ok((survey, choices))
+}
+
+fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Report, Error> {
+    let in_store = |fault| store::Error::new(&settings.output, fault);
+    let mut writer = Writer::create(&settings.output).map_err(in_store)?;
+    let folder = writer.folder().to_owned();
+    let in_scratch = |cause| Error::Scratch { folder: folder.clone(), cause };
+    let scratch = Scratch::new(settings.table_bytes, &folder);
+
+    let mut runs = Runs::new(&scratch);
+    let (survey, choices) = read(recipe, Some(&mut runs), &mut stages)?;
+    let count = survey.counts.points;
+    let table = stages.run("sort", Some(count), |advance| {
+        runs.merge(
+            &choices.layout,
+            |column, cell, text| survey.fields[column].cast(cell, text),
+            advance,
+        )
+    });
+    let table = table.map_err(in_scratch)?;
+
+    let zoom_range = (settings.min_zoom, settings.max_zoom);
+    let thinned =
+        stages.run("thin", None, |_| points::thin(&table, settings.thinning, zoom_range, &scratch));
+    let (thinning, min_zooms) = thinned.map_err(in_scratch)?;
+
+    let drawing =
+        tiles::Drawing { table: &table, min_zooms: &min_zooms, choices: &choices, settings };
+    let work = count * settings.min_zoom.through(settings.max_zoom).count() as u64;
+    let zooms = stages
+        .run("tiles", Some(work), |advance| drawing.write(&mut writer, advance))
+        .map_err(in_store)?;
+
+    let (mut density, mut density_drawn_to) = (None, None);
+    if settings.layers.contains(&Kind::Density) {
+        let plan = stages.run("scales", None, |_| fit_density(recipe, settings, &table))?;
+        let ahead =
+            rasters::Ahead::choose(&table, &plan, zoom_range, recipe.density.precompute_tiles);
+        stages
+            .run("density", Some(ahead.len()), |advance| ahead.write(&mut writer, advance))
+            .map_err(in_store)?;
+        density_drawn_to = ahead.last_zoom;
+        density = Some(plan);
+    }
+    stages
+        .run("points", Some(count), |advance| writer.points(&table, &min_zooms, &scratch, advance))
+        .map_err(in_store)?;
+
+    let drawn = describe::Drawn { zooms, density_drawn_to, plan: Plan { thinning, density } };
+    let manifest = describe::manifest(settings, &survey, &choices, &table, drawn);
+    let written = stages
+        .run("sync", None, |_| writer.publish(&settings.about, &manifest))
+        .map_err(in_store)?;
+
+    let mut findings = Findings::new(survey, &choices);
+    if let Some(id) = manifest.roles.id.as_ref().filter(|_| !table.ids_from_column) {
+        findings.notes.push(format!(
+            "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
+        ));
+    }
+    let run = report::Run {
+        output: settings.output.clone(),
+        bytes: written.bytes,
+        spilled_bytes: scratch.spilled(),
+        threads: rayon::current_num_threads(),
+        stages: stages.times,
+    };
+    Ok(Report { findings, build: written.build, manifest, run })
+}
+
+fn fit_density(
+    recipe: &Recipe,
+    settings: &Settings,
+    table: &Table,
+) -> Result<density::Plan, Error> {
+    let plan = density::Plan::fit(table, recipe.density.bandwidth, settings.max_zoom);
+    if plan.total_weight.is_normal() {
+        return Ok(plan);
+    }
+    let problem =
+        format!("its values add up to {}. Name a column with positive numbers", plan.total_weight);
+    let fault = input::Fault::UnfitColumn {
+        flag: "--weight",
+        name: recipe.weight.clone().unwrap_or_default(),
+        problem,
+    };
+    Err(input::Error::of_all(recipe.inputs(), fault).into())
+}

@@ -1,0 +1,35 @@
+//! How a build tells of its progress, and times its stages.
+
+use std::time::{Duration, Instant};
+
+pub enum Event {
+    /// A stage has begun, with this much to do if that is known.
+    Stage { name: &'static str, total: Option<u64> },
+    /// This much more of the stage is done.
+    Advance(u64),
+}
+
+pub struct Stages<'a> {
+    listener: &'a (dyn Fn(Event) + Sync),
+    pub times: Vec<(&'static str, Duration)>,
+}
+
+impl<'a> Stages<'a> {
+    pub fn new(listener: &'a (dyn Fn(Event) + Sync)) -> Self {
+        Self { listener, times: Vec::new() }
+    }
+
+    /// Runs `work`, which reports its advance through its argument.
+    pub fn run<T>(
+        &mut self,
+        name: &'static str,
+        total: Option<u64>,
+        work: impl FnOnce(&mut dyn FnMut(u64)) -> T,
+    ) -> T {
+        let (listener, start) = (self.listener, Instant::now());
+        listener(Event::Stage { name, total });
+        let result = work(&mut |done| listener(Event::Advance(done)));
+        self.times.push((name, start.elapsed()));
+        result
+    }
+}

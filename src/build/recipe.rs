@@ -1,0 +1,202 @@
+//! Everything that a build can be told. One struct is both the flags and the recipe's keys, so
+//! the two cannot drift apart; its doc comments are the `--help` text.
+
+use std::num::{NonZeroU16, NonZeroU32};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use serde::Deserialize;
+
+use crate::config::{self, ByteSize, list, parsed};
+use crate::grid::Zoom;
+use crate::input::{self, Delimiter, Encoding};
+use crate::layers::Kind;
+use crate::layers::density::Bandwidth;
+use crate::layers::hexbins::Statistic;
+
+const READING: &str = "Reading";
+const COLUMNS: &str = "Columns";
+const MAP: &str = "The map";
+const RUNNING: &str = "Running";
+
+#[derive(Clone, Debug, Default, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields)]
+pub struct Recipe {
+    /// Files of points, which together make one map
+    #[arg(value_name = "INPUT")]
+    #[serde(alias = "inputs", deserialize_with = "list")]
+    pub input: Option<Vec<PathBuf>>,
+    /// The store to write [default: tiles/NAME.mbtiles]
+    #[arg(short, long, value_name = "OUT.mbtiles")]
+    pub output: Option<PathBuf>,
+
+    /// The longitude column
+    #[arg(long, value_name = "COL", help_heading = READING)]
+    pub lon: Option<String>,
+    /// The latitude column
+    #[arg(long, value_name = "COL", help_heading = READING)]
+    pub lat: Option<String>,
+    /// The encoding of text input, such as windows-1252
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    #[serde(deserialize_with = "parsed")]
+    pub encoding: Option<Encoding>,
+    /// The character between fields, or "tab"
+    #[arg(long, value_name = "C", help_heading = READING)]
+    #[serde(deserialize_with = "parsed")]
+    pub delimiter: Option<Delimiter>,
+    /// Fail on a row that would be skipped
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
+    pub strict: Option<bool>,
+
+    /// The column of feature ids ("" for none)
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub id: Option<String>,
+    /// The column of names ("" for none)
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub label: Option<String>,
+    /// The column that colours points, and whose mix thinning keeps ("" for none)
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub category: Option<String>,
+    /// A numeric column: points with higher values show from further out
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub priority: Option<String>,
+    /// The column of areas that are each thinned in proportion
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub region: Option<String>,
+    /// A numeric column that weights the density
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub weight: Option<String>,
+    /// Keep only these columns as attributes
+    #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = COLUMNS)]
+    #[serde(deserialize_with = "list")]
+    pub include: Option<Vec<String>>,
+    /// Leave these columns out of the store altogether
+    #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = COLUMNS)]
+    #[serde(deserialize_with = "list")]
+    pub exclude: Option<Vec<String>>,
+    /// Figures for each hexagon: count, sum, mean, min or max of a column
+    #[arg(long, value_name = "mean:COL,..", value_delimiter = ',', help_heading = COLUMNS)]
+    #[serde(deserialize_with = "list")]
+    pub aggregate: Option<Vec<AggregateRequest>>,
+
+    /// Which of points, hexbins and density to build [default: all]
+    #[arg(long, value_name = "LAYER,..", value_delimiter = ',', help_heading = MAP)]
+    #[serde(deserialize_with = "list")]
+    pub layers: Option<Vec<Kind>>,
+    /// The first zoom [default: 0]
+    #[arg(long, value_name = "Z", help_heading = MAP)]
+    #[serde(alias = "min-zoom")]
+    pub min_zoom: Option<Zoom>,
+    /// The last zoom, which holds every point [default: 14]
+    #[arg(long, value_name = "Z", help_heading = MAP)]
+    #[serde(alias = "max-zoom")]
+    pub max_zoom: Option<Zoom>,
+    /// How points are thinned below the last zoom [default: budget]
+    #[arg(long, value_name = "METHOD", help_heading = MAP)]
+    pub thinning: Option<Method>,
+    /// The budget: the most points in a tile [default: 10000]
+    #[arg(long, value_name = "N", help_heading = MAP)]
+    #[serde(alias = "tile-points")]
+    pub tile_points: Option<NonZeroU32>,
+    /// The rate: the share of points that each zoom out keeps [default: 0.6]
+    #[arg(long, value_name = "R", help_heading = MAP)]
+    #[serde(alias = "keep-rate")]
+    pub keep_rate: Option<f64>,
+    /// The map's title [default: the input's name]
+    #[arg(long, value_name = "TEXT", help_heading = MAP)]
+    pub name: Option<String>,
+    /// A sentence about the map
+    #[arg(long, value_name = "TEXT", help_heading = MAP)]
+    pub description: Option<String>,
+    /// The credit that clients show, as plain text
+    #[arg(long, value_name = "TEXT", help_heading = MAP)]
+    pub attribution: Option<String>,
+
+    /// Worker threads [default: one a core]
+    #[arg(long, value_name = "N", help_heading = RUNNING)]
+    pub threads: Option<NonZeroU16>,
+    /// Memory to use before spilling to disk [default: 2G]
+    #[arg(long, value_name = "SIZE", help_heading = RUNNING)]
+    #[serde(deserialize_with = "parsed")]
+    pub memory: Option<ByteSize>,
+    /// Print only warnings and errors
+    #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub quiet: Option<bool>,
+    /// Print the report as JSON
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub json: Option<bool>,
+
+    #[arg(skip)]
+    pub density: Density,
+}
+
+/// The recipe's `[density]` table.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Density {
+    pub bandwidth: Bandwidth,
+    /// Whole zooms are drawn ahead while their tiles number no more than this.
+    pub precompute_tiles: usize,
+}
+
+impl Default for Density {
+    fn default() -> Self {
+        Self { bandwidth: Bandwidth::default(), precompute_tiles: 2000 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    Budget,
+    Rate,
+    None,
+}
+
+/// `mean:price`, before the column has been looked up.
+#[derive(Clone, Debug)]
+pub struct AggregateRequest {
+    pub statistic: Statistic,
+    pub column: String,
+}
+
+impl FromStr for AggregateRequest {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (statistic, column) =
+            text.split_once(':').ok_or("write an aggregate as mean:COLUMN")?;
+        Ok(Self { statistic: statistic.trim().parse()?, column: column.to_owned() })
+    }
+}
+
+impl Recipe {
+    /// A recipe with every default.
+    pub fn of(input: &Path) -> Self {
+        Self { input: Some(vec![input.to_owned()]), ..Self::default() }
+    }
+
+    /// Reads a recipe file. Paths in it are relative to its folder.
+    pub fn load(path: &Path) -> Result<Self, config::Error> {
+        let mut recipe: Self = config::load(path)?;
+        let folder = path.parent().unwrap_or(path);
+        for named in recipe.input.iter_mut().flatten().chain(&mut recipe.output) {
+            *named = folder.join(&named);
+        }
+        Ok(recipe)
+    }
+
+    pub fn inputs(&self) -> &[PathBuf] {
+        self.input.as_deref().unwrap_or_default()
+    }
+
+    pub fn reading(&self) -> input::Options {
+        input::Options {
+            lon: self.lon.clone(),
+            lat: self.lat.clone(),
+            encoding: self.encoding,
+            delimiter: self.delimiter,
+            strict: self.strict.unwrap_or(false),
+        }
+    }
+}

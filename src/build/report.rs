@@ -1,0 +1,90 @@
+//! What a build found and made, and the same as JSON.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::{Map, Value, json};
+
+use super::Choices;
+use crate::input::Survey;
+use crate::store::{Manifest, Roles};
+use crate::table::Column;
+
+/// The input, as it was read.
+pub struct Findings {
+    pub survey: Survey,
+    pub columns: Vec<Column>,
+    pub roles: Roles,
+    /// The roles that the recipe did not name.
+    pub guessed: Vec<&'static str>,
+    pub notes: Vec<String>,
+}
+
+pub struct Report {
+    pub findings: Findings,
+    pub build: String,
+    pub manifest: Manifest,
+    pub run: Run,
+}
+
+/// All that can differ between two builds of the same thing.
+pub struct Run {
+    pub output: PathBuf,
+    pub bytes: u64,
+    pub spilled_bytes: u64,
+    pub threads: usize,
+    pub stages: Vec<(&'static str, Duration)>,
+}
+
+impl Findings {
+    pub(super) fn new(survey: Survey, choices: &Choices) -> Self {
+        let notes = [survey.notes(), choices.notes.clone()].concat();
+        let Choices { columns, roles, guessed, .. } = choices;
+        Self {
+            survey,
+            columns: columns.clone(),
+            roles: roles.clone(),
+            guessed: guessed.clone(),
+            notes,
+        }
+    }
+
+    pub fn to_json(&self) -> Value {
+        let Survey { files, counts, skipped, .. } = &self.survey;
+        let skipped = || skipped.0.iter();
+        json!({
+            "rows": counts.rows,
+            "points": counts.points,
+            "skipped": skipped().map(|(reason, tally)| (reason, tally.count)).collect::<BTreeMap<_, _>>(),
+            "first_skipped": skipped().map(|(reason, tally)| (reason, &tally.first)).collect::<BTreeMap<_, _>>(),
+            "bounds": counts.bounds,
+            "columns": Column::types(&self.columns),
+            "roles": self.roles,
+            "inputs": files,
+            "notes": self.notes,
+        })
+    }
+}
+
+impl Report {
+    pub fn to_json(&self) -> Value {
+        let Run { output, bytes, spilled_bytes, threads, stages } = &self.run;
+        let seconds: Map<_, _> = stages
+            .iter()
+            .map(|(name, time)| ((*name).to_owned(), time.as_secs_f64().into()))
+            .collect();
+        let mut report = self.findings.to_json();
+        report["build"] = json!(self.build);
+        report["layers"] = json!(self.manifest.layers);
+        report["zooms"] = json!(self.manifest.zooms);
+        report["run"] = json!({
+            "output": output.to_string_lossy(),
+            "bytes": bytes,
+            "spilled_bytes": spilled_bytes,
+            "threads": threads,
+            "seconds": seconds,
+        });
+        report
+    }
+}

@@ -1,0 +1,121 @@
+//! A recipe with its defaults filled in, checked before any work is done.
+
+use std::path::{Path, PathBuf};
+
+use super::recipe::Method;
+use super::{Error, Recipe};
+use crate::grid::Zoom;
+use crate::layers::Kind;
+use crate::layers::points::Thinning;
+use crate::store::About;
+
+/// Where maps are built and served by default.
+pub const DEFAULT_FOLDER: &str = "tiles";
+
+const DEFAULT_MAX_ZOOM: Zoom = Zoom::clamped(14);
+const DEFAULT_TILE_POINTS: u32 = 10_000;
+const DEFAULT_KEEP_RATE: f64 = 0.6;
+const DEFAULT_MEMORY: u64 = 2 << 30;
+const MOST_THREADS: u16 = 1024;
+
+pub struct Settings {
+    pub output: PathBuf,
+    pub about: About,
+    pub layers: Vec<Kind>,
+    pub min_zoom: Zoom,
+    pub max_zoom: Zoom,
+    pub thinning: Thinning,
+    /// 0 is one a core.
+    pub threads: usize,
+    /// The part of `--memory` that the table may take. The rest is for work in flight.
+    pub table_bytes: usize,
+}
+
+impl Settings {
+    pub fn of(recipe: &Recipe) -> Result<Self, Error> {
+        let refuse = |problem: &str| Err(Error::Recipe(problem.to_owned()));
+        let Some(first) = recipe.inputs().first() else {
+            return refuse("there is no input. Name a file, as in `stipple build points.csv`");
+        };
+        let name = stem(first);
+        let output = recipe
+            .output
+            .clone()
+            .unwrap_or_else(|| Path::new(DEFAULT_FOLDER).join(format!("{name}.mbtiles")));
+        let is_output = |input: &PathBuf| {
+            input.canonicalize().is_ok_and(|real| output.canonicalize().ok() == Some(real))
+        };
+        if recipe.inputs().iter().any(is_output) {
+            return refuse("the output would replace an input. Give -o another name");
+        }
+        if output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pmtiles")) {
+            return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");
+        }
+
+        let (min_zoom, max_zoom) =
+            (recipe.min_zoom.unwrap_or(Zoom::MIN), recipe.max_zoom.unwrap_or(DEFAULT_MAX_ZOOM));
+        if min_zoom > max_zoom {
+            return refuse(&format!(
+                "--min-zoom {min_zoom} is past --max-zoom {max_zoom}. Change one of them"
+            ));
+        }
+        let wanted =
+            |layer: &Kind| recipe.layers.as_ref().is_none_or(|layers| layers.contains(layer));
+        let layers: Vec<_> = Kind::ALL.into_iter().filter(wanted).collect();
+        if layers.is_empty() {
+            return refuse("`layers` is empty. Name at least one");
+        }
+        if !recipe.density.bandwidth.is_valid() {
+            return refuse("a fixed `density.bandwidth` must be from 2 to 64 pixels");
+        }
+        let threads = recipe.threads.map_or(0, u16::from);
+        if threads > MOST_THREADS {
+            return refuse(&format!("--threads can be at most {MOST_THREADS}"));
+        }
+        Ok(Self {
+            about: About {
+                name: recipe.name.clone().unwrap_or(name),
+                description: recipe.description.clone(),
+                attribution: recipe.attribution.clone(),
+            },
+            output,
+            layers,
+            min_zoom,
+            max_zoom,
+            thinning: thinning(recipe)?,
+            threads: threads.into(),
+            table_bytes: (recipe.memory.map_or(DEFAULT_MEMORY, |size| size.0) / 3 * 2)
+                .try_into()
+                .unwrap_or(usize::MAX),
+        })
+    }
+}
+
+fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
+    let keep_rate = recipe.keep_rate.unwrap_or(DEFAULT_KEEP_RATE);
+    if !(keep_rate > 0.0 && keep_rate <= 1.0) {
+        let problem =
+            format!("--keep-rate is {keep_rate}. Give a share above 0 and up to 1, such as 0.6");
+        return Err(Error::Recipe(problem));
+    }
+    // A rate with no method can only mean thinning by rate.
+    let implied = if recipe.keep_rate.is_some() && recipe.tile_points.is_none() {
+        Method::Rate
+    } else {
+        Method::Budget
+    };
+    Ok(match recipe.thinning.unwrap_or(implied) {
+        Method::Budget => Thinning::Budget {
+            tile_points: recipe.tile_points.map_or(DEFAULT_TILE_POINTS, u32::from),
+        },
+        Method::Rate => Thinning::Rate { keep_rate },
+        Method::None => Thinning::None,
+    })
+}
+
+/// `shops` for `data/shops.csv.gz`.
+fn stem(path: &Path) -> String {
+    let gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let plain = if gzipped { path.with_extension("") } else { path.to_owned() };
+    plain.file_stem().map_or("points".into(), |stem| stem.to_string_lossy().into_owned())
+}

@@ -1,0 +1,80 @@
+//! `stipple build`
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, FromArgMatches};
+
+use super::progress::Progress;
+use super::{Outcome, print};
+use crate::build::{self, Recipe, Report};
+use crate::words;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  stipple build listings.csv
+  stipple build quakes.geojson.gz --priority mag --aggregate max:mag -o quakes.mbtiles
+  stipple build --config config/recipe.toml")]
+pub struct Args {
+    /// A recipe: these options in TOML. A flag beats the recipe
+    #[arg(long, value_name = "RECIPE.toml")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    recipe: Recipe,
+}
+
+impl Args {
+    /// The recipe file, if there is one, with the flags laid over it.
+    pub fn recipe(self, flags: &ArgMatches) -> Result<Recipe, Box<dyn std::error::Error>> {
+        let Some(path) = self.config else { return Ok(self.recipe) };
+        let mut recipe = Recipe::load(&path)?;
+        recipe.update_from_arg_matches(flags)?;
+        Ok(recipe)
+    }
+}
+
+pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
+    let recipe = args.recipe(flags)?;
+    let report = with_report(&recipe)?;
+    if recipe.quiet != Some(true) && recipe.json != Some(true) {
+        print::say(format_args!("\nSee it with: stipple serve {}", report.run.output.display()));
+    }
+    Ok(())
+}
+
+/// Builds, showing progress and then the report.
+pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
+    let progress = Progress::new(recipe.quiet != Some(true));
+    let report = build::build(recipe, &|event| progress.show(&event));
+    drop(progress);
+    let report = report?;
+    print::warnings(&report.findings);
+    if recipe.json == Some(true) {
+        print::json(&report.to_json());
+    } else if recipe.quiet != Some(true) {
+        print::findings(&report.findings);
+        print::zooms(&report.manifest);
+        print_run(&report);
+    }
+    Ok(report)
+}
+
+fn print_run(Report { build, run, .. }: &Report) {
+    let times = run.stages.iter().map(|(name, time)| format!("{name} {:.2}", time.as_secs_f64()));
+    let total: f64 = run.stages.iter().map(|(_, time)| time.as_secs_f64()).sum();
+    let threads = words::count(run.threads as u64, "thread");
+    print::say("");
+    print::field(
+        "Time",
+        format_args!("{total:.2} s on {threads}: {}", times.collect::<Vec<_>>().join(", ")),
+    );
+    if run.spilled_bytes > 0 {
+        print::field(
+            "Spilled",
+            format_args!("{} to disk, past --memory", words::size(run.spilled_bytes)),
+        );
+    }
+    print::field(
+        "Wrote",
+        format_args!("{} ({}, build {build})", run.output.display(), words::size(run.bytes)),
+    );
+}

@@ -1,0 +1,60 @@
+//! The commands, one a file. This is the only code that prints or exits.
+
+mod build;
+mod demo;
+mod inspect;
+mod print;
+mod progress;
+mod serve;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+/// Every error's own message already names the file, the cause and the remedy.
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// Turns a table of points into a map that can be read at every zoom, and serves it
+#[derive(Parser)]
+#[command(name = "stipple", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Build a sample map of the world's cities, and serve it
+    Demo(demo::Args),
+    /// Build a store from files of points
+    Build(Box<build::Args>),
+    /// Serve stores as tiles, styles and a viewer
+    Serve(serve::Args),
+    /// Show an input as it will be read, or what a store holds
+    Inspect(Box<inspect::Args>),
+    /// Check that a store keeps its guarantees
+    Verify(verify::Args),
+}
+
+/// Runs the command line of this process.
+#[must_use]
+pub fn main() -> ExitCode {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let flags: &ArgMatches = matches.subcommand().map_or(&matches, |(_, flags)| flags);
+    let outcome = match cli.command {
+        Command::Demo(args) => demo::run(&args),
+        Command::Build(args) => build::run(*args, flags),
+        Command::Serve(args) => serve::run(&args),
+        Command::Inspect(args) => inspect::run(*args, flags),
+        Command::Verify(args) => verify::run(&args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            print::warn(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

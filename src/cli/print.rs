@@ -1,0 +1,99 @@
+//! Output that more than one command shows. A closed pipe is not an error here.
+
+use std::fmt::Display;
+use std::io::{Write, stderr, stdout};
+
+use crate::build::Findings;
+use crate::grid::Bounds;
+use crate::store::{Manifest, Roles};
+use crate::table::Column;
+use crate::words::{self, excerpt, grouped};
+
+const LISTED_COLUMNS: usize = 40;
+
+pub fn say(line: impl Display) {
+    _ = writeln!(stdout(), "{line}");
+}
+
+pub fn warn(line: impl Display) {
+    _ = writeln!(stderr(), "{line}");
+}
+
+pub fn json(value: &serde_json::Value) {
+    say(format_args!("{value:#}"));
+}
+
+pub fn field(name: &str, value: impl Display) {
+    say(format_args!("{name:<10}{value}"));
+}
+
+pub fn warnings(findings: &Findings) {
+    findings.survey.skips().iter().for_each(|skip| warn(format_args!("warning: {skip}")));
+}
+
+pub fn findings(findings: &Findings) {
+    let survey = &findings.survey;
+    for file in &survey.files {
+        field("Read", format_args!("{} as {}", file.path, file.format));
+        field(
+            "Position",
+            file.position.iter().map(|name| excerpt(name)).collect::<Vec<_>>().join(", "),
+        );
+    }
+    let [rows, points, skipped] =
+        [survey.counts.rows, survey.counts.points, survey.skipped.total()].map(grouped);
+    field("Rows", format_args!("{rows} read, {skipped} skipped, {points} mapped"));
+    for (reason, tally) in &survey.skipped.0 {
+        field("Skipped", format_args!("{}: {reason}", grouped(tally.count)));
+    }
+    bounds(survey.counts.bounds);
+    columns(&findings.columns, &findings.roles, &findings.guessed);
+    findings.notes.iter().for_each(|note| field("Note", note));
+}
+
+pub fn bounds(Bounds { west, south, east, north }: Bounds) {
+    field("Bounds", format_args!("{west:.5}, {south:.5} to {east:.5}, {north:.5}"));
+}
+
+pub fn columns(columns: &[Column], roles: &Roles, guessed: &[&str]) {
+    let shown = &columns[..columns.len().min(LISTED_COLUMNS)];
+    let width = shown.iter().map(|column| excerpt(&column.name).chars().count()).max().unwrap_or(0);
+    for (i, column) in shown.iter().enumerate() {
+        let unit = column.unit.map_or(String::new(), |unit| format!(" ({unit})"));
+        field(
+            if i == 0 { "Columns" } else { "" },
+            format_args!("{:<width$}  {}{unit}", excerpt(&column.name), column.kind),
+        );
+    }
+    if columns.len() > shown.len() {
+        field("", format_args!("and {} more, which --json lists", columns.len() - shown.len()));
+    }
+    for (role, column) in roles.each() {
+        let how = if guessed.contains(&role) {
+            format!(" (a guess; --{role} changes it)")
+        } else {
+            String::new()
+        };
+        field(&(role[..1].to_uppercase() + &role[1..]), format_args!("{}{how}", excerpt(column)));
+    }
+}
+
+pub fn zooms(manifest: &Manifest) {
+    let row = |cells: [&str; 5]| {
+        let [zoom, tiles, points, fullest, largest] = cells;
+        say(format_args!("{zoom:>4} {tiles:>11} {points:>14} {fullest:>15} {largest:>13}"));
+    };
+    say("");
+    row(["Zoom", "Tiles", "Points shown", "Most in a tile", "Largest tile"]);
+    for summary in &manifest.zooms {
+        let [tiles, points, fullest] =
+            [summary.tiles, summary.points, summary.most_points_in_a_tile].map(grouped);
+        row([
+            &summary.zoom.to_string(),
+            &tiles,
+            &points,
+            &fullest,
+            &words::size(summary.largest_tile_bytes),
+        ]);
+    }
+}

@@ -1,0 +1,37 @@
+//! `stipple verify`
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::{Outcome, print};
+use crate::store::{self, Check, Store};
+use crate::words;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  stipple verify tiles/listings.mbtiles")]
+pub struct Args {
+    /// The store to check. The exit status is 1 if a check fails
+    store: PathBuf,
+    /// Print the checks as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let checks = store::verify(&Store::open(&args.store)?);
+    let failed = checks.iter().filter(|check| !check.ok).count() as u64;
+    if args.json {
+        print::json(&json!({ "ok": failed == 0, "checks": checks }));
+    } else {
+        for Check { name, expected, found, ok } in &checks {
+            let verdict = if *ok { "ok" } else { "FAILED" };
+            print::say(format_args!("{verdict:<7}{name}: expected {expected}, found {found}"));
+        }
+    }
+    if failed > 0 {
+        let (path, checks) = (args.store.display(), words::count(failed, "check"));
+        return Err(format!("{path}: {checks} failed. Copy or build it again").into());
+    }
+    Ok(())
+}

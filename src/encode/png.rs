@@ -1,0 +1,78 @@
+//! Square 8-bit indexed PNG tiles, whose colours can be changed without touching their pixels.
+
+use png::chunk::IDAT;
+
+use super::gzip::Deflater;
+use crate::grid::TILE_PIXELS;
+
+const SIDE: usize = TILE_PIXELS as usize;
+const SIGNATURE_BYTES: usize = 8;
+const FILTER_UP: u8 = 2;
+
+/// Red, green, blue and alpha for each index.
+pub type Palette = [[u8; 4]; 256];
+
+/// `pixels` holds a tile's indices row by row.
+pub fn encode(pixels: &[u8], palette: &Palette, deflater: &mut Deflater) -> Vec<u8> {
+    // A smooth field differs little from the row above, which leaves mostly zeros to compress.
+    let mut filtered = Vec::with_capacity(pixels.len() + SIDE);
+    let mut above = &[0; SIDE][..];
+    for row in pixels.chunks_exact(SIDE) {
+        filtered.push(FILTER_UP);
+        filtered.extend(row.iter().zip(above).map(|(pixel, above)| pixel.wrapping_sub(*above)));
+        above = row;
+    }
+    assemble(&deflater.zlib(&filtered), palette)
+}
+
+/// A tile with every pixel at index 0.
+pub fn blank(palette: &Palette) -> Vec<u8> {
+    encode(&vec![0; SIDE * SIDE], palette, &mut Deflater::new(9))
+}
+
+/// The same pixels as `tile`, which [`encode`] made, in other colours.
+pub fn recolour(tile: &[u8], palette: &Palette) -> Option<Vec<u8>> {
+    let mut rest = tile.get(SIGNATURE_BYTES..)?;
+    loop {
+        let len = u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?) as usize;
+        let (kind, data) = (rest.split_off(..4)?, rest.split_off(..len)?);
+        if kind == IDAT.0 {
+            return Some(assemble(data, palette));
+        }
+        let _checksum = rest.split_off(..4)?;
+    }
+}
+
+/// The indices of a tile, or `None` if it is not an indexed PNG of a tile's size.
+pub fn decode(tile: &[u8]) -> Option<Vec<u8>> {
+    let mut reader = png::Decoder::new(std::io::Cursor::new(tile)).read_info().ok()?;
+    let mut pixels = vec![0; reader.output_buffer_size().filter(|&len| len == SIDE * SIDE)?];
+    reader.next_frame(&mut pixels).ok()?;
+    Some(pixels)
+}
+
+fn assemble(compressed: &[u8], palette: &Palette) -> Vec<u8> {
+    let mut tile = Vec::with_capacity(compressed.len() + 1200);
+    let mut encoder = png::Encoder::new(&mut tile, TILE_PIXELS, TILE_PIXELS);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>());
+    encoder.set_trns(palette.map(|[.., alpha]| alpha).to_vec());
+    let written =
+        encoder.write_header().and_then(|mut writer| writer.write_chunk(IDAT, compressed));
+    debug_assert!(written.is_ok(), "a fixed, valid header is written to memory");
+    tile
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn recolouring_is_the_same_as_encoding_in_those_colours() {
+        let pixels: Vec<u8> = (0..SIDE * SIDE).map(|i| (i % 251 + i / 7000) as u8).collect();
+        let (grey, red) = ([[9, 9, 9, 255]; 256], [[200, 0, 0, 128]; 256]);
+        let tile = encode(&pixels, &grey, &mut Deflater::default());
+        assert_eq!(recolour(&tile, &red), Some(encode(&pixels, &red, &mut Deflater::default())));
+        assert_eq!(decode(&tile), Some(pixels));
+    }
+}

@@ -1,0 +1,16 @@
+//! Web Mercator, tile ids, Morton keys and wrapping at 180°.
+//!
+//! The world is a square of 2³² × 2³² *world units*, with x growing east from 180° W and y growing
+//! south from 85.0511° N. One unit is under a centimetre on the ground.
+
+mod bounds;
+mod frame;
+mod key;
+mod position;
+mod tile;
+
+pub use bounds::{Bounds, Rect};
+pub use frame::{Frame, Offset};
+pub use key::Key;
+pub use position::{LonLat, MAX_LATITUDE, Position, WORLD, km_per_unit};
+pub use tile::{EXTENT, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};

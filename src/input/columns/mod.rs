@@ -1,0 +1,9 @@
+//! What each column holds and what it is for.
+
+mod names;
+mod roles;
+mod typing;
+
+pub use names::{find_column, plain_name, unique_names};
+pub use roles::Roles;
+pub use typing::{Evidence, Field};

@@ -1,0 +1,107 @@
+//! What can be wrong with input. Every message names the file, the place, the cause and a remedy.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use serde::Serialize;
+
+use super::Reason;
+
+/// Where in a file something is. All count from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Place {
+    Line(u64),
+    Feature(u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(n) => write!(f, "line {n}"),
+            Self::Feature(n) => write!(f, "feature {n}"),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{files}{}{fault}", if matches!(fault, Fault::At(..)) { ", " } else { ": " })]
+pub struct Error {
+    files: String,
+    fault: Fault,
+}
+
+impl Error {
+    pub fn new(path: &Path, fault: Fault) -> Self {
+        Self { files: path.display().to_string(), fault }
+    }
+
+    /// A fault of the input as a whole.
+    pub fn of_all(paths: &[PathBuf], fault: Fault) -> Self {
+        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+        Self { files: names.join(", "), fault }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("{0}: {1}")]
+    At(Place, Box<Fault>),
+    #[error("cannot open it: {0}. Check the path")]
+    Open(io::Error),
+    #[error("cannot read it to its end: {0}. If it is cut short or damaged, copy it again")]
+    Read(#[from] io::Error),
+    #[error("cannot write scratch data beside the output: {0}. Free some disk space")]
+    Spill(io::Error),
+    #[error("it is empty. Give a file with at least one point")]
+    Empty,
+    #[error("it is not in a format that Stipple reads ({0}). Convert it to one of those")]
+    UnknownFormat(String),
+    #[error("this is not valid {format}: {cause}. Mend the file, or export it again")]
+    Malformed { format: &'static str, cause: String },
+    #[error(
+        "the text is not valid {0}. Name its encoding with --encoding (such as windows-1252), \
+         or save it as UTF-8"
+    )]
+    Encoding(&'static str),
+    #[error("{what} is past the limit of {limit}. {remedy}")]
+    Limit { what: &'static str, limit: String, remedy: &'static str },
+    #[error("no column looks like a position. Name two with --lon and --lat; the columns are {0}")]
+    NoPosition(String),
+    #[error("{flag} names `{name}`, but there is no such column. {hint}")]
+    NoSuchColumn { flag: &'static str, name: String, hint: String },
+    #[error("{flag} names `{name}`, but {problem}")]
+    UnfitColumn { flag: &'static str, name: String, problem: String },
+    #[error("its coordinates are in {0}. Export it in WGS 84 (EPSG:4326)")]
+    Crs(String),
+    #[error("{0}. Mend the row, or build without --strict to skip it")]
+    Strict(Reason),
+    #[error("no row has a usable position ({0}). Check the file, and --lon and --lat")]
+    NoPoints(String),
+}
+
+impl Fault {
+    /// This fault with its place, unless it already has one.
+    pub fn at(self, place: Place) -> Self {
+        if matches!(self, Self::At(..)) { self } else { Self::At(place, Box::new(self)) }
+    }
+
+    pub(super) fn malformed(format: &'static str, cause: impl fmt::Display) -> Self {
+        Self::Malformed { format, cause: cause.to_string() }
+    }
+
+    pub(super) fn too_long(what: &'static str, bytes: usize) -> Self {
+        let remedy = "Look for an unclosed quote or bracket, or make it smaller";
+        Self::Limit { what, limit: format!("{} MiB", bytes >> 20), remedy }
+    }
+
+    pub(super) fn too_deep() -> Self {
+        let limit = format!("{} levels", super::limits::NESTING);
+        Self::Limit { what: "the nesting", limit, remedy: "Flatten the data" }
+    }
+
+    pub(super) fn too_many_columns() -> Self {
+        let (what, limit) = ("the number of columns", super::limits::COLUMNS.to_string());
+        Self::Limit { what, limit, remedy: "Remove the columns that the map does not need" }
+    }
+}

@@ -1,0 +1,16 @@
+//! Sizes past which input is refused. They are far above real use, and bound a reader's memory.
+
+/// The input that one worker parses at a time.
+pub const BLOCK_BYTES: usize = 2 << 20;
+
+/// One row of a table, or all the attributes of one feature.
+pub const ROW_BYTES: usize = 16 << 20;
+
+/// One feature with its geometry.
+pub const FEATURE_BYTES: usize = 256 << 20;
+
+/// Distinct columns, counting each key of a nested object.
+pub const COLUMNS: usize = 20_000;
+
+/// Levels of objects, arrays or geometry collections inside one another.
+pub const NESTING: usize = 64;

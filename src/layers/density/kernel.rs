@@ -1,0 +1,166 @@
+//! Sums many Gaussians at once: bin on a grid that suits their σ, blur, enlarge.
+//!
+//! Binning and enlarging both use the quadratic B-spline, which widens every kernel by the same
+//! known amount wherever its point lies. The blur is narrowed to match, so cells can be as large
+//! as half of σ.
+
+use crate::grid::{Offset, TILE_PIXELS, Zoom};
+
+const TILE: usize = TILE_PIXELS as usize;
+
+/// The blur is cut off at this many of its own σ.
+const CUT_OFF: f64 = 3.7;
+
+/// Pixels along a cell: the greatest power of two up to half of σ.
+fn cell_pixels(sigma: f64) -> usize {
+    1 << ((sigma / 2.0) as usize).max(1).ilog2()
+}
+
+/// The blur's σ in cells. Binning adds a variance of h²/4 for cells of h pixels, and enlarging to
+/// single pixels adds (h² − 1)/4.
+fn blur_sigma(sigma: f64) -> f64 {
+    let h = cell_pixels(sigma) as f64;
+    (sigma * sigma - h * h / 2.0 + 0.25).sqrt() / h
+}
+
+fn blur_radius(sigma: f64) -> usize {
+    (CUT_OFF * blur_sigma(sigma)).ceil() as usize
+}
+
+/// Pixels past which a kernel is zero: the blur, and a cell each for binning and enlarging.
+pub fn reach(sigma: f64) -> i32 {
+    ((blur_radius(sigma) + 2) * cell_pixels(sigma)) as i32
+}
+
+/// The binned weight of the points of one σ in and around a tile.
+pub struct Grid {
+    sigma: f64,
+    /// Empty until there is a point.
+    sums: Vec<i64>,
+    side: usize,
+    /// Cells between the grid's edge and the tile's.
+    border: usize,
+    /// From world units to cells.
+    shift: u32,
+}
+
+impl Grid {
+    pub fn new(sigma: f64, zoom: Zoom) -> Self {
+        let (cell, border) = (cell_pixels(sigma), blur_radius(sigma) + 3);
+        let (side, shift) = (TILE / cell + 2 * border, zoom.pixel_shift() + cell.ilog2());
+        Self { sigma, sums: Vec::new(), side, border, shift }
+    }
+
+    #[inline]
+    pub fn add(&mut self, at: Offset, weight: f64) {
+        let [x, y] = at.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
+        if x.max(y) >= self.side - 2 {
+            return;
+        }
+        self.sums.resize(self.side * self.side, 0);
+        let spline = |units: i64| {
+            let t = ((units & ((1 << self.shift) - 1)) as f64 + 0.5) / f64::from(1 << self.shift);
+            [0.5 * (1.0 - t) * (1.0 - t), 0.5 + t * (1.0 - t), 0.5 * t * t]
+        };
+        let across = spline(at.x).map(|share| share * weight);
+        for (row, down) in (y..).zip(spline(at.y)) {
+            for (sum, across) in self.sums[row * self.side + x..][..3].iter_mut().zip(across) {
+                *sum += (across * down) as i64;
+            }
+        }
+    }
+
+    /// Adds the blurred grid to `plane`, which has cells of the same size. Each loop runs along a
+    /// row, so that it compiles to vector instructions.
+    fn blur_onto(&self, plane: &mut Plane, unit: f64) {
+        let (radius, sigma) = (blur_radius(self.sigma) as i32, blur_sigma(self.sigma));
+        let bell = (-radius..=radius).map(|i| (-0.5 * (f64::from(i) / sigma).powi(2)).exp());
+        let total: f64 = bell.clone().sum();
+        let taps: Vec<f32> = bell.map(|height| (height / total) as f32).collect();
+        let per_pixel = (unit / cell_pixels(self.sigma).pow(2) as f64) as f32;
+
+        let side = plane.side();
+        let (mut line, mut across) = (vec![0.0; self.side], vec![0.0; side]);
+        for (y, sums) in self.sums.chunks_exact(self.side).enumerate() {
+            if sums.iter().fold(0, |any, sum| any | sum) == 0 {
+                continue;
+            }
+            line.iter_mut().zip(sums).for_each(|(value, &sum)| *value = sum as f32 * per_pixel);
+            across.fill(0.0);
+            for (k, &tap) in taps.iter().enumerate() {
+                add_scaled(&mut across, &line[k + 2..], tap);
+            }
+            for (k, &tap) in taps.iter().enumerate() {
+                if let Some(row) = y.checked_sub(k + 2).filter(|&row| row < side) {
+                    add_scaled(&mut plane.values[row * side..][..side], &across, tap);
+                }
+            }
+        }
+    }
+}
+
+#[inline]
+fn add_scaled(sums: &mut [f32], values: &[f32], factor: f32) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * factor);
+}
+
+/// Values over a tile and a border of one cell.
+pub struct Plane {
+    values: Vec<f32>,
+    cell_pixels: usize,
+}
+
+impl Plane {
+    fn zeros(cell_pixels: usize) -> Self {
+        Self { values: vec![0.0; (TILE / cell_pixels + 2).pow(2)], cell_pixels }
+    }
+
+    fn side(&self) -> usize {
+        TILE / self.cell_pixels + 2
+    }
+
+    /// One row of the tile, without the border.
+    pub fn row(&self, y: usize) -> &[f32] {
+        &self.values[(y + 1) * self.side() + 1..][..self.side() - 2]
+    }
+
+    /// Halves the cells by Chaikin's rule, until they are `cell_pixels` wide.
+    fn enlarged(self, cell_pixels: usize) -> Self {
+        if self.cell_pixels == cell_pixels {
+            return self;
+        }
+        let mut finer = Self::zeros(self.cell_pixels / 2);
+        let side = finer.side();
+        let cut = |a: f32, b: f32| [0.75 * a + 0.25 * b, 0.25 * a + 0.75 * b];
+        let (mut upper, mut lower) = (vec![0.0; side], vec![0.0; side]);
+        for (y, row) in self.values.chunks_exact(self.side()).enumerate() {
+            std::mem::swap(&mut upper, &mut lower);
+            for (pair, (&a, &b)) in
+                lower.as_chunks_mut().0.iter_mut().zip(row.iter().zip(&row[1..]))
+            {
+                *pair = cut(a, b);
+            }
+            let Some(gap) = y.checked_sub(1) else { continue };
+            let (first, second) = finer.values[2 * gap * side..][..2 * side].split_at_mut(side);
+            for ((first, second), (&a, &b)) in
+                first.iter_mut().zip(second).zip(upper.iter().zip(&lower))
+            {
+                [*first, *second] = cut(a, b);
+            }
+        }
+        finer.enlarged(cell_pixels)
+    }
+}
+
+/// The sum of all the grids' kernels at each pixel, per square pixel, with weights times `unit`.
+/// The grids run from narrow to wide.
+pub fn combine(grids: &[Grid], unit: f64) -> Plane {
+    let mut sum: Option<Plane> = None;
+    for grid in grids.iter().rev().filter(|grid| !grid.sums.is_empty()) {
+        let cell = cell_pixels(grid.sigma);
+        let mut plane = sum.map_or_else(|| Plane::zeros(cell), |wider| wider.enlarged(cell));
+        grid.blur_onto(&mut plane, unit);
+        sum = Some(plane);
+    }
+    sum.map_or_else(|| Plane::zeros(1), |sum| sum.enlarged(1))
+}

@@ -1,0 +1,168 @@
+//! The fast field against a sum of Gaussians, point by point and pixel by pixel.
+
+use std::f64::consts::TAU;
+
+use super::*;
+use crate::grid::Position;
+use crate::table::{Layout, Value};
+use crate::testing::{self, normal};
+
+const ZOOM: Zoom = Zoom::clamped(2);
+/// Pixels across the world.
+const WORLD: f64 = 2048.0;
+
+/// x, y and weight, in pixels of the world.
+type Point = [f64; 3];
+
+/// Centre, σ and number of points.
+type Blob = ([f64; 2], f64, usize);
+
+fn sample(blobs: &[Blob], seed: u64) -> Vec<Point> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let all = blobs.iter().flat_map(|blob| std::iter::repeat_n(blob, blob.2));
+    all.map(|&([x, y], sigma, _)| {
+        [(x + sigma * normal(&mut rng)).rem_euclid(WORLD), y + sigma * normal(&mut rng), 1.0]
+    })
+    .collect()
+}
+
+/// The whole world's field as the tiles draw it, and the crowd that was used.
+fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
+    let unit = f64::from(1 << ZOOM.pixel_shift());
+    let rows = points.iter().map(|&[x, y, weight]| {
+        (Position { x: (x * unit) as u32, y: (y * unit) as u32 }, [Value::Float(weight)])
+    });
+    let table = testing::table(rows, &Layout { weight: Some(0), ..Layout::default() });
+    let plan = Plan::fit(&table, bandwidth, ZOOM);
+    let mut world = vec![0.0; (WORLD * WORLD) as usize];
+    for around in
+        Neighbourhood::walk(&table.keys, ZOOM, plan.reach()).filter(|a| a.tile.zoom == ZOOM)
+    {
+        let Ok(field) = plan.field(around.tile, |visit| scan_table(&table, &around, visit));
+        for y in 0..512 {
+            let start =
+                (around.tile.y as usize * 512 + y) * WORLD as usize + around.tile.x as usize * 512;
+            for (pixel, &value) in world[start..].iter_mut().zip(field.row(y)) {
+                *pixel = f64::from(value) * plan.total_weight / plan.points as f64;
+            }
+        }
+    }
+    (world, plan.levels[ZOOM.index()].crowd)
+}
+
+fn add_gaussian(world: &mut [f64], [x, y, weight]: Point, sigma: f64) {
+    let reach = (5.0 * sigma) as i64;
+    let bell = |centre: f64| {
+        let pixels = centre as i64 - reach..=centre as i64 + reach;
+        pixels.map(move |p| (p, (-0.5 * ((p as f64 + 0.5 - centre) / sigma).powi(2)).exp()))
+    };
+    let across: Vec<_> =
+        bell(x).map(|(p, height)| (p.rem_euclid(WORLD as i64) as usize, height)).collect();
+    for (row, down) in bell(y).filter(|(row, _)| (0..WORLD as i64).contains(row)) {
+        for (column, height) in &across {
+            world[row as usize * WORLD as usize + column] +=
+                weight * down * height / (TAU * sigma * sigma);
+        }
+    }
+}
+
+/// Knows nothing of tiles: each point counts its neighbours around the whole world.
+fn brute_force(points: &[Point], bandwidth: Bandwidth, crowd: u32) -> Vec<f64> {
+    let sigmas: Vec<f64> = bandwidth.sigmas().collect();
+    let mut world = vec![0.0; (WORLD * WORLD) as usize];
+    for &point in points {
+        let [x, y] = [point[0], point[1]].map(|at| (at / sigmas[0]).round() * sigmas[0]);
+        let uncrowded = |&&sigma: &&f64| {
+            let inside = |other: &&Point| {
+                let (dx, dy) = (other[0] - x + 2.0 * sigma, other[1] - y + 2.0 * sigma);
+                dx.rem_euclid(WORLD) < 4.0 * sigma && (0.0..4.0 * sigma).contains(&dy)
+            };
+            points.iter().filter(inside).count() <= crowd as usize
+        };
+        add_gaussian(&mut world, point, *sigmas.iter().rfind(uncrowded).unwrap_or(&sigmas[0]));
+    }
+    world
+}
+
+fn assert_matches_brute_force(points: &[Point], bandwidth: Bandwidth) {
+    let (fast, crowd) = drawn(points, bandwidth);
+    let slow = brute_force(points, bandwidth, crowd);
+    let peak = slow.iter().copied().fold(0.0, f64::max);
+    let error = fast.iter().zip(&slow).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max) / peak;
+    let mass = fast.iter().sum::<f64>() / points.iter().map(|point| point[2]).sum::<f64>();
+    println!(
+        "{bandwidth:?}, {} points: error {:.2}% of the peak, mass {mass:.5}",
+        points.len(),
+        error * 100.0
+    );
+    assert!(error < 0.02 && (mass - 1.0).abs() < 0.01);
+}
+
+const BANDWIDTHS: [Bandwidth; 6] = [
+    Bandwidth::Adaptive,
+    Bandwidth::Finer,
+    Bandwidth::Coarser,
+    Bandwidth::Fixed(2.0),
+    Bandwidth::Fixed(11.5),
+    Bandwidth::Fixed(64.0),
+];
+
+#[test]
+fn clumps_on_tile_corners_and_180_degrees_match_the_sum_of_their_kernels() {
+    let blobs =
+        [([512.0, 1024.0], 9.0, 250), ([3.0, 700.0], 30.0, 350), ([1500.0, 1000.0], 150.0, 200)];
+    let mut points = sample(&blobs, 1);
+    points.iter_mut().step_by(3).for_each(|point| point[2] = 2.5);
+    for bandwidth in BANDWIDTHS {
+        assert_matches_brute_force(&points, bandwidth);
+    }
+}
+
+#[test]
+fn one_kernel_has_its_shape_wherever_its_point_lies() {
+    for bandwidth in BANDWIDTHS {
+        assert_matches_brute_force(&[[1024.001, 1024.001, 1.0]], bandwidth);
+        assert_matches_brute_force(&[[2047.3, 907.7, 1.0]; 40], bandwidth);
+    }
+}
+
+#[test]
+fn the_picture_is_the_same_whether_or_not_tile_edges_cross_it() {
+    // Both placements keep the fullest tile's count, and so the crowd, by a far pile of points.
+    let place = |x: f64, y: f64| {
+        let blobs = [([x, y], 12.0, 400), ([x + 20.0, y], 45.0, 400), ([1300.0, 1800.0], 1.0, 900)];
+        drawn(&sample(&blobs, 2), Bandwidth::Adaptive).0
+    };
+    let (inside, across) = (place(768.0, 768.0), place(0.0, 512.0));
+    let peak = inside[700 * 2048..800 * 2048].iter().copied().fold(0.0, f64::max);
+    for (dx, dy) in (0..500 * 500).map(|i| (i % 500, i / 500)) {
+        let here = inside[(518 + dy) * 2048 + 518 + dx];
+        let there = across[(262 + dy) * 2048 + (1798 + dx) % 2048];
+        assert!((here - there).abs() < 1e-5 * peak, "{dx}, {dy}: {here} and {there}");
+    }
+}
+
+#[test]
+fn adapting_beats_the_rule_of_thumb_on_a_mixture_of_tight_and_wide() {
+    let blobs =
+        [([700.0, 720.0], 8.0, 2000), ([860.0, 800.0], 14.0, 2000), ([768.0, 768.0], 90.0, 4000)];
+    let points = sample(&blobs, 3);
+    let mut truth = vec![0.0; (WORLD * WORLD) as usize];
+    for ([x, y], sigma, n) in blobs {
+        add_gaussian(&mut truth, [x, y, n as f64], sigma);
+    }
+    let n = points.len() as f64;
+    let variance = |axis: usize| {
+        let mean = points.iter().map(|point| point[axis]).sum::<f64>() / n;
+        points.iter().map(|point| (point[axis] - mean).powi(2)).sum::<f64>() / n
+    };
+    // Scott's rule, which in two dimensions is Silverman's too.
+    let scott = f64::midpoint(variance(0), variance(1)).sqrt() * n.powf(-1.0 / 6.0);
+    let squared_error = |bandwidth| -> f64 {
+        drawn(&points, bandwidth).0.iter().zip(&truth).map(|(a, b)| ((a - b) / n).powi(2)).sum()
+    };
+    let (adaptive, fixed) =
+        (squared_error(Bandwidth::Adaptive), squared_error(Bandwidth::Fixed(scott)));
+    println!("integrated squared error: adaptive {adaptive:.2e}, rule of thumb {fixed:.2e}");
+    assert!(adaptive < fixed);
+}

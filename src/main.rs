@@ -1,0 +1,5 @@
+//! The `stipple` command.
+
+fn main() -> std::process::ExitCode {
+    stipple::main()
+}

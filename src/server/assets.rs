@@ -1,0 +1,77 @@
+//! The viewer's files, embedded in the binary.
+
+use std::sync::OnceLock;
+
+use super::reply::{Body, GEOJSON};
+use crate::encode::gzip::{self, Deflater};
+
+pub struct Asset {
+    name: &'static str,
+    /// Empty for MapLibre's files if the build could not get them.
+    bytes: &'static [u8],
+    /// Plain and gzipped, each made when it is first asked for.
+    bodies: [OnceLock<Body>; 2],
+}
+
+macro_rules! asset {
+    ($name:literal) => {
+        asset!($name, concat!("../viewer/", $name))
+    };
+    (maplibre $name:literal) => {
+        asset!($name, concat!(env!("OUT_DIR"), "/", $name))
+    };
+    ($name:literal, $path:expr) => {
+        Asset {
+            name: $name,
+            bytes: include_bytes!($path),
+            bodies: [OnceLock::new(), OnceLock::new()],
+        }
+    };
+}
+
+static ASSETS: [Asset; 11] = [
+    asset!("details.js"),
+    asset!("dom.js"),
+    asset!("icon.svg"),
+    asset!("index.js"),
+    asset!("legend.js"),
+    asset!("stipple.css"),
+    asset!("viewer.js"),
+    asset!("world.geojson", "../viewer/world.geojson.gz"),
+    asset!(maplibre "maplibre-gl.css"),
+    asset!(maplibre "maplibre-gl.mjs"),
+    asset!(maplibre "maplibre-gl-worker.mjs"),
+];
+
+pub fn find(name: &str) -> Option<&'static Asset> {
+    ASSETS.iter().find(|asset| asset.name == name)
+}
+
+/// Where to get one of MapLibre's files that is not embedded.
+pub fn elsewhere(name: &str) -> Option<String> {
+    let version = env!("MAPLIBRE_VERSION");
+    let missing = find(name).filter(|asset| asset.bytes.is_empty());
+    missing.map(|asset| {
+        format!("https://cdn.jsdelivr.net/npm/maplibre-gl@{version}/dist/{}", asset.name)
+    })
+}
+
+impl Asset {
+    pub fn content_type(&self) -> &'static str {
+        match self.name.rsplit('.').next() {
+            Some("css") => "text/css; charset=utf-8",
+            Some("svg") => "image/svg+xml",
+            Some("geojson") => GEOJSON,
+            _ => "text/javascript; charset=utf-8",
+        }
+    }
+
+    pub fn body(&self, gzip: bool) -> Body {
+        let make = || match (gzip, self.bytes.starts_with(&[0x1f, 0x8b])) {
+            (true, false) => Body::new(Deflater::new(6).gzip(self.bytes), true),
+            (false, true) => Body::new(gzip::inflate(self.bytes).unwrap_or_default(), false),
+            _ => Body::new(self.bytes, gzip),
+        };
+        self.bodies[usize::from(gzip)].get_or_init(make).clone()
+    }
+}

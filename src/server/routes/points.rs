@@ -1,0 +1,69 @@
+//! Points as GeoJSON: those in a viewport, or one by its id.
+
+use std::sync::Arc;
+
+use actix_web::HttpRequest;
+use serde_json::{Value, json};
+
+use super::query::Query;
+use super::{Answer, Shared, segment};
+use crate::grid::{Bounds, Zoom};
+use crate::server::problem::Problem;
+use crate::server::reply::{self, Body, GEOJSON};
+use crate::store::{Manifest, Point, Viewport};
+
+const DEFAULT_LIMIT: usize = 10_000;
+const GREATEST_LIMIT: usize = 100_000;
+
+pub async fn viewport(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
+    let Manifest { min_zoom, max_zoom, .. } = map.store.manifest;
+    let query = Query::of(&request)?;
+    let zoom = match query.get::<f64>("zoom")? {
+        Some(zoom @ 0.0..=30.0) => Zoom::clamped(zoom as u8).clamp(min_zoom, max_zoom),
+        Some(_) => return Err(Problem::invalid("zoom", "give a number from 0 to 30")),
+        None => max_zoom,
+    };
+    let limit = query.get("limit")?.unwrap_or(DEFAULT_LIMIT);
+    if limit > GREATEST_LIMIT {
+        return Err(Problem::invalid("limit", format_args!("it can be at most {GREATEST_LIMIT}")));
+    }
+    let viewport = Viewport { bounds: query.get("bbox")?.unwrap_or(Bounds::WORLD), zoom, limit };
+
+    let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
+    let job = move || {
+        let (points, truncated) = map.store.points_in(viewport)?;
+        // One feature at a time: a tree of them all would take many times the memory of their text.
+        let features: Vec<_> =
+            points.iter().map(|point| feature(&map.store.manifest, point).to_string()).collect();
+        let features = features.join(",");
+        let text = format!(
+            r#"{{"type":"FeatureCollection","truncated":{truncated},"features":[{features}]}}"#
+        );
+        Ok(Body::text(text, gzip))
+    };
+    Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+}
+
+pub async fn one(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
+    let unknown = || Problem::not_found("no point has that id");
+    let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
+    let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
+    let job = move || {
+        let point = map.store.point(id)?.ok_or_else(unknown)?;
+        Ok(Body::text(feature(&map.store.manifest, &point).to_string(), gzip))
+    };
+    Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+}
+
+pub fn feature(manifest: &Manifest, point: &Point) -> Value {
+    let named =
+        |(column, value)| Some((manifest.columns.get::<usize>(column)?.name.clone(), json!(value)));
+    json!({
+        "type": "Feature",
+        "id": point.id,
+        "geometry": { "type": "Point", "coordinates": point.position.lon_lat().rounded() },
+        "properties": point.row().filter_map(named).collect::<serde_json::Map<_, _>>(),
+    })
+}

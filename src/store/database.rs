@@ -1,0 +1,72 @@
+//! Read-only connections to one SQLite file.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
+use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
+
+use super::Fault;
+use super::tables::SqlTable;
+use crate::grid::TileId;
+
+const MAGIC: &[u8; 16] = b"SQLite format 3\0";
+const MOST_CONNECTIONS: usize = 16;
+
+pub type Metadata = HashMap<String, String>;
+
+/// All connections are opened at once, so they go on reading this file after a rebuild has taken
+/// its name.
+pub struct Database(Vec<Mutex<Connection>>);
+
+impl Database {
+    pub fn open(path: &Path) -> Result<Self, Fault> {
+        let mut magic = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(16).read_to_end(&mut magic))
+            .map_err(Fault::Open)?;
+        if magic != MAGIC {
+            return Err(Fault::Foreign);
+        }
+        // A store is replaced, never edited, which spares SQLite a lock and a check on every read.
+        let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+        let uri = format!("file:{name}?immutable=1");
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
+            | OpenFlags::SQLITE_OPEN_URI
+            | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let connect = |_| Connection::open_with_flags(&uri, flags).map(Mutex::new);
+        Ok(Self((0..(threads + 1).min(MOST_CONNECTIONS)).map(connect).collect::<Result<_, _>>()?))
+    }
+
+    pub fn connection(&self) -> MutexGuard<'_, Connection> {
+        let free = self.0.iter().find_map(|connection| connection.try_lock().ok());
+        free.unwrap_or_else(|| self.0[0].lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn metadata(&self) -> Result<Metadata, Fault> {
+        let connection = self.connection();
+        let tables = "SELECT count(*) FROM sqlite_master WHERE name IN ('metadata', 'tiles')";
+        if connection.query_row(tables, [], |row| row.get::<_, u32>(0))? < 2 {
+            return Err(Fault::Foreign);
+        }
+        let mut select = connection
+            .prepare("SELECT name, CAST(value AS TEXT) FROM metadata WHERE value IS NOT NULL")?;
+        Ok(select.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect::<Result<_, _>>()?)
+    }
+
+    pub fn blob(&self, table: &SqlTable, key: impl Params) -> Result<Option<Vec<u8>>, Fault> {
+        Ok(self
+            .connection()
+            .prepare_cached(table.select)?
+            .query_row(key, |row| row.get(0))
+            .optional()?)
+    }
+
+    pub fn tile(&self, table: &SqlTable, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
+        self.blob(table, (tile.zoom.get(), tile.x, tile.tms_row()))
+    }
+}

@@ -1,0 +1,49 @@
+//! What can go wrong with a store.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::FORMAT;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {fault}", path.display())]
+pub struct Error {
+    path: PathBuf,
+    fault: Fault,
+}
+
+impl Error {
+    pub fn new(path: &Path, fault: Fault) -> Self {
+        Self { path: path.to_owned(), fault }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("cannot open it: {0}. Check the path")]
+    Open(io::Error),
+    #[error("it is not a Stipple store. Make one with `stipple build`")]
+    Foreign,
+    #[error("it is in store format {0}, and this version reads up to {FORMAT}. Upgrade Stipple")]
+    Newer(u32),
+    #[error("it is damaged: {0}. Copy or build it again")]
+    Damaged(String),
+    #[error("cannot write it: {0}. Check the folder's free space and permissions")]
+    Write(String),
+}
+
+impl Fault {
+    pub fn damaged(what: impl std::fmt::Display) -> Self {
+        Self::Damaged(format!("{what} cannot be read"))
+    }
+
+    pub(super) fn write(cause: impl std::fmt::Display) -> Self {
+        Self::Write(cause.to_string())
+    }
+}
+
+impl From<rusqlite::Error> for Fault {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Damaged(error.to_string())
+    }
+}

@@ -1,0 +1,67 @@
+//! The store: one MBTiles file with the vector tiles, and `stipple_` tables for everything else.
+//! `docs/store.md` describes the format.
+
+mod database;
+mod draft;
+mod error;
+mod manifest;
+mod metadata;
+mod points;
+mod tables;
+mod verify;
+mod write;
+
+use std::path::Path;
+
+pub use error::{Error, Fault};
+pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
+pub use metadata::vector_layers;
+pub use points::{Point, Viewport};
+pub use verify::{Check, verify};
+pub use write::Writer;
+
+use self::database::Database;
+use crate::grid::TileId;
+
+/// The format that this version writes, and the newest that it reads.
+pub const FORMAT: u32 = 1;
+
+/// An open store. It is only read, and any number of threads may read it at once.
+pub struct Store {
+    database: Database,
+    pub format: u32,
+    /// A hash of the content.
+    pub build: String,
+    pub about: About,
+    pub manifest: Manifest,
+    directory: points::Directory,
+}
+
+impl Store {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let open = || {
+            let database = Database::open(path)?;
+            let metadata::Identity { format, build, about, manifest } =
+                metadata::read(&database.metadata()?)?;
+            let directory = points::Directory::load(&database)?;
+            Ok(Self { database, format, build, about, manifest, directory })
+        };
+        open().map_err(|fault| Error::new(path, fault))
+    }
+
+    /// Whether the file at `path` is meant to be a store, rather than input.
+    pub fn is_at(path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mbtiles"))
+            || Database::open(path).and_then(|database| database.metadata()).is_ok()
+    }
+
+    /// The gzipped vector tile, unless it is empty.
+    pub fn vector_tile(&self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
+        self.database.tile(&tables::TILES, tile)
+    }
+
+    /// The density PNG, if the builder drew this zoom and the tile is not empty.
+    pub fn density_tile(&self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
+        self.database.tile(&tables::DENSITY, tile)
+    }
+}

@@ -1,0 +1,97 @@
+//! The store's SQL tables, and the hash of their rows that identifies a build.
+
+use rusqlite::types::ValueRef;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
+
+pub struct SqlTable {
+    pub name: &'static str,
+    pub create: &'static str,
+    pub insert: &'static str,
+    /// Finds one row's content by its key.
+    pub select: &'static str,
+}
+
+macro_rules! tile_table {
+    ($name:literal) => {
+        SqlTable {
+            name: $name,
+            create: concat!(
+                "CREATE TABLE ",
+                $name,
+                " (zoom_level INTEGER, tile_column INTEGER, tile_row INTEGER, tile_data BLOB);",
+                "CREATE UNIQUE INDEX ",
+                $name,
+                "_index ON ",
+                $name,
+                " (zoom_level, tile_column, tile_row)"
+            ),
+            insert: concat!("INSERT INTO ", $name, " VALUES (?, ?, ?, ?)"),
+            select: concat!(
+                "SELECT tile_data FROM ",
+                $name,
+                " WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?"
+            ),
+        }
+    };
+}
+
+pub const TILES: SqlTable = tile_table!("tiles");
+pub const DENSITY: SqlTable = tile_table!("stipple_density");
+
+pub const BLOCKS: SqlTable = SqlTable {
+    name: "stipple_blocks",
+    create: "CREATE TABLE stipple_blocks (block INTEGER PRIMARY KEY, min_zoom INTEGER, \
+             first_key INTEGER, last_key INTEGER)",
+    insert: "INSERT INTO stipple_blocks VALUES (?, ?, ?, ?)",
+    select: "SELECT block, min_zoom, first_key, last_key FROM stipple_blocks ORDER BY block",
+};
+
+pub const PLACES: SqlTable = SqlTable {
+    name: "stipple_places",
+    create: "CREATE TABLE stipple_places (block INTEGER PRIMARY KEY, data BLOB)",
+    insert: "INSERT INTO stipple_places VALUES (?, ?)",
+    select: "SELECT data FROM stipple_places WHERE block = ?",
+};
+
+pub const ROWS: SqlTable = SqlTable {
+    name: "stipple_rows",
+    create: "CREATE TABLE stipple_rows (block INTEGER PRIMARY KEY, data BLOB)",
+    insert: "INSERT INTO stipple_rows VALUES (?, ?)",
+    select: "SELECT data FROM stipple_rows WHERE block = ?",
+};
+
+pub const IDS: SqlTable = SqlTable {
+    name: "stipple_ids",
+    create: "CREATE TABLE stipple_ids (last_id INTEGER PRIMARY KEY, data BLOB)",
+    insert: "INSERT INTO stipple_ids VALUES (?, ?)",
+    select: "SELECT data FROM stipple_ids WHERE last_id >= ? ORDER BY last_id LIMIT 1",
+};
+
+pub const ALL: [&SqlTable; 6] = [&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS];
+
+/// The sum of a hash of each row, so that rows can be written or checked in any order.
+#[derive(Default)]
+pub struct Digest(u128);
+
+impl Digest {
+    pub fn add<'a>(&mut self, table: &str, row: impl Iterator<Item = ValueRef<'a>>) {
+        let mut hasher = Xxh3Default::new();
+        hasher.update(table.as_bytes());
+        for value in row {
+            let hash = match value {
+                ValueRef::Null => 0,
+                ValueRef::Integer(n) => u128::from(n as u64),
+                ValueRef::Real(n) => u128::from(n.to_bits()),
+                ValueRef::Text(bytes) | ValueRef::Blob(bytes) => xxh3_128(bytes),
+            };
+            hasher.update(&hash.to_le_bytes());
+        }
+        self.0 = self.0.wrapping_add(hasher.digest128());
+    }
+
+    /// The build id of these rows with this manifest.
+    pub fn finish(mut self, manifest_json: &str) -> String {
+        self.add("manifest", std::iter::once(manifest_json.into()));
+        format!("{:016x}", (self.0 >> 64) as u64)
+    }
+}

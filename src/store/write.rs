@@ -1,0 +1,91 @@
+//! Writes a store beside its target, and puts it in place when it is whole.
+
+use std::path::Path;
+
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, params_from_iter};
+
+use super::draft::Draft;
+use super::tables::{self, Digest, SqlTable};
+use super::{About, Fault, Manifest, metadata};
+use crate::grid::TileId;
+
+/// No journal and no syncs: until it is published, a draft is worth nothing.
+const SETUP: &str = "
+    PRAGMA page_size = 16384;
+    PRAGMA application_id = 0x4d504258;
+    PRAGMA journal_mode = OFF;
+    PRAGMA synchronous = OFF;
+    PRAGMA locking_mode = EXCLUSIVE;
+    PRAGMA cache_size = -8192;
+    BEGIN;
+    CREATE TABLE metadata (name TEXT PRIMARY KEY, value TEXT);
+";
+
+pub struct Writer {
+    connection: Connection,
+    digest: Digest,
+    draft: Draft,
+}
+
+/// A store that is in place.
+pub struct Written {
+    pub build: String,
+    pub bytes: u64,
+}
+
+impl Writer {
+    pub fn create(target: &Path) -> Result<Self, Fault> {
+        let draft = Draft::beside(target).map_err(Fault::write)?;
+        let connection = Connection::open(draft.path()).map_err(Fault::write)?;
+        for sql in std::iter::once(SETUP).chain(tables::ALL.map(|table| table.create)) {
+            connection.execute_batch(sql).map_err(Fault::write)?;
+        }
+        Ok(Self { connection, digest: Digest::default(), draft })
+    }
+
+    /// The folder being written to, which is also the place for scratch data.
+    pub fn folder(&self) -> &Path {
+        self.draft.folder()
+    }
+
+    pub fn vector_tiles(&mut self, tiles: &[(TileId, Vec<u8>)]) -> Result<(), Fault> {
+        self.insert(&tables::TILES, tiles.iter().map(tile_row))
+    }
+
+    pub fn density_tiles(&mut self, tiles: &[(TileId, Vec<u8>)]) -> Result<(), Fault> {
+        self.insert(&tables::DENSITY, tiles.iter().map(tile_row))
+    }
+
+    pub(super) fn insert<'a, const N: usize>(
+        &mut self,
+        table: &SqlTable,
+        rows: impl IntoIterator<Item = [ValueRef<'a>; N]>,
+    ) -> Result<(), Fault> {
+        let mut insert = self.connection.prepare_cached(table.insert).map_err(Fault::write)?;
+        for row in rows {
+            self.digest.add(table.name, row.into_iter());
+            insert.execute(params_from_iter(row)).map_err(Fault::write)?;
+        }
+        Ok(())
+    }
+
+    pub fn publish(self, about: &About, manifest: &Manifest) -> Result<Written, Fault> {
+        let json = serde_json::to_string(manifest).map_err(Fault::write)?;
+        let build = self.digest.finish(&json);
+        for row in metadata::rows(about, manifest, json, &build) {
+            self.connection
+                .execute("INSERT INTO metadata VALUES (?, ?)", row)
+                .map_err(Fault::write)?;
+        }
+        self.connection.execute_batch("COMMIT").map_err(Fault::write)?;
+        self.connection.close().map_err(|(_, error)| Fault::write(error))?;
+        Ok(Written { build, bytes: self.draft.publish().map_err(Fault::write)? })
+    }
+}
+
+fn tile_row((tile, bytes): &(TileId, Vec<u8>)) -> [ValueRef<'_>; 4] {
+    let [z, x, y] =
+        [tile.zoom.level(), tile.x, tile.tms_row()].map(|n| ValueRef::Integer(n.into()));
+    [z, x, y, ValueRef::Blob(bytes)]
+}

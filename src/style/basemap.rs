@@ -1,0 +1,40 @@
+//! A plain basemap of country outlines, which needs no other host.
+
+use serde_json::{Value, json};
+
+use super::Tone;
+
+pub const SOURCE: &str = "outlines";
+
+/// The outlines are a kilometre or two out, so they fade between these zooms to plain land.
+const FADE: (u8, u8) = (6, 8);
+
+pub fn source(root: &str) -> Value {
+    json!({
+        "type": "geojson",
+        "data": format!("{root}/assets/world.geojson"),
+        "maxzoom": FADE.1,
+        "attribution": "Natural Earth",
+    })
+}
+
+pub fn layers(tone: Tone) -> [Value; 3] {
+    let palette = tone.palette();
+    let fade = |from: Value, to: Value| {
+        json!(["interpolate", ["linear"], ["zoom"], FADE.0, from, FADE.1, to])
+    };
+    [
+        json!({
+            "id": "water", "type": "background",
+            "paint": { "background-color": fade(palette.water.into(), palette.land.into()) },
+        }),
+        json!({
+            "id": "land", "type": "fill", "source": SOURCE, "maxzoom": FADE.1,
+            "paint": { "fill-color": palette.land, "fill-antialias": false },
+        }),
+        json!({
+            "id": "borders", "type": "line", "source": SOURCE, "maxzoom": FADE.1,
+            "paint": { "line-color": palette.border, "line-width": 0.6, "line-opacity": fade(1.into(), 0.into()) },
+        }),
+    ]
+}

@@ -1,0 +1,36 @@
+//! What a style's colours and sizes mean. It travels in the style's metadata, so that a page can
+//! draw a legend without knowing how the style was made.
+
+use serde::Serialize;
+
+use crate::grid::Zoom;
+
+#[derive(Serialize)]
+pub struct Legend {
+    pub title: String,
+    /// Each holds from its zoom until the next one's.
+    pub zooms: Vec<Key>,
+}
+
+#[derive(Serialize)]
+pub struct Key {
+    pub zoom: Zoom,
+    /// Whether the entries are stops along one continuous scale.
+    pub continuous: bool,
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Serialize)]
+pub struct Entry {
+    pub label: String,
+    pub colour: String,
+    /// In pixels, where size has a meaning.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
+}
+
+impl Entry {
+    pub fn new(label: impl Into<String>, colour: impl Into<String>) -> Self {
+        Self { label: label.into(), colour: colour.into(), radius: None }
+    }
+}

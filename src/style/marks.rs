@@ -1,0 +1,184 @@
+//! The style layers and legend of each map type, scaled to what each zoom holds.
+
+use serde_json::{Value, json};
+
+use super::legend::{Entry, Key, Legend};
+use super::maplibre::SOURCE;
+use super::{MapType, Options, Ramp};
+use crate::grid::UNITS_PER_PIXEL;
+use crate::layers::{density, hexbins, points};
+use crate::store::{Manifest, ZoomSummary};
+use crate::words::{self, grouped};
+
+const LARGEST_BUBBLE: f64 = (hexbins::BUBBLE_RADIUS / UNITS_PER_PIXEL) as f64;
+const SMALLEST_BUBBLE: f64 = 1.5;
+
+pub struct Marks {
+    pub layers: Vec<Value>,
+    pub legend: Legend,
+}
+
+pub fn draw(manifest: &Manifest, options: Options) -> Marks {
+    match options.map_type {
+        MapType::Scatter => scatter(manifest, options),
+        MapType::Bubble => bubble(manifest, options),
+        MapType::Hexbin => hexbin(manifest, options),
+        MapType::Heatmap => heatmap(manifest, options.ramp),
+    }
+}
+
+fn layer(kind: &str, name: &str, paint: &Value) -> Value {
+    json!({ "id": name, "type": kind, "source": SOURCE, "source-layer": name, "paint": paint })
+}
+
+/// An expression that is `at(summary)` from each zoom to the next.
+fn by_zoom(manifest: &Manifest, at: impl Fn(&ZoomSummary) -> Value) -> Value {
+    step(
+        json!(["zoom"]),
+        at(&manifest.zooms[0]),
+        manifest.zooms[1..].iter().map(|s| (json!(s.zoom), at(s))),
+    )
+}
+
+fn step(input: Value, first: Value, stops: impl Iterator<Item = (Value, Value)>) -> Value {
+    let stops: Vec<Value> = stops.flat_map(<[Value; 2]>::from).collect();
+    if stops.is_empty() {
+        first
+    } else {
+        [vec![json!("step"), input, first], stops].concat().into()
+    }
+}
+
+fn scatter(manifest: &Manifest, options: Options) -> Marks {
+    let palette = options.tone.palette();
+    let coloured = manifest.categories.iter().zip(palette.categories);
+    let mut entries: Vec<_> =
+        coloured.map(|(category, colour)| Entry::new(&category.name, colour)).collect();
+    let mut colour = json!(palette.categories[0]);
+    if let Some(column) = manifest.roles.category.as_ref().filter(|_| !entries.is_empty()) {
+        let cases = entries.iter().flat_map(|entry| [json!(entry.label), json!(entry.colour)]);
+        let input = [json!("match"), json!(["to-string", ["get", column]])];
+        colour = input.into_iter().chain(cases).chain([json!(palette.other)]).collect();
+        if manifest.categories.iter().take(entries.len()).map(|c| c.count).sum::<u64>()
+            < manifest.points
+        {
+            entries.push(Entry::new("other", palette.other));
+        }
+    } else {
+        entries.push(Entry::new("one point", palette.categories[0]));
+    }
+
+    // Dots are as large as the zoom's fullest tile has room for, and never shrink on zooming in.
+    let mut radius = vec![json!("interpolate"), json!(["linear"]), json!(["zoom"])];
+    let mut largest: f64 = 1.5;
+    for summary in &manifest.zooms {
+        largest = largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));
+        radius.extend([json!(summary.zoom), json!((largest * 10.0).round() / 10.0)]);
+    }
+    radius.extend([json!(manifest.max_zoom.get() + 3), json!(6)]);
+    let paint = json!({ "circle-color": colour, "circle-radius": radius, "circle-opacity": 0.85 });
+    let title = manifest.roles.category.clone().unwrap_or_else(|| "Points".to_owned());
+    let zooms = vec![Key { zoom: manifest.min_zoom, continuous: false, entries }];
+    Marks { layers: vec![layer("circle", points::LAYER, &paint)], legend: Legend { title, zooms } }
+}
+
+/// The least count and the colour of each class of hexagon.
+fn classes(summary: &ZoomSummary, ramp: Ramp) -> Vec<(u64, String)> {
+    let least = std::iter::once(1).chain(summary.hexagon_breaks.iter().copied());
+    let count = summary.hexagon_breaks.len() as f64 + 1.0;
+    least
+        .zip(0..)
+        .map(|(least, i)| (least, ramp.hex((f64::from(i) + 1.0) / (count + 0.35))))
+        .collect()
+}
+
+fn colour_by_count(manifest: &Manifest, ramp: Ramp) -> Value {
+    by_zoom(manifest, |summary| {
+        let classes = classes(summary, ramp);
+        let stops = classes[1..].iter().map(|(least, colour)| (json!(least), json!(colour)));
+        step(json!(["get", "point_count"]), json!(classes[0].1), stops)
+    })
+}
+
+fn count_legend(
+    manifest: &Manifest,
+    ramp: Ramp,
+    title: &str,
+    radius: impl Fn(&ZoomSummary, u64) -> Option<f64>,
+) -> Legend {
+    let key = |summary: &ZoomSummary| {
+        let ends = summary
+            .hexagon_breaks
+            .iter()
+            .map(|next| next - 1)
+            .chain([summary.most_points_in_a_hexagon]);
+        let entries =
+            classes(summary, ramp).into_iter().zip(ends).map(|((least, colour), most)| {
+                let label = if most > least {
+                    format!("{}–{}", grouped(least), grouped(most))
+                } else {
+                    grouped(least)
+                };
+                Entry { label, colour, radius: radius(summary, u64::midpoint(least, most)) }
+            });
+        Key { zoom: summary.zoom, continuous: false, entries: entries.collect() }
+    };
+    Legend { title: title.to_owned(), zooms: manifest.zooms.iter().map(key).collect() }
+}
+
+fn hexbin(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
+    let paint = json!({
+        "fill-color": colour_by_count(manifest, ramp),
+        "fill-opacity": 0.88,
+        "fill-outline-color": tone.palette().land,
+    });
+    let legend = count_legend(manifest, ramp, "Points in a hexagon", |_, _| None);
+    Marks { layers: vec![layer("fill", hexbins::LAYER, &paint)], legend }
+}
+
+/// A bubble's area is in proportion to its count.
+fn bubble(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
+    let unit = |summary: &ZoomSummary| {
+        LARGEST_BUBBLE / (summary.most_points_in_a_hexagon.max(9) as f64).sqrt()
+    };
+    let radius = |summary: &ZoomSummary| {
+        json!(["max", SMALLEST_BUBBLE, ["*", unit(summary), ["sqrt", ["get", "point_count"]]]])
+    };
+    let paint = json!({
+        "circle-radius": by_zoom(manifest, radius),
+        "circle-color": colour_by_count(manifest, ramp),
+        "circle-opacity": 0.9,
+        "circle-stroke-color": tone.palette().land,
+        "circle-stroke-width": 0.6,
+    });
+    let legend = count_legend(manifest, ramp, "Points in a bubble", |summary, count| {
+        Some((unit(summary) * (count as f64).sqrt()).max(SMALLEST_BUBBLE))
+    });
+    Marks { layers: vec![layer("circle", hexbins::BUBBLE_LAYER, &paint)], legend }
+}
+
+fn heatmap(manifest: &Manifest, ramp: Ramp) -> Marks {
+    let palette = ramp.palette();
+    let levels =
+        manifest.plan.density.iter().flat_map(|plan| &plan.levels[manifest.min_zoom.index()..]);
+    let key = |(summary, level): (&ZoomSummary, &density::Level)| {
+        let stop = |index: usize| {
+            let label = if index.is_multiple_of(85) {
+                words::figure(level.scale.density(index as f64 / 255.0))
+            } else {
+                String::new()
+            };
+            Entry::new(label, format!("#{:08x}", u32::from_be_bytes(palette[index])))
+        };
+        Key {
+            zoom: summary.zoom,
+            continuous: true,
+            entries: (0..=255).step_by(17).map(stop).collect(),
+        }
+    };
+    let title = format!("{} per km²", manifest.roles.weight.as_deref().unwrap_or("Points"));
+    Marks {
+        layers: vec![json!({ "id": "density", "type": "raster", "source": SOURCE })],
+        legend: Legend { title, zooms: manifest.zooms.iter().zip(levels).map(key).collect() },
+    }
+}

@@ -1,0 +1,186 @@
+//! Arrays that stay in memory while a shared budget lasts, and in mapped scratch files after.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::ops::{Deref, DerefMut};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+/// A memory budget, and the folder that takes what exceeds it. Clones share the budget.
+#[derive(Clone)]
+pub struct Scratch(Arc<Budget>);
+
+struct Budget {
+    free: AtomicUsize,
+    spilled: AtomicU64,
+    folder: PathBuf,
+}
+
+impl Scratch {
+    pub fn new(bytes: usize, folder: &Path) -> Self {
+        Self(Arc::new(Budget { free: bytes.into(), spilled: 0.into(), folder: folder.into() }))
+    }
+
+    /// The bytes that have gone to disk so far.
+    pub fn spilled(&self) -> u64 {
+        self.0.spilled.load(Relaxed)
+    }
+
+    pub fn spool<T: Pod>(&self) -> Spool<T> {
+        Spool { items: Vec::new(), lease: self.lease(), file: None, len: 0 }
+    }
+
+    pub fn zeroed<T: Pod>(&self, len: usize) -> io::Result<Array<T>> {
+        let bytes = len * size_of::<T>();
+        let mut lease = self.lease();
+        if lease.grow_to(bytes) {
+            return Ok(Array(Backing::Memory { items: vec![T::zeroed(); len], _lease: lease }));
+        }
+        // Real zeros, not a hole: a full disk must be an error here, not a signal at first touch.
+        let mut file = self.file()?;
+        io::copy(&mut io::repeat(0).take(bytes as u64), &mut file)?;
+        self.map(file)
+    }
+
+    fn lease(&self) -> Lease {
+        Lease { scratch: self.clone(), bytes: 0 }
+    }
+
+    /// A file with no name, which vanishes however the process ends.
+    fn file(&self) -> io::Result<BufWriter<File>> {
+        Ok(BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(&self.0.folder)?))
+    }
+
+    fn map<T>(&self, file: BufWriter<File>) -> io::Result<Array<T>> {
+        let file = file.into_inner()?;
+        // SAFETY: the file has no name and this is its only handle, so nothing else can change it.
+        let map = unsafe { MmapMut::map_mut(&file)? };
+        self.0.spilled.fetch_add(map.len() as u64, Relaxed);
+        Ok(Array(Backing::Disk(map)))
+    }
+}
+
+/// A share of the budget, given back on drop.
+struct Lease {
+    scratch: Scratch,
+    bytes: usize,
+}
+
+impl Lease {
+    fn grow_to(&mut self, bytes: usize) -> bool {
+        let take = |free: usize| free.checked_sub(bytes - self.bytes);
+        let granted = self.scratch.0.free.fetch_update(Relaxed, Relaxed, take).is_ok();
+        if granted {
+            self.bytes = bytes;
+        }
+        granted
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.scratch.0.free.fetch_add(self.bytes, Relaxed);
+    }
+}
+
+/// An [`Array`] that is still being appended to.
+pub struct Spool<T> {
+    items: Vec<T>,
+    lease: Lease,
+    file: Option<BufWriter<File>>,
+    len: usize,
+}
+
+impl<T: Pod> Spool<T> {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn extend(&mut self, items: &[T]) -> io::Result<()> {
+        self.len += items.len();
+        if self.file.is_none() && self.len > self.items.capacity() {
+            self.grow_or_spill()?;
+        }
+        match &mut self.file {
+            Some(file) => file.write_all(bytemuck::cast_slice(items))?,
+            None => self.items.extend_from_slice(items),
+        }
+        Ok(())
+    }
+
+    fn grow_or_spill(&mut self) -> io::Result<()> {
+        let capacity = self.len + self.len / 4;
+        if self.lease.grow_to(capacity * size_of::<T>()) {
+            self.items.reserve_exact(capacity - self.items.len());
+        } else {
+            let mut file = self.lease.scratch.file()?;
+            file.write_all(bytemuck::cast_slice(&std::mem::take(&mut self.items)))?;
+            self.file = Some(file);
+            self.lease = self.lease.scratch.lease();
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> io::Result<Array<T>> {
+        match self.file {
+            Some(file) => self.lease.scratch.map(file),
+            None => Ok(Array(Backing::Memory { items: self.items, _lease: self.lease })),
+        }
+    }
+}
+
+/// A slice that may be in memory or on disk.
+pub struct Array<T>(Backing<T>);
+
+enum Backing<T> {
+    Memory { items: Vec<T>, _lease: Lease },
+    Disk(MmapMut),
+}
+
+impl<T: Pod> Deref for Array<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match &self.0 {
+            Backing::Memory { items, .. } => items,
+            Backing::Disk(map) => bytemuck::cast_slice(map),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for Array<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match &mut self.0 {
+            Backing::Memory { items, .. } => items,
+            Backing::Disk(map) => bytemuck::cast_slice_mut(map),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spool_that_outgrows_the_budget_keeps_its_contents_and_frees_its_share() {
+        let scratch = Scratch::new(1000, &std::env::temp_dir());
+        let mut spool = scratch.spool::<u64>();
+        for n in 0..500 {
+            spool.extend(&[n]).unwrap();
+        }
+        let array = spool.finish().unwrap();
+        assert!(array.iter().copied().eq(0..500));
+        assert_eq!(scratch.spilled(), 4000);
+
+        let fits = scratch.zeroed::<u8>(1000).unwrap();
+        assert_eq!((fits.len(), scratch.spilled()), (1000, 4000));
+        let spills = scratch.zeroed::<u32>(3).unwrap();
+        assert_eq!((&spills[..], scratch.spilled()), (&[0; 3][..], 4012));
+    }
+}

@@ -1,0 +1,115 @@
+//! Dictionary-coded columns, such as the category.
+
+use std::fmt::Write;
+use std::io;
+
+use foldhash::HashMap;
+
+use super::{Array, Scratch, Spool, Value};
+
+/// A code for each point. Codes count from 1 in order of first appearance in the table.
+pub struct Labels {
+    pub codes: Array<u32>,
+    /// The text of each code.
+    pub names: Vec<String>,
+    /// The points that have each code.
+    pub counts: Vec<u64>,
+}
+
+impl Labels {
+    /// The code of a point with no value.
+    pub const MISSING: u32 = 0;
+
+    /// The codes in use other than [`Labels::MISSING`], commonest first.
+    pub fn by_frequency(&self) -> Vec<u32> {
+        let mut codes: Vec<u32> = (1..self.names.len() as u32).collect();
+        let order = |code: u32| (std::cmp::Reverse(self.counts[code as usize]), self.name(code));
+        codes.sort_unstable_by_key(|&code| order(code));
+        codes
+    }
+
+    pub fn name(&self, code: u32) -> &str {
+        &self.names[code as usize]
+    }
+}
+
+#[derive(Default)]
+struct Dictionary(HashMap<String, u32>);
+
+impl Dictionary {
+    fn code(&mut self, name: &str) -> u32 {
+        if let Some(&code) = self.0.get(name) {
+            return code;
+        }
+        let code = self.0.len() as u32 + 1;
+        self.0.insert(name.to_owned(), code);
+        code
+    }
+
+    fn into_names(self) -> Vec<String> {
+        let mut names = vec![String::new(); self.0.len() + 1];
+        for (name, code) in self.0 {
+            names[code as usize] = name;
+        }
+        names
+    }
+}
+
+/// The labels of one stretch of the table, with codes of its own.
+#[derive(Default)]
+pub(super) struct Stretch {
+    dictionary: Dictionary,
+    codes: Vec<u32>,
+    text: String,
+}
+
+impl Stretch {
+    /// Adds a point, with no value so far.
+    pub fn begin(&mut self) {
+        self.codes.push(Labels::MISSING);
+    }
+
+    /// Gives the last point a value.
+    pub fn set(&mut self, value: Value) {
+        let name = if let Value::Text(text) = value {
+            text
+        } else {
+            self.text.clear();
+            _ = write!(self.text, "{value}");
+            &self.text
+        };
+        if let Some(last) = self.codes.last_mut() {
+            *last = self.dictionary.code(name);
+        }
+    }
+}
+
+/// Joins stretches into [`Labels`].
+pub(super) struct Joiner {
+    dictionary: Dictionary,
+    codes: Spool<u32>,
+    counts: Vec<u64>,
+}
+
+impl Joiner {
+    pub fn new(scratch: &Scratch) -> Self {
+        Self { dictionary: Dictionary::default(), codes: scratch.spool(), counts: Vec::new() }
+    }
+
+    pub fn push(&mut self, mut stretch: Stretch) -> io::Result<()> {
+        let names = stretch.dictionary.into_names();
+        let shared = names[1..].iter().map(|name| self.dictionary.code(name));
+        let shared: Vec<u32> = std::iter::once(Labels::MISSING).chain(shared).collect();
+        self.counts.resize(self.dictionary.0.len() + 1, 0);
+        for code in &mut stretch.codes {
+            *code = shared[*code as usize];
+            self.counts[*code as usize] += 1;
+        }
+        self.codes.extend(&stretch.codes)
+    }
+
+    pub fn finish(self) -> io::Result<Labels> {
+        let names = self.dictionary.into_names();
+        Ok(Labels { codes: self.codes.finish()?, names, counts: self.counts })
+    }
+}

@@ -1,0 +1,233 @@
+//! Merges the runs into the table, giving each cell its column's final type on the way.
+//!
+//! A sample of the runs cuts the key space into stretches of about equal size. Each worker gathers
+//! one stretch from every run and sorts it, so the merge uses all cores.
+
+use std::io;
+use std::ops::Range;
+
+use super::labels::{self, Joiner};
+use super::run::{Entry, Placed};
+use super::{MAX_SAFE_INTEGER, Row, Runs, Scratch, Spool, Table, Value, ids};
+use crate::grid::Key;
+use crate::parallel;
+
+/// The size of one stretch, counting its entries and rows.
+const STRETCH_BYTES: usize = 4 << 20;
+const SAMPLES_PER_STRETCH: usize = 64;
+
+/// Where the input's columns go. Every number here is an input column.
+#[derive(Debug, Default)]
+pub struct Layout {
+    /// The columns that stay in the packed rows, which number them in this order.
+    pub attributes: Vec<usize>,
+    pub id: Option<usize>,
+    pub priority: Option<usize>,
+    pub weight: Option<usize>,
+    pub measures: Vec<usize>,
+    pub category: Option<usize>,
+    pub region: Option<usize>,
+}
+
+impl Layout {
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.priority.iter().chain(&self.weight).chain(&self.measures).copied()
+    }
+
+    fn labels(&self) -> impl Iterator<Item = usize> {
+        self.category.into_iter().chain(self.region)
+    }
+
+    /// What to do with a cell, for each input column up to the last that is used.
+    fn destinations(&self) -> Vec<Vec<Destination>> {
+        let attributes = self.attributes.iter().zip(0..).map(|(&c, i)| (c, Destination::Row(i)));
+        let numbers = self.numbers().zip(0..).map(|(c, i)| (c, Destination::Number(i)));
+        let labels = self.labels().zip(0..).map(|(c, i)| (c, Destination::Label(i)));
+        let id = self.id.map(|column| (column, Destination::Id));
+        let mut all = Vec::new();
+        for (column, destination) in attributes.chain(numbers).chain(labels).chain(id) {
+            all.resize_with(all.len().max(column + 1), Vec::new);
+            all[column].push(destination);
+        }
+        all
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Destination {
+    Row(usize),
+    Number(usize),
+    Label(usize),
+    Id,
+}
+
+impl Runs {
+    /// `cast` gives a cell of an input column its final type, or `None` if it stands for a missing
+    /// value; it may use the string to hold text of its own making. `advance` hears of each
+    /// stretch's number of points.
+    pub fn merge(
+        self,
+        layout: &Layout,
+        cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
+        mut advance: impl FnMut(u64),
+    ) -> io::Result<Table> {
+        let (entries, rows) = (self.entries.finish()?, self.rows.finish()?);
+        let destinations = layout.destinations();
+        let gather = |text: &mut String, pieces: Vec<(&Placed, Range<usize>)>| {
+            let mut points: Vec<(Entry, &Placed)> = (pieces.into_iter())
+                .flat_map(|(run, range)| entries[range].iter().map(move |&entry| (entry, run)))
+                .collect();
+            points.sort_unstable_by_key(|(entry, _)| entry.order());
+            let mut stretch = Stretch::new(layout);
+            for (entry, run) in points {
+                stretch.begin(&entry);
+                for (own_column, cell) in Row(&rows[entry.span()]) {
+                    let column = run.columns[own_column];
+                    if let Some(to) = destinations.get(column).filter(|to| !to.is_empty())
+                        && let Some(value) = cast(column, cell, text)
+                    {
+                        for &to in to {
+                            stretch.set(to, value);
+                        }
+                    }
+                }
+                stretch.row_ends.push(stretch.rows.len() as u64);
+            }
+            stretch
+        };
+        let mut table = Growing::new(layout, &self.scratch);
+        parallel::in_order(stretches(&entries, rows.len(), &self.placed), gather, |stretch| {
+            advance(stretch.keys.len() as u64);
+            table.push(stretch)
+        })?;
+        drop((entries, rows));
+        table.finish(layout, &self.scratch)
+    }
+}
+
+/// For each stretch in key order, the part of each run that falls in it.
+fn stretches<'a>(
+    entries: &'a [Entry],
+    row_bytes: usize,
+    runs: &'a [Placed],
+) -> impl Iterator<Item = Vec<(&'a Placed, Range<usize>)>> {
+    let point_bytes = size_of::<Entry>() + row_bytes / entries.len().max(1);
+    let step = (STRETCH_BYTES / point_bytes / SAMPLES_PER_STRETCH).max(1);
+    let mut samples: Vec<_> = entries.iter().step_by(step).map(Entry::order).collect();
+    samples.sort_unstable();
+    let ends = samples.into_iter().step_by(SAMPLES_PER_STRETCH).skip(1);
+    let mut left: Vec<Range<usize>> = runs.iter().map(|run| run.entries.clone()).collect();
+    ends.chain([(Key(u64::MAX), u64::MAX)]).map(move |end| {
+        let pieces = runs.iter().zip(&mut left).map(|(run, left)| {
+            let start = left.start;
+            left.start += entries[left.clone()].iter().take_while(|e| e.order() < end).count();
+            (run, start..left.start)
+        });
+        pieces.collect()
+    })
+}
+
+/// One stretch of the table, as a worker makes it.
+#[derive(Default)]
+struct Stretch {
+    keys: Vec<Key>,
+    row_numbers: Vec<u64>,
+    ids: Vec<u64>,
+    row_ends: Vec<u64>,
+    rows: Vec<u8>,
+    numbers: Vec<Vec<f64>>,
+    labels: Vec<labels::Stretch>,
+}
+
+impl Stretch {
+    fn new(layout: &Layout) -> Self {
+        Self {
+            numbers: layout.numbers().map(|_| Vec::new()).collect(),
+            labels: layout.labels().map(|_| labels::Stretch::default()).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Adds a point with every value missing.
+    fn begin(&mut self, entry: &Entry) {
+        self.keys.push(entry.key);
+        self.row_numbers.push(entry.number);
+        self.ids.push(ids::UNUSABLE);
+        self.numbers.iter_mut().for_each(|column| column.push(f64::NAN));
+        self.labels.iter_mut().for_each(labels::Stretch::begin);
+    }
+
+    fn set(&mut self, destination: Destination, value: Value) {
+        let last = self.keys.len() - 1;
+        match destination {
+            Destination::Row(column) => value.pack(column, &mut self.rows),
+            // Text can only be counted, for which any number will do.
+            Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
+            Destination::Label(i) => self.labels[i].set(value),
+            Destination::Id => {
+                let usable =
+                    |n: &f64| n.fract() == 0.0 && (0.0..=MAX_SAFE_INTEGER as f64).contains(n);
+                self.ids[last] = value.number().filter(usable).map_or(ids::UNUSABLE, |n| n as u64);
+            }
+        }
+    }
+}
+
+/// The table, as the writer appends stretches to it.
+struct Growing {
+    keys: Spool<Key>,
+    row_numbers: Spool<u64>,
+    ids: Option<Spool<u64>>,
+    row_ends: Spool<u64>,
+    rows: Spool<u8>,
+    numbers: Vec<Spool<f64>>,
+    labels: Vec<Joiner>,
+}
+
+impl Growing {
+    fn new(layout: &Layout, scratch: &Scratch) -> Self {
+        Self {
+            keys: scratch.spool(),
+            row_numbers: scratch.spool(),
+            ids: layout.id.map(|_| scratch.spool()),
+            row_ends: scratch.spool(),
+            rows: scratch.spool(),
+            numbers: layout.numbers().map(|_| scratch.spool()).collect(),
+            labels: layout.labels().map(|_| Joiner::new(scratch)).collect(),
+        }
+    }
+
+    fn push(&mut self, mut stretch: Stretch) -> io::Result<()> {
+        stretch.row_ends.iter_mut().for_each(|end| *end += self.rows.len() as u64);
+        self.keys.extend(&stretch.keys)?;
+        self.row_numbers.extend(&stretch.row_numbers)?;
+        self.ids.iter_mut().try_for_each(|ids| ids.extend(&stretch.ids))?;
+        self.row_ends.extend(&stretch.row_ends)?;
+        self.rows.extend(&stretch.rows)?;
+        self.numbers
+            .iter_mut()
+            .zip(&stretch.numbers)
+            .try_for_each(|(all, more)| all.extend(more))?;
+        self.labels.iter_mut().zip(stretch.labels).try_for_each(|(all, more)| all.push(more))
+    }
+
+    fn finish(self, layout: &Layout, scratch: &Scratch) -> io::Result<Table> {
+        let id_column = self.ids.map(Spool::finish).transpose()?;
+        let ids = ids::choose(id_column, self.row_numbers.finish()?, scratch)?;
+        let mut numbers = self.numbers.into_iter().map(Spool::finish);
+        let mut labels = self.labels.into_iter().map(Joiner::finish);
+        Ok(Table {
+            keys: self.keys.finish()?,
+            ids: ids.by_point,
+            by_id: ids.by_id,
+            ids_from_column: ids.from_column,
+            row_ends: self.row_ends.finish()?,
+            rows: self.rows.finish()?,
+            priority: layout.priority.and_then(|_| numbers.next()).transpose()?,
+            weight: layout.weight.and_then(|_| numbers.next()).transpose()?,
+            measures: numbers.collect::<io::Result<_>>()?,
+            category: layout.category.and_then(|_| labels.next()).transpose()?,
+            region: layout.region.and_then(|_| labels.next()).transpose()?,
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! Packed rows: a point's attributes as bytes, with nothing spent on missing values.
+//!
+//! A cell is the varint `column << 2 | kind`, then its value: text (kind 0) as a varint length and
+//! UTF-8, an integer (1) as a zigzag varint, a float (2) as eight little-endian bytes, a boolean
+//! (3) as one byte. Stores hold rows in this form, so it is part of their format.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::varint;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Value<'a> {
+    Text(&'a str),
+    Integer(i64),
+    Float(f64),
+    Boolean(bool),
+}
+
+impl Value<'_> {
+    pub fn number(self) -> Option<f64> {
+        match self {
+            Self::Integer(n) => Some(n as f64),
+            Self::Float(n) => Some(n),
+            Self::Boolean(yes) => Some(f64::from(yes)),
+            Self::Text(_) => None,
+        }
+    }
+
+    /// Appends this value to a packed row.
+    #[inline]
+    pub fn pack(self, column: usize, row: &mut Vec<u8>) {
+        let header = (column as u64) << 2;
+        match self {
+            Self::Text(text) => {
+                varint::put(row, header);
+                varint::put_bytes(row, text.as_bytes());
+            }
+            Self::Integer(n) => {
+                varint::put(row, header | 1);
+                varint::put(row, varint::zigzag(n));
+            }
+            Self::Float(n) => {
+                varint::put(row, header | 2);
+                row.extend_from_slice(&n.to_le_bytes());
+            }
+            Self::Boolean(yes) => {
+                varint::put(row, header | 3);
+                row.push(u8::from(yes));
+            }
+        }
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text(text) => f.write_str(text),
+            Self::Integer(n) => n.fmt(f),
+            Self::Float(n) => n.fmt(f),
+            Self::Boolean(yes) => yes.fmt(f),
+        }
+    }
+}
+
+/// A packed row, which iterates over its `(column, value)` cells.
+#[derive(Clone, Debug)]
+pub struct Row<'a>(pub &'a [u8]);
+
+impl<'a> Iterator for Row<'a> {
+    type Item = (usize, Value<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let bytes = &mut self.0;
+        let header = varint::take(bytes)?;
+        let value = match header & 3 {
+            0 => Value::Text(str::from_utf8(varint::take_bytes(bytes)?).ok()?),
+            1 => Value::Integer(varint::unzigzag(varint::take(bytes)?)),
+            2 => Value::Float(varint::take_f64(bytes)?),
+            _ => Value::Boolean(*bytes.split_off_first()? != 0),
+        };
+        Some(((header >> 2) as usize, value))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_value_round_trips() {
+        let cells = [
+            (0, Value::Text("Köln")),
+            (3, Value::Integer(i64::MIN)),
+            (40, Value::Float(-0.25)),
+            (9000, Value::Boolean(true)),
+        ];
+        let mut packed = Vec::new();
+        for (column, value) in cells {
+            value.pack(column, &mut packed);
+        }
+        assert_eq!(Row(&packed).collect::<Vec<_>>(), cells);
+    }
+}

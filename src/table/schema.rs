@@ -1,0 +1,48 @@
+//! What the columns of packed rows are called and what they hold.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Column {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub kind: ColumnType,
+    /// The currency or percent sign that the input wrote beside the numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<char>,
+}
+
+impl Column {
+    /// A JSON object from name to type.
+    pub fn types(columns: &[Self]) -> serde_json::Value {
+        columns.iter().map(|column| (column.name.clone(), column.kind.to_string())).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ColumnType {
+    String,
+    Integer,
+    Float,
+    Boolean,
+}
+
+impl ColumnType {
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Self::Integer | Self::Float)
+    }
+}
+
+impl fmt::Display for ColumnType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::String => "string",
+            Self::Integer => "integer",
+            Self::Float => "float",
+            Self::Boolean => "boolean",
+        })
+    }
+}

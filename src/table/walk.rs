@@ -1,0 +1,130 @@
+//! Walks over the sorted keys: cell by cell, or tile by tile with each tile's neighbours.
+
+use std::ops::Range;
+
+use crate::grid::{Frame, Key, Offset, TileId, Zoom};
+
+/// The ranges of `keys` that the occupied quadtree cells at `level` hold, in order.
+pub fn cells(keys: &[Key], level: u32) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let cell = start..start + Key::first_cell_len(&keys[start..], level);
+        start = cell.end;
+        (!cell.is_empty()).then_some(cell)
+    })
+}
+
+/// The points of one tile, and the frame that measures them from the tile being drawn.
+#[derive(Clone, Debug)]
+pub struct Patch {
+    pub points: Range<usize>,
+    pub frame: Frame,
+}
+
+/// A tile, and where the points of the three by three tiles around it are in the table.
+#[derive(Clone, Debug)]
+pub struct Neighbourhood {
+    pub tile: TileId,
+    /// In the order of [`TileId::block`].
+    ranges: [Range<usize>; 9],
+}
+
+impl Neighbourhood {
+    /// Every tile down to `max_zoom` that has a point in it or within `margin` tile units of it
+    /// (at most a tile's width), each before its children.
+    pub fn walk(keys: &[Key], max_zoom: Zoom, margin: i32) -> impl Iterator<Item = Self> {
+        let ranges = std::array::from_fn(|i| if i / 3 == 1 { 0..keys.len() } else { 0..0 });
+        let mut stack = vec![Self { tile: TileId::WORLD, ranges }];
+        std::iter::from_fn(move || {
+            let next = stack.pop()?;
+            if next.tile.zoom < max_zoom {
+                let reached = |child: &Self| {
+                    !child.own().is_empty() || child.near(keys, margin).next().is_some()
+                };
+                stack.extend(next.children(keys).rev().filter(reached));
+            }
+            Some(next)
+        })
+    }
+
+    /// The points in the tile itself.
+    pub fn own(&self) -> Range<usize> {
+        self.ranges[4].clone()
+    }
+
+    /// The occupied tiles of the nine, row by row. A figure that straddles tiles therefore meets
+    /// its points in the same order from each of them, and sums to the same bits.
+    pub fn patches(&self) -> impl Iterator<Item = Patch> {
+        let block = self.ranges.iter().zip(self.tile.block());
+        block.filter(|(points, _)| !points.is_empty()).filter_map(|(points, neighbour)| {
+            neighbour.map(|(_, frame)| Patch { points: points.clone(), frame })
+        })
+    }
+
+    /// The points in the tile or within `margin` tile units of it, in the order of the patches.
+    pub fn near(&self, keys: &[Key], margin: i32) -> impl Iterator<Item = (usize, Offset)> {
+        let zoom = self.tile.zoom;
+        let (side, margin) = (zoom.tile_side(), i64::from(margin) << zoom.unit_shift());
+        self.patches().flat_map(move |Patch { points, frame }| {
+            let offsets = keys[points.clone()].iter().map(move |&key| frame.offset(key));
+            points.zip(offsets).filter(move |(_, offset)| offset.is_near(side, margin))
+        })
+    }
+
+    fn children(&self, keys: &[Key]) -> impl DoubleEndedIterator<Item = Self> + use<> {
+        let level = self.tile.zoom.level();
+        let cuts = self.ranges.clone().map(|range| {
+            if range.is_empty() {
+                return [0; 5];
+            }
+            Key::quadrants(&keys[range.clone()], level).map(|cut| range.start + cut)
+        });
+        // The nine tiles make a grid of six by six children, with this tile's own in the middle.
+        let at = move |column: usize, row: usize| {
+            let (cuts, quadrant) = (&cuts[row / 2 * 3 + column / 2], row % 2 * 2 + column % 2);
+            cuts[quadrant]..cuts[quadrant + 1]
+        };
+        self.tile.children().into_iter().flatten().map(move |tile| {
+            let (column, row) = (tile.x as usize % 2 + 1, tile.y as usize % 2 + 1);
+            Self { tile, ranges: std::array::from_fn(|i| at(column + i % 3, row + i / 3)) }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn the_walk_matches_a_scan_of_every_tile(mut keys in prop::collection::vec(any::<u64>(), 1..30)) {
+            keys.sort_unstable();
+            let keys: Vec<Key> = keys.into_iter().map(Key).collect();
+            let top = Zoom::clamped(4);
+            let walked: BTreeMap<_, _> = Neighbourhood::walk(&keys, top, 700)
+                .map(|around| (around.tile, around.near(&keys, 700).count()))
+                .collect();
+
+            let mut scanned = BTreeMap::new();
+            for zoom in Zoom::MIN.through(top) {
+                let (across, margin) = (zoom.tiles_across(), 700 << zoom.unit_shift());
+                for tile in (0..across * across).map(|i| TileId { zoom, x: i % across, y: i / across }) {
+                    for (key, copy) in keys.iter().flat_map(|&key| [-1i64, 0, 1].map(|c| (key, c))) {
+                        let Offset { x, y } = tile.frame().offset(key);
+                        if (Offset { x: x + (copy << 32), y }).is_near(zoom.tile_side(), margin) {
+                            *scanned.entry(tile).or_insert(0) += 1;
+                        }
+                    }
+                }
+            }
+            prop_assert_eq!(walked, scanned);
+        }
+    }
+}

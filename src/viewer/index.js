@@ -1,0 +1,13 @@
+/** @file The list of maps. */
+
+import { byId, element, pageData, summary } from "./dom.js";
+
+/** @type {import("./types.js").MapEntry[]} */
+const maps = pageData();
+
+const cards = maps.map((map) => {
+  const words = [element("h2", {}, map.name), element("p", {}, summary(map))];
+  return element("li", {}, element("a", { href: map.viewer }, ...words));
+});
+const none = element("li", {}, "No maps yet. Make one with: stipple build points.csv");
+byId("maps").append(...(cards.length > 0 ? cards : [none]));

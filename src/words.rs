@@ -1,0 +1,118 @@
+//! Numbers, sizes and lists as they read in messages.
+
+use std::fmt::Write;
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(n: u64) -> String {
+    match n / 1000 {
+        0 => n.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), n % 1000),
+    }
+}
+
+/// `1 row`, `2,000 rows`.
+pub fn count(n: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(n), if n == 1 { "" } else { "s" })
+}
+
+/// `950 B`, `12.3 kB`, `1.5 GB`.
+pub fn size(bytes: u64) -> String {
+    let unit = [(1e9, "GB"), (1e6, "MB"), (1e3, "kB")].into_iter().find(|u| bytes as f64 >= u.0);
+    unit.map_or(format!("{bytes} B"), |(scale, name)| format!("{:.1} {name}", bytes as f64 / scale))
+}
+
+/// Replaces `text` with at most three digits and a suffix, to fit in a bubble: `999`, `1.2k`, `34k`.
+pub fn abbreviate(n: u64, text: &mut String) {
+    text.clear();
+    let (scale, suffix) = match n {
+        0..1000 => {
+            _ = write!(text, "{n}");
+            return;
+        }
+        1000..999_500 => (1e3, 'k'),
+        999_500..999_500_000 => (1e6, 'M'),
+        _ => (1e9, 'B'),
+    };
+    let scaled = n as f64 / scale;
+    let precision = if scaled < 9.95 { 10.0 } else { 1.0 };
+    _ = write!(text, "{}{suffix}", (scaled * precision).round() / precision);
+}
+
+/// `value` to so many significant digits.
+pub fn significant(value: f64, digits: i32) -> f64 {
+    if !value.is_normal() {
+        return value;
+    }
+    // Powers of ten are exact only from 1 up, so small values are multiplied and large ones divided.
+    let decimals = digits - 1 - value.abs().log10().floor() as i32;
+    let scale = 10f64.powi(decimals.abs());
+    if decimals > 0 { (value * scale).round() / scale } else { (value / scale).round() * scale }
+}
+
+/// Two significant digits: `0.0031`, `47`, `12,000`.
+pub fn figure(value: f64) -> String {
+    let rounded = significant(value, 2);
+    if rounded < 1000.0 { rounded.to_string() } else { grouped(rounded as u64) }
+}
+
+/// Text that HTML and XML show as it is.
+pub fn escape_markup(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    let printable = text.replace(|c: char| c.is_control() && c != '\n', " ");
+    entities.iter().fold(printable, |text, (mark, entity)| text.replace(*mark, entity))
+}
+
+/// The choice called `name`, or a message that lists the choices.
+pub fn one_of<T: Copy, const N: usize>(
+    name: &str,
+    plural: &str,
+    choices: [T; N],
+    name_of: fn(T) -> &'static str,
+) -> Result<T, String> {
+    let chosen =
+        choices.into_iter().find(|&choice| name_of(choice).eq_ignore_ascii_case(name.trim()));
+    chosen.ok_or_else(|| format!("the {plural} are {}", list(choices.map(name_of))))
+}
+
+/// The start of a user's text, on one line and safe to print.
+pub fn excerpt(text: &str) -> String {
+    const MOST: usize = 60;
+    let shown = text.chars().take(MOST).map(|c| if c.is_control() { '\u{fffd}' } else { c });
+    shown.chain(text.chars().nth(MOST).map(|_| '…')).collect()
+}
+
+/// `` `a`, `b`, `c` ``, cut short if there are many.
+pub fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names = names.into_iter();
+    let mut shown: Vec<_> = names.by_ref().take(30).map(|n| format!("`{}`", excerpt(n))).collect();
+    shown.extend(names.next().map(|_| "…".to_owned()));
+    shown.join(", ")
+}
+
+/// The name that `wrong` is most likely a slip for.
+pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let wrong = excerpt(wrong).to_lowercase();
+    let likeness = |name: &str| strsim::jaro_winkler(&wrong, &excerpt(name).to_lowercase());
+    names.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn abbreviations_round_before_they_choose_a_suffix() {
+        let counts = [999, 1000, 1250, 9949, 9950, 999_499, 999_500, 12_345_678, 2_000_000_000];
+        let expected = ["999", "1k", "1.3k", "9.9k", "10k", "999k", "1M", "12M", "2B"];
+        let mut text = String::new();
+        for (count, expected) in counts.into_iter().zip(expected) {
+            abbreviate(count, &mut text);
+            assert_eq!(text, expected);
+        }
+    }
+
+    #[test]
+    fn thousands_are_grouped() {
+        assert_eq!([0, 999, 1_002_003].map(grouped), ["0", "999", "1,002,003"]);
+    }
+}

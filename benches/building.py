@@ -1,0 +1,56 @@
+"""Build times beside tippecanoe and freestiler."""
+
+import sys
+from pathlib import Path
+
+import geopandas
+import pandas
+from harness import WORK, Command, Scores, Timing, build_command, note, table, timed
+
+FREESTILER = """
+import sys, freestiler
+freestiler.freestile_file(sys.argv[1], sys.argv[2], drop_rate=2.5, quiet=True)
+"""
+
+
+def geoparquet(csv: Path) -> Path:
+    path = csv.with_suffix(".parquet")
+    if not path.exists():
+        rows = pandas.read_csv(csv)
+        points = geopandas.points_from_xy(rows.pop("lon"), rows.pop("lat"), crs=4326)
+        geopandas.GeoDataFrame(rows, geometry=points).to_parquet(path)
+    return path
+
+
+def measure(name: str, command: Command, output: Path, runs: int) -> Timing:
+    timing = timed(name, command, runs)
+    note(f"    wrote {output.stat().st_size / 1e6:,.0f} MB")
+    output.unlink()
+    return timing
+
+
+def stipple(source: Path, *flags: str, runs: int = 3) -> Timing:
+    out = WORK / "ours.mbtiles"
+    name = " ".join(["stipple", source.name, *flags])
+    return measure(name, build_command(source, out, *flags), out, runs)
+
+
+def tippecanoe(csv: Path) -> Timing:
+    out = WORK / "tippecanoe.mbtiles"
+    return measure("tippecanoe", ["tippecanoe", "--quiet", "--force", "-o", out, csv], out, 1)
+
+
+def freestiler(csv: Path) -> Timing:
+    out = WORK / "freestiler.pmtiles"
+    return measure("freestiler", [sys.executable, "-c", FREESTILER, geoparquet(csv), out], out, 1)
+
+
+def million(scores: Scores) -> None:
+    csv = table(1_000_000)
+    points = stipple(csv, "--layers", "points")
+    three = stipple(csv, "--layers", "points,hexbins,density")
+    classic, rival = tippecanoe(csv), freestiler(csv)
+    scores.at_least("points, times faster than tippecanoe", classic.seconds / points.seconds, 10)
+    scores.at_least("points, times faster than freestiler", rival.seconds / points.seconds, 2)
+    scores.at_most("points, peak MB", points.peak_mb, 500)
+    scores.at_least("with hexbins and density, times faster", classic.seconds / three.seconds, 4)

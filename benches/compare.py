@@ -1,0 +1,32 @@
+"""Run benchmark suites and print each figure beside its target. Start it with benches/run."""
+
+import argparse
+import sys
+from collections.abc import Callable
+
+import building
+import serving
+from harness import Scores
+
+SUITES: dict[str, Callable[[Scores], None]] = {
+    "build": building.million,
+    "serve": serving.warm,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    names = parser.parse_args().suites or list(SUITES)
+    if unknown := set(names) - set(SUITES):
+        parser.error(f"no such suite: {', '.join(unknown)}")
+    scores = Scores()
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        SUITES[name](scores)
+    print(f"\n{scores.met} targets met, {scores.missed} missed")
+    sys.exit(1 if scores.missed else 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+"""Tile requests a second beside martin and nginx."""
+
+import contextlib
+import random
+import shutil
+import sqlite3
+import statistics
+from pathlib import Path
+
+import servers
+from harness import WORK, Scores, note, store
+
+TILES = "SELECT zoom_level, tile_column, (1 << zoom_level) - 1 - tile_row, tile_data FROM tiles"
+
+
+def sample_tiles(path: Path, count: int) -> dict[str, bytes]:
+    """A seeded sample of a store's tiles, by `z/x/y`."""
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        tiles = database.execute(TILES).fetchall()
+    return {f"{z}/{x}/{y}": data for z, x, y, data in random.Random(1).sample(tiles, count)}
+
+
+def warm(scores: Scores) -> None:
+    path = store(1_000_000, "--layers", "points")
+    tiles = sample_tiles(path, 20_000)
+    folder = WORK / "files"
+    for name, data in tiles.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / f"{name}.mvt").write_bytes(data)
+
+    contenders = {
+        "stipple": (lambda: servers.stipple(path), f"/maps/{path.stem}/{{}}.mvt"),
+        "martin": (lambda: servers.martin(path), f"/{path.stem}/{{}}"),
+        "nginx": (lambda: servers.nginx(folder), "/{}.mvt"),
+    }
+    rounds: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(3):
+        for name, (start, template) in contenders.items():
+            paths = [template.format(tile) for tile in tiles]
+            with start() as server:
+                server.load(paths, seconds=5)
+                rounds[name].append(server.load(paths, seconds=5))
+    shutil.rmtree(folder)
+
+    rates = {name: statistics.median(rates) for name, rates in rounds.items()}
+    for name, rate in rates.items():
+        note(f"{name}: {rate:,.0f} requests a second")
+    scores.at_least("warm tiles, times martin's rate", rates["stipple"] / rates["martin"], 2)
+    scores.at_least("warm tiles, times nginx's rate", rates["stipple"] / rates["nginx"], 1)

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import resource
 import socket
 import subprocess
 import time
@@ -14,11 +15,14 @@ from harness import STIPPLE, WORK, Command
 
 SERVER_CORE, LOAD_CORE = (str(core) for core in sorted(os.sched_getaffinity(0))[:2])
 
+OPEN_FILES = min(resource.getrlimit(resource.RLIMIT_NOFILE)[1] % 2**63, 65536)
+NGINX_CACHED_FILES = OPEN_FILES - 200
+
 NGINX = """
 user {user};
 daemon off;
 worker_processes 1;
-worker_rlimit_nofile 65536;
+worker_rlimit_nofile {files};
 pid {folder}/nginx.pid;
 events {{ worker_connections 1024; }}
 http {{
@@ -26,7 +30,7 @@ http {{
     sendfile on;
     tcp_nopush on;
     keepalive_requests 100000000;
-    open_file_cache max=30000 inactive=600s;
+    open_file_cache max={cached} inactive=600s;
     server {{
         listen 127.0.0.1:{port};
         root {folder};
@@ -106,5 +110,6 @@ def martin(store: Path) -> contextlib.AbstractContextManager[Server]:
 def nginx(folder: Path) -> contextlib.AbstractContextManager[Server]:
     port = free_port()
     config = folder / "nginx.conf"
-    config.write_text(NGINX.format(user=folder.owner(), folder=folder, port=port))
+    limits = {"files": OPEN_FILES, "cached": NGINX_CACHED_FILES}
+    config.write_text(NGINX.format(user=folder.owner(), folder=folder, port=port, **limits))
     return running(["nginx", "-e", "stderr", "-c", config], port)

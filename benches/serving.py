@@ -1,10 +1,12 @@
 """Tile requests a second beside martin and nginx."""
 
 import contextlib
+import os
 import random
 import shutil
 import sqlite3
 import statistics
+from functools import partial
 from pathlib import Path
 
 import servers
@@ -28,22 +30,27 @@ def warm(scores: Scores) -> None:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / f"{name}.mvt").write_bytes(data)
 
+    os.sync()  # So that no server shares its core with the writing of those files.
+
     contenders = {
-        "stipple": (lambda: servers.stipple(path), f"/maps/{path.stem}/{{}}.mvt"),
-        "martin": (lambda: servers.martin(path), f"/{path.stem}/{{}}"),
-        "nginx": (lambda: servers.nginx(folder), "/{}.mvt"),
+        "stipple": (partial(servers.stipple, path), f"/maps/{path.stem}/{{}}.mvt"),
+        "martin": (partial(servers.martin, path), f"/{path.stem}/{{}}"),
+        "nginx": (partial(servers.nginx, folder), "/{}.mvt"),
     }
     rounds: dict[str, list[float]] = {name: [] for name in contenders}
-    for _ in range(3):
+    for _ in range(5):
         for name, (start, template) in contenders.items():
             paths = [template.format(tile) for tile in tiles]
+            if name == "nginx":  # At its best: no more tiles than it can hold open.
+                paths = paths[: servers.NGINX_CACHED_FILES]
             with start() as server:
-                server.load(paths, seconds=5)
-                rounds[name].append(server.load(paths, seconds=5))
+                server.load(paths, seconds=3)
+                rounds[name].append(server.load(paths, seconds=3))
     shutil.rmtree(folder)
 
     rates = {name: statistics.median(rates) for name, rates in rounds.items()}
     for name, rate in rates.items():
-        note(f"{name}: {rate:,.0f} requests a second")
+        spread = f"{min(rounds[name]):,.0f} to {max(rounds[name]):,.0f}"
+        note(f"{name}: {rate:,.0f} requests a second ({spread})")
     scores.at_least("warm tiles, times martin's rate", rates["stipple"] / rates["martin"], 2)
     scores.at_least("warm tiles, times nginx's rate", rates["stipple"] / rates["nginx"], 1)

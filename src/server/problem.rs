@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use actix_web::http::{StatusCode, header};
+use actix_web::http::StatusCode;
+use actix_web::http::header::{self, HeaderName};
 use actix_web::{HttpResponse, ResponseError};
 use serde_json::json;
 
@@ -13,11 +14,13 @@ use crate::store::Fault;
 pub struct Problem {
     status: StatusCode,
     detail: String,
+    /// What the client should do instead.
+    advice: Option<(HeaderName, &'static str)>,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Display) -> Self {
-        Self { status, detail: detail.to_string() }
+        Self { status, detail: detail.to_string(), advice: None }
     }
 
     pub fn not_found(detail: impl Display) -> Self {
@@ -29,8 +32,18 @@ impl Problem {
         Self::new(StatusCode::BAD_REQUEST, format_args!("`{field}` is not valid: {why}"))
     }
 
+    pub fn wrong_method(allowed: &'static str) -> Self {
+        let problem =
+            Self::new(StatusCode::METHOD_NOT_ALLOWED, format_args!("the methods are {allowed}"));
+        Self { advice: Some((header::ALLOW, allowed)), ..problem }
+    }
+
     pub fn busy() -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, "too much work is waiting; try again shortly")
+        let problem = Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "too much work is waiting; try again shortly",
+        );
+        Self { advice: Some((header::RETRY_AFTER, "1")), ..problem }
     }
 
     pub fn internal(cause: impl Display) -> Self {
@@ -55,11 +68,9 @@ impl ResponseError for Problem {
         response
             .content_type("application/problem+json")
             .insert_header((header::CACHE_CONTROL, "no-store"));
-        match self.status {
-            StatusCode::SERVICE_UNAVAILABLE => response.insert_header((header::RETRY_AFTER, "1")),
-            StatusCode::METHOD_NOT_ALLOWED => response.insert_header((header::ALLOW, "GET, HEAD")),
-            _ => &mut response,
-        };
+        if let Some(advice) = self.advice.clone() {
+            response.insert_header(advice);
+        }
         let title = self.status.canonical_reason();
         let body = json!({ "type": "about:blank", "title": title, "status": self.status.as_u16(), "detail": self.detail });
         response.body(body.to_string())

@@ -103,7 +103,7 @@ impl Manifest {
 
     /// The middle of the view, and the zoom at which it fits a laptop's window.
     pub fn camera(&self) -> (LonLat, f64) {
-        const WINDOW: (f64, f64) = (1100.0, 680.0);
+        const WINDOW: (f64, f64) = (940.0, 700.0);
         let Bounds { west, south, east, north } = self.view;
         let (left, top) = LonLat { lon: west, lat: north }.to_world();
         let (right, bottom) = LonLat { lon: east, lat: south }.to_world();

@@ -88,7 +88,7 @@ fn classes(summary: &ZoomSummary, ramp: Ramp) -> Vec<(u64, String)> {
     let count = summary.hexagon_breaks.len() as f64 + 1.0;
     least
         .zip(0..)
-        .map(|(least, i)| (least, ramp.hex((f64::from(i) + 1.0) / (count + 0.35))))
+        .map(|(least, i)| (least, ramp.hex((f64::from(i) + 1.6) / (count + 1.0))))
         .collect()
 }
 
@@ -129,7 +129,7 @@ fn count_legend(
 fn hexbin(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
     let paint = json!({
         "fill-color": colour_by_count(manifest, ramp),
-        "fill-opacity": 0.88,
+        "fill-opacity": 0.8,
         "fill-outline-color": tone.palette().land,
     });
     let legend = count_legend(manifest, ramp, "Points in a hexagon", |_, _| None);

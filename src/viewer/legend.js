@@ -20,7 +20,12 @@ function item({ label, colour, radius }) {
   const swatch = element("i");
   swatch.style.background = colour;
   if (radius) swatch.style.width = swatch.style.height = `${2 * radius}px`;
-  return element("li", {}, element("span", { className: radius ? "mark wide" : "mark" }, swatch), label);
+  return element(
+    "li",
+    {},
+    element("span", { className: radius ? "mark wide" : "mark" }, swatch),
+    label,
+  );
 }
 
 /** @param {LegendEntry[]} stops */

@@ -12,7 +12,14 @@ byId("title").textContent = entry.name;
 byId("summary").textContent = summary(entry);
 
 const first = await fetchStyle(new URLSearchParams(location.search).get("type") ?? "");
-const map = new Map({ container: "map", style: first, center: first.center, zoom: first.zoom, hash: true });
+const map = new Map({
+  container: "map",
+  style: first,
+  center: first.center,
+  zoom: first.zoom,
+  hash: true,
+});
+if (innerWidth > 900) map.setPadding({ left: 310, top: 0, right: 0, bottom: 0 });
 map.addControl(new NavigationControl({ showCompass: false }));
 map.addControl(new ScaleControl(), "bottom-left");
 const popup = showDetailsOnClick(map, entry);
@@ -30,7 +37,9 @@ refreshPanel();
 
 /** @param {string} type One that the map lacks gives its default. */
 async function fetchStyle(type) {
-  const response = await fetch(entry.types.includes(type) ? `${entry.style}?type=${type}` : entry.style);
+  const response = await fetch(
+    entry.types.includes(type) ? `${entry.style}?type=${type}` : entry.style,
+  );
   const body = await response.json();
   if (!response.ok) throw new Error(body.detail);
   return body;

@@ -7,8 +7,10 @@ mod points;
 mod query;
 mod tiles;
 
-use actix_web::http::{Method, StatusCode};
-use actix_web::{FromRequest, Handler, HttpRequest, HttpResponse, Resource, Responder, web};
+use std::borrow::Cow;
+
+use actix_web::http::Method;
+use actix_web::{FromRequest, Handler, HttpRequest, HttpResponse, Resource, Responder, guard, web};
 
 use super::State;
 use super::problem::Problem;
@@ -17,9 +19,10 @@ type Shared = web::Data<State>;
 type Answer = Result<HttpResponse, Problem>;
 
 pub fn register(app: &mut web::ServiceConfig) {
-    // Routes are tried in order, and nearly every request is for a tile.
-    app.service(get("/maps/{map}/{z}/{x}/{file}", tiles::tile))
-        .service(get("/maps/{map}/{choice}/{z}/{x}/{file}", tiles::tile))
+    // Nearly every request is for a tile, so tiles come first, and skip the router's patterns:
+    // matching those took a tenth of a cached tile's time.
+    let is_tile = guard::fn_guard(|request| tiles::may_name_tile(request.head().uri.path()));
+    app.service(web::scope("").guard(is_tile).default_service(web::to(tiles::tile)))
         .service(get("/maps/{map}/vector.json", documents::vector))
         .service(get("/maps/{map}/raster.json", documents::raster))
         .service(get("/maps/{map}/style.json", documents::style))
@@ -40,8 +43,7 @@ where
     F: Handler<Args, Output: Responder + 'static>,
     Args: FromRequest + 'static,
 {
-    let refuse =
-        || async { Answer::Err(Problem::new(StatusCode::METHOD_NOT_ALLOWED, "use GET or HEAD")) };
+    let refuse = || async { Answer::Err(Problem::wrong_method("GET, HEAD")) };
     web::resource(path)
         .route(web::get().to(handler.clone()))
         .route(web::method(Method::HEAD).to(handler))
@@ -53,7 +55,11 @@ async fn unknown() -> Answer {
 }
 
 /// A named part of the route's path.
-fn segment<'a>(request: &'a HttpRequest, name: &str) -> std::borrow::Cow<'a, str> {
+fn segment<'a>(request: &'a HttpRequest, name: &str) -> Cow<'a, str> {
     // The router has already undone every escape but those of `%`, `/` and `+`.
-    percent_encoding::percent_decode_str(request.match_info().query(name)).decode_utf8_lossy()
+    unescaped(request.match_info().query(name))
+}
+
+fn unescaped(text: &str) -> Cow<'_, str> {
+    percent_encoding::percent_decode_str(text).decode_utf8_lossy()
 }

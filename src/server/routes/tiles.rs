@@ -3,8 +3,9 @@
 use std::sync::{Arc, LazyLock};
 
 use actix_web::HttpRequest;
+use actix_web::http::Method;
 
-use super::{Answer, Shared, segment};
+use super::{Answer, Shared, unescaped};
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::{mvt, png};
 use crate::grid::TileId;
@@ -25,12 +26,21 @@ const PNG: &str = "image/png";
 static CLEAR: LazyLock<Body> =
     LazyLock::new(|| Body::new(png::blank(&Ramp::default().palette()), false));
 
+/// Whether a path has the shape of `/maps/{map}[/{layers or ramp}]/{z}/{x}/{y}.{extension}`.
+pub fn may_name_tile(path: &str) -> bool {
+    path.strip_prefix("/maps/")
+        .is_some_and(|rest| matches!(rest.bytes().filter(|&b| b == b'/').count(), 3 | 4))
+}
+
 pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
-    let manifest = &map.store.manifest;
-    let path = request.match_info();
-    let (y, extension) = path.query("file").split_once('.').unwrap_or_default();
-    let choice = path.get("choice").map(|_| segment(&request, "choice"));
+    if !matches!(*request.method(), Method::GET | Method::HEAD) {
+        return Err(Problem::wrong_method("GET, HEAD"));
+    }
+    let mut parts = request.path().trim_start_matches('/').split('/');
+    let [file, x, z] = [(); 3].map(|()| parts.next_back().unwrap_or_default());
+    let (map, lifetime) = state.catalog.find(&unescaped(parts.nth(1).unwrap_or_default()))?;
+    let (manifest, choice) = (&map.store.manifest, parts.next().map(unescaped));
+    let (y, extension) = file.split_once('.').unwrap_or_default();
     let (form, content_type) = match extension {
         "mvt" | "pbf" => {
             let layers = choice.map(|names| layer_bits(manifest, &names)).transpose()?.flatten();
@@ -43,7 +53,7 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
         "png" => return Err(Problem::not_found("this map was built without the density layer")),
         _ => return Err(Problem::not_found("a tile's name ends in .mvt, .pbf or .png")),
     };
-    let tile = tile_id(manifest, [path.query("z"), path.query("x"), y])?;
+    let tile = tile_id(manifest, [z, x, y])?;
     let key = Key { map: map.token, tile, form };
     let body = state.cache.get_or_make(key, make(&state, map, key)).await?;
     Ok(body.reply(&request, content_type, lifetime))

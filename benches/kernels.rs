@@ -1,0 +1,108 @@
+//! Inner loops beside their alternatives, in one run: `cargo bench`.
+//!
+//! The modules are compiled in from the source, so that none has to be public to be measured.
+
+#![allow(unused, clippy::unwrap_used, reason = "only part of each module is measured")]
+
+#[path = "../src"]
+mod source {
+    pub mod encode;
+    pub mod grid;
+    pub mod layers;
+    pub mod parallel;
+    pub mod table;
+    pub mod testing;
+    pub mod varint;
+    pub mod words;
+}
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use source::encode::gzip::Deflater;
+use source::encode::mvt::LayerWriter;
+use source::table::Value;
+use source::{encode, grid, layers, parallel, table, testing, varint, words};
+
+const KEYS: [&str; 4] = ["id", "name", "category", "price"];
+
+struct Place {
+    id: u32,
+    at: [i32; 2],
+    name: String,
+    category: &'static str,
+    price: i64,
+}
+
+/// The least of several runs, in seconds.
+fn best<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let time = |_| {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..runs).map(time).fold(f64::MAX, f64::min)
+}
+
+fn places() -> Vec<Place> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let place = |_| {
+        let (id, category) = (rng.u32(..), ["cafe", "shop", "school", "bar"][rng.usize(..4)]);
+        let at = [rng.i32(0..4096), rng.i32(0..4096)];
+        Place { id, at, name: format!("Place {id}"), category, price: rng.i64(5..200) }
+    };
+    (0..5000).map(place).collect()
+}
+
+fn with_ours(writer: &mut LayerWriter, places: &[Place]) -> Vec<u8> {
+    for place in places {
+        writer.tag(0, Value::Integer((place.id / 2).into()));
+        writer.tag(1, Value::Text(&place.name));
+        writer.tag(2, Value::Text(place.category));
+        writer.tag(3, Value::Integer(place.price));
+        writer.point(place.id.into(), place.at);
+    }
+    let mut tile = Vec::new();
+    writer.finish("points", &KEYS, &mut tile);
+    tile
+}
+
+fn with_the_mvt_crate(places: &[Place]) -> Vec<u8> {
+    let mut tile = mvt::Tile::new(4096);
+    let mut layer = tile.create_layer("points");
+    for place in places {
+        let [x, y] = place.at.map(f64::from);
+        let geometry = mvt::GeomEncoder::new(mvt::GeomType::Point).point(x, y).unwrap();
+        let mut feature = layer.into_feature(geometry.encode().unwrap());
+        feature.set_id(place.id.into());
+        feature.add_tag_int(KEYS[0], (place.id / 2).into());
+        feature.add_tag_string(KEYS[1], &place.name);
+        feature.add_tag_string(KEYS[2], place.category);
+        feature.add_tag_int(KEYS[3], place.price);
+        layer = feature.into_layer();
+    }
+    tile.add_layer(layer).unwrap();
+    tile.to_bytes().unwrap()
+}
+
+fn encoding() {
+    let (places, mut writer) = (places(), LayerWriter::default());
+    let ours = best(50, || with_ours(&mut writer, &places));
+    let theirs = best(50, || with_the_mvt_crate(&places));
+    println!(
+        "a tile of 5,000 points: {:.2} ms, {:.1} times faster than the mvt crate",
+        ours * 1e3,
+        theirs / ours
+    );
+
+    let tile = with_ours(&mut writer, &places);
+    for level in [1, 6, 9] {
+        let mut deflater = Deflater::new(level);
+        let (seconds, bytes) = (best(20, || deflater.gzip(&tile)), deflater.gzip(&tile).len());
+        println!("its gzip at level {level}: {:.2} ms, {bytes} bytes", seconds * 1e3);
+    }
+}
+
+fn main() {
+    encoding();
+}

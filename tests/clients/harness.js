@@ -1,0 +1,101 @@
+// Starts the real binary and a real browser, on loopback.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { createInterface } from "node:readline";
+import { after } from "node:test";
+import { fileURLToPath } from "node:url";
+
+import { chromium } from "playwright-core";
+import { PNG } from "pngjs";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const STIPPLE = process.env.STIPPLE ?? join(ROOT, "target/release/stipple");
+export const PICTURES = join(ROOT, "target/pictures");
+mkdirSync(PICTURES, { recursive: true });
+
+export function realFile(name) {
+  assert.ok(process.env.STIPPLE_DATA, "STIPPLE_DATA must name the folder of real files");
+  return join(process.env.STIPPLE_DATA, name);
+}
+
+/** A folder that is removed when the file's tests end. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), "stipple-"));
+  after(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export function stipple(...args) {
+  return execFileSync(STIPPLE, args, { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });
+}
+
+/** Runs `serve` or `demo` until the file's tests end. */
+export async function start(...args) {
+  const listen = args.includes("--listen") ? [] : ["--listen", "127.0.0.1:0"];
+  const child = spawn(STIPPLE, [...args, ...listen], { stdio: ["ignore", "pipe", "pipe"] });
+  const exited = once(child, "exit");
+  const server = { log: "", stop: () => (child.kill("SIGTERM"), exited) };
+  child.stderr.on("data", (text) => (server.log += text));
+  after(server.stop);
+  for await (const line of createInterface(child.stdout)) {
+    const url = line.match(/^Listening on (\S+)/)?.[1];
+    if (url) return Object.assign(server, { url });
+  }
+  throw new Error(`the server did not start: ${server.log}`);
+}
+
+export async function launch() {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+  assert.ok(executablePath, "chromium must be on the PATH, or named by CHROMIUM");
+  const args = ["--enable-unsafe-swiftshader", "--use-angle=swiftshader", "--disable-quic"];
+  const browser = await chromium.launch({ executablePath, args });
+  after(() => browser.close());
+  return browser;
+}
+
+/** Opens a page, and fails the test if it logs an error or asks another host for anything. */
+export async function visit(test, browser, url, options = {}) {
+  const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
+  const page = await context.newPage();
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(String(error)));
+  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+  await context.route(
+    (asked) => asked.origin !== new URL(url).origin,
+    (route) => (faults.push(`asked for ${route.request().url()}`), route.abort()),
+  );
+  test.after(async () => {
+    await context.close();
+    assert.deepEqual(faults, []);
+  });
+  await page.goto(url);
+  return page;
+}
+
+/** Waits until the viewer has drawn everything that it has asked for. */
+export async function settled(page) {
+  await page.waitForFunction(() => window.stippleMap !== undefined);
+  await page.evaluate(() => {
+    window.stippleMap.triggerRepaint();
+    return window.stippleMap.once("idle").then(() => true);
+  });
+}
+
+/** Saves a screenshot, and gives the share of its pixels, right of the panel, that are vivid. */
+export async function vividShare(page, name) {
+  const { data, width, height } = PNG.sync.read(
+    await page.screenshot({ path: join(PICTURES, `${name}.png`) }),
+  );
+  let vivid = 0;
+  for (let i = 0; i < width * height; i++) {
+    const colour = data.subarray(4 * i, 4 * i + 3);
+    if (i % width > 360 && Math.max(...colour) - Math.min(...colour) > 45) vivid++;
+  }
+  return vivid / (width * height);
+}

@@ -1,0 +1,102 @@
+//! Columns: their types, their roles, and which of them reach the store.
+
+use serde_json::json;
+
+use crate::support::workspace::gunzip;
+use crate::support::{Workspace, assert_mentions, clumps, csv};
+
+#[test]
+fn a_column_has_one_type() {
+    let text = "lon,lat,zip,price,rate,open,big,huge,none\n\
+                1,1,75014,$75.00,100%,True,5000000000,1,\n\
+                2,2,02134,\"$1,075.00\",NA,false,-3,9007199254740993,\n";
+    let store = Workspace::with("typed.csv", text).build("typed.csv --layers points");
+    let types = json!({"zip": "string", "price": "float", "rate": "integer", "open": "boolean", "big": "integer", "huge": "string", "none": "string"});
+    assert_eq!(store.report["columns"], types);
+    assert_eq!(store.column("zip"), json!(["75014", "02134"]));
+    assert_eq!(store.column("price"), json!([75.0, 1075.0]));
+    assert_eq!(store.column("rate"), json!([100, null]));
+    assert_eq!(store.column("open"), json!([true, false]));
+    assert_eq!(store.column("big"), json!([5e9, -3]), "QGIS cuts integers to 32 bits");
+    assert_eq!(store.column("huge"), json!(["1", "9007199254740993"]));
+}
+
+#[test]
+fn the_last_row_of_a_spilled_table_can_change_a_type() {
+    let text = format!(
+        "lon,lat,code,size,pad\n{}1,1,007,2.5,\n",
+        format!("1,1,1.50,2,{}\n", "x".repeat(900)).repeat(6000)
+    );
+    let store = Workspace::with("late.csv", text)
+        .build("late.csv --layers points --max-zoom 0 --memory 1M");
+    let (codes, sizes) = (store.column("code"), store.column("size"));
+    assert_eq!(
+        [&codes[0], &codes[6000], &sizes[0], &sizes[6000]],
+        [&json!("1.50"), &json!("007"), &json!(2.0), &json!(2.5)]
+    );
+}
+
+#[test]
+fn ids_come_from_the_column_only_if_all_can() {
+    let cases = [
+        (["70", "0"], [0, 70]),
+        (["9007199254740992", "5"], [5, 1 << 53]),
+        (["7", "7"], [1, 2]),
+        (["-1", "7"], [1, 2]),
+        (["a", "b"], [1, 2]),
+        (["7", ""], [1, 2]),
+    ];
+    for ([first, second], expected) in cases {
+        let workspace =
+            Workspace::with("ids.csv", format!("id,lon,lat\n{first},1,1\n{second},2,2\n"));
+        let store = workspace.build("ids.csv --layers points --max-zoom 3");
+        assert_eq!(store.points(3).into_keys().collect::<Vec<_>>(), expected);
+        assert_eq!(store.report["notes"].to_string().contains("row numbers"), expected == [1, 2]);
+        assert!(store.report["columns"]["id"].is_string(), "QGIS ignores feature ids");
+    }
+}
+
+#[test]
+fn an_excluded_column_is_nowhere_in_the_file() {
+    let workspace = Workspace::with(
+        "people.csv",
+        "lon,lat,name,salary,kind\n1,1,Zebediah,987654,a\n2,2,Quillon,5,b\n",
+    );
+    let store = workspace.build("people.csv --exclude name,salary --priority salary");
+    let mut bytes = workspace.read("map.mbtiles");
+    let mut select = store
+        .database
+        .prepare("SELECT tile_data FROM tiles UNION ALL SELECT data FROM stipple_rows")
+        .unwrap();
+    for blob in select.query_map([], |row| row.get::<_, Vec<u8>>(0)).unwrap() {
+        bytes.extend(gunzip(&blob.unwrap()));
+    }
+    let text = String::from_utf8_lossy(&bytes);
+    assert!(
+        text.contains("kind")
+            && !["Zebediah", "salary", "987654"].iter().any(|secret| text.contains(secret))
+    );
+}
+
+#[test]
+fn include_keeps_its_columns_and_those_named_for_a_role() {
+    let workspace = Workspace::with("shops.csv", csv(&clumps(20)));
+    let report = workspace
+        .json("inspect shops.csv --include name,lon --category category --aggregate mean:value");
+    assert_eq!(report["columns"], json!({"name": "string", "category": "string"}));
+    assert_eq!(workspace.json("inspect shops.csv --category=")["roles"]["category"], json!(null));
+}
+
+#[test]
+fn weights_must_be_positive_somewhere_and_negative_nowhere() {
+    let workspace = Workspace::with("w.csv", "lon,lat,debt,zero,some\n1,1,-5,0,\n2,2,4,0,3\n");
+    assert_mentions(&workspace.fail("build w.csv --weight debt"), &["w.csv", "`debt`", "negative"]);
+    assert_mentions(
+        &workspace.fail("build w.csv --weight zero"),
+        &["w.csv", "`zero`", "add up to 0"],
+    );
+    assert_mentions(
+        &workspace.succeed("build w.csv --weight some --max-zoom 1"),
+        &["1 point with no weight"],
+    );
+}

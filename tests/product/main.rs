@@ -1,0 +1,20 @@
+//! Stipple as its users meet it: the real binary, real files and real sockets. Tiles are read back
+//! with geozero's decoder, which shares nothing with our encoder.
+
+#![allow(
+    clippy::unwrap_used,
+    clippy::float_cmp,
+    reason = "a test may panic, and may expect exact values"
+)]
+
+mod building;
+mod columns;
+mod formats;
+mod guarantees;
+mod inspecting;
+mod real_data;
+mod recipes;
+mod serving;
+mod serving_density;
+mod serving_points;
+mod support;

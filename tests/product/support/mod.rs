@@ -1,0 +1,12 @@
+//! What the tests share.
+
+pub mod oracle;
+pub mod points;
+pub mod server;
+pub mod store;
+pub mod workspace;
+
+pub use points::{Known, clumps, csv};
+pub use server::Server;
+pub use store::Store;
+pub use workspace::{Workspace, assert_mentions};

@@ -21,6 +21,7 @@ use std::time::Instant;
 
 use source::encode::gzip::Deflater;
 use source::encode::mvt::LayerWriter;
+use source::layers::shapes;
 use source::table::Value;
 use source::{encode, grid, layers, parallel, table, testing, varint, words};
 
@@ -103,6 +104,29 @@ fn encoding() {
     }
 }
 
+/// A million points in one cluster that fills a ring 1,600 px wide, from table to finished shape.
+fn one_large_cluster() {
+    let (mut rng, zoom) = (fastrand::Rng::with_seed(1), grid::Zoom::clamped(10));
+    let points = (0..1_000_000).map(|_| {
+        let (radius, (sin, cos)) = (500.0 + 300.0 * rng.f64(), (rng.f64() * 5.5).sin_cos());
+        let [x, y] = [cos, sin].map(|along| (1e9 + along * radius * 8192.0) as u32);
+        (grid::Position { x, y }, [Value::Text("A name")])
+    });
+    let table =
+        testing::table(points, &table::Layout { attributes: vec![0], ..Default::default() });
+    let (options, district) =
+        (shapes::Options::default(), shapes::District { zoom, points: 0..table.len() });
+    let find = || {
+        let groups = shapes::Groups::new(&table, Some(0));
+        shapes::Finder { table: &table, groups, options: &options, label: Some(0) }
+            .find(&district, 1)
+    };
+    let (seconds, members) = (best(3, find), find()[0].count);
+    println!("a shape of {members} points: {seconds:.2} s (target: under 2 s)");
+    assert!(members == 1_000_000 && seconds < 2.0);
+}
+
 fn main() {
     encoding();
+    one_large_cluster();
 }

@@ -26,8 +26,9 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let id = chooser.stored("--id", recipe.id.as_deref())?;
     let label = chooser.stored("--label", recipe.label.as_deref())?;
     let category = chooser.stored("--category", recipe.category.as_deref())?;
+    let cluster = chooser.stored("--cluster", recipe.cluster.as_deref())?;
     let kept = |i: &usize| {
-        let named = [id, label, category].contains(&Some(*i));
+        let named = [id, label, category, cluster].contains(&Some(*i));
         !chooser.excluded.contains(i)
             && (named || included.as_ref().is_none_or(|list| list.contains(i)))
     };
@@ -51,6 +52,8 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         priority: priority.map(|i| chooser.numeric("--priority", i)).transpose()?,
         region: chooser.one("--region", recipe.region.as_deref())?,
         weight: weight.map(|i| chooser.weight(i)).transpose()?,
+        cluster,
+        separator: recipe.shapes.separator.clone(),
         measures: Vec::new(),
         attributes,
     };
@@ -66,6 +69,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         priority: name(layout.priority),
         region: name(layout.region),
         weight: name(layout.weight),
+        cluster: name(layout.cluster),
     };
     let unweighted =
         layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));

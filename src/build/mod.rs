@@ -7,6 +7,7 @@ mod rasters;
 mod recipe;
 mod report;
 mod settings;
+mod shapes;
 mod tally;
 mod tiles;
 
@@ -21,7 +22,9 @@ pub use settings::DEFAULT_FOLDER;
 use self::columns::Choices;
 use self::progress::Stages;
 use self::settings::Settings;
+use self::shapes::Atlas;
 use crate::input::{self, Survey};
+use crate::layers::shapes::{Finder, Groups};
 use crate::layers::{Kind, Plan, density, points};
 use crate::store::{self, Writer};
 use crate::table::{Runs, Scratch, Table};
@@ -92,9 +95,34 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         stages.run("thin", None, |_| points::thin(&table, settings.thinning, zoom_range, &scratch));
     let (thinning, min_zooms) = thinned.map_err(in_scratch)?;
 
-    let drawing =
-        tiles::Drawing { table: &table, min_zooms: &min_zooms, choices: &choices, settings };
-    let work = count * settings.min_zoom.through(settings.max_zoom).count() as u64;
+    let zooms = settings.min_zoom.through(settings.max_zoom);
+    let work = count * zooms.clone().count() as u64;
+    let find_shapes = |advance: &mut dyn FnMut(u64)| {
+        let label = choices
+            .columns
+            .iter()
+            .position(|column| Some(&column.name) == choices.roles.label.as_ref());
+        let finder = Finder {
+            table: &table,
+            groups: Groups::new(&table, label),
+            options: &recipe.shapes,
+            label,
+        };
+        Atlas::compile(&finder, zooms, &scratch, &mut writer, advance)
+    };
+    let atlas = settings
+        .layers
+        .contains(&Kind::Shapes)
+        .then(|| stages.run("shapes", Some(work), find_shapes));
+    let atlas = atlas.transpose().map_err(in_store)?;
+
+    let drawing = tiles::Drawing {
+        table: &table,
+        min_zooms: &min_zooms,
+        choices: &choices,
+        settings,
+        shapes: atlas.as_ref(),
+    };
     let zooms = stages
         .run("tiles", Some(work), |advance| drawing.write(&mut writer, advance))
         .map_err(in_store)?;
@@ -114,7 +142,11 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         .run("points", Some(count), |advance| writer.points(&table, &min_zooms, &scratch, advance))
         .map_err(in_store)?;
 
-    let drawn = describe::Drawn { zooms, density_drawn_to, plan: Plan { thinning, density } };
+    let drawn = describe::Drawn {
+        zooms,
+        density_drawn_to,
+        plan: Plan { thinning, density, shapes: recipe.shapes.clone() },
+    };
     let manifest = describe::manifest(settings, &survey, &choices, &table, drawn);
     let written = stages
         .run("sync", None, |_| writer.publish(&settings.about, &manifest))

@@ -10,9 +10,9 @@ use serde::Deserialize;
 use crate::config::{self, ByteSize, list, parsed};
 use crate::grid::Zoom;
 use crate::input::{self, Delimiter, Encoding};
-use crate::layers::Kind;
 use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::Statistic;
+use crate::layers::{Kind, shapes};
 
 const READING: &str = "Reading";
 const COLUMNS: &str = "Columns";
@@ -66,6 +66,9 @@ pub struct Recipe {
     /// A numeric column that weights the density
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub weight: Option<String>,
+    /// A column that says which shape each point is in, instead of clustering
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub cluster: Option<String>,
     /// Keep only these columns as attributes
     #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = COLUMNS)]
     #[serde(deserialize_with = "list")]
@@ -79,7 +82,7 @@ pub struct Recipe {
     #[serde(deserialize_with = "list")]
     pub aggregate: Option<Vec<AggregateRequest>>,
 
-    /// Which of points, hexbins and density to build [default: all]
+    /// Which of points, hexbins, density and shapes to build [default: all]
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',', help_heading = MAP)]
     #[serde(deserialize_with = "list")]
     pub layers: Option<Vec<Kind>>,
@@ -128,6 +131,8 @@ pub struct Recipe {
 
     #[arg(skip)]
     pub density: Density,
+    #[arg(skip)]
+    pub shapes: shapes::Options,
 }
 
 /// The recipe's `[density]` table.

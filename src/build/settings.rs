@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::recipe::Method;
 use super::{Error, Recipe};
 use crate::grid::Zoom;
-use crate::layers::Kind;
 use crate::layers::points::Thinning;
+use crate::layers::{Kind, shapes};
 use crate::store::About;
 
 /// Where maps are built and served by default.
@@ -67,6 +67,15 @@ impl Settings {
         }
         if !recipe.density.bandwidth.is_valid() {
             return refuse("a fixed `density.bandwidth` must be from 2 to 64 pixels");
+        }
+        let shapes = &recipe.shapes;
+        if !shapes::Options::RADII.contains(&shapes.radius) {
+            return refuse("`shapes.radius` must be from 6 to 96 pixels");
+        }
+        if shapes.min_points == 0 || shapes.separator.as_deref() == Some("") {
+            return refuse(
+                "`shapes.min_points` must be at least 1, and `shapes.separator` cannot be empty",
+            );
         }
         let threads = recipe.threads.map_or(0, u16::from);
         if threads > MOST_THREADS {

@@ -55,7 +55,7 @@ impl Tally {
         self.hexagons.add(count as f64, (count * 64).isqrt());
     }
 
-    pub fn summary(&self, zoom: Zoom) -> ZoomSummary {
+    pub fn summary(&self, zoom: Zoom, shapes: u64) -> ZoomSummary {
         let mut breaks: Vec<u64> = Vec::new();
         for quantile in BREAK_QUANTILES.iter().filter_map(|&share| self.hexagons.quantile(share)) {
             breaks.push(
@@ -67,6 +67,7 @@ impl Tally {
         breaks.retain(|&count| count <= self.fullest_hexagon);
         ZoomSummary {
             zoom,
+            shapes,
             tiles: self.tiles,
             points: self.points,
             most_points_in_a_tile: self.fullest_tile,

@@ -1,10 +1,11 @@
 //! Draws, encodes and compresses the vector tiles.
 
+use super::shapes::Atlas;
 use super::tally::Tallies;
 use super::{Choices, Settings};
 use crate::encode::gzip::Deflater;
 use crate::encode::mvt::LayerWriter;
-use crate::grid::{EXTENT, TileId};
+use crate::grid::{EXTENT, TileId, Zoom};
 use crate::layers::Kind;
 use crate::layers::hexbins::{self, Binner};
 use crate::layers::points::{self, MinZooms};
@@ -22,6 +23,7 @@ pub struct Drawing<'a> {
     pub min_zooms: &'a MinZooms,
     pub choices: &'a Choices,
     pub settings: &'a Settings,
+    pub shapes: Option<&'a Atlas>,
 }
 
 /// A worker's reusable memory.
@@ -53,6 +55,8 @@ impl Drawing<'_> {
         let margin = if self.has(Kind::Hexbins) { hexbins::MARGIN } else { points::BUFFER };
         let tiles = Neighbourhood::walk(&self.table.keys, max_zoom, margin)
             .filter(|around| around.tile.zoom >= min_zoom);
+        // The middle of a large shape can be far from any point.
+        let tiles = Neighbourhood::and_also(tiles, self.shapes.into_iter().flat_map(Atlas::tiles));
         let point_cost = POINT_COST + self.table.bytes_per_row();
         let jobs = parallel::batches(tiles, JOB_COST, |around| {
             TILE_COST + around.own().len() * point_cost
@@ -70,6 +74,9 @@ impl Drawing<'_> {
                     self.hexbins(bench, around, &mut drawn.tallies);
                     bench.layer.finish(hexbins::LAYER, &figures, &mut bench.tile);
                     bench.bubbles.finish(hexbins::BUBBLE_LAYER, &figures, &mut bench.tile);
+                }
+                if let Some(shapes) = self.shapes {
+                    shapes.draw(around.tile, &mut bench.layer, &mut bench.tile);
                 }
                 if self.has(Kind::Points) {
                     self.points(&mut bench.layer, around, &mut drawn.tallies);
@@ -91,7 +98,11 @@ impl Drawing<'_> {
             advance(drawn.covered);
             writer.vector_tiles(&drawn.tiles)
         })?;
-        Ok(min_zoom.through(max_zoom).map(|zoom| tallies.at(zoom).summary(zoom)).collect())
+        let shapes = |zoom: Zoom| self.shapes.map_or(0, |shapes| shapes.counts[zoom.index()]);
+        Ok(min_zoom
+            .through(max_zoom)
+            .map(|zoom| tallies.at(zoom).summary(zoom, shapes(zoom)))
+            .collect())
     }
 
     fn has(&self, layer: Kind) -> bool {
@@ -131,7 +142,7 @@ impl Drawing<'_> {
             };
             if let Some(corners) = outline {
                 tag(&mut bench.layer);
-                bench.layer.polygon(id, &corners);
+                bench.layer.polygons(id, &[corners]);
             }
             if let Some(at) = bubble {
                 tag(&mut bench.bubbles);

@@ -79,20 +79,24 @@ pub fn columns(columns: &[Column], roles: &Roles, guessed: &[&str]) {
 }
 
 pub fn zooms(manifest: &Manifest) {
-    let row = |cells: [&str; 5]| {
-        let [zoom, tiles, points, fullest, largest] = cells;
-        say(format_args!("{zoom:>4} {tiles:>11} {points:>14} {fullest:>15} {largest:>13}"));
+    let row = |cells: [&str; 6]| {
+        let [zoom, tiles, points, fullest, shapes, largest] = cells;
+        say(format_args!(
+            "{zoom:>4} {tiles:>11} {points:>14} {fullest:>15} {shapes:>10} {largest:>13}"
+        ));
     };
     say("");
-    row(["Zoom", "Tiles", "Points shown", "Most in a tile", "Largest tile"]);
+    row(["Zoom", "Tiles", "Points shown", "Most in a tile", "Shapes", "Largest tile"]);
     for summary in &manifest.zooms {
-        let [tiles, points, fullest] =
-            [summary.tiles, summary.points, summary.most_points_in_a_tile].map(grouped);
+        let [tiles, points, fullest, shapes] =
+            [summary.tiles, summary.points, summary.most_points_in_a_tile, summary.shapes]
+                .map(grouped);
         row([
             &summary.zoom.to_string(),
             &tiles,
             &points,
             &fullest,
+            &shapes,
             &words::size(summary.largest_tile_bytes),
         ]);
     }

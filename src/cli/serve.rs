@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::{Outcome, build, print};
 use crate::build::{DEFAULT_FOLDER, Recipe};
 use crate::config::ByteSize;
+use crate::fonts::Fonts;
 use crate::server::{self, Catalog, Config, PublicUrl};
 use crate::store::Store;
 
@@ -30,6 +31,9 @@ pub struct Args {
     /// Memory for tiles [default: 256M]
     #[arg(long, value_name = "SIZE")]
     cache: Option<ByteSize>,
+    /// A font file, or a folder of them, for scripts that the built-in font lacks
+    #[arg(long, value_name = "PATH")]
+    font: Vec<PathBuf>,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -44,6 +48,7 @@ pub fn run(args: &Args) -> Outcome {
         workers: args.workers.map_or(defaults.workers, |workers| workers.get().into()),
         public_url: args.public_url.clone(),
         cache_bytes: args.cache.map_or(defaults.cache_bytes, |size| size.0),
+        fonts: args.font.clone(),
     };
     stores(&paths, &config)
 }
@@ -55,7 +60,7 @@ pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
         print::warn(format_args!("warning: not serving {error}"));
     }
     let pages: Vec<String> = catalog.maps().map(|map| map.path()).collect();
-    server::serve(catalog, config, |address| {
+    server::serve(catalog, Fonts::load(&config.fonts)?, config, |address| {
         print::say(format_args!("Listening on http://{address}"));
         for page in pages {
             print::say(format_args!("  http://{address}{page}/"));

@@ -143,6 +143,11 @@ impl TileId {
         Key::interleave(x as u32, y as u32)..=Key::interleave((x + last) as u32, (y + last) as u32)
     }
 
+    /// Sorts tiles of all zooms along the Morton curve, each before its children.
+    pub fn walk_order(self) -> [u64; 2] {
+        [self.keys().start().0, self.zoom.get().into()]
+    }
+
     /// The frame whose origin is this tile's north-west corner.
     pub fn frame(self) -> Frame {
         let side = self.zoom.tile_side();

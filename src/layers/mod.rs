@@ -6,6 +6,7 @@ pub mod density;
 pub mod hexbins;
 mod histogram;
 pub mod points;
+pub mod shapes;
 
 use std::str::FromStr;
 
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 pub struct Plan {
     pub thinning: points::Plan,
     pub density: Option<density::Plan>,
+    pub shapes: shapes::Options,
 }
 
 /// What `--layers` can ask for.
@@ -26,16 +28,18 @@ pub enum Kind {
     Points,
     Hexbins,
     Density,
+    Shapes,
 }
 
 impl Kind {
-    pub const ALL: [Self; 3] = [Self::Points, Self::Hexbins, Self::Density];
+    pub const ALL: [Self; 4] = [Self::Points, Self::Hexbins, Self::Density, Self::Shapes];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Points => "points",
             Self::Hexbins => "hexbins",
             Self::Density => "density",
+            Self::Shapes => "shapes",
         }
     }
 
@@ -45,6 +49,7 @@ impl Kind {
             Self::Points => &[points::LAYER],
             Self::Hexbins => &[hexbins::LAYER, hexbins::BUBBLE_LAYER],
             Self::Density => &[],
+            Self::Shapes => &[shapes::LAYER, shapes::LABEL_LAYER, shapes::NAME_LAYER],
         }
     }
 }

@@ -1,9 +1,10 @@
-//! Finished tiles, bounded in bytes. Requests that miss at the same time share one computation.
+//! Finished tiles and glyphs, bounded in bytes. Requests that miss at the same time share one computation.
 
 use moka::future::Cache;
 
 use super::problem::Problem;
 use super::reply::Body;
+use crate::fonts;
 use crate::grid::TileId;
 use crate::style::Ramp;
 
@@ -11,11 +12,18 @@ use crate::style::Ramp;
 const ENTRY_OVERHEAD: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Key {
-    /// The map's build token.
-    pub map: u64,
-    pub tile: TileId,
-    pub form: Form,
+pub enum Key {
+    /// `map` is the map's build token.
+    Tile {
+        map: u64,
+        tile: TileId,
+        form: Form,
+    },
+    Glyphs {
+        choice: fonts::Choice,
+        page: u16,
+        gzip: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

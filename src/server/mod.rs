@@ -11,6 +11,7 @@ mod workers;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
+use std::path::PathBuf;
 
 use actix_web::http::header;
 use actix_web::middleware::DefaultHeaders;
@@ -20,6 +21,7 @@ pub use public_url::PublicUrl;
 
 use self::cache::TileCache;
 use self::workers::Workers;
+use crate::fonts::Fonts;
 
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 
@@ -29,6 +31,8 @@ pub struct Config {
     pub workers: usize,
     pub public_url: Option<PublicUrl>,
     pub cache_bytes: u64,
+    /// Font files, or folders of them.
+    pub fonts: Vec<PathBuf>,
 }
 
 impl Default for Config {
@@ -39,6 +43,7 @@ impl Default for Config {
             workers,
             public_url: None,
             cache_bytes: 256 << 20,
+            fonts: Vec::new(),
         }
     }
 }
@@ -53,6 +58,7 @@ pub struct Error {
 /// What every request can reach.
 struct State {
     catalog: Catalog,
+    fonts: Fonts,
     cache: TileCache,
     /// For drawing and for queries, which would stall the threads that answer requests.
     workers: Workers,
@@ -62,11 +68,13 @@ struct State {
 /// Calls `ready` once connections are being accepted, and returns when the process is told to stop.
 pub fn serve(
     catalog: Catalog,
+    fonts: Fonts,
     config: &Config,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
     let state = web::Data::new(State {
         catalog,
+        fonts,
         cache: TileCache::new(config.cache_bytes),
         workers: Workers::new(config.workers),
         public_url: config.public_url.clone(),

@@ -22,6 +22,8 @@ pub enum Lifetime {
     Forever,
     /// The URL follows rebuilds.
     Short,
+    /// It changes only with the server's version or settings.
+    Day,
     /// Keep it, but ask each time whether it has changed.
     Revalidate,
 }
@@ -78,6 +80,7 @@ impl Body {
                     const { HeaderValue::from_static("public, max-age=31536000, immutable") }
                 }
                 Lifetime::Short => const { HeaderValue::from_static("public, max-age=60") },
+                Lifetime::Day => const { HeaderValue::from_static("public, max-age=86400") },
                 Lifetime::Revalidate => const { HeaderValue::from_static("no-cache") },
             },
         );

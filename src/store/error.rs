@@ -37,7 +37,7 @@ impl Fault {
         Self::Damaged(format!("{what} cannot be read"))
     }
 
-    pub(super) fn write(cause: impl std::fmt::Display) -> Self {
+    pub fn write(cause: impl std::fmt::Display) -> Self {
         Self::Write(cause.to_string())
     }
 }

@@ -49,14 +49,15 @@ pub struct Roles {
     pub priority: Option<String>,
     pub region: Option<String>,
     pub weight: Option<String>,
+    pub cluster: Option<String>,
 }
 
 impl Roles {
     /// Each role's name and its column.
     pub fn each(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let Self { id, label, category, priority, region, weight } = self;
-        let names = ["id", "label", "category", "priority", "region", "weight"];
-        let columns = [id, label, category, priority, region, weight];
+        let Self { id, label, category, priority, region, weight, cluster } = self;
+        let names = ["id", "label", "category", "priority", "region", "weight", "cluster"];
+        let columns = [id, label, category, priority, region, weight, cluster];
         names.into_iter().zip(columns).filter_map(|(role, column)| Some((role, column.as_deref()?)))
     }
 }
@@ -74,6 +75,7 @@ pub struct ZoomSummary {
     /// Points shown, not counting the copies in tiles' buffers.
     pub points: u64,
     pub most_points_in_a_tile: u64,
+    pub shapes: u64,
     /// Gzipped.
     pub largest_tile_bytes: u64,
     pub most_points_in_a_hexagon: u64,
@@ -88,6 +90,16 @@ impl Manifest {
 
     pub fn has_zoom(&self, zoom: Zoom) -> bool {
         (self.min_zoom..=self.max_zoom).contains(&zoom)
+    }
+
+    /// The number that packed rows know a column by.
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.name == name)
+    }
+
+    /// What stands between the categories of a point that has several.
+    pub fn separator(&self) -> Option<&str> {
+        self.plan.shapes.separator.as_deref()
     }
 
     /// The names of the layers in vector tiles.

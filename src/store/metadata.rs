@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::database::Metadata;
 use super::{About, FORMAT, Fault, Manifest};
-use crate::layers::{hexbins, points};
+use crate::layers::{hexbins, points, shapes};
 use crate::table::ColumnType;
 
 pub const FORMAT_ROW: &str = "stipple:format";
@@ -81,8 +81,13 @@ pub fn vector_layers(manifest: &Manifest) -> Vec<Value> {
 }
 
 fn fields<'a>(manifest: &'a Manifest, layer: &str) -> Vec<(&'a str, ColumnType)> {
-    if layer == points::LAYER {
-        return manifest.columns.iter().map(|column| (&*column.name, column.kind)).collect();
+    match layer {
+        points::LAYER => {
+            return manifest.columns.iter().map(|column| (&*column.name, column.kind)).collect();
+        }
+        shapes::LAYER | shapes::LABEL_LAYER => return shapes::PROPERTIES.into(),
+        shapes::NAME_LAYER => return shapes::NAME_PROPERTIES.into(),
+        _ => {}
     }
     let wanted = |name: &str| match name {
         "top_category" => manifest.roles.category.is_some(),

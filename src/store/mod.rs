@@ -7,6 +7,7 @@ mod error;
 mod manifest;
 mod metadata;
 mod points;
+mod shapes;
 mod tables;
 mod verify;
 mod write;
@@ -17,6 +18,7 @@ pub use error::{Error, Fault};
 pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
 pub use metadata::vector_layers;
 pub use points::{Point, Viewport};
+pub use shapes::{decode as decode_shape, encode as encode_shape};
 pub use verify::{Check, verify};
 pub use write::Writer;
 

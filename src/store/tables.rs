@@ -67,7 +67,15 @@ pub const IDS: SqlTable = SqlTable {
     select: "SELECT data FROM stipple_ids WHERE last_id >= ? ORDER BY last_id LIMIT 1",
 };
 
-pub const ALL: [&SqlTable; 6] = [&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS];
+pub const SHAPES: SqlTable = SqlTable {
+    name: "stipple_shapes",
+    create: "CREATE TABLE stipple_shapes (id INTEGER PRIMARY KEY, zoom INTEGER, category TEXT, data BLOB);\
+             CREATE INDEX stipple_shapes_index ON stipple_shapes (zoom, category)",
+    insert: "INSERT INTO stipple_shapes VALUES (?, ?, ?, ?)",
+    select: "SELECT data FROM stipple_shapes WHERE id = ?",
+};
+
+pub const ALL: [&SqlTable; 7] = [&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS, &SHAPES];
 
 /// The sum of a hash of each row, so that rows can be written or checked in any order.
 #[derive(Default)]

@@ -27,9 +27,12 @@ pub struct Links {
 pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
     let marks::Marks { layers, legend } = marks::draw(manifest, options);
     // No bounds: hexagons and kernels reach past the points, and would be cut off at a tile's edge.
-    let mut source = match layers[0]["source-layer"].as_str() {
-        Some(layer) => {
-            json!({ "type": "vector", "tiles": [format!("{}/{layer}/{{z}}/{{x}}/{{y}}.mvt", links.map)] })
+    let mut needed: Vec<&str> =
+        layers.iter().filter_map(|layer| layer["source-layer"].as_str()).collect();
+    needed.dedup();
+    let mut source = match needed.first().map(|_| needed.join(",")) {
+        Some(names) => {
+            json!({ "type": "vector", "tiles": [format!("{}/{names}/{{z}}/{{x}}/{{y}}.mvt", links.map)] })
         }
         None => json!({
             "type": "raster",
@@ -53,6 +56,7 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
             "stipple:tone": options.tone.name(),
             "stipple:legend": legend,
         },
+        "glyphs": format!("{}/fonts/{{fontstack}}/{{range}}.pbf", links.root),
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
         "layers": basemap::layers(options.tone).into_iter().chain(layers).collect::<Vec<_>>(),
     })

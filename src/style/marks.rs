@@ -23,11 +23,12 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
         MapType::Scatter => scatter(manifest, options),
         MapType::Bubble => bubble(manifest, options),
         MapType::Hexbin => hexbin(manifest, options),
+        MapType::Shapes => super::shapes::draw(manifest, options),
         MapType::Heatmap => heatmap(manifest, options.ramp),
     }
 }
 
-fn layer(kind: &str, name: &str, paint: &Value) -> Value {
+pub fn layer(kind: &str, name: &str, paint: &Value) -> Value {
     json!({ "id": name, "type": kind, "source": SOURCE, "source-layer": name, "paint": paint })
 }
 
@@ -49,6 +50,29 @@ fn step(input: Value, first: Value, stops: impl Iterator<Item = (Value, Value)>)
     }
 }
 
+/// The text, such as a colour, for the category that `input` names.
+pub fn match_category<'a>(
+    input: Value,
+    colours: impl Iterator<Item = (&'a str, String)>,
+    other: Value,
+) -> Value {
+    let cases: Vec<Value> =
+        colours.flat_map(|(name, colour)| [json!(name), json!(colour)]).collect();
+    if cases.is_empty() {
+        other
+    } else {
+        [vec![json!("match"), input], cases, vec![other]].concat().into()
+    }
+}
+
+/// A point's category as text: the first, if it has several.
+fn first_category(column: &str, separator: Option<&str>) -> Value {
+    let all = json!(["to-string", ["get", column]]);
+    separator.map_or(all.clone(), |mark| {
+        json!(["slice", all, 0, ["index-of", mark, ["concat", all, mark]]])
+    })
+}
+
 fn scatter(manifest: &Manifest, options: Options) -> Marks {
     let palette = options.tone.palette();
     let coloured = manifest.categories.iter().zip(palette.categories);
@@ -56,9 +80,12 @@ fn scatter(manifest: &Manifest, options: Options) -> Marks {
         coloured.map(|(category, colour)| Entry::new(&category.name, colour)).collect();
     let mut colour = json!(palette.categories[0]);
     if let Some(column) = manifest.roles.category.as_ref().filter(|_| !entries.is_empty()) {
-        let cases = entries.iter().flat_map(|entry| [json!(entry.label), json!(entry.colour)]);
-        let input = [json!("match"), json!(["to-string", ["get", column]])];
-        colour = input.into_iter().chain(cases).chain([json!(palette.other)]).collect();
+        let cases = entries.iter().map(|entry| (&*entry.label, entry.colour.clone()));
+        colour = match_category(
+            first_category(column, manifest.separator()),
+            cases,
+            json!(palette.other),
+        );
         if manifest.categories.iter().take(entries.len()).map(|c| c.count).sum::<u64>()
             < manifest.points
         {

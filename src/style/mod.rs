@@ -6,6 +6,7 @@ mod maplibre;
 mod marks;
 mod palette;
 mod ramp;
+mod shapes;
 
 use std::str::FromStr;
 
@@ -22,10 +23,11 @@ pub enum MapType {
     Bubble,
     Hexbin,
     Heatmap,
+    Shapes,
 }
 
 impl MapType {
-    const ALL: [Self; 4] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap];
+    const ALL: [Self; 5] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -33,6 +35,7 @@ impl MapType {
             Self::Bubble => "bubble",
             Self::Hexbin => "hexbin",
             Self::Heatmap => "heatmap",
+            Self::Shapes => "shapes",
         }
     }
 
@@ -42,6 +45,7 @@ impl MapType {
             Self::Scatter => Kind::Points,
             Self::Bubble | Self::Hexbin => Kind::Hexbins,
             Self::Heatmap => Kind::Density,
+            Self::Shapes => Kind::Shapes,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::io;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{Array, Scratch, Spool, Value};
 
@@ -30,6 +30,42 @@ impl Labels {
 
     pub fn name(&self, code: u32) -> &str {
         &self.names[code as usize]
+    }
+}
+
+/// All the categories of points that can have several.
+pub struct Tags {
+    pub codes: Array<u32>,
+    /// The category codes that each code stands for.
+    pub lists: Vec<Vec<u32>>,
+}
+
+/// The names in a label such as `cafe; bar`.
+pub fn split_label<'a>(
+    label: &'a str,
+    separator: Option<&'a str>,
+) -> impl Iterator<Item = &'a str> {
+    let pieces = if separator.is_some() { usize::MAX } else { 1 };
+    label.splitn(pieces, separator.unwrap_or("")).map(str::trim).filter(|name| !name.is_empty())
+}
+
+impl Labels {
+    /// Each point's first name as its label, and all its names as tags.
+    pub fn split(self, separator: &str, scratch: &Scratch) -> io::Result<(Self, Tags)> {
+        let mut dictionary = Dictionary::default();
+        let list = |label: &String| {
+            let mut seen = HashSet::default();
+            let codes = split_label(label, Some(separator)).map(|name| dictionary.code(name));
+            codes.filter(|&code| seen.insert(code)).collect()
+        };
+        let lists: Vec<Vec<u32>> = self.names.iter().map(list).collect();
+        let names = dictionary.into_names();
+        let (mut codes, mut counts) = (scratch.zeroed(self.codes.len())?, vec![0; names.len()]);
+        for (first, &all) in codes.iter_mut().zip(self.codes.iter()) {
+            *first = lists[all as usize].first().copied().unwrap_or(Self::MISSING);
+            counts[*first as usize] += 1;
+        }
+        Ok((Self { codes, names, counts }, Tags { codes: self.codes, lists }))
     }
 }
 

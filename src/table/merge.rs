@@ -16,7 +16,7 @@ use crate::parallel;
 const STRETCH_BYTES: usize = 4 << 20;
 const SAMPLES_PER_STRETCH: usize = 64;
 
-/// Where the input's columns go. Every number here is an input column.
+/// Where the input's columns go, by their numbers.
 #[derive(Debug, Default)]
 pub struct Layout {
     /// The columns that stay in the packed rows, which number them in this order.
@@ -26,7 +26,10 @@ pub struct Layout {
     pub weight: Option<usize>,
     pub measures: Vec<usize>,
     pub category: Option<usize>,
+    /// What stands between the categories of a point that has several.
+    pub separator: Option<String>,
     pub region: Option<usize>,
+    pub cluster: Option<usize>,
 }
 
 impl Layout {
@@ -35,7 +38,7 @@ impl Layout {
     }
 
     fn labels(&self) -> impl Iterator<Item = usize> {
-        self.category.into_iter().chain(self.region)
+        self.category.into_iter().chain(self.region).chain(self.cluster)
     }
 
     /// What to do with a cell, for each input column up to the last that is used.
@@ -216,6 +219,13 @@ impl Growing {
         let ids = ids::choose(id_column, self.row_numbers.finish()?, scratch)?;
         let mut numbers = self.numbers.into_iter().map(Spool::finish);
         let mut labels = self.labels.into_iter().map(Joiner::finish);
+        let (category, tags) =
+            match (layout.category.and_then(|_| labels.next()).transpose()?, &layout.separator) {
+                (Some(all), Some(separator)) => {
+                    all.split(separator, scratch).map(|(first, all)| (Some(first), Some(all)))?
+                }
+                (only, _) => (only, None),
+            };
         Ok(Table {
             keys: self.keys.finish()?,
             ids: ids.by_point,
@@ -226,8 +236,10 @@ impl Growing {
             priority: layout.priority.and_then(|_| numbers.next()).transpose()?,
             weight: layout.weight.and_then(|_| numbers.next()).transpose()?,
             measures: numbers.collect::<io::Result<_>>()?,
-            category: layout.category.and_then(|_| labels.next()).transpose()?,
+            category,
+            tags,
             region: layout.region.and_then(|_| labels.next()).transpose()?,
+            cluster: layout.cluster.and_then(|_| labels.next()).transpose()?,
         })
     }
 }

@@ -14,7 +14,7 @@ mod walk;
 
 pub use array::{Array, Scratch, Spool};
 pub use ids::{IdEntry, MAX_SAFE_INTEGER};
-pub use labels::Labels;
+pub use labels::{Labels, Tags, split_label};
 pub use merge::Layout;
 pub use row::{Row, Value};
 pub use run::{Run, Runs};
@@ -41,7 +41,10 @@ pub struct Table {
     /// The columns that aggregates are computed from.
     pub measures: Vec<Array<f64>>,
     pub category: Option<Labels>,
+    /// Present if points can have several categories, of which `category` is then the first.
+    pub tags: Option<Tags>,
     pub region: Option<Labels>,
+    pub cluster: Option<Labels>,
 }
 
 impl Table {

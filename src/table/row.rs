@@ -69,6 +69,12 @@ impl fmt::Display for Value<'_> {
 #[derive(Clone, Debug)]
 pub struct Row<'a>(pub &'a [u8]);
 
+impl<'a> Row<'a> {
+    pub fn get(mut self, column: usize) -> Option<Value<'a>> {
+        self.find_map(|(at, value)| (at == column).then_some(value))
+    }
+}
+
 impl<'a> Iterator for Row<'a> {
     type Item = (usize, Value<'a>);
 

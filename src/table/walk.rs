@@ -47,6 +47,23 @@ impl Neighbourhood {
         })
     }
 
+    /// Adds to a walk those of `tiles`, in walk order, that it does not reach.
+    pub fn and_also(
+        walk: impl Iterator<Item = Self>,
+        tiles: impl Iterator<Item = TileId>,
+    ) -> impl Iterator<Item = Self> {
+        let (mut walk, mut tiles) = (walk.peekable(), tiles.peekable());
+        std::iter::from_fn(move || {
+            let next = walk.peek().map(|around| around.tile);
+            match tiles
+                .next_if(|tile| next.is_none_or(|next| tile.walk_order() <= next.walk_order()))
+            {
+                Some(tile) if Some(tile) != next => Some(Self { tile, ranges: Default::default() }),
+                _ => walk.next(),
+            }
+        })
+    }
+
     /// The points in the tile itself.
     pub fn own(&self) -> Range<usize> {
         self.ranges[4].clone()

@@ -40,7 +40,7 @@ function featureAt(map, point) {
         [point.x - slack, point.y - slack],
         [point.x + slack, point.y + slack],
       ])
-      .find((feature) => feature.source === "stipple");
+      .find((feature) => feature.source === "stipple" && feature.sourceLayer !== "shape_names");
   return within(0) ?? within(SLACK);
 }
 

@@ -80,7 +80,7 @@ export async function visit(test, browser, url, options = {}) {
 
 /** Waits until the viewer has drawn everything that it has asked for. */
 export async function settled(page) {
-  await page.waitForFunction(() => window.stippleMap !== undefined);
+  await page.waitForFunction(() => window.stippleMap?.isStyleLoaded() && window.stippleMap.loaded());
   await page.evaluate(() => {
     window.stippleMap.triggerRepaint();
     return window.stippleMap.once("idle").then(() => true);

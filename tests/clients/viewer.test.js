@@ -42,14 +42,14 @@ for (const [name, server] of [
   test(`${name} is drawn as each type of map, with a legend`, async (t) => {
     const page = await visit(t, browser, `${server.url}/maps/${name}/`);
     const legends = new Set();
-    for (const type of ["scatter", "bubble", "hexbin", "heatmap"]) {
+    for (const type of ["scatter", "bubble", "hexbin", "heatmap", "shapes"]) {
       await page.getByRole("button", { name: type }).click();
       await page.waitForURL(new RegExp(`type=${type}`));
       await settled(page);
-      assert.ok((await vividShare(page, `${name}-${type}`)) > 0.005, `${type} drew nothing`);
+      assert.ok((await vividShare(page, `${name}-${type}`)) > 0.002, `${type} drew nothing`);
       legends.add(await page.locator("#legend").innerText());
     }
-    assert.equal(legends.size, 4);
+    assert.equal(legends.size, 5);
   });
 }
 

@@ -9,6 +9,7 @@
 
 mod building;
 mod columns;
+mod fonts;
 mod formats;
 mod guarantees;
 mod inspecting;
@@ -17,4 +18,5 @@ mod recipes;
 mod serving;
 mod serving_density;
 mod serving_points;
+mod shapes;
 mod support;

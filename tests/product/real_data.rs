@@ -4,6 +4,7 @@
 use std::path::PathBuf;
 
 use crate::guarantees::check_rate;
+use crate::shapes::check_shapes;
 use crate::support::{Known, Workspace, oracle};
 
 fn from_environment(variable: &str) -> PathBuf {
@@ -34,6 +35,7 @@ fn check(workspace: &Workspace, file: &str, columns: [&str; 4], flags: &str) {
     });
     let known: Vec<_> = rows.filter(|point| point.lat.abs() < 85.0511).collect();
     oracle::check_default_thinning(&store, &known);
+    check_shapes(&store);
     oracle::check_hexagons(&store, &known, &format!("mean_{}", columns[3]));
 }
 

@@ -12,6 +12,7 @@ use crate::table::Value;
 use crate::varint;
 
 const POINT: u8 = 1;
+const LINE: u8 = 2;
 const POLYGON: u8 = 3;
 
 /// A table of values larger than this is dropped between tiles, since clearing it would cost
@@ -75,20 +76,28 @@ impl LayerWriter {
     }
 
     pub fn point(&mut self, id: u64, at: Vertex) {
-        self.path(&[at]);
+        self.path(&[at], [0, 0]);
         self.feature(id, POINT);
     }
 
-    /// `ring` runs clockwise on the screen and does not repeat its first vertex.
-    pub fn polygon(&mut self, id: u64, ring: &[Vertex]) {
-        self.path(ring);
-        varint::put(&mut self.geometry, 1 << 3 | command::CLOSE_PATH);
+    pub fn line(&mut self, id: u64, vertices: &[Vertex]) {
+        self.path(vertices, [0, 0]);
+        self.feature(id, LINE);
+    }
+
+    /// Each ring runs clockwise on the screen and does not repeat its first vertex.
+    pub fn polygons(&mut self, id: u64, rings: &[impl AsRef<[Vertex]>]) {
+        let mut pen = [0, 0];
+        for ring in rings {
+            pen = self.path(ring.as_ref(), pen);
+            varint::put(&mut self.geometry, 1 << 3 | command::CLOSE_PATH);
+        }
         self.feature(id, POLYGON);
     }
 
+    /// Returns where the pen is left.
     #[inline]
-    fn path(&mut self, vertices: &[Vertex]) {
-        let mut pen = [0, 0];
+    fn path(&mut self, vertices: &[Vertex], mut pen: Vertex) -> Vertex {
         for (i, &[x, y]) in vertices.iter().enumerate() {
             match i {
                 0 => varint::put(&mut self.geometry, 1 << 3 | command::MOVE_TO),
@@ -102,6 +111,7 @@ impl LayerWriter {
             varint::put(&mut self.geometry, varint::zigzag(i64::from(y - pen[1])));
             pen = [x, y];
         }
+        pen
     }
 
     #[inline]

@@ -9,6 +9,7 @@ mod rank;
 use std::io;
 
 pub use budget::Budget;
+pub use rank::Precedence;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 

@@ -2,9 +2,11 @@
 
 mod catalog;
 mod documents;
+mod fonts;
 mod pages;
 mod points;
 mod query;
+mod shapes;
 mod tiles;
 
 use std::borrow::Cow;
@@ -28,6 +30,8 @@ pub fn register(app: &mut web::ServiceConfig) {
         .service(get("/maps/{map}/style.json", documents::style))
         .service(get("/maps/{map}/points", points::viewport))
         .service(get("/maps/{map}/points/{id}", points::one))
+        .service(get("/maps/{map}/shapes/{id}", shapes::one))
+        .service(get("/fonts/{stack}/{range}", fonts::glyphs))
         .service(get("/maps/{map}/", pages::viewer))
         .service(get("/maps/{map}", pages::add_slash))
         .service(get("/maps", catalog::maps))

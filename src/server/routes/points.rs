@@ -24,10 +24,7 @@ pub async fn viewport(request: HttpRequest, state: Shared) -> Answer {
         Some(_) => return Err(Problem::invalid("zoom", "give a number from 0 to 30")),
         None => max_zoom,
     };
-    let limit = query.get("limit")?.unwrap_or(DEFAULT_LIMIT);
-    if limit > GREATEST_LIMIT {
-        return Err(Problem::invalid("limit", format_args!("it can be at most {GREATEST_LIMIT}")));
-    }
+    let limit = query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT);
     let viewport = Viewport { bounds: query.get("bbox")?.unwrap_or(Bounds::WORLD), zoom, limit };
 
     let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));

@@ -16,6 +16,15 @@ impl Query {
         Ok(Self(parsed.map_err(|cause| Problem::invalid("query", cause))?.into_inner()))
     }
 
+    pub fn at_most(&self, name: &str, most: usize) -> Result<Option<usize>, Problem> {
+        match self.get(name)? {
+            Some(count) if count > most => {
+                Err(Problem::invalid(name, format_args!("it can be at most {most}")))
+            }
+            count => Ok(count),
+        }
+    }
+
     /// An empty value counts as none.
     pub fn get<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>, Problem> {
         let text = self.0.get(name).filter(|text| !text.is_empty());

@@ -54,8 +54,8 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
         _ => return Err(Problem::not_found("a tile's name ends in .mvt, .pbf or .png")),
     };
     let tile = tile_id(manifest, [z, x, y])?;
-    let key = Key { map: map.token, tile, form };
-    let body = state.cache.get_or_make(key, make(&state, map, key)).await?;
+    let key = Key::Tile { map: map.token, tile, form };
+    let body = state.cache.get_or_make(key, make(&state, map, tile, form)).await?;
     Ok(body.reply(&request, content_type, lifetime))
 }
 
@@ -87,7 +87,7 @@ fn layer_bits(manifest: &Manifest, names: &str) -> Result<Option<u8>, Problem> {
     Ok((bits.count_ones() as usize != known.count()).then_some(bits))
 }
 
-async fn make(state: &State, map: &Arc<Map>, Key { tile, form, .. }: Key) -> Result<Body, Problem> {
+async fn make(state: &State, map: &Arc<Map>, tile: TileId, form: Form) -> Result<Body, Problem> {
     let map = Arc::clone(map);
     match form {
         Form::Vector { layers, gzip } => match map.store.vector_tile(tile)? {

@@ -34,7 +34,7 @@ impl Store {
         let Some((_, block)) = block::decode_ids(&page).find(|entry| entry.0 == id) else {
             return Ok(None);
         };
-        Ok(self.points_of(block, |found, _| found == id)?.pop())
+        Ok(self.points_of(block, |found, _, _| found == id)?.pop())
     }
 
     /// The points that show in a viewport, and whether its limit left any out. Points that show
@@ -57,7 +57,9 @@ impl Store {
                 if taken_before(numbers.start) < taken_before(numbers.end) {
                     let mut take_next =
                         || numbers.next().is_some_and(|n| taken_before(n) < taken_before(n + 1));
-                    points.extend(self.points_of(block, |_, at| rect.contains(at) && take_next())?);
+                    points.extend(
+                        self.points_of(block, |_, at, _| rect.contains(at) && take_next())?,
+                    );
                 }
             }
             if room < total {
@@ -112,15 +114,20 @@ impl Store {
         part.ok_or_else(|| Fault::damaged(format_args!("block {block} of {}", table.name)))
     }
 
-    fn points_of(
+    /// The points of a block that are `wanted`, by their id, position and attributes.
+    pub(in crate::store) fn points_of(
         &self,
         block: u32,
-        mut wanted: impl FnMut(u64, Position) -> bool,
+        mut wanted: impl FnMut(u64, Position, Row) -> bool,
     ) -> Result<Vec<Point>, Fault> {
         let (places, rows) = (self.places(block)?, self.rows(block)?);
         let points = rows.iter().zip(&places.keys).filter_map(|((id, row), key)| {
             let position = key.position();
-            wanted(id, position).then(|| Point { id, position, packed: row.0.to_vec() })
+            wanted(id, position, row.clone()).then(|| Point {
+                id,
+                position,
+                packed: row.0.to_vec(),
+            })
         });
         Ok(points.collect())
     }

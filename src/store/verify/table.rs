@@ -1,11 +1,11 @@
-//! The stored point table and its index.
+//! The stored point table, its index, and the stored shapes.
 
 use rayon::prelude::*;
 
 use super::{Check, Fingerprint};
 use crate::grid::{Position, Zoom};
 use crate::store::points::decode_ids;
-use crate::store::{Fault, Store, tables};
+use crate::store::{Fault, Store, decode_shape, tables};
 use crate::words::grouped;
 
 /// A point as a tile at `zoom` can know it.
@@ -17,6 +17,8 @@ pub fn record(id: u64, position: Position, zoom: Zoom) -> [u64; 3] {
 pub struct Stored {
     /// For each zoom from 0, the points that should show.
     pub shown: [Fingerprint; Zoom::MAX.index() + 1],
+    /// For each zoom from 0, the shapes' ids and counts.
+    pub shapes: [Fingerprint; Zoom::MAX.index() + 1],
     blocks: Fingerprint,
 }
 
@@ -33,7 +35,7 @@ pub fn check(store: &Store) -> Result<(Stored, Vec<Check>), Fault> {
         }
         Ok::<_, Fault>(stored)
     });
-    let stored = each.try_reduce(Stored::default, |mut all, more| {
+    let mut stored = each.try_reduce(Stored::default, |mut all, more| {
         all.blocks.absorb(more.blocks);
         all.shown.iter_mut().zip(more.shown).for_each(|(all, more)| all.absorb(more));
         Ok(all)
@@ -45,7 +47,15 @@ pub fn check(store: &Store) -> Result<(Stored, Vec<Check>), Fault> {
     for page in select.query_map([], |row| row.get::<_, Vec<u8>>(0))? {
         decode_ids(&page?).for_each(|(id, block)| indexed.add(&[id, block.into()]));
     }
+    let mut select = connection.prepare(&format!("SELECT data FROM {}", tables::SHAPES.name))?;
+    let mut misshapen = 0;
+    for record in select.query_map([], |row| row.get::<_, Vec<u8>>(0))? {
+        let shape = decode_shape(&record?).ok_or_else(|| Fault::damaged("a shape"))?;
+        stored.shapes[shape.zoom.index()].add(&[shape.id, shape.count]);
+        misshapen += u64::from(!shape.is_sound());
+    }
     let checks = vec![
+        Check::equal("shapes that cross themselves or miss their label", 0, misshapen),
         Check::equal(
             "the table has every point",
             grouped(store.manifest.points),

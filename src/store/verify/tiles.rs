@@ -9,11 +9,11 @@ use super::table::{Stored, record};
 use super::{Check, Fingerprint};
 use crate::encode::{gzip, mvt};
 use crate::grid::{EXTENT, Position, TileId, Zoom};
-use crate::layers::Kind;
 use crate::layers::hexbins::{self, Hex};
 use crate::layers::points::{self, Budget};
+use crate::layers::{Kind, shapes};
 use crate::store::{Fault, Store};
-use crate::table::Value;
+use crate::table::{Value, split_label};
 use crate::words::grouped;
 
 /// What the tiles of one zoom hold.
@@ -30,6 +30,7 @@ struct Tally {
     /// Every copy of every hexagon, and the copies that each one's outline calls for.
     copies: Fingerprint,
     copies_due: Fingerprint,
+    labels: Fingerprint,
 }
 
 impl Tally {
@@ -44,6 +45,7 @@ impl Tally {
         self.in_bubbles += other.in_bubbles;
         self.copies.absorb(other.copies);
         self.copies_due.absorb(other.copies_due);
+        self.labels.absorb(other.labels);
     }
 }
 
@@ -106,6 +108,11 @@ pub fn check(store: &Store, stored: &Stored) -> Result<Vec<Check>, Fault> {
         checks.push(all("each zoom's bubbles count every point", |tally| tally.in_bubbles));
         checks.push(at_every_zoom("copies of a hexagon agree", &|_, tally| {
             (tally.copies_due.to_string(), tally.copies.to_string())
+        }));
+    }
+    if manifest.has(Kind::Shapes) {
+        checks.push(at_every_zoom("each shape has one label", &|zoom, tally| {
+            (stored.shapes[zoom.index()].to_string(), tally.labels.to_string())
         }));
     }
     Ok(checks)
@@ -180,7 +187,6 @@ fn read_layer(
         [frame.x + (i64::from(at[0]) << shift), frame.y + (i64::from(at[1]) << shift)]
     };
     let inside = |at: mvt::Vertex| at.iter().all(|axis| (0..EXTENT).contains(axis));
-    let hash = |text: String| xxh3_64(text.as_bytes());
     for feature in &layer.features {
         let first = feature.vertices[0];
         let count = feature.get("point_count").and_then(Value::number).unwrap_or(0.0) as u64;
@@ -189,12 +195,16 @@ fn read_layer(
                 let [x, y] = world(first).map(|units| units as u32);
                 let category =
                     store.manifest.roles.category.as_ref().and_then(|name| feature.get(name));
-                let category = category.map_or(0, |value| hash(value.to_string()));
+                let category = category.map_or(String::new(), |value| value.to_string());
+                let category = split_label(&category, store.manifest.separator())
+                    .next()
+                    .map_or(0, |first| xxh3_64(first.as_bytes()));
                 owned.push(Owned { id: feature.id, position: Position { x, y }, category });
                 tally.shown.add(&record(feature.id, Position { x, y }, tile.zoom));
                 tally.fullest += 1;
             }
             hexbins::BUBBLE_LAYER if inside(first) => tally.in_bubbles += count,
+            shapes::LABEL_LAYER => tally.labels.add(&[feature.id, count]),
             hexbins::LAYER => {
                 let [x, y] = world([first[0], first[1].saturating_add(1)]);
                 let mut packed = Vec::new();

@@ -18,12 +18,14 @@ pub struct Store {
     pub report: Value,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Feature {
     pub id: u64,
     pub properties: Map<String, Value>,
     /// In tile units.
     pub vertices: Vec<[i64; 2]>,
+    /// Where each ring ends in `vertices`.
+    pub ring_ends: Vec<usize>,
 }
 
 impl Feature {
@@ -94,7 +96,7 @@ pub fn decode(tile: &[u8]) -> BTreeMap<String, Vec<Feature>> {
                     (layer.keys[tag[0] as usize].clone(), value(&layer.values[tag[1] as usize]))
                 })
                 .collect(),
-            vertices: vertices(&feature.geometry),
+            ..geometry(&feature.geometry)
         });
         (layer.name.clone(), features.collect())
     };
@@ -112,14 +114,18 @@ fn value(value: &tile::Value) -> Value {
     kinds.into_iter().find(|kind| !kind.is_null()).unwrap()
 }
 
-fn vertices(geometry: &[u32]) -> Vec<[i64; 2]> {
-    let (mut words, mut pen, mut all) =
-        (geometry.iter().map(|&word| i64::from(word)), [0, 0], Vec::new());
+fn geometry(words: &[u32]) -> Feature {
+    let (mut words, mut pen, mut feature) =
+        (words.iter().map(|&word| i64::from(word)), [0, 0], Feature::default());
     while let Some(command) = words.next() {
-        for _ in 0..if command & 7 == 7 { 0 } else { command >> 3 } {
+        if command & 7 == 7 {
+            feature.ring_ends.push(feature.vertices.len());
+            continue;
+        }
+        for _ in 0..command >> 3 {
             pen = pen.map(|at| at + words.next().map(|n| (n >> 1) ^ -(n & 1)).unwrap());
-            all.push(pen);
+            feature.vertices.push(pen);
         }
     }
-    all
+    feature
 }

@@ -1,0 +1,139 @@
+//! Glyphs for map labels: signed distance fields, 256 code points at a time, in the Protocol
+//! Buffers format that MapLibre and Mapbox GL read.
+
+mod glyph;
+
+use std::path::{Path, PathBuf};
+
+use skrifa::string::StringId;
+use skrifa::{FontRef, MetadataProvider};
+
+use crate::varint;
+
+/// The embedded font's names for shapes' eight weights, and their places on its weight axis.
+/// The first two are a little heavier than their names, or a distance field would lose their strokes.
+pub const WEIGHTS: [(&str, f32); 8] = [
+    ("Inter ExtraLight", 280.0),
+    ("Inter Light", 340.0),
+    ("Inter Regular", 400.0),
+    ("Inter Medium", 500.0),
+    ("Inter SemiBold", 600.0),
+    ("Inter Bold", 700.0),
+    ("Inter ExtraBold", 800.0),
+    ("Inter Black", 900.0),
+];
+
+const REGULAR: f32 = 400.0;
+const EXTENSIONS: [&str; 3] = ["ttf", "otf", "ttc"];
+
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {problem}", path.display())]
+pub struct Error {
+    path: PathBuf,
+    problem: String,
+}
+
+struct Face {
+    /// Such as `notosansbold`: the family and style, in lower case with no spaces.
+    name: String,
+    bytes: std::borrow::Cow<'static, [u8]>,
+}
+
+/// The embedded font, then the user's.
+pub struct Fonts(Vec<Face>);
+
+/// Which glyphs a font stack stands for. There are few of these, however many stacks are asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Choice {
+    first_face: usize,
+    weight: u16,
+}
+
+impl Fonts {
+    /// `paths` are font files, or folders of them.
+    pub fn load(paths: &[PathBuf]) -> Result<Self, Error> {
+        let mut faces =
+            vec![Face { name: String::new(), bytes: damascene_fonts_inter::INTER_VARIABLE.into() }];
+        for path in paths {
+            let mut files = vec![path.clone()];
+            if let Ok(entries) = path.read_dir() {
+                let is_font = |file: &PathBuf| {
+                    file.extension().is_some_and(|e| {
+                        EXTENSIONS.iter().any(|known| e.eq_ignore_ascii_case(known))
+                    })
+                };
+                files = entries.flatten().map(|entry| entry.path()).filter(is_font).collect();
+                files.sort();
+            }
+            for file in files {
+                faces.push(Face::read(&file).map_err(|problem| Error { path: file, problem })?);
+            }
+        }
+        Ok(Self(faces))
+    }
+
+    /// A stack that names none of these fonts gets the embedded one, in the weight that its first
+    /// name suggests, so that a style written for other fonts still has labels.
+    pub fn choose(&self, stack: &str) -> Choice {
+        let names: Vec<String> = stack.split(',').map(squeezed).collect();
+        let known = |name: &String| {
+            let users = self.0.iter().position(|face| face.name == *name);
+            users.or(name.starts_with("inter").then_some(0))
+        };
+        let styles =
+            WEIGHTS.iter().map(|&(name, weight)| (squeezed(&name["Inter".len()..]), weight));
+        let style = styles
+            .filter(|(style, _)| names[0].contains(style))
+            .max_by_key(|(style, _)| style.len());
+        Choice {
+            first_face: names.iter().find_map(known).unwrap_or(0),
+            weight: style.map_or(REGULAR, |style| style.1) as u16,
+        }
+    }
+
+    /// The glyphs from `256 × page`, each from the first font that has it. Those that none has are
+    /// left out, and clients draw the rest of the label.
+    pub fn glyphs(&self, choice: Choice, page: u16) -> Vec<u8> {
+        let faces = std::iter::once(&self.0[choice.first_face]).chain(&self.0);
+        let fonts: Vec<_> =
+            faces.filter_map(|face| FontRef::from_index(&face.bytes, 0).ok()).collect();
+        let fonts: Vec<_> =
+            fonts.iter().map(|font| glyph::Renderer::new(font, choice.weight.into())).collect();
+        let first = u32::from(page) * 256;
+
+        let mut stack = vec![1 << 3 | 2];
+        varint::put_bytes(&mut stack, b"Stipple");
+        stack.push(2 << 3 | 2);
+        varint::put_bytes(&mut stack, format!("{first}-{}", first + 255).as_bytes());
+        for glyph in
+            (first..first + 256).filter_map(|code| fonts.iter().find_map(|font| font.render(code)))
+        {
+            stack.push(3 << 3 | 2);
+            varint::put_bytes(&mut stack, &glyph);
+        }
+        let mut message = vec![1 << 3 | 2];
+        varint::put_bytes(&mut message, &stack);
+        message
+    }
+}
+
+impl Face {
+    fn read(path: &Path) -> Result<Self, String> {
+        let bytes = std::fs::read(path)
+            .map_err(|cause| format!("cannot read it: {cause}. Check the path"))?;
+        let font = FontRef::from_index(&bytes, 0).ok().filter(|font| font.charmap().has_map());
+        let font =
+            font.ok_or("it is not a TrueType or OpenType font. Give a .ttf, .otf or .ttc file")?;
+        let part = |id| {
+            font.localized_strings(id)
+                .english_or_first()
+                .map_or(String::new(), |name| name.to_string())
+        };
+        let name = squeezed(&(part(StringId::FAMILY_NAME) + &part(StringId::SUBFAMILY_NAME)));
+        Ok(Self { name, bytes: bytes.into() })
+    }
+}
+
+fn squeezed(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

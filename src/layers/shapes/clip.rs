@@ -1,0 +1,100 @@
+//! What of a shape goes into each tile.
+
+use geo::{BooleanOps, Coord, Polygon, Rect};
+
+use super::names::Path;
+use super::ring::{self, Point};
+use super::{Name, Shape};
+use crate::grid::{EXTENT, TileId};
+
+const TILE: i64 = EXTENT as i64;
+/// A tile has the shapes that come this close, in tile units, so that their strokes are whole.
+const NEAR: i64 = 32;
+/// A shape is cut this far outside the tile, where clients do not draw the cut.
+const BUFFER: i64 = 128;
+/// A shape that reaches no further than this outside the tile is not cut at all.
+const UNCUT: i64 = 1024;
+
+impl Shape {
+    /// The tiles that it may show in, each with the corner that its coordinates are measured from.
+    /// At zoom 0, a shape that crosses 180° is in the one tile twice.
+    pub fn tiles(&self) -> impl Iterator<Item = (TileId, Point)> + use<> {
+        let (zoom, [min, max]) = (self.zoom, ring::extent(&self.outline));
+        let span = move |axis: usize| {
+            (min[axis] - NEAR).div_euclid(TILE)..=(max[axis] + NEAR).div_euclid(TILE)
+        };
+        span(1).flat_map(move |y| span(0).map(move |x| (x, y))).filter_map(move |(x, y)| {
+            let column = x.rem_euclid(zoom.tiles_across().into()) as u32;
+            Some((TileId::new(zoom, column, y.try_into().ok()?)?, [x * TILE, y * TILE]))
+        })
+    }
+
+    /// Simple rings that do not touch, in the units of the tile at `corner`.
+    pub fn rings(&self, corner: Point) -> Vec<Vec<[i32; 2]>> {
+        let whole: Vec<Point> = self.outline.iter().map(|&at| from(corner, at)).collect();
+        let [min, max] = ring::extent(&whole);
+        let is_large = min[0].min(min[1]) < -UNCUT || max[0].max(max[1]) > TILE + UNCUT;
+        // Rounding the new corners can, rarely, fold a sliver. A slightly wider cut then will not.
+        let mut cuts =
+            (BUFFER..UNCUT).step_by(13).filter(|_| is_large).map(|buffer| cut(&whole, buffer));
+        let rings =
+            cuts.find(|rings| ring::are_simple(rings)).unwrap_or_else(|| vec![whole.clone()]);
+        rings.iter().map(|ring| narrow(ring)).collect()
+    }
+
+    /// The label's position, if it is in the tile at `corner`.
+    pub fn label_in(&self, corner: Point) -> Option<[i32; 2]> {
+        Some(from(corner, self.label)).filter(is_inside).map(|at| at.map(|n| n as i32))
+    }
+
+    /// The names whose middles are in the tile at `corner`, each with its number and its whole line.
+    pub fn names_in(&self, corner: Point) -> Vec<(u64, &Name, Vec<[i32; 2]>)> {
+        if self.names.is_empty() {
+            return Vec::new();
+        }
+        let path = Path::new(&self.outline);
+        let is_here = |name: &Name| {
+            is_inside(&from(corner, path.point(name.along.start.midpoint(name.along.end))))
+        };
+        let line = |name: &Name| {
+            narrow(
+                &path.stretch(&name.along).iter().map(|&at| from(corner, at)).collect::<Vec<_>>(),
+            )
+        };
+        (0..)
+            .zip(&self.names)
+            .filter(|(_, name)| is_here(name))
+            .map(|(n, name)| (n, name, line(name)))
+            .collect()
+    }
+}
+
+fn from(corner: Point, at: Point) -> Point {
+    [at[0] - corner[0], at[1] - corner[1]]
+}
+
+fn is_inside(at: &Point) -> bool {
+    at.iter().all(|axis| (0..TILE).contains(axis))
+}
+
+fn narrow(points: &[Point]) -> Vec<[i32; 2]> {
+    points.iter().map(|at| at.map(|n| n as i32)).collect()
+}
+
+fn cut(whole: &[Point], buffer: i64) -> Vec<Vec<Point>> {
+    let coord = |[x, y]: Point| Coord { x: x as f64, y: y as f64 };
+    let window = Rect::new(coord([-buffer; 2]), coord([TILE + buffer; 2])).to_polygon();
+    let pieces =
+        Polygon::new(whole.iter().map(|&at| coord(at)).collect(), vec![]).intersection(&window);
+    let rounded = |piece: &Polygon| {
+        let mut ring: Vec<Point> =
+            piece.exterior().coords().map(|at| [at.x, at.y].map(|n| n.round() as i64)).collect();
+        ring.dedup();
+        ring.pop();
+        if ring::area(&ring) < 0 {
+            ring.reverse();
+        }
+        ring
+    };
+    pieces.iter().map(rounded).collect()
+}

@@ -1,0 +1,302 @@
+//! DBSCAN on a grid of cells, within each group.
+//!
+//! A cell is *core* if it and the eight around it hold enough of the group, and the group is at
+//! least as common there as on the whole map. Without that second test, every common category of
+//! a city would be one blob of the city's own shape. Touching core cells make a cluster, and
+//! other cells join one that they touch. A cluster that sprawls is clustered again, more strictly,
+//! which leaves its densest parts.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::groups::Figures;
+use super::{District, Finder, Groups, Membership, Point, WIDEST};
+use crate::grid::{Key, UNITS_PER_PIXEL, Zoom};
+use crate::table::cells;
+
+/// A sparse group's cells may be up to this many levels wider than the radius asks.
+const WIDENING: u32 = 2;
+
+/// The area in square pixels that a cluster may cover if its group is a tiny share of the points
+/// there. The limit grows with the share: to four times this at 50%, and without end at 100%.
+const MINORITY_PIXELS: f64 = 150.0 * 150.0;
+
+/// The points of one group in one cell.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub group: u32,
+    pub count: u32,
+    /// Column and row. Within a cluster that crosses 180°, columns run on past the world's edge.
+    pub at: [i64; 2],
+    /// All the points in the cell, of any group.
+    pub points: Range<usize>,
+    /// The sum of the group's positions in world units, from the cell's corner.
+    sum: [u64; 2],
+}
+
+#[derive(Debug)]
+pub struct Cluster {
+    pub group: u32,
+    pub level: u32,
+    pub count: u64,
+    /// In Morton order.
+    pub cells: Vec<Cell>,
+}
+
+impl Cluster {
+    /// The side of a cell in tile units.
+    pub fn cell_units(&self, zoom: Zoom) -> i64 {
+        1 << (12 + zoom.level() - self.level)
+    }
+
+    /// In square world units.
+    pub fn area(&self) -> u128 {
+        (self.cells.len() as u128) << (64 - 2 * self.level)
+    }
+
+    /// The mean position of the members in `cell`, in tile units.
+    pub fn middle(&self, cell: &Cell, zoom: Zoom) -> Point {
+        [0, 1].map(|axis| {
+            cell.at[axis] * self.cell_units(zoom)
+                + ((cell.sum[axis] / u64::from(cell.count)) >> zoom.unit_shift()) as i64
+        })
+    }
+
+    pub fn membership(&self, groups: &Groups) -> Membership {
+        let number = |cell: &Cell| {
+            Key::interleave((cell.at[0] & ((1 << self.level) - 1)) as u32, cell.at[1] as u32).0
+        };
+        Membership {
+            group: groups.name(self.group).to_owned(),
+            level: self.level,
+            cells: self.cells.iter().map(number).collect(),
+        }
+    }
+
+    /// Moves the cells west of the widest gap one world east, if that gap is not the one at 180°.
+    fn unwrapped(mut self) -> Self {
+        let world = 1 << self.level;
+        if self.extent(0) * 2 > world {
+            let mut columns: Vec<i64> = self.cells.iter().map(|cell| cell.at[0]).collect();
+            columns.sort_unstable();
+            let around = columns[0] + world - columns[columns.len() - 1];
+            if let Some(gap) = columns
+                .windows(2)
+                .max_by_key(|pair| pair[1] - pair[0])
+                .filter(|pair| pair[1] - pair[0] > around)
+            {
+                self.cells
+                    .iter_mut()
+                    .filter(|cell| cell.at[0] <= gap[0])
+                    .for_each(|cell| cell.at[0] += world);
+            }
+        }
+        self
+    }
+
+    /// In cells.
+    fn extent(&self, axis: usize) -> i64 {
+        let places = self.cells.iter().map(|cell| cell.at[axis]);
+        places.clone().max().zip(places.min()).map_or(0, |(last, first)| last - first + 1)
+    }
+
+    /// The members' share of all the points in the cluster's cells.
+    pub fn local_share(&self) -> f64 {
+        self.count as f64 / self.cells.iter().map(|cell| cell.points.len()).sum::<usize>() as f64
+    }
+
+    /// Whether it would claim a large area in which its group is a small minority.
+    fn sprawls(&self, zoom: Zoom) -> bool {
+        let pixels =
+            self.cells.len() as i64 * (self.cell_units(zoom) / i64::from(UNITS_PER_PIXEL)).pow(2);
+        pixels as f64 * (1.0 - self.local_share()).powi(2) > MINORITY_PIXELS
+    }
+
+    fn is_too_wide(&self, zoom: Zoom) -> bool {
+        self.extent(0).max(self.extent(1)) * self.cell_units(zoom) > WIDEST
+    }
+}
+
+pub fn find(finder: &Finder, district: &District) -> Vec<Cluster> {
+    let zoom = district.zoom;
+    let finest = zoom.level() + finder.options.cell_depth();
+    let coarsest = (finest - WIDENING).max(zoom.level() + 2);
+    // A loose scatter is worth a shape if it has names to show, as schools do and litter bins do not.
+    let level_of = |group: &Figures| {
+        let widens = finder.label.is_none() || group.named >= 0.5;
+        group.finest_level.clamp(if widens { coarsest } else { finest }, finest)
+    };
+    let levels: Vec<u32> = finder.groups.figures.iter().map(level_of).collect();
+    let mut clusters = Vec::new();
+    for level in (coarsest..=finest).filter(|level| levels.contains(level)) {
+        let cells = occupied(finder, district, level, &levels);
+        if finder.groups.are_given() {
+            let owners: Vec<_> = cells.iter().map(|cell| Some(cell.group)).collect();
+            clusters.extend(
+                gather(cells, &owners, level, 1).filter(|cluster| !cluster.is_too_wide(zoom)),
+            );
+            continue;
+        }
+        let least = u64::from(finder.options.min_points);
+        let mut pending = vec![(cells, Rule::Core { needed: least, lift: 1.0 })];
+        while let Some((cells, rule)) = pending.pop() {
+            for cluster in dense(finder, cells, level, rule) {
+                match rule {
+                    Rule::Core { needed, lift } if cluster.sprawls(zoom) => {
+                        pending.push((
+                            cluster.cells,
+                            Rule::Core { needed: needed + needed.div_ceil(8), lift: lift * 1.12 },
+                        ));
+                    }
+                    Rule::Core { .. } if cluster.is_too_wide(zoom) => {
+                        let panel = WIDEST / 2 / cluster.cell_units(zoom);
+                        pending.push((cluster.cells, Rule::Panels(panel)));
+                    }
+                    _ => clusters.push(cluster),
+                }
+            }
+        }
+    }
+    clusters
+}
+
+/// The occupied cells at `level` of the groups whose entry in `levels` is that level.
+fn occupied(finder: &Finder, district: &District, level: u32, levels: &[u32]) -> Vec<Cell> {
+    let (keys, start) = (&finder.table.keys[..], district.points.start);
+    let (shift, mut found) = (32 - level, Vec::<Cell>::new());
+    // Where each group's latest cell is in `found`, plus one.
+    let mut latest = vec![0; levels.len()];
+    for points in cells(&keys[district.points.clone()], level)
+        .map(|cell| start + cell.start..start + cell.end)
+    {
+        let first = found.len();
+        for index in points.clone() {
+            for &group in
+                finder.groups.of(index).iter().filter(|&&group| levels[group as usize] == level)
+            {
+                let position = keys[index].position();
+                let place = [position.x, position.y];
+                if latest[group as usize] <= first {
+                    let at = place.map(|units| i64::from(units >> shift));
+                    found.push(Cell { group, count: 0, at, points: points.clone(), sum: [0, 0] });
+                    latest[group as usize] = found.len();
+                }
+                let cell = &mut found[latest[group as usize] - 1];
+                cell.count += 1;
+                cell.sum =
+                    [0, 1].map(|axis| cell.sum[axis] + u64::from(place[axis] & ((1 << shift) - 1)));
+            }
+        }
+    }
+    found
+}
+
+#[derive(Clone, Copy)]
+enum Rule {
+    /// A core cell needs so many points around it, and so many times its group's usual share.
+    Core { needed: u64, lift: f64 },
+    /// Every cell is core, but no cluster crosses the lines of a grid of this many cells.
+    Panels(i64),
+}
+
+fn dense(
+    finder: &Finder,
+    mut cells: Vec<Cell>,
+    level: u32,
+    rule: Rule,
+) -> impl Iterator<Item = Cluster> + use<> {
+    for cell in &mut cells {
+        cell.at[0] &= (1 << level) - 1;
+    }
+    let mut pairs = touching(&cells, level);
+    // The group's points, and all points, in each cell and those of the group that touch it.
+    let own = |cell: &Cell| [u64::from(cell.count), cell.points.len() as u64];
+    let mut around: Vec<[u64; 2]> = cells.iter().map(own).collect();
+    for (i, j) in
+        pairs.iter().flat_map(|&[a, b]| [(a as usize, b as usize), (b as usize, a as usize)])
+    {
+        around[i] = [around[i][0] + own(&cells[j])[0], around[i][1] + own(&cells[j])[1]];
+    }
+    let is_core = |i: u32| {
+        let [count, all] = around[i as usize];
+        let usual = finder.groups.figures[cells[i as usize].group as usize].share;
+        match rule {
+            Rule::Core { needed, lift } => {
+                count >= needed && count as f64 / all as f64 >= usual * lift
+            }
+            Rule::Panels(_) => true,
+        }
+    };
+    if let Rule::Panels(panel) = rule {
+        pairs.retain(|pair| {
+            let [a, b] = pair.map(|i| cells[i as usize].at.map(|place| place / panel));
+            a == b
+        });
+    }
+
+    let mut sets = Sets((0..cells.len() as u32).collect());
+    pairs.iter().filter(|&&[a, b]| is_core(a) && is_core(b)).for_each(|&[a, b]| sets.join(a, b));
+    let mut owners: Vec<Option<u32>> =
+        (0..cells.len() as u32).map(|i| is_core(i).then(|| sets.root(i))).collect();
+    for (border, core) in pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
+        if owners[border as usize].is_none() && is_core(core) {
+            owners[border as usize] = owners[core as usize];
+        }
+    }
+    gather(cells, &owners, level, finder.options.min_points.into())
+}
+
+/// Each pair of cells of one group that share a side or a corner, across 180° too.
+fn touching(cells: &[Cell], level: u32) -> Vec<[u32; 2]> {
+    let name = |group: u32, [x, y]: [i64; 2]| (group, ((x & ((1 << level) - 1)) << 32 | y) as u64);
+    let index: HashMap<_, u32> =
+        cells.iter().map(|cell| name(cell.group, cell.at)).zip(0..).collect();
+    let mut pairs = Vec::new();
+    for (&Cell { group, at: [x, y], .. }, i) in cells.iter().zip(0..) {
+        let later = [[x + 1, y], [x - 1, y + 1], [x, y + 1], [x + 1, y + 1]];
+        pairs.extend(
+            later.into_iter().filter_map(|at| index.get(&name(group, at)).map(|&j| [i, j])),
+        );
+    }
+    pairs
+}
+
+/// One cluster for each owner whose cells hold at least `least` points.
+fn gather(
+    cells: Vec<Cell>,
+    owners: &[Option<u32>],
+    level: u32,
+    least: u64,
+) -> impl Iterator<Item = Cluster> + use<> {
+    let (mut clusters, mut places) = (Vec::<Cluster>::new(), HashMap::default());
+    for (cell, owner) in
+        cells.into_iter().zip(owners).filter_map(|(cell, owner)| Some((cell, (*owner)?)))
+    {
+        let place = *places.entry(owner).or_insert_with(|| {
+            clusters.push(Cluster { group: cell.group, level, count: 0, cells: Vec::new() });
+            clusters.len() - 1
+        });
+        clusters[place].count += u64::from(cell.count);
+        clusters[place].cells.push(cell);
+    }
+    clusters.into_iter().filter(move |cluster| cluster.count >= least).map(Cluster::unwrapped)
+}
+
+/// Union-find: each entry is its parent, and a root is its own.
+struct Sets(Vec<u32>);
+
+impl Sets {
+    fn root(&mut self, mut i: u32) -> u32 {
+        while self.0[i as usize] != i {
+            self.0[i as usize] = self.0[self.0[i as usize] as usize];
+            i = self.0[i as usize];
+        }
+        i
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}

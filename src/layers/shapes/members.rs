@@ -1,0 +1,94 @@
+//! One pass over a cluster's points, for all that its shape needs from them.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use foldhash::HashMap;
+
+use super::Finder;
+use super::cluster::Cluster;
+use super::outline::Site;
+use crate::grid::Zoom;
+use crate::layers::points::Precedence;
+use crate::table::Labels;
+
+/// Members are gathered into sites this many quadtree levels below their cell.
+const SITE_DEPTH: u32 = 2;
+const MIX_CATEGORIES: usize = 12;
+const MOST_NAMES: usize = 96;
+
+pub struct Members {
+    pub sites: Vec<Site>,
+    /// The most important first.
+    pub names: Vec<String>,
+    pub mix: Vec<(String, u64)>,
+    /// The members' commonest category.
+    pub commonest: Option<String>,
+}
+
+impl Members {
+    pub fn gather(finder: &Finder, cluster: &Cluster, zoom: Zoom) -> Self {
+        let table = finder.table;
+        let (keys, precedence) = (&table.keys[..], Precedence::in_table(table));
+        let codes = table.category.as_ref().map(|labels| &labels.codes[..]);
+        let name = |index: usize| table.row(index).get(finder.label?);
+        let room = (4 + 2 * cluster.cells.len()).min(MOST_NAMES);
+
+        let (mut sites, mut best) = (Vec::<Site>::new(), BinaryHeap::new());
+        // For each category: all its points in these cells, and the members among them.
+        let mut counts: HashMap<u32, [u64; 2]> = HashMap::default();
+        for cell in &cluster.cells {
+            let worlds_east = (cell.at[0] >> cluster.level) << 32;
+            let mut site = None;
+            for index in cell.points.clone() {
+                let is_member = finder.groups.of(index).contains(&cluster.group);
+                if let Some(code) =
+                    codes.map(|codes| codes[index]).filter(|&code| code != Labels::MISSING)
+                {
+                    let count = counts.entry(code).or_default();
+                    *count = [count[0] + 1, count[1] + u64::from(is_member)];
+                }
+                if !is_member {
+                    continue;
+                }
+                let position = keys[index].position();
+                let at = [i64::from(position.x) + worlds_east, position.y.into()]
+                    .map(|n| n >> zoom.unit_shift());
+                let square = Some(keys[index].cell(cluster.level + SITE_DEPTH));
+                match sites.last_mut().filter(|_| site == square) {
+                    Some(site) => site.add(at),
+                    None => sites.push(Site::new(at)),
+                }
+                site = square;
+
+                let contender = (precedence(index), index);
+                if (best.len() < room || best.peek().is_some_and(|worst| contender < *worst))
+                    && name(index).is_some()
+                {
+                    best.push(contender);
+                    if best.len() > room {
+                        best.pop();
+                    }
+                }
+            }
+        }
+
+        let names = best.into_sorted_vec().into_iter().filter_map(|(_, index)| name(index));
+        let with_name =
+            |(&code, &count): (&u32, &[u64; 2])| Some((table.category.as_ref()?.name(code), count));
+        let mut mix: Vec<_> = counts.iter().filter_map(with_name).collect();
+        mix.sort_unstable_by_key(|&(name, count)| (Reverse(count[0]), name));
+        let commonest =
+            mix.iter().filter(|(_, count)| count[1] > 0).min_by_key(|(_, count)| Reverse(count[1]));
+        Self {
+            sites,
+            names: names.map(|value| value.to_string()).collect(),
+            commonest: commonest.map(|(name, _)| (*name).to_owned()),
+            mix: mix
+                .iter()
+                .take(MIX_CATEGORIES)
+                .map(|&(name, count)| (name.to_owned(), count[0]))
+                .collect(),
+        }
+    }
+}

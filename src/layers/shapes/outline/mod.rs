@@ -1,0 +1,82 @@
+//! The outline of a cluster: one simple polygon with no holes around every member.
+
+mod pack;
+mod smooth;
+
+use geo::Coord;
+use geo::convex_hull::graham_hull;
+use rstar::{AABB, PointDistance, RTreeObject};
+
+use super::ring::{self, Point};
+
+/// The box around a few members that lie close together. The outline never enters a site, so it
+/// costs the same however many members a site stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Site {
+    /// A member lies somewhere in its tile unit, so even one gives a site some area.
+    pub fn new(at: Point) -> Self {
+        Self { min: at, max: at.map(|n| n + 1) }
+    }
+
+    pub fn add(&mut self, at: Point) {
+        [self.min, self.max] = ring::extent(&[self.min, self.max, at, at.map(|n| n + 1)]);
+    }
+
+    fn corners(&self) -> [Point; 4] {
+        [self.min, [self.max[0], self.min[1]], self.max, [self.min[0], self.max[1]]]
+    }
+}
+
+impl RTreeObject for Site {
+    type Envelope = AABB<Point>;
+
+    fn envelope(&self) -> AABB<Point> {
+        AABB::from_corners(self.min, self.max)
+    }
+}
+
+impl PointDistance for Site {
+    fn distance_2(&self, point: &Point) -> i64 {
+        self.envelope().distance_2(point)
+    }
+}
+
+pub struct Outline {
+    /// Through the outermost members.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the tests hold it to the same guarantees"))]
+    pub packed: Vec<Point>,
+    /// The same, moved outward and rounded.
+    pub smooth: Vec<Point>,
+}
+
+/// `cell` is the side of the cells that the sites were clustered in.
+pub fn wrap(sites: &[Site], cell: i64) -> Outline {
+    let hull = convex_hull(sites);
+    // Edges as short as the gaps between members would fray the outline, not shape it.
+    let spacing = (ring::area(&hull) / 2 / sites.len() as i64).isqrt();
+    let mut longest = (2 * cell).max(2 * spacing);
+    // Members that stand further apart need rounder corners: 11 px for the usual cell of 16.
+    let offset = 88.0 * (cell.max(128) as f64 / 128.0).powf(0.4);
+    loop {
+        let packed = pack::pack(&hull, sites, longest);
+        let smooth = smooth::smooth(&packed, offset);
+        // Two arms can be close enough to touch once they are moved outward. A looser pack parts
+        // them, and the convex hull, which is the loosest, cannot touch itself.
+        if packed.len() == hull.len() || ring::are_simple(&[&smooth]) {
+            return Outline { packed, smooth };
+        }
+        longest += longest / 2;
+    }
+}
+
+fn convex_hull(sites: &[Site]) -> Vec<Point> {
+    let mut corners: Vec<Coord<i64>> =
+        sites.iter().flat_map(Site::corners).map(Coord::from).collect();
+    let closed = graham_hull(&mut corners, false);
+    closed.0[1..].iter().map(|corner| [corner.x, corner.y]).collect()
+}

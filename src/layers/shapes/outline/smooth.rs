@@ -1,0 +1,130 @@
+//! Moves a ring outward, with arcs at its convex corners and Bézier curves at its concave ones.
+
+use geo::{Coord, Vector2DOps};
+
+use crate::grid::UNITS_PER_PIXEL;
+use crate::layers::shapes::ring::{self, Point, turn};
+
+const PIXEL: f64 = UNITS_PER_PIXEL as f64;
+/// A dent shallower than this would show only as a wobble.
+const SHALLOWEST: f64 = 5.0 * PIXEL;
+/// The turn from one segment of a curve to the next, in radians.
+const STEP: f64 = 0.27;
+/// Vertices closer than this could swap places when they are rounded.
+const CLOSEST: f64 = 1.5 * PIXEL;
+
+/// `offset` is how far the outline stands from the members, in tile units.
+pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
+    let ring = bowed(&eased(packed, offset), offset);
+    let outward = |edge: Coord| Coord { x: edge.y, y: -edge.x } * (offset / edge.magnitude());
+    let mut curve = Curve::default();
+    for (i, &at) in ring.iter().enumerate() {
+        let [before, after] = [i + ring.len() - 1, i + 1].map(|i| ring[i % ring.len()]);
+        let (corner, back, forth) =
+            (coord(at), coord(at) - coord(before), coord(after) - coord(at));
+        let (angle, first, last) = (bend(back, forth), outward(back), outward(forth));
+        let steps = (angle.abs() / STEP).ceil().max(1.0) as u32;
+        if angle > 0.0 {
+            for (sin, cos) in
+                (0..=steps).map(|step| (angle * f64::from(step) / f64::from(steps)).sin_cos())
+            {
+                curve.add(
+                    corner
+                        + Coord {
+                            x: first.x * cos - first.y * sin,
+                            y: first.x * sin + first.y * cos,
+                        },
+                );
+            }
+        } else {
+            // From the middle of one moved edge to the middle of the next, pulled to where they meet.
+            let meeting = corner + (first + last) / (1.0 + angle.cos());
+            let (from, to) = (corner - back / 2.0 + first, corner + forth / 2.0 + last);
+            for t in (0..=2 * steps).map(|step| f64::from(step) / f64::from(2 * steps)) {
+                curve.add(
+                    from * (1.0 - t).powi(2) + meeting * (2.0 * t * (1.0 - t)) + to * t.powi(2),
+                );
+            }
+        }
+    }
+    curve.close()
+}
+
+/// The ring without the concave corners that are too slight to show or too tight to round. Taking
+/// out a concave corner only adds area, so every member stays inside.
+fn eased(packed: &[Point], offset: f64) -> Vec<Point> {
+    let mut ring = packed.to_vec();
+    let (mut i, mut unchanged) = (0, 0);
+    while unchanged < ring.len() {
+        i %= ring.len();
+        let [before, at, after] = [i + ring.len() - 1, i, i + 1].map(|i| ring[i % ring.len()]);
+        let (back, forth) = (coord(at) - coord(before), coord(after) - coord(at));
+        let depth = -turn(before, at, after) as f64 / ring::distance(before, after);
+        let needed = offset * (bend(back, forth).abs() / 2.0).tan();
+        if depth >= 0.0
+            && (depth < SHALLOWEST || needed > back.magnitude().min(forth.magnitude()) / 2.0)
+        {
+            ring.remove(i);
+            unchanged = 0;
+        } else {
+            (i, unchanged) = (i + 1, unchanged + 1);
+        }
+    }
+    ring
+}
+
+/// The ring with each long edge between two convex corners bowed outward a little, so that a
+/// cluster of few members does not look cut with scissors. The corners stay convex.
+fn bowed(ring: &[Point], offset: f64) -> Vec<Point> {
+    let mut bowed = Vec::new();
+    for i in 0..ring.len() {
+        let [before, from, to, after] =
+            [ring.len() - 1, 0, 1, 2].map(|step| coord(ring[(i + step) % ring.len()]));
+        let edge = to - from;
+        // The bow's height as a share of the edge. Its ends leave the edge at four times that slope.
+        let height = (bend(from - before, edge).min(bend(edge, after - to)) / 14.0)
+            .min(0.7 * offset / edge.magnitude());
+        let parts = if edge.magnitude() > 4.0 * offset && height * edge.magnitude() > 2.0 * PIXEL {
+            5
+        } else {
+            1
+        };
+        let along = |t: f64| {
+            from + edge * t + Coord { x: edge.y, y: -edge.x } * (4.0 * height * t * (1.0 - t))
+        };
+        bowed.extend((0..parts).map(|part| rounded(along(f64::from(part) / f64::from(parts)))));
+    }
+    bowed
+}
+
+fn rounded(at: Coord) -> Point {
+    [at.x, at.y].map(|n| n.round() as i64)
+}
+
+fn coord([x, y]: Point) -> Coord {
+    Coord { x: x as f64, y: y as f64 }
+}
+
+/// The turn from one direction to the next, positive at a convex corner.
+fn bend(back: Coord, forth: Coord) -> f64 {
+    back.wedge_product(forth).atan2(back.dot_product(forth))
+}
+
+#[derive(Default)]
+struct Curve(Vec<Point>);
+
+impl Curve {
+    fn add(&mut self, at: Coord) {
+        let at = rounded(at);
+        if self.0.last().is_none_or(|&last| ring::distance(last, at) >= CLOSEST) {
+            self.0.push(at);
+        }
+    }
+
+    fn close(mut self) -> Vec<Point> {
+        while self.0.len() > 3 && ring::distance(self.0[0], self.0[self.0.len() - 1]) < CLOSEST {
+            self.0.pop();
+        }
+        self.0
+    }
+}

@@ -1,0 +1,67 @@
+//! One shape in detail, as GeoJSON.
+
+use std::sync::Arc;
+
+use actix_web::HttpRequest;
+use serde_json::{Map, Value, json};
+
+use super::query::Query;
+use super::{Answer, Shared, points, segment};
+use crate::layers::shapes::{self, Shape};
+use crate::server::problem::Problem;
+use crate::server::reply::{self, Body, GEOJSON};
+use crate::store::{Fault, Store};
+
+const DEFAULT_LIMIT: usize = 100;
+const GREATEST_LIMIT: usize = 10_000;
+const MOST_RELATED: u32 = 10_000;
+
+pub async fn one(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
+    let unknown = || Problem::not_found("no shape has that id");
+    let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
+    let query = Query::of(&request)?;
+    let (offset, limit) = (
+        query.get("offset")?.unwrap_or(0),
+        query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT),
+    );
+    let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
+    let job = move || {
+        let shape = map.store.shape(id)?.ok_or_else(unknown)?;
+        Ok(Body::text(feature(&map.store, &shape, offset, limit)?.to_string(), gzip))
+    };
+    Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+}
+
+fn feature(store: &Store, shape: &Shape, offset: usize, limit: usize) -> Result<Value, Fault> {
+    let members = store.members(shape, offset, limit)?;
+    let next = offset.checked_add(members.len()).filter(|&next| (next as u64) < shape.count);
+    let (related, related_count) = store.related_shapes(shape, MOST_RELATED)?;
+    let named = shapes::PROPERTIES.iter().zip(shape.properties());
+    let properties: Map<_, _> =
+        named.filter_map(|((name, _), value)| Some(((*name).to_owned(), json!(value?)))).collect();
+    // GeoJSON's outer rings run the other way from a tile's, and close.
+    let ring: Vec<_> = shape.outline[..1]
+        .iter()
+        .chain(shape.outline.iter().rev())
+        .map(|&at| shape.degrees(at))
+        .collect();
+    Ok(json!({
+        "type": "Feature",
+        "id": shape.id,
+        "geometry": { "type": "Polygon", "coordinates": [ring] },
+        "properties": properties,
+        "zoom": shape.zoom,
+        "label": shape.degrees(shape.label),
+        "categories": shape.mix.iter().map(|(name, count)| json!({ "name": name, "count": count })).collect::<Value>(),
+        "related": related,
+        "related_count": related_count,
+        "members": {
+            "type": "FeatureCollection",
+            "total": shape.count,
+            "offset": offset,
+            "next_offset": next,
+            "features": members.iter().map(|point| points::feature(&store.manifest, point)).collect::<Value>(),
+        },
+    }))
+}

@@ -1,0 +1,100 @@
+//! The typographic map: translucent shapes, a tag in each, and members' names along their edges.
+
+use serde_json::{Value, json};
+
+use super::legend::{Entry, Key, Legend};
+use super::marks::{Marks, layer, match_category};
+use super::{Options, palette};
+use crate::fonts;
+use crate::layers::shapes::{self, NAME_PIXELS, label_pixels};
+use crate::store::Manifest;
+
+/// Names appear about this many zooms in from the first view.
+const NAMES_FROM: f64 = 3.5;
+
+pub fn draw(manifest: &Manifest, Options { tone, .. }: Options) -> Marks {
+    let palette = tone.palette();
+    // Each shape carries its category's name, so colours may repeat; they only tell neighbours apart.
+    let coloured = || {
+        manifest
+            .categories
+            .iter()
+            .map(|category| &*category.name)
+            .zip(palette.categories.into_iter().cycle())
+    };
+    let category = json!(["to-string", ["get", "category"]]);
+    let colour = |tint: &dyn Fn(&str) -> String| {
+        let cases = coloured().map(|(name, colour)| (name, tint(colour)));
+        let other =
+            if manifest.categories.is_empty() { palette.categories[0] } else { palette.other };
+        match_category(category.clone(), cases, json!(tint(other)))
+    };
+    let (plain, ink) =
+        (colour(&str::to_owned), colour(&|colour| palette::mix(colour, palette.text, 0.6)));
+
+    // Past the top zoom the shapes grow, so their type can too.
+    let top = manifest.max_zoom.get();
+    let growing = |size: Value| {
+        json!(["interpolate", ["linear"], ["zoom"], top, size, top + 2, ["*", 1.55, size]])
+    };
+    let weights = (2..)
+        .zip(&fonts::WEIGHTS[1..])
+        .flat_map(|(weight, (name, _))| [json!(weight), json!(["literal", [name]])]);
+    let font = [json!("step"), json!(["get", "weight"]), json!(["literal", [fonts::WEIGHTS[0].0]])];
+
+    // `fast_food` reads better as `fast food`. A shape with no category shows its count.
+    let coded = manifest.categories.iter().filter(|category| category.name.contains('_'));
+    let spelt = coded.map(|category| (&*category.name, category.name.replace('_', " ")));
+    let as_it_is =
+        json!(["coalesce", ["get", "category"], ["number-format", ["get", "point_count"], {}]]);
+    let tag = match_category(category.clone(), spelt, as_it_is);
+
+    let fill = layer("fill", shapes::LAYER, &json!({ "fill-color": plain, "fill-opacity": 0.2 }));
+    let mut edge = layer(
+        "line",
+        shapes::LAYER,
+        &json!({ "line-color": plain, "line-opacity": 0.5, "line-width": 1 }),
+    );
+    edge["id"] = json!("shape_edges");
+    let lettering = |halo: f64| json!({ "text-color": ink, "text-halo-color": palette.land, "text-halo-width": halo });
+    // Clients fit a name to its line at its largest size, so its size cannot vary within a layer.
+    let names = |id: &str, zooms: [f64; 2], size: f64| {
+        let mut names = layer("symbol", shapes::NAME_LAYER, &lettering(1.6));
+        [names["id"], names["minzoom"], names["maxzoom"]] =
+            [json!(id), json!(zooms[0]), json!(zooms[1])];
+        names["layout"] = json!({
+            "symbol-placement": "line-center",
+            "text-field": ["get", "name"],
+            "text-font": [fonts::WEIGHTS[3].0],
+            "text-size": size,
+            "text-max-angle": 80,
+            "text-padding": 0,
+        });
+        names
+    };
+    let (first, past_top) =
+        ((manifest.camera().1 + NAMES_FROM).floor().min(top.into()), f64::from(top) + 1.0);
+    let small_names = names(shapes::NAME_LAYER, [first, past_top], NAME_PIXELS);
+    let large_names = names("shape_names_close_up", [past_top, 24.0], NAME_PIXELS * 1.45);
+    let mut labels = layer("symbol", shapes::LABEL_LAYER, &lettering(0.7));
+    labels["layout"] = json!({
+        "text-field": tag,
+        "text-font": font.into_iter().chain(weights).collect::<Value>(),
+        "text-size": growing(json!(["+", label_pixels(0.0), ["*", label_pixels(1.0) - label_pixels(0.0), ["get", "relevance"]]])),
+        "text-max-width": 30,
+        "symbol-sort-key": ["-", ["get", "relevance"]],
+    });
+
+    let few = manifest.categories.len() <= palette.categories.len();
+    let entries =
+        coloured().filter(|_| few).map(|(name, colour)| Entry::new(name, colour)).collect();
+    let title = match &manifest.roles.priority {
+        Some(priority) => format!("Heavier type: higher mean {priority}"),
+        None => "Heavier type: more points, and more of one kind".to_owned(),
+    };
+    let zooms = vec![Key { zoom: manifest.min_zoom, continuous: false, entries }];
+    Marks {
+        layers: vec![fill, edge, small_names, large_names, labels],
+        legend: Legend { title, zooms },
+    }
+}

@@ -12,7 +12,7 @@ use crate::varint::{self, put, take, unzigzag, zigzag};
 
 /// `docs/store.md` gives the layout.
 pub fn encode(shape: &Shape) -> Vec<u8> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(256 + 3 * shape.outline.len());
     let out = &mut bytes;
     let text = |out: &mut Vec<u8>, text: &str| varint::put_bytes(out, text.as_bytes());
     for number in

@@ -4,6 +4,7 @@
 //! UTF-8, an integer (1) as a zigzag varint, a float (2) as eight little-endian bytes, a boolean
 //! (3) as one byte. Stores hold rows in this form, so it is part of their format.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::Serialize;
@@ -19,7 +20,11 @@ pub enum Value<'a> {
     Boolean(bool),
 }
 
-impl Value<'_> {
+impl<'a> Value<'a> {
+    pub fn text(self) -> Cow<'a, str> {
+        if let Self::Text(text) = self { text.into() } else { self.to_string().into() }
+    }
+
     pub fn number(self) -> Option<f64> {
         match self {
             Self::Integer(n) => Some(n as f64),

@@ -12,8 +12,9 @@ const TILE: i64 = EXTENT as i64;
 const NEAR: i64 = 32;
 /// A shape is cut this far outside the tile, where clients do not draw the cut.
 const BUFFER: i64 = 128;
-/// A shape that reaches no further than this outside the tile is not cut at all.
-const UNCUT: i64 = 1024;
+/// A shape that reaches no further than this outside the tile is not cut at all. Clients take
+/// coordinates up to a whole tile outside.
+const UNCUT: i64 = 3072;
 
 impl Shape {
     /// The tiles that it may show in, each with the corner that its coordinates are measured from.
@@ -32,11 +33,11 @@ impl Shape {
     /// Simple rings that do not touch, in the units of the tile at `corner`.
     pub fn rings(&self, corner: Point) -> Vec<Vec<[i32; 2]>> {
         let whole: Vec<Point> = self.outline.iter().map(|&at| from(corner, at)).collect();
-        let [min, max] = ring::extent(&whole);
-        let is_large = min[0].min(min[1]) < -UNCUT || max[0].max(max[1]) > TILE + UNCUT;
+        if whole.as_flattened().iter().all(|n| (-UNCUT..=TILE + UNCUT).contains(n)) {
+            return vec![narrow(&whole)];
+        }
         // Rounding the new corners can, rarely, fold a sliver. A slightly wider cut then will not.
-        let mut cuts =
-            (BUFFER..UNCUT).step_by(13).filter(|_| is_large).map(|buffer| cut(&whole, buffer));
+        let mut cuts = (BUFFER..UNCUT).step_by(13).map(|buffer| cut(&whole, buffer));
         let rings =
             cuts.find(|rings| ring::are_simple(rings)).unwrap_or_else(|| vec![whole.clone()]);
         rings.iter().map(|ring| narrow(ring)).collect()

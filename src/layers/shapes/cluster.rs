@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use super::groups::Figures;
 use super::{District, Finder, Groups, Membership, Point, WIDEST};
@@ -28,11 +28,21 @@ pub struct Cell {
     pub group: u32,
     pub count: u32,
     /// Column and row. Within a cluster that crosses 180°, columns run on past the world's edge.
-    pub at: [i64; 2],
+    place: [i32; 2],
+    span: Range<u32>,
+    /// The group's mean position in world units, from the cell's corner.
+    mean: [u32; 2],
+}
+
+impl Cell {
+    pub fn at(&self) -> Point {
+        self.place.map(i64::from)
+    }
+
     /// All the points in the cell, of any group.
-    pub points: Range<usize>,
-    /// The sum of the group's positions in world units, from the cell's corner.
-    sum: [u64; 2],
+    pub fn points(&self) -> Range<usize> {
+        self.span.start as usize..self.span.end as usize
+    }
 }
 
 #[derive(Debug)]
@@ -58,14 +68,14 @@ impl Cluster {
     /// The mean position of the members in `cell`, in tile units.
     pub fn middle(&self, cell: &Cell, zoom: Zoom) -> Point {
         [0, 1].map(|axis| {
-            cell.at[axis] * self.cell_units(zoom)
-                + ((cell.sum[axis] / u64::from(cell.count)) >> zoom.unit_shift()) as i64
+            cell.at()[axis] * self.cell_units(zoom)
+                + i64::from(cell.mean[axis] >> zoom.unit_shift())
         })
     }
 
     pub fn membership(&self, groups: &Groups) -> Membership {
         let number = |cell: &Cell| {
-            Key::interleave((cell.at[0] & ((1 << self.level) - 1)) as u32, cell.at[1] as u32).0
+            Key::interleave((cell.at()[0] & ((1 << self.level) - 1)) as u32, cell.at()[1] as u32).0
         };
         Membership {
             group: groups.name(self.group).to_owned(),
@@ -78,7 +88,7 @@ impl Cluster {
     fn unwrapped(mut self) -> Self {
         let world = 1 << self.level;
         if self.extent(0) * 2 > world {
-            let mut columns: Vec<i64> = self.cells.iter().map(|cell| cell.at[0]).collect();
+            let mut columns: Vec<i64> = self.cells.iter().map(|cell| cell.at()[0]).collect();
             columns.sort_unstable();
             let around = columns[0] + world - columns[columns.len() - 1];
             if let Some(gap) = columns
@@ -88,8 +98,8 @@ impl Cluster {
             {
                 self.cells
                     .iter_mut()
-                    .filter(|cell| cell.at[0] <= gap[0])
-                    .for_each(|cell| cell.at[0] += world);
+                    .filter(|cell| cell.at()[0] <= gap[0])
+                    .for_each(|cell| cell.place[0] += world as i32);
             }
         }
         self
@@ -97,13 +107,13 @@ impl Cluster {
 
     /// In cells.
     fn extent(&self, axis: usize) -> i64 {
-        let places = self.cells.iter().map(|cell| cell.at[axis]);
+        let places = self.cells.iter().map(|cell| cell.at()[axis]);
         places.clone().max().zip(places.min()).map_or(0, |(last, first)| last - first + 1)
     }
 
     /// The members' share of all the points in the cluster's cells.
     pub fn local_share(&self) -> f64 {
-        self.count as f64 / self.cells.iter().map(|cell| cell.points.len()).sum::<usize>() as f64
+        self.count as f64 / self.cells.iter().map(|cell| cell.span.len()).sum::<usize>() as f64
     }
 
     /// Whether it would claim a large area in which its group is a small minority.
@@ -146,7 +156,7 @@ pub fn find(finder: &Finder, district: &District) -> Vec<Cluster> {
                     Rule::Core { needed, lift } if cluster.sprawls(zoom) => {
                         pending.push((
                             cluster.cells,
-                            Rule::Core { needed: needed + needed.div_ceil(8), lift: lift * 1.12 },
+                            Rule::Core { needed: needed + needed.div_ceil(5), lift: lift * 1.17 },
                         ));
                     }
                     Rule::Core { .. } if cluster.is_too_wide(zoom) => {
@@ -164,29 +174,35 @@ pub fn find(finder: &Finder, district: &District) -> Vec<Cluster> {
 /// The occupied cells at `level` of the groups whose entry in `levels` is that level.
 fn occupied(finder: &Finder, district: &District, level: u32, levels: &[u32]) -> Vec<Cell> {
     let (keys, start) = (&finder.table.keys[..], district.points.start);
-    let (shift, mut found) = (32 - level, Vec::<Cell>::new());
-    // Where each group's latest cell is in `found`, plus one.
-    let mut latest = vec![0; levels.len()];
-    for points in cells(&keys[district.points.clone()], level)
-        .map(|cell| start + cell.start..start + cell.end)
-    {
-        let first = found.len();
-        for index in points.clone() {
-            for &group in
-                finder.groups.of(index).iter().filter(|&&group| levels[group as usize] == level)
-            {
-                let position = keys[index].position();
-                let place = [position.x, position.y];
-                if latest[group as usize] <= first {
-                    let at = place.map(|units| i64::from(units >> shift));
-                    found.push(Cell { group, count: 0, at, points: points.clone(), sum: [0, 0] });
-                    latest[group as usize] = found.len();
+    let (shift, mut found) = (32 - level, Vec::new());
+    let wanted: Vec<bool> = levels.iter().map(|&own| own == level).collect();
+    // For each group, its points in the current cell and the sum of their offsets.
+    let (mut sums, mut present) = (vec![(0, [0u64; 2]); levels.len()], Vec::new());
+    for points in cells(&keys[district.points.clone()], level) {
+        let span = (start + points.start) as u32..(start + points.end) as u32;
+        for index in points.map(|i| start + i) {
+            for &group in finder.groups.of(index).iter().filter(|&&group| wanted[group as usize]) {
+                let (position, (count, sum)) = (keys[index].position(), &mut sums[group as usize]);
+                if *count == 0 {
+                    present.push(group);
                 }
-                let cell = &mut found[latest[group as usize] - 1];
-                cell.count += 1;
-                cell.sum =
-                    [0, 1].map(|axis| cell.sum[axis] + u64::from(place[axis] & ((1 << shift) - 1)));
+                let offset =
+                    [position.x, position.y].map(|units| u64::from(units & ((1 << shift) - 1)));
+                (*count, *sum) = (*count + 1, [sum[0] + offset[0], sum[1] + offset[1]]);
             }
+        }
+        present.sort_unstable();
+        for group in present.drain(..) {
+            let (corner, (count, sum)) =
+                (keys[span.start as usize].position(), std::mem::take(&mut sums[group as usize]));
+            let place = [corner.x, corner.y].map(|units| (units >> shift) as i32);
+            found.push(Cell {
+                group,
+                count,
+                place,
+                span: span.clone(),
+                mean: sum.map(|sum| (sum / u64::from(count)) as u32),
+            });
         }
     }
     found
@@ -207,19 +223,19 @@ fn dense(
     rule: Rule,
 ) -> impl Iterator<Item = Cluster> + use<> {
     for cell in &mut cells {
-        cell.at[0] &= (1 << level) - 1;
+        cell.place[0] &= (1 << level) - 1;
     }
     let mut pairs = touching(&cells, level);
     // The group's points, and all points, in each cell and those of the group that touch it.
-    let own = |cell: &Cell| [u64::from(cell.count), cell.points.len() as u64];
-    let mut around: Vec<[u64; 2]> = cells.iter().map(own).collect();
+    let own = |cell: &Cell| [cell.count, cell.span.len() as u32];
+    let mut around: Vec<[u32; 2]> = cells.iter().map(own).collect();
     for (i, j) in
         pairs.iter().flat_map(|&[a, b]| [(a as usize, b as usize), (b as usize, a as usize)])
     {
         around[i] = [around[i][0] + own(&cells[j])[0], around[i][1] + own(&cells[j])[1]];
     }
     let is_core = |i: u32| {
-        let [count, all] = around[i as usize];
+        let [count, all] = around[i as usize].map(u64::from);
         let usual = finder.groups.figures[cells[i as usize].group as usize].share;
         match rule {
             Rule::Core { needed, lift } => {
@@ -228,9 +244,11 @@ fn dense(
             Rule::Panels(_) => true,
         }
     };
+    let cores: Vec<bool> = (0..cells.len() as u32).map(is_core).collect();
+    let is_core = |i: u32| cores[i as usize];
     if let Rule::Panels(panel) = rule {
         pairs.retain(|pair| {
-            let [a, b] = pair.map(|i| cells[i as usize].at.map(|place| place / panel));
+            let [a, b] = pair.map(|i| cells[i as usize].at().map(|place| place / panel));
             a == b
         });
     }
@@ -247,17 +265,33 @@ fn dense(
     gather(cells, &owners, level, finder.options.min_points.into())
 }
 
-/// Each pair of cells of one group that share a side or a corner, across 180° too.
+/// Each pair of cells of one group that share a side or a corner, across 180° too. The cells of
+/// all groups at one place are next to each other, in order of group.
 fn touching(cells: &[Cell], level: u32) -> Vec<[u32; 2]> {
-    let name = |group: u32, [x, y]: [i64; 2]| (group, ((x & ((1 << level) - 1)) << 32 | y) as u64);
-    let index: HashMap<_, u32> =
-        cells.iter().map(|cell| name(cell.group, cell.at)).zip(0..).collect();
+    let name = |[x, y]: [i64; 2]| ((x & ((1 << level) - 1)) << 32 | y) as u64;
+    let places = || {
+        cells.chunk_by(|a, b| a.place == b.place).scan(0, |start, here| {
+            *start += here.len() as u32;
+            Some((here[0].at(), *start - here.len() as u32..*start))
+        })
+    };
+    let mut index = HashMap::with_capacity(places().count());
+    index.extend(places().map(|(at, range)| (name(at), range)));
     let mut pairs = Vec::new();
-    for (&Cell { group, at: [x, y], .. }, i) in cells.iter().zip(0..) {
-        let later = [[x + 1, y], [x - 1, y + 1], [x, y + 1], [x + 1, y + 1]];
-        pairs.extend(
-            later.into_iter().filter_map(|at| index.get(&name(group, at)).map(|&j| [i, j])),
-        );
+    for ([x, y], here) in places() {
+        for there in [[x + 1, y], [x - 1, y + 1], [x, y + 1], [x + 1, y + 1]]
+            .iter()
+            .filter_map(|&at| index.get(&name(at)))
+        {
+            let (mut i, mut j) = (here.start, there.start);
+            while i < here.end && j < there.end {
+                let (a, b) = (cells[i as usize].group, cells[j as usize].group);
+                if a == b {
+                    pairs.push([i, j]);
+                }
+                (i, j) = (i + u32::from(a <= b), j + u32::from(b <= a));
+            }
+        }
     }
     pairs
 }
@@ -269,18 +303,34 @@ fn gather(
     level: u32,
     least: u64,
 ) -> impl Iterator<Item = Cluster> + use<> {
-    let (mut clusters, mut places) = (Vec::<Cluster>::new(), HashMap::default());
+    // For each owner: its points and cells, and then its place among the clusters.
+    let mut sizes =
+        vec![(0, 0, None); owners.iter().flatten().max().map_or(0, |&last| last as usize + 1)];
     for (cell, owner) in
-        cells.into_iter().zip(owners).filter_map(|(cell, owner)| Some((cell, (*owner)?)))
+        cells.iter().zip(owners).filter_map(|(cell, owner)| Some((cell, (*owner)? as usize)))
     {
-        let place = *places.entry(owner).or_insert_with(|| {
-            clusters.push(Cluster { group: cell.group, level, count: 0, cells: Vec::new() });
-            clusters.len() - 1
-        });
-        clusters[place].count += u64::from(cell.count);
-        clusters[place].cells.push(cell);
+        sizes[owner].0 += u64::from(cell.count);
+        sizes[owner].1 += 1;
     }
-    clusters.into_iter().filter(move |cluster| cluster.count >= least).map(Cluster::unwrapped)
+    let mut clusters = Vec::<Cluster>::new();
+    for (cell, owner) in
+        cells.into_iter().zip(owners).filter_map(|(cell, owner)| Some((cell, (*owner)? as usize)))
+    {
+        let (count, len, place) = &mut sizes[owner];
+        if *count >= least {
+            let place = *place.get_or_insert_with(|| {
+                clusters.push(Cluster {
+                    group: cell.group,
+                    level,
+                    count: *count,
+                    cells: Vec::with_capacity(*len),
+                });
+                clusters.len() - 1
+            });
+            clusters[place].cells.push(cell);
+        }
+    }
+    clusters.into_iter().map(Cluster::unwrapped)
 }
 
 /// Union-find: each entry is its parent, and a root is its own.

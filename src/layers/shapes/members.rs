@@ -1,5 +1,6 @@
 //! One pass over a cluster's points, for all that its shape needs from them.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -10,43 +11,49 @@ use super::cluster::Cluster;
 use super::outline::Site;
 use crate::grid::Zoom;
 use crate::layers::points::Precedence;
-use crate::table::Labels;
+use crate::table::{Labels, Value};
 
 /// Members are gathered into sites this many quadtree levels below their cell.
 const SITE_DEPTH: u32 = 2;
 const MIX_CATEGORIES: usize = 12;
 const MOST_NAMES: usize = 96;
 
-pub struct Members {
+pub struct Members<'a> {
     pub sites: Vec<Site>,
     /// The most important first.
-    pub names: Vec<String>,
+    pub names: Vec<Cow<'a, str>>,
     pub mix: Vec<(String, u64)>,
     /// The members' commonest category.
     pub commonest: Option<String>,
 }
 
-impl Members {
-    pub fn gather(finder: &Finder, cluster: &Cluster, zoom: Zoom) -> Self {
+impl<'a> Members<'a> {
+    pub fn gather(finder: &Finder<'a>, cluster: &Cluster, zoom: Zoom) -> Self {
         let table = finder.table;
         let (keys, precedence) = (&table.keys[..], Precedence::in_table(table));
         let codes = table.category.as_ref().map(|labels| &labels.codes[..]);
         let name = |index: usize| table.row(index).get(finder.label?);
-        let room = (4 + 2 * cluster.cells.len()).min(MOST_NAMES);
+        let room =
+            (4 + cluster.cells.len() * cluster.cell_units(zoom) as usize / 256).min(MOST_NAMES);
 
         let (mut sites, mut best) = (Vec::<Site>::new(), BinaryHeap::new());
         // For each category: all its points in these cells, and the members among them.
         let mut counts: HashMap<u32, [u64; 2]> = HashMap::default();
+        let mut tally = |code: u32, [all, members]: [u64; 2]| {
+            let count = counts.entry(code).or_default();
+            *count = [count[0] + all, count[1] + members];
+        };
+        // Most maps have few categories, and these spare their points the hashing.
+        let mut first_codes = [[0; 2]; 32];
         for cell in &cluster.cells {
-            let worlds_east = (cell.at[0] >> cluster.level) << 32;
+            let worlds_east = (cell.at()[0] >> cluster.level) << 32;
             let mut site = None;
-            for index in cell.points.clone() {
+            for index in cell.points() {
                 let is_member = finder.groups.of(index).contains(&cluster.group);
-                if let Some(code) =
-                    codes.map(|codes| codes[index]).filter(|&code| code != Labels::MISSING)
-                {
-                    let count = counts.entry(code).or_default();
-                    *count = [count[0] + 1, count[1] + u64::from(is_member)];
+                let code = codes.map_or(Labels::MISSING, |codes| codes[index]);
+                match first_codes.get_mut(code as usize) {
+                    Some(count) => *count = [count[0] + 1, count[1] + u64::from(is_member)],
+                    None => tally(code, [1, is_member.into()]),
                 }
                 if !is_member {
                     continue;
@@ -73,6 +80,11 @@ impl Members {
             }
         }
 
+        (0..)
+            .zip(first_codes)
+            .filter(|&(code, count)| code != Labels::MISSING && count[0] > 0)
+            .for_each(|(code, count)| tally(code, count));
+
         let names = best.into_sorted_vec().into_iter().filter_map(|(_, index)| name(index));
         let with_name =
             |(&code, &count): (&u32, &[u64; 2])| Some((table.category.as_ref()?.name(code), count));
@@ -82,7 +94,7 @@ impl Members {
             mix.iter().filter(|(_, count)| count[1] > 0).min_by_key(|(_, count)| Reverse(count[1]));
         Self {
             sites,
-            names: names.map(|value| value.to_string()).collect(),
+            names: names.map(Value::text).collect(),
             commonest: commonest.map(|(name, _)| (*name).to_owned()),
             mix: mix
                 .iter()

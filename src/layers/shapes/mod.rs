@@ -10,6 +10,7 @@ mod groups;
 mod members;
 mod names;
 mod outline;
+mod page;
 mod relevance;
 mod ring;
 mod select;

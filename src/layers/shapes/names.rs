@@ -1,6 +1,5 @@
 //! Sets members' names along an outline, the most important first, as many as fit.
 
-use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use super::ring::{self, Point};
@@ -10,38 +9,43 @@ use crate::grid::UNITS_PER_PIXEL;
 const PIXEL: u32 = UNITS_PER_PIXEL as u32;
 /// Between one name and the next.
 const GAP: u32 = 8 * PIXEL;
-/// A name that does not fit tries again this much further on.
-const SLIDE: u32 = 6 * PIXEL;
-/// The most that a name may bend, in radians, in all and within two letters. Past these its
-/// letters part, or its end turns upside down.
-const TOTAL_BEND: f64 = 1.9;
-const SHARP_BEND: f64 = 0.85;
+/// The cosines of the most that a name may bend, in all (110°) and within two letters (50°). Past
+/// these its end turns upside down, or its letters part.
+const TOTAL_BEND: f64 = -0.34;
+const SHARP_BEND: f64 = 0.64;
 const TWO_LETTERS: u32 = 12 * PIXEL;
 /// A longer text is a description, not a name.
-const LONGEST: usize = 40;
+const LONGEST: u32 = 230 * PIXEL;
 
-pub fn set(names: &[String], outline: &[Point]) -> Vec<Name> {
+pub fn set(names: &[impl AsRef<str>], outline: &[Point]) -> Vec<Name> {
     if names.is_empty() {
         return Vec::new();
     }
     let path = Path::new(outline);
+    let limits = path.gentle_limits();
     let (mut set, mut free) =
         (Vec::<Name>::new(), vec![Range { start: 0, end: path.length() - GAP }]);
-    for text in names.iter().filter(|text| text.chars().count() <= LONGEST) {
-        if set.iter().any(|name| name.text == *text) {
+    let mut too_long = u32::MAX;
+    for text in names.iter().map(AsRef::as_ref) {
+        let length = typography::width(text, NAME_PIXELS) as u32 + PIXEL;
+        if length >= too_long.min(LONGEST) || set.iter().any(|name| name.text == text) {
             continue;
         }
-        let length = typography::width(text, NAME_PIXELS) as u32 + PIXEL;
         let fit = |(i, gap): (usize, &Range<u32>)| {
-            let starts = (gap.start..gap.end.saturating_sub(length)).step_by(SLIDE as usize);
-            starts.map(|start| (i, start..start + length)).find(|(_, along)| path.is_gentle(along))
+            let edges = path.edge(gap.start)..=path.edge(gap.end);
+            let mut starts =
+                edges.map(|edge| (path.distances[edge].max(gap.start), limits[edge].min(gap.end)));
+            starts
+                .find(|&(start, limit)| start + length <= limit)
+                .map(|(start, _)| (i, start..start + length))
         };
-        if let Some((i, along)) = free.iter().enumerate().find_map(fit) {
-            let sides =
-                [free[i].start..along.start.saturating_sub(GAP), along.end + GAP..free[i].end];
-            free.splice(i..=i, sides);
-            set.push(Name { text: text.clone(), along });
-        }
+        let Some((i, along)) = free.iter().enumerate().find_map(fit) else {
+            too_long = length;
+            continue;
+        };
+        let sides = [free[i].start..along.start.saturating_sub(GAP), along.end + GAP..free[i].end];
+        free.splice(i..=i, sides.into_iter().filter(|side| !side.is_empty()));
+        set.push(Name { text: text.to_owned(), along });
     }
     set
 }
@@ -51,25 +55,15 @@ pub struct Path<'a> {
     outline: &'a [Point],
     /// How far along each vertex is, and then the whole length.
     distances: Vec<u32>,
-    /// The direction of each edge, in radians that add up without wrapping.
-    headings: Vec<f64>,
 }
 
 impl<'a> Path<'a> {
     pub fn new(outline: &'a [Point]) -> Self {
-        let (mut distances, mut headings) = (vec![0], Vec::<f64>::new());
-        for [a, b] in ring::edges(outline) {
-            distances.push(
-                distances[distances.len() - 1] + (ring::distance(a, b).round() as u32).max(1),
-            );
-            let heading = ((b[1] - a[1]) as f64).atan2((b[0] - a[0]) as f64);
-            headings.push(
-                headings
-                    .last()
-                    .map_or(heading, |last| last + (heading - last + PI).rem_euclid(TAU) - PI),
-            );
-        }
-        Self { outline, distances, headings }
+        let ends = ring::edges(outline).scan(0, |gone, [a, b]| {
+            *gone += ((ring::distance(a, b) + 0.5) as u32).max(1);
+            Some(*gone)
+        });
+        Self { outline, distances: std::iter::once(0).chain(ends).collect() }
     }
 
     fn length(&self) -> u32 {
@@ -98,13 +92,26 @@ impl<'a> Path<'a> {
         line
     }
 
-    fn is_gentle(&self, along: &Range<u32>) -> bool {
-        let (first, last) = (self.edge(along.start), self.edge(along.end));
-        let bent = |from: usize, to: usize| (self.headings[to] - self.headings[from]).abs();
-        (first..last).all(|i| {
-            let close = (i + 1..=last)
+    /// For each edge, how far along the outline a name that starts on it may run.
+    fn gentle_limits(&self) -> Vec<u32> {
+        let direction = |[a, b]: [Point; 2]| {
+            [0, 1].map(|axis| (b[axis] - a[axis]) as f64 / ring::distance(a, b))
+        };
+        let directions: Vec<_> = ring::edges(self.outline).map(direction).collect();
+        let cosine = |i: usize, j: usize| {
+            directions[i][0] * directions[j][0] + directions[i][1] * directions[j][1]
+        };
+        let (count, mut sharp) = (directions.len(), directions.len());
+        let mut limits = vec![0; count];
+        for i in (0..count).rev() {
+            let mut close = (i + 1..sharp)
                 .take_while(|&j| self.distances[j] < self.distances[i + 1] + TWO_LETTERS);
-            bent(first, i + 1) <= TOTAL_BEND && bent(i, close.last().unwrap_or(i)) <= SHARP_BEND
-        })
+            sharp = close.find(|&j| cosine(i, j) < SHARP_BEND).unwrap_or(sharp);
+            let mut in_reach =
+                (i + 1..sharp).take_while(|&j| self.distances[j] < self.distances[i + 1] + LONGEST);
+            limits[i] =
+                self.distances[in_reach.find(|&j| cosine(i, j) < TOTAL_BEND).unwrap_or(sharp)];
+        }
+        limits
     }
 }

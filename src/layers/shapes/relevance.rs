@@ -20,7 +20,7 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
         return stretched(mixed.collect());
     };
     let mean = |cluster: &Cluster| {
-        let members = cluster.cells.iter().flat_map(|cell| cell.points.clone());
+        let members = cluster.cells.iter().flat_map(|cell| cell.points());
         let values = members
             .filter(|&i| finder.groups.of(i).contains(&cluster.group))
             .map(|i| priorities[i]);

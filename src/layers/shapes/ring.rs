@@ -18,7 +18,7 @@ pub fn distance(a: Point, b: Point) -> f64 {
 }
 
 pub fn edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + Clone {
-    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
+    (0..ring.len()).map(|i| [ring[i], *ring.get(i + 1).unwrap_or(&ring[0])])
 }
 
 /// Twice the signed area.

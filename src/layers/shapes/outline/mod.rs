@@ -3,8 +3,6 @@
 mod pack;
 mod smooth;
 
-use geo::Coord;
-use geo::convex_hull::graham_hull;
 use rstar::{AABB, PointDistance, RTreeObject};
 
 use super::ring::{self, Point};
@@ -74,9 +72,23 @@ pub fn wrap(sites: &[Site], cell: i64) -> Outline {
     }
 }
 
+/// Andrew's monotone chain. Only the sites' top corners can be on the top of the hull, and likewise
+/// the bottom, so each chain sorts only half of the corners.
 fn convex_hull(sites: &[Site]) -> Vec<Point> {
-    let mut corners: Vec<Coord<i64>> =
-        sites.iter().flat_map(Site::corners).map(Coord::from).collect();
-    let closed = graham_hull(&mut corners, false);
-    closed.0[1..].iter().map(|corner| [corner.x, corner.y]).collect()
+    let chain = |corners: fn(&Site) -> [Point; 2], sign: i64| {
+        let mut points: Vec<Point> =
+            sites.iter().flat_map(corners).map(|at| at.map(|n| n * sign)).collect();
+        points.sort_unstable();
+        points.dedup_by_key(|at| at[0]);
+        let mut chain: Vec<Point> = Vec::new();
+        for at in points {
+            while chain.last_chunk().is_some_and(|&[a, b]| ring::turn(a, b, at) <= 0) {
+                chain.pop();
+            }
+            chain.push(at);
+        }
+        chain.into_iter().map(move |at| at.map(|n| n * sign))
+    };
+    let top = chain(|site| [site.min, [site.max[0], site.min[1]]], 1);
+    top.chain(chain(|site| [site.max, [site.min[0], site.max[1]]], -1)).collect()
 }

@@ -7,13 +7,15 @@
 use std::collections::BinaryHeap;
 
 use foldhash::HashSet;
-use rstar::{AABB, Envelope, RTree, SelectionFunction};
+use rstar::{AABB, PointDistance, RTree, SelectionFunction};
 
 use super::Site;
 use crate::layers::shapes::ring::{self, Point, distance_squared, turn};
 
 /// How many points an edge tries to catch before it is left as it is.
 const TRIES: usize = 6;
+/// Most clusters have no more sites than this, and are scanned in less time than a tree takes to build.
+const FEW_SITES: usize = 150;
 
 /// Pushes the edges of `hull` that are longer than `longest`, and the edges that this makes.
 pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
@@ -26,7 +28,8 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
         return hull.to_vec();
     }
     let mut bag = Bag {
-        sites: RTree::bulk_load(sites.to_vec()),
+        sites,
+        tree: (sites.len() > FEW_SITES).then(|| RTree::bulk_load(sites.to_vec())),
         edges: ring::edges(hull).collect(),
         next: (1..hull.len()).chain([0]).collect(),
         caught: hull.iter().copied().collect(),
@@ -47,35 +50,52 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
         .collect()
 }
 
-struct Bag {
-    sites: RTree<Site>,
+struct Bag<'a> {
+    sites: &'a [Site],
+    tree: Option<RTree<Site>>,
     /// The outline as a linked list.
     edges: Vec<[Point; 2]>,
     next: Vec<usize>,
     caught: HashSet<Point>,
 }
 
-impl Bag {
+impl Bag<'_> {
     fn catch(&self, a: Point, b: Point) -> Option<Point> {
         let middle = [0, 1].map(|axis| i64::midpoint(a[axis], b[axis]));
-        let in_reach = self
-            .sites
-            .nearest_neighbor_iter_with_distance_2(middle)
-            .take_while(|site| site.1 * 2 <= distance_squared(a, b));
-        let nearest_corners = in_reach.filter_map(|(site, _)| {
+        let in_reach = |&(_, distance): &(&Site, i64)| distance * 2 <= distance_squared(a, b);
+        let corner = |(site, _): (&Site, i64)| {
             let free = site
                 .corners()
                 .into_iter()
                 .filter(|&at| turn(a, b, at) > 0 && !self.caught.contains(&at));
             free.min_by_key(|&at| distance_squared(at, middle))
-        });
-        nearest_corners.take(TRIES).find_map(|aim| self.push(a, b, aim))
+        };
+        let try_each = |nearest_first: &mut dyn Iterator<Item = (&Site, i64)>| {
+            nearest_first.filter_map(corner).take(TRIES).find_map(|aim| self.push(a, b, aim))
+        };
+        if let Some(tree) = &self.tree {
+            return try_each(
+                &mut tree.nearest_neighbor_iter_with_distance_2(middle).take_while(in_reach),
+            );
+        }
+        let mut near: Vec<_> = self
+            .sites
+            .iter()
+            .map(|site| (site, site.distance_2(&middle)))
+            .filter(in_reach)
+            .collect();
+        try_each(&mut std::iter::from_fn(|| {
+            Some(near.swap_remove((0..near.len()).min_by_key(|&i| near[i].1)?))
+        }))
     }
 
     /// The point that stops the edge on its way to `aim`, if the edge may move there.
     fn push(&self, a: Point, b: Point, aim: Point) -> Option<Point> {
         let swept = Triangle([a, b, aim]);
-        let near: Vec<&Site> = self.sites.locate_with_selection_function(swept).collect();
+        let near: Vec<&Site> = match &self.tree {
+            Some(tree) => tree.locate_with_selection_function(swept).collect(),
+            None => self.sites.iter().filter(|site| swept.should_unpack_leaf(site)).collect(),
+        };
         // No corner can lie between the edge and the one that is closest to it.
         let in_the_way = near
             .iter()
@@ -104,18 +124,22 @@ struct Triangle([Point; 3]);
 impl Triangle {
     /// Edges included.
     fn holds(&self, at: Point) -> bool {
-        ring::edges(&self.0).all(|[a, b]| turn(a, b, at) >= 0)
+        let [a, b, c] = self.0;
+        turn(a, b, at) >= 0 && turn(b, c, at) >= 0 && turn(c, a, at) >= 0
     }
 }
 
 impl SelectionFunction<Site> for Triangle {
     fn should_unpack_parent(&self, envelope: &AABB<Point>) -> bool {
-        let corners = Site { min: envelope.lower(), max: envelope.upper() }.corners();
-        envelope.intersects(&AABB::from_points(&self.0))
-            && ring::edges(&self.0).all(|[a, b]| corners.iter().any(|&at| turn(a, b, at) >= 0))
+        self.should_unpack_leaf(&Site { min: envelope.lower(), max: envelope.upper() })
     }
 
     fn should_unpack_leaf(&self, site: &Site) -> bool {
-        self.should_unpack_parent(&AABB::from_corners(site.min, site.max))
+        let [a, b, c] = self.0;
+        let overlaps = |i: usize| {
+            site.min[i] <= a[i].max(b[i]).max(c[i]) && site.max[i] >= a[i].min(b[i]).min(c[i])
+        };
+        let reaches = |from, to| site.corners().iter().any(|&at| turn(from, to, at) >= 0);
+        overlaps(0) && overlaps(1) && reaches(a, b) && reaches(b, c) && reaches(c, a)
     }
 }

@@ -9,15 +9,15 @@ const PIXEL: f64 = UNITS_PER_PIXEL as f64;
 /// A dent shallower than this would show only as a wobble.
 const SHALLOWEST: f64 = 5.0 * PIXEL;
 /// The turn from one segment of a curve to the next, in radians.
-const STEP: f64 = 0.27;
+const STEP: f64 = 0.36;
 /// Vertices closer than this could swap places when they are rounded.
 const CLOSEST: f64 = 1.5 * PIXEL;
 
 /// `offset` is how far the outline stands from the members, in tile units.
 pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
     let ring = bowed(&eased(packed, offset), offset);
-    let outward = |edge: Coord| Coord { x: edge.y, y: -edge.x } * (offset / edge.magnitude());
-    let mut curve = Curve::default();
+    let outward = |edge: Coord| Coord { x: edge.y, y: -edge.x } * (offset / length(edge));
+    let mut curve = Curve(Vec::with_capacity(32 + 4 * ring.len()));
     for (i, &at) in ring.iter().enumerate() {
         let [before, after] = [i + ring.len() - 1, i + 1].map(|i| ring[i % ring.len()]);
         let (corner, back, forth) =
@@ -25,16 +25,12 @@ pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
         let (angle, first, last) = (bend(back, forth), outward(back), outward(forth));
         let steps = (angle.abs() / STEP).ceil().max(1.0) as u32;
         if angle > 0.0 {
-            for (sin, cos) in
-                (0..=steps).map(|step| (angle * f64::from(step) / f64::from(steps)).sin_cos())
-            {
-                curve.add(
-                    corner
-                        + Coord {
-                            x: first.x * cos - first.y * sin,
-                            y: first.x * sin + first.y * cos,
-                        },
-                );
+            let (sin, cos) = (angle / f64::from(steps)).sin_cos();
+            let turned = |arm: &Coord| {
+                Some(Coord { x: arm.x * cos - arm.y * sin, y: arm.x * sin + arm.y * cos })
+            };
+            for arm in std::iter::successors(Some(first), turned).take(steps as usize + 1) {
+                curve.add(corner + arm);
             }
         } else {
             // From the middle of one moved edge to the middle of the next, pulled to where they meet.
@@ -60,10 +56,10 @@ fn eased(packed: &[Point], offset: f64) -> Vec<Point> {
         let [before, at, after] = [i + ring.len() - 1, i, i + 1].map(|i| ring[i % ring.len()]);
         let (back, forth) = (coord(at) - coord(before), coord(after) - coord(at));
         let depth = -turn(before, at, after) as f64 / ring::distance(before, after);
-        let needed = offset * (bend(back, forth).abs() / 2.0).tan();
-        if depth >= 0.0
-            && (depth < SHALLOWEST || needed > back.magnitude().min(forth.magnitude()) / 2.0)
-        {
+        // How far along its edges the moved edges meet: the offset times the tangent of half the turn.
+        let needed = offset * -back.wedge_product(forth)
+            / (length(back) * length(forth) + back.dot_product(forth));
+        if depth >= 0.0 && (depth < SHALLOWEST || needed > length(back).min(length(forth)) / 2.0) {
             ring.remove(i);
             unchanged = 0;
         } else {
@@ -81,24 +77,29 @@ fn bowed(ring: &[Point], offset: f64) -> Vec<Point> {
         let [before, from, to, after] =
             [ring.len() - 1, 0, 1, 2].map(|step| coord(ring[(i + step) % ring.len()]));
         let edge = to - from;
+        bowed.push(ring[i]);
+        if length(edge) < 4.0 * offset {
+            continue;
+        }
         // The bow's height as a share of the edge. Its ends leave the edge at four times that slope.
         let height = (bend(from - before, edge).min(bend(edge, after - to)) / 14.0)
-            .min(0.7 * offset / edge.magnitude());
-        let parts = if edge.magnitude() > 4.0 * offset && height * edge.magnitude() > 2.0 * PIXEL {
-            5
-        } else {
-            1
-        };
+            .min(0.7 * offset / length(edge));
+        let parts = if height * length(edge) > 2.0 * PIXEL { 5 } else { 1 };
         let along = |t: f64| {
             from + edge * t + Coord { x: edge.y, y: -edge.x } * (4.0 * height * t * (1.0 - t))
         };
-        bowed.extend((0..parts).map(|part| rounded(along(f64::from(part) / f64::from(parts)))));
+        bowed.extend((1..parts).map(|part| rounded(along(f64::from(part) / f64::from(parts)))));
     }
     bowed
 }
 
 fn rounded(at: Coord) -> Point {
-    [at.x, at.y].map(|n| n.round() as i64)
+    // `round` is a library call on baseline x86-64; this is two instructions.
+    [at.x, at.y].map(|n| (n + 0.5f64.copysign(n)) as i64)
+}
+
+fn length(edge: Coord) -> f64 {
+    edge.magnitude_squared().sqrt()
 }
 
 fn coord([x, y]: Point) -> Coord {
@@ -110,7 +111,6 @@ fn bend(back: Coord, forth: Coord) -> f64 {
     back.wedge_product(forth).atan2(back.dot_product(forth))
 }
 
-#[derive(Default)]
 struct Curve(Vec<Point>);
 
 impl Curve {

@@ -55,4 +55,6 @@ def million(scores: Scores) -> None:
     scores.at_least("points, times faster than freestiler", rival.seconds / points.seconds, 2)
     scores.at_most("points, peak MB", points.peak_mb, 500)
     scores.at_least("with hexbins and density, times faster", classic.seconds / three.seconds, 4)
-    scores.at_most("shapes, share of the other layers' time", whole.seconds / three.seconds - 1, 0.5)
+    scores.at_most(
+        "shapes, share of the other layers' time", whole.seconds / three.seconds - 1, 0.5
+    )

@@ -5,12 +5,16 @@ import sys
 from collections.abc import Callable
 
 import building
+import highlights
+import readers
 import serving
 from harness import Scores
 
 SUITES: dict[str, Callable[[Scores], None]] = {
     "build": building.million,
     "serve": serving.warm,
+    "readers": readers.simulate,
+    "highlights": highlights.latency,
 }
 
 

@@ -12,6 +12,8 @@ HERE = Path(__file__).resolve().parent
 WORK = HERE.parent / "target/bench"
 STIPPLE = HERE.parent / "target/release/stipple"
 
+DATA = Path(os.environ.get("STIPPLE_DATA", HERE.parent.parent / "shared/data"))
+
 Command = list[str | Path]
 
 
@@ -75,6 +77,14 @@ def build_command(source: Path, store: Path, *flags: str) -> Command:
 
 def store(rows: int, *flags: str) -> Path:
     """A fresh store of the benchmark table."""
+    return store_of(table(rows), *flags)
+
+
+def store_of(source: Path, *flags: str) -> Path:
     path = WORK / "served/points.mbtiles"
-    subprocess.run(build_command(table(rows), path, *flags), check=True)
+    subprocess.run(build_command(source, path, *flags), check=True)
     return path
+
+
+def percentile(values: list[float], share: float) -> float:
+    return sorted(values)[min(int(len(values) * share), len(values) - 1)]

@@ -1,6 +1,8 @@
 """Servers on loopback, and wrk as their load."""
 
 import contextlib
+import http.client
+import json
 import os
 import re
 import resource
@@ -10,6 +12,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from harness import STIPPLE, WORK, Command
 
@@ -60,6 +63,18 @@ class Server:
     port: int
     pid: int
 
+    def connect(self) -> http.client.HTTPConnection:
+        return http.client.HTTPConnection("127.0.0.1", self.port)
+
+    def highlight(self, request: dict[str, Any]) -> dict[str, Any]:
+        with contextlib.closing(self.connect()) as connection:
+            connection.request("POST", "/maps/points/highlight", json.dumps(request))
+            response = connection.getresponse()
+            answer: dict[str, Any] = json.load(response)
+        if response.status != 200:
+            raise RuntimeError(answer)
+        return answer
+
     def load(self, paths: list[str], seconds: int) -> float:
         """Requests a second over 64 connections, going round `paths`."""
         script, listing = WORK / "paths.lua", WORK / "paths.txt"
@@ -80,8 +95,8 @@ def free_port() -> int:
 
 
 @contextlib.contextmanager
-def running(command: Command, port: int) -> Iterator[Server]:
-    pinned: Command = ["taskset", "-c", SERVER_CORE, *command]
+def running(command: Command, port: int, cores: str = SERVER_CORE) -> Iterator[Server]:
+    pinned: Command = ["taskset", "-c", cores, *command]
     process = subprocess.Popen(pinned, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         for _ in range(3000):
@@ -100,6 +115,12 @@ def stipple(store: Path, *flags: str) -> contextlib.AbstractContextManager[Serve
     port = free_port()
     listen = f"127.0.0.1:{port}"
     return running([STIPPLE, "serve", store, "--listen", listen, "--workers", "1", *flags], port)
+
+
+def stipple_on_both_cores(store: Path) -> contextlib.AbstractContextManager[Server]:
+    port = free_port()
+    command: Command = [STIPPLE, "serve", store, "--listen", f"127.0.0.1:{port}"]
+    return running(command, port, f"{SERVER_CORE},{LOAD_CORE}")
 
 
 def martin(store: Path) -> contextlib.AbstractContextManager[Server]:

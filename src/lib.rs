@@ -1,15 +1,18 @@
 //! Stipple turns a table of points into a map that can be read at every zoom, and serves it.
 //!
 //! `docs/architecture.md` follows one point through the modules. Imports point one way, down this
-//! list: `cli`, `server`, `build`, `style`, `store`, `layers`, `fonts`, `encode`, `input`, `table`, `grid`.
+//! list: `cli`, `server`, `build`, `interest`, `style`, `store`, `facets`, `layers`, `fonts`,
+//! `encode`, `input`, `table`, `grid`.
 
 mod build;
 mod cli;
 mod config;
 mod encode;
+mod facets;
 mod fonts;
 mod grid;
 mod input;
+mod interest;
 mod layers;
 mod parallel;
 mod server;

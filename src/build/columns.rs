@@ -18,6 +18,13 @@ pub struct Choices {
     pub notes: Vec<String>,
 }
 
+impl Choices {
+    /// The number that the table's rows know a role's column by.
+    pub fn column(&self, role: Option<&String>) -> Option<usize> {
+        self.columns.iter().position(|column| Some(&column.name) == role)
+    }
+}
+
 pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let mut chooser = Chooser { fields: &survey.fields, excluded: Vec::new() };
     chooser.excluded = chooser.all("--exclude", recipe.exclude.iter().flatten(), survey)?;

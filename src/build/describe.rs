@@ -1,6 +1,7 @@
 //! Gathers what a build has learnt into the store's manifest.
 
 use super::{Choices, Settings};
+use crate::facets::Facet;
 use crate::grid::{Bounds, Position, Zoom};
 use crate::input::Survey;
 use crate::layers::Plan;
@@ -16,6 +17,7 @@ pub struct Drawn {
     pub zooms: Vec<ZoomSummary>,
     pub density_drawn_to: Option<Zoom>,
     pub plan: Plan,
+    pub facets: Vec<Facet>,
 }
 
 pub fn manifest(
@@ -40,6 +42,7 @@ pub fn manifest(
         density_drawn_to: drawn.density_drawn_to,
         zooms: drawn.zooms,
         plan: drawn.plan,
+        facets: drawn.facets,
     }
 }
 

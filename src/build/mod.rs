@@ -23,10 +23,11 @@ use self::columns::Choices;
 use self::progress::Stages;
 use self::settings::Settings;
 use self::shapes::Atlas;
+use crate::facets::{self, Facet};
 use crate::input::{self, Survey};
 use crate::layers::shapes::{Finder, Groups};
 use crate::layers::{Kind, Plan, density, points};
-use crate::store::{self, Writer};
+use crate::store::{self, Roles, Writer};
 use crate::table::{Runs, Scratch, Table};
 
 #[derive(Debug, thiserror::Error)]
@@ -98,10 +99,7 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
     let zooms = settings.min_zoom.through(settings.max_zoom);
     let work = count * zooms.clone().count() as u64;
     let find_shapes = |advance: &mut dyn FnMut(u64)| {
-        let label = choices
-            .columns
-            .iter()
-            .position(|column| Some(&column.name) == choices.roles.label.as_ref());
+        let label = choices.column(choices.roles.label.as_ref());
         let finder = Finder {
             table: &table,
             groups: Groups::new(&table, label),
@@ -142,7 +140,12 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         .run("points", Some(count), |advance| writer.points(&table, &min_zooms, &scratch, advance))
         .map_err(in_store)?;
 
+    let facets = stages
+        .run("facets", None, |_| write_sample(&table, &choices, &mut writer))
+        .map_err(in_store)?;
+
     let drawn = describe::Drawn {
+        facets,
         zooms,
         density_drawn_to,
         plan: Plan { thinning, density, shapes: recipe.shapes.clone() },
@@ -166,6 +169,26 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         stages: stages.times,
     };
     Ok(Report { findings, build: written.build, manifest, run })
+}
+
+fn write_sample(
+    table: &Table,
+    choices: &Choices,
+    writer: &mut Writer,
+) -> Result<Vec<Facet>, store::Fault> {
+    let Roles { id, label, category, .. } = &choices.roles;
+    let unwanted: Vec<_> =
+        [id, label].iter().filter_map(|name| choices.column(name.as_ref())).collect();
+    let sample = facets::sample(table);
+    let facets = facets::choose(
+        table,
+        &sample,
+        &choices.columns,
+        choices.column(category.as_ref()),
+        &unwanted,
+    );
+    writer.sample(table, &sample, &facets)?;
+    Ok(facets)
 }
 
 fn fit_density(

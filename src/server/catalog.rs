@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::problem::Problem;
 use super::reply::Lifetime;
+use crate::interest::{Guide, Index};
 use crate::store::{self, Fault, Store};
 use crate::words;
 
@@ -34,6 +35,7 @@ pub struct Map {
     token_text: String,
     pub store: Store,
     file: PathBuf,
+    interest: OnceLock<Result<Index, Problem>>,
 }
 
 impl Map {
@@ -41,7 +43,14 @@ impl Map {
         let store = Store::open(file)?;
         let token = xxh3_64(format!("{} {DRAWING_REVISION}", store.build).as_bytes());
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { name, token, token_text: format!("{token:016x}"), store, file: file.to_owned() })
+        Ok(Self {
+            name,
+            token,
+            token_text: format!("{token:016x}"),
+            store,
+            file: file.to_owned(),
+            interest: OnceLock::new(),
+        })
     }
 
     /// `/maps/stem`, which follows rebuilds.
@@ -52,6 +61,12 @@ impl Map {
     /// `/maps/stem@build`, whose tiles never change.
     pub fn pinned_path(&self) -> String {
         format!("{}@{}", self.path(), self.token_text)
+    }
+
+    /// The first call reads the store's sample, so it belongs on a worker.
+    pub(super) fn guide(&self) -> Result<Guide<'_>, Problem> {
+        let index = self.interest.get_or_init(|| Ok(Index::load(&self.store)?));
+        Ok(Guide { store: &self.store, index: index.as_ref().map_err(Clone::clone)? })
     }
 
     pub fn build(&self) -> &str {

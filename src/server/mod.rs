@@ -62,6 +62,8 @@ struct State {
     cache: TileCache,
     /// For drawing and for queries, which would stall the threads that answer requests.
     workers: Workers,
+    /// For highlights, so that they never keep a tile waiting.
+    advisers: Workers,
     public_url: Option<PublicUrl>,
 }
 
@@ -76,7 +78,8 @@ pub fn serve(
         catalog,
         fonts,
         cache: TileCache::new(config.cache_bytes),
-        workers: Workers::new(config.workers),
+        workers: Workers::for_drawing(config.workers),
+        advisers: Workers::for_highlights(config.workers),
         public_url: config.public_url.clone(),
     });
     let app = move || {

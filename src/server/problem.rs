@@ -7,6 +7,7 @@ use actix_web::http::header::{self, HeaderName};
 use actix_web::{HttpResponse, ResponseError};
 use serde_json::json;
 
+use crate::interest;
 use crate::store::Fault;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -38,11 +39,8 @@ impl Problem {
         Self { advice: Some((header::ALLOW, allowed)), ..problem }
     }
 
-    pub fn busy() -> Self {
-        let problem = Self::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            "too much work is waiting; try again shortly",
-        );
+    pub fn busy(status: StatusCode) -> Self {
+        let problem = Self::new(status, "too much work is waiting; try again shortly");
         Self { advice: Some((header::RETRY_AFTER, "1")), ..problem }
     }
 
@@ -54,6 +52,15 @@ impl Problem {
 impl From<Fault> for Problem {
     fn from(fault: Fault) -> Self {
         Self::internal(format_args!("the store failed: {fault}"))
+    }
+}
+
+impl From<interest::Error> for Problem {
+    fn from(error: interest::Error) -> Self {
+        match error {
+            interest::Error::Invalid { field, why } => Self::invalid(&field, why),
+            interest::Error::Store(fault) => fault.into(),
+        }
     }
 }
 
@@ -69,6 +76,7 @@ impl ResponseError for Problem {
             .content_type("application/problem+json")
             .insert_header((header::CACHE_CONTROL, "no-store"));
         if let Some(advice) = self.advice.clone() {
+            response.insert_header((header::ACCESS_CONTROL_EXPOSE_HEADERS, advice.0.as_str()));
             response.insert_header(advice);
         }
         let title = self.status.canonical_reason();

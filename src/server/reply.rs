@@ -26,6 +26,8 @@ pub enum Lifetime {
     Day,
     /// Keep it, but ask each time whether it has changed.
     Revalidate,
+    /// It is about one reader.
+    Never,
 }
 
 /// Bytes that are ready to send. Clones share them.
@@ -64,7 +66,9 @@ impl Body {
         lifetime: Lifetime,
     ) -> HttpResponse {
         let status = match () {
-            () if self.is_known_to(request) => StatusCode::NOT_MODIFIED,
+            () if lifetime != Lifetime::Never && self.is_known_to(request) => {
+                StatusCode::NOT_MODIFIED
+            }
             () if self.bytes.is_empty() => StatusCode::NO_CONTENT,
             () => StatusCode::OK,
         };
@@ -80,6 +84,7 @@ impl Body {
                     const { HeaderValue::from_static("public, max-age=31536000, immutable") }
                 }
                 Lifetime::Short => const { HeaderValue::from_static("public, max-age=60") },
+                Lifetime::Never => const { HeaderValue::from_static("no-store") },
                 Lifetime::Day => const { HeaderValue::from_static("public, max-age=86400") },
                 Lifetime::Revalidate => const { HeaderValue::from_static("no-cache") },
             },

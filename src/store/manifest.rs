@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, LonLat, TILE_PIXELS, WORLD, Zoom};
 use crate::layers::{Kind, Plan};
 use crate::table::Column;
@@ -38,6 +39,8 @@ pub struct Manifest {
     /// One for each zoom from `min_zoom` to `max_zoom`.
     pub zooms: Vec<ZoomSummary>,
     pub plan: Plan,
+    /// By rising column.
+    pub facets: Vec<Facet>,
 }
 
 /// Names of columns.
@@ -127,11 +130,13 @@ impl Manifest {
         (LonLat { lon, lat }, (zoom * 100.0).floor() / 100.0)
     }
 
-    /// Whether the lists that are indexed by zoom are as long as the zooms say.
+    /// Whether the lists that are indexed by zoom are as long as the zooms say, and so on.
     pub(super) fn is_consistent(&self) -> bool {
         let levels =
             self.plan.density.as_ref().map(|plan| (plan.levels.len(), plan.bandwidth.is_valid()));
         self.min_zoom <= self.max_zoom
+            && self.facets.len() <= MOST_FACETS
+            && self.facets.iter().all(|facet| facet.is_sound(self.columns.len()))
             && self
                 .zooms
                 .iter()

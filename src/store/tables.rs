@@ -75,7 +75,14 @@ pub const SHAPES: SqlTable = SqlTable {
     select: "SELECT data FROM stipple_shapes WHERE id = ?",
 };
 
-pub const ALL: [&SqlTable; 7] = [&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS, &SHAPES];
+pub const SAMPLE: SqlTable = SqlTable {
+    name: "stipple_sample",
+    create: "CREATE TABLE stipple_sample (page INTEGER PRIMARY KEY, data BLOB)",
+    insert: "INSERT INTO stipple_sample VALUES (?, ?)",
+    select: "SELECT data FROM stipple_sample WHERE page = ?",
+};
+
+pub const ALL: [&SqlTable; 8] = [&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS, &SHAPES, &SAMPLE];
 
 /// The sum of a hash of each row, so that rows can be written or checked in any order.
 #[derive(Default)]

@@ -12,6 +12,8 @@ mod columns;
 mod fonts;
 mod formats;
 mod guarantees;
+mod highlights;
+mod highlights_refused;
 mod inspecting;
 mod real_data;
 mod recipes;

@@ -1,7 +1,7 @@
 //! How much each cluster matters beside the others of its zoom and district, from 0 to 1.
 
 use super::Finder;
-use super::cluster::Cluster;
+use super::cluster::{Cell, Cluster};
 
 /// With no priority, size counts for this much of relevance, and local share for the rest.
 const SIZE_PART: f64 = 0.7;
@@ -20,7 +20,7 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
         return stretched(mixed.collect());
     };
     let mean = |cluster: &Cluster| {
-        let members = cluster.cells.iter().flat_map(|cell| cell.points());
+        let members = cluster.cells.iter().flat_map(Cell::points);
         let values = members
             .filter(|&i| finder.groups.of(i).contains(&cluster.group))
             .map(|i| priorities[i]);

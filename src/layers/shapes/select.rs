@@ -83,8 +83,7 @@ fn places(cluster: &Cluster, middles: &[Point], zoom: Zoom) -> Vec<Point> {
     let centre =
         [0, 1].map(|axis| middles.iter().map(|at| at[axis]).sum::<i64>() / middles.len() as i64);
     let is_small = middles.len() <= SMALL_CELLS;
-    let occupied: HashSet<_> =
-        cluster.cells.iter().filter(|_| !is_small).map(|cell| cell.at()).collect();
+    let occupied: HashSet<_> = cluster.cells.iter().filter(|_| !is_small).map(Cell::at).collect();
     let rank = |(cell, &at): (&Cell, &Point)| {
         let around = (0..9)
             .filter(|_| !is_small)

@@ -3,6 +3,7 @@
 mod catalog;
 mod documents;
 mod fonts;
+mod interest;
 mod pages;
 mod points;
 mod query;
@@ -31,6 +32,15 @@ pub fn register(app: &mut web::ServiceConfig) {
         .service(get("/maps/{map}/points", points::viewport))
         .service(get("/maps/{map}/points/{id}", points::one))
         .service(get("/maps/{map}/shapes/{id}", shapes::one))
+        .service(get("/maps/{map}/starts", interest::starts))
+        .service(
+            web::resource("/maps/{map}/highlight")
+                .route(web::post().to(interest::highlight))
+                .route(web::method(Method::OPTIONS).to(interest::preflight))
+                .default_service(web::to(|| async {
+                    Answer::Err(Problem::wrong_method(interest::METHODS))
+                })),
+        )
         .service(get("/fonts/{stack}/{range}", fonts::glyphs))
         .service(get("/maps/{map}/", pages::viewer))
         .service(get("/maps/{map}", pages::add_slash))

@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
-use serde_json::{Value, json};
 
 use super::query::Query;
 use super::{Answer, Shared, segment};
 use crate::grid::{Bounds, Zoom};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON};
-use crate::store::{Manifest, Point, Viewport};
+use crate::store::{Manifest, Viewport};
 
 const DEFAULT_LIMIT: usize = 10_000;
 const GREATEST_LIMIT: usize = 100_000;
@@ -32,7 +31,7 @@ pub async fn viewport(request: HttpRequest, state: Shared) -> Answer {
         let (points, truncated) = map.store.points_in(viewport)?;
         // One feature at a time: a tree of them all would take many times the memory of their text.
         let features: Vec<_> =
-            points.iter().map(|point| feature(&map.store.manifest, point).to_string()).collect();
+            points.iter().map(|point| point.to_geojson(&map.store.manifest).to_string()).collect();
         let features = features.join(",");
         let text = format!(
             r#"{{"type":"FeatureCollection","truncated":{truncated},"features":[{features}]}}"#
@@ -49,18 +48,7 @@ pub async fn one(request: HttpRequest, state: Shared) -> Answer {
     let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
     let job = move || {
         let point = map.store.point(id)?.ok_or_else(unknown)?;
-        Ok(Body::text(feature(&map.store.manifest, &point).to_string(), gzip))
+        Ok(Body::text(point.to_geojson(&map.store.manifest).to_string(), gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
-}
-
-pub fn feature(manifest: &Manifest, point: &Point) -> Value {
-    let named =
-        |(column, value)| Some((manifest.columns.get::<usize>(column)?.name.clone(), json!(value)));
-    json!({
-        "type": "Feature",
-        "id": point.id,
-        "geometry": { "type": "Point", "coordinates": point.position.lon_lat().rounded() },
-        "properties": point.row().filter_map(named).collect::<serde_json::Map<_, _>>(),
-    })
 }

@@ -6,7 +6,7 @@ use actix_web::HttpRequest;
 use serde_json::{Map, Value, json};
 
 use super::query::Query;
-use super::{Answer, Shared, points, segment};
+use super::{Answer, Shared, segment};
 use crate::layers::shapes::{self, Shape};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON};
@@ -61,7 +61,7 @@ fn feature(store: &Store, shape: &Shape, offset: usize, limit: usize) -> Result<
             "total": shape.count,
             "offset": offset,
             "next_offset": next,
-            "features": members.iter().map(|point| points::feature(&store.manifest, point)).collect::<Value>(),
+            "features": members.iter().map(|point| point.to_geojson(&store.manifest)).collect::<Value>(),
         },
     }))
 }

@@ -1,22 +1,36 @@
 //! Reads points back: by id, by viewport, and around a tile for its density.
 
+use serde_json::{Map, Value, json};
+
 use super::block::{self, Places, Rows};
 use crate::grid::{Bounds, Position, Rect, TileId, Zoom};
 use crate::layers::density::{self, Samples};
 use crate::store::tables::{self, SqlTable};
-use crate::store::{Fault, Store};
+use crate::store::{Fault, Manifest, Store};
 use crate::table::Row;
 
 #[derive(Clone, Debug)]
 pub struct Point {
     pub id: u64,
     pub position: Position,
-    packed: Vec<u8>,
+    pub(in crate::store) packed: Vec<u8>,
 }
 
 impl Point {
     pub fn row(&self) -> Row<'_> {
         Row(&self.packed)
+    }
+
+    pub fn to_geojson(&self, manifest: &Manifest) -> Value {
+        let named = |(column, value)| {
+            Some((manifest.columns.get::<usize>(column)?.name.clone(), json!(value)))
+        };
+        json!({
+            "type": "Feature",
+            "id": self.id,
+            "geometry": { "type": "Point", "coordinates": self.position.lon_lat().rounded() },
+            "properties": self.row().filter_map(named).collect::<Map<_, _>>(),
+        })
     }
 }
 

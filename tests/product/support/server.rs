@@ -78,6 +78,15 @@ impl Server {
         Response { status: head.status.as_u16(), headers: head.headers, body }
     }
 
+    pub fn post(&self, path: &str, body: &Value) -> Response {
+        self.request(
+            "POST",
+            path,
+            &[("content-type", "application/json")],
+            body.to_string().as_bytes(),
+        )
+    }
+
     pub fn get(&self, path: &str) -> Response {
         self.get_with(path, &[])
     }

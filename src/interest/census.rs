@@ -1,0 +1,81 @@
+//! How common any combination of values is, from a few thousand typical points held as bits.
+
+use super::levels::{Bits, Term};
+use super::pool::Pool;
+use crate::facets::Facet;
+
+const MOST_POINTS: usize = 8192;
+
+pub struct Census {
+    /// Places in the sample.
+    pub points: Vec<usize>,
+    /// For each facet, the level of each point.
+    pub levels: Vec<Vec<u8>>,
+    /// For each facet and level, the points at lower levels; then those at any level.
+    below: Vec<Vec<Bits>>,
+    /// For each facet and level, the share of all points that are at lower levels; then at any.
+    pub shares_below: Vec<Vec<f64>>,
+    /// For each facet and bin, its share of the points that have a value.
+    pub base_rates: Vec<Vec<f64>>,
+}
+
+impl Census {
+    pub fn take(facets: &[Facet], sample: &Pool) -> Self {
+        let typical: Vec<usize> = (0..sample.len()).filter(|&i| sample.typical[i]).collect();
+        let (all, count) = (typical.len(), typical.len().min(MOST_POINTS));
+        // At random within each stretch: a fixed step would beat against gridded data.
+        let mut rng = fastrand::Rng::with_seed(1);
+        let points: Vec<usize> = (0..count)
+            .map(|i| typical[rng.usize(i * all / count..(i + 1) * all / count)])
+            .collect();
+        let mut census = Self {
+            points,
+            levels: Vec::new(),
+            below: Vec::new(),
+            shares_below: Vec::new(),
+            base_rates: Vec::new(),
+        };
+        for (facet, column) in facets.iter().zip(&sample.levels) {
+            let levels: Vec<u8> = census.points.iter().map(|&point| column[point]).collect();
+            let below = |end| Bits::of(levels.iter().map(|&level| usize::from(level) < end));
+            census.below.push((0..=facet.levels()).map(below).collect());
+            census.levels.push(levels);
+
+            let mut counts = [0.0; 256];
+            for &point in &typical {
+                counts[usize::from(column[point])] += 1.0;
+            }
+            let (mut shares, mut rates) = (vec![0.0], vec![0.0; facet.bins()]);
+            let filled = counts[..facet.levels()].iter().sum::<f64>().max(1.0);
+            for (level, count) in counts[..facet.levels()].iter().enumerate() {
+                shares.push(shares[level] + count / all as f64);
+                rates[usize::from(facet.bin(level as u8))] += count / filled;
+            }
+            census.shares_below.push(shares);
+            census.base_rates.push(rates);
+        }
+        census
+    }
+
+    pub fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    /// The points that fit all the terms.
+    pub fn fitting<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> Bits {
+        let each = terms.into_iter().map(|term| {
+            let below = &self.below[term.facet];
+            let mut bits = below[0].clone();
+            for run in term.levels.runs() {
+                let ends = below[*run.start()].0.iter().zip(&below[run.end() + 1].0);
+                bits.0.iter_mut().zip(ends).for_each(|(word, (from, to))| *word |= from ^ to);
+            }
+            bits
+        });
+        each.reduce(|all, more| all.and(&more)).unwrap_or_else(|| {
+            let mut words = vec![u64::MAX; self.len() / 64];
+            words.extend(Bits::of(std::iter::repeat_n(true, self.len() % 64)).0);
+            Bits(words)
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! Boosted naive Bayes, in which an example's certainty is kept apart from its boosting weight.
+//!
+//! After Healey and Dennis, *Interest Driven Navigation in Visualization* (2012), section 5.2.
+
+use super::linear::Linear;
+
+const ROUNDS: usize = 10;
+/// Errors are kept above this, so that a flawless round has a finite vote.
+const LEAST_ERROR: f64 = 1e-3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lesson {
+    /// Facets and their bins. It says nothing of the other facets.
+    pub bins: Vec<(usize, u8)>,
+    pub interesting: bool,
+    pub certainty: f64,
+}
+
+/// The log-odds that a point is interesting. `smoothing` has the count that each bin of each facet
+/// starts with in both classes.
+pub fn train(lessons: &[Lesson], smoothing: &[Vec<f64>]) -> Linear {
+    let certainty: f64 = lessons.iter().map(|lesson| lesson.certainty).sum();
+    let mut boosts = vec![1.0; lessons.len()];
+    let mut rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        let model = naive_bayes(lessons, &boosts, smoothing);
+        let right: Vec<bool> = lessons
+            .iter()
+            .map(|lesson| (model.of(&lesson.bins) > 0.0) == lesson.interesting)
+            .collect();
+        let weight_of = |boosts: &[f64], wanted: bool| -> f64 {
+            let chosen = (0..lessons.len()).filter(|&i| right[i] == wanted);
+            chosen.map(|i| boosts[i] * lessons[i].certainty).sum()
+        };
+        let error = (weight_of(&boosts, false) / certainty).max(LEAST_ERROR);
+        if error >= 0.5 {
+            rounds.extend(rounds.is_empty().then_some((1.0, model)));
+            break;
+        }
+        // The paper prints the reverse, but it is the right examples that must shrink.
+        let shrink = error / (1.0 - error);
+        rounds.push((-shrink.ln() as f32, model));
+        if error <= LEAST_ERROR {
+            break;
+        }
+        boosts
+            .iter_mut()
+            .zip(&right)
+            .filter(|(_, right)| **right)
+            .for_each(|(boost, _)| *boost *= shrink);
+        let scale = certainty / (weight_of(&boosts, true) + weight_of(&boosts, false));
+        for boost in &mut boosts {
+            *boost *= scale;
+        }
+    }
+    vote(&rounds, smoothing)
+}
+
+fn naive_bayes(lessons: &[Lesson], boosts: &[f64], smoothing: &[Vec<f64>]) -> Linear {
+    let (mut counts, mut classes) = ([smoothing.to_vec(), smoothing.to_vec()], [1.0; 2]);
+    for (lesson, boost) in lessons.iter().zip(boosts) {
+        let (class, weight) = (usize::from(lesson.interesting), boost * lesson.certainty);
+        classes[class] += weight;
+        lesson
+            .bins
+            .iter()
+            .for_each(|&(facet, bin)| counts[class][facet][usize::from(bin)] += weight);
+    }
+    let log_odds = |(no, yes): (&Vec<f64>, &Vec<f64>)| {
+        let scale = no.iter().sum::<f64>() / yes.iter().sum::<f64>();
+        no.iter().zip(yes).map(|(no, yes)| (yes / no * scale).ln() as f32).collect()
+    };
+    let weights = counts[0].iter().zip(&counts[1]).map(log_odds).collect();
+    Linear { bias: (classes[1] / classes[0]).ln() as f32, weights }
+}
+
+/// Rounds vote with their log-odds, so the ensemble is again one sum over facets.
+fn vote(rounds: &[(f32, Linear)], shape: &[Vec<f64>]) -> Linear {
+    let votes: f32 = rounds.iter().map(|(vote, _)| vote).sum();
+    let mean = |part: &dyn Fn(&Linear) -> f32| {
+        rounds.iter().map(|(vote, model)| vote * part(model)).sum::<f32>() / votes
+    };
+    let facet = |(facet, bins): (usize, &Vec<f64>)| {
+        (0..bins.len()).map(|bin| mean(&|model| model.weights[facet][bin])).collect()
+    };
+    Linear {
+        bias: mean(&|model| model.bias),
+        weights: shape.iter().enumerate().map(facet).collect(),
+    }
+}

@@ -1,0 +1,287 @@
+//! Conditions on raw values: how a reader states a rule, and how a learnt one is told back.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::levels::{Levels, Term};
+use super::pool::{Pool, facet_of};
+use super::{Error, invalid};
+use crate::facets::{Facet, Scale};
+use crate::store::Manifest;
+use crate::table::{self, Column, ColumnType};
+use crate::words;
+
+const MOST_CONDITIONS: usize = 8;
+const MOST_NUMBERS: usize = 24;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Condition {
+    facet: usize,
+    test: Test,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Test {
+    /// Ends included.
+    Between(Option<f64>, Option<f64>),
+    Numbers(Vec<f64>),
+    Names(Levels),
+}
+
+/// Conditions that must all hold, by rising facet.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Where(Vec<Condition>);
+
+impl Where {
+    /// Reads a rule's `where`, which is at `field` in the request.
+    pub fn parse(
+        manifest: &Manifest,
+        object: &Map<String, Value>,
+        field: &str,
+        notices: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        if !(1..=MOST_CONDITIONS).contains(&object.len()) {
+            return Err(invalid(field, format_args!("name 1 to {MOST_CONDITIONS} attributes")));
+        }
+        let mut conditions = Vec::new();
+        for (name, test) in object {
+            let field = format!("{field}.{}", words::excerpt(name));
+            let facet = find_facet(manifest, name, &field)?;
+            let mut unknown = |value: &str| {
+                notices.push(format!(
+                    "`{field}`: `{}` is not among its common values",
+                    words::excerpt(value)
+                ));
+            };
+            let test = Test::parse(&manifest.facets[facet], test, &mut unknown);
+            conditions.push(Condition { facet, test: test.map_err(|why| invalid(&field, why))? });
+        }
+        conditions.sort_by_key(|condition| condition.facet);
+        let listed: usize = conditions.iter().map(|condition| condition.test.numbers().len()).sum();
+        if listed > MOST_NUMBERS {
+            return Err(invalid(
+                field,
+                format_args!("it can list at most {MOST_NUMBERS} numbers. Use min and max"),
+            ));
+        }
+        Ok(Self(conditions))
+    }
+
+    pub fn of(facets: &[Facet], terms: &[Term]) -> Self {
+        let condition = |&Term { facet, levels }: &Term| {
+            let test = match (&facets[facet].scale, levels.runs().next()) {
+                (Scale::Ranges(ranges), Some(run)) => {
+                    match (ranges[*run.start()].min, ranges[*run.end()].max) {
+                        (min, max) if min >= max => Test::Between(Some(min), Some(max)),
+                        (min, max) => {
+                            let is_last = run.end() + 1 == ranges.len();
+                            Test::Between(
+                                (*run.start() > 0 || is_last).then_some(min),
+                                (!is_last).then_some(max),
+                            )
+                        }
+                    }
+                }
+                _ => Test::Names(levels),
+            };
+            Condition { facet, test }
+        };
+        Self(terms.iter().map(condition).collect())
+    }
+
+    pub fn is_sound(&self, facets: &[Facet]) -> bool {
+        let suits = |condition: &Condition| {
+            facets.get(condition.facet).is_some_and(|facet| match &condition.test {
+                Test::Names(levels) => {
+                    levels.iter().all(|level| usize::from(level) < facet.levels())
+                }
+                test => facet.is_numeric() && test.numbers().len() <= MOST_NUMBERS,
+            })
+        };
+        self.0.len() <= MOST_CONDITIONS && self.0.iter().all(suits)
+    }
+
+    pub fn holds(&self, pool: &Pool, point: usize) -> bool {
+        self.0.iter().all(|Condition { facet, test }| match test {
+            Test::Names(levels) => levels.contains(pool.levels[*facet][point]),
+            numeric => {
+                let number = pool.numbers[*facet][point];
+                !number.is_nan() && numeric.meets(number, number)
+            }
+        })
+    }
+
+    /// The levels that the conditions touch.
+    pub fn terms(&self, facets: &[Facet]) -> Vec<Term> {
+        let term = |Condition { facet, test }: &Condition| {
+            let levels = match (test, &facets[*facet].scale) {
+                (Test::Names(levels), _) => *levels,
+                (_, Scale::Names(_)) => Levels::default(),
+                (_, Scale::Ranges(ranges)) => {
+                    let touched = ranges
+                        .iter()
+                        .zip(0..)
+                        .filter(|(range, _)| test.meets(range.min, range.max));
+                    touched.map(|(_, level)| level).collect()
+                }
+            };
+            Term { facet: *facet, levels }
+        };
+        self.0.iter().map(term).collect()
+    }
+
+    /// As [`Where::parse`] reads it.
+    pub fn to_json(&self, manifest: &Manifest) -> Value {
+        let entry = |condition: &Condition| {
+            let column = condition.column(manifest);
+            let number = |n: f64| {
+                if column.kind == ColumnType::Integer && n.fract() == 0.0 {
+                    json!(n as i64)
+                } else {
+                    json!(n)
+                }
+            };
+            let typed = |name: &str| match column.kind {
+                ColumnType::String => json!(name),
+                _ => name.parse().unwrap_or_else(|_| json!(name)),
+            };
+            let test = match &condition.test {
+                Test::Between(min, max) => {
+                    let ends = [("min", min), ("max", max)].into_iter();
+                    ends.filter_map(|(end, at)| Some((end, number((*at)?)))).collect()
+                }
+                Test::Numbers(numbers) => numbers.iter().copied().map(number).collect(),
+                Test::Names(_) => condition.names(manifest).map(typed).collect(),
+            };
+            (column.name.clone(), test)
+        };
+        Value::Object(self.0.iter().map(entry).collect())
+    }
+
+    /// `price up to $80 and room_type is Private room`
+    pub fn to_words(&self, manifest: &Manifest) -> String {
+        let phrase = |condition: &Condition| {
+            let is_range = matches!(condition.test, Test::Between(min, max) if min != max);
+            let verb = if is_range { "" } else { " is" };
+            format!("{}{verb} {}", condition.column(manifest).name, condition.values(manifest))
+        };
+        self.0.iter().map(phrase).collect::<Vec<_>>().join(" and ")
+    }
+
+    /// The same without the attributes' names: `up to $80`.
+    pub fn values(&self, manifest: &Manifest) -> String {
+        self.0.iter().map(|condition| condition.values(manifest)).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Condition {
+    fn column<'a>(&self, manifest: &'a Manifest) -> &'a Column {
+        &manifest.columns[manifest.facets[self.facet].column]
+    }
+
+    fn names<'a>(&self, manifest: &'a Manifest) -> impl Iterator<Item = &'a str> {
+        let (levels, names) = match (&self.test, &manifest.facets[self.facet].scale) {
+            (Test::Names(levels), Scale::Names(names)) => (*levels, &names[..]),
+            _ => (Levels::default(), &[][..]),
+        };
+        levels.iter().map(move |level| &*names[usize::from(level)])
+    }
+
+    fn values(&self, manifest: &Manifest) -> String {
+        let number = |n: f64| {
+            let n = if n.fract() == 0.0 { n } else { words::significant(n, 5) };
+            match self.column(manifest).unit {
+                Some('%') => format!("{n}%"),
+                Some(currency) => format!("{currency}{n}"),
+                None => n.to_string(),
+            }
+        };
+        match &self.test {
+            &Test::Between(Some(min), Some(max)) if min >= max => number(min),
+            &Test::Between(Some(min), Some(max)) => {
+                format!("from {} to {}", number(min), number(max))
+            }
+            &Test::Between(Some(min), None) => format!("at least {}", number(min)),
+            &Test::Between(None, max) => format!("up to {}", number(max.unwrap_or(f64::INFINITY))),
+            Test::Numbers(all) => all.iter().copied().map(number).collect::<Vec<_>>().join(" or "),
+            Test::Names(_) => self.names(manifest).collect::<Vec<_>>().join(" or "),
+        }
+    }
+}
+
+impl Test {
+    /// `unknown` hears of each name that the facet lacks.
+    fn parse(
+        facet: &Facet,
+        test: &Value,
+        unknown: &mut dyn FnMut(&str),
+    ) -> Result<Self, &'static str> {
+        let listed = test.as_array().map_or(std::slice::from_ref(test), Vec::as_slice);
+        if listed.is_empty() {
+            return Err("the list is empty");
+        }
+        if !facet.is_numeric() {
+            let mut levels = Vec::new();
+            for value in listed {
+                let name = match value {
+                    Value::String(name) => name.clone(),
+                    Value::Number(_) | Value::Bool(_) => value.to_string(),
+                    _ => return Err("this attribute has names, so give a list of them"),
+                };
+                match facet.level(table::Value::Text(&name)) {
+                    crate::facets::MISSING => unknown(&name),
+                    level => levels.push(level),
+                }
+            }
+            return Ok(Self::Names(levels.into_iter().collect()));
+        }
+        let expected = "this attribute has numbers, so give `min`, `max` or a list of numbers";
+        let number = |value: &Value| {
+            value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|n| n.is_finite())
+        };
+        let Some(ends) = test.as_object() else {
+            return listed
+                .iter()
+                .map(number)
+                .collect::<Option<_>>()
+                .map(Self::Numbers)
+                .ok_or(expected);
+        };
+        let end = |name| {
+            ends.get(name).filter(|end| !end.is_null()).map(|end| number(end).ok_or(expected))
+        };
+        match (end("min").transpose()?, end("max").transpose()?) {
+            _ if ends.keys().any(|key| key != "min" && key != "max") => Err(expected),
+            (None, None) => Err(expected),
+            (Some(min), Some(max)) if min > max => Err("`min` is greater than `max`"),
+            (min, max) => Ok(Self::Between(min, max)),
+        }
+    }
+
+    fn numbers(&self) -> &[f64] {
+        if let Self::Numbers(numbers) = self { numbers } else { &[] }
+    }
+
+    /// Whether it allows some number from `low` to `high`.
+    fn meets(&self, low: f64, high: f64) -> bool {
+        match self {
+            Self::Between(min, max) => {
+                min.is_none_or(|min| high >= min) && max.is_none_or(|max| low <= max)
+            }
+            listed => listed.numbers().iter().any(|number| (low..=high).contains(number)),
+        }
+    }
+}
+
+/// The facet that the request names at `field`.
+pub fn find_facet(manifest: &Manifest, name: &str, field: &str) -> Result<usize, Error> {
+    let column = manifest.column(name);
+    column.and_then(|column| facet_of(&manifest.facets, column)).ok_or_else(|| {
+        let names = manifest.facets.iter().map(|facet| &*manifest.columns[facet.column].name);
+        let cause = if column.is_some() { "is not learnt on" } else { "is not an attribute" };
+        invalid(
+            field,
+            format_args!("`{}` {cause}. Use one of {}", words::excerpt(name), words::list(names)),
+        )
+    })
+}

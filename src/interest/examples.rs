@@ -1,0 +1,142 @@
+//! The training set: what the reader's actions have said about particular values.
+//!
+//! After Healey and Dennis (2012), sections 5.3 to 5.5.
+
+use serde::{Deserialize, Serialize};
+
+use super::classifier::Lesson;
+use super::levels::ones;
+use crate::facets::{Facet, MISSING};
+
+/// The certainty of one implicit event.
+pub const BETA: f32 = 0.2;
+/// A fine critique of more attributes would give too many subsets.
+pub const MOST_ATTRIBUTES: usize = 6;
+
+const KEPT_JUDGEMENTS: usize = 80;
+const KEPT_HINTS: usize = 120;
+/// What each later example of its kind leaves of an example's certainty.
+const FADING: f64 = 0.98;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Source {
+    /// A like or dislike of a point that the reader came upon.
+    Found,
+    /// The same, of a point that was suggested.
+    Suggested,
+    /// Anything implicit.
+    Hint,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Example {
+    /// One for each facet.
+    pub levels: Vec<u8>,
+    pub interesting: bool,
+    pub certainty: f32,
+    pub source: Source,
+    /// A bit for each facet that a fine critique names.
+    pub attributes: u32,
+}
+
+impl Example {
+    pub fn hint(levels: Vec<u8>, interesting: bool, certainty: f32) -> Self {
+        Self { levels, interesting, certainty, source: Source::Hint, attributes: 0 }
+    }
+
+    pub fn is_judgement(&self) -> bool {
+        self.source != Source::Hint
+    }
+
+    pub fn bins(&self, facets: &[Facet]) -> Vec<(usize, u8)> {
+        let bins = facets.iter().zip(&self.levels).map(|(facet, &level)| facet.bin(level));
+        bins.enumerate().filter(|&(_, bin)| bin != MISSING).collect()
+    }
+
+    /// A fine critique teaches every subset of its attributes, the larger more strongly, and that
+    /// the reader is indifferent to the others.
+    pub fn lessons(&self, facets: &[Facet]) -> Vec<Lesson> {
+        let lesson = |bins, interesting, times: usize| Lesson {
+            bins,
+            interesting,
+            certainty: f64::from(self.certainty) * times as f64,
+        };
+        if self.attributes == 0 {
+            return vec![lesson(self.bins(facets), self.interesting, 1)];
+        }
+        let (named, ignored): (Vec<_>, Vec<_>) =
+            self.bins(facets).into_iter().partition(|(facet, _)| self.attributes >> facet & 1 == 1);
+        let subsets = (1..1u64 << named.len()).map(|subset| {
+            lesson(
+                ones(subset).map(|i| named[i]).collect(),
+                self.interesting,
+                subset.count_ones() as usize,
+            )
+        });
+        let indifferent = |bin| [true, false].map(|interesting| lesson(vec![bin], interesting, 1));
+        subsets.chain(ignored.into_iter().flat_map(indifferent)).collect()
+    }
+}
+
+/// Oldest first.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Examples(pub Vec<Example>);
+
+impl Examples {
+    pub fn is_sound(&self, facets: &[Facet]) -> bool {
+        let is_sound = |example: &Example| {
+            let known = |(facet, &level): (&Facet, &u8)| {
+                level == MISSING || usize::from(level) < facet.levels()
+            };
+            example.levels.len() == facets.len()
+                && facets.iter().zip(&example.levels).all(known)
+                && (1e-3..=2.0).contains(&example.certainty)
+                && example.attributes.count_ones() as usize <= MOST_ATTRIBUTES
+        };
+        self.0.len() <= KEPT_JUDGEMENTS + KEPT_HINTS && self.0.iter().all(is_sound)
+    }
+
+    /// A judgement overrules whatever says otherwise of the same values. Hints that agree add up to
+    /// the chance that at least one of them is right.
+    pub fn add(&mut self, mut new: Example) {
+        self.0.retain(|old| {
+            let agrees = old.interesting == new.interesting;
+            if old.levels != new.levels {
+                return true;
+            }
+            if new.is_judgement() {
+                return agrees && old.is_judgement();
+            }
+            if agrees && !old.is_judgement() {
+                let either = 1.0 - (1.0 - old.certainty.min(1.0)) * (1.0 - new.certainty.min(1.0));
+                new.certainty = either.max(old.certainty).max(new.certainty);
+                return false;
+            }
+            true
+        });
+        let is_alike = |old: &Example| old.is_judgement() == new.is_judgement();
+        let room = if new.is_judgement() { KEPT_JUDGEMENTS } else { KEPT_HINTS };
+        if self.0.iter().filter(|old| is_alike(old)).count() >= room
+            && let Some(oldest) = self.0.iter().position(is_alike)
+        {
+            self.0.remove(oldest);
+        }
+        self.0.push(new);
+    }
+
+    /// Newest first.
+    pub fn judgements(&self) -> impl Iterator<Item = &Example> {
+        self.0.iter().rev().filter(|example| example.is_judgement())
+    }
+
+    pub fn lessons(&self, facets: &[Facet]) -> Vec<Lesson> {
+        let (mut lessons, mut freshness) = (Vec::new(), [1.0; 2]);
+        for example in self.0.iter().rev() {
+            let fresh = &mut freshness[usize::from(example.is_judgement())];
+            let faded = |lesson: Lesson| Lesson { certainty: lesson.certainty * *fresh, ..lesson };
+            lessons.extend(example.lessons(facets).into_iter().map(faded));
+            *fresh *= FADING;
+        }
+        lessons
+    }
+}

@@ -1,0 +1,109 @@
+//! A store, with what it takes to find and compare its points quickly.
+
+use std::sync::OnceLock;
+
+use super::census::Census;
+use super::pool::Pool;
+use super::starts::{self, Start};
+use crate::facets::Facet;
+use crate::grid::Bounds;
+use crate::store::{Fault, Point, Sampled, Store, Viewport};
+use crate::table::Value;
+
+/// The sample stands for a box if it has this many typical points there...
+const ENOUGH: usize = 150;
+/// ...and otherwise up to this many points are read from the store.
+const MOST_READ: usize = 3000;
+
+/// Made once for a store, when it is first needed.
+pub struct Index {
+    pub(super) sample: Pool,
+    pub(super) census: Census,
+    /// The points of the map for each typical point of the sample.
+    pub(super) scale: f64,
+    starts: OnceLock<Vec<Start>>,
+}
+
+impl Index {
+    pub fn load(store: &Store) -> Result<Self, Fault> {
+        let facets = &store.manifest.facets;
+        let sample = Pool::new(facets, store.sample()?);
+        let typical = sample.typical.iter().filter(|&&typical| typical).count();
+        let scale = store.manifest.points as f64 / typical as f64;
+        Ok(Self { census: Census::take(facets, &sample), sample, scale, starts: OnceLock::new() })
+    }
+}
+
+pub struct Guide<'a> {
+    pub store: &'a Store,
+    pub index: &'a Index,
+}
+
+/// The points in a box, or a fair share of them.
+pub(super) struct Nearby<'a> {
+    sample: &'a Pool,
+    read: Option<Pool>,
+    /// Places in [`Nearby::pool`].
+    pub points: Vec<usize>,
+    /// The points of the map that each stands for.
+    pub scale: f64,
+}
+
+impl Nearby<'_> {
+    pub fn pool(&self) -> &Pool {
+        self.read.as_ref().unwrap_or(self.sample)
+    }
+}
+
+impl Guide<'_> {
+    pub(super) fn facets(&self) -> &[Facet] {
+        &self.store.manifest.facets
+    }
+
+    pub(super) fn starts(&self) -> &[Start] {
+        self.index.starts.get_or_init(|| starts::find(self))
+    }
+
+    pub(super) fn look_at(&self, bounds: Bounds) -> Result<Nearby<'_>, Fault> {
+        let Index { sample, scale, .. } = self.index;
+        let mut points = sample.inside(&bounds.rects());
+        points.retain(|&point| sample.typical[point]);
+        let estimate = points.len() as f64 * scale;
+        if *scale <= 1.0 || (points.len() >= ENOUGH && estimate > MOST_READ as f64) {
+            return Ok(Nearby { sample, read: None, points, scale: *scale });
+        }
+        let (read, truncated) = self.read(bounds, MOST_READ)?;
+        let scale =
+            if truncated { estimate.max(MOST_READ as f64 + 1.0) / MOST_READ as f64 } else { 1.0 };
+        Ok(Nearby { sample, points: (0..read.len()).collect(), read: Some(read), scale })
+    }
+
+    /// The points in a box that suggestions may be drawn from.
+    pub(super) fn candidates_in(&self, bounds: Bounds) -> Result<Nearby<'_>, Fault> {
+        let Index { sample, scale, .. } = self.index;
+        let points = sample.inside(&bounds.rects());
+        if *scale <= 1.0 || points.len() >= MOST_READ {
+            return Ok(Nearby { sample, read: None, points, scale: *scale });
+        }
+        let (read, _) = self.read(bounds, 4 * MOST_READ)?;
+        let scale = (points.len() as f64 * scale / read.len().max(1) as f64).max(1.0);
+        Ok(Nearby { sample, points: (0..read.len()).collect(), read: Some(read), scale })
+    }
+
+    /// Also says whether the limit left points out.
+    fn read(&self, bounds: Bounds, limit: usize) -> Result<(Pool, bool), Fault> {
+        let manifest = &self.store.manifest;
+        let (mut points, truncated) =
+            self.store.points_in(Viewport { bounds, zoom: manifest.max_zoom, limit })?;
+        if let Some(column) =
+            manifest.roles.priority.as_ref().and_then(|name| manifest.column(name))
+        {
+            let priority =
+                |point: &Point| point.row().get(column).and_then(Value::number).unwrap_or(f64::MIN);
+            points.sort_by(|a, b| priority(b).total_cmp(&priority(a)));
+        }
+        let ranked =
+            points.into_iter().zip(0..).map(|(point, rank)| Sampled { point, rank, typical: true });
+        Ok((Pool::new(self.facets(), ranked.collect()), truncated))
+    }
+}

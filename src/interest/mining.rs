@@ -1,0 +1,126 @@
+//! Short rules that describe a set of points.
+//!
+//! After Healey and Dennis (2012), section 5.6: a frequent combination of ranges scores the square
+//! of its support in the set over its support in the map, and neighbouring ranges are merged.
+
+use super::census::Census;
+use super::levels::{Bits, Levels, Term};
+use crate::facets::Facet;
+
+/// A rule must hold this share of the set.
+const LEAST_SUPPORT: f64 = 0.3;
+/// A rule must score this, and each further term must multiply its score by this.
+const LEAST_GAIN: f64 = 1.15;
+const MOST_TERMS: usize = 3;
+/// So many of the best rules of each length are extended.
+const BEAM: usize = 4;
+const MOST_NAMES: usize = 4;
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// By rising facet.
+    pub terms: Vec<Term>,
+    pub score: f64,
+    /// The share of the set that fits.
+    pub support: f64,
+}
+
+pub struct Miner<'a> {
+    pub facets: &'a [Facet],
+    pub census: &'a Census,
+    pub set: &'a Bits,
+}
+
+impl Miner<'_> {
+    /// The best rule for each combination of facets that has a good one, best first.
+    pub fn rules(&self) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        let mut beam = vec![Rule { terms: Vec::new(), score: 1.0, support: 1.0 }];
+        for _ in 0..MOST_TERMS {
+            let mut longer: Vec<Rule> =
+                beam.iter().flat_map(|rule| self.extensions(rule)).collect();
+            longer.sort_by(|a, b| b.score.total_cmp(&a.score));
+            beam.clear();
+            for rule in longer.into_iter().take(3 * BEAM).map(|rule| self.refit(rule)) {
+                let outdoes = |other: &Rule| {
+                    let is_part = other.terms.iter().all(|term| rule.uses(term.facet));
+                    is_part && other.score * LEAST_GAIN > rule.score
+                };
+                if !rules.iter().chain(&beam).any(outdoes) {
+                    beam.retain(|other| !other.terms.iter().all(|term| rule.uses(term.facet)));
+                    beam.push(rule);
+                }
+            }
+            beam.sort_by(|a, b| b.score.total_cmp(&a.score));
+            rules.extend(beam.clone());
+            beam.truncate(BEAM);
+        }
+        rules.sort_by(|a, b| b.score.total_cmp(&a.score));
+
+        rules
+    }
+
+    fn extensions(&self, rule: &Rule) -> Vec<Rule> {
+        let fitting = self.census.fitting(&rule.terms);
+        let unused = (0..self.facets.len()).filter(|&facet| !rule.uses(facet));
+        let longer = unused.filter_map(|facet| self.extend(&rule.terms, &fitting, facet));
+        longer.filter(|longer| longer.score >= rule.score * LEAST_GAIN).collect()
+    }
+
+    /// Chooses each term again in the light of the others.
+    fn refit(&self, mut rule: Rule) -> Rule {
+        for place in 0..rule.terms.len() {
+            let mut others = rule.terms.clone();
+            let facet = others.remove(place).facet;
+            rule = self.extend(&others, &self.census.fitting(&others), facet).unwrap_or(rule);
+        }
+        rule
+    }
+
+    /// `terms`, which the points in `fitting` fit, with the best term on one more facet.
+    fn extend(&self, terms: &[Term], fitting: &Bits, facet: usize) -> Option<Rule> {
+        let histogram = |points: &Bits| {
+            let mut counts = [0f64; 256];
+            points
+                .iter()
+                .for_each(|point| counts[usize::from(self.census.levels[facet][point])] += 1.0);
+            counts
+        };
+        let (in_set, in_map) = (histogram(&fitting.clone().and(self.set)), histogram(fitting));
+        let (set_len, map_len) = (f64::from(self.set.count()), self.census.len() as f64);
+
+        // Numbers merge with their neighbours, and names in order of how telling they are.
+        let is_numeric = self.facets[facet].is_numeric();
+        let mut order: Vec<usize> = (0..self.facets[facet].levels()).collect();
+        if !is_numeric {
+            let telling = |level: usize| in_set[level].powi(2) / f64::max(in_map[level], 1.0);
+            order.sort_by(|&a, &b| telling(b).total_cmp(&telling(a)));
+            order.truncate(MOST_NAMES);
+        }
+        let mut best = None;
+        for first in 0..if is_numeric { order.len() } else { 1 } {
+            let (mut of_set, mut of_map) = (0.0, 0.0);
+            for (last, &level) in order.iter().enumerate().skip(first) {
+                (of_set, of_map) = (of_set + in_set[level], of_map + in_map[level]);
+                let support = of_set / set_len;
+                let score = support * support / (of_map / map_len);
+                if support >= LEAST_SUPPORT
+                    && best.as_ref().is_none_or(|(best, _, _)| score > *best)
+                {
+                    best = Some((score, support, first..=last));
+                }
+            }
+        }
+        let (score, support, merged) = best?;
+        let levels: Levels = order[merged].iter().map(|&level| level as u8).collect();
+        let mut terms = [terms, &[Term { facet, levels }]].concat();
+        terms.sort_by_key(|term| term.facet);
+        Some(Rule { terms, score, support })
+    }
+}
+
+impl Rule {
+    fn uses(&self, facet: usize) -> bool {
+        self.terms.iter().any(|term| term.facet == facet)
+    }
+}

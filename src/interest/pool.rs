@@ -1,0 +1,94 @@
+//! Points as coded columns, which can be scored in a few nanoseconds each.
+
+use super::levels::Term;
+use crate::facets::{Facet, MISSING};
+use crate::grid::{Key, Position, Rect};
+use crate::store::Sampled;
+use crate::table::Row;
+
+/// Parallel arrays, in key order.
+pub struct Pool {
+    pub ids: Vec<u64>,
+    keys: Vec<Key>,
+    /// From 1 for the most important down to 0.
+    pub importance: Vec<f32>,
+    pub typical: Vec<bool>,
+    /// A column for each facet.
+    pub levels: Vec<Vec<u8>>,
+    /// A column for each facet, which is empty unless it is numeric. A missing number is NaN.
+    pub numbers: Vec<Vec<f64>>,
+}
+
+impl Pool {
+    pub fn new(facets: &[Facet], mut points: Vec<Sampled>) -> Self {
+        points.sort_by_key(|sampled| sampled.point.position.key());
+        let len = points.len();
+        let mut levels = vec![vec![MISSING; len]; facets.len()];
+        let column = |facet: &Facet| vec![f64::NAN; if facet.is_numeric() { len } else { 0 }];
+        let mut numbers: Vec<_> = facets.iter().map(column).collect();
+        for (i, sampled) in points.iter().enumerate() {
+            for (column, value) in sampled.point.row() {
+                let Some(facet) = facet_of(facets, column) else { continue };
+                levels[facet][i] = facets[facet].level(value);
+                if let Some((cell, number)) = numbers[facet].get_mut(i).zip(value.number()) {
+                    *cell = number;
+                }
+            }
+        }
+        Self {
+            ids: points.iter().map(|sampled| sampled.point.id).collect(),
+            keys: points.iter().map(|sampled| sampled.point.position.key()).collect(),
+            importance: points
+                .iter()
+                .map(|s| (1.0 - s.rank as f32 / len as f32).max(0.0))
+                .collect(),
+            typical: points.iter().map(|sampled| sampled.typical).collect(),
+            levels,
+            numbers,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn position(&self, point: usize) -> Position {
+        self.keys[point].position()
+    }
+
+    /// The level of each facet.
+    pub fn levels_of(&self, point: usize) -> Vec<u8> {
+        self.levels.iter().map(|column| column[point]).collect()
+    }
+
+    pub fn fits(&self, point: usize, terms: &[Term]) -> bool {
+        terms.iter().all(|term| term.levels.contains(self.levels[term.facet][point]))
+    }
+
+    pub fn inside(&self, rects: &[Rect]) -> Vec<usize> {
+        let mut points = Vec::new();
+        for rect in rects {
+            for keys in rect.cover() {
+                let first = self.keys.partition_point(|key| key < keys.start());
+                let end = self.keys.partition_point(|key| key <= keys.end());
+                points.extend((first..end).filter(|&point| rect.contains(self.position(point))));
+            }
+        }
+        points.sort_unstable();
+        points.dedup();
+        points
+    }
+}
+
+pub fn facet_of(facets: &[Facet], column: usize) -> Option<usize> {
+    facets.binary_search_by_key(&column, |facet| facet.column).ok()
+}
+
+/// The level of each facet in a packed row.
+pub fn levels_in(facets: &[Facet], row: Row) -> Vec<u8> {
+    let mut levels = vec![MISSING; facets.len()];
+    for (column, value) in row {
+        facet_of(facets, column).inspect(|&facet| levels[facet] = facets[facet].level(value));
+    }
+    levels
+}

@@ -1,0 +1,118 @@
+//! All that is known of a reader. The client keeps it, so the server need not.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::conditions::Where;
+use super::examples::Examples;
+use super::feedback::Feedback;
+use super::regions::{self, Region};
+use super::request::MOST_RULES;
+use super::trail::Trail;
+use super::{Error, invalid};
+use crate::facets::Facet;
+use crate::store::Store;
+
+/// Raise it with any change to what is serialised. Other versions are reset, with a notice.
+const VERSION: u64 = 1;
+const KEPT_JUDGED: usize = 2000;
+const KEPT_SUGGESTED: usize = 200;
+const LARGEST: usize = 64_000;
+
+/// Every list is oldest first.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Profile {
+    pub trail: Trail,
+    pub regions: Vec<Region>,
+    pub feedback: Feedback,
+    pub examples: Examples,
+    pub stated: Vec<Stated>,
+    /// The ids of liked and disliked points.
+    pub judged: Vec<u64>,
+    /// Short hashes of the ids of suggested points.
+    suggested: Vec<u16>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Stated {
+    pub conditions: Where,
+    pub interesting: bool,
+}
+
+impl Profile {
+    pub fn decode(
+        store: &Store,
+        object: &Map<String, Value>,
+        notices: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        if object.is_empty() {
+            return Ok(Self::default());
+        }
+        let altered = |part| {
+            invalid(&format!("profile.{part}"), "send the last answer's profile unchanged, or none")
+        };
+        let text = |part| object.get(part).and_then(Value::as_str).ok_or_else(|| altered(part));
+        let mut reset = |why: &str| {
+            notices.push(format!("the profile was reset, because {why}"));
+            Ok(Self::default())
+        };
+        if object.get("version").and_then(Value::as_u64).ok_or_else(|| altered("version"))?
+            != VERSION
+        {
+            return reset("another version of Stipple made it");
+        }
+        if text("build")? != store.build {
+            return reset("it was made for another build of the map");
+        }
+        let read = |state: &str| {
+            let bytes = BASE64.decode(state).ok().filter(|_| state.len() < LARGEST)?;
+            let (content, checksum) = bytes.split_last_chunk()?;
+            let profile = postcard::from_bytes::<Self>(content).ok()?;
+            (xxh3_64(content).to_le_bytes() == *checksum
+                && profile.is_sound(&store.manifest.facets))
+            .then_some(profile)
+        };
+        read(text("state")?).ok_or_else(|| altered("state"))
+    }
+
+    /// The checksum only catches accidents, so nothing that was decoded is taken on trust.
+    fn is_sound(&self, facets: &[Facet]) -> bool {
+        self.trail.is_sound()
+            && self.regions.len() <= regions::KEPT
+            && self.feedback.is_sound(facets)
+            && self.examples.is_sound(facets)
+            && self.stated.len() <= MOST_RULES
+            && self.stated.iter().all(|rule| rule.conditions.is_sound(facets))
+    }
+
+    /// Forgets the oldest of everything, to stay under 64 kB.
+    pub fn encode(mut self, build: &str) -> Value {
+        keep_last(&mut self.regions, regions::KEPT);
+        keep_last(&mut self.judged, KEPT_JUDGED);
+        keep_last(&mut self.suggested, KEPT_SUGGESTED);
+        // Writing to memory fails only for a sequence of unknown length, and there is none.
+        let mut bytes = postcard::to_allocvec(&self).unwrap_or_default();
+        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        json!({ "version": VERSION, "build": build, "state": BASE64.encode(bytes) })
+    }
+
+    pub fn note_suggested(&mut self, id: u64) {
+        self.suggested.retain(|&known| known != short_hash(id));
+        self.suggested.push(short_hash(id));
+    }
+
+    pub fn was_suggested(&self, id: u64) -> bool {
+        self.suggested.contains(&short_hash(id))
+    }
+}
+
+fn short_hash(id: u64) -> u16 {
+    xxh3_64(&id.to_le_bytes()) as u16
+}
+
+fn keep_last<T>(items: &mut Vec<T>, count: usize) {
+    items.drain(..items.len().saturating_sub(count));
+}

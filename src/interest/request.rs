@@ -1,0 +1,254 @@
+//! What a client posts, and its limits.
+
+use std::ops::RangeInclusive;
+
+use geo::{Coord, LineString, Polygon};
+use serde::{Deserialize, Deserializer};
+use serde_json::{Map, Value};
+
+use super::examples::MOST_ATTRIBUTES;
+use super::patch::Patch;
+use super::{Error, invalid, regions};
+use crate::grid::{Bounds, LonLat, MAX_LATITUDE};
+
+pub const LARGEST_BODY: usize = 1_000_000;
+pub const MOST_RULES: usize = 16;
+const MOST_HIGHLIGHTS: usize = 100;
+const MOST_MOVES: usize = 10_000;
+const MOST_VIEWS: usize = 1000;
+const MOST_EVENTS: usize = 2000;
+const MOST_VERTICES: usize = 2000;
+
+/// Maps that show several copies of the world give longitudes past 180°.
+const LONGITUDES: RangeInclusive<f64> = -3600.0..=3600.0;
+const LATITUDES: RangeInclusive<f64> = -90.0..=90.0;
+const ZOOMS: RangeInclusive<f64> = -2.0..=30.0;
+const MILLISECONDS: RangeInclusive<f64> = 0.0..=1e15;
+const PIXELS: RangeInclusive<f64> = 0.0..=1e5;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "an object")]
+pub struct Request {
+    pub k: Option<usize>,
+    pub within: Option<Bounds>,
+    pub time_limit_ms: Option<f64>,
+    pub segment_ms: Option<u64>,
+    /// False leaves the most similar points as they are, without swaps.
+    pub spread: Option<bool>,
+    pub profile: Option<Map<String, Value>>,
+    #[serde(deserialize_with = "list_or_null")]
+    pub moves: Vec<Move>,
+    #[serde(deserialize_with = "list_or_null")]
+    pub regions: Vec<Shape>,
+    #[serde(deserialize_with = "list_or_null")]
+    pub views: Vec<View>,
+    #[serde(deserialize_with = "list_or_null")]
+    pub events: Vec<Event>,
+    #[serde(deserialize_with = "list_or_null")]
+    pub rules: Vec<Statement>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with lon, lat, t and zoom")]
+pub struct Move {
+    pub lon: f64,
+    pub lat: f64,
+    pub t: f64,
+    pub zoom: f64,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with lon, lat, zoom, width, height and ms")]
+pub struct View {
+    pub lon: f64,
+    pub lat: f64,
+    pub zoom: f64,
+    pub width: f64,
+    pub height: f64,
+    pub ms: f64,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with type and id")]
+pub struct Event {
+    #[serde(rename = "type")]
+    pub action: Action,
+    pub id: u64,
+    #[serde(default, deserialize_with = "list_or_null")]
+    pub attributes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Action {
+    Like,
+    Dislike,
+    Inspect,
+    Start,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with where and interesting")]
+pub struct Statement {
+    #[serde(rename = "where")]
+    pub conditions: Map<String, Value>,
+    /// Null forgets the rule.
+    #[serde(default = "yes")]
+    pub interesting: Option<bool>,
+}
+
+type Rings = Vec<Vec<Vec<f64>>>;
+
+#[derive(Debug, Deserialize)]
+#[serde(tag = "type", expecting = "a GeoJSON Polygon")]
+pub enum Shape {
+    Polygon { coordinates: Rings },
+    MultiPolygon { coordinates: Vec<Rings> },
+    Feature { geometry: Box<Shape> },
+}
+
+#[expect(clippy::unnecessary_wraps, reason = "serde's default for an optional field")]
+fn yes() -> Option<bool> {
+    Some(true)
+}
+
+fn list_or_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    from: D,
+) -> Result<Vec<T>, D::Error> {
+    Option::deserialize(from).map(Option::unwrap_or_default)
+}
+
+impl Request {
+    /// An empty body counts as `{}`.
+    pub fn parse(body: &[u8]) -> Result<Self, Error> {
+        let body = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body).trim_ascii();
+        match body.first() {
+            None => return Ok(Self::default()),
+            Some(b'{') => {}
+            Some(_) => return Err(invalid("body", "it must be a JSON object")),
+        }
+        let mut json = serde_json::Deserializer::from_slice(body);
+        let request: Self = serde_path_to_error::deserialize(&mut json).map_err(|error| {
+            let field =
+                if error.inner().is_data() { error.path().to_string() } else { "body".into() };
+            let cause: String = error.inner().to_string().chars().take(300).collect();
+            invalid(&crate::words::excerpt(&field), cause)
+        })?;
+        json.end().map_err(|cause| invalid("body", cause))?;
+        request.check()?;
+        Ok(request)
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let polygons = || self.regions.iter().flat_map(Shape::polygons);
+        for (field, count, most, of) in [
+            ("k", self.k.unwrap_or(0), MOST_HIGHLIGHTS, "highlights"),
+            ("moves", self.moves.len(), MOST_MOVES, "moves"),
+            ("views", self.views.len(), MOST_VIEWS, "views"),
+            ("events", self.events.len(), MOST_EVENTS, "events"),
+            ("rules", self.rules.len(), MOST_RULES, "rules"),
+            ("regions", polygons().count(), regions::MOST, "polygons"),
+            ("regions", polygons().flatten().map(Vec::len).sum(), MOST_VERTICES, "vertices"),
+        ] {
+            if count > most {
+                return Err(invalid(field, format_args!("the limit is {most} {of} in a request")));
+            }
+        }
+        within(|| "time_limit_ms".into(), self.time_limit_ms.unwrap_or(0.0), MILLISECONDS)?;
+        within(|| "segment_ms".into(), self.segment_ms.unwrap_or(5000) as f64, 1000.0..=60_000.0)?;
+        if let Some(Bounds { west, south, east, north }) = self.within {
+            let edges =
+                [(west, LONGITUDES), (south, LATITUDES), (east, LONGITUDES), (north, south..=90.0)];
+            for (i, (edge, range)) in edges.into_iter().enumerate() {
+                within(|| format!("within[{i}]"), edge, range)?;
+            }
+        }
+        for (i, &Move { lon, lat, t, zoom }) in self.moves.iter().enumerate() {
+            let numbers = [
+                ("lon", lon, LONGITUDES),
+                ("lat", lat, LATITUDES),
+                ("t", t, MILLISECONDS),
+                ("zoom", zoom, ZOOMS),
+            ];
+            for (name, number, range) in numbers {
+                within(|| format!("moves[{i}].{name}"), number, range)?;
+            }
+        }
+        for (i, &View { lon, lat, zoom, width, height, ms }) in self.views.iter().enumerate() {
+            let place = [("lon", lon, LONGITUDES), ("lat", lat, LATITUDES), ("zoom", zoom, ZOOMS)];
+            let extent =
+                [("width", width, PIXELS), ("height", height, PIXELS), ("ms", ms, MILLISECONDS)];
+            for (name, number, range) in place.into_iter().chain(extent) {
+                within(|| format!("views[{i}].{name}"), number, range)?;
+            }
+        }
+        if let Some(i) =
+            self.events.iter().position(|event| event.attributes.len() > MOST_ATTRIBUTES)
+        {
+            return Err(invalid(
+                &format!("events[{i}].attributes"),
+                format_args!("name at most {MOST_ATTRIBUTES}"),
+            ));
+        }
+        if let Some(i) = self.regions.iter().position(|shape| shape.patches().is_none()) {
+            let why = "give rings of three or more [longitude, latitude] positions";
+            return Err(invalid(&format!("regions[{i}].coordinates"), why));
+        }
+        Ok(())
+    }
+}
+
+fn within(
+    field: impl Fn() -> String,
+    number: f64,
+    range: RangeInclusive<f64>,
+) -> Result<(), Error> {
+    if range.contains(&number) {
+        return Ok(());
+    }
+    Err(invalid(&field(), format_args!("give a number from {} to {}", range.start(), range.end())))
+}
+
+fn world(lon: f64, lat: f64) -> Coord {
+    LonLat { lon, lat: lat.clamp(-MAX_LATITUDE, MAX_LATITUDE) }.to_world().into()
+}
+
+impl Move {
+    pub fn world(&self) -> Coord {
+        world(self.lon, self.lat)
+    }
+}
+
+impl View {
+    pub fn world(&self) -> Coord {
+        world(self.lon, self.lat)
+    }
+}
+
+impl Shape {
+    fn polygons(&self) -> &[Rings] {
+        match self {
+            Self::Polygon { coordinates } => std::slice::from_ref(coordinates),
+            Self::MultiPolygon { coordinates } => coordinates,
+            Self::Feature { geometry } => geometry.polygons(),
+        }
+    }
+
+    /// `None` if the coordinates are not those of polygons.
+    pub fn patches(&self) -> Option<Vec<Patch>> {
+        let vertex = |position: &Vec<f64>| match position[..] {
+            [lon, lat, ..] if LONGITUDES.contains(&lon) && LATITUDES.contains(&lat) => {
+                Some(world(lon, lat))
+            }
+            _ => None,
+        };
+        let ring = |ring: &Vec<Vec<f64>>| -> Option<LineString> {
+            ring.iter().map(vertex).collect::<Option<_>>().filter(|_| ring.len() >= 3)
+        };
+        let patch = |rings: &Rings| {
+            let (outer, holes) = rings.split_first()?;
+            Some(Patch(Polygon::new(ring(outer)?, holes.iter().map(ring).collect::<Option<_>>()?)))
+        };
+        self.polygons().iter().map(patch).collect()
+    }
+}

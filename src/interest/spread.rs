@@ -1,0 +1,114 @@
+//! Chooses highlights that are both similar and far apart: the best first, then greedy swaps.
+
+use std::collections::BinaryHeap;
+use std::time::Instant;
+
+use foldhash::HashSet;
+
+use crate::grid::{LonLat, Position};
+
+/// The swaps may give up this share of the highlights' total score.
+const BUDGET: f32 = 0.05;
+/// No candidate scores under this share of the last of the best.
+const BAND: f32 = 0.8;
+const MOST_CANDIDATES: usize = 600;
+/// So many of the best points are looked at for candidates.
+const MOST_CONSIDERED: usize = 8000;
+/// Only the best point of each cell of a grid this wide over those points is a candidate.
+const GRID: u64 = 24;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    pub point: usize,
+    pub position: Position,
+    pub score: f32,
+}
+
+/// The `k` best of the points that `admit` lets in, then up to `reach` more to swap them with.
+pub fn shortlist(
+    scores: impl Iterator<Item = (usize, f32)>,
+    (k, reach): (usize, usize),
+    admit: impl Fn(usize) -> Option<Position>,
+) -> Vec<Candidate> {
+    // The bits of a float that is not negative sort as it does.
+    let allowed = scores.filter(|(_, score)| *score >= 0.0);
+    let mut heap: BinaryHeap<_> =
+        allowed.map(|(point, score)| (score.to_bits(), point as u32)).collect();
+    let mut ranked = std::iter::from_fn(|| heap.pop()).filter_map(|(score, point)| {
+        let point = point as usize;
+        Some(Candidate { point, position: admit(point)?, score: f32::from_bits(score) })
+    });
+    let mut best: Vec<Candidate> = ranked.by_ref().take(k).collect();
+    let least = best.last().map_or(f32::MAX, |last| last.score * BAND);
+    let near: Vec<_> =
+        ranked.take_while(|next| next.score >= least).take(reach.min(MOST_CONSIDERED)).collect();
+
+    let span = |axis: fn(&Candidate) -> u32| {
+        let (low, high) = (near.iter().map(axis).min(), near.iter().map(axis).max());
+        u64::from(high.unwrap_or(0) - low.unwrap_or(0))
+    };
+    let side = span(|c| c.position.x).max(span(|c| c.position.y)) / GRID.max(k as u64 / 2) + 1;
+    let mut cells = HashSet::default();
+    let is_first =
+        |c: &Candidate| cells.insert([c.position.x, c.position.y].map(|n| u64::from(n) / side));
+    best.extend(near.iter().copied().filter(is_first).take(MOST_CANDIDATES));
+    best
+}
+
+/// Swaps the first `k` candidates with later ones while that raises their mean distance, and
+/// returns them best first. The work is bounded by count; `deadline` is only a guard.
+pub fn swap(mut candidates: Vec<Candidate>, k: usize, deadline: Instant) -> Vec<Candidate> {
+    let k = k.min(candidates.len());
+    let mut places: Vec<_> = candidates.iter().map(|c| unit_vector(c.position.lon_lat())).collect();
+    let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
+    let small_change = budget / (4 * k) as f32 + f32::MIN_POSITIVE;
+    // Distances alone would drive the highlights into two far corners. Their roots favour an even
+    // spread, so a swap is chosen by those, and must raise both.
+    let row = |places: &[[f64; 3]], from: usize| -> Vec<[f32; 2]> {
+        places.iter().map(|to| angle(&places[from], to) as f32).map(|d| [d, d.sqrt()]).collect()
+    };
+    let mut apart: Vec<_> = (0..k).map(|slot| row(&places, slot)).collect();
+    for _ in 0..3 * k {
+        if Instant::now() >= deadline {
+            break;
+        }
+        let mut sums = vec![[0.0; 2]; candidates.len()];
+        for row in &apart {
+            sums.iter_mut().zip(row).for_each(|(sum, d)| *sum = [sum[0] + d[0], sum[1] + d[1]]);
+        }
+        let mut best = (0.0, None);
+        for (slot, row) in apart.iter().enumerate() {
+            for other in k..candidates.len() {
+                let gain = [0, 1].map(|i| sums[other][i] - row[other][i] - sums[slot][i] * 1.001);
+                let cost = candidates[slot].score - candidates[other].score;
+                let worth = gain[1] / (cost.max(0.0) + small_change);
+                if worth > best.0 && gain[0] > 0.0 && cost <= budget {
+                    best = (worth, Some((slot, other)));
+                }
+            }
+        }
+        let Some((slot, other)) = best.1 else { break };
+        budget -= candidates[slot].score - candidates[other].score;
+        candidates.swap(slot, other);
+        places.swap(slot, other);
+        for row in &mut apart {
+            row.swap(slot, other);
+        }
+        apart[slot] = row(&places, slot);
+    }
+    candidates.truncate(k);
+    candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+    candidates
+}
+
+pub fn unit_vector(at: LonLat) -> [f64; 3] {
+    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
+        (at.lon.to_radians().sin_cos(), at.lat.to_radians().sin_cos());
+    [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+}
+
+/// The haversine distance on a sphere of radius 1.
+pub fn angle(a: &[f64; 3], b: &[f64; 3]) -> f64 {
+    let chord = (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt();
+    2.0 * (chord / 2.0).min(1.0).asin()
+}

@@ -1,0 +1,147 @@
+//! Initial views: a few contrasting places, each with the rule that describes it.
+//!
+//! After Healey and Dennis (2012), section 5.7.
+
+use geo::Coord;
+use serde_json::{Value, json};
+
+use super::census::Census;
+use super::conditions::Where;
+use super::levels::Bits;
+use super::mining::{Miner, Rule};
+use super::patch::{self, coord};
+use super::{Guide, tour};
+use crate::facets::{Facet, MISSING};
+use crate::grid::Position;
+
+const CLUSTERS: usize = 6;
+const ITERATIONS: usize = 12;
+/// So many of the points that fit a rule are tried as the middle of its view.
+const CENTRES: usize = 96;
+/// The radii of views that are tried, as shares of the map's width.
+const RADII: [f64; 3] = [1.0 / 8.0, 1.0 / 16.0, 1.0 / 32.0];
+const RADIUS_ON_SCREEN: f64 = 320.0;
+
+pub struct Start {
+    /// Of the point in the middle, which fits the rule.
+    pub id: u64,
+    pub rule: Rule,
+    position: Position,
+    radius: f64,
+    /// The share of the points in view that fit the rule.
+    share: f64,
+}
+
+pub fn find(guide: &Guide) -> Vec<Start> {
+    let (facets, census, sample) = (guide.facets(), &guide.index.census, &guide.index.sample);
+    let places: Vec<Coord> =
+        census.points.iter().map(|&point| coord(sample.position(point))).collect();
+    let width = tour::width(&places).max(1000.0 * patch::pixel(16.0));
+    let mut starts: Vec<Start> = Vec::new();
+    for set in &k_means(facets, census) {
+        let mut rules = Miner { facets, census, set }.rules().into_iter();
+        let is_new = |rule: &Rule| starts.iter().all(|start| start.rule.terms != rule.terms);
+        let Some(rule) = rules.find(|rule| rule.terms.len() <= 2 && is_new(rule)) else { continue };
+        let fitting: Vec<usize> = census.fitting(&rule.terms).iter().collect();
+        let mut best = (0.0, None);
+        for &middle in fitting.iter().step_by(fitting.len().div_ceil(CENTRES)) {
+            let is_within = |at: Coord, radius: f64| {
+                let Coord { x, y } = at - places[middle];
+                x * x + y * y <= radius * radius
+            };
+            let seen = starts.iter().any(|start| is_within(coord(start.position), start.radius));
+            for radius in RADII.map(|share| share * width) {
+                let all = places.iter().filter(|&&at| is_within(at, radius)).count() as f64;
+                let fit = fitting.iter().filter(|&&i| is_within(places[i], radius)).count() as f64;
+                // Mostly such points, and enough of them to see; and a new place if there is one.
+                let merit =
+                    (fit / (all + 4.0)).powi(3) * fit.sqrt() / if seen { 100.0 } else { 1.0 };
+                if merit > best.0 {
+                    best = (merit, Some((census.points[middle], radius, fit / all)));
+                }
+            }
+        }
+        if let Some((point, radius, share)) =
+            best.1.filter(|best| starts.iter().all(|s| s.id != sample.ids[best.0]))
+        {
+            starts.push(Start {
+                id: sample.ids[point],
+                rule,
+                position: sample.position(point),
+                radius,
+                share,
+            });
+        }
+    }
+    starts
+}
+
+/// Clusters of points with like values. A number stands at its quantile, and names are either
+/// equal or not.
+fn k_means(facets: &[Facet], census: &Census) -> Vec<Bits> {
+    let apart = |facet: usize, a: usize, b: usize| -> f32 {
+        let shares = &census.shares_below[facet];
+        let quantile = |level: usize| f64::midpoint(shares[level], shares[level + 1]) as f32;
+        match () {
+            () if a == b => 0.0,
+            () if facets[facet].is_numeric() && a.max(b) < facets[facet].levels() => {
+                (quantile(a) - quantile(b)).powi(2)
+            }
+            () => 0.25,
+        }
+    };
+    let level = |facet: usize, point: usize| usize::from(census.levels[facet][point]);
+    // A cluster is a table of each level's distance from its middle.
+    let describe = |members: &[usize]| -> Vec<[f32; 256]> {
+        let table = |facet: usize| {
+            let mut shares = [0.0; 256];
+            for &point in members {
+                shares[level(facet, point)] += 1.0 / members.len() as f32;
+            }
+            let levels = || (0..facets[facet].levels()).chain([usize::from(MISSING)]);
+            let mut mean = [0.0; 256];
+            levels().for_each(|a| mean[a] = levels().map(|b| shares[b] * apart(facet, a, b)).sum());
+            let scatter: f32 = levels().map(|a| shares[a] * mean[a]).sum();
+            mean.map(|distance| distance - scatter / 2.0)
+        };
+        (0..facets.len()).map(table).collect()
+    };
+    let count = CLUSTERS.min(census.len());
+    let mut clusters: Vec<Vec<usize>> =
+        (0..count).map(|i| vec![(2 * i + 1) * census.len() / (2 * count)]).collect();
+    for _ in 0..ITERATIONS {
+        let middles: Vec<_> = clusters.iter().map(|members| describe(members)).collect();
+        clusters.iter_mut().for_each(Vec::clear);
+        for point in 0..census.len() {
+            let distance = |middle: &Vec<[f32; 256]>| -> f32 {
+                middle.iter().enumerate().map(|(facet, table)| table[level(facet, point)]).sum()
+            };
+            let nearest =
+                middles.iter().map(distance).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+            clusters[nearest.map_or(0, |(cluster, _)| cluster)].push(point);
+        }
+        clusters.retain(|members| !members.is_empty());
+    }
+    clusters.sort_by_key(|members| std::cmp::Reverse(members.len()));
+    let bits = |members: &Vec<usize>| {
+        Bits::of((0..census.len()).map(|point| members.binary_search(&point).is_ok()))
+    };
+    clusters.iter().map(bits).collect()
+}
+
+impl Start {
+    pub fn to_json(&self, guide: &Guide) -> Value {
+        let (manifest, [lon, lat]) = (&guide.store.manifest, self.position.lon_lat().rounded());
+        let conditions = Where::of(guide.facets(), &self.rule.terms);
+        let zoom = (patch::pixel(0.0) * RADIUS_ON_SCREEN / self.radius).log2().clamp(0.0, 18.0);
+        json!({
+            "id": self.id,
+            "lon": lon,
+            "lat": lat,
+            "zoom": super::rounded(zoom),
+            "where": conditions.to_json(manifest),
+            "text": conditions.to_words(manifest),
+            "support": super::rounded(self.share),
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! The sample that suggestions are drawn from, with only the cells of its facets.
+
+use rusqlite::types::ValueRef::{Blob, Integer};
+
+use super::{Fault, Point, Store, Writer, tables};
+use crate::encode::gzip::{self, Deflater};
+use crate::facets::{Facet, Pick};
+use crate::grid::Key;
+use crate::table::Table;
+use crate::{parallel, varint};
+
+const PAGE_POINTS: usize = 8192;
+
+pub struct Sampled {
+    pub point: Point,
+    /// Its place in the sample by importance, from 0.
+    pub rank: u32,
+    /// Whether it was drawn by chance, and so may count in statistics.
+    pub typical: bool,
+}
+
+impl Writer {
+    pub fn sample(&mut self, table: &Table, picks: &[Pick], facets: &[Facet]) -> Result<(), Fault> {
+        let is_facet = |column| facets.binary_search_by_key(&column, |facet| facet.column).is_ok();
+        let encode = |deflater: &mut Deflater, (page, picks): (i64, &[Pick])| {
+            let (mut bytes, mut row, mut before) = (Vec::new(), Vec::new(), 0);
+            for pick in picks {
+                let Key(key) = table.keys[pick.index];
+                varint::put(&mut bytes, key - std::mem::replace(&mut before, key));
+                varint::put(&mut bytes, table.ids[pick.index]);
+                varint::put(&mut bytes, u64::from(pick.rank) << 1 | u64::from(pick.typical));
+                row.clear();
+                let cells = table.row(pick.index).filter(|&(column, _)| is_facet(column));
+                cells.for_each(|(column, value)| value.pack(column, &mut row));
+                varint::put_bytes(&mut bytes, &row);
+            }
+            (page, deflater.gzip(&bytes))
+        };
+        parallel::in_order((0..).zip(picks.chunks(PAGE_POINTS)), encode, |(page, bytes)| {
+            self.insert(&tables::SAMPLE, [[Integer(page), Blob(&bytes)]])
+        })
+    }
+}
+
+impl Store {
+    /// In key order.
+    pub fn sample(&self) -> Result<Vec<Sampled>, Fault> {
+        let mut sample = Vec::new();
+        for page in 0.. {
+            let Some(bytes) = self.database.blob(&tables::SAMPLE, [page])? else { break };
+            decode(&bytes, &mut sample).ok_or_else(|| Fault::damaged("the sample"))?;
+        }
+        if sample.iter().any(|sampled| sampled.typical) {
+            Ok(sample)
+        } else {
+            Err(Fault::damaged("the sample"))
+        }
+    }
+}
+
+fn decode(page: &[u8], sample: &mut Vec<Sampled>) -> Option<()> {
+    let page = gzip::inflate(page)?;
+    let (bytes, mut key) = (&mut &page[..], 0u64);
+    while !bytes.is_empty() {
+        key = key.checked_add(varint::take(bytes)?)?;
+        let (id, standing) = (varint::take(bytes)?, varint::take(bytes)?);
+        let packed = varint::take_bytes(bytes)?.to_vec();
+        let point = Point { id, position: Key(key).position(), packed };
+        sample.push(Sampled { point, rank: (standing >> 1) as u32, typical: standing & 1 == 1 });
+    }
+    Some(())
+}

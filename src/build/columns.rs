@@ -86,9 +86,44 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
             words::count(unweighted, "point")
         )
     };
-    let notes = (unweighted > 0).then(note).into_iter().collect();
-    let columns = layout.attributes.iter().map(|&i| survey.fields[i].column.clone()).collect();
+    let mut notes: Vec<_> = (unweighted > 0).then(note).into_iter().collect();
+    let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster];
+    let is_wanted = |i: &usize| named.contains(&Some(*i)) || included.is_some();
+    let rare = rare_keys(survey, layout.attributes.iter().copied().filter(|i| !is_wanted(i)));
+    if !rare.is_empty() {
+        let keys = words::count(rare.len() as u64, "rare nested key");
+        notes.push(format!(
+            "{keys} left out of tiles, but kept in each point's details; --include chooses others"
+        ));
+    }
+    let column = |i: &usize| Column {
+        rare: rare.binary_search(i).is_ok(),
+        ..survey.fields[*i].column.clone()
+    };
+    let columns = layout.attributes.iter().map(column).collect();
     Ok(Choices { layout, columns, roles, guessed, aggregates, notes })
+}
+
+/// Sorted. Where nested objects have many keys, as OpenStreetMap's tags do, tiles get the commonest.
+fn rare_keys(survey: &Survey, attributes: impl Iterator<Item = usize>) -> Vec<usize> {
+    const MOST_KEYS: usize = 48;
+    const ONE_POINT_IN: u64 = 100;
+    let mut nested: Vec<usize> =
+        attributes.filter(|&i| survey.fields[i].name().contains('.')).collect();
+    if nested.len() <= MOST_KEYS {
+        return Vec::new();
+    }
+    nested.sort_by_key(|&i| std::cmp::Reverse(survey.fields[i].filled));
+    let least = (survey.counts.points / ONE_POINT_IN).max(2);
+    // Keys that most points have are columns like any other, however many there are.
+    let is_common = |(place, i): &(usize, &usize)| {
+        let filled = survey.fields[**i].filled;
+        filled * 2 > survey.counts.points || (*place < MOST_KEYS && filled >= least)
+    };
+    let mut rare: Vec<usize> =
+        nested.iter().enumerate().filter(|key| !is_common(key)).map(|(_, &i)| i).collect();
+    rare.sort_unstable();
+    rare
 }
 
 struct Chooser<'a> {

@@ -1,6 +1,7 @@
 //! Everything that a build can be told. One struct is both the flags and the recipe's keys, so
 //! the two cannot drift apart; its doc comments are the `--help` text.
 
+use std::collections::BTreeMap;
 use std::num::{NonZeroU16, NonZeroU32};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -9,10 +10,11 @@ use serde::Deserialize;
 
 use crate::config::{self, ByteSize, list, parsed};
 use crate::grid::Zoom;
-use crate::input::{self, Delimiter, Encoding};
+use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
 use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::Statistic;
 use crate::layers::{Kind, shapes};
+use crate::table::ColumnType;
 
 const READING: &str = "Reading";
 const COLUMNS: &str = "Columns";
@@ -22,7 +24,7 @@ const RUNNING: &str = "Running";
 #[derive(Clone, Debug, Default, Deserialize, clap::Args)]
 #[serde(default, deny_unknown_fields)]
 pub struct Recipe {
-    /// Files of points, which together make one map
+    /// Files of points, which together make one map; - is standard input
     #[arg(value_name = "INPUT")]
     #[serde(alias = "inputs", deserialize_with = "list")]
     pub input: Option<Vec<PathBuf>>,
@@ -36,6 +38,24 @@ pub struct Recipe {
     /// The latitude column
     #[arg(long, value_name = "COL", help_heading = READING)]
     pub lat: Option<String>,
+    /// A column with the whole position: "lat, lon", WKT, WKB or GeoJSON
+    #[arg(long, value_name = "COL", help_heading = READING)]
+    pub geometry: Option<String>,
+    /// The system that positions are in, if not WGS 84 or what the file says
+    #[arg(long, value_name = "EPSG:N", help_heading = READING)]
+    #[serde(deserialize_with = "parsed")]
+    pub crs: Option<Crs>,
+    /// The order within a geometry or a pair: lat,lon or lon,lat
+    #[arg(long, value_name = "ORDER", help_heading = READING)]
+    #[serde(alias = "axis-order", deserialize_with = "parsed")]
+    pub axis_order: Option<AxisOrder>,
+    /// The sheet, layer or zipped file to read [default: the first with positions]
+    #[arg(long, alias = "sheet", value_name = "NAME", help_heading = READING)]
+    #[serde(alias = "input-layer", alias = "sheet")]
+    pub input_layer: Option<String>,
+    /// The decimal mark, for numbers such as 1,234 that could have either
+    #[arg(long, value_name = "MARK", help_heading = READING)]
+    pub decimal: Option<Notation>,
     /// The encoding of text input, such as windows-1252
     #[arg(long, value_name = "NAME", help_heading = READING)]
     #[serde(deserialize_with = "parsed")]
@@ -130,6 +150,8 @@ pub struct Recipe {
     pub json: Option<bool>,
 
     #[arg(skip)]
+    pub types: BTreeMap<String, ColumnType>,
+    #[arg(skip)]
     pub density: Density,
     #[arg(skip)]
     pub shapes: shapes::Options,
@@ -186,7 +208,9 @@ impl Recipe {
         let mut recipe: Self = config::load(path)?;
         let folder = path.parent().unwrap_or(path);
         for named in recipe.input.iter_mut().flatten().chain(&mut recipe.output) {
-            *named = folder.join(&named);
+            if *named != Path::new(STANDARD_INPUT) {
+                *named = folder.join(&named);
+            }
         }
         Ok(recipe)
     }
@@ -199,6 +223,12 @@ impl Recipe {
         input::Options {
             lon: self.lon.clone(),
             lat: self.lat.clone(),
+            geometry: self.geometry.clone(),
+            crs: self.crs.clone(),
+            axis_order: self.axis_order,
+            layer: self.input_layer.clone(),
+            decimal: self.decimal,
+            types: self.types.clone(),
             encoding: self.encoding,
             delimiter: self.delimiter,
             strict: self.strict.unwrap_or(false),

@@ -63,6 +63,7 @@ impl Findings {
             "roles": self.roles,
             "inputs": files,
             "notes": self.notes,
+        "warnings": self.survey.warnings(),
         })
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::recipe::Method;
 use super::{Error, Recipe};
 use crate::grid::Zoom;
+use crate::input::STANDARD_INPUT;
 use crate::layers::points::Thinning;
 use crate::layers::{Kind, shapes};
 use crate::store::About;
@@ -126,5 +127,8 @@ fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
 fn stem(path: &Path) -> String {
     let gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
     let plain = if gzipped { path.with_extension("") } else { path.to_owned() };
-    plain.file_stem().map_or("points".into(), |stem| stem.to_string_lossy().into_owned())
+    plain
+        .file_stem()
+        .filter(|_| path != STANDARD_INPUT)
+        .map_or("points".into(), |stem| stem.to_string_lossy().into_owned())
 }

@@ -112,7 +112,9 @@ impl Drawing<'_> {
     fn points(&self, layer: &mut LayerWriter, around: &Neighbourhood, tallies: &mut Tallies) {
         let mut owned = 0;
         points::visible(self.table, self.min_zooms, around).for_each(|(index, at)| {
-            self.table.row(index).for_each(|(column, value)| layer.tag(column, value));
+            let cells =
+                self.table.row(index).filter(|&(column, _)| !self.choices.columns[column].rare);
+            cells.for_each(|(column, value)| layer.tag(column, value));
             layer.point(self.table.ids[index], at);
             owned += u64::from(around.own().contains(&index));
         });

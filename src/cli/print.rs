@@ -28,17 +28,19 @@ pub fn field(name: &str, value: impl Display) {
 }
 
 pub fn warnings(findings: &Findings) {
-    findings.survey.skips().iter().for_each(|skip| warn(format_args!("warning: {skip}")));
+    for warning in [findings.survey.skips(), findings.survey.warnings()].concat() {
+        warn(format_args!("warning: {warning}"));
+    }
 }
 
 pub fn findings(findings: &Findings) {
     let survey = &findings.survey;
     for file in &survey.files {
         field("Read", format_args!("{} as {}", file.path, file.format));
-        field(
-            "Position",
-            file.position.iter().map(|name| excerpt(name)).collect::<Vec<_>>().join(", "),
-        );
+        let position =
+            file.position.iter().map(|name| excerpt(name)).collect::<Vec<_>>().join(", ");
+        let crs = file.crs.as_ref().map_or(String::new(), |crs| format!(" (converted from {crs})"));
+        field("Position", format_args!("{position}{crs}"));
     }
     let [rows, points, skipped] =
         [survey.counts.rows, survey.counts.points, survey.skipped.total()].map(grouped);
@@ -56,6 +58,7 @@ pub fn bounds(Bounds { west, south, east, north }: Bounds) {
 }
 
 pub fn columns(columns: &[Column], roles: &Roles, guessed: &[&str]) {
+    let columns: Vec<_> = columns.iter().filter(|column| !column.rare).collect();
     let shown = &columns[..columns.len().min(LISTED_COLUMNS)];
     let width = shown.iter().map(|column| excerpt(&column.name).chars().count()).max().unwrap_or(0);
     for (i, column) in shown.iter().enumerate() {

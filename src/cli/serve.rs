@@ -1,12 +1,13 @@
 //! `stipple serve`
 
 use std::num::NonZeroU16;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Outcome, build, print};
 use crate::build::{DEFAULT_FOLDER, Recipe};
 use crate::config::ByteSize;
 use crate::fonts::Fonts;
+use crate::input::STANDARD_INPUT;
 use crate::server::{self, Catalog, Config, PublicUrl};
 use crate::store::Store;
 
@@ -38,7 +39,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut paths = args.paths.clone();
-    for path in paths.iter_mut().filter(|path| path.is_file() && !Store::is_at(path)) {
+    for path in paths.iter_mut().filter(|path| is_input(path)) {
         *path = build::with_report(&Recipe::of(path))?.run.output;
         print::say("");
     }
@@ -51,6 +52,10 @@ pub fn run(args: &Args) -> Outcome {
         fonts: args.font.clone(),
     };
     stores(&paths, &config)
+}
+
+fn is_input(path: &Path) -> bool {
+    path == STANDARD_INPUT || (path.is_file() && !Store::is_at(path))
 }
 
 /// Serves until the process is told to stop.

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Pick, Scale, ranges};
 use crate::grid::Position;
 use crate::table::{Column, Table, Value};
+use crate::words;
 
 /// The sample is thinned until it has about this many cells.
 const MOST_CELLS: usize = 2_000_000;
@@ -52,16 +53,21 @@ pub fn choose(
     category: Option<usize>,
     unwanted: &[usize],
 ) -> Vec<Facet> {
-    let step = (sample.len() * columns.len()).div_ceil(MOST_CELLS).max(1);
+    let step =
+        (sample.len() * columns.len().min(table.bytes_per_row() / 2)).div_ceil(MOST_CELLS).max(1);
     let mut cells: Vec<Vec<(Position, Value)>> = vec![Vec::new(); columns.len()];
     for pick in sample.iter().step_by(step) {
         let at = table.keys[pick.index].position();
         table.row(pick.index).for_each(|(column, value)| cells[column].push((at, value)));
     }
     let facet = |(column, cells): (usize, &Vec<(Position, Value)>)| {
-        let (words, is_category) = (words(&columns[column].name), category == Some(column));
+        let (words, is_category) =
+            (words::of_name(&columns[column].name), category == Some(column));
         let is_id = words.last().is_some_and(|word| ["id", "uuid", "url"].contains(&&**word));
-        if cells.is_empty() || (!is_category && (is_id || unwanted.contains(&column))) {
+        if cells.is_empty()
+            || columns[column].rare
+            || (!is_category && (is_id || unwanted.contains(&column)))
+        {
             return None;
         }
         let scale = if columns[column].kind.is_numeric() && !is_category {
@@ -86,16 +92,6 @@ pub fn choose(
     facets.truncate(MOST_FACETS);
     facets.sort_by_key(|facet| facet.column);
     facets
-}
-
-/// `hostId` and `host_id` are both `host`, `id`.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for (before, letter) in std::iter::once(' ').chain(name.chars()).zip(name.chars()) {
-        spaced.extend((before.is_lowercase() && letter.is_uppercase()).then_some(' '));
-        spaced.extend(letter.to_lowercase());
-    }
-    spaced.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).map(Into::into).collect()
 }
 
 /// The commonest values, if they are few enough to be kinds of thing.

@@ -2,37 +2,95 @@
 
 use foldhash::HashMap;
 
-use super::columns::Evidence;
-use super::geometry::Location;
+use super::columns::{Evidence, admit};
 use super::number::Notation;
+use super::position::{Crs, Doubts, Location, Locator};
 use super::survey::Counts;
-use super::{Fault, Place, Reason, Skipped, limits};
-use crate::grid::{LonLat, MAX_LATITUDE};
-use crate::table::{Run, Value};
+use super::table::Cell;
+use super::{Fault, Options, Place, Reason, Skipped, limits};
+use crate::grid::MAX_LATITUDE;
+use crate::table::{ColumnType, Run, Value};
 
-#[derive(Default)]
-pub struct Batch {
+/// How one file's rows are taken.
+#[derive(Clone)]
+pub(super) struct Rules<'a> {
+    pub options: &'a Options,
+    /// `None` for WGS 84.
+    pub crs: Option<Crs>,
+    /// Whether geometries have their latitude first.
+    pub swap: bool,
+    /// Whether longitudes may run to 360.
+    pub wrap: bool,
+}
+
+pub struct Batch<'a> {
     pub(super) run: Run,
     pub(super) counts: Counts,
     pub(super) skipped: Skipped,
     pub(super) columns: Columns,
-    strict: bool,
+    pub(super) doubts: Doubts,
+    rules: Rules<'a>,
+    /// For each column, the type that the recipe gives it.
+    forced: Vec<Option<ColumnType>>,
     packed: Vec<u8>,
+    /// For each column, the last row that gave it a value.
+    last_filled: Vec<u64>,
 }
 
-impl Batch {
-    pub(super) fn new(strict: bool) -> Self {
-        Self { strict, ..Self::default() }
+impl<'a> Batch<'a> {
+    /// The sorted batch that `parse` makes. Beside negative longitudes, one past 180° is a mistake
+    /// and not another scale, which is known only at the end; such a block is parsed again.
+    pub(super) fn fill(
+        rules: &Rules<'a>,
+        parse: impl Fn(&mut Batch) -> Result<(), Fault>,
+    ) -> Result<Self, Fault> {
+        let mut batch = Self {
+            run: Run::default(),
+            counts: Counts::default(),
+            skipped: Skipped::default(),
+            columns: Columns::default(),
+            doubts: Doubts::default(),
+            rules: rules.clone(),
+            forced: Vec::new(),
+            packed: Vec::new(),
+            last_filled: Vec::new(),
+        };
+        // Under --strict, the cause of the first bad row may be one of the whole file.
+        parse(&mut batch).map_err(|fault| batch.doubts.check_scale().err().unwrap_or(fault))?;
+        if rules.wrap && batch.doubts.mixes_scales() {
+            return Self::fill(&Rules { wrap: false, ..rules.clone() }, parse);
+        }
+        batch.run.sort();
+        Ok(batch)
     }
 
     /// This batch's number for the column called `name`.
     pub fn column(&mut self, name: &str) -> Result<usize, Fault> {
-        self.columns.number(name)
+        let number = self.columns.number(name)?;
+        if number == self.forced.len() {
+            let name = if name == super::intake::OWN_ID { "id" } else { name };
+            let mut types = self.rules.options.types.iter();
+            self.forced.push(
+                types
+                    .find(|(known, _)| known.to_lowercase() == name.to_lowercase())
+                    .map(|(_, kind)| *kind),
+            );
+            self.last_filled.push(0);
+        }
+        Ok(number)
     }
 
-    /// Notes how a row writes its position, which tells how the file writes its other numbers.
-    pub fn saw_notation(&mut self, notation: Notation) {
+    /// Reads the position of a table's row. How it is written tells how the file writes its other
+    /// numbers.
+    #[inline]
+    pub fn locate<'c>(
+        &mut self,
+        locator: Locator,
+        cell: impl Fn(usize) -> Cell<'c>,
+    ) -> Result<Location, Reason> {
+        let (location, notation) = locator.read(cell)?;
         self.counts.decimal_commas += u64::from(notation == Notation::Comma);
+        Ok(location)
     }
 
     /// Adds one row. `cells` is called only if the row has a usable position.
@@ -44,9 +102,11 @@ impl Batch {
         cells: impl FnOnce(&mut Self) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
         self.counts.rows += 1;
-        let location = match location.and_then(on_the_map) {
+        let location = match location.and_then(|location| self.place(location)) {
             Ok(location) => location,
-            Err(reason) if self.strict => return Err(Fault::Strict(reason).at(place())),
+            Err(reason) if self.rules.options.strict => {
+                return Err(Fault::Strict(reason).at(place()));
+            }
             Err(reason) => {
                 self.skipped.add(reason, place);
                 return Ok(());
@@ -69,8 +129,62 @@ impl Batch {
             Value::Float(f64::NEG_INFINITY) => Value::Text("-inf"),
             other => other,
         };
-        self.columns.evidence[column].observe(value);
+        // JSON can repeat a key, and a tile cannot.
+        if std::mem::replace(&mut self.last_filled[column], self.counts.rows) == self.counts.rows {
+            self.counts.repeated_keys += 1;
+            return;
+        }
+        let evidence = &mut self.columns.evidence[column];
+        let Some(value) = self.forced[column].map_or(Some(value), |kind| admit(kind, value)) else {
+            return evidence.observe_misfit(value);
+        };
+        evidence.observe(value);
         value.pack(column, &mut self.packed);
+    }
+
+    /// Adds the cells of a table's row, given this batch's number for each attribute.
+    #[inline]
+    pub fn cells<'c>(&mut self, attributes: &[Option<usize>], cell: impl Fn(usize) -> Cell<'c>) {
+        for (i, column) in attributes.iter().enumerate() {
+            if let Some(column) = *column {
+                match cell(i) {
+                    Cell::Value(value) => self.cell(column, value),
+                    Cell::Bytes(_) => self.counts.binary_cells += 1,
+                    Cell::Empty => {}
+                }
+            }
+        }
+    }
+
+    /// Brings a location from its file's system into WGS 84 degrees, if it is on the map.
+    #[inline]
+    fn place(&mut self, mut location: Location) -> Result<Location, Reason> {
+        if self.rules.swap {
+            location.swap_axes();
+        }
+        for at in location.points_mut() {
+            if at.lon.is_nan() || at.lat.is_nan() {
+                return Err(Reason::MissingPosition);
+            }
+
+            if let Some(crs) = &self.rules.crs {
+                crs.is_projected().then(|| self.doubts.observe_projected(*at));
+                *at = crs.to_degrees(*at);
+            }
+            self.doubts.observe(*at);
+            // Exports that cut shapes at the date line overshoot it by a rounding error.
+            if (180.0..180.000_001).contains(&at.lon.abs()) {
+                at.lon = at.lon.clamp(-180.0, 180.0);
+            } else if self.rules.wrap && (180.0..=360.0).contains(&at.lon) {
+                at.lon -= 360.0;
+            }
+            if at.lon.abs() > 180.0 || at.lat.abs() > 90.0 {
+                return Err(Reason::OutOfRange);
+            } else if at.lat.abs() > MAX_LATITUDE {
+                return Err(Reason::PastMercatorLimit);
+            }
+        }
+        Ok(location)
     }
 
     fn keep(&mut self, location: &Location) -> Result<(), Fault> {
@@ -87,19 +201,6 @@ impl Batch {
         self.run.push(self.counts.rows, points.iter().map(|at| at.project().key()), &self.packed);
         Ok(())
     }
-}
-
-fn on_the_map(location: Location) -> Result<Location, Reason> {
-    for &LonLat { lon, lat } in location.points() {
-        if lon.is_nan() || lat.is_nan() {
-            return Err(Reason::MissingPosition);
-        } else if lon.abs() > 180.0 || lat.abs() > 90.0 {
-            return Err(Reason::OutOfRange);
-        } else if lat.abs() > MAX_LATITUDE {
-            return Err(Reason::PastMercatorLimit);
-        }
-    }
-    Ok(location)
 }
 
 /// Columns in order of first appearance, each with what its cells have shown.

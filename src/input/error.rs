@@ -12,6 +12,7 @@ use super::Reason;
 #[serde(rename_all = "lowercase")]
 pub enum Place {
     Line(u64),
+    Row(u64),
     Feature(u64),
 }
 
@@ -19,6 +20,7 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Line(n) => write!(f, "line {n}"),
+            Self::Row(n) => write!(f, "row {n}"),
             Self::Feature(n) => write!(f, "feature {n}"),
         }
     }
@@ -33,12 +35,12 @@ pub struct Error {
 
 impl Error {
     pub fn new(path: &Path, fault: Fault) -> Self {
-        Self { files: path.display().to_string(), fault }
+        Self { files: super::name_of(path), fault }
     }
 
     /// A fault of the input as a whole.
     pub fn of_all(paths: &[PathBuf], fault: Fault) -> Self {
-        let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+        let names: Vec<_> = paths.iter().map(|path| super::name_of(path)).collect();
         Self { files: names.join(", "), fault }
     }
 }
@@ -50,13 +52,21 @@ pub enum Fault {
     #[error("cannot open it: {0}. Check the path")]
     Open(io::Error),
     #[error("cannot read it to its end: {0}. If it is cut short or damaged, copy it again")]
-    Read(#[from] io::Error),
+    Read(io::Error),
+    #[error(
+        "cannot unpack it into the temporary folder: {0}. Free some space there, or set TMPDIR"
+    )]
+    Temporary(io::Error),
+    #[error(
+        "the file ends inside this row, so it seems to be cut short. Copy it again or, if it is whole, end it with a line break"
+    )]
+    CutShort,
     #[error("cannot write scratch data beside the output: {0}. Free some disk space")]
     Spill(io::Error),
     #[error("it is empty. Give a file with at least one point")]
     Empty,
-    #[error("it is not in a format that Stipple reads ({0}). Convert it to one of those")]
-    UnknownFormat(String),
+    #[error("it is {what}. Unpack or convert it to one of these: {known}")]
+    UnknownFormat { what: &'static str, known: String },
     #[error("this is not valid {format}: {cause}. Mend the file, or export it again")]
     Malformed { format: &'static str, cause: String },
     #[error(
@@ -66,13 +76,33 @@ pub enum Fault {
     Encoding(&'static str),
     #[error("{what} is past the limit of {limit}. {remedy}")]
     Limit { what: &'static str, limit: String, remedy: &'static str },
-    #[error("no column looks like a position. Name two with --lon and --lat; the columns are {0}")]
+    #[error("its first row is data. Add a row of column names above it")]
+    NoHeader,
+    #[error("it has several positions, and they differ. Choose one with {0}")]
+    SeveralPositions(String),
+    #[error("--input-layer names `{name}`, but there is none of that name. There are {known}")]
+    NoSuchLayer { name: String, known: String },
+    #[error(
+        "positions such as {0}, {1} are not degrees, and seem to be projected. Name their system with --crs, such as --crs EPSG:2154"
+    )]
+    Projected(f64, f64),
+    #[error(
+        "longitude and latitude seem to be swapped, since many latitudes are past 90°, such as {0}. Exchange the columns with --lon and --lat or, for a geometry, use --axis-order lat,lon"
+    )]
+    Swapped(f64),
+    #[error("it names its system, {0}, only after its features. Give that with --crs")]
+    LateCrs(String),
+    #[error(
+        "no column looks like a position. Name two with --lon and --lat, or one with --geometry; the columns are {0}"
+    )]
     NoPosition(String),
     #[error("{flag} names `{name}`, but there is no such column. {hint}")]
     NoSuchColumn { flag: &'static str, name: String, hint: String },
     #[error("{flag} names `{name}`, but {problem}")]
     UnfitColumn { flag: &'static str, name: String, problem: String },
-    #[error("its coordinates are in {0}. Export it in WGS 84 (EPSG:4326)")]
+    #[error(
+        "its coordinates are in {0}, which Stipple cannot convert. Name the system with --crs, or export it in EPSG:4326"
+    )]
     Crs(String),
     #[error("{0}. Mend the row, or build without --strict to skip it")]
     Strict(Reason),
@@ -80,14 +110,37 @@ pub enum Fault {
     NoPoints(String),
 }
 
+impl From<io::Error> for Fault {
+    /// A stream may have carried a fault of ours.
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Read)
+    }
+}
+
 impl Fault {
+    pub(super) fn too_compressed() -> Self {
+        let limit = format!("{} times its size", super::limits::UNPACKING_RATIO);
+        Self::Limit {
+            what: "what it unpacks to",
+            limit,
+            remedy: "If it is real data, unpack it first",
+        }
+    }
+
     /// This fault with its place, unless it already has one.
     pub fn at(self, place: Place) -> Self {
         if matches!(self, Self::At(..)) { self } else { Self::At(place, Box::new(self)) }
     }
 
     pub(super) fn malformed(format: &'static str, cause: impl fmt::Display) -> Self {
-        Self::Malformed { format, cause: cause.to_string() }
+        // Another crate's message may quote the file.
+        let cause = cause
+            .to_string()
+            .chars()
+            .take(300)
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
+        Self::Malformed { format, cause }
     }
 
     pub(super) fn too_long(what: &'static str, bytes: usize) -> Self {

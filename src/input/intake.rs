@@ -4,8 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::batch::{Batch, Columns};
+use super::batch::{Batch, Columns, Rules};
+use super::columns::{self, find_column};
 use super::number::Notation;
+use super::position::{AxisOrder, Crs, Doubts};
 use super::source::Source;
 use super::survey::{Counts, Reading};
 use super::{Fault, Options, Skipped, Survey, formats};
@@ -14,6 +16,8 @@ use crate::{parallel, words};
 
 /// What readers call the id that a feature has beside its properties, until all names are known.
 pub const OWN_ID: &str = "\0id";
+/// A workbook may be in a zip archive, but nothing may be deeper.
+const DEEPEST_ARCHIVE: usize = 1;
 
 pub struct Intake<'a> {
     pub options: &'a Options,
@@ -25,6 +29,10 @@ pub struct Intake<'a> {
     columns: Columns,
     counts: Counts,
     skipped: Skipped,
+    /// These are about the file being read.
+    rules: Rules<'a>,
+    doubts: Doubts,
+    archives: usize,
 }
 
 impl<'a> Intake<'a> {
@@ -42,38 +50,86 @@ impl<'a> Intake<'a> {
             columns: Columns::default(),
             counts: Counts::default(),
             skipped: Skipped::default(),
+            rules: Rules { options, crs: None, swap: false, wrap: true },
+            doubts: Doubts::default(),
+            archives: 0,
         }
     }
 
     pub fn read(&mut self, path: &Path) -> Result<(), Fault> {
+        (self.doubts, self.archives) = (Doubts::default(), 0);
         let source = Source::open(path, Arc::clone(&self.bytes_read))?;
-        let formats::Account { format, position } = formats::read(source, self)?;
-        self.files.push(Reading { path: path.display().to_string(), format, position });
+        let formats::Account { format, position, mut notes, mut warnings } =
+            formats::read(source, self)?;
+        self.doubts.check_order()?;
+        notes.extend(self.doubts.notes());
+        warnings.extend(self.doubts.warnings());
+        let crs = self.rules.crs.take();
+        if let Some(crs) = crs.as_ref().filter(|crs| !crs.is_anchored) {
+            warnings.push(format!(
+                "the datum of {} is not known, so points may be some hundreds of metres off. --crs can name the system",
+                crs.name
+            ));
+        }
+        let crs = crs.map(|crs| crs.name);
+        self.files.push(Reading {
+            path: super::name_of(path),
+            format,
+            position,
+            crs,
+            notes,
+            warnings,
+        });
         Ok(())
+    }
+
+    /// A reader calls this before its first block, with the system that its file names. `--crs`
+    /// overrules that, even if it is not understood.
+    pub fn declare(&mut self, crs: Option<Result<Crs, Fault>>) -> Result<(), Fault> {
+        self.rules.crs =
+            self.options.crs.clone().map(Ok).or(crs).transpose()?.filter(|crs| !crs.is_wgs_84());
+        self.rules.swap = self.options.axis_order == Some(AxisOrder::LatLon);
+        Ok(())
+    }
+
+    /// Says that the reader has seen to `--axis-order` itself.
+    pub fn keep_axis_order(&mut self) {
+        self.rules.swap = false;
+    }
+
+    /// Says whether that is one archive too deep.
+    pub fn enter_archive(&mut self) -> bool {
+        self.archives += 1;
+        self.archives > DEEPEST_ARCHIVE
     }
 
     /// Takes blocks from `next` until it has none, and has `parse` turn each into rows.
     pub fn consume<B>(
         &mut self,
         mut next: impl FnMut() -> Result<Option<B>, Fault> + Send,
-        parse: impl Fn(B, &mut Batch) -> Result<(), Fault> + Sync,
+        parse: impl Fn(&B, &mut Batch) -> Result<(), Fault> + Sync,
     ) -> Result<(), Fault> {
-        let (strict, mut failed) = (self.options.strict, false);
+        let (rules, mut failed) = (self.rules.clone(), false);
         let blocks = std::iter::from_fn(|| {
             let block = if failed { None } else { next().transpose() };
             failed = matches!(block, Some(Err(_)));
             block
         });
         let work = |(): &mut (), block: Result<B, Fault>| {
-            let mut batch = Batch::new(strict);
-            parse(block?, &mut batch)?;
-            batch.run.sort();
-            Ok(batch)
+            let block = block?;
+            Batch::fill(&rules, |batch| parse(&block, batch))
         };
         parallel::in_order(blocks, work, |batch: Result<Batch, Fault>| self.absorb(batch?))
     }
 
+    /// Takes one block on this thread.
+    pub fn take(&mut self, parse: impl Fn(&mut Batch) -> Result<(), Fault>) -> Result<(), Fault> {
+        self.absorb(Batch::fill(&self.rules, parse)?)
+    }
+
     fn absorb(&mut self, batch: Batch) -> Result<(), Fault> {
+        self.doubts.absorb(&batch.doubts);
+        self.doubts.check_scale()?;
         let columns = self.columns.absorb(batch.columns)?;
         if let Some(runs) = &mut self.runs {
             runs.push(batch.run, self.counts.rows, columns).map_err(Fault::Spill)?;
@@ -89,22 +145,31 @@ impl<'a> Intake<'a> {
     }
 
     pub fn finish(self) -> Result<Survey, Fault> {
-        let Self { files, columns, counts, skipped, .. } = self;
+        let Self { options, files, columns, counts, skipped, .. } = self;
         let commas = counts.decimal_commas * 2 > counts.points;
-        let usual = if commas { Notation::Comma } else { Notation::Point };
+        let usual =
+            options.decimal.unwrap_or(if commas { Notation::Comma } else { Notation::Point });
         let mut free = ["id".to_owned(), "feature_id".to_owned()]
             .into_iter()
             .chain((2..).map(|n| format!("feature_id_{n}")))
             .filter(|name| !columns.names.contains(name));
         let fields = columns.names.iter().zip(columns.evidence).map(|(name, evidence)| {
             let own = (name == OWN_ID).then(|| free.next()).flatten();
-            evidence.decide(own.unwrap_or_else(|| name.clone()), usual)
+            let mut field = evidence.decide(own.unwrap_or_else(|| name.clone()), usual);
+            field.ambiguous &= options.decimal.is_none();
+            field
         });
-        let survey = Survey { files, fields: fields.collect(), counts, skipped };
+        let mut survey = Survey { files, fields: fields.collect(), counts, skipped };
         match (counts.points, counts.rows) {
-            (0, 0) => Err(Fault::NoPoints("there are no rows".to_owned())),
-            (0, _) => Err(Fault::NoPoints(survey.skips().join("; "))),
-            _ => Ok(survey),
+            (0, 0) => return Err(Fault::NoPoints("there are no rows".to_owned())),
+            (0, _) => return Err(Fault::NoPoints(survey.skips().join("; "))),
+            _ => {}
         }
+        for (name, &kind) in &options.types {
+            let field =
+                find_column(survey.fields.iter().map(columns::Field::name), "[types]", name)?;
+            columns::impose(kind, &mut survey.fields[field])?;
+        }
+        Ok(survey)
     }
 }

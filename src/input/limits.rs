@@ -14,3 +14,11 @@ pub const COLUMNS: usize = 20_000;
 
 /// Levels of objects, arrays or geometry collections inside one another.
 pub const NESTING: usize = 64;
+
+/// Compressed data may grow by this factor, once it is past [`UNPACKED_FREELY`].
+pub const UNPACKING_RATIO: u64 = 200;
+const UNPACKED_FREELY: u64 = 64 << 20;
+
+pub fn is_bomb(packed: u64, unpacked: u64) -> bool {
+    unpacked > UNPACKED_FREELY.max(packed.saturating_mul(UNPACKING_RATIO))
+}

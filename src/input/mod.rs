@@ -6,33 +6,48 @@
 mod batch;
 mod columns;
 mod error;
+mod features;
 mod formats;
-mod geometry;
+mod guard;
 mod intake;
 mod limits;
-mod locator;
 mod number;
+mod position;
 mod skipped;
 mod source;
 mod survey;
+mod table;
 mod text;
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 pub use columns::{Field, Roles, find_column};
 pub use error::{Error, Fault, Place};
 pub use formats::Delimiter;
+pub use number::Notation;
+pub use position::{AxisOrder, Crs};
 pub use skipped::{Reason, Skipped};
+pub use source::STANDARD_INPUT;
 pub use survey::Survey;
 pub use text::Encoding;
 
-use crate::table::Runs;
+use crate::table::{ColumnType, Runs};
 
 /// What the user has said about how to read the input. Whatever is unset is worked out.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub lon: Option<String>,
     pub lat: Option<String>,
+    pub geometry: Option<String>,
+    pub crs: Option<Crs>,
+    /// Of a geometry's coordinates, or of a pair in one cell.
+    pub axis_order: Option<AxisOrder>,
+    /// A sheet, a layer, or a file in an archive.
+    pub layer: Option<String>,
+    /// For numbers such as `1,234`, which fit both.
+    pub decimal: Option<Notation>,
+    pub types: BTreeMap<String, ColumnType>,
     pub encoding: Option<Encoding>,
     pub delimiter: Option<Delimiter>,
     /// Fail on the first row that would be skipped.
@@ -52,4 +67,9 @@ pub fn read(
         intake.read(path).map_err(|fault| Error::new(path, fault))?;
     }
     intake.finish().map_err(|fault| Error::of_all(paths, fault))
+}
+
+/// What messages call an input.
+fn name_of(path: &Path) -> String {
+    if path == STANDARD_INPUT { "standard input".to_owned() } else { path.display().to_string() }
 }

@@ -5,7 +5,8 @@ use crate::table::{MAX_SAFE_INTEGER, Value};
 const CURRENCIES: &str = "$€£¥₹₩₽₺₪₫₱฿₴₦";
 
 /// Which mark comes before the decimals. The other one may separate thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
 pub enum Notation {
     Point,
     Comma,
@@ -61,6 +62,11 @@ pub fn parse(text: &str, notation: Notation) -> Option<Written> {
 pub fn is_missing(text: &str) -> bool {
     const MARKS: [&str; 10] = ["NA", "N/A", "#N/A", "NaN", "null", "None", "<NA>", "\\N", "-", "–"];
     text.len() <= 4 && MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// By way of its shortest decimal, so that 0.1 does not become 0.10000000149.
+pub fn widen(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(number.into())
 }
 
 fn take_sign(text: &str) -> (Option<char>, &str) {

@@ -18,6 +18,7 @@ pub enum Reason {
     OutOfRange,
     PastMercatorLimit,
     ExtraFields,
+    OtherSystem,
 }
 
 impl fmt::Display for Reason {
@@ -27,6 +28,7 @@ impl fmt::Display for Reason {
             Self::UnreadablePosition => "the position cannot be read",
             Self::OutOfRange => "the longitude or latitude is out of range",
             Self::PastMercatorLimit => "the latitude is past 85.0511°, where web maps end",
+            Self::OtherSystem => "the geometry has another SRID than the first rows have",
             Self::ExtraFields => "there are more fields than the header has",
         })
     }

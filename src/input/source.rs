@@ -2,69 +2,144 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use flate2::read::MultiGzDecoder;
+use tempfile::TempPath;
 
-use super::Fault;
+use super::{Fault, limits};
 
+/// The path that stands for standard input.
+pub const STANDARD_INPUT: &str = "-";
 /// How much of a stream is looked at to tell its format and dialect.
 const HEAD_BYTES: u64 = 256 << 10;
+pub const GZIP: &[u8] = &[0x1f, 0x8b];
 
 pub type Stream = Box<dyn Read + Send>;
 
 pub struct Source {
     head: Vec<u8>,
     rest: Stream,
+    /// Where the input came from, for the files that belong beside it.
+    pub origin: PathBuf,
+    /// Whether `origin` is an ordinary file with just these bytes.
+    is_on_disk: bool,
+}
+
+/// A source as a file, for formats that are not read in sequence.
+pub struct OnDisk {
+    pub path: PathBuf,
+    _copy: Option<TempPath>,
 }
 
 impl Source {
     /// Opens a file, and adds to `bytes_read` as its bytes are consumed.
     pub fn open(path: &Path, bytes_read: Arc<AtomicU64>) -> Result<Self, Fault> {
-        let file = File::open(path).map_err(Fault::Open)?;
-        if file.metadata().is_ok_and(|metadata| metadata.is_dir()) {
-            return Err(Fault::Open(io::ErrorKind::IsADirectory.into()));
+        let (inner, is_on_disk): (Stream, _) = if path == STANDARD_INPUT {
+            (Box::new(io::stdin()), false)
+        } else {
+            let file = File::open(path).map_err(Fault::Open)?;
+            let kind = file.metadata().map_err(Fault::Open)?.file_type();
+            if kind.is_dir() {
+                return Err(Fault::Open(io::ErrorKind::IsADirectory.into()));
+            }
+            (Box::new(file), kind.is_file())
+        };
+        let packed = Arc::new(AtomicU64::new(0));
+        let source =
+            Self::new(Box::new(Counted { inner, totals: [bytes_read, Arc::clone(&packed)] }))?;
+        if source.head.starts_with(GZIP) {
+            let unpacked = Unpacked::new(MultiGzDecoder::new(source.into_stream()), packed);
+            return Ok(Self { origin: path.with_extension(""), ..Self::new(Box::new(unpacked))? });
         }
-        let source = Self::new(Box::new(Counted { file, bytes_read }))?;
-        if source.head.starts_with(&[0x1f, 0x8b]) {
-            return Ok(Self::new(Box::new(MultiGzDecoder::new(source.into_stream())))?);
-        }
-        Ok(source)
+        Ok(Self { origin: path.to_owned(), is_on_disk, ..source })
     }
 
     pub fn new(mut rest: Stream) -> io::Result<Self> {
         let mut head = Vec::new();
         rest.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-        Ok(Self { head, rest })
+        Ok(Self { head, rest, origin: PathBuf::new(), is_on_disk: false })
     }
 
     pub fn head(&self) -> &[u8] {
         &self.head
     }
 
+    /// Whether there may be more than the head.
+    pub fn is_long(&self) -> bool {
+        self.head.len() as u64 == HEAD_BYTES
+    }
+
     /// The whole stream, head included.
     pub fn into_stream(self) -> Stream {
         Box::new(Cursor::new(self.head).chain(self.rest))
+    }
+
+    /// The file itself, or else a copy in the temporary folder.
+    pub fn into_file(self) -> Result<OnDisk, Fault> {
+        if self.is_on_disk {
+            return Ok(OnDisk { path: self.origin, _copy: None });
+        }
+        let mut copy = tempfile::NamedTempFile::new().map_err(Fault::Temporary)?;
+        copy_out(&mut self.into_stream(), copy.as_file_mut())?;
+        Ok(OnDisk { path: copy.path().to_owned(), _copy: Some(copy.into_temp_path()) })
+    }
+}
+
+/// Copies to a temporary file, telling a fault of the input from one of the disk.
+pub fn copy_out(from: &mut impl Read, to: &mut impl io::Write) -> Result<(), Fault> {
+    let mut buffer = vec![0; 1 << 16];
+    loop {
+        match from.read(&mut buffer)? {
+            0 => return Ok(()),
+            len => to.write_all(&buffer[..len]).map_err(Fault::Temporary)?,
+        }
     }
 }
 
 /// Appends up to `bytes` more of `stream` to `buffer`, and says whether there were any.
 pub fn read_more(stream: &mut Stream, buffer: &mut Vec<u8>, bytes: usize) -> io::Result<bool> {
-    buffer.reserve(bytes.min(super::limits::BLOCK_BYTES));
+    buffer.reserve(bytes.min(limits::BLOCK_BYTES));
     Ok(stream.take(bytes as u64).read_to_end(buffer)? > 0)
 }
 
 struct Counted {
-    file: File,
-    bytes_read: Arc<AtomicU64>,
+    inner: Stream,
+    totals: [Arc<AtomicU64>; 2],
 }
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.file.read(buffer)?;
-        self.bytes_read.fetch_add(read as u64, Relaxed);
+        let read = self.inner.read(buffer)?;
+        for total in &self.totals {
+            total.fetch_add(read as u64, Relaxed);
+        }
+        Ok(read)
+    }
+}
+
+/// Decompressed bytes, which fail once they are out of all proportion to the compressed ones.
+pub struct Unpacked<R> {
+    inner: R,
+    packed: Arc<AtomicU64>,
+    total: u64,
+}
+
+impl<R> Unpacked<R> {
+    pub fn new(inner: R, packed: Arc<AtomicU64>) -> Self {
+        Self { inner, packed, total: 0 }
+    }
+}
+
+impl<R: Read> Read for Unpacked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(buffer)?;
+        self.total += read as u64;
+        if limits::is_bomb(self.packed.load(Relaxed), self.total) {
+            return Err(io::Error::other(Fault::too_compressed()));
+        }
         Ok(read)
     }
 }

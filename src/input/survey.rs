@@ -1,9 +1,9 @@
 //! What reading the whole input has shown.
 
-use super::geometry::Location;
+use super::position::Location;
 use super::{Field, Skipped};
 use crate::grid::Bounds;
-use crate::words::count;
+use crate::words::{count, excerpt};
 
 pub struct Survey {
     pub files: Vec<Reading>,
@@ -21,6 +21,12 @@ pub struct Reading {
     pub format: String,
     /// The columns that the positions came from.
     pub position: Vec<String>,
+    /// The system that they were converted from.
+    pub crs: Option<String>,
+    #[serde(skip)]
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl Survey {
@@ -33,7 +39,7 @@ impl Survey {
     /// Choices made in reading that the user should hear of.
     pub fn notes(&self) -> Vec<String> {
         let Counts { reduced, multipoints, .. } = self.counts;
-        let mut notes = Vec::new();
+        let mut notes = self.of_files(|file| &file.notes);
         if reduced > 0 {
             let rows = count(reduced, "row");
             notes.push(format!("{rows} with a line or polygon: each is mapped by a point on it"));
@@ -42,13 +48,44 @@ impl Survey {
             let rows = count(multipoints, "row");
             notes.push(format!("{rows} with a multipoint: each of its points is mapped"));
         }
-        notes.extend(self.fields.iter().filter(|field| field.ambiguous).map(|field| {
-            format!(
-                "in `{}`, the mark inside numbers was taken to separate thousands",
-                field.name()
-            )
-        }));
+        if self.counts.binary_cells > 0 {
+            notes.push(format!(
+                "{} of binary data, not kept",
+                count(self.counts.binary_cells, "cell")
+            ));
+        }
         notes
+    }
+
+    /// What may have been read otherwise than the user meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.of_files(|file| &file.warnings);
+        for field in &self.fields {
+            let (name, kind) = (excerpt(field.name()), field.column.kind);
+            if field.ambiguous {
+                warnings.push(format!("in `{name}`, the mark inside numbers was taken to separate thousands. If it is a decimal mark, use --decimal"));
+            }
+            if let Some((misfits, first)) = &field.misfits {
+                let cells = count(*misfits, "cell");
+                warnings.push(format!(
+                    "in `{name}`, {cells} such as `{first}` cannot be {kind}, and became missing"
+                ));
+            }
+        }
+        if self.counts.repeated_keys > 0 {
+            let keys = count(self.counts.repeated_keys, "key");
+            warnings.push(format!("{keys} came twice in one object. The first value was kept"));
+        }
+        warnings
+    }
+
+    fn of_files(&self, sentences: fn(&Reading) -> &Vec<String>) -> Vec<String> {
+        let of_file = |file: &Reading| {
+            let prefix =
+                if self.files.len() > 1 { format!("{}: ", file.path) } else { String::new() };
+            sentences(file).iter().map(|sentence| format!("{prefix}{sentence}")).collect::<Vec<_>>()
+        };
+        self.files.iter().flat_map(of_file).collect()
     }
 }
 
@@ -63,12 +100,23 @@ pub struct Counts {
     multipoints: u64,
     /// Rows whose position is written with a decimal comma.
     pub(super) decimal_commas: u64,
+    pub(super) binary_cells: u64,
+    pub(super) repeated_keys: u64,
 }
 
 impl Default for Counts {
     fn default() -> Self {
         let bounds = Bounds::EMPTY;
-        Self { rows: 0, points: 0, bounds, reduced: 0, multipoints: 0, decimal_commas: 0 }
+        Self {
+            rows: 0,
+            points: 0,
+            bounds,
+            reduced: 0,
+            multipoints: 0,
+            decimal_commas: 0,
+            binary_cells: 0,
+            repeated_keys: 0,
+        }
     }
 }
 
@@ -87,5 +135,7 @@ impl Counts {
         self.reduced += other.reduced;
         self.multipoints += other.multipoints;
         self.decimal_commas += other.decimal_commas;
+        self.binary_cells += other.binary_cells;
+        self.repeated_keys += other.repeated_keys;
     }
 }

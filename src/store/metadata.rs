@@ -83,7 +83,12 @@ pub fn vector_layers(manifest: &Manifest) -> Vec<Value> {
 fn fields<'a>(manifest: &'a Manifest, layer: &str) -> Vec<(&'a str, ColumnType)> {
     match layer {
         points::LAYER => {
-            return manifest.columns.iter().map(|column| (&*column.name, column.kind)).collect();
+            return manifest
+                .columns
+                .iter()
+                .filter(|column| !column.rare)
+                .map(|column| (&*column.name, column.kind))
+                .collect();
         }
         shapes::LAYER | shapes::LABEL_LAYER => return shapes::PROPERTIES.into(),
         shapes::NAME_LAYER => return shapes::NAME_PROPERTIES.into(),

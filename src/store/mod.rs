@@ -56,7 +56,8 @@ impl Store {
     /// Whether the file at `path` is meant to be a store, rather than input.
     pub fn is_at(path: &Path) -> bool {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mbtiles"))
-            || Database::open(path).and_then(|database| database.metadata()).is_ok()
+            // Looking into a pipe would take its first bytes.
+|| (path.is_file() && Database::open(path).and_then(|database| database.metadata()).is_ok())
     }
 
     /// The gzipped vector tile, unless it is empty.

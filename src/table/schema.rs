@@ -12,12 +12,19 @@ pub struct Column {
     /// The currency or percent sign that the input wrote beside the numbers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<char>,
+    /// Few points have it, so it is left out of tiles. Queries for points still give it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub rare: bool,
 }
 
 impl Column {
-    /// A JSON object from name to type.
+    /// A JSON object from name to type, of the columns that tiles have.
     pub fn types(columns: &[Self]) -> serde_json::Value {
-        columns.iter().map(|column| (column.name.clone(), column.kind.to_string())).collect()
+        columns
+            .iter()
+            .filter(|column| !column.rare)
+            .map(|column| (column.name.clone(), column.kind.to_string()))
+            .collect()
     }
 }
 

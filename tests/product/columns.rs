@@ -100,3 +100,64 @@ fn weights_must_be_positive_somewhere_and_negative_nowhere() {
         &["1 point with no weight"],
     );
 }
+
+#[test]
+fn numbers_are_read_as_their_whole_column_writes_them() {
+    let text = "lon;lat;a;b;price;n;country\n1;1;12,5;1.234,5;80 €;NA;NA\n2;2;3;7;1.200 €;4;ZA\n";
+    let store = Workspace::with("a.csv", text).build("a.csv --layers points --decimal comma");
+    let columns = ["a", "b", "price", "n", "country"].map(|name| store.column(name));
+    assert_eq!(
+        json!(columns),
+        json!([[12.5, 3.0], [1234.5, 7.0], [80, 1200], [null, 4], ["NA", "ZA"]])
+    );
+}
+
+#[test]
+fn a_mark_that_could_be_either_is_warned_of_and_a_flag_settles_it() {
+    let workspace = Workspace::with("a.csv", "lon;lat;n\n1.5;1.5;1,234\n");
+    let store = workspace.build("a.csv --layers points");
+    assert_eq!(store.column("n"), json!([1234]));
+    assert_mentions(&store.report["warnings"].to_string(), &["`n`", "--decimal"]);
+    let store = workspace.build("a.csv --layers points --decimal comma");
+    assert_eq!((store.column("n"), &store.report["warnings"]), (json!([1.234]), &json!([])));
+}
+
+#[test]
+fn a_recipe_can_force_a_type() {
+    let workspace = Workspace::with(
+        "a.csv",
+        "lon,lat,zip,code,size,open\n1,1,75014,007,2,yes\n2,2,10115,012,unknown,N\n",
+    );
+    workspace.write(
+        "r.toml",
+        "[types]\nzip = 'string'\ncode = 'integer'\nsize = 'float'\nopen = 'boolean'\n",
+    );
+    let store = workspace.build("a.csv --layers points --config r.toml");
+    let columns = ["zip", "code", "size", "open"].map(|name| store.column(name));
+    assert_eq!(json!(columns), json!([["75014", "10115"], [7, 12], [2.0, null], [true, false]]));
+    assert_mentions(&store.report["warnings"].to_string(), &["`size`", "1 cell", "`unknown`"]);
+    workspace.write("r.toml", "[types]\nzipp = 'string'\n");
+    assert_mentions(
+        &workspace.fail("build a.csv --config r.toml"),
+        &["`zipp`", "Did you mean `zip`"],
+    );
+}
+
+#[test]
+fn rare_nested_keys_stay_out_of_tiles_but_not_out_of_details() {
+    let record = |i: u32| {
+        json!({"lon": i % 90, "lat": 1, "tags": {"kind": "cafe", format!("note{i}"): i}})
+            .to_string()
+    };
+    let workspace =
+        Workspace::with("a.jsonl", (1..=3000).map(record).collect::<Vec<_>>().join("\n"));
+    let store = workspace.build("a.jsonl --layers points");
+    assert_eq!(store.report["columns"], json!({"tags.kind": "string"}));
+    assert_eq!(store.column("tags.note7"), json!(vec![(); 3000]));
+    assert_mentions(&store.report["notes"].to_string(), &["3,000 rare nested keys"]);
+    let server = crate::support::Server::start(&workspace, "serve map.mbtiles");
+    assert_eq!(
+        server.json("/maps/map/points/7")["properties"],
+        json!({"tags.kind": "cafe", "tags.note7": 7})
+    );
+}

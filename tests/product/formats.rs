@@ -1,57 +1,13 @@
-//! The same points give the same map in every format, and a damaged file gives none.
+//! Every format gives the same map.
 
-use flatgeobuf::{ColumnType, FgbWriter, GeometryType};
-use geozero::{ColumnValue, PropertyProcessor};
+use std::io::Write;
+use std::process::Stdio;
+
 use serde_json::{Value, json};
 
+use crate::support::files::{self, collection};
 use crate::support::workspace::gzip;
-use crate::support::{Known, Workspace, assert_mentions, clumps, csv};
-
-fn features(points: &[Known]) -> Vec<Value> {
-    let feature = |Known { id, lon, lat, category, value }: &Known| {
-        let properties =
-            json!({"name": format!("Place {id}"), "category": category, "value": value});
-        json!({"type": "Feature", "id": id, "geometry": {"type": "Point", "coordinates": [lon, lat]}, "properties": properties})
-    };
-    points.iter().map(feature).collect()
-}
-
-pub fn collection(points: &[Known]) -> String {
-    format!("{:#}", json!({"type": "FeatureCollection", "features": features(points)}))
-}
-
-pub fn flatgeobuf(points: &[Known]) -> Vec<u8> {
-    let mut writer = FgbWriter::create("points", GeometryType::Point).unwrap();
-    let columns = [
-        ("id", ColumnType::Long),
-        ("name", ColumnType::String),
-        ("category", ColumnType::String),
-        ("value", ColumnType::Float),
-    ];
-    for (name, kind) in columns {
-        writer.add_column(name, kind, |_, _| ());
-    }
-    for point in points {
-        let name = format!("Place {}", point.id);
-        let cells = [
-            ColumnValue::Long(point.id as i64),
-            ColumnValue::String(&name),
-            ColumnValue::String(&point.category),
-        ];
-        let cells =
-            cells.into_iter().chain(point.value.map(|value| ColumnValue::Float(value as f32)));
-        let geometry = geo::Geometry::Point(geo::Point::new(point.lon, point.lat));
-        let added = writer.add_feature_geom(geometry, |feature| {
-            for (i, cell) in cells.enumerate() {
-                feature.property(i, columns[i].0, &cell).unwrap();
-            }
-        });
-        added.unwrap();
-    }
-    let mut bytes = Vec::new();
-    writer.write(&mut bytes).unwrap();
-    bytes
-}
+use crate::support::{Workspace, assert_mentions, clumps, csv};
 
 /// The build id, which stands for every byte of the map.
 #[track_caller]
@@ -64,36 +20,141 @@ pub fn map_of(name: &str, content: impl AsRef<[u8]>, flags: &str) -> Value {
 
 #[test]
 fn every_format_gives_the_same_map_plain_or_gzipped() {
-    // Enough for several blocks of each.
-    let points = clumps(35_000);
-    let lines: Vec<String> = features(&points).iter().map(Value::to_string).collect();
+    // Enough for several blocks of most.
+    let points = clumps(30_000);
     let expected = map_of("points.csv", csv(&points), "");
-    for (name, content) in [
-        ("points.csv", csv(&points).into_bytes()),
-        ("points.geojson", collection(&points).into_bytes()),
-        ("points.geojsonl", lines.join("\n").into_bytes()),
-        ("points.geojsons", format!("\u{1e}{}\n", lines.join("\n\u{1e}")).into_bytes()),
-        ("points.fgb", flatgeobuf(&points)),
-    ] {
+    for (name, content) in files::every_format(&points) {
         assert_eq!(map_of(name, &content, ""), expected, "{name}");
-        assert_eq!(map_of("unnamed", gzip(&content), ""), expected, "{name}, gzipped");
+    }
+    let (points, expected) = (&points[..40], map_of("points.csv", csv(&points[..40]), ""));
+    for (name, content) in files::every_format(points) {
+        assert_eq!(map_of("misnamed.csv", gzip(&content), ""), expected, "{name}, gzipped");
+        let workspace = Workspace::new();
+        let mut build = workspace.command("build - --layers points --max-zoom 6 --json");
+        let mut child = build.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(&content).unwrap();
+        let report: Value =
+            serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+        assert_eq!(report["build"], expected, "{name}, on standard input");
+        assert_eq!(workspace.list("tiles"), ["points.mbtiles"]);
     }
 }
 
 #[test]
-fn a_file_that_is_cut_short_is_an_error_not_a_smaller_map() {
-    let points = clumps(300);
-    for (name, whole) in [
-        ("a.csv.gz", gzip(csv(&points))),
-        ("a.geojson", collection(&points).into_bytes()),
-        ("a.fgb", flatgeobuf(&points)),
+fn several_inputs_make_one_map() {
+    let points = clumps(90);
+    let workspace = Workspace::with("a.csv", csv(&points[..30]));
+    workspace.write("b.parquet", files::parquet(&points[30..60], None));
+    for (name, content) in files::shapefile(&points[60..]) {
+        workspace.write(name, content);
+    }
+    let store = workspace.build("a.csv b.parquet points.shp --layers points --max-zoom 6");
+    assert_eq!(store.report["build"], map_of("all.csv", csv(&points), ""));
+}
+
+#[test]
+fn of_several_layers_it_says_which_it_took_and_how_to_choose() {
+    let points = clumps(5);
+    let (two, three) = (csv(&points[..2]), csv(&points[2..]));
+    let track = r#"<trk><name>Walk</name><trkseg><trkpt lat="1" lon="2"/><trkpt lat="1" lon="3"/><trkpt lat="1" lon="4"/></trkseg></trk></gpx>"#;
+    for (name, content, first, second) in [
+        (
+            "a.xlsx",
+            files::workbook(&[("About", "Notes\nNone"), ("Old", &two), ("New", &three)]),
+            "Old",
+            "New",
+        ),
+        (
+            "a.gpkg",
+            files::geopackage(&[("old", &points[..2]), ("new\"", &points[2..])], 4326),
+            "old",
+            "new\"",
+        ),
+        (
+            "a.zip",
+            files::zip(&[("old.csv", two.clone().into()), ("new.csv", three.clone().into())]),
+            "old.csv",
+            "new.csv",
+        ),
+        ("a.gpx", files::gpx(&points[..2]).replace("</gpx>", track).into(), "waypoints", "tracks"),
     ] {
-        for len in [whole.len() / 7, whole.len() / 2, whole.len() - 1] {
-            assert_mentions(
-                &Workspace::with(name, &whole[..len]).fail(&format!("inspect {name}")),
-                &[name],
-            );
-        }
+        let workspace = Workspace::with(name, content);
+        let report = workspace.json(&format!("inspect {name}"));
+        assert_eq!(report["points"], 2, "{name}");
+        assert_mentions(
+            report["notes"][0].as_str().unwrap(),
+            &[&format!("`{first}` was read"), "--input-layer", second],
+        );
+        assert_eq!(workspace.json(&format!("inspect {name} --input-layer {second}"))["points"], 3);
+        assert_mentions(
+            &workspace.fail(&format!("inspect {name} --sheet other")),
+            &["`other`", first, second],
+        );
+    }
+}
+
+#[test]
+fn a_sheet_may_have_titles_margins_and_dates() {
+    let sheet = ",Shops of the north\n\n,Lat,Lon,Opened,Zip\n,1.5,2.5,@45000,1234\n\n,3,4,@45000.5,567\n,,Total";
+    let store = Workspace::with("a.xlsx", files::workbook(&[("Shops", sheet)]))
+        .build("a.xlsx --layers points");
+    assert_eq!(store.report["columns"], json!({"Opened": "string", "Zip": "integer"}));
+    assert_eq!(store.column("Opened"), json!(["2023-03-15", "2023-03-15T12:00:00"]));
+    assert_eq!(store.report["first_skipped"]["unreadable_position"][0]["row"], 7);
+}
+
+#[test]
+fn parquet_types_keep_their_meaning() {
+    use files::leaf;
+    use parquet::data_type::{ByteArrayType, FloatType, Int32Type, Int64Type};
+    let fields = "required group at { required float lon; required float lat; }
+        required int64 big; required int32 day (DATE); required int64 seen (TIMESTAMP(MILLIS,true));
+        required int32 price (DECIMAL(9,2));
+        required group beds (LIST) { repeated group list { required int32 element; } }
+        required group tags (MAP) { repeated group key_value { required binary key (UTF8); required binary value (UTF8); } }";
+    let file = files::parquet_of(fields, None, 1, |_, group| {
+        let (flat, nested) = ([None; 2], [Some(&[1, 1, 0][..]), Some(&[0, 1, 0][..])]);
+        leaf::<FloatType>(group, &[0.1, 0.2], flat);
+        leaf::<FloatType>(group, &[0.3, 0.4], flat);
+        leaf::<Int64Type>(group, &[(1 << 53) + 1, 2], flat);
+        leaf::<Int32Type>(group, &[0, 19_000], flat);
+        leaf::<Int64Type>(group, &[1500, -1000], flat);
+        leaf::<Int32Type>(group, &[1999, -5], flat);
+        leaf::<Int32Type>(group, &[1, 2], nested);
+        leaf::<ByteArrayType>(group, &["wifi".into(), "floor".into()], nested);
+        leaf::<ByteArrayType>(group, &["yes".into(), "3".into()], nested);
+    });
+    let store = Workspace::with("a.parquet", file).build("a.parquet --layers points");
+    assert_eq!(store.report["bounds"], json!([0.1, 0.3, 0.2, 0.4]));
+    let columns = ["big", "day", "seen", "price", "beds", "tags.wifi", "tags.floor"]
+        .map(|name| store.column(name));
+    let expected = json!([
+        ["9007199254740993", "2"],
+        ["1970-01-01", "2022-01-08"],
+        ["1970-01-01T00:00:01.500", "1969-12-31T23:59:59"],
+        [19.99, -0.05],
+        ["[1,2]", null],
+        ["yes", null],
+        [3, null]
+    ]);
+    assert_eq!(json!(columns), expected);
+}
+
+#[test]
+fn a_shapefile_has_its_encoding_from_its_cpg_or_by_a_guess() {
+    let mut points = clumps(1);
+    for (written, cpg) in [
+        ("K\u{f6}ln", None),
+        ("K\u{94}ln", None),
+        ("K\u{94}ln", Some("OEM 850")),
+        ("K\u{f6}ln", Some("88591")),
+    ] {
+        points[0].category = written.to_owned();
+        let mut parts = files::shapefile(&points);
+        parts.extend(cpg.map(|cpg| ("points.CPG", cpg.into())));
+        let store = Workspace::with("a.zip", files::zip(&parts)).build("a.zip --layers points");
+        assert_eq!(store.column("category"), json!(["Köln"]));
+        assert_eq!(store.report["warnings"] == json!([]), cpg.is_some());
     }
 }
 

@@ -9,12 +9,14 @@
 
 mod building;
 mod columns;
+mod damaged;
 mod fonts;
 mod formats;
 mod guarantees;
 mod highlights;
 mod highlights_refused;
 mod inspecting;
+mod positions;
 mod real_data;
 mod recipes;
 mod serving;
@@ -22,3 +24,4 @@ mod serving_density;
 mod serving_points;
 mod shapes;
 mod support;
+mod text;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::guarantees::check_rate;
 use crate::shapes::check_shapes;
-use crate::support::{Known, Workspace, oracle};
+use crate::support::{Known, Server, Workspace, oracle};
 
 fn from_environment(variable: &str) -> PathBuf {
     std::env::var_os(variable).unwrap_or_else(|| panic!("{variable} is not set")).into()
@@ -78,4 +78,58 @@ fn the_million_keep_the_guarantees_however_they_are_built() {
         workspace.build("million.csv --aggregate mean:price --threads 1 --memory 16M").report["build"],
         usual
     );
+}
+
+#[test]
+#[ignore = "needs STIPPLE_DATA"]
+fn every_real_file_builds_with_no_flags_and_gives_the_count_and_box_in_its_readme() {
+    let folder = from_environment("STIPPLE_DATA");
+    let readme = std::fs::read_to_string(folder.join("README.md")).unwrap();
+    let mut checked = vec!["README.md".to_owned()];
+    for row in readme.lines().filter(|line| line.starts_with("| `")) {
+        let cells: Vec<&str> = row.split('|').map(str::trim).collect();
+        for file in cells[1].split(", ").map(|name| name.trim_matches('`')) {
+            let workspace = real(file);
+            let report = workspace.json(&format!("build {file} -o map.mbtiles"));
+            assert_eq!(report["points"].to_string(), cells[2].replace(',', ""), "{file}");
+            for (edge, expected) in cells[3].split(", ").filter(|edge| !edge.is_empty()).enumerate()
+            {
+                let error =
+                    report["bounds"][edge].as_f64().unwrap() - expected.parse::<f64>().unwrap();
+                assert!(error.abs() < 1e-5, "{file}: {}", report["bounds"]);
+            }
+            workspace.succeed("verify map.mbtiles");
+            checked.push(file.to_owned());
+        }
+    }
+    assert_eq!(checked.len(), std::fs::read_dir(folder).unwrap().count());
+}
+
+#[test]
+#[ignore = "needs STIPPLE_DATA"]
+fn cologne_is_spelt_right() {
+    let store = real("db_bahnhof_2017.csv").build("db_bahnhof_2017.csv --layers points");
+    assert!(store.column("NAME").as_array().unwrap().contains(&"Köln Hbf".into()));
+}
+
+#[test]
+#[ignore = "needs STIPPLE_DATA"]
+fn lambert_93_lands_within_a_metre_of_wgs_84() {
+    let workspace = real("sncf_liste_des_gares.csv");
+    for flags in ["--lon x_l93 --lat y_l93", ""] {
+        workspace
+            .build(&format!("sncf_liste_des_gares.csv --layers points --crs EPSG:2154 {flags}"));
+        let points = Server::start(&workspace, "serve map.mbtiles").json("/maps/map/points");
+        let metres = |point: &serde_json::Value| {
+            let [lon, lat] =
+                [0, 1].map(|axis| point["geometry"]["coordinates"][axis].as_f64().unwrap());
+            let [x, y] =
+                ["x_wgs84", "y_wgs84"].map(|name| point["properties"][name].as_f64().unwrap());
+            ((lon - x) * lat.to_radians().cos()).hypot(lat - y) * 111_320.0
+        };
+        let errors: Vec<f64> = points["features"].as_array().unwrap().iter().map(metres).collect();
+        let worst = errors.iter().copied().fold(0.0, f64::max);
+        println!("the worst of {} stations is {worst:.3} m off", errors.len());
+        assert!(errors.len() == 3819 && worst < 1.0);
+    }
 }

@@ -67,6 +67,7 @@ pub struct Evidence {
     odd_one: Option<String>,
     /// Hashes of the texts, until there are more than [`DISTINCT_LIMIT`].
     distinct: HashSet<u64>,
+    misfits: Option<(u64, String)>,
 }
 
 impl Evidence {
@@ -90,6 +91,11 @@ impl Evidence {
         self.comma.absorb(number);
     }
 
+    /// A cell that the column's forced type cannot take.
+    pub fn observe_misfit(&mut self, value: Value) {
+        self.misfits.get_or_insert_with(|| (0, words::excerpt(&value.text()))).0 += 1;
+    }
+
     fn observe_text(&mut self, text: &str) {
         if self.distinct.len() <= DISTINCT_LIMIT {
             self.distinct.insert(FixedState::default().hash_one(text));
@@ -110,6 +116,9 @@ impl Evidence {
 
     pub fn absorb(&mut self, later: Self) {
         self.filled += later.filled;
+        if let Some((count, first)) = later.misfits {
+            self.misfits.get_or_insert((0, first)).0 += count;
+        }
         self.marks += later.marks;
         self.booleans += later.booleans;
         self.point.absorb(later.point);
@@ -134,12 +143,18 @@ impl Evidence {
             _ => ColumnType::Integer,
         };
         Field {
-            column: Column { name, kind, unit: read.unit.filter(|_| kind.is_numeric()) },
+            column: Column {
+                name,
+                kind,
+                rare: false,
+                unit: read.unit.filter(|_| kind.is_numeric()),
+            },
             filled: if kind == ColumnType::String { self.filled } else { values },
             distinct: Some(self.distinct.len()).filter(|&n| n <= DISTINCT_LIMIT),
             negative: read.negative,
             ambiguous: kind == ColumnType::Integer && !other.ruled_out && other.fractional,
             odd_one: self.odd_one,
+            misfits: self.misfits,
             notation,
         }
     }
@@ -159,6 +174,8 @@ pub struct Field {
     pub ambiguous: bool,
     /// A cell that keeps this column from being numbers.
     pub odd_one: Option<String>,
+    /// How many cells its forced type could not take, and the first.
+    pub misfits: Option<(u64, String)>,
     notation: Notation,
 }
 

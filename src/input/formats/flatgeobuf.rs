@@ -12,10 +12,11 @@ use super::{Account, Format};
 use crate::grid::LonLat;
 use crate::input::batch::Batch;
 use crate::input::columns::unique_names;
-use crate::input::geometry::Location;
 use crate::input::intake::Intake;
+use crate::input::position::{Crs, Location};
 use crate::input::source::{Source, Stream, read_more};
-use crate::input::{Fault, Place, Reason, limits};
+use crate::input::table::Cell;
+use crate::input::{Fault, Place, Reason, limits, number};
 use crate::table::Value;
 
 pub(super) const FORMAT: Format<Source> = Format {
@@ -33,7 +34,8 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     let mut buffer = Vec::new();
     read_buffer(&mut stream, &mut buffer)?;
     let header = flatgeobuf::size_prefixed_root_as_header(&buffer).map_err(damaged)?;
-    let schema = Schema::new(&header)?;
+    let schema = Schema::new(&header);
+    intake.declare(header.crs().and_then(|crs| declared(&crs)))?;
     let index = index_bytes(&header);
     if io::copy(&mut stream.by_ref().take(index), &mut io::sink())? < index {
         return Err(malformed("it ends inside its index"));
@@ -56,8 +58,15 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
             (true, _) => Err(malformed(format!("it promises {stated} features but has {seen}"))),
         }
     };
-    intake.consume(next, |block, batch| schema.parse(&block, batch))?;
-    Ok(Account { format: FORMAT.name.to_owned(), position: vec!["geometry".to_owned()] })
+    intake.consume(next, |block, batch| schema.parse(block, batch))?;
+    Ok(Account::of_features(FORMAT.name, intake))
+}
+
+fn declared(crs: &flatgeobuf::Crs) -> Option<Result<Crs, Fault>> {
+    let by_code = (crs.code() != 0)
+        .then(|| Crs::parse(&format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code())));
+    let by_text = || crs.wkt().or(crs.code_string()).map(Crs::parse);
+    if matches!(by_code, Some(Ok(_))) { by_code } else { by_text().or(by_code) }
 }
 
 /// Appends one buffer with its length prefix, or gives `false` at the end of the file.
@@ -104,16 +113,13 @@ struct Schema {
 }
 
 impl Schema {
-    fn new(header: &Header) -> Result<Self, Fault> {
-        if let Some(crs) = header.crs().filter(|crs| ![0, 4326].contains(&crs.code())) {
-            return Err(Fault::Crs(format!("EPSG:{}", crs.code())));
-        }
+    fn new(header: &Header) -> Self {
         let columns = || header.columns().into_iter().flatten();
-        Ok(Self {
+        Self {
             geometry: header.geometry_type(),
             names: unique_names(columns().map(|column| column.name())),
             types: columns().map(|column| column.type_()).collect(),
-        })
+        }
     }
 
     fn parse(&self, block: &Features, batch: &mut Batch) -> Result<(), Fault> {
@@ -198,15 +204,13 @@ fn cell(kind: ColumnType, bytes: &mut &[u8], column: usize, batch: &mut Batch) -
             digits = u64::from_le_bytes(take(bytes)?).to_string();
             Value::Text(&digits)
         }
-        // By way of its shortest decimal, so that 0.1 does not become 0.10000000149.
-        ColumnType::Float => {
-            Value::Float(f32::from_le_bytes(take(bytes)?).to_string().parse().ok()?)
-        }
+        ColumnType::Float => Value::Float(number::widen(f32::from_le_bytes(take(bytes)?))),
         ColumnType::Double => Value::Float(f64::from_le_bytes(take(bytes)?)),
         _ => {
             let len = u32::from_le_bytes(take(bytes)?) as usize;
             let content = bytes.split_off(..len)?;
             if kind == ColumnType::Binary {
+                batch.cells(&[Some(column)], |_| Cell::Bytes(content));
                 return Some(());
             }
             Value::Text(str::from_utf8(content).ok()?)

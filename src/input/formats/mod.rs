@@ -2,19 +2,47 @@
 
 mod csv;
 mod flatgeobuf;
+mod geopackage;
+mod gpx;
 mod json;
+mod layers;
+mod parquet;
+mod shapefile;
+mod spreadsheet;
+mod zip;
 
 pub use csv::Delimiter;
 
 use super::Fault;
 use super::intake::Intake;
-use super::source::Source;
+use super::source::{GZIP, Source};
 use super::text::Text;
 
 /// A reader's account of a file, for the report.
 pub struct Account {
     pub format: String,
     pub position: Vec<String>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Account {
+    /// Of a format whose features have a geometry apart from their attributes.
+    fn of_features(format: impl Into<String>, intake: &Intake) -> Self {
+        let options = intake.options;
+        let named = options.lon.is_some()
+            || options.lat.is_some()
+            || options.geometry.as_ref().is_some_and(|name| name != "geometry");
+        let unused = named.then(|| {
+            "it has geometry of its own, so --lon, --lat and --geometry do not apply".to_owned()
+        });
+        Self {
+            format: format.into(),
+            position: vec!["geometry".to_owned()],
+            notes: Vec::new(),
+            warnings: unused.into_iter().collect(),
+        }
+    }
 }
 
 struct Format<T> {
@@ -23,22 +51,52 @@ struct Format<T> {
     read: fn(T, &mut Intake) -> Result<Account, Fault>,
 }
 
-const BINARY: [Format<Source>; 1] = [flatgeobuf::FORMAT];
-
+const BINARY: [Format<Source>; 6] = [
+    spreadsheet::FORMAT,
+    flatgeobuf::FORMAT,
+    parquet::FORMAT,
+    geopackage::FORMAT,
+    shapefile::FORMAT,
+    zip::FORMAT,
+];
 /// CSV is last, as any text could be CSV.
-const TEXT: [Format<Text>; 2] = [json::FORMAT, csv::FORMAT];
+const TEXT: [Format<Text>; 3] = [gpx::FORMAT, json::FORMAT, csv::FORMAT];
+
+/// How some things that are often given by mistake begin.
+const STRANGERS: [(&[u8], &str); 9] = [
+    (GZIP, "gzipped twice"),
+    (b"\x28\xb5\x2f\xfd", "compressed with Zstandard"),
+    (b"\xfd7zXZ", "compressed with xz"),
+    (b"BZh9", "compressed with bzip2"),
+    (b"7z\xbc\xaf", "a 7-Zip archive"),
+    (b"%PDF", "a PDF"),
+    (b"\xff\xfe\0\0", "text in UTF-32"),
+    (b"\0\0\xfe\xff", "text in UTF-32"),
+    (b"version https://git-lfs", "a Git LFS pointer to the real file"),
+];
 
 pub fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     if let Some(format) = BINARY.iter().find(|format| (format.recognises)(source.head())) {
         return (format.read)(source, intake);
     }
+    if let Some((_, what)) = STRANGERS.iter().find(|(start, _)| source.head().starts_with(start)) {
+        return Err(unknown(what));
+    }
     let text = Text::decode(source, intake.options.encoding)?;
-    if text.source.head().trim_ascii().is_empty() {
+    let (head, encoding) = (text.source.head().trim_ascii(), text.encoding.clone());
+    if head.is_empty() && !text.source.is_long() {
         return Err(Fault::Empty);
     }
-    if let Some(format) = TEXT.iter().find(|format| (format.recognises)(text.source.head())) {
-        return (format.read)(text, intake);
-    }
-    let names = TEXT.iter().rev().map(|f| f.name).chain(BINARY.iter().map(|f| f.name));
-    Err(Fault::UnknownFormat(names.collect::<Vec<_>>().join(", ")))
+    let what = if head.starts_with(b"<") { "XML or HTML" } else { "in an unknown format" };
+    let format =
+        TEXT.iter().find(|format| (format.recognises)(head)).ok_or_else(|| unknown(what))?;
+    let mut account = (format.read)(text, intake)?;
+    account.warnings.extend(encoding.warning());
+    Ok(account)
+}
+
+fn unknown(what: &'static str) -> Fault {
+    let names =
+        TEXT.iter().rev().map(|format| format.name).chain(BINARY.iter().map(|format| format.name));
+    Fault::UnknownFormat { what, known: names.collect::<Vec<_>>().join(", ") }
 }

@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod files;
 pub mod oracle;
 pub mod points;
 pub mod server;

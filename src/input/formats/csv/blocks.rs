@@ -4,7 +4,7 @@
 
 use memchr::{memchr, memrchr2};
 
-use super::{Dialect, malformed};
+use super::{Dialect, malformed, quotes};
 use crate::input::source::{Stream, read_more};
 use crate::input::text::Block;
 use crate::input::{Fault, limits};
@@ -25,25 +25,34 @@ impl Blocks {
 
     pub fn next(&mut self) -> Result<Option<Block>, Fault> {
         loop {
-            let more = read_more(&mut self.stream, &mut self.pending.bytes, self.block_bytes)?;
-            let len = self.pending.bytes.len();
+            let before = self.pending.bytes.len();
+read_more(&mut self.stream, &mut self.pending.bytes, self.block_bytes)?;
+let len = self.pending.bytes.len();
+let more = len - before == self.block_bytes;
             match (self.whole_records(more)?, len) {
                 (_, 0) => return Ok(None),
-                (_, _) if !more => return Ok(Some(self.pending.split_to(len))),
+                (_, _) if !more => return Ok(Some(self.take(len))),
                 (0, 0..=limits::ROW_BYTES) => {}
                 (0, _) => {
                     let fault = Fault::too_long("the row", limits::ROW_BYTES);
                     return Err(fault.at(self.pending.place(0)));
                 }
-                (end, _) => return Ok(Some(self.pending.split_to(end))),
+                (end, _) => return Ok(Some(self.take(end))),
             }
         }
+    }
+
+    fn take(&mut self, len: usize) -> Block {
+        let mut block = self.pending.split_to(len);
+        if memchr::memmem::find(&block.bytes, b" \"").is_some() {
+            quotes::unpad(&mut block.bytes, self.delimiter);
+        }
+        block
     }
 
     /// The length of the whole records that are pending. `more` is whether the file may go on.
     fn whole_records(&self, more: bool) -> Result<usize, Fault> {
         let bytes = &self.pending.bytes[..];
-        let ends_field = |byte: u8| byte == self.delimiter || byte == b'\n' || byte == b'\r';
         let unclosed = |quote| malformed("a quote is never closed").at(self.pending.place(quote));
         let (mut end, mut at) = (0, 0);
         loop {
@@ -52,33 +61,24 @@ impl Blocks {
             end = memrchr2(b'\n', b'\r', unquoted).map_or(end, |i| at + i + 1);
             let Some(quote) = quote else { return Ok(end) };
             at = quote + 1;
-            if quote > 0 && !ends_field(bytes[quote - 1]) {
-                continue; // An inch mark, as in 5" disk.
-            }
-            let Some(len) = quoted_len(&bytes[at..]) else {
-                return if more { Ok(end) } else { Err(unclosed(quote)) };
+            let Some(spaces) = quotes::padding(&bytes[..quote], self.delimiter) else { continue };
+            let reach = if spaces == 0 {
+                bytes.len()
+            } else {
+                bytes.len().min(at + quotes::LONGEST_PADDED)
             };
-            at += len;
-            // A lone quote would pair with one in a later row, and swallow the rows between.
-            let next = bytes[at..].iter().find(|&&byte| byte != b' ' || ends_field(byte));
-            if next.is_some_and(|&byte| !ends_field(byte))
-                && bytes[quote..at].contains(&self.pending.newline)
-            {
-                return Err(unclosed(quote));
+            let len = quotes::quoted_len(&bytes[at..reach]);
+            match len.map(|len| (len, quotes::is_end(&bytes[at + len..], self.delimiter))) {
+                None if more && reach == bytes.len() => return Ok(end),
+                None | Some((_, false)) if spaces > 0 => {}
+                None => return Err(unclosed(quote)),
+                // A lone quote would pair with one in a later row, and swallow the rows between.
+                Some((len, false)) if bytes[at..at + len].contains(&self.pending.newline) => {
+                    return Err(unclosed(quote));
+                }
+                Some((len, _)) => at += len,
             }
         }
-    }
-}
-
-/// The length of a quoted field's content and closing quote. A doubled quote does not close it.
-fn quoted_len(bytes: &[u8]) -> Option<usize> {
-    let mut len = 0;
-    loop {
-        len += memchr(b'"', &bytes[len..])? + 1;
-        if bytes.get(len) != Some(&b'"') {
-            return Some(len);
-        }
-        len += 1;
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod dialect;
+mod quotes;
 
 use csv::StringRecord;
 pub use dialect::Delimiter;
@@ -10,96 +11,76 @@ use self::blocks::Blocks;
 use self::dialect::Dialect;
 use super::{Account, Format};
 use crate::input::batch::Batch;
-use crate::input::columns::unique_names;
-use crate::input::geometry::Location;
 use crate::input::intake::Intake;
-use crate::input::locator::Locator;
-use crate::input::text::{Block, Text};
-use crate::input::{Fault, Reason, limits};
+use crate::input::table::{Cell, Table};
+use crate::input::text::{Block, Detected, Text};
+use crate::input::{Fault, limits};
 use crate::table::Value;
 
-pub(super) const FORMAT: Format<Text> =
-    Format { name: "CSV", recognises: |head| !head.iter().take(1024).any(|&b| b == 0), read };
+pub(super) const FORMAT: Format<Text> = Format { name: "CSV", recognises, read };
+
+/// What DOS ends a file with.
+const END_MARK: char = '\u{1a}';
+
+fn recognises(head: &[u8]) -> bool {
+    let start = &head[..head.len().min(1024)];
+    let is_markup = start.starts_with(b"<") && start.iter().take(200).any(|&byte| byte == b'>');
+    !is_markup && memchr::memchr_iter(0, start).count() * 50 <= start.len()
+}
 
 fn read(text: Text, intake: &mut Intake) -> Result<Account, Fault> {
-    let dialect = Dialect::sniff(text.source.head(), intake.options);
+    let (dialect, announcement) = Dialect::sniff(text.source.head(), intake.options);
     let mut blocks = Blocks::new(text.source.into_stream(), dialect, limits::BLOCK_BYTES);
     let mut first = blocks.next()?.ok_or(Fault::Empty)?;
-    let (names, header_len) = header(first.as_str(text.encoding)?, dialect)?;
-    first.split_to(header_len);
+    first.split_to(announcement.min(first.bytes.len()));
+    let (rows, ends) = dialect.preview(first.as_str(&text.encoding)?.as_bytes())?;
+    let (titles, table) = Table::under_titles(&rows, intake.options)?;
+    first.split_to(ends[titles]);
+    table.declare(intake, None)?;
 
-    let locator = Locator::find(&names, intake.options)?;
-    let table = Table { dialect, encoding: text.encoding, names, locator };
+    let parser = Parser { dialect, encoding: &text.encoding, table: &table };
     let mut first = Some(first);
     let next = || first.take().map_or_else(|| blocks.next(), |block| Ok(Some(block)));
-    intake.consume(next, |block, batch| table.parse(&block, batch))?;
-    Ok(Account {
-        format: format!("CSV ({}, {})", dialect.delimiter, text.encoding),
-        position: [locator.lon, locator.lat].map(|i| table.names[i].clone()).into(),
-    })
+    intake.consume(next, |block, batch| parser.parse(block, batch))?;
+    Ok(table.account(format!("CSV ({}, {})", dialect.delimiter, text.encoding.name()), titles))
 }
 
-/// The names in the first record that is not blank, and where that record ends.
-fn header(text: &str, dialect: Dialect) -> Result<(Vec<String>, usize), Fault> {
-    let mut reader = dialect.reader(text.as_bytes());
-    let mut record = StringRecord::new();
-    while reader.read_record(&mut record).map_err(malformed)? {
-        if record.len() > limits::COLUMNS {
-            return Err(Fault::too_many_columns());
-        }
-        if !is_blank(&record) {
-            return Ok((unique_names(record.iter()), reader.position().byte() as usize));
-        }
-    }
-    Err(Fault::Empty)
-}
-
-struct Table {
+struct Parser<'a> {
     dialect: Dialect,
-    encoding: &'static str,
-    names: Vec<String>,
-    locator: Locator,
+    encoding: &'a Detected,
+    table: &'a Table,
 }
 
-impl Table {
+impl Parser<'_> {
     fn parse(&self, block: &Block, batch: &mut Batch) -> Result<(), Fault> {
-        let attribute = |(i, name): (usize, &String)| {
-            (!self.locator.uses(i)).then(|| batch.column(name)).transpose()
-        };
-        let columns: Vec<_> =
-            self.names.iter().enumerate().map(attribute).collect::<Result<_, _>>()?;
-        let mut reader = self.dialect.reader(block.as_str(self.encoding)?.as_bytes());
-        let mut record = StringRecord::new();
-        let mut start = 0;
+        let attributes = self.table.attributes(batch)?;
+        let text = block.as_str(self.encoding)?.trim_end_matches(END_MARK);
+        let mut reader = self.dialect.reader(text.as_bytes());
+        let (mut record, mut start, mut short_rows) = (StringRecord::new(), 0, 0);
         while reader.read_record(&mut record).map_err(malformed)? {
             // The reader's position is before any line ends that precede a record.
             let place = move || {
                 let breaks = block.bytes[start..].iter().take_while(|b| b"\r\n".contains(b));
                 block.place(start + breaks.count())
             };
-            start = reader.position().byte() as usize;
+                        start = reader.position().byte() as usize;
             if is_blank(&record) {
                 continue;
             }
-            let location = self.locate(&record, batch);
-            batch.row(location, place, |batch| {
-                for (column, text) in columns.iter().zip(&record) {
-                    column.inspect(|&column| batch.cell(column, Value::Text(text)));
+            if record.len() < attributes.len() {
+                short_rows += 1;
+                if short_rows == 1
+                    
+                    && start == text.len()
+                    && !text.ends_with(['\n', '\r'])
+                {
+                    return Err(Fault::CutShort.at(place()));
                 }
-                Ok(())
-            })?;
+            }
+            let cell = |i: usize| Cell::Value(Value::Text(&record[i]));
+            self.table.row(batch, &attributes, place, (record.len(), cell))?;
         }
         Ok(())
-    }
-
-    fn locate(&self, record: &StringRecord, batch: &mut Batch) -> Result<Location, Reason> {
-        // A stray delimiter has shifted the row's cells, so none of them can be trusted.
-        if (self.names.len()..record.len()).any(|i| !record[i].trim().is_empty()) {
-            return Err(Reason::ExtraFields);
-        }
-        let (at, notation) = self.locator.read(|i| record.get(i).unwrap_or("").trim())?;
-        batch.saw_notation(notation);
-        Ok(Location::Point(at))
     }
 }
 

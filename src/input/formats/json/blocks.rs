@@ -1,19 +1,17 @@
 //! Cuts a stream of JSON into blocks of whole records without parsing them.
 //!
-//! Records are the members of a collection's `features`, the members of a top-level array, or
+//! Records are the members of a collection's `features` or a list like it, the members of a top-level array, or
 //! top-level objects one after another. Only brackets and quotes are followed here; the workers
 //! that parse the records find what else is wrong.
 
 use std::ops::Range;
 
-use serde_json::value::RawValue;
-
-use super::{RECORD_SEPARATOR, check_crs, malformed, syntax};
+use super::{RECORD_SEPARATOR, malformed, syntax};
 use crate::input::source::{Stream, read_more};
 use crate::input::text::Block;
 use crate::input::{Fault, limits};
 
-pub struct Records {
+pub struct Objects {
     pub block: Block,
     /// Where each record is in the block.
     pub spans: Vec<Range<usize>>,
@@ -36,15 +34,28 @@ pub struct Blocks {
     inside: Inside,
     /// Whether the enclosing array has had a member, so that a comma must come before the next.
     after_member: bool,
+    /// The keys, with their quotes, that lead from a top-level object to its records.
+    path: Vec<Vec<u8>>,
+    /// The `crs` member of early GeoJSON, once it has been passed.
+    pub crs: Option<serde_json::Value>,
 }
 
 impl Blocks {
-    pub fn new(stream: Stream, block_bytes: usize) -> Self {
+    pub fn new(stream: Stream, path: Vec<Vec<u8>>, block_bytes: usize) -> Self {
         let pending = Block { bytes: Vec::new(), first_line: 1, newline: b'\n' };
-        Self { stream, block_bytes, pending, at: 0, inside: Inside::Nothing, after_member: false }
+        Self {
+            stream,
+            block_bytes,
+            pending,
+            at: 0,
+            inside: Inside::Nothing,
+            after_member: false,
+            path,
+            crs: None,
+        }
     }
 
-    pub fn next(&mut self) -> Result<Option<Records>, Fault> {
+    pub fn next(&mut self) -> Result<Option<Objects>, Fault> {
         let mut spans = Vec::new();
         while self.at < self.block_bytes {
             match self.record() {
@@ -54,7 +65,7 @@ impl Blocks {
             }
         }
         let block = self.pending.split_to(std::mem::take(&mut self.at));
-        Ok((!spans.is_empty()).then_some(Records { block, spans }))
+        Ok((!spans.is_empty()).then_some(Objects { block, spans }))
     }
 
     fn record(&mut self) -> Result<Option<Range<usize>>, Fault> {
@@ -95,31 +106,44 @@ impl Blocks {
     /// gives `true`, and otherwise past its end. `resumed` is whether the features are behind.
     fn find_features(&mut self, resumed: bool) -> Result<bool, Fault> {
         let (mut first, mut collection, mut crs) = (!resumed, true, None);
+        let mut depth = if resumed { self.path.len() - 1 } else { 0 };
         let found = loop {
             if self.token()? == Some(b'}') {
                 self.at += 1;
-                break false;
+                if depth == 0 {
+                    break false;
+                }
+                (depth, first) = (depth - 1, false);
+                continue;
             }
             if !std::mem::take(&mut first) {
                 self.expect(b',')?;
             }
             let key = self.value()?;
             self.expect(b':')?;
-            let at_array = self.token()? == Some(b'[');
-            if collection && at_array && self.pending.bytes[key.clone()] == *b"\"features\"" {
-                self.enter(Inside::Features);
-                break true;
+            let is_on_path = collection
+                && self.pending.bytes[key.clone()].eq_ignore_ascii_case(&self.path[depth]);
+            match (self.token()?, depth + 1 == self.path.len()) {
+                (Some(b'['), true) if is_on_path => {
+                    self.enter(Inside::Features);
+                    break true;
+                }
+                (Some(b'{'), false) if is_on_path => {
+                    (self.at, depth, first) = (self.at + 1, depth + 1, true);
+                    continue;
+                }
+                _ => {}
             }
             let value = self.value()?;
             match &self.pending.bytes[key] {
-                b"\"type\"" => collection = self.pending.bytes[value] == *b"\"FeatureCollection\"",
+                b"\"type\"" => collection = self.pending.bytes[value] != *b"\"Feature\"",
                 b"\"crs\"" => crs = Some(value),
                 _ => {}
             }
         };
         if let Some(crs) = crs {
-            let crs = serde_json::from_slice::<&RawValue>(&self.pending.bytes[crs]);
-            check_crs(crs.map_err(|error| syntax(&error))?)?;
+            self.crs =
+                serde_json::from_slice(&self.pending.bytes[crs]).map_err(|error| syntax(&error))?;
         }
         Ok(found)
     }
@@ -208,12 +232,18 @@ impl Scan {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::text::Detected;
 
     fn records(text: &'static str, block_bytes: usize) -> Result<Vec<String>, Fault> {
-        let mut blocks = Blocks::new(Box::new(text.as_bytes()), block_bytes);
+        let mut blocks =
+            Blocks::new(Box::new(text.as_bytes()), vec![b"\"features\"".to_vec()], block_bytes);
         let mut all = Vec::new();
-        while let Some(Records { block, spans }) = blocks.next()? {
-            all.extend(spans.into_iter().map(|span| block.as_str("").unwrap()[span].to_owned()));
+        while let Some(Objects { block, spans }) = blocks.next()? {
+            all.extend(
+                spans
+                    .into_iter()
+                    .map(|span| block.as_str(&Detected::default()).unwrap()[span].to_owned()),
+            );
         }
         Ok(all)
     }

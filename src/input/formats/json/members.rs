@@ -8,8 +8,8 @@ use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::{malformed, syntax};
+use crate::input::Fault;
 use crate::input::batch::Batch;
-use crate::input::{Fault, limits};
 use crate::table::Value;
 
 /// A string that is borrowed from the input unless it has escapes.
@@ -17,6 +17,7 @@ use crate::table::Value;
 struct Str<'a>(#[serde(borrow)] Cow<'a, str>);
 
 /// An object's members in order, with their values still as text so that no digit is lost.
+#[derive(Clone)]
 pub struct Members<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
 
 impl<'a> Members<'a> {
@@ -24,7 +25,7 @@ impl<'a> Members<'a> {
     pub fn get(&self, name: &str) -> Option<&'a RawValue> {
         self.0
             .iter()
-            .find(|(key, value)| key == name && value.get() != "null")
+            .find(|(key, value)| key.eq_ignore_ascii_case(name) && value.get() != "null")
             .map(|member| member.1)
     }
 
@@ -54,36 +55,69 @@ impl<'de> Visitor<'de> for Members<'de> {
     }
 }
 
-/// Adds every member of `object` to the row being read.
-pub fn add_all(object: &RawValue, batch: &mut Batch) -> Result<(), Fault> {
-    if object.get() == "[]" {
-        return Ok(()); // How PHP writes an empty object.
+/// Cells by their dotted names.
+pub type Flat<'a> = Vec<(Cow<'a, str>, &'a RawValue)>;
+
+impl<'a> Members<'a> {
+    /// Opens every nested object that is not a geometry.
+    pub fn flatten(&self) -> Result<Flat<'a>, Fault> {
+        let mut cells = Vec::with_capacity(self.0.len());
+        self.flatten_into(None, &mut cells)?;
+        Ok(cells)
     }
-    let members: Members = serde_json::from_str(object.get())
-        .map_err(|_| malformed("`properties` is not an object"))?;
-    members.0.iter().try_for_each(|(name, value)| add(name, value, 0, batch))
+
+    /// The splitter has already bounded how deep objects can nest.
+    fn flatten_into(&self, prefix: Option<&str>, cells: &mut Flat<'a>) -> Result<(), Fault> {
+        for (key, value) in &self.0 {
+            let key = if key.trim().len() == key.len() {
+                key.clone()
+            } else {
+                key.trim().to_owned().into()
+            };
+            let name =
+                prefix.map_or_else(|| key.clone(), |prefix| format!("{prefix}.{key}").into());
+            let nested =
+                value.get().starts_with('{').then(|| serde_json::from_str::<Self>(value.get()));
+            match nested.transpose().map_err(|error| syntax(&error))? {
+                Some(object) if !super::is_geometry(&object) => {
+                    object.flatten_into(Some(&name), cells)?;
+                }
+                _ => cells.push((name, value)),
+            }
+        }
+        Ok(())
+    }
 }
 
-/// Adds one value, `depth` objects deep. An array is kept as its JSON text.
-pub fn add(name: &str, value: &RawValue, depth: usize, batch: &mut Batch) -> Result<(), Fault> {
-    let json = value.get();
-    if json.starts_with('{') {
-        if depth == limits::NESTING {
-            return Err(Fault::too_deep());
-        }
-        let Members(members) = serde_json::from_str(json).map_err(|error| syntax(&error))?;
-        return (members.iter())
-            .try_for_each(|(key, value)| add(&format!("{name}.{key}"), value, depth + 1, batch));
+pub fn properties(object: &RawValue) -> Result<Flat<'_>, Fault> {
+    if object.get() == "[]" {
+        return Ok(Vec::new()); // How PHP writes an empty object.
     }
+    serde_json::from_str::<Members>(object.get())
+        .map_err(|_| malformed("`properties` is not an object"))?
+        .flatten()
+}
+
+/// A value as a cell of text would have it.
+pub fn text(value: &RawValue) -> Result<Cow<'_, str>, Fault> {
+    match value.get() {
+        "null" => Ok("".into()),
+        json if json.starts_with('"') => {
+            serde_json::from_str(json).map(|Str(text)| text).map_err(|error| syntax(&error))
+        }
+        json => Ok(json.into()),
+    }
+}
+
+/// Adds one value to the row being read. An array or an object is kept as its JSON text.
+pub fn add(name: &str, value: &RawValue, batch: &mut Batch) -> Result<(), Fault> {
+    let json = value.get();
     let column = batch.column(name)?;
     match json.as_bytes() {
         b"null" => {}
         b"true" | b"false" => batch.cell(column, Value::Boolean(json == "true")),
-        [b'"', ..] => {
-            let Str(text) = serde_json::from_str(json).map_err(|error| syntax(&error))?;
-            batch.cell(column, Value::Text(&text));
-        }
-        [b'[', ..] => batch.cell(column, Value::Text(&compact(json))),
+        [b'"', ..] => batch.cell(column, Value::Text(&text(value)?)),
+        [b'[' | b'{', ..] => batch.cell(column, Value::Text(&compact(json))),
         _ if json.contains(['.', 'e', 'E']) => {
             batch.cell(column, fast_float2::parse(json).map_or(Value::Text(json), Value::Float));
         }

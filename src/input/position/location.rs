@@ -2,8 +2,9 @@
 
 use geo::{CoordsIter, Geometry, InteriorPoint};
 
-use super::Reason;
 use crate::grid::LonLat;
+use crate::input::Reason;
+use crate::input::guard::contain;
 
 /// Where a row is.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,9 +33,26 @@ impl Location {
                 [only] => Some(Self::Point(lon_lat(only.0))),
                 all => Some(Self::Several(all.iter().map(|point| lon_lat(point.0)).collect())),
             },
-            other => other.interior_point().map(|point| Self::Within(lon_lat(point.0))),
+            // The sweep can fail on a polygon that crosses itself. Any vertex is on it too.
+            other => {
+                let inside = contain(|| other.interior_point()).flatten().map(|point| point.0);
+                inside.or_else(|| other.coords_iter().next()).map(|at| Self::Within(lon_lat(at)))
+            }
         };
         location.ok_or(Reason::MissingPosition)
+    }
+
+    pub fn swap_axes(&mut self) {
+        for at in self.points_mut() {
+            *at = LonLat { lon: at.lat, lat: at.lon };
+        }
+    }
+
+    pub fn points_mut(&mut self) -> &mut [LonLat] {
+        match self {
+            Self::Point(at) | Self::Within(at) => std::slice::from_mut(at),
+            Self::Several(all) => all,
+        }
     }
 
     pub fn points(&self) -> &[LonLat] {

@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::Location;
 use crate::grid::LonLat;
-use crate::input::geometry::Location;
 use crate::input::{Reason, limits};
 
 #[derive(Deserialize)]

@@ -1,0 +1,58 @@
+//! Types that the recipe gives to columns.
+
+use super::Field;
+use crate::input::Fault;
+use crate::input::number::{self, Notation};
+use crate::table::{ColumnType, Value};
+
+/// A cell as a column of type `kind` can take it, or `None` if it cannot.
+pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
+    let is_number =
+        |text| [Notation::Point, Notation::Comma].iter().any(|&n| number::parse(text, n).is_some());
+    match (kind, value) {
+        (ColumnType::String, _) => Some(value),
+        (_, Value::Text(text)) if number::is_missing(text) => Some(value),
+        (ColumnType::Boolean, _) => match &*value.text().to_lowercase() {
+            "true" | "t" | "yes" | "y" | "1" => Some(Value::Boolean(true)),
+            "false" | "f" | "no" | "n" | "0" => Some(Value::Boolean(false)),
+            _ => None,
+        },
+        (_, Value::Boolean(yes)) => Some(Value::Integer(yes.into())),
+        (ColumnType::Integer, Value::Float(n)) if n.fract() == 0.0 => {
+            Some(Value::Integer(n as i64))
+        }
+        (ColumnType::Float, Value::Integer(n)) => Some(Value::Float(n as f64)),
+        (_, Value::Text(text)) if !is_number(text) => {
+            // Leading zeros, or more digits than a double holds: the recipe says that they may go.
+            let number = fast_float2::parse(text).ok().filter(|n: &f64| n.is_finite())?;
+            admit(kind, Value::Float(number))
+        }
+        _ => Some(value),
+    }
+}
+
+/// Gives a field whose cells were all admitted its type.
+pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
+    let problem = match (kind, field.column.kind) {
+        (ColumnType::Integer, ColumnType::Float) => Some("it holds fractions. Make it \"float\""),
+        (ColumnType::Integer | ColumnType::Float, ColumnType::String)
+            if field.odd_one.is_some() =>
+        {
+            Some(
+                "its numbers mix decimal marks or units, or are past 2^53. Mend them, or make it \"string\"",
+            )
+        }
+        _ => None,
+    };
+    if let Some(problem) = problem {
+        return Err(Fault::UnfitColumn {
+            flag: "[types]",
+            name: field.name().to_owned(),
+            problem: problem.to_owned(),
+        });
+    }
+    field.column.kind = kind;
+    field.column.unit = field.column.unit.filter(|_| kind.is_numeric());
+    field.ambiguous &= kind.is_numeric();
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! What a Parquet file says of its geometry: in GeoParquet's metadata, or in a column's own type.
+
+use parquet::basic::LogicalType;
+use parquet::file::metadata::FileMetaData;
+use serde_json::Value;
+
+use crate::input::position::Crs;
+use crate::input::{Fault, Options};
+
+/// With what the user has said laid over it.
+pub struct Declared {
+    /// The column of geometries to map, or else those of x and y.
+    pub column: Option<String>,
+    pub axes: [Option<String>; 2],
+    pub crs: Option<Result<Crs, Fault>>,
+    pub geometries: Vec<String>,
+    /// The columns that only hold the geometries' boxes.
+    coverings: Vec<String>,
+}
+
+impl Declared {
+    pub fn read(metadata: &FileMetaData, options: &Options) -> Result<Self, Fault> {
+        let entry = |key: &str| {
+            metadata.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+        };
+        let geo: Value = entry("geo")
+            .map_or(Ok(Value::Null), serde_json::from_str)
+            .map_err(|cause| Fault::malformed("GeoParquet", cause))?;
+        let described = geo["columns"].as_object().into_iter().flatten();
+        let typed = metadata.schema_descr().columns().iter().filter_map(|leaf| {
+            match leaf.logical_type_ref()? {
+                LogicalType::Geometry(kind) => Some((leaf.path().string(), kind.crs.clone())),
+                LogicalType::Geography(kind) => Some((leaf.path().string(), kind.crs.clone())),
+                _ => None,
+            }
+        });
+        let typed: Vec<_> = typed.collect();
+        let geometries: Vec<String> = described
+            .clone()
+            .map(|(name, _)| name)
+            .chain(typed.iter().map(|(name, _)| name))
+            .cloned()
+            .collect();
+        let coverings = described.filter_map(|(_, about)| {
+            Some(format!("{}.", about["covering"]["bbox"]["xmin"][0].as_str()?))
+        });
+        let mut declared = Self {
+            column: options.geometry.clone(),
+            axes: [options.lon.clone(), options.lat.clone()],
+            crs: None,
+            coverings: coverings.collect(),
+            geometries,
+        };
+        let own =
+            geo["primary_column"].as_str().or(declared.geometries.first().map(String::as_str));
+        let chosen = options.geometry.as_deref().or(own).filter(|_| declared.axes == [None, None]);
+        let Some(name) = chosen.map(str::to_owned) else { return Ok(declared) };
+
+        let about = &geo["columns"][&name];
+        let own_crs =
+            typed.iter().find(|(typed, _)| *typed == name).and_then(|(_, crs)| crs.as_deref());
+        let own_crs =
+            own_crs.map(|crs| crs.strip_prefix("projjson:").and_then(entry).unwrap_or(crs));
+        declared.crs = about
+            .get("crs")
+            .filter(|crs| !crs.is_null())
+            .map(Crs::from_json)
+            .or_else(|| own_crs.map(Crs::parse));
+        match about["encoding"].as_str().unwrap_or("WKB") {
+            "point" => {
+                (declared.column, declared.axes) =
+                    (None, ["x", "y"].map(|axis| Some(format!("{name}.{axis}"))));
+            }
+            "WKB" | "wkb" | "WKT" => declared.column = Some(name),
+            _ => {
+                return Err(super::super::unknown(
+                    "GeoParquet whose lines or polygons are not in WKB",
+                ));
+            }
+        }
+        Ok(declared)
+    }
+
+    pub fn covers(&self, column: &str) -> bool {
+        self.coverings.iter().any(|covering| column.starts_with(covering))
+    }
+}

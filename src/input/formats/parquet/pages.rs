@@ -1,0 +1,107 @@
+//! What stands between the `parquet` crate and the file: the crate allocates whatever a page's
+//! header asks for, so sizes are checked here first.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bytes::Bytes;
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::reader::{ChunkReader, Length};
+
+use crate::input::{Fault, limits};
+use crate::varint;
+
+/// Clones share the file.
+#[derive(Clone)]
+pub struct Checked {
+    file: Arc<Mutex<File>>,
+    len: u64,
+    /// Where this clone reads next.
+    at: u64,
+}
+
+impl Checked {
+    pub fn new(file: File) -> io::Result<Self> {
+        Ok(Self { len: file.metadata()?.len(), file: Arc::new(Mutex::new(file)), at: 0 })
+    }
+}
+
+impl Read for Checked {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.at))?;
+        file.read(buffer).inspect(|&len| self.at += len as u64)
+    }
+}
+
+impl Length for Checked {
+    fn len(&self) -> u64 {
+        self.len
+    }
+}
+
+impl ChunkReader for Checked {
+    type T = BufReader<Self>;
+
+    /// The crate calls this for the footer's length, and at the start of each page.
+    fn get_read(&self, start: u64) -> Result<Self::T> {
+        let mut reader = BufReader::with_capacity(1024, Self { at: start, ..self.clone() });
+        // A header begins with its type, its size and its compressed size, as Thrift fields.
+        let mut header = io::BufRead::fill_buf(&mut reader)?;
+        let mut field = || {
+            header
+                .split_off_first()
+                .filter(|&&tag| tag == 0x15)
+                .and_then(|_| varint::take(&mut header))
+        };
+        if let (Some(_), Some(size), Some(packed)) = (field(), field(), field())
+            && limits::is_bomb((packed / 2).min(self.len), size / 2)
+        {
+            return Err(ParquetError::General(Fault::too_compressed().to_string()));
+        }
+        Ok(reader)
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
+        if start.saturating_add(length as u64) > self.len {
+            return Err(ParquetError::EOF("it is cut short".to_owned()));
+        }
+        let mut bytes = vec![0; length];
+        Self { at: start, ..self.clone() }.read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+/// Pages whose dictionaries are no longer than their bytes allow.
+pub struct Pages(pub Box<dyn PageReader>);
+
+impl Iterator for Pages {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.get_next_page().transpose()
+    }
+}
+
+impl PageReader for Pages {
+    fn get_next_page(&mut self) -> Result<Option<Page>> {
+        match self.0.get_next_page()? {
+            Some(Page::DictionaryPage { buf, num_values, .. })
+                if num_values as usize > buf.len() + 2 =>
+            {
+                Err(ParquetError::General("a dictionary is longer than its page".to_owned()))
+            }
+            page => Ok(page),
+        }
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
+        self.0.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<()> {
+        self.0.skip_next_page()
+    }
+}

@@ -1,0 +1,140 @@
+//! A shapefile's attributes: a dBASE table, whose cells are text of fixed widths.
+//!
+//! They are read as that text, so that long integers keep their digits and the encoding can be
+//! guessed as any other file's is.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::Path;
+
+use super::malformed;
+use crate::input::Fault;
+use crate::input::columns::unique_names;
+use crate::input::text::{self, Encoding};
+use crate::table::Value;
+
+const DESCRIPTOR_BYTES: usize = 32;
+const END_OF_DESCRIPTORS: u8 = 0x0d;
+const DELETED: u8 = b'*';
+/// The encoding is guessed from so many bytes of cells that are not ASCII.
+const EVIDENCE_BYTES: usize = 16 << 10;
+
+pub struct Dbf {
+    file: BufReader<File>,
+    pub rows: u64,
+    fields: Vec<Field>,
+    row: Vec<u8>,
+    encoding: Encoding,
+    pub warning: Option<String>,
+}
+
+struct Field {
+    name: Vec<u8>,
+    kind: u8,
+    span: Range<usize>,
+}
+
+impl Dbf {
+    pub fn open(path: &Path, stated: Option<Encoding>) -> Result<Self, Fault> {
+        let mut file = BufReader::new(File::open(path).map_err(Fault::Open)?);
+        let mut start = [0; DESCRIPTOR_BYTES];
+        file.read_exact(&mut start).map_err(cut_short)?;
+        let [header_len, row_len] =
+            [8, 10].map(|at| usize::from(u16::from_le_bytes([start[at], start[at + 1]])));
+        let rows = u32::from_le_bytes([start[4], start[5], start[6], start[7]]).into();
+        let mut descriptors = vec![0; header_len.saturating_sub(DESCRIPTOR_BYTES)];
+        file.read_exact(&mut descriptors).map_err(cut_short)?;
+
+        let (mut fields, mut end) = (Vec::new(), 1);
+        for bytes in descriptors
+            .chunks_exact(DESCRIPTOR_BYTES)
+            .take_while(|bytes| bytes[0] != END_OF_DESCRIPTORS)
+        {
+            let name = bytes[..11].iter().copied().take_while(|&byte| byte != 0).collect();
+            let span = end..end + usize::from(bytes[16]);
+            end = span.end;
+            fields.push(Field { name, kind: bytes[11], span });
+        }
+        if end > row_len {
+            return Err(malformed("the fields of its .dbf do not fit their rows"));
+        }
+        let mut table = Self {
+            file,
+            rows,
+            fields,
+            row: vec![0; row_len],
+            encoding: text::UTF_8,
+            warning: None,
+        };
+        (table.encoding, table.warning) =
+            stated.map_or_else(|| table.guess_encoding(), |stated| Ok((stated, None)))?;
+        table.file.seek(SeekFrom::Start(header_len as u64))?;
+        Ok(table)
+    }
+
+    fn guess_encoding(&mut self) -> Result<(Encoding, Option<String>), Fault> {
+        let mut evidence = Vec::new();
+        for _ in 0..self.rows {
+            self.file.read_exact(&mut self.row).map_err(cut_short)?;
+            let cells = self.fields.iter().map(|field| self.row[field.span.clone()].trim_ascii());
+            evidence.extend(
+                cells.filter(|cell| !cell.is_ascii()).flat_map(|cell| cell.iter().chain(b"\n")),
+            );
+            if evidence.len() > EVIDENCE_BYTES {
+                break;
+            }
+        }
+        evidence.extend(self.fields.iter().flat_map(|field| field.name.iter().chain(b"\n")));
+        Ok(text::guess(&evidence))
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let names: Vec<_> =
+            self.fields.iter().map(|field| self.encoding.decode(&field.name)).collect();
+        unique_names(names.iter().map(|name| &**name))
+    }
+
+    /// Gives `cell` the next row's values, or answers `false` if that row has been deleted.
+    pub fn next_row(&mut self, mut cell: impl FnMut(usize, Value)) -> Result<bool, Fault> {
+        self.file.read_exact(&mut self.row).map_err(cut_short)?;
+        if self.row[0] == DELETED {
+            return Ok(false);
+        }
+        for (column, field) in self.fields.iter().enumerate() {
+            let bytes =
+                self.row[field.span.clone()].split(|&byte| byte == 0).next().unwrap_or_default();
+            let decoded = self.encoding.decode(bytes.trim_ascii());
+            // Writers cut a long text at the field's width, even inside a character.
+            let text = decoded.trim_end_matches(char::REPLACEMENT_CHARACTER);
+            if text.contains(char::REPLACEMENT_CHARACTER)
+                && !text.as_bytes().iter().eq(bytes.trim_ascii())
+            {
+                return Err(Fault::Encoding(self.encoding.name()));
+            }
+            match (field.kind, text) {
+                (_, "") | (b'L', "?") | (b'D', "00000000") | (b'M' | b'B' | b'G', _) => {}
+                (b'N' | b'F', _) if text.starts_with('*') => {}
+                (b'N' | b'F', _) if text.contains('.') => {
+                    cell(column, fast_float2::parse(text).map_or(Value::Text(text), Value::Float));
+                }
+                (b'N' | b'F', _) => {
+                    cell(column, text.parse().map_or(Value::Text(text), Value::Integer));
+                }
+                (b'L', _) => cell(column, Value::Boolean(matches!(text, "T" | "t" | "Y" | "y"))),
+                (b'D', _) if text.len() == 8 && text.is_ascii() => {
+                    cell(
+                        column,
+                        Value::Text(&format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..])),
+                    );
+                }
+                _ => cell(column, Value::Text(text)),
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn cut_short<E>(_: E) -> Fault {
+    malformed("its .dbf ends too soon")
+}

@@ -1,0 +1,101 @@
+//! A shapefile: geometry in the `.shp`, and attributes, system and encoding in files beside it.
+
+mod dbf;
+
+use std::fs::{self, File};
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use shapefile::{Shape, ShapeReader};
+
+use self::dbf::Dbf;
+use super::{Account, Format};
+use crate::input::features::Features;
+use crate::input::intake::Intake;
+use crate::input::position::{Crs, Location};
+use crate::input::source::Source;
+use crate::input::{Fault, Place, Reason, guard};
+
+pub(super) const FORMAT: Format<Source> =
+    Format { name: "Shapefile", recognises: |head| head.starts_with(&9994u32.to_be_bytes()), read };
+
+pub const PARTS: [&str; 5] = ["shp", "shx", "dbf", "prj", "cpg"];
+const LARGEST_TEXT: u64 = 64 << 10;
+
+fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
+    let origin = source.origin.clone();
+    if origin.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shx")) {
+        return Err(malformed("this is its index, and the file to name is the .shp"));
+    }
+    let text = |extension| {
+        let mut bytes = Vec::new();
+        File::open(beside(&origin, extension)?)
+            .ok()?
+            .take(LARGEST_TEXT)
+            .read_to_end(&mut bytes)
+            .ok()?;
+        Some(String::from_utf8_lossy(&bytes).into_owned()).filter(|text| !text.trim().is_empty())
+    };
+    intake.declare(text("prj").map(|wkt| Crs::parse(&wkt)))?;
+    let encoding = intake.options.encoding.or_else(|| text("cpg")?.parse().ok());
+    let mut table = beside(&origin, "dbf").map(|path| Dbf::open(&path, encoding)).transpose()?;
+
+    let file = source.into_file()?;
+    let open = |path: &Path| File::open(path).map(BufReader::new);
+    let mut reader = guard::parse(FORMAT.name, || match beside(&origin, "shx") {
+        Some(index) => ShapeReader::with_shx(open(&file.path)?, open(&index)?),
+        None => ShapeReader::new(open(&file.path)?),
+    })?;
+    if fs::metadata(&file.path)?.len() < 2 * u64::from(reader.header().file_length.unsigned_abs()) {
+        return Err(malformed("it is cut short"));
+    }
+    let mut features = Features::new(intake, table.as_ref().map(Dbf::names).unwrap_or_default());
+    let (mut shapes, mut count) = (reader.iter_shapes(), 0);
+    let mut next = || shapes.next().transpose().map(|shape| shape.map(locate));
+    while let Some(location) =
+        guard::parse(FORMAT.name, &mut next).map_err(|fault| fault.at(Place::Feature(count + 1)))?
+    {
+        count += 1;
+        let place = Place::Feature(count);
+        let row = table
+            .as_mut()
+            .map(|table| table.next_row(|column, value| features.cell(column, value)));
+        if row.transpose().map_err(|fault| fault.at(place))? != Some(false) {
+            features.end(place, location)?;
+        }
+    }
+    features.flush()?;
+
+    let mut account = Account::of_features(FORMAT.name, intake);
+    match table {
+        Some(table) if table.rows != count => {
+            return Err(malformed(format_args!(
+                "it has {count} shapes, but its .dbf has {} rows",
+                table.rows
+            )));
+        }
+        Some(table) => account.warnings.extend(table.warning),
+        None => account
+            .warnings
+            .push("there is no .dbf beside it, so the points have no attributes".to_owned()),
+    }
+    Ok(account)
+}
+
+fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+    [extension.to_owned(), extension.to_uppercase()]
+        .into_iter()
+        .map(|e| path.with_extension(e))
+        .find(|path| path.is_file())
+}
+
+fn locate(shape: Shape) -> Result<Location, Reason> {
+    match shape {
+        Shape::NullShape => Err(Reason::MissingPosition),
+        shape => Location::of(&shape.try_into().map_err(|_| Reason::UnreadablePosition)?),
+    }
+}
+
+fn malformed(cause: impl std::fmt::Display) -> Fault {
+    Fault::malformed(FORMAT.name, cause)
+}

@@ -1,0 +1,37 @@
+//! Keeps a panic in another crate's parser from becoming ours. Some of them index by what a damaged
+//! file says.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+thread_local! {
+    static CONTAINING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// `None` if `work` panicked, which is then not printed. What it was using must not be used again.
+pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !CONTAINING.get() {
+                usual(info);
+            }
+        }));
+    });
+    let outer = CONTAINING.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    CONTAINING.set(outer);
+    result.ok()
+}
+
+/// Runs a parser of `format`, and makes its errors and panics into faults.
+pub fn parse<T, E: std::fmt::Display>(
+    format: &'static str,
+    work: impl FnOnce() -> Result<T, E>,
+) -> Result<T, super::Fault> {
+    let result =
+        contain(work).ok_or_else(|| super::Fault::malformed(format, "its bytes are damaged"))?;
+    result.map_err(|cause| super::Fault::malformed(format, cause))
+}

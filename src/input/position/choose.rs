@@ -1,0 +1,287 @@
+//! Finds the columns of a table that hold the position, from their names and first rows.
+
+use super::degrees::Axis;
+use super::names::{self, AxisName};
+use super::pair::{self, AxisOrder};
+use super::{Crs, Location, Locator, text};
+use crate::grid::LonLat;
+use crate::input::columns::find_column;
+use crate::input::table::Cell;
+use crate::input::{Fault, Options, Reason, number};
+use crate::table::Value;
+use crate::words::{self, excerpt};
+
+/// Two candidates are the same position if they are within so many degrees, about 100 m.
+const AGREEMENT: f64 = 1e-3;
+/// Past so many pairs of columns, the first are enough to choose from or to complain of.
+const MOST_CANDIDATES: usize = 64;
+
+pub struct Found {
+    pub locator: Locator,
+    /// Other columns with the same position as a geometry or a pair, which would only swell tiles.
+    pub repeats: Vec<usize>,
+    pub notes: Vec<String>,
+}
+
+/// The start of a table. Binary cells are in hexadecimal.
+#[derive(Clone, Copy)]
+pub struct Preview<'a> {
+    pub names: &'a [String],
+    pub rows: &'a [Vec<String>],
+}
+
+/// How surely a name means the table's own position, most surely first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Plainness {
+    LonLat,
+    Geometry,
+    XY,
+    Qualified,
+    QualifiedXY,
+}
+
+struct Candidate {
+    locator: Locator,
+    plainness: Plainness,
+    /// One for each row of the preview.
+    read: Vec<Result<Location, Reason>>,
+}
+
+impl Preview<'_> {
+    pub fn find_position(self, options: &Options) -> Result<Found, Fault> {
+        let column = |flag, name: &Option<String>| {
+            name.as_ref()
+                .map(|name| find_column(self.names.iter().map(String::as_str), flag, name))
+                .transpose()
+        };
+        let only = |locator| Ok(Found { locator, repeats: Vec::new(), notes: Vec::new() });
+        let (lon, lat) = (column("--lon", &options.lon)?, column("--lat", &options.lat)?);
+        match (column("--geometry", &options.geometry)?, lon, lat) {
+            (Some(column), _, _) => return only(self.whole(column, options)),
+            (_, Some(lon), Some(lat)) if lon == lat => return only(self.whole(lon, options)),
+            (_, Some(lon), Some(lat)) => return only(self.axes(lon, lat)),
+            _ => {}
+        }
+        let mut candidates = self.pairs_of_axes(lon, lat);
+        if lon.or(lat).is_none() {
+            candidates.extend(
+                (0..self.names.len()).filter_map(|column| self.whole_candidate(column, options)),
+            );
+        }
+        candidates.sort_by_key(|(_, plainness)| *plainness);
+        let tried = |&(locator, plainness): &(Locator, Plainness)| {
+            let read = |row: &Vec<String>| {
+                locator.read(|i| Cell::Value(Value::Text(cell(row, i)))).map(|read| read.0)
+            };
+            Candidate { locator, plainness, read: self.rows.iter().map(read).collect() }
+        };
+        self.decide(candidates.iter().take(MOST_CANDIDATES).map(tried).collect(), options)
+    }
+
+    fn axes(self, lon: usize, lat: usize) -> Locator {
+        let sign = |i: usize| {
+            if names::axis(&self.names[i]).is_some_and(|name| name.is_reversed) {
+                -1.0
+            } else {
+                1.0
+            }
+        };
+        Locator::Axes { lon, lat, signs: [sign(lon), sign(lat)] }
+    }
+
+    /// `lon` or `lat` is a column that the user has named, whose partner is wanted.
+    fn pairs_of_axes(self, lon: Option<usize>, lat: Option<usize>) -> Vec<(Locator, Plainness)> {
+        let named: Vec<_> = self.names.iter().map(|name| names::axis(name)).collect();
+        let unnamed = AxisName {
+            axis: Axis::Lon,
+            stem: String::new(),
+            is_geographic: true,
+            is_reversed: false,
+        };
+        let along = |axis, stated: Option<usize>| -> Vec<(usize, &AxisName)> {
+            let all = named.iter().enumerate().map(|(i, name)| (i, name.as_ref()));
+            let fits = |(i, name): (usize, Option<_>)| match stated {
+                Some(stated) => (i == stated).then(|| (i, name.unwrap_or(&unnamed))),
+                None => Some((i, name.filter(|name: &&AxisName| name.axis == axis)?)),
+            };
+            all.filter_map(fits).take(MOST_CANDIDATES).collect()
+        };
+        let (lons, lats) = (along(Axis::Lon, lon), along(Axis::Lat, lat));
+        let mut pairs = Vec::new();
+        for (lon, a) in lons {
+            let partner = lats.iter().filter(|(lat, b)| {
+                *lat != lon && a.stem == b.stem && a.is_geographic == b.is_geographic
+            });
+            let plainness = match (a.stem.is_empty(), a.is_geographic) {
+                (true, true) => Plainness::LonLat,
+                (true, false) => Plainness::XY,
+                (false, true) => Plainness::Qualified,
+                (false, false) => Plainness::QualifiedXY,
+            };
+            let nearest = partner.min_by_key(|(lat, _)| lat.abs_diff(lon));
+            pairs.extend(nearest.map(|&(lat, _)| (self.axes(lon, lat), plainness)));
+        }
+        pairs
+    }
+
+    fn cells(self, column: usize) -> impl Iterator<Item = String> {
+        self.rows
+            .iter()
+            .map(move |row| cell(row, column).trim().to_owned())
+            .filter(|cell| !cell.is_empty())
+    }
+
+    fn whole(self, column: usize, options: &Options) -> Locator {
+        let pairs: Vec<_> = self.cells(column).filter_map(|cell| pair::split(&cell)).collect();
+        let passes_90 = |i: usize| pairs.iter().any(|pair| pair[i].value.abs() > 90.0);
+        let is_array = self.cells(column).any(|cell| cell.starts_with('['));
+        let order =
+            names::order(&self.names[column]).unwrap_or(match (passes_90(0), passes_90(1)) {
+                (false, true) => AxisOrder::LatLon,
+                (false, false) if !is_array => AxisOrder::LatLon,
+                _ => AxisOrder::LonLat,
+            });
+        let srid = self.cells(column).find_map(|cell| text::geometry(&cell)?.ok()?.1);
+        let swapped = options.axis_order == Some(AxisOrder::LatLon);
+        Locator::Whole { column, order: options.axis_order.unwrap_or(order), swapped, srid }
+    }
+
+    /// A column that is a position by its content, which must be unmistakable unless its name helps.
+    fn whole_candidate(self, column: usize, options: &Options) -> Option<(Locator, Plainness)> {
+        let name = &self.names[column];
+        let is_pair = |cell: &str| {
+            let precise = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count() >= 3;
+            let is_clear = cell.contains('°')
+                || cell.split('.').skip(1).filter(|part| precise(part)).count() == 2;
+            let is_hinted = || {
+                names::is_place(name)
+                    && (cell.contains(['.', ' ', ';', '[']) || names::order(name).is_some())
+            };
+            (is_clear || is_hinted()) && pair::split(cell).is_some()
+        };
+        let is_position =
+            |cell: &String| text::geometry(cell).map_or_else(|| is_pair(cell), |read| read.is_ok());
+        let first: Vec<String> =
+            self.cells(column).filter(|cell| !number::is_missing(cell)).take(12).collect();
+        let fitting = first.iter().filter(|cell| is_position(cell)).count();
+        let plainness =
+            if names::is_geometry(name) { Plainness::Geometry } else { Plainness::Qualified };
+        let is_blank_geometry = first.is_empty() && plainness == Plainness::Geometry;
+        (is_blank_geometry || (fitting > 0 && fitting * 2 >= first.len()))
+            .then(|| (self.whole(column, options), plainness))
+    }
+
+    fn decide(self, mut candidates: Vec<Candidate>, options: &Options) -> Result<Found, Fault> {
+        let is_projected = options.crs.as_ref().is_some_and(Crs::is_projected);
+        candidates.retain(|c| {
+            c.points().next().is_some() || c.plainness < Plainness::Qualified || c.is_blank()
+        });
+        prefer(&mut candidates, |c| c.points().next().is_some());
+        prefer(&mut candidates, |c| c.is_in_degrees() != is_projected);
+        // Such as `size_x` and `size_y`, which count only if there is nothing else.
+        prefer(&mut candidates, |c| c.plainness != Plainness::QualifiedXY);
+        prefer(&mut candidates, |c| c.plainness <= Plainness::Geometry || !c.has_shapes());
+        let Some((best, others)) = candidates.split_first() else {
+            return Err(Fault::NoPosition(words::list(self.names.iter().map(String::as_str))));
+        };
+        let (same, rivals): (Vec<_>, Vec<_>) =
+            others.iter().partition(|other| best.agrees_with(other));
+        let is_plainest = best.plainness < Plainness::Qualified
+            && rivals.iter().all(|rival| rival.plainness > best.plainness);
+        let flags = |candidates: &[&Candidate]| {
+            candidates
+                .iter()
+                .take(6)
+                .map(|c| self.flags(c.locator))
+                .collect::<Vec<_>>()
+                .join(", or ")
+        };
+        if !rivals.is_empty() && !is_plainest {
+            return Err(Fault::SeveralPositions(flags(&[&[best], &rivals[..]].concat())));
+        }
+        let mut notes = Vec::new();
+        if !rivals.is_empty() {
+            notes.push(format!(
+                "there are other positions too: to map them, use {}",
+                flags(&rivals)
+            ));
+        }
+        if let Locator::Whole { column, order, .. } = best.locator
+            && options.axis_order.is_none()
+            && self
+                .cells(column)
+                .take(12)
+                .any(|cell| pair::split(&cell).is_some() && text::geometry(&cell).is_none())
+        {
+            notes.push(format!(
+                "`{}` was read as {order}; --axis-order changes that",
+                excerpt(&self.names[column])
+            ));
+        }
+        let wholes = same.iter().filter(|other| matches!(other.locator, Locator::Whole { .. }));
+        let repeats: Vec<usize> = wholes.flat_map(|other| other.locator.columns()).collect();
+        if !repeats.is_empty() {
+            let names = words::list(repeats.iter().map(|&i| &*self.names[i]));
+            notes.push(format!("not kept, as they repeat the position: {names}"));
+        }
+        Ok(Found { locator: best.locator, repeats, notes })
+    }
+
+    fn flags(self, locator: Locator) -> String {
+        let quoted = |i: usize| match excerpt(&self.names[i]) {
+            name if name.contains(' ') => format!("\"{name}\""),
+            name => name,
+        };
+        match locator {
+            Locator::Axes { lon, lat, .. } => {
+                format!("--lon {} --lat {}", quoted(lon), quoted(lat))
+            }
+            Locator::Whole { column, .. } => format!("--geometry {}", quoted(column)),
+        }
+    }
+}
+
+fn cell(row: &[String], column: usize) -> &str {
+    row.get(column).map_or("", String::as_str)
+}
+
+/// Keeps only the candidates that are `wanted`, if any is.
+fn prefer(candidates: &mut Vec<Candidate>, wanted: impl Fn(&Candidate) -> bool) {
+    if candidates.iter().any(&wanted) {
+        candidates.retain(wanted);
+    }
+}
+
+impl Candidate {
+    fn points(&self) -> impl Iterator<Item = LonLat> {
+        self.read.iter().flatten().map(|location| location.points()[0])
+    }
+
+    fn is_blank(&self) -> bool {
+        self.read.iter().all(|read| *read == Err(Reason::MissingPosition))
+    }
+
+    fn is_in_degrees(&self) -> bool {
+        self.points().filter(|at| at.lon.abs().max(at.lat.abs()) <= 360.0).count() * 2
+            > self.points().count()
+    }
+
+    fn has_shapes(&self) -> bool {
+        self.read.iter().flatten().any(|location| matches!(location, Location::Within(_)))
+    }
+
+    fn agrees_with(&self, other: &Self) -> bool {
+        let both = self
+            .read
+            .iter()
+            .zip(&other.read)
+            .filter_map(|(a, b)| a.as_ref().ok().zip(b.as_ref().ok()));
+        let near = |(a, b): (&Location, &Location)| match (a.points(), b.points()) {
+            ([a], [b]) => (a.lon - b.lon).abs().max((a.lat - b.lat).abs()) <= AGREEMENT,
+            (a, b) => a == b,
+        };
+        let verdicts: Vec<bool> = both.map(near).collect();
+        !verdicts.is_empty()
+            && verdicts.iter().filter(|&&near| near).count() * 50 >= verdicts.len() * 49
+    }
+}

@@ -1,0 +1,102 @@
+//! Signs, gathered over a whole file, that its positions are not what they seem.
+
+use crate::grid::LonLat;
+use crate::input::Fault;
+use crate::words::count;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Doubts {
+    seen: u64,
+    /// Far too large to be degrees.
+    huge: u64,
+    /// A latitude that could only be a longitude, and the reverse.
+    lats_past_90: u64,
+    lons_past_90: u64,
+    negative_lons: u64,
+    lons_past_180: u64,
+    at_origin: u64,
+    /// Small enough to be degrees, though a projected system was named.
+    small: u64,
+    example: Option<LonLat>,
+}
+
+impl Doubts {
+    /// A position in degrees, unless the file lacks a system that it needs.
+    #[inline]
+    pub fn observe(&mut self, at: LonLat) {
+        let (lon, lat) = (at.lon.abs(), at.lat.abs());
+        self.seen += 1;
+        self.negative_lons += u64::from((-180.0..0.0).contains(&at.lon));
+        self.at_origin += u64::from(lon.max(lat) <= 0.0);
+        if lat <= 90.0 && lon <= 360.0 {
+            self.lons_past_90 += u64::from(lon > 90.0);
+            self.lons_past_180 += u64::from(at.lon > 180.0);
+        } else if lon.max(lat).is_finite() {
+            self.lats_past_90 += u64::from(lon <= 90.0 && lat <= 360.0);
+            self.huge += u64::from(lon.max(lat) > 1000.0);
+            self.example.get_or_insert(at);
+        }
+    }
+
+    /// A position as a file in a projected system gives it.
+    pub fn observe_projected(&mut self, at: LonLat) {
+        self.small += u64::from(at.lon.abs() <= 180.0 && at.lat.abs() <= 90.0);
+    }
+
+    pub fn absorb(&mut self, later: &Self) {
+        self.seen += later.seen;
+        self.huge += later.huge;
+        self.lats_past_90 += later.lats_past_90;
+        self.lons_past_90 += later.lons_past_90;
+        self.negative_lons += later.negative_lons;
+        self.lons_past_180 += later.lons_past_180;
+        self.at_origin += later.at_origin;
+        self.small += later.small;
+        self.example = self.example.or(later.example);
+    }
+
+    /// Whether longitudes past 180° come with negative ones, and so are not on a scale to 360°.
+    pub fn mixes_scales(&self) -> bool {
+        self.negative_lons > 0 && self.lons_past_180 > 0
+    }
+
+    /// Can be asked after any block.
+    pub fn check_scale(&self) -> Result<(), Fault> {
+        match self.example {
+            Some(at) if self.huge * 2 > self.seen - self.at_origin => {
+                Err(Fault::Projected(at.lon, at.lat))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// To be asked at the end. A few stray latitudes are only skipped rows.
+    pub fn check_order(&self) -> Result<(), Fault> {
+        let are_many = self.lats_past_90 == self.seen
+            || (self.lats_past_90 >= 3 && self.lats_past_90 * 10 >= self.seen);
+        match self.example {
+            Some(at) if are_many && self.lons_past_90 == 0 => Err(Fault::Swapped(at.lat)),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let wrapped = self.lons_past_180 > 0 && !self.mixes_scales();
+        wrapped
+            .then(|| {
+                "longitudes run from 0 to 360, so those past 180 are mapped to the west".to_owned()
+            })
+            .into_iter()
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let pile = (self.at_origin > 1).then(|| {
+            let points = count(self.at_origin, "point");
+            format!("{points} are at 0,0, which often stands for no position. They are mapped; empty their cells to skip them")
+        });
+        let small = (self.small > 0 && self.small == self.seen).then(|| {
+            "the coordinates look like degrees, but were read as projected. If they are degrees, use --crs EPSG:4326".to_owned()
+        });
+        pile.into_iter().chain(small)
+    }
+}

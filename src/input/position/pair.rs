@@ -1,0 +1,77 @@
+//! Two coordinates in one cell: `48.85, 2.35`, `(48,85; 2,35)`, `48°51'N 2°21'E`, `[2.35, 48.85]`.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::degrees::{self, Axis, Coordinate};
+use crate::grid::LonLat;
+use crate::input::columns::plain_name;
+use crate::input::{Reason, number};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AxisOrder {
+    LatLon,
+    LonLat,
+}
+
+impl FromStr for AxisOrder {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match &*plain_name(text) {
+            "latlon" | "latlng" | "yx" => Ok(Self::LatLon),
+            "lonlat" | "lnglat" | "xy" => Ok(Self::LonLat),
+            _ => Err("give lat,lon or lon,lat"),
+        }
+    }
+}
+
+impl fmt::Display for AxisOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::LatLon { "lat,lon" } else { "lon,lat" })
+    }
+}
+
+pub fn locate(text: &str, order: AxisOrder) -> Result<LonLat, Reason> {
+    if text.is_empty() || number::is_missing(text) {
+        return Err(Reason::MissingPosition);
+    }
+    place(split(text).ok_or(Reason::UnreadablePosition)?, order)
+}
+
+/// Compass letters overrule the order.
+pub fn place([first, second]: [Coordinate; 2], order: AxisOrder) -> Result<LonLat, Reason> {
+    let lat_first = match (first.axis, second.axis) {
+        (None, None) => order == AxisOrder::LatLon,
+        (a, b) if a == b => return Err(Reason::UnreadablePosition),
+        (a, b) => a == Some(Axis::Lat) || b == Some(Axis::Lon),
+    };
+    let (lon, lat) = if lat_first { (second, first) } else { (first, second) };
+    Ok(LonLat { lon: lon.value, lat: lat.value })
+}
+
+pub fn split(text: &str) -> Option<[Coordinate; 2]> {
+    // Some portals put an address before the bracket.
+    let text = text
+        .strip_suffix([')', ']'])
+        .and_then(|text| text.rsplit(['(', '[']).next())
+        .unwrap_or(text);
+    let text = text.trim_start_matches("geo:").trim();
+    let both = |a: &str, b: &str| {
+        let parse = |part: &str| degrees::parse(part.trim().trim_start_matches('"')).ok();
+        Some([parse(a)?, parse(b)?])
+    };
+    for separator in [";", ", ", ",", "/", "|"] {
+        let mut parts = text.split(separator);
+        if let (Some(a), Some(b)) = (parts.next(), parts.next())
+            && (parts.next().is_none()
+                || (parts.next().is_none() && a.contains('.') && b.contains('.')))
+            && let Some(pair) = both(a, b)
+        {
+            return Some(pair);
+        }
+    }
+    let words: Vec<&str> = text.split_whitespace().take(11).collect();
+    let (a, b) = words.split_at(words.len() / 2);
+    both(&a.join(" "), &b.join(" ")).filter(|_| a.len() == b.len())
+}

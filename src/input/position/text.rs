@@ -1,0 +1,70 @@
+//! A geometry in a cell of text: WKT, hexadecimal WKB or GeoJSON.
+
+use std::str::FromStr;
+
+use super::{Location, geojson, wkb};
+use crate::grid::LonLat;
+use crate::input::{Reason, limits};
+
+const WKT_WORDS: [&str; 5] = ["POINT", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"];
+
+/// A location, and the EPSG code that extended WKT or WKB gives with it.
+pub type Tagged = (Location, Option<u32>);
+
+/// `None` if the text is not meant as a geometry.
+pub fn geometry(text: &str) -> Option<Result<Tagged, Reason>> {
+    if text.starts_with('{') {
+        return Some(geojson::locate(text).map(|location| (location, None)));
+    }
+    let (srid, rest) = match after(text, "SRID=").and_then(|rest| rest.split_once(';')) {
+        Some((code, rest)) => (code.trim().parse().ok(), rest.trim_start()),
+        None => (None, text),
+    };
+    if WKT_WORDS.iter().any(|word| after(rest, word).is_some()) {
+        return Some(well_known(rest).map(|location| (location, srid)));
+    }
+    hexadecimal(text).map(|bytes| wkb::locate(&bytes))
+}
+
+fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    text.split_at_checked(prefix.len())
+        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
+        .map(|parts| parts.1)
+}
+
+fn well_known(text: &str) -> Result<Location, Reason> {
+    let point = || {
+        let inside = after(text, "POINT")?
+            .trim_start_matches([' ', 'Z', 'M'])
+            .strip_prefix('(')?
+            .strip_suffix(')')?;
+        let mut numbers =
+            inside.split_ascii_whitespace().map(|number| fast_float2::parse(number).ok());
+        Some(LonLat { lon: numbers.next()??, lat: numbers.next()?? })
+    };
+    if let Some(at) = point() {
+        return Ok(Location::Point(at));
+    }
+    let mut depths = text.bytes().scan(0isize, |depth, byte| {
+        *depth += isize::from(byte == b'(') - isize::from(byte == b')');
+        Some(*depth)
+    });
+    if depths.any(|depth| depth > limits::NESTING as isize) {
+        return Err(Reason::UnreadablePosition);
+    }
+    let parsed = wkt::Wkt::<f64>::from_str(text).ok().and_then(|wkt| wkt.try_into().ok());
+    Location::of(&parsed.ok_or(Reason::UnreadablePosition)?)
+}
+
+fn hexadecimal(text: &str) -> Option<Vec<u8>> {
+    let digits =
+        text.strip_prefix("\\x").or_else(|| text.strip_prefix("0x")).unwrap_or(text).as_bytes();
+    if digits.len() < 18 || !matches!(digits, [b'0', b'0' | b'1', ..]) {
+        return None;
+    }
+    let digit = |byte: &u8| char::from(*byte).to_digit(16);
+    digits
+        .chunks(2)
+        .map(|pair| Some((digit(&pair[0])? * 16 + digit(pair.get(1)?)?) as u8))
+        .collect()
+}

@@ -1,6 +1,9 @@
 """Build times beside tippecanoe and freestiler."""
 
+import statistics
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import geopandas
@@ -13,12 +16,14 @@ freestiler.freestile_file(sys.argv[1], sys.argv[2], drop_rate=2.5, quiet=True)
 """
 
 
-def geoparquet(csv: Path) -> Path:
-    path = csv.with_suffix(".parquet")
+def converted(csv: Path, suffix: str) -> Path:
+    """The table as GeoParquet (`.parquet`) or FlatGeobuf (`.fgb`)."""
+    path = csv.with_suffix(suffix)
     if not path.exists():
         rows = pandas.read_csv(csv)
         points = geopandas.points_from_xy(rows.pop("lon"), rows.pop("lat"), crs=4326)
-        geopandas.GeoDataFrame(rows, geometry=points).to_parquet(path)
+        frame = geopandas.GeoDataFrame(rows, geometry=points)
+        (frame.to_parquet if suffix == ".parquet" else frame.to_file)(path)
     return path
 
 
@@ -42,7 +47,9 @@ def tippecanoe(csv: Path) -> Timing:
 
 def freestiler(csv: Path) -> Timing:
     out = WORK / "freestiler.pmtiles"
-    return measure("freestiler", [sys.executable, "-c", FREESTILER, geoparquet(csv), out], out, 1)
+    return measure(
+        "freestiler", [sys.executable, "-c", FREESTILER, converted(csv, ".parquet"), out], out, 1
+    )
 
 
 def million(scores: Scores) -> None:
@@ -58,3 +65,21 @@ def million(scores: Scores) -> None:
     scores.at_most(
         "shapes, share of the other layers' time", whole.seconds / three.seconds - 1, 0.5
     )
+
+
+def formats(scores: Scores) -> None:
+    csv = table(1_000_000)
+    sources = {"CSV": csv, "GeoParquet": converted(csv, ".parquet")}
+    sources["FlatGeobuf"] = converted(csv, ".fgb")
+    # In turn, since the differences are smaller than a machine's drift.
+    rounds: dict[str, list[float]] = {name: [] for name in sources}
+    for _ in range(9):
+        for name, source in sources.items():
+            start = time.perf_counter()
+            command = build_command(source, WORK / "ours.mbtiles", "--layers", "points")
+            subprocess.run(command, check=True)
+            rounds[name].append(time.perf_counter() - start)
+    seconds = {name: statistics.median(times) for name, times in rounds.items()}
+    note(", ".join(f"{name} {time:.2f} s" for name, time in seconds.items()))
+    for name in ("GeoParquet", "FlatGeobuf"):
+        scores.at_most(f"{name}, share of CSV's time", seconds[name] / seconds["CSV"], 1)

@@ -12,6 +12,7 @@ from harness import Scores
 
 SUITES: dict[str, Callable[[Scores], None]] = {
     "build": building.million,
+    "formats": building.formats,
     "serve": serving.warm,
     "readers": readers.simulate,
     "highlights": highlights.latency,

@@ -36,7 +36,11 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let cluster = chooser.stored("--cluster", recipe.cluster.as_deref())?;
     let kept = |i: &usize| {
         let named = [id, label, category, cluster].contains(&Some(*i));
+        // A delimiter at the end of every line makes a column with no name and no values.
+        let is_phantom =
+            survey.fields[*i].filled == 0 && survey.fields[*i].name().starts_with("column_");
         !chooser.excluded.contains(i)
+            && !is_phantom
             && (named || included.as_ref().is_none_or(|list| list.contains(i)))
     };
     let attributes: Vec<usize> = (0..survey.fields.len()).filter(kept).collect();

@@ -120,6 +120,7 @@ impl<'a> Batch<'a> {
     #[inline]
     pub fn cell(&mut self, column: usize, value: Value) {
         let value = match value {
+            Value::Text(text) if matches!(text.as_bytes(), [b'!'..=b'~', .., b'!'..=b'~']) => value,
             Value::Text(text) => match text.trim() {
                 "" => return,
                 text => Value::Text(text),

@@ -195,3 +195,10 @@ fn a_feature_keeps_both_its_own_id_and_an_id_property() {
     let store = Workspace::with("one.geojson", text).build("one.geojson --layers points");
     assert_eq!((store.column("feature_id"), store.column("id")), (json!(["node/1"]), json!([5])));
 }
+
+#[test]
+fn the_nan_that_python_writes_into_json_is_a_missing_value() {
+    let text = r#"[{"lon": 1, "lat": 2, "n": NaN, "s": "\" NaN"}, {"lon": 1, "lat": 3, "n": 4, "s": NaN}]"#;
+    let store = Workspace::with("a.json", text).build("a.json --layers points");
+    assert_eq!((store.column("n"), store.column("s")), (json!([null, 4]), json!(["\" NaN", null])));
+}

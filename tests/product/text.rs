@@ -20,6 +20,7 @@ fn every_dialect_gives_the_same_map() {
         CLEAN.replace('\n', "\r\n"),
         CLEAN.replace('\n', "\r"),
         CLEAN.trim_end().to_owned(),
+        CLEAN.replace('\n', ",\n"),
         format!("{CLEAN}\u{1a}"),
         semicolons.to_owned(),
         semicolons.replace(';', "\t"),

@@ -3,7 +3,7 @@
 //! The `flatgeobuf` crate verifies and reads each buffer. Its own iterator is not used: it holds
 //! one feature at a time, which allows only one thread, and trusts the lengths in the file.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use flatgeobuf::{ColumnType, Feature, GeometryType, Header};
 use geo::{Coord, Geometry, LineString, Polygon};
@@ -14,7 +14,7 @@ use crate::input::batch::Batch;
 use crate::input::columns::unique_names;
 use crate::input::intake::Intake;
 use crate::input::position::{Crs, Location};
-use crate::input::source::{Source, Stream, read_more};
+use crate::input::source::{Source, Stream};
 use crate::input::table::Cell;
 use crate::input::{Fault, Place, Reason, limits, number};
 use crate::table::Value;
@@ -29,7 +29,7 @@ const MAGIC_BYTES: usize = 8;
 const INDEX_NODE_BYTES: u64 = 40;
 
 fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
-    let mut stream: Stream = Box::new(BufReader::new(source.into_stream()));
+    let mut stream = BufReader::with_capacity(1 << 16, source.into_stream());
     stream.read_exact(&mut [0; MAGIC_BYTES])?;
     let mut buffer = Vec::new();
     read_buffer(&mut stream, &mut buffer)?;
@@ -43,7 +43,11 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
 
     let (stated, mut seen) = (header.features_count(), 0);
     let next = || {
-        let mut block = Features { before: seen, bytes: Vec::new(), ends: Vec::new() };
+        let mut block = Features {
+            before: seen,
+            bytes: Vec::with_capacity(limits::BLOCK_BYTES + 4096),
+            ends: Vec::new(),
+        };
         while block.bytes.len() < limits::BLOCK_BYTES
             && read_buffer(&mut stream, &mut block.bytes)
                 .map_err(|f| f.at(Place::Feature(seen + 1)))?
@@ -70,17 +74,27 @@ fn declared(crs: &flatgeobuf::Crs) -> Option<Result<Crs, Fault>> {
 }
 
 /// Appends one buffer with its length prefix, or gives `false` at the end of the file.
-fn read_buffer(stream: &mut Stream, out: &mut Vec<u8>) -> Result<bool, Fault> {
+fn read_buffer(stream: &mut BufReader<Stream>, out: &mut Vec<u8>) -> Result<bool, Fault> {
+    let mut append = |out: &mut Vec<u8>, len: usize| {
+        let end = out.len() + len;
+        while out.len() < end && !stream.fill_buf()?.is_empty() {
+            let taken = stream.buffer().len().min(end - out.len());
+            out.extend_from_slice(&stream.buffer()[..taken]);
+            stream.consume(taken);
+        }
+        io::Result::Ok(out.len() == end)
+    };
     let start = out.len();
-    if !read_more(stream, out, 4)? {
-        return Ok(false);
-    }
+    append(out, 4)?;
     let len = out[start..].try_into().map_or(1, u32::from_le_bytes) as usize;
-    if len > limits::FEATURE_BYTES {
-        return Err(Fault::too_long("the feature", limits::FEATURE_BYTES));
+    match () {
+        () if out.len() == start => Ok(false),
+        () if len > limits::FEATURE_BYTES => {
+            Err(Fault::too_long("the feature", limits::FEATURE_BYTES))
+        }
+        () if append(out, len)? => Ok(true),
+        () => Err(malformed("it is cut short")),
     }
-    read_more(stream, out, len)?;
-    if out.len() == start + 4 + len { Ok(true) } else { Err(malformed("it is cut short")) }
 }
 
 /// The size of the packed R-tree: a node for each feature, and each level of parents above them.

@@ -13,10 +13,10 @@ mod zip;
 
 pub use csv::Delimiter;
 
-use super::Fault;
 use super::intake::Intake;
 use super::source::{GZIP, Source};
 use super::text::Text;
+use super::{Fault, Place};
 
 /// A reader's account of a file, for the report.
 pub struct Account {
@@ -86,6 +86,13 @@ pub fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     let (head, encoding) = (text.source.head().trim_ascii(), text.encoding.clone());
     if head.is_empty() && !text.source.is_long() {
         return Err(Fault::Empty);
+    }
+    let (first_line, rest) = head.split_at(memchr::memchr(b'\n', head).unwrap_or(0));
+    if matches!(first_line, [b'`', b'`', ..] | [b'/', b'/' | b'*', ..])
+        && (json::FORMAT.recognises)(rest)
+    {
+        return Err(Fault::malformed("JSON", "a comment or a Markdown fence comes before it")
+            .at(Place::Line(1)));
     }
     let what = if head.starts_with(b"<") { "XML or HTML" } else { "in an unknown format" };
     let format =

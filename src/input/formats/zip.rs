@@ -58,10 +58,11 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     };
     let by_stem = layers::named(&names.iter().map(short).collect::<Vec<_>>(), intake.options);
-    let taken = match layers::named(&names, intake.options).or_else(|fault| by_stem.map_err(|_| fault)) {
-        Err(_) if names.len() == 1 && members[0].0 > 0 => 0, // The name is for a layer inside it.
-        chosen => chosen?.unwrap_or(0),
-    };
+    let taken =
+        match layers::named(&names, intake.options).or_else(|fault| by_stem.map_err(|_| fault)) {
+            Err(_) if names.len() == 1 && members[0].0 > 0 => 0, // The name is for a layer inside it.
+            chosen => chosen?.unwrap_or(0),
+        };
 
     // Members go by names of our own, so that theirs cannot lead outside the folder.
     let folder = tempfile::tempdir().map_err(Fault::Temporary)?;

@@ -37,6 +37,12 @@ fn finite(text: &str) -> Option<f64> {
 }
 
 fn elaborate(text: &str) -> Option<Coordinate> {
+    // Japanese input methods give full-width digits, and SAP puts the minus last.
+    let narrow = |c: char| {
+        if ('！'..='～').contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c }
+    };
+    let text: String = text.chars().map(narrow).collect();
+    let text = &text.strip_suffix('-').map_or_else(|| text.clone(), |rest| format!("-{rest}"));
     let notation =
         if text.contains(',') && !text.contains('.') { Notation::Comma } else { Notation::Point };
     if notation == Notation::Comma
@@ -114,6 +120,8 @@ mod tests {
         for text in [
             "-33.5125",
             "-33,5125",
+            "33.5125-",
+            "－３３．５１２５",
             "−33.5125",
             "33.5125S",
             "33.5125° s",

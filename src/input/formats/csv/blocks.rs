@@ -26,9 +26,9 @@ impl Blocks {
     pub fn next(&mut self) -> Result<Option<Block>, Fault> {
         loop {
             let before = self.pending.bytes.len();
-read_more(&mut self.stream, &mut self.pending.bytes, self.block_bytes)?;
-let len = self.pending.bytes.len();
-let more = len - before == self.block_bytes;
+            read_more(&mut self.stream, &mut self.pending.bytes, self.block_bytes)?;
+            let len = self.pending.bytes.len();
+            let more = len - before == self.block_bytes;
             match (self.whole_records(more)?, len) {
                 (_, 0) => return Ok(None),
                 (_, _) if !more => return Ok(Some(self.take(len))),

@@ -59,8 +59,8 @@ impl Dialect {
             let mut text = String::from_utf8_lossy(head).into_owned().into_bytes();
             quotes::unpad(&mut text, delimiter.0);
             let Ok((rows, _)) = Self { delimiter, newline }.preview(&text) else {
-    return (true, true, true, true, usize::MAX); // Too many columns, which is then reported.
-};
+                return (true, true, true, true, usize::MAX); // Too many columns, which is then reported.
+            };
             let (titles, is_found) = match Table::under_titles(&rows, options) {
                 Ok((titles, _)) => (titles, true),
                 Err(fault) => (0, matches!(fault, Fault::SeveralPositions(_))),

@@ -63,17 +63,13 @@ impl Parser<'_> {
                 let breaks = block.bytes[start..].iter().take_while(|b| b"\r\n".contains(b));
                 block.place(start + breaks.count())
             };
-                        start = reader.position().byte() as usize;
+            start = reader.position().byte() as usize;
             if is_blank(&record) {
                 continue;
             }
             if record.len() < attributes.len() {
                 short_rows += 1;
-                if short_rows == 1
-                    
-                    && start == text.len()
-                    && !text.ends_with(['\n', '\r'])
-                {
+                if short_rows == 1 && start == text.len() && !text.ends_with(['\n', '\r']) {
                     return Err(Fault::CutShort.at(place()));
                 }
             }

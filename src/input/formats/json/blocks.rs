@@ -64,7 +64,8 @@ impl Blocks {
                 Err(fault) => return Err(fault.at(self.pending.place(self.at))),
             }
         }
-        let block = self.pending.split_to(std::mem::take(&mut self.at));
+        let mut block = self.pending.split_to(std::mem::take(&mut self.at));
+        quote_non_numbers(&mut block.bytes);
         Ok((!spans.is_empty()).then_some(Objects { block, spans }))
     }
 
@@ -188,6 +189,25 @@ impl Blocks {
         }
         let step = self.block_bytes.div_ceil(16);
         Ok(read_more(&mut self.stream, &mut self.pending.bytes, step)?)
+    }
+}
+
+/// Python writes these where JSON allows no such thing. Each becomes a string of its own length.
+fn quote_non_numbers(bytes: &mut [u8]) {
+    const WORDS: [(&[u8], &[u8]); 3] =
+        [(b"NaN", b"\"\" "), (b"Infinity", b"\"inf\"   "), (b"-Infinity", b"\"-inf\"   ")];
+    if WORDS[..2].iter().all(|(word, _)| memchr::memmem::find(bytes, word).is_none()) {
+        return;
+    }
+    let (mut at, mut quoted) = (0, false);
+    while at < bytes.len() {
+        if let Some((word, string)) =
+            WORDS.iter().find(|(word, _)| !quoted && bytes[at..].starts_with(word))
+        {
+            bytes[at..at + word.len()].copy_from_slice(string);
+        }
+        quoted ^= bytes[at] == b'"';
+        at += 1 + usize::from(bytes[at] == b'\\');
     }
 }
 

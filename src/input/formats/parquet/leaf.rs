@@ -8,6 +8,7 @@ use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::ColumnDescriptor;
 
 use crate::input::table::Cell;
+use crate::input::{Fault, limits, number};
 use crate::table::Value;
 
 /// What the cells of a column stand for.
@@ -51,14 +52,18 @@ impl Meaning {
         }
     }
 
-    fn integer(self, n: i64) -> Datum {
-        let stamp = |seconds, nanoseconds, format| {
+    #[inline]
+    fn integer(self, n: i64, heap: &mut Vec<u8>) -> Datum {
+        let mut stamp = |seconds, nanoseconds, format| {
             let time = DateTime::from_timestamp(seconds, nanoseconds);
-            Datum::Text(time.map_or_else(|| n.to_string(), |time| time.format(format).to_string()))
+            Datum::keep(
+                time.map_or_else(|| n.to_string(), |time| time.format(format).to_string()),
+                heap,
+            )
         };
         match self {
-            Self::Unsigned if n < 0 => Datum::Text((n as u64).to_string()),
-            Self::Decimal { scale } => decimal(n.into(), scale),
+            Self::Unsigned if n < 0 => Datum::keep((n as u64).to_string(), heap),
+            Self::Decimal { scale } => decimal(n.into(), scale, heap),
             Self::Date => stamp(n.saturating_mul(86_400), 0, "%F"),
             Self::Time(units) | Self::Timestamp(units) => {
                 let format = if self == Self::Time(units) { "%T%.f" } else { "%FT%T%.f" };
@@ -68,75 +73,71 @@ impl Meaning {
                     format,
                 )
             }
-            _ => Datum::Value(Value::Integer(n)),
+            _ => Datum::Integer(n),
         }
     }
 
-    fn bytes(self, bytes: ByteArray) -> Datum {
+    #[inline]
+    fn bytes(self, bytes: &ByteArray, heap: &mut Vec<u8>) -> Datum {
         match self {
             Self::Decimal { scale } if (1..=16).contains(&bytes.len()) => {
                 let sign = i128::from(bytes.data()[0].cast_signed() >> 7);
-                decimal(bytes.data().iter().fold(sign, |n, &byte| n << 8 | i128::from(byte)), scale)
+                decimal(
+                    bytes.data().iter().fold(sign, |n, &byte| n << 8 | i128::from(byte)),
+                    scale,
+                    heap,
+                )
             }
             Self::Uuid if bytes.len() == 16 => {
                 let hex = Cell::Bytes(bytes.data()).to_text();
-                Datum::Text(
+                Datum::keep(
                     [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-"),
+                    heap,
                 )
             }
-            _ => Datum::Bytes(bytes),
+            _ => Datum::keep(bytes, heap),
         }
     }
 }
 
-fn decimal(units: i128, scale: u32) -> Datum {
+fn decimal(units: i128, scale: u32, heap: &mut Vec<u8>) -> Datum {
     let text = if scale == 0 { units.to_string() } else { format!("{units}e-{scale}") };
     match text.parse() {
-        Ok(number) if scale > 0 => Datum::Value(Value::Float(number)),
-        _ => Datum::Text(text),
+        Ok(number) if scale > 0 => Datum::Float(number),
+        _ => Datum::keep(text, heap),
     }
 }
 
-#[derive(Debug)]
-pub enum Datum {
+#[derive(Clone, Copy, Debug)]
+enum Datum {
     Null,
-    Value(Value<'static>),
-    Text(String),
-    Bytes(ByteArray),
+    Boolean(bool),
+    Integer(i64),
+    Float(f64),
+    /// In the leaf's heap. The crate's own strings count their references across threads, slowly.
+    Bytes {
+        start: usize,
+        len: u32,
+    },
 }
 
 impl Datum {
-    /// Bytes that no type is given for are text if they can be.
     #[inline]
-    pub fn cell(&self, meaning: Meaning) -> Cell<'_> {
-        match self {
-            Self::Null => Cell::Empty,
-            Self::Value(value) => Cell::Value(*value),
-            Self::Text(text) => Cell::Value(Value::Text(text)),
-            Self::Bytes(bytes) => match bytes.data() {
-                all if meaning == Meaning::Geometry
-                    && all.first().is_some_and(|&order| order <= 1) =>
-                {
-                    Cell::Bytes(all)
-                }
-                all @ [0 | 1, ..] if meaning != Meaning::Text => Cell::Bytes(all),
-                all => str::from_utf8(all)
-                    .map_or(Cell::Bytes(all), |text| Cell::Value(Value::Text(text))),
-            },
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        size_of::<Self>() + if let Self::Bytes(bytes) = self { bytes.len() } else { 0 }
+    fn keep(bytes: impl AsRef<[u8]>, heap: &mut Vec<u8>) -> Self {
+        let start = heap.len();
+        heap.extend_from_slice(bytes.as_ref());
+        Self::Bytes { start, len: (heap.len() - start) as u32 }
     }
 }
 
 /// Some rows of one column.
 pub struct Leaf {
     /// One for each row; or, in a list or a map, for each entry.
-    pub data: Vec<Datum>,
+    data: Vec<Datum>,
+    heap: Vec<u8>,
     /// In a list or a map, where each row's entries start, and then their end.
-    pub starts: Vec<usize>,
+    starts: Vec<usize>,
+    meaning: Meaning,
 }
 
 impl Leaf {
@@ -146,53 +147,83 @@ impl Leaf {
         meaning: Meaning,
         rows: usize,
     ) -> Result<Self> {
-        let float = |n: f64| Datum::Value(Value::Float(n));
-        let shape = (column, rows);
+        let shape = (column, meaning, rows);
         match reader {
-            ColumnReader::BoolColumnReader(r) => {
-                typed(r, shape, |yes| Datum::Value(Value::Boolean(yes)))
-            }
+            ColumnReader::BoolColumnReader(r) => typed(r, shape, |&yes, _| Datum::Boolean(yes)),
             ColumnReader::Int32ColumnReader(r) if meaning == Meaning::Unsigned => {
-                typed(r, shape, |n| meaning.integer(n.cast_unsigned().into()))
+                typed(r, shape, |n, _| Datum::Integer(n.cast_unsigned().into()))
             }
-            ColumnReader::Int32ColumnReader(r) => typed(r, shape, |n| meaning.integer(n.into())),
-            ColumnReader::Int64ColumnReader(r) => typed(r, shape, |n| meaning.integer(n)),
-            ColumnReader::Int96ColumnReader(r) => {
-                typed(r, shape, |n| Meaning::Timestamp(1_000_000).integer(n.to_micros()))
+            ColumnReader::Int32ColumnReader(r) => {
+                typed(r, shape, |&n, heap| meaning.integer(n.into(), heap))
             }
+            ColumnReader::Int64ColumnReader(r) => {
+                typed(r, shape, |&n, heap| meaning.integer(n, heap))
+            }
+            ColumnReader::Int96ColumnReader(r) => typed(r, shape, |n, heap| {
+                Meaning::Timestamp(1_000_000).integer(n.to_micros(), heap)
+            }),
             ColumnReader::FloatColumnReader(r) => {
-                typed(r, shape, |n| float(crate::input::number::widen(n)))
+                typed(r, shape, |&n, _| Datum::Float(number::widen(n)))
             }
-            ColumnReader::DoubleColumnReader(r) => typed(r, shape, float),
-            ColumnReader::ByteArrayColumnReader(r) => typed(r, shape, |bytes| meaning.bytes(bytes)),
+            ColumnReader::DoubleColumnReader(r) => typed(r, shape, |&n, _| Datum::Float(n)),
+            ColumnReader::ByteArrayColumnReader(r) => {
+                typed(r, shape, |bytes, heap| meaning.bytes(bytes, heap))
+            }
             ColumnReader::FixedLenByteArrayColumnReader(r) => {
-                typed(r, shape, |bytes| meaning.bytes(bytes.into()))
+                typed(r, shape, |bytes, heap| meaning.bytes(bytes, heap))
             }
         }
     }
 
-    pub fn entries(&self, row: usize) -> &[Datum] {
-        &self.data[self.starts[row]..self.starts[row + 1]]
+    pub fn is_nested(&self) -> bool {
+        !self.starts.is_empty()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.data[..]) + self.heap.len()
+    }
+
+    /// Bytes that no type is given for are text if they can be, and do not begin as WKB does.
+    #[inline]
+    pub fn cell(&self, entry: usize) -> Cell<'_> {
+        match self.data[entry] {
+            Datum::Null => Cell::Empty,
+            Datum::Boolean(yes) => Cell::Value(Value::Boolean(yes)),
+            Datum::Integer(n) => Cell::Value(Value::Integer(n)),
+            Datum::Float(n) => Cell::Value(Value::Float(n)),
+            Datum::Bytes { start, len } => match &self.heap[start..][..len as usize] {
+                all @ [0 | 1, ..] if self.meaning != Meaning::Text => Cell::Bytes(all),
+                all => str::from_utf8(all)
+                    .map_or(Cell::Bytes(all), |text| Cell::Value(Value::Text(text))),
+            },
+        }
+    }
+
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
+        (self.starts[row]..self.starts[row + 1]).map(|entry| self.cell(entry))
     }
 }
 
 fn typed<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
-    (column, rows): (&ColumnDescriptor, usize),
-    datum: impl Fn(T::T) -> Datum,
+    (column, meaning, rows): (&ColumnDescriptor, Meaning, usize),
+    datum: impl Fn(&T::T, &mut Vec<u8>) -> Datum,
 ) -> Result<Leaf> {
-    let (mut defined, mut repeated, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut defined, mut repeated, mut values) =
+        (Vec::new(), Vec::new(), Vec::with_capacity(rows));
     let (read, _, entries) =
         reader.read_records(rows, Some(&mut defined), Some(&mut repeated), &mut values)?;
-    let (mut values, full) = (values.into_iter(), column.max_def_level());
-    let entry = |i: usize| {
-        if full == 0 || defined[i] == full {
-            values.next().map_or(Datum::Null, &datum)
-        } else {
-            Datum::Null
+    let (mut values, full) = (values.iter(), column.max_def_level());
+    let mut leaf =
+        Leaf { data: Vec::with_capacity(entries), heap: Vec::new(), starts: Vec::new(), meaning };
+    for entry in 0..entries {
+        let value =
+            defined.get(entry).is_none_or(|&level| level == full).then(|| values.next()).flatten();
+        leaf.data.push(value.map_or(Datum::Null, |value| datum(value, &mut leaf.heap)));
+        if leaf.heap.len() > limits::FEATURE_BYTES {
+            return Err(ParquetError::General(Fault::too_compressed().to_string()));
         }
-    };
-    let mut leaf = Leaf { data: (0..entries).map(entry).collect(), starts: Vec::new() };
+    }
     if column.max_rep_level() > 0 {
         leaf.starts = (0..entries).filter(|&i| repeated[i] == 0).chain([entries]).collect();
     }

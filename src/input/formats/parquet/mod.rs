@@ -13,7 +13,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
 
 use self::geo::Declared;
-use self::leaf::{Datum, Leaf, Meaning};
+use self::leaf::{Leaf, Meaning};
 use self::pages::{Checked, Pages};
 use super::{Account, Format};
 use crate::input::batch::Batch;
@@ -27,13 +27,13 @@ use crate::table::Value;
 pub(super) const FORMAT: Format<Source> =
     Format { name: "Parquet", recognises: |head| head.starts_with(b"PAR1"), read };
 
-/// One column of the table, made from the leaf of the same place in [`Reader::leaves`].
+/// One column of the table.
 struct Column {
     name: String,
     leaf: usize,
     meaning: Meaning,
-    /// For a map, `leaf` has the keys and the next leaf their values, which mean this.
-    map_values: Option<Meaning>,
+    /// For a map, `leaf` has the keys and the next leaf their values.
+    is_map: bool,
 }
 
 struct Block {
@@ -127,9 +127,9 @@ fn columns(schema: &SchemaDescriptor, leaves: &[(ColumnDescPtr, Meaning)]) -> Ve
         match keys {
             Some(keys) => {
                 keys.name.truncate(keys.name.len() - ".key".len());
-                keys.map_values = Some(*meaning);
+                keys.is_map = true;
             }
-            None => columns.push(Column { name, leaf, meaning: *meaning, map_values: None }),
+            None => columns.push(Column { name, leaf, meaning: *meaning, is_map: false }),
         }
     }
     columns
@@ -175,7 +175,7 @@ impl Reader<'_> {
         };
         let leaves: Vec<Leaf> =
             self.open.iter_mut().zip(&self.leaves).map(read).collect::<Result<_, _>>()?;
-        let bytes: usize = leaves.iter().flat_map(|leaf| &leaf.data).map(Datum::len).sum();
+        let bytes: usize = leaves.iter().map(Leaf::bytes).sum();
         self.stride = (2 * limits::BLOCK_BYTES * rows / bytes.max(1)).max(16);
         self.left -= rows;
         self.rows += rows as u64;
@@ -187,12 +187,11 @@ impl Block {
     /// A list's entries as JSON. Empty for any other column, and for an empty list.
     fn list(&self, column: &Column, row: usize) -> String {
         let leaf = &self.leaves[column.leaf];
-        if leaf.starts.is_empty() || column.map_values.is_some() {
+        if !leaf.is_nested() || column.is_map {
             return String::new();
         }
         let value = |cell| if let Cell::Value(value) = cell { Some(value) } else { None };
-        let values: Vec<_> =
-            leaf.entries(row).iter().map(|datum| value(datum.cell(column.meaning))).collect();
+        let values: Vec<_> = leaf.entries(row).map(value).collect();
         if values.iter().any(Option::is_some) {
             serde_json::json!(values).to_string()
         } else {
@@ -203,25 +202,19 @@ impl Block {
     #[inline]
     fn cell<'a>(&'a self, column: &Column, row: usize, list: &'a str) -> Cell<'a> {
         let leaf = &self.leaves[column.leaf];
-        if leaf.starts.is_empty() {
-            leaf.data[row].cell(column.meaning)
-        } else {
-            Cell::Value(Value::Text(list))
-        }
+        if leaf.is_nested() { Cell::Value(Value::Text(list)) } else { leaf.cell(row) }
     }
 
     fn parse(&self, columns: &[Column], table: &Table, batch: &mut Batch) -> Result<(), Fault> {
         let is_attribute =
             |i: usize| table.is_attribute(i) && columns[i].meaning != Meaning::Geometry;
         let number = |i: usize| {
-            (is_attribute(i) && columns[i].map_values.is_none())
-                .then(|| batch.column(&table.names[i]))
+            (is_attribute(i) && !columns[i].is_map).then(|| batch.column(&table.names[i]))
         };
         let attributes: Vec<_> =
             (0..columns.len()).map(number).map(Option::transpose).collect::<Result<_, _>>()?;
-        let nested: Vec<usize> = (0..columns.len())
-            .filter(|&i| !self.leaves[columns[i].leaf].starts.is_empty())
-            .collect();
+        let nested: Vec<usize> =
+            (0..columns.len()).filter(|&i| self.leaves[columns[i].leaf].is_nested()).collect();
         let mut lists = vec![String::new(); columns.len()];
         for row in 0..self.rows {
             for &i in &nested {
@@ -243,12 +236,12 @@ impl Block {
 
     /// Adds a map's entries, if the column is a map.
     fn map(&self, column: &Column, row: usize, batch: &mut Batch) -> Result<(), Fault> {
-        let Some(meaning) = column.map_values else { return Ok(()) };
+        if !column.is_map {
+            return Ok(());
+        }
         let [keys, values] = [0, 1].map(|i| self.leaves[column.leaf + i].entries(row));
-        for (key, value) in keys.iter().zip(values) {
-            if let (Cell::Value(key), Cell::Value(value)) =
-                (key.cell(column.meaning), value.cell(meaning))
-            {
+        for entry in keys.zip(values) {
+            if let (Cell::Value(key), Cell::Value(value)) = entry {
                 let number = batch.column(&format!("{}.{key}", column.name))?;
                 batch.cell(number, value);
             }

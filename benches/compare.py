@@ -14,6 +14,8 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "build": building.million,
     "formats": building.formats,
     "serve": serving.warm,
+    "cold": serving.cold,
+    "soak": serving.soak,
     "readers": readers.simulate,
     "highlights": highlights.latency,
 }

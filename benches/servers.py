@@ -63,6 +63,10 @@ class Server:
     port: int
     pid: int
 
+    def peak_mb(self) -> float:
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
     def connect(self) -> http.client.HTTPConnection:
         return http.client.HTTPConnection("127.0.0.1", self.port)
 
@@ -75,13 +79,13 @@ class Server:
             raise RuntimeError(answer)
         return answer
 
-    def load(self, paths: list[str], seconds: int) -> float:
+    def load(self, paths: list[str], seconds: int, timeout: int = 2) -> float:
         """Requests a second over 64 connections, going round `paths`."""
         script, listing = WORK / "paths.lua", WORK / "paths.txt"
         script.write_text(WRK)
         listing.write_text("\n".join(paths))
         wrk: Command = ["taskset", "-c", LOAD_CORE, "wrk", "-t1", "-c64", f"-d{seconds}s"]
-        wrk += ["-s", script, f"http://127.0.0.1:{self.port}", "--", listing]
+        wrk += ["--timeout", f"{timeout}s", "-s", script, f"http://127.0.0.1:{self.port}", "--", listing]
         output = subprocess.run(wrk, check=True, capture_output=True, text=True).stdout
         rate = re.search(r"Requests/sec:\s+([\d.]+)", output)
         if rate is None or "Non-2xx" in output or "Socket errors" in output:

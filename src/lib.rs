@@ -1,13 +1,14 @@
 //! Stipple turns a table of points into a map that can be read at every zoom, and serves it.
 //!
 //! `docs/architecture.md` follows one point through the modules. Imports point one way, down this
-//! list: `cli`, `server`, `build`, `interest`, `style`, `store`, `facets`, `layers`, `fonts`,
+//! list: `cli`, `server`, `build`, `export`, `interest`, `style`, `store`, `facets`, `layers`, `fonts`,
 //! `encode`, `input`, `table`, `grid`.
 
 mod build;
 mod cli;
 mod config;
 mod encode;
+mod export;
 mod facets;
 mod fonts;
 mod grid;

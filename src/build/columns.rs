@@ -189,7 +189,11 @@ impl Chooser<'_> {
     }
 
     fn weight(&self, i: usize) -> Result<usize, Fault> {
-        if self.fields[self.numeric("--weight", i)?].negative {
+        if self.fields[self.numeric("--weight", i)?]
+            .column
+            .range
+            .is_some_and(|[least, _]| least < 0.0)
+        {
             return Err(self.unfit(
                 "--weight",
                 i,

@@ -96,7 +96,7 @@ impl Drawing<'_> {
         parallel::in_order(jobs, draw, |drawn| {
             tallies.absorb(drawn.tallies);
             advance(drawn.covered);
-            writer.vector_tiles(&drawn.tiles)
+            writer.tiles(&drawn.tiles)
         })?;
         let shapes = |zoom: Zoom| self.shapes.map_or(0, |shapes| shapes.counts[zoom.index()]);
         Ok(min_zoom

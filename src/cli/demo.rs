@@ -29,6 +29,6 @@ pub fn run(args: &Args) -> Outcome {
     super::print::say("");
     serve::stores(
         &[report.run.output],
-        &server::Config { listen: args.listen.clone(), ..server::Config::default() },
+        &server::Config { listen: Some(args.listen.clone()), ..server::Config::default() },
     )
 }

@@ -2,6 +2,7 @@
 
 mod build;
 mod demo;
+mod export;
 mod inspect;
 mod print;
 mod progress;
@@ -30,11 +31,13 @@ enum Command {
     /// Build a store from files of points
     Build(Box<build::Args>),
     /// Serve stores as tiles, styles and a viewer
-    Serve(serve::Args),
+    Serve(Box<serve::Args>),
     /// Show an input as it will be read, or what a store holds
     Inspect(Box<inspect::Args>),
     /// Check that a store keeps its guarantees
     Verify(verify::Args),
+    /// Write a store's tiles as PMTiles, plain MBTiles or a folder, for static hosting
+    Export(export::Args),
 }
 
 /// Runs the command line of this process.
@@ -46,7 +49,8 @@ pub fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Demo(args) => demo::run(&args),
         Command::Build(args) => build::run(*args, flags),
-        Command::Serve(args) => serve::run(&args),
+        Command::Serve(args) => serve::run(*args, flags),
+        Command::Export(args) => export::run(args),
         Command::Inspect(args) => inspect::run(*args, flags),
         Command::Verify(args) => verify::run(&args),
     };

@@ -1,15 +1,19 @@
 //! `stipple serve`
 
-use std::num::NonZeroU16;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+
+use clap::{ArgMatches, FromArgMatches};
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 use super::{Outcome, build, print};
 use crate::build::{DEFAULT_FOLDER, Recipe};
-use crate::config::ByteSize;
 use crate::fonts::Fonts;
 use crate::input::STANDARD_INPUT;
-use crate::server::{self, Catalog, Config, PublicUrl};
-use crate::store::Store;
+use crate::server::{self, Catalog, Config, LogFormat, LogLevel};
+use crate::store::{self, Store};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -17,59 +21,73 @@ use crate::store::Store;
   stipple serve listings.csv
   stipple serve maps/ --listen 0.0.0.0:8080 --public-url https://example.org/tiles")]
 pub struct Args {
-    /// Stores, folders of stores, or data files to build first
-    #[arg(value_name = "PATH", default_value = DEFAULT_FOLDER)]
-    paths: Vec<PathBuf>,
-    /// The address to listen on
-    #[arg(long, value_name = "ADDR", default_value = server::DEFAULT_ADDRESS)]
-    listen: String,
-    /// Threads that answer requests [default: one a core]
-    #[arg(long, value_name = "N")]
-    workers: Option<NonZeroU16>,
-    /// The URL at which clients reach this server, if it is behind a proxy
-    #[arg(long, value_name = "URL")]
-    public_url: Option<PublicUrl>,
-    /// Memory for tiles [default: 256M]
-    #[arg(long, value_name = "SIZE")]
-    cache: Option<ByteSize>,
-    /// A font file, or a folder of them, for scripts that the built-in font lacks
-    #[arg(long, value_name = "PATH")]
-    font: Vec<PathBuf>,
+    /// These options in TOML. A flag beats a variable, which beats the file
+    #[arg(long = "config", value_name = "FILE", env = "STIPPLE_CONFIG")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    config: Config,
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let mut paths = args.paths.clone();
+pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
+    let mut config = args.config;
+    if let Some(file) = &args.file {
+        config = Config::load(file)?;
+        config.update_from_arg_matches(flags)?;
+    }
+    let mut paths = config.paths.clone().unwrap_or_else(|| vec![DEFAULT_FOLDER.into()]);
     for path in paths.iter_mut().filter(|path| is_input(path)) {
         *path = build::with_report(&Recipe::of(path))?.run.output;
         print::say("");
     }
-    let defaults = Config::default();
-    let config = Config {
-        listen: args.listen.clone(),
-        workers: args.workers.map_or(defaults.workers, |workers| workers.get().into()),
-        public_url: args.public_url.clone(),
-        cache_bytes: args.cache.map_or(defaults.cache_bytes, |size| size.0),
-        fonts: args.font.clone(),
-    };
     stores(&paths, &config)
 }
 
 fn is_input(path: &Path) -> bool {
-    path == STANDARD_INPUT || (path.is_file() && !Store::is_at(path))
+    let is_archive = || {
+        store::is_pmtiles(path) || path.extension().is_some_and(|extension| extension == "pmtiles")
+    };
+    path == STANDARD_INPUT || (path.is_file() && !Store::is_at(path) && !is_archive())
 }
 
 /// Serves until the process is told to stop.
 pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
-    let (catalog, passed_over) = Catalog::open(paths)?;
-    for error in passed_over {
-        print::warn(format_args!("warning: not serving {error}"));
-    }
-    let pages: Vec<String> = catalog.maps().map(|map| map.path()).collect();
-    server::serve(catalog, Fonts::load(&config.fonts)?, config, |address| {
-        print::say(format_args!("Listening on http://{address}"));
-        for page in pages {
-            print::say(format_args!("  http://{address}{page}/"));
-        }
-    })?;
+    start_log(config);
+    let catalog = Catalog::open(paths, config.policy())?;
+    let pages: Vec<String> = catalog.maps().iter().map(|map| map.path()).collect();
+    server::serve(
+        catalog,
+        Fonts::load(config.font.as_deref().unwrap_or_default())?,
+        config,
+        |address| {
+            print::say(format_args!("Listening on http://{address}"));
+            for page in &pages {
+                print::say(format_args!("  http://{address}{page}/"));
+            }
+            if !std::io::stderr().is_terminal() {
+                tracing::info!(address = address.to_string(), maps = pages.len(), "listening");
+            }
+        },
+    )?;
     Ok(())
+}
+
+/// One line an event on standard error. Other crates are heard only when they fail.
+fn start_log(config: &Config) {
+    let level = match config.log.unwrap_or(LogLevel::Info) {
+        LogLevel::Error => Level::ERROR,
+        LogLevel::Warn => Level::WARN,
+        LogLevel::Info => Level::INFO,
+        LogLevel::Requests => Level::DEBUG,
+    };
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
+    let lines = match config.log_format {
+        Some(LogFormat::Json) => lines.json().flatten_event(true).boxed(),
+        _ => lines.boxed(),
+    };
+    let wanted =
+        Targets::new().with_target("stipple", level).with_target("actix_server", Level::ERROR);
+    _ = tracing_subscriber::registry().with(lines).with(wanted).try_init();
 }

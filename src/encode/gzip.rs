@@ -2,6 +2,8 @@
 
 use libdeflater::{CompressionError, CompressionLvl, Compressor, Decompressor};
 
+pub const MAGIC: &[u8] = &[0x1f, 0x8b];
+
 /// Deflate cannot shrink data by more than this factor, so a greater stated size is a lie.
 const BEST_RATIO: usize = 1032;
 

@@ -3,12 +3,14 @@
 //! The world is a square of 2³² × 2³² *world units*, with x growing east from 180° W and y growing
 //! south from 85.0511° N. One unit is under a centimetre on the ground.
 
+mod address;
 mod bounds;
 mod frame;
 mod key;
 mod position;
 mod tile;
 
+pub use address::Address;
 pub use bounds::{Bounds, Rect};
 pub use frame::{Frame, Offset};
 pub use key::Key;

@@ -10,12 +10,12 @@ use flate2::read::MultiGzDecoder;
 use tempfile::TempPath;
 
 use super::{Fault, limits};
+use crate::encode::gzip;
 
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
 /// How much of a stream is looked at to tell its format and dialect.
 const HEAD_BYTES: u64 = 256 << 10;
-pub const GZIP: &[u8] = &[0x1f, 0x8b];
 
 pub type Stream = Box<dyn Read + Send>;
 
@@ -50,7 +50,7 @@ impl Source {
         let packed = Arc::new(AtomicU64::new(0));
         let source =
             Self::new(Box::new(Counted { inner, totals: [bytes_read, Arc::clone(&packed)] }))?;
-        if source.head.starts_with(GZIP) {
+        if source.head.starts_with(gzip::MAGIC) {
             let unpacked = Unpacked::new(MultiGzDecoder::new(source.into_stream()), packed);
             return Ok(Self { origin: path.with_extension(""), ..Self::new(Box::new(unpacked))? });
         }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use geo::{Coord, LineString, Polygon};
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 
@@ -26,15 +27,20 @@ const ZOOMS: RangeInclusive<f64> = -2.0..=30.0;
 const MILLISECONDS: RangeInclusive<f64> = 0.0..=1e15;
 const PIXELS: RangeInclusive<f64> = 0.0..=1e5;
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "an object")]
 pub struct Request {
+    /// How many highlights.
+    #[schemars(range(max = MOST_HIGHLIGHTS))]
     pub k: Option<usize>,
+    /// West, south, east and north.
+    #[schemars(with = "Option<[f64; 4]>")]
     pub within: Option<Bounds>,
     pub time_limit_ms: Option<f64>,
     pub segment_ms: Option<u64>,
     /// False leaves the most similar points as they are, without swaps.
     pub spread: Option<bool>,
+    /// From the last answer, unchanged.
     pub profile: Option<Map<String, Value>>,
     #[serde(deserialize_with = "list_or_null")]
     pub moves: Vec<Move>,
@@ -48,7 +54,7 @@ pub struct Request {
     pub rules: Vec<Statement>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with lon, lat, t and zoom")]
 pub struct Move {
     pub lon: f64,
@@ -57,7 +63,7 @@ pub struct Move {
     pub zoom: f64,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with lon, lat, zoom, width, height and ms")]
 pub struct View {
     pub lon: f64,
@@ -68,7 +74,7 @@ pub struct View {
     pub ms: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with type and id")]
 pub struct Event {
     #[serde(rename = "type")]
@@ -78,7 +84,7 @@ pub struct Event {
     pub attributes: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
     Like,
@@ -87,7 +93,7 @@ pub enum Action {
     Start,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an object with where and interesting")]
 pub struct Statement {
     #[serde(rename = "where")]
@@ -99,12 +105,19 @@ pub struct Statement {
 
 type Rings = Vec<Vec<Vec<f64>>>;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(tag = "type", expecting = "a GeoJSON Polygon")]
 pub enum Shape {
-    Polygon { coordinates: Rings },
-    MultiPolygon { coordinates: Vec<Rings> },
-    Feature { geometry: Box<Shape> },
+    Polygon {
+        coordinates: Rings,
+    },
+    MultiPolygon {
+        coordinates: Vec<Rings>,
+    },
+    #[schemars(skip)]
+    Feature {
+        geometry: Box<Shape>,
+    },
 }
 
 #[expect(clippy::unnecessary_wraps, reason = "serde's default for an optional field")]

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::reply::{Body, GEOJSON};
 use crate::encode::gzip::{self, Deflater};
+use crate::style;
 
 pub struct Asset {
     name: &'static str,
@@ -21,11 +22,7 @@ macro_rules! asset {
         asset!($name, concat!(env!("OUT_DIR"), "/", $name))
     };
     ($name:literal, $path:expr) => {
-        Asset {
-            name: $name,
-            bytes: include_bytes!($path),
-            bodies: [OnceLock::new(), OnceLock::new()],
-        }
+        Asset::new($name, include_bytes!($path))
     };
 }
 
@@ -37,7 +34,7 @@ static ASSETS: [Asset; 11] = [
     asset!("legend.js"),
     asset!("stipple.css"),
     asset!("viewer.js"),
-    asset!("world.geojson", "../viewer/world.geojson.gz"),
+    Asset::new("world.geojson", style::OUTLINES),
     asset!(maplibre "maplibre-gl.css"),
     asset!(maplibre "maplibre-gl.mjs"),
     asset!(maplibre "maplibre-gl-worker.mjs"),
@@ -57,6 +54,10 @@ pub fn elsewhere(name: &str) -> Option<String> {
 }
 
 impl Asset {
+    const fn new(name: &'static str, bytes: &'static [u8]) -> Self {
+        Self { name, bytes, bodies: [OnceLock::new(), OnceLock::new()] }
+    }
+
     pub fn content_type(&self) -> &'static str {
         match self.name.rsplit('.').next() {
             Some("css") => "text/css; charset=utf-8",
@@ -67,7 +68,7 @@ impl Asset {
     }
 
     pub fn body(&self, gzip: bool) -> Body {
-        let make = || match (gzip, self.bytes.starts_with(&[0x1f, 0x8b])) {
+        let make = || match (gzip, self.bytes.starts_with(gzip::MAGIC)) {
             (true, false) => Body::new(Deflater::new(6).gzip(self.bytes), true),
             (false, true) => Body::new(gzip::inflate(self.bytes).unwrap_or_default(), false),
             _ => Body::new(self.bytes, gzip),

@@ -1,11 +1,12 @@
 //! Finished tiles and glyphs, bounded in bytes. Requests that miss at the same time share one computation.
 
 use moka::future::Cache;
+use prometheus::IntCounter;
 
 use super::problem::Problem;
 use super::reply::Body;
 use crate::fonts;
-use crate::grid::TileId;
+use crate::grid::Address;
 use crate::style::Ramp;
 
 /// What an entry costs besides its bytes: the key, the ETag and the cache's own records.
@@ -16,7 +17,7 @@ pub enum Key {
     /// `map` is the map's build token.
     Tile {
         map: u64,
-        tile: TileId,
+        at: Address,
         form: Form,
     },
     Glyphs {
@@ -34,27 +35,48 @@ pub enum Form {
         gzip: bool,
     },
     Density(Ramp),
+    /// A raster tileset's own.
+    Picture,
 }
 
-pub struct TileCache(Cache<Key, Body, foldhash::quality::RandomState>);
+pub struct TileCache {
+    entries: Cache<Key, Body, foldhash::quality::RandomState>,
+    misses: IntCounter,
+}
 
 impl TileCache {
-    pub fn new(bytes: u64) -> Self {
-        let weigh =
-            |_: &Key, body: &Body| (body.len() + ENTRY_OVERHEAD).try_into().unwrap_or(u32::MAX);
+    pub fn new(bytes: u64, misses: IntCounter) -> Self {
+        let weigh = |_: &Key, body: &Body| {
+            (body.bytes().len() + ENTRY_OVERHEAD).try_into().unwrap_or(u32::MAX)
+        };
         let builder = Cache::builder().max_capacity(bytes).weigher(weigh);
-        Self(builder.build_with_hasher(foldhash::quality::RandomState::default()))
+        Self {
+            entries: builder.build_with_hasher(foldhash::quality::RandomState::default()),
+            misses,
+        }
     }
 
-    pub async fn get_or_make(
+    pub async fn get(&self, key: &Key) -> Option<Body> {
+        let found = self.entries.get(key).await;
+        found.is_none().then(|| self.misses.inc());
+        found
+    }
+
+    pub async fn put(&self, key: Key, body: Body) {
+        self.entries.insert(key, body).await;
+    }
+
+    /// Keeps what `make` gives, unless another request is already making it.
+    pub async fn make(
         &self,
         key: Key,
         make: impl Future<Output = Result<Body, Problem>>,
     ) -> Result<Body, Problem> {
-        if let Some(body) = self.0.get(&key).await {
-            return Ok(body);
-        }
-        // Boxed, so that a hit does not pay to move the much larger future of a miss.
-        Box::pin(self.0.try_get_with(key, make)).await.map_err(|shared| (*shared).clone())
+        self.entries.try_get_with(key, make).await.map_err(|shared| (*shared).clone())
+    }
+
+    pub async fn bytes(&self) -> u64 {
+        self.entries.run_pending_tasks().await;
+        self.entries.weighted_size()
     }
 }

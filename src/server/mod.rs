@@ -3,50 +3,35 @@
 mod assets;
 mod cache;
 mod catalog;
+mod config;
+mod making;
+mod metrics;
 mod problem;
 mod public_url;
 mod reply;
 mod routes;
+mod state;
+mod watchdog;
 mod workers;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
-use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use actix_web::http::header;
-use actix_web::middleware::DefaultHeaders;
+use actix_web::dev::{Service, ServiceRequest, ServiceResponse};
+use actix_web::http::header::{self, HeaderValue};
 use actix_web::{App, HttpServer, web};
 pub use catalog::Catalog;
+pub use config::{Config, DEFAULT_ADDRESS, LogFormat, LogLevel};
 pub use public_url::PublicUrl;
 
-use self::cache::TileCache;
-use self::workers::Workers;
+use self::state::State;
 use crate::fonts::Fonts;
 
-pub const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
-
-#[derive(Clone, Debug)]
-pub struct Config {
-    pub listen: String,
-    pub workers: usize,
-    pub public_url: Option<PublicUrl>,
-    pub cache_bytes: u64,
-    /// Font files, or folders of them.
-    pub fonts: Vec<PathBuf>,
-}
-
-impl Default for Config {
-    fn default() -> Self {
-        let workers = std::thread::available_parallelism().map_or(1, usize::from);
-        Self {
-            listen: DEFAULT_ADDRESS.to_owned(),
-            workers,
-            public_url: None,
-            cache_bytes: 256 << 20,
-            fonts: Vec::new(),
-        }
-    }
-}
+/// An idle connection is kept for so many times the timeout: by default, longer than proxies keep
+/// theirs, so that they never send on one that is being closed.
+const IDLE_TIMEOUTS: u32 = 7;
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot serve on {address}: {cause}. Choose another with --listen, such as 127.0.0.1:8081")]
@@ -55,43 +40,38 @@ pub struct Error {
     cause: io::Error,
 }
 
-/// What every request can reach.
-struct State {
-    catalog: Catalog,
-    fonts: Fonts,
-    cache: TileCache,
-    /// For drawing and for queries, which would stall the threads that answer requests.
-    workers: Workers,
-    /// For highlights, so that they never keep a tile waiting.
-    advisers: Workers,
-    public_url: Option<PublicUrl>,
-}
-
-/// Calls `ready` once connections are being accepted, and returns when the process is told to stop.
+/// Calls `ready` once connections are being accepted, and returns when the process has been told to
+/// stop and the requests in hand are answered.
 pub fn serve(
     catalog: Catalog,
     fonts: Fonts,
     config: &Config,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
-    let state = web::Data::new(State {
-        catalog,
-        fonts,
-        cache: TileCache::new(config.cache_bytes),
-        workers: Workers::for_drawing(config.workers),
-        advisers: Workers::for_highlights(config.workers),
-        public_url: config.public_url.clone(),
-    });
-    let app = move || {
-        let cors = DefaultHeaders::new().add((header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"));
-        App::new().app_data(state.clone()).wrap(cors).configure(routes::register)
-    };
     let run = async {
-        let listener = TcpListener::bind(&config.listen)?;
-        let address = listener.local_addr()?;
+        let state = web::Data::new(State::new(catalog, fonts, config)?);
+        follow_files(&state);
+        allow_many_files();
+        let app = move || {
+            let observer = state.clone();
+            App::new().app_data(state.clone()).configure(routes::register).wrap_fn(move |request: ServiceRequest, service| {
+                let (state, start) = (observer.clone(), Instant::now());
+                watchdog::saw(&request, start);
+                let answer = service.call(request);
+                async move { answer.await.map(|response| finish(response, &state, start.elapsed())) }
+            })
+        };
+        let listener = TcpListener::bind(config.address())?;
+        let (address, patience) = (listener.local_addr()?, config.patience());
         let server = HttpServer::new(app)
-            .workers(config.workers)
-            .shutdown_timeout(5)
+            .workers(config.threads())
+            .client_request_timeout(patience)
+            .keep_alive(patience * IDLE_TIMEOUTS)
+            .on_connect(move |connection, data| {
+                watchdog::watch(connection, data, patience * (IDLE_TIMEOUTS + 1));
+            })
+            .shutdown_signal(told_to_stop()?)
+            .shutdown_timeout(patience.as_secs())
             .listen(listener)?
             .run();
         ready(address);
@@ -99,5 +79,62 @@ pub fn serve(
     };
     actix_web::rt::System::new()
         .block_on(run)
-        .map_err(|cause| Error { address: config.listen.clone(), cause })
+        .map_err(|cause| Error { address: config.address().to_owned(), cause })
+}
+
+/// What every answer gets, errors too.
+fn finish(mut response: ServiceResponse, state: &State, took: Duration) -> ServiceResponse {
+    response
+        .headers_mut()
+        .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
+    let (request, status) = (response.request(), response.status());
+    state.metrics.answered(routes::family(request), status, took);
+    let (method, path, ms) =
+        (request.method().as_str(), request.path(), took.as_micros() as f64 / 1000.0);
+    if let Some(error) = response.response().error().filter(|_| status.as_u16() == 500) {
+        tracing::error!(method, path, error = error.to_string(), "failed");
+    } else {
+        tracing::debug!(method, path, status = status.as_u16(), ms, "answered");
+    }
+    response
+}
+
+fn follow_files(state: &Arc<State>) {
+    let state = Arc::downgrade(state);
+    std::thread::spawn(move || {
+        while let Some(state) = state.upgrade() {
+            state.refresh(Instant::now());
+            drop(state);
+            std::thread::sleep(catalog::POLL);
+        }
+    });
+}
+
+/// Each connection takes two file descriptors, and the usual soft limit is only 1,024.
+fn allow_many_files() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+    }
+}
+
+/// The handlers are set now, so that a signal just after the start is not missed.
+fn told_to_stop() -> io::Result<impl Future<Output = ()> + Send> {
+    #[cfg(unix)]
+    let told = {
+        use actix_web::rt::signal::unix::{SignalKind, signal};
+        let mut signals = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
+        std::future::poll_fn(move |context| {
+            let is_told = signals.iter_mut().any(|signal| signal.poll_recv(context).is_ready());
+            if is_told { std::task::Poll::Ready(()) } else { std::task::Poll::Pending }
+        })
+    };
+    #[cfg(not(unix))]
+    let told = async { _ = actix_web::rt::signal::ctrl_c().await };
+    Ok(async {
+        told.await;
+        tracing::info!("stopping");
+    })
 }

@@ -44,6 +44,14 @@ impl Problem {
         Self { advice: Some((header::RETRY_AFTER, "1")), ..problem }
     }
 
+    pub fn overwritten() -> Self {
+        let problem = Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the map's file is being overwritten; try again shortly",
+        );
+        Self { advice: Some((header::RETRY_AFTER, "1")), ..problem }
+    }
+
     pub fn internal(cause: impl Display) -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, cause)
     }

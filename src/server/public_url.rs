@@ -1,5 +1,6 @@
 //! The absolute URLs that TileJSON and styles must give.
 
+use std::fmt;
 use std::str::FromStr;
 
 use actix_web::HttpRequest;
@@ -23,6 +24,12 @@ impl FromStr for PublicUrl {
             return Err("give a URL such as https://example.org/tiles, with no query");
         }
         Ok(Self(text.trim_end_matches('/').to_owned()))
+    }
+}
+
+impl fmt::Display for PublicUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }
 
@@ -50,6 +57,6 @@ impl State {
 
     pub(super) fn links(&self, request: &HttpRequest, map: &Map) -> Result<Links, Problem> {
         let root = self.root(request)?;
-        Ok(Links { map: format!("{root}{}", map.pinned_path()), root })
+        Ok(Links { map: format!("{root}{}", map.pinned_path()), root, is_static: false })
     }
 }

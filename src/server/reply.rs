@@ -40,8 +40,9 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn new(bytes: impl Into<Bytes>, gzipped: bool) -> Self {
-        let bytes = bytes.into();
+    /// Spare capacity is given back, since the cache weighs only the length.
+    pub fn new(bytes: impl Into<Box<[u8]>>, gzipped: bool) -> Self {
+        let bytes = Bytes::from(bytes.into());
         let etag = HeaderValue::try_from(format!("\"{:016x}\"", xxh3_64(&bytes)));
         Self { bytes, gzipped, etag: etag.unwrap_or(HeaderValue::from_static("\"\"")) }
     }
@@ -51,11 +52,11 @@ impl Body {
         if gzip && text.len() >= GZIP_FROM {
             return Self::new(Deflater::default().gzip(text.as_bytes()), true);
         }
-        Self::new(text, false)
+        Self::new(text.into_bytes(), false)
     }
 
-    pub fn len(&self) -> usize {
-        self.bytes.len()
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     /// 304 if the client has these bytes, 204 if there are none, and otherwise 200.

@@ -11,7 +11,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
 
 use super::Fault;
 use super::tables::SqlTable;
-use crate::grid::TileId;
+use crate::grid::Address;
 
 const MAGIC: &[u8; 16] = b"SQLite format 3\0";
 const MOST_CONNECTIONS: usize = 16;
@@ -24,12 +24,13 @@ pub struct Database(Vec<Mutex<Connection>>);
 
 impl Database {
     pub fn open(path: &Path) -> Result<Self, Fault> {
-        let mut magic = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(16).read_to_end(&mut magic))
-            .map_err(Fault::Open)?;
-        if magic != MAGIC {
-            return Err(Fault::Foreign);
+        let (mut header, file) = (Vec::new(), File::open(path).map_err(Fault::Open)?);
+        let len = file.metadata().map_err(Fault::Open)?.len();
+        file.take(18).read_to_end(&mut header).map_err(Fault::Open)?;
+        let Some(&[high, low]) = header.strip_prefix(MAGIC) else { return Err(Fault::NotTiles) };
+        // SQLite sees for itself that pages are missing, but not that the last is cut.
+        if !len.is_multiple_of(u16::from_be_bytes([high, low]).max(1).into()) {
+            return Err(Fault::cut_short());
         }
         // A store is replaced, never edited, which spares SQLite a lock and a check on every read.
         let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
@@ -51,7 +52,7 @@ impl Database {
         let connection = self.connection();
         let tables = "SELECT count(*) FROM sqlite_master WHERE name IN ('metadata', 'tiles')";
         if connection.query_row(tables, [], |row| row.get::<_, u32>(0))? < 2 {
-            return Err(Fault::Foreign);
+            return Err(Fault::NotTiles);
         }
         let mut select = connection
             .prepare("SELECT name, CAST(value AS TEXT) FROM metadata WHERE value IS NOT NULL")?;
@@ -66,7 +67,12 @@ impl Database {
             .optional()?)
     }
 
-    pub fn tile(&self, table: &SqlTable, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        self.blob(table, (tile.zoom.get(), tile.x, tile.tms_row()))
+    pub fn tile(&self, table: &SqlTable, at: Address) -> Result<Option<Vec<u8>>, Fault> {
+        self.blob(table, (at.z, at.x, at.tms_row()))
+    }
+
+    /// What SQLite makes of the file's structure: "ok", or the first fault.
+    pub fn quick_check(&self) -> Result<String, Fault> {
+        Ok(self.connection().query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?)
     }
 }

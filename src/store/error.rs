@@ -24,6 +24,16 @@ pub enum Fault {
     Open(io::Error),
     #[error("it is not a Stipple store. Make one with `stipple build`")]
     Foreign,
+    #[error(
+        "it is not a Stipple store, nor any MBTiles or PMTiles file. Make one with `stipple build`"
+    )]
+    NotTiles,
+    #[error(
+        "its tiles are of a kind that Stipple does not serve. Convert them to MVT or to pictures"
+    )]
+    UnknownTiles,
+    #[error("something is already there. Remove it, or name a new folder")]
+    Occupied,
     #[error("it is in store format {0}, and this version reads up to {FORMAT}. Upgrade Stipple")]
     Newer(u32),
     #[error("it is damaged: {0}. Copy or build it again")]
@@ -35,6 +45,10 @@ pub enum Fault {
 impl Fault {
     pub fn damaged(what: impl std::fmt::Display) -> Self {
         Self::Damaged(format!("{what} cannot be read"))
+    }
+
+    pub fn cut_short() -> Self {
+        Self::Damaged("it ends too soon".to_owned())
     }
 
     pub fn write(cause: impl std::fmt::Display) -> Self {

@@ -4,8 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::facets::{Facet, MOST_FACETS};
-use crate::grid::{Bounds, LonLat, TILE_PIXELS, WORLD, Zoom};
-use crate::layers::{Kind, Plan};
+use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
+use crate::layers::{Kind, Plan, density};
 use crate::table::Column;
 
 /// The words that go with a map. They are not content, so they play no part in the build id.
@@ -114,6 +114,13 @@ impl Manifest {
     pub fn padded_bounds(&self) -> Bounds {
         let Bounds { west, south, east, north } = self.bounds;
         self.bounds.padded(if (east - west).min(north - south) < 1e-6 { 1e-4 } else { 0.0 })
+    }
+
+    /// Clients ask for no tile outside a raster's bounds, so these hold the kernels of the first view.
+    pub fn density_bounds(&self) -> Bounds {
+        let reach = self.plan.density.as_ref().map_or(0, density::Plan::reach);
+        self.bounds
+            .padded(f64::from(reach) / f64::from(EXTENT) * 360.0 / self.camera().1.floor().exp2())
     }
 
     /// The middle of the view, and the zoom at which it fits a laptop's window.

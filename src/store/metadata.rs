@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::database::Metadata;
 use super::{About, FORMAT, Fault, Manifest};
 use crate::layers::{hexbins, points, shapes};
-use crate::table::ColumnType;
+use crate::table::{ColumnType, MAX_SAFE_INTEGER};
 
 pub const FORMAT_ROW: &str = "stipple:format";
 pub const BUILD_ROW: &str = "stipple:build";
@@ -27,7 +27,11 @@ pub fn rows(
         ("center", format!("{},{},{}", centre.lon, centre.lat, zoom.floor())),
         ("minzoom", manifest.min_zoom.to_string()),
         ("maxzoom", manifest.max_zoom.to_string()),
-        ("json", json!({ "vector_layers": vector_layers(manifest) }).to_string()),
+        (
+            "json",
+            json!({ "vector_layers": vector_layers(manifest), "tilestats": tile_stats(manifest) })
+                .to_string(),
+        ),
         ("generator", concat!("stipple ", env!("CARGO_PKG_VERSION")).to_owned()),
         (FORMAT_ROW, FORMAT.to_string()),
         (BUILD_ROW, build.to_owned()),
@@ -78,6 +82,39 @@ pub fn vector_layers(manifest: &Manifest) -> Vec<Value> {
         json!({ "id": id, "fields": fields, "minzoom": manifest.min_zoom, "maxzoom": manifest.max_zoom })
     };
     manifest.vector_layer_names().map(layer).collect()
+}
+
+/// As much of Mapbox's `tilestats` as GDAL needs to tell integers from floats, and points from
+/// polygons.
+fn tile_stats(manifest: &Manifest) -> Value {
+    let layer = |id: &str| {
+        let attribute = |(name, kind): (&str, ColumnType)| {
+            let range = match (id, name) {
+                (points::LAYER, _) => {
+                    manifest.column(name).and_then(|column| manifest.columns[column].range)
+                }
+                (_, "point_count") => Some([1.0, manifest.points as f64]),
+                (_, "weight") => Some([1.0, 8.0]),
+                (_, "shape") => Some([0.0, MAX_SAFE_INTEGER as f64]),
+                _ => None,
+            };
+            let mut about = json!({ "attribute": name, "type": if kind.is_numeric() { "number".to_owned() } else { kind.to_string() } });
+            for (end, value) in ["min", "max"].into_iter().zip(range.into_iter().flatten()) {
+                about[end] =
+                    if kind == ColumnType::Integer { json!(value as i64) } else { json!(value) };
+            }
+            about
+        };
+        let geometry = match id {
+            hexbins::LAYER | shapes::LAYER => "Polygon",
+            shapes::NAME_LAYER => "LineString",
+            _ => "Point",
+        };
+        let attributes: Vec<Value> = fields(manifest, id).into_iter().map(attribute).collect();
+        json!({ "layer": id, "geometry": geometry, "attributeCount": attributes.len(), "attributes": attributes })
+    };
+    let layers: Vec<Value> = manifest.vector_layer_names().map(layer).collect();
+    json!({ "layerCount": layers.len(), "layers": layers })
 }
 
 fn fields<'a>(manifest: &'a Manifest, layer: &str) -> Vec<(&'a str, ColumnType)> {

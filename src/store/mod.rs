@@ -4,18 +4,22 @@
 mod database;
 mod draft;
 mod error;
+mod foreign;
 mod manifest;
 mod metadata;
 mod points;
 mod sample;
 mod shapes;
 mod tables;
+mod tiles;
 mod verify;
 mod write;
 
 use std::path::Path;
 
+pub use draft::Draft;
 pub use error::{Error, Fault};
+pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
 pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
 pub use metadata::vector_layers;
 pub use points::{Point, Viewport};
@@ -25,7 +29,6 @@ pub use verify::{Check, verify};
 pub use write::Writer;
 
 use self::database::Database;
-use crate::grid::TileId;
 
 /// The format that this version writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
@@ -43,14 +46,16 @@ pub struct Store {
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let open = || {
-            let database = Database::open(path)?;
-            let metadata::Identity { format, build, about, manifest } =
-                metadata::read(&database.metadata()?)?;
-            let directory = points::Directory::load(&database)?;
-            Ok(Self { database, format, build, about, manifest, directory })
-        };
-        open().map_err(|fault| Error::new(path, fault))
+        Self::read(path).map_err(|fault| Error::new(path, fault))
+    }
+
+    /// [`Store::open`], for a caller that knows the file by another name.
+    pub fn read(path: &Path) -> Result<Self, Fault> {
+        let database = Database::open(path)?;
+        let metadata::Identity { format, build, about, manifest } =
+            metadata::read(&database.metadata()?)?;
+        let directory = points::Directory::load(&database)?;
+        Ok(Self { database, format, build, about, manifest, directory })
     }
 
     /// Whether the file at `path` is meant to be a store, rather than input.
@@ -58,15 +63,5 @@ impl Store {
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mbtiles"))
             // Looking into a pipe would take its first bytes.
 || (path.is_file() && Database::open(path).and_then(|database| database.metadata()).is_ok())
-    }
-
-    /// The gzipped vector tile, unless it is empty.
-    pub fn vector_tile(&self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        self.database.tile(&tables::TILES, tile)
-    }
-
-    /// The density PNG, if the builder drew this zoom and the tile is not empty.
-    pub fn density_tile(&self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        self.database.tile(&tables::DENSITY, tile)
     }
 }

@@ -13,8 +13,8 @@ use crate::grid::TileId;
 /// No journal and no syncs: until it is published, a draft is worth nothing.
 const SETUP: &str = "
     PRAGMA page_size = 16384;
-    PRAGMA application_id = 0x4d504258;
     PRAGMA journal_mode = OFF;
+    PRAGMA application_id = 0x4d504258;
     PRAGMA synchronous = OFF;
     PRAGMA locking_mode = EXCLUSIVE;
     PRAGMA cache_size = -8192;
@@ -36,9 +36,18 @@ pub struct Written {
 
 impl Writer {
     pub fn create(target: &Path) -> Result<Self, Fault> {
+        Self::with_tables(target, &tables::ALL)
+    }
+
+    /// For an MBTiles file that is not a store.
+    pub fn create_plain(target: &Path) -> Result<Self, Fault> {
+        Self::with_tables(target, &[&tables::TILES])
+    }
+
+    fn with_tables(target: &Path, tables: &[&SqlTable]) -> Result<Self, Fault> {
         let draft = Draft::beside(target).map_err(Fault::write)?;
         let connection = Connection::open(draft.path()).map_err(Fault::write)?;
-        for sql in std::iter::once(SETUP).chain(tables::ALL.map(|table| table.create)) {
+        for sql in std::iter::once(SETUP).chain(tables.iter().map(|table| table.create)) {
             connection.execute_batch(sql).map_err(Fault::write)?;
         }
         Ok(Self { connection, digest: Digest::default(), draft })
@@ -49,7 +58,7 @@ impl Writer {
         self.draft.folder()
     }
 
-    pub fn vector_tiles(&mut self, tiles: &[(TileId, Vec<u8>)]) -> Result<(), Fault> {
+    pub fn tiles(&mut self, tiles: &[(TileId, Vec<u8>)]) -> Result<(), Fault> {
         self.insert(&tables::TILES, tiles.iter().map(tile_row))
     }
 
@@ -70,17 +79,26 @@ impl Writer {
         Ok(())
     }
 
-    pub fn publish(self, about: &About, manifest: &Manifest) -> Result<Written, Fault> {
+    pub fn publish(mut self, about: &About, manifest: &Manifest) -> Result<Written, Fault> {
         let json = serde_json::to_string(manifest).map_err(Fault::write)?;
-        let build = self.digest.finish(&json);
-        for row in metadata::rows(about, manifest, json, &build) {
+        let build = std::mem::take(&mut self.digest).finish(&json);
+        let bytes = self.publish_plain(metadata::rows(about, manifest, json, &build))?;
+        Ok(Written { build, bytes })
+    }
+
+    /// Gives the file's size.
+    pub fn publish_plain(
+        self,
+        metadata: impl IntoIterator<Item = (&'static str, String)>,
+    ) -> Result<u64, Fault> {
+        for row in metadata {
             self.connection
                 .execute("INSERT INTO metadata VALUES (?, ?)", row)
                 .map_err(Fault::write)?;
         }
         self.connection.execute_batch("COMMIT").map_err(Fault::write)?;
         self.connection.close().map_err(|(_, error)| Fault::write(error))?;
-        Ok(Written { build, bytes: self.draft.publish().map_err(Fault::write)? })
+        self.draft.publish().map_err(Fault::write)
     }
 }
 

@@ -4,6 +4,9 @@ use serde_json::{Value, json};
 
 use super::Tone;
 
+/// Gzipped GeoJSON.
+pub const OUTLINES: &[u8] = include_bytes!("../viewer/world.geojson.gz");
+
 pub const SOURCE: &str = "outlines";
 
 /// The outlines are a kilometre or two out, so they fade between these zooms to plain land.

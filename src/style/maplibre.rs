@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{MapType, Ramp, Tone, basemap, marks};
+use super::{Links, MapType, Ramp, Tone, basemap, marks};
 use crate::grid::TILE_PIXELS;
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
@@ -16,35 +16,9 @@ pub struct Options {
     pub ramp: Ramp,
 }
 
-/// Absolute URLs with no closing slash.
-pub struct Links {
-    /// The server's own.
-    pub root: String,
-    /// The map's, with its build.
-    pub map: String,
-}
-
 pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
     let marks::Marks { layers, legend } = marks::draw(manifest, options);
-    // No bounds: hexagons and kernels reach past the points, and would be cut off at a tile's edge.
-    let mut needed: Vec<&str> =
-        layers.iter().filter_map(|layer| layer["source-layer"].as_str()).collect();
-    needed.dedup();
-    let mut source = match needed.first().map(|_| needed.join(",")) {
-        Some(names) => {
-            json!({ "type": "vector", "tiles": [format!("{}/{names}/{{z}}/{{x}}/{{y}}.mvt", links.map)] })
-        }
-        None => json!({
-            "type": "raster",
-            "tiles": [format!("{}/{}/{{z}}/{{x}}/{{y}}.png", links.map, options.ramp)],
-            "tileSize": TILE_PIXELS,
-        }),
-    };
-    source["minzoom"] = json!(manifest.min_zoom);
-    source["maxzoom"] = json!(manifest.max_zoom);
-    if let Some(credit) = &about.attribution {
-        source["attribution"] = escape_markup(credit).into();
-    }
+    let source = source(about, manifest, links, &layers, options.ramp);
     let (centre, zoom) = manifest.camera();
     json!({
         "version": 8,
@@ -56,8 +30,33 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
             "stipple:tone": options.tone.name(),
             "stipple:legend": legend,
         },
-        "glyphs": format!("{}/fonts/{{fontstack}}/{{range}}.pbf", links.root),
+        "glyphs": links.glyphs(),
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
         "layers": basemap::layers(options.tone).into_iter().chain(layers).collect::<Vec<_>>(),
     })
+}
+
+/// Tiles with just the vector layers that these style layers draw, or else the density. It has no
+/// bounds: hexagons and kernels reach past the points, and would be cut off at a tile's edge.
+pub(super) fn source(
+    about: &About,
+    manifest: &Manifest,
+    links: &Links,
+    layers: &[Value],
+    ramp: Ramp,
+) -> Value {
+    let mut needed: Vec<&str> =
+        layers.iter().filter_map(|layer| layer["source-layer"].as_str()).collect();
+    needed.dedup();
+    let mut source = if needed.is_empty() {
+        json!({ "type": "raster", "tiles": [links.density(Some(ramp))], "tileSize": TILE_PIXELS })
+    } else {
+        json!({ "type": "vector", "tiles": [links.tiles(Some(&needed.join(",")), "mvt")] })
+    };
+    source["minzoom"] = json!(manifest.min_zoom);
+    source["maxzoom"] = json!(manifest.max_zoom);
+    if let Some(credit) = &about.attribution {
+        source["attribution"] = escape_markup(credit).into();
+    }
+    source
 }

@@ -110,7 +110,7 @@ fn scatter(manifest: &Manifest, options: Options) -> Marks {
 }
 
 /// The least count and the colour of each class of hexagon.
-fn classes(summary: &ZoomSummary, ramp: Ramp) -> Vec<(u64, String)> {
+pub fn classes(summary: &ZoomSummary, ramp: Ramp) -> Vec<(u64, String)> {
     let least = std::iter::once(1).chain(summary.hexagon_breaks.iter().copied());
     let count = summary.hexagon_breaks.len() as f64 + 1.0;
     least
@@ -163,11 +163,17 @@ fn hexbin(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
     Marks { layers: vec![layer("fill", hexbins::LAYER, &paint)], legend }
 }
 
+/// The radius that a bubble of one point would have.
+fn unit(summary: &ZoomSummary) -> f64 {
+    LARGEST_BUBBLE / (summary.most_points_in_a_hexagon.max(9) as f64).sqrt()
+}
+
+pub fn bubble_radius(summary: &ZoomSummary, count: f64) -> f64 {
+    (unit(summary) * count.sqrt()).max(SMALLEST_BUBBLE)
+}
+
 /// A bubble's area is in proportion to its count.
 fn bubble(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
-    let unit = |summary: &ZoomSummary| {
-        LARGEST_BUBBLE / (summary.most_points_in_a_hexagon.max(9) as f64).sqrt()
-    };
     let radius = |summary: &ZoomSummary| {
         json!(["max", SMALLEST_BUBBLE, ["*", unit(summary), ["sqrt", ["get", "point_count"]]]])
     };
@@ -179,7 +185,7 @@ fn bubble(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
         "circle-stroke-width": 0.6,
     });
     let legend = count_legend(manifest, ramp, "Points in a bubble", |summary, count| {
-        Some((unit(summary) * (count as f64).sqrt()).max(SMALLEST_BUBBLE))
+        Some(bubble_radius(summary, count as f64))
     });
     Marks { layers: vec![layer("circle", hexbins::BUBBLE_LAYER, &paint)], legend }
 }

@@ -1,20 +1,27 @@
-//! How a map looks: colour ramps, MapLibre styles and their legends.
+//! How a map looks: colour ramps, styles for MapLibre and QGIS, and the documents that describe its tiles.
 
 mod basemap;
+pub mod foreign;
 mod legend;
+mod links;
 mod maplibre;
 mod marks;
 mod palette;
+pub mod qgis;
 mod ramp;
 mod shapes;
+pub mod tilejson;
+pub mod wmts;
 
 use std::str::FromStr;
 
-pub use maplibre::{Links, Options, style};
+pub use basemap::OUTLINES;
+pub use links::Links;
+pub use maplibre::{Options, style};
 pub use palette::Tone;
 pub use ramp::Ramp;
 
-use crate::layers::Kind;
+use crate::layers::{self, Kind};
 use crate::store::Manifest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +34,8 @@ pub enum MapType {
 }
 
 impl MapType {
-    const ALL: [Self; 5] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes];
+    pub const ALL: [Self; 5] =
+        [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -46,6 +54,14 @@ impl MapType {
             Self::Bubble | Self::Hexbin => Kind::Hexbins,
             Self::Heatmap => Kind::Density,
             Self::Shapes => Kind::Shapes,
+        }
+    }
+
+    /// The vector layer that it cannot do without.
+    pub fn main_layer(self) -> Option<&'static str> {
+        match self {
+            Self::Bubble => Some(layers::hexbins::BUBBLE_LAYER),
+            other => other.needs().vector_layers().first().copied(),
         }
     }
 

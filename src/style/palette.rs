@@ -60,6 +60,8 @@ pub fn mix(from: &str, to: &str, share: f64) -> String {
 }
 
 impl Tone {
+    pub const ALL: [Self; 2] = [Self::Light, Self::Dark];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Light => "light",
@@ -87,6 +89,6 @@ impl FromStr for Tone {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        crate::words::one_of(name, "tones", [Self::Light, Self::Dark], Self::name)
+        crate::words::one_of(name, "tones", Self::ALL, Self::name)
     }
 }

@@ -43,6 +43,11 @@ impl Ramp {
         RAMPS.iter().map(|ramp| ramp.0)
     }
 
+    /// The default comes first.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..RAMPS.len()).flat_map(|index| [false, true].map(|reversed| Self { index, reversed }))
+    }
+
     pub fn reversed(self) -> Self {
         Self { reversed: !self.reversed, ..self }
     }

@@ -12,6 +12,9 @@ pub struct Column {
     /// The currency or percent sign that the input wrote beside the numbers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<char>,
+    /// The least and the greatest of its numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range: Option<[f64; 2]>,
     /// Few points have it, so it is left out of tiles. Queries for points still give it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rare: bool,

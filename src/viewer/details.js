@@ -51,10 +51,9 @@ function featureAt(map, point) {
 function card({ id, properties, sourceLayer }, entry) {
   const isPoint = sourceLayer === "points";
   const label = isPoint && entry.roles.label ? properties[entry.roles.label] : undefined;
-  const title = isPoint
-    ? (label ?? `Point ${id}`)
-    : `${properties.point_count.toLocaleString("en")} here`;
-  const names = isPoint ? Object.keys(entry.columns) : Object.keys(properties);
+  const count = properties.point_count?.toLocaleString("en");
+  const title = label ?? (count ? `${count} here` : `${sourceLayer} ${id ?? ""}`);
+  const names = Object.keys(properties);
   const rows = names
     .filter((name) => Object.hasOwn(properties, name) && name !== "point_count_abbreviated")
     .flatMap((name) => [element("dt", {}, name), element("dd", {}, text(properties[name]))]);

@@ -33,6 +33,7 @@ export function pageData() {
  * @returns {string}
  */
 export function summary({ points, description }) {
+  if (points === null) return description ?? "A tileset";
   const count = `${points.toLocaleString("en")} ${points === 1 ? "point" : "points"}`;
   return description ? `${description} · ${count}` : count;
 }

@@ -5,7 +5,7 @@
  * @property {string} id
  * @property {string} name
  * @property {string | null} description
- * @property {number} points
+ * @property {number | null} points Null for a tileset that Stipple did not build.
  * @property {string[]} types The map types that it can be drawn as.
  * @property {{label: string | null, category: string | null}} roles
  * @property {Record<string, string>} columns From name to type.

@@ -3,11 +3,13 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
 import { chromium } from "playwright-core";
@@ -31,7 +33,7 @@ export function scratch() {
 }
 
 export function stipple(...args) {
-  return execFileSync(STIPPLE, args, { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });
+  return run(STIPPLE, ...args);
 }
 
 /** Runs `serve` or `demo` until the file's tests end. */
@@ -47,6 +49,49 @@ export async function start(...args) {
     if (url) return Object.assign(server, { url });
   }
   throw new Error(`the server did not start: ${server.log}`);
+}
+
+export function run(program, ...args) {
+  const options = { encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 1 << 28 };
+  return execFileSync(program, args, options);
+}
+
+export async function freePort() {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address();
+  await once(probe.close(), "close");
+  return port;
+}
+
+/** Waits for something that is due within moments. The deadline is there to catch a hang. */
+export async function eventually(what, holds) {
+  const deadline = Date.now() + 30_000;
+  while (!(await Promise.resolve(holds()).catch(() => false))) {
+    assert.ok(Date.now() < deadline, `it never happened that ${what}`);
+    await setTimeout(20);
+  }
+}
+
+/** Runs another server until the file's tests end, and waits until it answers at `url`. */
+export async function daemon(url, program, ...args) {
+  const env = { ...process.env, PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
+  const child = spawn(program, args, { env, stdio: "ignore" });
+  const exited = once(child, "exit");
+  after(() => (child.kill("SIGTERM"), exited));
+  await eventually(`${program} answers`, () => fetch(url).then((answer) => answer.arrayBuffer()));
+}
+
+export function random(seed) {
+  return () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+}
+
+/** Writes points around Berlin, which differ with the seed. */
+export function writePoints(path, count, seed) {
+  const next = random(seed + 1000);
+  const row = (_, i) => `${13 + next()},${52 + next()},P${i},${next() < 0.7 ? "shop" : "cafe"}\n`;
+  writeFileSync(path, `lon,lat,name,kind\n${Array.from({ length: count }, row).join("")}`);
+  return path;
 }
 
 export async function launch() {
@@ -80,7 +125,9 @@ export async function visit(test, browser, url, options = {}) {
 
 /** Waits until the viewer has drawn everything that it has asked for. */
 export async function settled(page) {
-  await page.waitForFunction(() => window.stippleMap?.isStyleLoaded() && window.stippleMap.loaded());
+  await page.waitForFunction(
+    () => window.stippleMap?.isStyleLoaded() && window.stippleMap.loaded(),
+  );
   await page.evaluate(() => {
     window.stippleMap.triggerRepaint();
     return window.stippleMap.once("idle").then(() => true);

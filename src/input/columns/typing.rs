@@ -18,11 +18,11 @@ const DISTINCT_LIMIT: usize = 1000;
 
 /// What the cells so far say if they are read as numbers in one notation.
 #[derive(Clone, Copy, Debug, Default)]
-#[expect(clippy::struct_excessive_bools, reason = "they are independent observations")]
 struct AsNumbers {
     ruled_out: bool,
     fractional: bool,
-    negative: bool,
+    /// The least and the greatest.
+    range: Option<[f64; 2]>,
     /// A number other than zero has no unit.
     bare: bool,
     unit: Option<char>,
@@ -37,7 +37,7 @@ impl AsNumbers {
         Self {
             ruled_out: false,
             fractional: matches!(value, Value::Float(_)),
-            negative: number < 0.0,
+            range: Some([number; 2]),
             bare: unit.is_none() && number != 0.0,
             unit,
         }
@@ -46,7 +46,8 @@ impl AsNumbers {
     fn absorb(&mut self, other: Self) {
         let units_differ = self.unit.zip(other.unit).is_some_and(|(a, b)| a != b);
         self.fractional |= other.fractional;
-        self.negative |= other.negative;
+        let widest = |([a, b], [c, d]): ([f64; 2], [f64; 2])| [a.min(c), b.max(d)];
+        self.range = self.range.zip(other.range).map(widest).or(self.range).or(other.range);
         self.bare |= other.bare;
         self.unit = self.unit.or(other.unit);
         // Beside `50%`, `0.5` could mean either a half or half of one percent.
@@ -147,11 +148,11 @@ impl Evidence {
                 name,
                 kind,
                 rare: false,
+                range: read.range.filter(|_| kind.is_numeric()),
                 unit: read.unit.filter(|_| kind.is_numeric()),
             },
             filled: if kind == ColumnType::String { self.filled } else { values },
             distinct: Some(self.distinct.len()).filter(|&n| n <= DISTINCT_LIMIT),
-            negative: read.negative,
             ambiguous: kind == ColumnType::Integer && !other.ruled_out && other.fractional,
             odd_one: self.odd_one,
             misfits: self.misfits,
@@ -168,8 +169,7 @@ pub struct Field {
     pub filled: u64,
     /// How many different texts there are, unless they are very many.
     pub distinct: Option<usize>,
-    /// Whether any number is below zero.
-    pub negative: bool,
+
     /// Whether a mark that was taken to separate thousands could also be a decimal mark.
     pub ambiguous: bool,
     /// A cell that keeps this column from being numbers.

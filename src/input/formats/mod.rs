@@ -14,9 +14,10 @@ mod zip;
 pub use csv::Delimiter;
 
 use super::intake::Intake;
-use super::source::{GZIP, Source};
+use super::source::Source;
 use super::text::Text;
 use super::{Fault, Place};
+use crate::encode::gzip;
 
 /// A reader's account of a file, for the report.
 pub struct Account {
@@ -64,7 +65,7 @@ const TEXT: [Format<Text>; 3] = [gpx::FORMAT, json::FORMAT, csv::FORMAT];
 
 /// How some things that are often given by mistake begin.
 const STRANGERS: [(&[u8], &str); 9] = [
-    (GZIP, "gzipped twice"),
+    (gzip::MAGIC, "gzipped twice"),
     (b"\x28\xb5\x2f\xfd", "compressed with Zstandard"),
     (b"\xfd7zXZ", "compressed with xz"),
     (b"BZh9", "compressed with bzip2"),

@@ -13,7 +13,7 @@ pub use rank::Precedence;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{UNITS_PER_PIXEL, Zoom};
+use crate::grid::{EXTENT, UNITS_PER_PIXEL, Zoom};
 use crate::table::{Array, Neighbourhood, Scratch, Table};
 
 pub const LAYER: &str = "points";
@@ -103,6 +103,8 @@ pub fn visible<'a>(
     let shown = patches.flat_map(|patch| patch.points).filter(move |&i| zooms[i] <= zoom.get());
     shown.filter_map(move |i| {
         let offset = frame.offset(keys[i]);
-        offset.is_near(zoom.tile_side(), buffer).then(|| (i, offset.cells(zoom.unit_shift())))
+        // GDAL would take a copy that lies on the far edge for the tile's own, and read it twice.
+        let at = offset.cells(zoom.unit_shift()).map(|units| units + i32::from(units == EXTENT));
+        offset.is_near(zoom.tile_side(), buffer).then_some((i, at))
     })
 }

@@ -1,49 +1,68 @@
-//! What is being served, and whether the server is alive.
+//! What is being served.
 
-use actix_web::http::header;
-use actix_web::{HttpRequest, HttpResponse};
+use actix_web::HttpRequest;
 use serde_json::{Value, json};
 
-use super::{Answer, Shared};
+use super::{Answer, Route, Shared};
 use crate::layers::Kind;
-use crate::server::catalog::Map;
-use crate::server::reply::{self, Lifetime};
-use crate::store::Store;
+use crate::server::catalog::{Content, Map};
+use crate::server::reply::{self, JSON, Lifetime};
+use crate::store::TileFormat;
 use crate::style::MapType;
 use crate::table::Column;
 
-pub async fn maps(request: HttpRequest, state: Shared) -> Answer {
+pub fn routes() -> Vec<Route> {
+    vec![Route::get("/maps", maps, JSON, "The maps and their URLs")]
+}
+
+async fn maps(request: HttpRequest, state: Shared) -> Answer {
     let root = state.root(&request)?;
-    let maps: Vec<_> = state.catalog.maps().map(|map| entry(map, &root)).collect();
+    let maps: Vec<_> = state.catalog.maps().iter().map(|map| entry(map, &root)).collect();
     Ok(reply::json(&request, &json!({ "maps": maps }), Lifetime::Revalidate))
 }
 
 pub fn entry(map: &Map, root: &str) -> Value {
-    let Store { about, manifest, .. } = &map.store;
+    let (about, is_vector) = (map.about(), map.format() == TileFormat::Vector);
     let url = |file: &str| format!("{root}{}/{file}", map.path());
-    json!({
+    let mut entry = json!({
         "id": map.name,
         "build": map.build(),
         "name": about.name,
         "description": about.description,
         "attribution": about.attribution,
-        "points": manifest.points,
-        "bounds": manifest.bounds,
-        "minzoom": manifest.min_zoom,
-        "maxzoom": manifest.max_zoom,
-        "layers": manifest.layers,
-        "types": MapType::available(manifest).map(MapType::name).collect::<Vec<_>>(),
-        "columns": Column::types(&manifest.columns),
-        "roles": manifest.roles,
+        "minzoom": map.zooms().0,
+        "maxzoom": map.zooms().1,
         "viewer": url(""),
         "style": url("style.json"),
-        "vector": url("vector.json"),
-        "raster": manifest.has(Kind::Density).then(|| url("raster.json")),
-    })
-}
-
-pub async fn health() -> HttpResponse {
-    HttpResponse::Ok()
-        .insert_header((header::CACHE_CONTROL, "no-store"))
-        .json(json!({ "status": "ok" }))
+        "vector": is_vector.then(|| url("vector.json")),
+    });
+    let own = match &map.content {
+        Content::Store(store) => {
+            let manifest = &store.manifest;
+            json!({
+                "points": manifest.points,
+                "bounds": manifest.bounds,
+                "layers": manifest.layers,
+                "types": MapType::available(manifest).map(MapType::name).collect::<Vec<_>>(),
+                "columns": Column::types(&manifest.columns),
+                "roles": manifest.roles,
+                "raster": manifest.has(Kind::Density).then(|| url("raster.json")),
+                "qgis": url("qgis.qlr"),
+            })
+        }
+        Content::Foreign(tileset) => json!({
+            "points": null,
+            "bounds": tileset.description.bounds,
+            "layers": tileset.description.vector_layers.iter().map(|layer| layer["id"].clone()).collect::<Value>(),
+            "types": [],
+            "columns": {},
+            "roles": {},
+            "raster": (!is_vector).then(|| url("raster.json")),
+            "qgis": null,
+        }),
+    };
+    for (key, value) in own.as_object().into_iter().flatten() {
+        entry[key] = value.clone();
+    }
+    entry
 }

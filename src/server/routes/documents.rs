@@ -1,89 +1,94 @@
-//! The documents that tell a client how to draw a map: TileJSON and styles.
+//! The documents that tell a web client how to draw a map: TileJSON and styles.
 
 use actix_web::HttpRequest;
-use serde_json::{Value, json};
 
 use super::query::Query;
-use super::{Answer, Shared, segment};
-use crate::grid::{Bounds, EXTENT, TILE_PIXELS};
+use super::{Answer, Route, Shared, lacks, named_map};
+use crate::layers::Kind;
+use crate::server::catalog::{Content, Map};
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Lifetime};
-use crate::store::{self, Store};
-use crate::style::{self, MapType, Ramp, Tone};
-use crate::words::escape_markup;
+use crate::server::reply::{self, JSON, Lifetime};
+use crate::store::{Manifest, TileFormat};
+use crate::style::{self, MapType, Options, Tone, foreign, tilejson};
 
-pub async fn vector(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = state.catalog.find(&segment(&request, "map"))?;
-    let manifest = &map.store.manifest;
-    let tiles = format!("{}/{{z}}/{{x}}/{{y}}.mvt", state.links(&request, map)?.map);
-    let mut document = tile_json(&map.store, &tiles, manifest.padded_bounds());
-    document["format"] = json!("pbf");
-    document["vector_layers"] = json!(store::vector_layers(manifest));
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles"),
+        Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
+            .query(&["ramp"]),
+        Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
+            .query(&["type", "tone", "ramp"]),
+    ]
+}
+
+async fn vector(request: HttpRequest, state: Shared) -> Answer {
+    tile_json(&request, &state, &named_map(&request, &state).await?.0, true)
+}
+
+async fn raster(request: HttpRequest, state: Shared) -> Answer {
+    tile_json(&request, &state, &named_map(&request, &state).await?.0, false)
+}
+
+pub fn tile_json(request: &HttpRequest, state: &Shared, map: &Map, is_vector: bool) -> Answer {
+    let links = state.links(request, map)?;
+    let document = match &map.content {
+        Content::Store(store) if is_vector => {
+            tilejson::vector(&store.about, &store.manifest, &links)
+        }
+        Content::Store(store) if store.manifest.has(Kind::Density) => tilejson::raster(
+            &store.about,
+            &store.manifest,
+            &links,
+            Query::of(request)?.get("ramp")?,
+        ),
+        Content::Store(_) => return Err(lacks("density")),
+        Content::Foreign(tileset) if is_vector == (map.format() == TileFormat::Vector) => {
+            tilejson::foreign(&tileset.description, &links)
+        }
+        Content::Foreign(_) => {
+            let other = if is_vector { "raster" } else { "vector" };
+            return Err(Problem::not_found(format_args!(
+                "this map has {other} tiles, so use {other}.json"
+            )));
+        }
+    };
+    Ok(reply::json(request, &document, Lifetime::Short))
+}
+
+async fn style(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let links = state.links(&request, &map)?;
+    let document = match &map.content {
+        Content::Store(store) => {
+            let first = MapType::available(&store.manifest).next().unwrap_or(MapType::Scatter);
+            style::style(
+                &store.about,
+                &store.manifest,
+                &links,
+                options(&request, &store.manifest, first, Tone::default())?,
+            )
+        }
+        Content::Foreign(tileset) => foreign::style(
+            &tileset.description,
+            &links,
+            Query::of(&request)?.get("tone")?.unwrap_or_default(),
+        ),
+    };
     Ok(reply::json(&request, &document, Lifetime::Short))
 }
 
-pub async fn raster(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = state.catalog.find(&segment(&request, "map"))?;
-    let manifest = &map.store.manifest;
-    let plan = manifest.plan.density.as_ref().ok_or_else(|| lacks("density"))?;
-    let ramp =
-        Query::of(&request)?.get::<Ramp>("ramp")?.map_or(String::new(), |ramp| format!("/{ramp}"));
-    let tiles = format!("{}{ramp}/{{z}}/{{x}}/{{y}}.png", state.links(&request, map)?.map);
-    // Clients ask for no tile outside the bounds, so they must hold the kernels of the first view.
-    let reach =
-        f64::from(plan.reach()) / f64::from(EXTENT) * 360.0 / manifest.camera().1.floor().exp2();
-    let mut document = tile_json(&map.store, &tiles, manifest.bounds.padded(reach));
-    document["format"] = json!("png");
-    document["tileSize"] = json!(TILE_PIXELS);
-    let scales = manifest.zooms.iter().map(|summary| {
-        let scale = plan.levels[summary.zoom.index()].scale;
-        json!({ "zoom": summary.zoom, "max": scale.max, "knee": scale.knee })
-    });
-    document["stipple:scales"] = scales.collect();
-    Ok(reply::json(&request, &document, Lifetime::Short))
-}
-
-pub async fn style(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = state.catalog.find(&segment(&request, "map"))?;
-    let Store { about, manifest, .. } = &map.store;
-    let query = Query::of(&request)?;
-    let map_type = query
-        .get("type")?
-        .or_else(|| MapType::available(manifest).next())
-        .unwrap_or(MapType::Scatter);
+/// What the query asks for, where it says.
+pub fn options(
+    request: &HttpRequest,
+    manifest: &Manifest,
+    map_type: MapType,
+    tone: Tone,
+) -> Result<Options, Problem> {
+    let query = Query::of(request)?;
+    let (map_type, tone) =
+        (query.get("type")?.unwrap_or(map_type), query.get("tone")?.unwrap_or(tone));
     if !manifest.has(map_type.needs()) {
         return Err(lacks(map_type.needs().name()));
     }
-    let tone: Tone = query.get("tone")?.unwrap_or_default();
-    let options =
-        style::Options { map_type, tone, ramp: query.get("ramp")?.unwrap_or(tone.ramp()) };
-    let document = style::style(about, manifest, &state.links(&request, map)?, options);
-    Ok(reply::json(&request, &document, Lifetime::Short))
-}
-
-fn tile_json(store: &Store, tiles: &str, bounds: Bounds) -> Value {
-    let Store { about, manifest, .. } = store;
-    let (centre, zoom) = manifest.camera();
-    let mut document = json!({
-        "tilejson": "3.0.0",
-        "name": about.name,
-        "scheme": "xyz",
-        "tiles": [tiles],
-        "minzoom": manifest.min_zoom,
-        "maxzoom": manifest.max_zoom,
-        "bounds": bounds,
-        "center": [centre.lon, centre.lat, zoom as u8],
-    });
-    if let Some(description) = &about.description {
-        document["description"] = json!(description);
-    }
-    // Clients show an attribution as HTML.
-    if let Some(credit) = &about.attribution {
-        document["attribution"] = json!(escape_markup(credit));
-    }
-    document
-}
-
-fn lacks(layer: &str) -> Problem {
-    Problem::not_found(format_args!("this map was built without the {layer} layer"))
+    Ok(Options { map_type, tone, ramp: query.get("ramp")?.unwrap_or(tone.ramp()) })
 }

@@ -2,7 +2,7 @@
 
 use actix_web::HttpRequest;
 
-use super::{Answer, Shared, segment};
+use super::{Answer, Route, Shared, segment};
 use crate::encode::gzip::Deflater;
 use crate::server::cache::Key;
 use crate::server::problem::Problem;
@@ -11,7 +11,13 @@ use crate::server::reply::{self, Body, Lifetime};
 /// The last page of Unicode.
 const LAST_PAGE: u32 = 0x10ff;
 
-pub async fn glyphs(request: HttpRequest, state: Shared) -> Answer {
+const GLYPHS: &str = "application/x-protobuf";
+
+pub fn routes() -> Vec<Route> {
+    vec![Route::get("/fonts/{stack}/{range}.pbf", glyphs, GLYPHS, "Glyphs for labels")]
+}
+
+async fn glyphs(request: HttpRequest, state: Shared) -> Answer {
     let page = page(&segment(&request, "range"))
         .ok_or_else(|| Problem::not_found("a range is 256 code points, such as 0-255.pbf"))?;
     let (choice, gzip) =
@@ -21,13 +27,16 @@ pub async fn glyphs(request: HttpRequest, state: Shared) -> Answer {
         let glyphs = shared.fonts.glyphs(choice, page);
         Ok(Body::new(if gzip { Deflater::new(6).gzip(&glyphs) } else { glyphs }, gzip))
     };
-    let body =
-        state.cache.get_or_make(Key::Glyphs { choice, page, gzip }, state.workers.run(job)).await?;
-    Ok(body.reply(&request, "application/x-protobuf", Lifetime::Day))
+    let key = Key::Glyphs { choice, page, gzip };
+    let body = match state.cache.get(&key).await {
+        Some(body) => body,
+        None => state.cache.make(key, state.workers.run(job)).await?,
+    };
+    Ok(body.reply(&request, GLYPHS, Lifetime::Day))
 }
 
 fn page(range: &str) -> Option<u16> {
-    let (first, last) = range.strip_suffix(".pbf")?.split_once('-')?;
+    let (first, last) = range.split_once('-')?;
     let (first, last): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);
     (first.is_multiple_of(256) && first / 256 <= LAST_PAGE && last == first + 255)
         .then_some((first / 256) as u16)

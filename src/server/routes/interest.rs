@@ -1,46 +1,58 @@
 //! Suggestions from a reader's interactions, and the views to start from.
 
-use std::sync::Arc;
+use actix_web::http::StatusCode;
+use actix_web::rt::time::timeout;
+use actix_web::{HttpRequest, web};
 
-use actix_web::http::{StatusCode, header};
-use actix_web::{HttpRequest, HttpResponse, web};
-
-use super::{Answer, Shared, segment};
+use super::{Answer, Route, Shared, named_map};
 use crate::interest::{LARGEST_BODY, Request};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
-pub const METHODS: &str = "POST, OPTIONS";
+pub fn routes() -> Vec<Route> {
+    let schema = || {
+        schemars::generate::SchemaSettings::draft2020_12()
+            .with(|s| s.inline_subschemas = true)
+            .into_generator()
+            .into_root_schema_for::<Request>()
+            .into()
+    };
+    vec![
+        Route::post(
+            "/maps/{map}/highlight",
+            highlight,
+            schema,
+            "Where to look next, from what a reader did",
+        ),
+        Route::get("/maps/{map}/starts", starts, JSON, "Contrasting views to start from"),
+    ]
+}
 
-pub async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> Answer {
-    let map = Arc::clone(state.catalog.find(&segment(&request, "map"))?.0);
+async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
     let too_large = |_| {
         let detail =
             "`body` is past the limit of 1 MB. Send only what is new since the last profile";
         Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail)
     };
-    let body = body.to_bytes_limited(LARGEST_BODY).await.map_err(too_large)?;
+    let too_slow = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "`body` took too long to arrive");
+    let body = timeout(state.patience, body.to_bytes_limited(LARGEST_BODY)).await;
+    let body = body.map_err(too_slow)?.map_err(too_large)?;
     let body = body.map_err(|cause| Problem::invalid("body", cause))?;
     let gzip = reply::accepts_gzip(&request);
     let job = move || {
         let request = Request::parse(&body)?;
-        Ok(Body::text(map.guide()?.highlight(&request)?.to_string(), gzip))
+        let answer = map.guide().and_then(|guide| Ok(guide.highlight(&request)?));
+        Ok(Body::text(map.vouch(answer)?.to_string(), gzip))
     };
     Ok(state.advisers.run(job).await?.reply(&request, JSON, Lifetime::Never))
 }
 
-pub async fn starts(request: HttpRequest, state: Shared) -> Answer {
-    let map = Arc::clone(state.catalog.find(&segment(&request, "map"))?.0);
-    let starts = state.advisers.run(move || Ok(map.guide()?.initial_views())).await?;
+async fn starts(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let starts = state
+        .advisers
+        .run(move || map.vouch(map.guide().map(|guide| guide.initial_views())))
+        .await?;
     Ok(reply::json(&request, &starts, Lifetime::Short))
-}
-
-/// Lets pages on any site post JSON. Nothing here depends on cookies or on who asks.
-pub async fn preflight() -> HttpResponse {
-    HttpResponse::NoContent()
-        .insert_header((header::ALLOW, METHODS))
-        .insert_header((header::ACCESS_CONTROL_ALLOW_METHODS, METHODS))
-        .insert_header((header::ACCESS_CONTROL_ALLOW_HEADERS, "Content-Type, *"))
-        .insert_header((header::ACCESS_CONTROL_MAX_AGE, "86400"))
-        .finish()
 }

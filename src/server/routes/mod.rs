@@ -1,71 +1,78 @@
-//! The routes, one family a file.
+//! The routes, one family a file. Each is declared once, for both the router and OpenAPI.
 
+mod aliases;
 mod catalog;
 mod documents;
 mod fonts;
+mod gis;
 mod interest;
+mod openapi;
+mod operations;
 mod pages;
 mod points;
 mod query;
+mod route;
 mod shapes;
 mod tiles;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use actix_web::http::Method;
-use actix_web::{FromRequest, Handler, HttpRequest, HttpResponse, Resource, Responder, guard, web};
+use actix_web::{HttpRequest, HttpResponse, guard, web};
 
+use self::route::Route;
 use super::State;
+use super::catalog::Map;
+use super::metrics::Family;
 use super::problem::Problem;
+use super::reply::Lifetime;
 
 type Shared = web::Data<State>;
 type Answer = Result<HttpResponse, Problem>;
+
+/// The aliases are last, as they match any name.
+fn all() -> impl Iterator<Item = Route> {
+    let families = [
+        tiles::routes,
+        documents::routes,
+        gis::routes,
+        points::routes,
+        shapes::routes,
+        interest::routes,
+        fonts::routes,
+        catalog::routes,
+        pages::routes,
+        operations::routes,
+        aliases::routes,
+    ];
+    families.into_iter().flat_map(|routes| routes())
+}
 
 pub fn register(app: &mut web::ServiceConfig) {
     // Nearly every request is for a tile, so tiles come first, and skip the router's patterns:
     // matching those took a tenth of a cached tile's time.
     let is_tile = guard::fn_guard(|request| tiles::may_name_tile(request.head().uri.path()));
-    app.service(web::scope("").guard(is_tile).default_service(web::to(tiles::tile)))
-        .service(get("/maps/{map}/vector.json", documents::vector))
-        .service(get("/maps/{map}/raster.json", documents::raster))
-        .service(get("/maps/{map}/style.json", documents::style))
-        .service(get("/maps/{map}/points", points::viewport))
-        .service(get("/maps/{map}/points/{id}", points::one))
-        .service(get("/maps/{map}/shapes/{id}", shapes::one))
-        .service(get("/maps/{map}/starts", interest::starts))
-        .service(
-            web::resource("/maps/{map}/highlight")
-                .route(web::post().to(interest::highlight))
-                .route(web::method(Method::OPTIONS).to(interest::preflight))
-                .default_service(web::to(|| async {
-                    Answer::Err(Problem::wrong_method(interest::METHODS))
-                })),
-        )
-        .service(get("/fonts/{stack}/{range}", fonts::glyphs))
-        .service(get("/maps/{map}/", pages::viewer))
-        .service(get("/maps/{map}", pages::add_slash))
-        .service(get("/maps", catalog::maps))
-        .service(get("/health", catalog::health))
-        .service(get("/assets/{file}", pages::asset))
-        .service(get("/", pages::index))
-        .default_service(web::to(unknown));
+    app.service(web::scope("").guard(is_tile).default_service(web::to(tiles::tile)));
+    for resource in all().filter_map(|route| route.resource) {
+        app.service(resource);
+    }
+    app.default_service(web::to(|| async {
+        Answer::Err(Problem::not_found("there is no such route; /openapi.json lists them"))
+    }));
 }
 
-/// A resource that answers GET and HEAD.
-fn get<F, Args>(path: &str, handler: F) -> Resource
-where
-    F: Handler<Args, Output: Responder + 'static>,
-    Args: FromRequest + 'static,
-{
-    let refuse = || async { Answer::Err(Problem::wrong_method("GET, HEAD")) };
-    web::resource(path)
-        .route(web::get().to(handler.clone()))
-        .route(web::method(Method::HEAD).to(handler))
-        .default_service(web::to(refuse))
+pub fn family(request: &HttpRequest) -> Family {
+    match () {
+        () if request.method() == Method::POST => Family::Highlight,
+        () if tiles::may_name_tile(request.path()) => Family::Tile,
+        () => Family::Other,
+    }
 }
 
-async fn unknown() -> Answer {
-    Err(Problem::not_found("there is no such route; /maps lists the maps and their URLs"))
+/// The map that the route's path names, and how long its tiles may be kept.
+async fn named_map(request: &HttpRequest, state: &Shared) -> Result<(Arc<Map>, Lifetime), Problem> {
+    state.map(&segment(request, "map")).await
 }
 
 /// A named part of the route's path.
@@ -76,4 +83,8 @@ fn segment<'a>(request: &'a HttpRequest, name: &str) -> Cow<'a, str> {
 
 fn unescaped(text: &str) -> Cow<'_, str> {
     percent_encoding::percent_decode_str(text).decode_utf8_lossy()
+}
+
+fn lacks(layer: &str) -> Problem {
+    Problem::not_found(format_args!("this map was built without the {layer} layer"))
 }

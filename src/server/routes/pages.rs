@@ -5,7 +5,7 @@ use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
 use serde_json::json;
 
-use super::{Answer, Shared, catalog, segment};
+use super::{Answer, Route, Shared, catalog, named_map, segment};
 use crate::server::assets;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, HTML, Lifetime};
@@ -13,22 +13,31 @@ use crate::server::reply::{self, Body, HTML, Lifetime};
 const INDEX: &str = include_str!("../../viewer/index.html");
 const VIEWER: &str = include_str!("../../viewer/viewer.html");
 
-pub async fn index(request: HttpRequest, state: Shared) -> HttpResponse {
-    let maps: Vec<_> = state.catalog.maps().map(|map| catalog::entry(map, ".")).collect();
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::get("/", index, HTML, "The list of maps"),
+        Route::get("/maps/{map}/", viewer, HTML, "The viewer"),
+        Route::get("/maps/{map}", add_slash, HTML, "A redirect to the viewer"),
+        Route::get("/assets/{file}", asset, "*/*", "One of the viewer's files"),
+    ]
+}
+
+async fn index(request: HttpRequest, state: Shared) -> HttpResponse {
+    let maps: Vec<_> = state.catalog.maps().iter().map(|map| catalog::entry(map, ".")).collect();
     page(&request, INDEX, &json!(maps))
 }
 
-pub async fn viewer(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = state.catalog.find(&segment(&request, "map"))?;
-    Ok(page(&request, VIEWER, &catalog::entry(map, "../..")))
+async fn viewer(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    Ok(page(&request, VIEWER, &catalog::entry(&map, "../..")))
 }
 
-pub async fn add_slash(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = state.catalog.find(&segment(&request, "map"))?;
+async fn add_slash(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
     Ok(redirect(format!("..{}/", map.path())))
 }
 
-pub async fn asset(request: HttpRequest) -> Answer {
+async fn asset(request: HttpRequest) -> Answer {
     let name = segment(&request, "file");
     if let Some(url) = assets::elsewhere(&name) {
         return Ok(redirect(url));

@@ -1,11 +1,9 @@
 //! Points as GeoJSON: those in a viewport, or one by its id.
 
-use std::sync::Arc;
-
 use actix_web::HttpRequest;
 
 use super::query::Query;
-use super::{Answer, Shared, segment};
+use super::{Answer, Route, Shared, named_map, segment};
 use crate::grid::{Bounds, Zoom};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON};
@@ -14,9 +12,17 @@ use crate::store::{Manifest, Viewport};
 const DEFAULT_LIMIT: usize = 10_000;
 const GREATEST_LIMIT: usize = 100_000;
 
-pub async fn viewport(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
-    let Manifest { min_zoom, max_zoom, .. } = map.store.manifest;
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::get("/maps/{map}/points", viewport, GEOJSON, "The points in a viewport")
+            .query(&["bbox", "zoom", "limit"]),
+        Route::get("/maps/{map}/points/{id}", one, GEOJSON, "One point, with all its attributes"),
+    ]
+}
+
+async fn viewport(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = named_map(&request, &state).await?;
+    let Manifest { min_zoom, max_zoom, .. } = map.store()?.manifest;
     let query = Query::of(&request)?;
     let zoom = match query.get::<f64>("zoom")? {
         Some(zoom @ 0.0..=30.0) => Zoom::clamped(zoom as u8).clamp(min_zoom, max_zoom),
@@ -26,12 +32,13 @@ pub async fn viewport(request: HttpRequest, state: Shared) -> Answer {
     let limit = query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT);
     let viewport = Viewport { bounds: query.get("bbox")?.unwrap_or(Bounds::WORLD), zoom, limit };
 
-    let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
+    let gzip = reply::accepts_gzip(&request);
     let job = move || {
-        let (points, truncated) = map.store.points_in(viewport)?;
+        let store = map.store()?;
+        let (points, truncated) = map.vouch(store.points_in(viewport).map_err(Problem::from))?;
         // One feature at a time: a tree of them all would take many times the memory of their text.
         let features: Vec<_> =
-            points.iter().map(|point| point.to_geojson(&map.store.manifest).to_string()).collect();
+            points.iter().map(|point| point.to_geojson(&store.manifest).to_string()).collect();
         let features = features.join(",");
         let text = format!(
             r#"{{"type":"FeatureCollection","truncated":{truncated},"features":[{features}]}}"#
@@ -41,14 +48,15 @@ pub async fn viewport(request: HttpRequest, state: Shared) -> Answer {
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
 }
 
-pub async fn one(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
+async fn one(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = named_map(&request, &state).await?;
     let unknown = || Problem::not_found("no point has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
-    let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
+    let gzip = reply::accepts_gzip(&request);
     let job = move || {
-        let point = map.store.point(id)?.ok_or_else(unknown)?;
-        Ok(Body::text(point.to_geojson(&map.store.manifest).to_string(), gzip))
+        let store = map.store()?;
+        let point = map.vouch(store.point(id).map_err(Problem::from))?.ok_or_else(unknown)?;
+        Ok(Body::text(point.to_geojson(&store.manifest).to_string(), gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
 }

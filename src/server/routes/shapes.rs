@@ -1,12 +1,10 @@
 //! One shape in detail, as GeoJSON.
 
-use std::sync::Arc;
-
 use actix_web::HttpRequest;
 use serde_json::{Map, Value, json};
 
 use super::query::Query;
-use super::{Answer, Shared, segment};
+use super::{Answer, Route, Shared, named_map, segment};
 use crate::layers::shapes::{self, Shape};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON};
@@ -16,8 +14,13 @@ const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
 const MOST_RELATED: u32 = 10_000;
 
-pub async fn one(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = state.catalog.find(&segment(&request, "map"))?;
+pub fn routes() -> Vec<Route> {
+    let summary = "One shape, with a page of its members";
+    vec![Route::get("/maps/{map}/shapes/{id}", one, GEOJSON, summary).query(&["offset", "limit"])]
+}
+
+async fn one(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = named_map(&request, &state).await?;
     let unknown = || Problem::not_found("no shape has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let query = Query::of(&request)?;
@@ -25,10 +28,12 @@ pub async fn one(request: HttpRequest, state: Shared) -> Answer {
         query.get("offset")?.unwrap_or(0),
         query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT),
     );
-    let (map, gzip) = (Arc::clone(map), reply::accepts_gzip(&request));
+    let gzip = reply::accepts_gzip(&request);
     let job = move || {
-        let shape = map.store.shape(id)?.ok_or_else(unknown)?;
-        Ok(Body::text(feature(&map.store, &shape, offset, limit)?.to_string(), gzip))
+        let read = |store: &Store| {
+            Ok(feature(store, &store.shape(id)?.ok_or_else(unknown)?, offset, limit)?)
+        };
+        Ok(Body::text(map.vouch(map.store().and_then(read))?.to_string(), gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
 }

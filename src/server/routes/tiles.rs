@@ -1,77 +1,118 @@
-//! Vector and density tiles.
+//! Vector and raster tiles: what a URL asks for, and how it is answered.
 
-use std::sync::{Arc, LazyLock};
+use std::borrow::Cow;
 
 use actix_web::HttpRequest;
-use actix_web::http::Method;
+use actix_web::http::{Method, StatusCode, header};
 
-use super::{Answer, Shared, unescaped};
-use crate::encode::gzip::{self, Deflater};
-use crate::encode::{mvt, png};
-use crate::grid::TileId;
+use super::route::{READ_METHODS, other_method};
+use super::{Answer, Route, Shared, lacks, unescaped};
+use crate::grid::Address;
 use crate::layers::Kind;
-use crate::server::State;
 use crate::server::cache::{Form, Key};
-use crate::server::catalog::Map;
+use crate::server::catalog::{Content, Map};
+use crate::server::config::EmptyStatus;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body};
-use crate::store::{Fault, Manifest, Store};
-use crate::style::Ramp;
+use crate::server::{making, reply};
+use crate::store::{Manifest, TileFormat};
 use crate::words;
 
-const MVT: &str = "application/vnd.mapbox-vector-tile";
-const PNG: &str = "image/png";
+pub fn routes() -> Vec<Route> {
+    let (vector, png) = (TileFormat::Vector.content_type(), TileFormat::Png.content_type());
+    vec![
+        Route::tile("/maps/{map}/{z}/{x}/{y}.mvt", vector, "All vector layers; also as .pbf"),
+        Route::tile("/maps/{map}/{layers}/{z}/{x}/{y}.mvt", vector, "Some vector layers"),
+        Route::tile("/maps/{map}/{z}/{x}/{y}.png", png, "Density, or a raster tileset's own tile"),
+        Route::tile("/maps/{map}/{ramp}/{z}/{x}/{y}.png", png, "Density in another ramp"),
+        Route::tile("/{map}/{z}/{x}/{y}", "*/*", "A tile, at martin's URL"),
+    ]
+}
 
-/// A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
-static CLEAR: LazyLock<Body> =
-    LazyLock::new(|| Body::new(png::blank(&Ramp::default().palette()), false));
+/// The part of a path from the map's name on, if it has the shape of a tile's.
+fn from_map(path: &str) -> Option<&str> {
+    let slashes = |text: &str| text.bytes().filter(|&byte| byte == b'/').count();
+    match path.strip_prefix("/maps/") {
+        Some(rest) => matches!(slashes(rest), 3 | 4).then_some(rest),
+        None => path.strip_prefix('/').filter(|rest| slashes(rest) == 3),
+    }
+}
 
-/// Whether a path has the shape of `/maps/{map}[/{layers or ramp}]/{z}/{x}/{y}.{extension}`.
 pub fn may_name_tile(path: &str) -> bool {
-    path.strip_prefix("/maps/")
-        .is_some_and(|rest| matches!(rest.bytes().filter(|&b| b == b'/').count(), 3 | 4))
+    from_map(path).is_some()
 }
 
 pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     if !matches!(*request.method(), Method::GET | Method::HEAD) {
-        return Err(Problem::wrong_method("GET, HEAD"));
+        return other_method(&request, READ_METHODS);
     }
-    let mut parts = request.path().trim_start_matches('/').split('/');
+    let mut parts = from_map(request.path()).unwrap_or_default().split('/');
     let [file, x, z] = [(); 3].map(|()| parts.next_back().unwrap_or_default());
-    let (map, lifetime) = state.catalog.find(&unescaped(parts.nth(1).unwrap_or_default()))?;
-    let (manifest, choice) = (&map.store.manifest, parts.next().map(unescaped));
-    let (y, extension) = file.split_once('.').unwrap_or_default();
-    let (form, content_type) = match extension {
-        "mvt" | "pbf" => {
-            let layers = choice.map(|names| layer_bits(manifest, &names)).transpose()?.flatten();
-            (Form::Vector { layers, gzip: reply::accepts_gzip(&request) }, MVT)
-        }
-        "png" if manifest.has(Kind::Density) => {
-            let ramp = choice.map(|name| name.parse()).transpose().map_err(Problem::not_found)?;
-            (Form::Density(ramp.unwrap_or_default()), PNG)
-        }
-        "png" => return Err(Problem::not_found("this map was built without the density layer")),
-        _ => return Err(Problem::not_found("a tile's name ends in .mvt, .pbf or .png")),
+    let (map, lifetime) = state.map(&unescaped(parts.next().unwrap_or_default())).await?;
+    let (y, extension) = match file.split_once('.') {
+        None if !request.path().starts_with("/maps/") => (file, map.format().extensions()[0]),
+        parts => parts.unwrap_or_default(),
     };
-    let tile = tile_id(manifest, [z, x, y])?;
-    let key = Key::Tile { map: map.token, tile, form };
-    let body = state.cache.get_or_make(key, make(&state, map, tile, form)).await?;
-    Ok(body.reply(&request, content_type, lifetime))
+    let form = form(&map, extension, parts.next().map(unescaped), reply::accepts_gzip(&request))?;
+    let at = address(&map, [z, x, y])?;
+
+    let key = Key::Tile { map: map.token, at, form };
+    let body = match state.cache.get(&key).await {
+        Some(body) => body,
+        // Boxed, so that a hit does not pay to move the much larger future of a miss.
+        None => Box::pin(making::tile(&state, map, at, form)).await?,
+    };
+    let format = if matches!(form, Form::Vector { .. }) {
+        TileFormat::Vector
+    } else {
+        TileFormat::of(body.bytes())
+    };
+    let mut response = body.reply(&request, format.content_type(), lifetime);
+    if response.status() == StatusCode::NO_CONTENT && state.empty_status == EmptyStatus::Ok {
+        *response.status_mut() = StatusCode::OK;
+        response
+            .headers_mut()
+            .insert(header::CONTENT_TYPE, header::HeaderValue::from_static(format.content_type()));
+    }
+    Ok(response)
 }
 
-fn tile_id(manifest: &Manifest, [z, x, y]: [&str; 3]) -> Result<TileId, Problem> {
-    let zoom = z.parse().ok().filter(|&zoom| manifest.has_zoom(zoom)).ok_or_else(|| {
-        Problem::not_found(format_args!(
-            "this map has zooms {} to {}",
-            manifest.min_zoom, manifest.max_zoom
-        ))
-    })?;
-    x.parse().ok().zip(y.parse().ok()).and_then(|(x, y)| TileId::new(zoom, x, y)).ok_or_else(|| {
-        Problem::not_found(format_args!(
-            "at zoom {zoom}, x and y run from 0 to {}",
-            zoom.tiles_across() - 1
-        ))
-    })
+/// `choice` is the layers or the ramp.
+fn form(map: &Map, extension: &str, choice: Option<Cow<str>>, gzip: bool) -> Result<Form, Problem> {
+    match (&map.content, extension) {
+        (Content::Store(store), "mvt" | "pbf") => {
+            let layers =
+                choice.map(|names| layer_bits(&store.manifest, &names)).transpose()?.flatten();
+            Ok(Form::Vector { layers, gzip })
+        }
+        (Content::Store(store), "png") if store.manifest.has(Kind::Density) => {
+            let ramp = choice.map(|name| name.parse()).transpose().map_err(Problem::not_found)?;
+            Ok(Form::Density(ramp.unwrap_or_default()))
+        }
+        (Content::Store(_), "png") => Err(lacks("density")),
+        (Content::Store(_), _) => {
+            Err(Problem::not_found("a tile's name ends in .mvt, .pbf or .png"))
+        }
+        (Content::Foreign(_), _) => match map.format() {
+            format if choice.is_some() || !format.extensions().contains(&extension) => {
+                Err(Problem::not_found(format_args!(
+                    "this map's tiles are at {{z}}/{{x}}/{{y}}.{}",
+                    format.extensions()[0]
+                )))
+            }
+            TileFormat::Vector => Ok(Form::Vector { layers: None, gzip }),
+            _ => Ok(Form::Picture),
+        },
+    }
+}
+
+fn address(map: &Map, [z, x, y]: [&str; 3]) -> Result<Address, Problem> {
+    let (least, most) = map.zooms();
+    let no_zoom = || Problem::not_found(format_args!("this map has zooms {least} to {most}"));
+    let z = z.parse().ok().filter(|z| (least..=most).contains(z)).ok_or_else(no_zoom)?;
+    let outside = || {
+        Problem::not_found(format_args!("at zoom {z}, x and y run from 0 to {}", (1u32 << z) - 1))
+    };
+    x.parse().ok().zip(y.parse().ok()).and_then(|(x, y)| Address::new(z, x, y)).ok_or_else(outside)
 }
 
 /// A bit for each of the named layers, or `None` if they are all that the map has.
@@ -85,53 +126,4 @@ fn layer_bits(manifest: &Manifest, names: &str) -> Result<Option<u8>, Problem> {
         bits |= 1 << known.clone().position(|layer| layer == name).ok_or_else(unknown)?;
     }
     Ok((bits.count_ones() as usize != known.count()).then_some(bits))
-}
-
-async fn make(state: &State, map: &Arc<Map>, tile: TileId, form: Form) -> Result<Body, Problem> {
-    let map = Arc::clone(map);
-    match form {
-        Form::Vector { layers, gzip } => match map.store.vector_tile(tile)? {
-            // One read from the page cache costs less than a hand-over to another thread.
-            Some(stored) if gzip && layers.is_none() => Ok(Body::new(stored, true)),
-            Some(stored) => {
-                let job = move || {
-                    repack(&map.store.manifest, &stored, layers, gzip).ok_or_else(|| damaged(tile))
-                };
-                state.workers.run(job).await
-            }
-            None => Ok(Body::new(Vec::new(), false)),
-        },
-        Form::Density(ramp) => state.workers.run(move || density(&map.store, tile, ramp)).await,
-    }
-}
-
-fn repack(manifest: &Manifest, stored: &[u8], layers: Option<u8>, gzip: bool) -> Option<Body> {
-    let mut tile = gzip::inflate(stored)?;
-    if let Some(bits) = layers {
-        let place = |name: &str| manifest.vector_layer_names().position(|layer| layer == name);
-        tile = mvt::subset(&tile, |name| place(name).is_some_and(|place| bits >> place & 1 == 1))?;
-    }
-    let gzip = gzip && !tile.is_empty();
-    Some(Body::new(if gzip { Deflater::default().gzip(&tile) } else { tile }, gzip))
-}
-
-fn density(store: &Store, tile: TileId, ramp: Ramp) -> Result<Body, Problem> {
-    let manifest = &store.manifest;
-    let picture = match &manifest.plan.density {
-        Some(plan) if manifest.density_drawn_to.is_none_or(|last| tile.zoom > last) => {
-            let pixels = store.draw_density(plan, tile)?;
-            pixels.map(|pixels| png::encode(&pixels, &ramp.palette(), &mut Deflater::default()))
-        }
-        _ => {
-            let recolour = |stored: Vec<u8>| {
-                png::recolour(&stored, &ramp.palette()).ok_or_else(|| damaged(tile))
-            };
-            store.density_tile(tile)?.map(recolour).transpose()?
-        }
-    };
-    Ok(picture.map_or_else(|| CLEAR.clone(), |picture| Body::new(picture, false)))
-}
-
-fn damaged(tile: TileId) -> Problem {
-    Fault::damaged(format_args!("tile {tile}")).into()
 }

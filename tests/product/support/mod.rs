@@ -8,6 +8,6 @@ pub mod store;
 pub mod workspace;
 
 pub use points::{Known, clumps, csv};
-pub use server::Server;
+pub use server::{Server, eventually};
 pub use store::Store;
 pub use workspace::{Workspace, assert_mentions};

@@ -1,7 +1,9 @@
 //! The real server, on a free port of the loopback address.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
+
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use ureq::http::{self, HeaderMap};
@@ -9,7 +11,7 @@ use ureq::http::{self, HeaderMap};
 use super::Workspace;
 
 pub struct Server {
-    process: Child,
+    pub process: Child,
     pub url: String,
     agent: ureq::Agent,
 }
@@ -44,7 +46,12 @@ impl Response {
 impl Server {
     /// `args` is a whole command, such as `serve map.mbtiles`.
     pub fn start(workspace: &Workspace, args: &str) -> Self {
-        let mut command = workspace.command(&format!("{args} --listen 127.0.0.1:0"));
+        Self::run(workspace, workspace.command(&format!("{args} --listen 127.0.0.1:0")))
+    }
+
+    /// Its log goes to `server.log`.
+    pub fn run(workspace: &Workspace, mut command: Command) -> Self {
+        command.stderr(std::fs::File::create(workspace.path("server.log")).unwrap());
         let mut process =
             command.env("TMPDIR", workspace.path("")).stdout(Stdio::piped()).spawn().unwrap();
         let mut lines =
@@ -100,6 +107,16 @@ impl Server {
         let response = self.get(path);
         assert_eq!(response.status, 200, "{path}: {}", String::from_utf8_lossy(&response.body));
         response.json()
+    }
+}
+
+/// Waits for something that is due within moments. The deadline is there to catch a hang.
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(30);
+    while !holds() {
+        assert!(Instant::now() < deadline, "it never happened that {what}");
+        std::thread::sleep(Duration::from_millis(20));
     }
 }
 

@@ -35,6 +35,11 @@ impl Workspace {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    /// What the server that was started last has logged.
+    pub fn log(&self) -> String {
+        String::from_utf8(self.read("server.log")).unwrap()
+    }
+
     pub fn list(&self, folder: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(folder)).unwrap();
         let mut names: Vec<_> =

@@ -1,0 +1,76 @@
+//! `stipple export`
+
+use std::path::PathBuf;
+
+use super::progress::Progress;
+use super::{Outcome, print};
+use crate::build::Event;
+use crate::export::{self, Request};
+use crate::grid::Zoom;
+use crate::server::PublicUrl;
+use crate::style::Ramp;
+use crate::words;
+
+const LOCAL_URL: &str = "http://localhost:8000";
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  stipple export tiles/listings.mbtiles listings.pmtiles
+  stipple export tiles/listings.mbtiles density.mbtiles --layer density
+  stipple export tiles/listings.mbtiles site/listings --public-url https://example.org/listings")]
+pub struct Args {
+    /// The store to read
+    store: PathBuf,
+    /// A .pmtiles file, a .mbtiles file, or else a new folder
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// density, or some of the vector layers [default: all the vector layers]
+    #[arg(long, value_name = "LAYER,..", value_delimiter = ',')]
+    layer: Vec<String>,
+    /// The density's colours [default: inferno]
+    #[arg(long)]
+    ramp: Option<Ramp>,
+    /// The last zoom [default: the store's; for density, as deep as 20,000 tiles allow]
+    #[arg(long, value_name = "Z")]
+    max_zoom: Option<Zoom>,
+    /// Where a folder will be hosted, for its TileJSON and styles
+    #[arg(long, value_name = "URL", default_value = LOCAL_URL)]
+    public_url: PublicUrl,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let Args { store, output, layer: layers, ramp, max_zoom, public_url } = args;
+    let request = Request {
+        store,
+        output,
+        layers,
+        ramp: ramp.unwrap_or_default(),
+        max_zoom,
+        public_url: public_url.to_string(),
+    };
+    let (progress, mut shown) = (Progress::new(true), 0);
+    let exported = export::export(&request, &mut |done, total| {
+        if shown == 0 {
+            progress.show(&Event::Stage { name: "export", total: Some(total) });
+        }
+        progress.show(&Event::Advance(done - std::mem::replace(&mut shown, done)));
+    })?;
+    drop(progress);
+    let (tiles, (first, last)) = (words::count(exported.tiles, "tile"), exported.zooms);
+    print::field(
+        "Wrote",
+        format_args!("{} ({tiles}, zooms {first} to {last})", request.output.display()),
+    );
+    if exported.stops_early {
+        print::field("Note", "deeper zooms would take many more tiles; --max-zoom asks for them");
+    }
+    if exported.is_folder {
+        print::field(
+            "Style",
+            format_args!(
+                "{public_url}/style.json, once the folder is hosted there; --public-url changes that"
+            ),
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! A folder of files that any static host can serve: tiles, TileJSON, styles and all that they name.
+
+use std::fs;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::{Job, Sink};
+use crate::encode::gzip;
+use crate::fonts::{self, Fonts};
+use crate::layers::Kind;
+use crate::store::Fault;
+use crate::style::{self, Links, MapType, Options, Tone};
+
+/// The pages of 256 code points with the built-in font's letters and signs.
+const GLYPH_PAGES: [u16; 9] = [0, 1, 2, 3, 4, 0x1e, 0x1f, 0x20, 0x21];
+
+/// Tiles are not compressed, since few static hosts can be told that they are.
+pub fn write(
+    job: &Job,
+    target: &Path,
+    url: &str,
+    each: impl FnOnce(Sink) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    if target.exists() && fs::read_dir(target).map_or(true, |mut entries| entries.next().is_some())
+    {
+        return Err(Fault::Occupied);
+    }
+    let parent =
+        target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(parent).map_err(Fault::write)?;
+    let draft =
+        tempfile::Builder::new().prefix(".export").tempdir_in(parent).map_err(Fault::write)?;
+    // A folder inside it has ordinary permissions, which the temporary one has not.
+    let root = draft.path().join("tiles");
+    let put = |name: &str, bytes: &[u8]| {
+        let path = root.join(name);
+        let retry = |_| {
+            path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, bytes))
+        };
+        fs::write(&path, bytes).or_else(retry).map_err(Fault::write)
+    };
+    let (extension, described) =
+        if job.layers.is_some() { ("mvt", "vector.json") } else { ("png", "raster.json") };
+    each(&mut |tile, bytes| put(&format!("{tile}.{extension}"), bytes))?;
+    put(described, job.tile_json(url).to_string().as_bytes())?;
+
+    let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
+    let is_there = |kind: &MapType| {
+        job.layers
+            .as_ref()
+            .is_none_or(|layers| kind.main_layer().is_some_and(|main| layers.contains(&main)))
+    };
+    for (number, map_type) in MapType::available(&job.manifest).filter(is_there).enumerate() {
+        let options = Options { map_type, tone: Tone::default(), ramp: job.ramp };
+        let style = style::style(&job.store.about, &job.manifest, &links, options).to_string();
+        put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;
+        (number == 0).then(|| put("style.json", style.as_bytes())).transpose()?;
+    }
+    put("assets/world.geojson", &gzip::inflate(style::OUTLINES).unwrap_or_default())?;
+    if job.manifest.has(Kind::Shapes) {
+        let fonts = Fonts::load(&[]).map_err(Fault::write)?;
+        let ranges: Vec<_> = fonts::WEIGHTS
+            .iter()
+            .flat_map(|(name, _)| GLYPH_PAGES.map(|page| (name, page)))
+            .collect();
+        ranges.into_par_iter().try_for_each(|(name, page)| {
+            put(
+                &format!("fonts/{name}/{}-{}.pbf", page * 256, page * 256 + 255),
+                &fonts.glyphs(fonts.choose(name), page),
+            )
+        })?;
+    }
+    _ = fs::remove_dir(target);
+    fs::rename(&root, target).map_err(Fault::write)
+}

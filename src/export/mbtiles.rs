@@ -1,0 +1,34 @@
+//! A plain MBTiles file, with no tables of ours.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::{Job, Sink};
+use crate::store::{Fault, Writer};
+
+pub fn write(
+    job: &Job,
+    path: &Path,
+    each: impl FnOnce(Sink) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut writer = Writer::create_plain(path)?;
+    each(&mut |tile, bytes| writer.tiles(&[(tile, bytes.to_vec())]))?;
+
+    let described = job.tile_json("");
+    let text = |value: &Value| match value {
+        Value::String(text) => text.clone(),
+        other => other.to_string().trim_matches(['[', ']']).to_owned(),
+    };
+    let keys =
+        ["name", "format", "bounds", "center", "minzoom", "maxzoom", "description", "attribution"];
+    let mut rows: Vec<_> =
+        keys.into_iter().filter_map(|key| Some((key, text(described.get(key)?)))).collect();
+    rows.push(("type", "overlay".to_owned()));
+    rows.extend(
+        described
+            .get("vector_layers")
+            .map(|layers| ("json", json!({ "vector_layers": layers }).to_string())),
+    );
+    writer.publish_plain(rows).map(drop)
+}

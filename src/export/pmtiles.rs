@@ -1,0 +1,55 @@
+//! A PMTiles archive, for hosts that can serve ranges of one file.
+
+use std::io::BufWriter;
+use std::path::Path;
+
+use pmtiles::{Compression, PmTilesWriter, TileCoord, TileType};
+
+use super::{Job, Sink};
+use crate::grid::TileId;
+use crate::store::{Draft, Fault};
+
+fn coord(tile: TileId) -> Result<TileCoord, Fault> {
+    TileCoord::new(tile.zoom.get(), tile.x, tile.y).map_err(Fault::write)
+}
+
+/// A tile's place along the archive's Hilbert curve. Neighbours then share ranges.
+pub fn order(tile: TileId) -> Option<u64> {
+    coord(tile).ok().map(|coord| pmtiles::TileId::from(coord).value())
+}
+
+pub fn write(
+    job: &Job,
+    path: &Path,
+    each: impl FnOnce(Sink) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut metadata = job.tile_json("");
+    let (bounds, (centre, zoom)) = (job.bounds(), job.manifest.camera());
+    if let Some(keys) = metadata.as_object_mut() {
+        // The header has these.
+        keys.retain(|key, _| {
+            !["tilejson", "tiles", "scheme", "bounds", "center", "minzoom", "maxzoom"]
+                .contains(&&**key)
+        });
+    }
+    let (kind, compression) = if job.layers.is_some() {
+        (TileType::Mvt, Compression::Gzip)
+    } else {
+        (TileType::Png, Compression::None)
+    };
+    let draft = Draft::beside(path).map_err(Fault::write)?;
+    let mut file = BufWriter::new(draft.file());
+    let mut writer =
+        (PmTilesWriter::new(kind).precompressed(compression).metadata(metadata.to_string()))
+            .min_zoom(job.manifest.min_zoom.get())
+            .max_zoom(job.manifest.max_zoom.get())
+            .bounds(bounds.west, bounds.south, bounds.east, bounds.north)
+            .center(centre.lon, centre.lat)
+            .center_zoom(zoom as u8)
+            .create(&mut file)
+            .map_err(Fault::write)?;
+    each(&mut |tile, bytes| writer.add_tile(coord(tile)?, bytes).map_err(Fault::write))?;
+    writer.finalize().map_err(Fault::write)?;
+    file.into_inner().map_err(Fault::write)?;
+    draft.publish().map(drop).map_err(Fault::write)
+}

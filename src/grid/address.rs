@@ -1,0 +1,39 @@
+//! A tile of any tileset, which may be deeper than our own can be.
+
+use super::{Position, TileId, Zoom};
+
+/// y counts from the north.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Address {
+    pub z: u8,
+    pub x: u32,
+    pub y: u32,
+}
+
+impl Address {
+    pub const DEEPEST: u8 = 30;
+
+    pub fn new(z: u8, x: u32, y: u32) -> Option<Self> {
+        (z <= Self::DEEPEST && x.max(y) >> z == 0).then_some(Self { z, x, y })
+    }
+
+    pub fn holding(position: Position, z: u8) -> Self {
+        let index = |units: u32| (u64::from(units) >> (32 - z)) as u32;
+        Self { z, x: index(position.x), y: index(position.y) }
+    }
+
+    /// The row in MBTiles, which counts from the south. It is its own inverse.
+    pub fn tms_row(self) -> u32 {
+        (1 << self.z) - 1 - self.y
+    }
+
+    pub fn tile(self) -> Option<TileId> {
+        TileId::new(Zoom::new(self.z)?, self.x, self.y)
+    }
+}
+
+impl From<TileId> for Address {
+    fn from(tile: TileId) -> Self {
+        Self { z: tile.zoom.get(), x: tile.x, y: tile.y }
+    }
+}

@@ -1,0 +1,84 @@
+//! The files that the served paths stand for right now, and their maps' names.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::Error;
+use super::held::Stamp;
+use crate::store::{self, Fault};
+
+/// Where both have one stem, the later goes by its whole file name.
+const EXTENSIONS: [&str; 2] = ["mbtiles", "pmtiles"];
+
+pub struct Listed {
+    pub file: PathBuf,
+    pub stamp: Stamp,
+    /// It was named itself, not found in a folder.
+    pub is_named: bool,
+}
+
+#[derive(Default)]
+pub struct Listing {
+    pub files: BTreeMap<String, Listed>,
+    pub faults: Vec<Error>,
+}
+
+impl Listing {
+    pub fn of(paths: &[PathBuf]) -> Self {
+        let mut listing = Self::default();
+        for path in paths {
+            if let Err(cause) = listing.add_path(path) {
+                listing.faults.push(store::Error::new(path, Fault::Open(cause)).into());
+            }
+        }
+        listing
+    }
+
+    fn add_path(&mut self, path: &Path) -> std::io::Result<()> {
+        let metadata = path.metadata()?;
+        if !metadata.is_dir() {
+            self.add(Listed { file: path.to_owned(), stamp: Stamp::of(&metadata), is_named: true });
+            return Ok(());
+        }
+        let is_tileset = |file: &PathBuf| {
+            let is_hidden =
+                file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+            !is_hidden
+                && file.extension().is_some_and(|own| {
+                    EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known))
+                })
+        };
+        let mut files: Vec<_> =
+            path.read_dir()?.flatten().map(|entry| entry.path()).filter(is_tileset).collect();
+        files.sort();
+        for file in files {
+            if let Some(metadata) = file.metadata().ok().filter(std::fs::Metadata::is_file) {
+                self.add(Listed { file, stamp: Stamp::of(&metadata), is_named: false });
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, listed: Listed) {
+        let text = |part: Option<&std::ffi::OsStr>| {
+            part.unwrap_or_default().to_string_lossy().into_owned()
+        };
+        let mut name = text(listed.file.file_stem());
+        if self
+            .files
+            .get(&name)
+            .is_some_and(|first| first.file.extension() != listed.file.extension())
+        {
+            name = text(listed.file.file_name());
+        }
+        match self.files.get(&name) {
+            None => _ = self.files.insert(name, listed),
+            Some(first) if first.stamp == listed.stamp => {}
+            Some(first) => self.faults.push(Error::SameName {
+                first: first.file.clone(),
+                second: listed.file,
+                name,
+            }),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The maps being served, by name. It follows the files as they are rebuilt, added and removed.
+
+mod held;
+mod listing;
+mod map;
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
+use std::time::{Duration, Instant};
+
+pub use map::{Content, Map};
+
+use self::held::Stamp;
+use self::listing::{Listed, Listing};
+use super::reply::Lifetime;
+use crate::store;
+
+/// How often the files are looked at.
+pub const POLL: Duration = Duration::from_millis(200);
+/// A map keeps no more of its earlier builds than this, however recent they are.
+const MOST_EARLIER: usize = 32;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error("{} and {} would both be the map `{name}`. Rename one", first.display(), second.display())]
+    SameName { name: String, first: PathBuf, second: PathBuf },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Policy {
+    /// How long a build answers after it has been replaced.
+    pub grace: Duration,
+    pub copy_limit: u64,
+}
+
+#[derive(Clone)]
+struct Entry {
+    current: Arc<Map>,
+    /// Newest first, each with when it was replaced.
+    earlier: Vec<(Arc<Map>, Instant)>,
+}
+
+/// What one look at the files leaves for the next.
+struct Memory {
+    began: Instant,
+    /// Each file that is not being served as it is, and whether it has been tried.
+    waiting: HashMap<PathBuf, (Stamp, bool)>,
+    complaints: HashSet<String>,
+}
+
+pub struct Catalog {
+    paths: Vec<PathBuf>,
+    policy: Policy,
+    entries: RwLock<BTreeMap<String, Entry>>,
+    memory: Mutex<Memory>,
+}
+
+/// What a look at the files came to.
+#[derive(Default)]
+pub struct Changes {
+    pub loaded: u64,
+    pub refused: u64,
+}
+
+impl Catalog {
+    /// Opens files and folders of files. A named file that does not open is an error; one in a
+    /// folder is logged.
+    pub fn open(paths: &[PathBuf], policy: Policy) -> Result<Self, Error> {
+        let Listing { files, faults } = Listing::of(paths);
+        faults.into_iter().try_for_each(Err)?;
+        let (mut entries, mut waiting) = (BTreeMap::new(), HashMap::new());
+        for (name, listed) in files {
+            match Map::open(&name, &listed.file, policy.copy_limit) {
+                Ok(map) => {
+                    _ = entries.insert(name, Entry { current: Arc::new(map), earlier: Vec::new() });
+                }
+                Err(error) if listed.is_named => return Err(error.into()),
+                Err(error) => {
+                    tracing::warn!(error = error.to_string(), "not serving a file");
+                    waiting.insert(listed.file, (listed.stamp, true));
+                }
+            }
+        }
+        let memory =
+            Mutex::new(Memory { began: Instant::now(), waiting, complaints: HashSet::new() });
+        Ok(Self { paths: paths.to_vec(), policy, entries: RwLock::new(entries), memory })
+    }
+
+    fn entries(&self) -> RwLockReadGuard<'_, BTreeMap<String, Entry>> {
+        self.entries.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn maps(&self) -> Vec<Arc<Map>> {
+        self.entries().values().map(|entry| Arc::clone(&entry.current)).collect()
+    }
+
+    /// The map that a URL calls `stem` or `stem@build`, and how long its tiles may be kept.
+    pub(super) fn find(&self, name: &str) -> Option<(Arc<Map>, Lifetime)> {
+        let entries = self.entries();
+        if let Some(entry) = entries.get(name) {
+            return Some((Arc::clone(&entry.current), Lifetime::Short));
+        }
+        let (stem, build) = name.rsplit_once('@')?;
+        let entry = entries.get(stem)?;
+        let mut builds =
+            std::iter::once(&entry.current).chain(entry.earlier.iter().map(|(map, _)| map));
+        builds.find(|map| map.build() == build).map(|map| (Arc::clone(map), Lifetime::Forever))
+    }
+
+    /// Brings the maps up to date with the files, unless a look that began after `since` has.
+    pub fn refresh(&self, since: Instant) -> Changes {
+        let mut memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut changes = Changes::default();
+        if memory.began > since {
+            return changes;
+        }
+        memory.began = Instant::now();
+        let Listing { files, faults } = Listing::of(&self.paths);
+        let complaints: HashSet<String> = faults.iter().map(Error::to_string).collect();
+        for error in complaints.difference(&memory.complaints) {
+            tracing::warn!(error, "not serving a file");
+        }
+        memory.complaints = complaints;
+        memory.waiting.retain(|file, _| files.values().any(|listed| listed.file == *file));
+
+        let (mut before, mut after) = (self.entries().clone(), BTreeMap::new());
+        for (name, listed) in files {
+            let mut entry = before.remove(&name);
+            let current = entry.as_ref().map(|entry| &*entry.current);
+            match memory.is_due(&listed, current).then(|| self.load(&name, &listed)) {
+                Some(Ok(map)) => {
+                    tracing::info!(map = name, build = map.build(), "serving");
+                    changes.loaded += 1;
+                    entry = Some(Entry::succeed(entry, map));
+                }
+                Some(Err(error)) => {
+                    tracing::warn!(
+                        error = error.to_string(),
+                        keeping = current.map(Map::build),
+                        "not serving a file"
+                    );
+                    changes.refused += 1;
+                }
+                None => {}
+            }
+            if let Some(mut entry) = entry {
+                entry.earlier.retain(|(_, replaced)| replaced.elapsed() < self.policy.grace);
+                after.insert(name, entry);
+            }
+        }
+        for name in before.keys() {
+            tracing::info!(map = name, "removed");
+        }
+        // Closing a file can be slow, so the old entries are dropped outside the lock.
+        let old = std::mem::replace(
+            &mut *self.entries.write().unwrap_or_else(PoisonError::into_inner),
+            after,
+        );
+        drop(old);
+        changes
+    }
+
+    fn load(&self, name: &str, listed: &Listed) -> Result<Map, store::Error> {
+        let map = Map::open(name, &listed.file, self.policy.copy_limit)?;
+        map.check_whole().map(|()| map)
+    }
+}
+
+impl Memory {
+    /// Whether to try a file now. Each version is tried once; and one that is being written to,
+    /// only when it has stopped changing.
+    fn is_due(&mut self, listed: &Listed, current: Option<&Map>) -> bool {
+        let served = current.filter(|map| map.file == listed.file).map(Map::stamp);
+        if served == Some(listed.stamp) {
+            self.waiting.remove(&listed.file);
+            return false;
+        }
+        let (is_due, was_tried) = match self.waiting.get(&listed.file) {
+            Some(&(stamp, tried)) if stamp == listed.stamp => (!tried, tried),
+            Some(&(stamp, _)) => (listed.stamp.replaces(stamp), false),
+            None => (served.is_none_or(|served| listed.stamp.replaces(served)), false),
+        };
+        self.waiting.insert(listed.file.clone(), (listed.stamp, is_due || was_tried));
+        is_due
+    }
+}
+
+impl Entry {
+    fn succeed(old: Option<Self>, map: Map) -> Self {
+        let replaced = old
+            .into_iter()
+            .flat_map(|old| std::iter::once((old.current, Instant::now())).chain(old.earlier));
+        let earlier =
+            replaced.filter(|(old, _)| old.token != map.token).take(MOST_EARLIER).collect();
+        Self { current: Arc::new(map), earlier }
+    }
+}

@@ -1,0 +1,86 @@
+//! Makes a tile that is not in the cache, and puts it there.
+
+use std::sync::{Arc, LazyLock};
+
+use super::State;
+use super::cache::{Form, Key};
+use super::catalog::{Content, Map};
+use super::problem::Problem;
+use super::reply::Body;
+use crate::encode::gzip::{self, Deflater};
+use crate::encode::png;
+use crate::grid::Address;
+use crate::store::{self, Fault, Store};
+use crate::style::Ramp;
+
+/// A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
+static CLEAR: LazyLock<Body> =
+    LazyLock::new(|| Body::new(png::blank(&Ramp::default().palette()), false));
+
+pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
+    let key = Key::Tile { map: map.token, at, form };
+    // One read from the page cache costs less than a hand-over to another thread, or than sharing
+    // the work between requests.
+    if let (Content::Store(store), Form::Vector { layers: None, gzip: true }) = (&map.content, form)
+    {
+        let body = map.vouch(own(store, at, form))?;
+        state.cache.put(key, body.clone()).await;
+        return Ok(body);
+    }
+    let job = move || {
+        map.vouch(match &map.content {
+            Content::Store(store) => own(store, at, form),
+            Content::Foreign(tileset) => {
+                tileset.tile(at).and_then(|stored| foreign(stored, form)).map_err(Problem::from)
+            }
+        })
+    };
+    state.cache.make(key, state.workers.run(job)).await
+}
+
+fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
+    let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
+    match form {
+        Form::Vector { layers: None, gzip: true } => Ok(store
+            .vector_tile(tile)?
+            .map_or_else(|| Body::new(Vec::new(), false), |stored| Body::new(stored, true))),
+        Form::Vector { layers, gzip } => {
+            let place =
+                |name: &str| store.manifest.vector_layer_names().position(|layer| layer == name);
+            let is_wanted = |name: &str| {
+                layers.is_none_or(|bits| place(name).is_some_and(|place| bits >> place & 1 == 1))
+            };
+            Ok(vector(store.vector_layers(tile, is_wanted)?, gzip))
+        }
+        Form::Density(ramp) => Ok(picture(store.density_picture(tile, &ramp.palette())?)),
+        Form::Picture => Ok(picture(None)),
+    }
+}
+
+fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
+    let stored = stored.filter(|bytes| !bytes.is_empty());
+    let is_gzipped = stored.as_ref().is_some_and(|bytes| bytes.starts_with(gzip::MAGIC));
+    let unpack = |bytes: Vec<u8>| {
+        if is_gzipped {
+            store::unpack(flate2::read::MultiGzDecoder::new(&bytes[..]))
+        } else {
+            Ok(bytes)
+        }
+    };
+    Ok(match form {
+        Form::Vector { gzip: true, .. } if is_gzipped => {
+            Body::new(stored.unwrap_or_default(), true)
+        }
+        Form::Vector { gzip, .. } => vector(unpack(stored.unwrap_or_default())?, gzip),
+        Form::Density(_) | Form::Picture => picture(stored.map(unpack).transpose()?),
+    })
+}
+
+fn vector(plain: Vec<u8>, gzip: bool) -> Body {
+    let gzip = gzip && !plain.is_empty();
+    Body::new(if gzip { Deflater::default().gzip(&plain) } else { plain }, gzip)
+}
+
+fn picture(bytes: Option<Vec<u8>>) -> Body {
+    bytes.map_or_else(|| CLEAR.clone(), |bytes| Body::new(bytes, false))
+}

@@ -1,0 +1,37 @@
+//! The URLs that martin's clients know. Its tile URL is among the tile routes.
+
+use actix_web::HttpRequest;
+use serde_json::{Map, json};
+
+use super::{Answer, Route, Shared, documents, named_map};
+use crate::server::reply::{self, JSON, Lifetime};
+use crate::store::TileFormat;
+use crate::style::tilejson;
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::get("/catalog", catalog, JSON, "The maps, as martin lists its sources"),
+        Route::get("/{map}", source, JSON, "TileJSON, at martin's URL"),
+    ]
+}
+
+async fn catalog(request: HttpRequest, state: Shared) -> Answer {
+    let mut tiles = Map::new();
+    for map in state.catalog.maps() {
+        let (about, format) = (map.about(), map.format());
+        let mut entry = json!({ "content_type": format.content_type(), "name": about.name });
+        if format == TileFormat::Vector {
+            entry["content_type"] = json!("application/x-protobuf");
+            entry["content_encoding"] = json!("gzip");
+        }
+        tilejson::add_words(&mut entry, about);
+        tiles.insert(map.name.clone(), entry);
+    }
+    let catalog = json!({ "tiles": tiles, "sprites": {}, "fonts": {}, "styles": {} });
+    Ok(reply::json(&request, &catalog, Lifetime::Revalidate))
+}
+
+async fn source(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    documents::tile_json(&request, &state, &map, map.format() == TileFormat::Vector)
+}

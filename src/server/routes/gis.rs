@@ -1,0 +1,90 @@
+//! What QGIS and other desktop programs need. Projects save these URLs, so none names a build.
+
+use actix_web::HttpRequest;
+use actix_web::http::header::{self, HeaderValue};
+
+use super::{Answer, Route, Shared, documents, lacks, named_map};
+use crate::layers::Kind;
+use crate::server::catalog::Map;
+use crate::server::problem::Problem;
+use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::style::{Links, MapType, Tone, qgis, wmts};
+
+const XML: &str = "application/xml";
+const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::get("/maps/{map}/qgis.json", style, JSON, "A style that QGIS converts faithfully")
+            .query(&["type", "tone", "ramp"]),
+        Route::get(
+            "/maps/{map}/qgis.qlr",
+            layers,
+            LAYER_DEFINITION,
+            "Styled layers to drag into QGIS",
+        )
+        .query(&["tone", "ramp"]),
+        Route::get("/maps/{map}/WMTSCapabilities.xml", capabilities, XML, "The density, over WMTS"),
+    ]
+}
+
+fn plain_links(request: &HttpRequest, state: &Shared, map: &Map) -> Result<Links, Problem> {
+    let links = state.links(request, map)?;
+    Ok(Links { map: format!("{}{}", links.root, map.path()), ..links })
+}
+
+async fn style(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let store = map.store()?;
+    let first = MapType::available(&store.manifest).find(|&kind| kind != MapType::Heatmap);
+    // A new project's canvas is white.
+    let options = documents::options(
+        &request,
+        &store.manifest,
+        first.unwrap_or(MapType::Scatter),
+        Tone::Light,
+    )?;
+    if options.map_type == MapType::Heatmap {
+        return Err(Problem::not_found(
+            "QGIS takes a heatmap from WMTSCapabilities.xml, not from a style",
+        ));
+    }
+    let document =
+        qgis::style(&store.about, &store.manifest, &plain_links(&request, &state, &map)?, options);
+    Ok(reply::json(&request, &document, Lifetime::Short))
+}
+
+async fn layers(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let store = map.store()?;
+    let first = MapType::available(&store.manifest).next().unwrap_or(MapType::Scatter);
+    let options = documents::options(&request, &store.manifest, first, Tone::Light)?;
+    let xml = qgis::layer_definition(
+        &store.about,
+        &store.manifest,
+        &plain_links(&request, &state, &map)?,
+        options,
+    );
+    let mut response = Body::text(xml, reply::accepts_gzip(&request)).reply(
+        &request,
+        LAYER_DEFINITION,
+        Lifetime::Short,
+    );
+    // The path has the name with every awkward character escaped.
+    let name = map.path().replace("/maps/", "");
+    let saved_as = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}.qlr"))
+        .map_err(Problem::internal)?;
+    response.headers_mut().insert(header::CONTENT_DISPOSITION, saved_as);
+    Ok(response)
+}
+
+async fn capabilities(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let store = map.store()?;
+    if !store.manifest.has(Kind::Density) {
+        return Err(lacks("density"));
+    }
+    let xml =
+        wmts::capabilities(&store.about, &store.manifest, &plain_links(&request, &state, &map)?);
+    Ok(Body::text(xml, reply::accepts_gzip(&request)).reply(&request, XML, Lifetime::Short))
+}

@@ -1,0 +1,88 @@
+//! The OpenAPI description, made from the routes themselves.
+
+use serde_json::{Map, Value, json};
+
+use super::route::Route;
+use crate::style::{MapType, Ramp, Tone};
+
+pub fn document(root: &str) -> Value {
+    let paths: Map<_, _> =
+        super::all().map(|route| (route.path.to_owned(), item(&route))).collect();
+    let text = json!({ "type": "string" });
+    json!({
+        "openapi": "3.1.0",
+        "info": { "title": "Stipple", "version": env!("CARGO_PKG_VERSION"), "description": env!("CARGO_PKG_DESCRIPTION") },
+        "servers": [{ "url": root }],
+        "paths": paths,
+        "components": { "schemas": { "Problem": {
+            "type": "object",
+            "required": ["status", "detail"],
+            "properties": { "type": text, "title": text, "status": { "type": "integer" }, "detail": text },
+        } } },
+    })
+}
+
+fn item(route: &Route) -> Value {
+    let in_path = route.path.split('{').skip(1).filter_map(|part| part.split('}').next());
+    let parameters = in_path
+        .map(|name| parameter(name, "path"))
+        .chain(route.query.iter().map(|name| parameter(name, "query")));
+    let problem = json!({ "application/problem+json": { "schema": { "$ref": "#/components/schemas/Problem" } } });
+    let mut operation = json!({
+        "summary": route.summary,
+        "parameters": parameters.collect::<Value>(),
+        "responses": {
+            "200": { "description": route.summary, "content": { route.content_type.split(';').next().unwrap_or_default(): {} } },
+            "default": { "description": "A problem, whose detail names the cause", "content": problem },
+        },
+    });
+    if route.resource.is_none() {
+        operation["responses"]["204"] = json!({ "description": "An empty vector tile" });
+    }
+    if let Some(schema) = route.body {
+        operation["requestBody"] =
+            json!({ "content": { "application/json": { "schema": schema() } } });
+        json!({ "post": operation })
+    } else {
+        operation["responses"]["304"] = json!({ "description": "The client's copy is current" });
+        json!({ "get": operation })
+    }
+}
+
+fn parameter(name: &str, place: &str) -> Value {
+    let (text, whole) = (json!({ "type": "string" }), json!({ "type": "integer", "minimum": 0 }));
+    let one_of = |names: Vec<&str>| json!({ "type": "string", "enum": names });
+    let (description, schema) = match name {
+        "map" => ("A file's stem, or stem@build", text),
+        "z" => ("The zoom", whole),
+        "x" | "y" => ("Counted from the north-west", whole),
+        "id" => ("A feature's id", whole),
+        "offset" => ("How many to pass over", whole),
+        "limit" => ("The most to give", whole),
+        "zoom" => (
+            "Only the points that show at this zoom",
+            json!({ "type": "number", "minimum": 0, "maximum": 30 }),
+        ),
+        "bbox" => (
+            "West, south, east and north in degrees",
+            json!({ "type": "string", "examples": ["-10,35,30,60"] }),
+        ),
+        "layers" => (
+            "Vector layers, between commas",
+            json!({ "type": "string", "examples": ["points,hexbins"] }),
+        ),
+        "ramp" => (
+            "A colour ramp; _r after it reverses it",
+            json!({ "type": "string", "examples": Ramp::names().collect::<Value>() }),
+        ),
+        "type" => ("The type of map", one_of(MapType::ALL.map(MapType::name).into())),
+        "tone" => ("The basemap's tone", one_of(Tone::ALL.map(Tone::name).into())),
+        "stack" => (
+            "Font names, between commas",
+            json!({ "type": "string", "examples": ["Inter Regular"] }),
+        ),
+        "range" => ("256 code points", json!({ "type": "string", "examples": ["0-255"] })),
+        _ => ("A name", text),
+    };
+    json!({ "name": name, "in": place, "required": place == "path", "description": description, "schema": schema })
+}

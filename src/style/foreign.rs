@@ -1,0 +1,59 @@
+//! A style for a tileset that we know nothing about: each layer in a colour of its own.
+
+use serde_json::{Value, json};
+
+use super::legend::{Entry, Key, Legend};
+use super::maplibre::SOURCE;
+use super::{Links, Tone, basemap, tilejson};
+use crate::grid::Zoom;
+use crate::store::{Description, TileFormat};
+
+pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
+    let names = tileset.vector_layers.iter().filter_map(|layer| layer["id"].as_str());
+    let coloured: Vec<_> = names.zip(tone.palette().categories.into_iter().cycle()).collect();
+    let drawn_as = |(kind, geometry): (&'static str, &'static str)| {
+        coloured.iter().enumerate().map(move |(number, (name, colour))| {
+            let paint = match kind {
+                "fill" => json!({ "fill-color": colour, "fill-opacity": 0.2, "fill-outline-color": colour }),
+                "line" => json!({ "line-color": colour, "line-width": 1 }),
+                _ => json!({ "circle-color": colour, "circle-radius": 2.5 }),
+            };
+            json!({
+                "id": format!("{kind}_{number}"), "type": kind, "source": SOURCE, "source-layer": name,
+                "filter": ["==", "$type", geometry], "paint": paint,
+            })
+        })
+    };
+    let layers: Vec<Value> = if tileset.format == TileFormat::Vector {
+        [("fill", "Polygon"), ("line", "LineString"), ("circle", "Point")]
+            .into_iter()
+            .flat_map(drawn_as)
+            .collect()
+    } else {
+        vec![json!({ "id": "raster", "type": "raster", "source": SOURCE })]
+    };
+    let entries = coloured.iter().map(|&(name, colour)| Entry::new(name, colour)).collect();
+    let title = if coloured.is_empty() { "Raster tiles" } else { "Layers" }.to_owned();
+    let legend = Legend { title, zooms: vec![Key { zoom: Zoom::MIN, continuous: false, entries }] };
+    json!({
+        "version": 8,
+        "name": tileset.about.name,
+        "center": tileset.centre.0.rounded(),
+        "zoom": tileset.centre.1,
+        "metadata": { "stipple:tone": tone.name(), "stipple:legend": legend },
+        "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source(tileset, links) },
+        "layers": basemap::layers(tone).into_iter().chain(layers).collect::<Value>(),
+    })
+}
+
+fn source(tileset: &Description, links: &Links) -> Value {
+    let described = tilejson::foreign(tileset, links);
+    let mut source =
+        json!({ "type": if tileset.format == TileFormat::Vector { "vector" } else { "raster" } });
+    for key in ["tiles", "minzoom", "maxzoom", "tileSize", "attribution"] {
+        if let Some(value) = described.get(key) {
+            source[key] = value.clone();
+        }
+    }
+    source
+}

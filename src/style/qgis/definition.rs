@@ -1,0 +1,190 @@
+//! A QGIS layer definition (`.qlr`): a group with one styled layer for each map type.
+
+use std::fmt::Write;
+
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use serde_json::Value;
+
+use super::rules::{self, Paint, Rule, Test};
+use crate::grid::{LonLat, WORLD};
+use crate::store::{About, Manifest};
+use crate::style::{Links, MapType, Options};
+use crate::words::escape_markup;
+
+/// A data source is itself a query string.
+const NOT_IN_SOURCES: &AsciiSet =
+    &CONTROLS.add(b'%').add(b'&').add(b'=').add(b'{').add(b'}').add(b' ');
+const WORLD_METRES: f64 = 40_075_016.685_578;
+
+/// QGIS trusts the code only if it has its own number for the system too.
+const SYSTEM: &str = "<srs><spatialrefsys><srsid>3857</srsid><authid>EPSG:3857</authid></spatialrefsys></srs>";
+
+/// The layer of `options.map_type` is switched on.
+pub fn layer_definition(
+    about: &About,
+    manifest: &Manifest,
+    links: &Links,
+    options: Options,
+) -> String {
+    let (mut tree, mut layers) = (String::new(), String::new());
+    let (title, credit) =
+        (escape_markup(&about.name), escape_markup(about.attribution.as_deref().unwrap_or("")));
+    for map_type in MapType::available(manifest) {
+        let rules = rules::of(manifest, Options { map_type, ..options });
+        let mut names: Vec<&str> = rules.iter().map(|rule| rule.layer).collect();
+        names.dedup();
+        let (url, kind, body) = if names.is_empty() {
+            (links.density(Some(options.ramp)), "raster", raster())
+        } else {
+            (links.tiles(Some(&names.join(",")), "mvt"), "vector-tile", vector(&rules))
+        };
+        let (url, ratio) = (
+            utf8_percent_encode(&url, NOT_IN_SOURCES),
+            if names.is_empty() { "tilePixelRatio=2&" } else { "" },
+        );
+        let source = escape_markup(&format!(
+            "{ratio}type=xyz&url={url}&zmax={}&zmin={}",
+            manifest.max_zoom, manifest.min_zoom
+        ));
+        let (name, checked) =
+            (map_type.name(), if map_type == options.map_type { "Checked" } else { "Unchecked" });
+        _ = write!(
+            tree,
+            "\n      <layer-tree-layer id=\"stipple_layer_{name}\" name=\"{name}\" checked=\"Qt::{checked}\" expanded=\"0\" source=\"{source}\"/>"
+        );
+        _ = write!(
+            layers,
+            r#"
+    <maplayer type="{kind}" hasScaleBasedVisibilityFlag="0">
+      <id>stipple_layer_{name}</id>
+      <layername>{name}</layername>
+      <datasource>{source}</datasource>
+      <attribution>{credit}</attribution>
+      {}
+      {SYSTEM}{body}
+    </maplayer>"#,
+            extent(manifest)
+        );
+    }
+    format!(
+        r#"<!DOCTYPE qgis-layer-definition>
+<qlr>
+  <layer-tree-group name="" checked="Qt::Checked" expanded="1">
+    <layer-tree-group name="{title}" checked="Qt::Checked" expanded="1">{tree}
+    </layer-tree-group>
+  </layer-tree-group>
+  <maplayers>{layers}
+  </maplayers>
+</qlr>
+"#
+    )
+}
+
+fn extent(manifest: &Manifest) -> String {
+    let bounds = manifest.padded_bounds();
+    let metres = |lon, lat| {
+        let (x, y) = LonLat { lon, lat }.to_world();
+        ((x / WORLD - 0.5) * WORLD_METRES, (0.5 - y / WORLD) * WORLD_METRES)
+    };
+    let ((west, south), (east, north)) =
+        (metres(bounds.west, bounds.south), metres(bounds.east, bounds.north));
+    format!(
+        "<extent><xmin>{west}</xmin><ymin>{south}</ymin><xmax>{east}</xmax><ymax>{north}</ymax></extent>"
+    )
+}
+
+fn raster() -> String {
+    r#"
+      <provider>wms</provider>
+      <pipe><rasterrenderer type="singlebandcolordata" band="1" opacity="1" alphaBand="-1"/></pipe>"#
+        .to_owned()
+}
+
+fn vector(rules: &[Rule]) -> String {
+    let (mut symbols, mut labels) = (String::new(), String::new());
+    for rule in rules {
+        let (list, geometry, body) = match &rule.paint {
+            Paint::Circle { colour, radius } => {
+                let size = (2.0 * radius).to_string();
+                let options = [
+                    ("name", "circle"),
+                    ("color", colour),
+                    ("outline_style", "no"),
+                    ("size", &size),
+                    ("size_unit", "Pixel"),
+                ];
+                (&mut symbols, 0, symbol("marker", "SimpleMarker", 1.0, &options))
+            }
+            Paint::Fill { colour, opacity, outline } => {
+                let options = [
+                    ("color", &**colour),
+                    ("outline_color", outline),
+                    ("outline_width", "1"),
+                    ("outline_width_unit", "Pixel"),
+                ];
+                (&mut symbols, 2, symbol("fill", "SimpleFill", *opacity, &options))
+            }
+            Paint::Label { field, colour, halo, size, weight } => {
+                let boldness = if *weight > 4 { 75 } else { 50 };
+                let text = format!(
+                    r#"fieldName="{field}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" textColor="{colour}" textOpacity="1""#
+                );
+                let buffer = format!(
+                    r#"<text-buffer bufferDraw="1" bufferSize="1" bufferSizeUnits="Pixel" bufferColor="{halo}" bufferOpacity="1"/>"#
+                );
+                let placement = format!(
+                    r#"<placement placement="1" quadOffset="4" priority="{weight}"/><rendering drawLabels="1"/>"#
+                );
+                (
+                    &mut labels,
+                    0,
+                    format!(
+                        "<settings><text-style {text}>{buffer}</text-style>{placement}</settings>"
+                    ),
+                )
+            }
+        };
+        let [name, filter] =
+            [rule.name.clone(), expression(&rule.filter)].map(|text| escape_markup(&text));
+        let [from, to] = [rule.zooms.0, rule.zooms.1].map(|zoom| zoom.map_or(-1, i32::from));
+        _ = write!(
+            list,
+            "\n        <style name=\"{name}\" layer=\"{}\" geometry=\"{geometry}\" enabled=\"1\" expression=\"{filter}\" min-zoom=\"{from}\" max-zoom=\"{to}\">{body}</style>",
+            rule.layer
+        );
+    }
+    format!(
+        r#"
+      <renderer type="basic"><styles>{symbols}
+      </styles></renderer>
+      <labeling type="basic"><styles>{labels}
+      </styles></labeling>"#
+    )
+}
+
+fn symbol(kind: &str, class: &str, opacity: f64, options: &[(&str, &str)]) -> String {
+    let mut listed = String::new();
+    for (name, value) in options {
+        _ = write!(listed, r#"<Option type="QString" name="{name}" value="{value}"/>"#);
+    }
+    format!(
+        r#"<symbols><symbol name="0" type="{kind}" alpha="{opacity}"><layer class="{class}" enabled="1"><Option type="Map">{listed}</Option></layer></symbol></symbols>"#
+    )
+}
+
+/// In QGIS's own language, where `IS` can also compare a missing value.
+fn expression(filter: &[Test]) -> String {
+    let test = |Test { field, operator, value }: &Test| {
+        let operator = match *operator {
+            "==" => "IS",
+            "!=" => "IS NOT",
+            other => other,
+        };
+        let value = match value {
+            Value::String(text) => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "''")),
+            other => other.to_string(),
+        };
+        format!("\"{}\" {operator} {value}", field.replace('"', "\"\""))
+    };
+    filter.iter().map(test).collect::<Vec<_>>().join(" AND ")
+}

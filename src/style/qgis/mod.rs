@@ -1,0 +1,65 @@
+//! Styles for QGIS. It converts few of MapLibre's expressions, and some of those wrongly, so each
+//! class of feature gets a rule of its own, with a filter and constant paint.
+
+mod definition;
+mod rules;
+
+pub use definition::layer_definition;
+use serde_json::{Value, json};
+
+use self::rules::{Paint, Rule, Test};
+use super::maplibre::{self, SOURCE};
+use super::{Links, Options};
+use crate::fonts;
+use crate::store::{About, Manifest};
+
+/// For a vector tile connection's style URL. It is a valid MapLibre style too.
+pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
+    let layers: Vec<Value> = rules::of(manifest, options).iter().enumerate().map(layer).collect();
+    json!({
+        "version": 8,
+        "name": about.name,
+        "glyphs": links.glyphs(),
+        "sources": { SOURCE: maplibre::source(about, manifest, links, &layers, options.ramp) },
+        "layers": layers,
+    })
+}
+
+fn layer((number, rule): (usize, &Rule)) -> Value {
+    // QGIS shows the id as the rule's name.
+    let mut layer = json!({ "id": format!("{} ({})", rule.name, number + 1), "source": SOURCE, "source-layer": rule.layer });
+    (layer["type"], layer["paint"]) = match &rule.paint {
+        Paint::Circle { colour, radius } => (
+            json!("circle"),
+            json!({ "circle-color": colour, "circle-radius": radius, "circle-stroke-width": 0 }),
+        ),
+        Paint::Fill { colour, opacity, outline } => (
+            json!("fill"),
+            json!({ "fill-color": colour, "fill-opacity": opacity, "fill-outline-color": outline }),
+        ),
+        Paint::Label { field, colour, halo, size, weight } => {
+            let font = fonts::WEIGHTS[*weight].0;
+            layer["layout"] =
+                json!({ "text-field": ["get", field], "text-size": size, "text-font": [font] });
+            (
+                json!("symbol"),
+                json!({ "text-color": colour, "text-halo-color": halo, "text-halo-width": 1 }),
+            )
+        }
+    };
+    let tests = rule
+        .filter
+        .iter()
+        .map(|Test { field, operator, value }| json!([operator, ["get", field], value]));
+    if !rule.filter.is_empty() {
+        layer["filter"] = std::iter::once(json!("all")).chain(tests).collect();
+    }
+    if let Some(first) = rule.zooms.0 {
+        layer["minzoom"] = json!(first);
+    }
+    // Older QGIS takes this zoom to be included. The next zoom's rules then cover these.
+    if let Some(last) = rule.zooms.1 {
+        layer["maxzoom"] = json!(last + 1);
+    }
+    layer
+}

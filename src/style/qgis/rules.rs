@@ -1,0 +1,183 @@
+//! Each map type as a list of rules, in drawing order.
+
+use serde_json::{Value, json};
+
+use crate::layers::shapes::{self, label_pixels};
+use crate::layers::{hexbins, points};
+use crate::store::{Manifest, ZoomSummary};
+use crate::style::{MapType, Options, marks, palette};
+use crate::table::ColumnType;
+
+/// Bubbles come in so many sizes, each with the same step in radius.
+const BUBBLE_SIZES: u64 = 12;
+
+pub struct Rule {
+    pub name: String,
+    pub layer: &'static str,
+    /// All must hold.
+    pub filter: Vec<Test>,
+    /// The first and the last, where there is a limit.
+    pub zooms: (Option<u8>, Option<u8>),
+    pub paint: Paint,
+}
+
+#[derive(Clone)]
+pub struct Test {
+    pub field: String,
+    /// As MapLibre writes it.
+    pub operator: &'static str,
+    pub value: Value,
+}
+
+/// Sizes are in pixels.
+pub enum Paint {
+    Circle {
+        colour: String,
+        radius: f64,
+    },
+    Fill {
+        colour: String,
+        opacity: f64,
+        outline: String,
+    },
+    /// `weight` is a place in [`crate::fonts::WEIGHTS`].
+    Label {
+        field: &'static str,
+        colour: String,
+        halo: String,
+        size: f64,
+        weight: usize,
+    },
+}
+
+fn test(field: &str, operator: &'static str, value: impl Into<Value>) -> Test {
+    Test { field: field.to_owned(), operator, value: value.into() }
+}
+
+/// None for a heatmap, which is a raster.
+pub fn of(manifest: &Manifest, options: Options) -> Vec<Rule> {
+    match options.map_type {
+        MapType::Scatter => scatter(manifest, options),
+        MapType::Hexbin | MapType::Bubble => {
+            manifest.zooms.iter().flat_map(|summary| counts(manifest, summary, options)).collect()
+        }
+        MapType::Shapes => named_shapes(manifest, options),
+        MapType::Heatmap => Vec::new(),
+    }
+}
+
+/// A name, a filter and a colour for the rest, then for each of the commonest values of `field`
+/// from the commonest down, so that rarer ones are drawn on top.
+fn by_category(
+    manifest: &Manifest,
+    options: Options,
+    field: &str,
+    is_text: bool,
+) -> Vec<(String, Vec<Test>, &'static str)> {
+    let palette = options.tone.palette();
+    let value = |name: &str| name.parse().ok().filter(|_| !is_text).unwrap_or_else(|| json!(name));
+    let coloured: Vec<_> = manifest.categories.iter().zip(palette.categories).collect();
+    let mut classes = Vec::new();
+    if coloured.is_empty() {
+        classes.push(("all".to_owned(), Vec::new(), palette.categories[0]));
+    } else if coloured.iter().map(|(category, _)| category.count).sum::<u64>() < manifest.points
+        || manifest.separator().is_some()
+    {
+        let others = coloured.iter().map(|(category, _)| test(field, "!=", value(&category.name)));
+        classes.push(("other".to_owned(), others.collect(), palette.other));
+    }
+    classes.extend(coloured.iter().map(|(category, colour)| {
+        (category.name.clone(), vec![test(field, "==", value(&category.name))], *colour)
+    }));
+    classes
+}
+
+fn scatter(manifest: &Manifest, options: Options) -> Vec<Rule> {
+    let field = manifest.roles.category.as_deref().unwrap_or_default();
+    let is_text = manifest
+        .column(field)
+        .is_none_or(|column| manifest.columns[column].kind == ColumnType::String);
+    let radius = if manifest.points > 5000 { 2.0 } else { 3.5 };
+    let rule = |(name, filter, colour): (_, _, &str)| {
+        let paint = Paint::Circle { colour: colour.to_owned(), radius };
+        Rule { name, layer: points::LAYER, filter, zooms: (None, None), paint }
+    };
+    by_category(manifest, options, field, is_text).into_iter().map(rule).collect()
+}
+
+fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<Rule> {
+    let (classes, most) = (marks::classes(summary, options.ramp), summary.most_points_in_a_hexagon);
+    let mut starts: Vec<u64> = classes.iter().map(|(least, _)| *least).collect();
+    if options.map_type == MapType::Bubble {
+        starts.extend(
+            (1..BUBBLE_SIZES).map(|size| (most * size * size / BUBBLE_SIZES.pow(2)).max(1)),
+        );
+        starts.sort_unstable();
+        starts.dedup();
+    }
+    let zoom = |limit| Some(summary.zoom).filter(|&zoom| zoom != limit).map(u8::from);
+    let rule = |(i, &least): (usize, &u64)| {
+        let next = starts.get(i + 1).copied();
+        let colour = classes[classes.partition_point(|class| class.0 <= least) - 1].1.clone();
+        let last = next.map_or(most, |next| next - 1);
+        let (layer, paint) = if options.map_type == MapType::Bubble {
+            let radius = marks::bubble_radius(summary, f64::midpoint(least as f64, last as f64));
+            (
+                hexbins::BUBBLE_LAYER,
+                Paint::Circle { colour, radius: (radius * 10.0).round() / 10.0 },
+            )
+        } else {
+            (
+                hexbins::LAYER,
+                Paint::Fill {
+                    colour,
+                    opacity: 1.0,
+                    outline: options.tone.palette().land.to_owned(),
+                },
+            )
+        };
+        let filter = std::iter::once(test("point_count", ">=", least))
+            .chain(next.map(|next| test("point_count", "<", next)));
+        let name = format!("{least} to {last} at zoom {}", summary.zoom);
+        Rule {
+            name,
+            layer,
+            filter: filter.collect(),
+            zooms: (zoom(manifest.min_zoom), zoom(manifest.max_zoom)),
+            paint,
+        }
+    };
+    starts.iter().enumerate().map(rule).collect()
+}
+
+fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
+    let (colours, classes) =
+        (options.tone.palette(), by_category(manifest, options, "category", true));
+    let field = if manifest.categories.is_empty() { "point_count" } else { "category" };
+    let (mut fills, mut labels) = (Vec::new(), Vec::new());
+    for (name, filter, colour) in classes {
+        for lightest in [1, 3, 5, 7] {
+            let weights = [test("weight", ">=", lightest), test("weight", "<", lightest + 2)];
+            let paint = Paint::Label {
+                field,
+                colour: palette::mix(colour, colours.text, 0.4),
+                halo: colours.land.to_owned(),
+                size: label_pixels(lightest as f64 / 8.0).round(),
+                weight: lightest,
+            };
+            let (name, filter) =
+                (format!("{name}, from weight {lightest}"), [&filter[..], &weights].concat());
+            labels.push(Rule {
+                name,
+                layer: shapes::LABEL_LAYER,
+                filter,
+                zooms: (None, None),
+                paint,
+            });
+        }
+        let paint =
+            Paint::Fill { colour: colour.to_owned(), opacity: 0.3, outline: colour.to_owned() };
+        fills.push(Rule { name, layer: shapes::LAYER, filter, zooms: (None, None), paint });
+    }
+    fills.into_iter().chain(labels).collect()
+}

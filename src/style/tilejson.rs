@@ -1,0 +1,82 @@
+//! TileJSON 3.0.
+
+use serde_json::{Value, json};
+
+use super::{Links, Ramp};
+use crate::grid::{Bounds, LonLat, TILE_PIXELS};
+use crate::store::{self, About, Description, Manifest, TileFormat};
+use crate::words::escape_markup;
+
+pub fn vector(about: &About, manifest: &Manifest, links: &Links) -> Value {
+    let mut document = own(about, manifest, &links.tiles(None, "mvt"), manifest.padded_bounds());
+    document["format"] = json!("pbf");
+    document["vector_layers"] = json!(store::vector_layers(manifest));
+    document
+}
+
+pub fn raster(about: &About, manifest: &Manifest, links: &Links, ramp: Option<Ramp>) -> Value {
+    let mut document = own(about, manifest, &links.density(ramp), manifest.density_bounds());
+    document["format"] = json!("png");
+    document["tileSize"] = json!(TILE_PIXELS);
+    let levels =
+        manifest.plan.density.iter().flat_map(|plan| &plan.levels[manifest.min_zoom.index()..]);
+    let scales = manifest.zooms.iter().zip(levels).map(|(summary, level)| {
+        json!({ "zoom": summary.zoom, "max": level.scale.max, "knee": level.scale.knee })
+    });
+    document["stipple:scales"] = scales.collect();
+    document
+}
+
+pub fn foreign(tileset: &Description, links: &Links) -> Value {
+    let extension = tileset.format.extensions()[0];
+    let mut document = any(
+        &tileset.about,
+        &links.tiles(None, extension),
+        tileset.zooms,
+        tileset.bounds,
+        tileset.centre,
+    );
+    if tileset.format == TileFormat::Vector {
+        document["format"] = json!("pbf");
+        document["vector_layers"] = json!(tileset.vector_layers);
+    } else {
+        document["format"] = json!(extension);
+        document["tileSize"] = json!(tileset.tile_size);
+    }
+    document
+}
+
+fn own(about: &About, manifest: &Manifest, tiles: &str, bounds: Bounds) -> Value {
+    any(about, tiles, (manifest.min_zoom.get(), manifest.max_zoom.get()), bounds, manifest.camera())
+}
+
+fn any(
+    about: &About,
+    tiles: &str,
+    zooms: (u8, u8),
+    bounds: Bounds,
+    (centre, zoom): (LonLat, f64),
+) -> Value {
+    let mut document = json!({
+        "tilejson": "3.0.0",
+        "name": about.name,
+        "scheme": "xyz",
+        "tiles": [tiles],
+        "minzoom": zooms.0,
+        "maxzoom": zooms.1,
+        "bounds": bounds,
+        "center": [centre.lon, centre.lat, zoom as u8],
+    });
+    add_words(&mut document, about);
+    document
+}
+
+/// Adds the description and the attribution, which clients show as HTML.
+pub fn add_words(document: &mut Value, about: &About) {
+    if let Some(description) = &about.description {
+        document["description"] = json!(description);
+    }
+    if let Some(credit) = &about.attribution {
+        document["attribution"] = json!(escape_markup(credit));
+    }
+}

@@ -1,0 +1,122 @@
+// The example configurations, run as they are but for their ports and folders.
+
+import assert from "node:assert/strict";
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { ROOT, daemon, eventually, freePort, launch, scratch, settled } from "./harness.js";
+import { start, stipple, visit, vividShare, writePoints } from "./harness.js";
+
+const PROXIES = {
+  nginx(folder, example, port) {
+    const site = example("nginx.conf")
+      .replace("listen 80", `listen 127.0.0.1:${port}`)
+      .replace("/var/cache/nginx/stipple", join(folder, "cache"));
+    const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+      .map((kind) => `${kind}_temp_path ${join(folder, kind)};`)
+      .join(" ");
+    const whole = `daemon off; pid ${folder}/pid; events {} http { access_log off; ${temporary}\n${site}}`;
+    writeFileSync(join(folder, "nginx.conf"), whole);
+    return ["nginx", "-e", "stderr", "-c", join(folder, "nginx.conf")];
+  },
+  varnish(folder, example, port) {
+    writeFileSync(join(folder, "varnish.vcl"), example("varnish.vcl"));
+    const files = ["-n", join(folder, "varnish"), "-f", join(folder, "varnish.vcl")];
+    return ["varnishd", "-F", "-j", "none", "-T", "none", "-a", `127.0.0.1:${port}`, ...files];
+  },
+};
+
+const browser = await launch();
+
+for (const [name, command] of Object.entries(PROXIES)) {
+  test(`behind ${name}, under a prefix, with two replicas`, async (t) => {
+    const folder = scratch();
+    chmodSync(folder, 0o755);
+    const build = (seed) => {
+      const points = writePoints(join(folder, "points.csv"), 3000, seed);
+      stipple("build", points, "-o", join(folder, "map.mbtiles"), "--max-zoom", "10");
+    };
+    build(1);
+    const port = await freePort();
+    const root = `http://127.0.0.1:${port}/tiles`;
+    const replica = () => start("serve", folder, "--public-url", root);
+    const replicas = [await replica(), await replica()];
+    const example = (file) =>
+      readFileSync(join(ROOT, "config", file), "utf8").replace(
+        /808([12])/g,
+        (_, number) => new URL(replicas[number - 1].url).port,
+      );
+    await daemon(`${root}/health`, ...command(folder, example, port));
+
+    let asked = 0;
+    /** A query that no one has sent before goes past the cache. */
+    const fresh = (url) => fetch(`${url}?${asked++}`);
+    const bytes = async (answer) => (assert.equal(answer.status, 200), answer.bytes());
+    const template = async () =>
+      (await (await fresh(`${root}/maps/map/vector.json`)).json()).tiles[0];
+    const urls = (template) =>
+      ["0/0/0", "7/68/42", "8/137/84", "10/550/336"].map((id) =>
+        template.replace("{z}/{x}/{y}", id),
+      );
+    const first = await template();
+
+    await t.test("the second request is a hit", async () => {
+      assert.ok(first.startsWith(`${root}/maps/map@`));
+      for (const wanted of ["MISS", "HIT"]) {
+        const answer = await fetch(urls(first)[0]);
+        await bytes(answer);
+        assert.equal(answer.headers.get("x-cache"), wanted);
+      }
+    });
+
+    await t.test("the viewer works", async (t) => {
+      const page = await visit(t, browser, `${root}/maps/map`);
+      await settled(page);
+      assert.ok((await vividShare(page, `behind-${name}`)) > 0.002);
+    });
+
+    await t.test("through rebuilds, a URL with a build never gives other bytes", async () => {
+      const known = new Map();
+      const check = async (url) => {
+        for (const answer of [await fetch(url), await fresh(url), await fresh(url)]) {
+          const found = await bytes(answer);
+          assert.deepEqual(found, known.get(url) ?? found, url);
+          known.set(url, found);
+        }
+      };
+      let current = first;
+      for (let seed = 2; seed < 6; seed++) {
+        await Promise.all(urls(current).map(check));
+        build(seed);
+        const before = current;
+        await eventually("a rebuild shows", async () => {
+          current = await template();
+          return !known.has(urls(current)[0]) && current !== before;
+        });
+        await Promise.all([...urls(current), ...known.keys()].map(check));
+      }
+      assert.equal(known.size, 20);
+    });
+
+    await t.test("stopping a replica fails no request", async () => {
+      let going = true;
+      const reader = async () => {
+        while (going) await bytes(await fresh(`${root}/maps/map/7/68/42.mvt`));
+      };
+      const readers = Promise.all([1, 2, 3, 4].map(reader));
+      const after = async (count) => {
+        const goal = asked + count;
+        await Promise.race([readers, eventually("requests go on", () => asked > goal)]);
+      };
+      try {
+        await after(200);
+        await replicas[0].stop();
+        await after(500);
+      } finally {
+        going = false;
+      }
+      await readers;
+    });
+  });
+}

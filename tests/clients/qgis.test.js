@@ -1,0 +1,133 @@
+// QGIS draws the store in each way that it can be added.
+
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { PNG } from "pngjs";
+
+import { PICTURES, ROOT, random, realFile, run, scratch, start, stipple } from "./harness.js";
+
+const [CENTRE, ZOOM] = [[10, 50], 9];
+const [WEST, EAST, BETWEEN] = [
+  [9.7, 50.1],
+  [10.3, 49.9],
+  [10, 50],
+];
+// The light palette's first two colours.
+const [BLUE, ORANGE, WHITE] = [
+  [0x2b, 0x6c, 0xc4],
+  [0xd9, 0x60, 0x0f],
+  [255, 255, 255],
+];
+
+// A large town of one category, and a small one of another, whose name needs quoting.
+const folder = scratch();
+const next = random(7);
+const near = (degrees) => degrees + (next() + next() - 1) * 0.03;
+const town = ([lon, lat], count, kind) =>
+  Array.from({ length: count }, (_, i) => `${i ? near(lon) : lon},${i ? near(lat) : lat},${kind}`);
+const rows = [...town(WEST, 3000, "shop"), ...town(EAST, 400, "l'café <&>")];
+writeFileSync(join(folder, "towns.csv"), `lon,lat,kind\n${rows.join("\n")}\n`);
+const store = join(folder, "towns.mbtiles");
+stipple("build", join(folder, "towns.csv"), "-o", store, "--name", `<b>"Towns" & more`);
+stipple("build", realFile("sidewalk_seattle.csv"), "-o", join(folder, "seattle.mbtiles"));
+const server = await start("serve", folder);
+
+async function definition(map) {
+  const path = join(folder, `${map}.qlr`);
+  writeFileSync(path, await (await fetch(`${server.url}/maps/${map}/qgis.qlr`)).text());
+  return path;
+}
+
+const url = `${server.url}/maps/towns`;
+const vector = (type) => ({
+  kind: "vector",
+  source: `${url}/{z}/{x}/{y}.mvt`,
+  style: `${url}/qgis.json?type=${type}`,
+});
+const wmts = "crs=EPSG:3857&format=image/png&layers=density&styles=blues";
+const [towns, seattle] = [await definition("towns"), await definition("seattle")];
+const inSeattle = { kind: "definition", source: seattle, centre: [-122.33, 47.63], zoom: 11 };
+const TYPES = ["scatter", "bubble", "hexbin", "heatmap", "shapes"];
+const jobs = {
+  file: { kind: "file", source: store },
+  xyz: { kind: "raster", source: `tilePixelRatio=2&type=xyz&url=${url}/blues/{z}/{x}/{y}.png` },
+  wmts: {
+    kind: "raster",
+    source: `${wmts}&tileMatrixSet=WebMercator512&url=${url}/WMTSCapabilities.xml`,
+  },
+  definition: { kind: "definition", source: towns },
+};
+for (const type of TYPES) {
+  if (type !== "heatmap") jobs[`style-${type}`] = vector(type);
+  jobs[`definition-${type}`] = { kind: "definition", source: towns, layer: type };
+  jobs[`seattle-${type}`] = { ...inSeattle, layer: type };
+}
+const picture = (name) => join(PICTURES, `qgis-${name}.png`);
+const listed = Object.entries(jobs).map(([name, job]) => ({
+  centre: CENTRE,
+  zoom: ZOOM,
+  output: picture(name),
+  ...job,
+}));
+writeFileSync(join(folder, "jobs.json"), JSON.stringify(listed));
+run("/usr/bin/python3", join(ROOT, "tests/clients/qgis_render.py"), join(folder, "jobs.json"));
+
+/** The commonest colour within a few pixels of a place. */
+function colourAt(name, [lon, lat]) {
+  const { data, width, height } = PNG.sync.read(readFileSync(picture(name)));
+  const north = (degrees) => Math.atanh(Math.sin((degrees * Math.PI) / 180)) / (2 * Math.PI);
+  const x = Math.round(width / 2 + ((lon - CENTRE[0]) / 360) * 512 * 2 ** ZOOM);
+  const y = Math.round(height / 2 - (north(lat) - north(CENTRE[1])) * 512 * 2 ** ZOOM);
+  const counts = new Map();
+  for (let i = 0; i < 25 * 25; i++) {
+    const at = 4 * ((y - 12 + Math.floor(i / 25)) * width + x - 12 + (i % 25));
+    const colour = data.subarray(at, at + 3).join();
+    counts.set(colour, (counts.get(colour) ?? 0) + (colour === WHITE.join() ? 0.01 : 1));
+  }
+  const [commonest] = [...counts].sort((a, b) => b[1] - a[1])[0];
+  return commonest.split(",").map(Number);
+}
+
+const lightness = ([r, g, b]) => r + g + b;
+const assertNear = (found, wanted) =>
+  assert.ok(
+    found.every((channel, i) => Math.abs(channel - wanted[i]) <= 3),
+    `${found} is not ${wanted}`,
+  );
+
+test("the store opens as a file", () => {
+  for (const place of [WEST, EAST]) assert.notDeepEqual(colourAt("file", place), WHITE);
+  assert.deepEqual(colourAt("file", BETWEEN), WHITE);
+});
+
+for (const name of ["style-scatter", "definition", "definition-scatter"]) {
+  test(`${name}: each category has its colour`, () => {
+    assertNear(colourAt(name, WEST), BLUE);
+    assertNear(colourAt(name, EAST), ORANGE);
+    assert.deepEqual(colourAt(name, BETWEEN), WHITE);
+  });
+}
+
+for (const name of ["style-shapes", "definition-shapes"]) {
+  test(`${name}: each shape has a tint of its category's colour`, () => {
+    const tint = (colour) => colour.map((channel) => 0.3 * channel + 0.7 * 255);
+    assertNear(colourAt(name, [WEST[0], WEST[1] - 0.018]), tint(BLUE));
+    assertNear(colourAt(name, [EAST[0], EAST[1] - 0.018]), tint(ORANGE));
+  });
+}
+
+const graded = ["hexbin", "bubble"].flatMap((type) => [`style-${type}`, `definition-${type}`]);
+for (const name of ["xyz", "wmts", "definition-heatmap", ...graded]) {
+  test(`${name}: the larger town is darker`, () => {
+    const [west, east, between] = [WEST, EAST, BETWEEN].map((place) => colourAt(name, place));
+    assert.ok(lightness(west) < lightness(east) && lightness(east) < 740, `${west}, ${east}`);
+    assert.deepEqual(between, WHITE);
+  });
+}
+
+test("WMTS draws what the XYZ raster does", () => {
+  for (const place of [WEST, EAST]) assertNear(colourAt("wmts", place), colourAt("xyz", place));
+});

@@ -1,0 +1,86 @@
+//! Tilesets that Stipple did not build, and the URLs that martin's clients use.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use crate::serving::{GZIP, served};
+use crate::support::workspace::gunzip;
+use crate::support::{Server, Workspace, assert_mentions};
+
+/// A bare MBTiles file with one tile, at 22/1/0.
+fn mbtiles(workspace: &Workspace, name: &str, tile: &[u8], metadata: &str) {
+    let database = rusqlite::Connection::open(workspace.path(name)).unwrap();
+    let tables = "CREATE TABLE metadata (name, value); CREATE TABLE t (zoom_level, tile_column, tile_row, tile_data);";
+    database
+        .execute_batch(&format!("{tables} CREATE VIEW tiles AS SELECT * FROM t; {metadata}"))
+        .unwrap();
+    database.execute("INSERT INTO t VALUES (22, 1, 4194303, ?)", [tile]).unwrap();
+}
+
+#[test]
+fn martins_urls_are_aliases() {
+    let (_workspace, _, server) = served("");
+    assert_eq!(server.json("/map"), server.json("/maps/map/vector.json"));
+    assert_eq!(server.get("/map/0/0/0").body, server.get("/maps/map/0/0/0.mvt").body);
+    assert_eq!(server.json("/catalog")["tiles"]["map"]["content_type"], "application/x-protobuf");
+    server.get("/other").problem(404);
+    server.get("/other/0/0/0").problem(404);
+}
+
+#[test]
+fn a_vector_tile_is_served_however_it_is_compressed() {
+    let (workspace, tile) = (Workspace::new(), b"\x1a\x05\x0a\x01a\x78\x02");
+    let mut zlib = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+    zlib.write_all(tile).unwrap();
+    mbtiles(&workspace, "plain.mbtiles", tile, "");
+    mbtiles(&workspace, "zlib.mbtiles", &zlib.finish().unwrap(), "");
+    for (name, compression) in
+        [("brotli", pmtiles::Compression::Brotli), ("zstd", pmtiles::Compression::Zstd)]
+    {
+        let file = std::fs::File::create(workspace.path(&format!("{name}.pmtiles"))).unwrap();
+        let writer =
+            pmtiles::PmTilesWriter::new(pmtiles::TileType::Mvt).tile_compression(compression);
+        let mut writer = writer.max_zoom(22).create(file).unwrap();
+        writer.add_tile(pmtiles::TileCoord::new(22, 1, 0).unwrap(), tile).unwrap();
+        writer.finalize().unwrap();
+    }
+    let server = Server::start(&workspace, "serve .");
+    for name in ["plain", "zlib", "brotli", "zstd"] {
+        assert_eq!(server.get(&format!("/maps/{name}/22/1/0.pbf")).body, tile, "{name}");
+        assert_eq!(gunzip(&server.get_with(&format!("/{name}/22/1/0"), GZIP).body), tile);
+        assert_eq!(server.get(&format!("/{name}/22/1/1")).status, 204);
+        assert_eq!(server.json(&format!("/{name}"))["maxzoom"], 22);
+    }
+    assert_mentions(&server.get("/maps/plain/points").problem(404), &["not built by Stipple"]);
+}
+
+#[test]
+fn a_raster_keeps_its_format_and_its_credit_becomes_text() {
+    let (workspace, jpeg) = (Workspace::new(), b"\xff\xd8\xff\xe0 a picture");
+    let credit =
+        r#"INSERT INTO metadata VALUES ('attribution', '<a href="x">&copy; Us</a> <img src=x>')"#;
+    mbtiles(&workspace, "base.mbtiles", jpeg, credit);
+    let server = Server::start(&workspace, "serve base.mbtiles");
+    let tile = server.get("/maps/base/22/1/0.jpg");
+    assert_eq!((tile.header("content-type"), &tile.body[..]), ("image/jpeg", &jpeg[..]));
+    assert_eq!(server.get("/base/22/2/2").header("content-type"), "image/png");
+    let described = server.json("/maps/base/raster.json");
+    assert_eq!(
+        (&described["format"], &described["attribution"]),
+        (&json!("jpg"), &json!("© Us &lt;img src=x&gt;"))
+    );
+    assert_eq!(server.json("/maps/base/style.json")["sources"]["stipple"]["type"], "raster");
+    server.get("/maps/base/22/1/0.mvt").problem(404);
+}
+
+#[test]
+fn an_export_beside_its_store_goes_by_its_whole_name_and_a_cut_one_is_refused() {
+    let (workspace, _, _) = served("--layers points");
+    workspace.succeed("export map.mbtiles map.pmtiles");
+    let server = Server::start(&workspace, "serve .");
+    assert_eq!(server.get("/map.pmtiles/0/0/0").body, server.get("/map/0/0/0").body);
+    let whole = workspace.read("map.pmtiles");
+    workspace.write("cut.pmtiles", &whole[..whole.len() - 1]);
+    assert_mentions(&workspace.fail("serve cut.pmtiles"), &["cut.pmtiles", "ends too soon"]);
+}

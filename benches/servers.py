@@ -85,7 +85,15 @@ class Server:
         script.write_text(WRK)
         listing.write_text("\n".join(paths))
         wrk: Command = ["taskset", "-c", LOAD_CORE, "wrk", "-t1", "-c64", f"-d{seconds}s"]
-        wrk += ["--timeout", f"{timeout}s", "-s", script, f"http://127.0.0.1:{self.port}", "--", listing]
+        wrk += [
+            "--timeout",
+            f"{timeout}s",
+            "-s",
+            script,
+            f"http://127.0.0.1:{self.port}",
+            "--",
+            listing,
+        ]
         output = subprocess.run(wrk, check=True, capture_output=True, text=True).stdout
         rate = re.search(r"Requests/sec:\s+([\d.]+)", output)
         if rate is None or "Non-2xx" in output or "Socket errors" in output:

@@ -85,7 +85,7 @@ def cold(scores: Scores) -> None:
 
 
 def soak(scores: Scores) -> None:
-    """Ten minutes of stored, repacked and drawn tiles and queries, far more than the cache holds."""
+    """Ten minutes of stored, repacked and drawn tiles and queries, more than the cache holds."""
     path, cache_mb = store(1_000_000), 256 * 1.048576
     forms = ["{}.mvt"] * 12 + ["points/{}.mvt"] * 4 + ["hexbins/{}.mvt"] * 2 + ["{}.png"]
     rng = random.Random(1)

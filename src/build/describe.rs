@@ -1,6 +1,7 @@
 //! Gathers what a build has learnt into the store's manifest.
 
 use super::{Choices, Settings};
+use crate::advice::{Counts, Overrides, Verdict};
 use crate::facets::Facet;
 use crate::grid::{Bounds, Position, Zoom};
 use crate::input::Survey;
@@ -18,6 +19,8 @@ pub struct Drawn {
     pub density_drawn_to: Option<Zoom>,
     pub plan: Plan,
     pub facets: Vec<Facet>,
+    pub advice: Verdict,
+    pub overrides: Overrides,
 }
 
 pub fn manifest(
@@ -43,6 +46,8 @@ pub fn manifest(
         zooms: drawn.zooms,
         plan: drawn.plan,
         facets: drawn.facets,
+        advice: drawn.advice,
+        overrides: drawn.overrides,
     }
 }
 
@@ -50,6 +55,15 @@ fn categories(labels: &Labels) -> Vec<Category> {
     let category =
         |code| Category { name: labels.name(code).to_owned(), count: labels.counts[code as usize] };
     labels.by_frequency().into_iter().take(LISTED_CATEGORIES).map(category).collect()
+}
+
+/// What the model makes of the first view.
+pub fn verdict(table: &Table, bounds: Bounds) -> Verdict {
+    let mut counts = Counts::around(view(table, bounds));
+    for key in table.keys.iter() {
+        counts.add(key.position(), 1.0);
+    }
+    Verdict::of(&counts)
 }
 
 /// The bounds without the few stray points that would shrink the rest to a speck.

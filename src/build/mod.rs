@@ -23,12 +23,13 @@ use self::columns::Choices;
 use self::progress::Stages;
 use self::settings::Settings;
 use self::shapes::Atlas;
+use crate::advice::Verdict;
 use crate::facets::{self, Facet};
 use crate::input::{self, Survey};
 use crate::layers::shapes::{Finder, Groups};
 use crate::layers::{Kind, Plan, density, points};
 use crate::store::{self, Roles, Writer};
-use crate::table::{Runs, Scratch, Table};
+use crate::table::{Layout, Runs, Scratch, Table};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -55,6 +56,21 @@ pub fn build(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Repor
 pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Findings, Error> {
     let (survey, choices) = read(recipe, None, &mut Stages::new(listener))?;
     Ok(Findings::new(survey, &choices))
+}
+
+/// Reads the input as a build would, and gives the advice that its store would have.
+pub fn advise(
+    recipe: &Recipe,
+    listener: &(dyn Fn(Event) + Sync),
+) -> Result<(Findings, Verdict), Error> {
+    let folder = std::env::temp_dir();
+    let mut runs = Runs::new(&Scratch::new(Settings::of(recipe)?.table_bytes, &folder));
+    let (survey, choices) = read(recipe, Some(&mut runs), &mut Stages::new(listener))?;
+    let positions = runs
+        .merge(&Layout::default(), |_, _, _| None, |_| ())
+        .map_err(|cause| Error::Scratch { folder, cause })?;
+    let verdict = describe::verdict(&positions, survey.counts.bounds);
+    Ok((Findings::new(survey, &choices), verdict))
 }
 
 fn read(
@@ -144,7 +160,11 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         .run("facets", None, |_| write_sample(&table, &choices, &mut writer))
         .map_err(in_store)?;
 
+    let advice = stages.run("advice", None, |_| describe::verdict(&table, survey.counts.bounds));
+
     let drawn = describe::Drawn {
+        advice,
+        overrides: recipe.advice.clone(),
         facets,
         zooms,
         density_drawn_to,

@@ -8,6 +8,7 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 
+use crate::advice::Overrides;
 use crate::config::{self, ByteSize, list, parsed};
 use crate::grid::Zoom;
 use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
@@ -151,6 +152,8 @@ pub struct Recipe {
 
     #[arg(skip)]
     pub types: BTreeMap<String, ColumnType>,
+    #[arg(skip)]
+    pub advice: Overrides,
     #[arg(skip)]
     pub density: Density,
     #[arg(skip)]

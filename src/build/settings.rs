@@ -66,6 +66,13 @@ impl Settings {
         if layers.is_empty() {
             return refuse("`layers` is empty. Name at least one");
         }
+        if let Some(kind) = recipe.advice.map_type.filter(|kind| !layers.contains(&kind.needs())) {
+            return refuse(&format!(
+                "`advice.type` is {}, which needs the {} layer. Add that to the layers",
+                kind.name(),
+                kind.needs().name()
+            ));
+        }
         if !recipe.density.bandwidth.is_valid() {
             return refuse("a fixed `density.bandwidth` must be from 2 to 64 pixels");
         }

@@ -7,6 +7,7 @@ use clap::{ArgMatches, FromArgMatches};
 use super::progress::Progress;
 use super::{Outcome, print};
 use crate::build::{self, Recipe, Report};
+use crate::style::Choices;
 use crate::words;
 
 #[derive(clap::Args)]
@@ -52,6 +53,11 @@ pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
         print::json(&report.to_json());
     } else if recipe.quiet != Some(true) {
         print::findings(&report.findings);
+        let advised = Choices::of(&report.manifest).options(None);
+        print::field(
+            "Advice",
+            format_args!("{} on a {} basemap", advised.map_type.name(), advised.tone.name()),
+        );
         print::zooms(&report.manifest);
         print_run(&report);
     }

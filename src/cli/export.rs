@@ -40,14 +40,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let Args { store, output, layer: layers, ramp, max_zoom, public_url } = args;
-    let request = Request {
-        store,
-        output,
-        layers,
-        ramp: ramp.unwrap_or_default(),
-        max_zoom,
-        public_url: public_url.to_string(),
-    };
+    let request =
+        Request { store, output, layers, ramp, max_zoom, public_url: public_url.to_string() };
     let (progress, mut shown) = (Progress::new(true), 0);
     let exported = export::export(&request, &mut |done, total| {
         if shown == 0 {

@@ -1,5 +1,6 @@
 //! The commands, one a file. This is the only code that prints or exits.
 
+mod advise;
 mod build;
 mod demo;
 mod export;
@@ -38,6 +39,8 @@ enum Command {
     Verify(verify::Args),
     /// Write a store's tiles as PMTiles, plain MBTiles or a folder, for static hosting
     Export(export::Args),
+    /// Recommend a map type, a basemap and colours for an input or a store
+    Advise(Box<advise::Args>),
 }
 
 /// Runs the command line of this process.
@@ -50,6 +53,7 @@ pub fn main() -> ExitCode {
         Command::Demo(args) => demo::run(&args),
         Command::Build(args) => build::run(*args, flags),
         Command::Serve(args) => serve::run(*args, flags),
+        Command::Advise(args) => advise::run(*args, flags),
         Command::Export(args) => export::run(args),
         Command::Inspect(args) => inspect::run(*args, flags),
         Command::Verify(args) => verify::run(&args),

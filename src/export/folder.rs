@@ -6,11 +6,12 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::{Job, Sink};
+use crate::advice::MapType;
 use crate::encode::gzip;
 use crate::fonts::{self, Fonts};
 use crate::layers::Kind;
 use crate::store::Fault;
-use crate::style::{self, Links, MapType, Options, Tone};
+use crate::style::{self, Choices, Links, Options};
 
 /// The pages of 256 code points with the built-in font's letters and signs.
 const GLYPH_PAGES: [u16; 9] = [0, 1, 2, 3, 4, 0x1e, 0x1f, 0x20, 0x21];
@@ -46,13 +47,15 @@ pub fn write(
     put(described, job.tile_json(url).to_string().as_bytes())?;
 
     let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
+    let choices = Choices::of(&job.manifest);
+    let advised = choices.options(None);
     let is_there = |kind: &MapType| {
         job.layers
             .as_ref()
             .is_none_or(|layers| kind.main_layer().is_some_and(|main| layers.contains(&main)))
     };
-    for (number, map_type) in MapType::available(&job.manifest).filter(is_there).enumerate() {
-        let options = Options { map_type, tone: Tone::default(), ramp: job.ramp };
+    for (number, map_type) in choices.types().into_iter().filter(is_there).enumerate() {
+        let options = Options { map_type, ramp: job.ramp.unwrap_or(advised.ramp), ..advised };
         let style = style::style(&job.store.about, &job.manifest, &links, options).to_string();
         put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;
         (number == 0).then(|| put("style.json", style.as_bytes())).transpose()?;

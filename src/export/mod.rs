@@ -30,7 +30,8 @@ pub struct Request {
     pub output: PathBuf,
     /// `density`, or vector layers. With none, all the vector layers.
     pub layers: Vec<String>,
-    pub ramp: Ramp,
+    /// With none, the density has the default ramp, and styles the advised one.
+    pub ramp: Option<Ramp>,
     pub max_zoom: Option<Zoom>,
     /// Where a folder will be hosted.
     pub public_url: String,
@@ -51,7 +52,7 @@ struct Job<'a> {
     manifest: Manifest,
     /// `None` for the density.
     layers: Option<Vec<&'static str>>,
-    ramp: Ramp,
+    ramp: Option<Ramp>,
     tiles: Vec<TileId>,
 }
 
@@ -136,13 +137,17 @@ impl<'a> Job<'a> {
             Some(names) => kind.vector_layers().iter().any(|layer| names.contains(layer)),
             None => *kind == Kind::Density,
         });
-        Ok(Self { store, manifest, layers, ramp: request.ramp, tiles })
+        let ramp = request.ramp.or_else(|| layers.is_none().then(Ramp::default));
+        Ok(Self { store, manifest, layers, ramp, tiles })
     }
 
     /// Empty if there is nothing in it.
     fn tile(&self, tile: TileId, gzip: bool, deflater: &mut Deflater) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
-            return Ok(self.store.density_picture(tile, &self.ramp.palette())?.unwrap_or_default());
+            return Ok(self
+                .store
+                .density_picture(tile, &self.ramp.unwrap_or_default().palette())?
+                .unwrap_or_default());
         };
         if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
             return Ok(self.store.vector_tile(tile)?.unwrap_or_default());

@@ -34,6 +34,11 @@ pub enum Form {
         layers: Option<u8>,
         gzip: bool,
     },
+    /// The points alone, with a bit for each of the first 64 columns that they keep.
+    Bare {
+        columns: u64,
+        gzip: bool,
+    },
     Density(Ramp),
     /// A raster tileset's own.
     Picture,

@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::PublicUrl;
 use super::catalog::Policy;
+use super::online_basemap::OnlineBasemap;
 use crate::config::{self, ByteSize, list, parsed};
 
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
@@ -38,6 +39,10 @@ pub struct Config {
     #[arg(long, value_name = "PATH", env = "STIPPLE_FONT")]
     #[serde(deserialize_with = "list")]
     pub font: Option<Vec<PathBuf>>,
+    /// The style that the explorer offers as a basemap, with {tone} for the tone; or none [default: OpenFreeMap]
+    #[arg(long, value_name = "URL", env = "STIPPLE_ONLINE_BASEMAP")]
+    #[serde(alias = "online-basemap", deserialize_with = "parsed")]
+    pub online_basemap: Option<OnlineBasemap>,
     /// The status of an empty vector tile: 204, or 200 for CDNs that do not keep a 204 [default: 204]
     #[arg(long, value_name = "STATUS", env = "STIPPLE_EMPTY_STATUS")]
     #[serde(alias = "empty-status")]

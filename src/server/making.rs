@@ -52,6 +52,21 @@ fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
             };
             Ok(vector(store.vector_layers(tile, is_wanted)?, gzip))
         }
+        Form::Bare { columns, gzip } => {
+            let kept = store
+                .manifest
+                .columns
+                .iter()
+                .zip(0..u64::BITS)
+                .filter(|(_, bit)| columns >> bit & 1 == 1);
+            Ok(vector(
+                store.bare_points(
+                    tile,
+                    &kept.map(|(column, _)| &*column.name).collect::<Vec<_>>(),
+                )?,
+                gzip,
+            ))
+        }
         Form::Density(ramp) => Ok(picture(store.density_picture(tile, &ramp.palette())?)),
         Form::Picture => Ok(picture(None)),
     }
@@ -71,7 +86,9 @@ fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
         Form::Vector { gzip: true, .. } if is_gzipped => {
             Body::new(stored.unwrap_or_default(), true)
         }
-        Form::Vector { gzip, .. } => vector(unpack(stored.unwrap_or_default())?, gzip),
+        Form::Vector { gzip, .. } | Form::Bare { gzip, .. } => {
+            vector(unpack(stored.unwrap_or_default())?, gzip)
+        }
         Form::Density(_) | Form::Picture => picture(stored.map(unpack).transpose()?),
     })
 }

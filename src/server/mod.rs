@@ -6,6 +6,7 @@ mod catalog;
 mod config;
 mod making;
 mod metrics;
+mod online_basemap;
 mod problem;
 mod public_url;
 mod reply;

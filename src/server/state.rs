@@ -8,6 +8,7 @@ use super::cache::TileCache;
 use super::catalog::{Catalog, Map};
 use super::config::{Config, EmptyStatus};
 use super::metrics::Metrics;
+use super::online_basemap::OnlineBasemap;
 use super::problem::Problem;
 use super::public_url::PublicUrl;
 use super::reply::Lifetime;
@@ -27,6 +28,7 @@ pub struct State {
     scouts: Workers,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
+    pub online_basemap: OnlineBasemap,
     pub empty_status: EmptyStatus,
     /// How long a client may take to send a body.
     pub patience: Duration,
@@ -44,6 +46,7 @@ impl State {
             scouts: Workers::for_drawing(1),
             metrics,
             public_url: config.public_url.clone(),
+            online_basemap: config.online_basemap.clone().unwrap_or_default(),
             empty_status: config.empty_status.unwrap_or(EmptyStatus::NoContent),
             patience: config.patience(),
         })

@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::advice::{Overrides, Verdict};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
 use crate::layers::{Kind, Plan, density};
@@ -41,6 +42,9 @@ pub struct Manifest {
     pub plan: Plan,
     /// By rising column.
     pub facets: Vec<Facet>,
+    /// For the view.
+    pub advice: Verdict,
+    pub overrides: Overrides,
 }
 
 /// Names of columns.

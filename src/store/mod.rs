@@ -16,6 +16,7 @@ mod verify;
 mod write;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 pub use draft::Draft;
 pub use error::{Error, Fault};
@@ -29,6 +30,7 @@ pub use verify::{Check, verify};
 pub use write::Writer;
 
 use self::database::Database;
+use crate::grid::Position;
 
 /// The format that this version writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
@@ -42,6 +44,8 @@ pub struct Store {
     pub about: About,
     pub manifest: Manifest,
     directory: points::Directory,
+    /// Where the sample's typical points are, once that has been needed.
+    typical: OnceLock<Vec<Position>>,
 }
 
 impl Store {
@@ -55,7 +59,7 @@ impl Store {
         let metadata::Identity { format, build, about, manifest } =
             metadata::read(&database.metadata()?)?;
         let directory = points::Directory::load(&database)?;
-        Ok(Self { database, format, build, about, manifest, directory })
+        Ok(Self { database, format, build, about, manifest, directory, typical: OnceLock::new() })
     }
 
     /// Whether the file at `path` is meant to be a store, rather than input.

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{Fault, Store, tables};
 use crate::encode::gzip::{self, Deflater};
-use crate::encode::{mvt, png};
+use crate::encode::mvt::{self, LayerWriter};
+use crate::encode::png;
 use crate::grid::{Address, Rect, TileId, Zoom};
+use crate::layers::points;
 
 impl Store {
     /// The gzipped vector tile, unless it is empty.
@@ -23,6 +25,24 @@ impl Store {
         gzip::inflate(&stored)
             .and_then(|plain| mvt::subset(&plain, wanted))
             .ok_or_else(|| damaged(tile))
+    }
+
+    /// A tile's points with only some of their attributes, not compressed.
+    pub fn bare_points(&self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
+        let whole = self.vector_layers(tile, |layer| layer == points::LAYER)?;
+        let (mut writer, mut bare) = (LayerWriter::default(), Vec::new());
+        for feature in mvt::layers(&whole)
+            .ok_or_else(|| damaged(tile))?
+            .iter()
+            .flat_map(|layer| &layer.features)
+        {
+            for (key, name) in columns.iter().enumerate() {
+                feature.get(name).inspect(|&value| writer.tag(key, value));
+            }
+            writer.point(feature.id, feature.vertices[0]);
+        }
+        writer.finish(points::LAYER, columns, &mut bare);
+        Ok(bare)
     }
 
     /// The density as a PNG, stored or drawn now, unless no point is near.

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::Tone;
+use crate::advice::Tone;
 
 /// Gzipped GeoJSON.
 pub const OUTLINES: &[u8] = include_bytes!("../viewer/world.geojson.gz");
@@ -22,22 +22,22 @@ pub fn source(root: &str) -> Value {
 }
 
 pub fn layers(tone: Tone) -> [Value; 3] {
-    let palette = tone.palette();
+    let ground = tone.ground();
     let fade = |from: Value, to: Value| {
         json!(["interpolate", ["linear"], ["zoom"], FADE.0, from, FADE.1, to])
     };
     [
         json!({
             "id": "water", "type": "background",
-            "paint": { "background-color": fade(palette.water.into(), palette.land.into()) },
+            "paint": { "background-color": fade(json!(ground.water), json!(ground.land)) },
         }),
         json!({
             "id": "land", "type": "fill", "source": SOURCE, "maxzoom": FADE.1,
-            "paint": { "fill-color": palette.land, "fill-antialias": false },
+            "paint": { "fill-color": ground.land, "fill-antialias": false },
         }),
         json!({
             "id": "borders", "type": "line", "source": SOURCE, "maxzoom": FADE.1,
-            "paint": { "line-color": palette.border, "line-width": 0.6, "line-opacity": fade(1.into(), 0.into()) },
+            "paint": { "line-color": ground.border, "line-width": 0.6, "line-opacity": fade(1.into(), 0.into()) },
         }),
     ]
 }

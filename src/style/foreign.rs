@@ -4,13 +4,14 @@ use serde_json::{Value, json};
 
 use super::legend::{Entry, Key, Legend};
 use super::maplibre::SOURCE;
-use super::{Links, Tone, basemap, tilejson};
+use super::{Links, basemap, palette, tilejson};
+use crate::advice::Tone;
 use crate::grid::Zoom;
 use crate::store::{Description, TileFormat};
 
 pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
     let names = tileset.vector_layers.iter().filter_map(|layer| layer["id"].as_str());
-    let coloured: Vec<_> = names.zip(tone.palette().categories.into_iter().cycle()).collect();
+    let coloured: Vec<_> = names.zip(palette::of(tone).categories.into_iter().cycle()).collect();
     let drawn_as = |(kind, geometry): (&'static str, &'static str)| {
         coloured.iter().enumerate().map(move |(number, (name, colour))| {
             let paint = match kind {

@@ -2,19 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Links, MapType, Ramp, Tone, basemap, marks};
+use super::{Links, Options, Ramp, basemap, marks};
 use crate::grid::TILE_PIXELS;
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
 
 pub(super) const SOURCE: &str = "stipple";
-
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub map_type: MapType,
-    pub tone: Tone,
-    pub ramp: Ramp,
-}
 
 pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
     let marks::Marks { layers, legend } = marks::draw(manifest, options);
@@ -28,6 +21,8 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
         "metadata": {
             "stipple:type": options.map_type.name(),
             "stipple:tone": options.tone.name(),
+            "stipple:colour": options.colour,
+            "stipple:ramp": options.ramp.to_string(),
             "stipple:legend": legend,
         },
         "glyphs": links.glyphs(),

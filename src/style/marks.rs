@@ -4,12 +4,15 @@ use serde_json::{Value, json};
 
 use super::legend::{Entry, Key, Legend};
 use super::maplibre::SOURCE;
-use super::{MapType, Options, Ramp};
+use super::{Options, Ramp, palette};
+use crate::advice::{Colour, MapType};
 use crate::grid::UNITS_PER_PIXEL;
 use crate::layers::{density, hexbins, points};
 use crate::store::{Manifest, ZoomSummary};
 use crate::words::{self, grouped};
 
+/// Of dots, bubbles and hexagons.
+pub const OPACITY: f64 = 0.9;
 const LARGEST_BUBBLE: f64 = (hexbins::BUBBLE_RADIUS / UNITS_PER_PIXEL) as f64;
 const SMALLEST_BUBBLE: f64 = 1.5;
 
@@ -74,11 +77,11 @@ fn first_category(column: &str, separator: Option<&str>) -> Value {
 }
 
 fn scatter(manifest: &Manifest, options: Options) -> Marks {
-    let palette = options.tone.palette();
+    let palette = palette::of(options.tone);
     let coloured = manifest.categories.iter().zip(palette.categories);
     let mut entries: Vec<_> =
         coloured.map(|(category, colour)| Entry::new(&category.name, colour)).collect();
-    let mut colour = json!(palette.categories[0]);
+    let mut colour = json!(options.colour);
     if let Some(column) = manifest.roles.category.as_ref().filter(|_| !entries.is_empty()) {
         let cases = entries.iter().map(|entry| (&*entry.label, entry.colour.clone()));
         colour = match_category(
@@ -92,7 +95,7 @@ fn scatter(manifest: &Manifest, options: Options) -> Marks {
             entries.push(Entry::new("other", palette.other));
         }
     } else {
-        entries.push(Entry::new("one point", palette.categories[0]));
+        entries.push(Entry::new("one point", options.colour));
     }
 
     // Dots are as large as the zoom's fullest tile has room for, and never shrink on zooming in.
@@ -103,20 +106,17 @@ fn scatter(manifest: &Manifest, options: Options) -> Marks {
         radius.extend([json!(summary.zoom), json!((largest * 10.0).round() / 10.0)]);
     }
     radius.extend([json!(manifest.max_zoom.get() + 3), json!(6)]);
-    let paint = json!({ "circle-color": colour, "circle-radius": radius, "circle-opacity": 0.85 });
+    let paint =
+        json!({ "circle-color": colour, "circle-radius": radius, "circle-opacity": OPACITY });
     let title = manifest.roles.category.clone().unwrap_or_else(|| "Points".to_owned());
     let zooms = vec![Key { zoom: manifest.min_zoom, continuous: false, entries }];
     Marks { layers: vec![layer("circle", points::LAYER, &paint)], legend: Legend { title, zooms } }
 }
 
 /// The least count and the colour of each class of hexagon.
-pub fn classes(summary: &ZoomSummary, ramp: Ramp) -> Vec<(u64, String)> {
+pub fn classes(summary: &ZoomSummary, ramp: Ramp) -> Vec<(u64, Colour)> {
     let least = std::iter::once(1).chain(summary.hexagon_breaks.iter().copied());
-    let count = summary.hexagon_breaks.len() as f64 + 1.0;
-    least
-        .zip(0..)
-        .map(|(least, i)| (least, ramp.hex((f64::from(i) + 1.6) / (count + 1.0))))
-        .collect()
+    least.zip(ramp.classes(summary.hexagon_breaks.len() + 1)).collect()
 }
 
 fn colour_by_count(manifest: &Manifest, ramp: Ramp) -> Value {
@@ -146,7 +146,11 @@ fn count_legend(
                 } else {
                     grouped(least)
                 };
-                Entry { label, colour, radius: radius(summary, u64::midpoint(least, most)) }
+                Entry {
+                    label,
+                    colour: colour.into(),
+                    radius: radius(summary, u64::midpoint(least, most)),
+                }
             });
         Key { zoom: summary.zoom, continuous: false, entries: entries.collect() }
     };
@@ -156,8 +160,8 @@ fn count_legend(
 fn hexbin(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
     let paint = json!({
         "fill-color": colour_by_count(manifest, ramp),
-        "fill-opacity": 0.8,
-        "fill-outline-color": tone.palette().land,
+        "fill-opacity": OPACITY,
+        "fill-outline-color": tone.ground().land,
     });
     let legend = count_legend(manifest, ramp, "Points in a hexagon", |_, _| None);
     Marks { layers: vec![layer("fill", hexbins::LAYER, &paint)], legend }
@@ -180,8 +184,8 @@ fn bubble(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
     let paint = json!({
         "circle-radius": by_zoom(manifest, radius),
         "circle-color": colour_by_count(manifest, ramp),
-        "circle-opacity": 0.9,
-        "circle-stroke-color": tone.palette().land,
+        "circle-opacity": OPACITY,
+        "circle-stroke-color": tone.ground().land,
         "circle-stroke-width": 0.6,
     });
     let legend = count_legend(manifest, ramp, "Points in a bubble", |summary, count| {

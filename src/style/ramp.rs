@@ -1,14 +1,13 @@
-//! Colour ramps, from few points to many.
+//! Colour ramps, from few points to many: well-known ones, and ones made from a colour.
 
 use std::fmt;
 use std::str::FromStr;
 
-use colorous::Gradient;
-
+use crate::advice::{Colour, Lch, Tone};
 use crate::encode::png::Palette;
 use crate::words;
 
-const RAMPS: [(&str, Gradient); 14] = [
+const NAMED: [(&str, colorous::Gradient); 14] = [
     ("inferno", colorous::INFERNO),
     ("magma", colorous::MAGMA),
     ("plasma", colorous::PLASMA),
@@ -24,7 +23,6 @@ const RAMPS: [(&str, Gradient); 14] = [
     ("ylorrd", colorous::YELLOW_ORANGE_RED),
     ("ylgnbu", colorous::YELLOW_GREEN_BLUE),
 ];
-
 const REVERSED: &str = "_r";
 
 /// The first part of a gradient is nearly the basemap's own colour, so ramps start past it.
@@ -32,48 +30,99 @@ const START: f64 = 0.12;
 /// Density fades in from nothing over this much of its scale.
 const FADE: f64 = 0.22;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// The lightness of a made ramp at its start, where it first has a contrast of 3:1, and at its end.
+const ON_DARK: [f64; 3] = [16.0, 48.0, 97.0];
+const ON_LIGHT: [f64; 3] = [90.0, 49.0, 12.0];
+/// Its hue turns towards yellow as it lightens and towards violet as it darkens, as daylight's
+/// colours do, by so many degrees for each step of lightness.
+const TURN: f64 = 2.6;
+const YELLOW: f64 = 100.0;
+const VIOLET: f64 = 290.0;
+const MOST_CHROMA: f64 = 68.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Gradient {
+    Named(usize),
+    Made { colour: Colour, on_dark: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ramp {
-    index: usize,
+    gradient: Gradient,
     reversed: bool,
 }
 
+impl Default for Ramp {
+    fn default() -> Self {
+        Self { gradient: Gradient::Named(0), reversed: false }
+    }
+}
+
 impl Ramp {
+    /// Through the colour's hue, with a lightness that moves steadily away from the basemap's.
+    pub fn made_from(colour: Colour, tone: Tone) -> Self {
+        Self { gradient: Gradient::Made { colour, on_dark: tone == Tone::Dark }, reversed: false }
+    }
+
     pub fn names() -> impl Iterator<Item = &'static str> {
-        RAMPS.iter().map(|ramp| ramp.0)
+        NAMED.iter().map(|ramp| ramp.0)
     }
 
-    /// The default comes first.
+    /// The named ones, each followed by its reverse. The default comes first.
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..RAMPS.len()).flat_map(|index| [false, true].map(|reversed| Self { index, reversed }))
+        (0..NAMED.len()).flat_map(|index| {
+            [false, true].map(|reversed| Self { gradient: Gradient::Named(index), reversed })
+        })
     }
 
-    pub fn reversed(self) -> Self {
-        Self { reversed: !self.reversed, ..self }
-    }
-
-    /// `#rrggbb` at a position from 0 to 1.
-    pub fn hex(self, position: f64) -> String {
-        let [r, g, b] = self.colour(position);
-        format!("#{r:02x}{g:02x}{b:02x}")
+    /// Colours for so many classes of solid marks, which must all stand out from the basemap.
+    pub fn classes(self, count: usize) -> impl Iterator<Item = Colour> {
+        let first = match self.gradient {
+            Gradient::Made { on_dark, .. } => {
+                let [start, visible, end] = if on_dark { ON_DARK } else { ON_LIGHT };
+                (visible - start) / (end - start)
+            }
+            Gradient::Named(_) => 0.2,
+        };
+        let along =
+            move |class: usize| if count > 1 { class as f64 / (count - 1) as f64 } else { 0.6 };
+        (0..count).map(move |class| self.colour(first + (0.98 - first) * along(class)))
     }
 
     /// The colours of a density tile. Index 0 is clear.
     pub fn palette(self) -> Palette {
         std::array::from_fn(|index| {
             let position = index as f64 / 255.0;
-            let [r, g, b] = self.colour(position);
+            let Colour([r, g, b]) = self.colour(position);
             let faded = (1.0 - position / FADE).max(0.0);
             [r, g, b, (240.0 * (1.0 - faded * faded)).round() as u8]
         })
     }
 
-    fn colour(self, position: f64) -> [u8; 3] {
-        let along = START + (1.0 - START) * position;
-        RAMPS[self.index]
-            .1
-            .eval_continuous(if self.reversed { 1.0 - along } else { along })
-            .as_array()
+    /// At a position from 0 to 1.
+    pub fn colour(self, position: f64) -> Colour {
+        let turned = |along: f64| if self.reversed { 1.0 - along } else { along };
+        match self.gradient {
+            Gradient::Named(index) => Colour(
+                NAMED[index].1.eval_continuous(turned(START + (1.0 - START) * position)).as_array(),
+            ),
+            Gradient::Made { colour, on_dark } => {
+                let ([start, _, end], own) =
+                    (if on_dark { ON_DARK } else { ON_LIGHT }, colour.lch());
+                let lightness = start + (end - start) * turned(position);
+                let goal = if lightness > own.lightness { YELLOW } else { VIOLET };
+                let (way, most) = (
+                    (goal - own.hue + 180.0).rem_euclid(360.0) - 180.0,
+                    TURN * (lightness - own.lightness).abs(),
+                );
+                Lch {
+                    lightness,
+                    chroma: own.chroma.min(MOST_CHROMA),
+                    hue: own.hue + way.clamp(-most, most),
+                }
+                .colour()
+            }
+        }
     }
 }
 
@@ -82,17 +131,91 @@ impl FromStr for Ramp {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let name = text.strip_suffix(REVERSED).unwrap_or(text);
-        let unknown = || {
-            format!("the ramps are {}; add `{REVERSED}` to reverse one", words::list(Self::names()))
+        let listed =
+            Self::names().position(|known| known.eq_ignore_ascii_case(name)).map(Gradient::Named);
+        let from_colour = || {
+            let (colour, tone) = name.split_once("-on-")?;
+            Some(Self::made_from(colour.parse().ok()?, tone.parse().ok()?).gradient)
         };
-        let index =
-            Self::names().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
-        Ok(Self { index, reversed: name != text })
+        let unknown = || {
+            let names = words::list(Self::names());
+            format!(
+                "the ramps are {names}, and any such as `ff8800-on-dark`; add `{REVERSED}` to reverse one"
+            )
+        };
+        Ok(Self {
+            gradient: listed.or_else(from_colour).ok_or_else(unknown)?,
+            reversed: name != text,
+        })
     }
 }
 
 impl fmt::Display for Ramp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", RAMPS[self.index].0, if self.reversed { REVERSED } else { "" })
+        match self.gradient {
+            Gradient::Named(index) => f.write_str(NAMED[index].0)?,
+            Gradient::Made { colour, on_dark } => {
+                write!(
+                    f,
+                    "{}-on-{}",
+                    &colour.to_string()[1..],
+                    if on_dark { "dark" } else { "light" }
+                )?;
+            }
+        }
+        f.write_str(if self.reversed { REVERSED } else { "" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::advice::advised;
+    use crate::style::{marks, palette};
+
+    /// How much each linear channel adds to the luminance that is seen: usually, and by Machado's
+    /// models of protanopia and deuteranopia.
+    const EYES: [[f64; 3]; 3] =
+        [[0.2126, 0.7152, 0.0722], [0.1140, 0.7827, 0.1033], [0.2775, 0.6670, 0.0555]];
+
+    #[test]
+    fn advised_ramps_change_steadily_in_lightness_for_every_eye() {
+        for (tone, advised) in
+            Tone::ALL.into_iter().flat_map(|tone| advised(tone).iter().map(move |one| (tone, one)))
+        {
+            let ramp = Ramp::made_from(advised.colour, tone);
+            assert_eq!(ramp.to_string().parse(), Ok(ramp));
+            for eye in EYES {
+                let seen = |colour: Colour| {
+                    colour.linear().iter().zip(eye).map(|(a, b)| a * b).sum::<f64>().cbrt() * 116.0
+                };
+                let whole = (0..=8).map(|step| ramp.colour(f64::from(step) / 8.0)).collect();
+                for colours in [whole, ramp.classes(7).collect::<Vec<_>>()] {
+                    let steps = colours.windows(2).map(|pair| seen(pair[1]) - seen(pair[0]));
+                    let least = steps
+                        .map(|step| if tone == Tone::Dark { step } else { -step })
+                        .fold(f64::MAX, f64::min);
+                    assert!(least > 2.5, "{ramp} has a step of {least}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn every_default_mark_has_a_contrast_of_3_with_land_and_water() {
+        for tone in Tone::ALL {
+            let (ground, palette) = (tone.ground(), palette::of(tone));
+            let own = advised(tone)
+                .iter()
+                .flat_map(|one| Ramp::made_from(one.colour, tone).classes(7).chain([one.colour]));
+            for colour in own.chain(palette.categories).chain([palette.other]) {
+                for under in [ground.land, ground.water] {
+                    assert!(
+                        under.mix(colour, marks::OPACITY).contrast(under) >= 3.0,
+                        "{colour} on {under}"
+                    );
+                }
+            }
+        }
     }
 }

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::legend::{Entry, Key, Legend};
 use super::marks::{Marks, layer, match_category};
 use super::{Options, palette};
+use crate::advice::Colour;
 use crate::fonts;
 use crate::layers::shapes::{self, NAME_PIXELS, label_pixels};
 use crate::store::Manifest;
@@ -12,8 +13,8 @@ use crate::store::Manifest;
 /// Names appear about this many zooms in from the first view.
 const NAMES_FROM: f64 = 3.5;
 
-pub fn draw(manifest: &Manifest, Options { tone, .. }: Options) -> Marks {
-    let palette = tone.palette();
+pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -> Marks {
+    let (palette, ground) = (palette::of(tone), tone.ground());
     // Each shape carries its category's name, so colours may repeat; they only tell neighbours apart.
     let coloured = || {
         manifest
@@ -23,14 +24,12 @@ pub fn draw(manifest: &Manifest, Options { tone, .. }: Options) -> Marks {
             .zip(palette.categories.into_iter().cycle())
     };
     let category = json!(["to-string", ["get", "category"]]);
-    let colour = |tint: &dyn Fn(&str) -> String| {
-        let cases = coloured().map(|(name, colour)| (name, tint(colour)));
-        let other =
-            if manifest.categories.is_empty() { palette.categories[0] } else { palette.other };
+    let colour = |tint: &dyn Fn(Colour) -> Colour| {
+        let cases = coloured().map(|(name, colour)| (name, tint(colour).to_string()));
+        let other = if manifest.categories.is_empty() { alone } else { palette.other };
         match_category(category.clone(), cases, json!(tint(other)))
     };
-    let (plain, ink) =
-        (colour(&str::to_owned), colour(&|colour| palette::mix(colour, palette.text, 0.6)));
+    let (plain, ink) = (colour(&|colour| colour), colour(&|colour| colour.mix(ground.text, 0.6)));
 
     // Past the top zoom the shapes grow, so their type can too.
     let top = manifest.max_zoom.get();
@@ -56,7 +55,7 @@ pub fn draw(manifest: &Manifest, Options { tone, .. }: Options) -> Marks {
         &json!({ "line-color": plain, "line-opacity": 0.5, "line-width": 1 }),
     );
     edge["id"] = json!("shape_edges");
-    let lettering = |halo: f64| json!({ "text-color": ink, "text-halo-color": palette.land, "text-halo-width": halo });
+    let lettering = |halo: f64| json!({ "text-color": ink, "text-halo-color": ground.land, "text-halo-width": halo });
     // Clients fit a name to its line at its largest size, so its size cannot vary within a layer.
     let names = |id: &str, zooms: [f64; 2], size: f64| {
         let mut names = layer("symbol", shapes::NAME_LAYER, &lettering(1.6));

@@ -1,72 +1,183 @@
-/** @file A feature's attributes, on a click. */
+/** @file The card with a point's attributes, a hexagon's figures or a shape's members. */
 
-import { element } from "./dom.js";
-import { Popup } from "./maplibre-gl.mjs";
+import { getJson } from "./api.js";
+import { announce, box, button, byId, element, note } from "./dom.js";
+import { SUGGESTIONS } from "./overlays.js";
+import { onPick } from "./picking.js";
+import { grouped, quantity, title } from "./words.js";
 
-/** @import { Map, MapGeoJSONFeature, Point } from "./maplibre-gl.mjs" */
-/** @import { MapEntry } from "./types.js" */
+/** @import { Guidance } from "./guidance.js" */
+/** @import { MapGeoJSONFeature } from "./maplibre-gl.mjs" */
+/** @import { Scene } from "./scene.js" */
 
-/** How far from a mark, in pixels, still counts as on it. */
-const SLACK = 5;
+const MEMBERS_PER_PAGE = 25;
+const MOST_NAMED_ATTRIBUTES = 6;
 
-/**
- * @param {Map} map
- * @param {MapEntry} entry
- * @returns {Popup}
- */
-export function showDetailsOnClick(map, entry) {
-  const popup = new Popup({ maxWidth: "340px", closeOnClick: false });
-  map.on("mousemove", ({ point }) => {
-    map.getCanvas().style.cursor = featureAt(map, point) ? "pointer" : "";
-  });
-  map.on("click", ({ point, lngLat }) => {
-    const feature = featureAt(map, point);
-    if (feature) popup.setLngLat(lngLat).setDOMContent(card(feature, entry)).addTo(map);
-    else popup.remove();
-  });
-  return popup;
+export class Details {
+  /** Counts what has been asked for, so that a slow answer cannot replace a later one. */
+  #turn = 0;
+  /** @type {Guidance | undefined} */
+  guidance;
+
+  /** @param {Scene} scene */
+  constructor(scene) {
+    this.scene = scene;
+    onPick(scene.map, (mark) => this.#pick(mark).catch(announce));
+    addEventListener("keydown", ({ key }) => key === "Escape" && this.close());
+    scene.settings.follow(["type"], () => this.close());
+  }
+
+  close() {
+    this.#turn++;
+    if (byId("details").hidden) return;
+    if (byId("details").contains(document.activeElement)) this.scene.map.getCanvas().focus();
+    byId("details").hidden = true;
+    this.scene.show({ selection: {} });
+  }
+
+  /** @param {MapGeoJSONFeature | undefined} mark */
+  async #pick(mark) {
+    this.close();
+    if (!mark) return;
+    const { id, source, sourceLayer = "", properties, geometry } = mark;
+    const isOurs = this.scene.page.points !== null;
+    if (source === SUGGESTIONS || (isOurs && sourceLayer === "points")) {
+      await this.point(source === SUGGESTIONS ? properties.id : Number(id), { inspects: true });
+    } else if (isOurs && sourceLayer.startsWith("shape")) {
+      await this.#shape(Number(id));
+    } else {
+      const figures = Object.entries(properties).filter(
+        ([name]) => name !== "point_count_abbreviated",
+      );
+      const rows = figures.flatMap(([name, value]) =>
+        this.#row(isOurs ? title(name) : name, name, value),
+      );
+      const heading = isOurs
+        ? sourceLayer === "hexbins"
+          ? "This hexagon"
+          : "This bubble"
+        : sourceLayer;
+      this.#open(heading, element("dl", {}, ...rows));
+      this.scene.show({ selection: { geometry } });
+    }
+    byId("details").focus();
+  }
+
+  /**
+   * @param {number} id
+   * @param {{inspects: boolean}} how Whether the reader chose it, which guidance then hears of.
+   */
+  async point(id, { inspects }) {
+    const turn = ++this.#turn;
+    const { geometry, properties } = await getJson(`points/${id}`);
+    if (turn !== this.#turn) return;
+    const { page } = this.scene;
+    const guidance = this.guidance?.isOn ? this.guidance : undefined;
+    /** @type {HTMLInputElement[]} */
+    const checks = [];
+    const rows = Object.entries(properties).flatMap(([name, value]) => {
+      const field = page.fields.find((field) => field.name === name);
+      if (!guidance || !(field?.names || field?.levels)) return this.#row(name, name, value);
+      checks.push(element("input", { type: "checkbox", value: name }));
+      return this.#row(element("label", {}, checks[checks.length - 1], name), name, value);
+    });
+
+    /** @param {"like" | "dislike"} type */
+    const judge = (type) => {
+      const attributes = checks.filter((check) => check.checked).map((check) => check.value);
+      if (attributes.length > MOST_NAMED_ATTRIBUTES)
+        return announce("Tick at most six attributes.");
+      guidance?.tell({ events: [{ type, id, attributes }] });
+      this.close();
+    };
+    const because = guidance?.answer?.highlights.features.find((f) => f.id === id)?.properties
+      .because;
+    const verdict = [
+      box(
+        "choices",
+        button("Like", () => judge("like"), { className: "main" }),
+        button("Dislike", () => judge("dislike")),
+      ),
+      note("To say why, first tick the attributes that matter."),
+    ];
+    this.#open(
+      nameOf(page, id, properties),
+      note(because),
+      ...(guidance ? verdict : []),
+      element("dl", {}, ...rows),
+    );
+    this.scene.show({ selection: { geometry } });
+    if (inspects) guidance?.tell({ events: [{ type: "inspect", id }] }, { now: false });
+  }
+
+  /** @param {number} id */
+  async #shape(id) {
+    const turn = ++this.#turn;
+    const page = (/** @type {number} */ offset) =>
+      getJson(`shapes/${id}?offset=${offset}&limit=${MEMBERS_PER_PAGE}`);
+    const { properties, related_count, members } = await page(0);
+    if (turn !== this.#turn) return;
+    const [list, more] = [element("ul"), button("More members", () => {})];
+    /** @param {{features: any[], next_offset: number | null}} members */
+    const add = ({ features, next_offset }) => {
+      for (const { id, properties } of features) {
+        const open = () => this.point(id, { inspects: true }).catch(announce);
+        list.append(
+          element(
+            "li",
+            {},
+            button(nameOf(this.scene.page, id, properties), open, { className: "quiet" }),
+          ),
+        );
+      }
+      more.hidden = next_offset === null;
+      more.onclick = () => page(next_offset ?? 0).then((next) => add(next.members), announce);
+    };
+    add(members);
+    const { category = null, point_count, relevance } = properties;
+    const about = `${grouped(point_count)} points, relevance ${relevance.toFixed(2)}.`;
+    const kin = ` Other shapes of its kind at this zoom, now lit: ${grouped(related_count)}.`;
+    this.#open(category ?? "This shape", note(about + kin), list, more);
+    this.scene.show({ selection: { shape: { id, category } } });
+  }
+
+  /**
+   * @param {Node | string} term
+   * @param {string} name
+   * @param {unknown} value
+   */
+  #row(term, name, value) {
+    const field = this.scene.page.fields.find(
+      (f) => f.name === name.replace(/^(mean|sum|min|max)_/, ""),
+    );
+    // A whole number with no unit may be a year or a code, which must not be grouped.
+    const isQuantity =
+      typeof value === "number" && (!field || field.unit || field.type === "float");
+    return [
+      element("dt", {}, term),
+      element("dd", {}, isQuantity ? quantity(value, field?.unit) : String(value)),
+    ];
+  }
+
+  /**
+   * @param {string} heading
+   * @param {...Node} content
+   */
+  #open(heading, ...content) {
+    const close = button("Close", () => this.close(), { className: "quiet" });
+    byId("details").replaceChildren(
+      box("stack", box("row", element("h2", {}, heading), close), ...content),
+    );
+    byId("details").hidden = false;
+  }
 }
 
 /**
- * The mark under the pointer, or else one close to it.
- * @param {Map} map
- * @param {Point} point
+ * @param {import("./types.js").Page} page
+ * @param {string | number | undefined} id
+ * @param {Record<string, unknown>} properties
  */
-function featureAt(map, point) {
-  /** @param {number} slack */
-  const within = (slack) =>
-    map
-      .queryRenderedFeatures([
-        [point.x - slack, point.y - slack],
-        [point.x + slack, point.y + slack],
-      ])
-      .find((feature) => feature.source === "stipple" && feature.sourceLayer !== "shape_names");
-  return within(0) ?? within(SLACK);
-}
-
-/**
- * @param {MapGeoJSONFeature} feature
- * @param {MapEntry} entry
- */
-function card({ id, properties, sourceLayer }, entry) {
-  const isPoint = sourceLayer === "points";
-  const label = isPoint && entry.roles.label ? properties[entry.roles.label] : undefined;
-  const count = properties.point_count?.toLocaleString("en");
-  const title = label ?? (count ? `${count} here` : `${sourceLayer} ${id ?? ""}`);
-  const names = Object.keys(properties);
-  const rows = names
-    .filter((name) => Object.hasOwn(properties, name) && name !== "point_count_abbreviated")
-    .flatMap((name) => [element("dt", {}, name), element("dd", {}, text(properties[name]))]);
-  return element(
-    "div",
-    { className: "card" },
-    element("h2", {}, String(title)),
-    element("dl", {}, ...rows),
-  );
-}
-
-/** @param {unknown} value */
-function text(value) {
-  const isFraction = typeof value === "number" && !Number.isInteger(value);
-  return String(isFraction ? Number(value.toPrecision(10)) : value);
+export function nameOf({ roles }, id, properties) {
+  const [label, category] = [roles.label, roles.category].map((name) => properties[name ?? ""]);
+  return String(label ?? `${category ?? "Point"} #${id}`);
 }

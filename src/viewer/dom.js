@@ -14,9 +14,74 @@ export function element(tag, properties = {}, ...children) {
 }
 
 /**
- * @param {string} id
- * @returns {HTMLElement}
+ * @param {string} className
+ * @param {...(Node | string)} children
  */
+export function box(className, ...children) {
+  return element("div", { className }, ...children);
+}
+
+/** @param {string} text */
+export function note(text = "") {
+  return element("p", { className: "note" }, text);
+}
+
+/**
+ * @param {Node | string} content
+ * @param {() => unknown} onclick
+ * @param {Partial<HTMLButtonElement>} properties
+ */
+export function button(content, onclick, properties = {}) {
+  return element("button", { type: "button", onclick, ...properties }, content);
+}
+
+/**
+ * @param {string} label
+ * @param {HTMLElement} control
+ */
+export function field(label, control) {
+  control.ariaLabel = label;
+  const tag = control instanceof HTMLDivElement ? "div" : "label";
+  if (tag === "div") control.role = "group";
+  return element(tag, { className: "field" }, element("span", {}, label), control);
+}
+
+/**
+ * @param {string[][]} options Values and their labels.
+ * @param {string} value
+ * @param {(value: string) => void} onChange
+ */
+export function select(options, value, onChange) {
+  const items = options.map(([value, label]) => element("option", { value }, label));
+  const made = element("select", { onchange: () => onChange(made.value) }, ...items);
+  return Object.assign(made, { value });
+}
+
+/**
+ * @param {[number, number]} range
+ * @param {number} value
+ * @param {(value: number) => void} onChange
+ */
+export function slider([min, max], value, onChange) {
+  const limits = { type: "range", min: `${min}`, max: `${max}`, step: "0.05", value: `${value}` };
+  const made = element("input", { ...limits, oninput: () => onChange(made.valueAsNumber) });
+  return made;
+}
+
+/**
+ * Replaces an element's content, and keeps the keyboard's focus in the same place.
+ * @param {HTMLElement} container
+ * @param {...(Node | string)} children
+ */
+export function refill(container, ...children) {
+  /** @returns {HTMLElement[]} */
+  const controls = () => Array.from(container.querySelectorAll("button, input, select"));
+  const place = controls().findIndex((control) => control === document.activeElement);
+  container.replaceChildren(...children);
+  if (place >= 0) (controls()[place] ?? controls().at(-1))?.focus();
+}
+
+/** @param {string} id */
 export function byId(id) {
   const found = document.getElementById(id);
   if (!found) throw new Error(`the page has no #${id}`);
@@ -28,12 +93,11 @@ export function pageData() {
   return JSON.parse(byId("data").textContent ?? "null");
 }
 
-/**
- * @param {import("./types.js").MapEntry} entry
- * @returns {string}
- */
-export function summary({ points, description }) {
-  if (points === null) return description ?? "A tileset";
-  const count = `${points.toLocaleString("en")} ${points === 1 ? "point" : "points"}`;
-  return description ? `${description} · ${count}` : count;
+let clearing = 0;
+
+/** @param {unknown} news A sentence, or an error, to show for a few seconds. */
+export function announce(news) {
+  byId("status").textContent = news instanceof Error ? news.message : String(news);
+  clearTimeout(clearing);
+  clearing = setTimeout(() => byId("status").replaceChildren(), 6000);
 }

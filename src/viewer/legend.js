@@ -1,25 +1,33 @@
 /** @file Draws the legend that a style carries in its metadata. */
 
-import { element } from "./dom.js";
+import { box, element } from "./dom.js";
 
 /** @import { Legend, LegendEntry } from "./types.js" */
 
 /**
  * @param {HTMLElement} container
  * @param {Legend} legend
- * @param {number} zoom The zoom of the tiles in view.
+ * @param {{zoom: number, size: number, ground: string}} look The zoom of the tiles in view, the
+ *   factor on the marks' size, and the colour under them.
  */
-export function showLegend(container, legend, zoom) {
-  const key = legend.zooms.findLast((key) => key.zoom <= zoom) ?? legend.zooms[0];
-  const body = key.continuous ? scale(key.entries) : element("ul", {}, ...key.entries.map(item));
-  container.replaceChildren(element("h2", {}, legend.title), body);
+export function showLegend(container, legend, { zoom, size, ground }) {
+  const { continuous, entries } =
+    legend.zooms.findLast((key) => key.zoom <= zoom) ?? legend.zooms[0];
+  const list = () => element("ul", {}, ...entries.map((entry) => item(entry, size)));
+  container.replaceChildren(
+    element("h2", {}, legend.title),
+    continuous ? scale(entries, ground) : list(),
+  );
 }
 
-/** @param {LegendEntry} entry */
-function item({ label, colour, radius }) {
+/**
+ * @param {LegendEntry} entry
+ * @param {number} size
+ */
+function item({ label, colour, radius }, size) {
   const swatch = element("i");
   swatch.style.background = colour;
-  if (radius) swatch.style.width = swatch.style.height = `${2 * radius}px`;
+  if (radius) swatch.style.width = swatch.style.height = `${2 * radius * size}px`;
   return element(
     "li",
     {},
@@ -28,10 +36,13 @@ function item({ label, colour, radius }) {
   );
 }
 
-/** @param {LegendEntry[]} stops */
-function scale(stops) {
-  const bar = element("div", { className: "ramp" });
-  bar.style.backgroundImage = `linear-gradient(to right, ${stops.map((stop) => stop.colour)})`;
+/**
+ * @param {LegendEntry[]} stops
+ * @param {string} ground
+ */
+function scale(stops, ground) {
+  const bar = box("ramp");
+  bar.style.background = `linear-gradient(to right, ${stops.map((stop) => stop.colour)}) ${ground}`;
   const ticks = stops.filter((stop) => stop.label).map((stop) => element("span", {}, stop.label));
-  return element("div", {}, bar, element("div", { className: "ticks" }, ...ticks));
+  return box("", bar, box("ticks", ...ticks));
 }

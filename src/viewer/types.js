@@ -1,4 +1,6 @@
-/** @file The shapes of what the server sends. */
+/** @file The shapes of what the server sends, and of what the explorer keeps. */
+
+/** @import { FeatureCollection, Point, Polygon } from "geojson" */
 
 /**
  * @typedef {object} MapEntry One map of the catalog.
@@ -6,11 +8,69 @@
  * @property {string} name
  * @property {string | null} description
  * @property {number | null} points Null for a tileset that Stipple did not build.
- * @property {string[]} types The map types that it can be drawn as.
- * @property {{label: string | null, category: string | null}} roles
- * @property {Record<string, string>} columns From name to type.
+ * @property {number} maxzoom
+ * @property {string[]} types The map types that it can be drawn as, best first.
+ * @property {{label?: string | null, category?: string | null}} roles
  * @property {string} viewer
  * @property {string} style
+ * @property {string | null} vector
+ * @property {string | null} raster
+ * @property {string | null} preview
+ */
+
+/**
+ * @typedef {object} Field A column. One that interest is learnt on has `names` or `levels`.
+ * @property {string} name
+ * @property {number} number
+ * @property {string} type
+ * @property {string | null} unit
+ * @property {[number, number] | null} range
+ * @property {string[]} [names]
+ * @property {number[]} [levels]
+ */
+
+/** @typedef {{ramp: string, stops: string[]}} Ramp */
+
+/**
+ * @typedef {object} Tone
+ * @property {string} land
+ * @property {string} border
+ * @property {string} text
+ * @property {string[]} categories
+ * @property {string} other
+ * @property {(Ramp & {colour: string})[]} colours The advised ones.
+ * @property {string | null} online The URL of a basemap's style.
+ */
+
+/**
+ * @typedef {object} PageExtras What the explorer is told beyond the catalog's entry.
+ * @property {Field[]} fields
+ * @property {{name: string, count: number}[]} categories
+ * @property {string | null} separator
+ * @property {string[]} aggregates
+ * @property {number} complete_zoom The first zoom that shows every point.
+ * @property {Record<string, Tone>} tones
+ * @property {Ramp[]} ramps
+ * @property {MapEntry[]} tilesets
+ * @property {{types: {type: string, probability: number}[], tone: string, reasons: string} | null} advice
+ */
+
+/** @typedef {MapEntry & PageExtras} Page */
+
+/** @typedef {{min?: number, max?: number} | (string | number | boolean)[]} Test */
+/** @typedef {Record<string, Test>} Where From attribute to test. */
+/** @typedef {{where: Where, text: string, interesting?: boolean}} Rule */
+
+/**
+ * @typedef {object} Answer From the highlight endpoint.
+ * @property {FeatureCollection<Point, Record<string, any>>} highlights
+ * @property {FeatureCollection<Polygon>} regions
+ * @property {FeatureCollection<Polygon, {parent: number | null, center: [number, number]}>} areas
+ * @property {Rule[]} rules
+ * @property {Rule[]} stated
+ * @property {{lon: number, lat: number, zoom: number, id: number, area: number}[]} tour
+ * @property {string[]} notices
+ * @property {object} profile
  */
 
 /**
@@ -26,5 +86,7 @@
  * @property {{zoom: number, continuous: boolean, entries: LegendEntry[]}[]} zooms
  *   Each holds from its zoom until the next one's.
  */
+
+/** @typedef {{layers: any[], sources: Record<string, any>, [key: string]: any}} Style */
 
 export {};

@@ -18,7 +18,7 @@ const [WEST, EAST, BETWEEN] = [
 // The light palette's first two colours.
 const [BLUE, ORANGE, WHITE] = [
   [0x2b, 0x6c, 0xc4],
-  [0xd9, 0x60, 0x0f],
+  [0xc2, 0x4e, 0x00],
   [255, 255, 255],
 ];
 

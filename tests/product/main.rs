@@ -7,6 +7,7 @@
     reason = "a test may panic, and may expect exact values"
 )]
 
+mod advice;
 mod building;
 mod columns;
 mod damaged;

@@ -6,7 +6,7 @@
 mod read;
 mod write;
 
-pub use read::{Layer, layers, subset};
+pub use read::{Feature, Layer, layers, subset};
 pub use write::LayerWriter;
 
 /// A position in tile units. It may lie outside the tile.

@@ -8,7 +8,7 @@ use crate::layers::Kind;
 use crate::server::catalog::{Content, Map};
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::store::TileFormat;
-use crate::style::MapType;
+use crate::style::Choices;
 use crate::table::Column;
 
 pub fn routes() -> Vec<Route> {
@@ -43,11 +43,12 @@ pub fn entry(map: &Map, root: &str) -> Value {
                 "points": manifest.points,
                 "bounds": manifest.bounds,
                 "layers": manifest.layers,
-                "types": MapType::available(manifest).map(MapType::name).collect::<Vec<_>>(),
+                "types": Choices::of(manifest).types(),
                 "columns": Column::types(&manifest.columns),
                 "roles": manifest.roles,
                 "raster": manifest.has(Kind::Density).then(|| url("raster.json")),
                 "qgis": url("qgis.qlr"),
+                "preview": url("preview.svg"),
             })
         }
         Content::Foreign(tileset) => json!({
@@ -59,6 +60,7 @@ pub fn entry(map: &Map, root: &str) -> Value {
             "roles": {},
             "raster": (!is_vector).then(|| url("raster.json")),
             "qgis": null,
+            "preview": null,
         }),
     };
     for (key, value) in own.as_object().into_iter().flatten() {

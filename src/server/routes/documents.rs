@@ -4,12 +4,15 @@ use actix_web::HttpRequest;
 
 use super::query::Query;
 use super::{Answer, Route, Shared, lacks, named_map};
+use crate::advice::{MapType, Tone};
 use crate::layers::Kind;
 use crate::server::catalog::{Content, Map};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::store::{Manifest, TileFormat};
-use crate::style::{self, MapType, Options, Tone, foreign, tilejson};
+use crate::style::{self, Choices, Options, Ramp, foreign, tilejson};
+
+pub const STYLE_QUERY: &[&str] = &["type", "tone", "colour", "ramp"];
 
 pub fn routes() -> Vec<Route> {
     vec![
@@ -17,7 +20,7 @@ pub fn routes() -> Vec<Route> {
         Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
             .query(&["ramp"]),
         Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
-            .query(&["type", "tone", "ramp"]),
+            .query(STYLE_QUERY),
     ]
 }
 
@@ -59,15 +62,12 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let links = state.links(&request, &map)?;
     let document = match &map.content {
-        Content::Store(store) => {
-            let first = MapType::available(&store.manifest).next().unwrap_or(MapType::Scatter);
-            style::style(
-                &store.about,
-                &store.manifest,
-                &links,
-                options(&request, &store.manifest, first, Tone::default())?,
-            )
-        }
+        Content::Store(store) => style::style(
+            &store.about,
+            &store.manifest,
+            &links,
+            options(&request, &store.manifest, None, |_| true)?,
+        ),
         Content::Foreign(tileset) => foreign::style(
             &tileset.description,
             &links,
@@ -77,18 +77,26 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
     Ok(reply::json(&request, &document, Lifetime::Short))
 }
 
-/// What the query asks for, where it says.
+/// What the query asks for and, where it is silent, `tone` and the best type that `suits`, or else
+/// the advice.
 pub fn options(
     request: &HttpRequest,
     manifest: &Manifest,
-    map_type: MapType,
-    tone: Tone,
+    tone: Option<Tone>,
+    suits: fn(&MapType) -> bool,
 ) -> Result<Options, Problem> {
-    let query = Query::of(request)?;
-    let (map_type, tone) =
-        (query.get("type")?.unwrap_or(map_type), query.get("tone")?.unwrap_or(tone));
+    let (query, choices) = (Query::of(request)?, Choices::of(manifest));
+    let Options { map_type, tone, colour, .. } = choices.options(query.get("tone")?.or(tone));
+    let map_type =
+        query.get("type")?.or_else(|| choices.types().into_iter().find(suits)).unwrap_or(map_type);
     if !manifest.has(map_type.needs()) {
         return Err(lacks(map_type.needs().name()));
     }
-    Ok(Options { map_type, tone, ramp: query.get("ramp")?.unwrap_or(tone.ramp()) })
+    let colour = query.get("colour")?.unwrap_or(colour);
+    Ok(Options {
+        map_type,
+        tone,
+        colour,
+        ramp: query.get("ramp")?.unwrap_or(Ramp::made_from(colour, tone)),
+    })
 }

@@ -4,11 +4,13 @@ use actix_web::HttpRequest;
 use actix_web::http::header::{self, HeaderValue};
 
 use super::{Answer, Route, Shared, documents, lacks, named_map};
+use crate::advice::{MapType, Tone};
 use crate::layers::Kind;
 use crate::server::catalog::Map;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
-use crate::style::{Links, MapType, Tone, qgis, wmts};
+use crate::store::Manifest;
+use crate::style::{Links, Options, qgis, wmts};
 
 const XML: &str = "application/xml";
 const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";
@@ -16,14 +18,14 @@ const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/qgis.json", style, JSON, "A style that QGIS converts faithfully")
-            .query(&["type", "tone", "ramp"]),
+            .query(documents::STYLE_QUERY),
         Route::get(
             "/maps/{map}/qgis.qlr",
             layers,
             LAYER_DEFINITION,
             "Styled layers to drag into QGIS",
         )
-        .query(&["tone", "ramp"]),
+        .query(documents::STYLE_QUERY),
         Route::get("/maps/{map}/WMTSCapabilities.xml", capabilities, XML, "The density, over WMTS"),
     ]
 }
@@ -33,17 +35,20 @@ fn plain_links(request: &HttpRequest, state: &Shared, map: &Map) -> Result<Links
     Ok(Links { map: format!("{}{}", links.root, map.path()), ..links })
 }
 
+/// A new project's canvas is white, and a GIS user looks first for the points themselves.
+fn options(request: &HttpRequest, manifest: &Manifest) -> Result<Options, Problem> {
+    let suits: fn(&MapType) -> bool = if manifest.has(Kind::Points) {
+        |kind| *kind == MapType::Scatter
+    } else {
+        |kind| *kind != MapType::Heatmap
+    };
+    documents::options(request, manifest, Some(Tone::Light), suits)
+}
+
 async fn style(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let store = map.store()?;
-    let first = MapType::available(&store.manifest).find(|&kind| kind != MapType::Heatmap);
-    // A new project's canvas is white.
-    let options = documents::options(
-        &request,
-        &store.manifest,
-        first.unwrap_or(MapType::Scatter),
-        Tone::Light,
-    )?;
+    let options = options(&request, &store.manifest)?;
     if options.map_type == MapType::Heatmap {
         return Err(Problem::not_found(
             "QGIS takes a heatmap from WMTSCapabilities.xml, not from a style",
@@ -57,8 +62,7 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
 async fn layers(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let store = map.store()?;
-    let first = MapType::available(&store.manifest).next().unwrap_or(MapType::Scatter);
-    let options = documents::options(&request, &store.manifest, first, Tone::Light)?;
+    let options = options(&request, &store.manifest)?;
     let xml = qgis::layer_definition(
         &store.about,
         &store.manifest,

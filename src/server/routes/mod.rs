@@ -1,8 +1,10 @@
 //! The routes, one family a file. Each is declared once, for both the router and OpenAPI.
 
+mod advice;
 mod aliases;
 mod catalog;
 mod documents;
+mod explorer;
 mod fonts;
 mod gis;
 mod interest;
@@ -40,6 +42,7 @@ fn all() -> impl Iterator<Item = Route> {
         points::routes,
         shapes::routes,
         interest::routes,
+        advice::routes,
         fonts::routes,
         catalog::routes,
         pages::routes,

@@ -3,7 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use super::route::Route;
-use crate::style::{MapType, Ramp, Tone};
+use crate::advice::{MapType, Tone};
+use crate::style::Ramp;
 
 pub fn document(root: &str) -> Value {
     let paths: Map<_, _> =
@@ -69,7 +70,7 @@ fn parameter(name: &str, place: &str) -> Value {
         ),
         "layers" => (
             "Vector layers, between commas",
-            json!({ "type": "string", "examples": ["points,hexbins"] }),
+            json!({ "type": "string", "examples": ["points,hexbins", "points:0.1"] }),
         ),
         "ramp" => (
             "A colour ramp; _r after it reverses it",
@@ -77,6 +78,9 @@ fn parameter(name: &str, place: &str) -> Value {
         ),
         "type" => ("The type of map", one_of(MapType::ALL.map(MapType::name).into())),
         "tone" => ("The basemap's tone", one_of(Tone::ALL.map(Tone::name).into())),
+        "colour" => {
+            ("For the marks and their ramp", json!({ "type": "string", "examples": ["ff8800"] }))
+        }
         "stack" => (
             "Font names, between commas",
             json!({ "type": "string", "examples": ["Inter Regular"] }),

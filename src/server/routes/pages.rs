@@ -5,7 +5,8 @@ use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
 use serde_json::json;
 
-use super::{Answer, Route, Shared, catalog, named_map, segment};
+use super::{Answer, Route, Shared, catalog, explorer, named_map, segment};
+use crate::advice::Tone;
 use crate::server::assets;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, HTML, Lifetime};
@@ -22,14 +23,14 @@ pub fn routes() -> Vec<Route> {
     ]
 }
 
-async fn index(request: HttpRequest, state: Shared) -> HttpResponse {
+async fn index(request: HttpRequest, state: Shared) -> Answer {
     let maps: Vec<_> = state.catalog.maps().iter().map(|map| catalog::entry(map, ".")).collect();
-    page(&request, INDEX, &json!(maps))
+    page(&request, &state, INDEX, &json!(maps))
 }
 
 async fn viewer(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    Ok(page(&request, VIEWER, &catalog::entry(&map, "../..")))
+    page(&request, &state, VIEWER, &explorer::data(&state, &map))
 }
 
 async fn add_slash(request: HttpRequest, state: Shared) -> Answer {
@@ -52,12 +53,30 @@ fn redirect(location: String) -> HttpResponse {
 }
 
 /// A page with `data` in its JSON script element, which no `<` in a user's text can then close.
-fn page(request: &HttpRequest, template: &str, data: &serde_json::Value) -> HttpResponse {
+fn page(request: &HttpRequest, state: &Shared, template: &str, data: &serde_json::Value) -> Answer {
     let html = template.replace("{{data}}", &data.to_string().replace('<', "\\u003c"));
     let mut response =
         Body::text(html, reply::accepts_gzip(request)).reply(request, HTML, Lifetime::Revalidate);
     response
         .headers_mut()
         .insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    response
+    let policy = HeaderValue::try_from(security_policy(state)).map_err(Problem::internal)?;
+    response.headers_mut().insert(header::CONTENT_SECURITY_POLICY, policy);
+    Ok(response)
+}
+
+/// No inline script or style, and no host but our own and those that the operator has set.
+fn security_policy(state: &Shared) -> String {
+    let origin = |url: Option<String>| {
+        url.map_or(String::new(), |url| {
+            format!(" {}", url.split('/').take(3).collect::<Vec<_>>().join("/"))
+        })
+    };
+    let library = origin(assets::elsewhere("maplibre-gl.mjs"));
+    let data = origin(state.public_url.as_ref().map(ToString::to_string))
+        + &origin(state.online_basemap.style(Tone::default()));
+    format!(
+        "default-src 'none'; script-src 'self'{library}; style-src 'self'{library}; worker-src 'self' blob:{library}; \
+         img-src 'self' data: blob:{data}; connect-src 'self'{data}; base-uri 'none'; form-action 'none'"
+    )
 }

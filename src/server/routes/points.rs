@@ -2,11 +2,13 @@
 
 use actix_web::HttpRequest;
 
+use serde_json::json;
+
 use super::query::Query;
 use super::{Answer, Route, Shared, named_map, segment};
 use crate::grid::{Bounds, Zoom};
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, GEOJSON};
+use crate::server::reply::{self, Body, GEOJSON, JSON};
 use crate::store::{Manifest, Viewport};
 
 const DEFAULT_LIMIT: usize = 10_000;
@@ -16,6 +18,8 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/points", viewport, GEOJSON, "The points in a viewport")
             .query(&["bbox", "zoom", "limit"]),
+        Route::get("/maps/{map}/count", count, JSON, "How many points are in a box")
+            .query(&["bbox"]),
         Route::get("/maps/{map}/points/{id}", one, GEOJSON, "One point, with all its attributes"),
     ]
 }
@@ -46,6 +50,19 @@ async fn viewport(request: HttpRequest, state: Shared) -> Answer {
         Ok(Body::text(text, gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+}
+
+async fn count(request: HttpRequest, state: Shared) -> Answer {
+    let (map, lifetime) = named_map(&request, &state).await?;
+    let bounds = Query::of(&request)?.get("bbox")?.unwrap_or(Bounds::WORLD);
+    let job = move || {
+        let (store, mut count) = (map.store()?, 0.0);
+        let estimated = map.vouch(
+            store.positions_in(bounds, |_, weight| count += weight).map_err(Problem::from),
+        )?;
+        Ok(json!({ "count": f64::round(count) as u64, "estimated": estimated }))
+    };
+    Ok(reply::json(&request, &state.workers.run(job).await?, lifetime))
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {

@@ -61,7 +61,7 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
         // Boxed, so that a hit does not pay to move the much larger future of a miss.
         None => Box::pin(making::tile(&state, map, at, form)).await?,
     };
-    let format = if matches!(form, Form::Vector { .. }) {
+    let format = if matches!(form, Form::Vector { .. } | Form::Bare { .. }) {
         TileFormat::Vector
     } else {
         TileFormat::of(body.bytes())
@@ -80,6 +80,10 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
 fn form(map: &Map, extension: &str, choice: Option<Cow<str>>, gzip: bool) -> Result<Form, Problem> {
     match (&map.content, extension) {
         (Content::Store(store), "mvt" | "pbf") => {
+            if let Some(numbers) = choice.as_ref().and_then(|choice| choice.strip_prefix("points:"))
+            {
+                return Ok(Form::Bare { columns: column_bits(&store.manifest, numbers)?, gzip });
+            }
             let layers =
                 choice.map(|names| layer_bits(&store.manifest, &names)).transpose()?.flatten();
             Ok(Form::Vector { layers, gzip })
@@ -113,6 +117,21 @@ fn address(map: &Map, [z, x, y]: [&str; 3]) -> Result<Address, Problem> {
         Problem::not_found(format_args!("at zoom {z}, x and y run from 0 to {}", (1u32 << z) - 1))
     };
     x.parse().ok().zip(y.parse().ok()).and_then(|(x, y)| Address::new(z, x, y)).ok_or_else(outside)
+}
+
+/// A bit for each column in a list such as `0.3`.
+fn column_bits(manifest: &Manifest, numbers: &str) -> Result<u64, Problem> {
+    layer_bits(manifest, "points")?;
+    let count = manifest.columns.len().min(u64::BITS as usize);
+    let unknown = || {
+        Problem::not_found(format_args!(
+            "after `points:` come column numbers below {count}, between dots"
+        ))
+    };
+    let bit = |number: &str| {
+        number.parse().ok().filter(|&n: &usize| n < count).map(|n| 1 << n).ok_or_else(unknown)
+    };
+    numbers.split_terminator('.').try_fold(0, |bits, number| Ok(bits | bit(number)?))
 }
 
 /// A bit for each of the named layers, or `None` if they are all that the map has.

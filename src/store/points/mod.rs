@@ -5,6 +5,7 @@
 
 mod block;
 mod directory;
+mod positions;
 mod query;
 mod write;
 

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::rules::{self, Paint, Rule, Test};
 use crate::grid::{LonLat, WORLD};
 use crate::store::{About, Manifest};
-use crate::style::{Links, MapType, Options};
+use crate::style::{Choices, Links, Options};
 use crate::words::escape_markup;
 
 /// A data source is itself a query string.
@@ -17,7 +17,8 @@ const NOT_IN_SOURCES: &AsciiSet =
 const WORLD_METRES: f64 = 40_075_016.685_578;
 
 /// QGIS trusts the code only if it has its own number for the system too.
-const SYSTEM: &str = "<srs><spatialrefsys><srsid>3857</srsid><authid>EPSG:3857</authid></spatialrefsys></srs>";
+const SYSTEM: &str =
+    "<srs><spatialrefsys><srsid>3857</srsid><authid>EPSG:3857</authid></spatialrefsys></srs>";
 
 /// The layer of `options.map_type` is switched on.
 pub fn layer_definition(
@@ -29,7 +30,7 @@ pub fn layer_definition(
     let (mut tree, mut layers) = (String::new(), String::new());
     let (title, credit) =
         (escape_markup(&about.name), escape_markup(about.attribution.as_deref().unwrap_or("")));
-    for map_type in MapType::available(manifest) {
+    for map_type in Choices::of(manifest).types() {
         let rules = rules::of(manifest, Options { map_type, ..options });
         let mut names: Vec<&str> = rules.iter().map(|rule| rule.layer).collect();
         names.dedup();
@@ -105,10 +106,10 @@ fn vector(rules: &[Rule]) -> String {
     for rule in rules {
         let (list, geometry, body) = match &rule.paint {
             Paint::Circle { colour, radius } => {
-                let size = (2.0 * radius).to_string();
+                let (size, colour) = ((2.0 * radius).to_string(), colour.to_string());
                 let options = [
                     ("name", "circle"),
-                    ("color", colour),
+                    ("color", &colour),
                     ("outline_style", "no"),
                     ("size", &size),
                     ("size_unit", "Pixel"),
@@ -116,9 +117,10 @@ fn vector(rules: &[Rule]) -> String {
                 (&mut symbols, 0, symbol("marker", "SimpleMarker", 1.0, &options))
             }
             Paint::Fill { colour, opacity, outline } => {
+                let [colour, outline] = [colour, outline].map(ToString::to_string);
                 let options = [
-                    ("color", &**colour),
-                    ("outline_color", outline),
+                    ("color", &*colour),
+                    ("outline_color", &outline),
                     ("outline_width", "1"),
                     ("outline_width_unit", "Pixel"),
                 ];

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
+use crate::advice::{Colour, MapType};
 use crate::layers::shapes::{self, label_pixels};
 use crate::layers::{hexbins, points};
 use crate::store::{Manifest, ZoomSummary};
-use crate::style::{MapType, Options, marks, palette};
+use crate::style::{Options, marks, palette};
 use crate::table::ColumnType;
 
 /// Bubbles come in so many sizes, each with the same step in radius.
@@ -32,19 +33,19 @@ pub struct Test {
 /// Sizes are in pixels.
 pub enum Paint {
     Circle {
-        colour: String,
+        colour: Colour,
         radius: f64,
     },
     Fill {
-        colour: String,
+        colour: Colour,
         opacity: f64,
-        outline: String,
+        outline: Colour,
     },
     /// `weight` is a place in [`crate::fonts::WEIGHTS`].
     Label {
         field: &'static str,
-        colour: String,
-        halo: String,
+        colour: Colour,
+        halo: Colour,
         size: f64,
         weight: usize,
     },
@@ -73,13 +74,13 @@ fn by_category(
     options: Options,
     field: &str,
     is_text: bool,
-) -> Vec<(String, Vec<Test>, &'static str)> {
-    let palette = options.tone.palette();
+) -> Vec<(String, Vec<Test>, Colour)> {
+    let palette = palette::of(options.tone);
     let value = |name: &str| name.parse().ok().filter(|_| !is_text).unwrap_or_else(|| json!(name));
     let coloured: Vec<_> = manifest.categories.iter().zip(palette.categories).collect();
     let mut classes = Vec::new();
     if coloured.is_empty() {
-        classes.push(("all".to_owned(), Vec::new(), palette.categories[0]));
+        classes.push(("all".to_owned(), Vec::new(), options.colour));
     } else if coloured.iter().map(|(category, _)| category.count).sum::<u64>() < manifest.points
         || manifest.separator().is_some()
     {
@@ -98,8 +99,8 @@ fn scatter(manifest: &Manifest, options: Options) -> Vec<Rule> {
         .column(field)
         .is_none_or(|column| manifest.columns[column].kind == ColumnType::String);
     let radius = if manifest.points > 5000 { 2.0 } else { 3.5 };
-    let rule = |(name, filter, colour): (_, _, &str)| {
-        let paint = Paint::Circle { colour: colour.to_owned(), radius };
+    let rule = |(name, filter, colour)| {
+        let paint = Paint::Circle { colour, radius };
         Rule { name, layer: points::LAYER, filter, zooms: (None, None), paint }
     };
     by_category(manifest, options, field, is_text).into_iter().map(rule).collect()
@@ -118,7 +119,7 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
     let zoom = |limit| Some(summary.zoom).filter(|&zoom| zoom != limit).map(u8::from);
     let rule = |(i, &least): (usize, &u64)| {
         let next = starts.get(i + 1).copied();
-        let colour = classes[classes.partition_point(|class| class.0 <= least) - 1].1.clone();
+        let colour = classes[classes.partition_point(|class| class.0 <= least) - 1].1;
         let last = next.map_or(most, |next| next - 1);
         let (layer, paint) = if options.map_type == MapType::Bubble {
             let radius = marks::bubble_radius(summary, f64::midpoint(least as f64, last as f64));
@@ -129,11 +130,7 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
         } else {
             (
                 hexbins::LAYER,
-                Paint::Fill {
-                    colour,
-                    opacity: 1.0,
-                    outline: options.tone.palette().land.to_owned(),
-                },
+                Paint::Fill { colour, opacity: 1.0, outline: options.tone.ground().land },
             )
         };
         let filter = std::iter::once(test("point_count", ">=", least))
@@ -152,7 +149,7 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
 
 fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
     let (colours, classes) =
-        (options.tone.palette(), by_category(manifest, options, "category", true));
+        (options.tone.ground(), by_category(manifest, options, "category", true));
     let field = if manifest.categories.is_empty() { "point_count" } else { "category" };
     let (mut fills, mut labels) = (Vec::new(), Vec::new());
     for (name, filter, colour) in classes {
@@ -160,8 +157,8 @@ fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
             let weights = [test("weight", ">=", lightest), test("weight", "<", lightest + 2)];
             let paint = Paint::Label {
                 field,
-                colour: palette::mix(colour, colours.text, 0.4),
-                halo: colours.land.to_owned(),
+                colour: colour.mix(colours.text, 0.4),
+                halo: colours.land,
                 size: label_pixels(lightest as f64 / 8.0).round(),
                 weight: lightest,
             };
@@ -175,8 +172,7 @@ fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
                 paint,
             });
         }
-        let paint =
-            Paint::Fill { colour: colour.to_owned(), opacity: 0.3, outline: colour.to_owned() };
+        let paint = Paint::Fill { colour, opacity: 0.3, outline: colour };
         fills.push(Rule { name, layer: shapes::LAYER, filter, zooms: (None, None), paint });
     }
     fills.into_iter().chain(labels).collect()

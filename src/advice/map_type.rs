@@ -1,0 +1,60 @@
+//! The ways that a map can be drawn.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::layers::{Kind, hexbins};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MapType {
+    Scatter,
+    Bubble,
+    Hexbin,
+    Heatmap,
+    Shapes,
+}
+
+impl MapType {
+    pub const ALL: [Self; 5] =
+        [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes];
+    /// Those that the model knows, in the order of its outputs.
+    pub const RANKED: [Self; 4] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scatter => "scatter",
+            Self::Bubble => "bubble",
+            Self::Hexbin => "hexbin",
+            Self::Heatmap => "heatmap",
+            Self::Shapes => "shapes",
+        }
+    }
+
+    /// The layer that it is drawn from.
+    pub fn needs(self) -> Kind {
+        match self {
+            Self::Scatter => Kind::Points,
+            Self::Bubble | Self::Hexbin => Kind::Hexbins,
+            Self::Heatmap => Kind::Density,
+            Self::Shapes => Kind::Shapes,
+        }
+    }
+
+    /// The vector layer that it cannot do without.
+    pub fn main_layer(self) -> Option<&'static str> {
+        match self {
+            Self::Bubble => Some(hexbins::BUBBLE_LAYER),
+            other => other.needs().vector_layers().first().copied(),
+        }
+    }
+}
+
+impl FromStr for MapType {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        crate::words::one_of(name, "types", Self::ALL, Self::name)
+    }
+}

@@ -1,0 +1,75 @@
+//! Recommends a map type, a basemap tone and colours for a set of points. Nothing here does I/O.
+//!
+//! After *GeoVis: a data-driven geographic visualization recommendation system via latent space
+//! encoding*. `trainer/` makes the model, and `docs/advice.md` says what it was taught.
+
+mod colour;
+mod counts;
+mod harmony;
+mod map_type;
+mod network;
+mod picture;
+mod scheme;
+#[cfg(test)]
+mod tests;
+mod tone;
+
+pub use colour::{Colour, Lch};
+pub use counts::Counts;
+pub use map_type::MapType;
+pub use scheme::{Advised, advised};
+use serde::{Deserialize, Serialize};
+pub use tone::Tone;
+
+use self::network::MODEL;
+use self::picture::Picture;
+
+/// What the model makes of some points.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Verdict {
+    /// For each of [`MapType::RANKED`]. They are rounded, and add up to 1.
+    pub probabilities: [f64; 4],
+    pub tone: Tone,
+    /// In the square that was looked at.
+    pub points: u64,
+    /// The share of them whose dots would be hidden under others.
+    pub overdraw: f64,
+}
+
+impl Verdict {
+    pub fn of(counts: &Counts) -> Self {
+        let picture = Picture::of(counts);
+        let mut thousandths =
+            MODEL.classify(&picture).map(|share| f64::from(share * 1000.0).round());
+        let excess = thousandths.iter().sum::<f64>() - 1000.0;
+        if let Some(greatest) = thousandths.iter_mut().max_by(|a, b| a.total_cmp(b)) {
+            *greatest -= excess;
+        }
+        Self {
+            probabilities: thousandths.map(|share| share / 1000.0),
+            tone: MODEL.tone(picture.aesthetics()),
+            points: counts.total().round() as u64,
+            overdraw: (counts.overdraw() * 100.0).floor() / 100.0,
+        }
+    }
+
+    /// Best first.
+    pub fn ranking(&self) -> Vec<(MapType, f64)> {
+        let mut ranking: Vec<_> = MapType::RANKED.into_iter().zip(self.probabilities).collect();
+        ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranking
+    }
+}
+
+/// The recipe's `[advice]` table: what the map's maker has chosen instead.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Overrides {
+    #[serde(rename = "type")]
+    pub map_type: Option<MapType>,
+    #[serde(alias = "basemap")]
+    pub tone: Option<Tone>,
+    /// They come before the advised ones.
+    #[serde(alias = "colors")]
+    pub colours: Vec<Colour>,
+}

@@ -1,0 +1,90 @@
+//! The adaptive density map that the model looks at, and three measures of its form.
+
+use super::counts::{Counts, SIDE};
+
+/// The sides of the quadtree's leaves. A leaf's σ is a quarter of its side.
+const LEAVES: [usize; 5] = [64, 32, 16, 8, 4];
+/// A pixel is covered from so many points a pixel.
+const COVERED: f32 = 0.05;
+
+/// Points a pixel, row by row.
+pub struct Picture(pub Vec<f32>);
+
+impl Picture {
+    /// A cell is split while it has more than a quarter of the root of all the points.
+    pub fn of(counts: &Counts) -> Self {
+        let crowd = counts.total().sqrt() / 4.0;
+        let (mut left, mut density) = (counts.cells.clone(), vec![0.0; SIDE * SIDE]);
+        for side in LEAVES {
+            let leaf = |pixel: usize| (pixel / SIDE / side) * SIDE + pixel % SIDE / side;
+            let mut sums = vec![0.0; SIDE * SIDE / side];
+            let filled = || counts.cells.iter().enumerate().filter(|(_, count)| **count > 0.0);
+            filled().for_each(|(pixel, count)| sums[leaf(pixel)] += count);
+            let mut part = vec![0.0; SIDE * SIDE];
+            for (pixel, _) in
+                filled().filter(|&(pixel, _)| sums[leaf(pixel)] <= crowd || side == LEAVES[4])
+            {
+                part[pixel] = std::mem::take(&mut left[pixel]) as f32;
+            }
+            spread(&part, side / 4, &mut density);
+        }
+        Self(density)
+    }
+
+    /// Balance, simplicity and coverage: the paper's equations 7 to 9.
+    pub fn aesthetics(&self) -> [f64; 3] {
+        let mut covered: Vec<bool> = self.0.iter().map(|&density| density >= COVERED).collect();
+        let count = |part: fn(usize) -> bool| {
+            (0..covered.len()).filter(|&i| covered[i] && part(i)).count() as f64
+        };
+        let (all, top, left) =
+            (count(|_| true), count(|i| i / SIDE < SIDE / 2), count(|i| i % SIDE < SIDE / 2));
+        let lean = |half: f64| (2.0 * half - all).abs() / half.max(all - half).max(1.0);
+
+        let mut blocks = 0;
+        for first in 0..covered.len() {
+            blocks += u32::from(covered[first]);
+            let mut frontier = Vec::from_iter(covered[first].then_some(first));
+            while let Some(pixel) = frontier.pop() {
+                if covered.get_mut(pixel).is_some_and(std::mem::take) {
+                    frontier.extend([pixel.wrapping_sub(SIDE), pixel + SIDE]);
+                    frontier.extend(
+                        [pixel.wrapping_sub(1), pixel + 1]
+                            .into_iter()
+                            .filter(|next| next / SIDE == pixel / SIDE),
+                    );
+                }
+            }
+        }
+        let pixels = covered.len() as f64;
+        [
+            1.0 - f64::midpoint(lean(top), lean(left)),
+            f64::from(blocks) / pixels,
+            1.0 - 2.0 * (0.5 - all / pixels).abs(),
+        ]
+    }
+}
+
+/// Adds a Gaussian for each count to `density`: along its row, then that row down the columns.
+fn spread(counts: &[f32], sigma: usize, density: &mut [f32]) {
+    let reach = 3 * sigma;
+    let height = |i: usize| (-0.5 * (i.abs_diff(reach) as f64 / sigma as f64).powi(2)).exp();
+    let total: f64 = (0..=2 * reach).map(height).sum();
+    let kernel: Vec<f32> = (0..=2 * reach).map(|i| (height(i) / total) as f32).collect();
+    for (y, counts) in counts
+        .chunks_exact(SIDE)
+        .enumerate()
+        .filter(|(_, row)| row.iter().any(|&count| count > 0.0))
+    {
+        let mut row = [0.0; SIDE];
+        for (x, count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
+            let (cells, weights) =
+                (&mut row[x.saturating_sub(reach)..], &kernel[reach.saturating_sub(x)..]);
+            cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell += count * weight);
+        }
+        let rows = density.chunks_exact_mut(SIDE).skip(y.saturating_sub(reach));
+        for (cells, weight) in rows.zip(&kernel[reach.saturating_sub(y)..]) {
+            cells.iter_mut().zip(row).for_each(|(cell, value)| *cell += value * weight);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! `stipple advise`
+
+use clap::ArgMatches;
+
+use super::progress::Progress;
+use super::{Outcome, print};
+use crate::build;
+use crate::layers::Kind;
+use crate::store::Store;
+use crate::style::{Choices, Ramp};
+
+/// Takes a build's options, so that it advises on what that build would read.
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(after_help = "Examples:
+  stipple advise listings.csv
+  stipple advise tiles/listings.mbtiles --json")]
+pub struct Args {
+    #[command(flatten)]
+    build: super::build::Args,
+}
+
+pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
+    let recipe = args.build.recipe(flags)?;
+    let as_json = recipe.json == Some(true);
+    match recipe.inputs() {
+        [] => return Err("there is nothing to advise on. Name an input or a store".into()),
+        [path] if Store::is_at(path) => show(&Choices::of(&Store::open(path)?.manifest), as_json),
+        _ => {
+            let progress = Progress::new(recipe.quiet != Some(true));
+            let (findings, verdict) = build::advise(&recipe, &|event| progress.show(&event))?;
+            drop(progress);
+            print::warnings(&findings);
+            let layers = recipe.layers.as_deref().unwrap_or(&Kind::ALL);
+            show(&Choices { verdict: &verdict, overrides: &recipe.advice, layers }, as_json);
+        }
+    }
+    Ok(())
+}
+
+fn show(choices: &Choices, as_json: bool) {
+    if as_json {
+        return print::json(&choices.to_json());
+    }
+    let options = choices.options(None);
+    let ranking = choices
+        .verdict
+        .ranking()
+        .into_iter()
+        .map(|(kind, share)| format!("{} {:.0}%", kind.name(), share * 100.0));
+    print::field(
+        "Type",
+        format_args!("{} ({})", options.map_type.name(), ranking.collect::<Vec<_>>().join(", ")),
+    );
+    print::field("Basemap", options.tone.name());
+    for (i, one) in choices.colours(options.tone).iter().enumerate() {
+        let ramp = Ramp::made_from(one.colour, options.tone);
+        let line = format_args!(
+            "{}  harmony {:.2}, contrast {:4.1}, ramp {ramp}",
+            one.colour, one.harmony, one.contrast
+        );
+        print::field(if i == 0 { "Colours" } else { "" }, line);
+    }
+    print::field("Why", choices.reasons());
+}

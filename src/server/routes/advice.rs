@@ -1,0 +1,55 @@
+//! Which map suits the points, or those in a box; and how each type would look.
+
+use actix_web::HttpRequest;
+
+use super::query::Query;
+use super::{Answer, Route, Shared, documents, named_map};
+use crate::advice::{Counts, Verdict};
+use crate::server::problem::Problem;
+use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::style::{Choices, preview};
+
+const SVG: &str = "image/svg+xml";
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::get("/maps/{map}/advice", advice, JSON, "The map type, basemap and colours to use")
+            .query(&["bbox"]),
+        Route::get("/maps/{map}/preview.svg", thumbnail, SVG, "A small picture of the first view")
+            .query(documents::STYLE_QUERY),
+    ]
+}
+
+async fn advice(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let Some(bounds) = Query::of(&request)?.get("bbox")? else {
+        return Ok(reply::json(
+            &request,
+            &Choices::of(&map.store()?.manifest).to_json(),
+            Lifetime::Short,
+        ));
+    };
+    let job = move || {
+        let (store, mut counts) = (map.store()?, Counts::around(bounds));
+        map.vouch(
+            store.positions_in(bounds, |at, weight| counts.add(at, weight)).map_err(Problem::from),
+        )?;
+        Ok(Choices { verdict: &Verdict::of(&counts), ..Choices::of(&store.manifest) }.to_json())
+    };
+    Ok(reply::json(&request, &state.workers.run(job).await?, Lifetime::Short))
+}
+
+async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
+    let (map, _) = named_map(&request, &state).await?;
+    let (options, gzip) = (
+        documents::options(&request, &map.store()?.manifest, None, |_| true)?,
+        reply::accepts_gzip(&request),
+    );
+    let job = move || {
+        Ok(Body::text(
+            map.vouch(preview::draw(map.store()?, options).map_err(Problem::from))?,
+            gzip,
+        ))
+    };
+    Ok(state.workers.run(job).await?.reply(&request, SVG, Lifetime::Short))
+}

@@ -1,0 +1,72 @@
+//! What the explorer's page is told about its map, beyond the catalog's entry.
+
+use std::sync::Arc;
+
+use serde_json::{Map as Object, Value, json};
+
+use super::catalog;
+use crate::advice::Tone;
+use crate::facets::{Facet, Scale};
+use crate::server::State;
+use crate::server::catalog::{Content, Map};
+use crate::store::Manifest;
+use crate::style::{Choices, Ramp, palette};
+use crate::table::Column;
+
+/// URLs are relative to the page, which is two folders down.
+pub fn data(state: &State, map: &Map) -> Value {
+    let mut data = catalog::entry(map, "../..");
+    let is_basemap =
+        |other: &&Arc<Map>| matches!(other.content, Content::Foreign(_)) && other.name != map.name;
+    data["tilesets"] = state
+        .catalog
+        .maps()
+        .iter()
+        .filter(is_basemap)
+        .map(|other| catalog::entry(other, "../.."))
+        .collect();
+    let ramp = |ramp: Ramp| json!({ "ramp": ramp.to_string(), "stops": ramp.classes(7).collect::<Vec<_>>() });
+    data["ramps"] = Ramp::all().map(ramp).collect();
+
+    let manifest = map.store().ok().map(|store| &store.manifest);
+    let tone = |tone: Tone| {
+        let (ground, palette) = (tone.ground(), palette::of(tone));
+        let about = json!({
+            "land": ground.land,
+            "border": ground.border,
+            "text": ground.text,
+            "categories": palette.categories,
+            "other": palette.other,
+            "colours": manifest.map_or(json!([]), |manifest| Choices::of(manifest).colours_json(tone)),
+            "online": state.online_basemap.style(tone),
+        });
+        (tone.name().to_owned(), about)
+    };
+    data["tones"] = Value::Object(Tone::ALL.into_iter().map(tone).collect::<Object<_, _>>());
+    data["advice"] = manifest.map_or(Value::Null, |manifest| Choices::of(manifest).to_json());
+    data["fields"] = manifest.map_or(json!([]), fields);
+    data["aggregates"] = json!(manifest.map_or(&[][..], |manifest| &manifest.aggregates));
+    data["categories"] = json!(manifest.map_or(&[][..], |manifest| &manifest.categories));
+    let complete = manifest
+        .and_then(|manifest| manifest.zooms.iter().find(|zoom| zoom.points == manifest.points));
+    data["complete_zoom"] = json!(complete.map_or(0, |summary| summary.zoom.get()));
+    data["separator"] = json!(manifest.and_then(Manifest::separator));
+    data
+}
+
+/// Each column that tiles have. A facet also has its names, or where its ranges start.
+fn fields(manifest: &Manifest) -> Value {
+    let field = |(number, column): (usize, &Column)| {
+        let facet: Option<&Facet> = manifest.facets.iter().find(|facet| facet.column == number);
+        let mut field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range });
+        match facet.map(|facet| &facet.scale) {
+            Some(Scale::Names(names)) => field["names"] = json!(names),
+            Some(Scale::Ranges(ranges)) => {
+                field["levels"] = ranges.iter().map(|range| range.min).collect();
+            }
+            None => {}
+        }
+        field
+    };
+    manifest.columns.iter().enumerate().filter(|(_, column)| !column.rare).map(field).collect()
+}

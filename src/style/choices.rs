@@ -1,0 +1,119 @@
+//! The advice, with the recipe's overrides laid over it: as the options of a style, and as JSON.
+
+use serde_json::{Value, json};
+
+use super::Ramp;
+use crate::advice::{self, Advised, Colour, MapType, Overrides, Tone, Verdict};
+use crate::layers::Kind;
+use crate::store::Manifest;
+use crate::words;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub map_type: MapType,
+    pub tone: Tone,
+    /// For marks that have no category.
+    pub colour: Colour,
+    pub ramp: Ramp,
+}
+
+pub struct Choices<'a> {
+    pub verdict: &'a Verdict,
+    pub overrides: &'a Overrides,
+    /// Those that the map has.
+    pub layers: &'a [Kind],
+}
+
+impl<'a> Choices<'a> {
+    pub fn of(manifest: &'a Manifest) -> Self {
+        Self { verdict: &manifest.advice, overrides: &manifest.overrides, layers: &manifest.layers }
+    }
+
+    /// The types that the map has the layers for, best first.
+    pub fn types(&self) -> Vec<MapType> {
+        let mut types: Vec<_> = self
+            .verdict
+            .ranking()
+            .into_iter()
+            .map(|(kind, _)| kind)
+            .chain([MapType::Shapes])
+            .collect();
+        types.retain(|kind| self.layers.contains(&kind.needs()));
+        types.sort_by_key(|&kind| Some(kind) != self.overrides.map_type);
+        types
+    }
+
+    pub fn colours(&self, tone: Tone) -> Vec<Advised> {
+        let (chosen, advised) = (&self.overrides.colours, advice::advised(tone));
+        let others = advised.iter().copied().filter(|one| !chosen.contains(&one.colour));
+        chosen
+            .iter()
+            .map(|&colour| Advised::rate(colour, tone))
+            .chain(others)
+            .take(advised.len())
+            .collect()
+    }
+
+    /// For a tone, or else the advised one.
+    pub fn options(&self, tone: Option<Tone>) -> Options {
+        let tone = tone.or(self.overrides.tone).unwrap_or(self.verdict.tone);
+        let (map_type, colour) = (
+            self.types().first().copied().unwrap_or(MapType::Scatter),
+            self.colours(tone)[0].colour,
+        );
+        Options { map_type, tone, colour, ramp: Ramp::made_from(colour, tone) }
+    }
+
+    pub fn to_json(&self) -> Value {
+        let Options { map_type, tone, .. } = self.options(None);
+        let ranked = |(kind, probability): (MapType, f64)| json!({ "type": kind, "probability": probability });
+        json!({
+            "types": self.verdict.ranking().into_iter().map(ranked).collect::<Value>(),
+            "type": map_type,
+            "tone": tone,
+            "colours": self.colours_json(tone),
+            "points": self.verdict.points,
+            "reasons": self.reasons(),
+        })
+    }
+
+    pub fn colours_json(&self, tone: Tone) -> Value {
+        let entry = |Advised { colour, harmony, contrast }| {
+            let ramp = Ramp::made_from(colour, tone);
+            json!({
+                "colour": colour,
+                "harmony": words::significant(harmony, 3),
+                "contrast": words::significant(contrast, 3),
+                "ramp": ramp.to_string(),
+                "stops": ramp.classes(7).collect::<Vec<_>>(),
+            })
+        };
+        self.colours(tone).into_iter().map(entry).collect()
+    }
+
+    pub fn reasons(&self) -> String {
+        let (Options { map_type, tone, .. }, Verdict { points, overdraw, .. }) =
+            (self.options(None), self.verdict);
+        let drawn = match map_type {
+            _ if self.overrides.map_type.is_some() => "the recipe chooses the map's type",
+            _ if map_type != self.verdict.ranking()[0].0 => {
+                "the type is the best that the map has layers for"
+            }
+            MapType::Scatter | MapType::Shapes => "each can have its own dot",
+            MapType::Bubble => "they gather in tight, separate clumps, which bubbles can count",
+            MapType::Hexbin => "they spread evenly enough for hexagons to count them faithfully",
+            MapType::Heatmap => "their pattern is finer than hexagons, which a heatmap keeps",
+        };
+        let ground = match tone {
+            _ if self.overrides.tone.is_some() => "the recipe chooses the basemap",
+            Tone::Light => "a light basemap suits their even cover",
+            Tone::Dark => "a dark basemap brings out their peaks",
+            Tone::Streets => "they leave room for a street map",
+        };
+        format!(
+            "Of {}, {:.0}% would be hidden as dots; {drawn}, and {ground}.",
+            words::count(*points, "point"),
+            overdraw * 100.0
+        )
+    }
+}

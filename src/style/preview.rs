@@ -1,0 +1,111 @@
+//! A small picture of a map's first view, as SVG, drawn from its own tiles a zoom further out.
+
+use std::fmt::Write;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+
+use super::{Options, marks, palette};
+use crate::advice::{Colour, MapType};
+use crate::encode::mvt::{self, Feature};
+use crate::grid::{TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};
+use crate::store::{Fault, Store};
+use crate::table::split_label;
+
+/// In pixels of the zoom that it is drawn from, if that is just one further out.
+const SIZE: [f64; 2] = [540.0, 360.0];
+const MOST_DOTS_PER_TILE: usize = 1200;
+
+/// It holds no text, so none of the map's own words can become markup.
+pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
+    let manifest = &store.manifest;
+    let (centre, first_zoom) = manifest.camera();
+    let zoom = Zoom::clamped((first_zoom - 0.5) as u8).clamp(manifest.min_zoom, manifest.max_zoom);
+    let scale = (f64::from(zoom.get()) - (first_zoom - 1.0)).exp2();
+    let ([width, height], pixel) =
+        (SIZE.map(|side| side * scale), f64::from(1 << zoom.pixel_shift()));
+    let (x, y) = centre.to_world();
+    let (left, top) = (x / pixel - width / 2.0, y / pixel - height / 2.0);
+
+    let mut svg = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0} {height:.0}"><rect width="100%" height="100%" fill="{}"/>"#,
+        options.tone.ground().land
+    );
+    let side = f64::from(TILE_PIXELS);
+    let tiles = |from: f64, length: f64| (from / side) as u32..=((from + length) / side) as u32;
+    for tile in tiles(top, height)
+        .flat_map(|y| tiles(left, width).filter_map(move |x| TileId::new(zoom, x, y)))
+    {
+        let (x, y) = (f64::from(tile.x) * side - left, f64::from(tile.y) * side - top);
+        _ = write!(svg, r#"<svg x="{x:.1}" y="{y:.1}" width="{side}" height="{side}">"#);
+        if let Some(name) = options.map_type.main_layer() {
+            let bytes = store.vector_layers(tile, |layer| layer == name)?;
+            let layers =
+                mvt::layers(&bytes).ok_or_else(|| Fault::damaged(format_args!("tile {tile}")))?;
+            for layer in &layers {
+                shapes(store, options, (zoom, scale), &layer.features, &mut svg);
+            }
+        } else if let Some(png) = store.density_picture(tile, &options.ramp.palette())? {
+            _ = write!(
+                svg,
+                r#"<image width="{side}" height="{side}" href="data:image/png;base64,{}"/>"#,
+                BASE64.encode(png)
+            );
+        }
+        svg += "</svg>";
+    }
+    Ok(svg + "</svg>")
+}
+
+fn shapes(
+    store: &Store,
+    options: Options,
+    (zoom, scale): (Zoom, f64),
+    features: &[Feature],
+    svg: &mut String,
+) {
+    let (manifest, palette) = (&store.manifest, palette::of(options.tone));
+    let summary = &manifest.zooms[zoom.index() - manifest.min_zoom.index()];
+    let classes = marks::classes(summary, options.ramp);
+    let by_category = |feature: &Feature, column: Option<&str>| -> Colour {
+        let Some(column) = column.filter(|_| !manifest.categories.is_empty()) else {
+            return options.colour;
+        };
+        let text = feature.get(column).map(|value| value.to_string()).unwrap_or_default();
+        let name = split_label(&text, manifest.separator()).next();
+        let mut coloured = manifest.categories.iter().zip(palette.categories);
+        coloured
+            .find(|(category, _)| Some(&*category.name) == name)
+            .map_or(palette.other, |(_, colour)| colour)
+    };
+    let step = if options.map_type == MapType::Scatter {
+        features.len().div_ceil(MOST_DOTS_PER_TILE).max(1)
+    } else {
+        1
+    };
+    for feature in features.iter().step_by(step) {
+        let count = feature.get("point_count").and_then(crate::table::Value::number).unwrap_or(1.0);
+        let by_count =
+            classes[classes.partition_point(|class| class.0 as f64 <= count).max(1) - 1].1;
+        let (fill, radius, opacity) = match options.map_type {
+            MapType::Scatter => {
+                (by_category(feature, manifest.roles.category.as_deref()), Some(3.0 * scale), 0.9)
+            }
+            MapType::Bubble => (by_count, Some(marks::bubble_radius(summary, count)), 0.9),
+            MapType::Hexbin | MapType::Heatmap => (by_count, None, 0.9),
+            MapType::Shapes => (by_category(feature, Some("category")), None, 0.45),
+        };
+        let mut corners = feature
+            .vertices
+            .iter()
+            .map(|at| at.map(|units| (units + UNITS_PER_PIXEL / 2).div_euclid(UNITS_PER_PIXEL)));
+        if let Some((radius, [x, y])) = radius.and_then(|radius| Some((radius, corners.next()?))) {
+            _ = write!(svg, r#"<circle cx="{x}" cy="{y}" r="{radius:.1}""#);
+        } else {
+            *svg += r#"<polygon points=""#;
+            corners.for_each(|[x, y]| _ = write!(svg, "{x},{y} "));
+            *svg += "\"";
+        }
+        _ = write!(svg, r#" fill="{fill}" fill-opacity="{opacity}"/>"#);
+    }
+}

@@ -1,0 +1,52 @@
+/** @file What lies under the marks: the outlines, a served tileset, or a map from another host. */
+
+import { getJson } from "./api.js";
+import { SOURCE } from "./marks.js";
+
+/** @import { Values } from "./settings.js" */
+/** @import { Page, Style } from "./types.js" */
+
+/** Before the name of each of a basemap's sources and layers, so that none can be one of ours. */
+export const PREFIX = "basemap:";
+const PATIENCE_MS = 8000;
+
+/**
+ * @param {Page} page
+ * @param {Values} values
+ * @returns {Promise<Style | undefined>} Nothing for the outlines.
+ */
+export async function fetchBasemap(page, { basemap, tone }) {
+  const { online, border } = page.tones[tone];
+  const tileset = page.tilesets.find(({ id }) => `map:${id}` === basemap);
+  const url = basemap === "online" ? online : tileset?.style;
+  if (!url) return undefined;
+  /** @type {Style} */
+  const style = await getJson(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (tileset) {
+    style.layers = style.layers.filter((layer) => layer.source === SOURCE);
+    style.sources = { [SOURCE]: style.sources[SOURCE] };
+    for (const { paint } of style.layers) {
+      for (const key of Object.keys(paint ?? {})) if (key.endsWith("color")) paint[key] = border;
+    }
+  }
+  const sources = Object.entries(style.sources).map(([name, source]) => [PREFIX + name, source]);
+  const layers = style.layers.map((layer) => ({
+    ...layer,
+    id: PREFIX + layer.id,
+    ...(layer.source && { source: PREFIX + layer.source }),
+  }));
+  return { sources: Object.fromEntries(sources), layers, sprite: style.sprite };
+}
+
+/**
+ * The basemap goes over the outlines, which then show wherever it has nothing.
+ * @param {Style} style
+ * @param {Style | undefined} basemap
+ */
+export function underlay(style, basemap) {
+  if (!basemap) return;
+  Object.assign(style.sources, basemap.sources);
+  if (basemap.sprite) style.sprite = basemap.sprite;
+  const first = style.layers.findIndex((layer) => layer.source === SOURCE);
+  style.layers.splice(first, 0, ...basemap.layers);
+}

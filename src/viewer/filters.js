@@ -1,0 +1,85 @@
+/** @file Filters on points and on shapes. */
+
+import { active, editor, namesOf } from "./conditions.js";
+import { box, button, byId, element, field, note, refill, select, slider } from "./dom.js";
+
+/**
+ * @param {import("./types.js").Page} page
+ * @param {import("./settings.js").Settings} settings
+ */
+export function mountFilters(page, settings) {
+  const { values } = settings;
+  const section = /** @type {HTMLDetailsElement} */ (byId("filters"));
+  const body = section.appendChild(box("stack"));
+  const fields = page.fields
+    .map((each) => ({ ...each, names: namesOf(page, each) }))
+    .filter(({ names, range }) => names?.length || range);
+
+  /** @param {import("./types.js").Where} points */
+  function replace(points) {
+    settings.update({ points });
+    show();
+  }
+
+  function forPoints() {
+    const chosen = Object.keys(values.points).flatMap((name) =>
+      fields.filter((f) => f.name === name),
+    );
+    const editors = chosen.map((each) => {
+      const others = () => Object.entries(values.points).filter(([name]) => name !== each.name);
+      const remove = button("Remove", () => replace(Object.fromEntries(others())), {
+        className: "quiet",
+        ariaLabel: `Remove the filter on ${each.name}`,
+      });
+      const test = editor(each, values.points[each.name], (test) =>
+        settings.update({ points: { ...values.points, [each.name]: test } }),
+      );
+      return box("item", box("row", element("strong", {}, each.name), remove), test);
+    });
+    const unused = fields.filter((each) => !chosen.includes(each)).map(({ name }) => [name, name]);
+    const add = select([["", "Choose an attribute…"], ...unused], "", (name) =>
+      replace({ ...values.points, [name]: {} }),
+    );
+    const reach =
+      "These filter the points only. Hexagons, bubbles and the heatmap always count them all.";
+    const toPoints = button("Show the points", () => settings.update({ type: "scatter", by: "" }));
+    toPoints.hidden = values.type === "scatter";
+    return [...editors, field("Add filter", add), note(reach), toPoints];
+  }
+
+  function forShapes() {
+    /** @type {(name: string) => (test: import("./types.js").Test) => void} */
+    const set = (name) => (test) =>
+      settings.update({ shapes: active({ ...values.shapes, [name]: test }) });
+    const { category, relevance, point_count } = values.shapes;
+    const names = page.categories.map(({ name }) => name);
+    const least = Array.isArray(relevance) ? 0 : (relevance?.min ?? 0);
+    return [
+      ...(names.length
+        ? [box("item", editor({ name: "category", names }, category, set("category")))]
+        : []),
+      field(
+        "Relevance",
+        slider([0, 1], least, (min) => set("relevance")(min ? { min } : {})),
+      ),
+      field("Points", editor({ name: "Points" }, point_count, set("point_count"))),
+      note("These filter the shapes only, and hide the names along their edges."),
+    ];
+  }
+
+  function show() {
+    section.hidden = values.type !== "shapes" && !(fields.length && page.types.includes("scatter"));
+    refill(body, ...(values.type === "shapes" ? forShapes() : forPoints()));
+  }
+
+  section.open = Object.keys({ ...values.points, ...values.shapes }).length > 0;
+  settings.follow(["type"], show);
+  settings.follow(["type", "points", "shapes"], () => {
+    const count = Object.keys(
+      active(values.type === "shapes" ? values.shapes : values.points),
+    ).length;
+    const applies = values.type === "shapes" || values.type === "scatter";
+    const state = count ? ` (${count}${applies ? "" : ", not applied to this type"})` : "";
+    section.firstElementChild?.replaceChildren(`Filter${state}`);
+  });
+}

@@ -1,0 +1,118 @@
+/** @file The guidance section: its switch, the places to start, the suggestions and the rules. */
+
+import { getJson } from "./api.js";
+import { nameOf } from "./details.js";
+import { announce, box, button, byId, element, note, refill } from "./dom.js";
+import { guide } from "./guide.js";
+import { Inset } from "./inset.js";
+import { RuleList } from "./rules.js";
+
+/** @import { Details } from "./details.js" */
+/** @import { News } from "./guide.js" */
+/** @import { Scene } from "./scene.js" */
+/** @import { Answer } from "./types.js" */
+
+const WHAT_IS_SENT =
+  "When this is on, where your pointer lingers, what you view and what you like are sent to " +
+  "this map's server, which keeps none of it.";
+const SUGGESTIONS = 6;
+
+export class Guidance {
+  /** @type {ReturnType<typeof guide> | undefined} */
+  #guide;
+  /** @type {Answer | undefined} */
+  answer;
+  #starts = box("stack");
+  #suggestions = box("stack");
+  #body = box("stack");
+
+  /**
+   * @param {Scene} scene
+   * @param {Details} details
+   */
+  constructor(scene, details) {
+    this.scene = scene;
+    this.details = details;
+    this.inset = new Inset(scene, details);
+    this.rules = new RuleList(scene.page, (rules) => this.tell({ rules }));
+    const toggle = element("input", { type: "checkbox", role: "switch" });
+    toggle.onchange = () => this.#turn(toggle.checked);
+    const reset = button("Reset: forget everything", () => (details.close(), this.#guide?.reset()));
+    this.#body.append(this.rules.element, this.#suggestions, this.#starts, reset);
+    this.#body.hidden = true;
+    const heading = element(
+      "label",
+      { className: "row" },
+      element("strong", {}, "Guidance"),
+      toggle,
+    );
+    byId("guidance").append(box("stack", heading, note(WHAT_IS_SENT), this.#body));
+  }
+
+  get isOn() {
+    return this.#guide !== undefined;
+  }
+
+  /**
+   * @param {News} news
+   * @param {{now?: boolean}} [when]
+   */
+  tell(news, when) {
+    this.#guide?.tell(news, when);
+  }
+
+  /** @param {boolean} on */
+  #turn(on) {
+    this.#guide?.stop();
+    this.#guide = undefined;
+    this.#body.hidden = !on;
+    this.details.close();
+    this.#show(undefined);
+    if (!on) return;
+    const options = { k: SUGGESTIONS, onError: announce };
+    this.#guide = guide(this.scene.map, ".", (answer) => this.#show(answer), options);
+    getJson("starts").then(({ starts }) => this.#offer(starts), announce);
+  }
+
+  /** @param {{id: number, lon: number, lat: number, zoom: number, text: string}[]} starts */
+  #offer(starts) {
+    const items = starts.map(({ id, lon, lat, zoom, text }) => {
+      const begin = () => {
+        this.scene.map.flyTo({ center: [lon, lat], zoom });
+        this.tell({ events: [{ type: "start", id }] });
+      };
+      return button(text, begin, { className: "item" });
+    });
+    this.#starts.id = "starts";
+    this.#starts.replaceChildren(
+      ...(items.length ? [element("h2", {}, "Places to start"), ...items] : []),
+    );
+  }
+
+  /** @param {Answer | undefined} answer */
+  #show(answer) {
+    const shown = (/** @type {Answer | undefined} */ of) =>
+      JSON.stringify({ ...of, profile: null });
+    const isSame = shown(answer) === shown(this.answer);
+    this.answer = answer;
+    if (isSame) return;
+    answer?.notices.forEach(announce);
+    this.scene.show({ answer });
+    this.inset.show(answer);
+    this.rules.show(answer);
+    const items = (answer?.highlights.features ?? []).map(({ id, geometry, properties }, i) => {
+      const visit = () => {
+        const [lon, lat] = geometry.coordinates;
+        this.scene.map.flyTo({ center: [lon, lat] });
+        this.details.point(Number(id), { inspects: true }).catch(announce);
+      };
+      const item = button(`${i + 1}. ${nameOf(this.scene.page, id, properties)}`, visit, {
+        className: "item",
+      });
+      item.append(element("span", { className: "note" }, properties.because));
+      return item;
+    });
+    this.#suggestions.id = "suggestions";
+    refill(this.#suggestions, element("h2", {}, "Where to look next"), ...items);
+  }
+}

@@ -1,0 +1,76 @@
+/** @file Lays the reader's size, opacity, colouring and filters over the server's style. */
+
+import { choices, colouring } from "./colouring.js";
+import { active, expression } from "./conditions.js";
+
+/** @import { Scale } from "./colouring.js" */
+/** @import { Values } from "./settings.js" */
+/** @import { Legend, Page, Style } from "./types.js" */
+
+/** The name that the server's styles give the map's own source. */
+export const SOURCE = "stipple";
+/** Tile URLs can choose among so many of the first columns. */
+const CHOOSABLE_COLUMNS = 64;
+
+/**
+ * @param {Page} page
+ * @param {Style} served
+ * @param {Values} values
+ * @param {Scale | undefined} scale
+ * @returns {{style: Style, legend: Legend}}
+ */
+export function dress(page, served, values, scale) {
+  const style = structuredClone(served);
+  const isRecoloured = choices(page, values.type).includes(values.by);
+  const own = isRecoloured ? colouring(page, values, scale, style.metadata) : undefined;
+  for (const layer of style.layers.filter((layer) => layer.source === SOURCE)) {
+    const paint = (layer.paint ??= {});
+    const opacity = `${layer.type === "symbol" ? "text" : layer.type}-opacity`;
+    paint[opacity] = (paint[opacity] ?? 1) * values.opacity;
+    if (own) paint[`${layer.type}-color`] = own.paint;
+    if (layer.type === "circle")
+      paint["circle-radius"] = times(paint["circle-radius"], values.size);
+    if (layer.id === "shape_labels")
+      layer.layout["text-size"] = times(layer.layout["text-size"], values.size);
+
+    const where =
+      values.type === "scatter" ? values.points : values.type === "shapes" ? values.shapes : {};
+    if (Object.keys(active(where)).length === 0) continue;
+    // A name knows only its shape's id, so it cannot be filtered as its shape is.
+    if (layer["source-layer"] === "shape_names") layer.layout.visibility = "none";
+    else layer.filter = expression(page, where);
+  }
+  if (values.type === "scatter") {
+    const source = style.sources[SOURCE];
+    source.tiles = source.tiles.map((/** @type {string} */ url) => lighten(page, values, url));
+  }
+  return { style, legend: own?.legend ?? style.metadata["stipple:legend"] };
+}
+
+/**
+ * Asks for only the attributes that are drawn or filtered by. A click fetches the rest.
+ * @param {Page} page
+ * @param {Values} values
+ * @param {string} url
+ */
+function lighten(page, { by, points }, url) {
+  const needed = [page.roles.category, by, ...Object.keys(points)];
+  const numbers = page.fields
+    .filter(({ name }) => needed.includes(name))
+    .map(({ number }) => number);
+  if (numbers.some((number) => number >= CHOOSABLE_COLUMNS)) return url;
+  return url.replace("/points/{z}", `/points:${numbers.join(".")}/{z}`);
+}
+
+/**
+ * An expression of the zoom must stay outermost, so the factor goes on each of its outputs.
+ * @param {any} size
+ * @param {number} factor
+ */
+function times(size, factor) {
+  const first = size[0] === "interpolate" ? 4 : size[0] === "step" ? 2 : -1;
+  if (first < 0) return ["*", factor, size];
+  /** @type {(part: unknown, i: number) => unknown} */
+  const scale = (part, i) => (i >= first && i % 2 === 0 ? ["*", factor, part] : part);
+  return size.map(scale);
+}

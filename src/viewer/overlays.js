@@ -1,0 +1,73 @@
+/** @file What lies over the marks: dense regions, suggestions, and whatever has been clicked. */
+
+import { SOURCE } from "./marks.js";
+
+/** @import { Answer, Style, Tone } from "./types.js" */
+
+export const SUGGESTIONS = "suggestions";
+
+/**
+ * @typedef {object} Selection
+ * @property {import("geojson").Geometry} [geometry]
+ * @property {{id: number, category: string | null}} [shape]
+ */
+
+/**
+ * @param {Style} style
+ * @param {Tone} tone
+ * @param {Answer | undefined} answer
+ * @param {Selection} selection
+ */
+export function overlay(style, { text, land }, answer, { geometry, shape }) {
+  /** @type {(name: string, features?: object[]) => void} */
+  const source = (name, features = []) => {
+    style.sources[name] = { type: "geojson", data: { type: "FeatureCollection", features } };
+  };
+  /** @type {(source: string, type: string, paint: object, more?: object) => void} */
+  const layer = (source, type, paint, more) => {
+    style.layers.push({ id: `${source}-${type}`, source, type, paint, ...more });
+  };
+
+  const fill = style.layers.find((layer) => layer.id === "shapes");
+  if (shape && fill) {
+    const isKin = ["==", ["get", "category"], shape.category];
+    fill.paint["fill-opacity"] = ["case", isKin, 0.6, 0.06];
+    const width = ["case", ["==", ["id"], shape.id], 3, 1.2];
+    const more = {
+      id: "kin",
+      "source-layer": "shapes",
+      filter: ["all", isKin, fill.filter ?? true],
+    };
+    layer(SOURCE, "line", { "line-color": text, "line-width": width }, more);
+  }
+
+  source("selection", geometry ? [{ type: "Feature", properties: {}, geometry }] : []);
+  const ring = { "circle-opacity": 0, "circle-stroke-color": text, "circle-stroke-width": 2 };
+  layer(
+    "selection",
+    "circle",
+    { ...ring, "circle-radius": 15 },
+    { filter: ["==", "$type", "Point"] },
+  );
+  layer("selection", "line", { "line-color": text, "line-width": 2.5 });
+  if (!answer) return;
+
+  source("regions", answer.regions.features);
+  layer("regions", "fill", { "fill-color": text, "fill-opacity": 0.14 });
+  layer("regions", "line", { "line-color": text, "line-width": 1.6, "line-dasharray": [2, 1.5] });
+  const numbered = answer.highlights.features.map(({ id, geometry }, i) => ({
+    type: "Feature",
+    geometry,
+    properties: { id, number: i + 1 },
+  }));
+  source(SUGGESTIONS, numbered);
+  const disc = { "circle-color": text, "circle-stroke-color": land, "circle-stroke-width": 2 };
+  layer(SUGGESTIONS, "circle", { ...disc, "circle-radius": 10 });
+  const layout = {
+    "text-field": ["to-string", ["get", "number"]],
+    "text-font": ["Inter Bold"],
+    "text-size": 12,
+    "text-allow-overlap": true,
+  };
+  layer(SUGGESTIONS, "symbol", { "text-color": land }, { layout });
+}

@@ -1,0 +1,48 @@
+/** @file Finds the mark that the reader means, with the pointer or the keyboard. */
+
+import { SOURCE } from "./marks.js";
+import { SUGGESTIONS } from "./overlays.js";
+
+/** @import { Map, MapGeoJSONFeature } from "./maplibre-gl.mjs" */
+
+/** How far from the pointer, and from the middle of the map, a mark may be; in pixels. */
+const POINTER_REACH = [0, 6];
+const KEYBOARD_REACH = [0, 6, 20, 60, 200];
+
+/**
+ * @param {Map} map
+ * @param {(feature: MapGeoJSONFeature | undefined) => void} onPick
+ */
+export function onPick(map, onPick) {
+  map.on("mousemove", ({ point }) => {
+    map.getCanvas().style.cursor =
+      !map.isMoving() && markAt(map, point, POINTER_REACH) ? "pointer" : "";
+  });
+  map.on("click", ({ point }) => onPick(markAt(map, point, POINTER_REACH)));
+  map.getCanvas().ariaLabel =
+    "Map. Arrow keys move it, and Enter opens the mark nearest to its middle.";
+  map.getCanvas().addEventListener("keydown", ({ key }) => {
+    if (key === "Enter") onPick(markAt(map, map.project(map.getCenter()), KEYBOARD_REACH));
+  });
+}
+
+/**
+ * @param {Map} map
+ * @param {{x: number, y: number}} point
+ * @param {number[]} reaches
+ */
+function markAt(map, { x, y }, reaches) {
+  for (const reach of reaches) {
+    const found = map
+      .queryRenderedFeatures([
+        [x - reach, y - reach],
+        [x + reach, y + reach],
+      ])
+      .find(
+        ({ source, sourceLayer }) =>
+          [SOURCE, SUGGESTIONS].includes(source) && sourceLayer !== "shape_names",
+      );
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,171 @@
+/** @file The map itself. Whenever anything changes, its whole style is made again and diffed. */
+
+import { getJson, lookQuery } from "./api.js";
+import { PREFIX, fetchBasemap, underlay } from "./basemap.js";
+import { choices, fit } from "./colouring.js";
+import { announce, byId } from "./dom.js";
+import { showLegend } from "./legend.js";
+import { Map, NavigationControl, ScaleControl } from "./maplibre-gl.mjs";
+import { SOURCE, dress } from "./marks.js";
+import { overlay } from "./overlays.js";
+
+/** @import { Scale } from "./colouring.js" */
+/** @import { Selection } from "./overlays.js" */
+/** @import { Settings } from "./settings.js" */
+/** @import { Answer, Legend, Page, Style } from "./types.js" */
+
+const UNREACHABLE = "The basemap could not be reached.";
+/** The server's zoom fits the points in a window of this size. */
+const WINDOW = [940, 700];
+
+export class Scene {
+  /** @type {{answer?: Answer, selection: Selection, basemap?: Style}} */
+  #extras = { selection: {} };
+  /** @type {{key: string, scale: Scale} | undefined} */
+  #fitted;
+  /** @type {Legend | undefined} */
+  #legend;
+  /** @type {(() => void)[]} */
+  #watchers = [];
+  #served;
+
+  /**
+   * @param {Page} page
+   * @param {Settings} settings
+   */
+  static async open(page, settings) {
+    const query = String(lookQuery(settings.values));
+    return new Scene(page, settings, { query, style: await getJson(`style.json?${query}`) });
+  }
+
+  /**
+   * @param {Page} page
+   * @param {Settings} settings
+   * @param {{query: string, style: Style}} served
+   */
+  constructor(page, settings, served) {
+    this.page = page;
+    this.settings = settings;
+    this.#served = served;
+    const container = byId("map");
+    const room = Math.min(container.clientWidth / WINDOW[0], container.clientHeight / WINDOW[1]);
+    const { center, zoom } = served.style;
+    const first = zoom + Math.min(Math.log2(room * 0.96), 0.3);
+    this.map = new Map({
+      container,
+      center,
+      zoom: first,
+      hash: true,
+      dragRotate: false,
+      maxPitch: 0,
+    });
+    this.map.touchZoomRotate.disableRotation();
+    this.map.keyboard.disableRotation();
+    this.map.addControl(new NavigationControl({ showCompass: false }));
+    this.map.addControl(new ScaleControl(), "bottom-left");
+    this.map.on("error", (event) => {
+      const source = "sourceId" in event ? String(event.sourceId) : "";
+      announce(source.startsWith(PREFIX) ? UNREACHABLE : event.error.message);
+    });
+    this.#watchMarks();
+    settings.follow(null, () => this.#restyle().catch(announce));
+    settings.follow(["basemap", "tone"], () => this.#changeBasemap());
+  }
+
+  /** The layer of the tiles that the marks come from. */
+  get sourceLayer() {
+    return this.#served.style.layers.find((layer) => layer.source === SOURCE)?.["source-layer"];
+  }
+
+  /** The zoom of the tiles in view. Rasters come from the nearest, and vectors from the one below. */
+  get tileZoom() {
+    return (this.sourceLayer ? Math.floor : Math.round)(this.map.getZoom());
+  }
+
+  /** @param {{answer?: Answer, selection?: Selection, basemap?: Style}} extras */
+  show(extras) {
+    Object.assign(this.#extras, extras);
+    this.#draw();
+  }
+
+  /** @param {() => void} watcher Called whenever the view is still and its marks have loaded. */
+  watch(watcher) {
+    this.#watchers.push(watcher);
+  }
+
+  /** The map's own `idle` would wait for a basemap that may never come. */
+  #watchMarks() {
+    let timer = 0;
+    const check = () => {
+      if (this.map.isMoving() || !this.map.getSource(SOURCE) || !this.map.isSourceLoaded(SOURCE))
+        return;
+      this.#fitScale();
+      for (const watcher of this.#watchers) watcher();
+    };
+    const soon = () => (clearTimeout(timer), (timer = setTimeout(check, 120)));
+    this.map.on("moveend", soon);
+    this.map.on("styledata", soon);
+    this.map.on("sourcedata", ({ sourceId }) => sourceId === SOURCE && soon());
+    this.map.on("zoomend", () => this.#showLegend());
+  }
+
+  async #restyle() {
+    const wanted = () => String(lookQuery(this.settings.values));
+    const query = wanted();
+    if (query !== this.#served.query) {
+      const style = await getJson(`style.json?${query}`);
+      if (query === wanted()) this.#served = { query, style };
+    }
+    this.#draw();
+  }
+
+  async #changeBasemap() {
+    const { basemap, tone } = this.settings.values;
+    const isWanted = () =>
+      basemap === this.settings.values.basemap && tone === this.settings.values.tone;
+    if (this.#extras.basemap) this.show({ basemap: undefined });
+    try {
+      const style = await fetchBasemap(this.page, this.settings.values);
+      if (style && isWanted()) this.show({ basemap: style });
+    } catch {
+      if (isWanted()) announce(UNREACHABLE);
+    }
+  }
+
+  /** A hexagon's figures change with its size, so their scale is fitted at each zoom. */
+  get #scaleKey() {
+    const { type, by } = this.settings.values;
+    return JSON.stringify([type, by, type === "scatter" || this.tileZoom]);
+  }
+
+  #fitScale() {
+    const { type, by } = this.settings.values;
+    if (!choices(this.page, type).includes(by) || this.#fitted?.key === this.#scaleKey) return;
+    const marks = this.map.querySourceFeatures(SOURCE, { sourceLayer: this.sourceLayer });
+    if (!marks.some((mark) => by in mark.properties)) return;
+    const values = marks.map((mark) => mark.properties[by]);
+    this.#fitted = { key: this.#scaleKey, scale: fit(this.page, by, values) };
+    this.#draw();
+  }
+
+  #draw() {
+    const { page, settings } = this;
+    if (this.#served.query !== String(lookQuery(settings.values))) return;
+    const scale = this.#fitted?.key === this.#scaleKey ? this.#fitted.scale : undefined;
+    const { style, legend } = dress(page, this.#served.style, settings.values, scale);
+    underlay(style, this.#extras.basemap);
+    overlay(style, page.tones[settings.values.tone], this.#extras.answer, this.#extras.selection);
+    // The style's own camera would move the map.
+    delete style.center;
+    delete style.zoom;
+    this.map.setStyle(/** @type {any} */ (style));
+    this.#legend = legend;
+    this.#showLegend();
+  }
+
+  #showLegend() {
+    const { size, tone } = this.settings.values;
+    const look = { zoom: this.tileZoom, size, ground: this.page.tones[tone].land };
+    if (this.#legend) showLegend(byId("legend"), this.#legend, look);
+  }
+}

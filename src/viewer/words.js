@@ -1,0 +1,35 @@
+/** @file Numbers and names as the pages write them. */
+
+/** @param {number} count */
+export function grouped(count) {
+  return count.toLocaleString("en");
+}
+
+/**
+ * @param {number} value
+ * @param {string | null} [unit] A currency sign, or a percent sign.
+ */
+export function quantity(value, unit) {
+  const digits = Number.isInteger(value) ? {} : { maximumSignificantDigits: 7 };
+  const text = value.toLocaleString("en", digits);
+  return unit === "%" ? `${text}%` : `${unit ?? ""}${text}`;
+}
+
+/** @param {import("./types.js").MapEntry} entry */
+export function summary({ points, description }) {
+  if (points === null) return description ?? "A tileset";
+  const count = `${grouped(points)} ${points === 1 ? "point" : "points"}`;
+  return description ? `${description} · ${count}` : count;
+}
+
+/** What the properties of hexagons and shapes are called. */
+const TITLES = new Map([
+  ["point_count", "Points"],
+  ["density", "Points per km²"],
+  ["top_category", "Commonest"],
+]);
+
+/** @param {string} property */
+export function title(property) {
+  return TITLES.get(property) ?? property.replace(/^(mean|sum|min|max|count)_/, "$1 ");
+}

@@ -1,0 +1,51 @@
+"""Points from files, by way of `stipple build`, so that every format it reads will do."""
+
+import contextlib
+import os
+import sqlite3
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from generate import between
+from pictures import Floats
+
+STIPPLE = os.environ.get("STIPPLE", "stipple")
+LEAST_POINTS = 500
+
+
+def varints(data: bytes) -> Iterator[int]:
+    value = shift = 0
+    for byte in data:
+        value, shift = value | (byte & 0x7F) << shift, shift + 7
+        if byte < 0x80:
+            yield value
+            value = shift = 0
+
+
+def read(path: Path) -> Floats:
+    """Web Mercator coordinates. docs/store.md has the layout of the blocks."""
+    with tempfile.TemporaryDirectory() as folder:
+        store = Path(folder, "points.mbtiles")
+        flags = ["--layers", "points", "--max-zoom", "0", "--quiet"]
+        subprocess.run([STIPPLE, "build", str(path), "-o", str(store), *flags], check=True)
+        with contextlib.closing(sqlite3.connect(store)) as database:
+            blocks = database.execute("SELECT data FROM stipple_places").fetchall()
+    steps = (np.array(list(varints(data))[1:], np.uint64) for (data,) in blocks)
+    keys = np.concatenate([np.cumsum(each) for each in steps])
+    bits = np.arange(32, dtype=np.uint64)
+    axes = [((keys[:, None] >> (2 * bits + axis) & 1) << bits).sum(axis=1) for axis in (0, 1)]
+    return np.column_stack(axes).astype(np.float64)
+
+
+def crops(folder: Path, each: int) -> Iterator[Floats]:
+    """Squares around random points of each larger file in a folder, some of them thinned."""
+    rng = np.random.default_rng(1)
+    for path in sorted(path for path in folder.iterdir() if path.suffix != ".md"):
+        points = read(path)
+        for _ in range(each if len(points) >= LEAST_POINTS else 0):
+            apart = np.abs(points - rng.choice(points)).max(axis=1)
+            square = points[apart <= np.quantile(apart, min(between(rng, 0.15, 1.5), 1))]
+            yield square[rng.random(len(square)) < rng.choice([1, 1, between(rng, 0.2, 1)])]

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable
 
 import building
+import explorer
 import highlights
 import readers
 import serving
@@ -18,6 +19,8 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "soak": serving.soak,
     "readers": readers.simulate,
     "highlights": highlights.latency,
+    "advice": explorer.advice,
+    "explorer": explorer.transfer,
 }
 
 

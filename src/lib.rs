@@ -1,8 +1,8 @@
 //! Stipple turns a table of points into a map that can be read at every zoom, and serves it.
 //!
 //! `docs/architecture.md` follows one point through the modules. Imports point one way, down this
-//! list: `cli`, `server`, `build`, `export`, `interest`, `style`, `store`, `advice`, `facets`, `layers`, `fonts`,
-//! `encode`, `input`, `table`, `grid`.
+//! list: `cli`, `server`, `build`, `export`, `interest`, `style`, `store`, `advice`, `facets`,
+//! `layers`, `fonts`, `encode`, `input`, `table`, `grid`.
 
 mod advice;
 mod build;

@@ -1,8 +1,9 @@
 //! A plain basemap of country outlines, which needs no other host.
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::advice::Tone;
+use crate::advice::{Colour, Tone};
 
 /// Gzipped GeoJSON.
 pub const OUTLINES: &[u8] = include_bytes!("../viewer/world.geojson.gz");
@@ -21,23 +22,28 @@ pub fn source(root: &str) -> Value {
     })
 }
 
+fn fade(from: impl Serialize, to: impl Serialize) -> Value {
+    json!(["interpolate", ["linear"], ["zoom"], FADE.0, from, FADE.1, to])
+}
+
 pub fn layers(tone: Tone) -> [Value; 3] {
     let ground = tone.ground();
-    let fade = |from: Value, to: Value| {
-        json!(["interpolate", ["linear"], ["zoom"], FADE.0, from, FADE.1, to])
-    };
     [
         json!({
             "id": "water", "type": "background",
-            "paint": { "background-color": fade(json!(ground.water), json!(ground.land)) },
+            "paint": { "background-color": fade(ground.water, ground.land) },
         }),
         json!({
             "id": "land", "type": "fill", "source": SOURCE, "maxzoom": FADE.1,
             "paint": { "fill-color": ground.land, "fill-antialias": false },
         }),
-        json!({
-            "id": "borders", "type": "line", "source": SOURCE, "maxzoom": FADE.1,
-            "paint": { "line-color": ground.border, "line-width": 0.6, "line-opacity": fade(1.into(), 0.into()) },
-        }),
+        borders("borders", ground.border),
     ]
+}
+
+pub fn borders(id: &str, colour: Colour) -> Value {
+    json!({
+        "id": id, "type": "line", "source": SOURCE, "maxzoom": FADE.1,
+        "paint": { "line-color": colour, "line-width": 0.6, "line-opacity": fade(1, 0) },
+    })
 }

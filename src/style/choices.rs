@@ -99,7 +99,7 @@ impl<'a> Choices<'a> {
             _ if map_type != self.verdict.ranking()[0].0 => {
                 "the type is the best that the map has layers for"
             }
-            MapType::Scatter | MapType::Shapes => "each can have its own dot",
+            MapType::Scatter | MapType::Shapes => "that is few enough to give each its own dot",
             MapType::Bubble => "they gather in tight, separate clumps, which bubbles can count",
             MapType::Hexbin => "they spread evenly enough for hexagons to count them faithfully",
             MapType::Heatmap => "their pattern is finer than hexagons, which a heatmap keeps",
@@ -111,7 +111,7 @@ impl<'a> Choices<'a> {
             Tone::Streets => "they leave room for a street map",
         };
         format!(
-            "Of {}, {:.0}% would be hidden as dots; {drawn}, and {ground}.",
+            "Of the {} in the frame, {:.0}% would be hidden as dots; {drawn}, and {ground}.",
             words::count(*points, "point"),
             overdraw * 100.0
         )

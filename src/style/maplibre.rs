@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Links, Options, Ramp, basemap, marks};
+use crate::advice::MapType;
 use crate::grid::TILE_PIXELS;
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
@@ -12,6 +13,9 @@ pub(super) const SOURCE: &str = "stipple";
 pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
     let marks::Marks { layers, legend } = marks::draw(manifest, options);
     let source = source(about, manifest, links, &layers, options.ramp);
+    // Hexagons cover the land, and would leave nothing to find one's way by.
+    let above = (options.map_type == MapType::Hexbin)
+        .then(|| basemap::borders("borders-above", options.tone.ground().land));
     let (centre, zoom) = manifest.camera();
     json!({
         "version": 8,
@@ -27,7 +31,7 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
         },
         "glyphs": links.glyphs(),
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
-        "layers": basemap::layers(options.tone).into_iter().chain(layers).collect::<Vec<_>>(),
+        "layers": basemap::layers(options.tone).into_iter().chain(layers).chain(above).collect::<Vec<_>>(),
     })
 }
 

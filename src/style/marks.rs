@@ -14,7 +14,7 @@ use crate::words::{self, grouped};
 /// Of dots, bubbles and hexagons.
 pub const OPACITY: f64 = 0.9;
 const LARGEST_BUBBLE: f64 = (hexbins::BUBBLE_RADIUS / UNITS_PER_PIXEL) as f64;
-const SMALLEST_BUBBLE: f64 = 1.5;
+const SMALLEST_BUBBLE: f64 = 2.8;
 
 pub struct Marks {
     pub layers: Vec<Value>,

@@ -33,8 +33,7 @@ const FADE: f64 = 0.22;
 /// The lightness of a made ramp at its start, where it first has a contrast of 3:1, and at its end.
 const ON_DARK: [f64; 3] = [16.0, 48.0, 97.0];
 const ON_LIGHT: [f64; 3] = [90.0, 49.0, 12.0];
-/// Its hue turns towards yellow as it lightens and towards violet as it darkens, as daylight's
-/// colours do, by so many degrees for each step of lightness.
+/// Degrees of hue for each step of darkness.
 const TURN: f64 = 2.6;
 const YELLOW: f64 = 100.0;
 const VIOLET: f64 = 290.0;
@@ -110,19 +109,22 @@ impl Ramp {
                 let ([start, _, end], own) =
                     (if on_dark { ON_DARK } else { ON_LIGHT }, colour.lch());
                 let lightness = start + (end - start) * turned(position);
-                let goal = if lightness > own.lightness { YELLOW } else { VIOLET };
-                let (way, most) = (
-                    (goal - own.hue + 180.0).rem_euclid(360.0) - 180.0,
-                    TURN * (lightness - own.lightness).abs(),
-                );
-                Lch {
-                    lightness,
-                    chroma: own.chroma.min(MOST_CHROMA),
-                    hue: own.hue + way.clamp(-most, most),
-                }
-                .colour()
+                let (chroma, hue) = (own.chroma.min(MOST_CHROMA), hue_at(lightness, own));
+                Lch { lightness, chroma, hue }.colour()
             }
         }
+    }
+}
+
+/// A hue turns towards violet as it darkens and towards yellow as it lightens, as daylight's do.
+fn hue_at(lightness: f64, own: Lch) -> f64 {
+    let towards = |goal: f64| (goal - own.hue + 180.0).rem_euclid(360.0) - 180.0;
+    let change = lightness - own.lightness;
+    if change > 0.0 {
+        // Late, because a yellow that is not yet light is olive.
+        own.hue + towards(YELLOW) * (change / (100.0 - own.lightness)).powi(2)
+    } else {
+        own.hue + towards(VIOLET).clamp(TURN * change, -TURN * change)
     }
 }
 

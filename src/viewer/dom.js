@@ -99,5 +99,5 @@ let clearing = 0;
 export function announce(news) {
   byId("status").textContent = news instanceof Error ? news.message : String(news);
   clearTimeout(clearing);
-  clearing = setTimeout(() => byId("status").replaceChildren(), 6000);
+  clearing = window.setTimeout(() => byId("status").replaceChildren(), 6000);
 }

@@ -22,8 +22,8 @@ export class Guidance {
   #guide;
   /** @type {Answer | undefined} */
   answer;
-  #starts = box("stack");
-  #suggestions = box("stack");
+  #starts = element("div", { className: "stack", id: "starts" });
+  #suggestions = element("div", { className: "stack", id: "suggestions" });
   #body = box("stack");
 
   /**
@@ -83,7 +83,6 @@ export class Guidance {
       };
       return button(text, begin, { className: "item" });
     });
-    this.#starts.id = "starts";
     this.#starts.replaceChildren(
       ...(items.length ? [element("h2", {}, "Places to start"), ...items] : []),
     );
@@ -93,7 +92,7 @@ export class Guidance {
   #show(answer) {
     const shown = (/** @type {Answer | undefined} */ of) =>
       JSON.stringify({ ...of, profile: null });
-    const isSame = shown(answer) === shown(this.answer);
+    const [isSame, isFirst] = [shown(answer) === shown(this.answer), !this.answer];
     this.answer = answer;
     if (isSame) return;
     answer?.notices.forEach(announce);
@@ -112,7 +111,7 @@ export class Guidance {
       item.append(element("span", { className: "note" }, properties.because));
       return item;
     });
-    this.#suggestions.id = "suggestions";
     refill(this.#suggestions, element("h2", {}, "Where to look next"), ...items);
+    if (isFirst) byId("guidance").scrollIntoView({ block: "start" });
   }
 }

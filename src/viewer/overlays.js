@@ -31,7 +31,7 @@ export function overlay(style, { text, land }, answer, { geometry, shape }) {
   const fill = style.layers.find((layer) => layer.id === "shapes");
   if (shape && fill) {
     const isKin = ["==", ["get", "category"], shape.category];
-    fill.paint["fill-opacity"] = ["case", isKin, 0.6, 0.06];
+    fill.paint["fill-opacity"] = ["case", isKin, 0.42, 0.06];
     const width = ["case", ["==", ["id"], shape.id], 3, 1.2];
     const more = {
       id: "kin",
@@ -54,6 +54,7 @@ export function overlay(style, { text, land }, answer, { geometry, shape }) {
 
   source("regions", answer.regions.features);
   layer("regions", "fill", { "fill-color": text, "fill-opacity": 0.14 });
+  layer("regions", "line", { "line-color": land, "line-width": 4.5 }, { id: "regions-casing" });
   layer("regions", "line", { "line-color": text, "line-width": 1.6, "line-dasharray": [2, 1.5] });
   const numbered = answer.highlights.features.map(({ id, geometry }, i) => ({
     type: "Feature",

@@ -38,10 +38,11 @@ export function mountSample(scene) {
     const shown = countLoaded();
     const isSample = scene.tileZoom < page.complete_zoom && shown < count;
     const all = isSample
-      ? `A sample: ${grouped(shown)} of ${total} points in view. Zoom in for more.`
+      ? `A sample: ${grouped(shown)} of ${total} points in view.`
       : `All ${total} points in view.`;
-    if (Object.keys(active(points)).length === 0) return all;
-    return `${all} ${grouped(countLoaded(expression(page, points)))} of those pass the filter.`;
+    if (Object.keys(active(points)).length === 0)
+      return isSample ? `${all} Zoom in for more.` : all;
+    return `${all} ${grouped(countLoaded(expression(page, points)))} of those shown pass the filter.`;
   }
 
   scene.watch(async () => (byId("sample").textContent = await sentence().catch(() => "")));

@@ -50,7 +50,9 @@ export class Scene {
     const container = byId("map");
     const room = Math.min(container.clientWidth / WINDOW[0], container.clientHeight / WINDOW[1]);
     const { center, zoom } = served.style;
-    const first = zoom + Math.min(Math.log2(room * 0.96), 0.3);
+    const fitted = zoom + Math.min(Math.log2(room * 0.96), 0.3);
+    // Just short of a whole zoom, the tiles of the zoom before are stretched to twice their size.
+    const first = fitted % 1 > 0.85 ? Math.ceil(fitted) : fitted;
     this.map = new Map({
       container,
       center,
@@ -102,7 +104,7 @@ export class Scene {
       this.#fitScale();
       for (const watcher of this.#watchers) watcher();
     };
-    const soon = () => (clearTimeout(timer), (timer = setTimeout(check, 120)));
+    const soon = () => (clearTimeout(timer), (timer = window.setTimeout(check, 120)));
     this.map.on("moveend", soon);
     this.map.on("styledata", soon);
     this.map.on("sourcedata", ({ sourceId }) => sourceId === SOURCE && soon());

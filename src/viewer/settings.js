@@ -41,7 +41,7 @@ export class Settings {
     Object.assign(this.values, changed);
     // Browsers limit how often the URL may change, and a slider would pass that limit.
     clearTimeout(this.#saving);
-    this.#saving = setTimeout(() => this.#save(), 150);
+    this.#saving = window.setTimeout(() => this.#save(), 150);
     for (const listener of this.#listeners) listener(changed);
   }
 

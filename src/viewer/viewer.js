@@ -19,7 +19,9 @@ document.title = `${page.name} · Stipple`;
 byId("title").textContent = page.name;
 byId("summary").textContent = summary(page);
 byId("unfold").onclick = () => {
-  byId("unfold").ariaExpanded = String(byId("unfold").ariaExpanded !== "true");
+  const unfolds = byId("unfold").ariaExpanded !== "true";
+  byId("unfold").ariaExpanded = String(unfolds);
+  byId("unfold").textContent = unfolds ? "Hide" : "Controls";
 };
 
 try {

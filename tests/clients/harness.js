@@ -104,15 +104,16 @@ export async function launch() {
   return browser;
 }
 
-/** Opens a page, and fails the test if it logs an error or asks another host for anything. */
-export async function visit(test, browser, url, options = {}) {
+/** Opens a page, and fails the test if it logs an error or asks an origin that is not `allowed`. */
+export async function visit(test, browser, url, { allowed = [], ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
   const page = await context.newPage();
+  page.setDefaultTimeout(20_000);
   const faults = [];
   page.on("pageerror", (error) => faults.push(String(error)));
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   await context.route(
-    (asked) => asked.origin !== new URL(url).origin,
+    (asked) => ![new URL(url).origin, ...allowed].includes(asked.origin),
     (route) => (faults.push(`asked for ${route.request().url()}`), route.abort()),
   );
   test.after(async () => {

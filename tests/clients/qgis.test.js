@@ -47,13 +47,15 @@ const vector = (type) => ({
   source: `${url}/{z}/{x}/{y}.mvt`,
   style: `${url}/qgis.json?type=${type}`,
 });
+// Left to itself, QGIS would draw the next zoom of an XYZ source, at half size.
+const xyz = `tilePixelRatio=2&type=xyz&zmax=${ZOOM}`;
 const wmts = "crs=EPSG:3857&format=image/png&layers=density&styles=blues";
 const [towns, seattle] = [await definition("towns"), await definition("seattle")];
 const inSeattle = { kind: "definition", source: seattle, centre: [-122.33, 47.63], zoom: 11 };
 const TYPES = ["scatter", "bubble", "hexbin", "heatmap", "shapes"];
 const jobs = {
   file: { kind: "file", source: store },
-  xyz: { kind: "raster", source: `tilePixelRatio=2&type=xyz&url=${url}/blues/{z}/{x}/{y}.png` },
+  xyz: { kind: "raster", source: `${xyz}&url=${url}/blues/{z}/{x}/{y}.png` },
   wmts: {
     kind: "raster",
     source: `${wmts}&tileMatrixSet=WebMercator512&url=${url}/WMTSCapabilities.xml`,

@@ -94,7 +94,8 @@ test("MapLibre's validator passes every style", async () => {
   const types = ["scatter", "bubble", "hexbin", "heatmap", "shapes"];
   const paths = ["theirs", "density"].map((map) => `/maps/${map}/style.json`);
   for (const map of ["seattle", "bare"]) {
-    for (const query of types.flatMap((t) => [`type=${t}&tone=light`, `type=${t}&tone=dark`])) {
+    const tones = ["light", "dark", "streets"];
+    for (const query of types.flatMap((t) => tones.map((tone) => `type=${t}&tone=${tone}`))) {
       paths.push(`/maps/${map}/style.json?${query}`);
       if (!query.includes("heatmap")) paths.push(`/maps/${map}/qgis.json?${query}`);
     }

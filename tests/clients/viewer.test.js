@@ -1,64 +1,191 @@
-// The viewer in headless Chromium.
+// The explorer's types, controls, details and sharing, in headless Chromium.
 
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import {
-  launch,
-  realFile,
-  scratch,
-  settled,
-  start,
-  stipple,
-  visit,
-  vividShare,
-} from "./harness.js";
+import { PNG } from "pngjs";
+
+import { assertAccessible, chooseType, drawn, explore, press, says, styled } from "./explorer.js";
+import { launch, realFile, scratch, settled, start, stipple } from "./harness.js";
+import { visit, vividShare } from "./harness.js";
 
 const MARKUP = "</script><img src=x onerror=console.error(1)>";
+const TYPES = ["scatter", "bubble", "hexbin", "heatmap", "shapes"];
 
 const folder = scratch();
-stipple("build", realFile("sidewalk_seattle.csv"), "-o", join(folder, "seattle.mbtiles"));
+const build = (name, ...args) => stipple("build", ...args, "-o", join(folder, `${name}.mbtiles`));
+build("seattle", realFile("sidewalk_seattle.csv"));
+build("paris", realFile("airbnb_paris.csv"), "--aggregate", "mean:price");
+build("vancouver", realFile("osm_vancouver_amenities.json.gz"));
 writeFileSync(join(folder, "one.csv"), `lon,lat,name,kind\n5,50,${MARKUP},${MARKUP}\n`);
-stipple(
-  "build",
-  join(folder, "one.csv"),
-  "-o",
-  join(folder, "one.mbtiles"),
-  "--name",
-  MARKUP,
-  "--attribution",
-  MARKUP,
-  "--category",
-  "kind",
-);
+build("one", join(folder, "one.csv"), "--name", MARKUP, "--attribution", MARKUP, "--category=kind");
 const [files, demo, browser] = [await start("serve", folder), await start("demo"), await launch()];
+const open = (t, path, options) => explore(t, browser, `${files.url}/maps/${path}`, options);
+const isClear = ({ x, y }) => x > 450 && x < 900 && y > 200 && y < 600;
 
-for (const [name, server] of [
-  ["demo", demo],
-  ["seattle", files],
-]) {
-  test(`${name} is drawn as each type of map, with a legend`, async (t) => {
-    const page = await visit(t, browser, `${server.url}/maps/${name}/`);
-    const legends = new Set();
-    for (const type of ["scatter", "bubble", "hexbin", "heatmap", "shapes"]) {
-      await page.getByRole("button", { name: type }).click();
-      await page.waitForURL(new RegExp(`type=${type}`));
-      await settled(page);
-      assert.ok((await vividShare(page, `${name}-${type}`)) > 0.002, `${type} drew nothing`);
-      legends.add(await page.locator("#legend").innerText());
+test("the demo opens on the advised type, and offers the others in order", async (t) => {
+  const page = await explore(t, browser, `${demo.url}/maps/demo/`);
+  const advice = await (await fetch(`${demo.url}/maps/demo/advice`)).json();
+  const ranked = [...advice.types.map(({ type }) => type), "shapes"];
+  const offered = await page.locator("#types button").evaluateAll((all) => all.map((b) => b.value));
+  assert.deepEqual(offered, ranked);
+  assert.equal(await page.locator("#types [aria-pressed=true]").getAttribute("value"), ranked[0]);
+  await page.waitForFunction(() => [...document.images].every((image) => image.naturalWidth > 0));
+
+  const legends = new Set();
+  for (const type of TYPES) {
+    await chooseType(page, type);
+    assert.ok((await vividShare(page, `demo-${type}`)) > 0.002, `${type} drew nothing`);
+    legends.add(await page.locator("#legend").innerText());
+  }
+  assert.equal(legends.size, TYPES.length);
+});
+
+test("the look follows its controls, and lives in the URL with the view", async (t) => {
+  const page = await open(t, "paris/?type=scatter#14/48.86/2.35");
+  await page.getByText("Look", { exact: true }).click();
+  await page.getByLabel("Size", { exact: true }).fill("2.5");
+  await styled(page, /\["\*",2.5,/);
+  await page.getByLabel("Opacity").fill("0.5");
+  await press(page, /^Advised colour 3/);
+  await page.waitForURL(/colour=[\da-f]{6}/);
+  await styled(page, new RegExp(`"circle-color":"#${page.url().match(/colour=(\w+)/)[1]}"`));
+  await page.getByLabel("Ramp").selectOption("viridis");
+  await page.getByLabel("Colour by").selectOption("price");
+  await says(page, "#legend", /under \$\d+/);
+  await page.waitForURL(/by=price/);
+  await assertAccessible(page);
+
+  const look = () => page.evaluate(() => window.stippleMap.getStyle().layers);
+  const before = await look();
+  await page.reload();
+  await says(page, "#legend", /under \$\d+/);
+  assert.deepEqual(await look(), before);
+  assert.match(page.url(), /size=2.5&opacity=0.5.*#14\/48.86\/2.35$/);
+});
+
+test("hexagons have figures, a legend for the zoom, and colour by an aggregate", async (t) => {
+  const page = await open(t, "paris/?type=hexbin#12/48.86/2.35");
+  const legend = await page.locator("#legend").innerText();
+  await page.getByRole("button", { name: "Zoom in" }).click();
+  await page.waitForFunction((old) => document.querySelector("#legend").innerText !== old, legend);
+  await settled(page);
+  await page.mouse.click(800, 400);
+  await says(page, "#details", /This hexagon.*price\$\d+/is);
+  await page.getByText("Look", { exact: true }).click();
+  await page.getByLabel("Colour by").selectOption("mean_price");
+  await says(page, "#legend", /under \$\d+/);
+});
+
+test("it says when points are a sample, and what filters leave alone", async (t) => {
+  const page = await open(t, "seattle/?type=scatter#9/47.61/-122.33");
+  const [, shown] = await says(page, "#sample", /A sample: ([\d,]+) of 79,722 points/);
+  const ids = new Set((await drawn(page)).map(({ id }) => id));
+  assert.equal(Number(shown.replace(",", "")), ids.size);
+
+  await page.getByText("Filter", { exact: true }).click();
+  await page.getByLabel("Add filter").selectOption("label_type");
+  await page.getByLabel("Obstacle").check();
+  await page.getByLabel("Add filter").selectOption("severity");
+  await page.getByLabel("severity from").fill("4");
+  await says(page, "#sample", /of those shown pass the filter/);
+  await styled(page, /">=",\["to-number",\["get","severity"\]\],4/);
+  const left = (await drawn(page)).map(({ properties }) => properties);
+  assert.ok(left.length > 10);
+  assert.ok(left.every(({ label_type, severity }) => label_type === "Obstacle" && severity >= 4));
+  await vividShare(page, "seattle-filtered");
+  await assertAccessible(page);
+  await chooseType(page, "heatmap");
+  await says(page, "#filters", /not applied to this type.*always count them all/s);
+});
+
+test("a shape lists its members and lights its kind; shapes can be filtered", async (t) => {
+  const page = await open(t, "vancouver/?type=shapes#14/49.279/-123.12");
+  const labels = async () => (await drawn(page)).filter((f) => f.sourceLayer === "shape_labels");
+  const { x, y, properties } = (await labels()).find(isClear);
+  await page.mouse.click(x, y);
+  await says(page, "#details", new RegExp(`^${properties.category}.*now lit`));
+  await styled(page, new RegExp(`"id":"kin".*"${properties.category}"`));
+  await vividShare(page, "vancouver-shape");
+  await page.locator("#details li button").first().click();
+  await says(page, "#details dl", new RegExp(`amenity${properties.category}`));
+  await page.keyboard.press("Escape");
+
+  await page.getByText("Filter", { exact: true }).click();
+  await page.getByLabel("cafe", { exact: true }).check();
+  await page.getByLabel("Relevance").fill("0.2");
+  await page.getByLabel("Points from").fill("6");
+  await styled(page, /"point_count"\]\],6/);
+  const left = (await drawn(page)).map(({ properties }) => properties);
+  assert.ok(left.length > 0);
+  assert.ok(left.every((p) => p.category === "cafe" && p.relevance >= 0.2 && p.point_count >= 6));
+});
+
+test("the snippets' URLs answer, and the map saves as a picture", async (t) => {
+  const page = await open(t, "paris/?type=heatmap");
+  await press(page, "Use this map");
+  await assertAccessible(page);
+  for (const [tab, pattern] of [
+    ["MapLibre", /maplibregl\.Map.*style\.json\?type=heatmap/s],
+    ["Mapbox", /mapboxgl\.Map/],
+    ["QGIS", /qgis\.qlr/],
+    ["URLs", /vector\.json/],
+  ]) {
+    await press(page, tab);
+    const { input } = await says(page, "#sharing pre", pattern);
+    for (const url of input.match(/http:[^\s"]+/g)) {
+      assert.equal((await fetch(url.replace("{z}/{x}/{y}", "0/0/0"))).status, 200, url);
     }
-    assert.equal(legends.size, 5);
+  }
+  await press(page, "Close");
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save as PNG")]);
+  const { width, data } = PNG.sync.read(readFileSync(await download.path()));
+  assert.ok(width > 900 && new Set(new Uint32Array(Uint8Array.from(data).buffer)).size > 100);
+});
+
+for (const colorScheme of ["light", "dark"]) {
+  test(`it fits a phone, and works by keyboard, in ${colorScheme}`, async (t) => {
+    const phone = { viewport: { width: 390, height: 780 }, colorScheme };
+    const page = await open(t, "paris/", phone);
+    await vividShare(page, `phone-${colorScheme}`);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+    const ink = await page.evaluate(() => getComputedStyle(document.querySelector("h1")).color);
+    assert.equal(Number(ink.match(/\d+/)) > 128, colorScheme === "dark");
+
+    await page.keyboard.press("Tab");
+    for (const key of ["Tab", "Enter", "Tab"]) await page.keyboard.press(key);
+    assert.ok(await page.evaluate(() => document.activeElement.matches("#types button")));
+    await vividShare(page, `phone-${colorScheme}-controls`);
+    await page.locator("#types [value=scatter]").press("Enter");
+    await styled(page, /"source-layer":"points"/);
+    await page.locator("#unfold").press("Enter");
+    await settled(page);
+    await page.locator("canvas").press("Enter");
+    await says(page, "#details", /room_type/);
+    await vividShare(page, `phone-${colorScheme}-details`);
+    await assertAccessible(page);
   });
 }
 
-test("a click shows attributes, and markup in them stays text", async (t) => {
+test("the list has previews, markup stays text, and no inline script may run", async (t) => {
   const page = await visit(t, browser, `${files.url}/`);
+  const previews = () =>
+    [...document.images].filter((image) => image.naturalWidth > 0).length === 4;
+  await page.waitForFunction(previews);
+  await vividShare(page, "list");
+  await assertAccessible(page);
   await page.getByRole("link", { name: MARKUP }).click();
   await settled(page);
-  await page.mouse.click(795, 400);
-  assert.equal(await page.locator(".card h2").innerText(), MARKUP);
+  await chooseType(page, "scatter");
+  const [{ x, y }] = await drawn(page);
+  await page.mouse.click(x, y);
+  assert.equal(await page.locator("#details h2").innerText(), MARKUP);
   assert.ok((await page.locator(".maplibregl-ctrl-attrib").innerText()).includes(MARKUP));
   assert.equal(await page.locator("img[src=x]").count(), 0);
+
+  const policy = (await fetch(page.url())).headers.get("content-security-policy");
+  assert.match(policy, /default-src 'none'.*script-src 'self'/);
+  assert.doesNotMatch(policy, /unsafe|\*/);
 });

@@ -31,7 +31,11 @@ fn layer((number, rule): (usize, &Rule)) -> Value {
     (layer["type"], layer["paint"]) = match &rule.paint {
         Paint::Circle { colour, radius } => (
             json!("circle"),
-            json!({ "circle-color": colour, "circle-radius": radius, "circle-stroke-width": 0 }),
+            // QGIS draws an outline whatever its width, and in black unless it is given a colour.
+            json!({
+                "circle-color": colour, "circle-radius": radius,
+                "circle-stroke-color": colour, "circle-stroke-width": 0,
+            }),
         ),
         Paint::Fill { colour, opacity, outline } => (
             json!("fill"),

@@ -1,0 +1,132 @@
+// Guidance in the explorer, and on a page of one's own, in headless Chromium.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import { assertAccessible, drawn, explore, press, says } from "./explorer.js";
+import { eventually, launch, realFile, scratch, start, stipple } from "./harness.js";
+import { visit, vividShare } from "./harness.js";
+
+const folder = scratch();
+stipple("build", realFile("airbnb_paris.csv"), "-o", join(folder, "paris.mbtiles"));
+const [server, browser] = [await start("serve", folder), await launch()];
+const paris = `${server.url}/maps/paris/`;
+
+/** Opens Paris, turns guidance on, and keeps what is posted and answered. */
+async function guided(t, view) {
+  const page = await explore(t, browser, paris + view, { reducedMotion: "reduce" });
+  const [posts, answers] = [[], []];
+  page.on("response", async (response) => {
+    if (!response.url().endsWith("/highlight")) return;
+    posts.push(response.request().postDataJSON());
+    answers.push(await response.json().catch(() => answers.at(-1)));
+  });
+  await says(page, "#guidance", /are sent to this map's server/);
+  await page.getByRole("switch").check();
+  await page.locator("#starts button").first().waitFor();
+  return { page, posts, answers };
+}
+
+async function jump(page, center, zoom) {
+  await page.evaluate((view) => void window.stippleMap.jumpTo(view), { center, zoom });
+}
+
+test("lingering over a district brings regions there, and suggestions elsewhere", async (t) => {
+  const { page, answers } = await guided(t, "?type=hexbin#12/48.86/2.35");
+  let turn = 0;
+  await eventually("a region appears", async () => {
+    await page.mouse.move(760 + 25 * Math.cos((turn += 0.7)), 250 + 25 * Math.sin(1.3 * turn));
+    await page.waitForTimeout(60);
+    return answers.at(-1).regions.features.length > 0;
+  });
+  await page.mouse.move(100, 10);
+  await eventually("it is drawn", async () => (await drawn(page, "regions")).length > 0);
+  const away = ({ x, y }) => Math.hypot(x - 760, y - 250);
+  assert.ok((await drawn(page, "regions")).every((corner) => away(corner) < 60));
+  const suggested = await drawn(page, "suggestions");
+  assert.ok(suggested.length > 0 && suggested.every((point) => away(point) > 25));
+  await says(page, "#suggestions", /linger/i);
+  await vividShare(page, "paris-lingering");
+});
+
+test("three cheap private rooms bring a rule, which can be changed or forgotten", async (t) => {
+  const { page, posts } = await guided(t, "?type=scatter#17/48.88/2.37");
+  const { features } = await (await fetch(`${paris}points?bbox=2.3,48.83,2.4,48.89`)).json();
+  const cheap = features.filter(
+    ({ properties: p }) => p.room_type === "Private room" && p.price < 36,
+  );
+  async function judge({ geometry }, verdict, ...attributes) {
+    await jump(page, geometry.coordinates, 19);
+    await drawn(page);
+    await page.locator("canvas").press("Enter");
+    for (const name of attributes) await page.locator("#details").getByLabel(name).check();
+    await press(page, verdict);
+  }
+  for (const i of [0, 0.4, 0.8]) await judge(cheap[Math.floor(i * cheap.length)], "Like");
+  await says(page, "#rules", /room_type is Private room and price up to \$[34]\d/);
+  await judge(features[0], "Dislike", "room_type");
+  const events = () => posts.flatMap((post) => post.events ?? []);
+  await eventually("the dislike is sent", async () =>
+    events().some(({ type }) => type === "dislike"),
+  );
+  assert.deepEqual(events().at(-1).attributes, ["room_type"]);
+  await jump(page, [2.34, 48.86], 11.6);
+  await drawn(page);
+  await vividShare(page, "paris-rule");
+  await assertAccessible(page);
+
+  await press(page, /^Edit .*price/);
+  await page.getByLabel("price up to").fill("25");
+  await press(page, "Save");
+  await says(page, "#rules", /Your rule: .*\$25/);
+  await press(page, /^Remove /);
+  await says(page, "#rules", /^(?!.*Your rule)/s);
+  await press(page, /^Reset/);
+  await says(page, "#rules", /Linger over a place/);
+  assert.equal(posts.at(-1).profile, undefined);
+});
+
+test("a start leads to areas of interest, and a tour jumps when motion is unwanted", async (t) => {
+  const { page, answers } = await guided(t, "");
+  await page.evaluate(() => {
+    window.moves = 0;
+    window.stippleMap.on("move", () => window.moves++);
+  });
+  await page.locator("#starts button").first().click();
+  await eventually("the start is answered", async () => answers.length === 2);
+  await drawn(page);
+  const { tour, areas } = answers.at(-1);
+  assert.equal(await page.locator("#inset line").count(), areas.features.length);
+  await press(page, "Take the tour");
+  for (const { lon } of tour.slice(0, 2)) {
+    const isThere = (lon) => Math.abs(window.stippleMap.getCenter().lng - lon) < 1e-6;
+    await page.waitForFunction(isThere, lon);
+  }
+  await press(page, "Stop the tour");
+  assert.ok((await page.evaluate(() => window.moves)) < 8);
+});
+
+test("the five lines on offer guide a map on another origin", async (t) => {
+  const explorer = await explore(t, browser, paris);
+  await press(explorer, "Use this map");
+  await explorer.locator("#sharing").getByRole("button", { name: "Guidance" }).click();
+  const snippet = await explorer.locator("#sharing pre").innerText();
+  assert.equal(snippet.split("\n").length, 5);
+
+  const html = `<link rel="icon" href="data:,"><div id="map" style="height: 400px"></div>
+    <script type="module">
+    import * as maplibregl from "${server.url}/assets/maplibre-gl.mjs";
+    const map = new maplibregl.Map({ container: "map", style: "${paris}style.json" });
+    ${snippet}</script>`;
+  const own = createServer((_, response) =>
+    response.setHeader("content-type", "text/html").end(html),
+  );
+  await once(own.listen(0, "127.0.0.1"), "listening");
+  t.after(() => own.close().closeAllConnections());
+  const url = `http://127.0.0.1:${own.address().port}/`;
+  const page = await visit(t, browser, url, { allowed: [server.url] });
+  await page.locator(".maplibregl-marker").nth(9).waitFor({ state: "attached" });
+});

@@ -56,30 +56,40 @@ def million(scores: Scores) -> None:
     csv = table(1_000_000)
     points = stipple(csv, "--layers", "points")
     three = stipple(csv, "--layers", "points,hexbins,density")
-    whole = stipple(csv)
+    stipple(csv)
     classic, rival = tippecanoe(csv), freestiler(csv)
     scores.at_least("points, times faster than tippecanoe", classic.seconds / points.seconds, 10)
     scores.at_least("points, times faster than freestiler", rival.seconds / points.seconds, 2)
     scores.at_most("points, peak MB", points.peak_mb, 500)
     scores.at_least("with hexbins and density, times faster", classic.seconds / three.seconds, 4)
-    scores.at_most(
-        "shapes, share of the other layers' time", whole.seconds / three.seconds - 1, 0.5
-    )
+
+
+def in_turn(builds: dict[str, tuple[Path, list[str]]], rounds: int) -> dict[str, float]:
+    """Median seconds. Builds take turns, since they differ by less than a machine drifts."""
+    times: dict[str, list[float]] = {name: [] for name in builds}
+    for _ in range(rounds):
+        for name, (source, flags) in builds.items():
+            (out := WORK / "ours.mbtiles").unlink(missing_ok=True)
+            start = time.perf_counter()
+            subprocess.run(build_command(source, out, *flags), check=True)
+            times[name].append(time.perf_counter() - start)
+    seconds = {name: statistics.median(each) for name, each in times.items()}
+    note(", ".join(f"{name} {each:.2f} s" for name, each in seconds.items()))
+    return seconds
+
+
+def shapes(scores: Scores) -> None:
+    csv, others = table(1_000_000), ["--layers", "points,hexbins,density"]
+    seconds = in_turn({"without": (csv, others), "with": (csv, [])}, rounds=5)
+    share = seconds["with"] / seconds["without"] - 1
+    scores.at_most("shapes, share of the other layers' time", share, 0.5)
 
 
 def formats(scores: Scores) -> None:
     csv = table(1_000_000)
     sources = {"CSV": csv, "GeoParquet": converted(csv, ".parquet")}
     sources["FlatGeobuf"] = converted(csv, ".fgb")
-    # In turn, since the differences are smaller than a machine's drift.
-    rounds: dict[str, list[float]] = {name: [] for name in sources}
-    for _ in range(9):
-        for name, source in sources.items():
-            start = time.perf_counter()
-            command = build_command(source, WORK / "ours.mbtiles", "--layers", "points")
-            subprocess.run(command, check=True)
-            rounds[name].append(time.perf_counter() - start)
-    seconds = {name: statistics.median(times) for name, times in rounds.items()}
-    note(", ".join(f"{name} {time:.2f} s" for name, time in seconds.items()))
+    builds = {name: (source, ["--layers", "points"]) for name, source in sources.items()}
+    seconds = in_turn(builds, rounds=9)
     for name in ("GeoParquet", "FlatGeobuf"):
         scores.at_most(f"{name}, share of CSV's time", seconds[name] / seconds["CSV"], 1)

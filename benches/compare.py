@@ -13,6 +13,7 @@ from harness import Scores
 
 SUITES: dict[str, Callable[[Scores], None]] = {
     "build": building.million,
+    "shapes": building.shapes,
     "formats": building.formats,
     "serve": serving.warm,
     "cold": serving.cold,

@@ -40,12 +40,14 @@ impl Atlas {
     /// Also writes the shapes to the store.
     pub fn compile(
         finder: &Finder,
-        zooms: impl Iterator<Item = Zoom> + Send,
+        zooms: impl DoubleEndedIterator<Item = Zoom> + Send,
         scratch: &Scratch,
         writer: &mut Writer,
         advance: &mut dyn FnMut(u64),
     ) -> Result<Self, Fault> {
-        let districts = zooms.flat_map(|zoom| District::all(&finder.table.keys, zoom)).zip(0..);
+        // The deepest zooms take longest, and would leave a core idle if they came last.
+        let districts =
+            zooms.rev().flat_map(|zoom| District::all(&finder.table.keys, zoom)).zip(0..);
         let find = |(): &mut (), (district, number): (District, u64)| {
             let shapes = finder.find(&district, number * DISTRICT_IDS + 1).into_iter();
             (district, shapes.map(|shape| (store::encode_shape(&shape), shape)).collect())

@@ -8,8 +8,6 @@
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashMapExt};
-
 use super::groups::Figures;
 use super::{District, Finder, Groups, Membership, Point, WIDEST};
 use crate::grid::{Key, UNITS_PER_PIXEL, Zoom};
@@ -74,13 +72,10 @@ impl Cluster {
     }
 
     pub fn membership(&self, groups: &Groups) -> Membership {
-        let number = |cell: &Cell| {
-            Key::interleave((cell.at()[0] & ((1 << self.level) - 1)) as u32, cell.at()[1] as u32).0
-        };
         Membership {
             group: groups.name(self.group).to_owned(),
             level: self.level,
-            cells: self.cells.iter().map(number).collect(),
+            cells: self.cells.iter().map(|cell| number(cell.at(), self.level)).collect(),
         }
     }
 
@@ -174,7 +169,7 @@ pub fn find(finder: &Finder, district: &District) -> Vec<Cluster> {
 /// The occupied cells at `level` of the groups whose entry in `levels` is that level.
 fn occupied(finder: &Finder, district: &District, level: u32, levels: &[u32]) -> Vec<Cell> {
     let (keys, start) = (&finder.table.keys[..], district.points.start);
-    let (shift, mut found) = (32 - level, Vec::new());
+    let (shift, mut found) = (32 - level, Vec::with_capacity(district.points.len()));
     let wanted: Vec<bool> = levels.iter().map(|&own| own == level).collect();
     // For each group, its points in the current cell and the sum of their offsets.
     let (mut sums, mut present) = (vec![(0, [0u64; 2]); levels.len()], Vec::new());
@@ -268,32 +263,46 @@ fn dense(
 /// Each pair of cells of one group that share a side or a corner, across 180° too. The cells of
 /// all groups at one place are next to each other, in order of group.
 fn touching(cells: &[Cell], level: u32) -> Vec<[u32; 2]> {
-    let name = |[x, y]: [i64; 2]| ((x & ((1 << level) - 1)) << 32 | y) as u64;
-    let places = || {
-        cells.chunk_by(|a, b| a.place == b.place).scan(0, |start, here| {
-            *start += here.len() as u32;
-            Some((here[0].at(), *start - here.len() as u32..*start))
-        })
-    };
-    let mut index = HashMap::with_capacity(places().count());
-    index.extend(places().map(|(at, range)| (name(at), range)));
+    let (mut numbers, mut starts) = (Vec::with_capacity(cells.len()), vec![0]);
+    starts.reserve(cells.len());
+    for here in cells.chunk_by(|a, b| a.place == b.place) {
+        starts.push(starts[numbers.len()] + here.len() as u32);
+        numbers.push(number(here[0].at(), level));
+    }
     let mut pairs = Vec::new();
-    for ([x, y], here) in places() {
-        for there in [[x + 1, y], [x - 1, y + 1], [x, y + 1], [x + 1, y + 1]]
-            .iter()
-            .filter_map(|&at| index.get(&name(at)))
-        {
+    for (place, here) in starts.windows(2).map(|ends| ends[0]..ends[1]).enumerate() {
+        let [x, y] = cells[here.start as usize].at();
+        for at in [[x + 1, y], [x - 1, y + 1], [x, y + 1], [x + 1, y + 1]] {
+            let Some(found) = find_near(&numbers, place, number(at, level)) else { continue };
+            let there = starts[found]..starts[found + 1];
             let (mut i, mut j) = (here.start, there.start);
             while i < here.end && j < there.end {
-                let (a, b) = (cells[i as usize].group, cells[j as usize].group);
-                if a == b {
+                let order = cells[i as usize].group.cmp(&cells[j as usize].group);
+                if order.is_eq() {
                     pairs.push([i, j]);
                 }
-                (i, j) = (i + u32::from(a <= b), j + u32::from(b <= a));
+                (i, j) = (i + u32::from(order.is_le()), j + u32::from(order.is_ge()));
             }
         }
     }
     pairs
+}
+
+/// A cell's place in Morton order. Columns wrap around the world.
+fn number([x, y]: Point, level: u32) -> u64 {
+    Key::interleave((x & ((1 << level) - 1)) as u32, y as u32).0
+}
+
+/// Searches outward from `start`, since a cell's neighbours are seldom far from it in Morton order.
+fn find_near(sorted: &[u64], start: usize, wanted: u64) -> Option<usize> {
+    let (mut low, mut high, mut stride) = (start, start + 1, 1);
+    while sorted.get(high).is_some_and(|&next| next <= wanted) {
+        (low, high, stride) = (high, sorted.len().min(high + stride), 2 * stride);
+    }
+    while low > 0 && sorted[low] > wanted {
+        (low, high, stride) = (low.saturating_sub(stride), low, 2 * stride);
+    }
+    sorted[low..high].binary_search(&wanted).ok().map(|offset| low + offset)
 }
 
 /// One cluster for each owner whose cells hold at least `least` points.
@@ -348,5 +357,13 @@ impl Sets {
     fn join(&mut self, a: u32, b: u32) {
         let (a, b) = (self.root(a), self.root(b));
         self.0[a.max(b) as usize] = a.min(b);
+    }
+}
+
+#[test]
+fn a_search_from_any_start_finds_what_a_binary_search_does() {
+    let sorted: Vec<u64> = (2..40).map(|n| n * n / 3).collect();
+    for (start, wanted) in (0..sorted.len()).flat_map(|start| (0..520).map(move |n| (start, n))) {
+        assert_eq!(find_near(&sorted, start, wanted), sorted.binary_search(&wanted).ok());
     }
 }

@@ -88,7 +88,10 @@ impl Atlas {
         let visits = self.visits[first..].iter().take_while(|visit| visit.tile == wanted);
         let shapes: Vec<_> = visits
             .filter_map(|visit| {
-                Some((store::decode_shape(&self.records[visit.record as usize..])?, visit.corner))
+                Some((
+                    store::decode_drawn_shape(&mut &self.records[visit.record as usize..])?,
+                    visit.corner,
+                ))
             })
             .collect();
 

@@ -25,7 +25,9 @@ pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
 pub use metadata::vector_layers;
 pub use points::{Point, Viewport};
 pub use sample::Sampled;
-pub use shapes::{decode as decode_shape, encode as encode_shape};
+pub use shapes::{
+    decode as decode_shape, decode_drawn as decode_drawn_shape, encode as encode_shape,
+};
 pub use verify::{Check, verify};
 pub use write::Writer;
 

@@ -46,23 +46,44 @@ pub fn encode(shape: &Shape) -> Vec<u8> {
     bytes
 }
 
+fn take_text(bytes: &mut &[u8]) -> Option<String> {
+    str::from_utf8(varint::take_bytes(bytes)?).ok().map(str::to_owned)
+}
+
+/// A count, and then that many items and `extra` more.
+fn take_list<T>(
+    bytes: &mut &[u8],
+    extra: u64,
+    mut item: impl FnMut(&mut &[u8]) -> Option<T>,
+) -> Option<Vec<T>> {
+    let count = take(bytes)?.checked_add(extra).filter(|&count| count <= bytes.len() as u64)?;
+    let mut items = Vec::with_capacity(count as usize);
+    for _ in 0..count {
+        items.push(item(bytes)?);
+    }
+    Some(items)
+}
+
 /// Reads one shape off the front of `bytes`.
 pub fn decode(mut bytes: &[u8]) -> Option<Shape> {
-    fn text(bytes: &mut &[u8]) -> Option<String> {
-        str::from_utf8(varint::take_bytes(bytes)?).ok().map(str::to_owned)
-    }
-    fn list<T>(
-        bytes: &mut &[u8],
-        extra: u64,
-        mut item: impl FnMut(&mut &[u8]) -> Option<T>,
-    ) -> Option<Vec<T>> {
-        (0..take(bytes)?.checked_add(extra)?).map(|_| item(bytes)).collect()
-    }
     let bytes = &mut bytes;
+    let drawn = decode_drawn(bytes)?;
+    let mix = take_list(bytes, 0, |bytes| Some((take_text(bytes)?, take(bytes)?)))?;
+    let (group, level, mut cell) =
+        (take_text(bytes)?, take(bytes).filter(|level| (1..=32).contains(level))? as u32, 0u64);
+    let cells = take_list(bytes, 0, |bytes| {
+        cell = cell.checked_add(take(bytes)?)?;
+        Some(cell)
+    })?;
+    Some(Shape { membership: Membership { group, level, cells }, mix, ..drawn })
+}
+
+/// Reads as much of a shape as tiles show, and leaves its mix and membership empty.
+pub fn decode_drawn(bytes: &mut &[u8]) -> Option<Shape> {
     let (id, zoom, count) = (take(bytes)?, Zoom::new(take(bytes)?.try_into().ok()?)?, take(bytes)?);
-    let (relevance, category) = (take(bytes)? as f64 / 1000.0, text(bytes)?);
+    let (relevance, category) = (take(bytes)? as f64 / 1000.0, take_text(bytes)?);
     let mut pen = [0i64; 2];
-    let mut outline = list(bytes, 1, |bytes| {
+    let mut outline = take_list(bytes, 1, |bytes| {
         pen = [
             pen[0].checked_add(unzigzag(take(bytes)?))?,
             pen[1].checked_add(unzigzag(take(bytes)?))?,
@@ -70,19 +91,12 @@ pub fn decode(mut bytes: &[u8]) -> Option<Shape> {
         Some(pen)
     })?;
     let label = outline.remove(0);
-    let names = list(bytes, 0, |bytes| {
-        let (text, start) = (text(bytes)?, take(bytes)? as u32);
+    let names = take_list(bytes, 0, |bytes| {
+        let (text, start) = (take_text(bytes)?, take(bytes)? as u32);
         Some(Name { text, along: start..start.checked_add(take(bytes)? as u32)? })
     })?;
-    let mix = list(bytes, 0, |bytes| Some((text(bytes)?, take(bytes)?)))?;
-    let (group, level, mut cell) =
-        (text(bytes)?, take(bytes).filter(|level| (1..=32).contains(level))? as u32, 0u64);
-    let cells = list(bytes, 0, |bytes| {
-        cell = cell.checked_add(take(bytes)?)?;
-        Some(cell)
-    })?;
     let (category, membership) =
-        (Some(category).filter(|name| !name.is_empty()), Membership { group, level, cells });
+        (Some(category).filter(|name| !name.is_empty()), Membership::default());
     (outline.len() >= 3).then_some(Shape {
         id,
         zoom,
@@ -93,7 +107,7 @@ pub fn decode(mut bytes: &[u8]) -> Option<Shape> {
         label,
         names,
         membership,
-        mix,
+        mix: Vec::new(),
     })
 }
 

@@ -11,7 +11,7 @@ use super::cluster::Cluster;
 use super::outline::Site;
 use crate::grid::Zoom;
 use crate::layers::points::Precedence;
-use crate::table::{Labels, Value};
+use crate::table::Labels;
 
 /// Members are gathered into sites this many quadtree levels below their cell.
 const SITE_DEPTH: u32 = 2;
@@ -36,13 +36,12 @@ impl<'a> Members<'a> {
         let room =
             (4 + cluster.cells.len() * cluster.cell_units(zoom) as usize / 256).min(MOST_NAMES);
 
-        let (mut sites, mut best) = (Vec::<Site>::new(), BinaryHeap::new());
+        let (mut sites, mut best) = (
+            Vec::<Site>::with_capacity(2 * cluster.cells.len()),
+            BinaryHeap::with_capacity(room + 1),
+        );
         // For each category: all its points in these cells, and the members among them.
         let mut counts: HashMap<u32, [u64; 2]> = HashMap::default();
-        let mut tally = |code: u32, [all, members]: [u64; 2]| {
-            let count = counts.entry(code).or_default();
-            *count = [count[0] + all, count[1] + members];
-        };
         // Most maps have few categories, and these spare their points the hashing.
         let mut first_codes = [[0; 2]; 32];
         for cell in &cluster.cells {
@@ -51,10 +50,10 @@ impl<'a> Members<'a> {
             for index in cell.points() {
                 let is_member = finder.groups.of(index).contains(&cluster.group);
                 let code = codes.map_or(Labels::MISSING, |codes| codes[index]);
-                match first_codes.get_mut(code as usize) {
-                    Some(count) => *count = [count[0] + 1, count[1] + u64::from(is_member)],
-                    None => tally(code, [1, is_member.into()]),
-                }
+                let count = first_codes
+                    .get_mut(code as usize)
+                    .unwrap_or_else(|| counts.entry(code).or_default());
+                *count = [count[0] + 1, count[1] + u64::from(is_member)];
                 if !is_member {
                     continue;
                 }
@@ -69,10 +68,10 @@ impl<'a> Members<'a> {
                 site = square;
 
                 let contender = (precedence(index), index);
-                if (best.len() < room || best.peek().is_some_and(|worst| contender < *worst))
-                    && name(index).is_some()
+                if (best.len() < room || best.peek().is_some_and(|(worst, _)| contender < *worst))
+                    && let Some(name) = name(index)
                 {
-                    best.push(contender);
+                    best.push((contender, name.text()));
                     if best.len() > room {
                         best.pop();
                     }
@@ -80,21 +79,19 @@ impl<'a> Members<'a> {
             }
         }
 
-        (0..)
+        let present = (0..)
             .zip(first_codes)
-            .filter(|&(code, count)| code != Labels::MISSING && count[0] > 0)
-            .for_each(|(code, count)| tally(code, count));
-
-        let names = best.into_sorted_vec().into_iter().filter_map(|(_, index)| name(index));
-        let with_name =
-            |(&code, &count): (&u32, &[u64; 2])| Some((table.category.as_ref()?.name(code), count));
-        let mut mix: Vec<_> = counts.iter().filter_map(with_name).collect();
+            .chain(counts)
+            .filter(|&(code, count)| code != Labels::MISSING && count[0] > 0);
+        let with_name = |(code, count)| Some((table.category.as_ref()?.name(code), count));
+        let mut mix: Vec<(&str, [u64; 2])> = Vec::with_capacity(MIX_CATEGORIES);
+        mix.extend(present.filter_map(with_name));
         mix.sort_unstable_by_key(|&(name, count)| (Reverse(count[0]), name));
         let commonest =
             mix.iter().filter(|(_, count)| count[1] > 0).min_by_key(|(_, count)| Reverse(count[1]));
         Self {
             sites,
-            names: names.map(Value::text).collect(),
+            names: best.into_sorted_vec().into_iter().map(|(_, name)| name).collect(),
             commonest: commonest.map(|(name, _)| (*name).to_owned()),
             mix: mix
                 .iter()

@@ -159,7 +159,7 @@ pub struct Name {
 }
 
 /// The members are the points of `group` in these quadtree cells.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Membership {
     /// A cluster's or a category's name; empty if the points are not grouped.
     pub group: String,

@@ -50,11 +50,13 @@ impl Page {
                 for x in span(0).map(|x| x & (self.across - 1)) {
                     let sheet = [x / SHEET, y.div_euclid(SHEET)];
                     if latest.0 != sheet {
-                        latest = (sheet, *self.sheets.entry(sheet).or_insert(self.all.len()));
-                        self.all.resize(
-                            self.sheets.len() * (SHEET * SHEET) as usize,
-                            Square::default(),
-                        );
+                        let start = self.sheets.entry(sheet).or_insert_with(|| {
+                            let start = self.all.len();
+                            self.all
+                                .extend_from_slice(&[Square::default(); (SHEET * SHEET) as usize]);
+                            start
+                        });
+                        latest = (sheet, *start);
                     }
                     let place = latest.1 + (y.rem_euclid(SHEET) * SHEET + x % SHEET) as usize;
                     if std::mem::replace(&mut self.all[place].visit, self.visit) != self.visit {

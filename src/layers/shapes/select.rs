@@ -35,9 +35,10 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let (mut page, mut under, mut lettered) = (Page::new(zoom), Vec::new(), Vec::new());
+    let mut middles = Vec::new();
     let choose = |(_, cluster, relevance): (f64, &'a Cluster, f64)| {
-        let middles: Vec<Point> =
-            cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)).collect();
+        middles.clear();
+        middles.extend(cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)));
         // Roughly what its shape will cover.
         page.squares(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
         let buried = under.iter().filter(|&&square| page.all[square].depth >= DEEPEST).count();
@@ -52,7 +53,7 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
             typography::width(text, size) / 2 + PADDING,
             size as i64 * i64::from(UNITS_PER_PIXEL) / 2 + PADDING,
         ];
-        let mut free = places(cluster, &middles, zoom).into_iter().filter(|&at| {
+        let mut free = places(cluster, &middles, zoom).filter(|&at| {
             page.squares(&[at], half, &mut lettered);
             lettered.iter().all(|&square| !page.all[square].lettered)
         });
@@ -79,7 +80,7 @@ fn merit(finder: &Finder, cluster: &Cluster) -> f64 {
 
 /// Where a label could stand, best first: the middle of the members, then their cells, from the
 /// middle outward with those on the rim last.
-fn places(cluster: &Cluster, middles: &[Point], zoom: Zoom) -> Vec<Point> {
+fn places(cluster: &Cluster, middles: &[Point], zoom: Zoom) -> impl Iterator<Item = Point> + use<> {
     let centre =
         [0, 1].map(|axis| middles.iter().map(|at| at[axis]).sum::<i64>() / middles.len() as i64);
     let is_small = middles.len() <= SMALL_CELLS;
@@ -92,11 +93,10 @@ fn places(cluster: &Cluster, middles: &[Point], zoom: Zoom) -> Vec<Point> {
         (ring::distance(at, centre) as i64 + exposed * cluster.cell_units(zoom), at)
     };
     let mut ranked: Vec<_> = cluster.cells.iter().zip(middles).map(rank).collect();
+    if ranked.len() > TRIES {
+        ranked.select_nth_unstable(TRIES);
+        ranked.truncate(TRIES);
+    }
     ranked.sort_unstable();
-    is_small
-        .then_some(centre)
-        .into_iter()
-        .chain(ranked.into_iter().map(|(_, at)| at))
-        .take(TRIES)
-        .collect()
+    is_small.then_some(centre).into_iter().chain(ranked.into_iter().map(|(_, at)| at)).take(TRIES)
 }

@@ -76,12 +76,16 @@ pub fn wrap(sites: &[Site], cell: i64) -> Outline {
 /// the bottom, so each chain sorts only half of the corners.
 fn convex_hull(sites: &[Site]) -> Vec<Point> {
     let chain = |corners: fn(&Site) -> [Point; 2], sign: i64| {
-        let mut points: Vec<Point> =
-            sites.iter().flat_map(corners).map(|at| at.map(|n| n * sign)).collect();
+        // As one number each, since those sort several times faster than pairs.
+        let origin = sites[0].min.map(|n| n * sign);
+        let packed =
+            |[x, y]: Point| ((x * sign - origin[0]) << 32) + (y * sign - origin[1]) + (1 << 31);
+        let mut points: Vec<i64> = sites.iter().flat_map(corners).map(packed).collect();
         points.sort_unstable();
-        points.dedup_by_key(|at| at[0]);
-        let mut chain: Vec<Point> = Vec::new();
-        for at in points {
+        points.dedup_by_key(|point| *point >> 32);
+        let mut chain: Vec<Point> = Vec::with_capacity(16);
+        for point in points {
+            let at = [origin[0] + (point >> 32), origin[1] + i64::from(point as u32) - (1 << 31)];
             while chain.last_chunk().is_some_and(|&[a, b]| ring::turn(a, b, at) <= 0) {
                 chain.pop();
             }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::advice::{Colour, Tone};
+use crate::advice::Tone;
 
 /// Gzipped GeoJSON.
 pub const OUTLINES: &[u8] = include_bytes!("../viewer/world.geojson.gz");
@@ -26,6 +26,7 @@ fn fade(from: impl Serialize, to: impl Serialize) -> Value {
     json!(["interpolate", ["linear"], ["zoom"], FADE.0, from, FADE.1, to])
 }
 
+/// The borders come last.
 pub fn layers(tone: Tone) -> [Value; 3] {
     let ground = tone.ground();
     [
@@ -37,13 +38,9 @@ pub fn layers(tone: Tone) -> [Value; 3] {
             "id": "land", "type": "fill", "source": SOURCE, "maxzoom": FADE.1,
             "paint": { "fill-color": ground.land, "fill-antialias": false },
         }),
-        borders("borders", ground.border),
+        json!({
+            "id": "borders", "type": "line", "source": SOURCE, "maxzoom": FADE.1,
+            "paint": { "line-color": ground.border, "line-width": 0.6, "line-opacity": fade(1, 0) },
+        }),
     ]
-}
-
-pub fn borders(id: &str, colour: Colour) -> Value {
-    json!({
-        "id": id, "type": "line", "source": SOURCE, "maxzoom": FADE.1,
-        "paint": { "line-color": colour, "line-width": 0.6, "line-opacity": fade(1, 0) },
-    })
 }

@@ -13,9 +13,11 @@ pub(super) const SOURCE: &str = "stipple";
 pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
     let marks::Marks { layers, legend } = marks::draw(manifest, options);
     let source = source(about, manifest, links, &layers, options.ramp);
-    // Hexagons cover the land, and would leave nothing to find one's way by.
-    let above = (options.map_type == MapType::Hexbin)
-        .then(|| basemap::borders("borders-above", options.tone.ground().land));
+    // Marks that cover the land go under the borders, or there is nothing to find one's way by.
+    let mut all = basemap::layers(options.tone).to_vec();
+    let covers = matches!(options.map_type, MapType::Hexbin | MapType::Heatmap);
+    let place = all.len() - usize::from(covers);
+    all.splice(place..place, layers);
     let (centre, zoom) = manifest.camera();
     json!({
         "version": 8,
@@ -31,7 +33,7 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
         },
         "glyphs": links.glyphs(),
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
-        "layers": basemap::layers(options.tone).into_iter().chain(layers).chain(above).collect::<Vec<_>>(),
+        "layers": all,
     })
 }
 

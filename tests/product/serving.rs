@@ -107,7 +107,8 @@ fn there_is_a_style_for_each_type_that_the_map_has_layers_for() {
         ("?type=heatmap&ramp=viridis", "raster"),
     ] {
         let style = server.json(&format!("/maps/map/style.json{query}"));
-        assert_eq!(style["layers"].as_array().unwrap().last().unwrap()["type"], layer);
+        let mut layers = style["layers"].as_array().unwrap().iter();
+        assert_eq!(layers.rfind(|each| each["source"] == "stipple").unwrap()["type"], layer);
         let url = style["sources"]["stipple"]["tiles"][0]
             .as_str()
             .unwrap()

@@ -40,9 +40,9 @@ pub struct Body {
 }
 
 impl Body {
-    /// Spare capacity is given back, since the cache weighs only the length.
-    pub fn new(bytes: impl Into<Box<[u8]>>, gzipped: bool) -> Self {
-        let bytes = Bytes::from(bytes.into());
+    /// Copies the bytes, since the cache weighs only their length and shrinking may free nothing.
+    pub fn new(bytes: impl AsRef<[u8]>, gzipped: bool) -> Self {
+        let bytes = Bytes::copy_from_slice(bytes.as_ref());
         let etag = HeaderValue::try_from(format!("\"{:016x}\"", xxh3_64(&bytes)));
         Self { bytes, gzipped, etag: etag.unwrap_or(HeaderValue::from_static("\"\"")) }
     }

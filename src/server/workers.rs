@@ -1,13 +1,17 @@
 //! Slow work, off the request threads: a few jobs run, a bounded number wait, the rest are refused.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use actix_web::http::StatusCode;
-use tokio::sync::Semaphore;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::{Semaphore, oneshot};
 
 use super::problem::Problem;
 
 pub struct Workers {
+    threads: usize,
+    /// Always the same threads, since each that has drawn a tile holds on to megabytes of heap.
+    pool: OnceLock<Result<ThreadPool, Problem>>,
     running: Arc<Semaphore>,
     admitted: Semaphore,
     refusal: StatusCode,
@@ -26,7 +30,13 @@ impl Workers {
 
     fn new(threads: usize, waiting_for_each: usize, refusal: StatusCode) -> Self {
         let admitted = Semaphore::new(threads * waiting_for_each);
-        Self { running: Arc::new(Semaphore::new(threads)), admitted, refusal }
+        Self {
+            threads,
+            pool: OnceLock::new(),
+            running: Arc::new(Semaphore::new(threads)),
+            admitted,
+            refusal,
+        }
     }
 
     pub async fn run<T: Send + 'static>(
@@ -36,7 +46,15 @@ impl Workers {
         let _admitted = self.admitted.try_acquire().map_err(|_| Problem::busy(self.refusal))?;
         let turn = Arc::clone(&self.running).acquire_owned().await.map_err(Problem::internal)?;
         // The turn moves into the job, which runs to its end even if the client has gone.
-        let done = actix_web::rt::task::spawn_blocking(move || (job(), turn).0);
+        let (result, done) = oneshot::channel();
+        self.pool()?.spawn(move || _ = result.send((job(), turn).0));
         done.await.map_err(Problem::internal)?
+    }
+
+    fn pool(&self) -> Result<&ThreadPool, Problem> {
+        // With a handler, a job that panics fails its own request and not the process.
+        let builder = || ThreadPoolBuilder::new().num_threads(self.threads).panic_handler(drop);
+        let pool = self.pool.get_or_init(|| builder().build().map_err(Problem::internal));
+        pool.as_ref().map_err(Problem::clone)
     }
 }

@@ -24,7 +24,10 @@ async function bytesFor(place) {
     }
   });
   await page.goto(url + place);
-  await page.waitForFunction("window.stippleMap?.isStyleLoaded() && stippleMap.loaded()");
+  await page.waitForFunction(() => {
+    const map = Reflect.get(window, "stippleMap");
+    return map?.isStyleLoaded() && map.loaded();
+  });
   await page.close();
   if (bytes === 0) throw new Error(`no tile was fetched for ${url}${place}`);
   return bytes;

@@ -17,6 +17,8 @@ const browser = await chromium.launch({ executablePath, args });
  */
 async function bytesFor(place) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  // With no GPU, the fullest views take a busy machine a long time to draw.
+  page.setDefaultTimeout(120_000);
   let bytes = 0;
   page.on("response", (response) => {
     if (/\d\.(mvt|png)$/.test(response.url())) {

@@ -2,8 +2,7 @@
 
 use clap::ArgMatches;
 
-use super::progress::Progress;
-use super::{Outcome, print};
+use super::{Outcome, print, progress};
 use crate::build;
 use crate::layers::Kind;
 use crate::store::Store;
@@ -27,9 +26,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         [] => return Err("there is nothing to advise on. Name an input or a store".into()),
         [path] if Store::is_at(path) => show(&Choices::of(&Store::open(path)?.manifest), as_json),
         _ => {
-            let progress = Progress::new(recipe.quiet != Some(true));
-            let (findings, verdict) = build::advise(&recipe, &|event| progress.show(&event))?;
-            drop(progress);
+            let (findings, verdict) = progress::during(&recipe, build::advise)?;
             print::warnings(&findings);
             let layers = recipe.layers.as_deref().unwrap_or(&Kind::ALL);
             show(&Choices { verdict: &verdict, overrides: &recipe.advice, layers }, as_json);

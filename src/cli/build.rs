@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgMatches, FromArgMatches};
 
-use super::progress::Progress;
-use super::{Outcome, print};
+use super::{Outcome, print, progress};
 use crate::build::{self, Recipe, Report};
 use crate::style::Choices;
 use crate::words;
@@ -44,10 +43,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
 
 /// Builds, showing progress and then the report.
 pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
-    let progress = Progress::new(recipe.quiet != Some(true));
-    let report = build::build(recipe, &|event| progress.show(&event));
-    drop(progress);
-    let report = report?;
+    let report = progress::during(recipe, build::build)?;
     print::warnings(&report.findings);
     if recipe.json == Some(true) {
         print::json(&report.to_json());

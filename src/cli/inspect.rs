@@ -5,8 +5,7 @@ use std::path::Path;
 use clap::ArgMatches;
 use serde_json::json;
 
-use super::progress::Progress;
-use super::{Outcome, print};
+use super::{Outcome, print, progress};
 use crate::build;
 use crate::store::Store;
 use crate::table::Column;
@@ -31,9 +30,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         [path] if Store::is_at(path) => return store(path, as_json),
         _ => {}
     }
-    let progress = Progress::new(recipe.quiet != Some(true));
-    let findings = build::inspect(&recipe, &|event| progress.show(&event))?;
-    drop(progress);
+    let findings = progress::during(&recipe, build::inspect)?;
     print::warnings(&findings);
     if as_json {
         print::json(&findings.to_json());

@@ -4,7 +4,13 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::build::Event;
+use crate::build::{Event, Recipe};
+
+/// Shows the progress of `work` unless the recipe asks for quiet, and clears it afterwards.
+pub fn during<T>(recipe: &Recipe, work: fn(&Recipe, &(dyn Fn(Event) + Sync)) -> T) -> T {
+    let progress = Progress::new(recipe.quiet != Some(true));
+    work(recipe, &|event| progress.show(&event))
+}
 
 /// Clears itself on drop.
 pub struct Progress(ProgressBar);

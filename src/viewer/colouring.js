@@ -1,7 +1,7 @@
 /** @file Colours marks by any attribute or aggregate, on a scale fitted to the marks in view. */
 
 import { textOf } from "./conditions.js";
-import { quantity, title } from "./words.js";
+import { fieldOf, quantity, title } from "./words.js";
 
 /** @import { Values } from "./settings.js" */
 /** @import { Legend, LegendEntry, Page } from "./types.js" */
@@ -87,9 +87,7 @@ export function colouring(page, { by, tone }, scale, metadata) {
   }
   const ramp = [...colours, ...page.ramps].find(({ ramp }) => ramp === metadata["stipple:ramp"]);
   const { stops } = ramp ?? colours[0];
-  const unit = page.fields.find(
-    ({ name }) => name === by.replace(/^(mean|sum|min|max)_/, ""),
-  )?.unit;
+  const unit = fieldOf(page, by)?.unit;
   const starts = [scale.least, ...scale.breaks];
   const entries = starts.map((start, i) => {
     const colour = stops[Math.round((i / Math.max(starts.length - 1, 1)) * (stops.length - 1))];

@@ -4,7 +4,7 @@ import { getJson } from "./api.js";
 import { announce, box, button, byId, element, note } from "./dom.js";
 import { SUGGESTIONS } from "./overlays.js";
 import { onPick } from "./picking.js";
-import { grouped, quantity, title } from "./words.js";
+import { fieldOf, grouped, quantity, title } from "./words.js";
 
 /** @import { Guidance } from "./guidance.js" */
 /** @import { MapGeoJSONFeature } from "./maplibre-gl.mjs" */
@@ -147,9 +147,7 @@ export class Details {
    * @param {unknown} value
    */
   #row(term, name, value) {
-    const field = this.scene.page.fields.find(
-      (f) => f.name === name.replace(/^(mean|sum|min|max)_/, ""),
-    );
+    const field = fieldOf(this.scene.page, name);
     // A whole number with no unit may be a year or a code, which must not be grouped.
     const isQuantity =
       typeof value === "number" && (!field || field.unit || field.type === "float");

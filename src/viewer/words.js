@@ -33,3 +33,12 @@ const TITLES = new Map([
 export function title(property) {
   return TITLES.get(property) ?? property.replace(/^(mean|sum|min|max|count)_/, "$1 ");
 }
+
+/**
+ * The attribute that a property holds, or is an aggregate of, and whose unit it therefore has.
+ * @param {import("./types.js").Page} page
+ * @param {string} property
+ */
+export function fieldOf(page, property) {
+  return page.fields.find(({ name }) => name === property.replace(/^(mean|sum|min|max)_/, ""));
+}

@@ -33,15 +33,23 @@ test("the demo opens on the advised type, and offers the others in order", async
   assert.deepEqual(offered, ranked);
   assert.equal(await page.locator("#types [aria-pressed=true]").getAttribute("value"), ranked[0]);
   await page.waitForFunction(() => [...document.images].every((image) => image.naturalWidth > 0));
-
-  const legends = new Set();
-  for (const type of TYPES) {
-    await chooseType(page, type);
-    assert.ok((await vividShare(page, `demo-${type}`)) > 0.002, `${type} drew nothing`);
-    legends.add(await page.locator("#legend").innerText());
-  }
-  assert.equal(legends.size, TYPES.length);
 });
+
+for (const [name, server] of [
+  ["demo", demo],
+  ["seattle", files],
+]) {
+  test(`${name} is drawn as each type of map, with a legend`, async (t) => {
+    const page = await explore(t, browser, `${server.url}/maps/${name}/`);
+    const legends = new Set();
+    for (const type of TYPES) {
+      await chooseType(page, type);
+      assert.ok((await vividShare(page, `${name}-${type}`)) > 0.002, `${type} drew nothing`);
+      legends.add(await page.locator("#legend").innerText());
+    }
+    assert.equal(legends.size, TYPES.length);
+  });
+}
 
 test("the look follows its controls, and lives in the URL with the view", async (t) => {
   const page = await open(t, "paris/?type=scatter#14/48.86/2.35");

@@ -78,8 +78,11 @@ impl Map {
 
     /// To be asked after reading: what was read from a file that is being overwritten is not this
     /// build's.
-    pub(in crate::server) fn vouch<T>(&self, read: Result<T, Problem>) -> Result<T, Problem> {
-        if self.held.is_intact() { read } else { Err(Problem::overwritten()) }
+    pub(in crate::server) fn vouch<T>(
+        &self,
+        read: Result<T, impl Into<Problem>>,
+    ) -> Result<T, Problem> {
+        if self.held.is_intact() { read.map_err(Into::into) } else { Err(Problem::overwritten()) }
     }
 
     pub(in crate::server) fn store(&self) -> Result<&Store, Problem> {

@@ -5,7 +5,6 @@ use actix_web::HttpRequest;
 use super::query::Query;
 use super::{Answer, Route, Shared, documents, named_map};
 use crate::advice::{Counts, Verdict};
-use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 use crate::style::{Choices, preview};
 
@@ -31,9 +30,7 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
     };
     let job = move || {
         let (store, mut counts) = (map.store()?, Counts::around(bounds));
-        map.vouch(
-            store.positions_in(bounds, |at, weight| counts.add(at, weight)).map_err(Problem::from),
-        )?;
+        map.vouch(store.positions_in(bounds, |at, weight| counts.add(at, weight)))?;
         Ok(Choices { verdict: &Verdict::of(&counts), ..Choices::of(&store.manifest) }.to_json())
     };
     Ok(reply::json(&request, &state.workers.run(job).await?, Lifetime::Short))
@@ -45,11 +42,6 @@ async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
         documents::options(&request, &map.store()?.manifest, None, |_| true)?,
         reply::accepts_gzip(&request),
     );
-    let job = move || {
-        Ok(Body::text(
-            map.vouch(preview::draw(map.store()?, options).map_err(Problem::from))?,
-            gzip,
-        ))
-    };
+    let job = move || Ok(Body::text(map.vouch(preview::draw(map.store()?, options))?, gzip));
     Ok(state.workers.run(job).await?.reply(&request, SVG, Lifetime::Short))
 }

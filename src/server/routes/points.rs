@@ -39,7 +39,7 @@ async fn viewport(request: HttpRequest, state: Shared) -> Answer {
     let gzip = reply::accepts_gzip(&request);
     let job = move || {
         let store = map.store()?;
-        let (points, truncated) = map.vouch(store.points_in(viewport).map_err(Problem::from))?;
+        let (points, truncated) = map.vouch(store.points_in(viewport))?;
         // One feature at a time: a tree of them all would take many times the memory of their text.
         let features: Vec<_> =
             points.iter().map(|point| point.to_geojson(&store.manifest).to_string()).collect();
@@ -57,9 +57,7 @@ async fn count(request: HttpRequest, state: Shared) -> Answer {
     let bounds = Query::of(&request)?.get("bbox")?.unwrap_or(Bounds::WORLD);
     let job = move || {
         let (store, mut count) = (map.store()?, 0.0);
-        let estimated = map.vouch(
-            store.positions_in(bounds, |_, weight| count += weight).map_err(Problem::from),
-        )?;
+        let estimated = map.vouch(store.positions_in(bounds, |_, weight| count += weight))?;
         Ok(json!({ "count": f64::round(count) as u64, "estimated": estimated }))
     };
     Ok(reply::json(&request, &state.workers.run(job).await?, lifetime))
@@ -72,7 +70,7 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
     let gzip = reply::accepts_gzip(&request);
     let job = move || {
         let store = map.store()?;
-        let point = map.vouch(store.point(id).map_err(Problem::from))?.ok_or_else(unknown)?;
+        let point = map.vouch(store.point(id))?.ok_or_else(unknown)?;
         Ok(Body::text(point.to_geojson(&store.manifest).to_string(), gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))

@@ -118,10 +118,12 @@ fn one_large_cluster() {
         (shapes::Options::default(), shapes::District { zoom, points: 0..table.len() });
     let find = || {
         let groups = shapes::Groups::new(&table, Some(0));
-        shapes::Finder { table: &table, groups, options: &options, label: Some(0) }
-            .find(&district, 1)
+        let finder = shapes::Finder { table: &table, groups, options: &options, label: Some(0) };
+        let mut counts = Vec::new();
+        finder.find(&district, 1, |shape| counts.push(shape.count));
+        counts
     };
-    let (seconds, members) = (best(3, find), find()[0].count);
+    let (seconds, members) = (best(3, find), find()[0]);
     println!("a shape of {members} points: {seconds:.2} s (target: under 2 s)");
     assert!(members == 1_000_000 && seconds < 2.0);
 }

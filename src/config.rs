@@ -21,13 +21,19 @@ pub struct Error {
 }
 
 pub fn load<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
-    let error = |line, problem| Error { path: path.to_owned(), line, problem };
-    let text = read(path).map_err(|problem| error(None, problem))?;
-    toml::from_str(&text).map_err(|cause| {
+    parse(
+        path,
+        &read(path).map_err(|problem| Error { path: path.to_owned(), line: None, problem })?,
+    )
+}
+
+/// `path` is what errors call the text.
+pub fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
+    toml::from_str(text).map_err(|cause| {
         let line = cause
             .span()
             .map(|span| text.bytes().take(span.start).filter(|&b| b == b'\n').count() + 1);
-        error(line, explain(cause.message()))
+        Error { path: path.to_owned(), line, problem: explain(cause.message()) }
     })
 }
 

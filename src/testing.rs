@@ -3,7 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::grid::Position;
-use crate::table::{Layout, Run, Runs, Scratch, Table, Value};
+use crate::table::{Layout, PlacedRun, Run, Runs, Scratch, Table, Value};
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -32,6 +32,6 @@ pub fn table<'a, const N: usize>(
     }
     run.sort();
     let mut runs = Runs::new(&scratch());
-    runs.push(run, 0, (0..N).collect()).unwrap();
+    runs.push(PlacedRun { run, rows_before: 0, columns: (0..N).collect() }).unwrap();
     runs.merge(layout, |_, value, _| Some(value), |_| ()).unwrap()
 }

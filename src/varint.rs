@@ -2,6 +2,12 @@
 
 #[inline]
 pub fn put(out: &mut Vec<u8>, mut value: u64) {
+    // Coordinates and tags take one byte or two at random, so that choice is made without a branch.
+    if value < 1 << 14 {
+        let is_long = value >= 0x80;
+        out.extend_from_slice(&[value as u8 & 0x7f | u8::from(is_long) << 7, (value >> 7) as u8]);
+        return out.truncate(out.len() - usize::from(!is_long));
+    }
     while value >= 0x80 {
         out.push(value as u8 | 0x80);
         value >>= 7;

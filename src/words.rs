@@ -1,4 +1,4 @@
-//! Numbers, sizes and lists as they read in messages.
+//! Numbers, sizes, names and lists as people read and write them.
 
 use std::fmt::Write;
 
@@ -87,6 +87,11 @@ pub fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut shown: Vec<_> = names.by_ref().take(30).map(|n| format!("`{}`", excerpt(n))).collect();
     shown.extend(names.next().map(|_| "…".to_owned()));
     shown.join(", ")
+}
+
+/// Lower-case letters and digits alone, so that `Room Type` and `room_type` compare equal.
+pub fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// The words of a column's name: `hostId` and `host_id` are both `host`, `id`.

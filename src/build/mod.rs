@@ -1,7 +1,9 @@
 //! The build: read, sort, plan, draw, write.
 
+mod bulk;
 mod columns;
 mod describe;
+mod disk;
 mod progress;
 mod rasters;
 mod recipe;
@@ -20,6 +22,7 @@ pub use report::{Findings, Report};
 pub use settings::DEFAULT_FOLDER;
 
 use self::columns::Choices;
+use self::disk::Disk;
 use self::progress::Stages;
 use self::settings::Settings;
 use self::shapes::Atlas;
@@ -29,7 +32,7 @@ use crate::input::{self, Survey};
 use crate::layers::shapes::{Finder, Groups};
 use crate::layers::{Kind, Plan, density, points};
 use crate::store::{self, Roles, Writer};
-use crate::table::{Layout, Runs, Scratch, Table};
+use crate::table::{Layout, PlacedRun, Runs, Scratch, Table};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -54,7 +57,7 @@ pub fn build(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Repor
 
 /// Reads the input as a build would, and writes nothing.
 pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Findings, Error> {
-    let (survey, choices) = read(recipe, None, &mut Stages::new(listener))?;
+    let (survey, choices) = read(recipe, &mut Stages::new(listener), |_, _| Ok(()))?;
     Ok(Findings::new(survey, &choices))
 }
 
@@ -65,7 +68,9 @@ pub fn advise(
 ) -> Result<(Findings, Verdict), Error> {
     let folder = std::env::temp_dir();
     let mut runs = Runs::new(&Scratch::new(Settings::of(recipe)?.table_bytes, &folder));
-    let (survey, choices) = read(recipe, Some(&mut runs), &mut Stages::new(listener))?;
+    let (survey, choices) = read(recipe, &mut Stages::new(listener), |placed, _| {
+        runs.push(placed).map_err(input::Fault::Spill)
+    })?;
     let positions = runs
         .merge(&Layout::default(), |_, _, _| None, |_| ())
         .map_err(|cause| Error::Scratch { folder, cause })?;
@@ -73,16 +78,21 @@ pub fn advise(
     Ok((Findings::new(survey, &choices), verdict))
 }
 
+/// `keep` gets each run, and the number of points to expect in all.
 fn read(
     recipe: &Recipe,
-    runs: Option<&mut Runs>,
     stages: &mut Stages,
+    mut keep: impl FnMut(PlacedRun, u64) -> Result<(), input::Fault>,
 ) -> Result<(Survey, Choices), Error> {
     let inputs = recipe.inputs();
     let bytes =
         inputs.iter().map(|path| Some(path.metadata().ok()?.len()).filter(|&len| len > 0)).sum();
-    let survey = stages
-        .run("read", bytes, |advance| input::read(inputs, &recipe.reading(), runs, advance))?;
+    let survey = stages.run("read", bytes, |advance| {
+        input::read(inputs, &recipe.reading(), &mut |placed, progress| {
+            advance(progress.bytes);
+            keep(placed, progress.expected_points)
+        })
+    })?;
     let choices =
         columns::choose(recipe, &survey).map_err(|fault| input::Error::of_all(inputs, fault))?;
     Ok((survey, choices))
@@ -95,8 +105,11 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
     let in_scratch = |cause| Error::Scratch { folder: folder.clone(), cause };
     let scratch = Scratch::new(settings.table_bytes, &folder);
 
-    let mut runs = Runs::new(&scratch);
-    let (survey, choices) = read(recipe, Some(&mut runs), &mut stages)?;
+    let (mut runs, mut disk) = (Runs::new(&scratch), Disk::new(&folder, recipe, settings));
+    let (survey, choices) = read(recipe, &mut stages, |placed, expected_points| {
+        disk.check_reading(&placed.run, expected_points)?;
+        runs.push(placed).map_err(input::Fault::Spill)
+    })?;
     let count = survey.counts.points;
     let table = stages.run("sort", Some(count), |advance| {
         runs.merge(
@@ -111,6 +124,8 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
     let thinned =
         stages.run("thin", None, |_| points::thin(&table, settings.thinning, zoom_range, &scratch));
     let (thinning, min_zooms) = thinned.map_err(in_scratch)?;
+    let estimated_bytes = (stages.run("disk", None, |_| disk.check_store(&table, &min_zooms)))
+        .map_err(|fault| input::Error::of_all(recipe.inputs(), fault))?;
 
     let zooms = settings.min_zoom.through(settings.max_zoom);
     let work = count * zooms.clone().count() as u64;
@@ -176,14 +191,11 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         .map_err(in_store)?;
 
     let mut findings = Findings::new(survey, &choices);
-    if let Some(id) = manifest.roles.id.as_ref().filter(|_| !table.ids_from_column) {
-        findings.notes.push(format!(
-            "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
-        ));
-    }
+    findings.add_outcome(&table, &manifest);
     let run = report::Run {
         output: settings.output.clone(),
         bytes: written.bytes,
+        estimated_bytes,
         spilled_bytes: scratch.spilled(),
         threads: rayon::current_num_threads(),
         stages: stages.times,

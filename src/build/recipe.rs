@@ -143,6 +143,10 @@ pub struct Recipe {
     #[arg(long, value_name = "SIZE", help_heading = RUNNING)]
     #[serde(deserialize_with = "parsed")]
     pub memory: Option<ByteSize>,
+    /// Build even if the disk seems too small, as it may where the file system compresses
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    #[serde(alias = "skip-disk-check")]
+    pub skip_disk_check: Option<bool>,
     /// Print only warnings and errors
     #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     pub quiet: Option<bool>,

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::Choices;
+use super::{Choices, bulk};
 use crate::input::Survey;
 use crate::store::{Manifest, Roles};
-use crate::table::Column;
+use crate::table::{Column, Table};
 
 /// The input, as it was read.
 pub struct Findings {
@@ -19,6 +19,7 @@ pub struct Findings {
     /// The roles that the recipe did not name.
     pub guessed: Vec<&'static str>,
     pub notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 pub struct Report {
@@ -32,6 +33,8 @@ pub struct Report {
 pub struct Run {
     pub output: PathBuf,
     pub bytes: u64,
+    /// What `bytes` was expected to be, before any tile was drawn.
+    pub estimated_bytes: u64,
     pub spilled_bytes: u64,
     pub threads: usize,
     pub stages: Vec<(&'static str, Duration)>,
@@ -42,12 +45,27 @@ impl Findings {
         let notes = [survey.notes(), choices.notes.clone()].concat();
         let Choices { columns, roles, guessed, .. } = choices;
         Self {
+            warnings: survey.warnings(),
             survey,
             columns: columns.clone(),
             roles: roles.clone(),
             guessed: guessed.clone(),
             notes,
         }
+    }
+
+    /// Adds what only a finished build can tell.
+    pub(super) fn add_outcome(&mut self, table: &Table, manifest: &Manifest) {
+        if let Some(id) = manifest.roles.id.as_ref().filter(|_| !table.ids_from_column) {
+            self.notes.push(format!(
+                "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
+            ));
+        }
+        self.warnings.extend(manifest.zooms.last().and_then(|top| bulk::warning(table, top)));
+    }
+
+    pub fn skips_and_warnings(&self) -> Vec<String> {
+        [self.survey.skips(), self.warnings.clone()].concat()
     }
 
     pub fn to_json(&self) -> Value {
@@ -63,14 +81,14 @@ impl Findings {
             "roles": self.roles,
             "inputs": files,
             "notes": self.notes,
-        "warnings": self.survey.warnings(),
+            "warnings": self.warnings,
         })
     }
 }
 
 impl Report {
     pub fn to_json(&self) -> Value {
-        let Run { output, bytes, spilled_bytes, threads, stages } = &self.run;
+        let Run { output, bytes, estimated_bytes, spilled_bytes, threads, stages } = &self.run;
         let seconds: Map<_, _> = stages
             .iter()
             .map(|(name, time)| ((*name).to_owned(), time.as_secs_f64().into()))
@@ -82,6 +100,7 @@ impl Report {
         report["run"] = json!({
             "output": output.to_string_lossy(),
             "bytes": bytes,
+            "estimated_bytes": estimated_bytes,
             "spilled_bytes": spilled_bytes,
             "threads": threads,
             "seconds": seconds,

@@ -8,6 +8,7 @@ use crate::grid::Zoom;
 use crate::input::STANDARD_INPUT;
 use crate::layers::points::Thinning;
 use crate::layers::{Kind, shapes};
+use crate::paths::has_extension;
 use crate::store::About;
 
 /// Where maps are built and served by default.
@@ -49,7 +50,7 @@ impl Settings {
         if recipe.inputs().iter().any(is_output) {
             return refuse("the output would replace an input. Give -o another name");
         }
-        if output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pmtiles")) {
+        if has_extension(&output, &["pmtiles"]) {
             return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");
         }
 
@@ -132,8 +133,8 @@ fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
 
 /// `shops` for `data/shops.csv.gz`.
 fn stem(path: &Path) -> String {
-    let gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let plain = if gzipped { path.with_extension("") } else { path.to_owned() };
+    let plain =
+        if has_extension(path, &["gz"]) { path.with_extension("") } else { path.to_owned() };
     plain
         .file_stem()
         .filter(|_| path != STANDARD_INPUT)

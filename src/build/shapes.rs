@@ -1,15 +1,13 @@
 //! Finds the shapes of every zoom, and keeps them where each tile can look its own up.
 
-use std::io;
-
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use crate::encode::mvt::LayerWriter;
 use crate::grid::{Key, TileId, Zoom};
-use crate::layers::shapes::{self, District, Finder, Point, Shape};
+use crate::layers::shapes::{self, District, Finder, Point};
 use crate::parallel;
-use crate::store::{self, Fault, Writer};
+use crate::store::{self, Fault, ShapeRecords, Writer};
 use crate::table::{Array, Scratch, Value};
 
 /// A district's shapes have ids from its number times this. It has fewer, since each needs room
@@ -24,6 +22,7 @@ const NAME_IDS: u64 = 128;
 struct Visit {
     /// Its [`TileId::walk_order`].
     tile: [u64; 2],
+    id: u64,
     /// Where the shape starts in the records.
     record: u64,
     corner: Point,
@@ -49,26 +48,31 @@ impl Atlas {
         let districts =
             zooms.rev().flat_map(|zoom| District::all(&finder.table.keys, zoom)).zip(0..);
         let find = |(): &mut (), (district, number): (District, u64)| {
-            let shapes = finder.find(&district, number * DISTRICT_IDS + 1).into_iter();
-            (district, shapes.map(|shape| (store::encode_shape(&shape), shape)).collect())
+            let (mut records, mut visits) = (ShapeRecords::default(), Vec::new());
+            finder.find(&district, number * DISTRICT_IDS + 1, |shape| {
+                let (id, record) = (shape.id, records.bytes.len() as u64);
+                let visit = |(tile, corner): (TileId, _)| Visit {
+                    tile: tile.walk_order(),
+                    id,
+                    record,
+                    corner,
+                };
+                visits.extend(shape.tiles().map(visit));
+                records.push(&shape);
+            });
+            (district, records, visits)
         };
-        let (mut records, mut visits, mut counts) =
-            (scratch.spool(), scratch.spool(), [0; Zoom::MAX.index() + 1]);
-        let mut keep = |shapes: &[(Vec<u8>, Shape)]| -> io::Result<()> {
-            for (bytes, shape) in shapes {
-                let record = records.len() as u64;
-                shape.tiles().try_for_each(|(tile, corner)| {
-                    visits.extend(&[Visit { tile: tile.walk_order(), record, corner }])
-                })?;
-                records.extend(bytes)?;
-            }
-            Ok(())
-        };
-        parallel::in_order(districts, find, |(district, shapes): (District, Vec<_>)| {
-            counts[district.zoom.index()] += shapes.len() as u64;
+        let (mut records, mut visits) = (scratch.spool(), scratch.spool());
+        let mut counts = [0; Zoom::MAX.index() + 1];
+        parallel::in_order(districts, find, |(district, found, mut their_visits)| {
+            counts[district.zoom.index()] += found.len() as u64;
             advance(district.points.len() as u64);
-            keep(&shapes).map_err(Fault::write)?;
-            writer.shapes(&shapes)
+            for visit in &mut their_visits {
+                visit.record += records.len() as u64;
+            }
+            visits.extend(&their_visits).map_err(Fault::write)?;
+            records.extend(&found.bytes).map_err(Fault::write)?;
+            writer.shapes(found)
         })?;
         let mut visits = visits.finish().map_err(Fault::write)?;
         visits.par_sort_unstable();
@@ -112,18 +116,11 @@ impl Atlas {
         }
         layer.finish(shapes::LABEL_LAYER, &keys, out);
         for (shape, corner) in &shapes {
-            for (number, name, line) in shape.names_in(*corner) {
-                let category = shape.category.as_deref().map(Value::Text);
-                tag(
-                    layer,
-                    [
-                        Some(Value::Text(&name.text)),
-                        Some(Value::Integer(shape.id as i64)),
-                        category,
-                    ],
-                );
-                layer.line(shape.id * NAME_IDS + number, &line);
-            }
+            shape.names_in(*corner, |number, name, line| {
+                let (name, id) = (Value::Text(name), Value::Integer(shape.id as i64));
+                tag(layer, [Some(name), Some(id), shape.category.map(Value::Text)]);
+                layer.line(shape.id * NAME_IDS + number, line);
+            });
         }
         layer.finish(shapes::NAME_LAYER, &shapes::NAME_PROPERTIES.map(|property| property.0), out);
     }

@@ -20,11 +20,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
+    let has_recipe = flags.contains_id("config");
     let recipe = args.build.recipe(flags)?;
     let as_json = recipe.json == Some(true);
     match recipe.inputs() {
         [] => return Err("there is nothing to advise on. Name an input or a store".into()),
-        [path] if Store::is_at(path) => show(&Choices::of(&Store::open(path)?.manifest), as_json),
+        [path] if Store::is_at(path) => {
+            let store = Store::open(path)?;
+            let stored = Choices::of(&store.manifest);
+            let overrides = if has_recipe { &recipe.advice } else { stored.overrides };
+            show(&Choices { overrides, ..stored }, as_json);
+        }
         _ => {
             let (findings, verdict) = progress::during(&recipe, build::advise)?;
             print::warnings(&findings);

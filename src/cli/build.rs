@@ -13,7 +13,7 @@ use crate::words;
 #[command(after_help = "Examples:
   stipple build listings.csv
   stipple build quakes.geojson.gz --priority mag --aggregate max:mag -o quakes.mbtiles
-  stipple build --config config/recipe.toml")]
+  stipple build --config recipe.toml")]
 pub struct Args {
     /// A recipe: these options in TOML. A flag beats the recipe
     #[arg(long, value_name = "RECIPE.toml")]

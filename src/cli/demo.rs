@@ -8,6 +8,9 @@ const CITIES: &[u8] = include_bytes!("../../tiles/demo/cities.csv.gz");
 const RECIPE: &str = include_str!("../../tiles/demo/cities.toml");
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  stipple demo
+  stipple demo --listen 127.0.0.1:3000")]
 pub struct Args {
     /// The address to listen on
     #[arg(long, value_name = "ADDR", default_value = server::DEFAULT_ADDRESS)]

@@ -2,6 +2,7 @@
 
 mod advise;
 mod build;
+mod completions;
 mod demo;
 mod export;
 mod inspect;
@@ -20,6 +21,12 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 /// Turns a table of points into a map that can be read at every zoom, and serves it
 #[derive(Parser)]
 #[command(name = "stipple", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  stipple demo
+  stipple build listings.csv
+  stipple serve
+
+`stipple help COMMAND` gives a command's flags and examples.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -41,6 +48,8 @@ enum Command {
     Export(export::Args),
     /// Recommend a map type, a basemap and colours for an input or a store
     Advise(Box<advise::Args>),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Args),
 }
 
 /// Runs the command line of this process.
@@ -57,6 +66,10 @@ pub fn main() -> ExitCode {
         Command::Export(args) => export::run(args),
         Command::Inspect(args) => inspect::run(*args, flags),
         Command::Verify(args) => verify::run(&args),
+        Command::Completions(args) => {
+            completions::run(&args);
+            Ok(())
+        }
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

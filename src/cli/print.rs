@@ -28,7 +28,7 @@ pub fn field(name: &str, value: impl Display) {
 }
 
 pub fn warnings(findings: &Findings) {
-    for warning in [findings.survey.skips(), findings.survey.warnings()].concat() {
+    for warning in findings.skips_and_warnings() {
         warn(format_args!("warning: {warning}"));
     }
 }

@@ -12,6 +12,7 @@ use super::{Outcome, build, print};
 use crate::build::{DEFAULT_FOLDER, Recipe};
 use crate::fonts::Fonts;
 use crate::input::STANDARD_INPUT;
+use crate::paths::has_extension;
 use crate::server::{self, Catalog, Config, LogFormat, LogLevel};
 use crate::store::{self, Store};
 
@@ -43,9 +44,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
 }
 
 fn is_input(path: &Path) -> bool {
-    let is_archive = || {
-        store::is_pmtiles(path) || path.extension().is_some_and(|extension| extension == "pmtiles")
-    };
+    let is_archive = || store::is_pmtiles(path) || has_extension(path, &["pmtiles"]);
     path == STANDARD_INPUT || (path.is_file() && !Store::is_at(path) && !is_archive())
 }
 

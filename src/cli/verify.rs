@@ -9,7 +9,9 @@ use crate::store::{self, Check, Store};
 use crate::words;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  stipple verify tiles/listings.mbtiles")]
+#[command(after_help = "Examples:
+  stipple verify tiles/listings.mbtiles
+  stipple verify tiles/listings.mbtiles --json")]
 pub struct Args {
     /// The store to check. The exit status is 1 if a check fails
     store: PathBuf,

@@ -10,6 +10,7 @@ use crate::advice::MapType;
 use crate::encode::gzip;
 use crate::fonts::{self, Fonts};
 use crate::layers::Kind;
+use crate::paths::folder_of;
 use crate::store::Fault;
 use crate::style::{self, Choices, Links, Options};
 
@@ -27,8 +28,7 @@ pub fn write(
     {
         return Err(Fault::Occupied);
     }
-    let parent =
-        target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let parent = folder_of(target);
     fs::create_dir_all(parent).map_err(Fault::write)?;
     let draft =
         tempfile::Builder::new().prefix(".export").tempdir_in(parent).map_err(Fault::write)?;
@@ -36,9 +36,7 @@ pub fn write(
     let root = draft.path().join("tiles");
     let put = |name: &str, bytes: &[u8]| {
         let path = root.join(name);
-        let retry = |_| {
-            path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, bytes))
-        };
+        let retry = |_| fs::create_dir_all(folder_of(&path)).and_then(|()| fs::write(&path, bytes));
         fs::write(&path, bytes).or_else(retry).map_err(Fault::write)
     };
     let (extension, described) =

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::encode::gzip::Deflater;
 use crate::grid::{Bounds, TileId, Zoom};
 use crate::layers::Kind;
+use crate::paths::has_extension;
 use crate::store::{self, Fault, Manifest, Store};
 use crate::style::{Links, Ramp, tilejson};
 use crate::{parallel, words};
@@ -69,9 +70,7 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
         ));
     }
     let mut job = Job::plan(&store, request)?;
-    let is = |extension| {
-        request.output.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
-    };
+    let is = |extension| has_extension(&request.output, &[extension]);
     if is("pmtiles") {
         job.tiles.sort_by_cached_key(|&tile| pmtiles::order(tile));
     }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use skrifa::string::StringId;
 use skrifa::{FontRef, MetadataProvider};
 
-use crate::varint;
+use crate::paths::has_extension;
+use crate::{varint, words};
 
 /// The embedded font's names for shapes' eight weights, and their places on its weight axis.
 /// The first two are a little heavier than their names, or a distance field would lose their strokes.
@@ -57,11 +58,7 @@ impl Fonts {
         for path in paths {
             let mut files = vec![path.clone()];
             if let Ok(entries) = path.read_dir() {
-                let is_font = |file: &PathBuf| {
-                    file.extension().is_some_and(|e| {
-                        EXTENSIONS.iter().any(|known| e.eq_ignore_ascii_case(known))
-                    })
-                };
+                let is_font = |file: &PathBuf| has_extension(file, &EXTENSIONS);
                 files = entries.flatten().map(|entry| entry.path()).filter(is_font).collect();
                 files.sort();
             }
@@ -75,13 +72,13 @@ impl Fonts {
     /// A stack that names none of these fonts gets the embedded one, in the weight that its first
     /// name suggests, so that a style written for other fonts still has labels.
     pub fn choose(&self, stack: &str) -> Choice {
-        let names: Vec<String> = stack.split(',').map(squeezed).collect();
+        let names: Vec<String> = stack.split(',').map(words::plain).collect();
         let known = |name: &String| {
             let users = self.0.iter().position(|face| face.name == *name);
             users.or(name.starts_with("inter").then_some(0))
         };
         let styles =
-            WEIGHTS.iter().map(|&(name, weight)| (squeezed(&name["Inter".len()..]), weight));
+            WEIGHTS.iter().map(|&(name, weight)| (words::plain(&name["Inter".len()..]), weight));
         let style = styles
             .filter(|(style, _)| names[0].contains(style))
             .max_by_key(|(style, _)| style.len());
@@ -129,11 +126,7 @@ impl Face {
                 .english_or_first()
                 .map_or(String::new(), |name| name.to_string())
         };
-        let name = squeezed(&(part(StringId::FAMILY_NAME) + &part(StringId::SUBFAMILY_NAME)));
+        let name = words::plain(&(part(StringId::FAMILY_NAME) + &part(StringId::SUBFAMILY_NAME)));
         Ok(Self { name, bytes: bytes.into() })
     }
-}
-
-fn squeezed(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -23,6 +23,11 @@ impl Key {
         self.0.checked_shr(64 - 2 * level).unwrap_or(0)
     }
 
+    /// The first level at which two keys are in different cells, or 33 if they are the same.
+    pub fn parting(self, other: Self) -> u32 {
+        (self.0 ^ other.0).leading_zeros() / 2 + 1
+    }
+
     /// Where the four children of one cell at `level` start in its sorted `keys`, then their end.
     pub fn quadrants(keys: &[Self], level: u32) -> [usize; 5] {
         let start = |quadrant| keys.partition_point(|key| key.cell(level + 1) & 3 < quadrant);

@@ -14,5 +14,5 @@ pub use address::Address;
 pub use bounds::{Bounds, Rect};
 pub use frame::{Frame, Offset};
 pub use key::Key;
-pub use position::{LonLat, MAX_LATITUDE, Position, WORLD, km_per_unit};
+pub use position::{EQUATOR_METRES, LonLat, MAX_LATITUDE, Position, WORLD, km_per_unit};
 pub use tile::{EXTENT, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};

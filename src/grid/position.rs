@@ -10,7 +10,7 @@ pub const WORLD: f64 = (1u64 << 32) as f64;
 /// The latitude, in degrees, at which Web Mercator's square ends.
 pub const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
 
-const EQUATOR_KM: f64 = 40_075.016_685_578;
+pub const EQUATOR_METRES: f64 = 40_075_016.685_578_49;
 
 /// A WGS 84 position in degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,7 +66,7 @@ impl Position {
 
 /// The ground length of one world unit on the parallel at `y`.
 pub fn km_per_unit(y: f64) -> f64 {
-    EQUATOR_KM / WORLD / ((0.5 - y / WORLD) * TAU).cosh()
+    EQUATOR_METRES / 1000.0 / WORLD / ((0.5 - y / WORLD) * TAU).cosh()
 }
 
 #[cfg(test)]

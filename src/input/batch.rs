@@ -6,7 +6,7 @@ use super::columns::{Evidence, admit};
 use super::number::Notation;
 use super::position::{Crs, Doubts, Location, Locator};
 use super::survey::Counts;
-use super::table::Cell;
+use super::tabular::Cell;
 use super::{Fault, Options, Place, Reason, Skipped, limits};
 use crate::grid::MAX_LATITUDE;
 use crate::table::{ColumnType, Run, Value};

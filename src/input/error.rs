@@ -6,6 +6,7 @@ use std::{fmt, io};
 use serde::Serialize;
 
 use super::Reason;
+use crate::words::size;
 
 /// Where in a file something is. All count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -63,6 +64,14 @@ pub enum Fault {
     CutShort,
     #[error("cannot write scratch data beside the output: {0}. Free some disk space")]
     Spill(io::Error),
+    #[error(
+        "its map needs {how} {} of disk, and {} has {} free. Make room, give -o a place on another \
+         disk, or build fewer --layers. --skip-disk-check tries regardless",
+        size(*needed),
+        folder.display(),
+        size(*free)
+    )]
+    NoRoom { how: &'static str, needed: u64, folder: PathBuf, free: u64 },
     #[error("it is empty. Give a file with at least one point")]
     Empty,
     #[error("it is {what}. Unpack or convert it to one of these: {known}")]

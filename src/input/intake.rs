@@ -1,17 +1,15 @@
 //! Parses blocks on all cores, and adds them up in file order.
 
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::batch::{Batch, Columns, Rules};
 use super::columns::{self, find_column};
 use super::number::Notation;
 use super::position::{AxisOrder, Crs, Doubts};
-use super::source::Source;
+use super::source::{Gauge, Source};
 use super::survey::{Counts, Reading};
-use super::{Fault, Options, Skipped, Survey, formats};
-use crate::table::{MAX_POINTS, Runs};
+use super::{Fault, Options, Progress, Sink, Skipped, Survey, formats};
+use crate::table::{MAX_POINTS, PlacedRun};
 use crate::{parallel, words};
 
 /// What readers call the id that a feature has beside its properties, until all names are known.
@@ -21,10 +19,7 @@ const DEEPEST_ARCHIVE: usize = 1;
 
 pub struct Intake<'a> {
     pub options: &'a Options,
-    runs: Option<&'a mut Runs>,
-    advance: &'a mut dyn FnMut(u64),
-    /// Bytes of input that `advance` has not yet heard of.
-    bytes_read: Arc<AtomicU64>,
+    sink: &'a mut Sink<'a>,
     files: Vec<Reading>,
     columns: Columns,
     counts: Counts,
@@ -33,19 +28,17 @@ pub struct Intake<'a> {
     rules: Rules<'a>,
     doubts: Doubts,
     archives: usize,
+    gauge: Gauge,
+    /// The bytes that the sink has heard of.
+    bytes_told: u64,
+    points_before: u64,
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(
-        options: &'a Options,
-        runs: Option<&'a mut Runs>,
-        advance: &'a mut dyn FnMut(u64),
-    ) -> Self {
+    pub fn new(options: &'a Options, sink: &'a mut Sink<'a>) -> Self {
         Self {
             options,
-            runs,
-            advance,
-            bytes_read: Arc::default(),
+            sink,
             files: Vec::new(),
             columns: Columns::default(),
             counts: Counts::default(),
@@ -53,12 +46,17 @@ impl<'a> Intake<'a> {
             rules: Rules { options, crs: None, swap: false, wrap: true },
             doubts: Doubts::default(),
             archives: 0,
+            gauge: Gauge::default(),
+            bytes_told: 0,
+            points_before: 0,
         }
     }
 
     pub fn read(&mut self, path: &Path) -> Result<(), Fault> {
         (self.doubts, self.archives) = (Doubts::default(), 0);
-        let source = Source::open(path, Arc::clone(&self.bytes_read))?;
+        let source = Source::open(path)?;
+        (self.gauge, self.bytes_told, self.points_before) =
+            (source.gauge.clone(), 0, self.counts.points);
         let formats::Account { format, position, mut notes, mut warnings } =
             formats::read(source, self)?;
         self.doubts.check_order()?;
@@ -131,17 +129,20 @@ impl<'a> Intake<'a> {
         self.doubts.absorb(&batch.doubts);
         self.doubts.check_scale()?;
         let columns = self.columns.absorb(batch.columns)?;
-        if let Some(runs) = &mut self.runs {
-            runs.push(batch.run, self.counts.rows, columns).map_err(Fault::Spill)?;
-        }
+        let placed = PlacedRun { run: batch.run, rows_before: self.counts.rows, columns };
         self.counts.absorb(&batch.counts);
         self.skipped.absorb(batch.skipped, self.files.len());
-        (self.advance)(self.bytes_read.swap(0, Relaxed));
         if self.counts.rows.max(self.counts.points) > MAX_POINTS {
             let (what, limit) = ("the number of rows", words::grouped(MAX_POINTS));
             return Err(Fault::Limit { what, limit, remedy: "Build several maps" });
         }
-        Ok(())
+        let read = self.gauge.read();
+        let in_this_file = (self.counts.points - self.points_before) as f64 / self.gauge.share();
+        let progress = Progress {
+            bytes: read - std::mem::replace(&mut self.bytes_told, read),
+            expected_points: self.points_before + in_this_file as u64,
+        };
+        (self.sink)(placed, progress)
     }
 
     pub fn finish(self) -> Result<Survey, Fault> {

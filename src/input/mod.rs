@@ -16,7 +16,7 @@ mod position;
 mod skipped;
 mod source;
 mod survey;
-mod table;
+mod tabular;
 mod text;
 
 use std::collections::BTreeMap;
@@ -32,7 +32,7 @@ pub use source::STANDARD_INPUT;
 pub use survey::Survey;
 pub use text::Encoding;
 
-use crate::table::{ColumnType, Runs};
+use crate::table::{ColumnType, PlacedRun};
 
 /// What the user has said about how to read the input. Whatever is unset is worked out.
 #[derive(Clone, Debug, Default)]
@@ -54,15 +54,29 @@ pub struct Options {
     pub strict: bool,
 }
 
-/// Reads every file to its end, keeping the points in `runs` if there is one. `advance` hears how
-/// many more of the files' bytes have been read.
-pub fn read(
-    paths: &[PathBuf],
-    options: &Options,
-    runs: Option<&mut Runs>,
-    advance: &mut dyn FnMut(u64),
-) -> Result<Survey, Error> {
-    let mut intake = intake::Intake::new(options, runs, advance);
+impl Options {
+    /// Whether the position is said to be in columns, and not in a feature's own geometry.
+    fn names_columns(&self) -> bool {
+        self.lon.is_some()
+            || self.lat.is_some()
+            || self.geometry.as_ref().is_some_and(|name| name != "geometry")
+    }
+}
+
+/// How far the reading has come with one more block.
+pub struct Progress {
+    /// Of the files, since the last block.
+    pub bytes: u64,
+    /// The points that there will be at the end of the current file, if it goes on as it has so far.
+    pub expected_points: u64,
+}
+
+/// Takes the run of each block in turn, and may call the reading off.
+pub type Sink<'a> = dyn FnMut(PlacedRun, Progress) -> Result<(), Fault> + 'a;
+
+/// Reads every file to its end.
+pub fn read(paths: &[PathBuf], options: &Options, sink: &mut Sink) -> Result<Survey, Error> {
+    let mut intake = intake::Intake::new(options, sink);
     for path in paths {
         intake.read(path).map_err(|fault| Error::new(path, fault))?;
     }

@@ -26,6 +26,26 @@ pub struct Source {
     pub origin: PathBuf,
     /// Whether `origin` is an ordinary file with just these bytes.
     is_on_disk: bool,
+    pub gauge: Gauge,
+}
+
+/// How much of a file has been read. Clones share the count.
+#[derive(Clone, Default)]
+pub struct Gauge {
+    read: Arc<AtomicU64>,
+    /// 0 for a pipe.
+    len: u64,
+}
+
+impl Gauge {
+    pub fn read(&self) -> u64 {
+        self.read.load(Relaxed)
+    }
+
+    /// Above 0, and 1 if there is no telling.
+    pub fn share(&self) -> f64 {
+        self.read().max(1) as f64 / self.len.max(self.read()).max(1) as f64
+    }
 }
 
 /// A source as a file, for formats that are not read in sequence.
@@ -35,32 +55,35 @@ pub struct OnDisk {
 }
 
 impl Source {
-    /// Opens a file, and adds to `bytes_read` as its bytes are consumed.
-    pub fn open(path: &Path, bytes_read: Arc<AtomicU64>) -> Result<Self, Fault> {
-        let (inner, is_on_disk): (Stream, _) = if path == STANDARD_INPUT {
-            (Box::new(io::stdin()), false)
+    pub fn open(path: &Path) -> Result<Self, Fault> {
+        let (inner, len): (Stream, _) = if path == STANDARD_INPUT {
+            (Box::new(io::stdin()), None)
         } else {
             let file = File::open(path).map_err(Fault::Open)?;
-            let kind = file.metadata().map_err(Fault::Open)?.file_type();
-            if kind.is_dir() {
+            let about = file.metadata().map_err(Fault::Open)?;
+            if about.is_dir() {
                 return Err(Fault::Open(io::ErrorKind::IsADirectory.into()));
             }
-            (Box::new(file), kind.is_file())
+            (Box::new(file), about.is_file().then_some(about.len()))
         };
-        let packed = Arc::new(AtomicU64::new(0));
-        let source =
-            Self::new(Box::new(Counted { inner, totals: [bytes_read, Arc::clone(&packed)] }))?;
+        let gauge = Gauge { read: Arc::default(), len: len.unwrap_or(0) };
+        let source = Self::new(Box::new(Counted { inner, total: Arc::clone(&gauge.read) }))?;
         if source.head.starts_with(gzip::MAGIC) {
-            let unpacked = Unpacked::new(MultiGzDecoder::new(source.into_stream()), packed);
-            return Ok(Self { origin: path.with_extension(""), ..Self::new(Box::new(unpacked))? });
+            let unpacked =
+                Unpacked::new(MultiGzDecoder::new(source.into_stream()), Arc::clone(&gauge.read));
+            return Ok(Self {
+                origin: path.with_extension(""),
+                gauge,
+                ..Self::new(Box::new(unpacked))?
+            });
         }
-        Ok(Self { origin: path.to_owned(), is_on_disk, ..source })
+        Ok(Self { origin: path.to_owned(), is_on_disk: len.is_some(), gauge, ..source })
     }
 
     pub fn new(mut rest: Stream) -> io::Result<Self> {
         let mut head = Vec::new();
         rest.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-        Ok(Self { head, rest, origin: PathBuf::new(), is_on_disk: false })
+        Ok(Self { head, rest, origin: PathBuf::new(), is_on_disk: false, gauge: Gauge::default() })
     }
 
     pub fn head(&self) -> &[u8] {
@@ -80,6 +103,8 @@ impl Source {
     /// The file itself, or else a copy in the temporary folder.
     pub fn into_file(self) -> Result<OnDisk, Fault> {
         if self.is_on_disk {
+            // Its reader will go its own way through the file, which therefore counts as read.
+            self.gauge.read.fetch_max(self.gauge.len, Relaxed);
             return Ok(OnDisk { path: self.origin, _copy: None });
         }
         let mut copy = tempfile::NamedTempFile::new().map_err(Fault::Temporary)?;
@@ -107,15 +132,13 @@ pub fn read_more(stream: &mut Stream, buffer: &mut Vec<u8>, bytes: usize) -> io:
 
 struct Counted {
     inner: Stream,
-    totals: [Arc<AtomicU64>; 2],
+    total: Arc<AtomicU64>,
 }
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
-        for total in &self.totals {
-            total.fetch_add(read as u64, Relaxed);
-        }
+        self.total.fetch_add(read as u64, Relaxed);
         Ok(read)
     }
 }

@@ -134,6 +134,9 @@ fn list_or_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
 impl Request {
     /// An empty body counts as `{}`.
     pub fn parse(body: &[u8]) -> Result<Self, Error> {
+        if body.len() > LARGEST_BODY {
+            return Err(invalid("body", "the limit is 1 MB"));
+        }
         let body = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body).trim_ascii();
         match body.first() {
             None => return Ok(Self::default()),

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use crate::paths::folder_of;
+
 const SUFFIX: &str = ".draft";
 
 /// Removed on drop unless it is published.
@@ -63,8 +65,4 @@ impl Draft {
         _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         Ok(bytes)
     }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::FORMAT;
+use crate::grid::TileId;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {fault}", path.display())]
@@ -45,6 +46,10 @@ pub enum Fault {
 impl Fault {
     pub fn damaged(what: impl std::fmt::Display) -> Self {
         Self::Damaged(format!("{what} cannot be read"))
+    }
+
+    pub fn damaged_tile(tile: TileId) -> Self {
+        Self::damaged(format_args!("tile {tile}"))
     }
 
     pub fn cut_short() -> Self {

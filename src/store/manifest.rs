@@ -127,6 +127,13 @@ impl Manifest {
             .padded(f64::from(reach) / f64::from(EXTENT) * 360.0 / self.camera().1.floor().exp2())
     }
 
+    /// Each zoom with the scale of its density, if the map has that layer.
+    pub fn density_scales(&self) -> impl Iterator<Item = (Zoom, density::Scale)> {
+        let zooms = self.min_zoom.through(self.max_zoom);
+        zooms
+            .filter_map(|zoom| Some((zoom, self.plan.density.as_ref()?.levels[zoom.index()].scale)))
+    }
+
     /// The middle of the view, and the zoom at which it fits a laptop's window.
     pub fn camera(&self) -> (LonLat, f64) {
         const WINDOW: (f64, f64) = (940.0, 700.0);

@@ -26,13 +26,14 @@ pub use metadata::vector_layers;
 pub use points::{Point, Viewport};
 pub use sample::Sampled;
 pub use shapes::{
-    decode as decode_shape, decode_drawn as decode_drawn_shape, encode as encode_shape,
+    Records as ShapeRecords, decode as decode_shape, decode_drawn as decode_drawn_shape,
 };
 pub use verify::{Check, verify};
 pub use write::Writer;
 
 use self::database::Database;
 use crate::grid::Position;
+use crate::paths::has_extension;
 
 /// The format that this version writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
@@ -66,8 +67,8 @@ impl Store {
 
     /// Whether the file at `path` is meant to be a store, rather than input.
     pub fn is_at(path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mbtiles"))
-            // Looking into a pipe would take its first bytes.
-|| (path.is_file() && Database::open(path).and_then(|database| database.metadata()).is_ok())
+        let has_tiles = || Database::open(path).and_then(|database| database.metadata()).is_ok();
+        // Looking into a pipe would take its first bytes.
+        has_extension(path, &["mbtiles"]) || (path.is_file() && has_tiles())
     }
 }

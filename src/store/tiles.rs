@@ -24,7 +24,7 @@ impl Store {
         let Some(stored) = self.vector_tile(tile)? else { return Ok(Vec::new()) };
         gzip::inflate(&stored)
             .and_then(|plain| mvt::subset(&plain, wanted))
-            .ok_or_else(|| damaged(tile))
+            .ok_or_else(|| Fault::damaged_tile(tile))
     }
 
     /// A tile's points with only some of their attributes, not compressed.
@@ -32,7 +32,7 @@ impl Store {
         let whole = self.vector_layers(tile, |layer| layer == points::LAYER)?;
         let (mut writer, mut bare) = (LayerWriter::default(), Vec::new());
         for feature in mvt::layers(&whole)
-            .ok_or_else(|| damaged(tile))?
+            .ok_or_else(|| Fault::damaged_tile(tile))?
             .iter()
             .flat_map(|layer| &layer.features)
         {
@@ -61,7 +61,9 @@ impl Store {
             _ => {
                 let stored = self.database.tile(&tables::DENSITY, tile.into())?;
                 stored
-                    .map(|stored| png::recolour(&stored, palette).ok_or_else(|| damaged(tile)))
+                    .map(|stored| {
+                        png::recolour(&stored, palette).ok_or_else(|| Fault::damaged_tile(tile))
+                    })
                     .transpose()
             }
         }
@@ -108,8 +110,4 @@ impl Store {
         }
         Ok(tiles.into_iter().collect())
     }
-}
-
-fn damaged(tile: TileId) -> Fault {
-    Fault::damaged(format_args!("tile {tile}"))
 }

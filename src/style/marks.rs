@@ -6,7 +6,7 @@ use super::legend::{Entry, Key, Legend};
 use super::maplibre::SOURCE;
 use super::{Options, Ramp, palette};
 use crate::advice::{Colour, MapType};
-use crate::grid::UNITS_PER_PIXEL;
+use crate::grid::{UNITS_PER_PIXEL, Zoom};
 use crate::layers::{density, hexbins, points};
 use crate::store::{Manifest, ZoomSummary};
 use crate::words::{self, grouped};
@@ -196,26 +196,20 @@ fn bubble(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
 
 fn heatmap(manifest: &Manifest, ramp: Ramp) -> Marks {
     let palette = ramp.palette();
-    let levels =
-        manifest.plan.density.iter().flat_map(|plan| &plan.levels[manifest.min_zoom.index()..]);
-    let key = |(summary, level): (&ZoomSummary, &density::Level)| {
+    let key = |(zoom, scale): (Zoom, density::Scale)| {
         let stop = |index: usize| {
             let label = if index.is_multiple_of(85) {
-                words::figure(level.scale.density(index as f64 / 255.0))
+                words::figure(scale.density(index as f64 / 255.0))
             } else {
                 String::new()
             };
             Entry::new(label, format!("#{:08x}", u32::from_be_bytes(palette[index])))
         };
-        Key {
-            zoom: summary.zoom,
-            continuous: true,
-            entries: (0..=255).step_by(17).map(stop).collect(),
-        }
+        Key { zoom, continuous: true, entries: (0..=255).step_by(17).map(stop).collect() }
     };
     let title = format!("{} per km²", manifest.roles.weight.as_deref().unwrap_or("Points"));
     Marks {
         layers: vec![json!({ "id": "density", "type": "raster", "source": SOURCE })],
-        legend: Legend { title, zooms: manifest.zooms.iter().zip(levels).map(key).collect() },
+        legend: Legend { title, zooms: manifest.density_scales().map(key).collect() },
     }
 }

@@ -40,8 +40,7 @@ pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
         _ = write!(svg, r#"<svg x="{x:.1}" y="{y:.1}" width="{side}" height="{side}">"#);
         if let Some(name) = options.map_type.main_layer() {
             let bytes = store.vector_layers(tile, |layer| layer == name)?;
-            let layers =
-                mvt::layers(&bytes).ok_or_else(|| Fault::damaged(format_args!("tile {tile}")))?;
+            let layers = mvt::layers(&bytes).ok_or_else(|| Fault::damaged_tile(tile))?;
             for layer in &layers {
                 shapes(store, options, (zoom, scale), &layer.features, &mut svg);
             }
@@ -88,11 +87,15 @@ fn shapes(
         let by_count =
             classes[classes.partition_point(|class| class.0 as f64 <= count).max(1) - 1].1;
         let (fill, radius, opacity) = match options.map_type {
-            MapType::Scatter => {
-                (by_category(feature, manifest.roles.category.as_deref()), Some(3.0 * scale), 0.9)
+            MapType::Scatter => (
+                by_category(feature, manifest.roles.category.as_deref()),
+                Some(3.0 * scale),
+                marks::OPACITY,
+            ),
+            MapType::Bubble => {
+                (by_count, Some(marks::bubble_radius(summary, count)), marks::OPACITY)
             }
-            MapType::Bubble => (by_count, Some(marks::bubble_radius(summary, count)), 0.9),
-            MapType::Hexbin | MapType::Heatmap => (by_count, None, 0.9),
+            MapType::Hexbin | MapType::Heatmap => (by_count, None, marks::OPACITY),
             MapType::Shapes => (by_category(feature, Some("category")), None, 0.45),
         };
         let mut corners = feature

@@ -18,11 +18,8 @@ pub fn raster(about: &About, manifest: &Manifest, links: &Links, ramp: Option<Ra
     let mut document = own(about, manifest, &links.density(ramp), manifest.density_bounds());
     document["format"] = json!("png");
     document["tileSize"] = json!(TILE_PIXELS);
-    let levels =
-        manifest.plan.density.iter().flat_map(|plan| &plan.levels[manifest.min_zoom.index()..]);
-    let scales = manifest.zooms.iter().zip(levels).map(|(summary, level)| {
-        json!({ "zoom": summary.zoom, "max": level.scale.max, "knee": level.scale.knee })
-    });
+    let scales = (manifest.density_scales())
+        .map(|(zoom, scale)| json!({ "zoom": zoom, "max": scale.max, "knee": scale.knee }));
     document["stipple:scales"] = scales.collect();
     document
 }

@@ -3,13 +3,13 @@
 use std::fmt::Write;
 
 use super::{Links, Ramp};
-use crate::grid::{Bounds, TILE_PIXELS, Zoom};
+use crate::grid::{Bounds, EQUATOR_METRES, TILE_PIXELS, Zoom};
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
 
 /// Of zoom 0 with 512 px tiles, at the standard's 0.28 mm a pixel.
 const SCALE_DENOMINATOR: f64 = 279_541_132.014_358_9;
-const HALF_WORLD_METRES: f64 = 20_037_508.342_789_2;
+const HALF_WORLD_METRES: f64 = EQUATOR_METRES / 2.0;
 const MATRIX_SET: &str = "WebMercator512";
 
 pub fn capabilities(about: &About, manifest: &Manifest, links: &Links) -> String {

@@ -31,13 +31,17 @@ impl Scratch {
     }
 
     pub fn spool<T: Pod>(&self) -> Spool<T> {
-        Spool { items: Vec::new(), lease: self.lease(), file: None, len: 0 }
+        self.spool_for(0)
+    }
+
+    /// A spool that expects so many items, and so need not be copied as it grows.
+    pub fn spool_for<T: Pod>(&self, expected: usize) -> Spool<T> {
+        Spool { items: Vec::new(), expected, lease: self.empty_lease(), file: None, len: 0 }
     }
 
     pub fn zeroed<T: Pod>(&self, len: usize) -> io::Result<Array<T>> {
         let bytes = len * size_of::<T>();
-        let mut lease = self.lease();
-        if lease.grow_to(bytes) {
+        if let Some(lease) = self.lease(bytes) {
             return Ok(Array(Backing::Memory { items: vec![T::zeroed(); len], _lease: lease }));
         }
         // Real zeros, not a hole: a full disk must be an error here, not a signal at first touch.
@@ -46,7 +50,12 @@ impl Scratch {
         self.map(file)
     }
 
-    fn lease(&self) -> Lease {
+    pub(super) fn lease(&self, bytes: usize) -> Option<Lease> {
+        let mut lease = self.empty_lease();
+        lease.grow_to(bytes).then_some(lease)
+    }
+
+    fn empty_lease(&self) -> Lease {
         Lease { scratch: self.clone(), bytes: 0 }
     }
 
@@ -65,7 +74,7 @@ impl Scratch {
 }
 
 /// A share of the budget, given back on drop.
-struct Lease {
+pub(super) struct Lease {
     scratch: Scratch,
     bytes: usize,
 }
@@ -90,6 +99,7 @@ impl Drop for Lease {
 /// An [`Array`] that is still being appended to.
 pub struct Spool<T> {
     items: Vec<T>,
+    expected: usize,
     lease: Lease,
     file: Option<BufWriter<File>>,
     len: usize,
@@ -113,14 +123,15 @@ impl<T: Pod> Spool<T> {
     }
 
     fn grow_or_spill(&mut self) -> io::Result<()> {
-        let capacity = self.len + self.len / 4;
+        let capacity =
+            if self.len <= self.expected { self.expected } else { self.len + self.len / 2 };
         if self.lease.grow_to(capacity * size_of::<T>()) {
             self.items.reserve_exact(capacity - self.items.len());
         } else {
             let mut file = self.lease.scratch.file()?;
             file.write_all(bytemuck::cast_slice(&std::mem::take(&mut self.items)))?;
             self.file = Some(file);
-            self.lease = self.lease.scratch.lease();
+            self.lease = self.lease.scratch.empty_lease();
         }
         Ok(())
     }

@@ -128,8 +128,8 @@ pub(super) struct Joiner {
 }
 
 impl Joiner {
-    pub fn new(scratch: &Scratch) -> Self {
-        Self { dictionary: Dictionary::default(), codes: scratch.spool(), counts: Vec::new() }
+    pub fn new(codes: Spool<u32>) -> Self {
+        Self { dictionary: Dictionary::default(), codes, counts: Vec::new() }
     }
 
     pub fn push(&mut self, mut stretch: Stretch) -> io::Result<()> {

@@ -4,10 +4,9 @@
 //! one stretch from every run and sorts it, so the merge uses all cores.
 
 use std::io;
-use std::ops::Range;
 
 use super::labels::{self, Joiner};
-use super::run::{Entry, Placed};
+use super::run::{Entry, View};
 use super::{MAX_SAFE_INTEGER, Row, Runs, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 use crate::parallel;
@@ -74,17 +73,17 @@ impl Runs {
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
     ) -> io::Result<Table> {
-        let (entries, rows) = (self.entries.finish()?, self.rows.finish()?);
         let destinations = layout.destinations();
-        let gather = |text: &mut String, pieces: Vec<(&Placed, Range<usize>)>| {
-            let mut points: Vec<(Entry, &Placed)> = (pieces.into_iter())
-                .flat_map(|(run, range)| entries[range].iter().map(move |&entry| (entry, run)))
-                .collect();
+        let gather = |text: &mut String, pieces: Vec<View>| {
+            let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
+            for run in &pieces {
+                points.extend(run.entries.iter().map(|&entry| (entry, run)));
+            }
             points.sort_unstable_by_key(|(entry, _)| entry.order());
             let mut stretch = Stretch::new(layout);
             for (entry, run) in points {
                 stretch.begin(&entry);
-                for (own_column, cell) in Row(&rows[entry.span()]) {
+                for (own_column, cell) in Row(&run.rows[entry.span()]) {
                     let column = run.columns[own_column];
                     if let Some(to) = destinations.get(column).filter(|to| !to.is_empty())
                         && let Some(value) = cast(column, cell, text)
@@ -98,33 +97,31 @@ impl Runs {
             }
             stretch
         };
-        let mut table = Growing::new(layout, &self.scratch);
-        parallel::in_order(stretches(&entries, rows.len(), &self.placed), gather, |stretch| {
-            advance(stretch.keys.len() as u64);
-            table.push(stretch)
+        let table = self.consume(|runs, row_bytes, scratch| {
+            let points = runs.iter().map(|run| run.entries.len()).sum();
+            let mut table = Growing::new(layout, points, row_bytes, scratch);
+            parallel::in_order(stretches(runs, row_bytes / points.max(1)), gather, |stretch| {
+                advance(stretch.keys.len() as u64);
+                table.push(stretch)
+            })?;
+            Ok(table)
         })?;
-        drop((entries, rows));
-        table.finish(layout, &self.scratch)
+        table.finish(layout)
     }
 }
 
 /// For each stretch in key order, the part of each run that falls in it.
-fn stretches<'a>(
-    entries: &'a [Entry],
-    row_bytes: usize,
-    runs: &'a [Placed],
-) -> impl Iterator<Item = Vec<(&'a Placed, Range<usize>)>> {
-    let point_bytes = size_of::<Entry>() + row_bytes / entries.len().max(1);
-    let step = (STRETCH_BYTES / point_bytes / SAMPLES_PER_STRETCH).max(1);
-    let mut samples: Vec<_> = entries.iter().step_by(step).map(Entry::order).collect();
+fn stretches<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item = Vec<View<'a>>> {
+    let step = (STRETCH_BYTES / (size_of::<Entry>() + bytes_per_row) / SAMPLES_PER_STRETCH).max(1);
+    let entries = runs.iter().flat_map(|run| run.entries);
+    let mut samples: Vec<_> = entries.step_by(step).map(Entry::order).collect();
     samples.sort_unstable();
     let ends = samples.into_iter().step_by(SAMPLES_PER_STRETCH).skip(1);
-    let mut left: Vec<Range<usize>> = runs.iter().map(|run| run.entries.clone()).collect();
+    let mut left = runs.to_vec();
     ends.chain([(Key(u64::MAX), u64::MAX)]).map(move |end| {
-        let pieces = runs.iter().zip(&mut left).map(|(run, left)| {
-            let start = left.start;
-            left.start += entries[left.clone()].iter().take_while(|e| e.order() < end).count();
-            (run, start..left.start)
+        let pieces = left.iter_mut().filter_map(|run| {
+            let len = run.entries.iter().take_while(|entry| entry.order() < end).count();
+            Some(View { entries: run.entries.split_off(..len).filter(|_| len > 0)?, ..*run })
         });
         pieces.collect()
     })
@@ -178,6 +175,7 @@ impl Stretch {
 
 /// The table, as the writer appends stretches to it.
 struct Growing {
+    scratch: Scratch,
     keys: Spool<Key>,
     row_numbers: Spool<u64>,
     ids: Option<Spool<u64>>,
@@ -188,15 +186,17 @@ struct Growing {
 }
 
 impl Growing {
-    fn new(layout: &Layout, scratch: &Scratch) -> Self {
+    /// `row_bytes` is only a guess, since cells change as they get their types.
+    fn new(layout: &Layout, points: usize, row_bytes: usize, scratch: &Scratch) -> Self {
         Self {
-            keys: scratch.spool(),
-            row_numbers: scratch.spool(),
-            ids: layout.id.map(|_| scratch.spool()),
-            row_ends: scratch.spool(),
-            rows: scratch.spool(),
-            numbers: layout.numbers().map(|_| scratch.spool()).collect(),
-            labels: layout.labels().map(|_| Joiner::new(scratch)).collect(),
+            scratch: scratch.clone(),
+            keys: scratch.spool_for(points),
+            row_numbers: scratch.spool_for(points),
+            ids: layout.id.map(|_| scratch.spool_for(points)),
+            row_ends: scratch.spool_for(points),
+            rows: scratch.spool_for(row_bytes),
+            numbers: layout.numbers().map(|_| scratch.spool_for(points)).collect(),
+            labels: layout.labels().map(|_| Joiner::new(scratch.spool_for(points))).collect(),
         }
     }
 
@@ -214,7 +214,8 @@ impl Growing {
         self.labels.iter_mut().zip(stretch.labels).try_for_each(|(all, more)| all.push(more))
     }
 
-    fn finish(self, layout: &Layout, scratch: &Scratch) -> io::Result<Table> {
+    fn finish(self, layout: &Layout) -> io::Result<Table> {
+        let scratch = &self.scratch;
         let id_column = self.ids.map(Spool::finish).transpose()?;
         let ids = ids::choose(id_column, self.row_numbers.finish()?, scratch)?;
         let mut numbers = self.numbers.into_iter().map(Spool::finish);

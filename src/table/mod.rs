@@ -17,9 +17,9 @@ pub use ids::{IdEntry, MAX_SAFE_INTEGER};
 pub use labels::{Labels, Tags, split_label};
 pub use merge::Layout;
 pub use row::{Row, Value};
-pub use run::{Run, Runs};
+pub use run::{PlacedRun, Run, Runs};
 pub use schema::{Column, ColumnType};
-pub use walk::{Neighbourhood, cells};
+pub use walk::{Neighbourhood, Patch, cell_counts, cells};
 
 use crate::grid::Key;
 

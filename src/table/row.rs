@@ -75,8 +75,22 @@ impl fmt::Display for Value<'_> {
 pub struct Row<'a>(pub &'a [u8]);
 
 impl<'a> Row<'a> {
+    /// The cells before the one that is wanted are stepped over, not read.
     pub fn get(mut self, column: usize) -> Option<Value<'a>> {
-        self.find_map(|(at, value)| (at == column).then_some(value))
+        loop {
+            let mut rest = self.0;
+            let header = varint::take(&mut rest)?;
+            if header >> 2 == column as u64 {
+                return self.next().map(|(_, value)| value);
+            }
+            let len = match header & 3 {
+                0 => varint::take(&mut rest)? as usize,
+                1 => varint::take(&mut rest).map(|_| 0)?,
+                2 => 8,
+                _ => 1,
+            };
+            self.0 = rest.get(len..)?;
+        }
     }
 }
 
@@ -114,5 +128,7 @@ mod tests {
             value.pack(column, &mut packed);
         }
         assert_eq!(Row(&packed).collect::<Vec<_>>(), cells);
+        assert!(cells.iter().all(|&(column, value)| Row(&packed).get(column) == Some(value)));
+        assert_eq!(Row(&packed).get(1), None);
     }
 }

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::array::Lease;
 use super::{Scratch, Spool};
 use crate::grid::Key;
 
@@ -58,9 +59,19 @@ impl Run {
         self.entries.extend(keys.zip(numbers).map(|(key, number)| Entry { key, number, span }));
     }
 
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The packed rows, end to end.
+    pub fn rows(&self) -> &[u8] {
+        &self.rows
+    }
+
     /// Sorts the points, and their rows with them, so that the merge reads both in sequence.
     pub fn sort(&mut self) {
         self.entries.sort_unstable_by_key(Entry::order);
+        self.entries.shrink_to_fit();
         if self.entries.iter().any(|entry| entry.number >= PART_STRIDE) {
             return; // The points of a multipoint share one row, which must not be multiplied.
         }
@@ -74,35 +85,73 @@ impl Run {
     }
 }
 
-/// Every run so far, end to end.
-pub struct Runs {
-    pub(super) scratch: Scratch,
-    pub(super) entries: Spool<Entry>,
-    pub(super) rows: Spool<u8>,
-    pub(super) placed: Vec<Placed>,
-}
-
-pub(super) struct Placed {
-    pub entries: Range<usize>,
+/// A sorted run, and its place in the input.
+pub struct PlacedRun {
+    pub run: Run,
+    /// The rows of input that precede it.
+    pub rows_before: u64,
     /// The input column that each of the run's own column numbers stands for.
     pub columns: Vec<usize>,
+}
+
+/// Every run so far. They stay as they came while the budget lasts, and go end to end to disk after.
+pub struct Runs {
+    scratch: Scratch,
+    held: Vec<(PlacedRun, Lease)>,
+    entries: Spool<Entry>,
+    rows: Spool<u8>,
+    /// For each spilled run: its entries, where its rows start, and its columns.
+    spilled: Vec<(Range<usize>, usize, Vec<usize>)>,
+}
+
+/// A run, wherever it is.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub entries: &'a [Entry],
+    pub rows: &'a [u8],
+    pub columns: &'a [usize],
 }
 
 impl Runs {
     pub fn new(scratch: &Scratch) -> Self {
         let (entries, rows) = (scratch.spool(), scratch.spool());
-        Self { scratch: scratch.clone(), entries, rows, placed: Vec::new() }
+        Self { scratch: scratch.clone(), held: Vec::new(), entries, rows, spilled: Vec::new() }
     }
 
-    /// Adds a sorted run that `rows_before` rows of input precede.
-    pub fn push(&mut self, mut run: Run, rows_before: u64, columns: Vec<usize>) -> io::Result<()> {
-        for entry in &mut run.entries {
-            entry.number += rows_before;
-            entry.span += (self.rows.len() as u64) << Entry::LEN_BITS;
+    pub fn push(&mut self, mut placed: PlacedRun) -> io::Result<()> {
+        let Run { entries, rows } = &mut placed.run;
+        for entry in entries.iter_mut() {
+            entry.number += placed.rows_before;
+        }
+        if let Some(lease) =
+            self.scratch.lease(size_of::<Entry>() * entries.capacity() + rows.capacity())
+        {
+            self.held.push((placed, lease));
+            return Ok(());
         }
         let start = self.entries.len();
-        self.placed.push(Placed { entries: start..start + run.entries.len(), columns });
-        self.entries.extend(&run.entries)?;
-        self.rows.extend(&run.rows)
+        self.spilled.push((start..start + entries.len(), self.rows.len(), placed.columns));
+        self.entries.extend(entries)?;
+        self.rows.extend(rows)
+    }
+
+    /// Gives `read` the runs and the bytes of all their rows, and then frees them.
+    pub(super) fn consume<T>(
+        self,
+        read: impl FnOnce(&[View], usize, &Scratch) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let (entries, rows) = (self.entries.finish()?, self.rows.finish()?);
+        let held = self.held.iter().map(|(PlacedRun { run, columns, .. }, _)| View {
+            entries: &run.entries,
+            rows: &run.rows,
+            columns,
+        });
+        let row_bytes = rows.len() + held.clone().map(|run| run.rows.len()).sum::<usize>();
+        let spilled = self.spilled.iter().map(|(range, start, columns)| View {
+            entries: &entries[range.clone()],
+            rows: &rows[*start..],
+            columns,
+        });
+        read(&held.chain(spilled).collect::<Vec<_>>(), row_bytes, &self.scratch)
     }
 }

@@ -4,6 +4,11 @@ use std::ops::Range;
 
 use crate::grid::{Frame, Key, Offset, TileId, Zoom};
 
+/// A cell with no more points than this is scanned rather than cut in four.
+const FEW_POINTS: usize = 48;
+/// Nor is a cell cut once it is this many levels below its tile.
+const DEEPEST_CUT: u32 = 6;
+
 /// The ranges of `keys` that the occupied quadtree cells at `level` hold, in order.
 pub fn cells(keys: &[Key], level: u32) -> impl Iterator<Item = Range<usize>> {
     let mut start = 0;
@@ -14,7 +19,15 @@ pub fn cells(keys: &[Key], level: u32) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// The points of one tile, and the frame that measures them from the tile being drawn.
+/// How many cells are occupied at each level of the quadtree, from 0 to 32.
+pub fn cell_counts(keys: &[Key]) -> [u64; 33] {
+    let mut counts = [0; 34];
+    counts[0] = u64::from(!keys.is_empty());
+    keys.windows(2).for_each(|pair| counts[pair[0].parting(pair[1]) as usize] += 1);
+    std::array::from_fn(|level| counts[..=level].iter().sum())
+}
+
+/// Some points of one tile, and the frame that measures them from the tile being drawn.
 #[derive(Clone, Debug)]
 pub struct Patch {
     pub points: Range<usize>,
@@ -69,22 +82,49 @@ impl Neighbourhood {
         self.ranges[4].clone()
     }
 
-    /// The occupied tiles of the nine, row by row. A figure that straddles tiles therefore meets
-    /// its points in the same order from each of them, and sums to the same bits.
-    pub fn patches(&self) -> impl Iterator<Item = Patch> {
-        let block = self.ranges.iter().zip(self.tile.block());
-        block.filter(|(points, _)| !points.is_empty()).filter_map(|(points, neighbour)| {
-            neighbour.map(|(_, frame)| Patch { points: points.clone(), frame })
-        })
+    /// Ranges that hold every point within `margin` tile units of the tile, and few others. They
+    /// follow the nine tiles row by row, so a figure that straddles tiles meets its points in the
+    /// same order from each of them, and sums to the same bits.
+    pub fn patches(&self, keys: &[Key], margin: i32) -> Vec<Patch> {
+        let zoom = self.tile.zoom;
+        let wanted = -(i64::from(margin) << zoom.unit_shift());
+        let wanted = wanted..zoom.tile_side() - wanted;
+        let (mut patches, mut pending) = (Vec::<Patch>::with_capacity(9), Vec::new());
+        for ((points, neighbour), i) in self.ranges.iter().zip(self.tile.block()).zip(0..) {
+            let Some((_, frame)) = neighbour.filter(|_| !points.is_empty()) else { continue };
+            let mut next =
+                Some((points.clone(), 0, [i % 3 - 1, i / 3 - 1].map(|n| n * zoom.tile_side())));
+            while let Some((points, depth, corner)) = next.take().or_else(|| pending.pop()) {
+                let side = zoom.tile_side() >> depth;
+                if points.is_empty()
+                    || corner.iter().any(|&n| n + side <= wanted.start || n >= wanted.end)
+                {
+                    continue;
+                }
+                let is_inside = corner.iter().all(|&n| n >= wanted.start && n + side <= wanted.end);
+                if is_inside || points.len() <= FEW_POINTS || depth == DEEPEST_CUT {
+                    patches.push(Patch { points, frame });
+                    continue;
+                }
+                let cuts = Key::quadrants(&keys[points.clone()], zoom.level() + depth)
+                    .map(|cut| points.start + cut);
+                pending.extend((0..4).rev().map(|q| {
+                    let corner =
+                        [0, 1].map(|axis| corner[axis] + (q >> axis & 1) as i64 * side / 2);
+                    (cuts[q]..cuts[q + 1], depth + 1, corner)
+                }));
+            }
+        }
+        patches
     }
 
     /// The points in the tile or within `margin` tile units of it, in the order of the patches.
     pub fn near(&self, keys: &[Key], margin: i32) -> impl Iterator<Item = (usize, Offset)> {
         let zoom = self.tile.zoom;
-        let (side, margin) = (zoom.tile_side(), i64::from(margin) << zoom.unit_shift());
-        self.patches().flat_map(move |Patch { points, frame }| {
+        let (side, reach) = (zoom.tile_side(), i64::from(margin) << zoom.unit_shift());
+        self.patches(keys, margin).into_iter().flat_map(move |Patch { points, frame }| {
             let offsets = keys[points.clone()].iter().map(move |&key| frame.offset(key));
-            points.zip(offsets).filter(move |(_, offset)| offset.is_near(side, margin))
+            points.zip(offsets).filter(move |(_, offset)| offset.is_near(side, reach))
         })
     }
 
@@ -118,10 +158,10 @@ mod tests {
     use crate::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(64))]
+        #![proptest_config(seeded(24))]
 
         #[test]
-        fn the_walk_matches_a_scan_of_every_tile(mut keys in prop::collection::vec(any::<u64>(), 1..30)) {
+        fn the_walk_matches_a_scan_of_every_tile(mut keys in prop::collection::vec(any::<u64>(), 1..300)) {
             keys.sort_unstable();
             let keys: Vec<Key> = keys.into_iter().map(Key).collect();
             let top = Zoom::clamped(4);

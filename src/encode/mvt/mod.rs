@@ -4,6 +4,7 @@
 //! tag, which `benches/kernels.rs` measures; here it is the writer's slow twin in the tests.
 
 mod read;
+mod values;
 mod write;
 
 pub use read::{Feature, Layer, layers, subset};

@@ -1,11 +1,6 @@
 //! Writes one layer of a tile.
 
-use std::hash::BuildHasher;
-
-use foldhash::fast::FixedState;
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
+use super::values::{Values, framed};
 use super::{Vertex, command, field};
 use crate::grid::EXTENT;
 use crate::table::Value;
@@ -15,10 +10,6 @@ const POINT: u8 = 1;
 const LINE: u8 = 2;
 const POLYGON: u8 = 3;
 
-/// A table of values larger than this is dropped between tiles, since clearing it would cost
-/// more than most tiles do.
-const KEPT_VALUES: usize = 512;
-
 /// Give a feature its tags, then its geometry. [`LayerWriter::finish`] makes it ready for reuse.
 #[derive(Default)]
 pub struct LayerWriter {
@@ -26,17 +17,9 @@ pub struct LayerWriter {
     /// For each of the caller's keys, its place in this layer plus one, or 0 if it is unused.
     key_places: Vec<u32>,
     keys: Vec<usize>,
-    values: Vec<u8>,
-    known_values: HashTable<KnownValue>,
+    values: Values,
     tags: Vec<u8>,
     geometry: Vec<u8>,
-}
-
-struct KnownValue {
-    /// Where its bytes are in `values`.
-    start: usize,
-    len: u32,
-    place: u32,
 }
 
 impl LayerWriter {
@@ -51,28 +34,8 @@ impl LayerWriter {
             self.key_places[key] = self.keys.len() as u32;
         }
         varint::put(&mut self.tags, u64::from(self.key_places[key] - 1));
-        let place = self.value_place(value);
+        let place = self.values.place(value);
         varint::put(&mut self.tags, u64::from(place));
-    }
-
-    #[inline]
-    fn value_place(&mut self, value: Value) -> u32 {
-        let start = self.values.len();
-        put_value(&mut self.values, value);
-        let (values, new) = self.values.split_at(start);
-        let bytes = |known: &KnownValue| &values[known.start..][..known.len as usize];
-        let hash = |bytes: &[u8]| FixedState::default().hash_one(bytes);
-        let place = self.known_values.len() as u32;
-        match self.known_values.entry(hash(new), |k| bytes(k) == new, |k| hash(bytes(k))) {
-            Entry::Occupied(known) => {
-                let place = known.get().place;
-                self.values.truncate(start);
-                place
-            }
-            Entry::Vacant(slot) => {
-                slot.insert(KnownValue { start, len: new.len() as u32, place }).get().place
-            }
-        }
     }
 
     pub fn point(&mut self, id: u64, at: Vertex) {
@@ -116,11 +79,10 @@ impl LayerWriter {
 
     #[inline]
     fn feature(&mut self, id: u64, kind: u8) {
-        let framed = |bytes: &[u8]| 1 + varint::len(bytes.len() as u64) + bytes.len();
-        let tags = if self.tags.is_empty() { 0 } else { framed(&self.tags) };
+        let tags = if self.tags.is_empty() { 0 } else { framed(self.tags.len()) };
         let out = &mut self.features;
         out.push(field::FEATURE);
-        varint::put(out, (1 + varint::len(id) + tags + 2 + framed(&self.geometry)) as u64);
+        varint::put(out, (1 + varint::len(id) + tags + 2 + framed(self.geometry.len())) as u64);
         out.push(field::ID);
         varint::put(out, id);
         if tags > 0 {
@@ -148,41 +110,13 @@ impl LayerWriter {
             varint::put_bytes(head, key_names[key].as_ref().as_bytes());
             self.key_places[key] = 0;
         }
-        let parts = [head, &mut self.values, &mut self.features];
+        let parts = [head, &mut self.values.bytes, &mut self.features];
         tile.push(field::LAYER);
         varint::put(tile, parts.iter().map(|part| part.len() as u64).sum());
         for part in parts {
             tile.append(part);
         }
-        if self.known_values.capacity() > KEPT_VALUES {
-            self.known_values = HashTable::with_capacity(KEPT_VALUES / 2);
-        }
-        self.known_values.clear();
-    }
-}
-
-#[inline]
-fn put_value(out: &mut Vec<u8>, value: Value) {
-    let mut integer = |header, n| {
-        out.extend_from_slice(&[field::VALUE, 1 + varint::len(n) as u8, header]);
-        varint::put(out, n);
-    };
-    match value {
-        Value::Boolean(yes) => integer(field::BOOL, u64::from(yes)),
-        Value::Integer(n @ 0..=0x7fff_ffff) => integer(field::INT, n as u64),
-        Value::Integer(n @ -0x8000_0000..0) => integer(field::SINT, varint::zigzag(n)),
-        // QGIS keeps only the low 32 bits of an integer.
-        Value::Integer(n) => put_value(out, Value::Float(n as f64)),
-        Value::Float(n) => {
-            out.extend_from_slice(&[field::VALUE, 9, field::DOUBLE]);
-            out.extend_from_slice(&n.to_le_bytes());
-        }
-        Value::Text(text) => {
-            out.push(field::VALUE);
-            varint::put(out, (1 + varint::len(text.len() as u64) + text.len()) as u64);
-            out.push(field::STRING);
-            varint::put_bytes(out, text.as_bytes());
-        }
+        self.values.clear();
     }
 }
 

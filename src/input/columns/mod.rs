@@ -6,6 +6,6 @@ mod roles;
 mod typing;
 
 pub use forcing::{admit, impose};
-pub use names::{find_column, plain_name, unique_names};
+pub use names::{find_column, unique_names};
 pub use roles::Roles;
 pub use typing::{Evidence, Field};

@@ -5,11 +5,6 @@ use foldhash::HashSet;
 use crate::input::Fault;
 use crate::words;
 
-/// Lower-case letters and digits alone, so that `Room Type` and `room_type` compare equal.
-pub fn plain_name(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 /// A header's names, with an empty one called `column_3` and a repeated one `name_2`.
 pub fn unique_names<'a>(header: impl Iterator<Item = &'a str>) -> Vec<String> {
     let header: Vec<&str> = header.map(str::trim).collect();

@@ -1,7 +1,8 @@
 //! Guesses which columns identify, name and classify the points.
 
-use super::{Field, plain_name};
+use super::Field;
 use crate::table::ColumnType;
+use crate::words;
 
 const ID_NAMES: [&str; 9] =
     ["id", "fid", "objectid", "ogcfid", "gid", "osmid", "featureid", "uid", "geonameid"];
@@ -54,7 +55,8 @@ pub struct Roles {
 impl Roles {
     /// Chooses among the fields numbered `candidates`, in a table of `rows` rows.
     pub fn guess(fields: &[Field], candidates: &[usize], rows: u64) -> Self {
-        let named: Vec<_> = candidates.iter().map(|&i| (i, plain_name(fields[i].name()))).collect();
+        let named: Vec<_> =
+            candidates.iter().map(|&i| (i, words::plain(fields[i].name()))).collect();
         let first = |wanted: &dyn Fn(&Field, &str) -> bool| {
             let fits = |i: usize, name| fields[i].filled > 0 && wanted(&fields[i], name);
             named.iter().find(|(i, name)| fits(*i, name)).map(|&(i, _)| i)

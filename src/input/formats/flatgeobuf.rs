@@ -15,7 +15,7 @@ use crate::input::columns::unique_names;
 use crate::input::intake::Intake;
 use crate::input::position::{Crs, Location};
 use crate::input::source::{Source, Stream};
-use crate::input::table::Cell;
+use crate::input::tabular::Cell;
 use crate::input::{Fault, Place, Reason, limits, number};
 use crate::table::Value;
 

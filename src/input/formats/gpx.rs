@@ -9,7 +9,7 @@ use super::{Account, Format, layers};
 use crate::input::features::Features;
 use crate::input::intake::Intake;
 use crate::input::position::{Location, Locator};
-use crate::input::table::Cell;
+use crate::input::tabular::Cell;
 use crate::input::text::Text;
 use crate::input::{Fault, Place, Reason, limits};
 use crate::table::Value;

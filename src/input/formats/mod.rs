@@ -30,11 +30,7 @@ pub struct Account {
 impl Account {
     /// Of a format whose features have a geometry apart from their attributes.
     fn of_features(format: impl Into<String>, intake: &Intake) -> Self {
-        let options = intake.options;
-        let named = options.lon.is_some()
-            || options.lat.is_some()
-            || options.geometry.as_ref().is_some_and(|name| name != "geometry");
-        let unused = named.then(|| {
+        let unused = intake.options.names_columns().then(|| {
             "it has geometry of its own, so --lon, --lat and --geometry do not apply".to_owned()
         });
         Self {

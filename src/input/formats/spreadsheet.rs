@@ -9,7 +9,7 @@ use calamine::{Data, ExcelDateTime, Reader, SheetVisible, Sheets};
 use super::{Account, Format, layers};
 use crate::input::intake::Intake;
 use crate::input::source::Source;
-use crate::input::table::{Cell, PREVIEW_ROWS, Table};
+use crate::input::tabular::{Cell, PREVIEW_ROWS, Tabular};
 use crate::input::{Fault, Place, guard, limits};
 use crate::table::{MAX_SAFE_INTEGER, Value};
 
@@ -103,7 +103,7 @@ fn choose_sheet(
     book: &mut Workbook,
     names: &[String],
     intake: &Intake,
-) -> Result<(usize, usize, Table), Fault> {
+) -> Result<(usize, usize, Tabular), Fault> {
     let (wanted, mut refusal) = (layers::named(names, intake.options)?, Fault::Empty);
     for sheet in (0..names.len()).filter(|&sheet| wanted.is_none_or(|wanted| wanted == sheet)) {
         let mut rows: Vec<Vec<String>> = Vec::new();
@@ -117,7 +117,7 @@ fn choose_sheet(
         for row in &mut rows {
             row.resize(width, String::new());
         }
-        match Table::under_titles(&rows, intake.options) {
+        match Tabular::under_titles(&rows, intake.options) {
             Ok((titles, table)) => return Ok((sheet, titles, table.without_first(margin))),
             Err(Fault::Empty) => {}
             Err(fault @ Fault::SeveralPositions(_)) => return Err(fault),

@@ -79,7 +79,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         }
     }
     let path = folder.path().join("data").with_extension(EXTENSIONS[rank]);
-    let inner = Source::open(&path, Arc::default())?;
+    let inner = Source::open(&path)?;
     let is_packed = (FORMAT.recognises)(inner.head()) && EXTENSIONS[rank] != "xlsx";
     if is_packed || inner.origin != path || intake.enter_archive() {
         return Err(super::unknown("an archive within an archive"));

@@ -6,7 +6,7 @@ use super::pair::{self, AxisOrder};
 use super::{Crs, Location, Locator, text};
 use crate::grid::LonLat;
 use crate::input::columns::find_column;
-use crate::input::table::Cell;
+use crate::input::tabular::Cell;
 use crate::input::{Fault, Options, Reason, number};
 use crate::table::Value;
 use crate::words::{self, excerpt};

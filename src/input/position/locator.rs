@@ -5,7 +5,7 @@ use super::pair::{self, AxisOrder};
 use super::{Location, text, wkb};
 use crate::input::Reason;
 use crate::input::number::Notation;
-use crate::input::table::Cell;
+use crate::input::tabular::Cell;
 use crate::table::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use super::degrees::{self, Axis, Coordinate};
 use crate::grid::LonLat;
-use crate::input::columns::plain_name;
 use crate::input::{Reason, number};
+use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AxisOrder {
@@ -18,7 +18,7 @@ impl FromStr for AxisOrder {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match &*plain_name(text) {
+        match &*words::plain(text) {
             "latlon" | "latlng" | "yx" => Ok(Self::LatLon),
             "lonlat" | "lnglat" | "xy" => Ok(Self::LonLat),
             _ => Err("give lat,lon or lon,lat"),

@@ -24,7 +24,7 @@ use serde::{Deserialize, Serialize};
 use self::census::Census;
 use self::kernel::{Grid, Plane};
 use crate::grid::{Frame, Key, Offset, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
-use crate::table::{Neighbourhood, Table, cells};
+use crate::table::{Neighbourhood, Patch, Table, cells};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -51,6 +51,9 @@ pub struct Samples<'a> {
     /// Measures the keys from the tile's corner.
     pub frame: Frame,
 }
+
+/// Is shown the points near a tile, some at a time.
+pub type Visitor<'a> = dyn FnMut(Samples) + 'a;
 
 impl Plan {
     pub fn fit(table: &Table, bandwidth: Bandwidth, top: Zoom) -> Self {
@@ -85,7 +88,7 @@ impl Plan {
     pub fn draw<E>(
         &self,
         tile: TileId,
-        scan: impl Fn(&mut dyn FnMut(Samples)) -> Result<(), E>,
+        scan: impl Fn(&mut Visitor) -> Result<(), E>,
     ) -> Result<Vec<u8>, E> {
         let field = self.field(tile, scan)?;
         let scale = self.levels[tile.zoom.index()].scale;
@@ -100,15 +103,31 @@ impl Plan {
 
     /// [`Plan::draw`] from the table.
     pub fn draw_from(&self, table: &Table, around: &Neighbourhood) -> Vec<u8> {
-        let Ok(indices) = self.draw(around.tile, |visit| scan_table(table, around, visit));
+        let Ok(indices) = self.draw(around.tile, self.scan(table, around));
         indices
+    }
+
+    /// Stands in for a scan of the store, which can fail.
+    fn scan(
+        &self,
+        table: &Table,
+        around: &Neighbourhood,
+    ) -> impl Fn(&mut Visitor) -> Result<(), Infallible> {
+        let patches = around.patches(&table.keys, self.margin());
+        move |visit| {
+            for Patch { points, frame } in patches.iter().cloned() {
+                let weights = table.weight.as_ref().map(|weights| &weights[points.clone()]);
+                visit(Samples { keys: &table.keys[points], weights, frame });
+            }
+            Ok(())
+        }
     }
 
     /// Density in points of mean weight per square pixel.
     fn field<E>(
         &self,
         tile: TileId,
-        scan: impl Fn(&mut dyn FnMut(Samples)) -> Result<(), E>,
+        scan: impl Fn(&mut Visitor) -> Result<(), E>,
     ) -> Result<Plane, E> {
         let zoom = tile.zoom;
         let within = |pixels: i32| {
@@ -141,20 +160,4 @@ impl Plan {
         })?;
         Ok(kernel::combine(&grids, self.points as f64 / whole))
     }
-}
-
-#[expect(
-    clippy::unnecessary_wraps,
-    reason = "it stands in for a scan of the store, which can fail"
-)]
-fn scan_table(
-    table: &Table,
-    around: &Neighbourhood,
-    visit: &mut dyn FnMut(Samples),
-) -> Result<(), Infallible> {
-    for patch in around.patches() {
-        let weights = table.weight.as_ref().map(|weights| &weights[patch.points.clone()]);
-        visit(Samples { keys: &table.keys[patch.points], weights, frame: patch.frame });
-    }
-    Ok(())
 }

@@ -38,7 +38,7 @@ fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
     for around in
         Neighbourhood::walk(&table.keys, ZOOM, plan.reach()).filter(|a| a.tile.zoom == ZOOM)
     {
-        let Ok(field) = plan.field(around.tile, |visit| scan_table(&table, &around, visit));
+        let Ok(field) = plan.field(around.tile, plan.scan(&table, &around));
         for y in 0..512 {
             let start =
                 (around.tile.y as usize * 512 + y) * WORLD as usize + around.tile.x as usize * 512;

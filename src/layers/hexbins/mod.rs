@@ -39,7 +39,7 @@ pub struct Bin {
     pub hex: Hex,
     pub count: u64,
     /// The code of the commonest category, and its count.
-    top: (u32, u64),
+    top: (u32, u32),
     /// The sum of the points' offsets from the hexagon's centre, in world units.
     offsets: [i64; 2],
     slot: usize,
@@ -78,7 +78,9 @@ pub struct Binner {
     /// For each bin, one entry a measure.
     moments: Vec<Moments>,
     measures: usize,
-    categories: HashMap<(u16, u32), u64>,
+    /// For each bin, its points of each of the first categories. Most maps have no others.
+    first_categories: Vec<[u32; 32]>,
+    other_categories: HashMap<(u16, u32), u32>,
 }
 
 impl Binner {
@@ -103,7 +105,10 @@ impl Binner {
                 moments.add(measure[index]);
             }
             if let Some(code) = codes.map(|codes| codes[index]).filter(|&c| c != Labels::MISSING) {
-                let count = self.categories.entry((place as u16, code)).or_default();
+                let count =
+                    self.first_categories[place].get_mut(code as usize).unwrap_or_else(|| {
+                        self.other_categories.entry((place as u16, code)).or_default()
+                    });
                 *count += 1;
                 if *count > bin.top.1 || (*count == bin.top.1 && code < bin.top.0) {
                     bin.top = (code, *count);
@@ -126,14 +131,16 @@ impl Binner {
         self.bins.drain(..).for_each(|bin| self.places[bin.slot] = 0);
         self.moments.clear();
         self.measures = measures;
-        self.categories.clear();
-        self.categories.shrink_to(1024);
+        self.first_categories.clear();
+        self.other_categories.clear();
+        self.other_categories.shrink_to(1024);
     }
 
     fn place(&mut self, hex: Hex, slot: usize) -> usize {
         if self.places[slot] == 0 {
             self.bins.push(Bin { hex, count: 0, top: (Labels::MISSING, 0), offsets: [0, 0], slot });
             self.moments.resize(self.bins.len() * self.measures, Moments::default());
+            self.first_categories.push([0; 32]);
             self.places[slot] = self.bins.len() as u16;
         }
         usize::from(self.places[slot] - 1)

@@ -99,7 +99,8 @@ pub fn visible<'a>(
     let (keys, zooms) = (&table.keys[..], &zooms.0[..]);
     let buffer = i64::from(BUFFER) << zoom.unit_shift();
     // No client draws a marker across 180°, so the far side's points are left out.
-    let patches = around.patches().filter(move |patch| patch.frame == frame);
+    let patches =
+        around.patches(keys, BUFFER).into_iter().filter(move |patch| patch.frame == frame);
     let shown = patches.flat_map(|patch| patch.points).filter(move |&i| zooms[i] <= zoom.get());
     shown.filter_map(move |i| {
         let offset = frame.offset(keys[i]);

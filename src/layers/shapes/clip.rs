@@ -16,7 +16,7 @@ const BUFFER: i64 = 128;
 /// coordinates up to a whole tile outside.
 const UNCUT: i64 = 3072;
 
-impl Shape {
+impl Shape<'_> {
     /// The tiles that it may show in, each with the corner that its coordinates are measured from.
     /// At zoom 0, a shape that crosses 180° is in the one tile twice.
     pub fn tiles(&self) -> impl Iterator<Item = (TileId, Point)> + use<> {
@@ -32,41 +32,38 @@ impl Shape {
 
     /// Simple rings that do not touch, in the units of the tile at `corner`.
     pub fn rings(&self, corner: Point) -> Vec<Vec<[i32; 2]>> {
-        let whole: Vec<Point> = self.outline.iter().map(|&at| from(corner, at)).collect();
-        if whole.as_flattened().iter().all(|n| (-UNCUT..=TILE + UNCUT).contains(n)) {
-            return vec![narrow(&whole)];
+        let whole = self.outline.iter().map(|&at| from(corner, at));
+        if whole.clone().flatten().all(|n| (-UNCUT..=TILE + UNCUT).contains(&n)) {
+            return vec![whole.map(narrow).collect()];
         }
+        let whole: Vec<Point> = whole.collect();
         // Rounding the new corners can, rarely, fold a sliver. A slightly wider cut then will not.
         let mut cuts = (BUFFER..UNCUT).step_by(13).map(|buffer| cut(&whole, buffer));
         let rings =
             cuts.find(|rings| ring::are_simple(rings)).unwrap_or_else(|| vec![whole.clone()]);
-        rings.iter().map(|ring| narrow(ring)).collect()
+        rings.into_iter().map(|ring| ring.into_iter().map(narrow).collect()).collect()
     }
 
     /// The label's position, if it is in the tile at `corner`.
     pub fn label_in(&self, corner: Point) -> Option<[i32; 2]> {
-        Some(from(corner, self.label)).filter(is_inside).map(|at| at.map(|n| n as i32))
+        Some(from(corner, self.label)).filter(is_inside).map(narrow)
     }
 
-    /// The names whose middles are in the tile at `corner`, each with its number and its whole line.
-    pub fn names_in(&self, corner: Point) -> Vec<(u64, &Name, Vec<[i32; 2]>)> {
+    /// Shows `visit` the names whose middles are in the tile at `corner`, each with its number and
+    /// its whole line.
+    pub fn names_in(&self, corner: Point, mut visit: impl FnMut(u64, &str, &[[i32; 2]])) {
         if self.names.is_empty() {
-            return Vec::new();
+            return;
         }
-        let path = Path::new(&self.outline);
-        let is_here = |name: &Name| {
-            is_inside(&from(corner, path.point(name.along.start.midpoint(name.along.end))))
-        };
-        let line = |name: &Name| {
-            narrow(
-                &path.stretch(&name.along).iter().map(|&at| from(corner, at)).collect::<Vec<_>>(),
-            )
-        };
-        (0..)
-            .zip(&self.names)
-            .filter(|(_, name)| is_here(name))
-            .map(|(n, name)| (n, name, line(name)))
-            .collect()
+        let (path, mut line) = (Path::new(&self.outline), Vec::with_capacity(32));
+        for (number, Name { text, along }) in (0..).zip(&self.names) {
+            if is_inside(&from(corner, path.point(along.start.midpoint(along.end)))) {
+                line.clear();
+                path.stretch(along).for_each(|at| line.push(narrow(from(corner, at))));
+                line.dedup();
+                visit(number, text, &line);
+            }
+        }
     }
 }
 
@@ -78,8 +75,8 @@ fn is_inside(at: &Point) -> bool {
     at.iter().all(|axis| (0..TILE).contains(axis))
 }
 
-fn narrow(points: &[Point]) -> Vec<[i32; 2]> {
-    points.iter().map(|at| at.map(|n| n as i32)).collect()
+fn narrow(at: Point) -> [i32; 2] {
+    at.map(|n| n as i32)
 }
 
 fn cut(whole: &[Point], buffer: i64) -> Vec<Vec<Point>> {

@@ -1,5 +1,6 @@
 //! The sets of points that are clustered apart: categories, given clusters, or everything.
 
+use crate::grid::Key;
 use crate::table::{Labels, Table};
 
 /// A group's cells are widened until they hold this many of its points, on average.
@@ -70,42 +71,41 @@ impl<'a> Groups<'a> {
         self.basis == Basis::Given
     }
 
-    pub fn name(&self, group: u32) -> &str {
+    pub fn name(&self, group: u32) -> &'a str {
         self.names.get(group as usize).map_or("", |name| name)
     }
 
-    /// The `category` of a shape whose members' commonest category is `commonest`.
-    pub fn tag(&self, group: u32, commonest: Option<&str>) -> Option<String> {
+    /// The `category` of a shape. `commonest` gives its members' commonest category.
+    pub fn tag(&self, group: u32, commonest: impl Fn() -> Option<&'a str>) -> Option<&'a str> {
         match self.basis {
             Basis::Nothing => None,
-            Basis::Category => Some(self.name(group).to_owned()),
-            Basis::Given => Some(commonest.unwrap_or(self.name(group)).to_owned()),
+            Basis::Category => Some(self.name(group)),
+            Basis::Given => commonest().or(Some(self.name(group))),
         }
     }
 
     fn measure(&self, table: &Table, label: Option<usize>) -> Vec<Figures> {
         #[derive(Clone)]
         struct Tally {
-            last: u64,
+            last: Key,
             count: u32,
             /// How many points first part from the group's previous one at each level.
             partings: [u32; 34],
             sampled: u32,
             named: u32,
         }
-        let empty = Tally { last: 0, count: 0, partings: [0; 34], sampled: 0, named: 0 };
+        let empty = Tally { last: Key(0), count: 0, partings: [0; 34], sampled: 0, named: 0 };
         let mut tallies = vec![empty; self.names.len().max(1)];
         let stride = table.len().div_ceil(NAME_SAMPLE);
-        for (index, key) in table.keys.iter().enumerate() {
+        for (index, &key) in table.keys.iter().enumerate() {
             let named = label
                 .filter(|_| index % stride == 0)
                 .map(|column| table.row(index).get(column).is_some());
             for &group in self.of(index) {
                 let tally = &mut tallies[group as usize];
-                let level =
-                    if tally.count == 0 { 0 } else { (tally.last ^ key.0).leading_zeros() / 2 + 1 };
+                let level = if tally.count == 0 { 0 } else { tally.last.parting(key) };
                 tally.partings[level as usize] += 1;
-                (tally.last, tally.count) = (key.0, tally.count + 1);
+                (tally.last, tally.count) = (key, tally.count + 1);
                 tally.sampled += u32::from(named.is_some());
                 tally.named += u32::from(named == Some(true));
             }

@@ -4,8 +4,10 @@
 //! For each zoom: cluster the points of each group on a grid, keep the clusters that can be read,
 //! wrap each in an outline, and set its members' names along that.
 
+mod cell;
 mod clip;
 mod cluster;
+mod dbscan;
 mod groups;
 mod members;
 mod names;
@@ -18,6 +20,7 @@ mod select;
 mod tests;
 mod typography;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 pub use groups::Groups;
@@ -49,9 +52,6 @@ pub const NAME_PROPERTIES: [(&str, ColumnType); 3] = [
 
 /// The widest shape, in tile units: eight tiles, or about three screens.
 const WIDEST: i64 = 4096 * UNITS_PER_PIXEL as i64;
-
-/// A district is clustered in memory, so one with more points than this is cut in four.
-const DISTRICT_POINTS: usize = 1 << 20;
 
 /// The recipe's `[shapes]` table.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -89,11 +89,14 @@ pub struct District {
 }
 
 impl District {
+    /// A district is clustered in memory, so one with more points than this is cut in four.
+    const POINTS: usize = 1 << 20;
+
     pub fn all(keys: &[Key], zoom: Zoom) -> Vec<Self> {
         let (mut districts, mut pending) = (Vec::new(), vec![(0..keys.len(), 0)]);
         while let Some((points, level)) = pending.pop() {
             // A district no wider than a shape has few cells, however many points are in them.
-            if points.len() <= DISTRICT_POINTS || level + 3 >= zoom.level() {
+            if points.len() <= Self::POINTS || level + 3 >= zoom.level() {
                 districts.push(Self { zoom, points });
                 continue;
             }
@@ -112,27 +115,27 @@ impl District {
 /// Coordinates are in tile units of the shape's zoom, from the world's corner. They run on past
 /// the world's edge where the shape crosses 180°.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Shape {
+pub struct Shape<'a> {
     pub id: u64,
     pub zoom: Zoom,
-    pub category: Option<String>,
+    pub category: Option<&'a str>,
     pub count: u64,
     /// From 0 to 1.
     pub relevance: f64,
     /// A simple ring, clockwise on the screen, that does not repeat its first vertex.
     pub outline: Vec<Point>,
     pub label: Point,
-    pub names: Vec<Name>,
-    pub membership: Membership,
+    pub names: Vec<Name<'a>>,
+    pub membership: Membership<'a>,
     /// The commonest categories of all the points in its cells, members or not.
-    pub mix: Vec<(String, u64)>,
+    pub mix: Vec<(&'a str, u64)>,
 }
 
-impl Shape {
+impl Shape<'_> {
     /// The values of [`PROPERTIES`].
     pub fn properties(&self) -> [Option<Value<'_>>; 4] {
         [
-            self.category.as_deref().map(Value::Text),
+            self.category.map(Value::Text),
             Some(Value::Integer(self.count as i64)),
             Some(Value::Float(self.relevance)),
             Some(Value::Integer(typography::weight(self.relevance).into())),
@@ -153,16 +156,16 @@ impl Shape {
 
 /// A member's name, on the outline from one distance along it to another.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Name {
-    pub text: String,
+pub struct Name<'a> {
+    pub text: Cow<'a, str>,
     pub along: Range<u32>,
 }
 
 /// The members are the points of `group` in these quadtree cells.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Membership {
+pub struct Membership<'a> {
     /// A cluster's or a category's name; empty if the points are not grouped.
-    pub group: String,
+    pub group: &'a str,
     pub level: u32,
     /// In rising order.
     pub cells: Vec<u64>,
@@ -177,32 +180,32 @@ pub struct Finder<'a> {
     pub label: Option<usize>,
 }
 
-impl Finder<'_> {
-    /// The shapes of a district, with ids from `first_id` in the order to draw them: large first.
-    pub fn find(&self, district: &District, first_id: u64) -> Vec<Shape> {
-        let clusters = cluster::find(self, district);
-        let mut kept = select::legible(self, &clusters, district.zoom);
-        kept.sort_by_key(|choice| std::cmp::Reverse(choice.cluster.area()));
-        let shape = |(select::Choice { cluster, relevance, label }, id)| {
-            let members = Members::gather(self, cluster, district.zoom);
-            let outline = outline::wrap(&members.sites, cluster.cell_units(district.zoom)).smooth;
-            let label = label
-                .into_iter()
-                .find(|&at| ring::contains(&outline, at))
-                .unwrap_or(members.sites[0].min);
-            Shape {
+impl<'a> Finder<'a> {
+    /// Shows `found` the shapes of a district. Their ids run from `first_id` in the order to draw
+    /// them, large first, but they are made along the table, which spares the cache.
+    pub fn find(&self, district: &District, first_id: u64, mut found: impl FnMut(Shape<'a>)) {
+        let (zoom, clusters) = (district.zoom, dbscan::clusters(self, district));
+        let mut kept = select::legible(self, &clusters, zoom);
+        kept.sort_by_cached_key(|choice| std::cmp::Reverse(choice.cluster.area()));
+        let mut kept: Vec<_> = kept.into_iter().zip(first_id..).collect();
+        kept.sort_by_cached_key(|(choice, _)| choice.cluster.cells[0].points().start);
+        let mut members = Members::default();
+        for (select::Choice { cluster, relevance, label }, id) in kept {
+            members.gather(self, cluster, zoom);
+            let outline = outline::wrap(&members.sites, cluster.cell_units(zoom)).smooth;
+            let label = label.into_iter().find(|&at| ring::contains(&outline, at));
+            found(Shape {
                 id,
-                zoom: district.zoom,
-                category: self.groups.tag(cluster.group, members.commonest.as_deref()),
+                zoom,
+                category: self.groups.tag(cluster.group, || members.commonest()),
                 count: cluster.count,
                 relevance,
-                names: names::set(&members.names, &outline),
+                names: names::set(members.names(), &outline),
                 outline,
-                label,
+                label: label.unwrap_or(members.sites[0].min),
                 membership: cluster.membership(&self.groups),
-                mix: members.mix,
-            }
-        };
-        kept.into_iter().zip(first_id..).map(shape).collect()
+                mix: members.mix(),
+            });
+        }
     }
 }

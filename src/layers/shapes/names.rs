@@ -1,5 +1,6 @@
 //! Sets members' names along an outline, the most important first, as many as fit.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::ring::{self, Point};
@@ -11,23 +12,26 @@ const PIXEL: u32 = UNITS_PER_PIXEL as u32;
 const GAP: u32 = 8 * PIXEL;
 /// The cosines of the most that a name may bend, in all (110°) and within two letters (50°). Past
 /// these its end turns upside down, or its letters part.
-const TOTAL_BEND: f64 = -0.34;
-const SHARP_BEND: f64 = 0.64;
+const TOTAL_BEND: f32 = -0.34;
+const SHARP_BEND: f32 = 0.64;
 const TWO_LETTERS: u32 = 12 * PIXEL;
 /// A longer text is a description, not a name.
 const LONGEST: u32 = 230 * PIXEL;
 
-pub fn set(names: &[impl AsRef<str>], outline: &[Point]) -> Vec<Name> {
-    if names.is_empty() {
+pub fn set<'a>(
+    names: impl ExactSizeIterator<Item = Cow<'a, str>>,
+    outline: &[Point],
+) -> Vec<Name<'a>> {
+    if names.len() == 0 {
         return Vec::new();
     }
     let path = Path::new(outline);
     let limits = path.gentle_limits();
-    let (mut set, mut free) =
-        (Vec::<Name>::new(), vec![Range { start: 0, end: path.length() - GAP }]);
+    let (mut set, mut free) = (Vec::<Name>::with_capacity(names.len()), Vec::with_capacity(16));
+    free.push(0..path.length() - GAP);
     let mut too_long = u32::MAX;
-    for text in names.iter().map(AsRef::as_ref) {
-        let length = typography::width(text, NAME_PIXELS) as u32 + PIXEL;
+    for text in names {
+        let length = typography::width(&text, NAME_PIXELS) as u32 + PIXEL;
         if length >= too_long.min(LONGEST) || set.iter().any(|name| name.text == text) {
             continue;
         }
@@ -39,13 +43,15 @@ pub fn set(names: &[impl AsRef<str>], outline: &[Point]) -> Vec<Name> {
                 .find(|&(start, limit)| start + length <= limit)
                 .map(|(start, _)| (i, start..start + length))
         };
-        let Some((i, along)) = free.iter().enumerate().find_map(fit) else {
+        let Some((i, along)) =
+            free.iter().enumerate().filter(|(_, gap)| gap.len() >= length as usize).find_map(fit)
+        else {
             too_long = length;
             continue;
         };
         let sides = [free[i].start..along.start.saturating_sub(GAP), along.end + GAP..free[i].end];
         free.splice(i..=i, sides.into_iter().filter(|side| !side.is_empty()));
-        set.push(Name { text: text.to_owned(), along });
+        set.push(Name { text, along });
     }
     set
 }
@@ -76,8 +82,11 @@ impl<'a> Path<'a> {
     }
 
     pub fn point(&self, distance: u32) -> Point {
-        let i = self.edge(distance);
-        let (a, b) = (self.outline[i], self.outline[(i + 1) % self.outline.len()]);
+        self.point_on(self.edge(distance), distance)
+    }
+
+    fn point_on(&self, i: usize, distance: u32) -> Point {
+        let (a, b) = (self.outline[i], *self.outline.get(i + 1).unwrap_or(&self.outline[0]));
         let (gone, whole) = (
             i64::from(distance - self.distances[i]),
             i64::from(self.distances[i + 1] - self.distances[i]),
@@ -85,17 +94,21 @@ impl<'a> Path<'a> {
         [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * gone / whole)
     }
 
-    pub fn stretch(&self, along: &Range<u32>) -> Vec<Point> {
-        let between = &self.outline[self.edge(along.start) + 1..=self.edge(along.end)];
-        let mut line = [&[self.point(along.start)], between, &[self.point(along.end)]].concat();
-        line.dedup();
-        line
+    /// Its ends may repeat the vertices next to them.
+    pub fn stretch(&self, along: &Range<u32>) -> impl Iterator<Item = Point> {
+        let (first, last) = (self.edge(along.start), self.edge(along.end));
+        let between = self.outline[first + 1..=last].iter().copied();
+        [self.point_on(first, along.start)]
+            .into_iter()
+            .chain(between)
+            .chain([self.point_on(last, along.end)])
     }
 
     /// For each edge, how far along the outline a name that starts on it may run.
     fn gentle_limits(&self) -> Vec<u32> {
         let direction = |[a, b]: [Point; 2]| {
-            [0, 1].map(|axis| (b[axis] - a[axis]) as f64 / ring::distance(a, b))
+            let length = ring::distance(a, b) as f32;
+            [0, 1].map(|axis| (b[axis] - a[axis]) as f32 / length)
         };
         let directions: Vec<_> = ring::edges(self.outline).map(direction).collect();
         let cosine = |i: usize, j: usize| {

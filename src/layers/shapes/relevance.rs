@@ -1,7 +1,7 @@
 //! How much each cluster matters beside the others of its zoom and district, from 0 to 1.
 
 use super::Finder;
-use super::cluster::{Cell, Cluster};
+use super::cluster::Cluster;
 
 /// With no priority, size counts for this much of relevance, and local share for the rest.
 const SIZE_PART: f64 = 0.7;
@@ -16,20 +16,10 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
         let mixed = clusters
             .iter()
             .zip(sizes)
-            .map(|(cluster, size)| SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share());
+            .map(|(cluster, size)| SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share);
         return stretched(mixed.collect());
     };
-    let mean = |cluster: &Cluster| {
-        let members = cluster.cells.iter().flat_map(Cell::points);
-        let values = members
-            .filter(|&i| finder.groups.of(i).contains(&cluster.group))
-            .map(|i| priorities[i]);
-        let (sum, count) = values
-            .filter(|value| !value.is_nan())
-            .fold((0.0, 0.0), |(sum, n), value| (sum + value, n + 1.0));
-        sum / count
-    };
-    let mut means: Vec<f64> = clusters.iter().map(mean).collect();
+    let mut means = means(finder, priorities, clusters);
     let (least, most) = range(means.iter().copied().filter(|&mean| mean > 0.0));
     if most > SKEW * least && !means.iter().any(|&mean| mean < 0.0) {
         for mean in &mut means {
@@ -37,6 +27,29 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
         }
     }
     stretched(means)
+}
+
+/// Each cluster's mean priority. Thousands of clusters can share a cell, so its points are read
+/// once for them all.
+fn means(finder: &Finder, priorities: &[f64], clusters: &[Cluster]) -> Vec<f64> {
+    let mut claims = Vec::new();
+    for (number, cluster) in clusters.iter().enumerate() {
+        claims.extend(cluster.cells.iter().map(|cell| (cell.points(), number)));
+    }
+    claims.sort_unstable_by_key(|(points, _)| (points.start, points.end));
+    let mut sums = vec![(0.0, 0.0); clusters.len()];
+    let mut claimants = vec![None; finder.groups.figures.len()];
+    for same_cell in claims.chunk_by(|a, b| a.0 == b.0) {
+        let numbers = || same_cell.iter().map(|&(_, n)| (clusters[n].group as usize, n));
+        numbers().for_each(|(group, number)| claimants[group] = Some(number));
+        for index in same_cell[0].0.clone().filter(|&index| !priorities[index].is_nan()) {
+            for number in finder.groups.of(index).iter().filter_map(|&g| claimants[g as usize]) {
+                sums[number] = (sums[number].0 + priorities[index], sums[number].1 + 1.0);
+            }
+        }
+        numbers().for_each(|(group, _)| claimants[group] = None);
+    }
+    sums.into_iter().map(|(sum, count)| sum / count).collect()
 }
 
 fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {

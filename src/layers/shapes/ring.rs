@@ -43,11 +43,8 @@ pub fn cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
 /// Whether two segments have any point in common.
 #[inline]
 pub fn meet([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
-    let overlap = |axis: usize| {
-        a[axis].min(b[axis]) <= c[axis].max(d[axis]) && c[axis].min(d[axis]) <= a[axis].max(b[axis])
-    };
-    overlap(0)
-        && overlap(1)
+    let slack = |i: usize| (c[i].max(d[i]) - a[i].min(b[i])) | (a[i].max(b[i]) - c[i].min(d[i]));
+    slack(0) | slack(1) >= 0
         && turn(a, b, c).signum() * turn(a, b, d).signum() <= 0
         && turn(c, d, a).signum() * turn(c, d, b).signum() <= 0
 }
@@ -63,24 +60,28 @@ pub fn contains(ring: &[Point], at: Point) -> bool {
 
 /// Whether every ring has positive area, and no edge meets any but its two neighbours.
 pub fn are_simple(rings: &[impl AsRef<[Point]>]) -> bool {
+    // Each edge, with the place of the next in its ring.
     let mut all = Vec::new();
     for ring in rings.iter().map(AsRef::as_ref) {
         if ring.len() < 3 || area(ring) <= 0 {
             return false;
         }
         let first = all.len();
-        all.extend(
-            edges(ring).zip(0..).map(|(edge, i)| (edge, first + i, first + (i + 1) % ring.len())),
-        );
+        all.extend(edges(ring).zip(first + 1..));
+        all[first + ring.len() - 1].1 = first;
     }
-    all.sort_unstable_by_key(|([a, b], ..)| a[0].min(b[0]));
+    // By west end, and as one number each, since those sort fastest.
+    let west = |(&([a, b], _), place): (&([Point; 2], usize), i64)| a[0].min(b[0]) << 24 | place;
+    let mut order: Vec<i64> = all.iter().zip(0..).map(west).collect();
+    order.sort_unstable();
+    let place = |key: i64| (key & 0xff_ffff) as usize;
     // An edge that doubles back on its neighbour also meets the edge after that one.
-    all.iter().enumerate().all(|(i, &(edge, number, next))| {
-        let abreast = all[i + 1..]
-            .iter()
-            .take_while(|([a, b], ..)| a[0].min(b[0]) <= edge[0][0].max(edge[1][0]));
+    order.iter().enumerate().all(|(i, &key)| {
+        let (edge, next) = all[place(key)];
+        let abreast =
+            order[i + 1..].iter().take_while(|&other| other >> 24 <= edge[0][0].max(edge[1][0]));
         abreast
-            .filter(|other| other.1 != next && other.2 != number)
-            .all(|other| !meet(edge, other.0))
+            .map(|&other| place(other))
+            .all(|j| j == next || all[j].1 == place(key) || !meet(edge, all[j].0))
     })
 }

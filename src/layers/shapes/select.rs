@@ -1,18 +1,15 @@
 //! Keeps as many clusters as can be read. The most telling go first, and one is kept if its label
 //! finds room and it does not lie mostly under shapes that already overlap.
 
-use foldhash::HashSet;
-
-use super::cluster::{Cell, Cluster};
-use super::page::Page;
+use super::cell::Cell;
+use super::cluster::Cluster;
+use super::page::{Footprint, Page};
 use super::{Finder, Point, relevance, ring, typography};
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
 
 /// Clear space around a label, in tile units.
 const PADDING: i64 = 5 * UNITS_PER_PIXEL as i64;
-/// More translucent fills than this on one spot turn to mud.
-const DEEPEST: u8 = 2;
-/// The share of a shape that may lie where others are already that deep.
+/// The share of a shape that may lie where two others already overlap.
 const BURIED: f64 = 0.2;
 /// How many places a label may try.
 const TRIES: usize = 24;
@@ -34,15 +31,14 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
         .collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let (mut page, mut under, mut lettered) = (Page::new(zoom), Vec::new(), Vec::new());
-    let mut middles = Vec::new();
+    let (mut page, mut middles, mut ranked) = (Page::new(zoom), Vec::new(), Vec::new());
+    let (mut under, mut lettered) = (Footprint::default(), Footprint::default());
     let choose = |(_, cluster, relevance): (f64, &'a Cluster, f64)| {
         middles.clear();
         middles.extend(cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)));
         // Roughly what its shape will cover.
-        page.squares(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
-        let buried = under.iter().filter(|&&square| page.all[square].depth >= DEEPEST).count();
-        if buried as f64 > BURIED * under.len() as f64 && !finder.groups.are_given() {
+        page.trace(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
+        if page.buried_share(&under) > BURIED && !finder.groups.are_given() {
             return None;
         }
         let size = typography::label_pixels(relevance);
@@ -53,19 +49,15 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
             typography::width(text, size) / 2 + PADDING,
             size as i64 * i64::from(UNITS_PER_PIXEL) / 2 + PADDING,
         ];
-        let mut free = places(cluster, &middles, zoom).filter(|&at| {
-            page.squares(&[at], half, &mut lettered);
-            lettered.iter().all(|&square| !page.all[square].lettered)
+        let mut free = places(cluster, &middles, zoom, &mut ranked).filter(|&at| {
+            page.trace(&[at], half, &mut lettered);
+            !page.is_lettered(&lettered)
         });
         let first = free.next()?;
         let label = [first, free.next().unwrap_or(first)];
-        page.squares(&[first], half, &mut lettered);
-        for &square in &lettered {
-            page.all[square].lettered = true;
-        }
-        for &square in &under {
-            page.all[square].depth = page.all[square].depth.saturating_add(1);
-        }
+        page.trace(&[first], half, &mut lettered);
+        page.letter(&lettered);
+        page.cover(&under);
         Some(Choice { cluster, relevance, label })
     };
     order.into_iter().filter_map(choose).collect()
@@ -75,28 +67,30 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
 /// and the more of its category have names to show.
 fn merit(finder: &Finder, cluster: &Cluster) -> f64 {
     let figures = finder.groups.figures[cluster.group as usize];
-    cluster.count as f64 * (cluster.local_share() / figures.share).sqrt() * (0.1 + figures.named)
+    cluster.count as f64 * (cluster.local_share / figures.share).sqrt() * (0.1 + figures.named)
 }
 
 /// Where a label could stand, best first: the middle of the members, then their cells, from the
 /// middle outward with those on the rim last.
-fn places(cluster: &Cluster, middles: &[Point], zoom: Zoom) -> impl Iterator<Item = Point> + use<> {
+fn places<'a>(
+    cluster: &Cluster,
+    middles: &[Point],
+    zoom: Zoom,
+    ranked: &'a mut Vec<(i64, Point)>,
+) -> impl Iterator<Item = Point> + use<'a> {
     let centre =
         [0, 1].map(|axis| middles.iter().map(|at| at[axis]).sum::<i64>() / middles.len() as i64);
     let is_small = middles.len() <= SMALL_CELLS;
-    let occupied: HashSet<_> = cluster.cells.iter().filter(|_| !is_small).map(Cell::at).collect();
     let rank = |(cell, &at): (&Cell, &Point)| {
-        let around = (0..9)
-            .filter(|_| !is_small)
-            .map(|i| [cell.at()[0] + i % 3 - 1, cell.at()[1] + i / 3 - 1]);
-        let exposed = around.filter(|at| !occupied.contains(at)).count() as i64;
+        let exposed = if is_small { 0 } else { 8 - i64::from(cell.neighbours) };
         (ring::distance(at, centre) as i64 + exposed * cluster.cell_units(zoom), at)
     };
-    let mut ranked: Vec<_> = cluster.cells.iter().zip(middles).map(rank).collect();
-    if ranked.len() > TRIES {
-        ranked.select_nth_unstable(TRIES);
-        ranked.truncate(TRIES);
-    }
-    ranked.sort_unstable();
-    is_small.then_some(centre).into_iter().chain(ranked.into_iter().map(|(_, at)| at)).take(TRIES)
+    ranked.clear();
+    ranked.extend(cluster.cells.iter().zip(middles).map(rank));
+    // Most labels take the first or second place, so the rest are not sorted.
+    let best_first = std::iter::from_fn(|| {
+        let best = ranked.iter().enumerate().min_by_key(|&(_, place)| place)?.0;
+        Some(ranked.swap_remove(best).1)
+    });
+    is_small.then_some(centre).into_iter().chain(best_first).take(TRIES)
 }

@@ -26,25 +26,21 @@ fn middle([x, y]: Point) -> geo::Point {
 }
 
 /// The points as one given cluster: its outline, and its shape.
-fn wrapped(points: &[Point]) -> (outline::Outline, Shape) {
+fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
     let position = |at: &Point| {
         let [x, y] = at.map(|units| ((units.rem_euclid(WORLD) << 16) + (1 << 15)) as u32);
         (Position { x, y }, [Value::Text("all"), Value::Text("A name")])
     };
     let layout = Layout { cluster: Some(0), attributes: vec![1], ..Layout::default() };
-    let table = testing::table(points.iter().map(position), &layout);
-    let options = Options::default();
-    let finder = Finder {
-        table: &table,
-        groups: Groups::new(&table, None),
-        options: &options,
-        label: Some(0),
-    };
+    let table = Box::leak(Box::new(testing::table(points.iter().map(position), &layout)));
+    let options = Box::leak(Box::default());
+    let finder = Finder { table, groups: Groups::new(table, None), options, label: Some(0) };
     let district = District { zoom: ZOOM, points: 0..points.len() };
-    let cluster = cluster::find(&finder, &district).remove(0);
-    let outline =
-        outline::wrap(&Members::gather(&finder, &cluster, ZOOM).sites, cluster.cell_units(ZOOM));
-    (outline, finder.find(&district, 1).remove(0))
+    let cluster = dbscan::clusters(&finder, &district).remove(0);
+    let (mut members, mut shapes) = (Members::default(), Vec::new());
+    members.gather(&finder, &cluster, ZOOM);
+    finder.find(&district, 1, |shape| shapes.push(shape));
+    (outline::wrap(&members.sites, cluster.cell_units(ZOOM)), shapes.remove(0))
 }
 
 /// Scatters, lines and piles, about a tile corner, 180° or nowhere in particular.
@@ -94,7 +90,9 @@ proptest! {
         }
         prop_assert!((area / smooth.unsigned_area() - 1.0).abs() < 0.002, "the tiles do not add up to the shape");
         prop_assert_eq!(shape.tiles().filter_map(|(_, corner)| shape.label_in(corner)).count(), 1);
-        prop_assert_eq!(shape.tiles().map(|(_, corner)| shape.names_in(corner).len()).sum::<usize>(), shape.names.len());
+        let mut names = 0;
+        shape.tiles().for_each(|(_, corner)| shape.names_in(corner, |_, _, _| names += 1));
+        prop_assert_eq!(names, shape.names.len());
 
         let shift = if shape.label[0] < 10_000 && points[0][0] > 50_000 { WORLD } else { 0 };
         for at in points.iter().map(|at| middle([at[0] - shift, at[1]])) {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 use super::held::Stamp;
+use crate::paths::has_extension;
 use crate::store::{self, Fault};
 
 /// Where both have one stem, the later goes by its whole file name.
@@ -43,10 +44,7 @@ impl Listing {
         let is_tileset = |file: &PathBuf| {
             let is_hidden =
                 file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-            !is_hidden
-                && file.extension().is_some_and(|own| {
-                    EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known))
-                })
+            !is_hidden && has_extension(file, &EXTENSIONS)
         };
         let mut files: Vec<_> =
             path.read_dir()?.flatten().map(|entry| entry.path()).filter(is_tileset).collect();

@@ -8,7 +8,7 @@ use super::{Answer, Route, Shared, named_map, segment};
 use crate::layers::shapes::{self, Shape};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON};
-use crate::store::{Fault, Store};
+use crate::store::{Fault, Store, decode_shape};
 
 const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
@@ -31,7 +31,8 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
     let gzip = reply::accepts_gzip(&request);
     let job = move || {
         let read = |store: &Store| {
-            Ok(feature(store, &store.shape(id)?.ok_or_else(unknown)?, offset, limit)?)
+            let record = store.shape_record(id)?.ok_or_else(unknown)?;
+            Ok(feature(store, &decode_shape(&record)?, offset, limit)?)
         };
         Ok(Body::text(map.vouch(map.store().and_then(read))?.to_string(), gzip))
     };

@@ -4,10 +4,13 @@ use serde_json::{Map, Value, json};
 
 use super::block::{self, Places, Rows};
 use crate::grid::{Bounds, Position, Rect, TileId, Zoom};
-use crate::layers::density::{self, Samples};
+use crate::layers::density::{self, Samples, Visitor};
 use crate::store::tables::{self, SqlTable};
 use crate::store::{Fault, Manifest, Store};
 use crate::table::Row;
+
+/// Density scans its points twice. So many blocks, or 16 MB of keys, are decoded only once.
+const KEPT_BLOCKS: usize = 2048;
 
 #[derive(Clone, Debug)]
 pub struct Point {
@@ -100,10 +103,13 @@ impl Store {
         if blocks.is_empty() {
             return Ok(None);
         }
-        let scan = |visit: &mut dyn FnMut(Samples)| {
-            blocks.iter().try_for_each(|&(block, frame)| {
-                let Places { keys, weights } = self.places(block)?;
-                visit(Samples { keys: &keys, weights: weights.as_deref(), frame });
+        let kept = blocks.iter().take(KEPT_BLOCKS).map(|&(block, _)| self.places(block));
+        let kept: Vec<Places> = kept.collect::<Result<_, _>>()?;
+        let scan = |visit: &mut Visitor| {
+            blocks.iter().enumerate().try_for_each(|(i, &(block, frame))| {
+                let Places { keys, weights } =
+                    if i < kept.len() { &kept[i] } else { &self.places(block)? };
+                visit(Samples { keys, weights: weights.as_deref(), frame });
                 Ok(())
             })
         };

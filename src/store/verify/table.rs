@@ -50,7 +50,8 @@ pub fn check(store: &Store) -> Result<(Stored, Vec<Check>), Fault> {
     let mut select = connection.prepare(&format!("SELECT data FROM {}", tables::SHAPES.name))?;
     let mut misshapen = 0;
     for record in select.query_map([], |row| row.get::<_, Vec<u8>>(0))? {
-        let shape = decode_shape(&record?).ok_or_else(|| Fault::damaged("a shape"))?;
+        let record = record?;
+        let shape = decode_shape(&record)?;
         stored.shapes[shape.zoom.index()].add(&[shape.id, shape.count]);
         misshapen += u64::from(!shape.is_sound());
     }

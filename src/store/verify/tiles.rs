@@ -133,7 +133,7 @@ fn visit(store: &Store, tile: TileId) -> Result<(Vec<Owned>, Vec<Tally>), Fault>
     let mut owned = Vec::new();
     let stored = store.vector_tile(tile)?;
     if let Some(gzipped) = &stored {
-        let damaged = || Fault::damaged(format_args!("tile {tile}"));
+        let damaged = || Fault::damaged_tile(tile);
         let bytes = gzip::inflate(gzipped).ok_or_else(damaged)?;
         for layer in mvt::layers(&bytes).ok_or_else(damaged)? {
             read_layer(store, tile, &layer, &mut owned, &mut tallies[0]);

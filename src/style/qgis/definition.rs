@@ -6,7 +6,7 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::Value;
 
 use super::rules::{self, Paint, Rule, Test};
-use crate::grid::{LonLat, WORLD};
+use crate::grid::{EQUATOR_METRES, LonLat, WORLD};
 use crate::store::{About, Manifest};
 use crate::style::{Choices, Links, Options};
 use crate::words::escape_markup;
@@ -14,7 +14,6 @@ use crate::words::escape_markup;
 /// A data source is itself a query string.
 const NOT_IN_SOURCES: &AsciiSet =
     &CONTROLS.add(b'%').add(b'&').add(b'=').add(b'{').add(b'}').add(b' ');
-const WORLD_METRES: f64 = 40_075_016.685_578;
 
 /// QGIS trusts the code only if it has its own number for the system too.
 const SYSTEM: &str =
@@ -85,7 +84,7 @@ fn extent(manifest: &Manifest) -> String {
     let bounds = manifest.padded_bounds();
     let metres = |lon, lat| {
         let (x, y) = LonLat { lon, lat }.to_world();
-        ((x / WORLD - 0.5) * WORLD_METRES, (0.5 - y / WORLD) * WORLD_METRES)
+        ((x / WORLD - 0.5) * EQUATOR_METRES, (0.5 - y / WORLD) * EQUATOR_METRES)
     };
     let ((west, south), (east, north)) =
         (metres(bounds.west, bounds.south), metres(bounds.east, bounds.north));

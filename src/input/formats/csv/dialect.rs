@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{is_blank, malformed, quotes};
-use crate::input::table::{PREVIEW_ROWS, Table};
+use crate::input::tabular::{PREVIEW_ROWS, Tabular};
 use crate::input::{Fault, Options, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ impl Dialect {
             let Ok((rows, _)) = Self { delimiter, newline }.preview(&text) else {
                 return (true, true, true, true, usize::MAX); // Too many columns, which is then reported.
             };
-            let (titles, is_found) = match Table::under_titles(&rows, options) {
+            let (titles, is_found) = match Tabular::under_titles(&rows, options) {
                 Ok((titles, _)) => (titles, true),
                 Err(fault) => (0, matches!(fault, Fault::SeveralPositions(_))),
             };

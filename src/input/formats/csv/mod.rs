@@ -12,7 +12,7 @@ use self::dialect::Dialect;
 use super::{Account, Format};
 use crate::input::batch::Batch;
 use crate::input::intake::Intake;
-use crate::input::table::{Cell, Table};
+use crate::input::tabular::{Cell, Tabular};
 use crate::input::text::{Block, Detected, Text};
 use crate::input::{Fault, limits};
 use crate::table::Value;
@@ -34,7 +34,7 @@ fn read(text: Text, intake: &mut Intake) -> Result<Account, Fault> {
     let mut first = blocks.next()?.ok_or(Fault::Empty)?;
     first.split_to(announcement.min(first.bytes.len()));
     let (rows, ends) = dialect.preview(first.as_str(&text.encoding)?.as_bytes())?;
-    let (titles, table) = Table::under_titles(&rows, intake.options)?;
+    let (titles, table) = Tabular::under_titles(&rows, intake.options)?;
     first.split_to(ends[titles]);
     table.declare(intake, None)?;
 
@@ -48,7 +48,7 @@ fn read(text: Text, intake: &mut Intake) -> Result<Account, Fault> {
 struct Parser<'a> {
     dialect: Dialect,
     encoding: &'a Detected,
-    table: &'a Table,
+    table: &'a Tabular,
 }
 
 impl Parser<'_> {

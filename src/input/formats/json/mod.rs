@@ -41,15 +41,12 @@ fn read(text: Text, intake: &mut Intake) -> Result<Account, Fault> {
     let first = blocks.next()?.ok_or_else(|| Fault::NoPoints("there are no rows".to_owned()))?;
     let crs = |blocks: &Blocks| blocks.crs.as_ref().map(Crs::from_json);
 
-    let names_columns = options.lon.is_some()
-        || options.lat.is_some()
-        || options.geometry.as_ref().is_some_and(|name| name != "geometry");
     let is_geojson = first
         .objects(encoding)?
         .next()
         .transpose()?
         .is_some_and(|(_, object)| is_feature(&object) || is_geometry(&object));
-    let records = (names_columns || !is_geojson)
+    let records = (options.names_columns() || !is_geojson)
         .then(|| Records::new(first.objects(encoding)?.map(|object| Ok(object?.1)), options));
     // With several inputs, the columns that were named may be another file's.
     let records = records

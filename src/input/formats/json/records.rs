@@ -6,12 +6,12 @@ use foldhash::HashMap;
 
 use super::members::{self, Flat, Members};
 use crate::input::batch::Batch;
-use crate::input::table::{Cell, PREVIEW_ROWS, Table};
+use crate::input::tabular::{Cell, PREVIEW_ROWS, Tabular};
 use crate::input::{Fault, Options, Place, limits};
 use crate::table::Value;
 
 pub struct Records {
-    pub table: Table,
+    pub table: Tabular,
     /// The names of the columns that are not attributes, with their places in the table.
     position: Vec<(String, usize)>,
 }
@@ -37,7 +37,7 @@ impl Records {
             }
             rows.push(row);
         }
-        let table = Table::new(names, &rows, options)?;
+        let table = Tabular::new(names, &rows, options)?;
         let position = (0..table.names.len())
             .filter(|&i| !table.is_attribute(i))
             .map(|i| (table.names[i].clone(), i));

@@ -7,7 +7,7 @@ use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::ColumnDescriptor;
 
-use crate::input::table::Cell;
+use crate::input::tabular::Cell;
 use crate::input::{Fault, limits, number};
 use crate::table::Value;
 

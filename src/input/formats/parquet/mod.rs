@@ -20,7 +20,7 @@ use crate::input::batch::Batch;
 use crate::input::columns::unique_names;
 use crate::input::intake::Intake;
 use crate::input::source::Source;
-use crate::input::table::{Cell, PREVIEW_ROWS, Table};
+use crate::input::tabular::{Cell, PREVIEW_ROWS, Tabular};
 use crate::input::{Fault, Options, Place, guard, limits};
 use crate::table::Value;
 
@@ -83,7 +83,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         ..intake.options.clone()
     };
     let table =
-        Table::new(unique_names(columns.iter().map(|column| &*column.name)), &preview, &options)?;
+        Tabular::new(unique_names(columns.iter().map(|column| &*column.name)), &preview, &options)?;
     table.declare(intake, declared.crs)?;
 
     let mut first = Some(first);
@@ -205,7 +205,7 @@ impl Block {
         if leaf.is_nested() { Cell::Value(Value::Text(list)) } else { leaf.cell(row) }
     }
 
-    fn parse(&self, columns: &[Column], table: &Table, batch: &mut Batch) -> Result<(), Fault> {
+    fn parse(&self, columns: &[Column], table: &Tabular, batch: &mut Batch) -> Result<(), Fault> {
         let is_attribute =
             |i: usize| table.is_attribute(i) && columns[i].meaning != Meaning::Geometry;
         let number = |i: usize| {

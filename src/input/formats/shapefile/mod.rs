@@ -15,6 +15,7 @@ use crate::input::intake::Intake;
 use crate::input::position::{Crs, Location};
 use crate::input::source::Source;
 use crate::input::{Fault, Place, Reason, guard};
+use crate::paths::has_extension;
 
 pub(super) const FORMAT: Format<Source> =
     Format { name: "Shapefile", recognises: |head| head.starts_with(&9994u32.to_be_bytes()), read };
@@ -24,7 +25,7 @@ const LARGEST_TEXT: u64 = 64 << 10;
 
 fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     let origin = source.origin.clone();
-    if origin.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shx")) {
+    if has_extension(&origin, &["shx"]) {
         return Err(malformed("this is its index, and the file to name is the .shp"));
     }
     let text = |extension| {

@@ -1,48 +1,12 @@
 //! The outline of a cluster: one simple polygon with no holes around every member.
 
 mod pack;
+mod site;
 mod smooth;
 
-use rstar::{AABB, PointDistance, RTreeObject};
+pub use site::Site;
 
 use super::ring::{self, Point};
-
-/// The box around a few members that lie close together. The outline never enters a site, so it
-/// costs the same however many members a site stands for.
-#[derive(Clone, Copy, Debug)]
-pub struct Site {
-    pub min: Point,
-    pub max: Point,
-}
-
-impl Site {
-    /// A member lies somewhere in its tile unit, so even one gives a site some area.
-    pub fn new(at: Point) -> Self {
-        Self { min: at, max: at.map(|n| n + 1) }
-    }
-
-    pub fn add(&mut self, at: Point) {
-        [self.min, self.max] = ring::extent(&[self.min, self.max, at, at.map(|n| n + 1)]);
-    }
-
-    fn corners(&self) -> [Point; 4] {
-        [self.min, [self.max[0], self.min[1]], self.max, [self.min[0], self.max[1]]]
-    }
-}
-
-impl RTreeObject for Site {
-    type Envelope = AABB<Point>;
-
-    fn envelope(&self) -> AABB<Point> {
-        AABB::from_corners(self.min, self.max)
-    }
-}
-
-impl PointDistance for Site {
-    fn distance_2(&self, point: &Point) -> i64 {
-        self.envelope().distance_2(point)
-    }
-}
 
 pub struct Outline {
     /// Through the outermost members.

@@ -7,15 +7,12 @@
 use std::collections::BinaryHeap;
 
 use foldhash::HashSet;
-use rstar::{AABB, PointDistance, RTree, SelectionFunction};
 
-use super::Site;
+use super::site::{Index, Site};
 use crate::layers::shapes::ring::{self, Point, distance_squared, turn};
 
 /// How many points an edge tries to catch before it is left as it is.
 const TRIES: usize = 6;
-/// Most clusters have no more sites than this, and are scanned in less time than a tree takes to build.
-const FEW_SITES: usize = 150;
 
 /// Pushes the edges of `hull` that are longer than `longest`, and the edges that this makes.
 pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
@@ -28,8 +25,9 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
         return hull.to_vec();
     }
     let mut bag = Bag {
-        sites,
-        tree: (sites.len() > FEW_SITES).then(|| RTree::bulk_load(sites.to_vec())),
+        index: Index::new(sites),
+        in_reach: Vec::with_capacity(32),
+        swept: Vec::with_capacity(16),
         edges: ring::edges(hull).collect(),
         next: (1..hull.len()).chain([0]).collect(),
         caught: hull.iter().copied().collect(),
@@ -51,95 +49,68 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
 }
 
 struct Bag<'a> {
-    sites: &'a [Site],
-    tree: Option<RTree<Site>>,
+    index: Index<'a>,
     /// The outline as a linked list.
     edges: Vec<[Point; 2]>,
     next: Vec<usize>,
     caught: HashSet<Point>,
+    /// The sites that the edge being pushed may catch, with their squared distances from its middle.
+    in_reach: Vec<(i64, &'a Site)>,
+    /// The sites that it meets on its way.
+    swept: Vec<&'a Site>,
 }
 
 impl Bag<'_> {
-    fn catch(&self, a: Point, b: Point) -> Option<Point> {
+    fn catch(&mut self, a: Point, b: Point) -> Option<Point> {
         let middle = [0, 1].map(|axis| i64::midpoint(a[axis], b[axis]));
-        let in_reach = |&(_, distance): &(&Site, i64)| distance * 2 <= distance_squared(a, b);
-        let corner = |(site, _): (&Site, i64)| {
-            let free = site
-                .corners()
-                .into_iter()
-                .filter(|&at| turn(a, b, at) > 0 && !self.caught.contains(&at));
-            free.min_by_key(|&at| distance_squared(at, middle))
-        };
-        let try_each = |nearest_first: &mut dyn Iterator<Item = (&Site, i64)>| {
-            nearest_first.filter_map(corner).take(TRIES).find_map(|aim| self.push(a, b, aim))
-        };
-        if let Some(tree) = &self.tree {
-            return try_each(
-                &mut tree.nearest_neighbor_iter_with_distance_2(middle).take_while(in_reach),
-            );
+        let reach_squared = distance_squared(a, b) / 2;
+        let reach = (reach_squared as f64).sqrt() as i64 + 1;
+        let square = Site { min: middle.map(|n| n - reach), max: middle.map(|n| n + reach) };
+        self.in_reach.clear();
+        self.index.overlapping(square).for_each(|site| {
+            let distance = site.distance_squared(middle);
+            if distance <= reach_squared && turn(a, b, site.innermost(a, b)) > 0 {
+                self.in_reach.push((distance, site));
+            }
+        });
+        let mut tries = 0;
+        while tries < TRIES {
+            let nearest = self.in_reach.iter().enumerate().min_by_key(|(_, near)| near.0)?.0;
+            let corners = self.in_reach.swap_remove(nearest).1.corners().into_iter();
+            let free = corners.filter(|&at| turn(a, b, at) > 0 && !self.caught.contains(&at));
+            let Some(aim) = free.min_by_key(|&at| distance_squared(at, middle)) else { continue };
+            if let Some(stop) = self.push(a, b, aim) {
+                return Some(stop);
+            }
+            tries += 1;
         }
-        let mut near: Vec<_> = self
-            .sites
-            .iter()
-            .map(|site| (site, site.distance_2(&middle)))
-            .filter(in_reach)
-            .collect();
-        try_each(&mut std::iter::from_fn(|| {
-            Some(near.swap_remove((0..near.len()).min_by_key(|&i| near[i].1)?))
-        }))
+        None
     }
 
     /// The point that stops the edge on its way to `aim`, if the edge may move there.
-    fn push(&self, a: Point, b: Point, aim: Point) -> Option<Point> {
-        let swept = Triangle([a, b, aim]);
-        let near: Vec<&Site> = match &self.tree {
-            Some(tree) => tree.locate_with_selection_function(swept).collect(),
-            None => self.sites.iter().filter(|site| swept.should_unpack_leaf(site)).collect(),
-        };
+    fn push(&mut self, a: Point, b: Point, aim: Point) -> Option<Point> {
+        let (sides, area) = ([[a, b], [b, aim], [aim, a]], Site::around(&[a, b, aim]));
+        let meets =
+            |site: &&Site| sides.iter().all(|&[p, q]| turn(p, q, site.innermost(p, q)) >= 0);
+        self.swept.clear();
+        self.index.overlapping(area).filter(meets).for_each(|site| self.swept.push(site));
         // No corner can lie between the edge and the one that is closest to it.
-        let in_the_way = near
-            .iter()
-            .flat_map(|site| site.corners())
-            .filter(|&at| at != a && at != b && swept.holds(at));
-        let stop = in_the_way
+        let is_swept = |at: Point| sides.iter().all(|&[p, q]| turn(p, q, at) >= 0);
+        let corners = self.swept.iter().flat_map(|site| site.corners());
+        let stop = (corners.filter(|&at| at != a && at != b && is_swept(at)))
             .min_by_key(|&at| (turn(a, b, at), at))
             .filter(|at| !self.caught.contains(at))?;
 
-        let is_clear = |end: Point| {
-            let cuts = |site: &&Site| {
-                let [nw, ne, se, sw] = site.corners();
-                ring::cross([end, stop], [nw, se]) || ring::cross([end, stop], [ne, sw])
-            };
-            let mut others = self.edges.iter().filter(|edge| !edge.contains(&end));
-            !near.iter().any(cuts) && !others.any(|&edge| ring::meet([end, stop], edge))
+        let cuts = |site: &&Site| {
+            let [nw, ne, se, sw] = site.corners();
+            let crosses =
+                |end| ring::cross([end, stop], [nw, se]) || ring::cross([end, stop], [ne, sw]);
+            crosses(a) || crosses(b)
         };
-        (is_clear(a) && is_clear(b)).then_some(stop)
-    }
-}
-
-/// With positive area.
-#[derive(Clone, Copy)]
-struct Triangle([Point; 3]);
-
-impl Triangle {
-    /// Edges included.
-    fn holds(&self, at: Point) -> bool {
-        let [a, b, c] = self.0;
-        turn(a, b, at) >= 0 && turn(b, c, at) >= 0 && turn(c, a, at) >= 0
-    }
-}
-
-impl SelectionFunction<Site> for Triangle {
-    fn should_unpack_parent(&self, envelope: &AABB<Point>) -> bool {
-        self.should_unpack_leaf(&Site { min: envelope.lower(), max: envelope.upper() })
-    }
-
-    fn should_unpack_leaf(&self, site: &Site) -> bool {
-        let [a, b, c] = self.0;
-        let overlaps = |i: usize| {
-            site.min[i] <= a[i].max(b[i]).max(c[i]) && site.max[i] >= a[i].min(b[i]).min(c[i])
+        let touches = |&edge: &[Point; 2]| {
+            let meets = |end| !edge.contains(&end) && ring::meet([end, stop], edge);
+            Site::around(&edge).overlaps(&area) && (meets(a) || meets(b))
         };
-        let reaches = |from, to| site.corners().iter().any(|&at| turn(from, to, at) >= 0);
-        overlaps(0) && overlaps(1) && reaches(a, b) && reaches(b, c) && reaches(c, a)
+        (!self.swept.iter().any(cuts) && !self.edges.iter().any(touches)).then_some(stop)
     }
 }

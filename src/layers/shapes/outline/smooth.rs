@@ -19,7 +19,7 @@ pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
     let outward = |edge: Coord| Coord { x: edge.y, y: -edge.x } * (offset / length(edge));
     let mut curve = Curve(Vec::with_capacity(32 + 4 * ring.len()));
     for (i, &at) in ring.iter().enumerate() {
-        let [before, after] = [i + ring.len() - 1, i + 1].map(|i| ring[i % ring.len()]);
+        let [before, after] = [i + ring.len() - 1, i + 1].map(|i| vertex(&ring, i));
         let (corner, back, forth) =
             (coord(at), coord(at) - coord(before), coord(after) - coord(at));
         let (angle, first, last) = (bend(back, forth), outward(back), outward(forth));
@@ -53,7 +53,7 @@ fn eased(packed: &[Point], offset: f64) -> Vec<Point> {
     let (mut i, mut unchanged) = (0, 0);
     while unchanged < ring.len() {
         i %= ring.len();
-        let [before, at, after] = [i + ring.len() - 1, i, i + 1].map(|i| ring[i % ring.len()]);
+        let [before, at, after] = [i + ring.len() - 1, i, i + 1].map(|i| vertex(&ring, i));
         let (back, forth) = (coord(at) - coord(before), coord(after) - coord(at));
         let depth = -turn(before, at, after) as f64 / ring::distance(before, after);
         // How far along its edges the moved edges meet: the offset times the tangent of half the turn.
@@ -72,10 +72,10 @@ fn eased(packed: &[Point], offset: f64) -> Vec<Point> {
 /// The ring with each long edge between two convex corners bowed outward a little, so that a
 /// cluster of few members does not look cut with scissors. The corners stay convex.
 fn bowed(ring: &[Point], offset: f64) -> Vec<Point> {
-    let mut bowed = Vec::new();
+    let mut bowed = Vec::with_capacity(3 * ring.len());
     for i in 0..ring.len() {
         let [before, from, to, after] =
-            [ring.len() - 1, 0, 1, 2].map(|step| coord(ring[(i + step) % ring.len()]));
+            [ring.len() - 1, 0, 1, 2].map(|step| coord(vertex(ring, i + step)));
         let edge = to - from;
         bowed.push(ring[i]);
         if length(edge) < 4.0 * offset {
@@ -91,6 +91,11 @@ fn bowed(ring: &[Point], offset: f64) -> Vec<Point> {
         bowed.extend((1..parts).map(|part| rounded(along(f64::from(part) / f64::from(parts)))));
     }
     bowed
+}
+
+/// The vertex `i` steps from the first, up to twice around.
+fn vertex(ring: &[Point], i: usize) -> Point {
+    ring[i.checked_sub(ring.len()).unwrap_or(i)]
 }
 
 fn rounded(at: Coord) -> Point {
@@ -116,7 +121,11 @@ struct Curve(Vec<Point>);
 impl Curve {
     fn add(&mut self, at: Coord) {
         let at = rounded(at);
-        if self.0.last().is_none_or(|&last| ring::distance(last, at) >= CLOSEST) {
+        if self
+            .0
+            .last()
+            .is_none_or(|&last| ring::distance_squared(last, at) as f64 >= CLOSEST * CLOSEST)
+        {
             self.0.push(at);
         }
     }

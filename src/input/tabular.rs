@@ -37,12 +37,12 @@ impl Cell<'_> {
     }
 }
 
-pub struct Table {
+pub struct Tabular {
     pub names: Vec<String>,
     found: Found,
 }
 
-impl Table {
+impl Tabular {
     pub fn new(names: Vec<String>, rows: &[Vec<String>], options: &Options) -> Result<Self, Fault> {
         if names.len() > limits::COLUMNS {
             return Err(Fault::too_many_columns());
@@ -136,7 +136,7 @@ impl Table {
         self.found.locator
     }
 
-    /// Adds a row of `len` cells. `attributes` is what [`Table::attributes`] gave for this batch.
+    /// Adds a row of `len` cells. `attributes` is what [`Tabular::attributes`] gave for this batch.
     #[inline]
     pub fn row<'a>(
         &self,

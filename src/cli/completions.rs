@@ -1,0 +1,23 @@
+//! `stipple completions`
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Cli, print};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  stipple completions bash > ~/.local/share/bash-completion/completions/stipple
+  stipple completions zsh > ~/.zfunc/_stipple
+  stipple completions fish > ~/.config/fish/completions/stipple.fish")]
+pub struct Args {
+    /// The shell that will run the script
+    shell: Shell,
+}
+
+pub fn run(args: &Args) {
+    // Into memory first, since the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "stipple", &mut script);
+    print::say(String::from_utf8_lossy(&script).trim_end());
+}

@@ -1,0 +1,105 @@
+//! A layer's table of values, which holds each distinct one once.
+
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use super::field;
+use crate::table::Value;
+use crate::varint;
+
+/// A table larger than this is dropped between tiles, since clearing it would cost more than most
+/// tiles do.
+const KEPT: usize = 2048;
+
+#[derive(Default)]
+pub struct Values {
+    /// As they go into the layer.
+    pub bytes: Vec<u8>,
+    known: HashTable<Known>,
+    /// For each place, where its value ends in `bytes`.
+    ends: Vec<usize>,
+}
+
+struct Known {
+    /// A number itself, or the hash of a text.
+    bits: u64,
+    field: u8,
+    place: u32,
+}
+
+impl Values {
+    /// The place of a value in the table, to which it is added if it is new.
+    #[inline]
+    pub fn place(&mut self, value: Value) -> u32 {
+        let (field, bits, text) = match value {
+            Value::Boolean(yes) => (field::BOOL, u64::from(yes), ""),
+            Value::Integer(n @ 0..=0x7fff_ffff) => (field::INT, n as u64, ""),
+            Value::Integer(n @ -0x8000_0000..0) => (field::SINT, varint::zigzag(n), ""),
+            // QGIS keeps only the low 32 bits of an integer.
+            Value::Integer(n) => (field::DOUBLE, (n as f64).to_bits(), ""),
+            Value::Float(n) => (field::DOUBLE, n.to_bits(), ""),
+            Value::Text(text) => {
+                let mut hasher = FixedState::default().build_hasher();
+                hasher.write(text.as_bytes());
+                (field::STRING, hasher.finish(), text)
+            }
+        };
+        let is_same = |known: &Known| {
+            let same_text = || {
+                let start =
+                    known.place.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+                let stored = &self.bytes[start..self.ends[known.place as usize]];
+                stored.len() == framed(framed(text.len())) && stored.ends_with(text.as_bytes())
+            };
+            (known.bits, known.field) == (bits, field) && (field != field::STRING || same_text())
+        };
+        let hash = |bits: u64| FixedState::default().hash_one(bits);
+        match self.known.entry(hash(bits), is_same, |known| hash(known.bits)) {
+            Entry::Occupied(known) => known.get().place,
+            Entry::Vacant(slot) => {
+                let place = self.ends.len() as u32;
+                slot.insert(Known { bits, field, place });
+                put(&mut self.bytes, field, bits, text);
+                self.ends.push(self.bytes.len());
+                place
+            }
+        }
+    }
+
+    pub fn clear(&mut self) {
+        if self.known.capacity() > KEPT {
+            self.known = HashTable::with_capacity(KEPT / 2);
+        }
+        self.known.clear();
+        self.ends.clear();
+        self.bytes.clear();
+    }
+}
+
+/// The bytes of a field that holds `len` of them: with its header, and its length.
+#[inline]
+pub fn framed(len: usize) -> usize {
+    1 + varint::len(len as u64) + len
+}
+
+fn put(out: &mut Vec<u8>, field: u8, bits: u64, text: &str) {
+    match field {
+        field::STRING => {
+            out.push(field::VALUE);
+            varint::put(out, framed(text.len()) as u64);
+            out.push(field);
+            varint::put_bytes(out, text.as_bytes());
+        }
+        field::DOUBLE => {
+            out.extend_from_slice(&[field::VALUE, 9, field]);
+            out.extend_from_slice(&bits.to_le_bytes());
+        }
+        _ => {
+            out.extend_from_slice(&[field::VALUE, 1 + varint::len(bits) as u8, field]);
+            varint::put(out, bits);
+        }
+    }
+}

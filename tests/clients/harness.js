@@ -94,12 +94,12 @@ export function writePoints(path, count, seed) {
   return path;
 }
 
-export async function launch() {
+export async function launch(...flags) {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
   const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
   assert.ok(executablePath, "chromium must be on the PATH, or named by CHROMIUM");
   const args = ["--enable-unsafe-swiftshader", "--use-angle=swiftshader", "--disable-quic"];
-  const browser = await chromium.launch({ executablePath, args });
+  const browser = await chromium.launch({ executablePath, args: [...args, ...flags] });
   after(() => browser.close());
   return browser;
 }

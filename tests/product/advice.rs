@@ -143,3 +143,12 @@ fn points_can_be_had_with_only_some_attributes_and_each_type_has_a_preview() {
         );
     }
 }
+
+#[test]
+fn a_recipe_overrules_the_advice_for_a_store_too() {
+    let workspace = Workspace::with("shops.csv", csv(&clumps(50)));
+    workspace.build("shops.csv --max-zoom 3");
+    workspace.write("look.toml", "[advice]\ntype = 'shapes'\n");
+    assert_ne!(workspace.json("advise map.mbtiles")["type"], "shapes");
+    assert_eq!(workspace.json("advise map.mbtiles --config look.toml")["type"], "shapes");
+}

@@ -18,6 +18,9 @@ mod guarantees;
 mod highlights;
 mod highlights_refused;
 mod inspecting;
+mod library;
+mod manual;
+mod old_stores;
 mod operating;
 mod positions;
 mod real_data;
@@ -28,5 +31,10 @@ mod serving_density;
 mod serving_points;
 mod serving_tilesets;
 mod shapes;
+mod sizes;
 mod support;
 mod text;
+
+/// Decoding a million points' tiles is mostly allocation.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -72,12 +72,14 @@ fn earthquakes_keep_the_guarantees_across_180_degrees() {
 fn the_million_keep_the_guarantees_however_they_are_built() {
     let workspace =
         Workspace::with("million.csv", std::fs::read(from_environment("STIPPLE_MILLION")).unwrap());
-    check(&workspace, "million.csv", ["lon", "lat", "category", "price"], "");
-    let usual = workspace.json("inspect map.mbtiles")["build"].take();
-    assert_eq!(
-        workspace.build("million.csv --aggregate mean:price --threads 1 --memory 16M").report["build"],
-        usual
-    );
+    let cramped =
+        "build million.csv -o cramped.mbtiles --aggregate mean:price --threads 1 --memory 16M";
+    std::thread::scope(|scope| {
+        scope.spawn(|| workspace.succeed(cramped));
+        check(&workspace, "million.csv", ["lon", "lat", "category", "price"], "");
+    });
+    let id = |store: &str| workspace.json(&format!("inspect {store}.mbtiles"))["build"].take();
+    assert_eq!(id("cramped"), id("map"));
 }
 
 #[test]

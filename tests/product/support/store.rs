@@ -68,7 +68,10 @@ impl Store {
     /// One layer of each tile of a zoom, buffers included.
     pub fn layer(&self, name: &str, zoom: u32) -> impl Iterator<Item = (TileXy, Vec<Feature>)> {
         let tiles = self.blobs("tiles", zoom).into_iter();
-        tiles.filter_map(move |(xy, blob)| Some((xy, decode(&gunzip(&blob)).remove(name)?)))
+        tiles.filter_map(move |(xy, blob)| {
+            let layers = Tile::decode(&gunzip(&blob)[..]).unwrap().layers;
+            Some((xy, features(layers.iter().find(|layer| layer.name == name)?)))
+        })
     }
 
     /// The points that show at a zoom, each once, by id.
@@ -86,21 +89,22 @@ impl Store {
 
 /// A tile's features by layer.
 pub fn decode(tile: &[u8]) -> BTreeMap<String, Vec<Feature>> {
-    let layer = |layer: tile::Layer| {
-        assert_eq!((layer.version, layer.extent), (2, Some(4096)));
-        assert!(!layer.features.is_empty(), "layer {} is empty", layer.name);
-        let features = layer.features.iter().map(|feature| Feature {
-            id: feature.id.unwrap(),
-            properties: (feature.tags.chunks(2))
-                .map(|tag| {
-                    (layer.keys[tag[0] as usize].clone(), value(&layer.values[tag[1] as usize]))
-                })
-                .collect(),
-            ..geometry(&feature.geometry)
-        });
-        (layer.name.clone(), features.collect())
+    let layers = Tile::decode(tile).unwrap().layers;
+    layers.iter().map(|layer| (layer.name.clone(), features(layer))).collect()
+}
+
+fn features(layer: &tile::Layer) -> Vec<Feature> {
+    assert_eq!((layer.version, layer.extent), (2, Some(4096)));
+    assert!(!layer.features.is_empty(), "layer {} is empty", layer.name);
+    let values: Vec<Value> = layer.values.iter().map(value).collect();
+    let property =
+        |tag: &[u32]| (layer.keys[tag[0] as usize].clone(), values[tag[1] as usize].clone());
+    let feature = |feature: &tile::Feature| Feature {
+        id: feature.id.unwrap(),
+        properties: feature.tags.chunks(2).map(property).collect(),
+        ..geometry(&feature.geometry)
     };
-    Tile::decode(tile).unwrap().layers.into_iter().map(layer).collect()
+    layer.features.iter().map(feature).collect()
 }
 
 fn value(value: &tile::Value) -> Value {

@@ -1,0 +1,129 @@
+//! What the manual and `--help` say is so.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use crate::support::workspace::gzip;
+use crate::support::{Server, Workspace, assert_mentions, clumps};
+
+const COMMANDS: [&str; 8] =
+    ["demo", "build", "serve", "inspect", "verify", "export", "advise", "completions"];
+
+fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn files_under(path: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = path.read_dir() else { return vec![path.to_owned()] };
+    entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect()
+}
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let mut paths = files_under(&repository("docs"));
+    paths.retain(|path| path.extension().unwrap() == "md");
+    paths.push(repository("README.md"));
+    paths.into_iter().map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+}
+
+/// Every file that an example names.
+fn example_files() -> Workspace {
+    let mut listings = "lon,lat,name,room_type,number_of_reviews,price\n".to_owned();
+    for point in clumps(60) {
+        let (lon, lat, id, kind) = (point.lon, point.lat, point.id, point.category);
+        writeln!(listings, "{lon},{lat},Room {id},{kind},{},{}", id % 7, 40 + id).unwrap();
+    }
+    let workspace = Workspace::with("listings.csv", listings);
+    let quake = r#"{"type":"Feature","properties":{"mag":5},"geometry":{"type":"Point","coordinates":[1,2]}}"#;
+    workspace.write("quakes.geojson.gz", gzip(quake));
+    let recipe = std::fs::read(repository("config/listings.toml")).unwrap();
+    workspace.write("config/listings.toml", &recipe);
+    workspace.write("recipe.toml", &recipe);
+    workspace.succeed("build listings.csv");
+    for copy in ["a.mbtiles", "maps/b.mbtiles"] {
+        workspace.write(copy, workspace.read("tiles/listings.mbtiles"));
+    }
+    workspace
+}
+
+#[test]
+fn every_example_command_works() {
+    let workspace = example_files();
+    let helps = COMMANDS.map(|command| workspace.succeed(&format!("{command} --help")));
+    for help in &helps {
+        assert_mentions(help, &["Examples:\n  stipple "]);
+    }
+    let texts: Vec<String> = pages().into_iter().map(|page| page.1).chain(helps).collect();
+    let lines = texts.iter().flat_map(|text| text.lines());
+    let commands = lines.filter_map(|line| line.trim_start().strip_prefix("stipple "));
+    let mut commands: Vec<_> =
+        commands.map(|line| line.split(['#', '>']).next().unwrap().trim()).collect();
+    commands.sort_unstable();
+    commands.dedup();
+    assert!(commands.len() > 20);
+    for command in commands {
+        if command.starts_with("serve") || command.starts_with("demo") {
+            let mut words: Vec<_> = command.split_whitespace().collect();
+            if let Some(flag) = words.iter().position(|&word| word == "--listen") {
+                words.drain(flag..flag + 2);
+            }
+            let maps = Server::start(&workspace, &words.join(" ")).json("/maps");
+            assert!(maps["maps"][0]["points"].as_u64() > Some(0), "{command}");
+        } else {
+            workspace.succeed(command);
+        }
+    }
+}
+
+#[test]
+fn completions_know_every_command_and_flag() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = Workspace::new().succeed(&format!("completions {shell}"));
+        assert_mentions(&script, &COMMANDS);
+        assert_mentions(&script, &["tile-points", "public-url"]);
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    for (page, text) in pages() {
+        let links = text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.starts_with("https://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let content = std::fs::read(&target).unwrap_or_else(|_| panic!("{link} is missing"));
+            let is_heading = |line: &str| {
+                line.starts_with('#')
+                    && line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-")
+                        == anchor
+            };
+            assert!(
+                anchor.is_empty() || String::from_utf8_lossy(&content).lines().any(is_heading),
+                "{link}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_module_imports_only_those_listed_after_it() {
+    let page = std::fs::read_to_string(repository("docs/architecture.md")).unwrap();
+    let order: Vec<_> =
+        page.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
+    for path in files_under(&repository("src")) {
+        let module =
+            Path::new(path.strip_prefix(repository("src")).unwrap().iter().next().unwrap());
+        let module = module.file_stem().unwrap().to_str().unwrap();
+        if path.extension().unwrap() != "rs" || ["lib", "main", "testing"].contains(&module) {
+            continue;
+        }
+        let place = order.iter().position(|&listed| listed == module).expect(module);
+        let source = std::fs::read_to_string(&path).unwrap();
+        for rest in source.split("crate::").skip(1) {
+            let end = if rest.starts_with('{') { "}" } else { ":;" };
+            let names = rest.split(|c| end.contains(c)).next().unwrap().split(['{', ',', ' ']);
+            for name in names {
+                assert!(!order[..place].contains(&name), "{} imports {name}", path.display());
+            }
+        }
+    }
+}

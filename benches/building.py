@@ -56,12 +56,19 @@ def million(scores: Scores) -> None:
     csv = table(1_000_000)
     points = stipple(csv, "--layers", "points")
     three = stipple(csv, "--layers", "points,hexbins,density")
-    stipple(csv)
+    everything = stipple(csv)
     classic, rival = tippecanoe(csv), freestiler(csv)
-    scores.at_least("points, times faster than tippecanoe", classic.seconds / points.seconds, 10)
+    scores.at_least("points, times faster than tippecanoe", classic.seconds / points.seconds, 15)
     scores.at_least("points, times faster than freestiler", rival.seconds / points.seconds, 2)
     scores.at_most("points, peak MB", points.peak_mb, 500)
     scores.at_least("with hexbins and density, times faster", classic.seconds / three.seconds, 4)
+    scores.at_least("all layers, times faster", classic.seconds / everything.seconds, 5)
+
+
+def ten_million(scores: Scores) -> None:
+    csv = table(10_000_000)
+    ours, rival = stipple(csv, "--layers", "points"), freestiler(csv)
+    scores.at_least("points, times faster than freestiler", rival.seconds / ours.seconds, 2.5)
 
 
 def in_turn(builds: dict[str, tuple[Path, list[str]]], rounds: int) -> dict[str, float]:

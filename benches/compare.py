@@ -4,19 +4,26 @@ import argparse
 import sys
 from collections.abc import Callable
 
+import awkward
 import building
 import explorer
 import highlights
 import readers
+import scale
 import serving
 from harness import Scores
 
 SUITES: dict[str, Callable[[Scores], None]] = {
     "build": building.million,
+    "ten-million": building.ten_million,
+    "scale": scale.hundred_million,
+    "awkward": awkward.arrangements,
+    "columns": awkward.columns,
     "shapes": building.shapes,
     "formats": building.formats,
     "serve": serving.warm,
     "cold": serving.cold,
+    "density": scale.density,
     "soak": serving.soak,
     "readers": readers.simulate,
     "highlights": highlights.latency,

@@ -31,14 +31,17 @@ def visits(server: servers.Server, points: int) -> Iterator[dict[str, Any]]:
         }
 
 
-def tile_times(server: servers.Server, tiles: list[str]) -> list[float]:
+def tile_times(server: servers.Server, tiles: list[str], kind: str = "mvt") -> list[float]:
     """Milliseconds for each tile, asked for one after another."""
     times = []
     with contextlib.closing(server.connect()) as connection:
         for tile in tiles:
             start = time.perf_counter()
-            connection.request("GET", f"/maps/points/{tile}.mvt", None, {"Accept-Encoding": "gzip"})
-            connection.getresponse().read()
+            path = f"/maps/points/{tile}.{kind}"
+            connection.request("GET", path, None, {"Accept-Encoding": "gzip"})
+            response = connection.getresponse()
+            if not response.read() or response.status != 200:
+                raise RuntimeError(f"{path} gave {response.status}")
             times.append(1000 * (time.perf_counter() - start))
     return times
 

@@ -129,9 +129,9 @@ def stipple(store: Path, *flags: str) -> contextlib.AbstractContextManager[Serve
     return running([STIPPLE, "serve", store, "--listen", listen, "--workers", "1", *flags], port)
 
 
-def stipple_on_both_cores(store: Path) -> contextlib.AbstractContextManager[Server]:
+def stipple_on_both_cores(store: Path, *flags: str) -> contextlib.AbstractContextManager[Server]:
     port = free_port()
-    command: Command = [STIPPLE, "serve", store, "--listen", f"127.0.0.1:{port}"]
+    command: Command = [STIPPLE, "serve", store, "--listen", f"127.0.0.1:{port}", *flags]
     return running(command, port, f"{SERVER_CORE},{LOAD_CORE}")
 
 

@@ -13,6 +13,8 @@ import servers
 from harness import WORK, Scores, note, store
 
 TILES = "SELECT zoom_level, tile_column, (1 << zoom_level) - 1 - tile_row, tile_data FROM tiles"
+FORMS = ["{}.mvt"] * 12 + ["points/{}.mvt"] * 4 + ["hexbins/{}.mvt"] * 2 + ["{}.png"]
+CACHE_MB = 256 * 1.048576
 
 
 def sample_tiles(path: Path, count: int) -> dict[str, bytes]:
@@ -86,13 +88,11 @@ def cold(scores: Scores) -> None:
 
 def soak(scores: Scores) -> None:
     """Ten minutes of stored, repacked and drawn tiles and queries, more than the cache holds."""
-    path, cache_mb = store(1_000_000), 256 * 1.048576
-    forms = ["{}.mvt"] * 12 + ["points/{}.mvt"] * 4 + ["hexbins/{}.mvt"] * 2 + ["{}.png"]
-    rng = random.Random(1)
-    paths = [f"/maps/points/{rng.choice(forms).format(t)}" for t in tile_names(path) * 2]
+    path, rng = store(1_000_000), random.Random(1)
+    paths = [f"/maps/points/{rng.choice(FORMS).format(t)}" for t in tile_names(path) * 2]
     paths[::50] = (f"/maps/points/points/{rng.randrange(1, 10**6)}" for _ in paths[::50])
     with servers.stipple(path) as server:
         server.highlight({})
         rate = server.load(paths, seconds=600, timeout=30)
         note(f"{rate:,.0f} requests a second; peak {server.peak_mb():,.0f} MB")
-        scores.at_most("MB above the cache's size", server.peak_mb() - cache_mb, 100)
+        scores.at_most("MB above the cache's size", server.peak_mb() - CACHE_MB, 100)

@@ -12,7 +12,9 @@ import numpy as np
 from generate import between
 from pictures import Floats
 
-STIPPLE = os.environ.get("STIPPLE", "stipple")
+STIPPLE = os.environ.get(
+    "STIPPLE", Path(__file__).resolve().parent.parent / "target/release/stipple"
+)
 LEAST_POINTS = 500
 
 

@@ -56,7 +56,7 @@ impl Recipe {
         build::Recipe::load(path.as_ref()).map(Self).map_err(Error::from)
     }
 
-    /// Adds a file of points. All inputs together make one map.
+    /// Adds a file of points. All inputs together make one map; `-` is the process's standard input.
     #[must_use]
     pub fn input(mut self, path: impl Into<PathBuf>) -> Self {
         self.0.input.get_or_insert_default().push(path.into());
@@ -71,6 +71,9 @@ impl Recipe {
     }
 
     /// Builds the store, and prints nothing.
+    ///
+    /// Some readers of binary formats can panic on a damaged file. The build turns that into an
+    /// error, by unwinding, and wraps the process's panic hook once to keep those panics quiet.
     ///
     /// # Errors
     /// If the input cannot be read or the store cannot be written. A store that is already at the
@@ -108,7 +111,7 @@ impl Report {
         self.points
     }
 
-    /// A sentence for each kind of skipped row, and for all else that may be wrong.
+    /// A sentence for each kind of skipped row, and then the JSON report's `warnings`.
     #[must_use]
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -138,12 +141,12 @@ impl Store {
         Ok(Self { path: path.as_ref().to_owned(), content, index: OnceLock::new() })
     }
 
-    /// A gzipped Mapbox Vector Tile with all the vector layers; `y` counts from the north. It is
+    /// A Mapbox Vector Tile with all the vector layers, as it is stored; `y` counts from the north. It is
     /// `None` where the map is empty, and at zooms that it does not have.
     ///
     /// # Errors
     /// If no such tile can exist, or the store is damaged.
-    pub fn vector_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
+    pub fn gzipped_vector_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
         self.tile(z, x, y, |tile| self.content.vector_tile(tile))
     }
 

@@ -13,8 +13,8 @@
 //! assert_eq!(report.points(), 2);
 //!
 //! let store = Store::open(&map)?;
-//! assert!(store.vector_tile(9, 259, 176)?.is_some());
-//! assert!(store.vector_tile(9, 0, 0)?.is_none());
+//! assert!(store.gzipped_vector_tile(9, 259, 176)?.is_some());
+//! assert!(store.gzipped_vector_tile(9, 0, 0)?.is_none());
 //! assert!(store.density_tile(9, 259, 176)?.is_some_and(|png| png.starts_with(b"\x89PNG")));
 //!
 //! let answer = store.highlight(r#"{"events": [{"type": "like", "id": 1}]}"#)?;

@@ -1,7 +1,7 @@
 //! How much disk a build needs, so that too little is refused before the time is spent.
 //!
-//! While the input is read, only the least that it could need is known. Once the points are sorted
-//! and thinned, the store's size can be estimated. The constants are fitted to real stores.
+//! While the input is read, the estimate leaves out all that depends on where the points lie. Once
+//! they are sorted and thinned, it is for the whole store. The constants are fitted to real stores.
 
 use std::path::{Path, PathBuf};
 
@@ -19,7 +19,7 @@ const SAMPLES: usize = 16;
 /// The bytes that one point takes beside its attributes: in a run, in the table, in the store's
 /// table, and in a tile.
 const IN_RUN: f64 = 24.0;
-const IN_TABLE: f64 = 44.0;
+const IN_TABLE: f64 = 32.0;
 const IN_STORE: f64 = 11.0;
 const IN_TILE: f64 = 13.0;
 /// Attributes take this much more room in a tile than in the store's table.
@@ -39,8 +39,8 @@ pub struct Disk<'a> {
     settings: &'a Settings,
     recipe: &'a Recipe,
     free_at_first: Option<u64>,
-    /// A point's packed row, as read and compressed.
-    row_bytes: Option<[f64; 2]>,
+    /// The points so far, and the bytes of their rows as read and compressed.
+    seen: [f64; 3],
 }
 
 impl<'a> Disk<'a> {
@@ -50,18 +50,19 @@ impl<'a> Disk<'a> {
             settings,
             recipe,
             free_at_first: free(folder),
-            row_bytes: None,
+            seen: [0.0; 3],
         }
     }
 
-    /// Refuses if so many `points` like those of the first `run` cannot fit, wherever they lie.
-    pub fn check_reading(&mut self, run: &Run, points: u64) -> Result<(), Fault> {
-        if self.row_bytes.is_none() && run.len() > 0 {
-            let rows = run.rows();
-            let mean = rows.len() as f64 / run.len() as f64;
-            self.row_bytes = Some([mean, mean * shrinkage(&rows[..rows.len().min(SAMPLE_BYTES)])]);
-        }
-        let (points, [read, compressed]) = (points as f64, self.row_bytes.unwrap_or_default());
+    /// Takes each run in turn, and refuses if the `expected` points cannot fit, wherever they lie.
+    pub fn check_reading(&mut self, run: &Run, expected: u64) -> Result<(), Fault> {
+        let (sample, bytes) =
+            (&run.rows()[..run.rows().len().min(SAMPLE_BYTES)], run.row_bytes() as f64);
+        let more = [run.len() as f64, bytes, bytes * shrinkage(sample)];
+        self.seen = [0, 1, 2].map(|i| self.seen[i] + more[i]);
+        let [_, read, compressed] = self.seen.map(|total| total / self.seen[0].max(1.0));
+        // The rest of a file may be unlike its start, so only half of that is counted on.
+        let points = self.seen[0].midpoint(expected as f64);
         // Where columns are left out, it may be all of them.
         let kept = f64::from(self.recipe.include.is_none() && self.recipe.exclude.is_none());
         let Settings { min_zoom, max_zoom, thinning, table_bytes, .. } = *self.settings;
@@ -82,14 +83,18 @@ impl<'a> Disk<'a> {
     pub fn check_store(&self, table: &Table, zooms: &MinZooms) -> Result<u64, Fault> {
         let Settings { min_zoom, max_zoom, layers, .. } = self.settings;
         let occupied = cell_counts(&table.keys);
-        let in_all_zooms = |depth: usize| -> f64 {
-            min_zoom.through(*max_zoom).map(|zoom| occupied[zoom.index() + depth] as f64).sum()
+        let by_zoom = |depth: usize| {
+            min_zoom.through(*max_zoom).map(move |zoom| occupied[zoom.index() + depth] as f64)
         };
-        let (tiles, squares) = (in_all_zooms(0), in_all_zooms(SQUARE_DEPTH));
+        let (tiles, squares): (f64, f64) = (by_zoom(0).sum(), by_zoom(SQUARE_DEPTH).sum());
+        // Points that each have a square to themselves make no shapes.
+        let shared_squares: f64 = by_zoom(SQUARE_DEPTH)
+            .map(|squares| squares.min(2.0 * (table.len() as f64 - squares)))
+            .sum();
         let of_layer = |layer: &Kind| match layer {
             Kind::Points => POINTS_PER_TILE * tiles,
             Kind::Hexbins => HEXBINS_PER_TILE * tiles + PER_SQUARE * squares,
-            Kind::Shapes => PER_SQUARE * squares,
+            Kind::Shapes => PER_SQUARE * shared_squares,
             Kind::Density => {
                 PER_DENSITY_TILE * tiles.min(self.recipe.density.precompute_tiles as f64)
             }

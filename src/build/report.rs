@@ -61,7 +61,7 @@ impl Findings {
                 "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
             ));
         }
-        self.warnings.extend(manifest.zooms.last().and_then(|top| bulk::warning(table, top)));
+        self.warnings.extend(bulk::warnings(table, manifest));
     }
 
     pub fn skips_and_warnings(&self) -> Vec<String> {

@@ -7,9 +7,9 @@ use super::{Cli, print};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  stipple completions bash > ~/.local/share/bash-completion/completions/stipple
-  stipple completions zsh > ~/.zfunc/_stipple
-  stipple completions fish > ~/.config/fish/completions/stipple.fish")]
+  stipple completions bash > stipple.bash     # then source it from ~/.bashrc
+  stipple completions zsh > _stipple          # then move it to a folder in $fpath
+  stipple completions fish > stipple.fish     # then move it to ~/.config/fish/completions")]
 pub struct Args {
     /// The shell that will run the script
     shell: Shell,

@@ -65,7 +65,7 @@ pub enum Fault {
     #[error("cannot write scratch data beside the output: {0}. Free some disk space")]
     Spill(io::Error),
     #[error(
-        "its map needs {how} {} of disk, and {} has {} free. Make room, give -o a place on another \
+        "its map seems to need {how} {} of disk, and {} has {} free. Make room, give -o a place on another \
          disk, or build fewer --layers. --skip-disk-check tries regardless",
         size(*needed),
         folder.display(),

@@ -68,6 +68,11 @@ impl Run {
         &self.rows
     }
 
+    /// What the rows will take in the table, where each point of a multipoint has a copy.
+    pub fn row_bytes(&self) -> usize {
+        self.entries.iter().map(|entry| entry.span().len()).sum()
+    }
+
     /// Sorts the points, and their rows with them, so that the merge reads both in sequence.
     pub fn sort(&mut self) {
         self.entries.sort_unstable_by_key(Entry::order);
@@ -97,6 +102,7 @@ pub struct PlacedRun {
 /// Every run so far. They stay as they came while the budget lasts, and go end to end to disk after.
 pub struct Runs {
     scratch: Scratch,
+    row_bytes: usize,
     held: Vec<(PlacedRun, Lease)>,
     entries: Spool<Entry>,
     rows: Spool<u8>,
@@ -115,10 +121,18 @@ pub(super) struct View<'a> {
 impl Runs {
     pub fn new(scratch: &Scratch) -> Self {
         let (entries, rows) = (scratch.spool(), scratch.spool());
-        Self { scratch: scratch.clone(), held: Vec::new(), entries, rows, spilled: Vec::new() }
+        Self {
+            scratch: scratch.clone(),
+            row_bytes: 0,
+            held: Vec::new(),
+            entries,
+            rows,
+            spilled: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, mut placed: PlacedRun) -> io::Result<()> {
+        self.row_bytes += placed.run.row_bytes();
         let Run { entries, rows } = &mut placed.run;
         for entry in entries.iter_mut() {
             entry.number += placed.rows_before;
@@ -146,12 +160,11 @@ impl Runs {
             rows: &run.rows,
             columns,
         });
-        let row_bytes = rows.len() + held.clone().map(|run| run.rows.len()).sum::<usize>();
         let spilled = self.spilled.iter().map(|(range, start, columns)| View {
             entries: &entries[range.clone()],
             rows: &rows[*start..],
             columns,
         });
-        read(&held.chain(spilled).collect::<Vec<_>>(), row_bytes, &self.scratch)
+        read(&held.chain(spilled).collect::<Vec<_>>(), self.row_bytes, &self.scratch)
     }
 }

@@ -161,6 +161,14 @@ mod tests {
         #![proptest_config(seeded(24))]
 
         #[test]
+        fn cells_are_counted_as_walking_them_counts_them(mut keys in prop::collection::vec(0..5000u64, 0..99)) {
+            keys.sort_unstable();
+            let keys: Vec<Key> = keys.into_iter().map(|key| Key(key * key)).collect();
+            let walked: [u64; 33] = std::array::from_fn(|level| cells(&keys, level as u32).count() as u64);
+            prop_assert_eq!(cell_counts(&keys), walked);
+        }
+
+        #[test]
         fn the_walk_matches_a_scan_of_every_tile(mut keys in prop::collection::vec(any::<u64>(), 1..300)) {
             keys.sort_unstable();
             let keys: Vec<Key> = keys.into_iter().map(Key).collect();

@@ -19,7 +19,7 @@ fn it_builds_and_reads_what_the_binary_does() {
     let over_http = |name| {
         server.get_with(&format!("/maps/map/8/137/83.{name}"), &[("accept-encoding", "gzip")]).body
     };
-    assert_eq!(store.vector_tile(8, 137, 83).unwrap(), Some(over_http("mvt")));
+    assert_eq!(store.gzipped_vector_tile(8, 137, 83).unwrap(), Some(over_http("mvt")));
     assert_eq!(store.density_tile(8, 137, 83).unwrap(), Some(over_http("png")));
     assert_eq!(store.density_tile(9, 275, 167).unwrap(), None);
 
@@ -41,7 +41,7 @@ fn its_errors_name_the_cause() {
         ("catagory = 'a'".parse::<Recipe>().unwrap_err(), "line 1: unknown key `catagory`"),
         (Recipe::default().build().unwrap_err(), "no input"),
         (Store::open(workspace.path("shops.csv")).unwrap_err(), "not a Stipple store"),
-        (store.vector_tile(2, 4, 0).unwrap_err(), "no tile 2/4/0"),
+        (store.gzipped_vector_tile(2, 4, 0).unwrap_err(), "no tile 2/4/0"),
         (store.density_tile(200, 0, 0).unwrap_err(), "no tile 200/0/0"),
         (store.highlight(r#"{"k": 1000}"#).unwrap_err(), "`k` is not valid"),
         (store.highlight(&" ".repeat(1_000_001)).unwrap_err(), "1 MB"),

@@ -14,7 +14,7 @@ fn a_map_that_cannot_fit_is_refused_from_the_start_of_its_input() {
     let build = "build vast.csv -o map.mbtiles --thinning none --max-zoom 20 --threads 1";
     assert_mentions(
         &workspace.fail(build),
-        &["vast.csv", "needs at least", "free", "--skip-disk-check"],
+        &["vast.csv", "need at least", "free", "--skip-disk-check"],
     );
     assert_eq!(workspace.list(""), ["vast.csv"]);
     assert_mentions(&workspace.fail(&format!("{build} --skip-disk-check")), &["line 80002"]);
@@ -44,14 +44,15 @@ fn heavy_points(degrees: f64) -> Workspace {
 }
 
 #[test]
-fn heavy_top_tiles_get_advice_that_cures_them() {
+fn heavy_tiles_get_advice_that_cures_them() {
     let workspace = heavy_points(0.02);
     let warnings = |flags| {
         workspace.build(&format!("heavy.csv --layers points {flags}")).report["warnings"]
             .to_string()
     };
     assert_mentions(&warnings(""), &["zoom 14", "past 500 kB", "--max-zoom 15", "--include"]);
-    assert_eq!(warnings("--max-zoom 15"), "[]");
+    assert_mentions(&warnings("--max-zoom 15"), &["zoom 14", "--tile-points 3000"]);
+    assert_eq!(warnings("--max-zoom 15 --tile-points 3000"), "[]");
     let pile = heavy_points(0.0).succeed("build heavy.csv --layers points --min-zoom 14 --quiet");
     assert_mentions(&pile, &["warning: tiles at zoom 14", "No deeper zoom", "--include"]);
 }

@@ -95,7 +95,7 @@ impl District {
     pub fn all(keys: &[Key], zoom: Zoom) -> Vec<Self> {
         let (mut districts, mut pending) = (Vec::new(), vec![(0..keys.len(), 0)]);
         while let Some((points, level)) = pending.pop() {
-            // A district no wider than a shape has few cells, however many points are in them.
+            // A district no wider than a shape has few cells a group, however full they are.
             if points.len() <= Self::POINTS || level + 3 >= zoom.level() {
                 districts.push(Self { zoom, points });
                 continue;

@@ -13,6 +13,8 @@ use crate::layers::shapes::ring::{self, Point, distance_squared, turn};
 
 /// How many points an edge tries to catch before it is left as it is.
 const TRIES: usize = 6;
+/// An edge looks this far from its middle at first, in tile units. Most reach no further.
+const FIRST_RING: i64 = 768;
 
 /// Pushes the edges of `hull` that are longer than `longest`, and the edges that this makes.
 pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
@@ -63,18 +65,21 @@ struct Bag<'a> {
 impl Bag<'_> {
     fn catch(&mut self, a: Point, b: Point) -> Option<Point> {
         let middle = [0, 1].map(|axis| i64::midpoint(a[axis], b[axis]));
-        let reach_squared = distance_squared(a, b) / 2;
-        let reach = (reach_squared as f64).sqrt() as i64 + 1;
-        let square = Site { min: middle.map(|n| n - reach), max: middle.map(|n| n + reach) };
+        let reach = distance_squared(a, b) / 2;
+        // The sites between these squared distances are gathered, in rings that widen.
+        let (mut inner, mut outer) = (-1, reach.min(FIRST_RING * FIRST_RING));
         self.in_reach.clear();
-        self.index.overlapping(square).for_each(|site| {
-            let distance = site.distance_squared(middle);
-            if distance <= reach_squared && turn(a, b, site.innermost(a, b)) > 0 {
-                self.in_reach.push((distance, site));
-            }
-        });
         let mut tries = 0;
         while tries < TRIES {
+            while self.in_reach.is_empty() && inner < reach {
+                let is_near = |site: &Site| {
+                    site.distance_squared(middle) <= outer && turn(a, b, site.innermost(a, b)) > 0
+                };
+                let near =
+                    self.index.select(is_near).map(|site| (site.distance_squared(middle), site));
+                near.filter(|near| near.0 > inner).for_each(|near| self.in_reach.push(near));
+                (inner, outer) = (outer, reach.min(2 * outer));
+            }
             let nearest = self.in_reach.iter().enumerate().min_by_key(|(_, near)| near.0)?.0;
             let corners = self.in_reach.swap_remove(nearest).1.corners().into_iter();
             let free = corners.filter(|&at| turn(a, b, at) > 0 && !self.caught.contains(&at));
@@ -90,10 +95,12 @@ impl Bag<'_> {
     /// The point that stops the edge on its way to `aim`, if the edge may move there.
     fn push(&mut self, a: Point, b: Point, aim: Point) -> Option<Point> {
         let (sides, area) = ([[a, b], [b, aim], [aim, a]], Site::around(&[a, b, aim]));
-        let meets =
-            |site: &&Site| sides.iter().all(|&[p, q]| turn(p, q, site.innermost(p, q)) >= 0);
+        let meets = |site: &Site| {
+            site.overlaps(&area)
+                && sides.iter().all(|&[p, q]| turn(p, q, site.innermost(p, q)) >= 0)
+        };
         self.swept.clear();
-        self.index.overlapping(area).filter(meets).for_each(|site| self.swept.push(site));
+        self.index.select(meets).for_each(|site| self.swept.push(site));
         // No corner can lie between the edge and the one that is closest to it.
         let is_swept = |at: Point| sides.iter().all(|&[p, q]| turn(p, q, at) >= 0);
         let corners = self.swept.iter().flat_map(|site| site.corners());

@@ -66,8 +66,32 @@ impl<'a> Index<'a> {
         Self(runs.map(|run| (run.iter().copied().fold(run[0], Site::union), run)).collect())
     }
 
-    pub fn overlapping(&self, area: Site) -> impl Iterator<Item = &'a Site> {
-        let runs = self.0.iter().filter(move |(around, _)| around.overlaps(&area));
-        runs.flat_map(|&(_, run)| run).filter(move |site| site.overlaps(&area))
+    /// `wanted` must hold for any box around a site that it holds for.
+    pub fn select(&self, wanted: impl Fn(&Site) -> bool + Copy) -> impl Iterator<Item = &'a Site> {
+        let runs = self.0.iter().filter(move |(around, _)| wanted(around));
+        runs.flat_map(|&(_, run)| run).filter(move |site| wanted(site))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn the_index_finds_what_a_scan_does(
+            mut points in prop::collection::vec([-40..40i64, -40..40i64], 0..400),
+            corners in [[-40..40i64, -40..40i64], [-40..40i64, -40..40i64]],
+        ) {
+            points.sort_unstable();
+            let (sites, area): (Vec<_>, _) = (points.iter().map(|&at| Site::new(at)).collect(), Site::around(&corners));
+            points.retain(|at| (0..2).all(|i| (area.min[i] - 1..=area.max[i]).contains(&at[i])));
+            prop_assert_eq!(Index::new(&sites).select(|site| site.overlaps(&area)).map(|site| site.min).collect::<Vec<_>>(), points);
+        }
     }
 }

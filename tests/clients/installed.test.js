@@ -19,10 +19,11 @@ async function standIn(asked) {
   const request = `req -x509 -newkey rsa:2048 -nodes -subj /CN=${CDN}`.split(" ");
   run("openssl", ...request, "-keyout", key, "-out", cert);
   const server = createServer({ key: readFileSync(key), cert: readFileSync(cert) }, (from, to) => {
-    asked.push(basename(from.url));
+    const file = basename(from.url.split("?")[0]);
+    asked.push(file);
     to.setHeader("Access-Control-Allow-Origin", "*");
-    to.setHeader("Content-Type", from.url.endsWith(".css") ? "text/css" : "text/javascript");
-    to.end(readFileSync(join(ROOT, "node_modules/maplibre-gl/dist", basename(from.url))));
+    to.setHeader("Content-Type", file.endsWith(".css") ? "text/css" : "text/javascript");
+    to.end(readFileSync(join(ROOT, "node_modules/maplibre-gl/dist", file)));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   after(() => (server.closeAllConnections(), server.close()));

@@ -1,6 +1,6 @@
 //! Positions measured from a tile's corner, which may lie across 180°.
 
-use super::Key;
+use super::{Key, Position};
 
 /// An origin in world units. It lies outside the world when it measures points across 180°.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +11,10 @@ pub struct Frame {
 
 impl Frame {
     pub fn offset(self, key: Key) -> Offset {
-        let position = key.position();
+        self.offset_of(key.position())
+    }
+
+    pub fn offset_of(self, position: Position) -> Offset {
         Offset { x: i64::from(position.x) - self.x, y: i64::from(position.y) - self.y }
     }
 

@@ -32,6 +32,15 @@ pub fn reach(sigma: f64) -> i32 {
     ((blur_radius(sigma) + 2) * cell_pixels(sigma)) as i32
 }
 
+/// The shares, out of 2⁶⁴, of the cell before a coordinate, its own, and the one after.
+#[inline]
+fn spline(units: i64, shift: u32) -> [u64; 3] {
+    // How far through its cell the middle of the unit is, out of 2³².
+    let t = ((2 * units + 1) as u32) << (31 - shift);
+    let [before, after] = [t.wrapping_neg(), t].map(|t| u64::from(t).pow(2) / 2);
+    [before, (before + after).wrapping_neg(), after]
+}
+
 /// The binned weight of the points of one σ in and around a tile.
 pub struct Grid {
     sigma: f64,
@@ -52,20 +61,19 @@ impl Grid {
     }
 
     #[inline]
-    pub fn add(&mut self, at: Offset, weight: f64) {
+    pub fn add(&mut self, at: Offset, weight: u64) {
         let [x, y] = at.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
         if x.max(y) >= self.side - 2 {
             return;
         }
-        self.sums.resize(self.side * self.side, 0);
-        let spline = |units: i64| {
-            let t = ((units & ((1 << self.shift) - 1)) as f64 + 0.5) / f64::from(1 << self.shift);
-            [0.5 * (1.0 - t) * (1.0 - t), 0.5 + t * (1.0 - t), 0.5 * t * t]
-        };
-        let across = spline(at.x).map(|share| share * weight);
-        for (row, down) in (y..).zip(spline(at.y)) {
+        if self.sums.is_empty() {
+            self.sums = vec![0; self.side * self.side];
+        }
+        let part = |whole: u64, share: u64| ((u128::from(whole) * u128::from(share)) >> 64) as u64;
+        let across = spline(at.x, self.shift).map(|share| part(weight, share));
+        for (row, down) in (y..).zip(spline(at.y, self.shift)) {
             for (sum, across) in self.sums[row * self.side + x..][..3].iter_mut().zip(across) {
-                *sum += (across * down) as i64;
+                *sum += part(across, down) as i64;
             }
         }
     }

@@ -23,8 +23,13 @@ use serde::{Deserialize, Serialize};
 
 use self::census::Census;
 use self::kernel::{Grid, Plane};
-use crate::grid::{Frame, Key, Offset, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
+use crate::grid::{
+    Frame, Key, Offset, Position, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit,
+};
 use crate::table::{Neighbourhood, Patch, Table, cells};
+
+/// The table is read this many points at a time.
+const BATCH: usize = 1024;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -43,17 +48,26 @@ pub struct Level {
 }
 
 /// Points near a tile, in any order.
-#[derive(Clone, Copy)]
-pub struct Samples<'a> {
-    pub keys: &'a [Key],
-    /// NaN weighs nothing. Without weights, every point weighs 1.
-    pub weights: Option<&'a [f64]>,
-    /// Measures the keys from the tile's corner.
-    pub frame: Frame,
+pub struct Samples {
+    positions: Vec<Position>,
+    weights: Option<Vec<f64>>,
+    frame: Frame,
+}
+
+impl Samples {
+    /// `frame` measures from the tile's corner. NaN weighs nothing; without weights, every point
+    /// weighs 1. The keys are undone here, in a loop plain enough to vectorise.
+    pub fn new(keys: &[Key], weights: Option<Vec<f64>>, frame: Frame) -> Self {
+        Self { positions: keys.iter().map(|key| key.position()).collect(), weights, frame }
+    }
+
+    fn offsets(&self) -> impl Iterator<Item = Offset> {
+        self.positions.iter().map(|&position| self.frame.offset_of(position))
+    }
 }
 
 /// Is shown the points near a tile, some at a time.
-pub type Visitor<'a> = dyn FnMut(Samples) + 'a;
+pub type Visitor<'a> = dyn FnMut(&Samples) + 'a;
 
 impl Plan {
     pub fn fit(table: &Table, bandwidth: Bandwidth, top: Zoom) -> Self {
@@ -115,9 +129,12 @@ impl Plan {
     ) -> impl Fn(&mut Visitor) -> Result<(), Infallible> {
         let patches = around.patches(&table.keys, self.margin());
         move |visit| {
-            for Patch { points, frame } in patches.iter().cloned() {
-                let weights = table.weight.as_ref().map(|weights| &weights[points.clone()]);
-                visit(Samples { keys: &table.keys[points], weights, frame });
+            for Patch { points, frame } in &patches {
+                for start in points.clone().step_by(BATCH) {
+                    let batch = start..points.end.min(start + BATCH);
+                    let weights = table.weight.as_ref().map(|all| all[batch.clone()].to_vec());
+                    visit(&Samples::new(&table.keys[batch], weights, *frame));
+                }
             }
             Ok(())
         }
@@ -136,25 +153,23 @@ impl Plan {
         let mut census = Census::new(self.bandwidth, zoom, self.levels[zoom.index()].crowd);
         if let Some(census) = &mut census {
             let counted = within(self.bandwidth.margin());
-            scan(&mut |samples| {
-                let offsets = samples.keys.iter().map(|&key| samples.frame.offset(key));
-                offsets.filter(counted).for_each(|at| census.add(at));
-            })?;
+            scan(&mut |samples| samples.offsets().filter(counted).for_each(|at| census.add(at)))?;
             census.close();
         }
 
         // The whole map weighs this much in fixed point, so no sum can overflow.
         let whole = (1u64 << 62) as f64;
+        let fixed = |weight: f64| (weight / self.total_weight * whole) as u64;
+        let one = fixed(1.0);
         let mut grids: Vec<_> =
             self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, zoom)).collect();
         let drawn = within(self.bandwidth.reach());
         scan(&mut |samples| {
-            for (i, &key) in samples.keys.iter().enumerate() {
-                let at = samples.frame.offset(key);
-                let weight = samples.weights.map_or(1.0, |weights| weights[i]);
-                if drawn(&at) && weight > 0.0 {
+            for (i, at) in samples.offsets().enumerate() {
+                let weight = samples.weights.as_ref().map_or(one, |weights| fixed(weights[i]));
+                if drawn(&at) && weight > 0 {
                     let class = census.as_ref().map_or(0, |census| census.class(at));
-                    grids[class].add(at, weight / self.total_weight * whole);
+                    grids[class].add(at, weight);
                 }
             }
         })?;

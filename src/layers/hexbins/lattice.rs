@@ -109,7 +109,7 @@ mod tests {
             let hex = Hex::holding(x.into(), y.into(), zoom);
             let [cx, cy] = hex.centre(tile);
             let ring: LineString = CORNERS.iter().map(|[dx, dy]| (f64::from(cx + dx), f64::from(cy + dy))).collect();
-            let offset = tile.frame().offset(Position { x, y }.key());
+            let offset = tile.frame().offset_of(Position { x, y });
             let at = Point::new(offset.x as f64, offset.y as f64) / f64::from(1 << zoom.unit_shift());
             prop_assert!(Polygon::new(ring, vec![]).intersects(&at));
             prop_assert_eq!(Hex::holding(i64::from(x) - (1 << 32), y.into(), zoom).id(zoom), hex.id(zoom));

@@ -9,7 +9,7 @@ use crate::store::tables::{self, SqlTable};
 use crate::store::{Fault, Manifest, Store};
 use crate::table::Row;
 
-/// Density scans its points twice. So many blocks, or 16 MB of keys, are decoded only once.
+/// Density scans its points twice. So many blocks, or 16 MB of positions, are decoded only once.
 const KEPT_BLOCKS: usize = 2048;
 
 #[derive(Clone, Debug)]
@@ -103,15 +103,13 @@ impl Store {
         if blocks.is_empty() {
             return Ok(None);
         }
-        let kept = blocks.iter().take(KEPT_BLOCKS).map(|&(block, _)| self.places(block));
-        let kept: Vec<Places> = kept.collect::<Result<_, _>>()?;
+        let read = |&(block, frame): &_| {
+            self.places(block).map(|Places { keys, weights }| Samples::new(&keys, weights, frame))
+        };
+        let kept: Vec<_> = blocks.iter().take(KEPT_BLOCKS).map(read).collect::<Result<_, _>>()?;
         let scan = |visit: &mut Visitor| {
-            blocks.iter().enumerate().try_for_each(|(i, &(block, frame))| {
-                let Places { keys, weights } =
-                    if i < kept.len() { &kept[i] } else { &self.places(block)? };
-                visit(Samples { keys, weights: weights.as_deref(), frame });
-                Ok(())
-            })
+            kept.iter().for_each(&mut *visit);
+            blocks[kept.len()..].iter().try_for_each(|block| read(block).map(|each| visit(&each)))
         };
         plan.draw(tile, scan).map(Some)
     }

@@ -42,6 +42,7 @@ mod server;
 mod store;
 mod style;
 mod table;
+mod temporary;
 #[cfg(test)]
 mod testing;
 mod varint;

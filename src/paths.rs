@@ -1,6 +1,6 @@
 //! What a path's name says.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// In any letter case.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -10,4 +10,9 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// `a.mbtiles-wal` for `a.mbtiles` and `-wal`.
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    std::ffi::OsString::from_iter([path.as_os_str(), suffix.as_ref()]).into()
 }

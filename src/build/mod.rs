@@ -100,7 +100,8 @@ fn read(
 
 fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Report, Error> {
     let in_store = |fault| store::Error::new(&settings.output, fault);
-    let mut writer = Writer::create(&settings.output).map_err(in_store)?;
+    let mut writer =
+        Writer::create(&settings.output, recipe.force == Some(true)).map_err(in_store)?;
     let folder = writer.folder().to_owned();
     let in_scratch = |cause| Error::Scratch { folder: folder.clone(), cause };
     let scratch = Scratch::new(settings.table_bytes, &folder);

@@ -147,6 +147,9 @@ pub struct Recipe {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     #[serde(alias = "skip-disk-check")]
     pub skip_disk_check: Option<bool>,
+    /// Replace the output even if it is not an MBTiles file
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
+    pub force: Option<bool>,
     /// Print only warnings and errors
     #[arg(short, long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     pub quiet: Option<bool>,

@@ -36,12 +36,22 @@ pub struct Args {
     /// Where a folder will be hosted, for its TileJSON and styles
     #[arg(long, value_name = "URL", default_value = LOCAL_URL)]
     public_url: PublicUrl,
+    /// Replace the output even if it is a store, or another kind of file
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(args: Args) -> Outcome {
-    let Args { store, output, layer: layers, ramp, max_zoom, public_url } = args;
-    let request =
-        Request { store, output, layers, ramp, max_zoom, public_url: public_url.to_string() };
+    let Args { store, output, layer: layers, ramp, max_zoom, public_url, force } = args;
+    let request = Request {
+        store,
+        output,
+        layers,
+        ramp,
+        max_zoom,
+        public_url: public_url.to_string(),
+        force,
+    };
     let (progress, mut shown) = (Progress::new(true), 0);
     let exported = export::export(&request, &mut |done, total| {
         if shown == 0 {

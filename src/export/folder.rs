@@ -1,7 +1,7 @@
 //! A folder of files that any static host can serve: tiles, TileJSON, styles and all that they name.
 
-use std::fs;
 use std::path::Path;
+use std::{fs, io};
 
 use rayon::prelude::*;
 
@@ -10,8 +10,7 @@ use crate::advice::MapType;
 use crate::encode::gzip;
 use crate::fonts::{self, Fonts};
 use crate::layers::Kind;
-use crate::paths::folder_of;
-use crate::store::Fault;
+use crate::store::{Draft, Fault};
 use crate::style::{self, Choices, Links, Options};
 
 /// The pages of 256 code points with the built-in font's letters and signs.
@@ -20,25 +19,13 @@ const GLYPH_PAGES: [u16; 9] = [0, 1, 2, 3, 4, 0x1e, 0x1f, 0x20, 0x21];
 /// Tiles are not compressed, since few static hosts can be told that they are.
 pub fn write(
     job: &Job,
-    target: &Path,
+    draft: Draft,
     url: &str,
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    if target.exists() && fs::read_dir(target).map_or(true, |mut entries| entries.next().is_some())
-    {
-        return Err(Fault::Occupied);
-    }
-    let parent = folder_of(target);
-    fs::create_dir_all(parent).map_err(Fault::write)?;
-    let draft =
-        tempfile::Builder::new().prefix(".export").tempdir_in(parent).map_err(Fault::write)?;
-    // A folder inside it has ordinary permissions, which the temporary one has not.
-    let root = draft.path().join("tiles");
-    let put = |name: &str, bytes: &[u8]| {
-        let path = root.join(name);
-        let retry = |_| fs::create_dir_all(folder_of(&path)).and_then(|()| fs::write(&path, bytes));
-        fs::write(&path, bytes).or_else(retry).map_err(Fault::write)
-    };
+    let root = draft.path();
+    fs::create_dir(&root).map_err(Fault::write)?;
+    let put = |name: &str, bytes: &[u8]| put(&root, name, bytes).map_err(Fault::write);
     let (extension, described) =
         if job.layers.is_some() { ("mvt", "vector.json") } else { ("png", "raster.json") };
     each(&mut |tile, bytes| put(&format!("{tile}.{extension}"), bytes))?;
@@ -72,6 +59,15 @@ pub fn write(
             )
         })?;
     }
-    _ = fs::remove_dir(target);
-    fs::rename(&root, target).map_err(Fault::write)
+    draft.publish().map(drop)
+}
+
+/// Makes the folders that `name` needs, but never `root`, which an interrupt may just have removed.
+fn put(root: &Path, name: &str, bytes: &[u8]) -> io::Result<()> {
+    fs::write(root.join(name), bytes).or_else(|_| {
+        for (slash, _) in name.match_indices('/') {
+            _ = fs::create_dir(root.join(&name[..slash]));
+        }
+        fs::write(root.join(name), bytes)
+    })
 }

@@ -1,18 +1,16 @@
 //! A plain MBTiles file, with no tables of ours.
 
-use std::path::Path;
-
 use serde_json::{Value, json};
 
 use super::{Job, Sink};
-use crate::store::{Fault, Writer};
+use crate::store::{Draft, Fault, Writer};
 
 pub fn write(
     job: &Job,
-    path: &Path,
+    draft: Draft,
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let mut writer = Writer::create_plain(path)?;
+    let mut writer = Writer::create_plain(draft)?;
     each(&mut |tile, bytes| writer.tiles(&[(tile, bytes.to_vec())]))?;
 
     let described = job.tile_json("");

@@ -10,7 +10,7 @@ use crate::encode::gzip::Deflater;
 use crate::grid::{Bounds, TileId, Zoom};
 use crate::layers::Kind;
 use crate::paths::has_extension;
-use crate::store::{self, Fault, Manifest, Store};
+use crate::store::{self, Draft, Fault, Manifest, Overwrite, Store};
 use crate::style::{Links, Ramp, tilejson};
 use crate::{parallel, words};
 
@@ -36,6 +36,8 @@ pub struct Request {
     pub max_zoom: Option<Zoom>,
     /// Where a folder will be hosted.
     pub public_url: String,
+    /// Whether a file may be replaced that is not an earlier export of the same kind.
+    pub force: bool,
 }
 
 pub struct Exported {
@@ -44,6 +46,31 @@ pub struct Exported {
     /// Whether the store has deeper zooms that nobody asked to leave out.
     pub stops_early: bool,
     pub is_folder: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Container {
+    Pmtiles,
+    Mbtiles,
+    Folder,
+}
+
+impl Container {
+    fn of(output: &Path) -> Self {
+        match () {
+            () if has_extension(output, &["pmtiles"]) => Self::Pmtiles,
+            () if has_extension(output, &["mbtiles"]) => Self::Mbtiles,
+            () => Self::Folder,
+        }
+    }
+
+    fn overwrite(self, force: bool) -> Overwrite {
+        match self {
+            Self::Pmtiles => Overwrite::Pmtiles.or_any_file(force),
+            Self::Mbtiles => Overwrite::PlainMbtiles.or_any_file(force),
+            Self::Folder => Overwrite::EmptyFolder,
+        }
+    }
 }
 
 /// What is to be written.
@@ -69,9 +96,11 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
             "the output would replace the store. Give it another name".to_owned(),
         ));
     }
+    let container = Container::of(&request.output);
     let mut job = Job::plan(&store, request)?;
-    let is = |extension| has_extension(&request.output, &[extension]);
-    if is("pmtiles") {
+    let draft = Draft::beside(&request.output, container.overwrite(request.force))
+        .map_err(|fault| store::Error::new(&request.output, fault))?;
+    if container == Container::Pmtiles {
         job.tiles.sort_by_cached_key(|&tile| pmtiles::order(tile));
     }
     let (mut written, mut done) = (0, 0);
@@ -89,22 +118,20 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
             Ok(())
         })
     };
-    let result = match () {
-        () if is("pmtiles") => pmtiles::write(&job, &request.output, |sink| each(true, sink)),
-        () if is("mbtiles") => mbtiles::write(&job, &request.output, |sink| each(true, sink)),
-        () => folder::write(&job, &request.output, &request.public_url, |sink| each(false, sink)),
+    let result = match container {
+        Container::Pmtiles => pmtiles::write(&job, draft, |sink| each(true, sink)),
+        Container::Mbtiles => mbtiles::write(&job, draft, |sink| each(true, sink)),
+        Container::Folder => {
+            folder::write(&job, draft, &request.public_url, |sink| each(false, sink))
+        }
     };
     let blame = |fault: &Fault| -> &Path {
-        if matches!(fault, Fault::Write(_) | Fault::Occupied) {
-            &request.output
-        } else {
-            &request.store
-        }
+        if matches!(fault, Fault::Damaged(_)) { &request.store } else { &request.output }
     };
     result.map_err(|fault| store::Error::new(blame(&fault), fault))?;
     let zooms = (job.manifest.min_zoom, job.manifest.max_zoom);
     let stops_early = request.max_zoom.is_none() && zooms.1 < store.manifest.max_zoom;
-    Ok(Exported { tiles: written, zooms, stops_early, is_folder: !is("pmtiles") && !is("mbtiles") })
+    Ok(Exported { tiles: written, zooms, stops_early, is_folder: container == Container::Folder })
 }
 
 impl<'a> Job<'a> {

@@ -1,7 +1,7 @@
 //! A PMTiles archive, for hosts that can serve ranges of one file.
 
+use std::fs::File;
 use std::io::BufWriter;
-use std::path::Path;
 
 use pmtiles::{Compression, PmTilesWriter, TileCoord, TileType};
 
@@ -20,7 +20,7 @@ pub fn order(tile: TileId) -> Option<u64> {
 
 pub fn write(
     job: &Job,
-    path: &Path,
+    draft: Draft,
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let mut metadata = job.tile_json("");
@@ -37,8 +37,7 @@ pub fn write(
     } else {
         (TileType::Png, Compression::None)
     };
-    let draft = Draft::beside(path).map_err(Fault::write)?;
-    let mut file = BufWriter::new(draft.file());
+    let mut file = BufWriter::new(File::create_new(draft.path()).map_err(Fault::write)?);
     let mut writer =
         (PmTilesWriter::new(kind).precompressed(compression).metadata(metadata.to_string()))
             .min_zoom(job.manifest.min_zoom.get())
@@ -51,5 +50,5 @@ pub fn write(
     each(&mut |tile, bytes| writer.add_tile(coord(tile)?, bytes).map_err(Fault::write))?;
     writer.finalize().map_err(Fault::write)?;
     file.into_inner().map_err(Fault::write)?;
-    draft.publish().map(drop).map_err(Fault::write)
+    draft.publish().map(drop)
 }

@@ -16,6 +16,9 @@ use crate::grid::Address;
 const MAGIC: &[u8; 16] = b"SQLite format 3\0";
 const MOST_CONNECTIONS: usize = 16;
 
+/// What SQLite adds to a file's name for the files that it keeps beside it.
+pub const SIDE_FILES: [&str; 3] = ["-wal", "-shm", "-journal"];
+
 pub type Metadata = HashMap<String, String>;
 
 /// All connections are opened at once, so they go on reading this file after a rebuild has taken
@@ -33,8 +36,7 @@ impl Database {
             return Err(Fault::cut_short());
         }
         // A store is replaced, never edited, which spares SQLite a lock and a check on every read.
-        let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
-        let uri = format!("file:{name}?immutable=1");
+        let uri = uri(path, "immutable=1");
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
             | OpenFlags::SQLITE_OPEN_URI
             | OpenFlags::SQLITE_OPEN_NO_MUTEX;
@@ -50,8 +52,10 @@ impl Database {
 
     pub fn metadata(&self) -> Result<Metadata, Fault> {
         let connection = self.connection();
-        let tables = "SELECT count(*) FROM sqlite_master WHERE name IN ('metadata', 'tiles')";
-        if connection.query_row(tables, [], |row| row.get::<_, u32>(0))? < 2 {
+        let columns =
+            "SELECT count(*) FROM pragma_table_info('metadata') m, pragma_table_info('tiles') t
+                       WHERE lower(m.name) = 'value' AND lower(t.name) = 'tile_data'";
+        if connection.query_row(columns, [], |row| row.get::<_, u32>(0))? == 0 {
             return Err(Fault::NotTiles);
         }
         let mut select = connection
@@ -75,4 +79,10 @@ impl Database {
     pub fn quick_check(&self) -> Result<String, Fault> {
         Ok(self.connection().query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?)
     }
+}
+
+/// How SQLite is told a path together with options.
+pub fn uri(path: &Path, options: &str) -> String {
+    let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+    format!("file:{name}?{options}")
 }

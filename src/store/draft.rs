@@ -1,68 +1,168 @@
-//! A file that takes its target's name only once it is whole and on disk.
+//! A file or folder that takes its target's name only once it is whole and on disk.
+//!
+//! It is written inside a hidden folder beside the target, `.NAME.RANDOM.draft`. A lock on a second
+//! file in there tells a live draft from one that a killed process left. The content itself cannot
+//! carry that lock: on macOS, BSD, NFS and Windows it would shut out SQLite.
 
-use std::ffi::OsString;
-use std::fs::{self, File};
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::{Fault, Overwrite};
 use crate::paths::folder_of;
+use crate::temporary::{RANDOM_CHARACTERS, TemporaryFolder};
 
 const SUFFIX: &str = ".draft";
+const LOCK: &str = "lock";
+/// As on Linux.
+const MOST_LINKS: usize = 40;
 
 /// Removed on drop unless it is published.
 pub struct Draft {
-    file: NamedTempFile,
+    /// Closed before the folder is removed, since NFS keeps an open file in its folder.
+    _lock: File,
+    folder: TemporaryFolder,
+    /// With symbolic links followed.
     target: PathBuf,
+    overwrite: Overwrite,
 }
 
 impl Draft {
-    /// Also removes the drafts that killed builds of the same target have left.
-    pub fn beside(target: &Path) -> io::Result<Self> {
-        let name =
-            target.file_name().filter(|_| !target.is_dir()).ok_or(io::ErrorKind::IsADirectory)?;
-        let prefix = OsString::from_iter([".".as_ref(), name, ".".as_ref()]);
-        let folder = folder_of(target);
-        fs::create_dir_all(folder)?;
-        for entry in fs::read_dir(folder)?.flatten() {
-            let name = entry.file_name().into_encoded_bytes();
-            // A build holds its draft's lock for as long as it lives.
-            if name.starts_with(prefix.as_encoded_bytes())
-                && name.ends_with(SUFFIX.as_bytes())
-                && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
-            {
-                _ = fs::remove_file(entry.path());
-            }
-        }
-        // Made by hand for ordinary permissions: a temporary file's own would shut out the server.
-        let file = (tempfile::Builder::new().prefix(&prefix).suffix(SUFFIX))
-            .make_in(folder, |path| File::create_new(path))?;
-        if cfg!(unix) {
-            // Elsewhere the lock would shut out SQLite too, and an open file cannot be removed.
-            _ = file.as_file().try_lock();
-        }
-        Ok(Self { file, target: target.to_owned() })
+    /// Fails if what is at `target` may not be replaced. Removes the drafts that killed processes
+    /// have left for the same target.
+    pub fn beside(target: &Path, overwrite: Overwrite) -> Result<Self, Fault> {
+        overwrite.check(target)?;
+        let start = || {
+            let target = follow_links(target)?;
+            let name = target.file_name().ok_or(io::ErrorKind::InvalidFilename)?;
+            let prefix = OsString::from_iter([".".as_ref(), name, ".".as_ref()]);
+            fs::create_dir_all(folder_of(&target))?;
+            remove_abandoned(folder_of(&target), &prefix);
+            let (lock, folder) = locked_folder(folder_of(&target), &prefix)?;
+            io::Result::Ok(Self { _lock: lock, folder, target, overwrite })
+        };
+        start().map_err(Fault::write)
     }
 
-    pub fn path(&self) -> &Path {
-        self.file.path()
+    /// Where to create the content.
+    pub fn path(&self) -> PathBuf {
+        self.folder.path().join("content")
     }
 
-    pub fn file(&self) -> &File {
-        self.file.as_file()
+    pub fn target(&self) -> &Path {
+        &self.target
     }
 
-    pub fn folder(&self) -> &Path {
+    /// The folder that the content will end up in.
+    pub fn destination(&self) -> &Path {
         folder_of(&self.target)
     }
 
-    /// Syncs, renames, and returns the size.
-    pub fn publish(self) -> io::Result<u64> {
-        self.file().sync_all()?;
-        let bytes = self.file.persist(&self.target)?.metadata()?.len();
+    /// Puts the content in place, and returns its size. It must have been closed.
+    pub fn publish(self) -> Result<u64, Fault> {
+        // Something else may have arrived while the content was being made.
+        self.overwrite.check(&self.target)?;
+        let content = self.path();
+        let about = fs::metadata(&content).map_err(Fault::write)?;
+        if about.is_file() {
+            sync(&content).map_err(Fault::write)?;
+        }
+        if let Ok(old) = fs::metadata(&self.target) {
+            copy_access(&old, &content).map_err(Fault::write)?;
+            if old.is_dir() {
+                fs::remove_dir(&self.target).map_err(Fault::write)?;
+            }
+        }
+        fs::rename(&content, &self.target).map_err(|cause| match cause.raw_os_error() {
+            // Access denied, and a sharing violation.
+            Some(5 | 32) if cfg!(windows) => Fault::InUse,
+            _ => Fault::write(cause),
+        })?;
         // Not every system can sync a folder; the rename is atomic regardless.
-        _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
-        Ok(bytes)
+        _ = File::open(self.destination()).and_then(|folder| folder.sync_all());
+        Ok(about.len())
     }
+}
+
+/// Where a chain of symbolic links ends, whether or not anything is there yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    // Collecting the components drops a closing slash, which would hide a link.
+    let mut path: PathBuf = path.components().collect();
+    for _ in 0..MOST_LINKS {
+        let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+        path = folder_of(&path).join(next).components().collect();
+    }
+    Err(io::Error::other("it is a loop of symbolic links"))
+}
+
+fn locked_folder(parent: &Path, prefix: &OsStr) -> io::Result<(File, TemporaryFolder)> {
+    loop {
+        let folder = TemporaryFolder::within(parent, prefix, SUFFIX)?;
+        let path = folder.path().join(LOCK);
+        // Until it is locked, another process may take the folder for abandoned and remove it.
+        let lock = match open_lock(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => continue,
+            opened => opened?,
+        };
+        // On a file system with no locks the draft goes on without one, and nobody removes it.
+        if !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) && path.exists() {
+            return Ok((lock, folder));
+        }
+    }
+}
+
+/// For writing, without which NFS grants no exclusive lock.
+fn open_lock(path: &Path) -> io::Result<File> {
+    File::options().write(true).create(true).truncate(false).open(path)
+}
+
+fn remove_abandoned(parent: &Path, prefix: &OsStr) {
+    let is_draft = |entry: &fs::DirEntry| {
+        let name = entry.file_name().into_encoded_bytes();
+        let rest = name.strip_prefix(prefix.as_encoded_bytes());
+        rest.and_then(|rest| rest.strip_suffix(SUFFIX.as_bytes()))
+            .is_some_and(|random| random.len() == RANDOM_CHARACTERS)
+    };
+    let claim = |path: &Path| open_lock(path).ok().filter(|lock| lock.try_lock().is_ok());
+    for entry in fs::read_dir(parent).into_iter().flatten().flatten().filter(is_draft) {
+        let (path, Ok(kind)) = (entry.path(), entry.file_type()) else { continue };
+        if kind.is_dir()
+            && let Some(lock) = claim(&path.join(LOCK))
+        {
+            _ = fs::remove_dir_all(&path);
+            // NFS, and some file systems of Windows, let the folder go only once the lock is closed.
+            drop(lock);
+            _ = fs::remove_dir_all(&path);
+        } else if kind.is_file() && claim(&path).is_some() {
+            // The drafts of older releases are plain files, which carry their own lock.
+            _ = fs::remove_file(&path);
+        }
+    }
+}
+
+fn sync(path: &Path) -> io::Result<()> {
+    let file = File::options().write(true).open(path)?;
+    // On macOS this asks for `F_FULLFSYNC`, which SMB, exFAT and WebDAV volumes refuse.
+    let synced = file.sync_all();
+    #[cfg(unix)]
+    if synced.is_err() && cfg!(target_vendor = "apple") {
+        return Ok(rustix::fs::fsync(&file)?);
+    }
+    synced
+}
+
+/// Gives `path` the mode of what it replaces and, as far as this user may, its owner and group.
+fn copy_access(old: &fs::Metadata, path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, chown};
+        _ = chown(path, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| chown(path, None, Some(old.gid())));
+    }
+    // File systems with one fixed mode refuse to set any, even the same.
+    if fs::metadata(path)?.permissions() == old.permissions() {
+        return Ok(());
+    }
+    fs::set_permissions(path, old.permissions())
 }

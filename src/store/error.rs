@@ -35,6 +35,14 @@ pub enum Fault {
     UnknownTiles,
     #[error("something is already there. Remove it, or name a new folder")]
     Occupied,
+    #[error("the file that is there is {0}, so it was not replaced. Give another name, or --force")]
+    Protected(&'static str),
+    #[error("it is {0}, and the output is a file. Give another name")]
+    NotAFile(&'static str),
+    #[error(
+        "cannot replace it, as it is read-only or a program has it open. Close that, or give another name"
+    )]
+    InUse,
     #[error("it is in store format {0}, and this version reads up to {FORMAT}. Upgrade Stipple")]
     Newer(u32),
     #[error("it is damaged: {0}. Copy or build it again")]

@@ -7,6 +7,7 @@ mod error;
 mod foreign;
 mod manifest;
 mod metadata;
+mod overwrite;
 mod points;
 mod sample;
 mod shapes;
@@ -23,6 +24,7 @@ pub use error::{Error, Fault};
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
 pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
 pub use metadata::vector_layers;
+pub use overwrite::Overwrite;
 pub use points::{Point, Viewport};
 pub use sample::Sampled;
 pub use shapes::{

@@ -5,10 +5,12 @@ use std::path::Path;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, params_from_iter};
 
+use super::database::{SIDE_FILES, uri};
 use super::draft::Draft;
 use super::tables::{self, Digest, SqlTable};
-use super::{About, Fault, Manifest, metadata};
+use super::{About, Fault, Manifest, Overwrite, metadata};
 use crate::grid::TileId;
+use crate::paths::with_suffix;
 
 /// No journal and no syncs: until it is published, a draft is worth nothing.
 const SETUP: &str = "
@@ -35,18 +37,22 @@ pub struct Written {
 }
 
 impl Writer {
-    pub fn create(target: &Path) -> Result<Self, Fault> {
-        Self::with_tables(target, &tables::ALL)
+    /// With `force`, it may replace any file.
+    pub fn create(target: &Path, force: bool) -> Result<Self, Fault> {
+        Self::with_tables(
+            Draft::beside(target, Overwrite::Mbtiles.or_any_file(force))?,
+            &tables::ALL,
+        )
     }
 
     /// For an MBTiles file that is not a store.
-    pub fn create_plain(target: &Path) -> Result<Self, Fault> {
-        Self::with_tables(target, &[&tables::TILES])
+    pub fn create_plain(draft: Draft) -> Result<Self, Fault> {
+        Self::with_tables(draft, &[&tables::TILES])
     }
 
-    fn with_tables(target: &Path, tables: &[&SqlTable]) -> Result<Self, Fault> {
-        let draft = Draft::beside(target).map_err(Fault::write)?;
-        let connection = Connection::open(draft.path()).map_err(Fault::write)?;
+    fn with_tables(draft: Draft, tables: &[&SqlTable]) -> Result<Self, Fault> {
+        // Nobody else knows of a draft, and some network file systems have no locks.
+        let connection = Connection::open(uri(&draft.path(), "nolock=1")).map_err(Fault::write)?;
         for sql in std::iter::once(SETUP).chain(tables.iter().map(|table| table.create)) {
             connection.execute_batch(sql).map_err(Fault::write)?;
         }
@@ -55,7 +61,7 @@ impl Writer {
 
     /// The folder being written to, which is also the place for scratch data.
     pub fn folder(&self) -> &Path {
-        self.draft.folder()
+        self.draft.destination()
     }
 
     pub fn tiles(&mut self, tiles: &[(TileId, Vec<u8>)]) -> Result<(), Fault> {
@@ -98,7 +104,13 @@ impl Writer {
         }
         self.connection.execute_batch("COMMIT").map_err(Fault::write)?;
         self.connection.close().map_err(|(_, error)| Fault::write(error))?;
-        self.draft.publish().map_err(Fault::write)
+        let side_files = SIDE_FILES.map(|suffix| with_suffix(self.draft.target(), suffix));
+        let bytes = self.draft.publish()?;
+        // SQLite would apply the log of the file that was replaced to the new one.
+        for path in side_files {
+            _ = std::fs::remove_file(path);
+        }
+        Ok(bytes)
     }
 }
 

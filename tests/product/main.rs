@@ -22,6 +22,7 @@ mod library;
 mod manual;
 mod old_stores;
 mod operating;
+mod overwriting;
 mod positions;
 mod real_data;
 mod recipes;

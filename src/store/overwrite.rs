@@ -1,0 +1,87 @@
+//! What an output may replace: only an earlier output of its own kind, unless it is forced.
+
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+use std::{fs, ops};
+
+use super::database::Database;
+use super::metadata::FORMAT_ROW;
+use super::{Fault, is_pmtiles};
+
+/// Where SQLite's header has the id of the application whose file it is.
+const APPLICATION_ID: ops::Range<usize> = 68..72;
+
+/// An empty file may be replaced by any file. A device or a folder never is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overwrite {
+    /// Any MBTiles file, a store included.
+    Mbtiles,
+    /// An MBTiles file that is not a store.
+    PlainMbtiles,
+    Pmtiles,
+    AnyFile,
+    EmptyFolder,
+}
+
+/// What a file is, by its content.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Existing {
+    Store,
+    Mbtiles,
+    Pmtiles,
+    Other,
+}
+
+impl Overwrite {
+    pub fn or_any_file(self, force: bool) -> Self {
+        if force { Self::AnyFile } else { self }
+    }
+
+    pub fn check(self, target: &Path) -> Result<(), Fault> {
+        let about = match fs::metadata(target) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
+            found => found.map_err(Fault::write)?,
+        };
+        if self == Self::EmptyFolder {
+            let is_empty = fs::read_dir(target).is_ok_and(|mut entries| entries.next().is_none());
+            return if is_empty { Ok(()) } else { Err(Fault::Occupied) };
+        }
+        if !about.is_file() {
+            return Err(Fault::NotAFile(if about.is_dir() {
+                "a folder"
+            } else {
+                "a device or a pipe"
+            }));
+        }
+        if about.len() == 0 || self == Self::AnyFile {
+            return Ok(());
+        }
+        match (self, Existing::at(target)?) {
+            (Self::Mbtiles, Existing::Store | Existing::Mbtiles)
+            | (Self::PlainMbtiles, Existing::Mbtiles)
+            | (Self::Pmtiles, Existing::Pmtiles) => Ok(()),
+            (_, Existing::Store) => Err(Fault::Protected("a Stipple store")),
+            (Self::Pmtiles, _) => Err(Fault::Protected("not a PMTiles file")),
+            _ => Err(Fault::Protected("not an MBTiles file")),
+        }
+    }
+}
+
+impl Existing {
+    fn at(path: &Path) -> Result<Self, Fault> {
+        let mut header = Vec::new();
+        fs::File::open(path)
+            .and_then(|file| file.take(APPLICATION_ID.end as u64).read_to_end(&mut header))
+            .map_err(Fault::Open)?;
+        let metadata = Database::open(path).and_then(|database| database.metadata());
+        Ok(match (header.get(APPLICATION_ID), metadata) {
+            (Some(b"GPKG" | b"GP10" | b"GP11"), _) => Self::Other,
+            (_, Ok(rows)) if rows.contains_key(FORMAT_ROW) => Self::Store,
+            (_, Ok(_)) => Self::Mbtiles,
+            // A damaged store, whose remedy is to build it again.
+            (Some(b"MPBX"), Err(Fault::Damaged(_))) => Self::Store,
+            _ if is_pmtiles(path) => Self::Pmtiles,
+            _ => Self::Other,
+        })
+    }
+}

@@ -3,6 +3,7 @@
 use super::{Outcome, build, serve};
 use crate::build::Recipe;
 use crate::server;
+use crate::temporary::TemporaryFolder;
 
 const CITIES: &[u8] = include_bytes!("../../tiles/demo/cities.csv.gz");
 const RECIPE: &str = include_str!("../../tiles/demo/cities.toml");
@@ -23,7 +24,7 @@ pub fn run(args: &Args) -> Outcome {
             "cannot write to the temporary folder: {cause}. Set TMPDIR to one that can be written"
         )
     };
-    let folder = tempfile::tempdir().map_err(unwritable)?;
+    let folder = TemporaryFolder::new().map_err(unwritable)?;
     let recipe = folder.path().join("cities.toml");
     std::fs::write(folder.path().join("cities.csv.gz"), CITIES).map_err(unwritable)?;
     std::fs::write(&recipe, RECIPE).map_err(unwritable)?;

@@ -9,6 +9,7 @@ mod inspect;
 mod print;
 mod progress;
 mod serve;
+mod signals;
 mod verify;
 
 use std::process::ExitCode;
@@ -58,6 +59,7 @@ pub fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let flags: &ArgMatches = matches.subcommand().map_or(&matches, |(_, flags)| flags);
+    signals::watch();
     let outcome = match cli.command {
         Command::Demo(args) => demo::run(&args),
         Command::Build(args) => build::run(*args, flags),

@@ -8,7 +8,7 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::{Outcome, build, print};
+use super::{Outcome, build, print, signals};
 use crate::build::{DEFAULT_FOLDER, Recipe};
 use crate::fonts::Fonts;
 use crate::input::STANDARD_INPUT;
@@ -57,6 +57,7 @@ pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
         catalog,
         Fonts::load(config.font.as_deref().unwrap_or_default())?,
         config,
+        signals::next(),
         |address| {
             print::say(format_args!("Listening on http://{address}"));
             for page in &pages {

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use flate2::read::MultiGzDecoder;
-use tempfile::TempPath;
 
 use super::{Fault, limits};
 use crate::encode::gzip;
+use crate::temporary::TemporaryFolder;
 
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
@@ -51,7 +51,7 @@ impl Gauge {
 /// A source as a file, for formats that are not read in sequence.
 pub struct OnDisk {
     pub path: PathBuf,
-    _copy: Option<TempPath>,
+    _copy: Option<TemporaryFolder>,
 }
 
 impl Source {
@@ -107,9 +107,10 @@ impl Source {
             self.gauge.read.fetch_max(self.gauge.len, Relaxed);
             return Ok(OnDisk { path: self.origin, _copy: None });
         }
-        let mut copy = tempfile::NamedTempFile::new().map_err(Fault::Temporary)?;
-        copy_out(&mut self.into_stream(), copy.as_file_mut())?;
-        Ok(OnDisk { path: copy.path().to_owned(), _copy: Some(copy.into_temp_path()) })
+        let folder = TemporaryFolder::new().map_err(Fault::Temporary)?;
+        let path = folder.path().join("input");
+        copy_out(&mut self.into_stream(), &mut File::create(&path).map_err(Fault::Temporary)?)?;
+        Ok(OnDisk { path, _copy: Some(folder) })
     }
 }
 

@@ -41,12 +41,13 @@ pub struct Error {
     cause: io::Error,
 }
 
-/// Calls `ready` once connections are being accepted, and returns when the process has been told to
-/// stop and the requests in hand are answered.
+/// Calls `ready` once connections are being accepted, and returns when `stop` has resolved and
+/// the requests in hand are answered.
 pub fn serve(
     catalog: Catalog,
     fonts: Fonts,
     config: &Config,
+    stop: impl Future<Output = ()> + Send + 'static,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
     let run = async {
@@ -71,7 +72,10 @@ pub fn serve(
             .on_connect(move |connection, data| {
                 watchdog::watch(connection, data, patience * (IDLE_TIMEOUTS + 1));
             })
-            .shutdown_signal(told_to_stop()?)
+            .shutdown_signal(async {
+                stop.await;
+                tracing::info!("stopping");
+            })
             .shutdown_timeout(patience.as_secs())
             .listen(listener)?
             .run();
@@ -119,23 +123,4 @@ fn allow_many_files() {
         let maximum = getrlimit(Resource::Nofile).maximum;
         _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
     }
-}
-
-/// The handlers are set now, so that a signal just after the start is not missed.
-fn told_to_stop() -> io::Result<impl Future<Output = ()> + Send> {
-    #[cfg(unix)]
-    let told = {
-        use actix_web::rt::signal::unix::{SignalKind, signal};
-        let mut signals = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
-        std::future::poll_fn(move |context| {
-            let is_told = signals.iter_mut().any(|signal| signal.poll_recv(context).is_ready());
-            if is_told { std::task::Poll::Ready(()) } else { std::task::Poll::Pending }
-        })
-    };
-    #[cfg(not(unix))]
-    let told = async { _ = actix_web::rt::signal::ctrl_c().await };
-    Ok(async {
-        told.await;
-        tracing::info!("stopping");
-    })
 }

@@ -18,6 +18,8 @@ mod guarantees;
 mod highlights;
 mod highlights_refused;
 mod inspecting;
+#[cfg(unix)]
+mod interrupting;
 mod library;
 mod manual;
 mod old_stores;

@@ -11,6 +11,7 @@ use super::{Account, Format, layers, shapefile, spreadsheet};
 use crate::input::intake::Intake;
 use crate::input::source::{Source, Unpacked, copy_out};
 use crate::input::{Fault, guard};
+use crate::temporary::TemporaryFolder;
 
 pub(super) const FORMAT: Format<Source> = Format {
     name: "zip",
@@ -65,7 +66,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         };
 
     // Members go by names of our own, so that theirs cannot lead outside the folder.
-    let folder = tempfile::tempdir().map_err(Fault::Temporary)?;
+    let folder = TemporaryFolder::new().map_err(Fault::Temporary)?;
     let (rank, main) = members[taken];
     let parts = if rank == 0 { &shapefile::PARTS[..] } else { &EXTENSIONS[rank..=rank] };
     for extension in parts {

@@ -1,0 +1,50 @@
+//! What Ctrl-C and SIGTERM do: stop a server gracefully, or else tidy up and die.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use tokio::sync::oneshot;
+
+use crate::temporary;
+
+/// A handler can do little more than set a flag, and Windows has no way to wait for that.
+const POLL: Duration = Duration::from_millis(25);
+
+static SERVER: Mutex<Option<oneshot::Sender<()>>> = Mutex::new(None);
+
+/// From now on a signal removes the temporary folders, drafts among them, before it ends the
+/// process. The process still dies of the signal, so that a shell's loop stops too.
+pub fn watch() {
+    let caught = Arc::new(AtomicUsize::new(0));
+    let flag = Arc::clone(&caught);
+    let watch = move || {
+        loop {
+            std::thread::sleep(POLL);
+            let signal = caught.swap(0, Relaxed) as i32;
+            if signal != 0 && !stop_server() {
+                temporary::remove_all_and(|| {
+                    _ = signal_hook::low_level::emulate_default_handler(signal);
+                });
+            }
+        }
+    };
+    if std::thread::Builder::new().spawn(watch).is_ok() {
+        for signal in [SIGINT, SIGTERM] {
+            _ = signal_hook::flag::register_usize(signal, Arc::clone(&flag), signal as usize);
+        }
+    }
+}
+
+/// Resolves at the next signal, which then does nothing else. A second one ends the process.
+pub fn next() -> impl Future<Output = ()> + Send {
+    let (sender, receiver) = oneshot::channel();
+    *SERVER.lock().unwrap_or_else(PoisonError::into_inner) = Some(sender);
+    async { _ = receiver.await }
+}
+
+fn stop_server() -> bool {
+    let server = SERVER.lock().unwrap_or_else(PoisonError::into_inner).take();
+    server.is_some_and(|server| server.send(()).is_ok())
+}

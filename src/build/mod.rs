@@ -19,7 +19,7 @@ use std::path::PathBuf;
 pub use progress::Event;
 pub use recipe::Recipe;
 pub use report::{Findings, Report};
-pub use settings::DEFAULT_FOLDER;
+pub use settings::{DEFAULT_FOLDER, default_output};
 
 use self::columns::Choices;
 use self::disk::Disk;
@@ -188,7 +188,7 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
     };
     let manifest = describe::manifest(settings, &survey, &choices, &table, drawn);
     let written = stages
-        .run("sync", None, |_| writer.publish(&settings.about, &manifest))
+        .run("sync", None, |_| writer.publish(&settings.about, &settings.origin, &manifest))
         .map_err(in_store)?;
 
     let mut findings = Findings::new(survey, &choices);

@@ -229,6 +229,24 @@ impl Recipe {
         self.input.as_deref().unwrap_or_default()
     }
 
+    /// Whether it builds the same store as its one input would with no options.
+    pub fn has_default_options(&self) -> bool {
+        let for_the_store = Self {
+            input: None,
+            output: None,
+            strict: None,
+            threads: None,
+            memory: None,
+            skip_disk_check: None,
+            force: None,
+            quiet: None,
+            json: None,
+            ..self.clone()
+        };
+        // Compared as text, so that an option that is added later counts without being listed.
+        self.inputs().len() == 1 && format!("{for_the_store:?}") == format!("{:?}", Self::default())
+    }
+
     pub fn reading(&self) -> input::Options {
         input::Options {
             lon: self.lon.clone(),

@@ -9,7 +9,7 @@ use crate::input::STANDARD_INPUT;
 use crate::layers::points::Thinning;
 use crate::layers::{Kind, shapes};
 use crate::paths::has_extension;
-use crate::store::About;
+use crate::store::{About, Origin};
 
 /// Where maps are built and served by default.
 pub const DEFAULT_FOLDER: &str = "tiles";
@@ -23,6 +23,7 @@ const MOST_THREADS: u16 = 1024;
 pub struct Settings {
     pub output: PathBuf,
     pub about: About,
+    pub origin: Origin,
     pub layers: Vec<Kind>,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
@@ -40,10 +41,7 @@ impl Settings {
             return refuse("there is no input. Name a file, as in `stipple build points.csv`");
         };
         let name = stem(first);
-        let output = recipe
-            .output
-            .clone()
-            .unwrap_or_else(|| Path::new(DEFAULT_FOLDER).join(format!("{name}.mbtiles")));
+        let output = recipe.output.clone().unwrap_or_else(|| default_output(first));
         let is_output = |input: &PathBuf| {
             input.canonicalize().is_ok_and(|real| output.canonicalize().ok() == Some(real))
         };
@@ -96,6 +94,7 @@ impl Settings {
                 description: recipe.description.clone(),
                 attribution: recipe.attribution.clone(),
             },
+            origin: Origin::new(recipe.has_default_options(), recipe.inputs()),
             output,
             layers,
             min_zoom,
@@ -129,6 +128,11 @@ fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
         Method::Rate => Thinning::Rate { keep_rate },
         Method::None => Thinning::None,
     })
+}
+
+/// `tiles/shops.mbtiles` for `data/shops.csv.gz`.
+pub fn default_output(input: &Path) -> PathBuf {
+    Path::new(DEFAULT_FOLDER).join(format!("{}.mbtiles", stem(input)))
 }
 
 /// `shops` for `data/shops.csv.gz`.

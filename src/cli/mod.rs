@@ -9,6 +9,7 @@ mod inspect;
 mod print;
 mod progress;
 mod serve;
+mod serve_inputs;
 mod signals;
 mod verify;
 

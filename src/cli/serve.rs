@@ -1,20 +1,17 @@
 //! `stipple serve`
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ArgMatches, FromArgMatches};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::{Outcome, build, print, signals};
-use crate::build::{DEFAULT_FOLDER, Recipe};
+use super::{Outcome, print, serve_inputs, signals};
+use crate::build::DEFAULT_FOLDER;
 use crate::fonts::Fonts;
-use crate::input::STANDARD_INPUT;
-use crate::paths::has_extension;
 use crate::server::{self, Catalog, Config, LogFormat, LogLevel};
-use crate::store::{self, Store};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -36,16 +33,8 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         config.update_from_arg_matches(flags)?;
     }
     let mut paths = config.paths.clone().unwrap_or_else(|| vec![DEFAULT_FOLDER.into()]);
-    for path in paths.iter_mut().filter(|path| is_input(path)) {
-        *path = build::with_report(&Recipe::of(path))?.run.output;
-        print::say("");
-    }
+    serve_inputs::build_inputs(&mut paths)?;
     stores(&paths, &config)
-}
-
-fn is_input(path: &Path) -> bool {
-    let is_archive = || store::is_pmtiles(path) || has_extension(path, &["pmtiles"]);
-    path == STANDARD_INPUT || (path.is_file() && !Store::is_at(path) && !is_archive())
 }
 
 /// Serves until the process is told to stop.

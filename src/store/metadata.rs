@@ -3,16 +3,18 @@
 use serde_json::{Map, Value, json};
 
 use super::database::Metadata;
-use super::{About, FORMAT, Fault, Manifest};
+use super::{About, FORMAT, Fault, Manifest, Origin};
 use crate::layers::{hexbins, points, shapes};
 use crate::table::{ColumnType, MAX_SAFE_INTEGER};
 
 pub const FORMAT_ROW: &str = "stipple:format";
 pub const BUILD_ROW: &str = "stipple:build";
 pub const MANIFEST_ROW: &str = "stipple:manifest";
+const ORIGIN_ROW: &str = "stipple:origin";
 
 pub fn rows(
     about: &About,
+    origin: &Origin,
     manifest: &Manifest,
     manifest_json: String,
     build: &str,
@@ -36,6 +38,7 @@ pub fn rows(
         (FORMAT_ROW, FORMAT.to_string()),
         (BUILD_ROW, build.to_owned()),
         (MANIFEST_ROW, manifest_json),
+        (ORIGIN_ROW, json!(origin).to_string()),
     ];
     let optional =
         [("description", about.description.clone()), ("attribution", about.attribution.clone())];
@@ -47,6 +50,7 @@ pub struct Identity {
     pub build: String,
     pub about: About,
     pub manifest: Manifest,
+    pub origin: Option<Origin>,
 }
 
 pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
@@ -64,7 +68,8 @@ pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
         attribution: metadata.get("attribution").cloned(),
     };
     let manifest = manifest.ok_or_else(|| damaged(MANIFEST_ROW))?;
-    Ok(Identity { format, build: row(BUILD_ROW)?.clone(), about, manifest })
+    let origin = metadata.get(ORIGIN_ROW).and_then(|json| serde_json::from_str(json).ok());
+    Ok(Identity { format, build: row(BUILD_ROW)?.clone(), about, manifest, origin })
 }
 
 /// The `vector_layers` of MBTiles and TileJSON.

@@ -7,6 +7,7 @@ mod error;
 mod foreign;
 mod manifest;
 mod metadata;
+mod origin;
 mod overwrite;
 mod points;
 mod sample;
@@ -24,6 +25,7 @@ pub use error::{Error, Fault};
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
 pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
 pub use metadata::vector_layers;
+pub use origin::Origin;
 pub use overwrite::Overwrite;
 pub use points::{Point, Viewport};
 pub use sample::Sampled;
@@ -48,6 +50,8 @@ pub struct Store {
     pub build: String,
     pub about: About,
     pub manifest: Manifest,
+    /// Not every store has one.
+    pub origin: Option<Origin>,
     directory: points::Directory,
     /// Where the sample's typical points are, once that has been needed.
     typical: OnceLock<Vec<Position>>,
@@ -61,10 +65,19 @@ impl Store {
     /// [`Store::open`], for a caller that knows the file by another name.
     pub fn read(path: &Path) -> Result<Self, Fault> {
         let database = Database::open(path)?;
-        let metadata::Identity { format, build, about, manifest } =
+        let metadata::Identity { format, build, about, manifest, origin } =
             metadata::read(&database.metadata()?)?;
         let directory = points::Directory::load(&database)?;
-        Ok(Self { database, format, build, about, manifest, directory, typical: OnceLock::new() })
+        Ok(Self {
+            database,
+            format,
+            build,
+            about,
+            manifest,
+            origin,
+            directory,
+            typical: OnceLock::new(),
+        })
     }
 
     /// Whether the file at `path` is meant to be a store, rather than input.

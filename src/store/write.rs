@@ -8,7 +8,7 @@ use rusqlite::{Connection, params_from_iter};
 use super::database::{SIDE_FILES, uri};
 use super::draft::Draft;
 use super::tables::{self, Digest, SqlTable};
-use super::{About, Fault, Manifest, Overwrite, metadata};
+use super::{About, Fault, Manifest, Origin, Overwrite, metadata};
 use crate::grid::TileId;
 use crate::paths::with_suffix;
 
@@ -85,10 +85,15 @@ impl Writer {
         Ok(())
     }
 
-    pub fn publish(mut self, about: &About, manifest: &Manifest) -> Result<Written, Fault> {
+    pub fn publish(
+        mut self,
+        about: &About,
+        origin: &Origin,
+        manifest: &Manifest,
+    ) -> Result<Written, Fault> {
         let json = serde_json::to_string(manifest).map_err(Fault::write)?;
         let build = std::mem::take(&mut self.digest).finish(&json);
-        let bytes = self.publish_plain(metadata::rows(about, manifest, json, &build))?;
+        let bytes = self.publish_plain(metadata::rows(about, origin, manifest, json, &build))?;
         Ok(Written { build, bytes })
     }
 

@@ -31,6 +31,7 @@ mod recipes;
 mod reloading;
 mod serving;
 mod serving_density;
+mod serving_inputs;
 mod serving_points;
 mod serving_tilesets;
 mod shapes;

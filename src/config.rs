@@ -72,25 +72,37 @@ pub fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     String::deserialize(from)?.parse().map(Some).map_err(D::Error::custom)
 }
 
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a list of strings")]
+enum Strings {
+    One(String),
+    Many(Vec<String>),
+}
+
 /// For `deserialize_with`: a list of strings, or one string with commas as in a flag.
 pub fn list<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     from: D,
 ) -> Result<Option<Vec<T>>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "expected a list of strings")]
-    enum List {
-        Joined(String),
-        Items(Vec<String>),
+    match Strings::deserialize(from)? {
+        Strings::One(text) => parse_all(text.split(',').map(str::trim)),
+        Strings::Many(items) => parse_all(items.iter().map(String::as_str)),
     }
-    let items = match List::deserialize(from)? {
-        List::Joined(text) => text.split(',').map(|item| item.trim().to_owned()).collect(),
-        List::Items(items) => items,
-    };
-    items
-        .iter()
-        .map(|item| item.parse().map_err(D::Error::custom))
-        .collect::<Result<_, _>>()
-        .map(Some)
+}
+
+/// For `deserialize_with`: a list of strings, or one string, which is not split.
+pub fn one_or_many<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+    from: D,
+) -> Result<Option<Vec<T>>, D::Error> {
+    match Strings::deserialize(from)? {
+        Strings::One(text) => parse_all(std::iter::once(&*text)),
+        Strings::Many(items) => parse_all(items.iter().map(String::as_str)),
+    }
+}
+
+fn parse_all<'a, T: FromStr<Err: Display>, E: serde::de::Error>(
+    items: impl Iterator<Item = &'a str>,
+) -> Result<Option<Vec<T>>, E> {
+    items.map(|item| item.parse().map_err(E::custom)).collect::<Result<_, _>>().map(Some)
 }
 
 /// A number of bytes, written `512M` or `2G`. The units are powers of 1,024.

@@ -1,6 +1,6 @@
 //! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
 
-use super::Recipe;
+use super::{Recipe, column_lists};
 use crate::input::{self, Fault, Field, Survey, find_column};
 use crate::layers::hexbins::{Aggregate, Statistic};
 use crate::store::Roles;
@@ -16,6 +16,7 @@ pub struct Choices {
     pub guessed: Vec<&'static str>,
     pub aggregates: Vec<Aggregate>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Choices {
@@ -26,10 +27,10 @@ impl Choices {
 }
 
 pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
-    let mut chooser = Chooser { fields: &survey.fields, excluded: Vec::new() };
-    chooser.excluded = chooser.all("--exclude", recipe.exclude.iter().flatten(), survey)?;
+    let excluded = column_lists::excluded(recipe.exclude.as_deref().unwrap_or_default(), survey)?;
     let included =
-        recipe.include.as_ref().map(|names| chooser.all("--include", names, survey)).transpose()?;
+        recipe.include.as_ref().map(|lists| column_lists::included(lists, survey)).transpose()?;
+    let chooser = Chooser { fields: &survey.fields, excluded };
     let id = chooser.stored("--id", recipe.id.as_deref())?;
     let label = chooser.stored("--label", recipe.label.as_deref())?;
     let category = chooser.stored("--category", recipe.category.as_deref())?;
@@ -105,7 +106,8 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         ..survey.fields[*i].column.clone()
     };
     let columns = layout.attributes.iter().map(column).collect();
-    Ok(Choices { layout, columns, roles, guessed, aggregates, notes })
+    let warnings = column_lists::warnings(survey, &chooser.excluded, &layout.attributes);
+    Ok(Choices { layout, columns, roles, guessed, aggregates, notes, warnings })
 }
 
 /// Sorted. Where nested objects have many keys, as OpenStreetMap's tags do, tiles get the commonest.
@@ -143,19 +145,6 @@ impl Chooser<'_> {
     /// An empty name means no column.
     fn one(&self, flag: &'static str, name: Option<&str>) -> Result<Option<usize>, Fault> {
         name.filter(|name| !name.is_empty()).map(|name| self.find(flag, name)).transpose()
-    }
-
-    /// The position's columns are never attributes, so naming them here changes nothing.
-    fn all<'n>(
-        &self,
-        flag: &'static str,
-        names: impl IntoIterator<Item = &'n String>,
-        survey: &Survey,
-    ) -> Result<Vec<usize>, Fault> {
-        let is_position =
-            |name: &String| survey.files.iter().any(|file| file.position.contains(name));
-        let names = names.into_iter().filter(|name| !name.is_empty() && !is_position(name));
-        names.map(|name| self.find(flag, name)).collect()
     }
 
     /// For a role that puts the column's values in the store.
@@ -210,7 +199,7 @@ impl Chooser<'_> {
         measures: &mut Vec<usize>,
     ) -> Result<Vec<Aggregate>, Fault> {
         let mut aggregates: Vec<Aggregate> = Vec::new();
-        for request in recipe.aggregate.iter().flatten() {
+        for request in recipe.aggregate.iter().flatten().flat_map(|list| &list.0) {
             self.stored("--aggregate", Some(&request.column))?;
             let mut column = self.find("--aggregate", &request.column)?;
             if request.statistic != Statistic::Count {

@@ -1,6 +1,7 @@
 //! The build: read, sort, plan, draw, write.
 
 mod bulk;
+mod column_lists;
 mod columns;
 mod describe;
 mod disk;

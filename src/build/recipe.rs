@@ -9,7 +9,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 
 use crate::advice::Overrides;
-use crate::config::{self, ByteSize, list, parsed};
+use crate::config::{self, ByteSize, list, one_or_many, parsed};
 use crate::grid::Zoom;
 use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
 use crate::layers::density::Bandwidth;
@@ -91,17 +91,17 @@ pub struct Recipe {
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub cluster: Option<String>,
     /// Keep only these columns as attributes
-    #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = COLUMNS)]
-    #[serde(deserialize_with = "list")]
+    #[arg(long, value_name = "COL,..", help_heading = COLUMNS)]
+    #[serde(deserialize_with = "one_or_many")]
     pub include: Option<Vec<String>>,
     /// Leave these columns out of the store altogether
-    #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = COLUMNS)]
-    #[serde(deserialize_with = "list")]
+    #[arg(long, value_name = "COL,..", help_heading = COLUMNS)]
+    #[serde(deserialize_with = "one_or_many")]
     pub exclude: Option<Vec<String>>,
     /// Figures for each hexagon: count, sum, mean, min or max of a column
-    #[arg(long, value_name = "mean:COL,..", value_delimiter = ',', help_heading = COLUMNS)]
-    #[serde(deserialize_with = "list")]
-    pub aggregate: Option<Vec<AggregateRequest>>,
+    #[arg(long, value_name = "mean:COL,..", help_heading = COLUMNS)]
+    #[serde(deserialize_with = "one_or_many")]
+    pub aggregate: Option<Vec<AggregateRequests>>,
 
     /// Which of points, hexbins, density and shapes to build [default: all]
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',', help_heading = MAP)]
@@ -197,13 +197,25 @@ pub struct AggregateRequest {
     pub column: String,
 }
 
-impl FromStr for AggregateRequest {
+/// `mean:price,max:price`. A part with no colon belongs to the name of the column before it.
+#[derive(Clone, Debug)]
+pub struct AggregateRequests(pub Vec<AggregateRequest>);
+
+impl FromStr for AggregateRequests {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (statistic, column) =
-            text.split_once(':').ok_or("write an aggregate as mean:COLUMN")?;
-        Ok(Self { statistic: statistic.trim().parse()?, column: column.to_owned() })
+        let mut requests: Vec<AggregateRequest> = Vec::new();
+        for part in text.split(',') {
+            if let Some((statistic, column)) = part.split_once(':') {
+                let (statistic, column) = (statistic.trim().parse()?, column.to_owned());
+                requests.push(AggregateRequest { statistic, column });
+            } else {
+                let last = requests.last_mut().ok_or("write an aggregate as mean:COLUMN")?;
+                last.column.extend([",", part]);
+            }
+        }
+        Ok(Self(requests))
     }
 }
 

@@ -45,7 +45,7 @@ impl Findings {
         let notes = [survey.notes(), choices.notes.clone()].concat();
         let Choices { columns, roles, guessed, .. } = choices;
         Self {
-            warnings: survey.warnings(),
+            warnings: [survey.warnings(), choices.warnings.clone()].concat(),
             survey,
             columns: columns.clone(),
             roles: roles.clone(),

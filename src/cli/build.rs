@@ -27,9 +27,24 @@ impl Args {
     pub fn recipe(self, flags: &ArgMatches) -> Result<Recipe, Box<dyn std::error::Error>> {
         let Some(path) = self.config else { return Ok(self.recipe) };
         let mut recipe = Recipe::load(&path)?;
+        let own = recipe.exclude.clone().unwrap_or_default();
         recipe.update_from_arg_matches(flags)?;
+        let mut dropped = parts(&own);
+        dropped.retain(|name| !parts(recipe.exclude.as_deref().unwrap_or_default()).contains(name));
+        if !dropped.is_empty() {
+            print::warn(format_args!(
+                "warning: --exclude replaces the list in {}, which has {}. Name those too to keep them out",
+                path.display(),
+                words::list(dropped)
+            ));
+        }
         Ok(recipe)
     }
+}
+
+fn parts(lists: &[String]) -> Vec<&str> {
+    let parts = lists.iter().flat_map(|list| list.split(',')).map(str::trim);
+    parts.filter(|part| !part.is_empty()).collect()
 }
 
 pub fn run(args: Args, flags: &ArgMatches) -> Outcome {

@@ -1,6 +1,7 @@
 //! For formats that can only be read one feature after another: gathers them into blocks.
 
 use super::batch::Batch;
+use super::columns::Header;
 use super::intake::Intake;
 use super::position::Location;
 use super::{Fault, Place, Reason, limits};
@@ -16,8 +17,8 @@ pub struct Features<'a, 'b> {
 }
 
 impl<'a, 'b> Features<'a, 'b> {
-    pub fn new(intake: &'a mut Intake<'b>, names: Vec<String>) -> Self {
-        Self { intake, names, pending: Vec::new(), packed: Vec::new() }
+    pub fn new(intake: &'a mut Intake<'b>, header: Header) -> Self {
+        Self { names: intake.name_columns(header), intake, pending: Vec::new(), packed: Vec::new() }
     }
 
     /// The number of a column that may be new.

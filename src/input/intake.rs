@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::batch::{Batch, Columns, Rules};
-use super::columns::{self, find_column};
+use super::columns::{self, Header, Repeat, find_column};
 use super::number::Notation;
 use super::position::{AxisOrder, Crs, Doubts};
 use super::source::{Gauge, Source};
@@ -22,6 +22,7 @@ pub struct Intake<'a> {
     sink: &'a mut Sink<'a>,
     files: Vec<Reading>,
     columns: Columns,
+    pub repeats: Vec<Repeat>,
     counts: Counts,
     skipped: Skipped,
     /// These are about the file being read.
@@ -41,6 +42,7 @@ impl<'a> Intake<'a> {
             sink,
             files: Vec::new(),
             columns: Columns::default(),
+            repeats: Vec::new(),
             counts: Counts::default(),
             skipped: Skipped::default(),
             rules: Rules { options, crs: None, swap: false, wrap: true },
@@ -88,6 +90,12 @@ impl<'a> Intake<'a> {
             self.options.crs.clone().map(Ok).or(crs).transpose()?.filter(|crs| !crs.is_wgs_84());
         self.rules.swap = self.options.axis_order == Some(AxisOrder::LatLon);
         Ok(())
+    }
+
+    /// Gives the header's names, and remembers which of them stand for repeats.
+    pub fn name_columns(&mut self, header: Header) -> Vec<String> {
+        self.repeats.extend(header.repeats);
+        header.names
     }
 
     /// Says that the reader has seen to `--axis-order` itself.
@@ -146,7 +154,7 @@ impl<'a> Intake<'a> {
     }
 
     pub fn finish(self) -> Result<Survey, Fault> {
-        let Self { options, files, columns, counts, skipped, .. } = self;
+        let Self { options, files, columns, mut repeats, counts, skipped, .. } = self;
         let commas = counts.decimal_commas * 2 > counts.points;
         let usual =
             options.decimal.unwrap_or(if commas { Notation::Comma } else { Notation::Point });
@@ -156,11 +164,12 @@ impl<'a> Intake<'a> {
             .filter(|name| !columns.names.contains(name));
         let fields = columns.names.iter().zip(columns.evidence).map(|(name, evidence)| {
             let own = (name == OWN_ID).then(|| free.next()).flatten();
+            repeats.extend(own.clone().map(|name| Repeat { name, original: "id".to_owned() }));
             let mut field = evidence.decide(own.unwrap_or_else(|| name.clone()), usual);
             field.ambiguous &= options.decimal.is_none();
             field
         });
-        let mut survey = Survey { files, fields: fields.collect(), counts, skipped };
+        let mut survey = Survey { files, fields: fields.collect(), repeats, counts, skipped };
         match (counts.points, counts.rows) {
             (0, 0) => return Err(Fault::NoPoints("there are no rows".to_owned())),
             (0, _) => return Err(Fault::NoPoints(survey.skips().join("; "))),

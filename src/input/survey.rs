@@ -1,5 +1,6 @@
 //! What reading the whole input has shown.
 
+use super::columns::Repeat;
 use super::position::Location;
 use super::{Field, Skipped};
 use crate::grid::Bounds;
@@ -8,6 +9,7 @@ use crate::words::{count, excerpt};
 pub struct Survey {
     pub files: Vec<Reading>,
     pub fields: Vec<Field>,
+    pub repeats: Vec<Repeat>,
     pub counts: Counts,
     pub skipped: Skipped,
 }

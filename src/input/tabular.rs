@@ -1,7 +1,7 @@
 //! What every format with rows and named columns shares: finding the header, and adding a row.
 
 use super::batch::Batch;
-use super::columns::unique_names;
+use super::columns::{Header, Repeat};
 use super::formats::Account;
 use super::intake::Intake;
 use super::position::{Crs, Found, Locator, Preview};
@@ -39,15 +39,20 @@ impl Cell<'_> {
 
 pub struct Tabular {
     pub names: Vec<String>,
+    repeats: Vec<Repeat>,
     found: Found,
 }
 
 impl Tabular {
-    pub fn new(names: Vec<String>, rows: &[Vec<String>], options: &Options) -> Result<Self, Fault> {
+    pub fn new(
+        Header { names, repeats }: Header,
+        rows: &[Vec<String>],
+        options: &Options,
+    ) -> Result<Self, Fault> {
         if names.len() > limits::COLUMNS {
             return Err(Fault::too_many_columns());
         }
-        Ok(Self { found: Preview { names: &names, rows }.find_position(options)?, names })
+        Ok(Self { found: Preview { names: &names, rows }.find_position(options)?, names, repeats })
     }
 
     /// Finds the header among rows that are not blank, and gives its place. Those above are titles.
@@ -58,7 +63,7 @@ impl Tabular {
         let usual = *widths.get(widths.len() * 3 / 4).ok_or(Fault::Empty)?;
         let at = |header: usize| {
             let table = Self::new(
-                unique_names(rows[header].iter().map(String::as_str)),
+                Header::new(rows[header].iter().map(String::as_str)),
                 &rows[header + 1..],
                 options,
             )?;
@@ -117,6 +122,7 @@ impl Tabular {
     ) -> Result<(), Fault> {
         intake.declare(declared.or_else(|| self.own_crs()))?;
         intake.keep_axis_order();
+        intake.repeats.extend(self.repeats.iter().cloned());
         Ok(())
     }
 

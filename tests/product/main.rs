@@ -11,6 +11,7 @@ mod advice;
 mod building;
 mod columns;
 mod damaged;
+mod excluding;
 mod exporting;
 mod fonts;
 mod formats;

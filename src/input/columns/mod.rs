@@ -6,6 +6,6 @@ mod roles;
 mod typing;
 
 pub use forcing::{admit, impose};
-pub use names::{find_column, unique_names};
+pub use names::{Header, Repeat, find_column};
 pub use roles::Roles;
 pub use typing::{Evidence, Field};

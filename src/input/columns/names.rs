@@ -1,27 +1,47 @@
 //! Column names: making them unique, and finding the one that a user means.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::input::Fault;
 use crate::words;
 
-/// A header's names, with an empty one called `column_3` and a repeated one `name_2`.
-pub fn unique_names<'a>(header: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let header: Vec<&str> = header.map(str::trim).collect();
-    let given: HashSet<&str> = header.iter().copied().collect();
-    let mut taken = HashSet::default();
-    let unique = |(&name, number): (&&str, usize)| {
-        let base = if name.is_empty() { format!("column_{number}") } else { name.to_owned() };
-        let mut candidate = base.clone();
-        let mut copy = 1;
-        while taken.contains(&candidate) || (candidate != name && given.contains(&*candidate)) {
-            copy += 1;
-            candidate = format!("{base}_{copy}");
+/// The names of a file's columns, with an empty one called `column_3` and a repeated one `name_2`.
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    pub names: Vec<String>,
+    pub repeats: Vec<Repeat>,
+}
+
+/// A column that was renamed because an earlier one has its name.
+#[derive(Clone, Debug)]
+pub struct Repeat {
+    pub name: String,
+    pub original: String,
+}
+
+impl Header {
+    pub fn new<'a>(given: impl Iterator<Item = &'a str>) -> Self {
+        let given: Vec<&str> = given.map(str::trim).collect();
+        let all: HashSet<&str> = given.iter().copied().collect();
+        let (mut header, mut taken) = (Self::default(), HashSet::default());
+        // Each name goes on from its last copy, so that thousands of repeats are not quadratic.
+        let mut copies: HashMap<String, usize> = HashMap::default();
+        for (&original, number) in given.iter().zip(1..) {
+            let base =
+                if original.is_empty() { format!("column_{number}") } else { original.to_owned() };
+            let (mut name, copy) = (base.clone(), copies.entry(base.clone()).or_insert(1));
+            while taken.contains(&name) || (name != original && all.contains(&*name)) {
+                *copy += 1;
+                name = format!("{base}_{copy}");
+            }
+            if name != original && !original.is_empty() {
+                header.repeats.push(Repeat { name: name.clone(), original: base });
+            }
+            taken.insert(name.clone());
+            header.names.push(name);
         }
-        taken.insert(candidate.clone());
-        candidate
-    };
-    header.iter().zip(1..).map(unique).collect()
+        header
+    }
 }
 
 /// The column that `flag` names: exactly, or else in another letter case.
@@ -51,7 +71,7 @@ mod tests {
 
     #[test]
     fn a_made_up_name_never_takes_a_real_one() {
-        let names = unique_names(["a", " a ", "", "a_2"].into_iter());
+        let names = Header::new(["a", " a ", "", "a_2"].into_iter()).names;
         assert_eq!(names, ["a", "a_3", "column_3", "a_2"]);
     }
 }

@@ -11,7 +11,7 @@ use geo::{Coord, Geometry, LineString, Polygon};
 use super::{Account, Format};
 use crate::grid::LonLat;
 use crate::input::batch::Batch;
-use crate::input::columns::unique_names;
+use crate::input::columns;
 use crate::input::intake::Intake;
 use crate::input::position::{Crs, Location};
 use crate::input::source::{Source, Stream};
@@ -34,7 +34,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     let mut buffer = Vec::new();
     read_buffer(&mut stream, &mut buffer)?;
     let header = flatgeobuf::size_prefixed_root_as_header(&buffer).map_err(damaged)?;
-    let schema = Schema::new(&header);
+    let schema = Schema::new(&header, intake);
     intake.declare(header.crs().and_then(|crs| declared(&crs)))?;
     let index = index_bytes(&header);
     if io::copy(&mut stream.by_ref().take(index), &mut io::sink())? < index {
@@ -127,11 +127,11 @@ struct Schema {
 }
 
 impl Schema {
-    fn new(header: &Header) -> Self {
+    fn new(header: &Header, intake: &mut Intake) -> Self {
         let columns = || header.columns().into_iter().flatten();
         Self {
             geometry: header.geometry_type(),
-            names: unique_names(columns().map(|column| column.name())),
+            names: intake.name_columns(columns::Header::new(columns().map(|column| column.name()))),
             types: columns().map(|column| column.type_()).collect(),
         }
     }

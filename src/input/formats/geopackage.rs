@@ -7,7 +7,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
 use super::{Account, Format, layers};
-use crate::input::columns::unique_names;
+use crate::input::columns::Header;
 use crate::input::features::Features;
 use crate::input::intake::Intake;
 use crate::input::position::{Crs, Location, wkb};
@@ -58,7 +58,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         (0..columns.len().min(select.column_count())).filter(|&i| i != geometry).collect();
 
     let mut features =
-        Features::new(intake, unique_names(attributes.iter().map(|&i| &*columns[i].1)));
+        Features::new(intake, Header::new(attributes.iter().map(|&i| &*columns[i].1)));
     let (mut rows, mut number) = (select.query([]).map_err(malformed)?, 0);
     while let Some(row) = rows.next().map_err(malformed)? {
         number += 1;

@@ -6,6 +6,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Account, Format, layers};
+use crate::input::columns::Header;
 use crate::input::features::Features;
 use crate::input::intake::Intake;
 use crate::input::position::{Location, Locator};
@@ -50,7 +51,7 @@ fn read(text: Text, intake: &mut Intake) -> Result<Account, Fault> {
     let mut reader = Reader::from_reader(BufReader::new(text.source.into_stream()).take(0));
     reader.config_mut().expand_empty_elements = true;
     let mut walk = Walk {
-        features: Features::new(intake, Vec::new()),
+        features: Features::new(intake, Header::default()),
         layer,
         seen: [0; 3],
         path: Vec::new(),

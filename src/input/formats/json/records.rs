@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::members::{self, Flat, Members};
 use crate::input::batch::Batch;
+use crate::input::columns::Header;
 use crate::input::tabular::{Cell, PREVIEW_ROWS, Tabular};
 use crate::input::{Fault, Options, Place, limits};
 use crate::table::Value;
@@ -37,7 +38,7 @@ impl Records {
             }
             rows.push(row);
         }
-        let table = Tabular::new(names, &rows, options)?;
+        let table = Tabular::new(Header { names, repeats: Vec::new() }, &rows, options)?;
         let position = (0..table.names.len())
             .filter(|&i| !table.is_attribute(i))
             .map(|i| (table.names[i].clone(), i));

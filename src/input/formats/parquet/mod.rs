@@ -17,7 +17,7 @@ use self::leaf::{Leaf, Meaning};
 use self::pages::{Checked, Pages};
 use super::{Account, Format};
 use crate::input::batch::Batch;
-use crate::input::columns::unique_names;
+use crate::input::columns::Header;
 use crate::input::intake::Intake;
 use crate::input::source::Source;
 use crate::input::tabular::{Cell, PREVIEW_ROWS, Tabular};
@@ -83,7 +83,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         ..intake.options.clone()
     };
     let table =
-        Tabular::new(unique_names(columns.iter().map(|column| &*column.name)), &preview, &options)?;
+        Tabular::new(Header::new(columns.iter().map(|column| &*column.name)), &preview, &options)?;
     table.declare(intake, declared.crs)?;
 
     let mut first = Some(first);

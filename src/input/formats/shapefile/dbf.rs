@@ -10,7 +10,7 @@ use std::path::Path;
 
 use super::malformed;
 use crate::input::Fault;
-use crate::input::columns::unique_names;
+use crate::input::columns::Header;
 use crate::input::text::{self, Encoding};
 use crate::table::Value;
 
@@ -89,10 +89,10 @@ impl Dbf {
         Ok(text::guess(&evidence))
     }
 
-    pub fn names(&self) -> Vec<String> {
+    pub fn header(&self) -> Header {
         let names: Vec<_> =
             self.fields.iter().map(|field| self.encoding.decode(&field.name)).collect();
-        unique_names(names.iter().map(|name| &**name))
+        Header::new(names.iter().map(|name| &**name))
     }
 
     /// Gives `cell` the next row's values, or answers `false` if that row has been deleted.

@@ -50,7 +50,7 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     if fs::metadata(&file.path)?.len() < 2 * u64::from(reader.header().file_length.unsigned_abs()) {
         return Err(malformed("it is cut short"));
     }
-    let mut features = Features::new(intake, table.as_ref().map(Dbf::names).unwrap_or_default());
+    let mut features = Features::new(intake, table.as_ref().map(Dbf::header).unwrap_or_default());
     let (mut shapes, mut count) = (reader.iter_shapes(), 0);
     let mut next = || shapes.next().transpose().map(|shape| shape.map(locate));
     while let Some(location) =

@@ -1,0 +1,86 @@
+//! The columns that `--include` and `--exclude` name.
+//!
+//! A list is split at its commas only here, where the columns are known, since a name may hold one.
+
+use crate::input::{Fault, Field, Survey, find_column};
+use crate::words::excerpt;
+
+/// The one column that each name stands for.
+pub fn included(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> {
+    let find = |name: &str| find_column(survey.fields.iter().map(Field::name), "--include", name);
+    let is_known = |name: &str| is_position(name, survey) || find(name).is_ok();
+    let names = lists.iter().flat_map(|list| split(list, is_known));
+    names.filter(|name| !is_position(name, survey)).map(find).collect()
+}
+
+/// Every column that a name could stand for, since keeping one too many gives data away: that name
+/// in any letter case, its repeats, and the keys nested in it.
+pub fn excluded(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> {
+    let originals: Vec<String> = (survey.fields.iter().map(Field::name))
+        .map(|name| survey.repeats.iter().find(|r| r.name == name).map_or(name, |r| &r.original))
+        .map(fold)
+        .collect();
+    let matching = |name: &str| -> Vec<usize> {
+        let name = fold(name);
+        let matches = |i: &usize| {
+            [&fold(survey.fields[*i].name()), &originals[*i]]
+                .into_iter()
+                .any(|column| *column == name || is_nested(column, &name))
+        };
+        (0..originals.len()).filter(matches).collect()
+    };
+    let is_known = |name: &str| is_position(name, survey) || !matching(name).is_empty();
+    let mut columns = Vec::new();
+    for list in lists {
+        for name in split(list, is_known).into_iter().filter(|name| !is_known(name)) {
+            find_column(survey.fields.iter().map(Field::name), "--exclude", name)?;
+        }
+        columns.extend(split(list, is_known).into_iter().chain([&**list]).flat_map(matching));
+    }
+    Ok(columns)
+}
+
+/// A key that is excluded may also be inside the JSON text of a list that is kept.
+pub fn warnings(survey: &Survey, excluded: &[usize], kept: &[usize]) -> Vec<String> {
+    let warning = |field: &Field| {
+        let mut names = excluded.iter().map(|&i| survey.fields[i].name());
+        let key = names.find(|name| is_nested(name, field.name()))?;
+        let (outer, key) = (excerpt(field.name()), excerpt(key));
+        Some(format!(
+            "`{outer}` is kept, and its text may hold the excluded `{key}`. Exclude `{outer}` to be sure"
+        ))
+    };
+    let fields = kept.iter().map(|&i| &survey.fields[i]);
+    fields.filter(|field| field.filled > 0).filter_map(warning).collect()
+}
+
+/// The position's columns are never attributes, so naming them changes nothing.
+fn is_position(name: &str, survey: &Survey) -> bool {
+    survey.files.iter().flat_map(|file| &file.position).any(|column| fold(column) == fold(name))
+}
+
+fn is_nested(name: &str, outer: &str) -> bool {
+    name.strip_prefix(outer).is_some_and(|rest| rest.starts_with('.'))
+}
+
+fn fold(name: &str) -> String {
+    name.trim().to_lowercase()
+}
+
+/// The names in a list. If some part between commas is no name, neighbouring parts are joined
+/// wherever that makes one, the longest first.
+fn split(list: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
+    let parts: Vec<&str> = list.split(',').map(str::trim).filter(|part| !part.is_empty()).collect();
+    if parts.iter().all(|part| is_known(part)) {
+        return parts;
+    }
+    let (mut names, mut rest) = (Vec::new(), list);
+    while !rest.is_empty() {
+        let ends: Vec<usize> =
+            rest.match_indices(',').map(|(at, _)| at).chain([rest.len()]).collect();
+        let end = ends.iter().rev().find(|&&end| is_known(&rest[..end])).unwrap_or(&ends[0]);
+        names.extend(Some(rest[..*end].trim()).filter(|name| !name.is_empty()));
+        rest = rest.get(end + 1..).unwrap_or_default();
+    }
+    names
+}

@@ -30,16 +30,19 @@ pub fn blank(palette: &Palette) -> Vec<u8> {
     encode(&vec![0; SIDE * SIDE], palette, &mut Deflater::new(9))
 }
 
-/// The same pixels as `tile`, which [`encode`] made, in other colours.
+/// The same pixels as `tile`, which [`encode`] made, in other colours. `None` if it is damaged.
 pub fn recolour(tile: &[u8], palette: &Palette) -> Option<Vec<u8>> {
     let mut rest = tile.get(SIGNATURE_BYTES..)?;
     loop {
         let len = u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?) as usize;
         let (kind, data) = (rest.split_off(..4)?, rest.split_off(..len)?);
+        let checksum = u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?);
         if kind == IDAT.0 {
-            return Some(assemble(data, palette));
+            let mut crc = libdeflater::Crc::new();
+            crc.update(kind);
+            crc.update(data);
+            return (crc.sum() == checksum).then(|| assemble(data, palette));
         }
-        let _checksum = rest.split_off(..4)?;
     }
 }
 

@@ -22,8 +22,9 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
     // One read from the page cache costs less than a hand-over to another thread, or than sharing
     // the work between requests.
     if let (Content::Store(store), Form::Vector { layers: None, gzip: true }) = (&map.content, form)
+        && let Some(stored) = at.tile().and_then(|tile| store.vector_tile_if_idle(tile))
     {
-        let body = map.vouch(own(store, at, form))?;
+        let body = as_stored(map.vouch(stored)?);
         state.cache.put(key, body.clone()).await;
         return Ok(body);
     }
@@ -41,9 +42,7 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
 fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
     let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
     match form {
-        Form::Vector { layers: None, gzip: true } => Ok(store
-            .vector_tile(tile)?
-            .map_or_else(|| Body::new(Vec::new(), false), |stored| Body::new(stored, true))),
+        Form::Vector { layers: None, gzip: true } => Ok(as_stored(store.vector_tile(tile)?)),
         Form::Vector { layers, gzip } => {
             let place =
                 |name: &str| store.manifest.vector_layer_names().position(|layer| layer == name);
@@ -84,13 +83,20 @@ fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
     };
     Ok(match form {
         Form::Vector { gzip: true, .. } if is_gzipped => {
-            Body::new(stored.unwrap_or_default(), true)
+            let stored = stored.unwrap_or_default();
+            // It is sent as it is, but only if it is sound: caches may keep it for a year.
+            unpack(stored.clone())?;
+            Body::new(stored, true)
         }
         Form::Vector { gzip, .. } | Form::Bare { gzip, .. } => {
             vector(unpack(stored.unwrap_or_default())?, gzip)
         }
         Form::Density(_) | Form::Picture => picture(stored.map(unpack).transpose()?),
     })
+}
+
+fn as_stored(gzipped: Option<Vec<u8>>) -> Body {
+    gzipped.map_or_else(|| Body::new([], false), |stored| Body::new(stored, true))
 }
 
 fn vector(plain: Vec<u8>, gzip: bool) -> Body {

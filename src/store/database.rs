@@ -45,9 +45,13 @@ impl Database {
         Ok(Self((0..(threads + 1).min(MOST_CONNECTIONS)).map(connect).collect::<Result<_, _>>()?))
     }
 
+    /// Waits if every connection is in use.
     pub fn connection(&self) -> MutexGuard<'_, Connection> {
-        let free = self.0.iter().find_map(|connection| connection.try_lock().ok());
-        free.unwrap_or_else(|| self.0[0].lock().unwrap_or_else(PoisonError::into_inner))
+        self.idle().unwrap_or_else(|| self.0[0].lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn idle(&self) -> Option<MutexGuard<'_, Connection>> {
+        self.0.iter().find_map(|connection| connection.try_lock().ok())
     }
 
     pub fn metadata(&self) -> Result<Metadata, Fault> {
@@ -64,21 +68,38 @@ impl Database {
     }
 
     pub fn blob(&self, table: &SqlTable, key: impl Params) -> Result<Option<Vec<u8>>, Fault> {
-        Ok(self
-            .connection()
-            .prepare_cached(table.select)?
-            .query_row(key, |row| row.get(0))
-            .optional()?)
+        blob(&self.connection(), table, key)
     }
 
     pub fn tile(&self, table: &SqlTable, at: Address) -> Result<Option<Vec<u8>>, Fault> {
-        self.blob(table, (at.z, at.x, at.tms_row()))
+        self.blob(table, tile_key(at))
+    }
+
+    /// `None` if every connection is in use.
+    pub fn tile_if_idle(
+        &self,
+        table: &SqlTable,
+        at: Address,
+    ) -> Option<Result<Option<Vec<u8>>, Fault>> {
+        self.idle().map(|connection| blob(&connection, table, tile_key(at)))
     }
 
     /// What SQLite makes of the file's structure: "ok", or the first fault.
     pub fn quick_check(&self) -> Result<String, Fault> {
         Ok(self.connection().query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?)
     }
+}
+
+fn blob(
+    connection: &Connection,
+    table: &SqlTable,
+    key: impl Params,
+) -> Result<Option<Vec<u8>>, Fault> {
+    Ok(connection.prepare_cached(table.select)?.query_row(key, |row| row.get(0)).optional()?)
+}
+
+fn tile_key(at: Address) -> impl Params {
+    (at.z, at.x, at.tms_row())
 }
 
 /// How SQLite is told a path together with options.

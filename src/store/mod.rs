@@ -19,6 +19,7 @@ mod write;
 
 use std::path::Path;
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 
 pub use draft::Draft;
 pub use error::{Error, Fault};
@@ -55,6 +56,8 @@ pub struct Store {
     directory: points::Directory,
     /// Where the sample's typical points are, once that has been needed.
     typical: OnceLock<Vec<Position>>,
+    /// Whether all of the content has been found to match the build id.
+    is_checked: AtomicBool,
 }
 
 impl Store {
@@ -77,6 +80,7 @@ impl Store {
             origin,
             directory,
             typical: OnceLock::new(),
+            is_checked: false.into(),
         })
     }
 

@@ -1,6 +1,7 @@
 //! Reads tiles from a store, and says which there are.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Fault, Store, tables};
 use crate::encode::gzip::{self, Deflater};
@@ -12,7 +13,24 @@ use crate::layers::points;
 impl Store {
     /// The gzipped vector tile, unless it is empty.
     pub fn vector_tile(&self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        self.database.tile(&tables::TILES, tile.into())
+        self.checked(tile, self.database.tile(&tables::TILES, tile.into())?)
+    }
+
+    /// [`Store::vector_tile`], unless that would have to wait for another thread's read.
+    pub fn vector_tile_if_idle(&self, tile: TileId) -> Option<Result<Option<Vec<u8>>, Fault>> {
+        let stored = self.database.tile_if_idle(&tables::TILES, tile.into())?;
+        Some(stored.and_then(|stored| self.checked(tile, stored)))
+    }
+
+    /// Holds a tile to its gzip checksum, unless the whole store is known to be sound.
+    fn checked(&self, tile: TileId, stored: Option<Vec<u8>>) -> Result<Option<Vec<u8>>, Fault> {
+        let is_sound =
+            |stored: &Vec<u8>| self.is_checked.load(Relaxed) || gzip::inflate(stored).is_some();
+        if stored.as_ref().is_none_or(is_sound) {
+            Ok(stored)
+        } else {
+            Err(Fault::damaged_tile(tile))
+        }
     }
 
     /// Some of a vector tile's layers, not compressed.
@@ -21,7 +39,9 @@ impl Store {
         tile: TileId,
         wanted: impl Fn(&str) -> bool,
     ) -> Result<Vec<u8>, Fault> {
-        let Some(stored) = self.vector_tile(tile)? else { return Ok(Vec::new()) };
+        let Some(stored) = self.database.tile(&tables::TILES, tile.into())? else {
+            return Ok(Vec::new());
+        };
         gzip::inflate(&stored)
             .and_then(|plain| mvt::subset(&plain, wanted))
             .ok_or_else(|| Fault::damaged_tile(tile))

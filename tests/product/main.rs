@@ -31,6 +31,7 @@ mod real_data;
 mod recipes;
 mod reloading;
 mod serving;
+mod serving_damaged;
 mod serving_density;
 mod serving_inputs;
 mod serving_points;

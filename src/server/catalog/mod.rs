@@ -73,7 +73,8 @@ impl Catalog {
         faults.into_iter().try_for_each(Err)?;
         let (mut entries, mut waiting) = (BTreeMap::new(), HashMap::new());
         for (name, listed) in files {
-            match Map::open(&name, &listed.file, policy.copy_limit) {
+            let opened = Map::open(&name, &listed.file, policy.copy_limit);
+            match opened.and_then(|map| map.check_whole().map(|()| map)) {
                 Ok(map) => {
                     _ = entries.insert(name, Entry { current: Arc::new(map), earlier: Vec::new() });
                 }

@@ -1,5 +1,7 @@
 //! The file as a whole: its structure, its build id and its density tiles.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Check;
 use crate::encode::png;
 use crate::store::metadata::MANIFEST_ROW;
@@ -27,6 +29,7 @@ impl Store {
     /// Reads every row, and fails if they are not those that the build wrote.
     pub fn check_content(&self) -> Result<(), Fault> {
         if self.database.quick_check()? == "ok" && self.content_id()? == self.build {
+            self.is_checked.store(true, Relaxed);
             return Ok(());
         }
         Err(Fault::Damaged("its content does not match its build id".to_owned()))

@@ -1,0 +1,52 @@
+//! A damaged store never gives out damaged bytes, which caches would keep for a year.
+
+use crate::serving::GZIP;
+use crate::support::{Server, Workspace, assert_mentions, clumps, csv};
+
+/// `tiles/map.mbtiles`, with a few bytes changed in the middle of its first tile of each kind.
+fn damaged() -> Workspace {
+    let workspace = Workspace::with("shops.csv", csv(&clumps(300)));
+    let store = workspace.build("shops.csv --layers points,density --max-zoom 2");
+    for table in ["tiles", "stipple_density"] {
+        let mut tile = store.blobs(table, 0).remove(&(0, 0)).unwrap();
+        let place = tile.len() - 40;
+        tile[place] ^= 0x55;
+        let update = format!("UPDATE {table} SET tile_data = ? WHERE zoom_level = 0");
+        store.database.execute(&update, [tile]).unwrap();
+    }
+    workspace.write("tiles/map.mbtiles", workspace.read("map.mbtiles"));
+    workspace
+}
+
+#[test]
+fn a_start_refuses_what_a_reload_refuses() {
+    let workspace = damaged();
+    Server::start(&workspace, "serve").get_with("/maps/map/0/0/0.mvt", GZIP).problem(404);
+    assert_mentions(&workspace.log(), &["map.mbtiles", "damaged"]);
+    let error = workspace.fail("serve map.mbtiles --listen 127.0.0.1:99999");
+    assert_mentions(&error, &["map.mbtiles", "damaged"]);
+}
+
+#[test]
+fn each_tile_of_a_file_too_large_to_check_whole_is_checked_as_it_is_read() {
+    let workspace = damaged();
+    let foreign = rusqlite::Connection::open(workspace.path("map.mbtiles")).unwrap();
+    foreign.execute("DELETE FROM metadata WHERE name LIKE 'stipple:%'", []).unwrap();
+    workspace.write("tiles/theirs.mbtiles", workspace.read("map.mbtiles"));
+    let server = Server::start(&workspace, "serve --copy-limit 0");
+    for tile in ["map/0/0/0.mvt", "map/0/0/0.png", "theirs/0/0/0.mvt"] {
+        assert_mentions(
+            &server.get_with(&format!("/maps/{tile}"), GZIP).problem(500),
+            &["damaged"],
+        );
+    }
+    assert_eq!(server.get_with("/maps/map/1/1/0.mvt", GZIP).status, 200);
+}
+
+#[test]
+fn a_damaged_tile_fails_an_export() {
+    for output in ["a.pmtiles", "a.mbtiles", "a.pmtiles --layer density"] {
+        let error = damaged().fail(&format!("export map.mbtiles {output}"));
+        assert_mentions(&error, &["map.mbtiles", "tile 0/0/0"]);
+    }
+}

@@ -129,7 +129,7 @@ impl Config {
         self.cache.map_or(256 << 20, |size| size.0)
     }
 
-    pub(super) fn patience(&self) -> Duration {
+    pub(super) fn timeout(&self) -> Duration {
         Duration::from_secs(self.timeout.map_or(10, |seconds| seconds.get().into()))
     }
 

@@ -4,11 +4,11 @@ mod assets;
 mod cache;
 mod catalog;
 mod config;
-mod making;
 mod metrics;
 mod online_basemap;
 mod problem;
 mod public_url;
+mod render;
 mod reply;
 mod routes;
 mod state;
@@ -64,19 +64,19 @@ pub fn serve(
             })
         };
         let listener = TcpListener::bind(config.address())?;
-        let (address, patience) = (listener.local_addr()?, config.patience());
+        let (address, timeout) = (listener.local_addr()?, config.timeout());
         let server = HttpServer::new(app)
             .workers(config.threads())
-            .client_request_timeout(patience)
-            .keep_alive(patience * IDLE_TIMEOUTS)
+            .client_request_timeout(timeout)
+            .keep_alive(timeout * IDLE_TIMEOUTS)
             .on_connect(move |connection, data| {
-                watchdog::watch(connection, data, patience * (IDLE_TIMEOUTS + 1));
+                watchdog::watch(connection, data, timeout * (IDLE_TIMEOUTS + 1));
             })
             .shutdown_signal(async {
                 stop.await;
                 tracing::info!("stopping");
             })
-            .shutdown_timeout(patience.as_secs())
+            .shutdown_timeout(timeout.as_secs())
             .listen(listener)?
             .run();
         ready(address);

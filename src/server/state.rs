@@ -23,15 +23,15 @@ pub struct State {
     /// For drawing and for queries, which would stall the threads that answer requests.
     pub workers: Workers,
     /// For highlights, so that they never keep a tile waiting.
-    pub advisers: Workers,
+    pub highlights: Workers,
     /// For looking at the files out of turn.
-    scouts: Workers,
+    refreshes: Workers,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
     pub online_basemap: OnlineBasemap,
     pub empty_status: EmptyStatus,
     /// How long a client may take to send a body.
-    pub patience: Duration,
+    pub timeout: Duration,
 }
 
 impl State {
@@ -42,13 +42,13 @@ impl State {
             fonts,
             cache: TileCache::new(config.cache_bytes(), metrics.cache_misses.clone()),
             workers: Workers::for_drawing(config.threads()),
-            advisers: Workers::for_highlights(config.threads()),
-            scouts: Workers::for_drawing(1),
+            highlights: Workers::for_highlights(config.threads()),
+            refreshes: Workers::for_drawing(1),
             metrics,
             public_url: config.public_url.clone(),
             online_basemap: config.online_basemap.clone().unwrap_or_default(),
             empty_status: config.empty_status.unwrap_or(EmptyStatus::NoContent),
-            patience: config.patience(),
+            timeout: config.timeout(),
         })
     }
 
@@ -69,7 +69,7 @@ impl State {
             )));
         }
         let (state, asked) = (Arc::clone(self), Instant::now());
-        let look = self.scouts.run(move || {
+        let look = self.refreshes.run(move || {
             state.refresh(asked);
             Ok(())
         });

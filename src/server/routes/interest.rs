@@ -36,7 +36,7 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
         Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail)
     };
     let too_slow = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "`body` took too long to arrive");
-    let body = timeout(state.patience, body.to_bytes_limited(LARGEST_BODY)).await;
+    let body = timeout(state.timeout, body.to_bytes_limited(LARGEST_BODY)).await;
     let body = body.map_err(too_slow)?.map_err(too_large)?;
     let body = body.map_err(|cause| Problem::invalid("body", cause))?;
     let gzip = reply::accepts_gzip(&request);
@@ -45,13 +45,13 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
         let answer = map.guide().and_then(|guide| Ok(guide.highlight(&request)?));
         Ok(Body::text(map.vouch(answer)?.to_string(), gzip))
     };
-    Ok(state.advisers.run(job).await?.reply(&request, JSON, Lifetime::Never))
+    Ok(state.highlights.run(job).await?.reply(&request, JSON, Lifetime::Never))
 }
 
 async fn starts(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let starts = state
-        .advisers
+        .highlights
         .run(move || map.vouch(map.guide().map(|guide| guide.initial_views())))
         .await?;
     Ok(reply::json(&request, &starts, Lifetime::Short))

@@ -13,7 +13,7 @@ use crate::server::cache::{Form, Key};
 use crate::server::catalog::{Content, Map};
 use crate::server::config::EmptyStatus;
 use crate::server::problem::Problem;
-use crate::server::{making, reply};
+use crate::server::{render, reply};
 use crate::store::{Manifest, TileFormat};
 use crate::words;
 
@@ -59,7 +59,7 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     let body = match state.cache.get(&key).await {
         Some(body) => body,
         // Boxed, so that a hit does not pay to move the much larger future of a miss.
-        None => Box::pin(making::tile(&state, map, at, form)).await?,
+        None => Box::pin(render::tile(&state, map, at, form)).await?,
     };
     let format = if matches!(form, Form::Vector { .. } | Form::Bare { .. }) {
         TileFormat::Vector

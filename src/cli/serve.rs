@@ -11,7 +11,9 @@ use tracing_subscriber::prelude::*;
 use super::{Outcome, print, serve_inputs, signals};
 use crate::build::DEFAULT_FOLDER;
 use crate::fonts::Fonts;
-use crate::server::{self, Catalog, Config, LogFormat, LogLevel};
+use crate::server::{self, Catalog, Config, Descriptors, LogFormat, LogLevel};
+
+const LISTED_MAPS: usize = 20;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -40,17 +42,25 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
 /// Serves until the process is told to stop.
 pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
     start_log(config);
-    let catalog = Catalog::open(paths, config.policy())?;
+    let descriptors = Descriptors::raise_limit();
+    let catalog = Catalog::open(paths, config.policy(descriptors))?;
     let pages: Vec<String> = catalog.maps().iter().map(|map| map.path()).collect();
     server::serve(
         catalog,
         Fonts::load(config.font.as_deref().unwrap_or_default())?,
         config,
+        descriptors,
         signals::next(),
         |address| {
             print::say(format_args!("Listening on http://{address}"));
-            for page in &pages {
+            for page in pages.iter().take(LISTED_MAPS) {
                 print::say(format_args!("  http://{address}{page}/"));
+            }
+            if pages.len() > LISTED_MAPS {
+                print::say(format_args!(
+                    "  and {} more, at http://{address}/",
+                    pages.len() - LISTED_MAPS
+                ));
             }
             if !std::io::stderr().is_terminal() {
                 tracing::info!(address = address.to_string(), maps = pages.len(), "listening");

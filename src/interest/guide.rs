@@ -25,6 +25,10 @@ pub struct Index {
 }
 
 impl Index {
+    pub fn points(&self) -> usize {
+        self.sample.ids.len()
+    }
+
     pub fn load(store: &Store) -> Result<Self, Fault> {
         let facets = &store.manifest.facets;
         let sample = Pool::new(facets, store.sample()?);

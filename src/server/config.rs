@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::PublicUrl;
 use super::catalog::Policy;
 use super::online_basemap::OnlineBasemap;
+use super::{Descriptors, PublicUrl};
 use crate::config::{self, ByteSize, list, parsed};
 
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
@@ -133,8 +133,12 @@ impl Config {
         Duration::from_secs(self.timeout.map_or(10, |seconds| seconds.get().into()))
     }
 
-    pub fn policy(&self) -> Policy {
+    pub fn policy(&self, descriptors: Descriptors) -> Policy {
         let grace = Duration::from_secs(self.grace.unwrap_or(600).into());
-        Policy { grace, copy_limit: self.copy_limit.map_or(256 << 20, |size| size.0) }
+        Policy {
+            grace,
+            copy_limit: self.copy_limit.map_or(256 << 20, |size| size.0),
+            descriptors: descriptors.for_maps(),
+        }
     }
 }

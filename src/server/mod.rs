@@ -4,6 +4,7 @@ mod assets;
 mod cache;
 mod catalog;
 mod config;
+mod descriptors;
 mod metrics;
 mod online_basemap;
 mod problem;
@@ -25,6 +26,7 @@ use actix_web::http::header::{self, HeaderValue};
 use actix_web::{App, HttpServer, web};
 pub use catalog::Catalog;
 pub use config::{Config, DEFAULT_ADDRESS, LogFormat, LogLevel};
+pub use descriptors::Descriptors;
 pub use public_url::PublicUrl;
 
 use self::state::State;
@@ -47,13 +49,13 @@ pub fn serve(
     catalog: Catalog,
     fonts: Fonts,
     config: &Config,
+    descriptors: Descriptors,
     stop: impl Future<Output = ()> + Send + 'static,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
     let run = async {
         let state = web::Data::new(State::new(catalog, fonts, config)?);
         follow_files(&state);
-        allow_many_files();
         let app = move || {
             let observer = state.clone();
             App::new().app_data(state.clone()).configure(routes::register).wrap_fn(move |request: ServiceRequest, service| {
@@ -67,6 +69,7 @@ pub fn serve(
         let (address, timeout) = (listener.local_addr()?, config.timeout());
         let server = HttpServer::new(app)
             .workers(config.threads())
+            .max_connections(descriptors.connections(config.threads()))
             .client_request_timeout(timeout)
             .keep_alive(timeout * IDLE_TIMEOUTS)
             .on_connect(move |connection, data| {
@@ -108,19 +111,11 @@ fn follow_files(state: &Arc<State>) {
     let state = Arc::downgrade(state);
     std::thread::spawn(move || {
         while let Some(state) = state.upgrade() {
-            state.refresh(Instant::now());
+            let start = Instant::now();
+            state.refresh(start);
             drop(state);
-            std::thread::sleep(catalog::POLL);
+            // Looking at thousands of files should take no more than a twentieth of a core.
+            std::thread::sleep((start.elapsed() * 20).clamp(catalog::POLL, 10 * catalog::POLL));
         }
     });
-}
-
-/// Each connection takes two file descriptors, and the usual soft limit is only 1,024.
-fn allow_many_files() {
-    #[cfg(unix)]
-    {
-        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-        let maximum = getrlimit(Resource::Nofile).maximum;
-        _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
-    }
 }

@@ -21,22 +21,29 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
     let key = Key::Tile { map: map.token, at, form };
     // One read from the page cache costs less than a hand-over to another thread, or than sharing
     // the work between requests.
-    if let (Content::Store(store), Form::Vector { layers: None, gzip: true }) = (&map.content, form)
-        && let Some(stored) = at.tile().and_then(|tile| store.vector_tile_if_idle(tile))
-    {
-        let body = as_stored(map.vouch(stored)?);
+    if let Some(body) = stored_tile(&map, at, form) {
+        let body = body?;
         state.cache.put(key, body.clone()).await;
         return Ok(body);
     }
-    let job = move || {
-        map.vouch(match &map.content {
-            Content::Store(store) => own(store, at, form),
-            Content::Foreign(tileset) => {
-                tileset.tile(at).and_then(|stored| foreign(stored, form)).map_err(Problem::from)
-            }
-        })
-    };
-    state.cache.make(key, state.workers.run(job)).await
+    state.cache.make(key, state.workers.run(move || draw(&map, at, form))).await
+}
+
+/// `None` unless the tile can be sent as it is stored, and be read without waiting.
+fn stored_tile(map: &Map, at: Address, form: Form) -> Option<Result<Body, Problem>> {
+    let open = map.if_open().filter(|_| form == Form::Vector { layers: None, gzip: true })?;
+    let Content::Store(store) = &open.content else { return None };
+    Some(open.if_intact(store.vector_tile_if_idle(at.tile()?)?).map(as_stored))
+}
+
+fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
+    let open = map.open()?;
+    open.if_intact(match &open.content {
+        Content::Store(store) => own(store, at, form),
+        Content::Foreign(tileset) => {
+            tileset.tile(at).and_then(|stored| foreign(stored, form)).map_err(Problem::from)
+        }
+    })
 }
 
 fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {

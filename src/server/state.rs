@@ -4,8 +4,11 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use moka::future::Cache;
+use moka::policy::EvictionPolicy;
+
 use super::cache::TileCache;
-use super::catalog::{Catalog, Map};
+use super::catalog::{Catalog, Map, OpenMap};
 use super::config::{Config, EmptyStatus};
 use super::metrics::Metrics;
 use super::online_basemap::OnlineBasemap;
@@ -14,12 +17,18 @@ use super::public_url::PublicUrl;
 use super::reply::Lifetime;
 use super::workers::Workers;
 use crate::fonts::Fonts;
+use crate::interest::Index;
 use crate::words::excerpt;
+
+/// The indexes that highlights need are kept for about so many points: ten large maps' samples.
+const INDEXED_POINTS: u64 = 1_000_000;
 
 pub struct State {
     pub catalog: Catalog,
     pub fonts: Fonts,
     pub cache: TileCache,
+    /// By build token.
+    indexes: Cache<u64, Arc<Index>>,
     /// For drawing and for queries, which would stall the threads that answer requests.
     pub workers: Workers,
     /// For highlights, so that they never keep a tile waiting.
@@ -41,6 +50,11 @@ impl State {
             catalog,
             fonts,
             cache: TileCache::new(config.cache_bytes(), metrics.cache_misses.clone()),
+            indexes: Cache::builder()
+                .max_capacity(INDEXED_POINTS)
+                .eviction_policy(EvictionPolicy::lru())
+                .weigher(|_, index: &Arc<Index>| index.points() as u32 + 1000)
+                .build(),
             workers: Workers::for_drawing(config.threads()),
             highlights: Workers::for_highlights(config.threads()),
             refreshes: Workers::for_drawing(1),
@@ -54,6 +68,21 @@ impl State {
 
     pub fn refresh(&self, since: Instant) {
         self.metrics.reloaded(&self.catalog.refresh(since));
+    }
+
+    /// The caller must not wait while it holds the result, or closed maps would stay open.
+    pub async fn open(&self, map: &Arc<Map>) -> Result<Arc<OpenMap>, Problem> {
+        if let Some(open) = map.if_open() {
+            return Ok(open);
+        }
+        let map = Arc::clone(map);
+        self.workers.run(move || map.open()).await
+    }
+
+    pub async fn index(&self, map: &Arc<Map>) -> Result<Arc<Index>, Problem> {
+        let owned = Arc::clone(map);
+        let load = self.highlights.run(move || owned.read(Index::load).map(Arc::new));
+        self.indexes.try_get_with(map.token, load).await.map_err(|shared| (*shared).clone())
     }
 
     /// The map that a URL calls `stem` or `stem@build`. Another replica may have seen a new build

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
@@ -14,7 +14,7 @@ use super::tables::SqlTable;
 use crate::grid::Address;
 
 const MAGIC: &[u8; 16] = b"SQLite format 3\0";
-const MOST_CONNECTIONS: usize = 16;
+const MOST_CONNECTIONS: usize = 8;
 
 /// What SQLite adds to a file's name for the files that it keeps beside it.
 pub const SIDE_FILES: [&str; 3] = ["-wal", "-shm", "-journal"];
@@ -40,9 +40,8 @@ impl Database {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
             | OpenFlags::SQLITE_OPEN_URI
             | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
         let connect = |_| Connection::open_with_flags(&uri, flags).map(Mutex::new);
-        Ok(Self((0..(threads + 1).min(MOST_CONNECTIONS)).map(connect).collect::<Result<_, _>>()?))
+        Ok(Self((0..connections()).map(connect).collect::<Result<_, _>>()?))
     }
 
     /// Waits if every connection is in use.
@@ -88,6 +87,19 @@ impl Database {
     pub fn quick_check(&self) -> Result<String, Fault> {
         Ok(self.connection().query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?)
     }
+}
+
+/// How many connections, and so file descriptors, an open file has.
+pub fn connections() -> usize {
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    (*CORES + 1).min(MOST_CONNECTIONS)
+}
+
+/// Makes all of the process's connections share one budget for the pages that they keep.
+pub fn limit_page_caches(bytes: i64) {
+    _ = Connection::open_in_memory()
+        .and_then(|any| any.pragma_update(None, "soft_heap_limit", bytes));
 }
 
 fn blob(

@@ -34,6 +34,8 @@ mod serving;
 mod serving_damaged;
 mod serving_density;
 mod serving_inputs;
+#[cfg(target_os = "linux")]
+mod serving_limits;
 mod serving_points;
 mod serving_tilesets;
 mod shapes;

@@ -1,15 +1,17 @@
-//! One version of one file that is being served.
+//! One version of one file that is being served. The file is opened and closed as it is needed.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::held::{Held, Stamp, fingerprint};
-use crate::interest::{Guide, Index};
+use super::held::{Stamp, fingerprint};
+use super::open_map::{Content, OpenMap};
+use super::{OpenMaps, Summary};
 use crate::server::problem::Problem;
-use crate::store::{self, About, Fault, Store, TileFormat, Tileset};
+use crate::store::{self, Store};
 
 /// Part of every build token. Raise it whenever the same store would give other tile bytes, as it
 /// would after a change to the density's drawing, a ramp or the compressor.
@@ -17,124 +19,128 @@ const DRAWING_REVISION: u32 = 1;
 
 const NOT_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
-pub enum Content {
-    Store(Box<Store>),
-    Foreign(Box<Tileset>),
-}
-
 pub struct Map {
     /// The file's stem.
     pub name: String,
     /// Stands for the file's content and the code that draws from it.
     pub token: u64,
     token_text: String,
-    pub content: Content,
+    pub summary: Summary,
     pub(super) file: PathBuf,
-    held: Held,
-    interest: OnceLock<Result<Index, Problem>>,
+    pub(super) stamp: Stamp,
+    open: RwLock<Option<Arc<OpenMap>>>,
+    /// What reading the whole file has shown, if that has been done. Locked while it is opened.
+    soundness: Mutex<Option<Result<(), Problem>>>,
+    /// By the clock of `open_maps`; 0 if it has never been asked for.
+    last_used: AtomicU64,
+    open_maps: Arc<OpenMaps>,
 }
 
 impl Map {
-    /// A file of up to `copy_limit` bytes is served from a private copy.
-    pub(super) fn open(name: &str, file: &Path, copy_limit: u64) -> Result<Self, store::Error> {
-        let open = || {
-            let (held, (identity, content)) =
-                Held::open(file, copy_limit, |path| match Store::read(path) {
-                    Ok(store) => Ok((store.build.clone(), Content::Store(Box::new(store)))),
-                    Err(Fault::Foreign | Fault::NotTiles) => {
-                        let tileset = Box::new(Tileset::open(path, name)?);
-                        Ok((fingerprint(path).map_err(Fault::Open)?, Content::Foreign(tileset)))
-                    }
-                    Err(fault) => Err(fault),
-                })?;
+    /// With `keep_open` the file is also checked now. Otherwise that waits for its first use.
+    pub(super) fn load(
+        name: &str,
+        file: &Path,
+        open_maps: &Arc<OpenMaps>,
+        keep_open: bool,
+    ) -> Result<Arc<Self>, store::Error> {
+        let load = || {
+            let open =
+                OpenMap::new(file, name, if keep_open { open_maps.room_for_a_copy() } else { 0 })?;
+            keep_open.then(|| open.check_whole(open_maps.copy_limit)).transpose()?;
+            let identity = match &open.content {
+                Content::Store(store) => store.build.clone(),
+                Content::Foreign(_) => fingerprint(file, open.stamp())?,
+            };
             let token = xxh3_64(format!("{identity} {DRAWING_REVISION}").as_bytes());
-            let (name, file) = (name.to_owned(), file.to_owned());
-            Ok(Self {
-                name,
+            Ok(Arc::new(Self {
+                name: name.to_owned(),
                 token,
                 token_text: format!("{token:016x}"),
-                content,
-                file,
-                held,
-                interest: OnceLock::new(),
-            })
+                summary: Summary::of(&open.content),
+                file: file.to_owned(),
+                stamp: open.stamp(),
+                open: RwLock::new(keep_open.then(|| Arc::new(open))),
+                soundness: Mutex::new(keep_open.then_some(Ok(()))),
+                last_used: 0.into(),
+                open_maps: Arc::clone(open_maps),
+            }))
         };
-        open().map_err(|fault| store::Error::new(file, fault))
+        let map = load().map_err(|fault| store::Error::new(file, fault))?;
+        keep_open.then(|| open_maps.add(&map));
+        Ok(map)
     }
 
-    pub(super) fn stamp(&self) -> Stamp {
-        self.held.stamp
+    pub fn if_open(&self) -> Option<Arc<OpenMap>> {
+        self.open.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Reads all of a privately copied file, before it takes the place of one that works.
-    pub(super) fn check_whole(&self) -> Result<(), store::Error> {
-        let checked = match &self.content {
-            _ if !self.held.is_private() => Ok(()),
-            Content::Store(store) => store.check_content(),
-            Content::Foreign(tileset) => tileset.check_structure(),
+    /// This may have to read the whole file, so it belongs on a worker.
+    pub(in crate::server) fn open(self: &Arc<Self>) -> Result<Arc<OpenMap>, Problem> {
+        if let Some(open) = self.if_open() {
+            return Ok(open);
+        }
+        let mut soundness = self.soundness.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(open) = self.if_open() {
+            return Ok(open);
+        }
+        soundness.clone().transpose()?;
+        // It is read in place: when maps take turns, copying each every time would be too slow.
+        let open = match OpenMap::new(&self.file, &self.name, 0) {
+            Ok(open) if open.stamp() == self.stamp => Arc::new(open),
+            Err(fault) if Stamp::at(&self.file).ok() == Some(self.stamp) => {
+                return Err(fault.into());
+            }
+            _ => return Err(Problem::overwritten()),
         };
-        checked.map_err(|fault| store::Error::new(&self.file, fault))
+        let check = || open.if_intact(open.check_whole(self.open_maps.copy_limit));
+        soundness.get_or_insert_with(check).clone()?;
+        *self.open.write().unwrap_or_else(PoisonError::into_inner) = Some(Arc::clone(&open));
+        self.note_use();
+        self.open_maps.add(self);
+        Ok(open)
     }
 
-    /// To be asked after reading: what was read from a file that is being overwritten is not this
-    /// build's.
-    pub(in crate::server) fn vouch<T>(
-        &self,
-        read: Result<T, impl Into<Problem>>,
+    /// Reads from a map that Stipple built. It belongs on a worker.
+    pub(in crate::server) fn read<T, E: Into<Problem>>(
+        self: &Arc<Self>,
+        read: impl FnOnce(&Store) -> Result<T, E>,
     ) -> Result<T, Problem> {
-        if self.held.is_intact() { read.map_err(Into::into) } else { Err(Problem::overwritten()) }
+        let open = self.open()?;
+        open.if_intact(read(open.store()?))
     }
 
-    pub(in crate::server) fn store(&self) -> Result<&Store, Problem> {
-        match &self.content {
-            Content::Store(store) => Ok(store),
-            Content::Foreign(_) => {
-                Err(Problem::not_found("this map was not built by Stipple, so it has only tiles"))
-            }
+    /// Reads that are under way keep the file open until they end.
+    pub(super) fn close(&self) {
+        let open = self.open.write().unwrap_or_else(PoisonError::into_inner).take();
+        drop(open);
+    }
+
+    pub(super) fn note_use(&self) {
+        // Written only when it changes, so that threads do not fight over it on every request.
+        let now = self.open_maps.now();
+        if self.last_used() != now {
+            self.last_used.store(now, Relaxed);
         }
     }
 
-    /// The first call reads the store's sample, so it belongs on a worker.
-    pub(in crate::server) fn guide(&self) -> Result<Guide<'_>, Problem> {
-        let store = self.store()?;
-        let index = self.interest.get_or_init(|| Ok(Index::load(store)?));
-        Ok(Guide { store, index: index.as_ref().map_err(Clone::clone)? })
-    }
-
-    pub fn about(&self) -> &About {
-        match &self.content {
-            Content::Store(store) => &store.about,
-            Content::Foreign(tileset) => &tileset.description.about,
-        }
-    }
-
-    /// Of the tiles that a URL with no extension gives.
-    pub fn format(&self) -> TileFormat {
-        match &self.content {
-            Content::Store(store) if store.manifest.vector_layer_names().next().is_none() => {
-                TileFormat::Png
-            }
-            Content::Store(_) => TileFormat::Vector,
-            Content::Foreign(tileset) => tileset.description.format,
-        }
-    }
-
-    /// The first and the last.
-    pub fn zooms(&self) -> (u8, u8) {
-        match &self.content {
-            Content::Store(store) => (store.manifest.min_zoom.get(), store.manifest.max_zoom.get()),
-            Content::Foreign(tileset) => tileset.description.zooms,
-        }
+    pub(super) fn last_used(&self) -> u64 {
+        self.last_used.load(Relaxed)
     }
 
     /// `/maps/stem`, which follows rebuilds.
     pub fn path(&self) -> String {
-        format!("/maps/{}", utf8_percent_encode(&self.name, NOT_IN_NAMES))
+        format!("/maps/{}", self.escaped_name())
     }
 
     /// `/maps/stem@build`, whose tiles never change.
     pub fn pinned_path(&self) -> String {
         format!("{}@{}", self.path(), self.token_text)
+    }
+
+    /// As it stands in a URL.
+    pub fn escaped_name(&self) -> impl std::fmt::Display {
+        utf8_percent_encode(&self.name, NOT_IN_NAMES)
     }
 
     pub fn build(&self) -> &str {

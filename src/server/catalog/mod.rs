@@ -3,23 +3,31 @@
 mod held;
 mod listing;
 mod map;
+mod open_map;
+mod open_maps;
+mod summary;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 use std::time::{Duration, Instant};
 
-pub use map::{Content, Map};
+pub use map::Map;
+pub use open_map::{Content, OpenMap};
+pub use summary::{StoreSummary, Summary};
 
 use self::held::Stamp;
 use self::listing::{Listed, Listing};
+use self::open_maps::OpenMaps;
 use super::reply::Lifetime;
 use crate::store;
 
-/// How often the files are looked at.
+/// How often the files are looked at, unless they are very many.
 pub const POLL: Duration = Duration::from_millis(200);
 /// A map keeps no more of its earlier builds than this, however recent they are.
 const MOST_EARLIER: usize = 32;
+/// For the SQLite connections of all the open maps together.
+const PAGE_CACHE_BYTES: i64 = 48 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -34,6 +42,8 @@ pub struct Policy {
     /// How long a build answers after it has been replaced.
     pub grace: Duration,
     pub copy_limit: u64,
+    /// How many the open maps may take.
+    pub descriptors: usize,
 }
 
 #[derive(Clone)]
@@ -53,7 +63,8 @@ struct Memory {
 
 pub struct Catalog {
     paths: Vec<PathBuf>,
-    policy: Policy,
+    grace: Duration,
+    open_maps: Arc<OpenMaps>,
     entries: RwLock<BTreeMap<String, Entry>>,
     memory: Mutex<Memory>,
 }
@@ -71,13 +82,12 @@ impl Catalog {
     pub fn open(paths: &[PathBuf], policy: Policy) -> Result<Self, Error> {
         let Listing { files, faults } = Listing::of(paths);
         faults.into_iter().try_for_each(Err)?;
+        let open_maps = Arc::new(OpenMaps::new(policy.descriptors, policy.copy_limit));
+        store::limit_page_caches(PAGE_CACHE_BYTES);
         let (mut entries, mut waiting) = (BTreeMap::new(), HashMap::new());
         for (name, listed) in files {
-            let opened = Map::open(&name, &listed.file, policy.copy_limit);
-            match opened.and_then(|map| map.check_whole().map(|()| map)) {
-                Ok(map) => {
-                    _ = entries.insert(name, Entry { current: Arc::new(map), earlier: Vec::new() });
-                }
+            match Map::load(&name, &listed.file, &open_maps, open_maps.has_room()) {
+                Ok(current) => _ = entries.insert(name, Entry { current, earlier: Vec::new() }),
                 Err(error) if listed.is_named => return Err(error.into()),
                 Err(error) => {
                     tracing::warn!(error = error.to_string(), "not serving a file");
@@ -87,7 +97,13 @@ impl Catalog {
         }
         let memory =
             Mutex::new(Memory { began: Instant::now(), waiting, complaints: HashSet::new() });
-        Ok(Self { paths: paths.to_vec(), policy, entries: RwLock::new(entries), memory })
+        Ok(Self {
+            paths: paths.to_vec(),
+            grace: policy.grace,
+            open_maps,
+            entries: RwLock::new(entries),
+            memory,
+        })
     }
 
     fn entries(&self) -> RwLockReadGuard<'_, BTreeMap<String, Entry>> {
@@ -101,14 +117,17 @@ impl Catalog {
     /// The map that a URL calls `stem` or `stem@build`, and how long its tiles may be kept.
     pub(super) fn find(&self, name: &str) -> Option<(Arc<Map>, Lifetime)> {
         let entries = self.entries();
-        if let Some(entry) = entries.get(name) {
-            return Some((Arc::clone(&entry.current), Lifetime::Short));
-        }
-        let (stem, build) = name.rsplit_once('@')?;
-        let entry = entries.get(stem)?;
-        let mut builds =
-            std::iter::once(&entry.current).chain(entry.earlier.iter().map(|(map, _)| map));
-        builds.find(|map| map.build() == build).map(|map| (Arc::clone(map), Lifetime::Forever))
+        let pinned = || {
+            let (stem, build) = name.rsplit_once('@')?;
+            let entry = entries.get(stem)?;
+            let mut builds =
+                std::iter::once(&entry.current).chain(entry.earlier.iter().map(|(map, _)| map));
+            builds.find(|map| map.build() == build).map(|map| (map, Lifetime::Forever))
+        };
+        let (map, lifetime) =
+            entries.get(name).map(|entry| (&entry.current, Lifetime::Short)).or_else(pinned)?;
+        map.note_use();
+        Some((Arc::clone(map), lifetime))
     }
 
     /// Brings the maps up to date with the files, unless a look that began after `since` has.
@@ -125,13 +144,19 @@ impl Catalog {
             tracing::warn!(error, "not serving a file");
         }
         memory.complaints = complaints;
-        memory.waiting.retain(|file, _| files.values().any(|listed| listed.file == *file));
+        let present: HashSet<&PathBuf> = files.values().map(|listed| &listed.file).collect();
+        memory.waiting.retain(|file, _| present.contains(file));
 
         let (mut before, mut after) = (self.entries().clone(), BTreeMap::new());
         for (name, listed) in files {
             let mut entry = before.remove(&name);
             let current = entry.as_ref().map(|entry| &*entry.current);
-            match memory.is_due(&listed, current).then(|| self.load(&name, &listed)) {
+            // A file must be known to be sound before it takes the place of one that works.
+            let load = || {
+                let keep_open = current.is_some() || self.open_maps.has_room();
+                Map::load(&name, &listed.file, &self.open_maps, keep_open)
+            };
+            match memory.is_due(&listed, current).then(load) {
                 Some(Ok(map)) => {
                     tracing::info!(map = name, build = map.build(), "serving");
                     changes.loaded += 1;
@@ -148,7 +173,10 @@ impl Catalog {
                 None => {}
             }
             if let Some(mut entry) = entry {
-                entry.earlier.retain(|(_, replaced)| replaced.elapsed() < self.policy.grace);
+                // A replaced file cannot be opened again once it has been closed.
+                entry.earlier.retain(|(map, replaced)| {
+                    replaced.elapsed() < self.grace && map.if_open().is_some()
+                });
                 after.insert(name, entry);
             }
         }
@@ -163,18 +191,13 @@ impl Catalog {
         drop(old);
         changes
     }
-
-    fn load(&self, name: &str, listed: &Listed) -> Result<Map, store::Error> {
-        let map = Map::open(name, &listed.file, self.policy.copy_limit)?;
-        map.check_whole().map(|()| map)
-    }
 }
 
 impl Memory {
     /// Whether to try a file now. Each version is tried once; and one that is being written to,
     /// only when it has stopped changing.
     fn is_due(&mut self, listed: &Listed, current: Option<&Map>) -> bool {
-        let served = current.filter(|map| map.file == listed.file).map(Map::stamp);
+        let served = current.filter(|map| map.file == listed.file).map(|map| map.stamp);
         if served == Some(listed.stamp) {
             self.waiting.remove(&listed.file);
             return false;
@@ -190,12 +213,12 @@ impl Memory {
 }
 
 impl Entry {
-    fn succeed(old: Option<Self>, map: Map) -> Self {
+    fn succeed(old: Option<Self>, map: Arc<Map>) -> Self {
         let replaced = old
             .into_iter()
             .flat_map(|old| std::iter::once((old.current, Instant::now())).chain(old.earlier));
         let earlier =
             replaced.filter(|(old, _)| old.token != map.token).take(MOST_EARLIER).collect();
-        Self { current: Arc::new(map), earlier }
+        Self { current: map, earlier }
     }
 }

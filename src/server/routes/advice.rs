@@ -22,16 +22,16 @@ pub fn routes() -> Vec<Route> {
 async fn advice(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let Some(bounds) = Query::of(&request)?.get("bbox")? else {
-        return Ok(reply::json(
-            &request,
-            &Choices::of(&map.store()?.manifest).to_json(),
-            Lifetime::Short,
-        ));
+        let advice = Choices::of(&state.open(&map).await?.store()?.manifest).to_json();
+        return Ok(reply::json(&request, &advice, Lifetime::Short));
     };
     let job = move || {
-        let (store, mut counts) = (map.store()?, Counts::around(bounds));
-        map.vouch(store.positions_in(bounds, |at, weight| counts.add(at, weight)))?;
-        Ok(Choices { verdict: &Verdict::of(&counts), ..Choices::of(&store.manifest) }.to_json())
+        map.read(|store| {
+            let mut counts = Counts::around(bounds);
+            store.positions_in(bounds, |at, weight| counts.add(at, weight)).map(|_| {
+                Choices { verdict: &Verdict::of(&counts), ..Choices::of(&store.manifest) }.to_json()
+            })
+        })
     };
     Ok(reply::json(&request, &state.workers.run(job).await?, Lifetime::Short))
 }
@@ -39,9 +39,9 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
 async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let (options, gzip) = (
-        documents::options(&request, &map.store()?.manifest, None, |_| true)?,
+        documents::options(&request, &state.open(&map).await?.store()?.manifest, None, |_| true)?,
         reply::accepts_gzip(&request),
     );
-    let job = move || Ok(Body::text(map.vouch(preview::draw(map.store()?, options))?, gzip));
+    let job = move || Ok(Body::text(map.read(|store| preview::draw(store, options))?, gzip));
     Ok(state.workers.run(job).await?.reply(&request, SVG, Lifetime::Short))
 }

@@ -18,7 +18,7 @@ pub fn routes() -> Vec<Route> {
 async fn catalog(request: HttpRequest, state: Shared) -> Answer {
     let mut tiles = Map::new();
     for map in state.catalog.maps() {
-        let (about, format) = (map.about(), map.format());
+        let (about, format) = (&map.summary.about, map.summary.format);
         let mut entry = json!({ "content_type": format.content_type(), "name": about.name });
         if format == TileFormat::Vector {
             entry["content_type"] = json!("application/x-protobuf");
@@ -33,5 +33,5 @@ async fn catalog(request: HttpRequest, state: Shared) -> Answer {
 
 async fn source(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    documents::tile_json(&request, &state, &map, map.format() == TileFormat::Vector)
+    documents::tile_json(&request, &state, &map, map.summary.format == TileFormat::Vector).await
 }

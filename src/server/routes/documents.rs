@@ -1,5 +1,7 @@
 //! The documents that tell a web client how to draw a map: TileJSON and styles.
 
+use std::sync::Arc;
+
 use actix_web::HttpRequest;
 
 use super::query::Query;
@@ -25,16 +27,21 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn vector(request: HttpRequest, state: Shared) -> Answer {
-    tile_json(&request, &state, &named_map(&request, &state).await?.0, true)
+    tile_json(&request, &state, &named_map(&request, &state).await?.0, true).await
 }
 
 async fn raster(request: HttpRequest, state: Shared) -> Answer {
-    tile_json(&request, &state, &named_map(&request, &state).await?.0, false)
+    tile_json(&request, &state, &named_map(&request, &state).await?.0, false).await
 }
 
-pub fn tile_json(request: &HttpRequest, state: &Shared, map: &Map, is_vector: bool) -> Answer {
+pub async fn tile_json(
+    request: &HttpRequest,
+    state: &Shared,
+    map: &Arc<Map>,
+    is_vector: bool,
+) -> Answer {
     let links = state.links(request, map)?;
-    let document = match &map.content {
+    let document = match &state.open(map).await?.content {
         Content::Store(store) if is_vector => {
             tilejson::vector(&store.about, &store.manifest, &links)
         }
@@ -45,7 +52,7 @@ pub fn tile_json(request: &HttpRequest, state: &Shared, map: &Map, is_vector: bo
             Query::of(request)?.get("ramp")?,
         ),
         Content::Store(_) => return Err(lacks("density")),
-        Content::Foreign(tileset) if is_vector == (map.format() == TileFormat::Vector) => {
+        Content::Foreign(tileset) if is_vector == (map.summary.format == TileFormat::Vector) => {
             tilejson::foreign(&tileset.description, &links)
         }
         Content::Foreign(_) => {
@@ -61,7 +68,7 @@ pub fn tile_json(request: &HttpRequest, state: &Shared, map: &Map, is_vector: bo
 async fn style(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let links = state.links(&request, &map)?;
-    let document = match &map.content {
+    let document = match &state.open(&map).await?.content {
         Content::Store(store) => style::style(
             &store.about,
             &store.manifest,

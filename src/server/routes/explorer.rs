@@ -8,16 +8,15 @@ use super::catalog;
 use crate::advice::Tone;
 use crate::facets::{Facet, Scale};
 use crate::server::State;
-use crate::server::catalog::{Content, Map};
+use crate::server::catalog::Map;
 use crate::store::Manifest;
 use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
 
 /// URLs are relative to the page, which is two folders down.
-pub fn data(state: &State, map: &Map) -> Value {
+pub fn data(state: &State, map: &Map, manifest: Option<&Manifest>) -> Value {
     let mut data = catalog::entry(map, "../..");
-    let is_basemap =
-        |other: &&Arc<Map>| matches!(other.content, Content::Foreign(_)) && other.name != map.name;
+    let is_basemap = |other: &&Arc<Map>| other.summary.store.is_none() && other.name != map.name;
     data["tilesets"] = state
         .catalog
         .maps()
@@ -28,7 +27,6 @@ pub fn data(state: &State, map: &Map) -> Value {
     let ramp = |ramp: Ramp| json!({ "ramp": ramp.to_string(), "stops": ramp.classes(7).collect::<Vec<_>>() });
     data["ramps"] = Ramp::all().map(ramp).collect();
 
-    let manifest = map.store().ok().map(|store| &store.manifest);
     let tone = |tone: Tone| {
         let (ground, palette) = (tone.ground(), palette::of(tone));
         let about = json!({

@@ -47,7 +47,8 @@ fn options(request: &HttpRequest, manifest: &Manifest) -> Result<Options, Proble
 
 async fn style(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    let store = map.store()?;
+    let open = state.open(&map).await?;
+    let store = open.store()?;
     let options = options(&request, &store.manifest)?;
     if options.map_type == MapType::Heatmap {
         return Err(Problem::not_found(
@@ -61,7 +62,8 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
 
 async fn layers(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    let store = map.store()?;
+    let open = state.open(&map).await?;
+    let store = open.store()?;
     let options = options(&request, &store.manifest)?;
     let xml = qgis::layer_definition(
         &store.about,
@@ -74,8 +76,7 @@ async fn layers(request: HttpRequest, state: Shared) -> Answer {
         LAYER_DEFINITION,
         Lifetime::Short,
     );
-    // The path has the name with every awkward character escaped.
-    let name = map.path().replace("/maps/", "");
+    let name = map.escaped_name();
     let saved_as = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}.qlr"))
         .map_err(Problem::internal)?;
     response.headers_mut().insert(header::CONTENT_DISPOSITION, saved_as);
@@ -84,7 +85,8 @@ async fn layers(request: HttpRequest, state: Shared) -> Answer {
 
 async fn capabilities(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    let store = map.store()?;
+    let open = state.open(&map).await?;
+    let store = open.store()?;
     if !store.manifest.has(Kind::Density) {
         return Err(lacks("density"));
     }

@@ -5,7 +5,7 @@ use actix_web::rt::time::timeout;
 use actix_web::{HttpRequest, web};
 
 use super::{Answer, Route, Shared, named_map};
-use crate::interest::{LARGEST_BODY, Request};
+use crate::interest::{Guide, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
@@ -40,19 +40,19 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
     let body = body.map_err(too_slow)?.map_err(too_large)?;
     let body = body.map_err(|cause| Problem::invalid("body", cause))?;
     let gzip = reply::accepts_gzip(&request);
+    let index = state.index(&map).await?;
     let job = move || {
         let request = Request::parse(&body)?;
-        let answer = map.guide().and_then(|guide| Ok(guide.highlight(&request)?));
-        Ok(Body::text(map.vouch(answer)?.to_string(), gzip))
+        let answer = map.read(|store| Guide { store, index: &index }.highlight(&request))?;
+        Ok(Body::text(answer.to_string(), gzip))
     };
     Ok(state.highlights.run(job).await?.reply(&request, JSON, Lifetime::Never))
 }
 
 async fn starts(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    let starts = state
-        .highlights
-        .run(move || map.vouch(map.guide().map(|guide| guide.initial_views())))
-        .await?;
-    Ok(reply::json(&request, &starts, Lifetime::Short))
+    let index = state.index(&map).await?;
+    let job =
+        move || map.read(|store| Ok::<_, Problem>(Guide { store, index: &index }.initial_views()));
+    Ok(reply::json(&request, &state.highlights.run(job).await?, Lifetime::Short))
 }

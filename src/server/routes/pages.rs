@@ -3,7 +3,6 @@
 
 use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
-use serde_json::json;
 
 use super::{Answer, Route, Shared, catalog, explorer, named_map, segment};
 use crate::advice::Tone;
@@ -24,13 +23,16 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn index(request: HttpRequest, state: Shared) -> Answer {
-    let maps: Vec<_> = state.catalog.maps().iter().map(|map| catalog::entry(map, ".")).collect();
-    page(&request, &state, INDEX, &json!(maps))
+    let maps = state.catalog.maps();
+    let entries = state.workers.run(move || Ok(catalog::entries(&maps, "."))).await?;
+    page(&request, &state, INDEX, &entries)
 }
 
 async fn viewer(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    page(&request, &state, VIEWER, &explorer::data(&state, &map))
+    let open = state.open(&map).await?;
+    let manifest = open.store().ok().map(|store| &store.manifest);
+    page(&request, &state, VIEWER, &explorer::data(&state, &map, manifest).to_string())
 }
 
 async fn add_slash(request: HttpRequest, state: Shared) -> Answer {
@@ -53,8 +55,8 @@ fn redirect(location: String) -> HttpResponse {
 }
 
 /// A page with `data` in its JSON script element, which no `<` in a user's text can then close.
-fn page(request: &HttpRequest, state: &Shared, template: &str, data: &serde_json::Value) -> Answer {
-    let html = template.replace("{{data}}", &data.to_string().replace('<', "\\u003c"));
+fn page(request: &HttpRequest, state: &Shared, template: &str, data: &str) -> Answer {
+    let html = template.replace("{{data}}", &data.replace('<', "\\u003c"));
     let mut response =
         Body::text(html, reply::accepts_gzip(request)).reply(request, HTML, Lifetime::Revalidate);
     response

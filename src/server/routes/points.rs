@@ -26,7 +26,7 @@ pub fn routes() -> Vec<Route> {
 
 async fn viewport(request: HttpRequest, state: Shared) -> Answer {
     let (map, lifetime) = named_map(&request, &state).await?;
-    let Manifest { min_zoom, max_zoom, .. } = map.store()?.manifest;
+    let Manifest { min_zoom, max_zoom, .. } = state.open(&map).await?.store()?.manifest;
     let query = Query::of(&request)?;
     let zoom = match query.get::<f64>("zoom")? {
         Some(zoom @ 0.0..=30.0) => Zoom::clamped(zoom as u8).clamp(min_zoom, max_zoom),
@@ -38,8 +38,9 @@ async fn viewport(request: HttpRequest, state: Shared) -> Answer {
 
     let gzip = reply::accepts_gzip(&request);
     let job = move || {
-        let store = map.store()?;
-        let (points, truncated) = map.vouch(store.points_in(viewport))?;
+        let open = map.open()?;
+        let store = open.store()?;
+        let (points, truncated) = open.if_intact(store.points_in(viewport))?;
         // One feature at a time: a tree of them all would take many times the memory of their text.
         let features: Vec<_> =
             points.iter().map(|point| point.to_geojson(&store.manifest).to_string()).collect();
@@ -56,8 +57,9 @@ async fn count(request: HttpRequest, state: Shared) -> Answer {
     let (map, lifetime) = named_map(&request, &state).await?;
     let bounds = Query::of(&request)?.get("bbox")?.unwrap_or(Bounds::WORLD);
     let job = move || {
-        let (store, mut count) = (map.store()?, 0.0);
-        let estimated = map.vouch(store.positions_in(bounds, |_, weight| count += weight))?;
+        let mut count = 0.0;
+        let estimated =
+            map.read(|store| store.positions_in(bounds, |_, weight| count += weight))?;
         Ok(json!({ "count": f64::round(count) as u64, "estimated": estimated }))
     };
     Ok(reply::json(&request, &state.workers.run(job).await?, lifetime))
@@ -69,9 +71,9 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let gzip = reply::accepts_gzip(&request);
     let job = move || {
-        let store = map.store()?;
-        let point = map.vouch(store.point(id))?.ok_or_else(unknown)?;
-        Ok(Body::text(point.to_geojson(&store.manifest).to_string(), gzip))
+        let feature = map
+            .read(|store| store.point(id).map(|point| Some(point?.to_geojson(&store.manifest))))?;
+        Ok(Body::text(feature.ok_or_else(unknown)?.to_string(), gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
 }

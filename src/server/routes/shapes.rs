@@ -34,7 +34,7 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
             let record = store.shape_record(id)?.ok_or_else(unknown)?;
             Ok(feature(store, &decode_shape(&record)?, offset, limit)?)
         };
-        Ok(Body::text(map.vouch(map.store().and_then(read))?.to_string(), gzip))
+        Ok(Body::text(map.read::<_, Problem>(read)?.to_string(), gzip))
     };
     Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
 }

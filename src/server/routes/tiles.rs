@@ -8,13 +8,12 @@ use actix_web::http::{Method, StatusCode, header};
 use super::route::{READ_METHODS, other_method};
 use super::{Answer, Route, Shared, lacks, unescaped};
 use crate::grid::Address;
-use crate::layers::Kind;
 use crate::server::cache::{Form, Key};
-use crate::server::catalog::{Content, Map};
+use crate::server::catalog::{Map, StoreSummary};
 use crate::server::config::EmptyStatus;
 use crate::server::problem::Problem;
 use crate::server::{render, reply};
-use crate::store::{Manifest, TileFormat};
+use crate::store::TileFormat;
 use crate::words;
 
 pub fn routes() -> Vec<Route> {
@@ -49,7 +48,7 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     let [file, x, z] = [(); 3].map(|()| parts.next_back().unwrap_or_default());
     let (map, lifetime) = state.map(&unescaped(parts.next().unwrap_or_default())).await?;
     let (y, extension) = match file.split_once('.') {
-        None if !request.path().starts_with("/maps/") => (file, map.format().extensions()[0]),
+        None if !request.path().starts_with("/maps/") => (file, map.summary.format.extensions()[0]),
         parts => parts.unwrap_or_default(),
     };
     let form = form(&map, extension, parts.next().map(unescaped), reply::accepts_gzip(&request))?;
@@ -78,25 +77,22 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
 
 /// `choice` is the layers or the ramp.
 fn form(map: &Map, extension: &str, choice: Option<Cow<str>>, gzip: bool) -> Result<Form, Problem> {
-    match (&map.content, extension) {
-        (Content::Store(store), "mvt" | "pbf") => {
+    match (&map.summary.store, extension) {
+        (Some(store), "mvt" | "pbf") => {
             if let Some(numbers) = choice.as_ref().and_then(|choice| choice.strip_prefix("points:"))
             {
-                return Ok(Form::Bare { columns: column_bits(&store.manifest, numbers)?, gzip });
+                return Ok(Form::Bare { columns: column_bits(store, numbers)?, gzip });
             }
-            let layers =
-                choice.map(|names| layer_bits(&store.manifest, &names)).transpose()?.flatten();
+            let layers = choice.map(|names| layer_bits(store, &names)).transpose()?.flatten();
             Ok(Form::Vector { layers, gzip })
         }
-        (Content::Store(store), "png") if store.manifest.has(Kind::Density) => {
+        (Some(store), "png") if store.has_density => {
             let ramp = choice.map(|name| name.parse()).transpose().map_err(Problem::not_found)?;
             Ok(Form::Density(ramp.unwrap_or_default()))
         }
-        (Content::Store(_), "png") => Err(lacks("density")),
-        (Content::Store(_), _) => {
-            Err(Problem::not_found("a tile's name ends in .mvt, .pbf or .png"))
-        }
-        (Content::Foreign(_), _) => match map.format() {
+        (Some(_), "png") => Err(lacks("density")),
+        (Some(_), _) => Err(Problem::not_found("a tile's name ends in .mvt, .pbf or .png")),
+        (None, _) => match map.summary.format {
             format if choice.is_some() || !format.extensions().contains(&extension) => {
                 Err(Problem::not_found(format_args!(
                     "this map's tiles are at {{z}}/{{x}}/{{y}}.{}",
@@ -110,7 +106,7 @@ fn form(map: &Map, extension: &str, choice: Option<Cow<str>>, gzip: bool) -> Res
 }
 
 fn address(map: &Map, [z, x, y]: [&str; 3]) -> Result<Address, Problem> {
-    let (least, most) = map.zooms();
+    let (least, most) = map.summary.zooms;
     let no_zoom = || Problem::not_found(format_args!("this map has zooms {least} to {most}"));
     let z = z.parse().ok().filter(|z| (least..=most).contains(z)).ok_or_else(no_zoom)?;
     let outside = || {
@@ -120,9 +116,9 @@ fn address(map: &Map, [z, x, y]: [&str; 3]) -> Result<Address, Problem> {
 }
 
 /// A bit for each column in a list such as `0.3`.
-fn column_bits(manifest: &Manifest, numbers: &str) -> Result<u64, Problem> {
-    layer_bits(manifest, "points")?;
-    let count = manifest.columns.len().min(u64::BITS as usize);
+fn column_bits(store: &StoreSummary, numbers: &str) -> Result<u64, Problem> {
+    layer_bits(store, "points")?;
+    let count = store.columns.min(u64::BITS as usize);
     let unknown = || {
         Problem::not_found(format_args!(
             "after `points:` come column numbers below {count}, between dots"
@@ -135,8 +131,8 @@ fn column_bits(manifest: &Manifest, numbers: &str) -> Result<u64, Problem> {
 }
 
 /// A bit for each of the named layers, or `None` if they are all that the map has.
-fn layer_bits(manifest: &Manifest, names: &str) -> Result<Option<u8>, Problem> {
-    let known = manifest.vector_layer_names();
+fn layer_bits(store: &StoreSummary, names: &str) -> Result<Option<u8>, Problem> {
+    let known = store.vector_layers.iter().copied();
     let mut bits = 0u8;
     for name in names.split(',') {
         let unknown = || {

@@ -1,0 +1,62 @@
+//! The maps whose files are open. Each costs descriptors, memory and perhaps a private copy, so
+//! their number is bounded, and the one that has gone longest without a request is closed.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use super::Map;
+use crate::store;
+
+const MOST_MAPS: usize = 128;
+/// The private copies together take at most so many times the limit for one.
+const COPIES: u64 = 16;
+
+pub struct OpenMaps {
+    maps: Mutex<Vec<Weak<Map>>>,
+    capacity: usize,
+    pub copy_limit: u64,
+    /// Advances whenever a map is opened, which is the only time that order of use matters.
+    clock: AtomicU64,
+}
+
+impl OpenMaps {
+    pub fn new(descriptors: usize, copy_limit: u64) -> Self {
+        let capacity = (descriptors / (store::connections() + 1)).clamp(4, MOST_MAPS);
+        Self { maps: Mutex::default(), capacity, copy_limit, clock: 1.into() }
+    }
+
+    pub fn now(&self) -> u64 {
+        self.clock.load(Relaxed)
+    }
+
+    /// Whether another map can be opened, and copied if it is small, at no other's cost.
+    pub fn has_room(&self) -> bool {
+        let open = self.list().len();
+        open < self.capacity && self.room_for_a_copy() == self.copy_limit
+    }
+
+    /// The size of the largest file that may be copied now.
+    pub fn room_for_a_copy(&self) -> u64 {
+        let open = self.list().clone();
+        let copied = open.iter().filter_map(|map| Some(map.upgrade()?.if_open()?.copied_bytes()));
+        self.copy_limit.saturating_mul(COPIES).saturating_sub(copied.sum()).min(self.copy_limit)
+    }
+
+    /// Adds a map that has just been opened, and closes another if there are then too many.
+    pub fn add(&self, map: &Arc<Map>) {
+        self.clock.fetch_add(1, Relaxed);
+        let mut list = self.list();
+        let last_used = |&i: &usize| list[i].upgrade().map(|map| map.last_used());
+        let idlest = (0..list.len()).min_by_key(last_used).filter(|_| list.len() >= self.capacity);
+        let closed = idlest.and_then(|i| list.remove(i).upgrade());
+        list.push(Arc::downgrade(map));
+        drop(list);
+        closed.inspect(|map| map.close());
+    }
+
+    fn list(&self) -> MutexGuard<'_, Vec<Weak<Map>>> {
+        let mut list = self.maps.lock().unwrap_or_else(PoisonError::into_inner);
+        list.retain(|map| map.strong_count() > 0);
+        list
+    }
+}

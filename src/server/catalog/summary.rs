@@ -1,0 +1,84 @@
+//! What is known of a map while its file is closed: enough to list it, and to find its cached tiles.
+
+use serde_json::{Value, json};
+
+use super::Content;
+use crate::layers::Kind;
+use crate::store::{About, TileFormat};
+use crate::style::Choices;
+use crate::table::Column;
+
+pub struct Summary {
+    pub about: About,
+    /// Of the tiles that a URL with no extension gives.
+    pub format: TileFormat,
+    /// The first and the last.
+    pub zooms: (u8, u8),
+    /// `None` for a tileset that Stipple did not build.
+    pub store: Option<StoreSummary>,
+    /// JSON, which takes a fraction of the memory of its tree.
+    details: Box<str>,
+}
+
+pub struct StoreSummary {
+    pub vector_layers: Vec<&'static str>,
+    pub columns: usize,
+    pub has_density: bool,
+}
+
+impl Summary {
+    pub fn of(content: &Content) -> Self {
+        match content {
+            Content::Store(store) => {
+                let manifest = &store.manifest;
+                let details = json!({
+                    "points": manifest.points,
+                    "bounds": manifest.bounds,
+                    "layers": manifest.layers,
+                    "types": Choices::of(manifest).types(),
+                    "columns": Column::types(&manifest.columns),
+                    "roles": manifest.roles,
+                });
+                let vector_layers: Vec<_> = manifest.vector_layer_names().collect();
+                Self {
+                    about: store.about.clone(),
+                    format: if vector_layers.is_empty() {
+                        TileFormat::Png
+                    } else {
+                        TileFormat::Vector
+                    },
+                    zooms: (manifest.min_zoom.get(), manifest.max_zoom.get()),
+                    store: Some(StoreSummary {
+                        vector_layers,
+                        columns: manifest.columns.len(),
+                        has_density: manifest.has(Kind::Density),
+                    }),
+                    details: details.to_string().into(),
+                }
+            }
+            Content::Foreign(tileset) => {
+                let described = &tileset.description;
+                let details = json!({
+                    "points": null,
+                    "bounds": described.bounds,
+                    "layers": described.vector_layers.iter().map(|layer| layer["id"].clone()).collect::<Value>(),
+                    "types": [],
+                    "columns": {},
+                    "roles": {},
+                });
+                Self {
+                    about: described.about.clone(),
+                    format: described.format,
+                    zooms: described.zooms,
+                    store: None,
+                    details: details.to_string().into(),
+                }
+            }
+        }
+    }
+
+    /// The fields of the catalog's entry that describe the content.
+    pub fn details(&self) -> serde_json::Map<String, Value> {
+        serde_json::from_str(&self.details).unwrap_or_default()
+    }
+}

@@ -5,6 +5,7 @@ mod cache;
 mod catalog;
 mod config;
 mod descriptors;
+mod features;
 mod metrics;
 mod online_basemap;
 mod problem;
@@ -60,7 +61,7 @@ pub fn serve(
             let observer = state.clone();
             App::new().app_data(state.clone()).configure(routes::register).wrap_fn(move |request: ServiceRequest, service| {
                 let (state, start) = (observer.clone(), Instant::now());
-                watchdog::saw(&request, start);
+                watchdog::saw(request.request(), start);
                 let answer = service.call(request);
                 async move { answer.await.map(|response| finish(response, &state, start.elapsed())) }
             })
@@ -70,6 +71,8 @@ pub fn serve(
         let server = HttpServer::new(app)
             .workers(config.threads())
             .max_connections(descriptors.connections(config.threads()))
+            // A client that closes its side has left, so its handler is dropped, and its work with it.
+            .h1_allow_half_closed(false)
             .client_request_timeout(timeout)
             .keep_alive(timeout * IDLE_TIMEOUTS)
             .on_connect(move |connection, data| {

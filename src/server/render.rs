@@ -26,7 +26,7 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
         state.cache.put(key, body.clone()).await;
         return Ok(body);
     }
-    state.cache.make(key, state.workers.run(move || draw(&map, at, form))).await
+    state.cache.make(key, state.tiles.run(move || draw(&map, at, form))).await
 }
 
 /// `None` unless the tile can be sent as it is stored, and be read without waiting.

@@ -1,12 +1,15 @@
 //! Successful answers, with the headers that let browsers and CDNs keep them.
 
-use actix_web::body::BoxBody;
-use actix_web::http::StatusCode;
-use actix_web::http::header::{self, HeaderValue};
+use actix_web::body::{BodyStream, BoxBody, SizedStream};
+use actix_web::http::header::{self, HeaderMap, HeaderValue};
+use actix_web::http::{ConnectionType, StatusCode, Version};
 use actix_web::{HttpRequest, HttpResponse};
 use bytes::Bytes;
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::problem::Problem;
+use super::watchdog;
 use crate::encode::gzip::Deflater;
 
 pub const JSON: &str = "application/json";
@@ -15,6 +18,9 @@ pub const HTML: &str = "text/html; charset=utf-8";
 
 /// Smaller text is not worth compressing.
 const GZIP_FROM: usize = 1024;
+/// An answer of more bytes than this is sent a slice at a time.
+const LONG_ANSWER: usize = 256 << 10;
+const SLICE: usize = 32 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lifetime {
@@ -30,6 +36,21 @@ pub enum Lifetime {
     Never,
 }
 
+impl Lifetime {
+    pub fn add_to(self, headers: &mut HeaderMap) {
+        let value = match self {
+            Self::Forever => {
+                const { HeaderValue::from_static("public, max-age=31536000, immutable") }
+            }
+            Self::Short => const { HeaderValue::from_static("public, max-age=60") },
+            Self::Day => const { HeaderValue::from_static("public, max-age=86400") },
+            Self::Revalidate => const { HeaderValue::from_static("no-cache") },
+            Self::Never => const { HeaderValue::from_static("no-store") },
+        };
+        headers.insert(header::CACHE_CONTROL, value);
+    }
+}
+
 /// Bytes that are ready to send. Clones share them.
 #[derive(Clone, Debug)]
 pub struct Body {
@@ -43,16 +64,15 @@ impl Body {
     /// Copies the bytes, since the cache weighs only their length and shrinking may free nothing.
     pub fn new(bytes: impl AsRef<[u8]>, gzipped: bool) -> Self {
         let bytes = Bytes::copy_from_slice(bytes.as_ref());
-        let etag = HeaderValue::try_from(format!("\"{:016x}\"", xxh3_64(&bytes)));
-        Self { bytes, gzipped, etag: etag.unwrap_or(HeaderValue::from_static("\"\"")) }
+        Self { etag: etag(&bytes), bytes, gzipped }
     }
 
     /// Text, compressed if the client takes that and it is worth it.
-    pub fn text(text: String, gzip: bool) -> Self {
-        if gzip && text.len() >= GZIP_FROM {
-            return Self::new(Deflater::default().gzip(text.as_bytes()), true);
+    pub fn text(text: impl AsRef<[u8]>, gzip: bool) -> Self {
+        if gzip && text.as_ref().len() >= GZIP_FROM {
+            return Self::new(Deflater::default().gzip(text.as_ref()), true);
         }
-        Self::new(text.into_bytes(), false)
+        Self::new(text, false)
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -66,32 +86,55 @@ impl Body {
         content_type: &'static str,
         lifetime: Lifetime,
     ) -> HttpResponse {
-        let status = match () {
-            () if lifetime != Lifetime::Never && self.is_known_to(request) => {
-                StatusCode::NOT_MODIFIED
-            }
-            () if self.bytes.is_empty() => StatusCode::NO_CONTENT,
-            () => StatusCode::OK,
+        let Self { bytes, gzipped, etag } = self;
+        let body = match bytes.len() {
+            0 => None,
+            1..=LONG_ANSWER => Some(BoxBody::new(bytes)),
+            len => Some(BoxBody::new(SizedStream::new(
+                len as u64,
+                paced(request, stream::iter([Ok(bytes)])),
+            ))),
         };
-        let bytes = if status == StatusCode::OK { self.bytes } else { Bytes::new() };
-        let mut response = HttpResponse::with_body(status, BoxBody::new(bytes));
+        Head { etag, gzipped, content_type, lifetime }.reply(request, body)
+    }
+}
+
+/// What an answer's headers say.
+pub struct Head {
+    pub etag: HeaderValue,
+    pub gzipped: bool,
+    pub content_type: &'static str,
+    pub lifetime: Lifetime,
+}
+
+impl Head {
+    /// An answer of unknown length, whose pieces are made only as fast as the client takes them.
+    /// After an error it has no last chunk, so that no client or cache takes it for whole.
+    pub fn stream(self, request: &HttpRequest, pieces: impl Pieces) -> HttpResponse {
+        let mut response =
+            self.reply(request, Some(BoxBody::new(BodyStream::new(paced(request, pieces)))));
+        if request.version() < Version::HTTP_11 {
+            response.head_mut().no_chunking(true);
+            response.head_mut().set_connection_type(ConnectionType::Close);
+        }
+        response
+    }
+
+    #[inline]
+    fn reply(self, request: &HttpRequest, body: Option<BoxBody>) -> HttpResponse {
+        let is_known = self.lifetime != Lifetime::Never && self.is_known_to(request);
+        let (status, body) = match body {
+            _ if is_known => (StatusCode::NOT_MODIFIED, BoxBody::new(Bytes::new())),
+            None => (StatusCode::NO_CONTENT, BoxBody::new(Bytes::new())),
+            Some(body) => (StatusCode::OK, body),
+        };
+        let mut response = HttpResponse::with_body(status, body);
         let headers = response.headers_mut();
         headers.insert(header::ETAG, self.etag);
         headers.insert(header::VARY, const { HeaderValue::from_static("Accept-Encoding") });
-        headers.insert(
-            header::CACHE_CONTROL,
-            match lifetime {
-                Lifetime::Forever => {
-                    const { HeaderValue::from_static("public, max-age=31536000, immutable") }
-                }
-                Lifetime::Short => const { HeaderValue::from_static("public, max-age=60") },
-                Lifetime::Never => const { HeaderValue::from_static("no-store") },
-                Lifetime::Day => const { HeaderValue::from_static("public, max-age=86400") },
-                Lifetime::Revalidate => const { HeaderValue::from_static("no-cache") },
-            },
-        );
+        self.lifetime.add_to(headers);
         if status == StatusCode::OK {
-            headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+            headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(self.content_type));
             if self.gzipped {
                 headers
                     .insert(header::CONTENT_ENCODING, const { HeaderValue::from_static("gzip") });
@@ -105,6 +148,27 @@ impl Body {
         items(request, header::IF_NONE_MATCH)
             .any(|tag| tag == "*" || self.etag == tag.trim_start_matches("W/"))
     }
+}
+
+pub trait Pieces: Stream<Item = Result<Bytes, Problem>> + 'static {}
+impl<T: Stream<Item = Result<Bytes, Problem>> + 'static> Pieces for T {}
+
+/// Actix copies all that it is handed into the connection's buffer. So a long answer is handed over
+/// in slices, and each that is asked for shows that the client is still reading.
+fn paced<P: Pieces>(request: &HttpRequest, pieces: P) -> impl Pieces + use<P> {
+    let note_progress = watchdog::begin_download(request);
+    let slices = |piece: Bytes| {
+        let starts = (0..piece.len()).step_by(SLICE);
+        stream::iter(
+            starts.map(move |start| Ok(piece.slice(start..piece.len().min(start + SLICE)))),
+        )
+    };
+    pieces.map_ok(slices).try_flatten().inspect(move |_| note_progress())
+}
+
+pub fn etag(identity: &[u8]) -> HeaderValue {
+    HeaderValue::try_from(format!("\"{:016x}\"", xxh3_64(identity)))
+        .unwrap_or(HeaderValue::from_static("\"\""))
 }
 
 pub fn json(request: &HttpRequest, value: &serde_json::Value, lifetime: Lifetime) -> HttpResponse {

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
+use tokio::sync::Semaphore;
 
 use super::cache::TileCache;
 use super::catalog::{Catalog, Map, OpenMap};
@@ -22,6 +23,8 @@ use crate::words::excerpt;
 
 /// The indexes that highlights need are kept for about so many points: ten large maps' samples.
 const INDEXED_POINTS: u64 = 1_000_000;
+/// Each holds about a megabyte.
+const MOST_DOWNLOADS: usize = 128;
 
 pub struct State {
     pub catalog: Catalog,
@@ -29,12 +32,13 @@ pub struct State {
     pub cache: TileCache,
     /// By build token.
     indexes: Cache<u64, Arc<Index>>,
-    /// For drawing and for queries, which would stall the threads that answer requests.
-    pub workers: Workers,
-    /// For highlights, so that they never keep a tile waiting.
+    pub tiles: Workers,
+    pub queries: Workers,
     pub highlights: Workers,
     /// For looking at the files out of turn.
     refreshes: Workers,
+    /// A permit for each long answer that may be on its way at once.
+    pub downloads: Arc<Semaphore>,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
     pub online_basemap: OnlineBasemap,
@@ -55,9 +59,11 @@ impl State {
                 .eviction_policy(EvictionPolicy::lru())
                 .weigher(|_, index: &Arc<Index>| index.points() as u32 + 1000)
                 .build(),
-            workers: Workers::for_drawing(config.threads()),
+            tiles: Workers::for_tiles(config.threads()),
+            queries: Workers::for_queries(config.threads()),
             highlights: Workers::for_highlights(config.threads()),
-            refreshes: Workers::for_drawing(1),
+            refreshes: Workers::for_tiles(1),
+            downloads: Arc::new(Semaphore::new(MOST_DOWNLOADS)),
             metrics,
             public_url: config.public_url.clone(),
             online_basemap: config.online_basemap.clone().unwrap_or_default(),
@@ -76,7 +82,7 @@ impl State {
             return Ok(open);
         }
         let map = Arc::clone(map);
-        self.workers.run(move || map.open()).await
+        self.tiles.run(move || map.open()).await
     }
 
     pub async fn index(&self, map: &Arc<Map>) -> Result<Arc<Index>, Problem> {

@@ -7,16 +7,24 @@ use std::net::Shutdown;
 use std::rc::Rc;
 use std::time::Duration;
 
-use actix_web::dev::{Extensions, ServiceRequest};
+use actix_web::HttpRequest;
+use actix_web::dev::Extensions;
 use actix_web::rt::net::TcpStream;
 use actix_web::rt::task::JoinHandle;
 use actix_web::rt::time::{Instant, sleep_until};
-use socket2::SockRef;
+use socket2::{SockRef, Socket};
 
 /// Kept with its connection, and dropped with it.
 struct Watch {
-    last_request: Rc<Cell<Instant>>,
+    connection: Rc<Connection>,
     task: JoinHandle<()>,
+}
+
+struct Connection {
+    /// A second descriptor of it.
+    socket: Socket,
+    /// When a request last began, or the client last took a part of a long answer.
+    last_progress: Cell<Instant>,
 }
 
 impl Drop for Watch {
@@ -25,25 +33,40 @@ impl Drop for Watch {
     }
 }
 
-/// Shuts a new connection down once no request has begun on it for `limit`.
+/// Shuts a new connection down once it has made no progress for `limit`.
 pub fn watch(connection: &dyn Any, data: &mut Extensions, limit: Duration) {
     let socket = connection
         .downcast_ref::<TcpStream>()
         .and_then(|stream| SockRef::from(stream).try_clone().ok());
     let Some(socket) = socket else { return };
-    let last_request = Rc::new(Cell::new(Instant::now()));
-    let seen = Rc::clone(&last_request);
+    let connection = Rc::new(Connection { socket, last_progress: Cell::new(Instant::now()) });
+    let watched = Rc::clone(&connection);
     let task = actix_web::rt::spawn(async move {
-        while seen.get().elapsed() < limit {
-            sleep_until(seen.get() + limit).await;
+        while watched.last_progress.get().elapsed() < limit {
+            sleep_until(watched.last_progress.get() + limit).await;
         }
-        _ = socket.shutdown(Shutdown::Both);
+        _ = watched.socket.shutdown(Shutdown::Both);
     });
-    data.insert(Watch { last_request, task });
+    data.insert(Watch { connection, task });
 }
 
-pub fn saw(request: &ServiceRequest, now: std::time::Instant) {
+pub fn saw(request: &HttpRequest, now: std::time::Instant) {
     if let Some(watch) = request.conn_data::<Watch>() {
-        watch.last_request.set(now.into());
+        watch.connection.last_progress.set(now.into());
+    }
+}
+
+/// For a long answer: what to call whenever the connection is ready for more of it.
+pub fn begin_download(request: &HttpRequest) -> impl Fn() + use<> {
+    let connection = request.conn_data::<Watch>().map(|watch| Rc::clone(&watch.connection));
+    // Linux would otherwise take megabytes at once, and ask for more only minutes later.
+    #[cfg(target_os = "linux")]
+    if let Some(connection) = &connection {
+        _ = connection.socket.set_tcp_notsent_lowat(64 << 10);
+    }
+    move || {
+        if let Some(connection) = &connection {
+            connection.last_progress.set(Instant::now());
+        }
     }
 }

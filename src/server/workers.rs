@@ -1,12 +1,16 @@
 //! Slow work, off the request threads: a few jobs run, a bounded number wait, the rest are refused.
+//!
+//! Each kind of work has its own threads, so that no number of queries can keep a tile waiting.
+//! A job whose client leaves while it waits is never started.
 
 use std::sync::{Arc, OnceLock};
 
 use actix_web::http::StatusCode;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use tokio::sync::{Semaphore, oneshot};
+use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
 
 use super::problem::Problem;
+use crate::store::IsAbandoned;
 
 pub struct Workers {
     threads: usize,
@@ -18,9 +22,15 @@ pub struct Workers {
 }
 
 impl Workers {
-    /// For tiles and queries. A map asks for dozens at once, and shows a hole for each refusal.
-    pub fn for_drawing(threads: usize) -> Self {
+    /// For tiles and other short work. A map asks for dozens at once, and shows a hole for each
+    /// refusal.
+    pub fn for_tiles(threads: usize) -> Self {
         Self::new(threads, 256, StatusCode::SERVICE_UNAVAILABLE)
+    }
+
+    /// For queries that read many points. They get half of the cores at most.
+    pub fn for_queries(threads: usize) -> Self {
+        Self::new(threads.div_ceil(2), 512, StatusCode::SERVICE_UNAVAILABLE)
     }
 
     /// For highlights, which can be asked for again, and get half of the cores at most.
@@ -43,11 +53,27 @@ impl Workers {
         &self,
         job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        let _admitted = self.admitted.try_acquire().map_err(|_| Problem::busy(self.refusal))?;
+        let _admitted = self.admit()?;
+        self.run_admitted(|_| job()).await
+    }
+
+    /// A place among those who wait.
+    pub fn admit(&self) -> Result<SemaphorePermit<'_>, Problem> {
+        self.admitted.try_acquire().map_err(|_| Problem::busy(self.refusal))
+    }
+
+    /// Waits however many others do. The job can ask whether its client has left meanwhile.
+    pub async fn run_admitted<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(IsAbandoned) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
         let turn = Arc::clone(&self.running).acquire_owned().await.map_err(Problem::internal)?;
-        // The turn moves into the job, which runs to its end even if the client has gone.
         let (result, done) = oneshot::channel();
-        self.pool()?.spawn(move || _ = result.send((job(), turn).0));
+        self.pool()?.spawn(move || {
+            let outcome = job(&|| result.is_closed());
+            drop(turn);
+            _ = result.send(outcome);
+        });
         done.await.map_err(Problem::internal)?
     }
 

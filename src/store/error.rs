@@ -45,6 +45,8 @@ pub enum Fault {
     InUse,
     #[error("it is in store format {0}, and this version reads up to {FORMAT}. Upgrade Stipple")]
     Newer(u32),
+    #[error("the query was called off")]
+    Abandoned,
     #[error("it is damaged: {0}. Copy or build it again")]
     Damaged(String),
     #[error("cannot write it: {0}. Check the folder's free space and permissions")]

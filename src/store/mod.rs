@@ -29,7 +29,7 @@ pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
 pub use metadata::vector_layers;
 pub use origin::Origin;
 pub use overwrite::Overwrite;
-pub use points::{Point, Viewport};
+pub use points::{IsAbandoned, Point, Selection, Viewport};
 pub use sample::Sampled;
 pub use shapes::{
     Records as ShapeRecords, decode as decode_shape, decode_drawn as decode_drawn_shape,

@@ -33,7 +33,7 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
             })
         })
     };
-    Ok(reply::json(&request, &state.workers.run(job).await?, Lifetime::Short))
+    Ok(reply::json(&request, &state.queries.run(job).await?, Lifetime::Short))
 }
 
 async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
@@ -43,5 +43,5 @@ async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
         reply::accepts_gzip(&request),
     );
     let job = move || Ok(Body::text(map.read(|store| preview::draw(store, options))?, gzip));
-    Ok(state.workers.run(job).await?.reply(&request, SVG, Lifetime::Short))
+    Ok(state.queries.run(job).await?.reply(&request, SVG, Lifetime::Short))
 }

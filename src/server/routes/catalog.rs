@@ -18,7 +18,7 @@ async fn maps(request: HttpRequest, state: Shared) -> Answer {
     let (root, maps, gzip) =
         (state.root(&request)?, state.catalog.maps(), reply::accepts_gzip(&request));
     let job = move || Ok(Body::text(format!(r#"{{"maps":{}}}"#, entries(&maps, &root)), gzip));
-    Ok(state.workers.run(job).await?.reply(&request, JSON, Lifetime::Revalidate))
+    Ok(state.queries.run(job).await?.reply(&request, JSON, Lifetime::Revalidate))
 }
 
 /// A JSON array, made one entry at a time: a tree of thousands would take far more memory.

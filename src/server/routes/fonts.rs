@@ -30,7 +30,7 @@ async fn glyphs(request: HttpRequest, state: Shared) -> Answer {
     let key = Key::Glyphs { choice, page, gzip };
     let body = match state.cache.get(&key).await {
         Some(body) => body,
-        None => state.cache.make(key, state.workers.run(job)).await?,
+        None => state.cache.make(key, state.tiles.run(job)).await?,
     };
     Ok(body.reply(&request, GLYPHS, Lifetime::Day))
 }

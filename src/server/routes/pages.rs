@@ -24,7 +24,7 @@ pub fn routes() -> Vec<Route> {
 
 async fn index(request: HttpRequest, state: Shared) -> Answer {
     let maps = state.catalog.maps();
-    let entries = state.workers.run(move || Ok(catalog::entries(&maps, "."))).await?;
+    let entries = state.queries.run(move || Ok(catalog::entries(&maps, "."))).await?;
     page(&request, &state, INDEX, &entries)
 }
 

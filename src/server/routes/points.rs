@@ -7,9 +7,10 @@ use serde_json::json;
 use super::query::Query;
 use super::{Answer, Route, Shared, named_map, segment};
 use crate::grid::{Bounds, Zoom};
+use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON, JSON};
-use crate::store::{Manifest, Viewport};
+use crate::store::{IsAbandoned, Manifest, Store, Viewport};
 
 const DEFAULT_LIMIT: usize = 10_000;
 const GREATEST_LIMIT: usize = 100_000;
@@ -36,21 +37,13 @@ async fn viewport(request: HttpRequest, state: Shared) -> Answer {
     let limit = query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT);
     let viewport = Viewport { bounds: query.get("bbox")?.unwrap_or(Bounds::WORLD), zoom, limit };
 
-    let gzip = reply::accepts_gzip(&request);
-    let job = move || {
-        let open = map.open()?;
-        let store = open.store()?;
-        let (points, truncated) = open.if_intact(store.points_in(viewport))?;
-        // One feature at a time: a tree of them all would take many times the memory of their text.
-        let features: Vec<_> =
-            points.iter().map(|point| point.to_geojson(&store.manifest).to_string()).collect();
-        let features = features.join(",");
-        let text = format!(
-            r#"{{"type":"FeatureCollection","truncated":{truncated},"features":[{features}]}}"#
-        );
-        Ok(Body::text(text, gzip))
+    let choose = move |store: &Store, is_abandoned: IsAbandoned| {
+        let (selection, truncated) = store.select_in(viewport, is_abandoned)?;
+        let opening =
+            format!(r#"{{"type":"FeatureCollection","truncated":{truncated},"features":["#);
+        Ok(Features::new(opening, selection, "]}"))
     };
-    Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+    features::answer(&request, &state, (map, lifetime), choose).await
 }
 
 async fn count(request: HttpRequest, state: Shared) -> Answer {
@@ -62,7 +55,7 @@ async fn count(request: HttpRequest, state: Shared) -> Answer {
             map.read(|store| store.positions_in(bounds, |_, weight| count += weight))?;
         Ok(json!({ "count": f64::round(count) as u64, "estimated": estimated }))
     };
-    Ok(reply::json(&request, &state.workers.run(job).await?, lifetime))
+    Ok(reply::json(&request, &state.queries.run(job).await?, lifetime))
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {
@@ -75,5 +68,5 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
             .read(|store| store.point(id).map(|point| Some(point?.to_geojson(&store.manifest))))?;
         Ok(Body::text(feature.ok_or_else(unknown)?.to_string(), gzip))
     };
-    Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+    Ok(state.tiles.run(job).await?.reply(&request, GEOJSON, lifetime))
 }

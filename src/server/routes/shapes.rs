@@ -6,13 +6,16 @@ use serde_json::{Map, Value, json};
 use super::query::Query;
 use super::{Answer, Route, Shared, named_map, segment};
 use crate::layers::shapes::{self, Shape};
+use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, GEOJSON};
-use crate::store::{Fault, Store, decode_shape};
+use crate::server::reply::GEOJSON;
+use crate::store::{Fault, IsAbandoned, Store, decode_shape};
 
 const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
 const MOST_RELATED: u32 = 10_000;
+/// What follows the last member, since their list is the last thing in the answer.
+const CLOSING: &str = "]}}";
 
 pub fn routes() -> Vec<Route> {
     let summary = "One shape, with a page of its members";
@@ -20,7 +23,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = named_map(&request, &state).await?;
+    let map = named_map(&request, &state).await?;
     let unknown = || Problem::not_found("no shape has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let query = Query::of(&request)?;
@@ -28,20 +31,26 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
         query.get("offset")?.unwrap_or(0),
         query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT),
     );
-    let gzip = reply::accepts_gzip(&request);
-    let job = move || {
-        let read = |store: &Store| {
-            let record = store.shape_record(id)?.ok_or_else(unknown)?;
-            Ok(feature(store, &decode_shape(&record)?, offset, limit)?)
-        };
-        Ok(Body::text(map.read::<_, Problem>(read)?.to_string(), gzip))
+    let choose = move |store: &Store, is_abandoned: IsAbandoned| {
+        let record = store.shape_record(id)?.ok_or_else(unknown)?;
+        let shape = decode_shape(&record)?;
+        let members =
+            store.members(&shape, offset..usize::saturating_add(offset, limit), is_abandoned)?;
+        let mut opening = without_members(store, &shape, offset, members.len())?.to_string();
+        opening.truncate(opening.len() - CLOSING.len());
+        Ok(Features::new(opening, members, CLOSING))
     };
-    Ok(state.workers.run(job).await?.reply(&request, GEOJSON, lifetime))
+    features::answer(&request, &state, map, choose).await
 }
 
-fn feature(store: &Store, shape: &Shape, offset: usize, limit: usize) -> Result<Value, Fault> {
-    let members = store.members(shape, offset, limit)?;
-    let next = offset.checked_add(members.len()).filter(|&next| (next as u64) < shape.count);
+/// The whole answer, but with an empty list in the place of its `members`.
+fn without_members(
+    store: &Store,
+    shape: &Shape,
+    offset: usize,
+    members: usize,
+) -> Result<Value, Fault> {
+    let next = offset.checked_add(members).filter(|&next| (next as u64) < shape.count);
     let (related, related_count) = store.related_shapes(shape, MOST_RELATED)?;
     let named = shapes::PROPERTIES.iter().zip(shape.properties());
     let properties: Map<_, _> =
@@ -67,7 +76,7 @@ fn feature(store: &Store, shape: &Shape, offset: usize, limit: usize) -> Result<
             "total": shape.count,
             "offset": offset,
             "next_offset": next,
-            "features": members.iter().map(|point| point.to_geojson(&store.manifest)).collect::<Value>(),
+            "features": [],
         },
     }))
 }

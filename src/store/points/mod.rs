@@ -7,8 +7,10 @@ mod block;
 mod directory;
 mod positions;
 mod query;
+mod selection;
 mod write;
 
 pub use block::decode_ids;
 pub use directory::Directory;
-pub use query::{Point, Viewport};
+pub use query::Point;
+pub use selection::{IsAbandoned, Selection, Viewport};

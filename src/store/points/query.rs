@@ -1,9 +1,10 @@
-//! Reads points back: by id, by viewport, and around a tile for its density.
+//! Reads points back: by id, and around a tile for its density.
 
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
 use super::block::{self, Places, Rows};
-use crate::grid::{Bounds, Position, Rect, TileId, Zoom};
+use crate::grid::{Position, Rect, TileId, Zoom};
 use crate::layers::density::{self, Samples, Visitor};
 use crate::store::tables::{self, SqlTable};
 use crate::store::{Fault, Manifest, Store};
@@ -25,23 +26,37 @@ impl Point {
     }
 
     pub fn to_geojson(&self, manifest: &Manifest) -> Value {
-        let named = |(column, value)| {
-            Some((manifest.columns.get::<usize>(column)?.name.clone(), json!(value)))
-        };
-        json!({
-            "type": "Feature",
-            "id": self.id,
-            "geometry": { "type": "Point", "coordinates": self.position.lon_lat().rounded() },
-            "properties": self.row().filter_map(named).collect::<Map<_, _>>(),
-        })
+        json!(self.as_geojson(manifest))
+    }
+
+    /// A Feature that can be written out with no tree of values in between.
+    pub fn as_geojson<'a>(&'a self, manifest: &'a Manifest) -> impl Serialize + 'a {
+        let geometry = Geometry { coordinates: self.position.lon_lat().rounded() };
+        Feature { id: self.id, geometry, properties: Properties(self.row(), manifest) }
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Viewport {
-    pub bounds: Bounds,
-    pub zoom: Zoom,
-    pub limit: usize,
+#[derive(Serialize)]
+#[serde(tag = "type")]
+struct Feature<'a> {
+    id: u64,
+    geometry: Geometry,
+    properties: Properties<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename = "Point")]
+struct Geometry {
+    coordinates: [f64; 2],
+}
+
+struct Properties<'a>(Row<'a>, &'a Manifest);
+
+impl Serialize for Properties<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let named = |(column, value)| Some((&self.1.columns.get::<usize>(column)?.name, value));
+        serializer.collect_map(self.0.clone().filter_map(named))
+    }
 }
 
 impl Store {
@@ -51,39 +66,13 @@ impl Store {
         let Some((_, block)) = block::decode_ids(&page).find(|entry| entry.0 == id) else {
             return Ok(None);
         };
-        Ok(self.points_of(block, |found, _, _| found == id)?.pop())
-    }
-
-    /// The points that show in a viewport, and whether its limit left any out. Points that show
-    /// from further out come first, and the tier that does not fit is thinned evenly.
-    pub fn points_in(&self, viewport: Viewport) -> Result<(Vec<Point>, bool), Fault> {
-        let mut points = Vec::new();
-        for tier in Zoom::MIN.through(viewport.zoom) {
-            let (mut blocks, mut total) = (Vec::new(), 0);
-            for rect in viewport.bounds.rects() {
-                for block in self.directory.reaching(tier, rect) {
-                    let keys = self.places(block.number)?.keys;
-                    let count = keys.iter().filter(|key| rect.contains(key.position())).count();
-                    blocks.push((block.number, rect, total..total + count));
-                    total += count;
-                }
-            }
-            let room = total.min(viewport.limit - points.len());
-            let taken_before = |n: usize| n * room / total.max(1);
-            for (block, rect, mut numbers) in blocks {
-                if taken_before(numbers.start) < taken_before(numbers.end) {
-                    let mut take_next =
-                        || numbers.next().is_some_and(|n| taken_before(n) < taken_before(n + 1));
-                    points.extend(
-                        self.points_of(block, |_, at, _| rect.contains(at) && take_next())?,
-                    );
-                }
-            }
-            if room < total {
-                return Ok((points, true));
-            }
-        }
-        Ok((points, false))
+        let (places, rows) = (self.places(block)?, self.rows(block)?);
+        let found = rows.iter().zip(places.keys).find(|((found, _), _)| *found == id);
+        Ok(found.map(|((id, row), key)| Point {
+            id,
+            position: key.position(),
+            packed: row.0.to_vec(),
+        }))
     }
 
     /// Draws a density tile from the stored points. `None` if no point is near it.
@@ -130,23 +119,5 @@ impl Store {
     ) -> Result<T, Fault> {
         let part = self.database.blob(table, [block])?.and_then(|bytes| decode(&bytes));
         part.ok_or_else(|| Fault::damaged(format_args!("block {block} of {}", table.name)))
-    }
-
-    /// The points of a block that are `wanted`, by their id, position and attributes.
-    pub(in crate::store) fn points_of(
-        &self,
-        block: u32,
-        mut wanted: impl FnMut(u64, Position, Row) -> bool,
-    ) -> Result<Vec<Point>, Fault> {
-        let (places, rows) = (self.places(block)?, self.rows(block)?);
-        let points = rows.iter().zip(&places.keys).filter_map(|((id, row), key)| {
-            let position = key.position();
-            wanted(id, position, row.clone()).then(|| Point {
-                id,
-                position,
-                packed: row.0.to_vec(),
-            })
-        });
-        Ok(points.collect())
     }
 }

@@ -7,7 +7,7 @@ use std::ops::{Range, RangeInclusive};
 pub use record::{decode, decode_drawn};
 use rusqlite::types::ValueRef::{Blob, Integer, Null, Text};
 
-use super::{Fault, Point, Store, Writer, tables};
+use super::{Fault, IsAbandoned, Selection, Store, Writer, tables};
 use crate::grid::{Key, Zoom};
 use crate::layers::shapes::{Membership, Shape};
 use crate::table::{Row, split_label};
@@ -67,7 +67,12 @@ impl Store {
     }
 
     /// A page of a shape's members. Those that show from further out come first.
-    pub fn members(&self, shape: &Shape, offset: usize, limit: usize) -> Result<Vec<Point>, Fault> {
+    pub fn members(
+        &self,
+        shape: &Shape,
+        page: Range<usize>,
+        is_abandoned: IsAbandoned,
+    ) -> Result<Selection, Fault> {
         let Membership { group, level, cells } = &shape.membership;
         let manifest = &self.manifest;
         let (column, separator) = match &manifest.roles.cluster {
@@ -87,17 +92,24 @@ impl Store {
             let first = cells.partition_point(|&cell| cell < keys.start().cell(*level));
             cells.get(first).is_some_and(|&cell| cell <= keys.end().cell(*level))
         };
-        let (mut page, mut seen) = (Vec::new(), 0);
+        let (mut selection, mut seen) = (Selection::default(), 0);
         for block in self.directory.all().filter(|block| has_cell_in(&block.keys)) {
-            if page.len() == limit {
+            if seen >= page.end {
                 break;
             }
-            page.extend(self.points_of(block.number, |_, at, row| {
-                let is_member = has_cell_in(&(at.key()..=at.key())) && in_group(row);
-                seen += usize::from(is_member);
-                is_member && seen > offset && seen - offset <= limit
-            })?);
+            if is_abandoned() {
+                return Err(Fault::Abandoned);
+            }
+            let (keys, rows) = (self.places(block.number)?.keys, self.rows(block.number)?);
+            let members = (0..).zip(rows.iter().zip(keys)).filter(|(_, ((_, row), key))| {
+                has_cell_in(&(*key..=*key)) && in_group(row.clone())
+            });
+            let on_page = members.filter(|_| {
+                seen += 1;
+                page.contains(&(seen - 1))
+            });
+            selection.push(block.number, on_page.map(|(place, _)| place));
         }
-        Ok(page)
+        Ok(selection)
     }
 }

@@ -6,6 +6,7 @@ use super::progress::Progress;
 use super::{Outcome, print};
 use crate::build::Event;
 use crate::export::{self, Request};
+use crate::fonts::Fonts;
 use crate::grid::Zoom;
 use crate::server::PublicUrl;
 use crate::style::Ramp;
@@ -36,13 +37,17 @@ pub struct Args {
     /// Where a folder will be hosted, for its TileJSON and styles
     #[arg(long, value_name = "URL", default_value = LOCAL_URL)]
     public_url: PublicUrl,
+    /// For a folder's labels: a font file, or a folder of them, for scripts that the built-in fonts lack
+    #[arg(long, value_name = "PATH")]
+    font: Vec<PathBuf>,
     /// Replace the output even if it is a store, or another kind of file
     #[arg(long)]
     force: bool,
 }
 
 pub fn run(args: Args) -> Outcome {
-    let Args { store, output, layer: layers, ramp, max_zoom, public_url, force } = args;
+    let Args { store, output, layer: layers, ramp, max_zoom, public_url, font, force } = args;
+    let fonts = Fonts::load(&font)?;
     let request = Request {
         store,
         output,
@@ -50,6 +55,7 @@ pub fn run(args: Args) -> Outcome {
         ramp,
         max_zoom,
         public_url: public_url.to_string(),
+        fonts,
         force,
     };
     let (progress, mut shown) = (Progress::new(true), 0);

@@ -3,24 +3,19 @@
 use std::path::Path;
 use std::{fs, io};
 
-use rayon::prelude::*;
-
-use super::{Job, Sink};
+use super::glyphs::Pages;
+use super::{Job, Request, Sink};
 use crate::advice::MapType;
 use crate::encode::gzip;
-use crate::fonts::{self, Fonts};
 use crate::layers::Kind;
 use crate::store::{Draft, Fault};
 use crate::style::{self, Choices, Links, Options};
-
-/// The pages of 256 code points with the built-in font's letters and signs.
-const GLYPH_PAGES: [u16; 9] = [0, 1, 2, 3, 4, 0x1e, 0x1f, 0x20, 0x21];
 
 /// Tiles are not compressed, since few static hosts can be told that they are.
 pub fn write(
     job: &Job,
     draft: Draft,
-    url: &str,
+    Request { public_url: url, fonts, .. }: &Request,
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let root = draft.path();
@@ -28,7 +23,11 @@ pub fn write(
     let put = |name: &str, bytes: &[u8]| put(&root, name, bytes).map_err(Fault::write);
     let (extension, described) =
         if job.layers.is_some() { ("mvt", "vector.json") } else { ("png", "raster.json") };
-    each(&mut |tile, bytes| put(&format!("{tile}.{extension}"), bytes))?;
+    let mut pages = job.manifest.has(Kind::Shapes).then(Pages::new);
+    each(&mut |tile, bytes| {
+        pages.as_mut().map(|pages| pages.add_labels(tile, bytes)).transpose()?;
+        put(&format!("{tile}.{extension}"), bytes)
+    })?;
     put(described, job.tile_json(url).to_string().as_bytes())?;
 
     let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
@@ -41,24 +40,13 @@ pub fn write(
     };
     for (number, map_type) in choices.types().into_iter().filter(is_there).enumerate() {
         let options = Options { map_type, ramp: job.ramp.unwrap_or(advised.ramp), ..advised };
-        let style = style::style(&job.store.about, &job.manifest, &links, options).to_string();
+        let style =
+            style::style(&job.store.about, &job.manifest, &links, fonts, options).to_string();
         put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;
         (number == 0).then(|| put("style.json", style.as_bytes())).transpose()?;
     }
     put("assets/world.geojson", &gzip::inflate(style::OUTLINES).unwrap_or_default())?;
-    if job.manifest.has(Kind::Shapes) {
-        let fonts = Fonts::load(&[]).map_err(Fault::write)?;
-        let ranges: Vec<_> = fonts::WEIGHTS
-            .iter()
-            .flat_map(|(name, _)| GLYPH_PAGES.map(|page| (name, page)))
-            .collect();
-        ranges.into_par_iter().try_for_each(|(name, page)| {
-            put(
-                &format!("fonts/{name}/{}-{}.pbf", page * 256, page * 256 + 255),
-                &fonts.glyphs(fonts.choose(name), page),
-            )
-        })?;
-    }
+    pages.map(|pages| pages.write(fonts, put)).transpose()?;
     draft.publish().map(drop)
 }
 

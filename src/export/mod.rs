@@ -1,12 +1,14 @@
 //! Writes a store's tiles in a form that needs no Stipple to serve it.
 
 mod folder;
+mod glyphs;
 mod mbtiles;
 mod pmtiles;
 
 use std::path::{Path, PathBuf};
 
 use crate::encode::gzip::Deflater;
+use crate::fonts::Fonts;
 use crate::grid::{Bounds, TileId, Zoom};
 use crate::layers::Kind;
 use crate::paths::has_extension;
@@ -36,6 +38,8 @@ pub struct Request {
     pub max_zoom: Option<Zoom>,
     /// Where a folder will be hosted.
     pub public_url: String,
+    /// For a folder's glyphs.
+    pub fonts: Fonts,
     /// Whether a file may be replaced that is not an earlier export of the same kind.
     pub force: bool,
 }
@@ -121,9 +125,7 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     let result = match container {
         Container::Pmtiles => pmtiles::write(&job, draft, |sink| each(true, sink)),
         Container::Mbtiles => mbtiles::write(&job, draft, |sink| each(true, sink)),
-        Container::Folder => {
-            folder::write(&job, draft, &request.public_url, |sink| each(false, sink))
-        }
+        Container::Folder => folder::write(&job, draft, request, |sink| each(false, sink)),
     };
     let blame = |fault: &Fault| -> &Path {
         if matches!(fault, Fault::Damaged(_)) { &request.store } else { &request.output }

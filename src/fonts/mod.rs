@@ -1,10 +1,12 @@
 //! Glyphs for map labels: signed distance fields, 256 code points at a time, in the Protocol
 //! Buffers format that MapLibre and Mapbox GL read.
 
+mod coverage;
 mod glyph;
 
 use std::path::{Path, PathBuf};
 
+use skrifa::charmap::Charmap;
 use skrifa::string::StringId;
 use skrifa::{FontRef, MetadataProvider};
 
@@ -24,6 +26,10 @@ pub const WEIGHTS: [(&str, f32); 8] = [
     ("Inter Black", 900.0),
 ];
 
+/// The embedded font, and where it is served from.
+pub const EMBEDDED: &[u8] = damascene_fonts_inter::INTER_VARIABLE;
+pub const EMBEDDED_PATH: &str = "/fonts/Inter.ttf";
+
 const REGULAR: f32 = 400.0;
 const EXTENSIONS: [&str; 3] = ["ttf", "otf", "ttc"];
 
@@ -40,8 +46,12 @@ struct Face {
     bytes: std::borrow::Cow<'static, [u8]>,
 }
 
-/// The embedded font, then the user's.
-pub struct Fonts(Vec<Face>);
+pub struct Fonts {
+    /// The embedded font, the user's, and last one for clients that cannot use their own.
+    faces: Vec<Face>,
+    /// The Unicode ranges that all but the last lack.
+    pub gaps: Vec<String>,
+}
 
 /// Which glyphs a font stack stands for. There are few of these, however many stacks are asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,8 +63,7 @@ pub struct Choice {
 impl Fonts {
     /// `paths` are font files, or folders of them.
     pub fn load(paths: &[PathBuf]) -> Result<Self, Error> {
-        let mut faces =
-            vec![Face { name: String::new(), bytes: damascene_fonts_inter::INTER_VARIABLE.into() }];
+        let mut faces = vec![Face { name: String::new(), bytes: EMBEDDED.into() }];
         for path in paths {
             let mut files = vec![path.clone()];
             if let Ok(entries) = path.read_dir() {
@@ -66,7 +75,15 @@ impl Fonts {
                 faces.push(Face::read(&file).map_err(|problem| Error { path: file, problem })?);
             }
         }
-        Ok(Self(faces))
+        let fonts: Vec<_> =
+            faces.iter().filter_map(Face::font).map(|font| font.charmap()).collect();
+        let gaps = coverage::gaps(fonts.iter().flat_map(Charmap::mappings).map(|(code, _)| code));
+        // It has Hebrew, Arabic, Armenian and Georgian.
+        faces.push(Face {
+            name: "dejavusansbook".to_owned(),
+            bytes: dejavu::sans::regular().into(),
+        });
+        Ok(Self { faces, gaps })
     }
 
     /// A stack that names none of these fonts gets the embedded one, in the weight that its first
@@ -74,7 +91,7 @@ impl Fonts {
     pub fn choose(&self, stack: &str) -> Choice {
         let names: Vec<String> = stack.split(',').map(words::plain).collect();
         let known = |name: &String| {
-            let users = self.0.iter().position(|face| face.name == *name);
+            let users = self.faces.iter().position(|face| face.name == *name);
             users.or(name.starts_with("inter").then_some(0))
         };
         let styles =
@@ -91,9 +108,8 @@ impl Fonts {
     /// The glyphs from `256 × page`, each from the first font that has it. Those that none has are
     /// left out, and clients draw the rest of the label.
     pub fn glyphs(&self, choice: Choice, page: u16) -> Vec<u8> {
-        let faces = std::iter::once(&self.0[choice.first_face]).chain(&self.0);
-        let fonts: Vec<_> =
-            faces.filter_map(|face| FontRef::from_index(&face.bytes, 0).ok()).collect();
+        let faces = std::iter::once(&self.faces[choice.first_face]).chain(&self.faces);
+        let fonts: Vec<_> = faces.filter_map(Face::font).collect();
         let fonts: Vec<_> =
             fonts.iter().map(|font| glyph::Renderer::new(font, choice.weight.into())).collect();
         let first = u32::from(page) * 256;
@@ -115,6 +131,10 @@ impl Fonts {
 }
 
 impl Face {
+    fn font(&self) -> Option<FontRef<'_>> {
+        FontRef::from_index(&self.bytes, 0).ok()
+    }
+
     fn read(path: &Path) -> Result<Self, String> {
         let bytes = std::fs::read(path)
             .map_err(|cause| format!("cannot read it: {cause}. Check the path"))?;

@@ -4,13 +4,20 @@ use serde_json::{Value, json};
 
 use super::{Links, Options, Ramp, basemap, marks};
 use crate::advice::MapType;
+use crate::fonts::{self, Fonts};
 use crate::grid::TILE_PIXELS;
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
 
 pub(super) const SOURCE: &str = "stipple";
 
-pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
+pub fn style(
+    about: &About,
+    manifest: &Manifest,
+    links: &Links,
+    fonts: &Fonts,
+    options: Options,
+) -> Value {
     let marks::Marks { layers, legend } = marks::draw(manifest, options);
     let source = source(about, manifest, links, &layers, options.ramp);
     // Marks that cover the land go under the borders, or there is nothing to find one's way by.
@@ -19,7 +26,7 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
     let place = all.len() - usize::from(covers);
     all.splice(place..place, layers);
     let (centre, zoom) = manifest.camera();
-    json!({
+    let mut style = json!({
         "version": 8,
         "name": about.name,
         "center": centre.rounded(),
@@ -34,7 +41,13 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
         "glyphs": links.glyphs(),
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
         "layers": all,
-    })
+    });
+    if options.map_type == MapType::Shapes {
+        let face = json!([{ "url": format!("{}{}", links.root, fonts::EMBEDDED_PATH), "unicode-range": fonts.gaps }]);
+        style["font-faces"] =
+            fonts::WEIGHTS.iter().map(|(name, _)| (*name, face.clone())).collect();
+    }
+    style
 }
 
 /// Tiles with just the vector layers that these style layers draw, or else the density. It has no

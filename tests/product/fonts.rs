@@ -34,7 +34,12 @@ struct Glyph {
 
 fn glyphs(server: &Server, stack: &str, range: &str) -> BTreeMap<char, Glyph> {
     let response = server.get(&format!("/fonts/{}/{range}.pbf", stack.replace(' ', "%20")));
-    let glyphs = Glyphs::decode(&response.body[..]).unwrap().stacks.remove(0).glyphs;
+    assert_eq!(response.status, 200);
+    decode(&response.body)
+}
+
+fn decode(range: &[u8]) -> BTreeMap<char, Glyph> {
+    let glyphs = Glyphs::decode(range).unwrap().stacks.remove(0).glyphs;
     glyphs.into_iter().map(|glyph| (char::from_u32(glyph.id).unwrap(), glyph)).collect()
 }
 
@@ -86,4 +91,52 @@ fn a_users_font_is_served_under_its_name() {
     );
     workspace.write("notes.ttf", "not a font");
     assert_mentions(&workspace.fail("serve . --font notes.ttf"), &["notes.ttf", "TrueType"]);
+}
+
+/// One shape for each of four scripts.
+fn scripts() -> Workspace {
+    let rows = ["קפה", "مقهى", "ቡና", "𞤀𞤣"].iter().zip(0..).flat_map(|(name, place)| {
+        (0..9).map(move |i| format!("{}.{i},0.{},{name}\n", place * 30, i % 3))
+    });
+    let workspace = Workspace::with("a.csv", format!("lon,lat,kind\n{}", rows.collect::<String>()));
+    workspace.build("a.csv --layers shapes --max-zoom 1");
+    workspace
+}
+
+#[test]
+fn hebrew_and_arabic_have_glyphs_and_a_style_leaves_other_scripts_to_the_browser() {
+    let workspace = scripts();
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    for (range, letter) in [("1280-1535", 'ק'), ("1536-1791", 'م'), ("65024-65279", 'ﻣ')] {
+        assert!(!glyphs(&server, "Inter Bold", range)[&letter].bitmap.is_empty());
+    }
+    let face = server.json("/maps/map/style.json")["font-faces"]["Inter Bold"][0].take();
+    assert_eq!(server.get(face["url"].as_str().unwrap()).header("content-type"), "font/ttf");
+    let is_left = |letter: char| {
+        face["unicode-range"].as_array().unwrap().iter().any(|range| {
+            let (first, last) = range.as_str().unwrap()[2..].split_once('-').unwrap();
+            let [first, last] = [first, last].map(|code| u32::from_str_radix(code, 16).unwrap());
+            (first..=last).contains(&letter.into())
+        })
+    };
+    assert_eq!(
+        ['ק', 'ے', 'ቡ', '𞤀', 'a', 'Ж', '東'].map(is_left),
+        [true, true, true, true, false, false, false]
+    );
+}
+
+#[test]
+fn a_folder_has_every_range_in_use_and_the_users_fonts() {
+    let workspace = scripts();
+    workspace.write("mono.ttf", dejavu::sans_mono::regular());
+    workspace.succeed("export map.mbtiles site");
+    workspace.succeed("export map.mbtiles mono --font mono.ttf");
+    let range = |site, page: u32| {
+        let name = format!("{site}/fonts/Inter Medium/{}-{}.pbf", page << 8, page << 8 | 255);
+        decode(&workspace.read(&name))
+    };
+    assert!(range("site", 5).contains_key(&'ק') && range("site", 0xfe).contains_key(&'ﻣ'));
+    assert!([0x12, 0xd8, 0xdd, 0x1e9].iter().all(|&page| range("site", page).is_empty()));
+    assert!(range("site", 6)[&'م'] != range("mono", 6)[&'م']);
+    assert!(workspace.path("site/fonts/Inter.ttf").is_file());
 }

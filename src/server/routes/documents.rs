@@ -73,6 +73,7 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
             &store.about,
             &store.manifest,
             &links,
+            &state.fonts,
             options(&request, &store.manifest, None, |_| true)?,
         ),
         Content::Foreign(tileset) => foreign::style(

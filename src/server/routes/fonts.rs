@@ -1,9 +1,12 @@
 //! Glyphs for labels.
 
+use std::sync::LazyLock;
+
 use actix_web::HttpRequest;
 
 use super::{Answer, Route, Shared, segment};
 use crate::encode::gzip::Deflater;
+use crate::fonts;
 use crate::server::cache::Key;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, Lifetime};
@@ -12,9 +15,23 @@ use crate::server::reply::{self, Body, Lifetime};
 const LAST_PAGE: u32 = 0x10ff;
 
 const GLYPHS: &str = "application/x-protobuf";
+const TRUE_TYPE: &str = "font/ttf";
 
 pub fn routes() -> Vec<Route> {
-    vec![Route::get("/fonts/{stack}/{range}.pbf", glyphs, GLYPHS, "Glyphs for labels")]
+    vec![
+        Route::get("/fonts/{stack}/{range}.pbf", glyphs, GLYPHS, "Glyphs for labels"),
+        Route::get(
+            fonts::EMBEDDED_PATH,
+            embedded,
+            TRUE_TYPE,
+            "The built-in font, which styles name under font-faces",
+        ),
+    ]
+}
+
+async fn embedded(request: HttpRequest) -> Answer {
+    static FONT: LazyLock<Body> = LazyLock::new(|| Body::new(fonts::EMBEDDED, false));
+    Ok(FONT.clone().reply(&request, TRUE_TYPE, Lifetime::Day))
 }
 
 async fn glyphs(request: HttpRequest, state: Shared) -> Answer {

@@ -35,7 +35,19 @@ export async function fetchBasemap(page, { basemap, tone }) {
     id: PREFIX + layer.id,
     ...(layer.source && { source: PREFIX + layer.source }),
   }));
-  return { sources: Object.fromEntries(sources), layers, sprite: style.sprite };
+  const glyphs = style.glyphs && decodeURI(new URL(style.glyphs, new URL(url, location.href)).href);
+  return { sources: Object.fromEntries(sources), layers, sprite: style.sprite, glyphs };
+}
+
+/**
+ * A style has one URL for glyphs, so requests for the basemap's fonts are sent on to its own.
+ * @param {string} url Of a range of glyphs at our server.
+ * @param {Style | undefined} basemap
+ */
+export function glyphsUrl(url, basemap) {
+  const [stack, file] = url.split("/").slice(-2);
+  if (!basemap?.glyphs || stack.startsWith("Inter ")) return url;
+  return basemap.glyphs.replace("{fontstack}", stack).replace("{range}", file.replace(".pbf", ""));
 }
 
 /**

@@ -1,7 +1,7 @@
 /** @file The map itself. Whenever anything changes, its whole style is made again and diffed. */
 
 import { getJson, lookQuery } from "./api.js";
-import { PREFIX, fetchBasemap, underlay } from "./basemap.js";
+import { PREFIX, fetchBasemap, glyphsUrl, underlay } from "./basemap.js";
 import { choices, fit } from "./colouring.js";
 import { announce, byId } from "./dom.js";
 import { showLegend } from "./legend.js";
@@ -60,6 +60,9 @@ export class Scene {
       hash: true,
       dragRotate: false,
       maxPitch: 0,
+      transformRequest: (url, kind) => ({
+        url: kind === "Glyphs" ? glyphsUrl(url, this.#extras.basemap) : url,
+      }),
     });
     this.map.touchZoomRotate.disableRotation();
     this.map.keyboard.disableRotation();

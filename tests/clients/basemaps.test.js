@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 
 import { drawn, explore, press, says, styled } from "./explorer.js";
-import { launch, realFile, run, scratch, start, stipple } from "./harness.js";
+import { eventually, launch, realFile, run, scratch, start, stipple } from "./harness.js";
 
 const folder = scratch();
 stipple("build", realFile("sidewalk_seattle.csv"), "-o", join(folder, "seattle.mbtiles"));
@@ -19,10 +19,17 @@ const standIn = createServer((request, response) => {
   asked.push(request.url);
   // The style of this tone never comes.
   if (request.url === "/streets.json") return;
+  response.setHeader("access-control-allow-origin", "*");
+  if (request.url.startsWith("/glyphs/")) return response.end();
   const data = { type: "Point", coordinates: [-122.33, 47.61] };
   const sources = { town: { type: "geojson", data, attribution: "© The stand-in" } };
-  const style = { version: 8, sources, layers: [{ id: "town", type: "circle", source: "town" }] };
-  response.setHeader("access-control-allow-origin", "*").end(JSON.stringify(style));
+  const layers = [{ id: "town", type: "circle", source: "town" }];
+  if (request.url === "/light.json") {
+    const layout = { "text-field": "Town", "text-font": ["Their Sans"] };
+    layers.push({ id: "name", type: "symbol", source: "town", layout });
+  }
+  const glyphs = "/glyphs/{fontstack}/{range}.pbf";
+  response.end(JSON.stringify({ version: 8, glyphs, sources, layers }));
 }).listen(0, "127.0.0.1");
 await once(standIn, "listening");
 after(() => standIn.close().closeAllConnections());
@@ -41,6 +48,13 @@ test("one click adds the online basemap in the advised tone, with its credit", a
   await says(page, ".maplibregl-ctrl-attrib", /© The stand-in/);
   assert.deepEqual(asked, [`/${tone}.json`]);
   await styled(page, /"id":"basemap:town".*"source":"stipple"/);
+});
+
+test("the online basemap keeps its own glyphs, and the shapes keep ours", async (t) => {
+  await open(t, "type=shapes&tone=light&basemap=online");
+  const glyphs = () => asked.filter((url) => url.startsWith("/glyphs/"));
+  await eventually("its glyphs are asked for", () => glyphs().length > 0);
+  assert.deepEqual(glyphs(), ["/glyphs/Their%20Sans/0-255.pbf"]);
 });
 
 test("a basemap that never answers does not hold up the data", async (t) => {

@@ -13,7 +13,11 @@ pub fn write(
     let mut writer = Writer::create_plain(draft)?;
     each(&mut |tile, bytes| writer.tiles(&[(tile, bytes.to_vec())]))?;
 
-    let described = job.tile_json("");
+    let mut described = job.tile_json("");
+    if job.layers.is_none() {
+        // GDAL makes a raster as large as these bounds are at the top zoom.
+        described["bounds"] = json!(job.manifest.density_bounds());
+    }
     let text = |value: &Value| match value {
         Value::String(text) => text.clone(),
         other => other.to_string().trim_matches(['[', ']']).to_owned(),
@@ -23,10 +27,11 @@ pub fn write(
     let mut rows: Vec<_> =
         keys.into_iter().filter_map(|key| Some((key, text(described.get(key)?)))).collect();
     rows.push(("type", "overlay".to_owned()));
-    rows.extend(
-        described
-            .get("vector_layers")
-            .map(|layers| ("json", json!({ "vector_layers": layers }).to_string())),
-    );
+    rows.extend(described.get("vector_layers").map(|layers| {
+        (
+            "json",
+            json!({ "vector_layers": layers, "tilestats": described["tilestats"] }).to_string(),
+        )
+    }));
     writer.publish_plain(rows).map(drop)
 }

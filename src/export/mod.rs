@@ -85,6 +85,7 @@ struct Job<'a> {
     /// `None` for the density.
     layers: Option<Vec<&'static str>>,
     ramp: Option<Ramp>,
+    bounds: Bounds,
     tiles: Vec<TileId>,
 }
 
@@ -166,7 +167,13 @@ impl<'a> Job<'a> {
             None => *kind == Kind::Density,
         });
         let ramp = request.ramp.or_else(|| layers.is_none().then(Ramp::default));
-        Ok(Self { store, manifest, layers, ramp, tiles })
+        let bounds = if layers.is_some() {
+            store.vector_coverage()
+        } else {
+            Ok(manifest.density_coverage())
+        };
+        let bounds = bounds.map_err(|fault| store::Error::new(&request.store, fault))?;
+        Ok(Self { store, manifest, layers, ramp, bounds, tiles })
     }
 
     /// Empty if there is nothing in it.
@@ -184,23 +191,14 @@ impl<'a> Job<'a> {
         Ok(if gzip && !plain.is_empty() { deflater.gzip(&plain) } else { plain })
     }
 
-    fn bounds(&self) -> Bounds {
-        if self.layers.is_some() {
-            self.manifest.padded_bounds()
-        } else {
-            self.manifest.density_bounds()
-        }
-    }
-
     fn tile_json(&self, url: &str) -> serde_json::Value {
         let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
         let Some(layers) = &self.layers else {
             return tilejson::raster(&self.store.about, &self.manifest, &links, None);
         };
-        let mut document = tilejson::vector(&self.store.about, &self.manifest, &links);
-        if let Some(described) = document["vector_layers"].as_array_mut() {
-            described.retain(|layer| layers.iter().any(|name| layer["id"] == *name));
-        }
+        let mut document =
+            tilejson::vector(&self.store.about, &self.manifest, &links, self.bounds, Some(layers));
+        document["tilestats"] = store::tile_stats(&self.manifest, layers);
         document
     }
 }

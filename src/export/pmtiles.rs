@@ -24,7 +24,7 @@ pub fn write(
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let mut metadata = job.tile_json("");
-    let (bounds, (centre, zoom)) = (job.bounds(), job.manifest.camera());
+    let (bounds, (centre, zoom)) = (job.bounds, job.manifest.camera());
     if let Some(keys) = metadata.as_object_mut() {
         // The header has these.
         keys.retain(|key, _| {

@@ -21,6 +21,7 @@ pub fn rows(
 ) -> impl Iterator<Item = (&'static str, String)> {
     let bounds = <[f64; 4]>::from(manifest.padded_bounds()).map(|edge| edge.to_string());
     let (centre, zoom) = manifest.camera();
+    let layers: Vec<&str> = manifest.vector_layer_names().collect();
     let required = [
         ("name", about.name.clone()),
         ("format", "pbf".to_owned()),
@@ -31,7 +32,7 @@ pub fn rows(
         ("maxzoom", manifest.max_zoom.to_string()),
         (
             "json",
-            json!({ "vector_layers": vector_layers(manifest), "tilestats": tile_stats(manifest) })
+            json!({ "vector_layers": vector_layers(manifest, &layers), "tilestats": tile_stats(manifest, &layers) })
                 .to_string(),
         ),
         ("generator", concat!("stipple ", env!("CARGO_PKG_VERSION")).to_owned()),
@@ -73,8 +74,8 @@ pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
 }
 
 /// The `vector_layers` of MBTiles and TileJSON.
-pub fn vector_layers(manifest: &Manifest) -> Vec<Value> {
-    let layer = |id| {
+pub fn vector_layers(manifest: &Manifest, layers: &[&str]) -> Vec<Value> {
+    let layer = |id: &&str| {
         let fields = fields(manifest, id).into_iter().map(|(name, kind)| {
             let kind = match kind {
                 ColumnType::String => "String",
@@ -86,12 +87,12 @@ pub fn vector_layers(manifest: &Manifest) -> Vec<Value> {
         let fields: Map<_, _> = fields.collect();
         json!({ "id": id, "fields": fields, "minzoom": manifest.min_zoom, "maxzoom": manifest.max_zoom })
     };
-    manifest.vector_layer_names().map(layer).collect()
+    layers.iter().map(layer).collect()
 }
 
 /// As much of Mapbox's `tilestats` as GDAL needs to tell integers from floats, and points from
 /// polygons.
-fn tile_stats(manifest: &Manifest) -> Value {
+pub fn tile_stats(manifest: &Manifest, layers: &[&str]) -> Value {
     let layer = |id: &str| {
         let attribute = |(name, kind): (&str, ColumnType)| {
             let range = match (id, name) {
@@ -118,7 +119,7 @@ fn tile_stats(manifest: &Manifest) -> Value {
         let attributes: Vec<Value> = fields(manifest, id).into_iter().map(attribute).collect();
         json!({ "layer": id, "geometry": geometry, "attributeCount": attributes.len(), "attributes": attributes })
     };
-    let layers: Vec<Value> = manifest.vector_layer_names().map(layer).collect();
+    let layers: Vec<Value> = layers.iter().copied().map(layer).collect();
     json!({ "layerCount": layers.len(), "layers": layers })
 }
 

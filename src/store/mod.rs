@@ -1,6 +1,7 @@
 //! The store: one MBTiles file with the vector tiles, and `stipple_` tables for everything else.
 //! `docs/store.md` describes the format.
 
+mod coverage;
 mod database;
 mod draft;
 mod error;
@@ -26,7 +27,7 @@ pub use draft::Draft;
 pub use error::{Error, Fault};
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
 pub use manifest::{About, Category, Manifest, Roles, ZoomSummary};
-pub use metadata::vector_layers;
+pub use metadata::{tile_stats, vector_layers};
 pub use origin::Origin;
 pub use overwrite::Overwrite;
 pub use points::{IsAbandoned, Point, Selection, Viewport};

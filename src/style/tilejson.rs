@@ -7,15 +7,24 @@ use crate::grid::{Bounds, LonLat, TILE_PIXELS};
 use crate::store::{self, About, Description, Manifest, TileFormat};
 use crate::words::escape_markup;
 
-pub fn vector(about: &About, manifest: &Manifest, links: &Links) -> Value {
-    let mut document = own(about, manifest, &links.tiles(None, "mvt"), manifest.padded_bounds());
+/// Of only `layers`, if they are given. `bounds` are those of [`store::Store::vector_coverage`].
+pub fn vector(
+    about: &About,
+    manifest: &Manifest,
+    links: &Links,
+    bounds: Bounds,
+    layers: Option<&[&str]>,
+) -> Value {
+    let tiles = links.tiles(layers.map(|layers| layers.join(",")).as_deref(), "mvt");
+    let all: Vec<&str> = manifest.vector_layer_names().collect();
+    let mut document = own(about, manifest, &tiles, bounds);
     document["format"] = json!("pbf");
-    document["vector_layers"] = json!(store::vector_layers(manifest));
+    document["vector_layers"] = json!(store::vector_layers(manifest, layers.unwrap_or(&all)));
     document
 }
 
 pub fn raster(about: &About, manifest: &Manifest, links: &Links, ramp: Option<Ramp>) -> Value {
-    let mut document = own(about, manifest, &links.density(ramp), manifest.density_bounds());
+    let mut document = own(about, manifest, &links.density(ramp), manifest.density_coverage());
     document["format"] = json!("png");
     document["tileSize"] = json!(TILE_PIXELS);
     let scales = (manifest.density_scales())

@@ -8,6 +8,7 @@
 )]
 
 mod advice;
+mod bounds;
 mod building;
 mod columns;
 mod damaged;

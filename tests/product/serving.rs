@@ -95,7 +95,7 @@ fn tilejson_points_to_tiles_that_never_change() {
             (&*tile.body.len().to_string(), 0)
         );
     }
-    assert_eq!(server.json("/maps/map/vector.json")["bounds"], store.report["bounds"]);
+    assert_eq!(server.json("/maps")["maps"][0]["bounds"], store.report["bounds"]);
 }
 
 #[test]

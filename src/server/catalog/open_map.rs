@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::held::{Held, Stamp};
+use crate::grid::Bounds;
 use crate::server::problem::Problem;
 use crate::store::{Fault, Store, Tileset};
 
@@ -13,6 +14,8 @@ pub enum Content {
 
 pub struct OpenMap {
     pub content: Content,
+    /// Those of the vector tiles, or of a foreign tileset.
+    pub bounds: Bounds,
     held: Held,
 }
 
@@ -26,7 +29,11 @@ impl OpenMap {
             }
             store => Ok(Content::Store(Box::new(store?))),
         })?;
-        Ok(Self { content, held })
+        let bounds = match &content {
+            Content::Store(store) => store.vector_coverage()?,
+            Content::Foreign(tileset) => tileset.description.bounds,
+        };
+        Ok(Self { content, bounds, held })
     }
 
     pub(super) fn stamp(&self) -> Stamp {

@@ -13,12 +13,14 @@ use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::store::{Manifest, TileFormat};
 use crate::style::{self, Choices, Options, Ramp, foreign, tilejson};
+use crate::words;
 
 pub const STYLE_QUERY: &[&str] = &["type", "tone", "colour", "ramp"];
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles"),
+        Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles")
+            .query(&["layers"]),
         Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
             .query(&["ramp"]),
         Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
@@ -41,16 +43,16 @@ pub async fn tile_json(
     is_vector: bool,
 ) -> Answer {
     let links = state.links(request, map)?;
-    let document = match &state.open(map).await?.content {
+    let (open, query) = (state.open(map).await?, Query::of(request)?);
+    let document = match &open.content {
         Content::Store(store) if is_vector => {
-            tilejson::vector(&store.about, &store.manifest, &links)
+            let layers = query.get::<String>("layers")?;
+            let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
+            tilejson::vector(&store.about, &store.manifest, &links, open.bounds, layers.as_deref())
         }
-        Content::Store(store) if store.manifest.has(Kind::Density) => tilejson::raster(
-            &store.about,
-            &store.manifest,
-            &links,
-            Query::of(request)?.get("ramp")?,
-        ),
+        Content::Store(store) if store.manifest.has(Kind::Density) => {
+            tilejson::raster(&store.about, &store.manifest, &links, query.get("ramp")?)
+        }
         Content::Store(_) => return Err(lacks("density")),
         Content::Foreign(tileset) if is_vector == (map.summary.format == TileFormat::Vector) => {
             tilejson::foreign(&tileset.description, &links)
@@ -63,6 +65,18 @@ pub async fn tile_json(
         }
     };
     Ok(reply::json(request, &document, Lifetime::Short))
+}
+
+/// In the map's own order, so that one choice of layers has one URL.
+fn named_layers(manifest: &Manifest, names: &str) -> Result<Vec<&'static str>, Problem> {
+    let (known, names) = (manifest.vector_layer_names(), names.split(',').map(str::trim));
+    if names.clone().any(|name| known.clone().all(|layer| layer != name)) {
+        return Err(Problem::invalid(
+            "layers",
+            format_args!("this map's layers are {}", words::list(known)),
+        ));
+    }
+    Ok(known.filter(|layer| names.clone().any(|name| name == *layer)).collect())
 }
 
 async fn style(request: HttpRequest, state: Shared) -> Answer {

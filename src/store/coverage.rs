@@ -1,0 +1,86 @@
+//! The bounds that clients are told. They ask for no tile outside them, and hexagons, shapes and
+//! kernels reach past the points, by many degrees at low zooms. So the bounds are widened until they
+//! touch every tile that has something in it, and no further.
+
+use super::{Fault, Manifest, Store};
+use crate::grid::{Bounds, LonLat, TILE_PIXELS, Zoom};
+use crate::layers::{Kind, density};
+
+/// A zoom with more tiles is not searched. Nothing reaches further than a neighbouring tile.
+const MOST_TILES: u64 = 5000;
+/// A margin around the points in the first view, in pixels, where there are hexagons or shapes.
+const MARGIN: f64 = 64.0;
+
+impl Store {
+    /// Bounds that touch every vector tile.
+    pub fn vector_coverage(&self) -> Result<Bounds, Fault> {
+        const SPAN: &str = "SELECT min(tile_column), max(tile_row), max(tile_column), min(tile_row) \
+                            FROM tiles WHERE zoom_level = ?";
+        let manifest = &self.manifest;
+        let points = manifest.padded_bounds();
+        let mut bounds = points;
+        if manifest.has(Kind::Hexbins) || manifest.has(Kind::Shapes) {
+            bounds = points.padded(
+                MARGIN / f64::from(TILE_PIXELS) * 360.0 / manifest.camera().1.floor().exp2(),
+            );
+        }
+        for summary in manifest.zooms.iter().filter(|summary| summary.tiles > 0) {
+            let across = i64::from(summary.zoom.tiles_across());
+            if summary.tiles > MOST_TILES {
+                return Ok(bounds.union(points.padded(360.0 / across as f64)));
+            }
+            let span = self
+                .database
+                .connection()
+                .prepare_cached(SPAN)?
+                .query_row([summary.zoom.get()], |row| row.try_into());
+            let (left, top, right, bottom): (i64, i64, i64, i64) = span?;
+            bounds = touching(
+                bounds,
+                summary.zoom,
+                [left, across - 1 - top, right, across - 1 - bottom],
+            );
+        }
+        Ok(bounds)
+    }
+}
+
+impl Manifest {
+    /// Bounds that touch every tile that a kernel can reach.
+    pub fn density_coverage(&self) -> Bounds {
+        let reach = self.plan.density.as_ref().map_or(0, density::Plan::reach);
+        let Bounds { west, south, east, north } = self.bounds;
+        let [first, last] =
+            [(west, north), (east, south)].map(|(lon, lat)| LonLat { lon, lat }.project());
+        self.min_zoom.through(self.max_zoom).fold(self.density_bounds(), |bounds, zoom| {
+            let (reach, across) =
+                (i64::from(reach) << zoom.unit_shift(), i64::from(zoom.tiles_across()));
+            let tile = |units: u32, by: i64| (i64::from(units) + by).div_euclid(zoom.tile_side());
+            let (left, right) = (tile(first.x, -reach), tile(last.x, reach));
+            // What passes 180° comes in at the other edge.
+            let (left, right) =
+                if left < 0 || right >= across { (0, across - 1) } else { (left, right) };
+            touching(
+                bounds,
+                zoom,
+                [left, tile(first.y, -reach).max(0), right, tile(last.y, reach).min(across - 1)],
+            )
+        })
+    }
+}
+
+/// Grows `bounds` until they reach a little way into the outermost columns and rows of tiles.
+fn touching(bounds: Bounds, zoom: Zoom, [left, top, right, bottom]: [i64; 4]) -> Bounds {
+    const INTO: f64 = 1.0 / 64.0;
+    let at = |x: f64, y: f64| {
+        LonLat::from_world(x * zoom.tile_side() as f64, y * zoom.tile_side() as f64)
+    };
+    let north_west = at(left as f64 + 1.0 - INTO, top as f64 + 1.0 - INTO);
+    let south_east = at(right as f64 + INTO, bottom as f64 + INTO);
+    bounds.union(Bounds {
+        west: north_west.lon,
+        south: south_east.lat,
+        east: south_east.lon,
+        north: north_west.lat,
+    })
+}

@@ -22,7 +22,7 @@ pub struct About {
 pub struct Manifest {
     pub points: u64,
     pub bounds: Bounds,
-    /// Where all but the outlying points are.
+    /// Where all but the outlying points are. Across 180°, its east edge is past 180.
     pub view: Bounds,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
@@ -114,16 +114,20 @@ impl Manifest {
         self.layers.iter().flat_map(|layer| layer.vector_layers()).copied()
     }
 
-    /// The bounds with some area, since GDAL cannot open a store whose bounds have none.
+    /// The bounds with some area, since GDAL cannot open a store whose bounds have none. They hold
+    /// the middle of the view, which may be on 180°.
     pub fn padded_bounds(&self) -> Bounds {
         let Bounds { west, south, east, north } = self.bounds;
-        self.bounds.padded(if (east - west).min(north - south) < 1e-6 { 1e-4 } else { 0.0 })
+        let mut bounds =
+            self.bounds.padded(if (east - west).min(north - south) < 1e-6 { 1e-4 } else { 0.0 });
+        bounds.add(self.camera().0);
+        bounds
     }
 
-    /// Clients ask for no tile outside a raster's bounds, so these hold the kernels of the first view.
+    /// The bounds with the kernels of the first view.
     pub fn density_bounds(&self) -> Bounds {
         let reach = self.plan.density.as_ref().map_or(0, density::Plan::reach);
-        self.bounds
+        self.padded_bounds()
             .padded(f64::from(reach) / f64::from(EXTENT) * 360.0 / self.camera().1.floor().exp2())
     }
 
@@ -145,7 +149,10 @@ impl Manifest {
         let zoom = zoom.min(self.max_zoom.get().into()).max(self.min_zoom.get().into());
         let middle = LonLat::from_world(f64::midpoint(left, right), f64::midpoint(top, bottom));
         let (lon, lat) = (middle.lon.max(west).min(east), middle.lat.max(south).min(north));
-        (LonLat { lon, lat }, (zoom * 100.0).floor() / 100.0)
+        (
+            LonLat { lon: if lon > 180.0 { lon - 360.0 } else { lon }, lat },
+            (zoom * 100.0).floor() / 100.0,
+        )
     }
 
     /// Whether the lists that are indexed by zoom are as long as the zooms say, and so on.

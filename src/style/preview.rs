@@ -32,11 +32,13 @@ pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
         options.tone.ground().land
     );
     let side = f64::from(TILE_PIXELS);
-    let tiles = |from: f64, length: f64| (from / side) as u32..=((from + length) / side) as u32;
-    for tile in tiles(top, height)
-        .flat_map(|y| tiles(left, width).filter_map(move |x| TileId::new(zoom, x, y)))
-    {
-        let (x, y) = (f64::from(tile.x) * side - left, f64::from(tile.y) * side - top);
+    let tiles =
+        |from: f64, length: f64| (from / side).floor() as i32..=((from + length) / side) as i32;
+    for (x, y) in tiles(top, height).flat_map(|y| tiles(left, width).map(move |x| (x, y))) {
+        // The world repeats to the east and west.
+        let column = x.rem_euclid(zoom.tiles_across() as i32) as u32;
+        let Some(tile) = TileId::new(zoom, column, y as u32) else { continue };
+        let (x, y) = (f64::from(x) * side - left, f64::from(y) * side - top);
         _ = write!(svg, r#"<svg x="{x:.1}" y="{y:.1}" width="{side}" height="{side}">"#);
         if let Some(name) = options.map_type.main_layer() {
             let bytes = store.vector_layers(tile, |layer| layer == name)?;

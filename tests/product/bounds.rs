@@ -88,3 +88,23 @@ fn exports_have_tilestats() {
         assert_eq!(stats["layers"][0]["attributes"][1], rooms);
     }
 }
+
+#[test]
+fn a_town_on_the_date_line_opens_there() {
+    for lon in [179.95, 180.005, -179.93] {
+        let workspace = town(lon, -17.0);
+        workspace.build("town.csv --max-zoom 12");
+        let server = Server::start(&workspace, "serve map.mbtiles");
+        let style = server.json("/maps/map/style.json");
+        let centre = style["center"][0].as_f64().unwrap();
+        assert!(
+            centre.abs() <= 180.0
+                && ((centre - lon + 180.0).rem_euclid(360.0) - 180.0).abs() < 0.01
+        );
+        assert!(style["zoom"].as_f64().unwrap() > 10.0);
+        let bounds = server.json("/maps/map/vector.json")["bounds"].take();
+        assert!((bounds[0].as_f64().unwrap()..=bounds[2].as_f64().unwrap()).contains(&centre));
+        let preview = server.get("/maps/map/preview.svg?type=scatter").body;
+        assert!(String::from_utf8(preview).unwrap().matches("<circle").count() >= 400);
+    }
+}

@@ -1,5 +1,6 @@
 //! Writes a store's tiles in a form that needs no Stipple to serve it.
 
+mod clear_tiles;
 mod folder;
 mod glyphs;
 mod mbtiles;
@@ -8,6 +9,7 @@ mod pmtiles;
 use std::path::{Path, PathBuf};
 
 use crate::encode::gzip::Deflater;
+use crate::encode::png;
 use crate::fonts::Fonts;
 use crate::grid::{Bounds, TileId, Zoom};
 use crate::layers::Kind;
@@ -87,6 +89,8 @@ struct Job<'a> {
     ramp: Option<Ramp>,
     bounds: Bounds,
     tiles: Vec<TileId>,
+    /// For the density, a tile with nothing in it.
+    clear: Vec<u8>,
 }
 
 /// Takes each tile in turn.
@@ -173,16 +177,26 @@ impl<'a> Job<'a> {
             Ok(manifest.density_coverage())
         };
         let bounds = bounds.map_err(|fault| store::Error::new(&request.store, fault))?;
-        Ok(Self { store, manifest, layers, ramp, bounds, tiles })
+        let mut clear = Vec::new();
+        if layers.is_none() {
+            let is_folder = Container::of(&request.output) == Container::Folder;
+            let (zooms, filled) = (
+                (manifest.min_zoom, manifest.max_zoom),
+                is_folder.then(|| manifest.density_bounds()),
+            );
+            tiles = clear_tiles::add(tiles, zooms, filled);
+            clear = png::blank(&Ramp::default().palette());
+        }
+        Ok(Self { store, manifest, layers, ramp, bounds, tiles, clear })
     }
 
-    /// Empty if there is nothing in it.
+    /// Empty for a vector tile with nothing in it.
     fn tile(&self, tile: TileId, gzip: bool, deflater: &mut Deflater) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
             return Ok(self
                 .store
                 .density_picture(tile, &self.ramp.unwrap_or_default().palette())?
-                .unwrap_or_default());
+                .unwrap_or_else(|| self.clear.clone()));
         };
         if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
             return Ok(self.store.vector_tile(tile)?.unwrap_or_default());

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::serving::served;
 use crate::support::store::decode;
 use crate::support::workspace::gunzip;
-use crate::support::{Server, assert_mentions};
+use crate::support::{Server, Store, assert_mentions};
 
 #[test]
 fn every_container_has_the_stores_own_tiles() {
@@ -77,4 +77,25 @@ fn it_destroys_nothing() {
         &workspace.fail("export map.mbtiles a.pmtiles --layer density"),
         &["`density`", "`points`"],
     );
+}
+
+#[test]
+fn a_tinted_tile_has_all_its_children_even_if_they_are_clear() {
+    let (workspace, store, server) = served("--layers density");
+    workspace.succeed("export map.mbtiles site");
+    workspace.succeed("export map.mbtiles density.mbtiles");
+    let exported = Store::open(&workspace.path("density.mbtiles"), Value::Null);
+    let (blank, mut clear) = (server.get("/maps/map/9/0/0.png").body, 0);
+    for zoom in 1..=10 {
+        let in_file = exported.blobs("tiles", zoom);
+        for (x, y) in store.blobs("stipple_density", zoom - 1).into_keys() {
+            for (x, y) in [0, 1, 2, 3].map(|child| (2 * x + child % 2, 2 * y + child / 2)) {
+                let tile = workspace.read(&format!("site/{zoom}/{x}/{y}.png"));
+                assert!(tile == server.get(&format!("/maps/map/{zoom}/{x}/{y}.png")).body);
+                assert!(tile == in_file[&(x, y)]);
+                clear += usize::from(tile == blank);
+            }
+        }
+    }
+    assert!(clear > 10);
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
@@ -12,6 +12,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
 use super::Fault;
 use super::tables::SqlTable;
 use crate::grid::Address;
+use crate::paths::with_suffix;
 
 const MAGIC: &[u8; 16] = b"SQLite format 3\0";
 const MOST_CONNECTIONS: usize = 8;
@@ -36,7 +37,8 @@ impl Database {
             return Err(Fault::cut_short());
         }
         // A store is replaced, never edited, which spares SQLite a lock and a check on every read.
-        let uri = uri(path, "immutable=1");
+        // Another program's file may have changes in its log, which SQLite would then not read.
+        let uri = uri(path, if log_of(path).is_some() { "mode=ro" } else { "immutable=1" });
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
             | OpenFlags::SQLITE_OPEN_URI
             | OpenFlags::SQLITE_OPEN_NO_MUTEX;
@@ -87,6 +89,19 @@ impl Database {
     pub fn quick_check(&self) -> Result<String, Fault> {
         Ok(self.connection().query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?)
     }
+}
+
+/// The write-ahead log beside a file, unless it has none or that is empty.
+pub fn log_of(path: &Path) -> Option<PathBuf> {
+    // SQLite keeps it beside the file itself, and not beside a link to it.
+    let real = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
+    let log = with_suffix(real.as_deref().unwrap_or(path), "-wal");
+    log.metadata().is_ok_and(|about| about.len() > 0).then_some(log)
+}
+
+/// Moves what is in a file's log into the file.
+pub fn apply_log(path: &Path) -> Result<(), Fault> {
+    Ok(Connection::open(path)?.pragma_update(None, "journal_mode", "DELETE")?)
 }
 
 /// How many connections, and so file descriptors, an open file has.

@@ -22,7 +22,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
-pub use database::{connections, limit_page_caches};
+pub use database::{apply_log, connections, limit_page_caches, log_of};
 pub use draft::Draft;
 pub use error::{Error, Fault};
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};

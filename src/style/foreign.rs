@@ -25,11 +25,13 @@ pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
             })
         })
     };
-    let layers: Vec<Value> = if tileset.format == TileFormat::Vector {
+    let layers: Vec<Value> = if tileset.format.is_vector() {
         [("fill", "Polygon"), ("line", "LineString"), ("circle", "Point")]
             .into_iter()
             .flat_map(drawn_as)
             .collect()
+    } else if is_elevation(tileset) {
+        vec![json!({ "id": "hillshade", "type": "hillshade", "source": SOURCE })]
     } else {
         vec![json!({ "id": "raster", "type": "raster", "source": SOURCE })]
     };
@@ -47,10 +49,22 @@ pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
     })
 }
 
+fn is_elevation(tileset: &Description) -> bool {
+    let encoding = tileset.decoding.get("encoding").and_then(Value::as_str);
+    matches!(encoding, Some("terrarium" | "mapbox" | "custom"))
+}
+
 fn source(tileset: &Description, links: &Links) -> Value {
     let described = tilejson::foreign(tileset, links);
-    let mut source =
-        json!({ "type": if tileset.format == TileFormat::Vector { "vector" } else { "raster" } });
+    let kind = match () {
+        () if tileset.format.is_vector() => "vector",
+        () if is_elevation(tileset) => "raster-dem",
+        () => "raster",
+    };
+    let mut source = json!({ "type": kind });
+    if tileset.format == TileFormat::Mlt || kind == "raster-dem" {
+        tileset.decoding.iter().for_each(|(key, value)| source[key] = value.clone());
+    }
     for key in ["tiles", "minzoom", "maxzoom", "tileSize", "attribution"] {
         if let Some(value) = described.get(key) {
             source[key] = value.clone();

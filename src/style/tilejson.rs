@@ -42,11 +42,14 @@ pub fn foreign(tileset: &Description, links: &Links) -> Value {
         tileset.bounds,
         tileset.centre,
     );
-    if tileset.format == TileFormat::Vector {
-        document["format"] = json!("pbf");
+    document["format"] =
+        json!(if tileset.format == TileFormat::Vector { "pbf" } else { extension });
+    for (key, value) in &tileset.decoding {
+        document[key] = value.clone();
+    }
+    if tileset.format.is_vector() {
         document["vector_layers"] = json!(tileset.vector_layers);
     } else {
-        document["format"] = json!(extension);
         document["tileSize"] = json!(tileset.tile_size);
     }
     document

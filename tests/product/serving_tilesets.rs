@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::serving::{GZIP, served};
 use crate::support::workspace::gunzip;
-use crate::support::{Server, Workspace, assert_mentions};
+use crate::support::{Server, Workspace, assert_mentions, eventually};
 
 /// A bare MBTiles file with one tile, at 22/1/0.
 fn mbtiles(workspace: &Workspace, name: &str, tile: &[u8], metadata: &str) {
@@ -83,4 +83,72 @@ fn an_export_beside_its_store_goes_by_its_whole_name_and_a_cut_one_is_refused() 
     let whole = workspace.read("map.pmtiles");
     workspace.write("cut.pmtiles", &whole[..whole.len() - 1]);
     assert_mentions(&workspace.fail("serve cut.pmtiles"), &["cut.pmtiles", "ends too soon"]);
+}
+
+#[test]
+fn what_is_in_a_write_ahead_log_is_served_and_followed() {
+    for flags in ["", "--copy-limit 0"] {
+        let workspace = Workspace::new();
+        mbtiles(&workspace, "live.mbtiles", b"\x1a\x01old", "PRAGMA journal_mode = WAL");
+        let writer = rusqlite::Connection::open(workspace.path("live.mbtiles")).unwrap();
+        let write = |tile: &[u8]| writer.execute("UPDATE t SET tile_data = ?", [tile]).unwrap();
+        write(b"\x1a\x01new");
+        let server = Server::start(&workspace, &format!("serve live.mbtiles {flags}"));
+        assert_eq!(server.get("/live/22/1/0").body, b"\x1a\x01new");
+        let before = server.json("/live")["tiles"].take();
+        write(b"\x1a\x01newer");
+        eventually("the change is served", || server.get("/live/22/1/0").body == b"\x1a\x01newer");
+        assert_ne!(server.json("/live")["tiles"], before);
+    }
+}
+
+#[test]
+fn the_size_of_any_picture_is_read_from_its_header() {
+    let jpeg = b"\xff\xd8\xff\xe0\0\x04..\xff\xc0\0\x0b\x08\x02\0\x02\0\x01\x01\x11\0".to_vec();
+    let webp = b"RIFF\x16\0\0\0WEBPVP8X\x0a\0\0\0\0\0\0\0\xff\x01\0\xff\x01\0".to_vec();
+    for (tile, kind) in [(jpeg, pmtiles::TileType::Jpeg), (webp, pmtiles::TileType::Webp)] {
+        let workspace = Workspace::new();
+        mbtiles(&workspace, "a.mbtiles", &tile, "");
+        let file = std::fs::File::create(workspace.path("b.pmtiles")).unwrap();
+        let mut writer = pmtiles::PmTilesWriter::new(kind).max_zoom(5).create(file).unwrap();
+        writer.add_tile(pmtiles::TileCoord::new(5, 1, 0).unwrap(), &tile).unwrap();
+        writer.finalize().unwrap();
+        let server = Server::start(&workspace, "serve .");
+        assert_eq!(
+            [server.json("/a"), server.json("/b")].map(|mut json| json["tileSize"].take()),
+            [512; 2]
+        );
+    }
+}
+
+#[test]
+fn the_stated_format_and_encoding_are_passed_on() {
+    let (workspace, row) = (Workspace::new(), |row| format!("INSERT INTO metadata VALUES {row}"));
+    mbtiles(&workspace, "hills.mbtiles", b"\x89PNG", &row("('encoding', 'terrarium')"));
+    mbtiles(&workspace, "modern.mbtiles", b"\x05\x01tile", &row("('format', 'mlt')"));
+    mbtiles(&workspace, "blank.mbtiles", b"", &row("('format', 'image/webp')"));
+    mbtiles(&workspace, "text.mbtiles", b"{}", &row("('format', 'geojson')"));
+    let server = Server::start(&workspace, "serve .");
+    assert_eq!(server.json("/hills")["encoding"], "terrarium");
+    let source = server.json("/maps/hills/style.json")["sources"]["stipple"].take();
+    assert_eq!([&source["type"], &source["encoding"]], ["raster-dem", "terrarium"]);
+    let modern = server.json("/maps/modern/vector.json");
+    assert_eq!([&modern["format"], &modern["encoding"]], ["mlt", "mlt"]);
+    let tile = server.get("/maps/modern/22/1/0.mlt");
+    assert_eq!(tile.header("content-type"), "application/vnd.maplibre-tile");
+    assert_eq!(server.json("/blank")["format"], "webp");
+    assert_mentions(&workspace.log(), &["text.mbtiles", "does not serve"]);
+}
+
+#[test]
+fn an_attribution_is_escaped_once() {
+    let workspace = Workspace::with("a.csv", "lon,lat\n1,2\n");
+    let credit =
+        "('attribution', '<A\nhref=x><b>&#169; O&#x27;Neil</b></A> &mdash; R&amp;D &lt;3')";
+    mbtiles(&workspace, "theirs.mbtiles", b"", &format!("INSERT INTO metadata VALUES {credit}"));
+    workspace.build("a.csv --layers points --attribution \"Q&A's\"");
+    workspace.succeed("export map.mbtiles ours.pmtiles");
+    let server = Server::start(&workspace, "serve .");
+    assert_eq!(server.json("/theirs")["attribution"], "© O&#39;Neil — R&amp;D &lt;3");
+    assert_eq!(server.json("/ours")["attribution"], server.json("/map")["attribution"]);
 }

@@ -5,12 +5,13 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::store::Fault;
+use crate::paths::with_suffix;
+use crate::store::{Fault, apply_log, log_of};
 use crate::temporary::TemporaryFolder;
 
 const COPY: &str = "map";
@@ -22,14 +23,21 @@ pub struct Stamp {
     modified: Option<SystemTime>,
     /// The device and the inode. On Windows, where Rust gives neither, the time of creation.
     identity: (u64, u64),
+    /// The length and time of SQLite's write-ahead log, if the file has one.
+    log: Option<(u64, Option<SystemTime>)>,
 }
 
 impl Stamp {
     pub fn at(path: &Path) -> io::Result<Self> {
-        Ok(Self::of(&fs::metadata(path)?))
+        Ok(Self::of(path, &fs::metadata(path)?))
     }
 
-    pub fn of(metadata: &Metadata) -> Self {
+    pub fn of(path: &Path, metadata: &Metadata) -> Self {
+        let log = log_of(path).and_then(|log| log.metadata().ok());
+        Self { log: log.map(|log| (log.len(), log.modified().ok())), ..Self::without_log(metadata) }
+    }
+
+    fn without_log(metadata: &Metadata) -> Self {
         #[cfg(unix)]
         let identity = {
             use std::os::unix::fs::MetadataExt;
@@ -37,7 +45,7 @@ impl Stamp {
         };
         #[cfg(windows)]
         let identity = (0, std::os::windows::fs::MetadataExt::creation_time(metadata));
-        Self { len: metadata.len(), modified: metadata.modified().ok(), identity }
+        Self { len: metadata.len(), modified: metadata.modified().ok(), identity, log: None }
     }
 
     pub fn bytes(self) -> u64 {
@@ -57,7 +65,7 @@ pub struct Held {
 
 enum Source {
     /// The file itself.
-    Shared(File),
+    Shared(File, PathBuf),
     /// Windows cannot remove a file that SQLite has open, so there the copy's folder is kept.
     Private { _folder: Option<TemporaryFolder> },
 }
@@ -70,10 +78,16 @@ impl Held {
         read: impl FnOnce(&Path) -> Result<T, Fault>,
     ) -> Result<(Self, T), Fault> {
         let mut file = File::open(path).map_err(Fault::Open)?;
-        let stamp = Stamp::of(&file.metadata().map_err(Fault::Open)?);
+        let stamp = Stamp::of(path, &file.metadata().map_err(Fault::Open)?);
         let mut copy = || {
             let folder = TemporaryFolder::new()?;
-            io::copy(&mut file, &mut File::create(folder.path().join(COPY))?).map(|_| folder)
+            let copy = folder.path().join(COPY);
+            io::copy(&mut file, &mut File::create(&copy)?)?;
+            if let Some(log) = log_of(path) {
+                io::copy(&mut File::open(log)?, &mut File::create(with_suffix(&copy, "-wal"))?)?;
+                apply_log(&copy).map_err(io::Error::other)?;
+            }
+            io::Result::Ok(folder)
         };
         let (opened, source) = match (stamp.len <= copy_limit).then(&mut copy) {
             // With no name, the copy lasts for as long as it is open, however the process ends.
@@ -81,7 +95,7 @@ impl Held {
                 read(&folder.path().join(COPY))?,
                 Source::Private { _folder: cfg!(windows).then_some(folder) },
             ),
-            _ => (read(path)?, Source::Shared(file)),
+            _ => (read(path)?, Source::Shared(file, path.to_owned())),
         };
         check_unchanged(path, stamp)?;
         Ok((Self { stamp, source }, opened))
@@ -93,7 +107,11 @@ impl Held {
 
     pub fn is_intact(&self) -> bool {
         match &self.source {
-            Source::Shared(file) => file.metadata().is_ok_and(|now| Stamp::of(&now) == self.stamp),
+            // A log that came later is not read, so it changes nothing.
+            Source::Shared(file, _) if self.stamp.log.is_none() => {
+                file.metadata().is_ok_and(|now| Stamp::without_log(&now) == self.stamp)
+            }
+            Source::Shared(_, path) => check_unchanged(path, self.stamp).is_ok(),
             Source::Private { .. } => true,
         }
     }
@@ -108,8 +126,9 @@ fn check_unchanged(path: &Path, stamp: Stamp) -> Result<(), Fault> {
 
 /// A hash of the content that a file had at `stamp`, which is the same on every replica.
 pub fn fingerprint(path: &Path, stamp: Stamp) -> Result<String, Fault> {
-    let hash = hash(path).map_err(Fault::Open)?;
-    check_unchanged(path, stamp).map(|()| hash)
+    let files = std::iter::once(path.to_owned()).chain(log_of(path));
+    let hashes = files.map(|file| hash(&file)).collect::<io::Result<_>>().map_err(Fault::Open)?;
+    check_unchanged(path, stamp).map(|()| hashes)
 }
 
 /// Of all of a file up to 256 MiB, and of evenly spaced samples of a larger one.

@@ -38,7 +38,11 @@ impl Listing {
     fn add_path(&mut self, path: &Path) -> std::io::Result<()> {
         let metadata = path.metadata()?;
         if !metadata.is_dir() {
-            self.add(Listed { file: path.to_owned(), stamp: Stamp::of(&metadata), is_named: true });
+            self.add(Listed {
+                file: path.to_owned(),
+                stamp: Stamp::of(path, &metadata),
+                is_named: true,
+            });
             return Ok(());
         }
         let is_tileset = |file: &PathBuf| {
@@ -51,7 +55,7 @@ impl Listing {
         files.sort();
         for file in files {
             if let Some(metadata) = file.metadata().ok().filter(std::fs::Metadata::is_file) {
-                self.add(Listed { file, stamp: Stamp::of(&metadata), is_named: false });
+                self.add(Listed { stamp: Stamp::of(&file, &metadata), file, is_named: false });
             }
         }
         Ok(())

@@ -33,5 +33,5 @@ async fn catalog(request: HttpRequest, state: Shared) -> Answer {
 
 async fn source(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
-    documents::tile_json(&request, &state, &map, map.summary.format == TileFormat::Vector).await
+    documents::tile_json(&request, &state, &map, map.summary.format.is_vector()).await
 }

@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use super::{Answer, Route, Shared};
 use crate::server::catalog::Map;
 use crate::server::reply::{self, Body, JSON, Lifetime};
-use crate::store::TileFormat;
 
 pub fn routes() -> Vec<Route> {
     vec![Route::get("/maps", maps, JSON, "The maps and their URLs")]
@@ -29,7 +28,7 @@ pub fn entries(maps: &[Arc<Map>], root: &str) -> String {
 
 pub fn entry(map: &Map, root: &str) -> Value {
     let summary = &map.summary;
-    let (about, is_vector) = (&summary.about, summary.format == TileFormat::Vector);
+    let (about, is_vector) = (&summary.about, summary.format.is_vector());
     let url = |file: &str| format!("{root}{}/{file}", map.path());
     let mut entry = json!({
         "id": map.name,

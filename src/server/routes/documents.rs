@@ -11,7 +11,7 @@ use crate::layers::Kind;
 use crate::server::catalog::{Content, Map};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
-use crate::store::{Manifest, TileFormat};
+use crate::store::Manifest;
 use crate::style::{self, Choices, Options, Ramp, foreign, tilejson};
 use crate::words;
 
@@ -54,7 +54,7 @@ pub async fn tile_json(
             tilejson::raster(&store.about, &store.manifest, &links, query.get("ramp")?)
         }
         Content::Store(_) => return Err(lacks("density")),
-        Content::Foreign(tileset) if is_vector == (map.summary.format == TileFormat::Vector) => {
+        Content::Foreign(tileset) if is_vector == map.summary.format.is_vector() => {
             tilejson::foreign(&tileset.description, &links)
         }
         Content::Foreign(_) => {

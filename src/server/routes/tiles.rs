@@ -54,16 +54,16 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     let form = form(&map, extension, parts.next().map(unescaped), reply::accepts_gzip(&request))?;
     let at = address(&map, [z, x, y])?;
 
-    let key = Key::Tile { map: map.token, at, form };
+    let (key, format) = (Key::Tile { map: map.token, at, form }, map.summary.format);
     let body = match state.cache.get(&key).await {
         Some(body) => body,
         // Boxed, so that a hit does not pay to move the much larger future of a miss.
         None => Box::pin(render::tile(&state, map, at, form)).await?,
     };
-    let format = if matches!(form, Form::Vector { .. } | Form::Bare { .. }) {
-        TileFormat::Vector
-    } else {
-        TileFormat::of(body.bytes())
+    let format = match form {
+        Form::Vector { .. } | Form::Bare { .. } if format.is_vector() => format,
+        Form::Vector { .. } | Form::Bare { .. } => TileFormat::Vector,
+        Form::Density(_) | Form::Picture => TileFormat::of_picture(body.bytes()).unwrap_or(format),
     };
     let mut response = body.reply(&request, format.content_type(), lifetime);
     if response.status() == StatusCode::NO_CONTENT && state.empty_status == EmptyStatus::Ok {
@@ -99,7 +99,7 @@ fn form(map: &Map, extension: &str, choice: Option<Cow<str>>, gzip: bool) -> Res
                     format.extensions()[0]
                 )))
             }
-            TileFormat::Vector => Ok(Form::Vector { layers: None, gzip }),
+            TileFormat::Vector | TileFormat::Mlt => Ok(Form::Vector { layers: None, gzip }),
             _ => Ok(Form::Picture),
         },
     }

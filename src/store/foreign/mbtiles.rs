@@ -3,7 +3,7 @@
 use rusqlite::OptionalExtension;
 use serde_json::Value;
 
-use super::{Description, TileFormat, middle, tile_size};
+use super::{Description, TileFormat, decoding, middle, sample, tile_size};
 use crate::grid::{Address, Bounds, LonLat};
 use crate::store::database::Database;
 use crate::store::{About, Fault};
@@ -40,18 +40,24 @@ pub fn describe(database: &Database) -> Result<Description, Fault> {
     let json: Value =
         metadata.get("json").and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
     let text = |row| metadata.get(row).cloned().filter(|text: &String| !text.is_empty());
-    let first = first.unwrap_or_default();
+    let first = sample(first.unwrap_or_default());
+    let format = TileFormat::of_mbtiles(&text("format").unwrap_or_default(), &first)?;
+    let value = |row: &str| {
+        let text = metadata.get(row)?;
+        Some(text.parse().ok().filter(Value::is_number).unwrap_or_else(|| text.as_str().into()))
+    };
     Ok(Description {
         about: About {
             name: text("name").unwrap_or_default(),
             description: text("description"),
             attribution: text("attribution"),
         },
-        format: TileFormat::of(&first),
+        format,
         zooms,
         bounds,
         centre: centre.unwrap_or_else(|| middle(bounds, zooms)),
         vector_layers: json["vector_layers"].as_array().cloned().unwrap_or_default(),
         tile_size: tile_size(&first),
+        decoding: decoding(format, |key| value(key).or_else(|| json.get(key).cloned())),
     })
 }

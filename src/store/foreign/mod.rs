@@ -1,62 +1,22 @@
 //! Other people's tilesets: any MBTiles or PMTiles file, vector or raster.
 
+mod format;
 mod mbtiles;
 mod pmtiles;
 
 use std::io::Read;
 use std::path::Path;
 
-use serde_json::Value;
+pub use format::TileFormat;
+use serde_json::{Map, Value};
 
 use super::database::Database;
 use super::{About, Fault};
+use crate::encode::gzip;
 use crate::grid::{Address, Bounds, LonLat};
 
 /// A tile that unpacks to more than this is taken to be damaged.
 const LARGEST_TILE: u64 = 128 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TileFormat {
-    Vector,
-    Png,
-    Jpeg,
-    Webp,
-    Avif,
-}
-
-impl TileFormat {
-    /// Any of them may end a tile's URL. The first is the usual one.
-    pub fn extensions(self) -> &'static [&'static str] {
-        match self {
-            Self::Vector => &["mvt", "pbf"],
-            Self::Png => &["png"],
-            Self::Jpeg => &["jpg", "jpeg"],
-            Self::Webp => &["webp"],
-            Self::Avif => &["avif"],
-        }
-    }
-
-    pub fn content_type(self) -> &'static str {
-        match self {
-            Self::Vector => "application/vnd.mapbox-vector-tile",
-            Self::Png => "image/png",
-            Self::Jpeg => "image/jpeg",
-            Self::Webp => "image/webp",
-            Self::Avif => "image/avif",
-        }
-    }
-
-    /// What a tile is by its first bytes. Some files mix JPEG with PNG.
-    pub fn of(tile: &[u8]) -> Self {
-        match tile {
-            [0x89, b'P', b'N', b'G', ..] => Self::Png,
-            [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
-            [b'R', b'I', b'F', b'F', ..] => Self::Webp,
-            [_, _, _, _, b'f', b't', b'y', b'p', ..] => Self::Avif,
-            _ => Self::Vector,
-        }
-    }
-}
 
 /// What a tileset says of itself, with the gaps filled in from its tiles.
 #[derive(Clone, Debug)]
@@ -69,6 +29,8 @@ pub struct Description {
     pub vector_layers: Vec<Value>,
     /// Of a raster's tiles, in pixels.
     pub tile_size: u32,
+    /// The keys that say how its tiles are decoded, which TileJSON and styles pass on.
+    pub decoding: Map<String, Value>,
 }
 
 pub struct Tileset {
@@ -95,7 +57,7 @@ impl Tileset {
         about.name = Some(std::mem::take(&mut about.name))
             .filter(|own| !own.is_empty())
             .unwrap_or_else(|| name.to_owned());
-        about.attribution = about.attribution.as_deref().map(without_links);
+        about.attribution = about.attribution.as_deref().map(as_text);
         Ok(Self { description, container })
     }
 
@@ -114,15 +76,29 @@ impl Tileset {
             Container::Mbtiles(database) => database.tile(&super::tables::TILES, at)?,
             Container::Pmtiles(archive) => archive.tile(at)?,
         };
-        match stored.as_deref() {
-            Some(zlib @ [0x78, 0x01 | 0x5e | 0x9c | 0xda, ..]) => {
-                unpack(flate2::read::ZlibDecoder::new(zlib)).map(Some)
-            }
-            Some(zstd @ [0x28, 0xb5, 0x2f, 0xfd, ..]) => {
-                unpack(zstd::Decoder::new(zstd).map_err(Fault::Open)?).map(Some)
-            }
-            _ => Ok(stored),
+        stored.map(without_rare_compression).transpose()
+    }
+}
+
+fn without_rare_compression(stored: Vec<u8>) -> Result<Vec<u8>, Fault> {
+    match &stored[..] {
+        zlib @ [0x78, 0x01 | 0x5e | 0x9c | 0xda, ..] => {
+            unpack(flate2::read::ZlibDecoder::new(zlib))
         }
+        zstd @ [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+            unpack(zstd::Decoder::new(zstd).map_err(Fault::Open)?)
+        }
+        _ => Ok(stored),
+    }
+}
+
+/// A tile to learn a tileset's format from, with no compression. Empty if it is damaged.
+fn sample(stored: Vec<u8>) -> Vec<u8> {
+    let tile = without_rare_compression(stored).unwrap_or_default();
+    if tile.starts_with(gzip::MAGIC) {
+        unpack(flate2::read::MultiGzDecoder::new(&tile[..])).unwrap_or_default()
+    } else {
+        tile
     }
 }
 
@@ -141,21 +117,38 @@ pub fn unpack(decoder: impl Read) -> Result<Vec<u8>, Fault> {
         .ok_or_else(|| Fault::damaged("a tile"))
 }
 
-/// The width that a PNG's header gives, or else the usual one.
+/// The width that a picture's header gives, or else the usual one.
 fn tile_size(tile: &[u8]) -> u32 {
-    let width = tile.get(16..20).filter(|_| TileFormat::of(tile) == TileFormat::Png);
-    width.and_then(|width| width.try_into().ok()).map_or(256, u32::from_be_bytes)
+    imagesize::blob_size(tile).map_or(256, |size| size.width as u32)
 }
 
-/// Attributions are HTML by custom, and here are text: a link becomes its words.
-fn without_links(html: &str) -> String {
-    let mut parts = html.split("<a ");
-    let first = parts.next().unwrap_or_default();
-    let rest = parts.map(|part| part.split_once('>').map_or(part, |(_, words)| words));
-    let text: String = std::iter::once(first).chain(rest).collect();
-    [("</a>", ""), ("&copy;", "©"), ("&nbsp;", " "), ("&amp;", "&")]
-        .iter()
-        .fold(text, |text, (from, to)| text.replace(from, to))
+/// For elevation, `encoding` and the factors of a custom one. MapLibre reads MLT by that key too.
+fn decoding(format: TileFormat, metadata: impl Fn(&str) -> Option<Value>) -> Map<String, Value> {
+    let keys = ["encoding", "redFactor", "greenFactor", "blueFactor", "baseShift"];
+    let mut found: Map<_, _> =
+        keys.into_iter().filter_map(|key| Some((key.to_owned(), metadata(key)?))).collect();
+    if format == TileFormat::Mlt {
+        found.insert("encoding".to_owned(), "mlt".into());
+    }
+    found
+}
+
+/// Attributions are HTML by custom, and here are text: a link becomes its words, and an entity its
+/// character. A tag that does more than mark up words stays as it is written.
+fn as_text(html: &str) -> String {
+    const MARKUP: [&str; 11] =
+        ["a", "b", "br", "div", "em", "i", "p", "small", "span", "strong", "sup"];
+    let mut parts = html.split('<');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let name = part.trim_start_matches('/').split(|c: char| !c.is_ascii_alphanumeric()).next();
+        let name = name.unwrap_or_default().to_ascii_lowercase();
+        match part.split_once('>').filter(|_| MARKUP.contains(&&*name)) {
+            Some((_, words)) => text.extend([if name == "br" { " " } else { "" }, words]),
+            None => text.extend(["<", part]),
+        }
+    }
+    html_escape::decode_html_entities(&text).replace('\u{a0}', " ")
 }
 
 /// The middle of some bounds, and the zoom at which they about fill a window.

@@ -12,16 +12,23 @@ use pmtiles::{
 use pollster::block_on;
 use serde_json::Value;
 
-use super::{Description, LARGEST_TILE, TileFormat, middle, tile_size, unpack};
+use super::{Description, LARGEST_TILE, TileFormat, decoding, middle, tile_size, unpack};
 use crate::grid::{Address, Bounds, LonLat};
 use crate::store::{About, Fault};
 
 const DIRECTORY_CACHE_BYTES: u64 = 16 << 20;
 /// Where the header has the offset and length of its four sections.
 const SECTIONS: std::ops::Range<usize> = 8..72;
+/// Which of those numbers is the offset of the tiles.
+const TILES_OFFSET: usize = 6;
+/// A JPEG may have a colour profile and a thumbnail before its size.
+const PICTURE_HEADER_BYTES: u64 = 80 << 10;
 
 /// The reader is asynchronous for archives on the web. A file is always ready.
-pub struct Archive(AsyncPmTilesReader<OnDisk, MokaCache>);
+pub struct Archive {
+    reader: AsyncPmTilesReader<OnDisk, MokaCache>,
+    tile_size: u32,
+}
 
 /// Read, not mapped: a mapped file that is cut short would end the process.
 struct OnDisk(Mutex<File>);
@@ -47,24 +54,29 @@ impl Archive {
         if numbers.chunks(2).any(|section| section[0].saturating_add(section[1]) > len) {
             return Err(Fault::cut_short());
         }
+        let mut start = Vec::new();
+        file.seek(SeekFrom::Start(numbers[TILES_OFFSET]))
+            .and_then(|_| file.by_ref().take(PICTURE_HEADER_BYTES).read_to_end(&mut start))
+            .map_err(Fault::Open)?;
         let cache = MokaCache::with_max_bytes(DIRECTORY_CACHE_BYTES);
         block_on(AsyncPmTilesReader::try_from_cached_source(OnDisk(Mutex::new(file)), cache))
-            .map(Self)
+            .map(|reader| Self { reader, tile_size: tile_size(&start) })
             .map_err(damaged)
     }
 
     pub fn describe(&self) -> Result<Description, Fault> {
-        let header = self.0.get_header();
+        let header = self.reader.get_header();
         let format = match header.tile_type {
             TileType::Mvt => TileFormat::Vector,
             TileType::Png => TileFormat::Png,
             TileType::Jpeg => TileFormat::Jpeg,
             TileType::Webp => TileFormat::Webp,
             TileType::Avif => TileFormat::Avif,
-            TileType::Unknown | TileType::Mlt => return Err(Fault::UnknownTiles),
+            TileType::Mlt => TileFormat::Mlt,
+            TileType::Unknown => return Err(Fault::UnknownTiles),
         };
         let metadata: Value =
-            serde_json::from_str(&block_on(self.0.get_metadata()).map_err(damaged)?)
+            serde_json::from_str(&block_on(self.reader.get_metadata()).map_err(damaged)?)
                 .unwrap_or_default();
         let text =
             |key: &str| metadata[key].as_str().filter(|text| !text.is_empty()).map(str::to_owned);
@@ -95,19 +107,18 @@ impl Archive {
             bounds,
             centre,
             vector_layers: metadata["vector_layers"].as_array().cloned().unwrap_or_default(),
-            tile_size: tile_size(
-                &self.tile(Address::holding(centre.0.project(), zooms.0))?.unwrap_or_default(),
-            ),
+            tile_size: self.tile_size,
+            decoding: decoding(format, |key| metadata.get(key).cloned()),
         })
     }
 
     pub fn tile(&self, at: Address) -> Result<Option<Vec<u8>>, Fault> {
         let coord = TileCoord::new(at.z, at.x, at.y).map_err(damaged)?;
-        let Some(stored) = block_on(self.0.get_tile(coord)).map_err(damaged)? else {
+        let Some(stored) = block_on(self.reader.get_tile(coord)).map_err(damaged)? else {
             return Ok(None);
         };
         // Brotli is the one compression that its first bytes do not give away.
-        match self.0.get_header().tile_compression {
+        match self.reader.get_header().tile_compression {
             Compression::Brotli => {
                 unpack(brotli_decompressor::Decompressor::new(&stored[..], 4096)).map(Some)
             }

@@ -1,6 +1,6 @@
 //! A tile of any tileset, which may be deeper than our own can be.
 
-use super::{Position, TileId, Zoom};
+use super::{TileId, Zoom};
 
 /// y counts from the north.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,11 +15,6 @@ impl Address {
 
     pub fn new(z: u8, x: u32, y: u32) -> Option<Self> {
         (z <= Self::DEEPEST && x.max(y) >> z == 0).then_some(Self { z, x, y })
-    }
-
-    pub fn holding(position: Position, z: u8) -> Self {
-        let index = |units: u32| (u64::from(units) >> (32 - z)) as u32;
-        Self { z, x: index(position.x), y: index(position.y) }
     }
 
     /// The row in MBTiles, which counts from the south. It is its own inverse.

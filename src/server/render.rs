@@ -8,7 +8,7 @@ use super::catalog::{Content, Map};
 use super::problem::Problem;
 use super::reply::Body;
 use crate::encode::gzip::{self, Deflater};
-use crate::encode::png;
+use crate::encode::{mvt, png};
 use crate::grid::Address;
 use crate::store::{self, Fault, Store};
 use crate::style::Ramp;
@@ -27,6 +27,16 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
         return Ok(body);
     }
     state.cache.make(key, state.tiles.run(move || draw(&map, at, form))).await
+}
+
+/// The vector layers of all the maps that have the tile's zoom.
+pub fn composite(maps: &[Arc<Map>], at: Address, gzip: bool) -> Result<Body, Problem> {
+    let plain =
+        |map| Ok(draw(map, at, Form::Vector { layers: None, gzip: false })?.bytes().to_vec());
+    let maps =
+        maps.iter().filter(|map| (map.summary.zooms.0..=map.summary.zooms.1).contains(&at.z));
+    let tiles: Vec<_> = maps.map(plain).collect::<Result<_, Problem>>()?;
+    Ok(vector(mvt::merge(&tiles).ok_or_else(|| Fault::damaged("a tile"))?, gzip))
 }
 
 /// `None` unless the tile can be sent as it is stored, and be read without waiting.

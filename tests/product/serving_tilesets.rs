@@ -5,6 +5,7 @@ use std::io::Write;
 use serde_json::json;
 
 use crate::serving::{GZIP, served};
+use crate::support::store::decode;
 use crate::support::workspace::gunzip;
 use crate::support::{Server, Workspace, assert_mentions, eventually};
 
@@ -151,4 +152,39 @@ fn an_attribution_is_escaped_once() {
     let server = Server::start(&workspace, "serve .");
     assert_eq!(server.json("/theirs")["attribution"], "© O&#39;Neil — R&amp;D &lt;3");
     assert_eq!(server.json("/ours")["attribution"], server.json("/map")["attribution"]);
+}
+
+#[test]
+fn several_maps_can_be_one_source() {
+    let workspace = Workspace::with("a.csv", "lon,lat,name\n1,2,Ada\n");
+    workspace.write("b.csv", "lon,lat,size,name\n3,4,7,Bo\n");
+    for (input, flags) in
+        [("a", "points -o a"), ("b", "points -o b"), ("b", "hexbins -o c"), ("b", "density -o d")]
+    {
+        let zoom = if input == "a" { 2 } else { 4 };
+        workspace.succeed(&format!("build {input}.csv --max-zoom {zoom} --layers {flags}.mbtiles"));
+    }
+    let server = Server::start(&workspace, "serve .");
+    let tile = |maps: &str| server.get(&format!("/{maps}/0/0/0")).body;
+    assert_eq!(tile("a,c"), [tile("a"), tile("c")].concat());
+    let points = decode(&tile("a%2Cb")).remove("points").unwrap();
+    let properties: Vec<_> = points.into_iter().map(|point| json!(point.properties)).collect();
+    assert_eq!(properties, [json!({ "name": "Ada" }), json!({ "size": 7, "name": "Bo" })]);
+    assert_eq!(server.get("/a,b/4/8/7").body, server.get("/b/4/8/7").body);
+    assert_eq!(server.get("/a,b/4/0/0").status, 204);
+
+    let described = server.json("/a,b,c");
+    assert_eq!([&described["minzoom"], &described["maxzoom"]], [0, 4]);
+    assert_eq!(described["vector_layers"].as_array().unwrap().len(), 3);
+    assert_eq!(
+        described["vector_layers"][0]["fields"],
+        json!({ "name": "String", "size": "Number" })
+    );
+    let pinned = described["tiles"][0].as_str().unwrap().replace("{z}/{x}/{y}", "0/0/0");
+    let pinned = server.get_with(&pinned, GZIP);
+    assert_eq!(gunzip(&pinned.body), tile("a,b,c"));
+    assert_mentions(pinned.header("cache-control"), &["immutable"]);
+    assert_mentions(&server.get("/a,d/0/0/0").problem(404), &["`d`"]);
+    assert_mentions(&server.get("/a,e/0/0/0").problem(404), &["`e`"]);
+    server.get("/a,b/5/0/0").problem(404);
 }

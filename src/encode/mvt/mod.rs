@@ -3,10 +3,12 @@
 //! The writer appends straight to reused buffers. The `mvt` crate allocates for every feature and
 //! tag, which `benches/kernels.rs` measures; here it is the writer's slow twin in the tests.
 
+mod merge;
 mod read;
 mod values;
 mod write;
 
+pub use merge::merge;
 pub use read::{Feature, Layer, layers, subset};
 pub use write::LayerWriter;
 

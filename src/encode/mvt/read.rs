@@ -115,8 +115,17 @@ fn fields<'a>(
     Some(())
 }
 
+pub(super) fn raw_fields(bytes: &[u8]) -> Option<Vec<(u8, u64, &[u8])>> {
+    let mut all = Vec::new();
+    fields(bytes, |header, number, body| {
+        all.push((header, number, body));
+        Some(())
+    })?;
+    Some(all)
+}
+
 /// A field's header, then its content: either a number or bytes.
-fn next_field<'a>(bytes: &mut &'a [u8]) -> Option<(u8, u64, &'a [u8])> {
+pub(super) fn next_field<'a>(bytes: &mut &'a [u8]) -> Option<(u8, u64, &'a [u8])> {
     let header = u8::try_from(varint::take(bytes)?).ok()?;
     match header & 7 {
         0 => Some((header, varint::take(bytes)?, &[])),

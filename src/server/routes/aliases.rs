@@ -3,7 +3,8 @@
 use actix_web::HttpRequest;
 use serde_json::{Map, json};
 
-use super::{Answer, Route, Shared, documents, named_map};
+use super::composite::Composite;
+use super::{Answer, Route, Shared, documents, segment};
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::store::TileFormat;
 use crate::style::tilejson;
@@ -11,7 +12,12 @@ use crate::style::tilejson;
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/catalog", catalog, JSON, "The maps, as martin lists its sources"),
-        Route::get("/{map}", source, JSON, "TileJSON, at martin's URL"),
+        Route::get(
+            "/{map}",
+            source,
+            JSON,
+            "TileJSON of a map, or of several between commas, at martin's URL",
+        ),
     ]
 }
 
@@ -32,6 +38,12 @@ async fn catalog(request: HttpRequest, state: Shared) -> Answer {
 }
 
 async fn source(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    documents::tile_json(&request, &state, &map, map.summary.format.is_vector()).await
+    let name = segment(&request, "map");
+    if Composite::is_named_by(&name, &state) {
+        return Composite::find(&name, &state).await?.tile_json(&request, &state).await;
+    }
+    let (map, _) = state.map(&name).await?;
+    let document =
+        documents::tile_json(&request, &state, &map, map.summary.format.is_vector()).await?;
+    Ok(reply::json(&request, &document, Lifetime::Short))
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use actix_web::HttpRequest;
+use serde_json::Value;
 
 use super::query::Query;
 use super::{Answer, Route, Shared, lacks, named_map};
@@ -29,11 +30,13 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn vector(request: HttpRequest, state: Shared) -> Answer {
-    tile_json(&request, &state, &named_map(&request, &state).await?.0, true).await
+    let (map, _) = named_map(&request, &state).await?;
+    Ok(reply::json(&request, &tile_json(&request, &state, &map, true).await?, Lifetime::Short))
 }
 
 async fn raster(request: HttpRequest, state: Shared) -> Answer {
-    tile_json(&request, &state, &named_map(&request, &state).await?.0, false).await
+    let (map, _) = named_map(&request, &state).await?;
+    Ok(reply::json(&request, &tile_json(&request, &state, &map, false).await?, Lifetime::Short))
 }
 
 pub async fn tile_json(
@@ -41,7 +44,7 @@ pub async fn tile_json(
     state: &Shared,
     map: &Arc<Map>,
     is_vector: bool,
-) -> Answer {
+) -> Result<Value, Problem> {
     let links = state.links(request, map)?;
     let (open, query) = (state.open(map).await?, Query::of(request)?);
     let document = match &open.content {
@@ -64,7 +67,7 @@ pub async fn tile_json(
             )));
         }
     };
-    Ok(reply::json(request, &document, Lifetime::Short))
+    Ok(document)
 }
 
 /// In the map's own order, so that one choice of layers has one URL.

@@ -3,6 +3,7 @@
 mod advice;
 mod aliases;
 mod catalog;
+mod composite;
 mod documents;
 mod explorer;
 mod fonts;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use actix_web::HttpRequest;
 use actix_web::http::{Method, StatusCode, header};
+use actix_web::{HttpRequest, HttpResponse};
 
+use super::composite::Composite;
 use super::route::{READ_METHODS, other_method};
 use super::{Answer, Route, Shared, lacks, unescaped};
 use crate::grid::Address;
@@ -12,7 +13,8 @@ use crate::server::cache::{Form, Key};
 use crate::server::catalog::{Map, StoreSummary};
 use crate::server::config::EmptyStatus;
 use crate::server::problem::Problem;
-use crate::server::{render, reply};
+use crate::server::render;
+use crate::server::reply::{self, Body, Lifetime};
 use crate::store::TileFormat;
 use crate::words;
 
@@ -23,7 +25,11 @@ pub fn routes() -> Vec<Route> {
         Route::tile("/maps/{map}/{layers}/{z}/{x}/{y}.mvt", vector, "Some vector layers"),
         Route::tile("/maps/{map}/{z}/{x}/{y}.png", png, "Density, or a raster tileset's own tile"),
         Route::tile("/maps/{map}/{ramp}/{z}/{x}/{y}.png", png, "Density in another ramp"),
-        Route::tile("/{map}/{z}/{x}/{y}", "*/*", "A tile, at martin's URL"),
+        Route::tile(
+            "/{map}/{z}/{x}/{y}",
+            "*/*",
+            "A tile of a map, or of several between commas, at martin's URL",
+        ),
     ]
 }
 
@@ -46,13 +52,17 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     }
     let mut parts = from_map(request.path()).unwrap_or_default().split('/');
     let [file, x, z] = [(); 3].map(|()| parts.next_back().unwrap_or_default());
-    let (map, lifetime) = state.map(&unescaped(parts.next().unwrap_or_default())).await?;
+    let name = unescaped(parts.next().unwrap_or_default());
+    if Composite::is_named_by(&name, &state) && !request.path().starts_with("/maps/") {
+        return Box::pin(composite(&request, &state, &name, [z, x, file])).await;
+    }
+    let (map, lifetime) = state.map(&name).await?;
     let (y, extension) = match file.split_once('.') {
         None if !request.path().starts_with("/maps/") => (file, map.summary.format.extensions()[0]),
         parts => parts.unwrap_or_default(),
     };
     let form = form(&map, extension, parts.next().map(unescaped), reply::accepts_gzip(&request))?;
-    let at = address(&map, [z, x, y])?;
+    let at = address(map.summary.zooms, [z, x, y])?;
 
     let (key, format) = (Key::Tile { map: map.token, at, form }, map.summary.format);
     let body = match state.cache.get(&key).await {
@@ -65,14 +75,37 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
         Form::Vector { .. } | Form::Bare { .. } => TileFormat::Vector,
         Form::Density(_) | Form::Picture => TileFormat::of_picture(body.bytes()).unwrap_or(format),
     };
-    let mut response = body.reply(&request, format.content_type(), lifetime);
+    Ok(respond(&request, &state, body, format, lifetime))
+}
+
+async fn composite(
+    request: &HttpRequest,
+    state: &Shared,
+    names: &str,
+    [z, x, file]: [&str; 3],
+) -> Answer {
+    let composite = Composite::find(names, state).await?;
+    let y = file.strip_suffix(".mvt").or(file.strip_suffix(".pbf")).unwrap_or(file);
+    let (at, lifetime) = (address(composite.zooms(), [z, x, y])?, composite.lifetime);
+    let body = composite.tile(state, at, reply::accepts_gzip(request)).await?;
+    Ok(respond(request, state, body, TileFormat::Vector, lifetime))
+}
+
+fn respond(
+    request: &HttpRequest,
+    state: &Shared,
+    body: Body,
+    format: TileFormat,
+    lifetime: Lifetime,
+) -> HttpResponse {
+    let mut response = body.reply(request, format.content_type(), lifetime);
     if response.status() == StatusCode::NO_CONTENT && state.empty_status == EmptyStatus::Ok {
         *response.status_mut() = StatusCode::OK;
         response
             .headers_mut()
             .insert(header::CONTENT_TYPE, header::HeaderValue::from_static(format.content_type()));
     }
-    Ok(response)
+    response
 }
 
 /// `choice` is the layers or the ramp.
@@ -105,8 +138,7 @@ fn form(map: &Map, extension: &str, choice: Option<Cow<str>>, gzip: bool) -> Res
     }
 }
 
-fn address(map: &Map, [z, x, y]: [&str; 3]) -> Result<Address, Problem> {
-    let (least, most) = map.summary.zooms;
+fn address((least, most): (u8, u8), [z, x, y]: [&str; 3]) -> Result<Address, Problem> {
     let no_zoom = || Problem::not_found(format_args!("this map has zooms {least} to {most}"));
     let z = z.parse().ok().filter(|z| (least..=most).contains(z)).ok_or_else(no_zoom)?;
     let outside = || {

@@ -1,0 +1,132 @@
+//! Several maps as one source, at martin's URLs: `/a,b` and `/a,b/{z}/{x}/{y}`.
+
+use std::sync::Arc;
+
+use actix_web::HttpRequest;
+use serde_json::{Value, json};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Answer, Shared, documents};
+use crate::grid::{Address, Bounds};
+use crate::server::cache::{Form, Key};
+use crate::server::catalog::Map;
+use crate::server::problem::Problem;
+use crate::server::render;
+use crate::server::reply::{self, Body, Lifetime};
+use crate::store::TileFormat;
+use crate::words::excerpt;
+
+const MOST_MAPS: usize = 128;
+
+pub struct Composite {
+    maps: Vec<Arc<Map>>,
+    pub lifetime: Lifetime,
+}
+
+impl Composite {
+    /// Whether a URL's name is a list of maps, and not one map with a comma in its name.
+    pub fn is_named_by(name: &str, state: &Shared) -> bool {
+        name.contains(',') && state.catalog.find(name).is_none()
+    }
+
+    pub async fn find(names: &str, state: &Shared) -> Result<Self, Problem> {
+        if names.split(',').count() > MOST_MAPS {
+            return Err(Problem::invalid(
+                "map",
+                format_args!("it can join at most {MOST_MAPS} maps"),
+            ));
+        }
+        let mut composite = Self { maps: Vec::new(), lifetime: Lifetime::Forever };
+        for name in names.split(',') {
+            let (map, lifetime) = state.map(name).await?;
+            if map.summary.format != TileFormat::Vector {
+                let name = excerpt(name);
+                return Err(Problem::not_found(format_args!(
+                    "only MVT tiles can be joined, and `{name}` has none"
+                )));
+            }
+            if lifetime != Lifetime::Forever {
+                composite.lifetime = lifetime;
+            }
+            if !composite.maps.iter().any(|known| Arc::ptr_eq(known, &map)) {
+                composite.maps.push(map);
+            }
+        }
+        Ok(composite)
+    }
+
+    /// The first and the last that any of the maps has.
+    pub fn zooms(&self) -> (u8, u8) {
+        let zooms = self.maps.iter().map(|map| map.summary.zooms);
+        zooms.fold((u8::MAX, 0), |all, one| (all.0.min(one.0), all.1.max(one.1)))
+    }
+
+    pub async fn tile(self, state: &Shared, at: Address, gzip: bool) -> Result<Body, Problem> {
+        let tokens: Vec<u64> = self.maps.iter().map(|map| map.token).collect();
+        let (map, form) =
+            (xxh3_64(bytemuck::cast_slice(&tokens)), Form::Vector { layers: None, gzip });
+        let key = Key::Tile { map, at, form };
+        if let Some(body) = state.cache.get(&key).await {
+            return Ok(body);
+        }
+        state
+            .cache
+            .make(key, state.tiles.run(move || render::composite(&self.maps, at, gzip)))
+            .await
+    }
+
+    pub async fn tile_json(&self, request: &HttpRequest, state: &Shared) -> Answer {
+        let mut all = Vec::new();
+        for map in &self.maps {
+            all.push(documents::tile_json(request, state, map, true).await?);
+        }
+        let pinned: Vec<_> =
+            self.maps.iter().map(|map| format!("{}@{}", map.escaped_name(), map.build())).collect();
+        let bounds =
+            all.iter().filter_map(|one| serde_json::from_value(one["bounds"].clone()).ok());
+        let mut joined = json!({
+            "tilejson": "3.0.0",
+            "scheme": "xyz",
+            "format": "pbf",
+            "tiles": [format!("{}/{}/{{z}}/{{x}}/{{y}}", state.root(request)?, pinned.join(","))],
+            "minzoom": self.zooms().0,
+            "maxzoom": self.zooms().1,
+            "bounds": bounds.fold(Bounds::EMPTY, Bounds::union),
+            "center": all[0]["center"],
+            "vector_layers": joined_layers(&all),
+        });
+        for (key, separator) in [("name", ","), ("description", "\n"), ("attribution", "\n")] {
+            let mut texts: Vec<&str> = Vec::new();
+            for text in all.iter().filter_map(|one| one[key].as_str()) {
+                texts.extend((!texts.contains(&text)).then_some(text));
+            }
+            if !texts.is_empty() {
+                joined[key] = texts.join(separator).into();
+            }
+        }
+        Ok(reply::json(request, &joined, Lifetime::Short))
+    }
+}
+
+/// Layers of one name become one, as they do in the tiles.
+fn joined_layers(documents: &[Value]) -> Vec<Value> {
+    let mut layers: Vec<Value> = Vec::new();
+    let all = documents.iter().filter_map(|one| one["vector_layers"].as_array()).flatten();
+    for layer in all.filter(|layer| layer.is_object()) {
+        let Some(first) = layers.iter_mut().find(|first| first["id"] == layer["id"]) else {
+            layers.push(layer.clone());
+            continue;
+        };
+        if let (Some(fields), Some(more)) =
+            (first["fields"].as_object_mut(), layer["fields"].as_object())
+        {
+            fields.extend(more.clone());
+        }
+        for (key, widest) in [("minzoom", u64::min as fn(_, _) -> _), ("maxzoom", u64::max)] {
+            if let Some((one, other)) = first[key].as_u64().zip(layer[key].as_u64()) {
+                first[key] = widest(one, other).into();
+            }
+        }
+    }
+    layers
+}

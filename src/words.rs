@@ -55,11 +55,32 @@ pub fn figure(value: f64) -> String {
     if rounded < 1000.0 { rounded.to_string() } else { grouped(rounded as u64) }
 }
 
-/// Text that HTML and XML show as it is.
+/// Text that HTML and XML show as it is. Characters that XML forbids become spaces.
 pub fn escape_markup(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
-    let printable = text.replace(|c: char| c.is_control() && c != '\n', " ");
-    entities.iter().fold(printable, |text, (mark, entity)| text.replace(*mark, entity))
+    escape_attribute(text).replace("&#10;", "\n").replace("&#9;", " ").replace("&#13;", " ")
+}
+
+/// [`escape_markup`] for the value of an XML attribute, in which a plain line break or tab would be
+/// read as a space.
+pub fn escape_attribute(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            '\'' | '\t' | '\n' | '\r' => _ = write!(escaped, "&#{};", u32::from(character)),
+            _ if !is_printable(character) => escaped.push(' '),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// Whether it is neither a control character nor one of the two others that XML forbids.
+pub fn is_printable(character: char) -> bool {
+    !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
 }
 
 /// The choice called `name`, or a message that lists the choices.

@@ -33,6 +33,38 @@ writeFileSync(join(folder, "towns.csv"), `lon,lat,kind\n${rows.join("\n")}\n`);
 const store = join(folder, "towns.mbtiles");
 stipple("build", join(folder, "towns.csv"), "-o", store, "--name", `<b>"Towns" & more`);
 stipple("build", realFile("sidewalk_seattle.csv"), "-o", join(folder, "seattle.mbtiles"));
+// Categories that XML cannot carry as they are, and points with several, under a name with a break.
+const AWKWARD = {
+  odd: [
+    [WEST, 300, '"a\nb\tc"'],
+    [EAST, 200, "d\uffff\u0001\\"],
+  ],
+  several: [
+    [WEST, 300, "shop;bar"],
+    [EAST, 200, "bar;shop"],
+    [EAST, 10, "bar"],
+  ],
+};
+writeFileSync(join(folder, "split.toml"), "shapes.separator = ';'");
+for (const [name, towns] of Object.entries(AWKWARD)) {
+  const table = join(folder, `${name}.csv`);
+  writeFileSync(table, `lon,lat,"the\nkind"\n${towns.flatMap((one) => town(...one)).join("\n")}\n`);
+  const flags = [
+    "--category",
+    "the\nkind",
+    "--name",
+    "\uffff",
+    "--config",
+    join(folder, "split.toml"),
+  ];
+  stipple(
+    "build",
+    table,
+    "-o",
+    join(folder, `${name}.mbtiles`),
+    ...flags.slice(0, name === "odd" ? 4 : 6),
+  );
+}
 const server = await start("serve", folder);
 
 async function definition(map) {
@@ -66,6 +98,16 @@ for (const type of TYPES) {
   if (type !== "heatmap") jobs[`style-${type}`] = vector(type);
   jobs[`definition-${type}`] = { kind: "definition", source: towns, layer: type };
   jobs[`seattle-${type}`] = { ...inSeattle, layer: type };
+}
+jobs["definition-shapes"].fonts = join(folder, "fonts.json");
+for (const name of Object.keys(AWKWARD)) {
+  const map = `${server.url}/maps/${name}`;
+  jobs[`definition-${name}`] = { kind: "definition", source: await definition(name) };
+  jobs[`style-${name}`] = {
+    kind: "vector",
+    source: `${map}/{z}/{x}/{y}.mvt`,
+    style: `${map}/qgis.json`,
+  };
 }
 const picture = (name) => join(PICTURES, `qgis-${name}.png`);
 const listed = Object.entries(jobs).map(([name, job]) => ({
@@ -105,7 +147,14 @@ test("the store opens as a file", () => {
   assert.deepEqual(colourAt("file", BETWEEN), WHITE);
 });
 
-for (const name of ["style-scatter", "definition", "definition-scatter"]) {
+test("the heavier half of the labels is bold, and none has a weight that only Qt 5 knows", () => {
+  const bold = JSON.parse(readFileSync(join(folder, "fonts.json")));
+  assert.deepEqual(bold.slice(0, 4), [false, false, true, true]);
+  assert.doesNotMatch(readFileSync(towns, "utf8"), /fontWeight="\d\d"/);
+});
+
+const awkward = Object.keys(AWKWARD).flatMap((name) => [`style-${name}`, `definition-${name}`]);
+for (const name of ["style-scatter", "definition", "definition-scatter", ...awkward]) {
   test(`${name}: each category has its colour`, () => {
     assertNear(colourAt(name, WEST), BLUE);
     assertNear(colourAt(name, EAST), ORANGE);

@@ -3,6 +3,7 @@
     qgis_render.py JOBS.json
 
 A job has a `kind`, a `source`, an `output` picture, a `centre` in degrees and a `zoom`.
+If it names a file as `fonts`, that gets whether each rule's labels are bold.
 """
 
 import json
@@ -68,6 +69,10 @@ def draw(job):
     loop.exec_()
     assert not render.errors(), [error.message for error in render.errors()]
     render.renderedImage().save(job["output"])
+    if job.get("fonts"):
+        with open(job["fonts"], "w", encoding="utf-8") as report:
+            styles = layers[0].labeling().styles()
+            json.dump([style.labelSettings().format().font().bold() for style in styles], report)
 
 
 app = core.QgsApplication([], False)

@@ -3,13 +3,13 @@
 use std::fmt::Write;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use serde_json::Value;
 
-use super::rules::{self, Paint, Rule, Test};
+use super::filter::Filter;
+use super::rules::{self, Paint, Rule};
 use crate::grid::{EQUATOR_METRES, LonLat, WORLD};
 use crate::store::{About, Manifest};
 use crate::style::{Choices, Links, Options};
-use crate::words::escape_markup;
+use crate::words::{escape_attribute, escape_markup};
 
 /// A data source is itself a query string.
 const NOT_IN_SOURCES: &AsciiSet =
@@ -126,9 +126,11 @@ fn vector(rules: &[Rule]) -> String {
                 (&mut symbols, 2, symbol("fill", "SimpleFill", *opacity, &options))
             }
             Paint::Label { field, colour, halo, size, weight } => {
-                let boldness = if *weight > 4 { 75 } else { 50 };
+                // These are Qt 6's. Qt 5, whose weights end at 99, keeps seven bits: 700 is still
+                // bold there, but 400 would be thin. In both, -1 is the regular weight.
+                let (boldness, style) = if *weight > 4 { (700, "Bold") } else { (-1, "Regular") };
                 let text = format!(
-                    r#"fieldName="{field}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" textColor="{colour}" textOpacity="1""#
+                    r#"fieldName="{field}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" namedStyle="{style}" textColor="{colour}" textOpacity="1""#
                 );
                 let buffer = format!(
                     r#"<text-buffer bufferDraw="1" bufferSize="1" bufferSizeUnits="Pixel" bufferColor="{halo}" bufferOpacity="1"/>"#
@@ -145,8 +147,10 @@ fn vector(rules: &[Rule]) -> String {
                 )
             }
         };
-        let [name, filter] =
-            [rule.name.clone(), expression(&rule.filter)].map(|text| escape_markup(&text));
+        let (name, filter) = (
+            escape_markup(&rule.name),
+            escape_attribute(&Filter::All(rule.filter.clone()).to_qgis()),
+        );
         let [from, to] = [rule.zooms.0, rule.zooms.1].map(|zoom| zoom.map_or(-1, i32::from));
         _ = write!(
             list,
@@ -171,21 +175,4 @@ fn symbol(kind: &str, class: &str, opacity: f64, options: &[(&str, &str)]) -> St
     format!(
         r#"<symbols><symbol name="0" type="{kind}" alpha="{opacity}"><layer class="{class}" enabled="1"><Option type="Map">{listed}</Option></layer></symbol></symbols>"#
     )
-}
-
-/// In QGIS's own language, where `IS` can also compare a missing value.
-fn expression(filter: &[Test]) -> String {
-    let test = |Test { field, operator, value }: &Test| {
-        let operator = match *operator {
-            "==" => "IS",
-            "!=" => "IS NOT",
-            other => other,
-        };
-        let value = match value {
-            Value::String(text) => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "''")),
-            other => other.to_string(),
-        };
-        format!("\"{}\" {operator} {value}", field.replace('"', "\"\""))
-    };
-    filter.iter().map(test).collect::<Vec<_>>().join(" AND ")
 }

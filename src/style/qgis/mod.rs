@@ -2,12 +2,14 @@
 //! class of feature gets a rule of its own, with a filter and constant paint.
 
 mod definition;
+mod filter;
 mod rules;
 
 pub use definition::layer_definition;
 use serde_json::{Value, json};
 
-use self::rules::{Paint, Rule, Test};
+use self::filter::Filter;
+use self::rules::{Paint, Rule};
 use super::maplibre::{self, SOURCE};
 use super::{Links, Options};
 use crate::fonts;
@@ -51,12 +53,8 @@ fn layer((number, rule): (usize, &Rule)) -> Value {
             )
         }
     };
-    let tests = rule
-        .filter
-        .iter()
-        .map(|Test { field, operator, value }| json!([operator, ["get", field], value]));
     if !rule.filter.is_empty() {
-        layer["filter"] = std::iter::once(json!("all")).chain(tests).collect();
+        layer["filter"] = Filter::All(rule.filter.clone()).to_maplibre();
     }
     if let Some(first) = rule.zooms.0 {
         layer["minzoom"] = json!(first);

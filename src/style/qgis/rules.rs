@@ -1,7 +1,8 @@
 //! Each map type as a list of rules, in drawing order.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::filter::Filter;
 use crate::advice::{Colour, MapType};
 use crate::layers::shapes::{self, label_pixels};
 use crate::layers::{hexbins, points};
@@ -16,18 +17,10 @@ pub struct Rule {
     pub name: String,
     pub layer: &'static str,
     /// All must hold.
-    pub filter: Vec<Test>,
+    pub filter: Vec<Filter>,
     /// The first and the last, where there is a limit.
     pub zooms: (Option<u8>, Option<u8>),
     pub paint: Paint,
-}
-
-#[derive(Clone)]
-pub struct Test {
-    pub field: String,
-    /// As MapLibre writes it.
-    pub operator: &'static str,
-    pub value: Value,
 }
 
 /// Sizes are in pixels.
@@ -51,10 +44,6 @@ pub enum Paint {
     },
 }
 
-fn test(field: &str, operator: &'static str, value: impl Into<Value>) -> Test {
-    Test { field: field.to_owned(), operator, value: value.into() }
-}
-
 /// None for a heatmap, which is a raster.
 pub fn of(manifest: &Manifest, options: Options) -> Vec<Rule> {
     match options.map_type {
@@ -73,10 +62,15 @@ fn by_category(
     manifest: &Manifest,
     options: Options,
     field: &str,
-    is_text: bool,
-) -> Vec<(String, Vec<Test>, Colour)> {
+    (is_text, separator): (bool, Option<&str>),
+) -> Vec<(String, Vec<Filter>, Colour)> {
     let palette = palette::of(options.tone);
     let value = |name: &str| name.parse().ok().filter(|_| !is_text).unwrap_or_else(|| json!(name));
+    // For the features of a category, and for all others.
+    let filters = |name: &str| match separator.filter(|_| is_text) {
+        Some(separator) => Filter::first_part(field, name, separator),
+        None => ["==", "!="].map(|operator| Filter::compare(field, operator, value(name))),
+    };
     let coloured: Vec<_> = manifest.categories.iter().zip(palette.categories).collect();
     let mut classes = Vec::new();
     if coloured.is_empty() {
@@ -84,11 +78,11 @@ fn by_category(
     } else if coloured.iter().map(|(category, _)| category.count).sum::<u64>() < manifest.points
         || manifest.separator().is_some()
     {
-        let others = coloured.iter().map(|(category, _)| test(field, "!=", value(&category.name)));
+        let others = coloured.iter().map(|(category, _)| filters(&category.name)[1].clone());
         classes.push(("other".to_owned(), others.collect(), palette.other));
     }
     classes.extend(coloured.iter().map(|(category, colour)| {
-        (category.name.clone(), vec![test(field, "==", value(&category.name))], *colour)
+        (category.name.clone(), filters(&category.name)[..1].to_vec(), *colour)
     }));
     classes
 }
@@ -103,7 +97,10 @@ fn scatter(manifest: &Manifest, options: Options) -> Vec<Rule> {
         let paint = Paint::Circle { colour, radius };
         Rule { name, layer: points::LAYER, filter, zooms: (None, None), paint }
     };
-    by_category(manifest, options, field, is_text).into_iter().map(rule).collect()
+    by_category(manifest, options, field, (is_text, manifest.separator()))
+        .into_iter()
+        .map(rule)
+        .collect()
 }
 
 fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<Rule> {
@@ -133,8 +130,8 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
                 Paint::Fill { colour, opacity: 1.0, outline: options.tone.ground().land },
             )
         };
-        let filter = std::iter::once(test("point_count", ">=", least))
-            .chain(next.map(|next| test("point_count", "<", next)));
+        let filter = std::iter::once(Filter::compare("point_count", ">=", least))
+            .chain(next.map(|next| Filter::compare("point_count", "<", next)));
         let name = format!("{least} to {last} at zoom {}", summary.zoom);
         Rule {
             name,
@@ -149,12 +146,15 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
 
 fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
     let (colours, classes) =
-        (options.tone.ground(), by_category(manifest, options, "category", true));
+        (options.tone.ground(), by_category(manifest, options, "category", (true, None)));
     let field = if manifest.categories.is_empty() { "point_count" } else { "category" };
     let (mut fills, mut labels) = (Vec::new(), Vec::new());
     for (name, filter, colour) in classes {
         for lightest in [1, 3, 5, 7] {
-            let weights = [test("weight", ">=", lightest), test("weight", "<", lightest + 2)];
+            let weights = [
+                Filter::compare("weight", ">=", lightest),
+                Filter::compare("weight", "<", lightest + 2),
+            ];
             let paint = Paint::Label {
                 field,
                 colour: colour.mix(colours.text, 0.4),

@@ -1,0 +1,90 @@
+//! A rule's filter, in the part of MapLibre's language that QGIS converts, and in QGIS's own.
+
+use serde_json::{Value, json};
+
+use crate::words::is_printable;
+
+#[derive(Clone)]
+pub enum Filter {
+    /// The operator is as MapLibre writes it.
+    Compare {
+        field: String,
+        operator: &'static str,
+        value: Value,
+    },
+    Missing(String),
+    All(Vec<Filter>),
+    Any(Vec<Filter>),
+}
+
+impl Filter {
+    pub fn compare(field: &str, operator: &'static str, value: impl Into<Value>) -> Self {
+        Self::Compare { field: field.to_owned(), operator, value: value.into() }
+    }
+
+    /// Filters for the texts whose first part is `name`, and for all others. QGIS converts no
+    /// function of text, so "starts with" is a range in the order of characters.
+    pub fn first_part(field: &str, name: &str, separator: &str) -> [Self; 2] {
+        let from = format!("{name}{separator}");
+        let mut until = from.clone();
+        let last = until.pop().unwrap_or_default();
+        until.extend((last..=char::MAX).nth(1));
+        let compare = |operator, text: &str| Self::compare(field, operator, text);
+        let starts = Self::All(vec![compare(">=", &from), compare("<", &until)]);
+        let starts_not =
+            vec![Self::Missing(field.to_owned()), compare("<", &from), compare(">=", &until)];
+        [
+            Self::Any(vec![compare("==", name), starts]),
+            Self::All(vec![compare("!=", name), Self::Any(starts_not)]),
+        ]
+    }
+
+    pub fn to_maplibre(&self) -> Value {
+        let list = |operator, parts: &[Self]| {
+            std::iter::once(json!(operator)).chain(parts.iter().map(Self::to_maplibre)).collect()
+        };
+        match self {
+            Self::Compare { field, operator, value } => json!([operator, ["get", field], value]),
+            Self::Missing(field) => json!(["!", ["has", field]]),
+            Self::All(parts) => list("all", parts),
+            Self::Any(parts) => list("any", parts),
+        }
+    }
+
+    pub fn to_qgis(&self) -> String {
+        let column = |field: &str| format!("\"{}\"", field.replace('"', "\"\""));
+        let list = |operator, parts: &[Self]| {
+            parts
+                .iter()
+                .map(|part| format!("({})", part.to_qgis()))
+                .collect::<Vec<_>>()
+                .join(operator)
+        };
+        match self {
+            Self::Compare { field, operator, value } => {
+                // `IS` can also compare a missing value.
+                let operator = match *operator {
+                    "==" => "IS",
+                    "!=" => "IS NOT",
+                    other => other,
+                };
+                let value = value.as_str().map_or_else(|| value.to_string(), literal);
+                format!("{} {operator} {value}", column(field))
+            }
+            Self::Missing(field) => format!("{} IS NULL", column(field)),
+            Self::All(parts) => list(" AND ", parts),
+            Self::Any(parts) => list(" OR ", parts),
+        }
+    }
+}
+
+/// A character that XML cannot carry is given by its number.
+fn literal(text: &str) -> String {
+    let quoted = |character: char| match character {
+        '\\' | '\'' => format!("{character}{character}"),
+        _ if is_printable(character) => character.to_string(),
+        _ => format!("' || char({}) || '", u32::from(character)),
+    };
+    let literal = format!("'{}'", text.chars().map(quoted).collect::<String>());
+    if text.chars().all(is_printable) { literal } else { format!("({literal})") }
+}

@@ -13,6 +13,7 @@ const SVG: &str = "image/svg+xml";
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/advice", advice, JSON, "The map type, basemap and colours to use")
+            .answer("Advice")
             .query(&["bbox"]),
         Route::get("/maps/{map}/preview.svg", thumbnail, SVG, "A small picture of the first view")
             .query(documents::STYLE_QUERY),

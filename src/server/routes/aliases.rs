@@ -11,13 +11,15 @@ use crate::style::tilejson;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::get("/catalog", catalog, JSON, "The maps, as martin lists its sources"),
+        Route::get("/catalog", catalog, JSON, "The maps, as martin lists its sources")
+            .answer("Catalog"),
         Route::get(
             "/{map}",
             source,
             JSON,
             "TileJSON of a map, or of several between commas, at martin's URL",
-        ),
+        )
+        .answer("TileJSON"),
     ]
 }
 

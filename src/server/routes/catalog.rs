@@ -10,7 +10,7 @@ use crate::server::catalog::Map;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
 pub fn routes() -> Vec<Route> {
-    vec![Route::get("/maps", maps, JSON, "The maps and their URLs")]
+    vec![Route::get("/maps", maps, JSON, "The maps and their URLs").answer("Maps")]
 }
 
 async fn maps(request: HttpRequest, state: Shared) -> Answer {

@@ -21,10 +21,13 @@ pub const STYLE_QUERY: &[&str] = &["type", "tone", "colour", "ramp"];
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles")
+            .answer("TileJSON")
             .query(&["layers"]),
         Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
+            .answer("TileJSON")
             .query(&["ramp"]),
         Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
+            .answer("Style")
             .query(STYLE_QUERY),
     ]
 }

@@ -18,6 +18,7 @@ const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/qgis.json", style, JSON, "A style that QGIS converts faithfully")
+            .answer("Style")
             .query(documents::STYLE_QUERY),
         Route::get(
             "/maps/{map}/qgis.qlr",

@@ -23,8 +23,10 @@ pub fn routes() -> Vec<Route> {
             highlight,
             schema,
             "Where to look next, from what a reader did",
-        ),
-        Route::get("/maps/{map}/starts", starts, JSON, "Contrasting views to start from"),
+        )
+        .answer("Highlights"),
+        Route::get("/maps/{map}/starts", starts, JSON, "Contrasting views to start from")
+            .answer("Starts"),
     ]
 }
 

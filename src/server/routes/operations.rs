@@ -11,9 +11,9 @@ const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::get("/health", health, JSON, "Liveness"),
+        Route::get("/health", health, JSON, "Liveness").answer("Health"),
         Route::get("/metrics", metrics, METRICS, "Figures for Prometheus"),
-        Route::get("/openapi.json", description, JSON, "This description"),
+        Route::get("/openapi.json", description, JSON, "This description").answer("OpenAPI"),
     ]
 }
 

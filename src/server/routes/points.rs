@@ -18,10 +18,13 @@ const GREATEST_LIMIT: usize = 100_000;
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/points", viewport, GEOJSON, "The points in a viewport")
+            .answer("Points")
             .query(&["bbox", "zoom", "limit"]),
         Route::get("/maps/{map}/count", count, JSON, "How many points are in a box")
+            .answer("Count")
             .query(&["bbox"]),
-        Route::get("/maps/{map}/points/{id}", one, GEOJSON, "One point, with all its attributes"),
+        Route::get("/maps/{map}/points/{id}", one, GEOJSON, "One point, with all its attributes")
+            .answer("Point"),
     ]
 }
 

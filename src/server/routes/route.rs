@@ -16,6 +16,8 @@ pub struct Route {
     pub content_type: &'static str,
     /// The names of its query parameters, which `openapi` describes.
     pub query: &'static [&'static str],
+    /// For an answer in JSON, the name of its schema.
+    pub answer: Option<&'static str>,
     /// For a POST, the JSON Schema of its body.
     pub body: Option<fn() -> Value>,
     /// `None` for a tile route, which the router does not match by its pattern.
@@ -24,7 +26,7 @@ pub struct Route {
 
 impl Route {
     pub fn tile(path: &'static str, content_type: &'static str, summary: &'static str) -> Self {
-        Self { path, summary, content_type, query: &[], body: None, resource: None }
+        Self { path, summary, content_type, query: &[], answer: None, body: None, resource: None }
     }
 
     /// It answers HEAD too.
@@ -56,6 +58,10 @@ impl Route {
     {
         let resource = Some(resource(path, POST_METHODS).route(web::post().to(handler)));
         Self { resource, body: Some(body), ..Self::tile(path, crate::server::reply::JSON, summary) }
+    }
+
+    pub fn answer(self, schema: &'static str) -> Self {
+        Self { answer: Some(schema), ..self }
     }
 
     pub fn query(self, query: &'static [&'static str]) -> Self {

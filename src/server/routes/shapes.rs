@@ -19,7 +19,11 @@ const CLOSING: &str = "]}}";
 
 pub fn routes() -> Vec<Route> {
     let summary = "One shape, with a page of its members";
-    vec![Route::get("/maps/{map}/shapes/{id}", one, GEOJSON, summary).query(&["offset", "limit"])]
+    vec![
+        Route::get("/maps/{map}/shapes/{id}", one, GEOJSON, summary)
+            .answer("Shape")
+            .query(&["offset", "limit"]),
+    ]
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {

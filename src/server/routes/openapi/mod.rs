@@ -1,5 +1,7 @@
 //! The OpenAPI description, made from the routes themselves.
 
+mod schemas;
+
 use serde_json::{Map, Value, json};
 
 use super::route::Route;
@@ -9,17 +11,12 @@ use crate::style::Ramp;
 pub fn document(root: &str) -> Value {
     let paths: Map<_, _> =
         super::all().map(|route| (route.path.to_owned(), item(&route))).collect();
-    let text = json!({ "type": "string" });
     json!({
         "openapi": "3.1.0",
         "info": { "title": "Stipple", "version": env!("CARGO_PKG_VERSION"), "description": env!("CARGO_PKG_DESCRIPTION") },
         "servers": [{ "url": root }],
         "paths": paths,
-        "components": { "schemas": { "Problem": {
-            "type": "object",
-            "required": ["status", "detail"],
-            "properties": { "type": text, "title": text, "status": { "type": "integer" }, "detail": text },
-        } } },
+        "components": { "schemas": schemas::all() },
     })
 }
 
@@ -28,12 +25,18 @@ fn item(route: &Route) -> Value {
     let parameters = in_path
         .map(|name| parameter(name, "path"))
         .chain(route.query.iter().map(|name| parameter(name, "query")));
-    let problem = json!({ "application/problem+json": { "schema": { "$ref": "#/components/schemas/Problem" } } });
+    let problem =
+        json!({ "application/problem+json": { "schema": schemas::reference("Problem") } });
+    let media_type = route.content_type.split(';').next().unwrap_or_default();
+    let answer = route.answer.map_or_else(
+        || json!({ "type": "string", "contentMediaType": media_type }),
+        schemas::reference,
+    );
     let mut operation = json!({
         "summary": route.summary,
         "parameters": parameters.collect::<Value>(),
         "responses": {
-            "200": { "description": route.summary, "content": { route.content_type.split(';').next().unwrap_or_default(): {} } },
+            "200": { "description": route.summary, "content": { media_type: { "schema": answer } } },
             "default": { "description": "A problem, whose detail names the cause", "content": problem },
         },
     });
@@ -70,7 +73,7 @@ fn parameter(name: &str, place: &str) -> Value {
         ),
         "layers" => (
             "Vector layers, between commas",
-            json!({ "type": "string", "examples": ["points,hexbins", "points:0.1"] }),
+            json!({ "type": "string", "examples": ["points,hexbins"] }),
         ),
         "ramp" => (
             "A colour ramp; _r after it reverses it",

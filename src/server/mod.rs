@@ -6,6 +6,7 @@ mod catalog;
 mod config;
 mod descriptors;
 mod features;
+mod lifetime;
 mod metrics;
 mod online_basemap;
 mod problem;

@@ -7,6 +7,7 @@ use actix_web::http::header::{self, HeaderName};
 use actix_web::{HttpResponse, ResponseError};
 use serde_json::json;
 
+use super::lifetime::Lifetime;
 use crate::interest;
 use crate::store::Fault;
 
@@ -80,15 +81,15 @@ impl ResponseError for Problem {
     /// Never to be kept: a replica that lags behind a rebuild must not teach a CDN its 404.
     fn error_response(&self) -> HttpResponse {
         let mut response = HttpResponse::build(self.status);
-        response
-            .content_type("application/problem+json")
-            .insert_header((header::CACHE_CONTROL, "no-store"));
+        response.content_type("application/problem+json");
         if let Some(advice) = self.advice.clone() {
             response.insert_header((header::ACCESS_CONTROL_EXPOSE_HEADERS, advice.0.as_str()));
             response.insert_header(advice);
         }
         let title = self.status.canonical_reason();
         let body = json!({ "type": "about:blank", "title": title, "status": self.status.as_u16(), "detail": self.detail });
-        response.body(body.to_string())
+        let mut response = response.body(body.to_string());
+        Lifetime::Never.add_to(response.headers_mut());
+        response
     }
 }

@@ -1,13 +1,14 @@
 //! Successful answers, with the headers that let browsers and CDNs keep them.
 
 use actix_web::body::{BodyStream, BoxBody, SizedStream};
-use actix_web::http::header::{self, HeaderMap, HeaderValue};
+use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{ConnectionType, StatusCode, Version};
 use actix_web::{HttpRequest, HttpResponse};
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use xxhash_rust::xxh3::xxh3_64;
 
+pub use super::lifetime::Lifetime;
 use super::problem::Problem;
 use super::watchdog;
 use crate::encode::gzip::Deflater;
@@ -21,35 +22,6 @@ const GZIP_FROM: usize = 1024;
 /// An answer of more bytes than this is sent a slice at a time.
 const LONG_ANSWER: usize = 256 << 10;
 const SLICE: usize = 32 << 10;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lifetime {
-    /// The URL names a build, so its bytes never change.
-    Forever,
-    /// The URL follows rebuilds.
-    Short,
-    /// It changes only with the server's version or settings.
-    Day,
-    /// Keep it, but ask each time whether it has changed.
-    Revalidate,
-    /// It is about one reader.
-    Never,
-}
-
-impl Lifetime {
-    pub fn add_to(self, headers: &mut HeaderMap) {
-        let value = match self {
-            Self::Forever => {
-                const { HeaderValue::from_static("public, max-age=31536000, immutable") }
-            }
-            Self::Short => const { HeaderValue::from_static("public, max-age=60") },
-            Self::Day => const { HeaderValue::from_static("public, max-age=86400") },
-            Self::Revalidate => const { HeaderValue::from_static("no-cache") },
-            Self::Never => const { HeaderValue::from_static("no-store") },
-        };
-        headers.insert(header::CACHE_CONTROL, value);
-    }
-}
 
 /// Bytes that are ready to send. Clones share them.
 #[derive(Clone, Debug)]
@@ -192,7 +164,7 @@ pub fn accepts_gzip(request: &HttpRequest) -> bool {
 }
 
 /// The members of a header that is a list.
-fn items(request: &HttpRequest, name: header::HeaderName) -> impl Iterator<Item = &str> {
+fn items(request: &HttpRequest, name: HeaderName) -> impl Iterator<Item = &str> {
     let lines = request.headers().get_all(name).filter_map(|line| line.to_str().ok());
     lines.flat_map(|line| line.split(',')).map(str::trim)
 }

@@ -133,3 +133,13 @@ fn any_route_answers_a_preflight() {
         assert_eq!((answer.status, answer.header("access-control-allow-origin")), (204, "*"));
     }
 }
+
+#[test]
+fn what_must_not_be_kept_says_so_in_the_header_that_fastly_obeys() {
+    let workspace = built();
+    let server = Server::start(&workspace, "serve");
+    for path in ["/maps", "/maps/map/", "/health", "/maps/map@0/0/0/0.mvt"] {
+        assert_eq!(server.get(path).header("surrogate-control"), "no-store, max-age=0", "{path}");
+    }
+    assert_eq!(server.get("/maps/map/0/0/0.mvt").header("surrogate-control"), "");
+}

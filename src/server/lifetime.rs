@@ -1,0 +1,40 @@
+//! How long browsers and CDNs may keep an answer.
+
+use actix_web::http::header::{self, HeaderMap, HeaderName, HeaderValue};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lifetime {
+    /// The URL names a build, so its bytes never change.
+    Forever,
+    /// The URL follows rebuilds.
+    Short,
+    /// It changes only with the server's version or settings.
+    Day,
+    /// Keep it, but ask each time whether it has changed.
+    Revalidate,
+    /// It is about one reader.
+    Never,
+}
+
+impl Lifetime {
+    pub fn add_to(self, headers: &mut HeaderMap) {
+        let value = match self {
+            Self::Forever => {
+                const { HeaderValue::from_static("public, max-age=31536000, immutable") }
+            }
+            Self::Short => const { HeaderValue::from_static("public, max-age=60") },
+            Self::Day => const { HeaderValue::from_static("public, max-age=86400") },
+            Self::Revalidate => const { HeaderValue::from_static("no-cache, max-age=0") },
+            Self::Never => const { HeaderValue::from_static("no-store") },
+        };
+        headers.insert(header::CACHE_CONTROL, value);
+        // Fastly may ignore `no-cache` and `no-store` and keep the answer for an hour, but obeys this
+        // `max-age`. Varnish then looks at this header alone, and needs the `no-store`.
+        if matches!(self, Self::Revalidate | Self::Never) {
+            headers.insert(
+                const { HeaderName::from_static("surrogate-control") },
+                const { HeaderValue::from_static("no-store, max-age=0") },
+            );
+        }
+    }
+}

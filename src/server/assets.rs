@@ -26,7 +26,7 @@ macro_rules! asset {
     };
 }
 
-static ASSETS: [Asset; 32] = [
+static ASSETS: [Asset; 33] = [
     asset!("api.js"),
     asset!("basemap.js"),
     asset!("colouring.js"),
@@ -50,6 +50,7 @@ static ASSETS: [Asset; 32] = [
     asset!("settings.js"),
     asset!("sharing.js"),
     asset!("snapshot.js"),
+    asset!("snippets.js"),
     asset!("stipple.css"),
     asset!("thumbnails.js"),
     asset!("viewer.css"),

@@ -105,13 +105,15 @@ export async function launch(...flags) {
 }
 
 /** Opens a page, and fails the test if it logs an error or asks an origin that is not `allowed`. */
-export async function visit(test, browser, url, { allowed = [], ...options } = {}) {
+export async function visit(test, browser, url, { allowed = [], tolerated, ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
   const page = await context.newPage();
   page.setDefaultTimeout(20_000);
   const faults = [];
   page.on("pageerror", (error) => faults.push(String(error)));
-  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+  page.on("console", (message) => {
+    if (message.type() === "error" && !tolerated?.test(message.text())) faults.push(message.text());
+  });
   await context.route(
     (asked) => ![new URL(url).origin, ...allowed].includes(asked.origin),
     (route) => (faults.push(`asked for ${route.request().url()}`), route.abort()),

@@ -1,0 +1,108 @@
+/** @file What to paste into each client to show this map. */
+
+import { lookQuery } from "./api.js";
+import { SOURCE } from "./marks.js";
+
+/**
+ * A hint and a text for each client.
+ * @param {import("./scene.js").Scene} scene
+ * @returns {Record<string, [string, string]>}
+ */
+export function snippets(scene) {
+  const { map, page, settings } = scene;
+  const absolute = (/** @type {string} */ path) => new URL(path, location.href).href;
+  const [base, query] = [absolute("."), lookQuery(settings.values)];
+  const [style, center] = [`${base}style.json?${query}`, map.getCenter().toArray()];
+  const [lon, lat] = center.map((degrees) => degrees.toFixed(4));
+  const zoom = map.getZoom().toFixed(1);
+  // OpenLayers and Leaflet count zooms by tiles of 256 px.
+  const zoomOf256 = (map.getZoom() + 1).toFixed(1);
+  const options = `{
+  container: "map",
+  style: ${JSON.stringify(style)},
+  center: [${lon}, ${lat}],
+  zoom: ${zoom},
+}`;
+  const kept = "The style has this type, tone and colour, but not your filters.";
+  const lines = (/** @type {[string, unknown][]} */ pairs) =>
+    pairs.flatMap(([name, url]) => (url ? [`${name}\n${url}`] : [])).join("\n\n");
+  const isOurs = page.points !== null;
+  const urls = lines([
+    ["This view", location.href],
+    ["Style", style],
+    ["Vector TileJSON", page.vector && absolute(page.vector)],
+    ["Raster TileJSON", page.raster && absolute(page.raster)],
+  ]);
+  const qgis = lines([
+    ["Download this, and drop it on the canvas", isOurs && `${base}qgis.qlr`],
+    ["Or add vector tiles", page.vector && `${base}{z}/{x}/{y}.mvt`],
+    ["with this style URL", isOurs && page.vector && `${base}qgis.json`],
+    ["Density, as WMTS", isOurs && page.raster && `${base}WMTSCapabilities.xml`],
+    [
+      "Add an XYZ connection",
+      !isOurs && page.raster && `${base.replace(/maps\/([^/]+\/)$/, "$1")}{z}/{x}/{y}`,
+    ],
+  ]);
+  const guidance = `import { guide } from "${absolute("../../assets/guide.js")}";
+const pin = (point) => new maplibregl.Marker().setLngLat(point.geometry.coordinates).addTo(map);
+let pins = [];
+const show = ({ highlights }) => (pins.forEach((p) => p.remove()), (pins = highlights.features.map(pin)));
+guide(map, "${base}", show);`;
+  return {
+    MapLibre: [kept, `const map = new maplibregl.Map(${options});`],
+    Mapbox: [
+      kept,
+      `mapboxgl.accessToken = "YOUR_TOKEN";\nconst map = new mapboxgl.Map(${options});`,
+    ],
+    OpenLayers: [
+      `It needs ol-mapbox-style. ${kept}`,
+      `const view = new ol.View({ center: ol.proj.fromLonLat([${lon}, ${lat}]), zoom: ${zoomOf256} });
+const map = new ol.Map({ target: "map", view });
+olms.apply(map, ${JSON.stringify(style)});`,
+    ],
+    Leaflet: [
+      `It needs MapLibre and maplibre-gl-leaflet. ${kept}`,
+      `const map = L.map("map").setView([${lat}, ${lon}], ${zoomOf256});
+L.maplibreGL({ style: ${JSON.stringify(style)} }).addTo(map);`,
+    ],
+    "deck.gl": [
+      "It takes the tiles, and you choose their look.",
+      `const map = new deck.DeckGL({
+  container: "map",
+  initialViewState: { longitude: ${lon}, latitude: ${lat}, zoom: ${zoom} },
+  controller: true,
+  layers: [
+    ${deckLayer(scene, base)},
+  ],
+});`,
+    ],
+    QGIS: ["These URLs follow rebuilds.", qgis],
+    URLs: ["The first has the view and every control.", urls],
+    ...(isOurs && { Guidance: ["Suggestions on your own map.", guidance] }),
+  };
+}
+
+/**
+ * @param {import("./scene.js").Scene} scene
+ * @param {string} base The map's URL.
+ */
+function deckLayer({ map, page, sourceLayer }, base) {
+  if (sourceLayer) {
+    const layers = page.points === null ? "" : `?layers=${sourceLayer}`;
+    return `new deck.MVTLayer({
+      data: ${JSON.stringify(`${base}vector.json${layers}`)},
+      loadOptions: { worker: false },
+      getFillColor: [230, 110, 0, 200],
+      pointRadiusMinPixels: 2,
+    })`;
+  }
+  const { tiles } = /** @type {{tiles: string[]}} */ (map.getStyle().sources[SOURCE]);
+  // Without its build, the URL follows rebuilds.
+  const url = tiles[0].replace(/@[0-9a-f]{16}\//, "/");
+  return `new deck.TileLayer({
+      data: ${JSON.stringify(url)},
+      maxZoom: ${page.maxzoom},
+      renderSubLayers: ({ id, data, tile }) =>
+        new deck.BitmapLayer({ id, image: data, bounds: tile.boundingBox.flat() }),
+    })`;
+}

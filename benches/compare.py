@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import awkward
 import building
+import crowding
 import explorer
 import highlights
 import readers
@@ -23,6 +24,9 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "formats": building.formats,
     "serve": serving.warm,
     "cold": serving.cold,
+    "queries": crowding.queries,
+    "warm": crowding.warm,
+    "maps": crowding.many_maps,
     "density": scale.density,
     "soak": serving.soak,
     "readers": readers.simulate,

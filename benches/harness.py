@@ -14,6 +14,8 @@ STIPPLE = HERE.parent / "target/release/stipple"
 
 DATA = Path(os.environ.get("STIPPLE_DATA", HERE.parent.parent / "shared/data"))
 
+LAST_RELEASE = "51083e2"
+
 Command = list[str | Path]
 
 
@@ -59,6 +61,16 @@ def timed(name: str, command: Command, runs: int = 1) -> Timing:
     timing = Timing(statistics.median(seconds), max(peaks))
     note(f"{name}: {timing.seconds:.2f} s, {timing.peak_mb:,.0f} MB")
     return timing
+
+
+def release() -> Path:
+    """The binary of the last release, compiled from the repository's history on first use."""
+    root = WORK / LAST_RELEASE
+    binary = root / "bin/stipple"
+    if not binary.exists():
+        source = ["--git", HERE.parent.as_uri(), "--rev", LAST_RELEASE]
+        subprocess.run(["cargo", "install", "--locked", *source, "--root", root], check=True)
+    return binary
 
 
 def table(rows: int) -> Path:

@@ -123,15 +123,19 @@ def running(command: Command, port: int, cores: str = SERVER_CORE) -> Iterator[S
         process.wait()
 
 
-def stipple(store: Path, *flags: str) -> contextlib.AbstractContextManager[Server]:
+def stipple(
+    store: Path, *flags: str, binary: Path = STIPPLE
+) -> contextlib.AbstractContextManager[Server]:
     port = free_port()
     listen = f"127.0.0.1:{port}"
-    return running([STIPPLE, "serve", store, "--listen", listen, "--workers", "1", *flags], port)
+    return running([binary, "serve", store, "--listen", listen, "--workers", "1", *flags], port)
 
 
-def stipple_on_both_cores(store: Path, *flags: str) -> contextlib.AbstractContextManager[Server]:
+def stipple_on_both_cores(
+    store: Path, *flags: str, binary: Path = STIPPLE
+) -> contextlib.AbstractContextManager[Server]:
     port = free_port()
-    command: Command = [STIPPLE, "serve", store, "--listen", f"127.0.0.1:{port}", *flags]
+    command: Command = [binary, "serve", store, "--listen", f"127.0.0.1:{port}", *flags]
     return running(command, port, f"{SERVER_CORE},{LOAD_CORE}")
 
 

@@ -91,7 +91,6 @@ function deckLayer({ map, page, sourceLayer }, base) {
     const layers = page.points === null ? "" : `?layers=${sourceLayer}`;
     return `new deck.MVTLayer({
       data: ${JSON.stringify(`${base}vector.json${layers}`)},
-      loadOptions: { worker: false },
       getFillColor: [230, 110, 0, 200],
       pointRadiusMinPixels: 2,
     })`;

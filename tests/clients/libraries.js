@@ -28,11 +28,14 @@ const HEADS = {
   "deck.gl": `<script src="/package/dist.min.js"></script>`,
 };
 
-/** Only its bundle is needed, and installing it would bring 200 packages. */
+/** Only its bundle and its tile parser are needed, and installing it would bring 200 packages. */
 export function fetchDeck(folder) {
   const flags = ["--prefer-offline", "--silent", "--pack-destination", folder];
-  const archive = run("npm", "pack", "deck.gl@9.4.0", ...flags).trim();
-  run("tar", "-xzf", join(folder, archive), "-C", folder, "package/dist.min.js");
+  const wanted = { "deck.gl@9.4.0": "dist.min.js", "@loaders.gl/mvt@4.4.3": "dist/mvt-worker.js" };
+  for (const [name, file] of Object.entries(wanted)) {
+    const archive = run("npm", "pack", name, ...flags).trim();
+    run("tar", "-xzf", join(folder, archive), "-C", folder, `package/${file}`);
+  }
 }
 
 /** A static host of `folder`, which also has an empty page for each library. */

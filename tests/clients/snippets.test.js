@@ -26,8 +26,11 @@ for (const type of ["hexbin", "heatmap"]) {
     for (const [library, pattern] of Object.entries(CLASSES)) {
       await press(explorer, library);
       const { input } = await says(explorer, "#sharing pre", pattern);
-      // With a token, Mapbox GL would report to its maker.
-      const code = input.replace(/mapboxgl\.accessToken.*/, "");
+      // With a token, Mapbox GL would report to its maker, and deck.gl takes its parser from a CDN.
+      const parser = `loadOptions: { mvt: { workerUrl: "${site.url}/package/dist/mvt-worker.js" } }`;
+      const code = input
+        .replace(/mapboxgl\.accessToken.*/, "")
+        .replace("getFillColor", `${parser}, getFillColor`);
       const page = await runWith(t, browser, site, library, code, { allowed: [server.url] });
       const isDrawn = async () => (await vividShare(page, `snippet-${library}-${type}`)) > 0.03;
       await eventually(`${library} draws it`, isDrawn);

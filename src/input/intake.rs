@@ -65,12 +65,7 @@ impl<'a> Intake<'a> {
         notes.extend(self.doubts.notes());
         warnings.extend(self.doubts.warnings());
         let crs = self.rules.crs.take();
-        if let Some(crs) = crs.as_ref().filter(|crs| !crs.is_anchored) {
-            warnings.push(format!(
-                "the datum of {} is not known, so points may be some hundreds of metres off. --crs can name the system",
-                crs.name
-            ));
-        }
+        warnings.extend(crs.as_ref().and_then(Crs::warning));
         let crs = crs.map(|crs| crs.name);
         self.files.push(Reading {
             path: super::name_of(path),

@@ -1,0 +1,239 @@
+//! Coordinate reference systems, and the way from each to WGS 84 degrees.
+
+mod methods;
+mod node;
+#[cfg(test)]
+mod sweep;
+mod systems;
+mod wkt;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use proj4rs::Proj;
+use proj4rs::adaptors::transform_xy;
+use serde_json::Value;
+
+use self::node::Node;
+use self::wkt::Wkt;
+use crate::grid::LonLat;
+use crate::input::error::Fault;
+use crate::input::guard::contain;
+use crate::words::excerpt;
+
+const WGS_84: u32 = 4326;
+/// A shift that may be further off than so many metres gets a warning.
+const TOLERANCE: f64 = 25.0;
+
+/// NAD27 is defined by grid files. This is the usual stand-in, good to about 10 m in the USA.
+const NAD27: &str = "+ellps=clrk66 +towgs84=-8,160,176";
+
+/// Degrees on an ellipsoid, projected as if on its sphere. proj4rs cannot shift such a datum.
+const ON_A_SPHERE: &str = "+R_A";
+
+#[derive(Clone)]
+pub struct Crs {
+    pub name: String,
+    /// `None` if it is WGS 84, or as good as that.
+    conversion: Option<Arc<Conversion>>,
+    /// How many metres its datum's shift may be off. `None` if no shift is known.
+    accuracy: Option<f64>,
+}
+
+struct Conversion {
+    from: Proj,
+    to: Proj,
+    /// What x and y are multiplied by: the radians in the unit of a geographic system.
+    scale: f64,
+}
+
+impl Crs {
+    /// By an EPSG code, or one of ESRI's.
+    pub fn epsg(code: u32) -> Result<Self, Fault> {
+        let name = format!("EPSG:{code}");
+        let code = match code {
+            WGS_84 | 4979 => return Ok(Self { name, conversion: None, accuracy: Some(0.0) }),
+            900_913 | 102_100 | 102_113 => 3857,
+            other => other,
+        };
+        let system = systems::by_code(code).ok_or_else(|| Fault::Crs(name.clone()))?;
+        Self::with_shift(
+            name,
+            system.definition,
+            system.shift.map(|shift| (shift.parameters, shift.metres)),
+        )
+    }
+
+    /// A code in any usual spelling, WKT, PROJJSON with an id, or a PROJ string.
+    pub fn parse(text: &str) -> Result<Self, Fault> {
+        let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{feff}');
+        let unknown = || Fault::Crs(excerpt(text));
+        let upper = text.to_ascii_uppercase();
+        if text.starts_with('+') {
+            Self::from_proj(text)
+        } else if text.starts_with('{') {
+            Self::from_json(&serde_json::from_str(text).map_err(|_| unknown())?)
+        } else if text.contains('[') {
+            Self::from_wkt(text)
+        } else if ["CRS84", "WGS84", "WGS 84"].iter().any(|name| upper.ends_with(name)) {
+            Self::epsg(WGS_84)
+        } else {
+            let code = upper.rsplit([':', '/', '#', ' ']).next().and_then(|code| code.parse().ok());
+            let is_known = ["EPSG", "ESRI", "SRID"].iter().any(|name| upper.contains(name))
+                || !upper.contains(':');
+            Self::epsg(code.filter(|_| is_known).ok_or_else(unknown)?)
+        }
+    }
+
+    /// PROJJSON, the `crs` member of early GeoJSON, or Esri's `spatialReference`.
+    pub fn from_json(json: &Value) -> Result<Self, Fault> {
+        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let (id, properties) = (&json["id"], &json["properties"]);
+        let code = [&properties["code"], &json["latestWkid"], &json["wkid"]]
+            .into_iter()
+            .find(|code| !code.is_null());
+        let text = [json, &properties["name"], &json["wkt"]].into_iter().find_map(Value::as_str);
+        match (code, text) {
+            _ if json.is_null() => Self::epsg(WGS_84),
+            _ if id.is_object() => {
+                Self::parse(&format!("{}:{}", plain(&id["authority"]), plain(&id["code"])))
+            }
+            (Some(code), _) => Self::parse(&format!("EPSG:{}", plain(code))),
+            (_, Some(text)) if !text.trim_start().starts_with('{') => Self::parse(text),
+            _ if json["type"] == "GeographicCRS" && plain(&json["name"]).contains("WGS 84") => {
+                Self::epsg(WGS_84)
+            }
+            _ => Err(Fault::Crs(excerpt(
+                json["name"].as_str().unwrap_or("a system with no EPSG code"),
+            ))),
+        }
+    }
+
+    fn from_wkt(text: &str) -> Result<Self, Fault> {
+        let name = excerpt(text.split('"').nth(1).unwrap_or(text));
+        let unknown = || Fault::Crs(name.clone());
+        let root = Node::parse(text).ok_or_else(unknown)?;
+        let wkt = Wkt::of(&root).ok_or_else(unknown)?;
+        if let Some(crs) = wkt.code().and_then(|code| Self::epsg(code).ok()) {
+            return Ok(crs);
+        }
+        let (definition, own) = (wkt.definition().ok_or_else(unknown)?, wkt.own_shift());
+        if wkt.known().is_some_and(|system| system.definition.contains(ON_A_SPHERE)) {
+            return Err(unknown());
+        }
+        let known = || wkt.known()?.shift.map(|shift| (shift.parameters, shift.metres));
+        Self::with_shift(name, &definition, own.as_deref().map(|own| (own, 0.0)).or_else(known))
+    }
+
+    /// The user's own, whose ellipsoid stands for its datum as it does in PROJ.
+    fn from_proj(text: &str) -> Result<Self, Fault> {
+        let proj = text.replace("+datum=NAD27", NAD27).replace("+nadgrids=nzgd2kgrid0005.gsb", "");
+        let is_placed = ["+towgs84", "+datum", "@null", "+ellps=GRS80", "+ellps=WGS84"]
+            .iter()
+            .any(|part| proj.contains(part));
+        Self::new(excerpt(text), &proj, is_placed.then_some(0.0))
+    }
+
+    fn with_shift(
+        name: String,
+        definition: &str,
+        shift: Option<(&str, f64)>,
+    ) -> Result<Self, Fault> {
+        match shift {
+            // With no shift at all, degrees on one ellipsoid are taken as they are on the other.
+            Some((parameters, metres)) if parameters.split(',').any(|number| number != "0") => {
+                Self::new(name, &format!("{definition} +towgs84={parameters}"), Some(metres))
+            }
+            _ => Self::new(name, definition, shift.map(|shift| shift.1)),
+        }
+    }
+
+    fn new(name: String, proj: &str, accuracy: Option<f64>) -> Result<Self, Fault> {
+        let (proj, unit) =
+            proj.split_once(" +to_degree=").map_or((proj.to_owned(), 1.0), |(before, rest)| {
+                let (unit, after) = rest.split_once(' ').unwrap_or((rest, ""));
+                (format!("{before} {after}"), unit.parse().unwrap_or(f64::NAN))
+            });
+        // A grid would be a file, and a definition in an input must not make us open one.
+        let needs_grid = proj.replace("+nadgrids=@null", "").contains("grids");
+        let parse = |text: &str| contain(|| Proj::from_proj_string(text).ok()).flatten();
+        let from = (!needs_grid && !proj.contains(ON_A_SPHERE)).then(|| parse(&proj)).flatten();
+        let from = from.filter(|from| from.has_inverse() && !from.is_geocent());
+        let (from, to) = from
+            .zip(parse("+proj=longlat +datum=WGS84"))
+            .ok_or_else(|| Fault::Crs(name.clone()))?;
+        let unshifted = proj.replace("+datum=WGS84", "").replace("+datum=NAD83", "");
+        let is_moved =
+            ["+towgs84", "+datum", "+pm", "+axis"].iter().any(|key| unshifted.contains(key));
+        let is_wgs_84 =
+            from.is_latlong() && !is_moved && (unit - 1.0_f64).abs() < 1e-9 && accuracy.is_some();
+        let scale = if from.is_latlong() { unit.to_radians() } else { 1.0 };
+        Ok(Self {
+            name,
+            conversion: (!is_wgs_84).then(|| Arc::new(Conversion { from, to, scale })),
+            accuracy,
+        })
+    }
+
+    pub fn is_wgs_84(&self) -> bool {
+        self.conversion.is_none()
+    }
+
+    pub fn is_projected(&self) -> bool {
+        self.conversion.as_ref().is_some_and(|conversion| !conversion.from.is_latlong())
+    }
+
+    /// If points may end up noticeably out of place.
+    pub fn warning(&self) -> Option<String> {
+        let name = &self.name;
+        match self.accuracy {
+            None => Some(format!(
+                "the datum of {name} is not known, so points may be some hundreds of metres off. --crs can name the system"
+            )),
+            Some(metres) if metres > TOLERANCE => {
+                Some(format!("the datum of {name} is known only to about {metres} m"))
+            }
+            Some(_) => None,
+        }
+    }
+
+    /// Infinite where the system has no such position.
+    pub fn to_degrees(&self, at: LonLat) -> LonLat {
+        let Some(Conversion { from, to, scale }) =
+            self.conversion.as_deref().filter(|_| !(at.lon + at.lat).is_nan())
+        else {
+            return at;
+        };
+        let moved = transform_xy(from, to, at.lon * scale, at.lat * scale).ok();
+        let (lon, lat) = moved
+            .filter(|(lon, lat)| (lon + lat).is_finite())
+            .unwrap_or((f64::INFINITY, f64::INFINITY));
+        // Another prime meridian can carry a longitude past the date line.
+        let lon = lon.to_degrees();
+        LonLat {
+            lon: if (180.001..540.0).contains(&lon.abs()) {
+                lon - 360f64.copysign(lon)
+            } else {
+                lon
+            },
+            lat: lat.to_degrees(),
+        }
+    }
+}
+
+impl FromStr for Crs {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::parse(text).map_err(
+            |_| "not a system that Stipple knows; give a code such as EPSG:2154, or a PROJ string",
+        )
+    }
+}
+
+impl fmt::Debug for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}

@@ -3,8 +3,8 @@
     python scripts/make_sweep.py target/ci/sweep.jsonl
 
 Each line has a system's code, its x and y there, PROJ's longitude and latitude for them, and its
-definition in three dialects of WKT with every code taken out. The text of a deprecated system can be
-that of its successor too, so PROJ's own reading of each text is given for those.
+definition in three dialects of WKT with every code taken out. The text of a deprecated system can
+be that of its successor too, so for those PROJ's own reading of each text is given as well.
 """
 
 import contextlib
@@ -21,24 +21,32 @@ from pyproj import CRS, Transformer, database
 from pyproj.exceptions import ProjError
 
 
+def moved(source: CRS | None, target: CRS, at: tuple[float, float]) -> tuple[float, float] | None:
+    with contextlib.suppress(ProjError):
+        x, y = Transformer.from_crs(source, target, always_xy=True).transform(*at)
+        return (x, y) if math.isfinite(x + y) else None
+    return None
+
+
 def case(code: str) -> str:
     warnings.simplefilter("ignore")
     crs = CRS.from_epsg(code)
-    found = {"code": int(code), "counts": crs.is_projected and not crs.is_compound and not crs.is_deprecated}
-    xy = (math.inf, math.inf)
-    with contextlib.suppress(ProjError):
-        xy = Transformer.from_crs(4326, crs, always_xy=True).transform(*middle(crs))
+    found: dict[str, object] = {
+        "code": int(code),
+        "is_deprecated": crs.is_deprecated,
+        "counts": crs.is_projected and not crs.is_compound and not crs.is_deprecated,
+    }
     systems = [crs]
     for dialect in ("WKT1_ESRI", "WKT1_GDAL", "WKT2_2019"):
         with contextlib.suppress(ProjError):
-            found[dialect] = text = re.sub(r',(AUTHORITY|ID)\["\w+",[^]]*\]', "", crs.to_wkt(dialect))
+            found[dialect] = text = re.sub(
+                r',(AUTHORITY|ID)\["\w+",[^]]*\]', "", crs.to_wkt(dialect)
+            )
             systems += [CRS(text)] if crs.is_deprecated else []
-    readings = []
-    for system in systems:
-        with contextlib.suppress(ProjError):
-            readings.append(Transformer.from_crs(system, 4326, always_xy=True).transform(*xy))
-    if all(map(math.isfinite, xy)):
-        found |= {"xy": xy, "readings": [at for at in readings if math.isfinite(sum(at))]}
+    # Where PROJ has no way from WGS 84, the middle is taken on the system's own datum.
+    starts = [(CRS(4326), crs), *((system.geodetic_crs, system) for system in systems)]
+    xy = next(filter(None, (moved(source, target, middle(crs)) for source, target in starts)), None)
+    found |= {"xy": xy, "readings": [xy and moved(system, CRS(4326), xy) for system in systems]}
     return json.dumps(found)
 
 

@@ -2,7 +2,7 @@
 
     python scripts/make_systems.py src/input/position/crs/systems.tsv.gz
 
-A line has a code, a PROJ string, the datum's shift to WGS 84, how many metres that shift is good to,
+A line has a code, a PROJ string, the datum's shift to WGS 84, how many metres that is good to,
 the system's names and its datum's names. The shift is the one that PROJ itself uses, without grids,
 in the middle of the system's area. Geographic systems come first.
 """
@@ -19,8 +19,22 @@ from pyproj import CRS, Transformer, database
 from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 
-KINDS = [PJType.GEOGRAPHIC_2D_CRS, PJType.GEOGRAPHIC_3D_CRS, PJType.PROJECTED_CRS, PJType.COMPOUND_CRS]
-DROPPED = ("+no_defs", "+type", "+towgs84", "+nadgrids", "+geoidgrids", "+geoid_crs", "+vunits", "+vto")
+KINDS = [
+    PJType.GEOGRAPHIC_2D_CRS,
+    PJType.GEOGRAPHIC_3D_CRS,
+    PJType.PROJECTED_CRS,
+    PJType.COMPOUND_CRS,
+]
+DROPPED = (
+    "+no_defs",
+    "+type",
+    "+towgs84",
+    "+nadgrids",
+    "+geoidgrids",
+    "+geoid_crs",
+    "+vunits",
+    "+vto",
+)
 SHAPE = ("+ellps", "+datum", "+a=", "+b=", "+rf=", "+f=", "+pm=")
 WGS_84 = (6378137.0, 6356752.314245)
 
@@ -41,9 +55,13 @@ def geocentric(lon: float, lat: float, axes: tuple[float, float]) -> list[float]
 
 def helmert(pipeline: str) -> list[float] | None:
     """The seven parameters of a pipeline that has one plain Helmert step, and no other shift."""
-    steps = [step for step in pipeline.split(" step ") if re.search("helmert|molo|offset|grid", step)]
+    steps = [
+        step for step in pipeline.split(" step ") if re.search("helmert|molo|offset|grid", step)
+    ]
     if len(steps) != 1 or "proj=helmert" not in steps[0] or "t_epoch" in steps[0]:
         return None
+    if re.search(r"pm=-?\d", pipeline):
+        return None  # it corrects the meridian too
     given = dict(part.split("=") for part in steps[0].split() if "=" in part)
     turn = -1 if given.get("convention") == "coordinate_frame" else 1
     way = -1 if "inv" in steps[0].split() else 1
@@ -86,7 +104,9 @@ def definition(crs: CRS) -> str:
     is_on_sphere = crs.to_proj4().count("+nadgrids=@null") or any("+R" in part for part in parts)
     if not is_on_sphere:
         parts = [part for part in parts if not part.startswith(SHAPE)]
-        parts += [f"+a={crs.ellipsoid.semi_major_metre:.4f} +b={crs.ellipsoid.semi_minor_metre:.4f}"]
+        parts += [
+            f"+a={crs.ellipsoid.semi_major_metre:.4f} +b={crs.ellipsoid.semi_minor_metre:.4f}"
+        ]
         meridian = crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor
         parts += [f"+pm={math.degrees(meridian):.9f}"] if meridian else []
     unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
@@ -96,7 +116,7 @@ def definition(crs: CRS) -> str:
 
 
 def names(crs: CRS) -> list[str]:
-    """Those of the system, and those of its datum, in each dialect of WKT, as `wkt.rs` compares them."""
+    """Those of the system and of its datum, in each dialect of WKT, as `wkt.rs` compares them."""
     systems, datums = [], []
     for dialect in ("WKT2_2019", "WKT1_GDAL", "WKT1_ESRI"):
         try:

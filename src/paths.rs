@@ -16,3 +16,12 @@ pub fn folder_of(path: &Path) -> &Path {
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     std::ffi::OsString::from_iter([path.as_os_str(), suffix.as_ref()]).into()
 }
+
+/// `shops.csv` for `shops.csv.gz`.
+pub fn without_compression(path: &Path) -> PathBuf {
+    if has_extension(path, &["gz", "zst", "zstd", "bz2", "xz"]) {
+        path.with_extension("")
+    } else {
+        path.to_owned()
+    }
+}

@@ -72,6 +72,7 @@ pub fn advise(
     let (survey, choices) = read(recipe, &mut Stages::new(listener), |placed, _| {
         runs.push(placed).map_err(input::Fault::Spill)
     })?;
+    runs.withdraw(&survey.withdrawn_runs);
     let positions = runs
         .merge(&Layout::default(), |_, _, _| None, |_| ())
         .map_err(|cause| Error::Scratch { folder, cause })?;
@@ -86,10 +87,13 @@ fn read(
     mut keep: impl FnMut(PlacedRun, u64) -> Result<(), input::Fault>,
 ) -> Result<(Survey, Choices), Error> {
     let inputs = recipe.inputs();
-    let bytes =
-        inputs.iter().map(|path| Some(path.metadata().ok()?.len()).filter(|&len| len > 0)).sum();
+    let files = input::files(inputs)?;
+    let bytes = files
+        .iter()
+        .map(|file| Some(file.path.metadata().ok()?.len()).filter(|&len| len > 0))
+        .sum();
     let survey = stages.run("read", bytes, |advance| {
-        input::read(inputs, &recipe.reading(), &mut |placed, progress| {
+        input::read(inputs, &files, &recipe.reading(), &mut |placed, progress| {
             advance(progress.bytes);
             keep(placed, progress.expected_points)
         })
@@ -112,6 +116,7 @@ fn run(recipe: &Recipe, settings: &Settings, mut stages: Stages) -> Result<Repor
         disk.check_reading(&placed.run, expected_points)?;
         runs.push(placed).map_err(input::Fault::Spill)
     })?;
+    runs.withdraw(&survey.withdrawn_runs);
     let count = survey.counts.points;
     let table = stages.run("sort", Some(count), |advance| {
         runs.merge(

@@ -61,10 +61,18 @@ pub struct Recipe {
     #[arg(long, value_name = "NAME", help_heading = READING)]
     #[serde(deserialize_with = "parsed")]
     pub encoding: Option<Encoding>,
-    /// The character between fields, or "tab"
+    /// The character between fields, or "tab" or "space"
     #[arg(long, value_name = "C", help_heading = READING)]
     #[serde(deserialize_with = "parsed")]
     pub delimiter: Option<Delimiter>,
+    /// The first row is data. The columns are called `column_1`, `column_2` and so on
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
+    #[serde(alias = "no-header")]
+    pub no_header: Option<bool>,
+    /// Skip rows at 0,0, which often stands for an unknown position
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
+    #[serde(alias = "skip-zero")]
+    pub skip_zero: Option<bool>,
     /// Fail on a row that would be skipped
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
     pub strict: Option<bool>,
@@ -78,7 +86,7 @@ pub struct Recipe {
     /// The column that colours points, and whose mix thinning keeps ("" for none)
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub category: Option<String>,
-    /// A numeric column: points with higher values show from further out
+    /// A numeric column: points with higher values show from further out ("" for none)
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub priority: Option<String>,
     /// The column of areas that are each thinned in proportion
@@ -271,6 +279,8 @@ impl Recipe {
             types: self.types.clone(),
             encoding: self.encoding,
             delimiter: self.delimiter,
+            no_header: self.no_header.unwrap_or(false),
+            skip_zero: self.skip_zero.unwrap_or(false),
             strict: self.strict.unwrap_or(false),
         }
     }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use super::recipe::Method;
 use super::{Error, Recipe};
 use crate::grid::Zoom;
-use crate::input::STANDARD_INPUT;
+use crate::input::{self, STANDARD_INPUT};
 use crate::layers::points::Thinning;
 use crate::layers::{Kind, shapes};
-use crate::paths::has_extension;
+use crate::paths::{has_extension, without_compression};
 use crate::store::{About, Origin};
 
 /// Where maps are built and served by default.
@@ -101,9 +101,7 @@ impl Settings {
             max_zoom,
             thinning: thinning(recipe)?,
             threads: threads.into(),
-            table_bytes: (recipe.memory.map_or(DEFAULT_MEMORY, |size| size.0) / 3 * 2)
-                .try_into()
-                .unwrap_or(usize::MAX),
+            table_bytes: (memory(recipe) / 3 * 2).try_into().unwrap_or(usize::MAX),
         })
     }
 }
@@ -130,6 +128,10 @@ fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
     })
 }
 
+pub fn memory(recipe: &Recipe) -> u64 {
+    recipe.memory.map_or(DEFAULT_MEMORY, |size| size.0)
+}
+
 /// `tiles/shops.mbtiles` for `data/shops.csv.gz`.
 pub fn default_output(input: &Path) -> PathBuf {
     Path::new(DEFAULT_FOLDER).join(format!("{}.mbtiles", stem(input)))
@@ -137,8 +139,9 @@ pub fn default_output(input: &Path) -> PathBuf {
 
 /// `shops` for `data/shops.csv.gz`.
 fn stem(path: &Path) -> String {
-    let plain =
-        if has_extension(path, &["gz"]) { path.with_extension("") } else { path.to_owned() };
+    // A glob goes by the folder that it is in.
+    let mut ancestors = path.ancestors().filter(|path| !input::is_glob(path));
+    let plain = without_compression(ancestors.next().unwrap_or(path));
     plain
         .file_stem()
         .filter(|_| path != STANDARD_INPUT)

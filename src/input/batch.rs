@@ -1,183 +1,228 @@
-//! The rows of one block of input, as a worker reads them.
+//! The records of one block, as a worker turns them into sorted points.
 
-use foldhash::HashMap;
-
-use super::columns::{Evidence, admit};
+use super::cell::Cell;
+use super::columns::{Columns, admit};
+use super::error::Fault;
+use super::layout::{Layout, extra_text};
+use super::limits;
 use super::number::Notation;
-use super::position::{Crs, Doubts, Location, Locator};
-use super::survey::Counts;
-use super::tabular::Cell;
-use super::{Fault, Options, Place, Reason, Skipped, limits};
+use super::options::Options;
+use super::place::Place;
+use super::position::{AxisOrder, Crs, Location, Locator, PAST_180, Plausibility};
+use super::record::{Block, OWN_ID, Oddity, Record, Visitor};
+use super::skipped::{Reason, Skipped};
+use super::survey::{Counts, Oddities};
+use super::totals::Sums;
 use crate::grid::MAX_LATITUDE;
 use crate::table::{ColumnType, Run, Value};
 
-/// How one file's rows are taken.
-#[derive(Clone)]
-pub(super) struct Rules<'a> {
+/// How one table's records are taken.
+pub struct Rules<'a> {
     pub options: &'a Options,
+    pub layout: Layout,
     /// `None` for WGS 84.
     pub crs: Option<Crs>,
-    /// Whether geometries have their latitude first.
-    pub swap: bool,
-    /// Whether longitudes may run to 360.
-    pub wrap: bool,
+    pub constants: Vec<(String, String)>,
 }
 
-pub struct Batch<'a> {
-    pub(super) run: Run,
-    pub(super) counts: Counts,
-    pub(super) skipped: Skipped,
-    pub(super) columns: Columns,
-    pub(super) doubts: Doubts,
-    rules: Rules<'a>,
-    /// For each column, the type that the recipe gives it.
-    forced: Vec<Option<ColumnType>>,
-    packed: Vec<u8>,
-    /// For each column, the last row that gave it a value.
-    last_filled: Vec<u64>,
+/// A longitude past 180° is to the west if the file's run to 360°, and is otherwise a mistake. That
+/// is known only at the file's end, so such rows make a batch of their own, which can be withdrawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Half {
+    Usual,
+    Past180,
 }
 
-impl<'a> Batch<'a> {
-    /// The sorted batch that `parse` makes. Beside negative longitudes, one past 180° is a mistake
-    /// and not another scale, which is known only at the end; such a block is parsed again.
-    pub(super) fn fill(
-        rules: &Rules<'a>,
-        parse: impl Fn(&mut Batch) -> Result<(), Fault>,
-    ) -> Result<Self, Fault> {
-        let mut batch = Self {
-            run: Run::default(),
-            counts: Counts::default(),
-            skipped: Skipped::default(),
-            columns: Columns::default(),
-            doubts: Doubts::default(),
-            rules: rules.clone(),
-            forced: Vec::new(),
-            packed: Vec::new(),
-            last_filled: Vec::new(),
+/// What some records came to.
+#[derive(Default)]
+pub struct Batch {
+    pub run: Run,
+    pub counts: Counts,
+    pub columns: Columns,
+    /// In a batch of rows past 180°, those rows, as they would be counted if it were withdrawn.
+    pub skipped: Skipped,
+    pub oddities: Oddities,
+    pub plausibility: Plausibility,
+    /// The bytes of the texts that are longer than [`limits::LONG_TEXT`].
+    pub long_text_bytes: u64,
+}
+
+impl Batch {
+    /// Leaves out the first `skip` records. The second batch has the rows past 180°, if there are any.
+    pub fn of(
+        block: &dyn Block,
+        rules: &Rules,
+        skip: usize,
+    ) -> Result<(Self, Option<Self>), Fault> {
+        let read = |half| {
+            let mut reader = Reader::new(rules, half, skip)?;
+            // Under --strict, the cause of the first bad row may be one of the whole file.
+            block
+                .visit(&mut reader)
+                .map_err(|fault| reader.batch.plausibility.check_scale().err().unwrap_or(fault))?;
+            reader.batch.run.sort();
+            Ok::<_, Fault>((reader.batch, reader.has_other_half))
         };
-        // Under --strict, the cause of the first bad row may be one of the whole file.
-        parse(&mut batch).map_err(|fault| batch.doubts.check_scale().err().unwrap_or(fault))?;
-        if rules.wrap && batch.doubts.mixes_scales() {
-            return Self::fill(&Rules { wrap: false, ..rules.clone() }, parse);
+        let (usual, has_past_180) = read(Half::Usual)?;
+        Ok((usual, has_past_180.then(|| read(Half::Past180)).transpose()?.map(|(batch, _)| batch)))
+    }
+}
+
+struct Reader<'a> {
+    batch: Batch,
+    rules: &'a Rules<'a>,
+    half: Half,
+    has_other_half: bool,
+    skip: usize,
+    /// The batch's number for each cell that goes by place and is an attribute, and for each constant.
+    attributes: Vec<Option<usize>>,
+    constants: Vec<(usize, &'a str)>,
+    /// For each of the batch's columns: the type that the recipe gives it, and the last row with a value.
+    forced: Vec<Option<ColumnType>>,
+    last_filled: Vec<u64>,
+    sums: Sums,
+    packed: Vec<u8>,
+}
+
+impl Visitor for Reader<'_> {
+    fn record(&mut self, mut record: Record) -> Result<(), Fault> {
+        if self.skip > 0 {
+            self.skip -= 1;
+            return Ok(());
         }
-        batch.run.sort();
-        Ok(batch)
+        self.batch.counts.rows += 1;
+        let (location, half) =
+            match self.locate(&mut record).and_then(|location| self.in_degrees(location)) {
+                Ok(located) => located,
+                Err(_) if self.half == Half::Past180 => return Ok(()),
+                Err(reason) if self.rules.options.strict => {
+                    return Err(Fault::Strict(reason).at((record.place)()));
+                }
+                Err(reason) => {
+                    self.batch.skipped.add(reason, record.place);
+                    return Ok(());
+                }
+            };
+        if half != self.half {
+            self.has_other_half = true;
+            return Ok(());
+        }
+        if half == Half::Past180 {
+            self.batch.skipped.add(Reason::OutOfRange, record.place);
+        }
+        self.packed.clear();
+        self.add_cells(&record)
+            .and_then(|()| self.keep(&location))
+            .map_err(|fault| fault.at((record.place)()))
     }
 
-    /// This batch's number for the column called `name`.
-    pub fn column(&mut self, name: &str) -> Result<usize, Fault> {
-        let number = self.columns.number(name)?;
+    fn oddity(&mut self, oddity: Oddity, place: &dyn Fn() -> Place) {
+        self.batch.oddities.add(oddity, place);
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn new(rules: &'a Rules<'a>, half: Half, skip: usize) -> Result<Self, Fault> {
+        let mut reader = Self {
+            batch: Batch::default(),
+            rules,
+            half,
+            has_other_half: false,
+            skip,
+            attributes: Vec::new(),
+            constants: Vec::new(),
+            forced: Vec::new(),
+            last_filled: Vec::new(),
+            sums: Sums::default(),
+            packed: Vec::new(),
+        };
+        let Layout { names, width, dropped, .. } = &rules.layout;
+        for (i, name) in names[..*width].iter().enumerate() {
+            let column = (!dropped.contains(&i)).then(|| reader.column(name)).transpose()?;
+            reader.attributes.push(column);
+        }
+        for (name, value) in rules.constants.iter().filter(|(name, _)| !names.contains(name)) {
+            let column = reader.column(name)?;
+            reader.constants.push((column, value));
+        }
+        Ok(reader)
+    }
+
+    /// The batch's number for the column called `name`.
+    fn column(&mut self, name: &str) -> Result<usize, Fault> {
+        let number = self.batch.columns.number(name)?;
         if number == self.forced.len() {
-            let name = if name == super::intake::OWN_ID { "id" } else { name };
+            let name = if name == OWN_ID { "id" } else { name }.to_lowercase();
             let mut types = self.rules.options.types.iter();
-            self.forced.push(
-                types
-                    .find(|(known, _)| known.to_lowercase() == name.to_lowercase())
-                    .map(|(_, kind)| *kind),
-            );
+            self.forced
+                .push(types.find(|(known, _)| known.to_lowercase() == name).map(|(_, kind)| *kind));
             self.last_filled.push(0);
         }
         Ok(number)
     }
 
-    /// Reads the position of a table's row. How it is written tells how the file writes its other
-    /// numbers.
+    /// The cell of one of the layout's columns.
     #[inline]
-    pub fn locate<'c>(
-        &mut self,
-        locator: Locator,
-        cell: impl Fn(usize) -> Cell<'c>,
-    ) -> Result<Location, Reason> {
-        let (location, notation) = locator.read(cell)?;
-        self.counts.decimal_commas += u64::from(notation == Notation::Comma);
+    fn cell_of<'r>(&self, record: &'r Record, column: usize) -> Cell<'r> {
+        let layout = &self.rules.layout;
+        if column < layout.width {
+            return if column < record.len { (record.cell)(column) } else { Cell::Empty };
+        }
+        let named = record.named.iter().find(|(name, _)| *name == layout.names[column]);
+        named.map_or(Cell::Empty, |(_, datum)| datum.cell())
+    }
+
+    #[inline]
+    fn locate(&mut self, record: &mut Record) -> Result<Location, Reason> {
+        let layout = &self.rules.layout;
+        let own = record.location.take();
+        let Some(locator) = &layout.locator else {
+            let mut location = own.unwrap_or(Err(Reason::MissingPosition))?;
+            if self.rules.options.axis_order == Some(AxisOrder::LatLon) {
+                location.swap_axes();
+            }
+            return Ok(location);
+        };
+        if let Some(Err(reason @ (Reason::TotalsRow | Reason::MissingFields))) = own {
+            return Err(reason);
+        }
+        if (layout.width..record.len).any(|column| !(record.cell)(column).is_blank()) {
+            if layout.cells_can_shift {
+                return Err(Reason::ExtraFields);
+            }
+            self.batch.oddities.add(Oddity::BesideTable, record.place);
+        }
+        let (location, notation) = locator.read(|column| self.cell_of(record, column))?;
+        // How the position is written tells how the file writes its other numbers.
+        self.batch.counts.decimal_commas += u64::from(notation == Notation::Comma);
+        let at = location.points()[0];
+        if record.is_last && self.sums.are_in(record, at, layout.text_columns) {
+            return Err(Reason::TotalsRow);
+        }
+        self.sums.add(at);
         Ok(location)
-    }
-
-    /// Adds one row. `cells` is called only if the row has a usable position.
-    #[inline]
-    pub fn row(
-        &mut self,
-        location: Result<Location, Reason>,
-        place: impl Fn() -> Place,
-        cells: impl FnOnce(&mut Self) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        self.counts.rows += 1;
-        let location = match location.and_then(|location| self.place(location)) {
-            Ok(location) => location,
-            Err(reason) if self.rules.options.strict => {
-                return Err(Fault::Strict(reason).at(place()));
-            }
-            Err(reason) => {
-                self.skipped.add(reason, place);
-                return Ok(());
-            }
-        };
-        self.packed.clear();
-        cells(self).and_then(|()| self.keep(&location)).map_err(|fault| fault.at(place()))
-    }
-
-    /// Adds a value to the row being read. Blank text and NaN are no value.
-    #[inline]
-    pub fn cell(&mut self, column: usize, value: Value) {
-        let value = match value {
-            Value::Text(text) if matches!(text.as_bytes(), [b'!'..=b'~', .., b'!'..=b'~']) => value,
-            Value::Text(text) => match text.trim() {
-                "" => return,
-                text => Value::Text(text),
-            },
-            Value::Float(n) if n.is_nan() => return,
-            Value::Float(f64::INFINITY) => Value::Text("inf"),
-            Value::Float(f64::NEG_INFINITY) => Value::Text("-inf"),
-            other => other,
-        };
-        // JSON can repeat a key, and a tile cannot.
-        if std::mem::replace(&mut self.last_filled[column], self.counts.rows) == self.counts.rows {
-            self.counts.repeated_keys += 1;
-            return;
-        }
-        let evidence = &mut self.columns.evidence[column];
-        let Some(value) = self.forced[column].map_or(Some(value), |kind| admit(kind, value)) else {
-            return evidence.observe_misfit(value);
-        };
-        evidence.observe(value);
-        value.pack(column, &mut self.packed);
-    }
-
-    /// Adds the cells of a table's row, given this batch's number for each attribute.
-    #[inline]
-    pub fn cells<'c>(&mut self, attributes: &[Option<usize>], cell: impl Fn(usize) -> Cell<'c>) {
-        for (i, column) in attributes.iter().enumerate() {
-            if let Some(column) = *column {
-                match cell(i) {
-                    Cell::Value(value) => self.cell(column, value),
-                    Cell::Bytes(_) => self.counts.binary_cells += 1,
-                    Cell::Empty => {}
-                }
-            }
-        }
     }
 
     /// Brings a location from its file's system into WGS 84 degrees, if it is on the map.
     #[inline]
-    fn place(&mut self, mut location: Location) -> Result<Location, Reason> {
-        if self.rules.swap {
-            location.swap_axes();
-        }
+    fn in_degrees(&mut self, mut location: Location) -> Result<(Location, Half), Reason> {
+        let mut half = Half::Usual;
         for at in location.points_mut() {
             if at.lon.is_nan() || at.lat.is_nan() {
                 return Err(Reason::MissingPosition);
             }
-
+            if self.rules.options.skip_zero && at.lon == 0.0 && at.lat == 0.0 {
+                return Err(Reason::ZeroPosition);
+            }
             if let Some(crs) = &self.rules.crs {
-                crs.is_projected().then(|| self.doubts.observe_projected(*at));
+                crs.is_projected().then(|| self.batch.plausibility.observe_projected(*at));
                 *at = crs.to_degrees(*at);
             }
-            self.doubts.observe(*at);
-            // Exports that cut shapes at the date line overshoot it by a rounding error.
-            if (180.0..180.000_001).contains(&at.lon.abs()) {
+            self.batch.plausibility.observe(*at);
+            if at.lon.abs() < PAST_180 {
                 at.lon = at.lon.clamp(-180.0, 180.0);
-            } else if self.rules.wrap && (180.0..=360.0).contains(&at.lon) {
-                at.lon -= 360.0;
+            } else if (PAST_180..=360.0).contains(&at.lon) {
+                (at.lon, half) = (at.lon - 360.0, Half::Past180);
             }
             if at.lon.abs() > 180.0 || at.lat.abs() > 90.0 {
                 return Err(Reason::OutOfRange);
@@ -185,7 +230,78 @@ impl<'a> Batch<'a> {
                 return Err(Reason::PastMercatorLimit);
             }
         }
-        Ok(location)
+        Ok((location, half))
+    }
+
+    #[inline]
+    fn add_cells(&mut self, record: &Record) -> Result<(), Fault> {
+        let layout = &self.rules.layout;
+        for i in 0..record.len.min(layout.width) {
+            if let Some(column) = self.attributes[i] {
+                self.add(column, (record.cell)(i), record);
+            }
+        }
+        for (name, datum) in record.named {
+            if !layout
+                .dropped
+                .iter()
+                .any(|&column| column >= layout.width && layout.names[column] == *name)
+            {
+                let column = self.column(name)?;
+                self.add(column, datum.cell(), record);
+            }
+        }
+        if let Some(Locator::Whole { column, .. }) = layout.locator
+            && let Some(text) =
+                self.cell_of(record, column).as_str().and_then(|cell| extra_text(cell.trim()))
+        {
+            let column = self.column(&layout.names[column])?;
+            self.add(column, Cell::Text(text), record);
+        }
+        for i in 0..self.constants.len() {
+            let (column, value) = self.constants[i];
+            self.add(column, Cell::Untyped(value), record);
+        }
+        Ok(())
+    }
+
+    /// Adds a value to the row being read. Blank text and NaN are no value.
+    #[inline]
+    fn add(&mut self, column: usize, cell: Cell, record: &Record) {
+        let value = match cell {
+            Cell::Untyped(text) | Cell::Text(text) | Cell::Cut(text) => {
+                if matches!(cell, Cell::Cut(_)) {
+                    self.batch.oddities.add(Oddity::CutCharacter, record.place);
+                }
+                if text.len() > limits::LONG_TEXT {
+                    self.batch.long_text_bytes += text.len() as u64;
+                }
+                match text.as_bytes() {
+                    [b'!'..=b'~', .., b'!'..=b'~'] => Value::Text(text),
+                    _ if text.trim().is_empty() => return,
+                    _ => Value::Text(text.trim()),
+                }
+            }
+            Cell::Float(n) if n.is_nan() => return,
+            Cell::Float(f64::INFINITY) => Value::Text("inf"),
+            Cell::Float(f64::NEG_INFINITY) => Value::Text("-inf"),
+            Cell::Float(n) => Value::Float(n),
+            Cell::Integer(n) => Value::Integer(n),
+            Cell::Boolean(yes) => Value::Boolean(yes),
+            Cell::Bytes(_) => return self.batch.counts.binary_cells += 1,
+            Cell::Empty => return,
+        };
+        // JSON can repeat a key, and a tile cannot.
+        let row = self.batch.counts.rows;
+        if std::mem::replace(&mut self.last_filled[column], row) == row {
+            return self.batch.oddities.add(Oddity::RepeatedKey, record.place);
+        }
+        let (evidence, forced) = (&mut self.batch.columns.evidence[column], self.forced[column]);
+        let Some(value) = forced.map_or(Some(value), |kind| admit(kind, value)) else {
+            return evidence.observe_misfit(value);
+        };
+        evidence.observe(value, forced.is_none() && !matches!(cell, Cell::Untyped(_)));
+        value.pack(column, &mut self.packed);
     }
 
     fn keep(&mut self, location: &Location) -> Result<(), Fault> {
@@ -194,45 +310,19 @@ impl<'a> Batch<'a> {
         if self.packed.len() > limits::ROW_BYTES {
             return Err(Fault::too_long("the row", limits::ROW_BYTES));
         }
+        if self.batch.long_text_bytes > 2 * limits::FEATURE_BYTES as u64 {
+            return Err(Fault::too_repetitive());
+        }
         if points.len() > Run::MAX_PARTS {
             let limit = format!("{} points", Run::MAX_PARTS);
             return Err(Fault::Limit { what: "the multipoint", limit, remedy: "Split it" });
         }
-        self.counts.add(location);
-        self.run.push(self.counts.rows, points.iter().map(|at| at.project().key()), &self.packed);
+        self.batch.counts.add(location);
+        self.batch.run.push(
+            self.batch.counts.rows,
+            points.iter().map(|at| at.project().key()),
+            &self.packed,
+        );
         Ok(())
-    }
-}
-
-/// Columns in order of first appearance, each with what its cells have shown.
-#[derive(Default)]
-pub(super) struct Columns {
-    pub names: Vec<String>,
-    pub evidence: Vec<Evidence>,
-    numbers: HashMap<String, usize>,
-}
-
-impl Columns {
-    fn number(&mut self, name: &str) -> Result<usize, Fault> {
-        if let Some(&number) = self.numbers.get(name) {
-            return Ok(number);
-        }
-        if self.names.len() == limits::COLUMNS {
-            return Err(Fault::too_many_columns());
-        }
-        self.numbers.insert(name.to_owned(), self.names.len());
-        self.names.push(name.to_owned());
-        self.evidence.push(Evidence::default());
-        Ok(self.names.len() - 1)
-    }
-
-    /// Adds a later block's columns, and returns the numbers that they have here.
-    pub fn absorb(&mut self, later: Self) -> Result<Vec<usize>, Fault> {
-        let add = |(name, evidence): (&String, Evidence)| {
-            let number = self.number(name)?;
-            self.evidence[number].absorb(evidence);
-            Ok(number)
-        };
-        later.names.iter().zip(later.evidence).map(add).collect()
     }
 }

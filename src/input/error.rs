@@ -3,29 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use serde::Serialize;
-
-use super::Reason;
+use super::place::{Place, name_of};
+use super::skipped::Reason;
 use crate::words::size;
-
-/// Where in a file something is. All count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Place {
-    Line(u64),
-    Row(u64),
-    Feature(u64),
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Line(n) => write!(f, "line {n}"),
-            Self::Row(n) => write!(f, "row {n}"),
-            Self::Feature(n) => write!(f, "feature {n}"),
-        }
-    }
-}
 
 #[derive(Debug, thiserror::Error)]
 #[error("{files}{}{fault}", if matches!(fault, Fault::At(..)) { ", " } else { ": " })]
@@ -36,12 +16,12 @@ pub struct Error {
 
 impl Error {
     pub fn new(path: &Path, fault: Fault) -> Self {
-        Self { files: super::name_of(path), fault }
+        Self { files: name_of(path), fault }
     }
 
     /// A fault of the input as a whole.
     pub fn of_all(paths: &[PathBuf], fault: Fault) -> Self {
-        let names: Vec<_> = paths.iter().map(|path| super::name_of(path)).collect();
+        let names: Vec<_> = paths.iter().map(|path| name_of(path)).collect();
         Self { files: names.join(", "), fault }
     }
 }
@@ -50,6 +30,9 @@ impl Error {
 pub enum Fault {
     #[error("{0}: {1}")]
     At(Place, Box<Fault>),
+    /// In a member of an archive.
+    #[error("{member}{}{fault}", if matches!(**fault, Fault::At(..)) { ", " } else { ": " })]
+    In { member: String, fault: Box<Fault> },
     #[error("cannot open it: {0}. Check the path")]
     Open(io::Error),
     #[error("cannot read it to its end: {0}. If it is cut short or damaged, copy it again")]
@@ -85,8 +68,17 @@ pub enum Fault {
     Encoding(&'static str),
     #[error("{what} is past the limit of {limit}. {remedy}")]
     Limit { what: &'static str, limit: String, remedy: &'static str },
-    #[error("its first row is data. Add a row of column names above it")]
+    #[error("its first row is data. Add a row of column names above it, or use --no-header")]
     NoHeader,
+    #[error(
+        "its first row is data, it seems: {0}. Add a row of column names, or use --no-header and name \
+         the position with --lon and --lat, as in --lon column_2"
+    )]
+    NoNames(String),
+    #[error("no file of points is there. Check the path, or the pattern")]
+    NoFiles,
+    #[error("its columns are not those of the table before it")]
+    OtherColumns,
     #[error("it has several positions, and they differ. Choose one with {0}")]
     SeveralPositions(String),
     #[error("--input-layer names `{name}`, but there is none of that name. There are {known}")]
@@ -134,6 +126,39 @@ impl Fault {
             limit,
             remedy: "If it is real data, unpack it first",
         }
+    }
+
+    pub(super) fn too_repetitive() -> Self {
+        let limit = format!("{} times the file's size", super::limits::UNPACKING_RATIO);
+        Self::Limit {
+            what: "the text of its cells",
+            limit,
+            remedy: "Remove the column that repeats a long text",
+        }
+    }
+
+    /// Whether it says only that a table is not one of points, or not more of the same, so that
+    /// another table of the file may still be read.
+    pub(super) fn is_refusal(&self) -> bool {
+        matches!(
+            self,
+            Self::NoPosition(_)
+                | Self::NoSuchColumn { .. }
+                | Self::NoHeader
+                | Self::NoNames(_)
+                | Self::OtherColumns
+                | Self::Empty
+                | Self::NoPoints(_)
+        )
+    }
+
+    /// The list of known formats is added on the way out.
+    pub(super) fn unknown(what: &'static str) -> Self {
+        Self::UnknownFormat { what, known: String::new() }
+    }
+
+    pub(super) fn no_rows() -> Self {
+        Self::NoPoints("there are no rows".to_owned())
     }
 
     /// This fault with its place, unless it already has one.

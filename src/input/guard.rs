@@ -5,6 +5,8 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use super::error::Fault;
+
 thread_local! {
     static CONTAINING: Cell<bool> = const { Cell::new(false) };
 }
@@ -30,8 +32,7 @@ pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
 pub fn parse<T, E: std::fmt::Display>(
     format: &'static str,
     work: impl FnOnce() -> Result<T, E>,
-) -> Result<T, super::Fault> {
-    let result =
-        contain(work).ok_or_else(|| super::Fault::malformed(format, "its bytes are damaged"))?;
-    result.map_err(|cause| super::Fault::malformed(format, cause))
+) -> Result<T, Fault> {
+    let result = contain(work).ok_or_else(|| Fault::malformed(format, "its bytes are damaged"))?;
+    result.map_err(|cause| Fault::malformed(format, cause))
 }

@@ -1,174 +1,196 @@
-//! Parses blocks on all cores, and adds them up in file order.
+//! Takes the tables of each file, has their blocks parsed on all cores, and adds them up in order.
 
-use std::path::Path;
-
-use super::batch::{Batch, Columns, Rules};
-use super::columns::{self, Header, Repeat, find_column};
+use super::batch::{Batch, Rules};
+use super::columns::{self, Columns, Repeat, find_column};
+use super::error::Fault;
+use super::files::InputFile;
+use super::layout::{FirstRecords, Layout};
 use super::number::Notation;
-use super::position::{AxisOrder, Crs, Doubts};
+use super::options::Options;
+use super::place::name_of;
+use super::position::Plausibility;
+use super::record::{Block, Consumer, NextBlock, OWN_ID, Table};
+use super::skipped::{Reason, Skipped};
 use super::source::{Gauge, Source};
-use super::survey::{Counts, Reading};
-use super::{Fault, Options, Progress, Sink, Skipped, Survey, formats};
+use super::survey::{Counts, Oddities, Reading, Survey};
+use super::{formats, limits};
 use crate::table::{MAX_POINTS, PlacedRun};
 use crate::{parallel, words};
 
-/// What readers call the id that a feature has beside its properties, until all names are known.
-pub const OWN_ID: &str = "\0id";
-/// A workbook may be in a zip archive, but nothing may be deeper.
-const DEEPEST_ARCHIVE: usize = 1;
+/// How far the reading has come with one more block.
+pub struct Progress {
+    /// Of the files, since the last block.
+    pub bytes: u64,
+    /// The points that there will be at the end of the current file, if it goes on as it has so far.
+    pub expected_points: u64,
+}
+
+/// Takes the run of each block in turn, and may call the reading off.
+pub type Sink<'a> = dyn FnMut(PlacedRun, Progress) -> Result<(), Fault> + 'a;
 
 pub struct Intake<'a> {
-    pub options: &'a Options,
+    options: &'a Options,
     sink: &'a mut Sink<'a>,
-    files: Vec<Reading>,
+    survey: Survey,
     columns: Columns,
-    pub repeats: Vec<Repeat>,
-    counts: Counts,
-    skipped: Skipped,
-    /// These are about the file being read.
-    rules: Rules<'a>,
-    doubts: Doubts,
-    archives: usize,
+    /// How many runs the sink has had.
+    runs: usize,
+    file: FileState<'a>,
+    /// Why the first file that was only found in a folder was left out.
+    refusal: Option<Fault>,
+}
+
+/// What is known of the file being read.
+#[derive(Default)]
+struct FileState<'a> {
+    reading: Reading,
+    /// For the table being read, or else the last.
+    rules: Option<Rules<'a>>,
+    constants: Vec<(String, String)>,
+    plausibility: Plausibility,
+    oddities: Oddities,
+    /// The rows past 180°, which count only if the file's longitudes turn out to run to 360°.
+    past_180: Provisional,
     gauge: Gauge,
     /// The bytes that the sink has heard of.
     bytes_told: u64,
     points_before: u64,
+    long_text_bytes: u64,
+}
+
+#[derive(Default)]
+struct Provisional {
+    runs: Vec<usize>,
+    counts: Counts,
+    columns: Columns,
+    if_withdrawn: Skipped,
 }
 
 impl<'a> Intake<'a> {
     pub fn new(options: &'a Options, sink: &'a mut Sink<'a>) -> Self {
-        Self {
-            options,
-            sink,
-            files: Vec::new(),
-            columns: Columns::default(),
-            repeats: Vec::new(),
-            counts: Counts::default(),
-            skipped: Skipped::default(),
-            rules: Rules { options, crs: None, swap: false, wrap: true },
-            doubts: Doubts::default(),
-            archives: 0,
-            gauge: Gauge::default(),
-            bytes_told: 0,
-            points_before: 0,
-        }
+        let (survey, columns, file) = Default::default();
+        Self { options, sink, survey, columns, runs: 0, file, refusal: None }
     }
 
-    pub fn read(&mut self, path: &Path) -> Result<(), Fault> {
-        (self.doubts, self.archives) = (Doubts::default(), 0);
-        let source = Source::open(path)?;
-        (self.gauge, self.bytes_told, self.points_before) =
-            (source.gauge.clone(), 0, self.counts.points);
-        let formats::Account { format, position, mut notes, mut warnings } =
-            formats::read(source, self)?;
-        self.doubts.check_order()?;
-        notes.extend(self.doubts.notes());
-        warnings.extend(self.doubts.warnings());
-        let crs = self.rules.crs.take();
-        warnings.extend(crs.as_ref().and_then(Crs::warning));
-        let crs = crs.map(|crs| crs.name);
-        self.files.push(Reading {
-            path: super::name_of(path),
-            format,
-            position,
-            crs,
-            notes,
-            warnings,
-        });
-        Ok(())
-    }
-
-    /// A reader calls this before its first block, with the system that its file names. `--crs`
-    /// overrules that, even if it is not understood.
-    pub fn declare(&mut self, crs: Option<Result<Crs, Fault>>) -> Result<(), Fault> {
-        self.rules.crs =
-            self.options.crs.clone().map(Ok).or(crs).transpose()?.filter(|crs| !crs.is_wgs_84());
-        self.rules.swap = self.options.axis_order == Some(AxisOrder::LatLon);
-        Ok(())
-    }
-
-    /// Gives the header's names, and remembers which of them stand for repeats.
-    pub fn name_columns(&mut self, header: Header) -> Vec<String> {
-        self.repeats.extend(header.repeats);
-        header.names
-    }
-
-    /// Says that the reader has seen to `--axis-order` itself.
-    pub fn keep_axis_order(&mut self) {
-        self.rules.swap = false;
-    }
-
-    /// Says whether that is one archive too deep.
-    pub fn enter_archive(&mut self) -> bool {
-        self.archives += 1;
-        self.archives > DEEPEST_ARCHIVE
-    }
-
-    /// Takes blocks from `next` until it has none, and has `parse` turn each into rows.
-    pub fn consume<B>(
-        &mut self,
-        mut next: impl FnMut() -> Result<Option<B>, Fault> + Send,
-        parse: impl Fn(&B, &mut Batch) -> Result<(), Fault> + Sync,
-    ) -> Result<(), Fault> {
-        let (rules, mut failed) = (self.rules.clone(), false);
-        let blocks = std::iter::from_fn(|| {
-            let block = if failed { None } else { next().transpose() };
-            failed = matches!(block, Some(Err(_)));
-            block
-        });
-        let work = |(): &mut (), block: Result<B, Fault>| {
-            let block = block?;
-            Batch::fill(&rules, |batch| parse(&block, batch))
+    pub fn read(&mut self, file: &InputFile) -> Result<(), Fault> {
+        let (source, options) = (Source::open(&file.path)?, self.options);
+        self.file = FileState {
+            constants: file.constants(),
+            gauge: source.gauge.clone(),
+            points_before: self.survey.counts.points,
+            ..FileState::default()
         };
-        parallel::in_order(blocks, work, |batch: Result<Batch, Fault>| self.absorb(batch?))
+        let format = match formats::read(source, options, self) {
+            Err(fault)
+                if file.was_found
+                    && self.file.rules.is_none()
+                    && (fault.is_refusal() || matches!(fault, Fault::UnknownFormat { .. })) =>
+            {
+                self.survey.left_out.push(name_of(&file.path));
+                self.refusal.get_or_insert(Fault::In {
+                    member: name_of(&file.path),
+                    fault: Box::new(fault),
+                });
+                return Ok(());
+            }
+            format => format?,
+        };
+        self.file.plausibility.check_order()?;
+        self.settle_past_180()?;
+        let FileState { mut reading, plausibility, oddities, .. } = std::mem::take(&mut self.file);
+        reading.notes.extend(plausibility.notes());
+        reading.warnings.extend(plausibility.warnings().chain(oddities.warnings()));
+        self.survey.files.push(Reading { path: name_of(&file.path), format, ..reading });
+        Ok(())
     }
 
-    /// Takes one block on this thread.
-    pub fn take(&mut self, parse: impl Fn(&mut Batch) -> Result<(), Fault>) -> Result<(), Fault> {
-        self.absorb(Batch::fill(&self.rules, parse)?)
+    fn settle_past_180(&mut self) -> Result<(), Fault> {
+        let Provisional { runs, counts, columns, if_withdrawn } =
+            std::mem::take(&mut self.file.past_180);
+        if self.file.plausibility.runs_to_360() {
+            self.survey.counts.absorb(&counts);
+            return self.columns.absorb(columns).map(drop);
+        }
+        if let Some(first) = if_withdrawn.first().filter(|_| self.options.strict) {
+            return Err(Fault::Strict(Reason::OutOfRange).at(first));
+        }
+        self.survey.skipped.absorb(if_withdrawn, self.survey.files.len());
+        self.survey.withdrawn_runs.extend(runs);
+        Ok(())
     }
 
-    fn absorb(&mut self, batch: Batch) -> Result<(), Fault> {
-        self.doubts.absorb(&batch.doubts);
-        self.doubts.check_scale()?;
-        let columns = self.columns.absorb(batch.columns)?;
-        let placed = PlacedRun { run: batch.run, rows_before: self.counts.rows, columns };
-        self.counts.absorb(&batch.counts);
-        self.skipped.absorb(batch.skipped, self.files.len());
-        if self.counts.rows.max(self.counts.points) > MAX_POINTS {
+    fn absorb(&mut self, (usual, past_180): (Batch, Option<Batch>)) -> Result<(), Fault> {
+        let (file, rows_before) = (&mut self.file, self.survey.counts.rows);
+        file.plausibility.absorb(&usual.plausibility);
+        file.plausibility.check_scale()?;
+        file.oddities.absorb(usual.oddities);
+        file.long_text_bytes +=
+            usual.long_text_bytes + past_180.as_ref().map_or(0, |batch| batch.long_text_bytes);
+        if limits::is_bomb(file.gauge.size(), file.long_text_bytes) {
+            return Err(Fault::too_repetitive());
+        }
+        self.survey.counts.absorb(&usual.counts);
+        self.survey.skipped.absorb(usual.skipped, self.survey.files.len());
+        let columns = self.columns.absorb(usual.columns)?;
+        self.pass_on(PlacedRun { run: usual.run, rows_before, columns })?;
+        let Some(batch) = past_180 else { return Ok(()) };
+        let columns = batch
+            .columns
+            .names
+            .iter()
+            .map(|name| self.columns.number(name))
+            .collect::<Result<_, _>>()?;
+        let provisional = &mut self.file.past_180;
+        provisional.runs.push(self.runs);
+        provisional.counts.absorb(&batch.counts.without_rows());
+        provisional.columns.absorb(batch.columns)?;
+        provisional.if_withdrawn.absorb(batch.skipped, 0);
+        self.pass_on(PlacedRun { run: batch.run, rows_before, columns })
+    }
+
+    fn pass_on(&mut self, placed: PlacedRun) -> Result<(), Fault> {
+        let (file, counts) = (&mut self.file, &self.survey.counts);
+        let points = counts.points + file.past_180.counts.points;
+        if counts.rows.max(points) > MAX_POINTS {
             let (what, limit) = ("the number of rows", words::grouped(MAX_POINTS));
             return Err(Fault::Limit { what, limit, remedy: "Build several maps" });
         }
-        let read = self.gauge.read();
-        let in_this_file = (self.counts.points - self.points_before) as f64 / self.gauge.share();
+        let (read, in_this_file) =
+            (file.gauge.read(), (points - file.points_before) as f64 / file.gauge.share());
         let progress = Progress {
-            bytes: read - std::mem::replace(&mut self.bytes_told, read),
-            expected_points: self.points_before + in_this_file as u64,
+            bytes: read - std::mem::replace(&mut file.bytes_told, read),
+            expected_points: file.points_before + in_this_file as u64,
         };
+        self.runs += 1;
         (self.sink)(placed, progress)
     }
 
+    fn batch(&self, block: &dyn Block, skip: usize) -> Result<(Batch, Option<Batch>), Fault> {
+        Batch::of(block, self.file.rules.as_ref().ok_or_else(Fault::no_rows)?, skip)
+    }
+
     pub fn finish(self) -> Result<Survey, Fault> {
-        let Self { options, files, columns, mut repeats, counts, skipped, .. } = self;
-        let commas = counts.decimal_commas * 2 > counts.points;
+        let Self { options, mut survey, columns, refusal, .. } = self;
+        match (survey.counts.points, survey.counts.rows) {
+            (0, 0) => return Err(refusal.unwrap_or_else(Fault::no_rows)),
+            (0, _) => return Err(Fault::NoPoints(survey.skips().join("; "))),
+            _ => {}
+        }
+        let commas = survey.counts.decimal_commas * 2 > survey.counts.points;
         let usual =
             options.decimal.unwrap_or(if commas { Notation::Comma } else { Notation::Point });
         let mut free = ["id".to_owned(), "feature_id".to_owned()]
             .into_iter()
             .chain((2..).map(|n| format!("feature_id_{n}")))
             .filter(|name| !columns.names.contains(name));
-        let fields = columns.names.iter().zip(columns.evidence).map(|(name, evidence)| {
+        for (name, evidence) in columns.names.iter().zip(columns.evidence) {
             let own = (name == OWN_ID).then(|| free.next()).flatten();
-            repeats.extend(own.clone().map(|name| Repeat { name, original: "id".to_owned() }));
+            survey
+                .repeats
+                .extend(own.clone().map(|name| Repeat { name, original: "id".to_owned() }));
             let mut field = evidence.decide(own.unwrap_or_else(|| name.clone()), usual);
             field.ambiguous &= options.decimal.is_none();
-            field
-        });
-        let mut survey = Survey { files, fields: fields.collect(), repeats, counts, skipped };
-        match (counts.points, counts.rows) {
-            (0, 0) => return Err(Fault::NoPoints("there are no rows".to_owned())),
-            (0, _) => return Err(Fault::NoPoints(survey.skips().join("; "))),
-            _ => {}
+            survey.fields.push(field);
         }
         for (name, &kind) in &options.types {
             let field =
@@ -176,5 +198,85 @@ impl<'a> Intake<'a> {
             columns::impose(kind, &mut survey.fields[field])?;
         }
         Ok(survey)
+    }
+}
+
+impl Consumer for Intake<'_> {
+    fn begin(&mut self, table: Table, first: &dyn Block) -> Result<(), Fault> {
+        let mut layout = match (
+            Layout::decide(&table, FirstRecords::of(first)?, self.options),
+            &self.file.rules,
+        ) {
+            (Ok(layout), Some(before)) if !before.layout.is_continued_by(&layout) => {
+                return Err(Fault::OtherColumns);
+            }
+            (Err(Fault::SeveralPositions(_)), Some(_)) => return Err(Fault::OtherColumns),
+            (layout, _) => layout?,
+        };
+        // `--crs` overrules the file, even if what that says is not understood.
+        let crs = self
+            .options
+            .crs
+            .clone()
+            .map(Ok)
+            .or(table.crs)
+            .or_else(|| layout.own_crs())
+            .transpose()?;
+        let warnings = std::mem::take(&mut layout.warnings).into_iter();
+        warnings
+            .chain(crs.as_ref().and_then(super::position::Crs::warning))
+            .for_each(|sentence| self.warn(sentence));
+        for sentence in std::mem::take(&mut layout.notes) {
+            self.note(sentence);
+        }
+        let crs = crs.filter(|crs| !crs.is_wgs_84());
+        self.file.reading.position = layout.position_names();
+        self.file.reading.crs =
+            crs.as_ref().map(|crs| crs.name.clone()).or(self.file.reading.crs.take());
+        self.survey.repeats.append(&mut layout.repeats);
+        let skip = layout.first_data_row;
+        self.file.rules = Some(Rules {
+            options: self.options,
+            layout,
+            crs,
+            constants: self.file.constants.clone(),
+        });
+        self.absorb(self.batch(first, skip)?)
+    }
+
+    fn take(&mut self, block: &dyn Block) -> Result<(), Fault> {
+        self.absorb(self.batch(block, 0)?)
+    }
+
+    fn take_all(&mut self, next: &mut NextBlock) -> Result<(), Fault> {
+        // Most tables of a file that has many are one block, and need no threads.
+        let Some(second) = next()? else { return Ok(()) };
+        let (rules, mut failed) = (self.file.rules.take().ok_or_else(Fault::no_rows)?, false);
+        let later = std::iter::from_fn(|| {
+            let block = if failed { None } else { next().transpose() };
+            failed = matches!(block, Some(Err(_)));
+            block
+        });
+        let work =
+            |(): &mut (), block: Result<Box<dyn Block>, Fault>| Batch::of(&*block?, &rules, 0);
+        let done = parallel::in_order(std::iter::once(Ok(second)).chain(later), work, |batches| {
+            self.absorb(batches?)
+        });
+        self.file.rules = Some(rules);
+        done
+    }
+
+    fn set_constants(&mut self, constants: Vec<(String, String)>) {
+        self.file.constants = constants;
+    }
+
+    fn note(&mut self, sentence: String) {
+        let notes = &mut self.file.reading.notes;
+        notes.extend((!notes.contains(&sentence)).then_some(sentence));
+    }
+
+    fn warn(&mut self, sentence: String) {
+        let warnings = &mut self.file.reading.warnings;
+        warnings.extend((!warnings.contains(&sentence)).then_some(sentence));
     }
 }

@@ -19,6 +19,14 @@ pub const NESTING: usize = 64;
 pub const UNPACKING_RATIO: u64 = 200;
 const UNPACKED_FREELY: u64 = 64 << 20;
 
+/// A text of more bytes than this counts towards the same limit each time that a cell repeats it,
+/// since a workbook or a dictionary holds it only once.
+pub const LONG_TEXT: usize = 256;
+
+pub fn most_unpacked(packed: u64) -> u64 {
+    UNPACKED_FREELY.max(packed.saturating_mul(UNPACKING_RATIO))
+}
+
 pub fn is_bomb(packed: u64, unpacked: u64) -> bool {
-    unpacked > UNPACKED_FREELY.max(packed.saturating_mul(UNPACKING_RATIO))
+    unpacked > most_unpacked(packed)
 }

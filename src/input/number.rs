@@ -1,4 +1,4 @@
-//! Numbers as people write them: `1,075.00`, `1.234,5`, `$80`, `80 €`, `100%`.
+//! Numbers as people write them: `1,075.00`, `1.234,5`, `$80`, `80 €`, `100%`, `($300.00)`.
 
 use crate::table::{MAX_SAFE_INTEGER, Value};
 
@@ -12,12 +12,20 @@ pub enum Notation {
     Comma,
 }
 
+impl Notation {
+    fn mark(self) -> char {
+        if self == Self::Point { '.' } else { ',' }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Written {
     /// An integer or a float.
     pub value: Value<'static>,
     /// A currency sign or `%`.
     pub unit: Option<char>,
+    /// It may as well be a code, as `12E3` and `(12)` may.
+    pub is_doubtful: bool,
 }
 
 /// Digits alone, which mean the same in every notation. Leading zeros make a code, not a number.
@@ -35,6 +43,16 @@ pub fn plain_integer(text: &str) -> Option<i64> {
 /// Reads `text` as a number, unless that would lose something: a leading zero, the plus of a
 /// telephone number, or digits past 2⁵³.
 pub fn parse(text: &str, notation: Notation) -> Option<Written> {
+    // Accountants put a negative amount in brackets.
+    let Some(amount) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
+        return signed(text, notation);
+    };
+    let read = signed(&format!("-{}", amount.trim()), notation)?;
+    let is_bare = amount.bytes().all(|byte| byte.is_ascii_digit());
+    Some(Written { is_doubtful: is_bare || read.is_doubtful, ..read })
+}
+
+fn signed(text: &str, notation: Notation) -> Option<Written> {
     let (early_sign, text) = take_sign(text);
     let (prefix, text) = match text.chars().next().filter(|c| !c.is_ascii_digit()) {
         Some(c) if CURRENCIES.contains(c) => (Some(c), text[c.len_utf8()..].trim_start()),
@@ -47,6 +65,16 @@ pub fn parse(text: &str, notation: Notation) -> Option<Written> {
         }
         _ => (prefix, text),
     };
+    // A sign and a fraction make it a measurement in a field of fixed width, as in `+0049.0`.
+    let zeros = text.bytes().take_while(|&byte| byte == b'0').count();
+    let is_padded = zeros > 0 && sign.is_some() && text.contains(notation.mark());
+    let text = if is_padded
+        && text[zeros..].starts_with(|c: char| c.is_ascii_digit() || c == notation.mark())
+    {
+        &text[zeros..]
+    } else {
+        text
+    };
     let value = match (sign, magnitude(text, notation)?) {
         (Some('+'), Value::Integer(1_000_000..)) | (_, Value::Text(_) | Value::Boolean(_)) => {
             return None;
@@ -55,13 +83,27 @@ pub fn parse(text: &str, notation: Notation) -> Option<Written> {
         (_, Value::Integer(n)) => Value::Integer(-n),
         (_, Value::Float(n)) => Value::Float(-n),
     };
-    Some(Written { value, unit })
+    let is_doubtful = sign.is_none()
+        && matches!(value, Value::Float(_))
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    Some(Written { value, unit, is_doubtful })
 }
 
 /// What tables write for "no value" in a column of numbers.
 pub fn is_missing(text: &str) -> bool {
     const MARKS: [&str; 10] = ["NA", "N/A", "#N/A", "NaN", "null", "None", "<NA>", "\\N", "-", "–"];
     text.len() <= 4 && MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// What a failed calculation leaves among numbers.
+#[inline]
+pub fn is_error(text: &str) -> bool {
+    const ERRORS: &str = "inf infinity ∞ #div/0! #value! #ref! #name? #num! #null! #spill! #calc! #error! \
+                          #nv #wert! #zahl! #bezug! #valeur! #nombre! #¡div/0! #¡valor! 1.#inf 1.#ind 1.#qnan";
+    let text = text.trim_start_matches(['-', '+']);
+    (3..=9).contains(&text.len())
+        && matches!(text.as_bytes(), [b'#' | b'i' | b'I' | 0xe2, ..] | [b'1', b'.', b'#', ..])
+        && ERRORS.split(' ').any(|error| error.eq_ignore_ascii_case(text))
 }
 
 /// By way of its shortest decimal, so that 0.1 does not become 0.10000000149.
@@ -121,16 +163,38 @@ mod tests {
             ("−12,5", Comma, Float(-12.5), None),
             (".5", Point, Float(0.5), None),
             ("1.5E-3", Point, Float(0.0015), None),
+            ("($1,300.50)", Point, Float(-1300.5), Some('$')),
+            ("+0049.0", Point, Float(49.0), None),
+            ("-000,5", Comma, Float(-0.5), None),
             ("9007199254740992", Point, Integer(1 << 53), None),
         ] {
-            assert_eq!(parse(text, notation), Some(Written { value, unit }), "{text}");
+            assert_eq!(
+                parse(text, notation),
+                Some(Written { value, unit, is_doubtful: false }),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn what_only_looks_like_a_number_stays_text() {
         let texts = ["02134", "+4930123456", "9007199254740993", "1,23", "1,2345", "12,345,6"];
-        let more = ["1.2.3", "$", "%", "-", "e5", ".", "1e999", "inf", "$5%", "--5", "2020-01-02"];
+        let more = [
+            "1.2.3",
+            "007.5",
+            "+0100",
+            "(-5)",
+            "$",
+            "%",
+            "-",
+            "e5",
+            ".",
+            "1e999",
+            "inf",
+            "$5%",
+            "--5",
+            "2020-01-02",
+        ];
         for text in texts.into_iter().chain(more) {
             assert_eq!(parse(text, Point), None, "{text}");
             assert_eq!(plain_integer(text), None, "{text}");

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Place;
+use super::place::Place;
 
 /// How many places are remembered for each reason.
 const EXAMPLES: usize = 5;
@@ -19,6 +19,9 @@ pub enum Reason {
     PastMercatorLimit,
     ExtraFields,
     OtherSystem,
+    MissingFields,
+    TotalsRow,
+    ZeroPosition,
 }
 
 impl fmt::Display for Reason {
@@ -29,6 +32,9 @@ impl fmt::Display for Reason {
             Self::OutOfRange => "the longitude or latitude is out of range",
             Self::PastMercatorLimit => "the latitude is past 85.0511°, where web maps end",
             Self::OtherSystem => "the geometry has another SRID than the first rows have",
+            Self::MissingFields => "a field is missing, and spaces do not show which",
+            Self::TotalsRow => "it holds the totals of the other rows",
+            Self::ZeroPosition => "the position is 0,0",
             Self::ExtraFields => "there are more fields than the header has",
         })
     }
@@ -69,6 +75,10 @@ impl Skipped {
             tally.first.extend(more.first.into_iter().map(|example| Example { input, ..example }));
             tally.first.truncate(EXAMPLES);
         }
+    }
+
+    pub(super) fn first(&self) -> Option<Place> {
+        Some(self.0.values().next()?.first.first()?.place)
     }
 
     pub fn total(&self) -> u64 {

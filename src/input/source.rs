@@ -1,4 +1,4 @@
-//! An input as a stream of bytes whose start can be looked at, with gzip already undone.
+//! An input as a stream of bytes whose start can be looked at, with its compression undone.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use flate2::read::MultiGzDecoder;
-
-use super::{Fault, limits};
-use crate::encode::gzip;
+use super::error::Fault;
+use super::limits;
+use super::place::STANDARD_INPUT;
+use crate::paths::without_compression;
 use crate::temporary::TemporaryFolder;
 
-/// The path that stands for standard input.
-pub const STANDARD_INPUT: &str = "-";
 /// How much of a stream is looked at to tell its format and dialect.
 const HEAD_BYTES: u64 = 256 << 10;
+
+/// The most that xz may take for its dictionary. Its strongest setting takes 64 MiB.
+const XZ_MEMORY_KB: u32 = 256 << 10;
 
 pub type Stream = Box<dyn Read + Send>;
 
@@ -24,6 +25,8 @@ pub struct Source {
     rest: Stream,
     /// Where the input came from, for the files that belong beside it.
     pub origin: PathBuf,
+    /// Whether it was compressed.
+    pub was_packed: bool,
     /// Whether `origin` is an ordinary file with just these bytes.
     is_on_disk: bool,
     pub gauge: Gauge,
@@ -42,9 +45,14 @@ impl Gauge {
         self.read.load(Relaxed)
     }
 
+    /// The file's size, or as much of a pipe as has been read.
+    pub fn size(&self) -> u64 {
+        self.len.max(self.read())
+    }
+
     /// Above 0, and 1 if there is no telling.
     pub fn share(&self) -> f64 {
-        self.read().max(1) as f64 / self.len.max(self.read()).max(1) as f64
+        self.read().max(1) as f64 / self.size().max(1) as f64
     }
 }
 
@@ -68,11 +76,11 @@ impl Source {
         };
         let gauge = Gauge { read: Arc::default(), len: len.unwrap_or(0) };
         let source = Self::new(Box::new(Counted { inner, total: Arc::clone(&gauge.read) }))?;
-        if source.head.starts_with(gzip::MAGIC) {
-            let unpacked =
-                Unpacked::new(MultiGzDecoder::new(source.into_stream()), Arc::clone(&gauge.read));
+        if let Some(decoder) = decoder_for(&source.head) {
+            let unpacked = Unpacked::new(decoder(source.into_stream())?, Arc::clone(&gauge.read));
             return Ok(Self {
-                origin: path.with_extension(""),
+                origin: without_compression(path),
+                was_packed: true,
                 gauge,
                 ..Self::new(Box::new(unpacked))?
             });
@@ -83,7 +91,14 @@ impl Source {
     pub fn new(mut rest: Stream) -> io::Result<Self> {
         let mut head = Vec::new();
         rest.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-        Ok(Self { head, rest, origin: PathBuf::new(), is_on_disk: false, gauge: Gauge::default() })
+        Ok(Self {
+            head,
+            rest,
+            origin: PathBuf::new(),
+            was_packed: false,
+            is_on_disk: false,
+            gauge: Gauge::default(),
+        })
     }
 
     pub fn head(&self) -> &[u8] {
@@ -112,6 +127,31 @@ impl Source {
         copy_out(&mut self.into_stream(), &mut File::create(&path).map_err(Fault::Temporary)?)?;
         Ok(OnDisk { path, _copy: Some(folder) })
     }
+}
+
+pub fn is_compressed(head: &[u8]) -> bool {
+    decoder_for(head).is_some()
+}
+
+/// Each of these reads several streams end to end, as parallel compressors write them.
+fn decoder_for(head: &[u8]) -> Option<fn(Stream) -> io::Result<Stream>> {
+    Some(match head {
+        [0x1f, 0x8b, ..] => |input| Ok(Box::new(flate2::read::MultiGzDecoder::new(input))),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            |input| Ok(Box::new(zstd::Decoder::new(input)?))
+        }
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
+            |input| Ok(Box::new(bzip2::read::MultiBzDecoder::new(input)))
+        }
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => |input| {
+            Ok(Box::new(lzma_rust2::XzReader::new_mem_limit(
+                io::BufReader::new(input),
+                true,
+                XZ_MEMORY_KB,
+            )))
+        },
+        _ => return None,
+    })
 }
 
 /// Copies to a temporary file, telling a fault of the input from one of the disk.

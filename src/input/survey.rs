@@ -1,21 +1,30 @@
 //! What reading the whole input has shown.
 
-use super::columns::Repeat;
-use super::position::Location;
-use super::{Field, Skipped};
-use crate::grid::Bounds;
-use crate::words::{count, excerpt};
+use std::collections::BTreeMap;
 
+use super::columns::{Field, Repeat};
+use super::place::Place;
+use super::position::Location;
+use super::record::Oddity;
+use super::skipped::Skipped;
+use crate::grid::Bounds;
+use crate::words::{self, count, excerpt};
+
+#[derive(Default)]
 pub struct Survey {
     pub files: Vec<Reading>,
+    /// The files in a folder or a glob that hold no points.
+    pub left_out: Vec<String>,
     pub fields: Vec<Field>,
     pub repeats: Vec<Repeat>,
     pub counts: Counts,
     pub skipped: Skipped,
+    /// The runs, counted from 0 as the sink got them, whose rows were skipped after all.
+    pub withdrawn_runs: Vec<usize>,
 }
 
 /// How one file was read.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug, Default, serde::Serialize)]
 pub struct Reading {
     #[serde(skip)]
     pub path: String,
@@ -74,20 +83,71 @@ impl Survey {
                 ));
             }
         }
-        if self.counts.repeated_keys > 0 {
-            let keys = count(self.counts.repeated_keys, "key");
-            warnings.push(format!("{keys} came twice in one object. The first value was kept"));
+        if !self.left_out.is_empty() {
+            let (files, names) = (
+                count(self.left_out.len() as u64, "file"),
+                words::list(self.left_out.iter().map(String::as_str)),
+            );
+            warnings.push(format!("{files} with no positions, not read: {names}"));
         }
         warnings
     }
 
     fn of_files(&self, sentences: fn(&Reading) -> &Vec<String>) -> Vec<String> {
-        let of_file = |file: &Reading| {
-            let prefix =
-                if self.files.len() > 1 { format!("{}: ", file.path) } else { String::new() };
-            sentences(file).iter().map(|sentence| format!("{prefix}{sentence}")).collect::<Vec<_>>()
-        };
-        self.files.iter().flat_map(of_file).collect()
+        // A folder may have thousands of files, and the same to say of each.
+        let mut said: Vec<(&String, &Reading, u64)> = Vec::new();
+        for (sentence, file) in self
+            .files
+            .iter()
+            .flat_map(|file| sentences(file).iter().map(move |sentence| (sentence, file)))
+        {
+            match said.iter_mut().find(|(known, ..)| *known == sentence) {
+                Some((.., others)) => *others += 1,
+                None => said.push((sentence, file, 0)),
+            }
+        }
+        let with_file =
+            |(sentence, file, others): (&String, &Reading, u64)| match (self.files.len(), others) {
+                (1, _) => sentence.clone(),
+                (_, 0) => format!("{}: {sentence}", file.path),
+                _ => format!("{} and {}: {sentence}", file.path, count(others, "other")),
+            };
+        said.into_iter().map(with_file).collect()
+    }
+}
+
+/// For each oddity of one file, how often it was met, and where first.
+#[derive(Default)]
+pub struct Oddities(BTreeMap<Oddity, (u64, Place)>);
+
+impl Oddities {
+    #[cold]
+    pub fn add(&mut self, oddity: Oddity, place: &dyn Fn() -> Place) {
+        self.0.entry(oddity).or_insert_with(|| (0, place())).0 += 1;
+    }
+
+    pub fn absorb(&mut self, later: Self) {
+        for (oddity, (times, place)) in later.0 {
+            self.0.entry(oddity).or_insert((0, place)).0 += times;
+        }
+    }
+
+    pub fn warnings(self) -> impl Iterator<Item = String> {
+        self.0.into_iter().map(|(oddity, (times, place))| {
+            let (noun, what) = match oddity {
+                Oddity::CutCharacter => {
+                    ("cell", "ended in a part of a character, which was dropped")
+                }
+                Oddity::StrayQuote => ("quote", "did not enclose a field, and was read as text"),
+                Oddity::RepeatedKey => {
+                    ("key", "came twice in one object. The first value was kept")
+                }
+                Oddity::BesideTable => {
+                    ("row", "had cells to the right of the header, which were not read")
+                }
+            };
+            format!("{} {what} (first at {place})", count(times, noun))
+        })
     }
 }
 
@@ -103,7 +163,6 @@ pub struct Counts {
     /// Rows whose position is written with a decimal comma.
     pub(super) decimal_commas: u64,
     pub(super) binary_cells: u64,
-    pub(super) repeated_keys: u64,
 }
 
 impl Default for Counts {
@@ -117,7 +176,6 @@ impl Default for Counts {
             multipoints: 0,
             decimal_commas: 0,
             binary_cells: 0,
-            repeated_keys: 0,
         }
     }
 }
@@ -130,6 +188,11 @@ impl Counts {
         self.multipoints += u64::from(matches!(location, Location::Several(_)));
     }
 
+    /// For a second batch of the same rows.
+    pub(super) fn without_rows(self) -> Self {
+        Self { rows: 0, decimal_commas: 0, ..self }
+    }
+
     pub(super) fn absorb(&mut self, other: &Self) {
         self.rows += other.rows;
         self.points += other.points;
@@ -138,6 +201,5 @@ impl Counts {
         self.multipoints += other.multipoints;
         self.decimal_commas += other.decimal_commas;
         self.binary_cells += other.binary_cells;
-        self.repeated_keys += other.repeated_keys;
     }
 }

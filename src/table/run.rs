@@ -108,6 +108,8 @@ pub struct Runs {
     rows: Spool<u8>,
     /// For each spilled run: its entries, where its rows start, and its columns.
     spilled: Vec<(Range<usize>, usize, Vec<usize>)>,
+    /// For each run as it came, whether it was held.
+    were_held: Vec<bool>,
 }
 
 /// A run, wherever it is.
@@ -128,6 +130,7 @@ impl Runs {
             entries,
             rows,
             spilled: Vec::new(),
+            were_held: Vec::new(),
         }
     }
 
@@ -141,12 +144,29 @@ impl Runs {
             self.scratch.lease(size_of::<Entry>() * entries.capacity() + rows.capacity())
         {
             self.held.push((placed, lease));
+            self.were_held.push(true);
             return Ok(());
         }
+        self.were_held.push(false);
         let start = self.entries.len();
         self.spilled.push((start..start + entries.len(), self.rows.len(), placed.columns));
         self.entries.extend(entries)?;
         self.rows.extend(rows)
+    }
+
+    /// Drops some runs, by their rising numbers in the order that they came.
+    pub fn withdraw(&mut self, numbers: &[usize]) {
+        let are_kept = |is_held: bool| {
+            let runs = self
+                .were_held
+                .iter()
+                .enumerate()
+                .filter(move |(_, was_held)| **was_held == is_held);
+            runs.map(|(number, _)| numbers.binary_search(&number).is_err())
+        };
+        let (mut held, mut spilled) = (are_kept(true), are_kept(false));
+        self.held.retain(|_| held.next() == Some(true));
+        self.spilled.retain(|_| spilled.next() == Some(true));
     }
 
     /// Gives `read` the runs and the bytes of all their rows, and then frees them.

@@ -94,7 +94,7 @@ fn what_is_not_a_table_of_points_is_named() {
         (&b"6.95,50.94\n2.35,48.85\n"[..], &["--lon", "6.95"][..]),
         (b"\"48.851,2.351\",a\n\"48.861,2.361\",b\n", &["first row is data"]),
         (b"<!DOCTYPE html><title>Not found</title>", &["HTML", "CSV"]),
-        (b"\x28\xb5\x2f\xfd....", &["Zstandard"]),
+        (b"%PDF-1.7", &["a PDF"]),
     ] {
         assert_mentions(&Workspace::with("a.csv", content).fail("inspect a.csv"), parts);
     }

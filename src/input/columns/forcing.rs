@@ -1,14 +1,17 @@
 //! Types that the recipe gives to columns.
 
-use super::Field;
-use crate::input::Fault;
+use super::field::Field;
+use crate::input::error::Fault;
 use crate::input::number::{self, Notation};
 use crate::table::{ColumnType, Value};
 
 /// A cell as a column of type `kind` can take it, or `None` if it cannot.
 pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
-    let is_number =
-        |text| [Notation::Point, Notation::Comma].iter().any(|&n| number::parse(text, n).is_some());
+    let is_number = |text| {
+        [Notation::Point, Notation::Comma]
+            .iter()
+            .any(|&n| number::parse(text, n).is_some_and(|read| !read.is_doubtful))
+    };
     match (kind, value) {
         (ColumnType::String, _) => Some(value),
         (_, Value::Text(text)) if number::is_missing(text) => Some(value),

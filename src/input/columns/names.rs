@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::input::Fault;
+use crate::input::error::Fault;
 use crate::words;
 
 /// The names of a file's columns, with an empty one called `column_3` and a repeated one `name_2`.
@@ -52,8 +52,12 @@ pub fn find_column<'a>(
 ) -> Result<usize, Fault> {
     let folded = name.trim().to_lowercase();
     let found = names.clone().position(|known| known == name);
-    found.or_else(|| names.clone().position(|known| known.to_lowercase() == folded)).ok_or_else(
-        || {
+    // In Esri's JSON, a column also goes by its path.
+    let like = |name: &str| names.clone().position(|known| known.to_lowercase() == name);
+    found
+        .or_else(|| like(&folded))
+        .or_else(|| like(folded.strip_prefix("attributes.")?))
+        .ok_or_else(|| {
             let hint = match words::nearest(name, names.clone()).map(words::excerpt) {
                 Some(near) => {
                     format!("Did you mean `{near}`? The columns are {}", words::list(names))
@@ -61,8 +65,7 @@ pub fn find_column<'a>(
                 None => "The input has no attributes".to_owned(),
             };
             Fault::NoSuchColumn { flag, name: name.to_owned(), hint }
-        },
-    )
+        })
 }
 
 #[cfg(test)]

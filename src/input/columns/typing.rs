@@ -3,21 +3,19 @@
 //! Each cell rules out the readings that it does not fit. Blocks gather their [`Evidence`] apart,
 //! and it adds up in any order, so a last row can still turn a column of numbers into text.
 
-use std::fmt::Write;
-use std::hash::BuildHasher;
+use xxhash_rust::xxh3::xxh3_64;
 
-use foldhash::HashSet;
-use foldhash::fast::FixedState;
-
+use super::distinct::Distinct;
+use super::field::{Field, boolean};
 use crate::input::number::{self, Notation, Written};
 use crate::table::{Column, ColumnType, MAX_SAFE_INTEGER, Value};
 use crate::words;
 
-/// Distinct texts are counted up to this many.
-const DISTINCT_LIMIT: usize = 1000;
+const EXAMPLES: usize = 8;
 
 /// What the cells so far say if they are read as numbers in one notation.
 #[derive(Clone, Copy, Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 struct AsNumbers {
     ruled_out: bool,
     fractional: bool,
@@ -26,11 +24,14 @@ struct AsNumbers {
     /// A number other than zero has no unit.
     bare: bool,
     unit: Option<char>,
+    /// Some cell may be a code, and some cell has a fraction or a unit, and so is plainly a quantity.
+    doubtful: bool,
+    measured: bool,
 }
 
 impl AsNumbers {
     fn of(written: Option<Written>) -> Self {
-        let Some(Written { value, unit }) = written else {
+        let Some(Written { value, unit, is_doubtful }) = written else {
             return Self { ruled_out: true, ..Self::default() };
         };
         let number = value.number().unwrap_or(0.0);
@@ -40,7 +41,13 @@ impl AsNumbers {
             range: Some([number; 2]),
             bare: unit.is_none() && number != 0.0,
             unit,
+            doubtful: is_doubtful,
+            measured: !is_doubtful && (unit.is_some() || matches!(value, Value::Float(_))),
         }
+    }
+
+    fn is_possible(self) -> bool {
+        !self.ruled_out && (self.measured || !self.doubtful)
     }
 
     fn absorb(&mut self, other: Self) {
@@ -49,6 +56,8 @@ impl AsNumbers {
         let widest = |([a, b], [c, d]): ([f64; 2], [f64; 2])| [a.min(c), b.max(d)];
         self.range = self.range.zip(other.range).map(widest).or(self.range).or(other.range);
         self.bare |= other.bare;
+        self.doubtful |= other.doubtful;
+        self.measured |= other.measured;
         self.unit = self.unit.or(other.unit);
         // Beside `50%`, `0.5` could mean either a half or half of one percent.
         self.ruled_out |= other.ruled_out || units_differ || (self.bare && self.unit == Some('%'));
@@ -66,83 +75,108 @@ pub struct Evidence {
     comma: AsNumbers,
     /// The first text that is not a number with a decimal point, to show in messages.
     odd_one: Option<String>,
-    /// Hashes of the texts, until there are more than [`DISTINCT_LIMIT`].
-    distinct: HashSet<u64>,
+    distinct: Distinct,
+    text_bytes: u64,
+    examples: Vec<String>,
+    /// The number and the first of the cells like `#DIV/0!`, and of those that a forced type refused.
+    errors: Option<(u64, String)>,
     misfits: Option<(u64, String)>,
 }
 
 impl Evidence {
+    /// Text that `is_declared` as such becomes a number only if that loses nothing of it.
     #[inline]
-    pub fn observe(&mut self, value: Value) {
+    pub fn observe(&mut self, value: Value, is_declared: bool) {
         self.filled += 1;
         let value = match value {
             Value::Text(text) => match number::plain_integer(text) {
                 Some(n) => Value::Integer(n),
-                None => return self.observe_text(text),
+                None => return self.observe_text(text, is_declared),
             },
             Value::Integer(n) if n.unsigned_abs() > MAX_SAFE_INTEGER => {
-                return self.observe_text(&n.to_string());
+                return self.observe_text(&n.to_string(), false);
             }
             Value::Integer(n) => Value::Integer(n),
             Value::Float(n) => Value::Float(n),
-            Value::Boolean(yes) => return self.observe_text(if yes { "true" } else { "false" }),
+            Value::Boolean(yes) => {
+                return self.observe_text(if yes { "true" } else { "false" }, false);
+            }
         };
-        let number = AsNumbers::of(Some(Written { value, unit: None }));
+        self.distinct.add(xxh3_64(&value.number().unwrap_or(0.0).to_le_bytes()));
+        let number = AsNumbers::of(Some(Written { value, unit: None, is_doubtful: false }));
         self.point.absorb(number);
         self.comma.absorb(number);
     }
 
     /// A cell that the column's forced type cannot take.
     pub fn observe_misfit(&mut self, value: Value) {
-        self.misfits.get_or_insert_with(|| (0, words::excerpt(&value.text()))).0 += 1;
+        tally(&mut self.misfits, 1, || words::excerpt(&value.text()));
     }
 
-    fn observe_text(&mut self, text: &str) {
-        if self.distinct.len() <= DISTINCT_LIMIT {
-            self.distinct.insert(FixedState::default().hash_one(text));
+    fn observe_text(&mut self, text: &str, is_declared: bool) {
+        self.text_bytes += text.len() as u64;
+        if self.distinct.add(xxh3_64(text.as_bytes())) && self.examples.len() < EXAMPLES {
+            self.examples.push(words::excerpt(text));
         }
         if number::is_missing(text) {
             self.marks += 1;
             return;
         }
+        if number::is_error(text) {
+            return tally(&mut self.errors, 1, || text.to_owned());
+        }
         self.booleans += u64::from(boolean(text).is_some());
+        let read = |notation| {
+            let is_kept = |read: &Written| {
+                !is_declared || read.unit.is_some() || read.value.to_string() == text
+            };
+            AsNumbers::of(number::parse(text, notation).filter(is_kept))
+        };
         if !self.point.ruled_out {
-            self.point.absorb(AsNumbers::of(number::parse(text, Notation::Point)));
-            self.odd_one = self.point.ruled_out.then(|| words::excerpt(text));
+            self.point.absorb(read(Notation::Point));
+            if self.point.ruled_out || (self.odd_one.is_none() && !self.point.is_possible()) {
+                self.odd_one = Some(words::excerpt(text));
+            }
         }
         if !self.comma.ruled_out {
-            self.comma.absorb(AsNumbers::of(number::parse(text, Notation::Comma)));
+            self.comma.absorb(read(Notation::Comma));
         }
     }
 
     pub fn absorb(&mut self, later: Self) {
         self.filled += later.filled;
-        if let Some((count, first)) = later.misfits {
-            self.misfits.get_or_insert((0, first)).0 += count;
+        for (own, more) in [(&mut self.misfits, later.misfits), (&mut self.errors, later.errors)] {
+            if let Some((count, first)) = more {
+                tally(own, count, || first);
+            }
         }
         self.marks += later.marks;
         self.booleans += later.booleans;
         self.point.absorb(later.point);
         self.comma.absorb(later.comma);
         self.odd_one = self.odd_one.take().or(later.odd_one);
-        if self.distinct.len() <= DISTINCT_LIMIT {
-            self.distinct.extend(later.distinct);
-        }
+        self.distinct.absorb(later.distinct);
+        self.text_bytes += later.text_bytes;
+        self.examples.extend(later.examples);
+        self.examples.truncate(EXAMPLES);
     }
 
     /// Settles the type. Cells like `1,234` fit both notations, and are read in the `usual` one.
-    pub fn decide(self, name: String, usual: Notation) -> Field {
-        let values = self.filled - self.marks;
+    pub fn decide(mut self, name: String, usual: Notation) -> Field {
+        let values = self.filled - self.marks - self.errors.as_ref().map_or(0, |errors| errors.0);
         let mut readings = [(Notation::Point, self.point), (Notation::Comma, self.comma)];
-        readings.sort_by_key(|(notation, read)| (read.ruled_out, *notation != usual));
+        readings.sort_by_key(|(notation, read)| (!read.is_possible(), *notation != usual));
         let [(notation, read), (_, other)] = readings;
         let kind = match values {
             0 => ColumnType::String,
             _ if self.booleans == values => ColumnType::Boolean,
-            _ if read.ruled_out => ColumnType::String,
+            _ if !read.is_possible() => ColumnType::String,
             _ if read.fractional => ColumnType::Float,
             _ => ColumnType::Integer,
         };
+        if let Some((count, first)) = self.errors.filter(|_| kind != ColumnType::String) {
+            tally(&mut self.misfits, count, || first);
+        }
         Field {
             column: Column {
                 name,
@@ -152,8 +186,10 @@ impl Evidence {
                 unit: read.unit.filter(|_| kind.is_numeric()),
             },
             filled: if kind == ColumnType::String { self.filled } else { values },
-            distinct: Some(self.distinct.len()).filter(|&n| n <= DISTINCT_LIMIT),
-            ambiguous: kind == ColumnType::Integer && !other.ruled_out && other.fractional,
+            distinct: self.distinct.count(),
+            mean_bytes: self.text_bytes / self.filled.max(1),
+            examples: self.examples,
+            ambiguous: kind == ColumnType::Integer && other.is_possible() && other.fractional,
             odd_one: self.odd_one,
             misfits: self.misfits,
             notation,
@@ -161,56 +197,8 @@ impl Evidence {
     }
 }
 
-/// An input column whose type is settled.
-#[derive(Clone, Debug)]
-pub struct Field {
-    pub column: Column,
-    /// Rows that have a value.
-    pub filled: u64,
-    /// How many different texts there are, unless they are very many.
-    pub distinct: Option<usize>,
-
-    /// Whether a mark that was taken to separate thousands could also be a decimal mark.
-    pub ambiguous: bool,
-    /// A cell that keeps this column from being numbers.
-    pub odd_one: Option<String>,
-    /// How many cells its forced type could not take, and the first.
-    pub misfits: Option<(u64, String)>,
-    notation: Notation,
-}
-
-impl Field {
-    pub fn name(&self) -> &str {
-        &self.column.name
-    }
-
-    /// A cell in this column's type, or `None` if it marks a missing value.
-    #[inline]
-    pub fn cast<'a>(&self, cell: Value<'a>, buffer: &'a mut String) -> Option<Value<'a>> {
-        match (self.column.kind, cell) {
-            (ColumnType::String, Value::Text(_)) => Some(cell),
-            (ColumnType::String, _) => {
-                buffer.clear();
-                write!(buffer, "{cell}").ok()?;
-                Some(Value::Text(buffer))
-            }
-            (ColumnType::Boolean, Value::Text(text)) => boolean(text).map(Value::Boolean),
-            (ColumnType::Integer, Value::Text(text)) => self.number(text),
-            (ColumnType::Float, Value::Text(text)) => self.number(text)?.number().map(Value::Float),
-            (ColumnType::Float, _) => cell.number().map(Value::Float),
-            (ColumnType::Integer | ColumnType::Boolean, _) => Some(cell),
-        }
-    }
-
-    fn number(&self, text: &str) -> Option<Value<'static>> {
-        let plain = number::plain_integer(text).map(Value::Integer);
-        plain.or_else(|| Some(number::parse(text, self.notation)?.value))
-    }
-}
-
-fn boolean(text: &str) -> Option<bool> {
-    let is = |word: &str| text.eq_ignore_ascii_case(word);
-    (is("true") || is("false")).then(|| is("true"))
+fn tally(cells: &mut Option<(u64, String)>, count: u64, first: impl FnOnce() -> String) {
+    cells.get_or_insert_with(|| (0, first())).0 += count;
 }
 
 #[cfg(test)]
@@ -218,11 +206,11 @@ mod tests {
     use super::*;
 
     /// The cells as they come out, with every cell in a block of its own.
-    fn read(cells: &[&str], usual: Notation) -> (ColumnType, Vec<String>) {
+    fn read(cells: &[&str], usual: Notation, is_declared: bool) -> (ColumnType, Vec<String>) {
         let mut all = Evidence::default();
         for cell in cells {
             let mut block = Evidence::default();
-            block.observe(Value::Text(cell));
+            block.observe(Value::Text(cell), is_declared);
             all.absorb(block);
         }
         let field = all.decide("column".into(), usual);
@@ -233,7 +221,13 @@ mod tests {
     #[test]
     fn the_whole_column_decides() {
         use ColumnType::{Boolean, Float, Integer, String};
-        let cases: [(&[&str], _, &[&str]); 10] = [
+        let cases: [(&[&str], _, &[&str]); 16] = [
+            (&["7", "-Inf", "#VALUE!"], Integer, &["7", "null", "null"]),
+            (&["ok", "#REF!"], String, &["\"ok\"", "\"#REF!\""]),
+            (&["€4.50", "(€12.00)", "(3)"], Float, &["4.5", "-12.0", "-3.0"]),
+            (&["3E12", "77"], String, &["\"3E12\"", "\"77\""]),
+            (&["3e2", "7.5"], Float, &["300.0", "7.5"]),
+            (&["2e-1", "7"], Float, &["0.2", "7.0"]),
             (&["1", "2", "NA"], Integer, &["1", "2", "null"]),
             (&["1", "2.5"], Float, &["1.0", "2.5"]),
             (&["75014", "02134"], String, &["\"75014\"", "\"02134\""]),
@@ -246,15 +240,26 @@ mod tests {
             (&["DE", "NA"], String, &["\"DE\"", "\"NA\""]),
         ];
         for (cells, kind, values) in cases {
-            let (read_kind, read_values) = read(cells, Notation::Point);
+            let (read_kind, read_values) = read(cells, Notation::Point, false);
             assert_eq!(read_kind, kind, "{cells:?}");
             assert_eq!(read_values, values);
         }
     }
 
     #[test]
+    fn declared_text_becomes_a_number_only_if_it_prints_back_or_has_a_unit() {
+        let kind = |cells: &[&str]| read(cells, Notation::Point, true).0;
+        assert_eq!([kind(&["14", "2.5"]), kind(&["$2.50"])], [ColumnType::Float; 2]);
+        assert!(
+            ["2.50", "+3", "1,200", "4e1", ".5"]
+                .iter()
+                .all(|text| kind(&["1", text]) == ColumnType::String)
+        );
+    }
+
+    #[test]
     fn a_mark_that_could_be_either_follows_the_file() {
-        assert_eq!(read(&["1,234"], Notation::Point).1, ["1234"]);
-        assert_eq!(read(&["1,234"], Notation::Comma).1, ["1.234"]);
+        assert_eq!(read(&["1,234"], Notation::Point, false).1, ["1234"]);
+        assert_eq!(read(&["1,234"], Notation::Comma, false).1, ["1.234"]);
     }
 }

@@ -6,18 +6,17 @@
 use std::io::{self, BufRead, BufReader, Read};
 
 use flatgeobuf::{ColumnType, Feature, GeometryType, Header};
-use geo::{Coord, Geometry, LineString, Polygon};
 
-use super::{Account, Format};
+use super::format::{Context, Format};
 use crate::grid::LonLat;
-use crate::input::batch::Batch;
-use crate::input::columns;
-use crate::input::intake::Intake;
-use crate::input::position::{Crs, Location};
+use crate::input::cell::{Cell, Datum};
+use crate::input::error::Fault;
+use crate::input::place::Place;
+use crate::input::position::{Collector, Crs, Location};
+use crate::input::record::{Block, Record, Table, Visitor};
+use crate::input::skipped::Reason;
 use crate::input::source::{Source, Stream};
-use crate::input::tabular::Cell;
-use crate::input::{Fault, Place, Reason, limits, number};
-use crate::table::Value;
+use crate::input::{guard, limits, number};
 
 pub(super) const FORMAT: Format<Source> = Format {
     name: "FlatGeobuf",
@@ -28,22 +27,28 @@ pub(super) const FORMAT: Format<Source> = Format {
 const MAGIC_BYTES: usize = 8;
 const INDEX_NODE_BYTES: u64 = 40;
 
-fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
+fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let mut stream = BufReader::with_capacity(1 << 16, source.into_stream());
     stream.read_exact(&mut [0; MAGIC_BYTES])?;
     let mut buffer = Vec::new();
     read_buffer(&mut stream, &mut buffer)?;
     let header = flatgeobuf::size_prefixed_root_as_header(&buffer).map_err(damaged)?;
-    let schema = Schema::new(&header, intake);
-    intake.declare(header.crs().and_then(|crs| declared(&crs)))?;
+    let columns = || header.columns().into_iter().flatten();
+    let schema = Schema {
+        geometry: header.geometry_type(),
+        types: columns().map(|column| column.type_()).collect(),
+    };
+    let names = columns().map(|column| column.name().to_owned()).collect();
+    let table = Table::of_features(names, header.crs().and_then(|crs| declared(&crs)));
     let index = index_bytes(&header);
     if io::copy(&mut stream.by_ref().take(index), &mut io::sink())? < index {
         return Err(malformed("it ends inside its index"));
     }
 
     let (stated, mut seen) = (header.features_count(), 0);
-    let next = || {
+    let mut next = || {
         let mut block = Features {
+            schema: &schema,
             before: seen,
             bytes: Vec::with_capacity(limits::BLOCK_BYTES + 4096),
             ends: Vec::new(),
@@ -62,8 +67,11 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
             (true, _) => Err(malformed(format!("it promises {stated} features but has {seen}"))),
         }
     };
-    intake.consume(next, |block, batch| schema.parse(block, batch))?;
-    Ok(Account::of_features(FORMAT.name, intake))
+    context.consumer.begin(table, &next()?.ok_or_else(Fault::no_rows)?)?;
+    context
+        .consumer
+        .take_all(&mut || Ok(next()?.map(|block| Box::new(block) as Box<dyn Block>)))?;
+    Ok(FORMAT.name.to_owned())
 }
 
 fn declared(crs: &flatgeobuf::Crs) -> Option<Result<Crs, Fault>> {
@@ -113,7 +121,8 @@ fn index_bytes(header: &Header) -> u64 {
     }
 }
 
-struct Features {
+struct Features<'a> {
+    schema: &'a Schema,
     /// How many features precede these.
     before: u64,
     bytes: Vec<u8>,
@@ -122,116 +131,83 @@ struct Features {
 
 struct Schema {
     geometry: GeometryType,
-    names: Vec<String>,
     types: Vec<ColumnType>,
 }
 
-impl Schema {
-    fn new(header: &Header, intake: &mut Intake) -> Self {
-        let columns = || header.columns().into_iter().flatten();
-        Self {
-            geometry: header.geometry_type(),
-            names: intake.name_columns(columns::Header::new(columns().map(|column| column.name()))),
-            types: columns().map(|column| column.type_()).collect(),
-        }
-    }
-
-    fn parse(&self, block: &Features, batch: &mut Batch) -> Result<(), Fault> {
-        let columns: Vec<_> =
-            self.names.iter().map(|n| batch.column(n)).collect::<Result<_, _>>()?;
-        let mut start = 0;
-        for (&end, number) in block.ends.iter().zip(block.before + 1..) {
-            let bytes = &block.bytes[std::mem::replace(&mut start, end)..end];
+impl Block for Features<'_> {
+    fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
+        let (mut start, mut cells) = (0, Vec::new());
+        for (&end, number) in self.ends.iter().zip(self.before + 1..) {
+            let (bytes, place) =
+                (&self.bytes[std::mem::replace(&mut start, end)..end], || Place::Feature(number));
             let feature = flatgeobuf::size_prefixed_root_as_feature(bytes)
-                .map_err(|error| damaged(error).at(Place::Feature(number)))?;
+                .map_err(|error| damaged(error).at(place()))?;
+            cells.clear();
+            cells.resize(self.schema.types.len(), Datum::Cell(Cell::Empty));
             let mut properties = feature.properties().map_or(&[][..], |all| all.bytes());
-            let cells = |batch: &mut Batch| {
-                // Some writers leave one stray byte at the end.
-                while let Some(index) = take(&mut properties).map(u16::from_le_bytes) {
-                    let kind = self.types.get(usize::from(index));
-                    kind.and_then(|&kind| {
-                        cell(kind, &mut properties, columns[usize::from(index)], batch)
-                    })
-                    .ok_or_else(|| malformed("its attributes do not match the header"))?;
-                }
-                Ok(())
-            };
-            batch.row(self.locate(&feature), || Place::Feature(number), cells)?;
+            // Some writers leave one stray byte at the end.
+            while let Some(column) =
+                take(&mut properties).map(|index| usize::from(u16::from_le_bytes(index)))
+            {
+                let datum =
+                    self.schema.types.get(column).and_then(|&kind| datum(kind, &mut properties));
+                let datum = datum.ok_or_else(|| {
+                    malformed("its attributes do not match the header").at(place())
+                })?;
+                cells[column] = datum;
+            }
+            visitor.record(Record {
+                len: cells.len(),
+                cell: &|column| cells[column].cell(),
+                location: Some(locate(&feature, self.schema.geometry)),
+                ..Record::at(&place)
+            })?;
         }
         Ok(())
     }
+}
 
-    fn locate(&self, feature: &Feature) -> Result<Location, Reason> {
-        let stored = feature.geometry().ok_or(Reason::MissingPosition)?;
-        if let (GeometryType::Point, Some(xy)) = (self.geometry, stored.xy())
-            && xy.len() == 2
-        {
+fn locate(feature: &Feature, stated: GeometryType) -> Result<Location, Reason> {
+    let stored = feature.geometry().ok_or(Reason::MissingPosition)?;
+    match (stated, stored.xy()) {
+        (GeometryType::Point, Some(xy)) if xy.len() == 2 => {
             return Ok(Location::Point(LonLat { lon: xy.get(0), lat: xy.get(1) }));
         }
-        Location::of(&geometry(&stored, self.geometry).ok_or(Reason::UnreadablePosition)?)
+        (_, xy) if xy.is_none_or(|xy| xy.is_empty()) && stored.parts().is_none() => {
+            return Err(Reason::MissingPosition);
+        }
+        _ => {}
     }
+    // The buffer's verifier has bounded its depth, but the crate indexes by the ends that it gives.
+    let mut collector = Collector::default();
+    guard::contain(|| stored.process(&mut collector, stated).ok())
+        .flatten()
+        .ok_or(Reason::UnreadablePosition)?;
+    collector.into_location()
 }
 
-/// The buffer's verifier has already bounded how deep parts can nest.
-fn geometry(stored: &flatgeobuf::Geometry, stated: GeometryType) -> Option<Geometry> {
-    let kind = if stated == GeometryType::Unknown { stored.type_() } else { stated };
-    let xy: Vec<f64> = stored.xy().into_iter().flatten().collect();
-    let all: Vec<Coord> = xy.chunks_exact(2).map(|xy| Coord { x: xy[0], y: xy[1] }).collect();
-    let lines = || -> Option<Vec<LineString>> {
-        let ends = stored.ends().map_or(vec![all.len() as u32], |ends| ends.iter().collect());
-        let starts = std::iter::once(&0).chain(&ends);
-        let line = |(&start, &end): (&u32, &u32)| all.get(start as usize..end as usize);
-        starts.zip(&ends).map(|span| line(span).map(|line| line.to_vec().into())).collect()
-    };
-    let parts = |kind| -> Option<Geometry> {
-        let parts = stored.parts().into_iter().flatten().map(|part| geometry(&part, kind));
-        Some(Geometry::GeometryCollection(parts.collect::<Option<_>>()?))
-    };
-    match kind {
-        GeometryType::Point | GeometryType::MultiPoint => Some(Geometry::MultiPoint(all.into())),
-        GeometryType::LineString | GeometryType::MultiLineString => {
-            Some(Geometry::MultiLineString(lines()?.into_iter().collect()))
-        }
-        GeometryType::Polygon => {
-            let mut rings = lines()?.into_iter();
-            Some(Polygon::new(rings.next()?, rings.collect()).into())
-        }
-        GeometryType::MultiPolygon => parts(GeometryType::Polygon),
-        GeometryType::GeometryCollection => parts(GeometryType::Unknown),
-        _ => None,
-    }
-}
-
-/// Moves one value from `bytes` to the row being read. Binary values are not attributes.
-fn cell(kind: ColumnType, bytes: &mut &[u8], column: usize, batch: &mut Batch) -> Option<()> {
-    let digits;
-    let value = match kind {
-        ColumnType::Bool => Value::Boolean(take(bytes)? != [0]),
-        ColumnType::Byte => Value::Integer(i8::from_le_bytes(take(bytes)?).into()),
-        ColumnType::UByte => Value::Integer(u8::from_le_bytes(take(bytes)?).into()),
-        ColumnType::Short => Value::Integer(i16::from_le_bytes(take(bytes)?).into()),
-        ColumnType::UShort => Value::Integer(u16::from_le_bytes(take(bytes)?).into()),
-        ColumnType::Int => Value::Integer(i32::from_le_bytes(take(bytes)?).into()),
-        ColumnType::UInt => Value::Integer(u32::from_le_bytes(take(bytes)?).into()),
-        ColumnType::Long => Value::Integer(i64::from_le_bytes(take(bytes)?)),
+/// Takes one value off `bytes`.
+fn datum<'a>(kind: ColumnType, bytes: &mut &'a [u8]) -> Option<Datum<'a>> {
+    Some(Datum::Cell(match kind {
+        ColumnType::Bool => Cell::Boolean(take(bytes)? != [0]),
+        ColumnType::Byte => Cell::Integer(i8::from_le_bytes(take(bytes)?).into()),
+        ColumnType::UByte => Cell::Integer(u8::from_le_bytes(take(bytes)?).into()),
+        ColumnType::Short => Cell::Integer(i16::from_le_bytes(take(bytes)?).into()),
+        ColumnType::UShort => Cell::Integer(u16::from_le_bytes(take(bytes)?).into()),
+        ColumnType::Int => Cell::Integer(i32::from_le_bytes(take(bytes)?).into()),
+        ColumnType::UInt => Cell::Integer(u32::from_le_bytes(take(bytes)?).into()),
+        ColumnType::Long => Cell::Integer(i64::from_le_bytes(take(bytes)?)),
         ColumnType::ULong => {
-            digits = u64::from_le_bytes(take(bytes)?).to_string();
-            Value::Text(&digits)
+            return Some(Datum::Untyped(u64::from_le_bytes(take(bytes)?).to_string()));
         }
-        ColumnType::Float => Value::Float(number::widen(f32::from_le_bytes(take(bytes)?))),
-        ColumnType::Double => Value::Float(f64::from_le_bytes(take(bytes)?)),
+        ColumnType::Float => Cell::Float(number::widen(f32::from_le_bytes(take(bytes)?))),
+        ColumnType::Double => Cell::Float(f64::from_le_bytes(take(bytes)?)),
         _ => {
             let len = u32::from_le_bytes(take(bytes)?) as usize;
             let content = bytes.split_off(..len)?;
-            if kind == ColumnType::Binary {
-                batch.cells(&[Some(column)], |_| Cell::Bytes(content));
-                return Some(());
-            }
-            Value::Text(str::from_utf8(content).ok()?)
+            if kind == ColumnType::Binary { Cell::Bytes(content) } else { Cell::of_utf_8(content)? }
         }
-    };
-    batch.cell(column, value);
-    Some(())
+    }))
 }
 
 fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {

@@ -6,14 +6,16 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
-use super::{Account, Format, layers};
-use crate::input::columns::Header;
-use crate::input::features::Features;
-use crate::input::intake::Intake;
+use super::buffer::Buffer;
+use super::format::{Context, Format};
+use super::layers::{self, Outcome};
+use crate::input::cell::Cell;
+use crate::input::error::Fault;
+use crate::input::place::Place;
 use crate::input::position::{Crs, Location, wkb};
+use crate::input::record::Table;
+use crate::input::skipped::Reason;
 use crate::input::source::Source;
-use crate::input::{Fault, Place, Reason};
-use crate::table::Value;
 
 pub(super) const FORMAT: Format<Source> =
     Format { name: "GeoPackage", recognises: |head| head.starts_with(b"SQLite format 3\0"), read };
@@ -26,23 +28,26 @@ const LAYERS: &str = "
     LEFT JOIN gpkg_spatial_ref_sys s USING (srs_id)
     ORDER BY upper(g.geometry_type_name) NOT LIKE '%POINT', g.rowid";
 
+const VIEWS: &str = "
+    SELECT g.table_name FROM gpkg_geometry_columns g
+    JOIN sqlite_master m ON m.name = g.table_name COLLATE NOCASE AND m.type = 'view'";
+
 struct Layer {
     table: String,
     column: String,
     crs: Option<Result<Crs, Fault>>,
 }
 
-fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
+fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let file = source.into_file()?;
     let connection = open(&file.path).map_err(malformed)?;
     let mut all = layers_in(&connection).map_err(malformed)?;
     let names: Vec<String> = all.iter().map(|layer| layer.table.clone()).collect();
     if names.is_empty() {
-        return Err(super::unknown("an SQLite file with no GeoPackage layer"));
+        return Err(Fault::unknown("an SQLite file with no GeoPackage layer"));
     }
-    let taken = layers::named(&names, intake.options)?.unwrap_or(0);
+    let taken = layers::named(&names, context)?.unwrap_or(0);
     let layer = all.swap_remove(taken);
-    intake.declare(layer.crs)?;
 
     let mut select = connection
         .prepare(&format!("SELECT * FROM \"{}\"", layer.table.replace('"', "\"\"")))
@@ -57,30 +62,38 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     let attributes: Vec<usize> =
         (0..columns.len().min(select.column_count())).filter(|&i| i != geometry).collect();
 
-    let mut features =
-        Features::new(intake, Header::new(attributes.iter().map(|&i| &*columns[i].1)));
+    let header = attributes.iter().map(|&i| columns[i].1.clone()).collect();
+    let mut buffer = Buffer::new(Table::of_features(header, layer.crs));
     let (mut rows, mut number) = (select.query([]).map_err(malformed)?, 0);
     while let Some(row) = rows.next().map_err(malformed)? {
         number += 1;
         let place = Place::Feature(number);
-        for (column, &i) in attributes.iter().enumerate() {
-            let value = match row.get_ref(i).map_err(malformed)? {
-                ValueRef::Integer(n) if columns[i].0 => Value::Boolean(n != 0),
-                ValueRef::Integer(n) => Value::Integer(n),
-                ValueRef::Real(n) => Value::Float(n),
-                ValueRef::Text(text) => {
-                    Value::Text(str::from_utf8(text).map_err(|cause| malformed(cause).at(place))?)
-                }
-                ValueRef::Null | ValueRef::Blob(_) => continue,
-            };
-            features.cell(column, value);
+        for &i in &attributes {
+            buffer.push(match row.get_ref(i).map_err(malformed)? {
+                ValueRef::Integer(n) if columns[i].0 => Cell::Boolean(n != 0),
+                ValueRef::Integer(n) => Cell::Integer(n),
+                ValueRef::Real(n) => Cell::Float(n),
+                ValueRef::Text(text) => Cell::of_utf_8(text)
+                    .ok_or_else(|| malformed("its text is not UTF-8").at(place))?,
+                ValueRef::Blob(_) => Cell::Bytes(&[]),
+                ValueRef::Null => Cell::Empty,
+            });
         }
-        features.end(place, locate(row.get_ref(geometry).map_err(malformed)?))?;
+        buffer.end(place, Some(locate(row.get_ref(geometry).map_err(malformed)?)), context)?;
     }
-    features.flush()?;
-    let mut account = Account::of_features(FORMAT.name, intake);
-    account.notes.extend(layers::note("layer", &names, taken));
-    Ok(account)
+    buffer.flush(context)?;
+    Outcome::of_one(names, taken).report("layer", context);
+    let views: Vec<String> = connection
+        .prepare(VIEWS)
+        .and_then(|mut views| views.query_map([], |row| row.get(0))?.collect())
+        .map_err(malformed)?;
+    if !views.is_empty() {
+        let views = crate::words::list(views.iter().map(String::as_str));
+        context
+            .consumer
+            .warn(format!("views are not read: {views}. Export one as a layer to map it"));
+    }
+    Ok(FORMAT.name.to_owned())
 }
 
 fn open(path: &Path) -> rusqlite::Result<Connection> {
@@ -106,17 +119,10 @@ fn layers_in(connection: &Connection) -> rusqlite::Result<Vec<Layer>> {
     connection.prepare(LAYERS)?.query_map([], layer)?.collect()
 }
 
-/// A geometry is a header, perhaps an envelope, and WKB.
 fn locate(value: ValueRef) -> Result<Location, Reason> {
-    const HEADER_BYTES: usize = 8;
-    const ENVELOPE_BYTES: [usize; 5] = [0, 32, 48, 48, 64];
     match value {
         ValueRef::Null => Err(Reason::MissingPosition),
-        ValueRef::Blob(bytes @ [b'G', b'P', _, flags, ..]) => {
-            let envelope = ENVELOPE_BYTES.get(usize::from(flags >> 1 & 7));
-            let body = envelope.and_then(|envelope| bytes.get(HEADER_BYTES + envelope..));
-            Ok(wkb::locate(body.ok_or(Reason::UnreadablePosition)?)?.0)
-        }
+        ValueRef::Blob(bytes) => Ok(wkb::locate(bytes)?.0),
         _ => Err(Reason::UnreadablePosition),
     }
 }

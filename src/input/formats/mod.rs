@@ -1,7 +1,11 @@
 //! One reader a format, and the lists that tell formats apart by their first bytes.
 
+mod arrow;
+mod buffer;
+mod columnar;
 mod csv;
 mod flatgeobuf;
+mod format;
 mod geopackage;
 mod gpx;
 mod json;
@@ -9,49 +13,22 @@ mod layers;
 mod parquet;
 mod shapefile;
 mod spreadsheet;
+mod xml;
 mod zip;
 
-pub use csv::Delimiter;
-
-use super::intake::Intake;
-use super::source::Source;
+use self::format::{Context, Format};
+use super::error::Fault;
+use super::options::Options;
+use super::place::Place;
+use super::record::Consumer;
+use super::source::{Source, is_compressed};
 use super::text::Text;
-use super::{Fault, Place};
-use crate::encode::gzip;
 
-/// A reader's account of a file, for the report.
-pub struct Account {
-    pub format: String,
-    pub position: Vec<String>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
-}
-
-impl Account {
-    /// Of a format whose features have a geometry apart from their attributes.
-    fn of_features(format: impl Into<String>, intake: &Intake) -> Self {
-        let unused = intake.options.names_columns().then(|| {
-            "it has geometry of its own, so --lon, --lat and --geometry do not apply".to_owned()
-        });
-        Self {
-            format: format.into(),
-            position: vec!["geometry".to_owned()],
-            notes: Vec::new(),
-            warnings: unused.into_iter().collect(),
-        }
-    }
-}
-
-struct Format<T> {
-    name: &'static str,
-    recognises: fn(head: &[u8]) -> bool,
-    read: fn(T, &mut Intake) -> Result<Account, Fault>,
-}
-
-const BINARY: [Format<Source>; 6] = [
+const BINARY: [Format<Source>; 7] = [
     spreadsheet::FORMAT,
     flatgeobuf::FORMAT,
     parquet::FORMAT,
+    arrow::FORMAT,
     geopackage::FORMAT,
     shapefile::FORMAT,
     zip::FORMAT,
@@ -60,26 +37,49 @@ const BINARY: [Format<Source>; 6] = [
 const TEXT: [Format<Text>; 3] = [gpx::FORMAT, json::FORMAT, csv::FORMAT];
 
 /// How some things that are often given by mistake begin.
-const STRANGERS: [(&[u8], &str); 9] = [
-    (gzip::MAGIC, "gzipped twice"),
-    (b"\x28\xb5\x2f\xfd", "compressed with Zstandard"),
-    (b"\xfd7zXZ", "compressed with xz"),
-    (b"BZh9", "compressed with bzip2"),
+const STRANGERS: [(&[u8], &str); 6] = [
     (b"7z\xbc\xaf", "a 7-Zip archive"),
     (b"%PDF", "a PDF"),
+    (b"FEA1", "in the first version of Feather"),
     (b"\xff\xfe\0\0", "text in UTF-32"),
     (b"\0\0\xfe\xff", "text in UTF-32"),
     (b"version https://git-lfs", "a Git LFS pointer to the real file"),
 ];
 
-pub fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
+/// Gives `consumer` the tables of a file, and says what format it was in.
+pub fn read(
+    source: Source,
+    options: &Options,
+    consumer: &mut dyn Consumer,
+) -> Result<String, Fault> {
+    let mut context = Context {
+        options,
+        layer: options.layer.clone(),
+        consumer,
+        column_names: None,
+        is_in_archive: false,
+        read_any,
+    };
+    read_any(source, &mut context).map_err(|fault| match fault {
+        Fault::UnknownFormat { what, .. } => Fault::UnknownFormat { what, known: known() },
+        other => other,
+    })
+}
+
+fn read_any(source: Source, context: &mut Context) -> Result<String, Fault> {
     if let Some(format) = BINARY.iter().find(|format| (format.recognises)(source.head())) {
-        return (format.read)(source, intake);
+        return (format.read)(source, context);
     }
     if let Some((_, what)) = STRANGERS.iter().find(|(start, _)| source.head().starts_with(start)) {
-        return Err(unknown(what));
+        return Err(Fault::unknown(what));
     }
-    let text = Text::decode(source, intake.options.encoding)?;
+    if is_compressed(source.head()) {
+        return Err(Fault::unknown("compressed twice"));
+    }
+    if source.head().get(257..262) == Some(b"ustar") {
+        return Err(Fault::unknown("a tar archive"));
+    }
+    let text = Text::decode(source, context.options.encoding)?;
     let (head, encoding) = (text.source.head().trim_ascii(), text.encoding.clone());
     if head.is_empty() && !text.source.is_long() {
         return Err(Fault::Empty);
@@ -93,14 +93,14 @@ pub fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     }
     let what = if head.starts_with(b"<") { "XML or HTML" } else { "in an unknown format" };
     let format =
-        TEXT.iter().find(|format| (format.recognises)(head)).ok_or_else(|| unknown(what))?;
-    let mut account = (format.read)(text, intake)?;
-    account.warnings.extend(encoding.warning());
-    Ok(account)
+        TEXT.iter().find(|format| (format.recognises)(head)).ok_or_else(|| Fault::unknown(what))?;
+    let description = (format.read)(text, context)?;
+    encoding.warning().into_iter().for_each(|sentence| context.consumer.warn(sentence));
+    Ok(description)
 }
 
-fn unknown(what: &'static str) -> Fault {
+fn known() -> String {
     let names =
         TEXT.iter().rev().map(|format| format.name).chain(BINARY.iter().map(|format| format.name));
-    Fault::UnknownFormat { what, known: names.collect::<Vec<_>>().join(", ") }
+    names.collect::<Vec<_>>().join(", ")
 }

@@ -1,7 +1,7 @@
 //! One coordinate as people write it: `48.85`, `48,85`, `48.85° N`, `N 48 51.4`, `48°51'24"N`.
 
-use crate::input::Reason;
 use crate::input::number::{self, Notation};
+use crate::input::skipped::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
@@ -70,15 +70,19 @@ fn elaborate(text: &str) -> Option<Coordinate> {
     Some(Coordinate { value: magnitude * sign, axis, notation })
 }
 
-/// `O` is not taken, as it is east in German and west in French and Spanish.
-fn take_compass(text: &str) -> (Option<(Axis, f64)>, &str) {
-    let point = |word: &str| match &*word.to_ascii_lowercase() {
-        "n" | "north" => Some((Axis::Lat, 1.0)),
-        "s" | "south" => Some((Axis::Lat, -1.0)),
-        "e" | "east" => Some((Axis::Lon, 1.0)),
-        "w" | "west" => Some((Axis::Lon, -1.0)),
+/// The axis and the sign. `O` is not taken, as it is east in German and west in French and Spanish.
+pub fn compass_point(word: &str) -> Option<(Axis, f64)> {
+    match &*word.to_lowercase() {
+        "n" | "north" | "nord" | "norte" => Some((Axis::Lat, 1.0)),
+        "s" | "south" | "sud" | "süd" | "sur" | "sul" => Some((Axis::Lat, -1.0)),
+        "e" | "east" | "est" | "este" | "ost" | "leste" => Some((Axis::Lon, 1.0)),
+        "w" | "west" | "ouest" | "oeste" | "ovest" => Some((Axis::Lon, -1.0)),
         _ => None,
-    };
+    }
+}
+
+fn take_compass(text: &str) -> (Option<(Axis, f64)>, &str) {
+    let point = compass_point;
     let is_letter = |c: char| c.is_ascii_alphabetic();
     let (after, before) = (text.trim_start_matches(is_letter), text.trim_end_matches(is_letter));
     // In 48d51m24s the last letter is the seconds' mark.

@@ -1,4 +1,4 @@
-//! GeoJSON geometry objects.
+//! Geometry objects in JSON: GeoJSON's, a whole Feature, or Esri's.
 
 use std::borrow::Cow;
 
@@ -7,18 +7,32 @@ use serde::Deserialize;
 use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Location;
+use super::location::Location;
 use crate::grid::LonLat;
-use crate::input::{Reason, limits};
+use crate::input::limits;
+use crate::input::skipped::Reason;
 
 #[derive(Deserialize)]
 struct Object<'a> {
-    #[serde(rename = "type", borrow)]
+    #[serde(rename = "type", borrow, default)]
     kind: Cow<'a, str>,
     #[serde(borrow)]
     coordinates: Option<&'a RawValue>,
     #[serde(borrow, default)]
     geometries: Vec<&'a RawValue>,
+    #[serde(borrow)]
+    geometry: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct Esri<'a> {
+    #[serde(borrow)]
+    x: Option<&'a RawValue>,
+    #[serde(borrow)]
+    y: Option<&'a RawValue>,
+    points: Option<Vec<Vertex>>,
+    paths: Option<Vec<Vec<Vertex>>>,
+    rings: Option<Vec<Vec<Vertex>>>,
 }
 
 /// Where the geometry object in `json` is.
@@ -34,6 +48,12 @@ fn parse(json: &str, depth: usize) -> Result<Geometry, Reason> {
     if object.kind == "GeometryCollection" && depth < limits::NESTING {
         let parts = object.geometries.iter().map(|part| parse(part.get(), depth + 1));
         return Ok(Geometry::GeometryCollection(parts.collect::<Result<_, _>>()?));
+    }
+    if object.kind == "Feature" && depth == 0 {
+        return parse(object.geometry.ok_or(Reason::MissingPosition)?.get(), 1);
+    }
+    if object.kind.is_empty() && object.coordinates.is_none() {
+        return esri(read(json)?);
     }
     let json = object.coordinates.ok_or(Reason::MissingPosition)?.get();
     if json.bytes().all(|byte| b"[] \t\r\n".contains(&byte)) {
@@ -52,6 +72,22 @@ fn parse(json: &str, depth: usize) -> Result<Geometry, Reason> {
         }
         _ => return Err(Reason::UnreadablePosition),
     })
+}
+
+fn esri(Esri { x, y, points, paths, rings }: Esri) -> Result<Geometry, Reason> {
+    let number = |raw: &RawValue| {
+        fast_float2::parse(raw.get().trim_matches('"')).map_err(|_| Reason::UnreadablePosition)
+    };
+    match (x.zip(y), points, paths, rings) {
+        (Some((x, y)), ..) => Ok(Point::new(number(x)?, number(y)?).into()),
+        (_, Some(points), ..) => Ok(Geometry::MultiPoint(line(points).points().collect())),
+        (_, _, Some(paths), _) => {
+            Ok(Geometry::MultiLineString(paths.into_iter().map(line).collect()))
+        }
+        // Outer rings and holes are in one list, which the even-odd rule tells apart.
+        (.., Some(rings)) => Ok(polygon(rings).into()),
+        _ => Err(Reason::MissingPosition),
+    }
 }
 
 fn read<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, Reason> {

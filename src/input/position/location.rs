@@ -1,10 +1,10 @@
 //! The points that stand for a geometry.
 
-use geo::{CoordsIter, Geometry, InteriorPoint};
+use geo::{Area, Coord, CoordsIter, Geometry, InteriorPoint, MultiLineString};
 
+use super::interior::point_inside;
 use crate::grid::LonLat;
-use crate::input::Reason;
-use crate::input::guard::contain;
+use crate::input::skipped::Reason;
 
 /// Where a row is.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,28 +18,23 @@ pub enum Location {
 
 impl Location {
     pub fn of(geometry: &Geometry) -> Result<Self, Reason> {
-        let lon_lat = |at: geo::Coord| LonLat { lon: at.x, lat: at.y };
-        // The sweep that finds an interior point needs coordinates that it can compare and square.
+        let lon_lat = |at: Coord| LonLat { lon: at.x, lat: at.y };
         if geometry.coords_iter().any(|at| at.x.is_nan() || at.y.is_nan()) {
             return Err(Reason::MissingPosition);
         }
         if geometry.coords_iter().any(|at| at.x.abs().max(at.y.abs()) > 1e9) {
             return Err(Reason::OutOfRange);
         }
-        let location = match geometry {
-            Geometry::Point(point) => Some(Self::Point(lon_lat(point.0))),
-            Geometry::MultiPoint(points) => match &points.0[..] {
-                [] => None,
-                [only] => Some(Self::Point(lon_lat(only.0))),
-                all => Some(Self::Several(all.iter().map(|point| lon_lat(point.0)).collect())),
-            },
-            // The sweep can fail on a polygon that crosses itself. Any vertex is on it too.
-            other => {
-                let inside = contain(|| other.interior_point()).flatten().map(|point| point.0);
-                inside.or_else(|| other.coords_iter().next()).map(|at| Self::Within(lon_lat(at)))
-            }
-        };
-        location.ok_or(Reason::MissingPosition)
+        let mut parts = Parts::default();
+        parts.add(geometry);
+        let Parts { points, lines, inside } = parts;
+        let on_a_line = || MultiLineString(lines).interior_point().map(|point| point.0);
+        match (inside.map(|(_, middle)| middle).or_else(on_a_line), &points[..]) {
+            (Some(at), _) => Ok(Self::Within(lon_lat(at))),
+            (None, []) => Err(Reason::MissingPosition),
+            (None, [only]) => Ok(Self::Point(lon_lat(*only))),
+            (None, all) => Ok(Self::Several(all.iter().copied().map(lon_lat).collect())),
+        }
     }
 
     pub fn swap_axes(&mut self) {
@@ -59,6 +54,41 @@ impl Location {
         match self {
             Self::Point(at) | Self::Within(at) => std::slice::from_ref(at),
             Self::Several(all) => all,
+        }
+    }
+}
+
+/// A geometry by dimension. The highest that it has stands for it.
+#[derive(Default)]
+struct Parts {
+    points: Vec<Coord>,
+    lines: Vec<geo::LineString>,
+    /// The area of its largest polygon, and a point in that.
+    inside: Option<(f64, Coord)>,
+}
+
+impl Parts {
+    fn add(&mut self, geometry: &Geometry) {
+        match geometry {
+            Geometry::Point(_) | Geometry::MultiPoint(_) => {
+                self.points.extend(geometry.coords_iter());
+            }
+            Geometry::Polygon(polygon) => self.add_polygon(polygon),
+            Geometry::MultiPolygon(all) => all.iter().for_each(|polygon| self.add_polygon(polygon)),
+            Geometry::MultiLineString(all) => self.lines.extend(all.iter().cloned()),
+            Geometry::GeometryCollection(all) => all.iter().for_each(|part| self.add(part)),
+            line => self.lines.push(line.coords_iter().collect()),
+        }
+    }
+
+    fn add_polygon(&mut self, polygon: &geo::Polygon) {
+        let area = polygon.unsigned_area();
+        match point_inside(polygon) {
+            Some(middle) if self.inside.is_none_or(|(largest, _)| area > largest) => {
+                self.inside = Some((area, middle));
+            }
+            Some(_) => {}
+            None => self.lines.push(polygon.exterior().clone()),
         }
     }
 }

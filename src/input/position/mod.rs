@@ -1,20 +1,21 @@
-//! Where a row is: which columns say so, the ways that they are written, and what system they are in.
+//! The ways that a position is written, and the systems that it can be in.
 
-mod choose;
+mod collector;
 mod crs;
 mod degrees;
-mod doubts;
 pub mod geojson;
+mod interior;
 mod location;
 mod locator;
-mod names;
-mod pair;
-mod text;
+pub mod pair;
+mod plausibility;
+pub mod text;
 pub mod wkb;
 
-pub use choose::{Found, Preview};
+pub use collector::Collector;
 pub use crs::Crs;
-pub use doubts::Doubts;
+pub use degrees::{Axis, compass_point};
 pub use location::Location;
-pub use locator::Locator;
+pub use locator::{AxisColumns, Locator};
 pub use pair::AxisOrder;
+pub use plausibility::{PAST_180, Plausibility};

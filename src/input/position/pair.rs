@@ -1,11 +1,12 @@
-//! Two coordinates in one cell: `48.85, 2.35`, `(48,85; 2,35)`, `48°51'N 2°21'E`, `[2.35, 48.85]`.
+//! Two coordinates in one cell: `48.85, 2.35`, `(48,85; 2,35)`, `48°51'N 2°21'E`, `[2.35, 48.85]`, `c(2.35, 48.85)`.
 
 use std::fmt;
 use std::str::FromStr;
 
 use super::degrees::{self, Axis, Coordinate};
 use crate::grid::LonLat;
-use crate::input::{Reason, number};
+use crate::input::number;
+use crate::input::skipped::Reason;
 use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +51,25 @@ pub fn place([first, second]: [Coordinate; 2], order: AxisOrder) -> Result<LonLa
     Ok(LonLat { lon: lon.value, lat: lat.value })
 }
 
+/// The address that some portals put before the bracket.
+pub fn address(text: &str) -> Option<&str> {
+    let before = text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?.0.trim();
+    (before.len() > 1).then_some(before)
+}
+
+/// The height of three numbers with commas or spaces between them, as KML and GPS receivers write.
+pub fn height(text: &str) -> Option<f64> {
+    let inside = text.trim_start_matches(['c', '(', '[']).trim_end_matches([')', ']']);
+    let parts: Vec<&str> =
+        inside.split([',', ' ']).filter(|part| !part.is_empty()).take(4).collect();
+    let [x, y, height] = parts[..] else { return None };
+    height
+        .parse()
+        .ok()
+        .filter(|_| [x, y].iter().all(|part| part.contains('.') && part.parse::<f64>().is_ok()))
+}
+
 pub fn split(text: &str) -> Option<[Coordinate; 2]> {
-    // Some portals put an address before the bracket.
     let text = text
         .strip_suffix([')', ']'])
         .and_then(|text| text.rsplit(['(', '[']).next())
@@ -71,7 +89,8 @@ pub fn split(text: &str) -> Option<[Coordinate; 2]> {
             return Some(pair);
         }
     }
-    let words: Vec<&str> = text.split_whitespace().take(11).collect();
+    let mut words: Vec<&str> = text.split_whitespace().take(11).collect();
+    words.pop_if(|_| height(text).is_some());
     let (a, b) = words.split_at(words.len() / 2);
     both(&a.join(" "), &b.join(" ")).filter(|_| a.len() == b.len())
 }

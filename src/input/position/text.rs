@@ -2,14 +2,14 @@
 
 use std::str::FromStr;
 
-use super::{Location, geojson, wkb};
+use super::location::Location;
+use super::wkb::Tagged;
+use super::{geojson, wkb};
 use crate::grid::LonLat;
-use crate::input::{Reason, limits};
+use crate::input::limits;
+use crate::input::skipped::Reason;
 
 const WKT_WORDS: [&str; 5] = ["POINT", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"];
-
-/// A location, and the EPSG code that extended WKT or WKB gives with it.
-pub type Tagged = (Location, Option<u32>);
 
 /// `None` if the text is not meant as a geometry.
 pub fn geometry(text: &str) -> Option<Result<Tagged, Reason>> {

@@ -1,15 +1,15 @@
 //! Turns text in any encoding into UTF-8, before a format's reader sees it.
 
-mod block;
 mod encoding;
 mod guess;
+mod lines;
 
 use std::io::{self, BufRead, Cursor, Read};
 use std::sync::{Arc, OnceLock};
 
-pub use block::Block;
 pub use encoding::{Encoding, UTF_8};
 use encoding_rs::{Decoder, DecoderResult};
+pub use lines::Lines;
 
 use super::source::{Source, Stream, read_more};
 use crate::words::excerpt;

@@ -2,28 +2,45 @@
 //!
 //! A line end inside quotes does not end a record, so the cut follows the quotes, and only them.
 
-use memchr::{memchr, memrchr2};
+use memchr::{memchr, memrchr, memrchr2};
 
-use super::{Dialect, malformed, quotes};
+use super::dialect::Dialect;
+use super::fields::Rows;
+use super::quotes;
+use crate::input::error::Fault;
+use crate::input::limits;
+use crate::input::record::Oddity;
 use crate::input::source::{Stream, read_more};
-use crate::input::text::Block;
-use crate::input::{Fault, limits};
+use crate::input::text::{Detected, Lines};
 
 pub struct Blocks {
     stream: Stream,
-    delimiter: u8,
+    dialect: Dialect,
+    encoding: Detected,
     block_bytes: usize,
     /// Read but not yet handed out. It starts at the start of a record.
-    pending: Block,
+    pending: Lines,
+    /// The offsets in it of the quotes that were found to be text.
+    strays: Vec<usize>,
+}
+
+/// What a quote at the start of a field turns out to be.
+enum Quote {
+    /// With the length of what it opens, to its closing quote.
+    Opens(usize),
+    Text,
+    Stray,
+    /// More of the file is needed to tell.
+    Undecided,
 }
 
 impl Blocks {
-    pub fn new(stream: Stream, dialect: Dialect, block_bytes: usize) -> Self {
-        let pending = Block { bytes: Vec::new(), first_line: 1, newline: dialect.newline };
-        Self { stream, delimiter: dialect.delimiter.0, block_bytes, pending }
+    pub fn new(stream: Stream, dialect: Dialect, encoding: Detected, block_bytes: usize) -> Self {
+        let pending = Lines { bytes: Vec::new(), first_line: 1, newline: dialect.newline };
+        Self { stream, dialect, encoding, block_bytes, pending, strays: Vec::new() }
     }
 
-    pub fn next(&mut self) -> Result<Option<Block>, Fault> {
+    pub fn next(&mut self) -> Result<Option<Rows>, Fault> {
         loop {
             let before = self.pending.bytes.len();
             read_more(&mut self.stream, &mut self.pending.bytes, self.block_bytes)?;
@@ -31,69 +48,124 @@ impl Blocks {
             let more = len - before == self.block_bytes;
             match (self.whole_records(more)?, len) {
                 (_, 0) => return Ok(None),
-                (_, _) if !more => return Ok(Some(self.take(len))),
+                (_, _) if !more => return self.take(len).map(Some),
                 (0, 0..=limits::ROW_BYTES) => {}
                 (0, _) => {
                     let fault = Fault::too_long("the row", limits::ROW_BYTES);
                     return Err(fault.at(self.pending.place(0)));
                 }
-                (end, _) => return Ok(Some(self.take(end))),
+                (end, _) => return self.take(end).map(Some),
             }
         }
     }
 
-    fn take(&mut self, len: usize) -> Block {
-        let mut block = self.pending.split_to(len);
-        if memchr::memmem::find(&block.bytes, b" \"").is_some() {
-            quotes::unpad(&mut block.bytes, self.delimiter);
+    fn take(&mut self, len: usize) -> Result<Rows, Fault> {
+        let (mut lines, delimiter) = (self.pending.split_to(len), self.dialect.delimiter.0);
+        if memchr::memmem::find(&lines.bytes, b" \"").is_some() {
+            quotes::unpad(&mut lines.bytes, delimiter);
         }
-        block
+        let cuts = lines.mend(
+            |byte| byte == b'"' || quotes::ends_field(byte, delimiter),
+            self.encoding.name(),
+        )?;
+        let strays: Vec<usize> = self.strays.extract_if(.., |at| *at < len).collect();
+        self.strays.iter_mut().for_each(|at| *at -= len);
+        // Only the first of each kind is shown, and finding a line takes a pass over the block.
+        let placed = |oddity, all: Vec<usize>| {
+            let first = all.first().map(|&at| (oddity, lines.place(at)));
+            first.into_iter().cycle().take(all.len())
+        };
+        let oddities =
+            placed(Oddity::CutCharacter, cuts).chain(placed(Oddity::StrayQuote, strays)).collect();
+        Ok(Rows { lines, dialect: self.dialect, oddities })
     }
 
     /// The length of the whole records that are pending. `more` is whether the file may go on.
-    fn whole_records(&self, more: bool) -> Result<usize, Fault> {
-        let bytes = &self.pending.bytes[..];
-        let unclosed = |quote| malformed("a quote is never closed").at(self.pending.place(quote));
+    fn whole_records(&mut self, more: bool) -> Result<usize, Fault> {
         let (mut end, mut at) = (0, 0);
         loop {
+            let bytes = &self.pending.bytes[..];
             let quote = memchr(b'"', &bytes[at..]).map(|i| at + i);
             let unquoted = &bytes[at..quote.unwrap_or(bytes.len())];
             end = memrchr2(b'\n', b'\r', unquoted).map_or(end, |i| at + i + 1);
             let Some(quote) = quote else { return Ok(end) };
             at = quote + 1;
-            let Some(spaces) = quotes::padding(&bytes[..quote], self.delimiter) else { continue };
-            let reach = if spaces == 0 {
-                bytes.len()
-            } else {
-                bytes.len().min(at + quotes::LONGEST_PADDED)
-            };
-            let len = quotes::quoted_len(&bytes[at..reach]);
-            match len.map(|len| (len, quotes::is_end(&bytes[at + len..], self.delimiter))) {
-                None if more && reach == bytes.len() => return Ok(end),
-                None | Some((_, false)) if spaces > 0 => {}
-                None => return Err(unclosed(quote)),
-                // A lone quote would pair with one in a later row, and swallow the rows between.
-                Some((len, false)) if bytes[at..at + len].contains(&self.pending.newline) => {
-                    return Err(unclosed(quote));
+            match self.quote_at(quote, more)? {
+                Quote::Opens(len) => at += len,
+                Quote::Text => {}
+                Quote::Stray => {
+                    self.pending.bytes[quote] = quotes::STRAY;
+                    self.strays.push(quote);
                 }
-                Some((len, _)) => at += len,
+                Quote::Undecided => return Ok(end),
             }
         }
+    }
+
+    fn quote_at(&self, quote: usize, more: bool) -> Result<Quote, Fault> {
+        let (bytes, delimiter, at) = (&self.pending.bytes[..], self.dialect.delimiter.0, quote + 1);
+        let Some(spaces) = quotes::padding(&bytes[..quote], delimiter) else {
+            return Ok(Quote::Text);
+        };
+        let reach =
+            if spaces == 0 { bytes.len() } else { bytes.len().min(at + quotes::LONGEST_PADDED) };
+        let closed = quotes::quoted_len(&bytes[at..reach])
+            .map(|len| (len, quotes::is_end(&bytes[at + len..], delimiter)));
+        let spans_lines = closed
+            .is_none_or(|(len, _)| memchr(self.pending.newline, &bytes[at..at + len]).is_some());
+        // Files with tabs often have no quoting at all. In others, only a quote that would pass
+        // unnoticed is mended; the rest are errors.
+        let may_stray = spaces == 0
+            && spans_lines
+            && (delimiter == b'\t' || closed.is_some_and(|(_, is_end)| is_end));
+        match closed {
+            _ if may_stray
+                && more
+                && bytes[at..].split(|&byte| byte == self.pending.newline).nth(2).is_none() =>
+            {
+                Ok(Quote::Undecided)
+            }
+            _ if may_stray && self.is_among_rows(quote) => Ok(Quote::Stray),
+            None if more && reach == bytes.len() => Ok(Quote::Undecided),
+            None | Some((_, false)) if spaces > 0 => Ok(Quote::Text),
+            Some((_, false)) if !spans_lines && delimiter == b'\t' => Ok(Quote::Stray),
+            Some((len, is_end)) if is_end || !spans_lines => Ok(Quote::Opens(len)),
+            // A lone quote would pair with one in a later row, and swallow the rows between.
+            _ => {
+                Err(Fault::malformed("CSV", "a quote is never closed")
+                    .at(self.pending.place(quote)))
+            }
+        }
+    }
+
+    fn is_among_rows(&self, quote: usize) -> bool {
+        let Lines { bytes, newline, .. } = &self.pending;
+        let start = memrchr(*newline, &bytes[..quote]).map_or(0, |before| before + 1);
+        let mut lines = bytes[start..].split(|byte| byte == newline);
+        let own = lines.next().unwrap_or_default();
+        let next = lines.next().filter(|line| !line.is_empty());
+        // In the last line, a quote that nothing closes has nothing to join.
+        let next = next.or_else(|| lines.next().is_none().then_some(own));
+        next.is_some_and(|next| {
+            quotes::are_rows([own, next], self.dialect.delimiter.0, self.dialect.width)
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::Delimiter;
     use super::*;
+    use crate::input::delimiter::Delimiter;
 
-    const DIALECT: Dialect = Dialect { delimiter: Delimiter(b','), newline: b'\n' };
+    const DIALECT: Dialect =
+        Dialect { delimiter: Delimiter(b','), newline: b'\n', is_aligned: false, width: 2 };
 
     fn records(text: &'static str, block_bytes: usize) -> Result<Vec<csv::StringRecord>, Fault> {
-        let mut blocks = Blocks::new(Box::new(text.as_bytes()), DIALECT, block_bytes);
+        let mut blocks =
+            Blocks::new(Box::new(text.as_bytes()), DIALECT, Detected::default(), block_bytes);
         let mut all = Vec::new();
         while let Some(block) = blocks.next()? {
-            all.extend(DIALECT.reader(&block.bytes).records().map(Result::unwrap));
+            all.extend(DIALECT.reader(&block.lines.bytes).records().map(Result::unwrap));
         }
         Ok(all)
     }

@@ -1,43 +1,21 @@
 //! The delimiter and line end of a file.
 
-use std::fmt;
-use std::str::FromStr;
+use csv::StringRecord;
 
-use super::{is_blank, malformed, quotes};
-use crate::input::tabular::{PREVIEW_ROWS, Tabular};
-use crate::input::{Fault, Options, limits};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Delimiter(pub(super) u8);
-
-impl FromStr for Delimiter {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.as_bytes() {
-            b"tab" | b"\\t" => Ok(Self(b'\t')),
-            &[byte] if !b"\"\r\n".contains(&byte) => Ok(Self(byte)),
-            _ => Err("give one ASCII character, such as ';', or the word tab"),
-        }
-    }
-}
-
-impl fmt::Display for Delimiter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            b',' => f.write_str("commas"),
-            b';' => f.write_str("semicolons"),
-            b'\t' => f.write_str("tabs"),
-            b'|' => f.write_str("pipes"),
-            other => write!(f, "split at {:?}", char::from(other)),
-        }
-    }
-}
+use super::quotes;
+use crate::input::delimiter::Delimiter;
+use crate::input::layout::{self, PREVIEW_ROWS};
+use crate::input::limits;
+use crate::input::options::Options;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
     pub delimiter: Delimiter,
     pub newline: u8,
+    /// Whether a run of spaces is one delimiter, as where columns are lined up.
+    pub is_aligned: bool,
+    /// The number of fields in the header, or in the first row if no header leads to a position.
+    pub width: usize,
 }
 
 impl Dialect {
@@ -51,54 +29,107 @@ impl Dialect {
             [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', mark, ..]
                 if mark.is_ascii() && *mark != b'"' =>
             {
-                Some(Delimiter(*mark))
+                Some(*mark)
             }
             _ => None,
         };
-        let merit = |&delimiter: &Delimiter| {
-            let mut text = String::from_utf8_lossy(head).into_owned().into_bytes();
-            quotes::unpad(&mut text, delimiter.0);
-            let Ok((rows, _)) = Self { delimiter, newline }.preview(&text) else {
-                return (true, true, true, true, usize::MAX); // Too many columns, which is then reported.
-            };
-            let (titles, is_found) = match Tabular::under_titles(&rows, options) {
-                Ok((titles, _)) => (titles, true),
-                Err(fault) => (0, matches!(fault, Fault::SeveralPositions(_))),
-            };
-            let width = rows.get(titles).map_or(0, Vec::len);
-            let fitting = rows.iter().skip(titles).filter(|row| row.len() == width).count();
-            let is_even = fitting * 2 > rows.len() - titles;
-            (
-                is_found && width > 1 && is_even,
-                is_found && is_even,
-                is_found,
-                is_even && width > 1,
-                width,
-            )
+        let skipped = announced.map_or(0, |_| line.len());
+        let text = String::from_utf8_lossy(&head[skipped..]);
+        let best = |delimiters: &[u8]| {
+            let ways = delimiters.iter().flat_map(|&mark| [(mark, true), (mark, false)]);
+            let dialects = ways.filter(|&(mark, is_aligned)| mark == b' ' || !is_aligned);
+            let dialects = dialects.map(|(mark, is_aligned)| Self {
+                delimiter: Delimiter(mark),
+                newline,
+                is_aligned,
+                width: 0,
+            });
+            dialects.map(|dialect| dialect.tried(&text, options)).max_by_key(|(merit, _)| *merit)
         };
-        let guess = || b"|\t;,".map(Delimiter).into_iter().max_by_key(merit);
-        let delimiter = options.delimiter.or(announced).or_else(guess).unwrap_or(Delimiter(b','));
-        (Self { delimiter, newline }, announced.map_or(0, |_| line.len()))
+        let usual = best(
+            &options
+                .delimiter
+                .map(|stated| stated.0)
+                .or(announced)
+                .map_or(b"|\t;,".to_vec(), |mark| vec![mark]),
+        );
+        // Spaces and colons are inside cells far more often than between them.
+        let is_open = options.delimiter.is_none()
+            && announced.is_none()
+            && usual.is_some_and(|(merit, _)| !merit.is_table_of_points);
+        let rare =
+            is_open.then(|| best(b": ")).flatten().filter(|(merit, _)| merit.is_table_of_points);
+        let fallback = Self { delimiter: Delimiter(b','), newline, is_aligned: false, width: 0 };
+        (rare.or(usual).map_or(fallback, |(_, dialect)| dialect), skipped)
     }
 
-    /// The first records that are not blank, and where each ends.
-    pub fn preview(self, text: &[u8]) -> Result<(Vec<Vec<String>>, Vec<usize>), Fault> {
-        let (mut reader, mut record) = (self.reader(text), csv::StringRecord::new());
-        let (mut rows, mut ends) = (Vec::new(), Vec::new());
-        while rows.len() < PREVIEW_ROWS && reader.read_record(&mut record).map_err(malformed)? {
-            if record.len() > limits::COLUMNS {
-                return Err(Fault::too_many_columns());
-            }
-            if !is_blank(&record) {
-                rows.push(record.iter().map(str::to_owned).collect());
-                ends.push(reader.position().byte() as usize);
+    fn tried(self, text: &str, options: &Options) -> (Merit, Self) {
+        let mut text = text.as_bytes().to_vec();
+        quotes::unpad(&mut text, self.delimiter.0);
+        let records = self.reader(&text).into_records().map_while(Result::ok);
+        let rows = records
+            .filter(|record| !record.as_slice().trim_start().is_empty())
+            .map(|record| self.mend(&record));
+        let rows: Vec<Vec<String>> = rows.take(PREVIEW_ROWS).collect();
+        // Too many columns are reported later, and would only make the search slow.
+        let is_too_wide = rows.iter().any(|row| row.len() > limits::COLUMNS);
+        let header = if is_too_wide { Some(0) } else { layout::header_row(&rows, options) };
+        let table = &rows[header.unwrap_or(0)..];
+        let width = table.first().map_or(0, Vec::len);
+        let rows_of = |fields: usize| table.iter().filter(|row| row.len() == fields).count();
+        // R's rows have one field more than their header.
+        let is_even = is_too_wide
+            || rows_of(width) * 2 > table.len()
+            || (header.is_some() && rows_of(width + 1) + 1 == table.len());
+        let merit = Merit {
+            is_table_of_points: header.is_some() && width > 1 && is_even && !is_too_wide,
+            is_even_with_position: header.is_some() && is_even,
+            has_position: header.is_some(),
+            is_table: is_even && width > 1,
+            is_plain: !self.is_aligned
+                && (self.delimiter.0 != b' '
+                    || !table.iter().take(1).flatten().any(String::is_empty)),
+            width: if self.delimiter.0 == b' ' { usize::from(self.is_aligned) } else { width },
+        };
+        (merit, Self { width, ..self })
+    }
+
+    /// A record without the gaps between aligned fields, and with R's unquoted `c(x, y)` as one field.
+    pub fn mend(self, record: &StringRecord) -> Vec<String> {
+        let mut fields: Vec<String> = Vec::with_capacity(record.len());
+        for field in record.iter().filter(|field| !self.is_aligned || !field.is_empty()) {
+            let is_open = |last: &&mut String| {
+                last.strip_prefix("c(").is_some_and(|numbers| {
+                    numbers.bytes().all(|byte| b"0123456789.,-e ".contains(&byte))
+                })
+            };
+            match fields
+                .last_mut()
+                .filter(|_| self.delimiter.0 == b',' && field.starts_with(' '))
+                .filter(is_open)
+            {
+                Some(vector) => vector.extend([",", field]),
+                None => fields.push(field.to_owned()),
             }
         }
-        Ok((rows, ends))
+        fields
     }
 
     pub fn reader(self, bytes: &[u8]) -> csv::Reader<&[u8]> {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(self.delimiter.0).has_headers(false).flexible(true).from_reader(bytes)
     }
+}
+
+/// How well a dialect fits. The earlier fields count for more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[expect(clippy::struct_excessive_bools, reason = "they are a key to sort by")]
+struct Merit {
+    is_table_of_points: bool,
+    is_even_with_position: bool,
+    has_position: bool,
+    is_table: bool,
+    /// Single spaces, if every name is then there.
+    is_plain: bool,
+    width: usize,
 }

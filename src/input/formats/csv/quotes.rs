@@ -51,3 +51,22 @@ pub fn unpad(bytes: &mut [u8], delimiter: u8) {
         }
     }
 }
+
+/// Stands for a quote that is text, until the fields have been split.
+pub const STRAY: u8 = 0x02;
+
+/// Whether two lines both read as whole rows, so that a quote in the first cannot be meant to join
+/// them. Lines of an address can have as many commas by chance, but not numbers in the same places.
+pub fn are_rows(lines: [&[u8]; 2], delimiter: u8, width: usize) -> bool {
+    let [first, second] = lines.map(|line| line.split(move |&byte| byte == delimiter));
+    let is_number = |field: &[u8]| {
+        field.iter().any(u8::is_ascii_digit)
+            && field.iter().all(|byte| b"0123456789.,+- \r".contains(byte))
+    };
+    let numbers =
+        first.clone().zip(second.clone()).filter(|(a, b)| is_number(a) && is_number(b)).count();
+    width > 2
+        && first.count() == width
+        && second.count() == width
+        && (numbers >= 2 || delimiter == b'\t')
+}

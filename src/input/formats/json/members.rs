@@ -7,10 +7,9 @@ use serde::Deserialize;
 use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::{malformed, syntax};
-use crate::input::Fault;
-use crate::input::batch::Batch;
-use crate::table::Value;
+use crate::input::cell::{Cell, Datum};
+use crate::input::error::Fault;
+use crate::input::record::Named;
 
 /// A string that is borrowed from the input unless it has escapes.
 #[derive(Deserialize)]
@@ -18,7 +17,7 @@ struct Str<'a>(#[serde(borrow)] Cow<'a, str>);
 
 /// An object's members in order, with their values still as text so that no digit is lost.
 #[derive(Clone)]
-pub struct Members<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
+pub struct Members<'a>(pub Vec<(Cow<'a, str>, &'a RawValue)>);
 
 impl<'a> Members<'a> {
     /// The value of a member, unless it is null.
@@ -31,6 +30,34 @@ impl<'a> Members<'a> {
 
     pub fn text(&self, name: &str) -> Option<Cow<'a, str>> {
         serde_json::from_str(self.get(name)?.get()).ok().map(|Str(text)| text)
+    }
+
+    pub fn of(value: &'a RawValue) -> Option<Self> {
+        value.get().starts_with('{').then(|| serde_json::from_str(value.get()).ok())?
+    }
+
+    /// In GeoJSON or in Esri's JSON.
+    pub fn is_feature(&self) -> bool {
+        let has_own = |geometry: &RawValue| {
+            self.get("properties").is_some()
+                || (geometry.get().starts_with('{') && self.get("attributes").is_some())
+        };
+        self.text("type").is_some_and(|kind| kind.eq_ignore_ascii_case("Feature"))
+            || self.get("geometry").is_some_and(has_own)
+    }
+
+    pub fn is_geometry(&self) -> bool {
+        let kinds = ["Point", "LineString", "Polygon", "GeometryCollection"];
+        self.text("type").is_some_and(|kind| kinds.contains(&kind.trim_start_matches("Multi")))
+            && self.get("coordinates").or(self.get("geometries")).is_some()
+    }
+
+    /// Its features, if it is a collection of them.
+    pub fn features(&self) -> Option<Vec<&'a RawValue>> {
+        let all: Vec<&RawValue> = serde_json::from_str(self.get("features")?.get()).ok()?;
+        let is_collection = self.text("type").is_some_and(|kind| kind == "FeatureCollection");
+        (is_collection || (!self.is_feature() && Self::of(all.first()?)?.is_feature()))
+            .then_some(all)
     }
 }
 
@@ -55,19 +82,14 @@ impl<'de> Visitor<'de> for Members<'de> {
     }
 }
 
-/// Cells by their dotted names.
-pub type Flat<'a> = Vec<(Cow<'a, str>, &'a RawValue)>;
-
 impl<'a> Members<'a> {
-    /// Opens every nested object that is not a geometry.
-    pub fn flatten(&self) -> Result<Flat<'a>, Fault> {
-        let mut cells = Vec::with_capacity(self.0.len());
-        self.flatten_into(None, &mut cells)?;
-        Ok(cells)
-    }
-
-    /// The splitter has already bounded how deep objects can nest.
-    fn flatten_into(&self, prefix: Option<&str>, cells: &mut Flat<'a>) -> Result<(), Fault> {
+    /// Adds a cell for each member, and opens every nested object that is not a geometry.
+    /// The scanner has already bounded how deep objects can nest.
+    pub fn flatten_into(
+        &self,
+        prefix: Option<&str>,
+        cells: &mut Vec<Named<'a>>,
+    ) -> Result<(), Fault> {
         for (key, value) in &self.0 {
             let key = if key.trim().len() == key.len() {
                 key.clone()
@@ -79,55 +101,44 @@ impl<'a> Members<'a> {
             let nested =
                 value.get().starts_with('{').then(|| serde_json::from_str::<Self>(value.get()));
             match nested.transpose().map_err(|error| syntax(&error))? {
-                Some(object) if !super::is_geometry(&object) => {
-                    object.flatten_into(Some(&name), cells)?;
-                }
-                _ => cells.push((name, value)),
+                Some(object) if !object.is_geometry() => object.flatten_into(Some(&name), cells)?,
+                _ => cells.push((name, datum(value)?)),
             }
         }
         Ok(())
     }
 }
 
-pub fn properties(object: &RawValue) -> Result<Flat<'_>, Fault> {
-    if object.get() == "[]" {
-        return Ok(Vec::new()); // How PHP writes an empty object.
-    }
-    serde_json::from_str::<Members>(object.get())
-        .map_err(|_| malformed("`properties` is not an object"))?
-        .flatten()
-}
-
-/// A value as a cell of text would have it.
-pub fn text(value: &RawValue) -> Result<Cow<'_, str>, Fault> {
-    match value.get() {
-        "null" => Ok("".into()),
-        json if json.starts_with('"') => {
-            serde_json::from_str(json).map(|Str(text)| text).map_err(|error| syntax(&error))
-        }
-        json => Ok(json.into()),
-    }
-}
-
-/// Adds one value to the row being read. An array or an object is kept as its JSON text.
-pub fn add(name: &str, value: &RawValue, batch: &mut Batch) -> Result<(), Fault> {
+/// An array or an object is kept as its JSON text.
+pub fn datum(value: &RawValue) -> Result<Datum<'_>, Fault> {
     let json = value.get();
-    let column = batch.column(name)?;
-    match json.as_bytes() {
-        b"null" => {}
-        b"true" | b"false" => batch.cell(column, Value::Boolean(json == "true")),
-        [b'"', ..] => batch.cell(column, Value::Text(&text(value)?)),
-        [b'[' | b'{', ..] => batch.cell(column, Value::Text(&compact(json))),
+    Ok(Datum::Cell(match json.as_bytes() {
+        b"null" => Cell::Empty,
+        b"true" | b"false" => Cell::Boolean(json == "true"),
+        [b'"', ..] => match serde_json::from_str(json).map_err(|error| syntax(&error))? {
+            Str(Cow::Borrowed(text)) => Cell::Text(text),
+            Str(Cow::Owned(text)) => return Ok(Datum::Text(text)),
+        },
+        [b'[' | b'{', ..] => return Ok(Datum::Text(compact(json))),
         _ if json.contains(['.', 'e', 'E']) => {
-            batch.cell(column, fast_float2::parse(json).map_or(Value::Text(json), Value::Float));
+            fast_float2::parse(json).map_or(Cell::Text(json), Cell::Float)
         }
-        _ => batch.cell(column, json.parse().map_or(Value::Text(json), Value::Integer)),
-    }
-    Ok(())
+        _ => json.parse().map_or(Cell::Text(json), Cell::Integer),
+    }))
+}
+
+/// A parser's complaint without its position, which counts from the record, not the file.
+pub fn syntax(error: &serde_json::Error) -> Fault {
+    let message = error.to_string();
+    malformed(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))
+}
+
+pub fn malformed(cause: impl fmt::Display) -> Fault {
+    Fault::malformed("JSON", cause)
 }
 
 /// Valid JSON without the white space between its tokens.
-fn compact(json: &str) -> String {
+pub fn compact(json: &str) -> String {
     let (mut quoted, mut escaped) = (false, false);
     let keep = |&c: &char| {
         quoted ^= c == '"' && !escaped;

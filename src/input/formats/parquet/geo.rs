@@ -4,14 +4,17 @@ use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use serde_json::Value;
 
+use crate::input::error::Fault;
+use crate::input::formats::columnar;
+use crate::input::options::Options;
 use crate::input::position::Crs;
-use crate::input::{Fault, Options};
 
 /// With what the user has said laid over it.
 pub struct Declared {
     /// The column of geometries to map, or else those of x and y.
-    pub column: Option<String>,
-    pub axes: [Option<String>; 2],
+    pub position: Vec<String>,
+    /// Its type, if it has lists of coordinates.
+    pub native: Option<&'static str>,
     pub crs: Option<Result<Crs, Fault>>,
     pub geometries: Vec<String>,
     /// The columns that only hold the geometries' boxes.
@@ -45,15 +48,19 @@ impl Declared {
             Some(format!("{}.", about["covering"]["bbox"]["xmin"][0].as_str()?))
         });
         let mut declared = Self {
-            column: options.geometry.clone(),
-            axes: [options.lon.clone(), options.lat.clone()],
+            position: Vec::new(),
+            native: None,
             crs: None,
             coverings: coverings.collect(),
             geometries,
         };
         let own =
             geo["primary_column"].as_str().or(declared.geometries.first().map(String::as_str));
-        let chosen = options.geometry.as_deref().or(own).filter(|_| declared.axes == [None, None]);
+        let chosen = options
+            .geometry
+            .as_deref()
+            .or(own)
+            .filter(|_| options.lon.is_none() && options.lat.is_none());
         let Some(name) = chosen.map(str::to_owned) else { return Ok(declared) };
 
         let about = &geo["columns"][&name];
@@ -61,22 +68,12 @@ impl Declared {
             typed.iter().find(|(typed, _)| *typed == name).and_then(|(_, crs)| crs.as_deref());
         let own_crs =
             own_crs.map(|crs| crs.strip_prefix("projjson:").and_then(entry).unwrap_or(crs));
-        declared.crs = about
-            .get("crs")
-            .filter(|crs| !crs.is_null())
-            .map(Crs::from_json)
-            .or_else(|| own_crs.map(Crs::parse));
-        match about["encoding"].as_str().unwrap_or("WKB") {
-            "point" => {
-                (declared.column, declared.axes) =
-                    (None, ["x", "y"].map(|axis| Some(format!("{name}.{axis}"))));
+        declared.crs = columnar::crs(about).or_else(|| own_crs.map(Crs::parse));
+        match columnar::geometry_type(about["encoding"].as_str().unwrap_or_default()) {
+            Some("Point") => {
+                declared.position = ["x", "y"].map(|axis| format!("{name}.{axis}")).into();
             }
-            "WKB" | "wkb" | "WKT" => declared.column = Some(name),
-            _ => {
-                return Err(super::super::unknown(
-                    "GeoParquet whose lines or polygons are not in WKB",
-                ));
-            }
+            native => (declared.position, declared.native) = (vec![name], native),
         }
         Ok(declared)
     }

@@ -1,48 +1,45 @@
 //! Parquet and GeoParquet. Structs and maps flatten to dotted names, and a list becomes JSON text.
 
+mod columns;
 mod geo;
 mod leaf;
 mod pages;
 
 use std::fs::File;
 
-use parquet::basic::ConvertedType;
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
+use parquet::schema::types::ColumnDescPtr;
+use serde_json::json;
 
+use self::columns::{Column, Kind};
 use self::geo::Declared;
-use self::leaf::{Leaf, Meaning};
+use self::leaf::Leaf;
 use self::pages::{Checked, Pages};
-use super::{Account, Format};
-use crate::input::batch::Batch;
-use crate::input::columns::Header;
-use crate::input::intake::Intake;
+use super::arrow;
+use super::columnar::{self, Meaning};
+use super::format::{Context, Format};
+use crate::input::cell::{Cell, Datum};
+use crate::input::error::Fault;
+use crate::input::layout::PREVIEW_ROWS;
+use crate::input::place::Place;
+use crate::input::record::{Block, Named, Names, Record, Table, Visitor};
 use crate::input::source::Source;
-use crate::input::tabular::{Cell, PREVIEW_ROWS, Tabular};
-use crate::input::{Fault, Options, Place, guard, limits};
-use crate::table::Value;
+use crate::input::{guard, limits};
 
 pub(super) const FORMAT: Format<Source> =
     Format { name: "Parquet", recognises: |head| head.starts_with(b"PAR1"), read };
 
-/// One column of the table.
-struct Column {
-    name: String,
-    leaf: usize,
-    meaning: Meaning,
-    /// For a map, `leaf` has the keys and the next leaf their values.
-    is_map: bool,
-}
-
-struct Block {
-    rows_before: u64,
-    rows: usize,
+struct Rows<'a> {
+    /// Those with a cell in each row, and the maps.
+    columns: [&'a [Column]; 2],
+    before: u64,
+    count: usize,
     leaves: Vec<Leaf>,
 }
 
-fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
+fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let on_disk = source.into_file()?;
     let checked = Checked::new(File::open(&on_disk.path).map_err(Fault::Open)?)?;
     let file = guard::parse(FORMAT.name, || SerializedFileReader::new(checked))?;
@@ -51,13 +48,28 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     if schema.num_columns() > limits::COLUMNS {
         return Err(Fault::too_many_columns());
     }
-    let declared = Declared::read(metadata, intake.options)?;
+    let declared = Declared::read(metadata, context.options)?;
+    // Parquet has no type for a duration, so Arrow's writers say which integers are one.
+    let arrow_schema = metadata
+        .key_value_metadata()
+        .into_iter()
+        .flatten()
+        .find(|entry| entry.key == "ARROW:schema");
+    let durations = arrow_schema
+        .and_then(|entry| arrow::durations(entry.value.as_deref()?))
+        .unwrap_or_default();
     let leaves = schema.columns().iter().map(|leaf| {
-        let is_geometry = declared.geometries.contains(&leaf.path().string());
-        (leaf.clone(), if is_geometry { Meaning::Geometry } else { Meaning::of(leaf) })
+        let name = leaf.path().string();
+        let duration =
+            durations.iter().find(|duration| duration.0 == name).map(|duration| duration.1);
+        let geometry = declared.geometries.contains(&name).then_some(Meaning::Geometry);
+        (leaf.clone(), geometry.or(duration).unwrap_or_else(|| leaf::meaning(leaf)))
     });
+    let (maps, columns): (Vec<_>, Vec<_>) =
+        columns::of(schema, &declared).into_iter().partition(|column| column.kind == Kind::Map);
     let mut reader = Reader {
         file: &file,
+        columns: [&columns, &maps],
         leaves: leaves.collect(),
         group: 0,
         open: Vec::new(),
@@ -65,78 +77,25 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
         rows: 0,
         stride: PREVIEW_ROWS,
     };
-    let mut columns = columns(schema, &reader.leaves);
-    columns.retain(|column| !declared.covers(&column.name));
-
-    let first = reader.next()?.ok_or_else(|| Fault::NoPoints("there are no rows".to_owned()))?;
-    let cells = |row| -> Vec<String> {
-        columns
-            .iter()
-            .map(|column| first.cell(column, row, &first.list(column, row)).to_text())
-            .collect()
-    };
-    let preview: Vec<_> = (0..first.rows).map(cells).collect();
-    let options = Options {
-        geometry: declared.column,
-        lon: declared.axes[0].clone(),
-        lat: declared.axes[1].clone(),
-        ..intake.options.clone()
-    };
+    let names = Names::Given(columns.iter().map(|column| column.name.clone()).collect());
     let table =
-        Tabular::new(Header::new(columns.iter().map(|column| &*column.name)), &preview, &options)?;
-    table.declare(intake, declared.crs)?;
-
-    let mut first = Some(first);
-    let next = || first.take().map_or_else(|| reader.next(), |block| Ok(Some(block)));
-    intake.consume(next, |block, batch| block.parse(&columns, &table, batch))?;
+        Table { names, has_geometry: false, position: declared.position, crs: declared.crs };
+    context.consumer.begin(table, &reader.next()?.ok_or_else(Fault::no_rows)?)?;
+    context
+        .consumer
+        .take_all(&mut || Ok(reader.next()?.map(|rows| Box::new(rows) as Box<dyn Block>)))?;
     if i64::try_from(reader.rows) != Ok(metadata.num_rows()) {
         return Err(Fault::malformed(
             FORMAT.name,
             format_args!("it promises {} rows but has {}", metadata.num_rows(), reader.rows),
         ));
     }
-    Ok(table.account(
-        if declared.geometries.is_empty() { FORMAT.name } else { "GeoParquet" }.to_owned(),
-        0,
-    ))
-}
-
-fn columns(schema: &SchemaDescriptor, leaves: &[(ColumnDescPtr, Meaning)]) -> Vec<Column> {
-    let mut columns: Vec<Column> = Vec::new();
-    for (leaf, (descriptor, meaning)) in leaves.iter().enumerate() {
-        let parts = descriptor.path().parts();
-        let is_list = descriptor.max_rep_level() > 0;
-        let is_wrapping = |part: &&str| {
-            is_list && matches!(*part, "list" | "element" | "item" | "array" | "key_value")
-        };
-        let name =
-            parts.iter().enumerate().filter(|(i, part)| *i == 0 || !is_wrapping(&part.as_str()));
-        let name = name.map(|(_, part)| part.as_str()).collect::<Vec<_>>().join(".");
-        let is_map = schema.get_column_root(leaf).get_basic_info().converted_type()
-            == ConvertedType::MAP
-            || parts.iter().any(|part| part == "key_value");
-        let keys = columns.last_mut().filter(|last| {
-            let is_pair = name
-                .strip_suffix(".value")
-                .is_some_and(|map| last.name.strip_suffix(".key") == Some(map));
-            is_map
-                && is_pair
-                && descriptor.max_rep_level() == 1
-                && leaves[last.leaf].0.max_rep_level() == 1
-        });
-        match keys {
-            Some(keys) => {
-                keys.name.truncate(keys.name.len() - ".key".len());
-                keys.is_map = true;
-            }
-            None => columns.push(Column { name, leaf, meaning: *meaning, is_map: false }),
-        }
-    }
-    columns
+    Ok(if declared.geometries.is_empty() { FORMAT.name } else { "GeoParquet" }.to_owned())
 }
 
 struct Reader<'a> {
     file: &'a SerializedFileReader<Checked>,
+    columns: [&'a [Column]; 2],
     leaves: Vec<(ColumnDescPtr, Meaning)>,
     /// The next row group, and what is left of the one that is open.
     group: usize,
@@ -147,13 +106,13 @@ struct Reader<'a> {
     stride: usize,
 }
 
-impl Reader<'_> {
-    fn next(&mut self) -> Result<Option<Block>, Fault> {
+impl<'a> Reader<'a> {
+    fn next(&mut self) -> Result<Option<Rows<'a>>, Fault> {
         let place = Place::Row(self.rows + 1);
         guard::parse(FORMAT.name, || self.read_block()).map_err(|fault| fault.at(place))
     }
 
-    fn read_block(&mut self) -> Result<Option<Block>, ParquetError> {
+    fn read_block(&mut self) -> Result<Option<Rows<'a>>, ParquetError> {
         while self.left == 0 {
             if self.group == self.file.num_row_groups() || self.leaves.is_empty() {
                 return Ok(None);
@@ -175,76 +134,66 @@ impl Reader<'_> {
         };
         let leaves: Vec<Leaf> =
             self.open.iter_mut().zip(&self.leaves).map(read).collect::<Result<_, _>>()?;
-        let bytes: usize = leaves.iter().map(Leaf::bytes).sum();
+        let bytes: usize = leaves.iter().map(|leaf| leaf.cells.bytes()).sum();
         self.stride = (2 * limits::BLOCK_BYTES * rows / bytes.max(1)).max(16);
         self.left -= rows;
         self.rows += rows as u64;
-        Ok(Some(Block { rows_before: self.rows - rows as u64, rows, leaves }))
+        Ok(Some(Rows {
+            columns: self.columns,
+            before: self.rows - rows as u64,
+            count: rows,
+            leaves,
+        }))
     }
 }
 
-impl Block {
-    /// A list's entries as JSON. Empty for any other column, and for an empty list.
-    fn list(&self, column: &Column, row: usize) -> String {
+impl Rows<'_> {
+    fn nested(&self, column: &Column, row: usize) -> Option<String> {
         let leaf = &self.leaves[column.leaf];
-        if !leaf.is_nested() || column.is_map {
-            return String::new();
-        }
-        let value = |cell| if let Cell::Value(value) = cell { Some(value) } else { None };
-        let values: Vec<_> = leaf.entries(row).map(value).collect();
-        if values.iter().any(Option::is_some) {
-            serde_json::json!(values).to_string()
-        } else {
-            String::new()
-        }
-    }
-
-    #[inline]
-    fn cell<'a>(&'a self, column: &Column, row: usize, list: &'a str) -> Cell<'a> {
-        let leaf = &self.leaves[column.leaf];
-        if leaf.is_nested() { Cell::Value(Value::Text(list)) } else { leaf.cell(row) }
-    }
-
-    fn parse(&self, columns: &[Column], table: &Tabular, batch: &mut Batch) -> Result<(), Fault> {
-        let is_attribute =
-            |i: usize| table.is_attribute(i) && columns[i].meaning != Meaning::Geometry;
-        let number = |i: usize| {
-            (is_attribute(i) && !columns[i].is_map).then(|| batch.column(&table.names[i]))
+        let Kind::Geometry(kind) = column.kind else {
+            return leaf.json(row, &column.depths, |entry| leaf.cells.get(entry).to_json());
         };
-        let attributes: Vec<_> =
-            (0..columns.len()).map(number).map(Option::transpose).collect::<Result<_, _>>()?;
-        let nested: Vec<usize> =
-            (0..columns.len()).filter(|&i| self.leaves[columns[i].leaf].is_nested()).collect();
-        let mut lists = vec![String::new(); columns.len()];
-        for row in 0..self.rows {
-            for &i in &nested {
-                lists[i] = self.list(&columns[i], row);
-            }
-            let cell = |i: usize| self.cell(&columns[i], row, &lists[i]);
-            let location = batch.locate(table.locator(), cell);
-            batch.row(
-                location,
-                || Place::Row(self.rows_before + row as u64 + 1),
-                |batch| {
-                    batch.cells(&attributes, cell);
-                    nested.iter().try_for_each(|&i| self.map(&columns[i], row, batch))
-                },
-            )?;
-        }
-        Ok(())
+        let ys =
+            Some(&self.leaves[column.leaf + 1].cells).filter(|ys| ys.len() == leaf.cells.len())?;
+        let vertex = |entry| json!([leaf.cells.get(entry).to_json(), ys.get(entry).to_json()]);
+        Some(columnar::geometry(kind, leaf.json(row, &column.depths, vertex)?))
     }
 
-    /// Adds a map's entries, if the column is a map.
-    fn map(&self, column: &Column, row: usize, batch: &mut Batch) -> Result<(), Fault> {
-        if !column.is_map {
-            return Ok(());
-        }
-        let [keys, values] = [0, 1].map(|i| self.leaves[column.leaf + i].entries(row));
-        for entry in keys.zip(values) {
-            if let (Cell::Value(key), Cell::Value(value)) = entry {
-                let number = batch.column(&format!("{}.{key}", column.name))?;
-                batch.cell(number, value);
+    fn entries<'a>(&'a self, map: &'a Column, row: usize) -> impl Iterator<Item = Named<'a>> {
+        let [keys, values] = [0, 1].map(|i| &self.leaves[map.leaf + i]);
+        let pairs = keys
+            .entries(row)
+            .zip(values.entries(row))
+            .map(|(key, value)| (keys.cells.get(key), values.cells.get(value)));
+        pairs.filter(|(_, value)| *value != Cell::Empty).map(|(key, value)| {
+            (format!("{}.{}", map.name, key.to_text()).into(), Datum::Cell(value))
+        })
+    }
+}
+
+impl Block for Rows<'_> {
+    fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
+        let [columns, maps] = self.columns;
+        let nested: Vec<usize> =
+            (0..columns.len()).filter(|&i| columns[i].kind != Kind::Plain).collect();
+        let (mut lists, mut named) = (vec![None; columns.len()], Vec::new());
+        for row in 0..self.count {
+            for &i in &nested {
+                lists[i] = self.nested(&columns[i], row);
             }
+            named.clear();
+            named.extend(maps.iter().flat_map(|map| self.entries(map, row)));
+            let cell = |i: usize| match columns[i].kind {
+                Kind::Plain => self.leaves[columns[i].leaf].cells.get(row),
+                _ => lists[i].as_deref().map_or(Cell::Empty, Cell::Text),
+            };
+            let place = || Place::Row(self.before + row as u64 + 1);
+            visitor.record(Record {
+                len: columns.len(),
+                cell: &cell,
+                named: &named,
+                ..Record::at(&place)
+            })?;
         }
         Ok(())
     }

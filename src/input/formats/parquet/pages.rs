@@ -10,7 +10,8 @@ use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::reader::{ChunkReader, Length};
 
-use crate::input::{Fault, limits};
+use crate::input::error::Fault;
+use crate::input::limits;
 use crate::varint;
 
 /// Clones share the file.

@@ -8,11 +8,9 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
-use super::malformed;
-use crate::input::Fault;
-use crate::input::columns::Header;
+use crate::input::cell::Cell;
+use crate::input::error::Fault;
 use crate::input::text::{self, Encoding};
-use crate::table::Value;
 
 const DESCRIPTOR_BYTES: usize = 32;
 const END_OF_DESCRIPTORS: u8 = 0x0d;
@@ -89,19 +87,17 @@ impl Dbf {
         Ok(text::guess(&evidence))
     }
 
-    pub fn header(&self) -> Header {
-        let names: Vec<_> =
-            self.fields.iter().map(|field| self.encoding.decode(&field.name)).collect();
-        Header::new(names.iter().map(|name| &**name))
+    pub fn names(&self) -> Vec<String> {
+        self.fields.iter().map(|field| self.encoding.decode(&field.name).into_owned()).collect()
     }
 
     /// Gives `cell` the next row's values, or answers `false` if that row has been deleted.
-    pub fn next_row(&mut self, mut cell: impl FnMut(usize, Value)) -> Result<bool, Fault> {
+    pub fn next_row(&mut self, mut cell: impl FnMut(Cell)) -> Result<bool, Fault> {
         self.file.read_exact(&mut self.row).map_err(cut_short)?;
         if self.row[0] == DELETED {
             return Ok(false);
         }
-        for (column, field) in self.fields.iter().enumerate() {
+        for field in &self.fields {
             let bytes =
                 self.row[field.span.clone()].split(|&byte| byte == 0).next().unwrap_or_default();
             let decoded = self.encoding.decode(bytes.trim_ascii());
@@ -112,24 +108,24 @@ impl Dbf {
             {
                 return Err(Fault::Encoding(self.encoding.name()));
             }
-            match (field.kind, text) {
-                (_, "") | (b'L', "?") | (b'D', "00000000") | (b'M' | b'B' | b'G', _) => {}
-                (b'N' | b'F', _) if text.starts_with('*') => {}
-                (b'N' | b'F', _) if text.contains('.') => {
-                    cell(column, fast_float2::parse(text).map_or(Value::Text(text), Value::Float));
+            let date;
+            cell(match (field.kind, text) {
+                (_, "") | (b'L', "?") | (b'D', "00000000") => Cell::Empty,
+                // These only point into a file of memos.
+                (b'M' | b'B' | b'G', _) => Cell::Bytes(&[]),
+                (b'N' | b'F', _) if text.starts_with('*') => Cell::Empty,
+                (b'N' | b'F', _) if text.contains(['.', 'e', 'E']) => {
+                    fast_float2::parse(text).map_or(Cell::Untyped(text), Cell::Float)
                 }
-                (b'N' | b'F', _) => {
-                    cell(column, text.parse().map_or(Value::Text(text), Value::Integer));
-                }
-                (b'L', _) => cell(column, Value::Boolean(matches!(text, "T" | "t" | "Y" | "y"))),
+                (b'N' | b'F', _) => text.parse().map_or(Cell::Untyped(text), Cell::Integer),
+                (b'L', _) => Cell::Boolean(matches!(text, "T" | "t" | "Y" | "y")),
                 (b'D', _) if text.len() == 8 && text.is_ascii() => {
-                    cell(
-                        column,
-                        Value::Text(&format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..])),
-                    );
+                    date = format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]);
+                    Cell::Text(&date)
                 }
-                _ => cell(column, Value::Text(text)),
-            }
+                _ if text.len() < decoded.len() => Cell::Cut(text),
+                _ => Cell::Text(text),
+            });
         }
         Ok(true)
     }
@@ -137,4 +133,8 @@ impl Dbf {
 
 fn cut_short<E>(_: E) -> Fault {
     malformed("its .dbf ends too soon")
+}
+
+pub fn malformed(cause: impl std::fmt::Display) -> Fault {
+    Fault::malformed("Shapefile", cause)
 }

@@ -8,13 +8,16 @@ use std::path::{Path, PathBuf};
 
 use shapefile::{Shape, ShapeReader};
 
-use self::dbf::Dbf;
-use super::{Account, Format};
-use crate::input::features::Features;
-use crate::input::intake::Intake;
+use self::dbf::{Dbf, malformed};
+use super::buffer::Buffer;
+use super::format::{Context, Format};
+use crate::input::error::Fault;
+use crate::input::guard;
+use crate::input::place::Place;
 use crate::input::position::{Crs, Location};
+use crate::input::record::Table;
+use crate::input::skipped::Reason;
 use crate::input::source::Source;
-use crate::input::{Fault, Place, Reason, guard};
 use crate::paths::has_extension;
 
 pub(super) const FORMAT: Format<Source> =
@@ -23,7 +26,7 @@ pub(super) const FORMAT: Format<Source> =
 pub const PARTS: [&str; 5] = ["shp", "shx", "dbf", "prj", "cpg"];
 const LARGEST_TEXT: u64 = 64 << 10;
 
-fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
+fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let origin = source.origin.clone();
     if has_extension(&origin, &["shx"]) {
         return Err(malformed("this is its index, and the file to name is the .shp"));
@@ -37,8 +40,8 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
             .ok()?;
         Some(String::from_utf8_lossy(&bytes).into_owned()).filter(|text| !text.trim().is_empty())
     };
-    intake.declare(text("prj").map(|wkt| Crs::parse(&wkt)))?;
-    let encoding = intake.options.encoding.or_else(|| text("cpg")?.parse().ok());
+    let crs = text("prj").map(|wkt| Crs::parse(&wkt));
+    let encoding = context.options.encoding.or_else(|| text("cpg")?.parse().ok());
     let mut table = beside(&origin, "dbf").map(|path| Dbf::open(&path, encoding)).transpose()?;
 
     let file = source.into_file()?;
@@ -50,37 +53,38 @@ fn read(source: Source, intake: &mut Intake) -> Result<Account, Fault> {
     if fs::metadata(&file.path)?.len() < 2 * u64::from(reader.header().file_length.unsigned_abs()) {
         return Err(malformed("it is cut short"));
     }
-    let mut features = Features::new(intake, table.as_ref().map(Dbf::header).unwrap_or_default());
-    let (mut shapes, mut count) = (reader.iter_shapes(), 0);
+    let mut buffer =
+        Buffer::new(Table::of_features(table.as_ref().map(Dbf::names).unwrap_or_default(), crs));
+    let (mut shapes, mut count, mut deleted) = (reader.iter_shapes(), 0, 0);
     let mut next = || shapes.next().transpose().map(|shape| shape.map(locate));
     while let Some(location) =
         guard::parse(FORMAT.name, &mut next).map_err(|fault| fault.at(Place::Feature(count + 1)))?
     {
         count += 1;
         let place = Place::Feature(count);
-        let row = table
-            .as_mut()
-            .map(|table| table.next_row(|column, value| features.cell(column, value)));
-        if row.transpose().map_err(|fault| fault.at(place))? != Some(false) {
-            features.end(place, location)?;
+        let row = table.as_mut().map(|table| table.next_row(|cell| buffer.push(cell)));
+        if row.transpose().map_err(|fault| fault.at(place))? == Some(false) {
+            deleted += 1;
+        } else {
+            buffer.end(place, Some(location), context)?;
         }
     }
-    features.flush()?;
+    buffer.flush(context)?;
 
-    let mut account = Account::of_features(FORMAT.name, intake);
-    match table {
+    let warning = match table {
         Some(table) if table.rows != count => {
             return Err(malformed(format_args!(
                 "it has {count} shapes, but its .dbf has {} rows",
                 table.rows
             )));
         }
-        Some(table) => account.warnings.extend(table.warning),
-        None => account
-            .warnings
-            .push("there is no .dbf beside it, so the points have no attributes".to_owned()),
-    }
-    Ok(account)
+        Some(table) => table.warning,
+        None => Some("there is no .dbf beside it, so the points have no attributes".to_owned()),
+    };
+    let deleted = (deleted > 0)
+        .then(|| format!("{} marked as deleted, not read", crate::words::count(deleted, "row")));
+    warning.into_iter().chain(deleted).for_each(|sentence| context.consumer.warn(sentence));
+    Ok(FORMAT.name.to_owned())
 }
 
 fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
@@ -95,8 +99,4 @@ fn locate(shape: Shape) -> Result<Location, Reason> {
         Shape::NullShape => Err(Reason::MissingPosition),
         shape => Location::of(&shape.try_into().map_err(|_| Reason::UnreadablePosition)?),
     }
-}
-
-fn malformed(cause: impl std::fmt::Display) -> Fault {
-    Fault::malformed(FORMAT.name, cause)
 }

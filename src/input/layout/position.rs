@@ -1,14 +1,15 @@
 //! Finds the columns of a table that hold the position, from their names and first rows.
 
-use super::degrees::Axis;
 use super::names::{self, AxisName};
-use super::pair::{self, AxisOrder};
-use super::{Crs, Location, Locator, text};
+use super::preview::{Preview, cell};
 use crate::grid::LonLat;
+use crate::input::cell::Cell;
 use crate::input::columns::find_column;
-use crate::input::tabular::Cell;
-use crate::input::{Fault, Options, Reason, number};
-use crate::table::Value;
+use crate::input::error::Fault;
+use crate::input::number;
+use crate::input::options::Options;
+use crate::input::position::{Axis, AxisOrder, Crs, Location, Locator, pair, text};
+use crate::input::skipped::Reason;
 use crate::words::{self, excerpt};
 
 /// Two candidates are the same position if they are within so many degrees, about 100 m.
@@ -21,13 +22,7 @@ pub struct Found {
     /// Other columns with the same position as a geometry or a pair, which would only swell tiles.
     pub repeats: Vec<usize>,
     pub notes: Vec<String>,
-}
-
-/// The start of a table. Binary cells are in hexadecimal.
-#[derive(Clone, Copy)]
-pub struct Preview<'a> {
-    pub names: &'a [String],
-    pub rows: &'a [Vec<String>],
+    pub warnings: Vec<String>,
 }
 
 /// How surely a name means the table's own position, most surely first.
@@ -54,7 +49,7 @@ impl Preview<'_> {
                 .map(|name| find_column(self.names.iter().map(String::as_str), flag, name))
                 .transpose()
         };
-        let only = |locator| Ok(Found { locator, repeats: Vec::new(), notes: Vec::new() });
+        let only = |locator| Ok(self.found(locator, options));
         let (lon, lat) = (column("--lon", &options.lon)?, column("--lat", &options.lat)?);
         match (column("--geometry", &options.geometry)?, lon, lat) {
             (Some(column), _, _) => return only(self.whole(column, options)),
@@ -71,7 +66,7 @@ impl Preview<'_> {
         candidates.sort_by_key(|(_, plainness)| *plainness);
         let tried = |&(locator, plainness): &(Locator, Plainness)| {
             let read = |row: &Vec<String>| {
-                locator.read(|i| Cell::Value(Value::Text(cell(row, i)))).map(|read| read.0)
+                locator.read(|i| Cell::Untyped(cell(row, i))).map(|read| read.0)
             };
             Candidate { locator, plainness, read: self.rows.iter().map(read).collect() }
         };
@@ -79,19 +74,49 @@ impl Preview<'_> {
     }
 
     fn axes(self, lon: usize, lat: usize) -> Locator {
-        let sign = |i: usize| {
-            if names::axis(&self.names[i]).is_some_and(|name| name.is_reversed) {
-                -1.0
-            } else {
-                1.0
+        let [lon, lat] = [(Axis::Lon, lon), (Axis::Lat, lat)]
+            .map(|(axis, degrees)| self.axis_columns(axis, degrees, &mut Vec::new()));
+        Locator::Axes { lon, lat }
+    }
+
+    /// With what the user should hear of how it is read.
+    fn found(self, locator: Locator, options: &Options) -> Found {
+        let (mut notes, mut warnings) = (Vec::new(), Vec::new());
+        match locator {
+            Locator::Axes { lon, lat } => {
+                self.axis_columns(Axis::Lon, lon.degrees, &mut warnings);
+                self.axis_columns(Axis::Lat, lat.degrees, &mut warnings);
             }
-        };
-        Locator::Axes { lon, lat, signs: [sign(lon), sign(lat)] }
+            Locator::Whole { column, order, .. } if options.axis_order.is_none() => {
+                let mut pairs = self
+                    .cells(column)
+                    .take(12)
+                    .filter(|cell| pair::split(cell).is_some() && text::geometry(cell).is_none());
+                let said = || {
+                    format!(
+                        "`{}` was read as {order}; --axis-order changes that",
+                        excerpt(&self.names[column])
+                    )
+                };
+                match pairs.next().map(pair::height) {
+                    // Both orders are common in a triple.
+                    Some(Some(_)) if names::order(&self.names[column]).is_none() => {
+                        warnings.push(said());
+                    }
+                    Some(_) => notes.push(said()),
+                    None => {}
+                }
+            }
+            Locator::Whole { .. } => {}
+        }
+        Found { locator, repeats: Vec::new(), notes, warnings }
     }
 
     /// `lon` or `lat` is a column that the user has named, whose partner is wanted.
     fn pairs_of_axes(self, lon: Option<usize>, lat: Option<usize>) -> Vec<(Locator, Plainness)> {
-        let named: Vec<_> = self.names.iter().map(|name| names::axis(name)).collect();
+        let axis_of =
+            |(column, name): (usize, &String)| names::axis(name).filter(|_| !self.is_part(column));
+        let named: Vec<_> = self.names.iter().enumerate().map(axis_of).collect();
         let unnamed = AxisName {
             axis: Axis::Lon,
             stem: String::new(),
@@ -124,24 +149,20 @@ impl Preview<'_> {
         pairs
     }
 
-    fn cells(self, column: usize) -> impl Iterator<Item = String> {
-        self.rows
-            .iter()
-            .map(move |row| cell(row, column).trim().to_owned())
-            .filter(|cell| !cell.is_empty())
-    }
-
     fn whole(self, column: usize, options: &Options) -> Locator {
-        let pairs: Vec<_> = self.cells(column).filter_map(|cell| pair::split(&cell)).collect();
+        let pairs: Vec<_> = self.cells(column).filter_map(pair::split).collect();
         let passes_90 = |i: usize| pairs.iter().any(|pair| pair[i].value.abs() > 90.0);
-        let is_array = self.cells(column).any(|cell| cell.starts_with('['));
+        // As GeoJSON, R and KML write them.
+        let is_x_first =
+            self.cells(column).any(|cell| cell.starts_with('[') || cell.starts_with("c("))
+                || self.cells(column).all(|cell| pair::height(cell) == Some(0.0));
         let order =
             names::order(&self.names[column]).unwrap_or(match (passes_90(0), passes_90(1)) {
                 (false, true) => AxisOrder::LatLon,
-                (false, false) if !is_array => AxisOrder::LatLon,
+                (false, false) if !is_x_first => AxisOrder::LatLon,
                 _ => AxisOrder::LonLat,
             });
-        let srid = self.cells(column).find_map(|cell| text::geometry(&cell)?.ok()?.1);
+        let srid = self.cells(column).find_map(|cell| text::geometry(cell)?.ok()?.1);
         let swapped = options.axis_order == Some(AxisOrder::LatLon);
         Locator::Whole { column, order: options.axis_order.unwrap_or(order), swapped, srid }
     }
@@ -152,7 +173,7 @@ impl Preview<'_> {
         let is_pair = |cell: &str| {
             let precise = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count() >= 3;
             let is_clear = cell.contains('°')
-                || cell.split('.').skip(1).filter(|part| precise(part)).count() == 2;
+                || cell.split('.').skip(1).filter(|part| precise(part)).count() >= 2;
             let is_hinted = || {
                 names::is_place(name)
                     && (cell.contains(['.', ' ', ';', '[']) || names::order(name).is_some())
@@ -160,8 +181,8 @@ impl Preview<'_> {
             (is_clear || is_hinted()) && pair::split(cell).is_some()
         };
         let is_position =
-            |cell: &String| text::geometry(cell).map_or_else(|| is_pair(cell), |read| read.is_ok());
-        let first: Vec<String> =
+            |cell: &str| text::geometry(cell).map_or_else(|| is_pair(cell), |read| read.is_ok());
+        let first: Vec<&str> =
             self.cells(column).filter(|cell| !number::is_missing(cell)).take(12).collect();
         let fitting = first.iter().filter(|cell| is_position(cell)).count();
         let plainness =
@@ -199,32 +220,22 @@ impl Preview<'_> {
         if !rivals.is_empty() && !is_plainest {
             return Err(Fault::SeveralPositions(flags(&[&[best], &rivals[..]].concat())));
         }
-        let mut notes = Vec::new();
+        let Found { mut notes, warnings, .. } = self.found(best.locator, options);
         if !rivals.is_empty() {
             notes.push(format!(
                 "there are other positions too: to map them, use {}",
                 flags(&rivals)
             ));
         }
-        if let Locator::Whole { column, order, .. } = best.locator
-            && options.axis_order.is_none()
-            && self
-                .cells(column)
-                .take(12)
-                .any(|cell| pair::split(&cell).is_some() && text::geometry(&cell).is_none())
-        {
-            notes.push(format!(
-                "`{}` was read as {order}; --axis-order changes that",
-                excerpt(&self.names[column])
-            ));
-        }
         let wholes = same.iter().filter(|other| matches!(other.locator, Locator::Whole { .. }));
-        let repeats: Vec<usize> = wholes.flat_map(|other| other.locator.columns()).collect();
+        let is_bare = |&column: &usize| self.cells(column).all(|cell| extra_text(cell).is_none());
+        let repeats: Vec<usize> =
+            wholes.flat_map(|other| other.locator.columns()).filter(is_bare).collect();
         if !repeats.is_empty() {
             let names = words::list(repeats.iter().map(|&i| &*self.names[i]));
             notes.push(format!("not kept, as they repeat the position: {names}"));
         }
-        Ok(Found { locator: best.locator, repeats, notes })
+        Ok(Found { locator: best.locator, repeats, notes, warnings })
     }
 
     fn flags(self, locator: Locator) -> String {
@@ -233,16 +244,27 @@ impl Preview<'_> {
             name => name,
         };
         match locator {
-            Locator::Axes { lon, lat, .. } => {
-                format!("--lon {} --lat {}", quoted(lon), quoted(lat))
+            Locator::Axes { lon, lat } => {
+                format!("--lon {} --lat {}", quoted(lon.degrees), quoted(lat.degrees))
             }
             Locator::Whole { column, .. } => format!("--geometry {}", quoted(column)),
         }
     }
 }
 
-fn cell(row: &[String], column: usize) -> &str {
-    row.get(column).map_or("", String::as_str)
+/// What a cell holds besides its position: an address, or a Feature's properties.
+pub fn extra_text(cell: &str) -> Option<&str> {
+    #[derive(serde::Deserialize)]
+    struct Feature<'a> {
+        #[serde(borrow)]
+        properties: &'a serde_json::value::RawValue,
+    }
+    if !cell.starts_with('{') {
+        return pair::address(cell).filter(|_| text::geometry(cell).is_none());
+    }
+    let feature: Feature =
+        cell.contains("\"properties\"").then(|| serde_json::from_str(cell).ok())??;
+    Some(feature.properties.get()).filter(|json| json.contains(':'))
 }
 
 /// Keeps only the candidates that are `wanted`, if any is.

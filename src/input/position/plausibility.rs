@@ -1,11 +1,14 @@
 //! Signs, gathered over a whole file, that its positions are not what they seem.
 
 use crate::grid::LonLat;
-use crate::input::Fault;
+use crate::input::error::Fault;
 use crate::words::count;
 
+/// Exports that cut shapes at the date line overshoot it by less, which is a rounding error.
+pub const PAST_180: f64 = 180.000_001;
+
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Doubts {
+pub struct Plausibility {
     seen: u64,
     /// Far too large to be degrees.
     huge: u64,
@@ -20,7 +23,7 @@ pub struct Doubts {
     example: Option<LonLat>,
 }
 
-impl Doubts {
+impl Plausibility {
     /// A position in degrees, unless the file lacks a system that it needs.
     #[inline]
     pub fn observe(&mut self, at: LonLat) {
@@ -30,7 +33,7 @@ impl Doubts {
         self.at_origin += u64::from(lon.max(lat) <= 0.0);
         if lat <= 90.0 && lon <= 360.0 {
             self.lons_past_90 += u64::from(lon > 90.0);
-            self.lons_past_180 += u64::from(at.lon > 180.0);
+            self.lons_past_180 += u64::from(at.lon >= PAST_180);
         } else if lon.max(lat).is_finite() {
             self.lats_past_90 += u64::from(lon <= 90.0 && lat <= 360.0);
             self.huge += u64::from(lon.max(lat) > 1000.0);
@@ -55,9 +58,9 @@ impl Doubts {
         self.example = self.example.or(later.example);
     }
 
-    /// Whether longitudes past 180° come with negative ones, and so are not on a scale to 360°.
-    pub fn mixes_scales(&self) -> bool {
-        self.negative_lons > 0 && self.lons_past_180 > 0
+    /// To be asked at the end. Otherwise those past 180° are mistakes among negative ones.
+    pub fn runs_to_360(&self) -> bool {
+        self.lons_past_180 > self.negative_lons
     }
 
     /// Can be asked after any block.
@@ -81,8 +84,7 @@ impl Doubts {
     }
 
     pub fn notes(&self) -> impl Iterator<Item = String> {
-        let wrapped = self.lons_past_180 > 0 && !self.mixes_scales();
-        wrapped
+        self.runs_to_360()
             .then(|| {
                 "longitudes run from 0 to 360, so those past 180 are mapped to the west".to_owned()
             })
@@ -92,11 +94,16 @@ impl Doubts {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let pile = (self.at_origin > 1).then(|| {
             let points = count(self.at_origin, "point");
-            format!("{points} are at 0,0, which often stands for no position. They are mapped; empty their cells to skip them")
+            format!("{points} are at 0,0, which often stands for no position. They are mapped; --skip-zero skips them")
         });
         let small = (self.small > 0 && self.small == self.seen).then(|| {
             "the coordinates look like degrees, but were read as projected. If they are degrees, use --crs EPSG:4326".to_owned()
         });
-        pile.into_iter().chain(small)
+        let is_doubtful = self.negative_lons > 0 || self.lons_past_180 * 100 < self.seen;
+        let wrapped = (self.runs_to_360() && is_doubtful).then(|| {
+            let [past, negative] = [self.lons_past_180, self.negative_lons].map(|n| count(n, "longitude"));
+            format!("{past} past 180 and {negative} below 0: the first are mapped to the west, but may be mistakes")
+        });
+        pile.into_iter().chain(small).chain(wrapped)
     }
 }

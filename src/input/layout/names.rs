@@ -1,7 +1,6 @@
 //! What columns of positions are called.
 
-use super::degrees::Axis;
-use super::pair::AxisOrder;
+use crate::input::position::{Axis, AxisOrder};
 use crate::words::of_name;
 
 /// Each list has its longer words first, so that none is taken for a shorter one with a tail.
@@ -36,12 +35,15 @@ pub struct AxisName {
     pub is_reversed: bool,
 }
 
-fn has(list: &str, word: &str) -> bool {
+pub fn has(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
 }
 
 pub fn axis(name: &str) -> Option<AxisName> {
-    let words = of_name(name);
+    axis_of_words(&of_name(name))
+}
+
+pub fn axis_of_words(words: &[String]) -> Option<AxisName> {
     let lists = [
         (LON, Axis::Lon, true),
         (LAT, Axis::Lat, true),
@@ -73,6 +75,10 @@ pub fn axis(name: &str) -> Option<AxisName> {
             (is_geographic || stem.is_empty()).then(|| named((axis, is_geographic), stem))
         })
     })
+}
+
+pub fn is_axis_word(word: &str) -> bool {
+    has(LON, word) || has(LAT, word)
 }
 
 /// Whether this is a usual name for a table's own geometry.

@@ -1,0 +1,173 @@
+//! One value as a format gives it, before its column has a type.
+
+use std::borrow::Cow;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cell<'a> {
+    Empty,
+    /// From a format with no types, such as CSV. It may stand for anything.
+    Untyped(&'a str),
+    /// What the format declares to be text.
+    Text(&'a str),
+    /// Declared text, without the broken character that it ended in.
+    Cut(&'a str),
+    Integer(i64),
+    Float(f64),
+    Boolean(bool),
+    /// It can be a geometry, but not an attribute.
+    Bytes(&'a [u8]),
+}
+
+impl<'a> Cell<'a> {
+    /// Text that should be UTF-8. Writers cut a long one at some width, even inside a character.
+    #[inline]
+    pub fn of_utf_8(bytes: &'a [u8]) -> Option<Self> {
+        match str::from_utf8(bytes) {
+            Ok(text) => Some(Self::Text(text)),
+            Err(error) if error.error_len().is_some() => None,
+            Err(error) => str::from_utf8(&bytes[..error.valid_up_to()]).ok().map(Self::Cut),
+        }
+    }
+
+    /// If it is any kind of text.
+    #[inline]
+    pub fn as_str(self) -> Option<&'a str> {
+        match self {
+            Self::Untyped(text) | Self::Text(text) | Self::Cut(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// Bytes are in hexadecimal.
+    pub fn to_text(self) -> Cow<'a, str> {
+        match self {
+            Self::Empty => "".into(),
+            Self::Untyped(text) | Self::Text(text) | Self::Cut(text) => text.into(),
+            Self::Integer(n) => n.to_string().into(),
+            Self::Float(n) => n.to_string().into(),
+            Self::Boolean(yes) => yes.to_string().into(),
+            Self::Bytes(bytes) => {
+                let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+                digits.filter_map(|n| char::from_digit(n.into(), 16)).collect()
+            }
+        }
+    }
+
+    pub fn is_blank(self) -> bool {
+        self == Self::Empty || self.as_str().is_some_and(|text| text.trim().is_empty())
+    }
+
+    pub fn to_json(self) -> serde_json::Value {
+        match self {
+            Self::Empty => serde_json::Value::Null,
+            Self::Integer(n) => n.into(),
+            Self::Float(n) => n.into(),
+            Self::Boolean(yes) => yes.into(),
+            other => other.to_text().into(),
+        }
+    }
+}
+
+/// A cell that may own its text.
+#[derive(Clone, Debug)]
+pub enum Datum<'a> {
+    Cell(Cell<'a>),
+    Untyped(String),
+    Text(String),
+}
+
+impl Datum<'_> {
+    #[inline]
+    pub fn cell(&self) -> Cell<'_> {
+        match self {
+            Self::Cell(cell) => *cell,
+            Self::Untyped(text) => Cell::Untyped(text),
+            Self::Text(text) => Cell::Text(text),
+        }
+    }
+}
+
+/// Many cells in two allocations.
+#[derive(Default)]
+pub struct Cells {
+    slots: Vec<Slot>,
+    heap: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+enum Slot {
+    Empty,
+    Integer(i64),
+    Float(f64),
+    Boolean(bool),
+    InHeap { kind: Kind, start: usize, len: u32 },
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Untyped,
+    Text,
+    Cut,
+    Bytes,
+    /// Text or not, which is left for the thread that reads it to find.
+    Unchecked,
+}
+
+impl Cells {
+    #[inline]
+    pub fn push(&mut self, cell: Cell) {
+        let slot = match cell {
+            Cell::Empty => Slot::Empty,
+            Cell::Integer(n) => Slot::Integer(n),
+            Cell::Float(n) => Slot::Float(n),
+            Cell::Boolean(yes) => Slot::Boolean(yes),
+            Cell::Untyped(text) => self.keep(Kind::Untyped, text.as_bytes()),
+            Cell::Text(text) => self.keep(Kind::Text, text.as_bytes()),
+            Cell::Cut(text) => self.keep(Kind::Cut, text.as_bytes()),
+            Cell::Bytes(bytes) => self.keep(Kind::Bytes, bytes),
+        };
+        self.slots.push(slot);
+    }
+
+    /// Adds bytes that are text if they are UTF-8.
+    #[inline]
+    pub fn push_unchecked(&mut self, bytes: &[u8]) {
+        let slot = self.keep(Kind::Unchecked, bytes);
+        self.slots.push(slot);
+    }
+
+    #[inline]
+    fn keep(&mut self, kind: Kind, bytes: &[u8]) -> Slot {
+        self.heap.extend_from_slice(bytes);
+        Slot::InHeap { kind, start: self.heap.len() - bytes.len(), len: bytes.len() as u32 }
+    }
+
+    #[inline]
+    pub fn get(&self, place: usize) -> Cell<'_> {
+        match self.slots[place] {
+            Slot::Empty => Cell::Empty,
+            Slot::Integer(n) => Cell::Integer(n),
+            Slot::Float(n) => Cell::Float(n),
+            Slot::Boolean(yes) => Cell::Boolean(yes),
+            Slot::InHeap { kind, start, len } => {
+                let bytes = &self.heap[start..][..len as usize];
+                let text = || str::from_utf8(bytes).unwrap_or_default();
+                match kind {
+                    Kind::Untyped => Cell::Untyped(text()),
+                    Kind::Text => Cell::Text(text()),
+                    Kind::Cut => Cell::Cut(text()),
+                    Kind::Bytes => Cell::Bytes(bytes),
+                    Kind::Unchecked => Cell::of_utf_8(bytes).unwrap_or(Cell::Bytes(bytes)),
+                }
+            }
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..]) + self.heap.len()
+    }
+}

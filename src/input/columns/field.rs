@@ -1,0 +1,60 @@
+//! An input column whose type is settled.
+
+use std::fmt::Write;
+
+use crate::input::number::{self, Notation};
+use crate::table::{Column, ColumnType, Value};
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub column: Column,
+    /// Rows that have a value.
+    pub filled: u64,
+    /// How many different values there are: exactly up to a thousand, and roughly past that.
+    pub distinct: u64,
+    /// The mean length of its texts.
+    pub mean_bytes: u64,
+    /// The start of each of its first few different texts.
+    pub examples: Vec<String>,
+    /// Whether a mark that was taken to separate thousands could also be a decimal mark.
+    pub ambiguous: bool,
+    /// A cell that keeps this column from being numbers.
+    pub odd_one: Option<String>,
+    /// How many cells its type could not take, and the first.
+    pub misfits: Option<(u64, String)>,
+    pub(super) notation: Notation,
+}
+
+impl Field {
+    pub fn name(&self) -> &str {
+        &self.column.name
+    }
+
+    /// A cell in this column's type, or `None` if it marks a missing value.
+    #[inline]
+    pub fn cast<'a>(&self, cell: Value<'a>, buffer: &'a mut String) -> Option<Value<'a>> {
+        match (self.column.kind, cell) {
+            (ColumnType::String, Value::Text(_)) => Some(cell),
+            (ColumnType::String, _) => {
+                buffer.clear();
+                write!(buffer, "{cell}").ok()?;
+                Some(Value::Text(buffer))
+            }
+            (ColumnType::Boolean, Value::Text(text)) => boolean(text).map(Value::Boolean),
+            (ColumnType::Integer, Value::Text(text)) => self.number(text),
+            (ColumnType::Float, Value::Text(text)) => self.number(text)?.number().map(Value::Float),
+            (ColumnType::Float, _) => cell.number().map(Value::Float),
+            (ColumnType::Integer | ColumnType::Boolean, _) => Some(cell),
+        }
+    }
+
+    fn number(&self, text: &str) -> Option<Value<'static>> {
+        let plain = number::plain_integer(text).map(Value::Integer);
+        plain.or_else(|| Some(number::parse(text, self.notation)?.value))
+    }
+}
+
+pub(super) fn boolean(text: &str) -> Option<bool> {
+    let is = |word: &str| text.eq_ignore_ascii_case(word);
+    (is("true") || is("false")).then(|| is("true"))
+}

@@ -1,0 +1,103 @@
+//! The files that an input stands for: itself, those in its folder, or those that its glob matches.
+
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode_str;
+
+use super::error::Fault;
+use super::members;
+use crate::paths::has_extension;
+
+const DEEPEST_FOLDER: usize = 32;
+const HIVE_NULL: &str = "__HIVE_DEFAULT_PARTITION__";
+
+pub struct InputFile {
+    pub path: PathBuf,
+    /// Whether it was in a folder or matched a glob, and so may not be meant as points.
+    pub was_found: bool,
+}
+
+impl InputFile {
+    /// Its partition's keys. A file that was named itself has them only if it is Parquet.
+    pub fn constants(&self) -> Vec<(String, String)> {
+        if self.was_found || has_extension(&self.path, &["parquet"]) {
+            hive_keys(&self.path)
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+/// In the order of their names.
+pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
+    let mut found = Vec::new();
+    if input.is_dir() {
+        found = data_files(input)?;
+    } else if let Some(pattern) = input.to_str().filter(|_| is_glob(input)) {
+        let options =
+            glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        for path in glob::glob_with(pattern, options).into_iter().flatten() {
+            let path = path.map_err(|cause| Fault::Open(cause.into()))?;
+            if path.is_dir() {
+                found.extend(data_files(&path)?);
+            } else if !members::is_companion(&path) {
+                found.push(path);
+            }
+        }
+    } else {
+        return Ok(vec![InputFile { path: input.to_owned(), was_found: false }]);
+    }
+    found.sort();
+    found.dedup();
+    if found.is_empty() {
+        return Err(Fault::NoFiles);
+    }
+    Ok(found.into_iter().map(|path| InputFile { path, was_found: true }).collect())
+}
+
+/// A file may have these characters in its own name.
+pub fn is_glob(input: &Path) -> bool {
+    input.to_string_lossy().contains(['*', '?', '[']) && !input.exists()
+}
+
+fn data_files(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
+    let mut paths = Vec::new();
+    walk(folder, 0, &mut paths).map_err(Fault::Open)?;
+    let inside = |path: &PathBuf| {
+        path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
+    };
+    let names: Vec<String> = paths.iter().map(inside).collect();
+    let chosen = members::data(&names);
+    // A feed or an archive of records has one table of points, whatever else has positions.
+    let count = if members::has_one_table(&names) { 1 } else { chosen.len() };
+    Ok(chosen.into_iter().take(count).map(|member| paths[member].clone()).collect())
+}
+
+fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> std::io::Result<()> {
+    if depth > DEEPEST_FOLDER {
+        return Err(std::io::Error::other(
+            "its folders are nested too deeply, or link to each other",
+        ));
+    }
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        match entry.path() {
+            _ if members::is_hidden(&entry.file_name().to_string_lossy()) => {}
+            path if path.is_dir() => walk(&path, depth + 1, paths)?,
+            path => paths.push(path),
+        }
+    }
+    Ok(())
+}
+
+/// The columns that Hive, Spark and others keep in the names of folders, as in `year=2024/`.
+pub fn hive_keys(path: &Path) -> Vec<(String, String)> {
+    let unescaped = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let folders =
+        path.parent().into_iter().flatten().filter_map(|folder| folder.to_str()?.split_once('='));
+    let keys = folders.filter(|(key, _)| !key.is_empty());
+    keys.map(|(key, value)| {
+        (unescaped(key), unescaped(if value == HIVE_NULL { "" } else { value }))
+    })
+    .collect()
+}

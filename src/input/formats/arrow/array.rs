@@ -1,0 +1,183 @@
+//! The values of one Arrow field in one batch. No offset or length in them is trusted.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use serde_json::Value;
+
+use super::schema::{Field, Kind};
+use crate::input::cell::{Cell, Datum};
+use crate::input::formats::columnar::{self, Meaning};
+use crate::input::{limits, number};
+
+/// Each method gives `None` where the array is damaged.
+#[derive(Default)]
+pub struct Array {
+    pub len: usize,
+    /// Empty if no value is null.
+    pub validity: Bytes,
+    pub buffers: Vec<Bytes>,
+    pub children: Vec<Array>,
+    /// If its own values are keys: their kind, and the dictionary in the parts that it came in.
+    pub dictionary: Option<(Kind, Vec<Arc<Array>>)>,
+}
+
+fn bit(bytes: &[u8], i: usize) -> Option<bool> {
+    Some(bytes.get(i / 8)? >> (i % 8) & 1 == 1)
+}
+
+/// Of at most eight bytes, lowest first.
+fn integer(bytes: &[u8], is_signed: bool) -> i64 {
+    let sign = bytes.last().filter(|_| is_signed).map_or(0, |last| last.cast_signed() >> 7);
+    bytes.iter().rev().fold(sign.into(), |n, &byte| n << 8 | i64::from(byte))
+}
+
+impl Array {
+    fn fixed(&self, i: usize, width: usize) -> Option<&[u8]> {
+        self.buffers.first()?.get(i.checked_mul(width)?..)?.get(..width)
+    }
+
+    fn range(&self, i: usize, width: usize) -> Option<Range<usize>> {
+        let offset = |i| usize::try_from(integer(self.fixed(i, width)?, true)).ok();
+        Some(offset(i)?..offset(i + 1)?).filter(|range| range.start <= range.end)
+    }
+
+    /// Where the value at `i` really is, or `Some(None)` if it is null.
+    #[expect(clippy::option_option, reason = "a value can be damaged, or null")]
+    pub fn resolve(&self, i: usize) -> Option<Option<(&Self, usize)>> {
+        (i < self.len).then_some(())?;
+        if !self.validity.is_empty() && !bit(&self.validity, i)? {
+            return Some(None);
+        }
+        let Some((Kind::Integer(width, meaning), parts)) = &self.dictionary else {
+            return Some(Some((self, i)));
+        };
+        let mut key =
+            usize::try_from(integer(self.fixed(i, *width)?, *meaning == Meaning::Plain)).ok()?;
+        for part in parts {
+            match key.checked_sub(part.len) {
+                Some(rest) => key = rest,
+                None => return part.resolve(key),
+            }
+        }
+        None
+    }
+
+    /// The places in its child of the entries of a list or a map.
+    pub fn entries(&self, field: &Field, i: usize) -> Option<Range<usize>> {
+        match field.kind {
+            Kind::FixedList(size) => Some(i.checked_mul(size)?..(i + 1).checked_mul(size)?),
+            Kind::List(width) => self.range(i, width),
+            _ => self.range(i, 4),
+        }
+    }
+
+    pub fn datum(&self, field: &Field, place: usize) -> Option<Datum<'_>> {
+        let Some((array, i)) = self.resolve(place)? else { return Some(Datum::Cell(Cell::Empty)) };
+        let (bytes, meaning) = match field.kind {
+            Kind::Null => return Some(Datum::Cell(Cell::Empty)),
+            Kind::Boolean => {
+                return Some(Datum::Cell(Cell::Boolean(bit(array.buffers.first()?, i)?)));
+            }
+            Kind::Integer(width, meaning) => {
+                return Some(
+                    meaning.integer(integer(array.fixed(i, width)?, meaning != Meaning::Unsigned)),
+                );
+            }
+            Kind::Float(4) => {
+                return Some(Datum::Cell(Cell::Float(number::widen(f32::from_le_bytes(
+                    *array.fixed(i, 4)?.first_chunk()?,
+                )))));
+            }
+            Kind::Float(_) => {
+                return Some(Datum::Cell(Cell::Float(f64::from_le_bytes(
+                    *array.fixed(i, 8)?.first_chunk()?,
+                ))));
+            }
+            Kind::Interval(width) => return Some(Datum::Text(interval(array.fixed(i, width)?))),
+            Kind::Fixed(width, meaning @ Meaning::Decimal { .. }) => {
+                let highest_first: Vec<u8> = array.fixed(i, width)?.iter().rev().copied().collect();
+                return Some(
+                    meaning.bytes(&highest_first).unwrap_or(Datum::Cell(Cell::Bytes(&[]))),
+                );
+            }
+            Kind::Fixed(width, meaning) => (array.fixed(i, width)?, meaning),
+            Kind::Variable(width, meaning) => {
+                (array.buffers.get(1)?.get(array.range(i, width)?)?, meaning)
+            }
+            Kind::View(meaning) => (array.viewed(i)?, meaning),
+            Kind::List(_) | Kind::FixedList(_) | Kind::Struct | Kind::Map => {
+                let kind = field
+                    .geometry
+                    .as_ref()
+                    .and_then(|(encoding, _)| columnar::geometry_type(encoding));
+                let json = self.json(field, place, kind.is_some(), &mut { limits::ROW_BYTES })?;
+                return Some(match kind {
+                    Some(kind) => Datum::Text(columnar::geometry(kind, json)),
+                    None if json.as_array().is_some_and(Vec::is_empty) => Datum::Cell(Cell::Empty),
+                    None => Datum::Text(json.to_string()),
+                });
+            }
+        };
+        let text = Cell::of_utf_8(bytes)
+            .filter(|_| meaning == Meaning::Text || !matches!(bytes, [0 | 1, ..]));
+        Some(meaning.bytes(bytes).unwrap_or(Datum::Cell(text.unwrap_or(Cell::Bytes(bytes)))))
+    }
+
+    /// A view has its length, and then either its bytes or where they are.
+    fn viewed(&self, i: usize) -> Option<&[u8]> {
+        let view = self.fixed(i, 16)?;
+        let [len, _, buffer, start] =
+            [0, 1, 2, 3].map(|i| integer(&view[i * 4..][..4], false) as usize);
+        if len <= 12 {
+            view[4..].get(..len)
+        } else {
+            self.buffers.get(buffer + 1)?.get(start..)?.get(..len)
+        }
+    }
+
+    /// In a geometry a struct is an array, as GeoJSON's positions are. `allowance` bounds its size.
+    fn json(
+        &self,
+        field: &Field,
+        place: usize,
+        is_geometry: bool,
+        allowance: &mut usize,
+    ) -> Option<Value> {
+        *allowance = allowance.checked_sub(1 + field.name.len() * usize::from(!is_geometry))?;
+        let Some((array, i)) = self.resolve(place)? else { return Some(Value::Null) };
+        let mut children = array.children.iter().zip(&field.children);
+        match field.kind {
+            Kind::Struct if is_geometry => {
+                children.map(|(child, field)| child.json(field, i, true, allowance)).collect()
+            }
+            Kind::Struct => children
+                .map(|(child, field)| {
+                    Some((field.name.clone(), child.json(field, i, false, allowance)?))
+                })
+                .collect(),
+            Kind::List(_) | Kind::FixedList(_) | Kind::Map => {
+                let (child, of_child) = children.next()?;
+                array
+                    .entries(field, i)?
+                    .map(|entry| child.json(of_child, entry, is_geometry, allowance))
+                    .collect()
+            }
+            _ => {
+                let value = self.datum(field, place)?.cell().to_json();
+                *allowance = allowance.checked_sub(value.as_str().map_or(0, str::len))?;
+                Some(value)
+            }
+        }
+    }
+}
+
+fn interval(bytes: &[u8]) -> String {
+    let part = |range: Range<usize>| integer(&bytes[range], true);
+    match bytes.len() {
+        4 => columnar::period(part(0..4), 0, 0),
+        8 => columnar::period(0, part(0..4), i128::from(part(4..8)) * 1_000_000),
+        _ => columnar::period(part(0..4), part(4..8), part(8..16).into()),
+    }
+}

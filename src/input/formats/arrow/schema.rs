@@ -1,0 +1,186 @@
+//! The fields of an Arrow table, and how the values of each are laid out.
+
+use polars_arrow_format::ipc::{self, DateUnit, IntervalUnit, Precision, TimeUnit, TypeRef};
+use serde_json::Value;
+
+use crate::input::error::Fault;
+use crate::input::formats::columnar::Meaning;
+use crate::input::limits;
+
+pub const NAME: &str = "Arrow";
+/// Any number of fields can point at one name.
+const LONGEST_NAME: usize = 4096;
+
+pub fn damaged() -> Fault {
+    Fault::malformed(NAME, "its bytes are damaged")
+}
+
+impl From<ipc::planus::Error> for Fault {
+    fn from(_: ipc::planus::Error) -> Self {
+        damaged()
+    }
+}
+
+/// Sizes are in bytes: of a value, or of an offset.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Null,
+    Boolean,
+    Integer(usize, Meaning),
+    Float(usize),
+    Interval(usize),
+    Fixed(usize, Meaning),
+    Variable(usize, Meaning),
+    View(Meaning),
+    List(usize),
+    FixedList(usize),
+    Struct,
+    Map,
+}
+
+pub struct Field {
+    pub name: String,
+    pub kind: Kind,
+    pub children: Vec<Field>,
+    /// The id of the dictionary that has its values, and the kind of the keys into that.
+    pub dictionary: Option<(i64, Kind)>,
+    /// GeoArrow's name for its encoding, and what else that says of it.
+    pub geometry: Option<(String, Value)>,
+}
+
+pub type Metadata<'a> = Option<ipc::planus::Vector<'a, ipc::planus::Result<ipc::KeyValueRef<'a>>>>;
+
+pub fn entry<'a>(metadata: Metadata<'a>, key: &str) -> Option<&'a str> {
+    metadata?
+        .iter()
+        .flatten()
+        .find(|entry| entry.key().ok().flatten() == Some(key))?
+        .value()
+        .ok()?
+}
+
+pub fn fields(schema: ipc::SchemaRef) -> Result<Vec<Field>, Fault> {
+    if schema.endianness()? != ipc::Endianness::Little {
+        return Err(Fault::unknown("Arrow with its highest bytes first"));
+    }
+    let mut count = 0;
+    schema.fields()?.into_iter().flatten().map(|field| Field::read(field?, 0, &mut count)).collect()
+}
+
+impl Field {
+    fn read(field: ipc::FieldRef, depth: usize, count: &mut usize) -> Result<Self, Fault> {
+        *count += 1;
+        if *count > limits::COLUMNS {
+            return Err(Fault::too_many_columns());
+        } else if depth > limits::NESTING {
+            return Err(Fault::too_deep());
+        }
+        let children: Vec<Self> = field
+            .children()?
+            .into_iter()
+            .flatten()
+            .map(|child| Self::read(child?, depth + 1, count))
+            .collect::<Result<_, _>>()?;
+        let metadata = field.custom_metadata()?;
+        let extension = entry(metadata, "ARROW:extension:name").unwrap_or_default();
+        let kind = match kind(field.type_()?.ok_or_else(damaged)?)? {
+            Kind::Fixed(16, _) if extension == "arrow.uuid" => Kind::Fixed(16, Meaning::Uuid),
+            Kind::List(_) | Kind::FixedList(_) if children.len() != 1 => return Err(damaged()),
+            Kind::Map if !matches!(&children[..], [pairs] if pairs.children.len() == 2 && pairs.dictionary.is_none()) =>
+            {
+                return Err(damaged());
+            }
+            kind => kind,
+        };
+        let keys = |encoding: ipc::DictionaryEncodingRef| {
+            Ok::<_, Fault>((
+                encoding.id()?,
+                encoding.index_type()?.map_or(Ok(Kind::Integer(4, Meaning::Plain)), integer)?,
+            ))
+        };
+        let about = entry(metadata, "ARROW:extension:metadata")
+            .and_then(|json| serde_json::from_str(json).ok());
+        Ok(Self {
+            name: Some(field.name()?.unwrap_or_default())
+                .filter(|name| name.len() <= LONGEST_NAME)
+                .ok_or_else(damaged)?
+                .to_owned(),
+            kind,
+            children,
+            dictionary: field.dictionary()?.map(keys).transpose()?,
+            geometry: extension
+                .strip_prefix("geoarrow.")
+                .map(|encoding| (encoding.to_owned(), about.unwrap_or_default())),
+        })
+    }
+
+    /// The field among these and their children whose values are in a dictionary.
+    pub fn with_dictionary(fields: &[Self], id: i64) -> Option<&Self> {
+        let is_it = |field: &&Self| field.dictionary.is_some_and(|own| own.0 == id);
+        fields.iter().find_map(|field| {
+            Some(field).filter(is_it).or_else(|| Self::with_dictionary(&field.children, id))
+        })
+    }
+}
+
+fn width(bits: i32) -> Result<usize, Fault> {
+    if [8, 16, 32, 64, 128, 256].contains(&bits) { Ok(bits as usize / 8) } else { Err(damaged()) }
+}
+
+fn integer(kind: ipc::IntRef) -> Result<Kind, Fault> {
+    Ok(Kind::Integer(
+        width(kind.bit_width()?)?.min(8),
+        if kind.is_signed()? { Meaning::Plain } else { Meaning::Unsigned },
+    ))
+}
+
+fn kind(kind: TypeRef) -> Result<Kind, Fault> {
+    let per_second = |unit| match unit {
+        TimeUnit::Second => 1,
+        TimeUnit::Millisecond => 1000,
+        TimeUnit::Microsecond => 1_000_000,
+        TimeUnit::Nanosecond => 1_000_000_000,
+    };
+    let size = |size: i32| usize::try_from(size).map_err(|_| damaged());
+    Ok(match kind {
+        TypeRef::Null(_) => Kind::Null,
+        TypeRef::Bool(_) => Kind::Boolean,
+        TypeRef::Int(kind) => integer(kind)?,
+        TypeRef::FloatingPoint(kind) => match kind.precision()? {
+            Precision::Half => Kind::Fixed(2, Meaning::HalfFloat),
+            Precision::Single => Kind::Float(4),
+            Precision::Double => Kind::Float(8),
+        },
+        TypeRef::Decimal(kind) => {
+            Kind::Fixed(width(kind.bit_width()?)?, Meaning::Decimal { scale: kind.scale()? })
+        }
+        TypeRef::Date(kind) if kind.unit()? == DateUnit::Day => Kind::Integer(4, Meaning::Date(1)),
+        TypeRef::Date(_) => Kind::Integer(8, Meaning::Date(86_400_000)),
+        TypeRef::Time(kind) => {
+            Kind::Integer(width(kind.bit_width()?)?.min(8), Meaning::Time(per_second(kind.unit()?)))
+        }
+        TypeRef::Timestamp(kind) if kind.timezone()?.is_none_or(str::is_empty) => {
+            Kind::Integer(8, Meaning::LocalTime(per_second(kind.unit()?)))
+        }
+        TypeRef::Timestamp(kind) => Kind::Integer(8, Meaning::Instant(per_second(kind.unit()?))),
+        TypeRef::Duration(kind) => Kind::Integer(8, Meaning::Duration(per_second(kind.unit()?))),
+        TypeRef::Interval(kind) => Kind::Interval(match kind.unit()? {
+            IntervalUnit::YearMonth => 4,
+            IntervalUnit::DayTime => 8,
+            IntervalUnit::MonthDayNano => 16,
+        }),
+        TypeRef::FixedSizeBinary(kind) => Kind::Fixed(size(kind.byte_width()?)?, Meaning::Plain),
+        TypeRef::Utf8(_) => Kind::Variable(4, Meaning::Text),
+        TypeRef::LargeUtf8(_) => Kind::Variable(8, Meaning::Text),
+        TypeRef::Utf8View(_) => Kind::View(Meaning::Text),
+        TypeRef::Binary(_) => Kind::Variable(4, Meaning::Plain),
+        TypeRef::LargeBinary(_) => Kind::Variable(8, Meaning::Plain),
+        TypeRef::BinaryView(_) => Kind::View(Meaning::Plain),
+        TypeRef::List(_) => Kind::List(4),
+        TypeRef::LargeList(_) => Kind::List(8),
+        TypeRef::FixedSizeList(kind) => Kind::FixedList(size(kind.list_size()?)?),
+        TypeRef::Struct(_) => Kind::Struct,
+        TypeRef::Map(_) => Kind::Map,
+        _ => return Err(Fault::unknown("Arrow with a union, a list view or run-end encoding")),
+    })
+}

@@ -1,0 +1,127 @@
+//! What Parquet and Arrow share: the meanings of their integers and bytes, and their geometries.
+
+use chrono::DateTime;
+use serde_json::Value;
+
+use crate::input::cell::{Cell, Datum};
+use crate::input::error::Fault;
+use crate::input::number;
+use crate::input::position::Crs;
+
+const NANOSECONDS: i64 = 1_000_000_000;
+
+/// What the values of a column stand for. Times have so many units in a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    Plain,
+    Unsigned,
+    Decimal {
+        scale: i32,
+    },
+    /// With so many units in a day.
+    Date(i64),
+    Time(i64),
+    /// On a clock of no stated zone.
+    LocalTime(i64),
+    Instant(i64),
+    Duration(i64),
+    /// Months, days and milliseconds.
+    Interval,
+    HalfFloat,
+    Uuid,
+    Text,
+    Geometry,
+}
+
+impl Meaning {
+    #[inline]
+    pub fn integer(self, n: i64) -> Datum<'static> {
+        let stamp = |units: i64, format| {
+            let time = DateTime::from_timestamp(
+                n.div_euclid(units),
+                (n.rem_euclid(units) * (NANOSECONDS / units)) as u32,
+            );
+            Datum::Text(time.map_or_else(|| n.to_string(), |time| time.format(format).to_string()))
+        };
+        match self {
+            Self::Unsigned if n < 0 => Datum::Text((n as u64).to_string()),
+            Self::Decimal { scale } => decimal(n.into(), scale),
+            Self::Date(units) => {
+                let day = DateTime::from_timestamp(n.div_euclid(units).saturating_mul(86_400), 0);
+                Datum::Text(day.map_or_else(|| n.to_string(), |day| day.format("%F").to_string()))
+            }
+            Self::Time(units) => stamp(units, "%T%.f"),
+            Self::LocalTime(units) => stamp(units, "%FT%T%.f"),
+            Self::Instant(units) => stamp(units, "%FT%T%.fZ"),
+            Self::Duration(units) => {
+                Datum::Text(period(0, 0, i128::from(n) * i128::from(NANOSECONDS / units)))
+            }
+            _ => Datum::Cell(Cell::Integer(n)),
+        }
+    }
+
+    /// `None` for bytes that stand for themselves. A decimal has its highest byte first.
+    #[inline]
+    pub fn bytes(self, bytes: &[u8]) -> Option<Datum<'static>> {
+        Some(match (self, bytes.len()) {
+            (Self::Decimal { scale }, 1..) => {
+                let sign = bytes[0].cast_signed() >> 7;
+                let (high, low) = bytes.split_at(bytes.len().saturating_sub(16));
+                high.iter().all(|byte| byte.cast_signed() == sign).then_some(())?;
+                decimal(low.iter().fold(sign.into(), |n, &byte| n << 8 | i128::from(byte)), scale)
+            }
+            (Self::Uuid, 16) => {
+                let hex = Cell::Bytes(bytes).to_text();
+                Datum::Text(
+                    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-"),
+                )
+            }
+            (Self::HalfFloat, 2) => Datum::Cell(Cell::Float(number::widen(
+                half::f16::from_le_bytes([bytes[0], bytes[1]]).into(),
+            ))),
+            (Self::Interval, 12) => {
+                let [months, days, milliseconds] =
+                    [0, 1, 2].map(|i| i64::from(u32::from_le_bytes(bytes.as_chunks().0[i])));
+                Datum::Text(period(months, days, i128::from(milliseconds) * 1_000_000))
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn decimal(units: i128, scale: i32) -> Datum<'static> {
+    match format!("{units}e{}", -i64::from(scale)).parse() {
+        Ok(number) if scale != 0 => Datum::Cell(Cell::Float(number)),
+        _ => Datum::Untyped(units.to_string()),
+    }
+}
+
+/// In ISO 8601, as in `P1M2DT3.5S`.
+pub fn period(months: i64, days: i64, nanoseconds: i128) -> String {
+    let part =
+        |count: i64, unit: char| if count == 0 { String::new() } else { format!("{count}{unit}") };
+    let (sign, size) = (if nanoseconds < 0 { "-" } else { "" }, nanoseconds.abs());
+    let seconds =
+        format!("{}.{:09}", size / i128::from(NANOSECONDS), size % i128::from(NANOSECONDS));
+    format!(
+        "P{}{}T{sign}{}S",
+        part(months, 'M'),
+        part(days, 'D'),
+        seconds.trim_end_matches('0').trim_end_matches('.')
+    )
+}
+
+/// GeoJSON's name for one of GeoArrow's encodings by coordinates.
+pub fn geometry_type(encoding: &str) -> Option<&'static str> {
+    let types = ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon"];
+    types.into_iter().find(|name| name.eq_ignore_ascii_case(encoding))
+}
+
+pub fn geometry(kind: &str, coordinates: impl std::fmt::Display) -> String {
+    format!(r#"{{"type":"{kind}","coordinates":{coordinates}}}"#)
+}
+
+/// From what GeoParquet or GeoArrow says about one column.
+pub fn crs(about: &Value) -> Option<Result<Crs, Fault>> {
+    about.get("crs").filter(|crs| !crs.is_null()).map(Crs::from_json)
+}

@@ -1,0 +1,67 @@
+//! A sheet's values as cells. Excel keeps every number as a float, and a date as a number.
+
+use calamine::{Data, ExcelDateTime};
+
+use crate::input::cell::{Cell, Datum};
+use crate::table::MAX_SAFE_INTEGER;
+
+/// `format` is the cell's number format, or is empty.
+pub fn datum(data: Data, format: &str) -> Datum<'static> {
+    Datum::Cell(match data {
+        Data::Float(n) if n.fract() == 0.0 && n.abs() <= MAX_SAFE_INTEGER as f64 => {
+            return datum(Data::Int(n as i64), format);
+        }
+        Data::Int(n) => {
+            return padded(n, format).map_or(Datum::Cell(Cell::Integer(n)), Datum::Text);
+        }
+        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => {
+            return Datum::Text(text);
+        }
+        Data::DateTime(moment) => return Datum::Text(iso(&moment)),
+        Data::Error(error) => return Datum::Untyped(error.to_string()),
+        Data::Float(n) => Cell::Float(n),
+        Data::Bool(yes) => Cell::Boolean(yes),
+        Data::Empty => Cell::Empty,
+    })
+}
+
+/// A code as a format such as `00000` or `00000\-0000` shows it.
+fn padded(number: i64, format: &str) -> Option<String> {
+    let pattern = format.replace(['\\', '"'], "");
+    let width = pattern.matches('0').count();
+    if number < 0
+        || width < 2
+        || !pattern.starts_with('0')
+        || !pattern.chars().all(|c| "0- ".contains(c))
+    {
+        return None;
+    }
+    let digits = format!("{number:0width$}");
+    let (extra, mut digits) =
+        (&digits[..digits.len() - width], digits[digits.len() - width..].chars());
+    Some(
+        extra
+            .chars()
+            .chain(pattern.chars().filter_map(|c| if c == '0' { digits.next() } else { Some(c) }))
+            .collect(),
+    )
+}
+
+fn iso(date: &ExcelDateTime) -> String {
+    let serial = date.as_f64();
+    if date.is_duration() || !(1.0..3e6).contains(&serial) {
+        let total = (serial * 86_400.0).round() as i64;
+        return format!(
+            "{:02}:{:02}:{:02}",
+            total / 3600,
+            (total / 60 % 60).abs(),
+            (total % 60).abs()
+        );
+    }
+    match date.to_ymd_hms_milli() {
+        (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
+        (year, month, day, hour, minute, second, _) => {
+            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Finds the header among the first rows of a table that does not say where it is.
+//!
+//! Above it may be titles. It may take two rows, have rows of units under it, or lack the name of
+//! R's row names. What shows it to be the header is that the rows below it have positions.
+
+use super::names::has;
+use super::position::Found;
+use super::preview::{Preview, Row, as_number, cell, locates};
+use crate::input::columns::Header;
+use crate::input::error::Fault;
+use crate::input::options::Options;
+use crate::words::{self, of_name};
+
+/// The header must be among the first so many rows that are not blank.
+const MOST_TITLE_ROWS: usize = 100;
+const MOST_UNIT_ROWS: usize = 3;
+/// What a row of units or types has under a coordinate.
+const UNITS: &str = "degree degrees deg dec decimal dd dms grad north east n e m meter meters metre metres ft \
+                     wgs wgs84 84 float double number numeric real";
+
+pub struct Headed {
+    pub header: Header,
+    pub found: Found,
+    /// The numbers of rows above the header, in it, and of units below it.
+    pub titles: usize,
+    pub height: usize,
+    pub units: usize,
+}
+
+impl Headed {
+    pub fn first_data_row(&self) -> usize {
+        self.titles + self.height + self.units
+    }
+}
+
+/// `rows` has none that are blank.
+pub fn find(rows: &[Row], options: &Options) -> Result<Headed, Fault> {
+    let filled = |row: &Row| row.iter().filter(|cell| !cell.trim().is_empty()).count();
+    let mut widths: Vec<usize> = rows.iter().map(filled).collect();
+    widths.sort_unstable();
+    let usual = *widths.get(widths.len() * 3 / 4).ok_or(Fault::Empty)?;
+    let table = Rows { rows, options };
+    if options.no_header {
+        return table.with_names(
+            &vec![String::new(); rows.iter().map(Vec::len).max().unwrap_or(0)],
+            0,
+            0,
+        );
+    }
+    let (mut refusal, mut unproven) = (None, None);
+    for top in 0..rows.len().min(MOST_TITLE_ROWS) {
+        if let Some(joined) = table.in_two_rows(top).filter(|joined| table.is_proven(joined)) {
+            return Ok(joined);
+        }
+        // A header has about as many cells as the rows.
+        if filled(&rows[top]) * 2 < usual {
+            continue;
+        }
+        match table.in_one_row(top) {
+            Ok(headed) if locates(&headed.found.locator, &rows[top]) => break,
+            Ok(headed) if table.is_proven(&headed) => return Ok(headed),
+            Ok(headed) => _ = unproven.get_or_insert(headed),
+            Err(fault @ (Fault::NoPosition(_) | Fault::NoSuchColumn { .. })) => {
+                if refusal.as_ref().is_none_or(|(row, _): &(usize, _)| filled(&rows[*row]) < usual)
+                {
+                    refusal = Some((top, fault));
+                }
+            }
+            Err(fault) => return Err(fault),
+        }
+    }
+    unproven.ok_or_else(|| match refusal {
+        None => Fault::NoHeader,
+        Some((row, _))
+            if rows[row]
+                .iter()
+                .filter(|cell| as_number(cell).is_some_and(|n| n.fract() != 0.0))
+                .count()
+                >= 2 =>
+        {
+            Fault::NoNames(words::list(rows[row].iter().map(String::as_str).take(6)))
+        }
+        Some((_, fault)) => fault,
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    rows: &'a [Row],
+    options: &'a Options,
+}
+
+impl Rows<'_> {
+    fn with_names(self, names: &[String], titles: usize, height: usize) -> Result<Headed, Fault> {
+        let (header, below) =
+            (Header::new(names.iter().map(String::as_str)), &self.rows[titles + height..]);
+        let find = |rows| Preview { names: &header.names, rows }.find_position(self.options);
+        let mut found = find(below)?;
+        let is_units = |row: &&Row| height > 0 && is_units(row, &found);
+        let units = below.iter().take(MOST_UNIT_ROWS).take_while(is_units).count();
+        if units > 0 {
+            found = find(&below[units..])?;
+        }
+        Ok(Headed { header, found, titles, height, units })
+    }
+
+    /// Whether the next row is data, and not a header under a title that is as wide.
+    fn is_proven(self, headed: &Headed) -> bool {
+        self.rows
+            .get(headed.first_data_row())
+            .is_some_and(|row| locates(&headed.found.locator, row))
+    }
+
+    fn in_one_row(self, top: usize) -> Result<Headed, Fault> {
+        let (names, below) = (&self.rows[top], &self.rows[top + 1..]);
+        let plain = self.with_names(names, top, 1);
+        // R gives each row a name of its own, and that column none.
+        let is_wider = below.iter().all(|row| row.len() == names.len() + 1)
+            && below.iter().any(|row| !cell(row, names.len()).is_empty());
+        let numbers: Option<Vec<u64>> = below.iter().map(|row| cell(row, 0).parse().ok()).collect();
+        let are_counted = numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b));
+        if is_wider && (are_counted || !plain.as_ref().is_ok_and(|plain| self.is_proven(plain))) {
+            let shifted = self.with_names(&[&["row_name".to_owned()], &names[..]].concat(), top, 1);
+            if let Some(mut shifted) = shifted.ok().filter(|shifted| self.is_proven(shifted)) {
+                shifted.found.warnings.push("each row has one field more than the header, so the first was taken for R's row names".to_owned());
+                return Ok(shifted);
+            }
+        }
+        plain
+    }
+
+    /// Only where one row leaves a column without a name of its own that the other gives it.
+    fn in_two_rows(self, top: usize) -> Option<Headed> {
+        let [upper, lower, data] = self.rows.get(top..top + 3)? else { return None };
+        let columns = 0..upper.len().max(lower.len());
+        let is_words =
+            |row: &Row| row.iter().all(|cell| as_number(cell).is_none_or(|n| n.fract() == 0.0));
+        let is_named = |row: &Row, column| {
+            !cell(row, column).is_empty()
+                && row.iter().filter(|other| other.trim() == cell(row, column)).count() == 1
+        };
+        // A name stands over the blank cells to its right, as a merged cell does.
+        let group = |column: usize| {
+            (0..=column).rev().map(|i| cell(upper, i)).find(|name| !name.is_empty()).unwrap_or("")
+        };
+        let fills_a_gap = |column| {
+            let (above, below) = (cell(upper, column), cell(lower, column));
+            if below.is_empty() {
+                !above.is_empty() && !cell(data, column).is_empty()
+            } else {
+                !group(column).is_empty() && !is_named(lower, column)
+            }
+        };
+        let is_over_numbers = |column| {
+            as_number(cell(lower, column)).is_none()
+                && !cell(lower, column).is_empty()
+                && as_number(cell(data, column)).is_some()
+        };
+        let is_candidate = upper.iter().filter(|cell| !cell.trim().is_empty()).count() >= 2
+            && columns.len() < 1000
+            && is_words(upper)
+            && is_words(lower)
+            && columns.clone().any(is_over_numbers);
+        if !is_candidate {
+            return None;
+        }
+        let [upper_alone, lower_alone] = [(upper, top), (lower, top + 1)]
+            .map(|(names, titles)| self.with_names(names, titles, 1).ok());
+        let has_subheadings =
+            columns.clone().any(|column| !is_named(upper, column) && is_over_numbers(column));
+        let keeps_lower = match (upper_alone, lower_alone) {
+            (Some(upper), _)
+                if upper.units > 0 || locates(&upper.found.locator, lower) || !has_subheadings =>
+            {
+                return None;
+            }
+            (None, Some(_)) if !columns.clone().any(fills_a_gap) => return None,
+            (upper, lower) => upper.is_none() && lower.is_some(),
+        };
+        let join = |column| match (group(column), cell(lower, column)) {
+            (_, "") => cell(upper, column).to_owned(),
+            (above, below)
+                if above.is_empty()
+                    || above == below
+                    || (keeps_lower && is_named(lower, column)) =>
+            {
+                below.to_owned()
+            }
+            (above, below) => format!("{above} {below}"),
+        };
+        self.with_names(&columns.map(join).collect::<Vec<_>>(), top, 2).ok()
+    }
+}
+
+/// Whether a row describes its columns: with units or types, or with HXL's hashtags.
+fn is_units(row: &Row, found: &Found) -> bool {
+    let describes = |column| match cell(row, column) {
+        tag if tag.starts_with('#') => tag[1..].starts_with(|c: char| c.is_ascii_lowercase()),
+        unit => {
+            !unit.is_empty()
+                && (unit.contains(['°', 'º']) || unit.contains(char::is_alphabetic))
+                && of_name(unit).iter().all(|word| has(UNITS, word))
+        }
+    };
+    !locates(&found.locator, row) && found.locator.columns().into_iter().all(describes)
+}

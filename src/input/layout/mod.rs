@@ -1,0 +1,222 @@
+//! The one place that decides, from a table's first records, what its columns are called and which of
+//! them hold the position.
+
+mod header;
+mod names;
+mod parts;
+mod position;
+mod preview;
+
+use std::collections::BTreeSet;
+
+pub use position::extra_text;
+pub use preview::{FirstRecords, PREVIEW_ROWS};
+
+use self::position::Found;
+use self::preview::{Preview, Row, as_number};
+use super::columns::{Header, Repeat};
+use super::error::Fault;
+use super::options::Options;
+use super::position::{Crs, Locator};
+use super::record::{Names, Table};
+use crate::words::{self, excerpt};
+
+#[derive(Default)]
+pub struct Layout {
+    /// The names of the cells that go by place, and then of those that the first records had by name.
+    pub names: Vec<String>,
+    /// How many of them go by place.
+    pub width: usize,
+    pub repeats: Vec<Repeat>,
+    /// `None` if the records' own geometry is used.
+    pub locator: Option<Locator>,
+    /// The columns that are not attributes.
+    pub dropped: Vec<usize>,
+    /// The records before the data: titles, the header and its units.
+    pub first_data_row: usize,
+    /// Whether a filled cell past the header means that the row's others may be out of place.
+    pub cells_can_shift: bool,
+    /// How many of the attributes mostly hold words.
+    pub text_columns: usize,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Layout {
+    pub fn decide(table: &Table, first: FirstRecords, options: &Options) -> Result<Self, Fault> {
+        let FirstRecords { mut rows, keys, keyed, .. } = first;
+        let given = match &table.names {
+            Names::Given(given) => given,
+            &Names::InRecords { cells_can_shift } => {
+                return Self::under_header(rows, cells_can_shift, options);
+            }
+        };
+        let Header { mut names, repeats } = Header::new(given.iter().map(String::as_str));
+        let width = names.len();
+        names.extend(keys);
+        for (row, keyed) in rows.iter_mut().zip(keyed) {
+            row.resize(width, String::new());
+            row.extend(keyed);
+        }
+        let mut layout = Self { names, width, repeats, cells_can_shift: true, ..Self::default() };
+        let mut options = options.clone();
+        match (&table.position[..], options.names_columns()) {
+            (_, false) if table.has_geometry => return Ok(layout),
+            ([geometry], false) => options.geometry = Some(geometry.clone()),
+            ([x, y], _) if options.lon.is_none() && options.lat.is_none() => {
+                (options.geometry, options.lon, options.lat) =
+                    (None, Some(x.clone()), Some(y.clone()));
+            }
+            _ => {}
+        }
+        match (Preview { names: &layout.names, rows: &rows }).find_position(&options) {
+            // With several inputs, the columns that were named may be another file's.
+            Err(Fault::NoSuchColumn { .. }) if table.has_geometry => {
+                layout.warnings.push("it has geometry of its own and no such columns, so --lon, --lat and --geometry do not apply".to_owned());
+            }
+            found => layout.set_position(found?, &rows, &options),
+        }
+        Ok(layout)
+    }
+
+    fn under_header(
+        mut rows: Vec<Row>,
+        cells_can_shift: bool,
+        options: &Options,
+    ) -> Result<Self, Fault> {
+        let mut margin = 0;
+        if !cells_can_shift {
+            let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+            for row in &mut rows {
+                row.resize(width, String::new());
+            }
+            margin = rows
+                .iter()
+                .map(|row| row.iter().take_while(|cell| cell.is_empty()).count())
+                .min()
+                .unwrap_or(0);
+        }
+        let headed = header::find(&rows, options)?;
+        let first_data_row = headed.first_data_row();
+        let Header { names, repeats } = headed.header;
+        let mut layout = Self {
+            width: names.len(),
+            names,
+            repeats,
+            first_data_row,
+            cells_can_shift,
+            ..Self::default()
+        };
+        layout.set_position(headed.found, &rows[first_data_row..], options);
+        layout.dropped.extend(0..margin);
+        layout.describe_header(&rows, [headed.titles, headed.height, headed.units]);
+        Ok(layout)
+    }
+
+    fn set_position(&mut self, found: Found, rows: &[Row], options: &Options) {
+        let preview = Preview { names: &self.names, rows };
+        self.dropped = [found.locator.columns(), found.repeats].concat();
+        let is_words = |&column: &usize| {
+            preview.cells(column).filter(|cell| as_number(cell).is_none()).count() * 2 > rows.len()
+        };
+        self.text_columns = (0..self.width)
+            .filter(|column| !self.dropped.contains(column))
+            .filter(is_words)
+            .count();
+        self.warnings.extend(found.warnings.into_iter().chain(other_systems(preview, options)));
+        (self.locator, self.notes) = (Some(found.locator), found.notes);
+    }
+
+    fn describe_header(&mut self, rows: &[Row], [titles, height, units]: [usize; 3]) {
+        if titles > 0 {
+            let sentence =
+                format!("{} above the header, not read", words::count(titles as u64, "title row"));
+            let numbers = |row: &Row| row.iter().filter(|cell| as_number(cell).is_some()).count();
+            let may_be_data =
+                rows[..titles].iter().any(|row| numbers(row) >= 2 && row.len() >= self.width);
+            if may_be_data { self.warnings.push(sentence) } else { self.notes.push(sentence) }
+        }
+        if height > 1 {
+            self.notes.push("the header's two rows were joined".to_owned());
+        }
+        if units > 0 {
+            let first = rows[titles + height]
+                .iter()
+                .map(|cell| cell.trim())
+                .filter(|cell| !cell.is_empty());
+            let count = words::count(units as u64, "row");
+            self.notes.push(format!(
+                "{count} of units or tags under the header, not read: {}",
+                words::list(first.take(4))
+            ));
+        }
+    }
+
+    /// The system that the geometries of the first records say that they are in.
+    pub fn own_crs(&self) -> Option<Result<Crs, Fault>> {
+        let Some(Locator::Whole { srid, .. }) = self.locator else { return None };
+        srid.map(Crs::epsg)
+    }
+
+    pub fn position_names(&self) -> Vec<String> {
+        let named = |locator: Locator| {
+            locator.columns().into_iter().map(|column| self.names[column].clone()).collect()
+        };
+        self.locator.map_or_else(|| vec!["geometry".to_owned()], named)
+    }
+
+    /// Whether another table is more of this one. Cells that go by name are often left out, so of
+    /// those it is enough that half are shared.
+    pub fn is_continued_by(&self, other: &Self) -> bool {
+        let set = |names: &[String]| {
+            names.iter().map(|name| name.to_lowercase()).collect::<BTreeSet<_>>()
+        };
+        let [own, theirs] = [self, other].map(|layout| set(&layout.names[layout.width..]));
+        set(&self.position_names()) == set(&other.position_names())
+            && set(&self.names[..self.width]) == set(&other.names[..other.width])
+            && own.intersection(&theirs).count() * 2 >= own.len().min(theirs.len())
+    }
+}
+
+/// A column that names each row's system or zone is a part of the position too.
+fn other_systems(preview: Preview, options: &Options) -> Option<String> {
+    let (column, value) = preview.names.iter().enumerate().find_map(|(column, name)| {
+        let mut values = preview.cells(column);
+        let value = match &*words::plain(name) {
+            "zone" | "utmzone" if options.crs.as_ref().is_some_and(Crs::is_projected) => {
+                let first = values.next()?;
+                values.find(|value| {
+                    *value != first && value.starts_with(|c: char| c.is_ascii_digit())
+                })
+            }
+            "epsg" | "srid" | "crs" | "epsgcode" | "geodeticdatum" | "horizontaldatum" => {
+                let is_other = |value: &&str| match (Crs::parse(value), &options.crs) {
+                    (Ok(own), Some(stated)) => own.name != stated.name,
+                    (Ok(own), None) => !own.is_wgs_84(),
+                    (Err(_), stated) => {
+                        stated.is_none()
+                            && ["nad27", "ed50", "osgb", "tokyo", "agd"]
+                                .iter()
+                                .any(|old| words::plain(value).starts_with(old))
+                    }
+                };
+                values.find(is_other)
+            }
+            _ => None,
+        };
+        Some((name, value?))
+    })?;
+    let (column, value) = (excerpt(column), excerpt(value));
+    Some(format!(
+        "`{column}` has `{value}`, but every row was read in one system. Give it with --crs, a file for each system"
+    ))
+}
+
+/// How well some rows of text serve as a table, for a format that must choose how to split them:
+/// the row that has the names, if one is found that leads to a position.
+pub fn header_row(rows: &[Row], options: &Options) -> Option<usize> {
+    match header::find(rows, options) {
+        Ok(headed) => Some(headed.titles),
+        Err(fault) => matches!(fault, Fault::SeveralPositions(_)).then_some(0),
+    }
+}

@@ -1,0 +1,81 @@
+//! The first records of a table, as text.
+
+use foldhash::HashMap;
+
+use crate::input::cell::Cell;
+use crate::input::error::Fault;
+use crate::input::limits;
+use crate::input::place::Place;
+use crate::input::position::Locator;
+use crate::input::record::{Block, Oddity, Record, Visitor};
+
+/// So many rows are looked at to find the header and the position.
+pub const PREVIEW_ROWS: usize = 300;
+
+pub type Row = Vec<String>;
+
+/// The cells that go by place, and apart from them those that go by name.
+#[derive(Default)]
+pub struct FirstRecords {
+    pub rows: Vec<Row>,
+    pub keys: Vec<String>,
+    pub keyed: Vec<Row>,
+    places: HashMap<String, usize>,
+}
+
+impl FirstRecords {
+    pub fn of(block: &dyn Block) -> Result<Self, Fault> {
+        let mut first = Self::default();
+        block.visit(&mut first).map(|()| first)
+    }
+}
+
+impl Visitor for FirstRecords {
+    fn record(&mut self, record: Record) -> Result<(), Fault> {
+        if self.rows.len() == PREVIEW_ROWS {
+            return Ok(());
+        }
+        let mut keyed = Row::new();
+        for (name, datum) in record.named {
+            let place = *self.places.entry(name.to_string()).or_insert(self.keys.len());
+            self.keys.extend((place == self.keys.len()).then(|| name.to_string()));
+            keyed.resize(keyed.len().max(place + 1), String::new());
+            keyed[place] = datum.cell().to_text().into_owned();
+        }
+        if record.len + self.keys.len() > limits::COLUMNS {
+            return Err(Fault::too_many_columns());
+        }
+        self.rows.push((0..record.len).map(|i| (record.cell)(i).to_text().into_owned()).collect());
+        self.keyed.push(keyed);
+        Ok(())
+    }
+
+    fn oddity(&mut self, _: Oddity, _: &dyn Fn() -> Place) {}
+}
+
+/// The start of a table whose columns have names. Binary cells are in hexadecimal.
+#[derive(Clone, Copy)]
+pub struct Preview<'a> {
+    pub names: &'a [String],
+    pub rows: &'a [Row],
+}
+
+impl<'a> Preview<'a> {
+    /// Those that are not blank.
+    pub fn cells(self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.rows.iter().map(move |row| cell(row, column)).filter(|cell| !cell.is_empty())
+    }
+}
+
+pub fn cell(row: &[String], column: usize) -> &str {
+    row.get(column).map_or("", |cell| cell.trim())
+}
+
+pub fn locates(locator: &Locator, row: &[String]) -> bool {
+    locator.read(|column| Cell::Untyped(cell(row, column))).is_ok()
+}
+
+/// With a decimal point or a comma.
+pub fn as_number(cell: &str) -> Option<f64> {
+    cell.trim().replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite())
+}

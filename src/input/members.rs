@@ -1,0 +1,104 @@
+//! Which files of a folder or an archive are data, by their names.
+
+use std::path::Path;
+
+use crate::paths::{has_extension, without_compression};
+
+/// Likeliest first. Those from `json` on may well be notes or metadata.
+const EXTENSIONS: [&str; 34] = [
+    "shp",
+    "gpkg",
+    "fgb",
+    "geojson",
+    "parquet",
+    "geoparquet",
+    "arrow",
+    "arrows",
+    "feather",
+    "ipc",
+    "kml",
+    "kmz",
+    "gpx",
+    "csv",
+    "tsv",
+    "tab",
+    "psv",
+    "xlsx",
+    "xlsm",
+    "xlsb",
+    "xls",
+    "ods",
+    "topojson",
+    "geojsonl",
+    "geojsons",
+    "geojsonseq",
+    "jsonl",
+    "ndjson",
+    "umap",
+    "json",
+    "zip",
+    "txt",
+    "dat",
+    "",
+];
+const FIRST_DOUBTFUL: usize = EXTENSIONS.len() - 5;
+const FIRST_PLAIN_TEXT: usize = EXTENSIONS.len() - 3;
+
+/// The table of points in a GTFS feed, a Darwin Core archive and a KMZ file.
+const MAIN_TABLES: [&str; 4] = ["stops.txt", "occurrence.txt", "event.txt", "doc.kml"];
+const SHAPEFILE_PARTS: [&str; 8] = ["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx", "qpj"];
+
+/// Also the markers and scratch folders that Spark and macOS leave, and Office's lock files.
+pub fn is_hidden(name: &str) -> bool {
+    let is_marker = [
+        "_SUCCESS",
+        "_committed",
+        "_started",
+        "_temporary",
+        "_metadata",
+        "_common_metadata",
+        "_delta_log",
+        "__MACOSX",
+        "~$",
+    ];
+    (name.starts_with('.') && name != ".") || is_marker.iter().any(|start| name.starts_with(start))
+}
+
+/// Whether it only goes with another file.
+pub fn is_companion(path: &Path) -> bool {
+    has_extension(path, &SHAPEFILE_PARTS)
+        || is_hidden(&path.file_name().unwrap_or_default().to_string_lossy())
+}
+
+/// Files of one kind have one rank, and a lower one is likelier to be data.
+pub fn rank(name: &str) -> Option<usize> {
+    let plain = without_compression(Path::new(name));
+    let extension = plain.extension().unwrap_or_default();
+    let is_visible = !name.ends_with('/') && !name.split('/').any(is_hidden);
+    EXTENSIONS.iter().position(|known| is_visible && extension.eq_ignore_ascii_case(known))
+}
+
+fn main_table(name: &str) -> Option<usize> {
+    MAIN_TABLES.iter().position(|main| {
+        name.rsplit('/').next().is_some_and(|file| file.eq_ignore_ascii_case(main))
+    })
+}
+
+pub fn has_one_table(names: &[String]) -> bool {
+    let beside = |file: &str| names.iter().any(|name| name.rsplit('/').next() == Some(file));
+    let mains = names.iter().filter_map(|name| main_table(name));
+    mains.filter(|&main| MAIN_TABLES[main] != "doc.kml").count() > 0
+        && ["agency.txt", "trips.txt", "shapes.txt", "meta.xml"].into_iter().any(beside)
+}
+
+/// The places of those that may be data, likeliest first.
+pub fn data(names: &[String]) -> Vec<usize> {
+    let mut ranked: Vec<_> =
+        names.iter().enumerate().filter_map(|(i, name)| Some((rank(name)?, i))).collect();
+    // Text files beside real data are notes.
+    if ranked.iter().any(|(rank, _)| *rank < FIRST_DOUBTFUL) && !has_one_table(names) {
+        ranked.retain(|(rank, _)| *rank < FIRST_PLAIN_TEXT);
+    }
+    ranked.sort_by_key(|&(rank, i)| (main_table(&names[i]).unwrap_or(usize::MAX), rank, i));
+    ranked.into_iter().map(|(_, i)| i).collect()
+}

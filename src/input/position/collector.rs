@@ -1,0 +1,111 @@
+//! Takes a geometry from one of geozero's readers. Unlike its `GeoWriter`, this reserves nothing for
+//! the counts that a file claims, and stops at a depth that would exhaust the stack.
+
+use geo::{Coord, Geometry, LineString, Polygon};
+use geozero::GeomProcessor;
+use geozero::error::{GeozeroError, Result};
+
+use super::location::Location;
+use crate::input::limits;
+use crate::input::skipped::Reason;
+
+#[derive(Default)]
+pub struct Collector {
+    pub srid: Option<u32>,
+    parts: Vec<Geometry>,
+    /// Those of the points or the line being read.
+    vertices: Vec<Coord>,
+    /// Those of the polygon being read.
+    rings: Option<Vec<LineString>>,
+    depth: usize,
+}
+
+impl Collector {
+    pub fn into_location(mut self) -> std::result::Result<Location, Reason> {
+        match self.parts.pop() {
+            Some(only) if self.parts.is_empty() => Location::of(&only),
+            last => Location::of(&Geometry::GeometryCollection(
+                self.parts.into_iter().chain(last).collect(),
+            )),
+        }
+    }
+
+    fn end_points(&mut self) {
+        self.parts.push(Geometry::MultiPoint(std::mem::take(&mut self.vertices).into()));
+    }
+
+    fn end_line(&mut self) {
+        let line = LineString(std::mem::take(&mut self.vertices));
+        match &mut self.rings {
+            Some(rings) => rings.push(line),
+            None => self.parts.push(line.into()),
+        }
+    }
+}
+
+/// A curve is taken as the line through its control points, which are on it.
+impl GeomProcessor for Collector {
+    fn srid(&mut self, srid: Option<i32>) -> Result<()> {
+        self.srid = srid.and_then(|srid| srid.try_into().ok()).filter(|&srid| srid > 0);
+        Ok(())
+    }
+
+    fn xy(&mut self, x: f64, y: f64, _: usize) -> Result<()> {
+        self.vertices.push(Coord { x, y });
+        Ok(())
+    }
+
+    fn empty_point(&mut self, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn point_end(&mut self, _: usize) -> Result<()> {
+        self.end_points();
+        Ok(())
+    }
+
+    fn multipoint_end(&mut self, _: usize) -> Result<()> {
+        self.end_points();
+        Ok(())
+    }
+
+    fn linestring_end(&mut self, _: bool, _: usize) -> Result<()> {
+        self.end_line();
+        Ok(())
+    }
+
+    fn circularstring_end(&mut self, _: usize) -> Result<()> {
+        self.end_line();
+        Ok(())
+    }
+
+    fn polygon_begin(&mut self, _: bool, _: usize, _: usize) -> Result<()> {
+        self.rings = Some(Vec::new());
+        Ok(())
+    }
+
+    fn polygon_end(&mut self, _: bool, _: usize) -> Result<()> {
+        let mut rings = self.rings.take().into_iter().flatten();
+        self.parts.extend(rings.next().map(|outer| Polygon::new(outer, rings.collect()).into()));
+        Ok(())
+    }
+
+    fn geometrycollection_begin(&mut self, _: usize, _: usize) -> Result<()> {
+        self.depth += 1;
+        if self.depth > limits::NESTING { Err(GeozeroError::GeometryFormat) } else { Ok(()) }
+    }
+
+    fn geometrycollection_end(&mut self, _: usize) -> Result<()> {
+        self.depth -= 1;
+        Ok(())
+    }
+
+    // These can hold each other without end too, and are never valid at such a depth.
+    fn compoundcurve_begin(&mut self, size: usize, place: usize) -> Result<()> {
+        self.geometrycollection_begin(size, place)
+    }
+
+    fn compoundcurve_end(&mut self, place: usize) -> Result<()> {
+        self.geometrycollection_end(place)
+    }
+}

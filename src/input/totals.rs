@@ -1,0 +1,60 @@
+//! Tells the row of totals at the foot of a table from the data.
+//!
+//! Its coordinates are mostly empty or far out of range, which already keeps it off the map. This is
+//! for one whose sums or means happen to be a position.
+
+use super::record::Record;
+use crate::grid::LonLat;
+use crate::words::plain;
+
+const WORDS: [&str; 20] = [
+    "total",
+    "totals",
+    "grandtotal",
+    "subtotal",
+    "sum",
+    "average",
+    "mean",
+    "summe",
+    "gesamt",
+    "insgesamt",
+    "mittelwert",
+    "totale",
+    "totaal",
+    "moyenne",
+    "promedio",
+    "suma",
+    "итого",
+    "合計",
+    "合计",
+    "总计",
+];
+
+/// The positions before a row.
+#[derive(Default)]
+pub struct Sums {
+    count: u64,
+    sums: [f64; 2],
+}
+
+impl Sums {
+    #[inline]
+    pub fn add(&mut self, at: LonLat) {
+        self.count += 1;
+        self.sums = [self.sums[0] + at.lon, self.sums[1] + at.lat];
+    }
+
+    /// `Total` can also be a point's name. So the row must have no other words where the table has
+    /// several `text_columns`, or else its position must be the others' sum or mean, or zero.
+    pub fn are_in(&self, record: &Record, at: LonLat, text_columns: usize) -> bool {
+        let texts = (0..record.len).filter_map(|column| (record.cell)(column).as_str());
+        let words: Vec<&str> = texts.filter(|text| text.contains(char::is_alphabetic)).collect();
+        let is_near = |by: f64| {
+            (at.lon - self.sums[0] * by).abs().max((at.lat - self.sums[1] * by).abs()) < 0.006
+        };
+        let is_derived =
+            is_near(0.0) || (self.count > 1 && (is_near(1.0) || is_near(1.0 / self.count as f64)));
+        words.first().is_some_and(|word| WORDS.contains(&&*plain(word)))
+            && (is_derived || (words.len() == 1 && text_columns > 1))
+    }
+}

@@ -9,6 +9,7 @@ mod format;
 mod geopackage;
 mod gpx;
 mod json;
+mod kml;
 mod layers;
 mod parquet;
 mod shapefile;
@@ -34,7 +35,7 @@ const BINARY: [Format<Source>; 7] = [
     zip::FORMAT,
 ];
 /// CSV is last, as any text could be CSV.
-const TEXT: [Format<Text>; 3] = [gpx::FORMAT, json::FORMAT, csv::FORMAT];
+const TEXT: [Format<Text>; 4] = [kml::FORMAT, gpx::FORMAT, json::FORMAT, csv::FORMAT];
 
 /// How some things that are often given by mistake begin.
 const STRANGERS: [(&[u8], &str); 6] = [

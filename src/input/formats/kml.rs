@@ -1,0 +1,165 @@
+//! KML: every placemark, with its extended data and the name of its folder.
+
+use geo::{Coord, Geometry, LineString, Polygon};
+
+use super::buffer::Buffer;
+use super::format::{Context, Format};
+use super::xml::{self, Element, Elements};
+use crate::input::error::Fault;
+use crate::input::limits;
+use crate::input::place::Place;
+use crate::input::position::Location;
+use crate::input::record::Table;
+use crate::input::skipped::Reason;
+use crate::input::text::Text;
+use crate::words::count;
+
+pub(super) const FORMAT: Format<Text> = Format {
+    name: "KML",
+    recognises: |head| xml::has_root(head, "kml") || xml::has_root(head, "Placemark"),
+    read,
+};
+
+/// A placemark's own elements that become attributes. The others say how to draw it.
+const ATTRIBUTES: [&str; 7] =
+    ["name", "description", "address", "phoneNumber", "Snippet", "snippet", "styleUrl"];
+
+struct Kml<'a, 'b> {
+    context: &'a mut Context<'b>,
+    buffer: Buffer,
+    /// The name of each open folder.
+    folders: Vec<String>,
+    placemark: Option<Placemark>,
+    /// Links to other files and overlays, which are not read.
+    others: u64,
+}
+
+#[derive(Default)]
+struct Placemark {
+    parts: Vec<Geometry>,
+    is_unreadable: bool,
+    /// Those of the polygon being read.
+    rings: Vec<LineString>,
+    /// Those of the track or the model being read.
+    vertices: Vec<Coord>,
+    /// The name of the extended datum being read.
+    datum: String,
+}
+
+fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
+    let buffer = Buffer::new(Table::of_features(Vec::new(), None));
+    let mut kml = Kml { context, buffer, folders: Vec::new(), placemark: None, others: 0 };
+    xml::walk(text, limits::FEATURE_BYTES, &mut kml)?;
+    kml.buffer.flush(kml.context)?;
+    if kml.others > 0 {
+        let others = count(kml.others, "network link or overlay");
+        kml.context
+            .consumer
+            .warn(format!("{others} not read. Save what a link leads to as a file of its own"));
+    }
+    Ok(FORMAT.name.to_owned())
+}
+
+impl Elements for Kml<'_, '_> {
+    const FORMAT: &'static str = FORMAT.name;
+
+    fn open(&mut self, path: &[String], element: &Element) -> Result<(), Fault> {
+        match (xml::last(path), &mut self.placemark) {
+            (["Folder"], None) => self.folders.push(String::new()),
+            (["NetworkLink" | "GroundOverlay" | "PhotoOverlay"], None) => self.others += 1,
+            (["Placemark"], None) => self.placemark = Some(Placemark::default()),
+            (["Data" | "SimpleData"], Some(placemark)) => {
+                placemark.datum = element.attribute("name")?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, path: &[String], text: &str, place: Place) -> Result<(), Fault> {
+        let Some(placemark) = &mut self.placemark else {
+            match (xml::last(path), self.folders.last_mut()) {
+                (["Folder", "name"], Some(name)) => text.clone_into(name),
+                ([_, "Folder"], _) => _ = self.folders.pop(),
+                _ => {}
+            }
+            return Ok(());
+        };
+        match xml::last(path) {
+            [_, "Placemark"] => {
+                let location = std::mem::take(placemark).into_location();
+                self.placemark = None;
+                self.buffer.push_named("folder", self.folders.last().map_or("", String::as_str))?;
+                self.buffer.end(place, Some(location), self.context)
+            }
+            ["Placemark", name] if ATTRIBUTES.contains(&name) => self.buffer.push_named(name, text),
+            ["Data", "value"] | [_, "SimpleData"] => {
+                self.buffer.push_named(placemark.datum.trim(), text)
+            }
+            ["TimeStamp" | "TimeSpan" | "ExtendedData", name] => self.buffer.push_named(name, text),
+            [parent, name] => {
+                placemark.add_geometry(parent, name, text);
+                Ok(())
+            }
+        }
+    }
+}
+
+impl Placemark {
+    fn add_geometry(&mut self, parent: &str, name: &str, text: &str) {
+        let number = |text: &str| text.trim().parse().ok();
+        match (parent, name) {
+            ("Point" | "LineString" | "LinearRing", "coordinates") => {
+                match (coordinates(text), parent) {
+                    (None, _) => self.is_unreadable = true,
+                    (Some(all), "Point") => self.parts.push(Geometry::MultiPoint(all.into())),
+                    (Some(all), "LineString") => self.parts.push(LineString(all).into()),
+                    (Some(all), _) => self.rings.push(LineString(all)),
+                }
+            }
+            ("Track", "coord") => {
+                let mut numbers = text.split_whitespace().map_while(number);
+                self.vertices.extend(numbers.next().zip(numbers.next()).map(Coord::from));
+            }
+            ("Location", "longitude" | "latitude") => {
+                self.vertices.resize(1, Coord { x: f64::NAN, y: f64::NAN });
+                let Coord { x, y } = &mut self.vertices[0];
+                *(if name == "longitude" { x } else { y }) = number(text).unwrap_or(f64::NAN);
+            }
+            (_, "Track") => self.parts.push(LineString(std::mem::take(&mut self.vertices)).into()),
+            (_, "Location") => {
+                self.parts.push(Geometry::MultiPoint(std::mem::take(&mut self.vertices).into()));
+            }
+            (_, "Polygon") | ("Placemark" | "MultiGeometry", "LinearRing") => {
+                let mut rings = std::mem::take(&mut self.rings).into_iter();
+                self.parts
+                    .extend(rings.next().map(|outer| Polygon::new(outer, rings.collect()).into()));
+            }
+            _ => {}
+        }
+    }
+
+    /// One point beside a line or a polygon is where its author put the pin.
+    fn into_location(mut self) -> Result<Location, Reason> {
+        let is_point = |part: &Geometry| matches!(part, Geometry::MultiPoint(_));
+        if self.parts.iter().filter(|part| is_point(part)).count() == 1 {
+            self.parts.retain(is_point);
+        }
+        if self.is_unreadable {
+            Err(Reason::UnreadablePosition)
+        } else {
+            Location::of(&Geometry::GeometryCollection(self.parts.into()))
+        }
+    }
+}
+
+/// Tuples of `lon,lat` or `lon,lat,height`, between white space. Many writers put spaces inside too.
+fn coordinates(text: &str) -> Option<Vec<Coord>> {
+    let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
+    let tuple = |tuple: &str| {
+        let numbers: Vec<f64> =
+            tuple.split_terminator(',').map(|number| number.parse().ok()).collect::<Option<_>>()?;
+        matches!(numbers.len(), 2 | 3).then(|| Coord { x: numbers[0], y: numbers[1] })
+    };
+    tight.split_whitespace().map(tuple).collect()
+}

@@ -1,6 +1,6 @@
 //! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
 
-use super::{Recipe, column_lists};
+use super::{Recipe, column_lists, settings};
 use crate::input::{self, Fault, Field, Survey, find_column};
 use crate::layers::hexbins::{Aggregate, Statistic};
 use crate::store::Roles;
@@ -30,7 +30,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let excluded = column_lists::excluded(recipe.exclude.as_deref().unwrap_or_default(), survey)?;
     let included =
         recipe.include.as_ref().map(|lists| column_lists::included(lists, survey)).transpose()?;
-    let chooser = Chooser { fields: &survey.fields, excluded };
+    let chooser = Chooser { fields: &survey.fields, excluded, memory: settings::memory(recipe) };
     let id = chooser.stored("--id", recipe.id.as_deref())?;
     let label = chooser.stored("--label", recipe.label.as_deref())?;
     let category = chooser.stored("--category", recipe.category.as_deref())?;
@@ -58,10 +58,16 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let label = or_guess("label", &recipe.label, label, guess.label);
     let weight = chooser.stored("--weight", recipe.weight.as_deref())?;
     let priority = chooser.one("--priority", recipe.priority.as_deref())?;
+    let priority = priority.map(|i| chooser.numeric("--priority", i)).transpose()?;
     let mut layout = Layout {
         id: or_guess("id", &recipe.id, id, guess.id),
-        category: or_guess("category", &recipe.category, category, guess.category),
-        priority: priority.map(|i| chooser.numeric("--priority", i)).transpose()?,
+        category: or_guess(
+            "category",
+            &recipe.category,
+            category,
+            guess.category.filter(|&i| chooser.coded("--category", i).is_ok()),
+        ),
+        priority: or_guess("priority", &recipe.priority, priority, guess.priority),
         region: chooser.one("--region", recipe.region.as_deref())?,
         weight: weight.map(|i| chooser.weight(i)).transpose()?,
         cluster,
@@ -69,6 +75,11 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         measures: Vec::new(),
         attributes,
     };
+    for (flag, column) in
+        [("--category", category), ("--region", layout.region), ("--cluster", cluster)]
+    {
+        column.map(|i| chooser.coded(flag, i)).transpose()?;
+    }
     let aggregates = chooser.aggregates(recipe, &mut layout.measures)?;
 
     let name = |column: Option<usize>| {
@@ -92,6 +103,10 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         )
     };
     let mut notes: Vec<_> = (unweighted > 0).then(note).into_iter().collect();
+    if let Some(column) = roles.priority.as_ref().filter(|_| recipe.priority.is_none()) {
+        let column = words::excerpt(column);
+        notes.push(format!("points with a higher `{column}` show from further out; --priority \"\" treats all alike"));
+    }
     let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster];
     let is_wanted = |i: &usize| named.contains(&Some(*i)) || included.is_some();
     let rare = rare_keys(survey, layout.attributes.iter().copied().filter(|i| !is_wanted(i)));
@@ -135,6 +150,7 @@ fn rare_keys(survey: &Survey, attributes: impl Iterator<Item = usize>) -> Vec<us
 struct Chooser<'a> {
     fields: &'a [Field],
     excluded: Vec<usize>,
+    memory: u64,
 }
 
 impl Chooser<'_> {
@@ -157,6 +173,23 @@ impl Chooser<'_> {
             )),
             column => Ok(column),
         }
+    }
+
+    /// For a role whose different values are all held in memory, where they may take a quarter of it.
+    fn coded(&self, flag: &'static str, i: usize) -> Result<(), Fault> {
+        const ENTRY_BYTES: u64 = 64;
+        let Field { distinct, mean_bytes, .. } = self.fields[i];
+        if distinct * (ENTRY_BYTES + 2 * mean_bytes) <= self.memory.max(64 << 20) / 4 {
+            return Ok(());
+        }
+        let values = words::count(distinct, "different value");
+        Err(self.unfit(
+            flag,
+            i,
+            &format!(
+                "it has about {values}, too many to hold. Name another column, or raise --memory"
+            ),
+        ))
     }
 
     fn numeric(&self, flag: &'static str, i: usize) -> Result<usize, Fault> {

@@ -72,8 +72,13 @@ impl Dialect {
             .map(|record| self.mend(&record));
         let rows: Vec<Vec<String>> = rows.take(PREVIEW_ROWS).collect();
         // Too many columns are reported later, and would only make the search slow.
-        let is_too_wide = rows.iter().any(|row| row.len() > limits::COLUMNS);
-        let header = if is_too_wide { Some(0) } else { layout::header_row(&rows, options) };
+        let is_wide = |row: &Vec<String>| row.len() > limits::COLUMNS;
+        let is_too_wide = rows.first().is_some_and(is_wide);
+        let header = if rows.iter().any(is_wide) {
+            is_too_wide.then_some(0)
+        } else {
+            layout::header_row(&rows, options)
+        };
         let table = &rows[header.unwrap_or(0)..];
         let width = table.first().map_or(0, Vec::len);
         let rows_of = |fields: usize| table.iter().filter(|row| row.len() == fields).count();

@@ -143,3 +143,48 @@ fn past_each_limit_it_refuses() {
     let inner = files::zip(&[("a.csv", "lon,lat\n1,2\n".into())]);
     assert_mentions(&refusal("a.zip", files::zip(&[("a.csv", inner)])), &["within an archive"]);
 }
+
+#[test]
+fn cut_or_flipped_copies_of_arrow_compressed_and_reshaped_files_never_cause_a_panic() {
+    let workspace = Workspace::new();
+    let packed = files::compressed(csv(&clumps(60)).as_bytes());
+    let packed = packed.iter().map(|(name, content)| (*name, &content[..]));
+    for (name, whole) in files::COLUMNAR
+        .into_iter()
+        .chain(packed)
+        .chain([("a.json", crate::accounting::TOPOLOGY.as_bytes())])
+    {
+        flipped(whole).for_each(|copy| _ = inspect(&workspace, name, &copy));
+        // A stream may end after any message, and a file has nothing new in its footer.
+        for part in 1..5 {
+            assert_mentions(&refusal(name, &whole[..=(whole.len() * part / 8)]), &[name]);
+        }
+    }
+}
+
+#[test]
+fn a_long_text_that_every_row_shares_is_refused() {
+    let mut parts =
+        files::workbook_parts(&[("A", &format!("lon,lat,note\n{}", "1,2,@0\n".repeat(20_000)))]);
+    parts[0].1 = String::from_utf8_lossy(&parts[0].1).replace(r#"s="1""#, r#"t="s""#).into();
+    parts.push((
+        "xl/sharedStrings.xml",
+        format!("<sst><si><t>{}</t></si></sst>", "word ".repeat(6400)).into(),
+    ));
+    let relation = r#"<Relationship Id="s" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/sharedStrings" Target="sharedStrings.xml"/></Relationships>"#;
+    parts[3].1 = String::from_utf8_lossy(&parts[3].1).replace("</Relationships>", relation).into();
+    let stored: usize = parts.iter().map(|part| part.1.len()).sum();
+    assert!(stored * 200 < 20_000 * 32_000);
+    assert_mentions(&refusal("a.xlsx", files::zip(&parts)), &["a.xlsx", "the text of its cells"]);
+}
+
+#[test]
+fn a_category_with_more_values_than_memory_holds_is_refused() {
+    let rows: Vec<String> = (0..20_000).map(|n| format!("1,2,{n:x>600}")).collect();
+    let workspace = Workspace::with("a.csv", format!("lon,lat,kind\n{}\n", rows.join("\n")));
+    assert_mentions(
+        &workspace.fail("inspect a.csv --category kind --memory 50M"),
+        &["`kind`", "different values", "--memory"],
+    );
+    assert_eq!(workspace.json("inspect a.csv --category kind")["roles"]["category"], "kind");
+}

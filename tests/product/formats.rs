@@ -72,7 +72,10 @@ fn of_several_layers_it_says_which_it_took_and_how_to_choose() {
         ),
         (
             "a.zip",
-            files::zip(&[("old.csv", two.clone().into()), ("new.csv", three.clone().into())]),
+            files::zip(&[
+                ("old.csv", two.clone().into()),
+                ("new.csv", three.replacen("category", "sort", 1).into()),
+            ]),
             "old.csv",
             "new.csv",
         ),
@@ -131,7 +134,7 @@ fn parquet_types_keep_their_meaning() {
     let expected = json!([
         ["9007199254740993", "2"],
         ["1970-01-01", "2022-01-08"],
-        ["1970-01-01T00:00:01.500", "1969-12-31T23:59:59"],
+        ["1970-01-01T00:00:01.500Z", "1969-12-31T23:59:59Z"],
         [19.99, -0.05],
         ["[1,2]", null],
         ["yes", null],
@@ -201,4 +204,104 @@ fn the_nan_that_python_writes_into_json_is_a_missing_value() {
     let text = r#"[{"lon": 1, "lat": 2, "n": NaN, "s": "\" NaN"}, {"lon": 1, "lat": 3, "n": 4, "s": NaN}]"#;
     let store = Workspace::with("a.json", text).build("a.json --layers points");
     assert_eq!((store.column("n"), store.column("s")), (json!([null, 4]), json!(["\" NaN", null])));
+}
+
+#[test]
+fn zstd_bzip2_and_xz_are_undone() {
+    let text = csv(&clumps(40));
+    for (name, content) in files::compressed(text.as_bytes()) {
+        assert_eq!(map_of(name, content, ""), map_of("a.csv", &text, ""), "{name}");
+    }
+}
+
+#[test]
+fn any_format_may_be_in_a_zip() {
+    let points = clumps(20);
+    let expected = map_of("points.csv", csv(&points), "");
+    for (name, content) in
+        files::every_format(&points).into_iter().filter(|file| !file.0.contains(".zip"))
+    {
+        assert_eq!(map_of("a.zip", files::zip(&[(name, content)]), ""), expected, "{name}");
+    }
+}
+
+#[test]
+fn a_folder_or_a_glob_is_its_files_with_their_partition_keys() {
+    let workspace = Workspace::new();
+    for (folder, row) in [("area=North%20End", "1,1"), ("area=__HIVE_DEFAULT_PARTITION__", "2,2")] {
+        std::fs::create_dir_all(workspace.path(&format!("trees/{folder}"))).unwrap();
+        workspace.write(&format!("trees/{folder}/part-0.csv"), format!("lon,lat\n{row}\n"));
+    }
+    workspace.write("trees/_SUCCESS", "");
+    workspace.write("trees/species.csv", "code,name\nq,Oak\n");
+    let store = workspace.build("trees --layers points");
+    assert_eq!(store.column("area"), json!(["North End", null]));
+    assert_mentions(&store.report["warnings"].to_string(), &["species.csv", "not read"]);
+    assert_eq!(
+        workspace.build("trees/*/*.csv --layers points").report["build"],
+        store.report["build"]
+    );
+    workspace.succeed("build trees/*/*.csv --layers points");
+    assert_eq!(workspace.list("tiles"), ["trees.mbtiles"]);
+    assert_mentions(&workspace.fail("inspect trees/*.tsv"), &["trees/*.tsv", "no file"]);
+}
+
+#[test]
+fn a_feed_or_a_darwin_core_archive_gives_its_main_table() {
+    let feed = [
+        ("agency.txt", "agency_name\nTrams".into()),
+        ("shapes.txt", "shape_pt_lat,shape_pt_lon\n1,1\n2,2\n3,3\n".into()),
+        ("stops.txt", "stop_name,stop_lat,stop_lon\nQuay,1,2\n".into()),
+    ];
+    let meta = r#"<archive><core ignoreHeaderLines="0"><files><location>seen.txt</location></files><id index="0"/>
+        <field index="1" term="http://t/decimalLatitude"/><field index="2" term="http://t/decimalLongitude"/></core></archive>"#;
+    let core = [
+        ("meta.xml", meta.into()),
+        ("extra.txt", "lon,lat\n5,5\n6,6\n".into()),
+        ("seen.txt", "7\t1\t2\n".into()),
+    ];
+    for members in [feed, core] {
+        let report = Workspace::with("a.zip", files::zip(&members)).json("inspect a.zip");
+        assert_eq!(report["bounds"], json!([2.0, 1.0, 2.0, 1.0]));
+    }
+}
+
+#[test]
+fn kml_reads_the_same_in_other_encodings_and_with_other_line_ends() {
+    let text = files::kml(&clumps(5)).replace("Place 2", "Café\nCrème");
+    let utf_16: Vec<u8> =
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let declared = text.replace("?>", " encoding=\"ISO-8859-1\"?>");
+    let latin_1 = encoding_rs::WINDOWS_1252.encode(&declared).0.into_owned();
+    for content in
+        [utf_16, latin_1, text.replace('\n', "\r\n").into(), text.replace('\n', "\r").into()]
+    {
+        assert_eq!(map_of("a.kml", content, ""), map_of("a.kml", &text, ""));
+    }
+}
+
+#[test]
+fn a_sheet_keeps_padded_codes_and_merged_cells_and_skips_its_totals() {
+    let mut parts = files::workbook_parts(&[(
+        "A",
+        "lon,lat,code,ward,n\n1,1,~42,East,4\n2,2,~12345,,5\n3,3,,,SUM(E2:E3)",
+    )]);
+    let merged = r#"</sheetData><mergeCells><mergeCell ref="D2:D3"/></mergeCells>"#;
+    parts[0].1 = String::from_utf8_lossy(&parts[0].1).replace("</sheetData>", merged).into();
+    let store = Workspace::with("a.xlsx", files::zip(&parts)).build("a.xlsx --layers points");
+    assert_eq!(
+        [store.column("code"), store.column("ward")],
+        [json!(["000-42", "123-45"]), json!(["East", "East"])]
+    );
+    assert_eq!(store.report["skipped"], json!({"totals_row": 1}));
+}
+
+#[test]
+fn a_waypoint_keeps_its_links() {
+    let text = r#"<gpx><wpt lon="1" lat="2"><link href="a.jpg"><text>Gate</text></link><link href="b.jpg"/></wpt></gpx>"#;
+    let store = Workspace::with("a.gpx", text).build("a.gpx --layers points");
+    assert_eq!(
+        ["link", "link.text", "link_2"].map(|name| store.column(name)[0].clone()),
+        ["a.jpg", "Gate", "b.jpg"]
+    );
 }

@@ -7,9 +7,11 @@
     reason = "a test may panic, and may expect exact values"
 )]
 
+mod accounting;
 mod advice;
 mod bounds;
 mod building;
+mod columnar;
 mod columns;
 mod damaged;
 mod excluding;
@@ -22,6 +24,8 @@ mod highlights_refused;
 mod inspecting;
 #[cfg(unix)]
 mod interrupting;
+mod layering;
+mod layouts;
 mod library;
 mod manual;
 mod old_stores;
@@ -31,6 +35,7 @@ mod positions;
 mod real_data;
 mod recipes;
 mod reloading;
+mod roles;
 mod serving;
 mod serving_damaged;
 mod serving_density;

@@ -41,6 +41,8 @@ pub fn every_format(points: &[Known]) -> Vec<(&'static str, Vec<u8>)> {
         ("points.gpkg", geopackage(&[("places", points)], 4326)),
         ("points.xlsx", workbook(&[("Places", &csv(points))])),
         ("points.gpx", gpx(points).into()),
+        ("points.kml", kml(points).into()),
+        ("points.kmz", zip(&[("files/icon.png", vec![1, 2]), ("doc.kml", kml(points).into())])),
         ("shapefile.zip", zip(&shapefile(points))),
         (
             "table.zip",
@@ -234,6 +236,8 @@ pub fn workbook_parts(sheets: &[(&str, &str)]) -> Vec<(&'static str, Vec<u8>)> {
                 let content = match (cell.parse::<f64>(), cell.strip_prefix('@')) {
                     (Ok(_), _) => format!("><v>{cell}</v>"),
                     (_, Some(date)) => format!(r#" s="1"><v>{date}</v>"#),
+                    _ if cell.starts_with("SUM(") => format!("><f>{cell}</f><v>9</v>"),
+                    _ if cell.starts_with('~') => format!(r#" s="2"><v>{}</v>"#, &cell[1..]),
                     _ => format!(r#" t="inlineStr"><is><t>{cell}</t></is>"#),
                 };
                 write!(xml, r#"<c r="{column}{row}"{content}</c>"#).unwrap();
@@ -254,12 +258,51 @@ pub fn workbook_parts(sheets: &[(&str, &str)]) -> Vec<(&'static str, Vec<u8>)> {
         ("xl/_rels/workbook.xml.rels", format!("<Relationships>{related}</Relationships>")),
         (
             "xl/styles.xml",
-            r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>"#
+            r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000\-00"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>"#
                 .to_owned(),
         ),
     ]);
     parts.into_iter().map(|(name, xml)| (name, xml.into())).collect()
 }
+
+pub fn kml(points: &[Known]) -> String {
+    let mut xml = "<?xml version=\"1.0\"?>\n<kml>\n<Document>\n".to_owned();
+    for Known { id, lon, lat, category, value } in points {
+        let data = |name: &str, value: &dyn std::fmt::Display| {
+            format!(r#"<Data name="{name}"><value>{value}</value></Data>"#)
+        };
+        let (id_data, value) =
+            (data("id", id), value.map_or(String::new(), |value| data("value", &value)));
+        let cells =
+            [id_data, data("name", &format!("Place {id}")), data("category", category), value]
+                .concat();
+        let point = format!("<Point><coordinates>\n{lon},{lat},0\n</coordinates></Point>");
+        writeln!(xml, "<Placemark><ExtendedData>{cells}</ExtendedData>{point}</Placemark>")
+            .unwrap();
+    }
+    xml + "</Document>\n</kml>\n"
+}
+
+/// By the usual extension of each kind of compression besides gzip.
+pub fn compressed(bytes: &[u8]) -> [(&'static str, Vec<u8>); 3] {
+    let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    let mut xz =
+        lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(1)).unwrap();
+    bzip2.write_all(bytes).and_then(|()| xz.write_all(bytes)).unwrap();
+    [
+        ("a.zst", zstd::encode_all(bytes, 1).unwrap()),
+        ("a.bz2", bzip2.finish().unwrap()),
+        ("a.xz", xz.finish().unwrap()),
+    ]
+}
+
+/// One table with every type, as `scripts/make_columnar.py` has pyarrow write it.
+pub const COLUMNAR: [(&str, &[u8]); 4] = [
+    ("types.feather", include_bytes!("../../fixtures/types.feather")),
+    ("types.arrow", include_bytes!("../../fixtures/types.arrow")),
+    ("types.arrows", include_bytes!("../../fixtures/types.arrows")),
+    ("types.parquet", include_bytes!("../../fixtures/types.parquet")),
+];
 
 pub fn gpx(points: &[Known]) -> String {
     let mut xml = "<?xml version=\"1.0\"?>\n<gpx version=\"1.1\">\n".to_owned();

@@ -10,6 +10,7 @@ import crowding
 import explorer
 import highlights
 import readers
+import reading
 import scale
 import serving
 from harness import Scores
@@ -22,6 +23,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "columns": awkward.columns,
     "shapes": building.shapes,
     "formats": building.formats,
+    "csv": reading.clean_csv,
     "serve": serving.warm,
     "cold": serving.cold,
     "queries": crowding.queries,

@@ -114,6 +114,10 @@ enum Kind {
 }
 
 impl Cells {
+    pub fn with_capacity(cells: usize) -> Self {
+        Self { slots: Vec::with_capacity(cells), heap: Vec::new() }
+    }
+
     #[inline]
     pub fn push(&mut self, cell: Cell) {
         let slot = match cell {

@@ -56,7 +56,10 @@ impl Leaf {
         rows: usize,
     ) -> Result<Self> {
         let shape = (column, rows);
-        let integer = |n: i64, cells: &mut Cells| cells.push(meaning.integer(n).cell());
+        let integer = |n: i64, cells: &mut Cells| match meaning {
+            Meaning::Plain => cells.push(Cell::Integer(n)),
+            _ => cells.push(meaning.integer(n).cell()),
+        };
         // Bytes of no stated type are text if they can be, and do not begin as WKB does.
         let bytes = |bytes: &[u8], cells: &mut Cells| match (meaning.bytes(bytes), bytes) {
             (Some(datum), _) => cells.push(datum.cell()),
@@ -134,7 +137,8 @@ fn typed<T: DataType>(
         (Vec::new(), Vec::new(), Vec::with_capacity(rows));
     let (read, _, entries) =
         reader.read_records(rows, Some(&mut defined), Some(&mut repeated), &mut values)?;
-    let (mut values, full, mut leaf) = (values.iter(), column.max_def_level(), Leaf::default());
+    let (mut values, full) = (values.iter(), column.max_def_level());
+    let mut leaf = Leaf { cells: Cells::with_capacity(entries), ..Leaf::default() };
     for entry in 0..entries {
         match defined.get(entry).is_none_or(|&level| level == full).then(|| values.next()).flatten()
         {

@@ -9,10 +9,11 @@ def clean_csv(scores: Scores) -> None:
     """Points alone, of which reading is the largest share, in turn with the last release."""
     out, ratios = WORK / "ours.mbtiles", []
     flags = ["build", str(table(1_000_000)), "-o", str(out), "--quiet", "--layers", "points"]
-    for _ in range(7):
-        before, now = (
-            timed(str(binary), [binary, *flags]).seconds for binary in (release(), STIPPLE)
-        )
-        ratios.append(now / before)
-    out.unlink()
+    for turn in range(16):
+        seconds = {}
+        # Each goes first as often, and neither has an old store to replace.
+        for binary in (release(), STIPPLE)[:: 1 if turn % 2 else -1]:
+            seconds[binary] = timed(binary.parent.name, [binary, *flags]).seconds
+            out.unlink()
+        ratios.append(seconds[STIPPLE] / seconds[release()])
     scores.at_most("a clean CSV, times the last release's time", statistics.median(ratios), 1.05)

@@ -24,7 +24,8 @@ pub struct LayerWriter {
 
 impl LayerWriter {
     /// Tags the next feature. `key` is an index into the names that `finish` will get.
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "as a call, it adds a twentieth to a build")]
     pub fn tag(&mut self, key: usize, value: Value) {
         if key >= self.key_places.len() {
             self.key_places.resize(key + 1, 0);

@@ -76,7 +76,7 @@ def shift(crs: CRS, lon: float, lat: float) -> tuple[str, str]:
     assert geodetic.ellipsoid and geodetic.prime_meridian
     axes = (geodetic.ellipsoid.semi_major_metre, geodetic.ellipsoid.semi_minor_metre)
     meridian, unit = geodetic.prime_meridian, geodetic.axis_info[0].unit_conversion_factor
-    own_lon = math.radians(lon) - meridian.longitude * meridian.unit_conversion_factor
+    own_lon = math.radians(lon) - meridian.longitude * float(meridian.unit_conversion_factor)
     projection = Transformer.from_crs(geodetic, crs, always_xy=True)
     transformer = Transformer.from_crs(crs, 4326, always_xy=True)
     moved = transformer.transform(*projection.transform(own_lon / unit, math.radians(lat) / unit))
@@ -107,7 +107,7 @@ def definition(crs: CRS) -> str:
         parts += [
             f"+a={crs.ellipsoid.semi_major_metre:.4f} +b={crs.ellipsoid.semi_minor_metre:.4f}"
         ]
-        meridian = crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor
+        meridian = crs.prime_meridian.longitude * float(crs.prime_meridian.unit_conversion_factor)
         parts += [f"+pm={math.degrees(meridian):.9f}"] if meridian else []
     unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
     if crs.is_geographic and abs(unit - 1) > 1e-9:

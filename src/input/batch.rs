@@ -266,7 +266,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Adds a value to the row being read. Blank text and NaN are no value.
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a cell that passes through memory stalls its reader")]
     fn add(&mut self, column: usize, cell: Cell, record: &Record) {
         let value = match cell {
             Cell::Untyped(text) | Cell::Text(text) | Cell::Cut(text) => {

@@ -118,7 +118,8 @@ impl Cells {
         Self { slots: Vec::with_capacity(cells), heap: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a cell that passes through memory stalls its reader")]
     pub fn push(&mut self, cell: Cell) {
         let slot = match cell {
             Cell::Empty => Slot::Empty,
@@ -146,7 +147,8 @@ impl Cells {
         Slot::InHeap { kind, start: self.heap.len() - bytes.len(), len: bytes.len() as u32 }
     }
 
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a cell that passes through memory stalls its reader")]
     pub fn get(&self, place: usize) -> Cell<'_> {
         match self.slots[place] {
             Slot::Empty => Cell::Empty,

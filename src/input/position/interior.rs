@@ -40,13 +40,13 @@ mod tests {
 
     #[test]
     fn the_point_is_inside_stars_with_holes() {
-        let mut rng = fastrand::Rng::with_seed(4);
+        let mut random = fastrand::Rng::with_seed(4);
         for corners in 8..200 {
             let mut ring = |radii: std::ops::Range<u32>| {
                 let vertex = |i| {
                     let (angle, reach) = (
                         f64::from(i) / f64::from(corners) * std::f64::consts::TAU,
-                        f64::from(rng.u32(radii.clone())),
+                        f64::from(random.u32(radii.clone())),
                     );
                     ((reach * angle.cos()).round(), (reach * angle.sin()).round())
                 };

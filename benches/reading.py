@@ -9,7 +9,7 @@ def clean_csv(scores: Scores) -> None:
     """Points alone, of which reading is the largest share, in turn with the last release."""
     out, ratios = WORK / "ours.mbtiles", []
     flags = ["build", str(table(1_000_000)), "-o", str(out), "--quiet", "--layers", "points"]
-    for turn in range(16):
+    for turn in range(32):
         seconds = {}
         # Each goes first as often, and neither has an old store to replace.
         for binary in (release(), STIPPLE)[:: 1 if turn % 2 else -1]:

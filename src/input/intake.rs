@@ -248,7 +248,7 @@ impl Consumer for Intake<'_> {
         self.absorb(self.batch(block, 0)?)
     }
 
-    fn take_all(&mut self, next: &mut NextBlock) -> Result<(), Fault> {
+    fn take_boxed(&mut self, next: &mut NextBlock) -> Result<(), Fault> {
         // Most tables of a file that has many are one block, and need no threads.
         let Some(second) = next()? else { return Ok(()) };
         let (rules, mut failed) = (self.file.rules.take().ok_or_else(Fault::no_rows)?, false);

@@ -99,8 +99,8 @@ pub trait Consumer {
     /// Takes one more block, on this thread.
     fn take(&mut self, block: &dyn Block) -> Result<(), Fault>;
 
-    /// Takes blocks until `next` has none, on all cores.
-    fn take_all(&mut self, next: &mut NextBlock) -> Result<(), Fault>;
+    /// What `take_all` comes to, for any kind of block.
+    fn take_boxed(&mut self, next: &mut NextBlock) -> Result<(), Fault>;
 
     /// Cells that every record from now on has, unless it has such a column of its own.
     fn set_constants(&mut self, constants: Vec<(String, String)>);
@@ -110,4 +110,14 @@ pub trait Consumer {
 
     /// Something that was left out, or may have been read otherwise than the user meant.
     fn warn(&mut self, sentence: String);
+}
+
+impl dyn Consumer + '_ {
+    /// Takes blocks until `next` has none, on all cores.
+    pub fn take_all<B: Block>(
+        &mut self,
+        mut next: impl FnMut() -> Result<Option<B>, Fault> + Send,
+    ) -> Result<(), Fault> {
+        self.take_boxed(&mut || Ok(next()?.map(|block| Box::new(block) as Box<dyn Block>)))
+    }
 }

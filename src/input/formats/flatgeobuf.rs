@@ -68,9 +68,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         }
     };
     context.consumer.begin(table, &next()?.ok_or_else(Fault::no_rows)?)?;
-    context
-        .consumer
-        .take_all(&mut || Ok(next()?.map(|block| Box::new(block) as Box<dyn Block>)))?;
+    context.consumer.take_all(next)?;
     Ok(FORMAT.name.to_owned())
 }
 

@@ -10,7 +10,7 @@ use self::dialect::Dialect;
 use super::format::{Context, Format};
 use crate::input::error::Fault;
 use crate::input::limits;
-use crate::input::record::{Block, Names, Table};
+use crate::input::record::{Names, Table};
 use crate::input::text::Text;
 
 pub(super) const FORMAT: Format<Text> = Format { name: "CSV", recognises, read };
@@ -32,8 +32,6 @@ fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
         .take()
         .map_or(Names::InRecords { cells_can_shift: true }, Names::Given);
     context.consumer.begin(Table { names, ..Table::default() }, &first)?;
-    context
-        .consumer
-        .take_all(&mut || Ok(blocks.next()?.map(|block| Box::new(block) as Box<dyn Block>)))?;
+    context.consumer.take_all(|| blocks.next())?;
     Ok(format!("CSV ({}, {})", dialect.delimiter, text.encoding.name()))
 }

@@ -10,7 +10,6 @@ use crate::input::error::Fault;
 use crate::input::formats::format::Context;
 use crate::input::formats::layers::{self, Outcome};
 use crate::input::layout::{FirstRecords, Layout, PREVIEW_ROWS};
-use crate::input::record::Block;
 
 /// How deep in a document a table in another shape is looked for.
 const DEEPEST: usize = 4;
@@ -79,9 +78,7 @@ impl<'a, 'b> Tables<'a, 'b> {
                 }
                 begun => {
                     begun?;
-                    consumer.take_all(&mut || {
-                        Ok(next(&first.kind)?.map(|block| Box::new(block) as Box<dyn Block>))
-                    })?;
+                    consumer.take_all(|| next(&first.kind))?;
                     self.of_features += usize::from(matches!(first.kind, Kind::Features(_)));
                     self.crs = crs.cloned();
                     &mut self.outcome.read

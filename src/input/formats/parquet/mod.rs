@@ -81,9 +81,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let table =
         Table { names, has_geometry: false, position: declared.position, crs: declared.crs };
     context.consumer.begin(table, &reader.next()?.ok_or_else(Fault::no_rows)?)?;
-    context
-        .consumer
-        .take_all(&mut || Ok(reader.next()?.map(|rows| Box::new(rows) as Box<dyn Block>)))?;
+    context.consumer.take_all(|| reader.next())?;
     if i64::try_from(reader.rows) != Ok(metadata.num_rows()) {
         return Err(Fault::malformed(
             FORMAT.name,

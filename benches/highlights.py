@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import preferences
 import servers
 import serving
-import tastes
 from harness import Scores, note, percentile, store
 
 REQUESTS, MOVES, EVENTS = 200, 600, 30
@@ -23,10 +23,10 @@ def visits(server: servers.Server, points: int) -> Iterator[dict[str, Any]]:
         anywhere = {"events": [{"type": "like", "id": int(rng.integers(points)) + 1}], "k": 6}
         features = server.highlight(anywhere | {"spread": False})["highlights"]["features"]
         lon, lat = np.array([feature["geometry"]["coordinates"] for feature in features]).T
-        path = np.repeat(tastes.pixels(lon, lat, zoom), MOVES // 6, axis=0)
+        path = np.repeat(preferences.pixels(lon, lat, zoom), MOVES // 6, axis=0)
         kinds = rng.choice(["like", "dislike", "inspect"], EVENTS)
         yield {
-            "moves": tastes.moves(path + rng.normal(0, 20, path.shape), zoom),
+            "moves": preferences.moves(path + rng.normal(0, 20, path.shape), zoom),
             "events": [{"type": kind, "id": int(rng.integers(points)) + 1} for kind in kinds],
         }
 

@@ -6,10 +6,10 @@ from statistics import mean
 from typing import Any
 
 import numpy as np
+import preferences
 import servers
-import tastes
 from harness import DATA, Scores, note, store_of
-from tastes import Floats, Rule, Table
+from preferences import Floats, Rule, Table
 
 READERS, JUDGEMENTS = 50, 20
 LINGER_MOVES, JITTER_PIXELS, LINGER_PIXELS = 100, 20, 40
@@ -47,7 +47,7 @@ class Study:
 
     def haunt(self, rule: Rule) -> Floats | None:
         """Where the rule is most common, if it is three times as common there as overall."""
-        at = tastes.pixels(self.table.lon, self.table.lat, self.zoom)
+        at = preferences.pixels(self.table.lon, self.table.lat, self.zoom)
         best, place = 3 * rule.fits.mean(), None
         for centre in at[self.rng.choice(np.flatnonzero(rule.fits), 200)]:
             near = rule.fits[((at - centre) ** 2).sum(axis=1) <= LINGER_PIXELS**2]
@@ -57,7 +57,7 @@ class Study:
 
     def linger(self, place: Floats) -> Answer:
         path = place + self.rng.normal(0, JITTER_PIXELS, (LINGER_MOVES, 2))
-        answer = self.server.highlight({"moves": tastes.moves(path, self.zoom)})
+        answer = self.server.highlight({"moves": preferences.moves(path, self.zoom)})
         self.profiles.append(answer["profile"])
         return answer
 
@@ -65,7 +65,7 @@ class Study:
         """The gain in distance and the loss of score, where the best points lie close together."""
 
         def km(rows: list[int]) -> float:
-            return tastes.mean_km(self.table.lon[rows], self.table.lat[rows])
+            return preferences.mean_km(self.table.lon[rows], self.table.lat[rows])
 
         def score(answer: Answer) -> float:
             return float(sum(p["properties"]["score"] for p in answer["highlights"]["features"]))
@@ -88,7 +88,7 @@ def names(rule: Rule, answer: Answer, exactly: bool = False) -> bool:
 
 def simulate(scores: Scores) -> None:
     swaps = []
-    for name, source in tastes.SOURCES.items():
+    for name, source in preferences.SOURCES.items():
         store = store_of(DATA / source.file, "--layers", "points", "--priority", source.priority)
         with servers.stipple(store) as server:
             study = Study(Table(source), server, source.zoom)

@@ -10,13 +10,14 @@ import threading
 import time
 from pathlib import Path
 
-import highlights
 import numpy as np
 import pandas
+import preferences
 import servers
 import serving
-import tastes
 from harness import STIPPLE, WORK, Command, Scores, build_command, note, percentile, store, table
+
+import highlights
 
 LIMITED: Command = ["bash", "-c", 'ulimit -d 2097152 && exec "$@"', "limited"]
 
@@ -52,7 +53,7 @@ def hundred_million(scores: Scores) -> None:
 def tiles_under_points(rows: int, zooms: range, count: int) -> list[str]:
     """The tile of each zoom under each of the table's first points: crowded ones come up most."""
     first = pandas.read_csv(table(rows), nrows=count)
-    shares = tastes.pixels(first.lon.to_numpy(), first.lat.to_numpy(), 0) / 512 + 0.5
+    shares = preferences.pixels(first.lon.to_numpy(), first.lat.to_numpy(), 0) / 512 + 0.5
     return [f"{z}/{int(x * 2**z)}/{int(y * 2**z)}" for x, y in shares for z in zooms]
 
 

@@ -7,9 +7,9 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 use crate::grid::{Address, TileId};
-use crate::interest::{Guide, Index, Request};
+use crate::highlights::{Guide, Index, Request};
 use crate::style::Ramp;
-use crate::{build, config, interest, store};
+use crate::{build, config, highlights, store};
 
 /// What went wrong. Its message names the file, the place, the cause and a remedy.
 #[derive(Debug)]
@@ -170,8 +170,8 @@ impl Store {
             Guide { store: &self.content, index: self.index()? }.highlight(&request)
         };
         answer().map(|answer| answer.to_string()).map_err(|error| match error {
-            interest::Error::Store(fault) => self.error(fault),
-            invalid @ interest::Error::Invalid { .. } => Error::from(invalid),
+            highlights::Error::Store(fault) => self.error(fault),
+            invalid @ highlights::Error::Invalid { .. } => Error::from(invalid),
         })
     }
 

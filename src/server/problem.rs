@@ -8,7 +8,7 @@ use actix_web::{HttpResponse, ResponseError};
 use serde_json::json;
 
 use super::lifetime::Lifetime;
-use crate::interest;
+use crate::highlights;
 use crate::store::Fault;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -64,11 +64,11 @@ impl From<Fault> for Problem {
     }
 }
 
-impl From<interest::Error> for Problem {
-    fn from(error: interest::Error) -> Self {
+impl From<highlights::Error> for Problem {
+    fn from(error: highlights::Error) -> Self {
         match error {
-            interest::Error::Invalid { field, why } => Self::invalid(&field, why),
-            interest::Error::Store(fault) => fault.into(),
+            highlights::Error::Invalid { field, why } => Self::invalid(&field, why),
+            highlights::Error::Store(fault) => fault.into(),
         }
     }
 }

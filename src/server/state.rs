@@ -18,7 +18,7 @@ use super::public_url::PublicUrl;
 use super::reply::Lifetime;
 use super::workers::Workers;
 use crate::fonts::Fonts;
-use crate::interest::Index;
+use crate::highlights::Index;
 use crate::words::excerpt;
 
 /// The indexes that highlights need are kept for about so many points: ten large maps' samples.

@@ -8,7 +8,7 @@ mod documents;
 mod explorer;
 mod fonts;
 mod gis;
-mod interest;
+mod highlights;
 mod openapi;
 mod operations;
 mod pages;
@@ -42,7 +42,7 @@ fn all() -> impl Iterator<Item = Route> {
         gis::routes,
         points::routes,
         shapes::routes,
-        interest::routes,
+        highlights::routes,
         advice::routes,
         fonts::routes,
         catalog::routes,

@@ -1,15 +1,15 @@
 //! One score from all the evidence in a profile, and the reason for it.
 
-use super::Guide;
-use super::classifier::{self, Lesson};
-use super::conditions::Where;
-use super::examples::{Example, Source};
-use super::hypotheses::Hypotheses;
-use super::levels::{Levels, Term};
-use super::linear::Linear;
-use super::mining::Rule;
-use super::pool::Pool;
 use super::profile::{Profile, Stated};
+use crate::highlights::Guide;
+use crate::highlights::models::classifier::{self, Lesson};
+use crate::highlights::models::examples::{Example, Source};
+use crate::highlights::models::hypotheses::Hypotheses;
+use crate::highlights::models::linear::Linear;
+use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::mining::Rule;
+use crate::highlights::sample::levels::{Levels, Term};
+use crate::highlights::sample::pool::Pool;
 
 /// The say that each kind of evidence has, where there is any.
 const JUDGEMENTS: f32 = 1.0;

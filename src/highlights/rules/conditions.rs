@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::levels::{Levels, Term};
-use super::pool::{Pool, facet_of};
-use super::{Error, invalid};
 use crate::facets::{Facet, Scale};
+use crate::highlights::sample::levels::{Levels, Term};
+use crate::highlights::sample::pool::{Pool, facet_of};
+use crate::highlights::{Error, invalid};
 use crate::store::Manifest;
 use crate::table::{self, Column, ColumnType};
 use crate::words;

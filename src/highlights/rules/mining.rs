@@ -3,9 +3,9 @@
 //! After Healey and Dennis (2012), section 5.6: a frequent combination of ranges scores the square
 //! of its support in the set over its support in the map, and neighbouring ranges are merged.
 
-use super::census::Census;
-use super::levels::{Bits, Levels, Term};
 use crate::facets::Facet;
+use crate::highlights::sample::bitmap_index::Census;
+use crate::highlights::sample::levels::{Bits, Levels, Term};
 
 /// A rule must hold this share of the set.
 const LEAST_SUPPORT: f64 = 0.3;

@@ -5,7 +5,7 @@ use actix_web::rt::time::timeout;
 use actix_web::{HttpRequest, web};
 
 use super::{Answer, Route, Shared, named_map};
-use crate::interest::{Guide, LARGEST_BODY, Request};
+use crate::highlights::{Guide, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 

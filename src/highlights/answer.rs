@@ -5,16 +5,17 @@ use std::time::{Duration, Instant};
 use foldhash::HashSet;
 use serde_json::{Value, json};
 
-use super::conditions::Where;
-use super::learn::Learner;
-use super::levels::{Bits, Term};
-use super::mining::{Miner, Rule};
-use super::pool::Pool;
-use super::profile::Profile;
-use super::regions::Region;
-use super::spread::{self, Candidate};
-use super::taste::Taste;
-use super::{Error, Guide, Request, rounded, tour};
+use super::pointer::regions::Region;
+use super::reader::learn::Learner;
+use super::reader::profile::Profile;
+use super::reader::scorer::Taste;
+use super::rules::conditions::Where;
+use super::rules::mining::{Miner, Rule};
+use super::sample::levels::{Bits, Term};
+use super::sample::pool::Pool;
+use super::selection::spread::{self, Candidate};
+use super::selection::tour;
+use super::{Error, Guide, Request, rounded};
 use crate::store::Fault;
 
 const DEFAULT_HIGHLIGHTS: usize = 10;

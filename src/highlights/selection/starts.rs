@@ -5,14 +5,15 @@
 use geo::Coord;
 use serde_json::{Value, json};
 
-use super::census::Census;
-use super::conditions::Where;
-use super::levels::Bits;
-use super::mining::{Miner, Rule};
-use super::patch::{self, coord};
-use super::{Guide, tour};
+use super::tour;
 use crate::facets::{Facet, MISSING};
 use crate::grid::Position;
+use crate::highlights::Guide;
+use crate::highlights::polygon::{self, coord};
+use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::mining::{Miner, Rule};
+use crate::highlights::sample::bitmap_index::Census;
+use crate::highlights::sample::levels::Bits;
 
 const CLUSTERS: usize = 6;
 const ITERATIONS: usize = 12;
@@ -36,7 +37,7 @@ pub fn find(guide: &Guide) -> Vec<Start> {
     let (facets, census, sample) = (guide.facets(), &guide.index.census, &guide.index.sample);
     let places: Vec<Coord> =
         census.points.iter().map(|&point| coord(sample.position(point))).collect();
-    let width = tour::width(&places).max(1000.0 * patch::pixel(16.0));
+    let width = tour::width(&places).max(1000.0 * polygon::pixel(16.0));
     let mut starts: Vec<Start> = Vec::new();
     for set in &k_means(facets, census) {
         let mut rules = Miner { facets, census, set }.rules().into_iter();
@@ -133,15 +134,15 @@ impl Start {
     pub fn to_json(&self, guide: &Guide) -> Value {
         let (manifest, [lon, lat]) = (&guide.store.manifest, self.position.lon_lat().rounded());
         let conditions = Where::of(guide.facets(), &self.rule.terms);
-        let zoom = (patch::pixel(0.0) * RADIUS_ON_SCREEN / self.radius).log2().clamp(0.0, 18.0);
+        let zoom = (polygon::pixel(0.0) * RADIUS_ON_SCREEN / self.radius).log2().clamp(0.0, 18.0);
         json!({
             "id": self.id,
             "lon": lon,
             "lat": lat,
-            "zoom": super::rounded(zoom),
+            "zoom": crate::highlights::rounded(zoom),
             "where": conditions.to_json(manifest),
             "text": conditions.to_words(manifest),
-            "support": super::rounded(self.share),
+            "support": crate::highlights::rounded(self.share),
         })
     }
 }

@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::conditions::Where;
-use super::examples::Examples;
-use super::feedback::Feedback;
-use super::regions::{self, Region};
-use super::request::MOST_RULES;
-use super::trail::Trail;
-use super::{Error, invalid};
 use crate::facets::Facet;
+use crate::highlights::models::examples::Examples;
+use crate::highlights::models::feedback::Feedback;
+use crate::highlights::pointer::regions::{self, Region};
+use crate::highlights::pointer::trail::Trail;
+use crate::highlights::request::MOST_RULES;
+use crate::highlights::rules::conditions::Where;
+use crate::highlights::{Error, invalid};
 use crate::store::Store;
 
 /// Raise it with any change to what is serialised. Other versions are reset, with a notice.

@@ -4,12 +4,12 @@
 //! mostly care about one or two. This is Bayesian concept learning (Tenenbaum, 1999): a hypothesis
 //! is a range of one facet, or of two, and a point scores the posterior share of those that hold it.
 
-use super::census::Census;
 use super::examples::{Example, Source};
-use super::levels::{Levels, Term, ones};
-use super::logs::{draw, log_sum};
-use super::pool::Pool;
+use super::log_weights::{draw, log_sum};
 use crate::facets::{Facet, MISSING};
+use crate::highlights::sample::bitmap_index::Census;
+use crate::highlights::sample::levels::{Levels, Term, ones};
+use crate::highlights::sample::pool::Pool;
 
 /// The chance that a judgement goes against the reader's own rule.
 const SLIP: f32 = 0.02;

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::census::Census;
-use super::pool::Pool;
-use super::starts::{self, Start};
+use super::sample::bitmap_index::Census;
+use super::sample::pool::Pool;
+use super::selection::starts::{self, Start};
 use crate::facets::Facet;
 use crate::grid::Bounds;
 use crate::store::{Fault, Point, Sampled, Store, Viewport};

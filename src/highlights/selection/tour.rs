@@ -6,9 +6,9 @@
 use geo::Coord;
 use serde_json::{Value, json};
 
-use super::patch::{self, Patch, coord, nearest_copy};
 use super::spread::{Candidate, angle, unit_vector};
 use crate::grid::{LonLat, WORLD};
+use crate::highlights::polygon::{self, Patch, coord, nearest_copy};
 
 /// So many of the interesting points are clustered.
 pub const MOST_POINTS: usize = 400;
@@ -37,7 +37,8 @@ pub fn areas(points: &[Candidate]) -> Vec<Area> {
     let places: Vec<Coord> = points.iter().map(|point| coord(point.position)).collect();
     let offset =
         |from: Coord, to: Coord| Coord { x: nearest_copy(to.x, from.x) - from.x, y: to.y - from.y };
-    let radius = (width(&places) / RADII_ACROSS).max(RADIUS_ON_SCREEN * patch::pixel(DEEPEST_ZOOM));
+    let radius =
+        (width(&places) / RADII_ACROSS).max(RADIUS_ON_SCREEN * polygon::pixel(DEEPEST_ZOOM));
     let is_near = |a: usize, b: usize| {
         let Coord { x, y } = offset(places[a], places[b]);
         x * x + y * y <= radius * radius
@@ -68,7 +69,7 @@ pub fn areas(points: &[Candidate]) -> Vec<Area> {
             members: members.len(),
             parent: None,
             stops: cycle(members.iter().take(STOPS_PER_AREA).map(|&i| points[i]).collect()),
-            zoom: (patch::pixel(0.0) * RADIUS_ON_SCREEN / radius).log2(),
+            zoom: (polygon::pixel(0.0) * RADIUS_ON_SCREEN / radius).log2(),
         });
     }
     in_visiting_order(areas)

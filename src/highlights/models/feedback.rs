@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::levels::Term;
 use super::linear::Linear;
 use crate::facets::{Facet, MISSING};
+use crate::highlights::sample::levels::Term;
 
 /// What each new piece leaves of the older ones' weight.
 pub const FADING: f32 = 0.85;

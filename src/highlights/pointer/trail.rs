@@ -6,9 +6,9 @@ use geo::{BooleanOps, Coord, unary_union};
 use serde::{Deserialize, Serialize};
 
 use super::dbscan;
-use super::patch::{self, Patch, nearest_copy};
-use super::request::Move;
 use crate::grid::WORLD;
+use crate::highlights::polygon::{self, Patch, nearest_copy};
+use crate::highlights::request::Move;
 
 /// In pixels and milliseconds.
 const DWELLING: dbscan::Options =
@@ -124,7 +124,7 @@ impl Step {
 fn hulls(steps: &[Step]) -> Vec<Patch> {
     let mut zooms: Vec<u16> = steps.iter().map(|step| step.zoom_in_hundredths).collect();
     zooms.sort_unstable();
-    let pixel = patch::pixel(f64::from(zooms[zooms.len() / 2]) / 100.0);
+    let pixel = polygon::pixel(f64::from(zooms[zooms.len() / 2]) / 100.0);
     let place =
         |step: &Step| Coord { x: nearest_copy(step.x.into(), steps[0].x.into()), y: step.y.into() };
     let points: Vec<_> =

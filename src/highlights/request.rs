@@ -7,9 +7,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 
-use super::examples::MOST_ATTRIBUTES;
-use super::patch::Patch;
-use super::{Error, invalid, regions};
+use super::models::examples::MOST_ATTRIBUTES;
+use super::pointer::regions;
+use super::polygon::Patch;
+use super::{Error, invalid};
 use crate::grid::{Bounds, LonLat, MAX_LATITUDE};
 
 pub const LARGEST_BODY: usize = 1_000_000;

@@ -5,8 +5,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::classifier::Lesson;
-use super::levels::ones;
 use crate::facets::{Facet, MISSING};
+use crate::highlights::sample::levels::ones;
 
 /// The certainty of one implicit event.
 pub const BETA: f32 = 0.2;

@@ -4,17 +4,19 @@ use std::collections::HashSet;
 
 use geo::Coord;
 
-use super::conditions::{Where, find_facet};
-use super::examples::{BETA, Example, Source};
-use super::feedback::FADING;
-use super::levels::Term;
-use super::patch::{self, Patch, coord, nearest_copy};
-use super::pool::{Pool, levels_in};
 use super::profile::{Profile, Stated};
-use super::request::{Action, Event, MOST_RULES, Request, Statement, View};
-use super::trail::Piece;
-use super::{Error, Guide, invalid, regions, taste};
+use super::scorer;
 use crate::facets::MISSING;
+use crate::highlights::models::examples::{BETA, Example, Source};
+use crate::highlights::models::feedback::FADING;
+use crate::highlights::pointer::regions;
+use crate::highlights::pointer::trail::Piece;
+use crate::highlights::polygon::{self, Patch, coord, nearest_copy};
+use crate::highlights::request::{Action, Event, MOST_RULES, Request, Statement, View};
+use crate::highlights::rules::conditions::{Where, find_facet};
+use crate::highlights::sample::levels::Term;
+use crate::highlights::sample::pool::{Pool, levels_in};
+use crate::highlights::{Error, Guide, invalid};
 
 const DEFAULT_SEGMENT_MS: u64 = 5000;
 /// A dense region gives so many of its points as hints, and a view so many.
@@ -107,7 +109,7 @@ impl Learner<'_> {
     fn view(&mut self, view: &View) -> Result<(), Error> {
         let manifest = &self.guide.store.manifest;
         let (centre, radius) =
-            (view.world(), view.width.min(view.height) / 2.0 * patch::pixel(view.zoom));
+            (view.world(), view.width.min(view.height) / 2.0 * polygon::pixel(view.zoom));
         let nearness = (view.zoom / f64::from(manifest.max_zoom.get().max(1))).clamp(0.0, 1.0);
         let nearby = self.guide.look_at(Patch::around(&[centre], radius).bounds())?;
         let is_worn = |&point: &usize| {
@@ -173,7 +175,7 @@ impl Learner<'_> {
                 // A look confirms a point that seemed interesting. Any other needs a second sign.
                 Action::Inspect => {
                     let model =
-                        opinion.get_or_insert_with(|| taste::classifier(self.guide, self.profile));
+                        opinion.get_or_insert_with(|| scorer::classifier(self.guide, self.profile));
                     example.interesting = model
                         .as_ref()
                         .is_none_or(|model| model.of(&example.bins(facets)) >= model.bias)

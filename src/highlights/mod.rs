@@ -8,35 +8,19 @@
 //! 3. `spread` picks the highlights, `mining` the rules and `tour` the areas, for the `answer`.
 
 mod answer;
-mod census;
-mod classifier;
-mod conditions;
-mod dbscan;
-mod examples;
-mod feedback;
-mod guide;
-mod hypotheses;
-mod learn;
-mod levels;
-mod linear;
-mod logs;
-mod mining;
-mod patch;
-mod pool;
-mod profile;
-mod regions;
+mod highlighter;
+mod models;
+mod pointer;
+mod polygon;
+mod reader;
 mod request;
-mod spread;
-mod starts;
-mod taste;
-#[cfg(test)]
-mod tests;
-mod tour;
-mod trail;
+mod rules;
+mod sample;
+mod selection;
 
 use std::fmt::Display;
 
-pub use guide::{Guide, Index};
+pub use highlighter::{Guide, Index};
 pub use request::{LARGEST_BODY, Request};
 
 use crate::store::Fault;

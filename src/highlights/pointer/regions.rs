@@ -4,8 +4,8 @@ use geo::{BooleanOps, MultiPolygon};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::patch::Patch;
 use super::trail::Piece;
+use crate::highlights::polygon::Patch;
 
 /// In a profile.
 pub const KEPT: usize = 16;

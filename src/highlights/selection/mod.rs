@@ -1,0 +1,5 @@
+//! Chooses what to show: well-spread highlights, a tour of areas, and views to start from.
+
+pub mod spread;
+pub mod starts;
+pub mod tour;

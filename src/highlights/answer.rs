@@ -5,17 +5,20 @@ use std::time::{Duration, Instant};
 use foldhash::HashSet;
 use serde_json::{Value, json};
 
+use super::error::Error;
+use super::highlighter::Guide;
 use super::pointer::regions::Region;
 use super::reader::learn::Learner;
 use super::reader::profile::Profile;
 use super::reader::scorer::Taste;
+use super::request::Request;
+use super::rounding::rounded;
 use super::rules::conditions::Where;
 use super::rules::mining::{Miner, Rule};
 use super::sample::levels::{Bits, Term};
 use super::sample::pool::Pool;
 use super::selection::spread::{self, Candidate};
 use super::selection::tour;
-use super::{Error, Guide, Request, rounded};
 use crate::store::Fault;
 
 const DEFAULT_HIGHLIGHTS: usize = 10;
@@ -82,7 +85,8 @@ impl Guide<'_> {
     }
 
     pub fn initial_views(&self) -> Value {
-        json!({ "starts": self.starts().iter().map(|start| start.to_json(self)).collect::<Value>() })
+        let starts = self.starts().iter().map(|start| start.to_json(&self.store.manifest));
+        json!({ "starts": starts.collect::<Value>() })
     }
 
     fn feature(&self, id: u64, score: f32, because: &str) -> Result<Value, Fault> {

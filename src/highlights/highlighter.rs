@@ -65,7 +65,8 @@ impl Guide<'_> {
     }
 
     pub(super) fn starts(&self) -> &[Start] {
-        self.index.starts.get_or_init(|| starts::find(self))
+        let Index { sample, census, starts, .. } = self.index;
+        starts.get_or_init(|| starts::find(self.facets(), census, sample))
     }
 
     pub(super) fn look_at(&self, bounds: Bounds) -> Result<Nearby<'_>, Fault> {

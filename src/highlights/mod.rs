@@ -1,43 +1,25 @@
 //! Learns what a reader cares about, and suggests where to look next. Nothing here knows of HTTP.
 //!
-//! A [`Request`] goes through these steps, which `docs/highlights.md` explains:
+//! A [`Highlighter`] takes a [`Request`] through these steps, which `docs/highlights.md` explains:
 //!
-//! 1. `learn` adds its evidence to the `profile`: moves by way of `trail` and `regions` to the
-//!    `feedback` vector, and everything else to the `examples`.
-//! 2. `taste` scores the `pool` of points with that vector, the `classifier` and the `hypotheses`.
-//! 3. `spread` picks the highlights, `mining` the rules and `tour` the areas, for the `answer`.
+//! 1. `reader::learn` adds the request's evidence to the reader's profile. Pointer moves become
+//!    dense regions (`pointer`) and a feedback vector, and all else becomes training examples.
+//! 2. `reader::scorer` fits the `models` to that profile, and scores the `sample` of the map.
+//! 3. `selection` picks the highlights and the tour, and `rules` describes them, for the `answer`.
 
 mod answer;
+mod error;
 mod highlighter;
 mod models;
 mod pointer;
 mod polygon;
 mod reader;
 mod request;
+mod rounding;
 mod rules;
 mod sample;
 mod selection;
 
-use std::fmt::Display;
-
+pub use error::Error;
 pub use highlighter::{Guide, Index};
 pub use request::{LARGEST_BODY, Request};
-
-use crate::store::Fault;
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("`{field}` is not valid: {why}")]
-    Invalid { field: String, why: String },
-    #[error(transparent)]
-    Store(#[from] Fault),
-}
-
-fn invalid(field: &str, why: impl Display) -> Error {
-    Error::Invalid { field: field.to_owned(), why: why.to_string() }
-}
-
-/// To four decimals, for an answer.
-fn rounded(number: f64) -> f64 {
-    (number * 1e4).round() / 1e4
-}

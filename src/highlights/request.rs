@@ -7,14 +7,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 
-use super::models::examples::MOST_ATTRIBUTES;
-use super::pointer::regions;
+use super::error::{Error, invalid};
 use super::polygon::Patch;
-use super::{Error, invalid};
 use crate::grid::{Bounds, LonLat, MAX_LATITUDE};
 
 pub const LARGEST_BODY: usize = 1_000_000;
 pub const MOST_RULES: usize = 16;
+/// The most regions in a request or an answer. An answer drops the oldest first.
+pub const MOST_REGIONS: usize = 32;
+/// The most attributes that a like or dislike may name. Each subset of them becomes an example.
+pub const MOST_ATTRIBUTES: usize = 6;
 const MOST_HIGHLIGHTS: usize = 100;
 const MOST_MOVES: usize = 10_000;
 const MOST_VIEWS: usize = 1000;
@@ -164,7 +166,7 @@ impl Request {
             ("views", self.views.len(), MOST_VIEWS, "views"),
             ("events", self.events.len(), MOST_EVENTS, "events"),
             ("rules", self.rules.len(), MOST_RULES, "rules"),
-            ("regions", polygons().count(), regions::MOST, "polygons"),
+            ("regions", polygons().count(), MOST_REGIONS, "polygons"),
             ("regions", polygons().flatten().map(Vec::len).sum(), MOST_VERTICES, "vertices"),
         ] {
             if count > most {

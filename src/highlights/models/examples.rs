@@ -6,12 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::classifier::Lesson;
 use crate::facets::{Facet, MISSING};
+use crate::highlights::request::MOST_ATTRIBUTES;
 use crate::highlights::sample::levels::ones;
 
 /// The certainty of one implicit event.
 pub const BETA: f32 = 0.2;
-/// A fine critique of more attributes would give too many subsets.
-pub const MOST_ATTRIBUTES: usize = 6;
 
 const KEPT_JUDGEMENTS: usize = 80;
 const KEPT_HINTS: usize = 120;

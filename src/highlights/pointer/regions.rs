@@ -6,11 +6,10 @@ use serde_json::{Value, json};
 
 use super::trail::Piece;
 use crate::highlights::polygon::Patch;
+use crate::highlights::request::MOST_REGIONS;
 
 /// In a profile.
 pub const KEPT: usize = 16;
-/// In an answer. The oldest go first.
-pub const MOST: usize = 32;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Region {
@@ -39,7 +38,7 @@ pub fn join(regions: &mut Vec<Region>, pieces: Vec<Piece>) {
             false
         });
         regions.push(joined);
-        regions.drain(..regions.len().saturating_sub(MOST));
+        regions.drain(..regions.len().saturating_sub(MOST_REGIONS));
     }
 }
 

@@ -7,6 +7,8 @@ use geo::Coord;
 use super::profile::{Profile, Stated};
 use super::scorer;
 use crate::facets::MISSING;
+use crate::highlights::error::{Error, invalid};
+use crate::highlights::highlighter::Guide;
 use crate::highlights::models::examples::{BETA, Example, Source};
 use crate::highlights::models::feedback::FADING;
 use crate::highlights::pointer::regions;
@@ -16,7 +18,6 @@ use crate::highlights::request::{Action, Event, MOST_RULES, Request, Statement, 
 use crate::highlights::rules::conditions::{Where, find_facet};
 use crate::highlights::sample::levels::Term;
 use crate::highlights::sample::pool::{Pool, levels_in};
-use crate::highlights::{Error, Guide, invalid};
 
 const DEFAULT_SEGMENT_MS: u64 = 5000;
 /// A dense region gives so many of its points as hints, and a view so many.

@@ -7,13 +7,13 @@ use serde_json::{Map, Value, json};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::facets::Facet;
+use crate::highlights::error::{Error, invalid};
 use crate::highlights::models::examples::Examples;
 use crate::highlights::models::feedback::Feedback;
 use crate::highlights::pointer::regions::{self, Region};
 use crate::highlights::pointer::trail::Trail;
 use crate::highlights::request::MOST_RULES;
 use crate::highlights::rules::conditions::Where;
-use crate::highlights::{Error, invalid};
 use crate::store::Store;
 
 /// Raise it with any change to what is serialised. Other versions are reset, with a notice.

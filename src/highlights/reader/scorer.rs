@@ -1,7 +1,7 @@
 //! One score from all the evidence in a profile, and the reason for it.
 
 use super::profile::{Profile, Stated};
-use crate::highlights::Guide;
+use crate::highlights::highlighter::Guide;
 use crate::highlights::models::classifier::{self, Lesson};
 use crate::highlights::models::examples::{Example, Source};
 use crate::highlights::models::hypotheses::Hypotheses;

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use crate::facets::{Facet, Scale};
+use crate::highlights::error::{Error, invalid};
 use crate::highlights::sample::levels::{Levels, Term};
 use crate::highlights::sample::pool::{Pool, facet_of};
-use crate::highlights::{Error, invalid};
 use crate::store::Manifest;
 use crate::table::{self, Column, ColumnType};
 use crate::words;

@@ -8,12 +8,14 @@ use serde_json::{Value, json};
 use super::tour;
 use crate::facets::{Facet, MISSING};
 use crate::grid::Position;
-use crate::highlights::Guide;
 use crate::highlights::polygon::{self, coord};
+use crate::highlights::rounding::rounded;
 use crate::highlights::rules::conditions::Where;
 use crate::highlights::rules::mining::{Miner, Rule};
 use crate::highlights::sample::bitmap_index::Census;
 use crate::highlights::sample::levels::Bits;
+use crate::highlights::sample::pool::Pool;
+use crate::store::Manifest;
 
 const CLUSTERS: usize = 6;
 const ITERATIONS: usize = 12;
@@ -33,8 +35,7 @@ pub struct Start {
     share: f64,
 }
 
-pub fn find(guide: &Guide) -> Vec<Start> {
-    let (facets, census, sample) = (guide.facets(), &guide.index.census, &guide.index.sample);
+pub fn find(facets: &[Facet], census: &Census, sample: &Pool) -> Vec<Start> {
     let places: Vec<Coord> =
         census.points.iter().map(|&point| coord(sample.position(point))).collect();
     let width = tour::width(&places).max(1000.0 * polygon::pixel(16.0));
@@ -131,18 +132,18 @@ fn k_means(facets: &[Facet], census: &Census) -> Vec<Bits> {
 }
 
 impl Start {
-    pub fn to_json(&self, guide: &Guide) -> Value {
-        let (manifest, [lon, lat]) = (&guide.store.manifest, self.position.lon_lat().rounded());
-        let conditions = Where::of(guide.facets(), &self.rule.terms);
+    pub fn to_json(&self, manifest: &Manifest) -> Value {
+        let [lon, lat] = self.position.lon_lat().rounded();
+        let conditions = Where::of(&manifest.facets, &self.rule.terms);
         let zoom = (polygon::pixel(0.0) * RADIUS_ON_SCREEN / self.radius).log2().clamp(0.0, 18.0);
         json!({
             "id": self.id,
             "lon": lon,
             "lat": lat,
-            "zoom": crate::highlights::rounded(zoom),
+            "zoom": rounded(zoom),
             "where": conditions.to_json(manifest),
             "text": conditions.to_words(manifest),
-            "support": crate::highlights::rounded(self.share),
+            "support": rounded(self.share),
         })
     }
 }

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 use crate::grid::{Address, TileId};
-use crate::highlights::{Guide, Index, Request};
+use crate::highlights::{Highlighter, Index, Request};
 use crate::style::Ramp;
 use crate::{build, config, highlights, store};
 
@@ -167,7 +167,7 @@ impl Store {
     pub fn highlight(&self, request: &str) -> Result<String, Error> {
         let answer = || {
             let request = Request::parse(request.as_bytes())?;
-            Guide { store: &self.content, index: self.index()? }.highlight(&request)
+            Highlighter { store: &self.content, index: self.index()? }.highlight(&request)
         };
         answer().map(|answer| answer.to_string()).map_err(|error| match error {
             highlights::Error::Store(fault) => self.error(fault),

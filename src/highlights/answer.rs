@@ -6,11 +6,11 @@ use foldhash::HashSet;
 use serde_json::{Value, json};
 
 use super::error::Error;
-use super::highlighter::Guide;
+use super::highlighter::Highlighter;
 use super::pointer::regions::Region;
 use super::reader::learn::Learner;
 use super::reader::profile::Profile;
-use super::reader::scorer::Taste;
+use super::reader::scorer::Scorer;
 use super::request::Request;
 use super::rounding::rounded;
 use super::rules::conditions::Where;
@@ -28,43 +28,44 @@ const LISTED_RULES: usize = 5;
 /// With nothing but importance to go on, so many points are considered for each highlight.
 const IMPORTANT_PER_HIGHLIGHT: usize = 4;
 
-impl Guide<'_> {
+impl Highlighter<'_> {
     pub fn highlight(&self, request: &Request) -> Result<Value, Error> {
         let mut notices = Vec::new();
         let decode = |profile| Profile::decode(self.store, profile, &mut notices);
         let mut profile = request.profile.as_ref().map(decode).transpose()?.unwrap_or_default();
-        Learner { guide: self, profile: &mut profile, notices: &mut notices }.learn(request)?;
+        Learner { highlighter: self, profile: &mut profile, notices: &mut notices }
+            .learn(request)?;
 
-        let (sample, census) = (&self.index.sample, &self.index.census);
-        let taste = Taste::of(self, &profile);
-        let sample_scores = taste.scores(sample, 0.0);
-        let least = taste.threshold(&sample_scores);
-        let set = Bits::of(census.points.iter().map(|&point| sample_scores[point] >= least));
-        let mut rules = Miner { facets: self.facets(), census, set: &set }.rules();
+        let (sample, bitmaps) = (&self.index.sample, &self.index.bitmaps);
+        let scorer = Scorer::of(self, &profile);
+        let sample_scores = scorer.scores(sample, 0.0);
+        let least = scorer.threshold(&sample_scores);
+        let set = Bits::of(bitmaps.points.iter().map(|&point| sample_scores[point] >= least));
+        let mut rules = Miner { facets: self.facets(), bitmaps, set: &set }.rules();
         rules.truncate(LISTED_RULES);
 
-        let nearby = request.within.map(|bounds| self.candidates_in(bounds)).transpose()?;
-        let (pool, points, scale) = match &nearby {
-            Some(nearby) => (nearby.pool(), nearby.points.clone(), nearby.scale),
+        let subset = request.within.map(|bounds| self.candidates_in(bounds)).transpose()?;
+        let (pool, points, scale) = match &subset {
+            Some(subset) => (subset.pool(), subset.points.clone(), subset.scale),
             None => (sample, (0..sample.len()).collect(), self.index.scale),
         };
         let scores =
-            if std::ptr::eq(pool, sample) { sample_scores } else { taste.scores(pool, 0.0) };
-        let curious = (taste.curiosity > 0.0).then(|| taste.scores(pool, taste.curiosity));
+            if std::ptr::eq(pool, sample) { sample_scores } else { scorer.scores(pool, 0.0) };
+        let exploring = (scorer.exploration > 0.0).then(|| scorer.scores(pool, scorer.exploration));
         let eligible = points.iter().map(|&point| (point, scores[point]));
         let highlights = choose(
             request,
             &profile,
             pool,
-            points.iter().map(|&point| (point, curious.as_ref().unwrap_or(&scores)[point])),
-            taste.has_interest(),
+            points.iter().map(|&point| (point, exploring.as_ref().unwrap_or(&scores)[point])),
+            scorer.has_interest(),
         );
 
         let interesting: Vec<_> =
             eligible.filter(|&(point, score)| score >= least && pool.typical[point]).collect();
         let (areas, stops) = areas(pool, &highlights, &interesting, scale);
         let feature = |highlight: &Candidate| {
-            let because = taste.because(pool, highlight.point, &rules);
+            let because = scorer.because(pool, highlight.point, &rules);
             self.feature(pool.ids[highlight.point], highlight.score, &because)
         };
         let mut answer = json!({
@@ -147,19 +148,19 @@ fn choose(
     has_interest: bool,
 ) -> Vec<Candidate> {
     let judged: HashSet<u64> = profile.judged.iter().copied().collect();
-    let regions: Vec<_> = profile.regions.iter().map(|region| region.patch.matcher()).collect();
+    let regions: Vec<_> = profile.regions.iter().map(|region| region.polygon.matcher()).collect();
     let admit = |point: usize| {
         let is_new =
             |at: &_| !judged.contains(&pool.ids[point]) && !regions.iter().any(|holds| holds(*at));
         Some(pool.position(point)).filter(is_new)
     };
     let k = request.k.unwrap_or(DEFAULT_HIGHLIGHTS);
-    let reach = match (request.spread, has_interest) {
+    let extra = match (request.spread, has_interest) {
         (Some(false), _) => 0,
         (_, false) => k * IMPORTANT_PER_HIGHLIGHT,
         (_, true) => usize::MAX,
     };
-    let candidates = spread::shortlist(scored, (k, reach), admit);
+    let candidates = spread::shortlist(scored, (k, extra), admit);
     let seconds = request.time_limit_ms.unwrap_or(DEFAULT_TIME_LIMIT_MS).min(1e4) / 1000.0;
     spread::swap(candidates, k, Instant::now() + Duration::from_secs_f64(seconds))
 }

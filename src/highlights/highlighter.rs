@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::sample::bitmap_index::Census;
+use super::sample::bitmap_index::BitmapIndex;
 use super::sample::pool::Pool;
 use super::selection::starts::{self, Start};
 use crate::facets::Facet;
@@ -11,14 +11,14 @@ use crate::store::{Fault, Point, Sampled, Store, Viewport};
 use crate::table::Value;
 
 /// The sample stands for a box if it has this many typical points there...
-const ENOUGH: usize = 150;
+const LEAST_SAMPLED: usize = 150;
 /// ...and otherwise up to this many points are read from the store.
 const MOST_READ: usize = 3000;
 
 /// Made once for a store, when it is first needed.
 pub struct Index {
     pub(super) sample: Pool,
-    pub(super) census: Census,
+    pub(super) bitmaps: BitmapIndex,
     /// The points of the map for each typical point of the sample.
     pub(super) scale: f64,
     starts: OnceLock<Vec<Start>>,
@@ -34,17 +34,22 @@ impl Index {
         let sample = Pool::new(facets, store.sample()?);
         let typical = sample.typical.iter().filter(|&&typical| typical).count();
         let scale = store.manifest.points as f64 / typical as f64;
-        Ok(Self { census: Census::take(facets, &sample), sample, scale, starts: OnceLock::new() })
+        Ok(Self {
+            bitmaps: BitmapIndex::new(facets, &sample),
+            sample,
+            scale,
+            starts: OnceLock::new(),
+        })
     }
 }
 
-pub struct Guide<'a> {
+pub struct Highlighter<'a> {
     pub store: &'a Store,
     pub index: &'a Index,
 }
 
 /// The points in a box, or a fair share of them.
-pub(super) struct Nearby<'a> {
+pub(super) struct Subset<'a> {
     sample: &'a Pool,
     read: Option<Pool>,
     /// Places in [`Nearby::pool`].
@@ -53,46 +58,46 @@ pub(super) struct Nearby<'a> {
     pub scale: f64,
 }
 
-impl Nearby<'_> {
+impl Subset<'_> {
     pub fn pool(&self) -> &Pool {
         self.read.as_ref().unwrap_or(self.sample)
     }
 }
 
-impl Guide<'_> {
+impl Highlighter<'_> {
     pub(super) fn facets(&self) -> &[Facet] {
         &self.store.manifest.facets
     }
 
     pub(super) fn starts(&self) -> &[Start] {
-        let Index { sample, census, starts, .. } = self.index;
-        starts.get_or_init(|| starts::find(self.facets(), census, sample))
+        let Index { sample, bitmaps, starts, .. } = self.index;
+        starts.get_or_init(|| starts::find(self.facets(), bitmaps, sample))
     }
 
-    pub(super) fn look_at(&self, bounds: Bounds) -> Result<Nearby<'_>, Fault> {
+    pub(super) fn typical_in(&self, bounds: Bounds) -> Result<Subset<'_>, Fault> {
         let Index { sample, scale, .. } = self.index;
         let mut points = sample.inside(&bounds.rects());
         points.retain(|&point| sample.typical[point]);
         let estimate = points.len() as f64 * scale;
-        if *scale <= 1.0 || (points.len() >= ENOUGH && estimate > MOST_READ as f64) {
-            return Ok(Nearby { sample, read: None, points, scale: *scale });
+        if *scale <= 1.0 || (points.len() >= LEAST_SAMPLED && estimate > MOST_READ as f64) {
+            return Ok(Subset { sample, read: None, points, scale: *scale });
         }
         let (read, truncated) = self.read(bounds, MOST_READ)?;
         let scale =
             if truncated { estimate.max(MOST_READ as f64 + 1.0) / MOST_READ as f64 } else { 1.0 };
-        Ok(Nearby { sample, points: (0..read.len()).collect(), read: Some(read), scale })
+        Ok(Subset { sample, points: (0..read.len()).collect(), read: Some(read), scale })
     }
 
     /// The points in a box that suggestions may be drawn from.
-    pub(super) fn candidates_in(&self, bounds: Bounds) -> Result<Nearby<'_>, Fault> {
+    pub(super) fn candidates_in(&self, bounds: Bounds) -> Result<Subset<'_>, Fault> {
         let Index { sample, scale, .. } = self.index;
         let points = sample.inside(&bounds.rects());
         if *scale <= 1.0 || points.len() >= MOST_READ {
-            return Ok(Nearby { sample, read: None, points, scale: *scale });
+            return Ok(Subset { sample, read: None, points, scale: *scale });
         }
         let (read, _) = self.read(bounds, 4 * MOST_READ)?;
         let scale = (points.len() as f64 * scale / read.len().max(1) as f64).max(1.0);
-        Ok(Nearby { sample, points: (0..read.len()).collect(), read: Some(read), scale })
+        Ok(Subset { sample, points: (0..read.len()).collect(), read: Some(read), scale })
     }
 
     /// Also says whether the limit left points out.

@@ -21,5 +21,5 @@ mod sample;
 mod selection;
 
 pub use error::Error;
-pub use highlighter::{Guide, Index};
+pub use highlighter::{Highlighter, Index};
 pub use request::{LARGEST_BODY, Request};

@@ -31,9 +31,9 @@ pub fn coord(position: Position) -> Coord {
 /// In a profile it is kept roughly: without holes, and with few vertices.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "Vec<[i64; 2]>", try_from = "Vec<[i64; 2]>")]
-pub struct Patch(pub Polygon);
+pub struct WorldPolygon(pub Polygon);
 
-impl Patch {
+impl WorldPolygon {
     /// The convex hull of some points, grown by `margin`, as seen from 16 directions.
     pub fn around(points: &[Coord], margin: f64) -> Self {
         let vertex = |i: u32| {
@@ -97,11 +97,11 @@ impl Patch {
     }
 }
 
-impl From<Patch> for Vec<[i64; 2]> {
-    fn from(patch: Patch) -> Self {
-        let extent = patch.extent();
+impl From<WorldPolygon> for Vec<[i64; 2]> {
+    fn from(polygon: WorldPolygon) -> Self {
+        let extent = polygon.extent();
         let shift = extent.center().x.rem_euclid(WORLD) - extent.center().x;
-        let (mut ring, _) = patch.0.into_inner();
+        let (mut ring, _) = polygon.0.into_inner();
         let mut tolerance = extent.width().max(extent.height()).max(1.0) / 512.0;
         while ring.0.len() > KEPT_VERTICES {
             ring = ring.simplify(tolerance);
@@ -111,7 +111,7 @@ impl From<Patch> for Vec<[i64; 2]> {
     }
 }
 
-impl TryFrom<Vec<[i64; 2]>> for Patch {
+impl TryFrom<Vec<[i64; 2]>> for WorldPolygon {
     type Error = &'static str;
 
     fn try_from(ring: Vec<[i64; 2]>) -> Result<Self, Self::Error> {

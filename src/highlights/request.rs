@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 
 use super::error::{Error, invalid};
-use super::polygon::Patch;
+use super::polygon::WorldPolygon;
 use crate::grid::{Bounds, LonLat, MAX_LATITUDE};
 
 pub const LARGEST_BODY: usize = 1_000_000;
@@ -209,7 +209,7 @@ impl Request {
                 format_args!("name at most {MOST_ATTRIBUTES}"),
             ));
         }
-        if let Some(i) = self.regions.iter().position(|shape| shape.patches().is_none()) {
+        if let Some(i) = self.regions.iter().position(|shape| shape.world_polygons().is_none()) {
             let why = "give rings of three or more [longitude, latitude] positions";
             return Err(invalid(&format!("regions[{i}].coordinates"), why));
         }
@@ -254,7 +254,7 @@ impl Shape {
     }
 
     /// `None` if the coordinates are not those of polygons.
-    pub fn patches(&self) -> Option<Vec<Patch>> {
+    pub fn world_polygons(&self) -> Option<Vec<WorldPolygon>> {
         let vertex = |position: &Vec<f64>| match position[..] {
             [lon, lat, ..] if LONGITUDES.contains(&lon) && LATITUDES.contains(&lat) => {
                 Some(world(lon, lat))
@@ -264,10 +264,13 @@ impl Shape {
         let ring = |ring: &Vec<Vec<f64>>| -> Option<LineString> {
             ring.iter().map(vertex).collect::<Option<_>>().filter(|_| ring.len() >= 3)
         };
-        let patch = |rings: &Rings| {
+        let polygon = |rings: &Rings| {
             let (outer, holes) = rings.split_first()?;
-            Some(Patch(Polygon::new(ring(outer)?, holes.iter().map(ring).collect::<Option<_>>()?)))
+            Some(WorldPolygon(Polygon::new(
+                ring(outer)?,
+                holes.iter().map(ring).collect::<Option<_>>()?,
+            )))
         };
-        self.polygons().iter().map(patch).collect()
+        self.polygons().iter().map(polygon).collect()
     }
 }

@@ -9,7 +9,7 @@ const ROUNDS: usize = 10;
 const LEAST_ERROR: f64 = 1e-3;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Lesson {
+pub struct Instance {
     /// Facets and their bins. It says nothing of the other facets.
     pub bins: Vec<(usize, u8)>,
     pub interesting: bool,
@@ -18,19 +18,19 @@ pub struct Lesson {
 
 /// The log-odds that a point is interesting. `smoothing` has the count that each bin of each facet
 /// starts with in both classes.
-pub fn train(lessons: &[Lesson], smoothing: &[Vec<f64>]) -> Linear {
-    let certainty: f64 = lessons.iter().map(|lesson| lesson.certainty).sum();
-    let mut boosts = vec![1.0; lessons.len()];
+pub fn train(instances: &[Instance], smoothing: &[Vec<f64>]) -> Linear {
+    let certainty: f64 = instances.iter().map(|instance| instance.certainty).sum();
+    let mut boosts = vec![1.0; instances.len()];
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
-        let model = naive_bayes(lessons, &boosts, smoothing);
-        let right: Vec<bool> = lessons
+        let model = naive_bayes(instances, &boosts, smoothing);
+        let right: Vec<bool> = instances
             .iter()
-            .map(|lesson| (model.of(&lesson.bins) > 0.0) == lesson.interesting)
+            .map(|instance| (model.of(&instance.bins) > 0.0) == instance.interesting)
             .collect();
         let weight_of = |boosts: &[f64], wanted: bool| -> f64 {
-            let chosen = (0..lessons.len()).filter(|&i| right[i] == wanted);
-            chosen.map(|i| boosts[i] * lessons[i].certainty).sum()
+            let chosen = (0..instances.len()).filter(|&i| right[i] == wanted);
+            chosen.map(|i| boosts[i] * instances[i].certainty).sum()
         };
         let error = (weight_of(&boosts, false) / certainty).max(LEAST_ERROR);
         if error >= 0.5 {
@@ -56,12 +56,12 @@ pub fn train(lessons: &[Lesson], smoothing: &[Vec<f64>]) -> Linear {
     vote(&rounds, smoothing)
 }
 
-fn naive_bayes(lessons: &[Lesson], boosts: &[f64], smoothing: &[Vec<f64>]) -> Linear {
+fn naive_bayes(instances: &[Instance], boosts: &[f64], smoothing: &[Vec<f64>]) -> Linear {
     let (mut counts, mut classes) = ([smoothing.to_vec(), smoothing.to_vec()], [1.0; 2]);
-    for (lesson, boost) in lessons.iter().zip(boosts) {
-        let (class, weight) = (usize::from(lesson.interesting), boost * lesson.certainty);
+    for (instance, boost) in instances.iter().zip(boosts) {
+        let (class, weight) = (usize::from(instance.interesting), boost * instance.certainty);
         classes[class] += weight;
-        lesson
+        instance
             .bins
             .iter()
             .for_each(|&(facet, bin)| counts[class][facet][usize::from(bin)] += weight);

@@ -4,18 +4,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::classifier::Lesson;
+use super::classifier::Instance;
 use crate::facets::{Facet, MISSING};
 use crate::highlights::request::MOST_ATTRIBUTES;
 use crate::highlights::sample::levels::ones;
 
 /// The certainty of one implicit event.
-pub const BETA: f32 = 0.2;
+pub const IMPLICIT_CERTAINTY: f32 = 0.2;
 
 const KEPT_JUDGEMENTS: usize = 80;
-const KEPT_HINTS: usize = 120;
+const KEPT_IMPLICIT: usize = 120;
 /// What each later example of its kind leaves of an example's certainty.
-const FADING: f64 = 0.98;
+const DECAY: f64 = 0.98;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Source {
@@ -24,7 +24,7 @@ pub enum Source {
     /// The same, of a point that was suggested.
     Suggested,
     /// Anything implicit.
-    Hint,
+    Implicit,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,12 +39,12 @@ pub struct Example {
 }
 
 impl Example {
-    pub fn hint(levels: Vec<u8>, interesting: bool, certainty: f32) -> Self {
-        Self { levels, interesting, certainty, source: Source::Hint, attributes: 0 }
+    pub fn implicit(levels: Vec<u8>, interesting: bool, certainty: f32) -> Self {
+        Self { levels, interesting, certainty, source: Source::Implicit, attributes: 0 }
     }
 
     pub fn is_judgement(&self) -> bool {
-        self.source != Source::Hint
+        self.source != Source::Implicit
     }
 
     pub fn bins(&self, facets: &[Facet]) -> Vec<(usize, u8)> {
@@ -54,25 +54,26 @@ impl Example {
 
     /// A fine critique teaches every subset of its attributes, the larger more strongly, and that
     /// the reader is indifferent to the others.
-    pub fn lessons(&self, facets: &[Facet]) -> Vec<Lesson> {
-        let lesson = |bins, interesting, times: usize| Lesson {
+    pub fn instances(&self, facets: &[Facet]) -> Vec<Instance> {
+        let instance = |bins, interesting, times: usize| Instance {
             bins,
             interesting,
             certainty: f64::from(self.certainty) * times as f64,
         };
         if self.attributes == 0 {
-            return vec![lesson(self.bins(facets), self.interesting, 1)];
+            return vec![instance(self.bins(facets), self.interesting, 1)];
         }
         let (named, ignored): (Vec<_>, Vec<_>) =
             self.bins(facets).into_iter().partition(|(facet, _)| self.attributes >> facet & 1 == 1);
         let subsets = (1..1u64 << named.len()).map(|subset| {
-            lesson(
+            instance(
                 ones(subset).map(|i| named[i]).collect(),
                 self.interesting,
                 subset.count_ones() as usize,
             )
         });
-        let indifferent = |bin| [true, false].map(|interesting| lesson(vec![bin], interesting, 1));
+        let indifferent =
+            |bin| [true, false].map(|interesting| instance(vec![bin], interesting, 1));
         subsets.chain(ignored.into_iter().flat_map(indifferent)).collect()
     }
 }
@@ -82,8 +83,8 @@ impl Example {
 pub struct Examples(pub Vec<Example>);
 
 impl Examples {
-    pub fn is_sound(&self, facets: &[Facet]) -> bool {
-        let is_sound = |example: &Example| {
+    pub fn is_valid(&self, facets: &[Facet]) -> bool {
+        let is_valid = |example: &Example| {
             let known = |(facet, &level): (&Facet, &u8)| {
                 level == MISSING || usize::from(level) < facet.levels()
             };
@@ -92,7 +93,7 @@ impl Examples {
                 && (1e-3..=2.0).contains(&example.certainty)
                 && example.attributes.count_ones() as usize <= MOST_ATTRIBUTES
         };
-        self.0.len() <= KEPT_JUDGEMENTS + KEPT_HINTS && self.0.iter().all(is_sound)
+        self.0.len() <= KEPT_JUDGEMENTS + KEPT_IMPLICIT && self.0.iter().all(is_valid)
     }
 
     /// A judgement overrules whatever says otherwise of the same values. Hints that agree add up to
@@ -114,7 +115,7 @@ impl Examples {
             true
         });
         let is_alike = |old: &Example| old.is_judgement() == new.is_judgement();
-        let room = if new.is_judgement() { KEPT_JUDGEMENTS } else { KEPT_HINTS };
+        let room = if new.is_judgement() { KEPT_JUDGEMENTS } else { KEPT_IMPLICIT };
         if self.0.iter().filter(|old| is_alike(old)).count() >= room
             && let Some(oldest) = self.0.iter().position(is_alike)
         {
@@ -128,14 +129,17 @@ impl Examples {
         self.0.iter().rev().filter(|example| example.is_judgement())
     }
 
-    pub fn lessons(&self, facets: &[Facet]) -> Vec<Lesson> {
-        let (mut lessons, mut freshness) = (Vec::new(), [1.0; 2]);
+    pub fn instances(&self, facets: &[Facet]) -> Vec<Instance> {
+        let (mut instances, mut recency) = (Vec::new(), [1.0; 2]);
         for example in self.0.iter().rev() {
-            let fresh = &mut freshness[usize::from(example.is_judgement())];
-            let faded = |lesson: Lesson| Lesson { certainty: lesson.certainty * *fresh, ..lesson };
-            lessons.extend(example.lessons(facets).into_iter().map(faded));
-            *fresh *= FADING;
+            let weight = &mut recency[usize::from(example.is_judgement())];
+            let decayed = |instance: Instance| Instance {
+                certainty: instance.certainty * *weight,
+                ..instance
+            };
+            instances.extend(example.instances(facets).into_iter().map(decayed));
+            *weight *= DECAY;
         }
-        lessons
+        instances
     }
 }

@@ -9,7 +9,7 @@ use crate::facets::{Facet, MISSING};
 use crate::highlights::sample::levels::Term;
 
 /// What each new piece leaves of the older ones' weight.
-pub const FADING: f32 = 0.85;
+pub const DECAY: f32 = 0.85;
 const KEPT: usize = 400;
 /// A region counts for no more points than this, since neighbours resemble one another anyway.
 const MOST_EVIDENCE: usize = 60;
@@ -27,14 +27,14 @@ impl Feedback {
         self.0.is_empty()
     }
 
-    pub fn is_sound(&self, facets: &[Facet]) -> bool {
+    pub fn is_valid(&self, facets: &[Facet]) -> bool {
         self.0.iter().all(|(&(facet, bin), weight)| {
             facets.get(usize::from(facet)).is_some_and(|facet| usize::from(bin) < facet.bins())
                 && (f32::MIN_POSITIVE..1e9).contains(weight)
         })
     }
 
-    pub fn fade(&mut self, by: f32) {
+    pub fn decay(&mut self, by: f32) {
         self.0.values_mut().for_each(|weight| *weight *= by);
     }
 

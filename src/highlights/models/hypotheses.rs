@@ -5,14 +5,14 @@
 //! is a range of one facet, or of two, and a point scores the posterior share of those that hold it.
 
 use super::examples::{Example, Source};
-use super::log_weights::{draw, log_sum};
+use super::log_weights::{log_sum_exp, resample};
 use crate::facets::{Facet, MISSING};
-use crate::highlights::sample::bitmap_index::Census;
+use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::{Levels, Term, ones};
 use crate::highlights::sample::pool::Pool;
 
 /// The chance that a judgement goes against the reader's own rule.
-const SLIP: f32 = 0.02;
+const LABEL_NOISE: f32 = 0.02;
 /// The prior over the share of the map that is of interest is log-normal, with this median...
 const USUAL_SHARE: f32 = 0.07;
 /// ...and this standard deviation of its logarithm.
@@ -23,8 +23,8 @@ const UNNAMED: f32 = 0.01;
 /// Only so many of the latest judgements count.
 const WINDOW: usize = u64::BITS as usize;
 /// The reader's interest may have changed so many judgements ago, each with this chance.
-const TURNS: [usize; 3] = [5, 12, 24];
-const TURN_CHANCE: f32 = 0.01;
+const CHANGE_POINTS: [usize; 3] = [5, 12, 24];
+const CHANGE_PRIOR: f32 = 0.01;
 
 /// About so many pairs of terms are weighed.
 const PAIRS: usize = 200_000;
@@ -34,11 +34,11 @@ const DRAWN: usize = 512;
 const KEPT: usize = u128::BITS as usize;
 
 /// A sample of the posterior: for each facet and level, a bit for each hypothesis that allows it.
-pub struct Hypotheses(Vec<[u128; 256]>);
+pub struct Posterior(Vec<[u128; 256]>);
 
 /// A term, or two together.
 #[derive(Clone, Copy)]
-struct Claim {
+struct Hypothesis {
     /// A bit for each judged point that it holds.
     holds: u64,
     /// The logarithm of the share of all points that it holds.
@@ -47,7 +47,7 @@ struct Claim {
     prior: f32,
 }
 
-impl Claim {
+impl Hypothesis {
     fn and(self, other: Self, prior: f32) -> Self {
         Self {
             holds: self.holds & other.holds,
@@ -58,8 +58,8 @@ impl Claim {
 }
 
 struct Space {
-    singles: Vec<(Term, Claim)>,
-    halves: Vec<(Term, Claim)>,
+    singles: Vec<(Term, Hypothesis)>,
+    halves: Vec<(Term, Hypothesis)>,
     /// Places in `halves`.
     pairs: Vec<[u32; 2]>,
     pair_prior: f32,
@@ -67,34 +67,40 @@ struct Space {
     weights: Vec<f32>,
 }
 
-impl Hypotheses {
+impl Posterior {
     /// `judgements` are newest first. `None` if none of the latest is a like.
     ///
     /// If two rules, one after the other, explain them better than one, only the later counts.
-    pub fn infer(facets: &[Facet], census: &Census, judgements: &[&Example]) -> Option<Self> {
+    pub fn infer(facets: &[Facet], bitmaps: &BitmapIndex, judgements: &[&Example]) -> Option<Self> {
         let judged = &judgements[..WINDOW.min(judgements.len())];
         let has_like = |judged: &[&Example]| judged.iter().any(|example| example.interesting);
         // How well one rule explains some judgements. With no like, nearly any rule does.
-        let support = |judged| {
+        let log_evidence = |judged| {
             let evidence =
-                has_like(judged).then(|| Evidence::new(judged).space(facets, census, PAIRS / 16));
-            evidence.map_or(0.0, |space| log_sum(&space.weights) - (facets.len() as f32).ln())
+                has_like(judged).then(|| Evidence::new(judged).space(facets, bitmaps, PAIRS / 16));
+            evidence.map_or(0.0, |space| log_sum_exp(&space.weights) - (facets.len() as f32).ln())
         };
-        let turns =
-            TURNS.into_iter().filter(|&turn| turn < judged.len() && has_like(&judged[..turn]));
-        let mut stories: Vec<_> = turns
-            .map(|turn| {
-                (turn, TURN_CHANCE.ln() + support(&judged[..turn]) + support(&judged[turn..]))
+        let changes = CHANGE_POINTS
+            .into_iter()
+            .filter(|&change| change < judged.len() && has_like(&judged[..change]));
+        let mut explanations: Vec<_> = changes
+            .map(|change| {
+                (
+                    change,
+                    CHANGE_PRIOR.ln()
+                        + log_evidence(&judged[..change])
+                        + log_evidence(&judged[change..]),
+                )
             })
             .collect();
-        if !stories.is_empty() {
-            stories.push((judged.len(), support(judged)));
+        if !explanations.is_empty() {
+            explanations.push((judged.len(), log_evidence(judged)));
         }
-        let current = stories
+        let current = explanations
             .into_iter()
             .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(judged.len(), |story| story.0);
-        let rules = Evidence::new(&judged[..current]).sample(facets, census);
+            .map_or(judged.len(), |explanation| explanation.0);
+        let rules = Evidence::new(&judged[..current]).sample(facets, bitmaps);
 
         let mut allowed = vec![[u128::MAX; 256]; facets.len()];
         for (bit, terms) in rules.iter().enumerate() {
@@ -134,7 +140,7 @@ impl<'a> Evidence<'a> {
                 let mut sums = [0.0; 2];
                 for (bit, example) in examples.iter().enumerate() {
                     if (holds >> bit & 1 == 1) != example.interesting {
-                        sums[0] += SLIP.ln();
+                        sums[0] += LABEL_NOISE.ln();
                     } else if example.interesting && example.source == Source::Found {
                         sums[1] += 1.0;
                     }
@@ -149,20 +155,20 @@ impl<'a> Evidence<'a> {
 
     /// The logarithm of a claim's posterior weight. A like of a point that the reader found is less
     /// of a coincidence under a narrow rule; one of a suggested point says nothing of size.
-    fn weigh(&self, claim: Claim) -> f32 {
-        let rows = self.tables.iter().zip(claim.holds.to_le_bytes());
+    fn log_posterior(&self, hypothesis: Hypothesis) -> f32 {
+        let rows = self.tables.iter().zip(hypothesis.holds.to_le_bytes());
         let [fit, found] = rows.fold([0.0; 2], |[fit, found], (table, byte)| {
             let [more_fit, more_found] = table[usize::from(byte)];
             [fit + more_fit, found + more_found]
         });
-        let oddness = (claim.size - USUAL_SHARE.ln()) / SHARE_SPREAD;
-        claim.prior + fit - found * claim.size - oddness * oddness / 2.0
+        let z_score = (hypothesis.size - USUAL_SHARE.ln()) / SHARE_SPREAD;
+        hypothesis.prior + fit - found * hypothesis.size - z_score * z_score / 2.0
     }
 
     /// Weighs every single term, and about `most_pairs` pairs.
-    fn space(&self, facets: &[Facet], census: &Census, most_pairs: usize) -> Space {
+    fn space(&self, facets: &[Facet], bitmaps: &BitmapIndex, most_pairs: usize) -> Space {
         let each: Vec<_> =
-            (0..facets.len()).map(|facet| self.terms(facet, &facets[facet], census)).collect();
+            (0..facets.len()).map(|facet| self.terms(facet, &facets[facet], bitmaps)).collect();
         let facet_pairs = (facets.len() * facets.len().saturating_sub(1) / 2).max(1);
         let per_facet = (most_pairs / facet_pairs).isqrt().min(MOST_TERMS_PER_FACET);
         let halves: Vec<_> =
@@ -171,12 +177,13 @@ impl<'a> Evidence<'a> {
 
         // Half of the prior is on single terms, and half on pairs.
         let pair_prior = (facets.len() as f32 / facet_pairs as f32).ln();
-        let mut weights: Vec<f32> = singles.iter().map(|(_, claim)| self.weigh(*claim)).collect();
+        let mut weights: Vec<f32> =
+            singles.iter().map(|(_, hypothesis)| self.log_posterior(*hypothesis)).collect();
         let mut pairs = Vec::with_capacity(most_pairs);
         for (i, (term, a)) in halves.iter().enumerate() {
             for (j, (_, b)) in halves.iter().enumerate().take_while(|(_, b)| b.0.facet < term.facet)
             {
-                weights.push(self.weigh(a.and(*b, pair_prior)));
+                weights.push(self.log_posterior(a.and(*b, pair_prior)));
                 pairs.push([i as u32, j as u32]);
             }
         }
@@ -184,38 +191,45 @@ impl<'a> Evidence<'a> {
         Space { singles, halves, pairs, pair_prior, weights }
     }
 
-    fn sample(&self, facets: &[Facet], census: &Census) -> Vec<Vec<Term>> {
+    fn sample(&self, facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Vec<Term>> {
         let Space { singles, halves, pairs, pair_prior, weights } =
-            self.space(facets, census, PAIRS);
+            self.space(facets, bitmaps, PAIRS);
         // A pair's size was estimated as if its facets were independent. Count it, and draw again.
         let (mut drawn, mut corrections) = (Vec::new(), Vec::new());
-        for (index, times) in draw(&weights, DRAWN) {
-            let (terms, claim) = singles.get(index).map_or_else(
+        for (index, times) in resample(&weights, DRAWN) {
+            let (terms, hypothesis) = singles.get(index).map_or_else(
                 || {
                     let [a, b] = pairs[index - singles.len()].map(|i| halves[i as usize]);
                     (vec![a.0, b.0], a.1.and(b.1, pair_prior))
                 },
-                |&(term, claim)| (vec![term], claim),
+                |&(term, hypothesis)| (vec![term], hypothesis),
             );
-            let size = ((census.fitting(&terms).count() as f32 + 0.5) / census.len() as f32).ln();
-            corrections
-                .push((times as f32).ln() + self.weigh(Claim { size, ..claim }) - weights[index]);
+            let size = ((bitmaps.fitting(&terms).count() as f32 + 0.5) / bitmaps.len() as f32).ln();
+            corrections.push(
+                (times as f32).ln() + self.log_posterior(Hypothesis { size, ..hypothesis })
+                    - weights[index],
+            );
             drawn.push(terms);
         }
-        let kept = draw(&corrections, KEPT).into_iter();
+        let kept = resample(&corrections, KEPT).into_iter();
         kept.flat_map(|(index, times)| std::iter::repeat_n(drawn[index].clone(), times)).collect()
     }
 
     /// Every term on one facet that holds a liked point.
-    fn terms(&self, number: usize, facet: &Facet, census: &Census) -> Vec<(Term, Claim)> {
-        let (count, shares) = (facet.levels(), &census.shares_below[number]);
-        let (mut at_level, mut beside_the_point, mut named) = ([0u64; 256], 0, 0);
+    fn terms(
+        &self,
+        number: usize,
+        facet: &Facet,
+        bitmaps: &BitmapIndex,
+    ) -> Vec<(Term, Hypothesis)> {
+        let (count, shares) = (facet.levels(), &bitmaps.shares_below[number]);
+        let (mut at_level, mut explained_by_others, mut named) = ([0u64; 256], 0, 0);
         for (bit, example) in self.judged.iter().enumerate() {
             at_level[usize::from(example.levels[number])] |= 1 << bit;
             named |= example.attributes;
             // A dislike for other attributes' sake must be explained by those.
             let for_others = example.attributes != 0 && example.attributes >> number & 1 == 0;
-            beside_the_point |= u64::from(for_others && !example.interesting) << bit;
+            explained_by_others |= u64::from(for_others && !example.interesting) << bit;
         }
         let emphasis = if named != 0 && named >> number & 1 == 0 { UNNAMED } else { 1.0 };
         let mut terms = Vec::new();
@@ -224,7 +238,7 @@ impl<'a> Evidence<'a> {
                 let (size, prior) = ((share as f32).max(1e-5).ln(), (prior * emphasis).ln());
                 terms.push((
                     Term { facet: number, levels },
-                    Claim { holds: holds | beside_the_point, size, prior },
+                    Hypothesis { holds: holds | explained_by_others, size, prior },
                 ));
             }
         };
@@ -259,21 +273,25 @@ impl<'a> Evidence<'a> {
 
     /// Draws the terms to try in pairs. Half of a pair must hold the likes, but need not bar the
     /// dislikes.
-    fn shortlist(&self, terms: &[(Term, Claim)], count: usize) -> Vec<(Term, Claim)> {
+    fn shortlist(&self, terms: &[(Term, Hypothesis)], count: usize) -> Vec<(Term, Hypothesis)> {
         if terms.len() <= count {
             return terms.to_vec();
         }
-        let promise = |claim: &Claim| {
-            (self.likes & !claim.holds).count_ones() as f32 * SLIP.ln() * 0.7 - claim.size
+        let log_proposal = |hypothesis: &Hypothesis| {
+            (self.likes & !hypothesis.holds).count_ones() as f32 * LABEL_NOISE.ln() * 0.7
+                - hypothesis.size
         };
-        let chances: Vec<f32> =
-            terms.iter().map(|(_, claim)| claim.prior + promise(claim)).collect();
-        let total = log_sum(&chances);
+        let chances: Vec<f32> = terms
+            .iter()
+            .map(|(_, hypothesis)| hypothesis.prior + log_proposal(hypothesis))
+            .collect();
+        let total = log_sum_exp(&chances);
         let tried = |(index, times): (usize, usize)| {
-            let (term, claim) = terms[index];
-            let prior = claim.prior + (times as f32 / count as f32).ln() - (chances[index] - total);
-            (term, Claim { prior, ..claim })
+            let (term, hypothesis) = terms[index];
+            let prior =
+                hypothesis.prior + (times as f32 / count as f32).ln() - (chances[index] - total);
+            (term, Hypothesis { prior, ..hypothesis })
         };
-        draw(&chances, count).into_iter().map(tried).collect()
+        resample(&chances, count).into_iter().map(tried).collect()
     }
 }

@@ -4,17 +4,17 @@
 const NEGLIGIBLE: f32 = 16.0;
 
 /// The logarithm of the weights' sum.
-pub fn log_sum(logs: &[f32]) -> f32 {
-    let best = logs.iter().copied().fold(f32::MIN, f32::max);
-    let likely = logs.iter().filter(|&&log| log > best - NEGLIGIBLE);
+pub fn log_sum_exp(log_weights: &[f32]) -> f32 {
+    let best = log_weights.iter().copied().fold(f32::MIN, f32::max);
+    let likely = log_weights.iter().filter(|&&log| log > best - NEGLIGIBLE);
     best + likely.map(|log| (log - best).exp()).sum::<f32>().ln()
 }
 
 /// Systematic sampling: `count` draws in proportion to the exponentials of `logs`, as each index
 /// that was drawn and how often.
-pub fn draw(logs: &[f32], count: usize) -> Vec<(usize, usize)> {
-    let best = logs.iter().copied().fold(f32::MIN, f32::max);
-    let likely = logs.iter().enumerate().filter(|(_, log)| **log > best - NEGLIGIBLE);
+pub fn resample(log_weights: &[f32], count: usize) -> Vec<(usize, usize)> {
+    let best = log_weights.iter().copied().fold(f32::MIN, f32::max);
+    let likely = log_weights.iter().enumerate().filter(|(_, log)| **log > best - NEGLIGIBLE);
     let weights: Vec<_> =
         likely.map(|(index, log)| (index, f64::from((log - best).exp()))).collect();
     let step = weights.iter().map(|(_, weight)| weight).sum::<f64>() / count as f64;

@@ -1,7 +1,7 @@
 //! The worked examples of the two papers.
 
-use super::classifier::{Lesson, train};
-use super::examples::{BETA, Example, Examples, Source};
+use super::classifier::{Instance, train};
+use super::examples::{Example, Examples, IMPLICIT_CERTAINTY, Source};
 use super::feedback::Feedback;
 use crate::facets::{Facet, Scale};
 
@@ -19,13 +19,16 @@ fn bins(element: u32) -> Vec<(usize, u8)> {
     element.to_string().bytes().map(|digit| digit - b'1').enumerate().collect()
 }
 
-fn lessons(interesting: bool, certainty: f64, elements: &[u32]) -> Vec<Lesson> {
-    elements.iter().map(|&element| Lesson { bins: bins(element), interesting, certainty }).collect()
+fn instances(interesting: bool, certainty: f64, elements: &[u32]) -> Vec<Instance> {
+    elements
+        .iter()
+        .map(|&element| Instance { bins: bins(element), interesting, certainty })
+        .collect()
 }
 
 /// The share of all 81 elements that a classifier trained on `lessons` gets right.
-fn accuracy(lessons: &[Lesson], truth: fn(&[(usize, u8)]) -> bool) -> f64 {
-    let model = train(lessons, &vec![vec![0.1; 3]; 4]);
+fn accuracy(instances: &[Instance], truth: fn(&[(usize, u8)]) -> bool) -> f64 {
+    let model = train(instances, &vec![vec![0.1; 3]; 4]);
     let element = |n: u8| vec![(0, n / 27), (1, n / 9 % 3), (2, n / 3 % 3), (3, n % 3)];
     (0..81).map(element).filter(|bins| (model.of(bins) > 0.0) == truth(bins)).count() as f64 / 81.0
 }
@@ -44,24 +47,24 @@ fn four_listings_give_the_feedback_vector_of_table_2() {
 
 #[test]
 fn the_training_set_of_table_1_classifies_all_81_elements() {
-    let yes = lessons(true, 1.0, &[1121, 1131, 1212, 1221, 2233, 2323, 3233, 3323]);
-    let no = lessons(false, 1.0, &[2121, 2222, 2331, 3211, 3222, 3231, 3322]);
+    let yes = instances(true, 1.0, &[1121, 1131, 1212, 1221, 2233, 2323, 3233, 3323]);
+    let no = instances(false, 1.0, &[2121, 2222, 2331, 3211, 3222, 3231, 3322]);
     assert!(accuracy(&[yes, no].concat(), |bins| bins[0].1 == 0 || bins[3].1 == 2) >= 1.0);
 }
 
 #[test]
 fn certainties_overcome_the_errors_in_table_2() {
     let weighed = [
-        lessons(false, 0.1, &[1112, 1212, 1321, 2111, 3113, 2212, 3231, 3122]),
-        lessons(false, 1.0, &[2222, 3333, 2311, 3312]),
-        lessons(true, 1.0, &[1111, 1213, 1221, 1322, 1111, 1213]),
-        lessons(true, 0.1, &[2332, 2311, 3313, 3232, 3221]),
+        instances(false, 0.1, &[1112, 1212, 1321, 2111, 3113, 2212, 3231, 3122]),
+        instances(false, 1.0, &[2222, 3333, 2311, 3312]),
+        instances(true, 1.0, &[1111, 1213, 1221, 1322, 1111, 1213]),
+        instances(true, 0.1, &[2332, 2311, 3313, 3232, 3221]),
     ]
     .concat();
     let unweighed: Vec<_> =
-        weighed.iter().map(|lesson| Lesson { certainty: 1.0, ..lesson.clone() }).collect();
+        weighed.iter().map(|instance| Instance { certainty: 1.0, ..instance.clone() }).collect();
     let [with, without] =
-        [weighed, unweighed].map(|lessons| accuracy(&lessons, |bins| bins[0].1 == 0));
+        [weighed, unweighed].map(|instances| accuracy(&instances, |bins| bins[0].1 == 0));
     println!("accuracy {with:.3} with certainties, {without:.3} without");
     assert!(with >= 0.9 && with > without);
 }
@@ -69,7 +72,7 @@ fn certainties_overcome_the_errors_in_table_2() {
 #[test]
 fn three_implicit_events_give_a_certainty_of_0_49() {
     let mut examples = Examples::default();
-    (0..3).for_each(|_| examples.add(Example::hint(vec![1, 2], true, BETA)));
+    (0..3).for_each(|_| examples.add(Example::implicit(vec![1, 2], true, IMPLICIT_CERTAINTY)));
     assert_eq!(
         examples.0.iter().map(|e| format!("{:.2}", e.certainty)).collect::<Vec<_>>(),
         ["0.49"]
@@ -86,27 +89,29 @@ fn a_fine_critique_gives_its_seven_examples_and_indifference_to_the_rest() {
         source: Source::Found,
         attributes: 0b111,
     };
-    let written = |lesson: &Lesson| {
+    let written = |instance: &Instance| {
         let value = |facet| {
-            lesson.bins.iter().find(|bin| bin.0 == facet).map_or('*', |bin| (b'0' + bin.1).into())
+            instance.bins.iter().find(|bin| bin.0 == facet).map_or('*', |bin| (b'0' + bin.1).into())
         };
         format!(
             "{}:{}:{}",
             (0..5).map(value).collect::<String>(),
-            u8::from(lesson.interesting),
-            lesson.certainty
+            u8::from(instance.interesting),
+            instance.certainty
         )
     };
-    let lessons: Vec<_> = critique.lessons(&facets(&[6; 5])).iter().map(written).collect();
+    let instances: Vec<_> = critique.instances(&facets(&[6; 5])).iter().map(written).collect();
     let seven = "3****:1:1 *1***:1:1 31***:1:2 **4**:1:1 3*4**:1:2 *14**:1:2 314**:1:3";
-    assert_eq!(lessons[..7].join(" "), seven);
-    assert_eq!(lessons[7..].join(" "), "***4*:1:1 ***4*:0:1 ****5:1:1 ****5:0:1");
+    assert_eq!(instances[..7].join(" "), seven);
+    assert_eq!(instances[7..].join(" "), "***4*:1:1 ***4*:0:1 ****5:1:1 ****5:0:1");
 }
 
 #[test]
 fn a_judgement_overrules_an_earlier_one_of_the_same_values() {
-    let judgement =
-        |interesting| Example { source: Source::Found, ..Example::hint(vec![0], interesting, 1.0) };
+    let judgement = |interesting| Example {
+        source: Source::Found,
+        ..Example::implicit(vec![0], interesting, 1.0)
+    };
     let mut examples = Examples::default();
     for interesting in [true, false] {
         examples.add(judgement(interesting));

@@ -4,8 +4,8 @@ use geo::{BooleanOps, MultiPolygon};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::trail::Piece;
-use crate::highlights::polygon::Patch;
+use super::trail::Overlap;
+use crate::highlights::polygon::WorldPolygon;
 use crate::highlights::request::MOST_REGIONS;
 
 /// In a profile.
@@ -13,28 +13,29 @@ pub const KEPT: usize = 16;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Region {
-    pub patch: Patch,
+    pub polygon: WorldPolygon,
     pub points: u64,
     pub estimated: bool,
     /// The pieces that have joined it in this request, each with its place in their order.
     #[serde(skip)]
-    pub news: Vec<(usize, Patch)>,
+    pub new_overlaps: Vec<(usize, WorldPolygon)>,
     /// Whether its points have yet to be counted.
     #[serde(skip)]
     pub changed: bool,
 }
 
 /// Adds each piece to the regions, which stay in the order in which they were last touched.
-pub fn join(regions: &mut Vec<Region>, pieces: Vec<Piece>) {
-    for (number, Piece { patch, is_news }) in pieces.into_iter().enumerate() {
-        let news = is_news.then(|| (number, patch.clone())).into_iter().collect();
-        let mut joined = Region { patch, points: 0, estimated: false, news, changed: true };
+pub fn join(regions: &mut Vec<Region>, overlaps: Vec<Overlap>) {
+    for (number, Overlap { polygon, is_new }) in overlaps.into_iter().enumerate() {
+        let new_overlaps = is_new.then(|| (number, polygon.clone())).into_iter().collect();
+        let mut joined =
+            Region { polygon, points: 0, estimated: false, new_overlaps, changed: true };
         regions.retain_mut(|region| {
-            let Some(copy) = region.patch.beside(&joined.patch) else { return true };
-            let MultiPolygon(parts) = copy.union(&joined.patch.0);
+            let Some(copy) = region.polygon.beside(&joined.polygon) else { return true };
+            let MultiPolygon(parts) = copy.union(&joined.polygon.0);
             let Ok([whole]) = <[_; 1]>::try_from(parts) else { return true };
-            joined.patch = Patch(whole);
-            joined.news.append(&mut region.news);
+            joined.polygon = WorldPolygon(whole);
+            joined.new_overlaps.append(&mut region.new_overlaps);
             false
         });
         regions.push(joined);
@@ -46,7 +47,7 @@ impl Region {
     pub fn to_geojson(&self) -> Value {
         json!({
             "type": "Feature",
-            "geometry": self.patch.to_geojson(),
+            "geometry": self.polygon.to_geojson(),
             "properties": { "point_count": self.points, "estimated": self.estimated },
         })
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dbscan;
 use crate::grid::WORLD;
-use crate::highlights::polygon::{self, Patch, nearest_copy};
+use crate::highlights::polygon::{self, WorldPolygon, nearest_copy};
 use crate::highlights::request::Move;
 
 /// In pixels and milliseconds.
@@ -38,7 +38,7 @@ struct Step {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trail {
     /// Each with the number of its segment.
-    hulls: Vec<(u32, Patch)>,
+    hulls: Vec<(u32, WorldPolygon)>,
     /// The number of the last segment, whose moves are kept in case it goes on in the next request.
     segment: u32,
     open: Vec<Step>,
@@ -47,25 +47,25 @@ pub struct Trail {
 }
 
 /// Where one segment's hull meets those of earlier segments.
-pub struct Piece {
-    pub patch: Patch,
+pub struct Overlap {
+    pub polygon: WorldPolygon,
     /// False if an earlier request already held this evidence in part.
-    pub is_news: bool,
+    pub is_new: bool,
 }
 
 impl Trail {
-    pub fn is_sound(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         self.hulls.len() <= KEPT_HULLS
             && self.open.len() <= MOVES_PER_SEGMENT
             && self.open.iter().all(|step| step.zoom_in_hundredths <= 3000)
     }
 
-    pub fn follow(&mut self, moves: &[Move], segment_ms: u64) -> Vec<Piece> {
+    pub fn follow(&mut self, moves: &[Move], segment_ms: u64) -> Vec<Overlap> {
         let mut steps: Vec<Step> = moves.iter().map(Step::of).collect();
         steps.sort_by_key(|step| step.ms);
         let together = |a: &Step, b: &Step| a.ms / segment_ms == b.ms / segment_ms;
         let segments: Vec<&[Step]> = steps.chunk_by(together).collect();
-        let mut pieces = Vec::new();
+        let mut overlaps = Vec::new();
         for &segment in &segments[segments.len().saturating_sub(MOST_SEGMENTS)..] {
             if self
                 .open
@@ -82,17 +82,18 @@ impl Trail {
             self.open = self.open.iter().copied().step_by(step).collect();
 
             let hulls = hulls(&self.open);
-            let met: Vec<Patch> = hulls.iter().flat_map(|hull| self.meetings(hull)).collect();
-            let is_news = !self.counted;
-            self.counted |= !met.is_empty();
-            pieces.extend(met.into_iter().map(|patch| Piece { patch, is_news }));
+            let shared: Vec<WorldPolygon> =
+                hulls.iter().flat_map(|hull| self.intersections(hull)).collect();
+            let is_new = !self.counted;
+            self.counted |= !shared.is_empty();
+            overlaps.extend(shared.into_iter().map(|polygon| Overlap { polygon, is_new }));
             self.hulls.extend(hulls.into_iter().map(|hull| (self.segment, hull)));
             self.hulls.drain(..self.hulls.len().saturating_sub(KEPT_HULLS));
         }
-        pieces
+        overlaps
     }
 
-    fn meetings(&self, hull: &Patch) -> Vec<Patch> {
+    fn intersections(&self, hull: &WorldPolygon) -> Vec<WorldPolygon> {
         let earlier = self.hulls.iter().filter_map(|(segment, other)| {
             let copy = other.beside(hull)?;
             let least = LEAST_OVERLAP * hull.area().min(other.area());
@@ -103,8 +104,8 @@ impl Trail {
         if earlier.is_empty() {
             return Vec::new();
         }
-        let met = unary_union(&earlier).intersection(&hull.0).into_iter().map(Patch);
-        met.filter(|piece| piece.area() > hull.area() / 1000.0).collect()
+        let shared = unary_union(&earlier).intersection(&hull.0).into_iter().map(WorldPolygon);
+        shared.filter(|overlap| overlap.area() > hull.area() / 1000.0).collect()
     }
 }
 
@@ -121,7 +122,7 @@ impl Step {
 }
 
 /// The hull of each cluster of one segment's moves, which are measured in pixels of their median zoom.
-fn hulls(steps: &[Step]) -> Vec<Patch> {
+fn hulls(steps: &[Step]) -> Vec<WorldPolygon> {
     let mut zooms: Vec<u16> = steps.iter().map(|step| step.zoom_in_hundredths).collect();
     zooms.sort_unstable();
     let pixel = polygon::pixel(f64::from(zooms[zooms.len() / 2]) / 100.0);
@@ -130,7 +131,7 @@ fn hulls(steps: &[Step]) -> Vec<Patch> {
     let points: Vec<_> =
         steps.iter().map(|step| ((place(step) / pixel).into(), step.ms as f64)).collect();
     let hull = |members: Vec<usize>| {
-        Patch::around(
+        WorldPolygon::around(
             &members.iter().map(|&i| place(&steps[i])).collect::<Vec<_>>(),
             MARGIN * pixel,
         )

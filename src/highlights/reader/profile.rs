@@ -72,20 +72,20 @@ impl Profile {
             let (content, checksum) = bytes.split_last_chunk()?;
             let profile = postcard::from_bytes::<Self>(content).ok()?;
             (xxh3_64(content).to_le_bytes() == *checksum
-                && profile.is_sound(&store.manifest.facets))
+                && profile.is_valid(&store.manifest.facets))
             .then_some(profile)
         };
         read(text("state")?).ok_or_else(|| altered("state"))
     }
 
     /// The checksum only catches accidents, so nothing that was decoded is taken on trust.
-    fn is_sound(&self, facets: &[Facet]) -> bool {
-        self.trail.is_sound()
+    fn is_valid(&self, facets: &[Facet]) -> bool {
+        self.trail.is_valid()
             && self.regions.len() <= regions::KEPT
-            && self.feedback.is_sound(facets)
-            && self.examples.is_sound(facets)
+            && self.feedback.is_valid(facets)
+            && self.examples.is_valid(facets)
             && self.stated.len() <= MOST_RULES
-            && self.stated.iter().all(|rule| rule.conditions.is_sound(facets))
+            && self.stated.iter().all(|rule| rule.conditions.is_valid(facets))
     }
 
     /// Forgets the oldest of everything, to stay under 64 kB.

@@ -89,7 +89,7 @@ impl Where {
         Self(terms.iter().map(condition).collect())
     }
 
-    pub fn is_sound(&self, facets: &[Facet]) -> bool {
+    pub fn is_valid(&self, facets: &[Facet]) -> bool {
         let suits = |condition: &Condition| {
             facets.get(condition.facet).is_some_and(|facet| match &condition.test {
                 Test::Names(levels) => {

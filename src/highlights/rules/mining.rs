@@ -4,7 +4,7 @@
 //! of its support in the set over its support in the map, and neighbouring ranges are merged.
 
 use crate::facets::Facet;
-use crate::highlights::sample::bitmap_index::Census;
+use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::{Bits, Levels, Term};
 
 /// A rule must hold this share of the set.
@@ -27,7 +27,7 @@ pub struct Rule {
 
 pub struct Miner<'a> {
     pub facets: &'a [Facet],
-    pub census: &'a Census,
+    pub bitmaps: &'a BitmapIndex,
     pub set: &'a Bits,
 }
 
@@ -61,7 +61,7 @@ impl Miner<'_> {
     }
 
     fn extensions(&self, rule: &Rule) -> Vec<Rule> {
-        let fitting = self.census.fitting(&rule.terms);
+        let fitting = self.bitmaps.fitting(&rule.terms);
         let unused = (0..self.facets.len()).filter(|&facet| !rule.uses(facet));
         let longer = unused.filter_map(|facet| self.extend(&rule.terms, &fitting, facet));
         longer.filter(|longer| longer.score >= rule.score * LEAST_GAIN).collect()
@@ -72,7 +72,7 @@ impl Miner<'_> {
         for place in 0..rule.terms.len() {
             let mut others = rule.terms.clone();
             let facet = others.remove(place).facet;
-            rule = self.extend(&others, &self.census.fitting(&others), facet).unwrap_or(rule);
+            rule = self.extend(&others, &self.bitmaps.fitting(&others), facet).unwrap_or(rule);
         }
         rule
     }
@@ -83,18 +83,18 @@ impl Miner<'_> {
             let mut counts = [0f64; 256];
             points
                 .iter()
-                .for_each(|point| counts[usize::from(self.census.levels[facet][point])] += 1.0);
+                .for_each(|point| counts[usize::from(self.bitmaps.levels[facet][point])] += 1.0);
             counts
         };
         let (in_set, in_map) = (histogram(&fitting.clone().and(self.set)), histogram(fitting));
-        let (set_len, map_len) = (f64::from(self.set.count()), self.census.len() as f64);
+        let (set_len, map_len) = (f64::from(self.set.count()), self.bitmaps.len() as f64);
 
         // Numbers merge with their neighbours, and names in order of how telling they are.
         let is_numeric = self.facets[facet].is_numeric();
         let mut order: Vec<usize> = (0..self.facets[facet].levels()).collect();
         if !is_numeric {
-            let telling = |level: usize| in_set[level].powi(2) / f64::max(in_map[level], 1.0);
-            order.sort_by(|&a, &b| telling(b).total_cmp(&telling(a)));
+            let score_alone = |level: usize| in_set[level].powi(2) / f64::max(in_map[level], 1.0);
+            order.sort_by(|&a, &b| score_alone(b).total_cmp(&score_alone(a)));
             order.truncate(MOST_NAMES);
         }
         let mut best = None;

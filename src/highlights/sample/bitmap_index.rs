@@ -6,7 +6,7 @@ use crate::facets::Facet;
 
 const MOST_POINTS: usize = 8192;
 
-pub struct Census {
+pub struct BitmapIndex {
     /// Places in the sample.
     pub points: Vec<usize>,
     /// For each facet, the level of each point.
@@ -19,8 +19,8 @@ pub struct Census {
     pub base_rates: Vec<Vec<f64>>,
 }
 
-impl Census {
-    pub fn take(facets: &[Facet], sample: &Pool) -> Self {
+impl BitmapIndex {
+    pub fn new(facets: &[Facet], sample: &Pool) -> Self {
         let typical: Vec<usize> = (0..sample.len()).filter(|&i| sample.typical[i]).collect();
         let (all, count) = (typical.len(), typical.len().min(MOST_POINTS));
         // At random within each stretch: a fixed step would beat against gridded data.
@@ -28,7 +28,7 @@ impl Census {
         let points: Vec<usize> = (0..count)
             .map(|i| typical[rng.usize(i * all / count..(i + 1) * all / count)])
             .collect();
-        let mut census = Self {
+        let mut index = Self {
             points,
             levels: Vec::new(),
             below: Vec::new(),
@@ -36,10 +36,10 @@ impl Census {
             base_rates: Vec::new(),
         };
         for (facet, column) in facets.iter().zip(&sample.levels) {
-            let levels: Vec<u8> = census.points.iter().map(|&point| column[point]).collect();
+            let levels: Vec<u8> = index.points.iter().map(|&point| column[point]).collect();
             let below = |end| Bits::of(levels.iter().map(|&level| usize::from(level) < end));
-            census.below.push((0..=facet.levels()).map(below).collect());
-            census.levels.push(levels);
+            index.below.push((0..=facet.levels()).map(below).collect());
+            index.levels.push(levels);
 
             let mut counts = [0.0; 256];
             for &point in &typical {
@@ -51,10 +51,10 @@ impl Census {
                 shares.push(shares[level] + count / all as f64);
                 rates[usize::from(facet.bin(level as u8))] += count / filled;
             }
-            census.shares_below.push(shares);
-            census.base_rates.push(rates);
+            index.shares_below.push(shares);
+            index.base_rates.push(rates);
         }
-        census
+        index
     }
 
     pub fn len(&self) -> usize {

@@ -27,7 +27,7 @@ pub struct Candidate {
 /// The `k` best of the points that `admit` lets in, then up to `reach` more to swap them with.
 pub fn shortlist(
     scores: impl Iterator<Item = (usize, f32)>,
-    (k, reach): (usize, usize),
+    (k, extra): (usize, usize),
     admit: impl Fn(usize) -> Option<Position>,
 ) -> Vec<Candidate> {
     // The bits of a float that is not negative sort as it does.
@@ -41,7 +41,7 @@ pub fn shortlist(
     let mut best: Vec<Candidate> = ranked.by_ref().take(k).collect();
     let least = best.last().map_or(f32::MAX, |last| last.score * BAND);
     let near: Vec<_> =
-        ranked.take_while(|next| next.score >= least).take(reach.min(MOST_CONSIDERED)).collect();
+        ranked.take_while(|next| next.score >= least).take(extra.min(MOST_CONSIDERED)).collect();
 
     let span = |axis: fn(&Candidate) -> u32| {
         let (low, high) = (near.iter().map(axis).min(), near.iter().map(axis).max());
@@ -61,7 +61,7 @@ pub fn swap(mut candidates: Vec<Candidate>, k: usize, deadline: Instant) -> Vec<
     let k = k.min(candidates.len());
     let mut places: Vec<_> = candidates.iter().map(|c| unit_vector(c.position.lon_lat())).collect();
     let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
-    let small_change = budget / (4 * k) as f32 + f32::MIN_POSITIVE;
+    let least_cost = budget / (4 * k) as f32 + f32::MIN_POSITIVE;
     // Distances alone would drive the highlights into two far corners. Their roots favour an even
     // spread, so a swap is chosen by those, and must raise both.
     let row = |places: &[[f64; 3]], from: usize| -> Vec<[f32; 2]> {
@@ -81,7 +81,7 @@ pub fn swap(mut candidates: Vec<Candidate>, k: usize, deadline: Instant) -> Vec<
             for other in k..candidates.len() {
                 let gain = [0, 1].map(|i| sums[other][i] - row[other][i] - sums[slot][i] * 1.001);
                 let cost = candidates[slot].score - candidates[other].score;
-                let worth = gain[1] / (cost.max(0.0) + small_change);
+                let worth = gain[1] / (cost.max(0.0) + least_cost);
                 if worth > best.0 && gain[0] > 0.0 && cost <= budget {
                     best = (worth, Some((slot, other)));
                 }

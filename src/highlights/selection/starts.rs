@@ -12,7 +12,7 @@ use crate::highlights::polygon::{self, coord};
 use crate::highlights::rounding::rounded;
 use crate::highlights::rules::conditions::Where;
 use crate::highlights::rules::mining::{Miner, Rule};
-use crate::highlights::sample::bitmap_index::Census;
+use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Bits;
 use crate::highlights::sample::pool::Pool;
 use crate::store::Manifest;
@@ -35,16 +35,16 @@ pub struct Start {
     share: f64,
 }
 
-pub fn find(facets: &[Facet], census: &Census, sample: &Pool) -> Vec<Start> {
+pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &Pool) -> Vec<Start> {
     let places: Vec<Coord> =
-        census.points.iter().map(|&point| coord(sample.position(point))).collect();
+        bitmaps.points.iter().map(|&point| coord(sample.position(point))).collect();
     let width = tour::width(&places).max(1000.0 * polygon::pixel(16.0));
     let mut starts: Vec<Start> = Vec::new();
-    for set in &k_means(facets, census) {
-        let mut rules = Miner { facets, census, set }.rules().into_iter();
+    for set in &k_means(facets, bitmaps) {
+        let mut rules = Miner { facets, bitmaps, set }.rules().into_iter();
         let is_new = |rule: &Rule| starts.iter().all(|start| start.rule.terms != rule.terms);
         let Some(rule) = rules.find(|rule| rule.terms.len() <= 2 && is_new(rule)) else { continue };
-        let fitting: Vec<usize> = census.fitting(&rule.terms).iter().collect();
+        let fitting: Vec<usize> = bitmaps.fitting(&rule.terms).iter().collect();
         let mut best = (0.0, None);
         for &middle in fitting.iter().step_by(fitting.len().div_ceil(CENTRES)) {
             let is_within = |at: Coord, radius: f64| {
@@ -59,7 +59,7 @@ pub fn find(facets: &[Facet], census: &Census, sample: &Pool) -> Vec<Start> {
                 let merit =
                     (fit / (all + 4.0)).powi(3) * fit.sqrt() / if seen { 100.0 } else { 1.0 };
                 if merit > best.0 {
-                    best = (merit, Some((census.points[middle], radius, fit / all)));
+                    best = (merit, Some((bitmaps.points[middle], radius, fit / all)));
                 }
             }
         }
@@ -80,9 +80,9 @@ pub fn find(facets: &[Facet], census: &Census, sample: &Pool) -> Vec<Start> {
 
 /// Clusters of points with like values. A number stands at its quantile, and names are either
 /// equal or not.
-fn k_means(facets: &[Facet], census: &Census) -> Vec<Bits> {
+fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
     let apart = |facet: usize, a: usize, b: usize| -> f32 {
-        let shares = &census.shares_below[facet];
+        let shares = &bitmaps.shares_below[facet];
         let quantile = |level: usize| f64::midpoint(shares[level], shares[level + 1]) as f32;
         match () {
             () if a == b => 0.0,
@@ -92,9 +92,9 @@ fn k_means(facets: &[Facet], census: &Census) -> Vec<Bits> {
             () => 0.25,
         }
     };
-    let level = |facet: usize, point: usize| usize::from(census.levels[facet][point]);
+    let level = |facet: usize, point: usize| usize::from(bitmaps.levels[facet][point]);
     // A cluster is a table of each level's distance from its middle.
-    let describe = |members: &[usize]| -> Vec<[f32; 256]> {
+    let centroid_of = |members: &[usize]| -> Vec<[f32; 256]> {
         let table = |facet: usize| {
             let mut shares = [0.0; 256];
             for &point in members {
@@ -108,25 +108,25 @@ fn k_means(facets: &[Facet], census: &Census) -> Vec<Bits> {
         };
         (0..facets.len()).map(table).collect()
     };
-    let count = CLUSTERS.min(census.len());
+    let count = CLUSTERS.min(bitmaps.len());
     let mut clusters: Vec<Vec<usize>> =
-        (0..count).map(|i| vec![(2 * i + 1) * census.len() / (2 * count)]).collect();
+        (0..count).map(|i| vec![(2 * i + 1) * bitmaps.len() / (2 * count)]).collect();
     for _ in 0..ITERATIONS {
-        let middles: Vec<_> = clusters.iter().map(|members| describe(members)).collect();
+        let centroids: Vec<_> = clusters.iter().map(|members| centroid_of(members)).collect();
         clusters.iter_mut().for_each(Vec::clear);
-        for point in 0..census.len() {
+        for point in 0..bitmaps.len() {
             let distance = |middle: &Vec<[f32; 256]>| -> f32 {
                 middle.iter().enumerate().map(|(facet, table)| table[level(facet, point)]).sum()
             };
             let nearest =
-                middles.iter().map(distance).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+                centroids.iter().map(distance).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
             clusters[nearest.map_or(0, |(cluster, _)| cluster)].push(point);
         }
         clusters.retain(|members| !members.is_empty());
     }
     clusters.sort_by_key(|members| std::cmp::Reverse(members.len()));
     let bits = |members: &Vec<usize>| {
-        Bits::of((0..census.len()).map(|point| members.binary_search(&point).is_ok()))
+        Bits::of((0..bitmaps.len()).map(|point| members.binary_search(&point).is_ok()))
     };
     clusters.iter().map(bits).collect()
 }

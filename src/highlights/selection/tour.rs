@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::spread::{Candidate, angle, unit_vector};
 use crate::grid::{LonLat, WORLD};
-use crate::highlights::polygon::{self, Patch, coord, nearest_copy};
+use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 
 /// So many of the interesting points are clustered.
 pub const MOST_POINTS: usize = 400;
@@ -21,7 +21,7 @@ const RADIUS_ON_SCREEN: f64 = 360.0;
 const DEEPEST_ZOOM: f64 = 17.0;
 
 pub struct Area {
-    pub outline: Patch,
+    pub outline: WorldPolygon,
     pub centre: LonLat,
     /// How many of the given points it holds.
     pub members: usize,
@@ -64,7 +64,7 @@ pub fn areas(points: &[Candidate]) -> Vec<Area> {
             members.iter().map(|&i| places[leader] + offset(places[leader], places[i])).collect();
         let middle = around.iter().fold(Coord::zero(), |sum, &at| sum + at) / around.len() as f64;
         areas.push(Area {
-            outline: Patch::around(&around, radius / 8.0),
+            outline: WorldPolygon::around(&around, radius / 8.0),
             centre: LonLat::from_world(middle.x.rem_euclid(WORLD), middle.y),
             members: members.len(),
             parent: None,

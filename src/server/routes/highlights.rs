@@ -5,7 +5,7 @@ use actix_web::rt::time::timeout;
 use actix_web::{HttpRequest, web};
 
 use super::{Answer, Route, Shared, named_map};
-use crate::highlights::{Guide, LARGEST_BODY, Request};
+use crate::highlights::{Highlighter, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
@@ -45,7 +45,7 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
     let index = state.index(&map).await?;
     let job = move || {
         let request = Request::parse(&body)?;
-        let answer = map.read(|store| Guide { store, index: &index }.highlight(&request))?;
+        let answer = map.read(|store| Highlighter { store, index: &index }.highlight(&request))?;
         Ok(Body::text(answer.to_string(), gzip))
     };
     Ok(state.highlights.run(job).await?.reply(&request, JSON, Lifetime::Never))
@@ -54,7 +54,8 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
 async fn starts(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let index = state.index(&map).await?;
-    let job =
-        move || map.read(|store| Ok::<_, Problem>(Guide { store, index: &index }.initial_views()));
+    let job = move || {
+        map.read(|store| Ok::<_, Problem>(Highlighter { store, index: &index }.initial_views()))
+    };
     Ok(reply::json(&request, &state.highlights.run(job).await?, Lifetime::Short))
 }

@@ -25,10 +25,12 @@ const DEFAULT_HIGHLIGHTS: usize = 10;
 const DEFAULT_TIME_LIMIT_MS: f64 = 200.0;
 const LISTED_FACETS: usize = 100;
 const LISTED_RULES: usize = 5;
-/// With nothing but importance to go on, so many points are considered for each highlight.
+/// The extra candidates for each highlight, when the profile is empty and only importance ranks
+/// them.
 const IMPORTANT_PER_HIGHLIGHT: usize = 4;
 
 impl Highlighter<'_> {
+    /// Learns from a request, and answers with suggestions and the updated profile.
     pub fn highlight(&self, request: &Request) -> Result<Value, Error> {
         let mut notices = Vec::new();
         let decode = |profile| Profile::decode(self.store, profile, &mut notices);
@@ -37,9 +39,9 @@ impl Highlighter<'_> {
             .learn(request)?;
 
         let (sample, bitmaps) = (&self.index.sample, &self.index.bitmaps);
-        let scorer = Scorer::of(self, &profile);
-        let sample_scores = scorer.scores(sample, 0.0);
-        let least = scorer.threshold(&sample_scores);
+        let model = Scorer::of(self, &profile);
+        let sample_scores = model.scores(sample, 0.0);
+        let least = model.threshold(&sample_scores);
         let set = Bits::of(bitmaps.points.iter().map(|&point| sample_scores[point] >= least));
         let mut rules = Miner { facets: self.facets(), bitmaps, set: &set }.rules();
         rules.truncate(LISTED_RULES);
@@ -50,22 +52,22 @@ impl Highlighter<'_> {
             None => (sample, (0..sample.len()).collect(), self.index.scale),
         };
         let scores =
-            if std::ptr::eq(pool, sample) { sample_scores } else { scorer.scores(pool, 0.0) };
-        let exploring = (scorer.exploration > 0.0).then(|| scorer.scores(pool, scorer.exploration));
+            if std::ptr::eq(pool, sample) { sample_scores } else { model.scores(pool, 0.0) };
+        let exploring = (model.exploration > 0.0).then(|| model.scores(pool, model.exploration));
         let eligible = points.iter().map(|&point| (point, scores[point]));
         let highlights = choose(
             request,
             &profile,
             pool,
             points.iter().map(|&point| (point, exploring.as_ref().unwrap_or(&scores)[point])),
-            scorer.has_interest(),
+            model.has_interest(),
         );
 
         let interesting: Vec<_> =
             eligible.filter(|&(point, score)| score >= least && pool.typical[point]).collect();
         let (areas, stops) = areas(pool, &highlights, &interesting, scale);
         let feature = |highlight: &Candidate| {
-            let because = scorer.because(pool, highlight.point, &rules);
+            let because = model.because(pool, highlight.point, &rules);
             self.feature(pool.ids[highlight.point], highlight.score, &because)
         };
         let mut answer = json!({
@@ -139,7 +141,7 @@ impl Highlighter<'_> {
     }
 }
 
-/// The highlights: none has been judged lately, and none is in a dense region.
+/// Picks the highlights, leaving out points that were judged lately or lie in a dense region.
 fn choose(
     request: &Request,
     profile: &Profile,

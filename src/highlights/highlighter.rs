@@ -1,4 +1,4 @@
-//! A store, with what it takes to find and compare its points quickly.
+//! A store with its in-memory index, and the queries for the points in a box.
 
 use std::sync::OnceLock;
 
@@ -10,16 +10,16 @@ use crate::grid::Bounds;
 use crate::store::{Fault, Point, Sampled, Store, Viewport};
 use crate::table::Value;
 
-/// The sample stands for a box if it has this many typical points there...
+/// The sample is used for a box only if it has this many typical points there.
 const LEAST_SAMPLED: usize = 150;
-/// ...and otherwise up to this many points are read from the store.
+/// Otherwise up to this many points are read from the store.
 const MOST_READ: usize = 3000;
 
-/// Made once for a store, when it is first needed.
+/// A store's sample and the bitmaps over it. It is loaded once, when it is first needed.
 pub struct Index {
     pub(super) sample: Pool,
     pub(super) bitmaps: BitmapIndex,
-    /// The points of the map for each typical point of the sample.
+    /// How many points of the map each typical point of the sample stands for.
     pub(super) scale: f64,
     starts: OnceLock<Vec<Start>>,
 }
@@ -43,18 +43,19 @@ impl Index {
     }
 }
 
+/// Answers requests for highlights on one store.
 pub struct Highlighter<'a> {
     pub store: &'a Store,
     pub index: &'a Index,
 }
 
-/// The points in a box, or a fair share of them.
+/// The points in a box, or a sample of them.
 pub(super) struct Subset<'a> {
     sample: &'a Pool,
     read: Option<Pool>,
-    /// Places in [`Nearby::pool`].
+    /// Indices into [`Subset::pool`].
     pub points: Vec<usize>,
-    /// The points of the map that each stands for.
+    /// How many points of the map each of these stands for.
     pub scale: f64,
 }
 
@@ -74,6 +75,7 @@ impl Highlighter<'_> {
         starts.get_or_init(|| starts::find(self.facets(), bitmaps, sample))
     }
 
+    /// The points in a box, or a uniform sample of them, for estimating counts and shares.
     pub(super) fn typical_in(&self, bounds: Bounds) -> Result<Subset<'_>, Fault> {
         let Index { sample, scale, .. } = self.index;
         let mut points = sample.inside(&bounds.rects());
@@ -100,7 +102,7 @@ impl Highlighter<'_> {
         Ok(Subset { sample, points: (0..read.len()).collect(), read: Some(read), scale })
     }
 
-    /// Also says whether the limit left points out.
+    /// Reads the points in a box from the store, and says whether the limit left any out.
     fn read(&self, bounds: Bounds, limit: usize) -> Result<(Pool, bool), Fault> {
         let manifest = &self.store.manifest;
         let (mut points, truncated) =

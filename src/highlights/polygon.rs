@@ -28,13 +28,14 @@ pub fn coord(position: Position) -> Coord {
     Coord { x: position.x.into(), y: position.y.into() }
 }
 
-/// In a profile it is kept roughly: without holes, and with few vertices.
+/// A polygon in world units. Serialising it drops its holes and simplifies its outline.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "Vec<[i64; 2]>", try_from = "Vec<[i64; 2]>")]
 pub struct WorldPolygon(pub Polygon);
 
 impl WorldPolygon {
-    /// The convex hull of some points, grown by `margin`, as seen from 16 directions.
+    /// The convex hull of some points, grown by `margin`, approximated by its extremes in 16
+    /// directions.
     pub fn around(points: &[Coord], margin: f64) -> Self {
         let vertex = |i: u32| {
             let (y, x) = (f64::from(i) / f64::from(HULL_VERTICES) * TAU).sin_cos();

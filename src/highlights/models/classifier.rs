@@ -8,16 +8,17 @@ const ROUNDS: usize = 10;
 /// Errors are kept above this, so that a flawless round has a finite vote.
 const LEAST_ERROR: f64 = 1e-3;
 
+/// One weighted training instance.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
-    /// Facets and their bins. It says nothing of the other facets.
+    /// Pairs of a facet and its bin. Facets that are not listed count as missing.
     pub bins: Vec<(usize, u8)>,
     pub interesting: bool,
     pub certainty: f64,
 }
 
-/// The log-odds that a point is interesting. `smoothing` has the count that each bin of each facet
-/// starts with in both classes.
+/// Trains a model of the log-odds that a point is interesting. `smoothing` has the pseudo-count of
+/// each bin of each facet, which is the same in both classes.
 pub fn train(instances: &[Instance], smoothing: &[Vec<f64>]) -> Linear {
     let certainty: f64 = instances.iter().map(|instance| instance.certainty).sum();
     let mut boosts = vec![1.0; instances.len()];
@@ -37,7 +38,7 @@ pub fn train(instances: &[Instance], smoothing: &[Vec<f64>]) -> Linear {
             rounds.extend(rounds.is_empty().then_some((1.0, model)));
             break;
         }
-        // The paper prints the reverse, but it is the right examples that must shrink.
+        // The paper prints the reverse, but it is the correctly classified instances that shrink.
         let shrink = error / (1.0 - error);
         rounds.push((-shrink.ln() as f32, model));
         if error <= LEAST_ERROR {

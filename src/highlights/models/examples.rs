@@ -9,32 +9,34 @@ use crate::facets::{Facet, MISSING};
 use crate::highlights::request::MOST_ATTRIBUTES;
 use crate::highlights::sample::levels::ones;
 
-/// The certainty of one implicit event.
+/// The certainty of one implicit event: the paper's β.
 pub const IMPLICIT_CERTAINTY: f32 = 0.2;
 
 const KEPT_JUDGEMENTS: usize = 80;
 const KEPT_IMPLICIT: usize = 120;
-/// What each later example of its kind leaves of an example's certainty.
+/// An example's certainty is multiplied by this for each later one of its kind, explicit or
+/// implicit.
 const DECAY: f64 = 0.98;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Source {
-    /// A like or dislike of a point that the reader came upon.
+    /// A like or dislike of a point that the reader found unaided.
     Found,
-    /// The same, of a point that was suggested.
+    /// A like or dislike of a point that was suggested.
     Suggested,
-    /// Anything implicit.
+    /// Inferred from a view, a dense region, an inspection or the choice of a start.
     Implicit,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Example {
-    /// One for each facet.
+    /// The point's level of each facet.
     pub levels: Vec<u8>,
     pub interesting: bool,
     pub certainty: f32,
     pub source: Source,
-    /// A bit for each facet that a fine critique names.
+    /// A bit for each facet that the reader gave as the reason, in what the paper calls a fine
+    /// critique.
     pub attributes: u32,
 }
 
@@ -52,8 +54,8 @@ impl Example {
         bins.enumerate().filter(|&(_, bin)| bin != MISSING).collect()
     }
 
-    /// A fine critique teaches every subset of its attributes, the larger more strongly, and that
-    /// the reader is indifferent to the others.
+    /// A plain example gives one instance. A fine critique gives one for each subset of its
+    /// attributes, weighted by the subset's size, and one in each class for every other attribute.
     pub fn instances(&self, facets: &[Facet]) -> Vec<Instance> {
         let instance = |bins, interesting, times: usize| Instance {
             bins,
@@ -78,7 +80,7 @@ impl Example {
     }
 }
 
-/// Oldest first.
+/// The training set, oldest first.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Examples(pub Vec<Example>);
 
@@ -96,8 +98,9 @@ impl Examples {
         self.0.len() <= KEPT_JUDGEMENTS + KEPT_IMPLICIT && self.0.iter().all(is_valid)
     }
 
-    /// A judgement overrules whatever says otherwise of the same values. Hints that agree add up to
-    /// the chance that at least one of them is right.
+    /// A judgement replaces implicit examples and opposite judgements with the same values.
+    /// Implicit examples that agree merge, and their certainty is the chance that at least one is
+    /// right.
     pub fn add(&mut self, mut new: Example) {
         self.0.retain(|old| {
             let agrees = old.interesting == new.interesting;
@@ -124,7 +127,7 @@ impl Examples {
         self.0.push(new);
     }
 
-    /// Newest first.
+    /// The likes and dislikes, newest first.
     pub fn judgements(&self) -> impl Iterator<Item = &Example> {
         self.0.iter().rev().filter(|example| example.is_judgement())
     }

@@ -8,17 +8,17 @@ use super::linear::Linear;
 use crate::facets::{Facet, MISSING};
 use crate::highlights::sample::levels::Term;
 
-/// What each new piece leaves of the older ones' weight.
+/// Each new overlap multiplies the weight of the older ones by this.
 pub const DECAY: f32 = 0.85;
 const KEPT: usize = 400;
 /// A region counts for no more points than this, since neighbours resemble one another anyway.
 const MOST_EVIDENCE: usize = 60;
-/// Imagined points with the map's own mix, which keep a few real ones from saying too much.
+/// A pseudo-count of points with the map's own mix of values, which damps small samples.
 const SMOOTHING: f32 = 6.0;
 /// A value's lift is its share in the regions over its share in the map, each with this added.
 const RARITY_FLOOR: f32 = 0.01;
 
-/// By facet and bin, in units of points.
+/// The weight of each facet and bin, in units of points.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Feedback(BTreeMap<(u8, u8), f32>);
 
@@ -38,7 +38,7 @@ impl Feedback {
         self.0.values_mut().for_each(|weight| *weight *= by);
     }
 
-    /// Raises the values of `points`, given the levels of each facet for all points.
+    /// Adds weight to the values that `points` have, given the levels of each facet for all points.
     pub fn raise(&mut self, facets: &[Facet], levels: &[Vec<u8>], points: &[usize], strength: f32) {
         let delta = strength * points.len().min(MOST_EVIDENCE) as f32 / points.len() as f32;
         for ((facet, column), number) in facets.iter().zip(levels).zip(0..) {
@@ -60,7 +60,7 @@ impl Feedback {
         }
     }
 
-    /// Drops what has faded away, and all but the heaviest values.
+    /// Drops the weights that have decayed to nearly nothing, and all but the heaviest values.
     pub fn trim(&mut self) {
         let heaviest =
             self.normalised().into_iter().take(KEPT).map(|(facet, bin, _)| (facet as u8, bin));

@@ -2,7 +2,8 @@
 //!
 //! A naive Bayes classifier spreads its belief over all of a liked point's values, but readers
 //! mostly care about one or two. This is Bayesian concept learning (Tenenbaum, 1999): a hypothesis
-//! is a range of one facet, or of two, and a point scores the posterior share of those that hold it.
+//! is a range of one facet, or of two, and a point scores the posterior share of those that hold
+//! it.
 
 use super::examples::{Example, Source};
 use super::log_weights::{log_sum_exp, resample};
@@ -17,33 +18,33 @@ const LABEL_NOISE: f32 = 0.02;
 const USUAL_SHARE: f32 = 0.07;
 /// ...and this standard deviation of its logarithm.
 const SHARE_SPREAD: f32 = 1.0;
-/// How much less likely a facet is if fine critiques name only others.
+/// The factor on a facet's prior when the reader has named only other facets as reasons.
 const UNNAMED: f32 = 0.01;
 
-/// Only so many of the latest judgements count.
+/// The number of latest judgements that count: one for each bit of a word.
 const WINDOW: usize = u64::BITS as usize;
-/// The reader's interest may have changed so many judgements ago, each with this chance.
+/// How many judgements ago the reader's interest may have changed, and the prior of each case.
 const CHANGE_POINTS: [usize; 3] = [5, 12, 24];
 const CHANGE_PRIOR: f32 = 0.01;
 
-/// About so many pairs of terms are weighed.
+/// The approximate number of pairs of terms that are evaluated.
 const PAIRS: usize = 200_000;
 const MOST_TERMS_PER_FACET: usize = 160;
-/// So many hypotheses are drawn on estimated sizes, and then [`KEPT`] of those on counted ones.
+/// The number of hypotheses drawn using estimated sizes. [`KEPT`] are redrawn using counted sizes.
 const DRAWN: usize = 512;
 const KEPT: usize = u128::BITS as usize;
 
 /// A sample of the posterior: for each facet and level, a bit for each hypothesis that allows it.
 pub struct Posterior(Vec<[u128; 256]>);
 
-/// A term, or two together.
+/// What the posterior needs to know of a rule of one or two terms.
 #[derive(Clone, Copy)]
 struct Hypothesis {
     /// A bit for each judged point that it holds.
     holds: u64,
     /// The logarithm of the share of all points that it holds.
     size: f32,
-    /// The logarithm of its prior, over its chance of being tried.
+    /// The logarithm of its prior divided by its chance of being shortlisted.
     prior: f32,
 }
 
@@ -57,10 +58,12 @@ impl Hypothesis {
     }
 }
 
+/// The hypotheses that were evaluated.
 struct Space {
     singles: Vec<(Term, Hypothesis)>,
+    /// The terms that were shortlisted for pairs.
     halves: Vec<(Term, Hypothesis)>,
-    /// Places in `halves`.
+    /// Indices into `halves`.
     pairs: Vec<[u32; 2]>,
     pair_prior: f32,
     /// The logarithm of the posterior weight of each single, then of each pair.
@@ -129,7 +132,7 @@ impl Posterior {
 struct Evidence<'a> {
     judged: &'a [&'a Example],
     likes: u64,
-    /// For each byte of a claim's `holds`: the log-likelihood, and the number of found likes.
+    /// For each byte of a hypothesis's `holds`: the log-likelihood, and the number of found likes.
     tables: Vec<[[f32; 2]; 256]>,
 }
 
@@ -153,8 +156,8 @@ impl<'a> Evidence<'a> {
         Self { judged, likes: likes.sum(), tables: judged.chunks(8).map(table).collect() }
     }
 
-    /// The logarithm of a claim's posterior weight. A like of a point that the reader found is less
-    /// of a coincidence under a narrow rule; one of a suggested point says nothing of size.
+    /// The logarithm of a hypothesis's unnormalised posterior. By the size principle, a like of a
+    /// point that the reader found favours narrow rules. A like of a suggested point does not.
     fn log_posterior(&self, hypothesis: Hypothesis) -> f32 {
         let rows = self.tables.iter().zip(hypothesis.holds.to_le_bytes());
         let [fit, found] = rows.fold([0.0; 2], |[fit, found], (table, byte)| {
@@ -165,7 +168,7 @@ impl<'a> Evidence<'a> {
         hypothesis.prior + fit - found * hypothesis.size - z_score * z_score / 2.0
     }
 
-    /// Weighs every single term, and about `most_pairs` pairs.
+    /// Evaluates every single term, and about `most_pairs` pairs.
     fn space(&self, facets: &[Facet], bitmaps: &BitmapIndex, most_pairs: usize) -> Space {
         let each: Vec<_> =
             (0..facets.len()).map(|facet| self.terms(facet, &facets[facet], bitmaps)).collect();
@@ -227,7 +230,7 @@ impl<'a> Evidence<'a> {
         for (bit, example) in self.judged.iter().enumerate() {
             at_level[usize::from(example.levels[number])] |= 1 << bit;
             named |= example.attributes;
-            // A dislike for other attributes' sake must be explained by those.
+            // If a dislike names only other attributes, a term on this facet cannot explain it.
             let for_others = example.attributes != 0 && example.attributes >> number & 1 == 0;
             explained_by_others |= u64::from(for_others && !example.interesting) << bit;
         }

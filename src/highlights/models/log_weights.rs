@@ -1,6 +1,6 @@
 //! Weights that are kept as their logarithms, since they span hundreds of powers of ten.
 
-/// A weight this far below the greatest is left out.
+/// A weight whose logarithm is this far below the greatest is left out.
 const NEGLIGIBLE: f32 = 16.0;
 
 /// The logarithm of the weights' sum.
@@ -10,8 +10,8 @@ pub fn log_sum_exp(log_weights: &[f32]) -> f32 {
     best + likely.map(|log| (log - best).exp()).sum::<f32>().ln()
 }
 
-/// Systematic sampling: `count` draws in proportion to the exponentials of `logs`, as each index
-/// that was drawn and how often.
+/// Systematic resampling: `count` draws in proportion to the weights. Returns each index that was
+/// drawn, and how often.
 pub fn resample(log_weights: &[f32], count: usize) -> Vec<(usize, usize)> {
     let best = log_weights.iter().copied().fold(f32::MIN, f32::max);
     let likely = log_weights.iter().enumerate().filter(|(_, log)| **log > best - NEGLIGIBLE);

@@ -26,7 +26,7 @@ fn instances(interesting: bool, certainty: f64, elements: &[u32]) -> Vec<Instanc
         .collect()
 }
 
-/// The share of all 81 elements that a classifier trained on `lessons` gets right.
+/// The share of all 81 elements that a classifier trained on `instances` gets right.
 fn accuracy(instances: &[Instance], truth: fn(&[(usize, u8)]) -> bool) -> f64 {
     let model = train(instances, &vec![vec![0.1; 3]; 4]);
     let element = |n: u8| vec![(0, n / 27), (1, n / 9 % 3), (2, n / 3 % 3), (3, n % 3)];

@@ -7,7 +7,7 @@ use rstar::primitives::GeomWithData;
 pub struct Options {
     pub radius: f64,
     pub interval: f64,
-    /// A point with so many neighbours, itself included, is the core of a cluster.
+    /// A point with this many neighbours, itself included, is the core of a cluster.
     pub least_points: usize,
 }
 

@@ -1,4 +1,4 @@
-//! Dense regions: the pieces that the mouse has dwelt on, joined where they overlap.
+//! Dense regions: the unions of the places that the pointer has dwelt on more than once.
 
 use geo::{BooleanOps, MultiPolygon};
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use super::trail::Overlap;
 use crate::highlights::polygon::WorldPolygon;
 use crate::highlights::request::MOST_REGIONS;
 
-/// In a profile.
+/// The most regions that a profile keeps.
 pub const KEPT: usize = 16;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -16,7 +16,7 @@ pub struct Region {
     pub polygon: WorldPolygon,
     pub points: u64,
     pub estimated: bool,
-    /// The pieces that have joined it in this request, each with its place in their order.
+    /// The overlaps that joined it in this request, each with its index in order of time.
     #[serde(skip)]
     pub new_overlaps: Vec<(usize, WorldPolygon)>,
     /// Whether its points have yet to be counted.
@@ -24,7 +24,7 @@ pub struct Region {
     pub changed: bool,
 }
 
-/// Adds each piece to the regions, which stay in the order in which they were last touched.
+/// Adds each overlap to the regions, which stay in the order in which they were last touched.
 pub fn join(regions: &mut Vec<Region>, overlaps: Vec<Overlap>) {
     for (number, Overlap { polygon, is_new }) in overlaps.into_iter().enumerate() {
         let new_overlaps = is_new.then(|| (number, polygon.clone())).into_iter().collect();

@@ -1,4 +1,4 @@
-//! Finds where the mouse lingers: the places that it dwells on in more than one time segment.
+//! Finds where the pointer lingers: the places that it dwells on in more than one time segment.
 //!
 //! After Omidvar-Tehrani et al., *Exploration of Interesting Dense Regions in Spatial Data* (2019).
 
@@ -10,10 +10,10 @@ use crate::grid::WORLD;
 use crate::highlights::polygon::{self, WorldPolygon, nearest_copy};
 use crate::highlights::request::Move;
 
-/// In pixels and milliseconds.
+/// What counts as dwelling on a place, in pixels and milliseconds.
 const DWELLING: dbscan::Options =
     dbscan::Options { radius: 50.0, interval: 2000.0, least_points: 4 };
-/// Pixels around a hull, so that a mouse at rest covers something.
+/// Pixels around a hull, so that a pointer at rest covers something.
 const MARGIN: f64 = 10.0;
 /// A cluster is a passing sweep if time explains this share of its variance in space...
 const STEADY: f64 = 0.85;
@@ -24,7 +24,7 @@ const LEAST_OVERLAP: f64 = 0.3;
 
 const KEPT_HULLS: usize = 24;
 const MOVES_PER_SEGMENT: usize = 50;
-/// Older segments in one request would have faded from the feedback anyway.
+/// Older segments in one request would have decayed out of the feedback anyway.
 const MOST_SEGMENTS: usize = 96;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -37,12 +37,12 @@ struct Step {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trail {
-    /// Each with the number of its segment.
+    /// The hulls of recent clusters, each with the number of its time segment.
     hulls: Vec<(u32, WorldPolygon)>,
     /// The number of the last segment, whose moves are kept in case it goes on in the next request.
     segment: u32,
     open: Vec<Step>,
-    /// Whether that segment has already given a dense piece.
+    /// Whether that segment has already given an overlap.
     counted: bool,
 }
 
@@ -60,6 +60,7 @@ impl Trail {
             && self.open.iter().all(|step| step.zoom_in_hundredths <= 3000)
     }
 
+    /// Adds moves to the trail, and returns where they dwell on places that it dwelt on before.
     pub fn follow(&mut self, moves: &[Move], segment_ms: u64) -> Vec<Overlap> {
         let mut steps: Vec<Step> = moves.iter().map(Step::of).collect();
         steps.sort_by_key(|step| step.ms);
@@ -121,7 +122,8 @@ impl Step {
     }
 }
 
-/// The hull of each cluster of one segment's moves, which are measured in pixels of their median zoom.
+/// The hull of each cluster of one segment's moves, which are measured in pixels of their median
+/// zoom.
 fn hulls(steps: &[Step]) -> Vec<WorldPolygon> {
     let mut zooms: Vec<u16> = steps.iter().map(|step| step.zoom_in_hundredths).collect();
     zooms.sort_unstable();

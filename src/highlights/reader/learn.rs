@@ -20,17 +20,17 @@ use crate::highlights::sample::levels::Term;
 use crate::highlights::sample::pool::{Pool, levels_in};
 
 const DEFAULT_SEGMENT_MS: u64 = 5000;
-/// A dense region gives so many of its points as hints, and a view so many.
+/// How many of its points a dense region gives as implicit examples, and how many a view gives.
 const EXAMPLES_PER_REGION: usize = 8;
 const EXAMPLES_PER_VIEW: usize = 12;
-/// The hints of earlier views in one request would be pushed out by those of later ones.
+/// Only a request's latest views are used, since their examples would evict those of the rest.
 const MOST_VIEWS: usize = 10;
 
 /// The paper's k₁, k₂ and k₃: the weights of time alone, of nearness and of centrality.
 const FOCUS_WEIGHTS: [f64; 3] = [0.1, 0.4, 0.5];
-/// In seconds at full focus.
+/// The attention that makes a point an example, in seconds at full focus.
 const LEAST_ATTENTION: f64 = 2.0;
-/// A view that holds more of the map than this singles nothing out.
+/// A view that holds more than this share of the map's points is an overview, and is ignored.
 const OVERVIEW: f64 = 0.5;
 
 pub struct Learner<'a> {
@@ -83,7 +83,7 @@ impl Learner<'_> {
             let points = inside(&region.polygon, &subset.points);
             region.points = (points.len() as f64 * subset.scale).round() as u64;
             region.estimated = subset.scale > 1.0;
-            // Only the latest pieces of a region are matched, and they share the weight of all.
+            // Only the latest overlaps of a region are matched, and they share the weight of all.
             region.new_overlaps.sort_by_key(|(number, _)| std::cmp::Reverse(*number));
             let weight = |new_overlaps: &[(usize, WorldPolygon)]| {
                 new_overlaps.iter().map(|overlap| recency(overlap.0)).sum::<f32>()
@@ -108,7 +108,7 @@ impl Learner<'_> {
         Ok(())
     }
 
-    /// Points wear with the time that they spend near the middle of a close view.
+    /// Makes examples of the points that stayed long enough near the middle of a close view.
     fn view(&mut self, view: &View) -> Result<(), Error> {
         let manifest = &self.highlighter.store.manifest;
         let (centre, radius) =
@@ -131,7 +131,8 @@ impl Learner<'_> {
         Ok(())
     }
 
-    /// Weak positives from points that were chosen by place, so their places say nothing.
+    /// Adds up to `most` of `points` as weak positive examples. They were chosen by place, so the
+    /// facets that restate the position are left out.
     fn add_implicit(&mut self, pool: &Pool, points: &[usize], most: usize) {
         let count = points.len().min(most);
         for i in 0..count {
@@ -181,7 +182,8 @@ impl Learner<'_> {
                     self.profile.judged.push(event.id);
                 }
                 Action::Inspect if judged.contains(&event.id) => {}
-                // A look confirms a point that seemed interesting. Any other needs a second sign.
+                // An inspection is a positive example if the classifier already favours the point,
+                // or if the point was suggested, was inspected twice or lies in a dense region.
                 Action::Inspect => {
                     let model = classifier
                         .get_or_insert_with(|| scorer::classifier(self.highlighter, self.profile));

@@ -11,7 +11,7 @@ use crate::highlights::rules::mining::Rule;
 use crate::highlights::sample::levels::{Levels, Term};
 use crate::highlights::sample::pool::Pool;
 
-/// The say that each kind of evidence has, where there is any.
+/// The weight in the score of each kind of evidence that the profile has.
 const JUDGEMENTS_WEIGHT: f32 = 1.0;
 const POINTER_WEIGHT: f32 = 0.5;
 const CLASSIFIER_WEIGHT: f32 = 0.05;
@@ -24,12 +24,13 @@ const UNSTATED_CEILING: f32 = 0.3;
 /// A point is interesting if it has this share of the best score.
 const INTERESTING: f32 = 0.55;
 
-/// Once a reader starts to judge suggestions, points of which we are unsure gain this much, since
-/// their judgements teach most. The gain falls to nothing over so many judgements.
+/// Uncertainty sampling: once a reader starts to judge suggestions, points near even odds get this
+/// bonus, since judgements of them are the most informative.
 const EXPLORATION: f32 = 1.3;
+/// The bonus falls to nothing over this many judgements.
 const EXPLORATION_JUDGEMENTS: f32 = 22.0;
 
-/// Imagined examples of each class with the map's own mix of values.
+/// A pseudo-count of examples in each class, with the map's own mix of values.
 const SMOOTHING: f64 = 2.0;
 const LEAST_SMOOTHING: f64 = 0.02;
 
@@ -51,7 +52,7 @@ struct Scaled {
     range: f32,
 }
 
-/// `None` if the profile has nothing to teach.
+/// Trains the classifier on a profile's examples and stated rules. `None` if it has neither.
 pub fn classifier(highlighter: &Highlighter, profile: &Profile) -> Option<Linear> {
     let facets = highlighter.facets();
     let mut instances = profile.examples.instances(facets);
@@ -106,7 +107,7 @@ impl<'a> Scorer<'a> {
         self.stated.iter().filter(|rule| rule.interesting).map(|rule| &rule.conditions)
     }
 
-    /// From 0 to 1, or -1 for a point that a stated rule bars.
+    /// Each point's score from 0 to 1, or -1 if a stated rule excludes it.
     pub fn scores(&self, pool: &Pool, exploration: f32) -> Vec<f32> {
         let linear = |scaled: &Option<Scaled>| {
             scaled.as_ref().map(|scaled| scaled.of_all(self.highlighter, pool))
@@ -147,7 +148,7 @@ impl<'a> Scorer<'a> {
         scores
     }
 
-    /// A rule that bars the point, or else one that asks for it.
+    /// A stated rule that the point fits. One that excludes it comes first.
     fn stated_of(&self, pool: &Pool, point: usize) -> Option<&Stated> {
         self.stated
             .iter()
@@ -204,7 +205,7 @@ fn with_exploration(chance: f32, exploration: f32) -> f32 {
 }
 
 impl Scaled {
-    /// `None` if it tells no points apart.
+    /// `None` if the model gives every point the same score.
     fn fit(highlighter: &Highlighter, linear: Linear) -> Option<Self> {
         let bitmaps = &highlighter.index.bitmaps;
         let mut scores = linear.of_columns(highlighter.facets(), &bitmaps.levels, bitmaps.len());

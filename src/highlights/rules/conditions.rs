@@ -1,4 +1,4 @@
-//! Conditions on raw values: how a reader states a rule, and how a learnt one is told back.
+//! Conditions on raw values: how a reader states a rule, and how a learnt one is reported.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -28,7 +28,7 @@ enum Test {
     Names(Levels),
 }
 
-/// Conditions that must all hold, by rising facet.
+/// Conditions that must all hold, in order of facet.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Where(Vec<Condition>);
 
@@ -210,7 +210,7 @@ impl Condition {
 }
 
 impl Test {
-    /// `unknown` hears of each name that the facet lacks.
+    /// `unknown` is called with each name that the facet lacks.
     fn parse(
         facet: &Facet,
         test: &Value,

@@ -12,13 +12,13 @@ const LEAST_SUPPORT: f64 = 0.3;
 /// A rule must score this, and each further term must multiply its score by this.
 const LEAST_GAIN: f64 = 1.15;
 const MOST_TERMS: usize = 3;
-/// So many of the best rules of each length are extended.
+/// The width of the beam search: how many of the best rules of each length are extended.
 const BEAM: usize = 4;
 const MOST_NAMES: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Rule {
-    /// By rising facet.
+    /// In order of facet.
     pub terms: Vec<Term>,
     pub score: f64,
     /// The share of the set that fits.
@@ -77,7 +77,7 @@ impl Miner<'_> {
         rule
     }
 
-    /// `terms`, which the points in `fitting` fit, with the best term on one more facet.
+    /// Adds the best term on one more facet to `terms`. `fitting` has the points that fit `terms`.
     fn extend(&self, terms: &[Term], fitting: &Bits, facet: usize) -> Option<Rule> {
         let histogram = |points: &Bits| {
             let mut counts = [0f64; 256];
@@ -89,7 +89,7 @@ impl Miner<'_> {
         let (in_set, in_map) = (histogram(&fitting.clone().and(self.set)), histogram(fitting));
         let (set_len, map_len) = (f64::from(self.set.count()), self.bitmaps.len() as f64);
 
-        // Numbers merge with their neighbours, and names in order of how telling they are.
+        // Ranges of numbers merge with their neighbours. Names merge in order of their own scores.
         let is_numeric = self.facets[facet].is_numeric();
         let mut order: Vec<usize> = (0..self.facets[facet].levels()).collect();
         if !is_numeric {

@@ -1,4 +1,5 @@
-//! How common any combination of values is, from a few thousand typical points held as bits.
+//! A range-encoded bitmap index of a few thousand typical points, which estimates how common any
+//! combination of values is in the map.
 
 use super::levels::{Bits, Term};
 use super::pool::Pool;
@@ -7,13 +8,13 @@ use crate::facets::Facet;
 const MOST_POINTS: usize = 8192;
 
 pub struct BitmapIndex {
-    /// Places in the sample.
+    /// The indexed points, as indices into the sample.
     pub points: Vec<usize>,
     /// For each facet, the level of each point.
     pub levels: Vec<Vec<u8>>,
-    /// For each facet and level, the points at lower levels; then those at any level.
+    /// For each facet and level, the points at lower levels. A last entry has those at any level.
     below: Vec<Vec<Bits>>,
-    /// For each facet and level, the share of all points that are at lower levels; then at any.
+    /// The same as shares of all typical points: each facet's cumulative distribution.
     pub shares_below: Vec<Vec<f64>>,
     /// For each facet and bin, its share of the points that have a value.
     pub base_rates: Vec<Vec<f64>>,
@@ -23,7 +24,7 @@ impl BitmapIndex {
     pub fn new(facets: &[Facet], sample: &Pool) -> Self {
         let typical: Vec<usize> = (0..sample.len()).filter(|&i| sample.typical[i]).collect();
         let (all, count) = (typical.len(), typical.len().min(MOST_POINTS));
-        // At random within each stretch: a fixed step would beat against gridded data.
+        // Stratified sampling, because a fixed step would alias with gridded data.
         let mut rng = fastrand::Rng::with_seed(1);
         let points: Vec<usize> = (0..count)
             .map(|i| typical[rng.usize(i * all / count..(i + 1) * all / count)])

@@ -47,7 +47,7 @@ impl FromIterator<u8> for Levels {
     }
 }
 
-/// "The facet has one of these levels."
+/// The condition that a facet has one of some levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Term {
     pub facet: usize,
@@ -62,7 +62,7 @@ impl Term {
     }
 }
 
-/// One bit for each point of the census.
+/// One bit for each point of the bitmap index.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bits(pub Vec<u64>);
 
@@ -90,7 +90,7 @@ impl Bits {
     }
 }
 
-/// The places of the bits that are set.
+/// The indices of the bits that are set.
 pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros() as usize);

@@ -12,6 +12,7 @@ pub struct Pool {
     keys: Vec<Key>,
     /// From 1 for the most important down to 0.
     pub importance: Vec<f32>,
+    /// Whether each point belongs to the uniform sample, from which shares can be estimated.
     pub typical: Vec<bool>,
     /// A column for each facet.
     pub levels: Vec<Vec<u8>>,
@@ -80,6 +81,7 @@ impl Pool {
     }
 }
 
+/// The index of the facet that codes a column, if one does.
 pub fn facet_of(facets: &[Facet], column: usize) -> Option<usize> {
     facets.binary_search_by_key(&column, |facet| facet.column).ok()
 }

@@ -9,10 +9,10 @@ use crate::grid::{LonLat, Position};
 
 /// The swaps may give up this share of the highlights' total score.
 const BUDGET: f32 = 0.05;
-/// No candidate scores under this share of the last of the best.
+/// A candidate must have at least this share of the score of the k-th best point.
 const BAND: f32 = 0.8;
 const MOST_CANDIDATES: usize = 600;
-/// So many of the best points are looked at for candidates.
+/// How many of the best points are considered as candidates.
 const MOST_CONSIDERED: usize = 8000;
 /// Only the best point of each cell of a grid this wide over those points is a candidate.
 const GRID: u64 = 24;
@@ -24,7 +24,7 @@ pub struct Candidate {
     pub score: f32,
 }
 
-/// The `k` best of the points that `admit` lets in, then up to `reach` more to swap them with.
+/// The `k` best of the points that `admit` lets in, then up to `extra` more to swap them with.
 pub fn shortlist(
     scores: impl Iterator<Item = (usize, f32)>,
     (k, extra): (usize, usize),

@@ -19,14 +19,14 @@ use crate::store::Manifest;
 
 const CLUSTERS: usize = 6;
 const ITERATIONS: usize = 12;
-/// So many of the points that fit a rule are tried as the middle of its view.
+/// How many of the points that fit a rule are tried as the middle of its view.
 const CENTRES: usize = 96;
 /// The radii of views that are tried, as shares of the map's width.
 const RADII: [f64; 3] = [1.0 / 8.0, 1.0 / 16.0, 1.0 / 32.0];
 const RADIUS_ON_SCREEN: f64 = 320.0;
 
 pub struct Start {
-    /// Of the point in the middle, which fits the rule.
+    /// The id of the point in the middle, which fits the rule.
     pub id: u64,
     pub rule: Rule,
     position: Position,
@@ -55,7 +55,7 @@ pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &Pool) -> Vec<Start
             for radius in RADII.map(|share| share * width) {
                 let all = places.iter().filter(|&&at| is_within(at, radius)).count() as f64;
                 let fit = fitting.iter().filter(|&&i| is_within(places[i], radius)).count() as f64;
-                // Mostly such points, and enough of them to see; and a new place if there is one.
+                // Prefer a view in which most points fit and many do, away from earlier starts.
                 let merit =
                     (fit / (all + 4.0)).powi(3) * fit.sqrt() / if seen { 100.0 } else { 1.0 };
                 if merit > best.0 {
@@ -93,7 +93,7 @@ fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
         }
     };
     let level = |facet: usize, point: usize| usize::from(bitmaps.levels[facet][point]);
-    // A cluster is a table of each level's distance from its middle.
+    // A centroid is held as a table of each level's distance from it.
     let centroid_of = |members: &[usize]| -> Vec<[f32; 256]> {
         let table = |facet: usize| {
             let mut shares = [0.0; 256];

@@ -10,7 +10,7 @@ use super::spread::{Candidate, angle, unit_vector};
 use crate::grid::{LonLat, WORLD};
 use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 
-/// So many of the interesting points are clustered.
+/// The limit on the points that are clustered into areas. A longer list is sampled.
 pub const MOST_POINTS: usize = 400;
 const MOST_AREAS: usize = 8;
 const STOPS_PER_AREA: usize = 4;
@@ -32,7 +32,7 @@ pub struct Area {
     pub zoom: f64,
 }
 
-/// In visiting order. Earlier points make better stops.
+/// Clusters points into areas, in visiting order. Points that come first are preferred as stops.
 pub fn areas(points: &[Candidate]) -> Vec<Area> {
     let places: Vec<Coord> = points.iter().map(|point| coord(point.position)).collect();
     let offset =
@@ -46,7 +46,7 @@ pub fn areas(points: &[Candidate]) -> Vec<Area> {
     let mut near: Vec<Vec<usize>> =
         (0..points.len()).map(|a| (0..points.len()).filter(|&b| is_near(a, b)).collect()).collect();
 
-    // The point with the most free neighbours takes them, and so on.
+    // Greedy clustering: the point with the most unassigned neighbours forms an area with them.
     let mut areas = Vec::new();
     while areas.len() < MOST_AREAS {
         let Some(leader) = (0..points.len()).rev().max_by_key(|&i| near[i].len()) else { break };
@@ -90,7 +90,7 @@ fn distance(a: LonLat, b: LonLat) -> f64 {
     angle(&unit_vector(a), &unit_vector(b))
 }
 
-/// A short cycle from the first stop: each goes in where it adds least.
+/// A short cycle from the first stop, by cheapest insertion.
 fn cycle(stops: Vec<Candidate>) -> Vec<Candidate> {
     let between =
         |a: &Candidate, b: &Candidate| distance(a.position.lon_lat(), b.position.lon_lat());

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write src/viewer/world.geojson.gz: country outlines for the plain basemap.
+"""Write src/style/world.geojson.gz: country outlines for the plain basemap.
 
     make_outlines.py countries-50m.json
 
@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-OUT = Path(__file__).parent.parent / "src/viewer/world.geojson.gz"
+OUT = Path(__file__).parent.parent / "src/style/world.geojson.gz"
 MAP_EDGE = -85.06
 
 Ring = list[tuple[float, float]]

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::advice::Tone;
 
 /// Gzipped GeoJSON.
-pub const OUTLINES: &[u8] = include_bytes!("../viewer/world.geojson.gz");
+pub const OUTLINES: &[u8] = include_bytes!("world.geojson.gz");
 
 pub const SOURCE: &str = "outlines";
 

@@ -24,6 +24,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
+    // Cargo sees an edit to an embedded file by itself, but not a file that is added.
+    println!("cargo::rerun-if-changed=src/viewer");
     println!("cargo::rerun-if-env-changed={FOLDER_VARIABLE}");
     println!("cargo::rustc-env=MAPLIBRE_VERSION={VERSION}");
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -42,6 +44,10 @@ fn main() -> Result<()> {
 }
 
 fn fetch(out: &Path) -> Result<PathBuf> {
+    let unpacked = out.join("package/dist");
+    if read_checked(&unpacked).is_ok() {
+        return Ok(unpacked);
+    }
     let run = |program: &str, args: &[&str]| -> Result<()> {
         let output = Command::new(program).args(args).current_dir(out).output();
         let status = output.map_err(|cause| format!("{program}: {cause}"))?.status;
@@ -54,7 +60,7 @@ fn fetch(out: &Path) -> Result<PathBuf> {
         &["pack", &package, "--prefer-offline", "--fetch-retries=0", "--fetch-timeout=60000"],
     )?;
     run("tar", &["-xzf", &format!("maplibre-gl-{VERSION}.tgz")])?;
-    Ok(out.join("package/dist"))
+    Ok(unpacked)
 }
 
 fn read_checked(folder: &Path) -> Result<Vec<Vec<u8>>> {

@@ -1,69 +1,59 @@
 //! The viewer's files, embedded in the binary.
 
-use std::sync::OnceLock;
+use std::collections::HashMap;
+use std::sync::{LazyLock, OnceLock};
+
+use include_dir::{Dir, include_dir};
 
 use super::reply::{Body, GEOJSON};
 use crate::encode::gzip::{self, Deflater};
+use crate::paths::has_extension;
 use crate::style;
 
+static VIEWER: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/viewer");
+
+macro_rules! maplibre {
+    ($name:literal) => {
+        ($name, include_bytes!(concat!(env!("OUT_DIR"), "/", $name)))
+    };
+}
+
+/// The files that come from outside the viewer's folder.
+static OTHERS: [(&str, &[u8]); 4] = [
+    ("world.geojson", style::OUTLINES),
+    maplibre!("maplibre-gl.css"),
+    maplibre!("maplibre-gl.mjs"),
+    maplibre!("maplibre-gl-worker.mjs"),
+];
+
+/// By their paths under `/assets/`.
+static ASSETS: LazyLock<HashMap<String, Asset>> = LazyLock::new(|| {
+    let mut files = OTHERS.map(|(name, bytes)| (name.to_owned(), bytes)).to_vec();
+    add_served_files(&VIEWER, &mut files);
+    files.into_iter().map(|(name, bytes)| (name.clone(), Asset::new(name, bytes))).collect()
+});
+
 pub struct Asset {
-    name: &'static str,
+    name: String,
     /// Empty for MapLibre's files if the build could not get them.
     bytes: &'static [u8],
     /// Plain and gzipped, each made when it is first asked for.
     bodies: [OnceLock<Body>; 2],
 }
 
-macro_rules! asset {
-    ($name:literal) => {
-        asset!($name, concat!("../viewer/", $name))
-    };
-    (maplibre $name:literal) => {
-        asset!($name, concat!(env!("OUT_DIR"), "/", $name))
-    };
-    ($name:literal, $path:expr) => {
-        Asset::new($name, include_bytes!($path))
-    };
+/// Leaves out the pages, which are templates, and the files that only declare types.
+fn add_served_files(folder: &Dir<'static>, files: &mut Vec<(String, &'static [u8])>) {
+    for file in folder.files() {
+        let path = file.path();
+        if has_extension(path, &["css", "js", "svg"]) && !path.ends_with("types.js") {
+            files.push((path.to_string_lossy().into_owned(), file.contents()));
+        }
+    }
+    folder.dirs().for_each(|inner| add_served_files(inner, files));
 }
 
-static ASSETS: [Asset; 33] = [
-    asset!("api.js"),
-    asset!("basemap.js"),
-    asset!("colouring.js"),
-    asset!("conditions.js"),
-    asset!("details.js"),
-    asset!("dom.js"),
-    asset!("filters.js"),
-    asset!("guidance.js"),
-    asset!("guide.js"),
-    asset!("icon.svg"),
-    asset!("index.js"),
-    asset!("inset.js"),
-    asset!("legend.js"),
-    asset!("look.js"),
-    asset!("marks.js"),
-    asset!("overlays.js"),
-    asset!("picking.js"),
-    asset!("rules.js"),
-    asset!("sample.js"),
-    asset!("scene.js"),
-    asset!("settings.js"),
-    asset!("sharing.js"),
-    asset!("snapshot.js"),
-    asset!("snippets.js"),
-    asset!("stipple.css"),
-    asset!("thumbnails.js"),
-    asset!("viewer.css"),
-    asset!("viewer.js"),
-    asset!("words.js"),
-    Asset::new("world.geojson", style::OUTLINES),
-    asset!(maplibre "maplibre-gl.css"),
-    asset!(maplibre "maplibre-gl.mjs"),
-    asset!(maplibre "maplibre-gl-worker.mjs"),
-];
-
 pub fn find(name: &str) -> Option<&'static Asset> {
-    ASSETS.iter().find(|asset| asset.name == name)
+    ASSETS.get(name)
 }
 
 /// Where to get one of MapLibre's files that is not embedded.
@@ -76,7 +66,7 @@ pub fn elsewhere(name: &str) -> Option<String> {
 }
 
 impl Asset {
-    const fn new(name: &'static str, bytes: &'static [u8]) -> Self {
+    fn new(name: String, bytes: &'static [u8]) -> Self {
         Self { name, bytes, bodies: [OnceLock::new(), OnceLock::new()] }
     }
 

@@ -53,7 +53,8 @@ fn add_served_files(folder: &Dir<'static>, files: &mut Vec<(String, &'static [u8
 }
 
 pub fn find(name: &str) -> Option<&'static Asset> {
-    ASSETS.get(name)
+    // Other sites import the client for highlights by this documented name.
+    ASSETS.get(if name == "guide.js" { "highlights/client.js" } else { name })
 }
 
 /// Where to get one of MapLibre's files that is not embedded.

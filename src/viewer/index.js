@@ -1,7 +1,7 @@
 /** @file The list of maps. */
 
-import { byId, element, pageData } from "./dom.js";
-import { summary } from "./words.js";
+import { byId, element, pageData } from "./page/dom.js";
+import { summary } from "./page/words.js";
 
 /** @type {import("./types.js").MapEntry[]} */
 const maps = pageData();

@@ -1,17 +1,17 @@
 /** @file The explorer: overview first, then zoom and filter, then details on demand. */
 
-import { Details } from "./details.js";
-import { announce, byId, pageData } from "./dom.js";
-import { mountFilters } from "./filters.js";
-import { Guidance } from "./guidance.js";
-import { mountLook } from "./look.js";
-import { mountSample } from "./sample.js";
-import { Scene } from "./scene.js";
-import { Settings } from "./settings.js";
-import { mountSharing } from "./sharing.js";
-import { saveAsPng } from "./snapshot.js";
-import { mountThumbnails } from "./thumbnails.js";
-import { summary } from "./words.js";
+import { Details } from "./controls/details.js";
+import { mountFilters } from "./controls/filters.js";
+import { mountLook } from "./controls/look.js";
+import { mountSample } from "./controls/sample.js";
+import { mountThumbnails } from "./controls/thumbnails.js";
+import { Guidance } from "./highlights/panel.js";
+import { Scene } from "./map/scene.js";
+import { announce, byId, pageData } from "./page/dom.js";
+import { Settings } from "./page/settings.js";
+import { summary } from "./page/words.js";
+import { mountSharing } from "./sharing/sharing.js";
+import { saveAsPng } from "./sharing/snapshot.js";
 
 /** @type {import("./types.js").Page} */
 const page = pageData();

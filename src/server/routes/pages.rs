@@ -18,7 +18,11 @@ pub fn routes() -> Vec<Route> {
         Route::get("/", index, HTML, "The list of maps"),
         Route::get("/maps/{map}/", viewer, HTML, "The viewer"),
         Route::get("/maps/{map}", add_slash, HTML, "A redirect to the viewer"),
-        Route::get("/assets/{file}", asset, "*/*", "One of the viewer's files"),
+        // The router's pattern also takes the modules in the viewer's folders.
+        Route {
+            path: "/assets/{file}",
+            ..Route::get("/assets/{file:.+}", asset, "*/*", "One of the viewer's files")
+        },
     ]
 }
 

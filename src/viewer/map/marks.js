@@ -1,11 +1,11 @@
 /** @file Lays the reader's size, opacity, colouring and filters over the server's style. */
 
+import { active, expression } from "../page/conditions.js";
 import { choices, colouring } from "./colouring.js";
-import { active, expression } from "./conditions.js";
 
+/** @import { Values } from "../page/settings.js" */
+/** @import { Legend, Page, Style } from "../types.js" */
 /** @import { Scale } from "./colouring.js" */
-/** @import { Values } from "./settings.js" */
-/** @import { Legend, Page, Style } from "./types.js" */
 
 /** The name that the server's styles give the map's own source. */
 export const SOURCE = "stipple";

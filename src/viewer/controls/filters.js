@@ -1,11 +1,11 @@
 /** @file Filters on points and on shapes. */
 
-import { active, editor, namesOf } from "./conditions.js";
-import { box, button, byId, element, field, note, refill, select, slider } from "./dom.js";
+import { active, editor, namesOf } from "../page/conditions.js";
+import { box, button, byId, element, field, note, refill, select, slider } from "../page/dom.js";
 
 /**
- * @param {import("./types.js").Page} page
- * @param {import("./settings.js").Settings} settings
+ * @param {import("../types.js").Page} page
+ * @param {import("../page/settings.js").Settings} settings
  */
 export function mountFilters(page, settings) {
   const { values } = settings;
@@ -15,7 +15,7 @@ export function mountFilters(page, settings) {
     .map((each) => ({ ...each, names: namesOf(page, each) }))
     .filter(({ names, range }) => names?.length || range);
 
-  /** @param {import("./types.js").Where} points */
+  /** @param {import("../types.js").Where} points */
   function replace(points) {
     settings.update({ points });
     show();
@@ -48,7 +48,7 @@ export function mountFilters(page, settings) {
   }
 
   function forShapes() {
-    /** @type {(name: string) => (test: import("./types.js").Test) => void} */
+    /** @type {(name: string) => (test: import("../types.js").Test) => void} */
     const set = (name) => (test) =>
       settings.update({ shapes: active({ ...values.shapes, [name]: test }) });
     const { category, relevance, point_count } = values.shapes;

@@ -3,7 +3,7 @@
 import { SOURCE } from "./marks.js";
 import { SUGGESTIONS } from "./overlays.js";
 
-/** @import { Map, MapGeoJSONFeature } from "./maplibre-gl.mjs" */
+/** @import { Map, MapGeoJSONFeature } from "../maplibre-gl.mjs" */
 
 /** How far from the pointer, and from the middle of the map, a mark may be; in pixels. */
 const POINTER_REACH = [0, 6];

@@ -1,12 +1,12 @@
 /** @file Says how many of the points in view are being shown. */
 
-import { getJson } from "./api.js";
-import { active, expression } from "./conditions.js";
-import { byId } from "./dom.js";
-import { SOURCE } from "./marks.js";
-import { grouped } from "./words.js";
+import { SOURCE } from "../map/marks.js";
+import { getJson } from "../page/api.js";
+import { active, expression } from "../page/conditions.js";
+import { byId } from "../page/dom.js";
+import { grouped } from "../page/words.js";
 
-/** @param {import("./scene.js").Scene} scene */
+/** @param {import("../map/scene.js").Scene} scene */
 export function mountSample(scene) {
   const { map, page, settings } = scene;
   let asked = { bbox: "", answer: Promise.resolve({ count: 0, estimated: false }) };

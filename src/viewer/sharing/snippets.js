@@ -1,11 +1,11 @@
 /** @file What to paste into each client to show this map. */
 
-import { lookQuery } from "./api.js";
-import { SOURCE } from "./marks.js";
+import { SOURCE } from "../map/marks.js";
+import { lookQuery } from "../page/api.js";
 
 /**
  * A hint and a text for each client.
- * @param {import("./scene.js").Scene} scene
+ * @param {import("../map/scene.js").Scene} scene
  * @returns {Record<string, [string, string]>}
  */
 export function snippets(scene) {
@@ -83,7 +83,7 @@ L.maplibreGL({ style: ${JSON.stringify(style)} }).addTo(map);`,
 }
 
 /**
- * @param {import("./scene.js").Scene} scene
+ * @param {import("../map/scene.js").Scene} scene
  * @param {string} base The map's URL.
  */
 function deckLayer({ map, page, sourceLayer }, base) {

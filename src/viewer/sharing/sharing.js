@@ -1,9 +1,9 @@
 /** @file "Use this map": snippets and URLs for other clients. */
 
-import { announce, box, button, byId, element, note, refill } from "./dom.js";
+import { announce, box, button, byId, element, note, refill } from "../page/dom.js";
 import { snippets } from "./snippets.js";
 
-/** @param {import("./scene.js").Scene} scene */
+/** @param {import("../map/scene.js").Scene} scene */
 export function mountSharing(scene) {
   const dialog = /** @type {HTMLDialogElement} */ (byId("sharing"));
 

@@ -1,10 +1,10 @@
 /** @file Colours marks by any attribute or aggregate, on a scale fitted to the marks in view. */
 
-import { textOf } from "./conditions.js";
-import { fieldOf, quantity, title } from "./words.js";
+import { textOf } from "../page/conditions.js";
+import { fieldOf, quantity, title } from "../page/words.js";
 
-/** @import { Values } from "./settings.js" */
-/** @import { Legend, LegendEntry, Page } from "./types.js" */
+/** @import { Values } from "../page/settings.js" */
+/** @import { Legend, LegendEntry, Page } from "../types.js" */
 
 /** Stands for one colour for every mark, where `by` would name an attribute. */
 export const PLAIN = "(one colour)";

@@ -1,11 +1,11 @@
 /** @file The map types, best first, each as a small picture. */
 
-import { lookQuery } from "./api.js";
-import { box, button, byId, element, refill } from "./dom.js";
+import { lookQuery } from "../page/api.js";
+import { box, button, byId, element, refill } from "../page/dom.js";
 
 /**
- * @param {import("./types.js").Page} page
- * @param {import("./settings.js").Settings} settings
+ * @param {import("../types.js").Page} page
+ * @param {import("../page/settings.js").Settings} settings
  */
 export function mountThumbnails(page, settings) {
   /** @param {string} type */

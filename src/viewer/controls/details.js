@@ -1,14 +1,14 @@
 /** @file The card with a point's attributes, a hexagon's figures or a shape's members. */
 
-import { getJson } from "./api.js";
-import { announce, box, button, byId, element, note } from "./dom.js";
-import { SUGGESTIONS } from "./overlays.js";
-import { onPick } from "./picking.js";
-import { fieldOf, grouped, quantity, title } from "./words.js";
+import { SUGGESTIONS } from "../map/overlays.js";
+import { onPick } from "../map/picking.js";
+import { getJson } from "../page/api.js";
+import { announce, box, button, byId, element, note } from "../page/dom.js";
+import { fieldOf, grouped, quantity, title } from "../page/words.js";
 
-/** @import { Guidance } from "./guidance.js" */
-/** @import { MapGeoJSONFeature } from "./maplibre-gl.mjs" */
-/** @import { Scene } from "./scene.js" */
+/** @import { Guidance } from "../highlights/panel.js" */
+/** @import { Scene } from "../map/scene.js" */
+/** @import { MapGeoJSONFeature } from "../maplibre-gl.mjs" */
 
 const MEMBERS_PER_PAGE = 25;
 const MOST_NAMED_ATTRIBUTES = 6;
@@ -171,7 +171,7 @@ export class Details {
 }
 
 /**
- * @param {import("./types.js").Page} page
+ * @param {import("../types.js").Page} page
  * @param {string | number | undefined} id
  * @param {Record<string, unknown>} properties
  */

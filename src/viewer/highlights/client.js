@@ -15,9 +15,9 @@ const MOST_WAITING = 1000;
 /** @typedef {Partial<Record<"moves" | "views" | "events" | "rules", object[]>>} News */
 
 /**
- * @param {import("./maplibre-gl.mjs").Map} map
+ * @param {import("../maplibre-gl.mjs").Map} map
  * @param {string} url The Stipple map's, such as `https://example.org/maps/listings`.
- * @param {(answer: import("./types.js").Answer) => void} onAnswer
+ * @param {(answer: import("../types.js").Answer) => void} onAnswer
  * @param {{k?: number, onError?: (error: unknown) => void}} [options] `k` is how many to suggest.
  */
 export function guide(map, url, onAnswer, { k = 10, onError = console.error } = {}) {

@@ -2,7 +2,7 @@
 
 import { box, element } from "./dom.js";
 
-/** @import { Field, Page, Test, Where } from "./types.js" */
+/** @import { Field, Page, Test, Where } from "../types.js" */
 
 /**
  * The values that a field can be chosen by, unless it is a quantity.

@@ -1,13 +1,13 @@
 /** @file The controls for colour, size, opacity and basemap. */
 
-import { PLAIN, choices } from "./colouring.js";
-import { box, button, byId, field, refill, select, slider } from "./dom.js";
-import { OPACITIES, SIZES } from "./settings.js";
-import { title } from "./words.js";
+import { PLAIN, choices } from "../map/colouring.js";
+import { box, button, byId, field, refill, select, slider } from "../page/dom.js";
+import { OPACITIES, SIZES } from "../page/settings.js";
+import { title } from "../page/words.js";
 
 /**
- * @param {import("./types.js").Page} page
- * @param {import("./settings.js").Settings} settings
+ * @param {import("../types.js").Page} page
+ * @param {import("../page/settings.js").Settings} settings
  */
 export function mountLook(page, settings) {
   const { values } = settings;

@@ -1,16 +1,16 @@
 /** @file The guidance section: its switch, the places to start, the suggestions and the rules. */
 
-import { getJson } from "./api.js";
-import { nameOf } from "./details.js";
-import { announce, box, button, byId, element, note, refill } from "./dom.js";
-import { guide } from "./guide.js";
+import { nameOf } from "../controls/details.js";
+import { getJson } from "../page/api.js";
+import { announce, box, button, byId, element, note, refill } from "../page/dom.js";
+import { guide } from "./client.js";
 import { Inset } from "./inset.js";
 import { RuleList } from "./rules.js";
 
-/** @import { Details } from "./details.js" */
-/** @import { News } from "./guide.js" */
-/** @import { Scene } from "./scene.js" */
-/** @import { Answer } from "./types.js" */
+/** @import { Details } from "../controls/details.js" */
+/** @import { Scene } from "../map/scene.js" */
+/** @import { Answer } from "../types.js" */
+/** @import { News } from "./client.js" */
 
 const WHAT_IS_SENT =
   "When this is on, where your pointer lingers, what you view and what you like are sent to " +

@@ -1,18 +1,18 @@
 /** @file The map itself. Whenever anything changes, its whole style is made again and diffed. */
 
-import { getJson, lookQuery } from "./api.js";
+import { Map, NavigationControl, ScaleControl } from "../maplibre-gl.mjs";
+import { getJson, lookQuery } from "../page/api.js";
+import { announce, byId } from "../page/dom.js";
 import { PREFIX, fetchBasemap, glyphsUrl, underlay } from "./basemap.js";
 import { choices, fit } from "./colouring.js";
-import { announce, byId } from "./dom.js";
 import { showLegend } from "./legend.js";
-import { Map, NavigationControl, ScaleControl } from "./maplibre-gl.mjs";
 import { SOURCE, dress } from "./marks.js";
 import { overlay } from "./overlays.js";
 
+/** @import { Settings } from "../page/settings.js" */
+/** @import { Answer, Legend, Page, Style } from "../types.js" */
 /** @import { Scale } from "./colouring.js" */
 /** @import { Selection } from "./overlays.js" */
-/** @import { Settings } from "./settings.js" */
-/** @import { Answer, Legend, Page, Style } from "./types.js" */
 
 const UNREACHABLE = "The basemap could not be reached.";
 /** The server's zoom fits the points in a window of this size. */

@@ -2,7 +2,7 @@
 
 import { SOURCE } from "./marks.js";
 
-/** @import { Answer, Style, Tone } from "./types.js" */
+/** @import { Answer, Style, Tone } from "../types.js" */
 
 export const SUGGESTIONS = "suggestions";
 

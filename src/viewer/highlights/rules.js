@@ -1,9 +1,9 @@
 /** @file The rules that guidance has learnt or been told, each of which can be edited or removed. */
 
-import { active, editor } from "./conditions.js";
-import { box, button, element, note, refill } from "./dom.js";
+import { active, editor } from "../page/conditions.js";
+import { box, button, element, note, refill } from "../page/dom.js";
 
-/** @import { Answer, Page, Rule, Where } from "./types.js" */
+/** @import { Answer, Page, Rule, Where } from "../types.js" */
 
 const MOST_LEARNT = 3;
 

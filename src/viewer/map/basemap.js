@@ -1,10 +1,10 @@
 /** @file What lies under the marks: the outlines, a served tileset, or a map from another host. */
 
-import { getJson } from "./api.js";
+import { getJson } from "../page/api.js";
 import { SOURCE } from "./marks.js";
 
-/** @import { Values } from "./settings.js" */
-/** @import { Page, Style } from "./types.js" */
+/** @import { Values } from "../page/settings.js" */
+/** @import { Page, Style } from "../types.js" */
 
 /** Before the name of each of a basemap's sources and layers, so that none can be one of ours. */
 export const PREFIX = "basemap:";

@@ -1,8 +1,8 @@
 /** @file Draws the legend that a style carries in its metadata. */
 
-import { box, element } from "./dom.js";
+import { box, element } from "../page/dom.js";
 
-/** @import { Legend, LegendEntry } from "./types.js" */
+/** @import { Legend, LegendEntry } from "../types.js" */
 
 /**
  * @param {HTMLElement} container

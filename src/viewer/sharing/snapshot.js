@@ -1,10 +1,10 @@
 /** @file Saves the map as a picture, with its name and credits beneath it. */
 
-import { element } from "./dom.js";
+import { element } from "../page/dom.js";
 
 const STRIP_PIXELS = 26;
 
-/** @param {import("./scene.js").Scene} scene */
+/** @param {import("../map/scene.js").Scene} scene */
 export async function saveAsPng({ map, page, settings }) {
   const [source, ratio] = [map.getCanvas(), map.getPixelRatio()];
   const canvas = element("canvas", {

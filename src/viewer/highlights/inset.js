@@ -1,9 +1,9 @@
 /** @file A small plan of the areas of interest and the tree that joins them, and the tour of them. */
 
-import { announce, button, byId, element } from "./dom.js";
-import { MercatorCoordinate } from "./maplibre-gl.mjs";
+import { MercatorCoordinate } from "../maplibre-gl.mjs";
+import { announce, button, byId, element } from "../page/dom.js";
 
-/** @import { Answer } from "./types.js" */
+/** @import { Answer } from "../types.js" */
 
 const [WIDTH, HEIGHT, MARGIN] = [180, 110, 9];
 /** How long the tour stays at each stop. */
@@ -21,8 +21,8 @@ export class Inset {
   );
 
   /**
-   * @param {import("./scene.js").Scene} scene
-   * @param {import("./details.js").Details} details
+   * @param {import("../map/scene.js").Scene} scene
+   * @param {import("../controls/details.js").Details} details
    */
   constructor({ map }, details) {
     this.map = map;

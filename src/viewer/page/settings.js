@@ -1,6 +1,6 @@
 /** @file What the reader has chosen. It lives in the URL's query, as the view does in its hash. */
 
-/** @import { Page, Where } from "./types.js" */
+/** @import { Page, Where } from "../types.js" */
 
 /**
  * @typedef {object} Values An empty string leaves the choice to the server.

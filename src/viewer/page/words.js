@@ -15,7 +15,7 @@ export function quantity(value, unit) {
   return unit === "%" ? `${text}%` : `${unit ?? ""}${text}`;
 }
 
-/** @param {import("./types.js").MapEntry} entry */
+/** @param {import("../types.js").MapEntry} entry */
 export function summary({ points, description }) {
   if (points === null) return description ?? "A tileset";
   const count = `${grouped(points)} ${points === 1 ? "point" : "points"}`;
@@ -36,7 +36,7 @@ export function title(property) {
 
 /**
  * The attribute that a property holds, or is an aggregate of, and whose unit it therefore has.
- * @param {import("./types.js").Page} page
+ * @param {import("../types.js").Page} page
  * @param {string} property
  */
 export function fieldOf(page, property) {

@@ -19,7 +19,7 @@
  */
 
 /**
- * @typedef {object} Field A column. One that interest is learnt on has `names` or `levels`.
+ * @typedef {object} Field A column. One that highlights are learnt on has `names` or `levels`.
  * @property {string} name
  * @property {number} number
  * @property {string} type

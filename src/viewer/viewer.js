@@ -5,7 +5,7 @@ import { mountFilters } from "./controls/filters.js";
 import { mountLook } from "./controls/look.js";
 import { mountSample } from "./controls/sample.js";
 import { mountThumbnails } from "./controls/thumbnails.js";
-import { Guidance } from "./highlights/panel.js";
+import { HighlightsPanel } from "./highlights/panel.js";
 import { Scene } from "./map/scene.js";
 import { announce, byId, pageData } from "./page/dom.js";
 import { Settings } from "./page/settings.js";
@@ -33,10 +33,10 @@ try {
   mountFilters(page, settings);
   mountSharing(scene);
   byId("save").onclick = () => saveAsPng(scene).catch(announce);
-  byId("guidance").hidden = page.points === null;
+  byId("highlights").hidden = page.points === null;
   if (page.points !== null) {
     mountSample(scene);
-    details.guidance = new Guidance(scene, details);
+    details.highlights = new HighlightsPanel(scene, details);
   }
   // For the console, and for tests.
   Object.assign(window, { stippleMap: scene.map });

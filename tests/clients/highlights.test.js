@@ -1,4 +1,4 @@
-// Guidance in the explorer, and on a page of one's own, in headless Chromium.
+// Highlights in the explorer, and on a page of one's own, in headless Chromium.
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
@@ -15,7 +15,7 @@ stipple("build", realFile("airbnb_paris.csv"), "-o", join(folder, "paris.mbtiles
 const [server, browser] = [await start("serve", folder), await launch()];
 const paris = `${server.url}/maps/paris/`;
 
-/** Opens Paris, turns guidance on, and keeps what is posted and answered. */
+/** Opens Paris, turns highlights on, and keeps what is posted and answered. */
 async function guided(t, view) {
   const page = await explore(t, browser, paris + view, { reducedMotion: "reduce" });
   const [posts, answers] = [[], []];
@@ -24,7 +24,7 @@ async function guided(t, view) {
     posts.push(response.request().postDataJSON());
     answers.push(await response.json().catch(() => answers.at(-1)));
   });
-  await says(page, "#guidance", /are sent to this map's server/);
+  await says(page, "#highlights", /are sent to this map's server/);
   await page.getByRole("switch").check();
   await page.locator("#starts button").first().waitFor();
   return { page, posts, answers };

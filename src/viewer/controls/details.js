@@ -6,7 +6,7 @@ import { getJson } from "../page/api.js";
 import { announce, box, button, byId, element, note } from "../page/dom.js";
 import { fieldOf, grouped, quantity, title } from "../page/words.js";
 
-/** @import { Guidance } from "../highlights/panel.js" */
+/** @import { HighlightsPanel } from "../highlights/panel.js" */
 /** @import { Scene } from "../map/scene.js" */
 /** @import { MapGeoJSONFeature } from "../maplibre-gl.mjs" */
 
@@ -16,8 +16,8 @@ const MOST_NAMED_ATTRIBUTES = 6;
 export class Details {
   /** Counts what has been asked for, so that a slow answer cannot replace a later one. */
   #turn = 0;
-  /** @type {Guidance | undefined} */
-  guidance;
+  /** @type {HighlightsPanel | undefined} */
+  highlights;
 
   /** @param {Scene} scene */
   constructor(scene) {
@@ -65,19 +65,19 @@ export class Details {
 
   /**
    * @param {number} id
-   * @param {{inspects: boolean}} how Whether the reader chose it, which guidance then hears of.
+   * @param {{inspects: boolean}} how Whether the reader chose it, which counts as evidence.
    */
   async point(id, { inspects }) {
     const turn = ++this.#turn;
     const { geometry, properties } = await getJson(`points/${id}`);
     if (turn !== this.#turn) return;
     const { page } = this.scene;
-    const guidance = this.guidance?.isOn ? this.guidance : undefined;
+    const panel = this.highlights?.isOn ? this.highlights : undefined;
     /** @type {HTMLInputElement[]} */
     const checks = [];
     const rows = Object.entries(properties).flatMap(([name, value]) => {
       const field = page.fields.find((field) => field.name === name);
-      if (!guidance || !(field?.names || field?.levels)) return this.#row(name, name, value);
+      if (!panel || !(field?.names || field?.levels)) return this.#row(name, name, value);
       checks.push(element("input", { type: "checkbox", value: name }));
       return this.#row(element("label", {}, checks[checks.length - 1], name), name, value);
     });
@@ -87,11 +87,10 @@ export class Details {
       const attributes = checks.filter((check) => check.checked).map((check) => check.value);
       if (attributes.length > MOST_NAMED_ATTRIBUTES)
         return announce("Tick at most six attributes.");
-      guidance?.tell({ events: [{ type, id, attributes }] });
+      panel?.tell({ events: [{ type, id, attributes }] });
       this.close();
     };
-    const because = guidance?.answer?.highlights.features.find((f) => f.id === id)?.properties
-      .because;
+    const because = panel?.answer?.highlights.features.find((f) => f.id === id)?.properties.because;
     const verdict = [
       box(
         "choices",
@@ -103,11 +102,11 @@ export class Details {
     this.#open(
       nameOf(page, id, properties),
       note(because),
-      ...(guidance ? verdict : []),
+      ...(panel ? verdict : []),
       element("dl", {}, ...rows),
     );
     this.scene.show({ selection: { geometry } });
-    if (inspects) guidance?.tell({ events: [{ type: "inspect", id }] }, { now: false });
+    if (inspects) panel?.tell({ events: [{ type: "inspect", id }] }, { now: false });
   }
 
   /** @param {number} id */

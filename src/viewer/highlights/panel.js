@@ -1,9 +1,9 @@
-/** @file The guidance section: its switch, the places to start, the suggestions and the rules. */
+/** @file The panel for highlights: its switch, the places to start, the suggestions and the rules. */
 
 import { nameOf } from "../controls/details.js";
 import { getJson } from "../page/api.js";
 import { announce, box, button, byId, element, note, refill } from "../page/dom.js";
-import { guide } from "./client.js";
+import { guide as connect } from "./client.js";
 import { Inset } from "./inset.js";
 import { RuleList } from "./rules.js";
 
@@ -17,9 +17,9 @@ const WHAT_IS_SENT =
   "this map's server, which keeps none of it.";
 const SUGGESTIONS = 6;
 
-export class Guidance {
-  /** @type {ReturnType<typeof guide> | undefined} */
-  #guide;
+export class HighlightsPanel {
+  /** @type {ReturnType<typeof connect> | undefined} */
+  #client;
   /** @type {Answer | undefined} */
   answer;
   #starts = element("div", { className: "stack", id: "starts" });
@@ -37,7 +37,10 @@ export class Guidance {
     this.rules = new RuleList(scene.page, (rules) => this.tell({ rules }));
     const toggle = element("input", { type: "checkbox", role: "switch" });
     toggle.onchange = () => this.#turn(toggle.checked);
-    const reset = button("Reset: forget everything", () => (details.close(), this.#guide?.reset()));
+    const reset = button(
+      "Reset: forget everything",
+      () => (details.close(), this.#client?.reset()),
+    );
     this.#body.append(this.rules.element, this.#suggestions, this.#starts, reset);
     this.#body.hidden = true;
     const heading = element(
@@ -46,11 +49,11 @@ export class Guidance {
       element("strong", {}, "Guidance"),
       toggle,
     );
-    byId("guidance").append(box("stack", heading, note(WHAT_IS_SENT), this.#body));
+    byId("highlights").append(box("stack", heading, note(WHAT_IS_SENT), this.#body));
   }
 
   get isOn() {
-    return this.#guide !== undefined;
+    return this.#client !== undefined;
   }
 
   /**
@@ -58,19 +61,19 @@ export class Guidance {
    * @param {{now?: boolean}} [when]
    */
   tell(news, when) {
-    this.#guide?.tell(news, when);
+    this.#client?.tell(news, when);
   }
 
   /** @param {boolean} on */
   #turn(on) {
-    this.#guide?.stop();
-    this.#guide = undefined;
+    this.#client?.stop();
+    this.#client = undefined;
     this.#body.hidden = !on;
     this.details.close();
     this.#show(undefined);
     if (!on) return;
     const options = { k: SUGGESTIONS, onError: announce };
-    this.#guide = guide(this.scene.map, ".", (answer) => this.#show(answer), options);
+    this.#client = connect(this.scene.map, ".", (answer) => this.#show(answer), options);
     getJson("starts").then(({ starts }) => this.#offer(starts), announce);
   }
 
@@ -112,6 +115,6 @@ export class Guidance {
       return item;
     });
     refill(this.#suggestions, element("h2", {}, "Where to look next"), ...items);
-    if (isFirst) byId("guidance").scrollIntoView({ block: "start" });
+    if (isFirst) byId("highlights").scrollIntoView({ block: "start" });
   }
 }

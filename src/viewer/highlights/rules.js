@@ -1,4 +1,4 @@
-/** @file The rules that guidance has learnt or been told, each of which can be edited or removed. */
+/** @file The rules that the server has learnt or been told, each of which can be edited or removed. */
 
 import { active, editor } from "../page/conditions.js";
 import { box, button, element, note, refill } from "../page/dom.js";

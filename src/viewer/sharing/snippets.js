@@ -43,7 +43,7 @@ export function snippets(scene) {
       !isOurs && page.raster && `${base.replace(/maps\/([^/]+\/)$/, "$1")}{z}/{x}/{y}`,
     ],
   ]);
-  const guidance = `import { guide } from "${absolute("../../assets/guide.js")}";
+  const highlights = `import { guide } from "${absolute("../../assets/guide.js")}";
 const pin = (point) => new maplibregl.Marker().setLngLat(point.geometry.coordinates).addTo(map);
 let pins = [];
 const show = ({ highlights }) => (pins.forEach((p) => p.remove()), (pins = highlights.features.map(pin)));
@@ -78,7 +78,7 @@ L.maplibreGL({ style: ${JSON.stringify(style)} }).addTo(map);`,
     ],
     QGIS: ["These URLs follow rebuilds.", qgis],
     URLs: ["The first has the view and every control.", urls],
-    ...(isOurs && { Guidance: ["Suggestions on your own map.", guidance] }),
+    ...(isOurs && { Guidance: ["Suggestions on your own map.", highlights] }),
   };
 }
 

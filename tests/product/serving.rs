@@ -155,3 +155,17 @@ fn the_demo_needs_nothing_but_the_binary() {
         assert_eq!(server.get(page).status, 200, "{page}");
     }
 }
+
+#[test]
+fn assets_keep_their_public_names_and_leave_out_types_and_templates() {
+    let workspace = Workspace::new();
+    let server = Server::start(&workspace, "demo");
+    let asset = |name: &str| server.get(&format!("/assets/{name}"));
+    for name in ["guide.js", "map/scene.js", "stipple.css", "viewer.css", "icon.svg"] {
+        assert_eq!(asset(name).status, 200, "{name}");
+    }
+    assert_eq!(asset("guide.js").body, asset("highlights/client.js").body);
+    for name in ["types.js", "maplibre-gl.d.mts", "viewer.html", "map"] {
+        assert_eq!(asset(name).status, 404, "{name}");
+    }
+}

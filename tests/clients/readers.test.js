@@ -47,7 +47,9 @@ test("ogrinfo reads every point of the store once, with its types", () => {
 });
 
 test("gdalinfo reads the raster export, and WMTS", () => {
-  const info = JSON.parse(run("gdalinfo", "-json", "-approx_stats", at("density.mbtiles")));
+  // By default GDAL saves the statistics in an .aux.xml file, in the working folder.
+  const flags = ["-json", "-approx_stats", "--config", "GDAL_PAM_ENABLED", "NO"];
+  const info = JSON.parse(run("gdalinfo", ...flags, at("density.mbtiles")));
   assert.deepEqual(
     info.bands.map((band) => `${band.type} ${band.colorInterpretation}`),
     ["Byte Red", "Byte Green", "Byte Blue", "Byte Alpha"],

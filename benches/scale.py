@@ -10,14 +10,13 @@ import threading
 import time
 from pathlib import Path
 
+import highlights
 import numpy as np
 import pandas
 import preferences
 import servers
 import serving
 from harness import STIPPLE, WORK, Command, Scores, build_command, note, percentile, store, table
-
-import highlights
 
 LIMITED: Command = ["bash", "-c", 'ulimit -d 2097152 && exec "$@"', "limited"]
 

@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 
-import { chromium } from "playwright-core";
+import { chromium } from "../tools/npm/browser.js";
 
 const [url, views] = [process.argv[2], JSON.parse(process.argv[3])];
 const executablePath =

@@ -1,4 +1,4 @@
-//! The trained encoder, classifier and basemap tree. `trainer/network.py` is their other half.
+//! The trained encoder, classifier and basemap tree. `tools/trainer/network.py` is their other half.
 
 use std::sync::LazyLock;
 

@@ -62,7 +62,7 @@ export async function drawn(page, source = "stipple") {
 }
 
 export async function assertAccessible(page) {
-  await page.evaluate(readFileSync(join(ROOT, "node_modules/axe-core/axe.min.js"), "utf8"));
+  await page.evaluate(readFileSync(join(ROOT, "tools/node_modules/axe-core/axe.min.js"), "utf8"));
   const { violations, passes } = await page.evaluate(() => window.axe.run());
   const grave = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
   assert.deepEqual(

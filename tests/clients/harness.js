@@ -12,8 +12,8 @@ import { after } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-import { chromium } from "playwright-core";
-import { PNG } from "pngjs";
+import { chromium } from "../../tools/npm/browser.js";
+import { PNG } from "../../tools/npm/formats.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const STIPPLE = process.env.STIPPLE ?? join(ROOT, "target/release/stipple");

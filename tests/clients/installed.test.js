@@ -23,7 +23,7 @@ async function standIn(asked) {
     asked.push(file);
     to.setHeader("Access-Control-Allow-Origin", "*");
     to.setHeader("Content-Type", file.endsWith(".css") ? "text/css" : "text/javascript");
-    to.end(readFileSync(join(ROOT, "node_modules/maplibre-gl/dist", file)));
+    to.end(readFileSync(join(ROOT, "tools/node_modules/maplibre-gl/dist", file)));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   after(() => (server.closeAllConnections(), server.close()));

@@ -50,7 +50,7 @@ export async function host(folder) {
       return response.setHeader("content-type", "text/html").end(page);
     }
     const isModule = path.startsWith("/modules/");
-    const file = isModule ? join(ROOT, `node_${path.slice(1)}`) : join(folder, path);
+    const file = isModule ? join(ROOT, `tools/node_${path.slice(1)}`) : join(folder, path);
     if (!existsSync(file) || !statSync(file).isFile()) {
       missing.push(path);
       return response.writeHead(404).end();

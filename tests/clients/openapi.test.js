@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import Ajv from "ajv/dist/2020.js";
+import { Ajv } from "../../tools/npm/formats.js";
 
 import { run, scratch, start, stipple, writePoints } from "./harness.js";
 

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { PNG } from "pngjs";
+import { PNG } from "../../tools/npm/formats.js";
 
 import { PICTURES, ROOT, random, realFile, run, scratch, start, stipple } from "./harness.js";
 

@@ -5,8 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { validateStyleMin } from "@maplibre/maplibre-gl-style-spec";
-import { PMTiles } from "pmtiles";
+import { PMTiles, validateStyleMin } from "../../tools/npm/formats.js";
 
 import { launch, realFile, run, scratch, settled, start } from "./harness.js";
 import { stipple, visit, vividShare } from "./harness.js";

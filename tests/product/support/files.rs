@@ -296,7 +296,7 @@ pub fn compressed(bytes: &[u8]) -> [(&'static str, Vec<u8>); 3] {
     ]
 }
 
-/// One table with every type, as `scripts/make_columnar.py` has pyarrow write it.
+/// One table with every type, as `tools/scripts/make_columnar.py` has pyarrow write it.
 pub const COLUMNAR: [(&str, &[u8]); 4] = [
     ("types.feather", include_bytes!("../../fixtures/types.feather")),
     ("types.arrow", include_bytes!("../../fixtures/types.arrow")),

@@ -22,7 +22,7 @@ fn metres_off(crs: &Crs, case: &Value, way: &str) -> Option<f64> {
 }
 
 #[test]
-#[ignore = "needs STIPPLE_SWEEP, the output of scripts/make_sweep.py"]
+#[ignore = "needs STIPPLE_SWEEP, the output of tools/scripts/make_sweep.py"]
 fn every_system_is_right_or_warned_of_or_refused() {
     let text = std::fs::read_to_string(std::env::var("STIPPLE_SWEEP").unwrap()).unwrap();
     let cases: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();

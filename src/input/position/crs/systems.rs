@@ -1,4 +1,4 @@
-//! The systems that have an EPSG or ESRI code. `scripts/make_systems.py` writes the table.
+//! The systems that have an EPSG or ESRI code. `tools/scripts/make_systems.py` writes the table.
 
 use std::sync::LazyLock;
 

@@ -1,6 +1,6 @@
 """Write one small table with every type, as Arrow in three forms and as Parquet, for the tests.
 
-python scripts/make_columnar.py tests/fixtures
+python tools/scripts/make_columnar.py tests/fixtures
 """
 
 import json

@@ -1,6 +1,6 @@
 """Write the table of coordinate systems, from the database that pyproj carries.
 
-    python scripts/make_systems.py src/input/position/crs/systems.tsv.gz
+    python tools/scripts/make_systems.py src/input/position/crs/systems.tsv.gz
 
 A line has a code, a PROJ string, the datum's shift to WGS 84, how many metres that is good to,
 the system's names and its datum's names. The shift is the one that PROJ itself uses, without grids,

@@ -23,7 +23,7 @@ const FILES: [(&str, &str); 3] = [
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> Result<()> {
-    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=tools/build.rs");
     // Cargo sees an edit to an embedded file by itself, but not a file that is added.
     println!("cargo::rerun-if-changed=src/viewer");
     println!("cargo::rerun-if-env-changed={FOLDER_VARIABLE}");

@@ -23,7 +23,7 @@ FORMAT = 1
 HELD_OUT, CROPS_PER_FILE = 2000, 24
 # A user's example counts as so many generated ones.
 OWN_WEIGHT = 20
-SHIPPED = Path(__file__).resolve().parent.parent / "src/advice"
+SHIPPED = Path(__file__).resolve().parents[2] / "src/advice"
 
 
 def branches(tree: Any, node: int = 0) -> Any:

@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-OUT = Path(__file__).parent.parent / "src/style/world.geojson.gz"
+OUT = Path(__file__).parents[2] / "src/style/world.geojson.gz"
 MAP_EDGE = -85.06
 
 Ring = list[tuple[float, float]]

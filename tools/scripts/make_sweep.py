@@ -1,6 +1,6 @@
 """Write what PROJ makes of the middle of every EPSG system, for a test to hold Stipple to.
 
-    python scripts/make_sweep.py target/ci/sweep.jsonl
+    python tools/scripts/make_sweep.py target/ci/sweep.jsonl
 
 Each line has a system's code, its x and y there, PROJ's longitude and latitude for them, and its
 definition in three dialects of WKT with every code taken out. The text of a deprecated system can

@@ -12,9 +12,7 @@ import numpy as np
 from generate import between
 from pictures import Floats
 
-STIPPLE = os.environ.get(
-    "STIPPLE", Path(__file__).resolve().parent.parent / "target/release/stipple"
-)
+STIPPLE = os.environ.get("STIPPLE", Path(__file__).resolve().parents[2] / "target/release/stipple")
 LEAST_POINTS = 500
 
 

@@ -2,7 +2,8 @@
 
 use clap::ArgMatches;
 
-use super::{Outcome, print, progress};
+use super::outcome::Outcome;
+use super::{print, progress};
 use crate::build;
 use crate::layers::Kind;
 use crate::store::Store;

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::{ArgMatches, FromArgMatches};
 
-use super::{Outcome, print, progress};
+use super::outcome::Outcome;
+use super::{print, progress};
 use crate::build::{self, Recipe, Report};
 use crate::style::Choices;
 use crate::words;

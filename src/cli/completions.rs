@@ -1,9 +1,8 @@
 //! `stipple completions`
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Cli, print};
+use super::print;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -15,9 +14,9 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: &Args) {
+pub fn run(args: &Args, mut command: clap::Command) {
     // Into memory first, since the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "stipple", &mut script);
+    clap_complete::generate(args.shell, &mut command, "stipple", &mut script);
     print::say(String::from_utf8_lossy(&script).trim_end());
 }

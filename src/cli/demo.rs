@@ -1,6 +1,7 @@
 //! `stipple demo`
 
-use super::{Outcome, build, serve};
+use super::outcome::Outcome;
+use super::{build, serve};
 use crate::build::Recipe;
 use crate::server;
 use crate::temporary::TemporaryFolder;

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::outcome::Outcome;
+use super::print;
 use super::progress::Progress;
-use super::{Outcome, print};
 use crate::build::Event;
 use crate::export::{self, Request};
 use crate::fonts::Fonts;

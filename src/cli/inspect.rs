@@ -5,7 +5,8 @@ use std::path::Path;
 use clap::ArgMatches;
 use serde_json::json;
 
-use super::{Outcome, print, progress};
+use super::outcome::Outcome;
+use super::{print, progress};
 use crate::build;
 use crate::store::Store;
 use crate::table::Column;

@@ -6,6 +6,7 @@ mod completions;
 mod demo;
 mod export;
 mod inspect;
+mod outcome;
 mod print;
 mod progress;
 mod serve;
@@ -16,9 +17,6 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
-
-/// Every error's own message already names the file, the cause and the remedy.
-type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 /// Turns a table of points into a map that can be read at every zoom, and serves it
 #[derive(Parser)]
@@ -70,7 +68,7 @@ pub fn main() -> ExitCode {
         Command::Inspect(args) => inspect::run(*args, flags),
         Command::Verify(args) => verify::run(&args),
         Command::Completions(args) => {
-            completions::run(&args);
+            completions::run(&args, Cli::command());
             Ok(())
         }
     };

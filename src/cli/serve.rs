@@ -8,7 +8,8 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::{Outcome, print, serve_inputs, signals};
+use super::outcome::Outcome;
+use super::{print, serve_inputs, signals};
 use crate::build::DEFAULT_FOLDER;
 use crate::fonts::Fonts;
 use crate::server::{self, Catalog, Config, Descriptors, LogFormat, LogLevel};

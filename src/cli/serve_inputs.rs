@@ -4,7 +4,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, build, print};
+use super::outcome::Outcome;
+use super::{build, print};
 use crate::build::{Recipe, default_output};
 use crate::input::STANDARD_INPUT;
 use crate::paths::has_extension;

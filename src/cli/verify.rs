@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Outcome, print};
+use super::outcome::Outcome;
+use super::print;
 use crate::store::{self, Check, Store};
 use crate::words;
 

@@ -4,7 +4,8 @@ use std::path::Path;
 use std::{fs, io};
 
 use super::glyphs::Pages;
-use super::{Job, Request, Sink};
+use super::job::{Job, Sink};
+use super::request::Request;
 use crate::advice::MapType;
 use crate::encode::gzip;
 use crate::layers::Kind;

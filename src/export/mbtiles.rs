@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Job, Sink};
+use super::job::{Job, Sink};
 use crate::store::{Draft, Fault, Writer};
 
 pub fn write(

@@ -5,7 +5,7 @@ use std::io::BufWriter;
 
 use pmtiles::{Compression, PmTilesWriter, TileCoord, TileType};
 
-use super::{Job, Sink};
+use super::job::{Job, Sink};
 use crate::grid::TileId;
 use crate::store::{Draft, Fault};
 

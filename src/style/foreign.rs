@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use super::layer::SOURCE;
 use super::legend::{Entry, Key, Legend};
-use super::maplibre::SOURCE;
 use super::{Links, basemap, palette, tilejson};
 use crate::advice::Tone;
 use crate::grid::Zoom;

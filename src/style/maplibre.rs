@@ -2,14 +2,13 @@
 
 use serde_json::{Value, json};
 
+use super::layer::{Marks, SOURCE};
 use super::{Links, Options, Ramp, basemap, marks};
 use crate::advice::MapType;
 use crate::fonts::{self, Fonts};
 use crate::grid::TILE_PIXELS;
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
-
-pub(super) const SOURCE: &str = "stipple";
 
 pub fn style(
     about: &About,
@@ -18,7 +17,7 @@ pub fn style(
     fonts: &Fonts,
     options: Options,
 ) -> Value {
-    let marks::Marks { layers, legend } = marks::draw(manifest, options);
+    let Marks { layers, legend } = marks::draw(manifest, options);
     let source = source(about, manifest, links, &layers, options.ramp);
     // Marks that cover the land go under the borders, or there is nothing to find one's way by.
     let mut all = basemap::layers(options.tone).to_vec();

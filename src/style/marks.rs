@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use super::layer::{Marks, SOURCE, layer, match_category};
 use super::legend::{Entry, Key, Legend};
-use super::maplibre::SOURCE;
 use super::{Options, Ramp, palette};
 use crate::advice::{Colour, MapType};
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
@@ -16,11 +16,6 @@ pub const OPACITY: f64 = 0.9;
 const LARGEST_BUBBLE: f64 = (hexbins::BUBBLE_RADIUS / UNITS_PER_PIXEL) as f64;
 const SMALLEST_BUBBLE: f64 = 2.8;
 
-pub struct Marks {
-    pub layers: Vec<Value>,
-    pub legend: Legend,
-}
-
 pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     match options.map_type {
         MapType::Scatter => scatter(manifest, options),
@@ -29,10 +24,6 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
         MapType::Shapes => super::shapes::draw(manifest, options),
         MapType::Heatmap => heatmap(manifest, options.ramp),
     }
-}
-
-pub fn layer(kind: &str, name: &str, paint: &Value) -> Value {
-    json!({ "id": name, "type": kind, "source": SOURCE, "source-layer": name, "paint": paint })
 }
 
 /// An expression that is `at(summary)` from each zoom to the next.
@@ -50,21 +41,6 @@ fn step(input: Value, first: Value, stops: impl Iterator<Item = (Value, Value)>)
         first
     } else {
         [vec![json!("step"), input, first], stops].concat().into()
-    }
-}
-
-/// The text, such as a colour, for the category that `input` names.
-pub fn match_category<'a>(
-    input: Value,
-    colours: impl Iterator<Item = (&'a str, String)>,
-    other: Value,
-) -> Value {
-    let cases: Vec<Value> =
-        colours.flat_map(|(name, colour)| [json!(name), json!(colour)]).collect();
-    if cases.is_empty() {
-        other
-    } else {
-        [vec![json!("match"), input], cases, vec![other]].concat().into()
     }
 }
 

@@ -4,6 +4,7 @@
 mod basemap;
 mod choices;
 pub mod foreign;
+mod layer;
 mod legend;
 mod links;
 mod maplibre;

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use super::layer::{Marks, layer, match_category};
 use super::legend::{Entry, Key, Legend};
-use super::marks::{Marks, layer, match_category};
 use super::{Options, palette};
 use crate::advice::Colour;
 use crate::fonts;

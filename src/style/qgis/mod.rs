@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 
 use self::filter::Filter;
 use self::rules::{Paint, Rule};
-use super::maplibre::{self, SOURCE};
+use super::layer::SOURCE;
+use super::maplibre;
 use super::{Links, Options};
 use crate::fonts;
 use crate::store::{About, Manifest};

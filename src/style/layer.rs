@@ -1,0 +1,33 @@
+//! What the style layers of every map type are made from.
+
+use serde_json::{Value, json};
+
+use super::legend::Legend;
+
+/// The name of the style's source that has the map's own tiles.
+pub const SOURCE: &str = "stipple";
+
+/// A map type's style layers, and the legend that explains them.
+pub struct Marks {
+    pub layers: Vec<Value>,
+    pub legend: Legend,
+}
+
+pub fn layer(kind: &str, name: &str, paint: &Value) -> Value {
+    json!({ "id": name, "type": kind, "source": SOURCE, "source-layer": name, "paint": paint })
+}
+
+/// The text, such as a colour, for the category that `input` names.
+pub fn match_category<'a>(
+    input: Value,
+    colours: impl Iterator<Item = (&'a str, String)>,
+    other: Value,
+) -> Value {
+    let cases: Vec<Value> =
+        colours.flat_map(|(name, colour)| [json!(name), json!(colour)]).collect();
+    if cases.is_empty() {
+        other
+    } else {
+        [vec![json!("match"), input], cases, vec![other]].concat().into()
+    }
+}

@@ -7,6 +7,7 @@ mod config;
 mod descriptors;
 mod features;
 mod lifetime;
+mod links;
 mod metrics;
 mod online_basemap;
 mod problem;

@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::Summary;
 use super::held::{Stamp, fingerprint};
 use super::open_map::{Content, OpenMap};
-use super::{OpenMaps, Summary};
+use super::open_maps::{Closable, OpenMaps};
 use crate::server::problem::Problem;
 use crate::store::{self, Store};
 
@@ -33,7 +34,7 @@ pub struct Map {
     soundness: Mutex<Option<Result<(), Problem>>>,
     /// By the clock of `open_maps`; 0 if it has never been asked for.
     last_used: AtomicU64,
-    open_maps: Arc<OpenMaps>,
+    open_maps: Arc<OpenMaps<Self>>,
 }
 
 impl Map {
@@ -41,7 +42,7 @@ impl Map {
     pub(super) fn load(
         name: &str,
         file: &Path,
-        open_maps: &Arc<OpenMaps>,
+        open_maps: &Arc<OpenMaps<Self>>,
         keep_open: bool,
     ) -> Result<Arc<Self>, store::Error> {
         let load = || {
@@ -110,22 +111,12 @@ impl Map {
         open.if_intact(read(open.store()?))
     }
 
-    /// Reads that are under way keep the file open until they end.
-    pub(super) fn close(&self) {
-        let open = self.open.write().unwrap_or_else(PoisonError::into_inner).take();
-        drop(open);
-    }
-
     pub(super) fn note_use(&self) {
         // Written only when it changes, so that threads do not fight over it on every request.
         let now = self.open_maps.now();
         if self.last_used() != now {
             self.last_used.store(now, Relaxed);
         }
-    }
-
-    pub(super) fn last_used(&self) -> u64 {
-        self.last_used.load(Relaxed)
     }
 
     /// `/maps/stem`, which follows rebuilds.
@@ -145,5 +136,21 @@ impl Map {
 
     pub fn build(&self) -> &str {
         &self.token_text
+    }
+}
+
+impl Closable for Map {
+    fn copied_bytes(&self) -> Option<u64> {
+        Some(self.if_open()?.copied_bytes())
+    }
+
+    fn last_used(&self) -> u64 {
+        self.last_used.load(Relaxed)
+    }
+
+    /// Reads that are under way keep the file open until they end.
+    fn close(&self) {
+        let open = self.open.write().unwrap_or_else(PoisonError::into_inner).take();
+        drop(open);
     }
 }

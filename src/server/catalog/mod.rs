@@ -1,5 +1,6 @@
 //! The maps being served, by name. It follows the files as they are rebuilt, added and removed.
 
+mod error;
 mod held;
 mod listing;
 mod map;
@@ -12,6 +13,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 use std::time::{Duration, Instant};
 
+pub use error::Error;
 pub use map::Map;
 pub use open_map::{Content, OpenMap};
 pub use summary::{StoreSummary, Summary};
@@ -28,14 +30,6 @@ pub const POLL: Duration = Duration::from_millis(200);
 const MOST_EARLIER: usize = 32;
 /// For the SQLite connections of all the open maps together.
 const PAGE_CACHE_BYTES: i64 = 48 << 20;
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Store(#[from] store::Error),
-    #[error("{} and {} would both be the map `{name}`. Rename one", first.display(), second.display())]
-    SameName { name: String, first: PathBuf, second: PathBuf },
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Policy {
@@ -64,7 +58,7 @@ struct Memory {
 pub struct Catalog {
     paths: Vec<PathBuf>,
     grace: Duration,
-    open_maps: Arc<OpenMaps>,
+    open_maps: Arc<OpenMaps<Map>>,
     entries: RwLock<BTreeMap<String, Entry>>,
     memory: Mutex<Memory>,
 }

@@ -4,22 +4,30 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use super::Map;
 use crate::store;
 
 const MOST_MAPS: usize = 128;
 /// The private copies together take at most so many times the limit for one.
 const COPIES: u64 = 16;
 
-pub struct OpenMaps {
-    maps: Mutex<Vec<Weak<Map>>>,
+/// What the list needs of a map.
+pub trait Closable {
+    /// The size of its private copy, or `None` if it is closed.
+    fn copied_bytes(&self) -> Option<u64>;
+    /// When it was last asked for, by the clock of [`OpenMaps::now`].
+    fn last_used(&self) -> u64;
+    fn close(&self);
+}
+
+pub struct OpenMaps<M> {
+    maps: Mutex<Vec<Weak<M>>>,
     capacity: usize,
     pub copy_limit: u64,
     /// Advances whenever a map is opened, which is the only time that order of use matters.
     clock: AtomicU64,
 }
 
-impl OpenMaps {
+impl<M: Closable> OpenMaps<M> {
     pub fn new(descriptors: usize, copy_limit: u64) -> Self {
         let capacity = (descriptors / (store::connections() + 1)).clamp(4, MOST_MAPS);
         Self { maps: Mutex::default(), capacity, copy_limit, clock: 1.into() }
@@ -38,12 +46,12 @@ impl OpenMaps {
     /// The size of the largest file that may be copied now.
     pub fn room_for_a_copy(&self) -> u64 {
         let open = self.list().clone();
-        let copied = open.iter().filter_map(|map| Some(map.upgrade()?.if_open()?.copied_bytes()));
+        let copied = open.iter().filter_map(|map| map.upgrade()?.copied_bytes());
         self.copy_limit.saturating_mul(COPIES).saturating_sub(copied.sum()).min(self.copy_limit)
     }
 
     /// Adds a map that has just been opened, and closes another if there are then too many.
-    pub fn add(&self, map: &Arc<Map>) {
+    pub fn add(&self, map: &Arc<M>) {
         self.clock.fetch_add(1, Relaxed);
         let mut list = self.list();
         let last_used = |&i: &usize| list[i].upgrade().map(|map| map.last_used());
@@ -54,7 +62,7 @@ impl OpenMaps {
         closed.inspect(|map| map.close());
     }
 
-    fn list(&self) -> MutexGuard<'_, Vec<Weak<Map>>> {
+    fn list(&self) -> MutexGuard<'_, Vec<Weak<M>>> {
         let mut list = self.maps.lock().unwrap_or_else(PoisonError::into_inner);
         list.retain(|map| map.strong_count() > 0);
         list

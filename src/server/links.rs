@@ -1,0 +1,37 @@
+//! The absolute URLs that TileJSON and styles must give.
+
+use actix_web::HttpRequest;
+use actix_web::http::header;
+
+use super::State;
+use super::catalog::Map;
+use super::problem::Problem;
+use crate::style::Links;
+
+impl State {
+    /// The public URL, or else the one that the client asked. Forwarded headers are never used:
+    /// caches do not key on them, so one client could plant its own host in everyone's answer.
+    pub(super) fn root(&self, request: &HttpRequest) -> Result<String, Problem> {
+        if let Some(url) = &self.public_url {
+            return Ok(url.to_string());
+        }
+        let Some(host) = request.headers().get(header::HOST) else {
+            return Ok(format!("http://{}", request.app_config().local_addr()));
+        };
+        let plain = |host: &&str| {
+            !host.is_empty()
+                && host.bytes().all(|b| b.is_ascii_alphanumeric() || b"-._:[]".contains(&b))
+        };
+        let host = host
+            .to_str()
+            .ok()
+            .filter(plain)
+            .ok_or_else(|| Problem::invalid("Host", "it is not a host name"))?;
+        Ok(format!("http://{host}"))
+    }
+
+    pub(super) fn links(&self, request: &HttpRequest, map: &Map) -> Result<Links, Problem> {
+        let root = self.root(request)?;
+        Ok(Links { map: format!("{root}{}", map.pinned_path()), root, is_static: false })
+    }
+}

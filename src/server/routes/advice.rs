@@ -2,8 +2,10 @@
 
 use actix_web::HttpRequest;
 
+use super::documents;
+use super::handler::{Answer, Shared, named_map};
 use super::query::Query;
-use super::{Answer, Route, Shared, documents, named_map};
+use super::route::Route;
 use crate::advice::{Counts, Verdict};
 use crate::server::reply::{self, Body, JSON, Lifetime};
 use crate::style::{Choices, preview};

@@ -4,7 +4,9 @@ use actix_web::HttpRequest;
 use serde_json::{Map, json};
 
 use super::composite::Composite;
-use super::{Answer, Route, Shared, documents, segment};
+use super::documents;
+use super::handler::{Answer, Shared, segment};
+use super::route::Route;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::store::TileFormat;
 use crate::style::tilejson;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use actix_web::HttpRequest;
 use serde_json::{Value, json};
 
-use super::{Answer, Route, Shared};
+use super::handler::{Answer, Shared};
+use super::route::Route;
 use crate::server::catalog::Map;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 

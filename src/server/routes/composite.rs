@@ -6,7 +6,8 @@ use actix_web::HttpRequest;
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Answer, Shared, documents};
+use super::documents;
+use super::handler::{Answer, Shared};
 use crate::grid::{Address, Bounds};
 use crate::server::cache::{Form, Key};
 use crate::server::catalog::Map;

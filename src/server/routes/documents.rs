@@ -5,8 +5,9 @@ use std::sync::Arc;
 use actix_web::HttpRequest;
 use serde_json::Value;
 
+use super::handler::{Answer, Shared, lacks, named_map};
 use super::query::Query;
-use super::{Answer, Route, Shared, lacks, named_map};
+use super::route::Route;
 use crate::advice::{MapType, Tone};
 use crate::layers::Kind;
 use crate::server::catalog::{Content, Map};

@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use actix_web::HttpRequest;
 
-use super::{Answer, Route, Shared, segment};
+use super::handler::{Answer, Shared, segment};
+use super::route::Route;
 use crate::encode::gzip::Deflater;
 use crate::fonts;
 use crate::server::cache::Key;

@@ -3,7 +3,9 @@
 use actix_web::HttpRequest;
 use actix_web::http::header::{self, HeaderValue};
 
-use super::{Answer, Route, Shared, documents, lacks, named_map};
+use super::documents;
+use super::handler::{Answer, Shared, lacks, named_map};
+use super::route::Route;
 use crate::advice::{MapType, Tone};
 use crate::layers::Kind;
 use crate::server::catalog::Map;

@@ -4,7 +4,8 @@ use actix_web::http::StatusCode;
 use actix_web::rt::time::timeout;
 use actix_web::{HttpRequest, web};
 
-use super::{Answer, Route, Shared, named_map};
+use super::handler::{Answer, Shared, named_map};
+use super::route::Route;
 use crate::highlights::{Highlighter, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};

@@ -8,6 +8,7 @@ mod documents;
 mod explorer;
 mod fonts;
 mod gis;
+mod handler;
 mod highlights;
 mod openapi;
 mod operations;
@@ -18,24 +19,16 @@ mod route;
 mod shapes;
 mod tiles;
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
 use actix_web::http::Method;
-use actix_web::{HttpRequest, HttpResponse, guard, web};
+use actix_web::{HttpRequest, guard, web};
 
+use self::handler::Answer;
 use self::route::Route;
-use super::State;
-use super::catalog::Map;
 use super::metrics::Family;
 use super::problem::Problem;
-use super::reply::Lifetime;
-
-type Shared = web::Data<State>;
-type Answer = Result<HttpResponse, Problem>;
 
 /// The aliases are last, as they match any name.
-fn all() -> impl Iterator<Item = Route> {
+fn all() -> Vec<Route> {
     let families = [
         tiles::routes,
         documents::routes,
@@ -47,10 +40,10 @@ fn all() -> impl Iterator<Item = Route> {
         fonts::routes,
         catalog::routes,
         pages::routes,
-        operations::routes,
+        || operations::routes(all),
         aliases::routes,
     ];
-    families.into_iter().flat_map(|routes| routes())
+    families.into_iter().flat_map(|routes| routes()).collect()
 }
 
 pub fn register(app: &mut web::ServiceConfig) {
@@ -58,7 +51,7 @@ pub fn register(app: &mut web::ServiceConfig) {
     // matching those took a tenth of a cached tile's time.
     let is_tile = guard::fn_guard(|request| tiles::may_name_tile(request.head().uri.path()));
     app.service(web::scope("").guard(is_tile).default_service(web::to(tiles::tile)));
-    for resource in all().filter_map(|route| route.resource) {
+    for resource in all().into_iter().filter_map(|route| route.resource) {
         app.service(resource);
     }
     app.default_service(web::to(|| async {
@@ -72,23 +65,4 @@ pub fn family(request: &HttpRequest) -> Family {
         () if tiles::may_name_tile(request.path()) => Family::Tile,
         () => Family::Other,
     }
-}
-
-/// The map that the route's path names, and how long its tiles may be kept.
-async fn named_map(request: &HttpRequest, state: &Shared) -> Result<(Arc<Map>, Lifetime), Problem> {
-    state.map(&segment(request, "map")).await
-}
-
-/// A named part of the route's path.
-fn segment<'a>(request: &'a HttpRequest, name: &str) -> Cow<'a, str> {
-    // The router has already undone every escape but those of `%`, `/` and `+`.
-    unescaped(request.match_info().query(name))
-}
-
-fn unescaped(text: &str) -> Cow<'_, str> {
-    percent_encoding::percent_decode_str(text).decode_utf8_lossy()
-}
-
-fn lacks(layer: &str) -> Problem {
-    Problem::not_found(format_args!("this map was built without the {layer} layer"))
 }

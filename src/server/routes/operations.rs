@@ -3,17 +3,21 @@
 use actix_web::HttpRequest;
 use serde_json::json;
 
-use super::{Answer, Route, Shared, openapi};
+use super::handler::{Answer, Shared};
+use super::openapi;
+use super::route::Route;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
 const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
 
-pub fn routes() -> Vec<Route> {
+/// `all` lists every route of the server, these included, for OpenAPI.
+pub fn routes(all: fn() -> Vec<Route>) -> Vec<Route> {
+    let describe = move |request, state| description(request, state, all);
     vec![
         Route::get("/health", health, JSON, "Liveness").answer("Health"),
         Route::get("/metrics", metrics, METRICS, "Figures for Prometheus"),
-        Route::get("/openapi.json", description, JSON, "This description").answer("OpenAPI"),
+        Route::get("/openapi.json", describe, JSON, "This description").answer("OpenAPI"),
     ]
 }
 
@@ -29,6 +33,7 @@ async fn metrics(request: HttpRequest, state: Shared) -> Answer {
     Ok(Body::text(text, reply::accepts_gzip(&request)).reply(&request, METRICS, Lifetime::Never))
 }
 
-async fn description(request: HttpRequest, state: Shared) -> Answer {
-    Ok(reply::json(&request, &openapi::document(&state.root(&request)?), Lifetime::Revalidate))
+async fn description(request: HttpRequest, state: Shared, all: fn() -> Vec<Route>) -> Answer {
+    let document = openapi::document(&state.root(&request)?, &all());
+    Ok(reply::json(&request, &document, Lifetime::Revalidate))
 }

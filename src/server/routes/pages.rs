@@ -4,7 +4,9 @@
 use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
 
-use super::{Answer, Route, Shared, catalog, explorer, named_map, segment};
+use super::handler::{Answer, Shared, named_map, segment};
+use super::route::Route;
+use super::{catalog, explorer};
 use crate::advice::Tone;
 use crate::server::assets;
 use crate::server::problem::Problem;

@@ -4,8 +4,9 @@ use actix_web::HttpRequest;
 
 use serde_json::json;
 
+use super::handler::{Answer, Shared, named_map, segment};
 use super::query::Query;
-use super::{Answer, Route, Shared, named_map, segment};
+use super::route::Route;
 use crate::grid::{Bounds, Zoom};
 use crate::server::features::{self, Features};
 use crate::server::problem::Problem;

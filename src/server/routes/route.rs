@@ -4,7 +4,7 @@ use actix_web::http::{Method, header};
 use actix_web::{FromRequest, Handler, HttpRequest, HttpResponse, Resource, Responder, web};
 use serde_json::Value;
 
-use super::Answer;
+use super::handler::Answer;
 use crate::server::problem::Problem;
 
 pub const READ_METHODS: &str = "GET, HEAD, OPTIONS";

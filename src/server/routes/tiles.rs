@@ -6,8 +6,8 @@ use actix_web::http::{Method, StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 
 use super::composite::Composite;
-use super::route::{READ_METHODS, other_method};
-use super::{Answer, Route, Shared, lacks, unescaped};
+use super::handler::{Answer, Shared, lacks, unescaped};
+use super::route::{READ_METHODS, Route, other_method};
 use crate::grid::Address;
 use crate::server::cache::{Form, Key};
 use crate::server::catalog::{Map, StoreSummary};

@@ -8,9 +8,9 @@ use super::route::Route;
 use crate::advice::{MapType, Tone};
 use crate::style::Ramp;
 
-pub fn document(root: &str) -> Value {
+pub fn document(root: &str, routes: &[Route]) -> Value {
     let paths: Map<_, _> =
-        super::all().map(|route| (route.path.to_owned(), item(&route))).collect();
+        routes.iter().map(|route| (route.path.to_owned(), item(route))).collect();
     json!({
         "openapi": "3.1.0",
         "info": { "title": "Stipple", "version": env!("CARGO_PKG_VERSION"), "description": env!("CARGO_PKG_DESCRIPTION") },

@@ -3,6 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use palette::color_difference::DeltaE;
+use palette::convert::FromColorUnclamped;
+use palette::white_point::{D65, WhitePoint};
+use palette::{IsWithinBounds, Lab, LinSrgb, Srgb, Xyz};
 use serde::{Deserialize, Serialize};
 
 /// Written `#rrggbb`.
@@ -19,7 +23,8 @@ pub struct Lch {
     pub hue: f64,
 }
 
-/// From linear sRGB to XYZ as shares of the D65 white, and back.
+/// From linear sRGB to XYZ as shares of the D65 white, and back. `palette`'s own matrices have more
+/// digits, which would move about 1% of a ramp's colours and so change tiles that caches hold.
 const TO_XYZ: [[f64; 3]; 3] = [
     [0.433_95, 0.376_21, 0.189_84],
     [0.212_67, 0.715_16, 0.072_17],
@@ -30,8 +35,10 @@ const FROM_XYZ: [[f64; 3]; 3] = [
     [-0.921_23, 1.875_99, 0.045_24],
     [0.052_89, -0.204_04, 1.151_15],
 ];
-/// Where CIELAB's cube root gives way to a line.
-const KNEE: f64 = 6.0 / 29.0;
+
+fn white() -> Xyz<D65, f64> {
+    D65::get_xyz().with_white_point()
+}
 
 fn transform(matrix: &[[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
     matrix.map(|row| row.iter().zip(vector).map(|(a, b)| a * b).sum())
@@ -44,15 +51,7 @@ impl Colour {
     }
 
     pub fn linear(self) -> [f64; 3] {
-        self.0
-            .map(|byte| f64::from(byte) / 255.0)
-            .map(|v| if v <= 0.04045 { v / 12.92 } else { ((v + 0.055) / 1.055).powf(2.4) })
-    }
-
-    fn from_linear(linear: [f64; 3]) -> Self {
-        let encoded = linear
-            .map(|v| if v <= 0.003_130_8 { v * 12.92 } else { 1.055 * v.powf(1.0 / 2.4) - 0.055 });
-        Self(encoded.map(|v| (v * 255.0).round() as u8))
+        Srgb::<u8>::from(self.0).into_format::<f64>().into_linear::<f64>().into()
     }
 
     /// The colour that lies `share` of the way to another, as a browser blends them.
@@ -64,47 +63,45 @@ impl Colour {
 
     /// WCAG's ratio, from 1 to 21.
     pub fn contrast(self, other: Self) -> f64 {
-        let [a, b] = [self, other].map(|colour| transform(&TO_XYZ, colour.linear())[1] + 0.05);
+        let [a, b] = [self, other].map(|colour| colour.xyz().y + 0.05);
         a.max(b) / a.min(b)
     }
 
-    fn lab(self) -> [f64; 3] {
-        let root =
-            |t: f64| if t > KNEE.powi(3) { t.cbrt() } else { t / (3.0 * KNEE * KNEE) + 4.0 / 29.0 };
-        let [x, y, z] = transform(&TO_XYZ, self.linear()).map(root);
-        [116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z)]
+    fn xyz(self) -> Xyz<D65, f64> {
+        Xyz::from(transform(&TO_XYZ, self.linear())) * white()
+    }
+
+    fn lab(self) -> Lab<D65, f64> {
+        Lab::from_color_unclamped(self.xyz())
     }
 
     pub fn lch(self) -> Lch {
-        let [lightness, a, b] = self.lab();
-        Lch { lightness, chroma: a.hypot(b), hue: b.atan2(a).to_degrees().rem_euclid(360.0) }
+        let lch = palette::Lch::from_color_unclamped(self.lab());
+        Lch { lightness: lch.l, chroma: lch.chroma, hue: lch.hue.into_positive_degrees() }
     }
 
     /// ΔE of 1976.
     pub fn difference(self, other: Self) -> f64 {
-        self.lab().iter().zip(other.lab()).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+        self.lab().delta_e(other.lab())
     }
 }
 
 impl Lch {
-    /// With as much of its chroma as a screen can show.
+    /// The colour with this lightness and hue, and as much of the chroma as sRGB can show.
     pub fn colour(self) -> Colour {
         let linear = |chroma: f64| {
-            let ((sin, cos), y) =
-                (self.hue.to_radians().sin_cos(), (self.lightness + 16.0) / 116.0);
-            let cube =
-                |t: f64| if t > KNEE { t.powi(3) } else { 3.0 * KNEE * KNEE * (t - 4.0 / 29.0) };
-            transform(&FROM_XYZ, [y + chroma * cos / 500.0, y, y - chroma * sin / 200.0].map(cube))
+            let lch = palette::Lch::<D65, f64>::new(self.lightness, chroma, self.hue);
+            LinSrgb::from(transform(&FROM_XYZ, (Xyz::from_color_unclamped(lch) / white()).into()))
         };
         let (mut shown, mut step) = (0.0, self.chroma);
         for _ in 0..10 {
             let tried = (shown + step).min(self.chroma);
-            if linear(tried).iter().all(|channel| (0.0..=1.0).contains(channel)) {
+            if linear(tried).is_within_bounds() {
                 shown = tried;
             }
             step /= 2.0;
         }
-        Colour::from_linear(linear(shown))
+        Colour(Srgb::<f64>::from_linear(linear(shown)).into_format::<u8>().into())
     }
 }
 

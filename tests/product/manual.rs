@@ -4,19 +4,10 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use crate::support::workspace::gzip;
-use crate::support::{Server, Workspace, assert_mentions, clumps};
+use crate::support::{Server, Workspace, assert_mentions, clumps, files_under, repository};
 
 const COMMANDS: [&str; 8] =
     ["demo", "build", "serve", "inspect", "verify", "export", "advise", "completions"];
-
-fn repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-fn files_under(path: &Path) -> Vec<PathBuf> {
-    let Ok(entries) = path.read_dir() else { return vec![path.to_owned()] };
-    entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect()
-}
 
 fn pages() -> Vec<(PathBuf, String)> {
     let mut paths = files_under(&repository("docs"));

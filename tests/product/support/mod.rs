@@ -3,11 +3,13 @@
 pub mod files;
 pub mod oracle;
 pub mod points;
+pub mod repository;
 pub mod server;
 pub mod store;
 pub mod workspace;
 
 pub use points::{Known, clumps, csv};
+pub use repository::{files_under, repository};
 pub use server::{Server, eventually};
 pub use store::Store;
 pub use workspace::{Workspace, assert_mentions};

@@ -27,6 +27,7 @@ mod source;
 mod survey;
 mod text;
 mod totals;
+mod word_list;
 
 use std::path::PathBuf;
 

@@ -1,6 +1,7 @@
 //! Guesses which columns identify, name, classify and rank the points, from their names and values.
 
 use super::field::Field;
+use crate::input::word_list::has;
 use crate::table::ColumnType;
 use crate::words;
 
@@ -160,7 +161,7 @@ impl<'a> Candidate<'a> {
     }
 
     fn is_circumstance(&self) -> bool {
-        self.words.iter().any(|word| CIRCUMSTANCES.split(' ').any(|known| known == word))
+        self.words.iter().any(|word| has(CIRCUMSTANCES, word))
     }
 
     /// Whether it is text that is meant to be read.

@@ -3,12 +3,12 @@
 //! Above it may be titles. It may take two rows, have rows of units under it, or lack the name of
 //! R's row names. What shows it to be the header is that the rows below it have positions.
 
-use super::names::has;
 use super::position::Found;
 use super::preview::{Preview, Row, as_number, cell, locates};
 use crate::input::columns::Header;
 use crate::input::error::Fault;
 use crate::input::options::Options;
+use crate::input::word_list::has;
 use crate::words::{self, of_name};
 
 /// The header must be among the first so many rows that are not blank.

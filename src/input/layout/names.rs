@@ -1,6 +1,7 @@
 //! What columns of positions are called.
 
 use crate::input::position::{Axis, AxisOrder};
+use crate::input::word_list::has;
 use crate::words::of_name;
 
 /// Each list has its longer words first, so that none is taken for a shorter one with a tail.
@@ -33,10 +34,6 @@ pub struct AxisName {
     pub is_geographic: bool,
     /// It counts to the west or south, as in `Longitude (W)`.
     pub is_reversed: bool,
-}
-
-pub fn has(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
 }
 
 pub fn axis(name: &str) -> Option<AxisName> {

@@ -1,9 +1,10 @@
 //! Columns that hold a part of a coordinate: its minutes, its seconds or its hemisphere.
 //! Each that looks like one is used, or else warned of.
 
-use super::names::{self, AxisName, has};
+use super::names::{self, AxisName};
 use super::preview::{Preview, as_number};
 use crate::input::position::{Axis, AxisColumns, compass_point};
+use crate::input::word_list::has;
 use crate::words::{excerpt, of_name, plain};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

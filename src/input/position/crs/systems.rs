@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::encode::gzip;
+use crate::input::word_list::has;
 use crate::words::plain;
 
 static TABLE: LazyLock<String> = LazyLock::new(|| {
@@ -50,7 +51,6 @@ pub fn by_code(code: u32) -> Option<&'static System> {
 /// An old datum's best shift differs from region to region, so the name matters.
 pub fn by_name(system: &str, datum: &str) -> Option<&'static System> {
     let (system, datum) = (plain(system), plain(datum.trim_start_matches("D_")));
-    let has = |names: &str, name: &str| names.split(' ').any(|known| known == name);
     let mut with_datum = SYSTEMS.iter().filter(|known| has(known.datum_names, &datum));
     with_datum.clone().find(|known| has(known.names, &system)).or_else(|| with_datum.next())
 }

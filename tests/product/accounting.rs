@@ -78,6 +78,22 @@ fn records_that_are_left_are_warned_of() {
 }
 
 #[test]
+fn a_keyed_table_beside_a_list_is_read_or_warned_of() {
+    let after = |objects: usize| {
+        let mut document = json!({"new": [{"lat": 5, "lon": 6}]});
+        for number in 0..objects {
+            document[format!("note_{number}")] = json!({"n": number});
+        }
+        document["by_id"] = json!({"a": {"lat": 1, "lon": 2}, "b": {"lat": 3, "lon": 4}});
+        inspect(document.to_string(), "")
+    };
+    let (within, past) = (after(31), after(32));
+    assert_eq!((&within["points"], &past["points"]), (&json!(3), &json!(1)));
+    assert!(!within["warnings"].to_string().contains("not read"));
+    assert_mentions(&past["warnings"].to_string(), &["1 object beside a list", "first 32"]);
+}
+
+#[test]
 fn members_with_the_same_columns_join_and_others_are_named() {
     let members = [
         ("may.csv", "lon,lat,n\n1,1,1\n"),

@@ -13,7 +13,8 @@ use crate::input::position::Crs;
 use crate::input::text::Lines;
 use crate::words::count;
 
-/// So many objects beside the lists at the top of a document are looked into.
+/// How many of the objects beside the lists at the top of a document are searched for a table.
+/// Each is held in memory until the document ends.
 const MOST_SIBLINGS: usize = 32;
 
 pub struct Walker<'a, 'b> {
@@ -83,6 +84,7 @@ impl Walker<'_, '_> {
         let (features_before, found_before) = (self.tables.of_features, self.tables.found);
         let mut own = if self.depth == 1 { self.crs_ahead()? } else { None };
         let (mut is_first, mut has_position, mut others) = (true, false, Vec::new());
+        let mut unsearched = 0;
         while let Some(key) = self.scanner.next_key(std::mem::take(&mut is_first))? {
             let is_object = self.scanner.token()? == Some(b'{');
             has_position |= ["geometry", "lat", "latitude"].contains(&&*key.to_lowercase())
@@ -112,11 +114,10 @@ impl Walker<'_, '_> {
                     let (start, found) = (self.scanner.at, self.tables.found);
                     self.path.push(key);
                     self.value(own.as_ref().or(inherited))?;
-                    if is_object
-                        && self.depth == 1
-                        && self.tables.found == found
-                        && others.len() < MOST_SIBLINGS
-                    {
+                    let is_sibling = is_object && self.depth == 1 && self.tables.found == found;
+                    if is_sibling && others.len() == MOST_SIBLINGS {
+                        unsearched += 1;
+                    } else if is_sibling {
                         others.push((
                             self.path.clone(),
                             self.scanner.pending.bytes[start..self.scanner.at].to_vec(),
@@ -134,6 +135,12 @@ impl Walker<'_, '_> {
                 "the object around a list has a position of its own, which was not mapped"
                     .to_owned(),
             );
+        }
+        if unsearched > 0 {
+            self.tables.context.consumer.warn(format!(
+                "{} beside a list, not read: only the first {MOST_SIBLINGS} are searched for points",
+                count(unsearched, "object")
+            ));
         }
         // Beside a list may be a table in another shape.
         others.into_iter().try_for_each(|(mut path, json)| {

@@ -13,7 +13,7 @@ const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
 
 /// `all` lists every route of the server, these included, for OpenAPI.
 pub fn routes(all: fn() -> Vec<Route>) -> Vec<Route> {
-    let describe = move |request, state| description(request, state, all);
+    let describe = move |request, state| std::future::ready(description(&request, &state, all));
     vec![
         Route::get("/health", health, JSON, "Liveness").answer("Health"),
         Route::get("/metrics", metrics, METRICS, "Figures for Prometheus"),
@@ -33,7 +33,7 @@ async fn metrics(request: HttpRequest, state: Shared) -> Answer {
     Ok(Body::text(text, reply::accepts_gzip(&request)).reply(&request, METRICS, Lifetime::Never))
 }
 
-async fn description(request: HttpRequest, state: Shared, all: fn() -> Vec<Route>) -> Answer {
-    let document = openapi::document(&state.root(&request)?, &all());
-    Ok(reply::json(&request, &document, Lifetime::Revalidate))
+fn description(request: &HttpRequest, state: &Shared, all: fn() -> Vec<Route>) -> Answer {
+    let document = openapi::document(&state.root(request)?, &all());
+    Ok(reply::json(request, &document, Lifetime::Revalidate))
 }

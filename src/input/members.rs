@@ -41,7 +41,7 @@ const EXTENSIONS: [&str; 34] = [
     "dat",
     "",
 ];
-const FIRST_DOUBTFUL: usize = EXTENSIONS.len() - 5;
+const FIRST_AMBIGUOUS: usize = EXTENSIONS.len() - 5;
 const FIRST_PLAIN_TEXT: usize = EXTENSIONS.len() - 3;
 
 /// The table of points in a GTFS feed, a Darwin Core archive and a KMZ file.
@@ -96,7 +96,7 @@ pub fn data(names: &[String]) -> Vec<usize> {
     let mut ranked: Vec<_> =
         names.iter().enumerate().filter_map(|(i, name)| Some((rank(name)?, i))).collect();
     // Text files beside real data are notes.
-    if ranked.iter().any(|(rank, _)| *rank < FIRST_DOUBTFUL) && !has_one_table(names) {
+    if ranked.iter().any(|(rank, _)| *rank < FIRST_AMBIGUOUS) && !has_one_table(names) {
         ranked.retain(|(rank, _)| *rank < FIRST_PLAIN_TEXT);
     }
     ranked.sort_by_key(|&(rank, i)| (main_table(&names[i]).unwrap_or(usize::MAX), rank, i));

@@ -25,7 +25,7 @@ pub struct Written {
     /// A currency sign or `%`.
     pub unit: Option<char>,
     /// It may as well be a code, as `12E3` and `(12)` may.
-    pub is_doubtful: bool,
+    pub is_ambiguous: bool,
 }
 
 /// Digits alone, which mean the same in every notation. Leading zeros make a code, not a number.
@@ -49,7 +49,7 @@ pub fn parse(text: &str, notation: Notation) -> Option<Written> {
     };
     let read = signed(&format!("-{}", amount.trim()), notation)?;
     let is_bare = amount.bytes().all(|byte| byte.is_ascii_digit());
-    Some(Written { is_doubtful: is_bare || read.is_doubtful, ..read })
+    Some(Written { is_ambiguous: is_bare || read.is_ambiguous, ..read })
 }
 
 fn signed(text: &str, notation: Notation) -> Option<Written> {
@@ -83,10 +83,10 @@ fn signed(text: &str, notation: Notation) -> Option<Written> {
         (_, Value::Integer(n)) => Value::Integer(-n),
         (_, Value::Float(n)) => Value::Float(-n),
     };
-    let is_doubtful = sign.is_none()
+    let is_ambiguous = sign.is_none()
         && matches!(value, Value::Float(_))
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    Some(Written { value, unit, is_doubtful })
+    Some(Written { value, unit, is_ambiguous })
 }
 
 /// What tables write for "no value" in a column of numbers.
@@ -170,7 +170,7 @@ mod tests {
         ] {
             assert_eq!(
                 parse(text, notation),
-                Some(Written { value, unit, is_doubtful: false }),
+                Some(Written { value, unit, is_ambiguous: false }),
                 "{text}"
             );
         }

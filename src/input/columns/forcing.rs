@@ -10,7 +10,7 @@ pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
     let is_number = |text| {
         [Notation::Point, Notation::Comma]
             .iter()
-            .any(|&n| number::parse(text, n).is_some_and(|read| !read.is_doubtful))
+            .any(|&n| number::parse(text, n).is_some_and(|read| !read.is_ambiguous))
     };
     match (kind, value) {
         (ColumnType::String, _) => Some(value),

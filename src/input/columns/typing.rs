@@ -25,13 +25,13 @@ struct AsNumbers {
     bare: bool,
     unit: Option<char>,
     /// Some cell may be a code, and some cell has a fraction or a unit, and so is plainly a quantity.
-    doubtful: bool,
+    ambiguous: bool,
     measured: bool,
 }
 
 impl AsNumbers {
     fn of(written: Option<Written>) -> Self {
-        let Some(Written { value, unit, is_doubtful }) = written else {
+        let Some(Written { value, unit, is_ambiguous }) = written else {
             return Self { ruled_out: true, ..Self::default() };
         };
         let number = value.number().unwrap_or(0.0);
@@ -41,13 +41,13 @@ impl AsNumbers {
             range: Some([number; 2]),
             bare: unit.is_none() && number != 0.0,
             unit,
-            doubtful: is_doubtful,
-            measured: !is_doubtful && (unit.is_some() || matches!(value, Value::Float(_))),
+            ambiguous: is_ambiguous,
+            measured: !is_ambiguous && (unit.is_some() || matches!(value, Value::Float(_))),
         }
     }
 
     fn is_possible(self) -> bool {
-        !self.ruled_out && (self.measured || !self.doubtful)
+        !self.ruled_out && (self.measured || !self.ambiguous)
     }
 
     fn absorb(&mut self, other: Self) {
@@ -56,7 +56,7 @@ impl AsNumbers {
         let widest = |([a, b], [c, d]): ([f64; 2], [f64; 2])| [a.min(c), b.max(d)];
         self.range = self.range.zip(other.range).map(widest).or(self.range).or(other.range);
         self.bare |= other.bare;
-        self.doubtful |= other.doubtful;
+        self.ambiguous |= other.ambiguous;
         self.measured |= other.measured;
         self.unit = self.unit.or(other.unit);
         // Beside `50%`, `0.5` could mean either a half or half of one percent.
@@ -103,7 +103,7 @@ impl Evidence {
             }
         };
         self.distinct.add(xxh3_64(&value.number().unwrap_or(0.0).to_le_bytes()));
-        let number = AsNumbers::of(Some(Written { value, unit: None, is_doubtful: false }));
+        let number = AsNumbers::of(Some(Written { value, unit: None, is_ambiguous: false }));
         self.point.absorb(number);
         self.comma.absorb(number);
     }

@@ -99,8 +99,8 @@ impl Plausibility {
         let small = (self.small > 0 && self.small == self.seen).then(|| {
             "the coordinates look like degrees, but were read as projected. If they are degrees, use --crs EPSG:4326".to_owned()
         });
-        let is_doubtful = self.negative_lons > 0 || self.lons_past_180 * 100 < self.seen;
-        let wrapped = (self.runs_to_360() && is_doubtful).then(|| {
+        let is_ambiguous = self.negative_lons > 0 || self.lons_past_180 * 100 < self.seen;
+        let wrapped = (self.runs_to_360() && is_ambiguous).then(|| {
             let [past, negative] = [self.lons_past_180, self.negative_lons].map(|n| count(n, "longitude"));
             format!("{past} past 180 and {negative} below 0: the first are mapped to the west, but may be mistakes")
         });

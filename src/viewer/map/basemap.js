@@ -8,7 +8,7 @@ import { SOURCE } from "./marks.js";
 
 /** Before the name of each of a basemap's sources and layers, so that none can be one of ours. */
 export const PREFIX = "basemap:";
-const PATIENCE_MS = 8000;
+const TIMEOUT_MS = 8000;
 
 /**
  * @param {Page} page
@@ -21,7 +21,7 @@ export async function fetchBasemap(page, { basemap, tone }) {
   const url = basemap === "online" ? online : tileset?.style;
   if (!url) return undefined;
   /** @type {Style} */
-  const style = await getJson(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const style = await getJson(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
   if (tileset) {
     style.layers = style.layers.filter((layer) => layer.source === SOURCE);
     style.sources = { [SOURCE]: style.sources[SOURCE] };

@@ -44,8 +44,8 @@ pub fn significant(value: f64, digits: i32) -> f64 {
         return value;
     }
     // Powers of ten are exact only from 1 up, so small values are multiplied and large ones divided.
-    let decimals = digits - 1 - value.abs().log10().floor() as i32;
-    let scale = 10f64.powi(decimals.abs());
+    let decimals = digits - 1 - libm::log10(value.abs()).floor() as i32;
+    let scale = libm::exp10(decimals.abs().into());
     if decimals > 0 { (value * scale).round() / scale } else { (value / scale).round() * scale }
 }
 

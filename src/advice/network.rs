@@ -46,7 +46,7 @@ enum Branch {
 impl Model {
     pub fn classify(&self, picture: &Picture) -> [f32; 4] {
         let mut code: Vec<f32> =
-            picture.0.iter().map(|density| (density * 100.0).ln_1p() / 4.0).collect();
+            picture.0.iter().map(|density| libm::log1pf(density * 100.0) / 4.0).collect();
         let mut side = SIDE;
         for (layer, stride) in self.encoder.iter().zip(STRIDES) {
             code = layer.convolve(&code, side, stride);
@@ -67,12 +67,12 @@ impl Model {
                 features[depth + i] += value * mass / count;
             }
         }
-        features.push(count.ln_1p() / 4.0 - 2.0);
+        features.push(libm::log1pf(count) / 4.0 - 2.0);
 
         let [first, second, last] = &self.classifier;
         let logits = last.apply(&leaky(second.apply(&leaky(first.apply(&features)))));
         let greatest = logits.iter().copied().fold(f32::MIN, f32::max);
-        let odds: [f32; 4] = std::array::from_fn(|class| (logits[class] - greatest).exp());
+        let odds: [f32; 4] = std::array::from_fn(|class| libm::expf(logits[class] - greatest));
         odds.map(|each| each / odds.iter().sum::<f32>())
     }
 

@@ -68,7 +68,7 @@ impl Picture {
 /// Adds a Gaussian for each count to `density`: along its row, then that row down the columns.
 fn spread(counts: &[f32], sigma: usize, density: &mut [f32]) {
     let reach = 3 * sigma;
-    let height = |i: usize| (-0.5 * (i.abs_diff(reach) as f64 / sigma as f64).powi(2)).exp();
+    let height = |i: usize| libm::exp(-0.5 * (i.abs_diff(reach) as f64 / sigma as f64).powi(2));
     let total: f64 = (0..=2 * reach).map(height).sum();
     let kernel: Vec<f32> = (0..=2 * reach).map(|i| (height(i) / total) as f32).collect();
     for (y, counts) in counts

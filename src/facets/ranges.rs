@@ -80,7 +80,7 @@ fn evened(sorted: &[f64]) -> Vec<f64> {
     let spreads =
         [0.25, 0.05, 0.0].map(|tail| quantile(1.0 - tail) / reach - quantile(tail) / reach);
     let spread = spreads.into_iter().find(|&spread| spread > 1e-12).unwrap_or(1.0);
-    sorted.iter().map(|value| ((value / reach - middle / reach) / spread).asinh()).collect()
+    sorted.iter().map(|value| libm::asinh((value / reach - middle / reach) / spread)).collect()
 }
 
 /// Lloyd's algorithm on a line. Gives the centres, and where each one's values end.

@@ -1,4 +1,7 @@
 //! Projection between degrees and world units.
+//!
+//! Whatever reaches a store uses `libm`, since the platform's `sin`, `exp` and `ln` differ between
+//! hosts in their last bits.
 
 use std::f64::consts::TAU;
 
@@ -23,14 +26,14 @@ impl LonLat {
     /// Fractional world units, not clamped to the world.
     pub fn to_world(self) -> (f64, f64) {
         let x = self.lon / 360.0 + 0.5;
-        let y = 0.5 - self.lat.to_radians().sin().atanh() / TAU;
+        let y = 0.5 - libm::atanh(libm::sin(self.lat.to_radians())) / TAU;
         (x * WORLD, y * WORLD)
     }
 
     /// The inverse of [`LonLat::to_world`].
     pub fn from_world(x: f64, y: f64) -> Self {
         let lon = (x / WORLD - 0.5) * 360.0;
-        let lat = ((0.5 - y / WORLD) * TAU).sinh().atan().to_degrees();
+        let lat = libm::atan(libm::sinh((0.5 - y / WORLD) * TAU)).to_degrees();
         Self { lon, lat }
     }
 
@@ -66,7 +69,7 @@ impl Position {
 
 /// The ground length of one world unit on the parallel at `y`.
 pub fn km_per_unit(y: f64) -> f64 {
-    EQUATOR_METRES / 1000.0 / WORLD / ((0.5 - y / WORLD) * TAU).cosh()
+    EQUATOR_METRES / 1000.0 / WORLD / libm::cosh((0.5 - y / WORLD) * TAU)
 }
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ impl Store {
         let mut bounds = points;
         if manifest.has(Kind::Hexbins) || manifest.has(Kind::Shapes) {
             bounds = points.padded(
-                MARGIN / f64::from(TILE_PIXELS) * 360.0 / manifest.camera().1.floor().exp2(),
+                MARGIN / f64::from(TILE_PIXELS) * 360.0 / libm::exp2(manifest.camera().1.floor()),
             );
         }
         for summary in manifest.zooms.iter().filter(|summary| summary.tiles > 0) {

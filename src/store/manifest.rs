@@ -127,8 +127,9 @@ impl Manifest {
     /// The bounds with the kernels of the first view.
     pub fn density_bounds(&self) -> Bounds {
         let reach = self.plan.density.as_ref().map_or(0, density::Plan::reach);
-        self.padded_bounds()
-            .padded(f64::from(reach) / f64::from(EXTENT) * 360.0 / self.camera().1.floor().exp2())
+        self.padded_bounds().padded(
+            f64::from(reach) / f64::from(EXTENT) * 360.0 / libm::exp2(self.camera().1.floor()),
+        )
     }
 
     /// Each zoom with the scale of its density, if the map has that layer.
@@ -145,7 +146,7 @@ impl Manifest {
         let (left, top) = LonLat { lon: west, lat: north }.to_world();
         let (right, bottom) = LonLat { lon: east, lat: south }.to_world();
         let scale = (WINDOW.0 / (right - left)).min(WINDOW.1 / (bottom - top));
-        let zoom = (scale * WORLD / f64::from(TILE_PIXELS)).log2();
+        let zoom = libm::log2(scale * WORLD / f64::from(TILE_PIXELS));
         let zoom = zoom.min(self.max_zoom.get().into()).max(self.min_zoom.get().into());
         let middle = LonLat::from_world(f64::midpoint(left, right), f64::midpoint(top, bottom));
         let (lon, lat) = (middle.lon.max(west).min(east), middle.lat.max(south).min(north));

@@ -82,7 +82,7 @@ impl Grid {
     /// row, so that it compiles to vector instructions.
     fn blur_onto(&self, plane: &mut Plane, unit: f64) {
         let (radius, sigma) = (blur_radius(self.sigma) as i32, blur_sigma(self.sigma));
-        let bell = (-radius..=radius).map(|i| (-0.5 * (f64::from(i) / sigma).powi(2)).exp());
+        let bell = (-radius..=radius).map(|i| libm::exp(-0.5 * (f64::from(i) / sigma).powi(2)));
         let total: f64 = bell.clone().sum();
         let taps: Vec<f32> = bell.map(|height| (height / total) as f32).collect();
         let per_pixel = (unit / cell_pixels(self.sigma).pow(2) as f64) as f32;

@@ -46,18 +46,18 @@ impl Scale {
         let median = leaves.by_place.quantile(0.5).unwrap_or(max);
         let miss = |scale: &Self| (scale.position(median) - MEDIAN_AT).abs();
         let candidates =
-            (-4..48).map(|step| Self { max, knee: max / 2f64.powf(f64::from(step) / 4.0) });
+            (-4..48).map(|step| Self { max, knee: max / libm::exp2(f64::from(step) / 4.0) });
         candidates.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(Self { max, knee: max })
     }
 
     /// Where a density lies on the scale, from 0 to 1.
     pub fn position(self, density: f64) -> f64 {
-        (density / self.knee).ln_1p() / (self.max / self.knee).ln_1p()
+        libm::log1p(density / self.knee) / libm::log1p(self.max / self.knee)
     }
 
     /// The inverse of [`Scale::position`].
     pub fn density(self, position: f64) -> f64 {
-        self.knee * (position * (self.max / self.knee).ln_1p()).exp_m1()
+        self.knee * libm::expm1(position * libm::log1p(self.max / self.knee))
     }
 
     /// The nearest index to each of `values` times `factor`.
@@ -65,7 +65,7 @@ impl Scale {
         // Adding 2²³ rounds to a whole number, and leaves it in the low bits.
         const ROUND: f32 = 8_388_608.0;
         let factor = (factor / self.knee) as f32;
-        let steps = (255.0 / (1.0 + self.max / self.knee).log2()) as f32;
+        let steps = (255.0 / libm::log2(1.0 + self.max / self.knee)) as f32;
         for (index, value) in indices.iter_mut().zip(values) {
             let exact = log2(1.0 + value * factor) * steps;
             *index = ((if exact < 255.0 { exact } else { 255.0 }) + ROUND).to_bits() as u8;

@@ -75,7 +75,7 @@ pub fn thin(
             Plan::Budget(budget)
         }
         Thinning::Rate { keep_rate } => {
-            let share = |zoom| keep_rate.powi(i32::from(top.get() - zoom));
+            let share = |zoom| libm::pow(keep_rate, (top.get() - zoom).into());
             let thresholds: Vec<_> = (0..top.get()).map(|z| rank::threshold(share(z))).collect();
             admit(&rank::ranks(table, scratch)?, &thresholds);
             Plan::Rate { keep_rate }

@@ -76,7 +76,7 @@ impl Options {
 
     /// A cell and those around it reach one and a half cells, and a cell is a power of two.
     fn cell_depth(&self) -> u32 {
-        9 - (self.radius / 1.5).log2().round() as u32
+        9 - libm::log2(self.radius / 1.5).round() as u32
     }
 }
 

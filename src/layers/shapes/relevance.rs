@@ -12,7 +12,8 @@ const SKEW: f64 = 10.0;
 
 pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
     let Some(priorities) = finder.table.priority.as_deref() else {
-        let sizes = stretched(clusters.iter().map(|cluster| (cluster.count as f64).ln()).collect());
+        let sizes =
+            stretched(clusters.iter().map(|cluster| libm::log(cluster.count as f64)).collect());
         let mixed = clusters
             .iter()
             .zip(sizes)
@@ -23,7 +24,7 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
     let (least, most) = range(means.iter().copied().filter(|&mean| mean > 0.0));
     if most > SKEW * least && !means.iter().any(|&mean| mean < 0.0) {
         for mean in &mut means {
-            *mean = mean.max(least).ln();
+            *mean = libm::log(mean.max(least));
         }
     }
     stretched(means)

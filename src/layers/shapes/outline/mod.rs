@@ -23,7 +23,7 @@ pub fn wrap(sites: &[Site], cell: i64) -> Outline {
     let spacing = (ring::area(&hull) / 2 / sites.len() as i64).isqrt();
     let mut longest = (2 * cell).max(2 * spacing);
     // Members that stand further apart need rounder corners: 11 px for the usual cell of 16.
-    let offset = 88.0 * (cell.max(128) as f64 / 128.0).powf(0.4);
+    let offset = 88.0 * libm::pow(cell.max(128) as f64 / 128.0, 0.4);
     loop {
         let packed = pack::pack(&hull, sites, longest);
         let smooth = smooth::smooth(&packed, offset);

@@ -25,7 +25,7 @@ pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
         let (angle, first, last) = (bend(back, forth), outward(back), outward(forth));
         let steps = (angle.abs() / STEP).ceil().max(1.0) as u32;
         if angle > 0.0 {
-            let (sin, cos) = (angle / f64::from(steps)).sin_cos();
+            let (sin, cos) = libm::sincos(angle / f64::from(steps));
             let turned = |arm: &Coord| {
                 Some(Coord { x: arm.x * cos - arm.y * sin, y: arm.x * sin + arm.y * cos })
             };
@@ -34,7 +34,7 @@ pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
             }
         } else {
             // From the middle of one moved edge to the middle of the next, pulled to where they meet.
-            let meeting = corner + (first + last) / (1.0 + angle.cos());
+            let meeting = corner + (first + last) / (1.0 + libm::cos(angle));
             let (from, to) = (corner - back / 2.0 + first, corner + forth / 2.0 + last);
             for t in (0..=2 * steps).map(|step| f64::from(step) / f64::from(2 * steps)) {
                 curve.add(
@@ -113,7 +113,7 @@ fn coord([x, y]: Point) -> Coord {
 
 /// The turn from one direction to the next, positive at a convex corner.
 fn bend(back: Coord, forth: Coord) -> f64 {
-    back.wedge_product(forth).atan2(back.dot_product(forth))
+    libm::atan2(back.wedge_product(forth), back.dot_product(forth))
 }
 
 struct Curve(Vec<Point>);

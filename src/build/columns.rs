@@ -7,6 +7,10 @@ use crate::store::Roles;
 use crate::table::{Column, ColumnType, Layout};
 use crate::words;
 
+/// A column's different values may always take this much memory. A guess is held to it, so that
+/// `--memory` cannot change the store.
+const DICTIONARY_BYTES: u64 = 16 << 20;
+
 pub struct Choices {
     pub layout: Layout,
     /// The attributes, as the table's rows number them.
@@ -65,7 +69,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
             "category",
             &recipe.category,
             category,
-            guess.category.filter(|&i| chooser.coded("--category", i).is_ok()),
+            guess.category.filter(|&i| dictionary_bytes(&survey.fields[i]) <= DICTIONARY_BYTES),
         ),
         priority: or_guess("priority", &recipe.priority, priority, guess.priority),
         region: chooser.one("--region", recipe.region.as_deref())?,
@@ -147,6 +151,11 @@ fn rare_keys(survey: &Survey, attributes: impl Iterator<Item = usize>) -> Vec<us
     rare
 }
 
+fn dictionary_bytes(field: &Field) -> u64 {
+    const ENTRY_BYTES: u64 = 64;
+    field.distinct * (ENTRY_BYTES + 2 * field.mean_bytes)
+}
+
 struct Chooser<'a> {
     fields: &'a [Field],
     excluded: Vec<usize>,
@@ -177,12 +186,10 @@ impl Chooser<'_> {
 
     /// For a role whose different values are all held in memory, where they may take a quarter of it.
     fn coded(&self, flag: &'static str, i: usize) -> Result<(), Fault> {
-        const ENTRY_BYTES: u64 = 64;
-        let Field { distinct, mean_bytes, .. } = self.fields[i];
-        if distinct * (ENTRY_BYTES + 2 * mean_bytes) <= self.memory.max(64 << 20) / 4 {
+        if dictionary_bytes(&self.fields[i]) <= DICTIONARY_BYTES.max(self.memory / 4) {
             return Ok(());
         }
-        let values = words::count(distinct, "different value");
+        let values = words::count(self.fields[i].distinct, "different value");
         Err(self.unfit(
             flag,
             i,

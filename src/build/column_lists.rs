@@ -32,10 +32,11 @@ pub fn excluded(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> 
     let is_known = |name: &str| is_position(name, survey) || !matching(name).is_empty();
     let mut columns = Vec::new();
     for list in lists {
-        for name in split(list, is_known).into_iter().filter(|name| !is_known(name)) {
+        let names = split(list, is_known);
+        for name in names.iter().filter(|name| !is_known(name)) {
             find_column(survey.fields.iter().map(Field::name), "--exclude", name)?;
         }
-        columns.extend(split(list, is_known).into_iter().chain([&**list]).flat_map(matching));
+        columns.extend(names.into_iter().chain([&**list]).flat_map(matching));
     }
     Ok(columns)
 }

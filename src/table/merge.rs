@@ -14,6 +14,9 @@ use crate::parallel;
 /// The size of one stretch, counting its entries and rows.
 const STRETCH_BYTES: usize = 4 << 20;
 const SAMPLES_PER_STRETCH: usize = 64;
+/// Every stretch visits every run. With at least this many points a run in a stretch, on average,
+/// the visits grow only as fast as the table.
+const POINTS_PER_VISIT: usize = 16;
 
 /// Where the input's columns go, by their numbers.
 #[derive(Debug, Default)]
@@ -112,7 +115,10 @@ impl Runs {
 
 /// For each stretch in key order, the part of each run that falls in it.
 fn stretches<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item = Vec<View<'a>>> {
-    let step = (STRETCH_BYTES / (size_of::<Entry>() + bytes_per_row) / SAMPLES_PER_STRETCH).max(1);
+    let points = STRETCH_BYTES / (size_of::<Entry>() + bytes_per_row);
+    // Wide rows make many runs of few points, which must not all be gathered at once.
+    let points = (runs.len() * POINTS_PER_VISIT).clamp(points, points * 64);
+    let step = (points / SAMPLES_PER_STRETCH).max(1);
     let entries = runs.iter().flat_map(|run| run.entries);
     let mut samples: Vec<_> = entries.step_by(step).map(Entry::order).collect();
     samples.sort_unstable();

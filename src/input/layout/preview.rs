@@ -26,14 +26,18 @@ pub struct FirstRecords {
 impl FirstRecords {
     pub fn of(block: &dyn Block) -> Result<Self, Fault> {
         let mut first = Self::default();
-        block.visit(&mut first).map(|()| first)
+        match block.visit(&mut first) {
+            Err(fault) if first.rows.len() < PREVIEW_ROWS => Err(fault),
+            _ => Ok(first),
+        }
     }
 }
 
 impl Visitor for FirstRecords {
     fn record(&mut self, record: Record) -> Result<(), Fault> {
         if self.rows.len() == PREVIEW_ROWS {
-            return Ok(());
+            // Any fault ends the visit, which spares parsing the rest of the block.
+            return Err(Fault::Empty);
         }
         let mut keyed = Row::new();
         for (name, datum) in record.named {

@@ -2,5 +2,7 @@
 
 /// Whether `word` is one of the words in `list`.
 pub fn has(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
+    list.as_bytes()
+        .split(|&byte| byte == b' ')
+        .any(|known| !known.is_empty() && known == word.as_bytes())
 }

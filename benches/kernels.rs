@@ -10,8 +10,11 @@ mod source {
     pub mod grid;
     pub mod layers;
     pub mod parallel;
+    pub mod progress;
+    pub mod summary;
     pub mod table;
     pub mod testing;
+    pub mod thinning;
     pub mod varint;
     pub mod words;
 }
@@ -21,9 +24,11 @@ use std::time::Instant;
 
 use source::encode::gzip::Deflater;
 use source::encode::mvt::LayerWriter;
-use source::layers::shapes;
+use source::layers::{Kind, Page, Plan, Planning, Schema, shapes};
 use source::table::Value;
-use source::{encode, grid, layers, parallel, table, testing, varint, words};
+use source::{
+    encode, grid, layers, parallel, progress, summary, table, testing, thinning, varint, words,
+};
 
 const KEYS: [&str; 4] = ["id", "name", "category", "price"];
 
@@ -114,14 +119,35 @@ fn one_large_cluster() {
     });
     let table =
         testing::table(points, &table::Layout { attributes: vec![0], ..Default::default() });
-    let (options, district) =
-        (shapes::Options::default(), shapes::District { zoom, points: 0..table.len() });
+    let partitions = &testing::whole(table);
+    let column = table::Column {
+        name: "name".into(),
+        kind: table::ColumnType::String,
+        unit: None,
+        range: None,
+        rare: false,
+    };
+    let schema = Schema {
+        points: partitions.points,
+        min_zoom: zoom,
+        max_zoom: zoom,
+        roles: &table::Roles { label: Some(column.name.clone()), ..Default::default() },
+        columns: &[column],
+        aggregates: &[],
+        plan: &Plan::default(),
+    };
     let find = || {
-        let groups = shapes::Groups::new(&table, Some(0));
-        let finder = shapes::Finder { table: &table, groups, options: &options, label: Some(0) };
-        let mut counts = Vec::new();
-        finder.find(&district, 1, |shape| counts.push(shape.count));
-        counts
+        let (mut pages, stages) = (Vec::new(), &mut progress::Stages::new(&|_| ()));
+        let keep = &mut |found| {
+            pages.extend(found);
+            Ok(())
+        };
+        let layer: Kind = shapes::NAME.parse().unwrap();
+        layer
+            .plan(&mut Planning { partitions, schema, stages, plan: &mut Plan::default(), keep })
+            .unwrap();
+        let records = pages.iter().flat_map(|page: &Page| Page::records(&page.bytes));
+        records.map(|record| shapes::decode(record.bytes).unwrap().count).collect::<Vec<_>>()
     };
     let (seconds, members) = (best(3, find), find()[0]);
     println!("a shape of {members} points: {seconds:.2} s (target: under 2 s)");

@@ -141,13 +141,13 @@ impl Store {
         Ok(Self { path: path.as_ref().to_owned(), content, index: OnceLock::new() })
     }
 
-    /// A Mapbox Vector Tile with all the vector layers, as it is stored; `y` counts from the north. It is
+    /// A Mapbox Vector Tile with all the vector layers; `y` counts from the north. It is
     /// `None` where the map is empty, and at zooms that it does not have.
     ///
     /// # Errors
     /// If no such tile can exist, or the store is damaged.
     pub fn gzipped_vector_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
-        self.tile(z, x, y, |tile| self.content.vector_tile(tile))
+        self.tile(z, x, y, |tile| self.content.tiles().vector_tile(tile))
     }
 
     /// The density as a PNG of 512 px, in the default colours. It is `None` where no point is near,
@@ -156,7 +156,9 @@ impl Store {
     /// # Errors
     /// If no such tile can exist, or the store is damaged.
     pub fn density_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
-        self.tile(z, x, y, |tile| self.content.density_picture(tile, &Ramp::default().palette()))
+        self.tile(z, x, y, |tile| {
+            self.content.tiles().density_picture(tile, &Ramp::default().palette())
+        })
     }
 
     /// Suggests where to look next. The request and the answer are the JSON of

@@ -38,13 +38,16 @@ mod input;
 mod layers;
 mod parallel;
 mod paths;
+mod progress;
 mod server;
 mod store;
 mod style;
+mod summary;
 mod table;
 mod temporary;
 #[cfg(test)]
 mod testing;
+mod thinning;
 mod varint;
 mod words;
 

@@ -3,7 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::grid::Position;
-use crate::table::{Layout, PlacedRun, Run, Runs, Scratch, Table, Value};
+use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Splitting, Table, Value};
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -33,5 +33,10 @@ pub fn table<'a, const N: usize>(
     run.sort();
     let mut runs = Runs::new(&scratch());
     runs.push(PlacedRun { run, rows_before: 0, columns: (0..N).collect() }).unwrap();
-    runs.merge(layout, |_, value, _| Some(value), |_| ()).unwrap()
+    runs.merge(layout, |_, value, _| Some(value), |_| ()).unwrap().0
+}
+
+/// A table as one partition.
+pub fn whole(table: Table) -> Partitions {
+    Partitions::new(table, Splitting::default(), &scratch()).unwrap()
 }

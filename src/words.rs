@@ -25,7 +25,8 @@ pub fn size(bytes: u64) -> String {
 pub fn abbreviate(n: u64, text: &mut String) {
     text.clear();
     let (scale, suffix) = match n {
-        0..1000 => {
+        0..10 => return text.push(char::from(b'0' + n as u8)),
+        10..1000 => {
             _ = write!(text, "{n}");
             return;
         }
@@ -84,15 +85,17 @@ pub fn is_printable(character: char) -> bool {
 }
 
 /// The choice called `name`, or a message that lists the choices.
-pub fn one_of<T: Copy, const N: usize>(
+pub fn one_of<T: Copy>(
     name: &str,
     plural: &str,
-    choices: [T; N],
+    choices: impl IntoIterator<Item = T> + Clone,
     name_of: fn(T) -> &'static str,
 ) -> Result<T, String> {
-    let chosen =
-        choices.into_iter().find(|&choice| name_of(choice).eq_ignore_ascii_case(name.trim()));
-    chosen.ok_or_else(|| format!("the {plural} are {}", list(choices.map(name_of))))
+    let chosen = choices
+        .clone()
+        .into_iter()
+        .find(|&choice| name_of(choice).eq_ignore_ascii_case(name.trim()));
+    chosen.ok_or_else(|| format!("the {plural} are {}", list(choices.into_iter().map(name_of))))
 }
 
 /// The start of a user's text, on one line and safe to print.

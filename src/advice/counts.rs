@@ -1,11 +1,15 @@
 //! Points counted in the pixels of a square.
 
+use serde::{Deserialize, Serialize};
+
 use crate::grid::{Bounds, LonLat, Position, WORLD};
+use crate::summary::Summary;
 
 pub const SIDE: usize = 256;
 /// The square is this much wider than the box that it is around.
 const MARGIN: f64 = 1.04;
 
+#[derive(Serialize, Deserialize)]
 pub struct Counts {
     /// Row by row. Doubles, since a float cannot count past 16 million.
     pub(super) cells: Vec<f64>,
@@ -49,5 +53,12 @@ impl Counts {
     /// A pixel is about as wide as a dot, so all but one of its points are hidden.
     pub(super) fn overdraw(&self) -> f64 {
         self.cells.iter().map(|count| (count - 1.0).max(0.0)).sum::<f64>() / self.total().max(1.0)
+    }
+}
+
+/// Whole counts add up exactly, in any order.
+impl Summary for Counts {
+    fn merge(&mut self, other: Self) {
+        self.cells.iter_mut().zip(other.cells).for_each(|(all, more)| *all += more);
     }
 }

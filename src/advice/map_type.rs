@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::layers::{Kind, hexbins};
+use crate::layers::{density, hexbins, points, shapes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -33,12 +33,12 @@ impl MapType {
     }
 
     /// The layer that it is drawn from.
-    pub fn needs(self) -> Kind {
+    pub fn needs(self) -> &'static str {
         match self {
-            Self::Scatter => Kind::Points,
-            Self::Bubble | Self::Hexbin => Kind::Hexbins,
-            Self::Heatmap => Kind::Density,
-            Self::Shapes => Kind::Shapes,
+            Self::Scatter => points::NAME,
+            Self::Bubble | Self::Hexbin => hexbins::NAME,
+            Self::Heatmap => density::NAME,
+            Self::Shapes => shapes::NAME,
         }
     }
 
@@ -46,7 +46,8 @@ impl MapType {
     pub fn main_layer(self) -> Option<&'static str> {
         match self {
             Self::Bubble => Some(hexbins::BUBBLE_LAYER),
-            other => other.needs().vector_layers().first().copied(),
+            Self::Heatmap => None,
+            Self::Scatter | Self::Hexbin | Self::Shapes => Some(self.needs()),
         }
     }
 }

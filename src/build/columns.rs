@@ -1,10 +1,10 @@
 //! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
 
-use super::{Recipe, column_lists, settings};
+use super::recipe::Recipe;
+use super::{column_lists, settings};
 use crate::input::{self, Fault, Field, Survey, find_column};
 use crate::layers::hexbins::{Aggregate, Statistic};
-use crate::store::Roles;
-use crate::table::{Column, ColumnType, Layout};
+use crate::table::{Column, ColumnType, Layout, Roles};
 use crate::words;
 
 /// A column's different values may always take this much memory. A guess is held to it, so that
@@ -15,19 +15,15 @@ pub struct Choices {
     pub layout: Layout,
     /// The attributes, as the table's rows number them.
     pub columns: Vec<Column>,
+    /// The columns that follow those: each has a role or an aggregate, but is not included.
+    pub extra_columns: Vec<Column>,
     pub roles: Roles,
     /// The roles that the recipe did not name.
     pub guessed: Vec<&'static str>,
-    pub aggregates: Vec<Aggregate>,
+    /// Their names.
+    pub aggregates: Vec<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-}
-
-impl Choices {
-    /// The number that the table's rows know a role's column by.
-    pub fn column(&self, role: Option<&String>) -> Option<usize> {
-        self.columns.iter().position(|column| Some(&column.name) == role)
-    }
 }
 
 pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
@@ -126,7 +122,10 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     };
     let columns = layout.attributes.iter().map(column).collect();
     let warnings = column_lists::warnings(survey, &chooser.excluded, &layout.attributes);
-    Ok(Choices { layout, columns, roles, guessed, aggregates, notes, warnings })
+    let extra = layout.extra_columns(|i| !chooser.excluded.contains(&i));
+    let extra_columns = extra.iter().map(|&i| survey.fields[i].column.clone()).collect();
+    layout.attributes.extend(extra);
+    Ok(Choices { layout, columns, extra_columns, roles, guessed, aggregates, notes, warnings })
 }
 
 /// Sorted. Where nested objects have many keys, as OpenStreetMap's tags do, tiles get the commonest.
@@ -233,26 +232,17 @@ impl Chooser<'_> {
     }
 
     /// Adds the columns that they need to `measures`.
-    fn aggregates(
-        &self,
-        recipe: &Recipe,
-        measures: &mut Vec<usize>,
-    ) -> Result<Vec<Aggregate>, Fault> {
-        let mut aggregates: Vec<Aggregate> = Vec::new();
+    fn aggregates(&self, recipe: &Recipe, measures: &mut Vec<usize>) -> Result<Vec<String>, Fault> {
+        let mut aggregates = Vec::new();
         for request in recipe.aggregate.iter().flatten().flat_map(|list| &list.0) {
             self.stored("--aggregate", Some(&request.column))?;
             let mut column = self.find("--aggregate", &request.column)?;
             if request.statistic != Statistic::Count {
                 column = self.numeric("--aggregate", column)?;
             }
-            let measure = measures.iter().position(|&known| known == column).unwrap_or_else(|| {
-                measures.push(column);
-                measures.len() - 1
-            });
-            let name = format!("{}_{}", request.statistic.name(), self.fields[column].name());
-            if aggregates.iter().all(|known| known.name != name) {
-                aggregates.push(Aggregate { name, statistic: request.statistic, measure });
-            }
+            let name = Aggregate::name(request.statistic, self.fields[column].name());
+            measures.extend((!measures.contains(&column)).then_some(column));
+            aggregates.extend((!aggregates.contains(&name)).then_some(name));
         }
         Ok(aggregates)
     }

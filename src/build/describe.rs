@@ -1,78 +1,86 @@
 //! Gathers what a build has learnt into the store's manifest.
 
-use super::{Choices, Settings};
-use crate::advice::{Counts, Overrides, Verdict};
-use crate::facets::Facet;
-use crate::grid::{Bounds, LonLat, WORLD, Zoom};
+use super::columns::Choices;
+use super::recipe::Recipe;
+use super::settings::Settings;
+use crate::advice::{Counts, Verdict};
+use crate::grid::{Bounds, Key, LonLat, WORLD};
 use crate::input::Survey;
-use crate::layers::Plan;
-use crate::store::{Category, Manifest, ZoomSummary};
-use crate::table::{Labels, Table};
+use crate::layers::{Plan, shapes};
+use crate::store::{Category, Manifest};
+use crate::summary::Bag;
+use crate::table::{Labels, Partitions};
 
 const LISTED_CATEGORIES: usize = 256;
-const VIEW_SAMPLE: usize = 10_000;
+const VIEW_SAMPLE: u64 = 10_000;
 /// The first view may leave out one point in this many on each side.
 const OUTLIERS_ONE_IN: usize = 400;
 /// The first view lies across 180° if it is then at most this share of its usual width.
 const ACROSS_WIDTH: f64 = 0.7;
 
-pub struct Drawn {
-    pub zooms: Vec<ZoomSummary>,
-    pub density_drawn_to: Option<Zoom>,
-    pub plan: Plan,
-    pub facets: Vec<Facet>,
-    pub advice: Verdict,
-    pub overrides: Overrides,
-}
-
+/// All that is known before anything is drawn. The later stages fill in the rest.
 pub fn manifest(
+    recipe: &Recipe,
     settings: &Settings,
     survey: &Survey,
     choices: &Choices,
-    table: &Table,
-    drawn: Drawn,
+    partitions: &Partitions,
+    (view, advice): (Bounds, Verdict),
 ) -> Manifest {
+    let (labels, mut plan) = (partitions.any().category.as_ref(), Plan::default());
+    plan.set(shapes::NAME, &recipe.shapes);
     Manifest {
         points: survey.counts.points,
         bounds: survey.counts.bounds,
-        view: view(table, survey.counts.bounds),
+        view,
         min_zoom: settings.min_zoom,
         max_zoom: settings.max_zoom,
         layers: settings.layers.clone(),
         columns: choices.columns.clone(),
+        extra_columns: choices.extra_columns.clone(),
+        chunk_rows: partitions.chunk_rows,
         roles: choices.roles.clone(),
-        categories: table.category.as_ref().map(categories).unwrap_or_default(),
-        category_count: table.category.as_ref().map_or(0, |labels| labels.names.len() as u64 - 1),
-        aggregates: choices.aggregates.iter().map(|aggregate| aggregate.name.clone()).collect(),
-        density_drawn_to: drawn.density_drawn_to,
-        zooms: drawn.zooms,
-        plan: drawn.plan,
-        facets: drawn.facets,
-        advice: drawn.advice,
-        overrides: drawn.overrides,
+        categories: labels.map(categories).unwrap_or_default(),
+        category_count: labels.map_or(0, |labels| labels.names.len() as u64 - 1),
+        aggregates: choices.aggregates.clone(),
+        overrides: recipe.advice.clone(),
+        plan,
+        advice,
+        whole_sample: false,
+        lean: None,
+        density_drawn_to: None,
+        zooms: Vec::new(),
+        facets: Vec::new(),
     }
 }
 
 fn categories(labels: &Labels) -> Vec<Category> {
-    let category =
-        |code| Category { name: labels.name(code).to_owned(), count: labels.counts[code as usize] };
-    labels.by_frequency().into_iter().take(LISTED_CATEGORIES).map(category).collect()
+    let named = labels.names.iter().zip(&labels.counts).skip(1).take(LISTED_CATEGORIES);
+    named.map(|(name, &count)| Category { name: name.clone(), count }).collect()
 }
 
-/// What the model makes of the first view.
-pub fn verdict(table: &Table, bounds: Bounds) -> Verdict {
-    let mut counts = Counts::around(view(table, bounds));
-    for key in table.keys.iter() {
-        counts.add(key.position(), 1.0);
-    }
-    Verdict::of(&counts)
+/// The first view, and what the model makes of it.
+pub fn first_view(partitions: &Partitions, bounds: Bounds) -> (Bounds, Verdict) {
+    let view = view(partitions, bounds);
+    let verdict = Verdict::of(&partitions.summarise(|table| {
+        let mut counts = Counts::around(view);
+        table.keys.iter().for_each(|key| counts.add(key.position(), 1.0));
+        counts
+    }));
+    (view, verdict)
 }
 
 /// The bounds without the few stray points that would shrink the rest to a speck. If the points are
 /// much closer together across 180°, the east edge is past that.
-fn view(table: &Table, bounds: Bounds) -> Bounds {
-    let sample =
-        table.keys.iter().step_by(table.len().div_ceil(VIEW_SAMPLE)).map(|key| key.position());
+fn view(partitions: &Partitions, bounds: Bounds) -> Bounds {
+    let points = partitions.points;
+    let sample: Bag<Key> = partitions.summarise(|table| {
+        table
+            .every(points.div_ceil(VIEW_SAMPLE), 0..points)
+            .map(|index| table.keys[index])
+            .collect()
+    });
+    let sample = sample.sorted_by_key(|&key| key).into_iter().map(Key::position);
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
         sample.map(|at| (f64::from(at.x) + 0.5, f64::from(at.y) + 0.5)).unzip();
     xs.sort_unstable_by(f64::total_cmp);

@@ -5,12 +5,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Recipe, Settings};
+use super::recipe::Recipe;
+use super::settings::Settings;
 use crate::encode::gzip::Deflater;
+use crate::grid::Zoom;
 use crate::input::Fault;
-use crate::layers::Kind;
-use crate::layers::points::{MinZooms, Thinning};
-use crate::table::{Run, Table, cell_counts};
+use crate::layers::{density, hexbins, points, shapes};
+use crate::table::{Partitions, Run, Table};
 
 /// Rows are compressed this many bytes at a time to learn how far they shrink.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -20,18 +21,21 @@ const SAMPLES: usize = 16;
 /// table, and in a tile.
 const IN_RUN: f64 = 24.0;
 const IN_TABLE: f64 = 32.0;
-const IN_STORE: f64 = 11.0;
-const IN_TILE: f64 = 13.0;
-/// Attributes take this much more room in a tile than in the store's table.
-const TILE_GROWTH: f64 = 1.3;
+const IN_STORE: f64 = 13.0;
+const IN_TILE: f64 = 11.0;
+/// The room that attributes take in a tile, and in the store's table, beside their compressed rows.
+const IN_TILE_SHARE: f64 = 1.3;
+const IN_STORE_SHARE: f64 = 0.7;
 /// What an occupied tile costs in itself, and what each of those layers adds by being in it.
-const PER_TILE: f64 = 100.0;
-const POINTS_PER_TILE: f64 = 230.0;
+const PER_TILE: f64 = 45.0;
+const POINTS_PER_TILE: f64 = 250.0;
 const HEXBINS_PER_TILE: f64 = 60.0;
-/// What hexagons take, and what shapes take, for each occupied square of 32 px.
-const PER_SQUARE: f64 = 42.0;
+/// What each occupied square of 32 px takes: for hexagons, for shapes in tiles, and for their records.
+const HEXBINS_PER_SQUARE: f64 = 38.0;
+const SHAPES_PER_SQUARE: f64 = 22.0;
+const RECORDS_PER_SQUARE: f64 = 15.0;
 const SQUARE_DEPTH: usize = 4;
-const PER_DENSITY_TILE: f64 = 15_000.0;
+const PER_DENSITY_TILE: f64 = 13_000.0;
 
 /// The folder of the store and the scratch files.
 pub struct Disk<'a> {
@@ -66,12 +70,8 @@ impl<'a> Disk<'a> {
         // Where columns are left out, it may be all of them.
         let kept = f64::from(self.recipe.include.is_none() && self.recipe.exclude.is_none());
         let Settings { min_zoom, max_zoom, thinning, table_bytes, .. } = *self.settings;
-        let rate = match thinning {
-            Thinning::Budget { .. } => 0.0,
-            Thinning::Rate { keep_rate } => keep_rate,
-            Thinning::None => 1.0,
-        };
-        let copies: f64 = min_zoom.through(max_zoom).zip(0..).map(|(_, out)| rate.powi(out)).sum();
+        let copies: f64 =
+            (0..=max_zoom.get() - min_zoom.get()).map(|out| thinning.share(out)).sum();
         let store = self.point_bytes(points, points * copies, kept * compressed);
         let (runs, table) = (points * (IN_RUN + read), points * (IN_TABLE + kept * read));
         let spilled = |bytes: f64| (bytes - table_bytes as f64).max(0.0);
@@ -80,38 +80,40 @@ impl<'a> Disk<'a> {
     }
 
     /// Gives the store's likely size, or refuses if that does not fit.
-    pub fn check_store(&self, table: &Table, zooms: &MinZooms) -> Result<u64, Fault> {
-        let Settings { min_zoom, max_zoom, layers, .. } = self.settings;
-        let occupied = cell_counts(&table.keys);
+    /// `occupied` counts the occupied cells at each level of the quadtree.
+    pub fn check_store(&self, partitions: &Partitions, occupied: &[u64]) -> Result<u64, Fault> {
+        let Settings { min_zoom, max_zoom, is_lean, .. } = *self.settings;
+        let count = partitions.points as f64;
         let by_zoom = |depth: usize| {
-            min_zoom.through(*max_zoom).map(move |zoom| occupied[zoom.index() + depth] as f64)
+            min_zoom.through(max_zoom).map(move |zoom| occupied[zoom.index() + depth] as f64)
         };
         let (tiles, squares): (f64, f64) = (by_zoom(0).sum(), by_zoom(SQUARE_DEPTH).sum());
         // Points that each have a square to themselves make no shapes.
-        let shared_squares: f64 = by_zoom(SQUARE_DEPTH)
-            .map(|squares| squares.min(2.0 * (table.len() as f64 - squares)))
-            .sum();
-        let of_layer = |layer: &Kind| match layer {
-            Kind::Points => POINTS_PER_TILE * tiles,
-            Kind::Hexbins => HEXBINS_PER_TILE * tiles + PER_SQUARE * squares,
-            Kind::Shapes => PER_SQUARE * shared_squares,
-            Kind::Density => {
-                PER_DENSITY_TILE * tiles.min(self.recipe.density.precompute_tiles as f64)
-            }
-        };
-        let is_tiled = layers.iter().any(|layer| matches!(layer, Kind::Points | Kind::Hexbins));
-        let copies = (0..table.len()).map(|i| u64::from(max_zoom.get() - zooms.get(i).get()) + 1);
-        let bytes =
-            self.point_bytes(table.len() as f64, copies.sum::<u64>() as f64, compressed_row(table))
-                + PER_TILE * tiles * f64::from(is_tiled)
-                + layers.iter().map(of_layer).sum::<f64>();
+        let shared_squares: f64 =
+            by_zoom(SQUARE_DEPTH).map(|squares| squares.min(2.0 * (count - squares))).sum();
+        let has = |layer| f64::from(self.settings.has(layer));
+        let in_tiles = PER_TILE * tiles * has(points::NAME).max(has(hexbins::NAME))
+            + has(points::NAME) * POINTS_PER_TILE * tiles
+            + has(hexbins::NAME) * (HEXBINS_PER_TILE * tiles + HEXBINS_PER_SQUARE * squares)
+            + has(shapes::NAME) * SHAPES_PER_SQUARE * shared_squares
+            + has(density::NAME)
+                * PER_DENSITY_TILE
+                * tiles.min(self.recipe.density.precompute_tiles as f64);
+        let (copies, (sampled, compressed)) =
+            partitions.summarise(|table| (copies(table, max_zoom), compressed_rows(table)));
+        let bytes = self.point_bytes(count, copies as f64, compressed as f64 / sampled as f64)
+            + has(shapes::NAME) * RECORDS_PER_SQUARE * shared_squares
+            + if is_lean { 0.0 } else { in_tiles };
         self.check("about", bytes as u64, free(&self.folder)).map(|()| bytes as u64)
     }
 
-    /// The stored table, and the `copies` of its points in tiles.
+    /// The stored table, and the `copies` of its points in tiles. Few of a lean store's tiles are
+    /// kept, and which ones is not known yet.
     fn point_bytes(&self, points: f64, copies: f64, compressed_row: f64) -> f64 {
-        let copies = if self.settings.layers.contains(&Kind::Points) { copies } else { 0.0 };
-        points * (IN_STORE + compressed_row) + copies * (IN_TILE + TILE_GROWTH * compressed_row)
+        let copies =
+            if self.settings.has(points::NAME) && !self.settings.is_lean { copies } else { 0.0 };
+        points * (IN_STORE + IN_STORE_SHARE * compressed_row)
+            + copies * (IN_TILE + IN_TILE_SHARE * compressed_row)
     }
 
     fn check(&self, how: &'static str, needed: u64, free: Option<u64>) -> Result<(), Fault> {
@@ -132,14 +134,18 @@ fn shrinkage(bytes: &[u8]) -> f64 {
     (Deflater::default().zlib(bytes).len() as f64 / bytes.len().max(1) as f64).min(1.0)
 }
 
-/// The mean size of a row once compressed, from stretches all along the table.
-fn compressed_row(table: &Table) -> f64 {
-    let rows = SAMPLE_BYTES.div_ceil(table.bytes_per_row().max(1));
-    let stretch = |start: usize| {
+/// How many tiles show each point, added up.
+fn copies(table: &Table, top: Zoom) -> u64 {
+    table.min_zooms.iter().map(|&first| u64::from(top.get() - first) + 1).sum()
+}
+
+/// A number of rows from all along the table, and their size once compressed.
+fn compressed_rows(table: &Table) -> (u64, u64) {
+    let rows = (SAMPLE_BYTES * table.len()).div_ceil(table.row_bytes().max(1) as usize).max(1);
+    let starts = (0..table.len()).step_by(table.len().div_ceil(SAMPLES).max(rows));
+    starts.fold((0, 0), |(count, size), start| {
         let rows = start..table.len().min(start + rows);
         let bytes = rows.clone().map(|index| table.row(index).0).collect::<Vec<_>>().concat();
-        bytes.len() as f64 * shrinkage(&bytes) / rows.len() as f64
-    };
-    let starts = (0..table.len()).step_by(table.len().div_ceil(SAMPLES).max(rows));
-    starts.clone().map(stretch).sum::<f64>() / starts.len() as f64
+        (count + rows.len() as u64, size + (bytes.len() as f64 * shrinkage(&bytes)) as u64)
+    })
 }

@@ -1,58 +1,110 @@
 //! The density tiles that are drawn ahead of time.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::lean::MOST_KERNELS;
 use crate::encode::gzip::Deflater;
 use crate::encode::png;
-use crate::grid::Zoom;
+use crate::grid::{TileId, Zoom};
 use crate::layers::density::Plan;
-use crate::parallel;
-use crate::store::{Fault, Writer};
+use crate::layers::{TableSource, Unreadable};
+use crate::store::{Fault, TileTable, Writer};
 use crate::style::Ramp;
-use crate::table::{Neighbourhood, Table};
+use crate::table::{Neighbourhood, Partitions, Scope};
 
-pub struct Ahead<'a> {
-    table: &'a Table,
+/// Tiles are written this many at a time.
+const BATCH: usize = 128;
+
+pub struct Rasters<'a> {
+    partitions: &'a Partitions,
     plan: &'a Plan,
-    tiles: Vec<Neighbourhood>,
-    pub last_zoom: Option<Zoom>,
+    tiles: Vec<TileId>,
+    /// The last zoom that has all its tiles among them.
+    pub whole_to: Option<Zoom>,
 }
 
-impl<'a> Ahead<'a> {
+impl<'a> Rasters<'a> {
     /// As many whole zooms as fit in `budget` tiles.
-    pub fn choose(
-        table: &'a Table,
+    pub fn whole_zooms(
+        partitions: &'a Partitions,
         plan: &'a Plan,
         (bottom, top): (Zoom, Zoom),
         budget: usize,
     ) -> Self {
-        let mut ahead = Self { table, plan, tiles: Vec::new(), last_zoom: None };
+        let mut rasters = Self { partitions, plan, tiles: Vec::new(), whole_to: None };
         for zoom in bottom.through(top) {
-            let room = budget - ahead.tiles.len();
-            let tiles = Neighbourhood::walk(&table.keys, zoom, plan.reach())
-                .filter(|around| around.tile.zoom == zoom);
-            let tiles: Vec<_> = tiles.take(room.saturating_add(1)).collect();
+            let room = budget - rasters.tiles.len();
+            let tiles: BTreeSet<TileId> = partitions.summarise(|table| {
+                let walk =
+                    Neighbourhood::walk(&table.keys, zoom, plan.reach()).map(|around| around.tile);
+                walk.filter(|tile| tile.zoom == zoom).take(room.saturating_add(1)).collect()
+            });
             if tiles.len() > room {
                 break;
             }
-            ahead.tiles.extend(tiles);
-            ahead.last_zoom = Some(zoom);
+            rasters.tiles.extend(tiles);
+            rasters.whole_to = Some(zoom);
         }
-        ahead
+        rasters
+    }
+
+    /// The tiles that would be slow to draw on demand.
+    pub fn slow(partitions: &'a Partitions, plan: &'a Plan, (bottom, top): (Zoom, Zoom)) -> Self {
+        let margin = plan.margin();
+        let mut near: BTreeMap<TileId, u64> = partitions.summarise(|table| {
+            let may_be_slow = |around: &Neighbourhood| {
+                around.total() as u64 > MOST_KERNELS || !table.is_alone_around(around.tile, margin)
+            };
+            let goes_on = |around: &Neighbourhood| around.tile.zoom < top && may_be_slow(around);
+            let walk = Neighbourhood::walk_where(&table.keys, margin, goes_on).filter(may_be_slow);
+            walk.map(|around| (around.tile, around.count_near(&table.keys, margin) as u64))
+                .collect()
+        });
+        near.retain(|tile, count| tile.zoom >= bottom && *count > MOST_KERNELS);
+        Self { partitions, plan, tiles: near.into_keys().collect(), whole_to: None }
     }
 
     pub fn len(&self) -> u64 {
         self.tiles.len() as u64
     }
 
-    pub fn write(&self, writer: &mut Writer, advance: &mut dyn FnMut(u64)) -> Result<(), Fault> {
+    /// Gives the bytes that were written.
+    pub fn write(&self, writer: &mut Writer, advance: &mut dyn FnMut(u64)) -> Result<u64, Fault> {
         let palette = Ramp::default().palette();
-        let draw = |deflater: &mut Deflater, around: &Neighbourhood| {
-            let pixels = self.plan.draw_from(self.table, around);
-            let tinted = pixels.iter().fold(0, |any, pixel| any | pixel) != 0;
-            tinted.then(|| (around.tile, png::encode(&pixels, &palette, deflater)))
-        };
-        parallel::in_order(self.tiles.iter(), draw, |tile| {
-            advance(1);
-            writer.density_tiles(tile.as_slice())
-        })
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        self.partitions.run(
+            &self.tiles,
+            |&tile, table| table.is_alone_around(tile, self.plan.margin()),
+            |deflater: &mut Deflater, &tile, scope| {
+                let pixels = self.draw(tile, scope);
+                pixels.map(|pixels| (tile, png::encode(&pixels, &palette, deflater)))
+            },
+            |picture| {
+                advance(1);
+                bytes += picture.as_ref().map_or(0, |(_, png)| png.len() as u64);
+                batch.extend(picture);
+                if batch.len() < BATCH {
+                    Ok(())
+                } else {
+                    writer.tiles(TileTable::Density, &std::mem::take(&mut batch))
+                }
+            },
+        )?;
+        writer.tiles(TileTable::Density, &batch).map(|()| bytes)
+    }
+
+    /// As [`Plan::draw`], with the first two steps summed over partitions.
+    fn draw(&self, tile: TileId, scope: Scope) -> Option<Vec<u8>> {
+        fn sound<T>(read: Result<T, Unreadable>) -> T {
+            read.unwrap_or_else(|error| {
+                unreachable!("the builder's table is always readable: {error}")
+            })
+        }
+        let source = |table| TableSource::new(table, None);
+        let counts = scope.summarise(|table| sound(self.plan.count(tile, &source(table)))).summed();
+        self.plan.pixels(
+            tile,
+            &scope.summarise(|table| sound(self.plan.bin(tile, &counts, &source(table)))),
+        )
     }
 }

@@ -115,6 +115,9 @@ pub struct Recipe {
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',', help_heading = MAP)]
     #[serde(deserialize_with = "list")]
     pub layers: Option<Vec<Kind>>,
+    /// Keep only the tiles that are slow to draw; `stipple serve` draws the rest from the table
+    #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MAP)]
+    pub lean: Option<bool>,
     /// The first zoom [default: 0]
     #[arg(long, value_name = "Z", help_heading = MAP)]
     #[serde(alias = "min-zoom")]

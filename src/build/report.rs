@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::{Choices, bulk};
+use super::columns::Choices;
+use super::tile_size;
 use crate::input::Survey;
-use crate::store::{Manifest, Roles};
-use crate::table::{Column, Table};
+use crate::store::Manifest;
+use crate::table::{Column, IdIndex, Partitions, Roles};
 
 /// The input, as it was read.
 pub struct Findings {
@@ -55,13 +56,18 @@ impl Findings {
     }
 
     /// Adds what only a finished build can tell.
-    pub(super) fn add_outcome(&mut self, table: &Table, manifest: &Manifest) {
-        if let Some(id) = manifest.roles.id.as_ref().filter(|_| !table.ids_from_column) {
+    pub(super) fn add_outcome(
+        &mut self,
+        partitions: &Partitions,
+        ids: &IdIndex,
+        manifest: &Manifest,
+    ) {
+        if let Some(id) = manifest.roles.id.as_ref().filter(|_| !ids.from_column) {
             self.notes.push(format!(
                 "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
             ));
         }
-        self.warnings.extend(bulk::warnings(table, manifest));
+        self.warnings.extend(tile_size::warnings(partitions, manifest));
     }
 
     pub fn skips_and_warnings(&self) -> Vec<String> {
@@ -96,6 +102,7 @@ impl Report {
         let mut report = self.findings.to_json();
         report["build"] = json!(self.build);
         report["layers"] = json!(self.manifest.layers);
+        report["lean"] = json!(self.manifest.lean.is_some());
         report["zooms"] = json!(self.manifest.zooms);
         report["run"] = json!({
             "output": output.to_string_lossy(),

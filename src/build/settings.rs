@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::recipe::Method;
-use super::{Error, Recipe};
+use super::error::Error;
+use super::recipe::{Method, Recipe};
 use crate::grid::Zoom;
 use crate::input::{self, STANDARD_INPUT};
-use crate::layers::points::Thinning;
 use crate::layers::{Kind, shapes};
 use crate::paths::{has_extension, without_compression};
 use crate::store::{About, Origin};
+use crate::thinning::Thinning;
 
 /// Where maps are built and served by default.
 pub const DEFAULT_FOLDER: &str = "tiles";
@@ -25,6 +25,7 @@ pub struct Settings {
     pub about: About,
     pub origin: Origin,
     pub layers: Vec<Kind>,
+    pub is_lean: bool,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
     pub thinning: Thinning,
@@ -61,15 +62,19 @@ impl Settings {
         }
         let wanted =
             |layer: &Kind| recipe.layers.as_ref().is_none_or(|layers| layers.contains(layer));
-        let layers: Vec<_> = Kind::ALL.into_iter().filter(wanted).collect();
+        let layers: Vec<_> = Kind::all().filter(wanted).collect();
         if layers.is_empty() {
             return refuse("`layers` is empty. Name at least one");
         }
-        if let Some(kind) = recipe.advice.map_type.filter(|kind| !layers.contains(&kind.needs())) {
+        if let Some(kind) = recipe
+            .advice
+            .map_type
+            .filter(|kind| layers.iter().all(|layer| layer.name() != kind.needs()))
+        {
             return refuse(&format!(
                 "`advice.type` is {}, which needs the {} layer. Add that to the layers",
                 kind.name(),
-                kind.needs().name()
+                kind.needs()
             ));
         }
         if !recipe.density.bandwidth.is_valid() {
@@ -97,12 +102,17 @@ impl Settings {
             origin: Origin::new(recipe.has_default_options(), recipe.inputs()),
             output,
             layers,
+            is_lean: recipe.lean == Some(true),
             min_zoom,
             max_zoom,
             thinning: thinning(recipe)?,
             threads: threads.into(),
-            table_bytes: (memory(recipe) / 3 * 2).try_into().unwrap_or(usize::MAX),
+            table_bytes: table_bytes(recipe),
         })
+    }
+
+    pub fn has(&self, layer: &str) -> bool {
+        self.layers.iter().any(|kind| kind.name() == layer)
     }
 }
 
@@ -126,6 +136,10 @@ fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
         Method::Rate => Thinning::Rate { keep_rate },
         Method::None => Thinning::None,
     })
+}
+
+pub fn table_bytes(recipe: &Recipe) -> usize {
+    (memory(recipe) / 3 * 2).try_into().unwrap_or(usize::MAX)
 }
 
 pub fn memory(recipe: &Recipe) -> u64 {

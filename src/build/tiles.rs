@@ -1,160 +1,197 @@
-//! Draws, encodes and compresses the vector tiles.
+//! Draws, counts and compresses the vector tiles.
+//!
+//! A partition draws the tiles that no other bears on. Of the rest, which are the low zooms and the
+//! tiles along its borders, it gathers partials, and those are drawn once they are merged.
 
-use super::shapes::Atlas;
-use super::tally::Tallies;
-use super::{Choices, Settings};
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::lean;
 use crate::encode::gzip::Deflater;
-use crate::encode::mvt::LayerWriter;
-use crate::grid::{EXTENT, TileId, Zoom};
-use crate::layers::Kind;
-use crate::layers::hexbins::{self, Binner};
-use crate::layers::points::{self, MinZooms};
-use crate::store::{Fault, Writer, ZoomSummary};
-use crate::table::{Neighbourhood, Table, Value};
-use crate::{parallel, words};
+use crate::grid::{TileId, Zoom};
+use crate::layers::{Kind, Partial, RecordIndex, Renderer, Schema, TableSource, Tally, Unreadable};
+use crate::parallel;
+use crate::store::{Fault, TileTable, Writer};
+use crate::summary::{Bag, Summary};
+use crate::table::{Neighbourhood, Partitions, Table};
 
 /// Jobs are measured in bytes of rows looked at; a tile and a point each cost something besides.
 const JOB_COST: usize = 4 << 20;
 const TILE_COST: usize = 4 << 10;
 const POINT_COST: usize = 32;
 
-pub struct Drawing<'a> {
-    pub table: &'a Table,
-    pub min_zooms: &'a MinZooms,
-    pub choices: &'a Choices,
-    pub settings: &'a Settings,
-    pub shapes: Option<&'a Atlas>,
+pub struct VectorTiles<'a> {
+    pub partitions: &'a Partitions,
+    pub records: &'a RecordIndex,
+    pub schema: Schema<'a>,
+    pub layers: &'a [Kind],
+    /// The last zoom that a lean store keeps whole.
+    pub whole_to: Zoom,
+    pub is_lean: bool,
 }
 
-/// A worker's reusable memory.
-#[derive(Default)]
-struct Workbench {
-    layer: LayerWriter,
-    bubbles: LayerWriter,
-    binner: Binner,
-    deflater: Deflater,
-    tile: Vec<u8>,
-    abbreviated: String,
+/// What is left when the tiles have been written.
+#[derive(Serialize, Deserialize)]
+struct Outcome {
+    /// For each zoom from 0.
+    tallies: Vec<Tally>,
+    /// The bytes of the tiles that a lean store would leave out.
+    spared: u64,
+    /// The tiles that are still to be drawn. Each partial comes with its partition's first row, and
+    /// the number of its points in the tile itself.
+    shared: BTreeMap<TileId, Bag<(u64, u64, Partial)>>,
 }
 
-#[derive(Default)]
+impl Default for Outcome {
+    fn default() -> Self {
+        let tallies = std::iter::repeat_with(Tally::default).take(Zoom::COUNT).collect();
+        Self { tallies, spared: 0, shared: BTreeMap::new() }
+    }
+}
+
+impl Summary for Outcome {
+    fn merge(&mut self, other: Self) {
+        self.tallies.merge(other.tallies);
+        self.spared += other.spared;
+        Summary::merge(&mut self.shared, other.shared);
+    }
+}
+
+/// What one job made.
+#[derive(Default, Serialize, Deserialize)]
 struct Drawn {
-    tiles: Vec<(TileId, Vec<u8>)>,
-    tallies: Tallies,
-    /// The points that these tiles cover, shown or not.
+    /// Those of whole zooms, and the others.
+    tiles: [Vec<(TileId, Vec<u8>)>; 2],
+    outcome: Outcome,
+    /// The points that its tiles cover, shown or not.
     covered: u64,
 }
 
-impl Drawing<'_> {
+/// A worker's reusable memory.
+struct Worker<'a> {
+    renderer: Renderer<'a>,
+    source: TableSource<'a>,
+    deflater: Deflater,
+}
+
+impl<'a> VectorTiles<'a> {
+    /// Gives a tally for each zoom from 0, and the bytes that a lean store would be spared.
     pub fn write(
         &self,
         writer: &mut Writer,
         advance: &mut dyn FnMut(u64),
-    ) -> Result<Vec<ZoomSummary>, Fault> {
-        let Settings { min_zoom, max_zoom, .. } = *self.settings;
-        let margin = if self.has(Kind::Hexbins) { hexbins::MARGIN } else { points::BUFFER };
-        let tiles = Neighbourhood::walk(&self.table.keys, max_zoom, margin)
-            .filter(|around| around.tile.zoom >= min_zoom);
-        // The middle of a large shape can be far from any point.
-        let tiles = Neighbourhood::and_also(tiles, self.shapes.into_iter().flat_map(Atlas::tiles));
-        let point_cost = POINT_COST + self.table.bytes_per_row();
-        let jobs = parallel::batches(tiles, JOB_COST, |around| {
-            TILE_COST + around.own().len() * point_cost
-        });
-
-        let columns: Vec<&str> = self.choices.columns.iter().map(|column| &*column.name).collect();
-        let aggregates = self.choices.aggregates.iter().map(|aggregate| &*aggregate.name);
-        let figures: Vec<&str> =
-            hexbins::PROPERTIES.iter().map(|property| property.0).chain(aggregates).collect();
-        let draw = |bench: &mut Workbench, job: Vec<Neighbourhood>| {
-            let mut drawn = Drawn::default();
-            for around in &job {
-                bench.tile.clear();
-                if self.has(Kind::Hexbins) {
-                    self.hexbins(bench, around, &mut drawn.tallies);
-                    bench.layer.finish(hexbins::LAYER, &figures, &mut bench.tile);
-                    bench.bubbles.finish(hexbins::BUBBLE_LAYER, &figures, &mut bench.tile);
-                }
-                if let Some(shapes) = self.shapes {
-                    shapes.draw(around.tile, &mut bench.layer, &mut bench.tile);
-                }
-                if self.has(Kind::Points) {
-                    self.points(&mut bench.layer, around, &mut drawn.tallies);
-                    bench.layer.finish(points::LAYER, &columns, &mut bench.tile);
-                }
-                if !bench.tile.is_empty() {
-                    let gzipped = bench.deflater.gzip(&bench.tile);
-                    drawn.tallies.at(around.tile.zoom).add_tile(gzipped.len());
-                    drawn.tiles.push((around.tile, gzipped));
-                }
-                drawn.covered += around.own().len() as u64;
-            }
-            drawn
+    ) -> Result<(Vec<Tally>, u64), Fault> {
+        let mut keep = |all: &mut Outcome, drawn: Result<Drawn, Unreadable>| {
+            let Drawn { tiles: [whole, slow], outcome, covered } =
+                self.partitions.splitting.send(drawn?);
+            all.merge(outcome);
+            advance(covered);
+            writer.tiles(TileTable::Vector, &whole)?;
+            writer.tiles(TileTable::SlowVector, &slow)
         };
-
-        let mut tallies = Tallies::default();
-        parallel::in_order(jobs, draw, |drawn| {
-            tallies.absorb(drawn.tallies);
-            advance(drawn.covered);
-            writer.tiles(&drawn.tiles)
-        })?;
-        let shapes = |zoom: Zoom| self.shapes.map_or(0, |shapes| shapes.counts[zoom.index()]);
-        Ok(min_zoom
-            .through(max_zoom)
-            .map(|zoom| tallies.at(zoom).summary(zoom, shapes(zoom)))
-            .collect())
-    }
-
-    fn has(&self, layer: Kind) -> bool {
-        self.settings.layers.contains(&layer)
-    }
-
-    fn points(&self, layer: &mut LayerWriter, around: &Neighbourhood, tallies: &mut Tallies) {
-        let mut owned = 0;
-        points::visible(self.table, self.min_zooms, around).for_each(|(index, at)| {
-            let cells =
-                self.table.row(index).filter(|&(column, _)| !self.choices.columns[column].rare);
-            cells.for_each(|(column, value)| layer.tag(column, value));
-            layer.point(self.table.ids[index], at);
-            owned += u64::from(around.own().contains(&index));
-        });
-        tallies.at(around.tile.zoom).add_points(owned);
-    }
-
-    fn hexbins(&self, bench: &mut Workbench, around: &Neighbourhood, tallies: &mut Tallies) {
-        // Places in `hexbins::PROPERTIES`, which the aggregates follow.
-        let [count, density, top_category, abbreviated, first_aggregate] = [0, 1, 2, 3, 4];
-        let tile = around.tile;
-        bench.binner.fill(self.table, around);
-        for (bin, value_of) in bench.binner.bins() {
-            let (outline, bubble) = (bin.hex.outline(tile), bin.bubble(tile));
-            if outline.is_none() && bubble.is_none() {
-                continue;
-            }
-            let (id, per_km2) = (bin.hex.id(tile.zoom), bin.density(tile.zoom));
-            let tag = |layer: &mut LayerWriter| {
-                layer.tag(count, Value::Integer(bin.count as i64));
-                layer.tag(density, Value::Float(per_km2));
-                if let Some((labels, code)) = self.table.category.as_ref().zip(bin.top_category()) {
-                    layer.tag(top_category, Value::Text(labels.name(code)));
-                }
-                for (aggregate, key) in self.choices.aggregates.iter().zip(first_aggregate..) {
-                    value_of(aggregate).inspect(|&value| layer.tag(key, Value::Float(value)));
-                }
+        let margin = Renderer::new(self.schema, self.layers).margin();
+        let mut all = self.partitions.try_summarise(|table| {
+            let mut all = Outcome::default();
+            let draw = |worker: &mut Option<_>, job| {
+                self.draw(worker.get_or_insert_with(|| self.worker(table)), table, margin, job)
             };
-            if let Some(corners) = outline {
-                tag(&mut bench.layer);
-                bench.layer.polygons(id, &[corners]);
-            }
-            if let Some(at) = bubble {
-                tag(&mut bench.bubbles);
-                words::abbreviate(bin.count, &mut bench.abbreviated);
-                bench.bubbles.tag(abbreviated, Value::Text(&bench.abbreviated));
-                bench.bubbles.point(id, at);
-                if at.iter().all(|axis| (0..EXTENT).contains(axis)) {
-                    tallies.at(tile.zoom).add_hexagon(bin.count);
-                }
+            parallel::in_order(self.jobs(table, margin), draw, |drawn| keep(&mut all, drawn))?;
+            Ok::<_, Fault>(all)
+        })?;
+        let draw = |worker: &mut Option<Worker<'a>>,
+                    (tile, shares): (TileId, Bag<(u64, u64, Partial)>)| {
+            // The merged partial has all that is needed of the points, so any partition will do.
+            let worker = worker.get_or_insert_with(|| self.worker(self.partitions.any()));
+            let (shares, mut drawn) = (shares.sorted_by_key(|share| share.0), Drawn::default());
+            worker.renderer.merge(shares.iter().map(|(_, _, partial)| partial));
+            let own = shares.iter().map(|(_, own, _)| own).sum();
+            self.finish(worker, (tile, own), |_| Ok(()), &mut drawn).map(|()| drawn)
+        };
+        parallel::in_order(std::mem::take(&mut all.shared).into_iter(), draw, |drawn| {
+            keep(&mut all, drawn)
+        })?;
+        Ok((all.tallies, all.spared))
+    }
+
+    fn worker(&self, table: &'a Table) -> Worker<'a> {
+        Worker {
+            renderer: Renderer::new(self.schema, self.layers),
+            source: TableSource::new(table, Some(self.records)),
+            deflater: Deflater::default(),
+        }
+    }
+
+    fn jobs(
+        &self,
+        table: &'a Table,
+        margin: i32,
+    ) -> impl Iterator<Item = Vec<Neighbourhood>> + use<'a> {
+        let Schema { min_zoom, max_zoom, .. } = self.schema;
+        let near_points = Neighbourhood::walk(&table.keys, max_zoom, margin)
+            .filter(move |around| around.tile.zoom >= min_zoom);
+        // The middle of a large shape can be far from any point.
+        let under_records = self.records.tiles().filter(|tile| table.owns(*tile.keys().start()));
+        let point_cost = POINT_COST + self.partitions.bytes_per_row as usize;
+        let tiles = Neighbourhood::and_also(near_points, under_records);
+        parallel::batches(tiles, JOB_COST, move |around| {
+            TILE_COST + around.own().len() * point_cost
+        })
+    }
+
+    fn draw(
+        &self,
+        worker: &mut Worker,
+        table: &Table,
+        margin: i32,
+        job: Vec<Neighbourhood>,
+    ) -> Result<Drawn, Unreadable> {
+        let mut drawn = Drawn::default();
+        let fetch = |worker: &mut Worker| worker.renderer.fetch(&worker.source);
+        for around in job {
+            let (tile, own) = (around.tile, around.own().len() as u64);
+            worker.source.around = Some(around);
+            worker.renderer.gather(tile, &worker.source)?;
+            drawn.covered += own;
+            if table.is_alone_around(tile, margin) {
+                self.finish(worker, (tile, own), fetch, &mut drawn)?;
+            } else {
+                fetch(worker)?;
+                let share = (table.row_number(0), own, worker.renderer.partial());
+                drawn.outcome.shared.insert(tile, vec![share].into());
             }
         }
+        Ok(drawn)
+    }
+
+    /// Counts a tile that has been gathered and has `own` points, and draws it if it is to be stored.
+    fn finish(
+        &self,
+        worker: &mut Worker,
+        (tile, own): (TileId, u64),
+        fetch: impl Fn(&mut Worker) -> Result<(), Unreadable>,
+        drawn: &mut Drawn,
+    ) -> Result<(), Unreadable> {
+        let tally = &mut drawn.outcome.tallies[tile.zoom.index()];
+        let work = worker.renderer.tally(tile, tally);
+        let is_in_lean = tile.zoom <= self.whole_to || lean::is_slow(work, own, self.partitions);
+        let is_stored = is_in_lean || !self.is_lean;
+        if !is_stored && work.features > 0 {
+            tally.add_tile(tile, 0);
+            return Ok(());
+        }
+        fetch(worker)?;
+        let plain = worker.renderer.draw(tile, &worker.source)?;
+        if is_stored && !plain.is_empty() {
+            let gzipped = worker.deflater.gzip(plain);
+            tally.add_tile(tile, gzipped.len());
+            drawn.outcome.spared +=
+                if is_in_lean { 0 } else { (gzipped.len() + Writer::BYTES_PER_TILE) as u64 };
+            drawn.tiles[usize::from(self.is_lean && tile.zoom > self.whole_to)]
+                .push((tile, gzipped));
+        } else if !plain.is_empty() {
+            tally.add_tile(tile, 0);
+        }
+        Ok(())
     }
 }

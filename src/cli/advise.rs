@@ -35,7 +35,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         _ => {
             let (findings, verdict) = progress::during(&recipe, build::advise)?;
             print::warnings(&findings);
-            let layers = recipe.layers.as_deref().unwrap_or(&Kind::ALL);
+            let layers = &recipe.layers.clone().unwrap_or_else(|| Kind::all().collect());
             show(&Choices { verdict: &verdict, overrides: &recipe.advice, layers }, as_json);
         }
     }

@@ -49,6 +49,7 @@ fn store(path: &Path, as_json: bool) -> Outcome {
             "description": about.description,
             "attribution": about.attribution,
             "format": format,
+            "lean": manifest.lean.is_some(),
             "build": build,
             "points": manifest.points,
             "bounds": manifest.bounds,
@@ -65,6 +66,15 @@ fn store(path: &Path, as_json: bool) -> Outcome {
     }
     print::field("Name", words::excerpt(&about.name));
     print::field("Build", format_args!("{build} (store format {format})"));
+    if let Some(lean) = &manifest.lean {
+        let zoom = lean.whole_to;
+        print::field(
+            "Lean",
+            format_args!(
+                "whole to zoom {zoom}; deeper tiles are drawn on demand, unless they are slow"
+            ),
+        );
+    }
     print::field("Points", words::grouped(manifest.points));
     print::field(
         "Layers",

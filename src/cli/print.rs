@@ -5,8 +5,8 @@ use std::io::{Write, stderr, stdout};
 
 use crate::build::Findings;
 use crate::grid::Bounds;
-use crate::store::{Manifest, Roles};
-use crate::table::Column;
+use crate::store::Manifest;
+use crate::table::{Column, Roles};
 use crate::words::{self, excerpt, grouped};
 
 const LISTED_COLUMNS: usize = 40;
@@ -94,13 +94,9 @@ pub fn zooms(manifest: &Manifest) {
         let [tiles, points, fullest, shapes] =
             [summary.tiles, summary.points, summary.most_points_in_a_tile, summary.shapes]
                 .map(grouped);
-        row([
-            &summary.zoom.to_string(),
-            &tiles,
-            &points,
-            &fullest,
-            &shapes,
-            &words::size(summary.largest_tile_bytes),
-        ]);
+        let is_drawn = summary.tiles > 0 && summary.largest_tile_bytes == 0;
+        let largest =
+            if is_drawn { "on demand".to_owned() } else { words::size(summary.largest_tile_bytes) };
+        row([&summary.zoom.to_string(), &tiles, &points, &fullest, &shapes, &largest]);
     }
 }

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::build::{Event, Recipe};
+use crate::build::Recipe;
+use crate::progress::Event;
 
 /// Shows the progress of `work` unless the recipe asks for quiet, and clears it afterwards.
 pub fn during<T>(recipe: &Recipe, work: fn(&Recipe, &(dyn Fn(Event) + Sync)) -> T) -> T {

@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::outcome::Outcome;
 use super::print;
-use crate::store::{self, Check, Store};
+use crate::layers::Check;
+use crate::store::{self, Store};
 use crate::words;
 
 #[derive(clap::Args)]

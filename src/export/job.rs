@@ -4,11 +4,10 @@ use super::clear_tiles;
 use super::container::Container;
 use super::error::Error;
 use super::request::Request;
-use crate::encode::gzip::Deflater;
 use crate::encode::png;
 use crate::grid::{Bounds, TileId};
-use crate::layers::Kind;
-use crate::store::{self, Fault, Manifest, Store};
+use crate::layers::density;
+use crate::store::{self, Fault, Manifest, Store, TileReader};
 use crate::style::{Links, Ramp, tilejson};
 use crate::words;
 
@@ -58,8 +57,8 @@ impl<'a> Job<'a> {
         }
         manifest.zooms.retain(|summary| summary.zoom <= manifest.max_zoom);
         manifest.layers.retain(|kind| match &layers {
-            Some(names) => kind.vector_layers().iter().any(|layer| names.contains(layer)),
-            None => *kind == Kind::Density,
+            Some(names) => kind.vector_layer_names().any(|layer| names.contains(&layer)),
+            None => kind.name() == density::NAME,
         });
         let ramp = request.ramp.or_else(|| layers.is_none().then(Ramp::default));
         let bounds = if layers.is_some() {
@@ -86,19 +85,18 @@ impl<'a> Job<'a> {
         &self,
         tile: TileId,
         gzip: bool,
-        deflater: &mut Deflater,
+        reader: &mut TileReader,
     ) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
-            return Ok(self
-                .store
+            return Ok(reader
                 .density_picture(tile, &self.ramp.unwrap_or_default().palette())?
                 .unwrap_or_else(|| self.clear.clone()));
         };
         if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
-            return Ok(self.store.vector_tile(tile)?.unwrap_or_default());
+            return Ok(reader.vector_tile(tile)?.unwrap_or_default());
         }
-        let plain = self.store.vector_layers(tile, |name| layers.contains(&name))?;
-        Ok(if gzip && !plain.is_empty() { deflater.gzip(&plain) } else { plain })
+        let plain = reader.vector_layers(tile, |name| layers.contains(&name))?;
+        Ok(if gzip && !plain.is_empty() { reader.deflater().gzip(&plain) } else { plain })
     }
 
     pub fn tile_json(&self, url: &str) -> serde_json::Value {
@@ -119,7 +117,7 @@ fn choose_layers(
     wanted: &[String],
 ) -> Result<Option<Vec<&'static str>>, String> {
     let vector = manifest.vector_layer_names();
-    let known = vector.clone().chain(manifest.has(Kind::Density).then_some("density"));
+    let known = vector.clone().chain(manifest.has(density::NAME).then_some(density::NAME));
     if let Some(unknown) = wanted.iter().find(|name| known.clone().all(|known| known != *name)) {
         return Err(format!(
             "--layer names `{}`, but the store's layers are {}",

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::job::{Job, Sink};
-use crate::store::{Draft, Fault, Writer};
+use crate::store::{Draft, Fault, TileTable, Writer};
 
 pub fn write(
     job: &Job,
@@ -11,7 +11,7 @@ pub fn write(
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let mut writer = Writer::create_plain(draft)?;
-    each(&mut |tile, bytes| writer.tiles(&[(tile, bytes.to_vec())]))?;
+    each(&mut |tile, bytes| writer.tiles(TileTable::Vector, &[(tile, bytes.to_vec())]))?;
 
     let mut described = job.tile_json("");
     if job.layers.is_none() {

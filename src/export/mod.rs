@@ -17,7 +17,6 @@ pub use request::Request;
 
 use self::container::Container;
 use self::job::{Job, Sink};
-use crate::encode::gzip::Deflater;
 use crate::grid::{TileId, Zoom};
 use crate::parallel;
 use crate::store::{self, Draft, Fault, Store};
@@ -50,8 +49,9 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     }
     let (mut written, mut done) = (0, 0);
     let mut each = |gzip: bool, sink: Sink| {
-        let make = |deflater: &mut Deflater, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
-            tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, deflater)?))).collect()
+        let make = |reader: &mut Option<_>, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
+            let reader = reader.get_or_insert_with(|| store.tiles());
+            tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, reader)?))).collect()
         };
         parallel::in_order(job.tiles.chunks(TILES_PER_JOB), make, |tiles| {
             for (tile, bytes) in tiles? {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Pick, Scale, ranges};
 use crate::grid::Position;
-use crate::table::{Column, Table, Value};
+use crate::table::{Column, Value};
 use crate::words;
 
 /// The sample is thinned until it has about this many cells.
@@ -47,18 +47,18 @@ const CONFINED_IF_NAMED: f64 = 0.5;
 
 /// `category` is a facet however many values it has, and the `unwanted` columns never are.
 pub fn choose(
-    table: &Table,
     sample: &[Pick],
     columns: &[Column],
     category: Option<usize>,
     unwanted: &[usize],
 ) -> Vec<Facet> {
-    let step =
-        (sample.len() * columns.len().min(table.bytes_per_row() / 2)).div_ceil(MOST_CELLS).max(1);
+    // A cell takes two bytes or more.
+    let cells: usize = sample.iter().map(|pick| columns.len().min(pick.row().0.len() / 2)).sum();
+    let step = cells.div_ceil(MOST_CELLS).max(1);
     let mut cells: Vec<Vec<(Position, Value)>> = vec![Vec::new(); columns.len()];
     for pick in sample.iter().step_by(step) {
-        let at = table.keys[pick.index].position();
-        table.row(pick.index).for_each(|(column, value)| cells[column].push((at, value)));
+        let attributes = pick.row().filter(|&(column, _)| column < columns.len());
+        attributes.for_each(|(column, value)| cells[column].push((pick.key.position(), value)));
     }
     let facet = |(column, cells): (usize, &Vec<(Position, Value)>)| {
         let (words, is_category) =

@@ -1,69 +1,104 @@
 //! The points that suggestions are drawn from, so that their cost does not grow with the map.
 
-use std::collections::BinaryHeap;
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use crate::layers::points::Precedence;
-use crate::table::Table;
+use serde::{Deserialize, Serialize};
+
+use crate::grid::Key;
+use crate::summary::{Bag, Smallest};
+use crate::table::{Partitions, Row, Table};
+use crate::thinning::{Precedence, scramble};
 
 /// A map with no more points than this is sampled whole.
-const TYPICAL: usize = 100_000;
+const TYPICAL: u64 = 100_000;
 /// So many points of the highest priority join the sample, and up to so many of rare categories.
 const NOTABLE: usize = 10_000;
 const MOST_PER_CATEGORY: usize = 100;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Pick {
-    /// The point's place in the table.
-    pub index: usize,
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Pick<'a> {
+    row_number: u64,
+    precedence: Precedence,
+    packed: Cow<'a, [u8]>,
+    pub key: Key,
+    pub id: u64,
     /// Its place in the sample by importance, from 0.
     pub rank: u32,
     /// Whether it was drawn by chance, and so may count in statistics.
     pub typical: bool,
 }
 
-/// In the table's order. The typical points are one from each of equal stretches of the table.
-pub fn sample(table: &Table) -> Vec<Pick> {
-    let (len, count) = (table.len(), table.len().min(TYPICAL));
-    let mut rng = fastrand::Rng::with_seed(1);
-    let typical = (0..count).map(|i| rng.usize(i * len / count..(i + 1) * len / count));
-    let mut picks: Vec<_> = typical.map(|index| Pick { index, rank: 0, typical: true }).collect();
-    if count < len {
-        let notable = important(table).into_iter().chain(rare(table));
-        picks.extend(notable.map(|index| Pick { index, rank: 0, typical: false }));
-        picks.sort_by_key(|pick| pick.index);
-        picks.dedup_by_key(|pick| pick.index);
+impl<'a> Pick<'a> {
+    fn new(table: &'a Table, index: usize, typical: bool) -> Self {
+        Self {
+            row_number: table.row_number(index),
+            precedence: Precedence::in_table(table)(index),
+            packed: table.row(index).0.into(),
+            key: table.keys[index],
+            id: table.ids[index],
+            rank: 0,
+            typical,
+        }
     }
-    let precedence = Precedence::in_table(table);
-    let mut order: Vec<_> = picks.iter_mut().map(|pick| (precedence(pick.index), pick)).collect();
+
+    pub fn row(&self) -> Row<'_> {
+        Row(&self.packed)
+    }
+}
+
+/// In the table's order.
+pub fn sample(partitions: &Partitions) -> Vec<Pick<'_>> {
+    let points = partitions.points;
+    let mut picks = partitions.summarise(|table| typical(table, points));
+    if points > TYPICAL {
+        let (important, rare) =
+            partitions.summarise(|table| (important(table), rare(table, points)));
+        let rare = rare.into_values().flat_map(Smallest::into_sorted).map(|(_, pick)| pick);
+        for pick in important.into_sorted().into_iter().map(|(_, pick)| pick).chain(rare) {
+            picks.push(pick);
+        }
+    }
+    let mut picks = picks.sorted_by_key(|pick| (pick.row_number, !pick.typical));
+    picks.dedup_by_key(|pick| pick.row_number);
+    let mut order: Vec<_> = picks.iter_mut().map(|pick| (pick.precedence, pick)).collect();
     order.sort_unstable_by_key(|(precedence, _)| *precedence);
     order.into_iter().zip(0..).for_each(|((_, pick), rank)| pick.rank = rank);
     picks
 }
 
-fn important(table: &Table) -> Vec<usize> {
-    if table.priority.is_none() {
-        return Vec::new();
-    }
-    let mut ranked = (0..table.len()).map(Precedence::in_table(table)).zip(0..);
-    let mut best: BinaryHeap<_> = ranked.by_ref().take(NOTABLE).collect();
-    for entry in ranked {
-        if let Some(mut last) = best.peek_mut().filter(|last| entry < **last) {
-            *last = entry;
-        }
-    }
-    best.into_iter().map(|(_, index)| index).collect()
+/// One from each of equal ranges of the whole table's rows, chosen by a hash of the range's number.
+fn typical(table: &Table, points: u64) -> Bag<Pick<'_>> {
+    let count = points.min(TYPICAL);
+    let row = |range: u64| {
+        let [start, end] = [range, range + 1].map(|n| n * points / count);
+        start + scramble(range + 1) % (end - start)
+    };
+    let indices = (0..count).map(row).flat_map(|row| table.indices(row..row + 1));
+    indices.map(|index| Pick::new(table, index, true)).collect()
 }
 
-/// Evenly spaced points of the categories that chance would all but miss.
-fn rare(table: &Table) -> Vec<usize> {
-    let Some(labels) = &table.category else { return Vec::new() };
-    let each = (NOTABLE / labels.counts.len()).min(MOST_PER_CATEGORY) as u64;
-    let missed_below = each * table.len() as u64 / TYPICAL as u64;
-    let mut seen = vec![0; labels.counts.len()];
-    let wanted = |&(_, &code): &(usize, &u32)| {
-        let (seen, count) = (&mut seen[code as usize], labels.counts[code as usize]);
-        *seen += 1;
-        count < missed_below && *seen * each / count > (*seen - 1) * each / count
-    };
-    labels.codes.iter().enumerate().filter(wanted).map(|(index, _)| index).collect()
+fn important(table: &Table) -> Smallest<Precedence, Pick<'_>> {
+    let (mut best, precedence) = (Smallest::new(NOTABLE), Precedence::in_table(table));
+    for index in (0..table.len()).take_while(|_| table.priority.is_some()) {
+        if best.admits(precedence(index)) {
+            best.push(precedence(index), Pick::new(table, index, false));
+        }
+    }
+    best
+}
+
+/// For each category that chance would all but miss, the points whose ids have the least hashes.
+fn rare(table: &Table, points: u64) -> BTreeMap<u32, Smallest<u64, Pick<'_>>> {
+    let mut found = BTreeMap::new();
+    let Some(labels) = &table.category else { return found };
+    let each = (NOTABLE / labels.counts.len()).min(MOST_PER_CATEGORY);
+    let missed_below = each as u64 * points / TYPICAL;
+    for (index, &code) in labels.codes.iter().enumerate() {
+        if labels.counts[code as usize] < missed_below {
+            let chosen = found.entry(code).or_insert_with(|| Smallest::new(each));
+            chosen.push(scramble(table.ids[index]), Pick::new(table, index, false));
+        }
+    }
+    found
 }

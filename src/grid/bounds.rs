@@ -106,6 +106,14 @@ pub struct Rect {
 }
 
 impl Rect {
+    pub const WORLD: Self =
+        Self { min: Position { x: 0, y: 0 }, max: Position { x: u32::MAX, y: u32::MAX } };
+
+    pub fn meets(self, other: Self) -> bool {
+        self.min.x.max(other.min.x) <= self.max.x.min(other.max.x)
+            && self.min.y.max(other.min.y) <= self.max.y.min(other.max.y)
+    }
+
     /// A tile grown by `margin` world units, as one rectangle for each copy of the world that it
     /// reaches, with the frame that measures the points there from the tile's corner.
     pub fn around(tile: TileId, margin: i64) -> impl Iterator<Item = (Self, Frame)> {

@@ -1,11 +1,26 @@
 //! Morton keys: sorted by them, every quadtree cell is one contiguous range.
 
 use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
 
 use super::Position;
 
 /// The bits of a position, interleaved with y in the higher place of each pair.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Pod,
+    Zeroable,
+    Serialize,
+    Deserialize,
+)]
 #[repr(transparent)]
 pub struct Key(pub u64);
 
@@ -36,14 +51,27 @@ impl Key {
 
     /// How many of the sorted `keys` share the first one's cell at `level`. The search gallops, so
     /// it costs the logarithm of the answer, not of the slice.
+    #[inline]
     pub fn first_cell_len(keys: &[Self], level: u32) -> usize {
-        let Some(cell) = keys.first().map(|key| key.cell(level)) else { return 0 };
-        let mut reach = 1;
-        while keys.get(reach).is_some_and(|key| key.cell(level) == cell) {
+        /// Most cells at deep levels have fewer points, and counting those takes no branch.
+        const FEW: usize = 8;
+        let Some(first) = keys.first() else { return 0 };
+        let last = Self(first.0 | u64::MAX.checked_shr(2 * level).unwrap_or(0));
+        let mut reach = FEW;
+        if keys.get(reach).is_none_or(|&key| key > last) {
+            return keys.iter().take(reach).filter(|&&key| key <= last).count();
+        }
+        while keys.get(reach).is_some_and(|&key| key <= last) {
             reach *= 2;
         }
         let known = reach / 2;
-        known + keys[known..reach.min(keys.len())].partition_point(|key| key.cell(level) == cell)
+        known + keys[known..reach.min(keys.len())].partition_point(|&key| key <= last)
+    }
+}
+
+impl Position {
+    pub fn key(self) -> Key {
+        Key::interleave(self.x, self.y)
     }
 }
 

@@ -5,8 +5,6 @@
 
 use std::f64::consts::TAU;
 
-use super::Key;
-
 /// World units along one side of the world.
 pub const WORLD: f64 = (1u64 << 32) as f64;
 
@@ -57,10 +55,6 @@ pub struct Position {
 }
 
 impl Position {
-    pub fn key(self) -> Key {
-        Key::interleave(self.x, self.y)
-    }
-
     /// The middle of this world unit, in degrees.
     pub fn lon_lat(self) -> LonLat {
         LonLat::from_world(f64::from(self.x) + 0.5, f64::from(self.y) + 0.5)

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Frame, Key, Position};
+use super::{Frame, Key, Position};
 
 /// Screen pixels along one side of a tile.
 pub const TILE_PIXELS: u32 = 512;
@@ -26,6 +26,8 @@ impl Zoom {
     pub const MIN: Self = Self(0);
     /// At this zoom a tile unit is a world unit, so a deeper one could add nothing.
     pub const MAX: Self = Self(20);
+    /// The length of a list with one entry a zoom.
+    pub const COUNT: usize = Self::MAX.index() + 1;
 
     pub const fn new(level: u8) -> Option<Self> {
         if level <= Self::MAX.0 { Some(Self(level)) } else { None }
@@ -107,7 +109,7 @@ impl fmt::Display for Zoom {
 }
 
 /// A tile as URLs name it: y counts from the north.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TileId {
     pub zoom: Zoom,
     pub x: u32,
@@ -126,8 +128,9 @@ impl TileId {
         Self { zoom, x: index(position.x), y: index(position.y) }
     }
 
+    /// The row in MBTiles, which counts from the south.
     pub fn tms_row(self) -> u32 {
-        Address::from(self).tms_row()
+        self.zoom.tiles_across() - 1 - self.y
     }
 
     /// The four tiles of the next zoom, in Morton order.
@@ -153,15 +156,20 @@ impl TileId {
         Frame { x: i64::from(self.x) * side, y: i64::from(self.y) * side }
     }
 
-    /// The block of three by three tiles around this one, row by row, each with the frame that
-    /// measures its points from this tile's corner. Columns wrap at 180°; rows end at the poles.
-    pub fn block(self) -> [Option<(Self, Frame)>; 9] {
+    /// The frame that measures, from this tile's corner, the points of the column of tiles that
+    /// lies `step` to the east. That column may be across 180°.
+    pub fn frame_towards(self, step: i64) -> Frame {
+        self.frame().seen_from_world((i64::from(self.x) + step) >> self.zoom.0)
+    }
+
+    /// The block of three by three tiles around this one, row by row. Columns wrap at 180°; rows
+    /// end at the poles.
+    pub fn block(self) -> [Option<Self>; 9] {
         let across = i64::from(self.zoom.tiles_across());
         std::array::from_fn(|i| {
             let x = i64::from(self.x) + i as i64 % 3 - 1;
             let y = u32::try_from(i64::from(self.y) + i as i64 / 3 - 1).ok()?;
-            let tile = Self::new(self.zoom, (x & (across - 1)) as u32, y)?;
-            Some((tile, self.frame().seen_from_world(x >> self.zoom.0)))
+            Self::new(self.zoom, (x & (across - 1)) as u32, y)
         })
     }
 }
@@ -181,7 +189,7 @@ mod tests {
         let tile = TileId::new(Zoom(3), 0, 0).unwrap();
         let block = tile.block();
         assert!(block[..3].iter().all(Option::is_none));
-        let (west, frame) = block[3].unwrap();
+        let (west, frame) = (block[3].unwrap(), tile.frame_towards(-1));
         assert_eq!((west.x, west.y), (7, 0));
         assert_eq!(frame.offset(Key::interleave(u32::MAX, 5)).x, -1);
     }

@@ -43,7 +43,7 @@ pub fn composite(maps: &[Arc<Map>], at: Address, gzip: bool) -> Result<Body, Pro
 fn stored_tile(map: &Map, at: Address, form: Form) -> Option<Result<Body, Problem>> {
     let open = map.if_open().filter(|_| form == Form::Vector { layers: None, gzip: true })?;
     let Content::Store(store) = &open.content else { return None };
-    Some(open.if_intact(store.vector_tile_if_idle(at.tile()?)?).map(as_stored))
+    Some(open.if_intact(store.vector_tile_if_at_hand(at.tile()?)?).map(as_stored))
 }
 
 fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
@@ -59,14 +59,16 @@ fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
 fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
     let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
     match form {
-        Form::Vector { layers: None, gzip: true } => Ok(as_stored(store.vector_tile(tile)?)),
+        Form::Vector { layers: None, gzip: true } => {
+            Ok(as_stored(store.tiles().vector_tile(tile)?))
+        }
         Form::Vector { layers, gzip } => {
             let place =
                 |name: &str| store.manifest.vector_layer_names().position(|layer| layer == name);
             let is_wanted = |name: &str| {
                 layers.is_none_or(|bits| place(name).is_some_and(|place| bits >> place & 1 == 1))
             };
-            Ok(vector(store.vector_layers(tile, is_wanted)?, gzip))
+            Ok(vector(store.tiles().vector_layers(tile, is_wanted)?, gzip))
         }
         Form::Bare { columns, gzip } => {
             let kept = store
@@ -76,14 +78,14 @@ fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
                 .zip(0..u64::BITS)
                 .filter(|(_, bit)| columns >> bit & 1 == 1);
             Ok(vector(
-                store.bare_points(
+                store.tiles().bare_points(
                     tile,
                     &kept.map(|(column, _)| &*column.name).collect::<Vec<_>>(),
                 )?,
                 gzip,
             ))
         }
-        Form::Density(ramp) => Ok(picture(store.density_picture(tile, &ramp.palette())?)),
+        Form::Density(ramp) => Ok(picture(store.tiles().density_picture(tile, &ramp.palette())?)),
         Form::Picture => Ok(picture(None)),
     }
 }

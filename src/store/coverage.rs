@@ -4,7 +4,7 @@
 
 use super::{Fault, Manifest, Store};
 use crate::grid::{Bounds, LonLat, TILE_PIXELS, Zoom};
-use crate::layers::{Kind, density};
+use crate::layers::{TileSpan, hexbins, shapes};
 
 /// A zoom with more tiles is not searched. Nothing reaches further than a neighbouring tile.
 const MOST_TILES: u64 = 5000;
@@ -14,12 +14,10 @@ const MARGIN: f64 = 64.0;
 impl Store {
     /// Bounds that touch every vector tile.
     pub fn vector_coverage(&self) -> Result<Bounds, Fault> {
-        const SPAN: &str = "SELECT min(tile_column), max(tile_row), max(tile_column), min(tile_row) \
-                            FROM tiles WHERE zoom_level = ?";
         let manifest = &self.manifest;
         let points = manifest.padded_bounds();
         let mut bounds = points;
-        if manifest.has(Kind::Hexbins) || manifest.has(Kind::Shapes) {
+        if manifest.has(hexbins::NAME) || manifest.has(shapes::NAME) {
             bounds = points.padded(
                 MARGIN / f64::from(TILE_PIXELS) * 360.0 / libm::exp2(manifest.camera().1.floor()),
             );
@@ -29,26 +27,35 @@ impl Store {
             if summary.tiles > MOST_TILES {
                 return Ok(bounds.union(points.padded(360.0 / across as f64)));
             }
-            let span = self
-                .database
-                .connection()
-                .prepare_cached(SPAN)?
-                .query_row([summary.zoom.get()], |row| row.try_into());
-            let (left, top, right, bottom): (i64, i64, i64, i64) = span?;
-            bounds = touching(
-                bounds,
-                summary.zoom,
-                [left, across - 1 - top, right, across - 1 - bottom],
-            );
+            let TileSpan { min, max } = self.tile_span(summary.zoom)?;
+            bounds = touching(bounds, summary.zoom, [min[0], min[1], max[0], max[1]]);
         }
         Ok(bounds)
+    }
+
+    /// Of a zoom that has some vector tiles.
+    fn tile_span(&self, zoom: Zoom) -> Result<TileSpan, Fault> {
+        const SPAN: &str = "SELECT min(tile_column), max(tile_row), max(tile_column), min(tile_row) \
+                            FROM tiles WHERE zoom_level = ?";
+        if let Some(lean) = &self.manifest.lean {
+            return lean
+                .spans
+                .get(&zoom)
+                .copied()
+                .ok_or_else(|| Fault::damaged("the extent of its tiles"));
+        }
+        let connection = self.database.connection();
+        let (left, top, right, bottom): (i64, i64, i64, i64) =
+            connection.prepare_cached(SPAN)?.query_row([zoom.get()], |row| row.try_into())?;
+        let last = i64::from(zoom.tiles_across()) - 1;
+        Ok(TileSpan { min: [left, last - top], max: [right, last - bottom] })
     }
 }
 
 impl Manifest {
     /// Bounds that touch every tile that a kernel can reach.
     pub fn density_coverage(&self) -> Bounds {
-        let reach = self.plan.density.as_ref().map_or(0, density::Plan::reach);
+        let reach = self.density().map_or(0, |plan| plan.reach());
         let Bounds { west, south, east, north } = self.bounds;
         let [first, last] =
             [(west, north), (east, south)].map(|(lon, lat)| LonLat { lon, lat }.project());

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
-use rusqlite::{Connection, OpenFlags, OptionalExtension, Params};
+use rusqlite::{Connection, OpenFlags, OptionalExtension, Params, Row};
 
 use super::Fault;
 use super::tables::SqlTable;
@@ -70,6 +70,22 @@ impl Database {
 
     pub fn blob(&self, table: &SqlTable, key: impl Params) -> Result<Option<Vec<u8>>, Fault> {
         blob(&self.connection(), table, key)
+    }
+
+    /// `visit` must not use the database, whose connections may all be taken.
+    pub fn each_row(
+        &self,
+        select: &str,
+        parameters: impl Params,
+        mut visit: impl FnMut(&Row) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let connection = self.connection();
+        let mut select = connection.prepare_cached(select)?;
+        let mut rows = select.query(parameters)?;
+        while let Some(row) = rows.next()? {
+            visit(row)?;
+        }
+        Ok(())
     }
 
     pub fn tile(&self, table: &SqlTable, at: Address) -> Result<Option<Vec<u8>>, Fault> {

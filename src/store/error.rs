@@ -3,8 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::FORMAT;
 use crate::grid::TileId;
+use crate::layers::Unreadable;
+
+/// The format that this version writes, and the newest that it reads.
+pub const FORMAT: u32 = 2;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {fault}", path.display())]
@@ -74,5 +77,17 @@ impl Fault {
 impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Self {
         Self::Damaged(error.to_string())
+    }
+}
+
+impl From<Unreadable> for Fault {
+    fn from(Unreadable(what): Unreadable) -> Self {
+        Self::Damaged(what)
+    }
+}
+
+impl From<Fault> for Unreadable {
+    fn from(fault: Fault) -> Self {
+        Self(if let Fault::Damaged(what) = fault { what } else { fault.to_string() })
     }
 }

@@ -1,13 +1,16 @@
 //! What a store says about its own content. It is kept as JSON, so a field that is added later
 //! needs a default.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use super::tables::TileTable;
 use crate::advice::{Overrides, Verdict};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
-use crate::layers::{Kind, Plan, density};
-use crate::table::Column;
+use crate::layers::{Kind, Plan, Schema, TileSpan, ZoomSummary, density};
+use crate::table::{Column, Roles};
 
 /// The words that go with a map. They are not content, so they play no part in the build id.
 #[derive(Clone, Debug, Serialize)]
@@ -29,13 +32,25 @@ pub struct Manifest {
     pub layers: Vec<Kind>,
     /// In the order that packed rows number them.
     pub columns: Vec<Column>,
+    /// The columns that have a role or an aggregate, but are not attributes. The table has them
+    /// after `columns`.
+    #[serde(default)]
+    pub extra_columns: Vec<Column>,
+    /// The rows in each chunk of the table. Format 1 has none.
+    #[serde(default)]
+    pub chunk_rows: usize,
+    /// Whether the sample is the whole table, and so is not stored a second time.
+    #[serde(default)]
+    pub whole_sample: bool,
+    #[serde(default)]
+    pub lean: Option<Lean>,
     pub roles: Roles,
     /// The commonest categories, commonest first.
     pub categories: Vec<Category>,
     pub category_count: u64,
     /// The names of the hexagons' aggregate properties.
     pub aggregates: Vec<String>,
-    /// Density tiles are stored down to this zoom, and drawn on demand past it.
+    /// Density tiles are all stored down to this zoom. Past it, one that is absent is drawn on demand.
     pub density_drawn_to: Option<Zoom>,
     /// One for each zoom from `min_zoom` to `max_zoom`.
     pub zooms: Vec<ZoomSummary>,
@@ -47,26 +62,13 @@ pub struct Manifest {
     pub overrides: Overrides,
 }
 
-/// Names of columns.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Roles {
-    pub id: Option<String>,
-    pub label: Option<String>,
-    pub category: Option<String>,
-    pub priority: Option<String>,
-    pub region: Option<String>,
-    pub weight: Option<String>,
-    pub cluster: Option<String>,
-}
-
-impl Roles {
-    /// Each role's name and its column.
-    pub fn each(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let Self { id, label, category, priority, region, weight, cluster } = self;
-        let names = ["id", "label", "category", "priority", "region", "weight", "cluster"];
-        let columns = [id, label, category, priority, region, weight, cluster];
-        names.into_iter().zip(columns).filter_map(|(role, column)| Some((role, column.as_deref()?)))
-    }
+/// About a store that has only the tiles that are slow to draw.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Lean {
+    /// Vector tiles are all stored down to this zoom.
+    pub whole_to: Zoom,
+    /// Where each zoom's vector tiles are, if it has any.
+    pub spans: BTreeMap<Zoom, TileSpan>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -75,24 +77,38 @@ pub struct Category {
     pub count: u64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct ZoomSummary {
-    pub zoom: Zoom,
-    pub tiles: u64,
-    /// Points shown, not counting the copies in tiles' buffers.
-    pub points: u64,
-    pub most_points_in_a_tile: u64,
-    pub shapes: u64,
-    /// Gzipped.
-    pub largest_tile_bytes: u64,
-    pub most_points_in_a_hexagon: u64,
-    /// The counts at which a hexagon's colour should change, rising.
-    pub hexagon_breaks: Vec<u64>,
-}
-
 impl Manifest {
-    pub fn has(&self, layer: Kind) -> bool {
-        self.layers.contains(&layer)
+    pub fn schema(&self) -> Schema<'_> {
+        let Self {
+            points,
+            min_zoom,
+            max_zoom,
+            ref columns,
+            ref roles,
+            ref aggregates,
+            ref plan,
+            ..
+        } = *self;
+        Schema { points, min_zoom, max_zoom, columns, roles, aggregates, plan }
+    }
+
+    pub fn has(&self, layer: &str) -> bool {
+        self.layers.iter().any(|kind| kind.name() == layer)
+    }
+
+    pub fn density(&self) -> Option<density::Plan> {
+        self.plan.get(density::NAME).filter(|_| self.has(density::NAME))
+    }
+
+    /// The last zoom whose vector tiles are all stored.
+    pub fn whole_to(&self) -> Zoom {
+        self.lean.as_ref().map_or(self.max_zoom, |lean| lean.whole_to)
+    }
+
+    /// Where a zoom's stored vector tiles are.
+    pub(super) fn vector_table(&self, zoom: Zoom) -> TileTable {
+        let is_partial = self.lean.as_ref().is_some_and(|lean| zoom > lean.whole_to);
+        if is_partial { TileTable::SlowVector } else { TileTable::Vector }
     }
 
     pub fn has_zoom(&self, zoom: Zoom) -> bool {
@@ -104,14 +120,14 @@ impl Manifest {
         self.columns.iter().position(|column| column.name == name)
     }
 
-    /// What stands between the categories of a point that has several.
-    pub fn separator(&self) -> Option<&str> {
-        self.plan.shapes.separator.as_deref()
+    /// The same, counting the extra columns too.
+    pub fn stored_column(&self, name: &str) -> Option<usize> {
+        self.columns.iter().chain(&self.extra_columns).position(|column| column.name == name)
     }
 
     /// The names of the layers in vector tiles.
     pub fn vector_layer_names(&self) -> impl Iterator<Item = &'static str> + Clone {
-        self.layers.iter().flat_map(|layer| layer.vector_layers()).copied()
+        self.layers.iter().flat_map(|layer| layer.vector_layer_names())
     }
 
     /// The bounds with some area, since GDAL cannot open a store whose bounds have none. They hold
@@ -126,7 +142,7 @@ impl Manifest {
 
     /// The bounds with the kernels of the first view.
     pub fn density_bounds(&self) -> Bounds {
-        let reach = self.plan.density.as_ref().map_or(0, density::Plan::reach);
+        let reach = self.density().map_or(0, |plan| plan.reach());
         self.padded_bounds().padded(
             f64::from(reach) / f64::from(EXTENT) * 360.0 / libm::exp2(self.camera().1.floor()),
         )
@@ -134,9 +150,9 @@ impl Manifest {
 
     /// Each zoom with the scale of its density, if the map has that layer.
     pub fn density_scales(&self) -> impl Iterator<Item = (Zoom, density::Scale)> {
+        let levels = self.density().map(|plan| plan.levels).unwrap_or_default();
         let zooms = self.min_zoom.through(self.max_zoom);
-        zooms
-            .filter_map(|zoom| Some((zoom, self.plan.density.as_ref()?.levels[zoom.index()].scale)))
+        zooms.filter_map(move |zoom| Some((zoom, levels.get(zoom.index())?.scale)))
     }
 
     /// The middle of the view, and the zoom at which it fits a laptop's window.
@@ -158,8 +174,6 @@ impl Manifest {
 
     /// Whether the lists that are indexed by zoom are as long as the zooms say, and so on.
     pub(super) fn is_consistent(&self) -> bool {
-        let levels =
-            self.plan.density.as_ref().map(|plan| (plan.levels.len(), plan.bandwidth.is_valid()));
         self.min_zoom <= self.max_zoom
             && self.facets.len() <= MOST_FACETS
             && self.facets.iter().all(|facet| facet.is_sound(self.columns.len()))
@@ -168,6 +182,6 @@ impl Manifest {
                 .iter()
                 .map(|summary| summary.zoom)
                 .eq(self.min_zoom.through(self.max_zoom))
-            && levels == self.has(Kind::Density).then_some((self.max_zoom.index() + 1, true))
+            && self.layers.iter().all(|layer| layer.has_sound_plan(self.schema()))
     }
 }

@@ -4,8 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::database::Metadata;
 use super::{About, FORMAT, Fault, Manifest, Origin};
-use crate::layers::{hexbins, points, shapes};
-use crate::table::{ColumnType, MAX_SAFE_INTEGER};
+use crate::grid::Zoom;
+use crate::layers::{Field, Geometry};
+use crate::table::ColumnType;
 
 pub const FORMAT_ROW: &str = "stipple:format";
 pub const BUILD_ROW: &str = "stipple:build";
@@ -14,7 +15,7 @@ const ORIGIN_ROW: &str = "stipple:origin";
 
 pub fn rows(
     about: &About,
-    origin: &Origin,
+    origin: Option<&Origin>,
     manifest: &Manifest,
     manifest_json: String,
     build: &str,
@@ -22,27 +23,31 @@ pub fn rows(
     let bounds = <[f64; 4]>::from(manifest.padded_bounds()).map(|edge| edge.to_string());
     let (centre, zoom) = manifest.camera();
     let layers: Vec<&str> = manifest.vector_layer_names().collect();
+    // Other readers are told only of the zooms that they can find whole.
+    let last = manifest.whole_to();
     let required = [
         ("name", about.name.clone()),
         ("format", "pbf".to_owned()),
         ("type", "overlay".to_owned()),
         ("bounds", bounds.join(",")),
-        ("center", format!("{},{},{}", centre.lon, centre.lat, zoom.floor())),
+        ("center", format!("{},{},{}", centre.lon, centre.lat, zoom.floor().min(last.get().into()))),
         ("minzoom", manifest.min_zoom.to_string()),
-        ("maxzoom", manifest.max_zoom.to_string()),
+        ("maxzoom", last.to_string()),
         (
             "json",
-            json!({ "vector_layers": vector_layers(manifest, &layers), "tilestats": tile_stats(manifest, &layers) })
+            json!({ "vector_layers": described_to(last, manifest, &layers), "tilestats": tile_stats(manifest, &layers) })
                 .to_string(),
         ),
         ("generator", concat!("stipple ", env!("CARGO_PKG_VERSION")).to_owned()),
         (FORMAT_ROW, FORMAT.to_string()),
         (BUILD_ROW, build.to_owned()),
         (MANIFEST_ROW, manifest_json),
-        (ORIGIN_ROW, json!(origin).to_string()),
     ];
-    let optional =
-        [("description", about.description.clone()), ("attribution", about.attribution.clone())];
+    let optional = [
+        ("description", about.description.clone()),
+        ("attribution", about.attribution.clone()),
+        (ORIGIN_ROW, origin.map(|origin| json!(origin).to_string())),
+    ];
     required.into_iter().chain(optional.into_iter().filter_map(|(name, text)| Some((name, text?))))
 }
 
@@ -75,73 +80,54 @@ pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
 
 /// The `vector_layers` of MBTiles and TileJSON.
 pub fn vector_layers(manifest: &Manifest, layers: &[&str]) -> Vec<Value> {
-    let layer = |id: &&str| {
-        let fields = fields(manifest, id).into_iter().map(|(name, kind)| {
-            let kind = match kind {
-                ColumnType::String => "String",
-                ColumnType::Integer | ColumnType::Float => "Number",
-                ColumnType::Boolean => "Boolean",
-            };
-            (name.to_owned(), kind.into())
-        });
-        let fields: Map<_, _> = fields.collect();
-        json!({ "id": id, "fields": fields, "minzoom": manifest.min_zoom, "maxzoom": manifest.max_zoom })
+    described_to(manifest.max_zoom, manifest, layers)
+}
+
+fn described_to(last: Zoom, manifest: &Manifest, layers: &[&str]) -> Vec<Value> {
+    let field = |Field { name, kind, .. }| {
+        let kind = match kind {
+            ColumnType::String => "String",
+            ColumnType::Integer | ColumnType::Float => "Number",
+            ColumnType::Boolean => "Boolean",
+        };
+        (name.to_owned(), kind.into())
     };
-    layers.iter().map(layer).collect()
+    let layer = |(id, _, fields): (&str, _, Vec<_>)| {
+        let fields: Map<_, _> = fields.into_iter().map(field).collect();
+        json!({ "id": id, "fields": fields, "minzoom": manifest.min_zoom, "maxzoom": last })
+    };
+    named(manifest, layers).map(layer).collect()
 }
 
 /// As much of Mapbox's `tilestats` as GDAL needs to tell integers from floats, and points from
 /// polygons.
 pub fn tile_stats(manifest: &Manifest, layers: &[&str]) -> Value {
-    let layer = |id: &str| {
-        let attribute = |(name, kind): (&str, ColumnType)| {
-            let range = match (id, name) {
-                (points::LAYER, _) => {
-                    manifest.column(name).and_then(|column| manifest.columns[column].range)
-                }
-                (_, "point_count") => Some([1.0, manifest.points as f64]),
-                (_, "weight") => Some([1.0, 8.0]),
-                (_, "shape") => Some([0.0, MAX_SAFE_INTEGER as f64]),
-                _ => None,
-            };
-            let mut about = json!({ "attribute": name, "type": if kind.is_numeric() { "number".to_owned() } else { kind.to_string() } });
-            for (end, value) in ["min", "max"].into_iter().zip(range.into_iter().flatten()) {
-                about[end] =
-                    if kind == ColumnType::Integer { json!(value as i64) } else { json!(value) };
-            }
-            about
-        };
-        let geometry = match id {
-            hexbins::LAYER | shapes::LAYER => "Polygon",
-            shapes::NAME_LAYER => "LineString",
-            _ => "Point",
-        };
-        let attributes: Vec<Value> = fields(manifest, id).into_iter().map(attribute).collect();
+    let attribute = |Field { name, kind, range }| {
+        let type_name = if kind.is_numeric() { "number".to_owned() } else { kind.to_string() };
+        let mut about = json!({ "attribute": name, "type": type_name });
+        for (end, value) in ["min", "max"].into_iter().zip(range.into_iter().flatten()) {
+            about[end] =
+                if kind == ColumnType::Integer { json!(value as i64) } else { json!(value) };
+        }
+        about
+    };
+    let layer = |(id, geometry, fields): (&str, Geometry, Vec<_>)| {
+        let attributes: Vec<Value> = fields.into_iter().map(attribute).collect();
         json!({ "layer": id, "geometry": geometry, "attributeCount": attributes.len(), "attributes": attributes })
     };
-    let layers: Vec<Value> = layers.iter().copied().map(layer).collect();
+    let layers: Vec<Value> = named(manifest, layers).map(layer).collect();
     json!({ "layerCount": layers.len(), "layers": layers })
 }
 
-fn fields<'a>(manifest: &'a Manifest, layer: &str) -> Vec<(&'a str, ColumnType)> {
-    match layer {
-        points::LAYER => {
-            return manifest
-                .columns
-                .iter()
-                .filter(|column| !column.rare)
-                .map(|column| (&*column.name, column.kind))
-                .collect();
-        }
-        shapes::LAYER | shapes::LABEL_LAYER => return shapes::PROPERTIES.into(),
-        shapes::NAME_LAYER => return shapes::NAME_PROPERTIES.into(),
-        _ => {}
-    }
-    let wanted = |name: &str| match name {
-        "top_category" => manifest.roles.category.is_some(),
-        "point_count_abbreviated" => layer == hexbins::BUBBLE_LAYER,
-        _ => true,
-    };
-    let aggregates = manifest.aggregates.iter().map(|name| (&**name, ColumnType::Float));
-    hexbins::PROPERTIES.into_iter().filter(|(name, _)| wanted(name)).chain(aggregates).collect()
+/// The geometry and the fields of each of some vector layers.
+fn named<'a>(
+    manifest: &'a Manifest,
+    names: &'a [&'a str],
+) -> impl Iterator<Item = (&'a str, Geometry, Vec<Field<'a>>)> {
+    names.iter().filter_map(|&name| {
+        manifest.layers.iter().find_map(|layer| {
+            let &(_, geometry) = layer.vector_layers().iter().find(|(known, _)| *known == name)?;
+            Some((name, geometry, layer.fields(manifest.schema(), name)))
+        })
+    })
 }

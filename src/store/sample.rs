@@ -2,11 +2,11 @@
 
 use rusqlite::types::ValueRef::{Blob, Integer};
 
+use super::format2::{self, Packed};
 use super::{Fault, Point, Store, Writer, tables};
 use crate::encode::gzip::{self, Deflater};
 use crate::facets::{Facet, Pick};
 use crate::grid::Key;
-use crate::table::Table;
 use crate::{parallel, varint};
 
 const PAGE_POINTS: usize = 8192;
@@ -20,17 +20,23 @@ pub struct Sampled {
 }
 
 impl Writer {
-    pub fn sample(&mut self, table: &Table, picks: &[Pick], facets: &[Facet]) -> Result<(), Fault> {
+    /// For a sample that has every point: the table has all but their ranks.
+    pub fn whole_sample(&mut self, picks: &[Pick]) -> Result<(), Fault> {
+        let ranks: Vec<u64> = picks.iter().map(|pick| pick.rank.into()).collect();
+        self.insert(&tables::SAMPLE, [[Integer(0), Blob(&format2::integers(&ranks))]])
+    }
+
+    pub fn sample(&mut self, picks: &[Pick], facets: &[Facet]) -> Result<(), Fault> {
         let is_facet = |column| facets.binary_search_by_key(&column, |facet| facet.column).is_ok();
         let encode = |deflater: &mut Deflater, (page, picks): (i64, &[Pick])| {
             let (mut bytes, mut row, mut before) = (Vec::new(), Vec::new(), 0);
             for pick in picks {
-                let Key(key) = table.keys[pick.index];
+                let Key(key) = pick.key;
                 varint::put(&mut bytes, key - std::mem::replace(&mut before, key));
-                varint::put(&mut bytes, table.ids[pick.index]);
+                varint::put(&mut bytes, pick.id);
                 varint::put(&mut bytes, u64::from(pick.rank) << 1 | u64::from(pick.typical));
                 row.clear();
-                let cells = table.row(pick.index).filter(|&(column, _)| is_facet(column));
+                let cells = pick.row().filter(|&(column, _)| is_facet(column));
                 cells.for_each(|(column, value)| value.pack(column, &mut row));
                 varint::put_bytes(&mut bytes, &row);
             }
@@ -45,16 +51,21 @@ impl Writer {
 impl Store {
     /// In key order.
     pub fn sample(&self) -> Result<Vec<Sampled>, Fault> {
-        let mut sample = Vec::new();
-        for page in 0.. {
-            let Some(bytes) = self.database.blob(&tables::SAMPLE, [page])? else { break };
-            decode(&bytes, &mut sample).ok_or_else(|| Fault::damaged("the sample"))?;
-        }
-        if sample.iter().any(|sampled| sampled.typical) {
-            Ok(sample)
+        let (mut sample, damaged) = (Vec::new(), || Fault::damaged("the sample"));
+        if self.manifest.whole_sample {
+            let blob = self.database.blob(&tables::SAMPLE, [0])?;
+            let mut ranks = blob.and_then(Packed::unseal).ok_or_else(damaged)?;
+            self.each_point(|point, _, _| {
+                let rank = ranks.get(sample.len()).ok_or_else(damaged)? as u32;
+                sample.push(Sampled { point, rank, typical: true });
+                Ok(())
+            })?;
         } else {
-            Err(Fault::damaged("the sample"))
+            self.database.each_row("SELECT data FROM stipple_sample ORDER BY page", [], |row| {
+                decode(&row.get::<_, Vec<u8>>(0)?, &mut sample).ok_or_else(damaged)
+            })?;
         }
+        if sample.iter().any(|sampled| sampled.typical) { Ok(sample) } else { Err(damaged()) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The store's SQL tables, and the hash of their rows that identifies a build.
+//! The SQL tables that the formats share, and the hash of their rows that identifies a build.
 
 use rusqlite::types::ValueRef;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
@@ -38,27 +38,25 @@ macro_rules! tile_table {
 pub const TILES: SqlTable = tile_table!("tiles");
 pub const DENSITY: SqlTable = tile_table!("stipple_density");
 
-pub const BLOCKS: SqlTable = SqlTable {
-    name: "stipple_blocks",
-    create: "CREATE TABLE stipple_blocks (block INTEGER PRIMARY KEY, min_zoom INTEGER, \
-             first_key INTEGER, last_key INTEGER)",
-    insert: "INSERT INTO stipple_blocks VALUES (?, ?, ?, ?)",
-    select: "SELECT block, min_zoom, first_key, last_key FROM stipple_blocks ORDER BY block",
-};
+/// A lean store's tiles, at the zooms that it holds only in part.
+pub const SLOW_TILES: SqlTable = tile_table!("stipple_tiles");
 
-pub const PLACES: SqlTable = SqlTable {
-    name: "stipple_places",
-    create: "CREATE TABLE stipple_places (block INTEGER PRIMARY KEY, data BLOB)",
-    insert: "INSERT INTO stipple_places VALUES (?, ?)",
-    select: "SELECT data FROM stipple_places WHERE block = ?",
-};
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TileTable {
+    Vector,
+    SlowVector,
+    Density,
+}
 
-pub const ROWS: SqlTable = SqlTable {
-    name: "stipple_rows",
-    create: "CREATE TABLE stipple_rows (block INTEGER PRIMARY KEY, data BLOB)",
-    insert: "INSERT INTO stipple_rows VALUES (?, ?)",
-    select: "SELECT data FROM stipple_rows WHERE block = ?",
-};
+impl TileTable {
+    pub(super) fn sql(self) -> &'static SqlTable {
+        match self {
+            Self::Vector => &TILES,
+            Self::SlowVector => &SLOW_TILES,
+            Self::Density => &DENSITY,
+        }
+    }
+}
 
 pub const IDS: SqlTable = SqlTable {
     name: "stipple_ids",
@@ -67,22 +65,12 @@ pub const IDS: SqlTable = SqlTable {
     select: "SELECT data FROM stipple_ids WHERE last_id >= ? ORDER BY last_id LIMIT 1",
 };
 
-pub const SHAPES: SqlTable = SqlTable {
-    name: "stipple_shapes",
-    create: "CREATE TABLE stipple_shapes (id INTEGER PRIMARY KEY, zoom INTEGER, category TEXT, data BLOB);\
-             CREATE INDEX stipple_shapes_index ON stipple_shapes (zoom, category)",
-    insert: "INSERT INTO stipple_shapes VALUES (?, ?, ?, ?)",
-    select: "SELECT data FROM stipple_shapes WHERE id = ?",
-};
-
 pub const SAMPLE: SqlTable = SqlTable {
     name: "stipple_sample",
     create: "CREATE TABLE stipple_sample (page INTEGER PRIMARY KEY, data BLOB)",
     insert: "INSERT INTO stipple_sample VALUES (?, ?)",
     select: "SELECT data FROM stipple_sample WHERE page = ?",
 };
-
-pub const ALL: [&SqlTable; 8] = [&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS, &SHAPES, &SAMPLE];
 
 /// The sum of a hash of each row, so that rows can be written or checked in any order.
 #[derive(Default)]

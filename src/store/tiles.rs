@@ -1,25 +1,129 @@
-//! Reads tiles from a store, and says which there are.
+//! A store's tiles, stored or drawn now, and which there are.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Fault, Store, tables};
+use super::error::Fault;
+use super::open::Store;
+use super::source::StoreSource;
+use super::tables::{self, TileTable};
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::encode::png;
-use crate::grid::{Address, Rect, TileId, Zoom};
-use crate::layers::points;
+use crate::grid::{Address, TileId, Zoom};
+use crate::layers::{Kind, Renderer, Wanted, points};
+use crate::table::Neighbourhood;
 
-impl Store {
-    /// The gzipped vector tile, unless it is empty.
-    pub fn vector_tile(&self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        self.checked(tile, self.database.tile(&tables::TILES, tile.into())?)
+/// Reads one tile after another. Where they are drawn, neighbours share most of the work.
+pub struct TileReader<'a> {
+    store: &'a Store,
+    source: StoreSource<'a>,
+    /// With the layers that it draws.
+    renderer: Option<(Vec<Kind>, Renderer<'a>)>,
+    deflater: Option<Deflater>,
+}
+
+impl<'a> TileReader<'a> {
+    pub fn new(store: &'a Store) -> Self {
+        Self { store, source: StoreSource::new(store), renderer: None, deflater: None }
     }
 
-    /// [`Store::vector_tile`], unless that would have to wait for another thread's read.
-    pub fn vector_tile_if_idle(&self, tile: TileId) -> Option<Result<Option<Vec<u8>>, Fault>> {
-        let stored = self.database.tile_if_idle(&tables::TILES, tile.into())?;
-        Some(stored.and_then(|stored| self.checked(tile, stored)))
+    /// The gzipped vector tile, unless it is empty.
+    pub fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
+        let (store, table) = (self.store, self.store.manifest.vector_table(tile.zoom));
+        let stored = store.checked(tile, store.database.tile(table.sql(), tile.into())?)?;
+        if stored.is_some() || table == TileTable::Vector {
+            return Ok(stored);
+        }
+        let plain = self.draw(tile, &|_| true)?;
+        Ok((!plain.is_empty()).then(|| self.deflater().gzip(&plain)))
+    }
+
+    /// Some of a vector tile's layers, not compressed.
+    pub fn vector_layers(
+        &mut self,
+        tile: TileId,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<u8>, Fault> {
+        let table = self.store.manifest.vector_table(tile.zoom);
+        let plain = match self.store.database.tile(table.sql(), tile.into())? {
+            Some(stored) => gzip::inflate(&stored),
+            None if table == TileTable::Vector => Some(Vec::new()),
+            None => Some(self.draw(tile, &wanted)?),
+        };
+        plain.and_then(|plain| mvt::subset(&plain, wanted)).ok_or_else(|| Fault::damaged_tile(tile))
+    }
+
+    /// A tile's points with only some of their attributes, not compressed.
+    pub fn bare_points(&mut self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
+        let whole = self.vector_layers(tile, |layer| layer == points::NAME)?;
+        let layers = mvt::layers(&whole).ok_or_else(|| Fault::damaged_tile(tile))?;
+        let (mut writer, mut bare) = (LayerWriter::default(), Vec::new());
+        for feature in mvt::Layer::features(&layers, points::NAME) {
+            for (key, name) in columns.iter().enumerate() {
+                feature.get(name).inspect(|&value| writer.tag(key, value));
+            }
+            writer.point(feature.id, feature.vertices[0]);
+        }
+        writer.finish(points::NAME, columns, &mut bare);
+        Ok(bare)
+    }
+
+    /// The density as a PNG, unless no point is near.
+    pub fn density_picture(
+        &mut self,
+        tile: TileId,
+        palette: &png::Palette,
+    ) -> Result<Option<Vec<u8>>, Fault> {
+        if let Some(stored) = self.store.database.tile(&tables::DENSITY, tile.into())? {
+            return png::recolour(&stored, palette)
+                .map(Some)
+                .ok_or_else(|| Fault::damaged_tile(tile));
+        }
+        let manifest = &self.store.manifest;
+        let Some(plan) = manifest.density().filter(|_| manifest.density_drawn_to < Some(tile.zoom))
+        else {
+            return Ok(None);
+        };
+        Ok(plan
+            .draw(tile, &self.source)?
+            .map(|pixels| png::encode(&pixels, palette, self.deflater())))
+    }
+
+    pub fn deflater(&mut self) -> &mut Deflater {
+        self.deflater.get_or_insert_default()
+    }
+
+    /// At least the vector layers that are `wanted`.
+    fn draw(&mut self, tile: TileId, wanted: &dyn Fn(&str) -> bool) -> Result<Vec<u8>, Fault> {
+        let manifest = &self.store.manifest;
+        if !manifest.has_zoom(tile.zoom) {
+            return Ok(Vec::new());
+        }
+        let layers: Vec<Kind> = manifest
+            .layers
+            .iter()
+            .copied()
+            .filter(|layer| layer.vector_layer_names().any(wanted))
+            .collect();
+        self.renderer.take_if(|(drawn, _)| *drawn != layers);
+        let new = || (layers.clone(), Renderer::new(manifest.schema(), &layers));
+        Ok(self.renderer.get_or_insert_with(new).1.tile(tile, &self.source)?.to_vec())
+    }
+}
+
+impl Store {
+    pub fn tiles(&self) -> TileReader<'_> {
+        TileReader::new(self)
+    }
+
+    /// [`TileReader::vector_tile`], unless that would have to draw, or wait for another thread's read.
+    pub fn vector_tile_if_at_hand(&self, tile: TileId) -> Option<Result<Option<Vec<u8>>, Fault>> {
+        let table = self.manifest.vector_table(tile.zoom);
+        match self.database.tile_if_idle(table.sql(), tile.into())? {
+            Ok(None) if table == TileTable::SlowVector => None,
+            stored => Some(stored.and_then(|stored| self.checked(tile, stored))),
+        }
     }
 
     /// Holds a tile to its gzip checksum, unless the whole store is known to be sound.
@@ -33,101 +137,50 @@ impl Store {
         }
     }
 
-    /// Some of a vector tile's layers, not compressed.
-    pub fn vector_layers(
-        &self,
-        tile: TileId,
-        wanted: impl Fn(&str) -> bool,
-    ) -> Result<Vec<u8>, Fault> {
-        let Some(stored) = self.database.tile(&tables::TILES, tile.into())? else {
-            return Ok(Vec::new());
-        };
-        gzip::inflate(&stored)
-            .and_then(|plain| mvt::subset(&plain, wanted))
-            .ok_or_else(|| Fault::damaged_tile(tile))
-    }
-
-    /// A tile's points with only some of their attributes, not compressed.
-    pub fn bare_points(&self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
-        let whole = self.vector_layers(tile, |layer| layer == points::LAYER)?;
-        let (mut writer, mut bare) = (LayerWriter::default(), Vec::new());
-        for feature in mvt::layers(&whole)
-            .ok_or_else(|| Fault::damaged_tile(tile))?
-            .iter()
-            .flat_map(|layer| &layer.features)
-        {
-            for (key, name) in columns.iter().enumerate() {
-                feature.get(name).inspect(|&value| writer.tag(key, value));
-            }
-            writer.point(feature.id, feature.vertices[0]);
-        }
-        writer.finish(points::LAYER, columns, &mut bare);
-        Ok(bare)
-    }
-
-    /// The density as a PNG, stored or drawn now, unless no point is near.
-    pub fn density_picture(
-        &self,
-        tile: TileId,
-        palette: &png::Palette,
-    ) -> Result<Option<Vec<u8>>, Fault> {
-        match &self.manifest.plan.density {
-            Some(plan) if self.manifest.density_drawn_to.is_none_or(|last| tile.zoom > last) => {
-                let pixels = self
-                    .draw_density(plan, tile)?
-                    .filter(|pixels| pixels.iter().fold(0, |any, pixel| any | pixel) != 0);
-                Ok(pixels.map(|pixels| png::encode(&pixels, palette, &mut Deflater::default())))
-            }
-            _ => {
-                let stored = self.database.tile(&tables::DENSITY, tile.into())?;
-                stored
-                    .map(|stored| {
-                        png::recolour(&stored, palette).ok_or_else(|| Fault::damaged_tile(tile))
-                    })
-                    .transpose()
-            }
-        }
-    }
-
-    /// The vector tiles of one zoom that are not empty.
+    /// The vector tiles of one zoom, along the Morton curve. A few may turn out to be empty.
     pub fn vector_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault> {
-        let connection = self.database.connection();
-        let mut select =
-            connection.prepare("SELECT tile_column, tile_row FROM tiles WHERE zoom_level = ?")?;
-        let tile = |row: rusqlite::Result<(u32, u32)>| {
-            let (x, row) = row?;
-            let flipped =
-                Address::new(zoom.get(), x, row).and_then(|at| TileId::new(zoom, x, at.tms_row()));
-            flipped.ok_or_else(|| Fault::damaged("the list of tiles"))
-        };
-        select.query_map([zoom.get()], |row| row.try_into())?.map(tile).collect()
+        let mut tiles = BTreeSet::new();
+        if self.manifest.vector_table(zoom) == TileTable::Vector {
+            let select = "SELECT tile_column, tile_row FROM tiles WHERE zoom_level = ?";
+            self.database.each_row(select, [zoom.get()], |row| {
+                let (x, row) = row.try_into()?;
+                let flipped = Address::new(zoom.get(), x, row)
+                    .and_then(|at| TileId::new(zoom, x, at.tms_row()));
+                tiles.insert(flipped.ok_or_else(|| Fault::damaged("the list of tiles"))?);
+                Ok(())
+            })?;
+        } else {
+            tiles = self.tiles_near_points(
+                zoom,
+                Renderer::new(self.manifest.schema(), &self.manifest.layers).margin(),
+            )?;
+            self.each_record(|its_zoom, record| {
+                tiles.extend(record.span.tiles(zoom).take_while(|_| its_zoom == zoom));
+                Ok(())
+            })?;
+        }
+        Ok(along_the_curve(tiles))
     }
 
-    /// The tiles of one zoom that some point is near enough to tint.
+    /// The tiles of one zoom that some point is near enough to tint, along the Morton curve.
     pub fn density_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault> {
-        let reach = self
-            .manifest
-            .plan
-            .density
-            .as_ref()
-            .map_or(0, |plan| i64::from(plan.reach()) << zoom.unit_shift());
-        let mut tiles = BTreeSet::new();
-        for block in self.directory.all() {
-            let keys = self.places(block.number)?.keys;
-            for run in keys.chunk_by(|a, b| a.cell(zoom.level()) == b.cell(zoom.level())) {
-                let around = TileId::holding(run[0].position(), zoom).block().into_iter().flatten();
-                let is_tinted = |&tile: &TileId| {
-                    Rect::around(tile, reach)
-                        .any(|(rect, _)| run.iter().any(|key| rect.contains(key.position())))
-                };
-                let new: Vec<_> = around
-                    .map(|(tile, _)| tile)
-                    .filter(|tile| !tiles.contains(tile))
-                    .filter(is_tinted)
-                    .collect();
-                tiles.extend(new);
-            }
-        }
-        Ok(tiles.into_iter().collect())
+        let reach = self.manifest.density().map_or(0, |plan| plan.reach());
+        self.tiles_near_points(zoom, reach).map(along_the_curve)
     }
+
+    fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
+        let mut tiles = BTreeSet::new();
+        for chunk in self.directory.all() {
+            let keys = self.columns(chunk.number, Wanted::default())?.keys;
+            let walk = Neighbourhood::walk(&keys, zoom, margin);
+            tiles.extend(walk.map(|around| around.tile).filter(|tile| tile.zoom == zoom));
+        }
+        Ok(tiles)
+    }
+}
+
+fn along_the_curve(tiles: BTreeSet<TileId>) -> Vec<TileId> {
+    let mut tiles = Vec::from_iter(tiles);
+    tiles.sort_by_cached_key(|tile| tile.walk_order());
+    tiles
 }

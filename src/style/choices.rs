@@ -38,7 +38,7 @@ impl<'a> Choices<'a> {
             .map(|(kind, _)| kind)
             .chain([MapType::Shapes])
             .collect();
-        types.retain(|kind| self.layers.contains(&kind.needs()));
+        types.retain(|kind| self.layers.iter().any(|layer| layer.name() == kind.needs()));
         types.sort_by_key(|&kind| Some(kind) != self.overrides.map_type);
         types
     }

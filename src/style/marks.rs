@@ -7,8 +7,8 @@ use super::legend::{Entry, Key, Legend};
 use super::{Options, Ramp, palette};
 use crate::advice::{Colour, MapType};
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
-use crate::layers::{density, hexbins, points};
-use crate::store::{Manifest, ZoomSummary};
+use crate::layers::{ZoomSummary, density, hexbins, points};
+use crate::store::Manifest;
 use crate::words::{self, grouped};
 
 /// Of dots, bubbles and hexagons.
@@ -61,7 +61,7 @@ fn scatter(manifest: &Manifest, options: Options) -> Marks {
     if let Some(column) = manifest.roles.category.as_ref().filter(|_| !entries.is_empty()) {
         let cases = entries.iter().map(|entry| (&*entry.label, entry.colour.clone()));
         colour = match_category(
-            first_category(column, manifest.separator()),
+            first_category(column, manifest.plan.separator()),
             cases,
             json!(palette.other),
         );
@@ -86,7 +86,7 @@ fn scatter(manifest: &Manifest, options: Options) -> Marks {
         json!({ "circle-color": colour, "circle-radius": radius, "circle-opacity": OPACITY });
     let title = manifest.roles.category.clone().unwrap_or_else(|| "Points".to_owned());
     let zooms = vec![Key { zoom: manifest.min_zoom, continuous: false, entries }];
-    Marks { layers: vec![layer("circle", points::LAYER, &paint)], legend: Legend { title, zooms } }
+    Marks { layers: vec![layer("circle", points::NAME, &paint)], legend: Legend { title, zooms } }
 }
 
 /// The least count and the colour of each class of hexagon.
@@ -140,7 +140,7 @@ fn hexbin(manifest: &Manifest, Options { tone, ramp, .. }: Options) -> Marks {
         "fill-outline-color": tone.ground().land,
     });
     let legend = count_legend(manifest, ramp, "Points in a hexagon", |_, _| None);
-    Marks { layers: vec![layer("fill", hexbins::LAYER, &paint)], legend }
+    Marks { layers: vec![layer("fill", hexbins::NAME, &paint)], legend }
 }
 
 /// The radius that a bubble of one point would have.

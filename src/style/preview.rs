@@ -41,12 +41,12 @@ pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
         let (x, y) = (f64::from(x) * side - left, f64::from(y) * side - top);
         _ = write!(svg, r#"<svg x="{x:.1}" y="{y:.1}" width="{side}" height="{side}">"#);
         if let Some(name) = options.map_type.main_layer() {
-            let bytes = store.vector_layers(tile, |layer| layer == name)?;
+            let bytes = store.tiles().vector_layers(tile, |layer| layer == name)?;
             let layers = mvt::layers(&bytes).ok_or_else(|| Fault::damaged_tile(tile))?;
             for layer in &layers {
                 shapes(store, options, (zoom, scale), &layer.features, &mut svg);
             }
-        } else if let Some(png) = store.density_picture(tile, &options.ramp.palette())? {
+        } else if let Some(png) = store.tiles().density_picture(tile, &options.ramp.palette())? {
             _ = write!(
                 svg,
                 r#"<image width="{side}" height="{side}" href="data:image/png;base64,{}"/>"#,
@@ -73,7 +73,7 @@ fn shapes(
             return options.colour;
         };
         let text = feature.get(column).map(|value| value.to_string()).unwrap_or_default();
-        let name = split_label(&text, manifest.separator()).next();
+        let name = split_label(&text, manifest.plan.separator()).next();
         let mut coloured = manifest.categories.iter().zip(palette.categories);
         coloured
             .find(|(category, _)| Some(&*category.name) == name)

@@ -48,10 +48,10 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
         json!(["coalesce", ["get", "category"], ["number-format", ["get", "point_count"], {}]]);
     let tag = match_category(category.clone(), spelt, as_it_is);
 
-    let fill = layer("fill", shapes::LAYER, &json!({ "fill-color": plain, "fill-opacity": 0.2 }));
+    let fill = layer("fill", shapes::NAME, &json!({ "fill-color": plain, "fill-opacity": 0.2 }));
     let mut edge = layer(
         "line",
-        shapes::LAYER,
+        shapes::NAME,
         &json!({ "line-color": plain, "line-opacity": 0.5, "line-width": 1 }),
     );
     edge["id"] = json!("shape_edges");

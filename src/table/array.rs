@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A memory budget, and the folder that takes what exceeds it. Clones share the budget.
 #[derive(Clone)]
@@ -42,7 +43,10 @@ impl Scratch {
     pub fn zeroed<T: Pod>(&self, len: usize) -> io::Result<Array<T>> {
         let bytes = len * size_of::<T>();
         if let Some(lease) = self.lease(bytes) {
-            return Ok(Array(Backing::Memory { items: vec![T::zeroed(); len], _lease: lease }));
+            return Ok(Array(Backing::Memory {
+                items: vec![T::zeroed(); len],
+                _lease: Some(lease),
+            }));
         }
         // Real zeros, not a hole: a full disk must be an error here, not a signal at first touch.
         let mut file = self.file()?;
@@ -139,7 +143,7 @@ impl<T: Pod> Spool<T> {
     pub fn finish(self) -> io::Result<Array<T>> {
         match self.file {
             Some(file) => self.lease.scratch.map(file),
-            None => Ok(Array(Backing::Memory { items: self.items, _lease: self.lease })),
+            None => Ok(Array(Backing::Memory { items: self.items, _lease: Some(self.lease) })),
         }
     }
 }
@@ -148,8 +152,26 @@ impl<T: Pod> Spool<T> {
 pub struct Array<T>(Backing<T>);
 
 enum Backing<T> {
-    Memory { items: Vec<T>, _lease: Lease },
+    Memory { items: Vec<T>, _lease: Option<Lease> },
     Disk(MmapMut),
+}
+
+impl<T> Default for Array<T> {
+    fn default() -> Self {
+        Self(Backing::Memory { items: Vec::new(), _lease: None })
+    }
+}
+
+impl<T: Pod + Serialize> Serialize for Array<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self[..].serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Array<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self(Backing::Memory { items: Vec::deserialize(deserializer)?, _lease: None }))
+    }
 }
 
 impl<T: Pod> Deref for Array<T> {

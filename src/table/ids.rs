@@ -5,7 +5,7 @@ use std::io;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::{Array, Scratch};
+use super::array::{Array, Scratch};
 
 /// The largest integer up to which JavaScript, and so a web map, can tell all integers apart.
 pub const MAX_SAFE_INTEGER: u64 = 1 << 53;
@@ -21,9 +21,10 @@ pub struct IdEntry {
     pub index: u32,
 }
 
-pub(super) struct Ids {
-    pub by_point: Array<u64>,
-    pub by_id: Array<IdEntry>,
+/// Every point, by rising id.
+pub struct IdIndex {
+    pub entries: Array<IdEntry>,
+    /// Whether the ids are the id column's values rather than row numbers.
     pub from_column: bool,
 }
 
@@ -32,16 +33,16 @@ pub(super) fn choose(
     column: Option<Array<u64>>,
     numbers: Array<u64>,
     scratch: &Scratch,
-) -> io::Result<Ids> {
+) -> io::Result<(Array<u64>, IdIndex)> {
     let mut by_id = scratch.zeroed(numbers.len())?;
     if let Some(ids) = column.filter(|ids| !ids.contains(&UNUSABLE)) {
         fill(&mut by_id, &ids);
         if by_id.par_windows(2).all(|pair| pair[0].id != pair[1].id) {
-            return Ok(Ids { by_point: ids, by_id, from_column: true });
+            return Ok((ids, IdIndex { entries: by_id, from_column: true }));
         }
     }
     fill(&mut by_id, &numbers);
-    Ok(Ids { by_point: numbers, by_id, from_column: false })
+    Ok((numbers, IdIndex { entries: by_id, from_column: false }))
 }
 
 fn fill(by_id: &mut [IdEntry], ids: &[u64]) {

@@ -4,10 +4,13 @@ use std::fmt::Write;
 use std::io;
 
 use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 
 use super::{Array, Scratch, Spool, Value};
 
-/// A code for each point. Codes count from 1 in order of first appearance in the table.
+/// A code for each point. Codes count from 1, commonest name first and then by name, so they do
+/// not depend on the order that points came in.
+#[derive(Serialize, Deserialize)]
 pub struct Labels {
     pub codes: Array<u32>,
     /// The text of each code.
@@ -20,20 +23,22 @@ impl Labels {
     /// The code of a point with no value.
     pub const MISSING: u32 = 0;
 
-    /// The codes in use other than [`Labels::MISSING`], commonest first.
-    pub fn by_frequency(&self) -> Vec<u32> {
-        let mut codes: Vec<u32> = (1..self.names.len() as u32).collect();
-        let order = |code: u32| (std::cmp::Reverse(self.counts[code as usize]), self.name(code));
-        codes.sort_unstable_by_key(|&code| order(code));
-        codes
-    }
-
-    pub fn name(&self, code: u32) -> &str {
-        &self.names[code as usize]
+    /// Renumbers codes that are in order of appearance. Also gives the new code of each old one.
+    fn sorted(mut codes: Array<u32>, mut names: Vec<String>, counts: &[u64]) -> (Self, Vec<u32>) {
+        let mut order: Vec<usize> = (0..names.len()).collect();
+        order[1..].sort_unstable_by_key(|&code| (std::cmp::Reverse(counts[code]), &names[code]));
+        let mut renumbered = vec![0; names.len()];
+        for (new, &old) in (0..).zip(&order) {
+            renumbered[old] = new;
+        }
+        codes.iter_mut().for_each(|code| *code = renumbered[*code as usize]);
+        let names = order.iter().map(|&old| std::mem::take(&mut names[old])).collect();
+        (Self { codes, names, counts: order.iter().map(|&old| counts[old]).collect() }, renumbered)
     }
 }
 
 /// All the categories of points that can have several.
+#[derive(Serialize, Deserialize)]
 pub struct Tags {
     pub codes: Array<u32>,
     /// The category codes that each code stands for.
@@ -58,14 +63,16 @@ impl Labels {
             let codes = split_label(label, Some(separator)).map(|name| dictionary.code(name));
             codes.filter(|&code| seen.insert(code)).collect()
         };
-        let lists: Vec<Vec<u32>> = self.names.iter().map(list).collect();
+        let mut lists: Vec<Vec<u32>> = self.names.iter().map(list).collect();
         let names = dictionary.into_names();
         let (mut codes, mut counts) = (scratch.zeroed(self.codes.len())?, vec![0; names.len()]);
         for (first, &all) in codes.iter_mut().zip(self.codes.iter()) {
             *first = lists[all as usize].first().copied().unwrap_or(Self::MISSING);
             counts[*first as usize] += 1;
         }
-        Ok((Self { codes, names, counts }, Tags { codes: self.codes, lists }))
+        let (first, renumbered) = Self::sorted(codes, names, &counts);
+        lists.iter_mut().flatten().for_each(|code| *code = renumbered[*code as usize]);
+        Ok((first, Tags { codes: self.codes, lists }))
     }
 }
 
@@ -146,6 +153,6 @@ impl Joiner {
 
     pub fn finish(self) -> io::Result<Labels> {
         let names = self.dictionary.into_names();
-        Ok(Labels { codes: self.codes.finish()?, names, counts: self.counts })
+        Ok(Labels::sorted(self.codes.finish()?, names, &self.counts).0)
     }
 }

@@ -6,8 +6,9 @@
 use std::io;
 
 use super::labels::{self, Joiner};
+use super::points::Edges;
 use super::run::{Entry, View};
-use super::{MAX_SAFE_INTEGER, Row, Runs, Scratch, Spool, Table, Value, ids};
+use super::{Array, IdIndex, MAX_SAFE_INTEGER, Row, Runs, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 use crate::parallel;
 
@@ -35,6 +36,15 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The columns that have a role and `may_be_stored`, but are not among the attributes.
+    pub fn extra_columns(&self, may_be_stored: impl Fn(usize) -> bool) -> Vec<usize> {
+        let mut extra: Vec<usize> = self.numbers().chain(self.labels()).collect();
+        extra.retain(|&column| may_be_stored(column) && !self.attributes.contains(&column));
+        extra.sort_unstable();
+        extra.dedup();
+        extra
+    }
+
     fn numbers(&self) -> impl Iterator<Item = usize> {
         self.priority.iter().chain(&self.weight).chain(&self.measures).copied()
     }
@@ -75,7 +85,7 @@ impl Runs {
         layout: &Layout,
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
-    ) -> io::Result<Table> {
+    ) -> io::Result<(Table, IdIndex)> {
         let destinations = layout.destinations();
         let gather = |text: &mut String, pieces: Vec<View>| {
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
@@ -220,10 +230,10 @@ impl Growing {
         self.labels.iter_mut().zip(stretch.labels).try_for_each(|(all, more)| all.push(more))
     }
 
-    fn finish(self, layout: &Layout) -> io::Result<Table> {
+    fn finish(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
         let scratch = &self.scratch;
         let id_column = self.ids.map(Spool::finish).transpose()?;
-        let ids = ids::choose(id_column, self.row_numbers.finish()?, scratch)?;
+        let (ids, index) = ids::choose(id_column, self.row_numbers.finish()?, scratch)?;
         let mut numbers = self.numbers.into_iter().map(Spool::finish);
         let mut labels = self.labels.into_iter().map(Joiner::finish);
         let (category, tags) =
@@ -233,11 +243,9 @@ impl Growing {
                 }
                 (only, _) => (only, None),
             };
-        Ok(Table {
+        let table = Table {
             keys: self.keys.finish()?,
-            ids: ids.by_point,
-            by_id: ids.by_id,
-            ids_from_column: ids.from_column,
+            ids,
             row_ends: self.row_ends.finish()?,
             rows: self.rows.finish()?,
             priority: layout.priority.and_then(|_| numbers.next()).transpose()?,
@@ -247,6 +255,10 @@ impl Growing {
             tags,
             region: layout.region.and_then(|_| labels.next()).transpose()?,
             cluster: layout.cluster.and_then(|_| labels.next()).transpose()?,
-        })
+            ranks: Array::default(),
+            min_zooms: Array::default(),
+            edges: Edges::default(),
+        };
+        Ok((table, index))
     }
 }

@@ -97,18 +97,29 @@ impl<'a> Row<'a> {
 impl<'a> Iterator for Row<'a> {
     type Item = (usize, Value<'a>);
 
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a cell that passes through memory stalls its reader")]
     fn next(&mut self) -> Option<Self::Item> {
         let bytes = &mut self.0;
         let header = varint::take(bytes)?;
         let value = match header & 3 {
-            0 => Value::Text(str::from_utf8(varint::take_bytes(bytes)?).ok()?),
+            0 => Value::Text(as_text(varint::take_bytes(bytes)?)?),
             1 => Value::Integer(varint::unzigzag(varint::take(bytes)?)),
             2 => Value::Float(varint::take_f64(bytes)?),
             _ => Value::Boolean(*bytes.split_off_first()? != 0),
         };
         Some(((header >> 2) as usize, value))
     }
+}
+
+/// The general check costs more than all else that is done with a short text.
+#[inline]
+pub fn as_text(bytes: &[u8]) -> Option<&str> {
+    if bytes.is_ascii() {
+        // SAFETY: ASCII is valid UTF-8.
+        return Some(unsafe { str::from_utf8_unchecked(bytes) });
+    }
+    str::from_utf8(bytes).ok()
 }
 
 #[cfg(test)]

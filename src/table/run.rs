@@ -7,6 +7,7 @@ use std::io;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
 
 use super::array::Lease;
 use super::{Scratch, Spool};
@@ -15,7 +16,7 @@ use crate::grid::Key;
 /// The points after the first of a multipoint add multiples of this to their row's number.
 const PART_STRIDE: u64 = 1 << 32;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub(super) struct Entry {
     pub key: Key,
@@ -39,7 +40,7 @@ impl Entry {
 }
 
 /// The points of one block of input.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Run {
     entries: Vec<Entry>,
     rows: Vec<u8>,
@@ -91,6 +92,7 @@ impl Run {
 }
 
 /// A sorted run, and its place in the input.
+#[derive(Serialize, Deserialize)]
 pub struct PlacedRun {
     pub run: Run,
     /// The rows of input that precede it.

@@ -56,3 +56,25 @@ impl fmt::Display for ColumnType {
         })
     }
 }
+
+/// The name of the column that has each role.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Roles {
+    pub id: Option<String>,
+    pub label: Option<String>,
+    pub category: Option<String>,
+    pub priority: Option<String>,
+    pub region: Option<String>,
+    pub weight: Option<String>,
+    pub cluster: Option<String>,
+}
+
+impl Roles {
+    /// Each role's name and its column.
+    pub fn each(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let Self { id, label, category, priority, region, weight, cluster } = self;
+        let names = ["id", "label", "category", "priority", "region", "weight", "cluster"];
+        let columns = [id, label, category, priority, region, weight, cluster];
+        names.into_iter().zip(columns).filter_map(|(role, column)| Some((role, column.as_deref()?)))
+    }
+}

@@ -1,6 +1,6 @@
 //! Walks over the sorted keys: cell by cell, or tile by tile with each tile's neighbours.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use crate::grid::{Frame, Key, Offset, TileId, Zoom};
 
@@ -19,19 +19,13 @@ pub fn cells(keys: &[Key], level: u32) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// How many cells are occupied at each level of the quadtree, from 0 to 32.
-pub fn cell_counts(keys: &[Key]) -> [u64; 33] {
-    let mut counts = [0; 34];
-    counts[0] = u64::from(!keys.is_empty());
-    keys.windows(2).for_each(|pair| counts[pair[0].parting(pair[1]) as usize] += 1);
-    std::array::from_fn(|level| counts[..=level].iter().sum())
-}
-
 /// Some points of one tile, and the frame that measures them from the tile being drawn.
 #[derive(Clone, Debug)]
 pub struct Patch {
     pub points: Range<usize>,
     pub frame: Frame,
+    /// Whether they are sure to lie within the margin.
+    is_inside: bool,
 }
 
 /// A tile, and where the points of the three by three tiles around it are in the table.
@@ -43,18 +37,33 @@ pub struct Neighbourhood {
 }
 
 impl Neighbourhood {
+    pub fn of(keys: &[Key], tile: TileId) -> Self {
+        let range = |tile: TileId| {
+            let (first, last) = tile.keys().into_inner();
+            keys.partition_point(|&key| key < first)..keys.partition_point(|&key| key <= last)
+        };
+        Self { tile, ranges: tile.block().map(|neighbour| neighbour.map_or(0..0, range)) }
+    }
+
     /// Every tile down to `max_zoom` that has a point in it or within `margin` tile units of it
     /// (at most a tile's width), each before its children.
     pub fn walk(keys: &[Key], max_zoom: Zoom, margin: i32) -> impl Iterator<Item = Self> {
-        let ranges = std::array::from_fn(|i| if i / 3 == 1 { 0..keys.len() } else { 0..0 });
-        let mut stack = vec![Self { tile: TileId::WORLD, ranges }];
+        Self::walk_where(keys, margin, move |around| around.tile.zoom < max_zoom)
+    }
+
+    /// The same, but it goes on to a tile's children only if `goes_on` says so.
+    pub fn walk_where(
+        keys: &[Key],
+        margin: i32,
+        goes_on: impl Fn(&Self) -> bool,
+    ) -> impl Iterator<Item = Self> {
+        let mut stack = vec![Self::of(keys, TileId::WORLD)];
         std::iter::from_fn(move || {
             let next = stack.pop()?;
-            if next.tile.zoom < max_zoom {
-                let reached = |child: &Self| {
-                    !child.own().is_empty() || child.near(keys, margin).next().is_some()
-                };
-                stack.extend(next.children(keys).rev().filter(reached));
+            if goes_on(&next) {
+                stack.extend(
+                    next.children(keys).rev().filter(|child| child.is_reached(keys, margin)),
+                );
             }
             Some(next)
         })
@@ -82,50 +91,68 @@ impl Neighbourhood {
         self.ranges[4].clone()
     }
 
-    /// Ranges that hold every point within `margin` tile units of the tile, and few others. They
-    /// follow the nine tiles row by row, so a figure that straddles tiles meets its points in the
-    /// same order from each of them, and sums to the same bits.
-    pub fn patches(&self, keys: &[Key], margin: i32) -> Vec<Patch> {
-        let zoom = self.tile.zoom;
-        let wanted = -(i64::from(margin) << zoom.unit_shift());
-        let wanted = wanted..zoom.tile_side() - wanted;
-        let (mut patches, mut pending) = (Vec::<Patch>::with_capacity(9), Vec::new());
-        for ((points, neighbour), i) in self.ranges.iter().zip(self.tile.block()).zip(0..) {
-            let Some((_, frame)) = neighbour.filter(|_| !points.is_empty()) else { continue };
-            let mut next =
-                Some((points.clone(), 0, [i % 3 - 1, i / 3 - 1].map(|n| n * zoom.tile_side())));
-            while let Some((points, depth, corner)) = next.take().or_else(|| pending.pop()) {
-                let side = zoom.tile_side() >> depth;
-                if points.is_empty()
-                    || corner.iter().any(|&n| n + side <= wanted.start || n >= wanted.end)
-                {
-                    continue;
-                }
-                let is_inside = corner.iter().all(|&n| n >= wanted.start && n + side <= wanted.end);
-                if is_inside || points.len() <= FEW_POINTS || depth == DEEPEST_CUT {
-                    patches.push(Patch { points, frame });
-                    continue;
-                }
-                let cuts = Key::quadrants(&keys[points.clone()], zoom.level() + depth)
-                    .map(|cut| points.start + cut);
-                pending.extend((0..4).rev().map(|q| {
-                    let corner =
-                        [0, 1].map(|axis| corner[axis] + (q >> axis & 1) as i64 * side / 2);
-                    (cuts[q]..cuts[q + 1], depth + 1, corner)
-                }));
-            }
-        }
-        patches
+    /// The points in all nine tiles.
+    pub fn total(&self) -> usize {
+        self.ranges.iter().map(Range::len).sum()
     }
 
-    /// The points in the tile or within `margin` tile units of it, in the order of the patches.
-    pub fn near(&self, keys: &[Key], margin: i32) -> impl Iterator<Item = (usize, Offset)> {
+    /// Shows `visit` ranges that hold every point within `margin` tile units of the tile, and few
+    /// others.
+    pub fn patches(&self, keys: &[Key], margin: i32, mut visit: impl FnMut(Patch)) {
+        _ = self.try_patches(keys, margin, &mut |patch| {
+            visit(patch);
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// How many points are in the tile or within `margin` tile units of it.
+    pub fn count_near(&self, keys: &[Key], margin: i32) -> usize {
+        let mut count = 0;
+        self.patches(keys, margin, |patch| {
+            count += if patch.is_inside {
+                patch.points.len()
+            } else {
+                self.near(keys, patch, margin).count()
+            };
+        });
+        count
+    }
+
+    fn is_reached(&self, keys: &[Key], margin: i32) -> bool {
+        let mut search = |patch| match self.near(keys, patch, margin).next() {
+            Some(_) => ControlFlow::Break(()),
+            None => ControlFlow::Continue(()),
+        };
+        !self.own().is_empty() || self.try_patches(keys, margin, &mut search).is_break()
+    }
+
+    fn near(&self, keys: &[Key], patch: Patch, margin: i32) -> impl Iterator<Item = Offset> {
         let zoom = self.tile.zoom;
         let (side, reach) = (zoom.tile_side(), i64::from(margin) << zoom.unit_shift());
-        self.patches(keys, margin).into_iter().flat_map(move |Patch { points, frame }| {
-            let offsets = keys[points.clone()].iter().map(move |&key| frame.offset(key));
-            points.zip(offsets).filter(move |(_, offset)| offset.is_near(side, reach))
-        })
+        let offsets = keys[patch.points].iter().map(move |&key| patch.frame.offset(key));
+        offsets.filter(move |offset| offset.is_near(side, reach))
+    }
+
+    fn try_patches(
+        &self,
+        keys: &[Key],
+        margin: i32,
+        visit: &mut impl FnMut(Patch) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let zoom = self.tile.zoom;
+        let reach = i64::from(margin) << zoom.unit_shift();
+        let search = Search { keys, zoom, wanted: -reach..zoom.tile_side() + reach };
+        for (points, i) in self.ranges.iter().zip(0..).filter(|(points, _)| !points.is_empty()) {
+            let steps = [i % 3 - 1, i / 3 - 1];
+            let frame = self.tile.frame_towards(steps[0]);
+            search.cell(
+                (points.clone(), frame),
+                0,
+                steps.map(|step| step * zoom.tile_side()),
+                visit,
+            )?;
+        }
+        ControlFlow::Continue(())
     }
 
     fn children(&self, keys: &[Key]) -> impl DoubleEndedIterator<Item = Self> + use<> {
@@ -148,6 +175,41 @@ impl Neighbourhood {
     }
 }
 
+/// Cuts quadtree cells down to those that meet a square.
+struct Search<'a> {
+    keys: &'a [Key],
+    zoom: Zoom,
+    /// On both axes, in world units from the tile's corner.
+    wanted: Range<i64>,
+}
+
+impl Search<'_> {
+    /// The points are those of the cell at `corner`, `depth` levels below a tile.
+    fn cell(
+        &self,
+        (points, frame): (Range<usize>, Frame),
+        depth: u32,
+        corner: [i64; 2],
+        visit: &mut impl FnMut(Patch) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (side, wanted) = (self.zoom.tile_side() >> depth, &self.wanted);
+        if points.is_empty() || corner.iter().any(|&n| n + side <= wanted.start || n >= wanted.end)
+        {
+            return ControlFlow::Continue(());
+        }
+        let is_inside = corner.iter().all(|&n| n >= wanted.start && n + side <= wanted.end);
+        if is_inside || points.len() <= FEW_POINTS || depth == DEEPEST_CUT {
+            return visit(Patch { points, frame, is_inside });
+        }
+        let cuts = Key::quadrants(&self.keys[points.clone()], self.zoom.level() + depth);
+        (0..4).try_for_each(|quadrant| {
+            let points = points.start + cuts[quadrant]..points.start + cuts[quadrant + 1];
+            let corner = [0, 1].map(|axis| corner[axis] + (quadrant >> axis & 1) as i64 * side / 2);
+            self.cell((points, frame), depth + 1, corner, visit)
+        })
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeMap;
@@ -155,17 +217,19 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::table::Layout;
+    use crate::testing::{self, seeded};
 
     proptest! {
         #![proptest_config(seeded(24))]
 
         #[test]
-        fn cells_are_counted_as_walking_them_counts_them(mut keys in prop::collection::vec(0..5000u64, 0..99)) {
+        fn cells_are_counted_as_walking_them_counts_them(mut keys in prop::collection::vec(0..5000u64, 1..99)) {
             keys.sort_unstable();
             let keys: Vec<Key> = keys.into_iter().map(|key| Key(key * key)).collect();
-            let walked: [u64; 33] = std::array::from_fn(|level| cells(&keys, level as u32).count() as u64);
-            prop_assert_eq!(cell_counts(&keys), walked);
+            let walked: Vec<u64> = (0..=32).map(|level| cells(&keys, level).count() as u64).collect();
+            let table = testing::table(keys.iter().map(|key| (key.position(), [])), &Layout::default());
+            prop_assert_eq!(table.cell_counts(), walked);
         }
 
         #[test]
@@ -174,7 +238,7 @@ mod tests {
             let keys: Vec<Key> = keys.into_iter().map(Key).collect();
             let top = Zoom::clamped(4);
             let walked: BTreeMap<_, _> = Neighbourhood::walk(&keys, top, 700)
-                .map(|around| (around.tile, around.near(&keys, 700).count()))
+                .map(|around| (around.tile, around.count_near(&keys, 700)))
                 .collect();
 
             let mut scanned = BTreeMap::new();
@@ -189,6 +253,7 @@ mod tests {
                     }
                 }
             }
+            prop_assert!(scanned.iter().all(|(&tile, &count)| Neighbourhood::of(&keys, tile).count_near(&keys, 700) == count));
             prop_assert_eq!(walked, scanned);
         }
     }

@@ -33,7 +33,7 @@ fn the_store_is_valid_mbtiles() {
     assert_eq!(id, 0x4d50_4258);
     let rows =
         ["name", "format", "minzoom", "maxzoom", "stipple:format"].map(|name| store.metadata(name));
-    assert_eq!(rows, ["shops", "pbf", "0", "14", "1"]);
+    assert_eq!(rows, ["shops", "pbf", "0", "14", "2"]);
     assert_eq!(store.metadata("stipple:build"), store.report["build"]);
     let layers =
         serde_json::from_str::<Value>(&store.metadata("json")).unwrap()["vector_layers"].take();

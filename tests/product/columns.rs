@@ -64,13 +64,19 @@ fn an_excluded_column_is_nowhere_in_the_file() {
     );
     let store = workspace.build("people.csv --exclude name,salary --priority salary");
     let mut bytes = workspace.read("map.mbtiles");
-    let mut select = store
-        .database
-        .prepare("SELECT tile_data FROM tiles UNION ALL SELECT data FROM stipple_rows")
-        .unwrap();
-    for blob in select.query_map([], |row| row.get::<_, Vec<u8>>(0)).unwrap() {
-        bytes.extend(gunzip(&blob.unwrap()));
-    }
+    let blobs = |sql| -> Vec<Vec<u8>> {
+        let mut select = store.database.prepare(sql).unwrap();
+        select.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
+    };
+    bytes.extend(blobs("SELECT tile_data FROM tiles").iter().flat_map(|tile| gunzip(tile)));
+    // The table's attributes are numbered from 16, and here are only those of `kind`.
+    let attributes = blobs("SELECT data FROM stipple_columns WHERE key >= 16");
+    assert_eq!(attributes.len(), 1);
+    let frame = memchr::memmem::find(&attributes[0], &[0x28, 0xb5, 0x2f, 0xfd]).unwrap();
+    assert_eq!(
+        zstd::decode_all(&attributes[0][frame..attributes[0].len() - 4]).unwrap(),
+        b"\x01b\x01a"
+    );
     let text = String::from_utf8_lossy(&bytes);
     assert!(
         text.contains("kind")

@@ -75,13 +75,13 @@ fn what_is_not_a_readable_store_is_refused_with_its_cause() {
     workspace.write("half.mbtiles", &whole[..whole.len() / 2]);
     store
         .database
-        .execute("UPDATE metadata SET value = '2' WHERE name = 'stipple:format'", [])
+        .execute("UPDATE metadata SET value = '3' WHERE name = 'stipple:format'", [])
         .unwrap();
     assert_mentions(&workspace.fail("verify shops.csv"), &["shops.csv", "not a Stipple store"]);
     for command in ["verify", "inspect", "serve"] {
         assert_mentions(
             &workspace.fail(&format!("{command} map.mbtiles")),
-            &["format 2", "Upgrade"],
+            &["format 3", "Upgrade"],
         );
         assert_mentions(
             &workspace.fail(&format!("{command} half.mbtiles")),

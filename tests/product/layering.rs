@@ -14,9 +14,6 @@ use syn::{ImplItem, Item, UseTree, Visibility};
 
 use crate::support::{files_under, repository};
 
-/// Folders of `src` whose insides are not checked.
-const SKIPPED: [&str; 7] = ["build", "encode", "facets", "grid", "layers", "store", "table"];
-
 /// The segments of a path. A module's are counted from the crate's root.
 type Segments = Vec<String>;
 
@@ -215,9 +212,6 @@ impl Crate {
     fn circles(&self) -> Vec<String> {
         let mut circles = Vec::new();
         for (folder, graph) in self.graphs() {
-            if folder.first().is_some_and(|top| SKIPPED.contains(&top.as_str())) {
-                continue;
-            }
             let folder = [vec!["src".to_owned()], folder].concat().join("/");
             let found = graph.keys().filter_map(|start| shortest_circle(&graph, start));
             circles.extend(found.map(|circle| format!("{folder}: {}", circle.join(" -> "))));

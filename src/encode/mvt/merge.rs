@@ -1,7 +1,7 @@
 //! Joins the tiles of several sources into one. `None` means that one is damaged.
 
-use super::field;
 use super::read::{next_field, raw_fields};
+use super::wire::field;
 use crate::varint;
 
 const DEFAULT_EXTENT: u64 = 4096;

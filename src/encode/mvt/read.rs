@@ -1,6 +1,6 @@
 //! Reads back the tiles that [`LayerWriter`](super::LayerWriter) makes. `None` means damaged.
 
-use super::{Vertex, command, field};
+use super::wire::{Vertex, command, field};
 use crate::table::Value;
 use crate::varint;
 
@@ -17,7 +17,19 @@ pub struct Feature<'a> {
     pub vertices: Vec<Vertex>,
 }
 
+impl<'a> Layer<'a> {
+    /// The features of those of `layers` that have this name.
+    pub fn features<'b>(layers: &'b [Self], name: &str) -> impl Iterator<Item = &'b Feature<'a>> {
+        layers.iter().filter(move |layer| layer.name == name).flat_map(|layer| &layer.features)
+    }
+}
+
 impl<'a> Feature<'a> {
+    /// Its `point_count`, or 0.
+    pub fn point_count(&self) -> u64 {
+        self.get("point_count").and_then(Value::number).unwrap_or(0.0) as u64
+    }
+
     pub fn get(&self, key: &str) -> Option<Value<'a>> {
         self.tags.iter().find(|tag| tag.0 == key).map(|tag| tag.1)
     }

@@ -6,7 +6,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use super::field;
+use super::wire::field;
 use crate::table::Value;
 use crate::varint;
 

@@ -1,7 +1,7 @@
 //! Writes one layer of a tile.
 
 use super::values::{Values, framed};
-use super::{Vertex, command, field};
+use super::wire::{Vertex, command, field};
 use crate::grid::EXTENT;
 use crate::table::Value;
 use crate::varint;

@@ -4,7 +4,10 @@
 //! known amount wherever its point lies. The blur is narrowed to match, so cells can be as large
 //! as half of σ.
 
-use crate::grid::{Offset, TILE_PIXELS, Zoom};
+use serde::{Deserialize, Serialize};
+
+use crate::grid::{Offset, Position, TILE_PIXELS, Zoom};
+use crate::summary::Summary;
 
 const TILE: usize = TILE_PIXELS as usize;
 
@@ -34,14 +37,15 @@ pub fn reach(sigma: f64) -> i32 {
 
 /// The shares, out of 2⁶⁴, of the cell before a coordinate, its own, and the one after.
 #[inline]
-fn spline(units: i64, shift: u32) -> [u64; 3] {
+fn spline(units: u32, shift: u32) -> [u64; 3] {
     // How far through its cell the middle of the unit is, out of 2³².
-    let t = ((2 * units + 1) as u32) << (31 - shift);
+    let t = (units << 1 | 1) << (31 - shift);
     let [before, after] = [t.wrapping_neg(), t].map(|t| u64::from(t).pow(2) / 2);
     [before, (before + after).wrapping_neg(), after]
 }
 
 /// The binned weight of the points of one σ in and around a tile.
+#[derive(Serialize, Deserialize)]
 pub struct Grid {
     sigma: f64,
     /// Empty until there is a point.
@@ -53,6 +57,13 @@ pub struct Grid {
     shift: u32,
 }
 
+impl Summary for Grid {
+    fn merge(&mut self, other: Self) {
+        self.sums.resize(self.sums.len().max(other.sums.len()), 0);
+        self.sums.iter_mut().zip(other.sums).for_each(|(all, more)| *all += more);
+    }
+}
+
 impl Grid {
     pub fn new(sigma: f64, zoom: Zoom) -> Self {
         let (cell, border) = (cell_pixels(sigma), blur_radius(sigma) + 3);
@@ -60,21 +71,32 @@ impl Grid {
         Self { sigma, sums: Vec::new(), side, border, shift }
     }
 
+    /// The quadtree level of its cells.
+    pub fn level(&self) -> u32 {
+        32 - self.shift
+    }
+
+    /// Adds some positions and weights, which all lie in the cell that holds `cell`.
     #[inline]
-    pub fn add(&mut self, at: Offset, weight: u64) {
-        let [x, y] = at.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
+    pub fn add(&mut self, cell: Offset, points: impl Iterator<Item = (Position, u64)>) {
+        let [x, y] = cell.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
         if x.max(y) >= self.side - 2 {
             return;
+        }
+        let part = |whole: u64, share: u64| ((u128::from(whole) * u128::from(share)) >> 64) as u64;
+        let mut block = [[0; 3]; 3];
+        for (at, weight) in points {
+            let across = spline(at.x, self.shift).map(|share| part(weight, share));
+            for (sums, down) in block.iter_mut().zip(spline(at.y, self.shift)) {
+                sums.iter_mut().zip(across).for_each(|(sum, across)| *sum += part(across, down));
+            }
         }
         if self.sums.is_empty() {
             self.sums = vec![0; self.side * self.side];
         }
-        let part = |whole: u64, share: u64| ((u128::from(whole) * u128::from(share)) >> 64) as u64;
-        let across = spline(at.x, self.shift).map(|share| part(weight, share));
-        for (row, down) in (y..).zip(spline(at.y, self.shift)) {
-            for (sum, across) in self.sums[row * self.side + x..][..3].iter_mut().zip(across) {
-                *sum += part(across, down) as i64;
-            }
+        for (row, more) in (y..).zip(block) {
+            let sums = self.sums[row * self.side + x..][..3].iter_mut();
+            sums.zip(more).for_each(|(sum, more)| *sum += more as i64);
         }
     }
 
@@ -161,8 +183,8 @@ impl Plane {
 }
 
 /// The sum of all the grids' kernels at each pixel, per square pixel, with weights times `unit`.
-/// The grids run from narrow to wide.
-pub fn combine(grids: &[Grid], unit: f64) -> Plane {
+/// The grids run from narrow to wide. `None` if they are all empty.
+pub fn combine(grids: &[Grid], unit: f64) -> Option<Plane> {
     let mut sum: Option<Plane> = None;
     for grid in grids.iter().rev().filter(|grid| !grid.sums.is_empty()) {
         let cell = cell_pixels(grid.sigma);
@@ -170,5 +192,5 @@ pub fn combine(grids: &[Grid], unit: f64) -> Plane {
         grid.blur_onto(&mut plane, unit);
         sum = Some(plane);
     }
-    sum.map_or_else(|| Plane::zeros(1), |sum| sum.enlarged(1))
+    sum.map(|sum| sum.enlarged(1))
 }

@@ -3,22 +3,22 @@
 //! One scale for all data would paint a whole city in one colour, or lose a whole countryside. So
 //! each zoom gets a curve between linear and logarithmic, fitted to its own values.
 
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
-use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Bandwidth;
-use crate::grid::{Key, Zoom, km_per_unit};
-use crate::layers::Histogram;
-use crate::table::{Table, cells};
+use super::bandwidth::Bandwidth;
+use crate::grid::{Zoom, km_per_unit};
+use crate::summary::{ExactSum, Histogram, Summary};
+use crate::table::{QuadCell, Table};
 
 /// The share of the points that are to lie below the top of the scale.
 const TOP_QUANTILE: f64 = 0.998;
 /// Where on the scale the middling place is to lie.
 const MEDIAN_AT: f64 = 0.42;
 /// A leaf's spread is judged from at most this many of its points.
-const SPREAD_SAMPLE: usize = 16;
+const SPREAD_SAMPLE: u64 = 16;
 
 /// Index i of 255 stands for `knee × ((1 + max / knee)^(i / 255) − 1)` per km² on the ground: the
 /// scale is linear well below the knee, and logarithmic well above it.
@@ -29,19 +29,10 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// Estimates the values from the quadtree's leaves, so that no tile has to be drawn first.
-    pub(super) fn fit(table: &Table, zoom: Zoom, bandwidth: Bandwidth, crowd: u32) -> Self {
-        let sigmas: Vec<f64> = bandwidth.sigmas().collect();
-        let mut leaves = Leaves {
-            table,
-            zoom,
-            crowd,
-            by_point: Histogram::default(),
-            by_place: Histogram::default(),
-        };
-        let widest_square = 4.0 * sigmas[sigmas.len() - 1];
-        let level = zoom.level() + 9 - (widest_square as u32).ilog2();
-        cells(&table.keys, level).for_each(|cell| leaves.visit(cell, level, &sigmas));
+    pub(super) fn fit(mut leaves: Peaks) -> Self {
+        for leaf in std::mem::take(&mut leaves.shared).into_values() {
+            leaves.add(&leaf);
+        }
         let max = leaves.by_point.quantile(TOP_QUANTILE).map_or(1.0, |top| top * 1.125);
         let median = leaves.by_place.quantile(0.5).unwrap_or(max);
         let miss = |scale: &Self| (scale.position(median) - MEDIAN_AT).abs();
@@ -66,9 +57,15 @@ impl Scale {
         const ROUND: f32 = 8_388_608.0;
         let factor = (factor / self.knee) as f32;
         let steps = (255.0 / libm::log2(1.0 + self.max / self.knee)) as f32;
-        for (index, value) in indices.iter_mut().zip(values) {
-            let exact = log2(1.0 + value * factor) * steps;
-            *index = ((if exact < 255.0 { exact } else { 255.0 }) + ROUND).to_bits() as u8;
+        // Half of a usual tile is clear, and `indices` start at 0.
+        let blocks = indices.chunks_mut(64).zip(values.chunks(64));
+        for (indices, values) in
+            blocks.filter(|(_, values)| values.iter().fold(0, |any, n| any | n.to_bits()) != 0)
+        {
+            for (index, value) in indices.iter_mut().zip(values) {
+                let exact = log2(1.0 + value * factor) * steps;
+                *index = ((if exact < 255.0 { exact } else { 255.0 }) + ROUND).to_bits() as u8;
+            }
         }
     }
 }
@@ -83,51 +80,96 @@ fn log2(x: f32) -> f32 {
     exponent as f32 + t * (2.885_39 + t * t * (0.961_797 + t * t * 0.627_2))
 }
 
-struct Leaves<'a> {
-    table: &'a Table,
-    zoom: Zoom,
-    crowd: u32,
+/// One zoom's values, estimated from the quadtree's leaves so that no tile has to be drawn first.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Peaks {
     by_point: Histogram,
     /// Weighted by the root of the count: between counting every point and counting every leaf.
     by_place: Histogram,
+    /// The leaves that span partitions, by their first rows.
+    shared: BTreeMap<u64, Leaf>,
 }
 
-impl Leaves<'_> {
-    /// The last of `sigmas` is the one for cells at `level`.
-    fn visit(&mut self, points: Range<usize>, level: u32, sigmas: &[f64]) {
-        let keys = &self.table.keys[points.clone()];
-        match sigmas {
-            _ if keys.is_empty() => {}
-            [narrower @ .., _] if !narrower.is_empty() && keys.len() > self.crowd as usize => {
-                for cut in Key::quadrants(keys, level).windows(2) {
-                    self.visit(points.start + cut[0]..points.start + cut[1], level + 1, narrower);
-                }
-            }
-            [.., sigma] => self.add_peak(points, *sigma),
-            [] => {}
+impl Summary for Peaks {
+    fn merge(&mut self, other: Self) {
+        self.by_point.merge(other.by_point);
+        self.by_place.merge(other.by_place);
+        Summary::merge(&mut self.shared, other.shared);
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Leaf {
+    count: u64,
+    /// `None` if every point weighs 1.
+    weight: Option<ExactSum>,
+    /// Of its kernels, in world units.
+    sigma: f64,
+    /// Of a sample of its points, in world units: their number, sum and sum of squares.
+    sampled: u64,
+    sum: [u64; 2],
+    squares: u128,
+}
+
+impl Summary for Leaf {
+    fn merge(&mut self, other: Self) {
+        if let Some((all, more)) = self.weight.as_mut().zip(other.weight) {
+            all.merge(more);
+        }
+        self.sampled += other.sampled;
+        self.sum = [0, 1].map(|axis| self.sum[axis] + other.sum[axis]);
+        self.squares += other.squares;
+    }
+}
+
+impl Peaks {
+    pub(super) fn of(table: &Table, zoom: Zoom, bandwidth: Bandwidth, crowd: u32) -> Self {
+        let sigmas: Vec<f64> = bandwidth.sigmas().collect();
+        let widest_square = 4.0 * sigmas[sigmas.len() - 1];
+        let level = zoom.level() + 9 - (widest_square as u32).ilog2();
+        let pixel = f64::from(1 << zoom.pixel_shift());
+        let sigmas: Vec<f64> = sigmas.iter().map(|sigma| sigma * pixel).collect();
+        let mut peaks = Self::default();
+        table.cells(level).for_each(|cell| peaks.visit(table, &cell, &sigmas, crowd));
+        peaks
+    }
+
+    /// The last of `sigmas` is the one for cells of this size.
+    fn visit(&mut self, table: &Table, cell: &QuadCell, sigmas: &[f64], crowd: u32) {
+        let Some((&sigma, narrower)) = sigmas.split_last() else { return };
+        if !narrower.is_empty() && cell.count() > crowd.into() {
+            return table
+                .children(cell)
+                .for_each(|child| self.visit(table, &child, narrower, crowd));
+        }
+        let weight =
+            table.weight.as_ref().map(|all| all[cell.points.clone()].iter().copied().collect());
+        let mut leaf = Leaf { count: cell.count(), weight, sigma, ..Leaf::default() };
+        for index in table.every(cell.count().div_ceil(SPREAD_SAMPLE), cell.rows.clone()) {
+            let at = table.keys[index].position();
+            let [x, y] = [at.x, at.y].map(u64::from);
+            (leaf.sampled, leaf.sum) = (leaf.sampled + 1, [leaf.sum[0] + x, leaf.sum[1] + y]);
+            leaf.squares += u128::from(x * x) + u128::from(y * y);
+        }
+        if cell.is_shared() {
+            self.shared.insert(cell.rows.start, leaf);
+        } else {
+            self.add(&leaf);
         }
     }
 
     /// Takes a leaf's points to be one Gaussian, as wide as they and their kernels together.
-    fn add_peak(&mut self, points: Range<usize>, sigma: f64) {
-        let keys = &self.table.keys[points.clone()];
-        let first = keys[0].position();
-        let (mut n, mut sum, mut squares) = (0.0, [0.0; 2], 0.0);
-        for at in keys.iter().step_by(keys.len().div_ceil(SPREAD_SAMPLE)).map(|key| key.position())
-        {
-            let (x, y) =
-                (f64::from(at.x) - f64::from(first.x), f64::from(at.y) - f64::from(first.y));
-            (n, sum, squares) = (n + 1.0, [sum[0] + x, sum[1] + y], squares + x * x + y * y);
-        }
-        let spread = (squares - (sum[0] * sum[0] + sum[1] * sum[1]) / n) / n / 2.0;
-        let variance = spread + (sigma * f64::from(1 << self.zoom.pixel_shift())).powi(2);
-        let weight = self.table.weight.as_ref().map_or(keys.len() as f64, |weights| {
-            weights[points].iter().filter(|weight| !weight.is_nan()).sum()
-        });
-        let peak = weight / (TAU * variance * km_per_unit(first.y.into()).powi(2));
+    fn add(&mut self, leaf: &Leaf) {
+        let (n, [x, y]) = (leaf.sampled, leaf.sum.map(u128::from));
+        let scatter =
+            if n == 1 { 0.0 } else { (leaf.squares * u128::from(n) - x * x - y * y) as f64 };
+        let variance = scatter / (2 * n * n) as f64 + leaf.sigma * leaf.sigma;
+        let weight = leaf.weight.as_ref().map_or(leaf.count as f64, ExactSum::value);
+        let km = km_per_unit((leaf.sum[1] / n) as f64);
+        let peak = weight / (TAU * variance * km * km);
         if peak.is_normal() {
-            self.by_point.add(peak, keys.len() as u64);
-            self.by_place.add(peak, (keys.len() as u64 * 64).isqrt());
+            self.by_point.add(peak, leaf.count);
+            self.by_place.add(peak, (leaf.count * 64).isqrt());
         }
     }
 }

@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 
 use super::*;
 use crate::grid::Position;
-use crate::table::{Layout, Value};
+use crate::grid::Zoom;
+use crate::layers::TableSource;
+use crate::table::{Layout, Neighbourhood, Value};
 use crate::testing::{self, normal};
 
 const ZOOM: Zoom = Zoom::clamped(2);
@@ -33,12 +35,17 @@ fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
         (Position { x: (x * unit) as u32, y: (y * unit) as u32 }, [Value::Float(weight)])
     });
     let table = testing::table(rows, &Layout { weight: Some(0), ..Layout::default() });
-    let plan = Plan::fit(&table, bandwidth, ZOOM);
+    let partitions = testing::whole(table);
+    let (plan, table) = (Plan::fit(&partitions, bandwidth, ZOOM), partitions.any());
+    let source = TableSource::new(table, None);
     let mut world = vec![0.0; (WORLD * WORLD) as usize];
     for around in
         Neighbourhood::walk(&table.keys, ZOOM, plan.reach()).filter(|a| a.tile.zoom == ZOOM)
     {
-        let Ok(field) = plan.field(around.tile, plan.scan(&table, &around));
+        let counts = plan.count(around.tile, &source).unwrap().summed();
+        let Some(field) = plan.field(&plan.bin(around.tile, &counts, &source).unwrap()) else {
+            continue;
+        };
         for y in 0..512 {
             let start =
                 (around.tile.y as usize * 512 + y) * WORLD as usize + around.tile.x as usize * 512;

@@ -2,6 +2,10 @@
 
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
+use crate::summary::{ExactSum, Summary};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statistic {
     Count,
@@ -35,25 +39,52 @@ impl FromStr for Statistic {
 
 #[derive(Clone, Debug)]
 pub struct Aggregate {
-    /// The property's name, such as `mean_price`.
-    pub name: String,
     pub statistic: Statistic,
     /// Which of the table's measures it describes.
     pub measure: usize,
 }
 
+impl Aggregate {
+    /// The name of its property, such as `mean_price`.
+    pub fn name(statistic: Statistic, column: &str) -> String {
+        format!("{}_{column}", statistic.name())
+    }
+
+    /// The aggregates that have these names, and the column of each measure. Measures are numbered
+    /// as the names first come to them.
+    pub fn named(names: &[String]) -> Option<(Vec<Self>, Vec<&str>)> {
+        let (mut aggregates, mut columns) = (Vec::new(), Vec::new());
+        for name in names {
+            let (statistic, column) = name.split_once('_')?;
+            let measure =
+                columns.iter().position(|&known| known == column).unwrap_or(columns.len());
+            columns.extend((measure == columns.len()).then_some(column));
+            aggregates.push(Self { statistic: statistic.parse().ok()?, measure });
+        }
+        Some((aggregates, columns))
+    }
+}
+
 /// Raw sums over the values that are not missing.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Moments {
     count: u64,
-    sum: f64,
+    sum: ExactSum,
     min: f64,
     max: f64,
 }
 
 impl Default for Moments {
     fn default() -> Self {
-        Self { count: 0, sum: 0.0, min: f64::MAX, max: f64::MIN }
+        Self { count: 0, sum: ExactSum::default(), min: f64::MAX, max: f64::MIN }
+    }
+}
+
+impl Summary for Moments {
+    fn merge(&mut self, other: Self) {
+        self.count += other.count;
+        self.sum.merge(other.sum);
+        (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
     }
 }
 
@@ -61,10 +92,11 @@ impl Moments {
     #[inline]
     pub fn add(&mut self, value: f64) {
         if !value.is_nan() {
+            // Adding 0 turns −0 into 0, so that it does not matter which of them comes first.
+            let value = value + 0.0;
             self.count += 1;
-            self.sum += value;
-            self.min = self.min.min(value);
-            self.max = self.max.max(value);
+            self.sum.add(value);
+            (self.min, self.max) = (self.min.min(value), self.max.max(value));
         }
     }
 
@@ -72,8 +104,8 @@ impl Moments {
     pub fn get(&self, statistic: Statistic) -> Option<f64> {
         let value = match statistic {
             Statistic::Count => return Some(self.count as f64),
-            Statistic::Sum => self.sum,
-            Statistic::Mean => self.sum / self.count as f64,
+            Statistic::Sum => self.sum.value(),
+            Statistic::Mean => self.sum.value() / self.count as f64,
             Statistic::Min => self.min,
             Statistic::Max => self.max,
         };

@@ -3,6 +3,8 @@
 //! Sixteen hexagons span a tile, so the grid closes across 180°. Every corner is a whole number
 //! of tile units, so the outline that a client draws is exactly the bin that was counted.
 
+use serde::{Deserialize, Serialize};
+
 use crate::grid::{EXTENT, TileId, Zoom, km_per_unit};
 
 const WIDTH: i32 = EXTENT / 16;
@@ -22,7 +24,7 @@ const CORNERS: [[i32; 2]; 6] = [
 
 /// Hexagon (0, 0) is centred on the world's corner, and odd rows sit half a width further east.
 /// Columns run on past 180° in both directions; [`Hex::id`] wraps them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hex {
     pub row: i64,
     pub column: i64,

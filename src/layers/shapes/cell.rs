@@ -1,22 +1,31 @@
 //! The occupied cells of each group, and which of them touch.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{District, Finder, Point};
+use serde::{Deserialize, Serialize};
+
+use super::district::{Context, District};
+use super::ring::Point;
 use crate::grid::Key;
-use crate::table::cells;
+use crate::summary::{Bag, Summary};
+use crate::table::{Scope, Table, cells};
+
+/// The most cells that are clustered at once. Only a very full district with thousands of groups
+/// has more, and its rarest groups then get no shapes.
+const MOST_CELLS: u64 = 2 * District::POINTS;
 
 /// Neighbours within one aligned block of this many cells a side are looked up, not searched for.
 const BLOCK: i32 = 256;
 
 /// The points of one group in one quadtree cell.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Cell {
     pub group: u32,
     pub count: u32,
     /// Column and row. Within a cluster that crosses 180°, columns run on past the world's edge.
     pub place: [i32; 2],
-    /// The first of all the points in the cell, of any group, and their number.
+    /// The first row of all the points in the cell, of any group, and their number.
     first: u32,
     pub all: u32,
     /// The group's mean position in tile units, from the cell's corner.
@@ -30,9 +39,9 @@ impl Cell {
         self.place.map(i64::from)
     }
 
-    /// All the points in the cell, of any group.
-    pub fn points(&self) -> Range<usize> {
-        self.first as usize..self.first as usize + self.all as usize
+    /// The row numbers of all the points in the cell, of any group.
+    pub fn rows(&self) -> Range<u64> {
+        self.first.into()..u64::from(self.first) + u64::from(self.all)
     }
 
     /// Its place in Morton order.
@@ -46,37 +55,114 @@ fn number([x, y]: [i32; 2], level: u32) -> u64 {
     Key::interleave((x & ((1 << level) - 1)) as u32, y as u32).0
 }
 
+/// A cell that still lacks its mean, and the sum of its points' offsets in world units.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Summed(Cell, [u64; 2]);
+
+impl Summed {
+    fn cell(self, district: &District) -> Cell {
+        let Self(cell, sum) = self;
+        let mean = |sum: u64| if cell.count == 1 { sum } else { sum / u64::from(cell.count) };
+        Cell { mean: sum.map(|sum| (mean(sum) >> district.zoom.unit_shift()) as u16), ..cell }
+    }
+}
+
+impl Summary for Summed {
+    fn merge(&mut self, other: Self) {
+        self.0.count += other.0.count;
+        self.1 = [0, 1].map(|axis| self.1[axis] + other.1[axis]);
+    }
+}
+
+/// The cells that span partitions, by first row and group.
+type Shared = BTreeMap<(u32, u32), Summed>;
+
 /// The cells at `level` of the `wanted` groups, in Morton order and then by group.
-pub fn occupied(finder: &Finder, district: &District, level: u32, wanted: &[bool]) -> Vec<Cell> {
-    let (keys, start) = (&finder.table.keys[..], district.points.start);
-    let shift = 32 - level;
-    let mut found = Vec::with_capacity(district.points.len().min(District::POINTS));
+pub fn occupied<'a>(
+    context: &Context<'a>,
+    points: Scope<'a>,
+    district: &District,
+    level: u32,
+    mut wanted: Vec<bool>,
+) -> Vec<Cell> {
+    // A full district is at most eight tiles wide.
+    let places = 1u64 << (2 * (level + 3 - district.zoom.level().max(3)));
+    let most =
+        (district.count() * context.groups.most_of_a_point).min(places * wanted.len() as u64);
+    if most > MOST_CELLS {
+        let (mut counts, shared) = points.summarise(|table| {
+            let mut counts = vec![0u64; wanted.len()];
+            let count = |Summed(cell, _)| counts[cell.group as usize] += 1;
+            let shared = scan(context, table, district, (level, &wanted), count);
+            (counts, shared)
+        });
+        for (_, group) in shared.into_keys() {
+            counts[group as usize] += 1;
+        }
+        let mut total = 0;
+        for (is_wanted, count) in wanted.iter_mut().zip(counts) {
+            total += count;
+            *is_wanted &= total <= MOST_CELLS;
+        }
+    }
+    let (mut found, shared) = points.summarise(|table| {
+        let mut found = Vec::with_capacity(most.min(District::POINTS) as usize);
+        let keep = |summed: Summed| found.push(summed.cell(district));
+        let shared = scan(context, table, district, (level, &wanted), keep);
+        (Bag::from(found), shared)
+    });
+    for summed in shared.into_values() {
+        found.push(summed.cell(district));
+    }
+    found.sorted_by_key(|cell| u64::from(cell.first) << 32 | u64::from(cell.group))
+}
+
+/// Shows `own` the cells that lie wholly in this partition, in order, and returns the others.
+fn scan(
+    context: &Context,
+    table: &Table,
+    district: &District,
+    (level, wanted): (u32, &[bool]),
+    mut own: impl FnMut(Summed),
+) -> Shared {
+    let (keys, groups) = (&table.keys[..], context.groups.in_table(table));
+    let (here, shift) = (table.indices(district.rows.clone()), 32 - level);
     // For each group, its points in the current cell and the sum of their offsets.
     let (mut sums, mut present) = (vec![(0, [0u64; 2]); wanted.len()], Vec::new());
-    for points in cells(&keys[district.points.clone()], level) {
-        let (first, all) = (start + points.start, points.len());
-        let mut place = [0; 2];
-        for (index, key) in (first..).zip(&keys[first..first + all]) {
-            for &group in finder.groups.of(index).iter().filter(|&&group| wanted[group as usize]) {
+    let (mut shared, within) = (Shared::new(), (1 << shift) - 1);
+    for points in cells(&keys[here.clone()], level) {
+        let whole = table.cell(here.start + points.start..here.start + points.end, level);
+        for (index, key) in whole.points.clone().zip(&keys[whole.points.clone()]) {
+            for &group in groups(index).iter().filter(|&&group| wanted[group as usize]) {
                 let (position, (count, sum)) = (key.position(), &mut sums[group as usize]);
                 if *count == 0 {
                     present.push(group);
                 }
-                let at = [position.x, position.y];
-                place = at.map(|units| (units >> shift) as i32);
                 *count += 1;
-                *sum = [0, 1].map(|axis| sum[axis] + u64::from(at[axis] & ((1 << shift) - 1)));
+                *sum = [
+                    sum[0] + u64::from(position.x & within),
+                    sum[1] + u64::from(position.y & within),
+                ];
             }
         }
+        if present.is_empty() {
+            continue;
+        }
+        let corner = keys[whole.points.start].position();
+        let place = [corner.x, corner.y].map(|units| (units >> shift) as i32);
         present.sort_unstable();
-        found.extend(present.drain(..).map(|group| {
+        let (first, all) = (whole.rows.start as u32, whole.count() as u32);
+        for group in present.drain(..) {
             let (count, sum) = std::mem::take(&mut sums[group as usize]);
-            let mean =
-                sum.map(|sum| ((sum / u64::from(count)) >> district.zoom.unit_shift()) as u16);
-            Cell { group, count, place, first: first as u32, all: all as u32, mean, neighbours: 0 }
-        }));
+            let cell = Cell { group, count, place, first, all, mean: [0; 2], neighbours: 0 };
+            if whole.is_shared() {
+                shared.insert((first, group), Summed(cell, sum));
+            } else {
+                own(Summed(cell, sum));
+            }
+        }
     }
-    found
+    shared
 }
 
 /// Each pair of cells of one group that share a side or a corner, across 180° too. The cells are

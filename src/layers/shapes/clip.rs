@@ -4,8 +4,9 @@ use geo::{BooleanOps, Coord, Polygon, Rect};
 
 use super::names::Path;
 use super::ring::{self, Point};
-use super::{Name, Shape};
-use crate::grid::{EXTENT, TileId};
+use super::shape::{Name, Shape};
+use crate::grid::EXTENT;
+use crate::layers::TileSpan;
 
 const TILE: i64 = EXTENT as i64;
 /// A tile has the shapes that come this close, in tile units, so that their strokes are whole.
@@ -17,17 +18,13 @@ const BUFFER: i64 = 128;
 const UNCUT: i64 = 3072;
 
 impl Shape<'_> {
-    /// The tiles that it may show in, each with the corner that its coordinates are measured from.
-    /// At zoom 0, a shape that crosses 180° is in the one tile twice.
-    pub fn tiles(&self) -> impl Iterator<Item = (TileId, Point)> + use<> {
-        let (zoom, [min, max]) = (self.zoom, ring::extent(&self.outline));
-        let span = move |axis: usize| {
-            (min[axis] - NEAR).div_euclid(TILE)..=(max[axis] + NEAR).div_euclid(TILE)
-        };
-        span(1).flat_map(move |y| span(0).map(move |x| (x, y))).filter_map(move |(x, y)| {
-            let column = x.rem_euclid(zoom.tiles_across().into()) as u32;
-            Some((TileId::new(zoom, column, y.try_into().ok()?)?, [x * TILE, y * TILE]))
-        })
+    /// The tiles that it may show in.
+    pub fn span(&self) -> TileSpan {
+        let [min, max] = ring::extent(&self.outline);
+        TileSpan {
+            min: min.map(|n| (n - NEAR).div_euclid(TILE)),
+            max: max.map(|n| (n + NEAR).div_euclid(TILE)),
+        }
     }
 
     /// Simple rings that do not touch, in the units of the tile at `corner`.

@@ -1,8 +1,13 @@
 //! The cells of one group that may become a shape.
 
 use super::cell::Cell;
-use super::{Groups, Membership, Point, WIDEST};
-use crate::grid::Zoom;
+use super::groups::Groups;
+use super::ring::Point;
+use super::shape::Membership;
+use crate::grid::{UNITS_PER_PIXEL, Zoom};
+
+/// The widest shape, in tile units: eight tiles, or about three screens.
+pub const WIDEST: i64 = 4096 * UNITS_PER_PIXEL as i64;
 
 #[derive(Debug)]
 pub struct Cluster {

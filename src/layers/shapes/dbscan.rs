@@ -7,10 +7,11 @@
 //! which leaves its densest parts.
 
 use super::cell::{self, Cell};
-use super::cluster::Cluster;
+use super::cluster::{Cluster, WIDEST};
+use super::district::{Context, District};
 use super::groups::Figures;
-use super::{District, Finder, WIDEST};
 use crate::grid::{TILE_PIXELS, Zoom};
+use crate::table::Scope;
 
 /// A sparse group's cells may be up to this many levels wider than the radius asks.
 const WIDENING: u32 = 2;
@@ -22,40 +23,40 @@ const MINORITY_PIXELS: f64 = 150.0 * 150.0;
 /// The owner of a cell that is in no cluster.
 const NOBODY: u32 = u32::MAX;
 
-pub fn clusters(finder: &Finder, district: &District) -> Vec<Cluster> {
+pub fn clusters<'a>(context: &Context<'a>, points: Scope<'a>, district: &District) -> Vec<Cluster> {
     let zoom = district.zoom;
-    let finest = zoom.level() + finder.options.cell_depth();
+    let finest = zoom.level() + context.options.cell_depth();
     let coarsest = (finest - WIDENING).max(zoom.level() + 2);
     // A loose scatter is worth a shape if it has names to show, as schools do and litter bins do not.
     let level_of = |group: &Figures| {
-        let widens = finder.label.is_none() || group.named >= 0.5;
+        let widens = context.label.is_none() || group.named >= 0.5;
         group.finest_level.clamp(if widens { coarsest } else { finest }, finest)
     };
     let mut clusters = Vec::new();
     for level in coarsest..=finest {
-        let wanted: Vec<_> = finder.groups.figures.iter().map(|g| level_of(g) == level).collect();
+        let wanted: Vec<_> = context.groups.figures.iter().map(|g| level_of(g) == level).collect();
         if !wanted.contains(&true) {
             continue;
         }
-        let graph = Graph::new(cell::occupied(finder, district, level, &wanted), level);
-        if finder.groups.are_given() {
+        let graph = Graph::new(cell::occupied(context, points, district, level, wanted), level);
+        if context.groups.are_given() {
             let owners: Vec<_> = graph.cells.iter().map(|cell| cell.group).collect();
             graph.sort_out(&owners, |_| Fate::Keep, &mut clusters);
         } else {
-            dense(finder, graph, zoom, &mut clusters);
+            dense(context, graph, zoom, &mut clusters);
         }
     }
     let too_wide: Vec<_> = clusters.extract_if(.., |cluster| cluster.is_too_wide(zoom)).collect();
-    if !finder.groups.are_given() {
+    if !context.groups.are_given() {
         for cluster in too_wide {
-            split(finder, cluster, zoom, &mut clusters);
+            split(context, cluster, zoom, &mut clusters);
         }
     }
     clusters
 }
 
-fn dense(finder: &Finder, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Cluster>) {
-    let least = finder.options.min_points;
+fn dense(context: &Context, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Cluster>) {
+    let least = context.options.min_points;
     let cell_pixels = f64::from(TILE_PIXELS >> (graph.level - zoom.level()));
     let fate = |size: Size| {
         let strangers = 1.0 - f64::from(size.count) / f64::from(size.all);
@@ -69,7 +70,7 @@ fn dense(finder: &Finder, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Clust
     let (mut needed, mut lift) = (least, 1.0);
     while !graph.cells.is_empty() {
         let is_core = |(cell, [count, all]): (&Cell, [u32; 2])| {
-            let usual = finder.groups.figures[cell.group as usize].share;
+            let usual = context.groups.figures[cell.group as usize].share;
             count >= needed && f64::from(count) / f64::from(all) >= usual * lift
         };
         let cores: Vec<_> = graph.cells.iter().zip(graph.surroundings()).map(is_core).collect();
@@ -80,7 +81,7 @@ fn dense(finder: &Finder, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Clust
 }
 
 /// Cuts a cluster along the lines of a grid of half the widest shape.
-fn split(finder: &Finder, cluster: Cluster, zoom: Zoom, clusters: &mut Vec<Cluster>) {
+fn split(context: &Context, cluster: Cluster, zoom: Zoom, clusters: &mut Vec<Cluster>) {
     let panel = WIDEST / 2 / cluster.cell_units(zoom);
     let Cluster { mut cells, level, .. } = cluster;
     for cell in &mut cells {
@@ -90,7 +91,7 @@ fn split(finder: &Finder, cluster: Cluster, zoom: Zoom, clusters: &mut Vec<Clust
     let panel_of = |i: u32| graph.cells[i as usize].at().map(|place| place / panel);
     graph.pairs.retain(|&[a, b]| panel_of(a) == panel_of(b));
     let owners = graph.owners(&vec![true; graph.cells.len()]);
-    let least = finder.options.min_points;
+    let least = context.options.min_points;
     graph.sort_out(
         &owners,
         |size| if size.count < least { Fate::Noise } else { Fate::Keep },

@@ -1,12 +1,17 @@
 //! The sets of points that are clustered apart: categories, given clusters, or everything.
 
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
 use crate::grid::Key;
-use crate::table::{Labels, Table};
+use crate::summary::{Bag, Summary};
+use crate::table::{Labels, Partitions, Table};
 
 /// A group's cells are widened until they hold this many of its points, on average.
 const OCCUPANCY: f64 = 1.5;
 /// The share of named points is judged from about this many.
-const NAME_SAMPLE: usize = 50_000;
+const NAME_SAMPLE: u64 = 50_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Basis {
@@ -18,9 +23,10 @@ enum Basis {
 pub struct Groups<'a> {
     basis: Basis,
     names: &'a [String],
-    codes: Option<&'a [u32]>,
-    /// The groups that each code stands for.
-    lists: Vec<Vec<u32>>,
+    /// The groups that each code stands for, if points can be in several. Otherwise a code is a group.
+    lists: &'a [Vec<u32>],
+    /// The most groups that one point is in.
+    pub most_of_a_point: u64,
     pub figures: Vec<Figures>,
 }
 
@@ -31,39 +37,74 @@ pub struct Figures {
     pub share: f64,
     /// The share of its points that have a name.
     pub named: f64,
-    /// The deepest quadtree level at which its points still keep each other company.
+    /// The deepest quadtree level at which it averages at least [`OCCUPANCY`] points in each
+    /// occupied cell.
     pub finest_level: u32,
 }
 
 impl<'a> Groups<'a> {
     /// `label` is the attribute that holds names.
-    pub fn new(table: &'a Table, label: Option<usize>) -> Self {
-        let each_its_own = |labels: &Labels| {
-            let codes = 0..labels.names.len() as u32;
-            codes.map(|code| if code == Labels::MISSING { vec![] } else { vec![code] }).collect()
-        };
-        let (basis, names, codes, lists): (_, &[String], _, _) =
-            match (&table.cluster, &table.category, &table.tags) {
-                (Some(given), ..) => {
-                    (Basis::Given, &given.names, Some(&given.codes[..]), each_its_own(given))
-                }
-                (_, Some(first), Some(tags)) => {
-                    (Basis::Category, &first.names, Some(&tags.codes[..]), tags.lists.clone())
-                }
-                (_, Some(only), _) if only.names.len() > 1 => {
-                    (Basis::Category, &only.names, Some(&only.codes[..]), each_its_own(only))
-                }
-                _ => (Basis::Nothing, &[], None, vec![vec![0]]),
+    pub fn new(partitions: &'a Partitions, label: Option<usize>) -> Self {
+        let any = partitions.any();
+        let (basis, names, lists): (_, &[String], &[Vec<u32>]) =
+            match (&any.cluster, &any.category, &any.tags) {
+                (Some(given), ..) => (Basis::Given, &given.names, &[]),
+                (_, Some(first), Some(tags)) => (Basis::Category, &first.names, &tags.lists),
+                (_, Some(only), _) if only.names.len() > 1 => (Basis::Category, &only.names, &[]),
+                _ => (Basis::Nothing, &[], &[]),
             };
-        let mut groups = Self { basis, names, codes, lists, figures: Vec::new() };
-        groups.figures = groups.measure(table, label);
+        let most_of_a_point = lists.iter().map(Vec::len).max().unwrap_or(1) as u64;
+        let mut groups = Self { basis, names, lists, most_of_a_point, figures: Vec::new() };
+        let tallies = partitions.summarise(|table| groups.tally(table, label, partitions.points));
+        groups.figures =
+            tallies.into_iter().map(|tally| tally.figures(partitions.points)).collect();
         groups
     }
 
-    /// The groups that the point at `index` is in.
+    /// Gives the groups that the point at an index of `table` is in.
+    pub fn in_table<'b>(&'b self, table: &'b Table) -> impl Fn(usize) -> &'b [u32] {
+        let (codes, has_tags) = (self.codes(table), !self.lists.is_empty());
+        move |index| match codes {
+            None => &[0],
+            Some(codes) if has_tags => &self.lists[codes[index] as usize][..],
+            Some(codes) => &codes[index..index + usize::from(codes[index] != Labels::MISSING)],
+        }
+    }
+
+    /// Shows `visit` those of `points` that are in `group`, in order.
     #[inline]
-    pub fn of(&self, index: usize) -> &[u32] {
-        &self.lists[self.codes.map_or(0, |codes| codes[index] as usize)]
+    pub fn each_member(
+        &self,
+        table: &Table,
+        group: u32,
+        points: Range<usize>,
+        mut visit: impl FnMut(usize),
+    ) {
+        let (codes, has_tags) = (self.codes(table), !self.lists.is_empty());
+        // Whether a point is a member cannot be predicted, so that is worked out for many at once.
+        for start in points.clone().step_by(32) {
+            let end = points.end.min(start + 32);
+            let mut members = match codes {
+                None => u32::MAX >> (32 - (end - start)),
+                Some(codes) if has_tags => {
+                    bits(&codes[start..end], |code| self.lists[code as usize].contains(&group))
+                }
+                Some(codes) => bits(&codes[start..end], |code| code == group),
+            };
+            while members != 0 {
+                visit(start + members.trailing_zeros() as usize);
+                members &= members - 1;
+            }
+        }
+    }
+
+    fn codes<'b>(&self, table: &'b Table) -> Option<&'b [u32]> {
+        match (self.basis, &table.tags) {
+            (Basis::Nothing, _) => None,
+            (Basis::Given, _) => table.cluster.as_ref().map(|given| &given.codes[..]),
+            (Basis::Category, Some(tags)) => Some(&tags.codes[..]),
+            (Basis::Category, None) => table.category.as_ref().map(|only| &only.codes[..]),
+        }
     }
 
     /// Whether each group is one cluster already.
@@ -84,44 +125,82 @@ impl<'a> Groups<'a> {
         }
     }
 
-    fn measure(&self, table: &Table, label: Option<usize>) -> Vec<Figures> {
-        #[derive(Clone)]
-        struct Tally {
-            last: Key,
-            count: u32,
-            /// How many points first part from the group's previous one at each level.
-            partings: [u32; 34],
-            sampled: u32,
-            named: u32,
-        }
-        let empty = Tally { last: Key(0), count: 0, partings: [0; 34], sampled: 0, named: 0 };
-        let mut tallies = vec![empty; self.names.len().max(1)];
-        let stride = table.len().div_ceil(NAME_SAMPLE);
+    fn tally(&self, table: &Table, label: Option<usize>, points: u64) -> Vec<Tally> {
+        let (groups, count) = (self.in_table(table), self.names.len().max(1));
+        let mut tallies: Vec<_> = std::iter::repeat_with(Tally::default).take(count).collect();
+        let mut ends: Vec<Option<[Key; 2]>> = vec![None; count];
         for (index, &key) in table.keys.iter().enumerate() {
-            let named = label
-                .filter(|_| index % stride == 0)
-                .map(|column| table.row(index).get(column).is_some());
-            for &group in self.of(index) {
-                let tally = &mut tallies[group as usize];
-                let level = if tally.count == 0 { 0 } else { tally.last.parting(key) };
-                tally.partings[level as usize] += 1;
-                (tally.last, tally.count) = (key, tally.count + 1);
-                tally.sampled += u32::from(named.is_some());
-                tally.named += u32::from(named == Some(true));
+            for &group in groups(index) {
+                match &mut ends[group as usize] {
+                    Some([_, last]) => {
+                        tallies[group as usize].add(std::mem::replace(last, key).parting(key));
+                    }
+                    none => *none = Some([key; 2]),
+                }
             }
         }
-        let figures = |tally: Tally| {
-            let mut occupied = 0;
-            let in_company = tally.partings.iter().take_while(|&&parted| {
-                occupied += parted;
-                f64::from(tally.count) >= OCCUPANCY * f64::from(occupied)
-            });
-            Figures {
-                finest_level: in_company.count().saturating_sub(1) as u32,
-                share: f64::from(tally.count) / table.len() as f64,
-                named: f64::from(tally.named) / f64::from(tally.sampled.max(1)),
+        for (tally, ends) in tallies.iter_mut().zip(ends) {
+            tally.ends = ends.into_iter().collect();
+        }
+        for index in table.every(points.div_ceil(NAME_SAMPLE), 0..points) {
+            let is_named = label.is_some_and(|column| table.row(index).get(column).is_some());
+            for &group in groups(index) {
+                tallies[group as usize].sampled += 1;
+                tallies[group as usize].named += u64::from(is_named);
             }
-        };
-        tallies.into_iter().map(figures).collect()
+        }
+        tallies
+    }
+}
+
+/// A bit for each of up to 32 codes.
+#[inline]
+fn bits(codes: &[u32], is_set: impl Fn(u32) -> bool) -> u32 {
+    codes.iter().rev().fold(0, |bits, &code| bits << 1 | u32::from(is_set(code)))
+}
+
+/// About one group.
+#[derive(Default, Serialize, Deserialize)]
+struct Tally {
+    /// How many points first part from the group's previous one at each level. Each partition
+    /// leaves out its first point. There are 34 levels, in two halves because serde stops at 32.
+    partings: [[u32; 17]; 2],
+    /// The group's first and last key in each partition.
+    ends: Bag<[Key; 2]>,
+    sampled: u64,
+    named: u64,
+}
+
+impl Summary for Tally {
+    fn merge(&mut self, other: Self) {
+        let partings = self.partings.as_flattened_mut().iter_mut();
+        partings.zip(other.partings.as_flattened()).for_each(|(all, more)| *all += more);
+        self.ends.merge(other.ends);
+        (self.sampled, self.named) = (self.sampled + other.sampled, self.named + other.named);
+    }
+}
+
+impl Tally {
+    #[inline]
+    fn add(&mut self, parting: u32) {
+        self.partings.as_flattened_mut()[parting as usize] += 1;
+    }
+
+    fn figures(mut self, points: u64) -> Figures {
+        let mut last: Option<Key> = None;
+        for [first, its_last] in std::mem::take(&mut self.ends).sorted_by_key(|&ends| ends) {
+            self.add(last.replace(its_last).map_or(0, |last| last.parting(first)));
+        }
+        let partings = self.partings.as_flattened();
+        let (count, mut occupied) = (partings.iter().sum::<u32>(), 0);
+        let well_filled = partings.iter().take_while(|&&parted| {
+            occupied += parted;
+            f64::from(count) >= OCCUPANCY * f64::from(occupied)
+        });
+        Figures {
+            finest_level: well_filled.count().saturating_sub(1) as u32,
+            share: f64::from(count) / points as f64,
+            named: self.named as f64 / self.sampled.max(1) as f64,
+        }
     }
 }

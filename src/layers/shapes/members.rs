@@ -3,116 +3,163 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use super::Finder;
+use serde::{Deserialize, Serialize};
+
 use super::cluster::Cluster;
+use super::district::Context;
 use super::outline::Site;
 use crate::grid::Zoom;
-use crate::layers::points::Precedence;
-use crate::table::{Labels, Value};
+use crate::summary::{Bag, Smallest, Summary};
+use crate::table::{Labels, Table};
+use crate::thinning::Precedence;
 
 /// Members are gathered into sites this many quadtree levels below their cell.
 const SITE_DEPTH: u32 = 2;
 const MIX_CATEGORIES: usize = 12;
 const MOST_NAMES: usize = 96;
+/// The share of a group that has names, above which its best points are likely all to have one.
+const ALL_NAMED: f64 = 0.999;
 
-/// Gathers one cluster after another, reusing its memory.
-#[derive(Default)]
-pub struct Members<'a> {
-    /// In Morton order.
-    pub sites: Vec<Site>,
-    /// The most important first.
-    named: Vec<(Precedence, Value<'a>)>,
-    /// The categories in the cluster's cells, commonest first.
-    present: Vec<u32>,
-    /// For each category: all its points in those cells, and the members among them.
-    counts: Vec<[u32; 2]>,
-    categories: &'a [String],
+/// What one partition has of a cluster.
+#[derive(Serialize, Deserialize)]
+pub struct Gathered<'a> {
+    /// Each with the number of its quadtree cell.
+    sites: Bag<(u64, Site)>,
+    names: Smallest<Precedence, Cow<'a, str>>,
+    /// For each category in the cluster's cells: all its points there, and the members among them.
+    categories: Bag<(u32, [u32; 2])>,
 }
 
-impl<'a> Members<'a> {
-    pub fn gather(&mut self, finder: &Finder<'a>, cluster: &Cluster, zoom: Zoom) {
-        let table = finder.table;
+impl Summary for Gathered<'_> {
+    fn merge(&mut self, other: Self) {
+        self.sites.merge(other.sites);
+        self.names.merge(other.names);
+        self.categories.merge(other.categories);
+    }
+}
+
+/// Gathers one cluster after another, reusing its memory.
+pub struct Gatherer<'a, 'b> {
+    context: &'b Context<'a>,
+    table: &'a Table,
+    zoom: Zoom,
+    /// For each category code: all its points, and the members. They are 0 between clusters.
+    counts: Vec<[u32; 2]>,
+}
+
+impl<'a, 'b> Gatherer<'a, 'b> {
+    pub fn new(context: &'b Context<'a>, table: &'a Table, zoom: Zoom) -> Self {
+        Self { context, table, zoom, counts: vec![[0; 2]; context.categories.len()] }
+    }
+
+    pub fn gather(&mut self, cluster: &Cluster) -> Gathered<'a> {
+        let Self { context, table, zoom, .. } = *self;
         let (keys, precedence) = (&table.keys[..], Precedence::in_table(table));
         let codes = table.category.as_ref().map(|labels| &labels.codes[..]);
         let room =
             (4 + cluster.cells.len() * cluster.cell_units(zoom) as usize / 256).min(MOST_NAMES);
-        self.clear(table.category.as_ref());
-
-        let mut bar = None;
+        let (mut sites, mut present) =
+            (Vec::<(u64, Site)>::with_capacity(32), Vec::with_capacity(16));
+        // Reading a row is slow, so where nearly all have a name, only the best are looked at.
+        let name = |index: usize| Some(table.row(index).get(context.label?)?.text());
+        let is_hopeful = context.groups.figures[cluster.group as usize].named > ALL_NAMED;
+        let mut best = Smallest::new(room);
         for cell in &cluster.cells {
-            let worlds_east = (cell.at()[0] >> cluster.level) << 32;
-            let mut site = None;
-            for index in cell.points() {
-                let is_member = finder.groups.of(index).contains(&cluster.group);
-                if let Some(codes) = codes {
-                    self.count(codes[index], is_member);
+            let (points, worlds_east) =
+                (table.indices(cell.rows()), (cell.at()[0] >> cluster.level) << 32);
+            for &code in codes.map_or(&[][..], |codes| &codes[points.clone()]) {
+                if self.counts[code as usize][0] == 0 {
+                    present.push(code);
                 }
-                if !is_member {
-                    continue;
-                }
+                self.counts[code as usize][0] += 1;
+            }
+            context.groups.each_member(table, cluster.group, points, |index| {
+                codes.inspect(|codes| self.counts[codes[index] as usize][1] += 1);
                 let position = keys[index].position();
                 let at = [i64::from(position.x) + worlds_east, position.y.into()]
                     .map(|n| n >> zoom.unit_shift());
-                let square = Some(keys[index].cell(cluster.level + SITE_DEPTH));
-                match self.sites.last_mut().filter(|_| site == square) {
-                    Some(site) => site.add(at),
-                    None => self.sites.push(Site::new(at)),
+                let square = keys[index].cell(cluster.level + SITE_DEPTH);
+                match sites.last_mut().filter(|(last, _)| *last == square) {
+                    Some((_, site)) => site.add(at),
+                    None => sites.push((square, Site::new(at))),
                 }
-                site = square;
-
-                if let Some(label) = finder.label
-                    && bar.is_none_or(|bar| precedence(index) < bar)
-                    && let Some(name) = table.row(index).get(label)
+                if context.label.is_some()
+                    && best.admits(precedence(index))
+                    && (is_hopeful || name(index).is_some())
                 {
-                    self.named.push((precedence(index), name));
-                    if self.named.len() > 2 * room {
-                        bar = Some(self.named.select_nth_unstable_by_key(room, |n| n.0).1.0);
-                        self.named.truncate(room);
-                    }
+                    best.push(precedence(index), index);
                 }
-            }
+            });
         }
-        self.named.sort_unstable_by_key(|named| named.0);
-        self.named.truncate(room);
-        self.present.sort_unstable_by_key(|&code| (Reverse(self.counts[code as usize][0]), code));
+        let names = best.try_map(name).unwrap_or_else(|| {
+            let mut named = Smallest::new(room);
+            for cell in &cluster.cells {
+                context.groups.each_member(
+                    table,
+                    cluster.group,
+                    table.indices(cell.rows()),
+                    |index| {
+                        if let Some(name) = name(index) {
+                            named.push(precedence(index), name);
+                        }
+                    },
+                );
+            }
+            named
+        });
+        let tally = |code: u32| (code, std::mem::take(&mut self.counts[code as usize]));
+        Gathered {
+            sites: sites.into(),
+            names,
+            categories: present.into_iter().map(tally).collect(),
+        }
     }
+}
 
-    pub fn names(&self) -> impl ExactSizeIterator<Item = Cow<'a, str>> {
-        self.named.iter().map(|(_, name)| name.text())
+/// What all partitions have of a cluster.
+pub struct Members<'a> {
+    /// In Morton order.
+    pub sites: Vec<Site>,
+    /// The most important first.
+    pub names: Vec<(Precedence, Cow<'a, str>)>,
+    /// Commonest first: all the category's points in the cells, and the members among them.
+    categories: Vec<(&'a str, [u32; 2])>,
+}
+
+impl<'a> Members<'a> {
+    pub fn new(context: &Context<'a>, gathered: Gathered<'a>) -> Self {
+        let sites = joined(gathered.sites, |all, more| *all = all.union(more));
+        let mut categories =
+            joined(gathered.categories, |all, more| *all = [all[0] + more[0], all[1] + more[1]]);
+        categories.retain(|&(code, _)| code != Labels::MISSING);
+        categories.sort_unstable_by_key(|&(code, [all, _])| (Reverse(all), code));
+        let named = |(code, counts): (u32, _)| (&*context.categories[code as usize], counts);
+        Self {
+            sites: sites.into_iter().map(|(_, site)| site).collect(),
+            names: gathered.names.into_sorted(),
+            categories: categories.into_iter().map(named).collect(),
+        }
     }
 
     /// The commonest categories of all the points in the cells, members or not.
     pub fn mix(&self) -> Vec<(&'a str, u64)> {
-        self.tallies().take(MIX_CATEGORIES).map(|(name, [all, _])| (name, all.into())).collect()
+        self.categories
+            .iter()
+            .take(MIX_CATEGORIES)
+            .map(|&(name, [all, _])| (name, all.into()))
+            .collect()
     }
 
     /// The members' commonest category.
     pub fn commonest(&self) -> Option<&'a str> {
-        let held = self.tallies().filter(|&(_, [_, members])| members > 0);
-        held.min_by_key(|&(_, [_, members])| Reverse(members)).map(|(name, _)| name)
+        let held = self.categories.iter().filter(|&&(_, [_, members])| members > 0);
+        held.min_by_key(|&&(_, [_, members])| Reverse(members)).map(|&(name, _)| name)
     }
+}
 
-    fn tallies(&self) -> impl Iterator<Item = (&'a str, [u32; 2])> {
-        let tally = |&code: &u32| (&*self.categories[code as usize], self.counts[code as usize]);
-        self.present.iter().map(tally)
-    }
-
-    fn clear(&mut self, categories: Option<&'a Labels>) {
-        self.sites.clear();
-        self.named.clear();
-        self.present.drain(..).for_each(|code| self.counts[code as usize] = [0; 2]);
-        self.categories = categories.map_or(&[], |labels| &labels.names);
-        self.counts.resize(self.categories.len(), [0; 2]);
-    }
-
-    #[inline]
-    fn count(&mut self, code: u32, is_member: bool) {
-        if code != Labels::MISSING {
-            let [all, members] = &mut self.counts[code as usize];
-            if *all == 0 {
-                self.present.push(code);
-            }
-            (*all, *members) = (*all + 1, *members + u32::from(is_member));
-        }
-    }
+/// One entry for each key, in rising order.
+fn joined<K: Ord + Copy, V: Copy>(entries: Bag<(K, V)>, join: impl Fn(&mut V, V)) -> Vec<(K, V)> {
+    let mut entries = entries.sorted_by_key(|entry| entry.0);
+    entries.dedup_by(|more, all| (more.0 == all.0).then(|| join(&mut all.1, more.1)).is_some());
+    entries
 }

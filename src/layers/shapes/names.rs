@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::ring::{self, Point};
-use super::{NAME_PIXELS, Name, typography};
+use super::shape::Name;
+use super::typography::{self, NAME_PIXELS};
 use crate::grid::UNITS_PER_PIXEL;
 
 const PIXEL: u32 = UNITS_PER_PIXEL as u32;

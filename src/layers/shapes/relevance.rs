@@ -1,7 +1,9 @@
 //! How much each cluster matters beside the others of its zoom and district, from 0 to 1.
 
-use super::Finder;
 use super::cluster::Cluster;
+use super::district::Context;
+use crate::summary::ExactSum;
+use crate::table::{Scope, Table};
 
 /// With no priority, size counts for this much of relevance, and local share for the rest.
 const SIZE_PART: f64 = 0.7;
@@ -10,8 +12,8 @@ const SIZE_PART: f64 = 0.7;
 /// leave all the others in the lightest type.
 const SKEW: f64 = 10.0;
 
-pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
-    let Some(priorities) = finder.table.priority.as_deref() else {
+pub fn of<'a>(context: &Context<'a>, points: Scope<'a>, clusters: &[Cluster]) -> Vec<f64> {
+    if !context.has_priority {
         let sizes =
             stretched(clusters.iter().map(|cluster| libm::log(cluster.count as f64)).collect());
         let mixed = clusters
@@ -19,8 +21,9 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
             .zip(sizes)
             .map(|(cluster, size)| SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share);
         return stretched(mixed.collect());
-    };
-    let mut means = means(finder, priorities, clusters);
+    }
+    let sums = points.summarise(|table| priority_sums(context, table, clusters));
+    let mut means: Vec<f64> = sums.iter().map(|(sum, count)| sum.value() / *count as f64).collect();
     let (least, most) = range(means.iter().copied().filter(|&mean| mean > 0.0));
     if most > SKEW * least && !means.iter().any(|&mean| mean < 0.0) {
         for mean in &mut means {
@@ -30,27 +33,32 @@ pub fn of(finder: &Finder, clusters: &[Cluster]) -> Vec<f64> {
     stretched(means)
 }
 
-/// Each cluster's mean priority. Thousands of clusters can share a cell, so its points are read
-/// once for them all.
-fn means(finder: &Finder, priorities: &[f64], clusters: &[Cluster]) -> Vec<f64> {
+/// The sum and the number of each cluster's priorities. Thousands of clusters can share a cell, so
+/// its points are read once for them all.
+fn priority_sums(context: &Context, table: &Table, clusters: &[Cluster]) -> Vec<(ExactSum, u64)> {
+    let (priorities, groups) =
+        (table.priority.as_deref().unwrap_or_default(), context.groups.in_table(table));
     let mut claims = Vec::new();
     for (number, cluster) in clusters.iter().enumerate() {
-        claims.extend(cluster.cells.iter().map(|cell| (cell.points(), number)));
+        claims.extend(cluster.cells.iter().map(|cell| (cell.rows(), number)));
     }
-    claims.sort_unstable_by_key(|(points, _)| (points.start, points.end));
-    let mut sums = vec![(0.0, 0.0); clusters.len()];
-    let mut claimants = vec![None; finder.groups.figures.len()];
+    claims.sort_unstable_by_key(|(rows, _)| (rows.start, rows.end));
+    let mut sums = vec![(ExactSum::default(), 0); clusters.len()];
+    let mut claimants = vec![None; context.groups.figures.len()];
     for same_cell in claims.chunk_by(|a, b| a.0 == b.0) {
         let numbers = || same_cell.iter().map(|&(_, n)| (clusters[n].group as usize, n));
         numbers().for_each(|(group, number)| claimants[group] = Some(number));
-        for index in same_cell[0].0.clone().filter(|&index| !priorities[index].is_nan()) {
-            for number in finder.groups.of(index).iter().filter_map(|&g| claimants[g as usize]) {
-                sums[number] = (sums[number].0 + priorities[index], sums[number].1 + 1.0);
+        for index in
+            table.indices(same_cell[0].0.clone()).filter(|&index| !priorities[index].is_nan())
+        {
+            for number in groups(index).iter().filter_map(|&group| claimants[group as usize]) {
+                sums[number].0.add(priorities[index]);
+                sums[number].1 += 1;
             }
         }
         numbers().for_each(|(group, _)| claimants[group] = None);
     }
-    sums.into_iter().map(|(sum, count)| sum / count).collect()
+    sums
 }
 
 fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {

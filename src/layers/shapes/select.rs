@@ -3,8 +3,10 @@
 
 use super::cell::Cell;
 use super::cluster::Cluster;
-use super::page::{Footprint, Page};
-use super::{Finder, Point, relevance, ring, typography};
+use super::collision_grid::{CollisionGrid, Footprint};
+use super::district::Context;
+use super::ring::{self, Point};
+use super::typography;
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
 
 /// Clear space around a label, in tile units.
@@ -23,26 +25,31 @@ pub struct Choice<'a> {
     pub label: [Point; 2],
 }
 
-pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<Choice<'a>> {
+pub fn legible<'a>(
+    context: &Context,
+    clusters: &'a [Cluster],
+    relevances: Vec<f64>,
+    zoom: Zoom,
+) -> Vec<Choice<'a>> {
     let mut order: Vec<_> = clusters
         .iter()
-        .zip(relevance::of(finder, clusters))
-        .map(|(cluster, relevance)| (merit(finder, cluster), cluster, relevance))
+        .zip(relevances)
+        .map(|(cluster, relevance)| (merit(context, cluster), cluster, relevance))
         .collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let (mut page, mut middles, mut ranked) = (Page::new(zoom), Vec::new(), Vec::new());
+    let (mut grid, mut middles, mut ranked) = (CollisionGrid::new(zoom), Vec::new(), Vec::new());
     let (mut under, mut lettered) = (Footprint::default(), Footprint::default());
     let choose = |(_, cluster, relevance): (f64, &'a Cluster, f64)| {
         middles.clear();
         middles.extend(cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)));
         // Roughly what its shape will cover.
-        page.trace(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
-        if page.buried_share(&under) > BURIED && !finder.groups.are_given() {
+        grid.trace(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
+        if grid.buried_share(&under) > BURIED && !context.groups.are_given() {
             return None;
         }
         let size = typography::label_pixels(relevance);
-        let text = Some(finder.groups.name(cluster.group))
+        let text = Some(context.groups.name(cluster.group))
             .filter(|name| !name.is_empty())
             .unwrap_or("000");
         let half = [
@@ -50,14 +57,14 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
             size as i64 * i64::from(UNITS_PER_PIXEL) / 2 + PADDING,
         ];
         let mut free = places(cluster, &middles, zoom, &mut ranked).filter(|&at| {
-            page.trace(&[at], half, &mut lettered);
-            !page.is_lettered(&lettered)
+            grid.trace(&[at], half, &mut lettered);
+            !grid.is_lettered(&lettered)
         });
         let first = free.next()?;
         let label = [first, free.next().unwrap_or(first)];
-        page.trace(&[first], half, &mut lettered);
-        page.letter(&lettered);
-        page.cover(&under);
+        grid.trace(&[first], half, &mut lettered);
+        grid.letter(&lettered);
+        grid.cover(&under);
         Some(Choice { cluster, relevance, label })
     };
     order.into_iter().filter_map(choose).collect()
@@ -65,8 +72,8 @@ pub fn legible<'a>(finder: &Finder, clusters: &'a [Cluster], zoom: Zoom) -> Vec<
 
 /// A cluster tells more the larger it is, the more it stands out from its category's usual share,
 /// and the more of its category have names to show.
-fn merit(finder: &Finder, cluster: &Cluster) -> f64 {
-    let figures = finder.groups.figures[cluster.group as usize];
+fn merit(context: &Context, cluster: &Cluster) -> f64 {
+    let figures = context.groups.figures[cluster.group as usize];
     cluster.count as f64 * (cluster.local_share / figures.share).sqrt() * (0.1 + figures.named)
 }
 

@@ -8,9 +8,12 @@ use geo::{
 };
 use proptest::prelude::*;
 
+use super::district::{Context, District};
+use super::members::{Gatherer, Members};
+use super::ring::Point;
 use super::*;
-use crate::grid::Position;
-use crate::table::{Layout, Value};
+use crate::grid::{Position, Zoom};
+use crate::table::{Layout, Scope, Value};
 use crate::testing::{self, seeded};
 
 const ZOOM: Zoom = Zoom::clamped(4);
@@ -32,15 +35,27 @@ fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
         (Position { x, y }, [Value::Text("all"), Value::Text("A name")])
     };
     let layout = Layout { cluster: Some(0), attributes: vec![1], ..Layout::default() };
-    let table = Box::leak(Box::new(testing::table(points.iter().map(position), &layout)));
-    let options = Box::leak(Box::default());
-    let finder = Finder { table, groups: Groups::new(table, None), options, label: Some(0) };
-    let district = District { zoom: ZOOM, points: 0..points.len() };
-    let cluster = dbscan::clusters(&finder, &district).remove(0);
-    let (mut members, mut shapes) = (Members::default(), Vec::new());
-    members.gather(&finder, &cluster, ZOOM);
-    finder.find(&district, 1, |shape| shapes.push(shape));
+    let partitions =
+        &*Box::leak(Box::new(testing::whole(testing::table(points.iter().map(position), &layout))));
+    let context =
+        Context { label: Some(0), ..Context::new(partitions, Box::leak(Box::default()), None) };
+    let district = District { zoom: ZOOM, rows: 0..points.len() as u64 };
+    let cluster = dbscan::clusters(&context, Scope::All(partitions), &district).remove(0);
+    let members =
+        Members::new(&context, Gatherer::new(&context, partitions.any(), ZOOM).gather(&cluster));
+    let mut shapes = Vec::new();
+    find::find(&context, Scope::All(partitions), &district, 1, |shape, _| {
+        shapes.push(shape.clone());
+    });
     (outline::wrap(&members.sites, cluster.cell_units(ZOOM)), shapes.remove(0))
+}
+
+/// The corner of each tile that a shape may show in.
+fn corners(shape: &Shape) -> impl Iterator<Item = Point> + use<> {
+    let span = shape.span();
+    span.tiles(ZOOM).flat_map(move |tile| {
+        span.columns_of(tile).map(move |x| [x * 4096, i64::from(tile.y) * 4096])
+    })
 }
 
 /// Scatters, lines and piles, about a tile corner, 180° or nowhere in particular.
@@ -83,15 +98,15 @@ proptest! {
         prop_assert!(smooth.contains(&middle(shape.label)));
 
         let mut area = 0.0;
-        for (_, corner) in shape.tiles() {
+        for corner in corners(&shape) {
             let pieces = MultiPolygon(shape.rings(corner).iter().map(|ring| polygon(ring)).collect());
             prop_assert!(pieces.is_valid() && pieces.iter().all(|piece| piece.signed_area() > 0.0));
             area += pieces.intersection(&polygon(&[[0, 0], [4096, 0], [4096, 4096], [0, 4096]])).unsigned_area();
         }
         prop_assert!((area / smooth.unsigned_area() - 1.0).abs() < 0.002, "the tiles do not add up to the shape");
-        prop_assert_eq!(shape.tiles().filter_map(|(_, corner)| shape.label_in(corner)).count(), 1);
+        prop_assert_eq!(corners(&shape).filter_map(|corner| shape.label_in(corner)).count(), 1);
         let mut names = 0;
-        shape.tiles().for_each(|(_, corner)| shape.names_in(corner, |_, _, _| names += 1));
+        corners(&shape).for_each(|corner| shape.names_in(corner, |_, _, _| names += 1));
         prop_assert_eq!(names, shape.names.len());
 
         let shift = if shape.label[0] < 10_000 && points[0][0] > 50_000 { WORLD } else { 0 };

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Content;
-use crate::layers::Kind;
+use crate::layers::density;
 use crate::store::{About, TileFormat};
 use crate::style::Choices;
 use crate::table::Column;
@@ -51,7 +51,7 @@ impl Summary {
                     store: Some(StoreSummary {
                         vector_layers,
                         columns: manifest.columns.len(),
-                        has_density: manifest.has(Kind::Density),
+                        has_density: manifest.has(density::NAME),
                     }),
                     details: details.to_string().into(),
                 }

@@ -9,7 +9,7 @@ use super::handler::{Answer, Shared, lacks, named_map};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{MapType, Tone};
-use crate::layers::Kind;
+use crate::layers::density;
 use crate::server::catalog::{Content, Map};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
@@ -57,7 +57,7 @@ pub async fn tile_json(
             let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
             tilejson::vector(&store.about, &store.manifest, &links, open.bounds, layers.as_deref())
         }
-        Content::Store(store) if store.manifest.has(Kind::Density) => {
+        Content::Store(store) if store.manifest.has(density::NAME) => {
             tilejson::raster(&store.about, &store.manifest, &links, query.get("ramp")?)
         }
         Content::Store(_) => return Err(lacks("density")),
@@ -119,7 +119,7 @@ pub fn options(
     let map_type =
         query.get("type")?.or_else(|| choices.types().into_iter().find(suits)).unwrap_or(map_type);
     if !manifest.has(map_type.needs()) {
-        return Err(lacks(map_type.needs().name()));
+        return Err(lacks(map_type.needs()));
     }
     let colour = query.get("colour")?.unwrap_or(colour);
     Ok(Options {

@@ -48,7 +48,7 @@ pub fn data(state: &State, map: &Map, manifest: Option<&Manifest>) -> Value {
     let complete = manifest
         .and_then(|manifest| manifest.zooms.iter().find(|zoom| zoom.points == manifest.points));
     data["complete_zoom"] = json!(complete.map_or(0, |summary| summary.zoom.get()));
-    data["separator"] = json!(manifest.and_then(Manifest::separator));
+    data["separator"] = json!(manifest.and_then(|manifest| manifest.plan.separator()));
     data
 }
 

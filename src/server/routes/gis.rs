@@ -7,7 +7,7 @@ use super::documents;
 use super::handler::{Answer, Shared, lacks, named_map};
 use super::route::Route;
 use crate::advice::{MapType, Tone};
-use crate::layers::Kind;
+use crate::layers::{density, points};
 use crate::server::catalog::Map;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
@@ -40,7 +40,7 @@ fn plain_links(request: &HttpRequest, state: &Shared, map: &Map) -> Result<Links
 
 /// A new project's canvas is white, and a GIS user looks first for the points themselves.
 fn options(request: &HttpRequest, manifest: &Manifest) -> Result<Options, Problem> {
-    let suits: fn(&MapType) -> bool = if manifest.has(Kind::Points) {
+    let suits: fn(&MapType) -> bool = if manifest.has(points::NAME) {
         |kind| *kind == MapType::Scatter
     } else {
         |kind| *kind != MapType::Heatmap
@@ -90,7 +90,7 @@ async fn capabilities(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = named_map(&request, &state).await?;
     let open = state.open(&map).await?;
     let store = open.store()?;
-    if !store.manifest.has(Kind::Density) {
+    if !store.manifest.has(density::NAME) {
         return Err(lacks("density"));
     }
     let xml =

@@ -10,7 +10,7 @@ use crate::layers::shapes::{self, Shape};
 use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
 use crate::server::reply::GEOJSON;
-use crate::store::{Fault, IsAbandoned, Store, decode_shape};
+use crate::store::{Fault, IsAbandoned, Store};
 
 const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
@@ -38,7 +38,7 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
     );
     let choose = move |store: &Store, is_abandoned: IsAbandoned| {
         let record = store.shape_record(id)?.ok_or_else(unknown)?;
-        let shape = decode_shape(&record)?;
+        let shape = shapes::decode(&record).map_err(Fault::from)?;
         let members =
             store.members(&shape, offset..usize::saturating_add(offset, limit), is_abandoned)?;
         let mut opening = without_members(store, &shape, offset, members.len())?.to_string();
@@ -59,7 +59,7 @@ fn without_members(
     let (related, related_count) = store.related_shapes(shape, MOST_RELATED)?;
     let named = shapes::PROPERTIES.iter().zip(shape.properties());
     let properties: Map<_, _> =
-        named.filter_map(|((name, _), value)| Some(((*name).to_owned(), json!(value?)))).collect();
+        named.filter_map(|(name, value)| Some(((*name).to_owned(), json!(value?)))).collect();
     // GeoJSON's outer rings run the other way from a tile's, and close.
     let ring: Vec<_> = shape.outline[..1]
         .iter()

@@ -3,7 +3,9 @@
 use rusqlite::OptionalExtension;
 use serde_json::Value;
 
-use super::{Description, TileFormat, decoding, middle, sample, tile_size};
+use super::compression::sample;
+use super::description::{Description, decoding, middle, tile_size};
+use super::format::TileFormat;
 use crate::grid::{Address, Bounds, LonLat};
 use crate::store::database::Database;
 use crate::store::{About, Fault};

@@ -12,7 +12,9 @@ use pmtiles::{
 use pollster::block_on;
 use serde_json::Value;
 
-use super::{Description, LARGEST_TILE, TileFormat, decoding, middle, tile_size, unpack};
+use super::compression::{LARGEST_TILE, unpack};
+use super::description::{Description, decoding, middle, tile_size};
+use super::format::TileFormat;
 use crate::grid::{Address, Bounds, LonLat};
 use crate::store::{About, Fault};
 

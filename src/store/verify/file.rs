@@ -2,8 +2,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Check;
 use crate::encode::png;
+use crate::layers::Check;
 use crate::store::metadata::MANIFEST_ROW;
 use crate::store::tables::{self, Digest};
 use crate::store::{Fault, Store};
@@ -38,7 +38,7 @@ impl Store {
     fn content_id(&self) -> Result<String, Fault> {
         let manifest = self.database.metadata()?.remove(MANIFEST_ROW).unwrap_or_default();
         let (connection, mut digest) = (self.database.connection(), Digest::default());
-        for table in tables::ALL {
+        for table in self.content.tables() {
             let mut select = connection.prepare(&format!("SELECT * FROM {}", table.name))?;
             let columns = select.column_count();
             let mut rows = select.query([])?;

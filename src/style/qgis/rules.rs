@@ -5,8 +5,8 @@ use serde_json::json;
 use super::filter::Filter;
 use crate::advice::{Colour, MapType};
 use crate::layers::shapes::{self, label_pixels};
-use crate::layers::{hexbins, points};
-use crate::store::{Manifest, ZoomSummary};
+use crate::layers::{ZoomSummary, hexbins, points};
+use crate::store::Manifest;
 use crate::style::{Options, marks, palette};
 use crate::table::ColumnType;
 
@@ -76,7 +76,7 @@ fn by_category(
     if coloured.is_empty() {
         classes.push(("all".to_owned(), Vec::new(), options.colour));
     } else if coloured.iter().map(|(category, _)| category.count).sum::<u64>() < manifest.points
-        || manifest.separator().is_some()
+        || manifest.plan.separator().is_some()
     {
         let others = coloured.iter().map(|(category, _)| filters(&category.name)[1].clone());
         classes.push(("other".to_owned(), others.collect(), palette.other));
@@ -95,9 +95,9 @@ fn scatter(manifest: &Manifest, options: Options) -> Vec<Rule> {
     let radius = if manifest.points > 5000 { 2.0 } else { 3.5 };
     let rule = |(name, filter, colour)| {
         let paint = Paint::Circle { colour, radius };
-        Rule { name, layer: points::LAYER, filter, zooms: (None, None), paint }
+        Rule { name, layer: points::NAME, filter, zooms: (None, None), paint }
     };
-    by_category(manifest, options, field, (is_text, manifest.separator()))
+    by_category(manifest, options, field, (is_text, manifest.plan.separator()))
         .into_iter()
         .map(rule)
         .collect()
@@ -126,7 +126,7 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
             )
         } else {
             (
-                hexbins::LAYER,
+                hexbins::NAME,
                 Paint::Fill { colour, opacity: 1.0, outline: options.tone.ground().land },
             )
         };
@@ -173,7 +173,7 @@ fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
             });
         }
         let paint = Paint::Fill { colour, opacity: 0.3, outline: colour };
-        fills.push(Rule { name, layer: shapes::LAYER, filter, zooms: (None, None), paint });
+        fills.push(Rule { name, layer: shapes::NAME, filter, zooms: (None, None), paint });
     }
     fills.into_iter().chain(labels).collect()
 }

@@ -1,10 +1,12 @@
 //! Sites: the boxes that stand for a cluster's members, and a way to find those in an area.
 
+use serde::{Deserialize, Serialize};
+
 use crate::layers::shapes::ring::{self, Point};
 
 /// The box around a few members that lie close together. The outline never enters a site, so it
 /// costs the same however many members a site stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Site {
     pub min: Point,
     pub max: Point,
@@ -48,7 +50,7 @@ impl Site {
         [x, if b[0] > a[0] { self.max[1] } else { self.min[1] }]
     }
 
-    fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self {
             min: [0, 1].map(|i| self.min[i].min(other.min[i])),
             max: [0, 1].map(|i| self.max[i].max(other.max[i])),

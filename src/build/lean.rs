@@ -1,0 +1,58 @@
+//! Which tiles are slow to draw, and so are kept by a lean store.
+//!
+//! The costs are nanoseconds on one core of a server, fitted to tiles that were drawn on demand.
+//! They are constants, so that a store does not depend on the machine that built it.
+
+use crate::grid::Zoom;
+use crate::layers::Work;
+use crate::table::Partitions;
+use crate::words::size;
+
+/// A tile that would take longer than this is slow.
+const SLOW: u64 = 6_000_000;
+/// A small map has only a few such tiles, which the server's cache soon holds. Storing them would
+/// double the store, so it stores only those that take longer than this.
+const SLOW_IN_SMALL_MAP: u64 = 20_000_000;
+const SMALL_MAP_POINTS: u64 = 100_000;
+
+/// To decode a point's position and minimum zoom, and to count it in a hexagon.
+const PER_POINT_SCANNED: u64 = 8;
+const PER_POINT_COUNTED: u64 = 12;
+/// To fetch, encode and compress a point that shows, and each byte of its row.
+const PER_ROW: u64 = 300;
+const PER_ROW_BYTE: u64 = 12;
+/// To add a point near a density tile to it.
+const PER_KERNEL: u64 = 30;
+
+/// A density tile with more points than this near it is slow.
+pub const MOST_KERNELS: u64 = SLOW / PER_KERNEL;
+
+/// A complete build mentions `--lean` if that would save at least this, and half of the store.
+const WORTH_SAVING: u64 = 20_000_000;
+
+/// `own` is the number of points in the tile itself.
+pub fn is_slow(work: Work, own: u64, partitions: &Partitions) -> bool {
+    let per_row = PER_ROW + PER_ROW_BYTE * partitions.bytes_per_row;
+    let limit = if partitions.points <= SMALL_MAP_POINTS { SLOW_IN_SMALL_MAP } else { SLOW };
+    own * PER_POINT_SCANNED + work.points * PER_POINT_COUNTED + work.rows * per_row > limit
+}
+
+/// The last zoom that is kept whole, for readers that cannot draw: the first, and those after it
+/// whose usual tile is slow. `occupied` counts each zoom's occupied tiles.
+pub fn whole_to((bottom, top): (Zoom, Zoom), points: u64, occupied: &[u64]) -> Zoom {
+    let is_mostly_slow = |zoom: &Zoom| {
+        points / occupied[zoom.index()] * (PER_POINT_SCANNED + PER_POINT_COUNTED) > SLOW
+    };
+    bottom.through(top).take_while(is_mostly_slow).last().unwrap_or(bottom)
+}
+
+/// The note for a store of `bytes`, of which a lean one would be `spared` some.
+pub fn saving(bytes: u64, spared: u64) -> Option<String> {
+    (spared >= WORTH_SAVING.max(bytes / 2)).then(|| {
+        let (lean, whole) = (size(bytes.saturating_sub(spared)), size(bytes));
+        format!(
+            "--lean would make this store about {lean} in place of {whole}. \
+             `stipple serve` draws the same tiles from it, but other programs need an export"
+        )
+    })
+}

@@ -1,0 +1,72 @@
+//! The first stage, which reads the input into sorted runs, and the commands that stop after it.
+
+use super::columns::{self, Choices};
+use super::describe;
+use super::error::Error;
+use super::recipe::Recipe;
+use super::report::Findings;
+use super::settings::Settings;
+use crate::advice::Verdict;
+use crate::input::{self, Survey};
+use crate::progress::{Event, Stages};
+use crate::table::{Layout, Partitions, PlacedRun, Runs, Scratch, Splitting};
+
+/// Reads the input as a build would, and writes nothing.
+pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Findings, Error> {
+    let (survey, choices) = read(recipe, &mut Stages::new(listener), |_, _| Ok(()))?;
+    Ok(Findings::new(survey, &choices))
+}
+
+/// Reads the input as a build would, and gives the advice that its store would have.
+pub fn advise(
+    recipe: &Recipe,
+    listener: &(dyn Fn(Event) + Sync),
+) -> Result<(Findings, Verdict), Error> {
+    let folder = std::env::temp_dir();
+    let scratch = Scratch::new(Settings::of(recipe)?.table_bytes, &folder);
+    let (runs, survey, choices) =
+        scan(recipe, &mut Stages::new(listener), &scratch, |placed, _| Ok(placed))?;
+    let positions = runs
+        .merge(&Layout::default(), |_, _, _| None, |_| ())
+        .and_then(|(table, _)| Partitions::new(table, Splitting::default(), &scratch))
+        .map_err(|cause| Error::Scratch { folder, cause })?;
+    let (_, verdict) = describe::first_view(&positions, survey.counts.bounds);
+    Ok((Findings::new(survey, &choices), verdict))
+}
+
+/// Each run passes through `pass`, with the number of points to expect in all.
+pub fn scan(
+    recipe: &Recipe,
+    stages: &mut Stages,
+    scratch: &Scratch,
+    mut pass: impl FnMut(PlacedRun, u64) -> Result<PlacedRun, input::Fault>,
+) -> Result<(Runs, Survey, Choices), Error> {
+    let mut runs = Runs::new(scratch);
+    let (survey, choices) = read(recipe, stages, |placed, expected_points| {
+        runs.push(pass(placed, expected_points)?).map_err(input::Fault::Spill)
+    })?;
+    runs.withdraw(&survey.withdrawn_runs);
+    Ok((runs, survey, choices))
+}
+
+fn read(
+    recipe: &Recipe,
+    stages: &mut Stages,
+    mut keep: impl FnMut(PlacedRun, u64) -> Result<(), input::Fault>,
+) -> Result<(Survey, Choices), Error> {
+    let inputs = recipe.inputs();
+    let files = input::files(inputs)?;
+    let bytes = files
+        .iter()
+        .map(|file| Some(file.path.metadata().ok()?.len()).filter(|&len| len > 0))
+        .sum();
+    let survey = stages.run("read", bytes, |advance| {
+        input::read(inputs, &files, &recipe.reading(), &mut |placed, progress| {
+            advance(progress.bytes);
+            keep(placed, progress.expected_points)
+        })
+    })?;
+    let choices =
+        columns::choose(recipe, &survey).map_err(|fault| input::Error::of_all(inputs, fault))?;
+    Ok((survey, choices))
+}

@@ -1,0 +1,125 @@
+//! The figures that each zoom's density needs, and the drawing of a tile to them.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::bandwidth::Bandwidth;
+use super::kernel::{self, Grid, Plane};
+use super::scale::{Peaks, Scale};
+use super::summed_area::{CellCounts, SummedAreaTable};
+use crate::grid::{TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
+use crate::layers::{Area, Columns, Source, Unreadable, Wanted};
+use crate::summary::ExactSum;
+use crate::table::Partitions;
+
+/// The whole map weighs this much in fixed point, so no sum can overflow.
+const WHOLE: f64 = (1u64 << 62) as f64;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Plan {
+    pub bandwidth: Bandwidth,
+    pub total_weight: f64,
+    pub points: u64,
+    /// One for each zoom from 0 to the top.
+    pub levels: Vec<Level>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Level {
+    /// A square with more points than this is too wide.
+    pub crowd: u32,
+    pub scale: Scale,
+}
+
+impl Plan {
+    pub fn fit(partitions: &Partitions, bandwidth: Bandwidth, top: Zoom) -> Self {
+        let fullest = partitions.fullest_tiles(top);
+        let crowds: Vec<u32> = fullest.iter().map(|&count| bandwidth.crowd(count)).collect();
+        let peaks: Vec<Peaks> = partitions.summarise(|table| {
+            let of_zoom =
+                |(zoom, &crowd)| Peaks::of(table, Zoom::clamped(zoom as u8), bandwidth, crowd);
+            crowds.par_iter().enumerate().map(of_zoom).collect()
+        });
+        let total_weight = partitions.summarise(|table| match &table.weight {
+            Some(weights) => weights.iter().copied().collect(),
+            None => ExactSum::from_iter([table.len() as f64]),
+        });
+        let level = |(peaks, crowd)| Level { crowd, scale: Scale::fit(peaks) };
+        Self {
+            bandwidth,
+            total_weight: total_weight.value(),
+            points: partitions.points,
+            levels: peaks.into_iter().zip(crowds).map(level).collect(),
+        }
+    }
+
+    /// How far outside a tile, in tile units, a point can be and still tint it.
+    pub fn reach(&self) -> i32 {
+        self.bandwidth.reach() * UNITS_PER_PIXEL
+    }
+
+    /// How far outside a tile, in tile units, a point can be and still bear on it in any way.
+    pub fn margin(&self) -> i32 {
+        self.bandwidth.margin() * UNITS_PER_PIXEL
+    }
+
+    /// A tile's palette indices, row by row, unless they are all 0. The three steps are apart so
+    /// that the first two can be summed over partitions.
+    pub fn draw(&self, tile: TileId, source: &dyn Source) -> Result<Option<Vec<u8>>, Unreadable> {
+        let counts = self.count(tile, source)?.summed();
+        Ok(self.pixels(tile, &self.bin(tile, &counts, source)?))
+    }
+
+    /// The points in small cells, by which each gets its bandwidth.
+    pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, Unreadable> {
+        let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
+        if let Some(level) = counts.level() {
+            let area = Area { tile, margin: self.margin() };
+            source.scan(area, Wanted::default(), &mut |batch| {
+                batch.cells_in(area, level, |points, at| counts.add(at, points.len() as u32));
+            })?;
+        }
+        Ok(counts)
+    }
+
+    /// The points' weights on a grid for each bandwidth, from narrow to wide.
+    pub fn bin(
+        &self,
+        tile: TileId,
+        counts: &SummedAreaTable,
+        source: &dyn Source,
+    ) -> Result<Vec<Grid>, Unreadable> {
+        let fixed = |weight: f64| (weight / self.total_weight * WHOLE) as u64;
+        let (one, crowd) = (fixed(1.0), self.levels[tile.zoom.index()].crowd);
+        let mut grids: Vec<_> =
+            self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, tile.zoom)).collect();
+        let (area, classes) = (Area { tile, margin: self.reach() }, grids.len());
+        // The points in one such cell have one bandwidth, and are in one cell of its grid.
+        let level = grids[0].level().max(counts.level().unwrap_or(0));
+        source.scan(area, Wanted { weights: true, ..Wanted::default() }, &mut |batch| {
+            let Columns { keys, weights, .. } = *batch.columns;
+            batch.cells_in(area, level, |points, first| {
+                let weight = |place: usize| weights.map_or(one, |weights| fixed(weights[place]));
+                let each = points.map(|place| (keys[place].position(), weight(place)));
+                grids[counts.class(first, classes, crowd)].add(first, each);
+            });
+        })?;
+        Ok(grids)
+    }
+
+    pub fn pixels(&self, tile: TileId, grids: &[Grid]) -> Option<Vec<u8>> {
+        let (field, scale) = (self.field(grids)?, self.levels[tile.zoom.index()].scale);
+        let pixel = f64::from(1 << tile.zoom.pixel_shift());
+        let mut indices = vec![0; (TILE_PIXELS * TILE_PIXELS) as usize];
+        for (y, row) in indices.chunks_exact_mut(TILE_PIXELS as usize).enumerate() {
+            let km = km_per_unit(tile.frame().y as f64 + (y as f64 + 0.5) * pixel) * pixel;
+            scale.quantise(field.row(y), self.total_weight / self.points as f64 / (km * km), row);
+        }
+        (indices.iter().fold(0, |any, index| any | index) != 0).then_some(indices)
+    }
+
+    /// Density in points of mean weight per square pixel, unless the grids are empty.
+    pub(super) fn field(&self, grids: &[Grid]) -> Option<Plane> {
+        kernel::combine(grids, self.points as f64 / WHOLE)
+    }
+}

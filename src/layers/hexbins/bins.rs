@@ -1,0 +1,183 @@
+//! Counts the points in and around one tile into its hexagons.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::aggregate::Moments;
+use super::categories::CategoryCounts;
+use super::lattice::{self, Hex};
+use crate::grid::{EXTENT, Offset, Position, TileId, UNITS_PER_PIXEL};
+use crate::layers::{Area, Batch, Columns};
+use crate::summary::Summary;
+
+/// The radius of the largest bubble, in tile units. A tile repeats the bubbles that reach into it.
+pub const BUBBLE_RADIUS: i32 = 16 * UNITS_PER_PIXEL;
+
+/// How far outside a tile, in tile units, a point can be and still count in one of its features.
+pub const MARGIN: i32 = BUBBLE_RADIUS + 2 * lattice::RADIUS + 1;
+
+/// The hexagons that can hold a point within [`MARGIN`]: this many rows and columns, of which
+/// [`BEFORE`] lie before the tile.
+const SPAN: usize = 26;
+const BEFORE: i64 = 3;
+
+/// A block of so many points is worth testing for lying all in one hexagon.
+const WORTH_TESTING: usize = 16;
+
+/// A hexagon and the points in it. One that has neither an outline nor a bubble in the tile is
+/// only partly counted, and must not be drawn.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Bin {
+    pub hex: Hex,
+    pub count: u64,
+    /// The sum of the points' offsets from the hexagon's centre, in world units.
+    offsets: [i64; 2],
+    pub categories: CategoryCounts,
+    /// One for each measure.
+    pub moments: Vec<Moments>,
+    /// Its place among the tile's hexagons, row by row.
+    slot: u16,
+}
+
+impl Bin {
+    /// The mean position of the points in tile units, if a bubble there reaches into the tile.
+    pub fn bubble(&self, tile: TileId) -> Option<[i32; 2]> {
+        let centre = self.hex.centre(tile);
+        let mean = |sum: i64| if self.count == 1 { sum } else { sum.div_euclid(self.count as i64) };
+        let at =
+            [0, 1].map(|i| centre[i] + (mean(self.offsets[i]) >> tile.zoom.unit_shift()) as i32);
+        let reach = -BUBBLE_RADIUS..EXTENT + BUBBLE_RADIUS;
+        at.iter().all(|axis| reach.contains(axis)).then_some(at)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Bins {
+    /// For each slot, its place in `occupied` plus one, or 0.
+    places: Vec<u16>,
+    pub occupied: Vec<Bin>,
+}
+
+impl Default for Bins {
+    fn default() -> Self {
+        Self { places: vec![0; SPAN * SPAN], occupied: Vec::new() }
+    }
+}
+
+impl Summary for Bins {
+    fn merge(&mut self, other: Self) {
+        for more in other.occupied {
+            let bin = self.bin(more.hex, more.slot, more.moments.len());
+            bin.count += more.count;
+            bin.offsets = [0, 1].map(|axis| bin.offsets[axis] + more.offsets[axis]);
+            bin.categories.merge(more.categories);
+            bin.moments.merge(more.moments);
+        }
+    }
+}
+
+impl Bins {
+    pub fn clear(&mut self) {
+        self.occupied.drain(..).for_each(|bin| self.places[usize::from(bin.slot)] = 0);
+    }
+
+    /// Makes `order` the places in `occupied`, row by row.
+    pub fn sort(&self, order: &mut Vec<usize>) {
+        order.clear();
+        order.extend(0..self.occupied.len());
+        order.sort_unstable_by_key(|&place| self.occupied[place].slot);
+    }
+
+    /// The batch's category codes are less than `categories`.
+    pub fn add(&mut self, area: Area, batch: &Batch, categories: usize) {
+        let (tile, origin) = (area.tile, area.tile.frame());
+        let holding = |at: Offset| Hex::holding(origin.x + at.x, origin.y + at.y, tile.zoom);
+        let filler = Filler {
+            tile,
+            corner: holding(Offset { x: 0, y: 0 }),
+            columns: batch.columns,
+            categories,
+        };
+        batch.blocks(|first, positions| {
+            let offset = |at: Position| batch.frame.offset_of(at);
+            // Far out, most blocks lie in one hexagon. They do if their box's corners do.
+            if positions.len() >= WORTH_TESTING {
+                let (corners, sum) = corners_and_sum(positions);
+                let hex = holding(offset(corners[0]));
+                if corners.map(offset).iter().all(|&at| area.contains(at) && holding(at) == hex) {
+                    let count = positions.len() as i64;
+                    let sum = Offset {
+                        x: sum[0] - count * batch.frame.x,
+                        y: sum[1] - count * batch.frame.y,
+                    };
+                    return filler.add(self, hex, first..first + positions.len(), sum);
+                }
+            }
+            for (place, at) in (first..).zip(positions.iter().map(|&at| offset(at))) {
+                if area.contains(at) {
+                    filler.add(self, holding(at), place..place + 1, at);
+                }
+            }
+        });
+    }
+
+    #[inline]
+    fn bin(&mut self, hex: Hex, slot: u16, measures: usize) -> &mut Bin {
+        let place = &mut self.places[usize::from(slot)];
+        if *place == 0 {
+            let (categories, moments) =
+                (CategoryCounts::default(), vec![Moments::default(); measures]);
+            self.occupied.push(Bin { hex, count: 0, offsets: [0, 0], categories, moments, slot });
+            *place = self.occupied.len() as u16;
+        }
+        &mut self.occupied[usize::from(*place - 1)]
+    }
+}
+
+/// What stays the same for all the points of a batch.
+struct Filler<'a> {
+    tile: TileId,
+    /// The hexagon at the tile's corner.
+    corner: Hex,
+    columns: &'a Columns<'a>,
+    categories: usize,
+}
+
+impl Filler<'_> {
+    /// Adds points that all lie in `hex`, and whose offsets from the tile's corner add up to `sum`.
+    #[inline]
+    fn add(&self, bins: &mut Bins, hex: Hex, points: Range<usize>, sum: Offset) {
+        let (row, column) =
+            (hex.row - self.corner.row + BEFORE, hex.column - self.corner.column + BEFORE);
+        let bin = bins.bin(hex, (row * SPAN as i64 + column) as u16, self.columns.measures.len());
+        let count = points.len() as i64;
+        let [x, y] =
+            hex.centre(self.tile).map(|units| i64::from(units) << self.tile.zoom.unit_shift());
+        bin.count += count as u64;
+        bin.offsets = [bin.offsets[0] + sum.x - count * x, bin.offsets[1] + sum.y - count * y];
+        for (moments, measure) in bin.moments.iter_mut().zip(&self.columns.measures) {
+            measure[points.clone()].iter().for_each(|&value| moments.add(value));
+        }
+        if let Some(codes) = self.columns.categories {
+            codes[points].iter().for_each(|&code| bin.categories.add(code, self.categories));
+        }
+    }
+}
+
+/// The corners of the box around some positions, and their sum.
+#[inline]
+fn corners_and_sum(positions: &[Position]) -> ([Position; 4], [i64; 2]) {
+    let (mut min, mut max, mut sum) = ([u32::MAX; 2], [0; 2], [0; 2]);
+    for at in positions {
+        for (axis, n) in [at.x, at.y].into_iter().enumerate() {
+            (min[axis], max[axis]) = (min[axis].min(n), max[axis].max(n));
+            sum[axis] += i64::from(n);
+        }
+    }
+    (
+        [(min, min), (max, max), (min, max), (max, min)]
+            .map(|(a, b)| Position { x: a[0], y: b[1] }),
+        sum,
+    )
+}

@@ -1,0 +1,101 @@
+//! How many of a hexagon's points each category has.
+
+use serde::{Deserialize, Serialize};
+
+use crate::summary::Summary;
+use crate::table::Labels;
+
+/// Codes are commonest first, and most maps have no more than this.
+const COMMON: usize = 16;
+const FIRST: usize = Labels::MISSING as usize + 1;
+
+/// It takes a few bytes for each point or for each category, whichever are fewer.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct CategoryCounts {
+    common: [u32; COMMON],
+    /// The code of each other point, until those outnumber the categories.
+    listed: Vec<u32>,
+    /// From then on, a count for each code.
+    counted: Vec<u32>,
+}
+
+impl CategoryCounts {
+    /// `code` is less than `categories`.
+    #[inline]
+    pub fn add(&mut self, code: u32, categories: usize) {
+        if let Some(count) = self.common.get_mut(code as usize) {
+            *count += 1;
+        } else if let Some(count) = self.counted.get_mut(code as usize) {
+            *count += 1;
+        } else {
+            self.listed.push(code);
+            if self.listed.len() > categories / 2 {
+                self.count_listed(categories);
+            }
+        }
+    }
+
+    fn count_listed(&mut self, categories: usize) {
+        self.counted.resize(categories, 0);
+        for code in std::mem::take(&mut self.listed) {
+            self.counted[code as usize] += 1;
+        }
+    }
+
+    /// The code that most points have, or the lowest of several such.
+    pub fn top(&mut self) -> Option<u32> {
+        if !self.counted.is_empty() {
+            self.count_listed(self.counted.len());
+        }
+        // As one number each, whose greatest is the answer.
+        let score = |(code, count): (u32, u32)| u64::from(count) << 32 | u64::from(!code);
+        let best_of = |counts: &[u32]| {
+            (0..).zip(counts.iter().copied()).skip(FIRST).map(score).fold(0, u64::max)
+        };
+        let mut best = best_of(&self.common).max(best_of(&self.counted));
+        self.listed.sort_unstable();
+        for run in self.listed.chunk_by(u32::eq) {
+            best = best.max(score((run[0], run.len() as u32)));
+        }
+        (best >> 32 > 0).then_some(!best as u32)
+    }
+}
+
+impl Summary for CategoryCounts {
+    fn merge(&mut self, other: Self) {
+        self.counted.resize(self.counted.len().max(other.counted.len()), 0);
+        let counts = self.common.iter_mut().zip(other.common);
+        counts
+            .chain(self.counted.iter_mut().zip(other.counted))
+            .for_each(|(all, more)| *all += more);
+        self.listed.extend(other.listed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn the_top_of_merged_counts_is_that_of_a_plain_count(
+            parts in prop::collection::vec(prop::collection::vec(prop_oneof![0..2u32, 14..24u32], 0..40), 1..4)
+        ) {
+            let mut all = CategoryCounts::default();
+            for part in &parts {
+                let mut counts = CategoryCounts::default();
+                for &code in part {
+                    counts.add(code, 24);
+                }
+                all.merge(counts);
+            }
+            let count = |code: &u32| parts.iter().flatten().filter(|&each| each == code).count();
+            prop_assert_eq!(all.top(), (1..24).rev().filter(|code| count(code) > 0).max_by_key(count));
+        }
+    }
+}

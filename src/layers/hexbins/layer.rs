@@ -1,0 +1,88 @@
+//! Hexagons and bubbles as a layer, and their guarantees.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::aggregate::Aggregate;
+use super::lattice::Hex;
+use super::painter::{BUBBLE_LAYER, HexagonPainter, NAME, PROPERTIES};
+use crate::encode::mvt::{self, Feature};
+use crate::grid::TileId;
+use crate::layers::layer::Layer;
+use crate::layers::painter::Painter;
+use crate::layers::{Check, Field, Fingerprint, Geometry, Ledger, Mark, Schema};
+use crate::table::ColumnType;
+
+const IN_HEXAGONS: &str = "each zoom's hexagons count every point";
+const IN_BUBBLES: &str = "each zoom's bubbles count every point";
+const COPIES: &str = "copies of a hexagon agree";
+const COPIES_DUE: &str = "the copies that each hexagon's outline calls for";
+
+pub struct Hexbins;
+
+impl Layer for Hexbins {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn vector_layers(&self) -> &'static [(&'static str, Geometry)] {
+        &[(NAME, Geometry::Polygon), (BUBBLE_LAYER, Geometry::Point)]
+    }
+
+    fn fields<'a>(&self, schema: Schema<'a>, vector_layer: &str) -> Vec<Field<'a>> {
+        let [count, density, top_category, abbreviated] = PROPERTIES;
+        let text = |name| Field::new(name, ColumnType::String);
+        [Field::integer(count, 1, schema.points), Field::new(density, ColumnType::Float)]
+            .into_iter()
+            .chain(schema.roles.category.as_ref().map(|_| text(top_category)))
+            .chain((vector_layer == BUBBLE_LAYER).then(|| text(abbreviated)))
+            .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
+            .collect()
+    }
+
+    fn has_sound_plan(&self, schema: Schema) -> bool {
+        Aggregate::named(schema.aggregates).is_some()
+    }
+
+    fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
+        Some(Box::new(HexagonPainter::new(schema)?))
+    }
+
+    fn audit_tile(
+        &self,
+        _: Schema,
+        (tile, layers): (TileId, &[mvt::Layer]),
+        _: &[Mark],
+        ledger: &mut Ledger,
+    ) -> Vec<Mark> {
+        let (zoom, frame) = (tile.zoom, tile.frame());
+        let (mut counted, mut copies, mut due) =
+            (0u64, Fingerprint::default(), Fingerprint::default());
+        for hexagon in mvt::Layer::features(layers, NAME) {
+            let mut packed = Vec::new();
+            hexagon.tags.iter().for_each(|(_, value)| value.pack(0, &mut packed));
+            let copy = [hexagon.id, xxh3_64(&packed)];
+            copies.add(&copy);
+            // Just below its top corner. It is counted in the first of the tiles that it lies in.
+            let [x, y] = hexagon.vertices[0].map(i64::from);
+            let [x, y] =
+                [frame.x + (x << zoom.unit_shift()), frame.y + ((y + 1) << zoom.unit_shift())];
+            if let (true, tiles) = Hex::holding(x, y, zoom).spread(tile) {
+                counted += hexagon.point_count();
+                (0..tiles).for_each(|_| due.add(&copy));
+            }
+        }
+        let bubbles = mvt::Layer::features(layers, BUBBLE_LAYER);
+        let own = bubbles.filter(|bubble| mvt::is_inside(bubble.vertices[0]));
+        ledger.note(IN_BUBBLES, zoom, own.map(Feature::point_count).sum::<u64>());
+        ledger.note(IN_HEXAGONS, zoom, counted);
+        ledger.note(COPIES, zoom, copies);
+        ledger.note(COPIES_DUE, zoom, due);
+        Vec::new()
+    }
+
+    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+        let counts =
+            [IN_HEXAGONS, IN_BUBBLES].map(|topic| ledger.counts_to(topic, schema, schema.points));
+        counts.into_iter().chain([ledger.agrees(COPIES, schema, COPIES_DUE)]).collect()
+    }
+}

@@ -1,0 +1,145 @@
+//! Draws a tile's hexagons and bubbles.
+
+use super::aggregate::Aggregate;
+use super::bins::{Bin, Bins, MARGIN};
+use crate::encode::mvt::{self, LayerWriter};
+use crate::grid::{TileId, Zoom};
+use crate::layers::painter::{Canvas, Painter, Portable, Work};
+use crate::layers::{Area, Schema, Source, Tally, Unreadable, Wanted};
+use crate::table::Value;
+use crate::words;
+
+/// Of the layer, and of its hexagons in vector tiles.
+pub const NAME: &str = "hexbins";
+pub const BUBBLE_LAYER: &str = "bubbles";
+
+/// The properties that come before the aggregates. Only bubbles have the last.
+pub const PROPERTIES: [&str; 4] =
+    ["point_count", "density", "top_category", "point_count_abbreviated"];
+
+pub struct HexagonPainter<'a> {
+    aggregates: Vec<Aggregate>,
+    keys: Vec<&'a str>,
+    bins: Bins,
+    order: Vec<usize>,
+    densities: Densities,
+    bubbles: LayerWriter,
+    abbreviated: String,
+}
+
+impl<'a> HexagonPainter<'a> {
+    pub fn new(schema: Schema<'a>) -> Option<Self> {
+        Some(Self {
+            aggregates: Aggregate::named(schema.aggregates)?.0,
+            keys: PROPERTIES
+                .into_iter()
+                .chain(schema.aggregates.iter().map(String::as_str))
+                .collect(),
+            bins: Bins::default(),
+            order: Vec::new(),
+            densities: Densities(vec![None; Densities::SLOTS]),
+            bubbles: LayerWriter::default(),
+            abbreviated: String::new(),
+        })
+    }
+}
+
+impl Painter for HexagonPainter<'_> {
+    fn margin(&self) -> i32 {
+        MARGIN
+    }
+
+    fn clear(&mut self) {
+        self.bins.clear();
+    }
+
+    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
+        let wanted = Wanted { categories: true, measures: true, ..Wanted::default() };
+        let categories = source.categories()?.len();
+        source.scan(area, wanted, &mut |batch| self.bins.add(area, batch, categories))
+    }
+
+    fn partial(&mut self) -> &mut dyn Portable {
+        &mut self.bins
+    }
+
+    fn tally(&self, tile: TileId, tally: &mut Tally) -> Work {
+        let mut work = Work::default();
+        for bin in &self.bins.occupied {
+            let bubble = bin.bubble(tile);
+            if bubble.is_some_and(mvt::is_inside) {
+                tally.add_hexagon(bin.count);
+            }
+            work.features += u64::from(bubble.is_some() || bin.hex.outline(tile).is_some());
+            work.points += bin.count;
+        }
+        work
+    }
+
+    fn draw(
+        &mut self,
+        tile: TileId,
+        source: &dyn Source,
+        canvas: &mut Canvas,
+    ) -> Result<(), Unreadable> {
+        // Places in `PROPERTIES`, which the aggregates follow.
+        let [count, density, top_category, abbreviated, first_aggregate] = [0, 1, 2, 3, 4];
+        let names = source.categories()?;
+        self.bins.sort(&mut self.order);
+        for &place in &self.order {
+            let bin = &mut self.bins.occupied[place];
+            let (outline, bubble) = (bin.hex.outline(tile), bin.bubble(tile));
+            if outline.is_none() && bubble.is_none() {
+                continue;
+            }
+            let (id, per_km2) = (bin.hex.id(tile.zoom), self.densities.of(bin, tile.zoom));
+            let top = bin.categories.top().and_then(|code| names.get(code as usize));
+            let tag = |layer: &mut LayerWriter| {
+                layer.tag(count, Value::Integer(bin.count as i64));
+                layer.tag(density, Value::Float(per_km2));
+                top.inspect(|name| layer.tag(top_category, Value::Text(name)));
+                for (aggregate, key) in self.aggregates.iter().zip(first_aggregate..) {
+                    let value = bin
+                        .moments
+                        .get(aggregate.measure)
+                        .and_then(|all| all.get(aggregate.statistic));
+                    value.inspect(|&value| layer.tag(key, Value::Float(value)));
+                }
+            };
+            if let Some(corners) = outline {
+                tag(&mut canvas.layer);
+                canvas.layer.polygons(id, &[corners]);
+            }
+            if let Some(at) = bubble {
+                tag(&mut self.bubbles);
+                words::abbreviate(bin.count, &mut self.abbreviated);
+                self.bubbles.tag(abbreviated, Value::Text(&self.abbreviated));
+                self.bubbles.point(id, at);
+            }
+        }
+        canvas.finish_layer(NAME, &self.keys);
+        self.bubbles.finish(BUBBLE_LAYER, &self.keys, &mut canvas.tile);
+        Ok(())
+    }
+}
+
+/// Recent densities, by zoom, row and count. Working one out costs more than drawing its hexagon.
+struct Densities(Vec<Option<(DensityKey, f64)>>);
+
+type DensityKey = (Zoom, i64, u64);
+
+impl Densities {
+    const SLOTS: usize = 2048;
+
+    /// Points per km² on the ground. Four digits are all it has, and let tiles share the value.
+    fn of(&mut self, bin: &Bin, zoom: Zoom) -> f64 {
+        let key = (zoom, bin.hex.row, bin.count);
+        let slot =
+            &mut self.0[(bin.hex.row as usize).wrapping_add(bin.count as usize * 97) % Self::SLOTS];
+        let known = slot.filter(|(known, _)| *known == key).map(|(_, density)| density);
+        let density =
+            known.unwrap_or_else(|| words::significant(bin.count as f64 / bin.hex.area(zoom), 4));
+        *slot = Some((key, density));
+        density
+    }
+}

@@ -1,0 +1,57 @@
+//! The points as a layer.
+
+use super::audit;
+use super::painter::{NAME, PointPainter};
+use crate::encode::mvt;
+use crate::grid::TileId;
+use crate::layers::layer::Layer;
+use crate::layers::painter::Painter;
+use crate::layers::{Check, Columns, Field, Geometry, Ledger, Mark, Schema};
+use crate::table::Column;
+
+pub struct Points;
+
+impl Layer for Points {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn vector_layers(&self) -> &'static [(&'static str, Geometry)] {
+        &[(NAME, Geometry::Point)]
+    }
+
+    fn fields<'a>(&self, schema: Schema<'a>, _: &str) -> Vec<Field<'a>> {
+        let field = |Column { name, kind, range, .. }: &'a Column| Field {
+            name,
+            kind: *kind,
+            range: *range,
+        };
+        schema.columns.iter().filter(|column| !column.rare).map(field).collect()
+    }
+
+    fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
+        Some(Box::new(PointPainter::new(schema.columns)))
+    }
+
+    fn is_on_top(&self) -> bool {
+        true
+    }
+
+    fn audit_points(&self, schema: Schema, points: &Columns, ids: &[u64], ledger: &mut Ledger) {
+        audit::stored(schema, points, ids, ledger);
+    }
+
+    fn audit_tile(
+        &self,
+        schema: Schema,
+        tile: (TileId, &[mvt::Layer]),
+        below: &[Mark],
+        ledger: &mut Ledger,
+    ) -> Vec<Mark> {
+        audit::shown(schema, tile, below, ledger)
+    }
+
+    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+        audit::checks(schema, ledger)
+    }
+}

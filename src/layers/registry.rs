@@ -1,0 +1,71 @@
+//! The list of layers.
+
+use std::fmt;
+use std::ops::Deref;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::layer::Layer;
+use super::{density, hexbins, points, shapes};
+
+const LAYERS: &[&dyn Layer] = &[
+    &points::Points,
+    &hexbins::Hexbins,
+    &density::Density,
+    &shapes::Shapes,
+];
+
+/// One of the layers, as `--layers` and a store name it.
+#[derive(Clone, Copy)]
+pub struct Kind(&'static dyn Layer);
+
+impl Kind {
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        LAYERS.iter().map(|&layer| Self(layer))
+    }
+
+    pub fn vector_layer_names(self) -> impl Iterator<Item = &'static str> + Clone {
+        self.0.vector_layers().iter().map(|(name, _)| *name)
+    }
+}
+
+impl Deref for Kind {
+    type Target = dyn Layer;
+
+    fn deref(&self) -> &Self::Target {
+        self.0
+    }
+}
+
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl fmt::Debug for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Kind {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        crate::words::one_of(name, "layers", Self::all(), |kind| kind.name())
+    }
+}
+
+impl Serialize for Kind {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for Kind {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
+}

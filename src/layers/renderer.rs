@@ -1,0 +1,84 @@
+//! Draws whole vector tiles, with a painter for each of a map's layers.
+
+use serde::{Deserialize, Serialize};
+
+use super::painter::{Canvas, Painter, Work};
+use super::registry::Kind;
+use super::schema::Schema;
+use super::source::{Area, Source, Unreadable};
+use super::tally::Tally;
+use crate::grid::TileId;
+
+pub struct Renderer<'a> {
+    painters: Vec<Box<dyn Painter + 'a>>,
+    canvas: Canvas,
+}
+
+/// One partition's share of a tile: the partial of each painter.
+#[derive(Serialize, Deserialize)]
+pub struct Partial(Vec<Vec<u8>>);
+
+impl<'a> Renderer<'a> {
+    pub fn new(schema: Schema<'a>, layers: &[Kind]) -> Self {
+        let mut layers = layers.to_vec();
+        layers.sort_by_key(|layer| layer.is_on_top());
+        let painters = layers.iter().filter_map(|layer| layer.painter(schema)).collect();
+        Self { painters, canvas: Canvas::default() }
+    }
+
+    /// How far outside a tile, in tile units, a point can be and still bear on it.
+    pub fn margin(&self) -> i32 {
+        self.painters.iter().map(|painter| painter.margin()).max().unwrap_or(0)
+    }
+
+    /// A tile's bytes, not compressed. They are none if it has no features.
+    pub fn tile(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], Unreadable> {
+        self.gather(tile, source)?;
+        self.fetch(source)?;
+        self.draw(tile, source)
+    }
+
+    /// Starts a tile.
+    pub fn gather(&mut self, tile: TileId, source: &dyn Source) -> Result<(), Unreadable> {
+        self.painters.iter_mut().try_for_each(|painter| {
+            painter.clear();
+            painter.gather(Area { tile, margin: painter.margin() }, source)
+        })
+    }
+
+    pub fn fetch(&mut self, source: &dyn Source) -> Result<(), Unreadable> {
+        self.painters.iter_mut().try_for_each(|painter| painter.fetch(source))
+    }
+
+    /// What has been gathered and fetched.
+    pub fn partial(&mut self) -> Partial {
+        Partial(self.painters.iter_mut().map(|painter| painter.partial().to_bytes()).collect())
+    }
+
+    /// Starts a tile from the partials of the partitions that bear on it.
+    pub fn merge<'p>(&mut self, partials: impl Iterator<Item = &'p Partial>) {
+        self.painters.iter_mut().for_each(|painter| painter.clear());
+        for Partial(each) in partials {
+            for (painter, bytes) in self.painters.iter_mut().zip(each) {
+                painter.partial().merge_bytes(bytes);
+            }
+        }
+    }
+
+    pub fn tally(&self, tile: TileId, tally: &mut Tally) -> Work {
+        let each = self.painters.iter().map(|painter| painter.tally(tile, tally));
+        each.fold(Work::default(), |all, more| Work {
+            features: all.features + more.features,
+            points: all.points + more.points,
+            rows: all.rows + more.rows,
+        })
+    }
+
+    pub fn draw(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], Unreadable> {
+        self.canvas.tile.clear();
+        for painter in &mut self.painters {
+            painter.draw(tile, source, &mut self.canvas)?;
+        }
+        Ok(&self.canvas.tile)
+    }
+}

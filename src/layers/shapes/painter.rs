@@ -1,0 +1,110 @@
+//! Draws the shapes that reach into a tile, with their labels and their members' names.
+
+use std::ops::Range;
+
+use super::record;
+use super::ring::Point;
+use super::shape::PROPERTIES;
+use crate::encode::mvt::LayerWriter;
+use crate::grid::{EXTENT, TileId};
+use crate::layers::painter::{Canvas, Painter, Portable, Work};
+use crate::layers::{Area, Source, Tally, Unreadable};
+use crate::table::Value;
+
+/// Of the layer, and of its outlines in vector tiles.
+pub const NAME: &str = "shapes";
+pub const LABEL_LAYER: &str = "shape_labels";
+pub const NAME_LAYER: &str = "shape_names";
+
+pub const NAME_PROPERTIES: [&str; 3] = ["name", "shape", "category"];
+
+/// A name's id is its shape's times this, plus its number.
+const NAME_IDS: u64 = 128;
+
+/// Shapes are found before any tile is drawn, so it gathers nothing from the points.
+#[derive(Default)]
+pub struct ShapePainter {
+    /// Each shape's place in the order of drawing, the corner that its coordinates are measured
+    /// from, and its place in `records`. At zoom 0, one that crosses 180° is in the tile twice.
+    visits: Vec<(u64, Point, Range<usize>)>,
+    records: Vec<u8>,
+    nothing: (),
+}
+
+impl Painter for ShapePainter {
+    fn margin(&self) -> i32 {
+        0
+    }
+
+    fn clear(&mut self) {}
+
+    fn gather(&mut self, _: Area, _: &dyn Source) -> Result<(), Unreadable> {
+        Ok(())
+    }
+
+    fn partial(&mut self) -> &mut dyn Portable {
+        &mut self.nothing
+    }
+
+    fn tally(&self, _: TileId, _: &mut Tally) -> Work {
+        Work::default()
+    }
+
+    fn draw(
+        &mut self,
+        tile: TileId,
+        source: &dyn Source,
+        canvas: &mut Canvas,
+    ) -> Result<(), Unreadable> {
+        let Self { visits, records, .. } = self;
+        visits.clear();
+        records.clear();
+        source.records(tile, &mut |record| {
+            for column in record.span.columns_of(tile) {
+                let corner = [column, tile.y.into()].map(|n| n * i64::from(EXTENT));
+                visits.push((
+                    record.z_order,
+                    corner,
+                    records.len()..records.len() + record.bytes.len(),
+                ));
+                records.extend_from_slice(record.bytes);
+            }
+        })?;
+        visits.sort_unstable_by_key(|&(z_order, corner, _)| (z_order, corner));
+        let decoded = visits
+            .iter()
+            .map(|(_, corner, at)| Ok((record::decode_drawn(&records[at.clone()])?, *corner)));
+        let shapes: Vec<_> = decoded.collect::<Result<_, Unreadable>>()?;
+
+        for (shape, corner) in &shapes {
+            let rings = shape.rings(*corner);
+            if !rings.is_empty() {
+                tag(&mut canvas.layer, shape.properties());
+                canvas.layer.polygons(shape.id, &rings);
+            }
+        }
+        canvas.finish_layer(NAME, &PROPERTIES);
+        for (shape, corner) in &shapes {
+            if let Some(at) = shape.label_in(*corner) {
+                tag(&mut canvas.layer, shape.properties());
+                canvas.layer.point(shape.id, at);
+            }
+        }
+        canvas.finish_layer(LABEL_LAYER, &PROPERTIES);
+        for (shape, corner) in &shapes {
+            shape.names_in(*corner, |number, name, line| {
+                let (name, id) = (Value::Text(name), Value::Integer(shape.id as i64));
+                tag(&mut canvas.layer, [Some(name), Some(id), shape.category.map(Value::Text)]);
+                canvas.layer.line(shape.id * NAME_IDS + number, line);
+            });
+        }
+        canvas.finish_layer(NAME_LAYER, &NAME_PROPERTIES);
+        Ok(())
+    }
+}
+
+fn tag<const N: usize>(layer: &mut LayerWriter, values: [Option<Value>; N]) {
+    for (key, value) in values.into_iter().enumerate() {
+        value.inspect(|&value| layer.tag(key, value));
+    }
+}

@@ -1,0 +1,58 @@
+//! A partition of the builder's table as a source.
+
+use super::records::{Record, RecordIndex};
+use super::source::{Area, Batch, Columns, Source, Unreadable, Wanted};
+use crate::grid::TileId;
+use crate::table::{Neighbourhood, Patch, Row, Table};
+
+pub struct TableSource<'a> {
+    table: &'a Table,
+    columns: Columns<'a>,
+    records: Option<&'a RecordIndex>,
+    /// Where the points of one tile are, if a walk has found that already. It spares a search.
+    pub around: Option<Neighbourhood>,
+}
+
+impl<'a> TableSource<'a> {
+    pub fn new(table: &'a Table, records: Option<&'a RecordIndex>) -> Self {
+        let columns = Columns {
+            first_row: table.row_number(0),
+            keys: &table.keys,
+            min_zooms: &table.min_zooms,
+            categories: table.category.as_ref().map(|labels| &labels.codes[..]),
+            weights: table.weight.as_deref(),
+            measures: table.measures.iter().map(|measure| &measure[..]).collect(),
+        };
+        Self { table, columns, records, around: None }
+    }
+}
+
+impl Source for TableSource<'_> {
+    fn scan(&self, area: Area, _: Wanted, visit: &mut dyn FnMut(&Batch)) -> Result<(), Unreadable> {
+        let columns = &self.columns;
+        let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
+        match self.around.as_ref().filter(|around| around.tile == area.tile) {
+            Some(around) => around.patches(columns.keys, area.margin, show),
+            None => {
+                Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
+            }
+        }
+        Ok(())
+    }
+
+    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable> {
+        for index in numbers.iter().map(|row| (row - self.columns.first_row) as usize) {
+            visit(self.table.ids[index], self.table.row(index));
+        }
+        Ok(())
+    }
+
+    fn categories(&self) -> Result<&[String], Unreadable> {
+        Ok(self.table.category.as_ref().map_or(&[], |labels| &labels.names))
+    }
+
+    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
+        self.records.into_iter().flat_map(|index| index.reaching(tile)).for_each(visit);
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! Running figures about each zoom's tiles, for the report and the styles.
+
+use serde::{Deserialize, Serialize};
+
+use super::records::TileSpan;
+use crate::grid::{TileId, Zoom};
+use crate::summary::{Histogram, Summary};
+
+/// The shares of hexagons, by weight, that lie below each change of colour.
+const BREAK_QUANTILES: [f64; 6] = [0.16, 0.33, 0.5, 0.67, 0.82, 0.94];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ZoomSummary {
+    pub zoom: Zoom,
+    pub tiles: u64,
+    /// Points shown, not counting the copies in tiles' buffers.
+    pub points: u64,
+    pub most_points_in_a_tile: u64,
+    pub shapes: u64,
+    /// Gzipped, among the tiles that are stored.
+    pub largest_tile_bytes: u64,
+    pub most_points_in_a_hexagon: u64,
+    /// The counts at which a hexagon's colour should change, rising.
+    pub hexagon_breaks: Vec<u64>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Tally {
+    tiles: u64,
+    /// Holds every tile.
+    pub span: Option<TileSpan>,
+    points: u64,
+    fullest_tile: u64,
+    largest_tile: u64,
+    fullest_hexagon: u64,
+    hexagons: Histogram,
+}
+
+impl Summary for Tally {
+    fn merge(&mut self, other: Self) {
+        self.tiles += other.tiles;
+        self.span = self.span.into_iter().chain(other.span).reduce(TileSpan::union);
+        self.points += other.points;
+        self.fullest_tile = self.fullest_tile.max(other.fullest_tile);
+        self.largest_tile = self.largest_tile.max(other.largest_tile);
+        self.fullest_hexagon = self.fullest_hexagon.max(other.fullest_hexagon);
+        self.hexagons.merge(other.hexagons);
+    }
+}
+
+impl Tally {
+    pub fn add_tile(&mut self, tile: TileId, stored_bytes: usize) {
+        self.tiles += 1;
+        self.span = self.span.into_iter().chain([TileSpan::of(tile)]).reduce(TileSpan::union);
+        self.largest_tile = self.largest_tile.max(stored_bytes as u64);
+    }
+
+    pub fn add_points(&mut self, in_one_tile: u64) {
+        self.points += in_one_tile;
+        self.fullest_tile = self.fullest_tile.max(in_one_tile);
+    }
+
+    /// Counting every hexagon alike would give all the cities one colour, and counting every point
+    /// alike would do that to the countryside. The root of the count lies between.
+    pub fn add_hexagon(&mut self, count: u64) {
+        self.fullest_hexagon = self.fullest_hexagon.max(count);
+        self.hexagons.add(count as f64, (count * 64).isqrt());
+    }
+
+    pub fn summary(&self, zoom: Zoom, shapes: u64) -> ZoomSummary {
+        let mut breaks: Vec<u64> = Vec::new();
+        for quantile in BREAK_QUANTILES.iter().filter_map(|&share| self.hexagons.quantile(share)) {
+            breaks.push(
+                crate::words::significant(quantile, 2)
+                    .max(breaks.last().map_or(2.0, |&last| last as f64 + 1.0))
+                    as u64,
+            );
+        }
+        breaks.retain(|&count| count <= self.fullest_hexagon);
+        ZoomSummary {
+            zoom,
+            shapes,
+            tiles: self.tiles,
+            points: self.points,
+            most_points_in_a_tile: self.fullest_tile,
+            largest_tile_bytes: self.largest_tile,
+            most_points_in_a_hexagon: self.fullest_hexagon,
+            hexagon_breaks: breaks,
+        }
+    }
+}

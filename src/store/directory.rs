@@ -1,0 +1,66 @@
+//! Which chunk of the table holds which points. It is small, and stays in memory.
+
+use std::ops::RangeInclusive;
+
+use crate::grid::{Key, Rect, Zoom};
+
+/// With no more chunks than this between a rectangle's corners, each is simply tested.
+const FEW_CHUNKS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub struct Chunk {
+    pub number: u32,
+    pub keys: RangeInclusive<Key>,
+    /// Holds all its points.
+    pub rect: Rect,
+    /// For each zoom, how many of its points first show there, at most.
+    pub counts: [u16; Zoom::COUNT],
+    /// Whether those counts are exact.
+    pub is_counted: bool,
+}
+
+impl Chunk {
+    /// Whether it may have points that first show at `zoom`.
+    pub fn has(&self, zoom: Zoom) -> bool {
+        self.counts[zoom.index()] > 0
+    }
+
+    pub fn most_points(&self) -> usize {
+        self.counts.iter().map(|&count| usize::from(count)).sum()
+    }
+}
+
+/// Sequences of chunks, each in key order.
+pub struct Directory(pub Vec<Vec<Chunk>>);
+
+impl Directory {
+    pub fn all(&self) -> impl Iterator<Item = &Chunk> + Clone {
+        self.0.iter().flatten()
+    }
+
+    /// The chunks that may have points in any of `rects`, each once.
+    pub fn reaching(&self, rects: &[Rect]) -> Vec<&Chunk> {
+        let mut found = Vec::new();
+        for (sequence, &rect) in
+            self.0.iter().flat_map(|each| rects.iter().map(move |rect| (each, rect)))
+        {
+            let between = overlapping(sequence, &(rect.min.key()..=rect.max.key()));
+            let meets = |chunk: &&Chunk| chunk.rect.meets(rect);
+            if between.len() <= FEW_CHUNKS {
+                found.extend(between.iter().filter(meets));
+            } else {
+                found.extend(
+                    rect.cover().flat_map(|keys| overlapping(between, &keys)).filter(meets),
+                );
+            }
+        }
+        found.sort_unstable_by_key(|chunk| chunk.number);
+        found.dedup_by_key(|chunk| chunk.number);
+        found
+    }
+}
+
+fn overlapping<'a>(sequence: &'a [Chunk], keys: &RangeInclusive<Key>) -> &'a [Chunk] {
+    let rest = &sequence[sequence.partition_point(|chunk| chunk.keys.end() < keys.start())..];
+    &rest[..rest.partition_point(|chunk| chunk.keys.start() <= keys.end())]
+}

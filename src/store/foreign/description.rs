@@ -1,0 +1,68 @@
+//! What a tileset says of itself, with the gaps filled in from its tiles.
+
+use serde_json::{Map, Value};
+
+use super::format::TileFormat;
+use crate::grid::{Bounds, LonLat};
+use crate::store::About;
+
+#[derive(Clone, Debug)]
+pub struct Description {
+    pub about: About,
+    pub format: TileFormat,
+    pub zooms: (u8, u8),
+    pub bounds: Bounds,
+    pub centre: (LonLat, f64),
+    pub vector_layers: Vec<Value>,
+    /// Of a raster's tiles, in pixels.
+    pub tile_size: u32,
+    /// The keys that say how its tiles are decoded, which TileJSON and styles pass on.
+    pub decoding: Map<String, Value>,
+}
+
+/// The width that a picture's header gives, or else the usual one.
+pub fn tile_size(tile: &[u8]) -> u32 {
+    imagesize::blob_size(tile).map_or(256, |size| size.width as u32)
+}
+
+/// For elevation, `encoding` and the factors of a custom one. MapLibre reads MLT by that key too.
+pub fn decoding(
+    format: TileFormat,
+    metadata: impl Fn(&str) -> Option<Value>,
+) -> Map<String, Value> {
+    let keys = ["encoding", "redFactor", "greenFactor", "blueFactor", "baseShift"];
+    let mut found: Map<_, _> =
+        keys.into_iter().filter_map(|key| Some((key.to_owned(), metadata(key)?))).collect();
+    if format == TileFormat::Mlt {
+        found.insert("encoding".to_owned(), "mlt".into());
+    }
+    found
+}
+
+/// Attributions are HTML by custom, and here are text: a link becomes its words, and an entity its
+/// character. A tag that does more than mark up words stays as it is written.
+pub fn as_text(html: &str) -> String {
+    const MARKUP: [&str; 11] =
+        ["a", "b", "br", "div", "em", "i", "p", "small", "span", "strong", "sup"];
+    let mut parts = html.split('<');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let name = part.trim_start_matches('/').split(|c: char| !c.is_ascii_alphanumeric()).next();
+        let name = name.unwrap_or_default().to_ascii_lowercase();
+        match part.split_once('>').filter(|_| MARKUP.contains(&&*name)) {
+            Some((_, words)) => text.extend([if name == "br" { " " } else { "" }, words]),
+            None => text.extend(["<", part]),
+        }
+    }
+    html_escape::decode_html_entities(&text).replace('\u{a0}', " ")
+}
+
+/// The middle of some bounds, and the zoom at which they about fill a window.
+pub fn middle(bounds: Bounds, (least, most): (u8, u8)) -> (LonLat, f64) {
+    let Bounds { west, south, east, north } = bounds;
+    let zoom = (360.0 / (east - west).max(1.5 * (north - south))).log2().floor();
+    (
+        LonLat { lon: f64::midpoint(west, east), lat: f64::midpoint(south, north) },
+        zoom.min(most.into()).max(least.into()),
+    )
+}

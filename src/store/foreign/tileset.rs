@@ -1,0 +1,64 @@
+//! An open tileset, in either container.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::compression::without_rare_compression;
+use super::description::{Description, as_text};
+use super::{mbtiles, pmtiles};
+use crate::grid::Address;
+use crate::store::database::Database;
+use crate::store::{Fault, tables};
+
+pub struct Tileset {
+    pub description: Description,
+    container: Container,
+}
+
+enum Container {
+    Mbtiles(Database),
+    Pmtiles(Box<pmtiles::Archive>),
+}
+
+impl Tileset {
+    /// `name` is for one that has none.
+    pub fn open(path: &Path, name: &str) -> Result<Self, Fault> {
+        let (mut description, container) = if is_pmtiles(path) {
+            let archive = pmtiles::Archive::open(path)?;
+            (archive.describe()?, Container::Pmtiles(Box::new(archive)))
+        } else {
+            let database = Database::open(path)?;
+            (mbtiles::describe(&database)?, Container::Mbtiles(database))
+        };
+        let about = &mut description.about;
+        about.name = Some(std::mem::take(&mut about.name))
+            .filter(|own| !own.is_empty())
+            .unwrap_or_else(|| name.to_owned());
+        about.attribution = about.attribution.as_deref().map(as_text);
+        Ok(Self { description, container })
+    }
+
+    /// Reads all of an MBTiles file's structure. An archive's was checked when it was opened.
+    pub fn check_structure(&self) -> Result<(), Fault> {
+        let Container::Mbtiles(database) = &self.container else { return Ok(()) };
+        Some(database.quick_check()?)
+            .filter(|found| found != "ok")
+            .map(Fault::Damaged)
+            .map_or(Ok(()), Err)
+    }
+
+    /// As it is stored if that is plain or gzipped, and otherwise unpacked.
+    pub fn tile(&self, at: Address) -> Result<Option<Vec<u8>>, Fault> {
+        let stored = match &self.container {
+            Container::Mbtiles(database) => database.tile(&tables::TILES, at)?,
+            Container::Pmtiles(archive) => archive.tile(at)?,
+        };
+        stored.map(without_rare_compression).transpose()
+    }
+}
+
+pub fn is_pmtiles(path: &Path) -> bool {
+    let mut magic = [0; 7];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+        && magic == *b"PMTiles"
+}

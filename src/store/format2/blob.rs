@@ -1,0 +1,47 @@
+//! Checksums and compression. Tiles that are drawn from a blob may be cached for a year, so no
+//! damage to one may pass unseen.
+
+use std::cell::RefCell;
+
+use xxhash_rust::xxh3::xxh3_64;
+use zstd::bulk::{Compressor, Decompressor};
+
+const LEVEL: i32 = 3;
+/// Nothing that is compressed in one piece comes near this.
+const MOST_BYTES: u64 = 256 << 20;
+
+thread_local! {
+    /// Making a context costs as much as using it on a page.
+    static COMPRESSOR: RefCell<Compressor<'static>> = RefCell::new(Compressor::new(LEVEL).unwrap_or_default());
+    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
+}
+
+fn checksum(bytes: &[u8]) -> [u8; 4] {
+    (xxh3_64(bytes) as u32).to_le_bytes()
+}
+
+/// Appends a checksum.
+pub fn seal(mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.extend(checksum(&bytes));
+    bytes
+}
+
+/// Takes the checksum off, unless it is wrong.
+pub fn unseal(mut bytes: Vec<u8>) -> Option<Vec<u8>> {
+    let (content, stated) = bytes.split_last_chunk()?;
+    let len = (checksum(content) == *stated).then_some(content.len())?;
+    bytes.truncate(len);
+    Some(bytes)
+}
+
+/// One Zstandard frame.
+pub fn compress(bytes: &[u8]) -> Vec<u8> {
+    let frame = COMPRESSOR.with_borrow_mut(|compressor| compressor.compress(bytes));
+    frame.unwrap_or_else(|error| unreachable!("zstd's bound leaves room for any input: {error}"))
+}
+
+pub fn decompress(frame: &[u8]) -> Option<Vec<u8>> {
+    let len =
+        zstd::zstd_safe::get_frame_content_size(frame).ok()?.filter(|&len| len <= MOST_BYTES)?;
+    DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress(frame, len as usize).ok())
+}

@@ -1,0 +1,68 @@
+//! The SQL tables of format 2, and the numbers of the stored columns.
+
+use crate::store::tables::{DENSITY, IDS, SAMPLE, SLOW_TILES, SqlTable, TILES};
+
+pub const KEYS: u32 = 0;
+pub const MIN_ZOOMS: u32 = 1;
+pub const CATEGORIES: u32 = 2;
+pub const RANKS: u32 = 3;
+/// The attributes follow the ids, so that one range of keys has all of a chunk's rows.
+pub const FEATURE_IDS: u32 = 15;
+pub const FIRST_ATTRIBUTE: u32 = 16;
+pub const LAST_COLUMN: u32 = u16::MAX as u32;
+
+pub fn column_key(chunk: u32, column: u32) -> i64 {
+    i64::from(chunk) << 16 | i64::from(column)
+}
+
+pub const CHUNKS: SqlTable = SqlTable {
+    name: "stipple_chunks",
+    create: "CREATE TABLE stipple_chunks (chunk INTEGER PRIMARY KEY, first_key INTEGER, \
+             last_key INTEGER, north_west INTEGER, south_east INTEGER, zoom_counts BLOB)",
+    insert: "INSERT INTO stipple_chunks VALUES (?, ?, ?, ?, ?, ?)",
+    select: "SELECT * FROM stipple_chunks ORDER BY chunk",
+};
+
+/// Its key is not its rowid, so that its rows can go in the order that fills the pages.
+pub const COLUMNS: SqlTable = SqlTable {
+    name: "stipple_columns",
+    create: "CREATE TABLE stipple_columns (key INTEGER UNIQUE, min REAL, max REAL, data BLOB)",
+    insert: "INSERT INTO stipple_columns VALUES (?, ?, ?, ?)",
+    select: "SELECT data FROM stipple_columns WHERE key = ?",
+};
+
+pub const DICTIONARY: SqlTable = SqlTable {
+    name: "stipple_categories",
+    create: "CREATE TABLE stipple_categories (data BLOB)",
+    insert: "INSERT INTO stipple_categories VALUES (?)",
+    select: "SELECT data FROM stipple_categories",
+};
+
+pub const SHAPES: SqlTable = SqlTable {
+    name: "stipple_shapes",
+    create: "CREATE TABLE stipple_shapes (id INTEGER PRIMARY KEY, zoom INTEGER, \
+             west INTEGER, north INTEGER, east INTEGER, south INTEGER, data BLOB)",
+    insert: "INSERT INTO stipple_shapes VALUES (?, ?, ?, ?, ?, ?, ?)",
+    select: "SELECT data FROM stipple_shapes WHERE id <= ? ORDER BY id DESC LIMIT 1",
+};
+
+pub const RELATED: SqlTable = SqlTable {
+    name: "stipple_related",
+    create: "CREATE TABLE stipple_related (zoom INTEGER, category TEXT, first_id INTEGER, \
+             data BLOB, PRIMARY KEY (zoom, category, first_id)) WITHOUT ROWID",
+    insert: "INSERT INTO stipple_related VALUES (?, ?, ?, ?)",
+    select: "SELECT data FROM stipple_related WHERE zoom = ? AND category = ?",
+};
+
+pub const ALL: [&SqlTable; 10] = [
+    &TILES,
+    &SLOW_TILES,
+    &DENSITY,
+    &CHUNKS,
+    &COLUMNS,
+    &DICTIONARY,
+    &IDS,
+    &SHAPES,
+    &RELATED,
+    &SAMPLE,
+];

@@ -1,0 +1,9 @@
+//! Questions about a store's points and shapes, in any format.
+
+mod point;
+mod positions;
+mod selection;
+mod shapes;
+
+pub use point::Point;
+pub use selection::{IsAbandoned, Selection, Viewport};

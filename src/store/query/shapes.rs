@@ -1,0 +1,96 @@
+//! One shape, those like it, and its members among the points.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::selection::{IsAbandoned, Selection};
+use crate::grid::{Key, Zoom};
+use crate::layers::shapes::{Membership, Shape};
+use crate::layers::{Record, Wanted};
+use crate::store::format::damaged_chunk;
+use crate::store::{Fault, Store};
+use crate::table::{Row, split_label};
+
+impl Store {
+    /// For [`crate::layers::shapes::decode`] to read.
+    pub fn shape_record(&self, id: u64) -> Result<Option<Vec<u8>>, Fault> {
+        i64::try_from(id).map_or(Ok(None), |_| self.content.record(&self.database, id))
+    }
+
+    /// Shows `visit` every record with its zoom, by rising id.
+    pub fn each_record(
+        &self,
+        mut visit: impl FnMut(Zoom, Record) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        self.content.records(&self.database, &mut visit)
+    }
+
+    /// The ids of up to `limit` other shapes of the same zoom and category, and how many there are.
+    pub fn related_shapes(&self, shape: &Shape, limit: u32) -> Result<(Vec<u64>, usize), Fault> {
+        let mut ids = self.content.related(&self.database, shape.zoom, shape.category)?;
+        ids.retain(|&id| id != shape.id);
+        let total = ids.len();
+        // Ids follow the table, so the nearest ids are the nearest shapes.
+        ids.sort_unstable_by_key(|&id| (id.abs_diff(shape.id), id));
+        ids.truncate(limit as usize);
+        ids.sort_unstable();
+        Ok((ids, total))
+    }
+
+    /// A page of a shape's members. Those that show from further out come first.
+    pub fn members(
+        &self,
+        shape: &Shape,
+        page: Range<usize>,
+        is_abandoned: IsAbandoned,
+    ) -> Result<Selection, Fault> {
+        let Membership { group, level, cells } = &shape.membership;
+        let manifest = &self.manifest;
+        let (name, separator) = match &manifest.roles.cluster {
+            Some(cluster) => (Some(cluster), None),
+            None => (manifest.roles.category.as_ref(), manifest.plan.separator()),
+        };
+        let column = manifest.schema().column(name);
+        let in_group = |row: Row| {
+            let value = column.and_then(|column| row.get(column));
+            group.is_empty()
+                || value.is_some_and(|value| {
+                    split_label(&value.text(), separator).any(|name| name == *group)
+                })
+        };
+        let has_cell_in = |keys: &RangeInclusive<Key>| {
+            let first = cells.partition_point(|&cell| cell < keys.start().cell(*level));
+            cells.get(first).is_some_and(|&cell| cell <= keys.end().cell(*level))
+        };
+        let chunks: Vec<_> =
+            self.directory.all().filter(|chunk| has_cell_in(&chunk.keys)).collect();
+        let by_zoom = Zoom::MIN
+            .through(Zoom::MAX)
+            .flat_map(|zoom| chunks.iter().map(move |chunk| (zoom, chunk)));
+        let (mut selection, mut seen, mut packed) = (Selection::default(), 0, Vec::new());
+        for (zoom, chunk) in by_zoom.filter(|(zoom, chunk)| chunk.has(*zoom)) {
+            if seen >= page.end {
+                break;
+            }
+            if is_abandoned() {
+                return Err(Fault::Abandoned);
+            }
+            let columns =
+                self.columns(chunk.number, Wanted { min_zooms: true, ..Wanted::default() })?;
+            let mut rows = self
+                .content
+                .rows(&self.database, chunk.number, &|number| Some(number) == column)?;
+            let mut on_page = Vec::new();
+            for (place, (&key, &first)) in columns.keys.iter().zip(&columns.min_zooms).enumerate() {
+                if first == zoom.get() && has_cell_in(&(key..=key)) {
+                    rows.row(place, &mut packed).ok_or_else(|| damaged_chunk(chunk.number))?;
+                    if in_group(Row(&packed)) {
+                        on_page.extend(page.contains(&seen).then_some(place as u32));
+                        seen += 1;
+                    }
+                }
+            }
+            selection.push(chunk.number, on_page.into_iter());
+        }
+        Ok(selection)
+    }
+}

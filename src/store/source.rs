@@ -1,0 +1,136 @@
+//! A store's table as a source of points.
+
+use std::cell::RefCell;
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+
+use super::error::Fault;
+use super::format::{ChunkColumns, ChunkRows, damaged_chunk};
+use super::open::Store;
+use crate::grid::{Rect, TileId};
+use crate::layers::{Area, Batch, Page, Record, Source, Unreadable, Wanted};
+use crate::table::{Neighbourhood, Patch, Row};
+
+/// It keeps what it has lately decoded, since a tile's layers scan the same chunks, and so do its
+/// neighbours.
+pub struct StoreSource<'a> {
+    store: &'a Store,
+    columns: Recent<ChunkColumns>,
+    rows: Recent<Box<dyn ChunkRows>>,
+    pages: Recent<Vec<u8>>,
+}
+
+impl<'a> StoreSource<'a> {
+    pub fn new(store: &'a Store) -> Self {
+        Self { store, columns: Recent::new(512), rows: Recent::new(32), pages: Recent::new(64) }
+    }
+
+    /// Shows `read` a chunk's keys and its `wanted` columns.
+    pub fn with_columns<T>(
+        &self,
+        chunk: u32,
+        wanted: Wanted,
+        read: impl FnOnce(&ChunkColumns) -> T,
+    ) -> Result<T, Fault> {
+        self.columns.with(
+            chunk.into(),
+            || Ok(ChunkColumns::default()),
+            |columns| {
+                self.store.content.read(&self.store.database, chunk, wanted, columns)?;
+                Ok(read(columns))
+            },
+        )
+    }
+}
+
+impl Source for StoreSource<'_> {
+    fn scan(
+        &self,
+        area: Area,
+        wanted: Wanted,
+        visit: &mut dyn FnMut(&Batch),
+    ) -> Result<(), Unreadable> {
+        let rects: Vec<Rect> =
+            Rect::around(area.tile, area.reach()).map(|(rect, _)| rect).collect();
+        for chunk in self.store.directory.reaching(&rects) {
+            self.with_columns(chunk.number, wanted, |decoded| {
+                let columns = &decoded.view();
+                let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
+                Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
+            })?;
+        }
+        Ok(())
+    }
+
+    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable> {
+        let Store { content, database, manifest, .. } = self.store;
+        let is_in_tiles =
+            |number: usize| manifest.columns.get(number).is_some_and(|column| !column.rare);
+        let (size, mut packed) = (manifest.chunk_rows.max(1) as u64, Vec::new());
+        for same_chunk in numbers.chunk_by(|a, b| a / size == b / size) {
+            let chunk = (same_chunk[0] / size) as u32;
+            self.rows.with(
+                chunk.into(),
+                || content.rows(database, chunk, &is_in_tiles),
+                |rows| {
+                    for number in same_chunk {
+                        let id = rows.row((number % size) as usize, &mut packed);
+                        visit(id.ok_or_else(|| damaged_chunk(chunk))?, Row(&packed));
+                    }
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    fn categories(&self) -> Result<&[String], Unreadable> {
+        Ok(self.store.content.categories(&self.store.database)?)
+    }
+
+    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
+        let Store { content, database, .. } = self.store;
+        for page in content.pages_reaching(database, tile)? {
+            self.pages.with(
+                page,
+                || content.page(database, page),
+                |bytes| {
+                    Page::records(bytes)
+                        .filter(|record| record.span.contains(tile))
+                        .for_each(&mut *visit);
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// A cache that starts afresh when it is full.
+struct Recent<V> {
+    capacity: usize,
+    entries: RefCell<HashMap<u64, V>>,
+}
+
+impl<V> Recent<V> {
+    fn new(capacity: usize) -> Self {
+        Self { capacity, entries: RefCell::default() }
+    }
+
+    fn with<T>(
+        &self,
+        key: u64,
+        load: impl FnOnce() -> Result<V, Fault>,
+        read: impl FnOnce(&mut V) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let mut entries = self.entries.borrow_mut();
+        if entries.len() >= self.capacity && !entries.contains_key(&key) {
+            entries.clear();
+        }
+        match entries.entry(key) {
+            Entry::Occupied(known) => read(known.into_mut()),
+            Entry::Vacant(slot) => read(slot.insert(load()?)),
+        }
+    }
+}

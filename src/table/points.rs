@@ -1,0 +1,226 @@
+//! The points of one partition as flat arrays, and where they lie in the whole table.
+
+use std::io;
+use std::ops::Range;
+
+use bytemuck::Pod;
+use serde::{Deserialize, Serialize};
+
+use super::array::{Array, Scratch};
+use super::labels::{Labels, Tags};
+use super::row::Row;
+use super::walk::cells;
+use crate::grid::{Key, Rect, TileId};
+
+/// Points are indexed with 32 bits.
+pub const MAX_POINTS: u64 = u32::MAX as u64;
+
+/// Parallel arrays with one entry a point. A missing number is NaN.
+///
+/// A point's *index* is its place in these arrays, and its *row number* is its place in the whole
+/// table. They differ if this is not the first partition.
+#[derive(Serialize, Deserialize)]
+pub struct Table {
+    pub keys: Array<Key>,
+    pub ids: Array<u64>,
+    pub(super) row_ends: Array<u64>,
+    pub(super) rows: Array<u8>,
+    pub priority: Option<Array<f64>>,
+    pub weight: Option<Array<f64>>,
+    /// The columns that aggregates are computed from.
+    pub measures: Vec<Array<f64>>,
+    pub category: Option<Labels>,
+    /// Present if points can have several categories, of which `category` is then the first.
+    pub tags: Option<Tags>,
+    pub region: Option<Labels>,
+    pub cluster: Option<Labels>,
+    /// Percentiles of importance, in 2³²ths. Empty until the table is thinned.
+    pub ranks: Array<u32>,
+    /// The first zoom at which each point shows. Empty until the table is thinned.
+    pub min_zooms: Array<u8>,
+    pub(super) edges: Edges,
+}
+
+/// All that a partition knows of the others. The default is for one that has the whole table.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Edges {
+    first_row: u64,
+    /// The last key of the partition before, and the first of the one after.
+    before: Option<Key>,
+    after: Option<Key>,
+    /// For each quadtree level: how many earlier points share a cell with the first point, and how
+    /// many later ones with the last.
+    spill: Vec<[u64; 2]>,
+}
+
+/// An occupied quadtree cell.
+#[derive(Clone, Debug)]
+pub struct QuadCell {
+    pub level: u32,
+    /// The indices of its points in this partition.
+    pub points: Range<usize>,
+    /// The row numbers of all its points.
+    pub rows: Range<u64>,
+}
+
+impl QuadCell {
+    /// Its points in all partitions.
+    pub fn count(&self) -> u64 {
+        self.rows.end - self.rows.start
+    }
+
+    /// Whether other partitions have points in it too.
+    pub fn is_shared(&self) -> bool {
+        self.count() > self.points.len() as u64
+    }
+}
+
+impl Table {
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// The attributes of the point at `index`.
+    pub fn row(&self, index: usize) -> Row<'_> {
+        Row(&self.rows[self.row_start(index)..self.row_ends[index] as usize])
+    }
+
+    fn row_start(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |before| self.row_ends[before] as usize)
+    }
+
+    /// The size of all the packed rows.
+    pub fn row_bytes(&self) -> u64 {
+        self.rows.len() as u64
+    }
+
+    pub fn row_number(&self, index: usize) -> u64 {
+        self.edges.first_row + index as u64
+    }
+
+    /// The indices of those of `rows` that are here.
+    pub fn indices(&self, rows: Range<u64>) -> Range<usize> {
+        let index = |row: u64| (row.saturating_sub(self.edges.first_row) as usize).min(self.len());
+        index(rows.start)..index(rows.end)
+    }
+
+    /// The indices of the points whose row numbers are `first`, `first + step` and so on.
+    pub fn every(&self, step: u64, rows: Range<u64>) -> impl Iterator<Item = usize> + use<> {
+        let here = self.indices(rows.clone());
+        let passed = self.row_number(here.start).saturating_sub(rows.start);
+        here.skip((passed.next_multiple_of(step) - passed) as usize).step_by(step as usize)
+    }
+
+    /// The cell at `level` of which this partition has exactly `points`.
+    pub fn cell(&self, points: Range<usize>, level: u32) -> QuadCell {
+        let [before, after] = self.edges.spill.get(level as usize).copied().unwrap_or_default();
+        let start = self.row_number(points.start) - if points.start == 0 { before } else { 0 };
+        let end = self.row_number(points.end) + if points.end == self.len() { after } else { 0 };
+        QuadCell { level, points, rows: start..end }
+    }
+
+    pub fn root(&self) -> QuadCell {
+        self.cell(0..self.len(), 0)
+    }
+
+    /// In order.
+    pub fn cells(&self, level: u32) -> impl Iterator<Item = QuadCell> {
+        cells(&self.keys, level).map(move |points| self.cell(points, level))
+    }
+
+    /// In order. `parent` is above level 32.
+    pub fn children(&self, parent: &QuadCell) -> impl DoubleEndedIterator<Item = QuadCell> {
+        let (start, level) = (parent.points.start, parent.level);
+        let cuts = Key::quadrants(&self.keys[parent.points.clone()], level);
+        let quadrants = (0..4).map(move |i| start + cuts[i]..start + cuts[i + 1]);
+        quadrants
+            .filter(|points| !points.is_empty())
+            .map(move |points| self.cell(points, level + 1))
+    }
+
+    /// For each quadtree level from 0 to 32, how many occupied cells start in this partition.
+    pub fn cell_counts(&self) -> Vec<u64> {
+        let mut counts = [0; 34];
+        counts[self.edges.before.map_or(0, |before| before.parting(self.keys[0])) as usize] = 1;
+        self.keys.windows(2).for_each(|pair| counts[pair[0].parting(pair[1]) as usize] += 1);
+        (0..=32).map(|level| counts[..=level].iter().sum()).collect()
+    }
+
+    /// Whether `key` falls to this partition. Every key falls to exactly one.
+    pub fn owns(&self, key: Key) -> bool {
+        (self.edges.before.is_none() || key >= self.keys[0])
+            && self.edges.after.is_none_or(|after| key < after)
+    }
+
+    /// Whether no other partition can bear on a tile, from within `margin` tile units of it.
+    pub fn is_alone_around(&self, tile: TileId, margin: i32) -> bool {
+        let Edges { before, after, .. } = self.edges;
+        // A rectangle's keys lie between those of its north-west and south-east corners.
+        let is_ours = |Rect { min, max }| {
+            self.owns(min.key()) && self.owns(max.key()) && before != Some(min.key())
+        };
+        (before, after) == (None, None)
+            || Rect::around(tile, i64::from(margin) << tile.zoom.unit_shift())
+                .all(|(rect, _)| is_ours(rect))
+    }
+
+    /// Copies some points of a whole table, which is not yet thinned, into a partition.
+    pub(super) fn cut(&self, points: Range<usize>, scratch: &Scratch) -> io::Result<Self> {
+        let Range { start, end } = points;
+        let spill = |level| {
+            let [first, last] = [start, end - 1].map(|i| self.keys[i].cell(level));
+            let before = start - self.keys[..start].partition_point(|key| key.cell(level) < first);
+            let after = self.keys[end..].partition_point(|key| key.cell(level) == last);
+            [before as u64, after as u64]
+        };
+        let edges = Edges {
+            first_row: start as u64,
+            before: start.checked_sub(1).map(|i| self.keys[i]),
+            after: self.keys.get(end).copied(),
+            spill: (0..=32).map(spill).collect(),
+        };
+        let piece = Piece { points, scratch };
+        let numbers = |all: &Option<Array<f64>>| all.as_ref().map(|all| piece.of(all)).transpose();
+        let labels = |all: &Option<Labels>| {
+            let cut = |Labels { codes, names, counts }: &Labels| {
+                Ok(Labels { codes: piece.of(codes)?, names: names.clone(), counts: counts.clone() })
+            };
+            all.as_ref().map(cut).transpose() as io::Result<_>
+        };
+        let tags = |Tags { codes, lists }: &Tags| {
+            piece.of(codes).map(|codes| Tags { codes, lists: lists.clone() })
+        };
+        let (bytes, mut row_ends) =
+            (self.row_start(start)..self.row_start(end), piece.of(&self.row_ends)?);
+        row_ends.iter_mut().for_each(|end| *end -= bytes.start as u64);
+        Ok(Self {
+            keys: piece.of(&self.keys)?,
+            ids: piece.of(&self.ids)?,
+            row_ends,
+            rows: Piece { points: bytes, scratch }.of(&self.rows)?,
+            priority: numbers(&self.priority)?,
+            weight: numbers(&self.weight)?,
+            measures: self.measures.iter().map(|all| piece.of(all)).collect::<io::Result<_>>()?,
+            category: labels(&self.category)?,
+            tags: self.tags.as_ref().map(tags).transpose()?,
+            region: labels(&self.region)?,
+            cluster: labels(&self.cluster)?,
+            ranks: Array::default(),
+            min_zooms: Array::default(),
+            edges,
+        })
+    }
+}
+
+struct Piece<'a> {
+    points: Range<usize>,
+    scratch: &'a Scratch,
+}
+
+impl Piece<'_> {
+    fn of<T: Pod>(&self, all: &[T]) -> io::Result<Array<T>> {
+        let mut spool = self.scratch.spool_for(self.points.len());
+        spool.extend(&all[self.points.clone()])?;
+        spool.finish()
+    }
+}

@@ -1,0 +1,82 @@
+//! The ways to thin, and the stage that gives each point its minimum zoom.
+
+use std::io;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::budget::Budget;
+use super::{champions, rank};
+use crate::grid::Zoom;
+use crate::table::{Partitions, Scratch};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Thinning {
+    /// No tile below the top zoom owns more than this many points.
+    Budget {
+        tile_points: u32,
+    },
+    /// Each zoom out keeps this share of every stratum.
+    Rate {
+        keep_rate: f64,
+    },
+    None,
+}
+
+impl Thinning {
+    /// The share of a tile's points that show so many zooms below the top, leaving aside those that
+    /// a budget admits.
+    pub fn share(self, zooms_out: u8) -> f64 {
+        let keep_rate = match self {
+            Self::Budget { .. } => 0.0,
+            Self::Rate { keep_rate } => keep_rate,
+            Self::None => 1.0,
+        };
+        libm::pow(keep_rate, zooms_out.into())
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "method", rename_all = "lowercase")]
+pub enum Plan {
+    Budget(Budget),
+    Rate { keep_rate: f64 },
+    None,
+}
+
+impl Plan {
+    /// Its name in a store's plan.
+    pub const KEY: &str = "thinning";
+}
+
+/// Gives every partition its ranks and minimum zooms.
+pub fn thin(
+    partitions: &mut Partitions,
+    thinning: Thinning,
+    (bottom, top): (Zoom, Zoom),
+    scratch: &Scratch,
+) -> io::Result<Plan> {
+    rank::rank(partitions, scratch)?;
+    let plan = match thinning {
+        Thinning::Budget { tile_points } => Plan::Budget(Budget::fit(partitions, tile_points, top)),
+        Thinning::Rate { keep_rate } => Plan::Rate { keep_rate },
+        Thinning::None => Plan::None,
+    };
+    // They rise from zoom 0 to the zoom before the top, where everything shows.
+    let thresholds = match &plan {
+        Plan::Budget(budget) => budget.thresholds.clone(),
+        _ => (1..=top.get()).rev().map(|out| rank::threshold(thinning.share(out))).collect(),
+    };
+    partitions.update(|table| {
+        table.min_zooms = scratch.zeroed(table.len())?;
+        table.min_zooms.par_iter_mut().zip(&table.ranks[..]).for_each(|(zoom, &rank)| {
+            let first = thresholds.partition_point(|&threshold| u64::from(rank) >= threshold);
+            *zoom = bottom.get().max(first as u8);
+        });
+        Ok(())
+    })?;
+    if let Plan::Budget(budget) = &plan {
+        champions::promote(partitions, budget, bottom)?;
+    }
+    Ok(plan)
+}

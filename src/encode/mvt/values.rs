@@ -21,6 +21,8 @@ pub struct Values {
     known: HashTable<Known>,
     /// For each place, where its value ends in `bytes`.
     ends: Vec<usize>,
+    /// For each of the smallest integers, its place plus one, or 0. They need no hashing.
+    small: [u32; 32],
 }
 
 struct Known {
@@ -32,8 +34,17 @@ struct Known {
 
 impl Values {
     /// The place of a value in the table, to which it is added if it is new.
-    #[inline]
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "most callers know the kind of their value")]
     pub fn place(&mut self, value: Value) -> u32 {
+        if let Value::Integer(n @ 0..32) = value {
+            if self.small[n as usize] == 0 {
+                put(&mut self.bytes, field::INT, n as u64, "");
+                self.ends.push(self.bytes.len());
+                self.small[n as usize] = self.ends.len() as u32;
+            }
+            return self.small[n as usize] - 1;
+        }
         let (field, bits, text) = match value {
             Value::Boolean(yes) => (field::BOOL, u64::from(yes), ""),
             Value::Integer(n @ 0..=0x7fff_ffff) => (field::INT, n as u64, ""),
@@ -73,6 +84,7 @@ impl Values {
         if self.known.capacity() > KEPT {
             self.known = HashTable::with_capacity(KEPT / 2);
         }
+        self.small = [0; 32];
         self.known.clear();
         self.ends.clear();
         self.bytes.clear();
@@ -81,7 +93,7 @@ impl Values {
 
 /// The bytes of a field that holds `len` of them: with its header, and its length.
 #[inline]
-pub fn framed(len: usize) -> usize {
+fn framed(len: usize) -> usize {
     1 + varint::len(len as u64) + len
 }
 

@@ -1,6 +1,6 @@
 //! Writes one layer of a tile.
 
-use super::values::{Values, framed};
+use super::values::Values;
 use super::wire::{Vertex, command, field};
 use crate::grid::EXTENT;
 use crate::table::Value;
@@ -10,16 +10,28 @@ const POINT: u8 = 1;
 const LINE: u8 = 2;
 const POLYGON: u8 = 3;
 
+/// How a feature starts, with its length, its type and the length of its tags still to be filled in.
+/// Its id and its geometry follow its tags: of all orders, this one compresses best.
+const OPENING: [u8; 6] = [field::FEATURE, 0, field::TYPE, 0, field::TAGS, 0];
+
 /// Give a feature its tags, then its geometry. [`LayerWriter::finish`] makes it ready for reuse.
-#[derive(Default)]
 pub struct LayerWriter {
+    /// The finished features, and then the opening and the tags of the next.
     features: Vec<u8>,
+    /// Where that one starts.
+    next: usize,
     /// For each of the caller's keys, its place in this layer plus one, or 0 if it is unused.
     key_places: Vec<u32>,
     keys: Vec<usize>,
     values: Values,
-    tags: Vec<u8>,
-    geometry: Vec<u8>,
+    head: Vec<u8>,
+}
+
+impl Default for LayerWriter {
+    fn default() -> Self {
+        let (key_places, keys, values, head) = Default::default();
+        Self { features: OPENING.into(), next: 0, key_places, keys, values, head }
+    }
 }
 
 impl LayerWriter {
@@ -34,74 +46,57 @@ impl LayerWriter {
             self.keys.push(key);
             self.key_places[key] = self.keys.len() as u32;
         }
-        varint::put(&mut self.tags, u64::from(self.key_places[key] - 1));
+        varint::put(&mut self.features, u64::from(self.key_places[key] - 1));
         let place = self.values.place(value);
-        varint::put(&mut self.tags, u64::from(place));
+        varint::put(&mut self.features, u64::from(place));
     }
 
     pub fn point(&mut self, id: u64, at: Vertex) {
-        self.path(&[at], [0, 0]);
-        self.feature(id, POINT);
+        self.feature(id, POINT, |out| _ = path(out, &[at], [0, 0]));
     }
 
     pub fn line(&mut self, id: u64, vertices: &[Vertex]) {
-        self.path(vertices, [0, 0]);
-        self.feature(id, LINE);
+        self.feature(id, LINE, |out| _ = path(out, vertices, [0, 0]));
     }
 
     /// Each ring runs clockwise on the screen and does not repeat its first vertex.
     pub fn polygons(&mut self, id: u64, rings: &[impl AsRef<[Vertex]>]) {
-        let mut pen = [0, 0];
-        for ring in rings {
-            pen = self.path(ring.as_ref(), pen);
-            varint::put(&mut self.geometry, 1 << 3 | command::CLOSE_PATH);
-        }
-        self.feature(id, POLYGON);
-    }
-
-    /// Returns where the pen is left.
-    #[inline]
-    fn path(&mut self, vertices: &[Vertex], mut pen: Vertex) -> Vertex {
-        for (i, &[x, y]) in vertices.iter().enumerate() {
-            match i {
-                0 => varint::put(&mut self.geometry, 1 << 3 | command::MOVE_TO),
-                1 => varint::put(
-                    &mut self.geometry,
-                    (vertices.len() as u64 - 1) << 3 | command::LINE_TO,
-                ),
-                _ => {}
+        self.feature(id, POLYGON, |out| {
+            let mut pen = [0, 0];
+            for ring in rings {
+                pen = path(out, ring.as_ref(), pen);
+                out.push(1 << 3 | command::CLOSE_PATH as u8);
             }
-            varint::put(&mut self.geometry, varint::zigzag(i64::from(x - pen[0])));
-            varint::put(&mut self.geometry, varint::zigzag(i64::from(y - pen[1])));
-            pen = [x, y];
-        }
-        pen
+        });
     }
 
     #[inline]
-    fn feature(&mut self, id: u64, kind: u8) {
-        let tags = if self.tags.is_empty() { 0 } else { framed(self.tags.len()) };
-        let out = &mut self.features;
-        out.push(field::FEATURE);
-        varint::put(out, (1 + varint::len(id) + tags + 2 + framed(self.geometry.len())) as u64);
+    fn feature(&mut self, id: u64, kind: u8, geometry: impl FnOnce(&mut Vec<u8>)) {
+        let (out, start) = (&mut self.features, self.next);
+        out[start + 3] = kind;
+        if out.len() == start + OPENING.len() {
+            out.truncate(start + 4);
+        } else {
+            fill_in_length(out, start + OPENING.len());
+        }
         out.push(field::ID);
         varint::put(out, id);
-        if tags > 0 {
-            out.push(field::TAGS);
-            varint::put_bytes(out, &self.tags);
-        }
-        out.extend_from_slice(&[field::TYPE, kind, field::GEOMETRY]);
-        varint::put_bytes(out, &self.geometry);
-        self.tags.clear();
-        self.geometry.clear();
+        out.extend_from_slice(&[field::GEOMETRY, 0]);
+        let body = out.len();
+        geometry(out);
+        fill_in_length(out, body);
+        fill_in_length(out, start + 2);
+        self.next = out.len();
+        out.extend_from_slice(&OPENING);
     }
 
     /// Appends the layer to `tile`, unless it has no features.
     pub fn finish(&mut self, name: &str, key_names: &[impl AsRef<str>], tile: &mut Vec<u8>) {
-        if self.features.is_empty() {
+        if self.next == 0 {
             return;
         }
-        let head = &mut self.geometry;
+        self.features.truncate(std::mem::take(&mut self.next));
+        let head = &mut self.head;
         head.extend_from_slice(&[field::VERSION, 2, field::NAME]);
         varint::put_bytes(head, name.as_bytes());
         head.push(field::EXTENT);
@@ -117,7 +112,40 @@ impl LayerWriter {
         for part in parts {
             tile.append(part);
         }
+        self.features.extend_from_slice(&OPENING);
         self.values.clear();
+    }
+}
+
+/// Returns where the pen is left.
+#[inline]
+fn path(out: &mut Vec<u8>, vertices: &[Vertex], mut pen: Vertex) -> Vertex {
+    for (i, &[x, y]) in vertices.iter().enumerate() {
+        match i {
+            0 => out.push(1 << 3 | command::MOVE_TO as u8),
+            1 => varint::put(out, (vertices.len() as u64 - 1) << 3 | command::LINE_TO),
+            _ => {}
+        }
+        varint::put(out, varint::zigzag(i64::from(x - pen[0])));
+        varint::put(out, varint::zigzag(i64::from(y - pen[1])));
+        pen = [x, y];
+    }
+    pen
+}
+
+/// Writes the length of all that follows `body` into the byte that was left before it, and makes
+/// room if it needs more.
+#[inline]
+fn fill_in_length(out: &mut Vec<u8>, body: usize) {
+    let len = out.len() - body;
+    if len < 0x80 {
+        return out[body - 1] = len as u8;
+    }
+    let (extra, end) = (varint::len(len as u64) - 1, out.len());
+    out.resize(end + extra, 0);
+    out.copy_within(body..end, body + extra);
+    for (i, byte) in out[body - 1..body + extra].iter_mut().enumerate() {
+        *byte = (len >> (7 * i)) as u8 & 0x7f | u8::from(i < extra) << 7;
     }
 }
 
@@ -170,6 +198,20 @@ mod tests {
         let mut tile = Vec::new();
         writer.finish("points", &KEYS, &mut tile);
         tile
+    }
+
+    #[test]
+    fn long_features_and_bare_ones_read_back() {
+        let (mut writer, mut tile) = (LayerWriter::default(), Vec::new());
+        let keys: Vec<String> = (0..200).map(|key| key.to_string()).collect();
+        let line: Vec<Vertex> = (0..9000).map(|i| [i * 7 % 4096, i]).collect();
+        writer.point(1, [5, 6]);
+        (0..200).for_each(|key| writer.tag(key, Value::Integer(key as i64)));
+        writer.line(2, &line);
+        writer.finish("lines", &keys, &mut tile);
+        let tags = |feature: &geozero::mvt::tile::Feature| feature.tags.len();
+        assert!(Tile::decode(&tile[..]).unwrap().layers[0].features.iter().map(tags).eq([0, 400]));
+        assert_eq!(super::super::layers(&tile).unwrap()[0].features[1].vertices, line);
     }
 
     proptest! {

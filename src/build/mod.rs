@@ -12,6 +12,8 @@ mod report;
 mod scan;
 mod settings;
 mod stages;
+#[cfg(test)]
+mod tests;
 mod tile_size;
 mod tiles;
 

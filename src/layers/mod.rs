@@ -7,6 +7,8 @@ pub mod density;
 pub mod hexbins;
 pub mod points;
 pub mod shapes;
+#[cfg(test)]
+pub mod toy;
 
 mod audit;
 mod layer;

@@ -14,6 +14,8 @@ const LAYERS: &[&dyn Layer] = &[
     &hexbins::Hexbins,
     &density::Density,
     &shapes::Shapes,
+    #[cfg(test)]
+    &super::toy::Toy,
 ];
 
 /// One of the layers, as `--layers` and a store name it.

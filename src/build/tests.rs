@@ -1,0 +1,110 @@
+//! The two seams of a build: partitions, and layers.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use proptest::prelude::*;
+
+use super::Recipe;
+use super::stages::build_split;
+use crate::encode::mvt;
+use crate::grid::TileId;
+use crate::layers::toy;
+use crate::store::{self, Store};
+use crate::table::Splitting;
+use crate::testing::{normal, seeded};
+
+/// Clumps, one of them on 180° and one a pile. Their rows are wide, which makes chunks short.
+fn write_points(path: &Path, seed: u64, count: usize) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let clumps = [
+        (2.3, 48.8, 0.3),
+        (180.0, -17.0, 2.0),
+        (0.0, 0.0, 9.0),
+        (-70.0, 40.0, 0.0),
+        (3.0, 48.0, 0.02),
+    ];
+    let mut text = "lon,lat,name,kind,area,price,notes\n".to_owned();
+    for row in 0..count {
+        let (lon, lat, spread) = clumps[rng.usize(..clumps.len())];
+        let lon = (lon + spread * normal(&mut rng) + 180.0).rem_euclid(360.0) - 180.0;
+        let (lat, kind) = (lat + spread * normal(&mut rng), rng.u32(..30).min(rng.u32(..30)));
+        let price = if row % 9 == 0 {
+            String::new()
+        } else {
+            (rng.f64() * 10f64.powi(rng.i32(-3..12))).to_string()
+        };
+        let notes = if row % 400 == 0 { "x".repeat(450_000) } else { String::new() };
+        writeln!(text, "{lon},{lat},Place {row},k{kind};j{},a{},{price},{notes}", row % 3, row % 7)
+            .unwrap();
+    }
+    std::fs::write(path, text).unwrap();
+}
+
+fn recipe(folder: &Path, keys: &str) -> Recipe {
+    let recipe: Recipe =
+        toml::from_str(&format!("max_zoom = 8\ntile_points = 300\ncategory = 'kind'\n{keys}"))
+            .unwrap();
+    Recipe {
+        input: Some(vec![folder.join("points.csv")]),
+        output: Some(folder.join("map.mbtiles")),
+        ..recipe
+    }
+}
+
+const OPTIONS: [&str; 4] = [
+    "region = 'area'\nweight = 'price'\naggregate = 'sum:price,mean:price,min:price'\ndensity.precompute_tiles = 40",
+    "priority = 'price'\nweight = 'price'\naggregate = 'sum:price'\nlean = true\nshapes.separator = ';'",
+    "cluster = 'area'\nregion = 'area'\npriority = 'price'\ndensity = { bandwidth = 9, precompute_tiles = 40 }",
+    "thinning = 'rate'\nmin_zoom = 2\nlayers = ['points', 'shapes']",
+];
+
+proptest! {
+    #![proptest_config(seeded(2))]
+
+    #[test]
+    fn the_build_id_does_not_depend_on_partitions_or_the_order_of_merging(
+        seed: u64,
+        middling in prop::collection::vec(1..15usize, 4),
+    ) {
+        let folder = tempfile::tempdir().unwrap();
+        write_points(&folder.path().join("points.csv"), seed, 6000);
+        for (keys, cuts) in OPTIONS.into_iter().zip(middling) {
+            let recipe = recipe(folder.path(), keys);
+            let whole = build_split(&recipe, Splitting::default(), &|_| ()).unwrap();
+            prop_assert!(whole.manifest.chunk_rows * 16 <= 6000, "there are too few chunks to cut");
+            for cuts in [0, cuts, 15] {
+                let split = build_split(&recipe, Splitting { cuts, shuffle: Some(seed) }, &|_| ()).unwrap();
+                prop_assert_eq!(serde_json::json!(split.manifest), serde_json::json!(whole.manifest));
+                prop_assert_eq!(&split.build, &whole.build, "{} cuts with {}", cuts, keys);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_toy_layer_is_planned_described_drawn_and_verified() {
+    let folder = tempfile::tempdir().unwrap();
+    write_points(&folder.path().join("points.csv"), 1, 300);
+    let open = |keys: &str| {
+        build_split(&recipe(folder.path(), keys), Splitting::default(), &|_| ()).unwrap();
+        Store::open(&folder.path().join("map.mbtiles")).unwrap()
+    };
+    let tiles = |store: &Store| -> Vec<_> {
+        let all =
+            store.manifest.schema().zooms().flat_map(|zoom| store.vector_tiles_at(zoom).unwrap());
+        all.filter_map(|tile| Some((tile, store.tiles().vector_tile(tile).unwrap()?))).collect()
+    };
+    let complete = tiles(&open("layers = 'toy'"));
+    let lean = open("layers = 'toy'\nlean = true");
+    assert!(complete.len() > 50 && tiles(&lean) == complete);
+
+    let world = lean.tiles().vector_layers(TileId::WORLD, |_| true).unwrap();
+    assert_eq!(mvt::layers(&world).unwrap()[0].features[0].point_count(), 300);
+    assert_eq!(store::vector_layers(&lean.manifest, &[toy::NAME])[0]["fields"]["share"], "Number");
+    let checks = store::verify(&lean);
+    assert!(
+        checks.iter().all(|check| check.ok)
+            && checks.iter().any(|check| check.name == toy::COUNTED)
+    );
+}

@@ -1,0 +1,107 @@
+//! A toy layer, which shows that a layer is its own code and one line in the registry. It puts one
+//! point in the middle of each occupied tile, with that tile's share of the zoom's fullest.
+
+use super::layer::Layer;
+use super::painter::{Canvas, Painter, Portable, Work};
+use super::{
+    Area, Check, Field, Geometry, Ledger, Mark, PlanError, Planning, Schema, Source, Tally,
+    Unreadable, Wanted,
+};
+use crate::encode::mvt;
+use crate::grid::TileId;
+use crate::table::{ColumnType, Value};
+
+pub const NAME: &str = "toy";
+pub const COUNTED: &str = "the toy counts every point";
+
+pub struct Toy;
+
+impl Layer for Toy {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn vector_layers(&self) -> &'static [(&'static str, Geometry)] {
+        &[(NAME, Geometry::Point)]
+    }
+
+    fn fields<'a>(&self, schema: Schema<'a>, _: &str) -> Vec<Field<'a>> {
+        vec![
+            Field::integer("point_count", 1, schema.points),
+            Field::new("share", ColumnType::Float),
+        ]
+    }
+
+    fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
+        planning.plan.set(NAME, &planning.partitions.fullest_tiles(planning.schema.max_zoom));
+        Ok(())
+    }
+
+    fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
+        Some(Box::new(ToyPainter { fullest: schema.plan.get(NAME)?, count: 0 }))
+    }
+
+    fn audit_tile(
+        &self,
+        _: Schema,
+        (tile, layers): (TileId, &[mvt::Layer]),
+        _: &[Mark],
+        ledger: &mut Ledger,
+    ) -> Vec<Mark> {
+        mvt::Layer::features(layers, NAME)
+            .for_each(|each| ledger.note(COUNTED, tile.zoom, each.point_count()));
+        Vec::new()
+    }
+
+    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+        vec![ledger.counts_to(COUNTED, schema, schema.points)]
+    }
+}
+
+struct ToyPainter {
+    fullest: Vec<u64>,
+    count: u64,
+}
+
+impl Painter for ToyPainter {
+    fn margin(&self) -> i32 {
+        0
+    }
+
+    fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
+        source.scan(area, Wanted::default(), &mut |batch| {
+            batch.cells_in(area, area.tile.zoom.level(), |points, _| {
+                self.count += points.len() as u64;
+            });
+        })
+    }
+
+    fn partial(&mut self) -> &mut dyn Portable {
+        &mut self.count
+    }
+
+    fn tally(&self, _: TileId, _: &mut Tally) -> Work {
+        Work { features: self.count.min(1), points: self.count, rows: 0 }
+    }
+
+    fn draw(
+        &mut self,
+        tile: TileId,
+        _: &dyn Source,
+        canvas: &mut Canvas,
+    ) -> Result<(), Unreadable> {
+        if self.count > 0 {
+            canvas.layer.tag(0, Value::Integer(self.count as i64));
+            canvas
+                .layer
+                .tag(1, Value::Float(self.count as f64 / self.fullest[tile.zoom.index()] as f64));
+            canvas.layer.point(1, [2048; 2]);
+        }
+        canvas.finish_layer(NAME, &["point_count", "share"]);
+        Ok(())
+    }
+}

@@ -16,6 +16,7 @@ mod stages;
 mod tests;
 mod tile_size;
 mod tiles;
+mod upgrade;
 
 pub use error::Error;
 pub use recipe::Recipe;
@@ -23,3 +24,4 @@ pub use report::{Findings, Report};
 pub use scan::{advise, inspect};
 pub use settings::{DEFAULT_FOLDER, default_output};
 pub use stages::build;
+pub use upgrade::{Upgraded, upgrade};

@@ -12,6 +12,7 @@ mod progress;
 mod serve;
 mod serve_inputs;
 mod signals;
+mod upgrade;
 mod verify;
 
 use std::process::ExitCode;
@@ -46,6 +47,8 @@ enum Command {
     Verify(verify::Args),
     /// Write a store's tiles as PMTiles, plain MBTiles or a folder, for static hosting
     Export(export::Args),
+    /// Rewrite a store from an earlier release in the newest format
+    Upgrade(upgrade::Args),
     /// Recommend a map type, a basemap and colours for an input or a store
     Advise(Box<advise::Args>),
     /// Print a script that completes commands and flags in a shell
@@ -66,6 +69,7 @@ pub fn main() -> ExitCode {
         Command::Advise(args) => advise::run(*args, flags),
         Command::Export(args) => export::run(args),
         Command::Inspect(args) => inspect::run(*args, flags),
+        Command::Upgrade(args) => upgrade::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Completions(args) => {
             completions::run(&args, Cli::command());

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::support::workspace::gzip;
 use crate::support::{Server, Workspace, assert_mentions, clumps, files_under, repository};
 
-const COMMANDS: [&str; 8] =
-    ["demo", "build", "serve", "inspect", "verify", "export", "advise", "completions"];
+const COMMANDS: [&str; 9] =
+    ["demo", "build", "serve", "inspect", "verify", "export", "upgrade", "advise", "completions"];
 
 fn pages() -> Vec<(PathBuf, String)> {
     let mut paths = files_under(&repository("docs"));

@@ -26,6 +26,7 @@ mod inspecting;
 mod interrupting;
 mod layering;
 mod layouts;
+mod lean;
 mod library;
 mod manual;
 mod old_stores;

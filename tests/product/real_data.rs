@@ -4,6 +4,7 @@
 use std::path::PathBuf;
 
 use crate::guarantees::check_rate;
+use crate::lean::assert_same_tiles;
 use crate::shapes::check_shapes;
 use crate::support::{Known, Server, Workspace, oracle};
 
@@ -80,6 +81,22 @@ fn the_million_keep_the_guarantees_however_they_are_built() {
     });
     let id = |store: &str| workspace.json(&format!("inspect {store}.mbtiles"))["build"].take();
     assert_eq!(id("cramped"), id("map"));
+}
+
+#[test]
+#[ignore = "needs STIPPLE_DATA"]
+fn lean_stores_of_real_files_have_the_same_tiles() {
+    for file in ["sidewalk_seattle.csv", "usgs_all_month.csv", "osm_vancouver_amenities.json.gz"] {
+        assert_same_tiles(&real(file), file, 1);
+    }
+}
+
+#[test]
+#[ignore = "needs STIPPLE_MILLION"]
+fn a_lean_store_of_the_million_has_the_same_tiles() {
+    let workspace =
+        Workspace::with("million.csv", std::fs::read(from_environment("STIPPLE_MILLION")).unwrap());
+    assert_same_tiles(&workspace, "million.csv", 40);
 }
 
 #[test]

@@ -138,6 +138,15 @@ fn a_hexagon_gives_its_density_on_the_ground_and_every_aggregate() {
 }
 
 #[test]
+fn a_hexagons_sum_is_exact_whatever_lies_beside_its_values() {
+    let rows =
+        ["1e17", "0.25", "-3.4e38", "3.4e38", "-1e17", "0.5"].map(|value| format!("1,1,{value}\n"));
+    let store = Workspace::with("points.csv", format!("lon,lat,value\n{}", rows.concat()))
+        .build("points.csv --layers hexbins --max-zoom 0 --aggregate sum:value");
+    assert_eq!(store.layer("hexbins", 0).next().unwrap().1[0].properties["sum_value"], 0.75);
+}
+
+#[test]
 fn threads_and_memory_do_not_change_a_byte() {
     let workspace = Workspace::with("points.csv", csv(&clumps(90_000)));
     let outcome = |flags: &str| {

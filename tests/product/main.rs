@@ -32,6 +32,7 @@ mod manual;
 mod old_stores;
 mod operating;
 mod overwriting;
+mod portability;
 mod positions;
 mod real_data;
 mod recipes;

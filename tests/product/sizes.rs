@@ -56,3 +56,20 @@ fn heavy_tiles_get_advice_that_cures_them() {
     let pile = heavy_points(0.0).succeed("build heavy.csv --layers points --min-zoom 14 --quiet");
     assert_mentions(&pile, &["warning: tiles at zoom 14", "No deeper zoom", "--include"]);
 }
+
+#[test]
+fn a_tile_too_large_to_draw_is_refused_with_its_remedies() {
+    // One row, whose text each of its points repeats.
+    let points = vec!["1 2"; 20_000].join(",");
+    let workspace = Workspace::with(
+        "pile.csv",
+        format!("wkt,notes\n\"MULTIPOINT({points})\",{}\n", "x".repeat(9000)),
+    );
+    let refusal = workspace.fail("build pile.csv -o map.mbtiles --memory 1G");
+    assert_mentions(
+        &refusal,
+        &["pile.csv", "zoom 14", "20,000 points", "--max-zoom", "--layers", "--memory"],
+    );
+    assert_eq!(workspace.list(""), ["pile.csv"]);
+    workspace.succeed("build pile.csv -o map.mbtiles --memory 1G --layers hexbins");
+}

@@ -1,6 +1,7 @@
 """Points from files, by way of `stipple build`, so that every format it reads will do."""
 
 import contextlib
+import itertools
 import os
 import sqlite3
 import subprocess
@@ -16,25 +17,42 @@ STIPPLE = os.environ.get("STIPPLE", Path(__file__).resolve().parents[2] / "targe
 LEAST_POINTS = 500
 
 
-def varints(data: bytes) -> Iterator[int]:
+def varint(data: Iterator[int]) -> int:
     value = shift = 0
     for byte in data:
         value, shift = value | (byte & 0x7F) << shift, shift + 7
         if byte < 0x80:
-            yield value
-            value = shift = 0
+            break
+    return value
+
+
+def unpack(blob: bytes) -> list[int]:
+    """A packed list of integers, as docs/store.md gives it."""
+    data = iter(blob)
+    count, least, blocks = varint(data), 0, []
+    for _ in range(0, count, 32):
+        step = varint(data)
+        least = (least + (step >> 1 ^ -(step & 1))) % 2**64
+        blocks.append((least, next(data)))
+    values = []
+    for least, width in blocks:
+        block = [least] * 32
+        for shift, bits in (0, min(width, 32)), (32, max(width - 32, 0)):
+            plane = int.from_bytes(bytes(itertools.islice(data, 4 * bits)), "little")
+            block = [n + (plane >> i * bits & (1 << bits) - 1) * 2**shift for i, n in enumerate(block)]
+        values += block
+    return values[:count]
 
 
 def read(path: Path) -> Floats:
-    """Web Mercator coordinates. docs/store.md has the layout of the blocks."""
+    """Web Mercator coordinates."""
     with tempfile.TemporaryDirectory() as folder:
         store = Path(folder, "points.mbtiles")
         flags = ["--layers", "points", "--max-zoom", "0", "--quiet"]
         subprocess.run([STIPPLE, "build", str(path), "-o", str(store), *flags], check=True)
         with contextlib.closing(sqlite3.connect(store)) as database:
-            blocks = database.execute("SELECT data FROM stipple_places").fetchall()
-    steps = (np.array(list(varints(data))[1:], np.uint64) for (data,) in blocks)
-    keys = np.concatenate([np.cumsum(each) for each in steps])
+            chunks = database.execute("SELECT data FROM stipple_columns WHERE key & 65535 = 0")
+            keys = np.array([key for (data,) in chunks for key in unpack(data)], np.uint64)
     bits = np.arange(32, dtype=np.uint64)
     axes = [((keys[:, None] >> (2 * bits + axis) & 1) << bits).sum(axis=1) for axis in (0, 1)]
     return np.column_stack(axes).astype(np.float64)

@@ -109,6 +109,50 @@ fn encoding() {
     }
 }
 
+/// Most tiles that have shapes have one or two.
+fn outlines() {
+    let ring: Vec<[i32; 2]> = (0..36)
+        .map(|i| (f64::from(i) / 36.0 * std::f64::consts::TAU).sin_cos())
+        .map(|(sin, cos)| [cos, sin].map(|along| (2000.0 + 400.0 * along) as i32))
+        .collect();
+    let (mut writer, mut tile) = (LayerWriter::default(), Vec::new());
+    let ours = best(5000, || {
+        tile.clear();
+        for id in 0..2 {
+            writer.tag(0, Value::Text("cafe"));
+            writer.tag(1, Value::Integer(40 + id));
+            writer.tag(2, Value::Float(0.25));
+            writer.tag(3, Value::Integer(3));
+            writer.polygons(id as u64, &[&ring]);
+        }
+        writer.finish("shapes", &shapes::PROPERTIES, &mut tile);
+    });
+    let theirs = best(5000, || {
+        let mut tile = mvt::Tile::new(4096);
+        let mut layer = tile.create_layer("shapes");
+        for id in 0..2 {
+            let mut geometry = mvt::GeomEncoder::new(mvt::GeomType::Polygon);
+            for &[x, y] in &ring {
+                geometry.add_point(f64::from(x), f64::from(y)).unwrap();
+            }
+            let mut feature = layer.into_feature(geometry.complete().unwrap().encode().unwrap());
+            feature.set_id(id as u64);
+            feature.add_tag_string("category", "cafe");
+            feature.add_tag_int("point_count", 40 + id);
+            feature.add_tag_double("relevance", 0.25);
+            feature.add_tag_int("weight", 3);
+            layer = feature.into_layer();
+        }
+        tile.add_layer(layer).unwrap();
+        tile.to_bytes().unwrap()
+    });
+    println!(
+        "a layer of two outlines: {:.2} µs, and {:.2} µs with the mvt crate",
+        ours * 1e6,
+        theirs * 1e6
+    );
+}
+
 /// A million points in one cluster that fills a ring 1,600 px wide, from table to finished shape.
 fn one_large_cluster() {
     let (mut rng, zoom) = (fastrand::Rng::with_seed(1), grid::Zoom::clamped(10));
@@ -156,5 +200,6 @@ fn one_large_cluster() {
 
 fn main() {
     encoding();
+    outlines();
     one_large_cluster();
 }

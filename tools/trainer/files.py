@@ -39,7 +39,9 @@ def unpack(blob: bytes) -> list[int]:
         block = [least] * 32
         for shift, bits in (0, min(width, 32)), (32, max(width - 32, 0)):
             plane = int.from_bytes(bytes(itertools.islice(data, 4 * bits)), "little")
-            block = [n + (plane >> i * bits & (1 << bits) - 1) * 2**shift for i, n in enumerate(block)]
+            block = [
+                n + (plane >> i * bits & (1 << bits) - 1) * 2**shift for i, n in enumerate(block)
+            ]
         values += block
     return values[:count]
 

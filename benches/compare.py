@@ -9,6 +9,7 @@ import building
 import crowding
 import explorer
 import highlights
+import lean
 import readers
 import reading
 import scale
@@ -17,8 +18,11 @@ from harness import Scores
 
 SUITES: dict[str, Callable[[Scores], None]] = {
     "build": building.million,
+    "real": building.real_files,
     "ten-million": building.ten_million,
     "scale": scale.hundred_million,
+    "lean-scale": lean.hundred_million,
+    "lean-limits": lean.limits,
     "awkward": awkward.arrangements,
     "columns": awkward.columns,
     "shapes": building.shapes,
@@ -30,6 +34,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "warm": crowding.warm,
     "maps": crowding.many_maps,
     "density": scale.density,
+    "on-demand": lean.on_demand,
     "soak": serving.soak,
     "readers": readers.simulate,
     "highlights": highlights.latency,

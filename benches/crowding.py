@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import servers
-from harness import STIPPLE, WORK, Scores, note, percentile, release, store
+from harness import STIPPLE, WORK, Scores, note, percentile, release, released_store, store
 from serving import FORMS, sample_tiles, tile_names
 
 HEAVY_QUERIES = 30
@@ -54,8 +54,8 @@ def tiles_under_queries(binary: Path, path: Path) -> list[float]:
 
 
 def queries(scores: Scores) -> None:
-    path = store(1_000_000)
-    before, now = (tiles_under_queries(binary, path) for binary in (release(), STIPPLE))
+    before = tiles_under_queries(release(), released_store(1_000_000))
+    now = tiles_under_queries(STIPPLE, store(1_000_000))
     for name, times in (("the last release", before), ("stipple", now)):
         note(f"{name}: {len(times)} tiles, p95 {percentile(times, 0.95):,.1f} ms")
     scores.at_most("uncached tiles under heavy queries, p95 in ms", percentile(now, 0.95), 100)
@@ -65,7 +65,8 @@ def warm(scores: Scores) -> None:
     """Warm tiles beside the last release. Rounds vary by a few percent, so 3% counts as level."""
     path = store(1_000_000, "--layers", "points")
     paths = [f"/maps/points/{tile}.mvt" for tile in sample_tiles(path, 20_000)]
-    starts = [partial(servers.stipple, path, binary=binary) for binary in (release(), STIPPLE)]
+    released = released_store(1_000_000, "--layers", "points")
+    starts = [partial(servers.stipple, released, binary=release()), partial(servers.stipple, path)]
     rounds: list[list[float]] = [[], []]
     for _ in range(7):
         for start, rates in zip(starts, rounds, strict=True):

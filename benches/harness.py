@@ -40,6 +40,7 @@ class Scores:
 class Timing:
     seconds: float
     peak_mb: float
+    output_mb: float = 0
 
 
 def note(text: str) -> None:
@@ -59,7 +60,7 @@ def timed(name: str, command: Command, runs: int = 1) -> Timing:
         seconds.append(time.perf_counter() - start)
         peaks.append(int(report.read_text()) * 1024 / 1e6)
     timing = Timing(statistics.median(seconds), max(peaks))
-    note(f"{name}: {timing.seconds:.2f} s, {timing.peak_mb:,.0f} MB")
+    note(f"{name}: {timing.seconds:.3g} s, {timing.peak_mb:,.0f} MB")
     return timing
 
 
@@ -83,8 +84,8 @@ def table(rows: int) -> Path:
     return path
 
 
-def build_command(source: Path, store: Path, *flags: str) -> Command:
-    return [STIPPLE, "build", source, "-o", store, "--quiet", *flags]
+def build_command(source: Path, store: Path, *flags: str, binary: Path = STIPPLE) -> Command:
+    return [binary, "build", source, "-o", store, "--quiet", *flags]
 
 
 def store(rows: int, *flags: str) -> Path:
@@ -95,6 +96,13 @@ def store(rows: int, *flags: str) -> Path:
 def store_of(source: Path, *flags: str) -> Path:
     path = WORK / "served/points.mbtiles"
     subprocess.run(build_command(source, path, *flags), check=True)
+    return path
+
+
+def released_store(rows: int, *flags: str) -> Path:
+    """The same from the last release, which reads no later format."""
+    path = WORK / "released/points.mbtiles"
+    subprocess.run(build_command(table(rows), path, *flags, binary=release()), check=True)
     return path
 
 

@@ -21,15 +21,15 @@ from harness import STIPPLE, WORK, Command, Scores, build_command, note, percent
 LIMITED: Command = ["bash", "-c", 'ulimit -d 2097152 && exec "$@"', "limited"]
 
 
-def limited_build(rows: int, out: Path) -> float:
+def limited_build(csv: Path, out: Path, *flags: str, binary: Path = STIPPLE) -> float:
     """Seconds to build every layer in 1 GB, with the data segment limited to 2 GB."""
-    command = LIMITED + build_command(table(rows), out, "--memory", "1G", "--json")
+    command = LIMITED + build_command(csv, out, "--memory", "1G", "--json", *flags, binary=binary)
     out.unlink(missing_ok=True)
     start = time.perf_counter()
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
     seconds, run = time.perf_counter() - start, json.loads(output)["run"]
     sizes = [run[key] / 1e9 for key in ("bytes", "estimated_bytes", "spilled_bytes")]
-    note(f"{rows:,} points: {seconds:.0f} s")
+    note(f"{' '.join([csv.name, *flags])}: {seconds:.0f} s")
     note("    wrote {:.1f} GB, having estimated {:.1f} GB; spilled {:.1f} GB".format(*sizes))
     note("    " + ", ".join(f"{stage} {each:.0f}" for stage, each in run["seconds"].items()))
     return seconds
@@ -37,7 +37,7 @@ def limited_build(rows: int, out: Path) -> float:
 
 def hundred_million(scores: Scores) -> None:
     path = WORK / "large/points.mbtiles"
-    small, large = (limited_build(rows, path) for rows in (10_000_000, 100_000_000))
+    small, large = (limited_build(table(rows), path) for rows in (10_000_000, 100_000_000))
     scores.at_most("ten times the points, times the time", large / small, 12)
 
     start = time.perf_counter()

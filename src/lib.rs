@@ -48,6 +48,7 @@ mod temporary;
 #[cfg(test)]
 mod testing;
 mod thinning;
+mod time;
 mod varint;
 mod words;
 

@@ -1,0 +1,36 @@
+//! Cuts the text of a date into numbers, words and marks.
+
+/// No date has more.
+pub const MOST_TOKENS: usize = 28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token<'a> {
+    Digits(&'a str),
+    Word(&'a str),
+    Mark(char),
+}
+
+/// Fills the start of `tokens`, and gives that part. Spaces are dropped.
+pub fn split<'a, 'b>(
+    text: &'a str,
+    tokens: &'b mut [Token<'a>; MOST_TOKENS],
+) -> Option<&'b [Token<'a>]> {
+    let (mut rest, mut count) = (text, 0);
+    while let Some(first) = rest.chars().next() {
+        let (token, len) = if first.is_ascii_digit() {
+            let len = rest.bytes().take_while(u8::is_ascii_digit).count();
+            (Token::Digits(&rest[..len]), len)
+        } else if first.is_alphabetic() {
+            let len = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len());
+            (Token::Word(&rest[..len]), len)
+        } else {
+            (Token::Mark(first), first.len_utf8())
+        };
+        rest = &rest[len..];
+        if !first.is_whitespace() {
+            *tokens.get_mut(count)? = token;
+            count += 1;
+        }
+    }
+    Some(&tokens[..count])
+}

@@ -15,6 +15,7 @@ mod source {
     pub mod table;
     pub mod testing;
     pub mod thinning;
+    pub mod time;
     pub mod varint;
     pub mod words;
 }
@@ -27,7 +28,8 @@ use source::encode::mvt::LayerWriter;
 use source::layers::{Kind, Page, Plan, Planning, Schema, shapes};
 use source::table::Value;
 use source::{
-    encode, grid, layers, parallel, progress, summary, table, testing, thinning, varint, words,
+    encode, grid, layers, parallel, progress, summary, table, testing, thinning, time, varint,
+    words,
 };
 
 const KEYS: [&str; 4] = ["id", "name", "category", "price"];
@@ -164,13 +166,7 @@ fn one_large_cluster() {
     let table =
         testing::table(points, &table::Layout { attributes: vec![0], ..Default::default() });
     let partitions = &testing::whole(table);
-    let column = table::Column {
-        name: "name".into(),
-        kind: table::ColumnType::String,
-        unit: None,
-        range: None,
-        rare: false,
-    };
+    let column = table::Column::new("name", table::ColumnType::String);
     let schema = Schema {
         points: partitions.points,
         min_zoom: zoom,

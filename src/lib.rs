@@ -31,6 +31,7 @@ mod config;
 mod encode;
 mod export;
 mod facets;
+mod filter;
 mod fonts;
 mod grid;
 mod highlights;

@@ -93,6 +93,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         region: name(layout.region),
         weight: name(layout.weight),
         cluster: name(layout.cluster),
+        time: None,
     };
     let unweighted =
         layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));

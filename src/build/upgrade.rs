@@ -83,6 +83,7 @@ fn table(
             unit: None,
             range: None,
             rare: false,
+            times: None,
         });
     }
     let (schema, roles) = (manifest.schema(), &manifest.roles);

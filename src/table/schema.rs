@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::time::Times;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Column {
     pub name: String,
@@ -18,9 +20,25 @@ pub struct Column {
     /// Few points have it, so it is left out of tiles. Queries for points still give it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rare: bool,
+    /// For text that is all dates or times.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub times: Option<Times>,
 }
 
 impl Column {
+    pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
+        Self { name: name.into(), kind, unit: None, range: None, rare: false, times: None }
+    }
+
+    /// The names of those that hold times.
+    pub fn with_times<'a>(columns: impl IntoIterator<Item = &'a Self>) -> Vec<&'a str> {
+        columns
+            .into_iter()
+            .filter(|column| column.times.is_some())
+            .map(|column| &*column.name)
+            .collect()
+    }
+
     /// A JSON object from name to type, of the columns that tiles have.
     pub fn types(columns: &[Self]) -> serde_json::Value {
         columns
@@ -67,14 +85,16 @@ pub struct Roles {
     pub region: Option<String>,
     pub weight: Option<String>,
     pub cluster: Option<String>,
+    #[serde(default)]
+    pub time: Option<String>,
 }
 
 impl Roles {
     /// Each role's name and its column.
     pub fn each(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let Self { id, label, category, priority, region, weight, cluster } = self;
-        let names = ["id", "label", "category", "priority", "region", "weight", "cluster"];
-        let columns = [id, label, category, priority, region, weight, cluster];
+        let Self { id, label, category, priority, region, weight, cluster, time } = self;
+        let names = ["id", "label", "category", "priority", "region", "weight", "cluster", "time"];
+        let columns = [id, label, category, priority, region, weight, cluster, time];
         names.into_iter().zip(columns).filter_map(|(role, column)| Some((role, column.as_deref()?)))
     }
 }

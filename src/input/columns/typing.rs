@@ -182,6 +182,7 @@ impl Evidence {
                 name,
                 kind,
                 rare: false,
+                times: None,
                 range: read.range.filter(|_| kind.is_numeric()),
                 unit: read.unit.filter(|_| kind.is_numeric()),
             },

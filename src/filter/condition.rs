@@ -1,0 +1,145 @@
+//! A filter as tests of columns.
+//!
+//! CQL2's logic has three values: a test of a missing value is neither true nor false. Here every
+//! `NOT` has been pushed down into the tests, each of which fails on a missing value. So only the
+//! rows that are true need be tracked.
+
+use std::cmp::Ordering;
+
+use super::pattern::{self, Pattern};
+use super::ranges::Ranges;
+use crate::table::Value;
+use crate::time::{self, DateOrder};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Condition {
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    Test(Operand, Test),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operand {
+    /// Its place among the columns that the filter was parsed for.
+    pub column: usize,
+    /// How its texts are read, if they are tested as times.
+    pub as_time: Option<DateOrder>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Test {
+    Missing,
+    Present,
+    /// Booleans are 0 and 1, and times are seconds.
+    Number(Ranges),
+    Text(TextTest),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TextTest {
+    /// Whether the cell's case is folded first.
+    pub(super) folds: bool,
+    pub(super) is_negated: bool,
+    pub(super) rule: TextRule,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum TextRule {
+    /// Texts are ordered by their code points.
+    Beside(String, &'static [Ordering]),
+    /// Sorted.
+    Among(Vec<String>),
+    Like(Pattern),
+}
+
+impl Default for Condition {
+    fn default() -> Self {
+        Self::TRUE
+    }
+}
+
+impl Condition {
+    pub const TRUE: Self = Self::All(Vec::new());
+
+    /// Tests of numbers in one column become one test.
+    pub(super) fn all(parts: Vec<Self>) -> Self {
+        let mut all = Vec::new();
+        let flat = |part| if let Self::All(inner) = part { inner } else { vec![part] };
+        for part in parts.into_iter().flat_map(flat) {
+            let joined = all.iter_mut().any(|known| match (known, &part) {
+                (Self::Test(a, Test::Number(known)), Self::Test(b, Test::Number(more)))
+                    if a == b =>
+                {
+                    *known = known.intersection(more);
+                    true
+                }
+                _ => false,
+            });
+            all.extend((!joined).then_some(part));
+        }
+        Self::All(all)
+    }
+
+    pub(super) fn negated(self) -> Self {
+        let each = |parts: Vec<Self>| parts.into_iter().map(Self::negated).collect();
+        match self {
+            Self::All(parts) => Self::Any(each(parts)),
+            Self::Any(parts) => Self::All(each(parts)),
+            Self::Test(operand, test) => Self::Test(
+                operand,
+                match test {
+                    Test::Missing => Test::Present,
+                    Test::Present => Test::Missing,
+                    Test::Number(ranges) => Test::Number(ranges.complement()),
+                    Test::Text(test) => {
+                        Test::Text(TextTest { is_negated: !test.is_negated, ..test })
+                    }
+                },
+            ),
+        }
+    }
+
+    /// Whether one row matches. `passes` answers for each test, as a rule by [`Test::passes`].
+    pub fn holds(&self, passes: &mut impl FnMut(Operand, &Test) -> bool) -> bool {
+        match self {
+            Self::All(parts) => parts.iter().all(|part| part.holds(passes)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(passes)),
+            Self::Test(operand, test) => passes(*operand, test),
+        }
+    }
+}
+
+impl Test {
+    pub fn passes(&self, operand: Operand, cell: Option<Value>) -> bool {
+        let value = match operand.as_time {
+            Some(order) => cell.and_then(|cell| time::parse(&cell.text(), order)).map(Value::Float),
+            None => cell,
+        };
+        match (self, value) {
+            (Self::Missing, None) | (Self::Present, Some(_)) => true,
+            (Self::Number(ranges), Some(value)) => {
+                value.number().is_some_and(|n| ranges.contains(n))
+            }
+            (Self::Text(test), Some(value)) => test.passes(&value.text(), &mut String::new()),
+            _ => false,
+        }
+    }
+}
+
+impl TextTest {
+    /// `folded` is memory to reuse.
+    pub fn passes<'a>(&self, mut text: &'a str, folded: &'a mut String) -> bool {
+        if self.folds {
+            pattern::fold(text, folded);
+            text = folded;
+        }
+        self.is_negated
+            != match &self.rule {
+                TextRule::Beside(bound, ways) => ways.contains(&text.cmp(bound)),
+                TextRule::Among(texts) => {
+                    texts.binary_search_by(|known| (**known).cmp(text)).is_ok()
+                }
+                TextRule::Like(pattern) => pattern.matches(text),
+            }
+    }
+}

@@ -1,0 +1,31 @@
+//! What is wrong with a filter, and where.
+
+use crate::table::Column;
+use crate::words::{self, excerpt};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("at character {place}, {cause}")]
+pub struct Error {
+    /// From 1.
+    place: usize,
+    cause: String,
+}
+
+impl Error {
+    /// `offset` is in bytes.
+    pub(super) fn new(text: &str, offset: usize, cause: impl Into<String>) -> Self {
+        let before = text.char_indices().take_while(|&(start, _)| start < offset);
+        Self { place: before.count() + 1, cause: cause.into() }
+    }
+}
+
+/// The number of the column called `name`, or else a clause that names the nearest.
+pub fn find_column(columns: &[&Column], name: &str) -> Result<usize, String> {
+    let names = || columns.iter().map(|column| &*column.name);
+    names().position(|known| known == name).ok_or_else(|| {
+        let hint = words::nearest(name, names()).map_or("The map has none".to_owned(), |near| {
+            format!("Did you mean `{}`?", excerpt(near))
+        });
+        format!("there is no column `{}`. {hint}", excerpt(name))
+    })
+}

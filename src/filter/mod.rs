@@ -1,0 +1,17 @@
+//! Filters in OGC CQL2 text: its classes Basic and Advanced Comparison, with `CASEI`.
+//!
+//! Text is parsed straight into a [`Condition`] on a table's columns. It is never pasted into SQL.
+
+mod comparison;
+mod condition;
+mod error;
+mod lexer;
+mod parser;
+mod pattern;
+mod ranges;
+#[cfg(test)]
+mod tests;
+
+pub use condition::{Condition, Test};
+pub use error::find_column;
+pub use parser::{MOST_BYTES, parse};

@@ -1,0 +1,305 @@
+//! The grammar, by recursive descent.
+
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+
+use super::comparison::{Literal, Subject};
+use super::condition::Condition;
+use super::error::{Error, find_column};
+use super::lexer::{self, Token};
+use crate::table::{Column, ColumnType};
+use crate::time::{self, DateOrder};
+use crate::words::{excerpt, grouped};
+
+/// In a URL's path, a filter this long still fits the 8 kB that proxies allow by default.
+pub const MOST_BYTES: usize = 4096;
+/// Each is a pass over a column. A list after `IN` is one.
+const MOST_TERMS: usize = 100;
+const MOST_DEPTH: usize = 32;
+
+/// Each with the ways in which the left side may compare with the right, and the right with the left.
+const OPERATORS: [(&str, [&[Ordering]; 2]); 7] = [
+    ("=", [&[Equal], &[Equal]]),
+    ("<>", [&[Less, Greater], &[Less, Greater]]),
+    ("!=", [&[Less, Greater], &[Less, Greater]]),
+    ("<", [&[Less], &[Greater]]),
+    ("<=", [&[Less, Equal], &[Equal, Greater]]),
+    (">", [&[Greater], &[Less]]),
+    (">=", [&[Equal, Greater], &[Less, Equal]]),
+];
+
+/// A column with one of these names needs its double quotes.
+const KEYWORDS: [&str; 8] = ["and", "or", "not", "in", "is", "null", "like", "between"];
+
+pub fn parse(text: &str, columns: &[&Column]) -> Result<Condition, Error> {
+    if text.len() > MOST_BYTES {
+        let cause =
+            format!("it passes the limit of {} bytes. Shorten it", grouped(MOST_BYTES as u64));
+        return Err(Error::new(text, MOST_BYTES, cause));
+    }
+    let mut parser =
+        Parser { text, columns, tokens: lexer::tokens(text)?, next: 0, terms: 0, depth: 0 };
+    let condition = parser.expression()?;
+    match parser.peek() {
+        Token::End => Ok(condition),
+        _ => Err(parser.expected("AND, OR or the end")),
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Scalar<'a> {
+    Column(Subject<'a>),
+    Literal(Literal<'a>),
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    columns: &'a [&'a Column],
+    tokens: Vec<(usize, Token<'a>)>,
+    next: usize,
+    terms: usize,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn expression(&mut self) -> Result<Condition, Error> {
+        let mut alternatives = Vec::new();
+        while alternatives.is_empty() || self.keyword("or") {
+            let mut factors = Vec::new();
+            while factors.is_empty() || self.keyword("and") {
+                factors.push(self.factor()?);
+            }
+            alternatives.push(Condition::all(factors));
+        }
+        Ok(if alternatives.len() == 1 {
+            alternatives.remove(0)
+        } else {
+            Condition::Any(alternatives)
+        })
+    }
+
+    fn factor(&mut self) -> Result<Condition, Error> {
+        if self.keyword("not") {
+            return self.nested(Self::factor).map(Condition::negated);
+        }
+        if self.symbol("(") {
+            let inner = self.nested(Self::expression)?;
+            return self.require(")").map(|()| inner);
+        }
+        self.terms += 1;
+        if self.terms > MOST_TERMS {
+            let cause = format!("it passes the limit of {MOST_TERMS} terms. Join some with IN");
+            return Err(self.error(self.next, cause));
+        }
+        self.predicate()
+    }
+
+    fn predicate(&mut self) -> Result<Condition, Error> {
+        let (start, left) = (self.next, self.scalar()?);
+        if let Some((_, [ways, mirrored])) =
+            OPERATORS.into_iter().find(|(symbol, _)| self.symbol(symbol))
+        {
+            let right = self.next;
+            return match (left, self.scalar_beside(left)?) {
+                (Scalar::Column(subject), Scalar::Literal(value)) => {
+                    self.at(right, subject.beside(value, ways))
+                }
+                (Scalar::Literal(value), Scalar::Column(subject)) => {
+                    self.at(start, subject.beside(value, mirrored))
+                }
+                _ => Err(self.error(right, "one side must be a column, and the other a value")),
+            };
+        }
+        let subject = match left {
+            Scalar::Column(subject) => subject,
+            Scalar::Literal(Literal::Boolean(true)) => return Ok(Condition::TRUE),
+            Scalar::Literal(Literal::Boolean(false)) => return Ok(Condition::TRUE.negated()),
+            Scalar::Literal(_) => {
+                return Err(self.error(
+                    start,
+                    "a column is expected. Its name goes in double quotes, or none",
+                ));
+            }
+        };
+        let is_null_test = self.keyword("is");
+        let is_negated = self.keyword("not");
+        let condition = if is_null_test {
+            self.keyword("null")
+                .then(|| subject.is_missing())
+                .ok_or_else(|| self.expected("NULL"))?
+        } else if self.keyword("like") {
+            let (place, pattern) = (self.next, self.literal(subject)?);
+            self.at(place, subject.like(pattern))?
+        } else if self.keyword("between") {
+            self.between(subject)?
+        } else if self.keyword("in") {
+            self.list(subject)?
+        } else if subject.column.kind == ColumnType::Boolean && !is_negated {
+            self.at(start, subject.beside(Literal::Boolean(true), &[Equal]))?
+        } else {
+            return Err(self.expected("=, <>, <, <=, >, >=, LIKE, BETWEEN, IN or IS"));
+        };
+        Ok(if is_negated { condition.negated() } else { condition })
+    }
+
+    fn between(&mut self, subject: Subject<'a>) -> Result<Condition, Error> {
+        let (place, least) = (self.next, self.literal(subject)?);
+        let from = self.at(place, subject.beside(least, &[Equal, Greater]))?;
+        if !self.keyword("and") {
+            return Err(self.expected("AND"));
+        }
+        let (place, most) = (self.next, self.literal(subject)?);
+        Ok(Condition::all(vec![from, self.at(place, subject.beside(most, &[Less, Equal]))?]))
+    }
+
+    fn list(&mut self, subject: Subject<'a>) -> Result<Condition, Error> {
+        self.require("(")?;
+        let (place, mut values) = (self.next, Vec::new());
+        while values.is_empty() || self.symbol(",") {
+            values.push(self.literal(subject)?);
+        }
+        self.require(")")?;
+        self.at(place, subject.among(&values))
+    }
+
+    fn literal(&mut self, subject: Subject<'a>) -> Result<Literal<'a>, Error> {
+        match (self.next, self.scalar_beside(Scalar::Column(subject))?) {
+            (_, Scalar::Literal(literal)) => Ok(literal),
+            (place, Scalar::Column(_)) => {
+                Err(self.error(place, "a value is expected, not a column"))
+            }
+        }
+    }
+
+    /// Beside a column, an unknown name is most likely a text that has the wrong quotes.
+    fn scalar_beside(&mut self, other: Scalar<'a>) -> Result<Scalar<'a>, Error> {
+        let place = self.next;
+        self.scalar().map_err(|error| match (other, &self.tokens[place].1) {
+            (_, Token::Word(word)) if word.eq_ignore_ascii_case("null") => {
+                self.error(place, "nothing compares with NULL. Write IS NULL")
+            }
+            (Scalar::Column(subject), Token::Word(_) | Token::Name(_))
+                if self.next == place + 1 =>
+            {
+                self.error(place, subject.what_it_holds())
+            }
+            _ => error,
+        })
+    }
+
+    fn scalar(&mut self) -> Result<Scalar<'a>, Error> {
+        let (place, token) = (self.next, self.peek().clone());
+        let is = |word: &str, known: &str| word.eq_ignore_ascii_case(known);
+        if matches!(token, Token::Symbol(_) | Token::End)
+            || matches!(token, Token::Word(word) if KEYWORDS.iter().any(|known| is(word, known)))
+        {
+            return Err(self.expected("a column or a value"));
+        }
+        self.next += 1;
+        let name = match &token {
+            &Token::Word(name) if self.symbol("(") => {
+                let result = self.nested(|parser| parser.call(place, name))?;
+                return self.require(")").map(|()| result);
+            }
+            Token::Word(word) if is(word, "true") || is(word, "false") => {
+                return Ok(Scalar::Literal(Literal::Boolean(is(word, "true"))));
+            }
+            &Token::Number(number) => return Ok(Scalar::Literal(Literal::Number(number))),
+            &Token::Text(raw) => return Ok(Scalar::Literal(Literal::Text { raw, folds: false })),
+            Token::Name(name) => name.as_str(),
+            Token::Word(name) => name,
+            Token::Symbol(_) | Token::End => "",
+        };
+        let number = self.at(place, find_column(self.columns, name))?;
+        Ok(Scalar::Column(Subject { number, column: self.columns[number], folds: false }))
+    }
+
+    /// What stands between the brackets of the function at `place`.
+    fn call(&mut self, place: usize, name: &str) -> Result<Scalar<'a>, Error> {
+        let (name, inside) = (name.to_ascii_uppercase(), self.next);
+        let example = match &*name {
+            "CASEI" => {
+                return match self.scalar()? {
+                    Scalar::Column(subject) if subject.column.kind == ColumnType::String => {
+                        Ok(Scalar::Column(Subject { folds: true, ..subject }))
+                    }
+                    Scalar::Literal(Literal::Text { raw, .. }) => {
+                        Ok(Scalar::Literal(Literal::Text { raw, folds: true }))
+                    }
+                    _ => Err(self.error(inside, "CASEI is for text, or a column of it")),
+                };
+            }
+            "DATE" => "2024-03-01",
+            "TIMESTAMP" => "2024-03-01T12:00:00Z",
+            _ => {
+                let cause = format!(
+                    "there is no function `{}`. There are CASEI, DATE and TIMESTAMP",
+                    excerpt(&name)
+                );
+                return Err(self.error(place, cause));
+            }
+        };
+        let is_shaped = |text: &str| {
+            let has_length = if name == "DATE" { text.len() == 10 } else { text.len() >= 10 };
+            has_length && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-'
+        };
+        let time = match *self.peek() {
+            Token::Text(text) if is_shaped(text) => time::parse(text, DateOrder::Dmy),
+            _ => None,
+        };
+        let time = time.ok_or_else(|| {
+            self.error(inside, format!("this is no such time as {name}('{example}')"))
+        })?;
+        self.next += 1;
+        Ok(Scalar::Literal(Literal::Time(time)))
+    }
+
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        if self.depth == MOST_DEPTH {
+            let cause = format!("it is nested past the limit of {MOST_DEPTH} levels. Flatten it");
+            return Err(self.error(self.next, cause));
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    fn peek(&self) -> &Token<'a> {
+        &self.tokens[self.next].1
+    }
+
+    /// Passes over the next token if it is this keyword.
+    fn keyword(&mut self, wanted: &str) -> bool {
+        let is_next = matches!(self.peek(), Token::Word(word) if word.eq_ignore_ascii_case(wanted));
+        self.next += usize::from(is_next);
+        is_next
+    }
+
+    fn symbol(&mut self, wanted: &str) -> bool {
+        let is_next = *self.peek() == Token::Symbol(wanted);
+        self.next += usize::from(is_next);
+        is_next
+    }
+
+    fn require(&mut self, symbol: &str) -> Result<(), Error> {
+        if self.symbol(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        let found = match self.tokens[self.next..] {
+            [(start, _), (end, _), ..] => {
+                format!("not `{}`", excerpt(self.text[start..end].trim_end()))
+            }
+            _ => "but the filter ends".to_owned(),
+        };
+        self.error(self.next, format!("{what} is expected, {found}"))
+    }
+
+    fn at<T>(&self, token: usize, result: Result<T, String>) -> Result<T, Error> {
+        result.map_err(|cause| self.error(token, cause))
+    }
+
+    fn error(&self, token: usize, cause: impl Into<String>) -> Error {
+        Error::new(self.text, self.tokens[token].0, cause)
+    }
+}

@@ -1,0 +1,63 @@
+//! The patterns of `LIKE`, and the folding of `CASEI`.
+
+/// Upper and then lower case, a character at a time, so that ß meets SS and ς meets σ.
+pub fn fold(text: &str, folded: &mut String) {
+    folded.clear();
+    if text.is_ascii() {
+        folded.push_str(text);
+        folded.make_ascii_lowercase();
+    } else {
+        folded.extend(text.chars().flat_map(fold_one));
+    }
+}
+
+fn fold_one(character: char) -> impl Iterator<Item = char> {
+    character.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
+}
+
+/// The pieces between its `%` signs. In a piece, `None` stands for any one character.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pattern(Vec<Vec<Option<char>>>);
+
+impl Pattern {
+    /// Each character comes with whether it was escaped.
+    pub fn new(characters: impl Iterator<Item = (char, bool)>, folds: bool) -> Self {
+        let (mut pieces, mut piece) = (Vec::new(), Vec::new());
+        for character in characters {
+            match character {
+                ('%', false) => pieces.push(std::mem::take(&mut piece)),
+                ('_', false) => piece.push(None),
+                (plain, _) if folds => piece.extend(fold_one(plain).map(Some)),
+                (plain, _) => piece.push(Some(plain)),
+            }
+        }
+        pieces.push(piece);
+        Self(pieces)
+    }
+
+    /// The first place at which a piece fits is always the best, so nothing is tried twice.
+    pub fn matches(&self, text: &str) -> bool {
+        let Some(mut rest) = after(&self.0[0], text) else { return false };
+        let Some((last, middle)) = self.0[1..].split_last() else { return rest.is_empty() };
+        for piece in middle.iter().filter(|piece| !piece.is_empty()) {
+            match rest.char_indices().find_map(|(start, _)| after(piece, &rest[start..])) {
+                Some(further) => rest = further,
+                None => return false,
+            }
+        }
+        let mut end = rest.chars().rev();
+        last.iter().rev().all(|&wanted| fits(wanted, end.next()))
+    }
+}
+
+/// What follows `piece` in a text that starts with it.
+#[inline]
+fn after<'a>(piece: &[Option<char>], text: &'a str) -> Option<&'a str> {
+    let mut characters = text.chars();
+    piece.iter().all(|&wanted| fits(wanted, characters.next())).then_some(characters.as_str())
+}
+
+#[inline]
+fn fits(wanted: Option<char>, found: Option<char>) -> bool {
+    found.is_some() && (wanted.is_none() || wanted == found)
+}

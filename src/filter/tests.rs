@@ -1,0 +1,146 @@
+//! The language, on a table of four rows.
+
+use proptest::prelude::*;
+
+use super::parse;
+use crate::table::Value::{self, Boolean, Float, Integer, Text};
+use crate::table::{Column, ColumnType};
+use crate::time::{DateOrder, Times};
+
+const ROWS: [[Option<Value>; 5]; 4] = [
+    [
+        Some(Text("Saint-Étienne")),
+        Some(Integer(3)),
+        Some(Float(-0.5)),
+        Some(Boolean(true)),
+        Some(Text("13/04/2022")),
+    ],
+    [
+        Some(Text("O'Hare 100%")),
+        Some(Integer(30)),
+        None,
+        Some(Boolean(false)),
+        Some(Text("16/04/2022 10:13:19")),
+    ],
+    [Some(Text("Straße")), None, Some(Float(1e3)), None, Some(Text("NA"))],
+    [None; 5],
+];
+
+/// The numbers of the rows that match.
+fn matching(text: &str) -> Result<String, String> {
+    let times = Some(Times { order: DateOrder::Dmy, range: [0.0; 2] });
+    let columns = [
+        Column::new("name", ColumnType::String),
+        Column::new("floors", ColumnType::Integer),
+        Column::new("eo:cloud.cover", ColumnType::Float),
+        Column::new("is \"open\"", ColumnType::Boolean),
+        Column { times, ..Column::new("date", ColumnType::String) },
+    ];
+    let condition = parse(text, &Vec::from_iter(&columns)).map_err(|error| error.to_string())?;
+    let holds = |&row: &usize| {
+        condition.holds(&mut |operand, test| test.passes(operand, ROWS[row][operand.column]))
+    };
+    Ok((0..ROWS.len()).filter(holds).map(|row| row.to_string()).collect())
+}
+
+#[test]
+fn every_form_of_the_standards_classes_has_its_meaning() {
+    for (filter, rows) in [
+        ("TRUE", "0123"),
+        ("false", ""),
+        ("floors=3", "0"),
+        ("floors <> 3", "1"),
+        ("3 < floors", "1"),
+        ("floors>=3 and floors<=+3.0e1", "01"),
+        ("floors > 2.5 AND floors < 3.5", "0"),
+        ("eo:cloud.cover < -.25", "0"),
+        ("floors < 1e999", "01"),
+        ("floors IN (30, 4, 30)", "1"),
+        ("floors BETWEEN 3 AND 29 OR name = 'Straße'", "02"),
+        ("floors NOT BETWEEN 3 AND 29", "1"),
+        ("floors BETWEEN 30 AND 3", ""),
+        ("floors NOT BETWEEN 30 AND 3", "01"),
+        ("name = 'O''Hare 100%'", "1"),
+        (r"name = 'O\'Hare 100%'", "1"),
+        ("name >= 'S'", "02"),
+        ("name NOT IN ('Straße', 'x')", "01"),
+        ("name LIKE 'S%'", "02"),
+        ("name NOT LIKE 'S%'", "1"),
+        ("name LIKE 'Saint-_tienne'", "0"),
+        (r"name LIKE '%\%'", "1"),
+        ("name LIKE '%a%e'", "02"),
+        ("name LIKE 'Stra%aße'", ""),
+        ("name LIKE '%'", "012"),
+        ("name LIKE 's%'", ""),
+        ("CASEI(name) = CASEI('STRASSE')", "2"),
+        ("casei(name) LIKE casei('%éTIENNE')", "0"),
+        ("CASEI(name) IN (CASEI('o''HARE 100%'), CASEI('x'))", "1"),
+        (r#""is ""open""" = TRUE"#, "0"),
+        (r#"NOT "is ""open""""#, "1"),
+        ("\"date\" = DATE('2022-04-13')", "0"),
+        ("date > DATE('2022-04-16')", "1"),
+        ("date <= TIMESTAMP('2022-04-16T10:13:19Z')", "01"),
+        ("date < '2022-04-14'", "0"),
+        ("date < TIMESTAMP('2022-04-16T10:13:19.000001Z')", "01"),
+        ("date LIKE '%:%'", "1"),
+        ("date IS NULL", "23"),
+        ("floors IS NOT NULL", "01"),
+    ] {
+        assert_eq!(matching(filter).as_deref(), Ok(rows), "{filter}");
+    }
+}
+
+#[test]
+fn a_test_of_a_missing_value_is_neither_true_nor_false() {
+    for (filter, rows) in [
+        ("floors = 3 OR NOT floors = 3", "01"),
+        ("NOT (floors = 3 AND name = 'x')", "012"),
+        ("NOT (floors = 3 OR name = 'x')", "1"),
+        ("NOT NOT floors IS NULL", "23"),
+        ("name = 'Straße' OR floors = 3 AND floors = 30", "2"),
+    ] {
+        assert_eq!(matching(filter).as_deref(), Ok(rows), "{filter}");
+    }
+}
+
+#[test]
+fn a_mistake_gets_its_place_and_its_cause() {
+    let (deep, many) = ("(".repeat(2000), ["floors = 1"; 101].join(" OR "));
+    for (filter, place, cause) in [
+        ("name = 'é' AND flors > 1", 16, "no column `flors`. Did you mean `floors`?"),
+        ("name = cafe", 8, "single quotes"),
+        ("name = \"cafe\"", 8, "single quotes"),
+        ("name = 'cafe", 8, "never closed"),
+        ("floors = '3'", 10, "holds numbers"),
+        ("floors = NULL", 10, "IS NULL"),
+        ("floors >", 9, "the filter ends"),
+        ("floors = 1; DROP TABLE tiles", 11, "`;`"),
+        ("(floors = 1", 12, "`)` is expected"),
+        ("floors = 1 name = 'x'", 12, "AND, OR or the end"),
+        ("floors < eo:cloud.cover", 10, "a value"),
+        ("floors LIKE '1%'", 13, "LIKE is for text"),
+        ("name > DATE('2022-04-13')", 8, "--date-order"),
+        ("date > DATE('2022-02-30')", 13, "no such time"),
+        ("S_WITHIN(name, 1)", 1, "no function"),
+        (&deep, 34, "32 levels"),
+        (&many, 1401, "100 terms"),
+        (&"x".repeat(5000), 4097, "4,096 bytes"),
+    ] {
+        let error = matching(filter).unwrap_err();
+        assert!(
+            error.starts_with(&format!("at character {place},")) && error.contains(cause),
+            "{error}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(2000))]
+
+    #[test]
+    fn any_text_gives_rows_or_a_place(
+        text in r#"(name|floors|date|CASEI|DATE|NOT|AND|IN|IS|LIKE|BETWEEN|NULL|'2022-0é-1'|'%'|1|[ ()'",<>=\\é]| ){0,12}"#,
+    ) {
+        prop_assert!(matching(&text).err().is_none_or(|error| error.starts_with("at character")));
+    }
+}

@@ -35,8 +35,10 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let label = chooser.stored("--label", recipe.label.as_deref())?;
     let category = chooser.stored("--category", recipe.category.as_deref())?;
     let cluster = chooser.stored("--cluster", recipe.cluster.as_deref())?;
+    let time = chooser.stored("--time", recipe.time.as_deref())?;
+    let time = time.map(|i| chooser.times(i)).transpose()?;
     let kept = |i: &usize| {
-        let named = [id, label, category, cluster].contains(&Some(*i));
+        let named = [id, label, category, cluster, time].contains(&Some(*i));
         // A delimiter at the end of every line makes a column with no name and no values.
         let is_phantom =
             survey.fields[*i].filled == 0 && survey.fields[*i].name().starts_with("column_");
@@ -56,6 +58,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         guess
     };
     let label = or_guess("label", &recipe.label, label, guess.label);
+    let time = or_guess("time", &recipe.time, time, guess.time);
     let weight = chooser.stored("--weight", recipe.weight.as_deref())?;
     let priority = chooser.one("--priority", recipe.priority.as_deref())?;
     let priority = priority.map(|i| chooser.numeric("--priority", i)).transpose()?;
@@ -93,7 +96,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         region: name(layout.region),
         weight: name(layout.weight),
         cluster: name(layout.cluster),
-        time: None,
+        time: name(time),
     };
     let unweighted =
         layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));
@@ -108,7 +111,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         let column = words::excerpt(column);
         notes.push(format!("points with a higher `{column}` show from further out; --priority \"\" treats all alike"));
     }
-    let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster];
+    let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster, time];
     let is_wanted = |i: &usize| named.contains(&Some(*i)) || included.is_some();
     let rare = rare_keys(survey, layout.attributes.iter().copied().filter(|i| !is_wanted(i)));
     if !rare.is_empty() {
@@ -215,6 +218,19 @@ impl Chooser<'_> {
                 "it needs numbers, and that column holds {holds}. Mend that, or name another column"
             ),
         ))
+    }
+
+    fn times(&self, i: usize) -> Result<usize, Fault> {
+        let problem = match &self.fields[i] {
+            field if field.column.times.is_some() => return Ok(i),
+            Field { ambiguous_date: Some(cell), .. } => format!(
+                "its day and month cannot be told apart, as in `{}`. Add --date-order dmy or mdy",
+                words::excerpt(cell)
+            ),
+            _ => "not all of its cells are dates or times. Mend them, or name another column"
+                .to_owned(),
+        };
+        Err(self.unfit("--time", i, &problem))
     }
 
     fn weight(&self, i: usize) -> Result<usize, Fault> {

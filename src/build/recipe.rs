@@ -16,6 +16,7 @@ use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::Statistic;
 use crate::layers::{Kind, shapes};
 use crate::table::ColumnType;
+use crate::time::DateOrder;
 
 const READING: &str = "Reading";
 const COLUMNS: &str = "Columns";
@@ -57,6 +58,10 @@ pub struct Recipe {
     /// The decimal mark, for numbers such as 1,234 that could have either
     #[arg(long, value_name = "MARK", help_heading = READING)]
     pub decimal: Option<Notation>,
+    /// Which comes first in dates such as 03/04/2024, where a column does not show it
+    #[arg(long, value_name = "ORDER", help_heading = READING)]
+    #[serde(alias = "date-order")]
+    pub date_order: Option<DateOrder>,
     /// The encoding of text input, such as windows-1252
     #[arg(long, value_name = "NAME", help_heading = READING)]
     #[serde(deserialize_with = "parsed")]
@@ -73,6 +78,9 @@ pub struct Recipe {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
     #[serde(alias = "skip-zero")]
     pub skip_zero: Option<bool>,
+    /// Map only the rows that match, as in "category = 'cafe' AND price < 30"
+    #[arg(long, value_name = "CQL2", help_heading = READING)]
+    pub filter: Option<String>,
     /// Fail on a row that would be skipped
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
     pub strict: Option<bool>,
@@ -98,6 +106,9 @@ pub struct Recipe {
     /// A column that says which shape each point is in, instead of clustering
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub cluster: Option<String>,
+    /// The column of dates or times that the timeline shows ("" for none)
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub time: Option<String>,
     /// Keep only these columns as attributes
     #[arg(long, value_name = "COL,..", help_heading = COLUMNS)]
     #[serde(deserialize_with = "one_or_many")]
@@ -279,6 +290,7 @@ impl Recipe {
             axis_order: self.axis_order,
             layer: self.input_layer.clone(),
             decimal: self.decimal,
+            date_order: self.date_order,
             types: self.types.clone(),
             encoding: self.encoding,
             delimiter: self.delimiter,

@@ -7,6 +7,7 @@ use crate::build::Findings;
 use crate::grid::Bounds;
 use crate::store::Manifest;
 use crate::table::{Column, Roles};
+use crate::time::{self, Times};
 use crate::words::{self, excerpt, grouped};
 
 const LISTED_COLUMNS: usize = 40;
@@ -63,6 +64,9 @@ pub fn columns(columns: &[Column], roles: &Roles, guessed: &[&str]) {
     let width = shown.iter().map(|column| excerpt(&column.name).chars().count()).max().unwrap_or(0);
     for (i, column) in shown.iter().enumerate() {
         let unit = column.unit.map_or(String::new(), |unit| format!(" ({unit})"));
+        let unit = column.times.map_or(unit, |Times { range: [first, last], .. }| {
+            format!(" (times, {} to {})", time::iso(first), time::iso(last))
+        });
         field(
             if i == 0 { "Columns" } else { "" },
             format_args!("{:<width$}  {}{unit}", excerpt(&column.name), column.kind),

@@ -188,7 +188,8 @@ impl<'a> Intake<'a> {
             survey
                 .repeats
                 .extend(own.clone().map(|name| Repeat { name, original: "id".to_owned() }));
-            let mut field = evidence.decide(own.unwrap_or_else(|| name.clone()), usual);
+            let mut field =
+                evidence.decide(own.unwrap_or_else(|| name.clone()), usual, options.date_order);
             field.ambiguous &= options.decimal.is_none();
             survey.fields.push(field);
         }

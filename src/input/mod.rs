@@ -36,7 +36,7 @@ pub use delimiter::Delimiter;
 pub use error::{Error, Fault};
 pub use files::{InputFile, is_glob};
 pub use intake::Sink;
-pub use number::Notation;
+pub use number::{Notation, is_missing};
 pub use options::Options;
 pub use place::STANDARD_INPUT;
 pub use position::{AxisOrder, Crs};

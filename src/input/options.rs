@@ -7,6 +7,7 @@ use super::number::Notation;
 use super::position::{AxisOrder, Crs};
 use super::text::Encoding;
 use crate::table::ColumnType;
+use crate::time::DateOrder;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -20,6 +21,8 @@ pub struct Options {
     pub layer: Option<String>,
     /// For numbers such as `1,234`, which fit both.
     pub decimal: Option<Notation>,
+    /// For dates such as `03/04/2024`, in a column where all fit both.
+    pub date_order: Option<DateOrder>,
     pub types: BTreeMap<String, ColumnType>,
     pub encoding: Option<Encoding>,
     pub delimiter: Option<Delimiter>,

@@ -19,6 +19,8 @@ pub struct Survey {
     pub repeats: Vec<Repeat>,
     pub counts: Counts,
     pub skipped: Skipped,
+    /// The points that a filter has since left out of `counts`.
+    pub filtered_out: u64,
     /// The runs, counted from 0 as the sink got them, whose rows were skipped after all.
     pub withdrawn_runs: Vec<usize>,
 }
@@ -51,6 +53,9 @@ impl Survey {
     pub fn notes(&self) -> Vec<String> {
         let Counts { reduced, multipoints, .. } = self.counts;
         let mut notes = self.of_files(|file| &file.notes);
+        if self.filtered_out > 0 {
+            notes.push(format!("{} left out by --filter", count(self.filtered_out, "point")));
+        }
         if reduced > 0 {
             let rows = count(reduced, "row");
             notes.push(format!("{rows} with a line or polygon: each is mapped by a point on it"));
@@ -75,6 +80,10 @@ impl Survey {
             let (name, kind) = (excerpt(field.name()), field.column.kind);
             if field.ambiguous {
                 warnings.push(format!("in `{name}`, the mark inside numbers was taken to separate thousands. If it is a decimal mark, use --decimal"));
+            }
+            if let Some(cell) = &field.ambiguous_date {
+                let cell = excerpt(cell);
+                warnings.push(format!("in `{name}`, day and month cannot be told apart, as in `{cell}`. To filter by it as a time, use --date-order dmy or mdy"));
             }
             if let Some((misfits, first)) = &field.misfits {
                 let cells = count(*misfits, "cell");

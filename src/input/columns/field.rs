@@ -18,6 +18,8 @@ pub struct Field {
     pub examples: Vec<String>,
     /// Whether a mark that was taken to separate thousands could also be a decimal mark.
     pub ambiguous: bool,
+    /// A cell whose day and month cannot be told apart, if only that keeps it from holding times.
+    pub ambiguous_date: Option<String>,
     /// A cell that keeps this column from being numbers.
     pub odd_one: Option<String>,
     /// How many cells its type could not take, and the first.

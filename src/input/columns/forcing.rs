@@ -57,6 +57,7 @@ pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
     field.column.kind = kind;
     field.column.unit = field.column.unit.filter(|_| kind.is_numeric());
     field.column.range = field.column.range.filter(|_| kind.is_numeric());
+    field.column.times = field.column.times.filter(|_| kind == ColumnType::String);
     field.ambiguous &= kind.is_numeric();
     Ok(())
 }

@@ -17,6 +17,8 @@ const CATEGORIES: &str = "category categorie catégorie kategorie categoria cate
 const TAXA: &str = "kingdom phylum class order family genus species";
 const PRIORITIES: &str = "population pop popmax poptotal totalpopulation einwohner einwohnerzahl poblacion población \
                           habitants inhabitants magnitude mag severity importance";
+const TIMES: &str = "time timestamp datetime date eventdate eventtime observed occurred createddate createdat \
+                     created datum fecha data";
 /// Words in the name of a column that is about where a point is or who recorded it, not what it is.
 const CIRCUMSTANCES: &str = "street road city town county state country region district borough agency user \
                              host owner file dataset source location address geometry coordinate";
@@ -34,6 +36,7 @@ pub struct Roles {
     pub label: Option<usize>,
     pub category: Option<usize>,
     pub priority: Option<usize>,
+    pub time: Option<usize>,
 }
 
 struct Candidate<'a> {
@@ -64,7 +67,9 @@ impl Roles {
                 && candidate.is_mostly_filled()
                 && candidate.field.distinct > 1
         });
-        Self { id, label, category: all.category([id, label]), priority }
+        let is_time = |c: &Candidate| c.field.column.times.is_some() && c.varies();
+        let time = all.called(TIMES, is_time).or_else(|| all.first(is_time));
+        Self { id, label, category: all.category([id, label]), priority, time }
     }
 }
 
@@ -171,9 +176,10 @@ impl<'a> Candidate<'a> {
 
     /// Whether it holds dates, links or JSON.
     fn is_opaque(&self) -> bool {
-        self.most_examples(|text| {
-            is_date(text) || text.starts_with(['[', '{']) || text.contains("://")
-        })
+        self.field.column.times.is_some()
+            || self.most_examples(|text| {
+                is_date(text) || text.starts_with(['[', '{']) || text.contains("://")
+            })
     }
 
     fn most_examples(&self, test: impl Fn(&String) -> bool) -> bool {

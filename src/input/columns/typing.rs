@@ -9,6 +9,7 @@ use super::distinct::Distinct;
 use super::field::{Field, boolean};
 use crate::input::number::{self, Notation, Written};
 use crate::table::{Column, ColumnType, MAX_SAFE_INTEGER, Value};
+use crate::time::{self, DateOrder, Finding};
 use crate::words;
 
 const EXAMPLES: usize = 8;
@@ -73,6 +74,7 @@ pub struct Evidence {
     booleans: u64,
     point: AsNumbers,
     comma: AsNumbers,
+    times: time::Evidence,
     /// The first text that is not a number with a decimal point, to show in messages.
     odd_one: Option<String>,
     distinct: Distinct,
@@ -126,6 +128,7 @@ impl Evidence {
             return tally(&mut self.errors, 1, || text.to_owned());
         }
         self.booleans += u64::from(boolean(text).is_some());
+        self.times.observe(text);
         let read = |notation| {
             let is_kept = |read: &Written| {
                 !is_declared || read.unit.is_some() || read.value.to_string() == text
@@ -154,6 +157,7 @@ impl Evidence {
         self.booleans += later.booleans;
         self.point.absorb(later.point);
         self.comma.absorb(later.comma);
+        self.times.absorb(later.times);
         self.odd_one = self.odd_one.take().or(later.odd_one);
         self.distinct.absorb(later.distinct);
         self.text_bytes += later.text_bytes;
@@ -162,7 +166,7 @@ impl Evidence {
     }
 
     /// Settles the type. Cells like `1,234` fit both notations, and are read in the `usual` one.
-    pub fn decide(mut self, name: String, usual: Notation) -> Field {
+    pub fn decide(mut self, name: String, usual: Notation, order: Option<DateOrder>) -> Field {
         let values = self.filled - self.marks - self.errors.as_ref().map_or(0, |errors| errors.0);
         let mut readings = [(Notation::Point, self.point), (Notation::Comma, self.comma)];
         readings.sort_by_key(|(notation, read)| (!read.is_possible(), *notation != usual));
@@ -177,12 +181,19 @@ impl Evidence {
         if let Some((count, first)) = self.errors.filter(|_| kind != ColumnType::String) {
             tally(&mut self.misfits, count, || first);
         }
+        let is_all_seen = kind == ColumnType::String && self.times.cells == values;
+        let (times, ambiguous_date) = match self.times.decide(order) {
+            Finding::Times(times) if is_all_seen => (Some(times), None),
+            Finding::Ambiguous(cell) if is_all_seen => (None, Some(cell)),
+            _ => (None, None),
+        };
         Field {
+            ambiguous_date,
             column: Column {
                 name,
                 kind,
                 rare: false,
-                times: None,
+                times,
                 range: read.range.filter(|_| kind.is_numeric()),
                 unit: read.unit.filter(|_| kind.is_numeric()),
             },
@@ -214,7 +225,7 @@ mod tests {
             block.observe(Value::Text(cell), is_declared);
             all.absorb(block);
         }
-        let field = all.decide("column".into(), usual);
+        let field = all.decide("column".into(), usual, None);
         let show = |cell| serde_json::to_string(&field.cast(Value::Text(cell), &mut String::new()));
         (field.column.kind, cells.iter().map(|cell| show(cell).unwrap()).collect())
     }

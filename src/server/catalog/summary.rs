@@ -37,6 +37,7 @@ impl Summary {
                     "layers": manifest.layers,
                     "types": Choices::of(manifest).types(),
                     "columns": Column::types(&manifest.columns),
+                    "times": Column::with_times(&manifest.columns),
                     "roles": manifest.roles,
                 });
                 let vector_layers: Vec<_> = manifest.vector_layer_names().collect();
@@ -64,6 +65,7 @@ impl Summary {
                     "layers": described.vector_layers.iter().map(|layer| layer["id"].clone()).collect::<Value>(),
                     "types": [],
                     "columns": {},
+                    "times": [],
                     "roles": {},
                 });
                 Self {

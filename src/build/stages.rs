@@ -216,7 +216,7 @@ impl Build<'_> {
         manifest: &mut Manifest,
     ) -> Result<(), Fault> {
         self.stages.run("points", Some(partitions.points), |advance| {
-            self.writer.table(partitions, ids, advance)
+            self.writer.table(partitions, ids, &manifest.stored_columns(), advance)
         })?;
         self.stages.run("facets", None, |_| {
             let (schema, sample) = (manifest.schema(), facets::sample(partitions));

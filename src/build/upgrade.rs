@@ -13,7 +13,8 @@ use crate::table::{
     Column, ColumnType, IdIndex, Layout, Partitions, PlacedRun, Run, Runs, Scratch, Splitting,
     Value,
 };
-use crate::thinning;
+use crate::time::{self, Finding};
+use crate::{input, thinning};
 
 /// Points are sorted in runs of about this many bytes, and records written so many pages at a time.
 const RUN_BYTES: usize = 4 << 20;
@@ -45,8 +46,9 @@ fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, F
     let scratch = Scratch::new(settings::table_bytes(&Recipe::default()), writer.folder());
     let (partitions, ids) = stages.run("read", None, |_| table(&store, &mut manifest, &scratch))?;
     manifest.chunk_rows = partitions.chunk_rows;
-    stages
-        .run("points", Some(manifest.points), |advance| writer.table(&partitions, &ids, advance))?;
+    stages.run("points", Some(manifest.points), |advance| {
+        writer.table(&partitions, &ids, &manifest.stored_columns(), advance)
+    })?;
     stages.run("tiles", None, |_| writer.copy_from(&store))?;
 
     let mut pages = Vec::new();
@@ -77,14 +79,7 @@ fn table(
     let [weight, id, min_zoom] = [0, 1, 2].map(|i| manifest.columns.len() + i);
     if let Some(name) = manifest.roles.weight.clone().filter(|name| manifest.column(name).is_none())
     {
-        manifest.extra_columns.push(Column {
-            name,
-            kind: ColumnType::Float,
-            unit: None,
-            range: None,
-            rare: false,
-            times: None,
-        });
+        manifest.extra_columns.push(Column::new(name, ColumnType::Float));
     }
     let (schema, roles) = (manifest.schema(), &manifest.roles);
     let layout = Layout {
@@ -104,7 +99,15 @@ fn table(
         runs.push(PlacedRun { run, rows_before: 0, columns: (0..=min_zoom).collect() })
             .map_err(Fault::write)
     };
+    let mut times = vec![time::Evidence::default(); manifest.columns.len()];
     store.each_point(|point, columns, place| {
+        for (column, value) in point.row() {
+            if let (Some(evidence), Value::Text(text)) = (times.get_mut(column), value)
+                && !input::is_missing(text)
+            {
+                evidence.observe(text);
+            }
+        }
         let mut packed = point.row().0.to_vec();
         let its_weight = columns.weights.map(|all| all[place]).filter(|weight| !weight.is_nan());
         its_weight.inspect(|&value| Value::Float(value).pack(weight, &mut packed));
@@ -119,6 +122,12 @@ fn table(
         return Err(Fault::damaged("the table"));
     }
 
+    for (column, evidence) in manifest.columns.iter_mut().zip(times) {
+        if let Finding::Times(times) = evidence.decide(None) {
+            column.times = Some(times);
+            manifest.roles.time.get_or_insert_with(|| column.name.clone());
+        }
+    }
     let sort = || {
         let (table, ids) = runs.merge(&layout, |_, cell, _| Some(cell), |_| ())?;
         let mut partitions = Partitions::new(table, Splitting::default(), scratch)?;

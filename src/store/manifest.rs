@@ -120,9 +120,19 @@ impl Manifest {
         self.columns.iter().position(|column| column.name == name)
     }
 
-    /// The same, counting the extra columns too.
+    /// The attributes, and then the extra columns.
+    pub fn stored_columns(&self) -> Vec<&Column> {
+        self.columns.iter().chain(&self.extra_columns).collect()
+    }
+
+    /// A column's place among those.
     pub fn stored_column(&self, name: &str) -> Option<usize> {
         self.columns.iter().chain(&self.extra_columns).position(|column| column.name == name)
+    }
+
+    /// Those that draw any of the vector layers that are `wanted`.
+    pub fn layers_with(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<Kind> {
+        self.layers.iter().copied().filter(|layer| layer.vector_layer_names().any(wanted)).collect()
     }
 
     /// The names of the layers in vector tiles.

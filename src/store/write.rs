@@ -16,7 +16,7 @@ use crate::grid::{Address, TileId};
 use crate::layers::Page;
 use crate::parallel;
 use crate::paths::with_suffix;
-use crate::table::{IdEntry, IdIndex, Partitions, Scope, Table};
+use crate::table::{Column, IdEntry, IdIndex, Partitions, Scope, Table};
 
 /// No journal and no syncs: until it is published, a draft is worth nothing.
 const SETUP: &str = "
@@ -93,6 +93,7 @@ impl Writer {
         &mut self,
         partitions: &Partitions,
         ids: &IdIndex,
+        columns: &[&Column],
         advance: &mut dyn FnMut(u64),
     ) -> Result<(), Fault> {
         let size = partitions.chunk_rows as u64;
@@ -101,7 +102,9 @@ impl Writer {
         };
         let has = |&chunk: &u32, table: &Table| !table.indices(rows(chunk)).is_empty();
         let encode = |(): &mut (), &chunk: &u32, scope| match scope {
-            Scope::One(table) => (chunk, EncodedChunk::new(table, table.indices(rows(chunk)))),
+            Scope::One(table) => {
+                (chunk, EncodedChunk::new(table, table.indices(rows(chunk)), columns))
+            }
             Scope::All(_) => unreachable!("no chunk spans partitions"),
         };
         let (chunks, mut batch): (Vec<u32>, _) =

@@ -5,10 +5,11 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::blob::seal;
-use super::tables::{CATEGORIES, FEATURE_IDS, FIRST_ATTRIBUTE, KEYS, MIN_ZOOMS, RANKS};
+use super::tables::{CATEGORIES, FEATURE_IDS, FIRST_ATTRIBUTE, FIRST_TIME, KEYS, MIN_ZOOMS, RANKS};
 use super::{column, packed, strings};
 use crate::grid::{Key, Position, Zoom};
-use crate::table::{IdEntry, Table, Value};
+use crate::table::{Column, IdEntry, Table, Value};
+use crate::time;
 
 #[derive(Serialize, Deserialize)]
 pub struct EncodedChunk {
@@ -21,7 +22,7 @@ pub struct EncodedChunk {
 }
 
 impl EncodedChunk {
-    pub fn new(table: &Table, points: Range<usize>) -> Self {
+    pub fn new(table: &Table, points: Range<usize>, described: &[&Column]) -> Self {
         let (keys, ids) = (&table.keys[points.clone()], &table.ids[points.clone()]);
         let mut counts = [0; Zoom::COUNT];
         table.min_zooms[points.clone()].iter().for_each(|&zoom| counts[usize::from(zoom)] += 1);
@@ -50,7 +51,17 @@ impl EncodedChunk {
                 attributes[column].1.push(value);
             }
         }
-        for (number, (places, values)) in (FIRST_ATTRIBUTE..).zip(attributes) {
+        let mut times = Vec::new();
+        for (((places, texts), column), number) in
+            attributes.iter().zip(described).zip(FIRST_TIME..)
+        {
+            let Some(order) = column.times.map(|times| times.order) else { continue };
+            let seconds = |(&place, text): (&u64, &Value)| {
+                Some((place, Value::Float(time::parse(&text.text(), order)?)))
+            };
+            times.push((number, places.iter().zip(texts).filter_map(seconds).unzip()));
+        }
+        for (number, (places, values)) in (FIRST_ATTRIBUTE..).zip(attributes).chain(times) {
             if !values.is_empty() {
                 let numbers = values.iter().filter_map(|value| value.number());
                 let range =

@@ -143,7 +143,7 @@ impl Format for Format2 {
         wanted: &dyn Fn(usize) -> bool,
     ) -> Result<Box<dyn ChunkRows>, Fault> {
         let (ids, mut attributes) = (column(database, chunk, FEATURE_IDS)?, Vec::new());
-        let keys = [FIRST_ATTRIBUTE, tables::LAST_COLUMN].map(|column| column_key(chunk, column));
+        let keys = [FIRST_ATTRIBUTE, tables::FIRST_TIME - 1].map(|column| column_key(chunk, column));
         database.each_row(
             "SELECT key, data FROM stipple_columns WHERE key BETWEEN ? AND ? ORDER BY key",
             keys,

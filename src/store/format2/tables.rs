@@ -9,7 +9,18 @@ pub const RANKS: u32 = 3;
 /// The attributes follow the ids, so that one range of keys has all of a chunk's rows.
 pub const FEATURE_IDS: u32 = 15;
 pub const FIRST_ATTRIBUTE: u32 = 16;
-pub const LAST_COLUMN: u32 = u16::MAX as u32;
+/// An attribute that holds times is stored again, as seconds, at its number plus this.
+pub const FIRST_TIME: u32 = 1 << 15;
+
+/// A column of the table. Attributes go by their places among the stored columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stored {
+    Keys,
+    Categories,
+    Ranks,
+    Attribute(usize),
+    Seconds(usize),
+}
 
 pub fn column_key(chunk: u32, column: u32) -> i64 {
     i64::from(chunk) << 16 | i64::from(column)

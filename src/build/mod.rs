@@ -11,6 +11,7 @@ mod recipe;
 mod report;
 mod scan;
 mod settings;
+mod sort;
 mod stages;
 #[cfg(test)]
 mod tests;

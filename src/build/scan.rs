@@ -1,11 +1,11 @@
 //! The first stage, which reads the input into sorted runs, and the commands that stop after it.
 
 use super::columns::{self, Choices};
-use super::describe;
 use super::error::Error;
 use super::recipe::Recipe;
 use super::report::Findings;
 use super::settings::Settings;
+use super::{describe, sort};
 use crate::advice::Verdict;
 use crate::input::{self, Survey};
 use crate::progress::{Event, Stages};
@@ -13,6 +13,10 @@ use crate::table::{Layout, Partitions, PlacedRun, Runs, Scratch, Splitting};
 
 /// Reads the input as a build would, and writes nothing.
 pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Findings, Error> {
+    if recipe.filter.is_some() {
+        // Only the sort can tell which rows match.
+        return advise(recipe, listener).map(|(findings, _)| findings);
+    }
     let (survey, choices) = read(recipe, &mut Stages::new(listener), |_, _| Ok(()))?;
     Ok(Findings::new(survey, &choices))
 }
@@ -24,12 +28,12 @@ pub fn advise(
 ) -> Result<(Findings, Verdict), Error> {
     let folder = std::env::temp_dir();
     let scratch = Scratch::new(Settings::of(recipe)?.table_bytes, &folder);
-    let (runs, survey, choices) =
+    let (runs, mut survey, choices) =
         scan(recipe, &mut Stages::new(listener), &scratch, |placed, _| Ok(placed))?;
-    let positions = runs
-        .merge(&Layout::default(), |_, _, _| None, |_| ())
-        .and_then(|(table, _)| Partitions::new(table, Splitting::default(), &scratch))
-        .map_err(|cause| Error::Scratch { folder, cause })?;
+    let in_scratch = |cause| Error::Scratch { folder: folder.clone(), cause };
+    let (table, _) =
+        sort::sort(runs, recipe, &mut survey, &Layout::default(), &mut |_| (), in_scratch)?;
+    let positions = Partitions::new(table, Splitting::default(), &scratch).map_err(in_scratch)?;
     let (_, verdict) = describe::first_view(&positions, survey.counts.bounds);
     Ok((Findings::new(survey, &choices), verdict))
 }

@@ -11,7 +11,7 @@ use super::recipe::Recipe;
 use super::report::{self, Findings, Report};
 use super::settings::Settings;
 use super::tiles::VectorTiles;
-use super::{describe, lean, scan, tile_size};
+use super::{describe, lean, scan, sort, tile_size};
 use crate::grid::Zoom;
 use crate::input::{self, Survey};
 use crate::layers::{Page, PlanError, Planning, RecordIndex, RecordSpool, Schema, density};
@@ -113,19 +113,19 @@ impl Build<'_> {
         &mut self,
         splitting: Splitting,
     ) -> Result<(Partitions, IdIndex, Survey, Choices), Error> {
-        let (runs, survey, choices) =
+        let (runs, mut survey, choices) =
             scan::scan(self.recipe, &mut self.stages, &self.scratch, |placed, expected| {
                 self.disk.check_reading(&placed.run, expected).map(|()| splitting.send(placed))
             })?;
-        let sorted = self.stages.run("sort", Some(survey.counts.points), |advance| {
-            let (table, ids) = runs.merge(
-                &choices.layout,
-                |column, cell, text| survey.fields[column].cast(cell, text),
-                advance,
-            )?;
-            Ok((Partitions::new(table, splitting, &self.scratch)?, ids))
-        });
-        let (partitions, ids) = sorted.map_err(|cause| self.in_scratch(cause))?;
+        let in_scratch = |cause| Error::Scratch { folder: self.folder.clone(), cause };
+        let (partitions, ids) = self.stages.run("sort", Some(survey.counts.points), |advance| {
+            let (table, ids) =
+                sort::sort(runs, self.recipe, &mut survey, &choices.layout, advance, in_scratch)?;
+            Ok::<_, Error>((
+                Partitions::new(table, splitting, &self.scratch).map_err(in_scratch)?,
+                ids,
+            ))
+        })?;
         Ok((partitions, ids, survey, choices))
     }
 

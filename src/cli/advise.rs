@@ -26,6 +26,11 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
     let as_json = recipe.json == Some(true);
     match recipe.inputs() {
         [] => return Err("there is nothing to advise on. Name an input or a store".into()),
+        [path] if Store::is_at(path) && recipe.filter.is_some() => {
+            return Err(
+                "--filter is for an input. For a store, ask its server for advice?filter=".into()
+            );
+        }
         [path] if Store::is_at(path) => {
             let store = Store::open(path)?;
             let stored = Choices::of(&store.manifest);

@@ -84,13 +84,26 @@ impl Runs {
         self,
         layout: &Layout,
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
+        advance: impl FnMut(u64),
+    ) -> io::Result<(Table, IdIndex)> {
+        self.merge_where(|_, _| true, layout, cast, advance)
+    }
+
+    /// The same, of only the rows that `is_kept`. That is also given the input column that each of a
+    /// row's own column numbers stands for.
+    pub fn merge_where(
+        self,
+        is_kept: impl Fn(Row, &[usize]) -> bool + Sync,
+        layout: &Layout,
+        cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
     ) -> io::Result<(Table, IdIndex)> {
         let destinations = layout.destinations();
         let gather = |text: &mut String, pieces: Vec<View>| {
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
             for run in &pieces {
-                points.extend(run.entries.iter().map(|&entry| (entry, run)));
+                let is_kept = |entry: &&Entry| is_kept(Row(&run.rows[entry.span()]), run.columns);
+                points.extend(run.entries.iter().filter(is_kept).map(|&entry| (entry, run)));
             }
             points.sort_unstable_by_key(|(entry, _)| entry.order());
             let mut stretch = Stretch::new(layout);

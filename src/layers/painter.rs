@@ -12,6 +12,9 @@ pub trait Painter: Send {
     /// How far outside a tile, in tile units, a point can be and still bear on it.
     fn margin(&self) -> i32;
 
+    /// Says which of its vector layers will be kept. The others may then be wrong.
+    fn narrow(&mut self, _is_wanted: &dyn Fn(&str) -> bool) {}
+
     /// Empties the partial.
     fn clear(&mut self);
 

@@ -26,6 +26,12 @@ impl<'a> Renderer<'a> {
         Self { painters, canvas: Canvas::default() }
     }
 
+    /// The same, for a caller that will keep only some of the vector layers.
+    pub fn narrowed(mut self, is_wanted: &dyn Fn(&str) -> bool) -> Self {
+        self.painters.iter_mut().for_each(|painter| painter.narrow(is_wanted));
+        self
+    }
+
     /// How far outside a tile, in tile units, a point can be and still bear on it.
     pub fn margin(&self) -> i32 {
         self.painters.iter().map(|painter| painter.margin()).max().unwrap_or(0)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::records::Record;
-use crate::grid::{Frame, Key, Offset, Position, TileId};
+use crate::grid::{Frame, Key, Offset, Position, Rect, TileId, Zoom};
 use crate::table::{Row, cells};
 
 /// A source's bytes are damaged. It holds a clause that says where.
@@ -25,6 +25,11 @@ impl Area {
         offset.is_near(self.tile.zoom.tile_side(), self.reach())
     }
 
+    /// One for each copy of the world that it reaches.
+    pub fn rects(self) -> Vec<Rect> {
+        Rect::around(self.tile, self.reach()).map(|(rect, _)| rect).collect()
+    }
+
     /// The margin in world units.
     #[inline]
     pub fn reach(self) -> i64 {
@@ -32,22 +37,32 @@ impl Area {
     }
 }
 
+pub type IsOnePlace = fn(Rect, Zoom) -> bool;
+
 /// The columns that a scan needs besides the keys. A source may give more.
 #[derive(Clone, Copy, Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "each is asked for by itself")]
 pub struct Wanted {
+    /// A source may then leave out the points that do not show at the area's zoom.
     pub min_zooms: bool,
     pub categories: bool,
     pub weights: bool,
     pub measures: bool,
+    /// The keys need only be in the right quadtree cells of this level.
+    pub level: Option<u32>,
+    /// The keys need only be in the right box, if this says that a box is one place at this zoom.
+    pub one_place: Option<(IsOnePlace, Zoom)>,
 }
 
-/// Consecutive rows of the table. A column is `None` or empty if the map has no such thing.
+/// Rows of the table, in its order. A column is `None` or empty if the map has no such thing.
 #[derive(Default)]
 pub struct Columns<'a> {
-    /// The row number of the first.
     pub first_row: u64,
+    /// How far after `first_row` each is, unless they are consecutive.
+    pub places: Option<&'a [u16]>,
     pub keys: &'a [Key],
+    /// How many points each stands for, if a source has joined those that the scan need not tell apart.
+    pub counts: Option<&'a [u32]>,
     pub min_zooms: &'a [u8],
     /// Places in [`Source::categories`].
     pub categories: Option<&'a [u32]>,
@@ -55,6 +70,22 @@ pub struct Columns<'a> {
     pub weights: Option<&'a [f64]>,
     /// In the order that the aggregates first name them.
     pub measures: Vec<&'a [f64]>,
+}
+
+impl Columns<'_> {
+    /// The points that some entries stand for.
+    #[inline]
+    pub fn count(&self, entries: Range<usize>) -> u64 {
+        match self.counts {
+            Some(counts) => counts[entries].iter().copied().map(u64::from).sum(),
+            None => entries.len() as u64,
+        }
+    }
+
+    #[inline]
+    pub fn row_number(&self, index: usize) -> u64 {
+        self.first_row + self.places.map_or(index as u64, |places| places[index].into())
+    }
 }
 
 /// Some points in or near an area.

@@ -17,6 +17,8 @@ impl<'a> TableSource<'a> {
     pub fn new(table: &'a Table, records: Option<&'a RecordIndex>) -> Self {
         let columns = Columns {
             first_row: table.row_number(0),
+            places: None,
+            counts: None,
             keys: &table.keys,
             min_zooms: &table.min_zooms,
             categories: table.category.as_ref().map(|labels| &labels.codes[..]),

@@ -78,6 +78,8 @@ impl ChunkColumns {
     pub fn view(&self) -> Columns<'_> {
         Columns {
             first_row: self.first_row,
+            places: None,
+            counts: None,
             keys: &self.keys,
             min_zooms: &self.min_zooms,
             categories: self.categories.as_deref(),

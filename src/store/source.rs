@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::error::Fault;
 use super::format::{ChunkColumns, ChunkRows, damaged_chunk};
 use super::open::Store;
-use crate::grid::{Rect, TileId};
+use crate::grid::TileId;
 use crate::layers::{Area, Batch, Page, Record, Source, Unreadable, Wanted};
 use crate::table::{Neighbourhood, Patch, Row};
 
@@ -16,6 +16,8 @@ use crate::table::{Neighbourhood, Patch, Row};
 /// neighbours.
 pub struct StoreSource<'a> {
     store: &'a Store,
+    /// The attributes that rows need have, unless that is all that tiles have.
+    attributes: Option<Vec<usize>>,
     columns: Recent<ChunkColumns>,
     rows: Recent<Box<dyn ChunkRows>>,
     pages: Recent<Vec<u8>>,
@@ -23,7 +25,19 @@ pub struct StoreSource<'a> {
 
 impl<'a> StoreSource<'a> {
     pub fn new(store: &'a Store) -> Self {
-        Self { store, columns: Recent::new(512), rows: Recent::new(32), pages: Recent::new(64) }
+        Self {
+            store,
+            attributes: None,
+            columns: Recent::new(512),
+            rows: Recent::new(32),
+            pages: Recent::new(64),
+        }
+    }
+
+    /// The same, with only some attributes in its rows.
+    pub fn narrowed(self, names: &[&str]) -> Self {
+        let attributes = names.iter().filter_map(|name| self.store.manifest.column(name)).collect();
+        Self { attributes: Some(attributes), ..self }
     }
 
     /// Shows `read` a chunk's keys and its `wanted` columns.
@@ -51,9 +65,7 @@ impl Source for StoreSource<'_> {
         wanted: Wanted,
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), Unreadable> {
-        let rects: Vec<Rect> =
-            Rect::around(area.tile, area.reach()).map(|(rect, _)| rect).collect();
-        for chunk in self.store.directory.reaching(&rects) {
+        for chunk in self.store.directory.reaching(&area.rects()) {
             self.with_columns(chunk.number, wanted, |decoded| {
                 let columns = &decoded.view();
                 let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
@@ -65,8 +77,10 @@ impl Source for StoreSource<'_> {
 
     fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable> {
         let Store { content, database, manifest, .. } = self.store;
-        let is_in_tiles =
-            |number: usize| manifest.columns.get(number).is_some_and(|column| !column.rare);
+        let is_in_tiles = |number: usize| {
+            manifest.columns.get(number).is_some_and(|column| !column.rare)
+                && self.attributes.as_ref().is_none_or(|only| only.contains(&number))
+        };
         let (size, mut packed) = (manifest.chunk_rows.max(1) as u64, Vec::new());
         for same_chunk in numbers.chunk_by(|a, b| a / size == b / size) {
             let chunk = (same_chunk[0] / size) as u32;

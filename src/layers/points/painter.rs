@@ -83,7 +83,7 @@ impl Painter for PointPainter<'_> {
                     // Rounding down keeps a point inside its own tile. GDAL would take a copy that
                     // lies on the far edge for the tile's own, and read it twice.
                     let at = offset.cells(zoom.unit_shift()).map(|n| n + i32::from(n == EXTENT));
-                    let row_number = columns.first_row + (start + place) as u64;
+                    let row_number = columns.row_number(start + place);
                     points.push(Point { row_number, at, id: 0, row: 0..0 });
                 }
             });

@@ -2,11 +2,13 @@
 //! result, so a store does not depend on how its build was split.
 
 mod exact_sum;
+mod groups;
 mod histogram;
 mod merge;
 mod smallest;
 
 pub use exact_sum::ExactSum;
+pub use groups::Groups;
 pub use histogram::Histogram;
 pub use merge::{Bag, Greatest, Least, Summary};
 pub use smallest::Smallest;

@@ -49,7 +49,7 @@ impl Bandwidth {
     }
 
     /// The most points that a square may hold: √N, scaled with the squares' area.
-    pub(super) fn crowd(self, fullest_tile: u64) -> u32 {
+    pub fn crowd(self, fullest_tile: u64) -> u32 {
         let side = self.smallest_square().map_or(1.0, |side| f64::from(side) / 16.0);
         ((fullest_tile as f64).sqrt() * side * side).max(1.0) as u32
     }

@@ -14,6 +14,19 @@ const TILE: usize = TILE_PIXELS as usize;
 /// The blur is cut off at this many of its own σ.
 const CUT_OFF: f64 = 3.7;
 
+/// The whole map weighs this much in fixed point, so no sum can overflow.
+pub const WHOLE: f64 = (1u64 << 62) as f64;
+
+/// A weight in fixed point. A missing one is 0.
+#[inline]
+pub fn fixed(weight: f64, total: f64) -> u64 {
+    (weight / total * WHOLE) as u64
+}
+
+/// A position counts to so many bits within its cell, which moves it by under σ/128 along each axis.
+/// Far out, many points are then one, and a filter need only count them.
+const POSITION_BITS: u32 = 5;
+
 /// Pixels along a cell: the greatest power of two up to half of σ.
 fn cell_pixels(sigma: f64) -> usize {
     1 << ((sigma / 2.0) as usize).max(1).ilog2()
@@ -38,8 +51,9 @@ pub fn reach(sigma: f64) -> i32 {
 /// The shares, out of 2⁶⁴, of the cell before a coordinate, its own, and the one after.
 #[inline]
 fn spline(units: u32, shift: u32) -> [u64; 3] {
-    // How far through its cell the middle of the unit is, out of 2³².
-    let t = (units << 1 | 1) << (31 - shift);
+    // How far through its cell the middle of its step is, out of 2³².
+    let bits = shift.min(POSITION_BITS);
+    let t = (units >> (shift - bits) << 1 | 1) << (31 - bits);
     let [before, after] = [t.wrapping_neg(), t].map(|t| u64::from(t).pow(2) / 2);
     [before, (before + after).wrapping_neg(), after]
 }
@@ -76,19 +90,27 @@ impl Grid {
         32 - self.shift
     }
 
-    /// Adds some positions and weights, which all lie in the cell that holds `cell`.
+    /// The quadtree level past which positions make no difference to it.
+    pub fn finest_level(&self) -> u32 {
+        (self.level() + POSITION_BITS).min(32)
+    }
+
+    /// Adds some positions, each with its weight and its number of copies. They
+    /// all lie in the cell that holds `cell`.
     #[inline]
-    pub fn add(&mut self, cell: Offset, points: impl Iterator<Item = (Position, u64)>) {
+    pub fn add(&mut self, cell: Offset, points: impl Iterator<Item = (Position, u64, u64)>) {
         let [x, y] = cell.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
         if x.max(y) >= self.side - 2 {
             return;
         }
         let part = |whole: u64, share: u64| ((u128::from(whole) * u128::from(share)) >> 64) as u64;
         let mut block = [[0; 3]; 3];
-        for (at, weight) in points {
+        for (at, weight, copies) in points {
             let across = spline(at.x, self.shift).map(|share| part(weight, share));
             for (sums, down) in block.iter_mut().zip(spline(at.y, self.shift)) {
-                sums.iter_mut().zip(across).for_each(|(sum, across)| *sum += part(across, down));
+                sums.iter_mut()
+                    .zip(across)
+                    .for_each(|(sum, across)| *sum += part(across, down) * copies);
             }
         }
         if self.sums.is_empty() {

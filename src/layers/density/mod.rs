@@ -10,6 +10,7 @@
 mod bandwidth;
 mod kernel;
 mod layer;
+mod peaks;
 mod plan;
 mod scale;
 mod summed_area;
@@ -18,5 +19,6 @@ mod tests;
 
 pub use bandwidth::Bandwidth;
 pub use layer::{Density, NAME};
-pub use plan::Plan;
+pub use peaks::Estimator;
+pub use plan::{Level, Plan};
 pub use scale::Scale;

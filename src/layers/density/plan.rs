@@ -4,16 +4,14 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bandwidth::Bandwidth;
-use super::kernel::{self, Grid, Plane};
-use super::scale::{Peaks, Scale};
+use super::kernel::{self, Grid, Plane, WHOLE};
+use super::peaks::{Estimator, Peaks};
+use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
 use crate::grid::{TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
 use crate::layers::{Area, Columns, Source, Unreadable, Wanted};
 use crate::summary::ExactSum;
 use crate::table::Partitions;
-
-/// The whole map weighs this much in fixed point, so no sum can overflow.
-const WHOLE: f64 = (1u64 << 62) as f64;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -33,24 +31,30 @@ pub struct Level {
 
 impl Plan {
     pub fn fit(partitions: &Partitions, bandwidth: Bandwidth, top: Zoom) -> Self {
-        let fullest = partitions.fullest_tiles(top);
-        let crowds: Vec<u32> = fullest.iter().map(|&count| bandwidth.crowd(count)).collect();
-        let peaks: Vec<Peaks> = partitions.summarise(|table| {
-            let of_zoom =
-                |(zoom, &crowd)| Peaks::of(table, Zoom::clamped(zoom as u8), bandwidth, crowd);
-            crowds.par_iter().enumerate().map(of_zoom).collect()
-        });
         let total_weight = partitions.summarise(|table| match &table.weight {
             Some(weights) => weights.iter().copied().collect(),
             None => ExactSum::from_iter([table.len() as f64]),
         });
-        let level = |(peaks, crowd)| Level { crowd, scale: Scale::fit(peaks) };
-        Self {
-            bandwidth,
-            total_weight: total_weight.value(),
-            points: partitions.points,
-            levels: peaks.into_iter().zip(crowds).map(level).collect(),
-        }
+        let total_weight = total_weight.value();
+        let crowds: Vec<u32> =
+            partitions.fullest_tiles(top).into_iter().map(|count| bandwidth.crowd(count)).collect();
+        let of_zoom = |(zoom, &crowd)| Estimator::new(zoom, bandwidth, crowd, total_weight);
+        let estimators: Vec<_> = Zoom::MIN.through(top).zip(&crowds).map(of_zoom).collect();
+        let peaks: Vec<Peaks> = partitions.summarise(|table| {
+            let find = |estimator: &Estimator| {
+                let mut finder = estimator.finder();
+                finder.add(&Columns {
+                    keys: &table.keys,
+                    weights: table.weight.as_deref(),
+                    ..Columns::default()
+                });
+                finder.finish()
+            };
+            estimators.par_iter().map(find).collect()
+        });
+        let scales = estimators.iter().zip(peaks).map(|(estimator, peaks)| estimator.scale(peaks));
+        let levels = scales.zip(crowds).map(|(scale, crowd)| Level { crowd, scale }).collect();
+        Self { bandwidth, total_weight, points: partitions.points, levels }
     }
 
     /// How far outside a tile, in tile units, a point can be and still tint it.
@@ -75,9 +79,15 @@ impl Plan {
         let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
         if let Some(level) = counts.level() {
             let area = Area { tile, margin: self.margin() };
-            source.scan(area, Wanted::default(), &mut |batch| {
-                batch.cells_in(area, level, |points, at| counts.add(at, points.len() as u32));
-            })?;
+            source.scan(
+                area,
+                Wanted { level: Some(level), ..Wanted::default() },
+                &mut |batch| {
+                    batch.cells_in(area, level, |points, at| {
+                        counts.add(at, batch.columns.count(points) as u32);
+                    });
+                },
+            )?;
         }
         Ok(counts)
     }
@@ -89,18 +99,22 @@ impl Plan {
         counts: &SummedAreaTable,
         source: &dyn Source,
     ) -> Result<Vec<Grid>, Unreadable> {
-        let fixed = |weight: f64| (weight / self.total_weight * WHOLE) as u64;
+        let fixed = |weight: f64| kernel::fixed(weight, self.total_weight);
         let (one, crowd) = (fixed(1.0), self.levels[tile.zoom.index()].crowd);
         let mut grids: Vec<_> =
             self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, tile.zoom)).collect();
         let (area, classes) = (Area { tile, margin: self.reach() }, grids.len());
         // The points in one such cell have one bandwidth, and are in one cell of its grid.
         let level = grids[0].level().max(counts.level().unwrap_or(0));
-        source.scan(area, Wanted { weights: true, ..Wanted::default() }, &mut |batch| {
-            let Columns { keys, weights, .. } = *batch.columns;
+        let wanted =
+            Wanted { weights: true, level: Some(grids[0].finest_level()), ..Wanted::default() };
+        source.scan(area, wanted, &mut |batch| {
+            let Columns { keys, counts: joined, weights, .. } = *batch.columns;
             batch.cells_in(area, level, |points, first| {
                 let weight = |place: usize| weights.map_or(one, |weights| fixed(weights[place]));
-                let each = points.map(|place| (keys[place].position(), weight(place)));
+                let copies = |place: usize| joined.map_or(1, |counts| counts[place].into());
+                let each =
+                    points.map(|place| (keys[place].position(), weight(place), copies(place)));
                 grids[counts.class(first, classes, crowd)].add(first, each);
             });
         })?;

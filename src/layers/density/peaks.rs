@@ -1,0 +1,165 @@
+//! Estimates one zoom's densities from the quadtree's leaves, so that a scale can be fitted before
+//! any tile is drawn. It needs only the count and the weight of each small cell.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::bandwidth::Bandwidth;
+use super::kernel::{WHOLE, fixed};
+use super::scale::Scale;
+use crate::grid::{Key, Zoom, km_per_unit};
+use crate::layers::Columns;
+use crate::summary::{Groups, Histogram, Summary};
+use crate::table::cells;
+
+/// Cells lie this many quadtree levels below the smallest square, which makes them a σ wide.
+const CELL_DEPTH: u32 = 2;
+
+/// How the densities of one zoom are estimated.
+pub struct Estimator {
+    /// The quadtree level of the cells.
+    pub level: u32,
+    /// In world units, narrowest first.
+    sigmas: Vec<f64>,
+    crowd: u32,
+    total_weight: f64,
+}
+
+/// What one stretch of the table has shown.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Peaks {
+    by_point: Histogram,
+    /// Weighted by the root of the count: between counting every point and counting every leaf.
+    by_place: Histogram,
+    /// The widest squares that may go on in other stretches.
+    ends: BTreeMap<u64, Square>,
+}
+
+/// The cells of one square, in order. One may come in several parts.
+#[derive(Default, Serialize, Deserialize)]
+struct Square(Vec<Cell>);
+
+#[derive(Serialize, Deserialize)]
+struct Cell {
+    number: u64,
+    count: u64,
+    /// In fixed point.
+    weight: u64,
+}
+
+impl Summary for Square {
+    fn merge(&mut self, other: Self) {
+        self.0.extend(other.0);
+        self.0.sort_by_key(|cell| cell.number);
+    }
+}
+
+impl Summary for Peaks {
+    fn merge(&mut self, other: Self) {
+        self.by_point.merge(other.by_point);
+        self.by_place.merge(other.by_place);
+        Summary::merge(&mut self.ends, other.ends);
+    }
+}
+
+/// Takes one stretch of the table, a piece at a time.
+pub struct PeakFinder<'a> {
+    estimator: &'a Estimator,
+    squares: Groups<Square>,
+    peaks: Peaks,
+}
+
+impl PeakFinder<'_> {
+    pub fn add(&mut self, columns: &Columns) {
+        let Columns { keys, weights, .. } = *columns;
+        let Self { estimator, squares, peaks } = self;
+        let (total, depth) = (estimator.total_weight, depth(estimator.sigmas.len()));
+        let one = fixed(1.0, total);
+        for points in cells(keys, estimator.level) {
+            let (number, count) =
+                (keys[points.start].cell(estimator.level), columns.count(points.clone()));
+            let weight = weights.map_or_else(
+                || count * one,
+                |all| all[points].iter().map(|&weight| fixed(weight, total)).sum(),
+            );
+            let Square(square) = squares.enter(number >> (2 * depth), |Square(whole)| {
+                estimator.visit(whole, estimator.sigmas.len(), peaks);
+                whole.clear();
+            });
+            match square.last_mut().filter(|last| last.number == number) {
+                Some(last) => {
+                    (last.count, last.weight) = (last.count + count, last.weight + weight);
+                }
+                None => square.push(Cell { number, count, weight }),
+            }
+        }
+    }
+
+    pub fn finish(self) -> Peaks {
+        Peaks { ends: self.squares.ends(), ..self.peaks }
+    }
+}
+
+impl Estimator {
+    /// A square with more points than `crowd` is too wide.
+    pub fn new(zoom: Zoom, bandwidth: Bandwidth, crowd: u32, total_weight: f64) -> Self {
+        let smallest_square = 4.0 * bandwidth.sigmas().next().unwrap_or(1.0);
+        let level = zoom.level() + 9 - (smallest_square as u32).ilog2() + CELL_DEPTH;
+        let pixel = f64::from(1 << zoom.pixel_shift());
+        Self {
+            level,
+            sigmas: bandwidth.sigmas().map(|sigma| sigma * pixel).collect(),
+            crowd,
+            total_weight,
+        }
+    }
+
+    pub fn finder(&self) -> PeakFinder<'_> {
+        PeakFinder { estimator: self, squares: Groups::default(), peaks: Peaks::default() }
+    }
+
+    /// `peaks` are those of the whole table.
+    pub fn scale(&self, mut peaks: Peaks) -> Scale {
+        for Square(cells) in std::mem::take(&mut peaks.ends).into_values() {
+            self.visit(&cells, self.sigmas.len(), &mut peaks);
+        }
+        Scale::fit(&peaks.by_point, &peaks.by_place)
+    }
+
+    /// Takes a leaf's points to be one Gaussian, as wide as they and their kernels together.
+    fn visit(&self, cells: &[Cell], size: usize, peaks: &mut Peaks) {
+        let count: u64 = cells.iter().map(|cell| cell.count).sum();
+        if size > 1 && count > self.crowd.into() {
+            let child = |cell: &Cell| cell.number >> (2 * depth(size - 1));
+            let children = cells.chunk_by(|a, b| child(a) == child(b));
+            return children.for_each(|cells| self.visit(cells, size - 1, peaks));
+        }
+        // In cells from the square's corner.
+        let (within, mut sum, mut squares) = ((1 << (2 * depth(size))) - 1, [0; 2], 0);
+        for cell in cells {
+            let at = Key(cell.number & within).position();
+            let [x, y] = [at.x, at.y].map(u64::from);
+            sum = [sum[0] + cell.count * x, sum[1] + cell.count * y];
+            squares += cell.count * (x * x + y * y);
+        }
+        let [x, y, squares] = [sum[0], sum[1], squares].map(|sum| sum as f64 / count as f64);
+        let (width, sigma) = ((1u64 << (32 - self.level)) as f64, self.sigmas[size - 1]);
+        let variance = (squares - x * x - y * y) / 2.0 * width * width + sigma * sigma;
+        let top = Key(cells[0].number & !within).position().y;
+        let km = km_per_unit((f64::from(top) + y + 0.5) * width);
+        let weight =
+            cells.iter().map(|cell| cell.weight).sum::<u64>() as f64 / WHOLE * self.total_weight;
+        let peak = weight / (TAU * variance * km * km);
+        if peak.is_normal() {
+            peaks.by_point.add(peak, count);
+            peaks.by_place.add(peak, (count * 64).isqrt());
+        }
+    }
+}
+
+/// How many levels the cells lie below a square of the `size`th σ, from 1.
+fn depth(size: usize) -> u32 {
+    CELL_DEPTH + size as u32 - 1
+}

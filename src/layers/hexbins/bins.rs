@@ -99,6 +99,19 @@ impl Bins {
             columns: batch.columns,
             categories,
         };
+        if let Some(counts) = batch.columns.counts {
+            for entry in batch.points.clone() {
+                let (at, count) = (batch.frame.offset(batch.columns.keys[entry]), counts[entry]);
+                if area.contains(at) {
+                    let sum = Offset { x: at.x * i64::from(count), y: at.y * i64::from(count) };
+                    let bin = filler.count(self, holding(at), count.into(), sum);
+                    if let Some(codes) = batch.columns.categories {
+                        bin.categories.add_many(codes[entry], count, categories);
+                    }
+                }
+            }
+            return;
+        }
         batch.blocks(|first, positions| {
             let offset = |at: Position| batch.frame.offset_of(at);
             // Far out, most blocks lie in one hexagon. They do if their box's corners do.
@@ -145,17 +158,23 @@ struct Filler<'a> {
 }
 
 impl Filler<'_> {
-    /// Adds points that all lie in `hex`, and whose offsets from the tile's corner add up to `sum`.
+    /// Counts points that all lie in `hex`, and whose offsets from the tile's corner add up to `sum`.
     #[inline]
-    fn add(&self, bins: &mut Bins, hex: Hex, points: Range<usize>, sum: Offset) {
+    fn count<'b>(&self, bins: &'b mut Bins, hex: Hex, count: i64, sum: Offset) -> &'b mut Bin {
         let (row, column) =
             (hex.row - self.corner.row + BEFORE, hex.column - self.corner.column + BEFORE);
         let bin = bins.bin(hex, (row * SPAN as i64 + column) as u16, self.columns.measures.len());
-        let count = points.len() as i64;
         let [x, y] =
             hex.centre(self.tile).map(|units| i64::from(units) << self.tile.zoom.unit_shift());
         bin.count += count as u64;
         bin.offsets = [bin.offsets[0] + sum.x - count * x, bin.offsets[1] + sum.y - count * y];
+        bin
+    }
+
+    /// The same, with their measures and categories.
+    #[inline]
+    fn add(&self, bins: &mut Bins, hex: Hex, points: Range<usize>, sum: Offset) {
+        let bin = self.count(bins, hex, points.len() as i64, sum);
         for (moments, measure) in bin.moments.iter_mut().zip(&self.columns.measures) {
             measure[points.clone()].iter().for_each(|&value| moments.add(value));
         }

@@ -35,6 +35,13 @@ impl CategoryCounts {
         }
     }
 
+    pub fn add_many(&mut self, code: u32, count: u32, categories: usize) {
+        match self.common.get_mut(code as usize).or(self.counted.get_mut(code as usize)) {
+            Some(known) => *known += count,
+            None => (0..count).for_each(|_| self.add(code, categories)),
+        }
+    }
+
     fn count_listed(&mut self, categories: usize) {
         self.counted.resize(categories, 0);
         for code in std::mem::take(&mut self.listed) {

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{EXTENT, TileId, Zoom, km_per_unit};
+use crate::grid::{EXTENT, Position, Rect, TileId, Zoom, km_per_unit};
 
 const WIDTH: i32 = EXTENT / 16;
 /// From the centre to a corner: 18.5 px, within 0.2% of a regular hexagon's `WIDTH / √3`.
@@ -47,6 +47,15 @@ impl Hex {
         Self { row, column: column_in(row) }
     }
 
+    /// Whether one hexagon holds all of a box. It is convex, so the corners tell.
+    pub fn is_one(Rect { min, max }: Rect, zoom: Zoom) -> bool {
+        let holding = |x: u32, y: u32| Self::holding(x.into(), y.into(), zoom);
+        let first = holding(min.x, min.y);
+        [(max.x, max.y), (min.x, max.y), (max.x, min.y)]
+            .into_iter()
+            .all(|(x, y)| holding(x, y) == first)
+    }
+
     /// The same in every tile, and unlike that of any other hexagon at any zoom.
     pub fn id(self, zoom: Zoom) -> u64 {
         let columns = i64::from(EXTENT / WIDTH) << zoom.level();
@@ -60,6 +69,20 @@ impl Hex {
         let y = self.row * i64::from(ROW_HEIGHT);
         [x - i64::from(tile.x) * i64::from(EXTENT), y - i64::from(tile.y) * i64::from(EXTENT)]
             .map(|n| n as i32)
+    }
+
+    /// The box around it, unless that passes the world's edge.
+    pub fn rect(self, zoom: Zoom) -> Option<Rect> {
+        let x = self.column * i64::from(WIDTH) + (self.row & 1) * i64::from(WIDTH / 2);
+        let corner = |sign: i64| {
+            let at = [
+                x + sign * i64::from(WIDTH / 2),
+                self.row * i64::from(ROW_HEIGHT) + sign * i64::from(RADIUS),
+            ];
+            let [x, y] = at.map(|units| u32::try_from(units << zoom.unit_shift()).ok());
+            Some(Position { x: x?, y: y? })
+        };
+        Some(Rect { min: corner(-1)?, max: corner(1)? })
     }
 
     /// The corners in the tile's units, if any of the hexagon lies in the tile.

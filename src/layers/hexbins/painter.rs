@@ -2,6 +2,7 @@
 
 use super::aggregate::Aggregate;
 use super::bins::{Bin, Bins, MARGIN};
+use super::lattice::Hex;
 use crate::encode::mvt::{self, LayerWriter};
 use crate::grid::{TileId, Zoom};
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
@@ -24,6 +25,8 @@ pub struct HexagonPainter<'a> {
     order: Vec<usize>,
     densities: Densities,
     bubbles: LayerWriter,
+    /// Without bubbles, it does not matter where in its hexagon a point is.
+    has_bubbles: bool,
     abbreviated: String,
 }
 
@@ -39,6 +42,7 @@ impl<'a> HexagonPainter<'a> {
             order: Vec::new(),
             densities: Densities(vec![None; Densities::SLOTS]),
             bubbles: LayerWriter::default(),
+            has_bubbles: true,
             abbreviated: String::new(),
         })
     }
@@ -49,12 +53,17 @@ impl Painter for HexagonPainter<'_> {
         MARGIN
     }
 
+    fn narrow(&mut self, is_wanted: &dyn Fn(&str) -> bool) {
+        self.has_bubbles = is_wanted(BUBBLE_LAYER);
+    }
+
     fn clear(&mut self) {
         self.bins.clear();
     }
 
     fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
-        let wanted = Wanted { categories: true, measures: true, ..Wanted::default() };
+        let one_place = (!self.has_bubbles).then_some((Hex::is_one as _, area.tile.zoom));
+        let wanted = Wanted { categories: true, measures: true, one_place, ..Wanted::default() };
         let categories = source.categories()?.len();
         source.scan(area, wanted, &mut |batch| self.bins.add(area, batch, categories))
     }

@@ -1,0 +1,79 @@
+//! Counts the points in all of a zoom's hexagons, for its colours, without drawing any tile.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::lattice::Hex;
+use crate::grid::{Key, Rect, Zoom};
+use crate::layers::{Columns, Tally, Wanted};
+
+/// With no more points than this, a quadtree cell is not worth testing for lying in one hexagon.
+const FEW_POINTS: usize = 12;
+
+/// Takes one stretch of the table, a piece at a time. Its memory grows with the stretch.
+pub struct Counter {
+    zoom: Zoom,
+    /// By id.
+    counts: HashMap<u64, (Hex, u64)>,
+    /// The first key and the last.
+    ends: Option<[Key; 2]>,
+}
+
+impl Counter {
+    pub fn new(zoom: Zoom) -> Self {
+        Self { zoom, counts: HashMap::default(), ends: None }
+    }
+
+    /// What it needs of the points.
+    pub fn wanted(&self) -> Wanted {
+        Wanted { one_place: Some((Hex::is_one, self.zoom)), ..Wanted::default() }
+    }
+
+    pub fn add(&mut self, points: &Columns) {
+        if let Some((&first, &last)) = points.keys.first().zip(points.keys.last()) {
+            self.ends.get_or_insert([first; 2])[1] = last;
+            self.count(points, 0..points.keys.len());
+        }
+    }
+
+    fn count(&mut self, points: &Columns, entries: Range<usize>) {
+        let (zoom, start, keys) = (self.zoom, entries.start, &points.keys[entries.clone()]);
+        let mut add = |entries: Range<usize>| {
+            let at = points.keys[entries.start].position();
+            let hex = Hex::holding(at.x.into(), at.y.into(), zoom);
+            self.counts.entry(hex.id(zoom)).or_insert((hex, 0)).1 += points.count(entries);
+        };
+        if keys.len() <= FEW_POINTS {
+            return entries.for_each(|entry| add(entry..entry + 1));
+        }
+        let level = keys[0].parting(keys[keys.len() - 1]) - 1;
+        let within = u64::MAX.checked_shr(2 * level).unwrap_or(0);
+        let [min, max] = [keys[0].0 & !within, keys[0].0 | within].map(|key| Key(key).position());
+        if Hex::is_one(Rect { min, max }, zoom) {
+            return add(entries);
+        }
+        for cuts in Key::quadrants(keys, level).windows(2) {
+            self.count(points, start + cuts[0]..start + cuts[1]);
+        }
+    }
+
+    /// The hexagons that lie wholly within the stretch, and by id the counts of the others.
+    pub fn finish(self) -> (Tally, BTreeMap<u64, u64>) {
+        let (mut tally, mut shared) = (Tally::default(), BTreeMap::new());
+        let [first, last] = self.ends.unwrap_or_default();
+        for (id, (hex, count)) in self.counts {
+            // A rectangle's keys lie between those of its north-west and south-east corners.
+            if hex
+                .rect(self.zoom)
+                .is_some_and(|rect| first < rect.min.key() && rect.max.key() < last)
+            {
+                tally.add_hexagon(count);
+            } else {
+                shared.insert(id, count);
+            }
+        }
+        (tally, shared)
+    }
+}

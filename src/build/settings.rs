@@ -15,7 +15,6 @@ use crate::thinning::Thinning;
 pub const DEFAULT_FOLDER: &str = "tiles";
 
 const DEFAULT_MAX_ZOOM: Zoom = Zoom::clamped(14);
-const DEFAULT_TILE_POINTS: u32 = 10_000;
 const DEFAULT_KEEP_RATE: f64 = 0.6;
 const DEFAULT_MEMORY: u64 = 2 << 30;
 const MOST_THREADS: u16 = 1024;
@@ -131,7 +130,7 @@ fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
     };
     Ok(match recipe.thinning.unwrap_or(implied) {
         Method::Budget => Thinning::Budget {
-            tile_points: recipe.tile_points.map_or(DEFAULT_TILE_POINTS, u32::from),
+            tile_points: recipe.tile_points.map_or(Thinning::DEFAULT_TILE_POINTS, u32::from),
         },
         Method::Rate => Thinning::Rate { keep_rate },
         Method::None => Thinning::None,

@@ -24,6 +24,8 @@ pub enum Thinning {
 }
 
 impl Thinning {
+    pub const DEFAULT_TILE_POINTS: u32 = 10_000;
+
     /// The share of a tile's points that show so many zooms below the top, leaving aside those that
     /// a budget admits.
     pub fn share(self, zooms_out: u8) -> f64 {
@@ -47,6 +49,15 @@ pub enum Plan {
 impl Plan {
     /// Its name in a store's plan.
     pub const KEY: &str = "thinning";
+
+    /// The way that it was made.
+    pub fn method(&self) -> Thinning {
+        match *self {
+            Self::Budget(Budget { tile_points, .. }) => Thinning::Budget { tile_points },
+            Self::Rate { keep_rate } => Thinning::Rate { keep_rate },
+            Self::None => Thinning::None,
+        }
+    }
 }
 
 /// Gives every partition its ranks and minimum zooms.

@@ -8,8 +8,9 @@ mod champions;
 mod method;
 mod precedence;
 mod rank;
+pub mod streaming;
 
 pub use budget::Budget;
 pub use method::{Plan, Thinning, thin};
 pub use precedence::{Precedence, scramble};
-pub use rank::rank;
+pub use rank::{rank, threshold};

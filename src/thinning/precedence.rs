@@ -16,13 +16,16 @@ pub struct Precedence {
 }
 
 impl Precedence {
+    /// By priority, missing last, and then by `tie_break`.
+    #[inline]
+    pub fn new(priority: Option<f64>, tie_break: u64) -> Self {
+        Self { priority: priority.map_or(0, descending), tie_break }
+    }
+
     /// Gives each point of `table` its precedence: by priority, missing last, then by hashed id.
     pub fn in_table(table: &Table) -> impl Fn(usize) -> Self + Sync {
         let (ids, priorities) = (&table.ids[..], table.priority.as_deref());
-        move |index| Self {
-            priority: priorities.map_or(0, |all| descending(all[index])),
-            tie_break: scramble(ids[index]),
-        }
+        move |index| Self::new(priorities.map(|all| all[index]), scramble(ids[index]))
     }
 }
 

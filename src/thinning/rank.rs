@@ -104,6 +104,23 @@ fn rank_leaf(
     Ok(Shared::new())
 }
 
+/// The ranks of some points that are taken as one leaf, from each one's stratum and precedence.
+pub(super) fn rank_together(
+    points: impl Iterator<Item = (u32, Precedence)>,
+    seed: u64,
+) -> Vec<u32> {
+    let contender = |((stratum, precedence), row): ((u32, _), _)| Contender {
+        stratum: stratum.into(),
+        precedence,
+        row,
+    };
+    let mut contenders: Vec<_> = points.zip(0..).map(contender).collect();
+    contenders.sort_unstable();
+    let mut ranks = vec![0; contenders.len()];
+    rank_strata(&contenders, (0, seed), |place, rank| ranks[place as usize] = rank);
+    ranks
+}
+
 fn rank_strata(sorted: &[Contender], (level, number): (u32, u64), mut found: impl FnMut(u64, u32)) {
     let seed = scramble(scramble(number) ^ u64::from(level + 1));
     for stratum in sorted.chunk_by(|a, b| a.stratum == b.stratum) {

@@ -11,6 +11,7 @@ mod format;
 mod format1;
 mod format2;
 mod manifest;
+mod mask;
 mod metadata;
 mod open;
 mod origin;

@@ -2,8 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::packed::{self, Packed};
+use super::packed::{self, Packed, Sequence};
 use super::strings::{self, Strings};
+use super::values::{Coding, Values, signed};
+use crate::store::mask::Mask;
 use crate::table::{Row, Value, as_text};
 
 /// The first byte of a column. [`DECIMALS`] plus n stands for integers that are divided by 10ⁿ.
@@ -24,10 +26,6 @@ const DISTINCT_START: usize = 256;
 /// Keeps the order of integers, so that those near each other stay near.
 fn unsigned(n: i64) -> u64 {
     n as u64 ^ 1 << 63
-}
-
-fn signed(bits: u64) -> i64 {
-    (bits ^ 1 << 63) as i64
 }
 
 /// `values` is not empty, and `places` are their rows in a chunk that has these `ids`.
@@ -179,6 +177,56 @@ impl Column {
                 Value::Float(signed(self.numbers.get(index)?) as f64 / power)
             }
         }))
+    }
+
+    /// For a chunk of so many rows. `ids` are needed only if it [`Column::is_ids`].
+    pub fn into_values(mut self, rows: usize, ids: &[u64]) -> Option<Values> {
+        let is_full = self.places.is_empty();
+        let count = if is_full { rows } else { self.places.len() };
+        let places: Vec<usize> = self.places.iter().map(|&place| place as usize).collect();
+        if places.iter().any(|&place| place >= rows) {
+            return None;
+        }
+        let (coding, mut numbers) = match self.kind {
+            IDS => (Coding::Plain, Sequence::of(ids)?),
+            BOOLEANS => (Coding::Plain, self.numbers.into_sequence()),
+            INTEGERS => (Coding::Decimals(1.0), self.numbers.into_sequence()),
+            DOUBLES => (Coding::Doubles, self.numbers.into_sequence()),
+            TEXTS => {
+                let has_codes = self.numbers.len() > 0;
+                let codes = if has_codes {
+                    self.numbers.into_sequence()
+                } else {
+                    Sequence::of(&(0..count as u64).collect::<Vec<_>>())?
+                };
+                (Coding::Texts(self.strings.all()?), codes)
+            }
+            MIXED => {
+                let bits = |index| {
+                    Some(Row(self.strings.get(index)?).next()?.1.number().unwrap_or(0.0).to_bits())
+                };
+                (Coding::Doubles, Sequence::of(&(0..count).map(bits).collect::<Option<Vec<_>>>()?)?)
+            }
+            kind => (
+                Coding::Decimals(*POWERS_OF_TEN.get(usize::from(kind.checked_sub(DECIMALS)?))?),
+                self.numbers.into_sequence(),
+            ),
+        };
+        if numbers.len() != count {
+            return None;
+        }
+        if !is_full {
+            // A missing value repeats the one before, which keeps its block narrow.
+            let mut filled = Vec::with_capacity(rows);
+            let ends = places[1..].iter().chain([&rows]);
+            numbers
+                .blocks()
+                .flat_map(packed::Block::values)
+                .zip(ends)
+                .for_each(|(number, &end)| filled.resize(end, number));
+            numbers = Sequence::of(&filled)?;
+        }
+        Some(Values::new(numbers, coding, (!is_full).then(|| places.into_iter().collect::<Mask>())))
     }
 
     /// Whether [`Column::get`] needs the true id.

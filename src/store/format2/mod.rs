@@ -6,11 +6,15 @@ mod column;
 mod encode;
 mod packed;
 mod read;
+mod slices;
 mod strings;
 mod tables;
+mod values;
 
 pub use blob::{compress, seal};
 pub use encode::{EncodedChunk, dictionary, index_page, integers};
 pub use packed::Packed;
-pub use read::Format2;
-pub use tables::{ALL, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, column_key};
+pub use read::{Format2, values};
+pub use slices::Slices;
+pub use tables::{ALL, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, Stored, column_key};
+pub use values::Values;

@@ -35,30 +35,113 @@ fn planes(width: u8) -> impl Iterator<Item = (u8, u8)> {
     [(0, width.min(32)), (32, width.saturating_sub(32))].into_iter().filter(|&(_, width)| width > 0)
 }
 
-pub struct Packed {
+/// A list that is read from its start. It takes no more memory than it does in the store.
+pub struct Sequence {
     len: usize,
-    /// Each one's least value, width, and start in `bits`.
-    blocks: Vec<(u64, u8, u32)>,
-    bits: Vec<u8>,
-    /// The block that was last read, and its number.
-    recent: (usize, [u64; BLOCK]),
+    headers: Box<[u8]>,
+    bits: Box<[u8]>,
+}
+
+/// Up to 32 values. The last of a list is filled up with its least.
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    least: u64,
+    /// Of the differences from that, in bits.
+    width: u8,
+    /// To the end of the list.
+    bits: &'a [u8],
+}
+
+impl Sequence {
+    pub fn of(values: &[u64]) -> Option<Self> {
+        let mut bytes = Vec::new();
+        put(&mut bytes, values);
+        Self::take(&mut &bytes[..])
+    }
+
+    /// Reads one list off the front of `bytes`.
+    pub fn take(bytes: &mut &[u8]) -> Option<Self> {
+        let len =
+            usize::try_from(varint::take(bytes)?).ok().filter(|len| len / BLOCK <= bytes.len())?;
+        let (start, mut size) = (*bytes, 0);
+        for _ in 0..len.div_ceil(BLOCK) {
+            varint::take(bytes)?;
+            size +=
+                usize::from(*bytes.split_off_first().filter(|&&width| width <= 64)?) * BLOCK / 8;
+        }
+        let headers = start[..start.len() - bytes.len()].into();
+        // With room to read a whole word at the last value.
+        Some(Self { len, headers, bits: [bytes.split_off(..size)?, &[0; 8]].concat().into() })
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.headers.len() + self.bits.len()
+    }
+
+    #[inline]
+    pub fn blocks(&self) -> impl Iterator<Item = Block<'_>> {
+        let (mut headers, mut bits, mut least) = (&*self.headers, &*self.bits, 0u64);
+        std::iter::from_fn(move || {
+            least = least.wrapping_add(varint::unzigzag(varint::take(&mut headers)?) as u64);
+            let width = *headers.split_off_first()?;
+            let block = Block { least, width, bits };
+            bits = bits.get(usize::from(width) * BLOCK / 8..)?;
+            Some(block)
+        })
+    }
+}
+
+impl Block<'_> {
+    #[inline]
+    pub fn get(self, index: usize) -> u64 {
+        let read = |start: usize, width: u8| {
+            let bit = index * usize::from(width);
+            let word = self.bits.get(start + bit / 8..).and_then(<[u8]>::first_chunk);
+            word.map_or(0, |&word| u64::from_le_bytes(word)) >> (bit % 8) & ((1 << width) - 1)
+        };
+        self.least.wrapping_add(match self.width {
+            ..=32 => read(0, self.width),
+            _ => read(0, 32) | read(4 * BLOCK, self.width - 32) << 32,
+        })
+    }
+
+    #[inline]
+    pub fn values(self) -> [u64; BLOCK] {
+        let mut values =
+            unpack(self.bits, self.width.min(32)).map(|low| self.least.wrapping_add(low.into()));
+        if self.width > 32 {
+            let high = unpack(&self.bits[4 * BLOCK..], self.width - 32);
+            values
+                .iter_mut()
+                .zip(high)
+                .for_each(|(n, high)| *n = n.wrapping_add(u64::from(high) << 32));
+        }
+        values
+    }
+}
+
+#[inline]
+fn unpack(bits: &[u8], width: u8) -> [u32; BLOCK] {
+    let mut plane = [0; BLOCK];
+    BitPacker1x::new().decompress(bits, &mut plane, width);
+    plane
+}
+
+/// A list of which any value is cheap to read.
+pub struct Packed {
+    sequence: Sequence,
+    /// Each one's least value, width, and start in the bits. They are found when first needed.
+    blocks: Vec<(u64, u8, usize)>,
 }
 
 impl Packed {
     /// Reads one list off the front of `bytes`.
     pub fn take(bytes: &mut &[u8]) -> Option<Self> {
-        let len =
-            usize::try_from(varint::take(bytes)?).ok().filter(|len| len / BLOCK <= bytes.len())?;
-        let (mut blocks, mut least, mut start) =
-            (Vec::with_capacity(len.div_ceil(BLOCK)), 0u64, 0u32);
-        for _ in 0..len.div_ceil(BLOCK) {
-            least = least.wrapping_add(varint::unzigzag(varint::take(bytes)?) as u64);
-            let width = *bytes.split_off_first().filter(|&&width| width <= 64)?;
-            blocks.push((least, width, start));
-            start = start.checked_add(u32::from(width) * BLOCK as u32 / 8)?;
-        }
-        let bits = bytes.split_off(..start as usize)?.to_vec();
-        Some(Self { len, blocks, bits, recent: (usize::MAX, [0; BLOCK]) })
+        Sequence::take(bytes).map(|sequence| Self { sequence, blocks: Vec::new() })
     }
 
     /// Reads a blob that is one list.
@@ -67,40 +150,35 @@ impl Packed {
     }
 
     pub fn len(&self) -> usize {
-        self.len
+        self.sequence.len
+    }
+
+    pub fn into_sequence(self) -> Sequence {
+        self.sequence
     }
 
     #[inline]
     pub fn get(&mut self, index: usize) -> Option<u64> {
-        if index >= self.len {
+        if index >= self.len() {
             return None;
         }
-        if self.recent.0 != index / BLOCK {
-            self.recent = (index / BLOCK, self.block(index / BLOCK));
+        let Sequence { bits: all, .. } = &self.sequence;
+        if self.blocks.is_empty() {
+            let found =
+                |Block { least, width, bits }| (least, width, all.len() - <[u8]>::len(bits));
+            self.blocks.extend(self.sequence.blocks().map(found));
         }
-        Some(self.recent.1[index % BLOCK])
+        let (least, width, start) = self.blocks[index / BLOCK];
+        Some(Block { least, width, bits: &all[start..] }.get(index % BLOCK))
     }
 
     /// All of them, each as `convert` makes it.
     #[inline]
     pub fn map<T>(&self, convert: impl Fn(u64) -> T) -> Vec<T> {
-        let mut all = Vec::with_capacity(self.blocks.len() * BLOCK);
-        (0..self.blocks.len()).for_each(|number| all.extend(self.block(number).map(&convert)));
-        all.truncate(self.len);
+        let mut all = Vec::with_capacity(self.len().next_multiple_of(BLOCK));
+        self.sequence.blocks().for_each(|block| all.extend(block.values().map(&convert)));
+        all.truncate(self.len());
         all
-    }
-
-    fn block(&self, number: usize) -> [u64; BLOCK] {
-        let (least, width, start) = self.blocks[number];
-        let (mut values, mut plane, mut start) = ([least; BLOCK], [0; BLOCK], start as usize);
-        for (shift, width) in planes(width) {
-            start += BitPacker1x::new().decompress(&self.bits[start..], &mut plane, width);
-            values
-                .iter_mut()
-                .zip(plane)
-                .for_each(|(n, bits)| *n = n.wrapping_add(u64::from(bits) << shift));
-        }
-        values
     }
 }
 

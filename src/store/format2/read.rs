@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use super::blob::{decompress, unseal};
 use super::column::Column;
-use super::packed::Packed;
+use super::packed::{Packed, Sequence};
 use super::strings::Strings;
-use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, column_key};
+use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, Stored, column_key};
+use super::values::{Coding, Values};
 use crate::grid::{Key, Rect, TileId, Zoom};
 use crate::layers::hexbins::Aggregate;
 use crate::layers::{Page, Record, TileSpan, Wanted};
@@ -15,7 +16,9 @@ use crate::store::directory::{Chunk, Directory};
 use crate::store::error::Fault;
 use crate::store::format::{ChunkColumns, ChunkRows, Format, damaged_chunk};
 use crate::store::manifest::Manifest;
+use crate::store::mask::Mask;
 use crate::store::tables::SqlTable;
+use crate::table::Partitions;
 
 pub struct Format2 {
     chunk_rows: usize,
@@ -30,7 +33,9 @@ pub struct Format2 {
 
 impl Format2 {
     pub fn new(manifest: &Manifest) -> Result<Self, Fault> {
-        if manifest.chunk_rows == 0 {
+        if !manifest.chunk_rows.is_power_of_two()
+            || manifest.chunk_rows > Partitions::MOST_CHUNK_ROWS
+        {
             return Err(Fault::damaged("the size of its chunks"));
         }
         let measures = Aggregate::named(&manifest.aggregates).unwrap_or_default().1;
@@ -143,7 +148,8 @@ impl Format for Format2 {
         wanted: &dyn Fn(usize) -> bool,
     ) -> Result<Box<dyn ChunkRows>, Fault> {
         let (ids, mut attributes) = (column(database, chunk, FEATURE_IDS)?, Vec::new());
-        let keys = [FIRST_ATTRIBUTE, tables::FIRST_TIME - 1].map(|column| column_key(chunk, column));
+        let keys =
+            [FIRST_ATTRIBUTE, tables::FIRST_TIME - 1].map(|column| column_key(chunk, column));
         database.each_row(
             "SELECT key, data FROM stipple_columns WHERE key BETWEEN ? AND ? ORDER BY key",
             keys,
@@ -241,6 +247,40 @@ impl Format for Format2 {
         })?;
         Ok(ids)
     }
+}
+
+/// One column of a chunk that has so many rows.
+pub fn values(
+    database: &Database,
+    chunk: u32,
+    rows: usize,
+    stored: Stored,
+) -> Result<Values, Fault> {
+    let plain = |number| {
+        let numbers = Some(column(database, chunk, number)?).filter(|all| all.len() == rows);
+        Ok::<_, Fault>(numbers.map(|all| Values::new(all.into_sequence(), Coding::Plain, None)))
+    };
+    let attribute = |number| {
+        let Some(blob) = database.blob(&COLUMNS, [column_key(chunk, number)])? else {
+            return Ok(Sequence::of(&vec![0; rows])
+                .map(|zeros| Values::new(zeros, Coding::Plain, Some(Mask::NONE))));
+        };
+        let Some(decoded) = attribute_column(blob) else { return Ok(None) };
+        let ids = if decoded.is_ids() {
+            column(database, chunk, FEATURE_IDS)?.map(|id| id)
+        } else {
+            Vec::new()
+        };
+        Ok(decoded.into_values(rows, &ids))
+    };
+    let values = match stored {
+        Stored::Keys => plain(tables::KEYS),
+        Stored::Categories => plain(tables::CATEGORIES),
+        Stored::Ranks => plain(tables::RANKS),
+        Stored::Attribute(number) => attribute(FIRST_ATTRIBUTE + number as u32),
+        Stored::Seconds(number) => attribute(tables::FIRST_TIME + number as u32),
+    };
+    values?.ok_or_else(|| damaged_chunk(chunk))
 }
 
 /// One of the columns that are plain integers.

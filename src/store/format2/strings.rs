@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::blob::{compress, decompress};
+use crate::table::as_text;
 use crate::varint;
 
 /// A page ends with the string that takes it past this size.
@@ -19,6 +20,25 @@ pub fn put<'a>(out: &mut Vec<u8>, strings: impl IntoIterator<Item = &'a [u8]>) {
             varint::put_bytes(out, &compress(&page));
             page.clear();
         }
+    }
+}
+
+/// Texts in two allocations.
+pub struct Texts {
+    joined: String,
+    ends: Vec<u32>,
+}
+
+impl Texts {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| {
+            &self.joined[std::mem::replace(&mut start, end as usize)..end as usize]
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.joined.capacity() + 4 * self.ends.capacity()
     }
 }
 
@@ -47,6 +67,19 @@ impl Strings {
 
     pub fn len(&self) -> usize {
         self.pages.last().map_or(0, |(strings, _)| strings.end)
+    }
+
+    pub fn all(&self) -> Option<Texts> {
+        let mut all = Texts { joined: String::new(), ends: Vec::new() };
+        for (_, frame) in &self.pages {
+            let bytes = decompress(&self.frames[frame.clone()])?;
+            let mut rest = &bytes[..];
+            while let Some(string) = varint::take_bytes(&mut rest) {
+                all.joined.push_str(as_text(string)?);
+                all.ends.push(all.joined.len().try_into().ok()?);
+            }
+        }
+        Some(all)
     }
 
     pub fn get(&mut self, index: usize) -> Option<&[u8]> {

@@ -1,0 +1,207 @@
+//! One column of one chunk as bit slices: a mask of the rows for each bit of their values. A test is
+//! then a few operations on whole masks, and no value is ever unpacked.
+//!
+//! After O'Neil and Quass, *Improved Query Performance with Variant Indexes* (1997).
+
+use super::values::{Coding, Values};
+use crate::filter::Test;
+use crate::store::mask::Mask;
+
+pub struct Slices {
+    coding: Coding,
+    /// Of the integers, in their [`ordered`] form.
+    range: [u64; 2],
+    /// Of each one's difference from the least, lowest bit first.
+    bits: Vec<Mask>,
+    present: Mask,
+}
+
+/// Packed integers keep their numbers' order, but a double's bits do not.
+fn ordered(packed: u64, coding: &Coding) -> u64 {
+    match coding {
+        Coding::Doubles if packed >> 63 == 1 => !packed,
+        Coding::Doubles => packed | 1 << 63,
+        _ => packed,
+    }
+}
+
+impl Slices {
+    pub fn new(values: Values) -> Self {
+        let (present, mut all) = (values.present(&values.rows()), Vec::new());
+        values.gather(&values.rows(), &mut all, |packed| packed);
+        let coding = values.into_coding();
+        for packed in &mut all {
+            *packed = ordered(*packed, &coding);
+        }
+        let [least, most] = all.iter().fold([u64::MAX, 0], |[a, b], &n| [a.min(n), b.max(n)]);
+        let mut bits =
+            vec![Mask::NONE; (u64::BITS - most.saturating_sub(least).leading_zeros()) as usize];
+        for (masks, shift) in bits.chunks_mut(8).zip((0..).step_by(8)) {
+            for (word, block) in all.chunks(32).enumerate() {
+                let mut bytes = [0u8; 32];
+                bytes
+                    .iter_mut()
+                    .zip(block)
+                    .for_each(|(byte, n)| *byte = ((n - least) >> shift) as u8);
+                masks
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(mask, bit)| mask.0[word] = bit_of_each(bytes, bit));
+            }
+        }
+        Self { coding, range: [least, most], bits, present }
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.bits[..]) + self.coding.bytes()
+    }
+
+    /// Those of `rows` that pass.
+    pub fn select(&self, test: &Test, rows: &Mask) -> Mask {
+        let present = rows & &self.present;
+        match (test, &self.coding) {
+            (Test::Present, _) => present,
+            (Test::Missing, _) => rows - &present,
+            (Test::Text(test), Coding::Texts(texts)) => {
+                let (mut folded, mut before) = (String::new(), vec![0]);
+                for text in texts.iter() {
+                    before
+                        .push(before[before.len() - 1] + u64::from(test.passes(text, &mut folded)));
+                }
+                let before = |code: u64| before[(code as usize).min(before.len() - 1)];
+                self.keep(&present, |first, last| {
+                    match before(last.saturating_add(1)) - before(first) {
+                        0 => Some(false),
+                        passing => (passing > last - first).then_some(true),
+                    }
+                })
+            }
+            (Test::Text(_), _) | (Test::Number(_), Coding::Texts(_)) => Mask::NONE,
+            (Test::Number(ranges), _) => self.keep(&present, |first, last| {
+                ranges.has_all_or_none([first, last].map(|n| self.number(n)))
+            }),
+        }
+    }
+
+    /// Each integer among `rows` with the number of them that have it, unless there may be more than
+    /// `most` different ones.
+    pub fn counts(&self, rows: &Mask, most: u64) -> Option<Vec<(u64, u32)>> {
+        let mut counts = Vec::new();
+        (self.range[1].checked_sub(self.range[0])? < most).then_some(())?;
+        self.split(
+            &(rows & &self.present),
+            self.range[0],
+            self.bits.len(),
+            &mut |first, last, rows| {
+                counts.extend((first == last).then(|| (first, rows.len() as u32)));
+                first == last
+            },
+        );
+        Some(counts)
+    }
+
+    /// `verdict` says whether the integers in a range pass, unless only some of them do.
+    fn keep(&self, rows: &Mask, verdict: impl Fn(u64, u64) -> Option<bool>) -> Mask {
+        let mut kept = Mask::NONE;
+        self.split(rows, self.range[0], self.bits.len(), &mut |first, last, rows| {
+            let verdict = verdict(first, last);
+            if verdict == Some(true) {
+                kept = &kept | rows;
+            }
+            verdict.is_some()
+        });
+        kept
+    }
+
+    /// Halves `rows`, whose integers differ from `first` only in so many bits, until `settle` is
+    /// content with a part and the range of its integers.
+    fn split(
+        &self,
+        rows: &Mask,
+        first: u64,
+        bits: usize,
+        settle: &mut impl FnMut(u64, u64, &Mask) -> bool,
+    ) {
+        let span = u64::MAX.checked_shr(64 - bits as u32).unwrap_or(0);
+        if rows.is_empty()
+            || settle(first, first.saturating_add(span).min(self.range[1]), rows)
+            || bits == 0
+        {
+            return;
+        }
+        let highest = &self.bits[bits - 1];
+        self.split(&(rows - highest), first, bits - 1, settle);
+        self.split(&(rows & highest), first.saturating_add(span / 2 + 1), bits - 1, settle);
+    }
+
+    fn number(&self, integer: u64) -> f64 {
+        self.coding.number(match self.coding {
+            Coding::Doubles if integer >> 63 == 1 => integer ^ 1 << 63,
+            Coding::Doubles => !integer,
+            _ => integer,
+        })
+    }
+}
+
+/// One multiplication gathers a bit from each of eight bytes.
+#[inline]
+fn bit_of_each(bytes: [u8; 32], bit: u32) -> u32 {
+    let gather = |eight| {
+        ((u64::from_le_bytes(eight) >> bit & 0x0101_0101_0101_0101)
+            .wrapping_mul(0x0102_0408_1020_4080)
+            >> 56) as u8
+    };
+    u32::from_le_bytes(bytemuck::cast::<_, [[u8; 8]; 4]>(bytes).map(gather))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::column::{self, Column};
+    use super::*;
+    use crate::filter;
+    use crate::table::{self, ColumnType, Value};
+
+    fn cell(kind: u8, n: i64) -> Value<'static> {
+        match kind {
+            0 => Value::Integer(n),
+            1 => Value::Integer(n << 40),
+            2 => Value::Float(n as f64 / 100.0),
+            3 => Value::Float(n as f64 / 3.0),
+            _ => Value::Text(["a", "ab", "B", "c", "d"][n.rem_euclid(5) as usize]),
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn whole_masks_agree_with_one_row_at_a_time(
+            kind in 0..5u8,
+            cells in prop::collection::vec(prop::option::weighted(0.9, -300..300i64), 1..200),
+            test in prop::sample::select(&["= @", "<> @", "< @", "> #", "IN (@, #)", "NOT BETWEEN @ AND #", "IS NULL"][..]),
+            other in -300..300i64,
+        ) {
+            let cells: Vec<_> = [Some(7)].into_iter().chain(cells).map(|n| n.map(|n| cell(kind, n))).collect();
+            let (places, present): (Vec<u64>, Vec<Value>) = (0..).zip(&cells).filter_map(|(place, cell)| Some((place, (*cell)?))).unzip();
+            let bytes = column::encode(&places, &present, &vec![0; cells.len()]);
+            let values = Column::decode(&bytes).unwrap().into_values(cells.len(), &[]).unwrap();
+
+            let (rows, mut numbers) = ((0..cells.len()).filter(|place| place % 3 != 1).collect::<Mask>(), Vec::new());
+            values.gather_numbers(&rows, &mut numbers);
+            let expected = rows.places().map(|place| cells[place].map(|cell| cell.number().unwrap_or(0.0)));
+            prop_assert!(expected.eq(numbers.iter().map(|&n| Some(n).filter(|n| !n.is_nan()))));
+
+            let literal = |n| if kind < 4 { cell(kind, n).to_string() } else { format!("'{}'", cell(kind, n)) };
+            let text = format!("x {}", test.replace('#', &literal(other)).replace('@', &literal(7)));
+            let described = table::Column::new("x", if kind < 4 { ColumnType::Float } else { ColumnType::String });
+            let (condition, slices) = (filter::parse(&text, &[&described]).unwrap(), Slices::new(values));
+            for (place, &cell) in cells.iter().enumerate() {
+                let by_row = condition.holds(&mut |operand, test| test.passes(operand, cell));
+                prop_assert_eq!(condition.holds(&mut |_, test| slices.select(test, &rows).contains(place)), by_row && rows.contains(place));
+            }
+        }
+    }
+}

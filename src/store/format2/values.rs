@@ -1,0 +1,104 @@
+//! One column of one chunk, to be read for many rows at once. It stays packed.
+
+use super::packed::Sequence;
+use super::strings::Texts;
+use crate::store::mask::{Mask, bits};
+
+/// What the packed integers stand for.
+pub enum Coding {
+    Plain,
+    /// Signed integers that are divided by this.
+    Decimals(f64),
+    Doubles,
+    /// Places among these.
+    Texts(Texts),
+}
+
+impl Coding {
+    /// Text counts as 0.
+    #[inline]
+    pub fn number(&self, packed: u64) -> f64 {
+        match *self {
+            Self::Plain => packed as f64,
+            Self::Decimals(1.0) => signed(packed) as f64,
+            Self::Decimals(power) => signed(packed) as f64 / power,
+            Self::Doubles => f64::from_bits(packed),
+            Self::Texts(_) => 0.0,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        if let Self::Texts(texts) = self { texts.bytes() } else { 0 }
+    }
+}
+
+/// An integer from the bits that keep its order.
+pub(super) fn signed(bits: u64) -> i64 {
+    (bits ^ 1 << 63) as i64
+}
+
+pub struct Values {
+    /// One for each row, even where the value is missing.
+    numbers: Sequence,
+    coding: Coding,
+    /// The rows that have a value, unless all do.
+    present: Option<Box<Mask>>,
+}
+
+impl Values {
+    pub(super) fn new(numbers: Sequence, coding: Coding, present: Option<Mask>) -> Self {
+        Self { numbers, coding, present: present.map(Box::new) }
+    }
+
+    pub(super) fn into_coding(self) -> Coding {
+        self.coding
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let mask = self.present.as_ref().map_or(0, |_| size_of::<Mask>());
+        size_of::<Self>() + self.numbers.bytes() + mask + self.coding.bytes()
+    }
+
+    /// What its codes stand for, if it holds text.
+    pub fn texts(&self) -> Option<&Texts> {
+        if let Coding::Texts(texts) = &self.coding { Some(texts) } else { None }
+    }
+
+    /// All of the chunk's.
+    pub fn rows(&self) -> Mask {
+        Mask::first(self.numbers.len())
+    }
+
+    /// Those of `rows` that have a value.
+    pub fn present(&self, rows: &Mask) -> Mask {
+        self.present.as_ref().map_or_else(|| rows.clone(), |present| rows & present)
+    }
+
+    /// Makes `out` the packed integer of each of `rows`, as `convert` makes it.
+    #[inline]
+    pub fn gather<T: Copy + Default>(
+        &self,
+        rows: &Mask,
+        out: &mut Vec<T>,
+        convert: impl Fn(u64) -> T,
+    ) {
+        out.resize(rows.len(), T::default());
+        let mut slots = out.iter_mut();
+        for (&word, block) in rows.0.iter().zip(self.numbers.blocks()) {
+            for (bit, slot) in bits(word).zip(&mut slots) {
+                *slot = convert(block.get(bit));
+            }
+        }
+    }
+
+    /// Makes `out` the number in each of `rows`: NaN where it is missing, and 0 where it is text.
+    pub fn gather_numbers(&self, rows: &Mask, out: &mut Vec<f64>) {
+        self.gather(rows, out, |packed| self.coding.number(packed));
+        if let Some(present) = &self.present {
+            let missing =
+                out.iter_mut().zip(rows.places()).filter(|(_, place)| !present.contains(*place));
+            missing.for_each(|(number, _)| *number = f64::NAN);
+        }
+    }
+}

@@ -3,22 +3,33 @@
 //! Each kind of work has its own threads, so that no number of queries can keep a tile waiting.
 //! A job whose client leaves while it waits is never started.
 
-use std::sync::{Arc, OnceLock};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
 
 use actix_web::http::StatusCode;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
 
 use super::problem::Problem;
 use crate::store::IsAbandoned;
 
+type Job = Box<dyn FnOnce() + Send>;
+
 pub struct Workers {
     threads: usize,
-    /// Always the same threads, since each that has drawn a tile holds on to megabytes of heap.
-    pool: OnceLock<Result<ThreadPool, Problem>>,
+    /// Always the same threads, since each that has drawn a tile holds on to megabytes of heap. They
+    /// are not rayon's: one of those that waits takes up another job, which may need its locks.
+    jobs: OnceLock<Result<mpsc::Sender<Job>, Problem>>,
+    /// What each thread does first.
+    on_start: fn(),
     running: Arc<Semaphore>,
     admitted: Semaphore,
     refusal: StatusCode,
+}
+
+/// Makes this thread give way to the others. Only on Linux has a thread a priority of its own.
+pub fn lower_priority() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(10);
 }
 
 impl Workers {
@@ -38,15 +49,19 @@ impl Workers {
         Self::new(threads.div_ceil(2), 32, StatusCode::TOO_MANY_REQUESTS)
     }
 
-    fn new(threads: usize, waiting_for_each: usize, refusal: StatusCode) -> Self {
-        let admitted = Semaphore::new(threads * waiting_for_each);
+    /// For filtered work. Each job shares the engine's threads, so there are more of these than
+    /// cores, and one slow filter does not hold up the rest.
+    pub fn for_filters(threads: usize) -> Self {
         Self {
-            threads,
-            pool: OnceLock::new(),
-            running: Arc::new(Semaphore::new(threads)),
-            admitted,
-            refusal,
+            on_start: lower_priority,
+            ..Self::new(threads + 1, 64, StatusCode::SERVICE_UNAVAILABLE)
         }
+    }
+
+    fn new(threads: usize, waiting_for_each: usize, refusal: StatusCode) -> Self {
+        let (running, admitted) =
+            (Arc::new(Semaphore::new(threads)), Semaphore::new(threads * waiting_for_each));
+        Self { threads, jobs: OnceLock::new(), on_start: || (), running, admitted, refusal }
     }
 
     pub async fn run<T: Send + 'static>(
@@ -69,18 +84,28 @@ impl Workers {
     ) -> Result<T, Problem> {
         let turn = Arc::clone(&self.running).acquire_owned().await.map_err(Problem::internal)?;
         let (result, done) = oneshot::channel();
-        self.pool()?.spawn(move || {
+        let job = Box::new(move || {
             let outcome = job(&|| result.is_closed());
             drop(turn);
             _ = result.send(outcome);
         });
+        let jobs = self.jobs.get_or_init(|| self.start()).as_ref().map_err(Problem::clone)?;
+        jobs.send(job).map_err(Problem::internal)?;
         done.await.map_err(Problem::internal)?
     }
 
-    fn pool(&self) -> Result<&ThreadPool, Problem> {
-        // With a handler, a job that panics fails its own request and not the process.
-        let builder = || ThreadPoolBuilder::new().num_threads(self.threads).panic_handler(drop);
-        let pool = self.pool.get_or_init(|| builder().build().map_err(Problem::internal));
-        pool.as_ref().map_err(Problem::clone)
+    fn start(&self) -> Result<mpsc::Sender<Job>, Problem> {
+        let (sender, jobs) = mpsc::channel::<Job>();
+        let (jobs, on_start) = (Arc::new(Mutex::new(jobs)), self.on_start);
+        for jobs in vec![jobs; self.threads] {
+            let next = move || jobs.lock().ok()?.recv().ok();
+            let work = move || {
+                on_start();
+                // A job that panics fails its own request and no other.
+                std::iter::from_fn(next).for_each(|job| _ = catch_unwind(AssertUnwindSafe(job)));
+            };
+            std::thread::Builder::new().spawn(work).map_err(Problem::internal)?;
+        }
+        Ok(sender)
     }
 }

@@ -11,7 +11,7 @@ use crate::store::source::StoreSource;
 use crate::store::{Fault, Store};
 
 /// Asked between chunks. Once it answers `true`, the query ends with [`Fault::Abandoned`].
-pub type IsAbandoned<'a> = &'a dyn Fn() -> bool;
+pub type IsAbandoned<'a> = &'a (dyn Fn() -> bool + Sync);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Viewport {

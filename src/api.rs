@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::OnceLock;
 
+use crate::filtered::{Engine, Filtered, Matches};
 use crate::grid::{Address, TileId};
 use crate::highlights::{Highlighter, Index, Request};
+use crate::store::View;
 use crate::style::Ramp;
 use crate::{build, config, highlights, store};
 
@@ -169,7 +171,15 @@ impl Store {
     pub fn highlight(&self, request: &str) -> Result<String, Error> {
         let answer = || {
             let request = Request::parse(request.as_bytes())?;
-            Highlighter { store: &self.content, index: self.index()? }.highlight(&request)
+            let Some(text) = request.filter.as_deref().filter(|text| !text.trim().is_empty())
+            else {
+                return Highlighter::new(&self.content, self.index()?).highlight(&request);
+            };
+            let invalid = |why| highlights::Error::Invalid { field: "filter".to_owned(), why };
+            let matches = Matches::new(&self.content, text).map_err(invalid)?;
+            let engine = Engine::new(0, || ()).map_err(|cause| invalid(cause.to_string()))?;
+            let view = Filtered::new(&self.content, (&matches, None), &engine, &|| false);
+            Highlighter::new(&view, &Index::load(&view)?).highlight(&request)
         };
         answer().map(|answer| answer.to_string()).map_err(|error| match error {
             highlights::Error::Store(fault) => self.error(fault),

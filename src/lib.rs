@@ -32,6 +32,7 @@ mod encode;
 mod export;
 mod facets;
 mod filter;
+mod filtered;
 mod fonts;
 mod grid;
 mod highlights;

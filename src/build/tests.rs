@@ -10,6 +10,7 @@ use super::stages::build_split;
 use crate::encode::mvt;
 use crate::grid::TileId;
 use crate::layers::toy;
+use crate::store::View;
 use crate::store::{self, Store};
 use crate::table::Splitting;
 use crate::testing::{normal, seeded};
@@ -99,7 +100,7 @@ fn a_toy_layer_is_planned_described_drawn_and_verified() {
     let lean = open("layers = 'toy'\nlean = true");
     assert!(complete.len() > 50 && tiles(&lean) == complete);
 
-    let world = lean.tiles().vector_layers(TileId::WORLD, |_| true).unwrap();
+    let world = lean.tiles().vector_layers(TileId::WORLD, &|_| true).unwrap();
     assert_eq!(mvt::layers(&world).unwrap()[0].features[0].point_count(), 300);
     assert_eq!(store::vector_layers(&lean.manifest, &[toy::NAME])[0]["fields"]["share"], "Number");
     let checks = store::verify(&lean);

@@ -6,6 +6,7 @@ use super::outcome::Outcome;
 use super::print;
 use super::progress::Progress;
 use crate::export::{self, Request};
+use crate::filtered::MOST_HELD;
 use crate::fonts::Fonts;
 use crate::grid::Zoom;
 use crate::progress::Event;
@@ -29,6 +30,9 @@ pub struct Args {
     /// density, or some of the vector layers [default: all the vector layers]
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',')]
     layer: Vec<String>,
+    /// Only the points that match, as in "category = 'cafe' AND price < 30"
+    #[arg(long, value_name = "CQL2")]
+    filter: Option<String>,
     /// The density's colours [default: inferno]
     #[arg(long)]
     ramp: Option<Ramp>,
@@ -47,13 +51,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let Args { store, output, layer: layers, ramp, max_zoom, public_url, font, force } = args;
+    let Args { store, output, layer: layers, filter, ramp, max_zoom, public_url, font, force } =
+        args;
     let fonts = Fonts::load(&font)?;
     let request = Request {
         store,
         output,
         layers,
         ramp,
+        filter: filter.filter(|text| !text.trim().is_empty()),
         max_zoom,
         public_url: public_url.to_string(),
         fonts,
@@ -74,6 +80,15 @@ pub fn run(args: Args) -> Outcome {
     );
     if exported.stops_early {
         print::field("Note", "deeper zooms would take many more tiles; --max-zoom asks for them");
+    }
+    if exported.lacks_shapes {
+        let most = words::grouped(MOST_HELD);
+        print::field(
+            "Note",
+            format_args!(
+                "over {most} points match, so there are no shapes; `build --filter` has no such limit"
+            ),
+        );
     }
     if exported.is_folder {
         print::field(

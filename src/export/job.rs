@@ -7,7 +7,7 @@ use super::request::Request;
 use crate::encode::png;
 use crate::grid::{Bounds, TileId};
 use crate::layers::density;
-use crate::store::{self, Fault, Manifest, Store, TileReader};
+use crate::store::{self, Fault, Manifest, Store, Tiles, View};
 use crate::style::{Links, Ramp, tilejson};
 use crate::words;
 
@@ -32,8 +32,13 @@ pub struct Job<'a> {
 pub type Sink<'a> = &'a mut dyn FnMut(TileId, &[u8]) -> Result<(), Fault>;
 
 impl<'a> Job<'a> {
-    pub fn plan(store: &'a Store, request: &Request) -> Result<Self, Error> {
-        let mut manifest = store.manifest.clone();
+    /// `manifest` describes `view`.
+    pub fn plan(
+        view: &'a dyn View,
+        mut manifest: Manifest,
+        request: &Request,
+    ) -> Result<Self, Error> {
+        let store = view.store();
         let layers = choose_layers(&manifest, &request.layers).map_err(Error::Refused)?;
         let last = request
             .max_zoom
@@ -41,9 +46,9 @@ impl<'a> Job<'a> {
         let mut tiles = Vec::new();
         for zoom in store.manifest.min_zoom.through(last) {
             let listed = if layers.is_some() {
-                store.vector_tiles_at(zoom)
+                view.vector_tiles_at(zoom)
             } else {
-                store.density_tiles_at(zoom)
+                view.density_tiles_at(zoom)
             };
             let listed = listed.map_err(|fault| store::Error::new(&request.store, fault))?;
             let is_limited = layers.is_none()
@@ -81,12 +86,7 @@ impl<'a> Job<'a> {
     }
 
     /// Empty for a vector tile with nothing in it.
-    pub fn tile(
-        &self,
-        tile: TileId,
-        gzip: bool,
-        reader: &mut TileReader,
-    ) -> Result<Vec<u8>, Fault> {
+    pub fn tile(&self, tile: TileId, gzip: bool, reader: &mut dyn Tiles) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
             return Ok(reader
                 .density_picture(tile, &self.ramp.unwrap_or_default().palette())?
@@ -95,7 +95,7 @@ impl<'a> Job<'a> {
         if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
             return Ok(reader.vector_tile(tile)?.unwrap_or_default());
         }
-        let plain = reader.vector_layers(tile, |name| layers.contains(&name))?;
+        let plain = reader.vector_layers(tile, &|name| layers.contains(&name))?;
         Ok(if gzip && !plain.is_empty() { reader.deflater().gzip(&plain) } else { plain })
     }
 

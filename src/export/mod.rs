@@ -17,9 +17,12 @@ pub use request::Request;
 
 use self::container::Container;
 use self::job::{Job, Sink};
+use crate::advice::MapType;
+use crate::filtered::{Engine, Filtered, Fitting, MOST_HELD, Matches};
 use crate::grid::{TileId, Zoom};
+use crate::layers::shapes;
 use crate::parallel;
-use crate::store::{self, Draft, Fault, Store};
+use crate::store::{self, Draft, Fault, Manifest, Store, Tiles, View};
 
 const TILES_PER_JOB: usize = 16;
 
@@ -28,6 +31,8 @@ pub struct Exported {
     pub zooms: (Zoom, Zoom),
     /// Whether the store has deeper zooms that nobody asked to leave out.
     pub stops_early: bool,
+    /// Whether a filter matched too many points to find shapes among.
+    pub lacks_shapes: bool,
     pub is_folder: bool,
 }
 
@@ -40,8 +45,36 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
             "the output would replace the store. Give it another name".to_owned(),
         ));
     }
+    let Some(text) = &request.filter else {
+        return write(&store, store.manifest.clone(), request, progress);
+    };
+    let matches = Matches::new(&store, text)
+        .map_err(|why| Error::Refused(format!("--filter is not valid: {why}")))?;
+    let engine = Engine::new(0, || ())
+        .map_err(|cause| Error::Refused(format!("cannot start the threads: {cause}")))?;
+    let view = Filtered::new(&store, (&matches, None), &engine, &|| false);
+    let fitted =
+        view.count().and_then(|count| Ok((count, view.manifest(&Fitting::of(MapType::ALL))?)));
+    let (count, mut manifest) = fitted.map_err(|fault| store::Error::new(&request.store, fault))?;
+    if count == 0 {
+        return Err(Error::Refused(
+            "--filter matches no point, so there is nothing to export. Widen it".to_owned(),
+        ));
+    }
+    manifest.points = count;
+    manifest.categories.retain(|category| category.count > 0);
+    let lacks_shapes = count > MOST_HELD && manifest.has(shapes::NAME);
+    write(&view, manifest, request, progress).map(|exported| Exported { lacks_shapes, ..exported })
+}
+
+fn write<'a>(
+    view: &'a dyn View,
+    manifest: Manifest,
+    request: &Request,
+    progress: &mut dyn FnMut(u64, u64),
+) -> Result<Exported, Error> {
     let container = Container::of(&request.output);
-    let mut job = Job::plan(&store, request)?;
+    let mut job = Job::plan(view, manifest, request)?;
     let draft = Draft::beside(&request.output, container.overwrite(request.force))
         .map_err(|fault| store::Error::new(&request.output, fault))?;
     if container == Container::Pmtiles {
@@ -49,10 +82,11 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     }
     let (mut written, mut done) = (0, 0);
     let mut each = |gzip: bool, sink: Sink| {
-        let make = |reader: &mut Option<_>, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
-            let reader = reader.get_or_insert_with(|| store.tiles());
-            tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, reader)?))).collect()
-        };
+        let make =
+            |reader: &mut Option<Box<dyn Tiles + 'a>>, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
+                let reader = reader.get_or_insert_with(|| view.tiles());
+                tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, &mut **reader)?))).collect()
+            };
         parallel::in_order(job.tiles.chunks(TILES_PER_JOB), make, |tiles| {
             for (tile, bytes) in tiles? {
                 done += 1;
@@ -73,6 +107,12 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     };
     result.map_err(|fault| store::Error::new(blame(&fault), fault))?;
     let zooms = (job.manifest.min_zoom, job.manifest.max_zoom);
-    let stops_early = request.max_zoom.is_none() && zooms.1 < store.manifest.max_zoom;
-    Ok(Exported { tiles: written, zooms, stops_early, is_folder: container == Container::Folder })
+    let stops_early = request.max_zoom.is_none() && zooms.1 < view.store().manifest.max_zoom;
+    Ok(Exported {
+        tiles: written,
+        zooms,
+        stops_early,
+        lacks_shapes: false,
+        is_folder: container == Container::Folder,
+    })
 }

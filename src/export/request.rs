@@ -13,6 +13,8 @@ pub struct Request {
     pub layers: Vec<String>,
     /// With none, the density has the default ramp, and styles the advised one.
     pub ramp: Option<Ramp>,
+    /// In CQL2.
+    pub filter: Option<String>,
     pub max_zoom: Option<Zoom>,
     /// Where a folder will be hosted.
     pub public_url: String,

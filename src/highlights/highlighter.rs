@@ -7,7 +7,7 @@ use super::sample::pool::Pool;
 use super::selection::starts::{self, Start};
 use crate::facets::Facet;
 use crate::grid::Bounds;
-use crate::store::{Fault, Point, Sampled, Store, Viewport};
+use crate::store::{Fault, Point, Sampled, Store, View, Viewport};
 use crate::table::Value;
 
 /// The sample is used for a box only if it has this many typical points there.
@@ -29,11 +29,11 @@ impl Index {
         self.sample.ids.len()
     }
 
-    pub fn load(store: &Store) -> Result<Self, Fault> {
-        let facets = &store.manifest.facets;
-        let sample = Pool::new(facets, store.sample()?);
+    pub fn load(view: &dyn View) -> Result<Self, Fault> {
+        let facets = &view.store().manifest.facets;
+        let sample = Pool::new(facets, view.sample()?);
         let typical = sample.typical.iter().filter(|&&typical| typical).count();
-        let scale = store.manifest.points as f64 / typical as f64;
+        let scale = view.points()? as f64 / typical.max(1) as f64;
         Ok(Self {
             bitmaps: BitmapIndex::new(facets, &sample),
             sample,
@@ -43,10 +43,11 @@ impl Index {
     }
 }
 
-/// Answers requests for highlights on one store.
+/// Answers requests for highlights among the points of one view.
 pub struct Highlighter<'a> {
-    pub store: &'a Store,
-    pub index: &'a Index,
+    pub(super) store: &'a Store,
+    view: &'a dyn View,
+    pub(super) index: &'a Index,
 }
 
 /// The points in a box, or a sample of them.
@@ -65,7 +66,12 @@ impl Subset<'_> {
     }
 }
 
-impl Highlighter<'_> {
+impl<'a> Highlighter<'a> {
+    /// `index` is that of `view`.
+    pub fn new(view: &'a dyn View, index: &'a Index) -> Self {
+        Self { store: view.store(), view, index }
+    }
+
     pub(super) fn facets(&self) -> &[Facet] {
         &self.store.manifest.facets
     }
@@ -106,7 +112,7 @@ impl Highlighter<'_> {
     fn read(&self, bounds: Bounds, limit: usize) -> Result<(Pool, bool), Fault> {
         let manifest = &self.store.manifest;
         let (mut points, truncated) =
-            self.store.points_in(Viewport { bounds, zoom: manifest.max_zoom, limit })?;
+            self.view.points_in(Viewport { bounds, zoom: manifest.max_zoom, limit })?;
         if let Some(column) =
             manifest.roles.priority.as_ref().and_then(|name| manifest.column(name))
         {

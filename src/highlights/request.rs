@@ -39,6 +39,8 @@ pub struct Request {
     /// West, south, east and north.
     #[schemars(with = "Option<[f64; 4]>")]
     pub within: Option<Bounds>,
+    /// In CQL2. Only points that match it are suggested.
+    pub filter: Option<String>,
     pub time_limit_ms: Option<f64>,
     pub segment_ms: Option<u64>,
     /// False leaves the most similar points as they are, without swaps.

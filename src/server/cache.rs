@@ -11,7 +11,7 @@ use crate::style::Ramp;
 
 /// What an entry costs besides its bytes: the key, the ETag, the cache's own records, and the gaps
 /// that evictions leave between so many small allocations.
-const ENTRY_OVERHEAD: usize = 1024;
+pub const ENTRY_OVERHEAD: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {

@@ -47,6 +47,9 @@ pub struct Config {
     #[arg(long, value_name = "STATUS", env = "STIPPLE_EMPTY_STATUS")]
     #[serde(alias = "empty-status")]
     pub empty_status: Option<EmptyStatus>,
+    /// Whether to answer filters and stats, each of which can read the whole table [default: on]
+    #[arg(long, value_name = "SWITCH", env = "STIPPLE_FILTERS")]
+    pub filters: Option<Switch>,
     /// How long a replaced build goes on answering [default: 600]
     #[arg(long, value_name = "SECONDS", env = "STIPPLE_GRACE")]
     pub grace: Option<u32>,
@@ -103,6 +106,13 @@ pub enum LogLevel {
 pub enum LogFormat {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Switch {
+    On,
+    Off,
 }
 
 impl Config {

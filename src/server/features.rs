@@ -18,8 +18,9 @@ use futures_util::stream;
 use super::State;
 use super::catalog::Map;
 use super::problem::Problem;
-use super::reply::{self, Body, GEOJSON, Head, Lifetime};
-use crate::store::{Fault, IsAbandoned, Selection, Store};
+use super::reply::{self, Body, GEOJSON, Head};
+use super::target::Target;
+use crate::store::{Fault, IsAbandoned, Selection, Store, View};
 
 /// A piece ends with the feature that takes it past so many bytes.
 const PIECE_BYTES: usize = 512 << 10;
@@ -80,28 +81,26 @@ enum Start {
 pub async fn answer(
     request: &HttpRequest,
     state: &Arc<State>,
-    (map, lifetime): (Arc<Map>, Lifetime),
-    choose: impl FnOnce(&Store, IsAbandoned) -> Result<Features, Problem> + Send + 'static,
+    target: Target,
+    choose: impl FnOnce(&dyn View, IsAbandoned) -> Result<Features, Problem> + Send + 'static,
 ) -> Result<HttpResponse, Problem> {
-    let (gzipped, source) = (reply::accepts_gzip(request), Arc::clone(&map));
-    let start = move |is_abandoned: IsAbandoned| {
-        source.read(|store| {
-            let mut features = choose(store, is_abandoned)?;
-            features.fill(store)?;
-            if features.selection.is_empty() {
-                return Ok(Start::Whole(Body::text(features.text, gzipped)));
-            }
-            features.encoder = gzipped.then(|| GzEncoder::new(Vec::new(), Compression::fast()));
-            features.take().map(|piece| Start::FirstPiece(piece, Box::new(features)))
-        })
+    let (gzipped, lifetime) = (reply::accepts_gzip(request), target.lifetime);
+    let start = move |view: &dyn View, is_abandoned: IsAbandoned| {
+        let mut features = choose(view, is_abandoned)?;
+        features.fill(view.store())?;
+        if features.selection.is_empty() {
+            return Ok(Start::Whole(Body::text(features.text, gzipped)));
+        }
+        features.encoder = gzipped.then(|| GzEncoder::new(Vec::new(), Compression::fast()));
+        features.take().map(|piece| Start::FirstPiece(piece, Box::new(features)))
     };
-    let _admitted = state.queries.admit()?;
-    let (first, rest) = match state.queries.run_admitted(start).await? {
+    let (first, rest) = match state.read(&target, &state.queries, start).await? {
         Start::Whole(body) => return Ok(body.reply(request, GEOJSON, lifetime)),
         Start::FirstPiece(first, rest) => (first, rest),
     };
     let download = Arc::clone(&state.downloads).try_acquire_owned();
     let download = download.map_err(|_| Problem::busy(StatusCode::SERVICE_UNAVAILABLE))?;
+    let map = target.map;
     // The bytes are not known yet, but they follow from these.
     let etag = reply::etag(format!("{} {} {gzipped}", map.token, request.uri()).as_bytes());
     let state = Arc::clone(state);

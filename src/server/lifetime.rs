@@ -38,3 +38,14 @@ impl Lifetime {
         }
     }
 }
+
+/// Lets only the client keep an answer. A shared cache that leaves the query out of its key would
+/// give a filtered one to all who ask for the whole map.
+pub fn keep_private(headers: &mut HeaderMap) {
+    let public = headers
+        .get(header::CACHE_CONTROL)
+        .and_then(|value| value.to_str().ok()?.strip_prefix("public"));
+    if let Some(Ok(private)) = public.map(|rest| HeaderValue::try_from(format!("private{rest}"))) {
+        headers.insert(header::CACHE_CONTROL, private);
+    }
+}

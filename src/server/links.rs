@@ -4,8 +4,8 @@ use actix_web::HttpRequest;
 use actix_web::http::header;
 
 use super::State;
-use super::catalog::Map;
 use super::problem::Problem;
+use super::target::Target;
 use crate::style::Links;
 
 impl State {
@@ -30,8 +30,12 @@ impl State {
         Ok(format!("http://{host}"))
     }
 
-    pub(super) fn links(&self, request: &HttpRequest, map: &Map) -> Result<Links, Problem> {
+    pub(super) fn links(&self, request: &HttpRequest, target: &Target) -> Result<Links, Problem> {
         let root = self.root(request)?;
-        Ok(Links { map: format!("{root}{}", map.pinned_path()), root, is_static: false })
+        Ok(Links {
+            map: format!("{root}{}{}", target.map.pinned_path(), target.suffix()),
+            root,
+            is_static: false,
+        })
     }
 }

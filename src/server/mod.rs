@@ -6,16 +6,19 @@ mod catalog;
 mod config;
 mod descriptors;
 mod features;
+mod filters;
 mod lifetime;
 mod links;
 mod metrics;
 mod online_basemap;
 mod problem;
 mod public_url;
+mod question;
 mod render;
 mod reply;
 mod routes;
 mod state;
+mod target;
 mod watchdog;
 mod workers;
 
@@ -100,6 +103,9 @@ fn finish(mut response: ServiceResponse, state: &State, took: Duration) -> Servi
     response
         .headers_mut()
         .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
+    if routes::has_filter_in_query(response.request()) {
+        lifetime::keep_private(response.headers_mut());
+    }
     let (request, status) = (response.request(), response.status());
     state.metrics.answered(routes::family(request), status, took);
     let (method, path, ms) =

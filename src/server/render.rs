@@ -6,11 +6,12 @@ use super::State;
 use super::cache::{Form, Key};
 use super::catalog::{Content, Map};
 use super::problem::Problem;
+use super::question::Question;
 use super::reply::Body;
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::{mvt, png};
 use crate::grid::Address;
-use crate::store::{self, Fault, Store};
+use crate::store::{self, Fault, View};
 use crate::style::Ramp;
 
 /// A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
@@ -27,6 +28,18 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
         return Ok(body);
     }
     state.cache.make(key, state.tiles.run(move || draw(&map, at, form))).await
+}
+
+pub async fn filtered_tile(
+    state: &State,
+    map: Arc<Map>,
+    question: Question,
+    at: Address,
+    form: Form,
+) -> Result<Body, Problem> {
+    let key = (Key::Tile { map: map.token, at, form }, question.clone());
+    let draw = state.filtered(&map, &question, move |view, _| own(view, at, form));
+    state.filters.tiles.try_get_with(key, draw).await.map_err(|shared| (*shared).clone())
 }
 
 /// The vector layers of all the maps that have the tile's zoom.
@@ -49,26 +62,25 @@ fn stored_tile(map: &Map, at: Address, form: Form) -> Option<Result<Body, Proble
 fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
     let open = map.open()?;
     open.if_intact(match &open.content {
-        Content::Store(store) => own(store, at, form),
+        Content::Store(store) => own(&**store, at, form),
         Content::Foreign(tileset) => {
             tileset.tile(at).and_then(|stored| foreign(stored, form)).map_err(Problem::from)
         }
     })
 }
 
-fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
+fn own(view: &dyn View, at: Address, form: Form) -> Result<Body, Problem> {
+    let store = view.store();
     let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
     match form {
-        Form::Vector { layers: None, gzip: true } => {
-            Ok(as_stored(store.tiles().vector_tile(tile)?))
-        }
+        Form::Vector { layers: None, gzip: true } => Ok(as_stored(view.tiles().vector_tile(tile)?)),
         Form::Vector { layers, gzip } => {
             let place =
                 |name: &str| store.manifest.vector_layer_names().position(|layer| layer == name);
             let is_wanted = |name: &str| {
                 layers.is_none_or(|bits| place(name).is_some_and(|place| bits >> place & 1 == 1))
             };
-            Ok(vector(store.tiles().vector_layers(tile, is_wanted)?, gzip))
+            Ok(vector(view.tiles().vector_layers(tile, &is_wanted)?, gzip))
         }
         Form::Bare { columns, gzip } => {
             let kept = store
@@ -78,14 +90,14 @@ fn own(store: &Store, at: Address, form: Form) -> Result<Body, Problem> {
                 .zip(0..u64::BITS)
                 .filter(|(_, bit)| columns >> bit & 1 == 1);
             Ok(vector(
-                store.tiles().bare_points(
+                view.tiles().bare_points(
                     tile,
                     &kept.map(|(column, _)| &*column.name).collect::<Vec<_>>(),
                 )?,
                 gzip,
             ))
         }
-        Form::Density(ramp) => Ok(picture(store.tiles().density_picture(tile, &ramp.palette())?)),
+        Form::Density(ramp) => Ok(picture(view.tiles().density_picture(tile, &ramp.palette())?)),
         Form::Picture => Ok(picture(None)),
     }
 }

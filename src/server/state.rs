@@ -11,6 +11,7 @@ use tokio::sync::Semaphore;
 use super::cache::TileCache;
 use super::catalog::{Catalog, Map, OpenMap};
 use super::config::{Config, EmptyStatus};
+use super::filters::Filters;
 use super::metrics::Metrics;
 use super::online_basemap::OnlineBasemap;
 use super::problem::Problem;
@@ -31,10 +32,11 @@ pub struct State {
     pub fonts: Fonts,
     pub cache: TileCache,
     /// By build token.
-    indexes: Cache<u64, Arc<Index>>,
+    pub(super) indexes: Cache<u64, Arc<Index>>,
     pub tiles: Workers,
     pub queries: Workers,
     pub highlights: Workers,
+    pub filters: Filters,
     /// For looking at the files out of turn.
     refreshes: Workers,
     /// A permit for each long answer that may be on its way at once.
@@ -62,6 +64,7 @@ impl State {
             tiles: Workers::for_tiles(config.threads()),
             queries: Workers::for_queries(config.threads()),
             highlights: Workers::for_highlights(config.threads()),
+            filters: Filters::new(config),
             refreshes: Workers::for_tiles(1),
             downloads: Arc::new(Semaphore::new(MOST_DOWNLOADS)),
             metrics,
@@ -83,12 +86,6 @@ impl State {
         }
         let map = Arc::clone(map);
         self.tiles.run(move || map.open()).await
-    }
-
-    pub async fn index(&self, map: &Arc<Map>) -> Result<Arc<Index>, Problem> {
-        let owned = Arc::clone(map);
-        let load = self.highlights.run(move || owned.read(Index::load).map(Arc::new));
-        self.indexes.try_get_with(map.token, load).await.map_err(|shared| (*shared).clone())
     }
 
     /// The map that a URL calls `stem` or `stem@build`. Another replica may have seen a new build

@@ -15,6 +15,33 @@ use crate::layers::{Kind, Renderer, Wanted, points};
 use crate::table::Neighbourhood;
 
 /// Reads one tile after another. Where they are drawn, neighbours share most of the work.
+pub trait Tiles {
+    /// The gzipped vector tile, unless it is empty.
+    fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault>;
+
+    /// Some of a vector tile's layers, not compressed.
+    fn vector_layers(
+        &mut self,
+        tile: TileId,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<u8>, Fault>;
+
+    /// The density as a PNG, unless no point is near.
+    fn density_picture(
+        &mut self,
+        tile: TileId,
+        palette: &png::Palette,
+    ) -> Result<Option<Vec<u8>>, Fault>;
+
+    fn deflater(&mut self) -> &mut Deflater;
+
+    /// A tile's points with only some of their attributes, not compressed.
+    fn bare_points(&mut self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
+        bare_points(tile, &self.vector_layers(tile, &|layer| layer == points::NAME)?, columns)
+    }
+}
+
+/// A store's own tiles.
 pub struct TileReader<'a> {
     store: &'a Store,
     source: StoreSource<'a>,
@@ -28,8 +55,21 @@ impl<'a> TileReader<'a> {
         Self { store, source: StoreSource::new(store), renderer: None, deflater: None }
     }
 
-    /// The gzipped vector tile, unless it is empty.
-    pub fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
+    /// At least the vector layers that are `wanted`.
+    fn draw(&mut self, tile: TileId, wanted: &dyn Fn(&str) -> bool) -> Result<Vec<u8>, Fault> {
+        let manifest = &self.store.manifest;
+        if !manifest.has_zoom(tile.zoom) {
+            return Ok(Vec::new());
+        }
+        let layers = manifest.layers_with(wanted);
+        self.renderer.take_if(|(drawn, _)| *drawn != layers);
+        let new = || (layers.clone(), Renderer::new(manifest.schema(), &layers));
+        Ok(self.renderer.get_or_insert_with(new).1.tile(tile, &self.source)?.to_vec())
+    }
+}
+
+impl Tiles for TileReader<'_> {
+    fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
         let (store, table) = (self.store, self.store.manifest.vector_table(tile.zoom));
         let stored = store.checked(tile, store.database.tile(table.sql(), tile.into())?)?;
         if stored.is_some() || table == TileTable::Vector {
@@ -39,38 +79,21 @@ impl<'a> TileReader<'a> {
         Ok((!plain.is_empty()).then(|| self.deflater().gzip(&plain)))
     }
 
-    /// Some of a vector tile's layers, not compressed.
-    pub fn vector_layers(
+    fn vector_layers(
         &mut self,
         tile: TileId,
-        wanted: impl Fn(&str) -> bool,
+        wanted: &dyn Fn(&str) -> bool,
     ) -> Result<Vec<u8>, Fault> {
         let table = self.store.manifest.vector_table(tile.zoom);
         let plain = match self.store.database.tile(table.sql(), tile.into())? {
             Some(stored) => gzip::inflate(&stored),
             None if table == TileTable::Vector => Some(Vec::new()),
-            None => Some(self.draw(tile, &wanted)?),
+            None => Some(self.draw(tile, wanted)?),
         };
         plain.and_then(|plain| mvt::subset(&plain, wanted)).ok_or_else(|| Fault::damaged_tile(tile))
     }
 
-    /// A tile's points with only some of their attributes, not compressed.
-    pub fn bare_points(&mut self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
-        let whole = self.vector_layers(tile, |layer| layer == points::NAME)?;
-        let layers = mvt::layers(&whole).ok_or_else(|| Fault::damaged_tile(tile))?;
-        let (mut writer, mut bare) = (LayerWriter::default(), Vec::new());
-        for feature in mvt::Layer::features(&layers, points::NAME) {
-            for (key, name) in columns.iter().enumerate() {
-                feature.get(name).inspect(|&value| writer.tag(key, value));
-            }
-            writer.point(feature.id, feature.vertices[0]);
-        }
-        writer.finish(points::NAME, columns, &mut bare);
-        Ok(bare)
-    }
-
-    /// The density as a PNG, unless no point is near.
-    pub fn density_picture(
+    fn density_picture(
         &mut self,
         tile: TileId,
         palette: &png::Palette,
@@ -90,34 +113,13 @@ impl<'a> TileReader<'a> {
             .map(|pixels| png::encode(&pixels, palette, self.deflater())))
     }
 
-    pub fn deflater(&mut self) -> &mut Deflater {
+    fn deflater(&mut self) -> &mut Deflater {
         self.deflater.get_or_insert_default()
-    }
-
-    /// At least the vector layers that are `wanted`.
-    fn draw(&mut self, tile: TileId, wanted: &dyn Fn(&str) -> bool) -> Result<Vec<u8>, Fault> {
-        let manifest = &self.store.manifest;
-        if !manifest.has_zoom(tile.zoom) {
-            return Ok(Vec::new());
-        }
-        let layers: Vec<Kind> = manifest
-            .layers
-            .iter()
-            .copied()
-            .filter(|layer| layer.vector_layer_names().any(wanted))
-            .collect();
-        self.renderer.take_if(|(drawn, _)| *drawn != layers);
-        let new = || (layers.clone(), Renderer::new(manifest.schema(), &layers));
-        Ok(self.renderer.get_or_insert_with(new).1.tile(tile, &self.source)?.to_vec())
     }
 }
 
 impl Store {
-    pub fn tiles(&self) -> TileReader<'_> {
-        TileReader::new(self)
-    }
-
-    /// [`TileReader::vector_tile`], unless that would have to draw, or wait for another thread's read.
+    /// [`Tiles::vector_tile`], unless that would have to draw, or wait for another thread's read.
     pub fn vector_tile_if_at_hand(&self, tile: TileId) -> Option<Result<Option<Vec<u8>>, Fault>> {
         let table = self.manifest.vector_table(tile.zoom);
         match self.database.tile_if_idle(table.sql(), tile.into())? {
@@ -179,8 +181,22 @@ impl Store {
     }
 }
 
-fn along_the_curve(tiles: BTreeSet<TileId>) -> Vec<TileId> {
+pub fn along_the_curve(tiles: BTreeSet<TileId>) -> Vec<TileId> {
     let mut tiles = Vec::from_iter(tiles);
     tiles.sort_by_cached_key(|tile| tile.walk_order());
     tiles
+}
+
+/// The points of a `whole` tile, with only some of their attributes.
+pub fn bare_points(tile: TileId, whole: &[u8], columns: &[&str]) -> Result<Vec<u8>, Fault> {
+    let layers = mvt::layers(whole).ok_or_else(|| Fault::damaged_tile(tile))?;
+    let (mut writer, mut bare) = (LayerWriter::default(), Vec::new());
+    for feature in mvt::Layer::features(&layers, points::NAME) {
+        for (key, name) in columns.iter().enumerate() {
+            feature.get(name).inspect(|&value| writer.tag(key, value));
+        }
+        writer.point(feature.id, feature.vertices[0]);
+    }
+    writer.finish(points::NAME, columns, &mut bare);
+    Ok(bare)
 }

@@ -9,18 +9,21 @@ use super::{Options, marks, palette};
 use crate::advice::{Colour, MapType};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::{TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};
-use crate::store::{Fault, Store};
+use crate::store::{Fault, Manifest, View};
 use crate::table::split_label;
 
 /// In pixels of the zoom that it is drawn from, if that is just one further out.
 const SIZE: [f64; 2] = [540.0, 360.0];
 const MOST_DOTS_PER_TILE: usize = 1200;
 
+/// The zoom of the tiles that it is drawn from.
+pub fn zoom(manifest: &Manifest) -> Zoom {
+    Zoom::clamped((manifest.camera().1 - 0.5) as u8).clamp(manifest.min_zoom, manifest.max_zoom)
+}
+
 /// It holds no text, so none of the map's own words can become markup.
-pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
-    let manifest = &store.manifest;
-    let (centre, first_zoom) = manifest.camera();
-    let zoom = Zoom::clamped((first_zoom - 0.5) as u8).clamp(manifest.min_zoom, manifest.max_zoom);
+pub fn draw(view: &dyn View, manifest: &Manifest, options: Options) -> Result<String, Fault> {
+    let ((centre, first_zoom), zoom) = (manifest.camera(), zoom(manifest));
     let scale = (f64::from(zoom.get()) - (first_zoom - 1.0)).exp2();
     let ([width, height], pixel) =
         (SIZE.map(|side| side * scale), f64::from(1 << zoom.pixel_shift()));
@@ -41,12 +44,12 @@ pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
         let (x, y) = (f64::from(x) * side - left, f64::from(y) * side - top);
         _ = write!(svg, r#"<svg x="{x:.1}" y="{y:.1}" width="{side}" height="{side}">"#);
         if let Some(name) = options.map_type.main_layer() {
-            let bytes = store.tiles().vector_layers(tile, |layer| layer == name)?;
+            let bytes = view.tiles().vector_layers(tile, &|layer| layer == name)?;
             let layers = mvt::layers(&bytes).ok_or_else(|| Fault::damaged_tile(tile))?;
             for layer in &layers {
-                shapes(store, options, (zoom, scale), &layer.features, &mut svg);
+                shapes(manifest, options, (zoom, scale), &layer.features, &mut svg);
             }
-        } else if let Some(png) = store.tiles().density_picture(tile, &options.ramp.palette())? {
+        } else if let Some(png) = view.tiles().density_picture(tile, &options.ramp.palette())? {
             _ = write!(
                 svg,
                 r#"<image width="{side}" height="{side}" href="data:image/png;base64,{}"/>"#,
@@ -59,13 +62,13 @@ pub fn draw(store: &Store, options: Options) -> Result<String, Fault> {
 }
 
 fn shapes(
-    store: &Store,
+    manifest: &Manifest,
     options: Options,
     (zoom, scale): (Zoom, f64),
     features: &[Feature],
     svg: &mut String,
 ) {
-    let (manifest, palette) = (&store.manifest, palette::of(options.tone));
+    let palette = palette::of(options.tone);
     let summary = &manifest.zooms[zoom.index() - manifest.min_zoom.index()];
     let classes = marks::classes(summary, options.ramp);
     let by_category = |feature: &Feature, column: Option<&str>| -> Colour {

@@ -209,6 +209,9 @@ impl Scaled {
     fn fit(highlighter: &Highlighter, linear: Linear) -> Option<Self> {
         let bitmaps = &highlighter.index.bitmaps;
         let mut scores = linear.of_columns(highlighter.facets(), &bitmaps.levels, bitmaps.len());
+        if scores.is_empty() {
+            return None;
+        }
         let mean = scores.iter().sum::<f32>() / scores.len() as f32;
         // The very best are outliers, and are no better suggestions than those just below them.
         let place = scores.len() / 200;

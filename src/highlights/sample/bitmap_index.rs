@@ -49,7 +49,7 @@ impl BitmapIndex {
             let (mut shares, mut rates) = (vec![0.0], vec![0.0; facet.bins()]);
             let filled = counts[..facet.levels()].iter().sum::<f64>().max(1.0);
             for (level, count) in counts[..facet.levels()].iter().enumerate() {
-                shares.push(shares[level] + count / all as f64);
+                shares.push(shares[level] + count / all.max(1) as f64);
                 rates[usize::from(facet.bin(level as u8))] += count / filled;
             }
             index.shares_below.push(shares);

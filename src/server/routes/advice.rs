@@ -3,10 +3,11 @@
 use actix_web::HttpRequest;
 
 use super::documents;
-use super::handler::{Answer, Shared, named_map};
+use super::handler::{Answer, Shared, target};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{Counts, Verdict};
+use crate::filtered::Fitting;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 use crate::style::{Choices, preview};
 
@@ -23,28 +24,37 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn advice(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let Some(bounds) = Query::of(&request)?.get("bbox")? else {
-        let advice = Choices::of(&state.open(&map).await?.store()?.manifest).to_json();
+    let target = target(&request, &state).await?;
+    let bounds = Query::of(&request)?.get("bbox")?;
+    if bounds.is_none() && target.question.is_none() {
+        let advice = Choices::of(&state.open(&target.map).await?.store()?.manifest).to_json();
         return Ok(reply::json(&request, &advice, Lifetime::Short));
-    };
-    let job = move || {
-        map.read(|store| {
-            let mut counts = Counts::around(bounds);
-            store.positions_in(bounds, |at, weight| counts.add(at, weight)).map(|_| {
-                Choices { verdict: &Verdict::of(&counts), ..Choices::of(&store.manifest) }.to_json()
-            })
-        })
-    };
-    Ok(reply::json(&request, &state.queries.run(job).await?, Lifetime::Short))
+    }
+    let advice = state.read(&target, &state.queries, move |view, _| {
+        let manifest = &view.store().manifest;
+        let bounds = bounds.unwrap_or(manifest.view);
+        let mut counts = Counts::around(bounds);
+        view.positions_in(bounds, &mut |at, weight| counts.add(at, weight))?;
+        Ok(Choices { verdict: &Verdict::of(&counts), ..Choices::of(manifest) }.to_json())
+    });
+    Ok(reply::json(&request, &advice.await?, Lifetime::Short))
 }
 
 async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let (options, gzip) = (
-        documents::options(&request, &state.open(&map).await?.store()?.manifest, None, |_| true)?,
-        reply::accepts_gzip(&request),
-    );
-    let job = move || Ok(Body::text(map.read(|store| preview::draw(store, options))?, gzip));
-    Ok(state.queries.run(job).await?.reply(&request, SVG, Lifetime::Short))
+    let (target, gzip) = (target(&request, &state).await?, reply::accepts_gzip(&request));
+    let (options, zoom) = {
+        let open = state.open(&target.map).await?;
+        let manifest = &open.store()?.manifest;
+        (documents::options(&request, manifest, None, |_| true)?, preview::zoom(manifest))
+    };
+    let fitted = state
+        .fitted(&target, Fitting { types: vec![options.map_type], zooms: zoom..=zoom })
+        .await?;
+    let picture = state.read(&target, &state.queries, move |view, _| {
+        Ok(Body::text(
+            preview::draw(view, fitted.as_ref().unwrap_or(&view.store().manifest), options)?,
+            gzip,
+        ))
+    });
+    Ok(picture.await?.reply(&request, SVG, Lifetime::Short))
 }

@@ -5,7 +5,7 @@ use serde_json::{Map, json};
 
 use super::composite::Composite;
 use super::documents;
-use super::handler::{Answer, Shared, segment};
+use super::handler::{Answer, Shared, segment, target};
 use super::route::Route;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::store::TileFormat;
@@ -44,10 +44,11 @@ async fn catalog(request: HttpRequest, state: Shared) -> Answer {
 async fn source(request: HttpRequest, state: Shared) -> Answer {
     let name = segment(&request, "map");
     if Composite::is_named_by(&name, &state) {
-        return Composite::find(&name, &state).await?.tile_json(&request, &state).await;
+        return Composite::find(&name, &request, &state).await?.tile_json(&request, &state).await;
     }
-    let (map, _) = state.map(&name).await?;
+    let target = target(&request, &state).await?;
     let document =
-        documents::tile_json(&request, &state, &map, map.summary.format.is_vector()).await?;
+        documents::tile_json(&request, &state, &target, target.map.summary.format.is_vector())
+            .await?;
     Ok(reply::json(&request, &document, Lifetime::Short))
 }

@@ -8,12 +8,15 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::documents;
 use super::handler::{Answer, Shared};
+use super::query::Query;
 use crate::grid::{Address, Bounds};
 use crate::server::cache::{Form, Key};
 use crate::server::catalog::Map;
 use crate::server::problem::Problem;
+use crate::server::question::MARK;
 use crate::server::render;
 use crate::server::reply::{self, Body, Lifetime};
+use crate::server::target::Target;
 use crate::store::TileFormat;
 use crate::words::excerpt;
 
@@ -27,10 +30,14 @@ pub struct Composite {
 impl Composite {
     /// Whether a URL's name is a list of maps, and not one map with a comma in its name.
     pub fn is_named_by(name: &str, state: &Shared) -> bool {
-        name.contains(',') && state.catalog.find(name).is_none()
+        let unfiltered = || name.rsplit_once(MARK).and_then(|(name, _)| state.catalog.find(name));
+        name.contains(',') && state.catalog.find(name).or_else(unfiltered).is_none()
     }
 
-    pub async fn find(names: &str, state: &Shared) -> Result<Self, Problem> {
+    pub async fn find(names: &str, request: &HttpRequest, state: &Shared) -> Result<Self, Problem> {
+        if Query::question(request)?.is_some() {
+            return Err(Problem::invalid("filter", "it is for one map at a time"));
+        }
         if names.split(',').count() > MOST_MAPS {
             return Err(Problem::invalid(
                 "map",
@@ -79,7 +86,15 @@ impl Composite {
     pub async fn tile_json(&self, request: &HttpRequest, state: &Shared) -> Answer {
         let mut all = Vec::new();
         for map in &self.maps {
-            all.push(documents::tile_json(request, state, map, true).await?);
+            all.push(
+                documents::tile_json(
+                    request,
+                    state,
+                    &Target { map: Arc::clone(map), lifetime: self.lifetime, question: None },
+                    true,
+                )
+                .await?,
+            );
         }
         let pinned: Vec<_> =
             self.maps.iter().map(|map| format!("{}@{}", map.escaped_name(), map.build())).collect();

@@ -1,18 +1,18 @@
 //! The documents that tell a web client how to draw a map: TileJSON and styles.
 
-use std::sync::Arc;
-
 use actix_web::HttpRequest;
 use serde_json::Value;
 
-use super::handler::{Answer, Shared, lacks, named_map};
+use super::handler::{Answer, Shared, lacks, target};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{MapType, Tone};
+use crate::filtered::Fitting;
 use crate::layers::density;
-use crate::server::catalog::{Content, Map};
+use crate::server::catalog::Content;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
+use crate::server::target::Target;
 use crate::store::Manifest;
 use crate::style::{self, Choices, Options, Ramp, foreign, tilejson};
 use crate::words;
@@ -29,27 +29,33 @@ pub fn routes() -> Vec<Route> {
             .query(&["ramp"]),
         Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
             .answer("Style")
-            .query(STYLE_QUERY),
+            .query(&["type", "tone", "colour", "ramp", "zoom"]),
     ]
 }
 
 async fn vector(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    Ok(reply::json(&request, &tile_json(&request, &state, &map, true).await?, Lifetime::Short))
+    let target = target(&request, &state).await?;
+    Ok(reply::json(&request, &tile_json(&request, &state, &target, true).await?, Lifetime::Short))
 }
 
 async fn raster(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    Ok(reply::json(&request, &tile_json(&request, &state, &map, false).await?, Lifetime::Short))
+    let target = target(&request, &state).await?;
+    Ok(reply::json(&request, &tile_json(&request, &state, &target, false).await?, Lifetime::Short))
 }
 
 pub async fn tile_json(
     request: &HttpRequest,
     state: &Shared,
-    map: &Arc<Map>,
+    target: &Target,
     is_vector: bool,
 ) -> Result<Value, Problem> {
-    let links = state.links(request, map)?;
+    let (map, links) = (&target.map, state.links(request, target)?);
+    state.check(target).await?;
+    let fitted = if is_vector {
+        None
+    } else {
+        state.fitted(target, Fitting::of([MapType::Heatmap])).await?
+    };
     let (open, query) = (state.open(map).await?, Query::of(request)?);
     let document = match &open.content {
         Content::Store(store) if is_vector => {
@@ -57,9 +63,12 @@ pub async fn tile_json(
             let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
             tilejson::vector(&store.about, &store.manifest, &links, open.bounds, layers.as_deref())
         }
-        Content::Store(store) if store.manifest.has(density::NAME) => {
-            tilejson::raster(&store.about, &store.manifest, &links, query.get("ramp")?)
-        }
+        Content::Store(store) if store.manifest.has(density::NAME) => tilejson::raster(
+            &store.about,
+            fitted.as_ref().unwrap_or(&store.manifest),
+            &links,
+            query.get("ramp")?,
+        ),
         Content::Store(_) => return Err(lacks("density")),
         Content::Foreign(tileset) if is_vector == map.summary.format.is_vector() => {
             tilejson::foreign(&tileset.description, &links)
@@ -87,12 +96,16 @@ fn named_layers(manifest: &Manifest, names: &str) -> Result<Vec<&'static str>, P
 }
 
 async fn style(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let links = state.links(&request, &map)?;
-    let document = match &state.open(&map).await?.content {
+    let target = target(&request, &state).await?;
+    let links = state.links(&request, &target)?;
+    let fitted = fitted_for_style(&request, &state, &target, |manifest| {
+        options(&request, manifest, None, |_| true)
+    })
+    .await?;
+    let document = match &state.open(&target.map).await?.content {
         Content::Store(store) => style::style(
             &store.about,
-            &store.manifest,
+            fitted.as_ref().unwrap_or(&store.manifest),
             &links,
             &state.fonts,
             options(&request, &store.manifest, None, |_| true)?,
@@ -104,6 +117,28 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
         ),
     };
     Ok(reply::json(&request, &document, Lifetime::Short))
+}
+
+/// With a filter, the manifest that is fitted for a style's type, at the query's zoom or else at all.
+pub async fn fitted_for_style(
+    request: &HttpRequest,
+    state: &Shared,
+    target: &Target,
+    options: impl Fn(&Manifest) -> Result<Options, Problem>,
+) -> Result<Option<Manifest>, Problem> {
+    if target.question.is_none() {
+        return Ok(None);
+    }
+    state.check(target).await?;
+    let fitting = {
+        let open = state.open(&target.map).await?;
+        let manifest = &open.store()?.manifest;
+        let (first, last) = (manifest.min_zoom, manifest.max_zoom);
+        let zooms =
+            Query::of(request)?.zoom((first, last))?.map_or(first..=last, |zoom| zoom..=zoom);
+        Fitting { types: vec![options(manifest)?.map_type], zooms }
+    };
+    state.fitted(target, fitting).await
 }
 
 /// What the query asks for and, where it is silent, `tone` and the best type that `suits`, or else

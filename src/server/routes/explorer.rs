@@ -7,14 +7,16 @@ use serde_json::{Map as Object, Value, json};
 use super::catalog;
 use crate::advice::Tone;
 use crate::facets::{Facet, Scale};
+use crate::filtered::MOST_HELD;
 use crate::server::State;
 use crate::server::catalog::Map;
-use crate::store::Manifest;
+use crate::store::{Manifest, Store};
 use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
 
 /// URLs are relative to the page, which is two folders down.
-pub fn data(state: &State, map: &Map, manifest: Option<&Manifest>) -> Value {
+pub fn data(state: &State, map: &Map, store: Option<&Store>) -> Value {
+    let manifest = store.map(|store| &store.manifest);
     let mut data = catalog::entry(map, "../..");
     let is_basemap = |other: &&Arc<Map>| other.summary.store.is_none() && other.name != map.name;
     data["tilesets"] = state
@@ -48,6 +50,12 @@ pub fn data(state: &State, map: &Map, manifest: Option<&Manifest>) -> Value {
     let complete = manifest
         .and_then(|manifest| manifest.zooms.iter().find(|zoom| zoom.points == manifest.points));
     data["complete_zoom"] = json!(complete.map_or(0, |summary| summary.zoom.get()));
+    data["filters"] = json!(match store {
+        _ if !state.filters.are_on => "off",
+        Some(store) if store.is_columnar() => "on",
+        _ => "unsupported",
+    });
+    data["most_for_shapes"] = json!(MOST_HELD);
     data["separator"] = json!(manifest.and_then(|manifest| manifest.plan.separator()));
     data
 }
@@ -56,7 +64,7 @@ pub fn data(state: &State, map: &Map, manifest: Option<&Manifest>) -> Value {
 fn fields(manifest: &Manifest) -> Value {
     let field = |(number, column): (usize, &Column)| {
         let facet: Option<&Facet> = manifest.facets.iter().find(|facet| facet.column == number);
-        let mut field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range });
+        let mut field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range, "times": column.times.map(|times| times.range) });
         match facet.map(|facet| &facet.scale) {
             Some(Scale::Names(names)) => field["names"] = json!(names),
             Some(Scale::Ranges(ranges)) => {

@@ -4,13 +4,14 @@ use actix_web::HttpRequest;
 use actix_web::http::header::{self, HeaderValue};
 
 use super::documents;
-use super::handler::{Answer, Shared, lacks, named_map};
+use super::handler::{Answer, Shared, lacks, target};
 use super::route::Route;
 use crate::advice::{MapType, Tone};
+use crate::filtered::Fitting;
 use crate::layers::{density, points};
-use crate::server::catalog::Map;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::server::target::Target;
 use crate::store::Manifest;
 use crate::style::{Links, Options, qgis, wmts};
 
@@ -33,9 +34,9 @@ pub fn routes() -> Vec<Route> {
     ]
 }
 
-fn plain_links(request: &HttpRequest, state: &Shared, map: &Map) -> Result<Links, Problem> {
-    let links = state.links(request, map)?;
-    Ok(Links { map: format!("{}{}", links.root, map.path()), ..links })
+fn plain_links(request: &HttpRequest, state: &Shared, target: &Target) -> Result<Links, Problem> {
+    let links = state.links(request, target)?;
+    Ok(Links { map: format!("{}{}{}", links.root, target.map.path(), target.suffix()), ..links })
 }
 
 /// A new project's canvas is white, and a GIS user looks first for the points themselves.
@@ -49,8 +50,12 @@ fn options(request: &HttpRequest, manifest: &Manifest) -> Result<Options, Proble
 }
 
 async fn style(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let open = state.open(&map).await?;
+    let target = target(&request, &state).await?;
+    let fitted = documents::fitted_for_style(&request, &state, &target, |manifest| {
+        options(&request, manifest)
+    })
+    .await?;
+    let open = state.open(&target.map).await?;
     let store = open.store()?;
     let options = options(&request, &store.manifest)?;
     if options.map_type == MapType::Heatmap {
@@ -58,20 +63,25 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
             "QGIS takes a heatmap from WMTSCapabilities.xml, not from a style",
         ));
     }
-    let document =
-        qgis::style(&store.about, &store.manifest, &plain_links(&request, &state, &map)?, options);
+    let document = qgis::style(
+        &store.about,
+        fitted.as_ref().unwrap_or(&store.manifest),
+        &plain_links(&request, &state, &target)?,
+        options,
+    );
     Ok(reply::json(&request, &document, Lifetime::Short))
 }
 
 async fn layers(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let open = state.open(&map).await?;
+    let target = target(&request, &state).await?;
+    let fitted = state.fitted(&target, Fitting::of([MapType::Scatter, MapType::Hexbin])).await?;
+    let open = state.open(&target.map).await?;
     let store = open.store()?;
     let options = options(&request, &store.manifest)?;
     let xml = qgis::layer_definition(
         &store.about,
-        &store.manifest,
-        &plain_links(&request, &state, &map)?,
+        fitted.as_ref().unwrap_or(&store.manifest),
+        &plain_links(&request, &state, &target)?,
         options,
     );
     let mut response = Body::text(xml, reply::accepts_gzip(&request)).reply(
@@ -79,7 +89,7 @@ async fn layers(request: HttpRequest, state: Shared) -> Answer {
         LAYER_DEFINITION,
         Lifetime::Short,
     );
-    let name = map.escaped_name();
+    let name = target.map.escaped_name();
     let saved_as = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}.qlr"))
         .map_err(Problem::internal)?;
     response.headers_mut().insert(header::CONTENT_DISPOSITION, saved_as);
@@ -87,13 +97,14 @@ async fn layers(request: HttpRequest, state: Shared) -> Answer {
 }
 
 async fn capabilities(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let open = state.open(&map).await?;
+    let target = target(&request, &state).await?;
+    state.check(&target).await?;
+    let open = state.open(&target.map).await?;
     let store = open.store()?;
     if !store.manifest.has(density::NAME) {
         return Err(lacks("density"));
     }
     let xml =
-        wmts::capabilities(&store.about, &store.manifest, &plain_links(&request, &state, &map)?);
+        wmts::capabilities(&store.about, &store.manifest, &plain_links(&request, &state, &target)?);
     Ok(Body::text(xml, reply::accepts_gzip(&request)).reply(&request, XML, Lifetime::Short))
 }

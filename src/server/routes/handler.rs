@@ -1,24 +1,20 @@
 //! What the handlers share: their state, their result, and the parts of a request's path.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use actix_web::{HttpRequest, HttpResponse, web};
 
+use super::query::Query;
 use crate::server::State;
-use crate::server::catalog::Map;
 use crate::server::problem::Problem;
-use crate::server::reply::Lifetime;
+use crate::server::target::Target;
 
 pub type Shared = web::Data<State>;
 pub type Answer = Result<HttpResponse, Problem>;
 
-/// The map that the route's path names, and how long its tiles may be kept.
-pub async fn named_map(
-    request: &HttpRequest,
-    state: &Shared,
-) -> Result<(Arc<Map>, Lifetime), Problem> {
-    state.map(&segment(request, "map")).await
+/// The map that the route's path names, with the filter of its path and its query.
+pub async fn target(request: &HttpRequest, state: &Shared) -> Result<Target, Problem> {
+    state.target(&segment(request, "map"), Query::question(request)?).await
 }
 
 /// A named part of the route's path.

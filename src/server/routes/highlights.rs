@@ -4,10 +4,11 @@ use actix_web::http::StatusCode;
 use actix_web::rt::time::timeout;
 use actix_web::{HttpRequest, web};
 
-use super::handler::{Answer, Shared, named_map};
+use super::handler::{Answer, Shared, target};
 use super::route::Route;
 use crate::highlights::{Highlighter, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
+use crate::server::question::Question;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
 pub fn routes() -> Vec<Route> {
@@ -32,7 +33,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
+    let mut target = target(&request, &state).await?;
     let too_large = |_| {
         let detail =
             "`body` is past the limit of 1 MB. Send only what is new since the last profile";
@@ -43,20 +44,20 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
     let body = body.map_err(too_slow)?.map_err(too_large)?;
     let body = body.map_err(|cause| Problem::invalid("body", cause))?;
     let gzip = reply::accepts_gzip(&request);
-    let index = state.index(&map).await?;
-    let job = move || {
-        let request = Request::parse(&body)?;
-        let answer = map.read(|store| Highlighter { store, index: &index }.highlight(&request))?;
-        Ok(Body::text(answer.to_string(), gzip))
-    };
-    Ok(state.highlights.run(job).await?.reply(&request, JSON, Lifetime::Never))
+    let asked = state.highlights.run(move || Ok(Request::parse(&body)?)).await?;
+    target.question = Question::both(target.question, Question::new(asked.filter.as_deref(), None));
+    let index = state.index(&target).await?;
+    let answer = state.read(&target, &state.highlights, move |view, _| {
+        Ok(Body::text(Highlighter::new(view, &index).highlight(&asked)?.to_string(), gzip))
+    });
+    Ok(answer.await?.reply(&request, JSON, Lifetime::Never))
 }
 
 async fn starts(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    let index = state.index(&map).await?;
-    let job = move || {
-        map.read(|store| Ok::<_, Problem>(Highlighter { store, index: &index }.initial_views()))
-    };
-    Ok(reply::json(&request, &state.highlights.run(job).await?, Lifetime::Short))
+    let target = target(&request, &state).await?;
+    let index = state.index(&target).await?;
+    let starts = state.read(&target, &state.highlights, move |view, _| {
+        Ok(Highlighter::new(view, &index).initial_views())
+    });
+    Ok(reply::json(&request, &starts.await?, Lifetime::Short))
 }

@@ -17,6 +17,7 @@ mod points;
 mod query;
 mod route;
 mod shapes;
+mod stats;
 mod tiles;
 
 use actix_web::http::Method;
@@ -34,6 +35,7 @@ fn all() -> Vec<Route> {
         documents::routes,
         gis::routes,
         points::routes,
+        stats::routes,
         shapes::routes,
         highlights::routes,
         advice::routes,
@@ -65,4 +67,8 @@ pub fn family(request: &HttpRequest) -> Family {
         () if tiles::may_name_tile(request.path()) => Family::Tile,
         () => Family::Other,
     }
+}
+
+pub fn has_filter_in_query(request: &HttpRequest) -> bool {
+    matches!(query::Query::question(request), Ok(Some(_)))
 }

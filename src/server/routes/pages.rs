@@ -4,7 +4,7 @@
 use actix_web::http::header::{self, HeaderValue};
 use actix_web::{HttpRequest, HttpResponse};
 
-use super::handler::{Answer, Shared, named_map, segment};
+use super::handler::{Answer, Shared, segment};
 use super::route::Route;
 use super::{catalog, explorer};
 use crate::advice::Tone;
@@ -35,15 +35,15 @@ async fn index(request: HttpRequest, state: Shared) -> Answer {
 }
 
 async fn viewer(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
+    let (map, _) = state.map(&segment(&request, "map")).await?;
     let open = state.open(&map).await?;
-    let manifest = open.store().ok().map(|store| &store.manifest);
-    page(&request, &state, VIEWER, &explorer::data(&state, &map, manifest).to_string())
+    page(&request, &state, VIEWER, &explorer::data(&state, &map, open.store().ok()).to_string())
 }
 
 async fn add_slash(request: HttpRequest, state: Shared) -> Answer {
-    let (map, _) = named_map(&request, &state).await?;
-    Ok(redirect(format!("..{}/", map.path())))
+    let (map, _) = state.map(&segment(&request, "map")).await?;
+    let query = request.uri().query().map_or(String::new(), |query| format!("?{query}"));
+    Ok(redirect(format!("..{}/{query}", map.path())))
 }
 
 async fn asset(request: HttpRequest) -> Answer {

@@ -4,14 +4,14 @@ use actix_web::HttpRequest;
 
 use serde_json::json;
 
-use super::handler::{Answer, Shared, named_map, segment};
+use super::handler::{Answer, Shared, segment, target};
 use super::query::Query;
 use super::route::Route;
-use crate::grid::{Bounds, Zoom};
+use crate::grid::Bounds;
 use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON, JSON};
-use crate::store::{IsAbandoned, Manifest, Store, Viewport};
+use crate::store::{IsAbandoned, Manifest, View, Viewport};
 
 const DEFAULT_LIMIT: usize = 10_000;
 const GREATEST_LIMIT: usize = 100_000;
@@ -30,47 +30,37 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn viewport(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = named_map(&request, &state).await?;
-    let Manifest { min_zoom, max_zoom, .. } = state.open(&map).await?.store()?.manifest;
+    let target = target(&request, &state).await?;
+    let Manifest { min_zoom, max_zoom, .. } = state.open(&target.map).await?.store()?.manifest;
     let query = Query::of(&request)?;
-    let zoom = match query.get::<f64>("zoom")? {
-        Some(zoom @ 0.0..=30.0) => Zoom::clamped(zoom as u8).clamp(min_zoom, max_zoom),
-        Some(_) => return Err(Problem::invalid("zoom", "give a number from 0 to 30")),
-        None => max_zoom,
-    };
+    let zoom = query.zoom((min_zoom, max_zoom))?.unwrap_or(max_zoom);
     let limit = query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT);
     let viewport = Viewport { bounds: query.get("bbox")?.unwrap_or(Bounds::WORLD), zoom, limit };
-
-    let choose = move |store: &Store, is_abandoned: IsAbandoned| {
-        let (selection, truncated) = store.select_in(viewport, is_abandoned)?;
+    let choose = move |view: &dyn View, is_abandoned: IsAbandoned| {
+        let (selection, truncated) = view.select_in(viewport, is_abandoned)?;
         let opening =
             format!(r#"{{"type":"FeatureCollection","truncated":{truncated},"features":["#);
         Ok(Features::new(opening, selection, "]}"))
     };
-    features::answer(&request, &state, (map, lifetime), choose).await
+    features::answer(&request, &state, target, choose).await
 }
 
 async fn count(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = named_map(&request, &state).await?;
+    let target = target(&request, &state).await?;
     let bounds = Query::of(&request)?.get("bbox")?.unwrap_or(Bounds::WORLD);
-    let job = move || {
-        let mut count = 0.0;
-        let estimated =
-            map.read(|store| store.positions_in(bounds, |_, weight| count += weight))?;
-        Ok(json!({ "count": f64::round(count) as u64, "estimated": estimated }))
-    };
-    Ok(reply::json(&request, &state.queries.run(job).await?, lifetime))
+    let (count, estimated) =
+        state.read(&target, &state.queries, move |view, _| Ok(view.count_in(bounds)?)).await?;
+    Ok(reply::json(&request, &json!({ "count": count, "estimated": estimated }), target.lifetime))
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {
-    let (map, lifetime) = named_map(&request, &state).await?;
+    let target = target(&request, &state).await?;
     let unknown = || Problem::not_found("no point has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let gzip = reply::accepts_gzip(&request);
-    let job = move || {
-        let feature = map
-            .read(|store| store.point(id).map(|point| Some(point?.to_geojson(&store.manifest))))?;
-        Ok(Body::text(feature.ok_or_else(unknown)?.to_string(), gzip))
-    };
-    Ok(state.tiles.run(job).await?.reply(&request, GEOJSON, lifetime))
+    let feature = state.read(&target, &state.tiles, move |view, _| {
+        let point = view.point(id)?.ok_or_else(unknown)?;
+        Ok(Body::text(point.to_geojson(&view.store().manifest).to_string(), gzip))
+    });
+    Ok(feature.await?.reply(&request, GEOJSON, target.lifetime))
 }

@@ -6,7 +6,9 @@ use std::str::FromStr;
 
 use actix_web::{HttpRequest, web};
 
+use crate::grid::Zoom;
 use crate::server::problem::Problem;
+use crate::server::question::Question;
 
 pub struct Query(HashMap<String, String>);
 
@@ -14,6 +16,26 @@ impl Query {
     pub fn of(request: &HttpRequest) -> Result<Self, Problem> {
         let parsed = web::Query::<HashMap<_, _>>::from_query(request.query_string());
         Ok(Self(parsed.map_err(|cause| Problem::invalid("query", cause))?.into_inner()))
+    }
+
+    /// Its `filter` and `fit`.
+    #[inline]
+    pub fn question(request: &HttpRequest) -> Result<Option<Question>, Problem> {
+        if request.query_string().is_empty() {
+            return Ok(None);
+        }
+        let Self(query) = Self::of(request)?;
+        let [filter, fit] = ["filter", "fit"].map(|name| query.get(name).map(String::as_str));
+        Ok(Question::new(filter, fit))
+    }
+
+    /// One that the map has, or the nearest.
+    pub fn zoom(&self, (first, last): (Zoom, Zoom)) -> Result<Option<Zoom>, Problem> {
+        match self.get::<f64>("zoom")? {
+            Some(zoom @ 0.0..=30.0) => Ok(Some(Zoom::clamped(zoom as u8).clamp(first, last))),
+            Some(_) => Err(Problem::invalid("zoom", "give a number from 0 to 30")),
+            None => Ok(None),
+        }
     }
 
     pub fn at_most(&self, name: &str, most: usize) -> Result<Option<usize>, Problem> {

@@ -3,18 +3,18 @@
 use actix_web::HttpRequest;
 use serde_json::{Map, Value, json};
 
-use super::handler::{Answer, Shared, named_map, segment};
+use super::handler::{Answer, Shared, segment, target};
 use super::query::Query;
 use super::route::Route;
 use crate::layers::shapes::{self, Shape};
 use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
 use crate::server::reply::GEOJSON;
-use crate::store::{Fault, IsAbandoned, Store};
+use crate::store::{Fault, IsAbandoned, View};
 
 const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
-const MOST_RELATED: u32 = 10_000;
+const MOST_RELATED: usize = 10_000;
 /// What follows the last member, since their list is the last thing in the answer.
 const CLOSING: &str = "]}}";
 
@@ -28,7 +28,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {
-    let map = named_map(&request, &state).await?;
+    let target = target(&request, &state).await?;
     let unknown = || Problem::not_found("no shape has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let query = Query::of(&request)?;
@@ -36,27 +36,33 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
         query.get("offset")?.unwrap_or(0),
         query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT),
     );
-    let choose = move |store: &Store, is_abandoned: IsAbandoned| {
-        let record = store.shape_record(id)?.ok_or_else(unknown)?;
+    let choose = move |view: &dyn View, is_abandoned: IsAbandoned| {
+        let record = view.shape_record(id)?.ok_or_else(unknown)?;
         let shape = shapes::decode(&record).map_err(Fault::from)?;
         let members =
-            store.members(&shape, offset..usize::saturating_add(offset, limit), is_abandoned)?;
-        let mut opening = without_members(store, &shape, offset, members.len())?.to_string();
+            view.members(&shape, offset..usize::saturating_add(offset, limit), is_abandoned)?;
+        let mut opening = without_members(view, &shape, offset, members.len())?.to_string();
         opening.truncate(opening.len() - CLOSING.len());
         Ok(Features::new(opening, members, CLOSING))
     };
-    features::answer(&request, &state, map, choose).await
+    features::answer(&request, &state, target, choose).await
 }
 
 /// The whole answer, but with an empty list in the place of its `members`.
 fn without_members(
-    store: &Store,
+    view: &dyn View,
     shape: &Shape,
     offset: usize,
     members: usize,
 ) -> Result<Value, Fault> {
     let next = offset.checked_add(members).filter(|&next| (next as u64) < shape.count);
-    let (related, related_count) = store.related_shapes(shape, MOST_RELATED)?;
+    let mut related = view.related_shapes(shape.zoom, shape.category)?;
+    related.retain(|&id| id != shape.id);
+    let related_count = related.len();
+    // Ids follow the table, so the nearest ids are the nearest shapes.
+    related.sort_unstable_by_key(|&id| (id.abs_diff(shape.id), id));
+    related.truncate(MOST_RELATED);
+    related.sort_unstable();
     let named = shapes::PROPERTIES.iter().zip(shape.properties());
     let properties: Map<_, _> =
         named.filter_map(|(name, value)| Some(((*name).to_owned(), json!(value?)))).collect();

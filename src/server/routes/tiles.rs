@@ -7,6 +7,7 @@ use actix_web::{HttpRequest, HttpResponse};
 
 use super::composite::Composite;
 use super::handler::{Answer, Shared, lacks, unescaped};
+use super::query::Query;
 use super::route::{READ_METHODS, Route, other_method};
 use crate::grid::Address;
 use crate::server::cache::{Form, Key};
@@ -15,6 +16,7 @@ use crate::server::config::EmptyStatus;
 use crate::server::problem::Problem;
 use crate::server::render;
 use crate::server::reply::{self, Body, Lifetime};
+use crate::server::target::Target;
 use crate::store::TileFormat;
 use crate::words;
 
@@ -56,7 +58,8 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     if Composite::is_named_by(&name, &state) && !request.path().starts_with("/maps/") {
         return Box::pin(composite(&request, &state, &name, [z, x, file])).await;
     }
-    let (map, lifetime) = state.map(&name).await?;
+    let Target { map, lifetime, question } =
+        state.target(&name, Query::question(&request)?).await?;
     let (y, extension) = match file.split_once('.') {
         None if !request.path().starts_with("/maps/") => (file, map.summary.format.extensions()[0]),
         parts => parts.unwrap_or_default(),
@@ -65,10 +68,13 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     let at = address(map.summary.zooms, [z, x, y])?;
 
     let (key, format) = (Key::Tile { map: map.token, at, form }, map.summary.format);
-    let body = match state.cache.get(&key).await {
-        Some(body) => body,
-        // Boxed, so that a hit does not pay to move the much larger future of a miss.
-        None => Box::pin(render::tile(&state, map, at, form)).await?,
+    // Boxed, so that a hit does not pay to move the much larger future of a miss.
+    let body = if let Some(question) = question {
+        Box::pin(render::filtered_tile(&state, map, question, at, form)).await?
+    } else if let Some(body) = state.cache.get(&key).await {
+        body
+    } else {
+        Box::pin(render::tile(&state, map, at, form)).await?
     };
     let format = match form {
         Form::Vector { .. } | Form::Bare { .. } if format.is_vector() => format,
@@ -84,7 +90,7 @@ async fn composite(
     names: &str,
     [z, x, file]: [&str; 3],
 ) -> Answer {
-    let composite = Composite::find(names, state).await?;
+    let composite = Composite::find(names, request, state).await?;
     let y = file.strip_suffix(".mvt").or(file.strip_suffix(".pbf")).unwrap_or(file);
     let (at, lifetime) = (address(composite.zooms(), [z, x, y])?, composite.lifetime);
     let body = composite.tile(state, at, reply::accepts_gzip(request)).await?;

@@ -1,5 +1,6 @@
 //! Questions about a store's points and shapes, in any format.
 
+mod columns;
 mod point;
 mod positions;
 mod selection;

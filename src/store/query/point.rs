@@ -57,13 +57,18 @@ impl Serialize for Properties<'_> {
 
 impl Store {
     pub fn point(&self, id: u64) -> Result<Option<Point>, Fault> {
+        self.locate(id)?.map(|(chunk, place)| self.points_of(chunk)?(place)).transpose()
+    }
+
+    /// The number of a point's chunk, and its place there.
+    pub fn locate(&self, id: u64) -> Result<Option<(u32, usize)>, Fault> {
         let Ok(key) = i64::try_from(id) else { return Ok(None) };
         let Some(page) = self.database.blob(&tables::IDS, [key])? else { return Ok(None) };
         let entries =
             self.content.index_page(page).ok_or_else(|| Fault::damaged("the index of ids"))?;
         let Some(&(_, chunk)) = entries.iter().find(|entry| entry.0 == id) else { return Ok(None) };
         let place = self.content.ids(&self.database, chunk)?.iter().position(|&each| each == id);
-        self.points_of(chunk)?(place.ok_or_else(|| damaged_chunk(chunk))?).map(Some)
+        Ok(Some((chunk, place.ok_or_else(|| damaged_chunk(chunk))?)))
     }
 
     /// Shows `visit` every point, chunk by chunk, with its place among its chunk's columns. Those

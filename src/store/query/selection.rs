@@ -25,7 +25,7 @@ pub struct Viewport {
 pub struct Selection(VecDeque<(u32, VecDeque<u32>)>);
 
 impl Selection {
-    pub(super) fn push(&mut self, chunk: u32, places: impl Iterator<Item = u32>) {
+    pub fn push(&mut self, chunk: u32, places: impl Iterator<Item = u32>) {
         let places: VecDeque<u32> = places.collect();
         self.0.extend((!places.is_empty()).then_some((chunk, places)));
     }
@@ -96,17 +96,6 @@ impl Store {
             }
         }
         Ok((selection, false))
-    }
-
-    /// All that [`Store::select_in`] chooses.
-    pub fn points_in(&self, viewport: Viewport) -> Result<(Vec<Point>, bool), Fault> {
-        let (mut selection, truncated) = self.select_in(viewport, &|| false)?;
-        let mut points = Vec::with_capacity(selection.len());
-        self.take_points(&mut selection, |point| {
-            points.push(point);
-            ControlFlow::Continue(())
-        })?;
-        Ok((points, truncated))
     }
 
     /// Moves points from the front of `selection` to `visit`, until it has had enough.

@@ -6,7 +6,9 @@ use super::selection::{IsAbandoned, Selection};
 use crate::grid::{Key, Zoom};
 use crate::layers::shapes::{Membership, Shape};
 use crate::layers::{Record, Wanted};
+use crate::store::directory::Chunk;
 use crate::store::format::damaged_chunk;
+use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 use crate::table::{Row, split_label};
 
@@ -24,23 +26,17 @@ impl Store {
         self.content.records(&self.database, &mut visit)
     }
 
-    /// The ids of up to `limit` other shapes of the same zoom and category, and how many there are.
-    pub fn related_shapes(&self, shape: &Shape, limit: u32) -> Result<(Vec<u64>, usize), Fault> {
-        let mut ids = self.content.related(&self.database, shape.zoom, shape.category)?;
-        ids.retain(|&id| id != shape.id);
-        let total = ids.len();
-        // Ids follow the table, so the nearest ids are the nearest shapes.
-        ids.sort_unstable_by_key(|&id| (id.abs_diff(shape.id), id));
-        ids.truncate(limit as usize);
-        ids.sort_unstable();
-        Ok((ids, total))
+    /// The ids of all the shapes of one zoom and category.
+    pub fn related_shapes(&self, zoom: Zoom, category: Option<&str>) -> Result<Vec<u64>, Fault> {
+        self.content.related(&self.database, zoom, category)
     }
 
-    /// A page of a shape's members. Those that show from further out come first.
+    /// A page of a shape's members, among the rows that `may_be` gives for each chunk. Those that show from further out come first.
     pub fn members(
         &self,
         shape: &Shape,
         page: Range<usize>,
+        may_be: &dyn Fn(&Chunk) -> Result<Option<Mask>, Fault>,
         is_abandoned: IsAbandoned,
     ) -> Result<Selection, Fault> {
         let Membership { group, level, cells } = &shape.membership;
@@ -79,9 +75,12 @@ impl Store {
             let mut rows = self
                 .content
                 .rows(&self.database, chunk.number, &|number| Some(number) == column)?;
-            let mut on_page = Vec::new();
+            let (mut on_page, allowed) = (Vec::new(), may_be(chunk)?);
             for (place, (&key, &first)) in columns.keys.iter().zip(&columns.min_zooms).enumerate() {
-                if first == zoom.get() && has_cell_in(&(key..=key)) {
+                if first == zoom.get()
+                    && has_cell_in(&(key..=key))
+                    && allowed.as_ref().is_none_or(|mask| mask.contains(place))
+                {
                     rows.row(place, &mut packed).ok_or_else(|| damaged_chunk(chunk.number))?;
                     if in_group(Row(&packed)) {
                         on_page.extend(page.contains(&seen).then_some(place as u32));

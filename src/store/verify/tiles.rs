@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use crate::encode::mvt;
 use crate::grid::{TileId, Zoom};
 use crate::layers::{Check, Ledger, Mark};
-use crate::store::{Fault, Store, TileReader};
+use crate::store::tiles::{TileReader, Tiles};
+use crate::store::{Fault, Store};
 use crate::words::grouped;
 
 const TILES: &str = "every tile is there";
@@ -17,7 +18,7 @@ const TILES: &str = "every tile is there";
 /// Also has the layers note what the tiles show.
 pub fn check(store: &Store, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
     let manifest = &store.manifest;
-    let worker = |_| Mutex::new((store.tiles(), Ledger::default()));
+    let worker = |_| Mutex::new((TileReader::new(store), Ledger::default()));
     let mut walk = Walk {
         store,
         workers: (0..rayon::current_num_threads()).map(worker).collect(),
@@ -73,7 +74,7 @@ impl Walk<'_> {
         }
         let worker = &self.workers[rayon::current_thread_index().unwrap_or(0) % self.workers.len()];
         let (reader, ledger) = &mut *worker.lock().unwrap_or_else(PoisonError::into_inner);
-        let bytes = reader.vector_layers(tile, |_| true)?;
+        let bytes = reader.vector_layers(tile, &|_| true)?;
         let layers = mvt::layers(&bytes).ok_or_else(|| Fault::damaged_tile(tile))?;
         ledger.note(TILES, tile.zoom, u64::from(!bytes.is_empty()));
         for (layer, marks) in manifest.layers.iter().zip(&mut marks) {

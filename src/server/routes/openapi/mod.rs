@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::route::Route;
 use crate::advice::{MapType, Tone};
+use crate::server::reply::HTML;
 use crate::style::Ramp;
 
 pub fn document(root: &str, routes: &[Route]) -> Value {
@@ -22,9 +23,12 @@ pub fn document(root: &str, routes: &[Route]) -> Value {
 
 fn item(route: &Route) -> Value {
     let in_path = route.path.split('{').skip(1).filter_map(|part| part.split('}').next());
+    let is_page = route.content_type == HTML;
+    let filters =
+        ["filter", "fit"].into_iter().filter(|_| route.path.contains("{map}") && !is_page);
     let parameters = in_path
         .map(|name| parameter(name, "path"))
-        .chain(route.query.iter().map(|name| parameter(name, "query")));
+        .chain(route.query.iter().copied().chain(filters).map(|name| parameter(name, "query")));
     let problem =
         json!({ "application/problem+json": { "schema": schemas::reference("Problem") } });
     let media_type = route.content_type.split(';').next().unwrap_or_default();
@@ -57,14 +61,22 @@ fn parameter(name: &str, place: &str) -> Value {
     let (text, whole) = (json!({ "type": "string" }), json!({ "type": "integer", "minimum": 0 }));
     let one_of = |names: Vec<&str>| json!({ "type": "string", "enum": names });
     let (description, schema) = match name {
-        "map" => ("A file's stem, or stem@build", text),
+        "map" => ("A file's stem, or stem@build. After ~ may come a filter, in base64url", text),
+        "filter" => (
+            "Only the rows that match, in CQL2 text",
+            json!({ "type": "string", "maxLength": crate::filter::MOST_BYTES, "examples": ["price < 30"] }),
+        ),
+        "fit" => ("Another filter, whose rows the scales are fitted to", text),
+        "columns" => ("Names, between commas", text),
+        "bins" => ("The most bins, or values, for each column", whole),
+        "spacing" => ("Of the bins' edges", one_of(vec!["linear", "log"])),
         "z" => ("The zoom", whole),
         "x" | "y" => ("Counted from the north-west", whole),
         "id" => ("A feature's id", whole),
         "offset" => ("How many to pass over", whole),
         "limit" => ("The most to give", whole),
         "zoom" => (
-            "Only the points that show at this zoom",
+            "Only the points that show at this zoom; or the one zoom that a filtered style is fitted at",
             json!({ "type": "number", "minimum": 0, "maximum": 30 }),
         ),
         "bbox" => (

@@ -134,6 +134,7 @@ fn documents() -> Vec<(&'static str, Value)> {
         ("layers", list(text())),
         ("types", list(text())),
         ("columns", by_name(text())),
+        ("times", list(text())),
         ("roles", by_name(or_null("string"))),
         ("viewer", text()),
         ("style", text()),
@@ -179,6 +180,7 @@ fn points() -> Vec<(&'static str, Value)> {
         ("Polygon", feature("Polygon", list(list(numbers(2))))),
         ("Points", both(&collection("Point"), &object([("truncated", of_type("boolean"))]))),
         ("Count", object([("count", whole()), ("estimated", of_type("boolean"))])),
+        ("Stats", stats()),
         ("Shape", both(&reference("Polygon"), &shape)),
     ]
 }
@@ -223,4 +225,22 @@ fn suggestions() -> Vec<(&'static str, Value)> {
         ("Highlights", highlights),
         ("Starts", object([("starts", list(start))])),
     ]
+}
+
+fn stats() -> Value {
+    let edge = json!({ "type": ["number", "string", "null"] });
+    let column = object([
+        ("type", text()),
+        ("missing", whole()),
+        ("min?", edge.clone()),
+        ("max?", edge.clone()),
+        ("bins?", list(object([("from", edge.clone()), ("to", edge), ("count", whole())]))),
+        (
+            "values?",
+            list(object([("value", json!({ "type": ["string", "boolean"] })), ("count", whole())])),
+        ),
+        ("other?", whole()),
+        ("too_many?", of_type("boolean")),
+    ]);
+    object([("count", whole()), ("columns", by_name(column))])
 }

@@ -1,0 +1,27 @@
+//! A value that is worked out when it is first needed.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::store::Fault;
+
+/// Others wait while one thread works. A failure is not kept, since it may only mean that the
+/// first to ask has left.
+pub struct Lazy<T>(Mutex<Option<Arc<T>>>);
+
+impl<T> Default for Lazy<T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl<T> Lazy<T> {
+    /// Never to be called from the engine's own threads, which `make` may be waiting for.
+    pub fn get(&self, make: impl FnOnce() -> Result<T, Fault>) -> Result<Arc<T>, Fault> {
+        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let value = match slot.take() {
+            Some(known) => known,
+            None => Arc::new(make()?),
+        };
+        Ok(Arc::clone(slot.insert(value)))
+    }
+}

@@ -1,0 +1,159 @@
+//! Reads the columns that a scan wants of a chunk's matching rows, and no more of them than it needs.
+
+use super::scan::Filtered;
+use crate::grid::Key;
+use crate::layers::hexbins::Aggregate;
+use crate::layers::{Columns, Wanted};
+use crate::store::{Chunk, Fault, Mask, Stored};
+
+/// Up to so many category codes in a chunk are counted from their slices.
+const FEW_CATEGORIES: u64 = 48;
+
+/// Some of one chunk's rows, as [`Columns`] has them. Its memory is reused from chunk to chunk.
+#[derive(Default)]
+pub struct Loaded {
+    first_row: u64,
+    pub keys: Vec<Key>,
+    counts: Vec<u32>,
+    /// Empty unless the minimum zooms were wanted.
+    pub places: Vec<u16>,
+    pub categories: Option<Vec<u32>>,
+    weights: Option<Vec<f64>>,
+    measures: Vec<Vec<f64>>,
+    min_zooms: Vec<u8>,
+}
+
+impl Loaded {
+    pub fn columns(&self) -> Columns<'_> {
+        Columns {
+            first_row: self.first_row,
+            places: Some(&self.places),
+            keys: &self.keys,
+            counts: (!self.counts.is_empty()).then_some(&self.counts),
+            min_zooms: &self.min_zooms,
+            categories: self.categories.as_deref(),
+            weights: self.weights.as_deref(),
+            measures: self.measures.iter().map(Vec::as_slice).collect(),
+        }
+    }
+}
+
+impl Filtered<'_> {
+    /// With the minimum zooms, `rows` are taken all to show.
+    pub(super) fn load(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        wanted: Wanted,
+        loaded: &mut Loaded,
+    ) -> Result<(), Fault> {
+        let (manifest, first) = (&self.store.manifest, *chunk.keys.start());
+        let weight = manifest.roles.weight.as_ref().filter(|_| wanted.weights);
+        let has_categories = wanted.categories && manifest.roles.category.is_some();
+        let has_measures = wanted.measures && !manifest.aggregates.is_empty();
+        let is_one_place =
+            wanted.level.is_some_and(|level| first.cell(level) == chunk.keys.end().cell(level))
+                || wanted.one_place.is_some_and(|(is_one, zoom)| is_one(chunk.rect, zoom));
+        loaded.first_row = self.store.first_row(chunk);
+        loaded.counts.clear();
+
+        if !wanted.min_zooms && weight.is_none() && !has_measures {
+            match (is_one_place, has_categories, wanted.level) {
+                (true, false, _) => loaded.counts.push(rows.len() as u32),
+                (true, true, _) => self.count_categories(chunk, rows, loaded)?,
+                (false, false, Some(level))
+                    if let runs = self.runs(chunk, level)?
+                        && runs.are_known() =>
+                {
+                    loaded.keys.clear();
+                    runs.count(rows, &mut loaded.keys, &mut loaded.counts);
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+        let is_counted = !loaded.counts.is_empty();
+        if is_one_place {
+            loaded.keys.clear();
+            loaded.keys.resize(if is_counted { loaded.counts.len() } else { rows.len() }, first);
+        } else {
+            self.values(chunk, Stored::Keys)?.gather(rows, &mut loaded.keys, Key);
+        }
+        if wanted.min_zooms {
+            loaded.places.clear();
+            rows.places().for_each(|place| loaded.places.push(place as u16));
+            loaded.min_zooms.resize(loaded.keys.len(), 0);
+        }
+        if has_categories && !is_counted {
+            let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
+            self.values(chunk, Stored::Categories)?
+                .gather(rows, codes, |code| last.min(code as u32));
+        }
+        if let Some(name) = weight {
+            self.numbers(chunk, name, rows, loaded.weights.get_or_insert_default())?;
+        }
+        if has_measures {
+            let names = Aggregate::named(&manifest.aggregates).unwrap_or_default().1;
+            loaded.measures.resize(names.len(), Vec::new());
+            for (name, numbers) in names.into_iter().zip(&mut loaded.measures) {
+                self.numbers(chunk, name, rows, numbers)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes one entry for each category, if there are few.
+    fn count_categories(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        loaded: &mut Loaded,
+    ) -> Result<(), Fault> {
+        let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
+        codes.clear();
+        for (code, count) in
+            self.slices(chunk, Stored::Categories)?.counts(rows, FEW_CATEGORIES).unwrap_or_default()
+        {
+            codes.push(last.min(code as u32));
+            loaded.counts.push(count);
+        }
+        Ok(())
+    }
+
+    fn last_category(&self) -> Result<u32, Fault> {
+        Ok(self.store.categories()?.len().saturating_sub(1) as u32)
+    }
+
+    /// Makes `out` the number in each of `rows`. A missing one is NaN.
+    pub(super) fn numbers(
+        &self,
+        chunk: &Chunk,
+        column: &str,
+        rows: &Mask,
+        out: &mut Vec<f64>,
+    ) -> Result<(), Fault> {
+        if let Some(number) = self.store.manifest.stored_column(column) {
+            self.values(chunk, Stored::Attribute(number))?.gather_numbers(rows, out);
+        } else {
+            *out = vec![f64::NAN; rows.len()];
+        }
+        Ok(())
+    }
+
+    /// Shows `visit` the matching rows of each chunk that has some.
+    pub(super) fn each(
+        &self,
+        chunks: &[&Chunk],
+        wanted: Wanted,
+        mut visit: impl FnMut(&Columns),
+    ) -> Result<(), Fault> {
+        let mut loaded = Loaded::default();
+        for chunk in chunks {
+            if let Some(rows) = self.mask(chunk)? {
+                self.load(chunk, rows, wanted, &mut loaded)?;
+                visit(&loaded.columns());
+            }
+        }
+        Ok(())
+    }
+}

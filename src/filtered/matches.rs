@@ -1,0 +1,65 @@
+//! All that is known so far of one filter on one store. It outlasts the store's being closed.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::lazy::Lazy;
+use super::rows::RowSet;
+use crate::filter::{self, Condition};
+use crate::grid::Zoom;
+use crate::layers::{Page, RecordIndex, ZoomSummary, density};
+use crate::store::{Mask, Store};
+
+/// Up to so many matches are gathered into a table, which the builder's own stages then thin and
+/// find shapes in. More than this have no shapes.
+pub const MOST_HELD: u64 = 250_000;
+
+/// The same records by tile, and in the order that they were found.
+pub type Shapes = (RecordIndex, Vec<Page>);
+
+type ByZoom<T> = [Lazy<T>; Zoom::COUNT];
+
+#[derive(Default)]
+pub struct Matches {
+    pub(super) condition: Condition,
+    /// For each chunk, its matching rows unless it has none.
+    pub(super) masks: Vec<OnceLock<Option<Box<Mask>>>>,
+    pub(super) count: Lazy<u64>,
+    pub(super) total_weight: Lazy<f64>,
+    /// By code.
+    pub(super) category_counts: Lazy<Vec<u64>>,
+    pub(super) fullest_tile: ByZoom<u64>,
+    pub(super) density: ByZoom<density::Level>,
+    pub(super) hexagons: ByZoom<ZoomSummary>,
+    /// `None` if all of them show.
+    pub(super) shown: ByZoom<Option<RowSet>>,
+    /// Of each in turn, if there are few enough to hold.
+    pub(super) min_zooms: Lazy<Vec<u8>>,
+    pub(super) shapes: Lazy<Option<Shapes>>,
+    bytes: AtomicUsize,
+}
+
+impl Matches {
+    pub fn new(store: &Store, text: &str) -> Result<Self, String> {
+        if !store.is_columnar() {
+            return Err(format!(
+                "it needs store format 2, and this map has {}. Run `stipple upgrade` on its file",
+                store.format
+            ));
+        }
+        let condition = filter::parse(text, &store.manifest.stored_columns())
+            .map_err(|error| error.to_string())?;
+        let masks: Vec<_> = store.chunks().iter().map(|_| OnceLock::new()).collect();
+        let bytes = (size_of::<Self>() + size_of_val(&masks[..]) + 16 * text.len()).into();
+        Ok(Self { condition, masks, bytes, ..Self::default() })
+    }
+
+    /// About how much memory it has come to hold.
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Relaxed)
+    }
+
+    pub(super) fn add_bytes(&self, bytes: usize) {
+        self.bytes.fetch_add(bytes, Relaxed);
+    }
+}

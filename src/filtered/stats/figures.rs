@@ -1,0 +1,197 @@
+//! Counts each column's values, in one pass over the chunks.
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::edges::Binning;
+use crate::filtered::scan::Filtered;
+use crate::grid::Bounds;
+use crate::store::{Fault, Mask, Stored, Values};
+use crate::summary::Summary;
+use crate::table::{Column, ColumnType};
+use crate::time;
+
+/// A column's different texts are counted only while they take less memory than this.
+const MOST_TEXT_BYTES: usize = 8 << 20;
+/// What a text costs besides its bytes.
+const ENTRY_BYTES: usize = 48;
+
+/// What is asked about one column.
+struct Question<'a> {
+    column: &'a Column,
+    stored: Stored,
+    /// Empty for text.
+    edges: Vec<f64>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Figures {
+    present: u64,
+    bins: Vec<u64>,
+    range: Option<[f64; 2]>,
+    /// Emptied for good once they pass the limit.
+    texts: HashMap<String, u64>,
+    text_bytes: usize,
+}
+
+impl Summary for Figures {
+    fn merge(&mut self, other: Self) {
+        let has_too_many = other.has_too_many();
+        self.present += other.present;
+        self.bins.merge(other.bins);
+        other.range.inspect(|&range| self.widen(range));
+        if has_too_many {
+            (self.texts, self.text_bytes) = (other.texts, other.text_bytes);
+        } else {
+            other.texts.iter().for_each(|(text, &count)| self.add_text(text, count));
+        }
+    }
+}
+
+impl Figures {
+    fn has_too_many(&self) -> bool {
+        self.text_bytes > MOST_TEXT_BYTES
+    }
+
+    fn widen(&mut self, [least, most]: [f64; 2]) {
+        let [from, to] = self.range.unwrap_or([least, most]);
+        self.range = Some([from.min(least), to.max(most)]);
+    }
+
+    fn add(&mut self, values: &Values, rows: &Mask, edges: &[f64]) {
+        let rows = values.present(rows);
+        self.present += rows.len() as u64;
+        if let Some(texts) = values.texts() {
+            let (mut codes, mut counts) = (Vec::new(), vec![0; texts.iter().len()]);
+            values.gather(&rows, &mut codes, |code| code as usize);
+            for code in codes {
+                if let Some(count) = counts.get_mut(code) {
+                    *count += 1;
+                }
+            }
+            texts
+                .iter()
+                .zip(counts)
+                .filter(|&(_, count)| count > 0)
+                .for_each(|(text, count)| self.add_text(text, count));
+        } else if let [_, inner @ .., _] = edges
+            && !rows.is_empty()
+        {
+            let (mut numbers, mut range) = (Vec::new(), [f64::MAX, f64::MIN]);
+            values.gather_numbers(&rows, &mut numbers);
+            self.bins.resize(inner.len() + 1, 0);
+            for number in numbers {
+                self.bins[inner.partition_point(|&edge| edge <= number)] += 1;
+                range = [
+                    if number < range[0] { number } else { range[0] },
+                    if number > range[1] { number } else { range[1] },
+                ];
+            }
+            self.widen(range);
+        }
+    }
+
+    fn add_text(&mut self, text: &str, count: u64) {
+        if let Some(known) = self.texts.get_mut(text) {
+            *known += count;
+        } else if !self.has_too_many() {
+            self.text_bytes += text.len() + ENTRY_BYTES;
+            self.texts.insert(text.to_owned(), count);
+            if self.has_too_many() {
+                self.texts = HashMap::default();
+            }
+        }
+    }
+
+    fn into_json(
+        mut self,
+        Question { column, edges, .. }: &Question,
+        count: u64,
+        most: usize,
+    ) -> Value {
+        let value = |number: f64| match column.kind {
+            ColumnType::String => json!(time::iso(number)),
+            ColumnType::Boolean => json!(number > 0.0),
+            ColumnType::Integer if number.fract() == 0.0 => json!(number as i64),
+            ColumnType::Integer | ColumnType::Float => json!(number),
+        };
+        let kind = if column.times.is_some() { "time".to_owned() } else { column.kind.to_string() };
+        let mut answer = json!({ "type": kind, "missing": count - self.present });
+        self.bins.resize(edges.len().saturating_sub(1), 0);
+        if column.kind.is_numeric() || column.times.is_some() {
+            let bin = |(ends, count): (&[f64], u64)| json!({ "from": value(ends[0]), "to": value(ends[1]), "count": count });
+            answer["min"] = json!(self.range.map(|range| value(range[0])));
+            answer["max"] = json!(self.range.map(|range| value(range[1])));
+            answer["bins"] = edges.windows(2).zip(self.bins).map(bin).collect();
+            return answer;
+        }
+        answer["too_many"] = json!(self.has_too_many());
+        let mut texts = Vec::from_iter(self.texts);
+        texts.sort_unstable();
+        let booleans =
+            edges.iter().map(|&edge| value(edge)).zip(self.bins).filter(|&(_, count)| count > 0);
+        let mut values: Vec<_> =
+            texts.into_iter().map(|(text, count)| (json!(text), count)).chain(booleans).collect();
+        values.sort_by_key(|&(_, count)| Reverse(count));
+        values.truncate(most);
+        answer["other"] = json!(self.present - values.iter().map(|(_, count)| count).sum::<u64>());
+        answer["values"] = values
+            .into_iter()
+            .map(|(value, count)| json!({ "value": value, "count": count }))
+            .collect();
+        answer
+    }
+}
+
+impl Filtered<'_> {
+    /// `columns` are places among the stored columns.
+    pub fn stats(
+        &self,
+        columns: &[usize],
+        bounds: Bounds,
+        binning: Binning,
+    ) -> Result<Value, Fault> {
+        let (all, rects) = (self.store.manifest.stored_columns(), bounds.rects());
+        let question = |&number: &usize| {
+            let (column, attribute) = (all[number], Stored::Attribute(number));
+            let (stored, edges) = match (column.times, column.kind) {
+                (Some(times), _) => (Stored::Seconds(number), binning.of_times(times.range)),
+                (_, ColumnType::String) => (attribute, Vec::new()),
+                (_, ColumnType::Boolean) => (attribute, vec![0.0, 1.0, 2.0]),
+                (_, kind) => (
+                    attribute,
+                    binning.of_numbers(
+                        column.range.unwrap_or([f64::MIN, f64::MAX.next_down()]),
+                        kind == ColumnType::Integer,
+                    ),
+                ),
+            };
+            Question { column, stored, edges }
+        };
+        let questions: Vec<_> = columns.iter().map(question).collect();
+        let (count, mut figures) = self.sum(
+            &self.store.chunks_reaching(&rects),
+            |(count, figures): &mut (u64, Vec<Figures>), chunk| {
+                let rows = self.mask_in(chunk, &rects)?;
+                *count += rows.len() as u64;
+                figures.resize_with(questions.len(), Figures::default);
+                for (figures, question) in
+                    figures.iter_mut().zip(&questions).filter(|_| !rows.is_empty())
+                {
+                    figures.add(&*self.values(chunk, question.stored)?, &rows, &question.edges);
+                }
+                Ok(())
+            },
+        )?;
+        figures.resize_with(questions.len(), Figures::default);
+        let answer = |(question, figures): (&Question, Figures)| {
+            (question.column.name.clone(), figures.into_json(question, count, binning.bins))
+        };
+        Ok(
+            json!({ "count": count, "columns": questions.iter().zip(figures).map(answer).collect::<Map<_, _>>() }),
+        )
+    }
+}

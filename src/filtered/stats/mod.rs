@@ -1,0 +1,6 @@
+//! Histograms and commonest values of the matching rows in a box.
+
+mod edges;
+mod figures;
+
+pub use edges::Binning;

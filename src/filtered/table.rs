@@ -1,0 +1,122 @@
+//! A few matches as a table of their own, on which the builder's stages run as they would in a
+//! build of those rows.
+
+use std::sync::Arc;
+
+use super::matches::{MOST_HELD, Shapes};
+use super::scan::Filtered;
+use crate::layers::{Page, PlanError, Planning, RecordSpool, Schema, shapes};
+use crate::progress::Stages;
+use crate::store::Fault;
+use crate::summary::Bag;
+use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Splitting, Value};
+use crate::thinning::{self, Thinning};
+
+/// The table is small enough never to spill.
+fn in_memory() -> Scratch {
+    Scratch::new(usize::MAX, &std::env::temp_dir())
+}
+
+impl Filtered<'_> {
+    /// Of each match in turn. There are from 1 to [`MOST_HELD`].
+    pub(super) fn min_zooms(&self, method: Thinning) -> Result<Arc<Vec<u8>>, Fault> {
+        let manifest = &self.store.manifest;
+        self.matches.min_zooms.get(|| {
+            let layout =
+                Layout { region: self.role(manifest.roles.region.as_ref()), ..self.layout() };
+            let (mut partitions, zooms) =
+                (self.table(layout)?, (manifest.min_zoom, manifest.max_zoom));
+            self.engine
+                .pool
+                .install(|| thinning::thin(&mut partitions, method, zooms, &in_memory()))
+                .map_err(Fault::write)?;
+            self.matches.add_bytes(partitions.any().len());
+            Ok(partitions.any().min_zooms.to_vec())
+        })
+    }
+
+    /// Found afresh, unless there are no matches or too many.
+    pub(super) fn shapes(&self) -> Result<Arc<Option<Shapes>>, Fault> {
+        let manifest = &self.store.manifest;
+        self.matches.shapes.get(|| {
+            let is_held = (1..=MOST_HELD).contains(&self.count()?);
+            let layer = manifest.layers.iter().find(|layer| layer.name() == shapes::NAME);
+            let Some(layer) = layer.filter(|_| is_held) else { return Ok(None) };
+            let roles = &manifest.roles;
+            let label = self.role(roles.label.as_ref());
+            let layout = Layout {
+                attributes: label.into_iter().collect(),
+                cluster: self.role(roles.cluster.as_ref()),
+                ..self.layout()
+            };
+            let partitions = &self.table(layout)?;
+            // The label is the table's one attribute.
+            let columns = label.map_or(&[][..], |label| &manifest.columns[label..=label]);
+            let schema = Schema { columns, ..manifest.schema() };
+            let mut pages = Vec::new();
+            let found = self.engine.pool.install(|| {
+                let keep = &mut |more| {
+                    pages.extend(more);
+                    self.check_wanted().map_err(|fault| PlanError::Write(fault.to_string()))
+                };
+                let (stages, plan) = (&mut Stages::new(&|_| ()), &mut manifest.plan.clone());
+                layer.plan(&mut Planning { partitions, schema, stages, plan, keep })
+            });
+            found.map_err(|_| Fault::Abandoned)?;
+            let mut spool = RecordSpool::new(&in_memory());
+            pages.iter().try_for_each(|page: &Page| spool.push(page)).map_err(Fault::write)?;
+            // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
+            self.matches.add_bytes(3 * pages.iter().map(|page| page.bytes.len()).sum::<usize>());
+            Ok(Some((self.engine.pool.install(|| spool.finish()).map_err(Fault::write)?, pages)))
+        })
+    }
+
+    pub(super) fn role(&self, column: Option<&String>) -> Option<usize> {
+        self.store.manifest.stored_column(column?)
+    }
+
+    /// The roles that both thinning and shapes need.
+    fn layout(&self) -> Layout {
+        let manifest = &self.store.manifest;
+        Layout {
+            priority: self.role(manifest.roles.priority.as_ref()),
+            category: self.role(manifest.roles.category.as_ref()),
+            separator: manifest.plan.separator().map(str::to_owned),
+            ..Layout::default()
+        }
+    }
+
+    fn table(&self, layout: Layout) -> Result<Partitions, Fault> {
+        let wanted = [layout.extra_columns(|_| true), layout.attributes.clone()].concat();
+        // The id goes through the sort as one more column.
+        let id = self.store.manifest.stored_columns().len();
+        let runs = self.summarise(&self.store.chunks(), |chunks| {
+            let (mut run, mut packed) = (Run::default(), Vec::new());
+            for chunk in chunks {
+                let Some(rows) = self.mask(chunk)? else { continue };
+                for (place, point) in rows.places().zip(self.store.points_at(chunk, rows, &wanted)?)
+                {
+                    point.row().0.clone_into(&mut packed);
+                    Value::Integer(point.id as i64).pack(id, &mut packed);
+                    run.push(
+                        self.store.first_row(chunk) + place as u64,
+                        std::iter::once(point.position.key()),
+                        &packed,
+                    );
+                }
+            }
+            Ok(Bag::from(vec![(chunks[0].number, run)]))
+        })?;
+        let sort = || {
+            let scratch = in_memory();
+            let mut all = Runs::new(&scratch);
+            for (_, run) in runs.sorted_by_key(|run| run.0) {
+                all.push(PlacedRun { run, rows_before: 0, columns: (0..=id).collect() })?;
+            }
+            let (table, _) =
+                all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
+            Partitions::new(table, Splitting::default(), &scratch)
+        };
+        self.engine.pool.install(sort).map_err(Fault::write)
+    }
+}

@@ -1,0 +1,128 @@
+//! Filtered work. It has its own threads, queue and caches, so that no number of filters can keep an
+//! unfiltered tile waiting, or push one out of memory.
+
+use std::sync::{Arc, OnceLock};
+
+use moka::future::Cache;
+use moka::policy::EvictionPolicy;
+
+use super::cache::{ENTRY_OVERHEAD, Key};
+use super::catalog::Map;
+use super::config::{Config, Switch};
+use super::problem::Problem;
+use super::question::Question;
+use super::reply::Body;
+use super::workers::{Workers, lower_priority};
+use crate::filtered::{Engine, Filtered, Matches};
+use crate::highlights::Index;
+use crate::store::{IsAbandoned, Store};
+
+const MATCH_BYTES: u64 = 80 << 20;
+/// Or `--cache`, if that is less.
+const TILE_BYTES: u64 = 32 << 20;
+const INDEXED_POINTS: u64 = 250_000;
+
+pub struct Filters {
+    pub are_on: bool,
+    threads: usize,
+    workers: Workers,
+    /// Started by the first filter.
+    engine: OnceLock<Result<Arc<Engine>, Problem>>,
+    /// By build token and text. A cache that keeps what is asked for most often would drop a new
+    /// filter between the tiles of its first screen.
+    matches: moka::sync::Cache<(u64, Arc<str>), Arc<Matches>>,
+    pub tiles: Cache<(Key, Question), Body>,
+    /// By build token and filter.
+    pub indexes: Cache<(u64, Arc<str>), Arc<Index>>,
+}
+
+/// A question that has been checked against its map.
+pub struct Prepared {
+    map: Arc<Map>,
+    /// Of the filter, and then of any fit.
+    matches: Vec<(Arc<str>, Arc<Matches>)>,
+}
+
+impl Filters {
+    pub fn new(config: &Config) -> Self {
+        let weight = |bytes: usize| bytes.try_into().unwrap_or(u32::MAX);
+        Self {
+            are_on: config.filters != Some(Switch::Off),
+            threads: config.threads(),
+            workers: Workers::for_filters(config.threads()),
+            engine: OnceLock::new(),
+            matches: moka::sync::Cache::builder()
+                .max_capacity(MATCH_BYTES)
+                .eviction_policy(EvictionPolicy::lru())
+                .weigher(move |_, matches: &Arc<Matches>| weight(matches.bytes()))
+                .build(),
+            tiles: Cache::builder()
+                .max_capacity(config.cache_bytes().min(TILE_BYTES))
+                .eviction_policy(EvictionPolicy::lru())
+                .weigher(move |(_, question): &(Key, Question), body: &Body| {
+                    weight(body.bytes().len() + question.bytes() + ENTRY_OVERHEAD)
+                })
+                .build(),
+            indexes: Cache::builder()
+                .max_capacity(INDEXED_POINTS)
+                .eviction_policy(EvictionPolicy::lru())
+                .weigher(|_, index: &Arc<Index>| index.points() as u32 + 1000)
+                .build(),
+        }
+    }
+
+    /// Parses, which is quick, so that a wrong filter is refused without waiting its turn.
+    pub fn prepare(
+        &self,
+        map: &Arc<Map>,
+        store: &Store,
+        question: &Question,
+    ) -> Result<Prepared, Problem> {
+        if !self.are_on {
+            return Err(Problem::invalid(
+                "filter",
+                "this server was started with --filters off, so it has no filters or stats",
+            ));
+        }
+        let parse = |(field, text): (&str, &Arc<str>)| {
+            let new = || Matches::new(store, text).map(Arc::new);
+            let matches = self.matches.try_get_with((map.token, Arc::clone(text)), new);
+            Ok((Arc::clone(text), matches.map_err(|why| Problem::invalid(field, why))?))
+        };
+        let texts = std::iter::once(("filter", &question.filter))
+            .chain(question.fit.iter().map(|fit| ("fit", fit)));
+        Ok(Prepared {
+            map: Arc::clone(map),
+            matches: texts.map(parse).collect::<Result<_, Problem>>()?,
+        })
+    }
+
+    pub async fn run<T: Send + 'static>(
+        &self,
+        Prepared { map, matches }: Prepared,
+        job: impl FnOnce(&Filtered, IsAbandoned) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let start =
+            || Engine::new(self.threads, lower_priority).map(Arc::new).map_err(Problem::internal);
+        let (engine, cache) = (self.engine.get_or_init(start).clone()?, self.matches.clone());
+        let _admitted = self.workers.admit()?;
+        let work = move |is_abandoned: IsAbandoned| {
+            let (open, both) =
+                (map.open()?, (&*matches[0].1, matches.get(1).map(|(_, fit)| &**fit)));
+            let outcome =
+                job(&Filtered::new(open.store()?, both, &engine, is_abandoned), is_abandoned);
+            if let Err(overwritten) = open.if_intact(Ok::<_, Problem>(())) {
+                engine.forget();
+                cache.invalidate_all();
+                return Err(overwritten);
+            }
+            // They have grown, and are weighed again.
+            for (text, matches) in matches {
+                cache.insert((map.token, text), matches);
+            }
+            cache.run_pending_tasks();
+            outcome
+        };
+        self.workers.run_admitted(work).await
+    }
+}

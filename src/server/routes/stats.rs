@@ -1,0 +1,65 @@
+//! Histograms and commonest values of the points that match a filter in a box.
+
+use actix_web::HttpRequest;
+
+use super::handler::{Answer, Shared, target};
+use super::query::Query;
+use super::route::Route;
+use crate::filter::find_column;
+use crate::filtered::Binning;
+use crate::grid::Bounds;
+use crate::server::problem::Problem;
+use crate::server::question::Question;
+use crate::server::reply::{self, JSON};
+use crate::table::Column;
+
+const DEFAULT_BINS: usize = 40;
+const MOST_BINS: usize = 1000;
+const MOST_COLUMNS: usize = 32;
+
+pub fn routes() -> Vec<Route> {
+    let summary =
+        "How many points are in a box, with a histogram or the commonest values of some columns";
+    vec![
+        Route::get("/maps/{map}/stats", stats, JSON, summary)
+            .answer("Stats")
+            .query(&["columns", "bbox", "bins", "spacing"]),
+    ]
+}
+
+async fn stats(request: HttpRequest, state: Shared) -> Answer {
+    let (target, query) = (target(&request, &state).await?, Query::of(&request)?);
+    let names = query.get::<String>("columns")?.unwrap_or_default();
+    let columns = named(&state.open(&target.map).await?.store()?.manifest.stored_columns(), &names);
+    let columns = columns.map_err(|why| Problem::invalid("columns", why))?;
+    let bins = query.at_most("bins", MOST_BINS)?.unwrap_or(DEFAULT_BINS);
+    if bins == 0 {
+        return Err(Problem::invalid("bins", "it must be at least 1"));
+    }
+    let binning = Binning { bins, spacing: query.get("spacing")?.unwrap_or_default() };
+    let bounds = query.get("bbox")?.unwrap_or(Bounds::WORLD);
+    let question = target.question.unwrap_or_else(Question::all);
+    let answer = state.filtered(&target.map, &question, move |view, _| {
+        Ok(view.stats(&columns, bounds, binning)?)
+    });
+    Ok(reply::json(&request, &answer.await?, target.lifetime))
+}
+
+/// The columns in a list. A name may have commas of its own, so the longest that fits is taken.
+fn named(columns: &[&Column], mut list: &str) -> Result<Vec<usize>, String> {
+    let mut found = Vec::new();
+    while !list.is_empty() {
+        if found.len() == MOST_COLUMNS {
+            return Err(format!("it can name at most {MOST_COLUMNS}"));
+        }
+        let starts = |name: &&str| {
+            list.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(','))
+        };
+        let longest =
+            columns.iter().map(|column| &*column.name).filter(starts).max_by_key(|name| name.len());
+        let name = longest.unwrap_or_else(|| list.split(',').next().unwrap_or(list));
+        found.push(find_column(columns, name.trim())?);
+        list = list.get(name.len() + 1..).unwrap_or_default();
+    }
+    Ok(found)
+}

@@ -1,0 +1,110 @@
+//! What a request is about: a map, or its rows that match a filter.
+
+use std::sync::Arc;
+
+use super::State;
+use super::catalog::Map;
+use super::filters::Prepared;
+use super::lifetime::Lifetime;
+use super::problem::Problem;
+use super::question::{MARK, Question};
+use super::workers::Workers;
+use crate::filtered::{Filtered, Fitting};
+use crate::highlights::Index;
+use crate::store::{IsAbandoned, Manifest, View};
+
+#[derive(Clone)]
+pub struct Target {
+    pub map: Arc<Map>,
+    /// Of its tiles.
+    pub lifetime: Lifetime,
+    pub question: Option<Question>,
+}
+
+impl Target {
+    /// What follows the map's name in a path.
+    pub fn suffix(&self) -> String {
+        self.question.as_ref().map(Question::to_suffix).unwrap_or_default()
+    }
+}
+
+impl State {
+    /// `name` may end in a question of its own, which is `asked` too.
+    pub async fn target(
+        self: &Arc<Self>,
+        name: &str,
+        asked: Option<Question>,
+    ) -> Result<Target, Problem> {
+        if let Some((map, lifetime)) = self.catalog.find(name) {
+            return Ok(Target { map, lifetime, question: asked });
+        }
+        let split = name
+            .rsplit_once(MARK)
+            .and_then(|(name, suffix)| Some((name, Some(Question::decode(suffix)?))));
+        let (name, own) = split.unwrap_or((name, None));
+        let (map, lifetime) = self.map(name).await?;
+        Ok(Target { map, lifetime, question: Question::both(own, asked) })
+    }
+
+    pub async fn prepare(&self, map: &Arc<Map>, question: &Question) -> Result<Prepared, Problem> {
+        let open = self.open(map).await?;
+        let store = open.store().map_err(|why| Problem::invalid("filter", why))?;
+        self.filters.prepare(map, store, question)
+    }
+
+    pub async fn filtered<T: Send + 'static>(
+        &self,
+        map: &Arc<Map>,
+        question: &Question,
+        job: impl FnOnce(&Filtered, IsAbandoned) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.filters.run(self.prepare(map, question).await?, job).await
+    }
+
+    /// With no filter, `workers` do the job.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        target: &Target,
+        workers: &Workers,
+        job: impl FnOnce(&dyn View, IsAbandoned) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        if let Some(question) = &target.question {
+            return self
+                .filtered(&target.map, question, |view, is_abandoned| job(view, is_abandoned))
+                .await;
+        }
+        let (map, _admitted) = (Arc::clone(&target.map), workers.admit()?);
+        workers.run_admitted(move |is_abandoned| map.read(|store| job(store, is_abandoned))).await
+    }
+
+    /// With a filter, the manifest that is fitted to its rows.
+    pub async fn fitted(
+        &self,
+        target: &Target,
+        fitting: Fitting,
+    ) -> Result<Option<Manifest>, Problem> {
+        let Some(question) = &target.question else { return Ok(None) };
+        self.filtered(&target.map, question, move |view, _| Ok(Some(view.manifest(&fitting)?)))
+            .await
+    }
+
+    /// Refuses a wrong filter, for an answer that only passes it on.
+    pub async fn check(&self, target: &Target) -> Result<(), Problem> {
+        let Some(question) = &target.question else { return Ok(()) };
+        self.prepare(&target.map, question).await.map(drop)
+    }
+
+    pub async fn index(&self, target: &Target) -> Result<Arc<Index>, Problem> {
+        let load = self.read(target, &self.highlights, |view, _| Ok(Arc::new(Index::load(view)?)));
+        let index = match &target.question {
+            Some(question) => {
+                self.filters
+                    .indexes
+                    .try_get_with((target.map.token, Arc::clone(&question.filter)), load)
+                    .await
+            }
+            None => self.indexes.try_get_with(target.map.token, load).await,
+        };
+        index.map_err(|shared| (*shared).clone())
+    }
+}

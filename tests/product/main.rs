@@ -16,6 +16,8 @@ mod columns;
 mod damaged;
 mod excluding;
 mod exporting;
+mod filtering;
+mod filtering_refused;
 mod fonts;
 mod formats;
 mod guarantees;
@@ -50,6 +52,7 @@ mod shapes;
 mod sizes;
 mod support;
 mod text;
+mod times;
 
 /// Decoding a million points' tiles is mostly allocation.
 #[global_allocator]

@@ -59,6 +59,10 @@ fn every_example_command_works() {
             }
             let maps = Server::start(&workspace, &words.join(" ")).json("/maps");
             assert!(maps["maps"][0]["points"].as_u64() > Some(0), "{command}");
+        } else if let Some((start, quoted)) = command.split_once('"') {
+            let output =
+                workspace.command(start).arg(quoted.trim_end_matches('"')).output().unwrap();
+            assert!(output.status.success(), "{command}: {output:?}");
         } else {
             workspace.succeed(command);
         }

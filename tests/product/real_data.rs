@@ -152,3 +152,16 @@ fn lambert_93_lands_within_a_metre_of_wgs_84() {
         assert!(errors.len() == 3819 && worst < 1.0);
     }
 }
+
+#[test]
+#[ignore = "needs STIPPLE_DATA"]
+fn seattles_first_view_shows_every_severe_obstacle() {
+    let workspace = real("sidewalk_seattle.csv");
+    workspace.build("sidewalk_seattle.csv --lean --layers points");
+    let part = crate::filtering::exported(
+        &workspace,
+        "map.mbtiles",
+        "label_type = 'Obstacle' AND severity = 5",
+    );
+    assert!((0..=14).all(|zoom| part.points(zoom).len() == 725));
+}

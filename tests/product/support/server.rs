@@ -126,3 +126,9 @@ impl Drop for Server {
         _ = self.process.wait();
     }
 }
+
+/// `path` with a filter in its query.
+pub fn filtered(path: &str, filter: &str) -> String {
+    let filter = percent_encoding::utf8_percent_encode(filter, percent_encoding::NON_ALPHANUMERIC);
+    format!("{path}{}filter={filter}", if path.contains('?') { '&' } else { '?' })
+}

@@ -10,7 +10,7 @@
  * @property {number | null} points Null for a tileset that Stipple did not build.
  * @property {number} maxzoom
  * @property {string[]} types The map types that it can be drawn as, best first.
- * @property {{label?: string | null, category?: string | null}} roles
+ * @property {Partial<Record<"id" | "label" | "category" | "time", string | null>>} roles
  * @property {string} viewer
  * @property {string} style
  * @property {string | null} vector
@@ -25,6 +25,7 @@
  * @property {string} type
  * @property {string | null} unit
  * @property {[number, number] | null} range
+ * @property {[number, number] | null} times In seconds, if it holds times.
  * @property {string[]} [names]
  * @property {number[]} [levels]
  */
@@ -48,6 +49,8 @@
  * @property {{name: string, count: number}[]} categories
  * @property {string | null} separator
  * @property {string[]} aggregates
+ * @property {"on" | "off" | "unsupported"} filters Whether the server answers them for this map.
+ * @property {number} most_for_shapes A filter with more matches has no shapes.
  * @property {number} complete_zoom The first zoom that shows every point.
  * @property {Record<string, Tone>} tones
  * @property {Ramp[]} ramps

@@ -5,6 +5,8 @@ import { mountFilters } from "./controls/filters.js";
 import { mountLook } from "./controls/look.js";
 import { mountSample } from "./controls/sample.js";
 import { mountThumbnails } from "./controls/thumbnails.js";
+import { countMatches } from "./filter/panel.js";
+import { mountTimeline, timeField } from "./filter/timeline.js";
 import { HighlightsPanel } from "./highlights/panel.js";
 import { Scene } from "./map/scene.js";
 import { announce, byId, pageData } from "./page/dom.js";
@@ -26,11 +28,22 @@ byId("unfold").onclick = () => {
 
 try {
   const settings = new Settings(page);
+  const [{ filter }, time] = [settings.values, timeField(page)];
+  if (filter) {
+    await countMatches(filter).catch(({ message }) => {
+      settings.refused = { filter, why: message };
+      settings.update({ filter: "" });
+    });
+  } else if (page.filters !== "on" && new URLSearchParams(location.search).get("filter")) {
+    announce("This link's filter is not applied. The Filter section says why.");
+  }
+  byId("timeline").hidden = !time;
   const scene = await Scene.open(page, settings);
   const details = new Details(scene);
   mountThumbnails(page, settings);
   mountLook(page, settings);
-  mountFilters(page, settings);
+  mountFilters(scene);
+  if (time) mountTimeline(scene, time);
   mountSharing(scene);
   byId("save").onclick = () => saveAsPng(scene).catch(announce);
   byId("highlights").hidden = page.points === null;

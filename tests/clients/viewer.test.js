@@ -22,6 +22,7 @@ build("vancouver", realFile("osm_vancouver_amenities.json.gz"));
 writeFileSync(join(folder, "one.csv"), `lon,lat,name,kind\n5,50,${MARKUP},${MARKUP}\n`);
 build("one", join(folder, "one.csv"), "--name", MARKUP, "--attribution", MARKUP, "--category=kind");
 const [files, demo, browser] = [await start("serve", folder), await start("demo"), await launch()];
+const plain = await start("serve", folder, "--filters", "off");
 const open = (t, path, options) => explore(t, browser, `${files.url}/maps/${path}`, options);
 const isClear = ({ x, y }) => x > 450 && x < 900 && y > 200 && y < 600;
 
@@ -87,8 +88,8 @@ test("hexagons have figures, a legend for the zoom, and colour by an aggregate",
   await says(page, "#legend", /under \$\d+/);
 });
 
-test("it says when points are a sample, and what filters leave alone", async (t) => {
-  const page = await open(t, "seattle/?type=scatter#9/47.61/-122.33");
+test("it says when points are a sample, and what filters in the browser leave alone", async (t) => {
+  const page = await explore(t, browser, `${plain.url}/maps/seattle/?type=scatter#9/47.61/-122.33`);
   const [, shown] = await says(page, "#sample", /A sample: ([\d,]+) of 79,722 points/);
   const ids = new Set((await drawn(page)).map(({ id }) => id));
   assert.equal(Number(shown.replace(",", "")), ids.size);

@@ -2,7 +2,7 @@
 
 import { SUGGESTIONS } from "../map/overlays.js";
 import { onPick } from "../map/picking.js";
-import { getJson } from "../page/api.js";
+import { filterQuery, getJson } from "../page/api.js";
 import { announce, box, button, byId, element, note } from "../page/dom.js";
 import { fieldOf, grouped, quantity, title } from "../page/words.js";
 
@@ -113,7 +113,7 @@ export class Details {
   async #shape(id) {
     const turn = ++this.#turn;
     const page = (/** @type {number} */ offset) =>
-      getJson(`shapes/${id}?offset=${offset}&limit=${MEMBERS_PER_PAGE}`);
+      getJson(`shapes/${id}?offset=${offset}&limit=${MEMBERS_PER_PAGE}&${filterQuery(this.scene)}`);
     const { properties, related_count, members } = await page(0);
     if (turn !== this.#turn) return;
     const [list, more] = [element("ul"), button("More members", () => {})];

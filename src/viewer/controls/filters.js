@@ -1,15 +1,21 @@
-/** @file Filters on points and on shapes. */
+/** @file The section of filters. Those here work on the tiles, in the browser. */
 
+import { filterPanel } from "../filter/panel.js";
 import { active, editor, namesOf } from "../page/conditions.js";
 import { box, button, byId, element, field, note, refill, select, slider } from "../page/dom.js";
 
-/**
- * @param {import("../types.js").Page} page
- * @param {import("../page/settings.js").Settings} settings
- */
-export function mountFilters(page, settings) {
+const WHY_NOT = {
+  off: "This server has its own filters switched off.",
+  unsupported: "For filters on every layer, run stipple upgrade on this map.",
+};
+
+/** @param {import("../map/scene.js").Scene} scene */
+export function mountFilters(scene) {
+  const { page, settings } = scene;
   const { values } = settings;
   const section = /** @type {HTMLDetailsElement} */ (byId("filters"));
+  const isServed = page.filters === "on";
+  if (isServed) section.append(filterPanel(scene));
   const body = section.appendChild(box("stack"));
   const fields = page.fields
     .map((each) => ({ ...each, names: namesOf(page, each) }))
@@ -44,7 +50,13 @@ export function mountFilters(page, settings) {
       "These filter the points only. Hexagons, bubbles and the heatmap always count them all.";
     const toPoints = button("Show the points", () => settings.update({ type: "scatter", by: "" }));
     toPoints.hidden = values.type === "scatter";
-    return [...editors, field("Add filter", add), note(reach), toPoints];
+    return [
+      ...editors,
+      field("Add filter", add),
+      note(reach),
+      note(page.filters === "on" ? "" : WHY_NOT[page.filters]),
+      toPoints,
+    ];
   }
 
   function forShapes() {
@@ -55,6 +67,7 @@ export function mountFilters(page, settings) {
     const names = page.categories.map(({ name }) => name);
     const least = Array.isArray(relevance) ? 0 : (relevance?.min ?? 0);
     return [
+      element("h3", {}, "Among the shapes"),
       ...(names.length
         ? [box("item", editor({ name: "category", names }, category, set("category")))]
         : []),
@@ -68,18 +81,27 @@ export function mountFilters(page, settings) {
   }
 
   function show() {
-    section.hidden = values.type !== "shapes" && !(fields.length && page.types.includes("scatter"));
-    refill(body, ...(values.type === "shapes" ? forShapes() : forPoints()));
+    const canFilter = isServed
+      ? page.fields.length
+      : fields.length && page.types.includes("scatter");
+    section.hidden = values.type !== "shapes" && !canFilter;
+    refill(body, ...(values.type === "shapes" ? forShapes() : isServed ? [] : forPoints()));
   }
 
-  section.open = Object.keys({ ...values.points, ...values.shapes }).length > 0;
+  section.open = Boolean(
+    values.filter ||
+    settings.refused ||
+    Object.keys({ ...values.points, ...values.shapes, ...values.charts }).length,
+  );
   settings.follow(["type"], show);
-  settings.follow(["type", "points", "shapes"], () => {
+  settings.follow(["type", "filter", "points", "shapes"], () => {
     const count = Object.keys(
       active(values.type === "shapes" ? values.shapes : values.points),
     ).length;
     const applies = values.type === "shapes" || values.type === "scatter";
-    const state = count ? ` (${count}${applies ? "" : ", not applied to this type"})` : "";
+    const state = count
+      ? ` (${count}${applies ? "" : ", not applied to this type"})`
+      : values.filter && " (on)";
     section.firstElementChild?.replaceChildren(`Filter${state}`);
   });
 }

@@ -18,9 +18,10 @@ const MOST_WAITING = 1000;
  * @param {import("../maplibre-gl.mjs").Map} map
  * @param {string} url The Stipple map's, such as `https://example.org/maps/listings`.
  * @param {(answer: import("../types.js").Answer) => void} onAnswer
- * @param {{k?: number, onError?: (error: unknown) => void}} [options] `k` is how many to suggest.
+ * @param {{k?: number, filter?: () => string, onError?: (error: unknown) => void}} [options] `k` is
+ *   how many to suggest, and `filter` gives the CQL2 that they must match.
  */
-export function guide(map, url, onAnswer, { k = 10, onError = console.error } = {}) {
+export function guide(map, url, onAnswer, { k = 10, filter, onError = console.error } = {}) {
   /** @type {Record<string, object[]>} */
   let waiting = {};
   /** @type {object | undefined} */
@@ -46,7 +47,7 @@ export function guide(map, url, onAnswer, { k = 10, onError = console.error } = 
     if (isPosting || !(isDue || Object.keys(waiting).length)) return;
     const [news, posted] = [waiting, visit];
     [waiting, isDue, isPosting] = [{}, false, true];
-    const body = JSON.stringify({ k, profile, ...news });
+    const body = JSON.stringify({ k, filter: filter?.() || undefined, profile, ...news });
     const response = await fetch(`${url.replace(/\/$/, "")}/highlight`, {
       method: "POST",
       body,

@@ -1,7 +1,7 @@
 /** @file The panel for highlights: its switch, the places to start, the suggestions and the rules. */
 
 import { nameOf } from "../controls/details.js";
-import { getJson } from "../page/api.js";
+import { filterQuery, getJson } from "../page/api.js";
 import { announce, box, button, byId, element, note, refill } from "../page/dom.js";
 import { guide as connect } from "./client.js";
 import { Inset } from "./inset.js";
@@ -49,6 +49,7 @@ export class HighlightsPanel {
       element("strong", {}, "Guidance"),
       toggle,
     );
+    scene.settings.follow(["filter"], () => this.tell({ events: [] }, { now: false }));
     byId("highlights").append(box("stack", heading, note(WHAT_IS_SENT), this.#body));
   }
 
@@ -72,9 +73,16 @@ export class HighlightsPanel {
     this.details.close();
     this.#show(undefined);
     if (!on) return;
-    const options = { k: SUGGESTIONS, onError: announce };
+    const options = {
+      k: SUGGESTIONS,
+      filter: () => this.scene.settings.values.filter,
+      onError: announce,
+    };
     this.#client = connect(this.scene.map, ".", (answer) => this.#show(answer), options);
-    getJson("starts").then(({ starts }) => this.#offer(starts), announce);
+    getJson(`starts?${filterQuery(this.scene)}`).then(
+      ({ starts }) => this.#offer(starts),
+      announce,
+    );
   }
 
   /** @param {{id: number, lon: number, lat: number, zoom: number, text: string}[]} starts */

@@ -1,18 +1,22 @@
 /** @file The map itself. Whenever anything changes, its whole style is made again and diffed. */
 
 import { Map, NavigationControl, ScaleControl } from "../maplibre-gl.mjs";
-import { getJson, lookQuery } from "../page/api.js";
+import { filterQuery, getJson, lookQuery } from "../page/api.js";
+import { coalesce } from "../page/coalesce.js";
 import { announce, byId } from "../page/dom.js";
 import { PREFIX, fetchBasemap, glyphsUrl, underlay } from "./basemap.js";
 import { choices, fit } from "./colouring.js";
 import { showLegend } from "./legend.js";
 import { SOURCE, dress } from "./marks.js";
 import { overlay } from "./overlays.js";
+import { preload, swapTiles } from "./preload.js";
 
-/** @import { Settings } from "../page/settings.js" */
+/** @import { Settings, Values } from "../page/settings.js" */
 /** @import { Answer, Legend, Page, Style } from "../types.js" */
 /** @import { Scale } from "./colouring.js" */
 /** @import { Selection } from "./overlays.js" */
+
+/** @typedef {{url: string, values: Values, style: Style}} Served A style, and what it was asked for with. */
 
 const UNREACHABLE = "The basemap could not be reached.";
 /** The server's zoom fits the points in a window of this size. */
@@ -28,20 +32,23 @@ export class Scene {
   /** @type {(() => void)[]} */
   #watchers = [];
   #served;
+  /** Brings the map up to date with the settings. Its promise ends when that is done. */
+  restyle = coalesce(() => this.#restyle(), announce);
 
   /**
    * @param {Page} page
    * @param {Settings} settings
    */
   static async open(page, settings) {
-    const query = String(lookQuery(settings.values));
-    return new Scene(page, settings, { query, style: await getJson(`style.json?${query}`) });
+    // The camera is not known until some style has come.
+    const [values, url] = [{ ...settings.values }, styleUrl(settings.values, 0)];
+    return new Scene(page, settings, { url, values, style: await getJson(url) });
   }
 
   /**
    * @param {Page} page
    * @param {Settings} settings
-   * @param {{query: string, style: Style}} served
+   * @param {Served} served
    */
   constructor(page, settings, served) {
     this.page = page;
@@ -73,13 +80,24 @@ export class Scene {
       announce(source.startsWith(PREFIX) ? UNREACHABLE : event.error.message);
     });
     this.#watchMarks();
-    settings.follow(null, () => this.#restyle().catch(announce));
+    settings.follow(null, this.restyle);
+    this.map.on("zoomend", () => settings.values.filter && this.restyle());
     settings.follow(["basemap", "tone"], () => this.#changeBasemap());
   }
 
   /** The layer of the tiles that the marks come from. */
   get sourceLayer() {
     return this.#served.style.layers.find((layer) => layer.source === SOURCE)?.["source-layer"];
+  }
+
+  /** The filter of the tiles in view. */
+  get filter() {
+    return this.#served.values.filter;
+  }
+
+  /** The view, as queries have it. */
+  get bbox() {
+    return this.map.getBounds().toArray().join();
   }
 
   /** The zoom of the tiles in view. Rasters come from the nearest, and vectors from the one below. */
@@ -115,11 +133,18 @@ export class Scene {
   }
 
   async #restyle() {
-    const wanted = () => String(lookQuery(this.settings.values));
-    const query = wanted();
-    if (query !== this.#served.query) {
-      const style = await getJson(`style.json?${query}`);
-      if (query === wanted()) this.#served = { query, style };
+    const values = { ...this.settings.values };
+    const url = styleUrl(
+      values,
+      (values.type === "heatmap" ? Math.round : Math.floor)(this.map.getZoom()),
+    );
+    if (url !== this.#served.url) {
+      const style = await getJson(url);
+      // The old picture stays until the new one's tiles are at hand.
+      if (values.type === this.#served.values.type) {
+        await preload(this.map, dress(this.page, style, values, undefined).style.sources[SOURCE]);
+      }
+      this.#served = { url, values, style };
     }
     this.#draw();
   }
@@ -155,7 +180,7 @@ export class Scene {
 
   #draw() {
     const { page, settings } = this;
-    if (this.#served.query !== String(lookQuery(settings.values))) return;
+    if (String(lookQuery(this.#served.values)) !== String(lookQuery(settings.values))) return;
     const scale = this.#fitted?.key === this.#scaleKey ? this.#fitted.scale : undefined;
     const { style, legend } = dress(page, this.#served.style, settings.values, scale);
     underlay(style, this.#extras.basemap);
@@ -163,6 +188,7 @@ export class Scene {
     // The style's own camera would move the map.
     delete style.center;
     delete style.zoom;
+    if (this.map.getSource(SOURCE)) swapTiles(this.map, style.sources[SOURCE]);
     this.map.setStyle(/** @type {any} */ (style));
     this.#legend = legend;
     this.#showLegend();
@@ -173,4 +199,14 @@ export class Scene {
     const look = { zoom: this.tileZoom, size, ground: this.page.tones[tone].land };
     if (this.#legend) showLegend(byId("legend"), this.#legend, look);
   }
+}
+
+/**
+ * A filtered style is fitted at one zoom, which is far quicker than at all of them.
+ * @param {Values} values
+ * @param {number} zoom
+ */
+function styleUrl(values, zoom) {
+  const filtering = values.filter ? `&${filterQuery(values)}&zoom=${Math.max(zoom, 0)}` : "";
+  return `style.json?${lookQuery(values)}${filtering}`;
 }

@@ -19,3 +19,11 @@ export async function getJson(url, options) {
 export function lookQuery({ type, tone, colour, ramp }) {
   return new URLSearchParams(Object.entries({ type, tone, colour, ramp }).filter(([, is]) => is));
 }
+
+/**
+ * The query that narrows any answer to the reader's filter.
+ * @param {{filter: string, fit?: string}} values
+ */
+export function filterQuery({ filter, fit = "" }) {
+  return new URLSearchParams(Object.entries({ filter, fit }).filter(([, is]) => is));
+}

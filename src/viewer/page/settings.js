@@ -1,5 +1,7 @@
 /** @file What the reader has chosen. It lives in the URL's query, as the view does in its hash. */
 
+import { all, fromWhere, read } from "../filter/clauses.js";
+
 /** @import { Page, Where } from "../types.js" */
 
 /**
@@ -12,7 +14,10 @@
  * @property {number} size
  * @property {number} opacity
  * @property {string} basemap Empty for outlines, "online", or "map:" and a tileset's id.
- * @property {Where} points The filter on points.
+ * @property {string} filter In CQL2, for the server.
+ * @property {string} fit The filter that scales are fitted to, until `filter` changes by itself.
+ * @property {string[]} charts The attributes that have one.
+ * @property {Where} points The filter on points, where the server answers none.
  * @property {Where} shapes The filter on shapes.
  */
 
@@ -26,22 +31,32 @@ export class Settings {
   #listeners = [];
   #defaults;
   #saving = 0;
+  /** @type {{filter: string, why: string} | undefined} The link's filter, if it was wrong. */
+  refused;
 
   /** @param {Page} page */
   constructor(page) {
     const look = { colour: "", ramp: "", by: "", size: 1, opacity: 1, basemap: "" };
     const [type, tone] = [page.types[0] ?? "", page.advice?.tone ?? "dark"];
-    this.#defaults = { type, tone, ...look, points: {}, shapes: {} };
+    this.#defaults = {
+      type,
+      tone,
+      ...look,
+      filter: "",
+      fit: "",
+      charts: [],
+      points: {},
+      shapes: {},
+    };
     /** @type {Values} */
     this.values = { ...this.#defaults, ...fromUrl(page) };
   }
 
   /** @param {Partial<Values>} changed */
   update(changed) {
-    Object.assign(this.values, changed);
+    Object.assign(this.values, "filter" in changed && { fit: "" }, changed);
     // Browsers limit how often the URL may change, and a slider would pass that limit.
-    clearTimeout(this.#saving);
-    this.#saving = window.setTimeout(() => this.#save(), 150);
+    if (!this.#saving) this.#saving = window.setTimeout(() => this.#save(), 350);
     for (const listener of this.#listeners) listener(changed);
   }
 
@@ -56,6 +71,7 @@ export class Settings {
   }
 
   #save() {
+    this.#saving = 0;
     const url = new URL(location.href);
     /** @param {unknown} value */
     const text = (value) => (typeof value === "string" ? value : JSON.stringify(value));
@@ -95,7 +111,40 @@ function fromUrl(page) {
     points: where(query.get("points"), fields),
     shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
   };
-  return Object.fromEntries(Object.entries(found).filter(([, value]) => value !== undefined));
+  const entries = Object.entries({
+    ...found,
+    ...(page.filters === "on" && filtering(page, query, found.points)),
+  });
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/**
+ * A filter on points becomes part of the server's, and each attribute that is chosen by gets a chart.
+ * @param {Page} page
+ * @param {URLSearchParams} query
+ * @param {Where} points
+ * @returns {Partial<Values>}
+ */
+function filtering(page, query, points = {}) {
+  const [own, added] = [query.get("filter")?.trim() ?? "", fromWhere(page, points)];
+  const filter = added ? all(own, added) : own;
+  const isChosen = (/** @type {import("../types.js").Field} */ field) =>
+    field.name !== page.roles.time && Object.keys(read(filter, field).choice).length > 0;
+  const chosen = page.fields.filter(isChosen).map(({ name }) => name);
+  const charts = [...new Set([...list(query.get("charts")), ...Object.keys(points), ...chosen])];
+  return { filter, fit: query.get("fit") ?? "", charts, points: {} };
+}
+
+/**
+ * @param {string | null} json
+ * @returns {string[]}
+ */
+function list(json) {
+  try {
+    return JSON.parse(json ?? "[]").map(String);
+  } catch {
+    return [];
+  }
 }
 
 /**

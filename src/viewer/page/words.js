@@ -15,6 +15,17 @@ export function quantity(value, unit) {
   return unit === "%" ? `${text}%` : `${unit ?? ""}${text}`;
 }
 
+/**
+ * A time in UTC, as closely as suits a column's whole range.
+ * @param {number} seconds
+ * @param {number[]} range
+ */
+export function moment(seconds, [first, last]) {
+  const days = (last - first) / 86_400;
+  const text = new Date(seconds * 1000).toISOString().replace("T", " ");
+  return text.slice(0, days < 0.1 ? 19 : days < 130 && seconds % 86_400 ? 16 : 10);
+}
+
 /** @param {import("../types.js").MapEntry} entry */
 export function summary({ points, description }) {
   if (points === null) return description ?? "A tileset";

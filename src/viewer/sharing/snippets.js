@@ -12,7 +12,8 @@ export function snippets(scene) {
   const { map, page, settings } = scene;
   const absolute = (/** @type {string} */ path) => new URL(path, location.href).href;
   const [base, query] = [absolute("."), lookQuery(settings.values)];
-  const [style, center] = [`${base}style.json?${query}`, map.getCenter().toArray()];
+  const filtered = filteredUrl(scene, base);
+  const [style, center] = [`${filtered}style.json?${query}`, map.getCenter().toArray()];
   const [lon, lat] = center.map((degrees) => degrees.toFixed(4));
   const zoom = map.getZoom().toFixed(1);
   // OpenLayers and Leaflet count zooms by tiles of 256 px.
@@ -23,21 +24,22 @@ export function snippets(scene) {
   center: [${lon}, ${lat}],
   zoom: ${zoom},
 }`;
-  const kept = "The style has this type, tone and colour, but not your filters.";
+  const kept = `The style has this type, tone and colour, ${scene.filter ? "and" : "but not"} your filter.`;
   const lines = (/** @type {[string, unknown][]} */ pairs) =>
     pairs.flatMap(([name, url]) => (url ? [`${name}\n${url}`] : [])).join("\n\n");
   const isOurs = page.points !== null;
   const urls = lines([
     ["This view", location.href],
+    ["Filter", scene.filter],
     ["Style", style],
-    ["Vector TileJSON", page.vector && absolute(page.vector)],
-    ["Raster TileJSON", page.raster && absolute(page.raster)],
+    ["Vector TileJSON", page.vector && `${filtered}vector.json`],
+    ["Raster TileJSON", page.raster && `${filtered}raster.json`],
   ]);
   const qgis = lines([
-    ["Download this, and drop it on the canvas", isOurs && `${base}qgis.qlr`],
-    ["Or add vector tiles", page.vector && `${base}{z}/{x}/{y}.mvt`],
-    ["with this style URL", isOurs && page.vector && `${base}qgis.json`],
-    ["Density, as WMTS", isOurs && page.raster && `${base}WMTSCapabilities.xml`],
+    ["Download this, and drop it on the canvas", isOurs && `${filtered}qgis.qlr`],
+    ["Or add vector tiles", page.vector && `${filtered}{z}/{x}/{y}.mvt`],
+    ["with this style URL", isOurs && page.vector && `${filtered}qgis.json`],
+    ["Density, as WMTS", isOurs && page.raster && `${filtered}WMTSCapabilities.xml`],
     [
       "Add an XYZ connection",
       !isOurs && page.raster && `${base.replace(/maps\/([^/]+\/)$/, "$1")}{z}/{x}/{y}`,
@@ -47,7 +49,7 @@ export function snippets(scene) {
 const pin = (point) => new maplibregl.Marker().setLngLat(point.geometry.coordinates).addTo(map);
 let pins = [];
 const show = ({ highlights }) => (pins.forEach((p) => p.remove()), (pins = highlights.features.map(pin)));
-guide(map, "${base}", show);`;
+guide(map, "${filtered}", show);`;
   return {
     MapLibre: [kept, `const map = new maplibregl.Map(${options});`],
     Mapbox: [
@@ -72,7 +74,7 @@ L.maplibreGL({ style: ${JSON.stringify(style)} }).addTo(map);`,
   initialViewState: { longitude: ${lon}, latitude: ${lat}, zoom: ${zoom} },
   controller: true,
   layers: [
-    ${deckLayer(scene, base)},
+    ${deckLayer(scene, filtered)},
   ],
 });`,
     ],
@@ -97,11 +99,22 @@ function deckLayer({ map, page, sourceLayer }, base) {
   }
   const { tiles } = /** @type {{tiles: string[]}} */ (map.getStyle().sources[SOURCE]);
   // Without its build, the URL follows rebuilds.
-  const url = tiles[0].replace(/@[0-9a-f]{16}\//, "/");
+  const url = tiles[0].replace(/@[0-9a-f]{16}(?=[/~])/, "");
   return `new deck.TileLayer({
       data: ${JSON.stringify(url)},
       maxZoom: ${page.maxzoom},
       renderSubLayers: ({ id, data, tile }) =>
         new deck.BitmapLayer({ id, image: data, bounds: tile.boundingBox.flat() }),
     })`;
+}
+
+/**
+ * The map's URL with the filter in its path, as the server has put it in the style's.
+ * @param {import("../map/scene.js").Scene} scene
+ * @param {string} base
+ */
+function filteredUrl({ map }, base) {
+  const { tiles } = /** @type {{tiles?: string[]}} */ (map.getStyle().sources[SOURCE]);
+  const suffix = tiles?.[0].match(/@[0-9a-f]{16}(~[^/]+)/)?.[1] ?? "";
+  return `${base.slice(0, -1)}${suffix}/`;
 }

@@ -120,3 +120,36 @@ for (const [name, command] of Object.entries(PROXIES)) {
     });
   });
 }
+
+test("two filters give different tiles through a cache that drops the query", async () => {
+  const folder = scratch();
+  chmodSync(folder, 0o755);
+  const points = writePoints(join(folder, "points.csv"), 3000, 1);
+  stipple("build", points, "-o", join(folder, "map.mbtiles"), "--max-zoom", "4");
+  const port = await freePort();
+  const root = `http://127.0.0.1:${port}/tiles`;
+  const server = await start("serve", folder, "--public-url", root);
+  const example = (file) =>
+    readFileSync(join(ROOT, "config", file), "utf8")
+      .replace(/808[12]/g, new URL(server.url).port)
+      .replace("$request_uri", "$uri");
+  await daemon(`${root}/health`, ...PROXIES.nginx(folder, example, port));
+
+  async function get(url) {
+    const answer = await fetch(url);
+    assert.equal(answer.status, 200);
+    return [Buffer.from(await answer.arrayBuffer()).toString("hex"), answer.headers.get("x-cache")];
+  }
+  const tiles = new Set();
+  for (const kind of ["shop", "cafe"]) {
+    const query = new URLSearchParams({ filter: `kind = '${kind}'` });
+    const document = await (await fetch(`${root}/maps/map/vector.json?${query}`)).json();
+    const url = document.tiles[0].replace("{z}/{x}/{y}", "0/0/0");
+    const [tile] = await get(url);
+    assert.deepEqual(await get(url), [tile, "HIT"]);
+    assert.deepEqual(await get(`${root}/maps/map/0/0/0.mvt?${query}`), [tile, "MISS"]);
+    tiles.add(tile);
+  }
+  tiles.add((await get(`${root}/maps/map/0/0/0.mvt`))[0]);
+  assert.equal(tiles.size, 3);
+});

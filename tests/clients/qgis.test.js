@@ -67,9 +67,10 @@ for (const [name, towns] of Object.entries(AWKWARD)) {
 }
 const server = await start("serve", folder);
 
-async function definition(map) {
-  const path = join(folder, `${map}.qlr`);
-  writeFileSync(path, await (await fetch(`${server.url}/maps/${map}/qgis.qlr`)).text());
+async function definition(map, filter = "") {
+  const path = join(folder, `${map}${filter && "-filtered"}.qlr`);
+  const url = `${server.url}/maps/${map}/qgis.qlr?${new URLSearchParams({ filter })}`;
+  writeFileSync(path, await (await fetch(url)).text());
   return path;
 }
 
@@ -94,7 +95,9 @@ const jobs = {
   },
   definition: { kind: "definition", source: towns },
 };
+const cafes = await definition("towns", "kind = 'l''café <&>'");
 for (const type of TYPES) {
+  jobs[`filtered-${type}`] = { kind: "definition", source: cafes, layer: type };
   if (type !== "heatmap") jobs[`style-${type}`] = vector(type);
   jobs[`definition-${type}`] = { kind: "definition", source: towns, layer: type };
   jobs[`seattle-${type}`] = { ...inSeattle, layer: type };
@@ -182,3 +185,10 @@ for (const name of ["xyz", "wmts", "definition-heatmap", ...graded]) {
 test("WMTS draws what the XYZ raster does", () => {
   for (const place of [WEST, EAST]) assertNear(colourAt("wmts", place), colourAt("xyz", place));
 });
+
+for (const type of TYPES) {
+  test(`a filtered definition draws only the matching town, as ${type}`, () => {
+    assert.deepEqual(colourAt(`filtered-${type}`, WEST), WHITE);
+    assert.notDeepEqual(colourAt(`filtered-${type}`, EAST), WHITE);
+  });
+}

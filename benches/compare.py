@@ -8,6 +8,7 @@ import awkward
 import building
 import crowding
 import explorer
+import filters
 import highlights
 import lean
 import readers
@@ -35,6 +36,8 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "maps": crowding.many_maps,
     "density": scale.density,
     "on-demand": lean.on_demand,
+    "filters": filters.ten_million,
+    "filters-scale": filters.hundred_million,
     "soak": serving.soak,
     "readers": readers.simulate,
     "highlights": highlights.latency,

@@ -1,0 +1,152 @@
+"""Filtered tiles beside DuckDB, a whole screen after a brush, and a flood of new filters."""
+
+import collections
+import contextlib
+import http.client
+import itertools
+import json
+import statistics
+import threading
+import time
+import urllib.parse
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import duckdb
+import servers
+from crowding import fetch
+from harness import Scores, note, percentile, store, table
+
+MAP = "/maps/points"
+CACHE_MB = 256 * 1.048576
+ROUNDS = 7
+FLOODING_CLIENTS = 16
+
+# Each is both CQL2 and SQL, and is made new by its number.
+FILTERS = {
+    "a twelfth of the rows": "category IN ('cafe', 'bar') AND price < {}",
+    "a fifth": "rating >= 4 AND price > {}",
+    "most": "price <= 60 OR price > 2{}",
+}
+
+LOAD = """
+CREATE TABLE points AS SELECT category::kind AS category, rating::UTINYINT AS rating,
+    price::INTEGER AS price, ((lon / 360 + 0.5) * 2 ^ 32)::UINTEGER AS x,
+    ((0.5 - asinh(tan(radians(lat))) / 2 / pi()) * 2 ^ 32)::UINTEGER AS y
+FROM read_csv('{0}') ORDER BY x >> 26, y >> 26, x >> 20, y
+"""
+
+
+def query(**parameters: object) -> str:
+    return urllib.parse.urlencode(parameters)
+
+
+def loaded(csv: Path) -> duckdb.DuckDBPyConnection:
+    """The rows in memory, sorted by position, in the narrowest types."""
+    database = duckdb.connect(config={"threads": 2})
+    database.execute(
+        f"CREATE TYPE kind AS ENUM (SELECT DISTINCT category FROM (FROM '{csv}' LIMIT 100000))"
+    )
+    database.execute(LOAD.format(csv))
+    return database
+
+
+def group(database: duckdb.DuckDBPyConnection, where: str) -> float:
+    """The milliseconds to count the world's matching rows in 512 by 512 cells."""
+    start = time.perf_counter()
+    database.execute(
+        f"SELECT x >> 23, y >> 23, count(*) FROM points WHERE {where} GROUP BY ALL"
+    ).fetchall()
+    return (time.perf_counter() - start) * 1000
+
+
+def first_tiles(scores: Scores, server: servers.Server, rows: int) -> None:
+    database, numbers = loaded(table(rows)), itertools.count(26)
+    cold = fetch(server, f"{MAP}/hexbins/0/0/0.mvt?{query(filter='rating > 1 AND price > 9')}")
+    note(f"the first filter after the start: {cold:,.0f} ms")
+    tiles = {"hexbin": "hexbins/0/0/0.mvt", "density": "0/0/0.png"}
+    for name, template in FILTERS.items():
+        times: dict[str, list[float]] = collections.defaultdict(list)
+        for _, (kind, tile) in itertools.product(range(ROUNDS), tiles.items()):
+            where = template.format(next(numbers))
+            times["DuckDB"].append(group(database, where))
+            times[kind].append(fetch(server, f"{MAP}/{tile}?{query(filter=where)}"))
+        medians = {kind: statistics.median(each) for kind, each in times.items()}
+        note(f"{name}: " + ", ".join(f"{kind} {ms:,.0f} ms" for kind, ms in medians.items()))
+        for kind in tiles:
+            scores.at_least(
+                f"{kind}, times faster than DuckDB", medians["DuckDB"] / medians[kind], 2
+            )
+        numbers = itertools.count(26)
+
+
+def screen(server: servers.Server, kind: str, least: int) -> float:
+    """The milliseconds for what the explorer asks after a brush, over six connections."""
+    where, view = f"price >= {least} AND price < {least + 40}", "-12,34,42,62"
+    start = time.perf_counter()
+    with ThreadPoolExecutor(6) as browser, contextlib.closing(server.connect()) as connection:
+        charts = [query(columns=name, bbox=view, filter=where) for name in ("category", "rating")]
+        others = [browser.submit(fetch, server, f"{MAP}/stats?{chart}") for chart in charts]
+        others.append(browser.submit(fetch, server, f"{MAP}/count?{query(filter=where)}"))
+        connection.request("GET", f"{MAP}/style.json?{query(type=kind, zoom=4, filter=where)}")
+        (template,) = json.load(connection.getresponse())["sources"]["stipple"]["tiles"]
+        path = urllib.parse.urlsplit(template).path.replace("/points/{z}", "/points:2/{z}")
+        for x, y in itertools.product((7, 8, 9), (4, 5, 6)):
+            others.append(browser.submit(fetch, server, path.format(z=4, x=x, y=y)))
+        for other in others:
+            other.result()
+    return (time.perf_counter() - start) * 1000
+
+
+def flood(scores: Scores, server: servers.Server) -> None:
+    deadline, numbers = time.monotonic() + 15, itertools.count()
+    statuses: list[int] = []
+    kinds = ["hexbins/0/0/0.mvt?", "4/8/5.png?", "points/4/8/5.mvt?", "stats?columns=price&"]
+
+    def ask() -> None:
+        while time.monotonic() < deadline:
+            number = next(numbers)
+            path = f"{MAP}/{kinds[number % len(kinds)]}{query(filter=f'price > 20.{number}')}"
+            with contextlib.closing(
+                http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
+            ) as connection:
+                connection.request("GET", path)
+                statuses.append(connection.getresponse().status)
+
+    warm = [f"{MAP}/hexbins/4/{x}/{y}.mvt" for x in (7, 8, 9) for y in (4, 5, 6)]
+    for path in warm:
+        fetch(server, path)
+    clients = [threading.Thread(target=ask) for _ in range(FLOODING_CLIENTS)]
+    for client in clients:
+        client.start()
+    times = []
+    for path in itertools.takewhile(lambda _: time.monotonic() < deadline, itertools.cycle(warm)):
+        times.append(fetch(server, path))
+        time.sleep(0.005)
+    for client in clients:
+        client.join()
+    note(f"{len(times):,} warm tiles; filters by status: {dict(collections.Counter(statuses))}")
+    scores.at_most("warm tiles under a flood of filters, p99 in ms", percentile(times, 0.99), 20)
+    scores.at_most(
+        "filters with no answer and no 503",
+        next(numbers) - sum(status in (200, 503) for status in statuses),
+        0,
+    )
+
+
+def ten_million(scores: Scores) -> None:
+    with servers.stipple_on_both_cores(store(10_000_000, "--lean")) as server:
+        first_tiles(scores, server, 10_000_000)
+        for kind, start in ("hexbin", 10), ("heatmap", 20), ("scatter", 30):
+            ms = statistics.median(screen(server, kind, start + n) for n in range(ROUNDS))
+            scores.at_most(f"a screen of {kind} with two charts, ms", ms, 150)
+        flood(scores, server)
+
+
+def hundred_million(scores: Scores) -> None:
+    flags = ["--lean", "--layers", "points,hexbins,density"]
+    with servers.stipple_on_both_cores(store(100_000_000, *flags)) as server:
+        first_tiles(scores, server, 100_000_000)
+        for kind in "hexbin", "heatmap", "scatter":
+            note(f"a screen of {kind} with two charts: {screen(server, kind, len(kind)):,.0f} ms")
+        scores.at_most("peak MB above the cache", server.peak_mb() - CACHE_MB, 500)

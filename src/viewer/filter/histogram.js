@@ -87,5 +87,9 @@ export class Histogram {
       return tick;
     });
     this.#ticks.replaceChildren(...ticks);
+    this.#ticks.classList.toggle(
+      "long",
+      ticks.some((tick) => tick.textContent.length > 9),
+    );
   }
 }

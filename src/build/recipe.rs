@@ -13,7 +13,7 @@ use crate::config::{self, ByteSize, list, one_or_many, parsed};
 use crate::grid::Zoom;
 use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
 use crate::layers::density::Bandwidth;
-use crate::layers::hexbins::Statistic;
+use crate::layers::hexbins::{Statistic, Width};
 use crate::layers::{Kind, shapes};
 use crate::table::ColumnType;
 use crate::time::DateOrder;
@@ -148,6 +148,9 @@ pub struct Recipe {
     #[arg(long, value_name = "R", help_heading = MAP)]
     #[serde(alias = "keep-rate")]
     pub keep_rate: Option<f64>,
+    /// The width of the stored hexagons: 8, 16, 32 or 64 pixels [default: 32]
+    #[arg(long, value_name = "PX", help_heading = MAP)]
+    pub hexagon: Option<Width>,
     /// The map's title [default: the input's name]
     #[arg(long, value_name = "TEXT", help_heading = MAP)]
     pub name: Option<String>,

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::columns::Choices;
 use super::tile_size;
-use crate::input::Survey;
+use crate::input::{Field, Survey};
 use crate::store::Manifest;
 use crate::table::{Column, IdIndex, Partitions, Roles};
 
@@ -68,6 +68,12 @@ impl Findings {
             ));
         }
         self.warnings.extend(tile_size::warnings(partitions, manifest));
+    }
+
+    /// About how many different ones the points have.
+    pub fn categories(&self) -> u64 {
+        let is_category = |field: &&Field| Some(field.name()) == self.roles.category.as_deref();
+        self.survey.fields.iter().find(is_category).map_or(0, |field| field.distinct)
     }
 
     pub fn skips_and_warnings(&self) -> Vec<String> {

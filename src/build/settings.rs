@@ -68,12 +68,12 @@ impl Settings {
         if let Some(kind) = recipe
             .advice
             .map_type
-            .filter(|kind| layers.iter().all(|layer| layer.name() != kind.needs()))
+            .filter(|kind| layers.iter().all(|layer| layer.name() != kind.is_built_with()))
         {
             return refuse(&format!(
                 "`advice.type` is {}, which needs the {} layer. Add that to the layers",
                 kind.name(),
-                kind.needs()
+                kind.is_built_with()
             ));
         }
         if !recipe.density.bandwidth.is_valid() {

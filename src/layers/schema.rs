@@ -18,6 +18,14 @@ impl Plan {
         T::deserialize(self.0.get(name)?).ok()
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        self.0.shift_remove(name);
+    }
+
     pub fn set(&mut self, name: &str, part: &impl Serialize) {
         self.0.insert(name.to_owned(), serde_json::to_value(part).unwrap_or_default());
     }

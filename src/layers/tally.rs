@@ -19,9 +19,31 @@ pub struct ZoomSummary {
     pub shapes: u64,
     /// Gzipped, among the tiles that are stored.
     pub largest_tile_bytes: u64,
+    /// Each counted once. Format 1 does not say.
+    #[serde(default)]
+    pub hexagons: u64,
     pub most_points_in_a_hexagon: u64,
     /// The counts at which a hexagon's colour should change, rising.
     pub hexagon_breaks: Vec<u64>,
+    /// Whether the figures about hexagons are only scaled from those of another size.
+    #[serde(skip)]
+    pub is_estimate: bool,
+}
+
+impl ZoomSummary {
+    /// From one zoom to the next, a usual hexagon's count falls by about this factor.
+    const FALL: f64 = 2.5;
+
+    /// Takes another summary's figures about hexagons, for ones that are 2^`doublings` as wide.
+    pub fn take_hexagons(&mut self, other: &Self, doublings: i32) {
+        let scaled = |count: u64| (count as f64 * Self::FALL.powi(doublings)).round() as u64;
+        self.hexagon_breaks =
+            other.hexagon_breaks.iter().map(|&count| scaled(count).max(2)).collect();
+        self.hexagon_breaks.dedup();
+        self.most_points_in_a_hexagon = scaled(other.most_points_in_a_hexagon).max(1);
+        self.hexagons = other.hexagons;
+        self.is_estimate = doublings != 0;
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -33,7 +55,8 @@ pub struct Tally {
     fullest_tile: u64,
     largest_tile: u64,
     fullest_hexagon: u64,
-    hexagons: Histogram,
+    hexagons: u64,
+    hexagon_counts: Histogram,
 }
 
 impl Summary for Tally {
@@ -44,7 +67,8 @@ impl Summary for Tally {
         self.fullest_tile = self.fullest_tile.max(other.fullest_tile);
         self.largest_tile = self.largest_tile.max(other.largest_tile);
         self.fullest_hexagon = self.fullest_hexagon.max(other.fullest_hexagon);
-        self.hexagons.merge(other.hexagons);
+        self.hexagons += other.hexagons;
+        self.hexagon_counts.merge(other.hexagon_counts);
     }
 }
 
@@ -64,12 +88,15 @@ impl Tally {
     /// alike would do that to the countryside. The root of the count lies between.
     pub fn add_hexagon(&mut self, count: u64) {
         self.fullest_hexagon = self.fullest_hexagon.max(count);
-        self.hexagons.add(count as f64, (count * 64).isqrt());
+        self.hexagons += 1;
+        self.hexagon_counts.add(count as f64, (count * 64).isqrt());
     }
 
     pub fn summary(&self, zoom: Zoom, shapes: u64) -> ZoomSummary {
         let mut breaks: Vec<u64> = Vec::new();
-        for quantile in BREAK_QUANTILES.iter().filter_map(|&share| self.hexagons.quantile(share)) {
+        for quantile in
+            BREAK_QUANTILES.iter().filter_map(|&share| self.hexagon_counts.quantile(share))
+        {
             breaks.push(
                 crate::words::significant(quantile, 2)
                     .max(breaks.last().map_or(2.0, |&last| last as f64 + 1.0))
@@ -85,7 +112,9 @@ impl Tally {
             most_points_in_a_tile: self.fullest_tile,
             largest_tile_bytes: self.largest_tile,
             most_points_in_a_hexagon: self.fullest_hexagon,
+            hexagons: self.hexagons,
             hexagon_breaks: breaks,
+            is_estimate: false,
         }
     }
 }

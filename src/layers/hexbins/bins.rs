@@ -6,24 +6,32 @@ use serde::{Deserialize, Serialize};
 
 use super::aggregate::Moments;
 use super::categories::CategoryCounts;
-use super::lattice::{self, Hex};
+use super::lattice::{Hex, Lattice};
+use super::width::Width;
 use crate::grid::{EXTENT, Offset, Position, TileId, UNITS_PER_PIXEL};
 use crate::layers::{Area, Batch, Columns};
 use crate::summary::Summary;
 
-/// The radius of the largest bubble, in tile units. A tile repeats the bubbles that reach into it.
-pub const BUBBLE_RADIUS: i32 = 16 * UNITS_PER_PIXEL;
-
-/// How far outside a tile, in tile units, a point can be and still count in one of its features.
-pub const MARGIN: i32 = BUBBLE_RADIUS + 2 * lattice::RADIUS + 1;
-
-/// The hexagons that can hold a point within [`MARGIN`]: this many rows and columns, of which
-/// [`BEFORE`] lie before the tile.
-const SPAN: usize = 26;
+/// The hexagons that can hold a point within the [`margin`] start so many rows and columns before
+/// the tile.
 const BEFORE: i64 = 3;
-
 /// A block of so many points is worth testing for lying all in one hexagon.
 const WORTH_TESTING: usize = 16;
+
+/// The radius of the largest bubble, in tile units. A tile repeats the bubbles that reach into it.
+fn bubble_radius(width: Width) -> i32 {
+    width.pixels() / 2 * UNITS_PER_PIXEL
+}
+
+/// How far outside a tile, in tile units, a point can be and still count in one of its features.
+pub fn margin(width: Width) -> i32 {
+    bubble_radius(width) + 2 * Lattice::radius(width) + 1
+}
+
+/// How many rows and columns of hexagons can hold a point within that.
+fn span(width: Width) -> usize {
+    (2 * EXTENT / (3 * Lattice::radius(width))) as usize + 2 * BEFORE as usize + 2
+}
 
 /// A hexagon and the points in it. One that has neither an outline nor a bubble in the tile is
 /// only partly counted, and must not be drawn.
@@ -42,27 +50,22 @@ pub struct Bin {
 
 impl Bin {
     /// The mean position of the points in tile units, if a bubble there reaches into the tile.
-    pub fn bubble(&self, tile: TileId) -> Option<[i32; 2]> {
-        let centre = self.hex.centre(tile);
+    pub fn bubble(&self, tile: TileId, width: Width) -> Option<[i32; 2]> {
+        let centre = Lattice::new(tile.zoom, width).centre(self.hex, tile);
         let mean = |sum: i64| if self.count == 1 { sum } else { sum.div_euclid(self.count as i64) };
         let at =
             [0, 1].map(|i| centre[i] + (mean(self.offsets[i]) >> tile.zoom.unit_shift()) as i32);
-        let reach = -BUBBLE_RADIUS..EXTENT + BUBBLE_RADIUS;
+        let reach = -bubble_radius(width)..EXTENT + bubble_radius(width);
         at.iter().all(|axis| reach.contains(axis)).then_some(at)
     }
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Bins {
+    pub width: Width,
     /// For each slot, its place in `occupied` plus one, or 0.
     places: Vec<u16>,
     pub occupied: Vec<Bin>,
-}
-
-impl Default for Bins {
-    fn default() -> Self {
-        Self { places: vec![0; SPAN * SPAN], occupied: Vec::new() }
-    }
 }
 
 impl Summary for Bins {
@@ -78,6 +81,10 @@ impl Summary for Bins {
 }
 
 impl Bins {
+    pub fn new(width: Width) -> Self {
+        Self { width, places: vec![0; span(width).pow(2)], occupied: Vec::new() }
+    }
+
     pub fn clear(&mut self) {
         self.occupied.drain(..).for_each(|bin| self.places[usize::from(bin.slot)] = 0);
     }
@@ -92,9 +99,12 @@ impl Bins {
     /// The batch's category codes are less than `categories`.
     pub fn add(&mut self, area: Area, batch: &Batch, categories: usize) {
         let (tile, origin) = (area.tile, area.tile.frame());
-        let holding = |at: Offset| Hex::holding(origin.x + at.x, origin.y + at.y, tile.zoom);
+        let lattice = Lattice::new(tile.zoom, self.width);
+        let holding = |at: Offset| lattice.holding(origin.x + at.x, origin.y + at.y);
         let filler = Filler {
             tile,
+            lattice,
+            span: span(self.width) as i64,
             corner: holding(Offset { x: 0, y: 0 }),
             columns: batch.columns,
             categories,
@@ -151,6 +161,8 @@ impl Bins {
 /// What stays the same for all the points of a batch.
 struct Filler<'a> {
     tile: TileId,
+    lattice: Lattice,
+    span: i64,
     /// The hexagon at the tile's corner.
     corner: Hex,
     columns: &'a Columns<'a>,
@@ -163,9 +175,11 @@ impl Filler<'_> {
     fn count<'b>(&self, bins: &'b mut Bins, hex: Hex, count: i64, sum: Offset) -> &'b mut Bin {
         let (row, column) =
             (hex.row - self.corner.row + BEFORE, hex.column - self.corner.column + BEFORE);
-        let bin = bins.bin(hex, (row * SPAN as i64 + column) as u16, self.columns.measures.len());
-        let [x, y] =
-            hex.centre(self.tile).map(|units| i64::from(units) << self.tile.zoom.unit_shift());
+        let bin = bins.bin(hex, (row * self.span + column) as u16, self.columns.measures.len());
+        let [x, y] = self
+            .lattice
+            .centre(hex, self.tile)
+            .map(|units| i64::from(units) << self.tile.zoom.unit_shift());
         bin.count += count as u64;
         bin.offsets = [bin.offsets[0] + sum.x - count * x, bin.offsets[1] + sum.y - count * y];
         bin

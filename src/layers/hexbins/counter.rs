@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::lattice::Hex;
-use crate::grid::{Key, Rect, Zoom};
+use super::lattice::{Hex, Lattice};
+use crate::grid::{Key, Rect};
 use crate::layers::{Columns, Tally, Wanted};
 
 /// With no more points than this, a quadtree cell is not worth testing for lying in one hexagon.
@@ -14,7 +14,7 @@ const FEW_POINTS: usize = 12;
 
 /// Takes one stretch of the table, a piece at a time. Its memory grows with the stretch.
 pub struct Counter {
-    zoom: Zoom,
+    lattice: Lattice,
     /// By id.
     counts: HashMap<u64, (Hex, u64)>,
     /// The first key and the last.
@@ -22,13 +22,13 @@ pub struct Counter {
 }
 
 impl Counter {
-    pub fn new(zoom: Zoom) -> Self {
-        Self { zoom, counts: HashMap::default(), ends: None }
+    pub fn new(lattice: Lattice) -> Self {
+        Self { lattice, counts: HashMap::default(), ends: None }
     }
 
     /// What it needs of the points.
     pub fn wanted(&self) -> Wanted {
-        Wanted { one_place: Some((Hex::is_one, self.zoom)), ..Wanted::default() }
+        Wanted { one_place: Some((Lattice::is_one, self.lattice.shift)), ..Wanted::default() }
     }
 
     pub fn add(&mut self, points: &Columns) {
@@ -39,11 +39,11 @@ impl Counter {
     }
 
     fn count(&mut self, points: &Columns, entries: Range<usize>) {
-        let (zoom, start, keys) = (self.zoom, entries.start, &points.keys[entries.clone()]);
+        let (lattice, start, keys) = (self.lattice, entries.start, &points.keys[entries.clone()]);
         let mut add = |entries: Range<usize>| {
             let at = points.keys[entries.start].position();
-            let hex = Hex::holding(at.x.into(), at.y.into(), zoom);
-            self.counts.entry(hex.id(zoom)).or_insert((hex, 0)).1 += points.count(entries);
+            let hex = lattice.holding(at.x.into(), at.y.into());
+            self.counts.entry(lattice.id(hex)).or_insert((hex, 0)).1 += points.count(entries);
         };
         if keys.len() <= FEW_POINTS {
             return entries.for_each(|entry| add(entry..entry + 1));
@@ -51,7 +51,7 @@ impl Counter {
         let level = keys[0].parting(keys[keys.len() - 1]) - 1;
         let within = u64::MAX.checked_shr(2 * level).unwrap_or(0);
         let [min, max] = [keys[0].0 & !within, keys[0].0 | within].map(|key| Key(key).position());
-        if Hex::is_one(Rect { min, max }, zoom) {
+        if Lattice::is_one(Rect { min, max }, lattice.shift) {
             return add(entries);
         }
         for cuts in Key::quadrants(keys, level).windows(2) {
@@ -65,8 +65,9 @@ impl Counter {
         let [first, last] = self.ends.unwrap_or_default();
         for (id, (hex, count)) in self.counts {
             // A rectangle's keys lie between those of its north-west and south-east corners.
-            if hex
-                .rect(self.zoom)
+            if self
+                .lattice
+                .rect(hex)
                 .is_some_and(|rect| first < rect.min.key() && rect.max.key() < last)
             {
                 tally.add_hexagon(count);

@@ -1,19 +1,21 @@
-//! One grid of pointy-topped hexagons for each zoom.
+//! One grid of pointy-topped hexagons for each zoom and width.
 //!
-//! Sixteen hexagons span a tile, so the grid closes across 180°. Every corner is a whole number
-//! of tile units, so the outline that a client draws is exactly the bin that was counted.
+//! A whole number of hexagons spans a tile, so the grid closes across 180°. From a width of 16 px,
+//! every corner is a whole number of tile units, so the outline that a client draws is exactly the
+//! bin that was counted. At 8 px it is within half a unit.
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{EXTENT, Position, Rect, TileId, Zoom, km_per_unit};
+use super::width::Width;
+use crate::grid::{EXTENT, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
 
-const WIDTH: i32 = EXTENT / 16;
-/// From the centre to a corner: 18.5 px, within 0.2% of a regular hexagon's `WIDTH / √3`.
-pub const RADIUS: i32 = 148;
-const ROW_HEIGHT: i32 = RADIUS * 3 / 2;
-
+/// Of any hexagon, in *lattice units*. For a width of 32 px, those are tile units.
+const WIDTH: i64 = 256;
+/// From the centre to a corner: within 0.2% of a regular hexagon's `WIDTH / √3`.
+const RADIUS: i64 = 148;
+const ROW_HEIGHT: i64 = RADIUS * 3 / 2;
 /// Clockwise on the screen, from the top.
-const CORNERS: [[i32; 2]; 6] = [
+const CORNERS: [[i64; 2]; 6] = [
     [0, -RADIUS],
     [WIDTH / 2, -RADIUS / 2],
     [WIDTH / 2, RADIUS / 2],
@@ -21,9 +23,11 @@ const CORNERS: [[i32; 2]; 6] = [
     [-WIDTH / 2, RADIUS / 2],
     [-WIDTH / 2, -RADIUS / 2],
 ];
+/// The smallest lattice unit is a quarter of a world unit.
+const QUARTERS: u32 = 2;
 
 /// Hexagon (0, 0) is centred on the world's corner, and odd rows sit half a width further east.
-/// Columns run on past 180° in both directions; [`Hex::id`] wraps them.
+/// Columns run on past 180° in both directions; [`Lattice::id`] wraps them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hex {
     pub row: i64,
@@ -31,113 +35,151 @@ pub struct Hex {
 }
 
 impl Hex {
+    /// In lattice units.
+    #[inline]
+    fn centre(self) -> [i64; 2] {
+        [self.column * WIDTH + (self.row & 1) * (WIDTH / 2), self.row * ROW_HEIGHT]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lattice {
+    /// From lattice units to quarters of a world unit.
+    pub shift: u32,
+}
+
+impl Lattice {
+    /// How many there are, for lists with one entry a shift.
+    pub const COUNT: usize = Zoom::COUNT + Width::ALL.len() - 1;
+
+    pub fn new(zoom: Zoom, width: Width) -> Self {
+        Self { shift: zoom.unit_shift() + width.doublings() }
+    }
+
+    /// From a hexagon's centre to a corner, in tile units.
+    pub fn radius(width: Width) -> i32 {
+        width.pixels() * UNITS_PER_PIXEL * RADIUS as i32 / WIDTH as i32
+    }
+
     /// The hexagon that holds a position in world units.
     #[inline]
-    pub fn holding(x: i64, y: i64, zoom: Zoom) -> Self {
-        let shift = zoom.unit_shift();
-        let (half_width, radius) = (i64::from(WIDTH / 2) << shift, i64::from(RADIUS) << shift);
+    pub fn holding(self, x: i64, y: i64) -> Hex {
+        let (shift, x, y) = (self.shift, x << QUARTERS, y << QUARTERS);
+        let (half_width, radius) = ((WIDTH / 2) << shift, RADIUS << shift);
         // Cut the plane into bands, each from the top corners of one row to those of the next.
-        let row = ((y + radius) >> shift).div_euclid(ROW_HEIGHT.into());
-        let below_corner = y + radius - ((row * i64::from(ROW_HEIGHT)) << shift);
+        let row = ((y + radius) >> shift).div_euclid(ROW_HEIGHT);
+        let below_corner = y + radius - ((row * ROW_HEIGHT) << shift);
         let column_in = |row: i64| (x + half_width * (1 - (row & 1))) >> (shift + WIDTH.ilog2());
         let from_axis = x - half_width * (2 * column_in(row) + (row & 1));
         // Above the two sloping edges lies the row before.
-        let above = below_corner * i64::from(WIDTH) < from_axis.abs() * i64::from(RADIUS);
-        let row = row - i64::from(above);
-        Self { row, column: column_in(row) }
+        let row = row - i64::from(below_corner * WIDTH < from_axis.abs() * RADIUS);
+        Hex { row, column: column_in(row) }
     }
 
-    /// Whether one hexagon holds all of a box. It is convex, so the corners tell.
-    pub fn is_one(Rect { min, max }: Rect, zoom: Zoom) -> bool {
-        let holding = |x: u32, y: u32| Self::holding(x.into(), y.into(), zoom);
+    /// Whether one hexagon of the lattice with this shift holds all of a box. It is convex, so the
+    /// corners tell.
+    pub fn is_one(Rect { min, max }: Rect, shift: u32) -> bool {
+        let holding = |x: u32, y: u32| Self { shift }.holding(x.into(), y.into());
         let first = holding(min.x, min.y);
         [(max.x, max.y), (min.x, max.y), (max.x, min.y)]
             .into_iter()
             .all(|(x, y)| holding(x, y) == first)
     }
 
-    /// The same in every tile, and unlike that of any other hexagon at any zoom.
-    pub fn id(self, zoom: Zoom) -> u64 {
-        let columns = i64::from(EXTENT / WIDTH) << zoom.level();
-        (1 << (2 * zoom.level() + 9)) + (self.row * columns + (self.column & (columns - 1))) as u64
+    /// The same in every tile, and unlike that of any other hexagon of any lattice.
+    pub fn id(self, hex: Hex) -> u64 {
+        let column_bits = 32 + QUARTERS - WIDTH.ilog2() - self.shift;
+        let columns = 1 << column_bits;
+        (1 << (2 * column_bits + 1)) + (hex.row * columns + (hex.column & (columns - 1))) as u64
+    }
+
+    /// From lattice units to a tile's.
+    #[inline]
+    fn in_tile(self, [x, y]: [i64; 2], tile: TileId) -> [i32; 2] {
+        let scale = |n: i64| (n << (self.shift - tile.zoom.unit_shift())) >> QUARTERS;
+        [(x, tile.x), (y, tile.y)]
+            .map(|(n, tiles)| (scale(n) - i64::from(tiles) * i64::from(EXTENT)) as i32)
     }
 
     /// In the tile's units.
     #[inline]
-    pub fn centre(self, tile: TileId) -> [i32; 2] {
-        let x = self.column * i64::from(WIDTH) + (self.row & 1) * i64::from(WIDTH / 2);
-        let y = self.row * i64::from(ROW_HEIGHT);
-        [x - i64::from(tile.x) * i64::from(EXTENT), y - i64::from(tile.y) * i64::from(EXTENT)]
-            .map(|n| n as i32)
+    pub fn centre(self, hex: Hex, tile: TileId) -> [i32; 2] {
+        self.in_tile(hex.centre(), tile)
     }
 
-    /// The box around it, unless that passes the world's edge.
-    pub fn rect(self, zoom: Zoom) -> Option<Rect> {
-        let x = self.column * i64::from(WIDTH) + (self.row & 1) * i64::from(WIDTH / 2);
-        let corner = |sign: i64| {
-            let at = [
-                x + sign * i64::from(WIDTH / 2),
-                self.row * i64::from(ROW_HEIGHT) + sign * i64::from(RADIUS),
-            ];
-            let [x, y] = at.map(|units| u32::try_from(units << zoom.unit_shift()).ok());
+    /// The north-west and south-east corners of the box around a hexagon, in lattice units.
+    fn extent(hex: Hex) -> [[i64; 2]; 2] {
+        let [x, y] = hex.centre();
+        [-1, 1].map(|sign| [x + sign * (WIDTH / 2), y + sign * RADIUS])
+    }
+
+    /// The box around a hexagon, unless that passes the world's edge.
+    pub fn rect(self, hex: Hex) -> Option<Rect> {
+        let [min, max] = Self::extent(hex).map(|corner| {
+            let [x, y] = corner.map(|n| u32::try_from((n << self.shift) >> QUARTERS).ok());
             Some(Position { x: x?, y: y? })
-        };
-        Some(Rect { min: corner(-1)?, max: corner(1)? })
+        });
+        Some(Rect { min: min?, max: max? })
     }
 
-    /// The corners in the tile's units, if any of the hexagon lies in the tile.
-    pub fn outline(self, tile: TileId) -> Option<[[i32; 2]; 6]> {
-        let [x, y] = self.centre(tile);
-        let overlaps = |centre: i32, reach: i32| centre + reach > 0 && centre - reach < EXTENT;
-        (overlaps(x, WIDTH / 2) && overlaps(y, RADIUS))
-            .then(|| CORNERS.map(|[dx, dy]| [x + dx, y + dy]))
+    /// Whether any of a hexagon lies in the tile.
+    #[inline]
+    pub fn meets(self, hex: Hex, tile: TileId) -> bool {
+        let [min, max] = Self::extent(hex).map(|corner| self.in_tile(corner, tile));
+        max[0].min(max[1]) > 0 && min[0].max(min[1]) < EXTENT
     }
 
-    /// For a hexagon with an outline in `tile`: whether that is the most north-westerly of the
-    /// tiles that it has one in, and how many those are.
-    pub fn spread(self, tile: TileId) -> (bool, u32) {
-        let [x, y] = self.centre(tile);
-        let (west, east) = (x < WIDTH / 2, x > EXTENT - WIDTH / 2);
-        let (north, south) = (y < RADIUS && tile.y > 0, y > EXTENT - RADIUS && tile.tms_row() > 0);
+    /// The corners in the tile's units.
+    #[inline]
+    pub fn outline(self, hex: Hex, tile: TileId) -> [[i32; 2]; 6] {
+        let [x, y] = hex.centre();
+        CORNERS.map(|[dx, dy]| self.in_tile([x + dx, y + dy], tile))
+    }
+
+    /// For a hexagon that meets `tile`: whether that is the most north-westerly of the tiles that
+    /// it meets, and how many those are.
+    pub fn spread(self, hex: Hex, tile: TileId) -> (bool, u32) {
+        let [min, max] = Self::extent(hex).map(|corner| self.in_tile(corner, tile));
+        let (west, east) = (min[0] < 0, max[0] > EXTENT);
+        let (north, south) = (min[1] < 0 && tile.y > 0, max[1] > EXTENT && tile.tms_row() > 0);
         (!west && !north, (1 + u32::from(west || east)) * (1 + u32::from(north || south)))
     }
 
-    /// The area on the ground, in km².
-    pub fn area(self, zoom: Zoom) -> f64 {
-        let unit = f64::from(1 << zoom.unit_shift());
-        let centre = (self.row * i64::from(ROW_HEIGHT)) as f64;
+    /// A hexagon's area on the ground, in km².
+    pub fn area(self, hex: Hex) -> f64 {
+        let unit = f64::from(1 << self.shift) / f64::from(1 << QUARTERS);
+        let centre = (hex.row * ROW_HEIGHT) as f64;
         // Mercator's scale changes across a hexagon. Two parallels a standard deviation of its
         // area from the centre give the mean to third order.
-        let spread = f64::from(RADIUS) * (5.0f64 / 24.0).sqrt();
+        let spread = RADIUS as f64 * (5.0f64 / 24.0).sqrt();
         let km2_per_unit2 = |y: f64| (km_per_unit(y * unit) * unit).powi(2);
         let mean = f64::midpoint(km2_per_unit2(centre - spread), km2_per_unit2(centre + spread));
-        f64::from(WIDTH * ROW_HEIGHT) * mean
+        (WIDTH * ROW_HEIGHT) as f64 * mean
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use geo::{Intersects, LineString, Point, Polygon};
+    use geo::{Distance, Euclidean, LineString, Point, Polygon};
     use proptest::prelude::*;
 
     use super::*;
-    use crate::grid::Position;
     use crate::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(2000))]
+        #![proptest_config(seeded(4000))]
 
         #[test]
-        fn a_point_lies_in_the_outline_of_its_hexagon(x: u32, y: u32, level in 0..=20u8) {
-            let zoom = Zoom::clamped(level);
-            let tile = TileId::holding(Position { x, y }, zoom);
-            let hex = Hex::holding(x.into(), y.into(), zoom);
-            let [cx, cy] = hex.centre(tile);
-            let ring: LineString = CORNERS.iter().map(|[dx, dy]| (f64::from(cx + dx), f64::from(cy + dy))).collect();
+        fn a_point_lies_in_the_outline_of_its_hexagon(x: u32, y: u32, level in 0..=20u8, width in 0..4usize) {
+            let (zoom, width) = (Zoom::clamped(level), Width::ALL[width]);
+            let (tile, lattice) = (TileId::holding(Position { x, y }, zoom), Lattice::new(zoom, width));
+            let hex = lattice.holding(x.into(), y.into());
+            let ring: LineString = lattice.outline(hex, tile).iter().map(|at| at.map(f64::from)).collect();
             let offset = tile.frame().offset_of(Position { x, y });
             let at = Point::new(offset.x as f64, offset.y as f64) / f64::from(1 << zoom.unit_shift());
-            prop_assert!(Polygon::new(ring, vec![]).intersects(&at));
-            prop_assert_eq!(Hex::holding(i64::from(x) - (1 << 32), y.into(), zoom).id(zoom), hex.id(zoom));
+            let slack = if width.pixels() == 8 { 0.5 } else { 0.0 };
+            prop_assert!(Euclidean.distance(&Polygon::new(ring, vec![]), &at) <= slack);
+            prop_assert_eq!(lattice.id(lattice.holding(i64::from(x) - (1 << 32), y.into())), lattice.id(hex));
         }
     }
 }

@@ -3,8 +3,9 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::aggregate::Aggregate;
-use super::lattice::Hex;
-use super::painter::{BUBBLE_LAYER, HexagonPainter, NAME, PROPERTIES};
+use super::lattice::Lattice;
+use super::painter::{BUBBLE_LAYER, HexagonPainter, PROPERTIES};
+use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::TileId;
 use crate::layers::layer::Layer;
@@ -49,12 +50,13 @@ impl Layer for Hexbins {
 
     fn audit_tile(
         &self,
-        _: Schema,
+        schema: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
         _: &[Mark],
         ledger: &mut Ledger,
     ) -> Vec<Mark> {
         let (zoom, frame) = (tile.zoom, tile.frame());
+        let lattice = Lattice::new(zoom, Plan::of(schema).width);
         let (mut counted, mut copies, mut due) =
             (0u64, Fingerprint::default(), Fingerprint::default());
         for hexagon in mvt::Layer::features(layers, NAME) {
@@ -66,7 +68,7 @@ impl Layer for Hexbins {
             let [x, y] = hexagon.vertices[0].map(i64::from);
             let [x, y] =
                 [frame.x + (x << zoom.unit_shift()), frame.y + ((y + 1) << zoom.unit_shift())];
-            if let (true, tiles) = Hex::holding(x, y, zoom).spread(tile) {
+            if let (true, tiles) = lattice.spread(lattice.holding(x, y), tile) {
                 counted += hexagon.point_count();
                 (0..tiles).for_each(|_| due.add(&copy));
             }

@@ -7,9 +7,13 @@ mod counter;
 mod lattice;
 mod layer;
 mod painter;
+mod plan;
+mod width;
 
 pub use aggregate::{Aggregate, Statistic};
-pub use bins::BUBBLE_RADIUS;
 pub use counter::Counter;
+pub use lattice::Lattice;
 pub use layer::Hexbins;
-pub use painter::{BUBBLE_LAYER, NAME};
+pub use painter::BUBBLE_LAYER;
+pub use plan::{NAME, Plan};
+pub use width::Width;

@@ -1,17 +1,16 @@
 //! Draws a tile's hexagons and bubbles.
 
 use super::aggregate::Aggregate;
-use super::bins::{Bin, Bins, MARGIN};
-use super::lattice::Hex;
+use super::bins::{self, Bin, Bins};
+use super::lattice::Lattice;
+use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, LayerWriter};
-use crate::grid::{TileId, Zoom};
+use crate::grid::TileId;
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
 use crate::layers::{Area, Schema, Source, Tally, Unreadable, Wanted};
 use crate::table::Value;
 use crate::words;
 
-/// Of the layer, and of its hexagons in vector tiles.
-pub const NAME: &str = "hexbins";
 pub const BUBBLE_LAYER: &str = "bubbles";
 
 /// The properties that come before the aggregates. Only bubbles have the last.
@@ -38,7 +37,7 @@ impl<'a> HexagonPainter<'a> {
                 .into_iter()
                 .chain(schema.aggregates.iter().map(String::as_str))
                 .collect(),
-            bins: Bins::default(),
+            bins: Bins::new(Plan::of(schema).width),
             order: Vec::new(),
             densities: Densities(vec![None; Densities::SLOTS]),
             bubbles: LayerWriter::default(),
@@ -50,7 +49,7 @@ impl<'a> HexagonPainter<'a> {
 
 impl Painter for HexagonPainter<'_> {
     fn margin(&self) -> i32 {
-        MARGIN
+        bins::margin(self.bins.width)
     }
 
     fn narrow(&mut self, is_wanted: &dyn Fn(&str) -> bool) {
@@ -62,7 +61,8 @@ impl Painter for HexagonPainter<'_> {
     }
 
     fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
-        let one_place = (!self.has_bubbles).then_some((Hex::is_one as _, area.tile.zoom));
+        let lattice = Lattice::new(area.tile.zoom, self.bins.width);
+        let one_place = (!self.has_bubbles).then_some((Lattice::is_one as _, lattice.shift));
         let wanted = Wanted { categories: true, measures: true, one_place, ..Wanted::default() };
         let categories = source.categories()?.len();
         source.scan(area, wanted, &mut |batch| self.bins.add(area, batch, categories))
@@ -73,13 +73,14 @@ impl Painter for HexagonPainter<'_> {
     }
 
     fn tally(&self, tile: TileId, tally: &mut Tally) -> Work {
-        let mut work = Work::default();
+        let (mut work, width) = (Work::default(), self.bins.width);
+        let lattice = Lattice::new(tile.zoom, width);
         for bin in &self.bins.occupied {
-            let bubble = bin.bubble(tile);
+            let bubble = bin.bubble(tile, width);
             if bubble.is_some_and(mvt::is_inside) {
                 tally.add_hexagon(bin.count);
             }
-            work.features += u64::from(bubble.is_some() || bin.hex.outline(tile).is_some());
+            work.features += u64::from(bubble.is_some() || lattice.meets(bin.hex, tile));
             work.points += bin.count;
         }
         work
@@ -93,15 +94,17 @@ impl Painter for HexagonPainter<'_> {
     ) -> Result<(), Unreadable> {
         // Places in `PROPERTIES`, which the aggregates follow.
         let [count, density, top_category, abbreviated, first_aggregate] = [0, 1, 2, 3, 4];
-        let names = source.categories()?;
+        let (names, width) = (source.categories()?, self.bins.width);
+        let lattice = Lattice::new(tile.zoom, width);
         self.bins.sort(&mut self.order);
         for &place in &self.order {
             let bin = &mut self.bins.occupied[place];
-            let (outline, bubble) = (bin.hex.outline(tile), bin.bubble(tile));
+            let outline = lattice.meets(bin.hex, tile).then(|| lattice.outline(bin.hex, tile));
+            let bubble = bin.bubble(tile, width).filter(|_| self.has_bubbles);
             if outline.is_none() && bubble.is_none() {
                 continue;
             }
-            let (id, per_km2) = (bin.hex.id(tile.zoom), self.densities.of(bin, tile.zoom));
+            let (id, per_km2) = (lattice.id(bin.hex), self.densities.of(bin, lattice));
             let top = bin.categories.top().and_then(|code| names.get(code as usize));
             let tag = |layer: &mut LayerWriter| {
                 layer.tag(count, Value::Integer(bin.count as i64));
@@ -132,22 +135,22 @@ impl Painter for HexagonPainter<'_> {
     }
 }
 
-/// Recent densities, by zoom, row and count. Working one out costs more than drawing its hexagon.
+/// Recent densities, by lattice, row and count. Working one out costs more than drawing its hexagon.
 struct Densities(Vec<Option<(DensityKey, f64)>>);
 
-type DensityKey = (Zoom, i64, u64);
+type DensityKey = (Lattice, i64, u64);
 
 impl Densities {
     const SLOTS: usize = 2048;
 
     /// Points per km² on the ground. Four digits are all it has, and let tiles share the value.
-    fn of(&mut self, bin: &Bin, zoom: Zoom) -> f64 {
-        let key = (zoom, bin.hex.row, bin.count);
+    fn of(&mut self, bin: &Bin, lattice: Lattice) -> f64 {
+        let key = (lattice, bin.hex.row, bin.count);
         let slot =
             &mut self.0[(bin.hex.row as usize).wrapping_add(bin.count as usize * 97) % Self::SLOTS];
         let known = slot.filter(|(known, _)| *known == key).map(|(_, density)| density);
-        let density =
-            known.unwrap_or_else(|| words::significant(bin.count as f64 / bin.hex.area(zoom), 4));
+        let density = known
+            .unwrap_or_else(|| words::significant(bin.count as f64 / lattice.area(bin.hex), 4));
         *slot = Some((key, density));
         density
     }

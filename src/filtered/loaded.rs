@@ -51,9 +51,7 @@ impl Filtered<'_> {
         let weight = manifest.roles.weight.as_ref().filter(|_| wanted.weights);
         let has_categories = wanted.categories && manifest.roles.category.is_some();
         let has_measures = wanted.measures && !manifest.aggregates.is_empty();
-        let is_one_place =
-            wanted.level.is_some_and(|level| first.cell(level) == chunk.keys.end().cell(level))
-                || wanted.one_place.is_some_and(|(is_one, zoom)| is_one(chunk.rect, zoom));
+        let is_one_place = chunk.is_one_place(wanted);
         loaded.first_row = self.store.first_row(chunk);
         loaded.counts.clear();
 

@@ -7,7 +7,8 @@ use super::lazy::Lazy;
 use super::rows::RowSet;
 use crate::filter::{self, Condition};
 use crate::grid::Zoom;
-use crate::layers::{Page, RecordIndex, ZoomSummary, density};
+use crate::layers::hexbins::Lattice;
+use crate::layers::{Page, RecordIndex, ZoomSummary, density, dots};
 use crate::store::{Mask, Store};
 
 /// Up to so many matches are gathered into a table, which the builder's own stages then thin and
@@ -30,7 +31,8 @@ pub struct Matches {
     pub(super) category_counts: Lazy<Vec<u64>>,
     pub(super) fullest_tile: ByZoom<u64>,
     pub(super) density: ByZoom<density::Level>,
-    pub(super) hexagons: ByZoom<ZoomSummary>,
+    pub(super) dots: [Lazy<dots::Scale>; Zoom::COUNT + 1],
+    pub(super) hexagons: [Lazy<ZoomSummary>; Lattice::COUNT],
     /// `None` if all of them show.
     pub(super) shown: ByZoom<Option<RowSet>>,
     /// Of each in turn, if there are few enough to hold.

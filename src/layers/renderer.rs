@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::painter::{Canvas, Painter, Work};
 use super::registry::Kind;
 use super::schema::Schema;
-use super::source::{Area, Source, Unreadable};
+use super::source::{Area, Gatherer, Source, Unreadable};
 use super::tally::Tally;
 use crate::grid::TileId;
+use crate::summary::Bag;
 
 pub struct Renderer<'a> {
     painters: Vec<Box<dyn Painter + 'a>>,
@@ -42,6 +43,23 @@ impl<'a> Renderer<'a> {
         self.gather(tile, source)?;
         self.fetch(source)?;
         self.draw(tile, source)
+    }
+
+    /// Starts a tile from points that may come in parts. Each part gets a renderer from `new`.
+    pub fn gather_parts(
+        &mut self,
+        tile: TileId,
+        points: &impl Gatherer,
+        new: impl Fn() -> Self + Sync,
+    ) -> Result<(), Unreadable> {
+        let partials = points.gather(Area { tile, margin: self.margin() }, |source| {
+            let mut renderer = new();
+            renderer.gather(tile, source)?;
+            Ok(Bag::from(vec![renderer.partial()]))
+        })?;
+        // Any order gives the same.
+        self.merge(partials.sorted_by_key(|_| 0).iter());
+        Ok(())
     }
 
     /// Starts a tile.

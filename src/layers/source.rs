@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::records::Record;
-use crate::grid::{Frame, Key, Offset, Position, Rect, TileId, Zoom};
+use crate::grid::{Frame, Key, Offset, Position, Rect, TileId};
+use crate::summary::Summary;
 use crate::table::{Row, cells};
 
 /// A source's bytes are damaged. It holds a clause that says where.
@@ -37,7 +38,7 @@ impl Area {
     }
 }
 
-pub type IsOnePlace = fn(Rect, Zoom) -> bool;
+pub type IsOnePlace = fn(Rect, u32) -> bool;
 
 /// The columns that a scan needs besides the keys. A source may give more.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,8 +51,8 @@ pub struct Wanted {
     pub measures: bool,
     /// The keys need only be in the right quadtree cells of this level.
     pub level: Option<u32>,
-    /// The keys need only be in the right box, if this says that a box is one place at this zoom.
-    pub one_place: Option<(IsOnePlace, Zoom)>,
+    /// The keys need only be in the right box, if this says that a box is one place at this scale.
+    pub one_place: Option<(IsOnePlace, u32)>,
 }
 
 /// Rows of the table, in its order. A column is `None` or empty if the map has no such thing.
@@ -144,4 +145,14 @@ pub trait Source {
 
     /// Shows `visit` the records that may reach into a tile, in no particular order.
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable>;
+}
+
+/// Points that may have to be taken a part at a time, as partitions and long stretches are.
+pub trait Gatherer {
+    /// Gives `work` a source for each part that bears on `area`, and merges what it gives.
+    fn gather<S: Summary>(
+        &self,
+        area: Area,
+        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
+    ) -> Result<S, Unreadable>;
 }

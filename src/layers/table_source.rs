@@ -1,9 +1,10 @@
 //! A partition of the builder's table as a source.
 
 use super::records::{Record, RecordIndex};
-use super::source::{Area, Batch, Columns, Source, Unreadable, Wanted};
+use super::source::{Area, Batch, Columns, Gatherer, Source, Unreadable, Wanted};
 use crate::grid::TileId;
-use crate::table::{Neighbourhood, Patch, Row, Table};
+use crate::summary::Summary;
+use crate::table::{Neighbourhood, Patch, Row, Scope, Table};
 
 pub struct TableSource<'a> {
     table: &'a Table,
@@ -56,5 +57,19 @@ impl Source for TableSource<'_> {
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
         self.records.into_iter().flat_map(|index| index.reaching(tile)).for_each(visit);
         Ok(())
+    }
+}
+
+impl Gatherer for Scope<'_> {
+    fn gather<S: Summary>(
+        &self,
+        _: Area,
+        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
+    ) -> Result<S, Unreadable> {
+        let work = |table| work(&TableSource::new(table, None));
+        match *self {
+            Scope::One(table) => work(table),
+            Scope::All(partitions) => partitions.try_summarise(work),
+        }
     }
 }

@@ -59,6 +59,8 @@ pub fn serve(
     stop: impl Future<Output = ()> + Send + 'static,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
+    // For tiles that are drawn from many chunks. A build before serving may have started it already.
+    _ = rayon::ThreadPoolBuilder::new().num_threads(config.threads()).build_global();
     let run = async {
         let state = web::Data::new(State::new(catalog, fonts, config)?);
         follow_files(&state);
@@ -103,7 +105,7 @@ fn finish(mut response: ServiceResponse, state: &State, took: Duration) -> Servi
     response
         .headers_mut()
         .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
-    if routes::has_filter_in_query(response.request()) {
+    if routes::depends_on_query(response.request()) {
         lifetime::keep_private(response.headers_mut());
     }
     let (request, status) = (response.request(), response.status());

@@ -4,13 +4,22 @@ use std::cell::RefCell;
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
+use rayon::prelude::*;
 
+use super::directory::Chunk;
 use super::error::Fault;
 use super::format::{ChunkColumns, ChunkRows, damaged_chunk};
 use super::open::Store;
 use crate::grid::TileId;
-use crate::layers::{Area, Batch, Page, Record, Source, Unreadable, Wanted};
+use crate::layers::{Area, Batch, Gatherer, Page, Record, Source, Unreadable, Wanted};
+use crate::summary::Summary;
 use crate::table::{Neighbourhood, Patch, Row};
+
+/// So few chunks are not worth a hand-over to other threads.
+const FEW_CHUNKS: usize = 48;
+
+/// Each thread takes about so many stretches, since some take far longer than others.
+const STRETCHES_PER_THREAD: usize = 4;
 
 /// It keeps what it has lately decoded, since a tile's layers scan the same chunks, and so do its
 /// neighbours.
@@ -18,6 +27,8 @@ pub struct StoreSource<'a> {
     store: &'a Store,
     /// The attributes that rows need have, unless that is all that tiles have.
     attributes: Option<Vec<usize>>,
+    /// For one pass over a stretch of the table: its chunks, of which none is kept.
+    stretch: Option<&'a [&'a Chunk]>,
     columns: Recent<ChunkColumns>,
     rows: Recent<Box<dyn ChunkRows>>,
     pages: Recent<Vec<u8>>,
@@ -28,6 +39,7 @@ impl<'a> StoreSource<'a> {
         Self {
             store,
             attributes: None,
+            stretch: None,
             columns: Recent::new(512),
             rows: Recent::new(32),
             pages: Recent::new(64),
@@ -38,6 +50,17 @@ impl<'a> StoreSource<'a> {
     pub fn narrowed(self, names: &[&str]) -> Self {
         let attributes = names.iter().filter_map(|name| self.store.manifest.column(name)).collect();
         Self { attributes: Some(attributes), ..self }
+    }
+
+    /// A chunk that is all one place to the scan is spared the reading of its keys.
+    fn read_once(&self, chunk: &Chunk, wanted: Wanted) -> Result<ChunkColumns, Fault> {
+        let mut columns = ChunkColumns::default();
+        if chunk.is_one_place(wanted) {
+            columns.first_row = self.store.first_row(chunk);
+            columns.keys = vec![*chunk.keys.start(); self.store.rows_in(chunk)];
+        }
+        self.store.content.read(&self.store.database, chunk.number, wanted, &mut columns)?;
+        Ok(columns)
     }
 
     /// Shows `read` a chunk's keys and its `wanted` columns.
@@ -58,6 +81,28 @@ impl<'a> StoreSource<'a> {
     }
 }
 
+/// Many points are taken in stretches, on all cores.
+impl Gatherer for StoreSource<'_> {
+    fn gather<S: Summary>(
+        &self,
+        area: Area,
+        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
+    ) -> Result<S, Unreadable> {
+        let (store, chunks) = (self.store, self.store.directory.reaching(&area.rects()));
+        if chunks.len() <= FEW_CHUNKS || !store.is_columnar() {
+            return work(self);
+        }
+        let size = chunks.len().div_ceil(STRETCHES_PER_THREAD * rayon::current_num_threads());
+        let of_stretch =
+            |some| work(&StoreSource { stretch: Some(some), ..StoreSource::new(store) });
+        let merged = chunks.par_chunks(size).map(of_stretch).try_reduce_with(|mut all, more| {
+            all.merge(more);
+            Ok(all)
+        });
+        merged.unwrap_or_else(|| work(self))
+    }
+}
+
 impl Source for StoreSource<'_> {
     fn scan(
         &self,
@@ -65,12 +110,19 @@ impl Source for StoreSource<'_> {
         wanted: Wanted,
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), Unreadable> {
-        for chunk in self.store.directory.reaching(&area.rects()) {
-            self.with_columns(chunk.number, wanted, |decoded| {
-                let columns = &decoded.view();
-                let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
-                Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
-            })?;
+        let mut scan = |decoded: &ChunkColumns| {
+            let columns = &decoded.view();
+            let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
+            Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
+        };
+        if let Some(chunks) = self.stretch {
+            for chunk in chunks {
+                scan(&self.read_once(chunk, wanted)?);
+            }
+        } else {
+            for chunk in self.store.directory.reaching(&area.rects()) {
+                self.with_columns(chunk.number, wanted, &mut scan)?;
+            }
         }
         Ok(())
     }

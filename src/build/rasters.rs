@@ -5,12 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::lean::MOST_KERNELS;
 use crate::encode::gzip::Deflater;
 use crate::encode::png;
-use crate::grid::{TileId, Zoom};
+use crate::grid::{Resolution, TileId, Zoom};
 use crate::layers::density::Plan;
-use crate::layers::{TableSource, Unreadable};
 use crate::store::{Fault, TileTable, Writer};
 use crate::style::Ramp;
-use crate::table::{Neighbourhood, Partitions, Scope};
+use crate::table::{Neighbourhood, Partitions};
 
 /// Tiles are written this many at a time.
 const BATCH: usize = 128;
@@ -76,7 +75,10 @@ impl<'a> Rasters<'a> {
             &self.tiles,
             |&tile, table| table.is_alone_around(tile, self.plan.margin()),
             |deflater: &mut Deflater, &tile, scope| {
-                let pixels = self.draw(tile, scope);
+                let pixels =
+                    self.plan.draw(tile, Resolution::Single, &scope).unwrap_or_else(|error| {
+                        unreachable!("the builder's table is always readable: {error}")
+                    });
                 pixels.map(|pixels| (tile, png::encode(&pixels, &palette, deflater)))
             },
             |picture| {
@@ -91,20 +93,5 @@ impl<'a> Rasters<'a> {
             },
         )?;
         writer.tiles(TileTable::Density, &batch).map(|()| bytes)
-    }
-
-    /// As [`Plan::draw`], with the first two steps summed over partitions.
-    fn draw(&self, tile: TileId, scope: Scope) -> Option<Vec<u8>> {
-        fn sound<T>(read: Result<T, Unreadable>) -> T {
-            read.unwrap_or_else(|error| {
-                unreachable!("the builder's table is always readable: {error}")
-            })
-        }
-        let source = |table| TableSource::new(table, None);
-        let counts = scope.summarise(|table| sound(self.plan.count(tile, &source(table)))).summed();
-        self.plan.pixels(
-            tile,
-            &scope.summarise(|table| sound(self.plan.bin(tile, &counts, &source(table)))),
-        )
     }
 }

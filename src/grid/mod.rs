@@ -8,6 +8,7 @@ mod bounds;
 mod frame;
 mod key;
 mod position;
+mod resolution;
 mod tile;
 
 pub use address::Address;
@@ -15,4 +16,5 @@ pub use bounds::{Bounds, Rect};
 pub use frame::{Frame, Offset};
 pub use key::Key;
 pub use position::{EQUATOR_METRES, LonLat, MAX_LATITUDE, Position, WORLD, km_per_unit};
+pub use resolution::Resolution;
 pub use tile::{EXTENT, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};

@@ -54,12 +54,12 @@ impl Store {
 
 impl Manifest {
     /// Bounds that touch every tile that a kernel can reach.
-    pub fn density_coverage(&self) -> Bounds {
-        let reach = self.density().map_or(0, |plan| plan.reach());
+    pub fn raster_coverage(&self) -> Bounds {
+        let reach = self.raster_reach();
         let Bounds { west, south, east, north } = self.bounds;
         let [first, last] =
             [(west, north), (east, south)].map(|(lon, lat)| LonLat { lon, lat }.project());
-        self.min_zoom.through(self.max_zoom).fold(self.density_bounds(), |bounds, zoom| {
+        self.min_zoom.through(self.max_zoom).fold(self.raster_bounds(), |bounds, zoom| {
             let (reach, across) =
                 (i64::from(reach) << zoom.unit_shift(), i64::from(zoom.tiles_across()));
             let tile = |units: u32, by: i64| (i64::from(units) + by).div_euclid(zoom.tile_side());

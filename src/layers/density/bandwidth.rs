@@ -1,5 +1,7 @@
 //! The few kernel widths that a map uses.
 
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
 use super::kernel;
@@ -23,7 +25,49 @@ pub enum Bandwidth {
     Fixed(f64),
 }
 
+/// A step from a map's own bandwidth, which a reader may ask for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Smoothing {
+    Finer,
+    #[default]
+    Usual,
+    Coarser,
+}
+
+impl Smoothing {
+    pub const ALL: [Self; 3] = [Self::Finer, Self::Usual, Self::Coarser];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Finer => "finer",
+            Self::Usual => "usual",
+            Self::Coarser => "coarser",
+        }
+    }
+}
+
+impl FromStr for Smoothing {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        crate::words::one_of(name, "bandwidths", Self::ALL, Self::name)
+    }
+}
+
 impl Bandwidth {
+    /// Halved or doubled, unless that would pass the limits.
+    pub(super) fn smoothed(self, smoothing: Smoothing) -> Option<Self> {
+        let other = match (self, smoothing) {
+            (Self::Adaptive, Smoothing::Finer) => Self::Finer,
+            (Self::Adaptive, Smoothing::Coarser) => Self::Coarser,
+            (Self::Finer, Smoothing::Coarser) | (Self::Coarser, Smoothing::Finer) => Self::Adaptive,
+            (Self::Fixed(sigma), Smoothing::Finer) => Self::Fixed(sigma / 2.0),
+            (Self::Fixed(sigma), Smoothing::Coarser) => Self::Fixed(sigma * 2.0),
+            _ => return None,
+        };
+        other.is_valid().then_some(other)
+    }
+
     /// A σ under 2 would fall between pixels; one over 64 would reach past the neighbouring tiles.
     pub fn is_valid(self) -> bool {
         !matches!(self, Self::Fixed(sigma) if !(2.0..=64.0).contains(&sigma))

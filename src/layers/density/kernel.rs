@@ -159,16 +159,17 @@ fn add_scaled(sums: &mut [f32], values: &[f32], factor: f32) {
 /// Values over a tile and a border of one cell.
 pub struct Plane {
     values: Vec<f32>,
-    cell_pixels: usize,
+    /// Along one side of the tile.
+    cells: usize,
 }
 
 impl Plane {
-    fn zeros(cell_pixels: usize) -> Self {
-        Self { values: vec![0.0; (TILE / cell_pixels + 2).pow(2)], cell_pixels }
+    fn zeros(cells: usize) -> Self {
+        Self { values: vec![0.0; (cells + 2).pow(2)], cells }
     }
 
     fn side(&self) -> usize {
-        TILE / self.cell_pixels + 2
+        self.cells + 2
     }
 
     /// One row of the tile, without the border.
@@ -176,12 +177,12 @@ impl Plane {
         &self.values[(y + 1) * self.side() + 1..][..self.side() - 2]
     }
 
-    /// Halves the cells by Chaikin's rule, until they are `cell_pixels` wide.
-    fn enlarged(self, cell_pixels: usize) -> Self {
-        if self.cell_pixels == cell_pixels {
+    /// Halves the cells by Chaikin's rule, until the tile has so many along its side.
+    pub fn enlarged(self, cells: usize) -> Self {
+        if self.cells == cells {
             return self;
         }
-        let mut finer = Self::zeros(self.cell_pixels / 2);
+        let mut finer = Self::zeros(self.cells * 2);
         let side = finer.side();
         let cut = |a: f32, b: f32| [0.75 * a + 0.25 * b, 0.25 * a + 0.75 * b];
         let (mut upper, mut lower) = (vec![0.0; side], vec![0.0; side]);
@@ -200,7 +201,7 @@ impl Plane {
                 [*first, *second] = cut(a, b);
             }
         }
-        finer.enlarged(cell_pixels)
+        finer.enlarged(cells)
     }
 }
 
@@ -209,10 +210,10 @@ impl Plane {
 pub fn combine(grids: &[Grid], unit: f64) -> Option<Plane> {
     let mut sum: Option<Plane> = None;
     for grid in grids.iter().rev().filter(|grid| !grid.sums.is_empty()) {
-        let cell = cell_pixels(grid.sigma);
-        let mut plane = sum.map_or_else(|| Plane::zeros(cell), |wider| wider.enlarged(cell));
+        let cells = TILE / cell_pixels(grid.sigma);
+        let mut plane = sum.map_or_else(|| Plane::zeros(cells), |wider| wider.enlarged(cells));
         grid.blur_onto(&mut plane, unit);
         sum = Some(plane);
     }
-    sum.map(|sum| sum.enlarged(1))
+    sum.map(|sum| sum.enlarged(TILE))
 }

@@ -3,13 +3,13 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::bandwidth::Bandwidth;
+use super::bandwidth::{Bandwidth, Smoothing};
 use super::kernel::{self, Grid, Plane, WHOLE};
 use super::peaks::{Estimator, Peaks};
 use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
-use crate::grid::{TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
-use crate::layers::{Area, Columns, Source, Unreadable, Wanted};
+use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
+use crate::layers::{Area, Columns, Gatherer, Source, Unreadable, Wanted};
 use crate::summary::ExactSum;
 use crate::table::Partitions;
 
@@ -57,6 +57,28 @@ impl Plan {
         Self { bandwidth, total_weight, points: partitions.points, levels }
     }
 
+    /// The plan for half or twice the bandwidth.
+    pub fn smoothed(&self, smoothing: Smoothing) -> Self {
+        let zooms = Zoom::MIN.through(Zoom::MAX).take(self.levels.len());
+        Self {
+            bandwidth: self.bandwidth.smoothed(smoothing).unwrap_or(self.bandwidth),
+            levels: zooms
+                .map(|zoom| self.levels[self.level_for(zoom, smoothing).index()])
+                .collect(),
+            ..*self
+        }
+    }
+
+    /// The zoom whose own kernels are as wide, on the ground, as smoothed ones are at `zoom`.
+    pub fn level_for(&self, zoom: Zoom, smoothing: Smoothing) -> Zoom {
+        let level = match smoothing {
+            _ if self.bandwidth.smoothed(smoothing).is_none() => zoom.get(),
+            Smoothing::Finer => zoom.get() + 1,
+            _ => zoom.get().saturating_sub(1),
+        };
+        Zoom::clamped(level.min(self.levels.len() as u8 - 1))
+    }
+
     /// How far outside a tile, in tile units, a point can be and still tint it.
     pub fn reach(&self) -> i32 {
         self.bandwidth.reach() * UNITS_PER_PIXEL
@@ -67,15 +89,25 @@ impl Plan {
         self.bandwidth.margin() * UNITS_PER_PIXEL
     }
 
-    /// A tile's palette indices, row by row, unless they are all 0. The three steps are apart so
-    /// that the first two can be summed over partitions.
-    pub fn draw(&self, tile: TileId, source: &dyn Source) -> Result<Option<Vec<u8>>, Unreadable> {
-        let counts = self.count(tile, source)?.summed();
-        Ok(self.pixels(tile, &self.bin(tile, &counts, source)?))
+    /// A tile's palette indices, row by row, unless they are all 0.
+    pub fn draw(
+        &self,
+        tile: TileId,
+        resolution: Resolution,
+        points: &impl Gatherer,
+    ) -> Result<Option<Vec<u8>>, Unreadable> {
+        let area = Area { tile, margin: self.margin() };
+        let counts = points.gather(area, |source| self.count(tile, source))?.summed();
+        let grids = points.gather(area, |source| self.bin(tile, &counts, source))?;
+        Ok(self.pixels(tile, resolution, &grids))
     }
 
     /// The points in small cells, by which each gets its bandwidth.
-    pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, Unreadable> {
+    pub(super) fn count(
+        &self,
+        tile: TileId,
+        source: &dyn Source,
+    ) -> Result<CellCounts, Unreadable> {
         let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
         if let Some(level) = counts.level() {
             let area = Area { tile, margin: self.margin() };
@@ -93,7 +125,7 @@ impl Plan {
     }
 
     /// The points' weights on a grid for each bandwidth, from narrow to wide.
-    pub fn bin(
+    pub(super) fn bin(
         &self,
         tile: TileId,
         counts: &SummedAreaTable,
@@ -121,12 +153,14 @@ impl Plan {
         Ok(grids)
     }
 
-    pub fn pixels(&self, tile: TileId, grids: &[Grid]) -> Option<Vec<u8>> {
-        let (field, scale) = (self.field(grids)?, self.levels[tile.zoom.index()].scale);
+    fn pixels(&self, tile: TileId, resolution: Resolution, grids: &[Grid]) -> Option<Vec<u8>> {
+        let (side, scale) = (resolution.side(), self.levels[tile.zoom.index()].scale);
+        let field = self.field(grids)?.enlarged(side);
         let pixel = f64::from(1 << tile.zoom.pixel_shift());
-        let mut indices = vec![0; (TILE_PIXELS * TILE_PIXELS) as usize];
-        for (y, row) in indices.chunks_exact_mut(TILE_PIXELS as usize).enumerate() {
-            let km = km_per_unit(tile.frame().y as f64 + (y as f64 + 0.5) * pixel) * pixel;
+        let row_height = pixel / f64::from(1 << resolution.halvings());
+        let mut indices = vec![0; side * side];
+        for (y, row) in indices.chunks_exact_mut(side).enumerate() {
+            let km = km_per_unit(tile.frame().y as f64 + (y as f64 + 0.5) * row_height) * pixel;
             scale.quantise(field.row(y), self.total_weight / self.points as f64 / (km * km), row);
         }
         (indices.iter().fold(0, |any, index| any | index) != 0).then_some(indices)

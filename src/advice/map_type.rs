@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::layers::{density, hexbins, points, shapes};
+use crate::layers::{density, dots, hexbins, points, shapes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -14,11 +14,12 @@ pub enum MapType {
     Hexbin,
     Heatmap,
     Shapes,
+    Dots,
 }
 
 impl MapType {
-    pub const ALL: [Self; 5] =
-        [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes];
+    pub const ALL: [Self; 6] =
+        [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes, Self::Dots];
     /// Those that the model knows, in the order of its outputs.
     pub const RANKED: [Self; 4] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap];
 
@@ -29,6 +30,7 @@ impl MapType {
             Self::Hexbin => "hexbin",
             Self::Heatmap => "heatmap",
             Self::Shapes => "shapes",
+            Self::Dots => "dots",
         }
     }
 
@@ -39,14 +41,20 @@ impl MapType {
             Self::Bubble | Self::Hexbin => hexbins::NAME,
             Self::Heatmap => density::NAME,
             Self::Shapes => shapes::NAME,
+            Self::Dots => dots::NAME,
         }
     }
 
-    /// The vector layer that it cannot do without.
+    /// The name in `--layers` that brings it.
+    pub fn is_built_with(self) -> &'static str {
+        if self == Self::Dots { points::NAME } else { self.needs() }
+    }
+
+    /// The vector layer that it cannot do without, unless it is a raster.
     pub fn main_layer(self) -> Option<&'static str> {
         match self {
             Self::Bubble => Some(hexbins::BUBBLE_LAYER),
-            Self::Heatmap => None,
+            Self::Heatmap | Self::Dots => None,
             Self::Scatter | Self::Hexbin | Self::Shapes => Some(self.needs()),
         }
     }

@@ -6,7 +6,7 @@ use super::settings::Settings;
 use crate::advice::{Counts, Verdict};
 use crate::grid::{Bounds, Key, LonLat, WORLD};
 use crate::input::Survey;
-use crate::layers::{Plan, shapes};
+use crate::layers::{Plan, hexbins, shapes};
 use crate::store::{Category, Manifest};
 use crate::summary::Bag;
 use crate::table::{Labels, Partitions};
@@ -29,6 +29,8 @@ pub fn manifest(
 ) -> Manifest {
     let (labels, mut plan) = (partitions.any().category.as_ref(), Plan::default());
     plan.set(shapes::NAME, &recipe.shapes);
+    let width = recipe.hexagon.unwrap_or_default();
+    plan.set(hexbins::NAME, &hexbins::Plan { width, is_chosen: recipe.hexagon.is_some() });
     Manifest {
         points: survey.counts.points,
         bounds: survey.counts.bounds,

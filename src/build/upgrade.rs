@@ -6,7 +6,7 @@ use std::path::Path;
 use super::error::Error;
 use super::recipe::Recipe;
 use super::settings;
-use crate::layers::Page;
+use crate::layers::{Page, dots, points};
 use crate::progress::{Event, Stages};
 use crate::store::{self, FORMAT, Fault, Manifest, Store, Writer};
 use crate::table::{
@@ -46,6 +46,9 @@ fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, F
     let scratch = Scratch::new(settings::table_bytes(&Recipe::default()), writer.folder());
     let (partitions, ids) = stages.run("read", None, |_| table(&store, &mut manifest, &scratch))?;
     manifest.chunk_rows = partitions.chunk_rows;
+    if manifest.has(points::NAME) {
+        manifest.plan.set(dots::NAME, &dots::Plan::fit(&partitions, manifest.max_zoom));
+    }
     stages.run("points", Some(manifest.points), |advance| {
         writer.table(&partitions, &ids, &manifest.stored_columns(), advance)
     })?;

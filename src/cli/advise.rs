@@ -5,7 +5,7 @@ use clap::ArgMatches;
 use super::outcome::Outcome;
 use super::{print, progress};
 use crate::build;
-use crate::layers::Kind;
+use crate::layers::{Kind, points};
 use crate::store::Store;
 use crate::style::{Choices, Ramp};
 
@@ -41,7 +41,18 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
             let (findings, verdict) = progress::during(&recipe, build::advise)?;
             print::warnings(&findings);
             let layers = &recipe.layers.clone().unwrap_or_else(|| Kind::all().collect());
-            show(&Choices { verdict: &verdict, overrides: &recipe.advice, layers }, as_json);
+            let has_dots = layers.iter().any(|layer| layer.name() == points::NAME);
+            let categories = findings.categories();
+            show(
+                &Choices {
+                    verdict: &verdict,
+                    overrides: &recipe.advice,
+                    layers,
+                    has_dots,
+                    categories,
+                },
+                as_json,
+            );
         }
     }
     Ok(())

@@ -1,12 +1,13 @@
-//! Square 8-bit indexed PNG tiles, whose colours can be changed without touching their pixels.
+//! Square PNG tiles. The colours of an indexed one can be changed without touching its pixels.
 
 use png::chunk::IDAT;
 
 use super::gzip::Deflater;
-use crate::grid::TILE_PIXELS;
+use crate::grid::{Resolution, TILE_PIXELS};
 
 const SIDE: usize = TILE_PIXELS as usize;
 const SIGNATURE_BYTES: usize = 8;
+const FILTER_NONE: u8 = 0;
 const FILTER_UP: u8 = 2;
 
 /// Red, green, blue and alpha for each index.
@@ -14,23 +15,36 @@ pub type Palette = [[u8; 4]; 256];
 
 /// `pixels` holds a tile's indices row by row.
 pub fn encode(pixels: &[u8], palette: &Palette, deflater: &mut Deflater) -> Vec<u8> {
+    let side = pixels.len().isqrt();
     // A smooth field differs little from the row above, which leaves mostly zeros to compress.
-    let mut filtered = Vec::with_capacity(pixels.len() + SIDE);
-    let mut above = &[0; SIDE][..];
-    for row in pixels.chunks_exact(SIDE) {
+    let mut filtered = Vec::with_capacity(pixels.len() + side);
+    let mut above = &[0; 2 * SIDE][..];
+    for row in pixels.chunks_exact(side) {
         filtered.push(FILTER_UP);
         filtered.extend(row.iter().zip(above).map(|(pixel, above)| pixel.wrapping_sub(*above)));
         above = row;
     }
-    assemble(&deflater.zlib(&filtered), palette)
+    assemble(&deflater.zlib(&filtered), side, Some(palette))
+}
+
+/// `pixels` holds a tile's red, green, blue and alpha, row by row.
+pub fn encode_colours(pixels: &[[u8; 4]], deflater: &mut Deflater) -> Vec<u8> {
+    // Scattered dots are not like their neighbours, so no filter helps.
+    let side = pixels.len().isqrt();
+    let mut rows = Vec::with_capacity(4 * pixels.len() + side);
+    for row in pixels.chunks_exact(side) {
+        rows.push(FILTER_NONE);
+        rows.extend_from_slice(row.as_flattened());
+    }
+    assemble(&deflater.zlib(&rows), side, None)
 }
 
 /// A tile with every pixel at index 0.
-pub fn blank(palette: &Palette) -> Vec<u8> {
-    encode(&vec![0; SIDE * SIDE], palette, &mut Deflater::new(9))
+pub fn blank(palette: &Palette, resolution: Resolution) -> Vec<u8> {
+    encode(&vec![0; resolution.side().pow(2)], palette, &mut Deflater::new(9))
 }
 
-/// The same pixels as `tile`, which [`encode`] made, in other colours. `None` if it is damaged.
+/// The same pixels as `tile`, which [`encode`] made at 512 px, in other colours. `None` if it is damaged.
 pub fn recolour(tile: &[u8], palette: &Palette) -> Option<Vec<u8>> {
     let mut rest = tile.get(SIGNATURE_BYTES..)?;
     loop {
@@ -41,7 +55,7 @@ pub fn recolour(tile: &[u8], palette: &Palette) -> Option<Vec<u8>> {
             let mut crc = libdeflater::Crc::new();
             crc.update(kind);
             crc.update(data);
-            return (crc.sum() == checksum).then(|| assemble(data, palette));
+            return (crc.sum() == checksum).then(|| assemble(data, SIDE, Some(palette)));
         }
     }
 }
@@ -54,12 +68,15 @@ pub fn decode(tile: &[u8]) -> Option<Vec<u8>> {
     Some(pixels)
 }
 
-fn assemble(compressed: &[u8], palette: &Palette) -> Vec<u8> {
+fn assemble(compressed: &[u8], side: usize, palette: Option<&Palette>) -> Vec<u8> {
     let mut tile = Vec::with_capacity(compressed.len() + 1200);
-    let mut encoder = png::Encoder::new(&mut tile, TILE_PIXELS, TILE_PIXELS);
-    encoder.set_color(png::ColorType::Indexed);
-    encoder.set_palette(palette.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>());
-    encoder.set_trns(palette.map(|[.., alpha]| alpha).to_vec());
+    let mut encoder = png::Encoder::new(&mut tile, side as u32, side as u32);
+    encoder.set_color(png::ColorType::Rgba);
+    if let Some(palette) = palette {
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>());
+        encoder.set_trns(palette.map(|[.., alpha]| alpha).to_vec());
+    }
     let written =
         encoder.write_header().and_then(|mut writer| writer.write_chunk(IDAT, compressed));
     debug_assert!(written.is_ok(), "a fixed, valid header is written to memory");

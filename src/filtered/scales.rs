@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::scan::Filtered;
 use crate::advice::MapType;
 use crate::grid::Zoom;
-use crate::layers::density::{self, Estimator, Level};
-use crate::layers::{Tally, Wanted, ZoomSummary, hexbins, points};
-use crate::store::{Fault, Manifest};
+use crate::layers::density::{self, Estimator, Level, Smoothing};
+use crate::layers::hexbins::{Lattice, Width};
+use crate::layers::{Tally, Wanted, ZoomSummary, dots, hexbins, points};
+use crate::store::{Fault, Grain, Manifest};
 use crate::summary::{ExactSum, Greatest, Groups, Summary};
 use crate::table::cells;
 
@@ -22,11 +23,12 @@ pub struct Fitting {
     pub types: Vec<MapType>,
     /// The other zooms get the figures of the nearest of these.
     pub zooms: RangeInclusive<Zoom>,
+    pub grain: Grain,
 }
 
 impl Fitting {
     pub fn of(types: impl Into<Vec<MapType>>) -> Self {
-        Self { types: types.into(), zooms: Zoom::MIN..=Zoom::MAX }
+        Self { types: types.into(), zooms: Zoom::MIN..=Zoom::MAX, grain: Grain::default() }
     }
 }
 
@@ -41,12 +43,11 @@ impl Filtered<'_> {
             zoom.clamp(*fitting.zooms.start(), *fitting.zooms.end())
                 .clamp(own.min_zoom, own.max_zoom)
         };
-        let mut manifest = own.clone();
+        let mut manifest = own.at(fitting.grain);
+        let width = manifest.hexagon();
         for summary in &mut manifest.zooms {
             if needs(hexbins::NAME) {
-                let hexagons = fitted.hexagons(nearest(summary.zoom))?;
-                summary.hexagon_breaks = hexagons.hexagon_breaks;
-                summary.most_points_in_a_hexagon = hexagons.most_points_in_a_hexagon;
+                summary.take_hexagons(&fitted.hexagons(nearest(summary.zoom), width)?, 0);
             }
             if needs(points::NAME) {
                 let fullest = fitted.fullest_tile(nearest(summary.zoom))?;
@@ -54,7 +55,7 @@ impl Filtered<'_> {
                     fullest.clamp(1, summary.most_points_in_a_tile.max(1));
             }
         }
-        if needs(points::NAME) {
+        if needs(points::NAME) || needs(dots::NAME) {
             manifest.points = fitted.count()?;
             let counts = fitted.category_counts()?;
             manifest
@@ -63,22 +64,49 @@ impl Filtered<'_> {
                 .zip(counts.iter().skip(1))
                 .for_each(|(category, &count)| category.count = count);
         }
-        if let Some(mut plan) = own.density().filter(|_| needs(density::NAME)) {
-            let levels = Zoom::MIN
-                .through(own.max_zoom)
-                .map(|zoom| fitted.density_level(&plan, nearest(zoom)));
-            plan.levels = levels.collect::<Result<_, _>>()?;
-            manifest.plan.set(density::NAME, &plan);
+        if let Some(own_plan) = own.density().filter(|_| needs(density::NAME)) {
+            let smoothing = fitting.grain.smoothing;
+            let level = |zoom| {
+                fitted.density_level(&own_plan, own_plan.level_for(nearest(zoom), smoothing))
+            };
+            let levels = Zoom::MIN.through(own.max_zoom).map(level).collect::<Result<_, _>>()?;
+            manifest
+                .plan
+                .set(density::NAME, &density::Plan { levels, ..own_plan.smoothed(smoothing) });
+        }
+        if let Some(dots::Plan(mut scales)) = own.dots().filter(|_| needs(dots::NAME)) {
+            for zoom in own.schema().zooms() {
+                scales[zoom.index()] = (*fitted.dots_scale(nearest(zoom).index())?).clone();
+            }
+            manifest.plan.set(dots::NAME, &dots::Plan(scales));
         }
         Ok(manifest)
     }
 
     /// For the tiles of one zoom, unless the map has no density or the matches weigh nothing.
-    pub(super) fn density_plan(&self, zoom: Zoom) -> Result<Option<density::Plan>, Fault> {
-        let Some(mut plan) = self.store.manifest.density() else { return Ok(None) };
-        plan.levels[zoom.index()] = self.fitted().density_level(&plan, zoom)?;
+    pub(super) fn density_plan(
+        &self,
+        zoom: Zoom,
+        smoothing: Smoothing,
+    ) -> Result<Option<density::Plan>, Fault> {
+        let Some(own) = self.store.manifest.density() else { return Ok(None) };
+        let mut plan = own.smoothed(smoothing);
+        plan.levels[zoom.index()] =
+            self.fitted().density_level(&own, own.level_for(zoom, smoothing))?;
         (plan.points, plan.total_weight) = (self.count()?, self.total_weight()?);
         Ok(plan.total_weight.is_normal().then_some(plan))
+    }
+
+    /// The one at this place in a [`dots::Plan`].
+    pub(super) fn dots_scale(&self, place: usize) -> Result<Arc<dots::Scale>, Fault> {
+        self.matches.dots[place].get(|| {
+            let counts = self.summarise(&self.store.chunks(), |chunks| {
+                let mut counter = dots::Counter::new(place);
+                self.each(chunks, counter.wanted(), |points| counter.add(points))?;
+                Ok(counter.finish())
+            });
+            counts.map(dots::Scale::fit)
+        })
     }
 
     fn density_level(&self, plan: &density::Plan, zoom: Zoom) -> Result<Level, Fault> {
@@ -140,12 +168,13 @@ impl Filtered<'_> {
     }
 
     /// Only its figures about hexagons are filled in.
-    fn hexagons(&self, zoom: Zoom) -> Result<ZoomSummary, Fault> {
+    fn hexagons(&self, zoom: Zoom, width: Width) -> Result<ZoomSummary, Fault> {
+        let lattice = Lattice::new(zoom, width);
         let count = || {
             let (mut tally, shared) = self.summarise(&self.store.chunks(), |chunks| {
                 let mut all = (Tally::default(), BTreeMap::new());
                 for some in chunks.chunks(COUNTED_CHUNKS) {
-                    let mut counter = hexbins::Counter::new(zoom);
+                    let mut counter = hexbins::Counter::new(lattice);
                     self.each(some, counter.wanted(), |points| counter.add(points))?;
                     all.merge(counter.finish());
                 }
@@ -156,7 +185,7 @@ impl Filtered<'_> {
             }
             Ok(tally.summary(zoom, 0))
         };
-        self.matches.hexagons[zoom.index()].get(count).map(|summary| (*summary).clone())
+        self.matches.hexagons[lattice.shift as usize].get(count).map(|summary| (*summary).clone())
     }
 
     /// By code.

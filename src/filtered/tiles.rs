@@ -1,14 +1,17 @@
 //! Draws filtered tiles. Stretches of the table are gathered side by side, as a build's partitions
 //! are, and the merged partial is drawn.
 
+use super::rows::RowSet;
 use super::scan::Filtered;
 use super::source::FilteredSource;
 use crate::encode::gzip::Deflater;
 use crate::encode::{mvt, png};
-use crate::grid::TileId;
-use crate::layers::{Area, Renderer, Unreadable, points, shapes};
-use crate::store::{self, Chunk, Fault, StoreSource, Tiles};
-use crate::summary::{Bag, Summary};
+use crate::grid::{Resolution, TileId};
+use crate::layers::density::Smoothing;
+use crate::layers::hexbins::Width;
+use crate::layers::{Area, Gatherer, Renderer, Source, Unreadable, dots, points, shapes};
+use crate::store::{self, Fault, Grain, Manifest, StoreSource, Tiles};
+use crate::summary::Summary;
 
 pub struct FilteredTiles<'a> {
     filtered: &'a Filtered<'a>,
@@ -21,9 +24,23 @@ impl<'a> FilteredTiles<'a> {
         Self { filtered, whole: StoreSource::new(filtered.store), deflater: None }
     }
 
-    /// At least the vector layers that are `wanted`.
-    fn draw(&self, tile: TileId, wanted: &dyn Fn(&str) -> bool) -> Result<Vec<u8>, Fault> {
-        let (filtered, manifest) = (self.filtered, &self.filtered.store.manifest);
+    fn manifest(&self) -> &'a Manifest {
+        &self.filtered.store.manifest
+    }
+
+    /// Whether any row at all is near a tile. If none is, no scale need be fitted.
+    fn is_near_rows(&self, tile: TileId, margin: i32) -> bool {
+        !self.filtered.store.chunks_reaching(&Area { tile, margin }.rects()).is_empty()
+    }
+
+    /// At least the vector layers that are `wanted`, as `manifest` has them.
+    fn draw(
+        &self,
+        tile: TileId,
+        manifest: &Manifest,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<u8>, Fault> {
+        let filtered = self.filtered;
         if !manifest.has_zoom(tile.zoom) {
             return Ok(Vec::new());
         }
@@ -35,40 +52,39 @@ impl<'a> FilteredTiles<'a> {
         let (shown, shapes) = ((*shown).as_ref(), (*shapes).as_ref().map(|(index, _)| index));
 
         let mut renderer = Renderer::new(manifest.schema(), &layers);
-        let chunks =
-            filtered.store.chunks_reaching(&Area { tile, margin: renderer.margin() }.rects());
         let kept: Vec<_> = manifest.vector_layer_names().filter(|name| wanted(name)).collect();
-        let partials = summarise(filtered, &chunks, |source| {
-            let mut renderer =
-                Renderer::new(manifest.schema(), &layers).narrowed(&|name| kept.contains(&name));
-            renderer.gather(tile, &FilteredSource { shown, ..*source })?;
-            Ok(Bag::from(vec![(
-                source.chunks.first().map(|chunk| chunk.number),
-                renderer.partial(),
-            )]))
-        })?;
-        renderer.merge(partials.sorted_by_key(|each| each.0).iter().map(|(_, partial)| partial));
+        let new =
+            || Renderer::new(manifest.schema(), &layers).narrowed(&|name| kept.contains(&name));
+        renderer.gather_parts(tile, &Stretches { filtered, shown }, new)?;
         let source = FilteredSource { filtered, chunks: &[], shown, shapes, whole: &self.whole };
         renderer.fetch(&source)?;
         Ok(renderer.draw(tile, &source)?.to_vec())
     }
 }
 
-/// Gives `work` a source for each stretch of `chunks`.
-fn summarise<S: Summary>(
-    filtered: &Filtered,
-    chunks: &[&Chunk],
-    work: impl Fn(&FilteredSource) -> Result<S, Unreadable> + Sync,
-) -> Result<S, Fault> {
-    filtered.summarise(chunks, |chunks| {
-        let whole = &StoreSource::new(filtered.store);
-        Ok(work(&FilteredSource { filtered, chunks, shown: None, shapes: None, whole })?)
-    })
+/// The matching rows, taken in stretches.
+struct Stretches<'a> {
+    filtered: &'a Filtered<'a>,
+    shown: Option<&'a RowSet>,
+}
+
+impl Gatherer for Stretches<'_> {
+    fn gather<S: Summary>(
+        &self,
+        area: Area,
+        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
+    ) -> Result<S, Unreadable> {
+        let Self { filtered, shown } = *self;
+        Ok(filtered.summarise(&filtered.store.chunks_reaching(&area.rects()), |chunks| {
+            let whole = &StoreSource::new(filtered.store);
+            Ok(work(&FilteredSource { filtered, chunks, shown, shapes: None, whole })?)
+        })?)
+    }
 }
 
 impl Tiles for FilteredTiles<'_> {
     fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        let plain = self.draw(tile, &|_| true)?;
+        let plain = self.draw(tile, self.manifest(), &|_| true)?;
         Ok((!plain.is_empty()).then(|| self.deflater().gzip(&plain)))
     }
 
@@ -77,32 +93,59 @@ impl Tiles for FilteredTiles<'_> {
         tile: TileId,
         wanted: &dyn Fn(&str) -> bool,
     ) -> Result<Vec<u8>, Fault> {
-        mvt::subset(&self.draw(tile, wanted)?, wanted).ok_or_else(|| Fault::damaged_tile(tile))
+        mvt::subset(&self.draw(tile, self.manifest(), wanted)?, wanted)
+            .ok_or_else(|| Fault::damaged_tile(tile))
+    }
+
+    fn hexagons(
+        &mut self,
+        tile: TileId,
+        width: Width,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<u8>, Fault> {
+        self.draw(
+            tile,
+            &self.manifest().at(Grain { hexagon: Some(width), ..Grain::default() }),
+            wanted,
+        )
     }
 
     fn density_picture(
         &mut self,
         tile: TileId,
-        palette: &png::Palette,
+        resolution: Resolution,
+        (smoothing, palette): (Smoothing, &png::Palette),
     ) -> Result<Option<Vec<u8>>, Fault> {
-        let filtered = self.filtered;
-        let Some(margin) = filtered.store.manifest.density().map(|plan| plan.margin()) else {
-            return Ok(None);
-        };
-        let chunks = filtered.store.chunks_reaching(&Area { tile, margin }.rects());
-        if chunks.is_empty() {
+        let (filtered, own) = (self.filtered, self.manifest().density());
+        if !own.is_some_and(|plan| self.is_near_rows(tile, plan.smoothed(smoothing).margin())) {
             return Ok(None);
         }
-        let Some(plan) = filtered.density_plan(tile.zoom)? else { return Ok(None) };
-        let counts = summarise(filtered, &chunks, |source| plan.count(tile, source))?.summed();
-        let grids = summarise(filtered, &chunks, |source| plan.bin(tile, &counts, source))?;
-        Ok(plan.pixels(tile, &grids).map(|pixels| png::encode(&pixels, palette, self.deflater())))
+        let Some(plan) = filtered.density_plan(tile.zoom, smoothing)? else { return Ok(None) };
+        let pixels = plan.draw(tile, resolution, &Stretches { filtered, shown: None })?;
+        Ok(pixels.map(|pixels| png::encode(&pixels, palette, self.deflater())))
+    }
+
+    fn dots_picture(
+        &mut self,
+        tile: TileId,
+        resolution: Resolution,
+        colours: &dots::Colours,
+    ) -> Result<Option<Vec<u8>>, Fault> {
+        if !self.is_near_rows(tile, dots::MARGIN) {
+            return Ok(None);
+        }
+        let filtered = self.filtered;
+        let scale = filtered.fitted().dots_scale(dots::Plan::place(tile.zoom, resolution))?;
+        let points = Stretches { filtered, shown: None };
+        let pixels = dots::draw(tile, resolution, (&scale, colours), &points)?;
+        Ok(pixels.map(|pixels| png::encode_colours(&pixels, self.deflater())))
     }
 
     fn bare_points(&mut self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
         let whole = StoreSource::new(self.filtered.store).narrowed(columns);
         let drawn =
-            Self { whole, deflater: None, ..*self }.draw(tile, &|layer| layer == points::NAME)?;
+            Self { whole, deflater: None, ..*self }
+                .draw(tile, self.manifest(), &|layer| layer == points::NAME)?;
         store::bare_points(tile, &drawn, columns)
     }
 

@@ -20,19 +20,6 @@ use crate::thinning::{Precedence, scramble};
 /// Suggestions are drawn from about so many of the matches.
 const SAMPLED: u64 = 50_000;
 
-impl Filtered<'_> {
-    fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
-        self.summarise(&self.store.chunks(), |chunks| {
-            let mut tiles = BTreeSet::new();
-            self.each(chunks, Wanted::default(), |points| {
-                let walk = Neighbourhood::walk(points.keys, zoom, margin);
-                tiles.extend(walk.map(|around| around.tile).filter(|tile| tile.zoom == zoom));
-            })?;
-            Ok(tiles)
-        })
-    }
-}
-
 impl View for Filtered<'_> {
     fn store(&self) -> &Store {
         self.store
@@ -56,9 +43,15 @@ impl View for Filtered<'_> {
         Ok(along_the_curve(tiles))
     }
 
-    fn density_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault> {
-        let reach = self.store.manifest.density().map_or(0, |plan| plan.reach());
-        self.tiles_near_points(zoom, reach).map(along_the_curve)
+    fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
+        self.summarise(&self.store.chunks(), |chunks| {
+            let mut tiles = BTreeSet::new();
+            self.each(chunks, Wanted::default(), |points| {
+                let walk = Neighbourhood::walk(points.keys, zoom, margin);
+                tiles.extend(walk.map(|around| around.tile).filter(|tile| tile.zoom == zoom));
+            })?;
+            Ok(tiles)
+        })
     }
 
     fn point(&self, id: u64) -> Result<Option<Point>, Fault> {

@@ -4,6 +4,7 @@
 //! the builder and the server run the same code.
 
 pub mod density;
+pub mod dots;
 pub mod hexbins;
 pub mod points;
 pub mod shapes;
@@ -28,6 +29,6 @@ pub use records::{Page, Record, RecordIndex, RecordSpool, TileSpan};
 pub use registry::Kind;
 pub use renderer::{Partial, Renderer};
 pub use schema::{Plan, Schema};
-pub use source::{Area, Batch, Columns, Source, Unreadable, Wanted};
+pub use source::{Area, Batch, Columns, Gatherer, Source, Unreadable, Wanted};
 pub use table_source::TableSource;
 pub use tally::{Tally, ZoomSummary};

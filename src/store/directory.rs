@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::grid::{Key, Rect, Zoom};
+use crate::layers::Wanted;
 
 /// With no more chunks than this between a rectangle's corners, each is simply tested.
 const FEW_CHUNKS: usize = 8;
@@ -23,6 +24,14 @@ impl Chunk {
     /// Whether it may have points that first show at `zoom`.
     pub fn has(&self, zoom: Zoom) -> bool {
         self.counts[zoom.index()] > 0
+    }
+
+    /// Whether a scan need not tell any of its positions apart.
+    pub fn is_one_place(&self, wanted: Wanted) -> bool {
+        wanted
+            .level
+            .is_some_and(|level| self.keys.start().cell(level) == self.keys.end().cell(level))
+            || wanted.one_place.is_some_and(|(is_one, scale)| is_one(self.rect, scale))
     }
 
     pub fn most_points(&self) -> usize {

@@ -9,7 +9,7 @@ use super::tables::TileTable;
 use crate::advice::{Overrides, Verdict};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
-use crate::layers::{Kind, Plan, Schema, TileSpan, ZoomSummary, density};
+use crate::layers::{Kind, Plan, Schema, TileSpan, ZoomSummary, density, dots, hexbins};
 use crate::table::{Column, Roles};
 
 /// The words that go with a map. They are not content, so they play no part in the build id.
@@ -92,12 +92,24 @@ impl Manifest {
         Schema { points, min_zoom, max_zoom, columns, roles, aggregates, plan }
     }
 
+    /// Dots count as a layer here. They come with the points, in a store that has their scales.
     pub fn has(&self, layer: &str) -> bool {
+        if layer == dots::NAME {
+            return self.plan.has(dots::NAME);
+        }
         self.layers.iter().any(|kind| kind.name() == layer)
+    }
+
+    pub fn dots(&self) -> Option<dots::Plan> {
+        self.plan.get(dots::NAME)
     }
 
     pub fn density(&self) -> Option<density::Plan> {
         self.plan.get(density::NAME).filter(|_| self.has(density::NAME))
+    }
+
+    pub fn hexagon(&self) -> hexbins::Width {
+        hexbins::Plan::of(self.schema()).width
     }
 
     /// The last zoom whose vector tiles are all stored.
@@ -150,9 +162,14 @@ impl Manifest {
         bounds
     }
 
+    /// How far outside a raster tile, in tile units, a point can be and still tint it.
+    pub fn raster_reach(&self) -> i32 {
+        self.density().map_or(dots::MARGIN, |plan| plan.reach())
+    }
+
     /// The bounds with the kernels of the first view.
-    pub fn density_bounds(&self) -> Bounds {
-        let reach = self.density().map_or(0, |plan| plan.reach());
+    pub fn raster_bounds(&self) -> Bounds {
+        let reach = self.raster_reach();
         self.padded_bounds().padded(
             f64::from(reach) / f64::from(EXTENT) * 360.0 / libm::exp2(self.camera().1.floor()),
         )

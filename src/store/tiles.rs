@@ -10,8 +10,10 @@ use super::tables::{self, TileTable};
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::encode::png;
-use crate::grid::{Address, TileId, Zoom};
-use crate::layers::{Kind, Renderer, Wanted, points};
+use crate::grid::{Address, Resolution, TileId, Zoom};
+use crate::layers::density::Smoothing;
+use crate::layers::hexbins::{self, Width};
+use crate::layers::{Kind, Plan, Renderer, Schema, Wanted, dots, points};
 use crate::table::Neighbourhood;
 
 /// Reads one tile after another. Where they are drawn, neighbours share most of the work.
@@ -26,11 +28,28 @@ pub trait Tiles {
         wanted: &dyn Fn(&str) -> bool,
     ) -> Result<Vec<u8>, Fault>;
 
+    /// At least those of the hexagons and bubbles that are `wanted`, at any width, not compressed.
+    fn hexagons(
+        &mut self,
+        tile: TileId,
+        width: Width,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<u8>, Fault>;
+
     /// The density as a PNG, unless no point is near.
     fn density_picture(
         &mut self,
         tile: TileId,
-        palette: &png::Palette,
+        resolution: Resolution,
+        look: (Smoothing, &png::Palette),
+    ) -> Result<Option<Vec<u8>>, Fault>;
+
+    /// The dots as a PNG, unless no point is near.
+    fn dots_picture(
+        &mut self,
+        tile: TileId,
+        resolution: Resolution,
+        colours: &dots::Colours,
     ) -> Result<Option<Vec<u8>>, Fault>;
 
     fn deflater(&mut self) -> &mut Deflater;
@@ -93,24 +112,55 @@ impl Tiles for TileReader<'_> {
         plain.and_then(|plain| mvt::subset(&plain, wanted)).ok_or_else(|| Fault::damaged_tile(tile))
     }
 
+    fn hexagons(
+        &mut self,
+        tile: TileId,
+        width: Width,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<u8>, Fault> {
+        let manifest = &self.store.manifest;
+        let mut plan = Plan::default();
+        plan.set(hexbins::NAME, &hexbins::Plan { width, is_chosen: true });
+        let schema = Schema { plan: &plan, ..manifest.schema() };
+        let layers = manifest.layers_with(&|name| name == hexbins::NAME);
+        let has_bubbles = wanted(hexbins::BUBBLE_LAYER);
+        let new = || Renderer::new(schema, &layers).narrowed(&|_| has_bubbles);
+        let mut renderer = new();
+        renderer.gather_parts(tile, &self.source, new)?;
+        Ok(renderer.draw(tile, &self.source)?.to_vec())
+    }
+
     fn density_picture(
         &mut self,
         tile: TileId,
-        palette: &png::Palette,
+        resolution: Resolution,
+        (smoothing, palette): (Smoothing, &png::Palette),
     ) -> Result<Option<Vec<u8>>, Fault> {
-        if let Some(stored) = self.store.database.tile(&tables::DENSITY, tile.into())? {
-            return png::recolour(&stored, palette)
-                .map(Some)
-                .ok_or_else(|| Fault::damaged_tile(tile));
-        }
         let manifest = &self.store.manifest;
-        let Some(plan) = manifest.density().filter(|_| manifest.density_drawn_to < Some(tile.zoom))
-        else {
-            return Ok(None);
-        };
-        Ok(plan
-            .draw(tile, &self.source)?
-            .map(|pixels| png::encode(&pixels, palette, self.deflater())))
+        if (resolution, smoothing) == Default::default() {
+            if let Some(stored) = self.store.database.tile(&tables::DENSITY, tile.into())? {
+                let picture = png::recolour(&stored, palette);
+                return picture.map(Some).ok_or_else(|| Fault::damaged_tile(tile));
+            }
+            if manifest.density_drawn_to >= Some(tile.zoom) {
+                return Ok(None);
+            }
+        }
+        let Some(plan) = manifest.density() else { return Ok(None) };
+        let pixels = plan.smoothed(smoothing).draw(tile, resolution, &self.source)?;
+        Ok(pixels.map(|pixels| png::encode(&pixels, palette, self.deflater())))
+    }
+
+    fn dots_picture(
+        &mut self,
+        tile: TileId,
+        resolution: Resolution,
+        colours: &dots::Colours,
+    ) -> Result<Option<Vec<u8>>, Fault> {
+        let Some(dots::Plan(scales)) = self.store.manifest.dots() else { return Ok(None) };
+        let scale = &scales[dots::Plan::place(tile.zoom, resolution)];
+        let pixels = dots::draw(tile, resolution, (scale, colours), &self.source)?;
+        Ok(pixels.map(|pixels| png::encode_colours(&pixels, self.deflater())))
     }
 
     fn deflater(&mut self) -> &mut Deflater {
@@ -164,13 +214,8 @@ impl Store {
         Ok(along_the_curve(tiles))
     }
 
-    /// The tiles of one zoom that some point is near enough to tint, along the Morton curve.
-    pub fn density_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault> {
-        let reach = self.manifest.density().map_or(0, |plan| plan.reach());
-        self.tiles_near_points(zoom, reach).map(along_the_curve)
-    }
-
-    fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
+    /// The tiles of one zoom that have a point within `margin` tile units.
+    pub fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
         let mut tiles = BTreeSet::new();
         for chunk in self.directory.all() {
             let keys = self.columns(chunk.number, Wanted::default())?.keys;

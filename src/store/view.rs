@@ -1,5 +1,6 @@
 //! What can be asked alike of a whole store and of its rows that match a filter.
 
+use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 
 use super::error::Fault;
@@ -21,8 +22,8 @@ pub trait View: Sync {
     /// The vector tiles of one zoom, along the Morton curve. A few may turn out to be empty.
     fn vector_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault>;
 
-    /// The tiles of one zoom that some point is near enough to tint, along the Morton curve.
-    fn density_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault>;
+    /// The tiles of one zoom that have a point within `margin` tile units.
+    fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault>;
 
     fn point(&self, id: u64) -> Result<Option<Point>, Fault>;
 
@@ -90,8 +91,8 @@ impl View for Store {
         self.vector_tiles_at(zoom)
     }
 
-    fn density_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault> {
-        self.density_tiles_at(zoom)
+    fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
+        self.tiles_near_points(zoom, margin)
     }
 
     fn point(&self, id: u64) -> Result<Option<Point>, Fault> {

@@ -3,10 +3,12 @@
 use super::audit;
 use super::painter::{NAME, PointPainter};
 use crate::encode::mvt;
-use crate::grid::TileId;
+use crate::grid::{Resolution, TileId};
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
-use crate::layers::{Check, Columns, Field, Geometry, Ledger, Mark, Schema};
+use crate::layers::{
+    Check, Columns, Field, Geometry, Ledger, Mark, PlanError, Planning, Schema, dots,
+};
 use crate::table::Column;
 
 pub struct Points;
@@ -27,6 +29,19 @@ impl Layer for Points {
             range: *range,
         };
         schema.columns.iter().filter(|column| !column.rare).map(field).collect()
+    }
+
+    fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
+        let Planning { partitions, schema, .. } = *planning;
+        let plan =
+            planning.stages.run(dots::NAME, None, |_| dots::Plan::fit(partitions, schema.max_zoom));
+        planning.plan.set(dots::NAME, &plan);
+        Ok(())
+    }
+
+    fn has_sound_plan(&self, schema: Schema) -> bool {
+        let last = dots::Plan::place(schema.max_zoom, Resolution::Double);
+        schema.plan.get(dots::NAME).is_none_or(|dots::Plan(scales)| scales.len() > last)
     }
 
     fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {

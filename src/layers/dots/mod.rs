@@ -1,0 +1,18 @@
+//! Every point as a dot in a picture, never a sample.
+//!
+//! A pixel's colour is the mean of its points' colours. Its opacity follows its count, equalised over
+//! the whole zoom so that tiles have no seams. Dots grow where they have few neighbours.
+//!
+//! The tiles are always drawn on demand, from the table of a map that has the `points` layer.
+
+mod canvas;
+mod pixels;
+mod scale;
+#[cfg(test)]
+mod tests;
+
+pub use canvas::{Colours, draw};
+pub use pixels::MARGIN;
+pub use scale::{Counter, Plan, SHADES, Scale};
+
+pub const NAME: &str = "dots";

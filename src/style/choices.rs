@@ -3,43 +3,49 @@
 use serde_json::{Value, json};
 
 use super::Ramp;
-use crate::advice::{self, Advised, Colour, MapType, Overrides, Tone, Verdict};
-use crate::layers::Kind;
-use crate::store::Manifest;
+use super::options::Options;
+use crate::advice::{self, Advised, MapType, Overrides, Tone, Verdict};
+use crate::grid::Resolution;
+use crate::layers::{Kind, dots};
+use crate::store::{Grain, Manifest};
 use crate::words;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub map_type: MapType,
-    pub tone: Tone,
-    /// For marks that have no category.
-    pub colour: Colour,
-    pub ramp: Ramp,
-}
 
 pub struct Choices<'a> {
     pub verdict: &'a Verdict,
     pub overrides: &'a Overrides,
     /// Those that the map has.
     pub layers: &'a [Kind],
+    pub has_dots: bool,
+    /// How many different ones its points have.
+    pub categories: u64,
 }
 
 impl<'a> Choices<'a> {
     pub fn of(manifest: &'a Manifest) -> Self {
-        Self { verdict: &manifest.advice, overrides: &manifest.overrides, layers: &manifest.layers }
+        Self {
+            verdict: &manifest.advice,
+            overrides: &manifest.overrides,
+            layers: &manifest.layers,
+            has_dots: manifest.has(dots::NAME),
+            categories: manifest.category_count,
+        }
     }
 
     /// The types that the map has the layers for, best first.
     pub fn types(&self) -> Vec<MapType> {
-        let mut types: Vec<_> = self
-            .verdict
-            .ranking()
-            .into_iter()
-            .map(|(kind, _)| kind)
-            .chain([MapType::Shapes])
-            .collect();
-        types.retain(|kind| self.layers.iter().any(|layer| layer.name() == kind.needs()));
-        types.sort_by_key(|&kind| Some(kind) != self.overrides.map_type);
+        let ranked = self.verdict.ranking().into_iter().map(|(kind, _)| kind);
+        let mut types: Vec<_> = ranked.chain([MapType::Dots, MapType::Shapes]).collect();
+        types.retain(|&kind| match kind {
+            MapType::Dots => self.has_dots,
+            _ => self.layers.iter().any(|layer| layer.name() == kind.needs()),
+        });
+        // Hexagons and a heatmap would lose the categories, which dots keep.
+        let suits_dots = matches!(types.first(), Some(MapType::Hexbin | MapType::Heatmap))
+            && self.categories > 1
+            && self.verdict.points <= Manifest::MOST_DRAWN_UNASKED;
+        types.sort_by_key(|&kind| {
+            (Some(kind) != self.overrides.map_type, !(kind == MapType::Dots && suits_dots))
+        });
         types
     }
 
@@ -61,7 +67,15 @@ impl<'a> Choices<'a> {
             self.types().first().copied().unwrap_or(MapType::Scatter),
             self.colours(tone)[0].colour,
         );
-        Options { map_type, tone, colour, ramp: Ramp::made_from(colour, tone) }
+        Options {
+            map_type,
+            tone,
+            colour,
+            ramp: Ramp::made_from(colour, tone),
+            grain: Grain::default(),
+            resolution: Resolution::Single,
+            is_by_count: self.categories == 0,
+        }
     }
 
     pub fn to_json(&self) -> Value {
@@ -99,7 +113,9 @@ impl<'a> Choices<'a> {
             _ if map_type != self.verdict.ranking()[0].0 => {
                 "the type is the best that the map has layers for"
             }
-            MapType::Scatter | MapType::Shapes => "that is few enough to give each its own dot",
+            MapType::Scatter | MapType::Shapes | MapType::Dots => {
+                "that is few enough to give each its own dot"
+            }
             MapType::Bubble => "they gather in tight, separate clumps, which bubbles can count",
             MapType::Hexbin => "they spread evenly enough for hexagons to count them faithfully",
             MapType::Heatmap => "their pattern is finer than hexagons, which a heatmap keeps",

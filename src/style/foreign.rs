@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::layer::SOURCE;
-use super::legend::{Entry, Key, Legend};
+use super::legend::{Entry, Legend};
 use super::{Links, basemap, palette, tilejson};
 use crate::advice::Tone;
 use crate::grid::Zoom;
@@ -37,7 +37,7 @@ pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
     };
     let entries = coloured.iter().map(|&(name, colour)| Entry::new(name, colour)).collect();
     let title = if coloured.is_empty() { "Raster tiles" } else { "Layers" }.to_owned();
-    let legend = Legend { title, zooms: vec![Key { zoom: Zoom::MIN, continuous: false, entries }] };
+    let legend = Legend::list(title, Zoom::MIN, entries);
     json!({
         "version": 8,
         "name": tileset.about.name,

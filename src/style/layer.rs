@@ -7,6 +7,9 @@ use super::legend::Legend;
 /// The name of the style's source that has the map's own tiles.
 pub const SOURCE: &str = "stipple";
 
+/// Of dots, bubbles and hexagons.
+pub const OPACITY: f64 = 0.9;
+
 /// A map type's style layers, and the legend that explains them.
 pub struct Marks {
     pub layers: Vec<Value>,
@@ -29,5 +32,14 @@ pub fn match_category<'a>(
         other
     } else {
         [vec![json!("match"), input], cases, vec![other]].concat().into()
+    }
+}
+
+pub fn step(input: Value, first: Value, stops: impl Iterator<Item = (Value, Value)>) -> Value {
+    let stops: Vec<Value> = stops.flat_map(<[Value; 2]>::from).collect();
+    if stops.is_empty() {
+        first
+    } else {
+        [vec![json!("step"), input, first], stops].concat().into()
     }
 }

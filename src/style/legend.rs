@@ -10,6 +10,20 @@ pub struct Legend {
     pub title: String,
     /// Each holds from its zoom until the next one's.
     pub zooms: Vec<Key>,
+    /// What the marks' sizes mean, if that is something else than their colours do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sizes: Option<Box<Legend>>,
+}
+
+impl Legend {
+    pub fn by_zoom(title: impl Into<String>, zooms: Vec<Key>) -> Self {
+        Self { title: title.into(), zooms, sizes: None }
+    }
+
+    /// One list, which holds at every zoom from `first`.
+    pub fn list(title: impl Into<String>, first: Zoom, entries: Vec<Entry>) -> Self {
+        Self::by_zoom(title, vec![Key { zoom: first, continuous: false, entries }])
+    }
 }
 
 #[derive(Serialize)]

@@ -1,6 +1,8 @@
 //! The URLs that documents give.
 
-use super::Ramp;
+use super::raster::Raster;
+use crate::grid::Resolution;
+use crate::layers::hexbins::{self, Width};
 
 /// Absolute, with no closing slash.
 pub struct Links {
@@ -19,8 +21,20 @@ impl Links {
         format!("{}{choice}/{{z}}/{{x}}/{{y}}.{extension}", self.map)
     }
 
-    pub fn density(&self, ramp: Option<Ramp>) -> String {
-        self.tiles(ramp.map(|ramp| ramp.to_string()).as_deref(), "png")
+    /// Of some vector layers. Hexagons and bubbles take their width with them, unless it is the stored one.
+    pub fn vector(&self, layers: &[&str], hexagon: Option<Width>) -> String {
+        let named = |&name: &&str| match hexagon {
+            Some(width) if [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name) => {
+                format!("{name}:{width}")
+            }
+            _ => name.to_owned(),
+        };
+        self.tiles(Some(&layers.iter().map(named).collect::<Vec<_>>().join(",")), "mvt")
+    }
+
+    pub fn raster(&self, raster: Option<Raster>, resolution: Resolution) -> String {
+        let template = self.tiles(raster.map(|raster| raster.to_string()).as_deref(), "png");
+        template.replace("{y}.png", &format!("{{y}}{}.png", resolution.suffix()))
     }
 
     pub fn glyphs(&self) -> String {

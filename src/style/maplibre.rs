@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::layer::{Marks, SOURCE};
-use super::{Links, Options, Ramp, basemap, marks};
+use super::{Links, Options, basemap, marks};
 use crate::advice::MapType;
 use crate::fonts::{self, Fonts};
 use crate::grid::TILE_PIXELS;
@@ -18,10 +18,10 @@ pub fn style(
     options: Options,
 ) -> Value {
     let Marks { layers, legend } = marks::draw(manifest, options);
-    let source = source(about, manifest, links, &layers, options.ramp);
+    let source = source(about, manifest, links, &layers, options);
     // Marks that cover the land go under the borders, or there is nothing to find one's way by.
     let mut all = basemap::layers(options.tone).to_vec();
-    let covers = matches!(options.map_type, MapType::Hexbin | MapType::Heatmap);
+    let covers = matches!(options.map_type, MapType::Hexbin | MapType::Heatmap | MapType::Dots);
     let place = all.len() - usize::from(covers);
     all.splice(place..place, layers);
     let (centre, zoom) = manifest.camera();
@@ -49,22 +49,25 @@ pub fn style(
     style
 }
 
-/// Tiles with just the vector layers that these style layers draw, or else the density. It has no
+/// Tiles with just the vector layers that these style layers draw, or else the raster. It has no
 /// bounds: hexagons and kernels reach past the points, and would be cut off at a tile's edge.
 pub(super) fn source(
     about: &About,
     manifest: &Manifest,
     links: &Links,
     layers: &[Value],
-    ramp: Ramp,
+    options: Options,
 ) -> Value {
     let mut needed: Vec<&str> =
         layers.iter().filter_map(|layer| layer["source-layer"].as_str()).collect();
     needed.dedup();
-    let mut source = if needed.is_empty() {
-        json!({ "type": "raster", "tiles": [links.density(Some(ramp))], "tileSize": TILE_PIXELS })
-    } else {
-        json!({ "type": "vector", "tiles": [links.tiles(Some(&needed.join(",")), "mvt")] })
+    let mut source = match options.raster() {
+        None => {
+            json!({ "type": "vector", "tiles": [links.vector(&needed, options.grain.hexagon)] })
+        }
+        raster => {
+            json!({ "type": "raster", "tiles": [links.raster(raster, options.resolution)], "tileSize": TILE_PIXELS })
+        }
     };
     source["minzoom"] = json!(manifest.min_zoom);
     source["maxzoom"] = json!(manifest.max_zoom);

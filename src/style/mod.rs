@@ -3,22 +3,29 @@
 
 mod basemap;
 mod choices;
+mod counts;
 pub mod foreign;
 mod layer;
 mod legend;
 mod links;
 mod maplibre;
 mod marks;
+mod options;
 pub mod palette;
 pub mod preview;
 pub mod qgis;
 mod ramp;
+mod raster;
+mod rasters;
+mod scatter;
 mod shapes;
 pub mod tilejson;
 pub mod wmts;
 
 pub use basemap::OUTLINES;
-pub use choices::{Choices, Options};
+pub use choices::Choices;
 pub use links::Links;
 pub use maplibre::style;
+pub use options::Options;
 pub use ramp::Ramp;
+pub use raster::Raster;

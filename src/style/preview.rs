@@ -5,10 +5,11 @@ use std::fmt::Write;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
-use super::{Options, marks, palette};
+use super::layer::OPACITY;
+use super::{Options, counts, palette};
 use crate::advice::{Colour, MapType};
 use crate::encode::mvt::{self, Feature};
-use crate::grid::{TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};
+use crate::grid::{Resolution, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};
 use crate::store::{Fault, Manifest, View};
 use crate::table::split_label;
 
@@ -49,7 +50,10 @@ pub fn draw(view: &dyn View, manifest: &Manifest, options: Options) -> Result<St
             for layer in &layers {
                 shapes(manifest, options, (zoom, scale), &layer.features, &mut svg);
             }
-        } else if let Some(png) = view.tiles().density_picture(tile, &options.ramp.palette())? {
+        } else if let Some(raster) = options.raster()
+            && let Some(png) =
+                raster.draw(&mut *view.tiles(), manifest, tile, Resolution::Single)?
+        {
             _ = write!(
                 svg,
                 r#"<image width="{side}" height="{side}" href="data:image/png;base64,{}"/>"#,
@@ -70,7 +74,7 @@ fn shapes(
 ) {
     let palette = palette::of(options.tone);
     let summary = &manifest.zooms[zoom.index() - manifest.min_zoom.index()];
-    let classes = marks::classes(summary, options.ramp);
+    let classes = counts::classes(summary, options);
     let by_category = |feature: &Feature, column: Option<&str>| -> Colour {
         let Some(column) = column.filter(|_| !manifest.categories.is_empty()) else {
             return options.colour;
@@ -95,12 +99,12 @@ fn shapes(
             MapType::Scatter => (
                 by_category(feature, manifest.roles.category.as_deref()),
                 Some(3.0 * scale),
-                marks::OPACITY,
+                OPACITY,
             ),
             MapType::Bubble => {
-                (by_count, Some(marks::bubble_radius(summary, count)), marks::OPACITY)
+                (by_count, Some(counts::bubble_radius(manifest, summary, count)), OPACITY)
             }
-            MapType::Hexbin | MapType::Heatmap => (by_count, None, marks::OPACITY),
+            MapType::Hexbin | MapType::Heatmap | MapType::Dots => (by_count, None, OPACITY),
             MapType::Shapes => (by_category(feature, Some("category")), None, 0.45),
         };
         let mut corners = feature

@@ -27,6 +27,9 @@ const REVERSED: &str = "_r";
 
 /// The first part of a gradient is nearly the basemap's own colour, so ramps start past it.
 const START: f64 = 0.12;
+/// Where the lowest of many receding classes lies. It can still be told from the ground.
+const FAINTEST: f64 = 0.06;
+
 /// Density fades in from nothing over this much of its scale.
 const FADE: f64 = 0.22;
 
@@ -76,13 +79,24 @@ impl Ramp {
 
     /// Colours for so many classes of solid marks, which must all stand out from the basemap.
     pub fn classes(self, count: usize) -> impl Iterator<Item = Colour> {
-        let first = match self.gradient {
-            Gradient::Made { on_dark, .. } => {
-                let [start, visible, end] = if on_dark { ON_DARK } else { ON_LIGHT };
-                (visible - start) / (end - start)
-            }
-            Gradient::Named(_) => 0.2,
-        };
+        self.classes_from(self.first_visible(), count)
+    }
+
+    /// The same for marks that tile the ground, whose lowest classes recede into it. With only a few
+    /// classes the lowest has most of the marks, and recedes less.
+    pub fn receding_classes(self, count: usize) -> impl Iterator<Item = Colour> {
+        let share = (count.saturating_sub(2) as f64 / 3.0).min(1.0);
+        self.classes_from(self.first_visible() * (1.0 - share) + FAINTEST * share, count)
+    }
+
+    /// The first position that has a contrast of 3:1 with the basemap.
+    fn first_visible(self) -> f64 {
+        let Gradient::Made { on_dark, .. } = self.gradient else { return 0.2 };
+        let [start, visible, end] = if on_dark { ON_DARK } else { ON_LIGHT };
+        (visible - start) / (end - start)
+    }
+
+    fn classes_from(self, first: f64, count: usize) -> impl Iterator<Item = Colour> {
         let along =
             move |class: usize| if count > 1 { class as f64 / (count - 1) as f64 } else { 0.6 };
         (0..count).map(move |class| self.colour(first + (0.98 - first) * along(class)))
@@ -173,7 +187,7 @@ impl fmt::Display for Ramp {
 mod tests {
     use super::*;
     use crate::advice::advised;
-    use crate::style::{marks, palette};
+    use crate::style::{layer, palette};
 
     /// How much each linear channel adds to the luminance that is seen: usually, and by Machado's
     /// models of protanopia and deuteranopia.
@@ -204,6 +218,23 @@ mod tests {
     }
 
     #[test]
+    fn the_lowest_hexagons_recede_and_the_upper_ones_stand_out() {
+        for tone in Tone::ALL {
+            let land = tone.ground().land;
+            for one in advised(tone) {
+                let classes = Ramp::made_from(one.colour, tone).receding_classes(7);
+                let contrasts: Vec<f64> =
+                    classes.map(|colour| land.mix(colour, layer::OPACITY).contrast(land)).collect();
+                assert!(
+                    (1.15..1.7).contains(&contrasts[0]) && contrasts[3] >= 3.0,
+                    "{contrasts:?}"
+                );
+                assert!(contrasts.is_sorted());
+            }
+        }
+    }
+
+    #[test]
     fn every_default_mark_has_a_contrast_of_3_with_land_and_water() {
         for tone in Tone::ALL {
             let (ground, palette) = (tone.ground(), palette::of(tone));
@@ -213,7 +244,7 @@ mod tests {
             for colour in own.chain(palette.categories).chain([palette.other]) {
                 for under in [ground.land, ground.water] {
                     assert!(
-                        under.mix(colour, marks::OPACITY).contrast(under) >= 3.0,
+                        under.mix(colour, layer::OPACITY).contrast(under) >= 3.0,
                         "{colour} on {under}"
                     );
                 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::layer::{Marks, layer, match_category};
-use super::legend::{Entry, Key, Legend};
+use super::legend::{Entry, Legend};
 use super::{Options, palette};
 use crate::advice::Colour;
 use crate::fonts;
@@ -91,9 +91,9 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
         Some(priority) => format!("Heavier type: higher mean {priority}"),
         None => "Heavier type: more points, and more of one kind".to_owned(),
     };
-    let zooms = vec![Key { zoom: manifest.min_zoom, continuous: false, entries }];
+
     Marks {
         layers: vec![fill, edge, small_names, large_names, labels],
-        legend: Legend { title, zooms },
+        legend: Legend::list(title, manifest.min_zoom, entries),
     }
 }

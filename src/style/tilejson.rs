@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Links, Ramp};
-use crate::grid::{Bounds, LonLat, TILE_PIXELS};
+use super::Links;
+use super::raster::Raster;
+use crate::grid::{Bounds, LonLat, Resolution, TILE_PIXELS};
+use crate::layers::hexbins::Width;
 use crate::store::{self, About, Description, Manifest, TileFormat};
 use crate::words::escape_markup;
 
@@ -14,22 +16,35 @@ pub fn vector(
     links: &Links,
     bounds: Bounds,
     layers: Option<&[&str]>,
+    hexagon: Option<Width>,
 ) -> Value {
-    let tiles = links.tiles(layers.map(|layers| layers.join(",")).as_deref(), "mvt");
     let all: Vec<&str> = manifest.vector_layer_names().collect();
+    let tiles = match (layers, hexagon) {
+        (None, None) => links.tiles(None, "mvt"),
+        _ => links.vector(layers.unwrap_or(&all), hexagon),
+    };
     let mut document = own(about, manifest, &tiles, bounds);
     document["format"] = json!("pbf");
     document["vector_layers"] = json!(store::vector_layers(manifest, layers.unwrap_or(&all)));
     document
 }
 
-pub fn raster(about: &About, manifest: &Manifest, links: &Links, ramp: Option<Ramp>) -> Value {
-    let mut document = own(about, manifest, &links.density(ramp), manifest.density_coverage());
+/// With no `raster`, it is of the density in its default colours.
+pub fn raster(
+    about: &About,
+    manifest: &Manifest,
+    links: &Links,
+    (raster, resolution): (Option<Raster>, Resolution),
+) -> Value {
+    let mut document =
+        own(about, manifest, &links.raster(raster, resolution), manifest.raster_coverage());
     document["format"] = json!("png");
     document["tileSize"] = json!(TILE_PIXELS);
-    let scales = (manifest.density_scales())
-        .map(|(zoom, scale)| json!({ "zoom": zoom, "max": scale.max, "knee": scale.knee }));
-    document["stipple:scales"] = scales.collect();
+    if !matches!(raster, Some(Raster::Dots(..))) {
+        let scales = (manifest.density_scales())
+            .map(|(zoom, scale)| json!({ "zoom": zoom, "max": scale.max, "knee": scale.knee }));
+        document["stipple:scales"] = scales.collect();
+    }
     document
 }
 

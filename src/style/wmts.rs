@@ -1,9 +1,12 @@
-//! A WMTS capabilities document for the density, in the REST style. Each ramp is a style.
+//! A WMTS capabilities document in the REST style. Each ramp is a style of the density, and
+//! each tone one of the dots.
 
 use std::fmt::Write;
 
 use super::{Links, Ramp};
+use crate::advice::Tone;
 use crate::grid::{Bounds, EQUATOR_METRES, TILE_PIXELS, Zoom};
+use crate::layers::{density, dots};
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
 
@@ -13,22 +16,43 @@ const HALF_WORLD_METRES: f64 = EQUATOR_METRES / 2.0;
 const MATRIX_SET: &str = "WebMercator512";
 
 pub fn capabilities(about: &About, manifest: &Manifest, links: &Links) -> String {
-    let (mut styles, mut matrices) = (String::new(), String::new());
-    for (number, ramp) in Ramp::all().enumerate() {
-        let is_default = number == 0;
-        _ = write!(
-            styles,
-            "\n      <Style isDefault=\"{is_default}\"><ows:Title>{ramp}</ows:Title><ows:Identifier>{ramp}</ows:Identifier></Style>"
-        );
-    }
-    for zoom in manifest.min_zoom.through(manifest.max_zoom) {
-        matrices += &matrix(zoom);
-    }
+    let matrices: String = manifest.schema().zooms().map(matrix).collect();
     let title = escape_markup(&about.name);
     let [summary, credit] = [&about.description, &about.attribution]
         .map(|text| escape_markup(text.as_deref().unwrap_or("")));
     let (url, Bounds { west, south, east, north }) =
-        (escape_markup(&links.map), manifest.density_bounds());
+        (escape_markup(&links.map), manifest.raster_bounds());
+    let layer = |name: &str, title: &str, path: &str, styles: Vec<String>| {
+        let mut listed = String::new();
+        for (number, style) in styles.iter().enumerate() {
+            let is_default = number == 0;
+            _ = write!(
+                listed,
+                "\n      <Style isDefault=\"{is_default}\"><ows:Title>{style}</ows:Title><ows:Identifier>{style}</ows:Identifier></Style>"
+            );
+        }
+        format!(
+            r#"
+    <Layer>
+      <ows:Title>{title}</ows:Title>
+      <ows:Abstract>{summary}</ows:Abstract>
+      <ows:WGS84BoundingBox><ows:LowerCorner>{west} {south}</ows:LowerCorner><ows:UpperCorner>{east} {north}</ows:UpperCorner></ows:WGS84BoundingBox>
+      <ows:Identifier>{name}</ows:Identifier>{listed}
+      <Format>image/png</Format>
+      <TileMatrixSetLink><TileMatrixSet>{MATRIX_SET}</TileMatrixSet></TileMatrixSetLink>
+      <ResourceURL format="image/png" resourceType="tile" template="{url}/{path}{{Style}}/{{TileMatrix}}/{{TileCol}}/{{TileRow}}.png"/>
+    </Layer>"#
+        )
+    };
+    let mut layers = String::new();
+    if manifest.has(density::NAME) {
+        layers +=
+            &layer(density::NAME, &title, "", Ramp::all().map(|ramp| ramp.to_string()).collect());
+    }
+    if manifest.has(dots::NAME) {
+        let tones = [Tone::Light, Tone::Dark].map(|tone| tone.name().to_owned());
+        layers += &layer(dots::NAME, &format!("{title}, as dots"), "dots:", tones.into());
+    }
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <Capabilities xmlns="http://www.opengis.net/wmts/1.0" xmlns:ows="http://www.opengis.net/ows/1.1" xmlns:xlink="http://www.w3.org/1999/xlink" version="1.0.0">
@@ -38,16 +62,7 @@ pub fn capabilities(about: &About, manifest: &Manifest, links: &Links) -> String
     <ows:ServiceTypeVersion>1.0.0</ows:ServiceTypeVersion>
     <ows:AccessConstraints>{credit}</ows:AccessConstraints>
   </ows:ServiceIdentification>
-  <Contents>
-    <Layer>
-      <ows:Title>{title}</ows:Title>
-      <ows:Abstract>{summary}</ows:Abstract>
-      <ows:WGS84BoundingBox><ows:LowerCorner>{west} {south}</ows:LowerCorner><ows:UpperCorner>{east} {north}</ows:UpperCorner></ows:WGS84BoundingBox>
-      <ows:Identifier>density</ows:Identifier>{styles}
-      <Format>image/png</Format>
-      <TileMatrixSetLink><TileMatrixSet>{MATRIX_SET}</TileMatrixSet></TileMatrixSetLink>
-      <ResourceURL format="image/png" resourceType="tile" template="{url}/{{Style}}/{{TileMatrix}}/{{TileCol}}/{{TileRow}}.png"/>
-    </Layer>
+  <Contents>{layers}
     <TileMatrixSet>
       <ows:Identifier>{MATRIX_SET}</ows:Identifier>
       <ows:SupportedCRS>urn:ogc:def:crs:EPSG::3857</ows:SupportedCRS>{matrices}

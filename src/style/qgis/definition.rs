@@ -6,7 +6,7 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::filter::Filter;
 use super::rules::{self, Paint, Rule};
-use crate::grid::{EQUATOR_METRES, LonLat, WORLD};
+use crate::grid::{EQUATOR_METRES, LonLat, Resolution, WORLD};
 use crate::store::{About, Manifest};
 use crate::style::{Choices, Links, Options};
 use crate::words::{escape_attribute, escape_markup};
@@ -30,13 +30,14 @@ pub fn layer_definition(
     let (title, credit) =
         (escape_markup(&about.name), escape_markup(about.attribution.as_deref().unwrap_or("")));
     for map_type in Choices::of(manifest).types() {
-        let rules = rules::of(manifest, Options { map_type, ..options });
+        let own = Options { map_type, ..options };
+        let rules = rules::of(manifest, own);
         let mut names: Vec<&str> = rules.iter().map(|rule| rule.layer).collect();
         names.dedup();
         let (url, kind, body) = if names.is_empty() {
-            (links.density(Some(options.ramp)), "raster", raster())
+            (links.raster(own.raster(), Resolution::Single), "raster", raster())
         } else {
-            (links.tiles(Some(&names.join(",")), "mvt"), "vector-tile", vector(&rules))
+            (links.vector(&names, options.grain.hexagon), "vector-tile", vector(&rules))
         };
         let (url, ratio) = (
             utf8_percent_encode(&url, NOT_IN_SOURCES),

@@ -11,8 +11,7 @@ use serde_json::{Value, json};
 use self::filter::Filter;
 use self::rules::{Paint, Rule};
 use super::layer::SOURCE;
-use super::maplibre;
-use super::{Links, Options};
+use super::{Links, Options, maplibre};
 use crate::fonts;
 use crate::store::{About, Manifest};
 
@@ -23,7 +22,7 @@ pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options
         "version": 8,
         "name": about.name,
         "glyphs": links.glyphs(),
-        "sources": { SOURCE: maplibre::source(about, manifest, links, &layers, options.ramp) },
+        "sources": { SOURCE: maplibre::source(about, manifest, links, &layers, options) },
         "layers": layers,
     })
 }

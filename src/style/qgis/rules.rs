@@ -7,7 +7,7 @@ use crate::advice::{Colour, MapType};
 use crate::layers::shapes::{self, label_pixels};
 use crate::layers::{ZoomSummary, hexbins, points};
 use crate::store::Manifest;
-use crate::style::{Options, marks, palette};
+use crate::style::{Options, counts, palette};
 use crate::table::ColumnType;
 
 /// Bubbles come in so many sizes, each with the same step in radius.
@@ -44,15 +44,15 @@ pub enum Paint {
     },
 }
 
-/// None for a heatmap, which is a raster.
+/// None for a raster.
 pub fn of(manifest: &Manifest, options: Options) -> Vec<Rule> {
     match options.map_type {
         MapType::Scatter => scatter(manifest, options),
         MapType::Hexbin | MapType::Bubble => {
-            manifest.zooms.iter().flat_map(|summary| counts(manifest, summary, options)).collect()
+            manifest.zooms.iter().flat_map(|summary| by_count(manifest, summary, options)).collect()
         }
         MapType::Shapes => named_shapes(manifest, options),
-        MapType::Heatmap => Vec::new(),
+        MapType::Heatmap | MapType::Dots => Vec::new(),
     }
 }
 
@@ -103,8 +103,8 @@ fn scatter(manifest: &Manifest, options: Options) -> Vec<Rule> {
         .collect()
 }
 
-fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<Rule> {
-    let (classes, most) = (marks::classes(summary, options.ramp), summary.most_points_in_a_hexagon);
+fn by_count(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<Rule> {
+    let (classes, most) = (counts::classes(summary, options), summary.most_points_in_a_hexagon);
     let mut starts: Vec<u64> = classes.iter().map(|(least, _)| *least).collect();
     if options.map_type == MapType::Bubble {
         starts.extend(
@@ -119,7 +119,8 @@ fn counts(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<R
         let colour = classes[classes.partition_point(|class| class.0 <= least) - 1].1;
         let last = next.map_or(most, |next| next - 1);
         let (layer, paint) = if options.map_type == MapType::Bubble {
-            let radius = marks::bubble_radius(summary, f64::midpoint(least as f64, last as f64));
+            let radius =
+                counts::bubble_radius(manifest, summary, f64::midpoint(least as f64, last as f64));
             (
                 hexbins::BUBBLE_LAYER,
                 Paint::Circle { colour, radius: (radius * 10.0).round() / 10.0 },

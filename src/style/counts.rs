@@ -1,0 +1,110 @@
+//! Hexagons and bubbles, scaled to the counts that each zoom holds.
+
+use serde_json::{Value, json};
+
+use super::layer::{Marks, OPACITY, layer, step};
+use super::legend::{Entry, Key, Legend};
+use super::options::Options;
+use crate::advice::{Colour, MapType};
+use crate::layers::{ZoomSummary, hexbins};
+use crate::store::Manifest;
+use crate::words::grouped;
+
+const SMALLEST_BUBBLE: f64 = 2.8;
+
+/// An expression that is `at(summary)` from each zoom to the next.
+fn by_zoom(manifest: &Manifest, at: impl Fn(&ZoomSummary) -> Value) -> Value {
+    let later = manifest.zooms[1..].iter().map(|summary| (json!(summary.zoom), at(summary)));
+    step(json!(["zoom"]), at(&manifest.zooms[0]), later)
+}
+
+/// The least count and the colour of each class. A bubble's size already tells its count, so only
+/// hexagons' lowest classes recede.
+pub fn classes(
+    summary: &ZoomSummary,
+    Options { map_type, ramp, .. }: Options,
+) -> Vec<(u64, Colour)> {
+    let count = summary.hexagon_breaks.len() + 1;
+    let colours: Vec<_> = if map_type == MapType::Bubble {
+        ramp.classes(count).collect()
+    } else {
+        ramp.receding_classes(count).collect()
+    };
+    std::iter::once(1).chain(summary.hexagon_breaks.iter().copied()).zip(colours).collect()
+}
+
+/// What `tint` makes of the colour of a feature's class.
+fn by_count(manifest: &Manifest, options: Options, tint: impl Fn(Colour) -> Colour) -> Value {
+    by_zoom(manifest, |summary| {
+        let classes = classes(summary, options);
+        let stops = classes[1..].iter().map(|&(least, colour)| (json!(least), json!(tint(colour))));
+        step(json!(["get", "point_count"]), json!(tint(classes[0].1)), stops)
+    })
+}
+
+fn legend(manifest: &Manifest, options: Options, title: &str) -> Legend {
+    let key = |summary: &ZoomSummary| {
+        let fullest = summary.most_points_in_a_hexagon;
+        let ends = summary.hexagon_breaks.iter().map(|next| next - 1).chain([fullest]);
+        let entry = |((least, colour), most)| {
+            let label = match () {
+                () if summary.is_estimate && most == fullest => {
+                    format!("{} or more", grouped(least))
+                }
+                () if most > least => format!("{}–{}", grouped(least), grouped(most)),
+                () => grouped(least),
+            };
+            let radius = bubble_radius(manifest, summary, u64::midpoint(least, most) as f64);
+            Entry {
+                label,
+                colour: Colour::into(colour),
+                radius: (options.map_type == MapType::Bubble).then_some(radius),
+            }
+        };
+        let entries = classes(summary, options).into_iter().zip(ends).map(entry).collect();
+        Key { zoom: summary.zoom, continuous: false, entries }
+    };
+    Legend::by_zoom(title, manifest.zooms.iter().map(key).collect())
+}
+
+pub fn hexagons(manifest: &Manifest, options: Options) -> Marks {
+    let paint = json!({
+        "fill-color": by_count(manifest, options, |colour| colour),
+        "fill-opacity": OPACITY,
+        "fill-outline-color": options.tone.ground().land,
+    });
+    Marks {
+        layers: vec![layer("fill", hexbins::NAME, &paint)],
+        legend: legend(manifest, options, "Points in a hexagon"),
+    }
+}
+
+/// The radius that a bubble of one point would have.
+fn unit(manifest: &Manifest, summary: &ZoomSummary) -> f64 {
+    f64::from(manifest.hexagon().pixels() / 2)
+        / (summary.most_points_in_a_hexagon.max(9) as f64).sqrt()
+}
+
+pub fn bubble_radius(manifest: &Manifest, summary: &ZoomSummary, count: f64) -> f64 {
+    (unit(manifest, summary) * count.sqrt()).max(SMALLEST_BUBBLE)
+}
+
+/// A bubble's area is in proportion to its count.
+pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
+    let radius = |summary: &ZoomSummary| {
+        json!([
+            "max",
+            SMALLEST_BUBBLE,
+            ["*", unit(manifest, summary), ["sqrt", ["get", "point_count"]]]
+        ])
+    };
+    let paint = json!({
+        "circle-radius": by_zoom(manifest, radius),
+        "circle-color": by_count(manifest, options, |colour| colour),
+        "circle-opacity": OPACITY,
+        "circle-stroke-color": options.tone.ground().land,
+        "circle-stroke-width": 0.6,
+    });
+    let layers = vec![layer("circle", hexbins::BUBBLE_LAYER, &paint)];
+    Marks { layers, legend: legend(manifest, options, "Points in a bubble") }
+}

@@ -1,0 +1,35 @@
+//! What a style is asked for.
+
+use super::ramp::Ramp;
+use super::raster::Raster;
+use crate::advice::{Colour, MapType, Tone};
+use crate::grid::Resolution;
+use crate::store::Grain;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub map_type: MapType,
+    pub tone: Tone,
+    /// For marks that have no category.
+    pub colour: Colour,
+    pub ramp: Ramp,
+    /// The manifest that goes with these options must be [at](crate::store::Manifest::at) it.
+    pub grain: Grain,
+    /// Of a raster.
+    pub resolution: Resolution,
+    /// Whether dots take their colours from the ramp, and not from their categories.
+    pub is_by_count: bool,
+}
+
+impl Options {
+    /// `None` for a type that is drawn from vector tiles.
+    pub fn raster(self) -> Option<Raster> {
+        match self.map_type {
+            MapType::Heatmap => Some(Raster::Density(self.ramp, self.grain.smoothing)),
+            MapType::Dots => {
+                Some(Raster::Dots(Some(self.tone), self.is_by_count.then_some(self.ramp)))
+            }
+            _ => None,
+        }
+    }
+}

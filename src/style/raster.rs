@@ -1,0 +1,98 @@
+//! What a raster tile shows and in which colours, as its URL says it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::palette;
+use super::ramp::Ramp;
+use crate::advice::{Tone, advised};
+use crate::grid::{Resolution, TileId};
+use crate::layers::density::{self, Smoothing};
+use crate::layers::dots;
+use crate::store::{Fault, Manifest, Tiles};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Raster {
+    /// Written `inferno` or `inferno:finer`.
+    Density(Ramp, Smoothing),
+    /// Written `dots`, `dots:dark` or `dots:dark:inferno`. With no tone it suits the map's own, and
+    /// with no ramp it shows the categories, if there are any.
+    Dots(Option<Tone>, Option<Ramp>),
+}
+
+impl Default for Raster {
+    fn default() -> Self {
+        Self::Density(Ramp::default(), Smoothing::Usual)
+    }
+}
+
+impl Raster {
+    /// The layer that it is drawn from.
+    pub fn needs(self) -> &'static str {
+        match self {
+            Self::Density(..) => density::NAME,
+            Self::Dots(..) => dots::NAME,
+        }
+    }
+
+    /// A PNG, unless no point is near.
+    pub fn draw(
+        self,
+        tiles: &mut dyn Tiles,
+        manifest: &Manifest,
+        tile: TileId,
+        resolution: Resolution,
+    ) -> Result<Option<Vec<u8>>, Fault> {
+        match self {
+            Self::Density(ramp, smoothing) => {
+                tiles.density_picture(tile, resolution, (smoothing, &ramp.palette()))
+            }
+            Self::Dots(tone, ramp) => {
+                tiles.dots_picture(tile, resolution, &colours(manifest, tone, ramp))
+            }
+        }
+    }
+}
+
+fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> dots::Colours {
+    let tone = tone.or(manifest.overrides.tone).unwrap_or(manifest.advice.tone);
+    if ramp.is_none() && !manifest.categories.is_empty() {
+        let palette = palette::of(tone);
+        let by_code = std::iter::once(palette.other).chain(palette.categories);
+        return dots::Colours::Categories(by_code.map(|colour| colour.0).collect());
+    }
+    let colour = manifest.overrides.colours.first().unwrap_or(&advised(tone)[0].colour);
+    let ramp = ramp.unwrap_or(Ramp::made_from(*colour, tone));
+    dots::Colours::Ramp(ramp.classes(dots::SHADES).map(|colour| colour.0).collect())
+}
+
+impl FromStr for Raster {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut parts = text.splitn(3, ':');
+        match (parts.next().unwrap_or_default(), parts.next(), parts.next()) {
+            (dots::NAME, tone, ramp) => {
+                Ok(Self::Dots(tone.map(str::parse).transpose()?, ramp.map(str::parse).transpose()?))
+            }
+            (ramp, step, None) => {
+                Ok(Self::Density(ramp.parse()?, step.unwrap_or("usual").parse()?))
+            }
+            _ => Err("after a ramp comes only `:finer` or `:coarser`".to_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Raster {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Density(ramp, Smoothing::Usual) => ramp.fmt(f),
+            Self::Density(ramp, smoothing) => write!(f, "{ramp}:{}", smoothing.name()),
+            Self::Dots(None, _) => f.write_str(dots::NAME),
+            Self::Dots(Some(tone), None) => write!(f, "{}:{}", dots::NAME, tone.name()),
+            Self::Dots(Some(tone), Some(ramp)) => {
+                write!(f, "{}:{}:{ramp}", dots::NAME, tone.name())
+            }
+        }
+    }
+}

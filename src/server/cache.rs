@@ -6,8 +6,9 @@ use prometheus::IntCounter;
 use super::problem::Problem;
 use super::reply::Body;
 use crate::fonts;
-use crate::grid::Address;
-use crate::style::Ramp;
+use crate::grid::{Address, Resolution};
+use crate::layers::hexbins::Width;
+use crate::style::Raster;
 
 /// What an entry costs besides its bytes: the key, the ETag, the cache's own records, and the gaps
 /// that evictions leave between so many small allocations.
@@ -32,7 +33,7 @@ pub enum Key {
 pub enum Form {
     /// `layers` has a bit for each of the map's vector layers, or is `None` for all of them.
     Vector {
-        layers: Option<u8>,
+        layers: Option<u16>,
         gzip: bool,
     },
     /// The points alone, with a bit for each of the first 64 columns that they keep.
@@ -40,7 +41,13 @@ pub enum Form {
         columns: u64,
         gzip: bool,
     },
-    Density(Ramp),
+    /// As `Vector`, with hexagons and bubbles of another width than the stored one.
+    Regridded {
+        layers: Option<u16>,
+        width: Width,
+        gzip: bool,
+    },
+    Raster(Raster, Resolution),
     /// A raster tileset's own.
     Picture,
 }

@@ -10,13 +10,16 @@ use super::question::Question;
 use super::reply::Body;
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::{mvt, png};
-use crate::grid::Address;
+use crate::grid::{Address, Resolution};
+use crate::layers::hexbins;
 use crate::store::{self, Fault, View};
 use crate::style::Ramp;
 
 /// A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
-static CLEAR: LazyLock<Body> =
-    LazyLock::new(|| Body::new(png::blank(&Ramp::default().palette()), false));
+static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
+    let blank = |resolution| Body::new(png::blank(&Ramp::default().palette(), resolution), false);
+    [Resolution::Single, Resolution::Double].map(blank)
+});
 
 pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
     let key = Key::Tile { map: map.token, at, form };
@@ -72,15 +75,26 @@ fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
 fn own(view: &dyn View, at: Address, form: Form) -> Result<Body, Problem> {
     let store = view.store();
     let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
+    let is_among = |layers: Option<u16>, name: &str| {
+        let place = store.manifest.vector_layer_names().position(|layer| layer == name);
+        layers.is_none_or(|bits| place.is_some_and(|place| bits >> place & 1 == 1))
+    };
     match form {
         Form::Vector { layers: None, gzip: true } => Ok(as_stored(view.tiles().vector_tile(tile)?)),
         Form::Vector { layers, gzip } => {
-            let place =
-                |name: &str| store.manifest.vector_layer_names().position(|layer| layer == name);
-            let is_wanted = |name: &str| {
-                layers.is_none_or(|bits| place(name).is_some_and(|place| bits >> place & 1 == 1))
-            };
-            Ok(vector(view.tiles().vector_layers(tile, &is_wanted)?, gzip))
+            Ok(vector(view.tiles().vector_layers(tile, &|name| is_among(layers, name))?, gzip))
+        }
+        Form::Regridded { layers, width, gzip } => {
+            let is_hexagons = |name: &str| [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name);
+            let (mut tiles, wanted) =
+                (view.tiles(), |name: &str| is_hexagons(name) && is_among(layers, name));
+            let hexagons = mvt::subset(&tiles.hexagons(tile, width, &wanted)?, wanted);
+            let mut plain = hexagons.ok_or_else(|| Fault::damaged_tile(tile))?;
+            let is_other = |name: &str| !is_hexagons(name) && is_among(layers, name);
+            if store.manifest.vector_layer_names().any(is_other) {
+                plain.extend(tiles.vector_layers(tile, &is_other)?);
+            }
+            Ok(vector(plain, gzip))
         }
         Form::Bare { columns, gzip } => {
             let kept = store
@@ -97,8 +111,11 @@ fn own(view: &dyn View, at: Address, form: Form) -> Result<Body, Problem> {
                 gzip,
             ))
         }
-        Form::Density(ramp) => Ok(picture(view.tiles().density_picture(tile, &ramp.palette())?)),
-        Form::Picture => Ok(picture(None)),
+        Form::Raster(raster, resolution) => Ok(picture(
+            raster.draw(&mut *view.tiles(), &store.manifest, tile, resolution)?,
+            resolution,
+        )),
+        Form::Picture => Ok(picture(None, Resolution::Single)),
     }
 }
 
@@ -119,10 +136,12 @@ fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
             unpack(stored.clone())?;
             Body::new(stored, true)
         }
-        Form::Vector { gzip, .. } | Form::Bare { gzip, .. } => {
+        Form::Vector { gzip, .. } | Form::Bare { gzip, .. } | Form::Regridded { gzip, .. } => {
             vector(unpack(stored.unwrap_or_default())?, gzip)
         }
-        Form::Density(_) | Form::Picture => picture(stored.map(unpack).transpose()?),
+        Form::Raster(..) | Form::Picture => {
+            picture(stored.map(unpack).transpose()?, Resolution::Single)
+        }
     })
 }
 
@@ -135,6 +154,6 @@ fn vector(plain: Vec<u8>, gzip: bool) -> Body {
     Body::new(if gzip { Deflater::default().gzip(&plain) } else { plain }, gzip)
 }
 
-fn picture(bytes: Option<Vec<u8>>) -> Body {
-    bytes.map_or_else(|| CLEAR.clone(), |bytes| Body::new(bytes, false))
+fn picture(bytes: Option<Vec<u8>>, resolution: Resolution) -> Body {
+    bytes.map_or_else(|| CLEAR[resolution as usize].clone(), |bytes| Body::new(bytes, false))
 }

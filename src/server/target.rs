@@ -11,7 +11,7 @@ use super::question::{MARK, Question};
 use super::workers::Workers;
 use crate::filtered::{Filtered, Fitting};
 use crate::highlights::Index;
-use crate::store::{IsAbandoned, Manifest, View};
+use crate::store::{Grain, IsAbandoned, Manifest, View};
 
 #[derive(Clone)]
 pub struct Target {
@@ -77,13 +77,17 @@ impl State {
         workers.run_admitted(move |is_abandoned| map.read(|store| job(store, is_abandoned))).await
     }
 
-    /// With a filter, the manifest that is fitted to its rows.
+    /// The manifest that is fitted to a filter's rows and to a grain, unless that is the store's own.
     pub async fn fitted(
         &self,
         target: &Target,
         fitting: Fitting,
     ) -> Result<Option<Manifest>, Problem> {
-        let Some(question) = &target.question else { return Ok(None) };
+        let Some(question) = &target.question else {
+            let open = self.open(&target.map).await?;
+            let manifest = &open.store()?.manifest;
+            return Ok((fitting.grain != Grain::default()).then(|| manifest.at(fitting.grain)));
+        };
         self.filtered(&target.map, question, move |view, _| Ok(Some(view.manifest(&fitting)?)))
             .await
     }

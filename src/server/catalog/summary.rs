@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::Content;
-use crate::layers::density;
+use crate::layers::hexbins::Width;
+use crate::layers::{density, dots};
 use crate::store::{About, TileFormat};
 use crate::style::Choices;
 use crate::table::Column;
@@ -24,6 +25,10 @@ pub struct StoreSummary {
     pub vector_layers: Vec<&'static str>,
     pub columns: usize,
     pub has_density: bool,
+    pub has_dots: bool,
+    pub is_columnar: bool,
+    /// The stored width.
+    pub hexagon: Width,
 }
 
 impl Summary {
@@ -53,6 +58,9 @@ impl Summary {
                         vector_layers,
                         columns: manifest.columns.len(),
                         has_density: manifest.has(density::NAME),
+                        has_dots: manifest.has(dots::NAME),
+                        is_columnar: store.is_columnar(),
+                        hexagon: manifest.hexagon(),
                     }),
                     details: details.to_string().into(),
                 }

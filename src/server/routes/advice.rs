@@ -2,8 +2,8 @@
 
 use actix_web::HttpRequest;
 
-use super::documents;
 use super::handler::{Answer, Shared, target};
+use super::look::{self, Client, Look};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{Counts, Verdict};
@@ -19,7 +19,7 @@ pub fn routes() -> Vec<Route> {
             .answer("Advice")
             .query(&["bbox"]),
         Route::get("/maps/{map}/preview.svg", thumbnail, SVG, "A small picture of the first view")
-            .query(documents::STYLE_QUERY),
+            .query(look::QUERY),
     ]
 }
 
@@ -42,19 +42,13 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
 
 async fn thumbnail(request: HttpRequest, state: Shared) -> Answer {
     let (target, gzip) = (target(&request, &state).await?, reply::accepts_gzip(&request));
-    let (options, zoom) = {
-        let open = state.open(&target.map).await?;
-        let manifest = &open.store()?.manifest;
-        (documents::options(&request, manifest, None, |_| true)?, preview::zoom(manifest))
+    let one_zoom = |manifest: &_, fitting: &mut Fitting| {
+        fitting.zooms = preview::zoom(manifest)..=preview::zoom(manifest);
     };
-    let fitted = state
-        .fitted(&target, Fitting { types: vec![options.map_type], zooms: zoom..=zoom })
-        .await?;
+    let Look { options, manifest } =
+        look::fitted_as(&request, &state, &target, Client::Thumbnail, one_zoom).await?;
     let picture = state.read(&target, &state.queries, move |view, _| {
-        Ok(Body::text(
-            preview::draw(view, fitted.as_ref().unwrap_or(&view.store().manifest), options)?,
-            gzip,
-        ))
+        Ok(Body::text(preview::draw(view, &manifest, options)?, gzip))
     });
     Ok(picture.await?.reply(&request, SVG, Lifetime::Short))
 }

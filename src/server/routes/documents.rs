@@ -3,33 +3,31 @@
 use actix_web::HttpRequest;
 use serde_json::Value;
 
-use super::handler::{Answer, Shared, lacks, target};
+use super::handler::{Answer, Shared, target};
+use super::look::{self, Client, Look};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{MapType, Tone};
 use crate::filtered::Fitting;
-use crate::layers::density;
 use crate::server::catalog::Content;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::server::target::Target;
-use crate::store::Manifest;
-use crate::style::{self, Choices, Options, Ramp, foreign, tilejson};
+use crate::store::{Grain, Manifest};
+use crate::style::{self, Raster, foreign, tilejson};
 use crate::words;
-
-pub const STYLE_QUERY: &[&str] = &["type", "tone", "colour", "ramp"];
 
 pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles")
             .answer("TileJSON")
-            .query(&["layers"]),
+            .query(&["layers", "hexagon"]),
         Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
             .answer("TileJSON")
-            .query(&["ramp"]),
+            .query(&["type", "tone", "ramp", "bandwidth", "scale"]),
         Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
             .answer("Style")
-            .query(&["type", "tone", "colour", "ramp", "zoom"]),
+            .query(look::QUERY),
     ]
 }
 
@@ -51,25 +49,48 @@ pub async fn tile_json(
 ) -> Result<Value, Problem> {
     let (map, links) = (&target.map, state.links(request, target)?);
     state.check(target).await?;
-    let fitted = if is_vector {
-        None
-    } else {
-        state.fitted(target, Fitting::of([MapType::Heatmap])).await?
+    let query = Query::of(request)?;
+    let grain =
+        Grain { smoothing: query.get("bandwidth")?.unwrap_or_default(), ..Grain::default() };
+    let raster = match (query.get("type")?, query.get("ramp")?) {
+        _ if is_vector => None,
+        (Some(MapType::Dots), ramp) => {
+            Some(Raster::Dots(query.get("tone")?.or(ramp.and(Some(Tone::default()))), ramp))
+        }
+        (_, None) if grain == Grain::default() => None,
+        (_, ramp) => Some(Raster::Density(ramp.unwrap_or_default(), grain.smoothing)),
     };
-    let (open, query) = (state.open(map).await?, Query::of(request)?);
+    let is_density =
+        !is_vector && map.summary.store.is_some() && !matches!(raster, Some(Raster::Dots(..)));
+    let fitting = Fitting { grain, ..Fitting::of([MapType::Heatmap]) };
+    let fitted = if is_density { state.fitted(target, fitting).await? } else { None };
+
+    let open = state.open(map).await?;
     let document = match &open.content {
         Content::Store(store) if is_vector => {
             let layers = query.get::<String>("layers")?;
             let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
-            tilejson::vector(&store.about, &store.manifest, &links, open.bounds, layers.as_deref())
+            let hexagon = look::other_width(store, query.get("hexagon")?)?;
+            tilejson::vector(
+                &store.about,
+                &store.manifest,
+                &links,
+                open.bounds,
+                layers.as_deref(),
+                hexagon,
+            )
         }
-        Content::Store(store) if store.manifest.has(density::NAME) => tilejson::raster(
-            &store.about,
-            fitted.as_ref().unwrap_or(&store.manifest),
-            &links,
-            query.get("ramp")?,
-        ),
-        Content::Store(_) => return Err(lacks("density")),
+        Content::Store(store) => {
+            look::require(store, raster.unwrap_or_default().needs())?;
+            let (manifest, resolution) =
+                (fitted.as_ref().unwrap_or(&store.manifest), query.get("scale")?);
+            tilejson::raster(
+                &store.about,
+                manifest,
+                &links,
+                (raster, resolution.unwrap_or_default()),
+            )
+        }
         Content::Foreign(tileset) if is_vector == map.summary.format.is_vector() => {
             tilejson::foreign(&tileset.description, &links)
         }
@@ -98,69 +119,18 @@ fn named_layers(manifest: &Manifest, names: &str) -> Result<Vec<&'static str>, P
 async fn style(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
     let links = state.links(&request, &target)?;
-    let fitted = fitted_for_style(&request, &state, &target, |manifest| {
-        options(&request, manifest, None, |_| true)
-    })
-    .await?;
-    let document = match &state.open(&target.map).await?.content {
-        Content::Store(store) => style::style(
-            &store.about,
-            fitted.as_ref().unwrap_or(&store.manifest),
-            &links,
-            &state.fonts,
-            options(&request, &store.manifest, None, |_| true)?,
-        ),
-        Content::Foreign(tileset) => foreign::style(
-            &tileset.description,
-            &links,
-            Query::of(&request)?.get("tone")?.unwrap_or_default(),
-        ),
-    };
+    if let Content::Foreign(tileset) = &state.open(&target.map).await?.content
+        && target.question.is_none()
+    {
+        let tone = Query::of(&request)?.get("tone")?.unwrap_or_default();
+        return Ok(reply::json(
+            &request,
+            &foreign::style(&tileset.description, &links, tone),
+            Lifetime::Short,
+        ));
+    }
+    let Look { options, manifest } = look::of(&request, &state, &target, Client::Web).await?;
+    let document =
+        style::style(&target.map.summary.about, &manifest, &links, &state.fonts, options);
     Ok(reply::json(&request, &document, Lifetime::Short))
-}
-
-/// With a filter, the manifest that is fitted for a style's type, at the query's zoom or else at all.
-pub async fn fitted_for_style(
-    request: &HttpRequest,
-    state: &Shared,
-    target: &Target,
-    options: impl Fn(&Manifest) -> Result<Options, Problem>,
-) -> Result<Option<Manifest>, Problem> {
-    if target.question.is_none() {
-        return Ok(None);
-    }
-    state.check(target).await?;
-    let fitting = {
-        let open = state.open(&target.map).await?;
-        let manifest = &open.store()?.manifest;
-        let (first, last) = (manifest.min_zoom, manifest.max_zoom);
-        let zooms =
-            Query::of(request)?.zoom((first, last))?.map_or(first..=last, |zoom| zoom..=zoom);
-        Fitting { types: vec![options(manifest)?.map_type], zooms }
-    };
-    state.fitted(target, fitting).await
-}
-
-/// What the query asks for and, where it is silent, `tone` and the best type that `suits`, or else
-/// the advice.
-pub fn options(
-    request: &HttpRequest,
-    manifest: &Manifest,
-    tone: Option<Tone>,
-    suits: fn(&MapType) -> bool,
-) -> Result<Options, Problem> {
-    let (query, choices) = (Query::of(request)?, Choices::of(manifest));
-    let Options { map_type, tone, colour, .. } = choices.options(query.get("tone")?.or(tone));
-    let map_type =
-        query.get("type")?.or_else(|| choices.types().into_iter().find(suits)).unwrap_or(map_type);
-    if !manifest.has(map_type.needs()) {
-        return Err(lacks(map_type.needs()));
-    }
-    let colour = query.get("colour")?.unwrap_or(colour);
-    Ok(Options {
-        map_type,
-        tone,
-        colour,
-        ramp: query.get("ramp")?.unwrap_or(Ramp::made_from(colour, tone)),
-    })
 }

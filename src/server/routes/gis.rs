@@ -3,17 +3,16 @@
 use actix_web::HttpRequest;
 use actix_web::http::header::{self, HeaderValue};
 
-use super::documents;
 use super::handler::{Answer, Shared, lacks, target};
+use super::look::{self, Client, Look};
 use super::route::Route;
-use crate::advice::{MapType, Tone};
+use crate::advice::MapType;
 use crate::filtered::Fitting;
-use crate::layers::{density, points};
+use crate::layers::{density, dots};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 use crate::server::target::Target;
-use crate::store::Manifest;
-use crate::style::{Links, Options, qgis, wmts};
+use crate::style::{Links, qgis, wmts};
 
 const XML: &str = "application/xml";
 const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";
@@ -22,15 +21,20 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/qgis.json", style, JSON, "A style that QGIS converts faithfully")
             .answer("Style")
-            .query(documents::STYLE_QUERY),
+            .query(look::QUERY),
         Route::get(
             "/maps/{map}/qgis.qlr",
             layers,
             LAYER_DEFINITION,
             "Styled layers to drag into QGIS",
         )
-        .query(documents::STYLE_QUERY),
-        Route::get("/maps/{map}/WMTSCapabilities.xml", capabilities, XML, "The density, over WMTS"),
+        .query(look::QUERY),
+        Route::get(
+            "/maps/{map}/WMTSCapabilities.xml",
+            capabilities,
+            XML,
+            "The density and the dots, over WMTS",
+        ),
     ]
 }
 
@@ -39,51 +43,27 @@ fn plain_links(request: &HttpRequest, state: &Shared, target: &Target) -> Result
     Ok(Links { map: format!("{}{}{}", links.root, target.map.path(), target.suffix()), ..links })
 }
 
-/// A new project's canvas is white, and a GIS user looks first for the points themselves.
-fn options(request: &HttpRequest, manifest: &Manifest) -> Result<Options, Problem> {
-    let suits: fn(&MapType) -> bool = if manifest.has(points::NAME) {
-        |kind| *kind == MapType::Scatter
-    } else {
-        |kind| *kind != MapType::Heatmap
-    };
-    documents::options(request, manifest, Some(Tone::Light), suits)
-}
-
 async fn style(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
-    let fitted = documents::fitted_for_style(&request, &state, &target, |manifest| {
-        options(&request, manifest)
-    })
-    .await?;
-    let open = state.open(&target.map).await?;
-    let store = open.store()?;
-    let options = options(&request, &store.manifest)?;
-    if options.map_type == MapType::Heatmap {
+    let Look { options, manifest } = look::of(&request, &state, &target, Client::Desktop).await?;
+    if options.raster().is_some() {
         return Err(Problem::not_found(
-            "QGIS takes a heatmap from WMTSCapabilities.xml, not from a style",
+            "QGIS takes a raster from WMTSCapabilities.xml, not from a style",
         ));
     }
-    let document = qgis::style(
-        &store.about,
-        fitted.as_ref().unwrap_or(&store.manifest),
-        &plain_links(&request, &state, &target)?,
-        options,
-    );
+    let links = plain_links(&request, &state, &target)?;
+    let document = qgis::style(&target.map.summary.about, &manifest, &links, options);
     Ok(reply::json(&request, &document, Lifetime::Short))
 }
 
 async fn layers(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
-    let fitted = state.fitted(&target, Fitting::of([MapType::Scatter, MapType::Hexbin])).await?;
-    let open = state.open(&target.map).await?;
-    let store = open.store()?;
-    let options = options(&request, &store.manifest)?;
-    let xml = qgis::layer_definition(
-        &store.about,
-        fitted.as_ref().unwrap_or(&store.manifest),
-        &plain_links(&request, &state, &target)?,
-        options,
-    );
+    let all_rules =
+        |_: &_, fitting: &mut Fitting| fitting.types = vec![MapType::Scatter, MapType::Hexbin];
+    let Look { options, manifest } =
+        look::fitted_as(&request, &state, &target, Client::Desktop, all_rules).await?;
+    let links = plain_links(&request, &state, &target)?;
+    let xml = qgis::layer_definition(&target.map.summary.about, &manifest, &links, options);
     let mut response = Body::text(xml, reply::accepts_gzip(&request)).reply(
         &request,
         LAYER_DEFINITION,
@@ -101,7 +81,7 @@ async fn capabilities(request: HttpRequest, state: Shared) -> Answer {
     state.check(&target).await?;
     let open = state.open(&target.map).await?;
     let store = open.store()?;
-    if !store.manifest.has(density::NAME) {
+    if !store.manifest.has(density::NAME) && !store.manifest.has(dots::NAME) {
         return Err(lacks("density"));
     }
     let xml =

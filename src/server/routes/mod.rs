@@ -7,9 +7,11 @@ mod composite;
 mod documents;
 mod explorer;
 mod fonts;
+mod form;
 mod gis;
 mod handler;
 mod highlights;
+mod look;
 mod openapi;
 mod operations;
 mod pages;
@@ -69,6 +71,11 @@ pub fn family(request: &HttpRequest) -> Family {
     }
 }
 
-pub fn has_filter_in_query(request: &HttpRequest) -> bool {
-    matches!(query::Query::question(request), Ok(Some(_)))
+/// Whether a cache that ignores queries would take this answer for another's.
+pub fn depends_on_query(request: &HttpRequest) -> bool {
+    let is_regridded = || {
+        tiles::may_name_tile(request.path())
+            && matches!(query::Query::hexagon(request), Ok(Some(_)))
+    };
+    matches!(query::Query::question(request), Ok(Some(_))) || is_regridded()
 }

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use actix_web::{HttpRequest, web};
 
 use crate::grid::Zoom;
+use crate::layers::hexbins::Width;
 use crate::server::problem::Problem;
 use crate::server::question::Question;
 
@@ -27,6 +28,12 @@ impl Query {
         let Self(query) = Self::of(request)?;
         let [filter, fit] = ["filter", "fit"].map(|name| query.get(name).map(String::as_str));
         Ok(Question::new(filter, fit))
+    }
+
+    /// Its `hexagon`.
+    #[inline]
+    pub fn hexagon(request: &HttpRequest) -> Result<Option<Width>, Problem> {
+        if request.query_string().is_empty() { Ok(None) } else { Self::of(request)?.get("hexagon") }
     }
 
     /// One that the map has, or the nearest.

@@ -6,6 +6,8 @@ use serde_json::{Map, Value, json};
 
 use super::route::Route;
 use crate::advice::{MapType, Tone};
+use crate::layers::density::Smoothing;
+use crate::layers::hexbins::Width;
 use crate::server::reply::HTML;
 use crate::style::Ramp;
 
@@ -91,6 +93,14 @@ fn parameter(name: &str, place: &str) -> Value {
             "A colour ramp; _r after it reverses it",
             json!({ "type": "string", "examples": Ramp::names().collect::<Value>() }),
         ),
+        "hexagon" => {
+            ("The width of a hexagon, in pixels", json!({ "type": "integer", "enum": Width::ALL }))
+        }
+        "bandwidth" => {
+            ("Half or twice the density's own", one_of(Smoothing::ALL.map(Smoothing::name).into()))
+        }
+        "scale" => ("2 for raster tiles of 1,024 px", json!({ "type": "integer", "enum": [1, 2] })),
+        "by" => ("What colours the dots", one_of(vec!["category", "count"])),
         "type" => ("The type of map", one_of(MapType::ALL.map(MapType::name).into())),
         "tone" => ("The basemap's tone", one_of(Tone::ALL.map(Tone::name).into())),
         "colour" => {

@@ -1,0 +1,123 @@
+//! How a request wants a map to look: its query, laid over the advice.
+
+use actix_web::HttpRequest;
+
+use super::handler::{Shared, lacks, needs_upgrade};
+use super::query::Query;
+use crate::advice::{MapType, Tone};
+use crate::filtered::Fitting;
+use crate::layers::hexbins::{self, Width};
+use crate::layers::{dots, points};
+use crate::server::problem::Problem;
+use crate::server::target::Target;
+use crate::store::{Grain, Manifest, Store};
+use crate::style::{Choices, Options, Ramp};
+
+pub const QUERY: &[&str] =
+    &["type", "tone", "colour", "ramp", "by", "hexagon", "bandwidth", "scale", "zoom"];
+
+/// Each has defaults of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Client {
+    Web,
+    /// A new project's canvas is white, and a GIS user looks first for the points themselves.
+    Desktop,
+    /// It is small, and must be quick.
+    Thumbnail,
+}
+
+pub struct Look {
+    pub options: Options,
+    /// At the options' grain, and fitted to the rows that match any filter.
+    pub manifest: Manifest,
+}
+
+/// A filtered one is fitted at the query's zoom, or else at all.
+pub async fn of(
+    request: &HttpRequest,
+    state: &Shared,
+    target: &Target,
+    client: Client,
+) -> Result<Look, Problem> {
+    fitted_as(request, state, target, client, |_, _| {}).await
+}
+
+/// `adjust` may change which figures are fitted.
+pub async fn fitted_as(
+    request: &HttpRequest,
+    state: &Shared,
+    target: &Target,
+    client: Client,
+    adjust: impl FnOnce(&Manifest, &mut Fitting),
+) -> Result<Look, Problem> {
+    state.check(target).await?;
+    let (options, fitting, own) = {
+        let (open, query) = (state.open(&target.map).await?, Query::of(request)?);
+        let store = open.store()?;
+        let (options, manifest) = (options(&query, store, client)?, &store.manifest);
+        let (first, last) = (manifest.min_zoom, manifest.max_zoom);
+        let zooms = query.zoom((first, last))?.map_or(first..=last, |zoom| zoom..=zoom);
+        let mut fitting = Fitting { types: vec![options.map_type], zooms, grain: options.grain };
+        adjust(manifest, &mut fitting);
+        (options, fitting, manifest.clone())
+    };
+    Ok(Look { options, manifest: state.fitted(target, fitting).await?.unwrap_or(own) })
+}
+
+fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Problem> {
+    let (manifest, is_desktop) = (&store.manifest, client == Client::Desktop);
+    let choices = Choices::of(manifest);
+    let advised = choices.options(query.get("tone")?.or(is_desktop.then_some(Tone::Light)));
+    let suits = |kind: &MapType| match kind.main_layer() {
+        _ if !is_desktop => true,
+        layer if manifest.has(points::NAME) => layer == Some(points::NAME),
+        layer => layer.is_some(),
+    };
+    let map_type = query
+        .get("type")?
+        .or_else(|| choices.types().into_iter().find(suits))
+        .unwrap_or(advised.map_type);
+    require(store, map_type.needs())?;
+
+    let is_advised = client == Client::Web && map_type == MapType::Hexbin;
+    let hexagon =
+        query.get("hexagon")?.or_else(|| manifest.advised_hexagon().filter(|_| is_advised));
+    let is_by_count = match query.get::<String>("by")?.as_deref() {
+        None | Some("category") => advised.is_by_count,
+        Some("count") => true,
+        Some(_) => return Err(Problem::invalid("by", "it is `category` or `count`")),
+    };
+    let colour = query.get("colour")?.unwrap_or(advised.colour);
+    Ok(Options {
+        map_type,
+        colour,
+        ramp: query.get("ramp")?.unwrap_or(Ramp::made_from(colour, advised.tone)),
+        grain: Grain {
+            hexagon: other_width(store, hexagon)?,
+            smoothing: query.get("bandwidth")?.unwrap_or_default(),
+        },
+        resolution: query.get("scale")?.unwrap_or_default(),
+        is_by_count,
+        ..advised
+    })
+}
+
+/// Refuses a layer that the store does not have.
+pub fn require(store: &Store, layer: &str) -> Result<(), Problem> {
+    match layer {
+        _ if store.manifest.has(layer) => Ok(()),
+        dots::NAME if store.is_columnar() => Err(lacks(points::NAME)),
+        dots::NAME => Err(needs_upgrade("dots")),
+        _ => Err(lacks(layer)),
+    }
+}
+
+/// `None` if it is the stored one, or the store has no hexagons.
+pub fn other_width(store: &Store, width: Option<Width>) -> Result<Option<Width>, Problem> {
+    match width
+        .filter(|&width| store.manifest.has(hexbins::NAME) && width != store.manifest.hexagon())
+    {
+        Some(_) if !store.is_columnar() => Err(needs_upgrade("hexagons of another width")),
+        other => Ok(other),
+    }
+}

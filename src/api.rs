@@ -7,10 +7,10 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 use crate::filtered::{Engine, Filtered, Matches};
-use crate::grid::{Address, TileId};
+use crate::grid::{Address, Resolution, TileId};
 use crate::highlights::{Highlighter, Index, Request};
 use crate::store::View;
-use crate::style::Ramp;
+use crate::style::Raster;
 use crate::{build, config, highlights, store};
 
 /// What went wrong. Its message names the file, the place, the cause and a remedy.
@@ -159,7 +159,12 @@ impl Store {
     /// If no such tile can exist, or the store is damaged.
     pub fn density_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
         self.tile(z, x, y, |tile| {
-            self.content.tiles().density_picture(tile, &Ramp::default().palette())
+            Raster::default().draw(
+                &mut *self.content.tiles(),
+                &self.content.manifest,
+                tile,
+                Resolution::Single,
+            )
         })
     }
 

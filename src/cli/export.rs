@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use super::outcome::Outcome;
 use super::print;
 use super::progress::Progress;
+use crate::advice::Tone;
 use crate::export::{self, Request};
 use crate::filtered::MOST_HELD;
 use crate::fonts::Fonts;
-use crate::grid::Zoom;
+use crate::grid::{Resolution, Zoom};
 use crate::progress::Event;
 use crate::server::PublicUrl;
 use crate::style::Ramp;
@@ -27,16 +28,24 @@ pub struct Args {
     /// A .pmtiles file, a .mbtiles file, or else a new folder
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// density, or some of the vector layers [default: all the vector layers]
+    /// density, dots, or some of the vector layers [default: all the vector layers]
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',')]
     layer: Vec<String>,
     /// Only the points that match, as in "category = 'cafe' AND price < 30"
     #[arg(long, value_name = "CQL2")]
     filter: Option<String>,
-    /// The density's colours [default: inferno]
+    /// The density's colours [default: inferno], or the dots' in place of their categories'
     #[arg(long)]
     ramp: Option<Ramp>,
-    /// The last zoom [default: the store's; for density, as deep as 20,000 tiles allow]
+    /// The basemap that dots and styles are to suit: light, dark or streets [default: the advised one]
+    #[arg(long)]
+    tone: Option<Tone>,
+
+    /// 2 for raster tiles of 1,024 px
+    #[arg(long, value_name = "N", default_value = "1")]
+    scale: Resolution,
+
+    /// The last zoom [default: the store's; for a raster, as deep as 20,000 tiles allow]
     #[arg(long, value_name = "Z")]
     max_zoom: Option<Zoom>,
     /// Where a folder will be hosted, for its TileJSON and styles
@@ -51,14 +60,27 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let Args { store, output, layer: layers, filter, ramp, max_zoom, public_url, font, force } =
-        args;
+    let Args {
+        store,
+        output,
+        layer: layers,
+        filter,
+        ramp,
+        tone,
+        scale,
+        max_zoom,
+        public_url,
+        font,
+        force,
+    } = args;
     let fonts = Fonts::load(&font)?;
     let request = Request {
         store,
         output,
         layers,
         ramp,
+        tone,
+        resolution: scale,
         filter: filter.filter(|text| !text.trim().is_empty()),
         max_zoom,
         public_url: public_url.to_string(),

@@ -27,20 +27,20 @@ pub fn write(
     let mut pages = job.manifest.has(shapes::NAME).then(Pages::new);
     each(&mut |tile, bytes| {
         pages.as_mut().map(|pages| pages.add_labels(tile, bytes)).transpose()?;
-        put(&format!("{tile}.{extension}"), bytes)
+        put(&format!("{tile}{}.{extension}", job.options.resolution.suffix()), bytes)
     })?;
     put(described, job.tile_json(url).to_string().as_bytes())?;
 
     let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
     let choices = Choices::of(&job.manifest);
-    let advised = choices.options(None);
+
     let is_there = |kind: &MapType| {
         job.layers
             .as_ref()
             .is_none_or(|layers| kind.main_layer().is_some_and(|main| layers.contains(&main)))
     };
     for (number, map_type) in choices.types().into_iter().filter(is_there).enumerate() {
-        let options = Options { map_type, ramp: job.ramp.unwrap_or(advised.ramp), ..advised };
+        let options = Options { map_type, ..job.options };
         let style =
             style::style(&job.store.about, &job.manifest, &links, fonts, options).to_string();
         put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;

@@ -4,14 +4,15 @@ use super::clear_tiles;
 use super::container::Container;
 use super::error::Error;
 use super::request::Request;
+use crate::advice::MapType;
 use crate::encode::png;
-use crate::grid::{Bounds, TileId};
-use crate::layers::density;
-use crate::store::{self, Fault, Manifest, Store, Tiles, View};
-use crate::style::{Links, Ramp, tilejson};
+use crate::grid::{Bounds, Resolution, TileId};
+use crate::layers::{density, dots};
+use crate::store::{self, Fault, Manifest, Store, Tiles, View, along_the_curve};
+use crate::style::{Choices, Links, Options, Ramp, Raster, tilejson};
 use crate::words;
 
-/// With no `--max-zoom`, the density goes as deep as about so many tiles allow.
+/// With no `--max-zoom`, a raster goes as deep as about so many tiles allow.
 const DENSITY_TILES: usize = 20_000;
 
 /// What is to be written.
@@ -19,12 +20,15 @@ pub struct Job<'a> {
     pub store: &'a Store,
     /// The store's, cut to the zooms and layers that are wanted.
     pub manifest: Manifest,
-    /// `None` for the density.
+    /// `None` for a raster.
     pub layers: Option<Vec<&'static str>>,
-    pub ramp: Option<Ramp>,
+    /// What the tiles show, if they are not vector tiles.
+    pub raster: Raster,
+    /// What styles for the tiles are made with, but for their type.
+    pub options: Options,
     pub bounds: Bounds,
     pub tiles: Vec<TileId>,
-    /// For the density, a tile with nothing in it.
+    /// For a raster, a tile with nothing in it.
     clear: Vec<u8>,
 }
 
@@ -43,12 +47,25 @@ impl<'a> Job<'a> {
         let last = request
             .max_zoom
             .map_or(manifest.max_zoom, |zoom| zoom.clamp(manifest.min_zoom, manifest.max_zoom));
+        let mut options = Choices::of(&manifest).options(request.tone);
+        options.is_by_count |= request.ramp.is_some();
+        options.resolution = if layers.is_none() { request.resolution } else { Resolution::Single };
+        let is_dots = layers.is_none()
+            && (request.layers.iter().any(|name| name == dots::NAME)
+                || !manifest.has(density::NAME));
+        let is_density = layers.is_none() && !is_dots;
+        options.ramp =
+            request.ramp.unwrap_or(if is_density { Ramp::default() } else { options.ramp });
+        let map_type = if is_dots { MapType::Dots } else { MapType::Heatmap };
+        let raster = Options { map_type, ..options }.raster().unwrap_or_default();
+        let reach = if is_dots { dots::MARGIN } else { manifest.raster_reach() };
+
         let mut tiles = Vec::new();
         for zoom in store.manifest.min_zoom.through(last) {
             let listed = if layers.is_some() {
                 view.vector_tiles_at(zoom)
             } else {
-                view.density_tiles_at(zoom)
+                view.tiles_near_points(zoom, reach).map(along_the_curve)
             };
             let listed = listed.map_err(|fault| store::Error::new(&request.store, fault))?;
             let is_limited = layers.is_none()
@@ -63,33 +80,34 @@ impl<'a> Job<'a> {
         manifest.zooms.retain(|summary| summary.zoom <= manifest.max_zoom);
         manifest.layers.retain(|kind| match &layers {
             Some(names) => kind.vector_layer_names().any(|layer| names.contains(&layer)),
-            None => kind.name() == density::NAME,
+            None => is_density && kind.name() == density::NAME,
         });
-        let ramp = request.ramp.or_else(|| layers.is_none().then(Ramp::default));
-        let bounds = if layers.is_some() {
-            store.vector_coverage()
-        } else {
-            Ok(manifest.density_coverage())
-        };
+        if !is_dots {
+            manifest.plan.remove(dots::NAME);
+        }
+
+        let bounds =
+            if layers.is_some() { store.vector_coverage() } else { Ok(manifest.raster_coverage()) };
         let bounds = bounds.map_err(|fault| store::Error::new(&request.store, fault))?;
         let mut clear = Vec::new();
         if layers.is_none() {
             let is_folder = Container::of(&request.output) == Container::Folder;
             let (zooms, filled) = (
                 (manifest.min_zoom, manifest.max_zoom),
-                is_folder.then(|| manifest.density_bounds()),
+                is_folder.then(|| manifest.raster_bounds()),
             );
             tiles = clear_tiles::add(tiles, zooms, filled);
-            clear = png::blank(&Ramp::default().palette());
+            clear = png::blank(&Ramp::default().palette(), request.resolution);
         }
-        Ok(Self { store, manifest, layers, ramp, bounds, tiles, clear })
+        Ok(Self { store, manifest, layers, raster, options, bounds, tiles, clear })
     }
 
     /// Empty for a vector tile with nothing in it.
     pub fn tile(&self, tile: TileId, gzip: bool, reader: &mut dyn Tiles) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
-            return Ok(reader
-                .density_picture(tile, &self.ramp.unwrap_or_default().palette())?
+            return Ok(self
+                .raster
+                .draw(reader, &self.store.manifest, tile, self.options.resolution)?
                 .unwrap_or_else(|| self.clear.clone()));
         };
         if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
@@ -102,22 +120,34 @@ impl<'a> Job<'a> {
     pub fn tile_json(&self, url: &str) -> serde_json::Value {
         let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
         let Some(layers) = &self.layers else {
-            return tilejson::raster(&self.store.about, &self.manifest, &links, None);
+            return tilejson::raster(
+                &self.store.about,
+                &self.manifest,
+                &links,
+                (Some(self.raster), self.options.resolution),
+            );
         };
-        let mut document =
-            tilejson::vector(&self.store.about, &self.manifest, &links, self.bounds, Some(layers));
+        let mut document = tilejson::vector(
+            &self.store.about,
+            &self.manifest,
+            &links,
+            self.bounds,
+            Some(layers),
+            None,
+        );
         document["tilestats"] = store::tile_stats(&self.manifest, layers);
         document
     }
 }
 
-/// `None` for the density.
+/// `None` for a raster.
 fn choose_layers(
     manifest: &Manifest,
     wanted: &[String],
 ) -> Result<Option<Vec<&'static str>>, String> {
     let vector = manifest.vector_layer_names();
-    let known = vector.clone().chain(manifest.has(density::NAME).then_some(density::NAME));
+    let rasters = [density::NAME, dots::NAME];
+    let known = vector.clone().chain(rasters.into_iter().filter(|raster| manifest.has(raster)));
     if let Some(unknown) = wanted.iter().find(|name| known.clone().all(|known| known != *name)) {
         return Err(format!(
             "--layer names `{}`, but the store's layers are {}",
@@ -128,8 +158,13 @@ fn choose_layers(
     let chosen: Vec<_> = vector
         .filter(|layer| wanted.is_empty() || wanted.iter().any(|name| name == layer))
         .collect();
-    if !chosen.is_empty() && wanted.iter().any(|name| name == "density") {
-        return Err("the density is a raster, and cannot share a tileset with vector layers. Export it apart".to_owned());
+    if let Some(raster) =
+        rasters.into_iter().find(|raster| wanted.iter().any(|name| name == raster))
+        && wanted.iter().any(|name| name != raster)
+    {
+        return Err(format!(
+            "`{raster}` is a raster, and cannot share a tileset with other layers. Export it apart"
+        ));
     }
     Ok(Some(chosen).filter(|chosen| !chosen.is_empty()))
 }

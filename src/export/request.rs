@@ -2,17 +2,22 @@
 
 use std::path::PathBuf;
 
+use crate::advice::Tone;
 use crate::fonts::Fonts;
-use crate::grid::Zoom;
+use crate::grid::{Resolution, Zoom};
 use crate::style::Ramp;
 
 pub struct Request {
     pub store: PathBuf,
     pub output: PathBuf,
-    /// `density`, or vector layers. With none, all the vector layers.
+    /// `density`, `dots`, or vector layers. With none, all the vector layers.
     pub layers: Vec<String>,
     /// With none, the density has the default ramp, and styles the advised one.
     pub ramp: Option<Ramp>,
+    /// Of the basemap that dots and styles are to suit.
+    pub tone: Option<Tone>,
+    /// Of a raster.
+    pub resolution: Resolution,
     /// In CQL2.
     pub filter: Option<String>,
     pub max_zoom: Option<Zoom>,

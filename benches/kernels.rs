@@ -10,6 +10,7 @@ mod source {
     pub mod grid;
     pub mod layers;
     pub mod parallel;
+    pub mod polygons;
     pub mod progress;
     pub mod summary;
     pub mod table;
@@ -28,7 +29,7 @@ use source::encode::mvt::LayerWriter;
 use source::layers::{Kind, Page, Plan, Planning, Schema, shapes};
 use source::table::Value;
 use source::{
-    encode, grid, layers, parallel, progress, summary, table, testing, thinning, time, varint,
+    encode, grid, layers, parallel, polygons, progress, summary, table, testing, thinning, time, varint,
     words,
 };
 

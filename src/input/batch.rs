@@ -1,10 +1,12 @@
 //! The records of one block, as a worker turns them into sorted points.
 
+use geo::CoordsIter;
+
+use super::area_lookup::{self, AreaLookup};
 use super::cell::Cell;
 use super::columns::{Columns, admit};
 use super::error::Fault;
 use super::layout::{Layout, extra_text};
-use super::limits;
 use super::number::Notation;
 use super::options::Options;
 use super::place::Place;
@@ -13,7 +15,8 @@ use super::record::{Block, OWN_ID, Oddity, Record, Visitor};
 use super::skipped::{Reason, Skipped};
 use super::survey::{Counts, Oddities};
 use super::totals::Sums;
-use crate::grid::MAX_LATITUDE;
+use super::{limits, outlines};
+use crate::grid::{LonLat, MAX_LATITUDE};
 use crate::table::{ColumnType, Run, Value};
 
 /// How one table's records are taken.
@@ -45,6 +48,8 @@ pub struct Batch {
     pub plausibility: Plausibility,
     /// The bytes of the texts that are longer than [`limits::LONG_TEXT`].
     pub long_text_bytes: u64,
+    /// If the rows are areas: the number of each within the block, and its polygons.
+    pub polygons: Vec<(u64, Vec<geo::Polygon>)>,
 }
 
 impl Batch {
@@ -80,6 +85,8 @@ struct Reader<'a> {
     /// For each of the batch's columns: the type that the recipe gives it, and the last row with a value.
     forced: Vec<Option<ColumnType>>,
     last_filled: Vec<u64>,
+    /// With the batch's numbers for an area's label and its id.
+    areas: Option<(&'a AreaLookup, [usize; 2])>,
     sums: Sums,
     packed: Vec<u8>,
 }
@@ -133,6 +140,7 @@ impl<'a> Reader<'a> {
             constants: Vec::new(),
             forced: Vec::new(),
             last_filled: Vec::new(),
+            areas: None,
             sums: Sums::default(),
             packed: Vec::new(),
         };
@@ -144,6 +152,12 @@ impl<'a> Reader<'a> {
         for (name, value) in rules.constants.iter().filter(|(name, _)| !names.contains(name)) {
             let column = reader.column(name)?;
             reader.constants.push((column, value));
+        }
+        if let Some(areas) = &rules.options.areas {
+            reader.areas = Some((
+                areas,
+                [reader.column(area_lookup::LABEL)?, reader.column(area_lookup::ID)?],
+            ));
         }
         Ok(reader)
     }
@@ -206,6 +220,14 @@ impl<'a> Reader<'a> {
     /// Brings a location from its file's system into WGS 84 degrees, if it is on the map.
     #[inline]
     fn in_degrees(&mut self, mut location: Location) -> Result<(Location, Half), Reason> {
+        if self.rules.options.wants_polygons {
+            let Batch { plausibility, polygons, counts, .. } = &mut self.batch;
+            let own = outlines::in_degrees(location, self.rules.crs.as_ref(), plausibility)?;
+            counts.vertices += own.iter().map(|polygon| polygon.coords_count() as u64).sum::<u64>();
+            polygons.push((counts.rows, own));
+            // With all the rows in one place, the table keeps them in the file's order.
+            return Ok((Location::Point(LonLat { lon: 0.0, lat: 0.0 }), Half::Usual));
+        }
         let mut half = Half::Usual;
         for at in location.points_mut() {
             if at.lon.is_nan() || at.lat.is_nan() {
@@ -319,11 +341,42 @@ impl<'a> Reader<'a> {
             return Err(Fault::Limit { what: "the multipoint", limit, remedy: "Split it" });
         }
         self.batch.counts.add(location);
+        if let Some(areas) = self.areas {
+            return self.keep_in_areas(points, areas);
+        }
         self.batch.run.push(
             self.batch.counts.rows,
             points.iter().map(|at| at.project().key()),
             &self.packed,
         );
+        Ok(())
+    }
+
+    /// The points of a multipoint can be in different areas, so each gets its own copy of the row.
+    fn keep_in_areas(
+        &mut self,
+        points: &[LonLat],
+        (areas, columns): (&AreaLookup, [usize; 2]),
+    ) -> Result<(), Fault> {
+        let (batch, len) = (&mut self.batch, self.packed.len());
+        if points.len() * len > limits::FEATURE_BYTES {
+            return Err(Fault::too_repetitive());
+        }
+        for (part, &at) in points.iter().enumerate() {
+            self.packed.truncate(len);
+            if let Some(found) = areas.index.find(at) {
+                batch.counts.in_overlaps += u64::from(found.is_in_overlap);
+                for (column, cell) in columns.into_iter().zip(areas.cells(found.area)) {
+                    let Some(value) = cell else { continue };
+                    batch.columns.evidence[column].observe(value, true);
+                    value.pack(column, &mut self.packed);
+                }
+            }
+            if self.packed.len() > limits::ROW_BYTES {
+                return Err(Fault::too_long("the row", limits::ROW_BYTES));
+            }
+            batch.run.push_part(batch.counts.rows, part, at.project().key(), &self.packed);
+        }
         Ok(())
     }
 }

@@ -109,6 +109,10 @@ pub enum Fault {
     Strict(Reason),
     #[error("no row has a usable position ({0}). Check the file, and --lon and --lat")]
     NoPoints(String),
+    #[error(
+        "no row has a polygon ({0}). --areas takes the outlines of neighbourhoods, postcodes or the like"
+    )]
+    NoPolygons(String),
 }
 
 impl From<io::Error> for Fault {

@@ -1,7 +1,8 @@
 //! Takes the tables of each file, has their blocks parsed on all cores, and adds them up in order.
 
+use super::area_lookup::{self, AreaColumns};
 use super::batch::{Batch, Rules};
-use super::columns::{self, Columns, Repeat, find_column};
+use super::columns::{self, Columns, find_column};
 use super::error::Fault;
 use super::files::InputFile;
 use super::layout::{FirstRecords, Layout};
@@ -9,7 +10,7 @@ use super::number::Notation;
 use super::options::Options;
 use super::place::name_of;
 use super::position::Plausibility;
-use super::record::{Block, Consumer, NextBlock, OWN_ID, Table};
+use super::record::{Block, Consumer, NextBlock, Table};
 use super::skipped::{Reason, Skipped};
 use super::source::{Gauge, Source};
 use super::survey::{Counts, Oddities, Reading, Survey};
@@ -131,6 +132,10 @@ impl<'a> Intake<'a> {
         }
         self.survey.counts.absorb(&usual.counts);
         self.survey.skipped.absorb(usual.skipped, self.survey.files.len());
+        self.survey
+            .polygons
+            .extend(usual.polygons.into_iter().map(|(row, own)| (rows_before + row, own)));
+        self.check_areas()?;
         let columns = self.columns.absorb(usual.columns)?;
         self.pass_on(PlacedRun { run: usual.run, rows_before, columns })?;
         let Some(batch) = past_180 else { return Ok(()) };
@@ -146,6 +151,17 @@ impl<'a> Intake<'a> {
         provisional.columns.absorb(batch.columns)?;
         provisional.if_withdrawn.absorb(batch.skipped, 0);
         self.pass_on(PlacedRun { run: batch.run, rows_before, columns })
+    }
+
+    fn check_areas(&self) -> Result<(), Fault> {
+        let (what, limit, remedy) = if self.survey.polygons.len() as u64 > limits::AREAS {
+            ("the number of areas", limits::AREAS, "Merge them, or keep those that the map needs")
+        } else if self.survey.counts.vertices > limits::AREA_VERTICES {
+            ("the number of the areas' vertices", limits::AREA_VERTICES, "Simplify them first")
+        } else {
+            return Ok(());
+        };
+        Err(Fault::Limit { what, limit: words::grouped(limit), remedy })
     }
 
     fn pass_on(&mut self, placed: PlacedRun) -> Result<(), Fault> {
@@ -173,23 +189,21 @@ impl<'a> Intake<'a> {
         let Self { options, mut survey, columns, refusal, .. } = self;
         match (survey.counts.points, survey.counts.rows) {
             (0, 0) => return Err(refusal.unwrap_or_else(Fault::no_rows)),
+            (0, _) if options.wants_polygons => {
+                return Err(Fault::NoPolygons(survey.skips().join("; ")));
+            }
             (0, _) => return Err(Fault::NoPoints(survey.skips().join("; "))),
             _ => {}
         }
         let commas = survey.counts.decimal_commas * 2 > survey.counts.points;
         let usual =
             options.decimal.unwrap_or(if commas { Notation::Comma } else { Notation::Point });
-        let mut free = ["id".to_owned(), "feature_id".to_owned()]
-            .into_iter()
-            .chain((2..).map(|n| format!("feature_id_{n}")))
-            .filter(|name| !columns.names.contains(name));
-        for (name, evidence) in columns.names.iter().zip(columns.evidence) {
-            let own = (name == OWN_ID).then(|| free.next()).flatten();
-            survey
-                .repeats
-                .extend(own.clone().map(|name| Repeat { name, original: "id".to_owned() }));
-            let mut field =
-                evidence.decide(own.unwrap_or_else(|| name.clone()), usual, options.date_order);
+        let names = columns::final_names(&columns.names, &mut survey.repeats);
+        let [label, id] = [area_lookup::LABEL, area_lookup::ID]
+            .map(|own| columns.names.iter().position(|name| name == own));
+        survey.area_columns = label.zip(id).map(|(label, id)| AreaColumns { label, id });
+        for (name, evidence) in names.into_iter().zip(columns.evidence) {
+            let mut field = evidence.decide(name, usual, options.date_order);
             field.ambiguous &= options.decimal.is_none();
             survey.fields.push(field);
         }

@@ -12,6 +12,9 @@ pub const FEATURE_BYTES: usize = 256 << 20;
 /// Distinct columns, counting each key of a nested object.
 pub const COLUMNS: usize = 20_000;
 
+/// Areas to count points in, and the vertices of them all.
+pub const AREAS: u64 = 250_000;
+pub const AREA_VERTICES: u64 = 20_000_000;
 /// Levels of objects, arrays or geometry collections inside one another.
 pub const NESTING: usize = 64;
 

@@ -5,6 +5,7 @@
 //! turn each block into a [`batch`], and adds those up in file order. Only then does each of the
 //! [`columns`] get its type.
 
+mod area_lookup;
 mod batch;
 mod cell;
 mod columns;
@@ -19,6 +20,7 @@ mod limits;
 mod members;
 mod number;
 mod options;
+mod outlines;
 mod place;
 mod position;
 mod record;
@@ -31,6 +33,7 @@ mod word_list;
 
 use std::path::PathBuf;
 
+pub use area_lookup::AreaLookup;
 pub use columns::{Field, Roles, find_column};
 pub use delimiter::Delimiter;
 pub use error::{Error, Fault};

@@ -1,7 +1,9 @@
 //! What the user has said about how to read the input. Whatever is unset is worked out.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::area_lookup::AreaLookup;
 use super::delimiter::Delimiter;
 use super::number::Notation;
 use super::position::{AxisOrder, Crs};
@@ -10,6 +12,7 @@ use crate::table::ColumnType;
 use crate::time::DateOrder;
 
 #[derive(Clone, Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
 pub struct Options {
     pub lon: Option<String>,
     pub lat: Option<String>,
@@ -32,6 +35,10 @@ pub struct Options {
     pub skip_zero: bool,
     /// Fail on the first row that would be skipped.
     pub strict: bool,
+    /// The rows are areas: the survey gets their polygons, and a row with none is skipped.
+    pub wants_polygons: bool,
+    /// Each point gets the one of these that it is in.
+    pub areas: Option<Arc<AreaLookup>>,
 }
 
 impl Options {

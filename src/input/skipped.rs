@@ -22,6 +22,7 @@ pub enum Reason {
     MissingFields,
     TotalsRow,
     ZeroPosition,
+    NotPolygon,
 }
 
 impl fmt::Display for Reason {
@@ -34,6 +35,7 @@ impl fmt::Display for Reason {
             Self::OtherSystem => "the geometry has another SRID than the first rows have",
             Self::MissingFields => "a field is missing, and spaces do not show which",
             Self::TotalsRow => "it holds the totals of the other rows",
+            Self::NotPolygon => "it has no polygon",
             Self::ZeroPosition => "the position is 0,0",
             Self::ExtraFields => "there are more fields than the header has",
         })

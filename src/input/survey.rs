@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::area_lookup::AreaColumns;
 use super::columns::{Field, Repeat};
 use super::place::Place;
 use super::position::Location;
@@ -23,6 +24,10 @@ pub struct Survey {
     pub filtered_out: u64,
     /// The runs, counted from 0 as the sink got them, whose rows were skipped after all.
     pub withdrawn_runs: Vec<usize>,
+    /// If the rows are areas: the number of each, from 1, and its polygons.
+    pub polygons: Vec<(u64, Vec<geo::Polygon>)>,
+    /// If the points were looked up in areas.
+    pub area_columns: Option<AreaColumns>,
 }
 
 /// How one file was read.
@@ -166,6 +171,10 @@ pub struct Counts {
     pub rows: u64,
     pub points: u64,
     pub bounds: Bounds,
+    /// Points that are well inside more than one area.
+    pub in_overlaps: u64,
+    /// Of the rows' polygons, if they are areas.
+    pub(super) vertices: u64,
     /// Rows with a line or a polygon.
     reduced: u64,
     multipoints: u64,
@@ -181,6 +190,8 @@ impl Default for Counts {
             rows: 0,
             points: 0,
             bounds,
+            in_overlaps: 0,
+            vertices: 0,
             reduced: 0,
             multipoints: 0,
             decimal_commas: 0,
@@ -206,6 +217,8 @@ impl Counts {
         self.rows += other.rows;
         self.points += other.points;
         self.bounds = self.bounds.union(other.bounds);
+        self.in_overlaps += other.in_overlaps;
+        self.vertices += other.vertices;
         self.reduced += other.reduced;
         self.multipoints += other.multipoints;
         self.decimal_commas += other.decimal_commas;

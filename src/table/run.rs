@@ -60,6 +60,11 @@ impl Run {
         self.entries.extend(keys.zip(numbers).map(|(key, number)| Entry { key, number, span }));
     }
 
+    /// Adds one of the points of a row, with cells of its own.
+    pub fn push_part(&mut self, row: u64, part: usize, key: Key, packed: &[u8]) {
+        self.push(row + part as u64 * PART_STRIDE, std::iter::once(key), packed);
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }

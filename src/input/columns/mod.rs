@@ -10,6 +10,6 @@ mod typing;
 
 pub use field::Field;
 pub use forcing::{admit, impose};
-pub use names::{Header, Repeat, find_column};
+pub use names::{Header, Repeat, final_names, find_column};
 pub use roles::Roles;
 pub use set::Columns;

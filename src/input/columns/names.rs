@@ -2,7 +2,9 @@
 
 use foldhash::{HashMap, HashSet};
 
+use crate::input::area_lookup;
 use crate::input::error::Fault;
+use crate::input::record::OWN_ID;
 use crate::words;
 
 /// The names of a file's columns, with an empty one called `column_3` and a repeated one `name_2`.
@@ -42,6 +44,31 @@ impl Header {
         }
         header
     }
+}
+
+/// Names the columns that the reader has added. A feature's own id gives way to a column called `id`,
+/// but `area` and `area_id` are always those of `--areas`.
+pub fn final_names(read: &[String], repeats: &mut Vec<Repeat>) -> Vec<String> {
+    let is_added = |name: &str| read.iter().any(|other| other.strip_prefix('\0') == Some(name));
+    let first_free = |mut names: &mut dyn Iterator<Item = String>| {
+        Iterator::find(&mut names, |name| !read.contains(name)).unwrap_or_default()
+    };
+    let name = |given: &String| {
+        let (name, original) = match given.as_str() {
+            OWN_ID => {
+                let plain = ["id", "feature_id"].map(str::to_owned).into_iter();
+                (first_free(&mut plain.chain((2..).map(|n| format!("feature_id_{n}")))), "id")
+            }
+            area_lookup::LABEL | area_lookup::ID => return given[1..].to_owned(),
+            own @ ("area" | "area_id") if is_added(own) => {
+                (first_free(&mut (2..).map(|n| format!("{own}_{n}"))), own)
+            }
+            _ => return given.clone(),
+        };
+        repeats.push(Repeat { name: name.clone(), original: original.to_owned() });
+        name
+    };
+    read.iter().map(name).collect()
 }
 
 /// The column that `flag` names: exactly, or else in another letter case.

@@ -87,7 +87,8 @@ impl Elements for Kml<'_, '_> {
         };
         match xml::last(path) {
             [_, "Placemark"] => {
-                let location = std::mem::take(placemark).into_location();
+                let location =
+                    std::mem::take(placemark).into_location(self.context.options.wants_polygons);
                 self.placemark = None;
                 self.buffer.push_named("folder", self.folders.last().map_or("", String::as_str))?;
                 self.buffer.end(place, Some(location), self.context)
@@ -140,15 +141,15 @@ impl Placemark {
     }
 
     /// One point beside a line or a polygon is where its author put the pin.
-    fn into_location(mut self) -> Result<Location, Reason> {
+    fn into_location(mut self, wants_polygons: bool) -> Result<Location, Reason> {
         let is_point = |part: &Geometry| matches!(part, Geometry::MultiPoint(_));
-        if self.parts.iter().filter(|part| is_point(part)).count() == 1 {
+        if !wants_polygons && self.parts.iter().filter(|part| is_point(part)).count() == 1 {
             self.parts.retain(is_point);
         }
         if self.is_unreadable {
             Err(Reason::UnreadablePosition)
         } else {
-            Location::of(&Geometry::GeometryCollection(self.parts.into()))
+            Location::of(Geometry::GeometryCollection(self.parts.into()))
         }
     }
 }

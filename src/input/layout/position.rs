@@ -198,6 +198,7 @@ impl Preview<'_> {
             c.points().next().is_some() || c.plainness < Plainness::Qualified || c.is_blank()
         });
         prefer(&mut candidates, |c| c.points().next().is_some());
+        prefer(&mut candidates, |c| options.wants_polygons && c.has_shapes());
         prefer(&mut candidates, |c| c.is_in_degrees() != is_projected);
         // Such as `size_x` and `size_y`, which count only if there is nothing else.
         prefer(&mut candidates, |c| c.plainness != Plainness::QualifiedXY);

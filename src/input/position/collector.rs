@@ -23,8 +23,8 @@ pub struct Collector {
 impl Collector {
     pub fn into_location(mut self) -> std::result::Result<Location, Reason> {
         match self.parts.pop() {
-            Some(only) if self.parts.is_empty() => Location::of(&only),
-            last => Location::of(&Geometry::GeometryCollection(
+            Some(only) if self.parts.is_empty() => Location::of(only),
+            last => Location::of(Geometry::GeometryCollection(
                 self.parts.into_iter().chain(last).collect(),
             )),
         }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use geo::{Coord, Geometry, LineString, Point, Polygon};
+use geo::{BoundingRect, Contains, Coord, Geometry, LineString, Point, Polygon, Rect, Winding};
 use serde::Deserialize;
 use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -39,7 +39,7 @@ struct Esri<'a> {
 pub fn locate(json: &str) -> Result<Location, Reason> {
     match parse(json, 0)? {
         Geometry::Point(Point(Coord { x, y })) => Ok(Location::Point(LonLat { lon: x, lat: y })),
-        other => Location::of(&other),
+        other => Location::of(other),
     }
 }
 
@@ -84,10 +84,26 @@ fn esri(Esri { x, y, points, paths, rings }: Esri) -> Result<Geometry, Reason> {
         (_, _, Some(paths), _) => {
             Ok(Geometry::MultiLineString(paths.into_iter().map(line).collect()))
         }
-        // Outer rings and holes are in one list, which the even-odd rule tells apart.
-        (.., Some(rings)) => Ok(polygon(rings).into()),
+        (.., Some(rings)) => Ok(Geometry::MultiPolygon(esri_polygons(rings).into())),
         _ => Err(Reason::MissingPosition),
     }
+}
+
+/// Outer rings and holes are in one list. The first is outer, and holes wind the other way.
+fn esri_polygons(rings: Vec<Vec<Vertex>>) -> Vec<Polygon> {
+    let (mut parts, mut outer_winding) = (Vec::<(Option<Rect>, Polygon)>::new(), None);
+    for mut ring in rings.into_iter().map(line) {
+        ring.close();
+        let (winding, extent) = (ring.winding_order(), ring.bounding_rect());
+        let is_hole = *outer_winding.get_or_insert(winding) != winding;
+        let is_around =
+            |outer: Option<Rect>| outer.zip(extent).is_some_and(|(a, b)| a.contains(&b));
+        match parts.iter_mut().rev().take_while(|_| is_hole).find(|(outer, _)| is_around(*outer)) {
+            Some((_, outer)) => outer.interiors_push(ring),
+            None => parts.push((extent, Polygon::new(ring, Vec::new()))),
+        }
+    }
+    parts.into_iter().map(|(_, polygon)| polygon).collect()
 }
 
 fn read<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, Reason> {

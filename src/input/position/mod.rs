@@ -4,7 +4,7 @@ mod collector;
 mod crs;
 mod degrees;
 pub mod geojson;
-mod interior;
+
 mod location;
 mod locator;
 pub mod pair;

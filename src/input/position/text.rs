@@ -53,7 +53,7 @@ fn well_known(text: &str) -> Result<Location, Reason> {
         return Err(Reason::UnreadablePosition);
     }
     let parsed = wkt::Wkt::<f64>::from_str(text).ok().and_then(|wkt| wkt.try_into().ok());
-    Location::of(&parsed.ok_or(Reason::UnreadablePosition)?)
+    Location::of(parsed.ok_or(Reason::UnreadablePosition)?)
 }
 
 fn hexadecimal(text: &str) -> Option<Vec<u8>> {

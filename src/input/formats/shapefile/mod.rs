@@ -97,6 +97,6 @@ fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
 fn locate(shape: Shape) -> Result<Location, Reason> {
     match shape {
         Shape::NullShape => Err(Reason::MissingPosition),
-        shape => Location::of(&shape.try_into().map_err(|_| Reason::UnreadablePosition)?),
+        shape => Location::of(shape.try_into().map_err(|_| Reason::UnreadablePosition)?),
     }
 }

@@ -60,10 +60,13 @@ fn every_layer_and_scale_is_that_of_a_build_of_the_matching_rows() {
         // A tie for the commonest category goes by the whole map's counts.
         let plain = |tile: &[u8]| {
             let mut layers = decode(tile);
-            layers
-                .values_mut()
-                .flatten()
-                .for_each(|feature| _ = feature.properties.remove("top_category"));
+            for feature in layers.values_mut().flatten() {
+                feature.properties.remove("top_category");
+                if let Some(json) = feature.properties.get_mut("category_counts") {
+                    let counts: Value = serde_json::from_str(json.as_str().unwrap()).unwrap();
+                    *json = counts.as_object().unwrap().values().cloned().collect();
+                }
+            }
             layers
         };
         for zoom in 0..=built.top_zoom() {
@@ -91,7 +94,7 @@ fn every_layer_and_scale_is_that_of_a_build_of_the_matching_rows() {
         }
         let own = Server::start(&workspace, "serve map.mbtiles");
         for kind in ["hexbin", "bubble", "heatmap"] {
-            let style = |map| format!("/maps/{map}/style.json?type={kind}&tone=dark");
+            let style = |map| format!("/maps/{map}/style.json?type={kind}&tone=dark&hexagon=32");
             assert_eq!(
                 server.json(&filtered(&style("all"), FILTER))["layers"],
                 own.json(&style("map"))["layers"]

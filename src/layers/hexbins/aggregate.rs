@@ -67,7 +67,7 @@ impl Aggregate {
 
 /// Raw sums over the values that are not missing.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Moments {
+pub struct Moments {
     count: u64,
     sum: ExactSum,
     min: f64,

@@ -1,12 +1,14 @@
 //! How many of a hexagon's points each category has.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::summary::Summary;
 use crate::table::Labels;
 
 /// Codes are commonest first, and most maps have no more than this.
 const COMMON: usize = 16;
+/// A feature lists so many of its categories.
+const LISTED: usize = 5;
 const FIRST: usize = Labels::MISSING as usize + 1;
 
 /// It takes a few bytes for each point or for each category, whichever are fewer.
@@ -49,23 +51,29 @@ impl CategoryCounts {
         }
     }
 
-    /// The code that most points have, or the lowest of several such.
-    pub fn top(&mut self) -> Option<u32> {
+    /// Makes `found` the codes and counts of the commonest few, commonest first and then by code.
+    pub fn commonest(&mut self, found: &mut Vec<(u32, u32)>) {
         if !self.counted.is_empty() {
             self.count_listed(self.counted.len());
         }
-        // As one number each, whose greatest is the answer.
-        let score = |(code, count): (u32, u32)| u64::from(count) << 32 | u64::from(!code);
-        let best_of = |counts: &[u32]| {
-            (0..).zip(counts.iter().copied()).skip(FIRST).map(score).fold(0, u64::max)
-        };
-        let mut best = best_of(&self.common).max(best_of(&self.counted));
         self.listed.sort_unstable();
-        for run in self.listed.chunk_by(u32::eq) {
-            best = best.max(score((run[0], run.len() as u32)));
+        found.clear();
+        for counts in [&self.common[..], &self.counted] {
+            found.extend((0..).zip(counts.iter().copied()).skip(FIRST).filter(|entry| entry.1 > 0));
         }
-        (best >> 32 > 0).then_some(!best as u32)
+        found.extend(self.listed.chunk_by(u32::eq).map(|run| (run[0], run.len() as u32)));
+        found.sort_unstable_by_key(|&(code, count)| (std::cmp::Reverse(count), code));
+        found.truncate(LISTED);
     }
+}
+
+/// Makes `json` the value of `category_counts`, such as `{"cafe":12,"bar":3}`.
+pub fn counts_json(commonest: &[(u32, u32)], names: &[String], json: &mut Vec<u8>) {
+    let entries =
+        commonest.iter().filter_map(|&(code, count)| Some((names.get(code as usize)?, count)));
+    json.clear();
+    // Nothing can fail in writing text and numbers to memory.
+    _ = serde_json::Serializer::new(json).collect_map(entries);
 }
 
 impl Summary for CategoryCounts {
@@ -90,7 +98,7 @@ mod tests {
         #![proptest_config(seeded(256))]
 
         #[test]
-        fn the_top_of_merged_counts_is_that_of_a_plain_count(
+        fn the_commonest_of_merged_counts_are_those_of_a_plain_count(
             parts in prop::collection::vec(prop::collection::vec(prop_oneof![0..2u32, 14..24u32], 0..40), 1..4)
         ) {
             let mut all = CategoryCounts::default();
@@ -102,7 +110,12 @@ mod tests {
                 all.merge(counts);
             }
             let count = |code: &u32| parts.iter().flatten().filter(|&each| each == code).count();
-            prop_assert_eq!(all.top(), (1..24).rev().filter(|code| count(code) > 0).max_by_key(count));
+            let mut plain: Vec<_> = (1..24).map(|code| (code, count(&code) as u32)).filter(|entry| entry.1 > 0).collect();
+            plain.sort_by_key(|entry| std::cmp::Reverse(entry.1));
+            plain.truncate(LISTED);
+            let mut found = Vec::new();
+            all.commonest(&mut found);
+            prop_assert_eq!(found, plain);
         }
     }
 }

@@ -30,12 +30,16 @@ impl Layer for Hexbins {
     }
 
     fn fields<'a>(&self, schema: Schema<'a>, vector_layer: &str) -> Vec<Field<'a>> {
-        let [count, density, top_category, abbreviated] = PROPERTIES;
+        let [count, density, top_category, abbreviated, category_counts] = PROPERTIES;
+        // Tiles from format 1 have no plan, and no such counts.
+        let has_counts =
+            vector_layer == NAME && schema.roles.category.is_some() && schema.plan.has(NAME);
         let text = |name| Field::new(name, ColumnType::String);
         [Field::integer(count, 1, schema.points), Field::new(density, ColumnType::Float)]
             .into_iter()
             .chain(schema.roles.category.as_ref().map(|_| text(top_category)))
             .chain((vector_layer == BUBBLE_LAYER).then(|| text(abbreviated)))
+            .chain(has_counts.then(|| text(category_counts)))
             .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
             .collect()
     }

@@ -10,7 +10,8 @@ mod painter;
 mod plan;
 mod width;
 
-pub use aggregate::{Aggregate, Statistic};
+pub use aggregate::{Aggregate, Moments, Statistic};
+pub use categories::{CategoryCounts, counts_json};
 pub use counter::Counter;
 pub use lattice::Lattice;
 pub use layer::Hexbins;

@@ -2,20 +2,22 @@
 
 use super::aggregate::Aggregate;
 use super::bins::{self, Bin, Bins};
+use super::categories::counts_json;
 use super::lattice::Lattice;
 use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::grid::TileId;
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
 use crate::layers::{Area, Schema, Source, Tally, Unreadable, Wanted};
-use crate::table::Value;
+use crate::table::{Value, as_text};
 use crate::words;
 
 pub const BUBBLE_LAYER: &str = "bubbles";
 
-/// The properties that come before the aggregates. Only bubbles have the last.
-pub const PROPERTIES: [&str; 4] =
-    ["point_count", "density", "top_category", "point_count_abbreviated"];
+/// The properties that come before the aggregates. Only bubbles have the fourth, and only hexagons
+/// the last.
+pub const PROPERTIES: [&str; 5] =
+    ["point_count", "density", "top_category", "point_count_abbreviated", "category_counts"];
 
 pub struct HexagonPainter<'a> {
     aggregates: Vec<Aggregate>,
@@ -27,6 +29,8 @@ pub struct HexagonPainter<'a> {
     /// Without bubbles, it does not matter where in its hexagon a point is.
     has_bubbles: bool,
     abbreviated: String,
+    commonest: Vec<(u32, u32)>,
+    json: Vec<u8>,
 }
 
 impl<'a> HexagonPainter<'a> {
@@ -43,6 +47,8 @@ impl<'a> HexagonPainter<'a> {
             bubbles: LayerWriter::default(),
             has_bubbles: true,
             abbreviated: String::new(),
+            commonest: Vec::new(),
+            json: Vec::new(),
         })
     }
 }
@@ -93,7 +99,8 @@ impl Painter for HexagonPainter<'_> {
         canvas: &mut Canvas,
     ) -> Result<(), Unreadable> {
         // Places in `PROPERTIES`, which the aggregates follow.
-        let [count, density, top_category, abbreviated, first_aggregate] = [0, 1, 2, 3, 4];
+        let [count, density, top_category, abbreviated, category_counts, first_aggregate] =
+            [0, 1, 2, 3, 4, 5];
         let (names, width) = (source.categories()?, self.bins.width);
         let lattice = Lattice::new(tile.zoom, width);
         self.bins.sort(&mut self.order);
@@ -105,7 +112,8 @@ impl Painter for HexagonPainter<'_> {
                 continue;
             }
             let (id, per_km2) = (lattice.id(bin.hex), self.densities.of(bin, lattice));
-            let top = bin.categories.top().and_then(|code| names.get(code as usize));
+            bin.categories.commonest(&mut self.commonest);
+            let top = self.commonest.first().and_then(|&(code, _)| names.get(code as usize));
             let tag = |layer: &mut LayerWriter| {
                 layer.tag(count, Value::Integer(bin.count as i64));
                 layer.tag(density, Value::Float(per_km2));
@@ -120,6 +128,11 @@ impl Painter for HexagonPainter<'_> {
             };
             if let Some(corners) = outline {
                 tag(&mut canvas.layer);
+                if top.is_some() {
+                    counts_json(&self.commonest, names, &mut self.json);
+                    as_text(&self.json)
+                        .inspect(|json| canvas.layer.tag(category_counts, Value::Text(json)));
+                }
                 canvas.layer.polygons(id, &[corners]);
             }
             if let Some(at) = bubble {

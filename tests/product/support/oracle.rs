@@ -124,7 +124,9 @@ pub fn check_hexagons(store: &Store, known: &[Known], mean: &str) {
             store.layer("bubbles", zoom).flat_map(|tile| tile.1).filter(Feature::is_owned)
         {
             assert!(bubble.properties.remove("point_count_abbreviated").unwrap().is_string());
-            assert_eq!(hexagons.remove(&bubble.id), Some(bubble.properties));
+            let mut hexagon = hexagons.remove(&bubble.id).unwrap();
+            hexagon.remove("category_counts");
+            assert_eq!(hexagon, bubble.properties);
         }
         assert!(hexagons.is_empty(), "hexagons with no bubble at zoom {zoom}");
     }

@@ -1,5 +1,7 @@
 //! The seam that every layer fits: it says its fields, plans, draws, and checks a store.
 
+use std::borrow::Cow;
+
 use super::audit::{Check, Ledger, Mark};
 use super::painter::Painter;
 use super::records::{Page, Record};
@@ -79,9 +81,9 @@ pub enum Geometry {
     Polygon,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Field<'a> {
-    pub name: &'a str,
+    pub name: Cow<'a, str>,
     pub kind: ColumnType,
     /// The least and the greatest that it can be. GDAL tells integers from floats by these.
     pub range: Option<[f64; 2]>,
@@ -89,11 +91,15 @@ pub struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub const fn new(name: &'a str, kind: ColumnType) -> Self {
-        Self { name, kind, range: None }
+        Self { name: Cow::Borrowed(name), kind, range: None }
     }
 
     pub const fn integer(name: &'a str, least: u64, greatest: u64) -> Self {
-        Self { name, kind: ColumnType::Integer, range: Some([least as f64, greatest as f64]) }
+        Self {
+            name: Cow::Borrowed(name),
+            kind: ColumnType::Integer,
+            range: Some([least as f64, greatest as f64]),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! A [`layer::Layer`] is a folder here and a line in `registry.rs`. It draws from a [`Source`], so
 //! the builder and the server run the same code.
 
+pub mod areas;
 pub mod density;
 pub mod dots;
 pub mod hexbins;
@@ -13,6 +14,7 @@ pub mod toy;
 
 mod audit;
 mod layer;
+mod outlines;
 mod painter;
 mod records;
 mod registry;
@@ -24,6 +26,7 @@ mod tally;
 
 pub use audit::{Check, Fingerprint, Ledger, Mark};
 pub use layer::{Field, Geometry, PlanError, Planning};
+pub use outlines::{AreaRecord, CountedAreas, Outlines, Totals};
 pub use painter::Work;
 pub use records::{Page, Record, RecordIndex, RecordSpool, TileSpan};
 pub use registry::Kind;

@@ -48,6 +48,8 @@ pub struct Work {
     pub points: u64,
     /// Points whose attributes are fetched.
     pub rows: u64,
+    /// Polygons that are simplified and cut.
+    pub outlines: u64,
 }
 
 #[derive(Default)]

@@ -7,13 +7,14 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::layer::Layer;
-use super::{density, hexbins, points, shapes};
+use super::{areas, density, hexbins, points, shapes};
 
 const LAYERS: &[&dyn Layer] = &[
     &points::Points,
     &hexbins::Hexbins,
     &density::Density,
     &shapes::Shapes,
+    &areas::Areas,
     #[cfg(test)]
     &super::toy::Toy,
 ];

@@ -95,6 +95,7 @@ impl<'a> Renderer<'a> {
             features: all.features + more.features,
             points: all.points + more.points,
             rows: all.rows + more.rows,
+            outlines: all.outlines + more.outlines,
         })
     }
 

@@ -1,7 +1,9 @@
 //! Where a layer gets its points: the builder's table and a store's are both sources.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::outlines::{Outlines, Totals};
 use super::records::Record;
 use crate::grid::{Frame, Key, Offset, Position, Rect, TileId};
 use crate::summary::Summary;
@@ -145,6 +147,12 @@ pub trait Source {
 
     /// Shows `visit` the records that may reach into a tile, in no particular order.
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable>;
+
+    /// The map's areas, if it has any.
+    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable>;
+
+    /// What each of those holds of all the points, whichever part of them this source scans.
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable>;
 }
 
 /// Points that may have to be taken a part at a time, as partitions and long stretches are.

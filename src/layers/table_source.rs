@@ -1,5 +1,8 @@
 //! A partition of the builder's table as a source.
 
+use std::sync::Arc;
+
+use super::outlines::{CountedAreas, Outlines, Totals};
 use super::records::{Record, RecordIndex};
 use super::source::{Area, Batch, Columns, Gatherer, Source, Unreadable, Wanted};
 use crate::grid::TileId;
@@ -8,10 +11,11 @@ use crate::table::{Neighbourhood, Patch, Row, Scope, Table};
 
 pub struct TableSource<'a> {
     table: &'a Table,
-    columns: Columns<'a>,
+    pub columns: Columns<'a>,
     records: Option<&'a RecordIndex>,
     /// Where the points of one tile are, if a walk has found that already. It spares a search.
     pub around: Option<Neighbourhood>,
+    pub areas: Option<&'a CountedAreas>,
 }
 
 impl<'a> TableSource<'a> {
@@ -26,7 +30,7 @@ impl<'a> TableSource<'a> {
             weights: table.weight.as_deref(),
             measures: table.measures.iter().map(|measure| &measure[..]).collect(),
         };
-        Self { table, columns, records, around: None }
+        Self { table, columns, records, around: None, areas: None }
     }
 }
 
@@ -57,6 +61,14 @@ impl Source for TableSource<'_> {
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
         self.records.into_iter().flat_map(|index| index.reaching(tile)).for_each(visit);
         Ok(())
+    }
+
+    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable> {
+        Ok(self.areas.map(|areas| &areas.outlines))
+    }
+
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
+        Ok(self.areas.map(|areas| areas.totals.clone()).unwrap_or_default())
     }
 }
 

@@ -85,7 +85,7 @@ impl Painter for ToyPainter {
     }
 
     fn tally(&self, _: TileId, _: &mut Tally) -> Work {
-        Work { features: self.count.min(1), points: self.count, rows: 0 }
+        Work { features: self.count.min(1), points: self.count, ..Work::default() }
     }
 
     fn draw(

@@ -9,7 +9,7 @@ use super::tables::TileTable;
 use crate::advice::{Overrides, Verdict};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
-use crate::layers::{Kind, Plan, Schema, TileSpan, ZoomSummary, density, dots, hexbins};
+use crate::layers::{Kind, Plan, Schema, TileSpan, ZoomSummary, areas, density, dots, hexbins};
 use crate::table::{Column, Roles};
 
 /// The words that go with a map. They are not content, so they play no part in the build id.
@@ -100,6 +100,10 @@ impl Manifest {
         self.layers.iter().any(|kind| kind.name() == layer)
     }
 
+    pub fn areas(&self) -> Option<areas::Plan> {
+        self.has(areas::NAME).then(|| self.plan.get(areas::NAME)).flatten()
+    }
+
     pub fn dots(&self) -> Option<dots::Plan> {
         self.plan.get(dots::NAME)
     }
@@ -121,6 +125,12 @@ impl Manifest {
     pub(super) fn vector_table(&self, zoom: Zoom) -> TileTable {
         let is_partial = self.lean.as_ref().is_some_and(|lean| zoom > lean.whole_to);
         if is_partial { TileTable::SlowVector } else { TileTable::Vector }
+    }
+
+    /// Whether a vector tile that is not stored at this zoom is empty.
+    pub(super) fn is_all_stored(&self, zoom: Zoom) -> bool {
+        self.vector_table(zoom) == TileTable::Vector
+            && self.areas().is_none_or(|plan| zoom <= plan.whole_to)
     }
 
     pub fn has_zoom(&self, zoom: Zoom) -> bool {
@@ -159,7 +169,7 @@ impl Manifest {
         let mut bounds =
             self.bounds.padded(if (east - west).min(north - south) < 1e-6 { 1e-4 } else { 0.0 });
         bounds.add(self.camera().0);
-        bounds
+        self.areas().map_or(bounds, |plan| bounds.union(plan.bounds))
     }
 
     /// How far outside a raster tile, in tile units, a point can be and still tint it.

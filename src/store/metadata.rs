@@ -90,7 +90,7 @@ fn described_to(last: Zoom, manifest: &Manifest, layers: &[&str]) -> Vec<Value> 
             ColumnType::Integer | ColumnType::Float => "Number",
             ColumnType::Boolean => "Boolean",
         };
-        (name.to_owned(), kind.into())
+        (name.into_owned(), kind.into())
     };
     let layer = |(id, _, fields): (&str, _, Vec<_>)| {
         let fields: Map<_, _> = fields.into_iter().map(field).collect();

@@ -1,5 +1,6 @@
 //! An open store.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
@@ -9,11 +10,12 @@ use super::directory::Directory;
 use super::error::{Error, Fault};
 use super::format::Format;
 use super::format1::Format1;
-use super::format2::Format2;
+use super::format2::{self, Format2};
 use super::manifest::{About, Manifest};
 use super::metadata::{self, Identity};
 use super::origin::Origin;
-use crate::grid::Position;
+use crate::grid::{Position, TileId, Zoom};
+use crate::layers::{CountedAreas, areas};
 use crate::paths::has_extension;
 
 /// It is only read, and any number of threads may read it at once.
@@ -31,6 +33,8 @@ pub struct Store {
     pub(super) directory: Directory,
     /// Where the sample's typical points are, once that has been needed.
     pub(super) typical: OnceLock<Vec<Position>>,
+    /// Read when they are first needed.
+    areas: OnceLock<CountedAreas>,
     /// Whether all of the content has been found to match the build id.
     pub(super) is_checked: AtomicBool,
 }
@@ -57,8 +61,23 @@ impl Store {
             origin,
             content,
             typical: OnceLock::new(),
+            areas: OnceLock::new(),
             is_checked: false.into(),
         })
+    }
+
+    pub fn areas(&self) -> Result<Option<&CountedAreas>, Fault> {
+        if self.areas.get().is_none() && self.manifest.has(areas::NAME) {
+            // Threads that come at once each read them, since one of rayon's must not wait for another.
+            _ = self.areas.set(format2::read_areas(&self.database)?);
+        }
+        Ok(self.areas.get())
+    }
+
+    /// The tiles of one zoom that are listed for the areas' sake.
+    pub fn area_tiles(&self, zoom: Zoom) -> Result<BTreeSet<TileId>, Fault> {
+        let both = self.manifest.areas().zip(self.areas()?);
+        Ok(both.map(|(plan, areas)| plan.tiles(&areas.outlines, zoom)).unwrap_or_default())
     }
 
     /// Whether the file at `path` is meant to be a store, rather than input.

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -11,7 +12,9 @@ use super::error::Fault;
 use super::format::{ChunkColumns, ChunkRows, damaged_chunk};
 use super::open::Store;
 use crate::grid::TileId;
-use crate::layers::{Area, Batch, Gatherer, Page, Record, Source, Unreadable, Wanted};
+use crate::layers::{
+    Area, Batch, Gatherer, Outlines, Page, Record, Source, Totals, Unreadable, Wanted,
+};
 use crate::summary::Summary;
 use crate::table::{Neighbourhood, Patch, Row};
 
@@ -153,6 +156,14 @@ impl Source for StoreSource<'_> {
 
     fn categories(&self) -> Result<&[String], Unreadable> {
         Ok(self.store.content.categories(&self.store.database)?)
+    }
+
+    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable> {
+        Ok(self.store.areas()?.map(|areas| &areas.outlines))
+    }
+
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
+        Ok(self.store.areas()?.map(|areas| areas.totals.clone()).unwrap_or_default())
     }
 
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {

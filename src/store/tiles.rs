@@ -91,7 +91,7 @@ impl Tiles for TileReader<'_> {
     fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
         let (store, table) = (self.store, self.store.manifest.vector_table(tile.zoom));
         let stored = store.checked(tile, store.database.tile(table.sql(), tile.into())?)?;
-        if stored.is_some() || table == TileTable::Vector {
+        if stored.is_some() || store.manifest.is_all_stored(tile.zoom) {
             return Ok(stored);
         }
         let plain = self.draw(tile, &|_| true)?;
@@ -106,7 +106,7 @@ impl Tiles for TileReader<'_> {
         let table = self.store.manifest.vector_table(tile.zoom);
         let plain = match self.store.database.tile(table.sql(), tile.into())? {
             Some(stored) => gzip::inflate(&stored),
-            None if table == TileTable::Vector => Some(Vec::new()),
+            None if self.store.manifest.is_all_stored(tile.zoom) => Some(Vec::new()),
             None => Some(self.draw(tile, wanted)?),
         };
         plain.and_then(|plain| mvt::subset(&plain, wanted)).ok_or_else(|| Fault::damaged_tile(tile))
@@ -173,7 +173,7 @@ impl Store {
     pub fn vector_tile_if_at_hand(&self, tile: TileId) -> Option<Result<Option<Vec<u8>>, Fault>> {
         let table = self.manifest.vector_table(tile.zoom);
         match self.database.tile_if_idle(table.sql(), tile.into())? {
-            Ok(None) if table == TileTable::SlowVector => None,
+            Ok(None) if !self.manifest.is_all_stored(tile.zoom) => None,
             stored => Some(stored.and_then(|stored| self.checked(tile, stored))),
         }
     }
@@ -206,6 +206,7 @@ impl Store {
                 zoom,
                 Renderer::new(self.manifest.schema(), &self.manifest.layers).margin(),
             )?;
+            tiles.extend(self.area_tiles(zoom)?);
             self.each_record(|its_zoom, record| {
                 tiles.extend(record.span.tiles(zoom).take_while(|_| its_zoom == zoom));
                 Ok(())

@@ -13,7 +13,7 @@ use super::page_filler::PageFiller;
 use super::tables::{self, Digest, SqlTable, TileTable};
 use super::{About, Fault, Manifest, Origin, Overwrite, Store, metadata};
 use crate::grid::{Address, TileId};
-use crate::layers::Page;
+use crate::layers::{AreaRecord, Page, Totals};
 use crate::parallel;
 use crate::paths::with_suffix;
 use crate::table::{Column, IdEntry, IdIndex, Partitions, Scope, Table};
@@ -180,6 +180,14 @@ impl Writer {
                 [[Integer(zoom.into()), Text(category.as_bytes()), first, Blob(&blob)]],
             )
         })
+    }
+
+    pub fn areas(&mut self, areas: &[AreaRecord], totals: &[Totals]) -> Result<(), Fault> {
+        let pages = format2::area_pages(areas, totals)?;
+        self.insert(
+            &format2::AREAS,
+            pages.iter().zip(0..).map(|(page, number)| [Integer(number), Blob(page)]),
+        )
     }
 
     /// Copies the parts of a store that are the same in every format: its tiles and its sample.

@@ -24,7 +24,7 @@ impl Layer for Points {
 
     fn fields<'a>(&self, schema: Schema<'a>, _: &str) -> Vec<Field<'a>> {
         let field = |Column { name, kind, range, .. }: &'a Column| Field {
-            name,
+            name: name.into(),
             kind: *kind,
             range: *range,
         };

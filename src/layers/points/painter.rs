@@ -112,7 +112,7 @@ impl Painter for PointPainter<'_> {
     fn tally(&self, _: TileId, tally: &mut Tally) -> Work {
         let points = &self.shown.points;
         tally.add_points(points.iter().filter(|point| mvt::is_inside(point.at)).count() as u64);
-        Work { features: points.len() as u64, points: 0, rows: points.len() as u64 }
+        Work { features: points.len() as u64, rows: points.len() as u64, ..Work::default() }
     }
 
     fn draw(&mut self, _: TileId, _: &dyn Source, canvas: &mut Canvas) -> Result<(), Unreadable> {

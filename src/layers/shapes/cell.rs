@@ -6,8 +6,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::district::{Context, District};
-use super::ring::Point;
 use crate::grid::Key;
+use crate::polygons::ring::Point;
 use crate::summary::{Bag, Summary};
 use crate::table::{Scope, Table, cells};
 

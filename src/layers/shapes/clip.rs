@@ -3,10 +3,10 @@
 use geo::{BooleanOps, Coord, Polygon, Rect};
 
 use super::names::Path;
-use super::ring::{self, Point};
 use super::shape::{Name, Shape};
 use crate::grid::EXTENT;
 use crate::layers::TileSpan;
+use crate::polygons::ring::{self, Point};
 
 const TILE: i64 = EXTENT as i64;
 /// A tile has the shapes that come this close, in tile units, so that their strokes are whole.

@@ -2,9 +2,9 @@
 
 use super::cell::Cell;
 use super::groups::Groups;
-use super::ring::Point;
 use super::shape::Membership;
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
+use crate::polygons::ring::Point;
 
 /// The widest shape, in tile units: eight tiles, or about three screens.
 pub const WIDEST: i64 = 4096 * UNITS_PER_PIXEL as i64;

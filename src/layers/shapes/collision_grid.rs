@@ -3,8 +3,8 @@
 
 use foldhash::HashMap;
 
-use super::ring::Point;
 use crate::grid::{EXTENT, UNITS_PER_PIXEL, Zoom};
+use crate::polygons::ring::Point;
 
 const SQUARE: i64 = 16 * UNITS_PER_PIXEL as i64;
 const SHEET: i64 = 8;

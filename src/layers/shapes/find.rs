@@ -6,7 +6,8 @@ use super::district::{Context, District};
 use super::members::{Gatherer, Members};
 use super::select::{self, Choice};
 use super::shape::Shape;
-use super::{dbscan, names, outline, relevance, ring};
+use super::{dbscan, names, outline, relevance};
+use crate::polygons::ring;
 use crate::table::Scope;
 
 /// Shows `found` the shapes of a district, each with its place in the order to draw them, large

@@ -20,7 +20,6 @@ mod outline;
 mod painter;
 mod record;
 mod relevance;
-mod ring;
 mod select;
 mod shape;
 #[cfg(test)]

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::ring::{self, Point};
 use super::shape::Name;
 use super::typography::{self, NAME_PIXELS};
 use crate::grid::UNITS_PER_PIXEL;
+use crate::polygons::ring::{self, Point};
 
 const PIXEL: u32 = UNITS_PER_PIXEL as u32;
 /// Between one name and the next.

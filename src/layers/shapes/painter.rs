@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::record;
-use super::ring::Point;
 use super::shape::PROPERTIES;
 use crate::encode::mvt::LayerWriter;
 use crate::grid::{EXTENT, TileId};
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
 use crate::layers::{Area, Source, Tally, Unreadable};
+use crate::polygons::ring::Point;
 use crate::table::Value;
 
 /// Of the layer, and of its outlines in vector tiles.

@@ -5,9 +5,9 @@ use super::cell::Cell;
 use super::cluster::Cluster;
 use super::collision_grid::{CollisionGrid, Footprint};
 use super::district::Context;
-use super::ring::{self, Point};
 use super::typography;
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
+use crate::polygons::ring::{self, Point};
 
 /// Clear space around a label, in tile units.
 const PADDING: i64 = 5 * UNITS_PER_PIXEL as i64;

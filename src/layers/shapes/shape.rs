@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::ring::{self, Point};
 use super::typography;
 use crate::grid::{LonLat, Zoom};
+use crate::polygons::ring::{self, Point};
 use crate::table::Value;
 
 /// Of shapes and their labels.

@@ -10,9 +10,9 @@ use proptest::prelude::*;
 
 use super::district::{Context, District};
 use super::members::{Gatherer, Members};
-use super::ring::Point;
 use super::*;
 use crate::grid::{Position, Zoom};
+use crate::polygons::ring::{self, Point};
 use crate::table::{Layout, Scope, Value};
 use crate::testing::{self, seeded};
 

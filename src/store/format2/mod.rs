@@ -1,6 +1,7 @@
 //! Store format 2: a columnar table in one Morton order, cut into chunks of equally many rows.
 //! `docs/store.md` gives the bytes.
 
+mod areas;
 mod blob;
 mod column;
 mod encode;
@@ -11,10 +12,11 @@ mod strings;
 mod tables;
 mod values;
 
+pub use areas::{area_pages, read_areas};
 pub use blob::{compress, seal};
 pub use encode::{EncodedChunk, dictionary, index_page, integers};
 pub use packed::Packed;
 pub use read::{Format2, values};
 pub use slices::Slices;
-pub use tables::{ALL, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, Stored, column_key};
+pub use tables::{ALL, AREAS, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, Stored, column_key};
 pub use values::Values;

@@ -65,7 +65,15 @@ pub const RELATED: SqlTable = SqlTable {
     select: "SELECT data FROM stipple_related WHERE zoom = ? AND category = ?",
 };
 
-pub const ALL: [&SqlTable; 10] = [
+pub const AREAS: SqlTable = SqlTable {
+    name: "stipple_areas",
+    create: "CREATE TABLE stipple_areas (page INTEGER PRIMARY KEY, data BLOB)",
+    insert: "INSERT INTO stipple_areas VALUES (?, ?)",
+    select: "SELECT data FROM stipple_areas ORDER BY page",
+};
+
+pub const ALL: [&SqlTable; 11] = [
+    &AREAS,
     &TILES,
     &SLOW_TILES,
     &DENSITY,

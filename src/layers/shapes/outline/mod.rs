@@ -1,12 +1,12 @@
 //! The outline of a cluster: one simple polygon with no holes around every member.
 
+use crate::polygons::ring::{self, Point};
+
 mod pack;
 mod site;
 mod smooth;
 
 pub use site::Site;
-
-use super::ring::{self, Point};
 
 pub struct Outline {
     /// Through the outermost members.

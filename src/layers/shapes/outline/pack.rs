@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use foldhash::HashSet;
 
 use super::site::{Index, Site};
-use crate::layers::shapes::ring::{self, Point, distance_squared, turn};
+use crate::polygons::ring::{self, Point, distance_squared, turn};
 
 /// How many points an edge tries to catch before it is left as it is.
 const TRIES: usize = 6;

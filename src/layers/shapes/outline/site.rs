@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::layers::shapes::ring::{self, Point};
+use crate::polygons::ring::{self, Point};
 
 /// The box around a few members that lie close together. The outline never enters a site, so it
 /// costs the same however many members a site stands for.

@@ -3,7 +3,7 @@
 use geo::{Coord, Vector2DOps};
 
 use crate::grid::UNITS_PER_PIXEL;
-use crate::layers::shapes::ring::{self, Point, turn};
+use crate::polygons::ring::{self, Point, turn};
 
 const PIXEL: f64 = UNITS_PER_PIXEL as f64;
 /// A dent shallower than this would show only as a wobble.

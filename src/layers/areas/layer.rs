@@ -1,0 +1,70 @@
+//! Areas as a layer, and their guarantee.
+
+use super::painter::AreaPainter;
+use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan};
+use crate::encode::mvt::{self, Feature};
+use crate::grid::TileId;
+use crate::layers::audit::{Check, Ledger, Mark};
+use crate::layers::layer::{Field, Geometry, Layer};
+use crate::layers::painter::Painter;
+use crate::layers::schema::Schema;
+use crate::table::{Column, ColumnType};
+
+const COUNTED: &str = "each zoom's areas count the points in them";
+
+pub struct Areas;
+
+impl Layer for Areas {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn vector_layers(&self) -> &'static [(&'static str, Geometry)] {
+        &[(NAME, Geometry::Polygon), (LABEL_LAYER, Geometry::Point)]
+    }
+
+    fn fields<'a>(&self, schema: Schema<'a>, _: &str) -> Vec<Field<'a>> {
+        let [count, density, top_category, category_counts] = PROPERTIES;
+        let own = schema.plan.get(NAME).map(|plan: Plan| plan.columns).unwrap_or_default();
+        let field = |Column { name, kind, range, .. }| Field { name: name.into(), kind, range };
+        let of_categories =
+            schema.roles.category.iter().flat_map(|_| [top_category, category_counts]);
+        own.into_iter()
+            .map(field)
+            .chain([
+                Field::integer(count, 0, schema.points),
+                Field::new(density, ColumnType::Float),
+            ])
+            .chain(of_categories.map(|name| Field::new(name, ColumnType::String)))
+            .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
+            .collect()
+    }
+
+    fn has_sound_plan(&self, schema: Schema) -> bool {
+        schema.plan.get::<Plan>(NAME).is_some()
+    }
+
+    fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
+        Some(Box::new(AreaPainter::new(schema)?))
+    }
+
+    fn audit_tile(
+        &self,
+        _: Schema,
+        (tile, layers): (TileId, &[mvt::Layer]),
+        _: &[Mark],
+        ledger: &mut Ledger,
+    ) -> Vec<Mark> {
+        let labels = mvt::Layer::features(layers, LABEL_LAYER);
+        ledger.note(COUNTED, tile.zoom, labels.map(Feature::point_count).sum::<u64>());
+        Vec::new()
+    }
+
+    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+        let plan = schema.plan.get::<Plan>(NAME).filter(|plan| plan.whole_to >= schema.min_zoom);
+        let check = |plan: Plan| {
+            ledger.counts_to(COUNTED, Schema { max_zoom: plan.whole_to, ..schema }, plan.inside)
+        };
+        plan.map(check).into_iter().collect()
+    }
+}

@@ -1,0 +1,150 @@
+//! Draws the areas that reach into a tile, and their labels.
+
+use mvt::{GeomData, GeomEncoder, GeomType};
+
+use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan, density};
+use crate::grid::{EXTENT, Position, TileId};
+use crate::layers::hexbins::counts_json;
+use crate::layers::outlines::{AreaRecord, Totals, Visit};
+use crate::layers::painter::{Canvas, Painter, Portable, Work};
+use crate::layers::schema::Schema;
+use crate::layers::source::{Area, Source, Unreadable};
+use crate::layers::tally::Tally;
+use crate::polygons::ring::Point;
+use crate::summary::Greatest;
+use crate::table::{Row, Value, as_text};
+
+/// Areas are counted before any tile is drawn, so it gathers nothing from the points.
+pub struct AreaPainter<'a> {
+    plan: Plan,
+    aggregates: &'a [String],
+    visits: Vec<Visit>,
+    /// How many parts reach the tile, which every partition finds alike.
+    parts: Greatest,
+}
+
+impl<'a> AreaPainter<'a> {
+    pub fn new(schema: Schema<'a>) -> Option<Self> {
+        let (plan, aggregates) = (schema.plan.get(NAME)?, schema.aggregates);
+        Some(Self { plan, aggregates, visits: Vec::new(), parts: Greatest(0) })
+    }
+
+    fn add(
+        &self,
+        layer: mvt::Layer,
+        geometry: GeomData,
+        (area, totals): (&AreaRecord, &Totals),
+        categories: &[String],
+    ) -> mvt::Layer {
+        let mut feature = layer.into_feature(geometry);
+        feature.set_id(area.id);
+        let mut tag = |key: &str, value| match value {
+            Value::Text(text) => feature.add_tag_string(key, text),
+            Value::Integer(n) => feature.add_tag_sint(key, n),
+            Value::Float(n) => feature.add_tag_double(key, n),
+            Value::Boolean(yes) => feature.add_tag_bool(key, yes),
+        };
+        for (column, value) in Row(&area.row) {
+            self.plan.columns.get(column).inspect(|column| tag(&column.name, value));
+        }
+        let ([count, per_km2, top_category, category_counts], mut json) = (PROPERTIES, Vec::new());
+        tag(count, Value::Integer(totals.count as i64));
+        tag(per_km2, Value::Float(density(area, totals)));
+        if let Some(top) = totals.categories.first().and_then(|top| categories.get(top.0 as usize))
+        {
+            counts_json(&totals.categories, categories, &mut json);
+            tag(top_category, Value::Text(top));
+            tag(category_counts, Value::Text(as_text(&json).unwrap_or_default()));
+        }
+        for (name, figure) in self.aggregates.iter().zip(&totals.aggregates) {
+            figure.inspect(|&figure| tag(name, Value::Float(figure)));
+        }
+        feature.into_layer()
+    }
+}
+
+impl Painter for AreaPainter<'_> {
+    fn margin(&self) -> i32 {
+        0
+    }
+
+    fn clear(&mut self) {
+        self.parts = Greatest(0);
+    }
+
+    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
+        if let Some(outlines) = source.outlines()? {
+            outlines.reaching(area.tile, &mut self.visits);
+            self.parts = Greatest(self.visits.len() as u64);
+        }
+        Ok(())
+    }
+
+    fn partial(&mut self) -> &mut dyn Portable {
+        &mut self.parts
+    }
+
+    fn tally(&self, _: TileId, _: &mut Tally) -> Work {
+        Work { outlines: self.parts.0, ..Work::default() }
+    }
+
+    fn draw(
+        &mut self,
+        tile: TileId,
+        source: &dyn Source,
+        canvas: &mut Canvas,
+    ) -> Result<(), Unreadable> {
+        let Some(outlines) = source.outlines()?.filter(|_| self.parts.0 > 0) else { return Ok(()) };
+        outlines.reaching(tile, &mut self.visits);
+        let (totals, categories) = (source.area_totals()?, source.categories()?);
+        let mut encoded = mvt::Tile::new(EXTENT as u32);
+        let [mut areas, mut labels] = [NAME, LABEL_LAYER].map(|name| encoded.create_layer(name));
+        for visits in self.visits.chunk_by(|&a, &b| outlines.area_of(a) == outlines.area_of(b)) {
+            let place = outlines.area_of(visits[0]);
+            let (area, mut rings) = (&outlines.areas[place], outlines.rings(tile, visits));
+            let label = Position { x: area.label[0], y: area.label[1] };
+            if TileId::holding(label, tile.zoom) == tile {
+                let at = tile.frame().offset_of(label).cells(tile.zoom.unit_shift());
+                let [x, y] = at.map(i64::from);
+                // An area too small to draw is still there, so that every zoom counts every point.
+                if rings.is_empty() {
+                    rings.push(vec![[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]]);
+                }
+                let point = geometry(GeomType::Point, vec![vec![[x, y]]])?;
+                labels = self.add(labels, point, (area, &totals[place]), categories);
+            }
+            if !rings.is_empty() {
+                areas = self.add(
+                    areas,
+                    geometry(GeomType::Polygon, rings)?,
+                    (area, &totals[place]),
+                    categories,
+                );
+            }
+        }
+        for layer in [areas, labels].into_iter().filter(|layer| layer.num_features() > 0) {
+            encoded.add_layer(layer)?;
+        }
+        Ok(encoded.write_to(&mut canvas.tile)?)
+    }
+}
+
+fn geometry(kind: GeomType, rings: Vec<Vec<Point>>) -> Result<GeomData, mvt::Error> {
+    let (mut encoder, mut pen) = (GeomEncoder::<i32>::new(kind), None);
+    for mut ring in rings {
+        // The encoder drops a vertex that repeats the last one, even at the start of a ring.
+        if ring.first().copied() == pen {
+            ring.rotate_left(1);
+        }
+        pen = ring.last().copied();
+        ring.iter().try_for_each(|&[x, y]| encoder.add_point(x as i32, y as i32))?;
+        encoder.complete_geom()?;
+    }
+    encoder.encode()
+}
+
+impl From<mvt::Error> for Unreadable {
+    fn from(error: mvt::Error) -> Self {
+        Self(format!("an area cannot be drawn ({error})"))
+    }
+}

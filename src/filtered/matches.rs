@@ -8,7 +8,7 @@ use super::rows::RowSet;
 use crate::filter::{self, Condition};
 use crate::grid::Zoom;
 use crate::layers::hexbins::Lattice;
-use crate::layers::{Page, RecordIndex, ZoomSummary, density, dots};
+use crate::layers::{Page, RecordIndex, Totals, ZoomSummary, density, dots};
 use crate::store::{Mask, Store};
 
 /// Up to so many matches are gathered into a table, which the builder's own stages then thin and
@@ -33,6 +33,7 @@ pub struct Matches {
     pub(super) density: ByZoom<density::Level>,
     pub(super) dots: [Lazy<dots::Scale>; Zoom::COUNT + 1],
     pub(super) hexagons: [Lazy<ZoomSummary>; Lattice::COUNT],
+    pub(super) area_totals: Lazy<Vec<Totals>>,
     /// `None` if all of them show.
     pub(super) shown: ByZoom<Option<RowSet>>,
     /// Of each in turn, if there are few enough to hold.

@@ -9,7 +9,7 @@ use crate::advice::MapType;
 use crate::grid::Zoom;
 use crate::layers::density::{self, Estimator, Level, Smoothing};
 use crate::layers::hexbins::{Lattice, Width};
-use crate::layers::{Tally, Wanted, ZoomSummary, dots, hexbins, points};
+use crate::layers::{Tally, Wanted, ZoomSummary, areas, dots, hexbins, points};
 use crate::store::{Fault, Grain, Manifest};
 use crate::summary::{ExactSum, Greatest, Groups, Summary};
 use crate::table::cells;
@@ -79,6 +79,12 @@ impl Filtered<'_> {
                 scales[zoom.index()] = (*fitted.dots_scale(nearest(zoom).index())?).clone();
             }
             manifest.plan.set(dots::NAME, &dots::Plan(scales));
+        }
+        if let Some(mut plan) = own.areas().filter(|_| needs(areas::NAME))
+            && let Some(areas) = self.store.areas()?
+        {
+            plan.fit(&areas.outlines, &fitted.area_totals()?);
+            manifest.plan.set(areas::NAME, &plan);
         }
         Ok(manifest)
     }

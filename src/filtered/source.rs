@@ -1,10 +1,14 @@
 //! The matching rows of some chunks as a source of points.
 
+use std::sync::Arc;
+
 use super::loaded::Loaded;
 use super::rows::RowSet;
 use super::scan::Filtered;
 use crate::grid::TileId;
-use crate::layers::{Area, Batch, Record, RecordIndex, Source, Unreadable, Wanted};
+use crate::layers::{
+    Area, Batch, Outlines, Record, RecordIndex, Source, Totals, Unreadable, Wanted,
+};
 use crate::store::{Chunk, StoreSource};
 use crate::table::{Neighbourhood, Patch, Row};
 
@@ -51,6 +55,14 @@ impl Source for FilteredSource<'_> {
 
     fn categories(&self) -> Result<&[String], Unreadable> {
         self.whole.categories()
+    }
+
+    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable> {
+        self.whole.outlines()
+    }
+
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
+        Ok(self.filtered.area_totals()?)
     }
 
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {

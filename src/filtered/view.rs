@@ -37,6 +37,7 @@ impl View for Filtered<'_> {
         let manifest = &self.store.manifest;
         let mut tiles = self
             .tiles_near_points(zoom, Renderer::new(manifest.schema(), &manifest.layers).margin())?;
+        tiles.extend(self.store.area_tiles(zoom)?);
         if let Some((index, _)) = &*self.shapes()? {
             tiles.extend(index.tiles().filter(|tile| tile.zoom == zoom));
         }

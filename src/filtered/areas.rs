@@ -1,0 +1,38 @@
+//! Counts the matching rows in each area.
+
+use std::sync::Arc;
+
+use super::loaded::Loaded;
+use super::scan::Filtered;
+use crate::layers::areas::{Counter, ID_COLUMN};
+use crate::layers::{Totals, Wanted};
+use crate::store::Fault;
+
+/// About what one area's totals take.
+const TOTALS_BYTES: usize = 160;
+
+impl Filtered<'_> {
+    pub(super) fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Fault> {
+        self.matches.area_totals.get(|| {
+            let manifest = &self.store.manifest;
+            let Some((plan, areas)) = manifest.areas().zip(self.store.areas()?) else {
+                return Ok(Vec::new());
+            };
+            let categories = self.store.categories()?.len();
+            let wanted = Wanted { categories: true, measures: true, ..Wanted::default() };
+            let counter = self.summarise(&self.store.chunks(), |chunks| {
+                let (mut counter, mut loaded, mut ids) =
+                    (Counter::default(), Loaded::default(), Vec::new());
+                for chunk in chunks {
+                    let Some(rows) = self.mask(chunk)? else { continue };
+                    self.load(chunk, rows, wanted, &mut loaded)?;
+                    self.numbers(chunk, ID_COLUMN, rows, &mut ids)?;
+                    counter.add(&loaded.columns(), 0, &ids, categories);
+                }
+                Ok(counter)
+            })?;
+            self.matches.add_bytes(plan.count * TOTALS_BYTES);
+            Ok(counter.finish(&areas.outlines, manifest.schema()))
+        })
+    }
+}

@@ -1,5 +1,6 @@
 //! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
 
+use super::areas::AreaFile;
 use super::recipe::Recipe;
 use super::{column_lists, settings};
 use crate::input::{self, Fault, Field, Survey, find_column};
@@ -24,6 +25,7 @@ pub struct Choices {
     pub aggregates: Vec<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    pub areas: Option<AreaFile>,
 }
 
 pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
@@ -37,18 +39,22 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let cluster = chooser.stored("--cluster", recipe.cluster.as_deref())?;
     let time = chooser.stored("--time", recipe.time.as_deref())?;
     let time = time.map(|i| chooser.times(i)).transpose()?;
+    let (area, area_id) = survey.area_columns.map(|columns| (columns.label, columns.id)).unzip();
+    chooser.stored("--areas", area_id.map(|i| survey.fields[i].name()))?;
     let kept = |i: &usize| {
-        let named = [id, label, category, cluster, time].contains(&Some(*i));
+        let named = [id, label, category, cluster, time, area].contains(&Some(*i));
         // A delimiter at the end of every line makes a column with no name and no values.
         let is_phantom =
             survey.fields[*i].filled == 0 && survey.fields[*i].name().starts_with("column_");
         !chooser.excluded.contains(i)
             && !is_phantom
-            && (named || included.as_ref().is_none_or(|list| list.contains(i)))
+            && (named
+                || Some(*i) != area_id && included.as_ref().is_none_or(|list| list.contains(i)))
     };
     let attributes: Vec<usize> = (0..survey.fields.len()).filter(kept).collect();
 
-    let guess = input::Roles::guess(&survey.fields, &attributes, survey.counts.points);
+    let own: Vec<usize> = attributes.iter().copied().filter(|&i| Some(i) != area).collect();
+    let guess = input::Roles::guess(&survey.fields, &own, survey.counts.points);
     let mut guessed = Vec::new();
     let mut or_guess = |role, stated: &Option<String>, column, guess| {
         if stated.is_some() {
@@ -98,19 +104,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
         cluster: name(layout.cluster),
         time: name(time),
     };
-    let unweighted =
-        layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));
-    let note = || {
-        format!(
-            "{} with no weight: they add nothing to the density",
-            words::count(unweighted, "point")
-        )
-    };
-    let mut notes: Vec<_> = (unweighted > 0).then(note).into_iter().collect();
-    if let Some(column) = roles.priority.as_ref().filter(|_| recipe.priority.is_none()) {
-        let column = words::excerpt(column);
-        notes.push(format!("points with a higher `{column}` show from further out; --priority \"\" treats all alike"));
-    }
+    let mut notes = role_notes(recipe, survey, &layout, &roles);
     let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster, time];
     let is_wanted = |i: &usize| named.contains(&Some(*i)) || included.is_some();
     let rare = rare_keys(survey, layout.attributes.iter().copied().filter(|i| !is_wanted(i)));
@@ -126,10 +120,38 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     };
     let columns = layout.attributes.iter().map(column).collect();
     let warnings = column_lists::warnings(survey, &chooser.excluded, &layout.attributes);
-    let extra = layout.extra_columns(|i| !chooser.excluded.contains(&i));
+    let mut extra = layout.extra_columns(|i| !chooser.excluded.contains(&i));
+    extra.extend(area_id.filter(|i| !extra.contains(i) && !layout.attributes.contains(i)));
     let extra_columns = extra.iter().map(|&i| survey.fields[i].column.clone()).collect();
     layout.attributes.extend(extra);
-    Ok(Choices { layout, columns, extra_columns, roles, guessed, aggregates, notes, warnings })
+    Ok(Choices {
+        layout,
+        columns,
+        extra_columns,
+        roles,
+        guessed,
+        aggregates,
+        notes,
+        warnings,
+        areas: None,
+    })
+}
+
+fn role_notes(recipe: &Recipe, survey: &Survey, layout: &Layout, roles: &Roles) -> Vec<String> {
+    let unweighted =
+        layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));
+    let note = || {
+        format!(
+            "{} with no weight: they add nothing to the density",
+            words::count(unweighted, "point")
+        )
+    };
+    let mut notes: Vec<_> = (unweighted > 0).then(note).into_iter().collect();
+    if let Some(column) = roles.priority.as_ref().filter(|_| recipe.priority.is_none()) {
+        let column = words::excerpt(column);
+        notes.push(format!("points with a higher `{column}` show from further out; --priority \"\" treats all alike"));
+    }
+    notes
 }
 
 /// Sorted. Where nested objects have many keys, as OpenStreetMap's tags do, tiles get the commonest.

@@ -21,6 +21,8 @@ const PER_POINT_COUNTED: u64 = 12;
 /// To fetch, encode and compress a point that shows, and each byte of its row.
 const PER_ROW: u64 = 300;
 const PER_ROW_BYTE: u64 = 12;
+/// To simplify, cut and encode one part of an area.
+const PER_OUTLINE: u64 = 5000;
 /// To add a point near a density tile to it.
 const PER_KERNEL: u64 = 30;
 
@@ -34,7 +36,11 @@ const WORTH_SAVING: u64 = 20_000_000;
 pub fn is_slow(work: Work, own: u64, partitions: &Partitions) -> bool {
     let per_row = PER_ROW + PER_ROW_BYTE * partitions.bytes_per_row;
     let limit = if partitions.points <= SMALL_MAP_POINTS { SLOW_IN_SMALL_MAP } else { SLOW };
-    own * PER_POINT_SCANNED + work.points * PER_POINT_COUNTED + work.rows * per_row > limit
+    own * PER_POINT_SCANNED
+        + work.points * PER_POINT_COUNTED
+        + work.rows * per_row
+        + work.outlines * PER_OUTLINE
+        > limit
 }
 
 /// The last zoom that is kept whole, for readers that cannot draw: the first, and those after it

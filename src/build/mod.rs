@@ -1,5 +1,6 @@
 //! The build: scan, partition, summarise, plan, render, assemble.
 
+mod areas;
 mod column_lists;
 mod columns;
 mod describe;

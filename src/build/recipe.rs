@@ -14,12 +14,13 @@ use crate::grid::Zoom;
 use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
 use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::{Statistic, Width};
-use crate::layers::{Kind, shapes};
+use crate::layers::{Kind, areas, shapes};
 use crate::table::ColumnType;
 use crate::time::DateOrder;
 
 const READING: &str = "Reading";
 const COLUMNS: &str = "Columns";
+const AREAS: &str = "Areas";
 const MAP: &str = "The map";
 const RUNNING: &str = "Running";
 
@@ -117,12 +118,28 @@ pub struct Recipe {
     #[arg(long, value_name = "COL,..", help_heading = COLUMNS)]
     #[serde(deserialize_with = "one_or_many")]
     pub exclude: Option<Vec<String>>,
-    /// Figures for each hexagon: count, sum, mean, min or max of a column
+    /// Figures for each hexagon and area: count, sum, mean, min or max of a column
     #[arg(long, value_name = "mean:COL,..", help_heading = COLUMNS)]
     #[serde(deserialize_with = "one_or_many")]
     pub aggregate: Option<Vec<AggregateRequests>>,
 
-    /// Which of points, hexbins, density and shapes to build [default: all]
+    /// A file of polygons to count the points in. Each point gets the attribute `area`
+    #[arg(long, value_name = "FILE", help_heading = AREAS)]
+    pub areas: Option<PathBuf>,
+    /// The column of that file that names each area ("" for its row number)
+    #[arg(long, value_name = "COL", help_heading = AREAS)]
+    #[serde(alias = "area-label")]
+    pub area_label: Option<String>,
+    /// The sheet, layer or zipped file of it to read [default: the first with positions]
+    #[arg(long, value_name = "NAME", help_heading = AREAS)]
+    #[serde(alias = "area-layer")]
+    pub area_layer: Option<String>,
+    /// The system that it is in, if not WGS 84 or what it says
+    #[arg(long, value_name = "EPSG:N", help_heading = AREAS)]
+    #[serde(alias = "area-crs", deserialize_with = "parsed")]
+    pub area_crs: Option<Crs>,
+
+    /// Which of points, hexbins, density, shapes and areas to build [default: all]
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',', help_heading = MAP)]
     #[serde(deserialize_with = "list")]
     pub layers: Option<Vec<Kind>>,
@@ -254,12 +271,24 @@ impl Recipe {
     pub fn load(path: &Path) -> Result<Self, config::Error> {
         let mut recipe: Self = config::load(path)?;
         let folder = path.parent().unwrap_or(path);
-        for named in recipe.input.iter_mut().flatten().chain(&mut recipe.output) {
+        for named in
+            recipe.input.iter_mut().flatten().chain(&mut recipe.output).chain(&mut recipe.areas)
+        {
             if *named != Path::new(STANDARD_INPUT) {
                 *named = folder.join(&named);
             }
         }
         Ok(recipe)
+    }
+
+    /// Those that it builds, in the registry's order.
+    pub fn chosen_layers(&self) -> Vec<Kind> {
+        let is_usual = |layer: &Kind| layer.name() != areas::NAME || self.areas.is_some();
+        Kind::all()
+            .filter(|layer| {
+                self.layers.as_ref().map_or(is_usual(layer), |named| named.contains(layer))
+            })
+            .collect()
     }
 
     pub fn inputs(&self) -> &[PathBuf] {
@@ -300,6 +329,8 @@ impl Recipe {
             no_header: self.no_header.unwrap_or(false),
             skip_zero: self.skip_zero.unwrap_or(false),
             strict: self.strict.unwrap_or(false),
+            wants_polygons: false,
+            areas: None,
         }
     }
 }

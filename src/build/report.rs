@@ -9,8 +9,10 @@ use serde_json::{Map, Value, json};
 use super::columns::Choices;
 use super::tile_size;
 use crate::input::{Field, Survey};
+use crate::layers::areas;
 use crate::store::Manifest;
 use crate::table::{Column, IdIndex, Partitions, Roles};
+use crate::words;
 
 /// The input, as it was read.
 pub struct Findings {
@@ -68,6 +70,24 @@ impl Findings {
             ));
         }
         self.warnings.extend(tile_size::warnings(partitions, manifest));
+        manifest.areas().inspect(|plan| self.add_areas(plan, manifest));
+    }
+
+    fn add_areas(&mut self, plan: &areas::Plan, manifest: &Manifest) {
+        let outside = manifest.points - plan.inside;
+        if plan.inside == 0 {
+            self.warnings.push("no point is inside any area. Check that both files are of one place, and --area-crs".to_owned());
+        } else if outside > 0 {
+            let points = words::count(outside, "point");
+            self.warnings
+                .push(format!("{points} outside every area: they are mapped, with no `area`"));
+        }
+        if plan.whole_to < manifest.max_zoom && manifest.lean.is_none() {
+            self.notes.push(format!(
+                "past zoom {}, tiles with nothing but areas are not stored. `stipple serve` draws them, but other programs show gaps",
+                plan.whole_to
+            ));
+        }
     }
 
     /// About how many different ones the points have.
@@ -111,6 +131,16 @@ impl Report {
         report["build"] = json!(self.build);
         report["layers"] = json!(self.manifest.layers);
         report["lean"] = json!(self.manifest.lean.is_some());
+        if let Some(plan) = self.manifest.areas() {
+            report["areas"] = json!({
+                "count": plan.count,
+                "empty": plan.empty,
+                "label": plan.label,
+                "points_inside": plan.inside,
+                "points_outside": self.manifest.points - plan.inside,
+                "points_in_overlaps": self.findings.survey.counts.in_overlaps,
+            });
+        }
         report["zooms"] = json!(self.manifest.zooms);
         report["run"] = json!({
             "output": output.to_string_lossy(),

@@ -5,7 +5,7 @@ use super::error::Error;
 use super::recipe::Recipe;
 use super::report::Findings;
 use super::settings::Settings;
-use super::{describe, sort};
+use super::{areas, describe, sort};
 use crate::advice::Verdict;
 use crate::input::{self, Survey};
 use crate::progress::{Event, Stages};
@@ -64,13 +64,23 @@ fn read(
         .iter()
         .map(|file| Some(file.path.metadata().ok()?.len()).filter(|&len| len > 0))
         .sum();
+    let (area_file, lookup) = match recipe.areas {
+        Some(_) => stages.run("outlines", None, |_| areas::read(recipe))?.unzip(),
+        None => (None, None),
+    };
+    let options = input::Options { areas: lookup, ..recipe.reading() };
     let survey = stages.run("read", bytes, |advance| {
-        input::read(inputs, &files, &recipe.reading(), &mut |placed, progress| {
+        input::read(inputs, &files, &options, &mut |placed, progress| {
             advance(progress.bytes);
             keep(placed, progress.expected_points)
         })
     })?;
-    let choices =
+    let mut choices =
         columns::choose(recipe, &survey).map_err(|fault| input::Error::of_all(inputs, fault))?;
-    Ok((survey, choices))
+    if let Some(file) = &area_file {
+        let (notes, warnings) = file.remarks(&survey);
+        choices.notes.extend(notes);
+        choices.warnings.extend(warnings);
+    }
+    Ok((survey, Choices { areas: area_file, ..choices }))
 }

@@ -6,7 +6,7 @@ use super::error::Error;
 use super::recipe::{Method, Recipe};
 use crate::grid::Zoom;
 use crate::input::{self, STANDARD_INPUT};
-use crate::layers::{Kind, shapes};
+use crate::layers::{Kind, areas, shapes};
 use crate::paths::{has_extension, without_compression};
 use crate::store::{About, Origin};
 use crate::thinning::Thinning;
@@ -45,7 +45,7 @@ impl Settings {
         let is_output = |input: &PathBuf| {
             input.canonicalize().is_ok_and(|real| output.canonicalize().ok() == Some(real))
         };
-        if recipe.inputs().iter().any(is_output) {
+        if recipe.inputs().iter().chain(&recipe.areas).any(is_output) {
             return refuse("the output would replace an input. Give -o another name");
         }
         if has_extension(&output, &["pmtiles"]) {
@@ -59,9 +59,14 @@ impl Settings {
                 "--min-zoom {min_zoom} is past --max-zoom {max_zoom}. Change one of them"
             ));
         }
-        let wanted =
-            |layer: &Kind| recipe.layers.as_ref().is_none_or(|layers| layers.contains(layer));
-        let layers: Vec<_> = Kind::all().filter(wanted).collect();
+        let layers = recipe.chosen_layers();
+        let has_area_options =
+            recipe.area_label.is_some() || recipe.area_layer.is_some() || recipe.area_crs.is_some();
+        if recipe.areas.is_none()
+            && (has_area_options || layers.iter().any(|layer| layer.name() == areas::NAME))
+        {
+            return refuse("there are no areas to count in. Name a file of polygons with --areas");
+        }
         if layers.is_empty() {
             return refuse("`layers` is empty. Name at least one");
         }

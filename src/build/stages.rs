@@ -14,7 +14,9 @@ use super::tiles::VectorTiles;
 use super::{describe, lean, scan, sort, tile_size};
 use crate::grid::Zoom;
 use crate::input::{self, Survey};
-use crate::layers::{Page, PlanError, Planning, RecordIndex, RecordSpool, Schema, density};
+use crate::layers::{
+    CountedAreas, Page, PlanError, Planning, RecordIndex, RecordSpool, Schema, areas, density,
+};
 use crate::progress::{Event, Stages};
 use crate::store::{self, Fault, Lean, Manifest, Writer};
 use crate::table::{IdIndex, Partitions, Scratch, Splitting, Table};
@@ -58,7 +60,7 @@ struct Build<'a> {
 impl Build<'_> {
     fn run(mut self, splitting: Splitting) -> Result<Report, Error> {
         let Self { recipe, settings, .. } = self;
-        let (mut partitions, ids, survey, choices) = self.partition(splitting)?;
+        let (mut partitions, ids, survey, mut choices) = self.partition(splitting)?;
         let view = self
             .stages
             .run("advice", None, |_| describe::first_view(&partitions, survey.counts.bounds));
@@ -82,10 +84,15 @@ impl Build<'_> {
         let estimated_bytes = estimate.map_err(|fault| self.in_input(fault))?;
 
         let records = self.plan(partitions, &mut manifest)?;
+        let areas = choices.areas.take().filter(|_| settings.has(areas::NAME)).map(|file| {
+            self.stages
+                .run(areas::NAME, None, |_| file.count(partitions, &mut manifest, &mut self.writer))
+        });
+        let areas = areas.transpose().map_err(|fault| self.in_store(fault))?;
         let whole_to = lean::whole_to(zooms, partitions.points, &occupied);
-        let spared = self.render(partitions, &records, whole_to, &mut manifest);
+        let spared = self.render(partitions, (&records, areas.as_ref()), whole_to, &mut manifest);
         let spared = spared.map_err(|fault| self.in_store(fault))?;
-        drop(records);
+        drop((records, areas));
         self.assemble(partitions, &ids, &mut manifest).map_err(|fault| self.in_store(fault))?;
 
         let Self { mut stages, writer, scratch, .. } = self;
@@ -168,7 +175,7 @@ impl Build<'_> {
     fn render(
         &mut self,
         partitions: &Partitions,
-        records: &RecordIndex,
+        (records, areas): (&RecordIndex, Option<&CountedAreas>),
         whole_to: Zoom,
         manifest: &mut Manifest,
     ) -> Result<u64, Fault> {
@@ -176,6 +183,7 @@ impl Build<'_> {
         let tiles = VectorTiles {
             partitions,
             records,
+            areas,
             schema,
             layers: &manifest.layers,
             whole_to,

@@ -10,7 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::lean;
 use crate::encode::gzip::Deflater;
 use crate::grid::{TileId, Zoom};
-use crate::layers::{Kind, Partial, RecordIndex, Renderer, Schema, TableSource, Tally, Unreadable};
+use crate::layers::{
+    CountedAreas, Kind, Partial, RecordIndex, Renderer, Schema, TableSource, Tally, Unreadable,
+    areas,
+};
 use crate::parallel;
 use crate::store::{Fault, TileTable, Writer};
 use crate::summary::{Bag, Summary};
@@ -24,6 +27,7 @@ const POINT_COST: usize = 32;
 pub struct VectorTiles<'a> {
     pub partitions: &'a Partitions,
     pub records: &'a RecordIndex,
+    pub areas: Option<&'a CountedAreas>,
     pub schema: Schema<'a>,
     pub layers: &'a [Kind],
     /// The last zoom that a lean store keeps whole.
@@ -115,9 +119,11 @@ impl<'a> VectorTiles<'a> {
     }
 
     fn worker(&self, table: &'a Table) -> Worker<'a> {
+        let mut source = TableSource::new(table, Some(self.records));
+        source.areas = self.areas;
         Worker {
             renderer: Renderer::new(self.schema, self.layers),
-            source: TableSource::new(table, Some(self.records)),
+            source,
             deflater: Deflater::default(),
         }
     }
@@ -133,7 +139,17 @@ impl<'a> VectorTiles<'a> {
         // The middle of a large shape can be far from any point.
         let under_records = self.records.tiles().filter(|tile| table.owns(*tile.keys().start()));
         let point_cost = POINT_COST + self.partitions.bytes_per_row as usize;
+        let mut under_areas = Vec::new();
+        if let Some((plan, areas)) =
+            self.schema.plan.get::<areas::Plan>(areas::NAME).zip(self.areas)
+        {
+            under_areas
+                .extend(self.schema.zooms().flat_map(|zoom| plan.tiles(&areas.outlines, zoom)));
+            under_areas.retain(|tile: &TileId| table.owns(*tile.keys().start()));
+            under_areas.sort_by_cached_key(|tile| tile.walk_order());
+        }
         let tiles = Neighbourhood::and_also(near_points, under_records);
+        let tiles = Neighbourhood::and_also(tiles, under_areas.into_iter());
         parallel::batches(tiles, JOB_COST, move |around| {
             TILE_COST + around.own().len() * point_cost
         })

@@ -5,7 +5,7 @@ use clap::ArgMatches;
 use super::outcome::Outcome;
 use super::{print, progress};
 use crate::build;
-use crate::layers::{Kind, points};
+use crate::layers::points;
 use crate::store::Store;
 use crate::style::{Choices, Ramp};
 
@@ -40,7 +40,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         _ => {
             let (findings, verdict) = progress::during(&recipe, build::advise)?;
             print::warnings(&findings);
-            let layers = &recipe.layers.clone().unwrap_or_else(|| Kind::all().collect());
+            let layers = &recipe.chosen_layers();
             let has_dots = layers.iter().any(|layer| layer.name() == points::NAME);
             let categories = findings.categories();
             show(

@@ -65,6 +65,14 @@ pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
         print::json(&report.to_json());
     } else if recipe.quiet != Some(true) {
         print::findings(&report.findings);
+        if let Some(plan) = report.manifest.areas() {
+            let [count, empty, inside] =
+                [plan.count as u64, plan.empty as u64, plan.inside].map(words::grouped);
+            print::field(
+                "Areas",
+                format_args!("{count}, of which {empty} empty, with {inside} of the points"),
+            );
+        }
         let advised = Choices::of(&report.manifest).options(None);
         print::field(
             "Advice",

@@ -1,0 +1,202 @@
+//! Reads the file of `--areas` before the points, and counts the points in it after they are sorted.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::error::Error;
+use super::recipe::Recipe;
+use crate::grid::Bounds;
+use crate::input::{self, AreaLookup, Field, Survey, find_column};
+use crate::layers::areas::{self, Counter, ID_COLUMN, PROPERTIES, Plan};
+use crate::layers::{AreaRecord, CountedAreas, Outlines, TableSource};
+use crate::polygons::{Index, Outline};
+use crate::store::{Fault, Manifest, Writer};
+use crate::summary::Summary;
+use crate::table::{Column, ColumnType, Layout, Partitions, Runs, Scratch, Table, Value};
+use crate::words;
+
+/// Points are counted so many at a time.
+const BATCH: usize = 1 << 16;
+
+/// The areas as they were read.
+pub struct AreaFile {
+    records: Vec<AreaRecord>,
+    columns: Vec<Column>,
+    label: Option<usize>,
+    bounds: Bounds,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+/// `None` if the recipe names no areas.
+pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Error> {
+    let Some(path) = &recipe.areas else { return Ok(None) };
+    let (table, mut survey) = read_table(path.clone(), recipe)?;
+    let label = choose_label(recipe, &survey).map_err(|fault| input::Error::new(path, fault))?;
+    let (ids, polygons): (Vec<u64>, Vec<_>) =
+        std::mem::take(&mut survey.polygons).into_iter().unzip();
+    let outlines: Vec<Outline> = polygons.into_par_iter().map(Outline::new).collect();
+    let index = Index::new(&outlines);
+
+    let key = |(place, &id): (usize, &u64)| {
+        let own =
+            label.map_or(Some(Value::Integer(id as i64)), |column| table.row(place).get(column));
+        let mut packed = Vec::new();
+        own.inspect(|value| value.pack(0, &mut packed));
+        (id, packed)
+    };
+    let record = |(place, outline)| {
+        AreaRecord::new(ids[place], table.row(place).0.to_vec(), index.km2(place), outline)
+    };
+    let about = |sentence: String| format!("{}: {sentence}", path.display());
+    let naming = match label.map(|column| words::excerpt(survey.fields[column].name())) {
+        _ if recipe.area_label.is_some() => None,
+        Some(name) => Some(format!("areas are named by `{name}`; --area-label changes that")),
+        None => {
+            Some("areas go by their row numbers; --area-label names them by a column".to_owned())
+        }
+    };
+    let file = AreaFile {
+        records: outlines.par_iter().enumerate().map(record).collect(),
+        columns: survey.fields.iter().map(|field| field.column.clone()).collect(),
+        label,
+        bounds: outlines.iter().map(Outline::bounds).fold(Bounds::EMPTY, Bounds::union),
+        notes: survey.notes().into_iter().chain(naming).map(about).collect(),
+        warnings: survey.skips().into_iter().chain(survey.warnings()).map(about).collect(),
+    };
+    let keys = ids.iter().enumerate().map(key).collect();
+    Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
+}
+
+/// Its rows are in the file's order.
+fn read_table(path: PathBuf, recipe: &Recipe) -> Result<(Table, Survey), Error> {
+    let options = input::Options {
+        layer: recipe.area_layer.clone(),
+        crs: recipe.area_crs.clone(),
+        strict: recipe.strict == Some(true),
+        wants_polygons: true,
+        ..input::Options::default()
+    };
+    let (inputs, folder) = ([path], std::env::temp_dir());
+    let mut runs = Runs::new(&Scratch::new(usize::MAX, &folder));
+    let survey = input::read(&inputs, &input::files(&inputs)?, &options, &mut |placed, _| {
+        runs.push(placed).map_err(input::Fault::Spill)
+    })
+    .map_err(Error::Areas)?;
+    let layout = Layout { attributes: (0..survey.fields.len()).collect(), ..Layout::default() };
+    let merged =
+        runs.merge(&layout, |column, cell, text| survey.fields[column].cast(cell, text), |_| ());
+    Ok((merged.map_err(|cause| Error::Scratch { folder, cause })?.0, survey))
+}
+
+/// The one that the recipe names, or else a name, or else the text that best tells areas apart.
+fn choose_label(
+    recipe: &Recipe,
+    Survey { fields, counts, .. }: &Survey,
+) -> Result<Option<usize>, input::Fault> {
+    match recipe.area_label.as_deref() {
+        Some("") => Ok(None),
+        Some(name) => find_column(fields.iter().map(Field::name), "--area-label", name).map(Some),
+        None => {
+            let all: Vec<usize> = (0..fields.len()).collect();
+            let is_telling = |&i: &usize| {
+                fields[i].column.kind == ColumnType::String
+                    && fields[i].distinct * 2 > counts.points
+            };
+            let guess = input::Roles::guess(fields, &all, counts.points);
+            let most_telling =
+                all.iter().copied().rev().filter(is_telling).max_by_key(|&i| fields[i].distinct);
+            Ok(guess.label.or(most_telling).or(guess.id))
+        }
+    }
+}
+
+impl AreaFile {
+    /// The notes and the warnings about the file, and about how the points of `survey` fell in it.
+    pub fn remarks(&self, survey: &Survey) -> (Vec<String>, Vec<String>) {
+        let (mut notes, mut warnings) = (self.notes.clone(), self.warnings.clone());
+        for repeat in survey
+            .repeats
+            .iter()
+            .filter(|repeat| repeat.original == "area" || repeat.original == ID_COLUMN)
+        {
+            notes.push(format!(
+                "the points' own `{}` is kept as `{}`",
+                repeat.original, repeat.name
+            ));
+        }
+        if survey.counts.in_overlaps > 0 {
+            let points = words::count(survey.counts.in_overlaps, "point");
+            warnings.push(format!("areas overlap at {points}. Each is counted once, in the smallest area that holds it"));
+        }
+        (notes, warnings)
+    }
+
+    /// Counts each area's points, writes the areas, and adds their plan to the manifest.
+    pub fn count(
+        self,
+        partitions: &Partitions,
+        manifest: &mut Manifest,
+        writer: &mut Writer,
+    ) -> Result<CountedAreas, Fault> {
+        let column = manifest.stored_column(ID_COLUMN);
+        let counter = partitions.summarise(|table| count(table, column));
+        let outlines = Outlines::new(self.records.clone());
+        let totals = counter.finish(&outlines, manifest.schema());
+        writer.areas(&self.records, &totals)?;
+
+        let columns = unlike(self.columns, &manifest.aggregates);
+        let mut plan = Plan {
+            count: totals.len(),
+            bounds: self.bounds,
+            label: self.label.map(|place| columns[place].name.clone()),
+            columns,
+
+            whole_to: Plan::deepest_whole(&outlines, manifest.max_zoom),
+            inside: 0,
+            empty: 0,
+            breaks: Vec::new(),
+        };
+        plan.fit(&outlines, &totals);
+        manifest.plan.set(areas::NAME, &plan);
+        Ok(CountedAreas { outlines, totals: totals.into() })
+    }
+}
+
+/// `column` is the place of the areas' ids in the table's rows.
+fn count(table: &Table, column: Option<usize>) -> Counter {
+    let points = TableSource::new(table, None).columns;
+    let categories = table.category.as_ref().map_or(0, |labels| labels.names.len());
+    let id = |index| {
+        column.and_then(|column| table.row(index).get(column)?.number()).unwrap_or(f64::NAN)
+    };
+    let add = |mut counter: Counter, first: usize| {
+        let ids: Vec<f64> = (first..table.len().min(first + BATCH)).map(id).collect();
+        counter.add(&points, first, &ids, categories);
+        counter
+    };
+    let counters = (0..table.len()).into_par_iter().step_by(BATCH).fold(Counter::default, add);
+    counters.reduce(Counter::default, |mut all, more| {
+        all.merge(more);
+        all
+    })
+}
+
+/// An attribute that has the name of one of the layer's own figures gets a number, as `density_2`.
+fn unlike(mut columns: Vec<Column>, aggregates: &[String]) -> Vec<Column> {
+    let is_reserved =
+        |name: &str| PROPERTIES.contains(&name) || aggregates.iter().any(|other| other == name);
+    for place in 0..columns.len() {
+        let name = &columns[place].name;
+        if is_reserved(name) {
+            let is_free = |name: &String| {
+                !is_reserved(name) && columns.iter().all(|other| other.name != *name)
+            };
+            columns[place].name =
+                (2..=u16::MAX).map(|n| format!("{name}_{n}")).find(is_free).unwrap_or_default();
+        }
+    }
+    columns
+}

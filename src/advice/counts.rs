@@ -50,6 +50,11 @@ impl Counts {
         self.cells.iter().sum()
     }
 
+    /// The share of the pixels that have a point.
+    pub(super) fn ink(&self) -> f64 {
+        self.cells.iter().filter(|&&count| count > 0.0).count() as f64 / self.cells.len() as f64
+    }
+
     /// A pixel is about as wide as a dot, so all but one of its points are hidden.
     pub(super) fn overdraw(&self) -> f64 {
         self.cells.iter().map(|count| (count - 1.0).max(0.0)).sum::<f64>() / self.total().max(1.0)

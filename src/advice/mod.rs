@@ -23,6 +23,7 @@ pub use tone::Tone;
 
 use self::network::MODEL;
 use self::picture::Picture;
+use crate::words::significant;
 
 /// What the model makes of some points.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,6 +35,12 @@ pub struct Verdict {
     pub points: u64,
     /// The share of them whose dots would be hidden under others.
     pub overdraw: f64,
+    /// The share of the square that their dots would cover, and how many times the usual density
+    /// their peaks have. Format 1 does not say.
+    #[serde(default)]
+    pub ink: Option<f64>,
+    #[serde(default)]
+    pub peak: Option<f64>,
 }
 
 impl Verdict {
@@ -45,9 +52,12 @@ impl Verdict {
         if let Some(greatest) = thousandths.iter_mut().max_by(|a, b| a.total_cmp(b)) {
             *greatest -= excess;
         }
+        let measures @ [.., ink, _, peak] = picture.measures(counts);
         Self {
             probabilities: thousandths.map(|share| share / 1000.0),
-            tone: MODEL.tone(picture.aesthetics()),
+            tone: MODEL.tone(measures),
+            ink: Some(significant(ink, 3)),
+            peak: Some(significant(peak, 3)),
             points: counts.total().round() as u64,
             overdraw: (counts.overdraw() * 100.0).floor() / 100.0,
         }

@@ -76,13 +76,13 @@ impl Model {
         odds.map(|each| each / odds.iter().sum::<f32>())
     }
 
-    pub fn tone(&self, aesthetics: [f64; 3]) -> Tone {
+    pub fn tone(&self, measures: [f64; 6]) -> Tone {
         let mut branch = &self.tones;
         loop {
             match branch {
                 Branch::Leaf(tone) => return *tone,
                 Branch::Fork { feature, threshold, up_to, above } => {
-                    branch = if aesthetics[*feature] <= *threshold { up_to } else { above };
+                    branch = if measures[*feature] <= *threshold { up_to } else { above };
                 }
             }
         }

@@ -31,8 +31,28 @@ impl Picture {
         Self(density)
     }
 
+    /// What the tone is chosen by: the three aesthetics, and then ink, overdraw and the peak.
+    pub fn measures(&self, counts: &Counts) -> [f64; 6] {
+        let [balance, simplicity, coverage] = self.aesthetics();
+        [balance, simplicity, coverage, counts.ink(), counts.overdraw(), self.peak()]
+    }
+
+    /// The 99th percentile of the covered pixels' density, over their median.
+    fn peak(&self) -> f64 {
+        let least = self.0.iter().copied().fold(0.0, f32::max).min(COVERED);
+        let mut covered: Vec<f32> =
+            self.0.iter().copied().filter(|&density| density >= least).collect();
+        covered.sort_unstable_by(f32::total_cmp);
+        let quantile = |share: f64| {
+            let place = share * (covered.len() - 1) as f64;
+            let [low, high] = [place.floor(), place.ceil()].map(|i| f64::from(covered[i as usize]));
+            low + (high - low) * place.fract()
+        };
+        if least > 0.0 { quantile(0.99) / quantile(0.5) } else { 1.0 }
+    }
+
     /// Balance, simplicity and coverage: the paper's equations 7 to 9.
-    pub fn aesthetics(&self) -> [f64; 3] {
+    fn aesthetics(&self) -> [f64; 3] {
         let mut covered: Vec<bool> = self.0.iter().map(|&density| density >= COVERED).collect();
         let count = |part: fn(usize) -> bool| {
             (0..covered.len()).filter(|&i| covered[i] && part(i)).count() as f64

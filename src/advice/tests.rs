@@ -14,7 +14,7 @@ struct Check {
     count: usize,
     clumps: usize,
     probabilities: [f32; 4],
-    aesthetics: [f64; 3],
+    measures: [f64; 6],
     tone: Tone,
 }
 
@@ -28,16 +28,16 @@ fn inference_gives_what_the_trainer_does() {
             counts.cells[y * SIDE + x] += 1.0;
         }
         let picture = Picture::of(&counts);
-        let (found, aesthetics) = (MODEL.classify(&picture), picture.aesthetics());
+        let (found, measures) = (MODEL.classify(&picture), picture.measures(&counts));
         assert!(
             found.iter().zip(check.probabilities).all(|(a, b)| (a - b).abs() < 1e-3),
             "{found:?}"
         );
         assert!(
-            aesthetics.iter().zip(check.aesthetics).all(|(a, b)| (a - b).abs() < 1e-4),
-            "{aesthetics:?}"
+            measures.iter().zip(check.measures).all(|(a, b)| (a - b).abs() < 1e-4 * b.max(1.0)),
+            "{measures:?}"
         );
-        assert_eq!(MODEL.tone(aesthetics), check.tone);
+        assert_eq!(MODEL.tone(measures), check.tone);
     }
 }
 

@@ -94,6 +94,38 @@ fn a_box_gets_advice_and_a_count_of_its_own_even_across_180_degrees() {
 }
 
 #[test]
+fn each_tone_occurs_where_it_suits_and_says_why() {
+    let peaked = square(20_000, [0.0, 0.0], 1.0) + &square(20_000, [0.4, 0.4], 0.15);
+    for (rows, tone, reason) in [
+        (square(300, [0.0, 0.0], 1.0), "streets", "room for streets"),
+        (square(20_000, [0.0, 0.0], 1.0), "light", "are only 1."),
+        (peaked, "dark", "times the usual density"),
+    ] {
+        let advice = advise(&rows);
+        assert_eq!(advice["tone"], tone);
+        assert_mentions(advice["reasons"].as_str().unwrap(), &[reason]);
+    }
+}
+
+#[test]
+fn a_map_of_the_world_is_cut_where_it_has_few_points() {
+    let around = |lons: &[f64]| {
+        let rows: String = lons.iter().map(|&lon| square(100, [lon, 0.0], 10.0)).collect();
+        let workspace = Workspace::with("a.csv", format!("lon,lat\n{rows}"));
+        workspace
+            .build("a.csv --max-zoom 1")
+            .metadata("center")
+            .split(',')
+            .next()
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
+    };
+    assert!(around(&[-175.0, -120.0, -70.0, 10.0, 60.0, 120.0, 165.0]).abs() > 120.0);
+    assert!(around(&[-140.0, -120.0, -70.0, 10.0, 60.0, 120.0, 165.0]).abs() < 30.0);
+}
+
+#[test]
 fn a_recipe_overrides_each_choice() {
     let workspace = Workspace::with("a.csv", format!("lon,lat\n{}", square(50, [0.0, 0.0], 1.0)));
     workspace.write("r.toml", "[advice]\ntype = 'heatmap'\ntone = 'dark'\ncolours = ['#ff8800']\n");

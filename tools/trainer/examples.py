@@ -21,7 +21,7 @@ class Example:
     roots: dict[str, Floats]
     count: float
     costs: list[float]
-    aesthetics: list[float]
+    measures: list[float]
     tone: int
 
     @property
@@ -33,12 +33,13 @@ def example(points: Floats) -> Example:
     counts = pictures.count(points)
     density = pictures.adaptive(counts)
     densities = {"adaptive": density, "fixed": pictures.fixed(counts)}
+    measures = pictures.measures(counts, density)
     return Example(
         {kind: np.sqrt(each).astype(np.float16) for kind, each in densities.items()},
         float(counts.sum()),
         labels.costs(counts, density),
-        pictures.aesthetics(density),
-        labels.tone(counts, density),
+        measures,
+        labels.tone(measures),
     )
 
 

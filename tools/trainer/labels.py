@@ -48,28 +48,23 @@ def binned(counts: Floats, truth: Floats, shift: float) -> tuple[float, float, f
     return misplaced(flattened, truth.ravel()), float(moved), float((sums > 0).mean())
 
 
-def overdraw(counts: Floats) -> float:
-    """The share of the points whose dots are hidden under others."""
-    return float(1 - np.count_nonzero(counts) / counts.sum())
-
-
 def costs(counts: Floats, density: Floats) -> list[float]:
     """For each of `TYPES`; the least wins. The constants are the price of not showing the points
     themselves, which is highest where no count can be read either."""
     truth = pictures.blur(counts, GLANCE)
     flattened, moved, clutter = np.mean([binned(counts, truth, s) for s in (0, 0.6, 1.2)], axis=0)
     return [
-        overdraw(counts) + 0.5 * np.count_nonzero(counts) / counts.size,
+        pictures.overdraw(counts) + 0.5 * np.count_nonzero(counts) / counts.size,
         0.18 + 0.7 * moved + 0.5 * clutter,
         0.28 + flattened,
         0.38 + misplaced(density, truth),
     ]
 
 
-def tone(counts: Floats, density: Floats) -> int:
+def tone(measures: list[float]) -> int:
     """Streets if the marks leave room to see them; dark if the density has a range that needs
     brightness to show; light otherwise."""
-    if np.count_nonzero(counts) / counts.size < 0.02 and overdraw(counts) < 0.3:
+    *_, ink, overdraw, peak = measures
+    if ink < 0.02 and overdraw < 0.3:
         return TONES.index("streets")
-    usual, peak = np.quantile(density[density >= min(pictures.COVERED, density.max())], [0.5, 0.99])
-    return TONES.index("dark" if peak > 6 * usual else "light")
+    return TONES.index("dark" if peak > 6 else "light")

@@ -63,3 +63,16 @@ def aesthetics(density: Floats) -> list[float]:
     halves = [(side[:half].sum(), side[half:].sum()) for side in (covered, covered.T)]
     balance = 1 - sum(abs(a - b) / max(a, b, 1) for a, b in halves) / 2
     return [balance, ndimage.label(covered)[1] / SIDE**2, 1 - 2 * abs(0.5 - covered.mean())]
+
+
+def overdraw(counts: Floats) -> float:
+    """The share of the points whose dots are hidden under others."""
+    return float(1 - np.count_nonzero(counts) / counts.sum())
+
+
+def measures(counts: Floats, density: Floats) -> list[float]:
+    """What the tone is chosen by: the aesthetics, the share of pixels inked, the overdraw, and the
+    peak density over the usual."""
+    usual, peak = np.quantile(density[density >= min(COVERED, density.max())], [0.5, 0.99])
+    ink = np.count_nonzero(counts) / counts.size
+    return [*aesthetics(density), ink, overdraw(counts), float(peak / usual)]

@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import time
+import timeit
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import examples
 import files
 import fit
+import generate
 import labels
 import numpy as np
 import pictures
@@ -61,11 +63,35 @@ def save(nets: fit.Nets, tree: DecisionTreeClassifier, folder: Path) -> None:
                 "count": count,
                 "clumps": clumps,
                 "probabilities": short(fit.probabilities(nets, density[None].astype(np.float32))),
-                "aesthetics": short(pictures.aesthetics(density)),
-                "tone": labels.TONES[tree.predict([pictures.aesthetics(density)])[0]],
+                "measures": short(pictures.measures(counts, density)),
+                "tone": labels.TONES[tree.predict([pictures.measures(counts, density)])[0]],
             }
         )
     (folder / "model_checks.json").write_text(json.dumps(checks, indent=1) + "\n")
+
+
+def load(folder: Path) -> fit.Nets:
+    model = json.loads((folder / "model.json").read_text())
+
+    def layer(saved: dict[str, list[float]]) -> Any:
+        biases = np.array(saved["biases"], np.float32)
+        return np.array(saved["weights"], np.float32).reshape(-1, len(biases)), biases
+
+    return {name: [layer(saved) for saved in model[name]] for name in ("encoder", "classifier")}
+
+
+def beside_the_rule(nets: fit.Nets, sets: list[Example], guesses: Any) -> None:
+    """What the network's wrong answers cost, and the time that it and the rule take for one set."""
+    excess = [
+        each.costs[guess] - min(each.costs) for each, guess in zip(sets, guesses, strict=True)
+    ]
+    counts = pictures.count(generate.points(1))
+    density = pictures.adaptive(counts)
+    batch = np.repeat(density[None], fit.BATCH, axis=0).astype(np.float32)
+    rule = min(timeit.repeat(lambda: labels.costs(counts, density), number=1, repeat=20))
+    network = min(timeit.repeat(lambda: fit.probabilities(nets, batch), number=1)) / fit.BATCH
+    print(f"  excess cost: mean {np.mean(excess):.4f}, most {max(excess):.3f}")
+    print(f"  a set takes the rule {rule * 1000:.1f} ms, and the network {network * 1000:.1f} ms")
 
 
 def report(name: str, guesses: dict[str, Any], tests: dict[str, list[Example]]) -> None:
@@ -81,6 +107,7 @@ def main() -> None:
     parser.add_argument("--own", type=Path, help="a CSV of your examples: file, type, tone")
     parser.add_argument("--real", type=Path, help="a folder of files to test on")
     parser.add_argument("--compare", action="store_true", help="train on fixed bandwidths too")
+    parser.add_argument("--only-tone", action="store_true", help="keep the shipped networks")
     parser.add_argument("--out", type=Path, default=SHIPPED)
     args, start = parser.parse_args(), time.perf_counter()
 
@@ -102,17 +129,20 @@ def main() -> None:
     rule = DecisionTreeClassifier(max_leaf_nodes=8, random_state=0)
     rule.fit([[each.count] for each in training], wanted)
     report("count", {s: rule.predict([[e.count] for e in t]) for s, t in tests.items()}, tests)
-    tree = DecisionTreeClassifier(max_depth=3, criterion="gini", random_state=0)
-    tree.fit([each.aesthetics for each in training], [each.tone for each in training])
+    tree = DecisionTreeClassifier(max_depth=4, criterion="gini", random_state=0)
+    tree.fit([each.measures for each in training], [each.tone for each in training])
     for name, each in tests.items():
-        agreed = tree.score([e.aesthetics for e in each], [e.tone for e in each])
+        agreed = tree.score([e.measures for e in each], [e.tone for e in each])
         print(f"tone tree, {name}: {agreed:.1%}")
 
     for kind in ("adaptive", "fixed") if args.compare else ("adaptive",):
-        nets = fit.fit(training, kind, args.steps, args.seed)
+        is_kept = args.only_tone and kind == "adaptive"
+        nets = load(SHIPPED) if is_kept else fit.fit(training, kind, args.steps, args.seed)
         odds = {s: fit.probabilities(nets, examples.densities(t, kind)) for s, t in tests.items()}
         report(kind, {name: each.argmax(axis=1) for name, each in odds.items()}, tests)
         if kind == "adaptive":
+            for name, each in tests.items():
+                beside_the_rule(nets, each, odds[name].argmax(axis=1))
             save(nets, tree, args.out)
             print(f"saved after {(time.perf_counter() - start) / 60:.1f} minutes", flush=True)
 

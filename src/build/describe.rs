@@ -96,8 +96,9 @@ fn view(partitions: &Partitions, bounds: Bounds) -> Bounds {
     let gap = |i: usize| xs[i] - xs[i - 1];
     let after_widest_gap = (1..count).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(0);
     let (plain, across) = (edges(0), edges(after_widest_gap));
-    let is_across = across[1] - across[0] < (plain[1] - plain[0]) * ACROSS_WIDTH;
-    let [left, right] = if is_across { across } else { plain };
+    let is_narrower = across[1] - across[0] < (plain[1] - plain[0]) * ACROSS_WIDTH;
+    let across = if is_narrower { Some(across) } else { quieter_cut(&xs).map(edges) };
+    let (is_across, [left, right]) = (across.is_some(), across.unwrap_or(plain));
     let north_west = LonLat::from_world(left, ys[trimmed]);
     let south_east = LonLat::from_world(right, ys[count - 1 - trimmed]);
     let lon = |lon: f64| if is_across { lon } else { lon.clamp(bounds.west, bounds.east) };
@@ -108,4 +109,17 @@ fn view(partitions: &Partitions, bounds: Bounds) -> Bounds {
         east: lon(south_east.lon),
         north: lat(north_west.lat),
     }
+}
+
+/// For points all around the world, whose `xs` rise: the first of them east of a meridian that has
+/// far fewer points near it than 180° has, on either side.
+fn quieter_cut(xs: &[f64]) -> Option<usize> {
+    const NEAR: f64 = WORLD / 12.0;
+    const MERIDIANS: u32 = 72;
+    let before = |x: f64| xs.partition_point(|&other| other < x);
+    let (west, east) = (xs.len() - before(WORLD - NEAR), before(NEAR));
+    let meridians = (1..MERIDIANS).map(|i| f64::from(i) * WORLD / f64::from(MERIDIANS));
+    let inland = meridians.filter(|x| (NEAR..WORLD - NEAR).contains(x));
+    let (near, first) = inland.map(|x| (before(x + NEAR) - before(x - NEAR), before(x))).min()?;
+    (west.min(east) * 50 > xs.len() && near * 5 < west + east).then_some(first)
 }

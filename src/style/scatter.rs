@@ -2,14 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::layer::{Marks, OPACITY, layer, match_category};
-use super::legend::{Entry, Legend};
+use super::layer::{Marks, OPACITY, layer, match_category, step};
+use super::legend::{Entry, Key, Legend};
 use super::options::Options;
 use super::palette;
 use crate::advice::Tone;
 use crate::grid::Zoom;
 use crate::layers::points;
 use crate::store::Manifest;
+use crate::words;
 
 pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let (mut entries, mut colour) = (categories(manifest, options.tone), json!(options.colour));
@@ -23,23 +24,71 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
         entries.push(Entry::new("one point", options.colour));
     }
 
-    let mut radius = vec![json!("interpolate"), json!(["linear"]), json!(["zoom"])];
-    radius.extend(radii(manifest).flat_map(|(zoom, radius)| [json!(zoom), json!(radius)]));
-    let paint =
-        json!({ "circle-color": colour, "circle-radius": radius, "circle-opacity": OPACITY });
     let title = manifest.roles.category.as_deref().unwrap_or("Points");
-    Marks {
-        layers: vec![layer("circle", points::NAME, &paint)],
-        legend: Legend::list(title, manifest.min_zoom, entries),
+    let mut legend = Legend::list(title, manifest.min_zoom, entries);
+    let paint = json!({ "circle-color": colour, "circle-opacity": OPACITY });
+    let (mut circles, mut factor) = (layer("circle", points::NAME, &paint), None);
+    if let Some((column, sizes)) = sizes(manifest) {
+        let priority = json!(["number", ["get", column], sizes.0[0].0]);
+        let stops = sizes.0.iter().flat_map(|stop| [json!(stop.0), json!(stop.1)]);
+        factor = Some(
+            [json!("interpolate"), json!(["linear"]), priority.clone()]
+                .into_iter()
+                .chain(stops)
+                .collect::<Value>(),
+        );
+        // Small ones go on top. Each different key is drawn apart, so there are only a few.
+        let order =
+            sizes.0[1..].iter().zip(1..).map(|(stop, place)| (json!(stop.0), json!(-place)));
+        circles["layout"] = json!({ "circle-sort-key": step(priority, json!(0), order) });
+        circles["paint"]["circle-stroke-color"] = json!(options.tone.ground().land);
+        circles["paint"]["circle-stroke-width"] = json!(0.4);
+        legend.sizes = Some(Box::new(size_legend(manifest, column, &sizes, options.tone)));
     }
+    let sized =
+        |radius| factor.as_ref().map_or(json!(radius), |factor| json!(["*", radius, factor]));
+    let by_zoom = radii(manifest).flat_map(|(zoom, radius)| [json!(zoom), sized(radius)]);
+    circles["paint"]["circle-radius"] = [json!("interpolate"), json!(["linear"]), json!(["zoom"])]
+        .into_iter()
+        .chain(by_zoom)
+        .collect();
+    Marks { layers: vec![circles], legend }
+}
+
+/// The column that sizes the points, if they have a priority that varies.
+pub fn sizes(manifest: &Manifest) -> Option<(&str, points::Sizes)> {
+    manifest.roles.priority.as_deref().zip(manifest.plan.get(points::Sizes::KEY))
+}
+
+fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: Tone) -> Legend {
+    let mut priorities: Vec<f64> =
+        sizes.0.iter().map(|stop| words::significant(stop.0, 2)).collect();
+    priorities.dedup();
+    // Among many stops, the least is often a stray value, and is drawn much as the next is.
+    let priorities = &priorities[usize::from(priorities.len() > 3)..];
+    let key = |(zoom, radius): (u8, f64)| {
+        let entry = |&priority: &f64| Entry {
+            radius: Some(words::significant(radius * sizes.factor(priority), 2)),
+            ..Entry::new(words::figure(priority), palette::of(tone).other)
+        };
+        Key {
+            zoom: Zoom::clamped(zoom),
+            continuous: false,
+            entries: priorities.iter().map(entry).collect(),
+        }
+    };
+    Legend::by_zoom(column, radii(manifest).map(key).collect())
 }
 
 /// Zooms, each with the radius in pixels that its fullest tile has room for. It never shrinks on
 /// zooming in.
 pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
-    let stored = manifest.zooms.iter().scan(1.5f64, |largest, summary| {
+    let sizes = sizes(manifest).map(|(_, sizes)| sizes);
+    let stored = manifest.zooms.iter().scan(1.5f64, move |largest, summary| {
         *largest = largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));
-        Some((Zoom::get(summary.zoom), (*largest * 10.0).round() / 10.0))
+        let share = (summary.points as f64 / manifest.points as f64).min(1.0);
+        let radius = *largest / sizes.as_ref().map_or(1.0, |sizes| sizes.swelling(share));
+        Some((Zoom::get(summary.zoom), (radius * 10.0).round() / 10.0))
     });
     stored.chain([(manifest.max_zoom.get() + 3, 6.0)])
 }

@@ -2,6 +2,7 @@
 
 use super::audit;
 use super::painter::{NAME, PointPainter};
+use super::sizes::Sizes;
 use crate::encode::mvt;
 use crate::grid::{Resolution, TileId};
 use crate::layers::layer::Layer;
@@ -36,6 +37,12 @@ impl Layer for Points {
         let plan =
             planning.stages.run(dots::NAME, None, |_| dots::Plan::fit(partitions, schema.max_zoom));
         planning.plan.set(dots::NAME, &plan);
+        let range = schema
+            .column(schema.roles.priority.as_ref())
+            .and_then(|column| schema.columns[column].range);
+        if let Some(sizes) = range.and_then(|range| Sizes::fit(partitions, range)) {
+            planning.plan.set(Sizes::KEY, &sizes);
+        }
         Ok(())
     }
 

@@ -3,6 +3,8 @@
 mod audit;
 mod layer;
 mod painter;
+mod sizes;
 
 pub use layer::Points;
 pub use painter::NAME;
+pub use sizes::Sizes;

@@ -49,6 +49,13 @@ impl Manifest {
         (nearest as usize, nearest - wanted)
     }
 
+    /// Bubbles need the widest hexagons to have room for their counts.
+    pub fn advised_bubble(&self) -> Option<Width> {
+        let is_free =
+            !hexbins::Plan::of(self.schema()).is_chosen && self.points <= Self::MOST_DRAWN_UNASKED;
+        Width::ALL.last().copied().filter(|_| is_free)
+    }
+
     /// The width that suits the first view, if that is not the stored one.
     pub fn advised_hexagon(&self) -> Option<Width> {
         let stored = hexbins::Plan::of(self.schema());

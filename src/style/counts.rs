@@ -6,11 +6,14 @@ use super::layer::{Marks, OPACITY, layer, step};
 use super::legend::{Entry, Key, Legend};
 use super::options::Options;
 use crate::advice::{Colour, MapType};
+use crate::fonts;
 use crate::layers::{ZoomSummary, hexbins};
 use crate::store::Manifest;
 use crate::words::grouped;
 
+/// Radii, in pixels.
 const SMALLEST_BUBBLE: f64 = 2.8;
+const SMALLEST_LABELLED: f64 = 8.5;
 
 /// An expression that is `at(summary)` from each zoom to the next.
 fn by_zoom(manifest: &Manifest, at: impl Fn(&ZoomSummary) -> Value) -> Value {
@@ -105,6 +108,30 @@ pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
         "circle-stroke-color": options.tone.ground().land,
         "circle-stroke-width": 0.6,
     });
-    let layers = vec![layer("circle", hexbins::BUBBLE_LAYER, &paint)];
+    let layers =
+        vec![layer("circle", hexbins::BUBBLE_LAYER, &paint), bubble_counts(manifest, options)];
     Marks { layers, legend: legend(manifest, options, "Points in a bubble") }
+}
+
+/// A count is written in each bubble that has room for it. Every class stands out from the land,
+/// so that is the colour of the text.
+fn bubble_counts(manifest: &Manifest, options: Options) -> Value {
+    let text = |summary: &ZoomSummary| {
+        let least = (SMALLEST_LABELLED / unit(manifest, summary)).powi(2).ceil();
+        json!(["step", ["get", "point_count"], "", least, ["get", "point_count_abbreviated"]])
+    };
+    let mut counts = layer(
+        "symbol",
+        hexbins::BUBBLE_LAYER,
+        &json!({ "text-color": options.tone.ground().land }),
+    );
+    counts["id"] = json!("bubble_counts");
+    counts["layout"] = json!({
+        "text-field": by_zoom(manifest, text),
+        "text-font": [fonts::WEIGHTS[6].0],
+        "text-size": 10,
+        "text-padding": 0,
+        "symbol-sort-key": ["-", ["get", "point_count"]],
+    });
+    counts
 }

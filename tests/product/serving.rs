@@ -108,7 +108,7 @@ fn there_is_a_style_for_each_type_that_the_map_has_layers_for() {
     ] {
         let style = server.json(&format!("/maps/map/style.json{query}"));
         let mut layers = style["layers"].as_array().unwrap().iter();
-        assert_eq!(layers.rfind(|each| each["source"] == "stipple").unwrap()["type"], layer);
+        assert_eq!(layers.find(|each| each["source"] == "stipple").unwrap()["type"], layer);
         let url = style["sources"]["stipple"]["tiles"][0]
             .as_str()
             .unwrap()

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::layers::{density, dots, hexbins, points, shapes};
+use crate::layers::{areas, density, dots, hexbins, points, shapes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -15,11 +15,19 @@ pub enum MapType {
     Heatmap,
     Shapes,
     Dots,
+    Areas,
 }
 
 impl MapType {
-    pub const ALL: [Self; 6] =
-        [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap, Self::Shapes, Self::Dots];
+    pub const ALL: [Self; 7] = [
+        Self::Scatter,
+        Self::Bubble,
+        Self::Hexbin,
+        Self::Heatmap,
+        Self::Shapes,
+        Self::Dots,
+        Self::Areas,
+    ];
     /// Those that the model knows, in the order of its outputs.
     pub const RANKED: [Self; 4] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap];
 
@@ -31,6 +39,7 @@ impl MapType {
             Self::Heatmap => "heatmap",
             Self::Shapes => "shapes",
             Self::Dots => "dots",
+            Self::Areas => "areas",
         }
     }
 
@@ -42,6 +51,7 @@ impl MapType {
             Self::Heatmap => density::NAME,
             Self::Shapes => shapes::NAME,
             Self::Dots => dots::NAME,
+            Self::Areas => areas::NAME,
         }
     }
 
@@ -55,7 +65,7 @@ impl MapType {
         match self {
             Self::Bubble => Some(hexbins::BUBBLE_LAYER),
             Self::Heatmap | Self::Dots => None,
-            Self::Scatter | Self::Hexbin | Self::Shapes => Some(self.needs()),
+            Self::Scatter | Self::Hexbin | Self::Shapes | Self::Areas => Some(self.needs()),
         }
     }
 }

@@ -50,7 +50,7 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
     let record = |(place, outline)| {
         AreaRecord::new(ids[place], table.row(place).0.to_vec(), index.km2(place), outline)
     };
-    let about = |sentence: String| format!("{}: {sentence}", path.display());
+    let about = |sentence: String| format!("{}: {}", path.display(), with_own_flags(&sentence));
     let naming = match label.map(|column| words::excerpt(survey.fields[column].name())) {
         _ if recipe.area_label.is_some() => None,
         Some(name) => Some(format!("areas are named by `{name}`; --area-label changes that")),
@@ -70,6 +70,11 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
     Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
 }
 
+/// The reader names the flags for the points' files.
+fn with_own_flags(message: &str) -> String {
+    message.replace("--crs", "--area-crs").replace("--input-layer", "--area-layer")
+}
+
 /// Its rows are in the file's order.
 fn read_table(path: PathBuf, recipe: &Recipe) -> Result<(Table, Survey), Error> {
     let options = input::Options {
@@ -84,7 +89,7 @@ fn read_table(path: PathBuf, recipe: &Recipe) -> Result<(Table, Survey), Error> 
     let survey = input::read(&inputs, &input::files(&inputs)?, &options, &mut |placed, _| {
         runs.push(placed).map_err(input::Fault::Spill)
     })
-    .map_err(Error::Areas)?;
+    .map_err(|error| Error::Areas(with_own_flags(&error.to_string())))?;
     let layout = Layout { attributes: (0..survey.fields.len()).collect(), ..Layout::default() };
     let merged =
         runs.merge(&layout, |column, cell, text| survey.fields[column].cast(cell, text), |_| ());

@@ -108,12 +108,7 @@ pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
     let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster, time];
     let is_wanted = |i: &usize| named.contains(&Some(*i)) || included.is_some();
     let rare = rare_keys(survey, layout.attributes.iter().copied().filter(|i| !is_wanted(i)));
-    if !rare.is_empty() {
-        let keys = words::count(rare.len() as u64, "rare nested key");
-        notes.push(format!(
-            "{keys} left out of tiles, but kept in each point's details; --include chooses others"
-        ));
-    }
+    notes.extend((!rare.is_empty()).then(|| rare_note(rare.len())));
     let column = |i: &usize| Column {
         rare: rare.binary_search(i).is_ok(),
         ..survey.fields[*i].column.clone()
@@ -152,6 +147,11 @@ fn role_notes(recipe: &Recipe, survey: &Survey, layout: &Layout, roles: &Roles) 
         notes.push(format!("points with a higher `{column}` show from further out; --priority \"\" treats all alike"));
     }
     notes
+}
+
+fn rare_note(count: usize) -> String {
+    let keys = words::count(count as u64, "rare nested key");
+    format!("{keys} left out of tiles, but kept in each point's details; --include chooses others")
 }
 
 /// Sorted. Where nested objects have many keys, as OpenStreetMap's tags do, tiles get the commonest.

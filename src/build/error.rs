@@ -11,8 +11,8 @@ pub enum Error {
     Recipe(String),
     #[error(transparent)]
     Input(#[from] input::Error),
-    #[error("{0}. For this file of areas, the options are --area-layer and --area-crs")]
-    Areas(input::Error),
+    #[error("{0}")]
+    Areas(String),
     #[error(transparent)]
     Store(#[from] store::Error),
     #[error("{}: cannot write scratch data there: {cause}. Free some space, or raise --memory", folder.display())]

@@ -96,6 +96,14 @@ impl Findings {
         self.survey.fields.iter().find(is_category).map_or(0, |field| field.distinct)
     }
 
+    /// The share of the points that were read that are in an area.
+    pub fn share_in_areas(&self) -> f64 {
+        let Survey { area_columns, fields, counts, filtered_out, .. } = &self.survey;
+        area_columns.map_or(0.0, |columns| {
+            fields[columns.id].filled as f64 / (counts.points + filtered_out) as f64
+        })
+    }
+
     pub fn skips_and_warnings(&self) -> Vec<String> {
         [self.survey.skips(), self.warnings.clone()].concat()
     }

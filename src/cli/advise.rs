@@ -50,6 +50,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
                     layers,
                     has_dots,
                     categories,
+                    in_areas: findings.share_in_areas(),
                 },
                 as_json,
             );

@@ -8,7 +8,7 @@ use super::job::{Job, Sink};
 use super::request::Request;
 use crate::advice::MapType;
 use crate::encode::gzip;
-use crate::layers::shapes;
+use crate::layers::{areas, hexbins, shapes};
 use crate::store::{Draft, Fault};
 use crate::style::{self, Choices, Links, Options};
 
@@ -24,7 +24,9 @@ pub fn write(
     let put = |name: &str, bytes: &[u8]| put(&root, name, bytes).map_err(Fault::write);
     let (extension, described) =
         if job.layers.is_some() { ("mvt", "vector.json") } else { ("png", "raster.json") };
-    let mut pages = job.manifest.has(shapes::NAME).then(Pages::new);
+    let has_labels =
+        [shapes::NAME, areas::NAME, hexbins::NAME].iter().any(|layer| job.manifest.has(layer));
+    let mut pages = has_labels.then(Pages::new);
     each(&mut |tile, bytes| {
         pages.as_mut().map(|pages| pages.add_labels(tile, bytes)).transpose()?;
         put(&format!("{tile}{}.{extension}", job.options.resolution.suffix()), bytes)

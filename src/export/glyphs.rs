@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::encode::mvt;
 use crate::fonts::{self, Fonts};
 use crate::grid::TileId;
-use crate::layers::shapes;
+use crate::layers::{areas, shapes};
 use crate::store::Fault;
 use crate::table::Value;
 
@@ -26,8 +26,9 @@ impl Pages {
     }
 
     pub fn add_labels(&mut self, tile: TileId, bytes: &[u8]) -> Result<(), Fault> {
-        let labels =
-            mvt::subset(bytes, |name| [shapes::LABEL_LAYER, shapes::NAME_LAYER].contains(&name));
+        let labels = mvt::subset(bytes, |name| {
+            [shapes::LABEL_LAYER, shapes::NAME_LAYER, areas::LABEL_LAYER].contains(&name)
+        });
         let layers =
             labels.as_deref().and_then(mvt::layers).ok_or_else(|| Fault::damaged_tile(tile))?;
         for (_, value) in

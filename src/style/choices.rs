@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::Ramp;
 use super::options::Options;
+use super::reasons::Facts;
 use crate::advice::{self, Advised, MapType, Overrides, Tone, Verdict};
 use crate::grid::Resolution;
 use crate::layers::{Kind, dots};
@@ -18,6 +19,8 @@ pub struct Choices<'a> {
     pub has_dots: bool,
     /// How many different ones its points have.
     pub categories: u64,
+    /// The share of its points that are in an area.
+    pub in_areas: f64,
 }
 
 impl<'a> Choices<'a> {
@@ -28,13 +31,17 @@ impl<'a> Choices<'a> {
             layers: &manifest.layers,
             has_dots: manifest.has(dots::NAME),
             categories: manifest.category_count,
+            in_areas: manifest
+                .areas()
+                .map_or(0.0, |plan| plan.inside as f64 / manifest.points as f64),
         }
     }
 
     /// The types that the map has the layers for, best first.
     pub fn types(&self) -> Vec<MapType> {
         let ranked = self.verdict.ranking().into_iter().map(|(kind, _)| kind);
-        let mut types: Vec<_> = ranked.chain([MapType::Dots, MapType::Shapes]).collect();
+        let mut types: Vec<_> =
+            ranked.chain([MapType::Dots, MapType::Areas, MapType::Shapes]).collect();
         types.retain(|&kind| match kind {
             MapType::Dots => self.has_dots,
             _ => self.layers.iter().any(|layer| layer.name() == kind.needs()),
@@ -44,7 +51,13 @@ impl<'a> Choices<'a> {
             && self.categories > 1
             && self.verdict.points <= Manifest::MOST_DRAWN_UNASKED;
         types.sort_by_key(|&kind| {
-            (Some(kind) != self.overrides.map_type, !(kind == MapType::Dots && suits_dots))
+            // Whoever gives areas wants the counts in them, unless those leave out most points.
+            let is_asked_for = kind == MapType::Areas && self.in_areas >= 0.5;
+            (
+                Some(kind) != self.overrides.map_type,
+                !is_asked_for,
+                !(kind == MapType::Dots && suits_dots),
+            )
         });
         types
     }
@@ -75,6 +88,7 @@ impl<'a> Choices<'a> {
             grain: Grain::default(),
             resolution: Resolution::Single,
             is_by_count: self.categories == 0,
+            has_outlines: true,
         }
     }
 
@@ -106,30 +120,17 @@ impl<'a> Choices<'a> {
     }
 
     pub fn reasons(&self) -> String {
-        let (Options { map_type, tone, .. }, Verdict { points, overdraw, .. }) =
-            (self.options(None), self.verdict);
-        let drawn = match map_type {
-            _ if self.overrides.map_type.is_some() => "the recipe chooses the map's type",
-            _ if map_type != self.verdict.ranking()[0].0 => {
-                "the type is the best that the map has layers for"
-            }
-            MapType::Scatter | MapType::Shapes | MapType::Dots => {
-                "that is few enough to give each its own dot"
-            }
-            MapType::Bubble => "they gather in tight, separate clumps, which bubbles can count",
-            MapType::Hexbin => "they spread evenly enough for hexagons to count them faithfully",
-            MapType::Heatmap => "their pattern is finer than hexagons, which a heatmap keeps",
+        let Options { map_type, tone, .. } = self.options(None);
+        let facts =
+            Facts { verdict: self.verdict, categories: self.categories, in_areas: self.in_areas };
+        let drawn = match self.overrides.map_type {
+            Some(_) => "The recipe chooses the map's type.".to_owned(),
+            None => facts.for_type(map_type),
         };
-        let ground = match tone {
-            _ if self.overrides.tone.is_some() => "the recipe chooses the basemap",
-            Tone::Light => "a light basemap suits their even cover",
-            Tone::Dark => "a dark basemap brings out their peaks",
-            Tone::Streets => "they leave room for a street map",
+        let ground = match self.overrides.tone {
+            Some(_) => "The recipe chooses the basemap.".to_owned(),
+            None => facts.for_tone(tone),
         };
-        format!(
-            "Of the {} in the frame, {:.0}% would be hidden as dots; {drawn}, and {ground}.",
-            words::count(*points, "point"),
-            overdraw * 100.0
-        )
+        format!("{} {drawn} {ground}", facts.overdraw())
     }
 }

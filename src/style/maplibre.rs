@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::layer::{Marks, SOURCE};
-use super::{Links, Options, basemap, marks};
+use super::{Links, Options, areas, basemap, marks};
 use crate::advice::MapType;
 use crate::fonts::{self, Fonts};
 use crate::grid::TILE_PIXELS;
@@ -21,9 +21,13 @@ pub fn style(
     let source = source(about, manifest, links, &layers, options);
     // Marks that cover the land go under the borders, or there is nothing to find one's way by.
     let mut all = basemap::layers(options.tone).to_vec();
+    let has_outlines =
+        options.has_outlines && options.map_type != MapType::Areas && manifest.areas().is_some();
+    let outlines = has_outlines.then(|| [areas::outlines(manifest, options.tone)]);
     let covers = matches!(options.map_type, MapType::Hexbin | MapType::Heatmap | MapType::Dots);
-    let place = all.len() - usize::from(covers);
-    all.splice(place..place, layers);
+    let place = all.len() - 1;
+    all.extend(outlines.iter().flatten().cloned());
+    all.splice(if covers { place..place } else { all.len()..all.len() }, layers);
     let (centre, zoom) = manifest.camera();
     let mut style = json!({
         "version": 8,
@@ -41,7 +45,12 @@ pub fn style(
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
         "layers": all,
     });
-    if options.map_type == MapType::Shapes {
+    if let Some(layers) = outlines {
+        let of_areas = Options { map_type: MapType::Areas, ..options };
+        style["sources"][areas::OUTLINE_SOURCE] =
+            self::source(about, manifest, links, &layers, of_areas);
+    }
+    if matches!(options.map_type, MapType::Shapes | MapType::Areas) {
         let face = json!([{ "url": format!("{}{}", links.root, fonts::EMBEDDED_PATH), "unicode-range": fonts.gaps }]);
         style["font-faces"] =
             fonts::WEIGHTS.iter().map(|(name, _)| (*name, face.clone())).collect();

@@ -2,7 +2,7 @@
 
 use super::layer::Marks;
 use super::options::Options;
-use super::{counts, rasters, scatter, shapes};
+use super::{areas, counts, rasters, scatter, shapes};
 use crate::advice::MapType;
 use crate::store::Manifest;
 
@@ -13,6 +13,7 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
         MapType::Hexbin => counts::hexagons(manifest, options),
         MapType::Shapes => shapes::draw(manifest, options),
         MapType::Heatmap => rasters::heatmap(manifest, options.ramp),
+        MapType::Areas => areas::draw(manifest, options),
         MapType::Dots => rasters::dots(manifest, options),
     }
 }

@@ -1,6 +1,7 @@
 //! How a map looks: colour ramps, styles for MapLibre and QGIS, and the documents that describe
 //! its tiles.
 
+mod areas;
 mod basemap;
 mod choices;
 mod counts;
@@ -17,6 +18,7 @@ pub mod qgis;
 mod ramp;
 mod raster;
 mod rasters;
+mod reasons;
 mod scatter;
 mod shapes;
 pub mod tilejson;

@@ -19,6 +19,8 @@ pub struct Options {
     pub resolution: Resolution,
     /// Whether dots take their colours from the ramp, and not from their categories.
     pub is_by_count: bool,
+    /// Whether the outlines of the map's areas, if it has any, go with the other types.
+    pub has_outlines: bool,
 }
 
 impl Options {

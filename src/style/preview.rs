@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
 use super::layer::OPACITY;
-use super::{Options, counts, palette};
+use super::{Options, areas, counts, palette};
 use crate::advice::{Colour, MapType};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::{Resolution, TILE_PIXELS, TileId, UNITS_PER_PIXEL, Zoom};
@@ -75,6 +75,7 @@ fn shapes(
     let palette = palette::of(options.tone);
     let summary = &manifest.zooms[zoom.index() - manifest.min_zoom.index()];
     let classes = counts::classes(summary, options);
+    let shades = areas::classes(manifest, options);
     let by_category = |feature: &Feature, column: Option<&str>| -> Colour {
         let Some(column) = column.filter(|_| !manifest.categories.is_empty()) else {
             return options.colour;
@@ -105,17 +106,34 @@ fn shapes(
                 (by_count, Some(counts::bubble_radius(manifest, summary, count)), OPACITY)
             }
             MapType::Hexbin | MapType::Heatmap | MapType::Dots => (by_count, None, OPACITY),
+            MapType::Areas => {
+                let density =
+                    feature.get("density").and_then(crate::table::Value::number).unwrap_or(0.0);
+                (
+                    shades[shades.partition_point(|class| class.0 <= density).max(1) - 1].2,
+                    None,
+                    OPACITY,
+                )
+            }
             MapType::Shapes => (by_category(feature, Some("category")), None, 0.45),
         };
-        let mut corners = feature
-            .vertices
-            .iter()
-            .map(|at| at.map(|units| (units + UNITS_PER_PIXEL / 2).div_euclid(UNITS_PER_PIXEL)));
-        if let Some((radius, [x, y])) = radius.and_then(|radius| Some((radius, corners.next()?))) {
+        let pixel = |at: &mvt::Vertex| {
+            at.map(|units| (units + UNITS_PER_PIXEL / 2).div_euclid(UNITS_PER_PIXEL))
+        };
+        if let Some(radius) = radius {
+            let [x, y] = pixel(&feature.vertices[0]);
             _ = write!(svg, r#"<circle cx="{x}" cy="{y}" r="{radius:.1}""#);
         } else {
+            // Back at its start after each ring, so that the lines between rings enclose nothing.
             *svg += r#"<polygon points=""#;
-            corners.for_each(|[x, y]| _ = write!(svg, "{x},{y} "));
+            for (number, ring) in feature.parts().enumerate() {
+                let back = ring
+                    .first()
+                    .into_iter()
+                    .chain(&feature.vertices[..1])
+                    .filter(|_| number > 0 || ring.len() < feature.vertices.len());
+                ring.iter().chain(back).map(pixel).for_each(|[x, y]| _ = write!(svg, "{x},{y} "));
+            }
             *svg += "\"";
         }
         _ = write!(svg, r#" fill="{fill}" fill-opacity="{opacity}"/>"#);

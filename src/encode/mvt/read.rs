@@ -15,6 +15,8 @@ pub struct Feature<'a> {
     pub tags: Vec<(&'a str, Value<'a>)>,
     /// The vertices of all its parts.
     pub vertices: Vec<Vertex>,
+    /// Where each part but the first starts.
+    starts: Vec<usize>,
 }
 
 impl<'a> Layer<'a> {
@@ -25,6 +27,15 @@ impl<'a> Layer<'a> {
 }
 
 impl<'a> Feature<'a> {
+    /// Its rings, or its lines.
+    pub fn parts(&self) -> impl Iterator<Item = &[Vertex]> {
+        let ends = self.starts.iter().copied().chain([self.vertices.len()]);
+        std::iter::once(0)
+            .chain(self.starts.iter().copied())
+            .zip(ends)
+            .map(|(start, end)| &self.vertices[start..end])
+    }
+
     /// Its `point_count`, or 0.
     pub fn point_count(&self) -> u64 {
         self.get("point_count").and_then(Value::number).unwrap_or(0.0) as u64
@@ -77,7 +88,7 @@ fn feature<'a>(bytes: &[u8], keys: &[&'a str], values: &[Value<'a>]) -> Option<F
     fields(bytes, |header, number, mut body| {
         match header {
             field::ID => feature.id = number,
-            field::GEOMETRY => feature.vertices = vertices(body)?,
+            field::GEOMETRY => (feature.vertices, feature.starts) = vertices(body)?,
             field::TAGS => {
                 while !body.is_empty() {
                     let key = keys.get(varint::take(&mut body)? as usize)?;
@@ -91,10 +102,11 @@ fn feature<'a>(bytes: &[u8], keys: &[&'a str], values: &[Value<'a>]) -> Option<F
     (!feature.vertices.is_empty()).then_some(feature)
 }
 
-fn vertices(mut bytes: &[u8]) -> Option<Vec<Vertex>> {
-    let (mut all, mut pen) = (Vec::new(), [0i32; 2]);
+fn vertices(mut bytes: &[u8]) -> Option<(Vec<Vertex>, Vec<usize>)> {
+    let (mut all, mut starts, mut pen) = (Vec::new(), Vec::new(), [0i32; 2]);
     while !bytes.is_empty() {
         let command = varint::take(&mut bytes)?;
+        starts.extend((command & 7 == command::MOVE_TO && !all.is_empty()).then_some(all.len()));
         for _ in 0..if command & 7 == command::CLOSE_PATH { 0 } else { command >> 3 } {
             for axis in &mut pen {
                 *axis = axis.checked_add(varint::unzigzag(varint::take(&mut bytes)?) as i32)?;
@@ -102,7 +114,7 @@ fn vertices(mut bytes: &[u8]) -> Option<Vec<Vertex>> {
             all.push(pen);
         }
     }
-    Some(all)
+    Some((all, starts))
 }
 
 fn value(mut bytes: &[u8]) -> Option<Value<'_>> {

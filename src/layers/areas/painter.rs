@@ -40,7 +40,9 @@ impl<'a> AreaPainter<'a> {
         feature.set_id(area.id);
         let mut tag = |key: &str, value| match value {
             Value::Text(text) => feature.add_tag_string(key, text),
-            Value::Integer(n) => feature.add_tag_sint(key, n),
+            Value::Integer(n) if i32::try_from(n).is_ok() => feature.add_tag_sint(key, n),
+            // QGIS would cut it.
+            Value::Integer(n) => feature.add_tag_double(key, n as f64),
             Value::Float(n) => feature.add_tag_double(key, n),
             Value::Boolean(yes) => feature.add_tag_bool(key, yes),
         };

@@ -58,8 +58,9 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
 
 async fn layers(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
-    let all_rules =
-        |_: &_, fitting: &mut Fitting| fitting.types = vec![MapType::Scatter, MapType::Hexbin];
+    let all_rules = |_: &_, fitting: &mut Fitting| {
+        fitting.types = vec![MapType::Scatter, MapType::Hexbin, MapType::Areas];
+    };
     let Look { options, manifest } =
         look::fitted_as(&request, &state, &target, Client::Desktop, all_rules).await?;
     let links = plain_links(&request, &state, &target)?;

@@ -14,7 +14,7 @@ use crate::store::{Grain, Manifest, Store};
 use crate::style::{Choices, Options, Ramp};
 
 pub const QUERY: &[&str] =
-    &["type", "tone", "colour", "ramp", "by", "hexagon", "bandwidth", "scale", "zoom"];
+    &["type", "tone", "colour", "ramp", "by", "hexagon", "bandwidth", "scale", "outlines", "zoom"];
 
 /// Each has defaults of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,9 +79,12 @@ fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Prob
         .unwrap_or(advised.map_type);
     require(store, map_type.needs())?;
 
-    let is_advised = client == Client::Web && map_type == MapType::Hexbin;
-    let hexagon =
-        query.get("hexagon")?.or_else(|| manifest.advised_hexagon().filter(|_| is_advised));
+    let hexagon = query.get("hexagon")?.or_else(|| match map_type {
+        _ if client != Client::Web || !store.is_columnar() => None,
+        MapType::Hexbin => manifest.advised_hexagon(),
+        MapType::Bubble => manifest.advised_bubble(),
+        _ => None,
+    });
     let is_by_count = match query.get::<String>("by")?.as_deref() {
         None | Some("category") => advised.is_by_count,
         Some("count") => true,
@@ -98,6 +101,7 @@ fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Prob
         },
         resolution: query.get("scale")?.unwrap_or_default(),
         is_by_count,
+        has_outlines: query.get("outlines")?.unwrap_or(true),
         ..advised
     })
 }

@@ -130,6 +130,7 @@ fn vector(rules: &[Rule]) -> String {
                 // These are Qt 6's. Qt 5, whose weights end at 99, keeps seven bits: 700 is still
                 // bold there, but 400 would be thin. In both, -1 is the regular weight.
                 let (boldness, style) = if *weight > 4 { (700, "Bold") } else { (-1, "Regular") };
+                let field = escape_attribute(field);
                 let text = format!(
                     r#"fieldName="{field}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" namedStyle="{style}" textColor="{colour}" textOpacity="1""#
                 );

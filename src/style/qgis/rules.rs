@@ -5,8 +5,9 @@ use serde_json::json;
 use super::filter::Filter;
 use crate::advice::{Colour, MapType};
 use crate::layers::shapes::{self, label_pixels};
-use crate::layers::{ZoomSummary, hexbins, points};
+use crate::layers::{ZoomSummary, areas, hexbins, points};
 use crate::store::Manifest;
+use crate::style::areas as shading;
 use crate::style::{Options, counts, palette};
 use crate::table::ColumnType;
 
@@ -36,7 +37,7 @@ pub enum Paint {
     },
     /// `weight` is a place in [`crate::fonts::WEIGHTS`].
     Label {
-        field: &'static str,
+        field: String,
         colour: Colour,
         halo: Colour,
         size: f64,
@@ -52,6 +53,7 @@ pub fn of(manifest: &Manifest, options: Options) -> Vec<Rule> {
             manifest.zooms.iter().flat_map(|summary| by_count(manifest, summary, options)).collect()
         }
         MapType::Shapes => named_shapes(manifest, options),
+        MapType::Areas => shaded_areas(manifest, options),
         MapType::Heatmap | MapType::Dots => Vec::new(),
     }
 }
@@ -145,6 +147,50 @@ fn by_count(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec
     starts.iter().enumerate().map(rule).collect()
 }
 
+fn shaded_areas(manifest: &Manifest, options: Options) -> Vec<Rule> {
+    let (classes, ground) = (shading::classes(manifest, options), options.tone.ground());
+    let fill = |(i, (least, name, colour)): (usize, &(f64, String, Colour))| {
+        // QGIS would read the least density that is not zero as zero.
+        let filter = match i {
+            0 => vec![Filter::compare("point_count", "<", 1)],
+            1 => vec![Filter::compare("point_count", ">=", 1)],
+            _ => vec![Filter::compare("density", ">=", *least)],
+        };
+        let below = classes
+            .get(i + 1)
+            .filter(|_| i > 0)
+            .map(|next| Filter::compare("density", "<", next.0));
+        let paint = Paint::Fill {
+            colour: *colour,
+            opacity: 1.0,
+            outline: if i == 0 { ground.border } else { ground.land },
+        };
+        Rule {
+            name: name.clone(),
+            layer: areas::NAME,
+            filter: filter.into_iter().chain(below).collect(),
+            zooms: (None, None),
+            paint,
+        }
+    };
+    let field =
+        manifest.areas().and_then(|plan| plan.label).unwrap_or_else(|| "point_count".to_owned());
+    let labels = Rule {
+        name: "names".to_owned(),
+        layer: areas::LABEL_LAYER,
+        filter: Vec::new(),
+        zooms: (Some(shading::first_labelled(manifest) as u8), None),
+        paint: Paint::Label {
+            field,
+            colour: ground.text,
+            halo: ground.land,
+            size: 11.0,
+            weight: 3,
+        },
+    };
+    classes.iter().enumerate().map(fill).chain([labels]).collect()
+}
+
 fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
     let (colours, classes) =
         (options.tone.ground(), by_category(manifest, options, "category", (true, None)));
@@ -157,7 +203,7 @@ fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
                 Filter::compare("weight", "<", lightest + 2),
             ];
             let paint = Paint::Label {
-                field,
+                field: field.to_owned(),
                 colour: colour.mix(colours.text, 0.4),
                 halo: colours.land,
                 size: label_pixels(lightest as f64 / 8.0).round(),

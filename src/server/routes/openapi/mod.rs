@@ -100,6 +100,9 @@ fn parameter(name: &str, place: &str) -> Value {
             ("Half or twice the density's own", one_of(Smoothing::ALL.map(Smoothing::name).into()))
         }
         "scale" => ("2 for raster tiles of 1,024 px", json!({ "type": "integer", "enum": [1, 2] })),
+        "outlines" => {
+            ("Whether the areas' outlines go with another type", json!({ "type": "boolean" }))
+        }
         "by" => ("What colours the dots", one_of(vec!["category", "count"])),
         "type" => ("The type of map", one_of(MapType::ALL.map(MapType::name).into())),
         "tone" => ("The basemap's tone", one_of(Tone::ALL.map(Tone::name).into())),

@@ -1,0 +1,90 @@
+//! Areas shaded by the density of their points, and their outlines alone.
+
+use serde_json::{Value, json};
+
+use super::layer::{Marks, OPACITY, layer, step};
+use super::legend::{Entry, Legend};
+use super::options::Options;
+use crate::advice::{Colour, Tone};
+use crate::fonts;
+use crate::layers::areas;
+use crate::store::Manifest;
+use crate::words::figure;
+
+/// The source of the outlines that go with another type.
+pub const OUTLINE_SOURCE: &str = "stipple_areas";
+
+/// The least density, the label and the colour of each class. The first is of the empty areas.
+pub fn classes(manifest: &Manifest, options: Options) -> Vec<(f64, String, Colour)> {
+    let breaks = manifest.areas().map(|plan| plan.breaks).unwrap_or_default();
+    let starts = std::iter::once(f64::MIN_POSITIVE).chain(breaks.iter().copied());
+    let class = |(i, (least, colour)): (usize, (f64, Colour))| {
+        let label = match (i, breaks.get(i)) {
+            (0, None) => "some".to_owned(),
+            (0, Some(&next)) => format!("under {}", figure(next)),
+            (_, Some(&next)) => format!("{} to {}", figure(least), figure(next)),
+            (_, None) => format!("{} or more", figure(least)),
+        };
+        (least, label, colour)
+    };
+    let ground = options.tone.ground();
+    let filled = starts.zip(options.ramp.receding_classes(breaks.len() + 1)).enumerate().map(class);
+    std::iter::once((0.0, "no points".to_owned(), ground.land.mix(ground.border, 0.45)))
+        .chain(filled)
+        .collect()
+}
+
+pub fn draw(manifest: &Manifest, options: Options) -> Marks {
+    let (classes, ground) = (classes(manifest, options), options.tone.ground());
+    let stops = classes[1..].iter().map(|(least, _, colour)| (json!(least), json!(colour)));
+    let colour = step(json!(["get", "density"]), json!(classes[0].2), stops);
+    let fill =
+        layer("fill", areas::NAME, &json!({ "fill-color": colour, "fill-opacity": OPACITY }));
+
+    let width = if is_crowded(manifest) { 0.3 } else { 0.8 };
+    let line = json!(["case", ["==", ["get", "point_count"], 0], ground.border, ground.land]);
+    let mut edges = layer("line", areas::NAME, &json!({ "line-color": line, "line-width": width }));
+    edges["id"] = json!("area_edges");
+
+    let paint = json!({ "text-color": ground.text, "text-halo-color": ground.land, "text-halo-width": 1.3 });
+    let mut labels = layer("symbol", areas::LABEL_LAYER, &paint);
+    let count = json!(["number-format", ["get", "point_count"], { "locale": "en" }]);
+    let text = match manifest.areas().and_then(|plan| plan.label) {
+        Some(name) => json!(["concat", ["get", name], "\n", count]),
+        None => count,
+    };
+    labels["minzoom"] = json!(first_labelled(manifest));
+    labels["layout"] = json!({
+        "text-field": text,
+        "text-font": [fonts::WEIGHTS[4].0],
+        "text-size": 10.5,
+        "text-max-width": 8,
+        "text-padding": 12,
+        "symbol-sort-key": ["-", ["get", "point_count"]],
+    });
+    let entries = classes.into_iter().map(|(_, label, colour)| Entry::new(label, colour)).collect();
+    Marks {
+        layers: vec![fill, edges, labels],
+        legend: Legend::list("Points per km²", manifest.min_zoom, entries),
+    }
+}
+
+fn is_crowded(manifest: &Manifest) -> bool {
+    first_labelled(manifest) > manifest.camera().1
+}
+
+/// The zoom from which a window holds no more areas than could be told apart by name.
+pub fn first_labelled(manifest: &Manifest) -> f64 {
+    const NAMES_IN_A_WINDOW: f64 = 300.0;
+    let count = manifest.areas().map_or(1.0, |plan| plan.count as f64);
+    (manifest.camera().1 + (count / NAMES_IN_A_WINDOW).log2() / 2.0).floor().clamp(0.0, 22.0)
+}
+
+pub fn outlines(manifest: &Manifest, tone: Tone) -> Value {
+    let ground = tone.ground();
+    let (width, opacity) = if is_crowded(manifest) { (0.5, 0.18) } else { (0.8, 0.32) };
+    json!({
+        "id": "area_outlines", "type": "line", "source": OUTLINE_SOURCE, "source-layer": areas::NAME,
+        "paint": { "line-color": ground.text.mix(ground.land, 0.2), "line-width": width, "line-opacity": opacity },
+    })
+}

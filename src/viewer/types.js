@@ -10,7 +10,7 @@
  * @property {number | null} points Null for a tileset that Stipple did not build.
  * @property {number} maxzoom
  * @property {string[]} types The map types that it can be drawn as, best first.
- * @property {Partial<Record<"id" | "label" | "category" | "time", string | null>>} roles
+ * @property {Partial<Record<"id" | "label" | "category" | "priority" | "time", string | null>>} roles
  * @property {string} viewer
  * @property {string} style
  * @property {string | null} vector
@@ -51,6 +51,9 @@
  * @property {string[]} aggregates
  * @property {"on" | "off" | "unsupported"} filters Whether the server answers them for this map.
  * @property {number} most_for_shapes A filter with more matches has no shapes.
+ * @property {number} most_for_sharp_heatmap A larger map's is too slow to draw at twice the size.
+ * @property {number | null} hexagon The width that they open at, unless it cannot be changed.
+ * @property {string | null} area_label The attribute that names an area.
  * @property {number} complete_zoom The first zoom that shows every point.
  * @property {Record<string, Tone>} tones
  * @property {Ramp[]} ramps
@@ -88,6 +91,7 @@
  * @property {string} title
  * @property {{zoom: number, continuous: boolean, entries: LegendEntry[]}[]} zooms
  *   Each holds from its zoom until the next one's.
+ * @property {Legend} [sizes] What the marks' sizes mean, if not what their colours do.
  */
 
 /** @typedef {{layers: any[], sources: Record<string, any>, [key: string]: any}} Style */

@@ -4,6 +4,7 @@ import { Details } from "./controls/details.js";
 import { mountFilters } from "./controls/filters.js";
 import { mountLook } from "./controls/look.js";
 import { mountSample } from "./controls/sample.js";
+import { mountStreets } from "./controls/streets.js";
 import { mountThumbnails } from "./controls/thumbnails.js";
 import { countMatches } from "./filter/panel.js";
 import { mountTimeline, timeField } from "./filter/timeline.js";
@@ -42,6 +43,7 @@ try {
   const details = new Details(scene);
   mountThumbnails(page, settings);
   mountLook(page, settings);
+  mountStreets(scene);
   mountFilters(scene);
   if (time) mountTimeline(scene, time);
   mountSharing(scene);

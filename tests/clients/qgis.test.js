@@ -31,8 +31,29 @@ const town = ([lon, lat], count, kind) =>
 const rows = [...town(WEST, 3000, "shop"), ...town(EAST, 400, "l'café <&>")];
 writeFileSync(join(folder, "towns.csv"), `lon,lat,kind\n${rows.join("\n")}\n`);
 const store = join(folder, "towns.mbtiles");
+const around = ([x, y]) =>
+  `"POLYGON ((${x - 0.1} ${y - 0.1}, ${x + 0.1} ${y - 0.1}, ${x} ${y + 0.2}))"`;
+writeFileSync(
+  join(folder, "areas.csv"),
+  `"a ""name""",wkt\nWest,${around(WEST)}\nEast,${around(EAST)}\n`,
+);
+stipple(
+  "build",
+  join(folder, "towns.csv"),
+  "--areas",
+  join(folder, "areas.csv"),
+  "-o",
+  join(folder, "counties.mbtiles"),
+);
 stipple("build", join(folder, "towns.csv"), "-o", store, "--name", `<b>"Towns" & more`);
-stipple("build", realFile("sidewalk_seattle.csv"), "-o", join(folder, "seattle.mbtiles"));
+stipple(
+  "build",
+  realFile("sidewalk_seattle.csv"),
+  "--areas",
+  realFile("seattle_mcpp_areas.geojson"),
+  "-o",
+  join(folder, "seattle.mbtiles"),
+);
 // Categories that XML cannot carry as they are, and points with several, under a name with a break.
 const AWKWARD = {
   odd: [
@@ -102,6 +123,18 @@ for (const type of TYPES) {
   jobs[`definition-${type}`] = { kind: "definition", source: towns, layer: type };
   jobs[`seattle-${type}`] = { ...inSeattle, layer: type };
 }
+jobs["definition-dots"] = { kind: "definition", source: towns, layer: "dots" };
+jobs["filtered-dots"] = { kind: "definition", source: cafes, layer: "dots" };
+jobs["wmts-dots"] = {
+  ...jobs.wmts,
+  source: jobs.wmts.source.replace("density&styles=blues", "dots&styles=light"),
+};
+jobs["definition-areas"] = {
+  kind: "definition",
+  source: await definition("counties"),
+  layer: "areas",
+};
+for (const layer of ["dots", "areas"]) jobs[`seattle-${layer}`] = { ...inSeattle, layer };
 jobs["definition-shapes"].fonts = join(folder, "fonts.json");
 for (const name of Object.keys(AWKWARD)) {
   const map = `${server.url}/maps/${name}`;
@@ -182,11 +215,27 @@ for (const name of ["xyz", "wmts", "definition-heatmap", ...graded]) {
   });
 }
 
+for (const name of ["definition-dots", "wmts-dots"]) {
+  test(`${name}: each town has the hue of its category`, () => {
+    const [west, east] = [WEST, EAST].map((place) => colourAt(name, place));
+    assert.ok(west[2] > west[0] && east[0] > east[2], `${west}, ${east}`);
+    assert.deepEqual(colourAt(name, BETWEEN), WHITE);
+  });
+}
+
+test("the fuller area is darker", () => {
+  const [west, east] = [WEST, EAST].map(([lon, lat]) =>
+    colourAt("definition-areas", [lon, lat - 0.06]),
+  );
+  assert.ok(lightness(west) < lightness(east) && lightness(east) < 740, `${west}, ${east}`);
+  assert.deepEqual(colourAt("definition-areas", BETWEEN), WHITE);
+});
+
 test("WMTS draws what the XYZ raster does", () => {
   for (const place of [WEST, EAST]) assertNear(colourAt("wmts", place), colourAt("xyz", place));
 });
 
-for (const type of TYPES) {
+for (const type of [...TYPES, "dots"]) {
   test(`a filtered definition draws only the matching town, as ${type}`, () => {
     assert.deepEqual(colourAt(`filtered-${type}`, WEST), WHITE);
     assert.notDeepEqual(colourAt(`filtered-${type}`, EAST), WHITE);

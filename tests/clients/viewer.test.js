@@ -13,10 +13,12 @@ import { visit, vividShare } from "./harness.js";
 
 const MARKUP = "</script><img src=x onerror=console.error(1)>";
 const TYPES = ["scatter", "bubble", "hexbin", "heatmap", "shapes"];
+const WITH_AREAS = ["--areas", realFile("seattle_mcpp_areas.geojson")];
 
 const folder = scratch();
 const build = (name, ...args) => stipple("build", ...args, "-o", join(folder, `${name}.mbtiles`));
 build("seattle", realFile("sidewalk_seattle.csv"));
+build("precincts", realFile("sidewalk_seattle.csv"), ...WITH_AREAS, "--lean");
 build("paris", realFile("airbnb_paris.csv"), "--aggregate", "mean:price");
 build("vancouver", realFile("osm_vancouver_amenities.json.gz"));
 writeFileSync(join(folder, "one.csv"), `lon,lat,name,kind\n5,50,${MARKUP},${MARKUP}\n`);
@@ -29,10 +31,10 @@ const isClear = ({ x, y }) => x > 450 && x < 900 && y > 200 && y < 600;
 test("the demo opens on the advised type, and offers the others in order", async (t) => {
   const page = await explore(t, browser, `${demo.url}/maps/demo/`);
   const advice = await (await fetch(`${demo.url}/maps/demo/advice`)).json();
-  const ranked = [...advice.types.map(({ type }) => type), "shapes"];
+  const ranked = [...advice.types.map(({ type }) => type), "dots", "shapes"];
   const offered = await page.locator("#types button").evaluateAll((all) => all.map((b) => b.value));
-  assert.deepEqual(offered, ranked);
-  assert.equal(await page.locator("#types [aria-pressed=true]").getAttribute("value"), ranked[0]);
+  assert.deepEqual(offered, [...new Set([advice.type, ...ranked])]);
+  assert.equal(await page.locator("#types [aria-pressed=true]").getAttribute("value"), advice.type);
   await page.waitForFunction(() => [...document.images].every((image) => image.naturalWidth > 0));
 });
 
@@ -86,6 +88,59 @@ test("hexagons have figures, a legend for the zoom, and colour by an aggregate",
   await page.getByText("Look", { exact: true }).click();
   await page.getByLabel("Colour by").selectOption("mean_price");
   await says(page, "#legend", /under \$\d+/);
+});
+
+test("Seattle opens on fine hexagons, and the size slider changes their width", async (t) => {
+  const page = await open(t, "seattle/?type=hexbin");
+  const count = async () => new Set((await drawn(page)).map(({ id }) => id)).size;
+  const first = await count();
+  assert.ok(first >= 500, `${first} hexagons`);
+  t.diagnostic(`${first} hexagons`);
+  await page.mouse.click(800, 250);
+  await says(page, "#details", /Categories.*CurbRamp\d/s);
+  await page.getByText("Look", { exact: true }).click();
+  await page.getByLabel("Size", { exact: true }).fill("1.6");
+  await styled(page, /\/hexbins(:16)?\//);
+  assert.ok((await count()) < first / 2);
+  await chooseType(page, "heatmap");
+  await page.getByLabel("Size", { exact: true }).fill("0.5");
+  await styled(page, /:finer\//);
+});
+
+test("dots are sharp on a sharp screen, and can be coloured by count", async (t) => {
+  const page = await open(t, "seattle/?type=dots", { deviceScaleFactor: 2 });
+  await styled(page, /\/dots:\w+\/\{z\}\/\{x\}\/\{y\}@2x\.png/);
+  assert.ok((await vividShare(page, "seattle-dots")) > 0.01);
+  await says(page, "#legend", /CurbRamp/);
+  await page.getByText("Look", { exact: true }).click();
+  await page.getByLabel("Colour by").selectOption("count");
+  await says(page, "#legend", /Points in a pixel/);
+});
+
+test("areas show their figures on a click, and their outlines under other types", async (t) => {
+  const page = await open(t, "precincts/");
+  await says(page, "#legend", /Points per km²/);
+  const { x, y, properties } = (await drawn(page)).find(
+    (f) => f.sourceLayer === "area_labels" && isClear(f),
+  );
+  await page.mouse.click(x, y);
+  const count = properties.point_count.toLocaleString("en");
+  await says(page, "#details", new RegExp(`^${properties.NAME}.*Points${count}.*Categories`, "s"));
+  await assertAccessible(page);
+  await chooseType(page, "dots");
+  assert.ok((await drawn(page, "stipple_areas")).length > 50);
+  await page.getByText("Look", { exact: true }).click();
+  await page.getByLabel("Outlines").uncheck();
+  await page.waitForFunction(() => !window.stippleMap.getLayer("area_outlines"));
+});
+
+test("the online basemap is offered where the plain one is blank, and only once", async (t) => {
+  const page = await open(t, "paris/");
+  await says(page, "#offer", /Add streets/);
+  await press(page, "No thanks");
+  await page.reload();
+  await settled(page);
+  assert.ok(await page.locator("#offer").isHidden());
 });
 
 test("it says when points are a sample, and what filters in the browser leave alone", async (t) => {

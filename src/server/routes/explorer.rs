@@ -55,6 +55,10 @@ pub fn data(state: &State, map: &Map, store: Option<&Store>) -> Value {
         Some(store) if store.is_columnar() => "on",
         _ => "unsupported",
     });
+    let free = store.filter(|store| store.is_columnar()).map(|store| &store.manifest);
+    data["hexagon"] = json!(free.map(|own| own.advised_hexagon().unwrap_or(own.hexagon())));
+    data["most_for_sharp_heatmap"] = json!(Manifest::MOST_DRAWN_UNASKED);
+    data["area_label"] = json!(manifest.and_then(|manifest| manifest.areas()?.label));
     data["most_for_shapes"] = json!(MOST_HELD);
     data["separator"] = json!(manifest.and_then(|manifest| manifest.plan.separator()));
     data

@@ -5,6 +5,7 @@ import { onPick } from "../map/picking.js";
 import { filterQuery, getJson } from "../page/api.js";
 import { announce, box, button, byId, element, note } from "../page/dom.js";
 import { fieldOf, grouped, quantity, title } from "../page/words.js";
+import { mix } from "./mix.js";
 
 /** @import { HighlightsPanel } from "../highlights/panel.js" */
 /** @import { Scene } from "../map/scene.js" */
@@ -12,6 +13,12 @@ import { fieldOf, grouped, quantity, title } from "../page/words.js";
 
 const MEMBERS_PER_PAGE = 25;
 const MOST_NAMED_ATTRIBUTES = 6;
+const UNLISTED = ["point_count_abbreviated", "category_counts"];
+const HEADINGS = new Map([
+  ["hexbins", "This hexagon"],
+  ["bubbles", "This bubble"],
+  ["areas", "This area"],
+]);
 
 export class Details {
   /** Counts what has been asked for, so that a slow answer cannot replace a later one. */
@@ -46,19 +53,17 @@ export class Details {
     } else if (isOurs && sourceLayer.startsWith("shape")) {
       await this.#shape(Number(id));
     } else {
-      const figures = Object.entries(properties).filter(
-        ([name]) => name !== "point_count_abbreviated",
-      );
+      const isShown = (/** @type {string} */ name) => !isOurs || !UNLISTED.includes(name);
+      const figures = Object.entries(properties).filter(([name]) => isShown(name));
       const rows = figures.flatMap(([name, value]) =>
         this.#row(isOurs ? title(name) : name, name, value),
       );
-      const heading = isOurs
-        ? sourceLayer === "hexbins"
-          ? "This hexagon"
-          : "This bubble"
-        : sourceLayer;
-      this.#open(heading, element("dl", {}, ...rows));
-      this.scene.show({ selection: { geometry } });
+      const isArea = isOurs && sourceLayer === "areas";
+      const name = isArea ? properties[this.scene.page.area_label ?? ""] : undefined;
+      const heading = isOurs ? String(name ?? HEADINGS.get(sourceLayer)) : sourceLayer;
+      const counts = isOurs ? Object.entries(JSON.parse(properties.category_counts ?? "{}")) : [];
+      this.#open(heading, element("dl", {}, ...rows), ...mix(counts, properties.point_count));
+      this.scene.show({ selection: isArea ? { area: Number(id) } : { geometry } });
     }
     byId("details").focus();
   }

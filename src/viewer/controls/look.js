@@ -1,7 +1,7 @@
 /** @file The controls for colour, size, opacity and basemap. */
 
 import { PLAIN, choices } from "../map/colouring.js";
-import { box, button, byId, field, refill, select, slider } from "../page/dom.js";
+import { box, button, byId, element, field, refill, select, slider } from "../page/dom.js";
 import { OPACITIES, SIZES } from "../page/settings.js";
 import { title } from "../page/words.js";
 
@@ -14,8 +14,12 @@ export function mountLook(page, settings) {
   const body = byId("look").appendChild(box("stack"));
 
   function colourBy() {
-    const others = choices(page, values.type);
-    const usual = values.type === "scatter" ? (page.roles.category ?? PLAIN) : title("point_count");
+    const isDots = values.type === "dots";
+    const others = isDots && page.roles.category ? ["count"] : choices(page, values.type);
+    const usual =
+      values.type === "scatter" || isDots
+        ? (page.roles.category ?? PLAIN)
+        : title(values.type === "areas" ? "density" : "point_count");
     const options = [["", usual], ...others.map((name) => [name, title(name)])];
     const chosen = others.includes(values.by) ? values.by : "";
     return others.length
@@ -32,9 +36,11 @@ export function mountLook(page, settings) {
     const swatches = page.tones[values.tone].colours.map(({ colour, stops }, i) => {
       const digits = colour.slice(1);
       // On dots, a colour can show only if nothing else decides theirs.
-      const isTaken = values.type === "scatter" && page.roles.category && !values.by;
+      const isTaken =
+        ["scatter", "dots"].includes(values.type) && page.roles.category && !values.by;
+      const by = values.type === "dots" ? "count" : PLAIN;
       const swatch = button("", () =>
-        settings.update({ colour: digits, ramp: "", ...(isTaken && { by: PLAIN }) }),
+        settings.update({ colour: digits, ramp: "", ...(isTaken && { by }) }),
       );
       swatch.ariaLabel = swatch.title = `Advised colour ${i + 1}, ${colour}`;
       swatch.ariaPressed = String(
@@ -69,27 +75,33 @@ export function mountLook(page, settings) {
     return [field("Tone", box("choices", ...tones)), field("Basemap", basemap)];
   }
 
+  function outlines() {
+    if (!page.types.includes("areas") || values.type === "areas") return [];
+    const toggle = element("input", {
+      type: "checkbox",
+      role: "switch",
+      checked: !values.outlines,
+    });
+    toggle.onchange = () => settings.update({ outlines: toggle.checked ? "" : "false" });
+    return [field("Outlines", toggle)];
+  }
+
   settings.follow(["type", "tone", "colour", "ramp", "by", "basemap"], () => {
     const size = field(
       "Size",
       slider(SIZES, values.size, (size) => settings.update({ size })),
     );
-    size.hidden = values.type === "hexbin" || values.type === "heatmap";
+    size.hidden =
+      ["dots", "areas"].includes(values.type) || (values.type === "hexbin" && !page.hexagon);
     const opacity = slider(OPACITIES, values.opacity, (opacity) => settings.update({ opacity }));
-    refill(body, ...colourBy(), ...colours(), size, field("Opacity", opacity), ...ground());
+    refill(
+      body,
+      ...colourBy(),
+      ...colours(),
+      size,
+      field("Opacity", opacity),
+      ...ground(),
+      ...outlines(),
+    );
   });
-
-  // One click gives streets and place names, since a plain basemap has neither.
-  const toggle = button("", () =>
-    settings.update({ basemap: values.basemap === "online" ? "" : "online" }),
-  );
-  settings.follow(["basemap", "tone"], () => {
-    const { online } = page.tones[values.tone];
-    toggle.textContent =
-      values.basemap === "online" ? "Hide the online basemap" : "Show an online basemap";
-    toggle.title = online ? `Loads a street map from ${new URL(online).hostname}` : "";
-    toggle.hidden = !online;
-  });
-  toggle.id = "online";
-  byId("map").after(toggle);
 }

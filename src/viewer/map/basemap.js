@@ -59,6 +59,6 @@ export function underlay(style, basemap) {
   if (!basemap) return;
   Object.assign(style.sources, basemap.sources);
   if (basemap.sprite) style.sprite = basemap.sprite;
-  const first = style.layers.findIndex((layer) => layer.source === SOURCE);
+  const first = style.layers.findIndex((layer) => layer.source?.startsWith(SOURCE));
   style.layers.splice(first, 0, ...basemap.layers);
 }

@@ -23,8 +23,12 @@ export function choices(page, type) {
     const others = page.fields.map((field) => field.name).filter((name) => name !== category);
     return category ? [PLAIN, ...others] : others;
   }
-  if (type !== "hexbin" && type !== "bubble") return [];
-  return ["density", ...(category ? ["top_category"] : []), ...page.aggregates];
+  if (!["hexbin", "bubble", "areas"].includes(type)) return [];
+  return [
+    type === "areas" ? "point_count" : "density",
+    ...(category ? ["top_category"] : []),
+    ...page.aggregates,
+  ];
 }
 
 /**

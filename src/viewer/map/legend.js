@@ -11,29 +11,27 @@ import { box, element } from "../page/dom.js";
  *   factor on the marks' size, and the colour under them.
  */
 export function showLegend(container, legend, { zoom, size, ground }) {
-  const { continuous, entries } =
-    legend.zooms.findLast((key) => key.zoom <= zoom) ?? legend.zooms[0];
-  const list = () => element("ul", {}, ...entries.map((entry) => item(entry, size)));
-  container.replaceChildren(
-    element("h2", {}, legend.title),
-    continuous ? scale(entries, ground) : list(),
-  );
+  const section = (/** @type {Legend} */ { title, zooms }) => {
+    const { continuous, entries } = zooms.findLast((key) => key.zoom <= zoom) ?? zooms[0];
+    const widest = Math.max(...entries.map(({ radius }) => radius ?? 0));
+    const list = () => element("ul", {}, ...entries.map((entry) => item(entry, size, widest)));
+    return [element("h2", {}, title), continuous ? scale(entries, ground) : list()];
+  };
+  container.replaceChildren(...section(legend), ...(legend.sizes ? section(legend.sizes) : []));
 }
 
 /**
  * @param {LegendEntry} entry
  * @param {number} size
+ * @param {number} widest The greatest radius in its list.
  */
-function item({ label, colour, radius }, size) {
+function item({ label, colour, radius }, size, widest) {
   const swatch = element("i");
   swatch.style.background = colour;
   if (radius) swatch.style.width = swatch.style.height = `${2 * radius * size}px`;
-  return element(
-    "li",
-    {},
-    element("span", { className: radius ? "mark wide" : "mark" }, swatch),
-    label,
-  );
+  const mark = element("span", { className: "mark" }, swatch);
+  if (radius) mark.style.width = `${Math.max(2 * widest * size, 12)}px`;
+  return element("li", {}, mark, label);
 }
 
 /**

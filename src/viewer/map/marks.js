@@ -27,10 +27,10 @@ export function dress(page, served, values, scale) {
     const paint = (layer.paint ??= {});
     const opacity = `${layer.type === "symbol" ? "text" : layer.type}-opacity`;
     paint[opacity] = (paint[opacity] ?? 1) * values.opacity;
-    if (own) paint[`${layer.type}-color`] = own.paint;
+    if (own && ["circle", "fill"].includes(layer.type)) paint[`${layer.type}-color`] = own.paint;
     if (layer.type === "circle")
       paint["circle-radius"] = times(paint["circle-radius"], values.size);
-    if (layer.id === "shape_labels")
+    if (["shape_labels", "bubble_counts"].includes(layer.id))
       layer.layout["text-size"] = times(layer.layout["text-size"], values.size);
 
     const where =
@@ -44,7 +44,7 @@ export function dress(page, served, values, scale) {
     const source = style.sources[SOURCE];
     source.tiles = source.tiles.map((/** @type {string} */ url) => lighten(page, values, url));
   }
-  return { style, legend: own?.legend ?? style.metadata["stipple:legend"] };
+  return { style, legend: { ...style.metadata["stipple:legend"], ...own?.legend } };
 }
 
 /**
@@ -54,7 +54,7 @@ export function dress(page, served, values, scale) {
  * @param {string} url
  */
 function lighten(page, { by, points }, url) {
-  const needed = [page.roles.category, by, ...Object.keys(points)];
+  const needed = [page.roles.category, page.roles.priority, by, ...Object.keys(points)];
   const numbers = page.fields
     .filter(({ name }) => needed.includes(name))
     .map(({ number }) => number);

@@ -9,6 +9,7 @@ export const SUGGESTIONS = "suggestions";
 /**
  * @typedef {object} Selection
  * @property {import("geojson").Geometry} [geometry]
+ * @property {number} [area] Its id. Tiles have only a part of its geometry.
  * @property {{id: number, category: string | null}} [shape]
  */
 
@@ -18,7 +19,7 @@ export const SUGGESTIONS = "suggestions";
  * @param {Answer | undefined} answer
  * @param {Selection} selection
  */
-export function overlay(style, { text, land }, answer, { geometry, shape }) {
+export function overlay(style, { text, land }, answer, { geometry, area, shape }) {
   /** @type {(name: string, features?: object[]) => void} */
   const source = (name, features = []) => {
     style.sources[name] = { type: "geojson", data: { type: "FeatureCollection", features } };
@@ -39,6 +40,11 @@ export function overlay(style, { text, land }, answer, { geometry, shape }) {
       filter: ["all", isKin, fill.filter ?? true],
     };
     layer(SOURCE, "line", { "line-color": text, "line-width": width }, more);
+  }
+
+  if (area !== undefined && style.layers.some((layer) => layer.id === "areas")) {
+    const more = { id: "chosen-area", "source-layer": "areas", filter: ["==", ["id"], area] };
+    layer(SOURCE, "line", { "line-color": text, "line-width": 2.5 }, more);
   }
 
   source("selection", geometry ? [{ type: "Feature", properties: {}, geometry }] : []);

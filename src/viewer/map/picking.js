@@ -40,7 +40,8 @@ function markAt(map, { x, y }, reaches) {
       ])
       .find(
         ({ source, sourceLayer }) =>
-          [SOURCE, SUGGESTIONS].includes(source) && sourceLayer !== "shape_names",
+          [SOURCE, SUGGESTIONS].includes(source) &&
+          !["shape_names", "area_labels"].includes(sourceLayer ?? ""),
       );
     if (found) return found;
   }

@@ -18,6 +18,7 @@ import { preload, swapTiles } from "./preload.js";
 
 /** @typedef {{url: string, values: Values, style: Style}} Served A style, and what it was asked for with. */
 
+const RASTERS = ["heatmap", "dots"];
 const UNREACHABLE = "The basemap could not be reached.";
 /** The server's zoom fits the points in a window of this size. */
 const WINDOW = [940, 700];
@@ -41,7 +42,7 @@ export class Scene {
    */
   static async open(page, settings) {
     // The camera is not known until some style has come.
-    const [values, url] = [{ ...settings.values }, styleUrl(settings.values, 0)];
+    const [values, url] = [{ ...settings.values }, styleUrl(page, settings.values, 0)];
     return new Scene(page, settings, { url, values, style: await getJson(url) });
   }
 
@@ -135,8 +136,9 @@ export class Scene {
   async #restyle() {
     const values = { ...this.settings.values };
     const url = styleUrl(
+      this.page,
       values,
-      (values.type === "heatmap" ? Math.round : Math.floor)(this.map.getZoom()),
+      (RASTERS.includes(values.type) ? Math.round : Math.floor)(this.map.getZoom()),
     );
     if (url !== this.#served.url) {
       const style = await getJson(url);
@@ -165,7 +167,8 @@ export class Scene {
   /** A hexagon's figures change with its size, so their scale is fitted at each zoom. */
   get #scaleKey() {
     const { type, by } = this.settings.values;
-    return JSON.stringify([type, by, type === "scatter" || this.tileZoom]);
+    const isFixed = type === "scatter" || type === "areas";
+    return JSON.stringify([type, by, isFixed || [this.tileZoom, this.#served.url]]);
   }
 
   #fitScale() {
@@ -180,7 +183,7 @@ export class Scene {
 
   #draw() {
     const { page, settings } = this;
-    if (String(lookQuery(this.#served.values)) !== String(lookQuery(settings.values))) return;
+    if (`${lookQuery(page, this.#served.values)}` !== `${lookQuery(page, settings.values)}`) return;
     const scale = this.#fitted?.key === this.#scaleKey ? this.#fitted.scale : undefined;
     const { style, legend } = dress(page, this.#served.style, settings.values, scale);
     underlay(style, this.#extras.basemap);
@@ -203,10 +206,13 @@ export class Scene {
 
 /**
  * A filtered style is fitted at one zoom, which is far quicker than at all of them.
+ * @param {Page} page
  * @param {Values} values
  * @param {number} zoom
  */
-function styleUrl(values, zoom) {
+function styleUrl(page, values, zoom) {
   const filtering = values.filter ? `&${filterQuery(values)}&zoom=${Math.max(zoom, 0)}` : "";
-  return `style.json?${lookQuery(values)}${filtering}`;
+  const isQuick = values.type === "dots" || (page.points ?? 0) <= page.most_for_sharp_heatmap;
+  const isSharp = RASTERS.includes(values.type) && isQuick && devicePixelRatio >= 1.5;
+  return `style.json?${lookQuery(page, values)}${isSharp ? "&scale=2" : ""}${filtering}`;
 }

@@ -1,6 +1,7 @@
 /** @file What the reader has chosen. It lives in the URL's query, as the view does in its hash. */
 
 import { all, fromWhere, read } from "../filter/clauses.js";
+import { wantsStreets } from "./memory.js";
 
 /** @import { Page, Where } from "../types.js" */
 
@@ -14,6 +15,7 @@ import { all, fromWhere, read } from "../filter/clauses.js";
  * @property {number} size
  * @property {number} opacity
  * @property {string} basemap Empty for outlines, "online", or "map:" and a tileset's id.
+ * @property {string} outlines "false" to leave out the areas' outlines under another type.
  * @property {string} filter In CQL2, for the server.
  * @property {string} fit The filter that scales are fitted to, until `filter` changes by itself.
  * @property {string[]} charts The attributes that have one.
@@ -36,12 +38,15 @@ export class Settings {
 
   /** @param {Page} page */
   constructor(page) {
-    const look = { colour: "", ramp: "", by: "", size: 1, opacity: 1, basemap: "" };
+    const look = { colour: "", ramp: "", by: "", size: 1, opacity: 1, outlines: "" };
+    const basemap =
+      wantsStreets() && Object.values(page.tones).some(({ online }) => online) ? "online" : "";
     const [type, tone] = [page.types[0] ?? "", page.advice?.tone ?? "dark"];
     this.#defaults = {
       type,
       tone,
       ...look,
+      basemap,
       filter: "",
       fit: "",
       charts: [],
@@ -105,6 +110,7 @@ function fromUrl(page) {
       page.ramps.map((ramp) => ramp.ramp),
     ),
     by: query.get("by") ?? undefined,
+    outlines: oneOf("outlines", ["false"]),
     size: between("size", SIZES),
     opacity: between("opacity", OPACITIES),
     basemap: oneOf("basemap", ["online", ...page.tilesets.map((tileset) => `map:${tileset.id}`)]),

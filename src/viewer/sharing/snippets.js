@@ -11,7 +11,7 @@ import { lookQuery } from "../page/api.js";
 export function snippets(scene) {
   const { map, page, settings } = scene;
   const absolute = (/** @type {string} */ path) => new URL(path, location.href).href;
-  const [base, query] = [absolute("."), lookQuery(settings.values)];
+  const [base, query] = [absolute("."), lookQuery(page, settings.values)];
   const filtered = filteredUrl(scene, base);
   const [style, center] = [`${filtered}style.json?${query}`, map.getCenter().toArray()];
   const [lon, lat] = center.map((degrees) => degrees.toFixed(4));
@@ -39,7 +39,7 @@ export function snippets(scene) {
     ["Download this, and drop it on the canvas", isOurs && `${filtered}qgis.qlr`],
     ["Or add vector tiles", page.vector && `${filtered}{z}/{x}/{y}.mvt`],
     ["with this style URL", isOurs && page.vector && `${filtered}qgis.json`],
-    ["Density, as WMTS", isOurs && page.raster && `${filtered}WMTSCapabilities.xml`],
+    ["Density and dots, as WMTS", isOurs && page.raster && `${filtered}WMTSCapabilities.xml`],
     [
       "Add an XYZ connection",
       !isOurs && page.raster && `${base.replace(/maps\/([^/]+\/)$/, "$1")}{z}/{x}/{y}`,

@@ -7,32 +7,24 @@ import gzip
 import itertools
 import json
 import math
-import os
 import random
 import sqlite3
-import subprocess
 import tempfile
 import unittest
-import urllib.parse
-import urllib.request
 from pathlib import Path
 
 import duckdb
+from product import data, get, serving, stipple
 
-STIPPLE = os.environ.get("STIPPLE", Path(__file__).parents[2] / "target/release/stipple")
 FILTERS = 67
 OPERATORS = ["=", "<>", "<", "<=", ">", ">="]
 
 
-def stipple(*args):
-    subprocess.run([STIPPLE, *args], check=True, capture_output=True)
-
-
-def varint(data, at):
+def varint(octets, at):
     number = shift = 0
-    while data[at] & 128:
-        number, shift, at = number | (data[at] & 127) << shift, shift + 7, at + 1
-    return number | data[at] << shift, at + 1
+    while octets[at] & 128:
+        number, shift, at = number | (octets[at] & 127) << shift, shift + 7, at + 1
+    return number | octets[at] << shift, at + 1
 
 
 def fields(message):
@@ -108,7 +100,7 @@ class RandomFilters(unittest.TestCase):
         self.check("usgs_all_month.csv", columns, "longitude, latitude", types, top=8)
 
     def check(self, name, columns, position, types, top):
-        source = Path(os.environ["STIPPLE_DATA"]) / name
+        source = data(name)
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.database, self.top = duckdb.connect(), top
         self.database.register("file", self.database.read_csv(source, dtype=types, sample_size=-1))
@@ -129,20 +121,11 @@ class RandomFilters(unittest.TestCase):
                         self.check_density(cql, f"SELECT {position} FROM points WHERE {sql}")
         self.assertGreater(partial, FILTERS / 2)
 
-    @contextlib.contextmanager
     def serving(self, name):
-        command = [STIPPLE, "serve", self.folder / f"{name}.mbtiles", "--listen", "127.0.0.1:0"]
-        with subprocess.Popen([*command, "--log=error"], stdout=subprocess.PIPE) as server:
-            try:
-                line = next(line for line in server.stdout if line.startswith(b"Listening on "))
-                yield f"{line.split()[2].decode()}/maps/{name}"
-            finally:
-                server.terminate()
+        return serving(self.folder / f"{name}.mbtiles")
 
     def get(self, path, **query):
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(f"{self.url}/{path}?{urllib.parse.urlencode(query)}") as answer:
-            return answer.read()
+        return get(f"{self.url}/{path}", **query)
 
     def check_stats(self, cql, sql, columns):
         def ask(what):

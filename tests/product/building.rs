@@ -43,7 +43,7 @@ fn the_store_is_valid_mbtiles() {
     );
     assert_eq!(
         layers[1]["fields"],
-        json!({"point_count": "Number", "density": "Number", "top_category": "String", "mean_value": "Number"})
+        json!({"point_count": "Number", "density": "Number", "top_category": "String", "category_counts": "String", "mean_value": "Number"})
     );
     assert_eq!(layers[2]["id"], "bubbles");
 }

@@ -131,7 +131,7 @@ fn a_hexagon_gives_its_density_on_the_ground_and_every_aggregate() {
         "{density}"
     );
     let expected = serde_json::json!({
-        "point_count": 4, "top_category": "b",
+        "point_count": 4, "top_category": "b", "category_counts": r#"{"b":2,"a":1}"#,
         "count_price": 3.0, "sum_price": 12.0, "mean_price": 4.0, "min_price": 1.0, "max_price": 9.0,
     });
     assert_eq!(&properties, expected.as_object().unwrap());

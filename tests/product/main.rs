@@ -9,11 +9,13 @@
 
 mod accounting;
 mod advice;
+mod areas;
 mod bounds;
 mod building;
 mod columnar;
 mod columns;
 mod damaged;
+mod dots;
 mod excluding;
 mod exporting;
 mod filtering;
@@ -21,6 +23,7 @@ mod filtering_refused;
 mod fonts;
 mod formats;
 mod guarantees;
+mod hexagons;
 mod highlights;
 mod highlights_refused;
 mod inspecting;

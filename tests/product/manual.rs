@@ -26,6 +26,8 @@ fn example_files() -> Workspace {
     let workspace = Workspace::with("listings.csv", listings);
     let quake = r#"{"type":"Feature","properties":{"mag":5},"geometry":{"type":"Point","coordinates":[1,2]}}"#;
     workspace.write("quakes.geojson.gz", gzip(quake));
+    let district = r#"{"type":"Feature","properties":{"name":"All"},"geometry":{"type":"Polygon","coordinates":[[[13,52],[15,52],[14,54]]]}}"#;
+    workspace.write("districts.geojson", district);
     let recipe = std::fs::read(repository("config/listings.toml")).unwrap();
     workspace.write("config/listings.toml", &recipe);
     workspace.write("recipe.toml", &recipe);

@@ -53,10 +53,10 @@ fn the_reference_recipe_has_a_working_key_for_every_flag() {
     {
         assert_mentions(&reference, &[&format!("{} = ", flag.replace('-', "_"))]);
     }
-    // With every line switched on, the recipe is accepted, and only its input is missing.
+    // With every line switched on, the recipe is accepted, and only its files are missing.
     assert_mentions(
         &workspace.fail("inspect --config recipe.toml"),
-        &["listings.csv: cannot open it"],
+        &["districts.geojson: cannot open it"],
     );
 }
 

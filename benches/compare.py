@@ -4,9 +4,11 @@ import argparse
 import sys
 from collections.abc import Callable
 
+import areas
 import awkward
 import building
 import crowding
+import dots
 import explorer
 import filters
 import highlights
@@ -27,6 +29,8 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "awkward": awkward.arrangements,
     "columns": awkward.columns,
     "shapes": building.shapes,
+    "areas": areas.added_to_a_build,
+    "dots": dots.beside_datashader,
     "formats": building.formats,
     "csv": reading.clean_csv,
     "serve": serving.warm,

@@ -29,8 +29,8 @@ use source::encode::mvt::LayerWriter;
 use source::layers::{Kind, Page, Plan, Planning, Schema, shapes};
 use source::table::Value;
 use source::{
-    encode, grid, layers, parallel, polygons, progress, summary, table, testing, thinning, time, varint,
-    words,
+    encode, grid, layers, parallel, polygons, progress, summary, table, testing, thinning, time,
+    varint, words,
 };
 
 const KEYS: [&str; 4] = ["id", "name", "category", "price"];

@@ -47,7 +47,7 @@ impl Filtered<'_> {
         let width = manifest.hexagon();
         for summary in &mut manifest.zooms {
             if needs(hexbins::NAME) {
-                summary.take_hexagons(&fitted.hexagons(nearest(summary.zoom), width)?, 0);
+                summary.take_hexagons(&fitted.hexagons(nearest(summary.zoom), width)?, None);
             }
             if needs(points::NAME) {
                 let fullest = fitted.fullest_tile(nearest(summary.zoom))?;

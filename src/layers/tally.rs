@@ -31,18 +31,15 @@ pub struct ZoomSummary {
 }
 
 impl ZoomSummary {
-    /// From one zoom to the next, a usual hexagon's count falls by about this factor.
-    const FALL: f64 = 2.5;
-
-    /// Takes another summary's figures about hexagons, for ones that are 2^`doublings` as wide.
-    pub fn take_hexagons(&mut self, other: &Self, doublings: i32) {
-        let scaled = |count: u64| (count as f64 * Self::FALL.powi(doublings)).round() as u64;
+    /// Takes another summary's figures about hexagons, for ones that hold `times` as many points.
+    pub fn take_hexagons(&mut self, other: &Self, times: Option<f64>) {
+        let scaled = |count: u64| (count as f64 * times.unwrap_or(1.0)).round() as u64;
         self.hexagon_breaks =
             other.hexagon_breaks.iter().map(|&count| scaled(count).max(2)).collect();
         self.hexagon_breaks.dedup();
         self.most_points_in_a_hexagon = scaled(other.most_points_in_a_hexagon).max(1);
         self.hexagons = other.hexagons;
-        self.is_estimate = doublings != 0;
+        self.is_estimate = times.is_some();
     }
 }
 

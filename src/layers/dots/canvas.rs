@@ -11,7 +11,7 @@ const NEAR: i32 = 8;
 /// The radius of a dot with no neighbour, in pixels of the page. With n − 1 of them, it is this
 /// times n to the power of [`SHRINKING`], down to one pixel across.
 const LONE_RADIUS: f64 = 2.4;
-const SHRINKING: f64 = -0.36;
+const SHRINKING: f64 = -0.3;
 
 #[derive(Clone, Debug)]
 pub enum Colours {

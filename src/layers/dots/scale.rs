@@ -15,7 +15,7 @@ use crate::table::{Partitions, cells};
 const QUANTILES: [f64; 10] = [0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.95, 0.98, 0.998];
 
 /// The least and the greatest opacity that a pixel with one point may have.
-const LONE_OPACITY: [f64; 2] = [0.3, 0.9];
+const LONE_OPACITY: [f64; 2] = [0.45, 0.9];
 
 /// The steps in the colour of dots that are coloured by their count.
 pub const SHADES: usize = 64;

@@ -165,9 +165,20 @@ impl AreaFile {
             breaks: Vec::new(),
         };
         plan.fit(&outlines, &totals);
+        manifest.view = with_areas(manifest.view, self.bounds);
         manifest.plan.set(areas::NAME, &plan);
         Ok(CountedAreas { outlines, totals: totals.into() })
     }
+}
+
+/// The first view takes in the areas, unless they reach far beyond the points.
+fn with_areas(view: Bounds, areas: Bounds) -> Bounds {
+    const MOST_GROWTH: f64 = 1.6;
+    let (both, sides) =
+        (view.union(areas), |Bounds { west, south, east, north }| [east - west, north - south]);
+    let is_near =
+        sides(both).into_iter().zip(sides(view)).all(|(wider, own)| wider <= MOST_GROWTH * own);
+    if is_near && view.east <= 180.0 { both } else { view }
 }
 
 /// `column` is the place of the areas' ids in the table's rows.

@@ -121,5 +121,5 @@ fn quieter_cut(xs: &[f64]) -> Option<usize> {
     let meridians = (1..MERIDIANS).map(|i| f64::from(i) * WORLD / f64::from(MERIDIANS));
     let inland = meridians.filter(|x| (NEAR..WORLD - NEAR).contains(x));
     let (near, first) = inland.map(|x| (before(x + NEAR) - before(x - NEAR), before(x))).min()?;
-    (west.min(east) * 50 > xs.len() && near * 5 < west + east).then_some(first)
+    (west.min(east) * 200 > xs.len() && near * 5 < west + east).then_some(first)
 }

@@ -96,6 +96,12 @@ impl Findings {
         self.survey.fields.iter().find(is_category).map_or(0, |field| field.distinct)
     }
 
+    pub fn has_varied_priority(&self) -> bool {
+        let column =
+            self.columns.iter().find(|column| Some(&column.name) == self.roles.priority.as_ref());
+        column.and_then(|column| column.range).is_some_and(|[least, most]| least < most)
+    }
+
     /// The share of the points that were read that are in an area.
     pub fn share_in_areas(&self) -> f64 {
         let Survey { area_columns, fields, counts, filtered_out, .. } = &self.survey;

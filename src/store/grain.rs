@@ -1,6 +1,7 @@
 //! How fine a map's summaries are drawn, where that is not as they were stored.
 
 use super::manifest::Manifest;
+use crate::advice::MapType;
 use crate::grid::Zoom;
 use crate::layers::density::{self, Smoothing};
 use crate::layers::hexbins::{self, Width};
@@ -31,13 +32,28 @@ impl Manifest {
             manifest.plan.set(hexbins::NAME, &hexbins::Plan { width, is_chosen: true });
             for summary in &mut manifest.zooms {
                 let (nearest, doublings) = self.nearest_hexagons(summary.zoom, width);
-                summary.take_hexagons(&self.zooms[nearest], doublings);
+                summary.take_hexagons(
+                    &self.zooms[nearest],
+                    (doublings != 0).then(|| self.growth(nearest).powi(doublings)),
+                );
             }
         }
         if let Some(plan) = self.density() {
             manifest.plan.set(density::NAME, &plan.smoothed(smoothing));
         }
         manifest
+    }
+
+    /// How many times as much the fullest hexagon holds for each doubling of its width, at the first
+    /// or the last place in `zooms`.
+    fn growth(&self, place: usize) -> f64 {
+        let fullest = |place: usize| {
+            self.zooms.get(place).map(|summary| summary.most_points_in_a_hexagon.max(1) as f64)
+        };
+        let wider = place.saturating_sub(1);
+        fullest(wider)
+            .zip(fullest(wider + 1))
+            .map_or(2.0, |(wide, narrow)| (wide / narrow).clamp(1.0, 4.0))
     }
 
     /// The place in `zooms` whose stored hexagons are most like those of `width` at `zoom`, and how
@@ -49,29 +65,33 @@ impl Manifest {
         (nearest as usize, nearest - wanted)
     }
 
-    /// Bubbles need the widest hexagons to have room for their counts.
-    pub fn advised_bubble(&self) -> Option<Width> {
+    /// The width that a type of map opens at, if that is not the stored one. Bubbles need the widest
+    /// hexagons to have room for their counts.
+    pub fn advised_width(&self, map_type: MapType) -> Option<Width> {
+        let (stored, widest) = (hexbins::Plan::of(self.schema()), Width::ALL[Width::ALL.len() - 1]);
+        // Format 1, whose table cannot be drawn from, has no chunks.
         let is_free =
-            !hexbins::Plan::of(self.schema()).is_chosen && self.points <= Self::MOST_DRAWN_UNASKED;
-        Width::ALL.last().copied().filter(|_| is_free)
+            !stored.is_chosen && self.chunk_rows > 0 && self.points <= Self::MOST_DRAWN_UNASKED;
+        let width = match map_type {
+            MapType::Hexbin if is_free => self.fine_enough(stored.width),
+            MapType::Bubble if is_free => widest,
+            _ => stored.width,
+        };
+        (width != stored.width).then_some(width)
     }
 
-    /// The width that suits the first view, if that is not the stored one.
-    pub fn advised_hexagon(&self) -> Option<Width> {
-        let stored = hexbins::Plan::of(self.schema());
-        if stored.is_chosen || self.points > Self::MOST_DRAWN_UNASKED {
-            return None;
-        }
+    /// The widest, up to the stored one, that shows the structure of the first view.
+    fn fine_enough(&self, stored: Width) -> Width {
         let zoom = Zoom::clamped(self.camera().1 as u8);
         let count = |width| self.zooms[self.nearest_hexagons(zoom, width).0].hexagons;
-        let mut best = stored.width;
-        for narrower in Width::ALL.into_iter().rev().filter(|&width| width < stored.width) {
+        let mut best = stored;
+        for narrower in Width::ALL.into_iter().rev().filter(|&width| width < stored) {
             let is_coarse = (1..ENOUGH_HEXAGONS).contains(&count(best));
             let shows_more = count(narrower) > count(best);
             if is_coarse && shows_more && count(narrower) * LEAST_MEAN_COUNT <= self.points {
                 best = narrower;
             }
         }
-        (best != stored.width).then_some(best)
+        best
     }
 }

@@ -7,9 +7,12 @@ use super::options::Options;
 use super::reasons::Facts;
 use crate::advice::{self, Advised, MapType, Overrides, Tone, Verdict};
 use crate::grid::Resolution;
-use crate::layers::{Kind, dots};
+use crate::layers::{Kind, dots, points};
 use crate::store::{Grain, Manifest};
 use crate::words;
+
+/// Up to so many points are drawn one by one where their sizes say more than their counts.
+const MOST_SIZED: u64 = 25_000;
 
 pub struct Choices<'a> {
     pub verdict: &'a Verdict,
@@ -19,6 +22,8 @@ pub struct Choices<'a> {
     pub has_dots: bool,
     /// How many different ones its points have.
     pub categories: u64,
+    /// Whether a scatter sizes its points by their priority.
+    pub has_sizes: bool,
     /// The share of its points that are in an area.
     pub in_areas: f64,
 }
@@ -31,6 +36,7 @@ impl<'a> Choices<'a> {
             layers: &manifest.layers,
             has_dots: manifest.has(dots::NAME),
             categories: manifest.category_count,
+            has_sizes: manifest.plan.has(points::Sizes::KEY),
             in_areas: manifest
                 .areas()
                 .map_or(0.0, |plan| plan.inside as f64 / manifest.points as f64),
@@ -50,14 +56,19 @@ impl<'a> Choices<'a> {
         let suits_dots = matches!(types.first(), Some(MapType::Hexbin | MapType::Heatmap))
             && self.categories > 1
             && self.verdict.points <= Manifest::MOST_DRAWN_UNASKED;
+        // Bubbles would lose the priorities, such as magnitudes, of points that can all be drawn.
+        let suits_scatter = types.first() == Some(&MapType::Bubble)
+            && self.has_sizes
+            && self.verdict.points <= MOST_SIZED;
+        let better = if suits_dots {
+            Some(MapType::Dots)
+        } else {
+            suits_scatter.then_some(MapType::Scatter)
+        };
         types.sort_by_key(|&kind| {
             // Whoever gives areas wants the counts in them, unless those leave out most points.
             let is_asked_for = kind == MapType::Areas && self.in_areas >= 0.5;
-            (
-                Some(kind) != self.overrides.map_type,
-                !is_asked_for,
-                !(kind == MapType::Dots && suits_dots),
-            )
+            (Some(kind) != self.overrides.map_type, !is_asked_for, Some(kind) != better)
         });
         types
     }
@@ -121,8 +132,12 @@ impl<'a> Choices<'a> {
 
     pub fn reasons(&self) -> String {
         let Options { map_type, tone, .. } = self.options(None);
-        let facts =
-            Facts { verdict: self.verdict, categories: self.categories, in_areas: self.in_areas };
+        let facts = Facts {
+            verdict: self.verdict,
+            categories: self.categories,
+            has_sizes: self.has_sizes,
+            in_areas: self.in_areas,
+        };
         let drawn = match self.overrides.map_type {
             Some(_) => "The recipe chooses the map's type.".to_owned(),
             None => facts.for_type(map_type),

@@ -9,6 +9,7 @@ const FEW_HIDDEN: f64 = 0.15;
 pub struct Facts<'a> {
     pub verdict: &'a Verdict,
     pub categories: u64,
+    pub has_sizes: bool,
     /// The share of the points that are in an area.
     pub in_areas: f64,
 }
@@ -32,6 +33,9 @@ impl Facts<'_> {
             ),
             MapType::Dots if self.categories > 1 => {
                 "Dots keep every point and its category.".to_owned()
+            }
+            MapType::Scatter if self.has_sizes && best != MapType::Scatter => {
+                "A scatter shows each one's priority by its size.".to_owned()
             }
             _ if map_type != best => {
                 format!("The map has no layer for the {} that would suit them.", best.name())

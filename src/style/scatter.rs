@@ -84,12 +84,16 @@ fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: T
 /// zooming in.
 pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
     let sizes = sizes(manifest).map(|(_, sizes)| sizes);
-    let stored = manifest.zooms.iter().scan(1.5f64, move |largest, summary| {
-        *largest = largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));
-        let share = (summary.points as f64 / manifest.points as f64).min(1.0);
-        let radius = *largest / sizes.as_ref().map_or(1.0, |sizes| sizes.swelling(share));
-        Some((Zoom::get(summary.zoom), (radius * 10.0).round() / 10.0))
-    });
+    let stored = manifest.zooms.iter().scan(
+        if sizes.is_some() { 2.0 } else { 1.5f64 },
+        move |largest, summary| {
+            *largest =
+                largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));
+            let share = (summary.points as f64 / manifest.points as f64).min(1.0);
+            let radius = *largest / sizes.as_ref().map_or(1.0, |sizes| sizes.swelling(share));
+            Some((Zoom::get(summary.zoom), (radius * 10.0).round() / 10.0))
+        },
+    );
     stored.chain([(manifest.max_zoom.get() + 3, 6.0)])
 }
 

@@ -36,8 +36,12 @@ pub fn classes(manifest: &Manifest, options: Options) -> Vec<(f64, String, Colou
 
 pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let (classes, ground) = (classes(manifest, options), options.tone.ground());
-    let stops = classes[1..].iter().map(|(least, _, colour)| (json!(least), json!(colour)));
-    let colour = step(json!(["get", "density"]), json!(classes[0].2), stops);
+    let by_class = |tint: &dyn Fn(Colour) -> Colour| {
+        let stops =
+            classes[1..].iter().map(|&(least, _, colour)| (json!(least), json!(tint(colour))));
+        step(json!(["get", "density"]), json!(tint(classes[0].2)), stops)
+    };
+    let colour = by_class(&|colour| colour);
     let fill =
         layer("fill", areas::NAME, &json!({ "fill-color": colour, "fill-opacity": OPACITY }));
 
@@ -46,7 +50,17 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let mut edges = layer("line", areas::NAME, &json!({ "line-color": line, "line-width": width }));
     edges["id"] = json!("area_edges");
 
-    let paint = json!({ "text-color": ground.text, "text-halo-color": ground.land, "text-halo-width": 1.3 });
+    // A label is in whichever ink stands out from its area, with that area's colour as its halo.
+    let ink = |fill: Colour| {
+        if fill.contrast(ground.text) > fill.contrast(ground.land) {
+            ground.text
+        } else {
+            ground.land
+        }
+    };
+    let halo = by_class(&|colour| ground.land.mix(colour, OPACITY));
+    let paint =
+        json!({ "text-color": by_class(&ink), "text-halo-color": halo, "text-halo-width": 1.2 });
     let mut labels = layer("symbol", areas::LABEL_LAYER, &paint);
     let count = json!(["number-format", ["get", "point_count"], { "locale": "en" }]);
     let text = match manifest.areas().and_then(|plan| plan.label) {
@@ -57,9 +71,9 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     labels["layout"] = json!({
         "text-field": text,
         "text-font": [fonts::WEIGHTS[4].0],
-        "text-size": 10.5,
+        "text-size": 10,
         "text-max-width": 8,
-        "text-padding": 12,
+        "text-padding": 5,
         "symbol-sort-key": ["-", ["get", "point_count"]],
     });
     let entries = classes.into_iter().map(|(_, label, colour)| Entry::new(label, colour)).collect();

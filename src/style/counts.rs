@@ -13,7 +13,7 @@ use crate::words::grouped;
 
 /// Radii, in pixels.
 const SMALLEST_BUBBLE: f64 = 2.8;
-const SMALLEST_LABELLED: f64 = 8.5;
+const SMALLEST_LABELLED: f64 = 9.5;
 
 /// An expression that is `at(summary)` from each zoom to the next.
 fn by_zoom(manifest: &Manifest, at: impl Fn(&ZoomSummary) -> Value) -> Value {
@@ -82,23 +82,39 @@ pub fn hexagons(manifest: &Manifest, options: Options) -> Marks {
     }
 }
 
+/// The widest hexagons have room for every bubble of several points to hold its count.
+fn smallest(manifest: &Manifest, has_several: bool) -> f64 {
+    if has_several && largest(manifest) > 3.0 * SMALLEST_LABELLED {
+        SMALLEST_LABELLED
+    } else {
+        SMALLEST_BUBBLE
+    }
+}
+
+fn largest(manifest: &Manifest) -> f64 {
+    f64::from(manifest.hexagon().pixels() / 2)
+}
+
 /// The radius that a bubble of one point would have.
 fn unit(manifest: &Manifest, summary: &ZoomSummary) -> f64 {
-    f64::from(manifest.hexagon().pixels() / 2)
-        / (summary.most_points_in_a_hexagon.max(9) as f64).sqrt()
+    largest(manifest)
+        / (summary.most_points_in_a_hexagon as f64).sqrt().max(largest(manifest) / 5.0)
 }
 
 pub fn bubble_radius(manifest: &Manifest, summary: &ZoomSummary, count: f64) -> f64 {
-    (unit(manifest, summary) * count.sqrt()).max(SMALLEST_BUBBLE)
+    (unit(manifest, summary) * count.sqrt())
+        .clamp(smallest(manifest, count > 1.0), largest(manifest))
 }
 
-/// A bubble's area is in proportion to its count.
+/// A bubble's area is in proportion to its count, above a least size.
 pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
     let radius = |summary: &ZoomSummary| {
+        let count = json!(["get", "point_count"]);
+        let least = json!(["step", count, smallest(manifest, false), 2, smallest(manifest, true)]);
         json!([
-            "max",
-            SMALLEST_BUBBLE,
-            ["*", unit(manifest, summary), ["sqrt", ["get", "point_count"]]]
+            "min",
+            largest(manifest),
+            ["max", least, ["*", unit(manifest, summary), ["sqrt", count]]]
         ])
     };
     let paint = json!({
@@ -117,7 +133,12 @@ pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
 /// so that is the colour of the text.
 fn bubble_counts(manifest: &Manifest, options: Options) -> Value {
     let text = |summary: &ZoomSummary| {
-        let least = (SMALLEST_LABELLED / unit(manifest, summary)).powi(2).ceil();
+        let have_room = smallest(manifest, true) >= SMALLEST_LABELLED;
+        let least = if have_room {
+            2.0
+        } else {
+            (SMALLEST_LABELLED / unit(manifest, summary)).powi(2).ceil()
+        };
         json!(["step", ["get", "point_count"], "", least, ["get", "point_count_abbreviated"]])
     };
     let mut counts = layer(
@@ -129,7 +150,7 @@ fn bubble_counts(manifest: &Manifest, options: Options) -> Value {
     counts["layout"] = json!({
         "text-field": by_zoom(manifest, text),
         "text-font": [fonts::WEIGHTS[6].0],
-        "text-size": 10,
+        "text-size": 9.5,
         "text-padding": 0,
         "symbol-sort-key": ["-", ["get", "point_count"]],
     });

@@ -1,11 +1,11 @@
 //! What a style's colours and sizes mean. It travels in the style's metadata, so that a page can
 //! draw a legend without knowing how the style was made.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::grid::Zoom;
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Legend {
     pub title: String,
     /// Each holds from its zoom until the next one's.
@@ -26,7 +26,7 @@ impl Legend {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Key {
     pub zoom: Zoom,
     /// Whether the entries are stops along one continuous scale.
@@ -34,7 +34,7 @@ pub struct Key {
     pub entries: Vec<Entry>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Entry {
     pub label: String,
     pub colour: String,

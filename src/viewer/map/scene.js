@@ -60,7 +60,7 @@ export class Scene {
     const { center, zoom } = served.style;
     const fitted = zoom + Math.min(Math.log2(room * 0.96), 0.3);
     // Just short of a whole zoom, the tiles of the zoom before are stretched to twice their size.
-    const first = fitted % 1 > 0.85 ? Math.ceil(fitted) : fitted;
+    const first = fitted % 1 > 0.94 ? Math.ceil(fitted) : fitted;
     this.map = new Map({
       container,
       center,

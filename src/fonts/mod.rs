@@ -3,8 +3,10 @@
 
 mod coverage;
 mod glyph;
+mod typeset;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use skrifa::charmap::Charmap;
 use skrifa::string::StringId;
@@ -12,6 +14,8 @@ use skrifa::{FontRef, MetadataProvider};
 
 use crate::paths::has_extension;
 use crate::{varint, words};
+
+pub use typeset::{Bytes, FontId, Glyph, Line, Typesetter};
 
 /// The embedded font's names for shapes' eight weights, and their places on its weight axis.
 /// The first two are a little heavier than their names, or a distance field would lose their strokes.
@@ -43,7 +47,7 @@ pub struct Error {
 struct Face {
     /// Such as `notosansbold`: the family and style, in lower case with no spaces.
     name: String,
-    bytes: std::borrow::Cow<'static, [u8]>,
+    bytes: Bytes,
 }
 
 pub struct Fonts {
@@ -63,7 +67,7 @@ pub struct Choice {
 impl Fonts {
     /// `paths` are font files, or folders of them.
     pub fn load(paths: &[PathBuf]) -> Result<Self, Error> {
-        let mut faces = vec![Face { name: String::new(), bytes: EMBEDDED.into() }];
+        let mut faces = vec![Face { name: String::new(), bytes: Arc::new(EMBEDDED) }];
         for path in paths {
             let mut files = vec![path.clone()];
             if let Ok(entries) = path.read_dir() {
@@ -81,9 +85,14 @@ impl Fonts {
         // It has Hebrew, Arabic, Armenian and Georgian.
         faces.push(Face {
             name: "dejavusansbook".to_owned(),
-            bytes: dejavu::sans::regular().into(),
+            bytes: Arc::new(dejavu::sans::regular()),
         });
         Ok(Self { faces, gaps })
+    }
+
+    /// Their files, in the order that they are tried.
+    pub fn files(&self) -> Vec<Bytes> {
+        self.faces.iter().map(|face| Arc::clone(&face.bytes)).collect()
     }
 
     /// A stack that names none of these fonts gets the embedded one, in the weight that its first
@@ -132,7 +141,7 @@ impl Fonts {
 
 impl Face {
     fn font(&self) -> Option<FontRef<'_>> {
-        FontRef::from_index(&self.bytes, 0).ok()
+        FontRef::from_index((*self.bytes).as_ref(), 0).ok()
     }
 
     fn read(path: &Path) -> Result<Self, String> {
@@ -147,6 +156,6 @@ impl Face {
                 .map_or(String::new(), |name| name.to_string())
         };
         let name = words::plain(&(part(StringId::FAMILY_NAME) + &part(StringId::SUBFAMILY_NAME)));
-        Ok(Self { name, bytes: bytes.into() })
+        Ok(Self { name, bytes: Arc::new(bytes) })
     }
 }

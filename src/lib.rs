@@ -40,6 +40,7 @@ mod input;
 mod layers;
 mod parallel;
 mod paths;
+mod picture;
 mod polygons;
 mod progress;
 mod server;

@@ -31,4 +31,4 @@ pub use options::Options;
 pub use painter::{LABEL_LAYER, NAME, NAME_LAYER};
 pub use record::decode;
 pub use shape::{Membership, PROPERTIES, Shape};
-pub use typography::{NAME_PIXELS, label_pixels};
+pub use typography::{NAME_PIXELS, label_pixels, weight};

@@ -1,0 +1,120 @@
+//! The features of the vector tiles under a picture, each once and whole.
+
+use std::collections::BTreeMap;
+
+use super::camera::Camera;
+use super::request::Error;
+use super::scene::Xy;
+use crate::encode::mvt;
+use crate::grid::{EXTENT, TileId, Zoom};
+use crate::layers::hexbins::{self, Width};
+use crate::polygons::{self, ring::Point};
+use crate::store::{Fault, IsAbandoned, View};
+use crate::table::Value;
+use crate::words;
+
+/// A marker that stands this many pixels outside a picture may still reach into it.
+pub const MARGIN: f64 = 40.0;
+const MOST_BYTES: usize = 64 << 20;
+
+/// Some layers of the tiles under a picture, still encoded.
+pub struct Tiles {
+    camera: Camera,
+    pub zoom: Zoom,
+    /// Each with its column and its row.
+    encoded: Vec<(TileId, [i64; 2], Vec<u8>)>,
+}
+
+/// One feature. It is a point if it has one ring of one vertex.
+pub struct Mark<'a> {
+    pub id: u64,
+    pub tags: Vec<(&'a str, Value<'a>)>,
+    pub rings: Vec<Vec<Xy>>,
+}
+
+impl Tiles {
+    pub fn read(
+        view: &dyn View,
+        (camera, zoom): (Camera, Zoom),
+        (layers, hexagon): (&[&str], Option<Width>),
+        is_abandoned: IsAbandoned,
+    ) -> Result<Self, Error> {
+        let is_regridded = |name: &str| {
+            hexagon.is_some() && [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name)
+        };
+        let (mut reader, mut tiles, mut total) = (view.tiles(), Vec::new(), 0);
+        for (tile, place) in camera.tiles(zoom, MARGIN).take_while(|_| !layers.is_empty()) {
+            if is_abandoned() {
+                return Err(Fault::Abandoned.into());
+            }
+            // Tiles end to end are one tile with all their layers.
+            let mut bytes = Vec::new();
+            if layers.iter().any(|name| !is_regridded(name)) {
+                bytes = reader
+                    .vector_layers(tile, &|name| layers.contains(&name) && !is_regridded(name))?;
+            }
+            if let Some(width) = hexagon.filter(|_| layers.iter().any(|name| is_regridded(name))) {
+                bytes.extend(reader.hexagons(tile, width, &|name| layers.contains(&name))?);
+            }
+            total += bytes.len();
+            if total > MOST_BYTES {
+                let most = words::size(MOST_BYTES as u64);
+                return Err(Error::Refused(
+                    "bbox",
+                    format!("its tiles have over {most} of marks. Show less, or draw it as dots"),
+                ));
+            }
+            tiles.push((tile, place, bytes));
+        }
+        Ok(Self { camera, zoom, encoded: tiles })
+    }
+
+    /// Those of one layer, in the order that they first come.
+    pub fn marks(&self, name: &str) -> Result<Vec<Mark<'_>>, Fault> {
+        let origin = self.encoded.first().map_or([0; 2], |tile| tile.1);
+        // Each with its rings in tile units from the origin, and whether several tiles gave those.
+        let mut found: Vec<(mvt::Feature, Vec<Vec<Point>>, bool)> = Vec::new();
+        let mut polygons = BTreeMap::new();
+        for (tile, place, bytes) in &self.encoded {
+            let corner = [0, 1].map(|axis| (place[axis] - origin[axis]) * i64::from(EXTENT));
+            let moved = |at: &mvt::Vertex| [0, 1].map(|axis| corner[axis] + i64::from(at[axis]));
+            let layers = mvt::layers(bytes).ok_or_else(|| Fault::damaged_tile(*tile))?;
+            for feature in layers
+                .into_iter()
+                .filter(|layer| layer.name == name)
+                .flat_map(|layer| layer.features)
+            {
+                let rings: Vec<Vec<Point>> =
+                    feature.parts().map(|ring| ring.iter().map(moved).collect()).collect();
+                if let [only] = feature.vertices[..] {
+                    found.extend(mvt::is_inside(only).then_some((feature, rings, false)));
+                } else if let place = *polygons.entry(feature.id).or_insert(found.len())
+                    && let Some((_, known, is_pieced)) = found.get_mut(place)
+                {
+                    *is_pieced |= *known != rings;
+                    known.extend(rings.into_iter().filter(|_| *is_pieced));
+                } else {
+                    found.push((feature, rings, false));
+                }
+            }
+        }
+        let (unit, side) = (f64::from(1 << self.zoom.unit_shift()), self.zoom.tile_side() as f64);
+        let project = |at: Point| {
+            self.camera
+                .project([0, 1].map(|axis| origin[axis] as f64 * side + at[axis] as f64 * unit))
+        };
+        let marks = found.into_iter().map(|(mvt::Feature { id, tags, .. }, rings, is_pieced)| {
+            // The pieces overlap by the tiles' buffers, so their union has no seam.
+            let rings = if is_pieced { polygons::valid_rings(rings) } else { rings };
+            Mark {
+                id,
+                tags,
+                rings: rings
+                    .into_iter()
+                    .map(|ring| ring.into_iter().map(project).collect())
+                    .collect(),
+            }
+        });
+        Ok(marks.collect())
+    }
+}

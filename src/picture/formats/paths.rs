@@ -1,0 +1,53 @@
+//! The outlines of a scene's glyphs, and its images as plain colours.
+
+use std::collections::BTreeMap;
+
+use skrifa::outline::pen::PathElement;
+use tiny_skia::{Path, PathBuilder, Pixmap, Transform};
+
+use crate::fonts::{FontId, Typesetter};
+use crate::picture::scene::{Item, Scene, Stand};
+
+/// Units to the em in a glyph's outline.
+pub const EM: f64 = 1000.0;
+
+/// By font and glyph, with y running down. A glyph with no ink is absent.
+pub fn glyphs(scene: &Scene, typesetter: &Typesetter) -> BTreeMap<(FontId, u32), Path> {
+    let mut used = BTreeMap::new();
+    for item in &scene.items {
+        let Item::Text(text) = item else { continue };
+        for (glyph, ..) in text.glyphs() {
+            used.entry((glyph.font, glyph.id))
+                .or_insert_with(|| path(&typesetter.outline(glyph.font, glyph.id, EM as f32)?));
+        }
+    }
+    used.into_iter().filter_map(|(key, path)| Some((key, path?))).collect()
+}
+
+fn path(outline: &[PathElement]) -> Option<Path> {
+    let mut path = PathBuilder::new();
+    for &element in outline {
+        match element {
+            PathElement::MoveTo { x, y } => path.move_to(x, -y),
+            PathElement::LineTo { x, y } => path.line_to(x, -y),
+            PathElement::QuadTo { cx0, cy0, x, y } => path.quad_to(cx0, -cy0, x, -y),
+            PathElement::CurveTo { cx0, cy0, cx1, cy1, x, y } => {
+                path.cubic_to(cx0, -cy0, cx1, -cy1, x, -y);
+            }
+            PathElement::Close => path.close(),
+        }
+    }
+    path.finish()
+}
+
+/// Turns and moves a glyph to where it stands, and scales it alike in both directions.
+pub fn standing(Stand { at: [x, y], along: [cos, sin] }: Stand, scale: f64) -> Transform {
+    let [cos, sin] = [cos, sin].map(|n| (n * scale) as f32);
+    Transform::from_row(cos, sin, -sin, cos, x as f32, y as f32)
+}
+
+/// Red, green, blue and alpha, not premultiplied.
+pub fn rgba(pixels: &Pixmap) -> Vec<u8> {
+    let plain = pixels.pixels().iter().map(tiny_skia::PremultipliedColorU8::demultiply);
+    plain.flat_map(|pixel| [pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()]).collect()
+}

@@ -1,0 +1,175 @@
+//! A scene as SVG. Letters are outlines, so that it needs no font, with their text unseen over them.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Write};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{ExtendedColorType, ImageEncoder};
+use tiny_skia::{Path, PathSegment, Transform};
+
+use super::paths::{self, EM};
+use crate::fonts::{FontId, Typesetter};
+use crate::picture::request::Error;
+use crate::picture::scene::{Item, Paint, Scene, Stroke, Text, Xy};
+use crate::store::Fault;
+use crate::words::escape_markup;
+
+pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
+    let ([width, height], glyphs) = (scene.size.map(Short), paths::glyphs(scene, typesetter));
+    let mut svg = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" stroke-linejoin="round" stroke-linecap="round">"#
+    );
+    if !scene.title.is_empty() {
+        _ = write!(svg, "<title>{}</title>", escape_markup(&scene.title));
+    }
+    svg += "<defs>";
+    glyphs.values().enumerate().for_each(|(number, path)| {
+        _ = write!(svg, r#"<path id="g{number}" d="{}"/>"#, Outline(path));
+    });
+    _ = writeln!(svg, r#"</defs><rect width="100%" height="100%" fill="{}"/>"#, scene.ground);
+
+    let numbers = glyphs.keys().copied().zip(0..).collect();
+    for item in &scene.items {
+        _ = match item {
+            Item::Polygon { rings, fill, stroke } if let [ring] = &rings[..] => {
+                writeln!(svg, r#"<polygon points="{}"{}/>"#, Points(ring), Look(*fill, *stroke))
+            }
+            Item::Polygon { rings, fill, stroke } => {
+                svg += r#"<path fill-rule="evenodd" d=""#;
+                for ring in rings {
+                    _ = write!(svg, "M{}Z", Points(ring));
+                }
+                writeln!(svg, r#""{}/>"#, Look(*fill, *stroke))
+            }
+            Item::Line { points, stroke } => writeln!(
+                svg,
+                r#"<polyline points="{}"{}/>"#,
+                Points(points),
+                Look(None, Some(*stroke))
+            ),
+            Item::Circle { at, radius, fill, stroke } => {
+                let [x, y, radius] = [at[0], at[1], *radius].map(Short);
+                writeln!(
+                    svg,
+                    r#"<circle cx="{x}" cy="{y}" r="{radius}"{}/>"#,
+                    Look(Some(*fill), *stroke)
+                )
+            }
+            Item::Image { at, pixel, pixels } => {
+                let (mut png, size) = (Vec::new(), [pixels.width(), pixels.height()]);
+                let encoder = PngEncoder::new_with_quality(
+                    &mut png,
+                    CompressionType::Level(3),
+                    FilterType::Sub,
+                );
+                encoder
+                    .write_image(&paths::rgba(pixels), size[0], size[1], ExtendedColorType::Rgba8)
+                    .map_err(Fault::write)?;
+                let ([x, y], [width, height]) =
+                    (at.map(Short), size.map(|side| Short(f64::from(side) * pixel)));
+                writeln!(
+                    svg,
+                    r#"<image x="{x}" y="{y}" width="{width}" height="{height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,{}"/>"#,
+                    BASE64.encode(png)
+                )
+            }
+            Item::Text(text) => write_text(text, &numbers, &mut svg),
+        };
+    }
+    Ok(svg + "</svg>\n")
+}
+
+fn write_text(
+    text: &Text,
+    numbers: &BTreeMap<(FontId, u32), usize>,
+    svg: &mut String,
+) -> fmt::Result {
+    let (scale, mut uses) = (text.size / EM, String::new());
+    for (glyph, stand, _) in text.glyphs() {
+        if let Some(number) = numbers.get(&(glyph.font, glyph.id)) {
+            let Transform { sx, ky, kx, sy, tx, ty } = paths::standing(stand, scale);
+            write!(
+                uses,
+                r##"<use xlink:href="#g{number}" transform="matrix({sx:.6} {ky:.6} {kx:.6} {sy:.6} {tx:.2} {ty:.2})"/>"##
+            )?;
+        }
+    }
+    if let Some(halo) = text.halo {
+        write!(
+            svg,
+            "<g{}>{uses}</g>",
+            Look(None, Some(Stroke { width: halo.width / scale, ..halo }))
+        )?;
+    }
+    write!(svg, "<g{}>{uses}", Look(Some(text.fill), None))?;
+    if let Some((first, last)) = text.stands.first().zip(text.stands.last()) {
+        let angle = Short(
+            (first.along[1] + last.along[1]).atan2(first.along[0] + last.along[0]).to_degrees(),
+        );
+        let ([x, y], size, width) =
+            (first.at.map(Short), Short(text.size), Short(text.line.width() * text.size));
+        write!(
+            svg,
+            r#"<text transform="translate({x} {y}) rotate({angle})" font-size="{size}" textLength="{width}" fill-opacity="0">{}</text>"#,
+            escape_markup(&text.line.text)
+        )?;
+    }
+    writeln!(svg, "</g>")
+}
+
+/// To two decimals, without those that are zero.
+#[derive(Clone, Copy)]
+struct Short(f64);
+
+impl Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        ((self.0 * 100.0).round() / 100.0).fmt(f)
+    }
+}
+
+struct Points<'a>(&'a [Xy]);
+
+impl Display for Points<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|&[x, y]| write!(f, "{},{} ", Short(x), Short(y)))
+    }
+}
+
+/// The attributes for a fill and a stroke.
+struct Look(Option<Paint>, Option<Stroke>);
+
+impl Display for Look {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (name, paint) in [("fill", self.0), ("stroke", self.1.map(|stroke| stroke.paint))] {
+            match paint {
+                Some(Paint { colour, opacity }) if opacity < 1.0 => {
+                    write!(f, r#" {name}="{colour}" {name}-opacity="{opacity:.3}""#)?;
+                }
+                Some(Paint { colour, .. }) => write!(f, r#" {name}="{colour}""#)?,
+                None if name == "fill" => f.write_str(r#" fill="none""#)?,
+                None => {}
+            }
+        }
+        self.1.map_or(Ok(()), |stroke| write!(f, r#" stroke-width="{}""#, Short(stroke.width)))
+    }
+}
+
+struct Outline<'a>(&'a Path);
+
+impl Display for Outline<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.segments().try_for_each(|segment| {
+            let (command, points) = match segment {
+                PathSegment::MoveTo(to) => ('M', vec![to]),
+                PathSegment::LineTo(to) => ('L', vec![to]),
+                PathSegment::QuadTo(control, to) => ('Q', vec![control, to]),
+                PathSegment::CubicTo(first, second, to) => ('C', vec![first, second, to]),
+                PathSegment::Close => ('Z', Vec::new()),
+            };
+            f.write_char(command)?;
+            points.iter().try_for_each(|at| write!(f, "{:.0} {:.0} ", at.x, at.y))
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! Level labels, each set only where it has room.
+
+use std::collections::BTreeSet;
+
+use super::room::{Quad, Room};
+use super::scene::{Item, Paint, Stroke, Text, Xy};
+use crate::fonts::{Line, Typesetter};
+
+/// In ems: from one baseline to the next, and from the middle of a line down to its baseline.
+const LEADING: f64 = 1.2;
+const TO_BASELINE: f64 = 0.36;
+/// A longer text is not shaped at all.
+const MOST_CHARACTERS: usize = 200;
+
+/// What all of a picture's text shares.
+pub struct Lettering {
+    pub typesetter: Typesetter,
+    pub room: Room,
+    /// The texts that have a character which no font has.
+    pub lacking: BTreeSet<String>,
+}
+
+pub struct Label<'a> {
+    pub text: &'a str,
+    /// Of its middle.
+    pub at: Xy,
+    pub size: f64,
+    pub weight: f32,
+    /// A line is broken at a space once it is so many ems wide.
+    pub most_ems: f64,
+    /// The pixels that are kept clear around it.
+    pub padding: f64,
+    pub fill: Paint,
+    pub halo: Option<Stroke>,
+}
+
+impl Lettering {
+    /// A character that no font has is drawn as an empty box.
+    pub fn shape(&mut self, text: &str, weight: f32) -> Line {
+        let line = self.typesetter.shape(text, weight);
+        self.lacking.extend((!line.is_whole()).then(|| line.text.clone()));
+        line
+    }
+
+    /// `None` unless all of it can be drawn.
+    pub fn shape_whole(&mut self, text: &str, weight: f32) -> Option<Line> {
+        let is_short = text.chars().nth(MOST_CHARACTERS).is_none();
+        is_short
+            .then(|| self.shape(text, weight))
+            .filter(|line| line.is_whole() && !line.letters.is_empty())
+    }
+
+    /// Nothing if it has no room.
+    pub fn set(&mut self, label: &Label) -> Vec<Item> {
+        let Label { at: [x, y], size, weight, padding, .. } = *label;
+        let texts = label.text.lines().flat_map(|text| wrapped(text, label.most_ems));
+        let Some(lines) =
+            texts.map(|text| self.shape_whole(&text, weight)).collect::<Option<Vec<Line>>>()
+        else {
+            return Vec::new();
+        };
+        let [across, down] =
+            [lines.iter().map(Line::width).fold(0.0, f64::max), LEADING * lines.len() as f64]
+                .map(|ems| ems * size / 2.0);
+        let quad = Quad::level(
+            [-1.0, 1.0].map(|sign| [x + sign * (across + padding), y + sign * (down + padding)]),
+        );
+        if lines.is_empty() || !self.room.is_free(&quad) {
+            return Vec::new();
+        }
+        self.room.take(quad);
+        let text = |(line, row): (Line, u8)| {
+            let at = [
+                x - line.width() * size / 2.0,
+                y - down + (LEADING * (f64::from(row) + 0.5) + TO_BASELINE) * size,
+            ];
+            Item::Text(Text { halo: label.halo, ..Text::level(line, at, size, label.fill) })
+        };
+        lines.into_iter().zip(0..u8::MAX).map(text).collect()
+    }
+}
+
+fn wrapped(text: &str, most_ems: f64) -> Vec<String> {
+    const EMS_A_CHARACTER: f64 = 0.6;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        let fits = |line: &&mut String| {
+            (line.chars().count() + word.chars().count()) as f64 * EMS_A_CHARACTER <= most_ems
+        };
+        match lines.last_mut().filter(fits) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}

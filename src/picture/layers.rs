@@ -1,0 +1,145 @@
+//! Draws the fill, line, circle and symbol layers of a style.
+
+use serde_json::Value as Json;
+
+use super::camera::Camera;
+use super::expression::Context;
+use super::features::Mark;
+use super::labels::{Label, Lettering};
+use super::scene::{Item, Paint, extent};
+use crate::fonts;
+
+/// One layer of a style, at one zoom.
+#[derive(Clone, Copy)]
+pub struct Layer<'a> {
+    pub json: &'a Json,
+    pub camera: Camera,
+}
+
+impl<'a> Layer<'a> {
+    pub fn kind(self) -> &'a str {
+        self.json["type"].as_str().unwrap_or_default()
+    }
+
+    pub fn source_layer(self) -> Option<&'a str> {
+        self.json["source-layer"].as_str()
+    }
+
+    pub fn is_visible(self) -> bool {
+        let [least, most] = ["minzoom", "maxzoom"].map(|key| self.json[key].as_f64());
+        least.is_none_or(|least| self.camera.zoom >= least)
+            && most.is_none_or(|most| self.camera.zoom < most)
+    }
+
+    /// Its properties for one mark.
+    pub fn of(self, mark: &'a Mark) -> Properties<'a> {
+        Properties {
+            json: self.json,
+            context: Context { zoom: self.camera.zoom, tags: &mark.tags },
+        }
+    }
+
+    /// A symbol layer draws nothing here, since its labels need room.
+    pub fn draw(self, marks: &[Mark], items: &mut Vec<Item>) {
+        for mark in self.in_order(marks, "circle-sort-key") {
+            let own = self.of(mark);
+            let polygon = |fill, stroke| {
+                let is_shown = self.camera.shows(extent(mark.rings.iter().flatten()));
+                is_shown.then(|| Item::Polygon { rings: mark.rings.clone(), fill, stroke })
+            };
+            items.extend(match self.kind() {
+                // MapLibre's outline is one pixel wide, and soft.
+                "fill" => polygon(
+                    own.paint("fill-color", "fill-opacity"),
+                    own.paint("fill-outline-color", "fill-opacity").map(|paint| paint.stroke(0.8)),
+                ),
+                "line" => polygon(
+                    None,
+                    own.paint("line-color", "line-opacity")
+                        .map(|paint| paint.stroke(own.number("line-width").unwrap_or(1.0))),
+                ),
+                "circle" => self.circle(mark),
+                _ => None,
+            });
+        }
+    }
+
+    fn circle(self, mark: &Mark) -> Option<Item> {
+        let (own, at) = (self.of(mark), mark.rings[0][0]);
+        let rim = own.number("circle-stroke-width").unwrap_or(0.0);
+        // MapLibre's stroke lies outside the radius.
+        let radius = own.number("circle-radius")? + rim / 2.0;
+        let stroke = own
+            .paint("circle-stroke-color", "circle-stroke-opacity")
+            .map(|paint| paint.stroke(rim));
+        let fill = own.paint("circle-color", "circle-opacity")?;
+        self.camera.shows([-radius, radius].map(|by| at.map(|n| n + by))).then_some(Item::Circle {
+            at,
+            radius,
+            fill,
+            stroke,
+        })
+    }
+
+    pub fn draw_labels(self, marks: &[Mark], lettering: &mut Lettering, items: &mut Vec<Item>) {
+        for mark in self.in_order(marks, "symbol-sort-key") {
+            let (own, at) = (self.of(mark), mark.rings[0][0]);
+            if self.camera.shows([at; 2]) {
+                items.extend(
+                    own.label(&own.text(), at)
+                        .map(|label| lettering.set(&label))
+                        .unwrap_or_default(),
+                );
+            }
+        }
+    }
+
+    fn in_order<'m>(self, marks: &'m [Mark<'m>], key: &str) -> Vec<&'m Mark<'m>> {
+        let mut keyed: Vec<_> =
+            marks.iter().map(|mark| (self.of(mark).number(key).unwrap_or(0.0), mark)).collect();
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        keyed.into_iter().map(|(_, mark)| mark).collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Properties<'a> {
+    json: &'a Json,
+    context: Context<'a>,
+}
+
+impl<'a> Properties<'a> {
+    /// From its paint or its layout.
+    fn get(self, name: &str) -> &'a Json {
+        self.json["paint"].get(name).unwrap_or_else(|| &self.json["layout"][name])
+    }
+
+    pub fn number(self, name: &str) -> Option<f64> {
+        self.context.number(self.get(name))
+    }
+
+    pub fn paint(self, colour: &str, opacity: &str) -> Option<Paint> {
+        Some(self.context.paint(self.get(colour))?.faded(self.number(opacity).unwrap_or(1.0)))
+    }
+
+    pub fn text(self) -> std::borrow::Cow<'a, str> {
+        self.context.text(self.get("text-field"))
+    }
+
+    /// The defaults are MapLibre's.
+    pub fn label(self, text: &str, at: [f64; 2]) -> Option<Label<'_>> {
+        let font = fonts::WEIGHTS.iter().find(|(name, _)| self.get("text-font")[0] == *name);
+        let halo =
+            self.paint("text-halo-color", "text-opacity").zip(self.number("text-halo-width"));
+        Some(Label {
+            text,
+            at,
+            size: self.number("text-size")?,
+            weight: font.map_or(400.0, |font| font.1),
+            most_ems: self.number("text-max-width").unwrap_or(10.0),
+            padding: self.number("text-padding").unwrap_or(2.0),
+            fill: self.paint("text-color", "text-opacity")?,
+            halo: halo.map(|(paint, width)| paint.stroke(2.0 * width)),
+        })
+    }
+}

@@ -1,0 +1,178 @@
+//! What a picture is asked to be, and how large it may be.
+
+use std::str::FromStr;
+
+use crate::grid::Bounds;
+use crate::store::Fault;
+use crate::words::{self, grouped};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The option that is at fault, and a clause that says why and what to do.
+    #[error("`{0}` is not valid: {1}")]
+    Refused(&'static str, String),
+    #[error(transparent)]
+    Store(#[from] Fault),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Svg,
+    Pdf,
+    Png,
+    Jpeg,
+    Webp,
+}
+
+impl Format {
+    pub const ALL: [Self; 5] = [Self::Svg, Self::Pdf, Self::Png, Self::Jpeg, Self::Webp];
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Svg => "svg",
+            Self::Pdf => "pdf",
+            Self::Png => "png",
+            Self::Jpeg => "jpg",
+            Self::Webp => "webp",
+        }
+    }
+
+    pub fn content_type(self) -> &'static str {
+        match self {
+            Self::Svg => "image/svg+xml",
+            Self::Pdf => "application/pdf",
+            Self::Png => "image/png",
+            Self::Jpeg => "image/jpeg",
+            Self::Webp => "image/webp",
+        }
+    }
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(extension: &str) -> Result<Self, String> {
+        let name = extension.to_lowercase().replace("jpeg", "jpg");
+        words::one_of(&name, "formats", Self::ALL, Self::extension)
+    }
+}
+
+/// Width and height in CSS pixels, of which an inch has 96.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Size(pub [f64; 2]);
+
+impl Default for Size {
+    fn default() -> Self {
+        Self([1600.0, 1000.0])
+    }
+}
+
+impl FromStr for Size {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const MILLIMETRES: [f64; 7] = [1189.0, 841.0, 594.0, 420.0, 297.0, 210.0, 148.0];
+        let text = text.to_lowercase();
+        let paper = || {
+            let name = text.strip_suffix("-portrait").unwrap_or(&text);
+            let number: usize = name.strip_prefix('a')?.parse().ok()?;
+            let [long, short] = *MILLIMETRES.get(number..)?.first_chunk()?;
+            Some(
+                if name == text { [long, short] } else { [short, long] }.map(|mm| mm / 25.4 * 96.0),
+            )
+        };
+        let pixels = || {
+            let (width, height) = text.split_once(['x', '×'])?;
+            Some([width.parse::<u32>().ok()?, height.parse().ok()?].map(f64::from))
+        };
+        paper().or_else(pixels).map(Self).ok_or(
+            "give pixels, as in 1600x1000, or a paper from A0 to A5, as in A2 or A2-portrait",
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub format: Format,
+    /// `None` for the map's first view.
+    pub bounds: Option<Bounds>,
+    pub size: Size,
+    /// The pixels of the file for each CSS pixel, along one side.
+    pub scale: f64,
+    /// `None` for the map's name.
+    pub title: Option<String>,
+    /// Its text, which goes under the title.
+    pub filter: Option<String>,
+    /// Without title, legend, scale bar or credit.
+    pub is_bare: bool,
+    /// For shapes: in the ink of the basemap alone.
+    pub is_colourless: bool,
+}
+
+/// In millions of pixels.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    size: f64,
+    scaled: f64,
+}
+
+impl Limits {
+    /// A0 at 300 dpi.
+    pub const FILE: Self = Self { size: 16.0, scaled: 150.0 };
+    /// A2 at 200 dpi.
+    pub const SERVED: Self = Self { size: 4.0, scaled: 16.0 };
+}
+
+impl Request {
+    const SIDES: [f64; 2] = [64.0, 8000.0];
+    const SCALES: [f64; 2] = [0.25, 8.0];
+    /// WebP allows no more.
+    const MOST_SCALED_SIDE: u32 = 16_383;
+    const MOST_TITLE_CHARACTERS: usize = 200;
+
+    /// The width and height of a file of pixels.
+    pub fn pixels(&self) -> [u32; 2] {
+        self.size.0.map(|side| (side * self.scale).round() as u32)
+    }
+
+    pub fn check(&self, limits: Limits) -> Result<(), Error> {
+        let ([width, height], [least, most]) = (self.size.0, Self::SIDES);
+        if width.min(height) < least
+            || width.max(height) > most
+            || width * height > limits.size * 1e6
+        {
+            let why = format!(
+                "a side can be from {least} to {most} pixels, and the whole at most {} million. To get more pixels, raise the scale",
+                limits.size
+            );
+            return Err(Error::Refused("size", why));
+        }
+        let [least, most] = Self::SCALES;
+        if !(least..=most).contains(&self.scale) {
+            return Err(Error::Refused("scale", format!("give a number from {least} to {most}")));
+        }
+        let ([across, down], is_vector) =
+            (self.pixels(), matches!(self.format, Format::Svg | Format::Pdf));
+        if !is_vector
+            && (across.max(down) > Self::MOST_SCALED_SIDE
+                || f64::from(across) * f64::from(down) > limits.scaled * 1e6)
+        {
+            let (side, all) = (grouped(Self::MOST_SCALED_SIDE.into()), limits.scaled);
+            let why = format!(
+                "it makes {across} × {down} pixels, and the most is {side} on a side and {all} million in all. Lower it, or use SVG or PDF"
+            );
+            return Err(Error::Refused("scale", why));
+        }
+        if self
+            .title
+            .as_ref()
+            .is_some_and(|title| title.chars().count() > Self::MOST_TITLE_CHARACTERS)
+        {
+            return Err(Error::Refused(
+                "title",
+                format!("it can have at most {} characters", Self::MOST_TITLE_CHARACTERS),
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! A closed path, measured along its length.
+
+use std::ops::Range;
+
+use geo::{Area, Buffer, Polygon, Winding};
+
+use crate::picture::scene::Xy;
+
+pub struct Contour {
+    /// The first is repeated at the end.
+    vertices: Vec<Xy>,
+    /// How far along each vertex is.
+    distances: Vec<f64>,
+}
+
+impl Contour {
+    /// `ring` has at least two different vertices.
+    pub fn new(mut ring: Vec<Xy>) -> Self {
+        ring.push(ring[0]);
+        ring.dedup();
+        let ends = ring.windows(2).scan(0.0, |gone, edge| {
+            *gone += (edge[1][0] - edge[0][0]).hypot(edge[1][1] - edge[0][1]);
+            Some(*gone)
+        });
+        Self { distances: std::iter::once(0.0).chain(ends).collect(), vertices: ring }
+    }
+
+    /// The same path from the same start, the other way round.
+    pub fn reversed(&self) -> Self {
+        Self::new(self.vertices.iter().rev().copied().collect())
+    }
+
+    pub fn length(&self) -> f64 {
+        self.distances[self.distances.len() - 1]
+    }
+
+    /// The edges from the one that lies `distance` along, once round, each with how far along it starts.
+    fn edges_from(&self, distance: f64) -> impl Iterator<Item = (f64, [Xy; 2])> {
+        let (count, laps) = (self.vertices.len() - 1, distance.div_euclid(self.length()));
+        let first =
+            self.distances[1..count].partition_point(|&end| end <= distance - laps * self.length());
+        (first..=first + count).map(move |number| {
+            let (edge, lap) = (number % count, laps + (number / count) as f64);
+            (
+                self.distances[edge] + lap * self.length(),
+                [self.vertices[edge], self.vertices[edge + 1]],
+            )
+        })
+    }
+
+    /// Any distance will do, since the path goes round.
+    pub fn at(&self, distance: f64) -> Xy {
+        let (start, [a, b]) = self.edges_from(distance).next().unwrap_or_default();
+        let share = (distance - start) / (b[0] - a[0]).hypot(b[1] - a[1]);
+        [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * share)
+    }
+
+    /// How far along the path first lies `chord` in a straight line from where it is at `distance`.
+    pub fn chord_end(&self, distance: f64, chord: f64) -> Option<f64> {
+        let [x, y] = self.at(distance);
+        let (start, [a, b]) = self
+            .edges_from(distance)
+            .find(|(_, [_, end])| (end[0] - x).hypot(end[1] - y) >= chord)?;
+        // Where the edge leaves the circle around the start.
+        let length = (b[0] - a[0]).hypot(b[1] - a[1]);
+        let ([dx, dy], [px, py]) =
+            ([0, 1].map(|axis| (b[axis] - a[axis]) / length), [x - a[0], y - a[1]]);
+        let (along, aside) = (px * dx + py * dy, px * dy - py * dx);
+        Some(start + along + (chord * chord - aside * aside).max(0.0).sqrt())
+    }
+
+    pub fn stretch(&self, along: &Range<f64>) -> Vec<Xy> {
+        let between =
+            self.edges_from(along.start).skip(1).take_while(|(start, _)| *start < along.end);
+        std::iter::once(self.at(along.start))
+            .chain(between.map(|(_, edge)| edge[0]))
+            .chain([self.at(along.end)])
+            .collect()
+    }
+}
+
+/// What is left of a clockwise ring when it is moved `distance` inward, clockwise too.
+pub fn inset(ring: &[Xy], distance: f64) -> Vec<Vec<Xy>> {
+    let pieces = Polygon::new(ring.to_vec().into(), Vec::new()).buffer(-distance);
+    // With y running down, what geo calls counter-clockwise is clockwise on the screen.
+    let outer = |piece: &Polygon| piece.exterior().points_ccw().skip(1).map(Xy::from).collect();
+    pieces.iter().filter(|piece| piece.unsigned_area() > distance * distance).map(outer).collect()
+}

@@ -1,0 +1,197 @@
+//! Draws the shapes in a picture: their fills, then tags, then names, and the outline between those.
+
+use std::collections::VecDeque;
+
+use super::contour::inset;
+use super::members;
+use super::setter::Setter;
+use crate::advice::Tone;
+use crate::fonts::WEIGHTS;
+use crate::layers::shapes;
+use crate::picture::features::Mark;
+use crate::picture::labels::{Label, Lettering};
+use crate::picture::layers::Layer;
+use crate::picture::room::{Quad, Room};
+use crate::picture::scene::{Item, Paint, Text, Xy, extent};
+use crate::store::{Fault, IsAbandoned, View};
+
+/// Of names, in pixels. It is 6.5 points on paper.
+const NAME_SIZE: f64 = 8.7;
+const NAME_WEIGHT: f32 = 500.0;
+/// Names that the outline has no room for go on in rows inside it, so many ems apart.
+const ROWS: u8 = 3;
+const LEADING: f64 = 1.22;
+/// Points are left out where there would be more than one to so many square pixels.
+const PIXELS_A_POINT: f64 = 300.0;
+/// A row is full once so many names in a row have found no place on it.
+const MOST_MISSES: usize = 24;
+
+#[derive(Clone, Copy)]
+pub struct Look<'a> {
+    /// The style's layers for the shapes and for their tags.
+    pub fill: Layer<'a>,
+    pub tags: Layer<'a>,
+    pub tone: Tone,
+    pub is_colourless: bool,
+}
+
+/// One shape, in one copy of the world.
+struct Drawn<'a> {
+    mark: &'a Mark<'a>,
+    relevance: f64,
+    label: Xy,
+    ink: Paint,
+    ring: Vec<Xy>,
+    /// For the row that is being set, which may be in several pieces.
+    setters: Vec<Setter>,
+    /// The names that have not been tried on that row, and those that found no place on it.
+    waiting: VecDeque<String>,
+    missed: Vec<String>,
+}
+
+/// Gives the number of names that it has set.
+pub fn draw(
+    (view, is_abandoned): (&dyn View, IsAbandoned),
+    (marks, points): (&[Mark], &[Mark]),
+    look: Look,
+    lettering: &mut Lettering,
+    items: &mut Vec<Item>,
+) -> Result<usize, Fault> {
+    let (camera, ground, mut all) = (look.fill.camera, look.tone.ground(), Vec::new());
+    for mark in marks {
+        let Some(record) = view.shape_record(mark.id)? else { continue };
+        let shape = shapes::decode(&record)?;
+        let own =
+            look.fill.of(mark).paint("fill-color", "fill-opacity").filter(|_| !look.is_colourless);
+        let fill = own.map_or(Paint::from(ground.text).faded(0.055), |paint| paint.faded(0.65));
+        let ink = own.map_or(ground.text, |paint| paint.colour.mix(ground.text, 0.25)).into();
+        // A shape across 180° runs on into the next copy of the world.
+        for east in
+            camera.copies().chain(camera.copies().take(1).map(|east| east - crate::grid::WORLD))
+        {
+            let unit = f64::from(1 << shape.zoom.unit_shift());
+            let project =
+                |&[x, y]: &[i64; 2]| camera.project([x as f64 * unit + east, y as f64 * unit]);
+            let ring: Vec<Xy> = shape.outline.iter().map(project).collect();
+            if camera.shows(extent(&ring)) {
+                let waiting = members::names(view, &shape, is_abandoned)?.into();
+                items.push(Item::Polygon {
+                    rings: vec![ring.clone()],
+                    fill: Some(fill),
+                    stroke: None,
+                });
+                all.push(Drawn {
+                    mark,
+                    relevance: shape.relevance,
+                    label: project(&shape.label),
+                    ink,
+                    ring,
+                    setters: Vec::new(),
+                    waiting,
+                    missed: Vec::new(),
+                });
+            }
+        }
+    }
+    all.sort_by(|a, b| b.relevance.total_cmp(&a.relevance));
+
+    let mut texts: Vec<Item> = all.iter().flat_map(|shape| tag(shape, look, lettering)).collect();
+    let tags = texts.len();
+    let mut outlines = Vec::new();
+    for row in 0..ROWS {
+        set_row(&mut all, row, lettering, &mut texts);
+        if is_abandoned() {
+            return Err(Fault::Abandoned);
+        }
+        if row == 0 {
+            outlines = all
+                .iter_mut()
+                .filter_map(|shape| shape.setters.pop().map(|setter| (setter, shape.ink)))
+                .collect();
+        }
+    }
+    if (points.len() as f64) < camera.size[0] * camera.size[1] / PIXELS_A_POINT {
+        items.extend(
+            points
+                .iter()
+                .filter_map(|point| speck(point.rings[0][0], ground.text.into(), &lettering.room)),
+        );
+    }
+    for (setter, ink) in outlines {
+        let stroke = ink.faded(0.4).stroke(0.5);
+        items.extend(
+            setter
+                .bare(2.0, &lettering.room)
+                .into_iter()
+                .map(|points| Item::Line { points, stroke }),
+        );
+    }
+    let names = texts.len() - tags;
+    items.extend(texts);
+    Ok(names)
+}
+
+/// Its weight and its size follow its relevance.
+fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
+    let (own, weight) = (
+        look.tags.of(shape.mark),
+        WEIGHTS[usize::from(shapes::weight(shape.relevance).max(1)) - 1].1,
+    );
+    let text = own.text();
+    let Some(label) = own.label(&text, shape.label) else { return Vec::new() };
+    // It may shrink a little to find room.
+    let mut tries = [1.0, 0.8].into_iter().map(|share| Label {
+        size: label.size * share,
+        weight,
+        padding: 0.0,
+        fill: shape.ink,
+        halo: None,
+        ..label
+    });
+    tries
+        .find_map(|label| Some(lettering.set(&label)).filter(|items| !items.is_empty()))
+        .unwrap_or_default()
+}
+
+/// The points give the streets, where there is no text.
+fn speck(at: Xy, ink: Paint, room: &Room) -> Option<Item> {
+    let is_free = room.is_free(&Quad::level([-2.0, 2.0].map(|by| at.map(|n| n + by))));
+    is_free.then_some(Item::Circle { at, radius: 1.15, fill: ink.faded(0.3), stroke: None })
+}
+
+/// Each shape sets one name in turn, so none has its lesser names before another has its best.
+fn set_row(shapes: &mut [Drawn], row: u8, lettering: &mut Lettering, texts: &mut Vec<Item>) {
+    for Drawn { ring, setters, waiting, missed, .. } in shapes.iter_mut() {
+        missed.drain(..).rev().for_each(|name| waiting.push_front(name));
+        let rings = match row {
+            0 => vec![ring.clone()],
+            _ if waiting.is_empty() => Vec::new(),
+            _ => inset(ring, f64::from(row) * LEADING * NAME_SIZE),
+        };
+        *setters = rings.into_iter().map(Setter::new).collect();
+    }
+    let mut open: Vec<&mut Drawn> =
+        shapes.iter_mut().filter(|shape| !shape.setters.is_empty()).collect();
+    while !open.is_empty() {
+        open.retain_mut(|shape| {
+            next_name(shape, lettering).map(|text| texts.push(Item::Text(text))).is_some()
+        });
+    }
+}
+
+fn next_name(
+    Drawn { setters, waiting, missed, ink, .. }: &mut Drawn,
+    lettering: &mut Lettering,
+) -> Option<Text> {
+    for _ in 0..MOST_MISSES {
+        let name = waiting.pop_front()?;
+        let Some(line) = lettering.shape_whole(&name, NAME_WEIGHT) else { continue };
+        if let Some(stands) =
+            setters.iter_mut().find_map(|setter| setter.set(&line, NAME_SIZE, &mut lettering.room))
+        {
+            return Some(Text { line, size: NAME_SIZE, stands, fill: *ink, halo: None });
+        }
+        missed.push(name);
+    }
+    None
+}

@@ -1,0 +1,107 @@
+//! Finds each name a place on one contour.
+
+use std::ops::Range;
+
+use super::contour::Contour;
+use super::letters::{self, HEIGHT};
+use crate::fonts::Line;
+use crate::picture::room::{Quad, Room};
+use crate::picture::scene::{Stand, Xy};
+
+/// Lengths are in ems. Places to start are tried this far apart.
+const STEP: f64 = 0.35;
+/// What a name keeps clear: before and after it, and over and under its letters' boxes.
+const AT_ENDS: f64 = 0.4;
+const OVER: f64 = 0.08;
+const UNDER: f64 = 0.22;
+
+pub struct Setter {
+    /// Clockwise on the screen, where names stand outside the shape; and the other way, for its
+    /// underside, where they stand inside so as to be upright.
+    ways: [Contour; 2],
+    /// The stretches with no name, measured clockwise, in order.
+    free: Vec<Range<f64>>,
+}
+
+impl Setter {
+    /// `ring` runs clockwise. Names start from its westernmost vertex, and so over its top.
+    pub fn new(mut ring: Vec<Xy>) -> Self {
+        let west = (0..ring.len()).min_by(|&a, &b| ring[a][0].total_cmp(&ring[b][0]));
+        ring.rotate_left(west.unwrap_or(0));
+        let clockwise = Contour::new(ring);
+        let (free, other_way) =
+            (std::iter::once(0.0..clockwise.length()).collect(), clockwise.reversed());
+        Self { ways: [clockwise, other_way], free }
+    }
+
+    pub fn length(&self) -> f64 {
+        self.ways[0].length()
+    }
+
+    /// At the first place that has room for all of it.
+    pub fn set(&mut self, line: &Line, size: f64, room: &mut Room) -> Option<Vec<Stand>> {
+        let (length, least) = (self.length(), line.width() * size);
+        let clearance = |number: usize, stand| {
+            let [before, after] = [0, line.letters.len() - 1]
+                .map(|end| if number == end { AT_ENDS * size } else { 0.0 });
+            Quad::on(
+                stand,
+                [
+                    [-before, -(HEIGHT + OVER) * size],
+                    [letters::base(line, number, size) + after, UNDER * size],
+                ],
+            )
+        };
+        let fit = |(place, free): (usize, &Range<f64>)| {
+            let steps = ((free.end - free.start - least) / (STEP * size)).floor() as i64;
+            let offsets = (0..=steps).map(|step| step as f64 * STEP * size);
+            offsets.flat_map(|offset| [(0, offset), (1, offset)]).find_map(|(way, offset)| {
+                let start = if way == 0 { free.start } else { length - free.end } + offset;
+                let name =
+                    letters::stand(&self.ways[way], start, (line, size), |number, stand| {
+                        room.is_free(&clearance(number, stand))
+                    })?;
+                let along =
+                    if way == 0 { start..name.end } else { length - name.end..length - start };
+                (offset + name.end - start <= free.end - free.start).then_some((
+                    place,
+                    along,
+                    name.stands,
+                ))
+            })
+        };
+        let (place, along, stands) = self.free.iter().enumerate().find_map(fit)?;
+        let (Range { start, end }, gap) = (self.free[place].clone(), 2.0 * AT_ENDS * size);
+        let sides = [start..along.start - gap, along.end + gap..end];
+        self.free.splice(place..=place, sides.into_iter().filter(|side| side.start < side.end));
+        stands.iter().enumerate().for_each(|(number, &stand)| room.take(clearance(number, stand)));
+        Some(stands)
+    }
+
+    /// The parts of the contour that no text lies on, to within `step` pixels.
+    pub fn bare(&self, step: f64, room: &Room) -> Vec<Vec<Xy>> {
+        let (contour, mut parts) = (&self.ways[0], Vec::<Range<f64>>::new());
+        for free in &self.free {
+            let count = ((free.end - free.start) / step).ceil();
+            let end_of = |piece: f64| free.start + (free.end - free.start) * piece / count;
+            for piece in
+                (0..count as u32).map(f64::from).map(|piece| end_of(piece)..end_of(piece + 1.0))
+            {
+                let middle = contour.at(piece.start.midpoint(piece.end));
+                if room.is_taken(&Quad::level([-0.6, 0.6].map(|by| middle.map(|n| n + by * step))))
+                {
+                    continue;
+                }
+                match parts.last_mut().filter(|last| last.end >= piece.start) {
+                    Some(last) => last.end = piece.end,
+                    None => parts.push(piece),
+                }
+            }
+        }
+        parts
+            .iter()
+            .filter(|part| part.end - part.start > 2.5 * step)
+            .map(|part| contour.stretch(part))
+            .collect()
+    }
+}

@@ -50,6 +50,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
                     layers,
                     has_dots,
                     categories,
+                    has_sizes: has_dots && findings.has_varied_priority(),
                     in_areas: findings.share_in_areas(),
                 },
                 as_json,

@@ -9,6 +9,7 @@ mod inspect;
 mod outcome;
 mod print;
 mod progress;
+mod render;
 mod serve;
 mod serve_inputs;
 mod signals;
@@ -47,6 +48,8 @@ enum Command {
     Verify(verify::Args),
     /// Write a store's tiles as PMTiles, plain MBTiles or a folder, for static hosting
     Export(export::Args),
+    /// Draw a finished map as SVG, PDF, PNG, JPEG or WebP
+    Render(render::Args),
     /// Rewrite a store from an earlier release in the newest format
     Upgrade(upgrade::Args),
     /// Recommend a map type, a basemap and colours for an input or a store
@@ -68,6 +71,7 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(*args, flags),
         Command::Advise(args) => advise::run(*args, flags),
         Command::Export(args) => export::run(args),
+        Command::Render(args) => render::run(&args),
         Command::Inspect(args) => inspect::run(*args, flags),
         Command::Upgrade(args) => upgrade::run(&args),
         Command::Verify(args) => verify::run(&args),

@@ -11,6 +11,9 @@ use super::{Fault, is_pmtiles};
 /// Where SQLite's header has the id of the application whose file it is.
 const APPLICATION_ID: ops::Range<usize> = 68..72;
 
+/// How the pictures that Stipple writes begin.
+const PICTURES: [&[u8]; 5] = [b"<svg", b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"RIFF"];
+
 /// An empty file may be replaced by any file. A device or a folder never is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overwrite {
@@ -19,6 +22,8 @@ pub enum Overwrite {
     /// An MBTiles file that is not a store.
     PlainMbtiles,
     Pmtiles,
+    /// SVG, PDF, PNG, JPEG or WebP.
+    Picture,
     AnyFile,
     EmptyFolder,
 }
@@ -29,6 +34,7 @@ enum Existing {
     Store,
     Mbtiles,
     Pmtiles,
+    Picture,
     Other,
 }
 
@@ -59,8 +65,10 @@ impl Overwrite {
         match (self, Existing::at(target)?) {
             (Self::Mbtiles, Existing::Store | Existing::Mbtiles)
             | (Self::PlainMbtiles, Existing::Mbtiles)
-            | (Self::Pmtiles, Existing::Pmtiles) => Ok(()),
+            | (Self::Pmtiles, Existing::Pmtiles)
+            | (Self::Picture, Existing::Picture) => Ok(()),
             (_, Existing::Store) => Err(Fault::Protected("a Stipple store")),
+            (Self::Picture, _) => Err(Fault::Protected("not a picture")),
             (Self::Pmtiles, _) => Err(Fault::Protected("not a PMTiles file")),
             _ => Err(Fault::Protected("not an MBTiles file")),
         }
@@ -80,6 +88,7 @@ impl Existing {
             (_, Ok(_)) => Self::Mbtiles,
             // A damaged store, whose remedy is to build it again.
             (Some(b"MPBX"), Err(Fault::Damaged(_))) => Self::Store,
+            _ if PICTURES.iter().any(|start| header.starts_with(start)) => Self::Picture,
             _ if is_pmtiles(path) => Self::Pmtiles,
             _ => Self::Other,
         })

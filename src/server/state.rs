@@ -36,6 +36,7 @@ pub struct State {
     pub tiles: Workers,
     pub queries: Workers,
     pub highlights: Workers,
+    pub pictures: Workers,
     pub filters: Filters,
     /// For looking at the files out of turn.
     refreshes: Workers,
@@ -64,6 +65,7 @@ impl State {
             tiles: Workers::for_tiles(config.threads()),
             queries: Workers::for_queries(config.threads()),
             highlights: Workers::for_highlights(config.threads()),
+            pictures: Workers::for_pictures(),
             filters: Filters::new(config),
             refreshes: Workers::for_tiles(1),
             downloads: Arc::new(Semaphore::new(MOST_DOWNLOADS)),

@@ -49,6 +49,11 @@ impl Workers {
         Self::new(threads.div_ceil(2), 32, StatusCode::TOO_MANY_REQUESTS)
     }
 
+    /// For finished maps, one at a time, since each takes much memory.
+    pub fn for_pictures() -> Self {
+        Self { on_start: lower_priority, ..Self::new(1, 16, StatusCode::SERVICE_UNAVAILABLE) }
+    }
+
     /// For filtered work. Each job shares the engine's threads, so there are more of these than
     /// cores, and one slow filter does not hold up the rest.
     pub fn for_filters(threads: usize) -> Self {

@@ -13,7 +13,6 @@ mod maplibre;
 mod marks;
 mod options;
 pub mod palette;
-pub mod preview;
 pub mod qgis;
 mod ramp;
 mod raster;
@@ -24,8 +23,9 @@ mod shapes;
 pub mod tilejson;
 pub mod wmts;
 
-pub use basemap::OUTLINES;
+pub use basemap::{OUTLINES, SOURCE as COUNTRIES};
 pub use choices::Choices;
+pub use legend::{Key, Legend};
 pub use links::Links;
 pub use maplibre::style;
 pub use options::Options;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::{Map as Object, Value, json};
 
 use super::catalog;
-use crate::advice::Tone;
+use crate::advice::{MapType, Tone};
 use crate::facets::{Facet, Scale};
 use crate::filtered::MOST_HELD;
 use crate::server::State;
@@ -56,7 +56,8 @@ pub fn data(state: &State, map: &Map, store: Option<&Store>) -> Value {
         _ => "unsupported",
     });
     let free = store.filter(|store| store.is_columnar()).map(|store| &store.manifest);
-    data["hexagon"] = json!(free.map(|own| own.advised_hexagon().unwrap_or(own.hexagon())));
+    data["hexagon"] =
+        json!(free.map(|own| own.advised_width(MapType::Hexbin).unwrap_or(own.hexagon())));
     data["most_for_sharp_heatmap"] = json!(Manifest::MOST_DRAWN_UNASKED);
     data["area_label"] = json!(manifest.and_then(|manifest| manifest.areas()?.label));
     data["most_for_shapes"] = json!(MOST_HELD);

@@ -6,6 +6,7 @@ use super::handler::{Shared, lacks, needs_upgrade};
 use super::query::Query;
 use crate::advice::{MapType, Tone};
 use crate::filtered::Fitting;
+use crate::grid::Resolution;
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{dots, points};
 use crate::server::problem::Problem;
@@ -24,6 +25,8 @@ pub enum Client {
     Desktop,
     /// It is small, and must be quick.
     Thumbnail,
+    /// Its `scale` is its own, and may be any number.
+    Picture,
 }
 
 pub struct Look {
@@ -79,12 +82,9 @@ fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Prob
         .unwrap_or(advised.map_type);
     require(store, map_type.needs())?;
 
-    let hexagon = query.get("hexagon")?.or_else(|| match map_type {
-        _ if client != Client::Web || !store.is_columnar() => None,
-        MapType::Hexbin => manifest.advised_hexagon(),
-        MapType::Bubble => manifest.advised_bubble(),
-        _ => None,
-    });
+    let is_advised = matches!(client, Client::Web | Client::Picture);
+    let hexagon =
+        query.get("hexagon")?.or_else(|| manifest.advised_width(map_type).filter(|_| is_advised));
     let is_by_count = match query.get::<String>("by")?.as_deref() {
         None | Some("category") => advised.is_by_count,
         Some("count") => true,
@@ -99,7 +99,11 @@ fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Prob
             hexagon: other_width(store, hexagon)?,
             smoothing: query.get("bandwidth")?.unwrap_or_default(),
         },
-        resolution: query.get("scale")?.unwrap_or_default(),
+        resolution: if client == Client::Picture {
+            Resolution::Single
+        } else {
+            query.get("scale")?.unwrap_or_default()
+        },
         is_by_count,
         has_outlines: query.get("outlines")?.unwrap_or(true),
         ..advised

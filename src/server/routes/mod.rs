@@ -15,6 +15,7 @@ mod look;
 mod openapi;
 mod operations;
 mod pages;
+mod pictures;
 mod points;
 mod query;
 mod route;
@@ -41,6 +42,7 @@ fn all() -> Vec<Route> {
         shapes::routes,
         highlights::routes,
         advice::routes,
+        pictures::routes,
         fonts::routes,
         catalog::routes,
         pages::routes,

@@ -54,6 +54,11 @@ impl Query {
         }
     }
 
+    /// As it is, even if it is empty.
+    pub fn text(&self, name: &str) -> Option<String> {
+        self.0.get(name).cloned()
+    }
+
     /// An empty value counts as none.
     pub fn get<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>, Problem> {
         let text = self.0.get(name).filter(|text| !text.is_empty());

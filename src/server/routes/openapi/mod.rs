@@ -99,7 +99,17 @@ fn parameter(name: &str, place: &str) -> Value {
         "bandwidth" => {
             ("Half or twice the density's own", one_of(Smoothing::ALL.map(Smoothing::name).into()))
         }
-        "scale" => ("2 for raster tiles of 1,024 px", json!({ "type": "integer", "enum": [1, 2] })),
+        "scale" => (
+            "2 for raster tiles of 1,024 px. A picture's may be any from 0.25 to 8",
+            json!({ "type": "number", "examples": [2] }),
+        ),
+        "size" => (
+            "In CSS pixels, or a paper such as A2",
+            json!({ "type": "string", "examples": ["800x500"] }),
+        ),
+        "title" => ("In place of the map's name; empty for none", text),
+        "bare" => ("Without title, legend, scale bar and credit", json!({ "type": "boolean" })),
+        "colourless" => ("Shapes in one ink", json!({ "type": "boolean" })),
         "outlines" => {
             ("Whether the areas' outlines go with another type", json!({ "type": "boolean" }))
         }

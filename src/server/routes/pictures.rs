@@ -1,0 +1,126 @@
+//! Finished maps, and the small previews of each type.
+
+use std::sync::Arc;
+
+use actix_web::HttpRequest;
+
+use super::handler::{Answer, Shared, target};
+use super::look::{self, Client, Look};
+use super::query::Query;
+use super::route::Route;
+use crate::filtered::Fitting;
+use crate::picture::{self, Camera, Format, Limits, Request, Subject};
+use crate::server::lifetime::Lifetime;
+use crate::server::problem::Problem;
+use crate::server::reply::{self, Body};
+use crate::server::workers::lower_priority;
+use crate::store::Manifest;
+
+const QUERY: &[&str] = &[
+    "type",
+    "tone",
+    "colour",
+    "ramp",
+    "by",
+    "hexagon",
+    "bandwidth",
+    "outlines",
+    "bbox",
+    "size",
+    "scale",
+    "title",
+    "bare",
+    "colourless",
+];
+
+pub fn routes() -> Vec<Route> {
+    let paths = [
+        "/maps/{map}/picture.svg",
+        "/maps/{map}/picture.pdf",
+        "/maps/{map}/picture.png",
+        "/maps/{map}/picture.jpg",
+        "/maps/{map}/picture.webp",
+    ];
+    let route = |(path, format): (_, Format)| {
+        let handler = move |request, state| finished(request, state, format);
+        Route::get(
+            path,
+            handler,
+            format.content_type(),
+            "A finished map, with its title, legend, scale and credit",
+        )
+        .query(QUERY)
+    };
+    let small = Route::get(
+        "/maps/{map}/preview.svg",
+        preview,
+        Format::Svg.content_type(),
+        "A small picture of the first view",
+    );
+    paths.into_iter().zip(Format::ALL).map(route).chain([small.query(look::QUERY)]).collect()
+}
+
+impl From<picture::Error> for Problem {
+    fn from(error: picture::Error) -> Self {
+        match error {
+            picture::Error::Refused(name, why) => Self::invalid(name, why),
+            picture::Error::Store(fault) => fault.into(),
+        }
+    }
+}
+
+/// A filter's scales are needed only at the zoom that is drawn.
+fn fit_at(camera: Camera, manifest: &Manifest, fitting: &mut Fitting) {
+    let zoom = camera.tile_zoom(manifest, fitting.types[0]);
+    fitting.zooms = zoom..=zoom;
+}
+
+async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer {
+    let (target, query) = (target(&request, &state).await?, Query::of(&request)?);
+    let asked = Request {
+        format,
+        bounds: query.get("bbox")?,
+        size: query.get("size")?.unwrap_or_default(),
+        scale: query.get("scale")?.unwrap_or(1.0),
+        title: query.text("title"),
+        filter: target.question.as_ref().map(|question| question.filter.to_string()),
+        is_bare: query.get("bare")?.unwrap_or(false),
+        is_colourless: query.get("colourless")?.unwrap_or(false),
+    };
+    asked.check(Limits::SERVED)?;
+    // A filtered one is drawn by the filters' threads, but still takes a place in this queue.
+    let _place = target.question.as_ref().map(|_| state.pictures.admit()).transpose()?;
+    let fit =
+        |manifest: &_, fitting: &mut _| fit_at(Camera::of(&asked, manifest), manifest, fitting);
+    let Look { options, manifest } =
+        look::fitted_as(&request, &state, &target, Client::Picture, fit).await?;
+    let (shared, gzip) =
+        (Arc::clone(&state), reply::accepts_gzip(&request) && format == Format::Svg);
+    let body = state.read(&target, &state.pictures, move |view, is_abandoned| {
+        // All the threads that draw it give way to tiles.
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(rayon::current_num_threads())
+            .start_handler(|_| lower_priority());
+        let subject =
+            Subject { view, manifest: &manifest, options, fonts: &shared.fonts, is_abandoned };
+        let picture =
+            pool.build().map_err(Problem::internal)?.install(|| picture::draw(subject, &asked))?;
+        Ok(Body::text(picture.bytes, gzip))
+    });
+    Ok(body.await?.reply(&request, format.content_type(), Lifetime::Short))
+}
+
+async fn preview(request: HttpRequest, state: Shared) -> Answer {
+    let (target, gzip) = (target(&request, &state).await?, reply::accepts_gzip(&request));
+    let fit =
+        |manifest: &_, fitting: &mut _| fit_at(Camera::for_preview(manifest), manifest, fitting);
+    let Look { options, manifest } =
+        look::fitted_as(&request, &state, &target, Client::Thumbnail, fit).await?;
+    let shared = Arc::clone(&state);
+    let body = state.read(&target, &state.queries, move |view, is_abandoned| {
+        let subject =
+            Subject { view, manifest: &manifest, options, fonts: &shared.fonts, is_abandoned };
+        Ok(Body::text(picture::preview(subject)?, gzip))
+    });
+    Ok(body.await?.reply(&request, Format::Svg.content_type(), Lifetime::Short))
+}

@@ -13,8 +13,8 @@ import { Scene } from "./map/scene.js";
 import { announce, byId, pageData } from "./page/dom.js";
 import { Settings } from "./page/settings.js";
 import { summary } from "./page/words.js";
+import { mountSaving } from "./sharing/saving.js";
 import { mountSharing } from "./sharing/sharing.js";
-import { saveAsPng } from "./sharing/snapshot.js";
 
 /** @type {import("./types.js").Page} */
 const page = pageData();
@@ -47,7 +47,7 @@ try {
   mountFilters(scene);
   if (time) mountTimeline(scene, time);
   mountSharing(scene);
-  byId("save").onclick = () => saveAsPng(scene).catch(announce);
+  mountSaving(scene);
   byId("highlights").hidden = page.points === null;
   if (page.points !== null) {
     mountSample(scene);

@@ -119,7 +119,7 @@ export class Details {
     const turn = ++this.#turn;
     const page = (/** @type {number} */ offset) =>
       getJson(`shapes/${id}?offset=${offset}&limit=${MEMBERS_PER_PAGE}&${filterQuery(this.scene)}`);
-    const { properties, related_count, members } = await page(0);
+    const { properties, categories, related_count, members } = await page(0);
     if (turn !== this.#turn) return;
     const [list, more] = [element("ul"), button("More members", () => {})];
     /** @param {{features: any[], next_offset: number | null}} members */
@@ -141,7 +141,20 @@ export class Details {
     const { category = null, point_count, relevance } = properties;
     const about = `${grouped(point_count)} points, relevance ${relevance.toFixed(2)}.`;
     const kin = ` Other shapes of its kind at this zoom, now lit: ${grouped(related_count)}.`;
-    this.#open(category ?? "This shape", note(about + kin), list, more);
+    /** @type {[string, number][]} */
+    const counts = categories.map((/** @type {any} */ { name, count }) => [name, count]);
+    const bars = mix(
+      counts,
+      counts.reduce((sum, [, count]) => sum + count, 0),
+    );
+    this.#open(
+      category ?? "This shape",
+      note(about + kin),
+      ...bars,
+      element("h3", {}, "Members"),
+      list,
+      more,
+    );
     this.scene.show({ selection: { shape: { id, category } } });
   }
 

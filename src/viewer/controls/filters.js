@@ -76,7 +76,7 @@ export function mountFilters(scene) {
         slider([0, 1], least, (min) => set("relevance")(min ? { min } : {})),
       ),
       field("Points", editor({ name: "Points" }, point_count, set("point_count"))),
-      note("These filter the shapes only, and hide the names along their edges."),
+      note("These filter the shapes only. A category shows its names; the others hide them."),
     ];
   }
 

@@ -36,9 +36,15 @@ export function dress(page, served, values, scale) {
     const where =
       values.type === "scatter" ? values.points : values.type === "shapes" ? values.shapes : {};
     if (Object.keys(active(where)).length === 0) continue;
-    // A name knows only its shape's id, so it cannot be filtered as its shape is.
-    if (layer["source-layer"] === "shape_names") layer.layout.visibility = "none";
-    else layer.filter = expression(page, where);
+    // A name knows only its shape's id and category, so no other filter can be applied to it.
+    const isName = layer["source-layer"] === "shape_names";
+    if (isName && Object.keys(active(where)).some((name) => name !== "category")) {
+      layer.layout.visibility = "none";
+      continue;
+    }
+    layer.filter = expression(page, where);
+    // With few shapes left, their names have room at every zoom.
+    if (layer.id === "shape_names") delete layer.minzoom;
   }
   if (values.type === "scatter") {
     const source = style.sources[SOURCE];

@@ -25,9 +25,18 @@ export async function saveAsPng({ map, page, settings }) {
   const caption = [page.name, credits].filter(Boolean).join(" · ");
   pen.fillText(caption, 8 * ratio, canvas.height - 9 * ratio, canvas.width - 16 * ratio);
 
-  const href = URL.createObjectURL(
+  download(
     await new Promise((resolve) => canvas.toBlob((blob) => blob && resolve(blob))),
+    `${page.id}.png`,
   );
-  element("a", { href, download: `${page.id}.png` }).click();
+}
+
+/**
+ * @param {Blob} blob
+ * @param {string} name
+ */
+export function download(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -170,7 +170,7 @@ test("a shape lists its members and lights its kind; shapes can be filtered", as
   const labels = async () => (await drawn(page)).filter((f) => f.sourceLayer === "shape_labels");
   const { x, y, properties } = (await labels()).find(isClear);
   await page.mouse.click(x, y);
-  await says(page, "#details", new RegExp(`^${properties.category}.*now lit`));
+  await says(page, "#details", new RegExp(`^${properties.category}.*now lit.*Categories.*Members`));
   await styled(page, new RegExp(`"id":"kin".*"${properties.category}"`));
   await vividShare(page, "vancouver-shape");
   await page.locator("#details li button").first().click();
@@ -179,6 +179,9 @@ test("a shape lists its members and lights its kind; shapes can be filtered", as
 
   await page.getByText("Filter", { exact: true }).click();
   await page.getByLabel("cafe", { exact: true }).check();
+  await styled(page, /"id":"shape_names".*"filter".*"cafe"/);
+  const names = (await drawn(page)).filter(({ sourceLayer }) => sourceLayer === "shape_names");
+  assert.ok(names.length > 3 && names.every(({ properties }) => properties.category === "cafe"));
   await page.getByLabel("Relevance").fill("0.2");
   await page.getByLabel("Points from").fill("6");
   await styled(page, /"point_count"\]\],6/);
@@ -204,6 +207,7 @@ test("the snippets' URLs answer, and the map saves as a picture", async (t) => {
     }
   }
   await press(page, "Close");
+  await press(page, "Save…");
   const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save as PNG")]);
   const { width, data } = PNG.sync.read(readFileSync(await download.path()));
   assert.ok(width > 900 && new Set(new Uint32Array(Uint8Array.from(data).buffer)).size > 100);

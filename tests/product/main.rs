@@ -37,6 +37,7 @@ mod manual;
 mod old_stores;
 mod operating;
 mod overwriting;
+mod pictures;
 mod portability;
 mod positions;
 mod real_data;

@@ -6,8 +6,18 @@ use std::path::{Path, PathBuf};
 use crate::support::workspace::gzip;
 use crate::support::{Server, Workspace, assert_mentions, clumps, files_under, repository};
 
-const COMMANDS: [&str; 9] =
-    ["demo", "build", "serve", "inspect", "verify", "export", "upgrade", "advise", "completions"];
+const COMMANDS: [&str; 10] = [
+    "demo",
+    "build",
+    "serve",
+    "inspect",
+    "verify",
+    "export",
+    "render",
+    "upgrade",
+    "advise",
+    "completions",
+];
 
 fn pages() -> Vec<(PathBuf, String)> {
     let mut paths = files_under(&repository("docs"));

@@ -31,6 +31,9 @@ fn every_format_verifies_and_exports() {
         assert_eq!(about["layers"], json!(["points", "hexbins", "density", "shapes"]));
         workspace.succeed("export old.mbtiles old.pmtiles");
         workspace.succeed("advise old.mbtiles");
+        for kind in ["scatter", "bubble", "hexbin", "heatmap", "shapes"] {
+            workspace.succeed(&format!("render old.mbtiles old.png --size 300x200 --type {kind}"));
+        }
     }
 }
 

@@ -13,6 +13,7 @@ import explorer
 import filters
 import highlights
 import lean
+import pictures
 import readers
 import reading
 import scale
@@ -46,6 +47,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "readers": readers.simulate,
     "highlights": highlights.latency,
     "advice": explorer.advice,
+    "pictures": pictures.beside_chromium,
     "explorer": explorer.transfer,
 }
 

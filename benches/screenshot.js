@@ -13,6 +13,9 @@ const page = await browser.newPage({ viewport: { width: 1600 + PANEL, height: 10
 // The thumbnails are no part of the picture.
 await page.route("**/preview.svg*", (route) => route.abort());
 await page.goto(url);
-await page.waitForFunction("window.stippleMap?.isStyleLoaded() && window.stippleMap.loaded()");
+await page.waitForFunction(() => {
+  const { stippleMap } = /** @type {any} */ (globalThis);
+  return stippleMap?.isStyleLoaded() && stippleMap.loaded();
+});
 await page.screenshot({ path, clip: { x: PANEL, y: 0, width: 1600, height: 1000 } });
 await browser.close();

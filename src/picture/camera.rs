@@ -39,7 +39,7 @@ impl Camera {
     /// The explorer's first view, at half the size.
     pub fn for_preview(manifest: &Manifest) -> Self {
         let (centre, zoom) = manifest.camera();
-        Self { size: PREVIEW.0, zoom: zoom - 0.9, centre: centre.to_world().into() }
+        Self { size: PREVIEW.0, zoom: zoom - 1.0, centre: centre.to_world().into() }
     }
 
     fn around(Bounds { west, south, east, north }: Bounds, size: Xy) -> Self {

@@ -26,7 +26,7 @@ pub struct Label<'a> {
     pub at: Xy,
     pub size: f64,
     pub weight: f32,
-    /// A line is broken at a space once it is so many ems wide.
+    /// As in MapLibre, it is cut into as many even lines as it takes to be so many ems wide.
     pub most_ems: f64,
     /// The pixels that are kept clear around it.
     pub padding: f64,
@@ -37,7 +37,8 @@ pub struct Label<'a> {
 impl Lettering {
     /// A character that no font has is drawn as an empty box.
     pub fn shape(&mut self, text: &str, weight: f32) -> Line {
-        let line = self.typesetter.shape(text, weight);
+        // They only mark where a line may break, and a reader of the PDF would lose the name.
+let line = self.typesetter.shape(&text.replace(['\u{ad}', '\u{200b}', '\u{feff}'], ""), weight);
         self.lacking.extend((!line.is_whole()).then(|| line.text.clone()));
         line
     }
@@ -53,7 +54,9 @@ impl Lettering {
     /// Nothing if it has no room.
     pub fn set(&mut self, label: &Label) -> Vec<Item> {
         let Label { at: [x, y], size, weight, padding, .. } = *label;
-        let texts = label.text.lines().flat_map(|text| wrapped(text, label.most_ems));
+        let whole = ems(label.text);
+let width = whole / (whole / label.most_ems).ceil();
+let texts = label.text.lines().flat_map(|text| wrapped(text, width));
         let Some(lines) =
             texts.map(|text| self.shape_whole(&text, weight)).collect::<Option<Vec<Line>>>()
         else {
@@ -80,17 +83,28 @@ impl Lettering {
     }
 }
 
-fn wrapped(text: &str, most_ems: f64) -> Vec<String> {
-    const EMS_A_CHARACTER: f64 = 0.6;
+/// Roughly.
+fn ems(text: &str) -> f64 {
+    let width = |character: char| match character {
+        ' ' | '\n' | ',' | '.' | 'I' | 'i' | 'l' => 0.27,
+        _ if character.is_uppercase() => 0.7,
+        _ => 0.6,
+    };
+    text.chars().map(width).sum()
+}
+
+/// Breaks a line where that brings its parts nearer to `width` ems.
+fn wrapped(text: &str, width: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
+    for word in text.split_inclusive([' ', '/', '-']) {
+        let raggedness = |ems: f64| (ems - width).powi(2);
         let fits = |line: &&mut String| {
-            (line.chars().count() + word.chars().count()) as f64 * EMS_A_CHARACTER <= most_ems
+            raggedness(ems(line) + ems(word)) <= raggedness(ems(line)) + raggedness(ems(word))
         };
         match lines.last_mut().filter(fits) {
-            Some(line) => line.extend([" ", word]),
+            Some(line) => line.push_str(word),
             None => lines.push(word.to_owned()),
         }
     }
-    lines
+    lines.iter().map(|line| line.trim().to_owned()).filter(|line| !line.is_empty()).collect()
 }

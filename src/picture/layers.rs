@@ -67,8 +67,9 @@ impl<'a> Layer<'a> {
     fn circle(self, mark: &Mark) -> Option<Item> {
         let (own, at) = (self.of(mark), mark.rings[0][0]);
         let rim = own.number("circle-stroke-width").unwrap_or(0.0);
-        // MapLibre's stroke lies outside the radius.
-        let radius = own.number("circle-radius")? + rim / 2.0;
+        // MapLibre fades the last pixel of a radius, and its stroke lies outside.
+        let radius = own.number("circle-radius")?;
+        let radius = (radius - 0.5).max(radius / 2.0) + rim / 2.0;
         let stroke = own
             .paint("circle-stroke-color", "circle-stroke-opacity")
             .map(|paint| paint.stroke(rim));

@@ -85,7 +85,7 @@ fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: T
 pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
     let sizes = sizes(manifest).map(|(_, sizes)| sizes);
     let stored = manifest.zooms.iter().scan(
-        if sizes.is_some() { 2.0 } else { 1.5f64 },
+        if sizes.is_some() { 2.5 } else { 1.5f64 },
         move |largest, summary| {
             *largest =
                 largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));

@@ -240,7 +240,7 @@ for (const colorScheme of ["light", "dark"]) {
 test("the list has previews, markup stays text, and no inline script may run", async (t) => {
   const page = await visit(t, browser, `${files.url}/`);
   const previews = () =>
-    [...document.images].filter((image) => image.naturalWidth > 0).length === 4;
+    [...document.images].filter((image) => image.naturalWidth > 0).length === 5;
   await page.waitForFunction(previews);
   await vividShare(page, "list");
   await assertAccessible(page);

@@ -10,6 +10,7 @@ from pathlib import Path
 import mapbox_vector_tile
 import numpy as np
 import shapely
+from building import in_turn
 from harness import WORK, Scores, build_command, note, table, timed
 
 ROWS, AREAS = 10_000_000, 30_000
@@ -60,9 +61,9 @@ def invalid_areas(store: Path) -> int:
 
 def added_to_a_build(scores: Scores) -> None:
     source, areas, store = table(ROWS), str(postcodes()), WORK / "served/points.mbtiles"
-    plain = timed("without areas", build_command(source, store), runs=3)
-    counted = timed("with them", build_command(source, store, "--areas", areas), runs=3)
-    scores.at_most("added to the build, %", 100 * (counted.seconds / plain.seconds - 1), 30)
-    timed("areas alone", build_command(source, store, "--areas", areas, "--layers", "areas"))
+        seconds = in_turn({"plain": (source, []), "areas": (source, ["--areas", areas])}, rounds=3)
+    added = seconds["areas"] / seconds["plain"] - 1
+    scores.at_most("added to the build, %", 100 * added, 30)
+timed("areas alone", build_command(source, store, "--areas", areas, "--layers", "areas"))
     scores.at_most("invalid areas", invalid_areas(store), 0)
     store.unlink()

@@ -7,6 +7,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::degrees::{Outline, rings};
+use super::sketch::{Side, Sketch};
 use crate::grid::LonLat;
 
 #[derive(Debug)]
@@ -57,8 +58,8 @@ impl Index {
         let copies = [lon - 360.0, lon, lon + 360.0].into_iter();
         for x in copies.filter(|x| (-180.0..=self.east).contains(x)) {
             _ = self.tree.locate_all_at_point_int([x, lat], |entry| {
-                let part = &self.parts[entry.data as usize];
-                let place = part.side(Coord { x, y: lat });
+                let (part, at) = (&self.parts[entry.data as usize], Coord { x, y: lat });
+                let place = part.sketch.side(at).unwrap_or_else(|| part.side(at));
                 if place == Side::Inside {
                     is_in_overlap |= *inside.get_or_insert(part.area) != part.area;
                 }
@@ -73,16 +74,10 @@ impl Index {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Inside,
-    Border,
-    Outside,
-}
-
 #[derive(Debug)]
 struct Part {
     area: usize,
+    sketch: Sketch,
     /// Its closed rings, end to end.
     vertices: Vec<Coord>,
     bands: Bands,
@@ -131,7 +126,10 @@ impl Part {
         listed.sort_unstable();
         let start = |band: u32| listed.partition_point(|entry| entry.0 < band) as u32;
         let starts = (0..=count as u32).map(start).collect();
-        Self { area, vertices, bands, starts, edges: listed.iter().map(|entry| entry.1).collect() }
+        let edges = listed.iter().map(|entry| entry.1).collect();
+        let mut part = Self { area, sketch: Sketch::default(), vertices, bands, starts, edges };
+        part.sketch = Sketch::new(polygon, |at| part.side(at));
+        part
     }
 
     /// By its winding number, with exact arithmetic wherever rounding could change the answer.

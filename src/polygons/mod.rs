@@ -6,6 +6,7 @@ mod index;
 mod interior;
 pub mod ring;
 mod simplify;
+mod sketch;
 
 pub use clip::{clip, valid_rings};
 pub use degrees::Outline;

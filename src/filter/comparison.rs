@@ -7,7 +7,7 @@ use super::lexer::unescape;
 use super::pattern::{self, Pattern};
 use super::ranges::Ranges;
 use crate::table::{Column, ColumnType};
-use crate::time;
+use crate::time::{self, Part};
 use crate::words::excerpt;
 
 #[derive(Clone, Copy)]
@@ -29,6 +29,8 @@ pub struct Subject<'a> {
     pub column: &'a Column,
     /// Whether it stands inside `CASEI`.
     pub folds: bool,
+    /// The function of a time that it stands inside.
+    pub part: Option<Part>,
 }
 
 /// A literal in the type that its column is compared as.
@@ -69,6 +71,7 @@ impl Subject<'_> {
 
     pub fn like(self, literal: Literal) -> Result<Condition, String> {
         match (self.column.kind, literal) {
+            _ if self.part.is_some() => Err(self.what_it_holds()),
             (ColumnType::String, Literal::Text { raw, folds }) => {
                 Ok(self.text(TextRule::Like(Pattern::new(unescape(raw, true), folds))))
             }
@@ -87,6 +90,8 @@ impl Subject<'_> {
     fn bound(self, literal: Literal) -> Result<Bound, String> {
         let Column { kind, times, .. } = self.column;
         Ok(match (kind, literal) {
+            (_, Literal::Number(number)) if self.part.is_some() => Bound::Number(number),
+            _ if self.part.is_some() => return Err(self.what_it_holds()),
             (ColumnType::Integer | ColumnType::Float, Literal::Number(number)) => {
                 Bound::Number(number)
             }
@@ -115,6 +120,12 @@ impl Subject<'_> {
     }
 
     pub fn what_it_holds(self) -> String {
+        if let Some(part) = self.part {
+            return format!(
+                "{} gives a number. Compare it with one, in no quotes",
+                part.name().to_ascii_uppercase()
+            );
+        }
         let holds = match self.column.kind {
             _ if self.column.times.is_some() => {
                 "times. Compare it with DATE('2024-03-01') or TIMESTAMP('2024-03-01T12:00:00Z')"
@@ -133,7 +144,12 @@ impl Subject<'_> {
     }
 
     fn test(self, as_time: bool, test: Test) -> Condition {
-        let as_time = self.column.times.filter(|_| as_time).map(|times| times.order);
+        let test = match (self.part, test) {
+            (Some(part), Test::Number(ranges)) => Test::Part(part, ranges),
+            (_, test) => test,
+        };
+        let as_time =
+            self.column.times.filter(|_| as_time || self.part.is_some()).map(|times| times.order);
         Condition::Test(Operand { column: self.number, as_time }, test)
     }
 }

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use super::pattern::{self, Pattern};
 use super::ranges::Ranges;
 use crate::table::Value;
-use crate::time::{self, DateOrder};
+use crate::time::{self, DateOrder, Part};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Condition {
@@ -32,6 +32,8 @@ pub enum Test {
     Present,
     /// Booleans are 0 and 1, and times are seconds.
     Number(Ranges),
+    /// On the month, weekday or hour of a time.
+    Part(Part, Ranges),
     Text(TextTest),
 }
 
@@ -91,6 +93,7 @@ impl Condition {
                     Test::Missing => Test::Present,
                     Test::Present => Test::Missing,
                     Test::Number(ranges) => Test::Number(ranges.complement()),
+                    Test::Part(part, ranges) => Test::Part(part, ranges.complement()),
                     Test::Text(test) => {
                         Test::Text(TextTest { is_negated: !test.is_negated, ..test })
                     }
@@ -119,6 +122,9 @@ impl Test {
             (Self::Missing, None) | (Self::Present, Some(_)) => true,
             (Self::Number(ranges), Some(value)) => {
                 value.number().is_some_and(|n| ranges.contains(n))
+            }
+            (Self::Part(part, ranges), Some(value)) => {
+                value.number().is_some_and(|n| ranges.contains(part.of(n).into()))
             }
             (Self::Text(test), Some(value)) => test.passes(&value.text(), &mut String::new()),
             _ => false,

@@ -7,7 +7,7 @@ use super::condition::Condition;
 use super::error::{Error, find_column};
 use super::lexer::{self, Token};
 use crate::table::{Column, ColumnType};
-use crate::time::{self, DateOrder};
+use crate::time::{self, DateOrder, Part};
 use crate::words::{excerpt, grouped};
 
 /// In a URL's path, a filter this long still fits the 8 kB that proxies allow by default.
@@ -210,12 +210,29 @@ impl<'a> Parser<'a> {
             Token::Symbol(_) | Token::End => "",
         };
         let number = self.at(place, find_column(self.columns, name))?;
-        Ok(Scalar::Column(Subject { number, column: self.columns[number], folds: false }))
+        Ok(Scalar::Column(Subject {
+            number,
+            column: self.columns[number],
+            folds: false,
+            part: None,
+        }))
     }
 
     /// What stands between the brackets of the function at `place`.
     fn call(&mut self, place: usize, name: &str) -> Result<Scalar<'a>, Error> {
         let (name, inside) = (name.to_ascii_uppercase(), self.next);
+        if let Some(part) =
+            Part::ALL.into_iter().find(|part| part.name().eq_ignore_ascii_case(&name))
+        {
+            return match self.scalar()? {
+                Scalar::Column(subject @ Subject { part: None, .. })
+                    if subject.column.times.is_some() =>
+                {
+                    Ok(Scalar::Column(Subject { part: Some(part), ..subject }))
+                }
+                _ => Err(self.error(inside, format!("{name} is for a column of times"))),
+            };
+        }
         let example = match &*name {
             "CASEI" => {
                 return match self.scalar()? {
@@ -232,7 +249,7 @@ impl<'a> Parser<'a> {
             "TIMESTAMP" => "2024-03-01T12:00:00Z",
             _ => {
                 let cause = format!(
-                    "there is no function `{}`. There are CASEI, DATE and TIMESTAMP",
+                    "there is no function `{}`. There are CASEI, DATE, TIMESTAMP, MONTH, WEEKDAY and HOUR",
                     excerpt(&name)
                 );
                 return Err(self.error(place, cause));

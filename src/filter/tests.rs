@@ -122,6 +122,7 @@ fn a_mistake_gets_its_place_and_its_cause() {
         ("name > DATE('2022-04-13')", 8, "--date-order"),
         ("date > DATE('2022-02-30')", 13, "no such time"),
         ("S_WITHIN(name, 1)", 1, "no function"),
+        ("HOUR(name) = 1", 6, "for a column of times"),
         (&deep, 34, "32 levels"),
         (&many, 1401, "100 terms"),
         (&"x".repeat(5000), 4097, "4,096 bytes"),

@@ -3,11 +3,13 @@
 
 mod evidence;
 mod parse;
+mod part;
 mod token;
 mod write;
 
 pub use evidence::{Evidence, Finding, Times};
 pub use parse::{DateOrder, parse};
+pub use part::Part;
 pub use write::iso;
 
 pub const DAY: f64 = 86_400.0;

@@ -77,7 +77,11 @@ impl Slices {
                     }
                 })
             }
-            (Test::Text(_), _) | (Test::Number(_), Coding::Texts(_)) => Mask::NONE,
+            (Test::Text(_), _) | (Test::Number(_) | Test::Part(..), Coding::Texts(_)) => Mask::NONE,
+            (Test::Part(part, ranges), _) => self.keep(&present, |first, last| {
+                let value = part.throughout([first, last].map(|n| self.number(n)));
+                value.map(|value| ranges.contains(value.into()))
+            }),
             (Test::Number(ranges), _) => self.keep(&present, |first, last| {
                 ranges.has_all_or_none([first, last].map(|n| self.number(n)))
             }),

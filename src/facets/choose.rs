@@ -1,13 +1,14 @@
-//! Decides which columns are facets. Ids, names, dates and free text are not.
+//! Decides which columns are facets. Ids, names and free text are not, and a time gives up to three.
 
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Pick, Scale, ranges};
+use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Pick, Range, Scale, ranges};
 use crate::grid::Position;
 use crate::table::{Column, Value};
+use crate::time::{self, DateOrder, Part};
 use crate::words;
 
 /// The sample is thinned until it has about this many cells.
@@ -77,7 +78,7 @@ pub fn choose(
         } else {
             Scale::Names(names(cells, is_category)?)
         };
-        let facet = Facet { column, positional: false, scale };
+        let facet = Facet { column, positional: false, scale, part: None };
         let named = words.iter().any(|word| PLACE_WORDS.contains(&&**word));
         let limit = if named { CONFINED_IF_NAMED } else { CONFINED };
         Some(Facet {
@@ -86,12 +87,33 @@ pub fn choose(
         })
     };
     let mut facets: Vec<Facet> = cells.par_iter().enumerate().filter_map(facet).collect();
+    for (number, column) in columns.iter().enumerate().filter(|(_, column)| !column.rare) {
+        facets.extend(
+            column.times.into_iter().flat_map(|times| parts(number, times.order, &cells[number])),
+        );
+    }
     facets.sort_by_key(|facet| {
         (category != Some(facet.column), facet.levels() == 1, Reverse(cells[facet.column].len()))
     });
     facets.truncate(MOST_FACETS);
     facets.sort_by_key(|facet| facet.column);
     facets
+}
+
+/// The month, the weekday and the hour of a column of times, where they vary.
+fn parts(column: usize, order: DateOrder, cells: &[(Position, Value)]) -> Vec<Facet> {
+    let times: Vec<f64> =
+        cells.iter().filter_map(|(_, value)| time::parse(&value.text(), order)).collect();
+    let facet = |part: Part| {
+        let hour = |hour: u8| Range { min: hour.into(), max: hour.into(), bin: hour / 3 };
+        let scale = match part {
+            Part::Hour => Scale::Ranges((0..24).map(hour).collect()),
+            _ => Scale::Names(part.names().iter().map(ToString::to_string).collect()),
+        };
+        let varies = times.iter().any(|&time| part.of(time) != part.of(times[0]));
+        varies.then_some(Facet { column, positional: false, scale, part: Some((part, order)) })
+    };
+    Part::ALL.into_iter().filter_map(facet).collect()
 }
 
 /// The commonest values, if they are few enough to be kinds of thing.

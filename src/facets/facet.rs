@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::table::Value;
+use crate::table::{Column, Value};
+use crate::time::{self, DateOrder, Part};
 
-/// A set of facets fits in the bits of a `u32`.
-pub const MOST_FACETS: usize = 32;
+/// A set of facets fits in the bits of a `u128`.
+pub const MOST_FACETS: usize = 128;
 pub const MOST_LEVELS: usize = 250;
 /// The level and the bin of a missing value, and of a name too rare to have its own.
 pub const MISSING: u8 = u8::MAX;
@@ -17,12 +18,15 @@ pub struct Facet {
     /// It only restates where a point is, as a district or a postal code does.
     pub positional: bool,
     pub scale: Scale,
+    /// For a column of times: the part of them that this is, and how they are read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<(Part, DateOrder)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Scale {
-    /// Sorted. Each is a level and a bin.
+    /// Sorted, unless they are months or days. Each is a level and a bin.
     Names(Vec<String>),
     /// Rising.
     Ranges(Vec<Range>),
@@ -52,17 +56,39 @@ impl Facet {
         usize::from(self.bin((self.levels() - 1) as u8)) + 1
     }
 
+    /// What requests and answers call it: `price`, or `month(time)`.
+    pub fn name(&self, columns: &[Column]) -> String {
+        let name = &columns[self.column].name;
+        self.part.map_or_else(|| name.clone(), |(part, _)| format!("{}({name})", part.name()))
+    }
+
+    /// The number that a cell of its column stands for.
+    pub fn number(&self, value: Value) -> Option<f64> {
+        match self.part {
+            Some((part, order)) => Some(part.of(time::parse(&value.text(), order)?).into()),
+            None => value.number(),
+        }
+    }
+
+    /// A number that falls between two ranges is [`MISSING`], so that what is said of a level in
+    /// words is true of every point that has it.
     pub fn level(&self, value: Value) -> u8 {
         let level = match &self.scale {
+            Scale::Names(_) if self.part.is_some() => {
+                self.number(value).map(|n| (n as usize).wrapping_sub(1))
+            }
             Scale::Names(names) => {
                 let text = value.text();
                 names.binary_search_by(|name| name.as_str().cmp(&text)).ok()
             }
-            Scale::Ranges(ranges) => {
-                value.number().map(|n| ranges[1..].partition_point(|range| range.min <= n))
-            }
+            Scale::Ranges(ranges) => self.number(value).and_then(|number| {
+                let level = ranges[1..].partition_point(|range| range.min <= number);
+                let Range { min, max, .. } = ranges[level];
+                let is_open = min < max && (number < min || level + 1 == ranges.len());
+                (is_open || (min..=max).contains(&number)).then_some(level)
+            }),
         };
-        level.map_or(MISSING, |level| level as u8)
+        level.filter(|&level| level < self.levels()).map_or(MISSING, |level| level as u8)
     }
 
     pub fn bin(&self, level: u8) -> u8 {

@@ -10,6 +10,8 @@ use crate::words::significant;
 /// With no more distinct values than this, each is a bin.
 const FEW_VALUES: usize = 12;
 const QUANTILES: usize = 64;
+/// The first and last quantiles are halved so many times, since rare kinds lie there.
+const TAIL_CUTS: u32 = 3;
 const TRIALS: usize = 8;
 const ITERATIONS: usize = 24;
 
@@ -22,8 +24,10 @@ pub fn cut(sorted: &[f64]) -> Vec<Range> {
         bin_ends(sorted, distinct.len())
     };
     if distinct.len() > QUANTILES {
-        distinct =
-            (1..=QUANTILES).map(|i| round_end(sorted, i * sorted.len() / QUANTILES)).collect();
+        let step = sorted.len() / QUANTILES;
+        let tails = (1..=TAIL_CUTS).flat_map(|cut| [step >> cut, sorted.len() - (step >> cut)]);
+        let even = (1..=QUANTILES).map(|i| i * sorted.len() / QUANTILES);
+        distinct = even.chain(tails).map(|end| round_end(sorted, end)).collect();
     }
     bin_ends.dedup();
     let mut ends = [distinct, bin_ends.clone()].concat();
@@ -47,7 +51,7 @@ fn ends_of_runs(sorted: &[f64]) -> Vec<usize> {
 fn round_end(sorted: &[f64], end: usize) -> usize {
     let value = sorted[end.max(1) - 1];
     let after = |value: f64| sorted.partition_point(|&n| n <= value);
-    let slack = (sorted.len() / QUANTILES / 3).min((sorted.len() - end) / 3);
+    let slack = (sorted.len() / QUANTILES / 3).min(end.min(sorted.len() - end) / 3);
     let mut rounded = (1..5).map(|digits| after(significant(value, digits)));
     rounded.find(|&near| near > 0 && near.abs_diff(end) <= slack).unwrap_or(after(value))
 }
@@ -124,7 +128,7 @@ mod tests {
 
     fn facet(mut values: Vec<f64>) -> Facet {
         values.sort_by(f64::total_cmp);
-        Facet { column: 0, positional: false, scale: Scale::Ranges(cut(&values)) }
+        Facet { part: None, column: 0, positional: false, scale: Scale::Ranges(cut(&values)) }
     }
 
     #[test]

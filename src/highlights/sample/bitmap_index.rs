@@ -2,13 +2,16 @@
 //! combination of values is in the map.
 
 use super::levels::{Bits, Term};
+use super::meaning;
 use super::pool::Pool;
-use crate::facets::Facet;
+use crate::store::Manifest;
 
 const MOST_POINTS: usize = 8192;
+/// A rough share is counted among the points of so many words.
+const ROUGH_WORDS: usize = 32;
 
 pub struct BitmapIndex {
-    /// The indexed points, as indices into the sample.
+    /// The indexed points, as indices into the sample, in a random order.
     pub points: Vec<usize>,
     /// For each facet, the level of each point.
     pub levels: Vec<Vec<u8>>,
@@ -18,25 +21,29 @@ pub struct BitmapIndex {
     pub shares_below: Vec<Vec<f64>>,
     /// For each facet and bin, its share of the points that have a value.
     pub base_rates: Vec<Vec<f64>>,
+    /// For each facet, how likely a reader is to care about it. An ordinary one is 1.
+    pub meanings: Vec<f32>,
 }
 
 impl BitmapIndex {
-    pub fn new(facets: &[Facet], sample: &Pool) -> Self {
+    pub fn new(manifest: &Manifest, sample: &Pool) -> Self {
         let typical: Vec<usize> = (0..sample.len()).filter(|&i| sample.typical[i]).collect();
         let (all, count) = (typical.len(), typical.len().min(MOST_POINTS));
         // Stratified sampling, because a fixed step would alias with gridded data.
         let mut rng = fastrand::Rng::with_seed(1);
-        let points: Vec<usize> = (0..count)
+        let mut points: Vec<usize> = (0..count)
             .map(|i| typical[rng.usize(i * all / count..(i + 1) * all / count)])
             .collect();
+        rng.shuffle(&mut points);
         let mut index = Self {
+            meanings: Vec::new(),
             points,
             levels: Vec::new(),
             below: Vec::new(),
             shares_below: Vec::new(),
             base_rates: Vec::new(),
         };
-        for (facet, column) in facets.iter().zip(&sample.levels) {
+        for (facet, column) in manifest.facets.iter().zip(&sample.levels) {
             let levels: Vec<u8> = index.points.iter().map(|&point| column[point]).collect();
             let below = |end| Bits::of(levels.iter().map(|&level| usize::from(level) < end));
             index.below.push((0..=facet.levels()).map(below).collect());
@@ -52,6 +59,7 @@ impl BitmapIndex {
                 shares.push(shares[level] + count / all.max(1) as f64);
                 rates[usize::from(facet.bin(level as u8))] += count / filled;
             }
+            index.meanings.push(meaning::of(manifest, facet, &shares));
             index.shares_below.push(shares);
             index.base_rates.push(rates);
         }
@@ -60,6 +68,22 @@ impl BitmapIndex {
 
     pub fn len(&self) -> usize {
         self.points.len()
+    }
+
+    /// The share of the map that fits all the terms, from a quarter of the points. Where few of
+    /// those fit, it leans on `expected`.
+    pub fn rough_share<'a>(&self, terms: impl Iterator<Item = &'a Term>, expected: f32) -> f32 {
+        let mut fitting = [u64::MAX; ROUGH_WORDS];
+        for term in terms {
+            let (below, mut allowed) = (&self.below[term.facet], [0; ROUGH_WORDS]);
+            for run in term.levels.runs() {
+                let ends = below[*run.start()].0.iter().zip(&below[run.end() + 1].0);
+                allowed.iter_mut().zip(ends).for_each(|(word, (from, to))| *word |= from ^ to);
+            }
+            fitting.iter_mut().zip(allowed).for_each(|(word, allowed)| *word &= allowed);
+        }
+        let count: u32 = fitting.iter().map(|word| word.count_ones()).sum();
+        (count + 1) as f32 / (self.len().min(64 * ROUGH_WORDS) as f32 + 1.0 / expected)
     }
 
     /// The points that fit all the terms.

@@ -27,14 +27,20 @@ impl Levels {
 
     /// Each unbroken run of levels.
     pub fn runs(self) -> impl Iterator<Item = RangeInclusive<usize>> {
-        let mut levels = self.iter().map(usize::from).peekable();
+        let mut end = 0;
         std::iter::from_fn(move || {
-            let first = levels.next()?;
-            let mut last = first;
-            while levels.next_if_eq(&(last + 1)).is_some() {
-                last += 1;
-            }
-            Some(first..=last)
+            let first = self.next_from(end, true)?;
+            end = self.next_from(first, false).unwrap_or(256);
+            Some(first..=end - 1)
+        })
+    }
+
+    /// The first level from `start` that it has, or that it lacks.
+    fn next_from(&self, start: usize, has: bool) -> Option<usize> {
+        (start / 64..4).find_map(|word| {
+            let bits = if has { self.0[word] } else { !self.0[word] };
+            let bits = bits & u64::MAX << start.saturating_sub(64 * word);
+            (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize)
         })
     }
 }

@@ -2,4 +2,5 @@
 
 pub mod bitmap_index;
 pub mod levels;
+pub mod meaning;
 pub mod pool;

@@ -1,6 +1,5 @@
 //! Points as coded columns, which can be scored in a few nanoseconds each.
 
-use super::levels::Term;
 use crate::facets::{Facet, MISSING};
 use crate::grid::{Key, Position, Rect};
 use crate::store::Sampled;
@@ -29,10 +28,11 @@ impl Pool {
         let mut numbers: Vec<_> = facets.iter().map(column).collect();
         for (i, sampled) in points.iter().enumerate() {
             for (column, value) in sampled.point.row() {
-                let Some(facet) = facet_of(facets, column) else { continue };
-                levels[facet][i] = facets[facet].level(value);
-                if let Some((cell, number)) = numbers[facet].get_mut(i).zip(value.number()) {
-                    *cell = number;
+                for facet in facets_of(facets, column) {
+                    levels[facet][i] = facets[facet].level(value);
+                    if let Some(cell) = numbers[facet].get_mut(i) {
+                        *cell = facets[facet].number(value).unwrap_or(f64::NAN);
+                    }
                 }
             }
         }
@@ -62,10 +62,6 @@ impl Pool {
         self.levels.iter().map(|column| column[point]).collect()
     }
 
-    pub fn fits(&self, point: usize, terms: &[Term]) -> bool {
-        terms.iter().all(|term| term.levels.contains(self.levels[term.facet][point]))
-    }
-
     pub fn inside(&self, rects: &[Rect]) -> Vec<usize> {
         let mut points = Vec::new();
         for rect in rects {
@@ -81,16 +77,17 @@ impl Pool {
     }
 }
 
-/// The index of the facet that codes a column, if one does.
-pub fn facet_of(facets: &[Facet], column: usize) -> Option<usize> {
-    facets.binary_search_by_key(&column, |facet| facet.column).ok()
+/// The indices of the facets that code a column.
+fn facets_of(facets: &[Facet], column: usize) -> std::ops::Range<usize> {
+    facets.partition_point(|facet| facet.column < column)
+        ..facets.partition_point(|facet| facet.column <= column)
 }
 
 /// The level of each facet in a packed row.
 pub fn levels_in(facets: &[Facet], row: Row) -> Vec<u8> {
     let mut levels = vec![MISSING; facets.len()];
     for (column, value) in row {
-        facet_of(facets, column).inspect(|&facet| levels[facet] = facets[facet].level(value));
+        facets_of(facets, column).for_each(|facet| levels[facet] = facets[facet].level(value));
     }
     levels
 }

@@ -45,6 +45,7 @@ pub fn data(state: &State, map: &Map, store: Option<&Store>) -> Value {
     data["tones"] = Value::Object(Tone::ALL.into_iter().map(tone).collect::<Object<_, _>>());
     data["advice"] = manifest.map_or(Value::Null, |manifest| Choices::of(manifest).to_json());
     data["fields"] = manifest.map_or(json!([]), fields);
+    data["time_parts"] = manifest.map_or(json!([]), time_parts);
     data["aggregates"] = json!(manifest.map_or(&[][..], |manifest| &manifest.aggregates));
     data["categories"] = json!(manifest.map_or(&[][..], |manifest| &manifest.categories));
     let complete = manifest
@@ -65,19 +66,32 @@ pub fn data(state: &State, map: &Map, store: Option<&Store>) -> Value {
     data
 }
 
-/// Each column that tiles have. A facet also has its names, or where its ranges start.
+/// Each column that tiles have.
 fn fields(manifest: &Manifest) -> Value {
     let field = |(number, column): (usize, &Column)| {
-        let facet: Option<&Facet> = manifest.facets.iter().find(|facet| facet.column == number);
-        let mut field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range, "times": column.times.map(|times| times.range) });
-        match facet.map(|facet| &facet.scale) {
-            Some(Scale::Names(names)) => field["names"] = json!(names),
-            Some(Scale::Ranges(ranges)) => {
-                field["levels"] = ranges.iter().map(|range| range.min).collect();
-            }
-            None => {}
-        }
-        field
+        let field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range, "times": column.times.map(|times| times.range) });
+        let own =
+            manifest.facets.iter().filter(|facet| facet.column == number && facet.part.is_none());
+        own.fold(field, with_scale)
     };
     manifest.columns.iter().enumerate().filter(|(_, column)| !column.rare).map(field).collect()
+}
+
+/// The months, weekdays and hours that a rule can name.
+fn time_parts(manifest: &Manifest) -> Value {
+    let parts = manifest.facets.iter().filter(|facet| facet.part.is_some());
+    parts.map(|facet| with_scale(json!({ "name": facet.name(&manifest.columns) }), facet)).collect()
+}
+
+/// Adds a facet's names, or else where its levels start and the ends of its bins.
+fn with_scale(mut field: Value, facet: &Facet) -> Value {
+    match &facet.scale {
+        Scale::Names(names) => field["names"] = json!(names),
+        Scale::Ranges(ranges) => {
+            field["levels"] = ranges.iter().map(|range| range.min).collect();
+            let bins = ranges.chunk_by(|a, b| a.bin == b.bin);
+            field["bins"] = bins.map(|bin| json!([bin[0].min, bin[bin.len() - 1].max])).collect();
+        }
+    }
+    field
 }

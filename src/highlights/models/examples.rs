@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::classifier::Instance;
 use crate::facets::{Facet, MISSING};
 use crate::highlights::request::MOST_ATTRIBUTES;
-use crate::highlights::sample::levels::ones;
+use crate::highlights::sample::levels::{Term, ones};
 
 /// The certainty of one implicit event: the paper's β.
 pub const IMPLICIT_CERTAINTY: f32 = 0.2;
@@ -24,8 +24,14 @@ pub enum Source {
     Found,
     /// A like or dislike of a point that was suggested.
     Suggested,
-    /// Inferred from a view, a dense region, an inspection or the choice of a start.
+    /// Inferred from a view or an inspection.
     Implicit,
+    /// As `Found`, but the reader passed over an answer's suggestions for it.
+    Instead,
+    /// Inferred from a dense region.
+    Lingered,
+    /// Inferred from a start that was chosen or passed over.
+    Start,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,7 +43,7 @@ pub struct Example {
     pub source: Source,
     /// A bit for each facet that the reader gave as the reason, in what the paper calls a fine
     /// critique.
-    pub attributes: u32,
+    pub attributes: u128,
 }
 
 impl Example {
@@ -46,7 +52,16 @@ impl Example {
     }
 
     pub fn is_judgement(&self) -> bool {
-        self.source != Source::Implicit
+        matches!(self.source, Source::Found | Source::Suggested | Source::Instead)
+    }
+
+    /// Whether it is of a start that was passed over, which counts in both classes.
+    fn is_indifference(&self) -> bool {
+        self.source == Source::Start && !self.interesting
+    }
+
+    pub fn fits(&self, terms: &[Term]) -> bool {
+        terms.iter().all(|term| term.levels.contains(self.levels[term.facet]))
     }
 
     pub fn bins(&self, facets: &[Facet]) -> Vec<(usize, u8)> {
@@ -62,6 +77,11 @@ impl Example {
             interesting,
             certainty: f64::from(self.certainty) * times as f64,
         };
+        if self.is_indifference() {
+            return [true, false]
+                .map(|interesting| instance(self.bins(facets), interesting, 1))
+                .into();
+        }
         if self.attributes == 0 {
             return vec![instance(self.bins(facets), self.interesting, 1)];
         }
@@ -127,9 +147,25 @@ impl Examples {
         self.0.push(new);
     }
 
+    /// Forgets a few, implicit ones first. False if none was left.
+    pub fn forget_oldest(&mut self) -> bool {
+        let had_any = !self.0.is_empty();
+        for _ in 0..self.0.len().min(10) {
+            self.0.remove(self.0.iter().position(|example| !example.is_judgement()).unwrap_or(0));
+        }
+        had_any
+    }
+
     /// The likes and dislikes, newest first.
     pub fn judgements(&self) -> impl Iterator<Item = &Example> {
         self.0.iter().rev().filter(|example| example.is_judgement())
+    }
+
+    /// The points that a learnt rule must hold one of: the liked ones, or else any that drew interest.
+    pub fn witnesses(&self) -> Vec<&Example> {
+        let positives = || self.0.iter().rev().filter(|example| example.interesting);
+        let has_likes = positives().any(Example::is_judgement);
+        positives().filter(|example| example.is_judgement() == has_likes).collect()
     }
 
     pub fn instances(&self, facets: &[Facet]) -> Vec<Instance> {

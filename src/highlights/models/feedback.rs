@@ -17,6 +17,8 @@ const MOST_EVIDENCE: usize = 60;
 const SMOOTHING: f32 = 6.0;
 /// A value's lift is its share in the regions over its share in the map, each with this added.
 const RARITY_FLOOR: f32 = 0.01;
+/// A lift is multiplied by the value's weight over that of its facet's heaviest, to this power.
+const BY_PREVALENCE: f32 = 0.7;
 
 /// The weight of each facet and bin, in units of points.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -81,10 +83,13 @@ impl Feedback {
     pub fn similarity(&self, base_rates: &[Vec<f64>]) -> Linear {
         let lifts = |(rates, facet): (&Vec<f64>, u8)| {
             let total: f32 = self.0.range((facet, 0)..=(facet, MISSING)).map(|entry| entry.1).sum();
+            let seen = |bin: u8| self.0.get(&(facet, bin)).copied().unwrap_or(0.0);
+            let most = (0..rates.len() as u8).map(seen).fold(f32::MIN_POSITIVE, f32::max);
             let lift = |(&rate, bin): (&f64, u8)| {
-                let seen = self.0.get(&(facet, bin)).copied().unwrap_or(0.0);
-                let share = (seen + SMOOTHING * rate as f32) / (total + SMOOTHING);
-                ((share + RARITY_FLOOR) / (rate as f32 + RARITY_FLOOR)).ln()
+                let share = (seen(bin) + SMOOTHING * rate as f32) / (total + SMOOTHING);
+                let lift = ((share + RARITY_FLOOR) / (rate as f32 + RARITY_FLOOR)).ln();
+                // One school among fifty restaurants is rare enough to have the greater lift.
+                lift.min(lift * (seen(bin) / most).powf(BY_PREVALENCE))
             };
             rates.iter().zip(0..).map(lift).collect()
         };

@@ -1,300 +1,275 @@
-//! Learns from few likes and dislikes by weighing every short rule that could explain them.
+//! Learns from few likes and dislikes by weighing the short rules that could explain them.
 //!
-//! A naive Bayes classifier spreads its belief over all of a liked point's values, but readers
-//! mostly care about one or two. This is Bayesian concept learning (Tenenbaum, 1999): a hypothesis
-//! is a range of one facet, or of two, and a point scores the posterior share of those that hold
-//! it.
+//! A naive Bayes classifier spreads its belief over all of a liked point's values, but readers care
+//! about few. This is Bayesian concept learning (Tenenbaum, 1999). A hypothesis is up to three
+//! interests, each a rule of up to three terms. The posterior is sampled by sequential Monte Carlo:
+//! a population starts from the prior, and the evidence is brought in by degrees.
 
+use fastrand::Rng;
+
+use super::deck::Deck;
 use super::examples::{Example, Source};
-use super::log_weights::{log_sum_exp, resample};
-use crate::facets::{Facet, MISSING};
+use super::log_weights::resample;
+use crate::facets::Facet;
 use crate::highlights::sample::bitmap_index::BitmapIndex;
-use crate::highlights::sample::levels::{Levels, Term, ones};
-use crate::highlights::sample::pool::Pool;
+use crate::highlights::sample::levels::Term;
 
-/// The chance that a judgement goes against the reader's own rule.
-const LABEL_NOISE: f32 = 0.02;
-/// The prior over the share of the map that is of interest is log-normal, with this median...
-const USUAL_SHARE: f32 = 0.07;
-/// ...and this standard deviation of its logarithm.
-const SHARE_SPREAD: f32 = 1.0;
-/// The factor on a facet's prior when the reader has named only other facets as reasons.
-const UNNAMED: f32 = 0.01;
+pub const MOST_INTERESTS: usize = 3;
+/// The size of the population: one for each bit of a few `u128`s.
+pub const PARTICLES: usize = 3 * u128::BITS as usize;
+/// The number of latest judgements that count: one for each bit of a `u64`.
+pub const WINDOW: usize = u64::BITS as usize;
 
-/// The number of latest judgements that count: one for each bit of a word.
-const WINDOW: usize = u64::BITS as usize;
-/// How many judgements ago the reader's interest may have changed, and the prior of each case.
-const CHANGE_POINTS: [usize; 3] = [5, 12, 24];
-const CHANGE_PRIOR: f32 = 0.01;
+/// The prior that a reader has a first, a second and a third interest.
+const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.3, 0.04];
+/// The prior that a rule has a second and a third term.
+const TERM_PRIORS: [f32; 2] = [0.55, 0.25];
+/// How often a reader may judge against their own rule, and the prior of each rate.
+const SLIP_RATES: [(f32, f32); 3] = [(0.01, 0.5), (0.08, 0.15), (0.2, 0.35)];
+/// The prior over the share of the map that an interest holds is a mixture of log-normals, for usual
+/// interests and for rare kinds. Each has its weight, its median and the deviation of its logarithm.
+const SIZES: [[f32; 3]; 2] = [[0.8, 0.05, 0.8], [0.2, 0.008, 1.0]];
 
-/// The approximate number of pairs of terms that are evaluated.
-const PAIRS: usize = 200_000;
-const MOST_TERMS_PER_FACET: usize = 160;
-/// The number of hypotheses drawn using estimated sizes. [`KEPT`] are redrawn using counted sizes.
-const DRAWN: usize = 512;
-const KEPT: usize = u128::BITS as usize;
+const STAGES: usize = 8;
+/// How many more hypotheses than [`PARTICLES`] are drawn from the prior at first.
+const FIRST_DRAWS: usize = 2;
+/// The most cards that one move looks at, and the most of them whose size it works out.
+const TRIES: usize = 256;
+const SIZINGS: usize = 3;
 
-/// A sample of the posterior: for each facet and level, a bit for each hypothesis that allows it.
-pub struct Posterior(Vec<[u128; 256]>);
+/// One interest of one hypothesis.
+pub struct Interest {
+    pub terms: Vec<Term>,
+    /// A bit for each judged point that it holds.
+    pub holds: u64,
+}
 
-/// What the posterior needs to know of a rule of one or two terms.
-#[derive(Clone, Copy)]
-struct Hypothesis {
+/// [`PARTICLES`] hypotheses from the posterior, or none if nothing could explain a like.
+pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> Vec<Vec<Interest>> {
+    let mut rng = Rng::with_seed(1);
+    let deck = Deck::draw(facets, bitmaps, judged, &mut rng);
+    if deck.cards.is_empty() {
+        return Vec::new();
+    }
+    let mut sampler = Sampler::new(deck, bitmaps, judged, rng);
+    let mut population: Vec<_> = (0..FIRST_DRAWS * PARTICLES).map(|_| sampler.draw()).collect();
+    let mut before = 0.0;
+    for stage in 1..=STAGES + 1 {
+        let heat = (stage as f32 / STAGES as f32).powi(2).min(1.0);
+        let weigh = |hypothesis| (heat - before) * sampler.log_likelihood(hypothesis);
+        let drawn = resample(&population.iter().map(weigh).collect::<Vec<_>>(), PARTICLES);
+        let copies = |(index, times)| std::iter::repeat_n(population[index], times);
+        population = drawn.into_iter().flat_map(copies).collect();
+        for hypothesis in &mut population {
+            sampler.stir(hypothesis, heat);
+        }
+        before = heat;
+    }
+    population.iter().map(|hypothesis| sampler.interests(hypothesis)).collect()
+}
+
+/// Cards that must all hold. It is absent from its hypothesis if it has no first card.
+#[derive(Clone, Copy, Default)]
+struct Rule {
+    cards: [Option<u32>; 3],
     /// A bit for each judged point that it holds.
     holds: u64,
-    /// The logarithm of the share of all points that it holds.
+    /// The logarithm of the share of the map that it holds, and of the prior of that share.
     size: f32,
-    /// The logarithm of its prior divided by its chance of being shortlisted.
-    prior: f32,
+    size_prior: f32,
 }
 
-impl Hypothesis {
-    fn and(self, other: Self, prior: f32) -> Self {
-        Self {
-            holds: self.holds & other.holds,
-            size: self.size + other.size,
-            prior: self.prior + other.prior + prior,
-        }
-    }
-}
+type Hypothesis = [Rule; MOST_INTERESTS];
 
-/// The hypotheses that were evaluated.
-struct Space {
-    singles: Vec<(Term, Hypothesis)>,
-    /// The terms that were shortlisted for pairs.
-    halves: Vec<(Term, Hypothesis)>,
-    /// Indices into `halves`.
-    pairs: Vec<[u32; 2]>,
-    pair_prior: f32,
-    /// The logarithm of the posterior weight of each single, then of each pair.
-    weights: Vec<f32>,
-}
-
-impl Posterior {
-    /// `judgements` are newest first. `None` if none of the latest is a like.
-    ///
-    /// If two rules, one after the other, explain them better than one, only the later counts.
-    pub fn infer(facets: &[Facet], bitmaps: &BitmapIndex, judgements: &[&Example]) -> Option<Self> {
-        let judged = &judgements[..WINDOW.min(judgements.len())];
-        let has_like = |judged: &[&Example]| judged.iter().any(|example| example.interesting);
-        // How well one rule explains some judgements. With no like, nearly any rule does.
-        let log_evidence = |judged| {
-            let evidence =
-                has_like(judged).then(|| Evidence::new(judged).space(facets, bitmaps, PAIRS / 16));
-            evidence.map_or(0.0, |space| log_sum_exp(&space.weights) - (facets.len() as f32).ln())
-        };
-        let changes = CHANGE_POINTS
-            .into_iter()
-            .filter(|&change| change < judged.len() && has_like(&judged[..change]));
-        let mut explanations: Vec<_> = changes
-            .map(|change| {
-                (
-                    change,
-                    CHANGE_PRIOR.ln()
-                        + log_evidence(&judged[..change])
-                        + log_evidence(&judged[change..]),
-                )
-            })
-            .collect();
-        if !explanations.is_empty() {
-            explanations.push((judged.len(), log_evidence(judged)));
-        }
-        let current = explanations
-            .into_iter()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(judged.len(), |explanation| explanation.0);
-        let rules = Evidence::new(&judged[..current]).sample(facets, bitmaps);
-
-        let mut allowed = vec![[u128::MAX; 256]; facets.len()];
-        for (bit, terms) in rules.iter().enumerate() {
-            for term in terms {
-                let barred = (0..=MISSING).filter(|&level| !term.levels.contains(level));
-                barred.for_each(|level| allowed[term.facet][usize::from(level)] &= !(1 << bit));
-            }
-        }
-        (rules.len() == KEPT).then_some(Self(allowed))
-    }
-
-    /// The chance that each point is of interest.
-    pub fn of_all(&self, pool: &Pool) -> Vec<f32> {
-        let mut holding = vec![u128::MAX; pool.len()];
-        for (allowed, levels) in self.0.iter().zip(&pool.levels) {
-            holding
-                .iter_mut()
-                .zip(levels)
-                .for_each(|(bits, &level)| *bits &= allowed[usize::from(level)]);
-        }
-        holding.into_iter().map(|bits| bits.count_ones() as f32 / KEPT as f32).collect()
-    }
-}
-
-/// Up to 64 judgements, each a bit.
-struct Evidence<'a> {
-    judged: &'a [&'a Example],
+struct Sampler<'a> {
+    deck: Deck,
+    bitmaps: &'a BitmapIndex,
+    /// The deck's cards in a random order, each with the judged points that it holds.
+    shuffled: Vec<(u32, u64)>,
     likes: u64,
-    /// For each byte of a hypothesis's `holds`: the log-likelihood, and the number of found likes.
-    tables: Vec<[[f32; 2]; 256]>,
+    /// The likes of points that the reader found unaided.
+    found: u64,
+    /// The log-likelihood of each number of judgements that go against a hypothesis. It falls.
+    by_slips: Vec<f32>,
+    rng: Rng,
 }
 
-impl<'a> Evidence<'a> {
-    fn new(judged: &'a [&'a Example]) -> Self {
-        let table = |examples: &[&Example]| {
-            std::array::from_fn(|holds| {
-                let mut sums = [0.0; 2];
-                for (bit, example) in examples.iter().enumerate() {
-                    if (holds >> bit & 1 == 1) != example.interesting {
-                        sums[0] += LABEL_NOISE.ln();
-                    } else if example.interesting && example.source == Source::Found {
-                        sums[1] += 1.0;
-                    }
+impl<'a> Sampler<'a> {
+    fn new(deck: Deck, bitmaps: &'a BitmapIndex, judged: &[&Example], mut rng: Rng) -> Self {
+        let bits = |test: fn(&Example) -> bool| {
+            judged.iter().enumerate().map(|(bit, example)| u64::from(test(example)) << bit).sum()
+        };
+        let by_slips = |slips: usize| {
+            let chance = |(rate, prior): (f32, f32)| {
+                let rate = f64::from(rate);
+                f64::from(prior)
+                    * rate.powi(slips as i32)
+                    * (1.0 - rate).powi((judged.len() - slips) as i32)
+            };
+            SLIP_RATES.into_iter().map(chance).sum::<f64>().ln() as f32
+        };
+        let mut shuffled: Vec<_> = (0..).zip(deck.holds.iter().copied()).collect();
+        rng.shuffle(&mut shuffled);
+        Self {
+            likes: bits(|example| example.interesting),
+            found: bits(|example| example.interesting && example.source != Source::Suggested),
+            by_slips: (0..=judged.len()).map(by_slips).collect(),
+            deck,
+            bitmaps,
+            shuffled,
+            rng,
+        }
+    }
+
+    /// The chance that a place is left empty, given that any card in it is one of the deck's.
+    fn vacancy(&self, interest: usize, place: usize) -> f32 {
+        let filled = if place == 0 { INTEREST_PRIORS[interest] } else { TERM_PRIORS[place - 1] };
+        (1.0 - filled) / (1.0 - filled + filled * self.deck.kept())
+    }
+
+    fn card(&mut self, interest: usize, place: usize) -> Option<u32> {
+        let is_filled = self.rng.f32() >= self.vacancy(interest, place);
+        is_filled.then(|| self.rng.u32(..self.deck.cards.len() as u32))
+    }
+
+    fn draw(&mut self) -> Hypothesis {
+        std::array::from_fn(|interest| {
+            let cards = std::array::from_fn(|place| self.card(interest, place));
+            self.rule(cards)
+        })
+    }
+
+    fn holds(&self, cards: [Option<u32>; 3]) -> u64 {
+        cards.iter().flatten().fold(u64::MAX, |holds, &card| holds & self.deck.holds[card as usize])
+    }
+
+    fn rule(&self, cards: [Option<u32>; 3]) -> Rule {
+        if cards[0].is_none() {
+            return Rule { cards, ..Rule::default() };
+        }
+        let each = || cards.iter().flatten().map(|&card| &self.deck.cards[card as usize]);
+        let if_independent = each().map(|card| card.share).product();
+        let share: f32 = match each().count() {
+            1 => if_independent,
+            _ => self.bitmaps.rough_share(each().map(|card| &card.term), if_independent),
+        };
+        let size = share.ln();
+        let density = |[weight, median, deviation]: [f32; 3]| {
+            weight * (-((size - median.ln()) / deviation).powi(2) / 2.0).exp()
+        };
+        let size_prior = SIZES.into_iter().map(density).sum::<f32>().max(1e-30).ln();
+        Rule { cards, holds: self.holds(cards), size, size_prior }
+    }
+
+    fn slips(&self, holds: u64) -> usize {
+        (holds ^ self.likes).count_ones() as usize
+    }
+
+    /// By the size principle, a like of a point that the reader found favours narrow rules. A like
+    /// of a suggested point does not.
+    fn by_sizes(&self, hypothesis: &Hypothesis) -> f32 {
+        let present = || hypothesis.iter().filter(|rule| rule.cards[0].is_some());
+        let choice = [0.0, 0.0, 2f32.ln(), 3f32.ln()][present().count()];
+        let (mut unexplained, mut sum) = (self.found, 0.0);
+        for rule in present() {
+            sum += rule.size_prior
+                - (rule.holds & unexplained).count_ones() as f32 * (rule.size + choice);
+            unexplained &= !rule.holds;
+        }
+        sum
+    }
+
+    fn log_likelihood(&self, hypothesis: &Hypothesis) -> f32 {
+        self.by_slips[self.slips(union(hypothesis))] + self.by_sizes(hypothesis)
+    }
+
+    /// Moves a hypothesis at random, in a way that keeps the distribution at this heat.
+    fn stir(&mut self, hypothesis: &mut Hypothesis, heat: f32) {
+        for interest in 0..MOST_INTERESTS {
+            match &mut hypothesis[interest].cards {
+                [None, ..] => {
+                    hypothesis[interest].cards =
+                        [None, self.card(interest, 1), self.card(interest, 2)];
                 }
-                sums
-            })
-        };
-        let likes =
-            judged.iter().enumerate().map(|(bit, example)| u64::from(example.interesting) << bit);
-        Self { judged, likes: likes.sum(), tables: judged.chunks(8).map(table).collect() }
-    }
-
-    /// The logarithm of a hypothesis's unnormalised posterior. By the size principle, a like of a
-    /// point that the reader found favours narrow rules. A like of a suggested point does not.
-    fn log_posterior(&self, hypothesis: Hypothesis) -> f32 {
-        let rows = self.tables.iter().zip(hypothesis.holds.to_le_bytes());
-        let [fit, found] = rows.fold([0.0; 2], |[fit, found], (table, byte)| {
-            let [more_fit, more_found] = table[usize::from(byte)];
-            [fit + more_fit, found + more_found]
-        });
-        let z_score = (hypothesis.size - USUAL_SHARE.ln()) / SHARE_SPREAD;
-        hypothesis.prior + fit - found * hypothesis.size - z_score * z_score / 2.0
-    }
-
-    /// Evaluates every single term, and about `most_pairs` pairs.
-    fn space(&self, facets: &[Facet], bitmaps: &BitmapIndex, most_pairs: usize) -> Space {
-        let each: Vec<_> =
-            (0..facets.len()).map(|facet| self.terms(facet, &facets[facet], bitmaps)).collect();
-        let facet_pairs = (facets.len() * facets.len().saturating_sub(1) / 2).max(1);
-        let per_facet = (most_pairs / facet_pairs).isqrt().min(MOST_TERMS_PER_FACET);
-        let halves: Vec<_> =
-            each.iter().flat_map(|terms| self.shortlist(terms, per_facet)).collect();
-        let singles = each.concat();
-
-        // Half of the prior is on single terms, and half on pairs.
-        let pair_prior = (facets.len() as f32 / facet_pairs as f32).ln();
-        let mut weights: Vec<f32> =
-            singles.iter().map(|(_, hypothesis)| self.log_posterior(*hypothesis)).collect();
-        let mut pairs = Vec::with_capacity(most_pairs);
-        for (i, (term, a)) in halves.iter().enumerate() {
-            for (j, (_, b)) in halves.iter().enumerate().take_while(|(_, b)| b.0.facet < term.facet)
-            {
-                weights.push(self.log_posterior(a.and(*b, pair_prior)));
-                pairs.push([i as u32, j as u32]);
+                // The first card is never removed alone, so each takes a turn at being another.
+                [first, second @ Some(_), _] if self.rng.bool() => std::mem::swap(first, second),
+                _ => {}
+            }
+            for place in 0..3 {
+                if place == 0 || hypothesis[interest].cards[0].is_some() {
+                    self.replace(hypothesis, [interest, place], heat);
+                }
             }
         }
-
-        Space { singles, halves, pairs, pair_prior, weights }
+        if hypothesis[1].cards[0].is_some() && self.rng.bool() {
+            hypothesis.swap(0, 1);
+        }
     }
 
-    fn sample(&self, facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Vec<Term>> {
-        let Space { singles, halves, pairs, pair_prior, weights } =
-            self.space(facets, bitmaps, PAIRS);
-        // A pair's size was estimated as if its facets were independent. Count it, and draw again.
-        let (mut drawn, mut corrections) = (Vec::new(), Vec::new());
-        for (index, times) in resample(&weights, DRAWN) {
-            let (terms, hypothesis) = singles.get(index).map_or_else(
-                || {
-                    let [a, b] = pairs[index - singles.len()].map(|i| halves[i as usize]);
-                    (vec![a.0, b.0], a.1.and(b.1, pair_prior))
-                },
-                |&(term, hypothesis)| (vec![term], hypothesis),
-            );
-            let size = ((bitmaps.fitting(&terms).count() as f32 + 0.5) / bitmaps.len() as f32).ln();
-            corrections.push(
-                (times as f32).ln() + self.log_posterior(Hypothesis { size, ..hypothesis })
-                    - weights[index],
-            );
-            drawn.push(terms);
-        }
-        let kept = resample(&corrections, KEPT).into_iter();
-        kept.flat_map(|(index, times)| std::iter::repeat_n(drawn[index].clone(), times)).collect()
-    }
+    /// Slice sampling: takes the first draw from the prior that is good enough, by two bars that are
+    /// set at random below the present card's. Counting slips is cheap, and stops most draws.
+    fn replace(&mut self, hypothesis: &mut Hypothesis, [interest, place]: [usize; 2], heat: f32) {
+        let least_by_slips =
+            self.by_slips[self.slips(union(hypothesis))] + self.rng.f32().ln() / heat;
+        let most_slips = self.by_slips.partition_point(|&fit| fit >= least_by_slips) - 1;
+        let least_by_sizes = self.by_sizes(hypothesis) + self.rng.f32().ln() / heat;
 
-    /// Every term on one facet that holds a liked point.
-    fn terms(
-        &self,
-        number: usize,
-        facet: &Facet,
-        bitmaps: &BitmapIndex,
-    ) -> Vec<(Term, Hypothesis)> {
-        let (count, shares) = (facet.levels(), &bitmaps.shares_below[number]);
-        let (mut at_level, mut explained_by_others, mut named) = ([0u64; 256], 0, 0);
-        for (bit, example) in self.judged.iter().enumerate() {
-            at_level[usize::from(example.levels[number])] |= 1 << bit;
-            named |= example.attributes;
-            // If a dislike names only other attributes, a term on this facet cannot explain it.
-            let for_others = example.attributes != 0 && example.attributes >> number & 1 == 0;
-            explained_by_others |= u64::from(for_others && !example.interesting) << bit;
-        }
-        let emphasis = if named != 0 && named >> number & 1 == 0 { UNNAMED } else { 1.0 };
-        let mut terms = Vec::new();
-        let mut offer = |levels: Levels, holds: u64, share: f64, prior: f32| {
-            if holds & self.likes != 0 && share < 0.95 {
-                let (size, prior) = ((share as f32).max(1e-5).ln(), (prior * emphasis).ln());
-                terms.push((
-                    Term { facet: number, levels },
-                    Hypothesis { holds: holds | explained_by_others, size, prior },
-                ));
+        let (old, mut changed) = (hypothesis[interest].cards[place], *hypothesis);
+        let mut cards = hypothesis[interest].cards;
+        (cards[place], changed[interest].holds) = (None, 0);
+        let (rest, others) = (self.holds(cards), union(&changed));
+        let (is_near, start, luck) =
+            (self.rng.bool(), self.rng.usize(..usize::MAX), self.rng.f32());
+        let mut take = |card: Option<u32>| {
+            cards[place] = card;
+            changed[interest] = self.rule(cards);
+            let is_good = self.slips(union(&changed)) <= most_slips
+                && self.by_sizes(&changed) >= least_by_sizes;
+            if is_good {
+                *hypothesis = changed;
             }
+            is_good
         };
-        let share = |level: usize| shares[level + 1] - shares[level];
-        for first in 0..count {
-            let mut holds = 0;
-            for last in first..if facet.is_numeric() { count } else { first + 1 } {
-                holds |= at_level[last];
-                // "Up to" and "at least" are as likely, together, as all the ranges between.
-                let prior = match () {
-                    () if !facet.is_numeric() => share(first).sqrt() as f32 / (count as f32).sqrt(),
-                    () if first == 0 || last + 1 == count => 0.25 / count as f32,
-                    () => 1.0 / (count * count) as f32,
-                };
-                offer(
-                    Levels::span(first..=last),
-                    holds,
-                    shares[last + 1] - shares[first],
-                    prior.max(1e-5),
-                );
-            }
+        let passes = |&(_, holds): &(u32, u64)| self.slips(holds & rest | others) <= most_slips;
+
+        // Half of the moves only shift the ends of a range, since most of the deck is on other facets.
+        if is_near {
+            let Some(old) = old else { return };
+            let facet = self.deck.cards[old as usize].term.facet;
+            let near = self.deck.starts[facet]..self.deck.starts[facet + 1];
+            let draws = (near.start + start % near.len()..near.end).chain(near).take(TRIES / 4);
+            let draws = draws.map(|card| (card as u32, self.deck.holds[card]));
+            draws.filter(passes).take(SIZINGS).any(|(card, _)| take(Some(card)));
+            return;
         }
-        let liked = ones(self.likes).map(|bit| self.judged[bit].levels[number]);
-        let liked: Levels = liked.filter(|&level| level != MISSING).collect();
-        if !facet.is_numeric() && liked.iter().count() > 1 {
-            let each = || liked.iter().map(usize::from);
-            let prior = (count as f32).powf(-(each().count() as f32)).max(1e-12);
-            offer(liked, each().map(|level| at_level[level]).sum(), each().map(share).sum(), prior);
+        let without = if place == 0 { others } else { rest | others };
+        let may_empty = self.slips(without) <= most_slips;
+        let before_vacancy =
+            (luck.ln() / (1.0 - self.vacancy(interest, place)).ln()).abs() as usize;
+        let before_vacancy = if may_empty { before_vacancy.min(TRIES) } else { TRIES };
+        let draws =
+            self.shuffled[start % self.shuffled.len()..].iter().chain(&self.shuffled).copied();
+        let mut passing = draws.take(before_vacancy).filter(passes).take(SIZINGS);
+        if !passing.any(|(card, _)| take(Some(card))) && before_vacancy < TRIES {
+            take(None);
         }
-        terms
     }
 
-    /// Draws the terms to try in pairs. Half of a pair must hold the likes, but need not bar the
-    /// dislikes.
-    fn shortlist(&self, terms: &[(Term, Hypothesis)], count: usize) -> Vec<(Term, Hypothesis)> {
-        if terms.len() <= count {
-            return terms.to_vec();
-        }
-        let log_proposal = |hypothesis: &Hypothesis| {
-            (self.likes & !hypothesis.holds).count_ones() as f32 * LABEL_NOISE.ln() * 0.7
-                - hypothesis.size
+    /// The rules that hold a liked point.
+    fn interests(&self, hypothesis: &Hypothesis) -> Vec<Interest> {
+        let interest = |rule: &Rule| Interest {
+            terms: rule
+                .cards
+                .iter()
+                .flatten()
+                .map(|&card| self.deck.cards[card as usize].term)
+                .collect(),
+            holds: rule.holds,
         };
-        let chances: Vec<f32> = terms
-            .iter()
-            .map(|(_, hypothesis)| hypothesis.prior + log_proposal(hypothesis))
-            .collect();
-        let total = log_sum_exp(&chances);
-        let tried = |(index, times): (usize, usize)| {
-            let (term, hypothesis) = terms[index];
-            let prior =
-                hypothesis.prior + (times as f32 / count as f32).ln() - (chances[index] - total);
-            (term, Hypothesis { prior, ..hypothesis })
-        };
-        resample(&chances, count).into_iter().map(tried).collect()
+        hypothesis.iter().filter(|rule| rule.holds & self.likes != 0).map(interest).collect()
     }
+}
+
+fn union(hypothesis: &Hypothesis) -> u64 {
+    hypothesis.iter().fold(0, |holds, rule| holds | rule.holds)
 }

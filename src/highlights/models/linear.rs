@@ -14,6 +14,16 @@ impl Linear {
         self.weights[facet].get(usize::from(bin)).copied().unwrap_or(0.0)
     }
 
+    /// With more weight on the facets that mean more.
+    pub fn by_meaning(mut self, meanings: &[f32]) -> Self {
+        for (weights, meaning) in self.weights.iter_mut().zip(meanings) {
+            for weight in weights {
+                *weight *= meaning.sqrt();
+            }
+        }
+        self
+    }
+
     /// The score of some facets' bins.
     pub fn of(&self, bins: &[(usize, u8)]) -> f32 {
         self.bias + bins.iter().map(|&(facet, bin)| self.weight(facet, bin)).sum::<f32>()

@@ -3,13 +3,6 @@
 /// A weight whose logarithm is this far below the greatest is left out.
 const NEGLIGIBLE: f32 = 16.0;
 
-/// The logarithm of the weights' sum.
-pub fn log_sum_exp(log_weights: &[f32]) -> f32 {
-    let best = log_weights.iter().copied().fold(f32::MIN, f32::max);
-    let likely = log_weights.iter().filter(|&&log| log > best - NEGLIGIBLE);
-    best + likely.map(|log| (log - best).exp()).sum::<f32>().ln()
-}
-
 /// Systematic resampling: `count` draws in proportion to the weights. Returns each index that was
 /// drawn, and how often.
 pub fn resample(log_weights: &[f32], count: usize) -> Vec<(usize, usize)> {

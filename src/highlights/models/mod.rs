@@ -1,10 +1,12 @@
 //! The models that predict which points a reader will find interesting, and their training data.
 
 pub mod classifier;
+mod deck;
 pub mod examples;
 pub mod feedback;
-pub mod hypotheses;
+mod hypotheses;
 pub mod linear;
 mod log_weights;
+pub mod posterior;
 #[cfg(test)]
 mod tests;

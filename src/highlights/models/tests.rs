@@ -9,6 +9,7 @@ fn facets(levels: &[usize]) -> Vec<Facet> {
     let facet = |(column, &count): (usize, &usize)| Facet {
         column,
         positional: false,
+        part: None,
         scale: Scale::Names((0..count).map(|level| level.to_string()).collect()),
     };
     levels.iter().enumerate().map(facet).collect()

@@ -1,0 +1,156 @@
+//! Terms drawn from the prior over what a reader may care about, each tried against their judgements.
+
+use fastrand::Rng;
+
+use super::examples::Example;
+use crate::facets::{Facet, MISSING};
+use crate::highlights::sample::bitmap_index::BitmapIndex;
+use crate::highlights::sample::levels::{Levels, Term};
+
+/// How many terms are drawn. Those that hold no liked point are put aside.
+const DRAWS: usize = 32_768;
+/// The factor on a facet's prior when the reader has named only other facets as reasons.
+const UNNAMED: f32 = 0.003;
+/// The share of ranges that are "up to" or "at least".
+const OPEN_ENDED: f32 = 0.6;
+/// The factor on the prior of a list of names, for each name after the first.
+const FURTHER_NAME: f32 = 0.1;
+/// A term that holds more of the map than this says nothing.
+const WIDEST: f32 = 0.95;
+
+#[derive(Clone, Copy)]
+pub struct Card {
+    pub term: Term,
+    /// The share of the map that it holds.
+    pub share: f32,
+}
+
+/// Terms are listed as often as their prior has it, so a uniform choice of one follows the prior.
+#[derive(Default)]
+pub struct Deck {
+    /// In order of facet.
+    pub cards: Vec<Card>,
+    /// For each card, a bit for each judged point that it holds.
+    pub holds: Vec<u64>,
+    /// Where each facet's cards start, and where the last one's end.
+    pub starts: Vec<usize>,
+}
+
+impl Deck {
+    /// `judged` has at most 64 examples.
+    pub fn draw(
+        facets: &[Facet],
+        bitmaps: &BitmapIndex,
+        judged: &[&Example],
+        rng: &mut Rng,
+    ) -> Self {
+        let named = judged.iter().fold(0, |named, example| named | example.attributes);
+        let prior = |(facet, meaning): (usize, &f32)| {
+            meaning * if named != 0 && named >> facet & 1 == 0 { UNNAMED } else { 1.0 }
+        };
+        let priors: Vec<f32> = bitmaps.meanings.iter().enumerate().map(prior).collect();
+        let each = DRAWS as f32 / priors.iter().sum::<f32>();
+        let mut deck = Self { starts: vec![0], ..Self::default() };
+        for (number, facet) in facets.iter().enumerate() {
+            let dealer = Dealer::new(number, &bitmaps.shares_below[number], judged);
+            let mut cards = if facet.is_numeric() {
+                dealer.ranges(priors[number] * each, rng)
+            } else {
+                dealer.names(priors[number] * each, rng)
+            };
+            cards.retain(|(card, _)| card.share < WIDEST);
+            deck.cards.extend(cards.iter().map(|(card, _)| card));
+            deck.holds.extend(cards.iter().map(|(_, holds)| holds | dealer.excused));
+            deck.starts.push(deck.cards.len());
+        }
+        deck
+    }
+
+    /// The prior's share in terms that hold a liked point.
+    pub fn kept(&self) -> f32 {
+        self.cards.len() as f32 / DRAWS as f32
+    }
+}
+
+/// Draws the terms of one facet.
+struct Dealer<'a> {
+    facet: usize,
+    shares_below: &'a [f64],
+    /// For each level, a bit for each judged point at a lower one.
+    judged_below: Vec<u64>,
+    likes: u64,
+    /// Dislikes that name only other attributes, which a term on this facet cannot explain.
+    excused: u64,
+}
+
+impl<'a> Dealer<'a> {
+    fn new(facet: usize, shares_below: &'a [f64], judged: &[&Example]) -> Self {
+        let (mut judged_below, mut likes, mut excused) = (vec![0; shares_below.len()], 0, 0);
+        for (bit, example) in judged.iter().enumerate() {
+            if example.levels[facet] != MISSING {
+                for bits in &mut judged_below[usize::from(example.levels[facet]) + 1..] {
+                    *bits |= 1 << bit;
+                }
+            }
+            let names_others = example.attributes != 0 && example.attributes >> facet & 1 == 0;
+            likes |= u64::from(example.interesting) << bit;
+            excused |= u64::from(names_others && !example.interesting) << bit;
+        }
+        Self { facet, shares_below, judged_below, likes, excused }
+    }
+
+    fn levels(&self) -> usize {
+        self.shares_below.len() - 1
+    }
+
+    fn share(&self, first: usize, last: usize) -> f32 {
+        (self.shares_below[last + 1] - self.shares_below[first]) as f32
+    }
+
+    /// `None` if it holds no liked point.
+    fn card(&self, first: usize, last: usize) -> Option<(Card, u64)> {
+        let holds = self.judged_below[last + 1] ^ self.judged_below[first];
+        (holds & self.likes != 0).then(|| {
+            let term = Term { facet: self.facet, levels: Levels::span(first..=last) };
+            (Card { term, share: self.share(first, last).max(1e-5) }, holds)
+        })
+    }
+
+    fn ranges(&self, draws: f32, rng: &mut Rng) -> Vec<(Card, u64)> {
+        let top = self.levels() - 1;
+        let range = |_| {
+            let (a, b) = (rng.usize(..=top), rng.usize(..=top));
+            match rng.f32() {
+                chance if chance < OPEN_ENDED / 2.0 => self.card(0, a),
+                chance if chance < OPEN_ENDED => self.card(a, top),
+                // With few values, a reader often means just one.
+                chance if top < 12 && chance > 0.7 => self.card(a, a),
+                _ => self.card(a.min(b), a.max(b)),
+            }
+        };
+        (0..draws as usize).filter_map(range).collect()
+    }
+
+    /// Each liked name, and all of them together.
+    fn names(&self, draws: f32, rng: &mut Rng) -> Vec<(Card, u64)> {
+        let total: f32 = (0..self.levels()).map(|level| self.share(level, level).sqrt()).sum();
+        let liked: Vec<_> =
+            (0..self.levels()).filter_map(|level| self.card(level, level)).collect();
+        let mut priors: Vec<_> =
+            liked.iter().map(|&card| (card, card.0.share.sqrt() / total)).collect();
+        if liked.len() > 1 {
+            let levels = liked.iter().flat_map(|(card, _)| card.term.levels.iter()).collect();
+            let share = liked.iter().map(|(card, _)| card.share).sum();
+            let card = Card { term: Term { facet: self.facet, levels }, share };
+            let holds = liked.iter().map(|(_, holds)| holds).fold(0, |all, holds| all | holds);
+            let likeliest = priors.iter().map(|(_, prior)| *prior).fold(0.0, f32::max);
+            priors.push(((card, holds), likeliest * FURTHER_NAME.powi(liked.len() as i32 - 1)));
+        }
+        let copies = |(card, prior): (_, f32)| {
+            std::iter::repeat_n(card, (prior.min(1.0) * draws + rng.f32()) as usize)
+        };
+        let mut cards: Vec<_> = priors.into_iter().flat_map(copies).collect();
+        rng.shuffle(&mut cards);
+        cards
+    }
+}

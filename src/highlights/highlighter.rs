@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::sample::bitmap_index::BitmapIndex;
 use super::sample::pool::Pool;
+use super::selection::rim::Rim;
 use super::selection::starts::{self, Start};
 use crate::facets::Facet;
 use crate::grid::Bounds;
@@ -19,6 +20,7 @@ const MOST_READ: usize = 3000;
 pub struct Index {
     pub(super) sample: Pool,
     pub(super) bitmaps: BitmapIndex,
+    pub(super) rim: Rim,
     /// How many points of the map each typical point of the sample stands for.
     pub(super) scale: f64,
     starts: OnceLock<Vec<Start>>,
@@ -34,8 +36,10 @@ impl Index {
         let sample = Pool::new(facets, view.sample()?);
         let typical = sample.typical.iter().filter(|&&typical| typical).count();
         let scale = view.points()? as f64 / typical.max(1) as f64;
+        let bitmaps = BitmapIndex::new(&view.store().manifest, &sample);
         Ok(Self {
-            bitmaps: BitmapIndex::new(facets, &sample),
+            rim: Rim::new(bitmaps.points.iter().map(|&point| sample.position(point))),
+            bitmaps,
             sample,
             scale,
             starts: OnceLock::new(),

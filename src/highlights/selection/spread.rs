@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use foldhash::HashSet;
 
-use crate::grid::{LonLat, Position};
+use super::rim::{Rim, angle, unit_vector};
+use crate::grid::Position;
 
 /// The swaps may give up this share of the highlights' total score.
 const BUDGET: f32 = 0.05;
@@ -16,6 +17,8 @@ const MOST_CANDIDATES: usize = 600;
 const MOST_CONSIDERED: usize = 8000;
 /// Only the best point of each cell of a grid this wide over those points is a candidate.
 const GRID: u64 = 24;
+/// The factor on the distances of a place on the rim.
+const ON_THE_RIM: f32 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
@@ -56,16 +59,29 @@ pub fn shortlist(
 }
 
 /// Swaps the first `k` candidates with later ones while that raises their mean distance, and
-/// returns them best first. The work is bounded by count; `deadline` is only a guard.
-pub fn swap(mut candidates: Vec<Candidate>, k: usize, deadline: Instant) -> Vec<Candidate> {
+/// returns them best first. A place on the rim counts for less, and nothing is gained by more than the
+/// usual distance. The work is bounded by count; `deadline` is only a guard.
+pub fn swap(
+    mut candidates: Vec<Candidate>,
+    k: usize,
+    rim: &Rim,
+    deadline: Instant,
+) -> Vec<Candidate> {
     let k = k.min(candidates.len());
-    let mut places: Vec<_> = candidates.iter().map(|c| unit_vector(c.position.lon_lat())).collect();
+    let mut places: Vec<_> = candidates
+        .iter()
+        .map(|c| unit_vector(c.position.lon_lat()))
+        .map(|at| (at, if rim.holds(&at) { ON_THE_RIM } else { 1.0 }))
+        .collect();
     let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
     let least_cost = budget / (4 * k) as f32 + f32::MIN_POSITIVE;
     // Distances alone would drive the highlights into two far corners. Their roots favour an even
     // spread, so a swap is chosen by those, and must raise both.
-    let row = |places: &[[f64; 3]], from: usize| -> Vec<[f32; 2]> {
-        places.iter().map(|to| angle(&places[from], to) as f32).map(|d| [d, d.sqrt()]).collect()
+    let row = |places: &[([f64; 3], f32)], from: usize| -> Vec<[f32; 2]> {
+        let (at, weight) = places[from];
+        let distance =
+            |(to, other): &(_, f32)| angle(&at, to).min(rim.usual_distance) as f32 * weight * other;
+        places.iter().map(distance).map(|d| [d, d.sqrt()]).collect()
     };
     let mut apart: Vec<_> = (0..k).map(|slot| row(&places, slot)).collect();
     for _ in 0..3 * k {
@@ -99,16 +115,4 @@ pub fn swap(mut candidates: Vec<Candidate>, k: usize, deadline: Instant) -> Vec<
     candidates.truncate(k);
     candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
     candidates
-}
-
-pub fn unit_vector(at: LonLat) -> [f64; 3] {
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
-        (at.lon.to_radians().sin_cos(), at.lat.to_radians().sin_cos());
-    [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
-}
-
-/// The haversine distance on a sphere of radius 1.
-pub fn angle(a: &[f64; 3], b: &[f64; 3]) -> f64 {
-    let chord = (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt();
-    2.0 * (chord / 2.0).min(1.0).asin()
 }

@@ -14,10 +14,17 @@ use crate::highlights::rules::conditions::Where;
 use crate::highlights::rules::mining::{Miner, Rule};
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Bits;
+use crate::highlights::sample::meaning;
 use crate::highlights::sample::pool::Pool;
 use crate::store::Manifest;
 
-const CLUSTERS: usize = 6;
+const MOST_STARTS: usize = 6;
+/// There are more clusters than starts, since some are described alike.
+const CLUSTERS: usize = 10;
+/// The most points that two starts' rules may share, out of those of the narrower.
+const MOST_OVERLAP: f32 = 0.4;
+/// The most starts whose rules name one facet, unless it is the category.
+const MOST_ON_A_FACET: usize = 4;
 const ITERATIONS: usize = 12;
 /// How many of the points that fit a rule are tried as the middle of its view.
 const CENTRES: usize = 96;
@@ -40,10 +47,14 @@ pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &Pool) -> Vec<Start
         bitmaps.points.iter().map(|&point| coord(sample.position(point))).collect();
     let width = tour::width(&places).max(1000.0 * polygon::pixel(16.0));
     let mut starts: Vec<Start> = Vec::new();
+    let has_two =
+        |least: &f32| bitmaps.meanings.iter().filter(|&meaning| meaning >= least).count() >= 2;
+    let least_meaning = [meaning::PLAIN, meaning::SLIGHT].into_iter().find(has_two).unwrap_or(0.0);
     for set in &k_means(facets, bitmaps) {
-        let mut rules = Miner { facets, bitmaps, set }.rules().into_iter();
-        let is_new = |rule: &Rule| starts.iter().all(|start| start.rule.terms != rule.terms);
-        let Some(rule) = rules.find(|rule| rule.terms.len() <= 2 && is_new(rule)) else { continue };
+        let mut rules =
+            Miner { facets, bitmaps, set, witnesses: &[], least_meaning }.rules().into_iter();
+        let rule = rules.find(|rule| rule.terms.len() <= 2 && differs(rule, &starts, bitmaps));
+        let Some(rule) = rule.filter(|_| starts.len() < MOST_STARTS) else { continue };
         let fitting: Vec<usize> = bitmaps.fitting(&rule.terms).iter().collect();
         let mut best = (0.0, None);
         for &middle in fitting.iter().step_by(fitting.len().div_ceil(CENTRES)) {
@@ -78,8 +89,22 @@ pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &Pool) -> Vec<Start
     starts
 }
 
-/// Clusters of points with like values. A number stands at its quantile, and names are either
-/// equal or not.
+fn differs(rule: &Rule, starts: &[Start], bitmaps: &BitmapIndex) -> bool {
+    let own = bitmaps.fitting(&rule.terms);
+    let is_apart = |start: &Start| {
+        let other = bitmaps.fitting(&start.rule.terms);
+        let narrower = own.count().min(other.count());
+        other.and(&own).count() as f32 <= MOST_OVERLAP * narrower as f32
+    };
+    let has_room = |facet: usize| {
+        bitmaps.meanings[facet] > 2.0
+            || starts.iter().filter(|start| start.rule.uses(facet)).count() < MOST_ON_A_FACET
+    };
+    starts.iter().all(is_apart) && rule.terms.iter().all(|term| has_room(term.facet))
+}
+
+/// Clusters of points with like values. A number stands at its quantile, names are either equal or
+/// not, and each facet counts by its meaning.
 fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
     let apart = |facet: usize, a: usize, b: usize| -> f32 {
         let shares = &bitmaps.shares_below[facet];
@@ -104,7 +129,9 @@ fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
             let mut mean = [0.0; 256];
             levels().for_each(|a| mean[a] = levels().map(|b| shares[b] * apart(facet, a, b)).sum());
             let scatter: f32 = levels().map(|a| shares[a] * mean[a]).sum();
-            mean.map(|distance| distance - scatter / 2.0)
+            mean.map(|distance| {
+                (distance - scatter / 2.0) * bitmaps.meanings[facet].powi(4).min(2.0)
+            })
         };
         (0..facets.len()).map(table).collect()
     };
@@ -143,6 +170,7 @@ impl Start {
             "zoom": rounded(zoom),
             "where": conditions.to_json(manifest),
             "text": conditions.to_words(manifest),
+        "filter": conditions.to_filter(manifest),
             "support": rounded(self.share),
         })
     }

@@ -6,7 +6,8 @@
 use geo::Coord;
 use serde_json::{Value, json};
 
-use super::spread::{Candidate, angle, unit_vector};
+use super::rim::{angle, unit_vector};
+use super::spread::Candidate;
 use crate::grid::{LonLat, WORLD};
 use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 

@@ -100,7 +100,7 @@ impl Learner<'_> {
                 );
             }
             if !latest.is_empty() {
-                self.add_implicit(subset.pool(), &points, EXAMPLES_PER_REGION);
+                self.add_implicit(subset.pool(), &points, EXAMPLES_PER_REGION, Source::Lingered);
             }
         }
         self.profile.regions = all;
@@ -126,14 +126,14 @@ impl Learner<'_> {
         };
         let attended: Vec<usize> = subset.points.iter().copied().filter(is_attended).collect();
         if attended.len() as f64 * subset.scale <= OVERVIEW * manifest.points as f64 {
-            self.add_implicit(subset.pool(), &attended, EXAMPLES_PER_VIEW);
+            self.add_implicit(subset.pool(), &attended, EXAMPLES_PER_VIEW, Source::Implicit);
         }
         Ok(())
     }
 
     /// Adds up to `most` of `points` as weak positive examples. They were chosen by place, so the
     /// facets that restate the position are left out.
-    fn add_implicit(&mut self, pool: &Pool, points: &[usize], most: usize) {
+    fn add_implicit(&mut self, pool: &Pool, points: &[usize], most: usize, source: Source) {
         let count = points.len().min(most);
         for i in 0..count {
             let mut levels = pool.levels_of(points[(2 * i + 1) * points.len() / (2 * count)]);
@@ -142,7 +142,9 @@ impl Learner<'_> {
                 .zip(self.highlighter.facets())
                 .filter(|(_, facet)| facet.positional);
             positional.for_each(|(level, _)| *level = MISSING);
-            self.profile.examples.add(Example::implicit(levels, true, IMPLICIT_CERTAINTY));
+            self.profile
+                .examples
+                .add(Example { source, ..Example::implicit(levels, true, IMPLICIT_CERTAINTY) });
         }
     }
 
@@ -152,6 +154,7 @@ impl Learner<'_> {
         let judged: HashSet<u64> =
             events.iter().filter(is_judgement).map(|event| event.id).collect();
         let (mut inspected, mut classifier) = (HashSet::new(), None);
+        let mut has_suggestions = self.profile.has_suggestions();
         for (i, event) in events.iter().enumerate() {
             let unknown =
                 |why| invalid(&format!("events[{i}].id"), format_args!("{why} {}", event.id));
@@ -165,10 +168,10 @@ impl Learner<'_> {
                 Example::implicit(levels_in(facets, point.row()), true, IMPLICIT_CERTAINTY);
             match event.action {
                 Action::Like | Action::Dislike => {
-                    let source = if self.profile.was_suggested(event.id) {
-                        Source::Suggested
-                    } else {
-                        Source::Found
+                    let source = match std::mem::take(&mut has_suggestions) {
+                        _ if self.profile.was_suggested(event.id) => Source::Suggested,
+                        true => Source::Instead,
+                        false => Source::Found,
                     };
                     let interesting = event.action == Action::Like;
                     self.profile.examples.add(Example {
@@ -178,8 +181,7 @@ impl Learner<'_> {
                         attributes,
                         ..example
                     });
-                    self.profile.judged.retain(|&id| id != event.id);
-                    self.profile.judged.push(event.id);
+                    self.profile.note_judged(event.id, interesting);
                 }
                 Action::Inspect if judged.contains(&event.id) => {}
                 // An inspection is a positive example if the classifier already favours the point,
@@ -199,18 +201,23 @@ impl Learner<'_> {
                             .any(|region| region.polygon.matcher()(point.position));
                     self.profile.examples.add(example);
                 }
-                Action::Start => {
+                Action::Start | Action::Pass => {
                     let start = self.highlighter.starts().iter().find(|start| start.id == event.id);
                     let rule = &start.ok_or_else(|| unknown("none of the starts has the id"))?.rule;
                     let mut levels = vec![MISSING; facets.len()];
                     rule.terms
                         .iter()
                         .for_each(|term| levels[term.facet] = example.levels[term.facet]);
-                    self.profile.examples.add(Example::implicit(
+                    let example = Example::implicit(
                         levels,
-                        true,
+                        event.action == Action::Start,
                         2.0 * rule.support as f32,
-                    ));
+                    );
+                    self.profile
+                        .examples
+                        .0
+                        .retain(|old| old.source != Source::Start || old.levels != example.levels);
+                    self.profile.examples.add(Example { source: Source::Start, ..example });
                 }
             }
         }

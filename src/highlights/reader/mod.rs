@@ -2,4 +2,6 @@
 
 pub mod learn;
 pub mod profile;
+pub mod reasons;
 pub mod scorer;
+mod unasked;

@@ -16,11 +16,14 @@ use crate::highlights::request::MOST_RULES;
 use crate::highlights::rules::conditions::Where;
 use crate::store::Store;
 
-/// Raise it with any change to what is serialised. Other versions are reset, with a notice.
+/// Raise it with any change that makes an older profile unreadable. Those are reset, with a notice.
 const VERSION: u64 = 1;
 const KEPT_JUDGED: usize = 2000;
 const KEPT_SUGGESTED: usize = 200;
+const KEPT_VERDICTS: usize = 80;
 const LARGEST: usize = 64_000;
+/// The bytes of a profile beside its state.
+const WRAPPING: usize = 200;
 
 /// Every list is oldest first.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -34,6 +37,9 @@ pub struct Profile {
     pub judged: Vec<u64>,
     /// Short hashes of the ids of suggested points.
     suggested: Vec<u16>,
+    /// Whether each of the last of `judged` was liked. It is serialised after the rest, and may be absent.
+    #[serde(skip)]
+    verdicts: Vec<bool>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -70,7 +76,8 @@ impl Profile {
         let read = |state: &str| {
             let bytes = BASE64.decode(state).ok().filter(|_| state.len() < LARGEST)?;
             let (content, checksum) = bytes.split_last_chunk()?;
-            let profile = postcard::from_bytes::<Self>(content).ok()?;
+            let (mut profile, verdicts) = postcard::take_from_bytes::<Self>(content).ok()?;
+            profile.verdicts = verdicts.iter().map(|&byte| byte != 0).collect();
             (xxh3_64(content).to_le_bytes() == *checksum
                 && profile.is_valid(&store.manifest.facets))
             .then_some(profile)
@@ -81,6 +88,7 @@ impl Profile {
     /// The checksum only catches accidents, so nothing that was decoded is taken on trust.
     fn is_valid(&self, facets: &[Facet]) -> bool {
         self.trail.is_valid()
+            && self.verdicts.len() <= self.judged.len().min(KEPT_VERDICTS)
             && self.regions.len() <= regions::KEPT
             && self.feedback.is_valid(facets)
             && self.examples.is_valid(facets)
@@ -93,10 +101,41 @@ impl Profile {
         keep_last(&mut self.regions, regions::KEPT);
         keep_last(&mut self.judged, KEPT_JUDGED);
         keep_last(&mut self.suggested, KEPT_SUGGESTED);
-        // Writing to memory fails only for a sequence of unknown length, and there is none.
-        let mut bytes = postcard::to_allocvec(&self).unwrap_or_default();
-        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        let mut bytes = self.to_bytes();
+        // The examples of a wide table are long.
+        while bytes.len() / 3 * 4 + WRAPPING >= LARGEST && self.examples.forget_oldest() {
+            bytes = self.to_bytes();
+        }
         json!({ "version": VERSION, "build": build, "state": BASE64.encode(bytes) })
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        // Writing to memory fails only for a sequence of unknown length, and there is none.
+        let mut bytes = postcard::to_allocvec(self).unwrap_or_default();
+        bytes.extend(self.verdicts.iter().map(|&liked| u8::from(liked)));
+        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        bytes
+    }
+
+    pub fn note_judged(&mut self, id: u64, liked: bool) {
+        if let Some(later) = self.judged.iter().rev().position(|&known| known == id) {
+            self.judged.remove(self.judged.len() - 1 - later);
+            if later < self.verdicts.len() {
+                self.verdicts.remove(self.verdicts.len() - 1 - later);
+            }
+        }
+        self.judged.push(id);
+        self.verdicts.push(liked);
+        keep_last(&mut self.verdicts, KEPT_VERDICTS);
+    }
+
+    /// The ids of the latest judged points, each with whether it was liked.
+    pub fn verdicts(&self) -> impl Iterator<Item = (u64, bool)> {
+        self.judged.iter().rev().copied().zip(self.verdicts.iter().rev().copied())
+    }
+
+    pub fn has_suggestions(&self) -> bool {
+        !self.suggested.is_empty()
     }
 
     pub fn note_suggested(&mut self, id: u64) {

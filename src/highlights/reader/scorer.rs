@@ -1,13 +1,14 @@
-//! One score from all the evidence in a profile, and the reason for it.
+//! One score from all the evidence in a profile, and the interest that each point belongs to.
 
 use super::profile::{Profile, Stated};
+use super::unasked::Unasked;
 use crate::highlights::highlighter::Highlighter;
 use crate::highlights::models::classifier::{self, Instance};
-use crate::highlights::models::examples::{Example, Source};
-use crate::highlights::models::hypotheses::Posterior;
+use crate::highlights::models::examples::Source;
 use crate::highlights::models::linear::Linear;
+use crate::highlights::models::posterior::Posterior;
+use crate::highlights::request::Model;
 use crate::highlights::rules::conditions::Where;
-use crate::highlights::rules::mining::Rule;
 use crate::highlights::sample::levels::{Levels, Term};
 use crate::highlights::sample::pool::Pool;
 
@@ -26,28 +27,46 @@ const INTERESTING: f32 = 0.55;
 
 /// Uncertainty sampling: once a reader starts to judge suggestions, points near even odds get this
 /// bonus, since judgements of them are the most informative.
-const EXPLORATION: f32 = 1.3;
+const EXPLORATION: f32 = 1.1;
 /// The bonus falls to nothing over this many judgements.
-const EXPLORATION_JUDGEMENTS: f32 = 22.0;
+const EXPLORATION_JUDGEMENTS: f32 = 24.0;
+/// Meanwhile an interest's scores fall with its likes, to this power, so that each gets its turn.
+const TURN_TAKING: f32 = 0.3;
 
 /// A pseudo-count of examples in each class, with the map's own mix of values.
 const SMOOTHING: f64 = 2.0;
 const LEAST_SMOOTHING: f64 = 0.02;
 
 pub struct Scorer<'a> {
-    highlighter: &'a Highlighter<'a>,
-    stated: &'a [Stated],
+    pub(super) highlighter: &'a Highlighter<'a>,
+    pub(super) profile: &'a Profile,
     posterior: Option<Posterior>,
-    pointer: Option<Scaled>,
-    classifier: Option<Scaled>,
-    has_likes: bool,
-    has_positives: bool,
-    pub exploration: f32,
+    pub(super) pointer: Option<Scaled>,
+    pub(super) classifier: Option<Scaled>,
+    pub(super) unasked: Option<Unasked>,
+    exploration: f32,
+}
+
+/// Parallel to a pool's points.
+pub struct Scores {
+    /// From 0 to 1, or -1 if a stated rule excludes the point.
+    pub plain: Vec<f32>,
+    /// The same with the bonus for being unsure, while there is one.
+    exploring: Option<Vec<f32>>,
+    /// Which of the reader's interests each is nearest to, or else which kind of point it is.
+    pub interests: Vec<u8>,
+}
+
+impl Scores {
+    /// Those that suggestions are chosen by.
+    pub fn ranking(&self) -> &[f32] {
+        self.exploring.as_ref().unwrap_or(&self.plain)
+    }
 }
 
 /// A linear score, moved so that the map's mean is 0 and its best points are 1.
-struct Scaled {
-    linear: Linear,
+pub(super) struct Scaled {
+    pub linear: Linear,
     mean: f32,
     range: f32,
 }
@@ -72,129 +91,159 @@ pub fn classifier(highlighter: &Highlighter, profile: &Profile) -> Option<Linear
 }
 
 impl<'a> Scorer<'a> {
-    pub fn of(highlighter: &'a Highlighter, profile: &'a Profile) -> Self {
+    pub fn of(highlighter: &'a Highlighter, profile: &'a Profile, model: Model) -> Self {
         let (bitmaps, judgements) =
             (&highlighter.index.bitmaps, profile.examples.judgements().collect::<Vec<_>>());
+        let scaled =
+            |linear: Linear| Scaled::fit(highlighter, linear.by_meaning(&bitmaps.meanings));
         let pointer = (!profile.feedback.is_empty())
             .then(|| profile.feedback.similarity(&bitmaps.base_rates));
-        let positives = || profile.examples.0.iter().filter(|example| example.interesting);
-        Self {
-            highlighter,
-            stated: &profile.stated,
-            posterior: Posterior::infer(highlighter.facets(), bitmaps, &judgements),
-            pointer: pointer.and_then(|linear| Scaled::fit(highlighter, linear)),
-            classifier: classifier(highlighter, profile)
-                .and_then(|linear| Scaled::fit(highlighter, linear)),
-            has_likes: positives().any(Example::is_judgement),
-            exploration: match judgements
-                .iter()
-                .filter(|example| example.source == Source::Suggested)
-                .count()
-            {
+        let posterior = (model != Model::Classifier)
+            .then(|| Posterior::infer(highlighter.facets(), bitmaps, &judgements))
+            .flatten();
+        let classifier =
+            (model != Model::Rules).then(|| classifier(highlighter, profile)).flatten();
+        let exploration =
+            match judgements.iter().filter(|example| example.source == Source::Suggested).count() {
                 0 => 0.0,
                 answered => EXPLORATION * (1.0 - answered as f32 / EXPLORATION_JUDGEMENTS).max(0.0),
-            },
-            has_positives: positives().next().is_some(),
-        }
+            };
+        let (pointer, classifier) = (pointer.and_then(scaled), classifier.and_then(scaled));
+        let mut scorer = Self {
+            highlighter,
+            profile,
+            posterior,
+            pointer,
+            classifier,
+            unasked: None,
+            exploration,
+        };
+        scorer.unasked = (!scorer.has_interest()).then(|| Unasked::of(highlighter));
+        scorer
     }
 
     /// Whether anything has been found interesting.
     pub fn has_interest(&self) -> bool {
-        self.has_positives || self.pointer.is_some() || self.positive_rules().next().is_some()
+        self.profile.examples.0.iter().any(|example| example.interesting)
+            || self.pointer.is_some()
+            || self.positive_rules().next().is_some()
     }
 
     fn positive_rules(&self) -> impl Iterator<Item = &Where> {
-        self.stated.iter().filter(|rule| rule.interesting).map(|rule| &rule.conditions)
+        self.profile.stated.iter().filter(|rule| rule.interesting).map(|rule| &rule.conditions)
     }
 
-    /// Each point's score from 0 to 1, or -1 if a stated rule excludes it.
-    pub fn scores(&self, pool: &Pool, exploration: f32) -> Vec<f32> {
+    pub fn scores(&self, pool: &Pool) -> Scores {
         let linear = |scaled: &Option<Scaled>| {
             scaled.as_ref().map(|scaled| scaled.of_all(self.highlighter, pool))
         };
+        let merits = self.unasked.as_ref().map_or_else(
+            || pool.importance.clone(),
+            |unasked| unasked.merits(self.highlighter, pool),
+        );
         let parts = [
-            (
-                JUDGEMENTS_WEIGHT,
-                self.posterior.as_ref().map(|posterior| {
-                    posterior
-                        .of_all(pool)
-                        .into_iter()
-                        .map(|chance| with_exploration(chance, exploration))
-                        .collect()
-                }),
-            ),
             (POINTER_WEIGHT, linear(&self.pointer)),
             (CLASSIFIER_WEIGHT, linear(&self.classifier)),
-            (IMPORTANCE_WEIGHT, Some(pool.importance.clone())),
+            (IMPORTANCE_WEIGHT, Some(merits)),
         ];
-        let parts: Vec<_> =
-            parts.into_iter().filter_map(|(weight, part)| Some((weight, part?))).collect();
-        let total: f32 = parts.iter().map(|(weight, _)| weight).sum();
-        let mut scores = vec![0.0; pool.len()];
-        for (weight, part) in parts {
-            scores.iter_mut().zip(part).for_each(|(score, more)| *score += more * weight / total);
+        let (mut plain, mut total) = (vec![0.0; pool.len()], 0.0);
+        for (weight, part) in parts.into_iter().filter_map(|(weight, part)| Some((weight, part?))) {
+            plain.iter_mut().zip(part).for_each(|(score, more)| *score += more * weight);
+            total += weight;
         }
-        if !self.stated.is_empty() {
-            let has_positive_rules = self.positive_rules().next().is_some();
-            for (point, score) in scores.iter_mut().enumerate() {
-                *score = match self.stated_of(pool, point) {
-                    Some(rule) if rule.interesting => STATED_FLOOR + (1.0 - STATED_FLOOR) * *score,
-                    Some(_) => -1.0,
-                    None if has_positive_rules => UNSTATED_CEILING * *score,
-                    None => *score,
-                };
-            }
+        let kinds = self
+            .unasked
+            .as_ref()
+            .map_or_else(|| vec![0; pool.len()], |unasked| unasked.kinds(pool));
+        let mut scores = Scores { plain, exploring: None, interests: kinds };
+        if let Some(posterior) = &self.posterior {
+            self.add_judgements(posterior, pool, &mut scores);
+            total += JUDGEMENTS_WEIGHT;
+        }
+        scores
+            .plain
+            .iter_mut()
+            .chain(scores.exploring.iter_mut().flatten())
+            .for_each(|score| *score /= total);
+        if !self.profile.stated.is_empty() {
+            self.apply_stated(pool, &mut scores);
         }
         scores
     }
 
-    /// A stated rule that the point fits. One that excludes it comes first.
-    fn stated_of(&self, pool: &Pool, point: usize) -> Option<&Stated> {
-        self.stated
-            .iter()
-            .filter(|rule| rule.conditions.holds(pool, point))
-            .min_by_key(|rule| rule.interesting)
-    }
-
-    /// The least score of an interesting point, given the sample's scores.
-    pub fn threshold(&self, scores: &[f32]) -> f32 {
-        let bitmaps = self.highlighter.index.bitmaps.points.iter().map(|&point| scores[point]);
-        match () {
-            () if self.positive_rules().next().is_some() => STATED_FLOOR,
-            () if self.has_interest() => bitmaps.fold(0.0, f32::max) * INTERESTING,
-            () => f32::MAX,
-        }
-    }
-
-    /// Why a point is suggested.
-    pub fn because(&self, pool: &Pool, point: usize, rules: &[Rule]) -> String {
-        let (manifest, facets) = (&self.highlighter.store.manifest, self.highlighter.facets());
-        if let Some(rule) = self.stated_of(pool, point) {
-            return format!("Fits your rule: {}", rule.conditions.to_words(manifest));
-        }
-        let (lead, linear) = match (&self.pointer, &self.classifier) {
-            (_, Some(learnt)) if self.has_likes => ("Like the points that you liked", learnt),
-            (Some(pointer), _) => ("Like the points where you lingered", pointer),
-            (_, Some(learnt)) if self.has_positives => {
-                ("Like the points that you looked at", learnt)
-            }
-            (_, Some(learnt)) => ("Unlike the points that you passed over", learnt),
-            (None, None) => {
-                return match &manifest.roles.priority {
-                    Some(priority) => format!("Among the highest by {priority}"),
-                    None => "One of a spread of points across the map".to_owned(),
-                };
-            }
+    fn add_judgements(&self, posterior: &Posterior, pool: &Pool, scores: &mut Scores) {
+        let (chances, interests) = posterior.of_columns(&pool.levels, pool.len());
+        let likes = || posterior.interests.iter().map(|interest| interest.likes as f32);
+        let fewest = likes().fold(f32::MAX, f32::min);
+        let turns: Vec<f32> = likes().map(|likes| (fewest / likes).powf(TURN_TAKING)).collect();
+        let exploring = |((score, &chance), &interest): ((&f32, &f32), &u8)| {
+            turns[usize::from(interest)]
+                * (score + JUDGEMENTS_WEIGHT * with_exploration(chance, self.exploration))
         };
-        let rule = rules.iter().find(|rule| pool.fits(point, &rule.terms));
-        let terms = rule.map_or_else(
-            || linear.best_values(self.highlighter, pool, point),
-            |rule| rule.terms.clone(),
-        );
-        if terms.is_empty() {
-            return lead.to_owned();
+        scores.exploring = (self.exploration > 0.0)
+            .then(|| scores.plain.iter().zip(&chances).zip(&interests).map(exploring).collect());
+        scores
+            .plain
+            .iter_mut()
+            .zip(chances)
+            .for_each(|(score, chance)| *score += JUDGEMENTS_WEIGHT * chance);
+        scores.interests = interests;
+    }
+
+    /// Each rule that asks for points is an interest.
+    fn apply_stated(&self, pool: &Pool, scores: &mut Scores) {
+        let has_positive_rules = self.positive_rules().next().is_some();
+        for point in 0..pool.len() {
+            let fitted = self.stated_of(pool, point);
+            let applied = |score: &mut f32| {
+                *score = match fitted {
+                    Some((_, rule)) if rule.interesting => {
+                        STATED_FLOOR + (1.0 - STATED_FLOOR) * *score
+                    }
+                    Some(_) => -1.0,
+                    None if has_positive_rules => UNSTATED_CEILING * *score,
+                    None => *score,
+                };
+            };
+            std::iter::once(&mut scores.plain)
+                .chain(&mut scores.exploring)
+                .map(|all| &mut all[point])
+                .for_each(applied);
+            if has_positive_rules {
+                let first = self.profile.stated.iter().position(|rule| rule.interesting);
+                scores.interests[point] =
+                    fitted.map(|(number, _)| number).or(first).unwrap_or(0) as u8;
+            }
         }
-        format!("{lead}: {}", Where::of(facets, &terms).to_words(manifest))
+    }
+
+    /// A stated rule that the point fits, with its number. One that excludes it comes first.
+    pub(super) fn stated_of(&self, pool: &Pool, point: usize) -> Option<(usize, &Stated)> {
+        let rules = self.profile.stated.iter().enumerate();
+        rules
+            .filter(|(_, rule)| rule.conditions.holds(pool, point))
+            .min_by_key(|(_, rule)| rule.interesting)
+    }
+
+    /// What a score is worth when suggestions are shared out.
+    pub fn worth(&self, interest: usize, score: f32) -> f32 {
+        self.unasked.as_ref().map_or(score, |unasked| unasked.worth(interest, score))
+    }
+
+    /// For each interest, the least score of an interesting point, given the sample's scores.
+    pub fn thresholds(&self, scores: &Scores) -> [f32; 256] {
+        let mut best = [0f32; 256];
+        for &point in &self.highlighter.index.bitmaps.points {
+            let own = &mut best[usize::from(scores.interests[point])];
+            *own = own.max(scores.plain[point]);
+        }
+        match () {
+            () if self.positive_rules().next().is_some() => [STATED_FLOOR; 256],
+            () if self.has_interest() => {
+                best.map(|best| if best > 0.0 { best * INTERESTING } else { f32::MAX })
+            }
+            () => [f32::MAX; 256],
+        }
     }
 }
 
@@ -230,21 +279,5 @@ impl Scaled {
             *score = 0.05 + 0.9 * inside + 0.05 * beyond / (0.25 + beyond.abs());
         }
         scores
-    }
-
-    /// The two values of a point that add most to its score.
-    fn best_values(&self, highlighter: &Highlighter, pool: &Pool, point: usize) -> Vec<Term> {
-        let bins = highlighter
-            .facets()
-            .iter()
-            .zip(&pool.levels)
-            .map(|(facet, levels)| facet.bin(levels[point]));
-        let weight = |&(facet, bin): &(usize, u8)| self.linear.weight(facet, bin);
-        let mut bins: Vec<_> = bins.enumerate().filter(|bin| weight(bin) > 0.1).collect();
-        bins.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
-        bins.into_iter()
-            .take(2)
-            .map(|(facet, bin)| Term::of_bin(highlighter.facets(), facet, bin))
-            .collect()
     }
 }

@@ -6,9 +6,9 @@ use serde_json::{Map, Value, json};
 use crate::facets::{Facet, Scale};
 use crate::highlights::error::{Error, invalid};
 use crate::highlights::sample::levels::{Levels, Term};
-use crate::highlights::sample::pool::{Pool, facet_of};
+use crate::highlights::sample::pool::Pool;
 use crate::store::Manifest;
-use crate::table::{self, Column, ColumnType};
+use crate::table::{Column, ColumnType};
 use crate::words;
 
 const MOST_CONDITIONS: usize = 8;
@@ -16,12 +16,12 @@ const MOST_NUMBERS: usize = 24;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Condition {
-    facet: usize,
-    test: Test,
+    pub(super) facet: usize,
+    pub(super) test: Test,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-enum Test {
+pub(super) enum Test {
     /// Ends included.
     Between(Option<f64>, Option<f64>),
     Numbers(Vec<f64>),
@@ -30,7 +30,7 @@ enum Test {
 
 /// Conditions that must all hold, in order of facet.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Where(Vec<Condition>);
+pub struct Where(pub(super) Vec<Condition>);
 
 impl Where {
     /// Reads a rule's `where`, which is at `field` in the request.
@@ -135,7 +135,7 @@ impl Where {
         let entry = |condition: &Condition| {
             let column = condition.column(manifest);
             let number = |n: f64| {
-                if column.kind == ColumnType::Integer && n.fract() == 0.0 {
+                if column.kind != ColumnType::Float && n.fract() == 0.0 {
                     json!(n as i64)
                 } else {
                     json!(n)
@@ -153,7 +153,7 @@ impl Where {
                 Test::Numbers(numbers) => numbers.iter().copied().map(number).collect(),
                 Test::Names(_) => condition.names(manifest).map(typed).collect(),
             };
-            (column.name.clone(), test)
+            (condition.name(manifest), test)
         };
         Value::Object(self.0.iter().map(entry).collect())
     }
@@ -163,7 +163,7 @@ impl Where {
         let phrase = |condition: &Condition| {
             let is_range = matches!(condition.test, Test::Between(min, max) if min != max);
             let verb = if is_range { "" } else { " is" };
-            format!("{}{verb} {}", condition.column(manifest).name, condition.values(manifest))
+            format!("{}{verb} {}", condition.name(manifest), condition.values(manifest))
         };
         self.0.iter().map(phrase).collect::<Vec<_>>().join(" and ")
     }
@@ -175,11 +175,15 @@ impl Where {
 }
 
 impl Condition {
-    fn column<'a>(&self, manifest: &'a Manifest) -> &'a Column {
+    fn name(&self, manifest: &Manifest) -> String {
+        manifest.facets[self.facet].name(&manifest.columns)
+    }
+
+    pub(super) fn column<'a>(&self, manifest: &'a Manifest) -> &'a Column {
         &manifest.columns[manifest.facets[self.facet].column]
     }
 
-    fn names<'a>(&self, manifest: &'a Manifest) -> impl Iterator<Item = &'a str> {
+    pub(super) fn names<'a>(&self, manifest: &'a Manifest) -> impl Iterator<Item = &'a str> {
         let (levels, names) = match (&self.test, &manifest.facets[self.facet].scale) {
             (Test::Names(levels), Scale::Names(names)) => (*levels, &names[..]),
             _ => (Levels::default(), &[][..]),
@@ -189,7 +193,7 @@ impl Condition {
 
     fn values(&self, manifest: &Manifest) -> String {
         let number = |n: f64| {
-            let n = if n.fract() == 0.0 { n } else { words::significant(n, 5) };
+            let n = words::significant(n, 15);
             match self.column(manifest).unit {
                 Some('%') => format!("{n}%"),
                 Some(currency) => format!("{currency}{n}"),
@@ -220,7 +224,7 @@ impl Test {
         if listed.is_empty() {
             return Err("the list is empty");
         }
-        if !facet.is_numeric() {
+        if let Scale::Names(names) = &facet.scale {
             let mut levels = Vec::new();
             for value in listed {
                 let name = match value {
@@ -228,9 +232,9 @@ impl Test {
                     Value::Number(_) | Value::Bool(_) => value.to_string(),
                     _ => return Err("this attribute has names, so give a list of them"),
                 };
-                match facet.level(table::Value::Text(&name)) {
-                    crate::facets::MISSING => unknown(&name),
-                    level => levels.push(level),
+                match names.iter().position(|known| *known == name) {
+                    Some(level) => levels.push(level as u8),
+                    None => unknown(&name),
                 }
             }
             return Ok(Self::Names(levels.into_iter().collect()));
@@ -275,10 +279,15 @@ impl Test {
 
 /// The facet that the request names at `field`.
 pub fn find_facet(manifest: &Manifest, name: &str, field: &str) -> Result<usize, Error> {
-    let column = manifest.column(name);
-    column.and_then(|column| facet_of(&manifest.facets, column)).ok_or_else(|| {
-        let names = manifest.facets.iter().map(|facet| &*manifest.columns[facet.column].name);
-        let cause = if column.is_some() { "is not learnt on" } else { "is not an attribute" };
+    let names = || manifest.facets.iter().map(|facet| facet.name(&manifest.columns));
+    names().position(|known| known == name).ok_or_else(|| {
+        let names: Vec<String> = names().collect();
+        let names = names.iter().map(String::as_str);
+        let cause = if manifest.column(name).is_some() {
+            "is not learnt on"
+        } else {
+            "is not an attribute"
+        };
         invalid(
             field,
             format_args!("`{}` {cause}. Use one of {}", words::excerpt(name), words::list(names)),

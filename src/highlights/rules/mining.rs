@@ -2,8 +2,10 @@
 //!
 //! After Healey and Dennis (2012), section 5.6: a frequent combination of ranges scores the square
 //! of its support in the set over its support in the map, and neighbouring ranges are merged.
+//! A term on a facet that means little lowers the score.
 
 use crate::facets::Facet;
+use crate::highlights::models::examples::Example;
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::{Bits, Levels, Term};
 
@@ -15,6 +17,10 @@ const MOST_TERMS: usize = 3;
 /// The width of the beam search: how many of the best rules of each length are extended.
 const BEAM: usize = 4;
 const MOST_NAMES: usize = 4;
+/// The factor on the score of a range that is not "up to" or "at least".
+const TWO_ENDS: f64 = 0.96;
+/// A facet that means less than an ordinary one multiplies the score by its meaning to this power.
+const BY_MEANING: f32 = 0.4;
 
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -29,6 +35,10 @@ pub struct Miner<'a> {
     pub facets: &'a [Facet],
     pub bitmaps: &'a BitmapIndex,
     pub set: &'a Bits,
+    /// If there are any, each rule holds one of them.
+    pub witnesses: &'a [&'a Example],
+    /// Facets that mean less are not used.
+    pub least_meaning: f32,
 }
 
 impl Miner<'_> {
@@ -62,7 +72,9 @@ impl Miner<'_> {
 
     fn extensions(&self, rule: &Rule) -> Vec<Rule> {
         let fitting = self.bitmaps.fitting(&rule.terms);
-        let unused = (0..self.facets.len()).filter(|&facet| !rule.uses(facet));
+        let unused = (0..self.facets.len()).filter(|&facet| {
+            !rule.uses(facet) && self.bitmaps.meanings[facet] >= self.least_meaning
+        });
         let longer = unused.filter_map(|facet| self.extend(&rule.terms, &fitting, facet));
         longer.filter(|longer| longer.score >= rule.score * LEAST_GAIN).collect()
     }
@@ -79,6 +91,13 @@ impl Miner<'_> {
 
     /// Adds the best term on one more facet to `terms`. `fitting` has the points that fit `terms`.
     fn extend(&self, terms: &[Term], fitting: &Bits, facet: usize) -> Option<Rule> {
+        let mut is_witnessed = [self.witnesses.is_empty(); 256];
+        for witness in self.witnesses.iter().filter(|witness| witness.fits(terms)) {
+            is_witnessed[usize::from(witness.levels[facet])] = true;
+        }
+        let used = terms.iter().map(|term| term.facet).chain([facet]);
+        let meaning: f32 =
+            used.map(|facet| self.bitmaps.meanings[facet].min(1.0).powf(BY_MEANING)).product();
         let histogram = |points: &Bits| {
             let mut counts = [0f64; 256];
             points
@@ -95,16 +114,21 @@ impl Miner<'_> {
         if !is_numeric {
             let score_alone = |level: usize| in_set[level].powi(2) / f64::max(in_map[level], 1.0);
             order.sort_by(|&a, &b| score_alone(b).total_cmp(&score_alone(a)));
+            order.retain(|&level| is_witnessed[level]);
             order.truncate(MOST_NAMES);
         }
         let mut best = None;
         for first in 0..if is_numeric { order.len() } else { 1 } {
-            let (mut of_set, mut of_map) = (0.0, 0.0);
+            let (mut of_set, mut of_map, mut has_witness) = (0.0, 0.0, false);
             for (last, &level) in order.iter().enumerate().skip(first) {
                 (of_set, of_map) = (of_set + in_set[level], of_map + in_map[level]);
                 let support = of_set / set_len;
-                let score = support * support / (of_map / map_len);
-                if support >= LEAST_SUPPORT
+                let score = f64::from(meaning) * support * support / (of_map / map_len);
+                let is_open = !is_numeric || first == 0 || last + 1 == order.len();
+                let score = if is_open { score } else { score * TWO_ENDS };
+                has_witness |= is_witnessed[level];
+                if has_witness
+                    && support >= LEAST_SUPPORT
                     && best.as_ref().is_none_or(|(best, _, _)| score > *best)
                 {
                     best = Some((score, support, first..=last));
@@ -120,7 +144,7 @@ impl Miner<'_> {
 }
 
 impl Rule {
-    fn uses(&self, facet: usize) -> bool {
+    pub fn uses(&self, facet: usize) -> bool {
         self.terms.iter().any(|term| term.facet == facet)
     }
 }

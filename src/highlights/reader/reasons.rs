@@ -1,0 +1,148 @@
+//! The rules that an answer shows, and why each point is suggested. Both must be true of some point
+//! that drew the reader's interest: a witness.
+
+use super::scorer::{Scorer, Scores};
+use crate::facets::MISSING;
+use crate::highlights::models::examples::{Example, Source};
+use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::mining::{Miner, Rule};
+use crate::highlights::sample::levels::{Bits, Term};
+use crate::highlights::sample::meaning;
+use crate::highlights::sample::pool::Pool;
+
+const MOST_RULES: usize = 5;
+/// Rules are mined for no more interests than this.
+const MOST_INTERESTS: usize = 3;
+/// A value is a reason if it adds this much to a score.
+const LEAST_WEIGHT: f32 = 0.1;
+/// A point is among the highest if its importance is this.
+const HIGHEST: f32 = 0.9;
+
+impl Scorer<'_> {
+    /// The best rule of each interest, then the best of the rest, each with its interest's number.
+    /// `scores` are the sample's.
+    pub fn rules(&self, scores: &Scores, thresholds: &[f32; 256]) -> Vec<(usize, Rule)> {
+        let (bitmaps, witnesses) =
+            (&self.highlighter.index.bitmaps, self.profile.examples.witnesses());
+        let set =
+            |interest: u8| {
+                let least = thresholds[usize::from(interest)];
+                Bits::of(bitmaps.points.iter().map(|&point| {
+                    scores.interests[point] == interest && scores.plain[point] >= least
+                }))
+            };
+        let last = scores.interests.iter().max().filter(|_| !witnesses.is_empty());
+        let sets =
+            last.into_iter().flat_map(|&last| 0..=last).map(set).filter(|set| set.count() > 0);
+        let mine = |set: Bits| {
+            Miner {
+                facets: self.highlighter.facets(),
+                bitmaps,
+                set: &set,
+                witnesses: &witnesses,
+                least_meaning: 0.0,
+            }
+            .rules()
+        };
+        let mut ranked = Vec::new();
+        for (interest, set) in sets.take(MOST_INTERESTS).enumerate() {
+            ranked.extend(
+                mine(set).into_iter().enumerate().map(|(rank, rule)| (rank, interest, rule)),
+            );
+        }
+        ranked.retain(|(rank, _, rule)| {
+            *rank == 0
+                || rule.terms.iter().all(|term| bitmaps.meanings[term.facet] > meaning::SLIGHT)
+        });
+        ranked.sort_by(|a, b| a.0.cmp(&b.0).then(b.2.score.total_cmp(&a.2.score)));
+        let mut rules: Vec<(usize, Rule)> = Vec::new();
+        for (_, interest, rule) in ranked {
+            if rules.len() < MOST_RULES && rules.iter().all(|(_, known)| known.terms != rule.terms)
+            {
+                rules.push((interest, rule));
+            }
+        }
+        rules
+    }
+
+    /// Why a point is suggested.
+    pub fn because(&self, pool: &Pool, point: usize, rules: &[(usize, Rule)]) -> String {
+        let (manifest, facets) = (&self.highlighter.store.manifest, self.highlighter.facets());
+        if let Some((_, rule)) = self.stated_of(pool, point) {
+            return format!("Fits your rule: {}", rule.conditions.to_words(manifest));
+        }
+        let own = Example::implicit(pool.levels_of(point), true, 1.0);
+        let witnesses = self.profile.examples.witnesses();
+        let by_rule =
+            rules.iter().filter(|(_, rule)| own.fits(&rule.terms)).find_map(|(_, rule)| {
+                Some((
+                    *witnesses.iter().find(|witness| witness.fits(&rule.terms))?,
+                    rule.terms.clone(),
+                ))
+            });
+        let by_values = || {
+            let shared = witnesses
+                .iter()
+                .map(|&witness| (witness, self.best_values(&own, |term| witness.fits(&[term]))));
+            let best = shared.max_by(|(_, a), (_, b)| a.1.total_cmp(&b.1))?;
+            Some((best.0, best.1.0)).filter(|(_, terms)| !terms.is_empty())
+        };
+        let words = |terms: &[Term]| Where::of(facets, terms).to_words(manifest);
+        if let Some((witness, terms)) = by_rule.or_else(by_values) {
+            let lead = match witness.source {
+                Source::Found | Source::Suggested | Source::Instead => {
+                    "Like the points that you liked"
+                }
+                Source::Lingered => "Like the points where you lingered",
+                Source::Implicit => "Like the points that you looked at",
+                Source::Start => "Like the start that you chose",
+            };
+            return format!("{lead}: {}", words(&terms));
+        }
+        let Some(unasked) = &self.unasked else { return "Something different to try".to_owned() };
+        let passed_over = || self.profile.examples.0.iter();
+        let (terms, _) =
+            self.best_values(&own, |term| passed_over().all(|example| !example.fits(&[term])));
+        if !terms.is_empty() && passed_over().next().is_some() {
+            return format!("Unlike the points that you passed over: {}", words(&terms));
+        }
+        let lacks = |name: &&String| {
+            let column = manifest.column(name);
+            facets
+                .iter()
+                .zip(&own.levels)
+                .any(|(facet, &level)| Some(facet.column) == column && level == MISSING)
+        };
+        match manifest
+            .roles
+            .priority
+            .as_ref()
+            .filter(|name| pool.importance[point] >= HIGHEST && !lacks(name))
+        {
+            Some(priority) => format!("Among the highest by {priority}"),
+            None if unasked.is_typical(&own.bins(facets)) => {
+                "A typical point of this map".to_owned()
+            }
+            None => "One of a spread of points across the map".to_owned(),
+        }
+    }
+
+    /// Of a point's values that `allows` lets by, the two that add most to its score, and their sum.
+    fn best_values(&self, own: &Example, allows: impl Fn(Term) -> bool) -> (Vec<Term>, f32) {
+        let facets = self.highlighter.facets();
+        let weight = |(facet, bin): (usize, u8)| {
+            self.pointer
+                .iter()
+                .chain(&self.classifier)
+                .map(|scaled| scaled.linear.weight(facet, bin))
+                .sum::<f32>()
+        };
+        let mut bins: Vec<_> =
+            own.bins(facets).into_iter().filter(|&bin| weight(bin) > LEAST_WEIGHT).collect();
+        bins.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
+        let terms = bins.into_iter().map(|bin| (Term::of_bin(facets, bin.0, bin.1), weight(bin)));
+        let (terms, weights): (Vec<_>, Vec<f32>) =
+            terms.filter(|(term, _)| allows(*term)).take(2).unzip();
+        (terms, weights.iter().sum())
+    }
+}

@@ -10,21 +10,21 @@ use super::highlighter::Highlighter;
 use super::pointer::regions::Region;
 use super::reader::learn::Learner;
 use super::reader::profile::Profile;
-use super::reader::scorer::Scorer;
+use super::reader::scorer::{Scorer, Scores};
 use super::request::Request;
 use super::rounding::rounded;
 use super::rules::conditions::Where;
-use super::rules::mining::{Miner, Rule};
-use super::sample::levels::{Bits, Term};
+use super::rules::mining::Rule;
+use super::sample::levels::Term;
 use super::sample::pool::Pool;
+use super::selection::quotas::quotas;
 use super::selection::spread::{self, Candidate};
 use super::selection::tour;
-use crate::store::Fault;
+use crate::store::{Fault, Sampled};
 
 const DEFAULT_HIGHLIGHTS: usize = 10;
 const DEFAULT_TIME_LIMIT_MS: f64 = 200.0;
 const LISTED_FACETS: usize = 100;
-const LISTED_RULES: usize = 5;
 /// The extra candidates for each highlight, when the profile is empty and only importance ranks
 /// them.
 const IMPORTANT_PER_HIGHLIGHT: usize = 4;
@@ -38,33 +38,28 @@ impl Highlighter<'_> {
         Learner { highlighter: self, profile: &mut profile, notices: &mut notices }
             .learn(request)?;
 
-        let (sample, bitmaps) = (&self.index.sample, &self.index.bitmaps);
-        let model = Scorer::of(self, &profile);
-        let sample_scores = model.scores(sample, 0.0);
-        let least = model.threshold(&sample_scores);
-        let set = Bits::of(bitmaps.points.iter().map(|&point| sample_scores[point] >= least));
-        let mut rules = Miner { facets: self.facets(), bitmaps, set: &set }.rules();
-        rules.truncate(LISTED_RULES);
+        let sample = &self.index.sample;
+        let model = Scorer::of(self, &profile, request.model.unwrap_or_default());
+        let sample_scores = model.scores(sample);
+        let thresholds = model.thresholds(&sample_scores);
+        let rules = model.rules(&sample_scores, &thresholds);
 
         let subset = request.within.map(|bounds| self.candidates_in(bounds)).transpose()?;
         let (pool, points, scale) = match &subset {
             Some(subset) => (subset.pool(), subset.points.clone(), subset.scale),
             None => (sample, (0..sample.len()).collect(), self.index.scale),
         };
-        let scores =
-            if std::ptr::eq(pool, sample) { sample_scores } else { model.scores(pool, 0.0) };
-        let exploring = (model.exploration > 0.0).then(|| model.scores(pool, model.exploration));
-        let eligible = points.iter().map(|&point| (point, scores[point]));
-        let highlights = choose(
-            request,
-            &profile,
-            pool,
-            points.iter().map(|&point| (point, exploring.as_ref().unwrap_or(&scores)[point])),
-            model.has_interest(),
-        );
-
-        let interesting: Vec<_> =
-            eligible.filter(|&(point, score)| score >= least && pool.typical[point]).collect();
+        let scores = if std::ptr::eq(pool, sample) { sample_scores } else { model.scores(pool) };
+        let highlights = self.choose(request, (&profile, &model), (pool, &points), &scores);
+        let is_interesting = |&point: &usize| {
+            pool.typical[point]
+                && scores.plain[point] >= thresholds[usize::from(scores.interests[point])]
+        };
+        let interesting: Vec<_> = points
+            .into_iter()
+            .filter(is_interesting)
+            .map(|point| (point, scores.plain[point]))
+            .collect();
         let (areas, stops) = areas(pool, &highlights, &interesting, scale);
         let feature = |highlight: &Candidate| {
             let because = model.because(pool, highlight.point, &rules);
@@ -75,7 +70,7 @@ impl Highlighter<'_> {
             "regions": collection(profile.regions.iter().map(Region::to_geojson).collect()),
             "facets": self.facet_weights(&profile),
             "rules": rules.iter().map(|rule| self.rule(rule)).collect::<Value>(),
-            "stated": self.stated(&profile),
+            "stated": self.stated(&profile)?,
             "areas": collection(areas),
             "tour": stops,
             "notices": notices,
@@ -110,7 +105,7 @@ impl Highlighter<'_> {
         let (manifest, facets) = (&self.store.manifest, self.facets());
         let entry = |(facet, bin, weight): (usize, u8, f32)| {
             json!({
-                "attribute": manifest.columns[facets[facet].column].name,
+                "attribute": facets[facet].name(&manifest.columns),
                 "value": Where::of(facets, &[Term::of_bin(facets, facet, bin)]).values(manifest),
                 "weight": rounded(weight.into()),
             })
@@ -118,53 +113,101 @@ impl Highlighter<'_> {
         profile.feedback.normalised().into_iter().take(LISTED_FACETS).map(entry).collect()
     }
 
-    fn rule(&self, rule: &Rule) -> Value {
+    fn rule(&self, (interest, rule): &(usize, Rule)) -> Value {
         let (manifest, conditions) = (&self.store.manifest, Where::of(self.facets(), &rule.terms));
         json!({
             "where": conditions.to_json(manifest),
-            "score": rounded(rule.score),
+            "interest": interest,
+        "score": rounded(rule.score),
             "support": rounded(rule.support),
+        "filter": conditions.to_filter(manifest),
             "text": conditions.to_words(manifest),
         })
     }
 
-    fn stated(&self, profile: &Profile) -> Value {
+    /// Each with how it fares against the latest likes and dislikes.
+    fn stated(&self, profile: &Profile) -> Result<Value, Fault> {
         let manifest = &self.store.manifest;
+        let mut judged = [Vec::new(), Vec::new()];
+        for (id, liked) in profile.verdicts().take_while(|_| !profile.stated.is_empty()) {
+            let sampled =
+                self.store.point(id)?.map(|point| Sampled { point, rank: 0, typical: true });
+            judged[usize::from(liked)].extend(sampled);
+        }
+        let judged = judged.map(|points| Pool::new(self.facets(), points));
         let rules = profile.stated.iter().map(|rule| {
+            let fitting = |pool: &Pool| {
+                (0..pool.len()).filter(|&point| rule.conditions.holds(pool, point)).count()
+            };
+            let [disliked, liked] = judged.each_ref().map(fitting);
             json!({
                 "where": rule.conditions.to_json(manifest),
                 "interesting": rule.interesting,
                 "text": rule.conditions.to_words(manifest),
+                "filter": rule.conditions.to_filter(manifest),
+                "liked": liked,
+                "disliked": disliked,
             })
         });
-        rules.collect()
+        Ok(rules.collect())
     }
-}
 
-/// Picks the highlights, leaving out points that were judged lately or lie in a dense region.
-fn choose(
-    request: &Request,
-    profile: &Profile,
-    pool: &Pool,
-    scored: impl Iterator<Item = (usize, f32)>,
-    has_interest: bool,
-) -> Vec<Candidate> {
-    let judged: HashSet<u64> = profile.judged.iter().copied().collect();
-    let regions: Vec<_> = profile.regions.iter().map(|region| region.polygon.matcher()).collect();
-    let admit = |point: usize| {
-        let is_new =
-            |at: &_| !judged.contains(&pool.ids[point]) && !regions.iter().any(|holds| holds(*at));
-        Some(pool.position(point)).filter(is_new)
-    };
-    let k = request.k.unwrap_or(DEFAULT_HIGHLIGHTS);
-    let extra = match (request.spread, has_interest) {
-        (Some(false), _) => 0,
-        (_, false) => k * IMPORTANT_PER_HIGHLIGHT,
-        (_, true) => usize::MAX,
-    };
-    let candidates = spread::shortlist(scored, (k, extra), admit);
-    let seconds = request.time_limit_ms.unwrap_or(DEFAULT_TIME_LIMIT_MS).min(1e4) / 1000.0;
-    spread::swap(candidates, k, Instant::now() + Duration::from_secs_f64(seconds))
+    /// Picks the highlights, leaving out points that were judged lately or lie in a dense region.
+    fn choose(
+        &self,
+        request: &Request,
+        (profile, model): (&Profile, &Scorer),
+        (pool, points): (&Pool, &[usize]),
+        scores: &Scores,
+    ) -> Vec<Candidate> {
+        let judged: HashSet<u64> = profile.judged.iter().copied().collect();
+        let regions: Vec<_> =
+            profile.regions.iter().map(|region| region.polygon.matcher()).collect();
+        let admit = |point: usize| {
+            let is_new = |at: &_| {
+                !judged.contains(&pool.ids[point]) && !regions.iter().any(|holds| holds(*at))
+            };
+            Some(pool.position(point)).filter(is_new)
+        };
+        let mut interests =
+            vec![
+                Vec::new();
+                scores.interests.iter().max().map_or(0, |&last| usize::from(last) + 1)
+            ];
+        for &point in points {
+            interests[usize::from(scores.interests[point])].push((point, scores.ranking()[point]));
+        }
+        let k = request.k.unwrap_or(DEFAULT_HIGHLIGHTS);
+        let worths = |(interest, scored): (usize, &Vec<_>)| {
+            let best = spread::shortlist(scored.iter().copied(), (k, 0), admit);
+            best.iter()
+                .map(|best| model.worth(interest, scores.plain[best.point].max(best.score)))
+                .collect()
+        };
+        let quotas = match interests.len() {
+            1 => vec![k],
+            _ => quotas(&interests.iter().enumerate().map(worths).collect::<Vec<_>>(), k),
+        };
+        let seconds = request.time_limit_ms.unwrap_or(DEFAULT_TIME_LIMIT_MS).min(1e4) / 1000.0;
+        let deadline = Instant::now() + Duration::from_secs_f64(seconds);
+        let spread = |(scored, k): (Vec<_>, usize)| {
+            let extra = match (request.spread, model.has_interest()) {
+                (Some(false), _) => 0,
+                (_, false) => k * IMPORTANT_PER_HIGHLIGHT,
+                (_, true) => usize::MAX,
+            };
+            spread::swap(
+                spread::shortlist(scored.into_iter(), (k, extra), admit),
+                k,
+                &self.index.rim,
+                deadline,
+            )
+        };
+        let mut chosen: Vec<_> =
+            interests.into_iter().zip(quotas).filter(|&(_, k)| k > 0).flat_map(spread).collect();
+        chosen.sort_by(|a, b| b.score.total_cmp(&a.score));
+        chosen
+    }
 }
 
 /// The areas as features, and the tour. Each interesting point stands for `scale` of the map's.

@@ -45,6 +45,7 @@ pub struct Request {
     pub segment_ms: Option<u64>,
     /// False leaves the most similar points as they are, without swaps.
     pub spread: Option<bool>,
+    pub model: Option<Model>,
     /// From the last answer, unchanged.
     pub profile: Option<Map<String, Value>>,
     #[serde(deserialize_with = "list_or_null")]
@@ -96,6 +97,18 @@ pub enum Action {
     Dislike,
     Inspect,
     Start,
+    /// A start that was offered and not chosen.
+    Pass,
+}
+
+/// What learns from likes and dislikes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Model {
+    #[default]
+    Both,
+    Rules,
+    Classifier,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

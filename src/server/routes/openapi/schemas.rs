@@ -202,8 +202,11 @@ fn suggestions() -> Vec<(&'static str, Value)> {
         ("points", whole()),
         ("reasons", text()),
     ]);
-    let rule =
-        object([("where", by_name(json!({ "type": ["array", "object"] }))), ("text", text())]);
+    let rule = object([
+        ("where", by_name(json!({ "type": ["array", "object"] }))),
+        ("text", text()),
+        ("filter", text()),
+    ]);
     let place = object([("id", whole()), ("lon", number()), ("lat", number()), ("zoom", number())]);
     let highlights = object([
         ("highlights", collection("Point")),
@@ -213,8 +216,24 @@ fn suggestions() -> Vec<(&'static str, Value)> {
             "facets",
             list(object([("attribute", text()), ("value", json!({})), ("weight", number())])),
         ),
-        ("rules", list(both(&rule, &object([("score", number()), ("support", number())])))),
-        ("stated", list(both(&rule, &object([("interesting", of_type("boolean"))])))),
+        (
+            "rules",
+            list(both(
+                &rule,
+                &object([("interest", whole()), ("score", number()), ("support", number())]),
+            )),
+        ),
+        (
+            "stated",
+            list(both(
+                &rule,
+                &object([
+                    ("interesting", of_type("boolean")),
+                    ("liked", whole()),
+                    ("disliked", whole()),
+                ]),
+            )),
+        ),
         ("tour", list(both(&place, &object([("area", whole())])))),
         ("notices", list(text())),
         ("profile", of_type("object")),

@@ -55,15 +55,15 @@ pub fn ask(server: &Server, request: &Value) -> Value {
     response.json()
 }
 
-fn features<'a>(answer: &'a Value, collection: &str) -> &'a [Value] {
+pub fn features<'a>(answer: &'a Value, collection: &str) -> &'a [Value] {
     answer[collection]["features"].as_array().unwrap()
 }
 
-fn ids(answer: &Value) -> Vec<u64> {
+pub fn ids(answer: &Value) -> Vec<u64> {
     features(answer, "highlights").iter().map(|point| point["id"].as_u64().unwrap()).collect()
 }
 
-fn place(feature: &Value) -> Point {
+pub fn place(feature: &Value) -> Point {
     serde_json::from_value::<[f64; 2]>(feature["geometry"]["coordinates"].clone()).unwrap().into()
 }
 
@@ -80,7 +80,7 @@ pub fn linger([lon, lat]: [f64; 2], steps: std::ops::Range<u64>) -> Vec<Value> {
     steps.map(|i| json!({"lon": near(lon), "lat": near(lat), "t": i * 200, "zoom": 13})).collect()
 }
 
-fn events(kind: &str, ids: impl IntoIterator<Item = u64>) -> Vec<Value> {
+pub fn events(kind: &str, ids: impl IntoIterator<Item = u64>) -> Vec<Value> {
     ids.into_iter().map(|id| json!({"type": kind, "id": id})).collect()
 }
 
@@ -233,7 +233,8 @@ fn stated_rules_hold_on_raw_values_until_they_are_forgotten() {
     );
     assert_eq!(
         last["stated"],
-        json!([{"where": {"beds": [1, 2]}, "interesting": false, "text": "beds is 1 or 2"}])
+        json!([{"where": {"beds": [1, 2]}, "interesting": false, "text": "beds is 1 or 2",
+            "filter": "\"beds\" IN (1, 2)", "liked": 0, "disliked": 0}])
     );
 }
 
@@ -338,7 +339,7 @@ fn two_servers_give_the_same_answer() {
 
 #[test]
 fn the_profile_stays_small_however_long_the_visit() {
-    // The widest profile: 32 facets, and ids that take eight bytes.
+    // Many facets, and ids that take eight bytes.
     let mut rng = fastrand::Rng::with_seed(1);
     let id = |row: u64| (1 << 53) - row;
     let mut text = (0..32).fold("id,lon,lat".to_owned(), |header, i| format!("{header},c{i}"));

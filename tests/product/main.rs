@@ -25,6 +25,7 @@ mod formats;
 mod guarantees;
 mod hexagons;
 mod highlights;
+mod highlights_reasons;
 mod highlights_refused;
 mod inspecting;
 #[cfg(unix)]

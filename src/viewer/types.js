@@ -27,7 +27,8 @@
  * @property {[number, number] | null} range
  * @property {[number, number] | null} times In seconds, if it holds times.
  * @property {string[]} [names]
- * @property {number[]} [levels]
+ * @property {number[]} [levels] Where each starts. They hold about equal numbers of points.
+ * @property {[number, number][]} [bins] The ends of a few wider ranges.
  */
 
 /** @typedef {{ramp: string, stops: string[]}} Ramp */
@@ -46,6 +47,7 @@
 /**
  * @typedef {object} PageExtras What the explorer is told beyond the catalog's entry.
  * @property {Field[]} fields
+ * @property {Pick<Field, "name" | "names" | "bins">[]} time_parts Months, weekdays and hours.
  * @property {{name: string, count: number}[]} categories
  * @property {string | null} separator
  * @property {string[]} aggregates
@@ -65,7 +67,17 @@
 
 /** @typedef {{min?: number, max?: number} | (string | number | boolean)[]} Test */
 /** @typedef {Record<string, Test>} Where From attribute to test. */
-/** @typedef {{where: Where, text: string, interesting?: boolean}} Rule */
+
+/**
+ * @typedef {object} Rule A learnt one has `interest`, and a stated one the fields after it.
+ * @property {Where} where
+ * @property {string} text
+ * @property {string} filter
+ * @property {number} [interest]
+ * @property {boolean} [interesting]
+ * @property {number} [liked]
+ * @property {number} [disliked]
+ */
 
 /**
  * @typedef {object} Answer From the highlight endpoint.

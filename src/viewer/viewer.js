@@ -15,9 +15,11 @@ import { Settings } from "./page/settings.js";
 import { summary } from "./page/words.js";
 import { mountSaving } from "./sharing/saving.js";
 import { mountSharing } from "./sharing/sharing.js";
+import { hasTowers } from "./towers/features.js";
 
 /** @type {import("./types.js").Page} */
 const page = pageData();
+if (hasTowers(page)) page.types.push("towers");
 document.title = `${page.name} · Stipple`;
 byId("title").textContent = page.name;
 byId("summary").textContent = summary(page);

@@ -5,6 +5,7 @@ import { onPick } from "../map/picking.js";
 import { filterQuery, getJson } from "../page/api.js";
 import { announce, box, button, byId, element, note } from "../page/dom.js";
 import { fieldOf, grouped, quantity, title } from "../page/words.js";
+import { TOWERS } from "../towers/glyphs.js";
 import { mix } from "./mix.js";
 
 /** @import { HighlightsPanel } from "../highlights/panel.js" */
@@ -48,8 +49,11 @@ export class Details {
     if (!mark) return;
     const { id, source, sourceLayer = "", properties, geometry } = mark;
     const isOurs = this.scene.page.points !== null;
-    if (source === SUGGESTIONS || (isOurs && sourceLayer === "points")) {
-      await this.point(source === SUGGESTIONS ? properties.id : Number(id), { inspects: true });
+    const isOverlay = [SUGGESTIONS, TOWERS].includes(source);
+    if (isOverlay || (isOurs && sourceLayer === "points")) {
+      const point = isOverlay ? properties.id : Number(id);
+      if (this.highlights?.judgeByKey(point)) return;
+      await this.point(point, { inspects: true });
     } else if (isOurs && sourceLayer.startsWith("shape")) {
       await this.#shape(Number(id));
     } else {

@@ -4,6 +4,7 @@ import { PLAIN, choices } from "../map/colouring.js";
 import { box, button, byId, element, field, refill, select, slider } from "../page/dom.js";
 import { OPACITIES, SIZES } from "../page/settings.js";
 import { title } from "../page/words.js";
+import { towerControls } from "../towers/towers.js";
 
 /**
  * @param {import("../types.js").Page} page
@@ -96,8 +97,7 @@ export function mountLook(page, settings) {
     const opacity = slider(OPACITIES, values.opacity, (opacity) => settings.update({ opacity }));
     refill(
       body,
-      ...colourBy(),
-      ...colours(),
+      ...(values.type === "towers" ? towerControls(page, settings) : [...colourBy(), ...colours()]),
       size,
       field("Opacity", opacity),
       ...ground(),

@@ -38,6 +38,7 @@ export function mountSample(scene) {
     const noun = filter ? "matches" : "points";
     if (filter && type === "shapes" && (await countMatches(filter)) > page.most_for_shapes)
       return `No shapes: over ${grouped(page.most_for_shapes)} points match.`;
+    if (type === "towers") return `Of ${total} ${noun} in view.`;
     if (type !== "scatter")
       return `Drawn from all ${total} ${noun} in view.`.replace("all about", "about");
     const shown = countLoaded();

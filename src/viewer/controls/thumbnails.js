@@ -12,7 +12,10 @@ export function mountThumbnails(page, settings) {
   function thumbnail(type) {
     const chance = page.advice?.types.find((ranked) => ranked.type === type)?.probability;
     const odds = chance === undefined ? "" : `${Math.round(chance * 100)}%`;
-    const src = `preview.svg?${lookQuery(page, { ...settings.values, type, by: "", size: 1, outlines: "" })}`;
+    const src =
+      type === "towers"
+        ? "../../assets/towers/icon.svg"
+        : `preview.svg?${lookQuery(page, { ...settings.values, type, by: "", size: 1, outlines: "" })}`;
     const made = button(element("img", { src, alt: "" }), () =>
       settings.update({ type, by: "", size: 1 }),
     );

@@ -1,5 +1,6 @@
 /** @file Finds the mark that the reader means, with the pointer or the keyboard. */
 
+import { TOWERS } from "../towers/glyphs.js";
 import { SOURCE } from "./marks.js";
 import { SUGGESTIONS } from "./overlays.js";
 
@@ -40,7 +41,7 @@ function markAt(map, { x, y }, reaches) {
       ])
       .find(
         ({ source, sourceLayer }) =>
-          [SOURCE, SUGGESTIONS].includes(source) &&
+          [SOURCE, SUGGESTIONS, TOWERS].includes(source) &&
           !["shape_names", "area_labels"].includes(sourceLayer ?? ""),
       );
     if (found) return found;

@@ -4,11 +4,14 @@ import { Map, NavigationControl, ScaleControl } from "../maplibre-gl.mjs";
 import { filterQuery, getJson, lookQuery } from "../page/api.js";
 import { coalesce } from "../page/coalesce.js";
 import { announce, byId } from "../page/dom.js";
+import { mapping } from "../towers/features.js";
+import { towerKeys } from "../towers/legend.js";
+import { MOST_PITCH, Towers } from "../towers/towers.js";
 import { PREFIX, fetchBasemap, glyphsUrl, underlay } from "./basemap.js";
 import { choices, fit } from "./colouring.js";
 import { showLegend } from "./legend.js";
 import { SOURCE, dress } from "./marks.js";
-import { overlay } from "./overlays.js";
+import { outline, overlay } from "./overlays.js";
 import { preload, swapTiles } from "./preload.js";
 
 /** @import { Settings, Values } from "../page/settings.js" */
@@ -33,6 +36,7 @@ export class Scene {
   /** @type {(() => void)[]} */
   #watchers = [];
   #served;
+  #towers;
   /** Brings the map up to date with the settings. Its promise ends when that is done. */
   restyle = coalesce(() => this.#restyle(), announce);
 
@@ -67,7 +71,7 @@ export class Scene {
       zoom: first,
       hash: true,
       dragRotate: false,
-      maxPitch: 0,
+      maxPitch: settings.values.type === "towers" ? MOST_PITCH : 0,
       transformRequest: (url, kind) => ({
         url: kind === "Glyphs" ? glyphsUrl(url, this.#extras.basemap) : url,
       }),
@@ -80,6 +84,7 @@ export class Scene {
       const source = "sourceId" in event ? String(event.sourceId) : "";
       announce(source.startsWith(PREFIX) ? UNREACHABLE : event.error.message);
     });
+    this.#towers = new Towers(this.map, page, settings);
     this.#watchMarks();
     settings.follow(null, this.restyle);
     this.map.on("zoomend", () => settings.values.filter && this.restyle());
@@ -124,6 +129,7 @@ export class Scene {
       if (this.map.isMoving() || !this.map.getSource(SOURCE) || !this.map.isSourceLoaded(SOURCE))
         return;
       this.#fitScale();
+      this.#buildTowers();
       for (const watcher of this.#watchers) watcher();
     };
     const soon = () => (clearTimeout(timer), (timer = window.setTimeout(check, 120)));
@@ -148,6 +154,7 @@ export class Scene {
       }
       this.#served = { url, values, style };
     }
+    if (this.map.getSource(SOURCE)) this.#buildTowers();
     this.#draw();
   }
 
@@ -181,12 +188,21 @@ export class Scene {
     this.#draw();
   }
 
+  #buildTowers() {
+    if (this.settings.values.type !== "towers") return;
+    const points = this.map.querySourceFeatures(SOURCE, { sourceLayer: "points" });
+    if (this.#towers.rebuild(points, this.#served.url)) this.#draw();
+  }
+
   #draw() {
     const { page, settings } = this;
     if (`${lookQuery(page, this.#served.values)}` !== `${lookQuery(page, settings.values)}`) return;
     const scale = this.#fitted?.key === this.#scaleKey ? this.#fitted.scale : undefined;
     const { style, legend } = dress(page, this.#served.style, settings.values, scale);
+    if (settings.values.type === "towers") this.#towers.raise(style);
     underlay(style, this.#extras.basemap);
+    const look = { filter: this.filter, text: page.tones[settings.values.tone].text };
+    if (this.#extras.answer) outline(style, page, this.#extras.answer, look);
     overlay(style, page.tones[settings.values.tone], this.#extras.answer, this.#extras.selection);
     // The style's own camera would move the map.
     delete style.center;
@@ -200,7 +216,14 @@ export class Scene {
   #showLegend() {
     const { size, tone } = this.settings.values;
     const look = { zoom: this.tileZoom, size, ground: this.page.tones[tone].land };
-    if (this.#legend) showLegend(byId("legend"), this.#legend, look);
+    if (!this.#legend) return;
+    if (this.settings.values.type !== "towers")
+      return showLegend(byId("legend"), this.#legend, look);
+    const features = mapping(this.page, this.settings.values);
+    byId("legend").replaceChildren();
+    if (features.hue && !features.hue.levels)
+      showLegend(byId("legend"), { ...this.#legend, sizes: undefined }, look);
+    byId("legend").append(...towerKeys(features));
   }
 }
 

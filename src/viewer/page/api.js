@@ -18,7 +18,15 @@ export async function getJson(url, options) {
  * @param {import("./settings.js").Values} values
  */
 export function lookQuery(page, { type, tone, colour, ramp, by, size, outlines }) {
-  const look = { type, tone, colour, ramp, outlines, by: type === "dots" ? by : "" };
+  // Towers are built here, from the points.
+  const look = {
+    type: type === "towers" ? "scatter" : type,
+    tone,
+    colour,
+    ramp,
+    outlines,
+    by: type === "dots" ? by : "",
+  };
   const all = Object.entries({ ...look, ...grain(page, type, size) });
   return new URLSearchParams(all.filter(([, is]) => is));
 }

@@ -19,6 +19,7 @@ import { wantsStreets } from "./memory.js";
  * @property {string} filter In CQL2, for the server.
  * @property {string} fit The filter that scales are fitted to, until `filter` changes by itself.
  * @property {string[]} charts The attributes that have one.
+ * @property {string[]} towers The attribute of each of the towers' features, unless they are the usual.
  * @property {Where} points The filter on points, where the server answers none.
  * @property {Where} shapes The filter on shapes.
  */
@@ -50,6 +51,7 @@ export class Settings {
       filter: "",
       fit: "",
       charts: [],
+      towers: [],
       points: {},
       shapes: {},
     };
@@ -111,6 +113,7 @@ function fromUrl(page) {
     ),
     by: query.get("by") ?? undefined,
     outlines: oneOf("outlines", ["false"]),
+    towers: list(query.get("towers")),
     size: between("size", SIZES),
     opacity: between("opacity", OPACITIES),
     basemap: oneOf("basemap", ["online", ...page.tilesets.map((tileset) => `map:${tileset.id}`)]),

@@ -79,7 +79,13 @@ export function mountSaving(scene) {
     status.textContent = "";
     refill(
       dialog,
-      box("stack", heading, ...(page.points === null ? [] : drawn), ...screen, status),
+      box(
+        "stack",
+        heading,
+        ...(page.points === null || settings.values.type === "towers" ? [] : drawn),
+        ...screen,
+        status,
+      ),
     );
     dialog.showModal();
   };

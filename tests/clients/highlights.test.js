@@ -6,12 +6,13 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { assertAccessible, drawn, explore, press, says } from "./explorer.js";
+import { assertAccessible, chooseType, drawn, explore, press, says } from "./explorer.js";
 import { eventually, launch, realFile, scratch, start, stipple } from "./harness.js";
 import { visit, vividShare } from "./harness.js";
 
 const folder = scratch();
 stipple("build", realFile("airbnb_paris.csv"), "-o", join(folder, "paris.mbtiles"));
+stipple("build", realFile("climaveg.csv.gz"), "--lean", "-o", join(folder, "climate.mbtiles"));
 const [server, browser] = [await start("serve", folder), await launch()];
 const paris = `${server.url}/maps/paris/`;
 
@@ -107,6 +108,118 @@ test("a start leads to areas of interest, and a tour jumps when motion is unwant
   }
   await press(page, "Stop the tour");
   assert.ok((await page.evaluate(() => window.moves)) < 8);
+});
+
+test("starts are pictures, several can be chosen, and the rest are passed over", async (t) => {
+  const { page, posts } = await guided(t, "");
+  const starts = page.locator("#starts button");
+  await page.waitForFunction(() =>
+    [...document.querySelectorAll("#starts img")].every((image) => image.naturalWidth > 0),
+  );
+  for (const i of [0, 2]) await starts.nth(i).click();
+  const told = (type) =>
+    posts.flatMap((post) => post.events ?? []).filter((event) => event.type === type);
+  await eventually("both are sent", async () => told("start").length === 2);
+  assert.equal(told("pass").length, (await starts.count()) - 1);
+  assert.equal(await page.locator("#starts [aria-pressed=true]").count(), 2);
+  await vividShare(page, "paris-starts");
+});
+
+test("a rule from the dialog is outlined, toured, tested by a key and a click, and mapped", async (t) => {
+  const { page, answers } = await guided(t, "?type=scatter#12/48.86/2.34");
+  await press(page, "Add a rule…");
+  await page.locator("#stating summary", { hasText: "accommodates" }).click();
+  const ranges = page
+    .locator("#stating")
+    .getByRole("group", { name: "accommodates" })
+    .getByRole("checkbox");
+  await ranges.last().check();
+  await assertAccessible(page);
+  await vividShare(page, "paris-stating");
+  await press(page, "Show me these");
+  await says(page, "#rules", /Your rule: accommodates at least \d/);
+  await eventually(
+    "its points are outlined",
+    async () => (await drawn(page, "interesting")).length > 20,
+  );
+  const ways = new Set((await drawn(page, "ways")).map(({ properties }) => properties.kind));
+  assert.deepEqual([...ways].sort(), ["cycle", "tree"]);
+  assert.equal(await page.locator("#inset polyline").count(), answers.at(-1).areas.features.length);
+  await vividShare(page, "paris-outlined");
+
+  for (const [key, fares] of [
+    ["d", /liked 0 and disliked 1/],
+    ["l", /liked 1 and disliked 1/],
+  ]) {
+    await jump(page, answers.at(-1).highlights.features[0].geometry.coordinates, 17);
+    const { x, y } = (await drawn(page, "suggestions")).find(
+      ({ properties }) => properties.number === 1,
+    );
+    await page.keyboard.down(key);
+    await page.mouse.click(x, y);
+    await page.keyboard.up(key);
+    await says(page, "#rules", fares);
+  }
+  await press(page, /^Map accommodates/);
+  await page.waitForURL(/filter=%22accommodates/);
+});
+
+test("a region can be drawn, and suggestions kept in the view", async (t) => {
+  const { page, answers } = await guided(t, "?type=scatter#14/48.86/2.35");
+  await press(page, "Draw a region");
+  await page.mouse.move(600, 200);
+  await page.mouse.down();
+  for (const corner of [
+    [800, 200],
+    [800, 400],
+    [600, 400],
+  ])
+    await page.mouse.move(...corner, { steps: 4 });
+  await page.mouse.up();
+  await eventually(
+    "it is a region",
+    async () => answers.at(-1).regions.features[0]?.properties.point_count > 5,
+  );
+  await page.getByLabel("Suggest", { exact: true }).selectOption("In the view");
+  const [[west, south], [east, north]] = await page.evaluate(() =>
+    window.stippleMap.getBounds().toArray(),
+  );
+  const isInView = ({
+    geometry: {
+      coordinates: [lon, lat],
+    },
+  }) => lon >= west && lon <= east && lat >= south && lat <= north;
+  await eventually("all are in view", async () =>
+    answers.at(-1).highlights.features.every(isInView),
+  );
+  assert.equal(answers.at(-1).highlights.features.length, 6);
+});
+
+test("towers follow five attributes, under a camera that tilts and turns", async (t) => {
+  const page = await explore(t, browser, `${server.url}/maps/climate/?type=hexbin#4.5/44/8`);
+  await chooseType(page, "towers");
+  const towers = () =>
+    page.evaluate(() =>
+      window.stippleMap.getStyle().sources.towers.data.features.map((f) => f.properties),
+    );
+  const camera = () =>
+    page.evaluate(() => [window.stippleMap.getPitch(), window.stippleMap.getBearing()]);
+  const heights = async () => new Set((await towers()).map(({ height }) => height)).size;
+  await eventually("they stand", async () => (await towers()).length > 1000);
+  assert.ok((await heights()) > 10 && (await camera())[0] === 50);
+  await says(page, "#legend", /hue.*height.*luminance.*density.*regularity/s);
+  await drawn(page, "none");
+  await vividShare(page, "climate-towers");
+
+  await page.mouse.click(800, 500);
+  await says(page, "#details", /Tmean/);
+  await page.locator("#look summary").click();
+  await page.getByLabel("Height", { exact: true }).selectOption("Nothing");
+  await eventually("they are level", async () => (await heights()) === 1);
+  await page.locator("canvas").press("Shift+ArrowRight");
+  await eventually("it turns", async () => (await camera())[1] !== 0);
+  await chooseType(page, "hexbin");
+  assert.deepEqual((await camera()).map(Math.abs), [0, 0]);
 });
 
 test("the five lines on offer guide a map on another origin", async (t) => {

@@ -31,7 +31,7 @@ const isClear = ({ x, y }) => x > 450 && x < 900 && y > 200 && y < 600;
 test("the demo opens on the advised type, and offers the others in order", async (t) => {
   const page = await explore(t, browser, `${demo.url}/maps/demo/`);
   const advice = await (await fetch(`${demo.url}/maps/demo/advice`)).json();
-  const ranked = [...advice.types.map(({ type }) => type), "dots", "shapes"];
+  const ranked = [...advice.types.map(({ type }) => type), "dots", "shapes", "towers"];
   const offered = await page.locator("#types button").evaluateAll((all) => all.map((b) => b.value));
   assert.deepEqual(offered, [...new Set([advice.type, ...ranked])]);
   assert.equal(await page.locator("#types [aria-pressed=true]").getAttribute("value"), advice.type);

@@ -12,16 +12,22 @@ const VIEW_MS = 5000;
 /** The most of each kind of thing that waits while the server cannot be reached. */
 const MOST_WAITING = 1000;
 
-/** @typedef {Partial<Record<"moves" | "views" | "events" | "rules", object[]>>} News */
+/** @typedef {Partial<Record<"moves" | "regions" | "views" | "events" | "rules", object[]>>} News */
 
 /**
  * @param {import("../maplibre-gl.mjs").Map} map
  * @param {string} url The Stipple map's, such as `https://example.org/maps/listings`.
  * @param {(answer: import("../types.js").Answer) => void} onAnswer
- * @param {{k?: number, filter?: () => string, onError?: (error: unknown) => void}} [options] `k` is
- *   how many to suggest, and `filter` gives the CQL2 that they must match.
+ * @param {{k?: number, filter?: () => string, within?: () => number[] | undefined,
+ *   onError?: (error: unknown) => void}} [options] `k` is how many to suggest. `filter` gives the CQL2
+ *   that they must match, and `within` the box that they must lie in.
  */
-export function guide(map, url, onAnswer, { k = 10, filter, onError = console.error } = {}) {
+export function guide(
+  map,
+  url,
+  onAnswer,
+  { k = 10, filter, within, onError = console.error } = {},
+) {
   /** @type {Record<string, object[]>} */
   let waiting = {};
   /** @type {object | undefined} */
@@ -47,7 +53,13 @@ export function guide(map, url, onAnswer, { k = 10, filter, onError = console.er
     if (isPosting || !(isDue || Object.keys(waiting).length)) return;
     const [news, posted] = [waiting, visit];
     [waiting, isDue, isPosting] = [{}, false, true];
-    const body = JSON.stringify({ k, filter: filter?.() || undefined, profile, ...news });
+    const body = JSON.stringify({
+      k,
+      filter: filter?.() || undefined,
+      within: within?.(),
+      profile,
+      ...news,
+    });
     const response = await fetch(`${url.replace(/\/$/, "")}/highlight`, {
       method: "POST",
       body,

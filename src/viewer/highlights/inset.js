@@ -1,7 +1,8 @@
 /** @file A small plan of the areas of interest and the tree that joins them, and the tour of them. */
 
 import { MercatorCoordinate } from "../maplibre-gl.mjs";
-import { announce, button, byId, element } from "../page/dom.js";
+import { ways } from "../map/overlays.js";
+import { announce, button, byId, element, svg } from "../page/dom.js";
 
 /** @import { Answer } from "../types.js" */
 
@@ -43,7 +44,7 @@ export class Inset {
 
   #draw() {
     const areas = this.#answer?.areas.features ?? [];
-    if (areas.length === 0) return;
+    if (!this.#answer || areas.length === 0) return;
     const flat = (/** @type {number[]} */ [lng, lat]) =>
       MercatorCoordinate.fromLngLat({ lng, lat });
     const corners = areas.flatMap((area) => area.geometry.coordinates[0].map(flat));
@@ -70,7 +71,10 @@ export class Inset {
     const [[left, bottom], [right, top]] = this.map.getBounds().toArray().map(plot);
     const view = svg("rect", { x: left, y: top, width: right - left, height: bottom - top });
     this.#plan.ariaLabel = `${areas.length} areas, lettered in the order of the tour`;
-    this.#plan.replaceChildren(view, ...parts);
+    const cycles = ways(this.#answer)
+      .filter(({ kind }) => kind === "cycle")
+      .map(({ path }) => svg("polyline", { points: path.map(plot).join(" ") }));
+    this.#plan.replaceChildren(view, ...cycles, ...parts);
   }
 
   /** For a reader who asks for less motion, MapLibre jumps where it would fly. */
@@ -94,14 +98,4 @@ export class Inset {
     this.#isTouring = false;
     this.#toggle.textContent = "Take the tour";
   }
-}
-
-/**
- * @param {keyof SVGElementTagNameMap} tag
- * @param {Record<string, string | number>} attributes
- */
-function svg(tag, attributes) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, `${value}`);
-  return made;
 }

@@ -1,11 +1,12 @@
 /** @file The panel for highlights: its switch, the places to start, the suggestions and the rules. */
 
 import { nameOf } from "../controls/details.js";
-import { filterQuery, getJson } from "../page/api.js";
-import { announce, box, button, byId, element, note, refill } from "../page/dom.js";
+import { announce, box, button, byId, element, field, note, refill, select } from "../page/dom.js";
 import { guide as connect } from "./client.js";
 import { Inset } from "./inset.js";
+import { lasso } from "./lasso.js";
 import { RuleList } from "./rules.js";
+import { Starts } from "./starts.js";
 
 /** @import { Details } from "../controls/details.js" */
 /** @import { Scene } from "../map/scene.js" */
@@ -16,13 +17,25 @@ const WHAT_IS_SENT =
   "When this is on, where your pointer lingers, what you view and what you like are sent to " +
   "this map's server, which keeps none of it.";
 const SUGGESTIONS = 6;
+/** Where suggestions may lie, each with the width of that in views. */
+const REACHES = [
+  ["", "Anywhere"],
+  ["3", "Near the view"],
+  ["1", "In the view"],
+];
+const VERDICT_KEYS = new Map([
+  ["l", "like"],
+  ["d", "dislike"],
+]);
 
 export class HighlightsPanel {
   /** @type {ReturnType<typeof connect> | undefined} */
   #client;
   /** @type {Answer | undefined} */
   answer;
-  #starts = element("div", { className: "stack", id: "starts" });
+  #reach = 0;
+  /** @type {string | undefined} What the key that is held down says of a point. */
+  #verdict;
   #suggestions = element("div", { className: "stack", id: "suggestions" });
   #body = box("stack");
 
@@ -34,14 +47,30 @@ export class HighlightsPanel {
     this.scene = scene;
     this.details = details;
     this.inset = new Inset(scene, details);
-    this.rules = new RuleList(scene.page, (rules) => this.tell({ rules }));
+    this.rules = new RuleList(scene, (rules) => this.tell({ rules }));
+    this.starts = new Starts(scene, (news) => this.tell(news));
     const toggle = element("input", { type: "checkbox", role: "switch" });
     toggle.onchange = () => this.#turn(toggle.checked);
     const reset = button(
       "Reset: forget everything",
-      () => (details.close(), this.#client?.reset()),
+      () => (details.close(), this.#client?.reset(), this.starts.offer().catch(announce)),
     );
-    this.#body.append(this.rules.element, this.#suggestions, this.#starts, reset);
+    const reach = select(REACHES, "", (views) => ((this.#reach = Number(views)), this.tell({})));
+    this.#body.append(
+      this.rules.element,
+      lasso(scene.map, (region) => this.tell({ regions: [region] })),
+      note("Hold L and click a point to like it, or D to dislike it."),
+      this.#suggestions,
+      field("Suggest", reach),
+      this.starts.element,
+      reset,
+    );
+    scene.map.on("moveend", () => this.#reach && this.tell({}));
+    addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+      if (!ctrlKey && !metaKey)
+        this.#verdict = VERDICT_KEYS.get(key.toLowerCase()) ?? this.#verdict;
+    });
+    for (const type of ["keyup", "blur"]) addEventListener(type, () => (this.#verdict = undefined));
     this.#body.hidden = true;
     const heading = element(
       "label",
@@ -65,6 +94,26 @@ export class HighlightsPanel {
     this.#client?.tell(news, when);
   }
 
+  /**
+   * @param {number} id A point that was picked.
+   * @returns {boolean} Whether a key that is held down judged it.
+   */
+  judgeByKey(id) {
+    if (!this.isOn || !this.#verdict) return false;
+    this.tell({ events: [{ type: this.#verdict, id }] });
+    announce(this.#verdict === "like" ? "Liked." : "Disliked.");
+    return true;
+  }
+
+  #within() {
+    if (!this.#reach) return undefined;
+    const [[west, south], [east, north]] = this.scene.map.getBounds().toArray();
+    const [across, down] = [east - west, north - south].map(
+      (span) => (span * (this.#reach - 1)) / 2,
+    );
+    return [west - across, Math.max(south - down, -90), east + across, Math.min(north + down, 90)];
+  }
+
   /** @param {boolean} on */
   #turn(on) {
     this.#client?.stop();
@@ -76,27 +125,11 @@ export class HighlightsPanel {
     const options = {
       k: SUGGESTIONS,
       filter: () => this.scene.settings.values.filter,
+      within: () => this.#within(),
       onError: announce,
     };
     this.#client = connect(this.scene.map, ".", (answer) => this.#show(answer), options);
-    getJson(`starts?${filterQuery(this.scene)}`).then(
-      ({ starts }) => this.#offer(starts),
-      announce,
-    );
-  }
-
-  /** @param {{id: number, lon: number, lat: number, zoom: number, text: string}[]} starts */
-  #offer(starts) {
-    const items = starts.map(({ id, lon, lat, zoom, text }) => {
-      const begin = () => {
-        this.scene.map.flyTo({ center: [lon, lat], zoom });
-        this.tell({ events: [{ type: "start", id }] });
-      };
-      return button(text, begin, { className: "item" });
-    });
-    this.#starts.replaceChildren(
-      ...(items.length ? [element("h2", {}, "Places to start"), ...items] : []),
-    );
+    this.starts.offer().catch(announce);
   }
 
   /** @param {Answer | undefined} answer */

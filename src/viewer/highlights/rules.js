@@ -2,8 +2,9 @@
 
 import { active, editor } from "../page/conditions.js";
 import { box, button, element, note, refill } from "../page/dom.js";
+import { askForRule } from "./stating.js";
 
-/** @import { Answer, Page, Rule, Where } from "../types.js" */
+/** @import { Answer, Rule, Where } from "../types.js" */
 
 const MOST_LEARNT = 3;
 
@@ -14,11 +15,12 @@ export class RuleList {
   #isEditing = false;
 
   /**
-   * @param {Page} page
+   * @param {import("../map/scene.js").Scene} scene
    * @param {(rules: {where: Where, interesting: boolean | null}[]) => void} state Tells the server.
    */
-  constructor(page, state) {
+  constructor({ page, settings }, state) {
     this.page = page;
+    this.settings = settings;
     this.state = state;
   }
 
@@ -28,32 +30,44 @@ export class RuleList {
     if (this.#isEditing && answer) return;
     this.#isEditing = false;
     const stated = answer?.stated ?? [];
-    // With a rule of the reader's own, the learnt ones would only repeat it.
-    const learnt = stated.length ? [] : (answer?.rules.slice(0, MOST_LEARNT) ?? []);
+    // Until a dislike tests a rule of the reader's own, the learnt ones would only repeat it.
+    const isUntested =
+      stated.some((rule) => rule.interesting) &&
+      !stated.some((rule) => rule.interesting && rule.disliked);
+    const learnt = isUntested ? [] : distinct(answer?.rules ?? []).slice(0, MOST_LEARNT);
     const items = [...stated, ...learnt].map((rule) => this.#item(rule));
     const hint = note("Linger over a place, or open a point and like it.");
     refill(
       this.element,
       element("h2", {}, "What seems to interest you"),
       ...(items.length ? items : [hint]),
+      button("Add a rule…", () => askForRule(this.page, (rule) => this.state([rule]))),
     );
   }
 
   /** @param {Rule} rule */
   #item(rule) {
-    const { where, text, interesting } = rule;
+    const { where, text, filter, interesting, liked = 0, disliked = 0 } = rule;
     const lead = interesting === undefined ? "" : interesting ? "Your rule: " : "Never: ";
+    const fares =
+      liked + disliked
+        ? [note(`Of the points that fit it, you liked ${liked} and disliked ${disliked}.`)]
+        : [];
+    /** @type {(name: string, act: () => void) => HTMLElement} */
+    const action = (name, act) =>
+      button(name, act, { className: "quiet", ariaLabel: `${name} ${text}` });
+    const actions = [
+      ...(this.page.filters === "on"
+        ? [action("Map", () => this.settings.update({ filter }))]
+        : []),
+      action("Edit", () => this.#edit(rule, item)),
+      action("Remove", () => this.state([{ where, interesting: null }])),
+    ];
     const item = box(
-      "item row",
+      "item",
       element("span", {}, lead + text),
-      button("Edit", () => this.#edit(rule, item), {
-        className: "quiet",
-        ariaLabel: `Edit ${text}`,
-      }),
-      button("Remove", () => this.state([{ where, interesting: null }]), {
-        className: "quiet",
-        ariaLabel: `Remove ${text}`,
-      }),
+      ...fares,
+      box("choices", ...actions),
     );
     return item;
   }
@@ -65,7 +79,9 @@ export class RuleList {
   #edit(rule, item) {
     this.#isEditing = true;
     const edited = { ...rule.where };
-    const fields = this.page.fields.filter(({ name }) => Object.hasOwn(edited, name));
+    const fields = [...this.page.fields, ...this.page.time_parts].filter(({ name }) =>
+      Object.hasOwn(edited, name),
+    );
     const editors = fields.flatMap((field) => [
       element("strong", {}, field.name),
       editor(field, edited[field.name], (test) => (edited[field.name] = test)),
@@ -88,4 +104,16 @@ export class RuleList {
     item.replaceWith(form);
     form.querySelector("input")?.focus();
   }
+}
+
+/**
+ * Without the rules that only vary a better one of the same interest.
+ * @param {Rule[]} rules
+ */
+function distinct(rules) {
+  /** @type {(rule: Rule, better: Rule) => boolean} */
+  const varies = (rule, better) =>
+    rule.interest === better.interest &&
+    Object.keys(rule.where).some((name) => name in better.where);
+  return rules.filter((rule, i) => !rules.slice(0, i).some((better) => varies(rule, better)));
 }

@@ -2,9 +2,69 @@
 
 import { SOURCE } from "./marks.js";
 
-/** @import { Answer, Style, Tone } from "../types.js" */
+/** @import { Answer, Page, Style, Tone } from "../types.js" */
 
 export const SUGGESTIONS = "suggestions";
+
+const WAY = "#e5484d";
+/**
+ * Rings the points that fit the reader's rules, or else the best rule of each interest.
+ * @param {Style} style
+ * @param {Page} page
+ * @param {Answer} answer
+ * @param {{filter: string, text: string}} look The map's own filter, and the colour of its text.
+ */
+export function outline(style, page, { rules, stated }, { filter, text }) {
+  const wanted = stated.filter((rule) => rule.interesting);
+  const best = rules.filter(
+    (rule) => rule === rules.find(({ interest }) => interest === rule.interest),
+  );
+  const any = (wanted.length ? wanted : best).map((rule) => `(${rule.filter})`).join(" OR ");
+  if (!any || page.filters !== "on" || !page.types.includes("scatter")) return;
+  const query = new URLSearchParams({ filter: filter ? `(${filter}) AND (${any})` : any });
+  const tiles = [`${new URL(".", location.href)}points:/{z}/{x}/{y}.mvt?${query}`];
+  style.sources.interesting = { type: "vector", tiles, maxzoom: page.maxzoom };
+  style.layers.push({
+    id: "interesting",
+    source: "interesting",
+    "source-layer": "points",
+    type: "circle",
+    paint: {
+      "circle-radius": [
+        "interpolate",
+        ["linear"],
+        ["zoom"],
+        page.maxzoom - 4,
+        3,
+        page.maxzoom + 3,
+        8,
+      ],
+      "circle-opacity": 0,
+      "circle-stroke-color": text,
+      "circle-stroke-width": 1,
+    },
+  });
+}
+
+/**
+ * Each area's cycle through its stops, and the tree that joins the areas.
+ * @param {Answer} answer
+ * @returns {{kind: "cycle" | "tree", path: number[][]}[]}
+ */
+export function ways({ areas: { features }, tour }) {
+  return features.flatMap(({ properties: { center, parent } }, order) => {
+    const stops = tour.filter(({ area }) => area === order).map(({ lon, lat }) => [lon, lat]);
+    const near = (/** @type {number[]} */ [lon, lat]) => [
+      lon + 360 * Math.round((center[0] - lon) / 360),
+      lat,
+    ];
+    /** @type {ReturnType<typeof ways>} */
+    const all = [{ kind: "cycle", path: [...stops, ...stops.slice(0, 1)].map(near) }];
+    if (parent !== null)
+      all.push({ kind: "tree", path: [center, near(features[parent].properties.center)] });
+    return all;
+  });
+}
 
 /**
  * @typedef {object} Selection
@@ -62,6 +122,15 @@ export function overlay(style, { text, land }, answer, { geometry, area, shape }
   layer("regions", "fill", { "fill-color": text, "fill-opacity": 0.14 });
   layer("regions", "line", { "line-color": land, "line-width": 4.5 }, { id: "regions-casing" });
   layer("regions", "line", { "line-color": text, "line-width": 1.6, "line-dasharray": [2, 1.5] });
+  const line = (/** @type {{kind: string, path: number[][]}} */ { kind, path }) => ({
+    type: "Feature",
+    properties: { kind },
+    geometry: { type: "LineString", coordinates: path },
+  });
+  source("ways", answer.rules.length + answer.stated.length ? ways(answer).map(line) : []);
+  const width = ["match", ["get", "kind"], "tree", 2.4, 1.3];
+  layer("ways", "line", { "line-color": WAY, "line-width": width, "line-opacity": 0.85 });
+
   const numbered = answer.highlights.features.map(({ id, geometry }, i) => ({
     type: "Feature",
     geometry,

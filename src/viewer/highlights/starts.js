@@ -1,0 +1,86 @@
+/** @file The places to start, as pictures. Those that are passed over count as indifference. */
+
+import { filterQuery, getJson } from "../page/api.js";
+import { announce, box, button, element } from "../page/dom.js";
+import { MercatorCoordinate } from "../maplibre-gl.mjs";
+
+/** @import { Scene } from "../map/scene.js" */
+/** @import { News } from "./client.js" */
+/** @typedef {{id: number, lon: number, lat: number, zoom: number, text: string, filter: string}} Start */
+
+const [WIDTH, HEIGHT] = [240, 160];
+/** A picture shows about what the map will, at a third of the size. */
+const SHRUNK = 3;
+
+export class Starts {
+  element = element("div", { className: "stack", id: "starts" });
+  /** @type {Set<number>} */
+  #chosen = new Set();
+
+  /**
+   * @param {Scene} scene
+   * @param {(news: News) => void} tell
+   */
+  constructor(scene, tell) {
+    this.scene = scene;
+    this.tell = tell;
+  }
+
+  async offer() {
+    /** @type {{starts: Start[]}} */
+    const { starts } = await getJson(`starts?${filterQuery(this.scene)}`);
+    this.#chosen.clear();
+    const pictures = starts.map(() => element("img", { alt: "", width: WIDTH, height: HEIGHT }));
+    const items = starts.map((start, i) => {
+      const item = button(pictures[i], () => this.#choose(start, starts, item), {
+        ariaPressed: "false",
+      });
+      item.append(element("span", {}, start.text));
+      return item;
+    });
+    const heading = element("h2", {}, "Places to start: choose any");
+    this.element.replaceChildren(...(items.length ? [heading, box("pictures", ...items)] : []));
+    // One at a time, since the server draws only a few at once.
+    for (const [i, picture] of pictures.entries()) {
+      picture.src = this.#pictureUrl(starts[i]);
+      await picture.decode().catch(announce);
+    }
+  }
+
+  /**
+   * @param {Start} start
+   * @param {Start[]} all
+   * @param {HTMLButtonElement} item
+   */
+  #choose({ id, lon, lat, zoom }, all, item) {
+    const others = this.#chosen.size ? [] : all.filter((other) => other.id !== id);
+    const isChosen = !this.#chosen.delete(id);
+    item.ariaPressed = String(isChosen);
+    if (isChosen) {
+      this.#chosen.add(id);
+      this.scene.map.flyTo({ center: [lon, lat], zoom });
+    }
+    const passed = others.map((other) => ({ type: "pass", id: other.id }));
+    this.tell({ events: [...passed, { type: isChosen ? "start" : "pass", id }] });
+  }
+
+  /** @param {Start} start */
+  #pictureUrl({ lon, lat, zoom, filter }) {
+    const { page, settings } = this.scene;
+    const { x, y } = MercatorCoordinate.fromLngLat({ lng: lon, lat });
+    const [across, down] = [WIDTH, HEIGHT].map((side) => (SHRUNK * side) / 2 / 512 / 2 ** zoom);
+    const corner = (/** @type {number} */ sign) =>
+      new MercatorCoordinate(x + sign * across, Math.min(Math.max(y - sign * down, 0), 1))
+        .toLngLat()
+        .toArray();
+    const type = page.types.includes("scatter") ? "scatter" : page.types[0];
+    const own = {
+      type,
+      tone: settings.values.tone,
+      bare: "true",
+      size: `${WIDTH}x${HEIGHT}`,
+      bbox: `${[corner(-1), corner(1)]}`,
+    };
+    return `picture.png?${new URLSearchParams({ ...own, ...(page.filters === "on" && { filter }) })}`;
+  }
+}

@@ -13,6 +13,7 @@ import explorer
 import filters
 import highlights
 import lean
+import other_readers
 import pictures
 import readers
 import reading
@@ -45,6 +46,8 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "filters-scale": filters.hundred_million,
     "soak": serving.soak,
     "readers": readers.simulate,
+    "other-readers": other_readers.simulate,
+    "models": other_readers.models_apart,
     "highlights": highlights.latency,
     "advice": explorer.advice,
     "pictures": pictures.beside_chromium,

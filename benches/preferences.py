@@ -1,11 +1,13 @@
 """Real tables, and the hidden rules that simulated readers have about them."""
 
+import gzip
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas
-from harness import DATA
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -39,6 +41,8 @@ SOURCES = {
         "number_of_reviews",
     ),
     "climaveg": Source("climaveg.csv.gz", ("lon", "lat"), [], 3, "Prectot"),
+    "earthquakes": Source("usgs_all_month.csv", ("longitude", "latitude"), [], 3, "mag"),
+    "Vancouver": Source("osm_vancouver_amenities.json.gz", ("lon", "lat"), [], 13, ""),
 }
 
 
@@ -48,10 +52,30 @@ class Rule:
     fits: Mask
 
 
+def read(path: Path) -> pandas.DataFrame:
+    if ".json" not in path.name:
+        return pandas.read_csv(path)
+    with gzip.open(path) as lines:
+        return pandas.json_normalize([json.loads(line) for line in lines])
+
+
+def widened(rows: pandas.DataFrame, numbers: pandas.DataFrame, columns: int) -> pandas.DataFrame:
+    """With made-up columns in front: noise, kinds, and noisy echoes of the real numbers, in turn."""
+    rng, count = np.random.default_rng(1), len(rows)
+    ranks = numbers.rank(pct=True).fillna(0.5)
+    makers = [
+        lambda: rng.normal(size=count).round(2),
+        lambda: rng.choice(["north", "south", "east", "west", "middle"], count),
+        lambda: (ranks[rng.choice(ranks.columns)] + rng.normal(0, 0.3, count)).round(2),
+    ]
+    extra = {f"extra_{i}": makers[i % 3]() for i in range(columns - len(rows.columns))}
+    return pandas.concat([pandas.DataFrame(extra), rows], axis=1)
+
+
 class Table:
-    def __init__(self, source: Source) -> None:
-        rows = pandas.read_csv(DATA / source.file)
-        self.ids = rows["id"].tolist() if "id" in rows else list(range(1, len(rows) + 1))
+    def __init__(self, source: Source, rows: pandas.DataFrame) -> None:
+        has_ids = "id" in rows and pandas.api.types.is_integer_dtype(rows["id"])
+        self.ids = rows["id"].tolist() if has_ids else list(range(1, len(rows) + 1))
         self.row_of = {point: row for row, point in enumerate(self.ids)}
         self.lon, self.lat = (rows[name].to_numpy() for name in source.position)
         self.columns = rows.drop(columns=[*source.position, *source.ignored]).dropna(
@@ -60,22 +84,28 @@ class Table:
         for name, column in self.columns.items():
             if not pandas.api.types.is_numeric_dtype(column):
                 numbers = pandas.to_numeric(column.str.replace("[$,%]", "", regex=True), "coerce")
-                self.columns[name] = numbers if numbers.any() else column
+                self.columns[name] = numbers if numbers.count() == column.count() else column
 
-    def rules(self, seed: int) -> Iterator[Rule]:
-        """Rules on one attribute and on two in turn, each holding for 2 to 10% of the points."""
+    def rules(self, seed: int, counts: tuple[int, ...] = (1, 2)) -> Iterator[Rule]:
+        """Rules on each number of attributes in turn, each holding for 2 to 10% of the points."""
         rng = np.random.default_rng(seed)
         while True:
-            for count in (1, 2):
+            for count in counts:
                 while True:
                     names = rng.choice(self.columns.columns, count, replace=False)
                     terms = [self._term(name, rng) for name in names]
                     fits = np.logical_and.reduce(terms)
-                    # Each attribute of a pair must matter, or no learner could name it.
-                    matters = count == 1 or all(fits.sum() < 0.8 * term.sum() for term in terms)
+                    # Each attribute must matter, or no learner could name it.
+                    rests = (
+                        np.logical_and.reduce(terms[:i] + terms[i + 1 :]) for i in range(count)
+                    )
+                    matters = count == 1 or all(fits.sum() < 0.8 * rest.sum() for rest in rests)
                     if 0.02 <= fits.mean() <= 0.10 and matters:
                         break
                 yield Rule({str(name) for name in names}, fits)
+
+    def where(self, condition: str) -> Mask:
+        return np.asarray(self.columns.eval(condition))
 
     def _term(self, name: str, rng: np.random.Generator) -> Mask:
         """One raw value of a column that has few, or else a range between two quantiles."""

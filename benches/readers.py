@@ -1,7 +1,10 @@
 """How well highlights find the hidden rules of simulated readers."""
 
+import contextlib
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -9,9 +12,11 @@ import numpy as np
 import preferences
 import servers
 from harness import DATA, Scores, note, store_of
-from preferences import Floats, Rule, Table
+from preferences import Floats, Mask, Rule, Table
 
 READERS, JUDGEMENTS = 50, 20
+# Those that rules are made up for.
+GENERATED = ("Paris", "Amsterdam", "climaveg")
 LINGER_MOVES, JITTER_PIXELS, LINGER_PIXELS = 100, 20, 40
 
 Answer = dict[str, Any]
@@ -25,6 +30,9 @@ class Study:
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(1))
     # Each reader's last profile.
     profiles: list[Answer] = field(default_factory=list)
+    # Whether each suggestion before a visit's last answer fitted.
+    on_the_way: list[bool] = field(default_factory=list)
+    model: str = "both"
 
     def rows(self, answer: Answer) -> list[int]:
         return [self.table.row_of[point["id"]] for point in answer["highlights"]["features"]]
@@ -32,20 +40,30 @@ class Study:
     def precision(self, rule: Rule, answer: Answer) -> float:
         return float(rule.fits[self.rows(answer)].sum() / 10)
 
-    def judge(self, rule: Rule, at_a_time: int) -> Answer:
-        """Likes one point, then judges the first few suggestions of each answer."""
-        first = self.table.ids[self.rng.choice(np.flatnonzero(rule.fits))]
-        answer = self.server.highlight({"events": [{"type": "like", "id": first}]})
+        def judge(self, kinds: list[Mask], at_a_time: int, slips: float = 0) -> Answer:
+        """Likes one point of each kind, then judges the first few suggestions of each answer."""
+        fits = np.logical_or.reduce(kinds)
+        found = [self.table.ids[self.rng.choice(np.flatnonzero(kind))] for kind in kinds]
+        events = [{"type": "like", "id": point} for point in found]
+        answer = self.server.highlight({"events": events, "model": self.model})
         for _ in range(JUDGEMENTS // at_a_time):
+            self.on_the_way += fits[self.rows(answer)].tolist()
             events = [
-                {"type": "like" if rule.fits[row] else "dislike", "id": self.table.ids[row]}
+                {
+                    "type": "like" if fits[row] != (self.rng.random() < slips) else "dislike",
+                    "id": self.table.ids[row],
+                }
                 for row in self.rows(answer)[:at_a_time]
             ]
-            answer = self.server.highlight({"events": events, "profile": answer["profile"]})
+            request = {"events": events, "profile": answer["profile"], "model": self.model}
+            answer = self.server.highlight(request)
         self.profiles.append(answer["profile"])
         return answer
 
-    def haunt(self, rule: Rule) -> Floats | None:
+    def readers(self, seed: int, counts: tuple[int, ...] = (1, 2)) -> list[Rule]:
+        return list(itertools.islice(self.table.rules(seed, counts), READERS))
+
+def haunt(self, rule: Rule) -> Floats | None:
         """Where the rule is most common, if it is three times as common there as overall."""
         at = preferences.pixels(self.table.lon, self.table.lat, self.zoom)
         best, place = 3 * rule.fits.mean(), None
@@ -86,23 +104,32 @@ def names(rule: Rule, answer: Answer, exactly: bool = False) -> bool:
     return any(each == rule.attributes if exactly else each >= rule.attributes for each in mined)
 
 
+@contextlib.contextmanager
+def studying(name: str, path: Path | None = None) -> Iterator[Study]:
+    source = preferences.SOURCES[name]
+    path = path or DATA / source.file
+    store = store_of(path, "--lean", "--layers", "points", f"--priority={source.priority}")
+    with servers.stipple_on_both_cores(store) as server:
+        yield Study(Table(source, preferences.read(path)), server, source.zoom)
+
+
 def simulate(scores: Scores) -> None:
     swaps = []
-    for name, source in preferences.SOURCES.items():
-        store = store_of(DATA / source.file, "--layers", "points", "--priority", source.priority)
-        with servers.stipple(store) as server:
-            study = Study(Table(source), server, source.zoom)
-            rules = list(itertools.islice(study.table.rules(seed=1), READERS))
-            important = server.highlight({})
+    for name in GENERATED:
+        with studying(name) as study:
+            rules = study.readers(seed=1)
+important = study.server.highlight({})
             chance = mean(rule.fits.mean() for rule in rules)
             baseline = mean(study.precision(rule, important) for rule in rules)
             note(f"{name}: {chance:.1%} of random points fit, {baseline:.1%} of the most important")
 
             for at_a_time in (1, 5, 10):
-                visits = [(rule, study.judge(rule, at_a_time)) for rule in rules]
+                visits = [(rule, study.judge([rule.fits], at_a_time)) for rule in rules]
                 how = f"{name}, judging {at_a_time} at a time"
                 fit = mean(study.precision(*visit) for visit in visits)
-                scores.at_least(f"{how}: top 10 that fit", fit, 0.85)
+                scores.at_least(f"{how}: top 10 that fit", fit, 0.88)
+                if at_a_time == 1:
+                    scores.at_least(f"{how}: on the way", mean(study.on_the_way), 0.7)
                 scores.at_least(f"{how}: rules named", mean(names(*v) for v in visits), 0.7)
                 note(
                     f"with no other attribute: {mean(names(*v, exactly=True) for v in visits):.2f}"

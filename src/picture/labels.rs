@@ -38,7 +38,8 @@ impl Lettering {
     /// A character that no font has is drawn as an empty box.
     pub fn shape(&mut self, text: &str, weight: f32) -> Line {
         // They only mark where a line may break, and a reader of the PDF would lose the name.
-let line = self.typesetter.shape(&text.replace(['\u{ad}', '\u{200b}', '\u{feff}'], ""), weight);
+        let line =
+            self.typesetter.shape(&text.replace(['\u{ad}', '\u{200b}', '\u{feff}'], ""), weight);
         self.lacking.extend((!line.is_whole()).then(|| line.text.clone()));
         line
     }
@@ -55,8 +56,8 @@ let line = self.typesetter.shape(&text.replace(['\u{ad}', '\u{200b}', '\u{feff}'
     pub fn set(&mut self, label: &Label) -> Vec<Item> {
         let Label { at: [x, y], size, weight, padding, .. } = *label;
         let whole = ems(label.text);
-let width = whole / (whole / label.most_ems).ceil();
-let texts = label.text.lines().flat_map(|text| wrapped(text, width));
+        let width = whole / (whole / label.most_ems).ceil();
+        let texts = label.text.lines().flat_map(|text| wrapped(text, width));
         let Some(lines) =
             texts.map(|text| self.shape_whole(&text, weight)).collect::<Option<Vec<Line>>>()
         else {

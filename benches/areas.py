@@ -61,9 +61,9 @@ def invalid_areas(store: Path) -> int:
 
 def added_to_a_build(scores: Scores) -> None:
     source, areas, store = table(ROWS), str(postcodes()), WORK / "served/points.mbtiles"
-        seconds = in_turn({"plain": (source, []), "areas": (source, ["--areas", areas])}, rounds=3)
+    seconds = in_turn({"plain": (source, []), "areas": (source, ["--areas", areas])}, rounds=3)
     added = seconds["areas"] / seconds["plain"] - 1
     scores.at_most("added to the build, %", 100 * added, 30)
-timed("areas alone", build_command(source, store, "--areas", areas, "--layers", "areas"))
+    timed("areas alone", build_command(source, store, "--areas", areas, "--layers", "areas"))
     scores.at_most("invalid areas", invalid_areas(store), 0)
     store.unlink()

@@ -14,9 +14,9 @@ import filters
 import highlights
 import lean
 import other_readers
-import pictures
 import readers
 import reading
+import rendering
 import scale
 import serving
 from harness import Scores
@@ -50,7 +50,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "models": other_readers.models_apart,
     "highlights": highlights.latency,
     "advice": explorer.advice,
-    "pictures": pictures.beside_chromium,
+    "pictures": rendering.beside_chromium,
     "explorer": explorer.transfer,
 }
 

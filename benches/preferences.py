@@ -2,7 +2,7 @@
 
 import gzip
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,10 +60,10 @@ def read(path: Path) -> pandas.DataFrame:
 
 
 def widened(rows: pandas.DataFrame, numbers: pandas.DataFrame, columns: int) -> pandas.DataFrame:
-    """With made-up columns in front: noise, kinds, and noisy echoes of the real numbers, in turn."""
+    """With made-up columns in front: noise, kinds and noisy echoes of the numbers, in turn."""
     rng, count = np.random.default_rng(1), len(rows)
     ranks = numbers.rank(pct=True).fillna(0.5)
-    makers = [
+    makers: list[Callable[[], object]] = [
         lambda: rng.normal(size=count).round(2),
         lambda: rng.choice(["north", "south", "east", "west", "middle"], count),
         lambda: (ranks[rng.choice(ranks.columns)] + rng.normal(0, 0.3, count)).round(2),

@@ -40,7 +40,7 @@ class Study:
     def precision(self, rule: Rule, answer: Answer) -> float:
         return float(rule.fits[self.rows(answer)].sum() / 10)
 
-        def judge(self, kinds: list[Mask], at_a_time: int, slips: float = 0) -> Answer:
+    def judge(self, kinds: list[Mask], at_a_time: int, slips: float = 0) -> Answer:
         """Likes one point of each kind, then judges the first few suggestions of each answer."""
         fits = np.logical_or.reduce(kinds)
         found = [self.table.ids[self.rng.choice(np.flatnonzero(kind))] for kind in kinds]
@@ -63,7 +63,7 @@ class Study:
     def readers(self, seed: int, counts: tuple[int, ...] = (1, 2)) -> list[Rule]:
         return list(itertools.islice(self.table.rules(seed, counts), READERS))
 
-def haunt(self, rule: Rule) -> Floats | None:
+    def haunt(self, rule: Rule) -> Floats | None:
         """Where the rule is most common, if it is three times as common there as overall."""
         at = preferences.pixels(self.table.lon, self.table.lat, self.zoom)
         best, place = 3 * rule.fits.mean(), None
@@ -118,7 +118,7 @@ def simulate(scores: Scores) -> None:
     for name in GENERATED:
         with studying(name) as study:
             rules = study.readers(seed=1)
-important = study.server.highlight({})
+            important = study.server.highlight({})
             chance = mean(rule.fits.mean() for rule in rules)
             baseline = mean(study.precision(rule, important) for rule in rules)
             note(f"{name}: {chance:.1%} of random points fit, {baseline:.1%} of the most important")

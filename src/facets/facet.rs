@@ -70,8 +70,6 @@ impl Facet {
         }
     }
 
-    /// A number that falls between two ranges is [`MISSING`], so that what is said of a level in
-    /// words is true of every point that has it.
     pub fn level(&self, value: Value) -> u8 {
         let level = match &self.scale {
             Scale::Names(_) if self.part.is_some() => {
@@ -81,14 +79,27 @@ impl Facet {
                 let text = value.text();
                 names.binary_search_by(|name| name.as_str().cmp(&text)).ok()
             }
-            Scale::Ranges(ranges) => self.number(value).and_then(|number| {
-                let level = ranges[1..].partition_point(|range| range.min <= number);
-                let Range { min, max, .. } = ranges[level];
-                let is_open = min < max && (number < min || level + 1 == ranges.len());
-                (is_open || (min..=max).contains(&number)).then_some(level)
-            }),
+            Scale::Ranges(ranges) => {
+                self.number(value).map(|n| ranges[1..].partition_point(|range| range.min <= n))
+            }
         };
         level.filter(|&level| level < self.levels()).map_or(MISSING, |level| level as u8)
+    }
+
+    /// A number that falls between two ranges is [`MISSING`], so that what is said of a level in
+    /// words is true of every point that has it.
+    pub fn exact_level(&self, value: Value) -> u8 {
+        let level = self.level(value);
+        let Scale::Ranges(ranges) = &self.scale else { return level };
+        let is_inside = |(&Range { min, max, .. }, number): (&Range, f64)| {
+            let is_open = min < max && (number < min || usize::from(level) + 1 == ranges.len());
+            is_open || (min..=max).contains(&number)
+        };
+        if ranges.get(usize::from(level)).zip(self.number(value)).is_some_and(is_inside) {
+            level
+        } else {
+            MISSING
+        }
     }
 
     pub fn bin(&self, level: u8) -> u8 {

@@ -103,11 +103,11 @@ fn every_rule_and_reason_is_true() {
         }
         let answer = ask(&server, &request);
         if verb == "linger" {
-            let ring: Vec<[f64; 2]> = serde_json::from_value(
+            let outline: Vec<[f64; 2]> = serde_json::from_value(
                 features(&answer, "regions")[0]["geometry"]["coordinates"][0].clone(),
             )
             .unwrap();
-            let region = geo::Polygon::new(ring.into(), Vec::new());
+            let region = geo::Polygon::new(outline.into(), Vec::new());
             let all = server.json("/maps/map/points");
             let inside =
                 all["features"].as_array().unwrap().iter().filter(|point| {

@@ -21,14 +21,14 @@ pub const PARTICLES: usize = 3 * u128::BITS as usize;
 pub const WINDOW: usize = u64::BITS as usize;
 
 /// The prior that a reader has a first, a second and a third interest.
-const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.3, 0.04];
+const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.3, 0.03];
 /// The prior that a rule has a second and a third term.
-const TERM_PRIORS: [f32; 2] = [0.55, 0.25];
+const TERM_PRIORS: [f32; 2] = [0.6, 0.18];
 /// How often a reader may judge against their own rule, and the prior of each rate.
-const SLIP_RATES: [(f32, f32); 3] = [(0.01, 0.5), (0.08, 0.15), (0.2, 0.35)];
+const SLIP_RATES: [(f32, f32); 3] = [(0.01, 0.6), (0.08, 0.12), (0.2, 0.28)];
 /// The prior over the share of the map that an interest holds is a mixture of log-normals, for usual
 /// interests and for rare kinds. Each has its weight, its median and the deviation of its logarithm.
-const SIZES: [[f32; 3]; 2] = [[0.8, 0.05, 0.8], [0.2, 0.008, 1.0]];
+const SIZES: [[f32; 3]; 2] = [[0.85, 0.05, 0.75], [0.15, 0.008, 1.0]];
 
 const STAGES: usize = 8;
 /// How many more hypotheses than [`PARTICLES`] are drawn from the prior at first.
@@ -91,6 +91,7 @@ struct Sampler<'a> {
     found: u64,
     /// The log-likelihood of each number of judgements that go against a hypothesis. It falls.
     by_slips: Vec<f32>,
+    log_factorials: Vec<f32>,
     rng: Rng,
 }
 
@@ -114,6 +115,9 @@ impl<'a> Sampler<'a> {
             likes: bits(|example| example.interesting),
             found: bits(|example| example.interesting && example.source != Source::Suggested),
             by_slips: (0..=judged.len()).map(by_slips).collect(),
+            log_factorials: (1..=WINDOW + MOST_INTERESTS)
+                .map(|n| libm::lgammaf(n as f32))
+                .collect(),
             deck,
             bitmaps,
             shuffled,
@@ -168,15 +172,15 @@ impl<'a> Sampler<'a> {
     /// By the size principle, a like of a point that the reader found favours narrow rules. A like
     /// of a suggested point does not.
     fn by_sizes(&self, hypothesis: &Hypothesis) -> f32 {
-        let present = || hypothesis.iter().filter(|rule| rule.cards[0].is_some());
-        let choice = [0.0, 0.0, 2f32.ln(), 3f32.ln()][present().count()];
-        let (mut unexplained, mut sum) = (self.found, 0.0);
-        for rule in present() {
-            sum += rule.size_prior
-                - (rule.holds & unexplained).count_ones() as f32 * (rule.size + choice);
-            unexplained &= !rule.holds;
+        let (mut unexplained, mut sum, mut interests, mut explained) = (self.found, 0.0, 0, 0);
+        for rule in hypothesis.iter().filter(|rule| rule.cards[0].is_some()) {
+            let found = (rule.holds & unexplained).count_ones() as usize;
+            sum += rule.size_prior - found as f32 * rule.size + self.log_factorials[found];
+            (unexplained, interests, explained) =
+                (unexplained & !rule.holds, interests + 1, explained + found);
         }
-        sum
+        // How the likes fall among the interests is Dirichlet-multinomial.
+        sum + self.log_factorials[interests - 1] - self.log_factorials[explained + interests - 1]
     }
 
     fn log_likelihood(&self, hypothesis: &Hypothesis) -> f32 {

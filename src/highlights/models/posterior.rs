@@ -12,7 +12,7 @@ const PASSED_OVER: u32 = 5;
 /// ...or has disliked so many of its points in a row.
 const REJECTED: usize = 4;
 /// A like stands for an interest of its own if this share of the hypotheses set it apart.
-const APART: f32 = 0.4;
+const APART: f32 = 0.5;
 /// So many points are scored at a time, which keeps their bits in the processor's cache.
 const BLOCK: usize = 256;
 

@@ -192,13 +192,10 @@ impl Condition {
     }
 
     fn values(&self, manifest: &Manifest) -> String {
-        let number = |n: f64| {
-            let n = words::significant(n, 15);
-            match self.column(manifest).unit {
-                Some('%') => format!("{n}%"),
-                Some(currency) => format!("{currency}{n}"),
-                None => n.to_string(),
-            }
+        let number = |n: f64| match self.column(manifest).unit {
+            Some('%') => format!("{n}%"),
+            Some(currency) => format!("{currency}{n}"),
+            None => n.to_string(),
         };
         match &self.test {
             &Test::Between(Some(min), Some(max)) if min >= max => number(min),

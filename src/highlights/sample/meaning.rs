@@ -5,7 +5,7 @@ use crate::store::Manifest;
 use crate::words;
 
 /// An ordinary column that every point has is 1.
-const CATEGORY: f32 = 4.0;
+const CATEGORY: f32 = 3.0;
 const PRIORITY: f32 = 1.5;
 const POSITIONAL: f32 = 0.4;
 const ABBREVIATED: f32 = 0.7;

@@ -29,7 +29,7 @@ impl Pool {
         for (i, sampled) in points.iter().enumerate() {
             for (column, value) in sampled.point.row() {
                 for facet in facets_of(facets, column) {
-                    levels[facet][i] = facets[facet].level(value);
+                    levels[facet][i] = facets[facet].exact_level(value);
                     if let Some(cell) = numbers[facet].get_mut(i) {
                         *cell = facets[facet].number(value).unwrap_or(f64::NAN);
                     }
@@ -87,7 +87,8 @@ fn facets_of(facets: &[Facet], column: usize) -> std::ops::Range<usize> {
 pub fn levels_in(facets: &[Facet], row: Row) -> Vec<u8> {
     let mut levels = vec![MISSING; facets.len()];
     for (column, value) in row {
-        facets_of(facets, column).for_each(|facet| levels[facet] = facets[facet].level(value));
+        facets_of(facets, column)
+            .for_each(|facet| levels[facet] = facets[facet].exact_level(value));
     }
     levels
 }

@@ -9,9 +9,9 @@ use super::rim::{Rim, angle, unit_vector};
 use crate::grid::Position;
 
 /// The swaps may give up this share of the highlights' total score.
-const BUDGET: f32 = 0.05;
+const BUDGET: f32 = 0.02;
 /// A candidate must have at least this share of the score of the k-th best point.
-const BAND: f32 = 0.8;
+const BAND: f32 = 0.9;
 const MOST_CANDIDATES: usize = 600;
 /// How many of the best points are considered as candidates.
 const MOST_CONSIDERED: usize = 8000;
@@ -74,6 +74,17 @@ pub fn swap(
         .map(|at| (at, if rim.holds(&at) { ON_THE_RIM } else { 1.0 }))
         .collect();
     let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
+    // A place on the rim gives way to another that is all but as good.
+    for slot in 0..k {
+        let is_inner = |&other: &usize| places[other].1 > ON_THE_RIM;
+        let cost = |other: usize| candidates[slot].score - candidates[other].score;
+        let other = (k..candidates.len()).find(is_inner).filter(|_| !is_inner(&slot));
+        if let Some(other) = other.filter(|&other| cost(other) <= budget / k as f32) {
+            budget -= cost(other);
+            candidates.swap(slot, other);
+            places.swap(slot, other);
+        }
+    }
     let least_cost = budget / (4 * k) as f32 + f32::MIN_POSITIVE;
     // Distances alone would drive the highlights into two far corners. Their roots favour an even
     // spread, so a swap is chosen by those, and must raise both.

@@ -8,6 +8,7 @@ const NEIGHBOUR: usize = 32;
 /// So many other typical points set the scale, and this share of them are on the rim.
 const PROBES: usize = 256;
 const ON_THE_RIM: f64 = 0.15;
+const EDGE_WEIGHT: f32 = 0.3;
 
 pub struct Rim {
     landmarks: Vec<[f64; 3]>,
@@ -42,8 +43,13 @@ impl Rim {
         }
     }
 
-    pub fn holds(&self, place: &[f64; 3]) -> bool {
-        !self.landmarks.is_empty() && remoteness(&self.landmarks, place) > self.least_remoteness
+    /// The factor on a place's distances: 1 off the rim, and ever less further out.
+    pub fn weight(&self, place: &[f64; 3]) -> f32 {
+        if self.landmarks.is_empty() {
+            return 1.0;
+        }
+        let beyond = remoteness(&self.landmarks, place) / self.least_remoteness;
+        if beyond > 1.0 { EDGE_WEIGHT / beyond.min(1e6).sqrt() as f32 } else { 1.0 }
     }
 }
 

@@ -17,8 +17,6 @@ const MOST_CANDIDATES: usize = 600;
 const MOST_CONSIDERED: usize = 8000;
 /// Only the best point of each cell of a grid this wide over those points is a candidate.
 const GRID: u64 = 24;
-/// The factor on the distances of a place on the rim.
-const ON_THE_RIM: f32 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
@@ -71,12 +69,12 @@ pub fn swap(
     let mut places: Vec<_> = candidates
         .iter()
         .map(|c| unit_vector(c.position.lon_lat()))
-        .map(|at| (at, if rim.holds(&at) { ON_THE_RIM } else { 1.0 }))
+        .map(|at| (at, rim.weight(&at)))
         .collect();
     let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
     // A place on the rim gives way to another that is all but as good.
     for slot in 0..k {
-        let is_inner = |&other: &usize| places[other].1 > ON_THE_RIM;
+        let is_inner = |&other: &usize| places[other].1 >= 1.0;
         let cost = |other: usize| candidates[slot].score - candidates[other].score;
         let other = (k..candidates.len()).find(is_inner).filter(|_| !is_inner(&slot));
         if let Some(other) = other.filter(|&other| cost(other) <= budget / k as f32) {

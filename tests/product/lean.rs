@@ -54,6 +54,18 @@ pub fn assert_same_tiles(workspace: &Workspace, args: &str, step: usize) {
 }
 
 #[test]
+fn the_order_of_a_rows_keys_makes_no_difference() {
+    let row = |i: u32| {
+        let cells = [format!(r#""a":"a{}""#, i % 7), format!(r#""b":"b{}""#, i % 5)];
+        let [first, second] = [i % 2, 1 - i % 2].map(|place| &cells[place as usize]);
+        format!(r#"{{"lon":{},"lat":{},{first},{second}}}"#, i % 20, i / 20)
+    };
+    let workspace =
+        Workspace::with("rows.ndjson", (0..200).map(row).collect::<Vec<_>>().join("\n"));
+    assert_same_tiles(&workspace, "rows.ndjson --max-zoom 5", 1);
+}
+
+#[test]
 fn a_lean_store_serves_and_exports_the_tiles_of_a_complete_one() {
     let workspace = Workspace::with("shops.csv", csv(&clumps(9000)));
     workspace.write("few.toml", "density.precompute_tiles = 60");

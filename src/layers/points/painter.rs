@@ -118,9 +118,14 @@ impl Painter for PointPainter<'_> {
     fn draw(&mut self, _: TileId, _: &dyn Source, canvas: &mut Canvas) -> Result<(), Unreadable> {
         let is_in_tiles =
             |column: usize| self.columns.get(column).is_some_and(|column| !column.rare);
+        let mut cells = Vec::new();
         for point in &self.shown.points {
-            let cells = Row(&self.shown.rows[point.row.clone()]).filter(|cell| is_in_tiles(cell.0));
-            cells.for_each(|(column, value)| canvas.layer.tag(column, value));
+            cells.extend(
+                Row(&self.shown.rows[point.row.clone()]).filter(|cell| is_in_tiles(cell.0)),
+            );
+            // A row from JSON has its own order of keys, which a store's columns do not keep.
+            cells.sort_unstable_by_key(|cell| cell.0);
+            cells.drain(..).for_each(|(column, value)| canvas.layer.tag(column, value));
             canvas.layer.point(point.id, point.at);
         }
         canvas.finish_layer(NAME, &self.names);

@@ -44,6 +44,7 @@ mod picture;
 mod polygons;
 mod progress;
 mod server;
+mod storage;
 mod store;
 mod style;
 mod summary;

@@ -1,0 +1,45 @@
+//! What stands in for S3 in a build without the `s3` feature: every use is refused.
+
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use super::disk::Listed;
+
+fn refuse<T>() -> io::Result<T> {
+    Err(io::Error::other(
+        "this stipple was compiled without S3, which the Python wheel and `--features s3` have",
+    ))
+}
+
+pub fn about(_: &Path) -> io::Result<Listed> {
+    refuse()
+}
+
+pub fn list(_: &Path) -> io::Result<Vec<Listed>> {
+    refuse()
+}
+
+pub fn read(_: &Path, _: Option<Range<u64>>) -> io::Result<Vec<u8>> {
+    refuse()
+}
+
+pub fn remove_folder(_: &Path) -> io::Result<()> {
+    refuse()
+}
+
+pub enum Upload {}
+
+impl Upload {
+    pub fn new(_: &Path) -> io::Result<Self> {
+        refuse()
+    }
+
+    pub fn write(&mut self, _: &[u8]) -> io::Result<()> {
+        match *self {}
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self {}
+    }
+}

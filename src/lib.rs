@@ -56,6 +56,7 @@ mod thinning;
 mod time;
 mod varint;
 mod words;
+mod work;
 
 pub use api::{Error, Recipe, Report, Store};
 #[doc(hidden)]

@@ -1,0 +1,51 @@
+//! What the processes of a staged build know when a round begins, and what each adds.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::parcel::Parcel;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Board {
+    /// How many the round has.
+    pub tasks: usize,
+    /// The steps that they will work on.
+    pub steps: BTreeSet<String>,
+    /// Of the steps that are done, by name.
+    pub results: BTreeMap<String, Parcel>,
+    /// The shares of steps that are not done yet, and mail. Each parcel is a list of parcels.
+    pub lists: BTreeMap<String, Vec<Parcel>>,
+}
+
+/// What one process adds.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Posts {
+    pub results: BTreeMap<String, Parcel>,
+    pub items: BTreeMap<String, Vec<Parcel>>,
+}
+
+/// The tasks that have to run before the build can go on.
+#[derive(Debug, Serialize)]
+pub struct Round {
+    #[serde(rename = "round")]
+    pub number: u32,
+    pub steps: BTreeSet<String>,
+    pub tasks: Vec<usize>,
+}
+
+impl Posts {
+    pub fn add(&mut self, later: Self) {
+        self.results.extend(later.results);
+        for (name, items) in later.items {
+            self.items.entry(name).or_default().extend(items);
+        }
+    }
+}
+
+/// Drops all that led to a step's result: what has its name, or a name that goes on from it with `/`.
+pub fn forget_within<T>(entries: &mut BTreeMap<String, T>, step: &str) {
+    entries.remove(step);
+    // `0` is the character after `/`.
+    entries.extract_if(format!("{step}/")..format!("{step}0"), |_, _| true).for_each(drop);
+}

@@ -1,0 +1,174 @@
+//! One process's part in one round: the board that it reads, and the posts that it writes.
+
+use std::collections::BTreeSet;
+use std::io::ErrorKind;
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::board::{Board, Posts, Round, forget_within};
+use super::folder::Folder;
+use super::halt::Halt;
+use super::parcel::Parcel;
+use super::plain;
+
+/// What is on the board itself is read by every task: the coordinator's results up to this size,
+/// and anything else up to the next.
+const INLINE_RESULT: usize = 16 << 10;
+const INLINE_ENTRY: usize = 96;
+/// A short item travels in its task's post, which saves its reader a request. The coordinator then
+/// holds it, so if each task sends one to every other they come to no more than this.
+const INLINE_ITEMS: usize = 64 << 20;
+
+pub struct Exchange {
+    pub folder: Folder,
+    /// For the coordinator, the round that it is about to open.
+    round: u32,
+    /// `None` for the coordinator.
+    pub task: Option<usize>,
+    board: Board,
+    /// What the tasks of the last round posted. Only the coordinator has any.
+    news: Posts,
+    own: Mutex<Own>,
+}
+
+/// What this process has done so far.
+#[derive(Default)]
+struct Own {
+    posts: Posts,
+    /// The steps that it has waited for, and the most tasks that one of those needs.
+    steps: BTreeSet<String>,
+    tasks: usize,
+}
+
+pub enum Next {
+    /// Some tasks of the open round have yet to post.
+    Run(Round),
+    /// The coordinator can go on.
+    Lead(Box<Exchange>),
+}
+
+impl Exchange {
+    pub fn of_coordinator(job: &Path) -> Result<Next, Halt> {
+        let folder = Folder::new(job);
+        let (last, mut news) =
+            (folder.numbers("boards")?.pop_last().unwrap_or(0), Posts::default());
+        let board: Board =
+            if last == 0 { Board::default() } else { folder.load(&format!("boards/{last}"))? };
+        let posted = folder.numbers(&format!("posts/{last}"))?;
+        let tasks: Vec<_> =
+            (0..board.tasks).filter(|&task| !posted.contains(&(task as u32))).collect();
+        if !tasks.is_empty() {
+            return Ok(Next::Run(Round { number: last, steps: board.steps, tasks }));
+        }
+        for task in 0..board.tasks {
+            news.add(folder.load(&format!("posts/{last}/{task}"))?);
+        }
+        let own = Mutex::default();
+        Ok(Next::Lead(Box::new(Self { folder, round: last + 1, task: None, board, news, own })))
+    }
+
+    /// `None` if there is no such round or task.
+    pub fn of_task(job: &Path, round: u32, task: usize) -> Result<Option<Self>, Halt> {
+        let (folder, (news, own)) = (Folder::new(job), Default::default());
+        let board: Board = match folder.load(&format!("boards/{round}")) {
+            Err(Halt::Folder { cause, .. }) if cause.kind() == ErrorKind::NotFound => {
+                return Ok(None);
+            }
+            board => board?,
+        };
+        Ok((task < board.tasks).then(|| Self { folder, round, task: Some(task), board, news, own }))
+    }
+
+    /// Saves all that this process has done, and gives the round. The coordinator opens it by that.
+    pub fn commit(&self) -> Result<Round, Halt> {
+        let Own { posts, steps, tasks } = std::mem::take(&mut *self.own());
+        if let Some(task) = self.task {
+            self.folder.save(&format!("posts/{}/{task}", self.round), &posts)?;
+            return Ok(Round { number: self.round, steps, tasks: vec![task] });
+        }
+        let mut all = Posts { results: self.news.results.clone(), items: self.news.items.clone() };
+        all.add(posts);
+        let (mut results, mut lists) = (self.board.results.clone(), self.board.lists.clone());
+        // In reverse, a step comes after those within it.
+        for (step, result) in all.results.into_iter().rev() {
+            forget_within(&mut all.items, &step);
+            forget_within(&mut lists, &step);
+            forget_within(&mut results, &step);
+            results.insert(step, result);
+        }
+        for (name, items) in all.items {
+            let list = self.folder.keep(&plain::to_bytes(&items), INLINE_ENTRY)?;
+            lists.entry(name).or_default().push(list);
+        }
+        let board = Board { tasks, steps, results, lists };
+        self.folder.save(&format!("boards/{}", self.round), &board)?;
+        Ok(Round { number: self.round, steps: board.steps, tasks: (0..tasks).collect() })
+    }
+
+    /// Bytes for later rounds to read.
+    pub fn keep(&self, bytes: &[u8]) -> Result<Parcel, Halt> {
+        self.folder.keep(bytes, INLINE_ENTRY)
+    }
+
+    pub fn keep_value(&self, value: &impl Serialize) -> Result<Parcel, Halt> {
+        self.keep(&plain::to_bytes(value))
+    }
+
+    /// Adds an item to those of an address, for later rounds to receive.
+    pub fn send(&self, address: &str, item: &impl Serialize) -> Result<(), Halt> {
+        self.send_bytes(address, &plain::to_bytes(item))
+    }
+
+    pub(super) fn send_bytes(&self, address: &str, bytes: &[u8]) -> Result<(), Halt> {
+        let most_inline = INLINE_RESULT.min(INLINE_ITEMS / self.board.tasks.max(1).pow(2));
+        let parcel = self.folder.keep(bytes, most_inline)?;
+        self.own().posts.items.entry(address.to_owned()).or_default().push(parcel);
+        Ok(())
+    }
+
+    /// What earlier rounds sent, by round and then by task.
+    pub fn receive<T: DeserializeOwned>(
+        &self,
+        address: &str,
+    ) -> Result<impl DoubleEndedIterator<Item = Result<T, Halt>> + use<'_, T>, Halt> {
+        Ok(self.items(address)?.into_iter().map(|item| self.folder.value(&item)))
+    }
+
+    pub(super) fn items(&self, address: &str) -> Result<Vec<Parcel>, Halt> {
+        let mut items = Vec::new();
+        for list in self.board.lists.get(address).into_iter().flatten() {
+            items.extend(self.folder.value::<Vec<Parcel>>(list)?);
+        }
+        items.extend(self.news.items.get(address).into_iter().flatten().cloned());
+        Ok(items)
+    }
+
+    pub fn has_items(&self, address: &str) -> bool {
+        self.board.lists.contains_key(address) || self.news.items.contains_key(address)
+    }
+
+    pub fn result(&self, step: &str) -> Option<&Parcel> {
+        self.board.results.get(step).or_else(|| self.news.results.get(step))
+    }
+
+    pub fn publish(&self, step: &str, result: &impl Serialize) -> Result<(), Halt> {
+        let most_inline = if self.task.is_none() { INLINE_RESULT } else { INLINE_ENTRY };
+        let parcel = self.folder.keep(&plain::to_bytes(result), most_inline)?;
+        self.own().posts.results.insert(step.to_owned(), parcel);
+        Ok(())
+    }
+
+    /// Notes that a step needs so many tasks. Says whether this process comes to it for the first time.
+    pub fn wait_for(&self, step: &str, tasks: usize) -> bool {
+        let mut own = self.own();
+        own.tasks = own.tasks.max(tasks);
+        own.steps.insert(step.to_owned())
+    }
+
+    fn own(&self) -> MutexGuard<'_, Own> {
+        self.own.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,166 @@
+//! The files of one job.
+
+use std::collections::BTreeSet;
+use std::collections::hash_map::{Entry, HashMap};
+use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use memmap2::{MmapMut, MmapOptions};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::halt::Halt;
+use super::parcel::Parcel;
+use super::plain;
+use crate::storage::{self, Upload};
+
+/// Short parcels in S3 are fetched with their neighbours, in blocks of this size.
+const BLOCK_BYTES: u64 = 512 << 10;
+const CACHED_BLOCKS: usize = 128;
+/// A parcel starts at a multiple of this, so that it can be mapped as an array of numbers.
+const ALIGNMENT: u64 = 8;
+
+pub struct Folder {
+    path: PathBuf,
+    /// This process's data file, once it has any data.
+    data: Mutex<Option<DataFile>>,
+    /// By file and number.
+    blocks: Mutex<HashMap<(u64, u64), Vec<u8>>>,
+}
+
+struct DataFile {
+    number: u64,
+    upload: Upload,
+    len: u64,
+}
+
+impl Folder {
+    pub fn new(path: &Path) -> Self {
+        Self { path: path.to_owned(), data: Mutex::default(), blocks: Mutex::default() }
+    }
+
+    /// Writes a value with a checksum, and first the data that it may point to.
+    pub fn save(&self, name: &str, value: &impl Serialize) -> Result<(), Halt> {
+        if let Some(data) = self.data.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            data.upload.finish().map_err(at(&self.data_path(data.number)))?;
+        }
+        let (path, mut bytes) = (self.path.join(name), plain::to_bytes(value));
+        bytes.extend(xxh3_64(&bytes).to_le_bytes());
+        storage::write(&path, &bytes).map_err(at(&path))
+    }
+
+    pub fn load<T: DeserializeOwned>(&self, name: &str) -> Result<T, Halt> {
+        let path = self.path.join(name);
+        match storage::read(&path).map_err(at(&path))?.split_last_chunk() {
+            Some((bytes, sum)) if xxh3_64(bytes).to_le_bytes() == *sum => self.decode(bytes),
+            _ => Err(self.damaged()),
+        }
+    }
+
+    /// The numbers that the files of an inner folder are named by.
+    pub(super) fn numbers(&self, inner: &str) -> Result<BTreeSet<u32>, Halt> {
+        let path = self.path.join(inner);
+        let files = storage::list(&path).map_err(at(&path))?;
+        Ok(files.iter().filter_map(|file| file.path.file_name()?.to_str()?.parse().ok()).collect())
+    }
+
+    pub fn remove(&self) -> Result<(), Halt> {
+        storage::remove_folder(&self.path).map_err(at(&self.path))
+    }
+
+    /// Others can read it once this process has saved something.
+    pub(super) fn keep(&self, bytes: &[u8], most_inline: usize) -> Result<Parcel, Halt> {
+        if bytes.len() <= most_inline {
+            return Ok(Parcel::Inline(bytes.to_vec()));
+        }
+        let mut data = self.data.lock().unwrap_or_else(PoisonError::into_inner);
+        let data = match &mut *data {
+            Some(data) => data,
+            none => {
+                let number = RandomState::new().hash_one(0);
+                let path = self.data_path(number);
+                none.insert(DataFile {
+                    number,
+                    upload: Upload::new(&path).map_err(at(&path))?,
+                    len: 0,
+                })
+            }
+        };
+        let start = data.len.next_multiple_of(ALIGNMENT);
+        let padding = &[0; ALIGNMENT as usize][..(start - data.len) as usize];
+        let written = [padding, bytes].into_iter().try_for_each(|part| data.upload.write_all(part));
+        written.map_err(at(&self.data_path(data.number)))?;
+        data.len = start + bytes.len() as u64;
+        Ok(Parcel::Stored { file: data.number, bytes: start..data.len })
+    }
+
+    pub fn read(&self, parcel: &Parcel) -> Result<Vec<u8>, Halt> {
+        let read = match parcel {
+            Parcel::Inline(bytes) => return Ok(bytes.clone()),
+            Parcel::Stored { file, bytes } => self.read_stored(*file, bytes.clone())?,
+        };
+        if read.len() as u64 == parcel.len() { Ok(read) } else { Err(self.damaged()) }
+    }
+
+    fn read_stored(&self, file: u64, bytes: Range<u64>) -> Result<Vec<u8>, Halt> {
+        let (path, number) = (self.data_path(file), bytes.start / BLOCK_BYTES);
+        let block = number * BLOCK_BYTES..(number + 1) * BLOCK_BYTES;
+        if !storage::is_remote(&path) || bytes.is_empty() || bytes.end > block.end {
+            return storage::read_range(&path, bytes).map_err(at(&path));
+        }
+        let mut blocks = self.blocks.lock().unwrap_or_else(PoisonError::into_inner);
+        if blocks.len() == CACHED_BLOCKS {
+            blocks.clear();
+        }
+        let within = (bytes.start - block.start) as usize..(bytes.end - block.start) as usize;
+        let block = match blocks.entry((file, number)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(slot) => {
+                slot.insert(storage::read_range(&path, block).map_err(at(&path))?)
+            }
+        };
+        Ok(block.get(within).unwrap_or_default().to_vec())
+    }
+
+    /// A private mapping of the parcel, if it is on a disk.
+    pub fn map(&self, parcel: &Parcel) -> Result<Option<MmapMut>, Halt> {
+        let Parcel::Stored { file, bytes } = parcel else { return Ok(None) };
+        let path = self.data_path(*file);
+        if storage::is_remote(&path) {
+            return Ok(None);
+        }
+        let file = File::open(&path).map_err(at(&path))?;
+        if file.metadata().map_err(at(&path))?.len() < bytes.end {
+            return Err(self.damaged());
+        }
+        let mut options = MmapOptions::new();
+        // SAFETY: a data file gets its name when it is whole, and is never written to again.
+        let map = unsafe { options.offset(bytes.start).len(parcel.len() as usize).map_copy(&file) };
+        map.map(Some).map_err(at(&path))
+    }
+
+    pub fn value<T: DeserializeOwned>(&self, parcel: &Parcel) -> Result<T, Halt> {
+        self.decode(&self.read(parcel)?)
+    }
+
+    pub(super) fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, Halt> {
+        postcard::from_bytes(bytes).map_err(|_| self.damaged())
+    }
+
+    pub fn damaged(&self) -> Halt {
+        Halt::Damaged(self.path.clone())
+    }
+
+    fn data_path(&self, number: u64) -> PathBuf {
+        self.path.join(format!("data/{number:016x}"))
+    }
+}
+
+fn at(path: &Path) -> impl Fn(io::Error) -> Halt {
+    |cause| Halt::Folder { path: path.to_owned(), cause }
+}

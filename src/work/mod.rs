@@ -1,0 +1,31 @@
+//! How the processes of a staged build work together through a folder, with no connection between them.
+//!
+//! A build goes in *rounds*. Between rounds a *coordinator* runs the build's code from the top, and
+//! stops at the steps that need the tasks. In a round each *task* runs the same code, does its share
+//! of those steps, and stops there too. Earlier steps cost nothing the next time, because their
+//! results are on the *board*.
+//!
+//! | In the job's folder | Written by | Holds |
+//! |---|---|---|
+//! | `boards/ROUND` | The coordinator | All that is known when the round begins |
+//! | `posts/ROUND/TASK` | A task | What it adds to that |
+//! | `data/RANDOM` | Either | The [`Parcel`]s that are too long to be in those |
+//!
+//! A file appears whole or not at all, and a board or a post only after its data. Two runs of one
+//! task write equivalent posts that each point to their own data, so it does not matter which is kept.
+
+mod board;
+mod exchange;
+mod folder;
+mod halt;
+mod parcel;
+pub mod plain;
+mod team;
+
+pub use board::Round;
+pub use exchange::{Exchange, Next};
+pub use folder::Folder;
+pub use halt::{Halt, settled};
+pub use parcel::Parcel;
+pub use plain::Json;
+pub use team::Team;

@@ -10,8 +10,10 @@ mod source {
     pub mod grid;
     pub mod layers;
     pub mod parallel;
+    pub mod paths;
     pub mod polygons;
     pub mod progress;
+    pub mod storage;
     pub mod summary;
     pub mod table;
     pub mod testing;
@@ -19,6 +21,7 @@ mod source {
     pub mod time;
     pub mod varint;
     pub mod words;
+    pub mod work;
 }
 
 use std::hint::black_box;
@@ -29,8 +32,8 @@ use source::encode::mvt::LayerWriter;
 use source::layers::{Kind, Page, Plan, Planning, Schema, shapes};
 use source::table::Value;
 use source::{
-    encode, grid, layers, parallel, polygons, progress, summary, table, testing, thinning, time,
-    varint, words,
+    encode, grid, layers, parallel, paths, polygons, progress, storage, summary, table, testing,
+    thinning, time, varint, words, work,
 };
 
 const KEYS: [&str; 4] = ["id", "name", "category", "price"];

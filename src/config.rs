@@ -21,10 +21,11 @@ pub struct Error {
 }
 
 pub fn load<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
-    parse(
-        path,
-        &read(path).map_err(|problem| Error { path: path.to_owned(), line: None, problem })?,
-    )
+    parse(path, &text(path)?)
+}
+
+pub fn text(path: &Path) -> Result<String, Error> {
+    read(path).map_err(|problem| Error { path: path.to_owned(), line: None, problem })
 }
 
 /// `path` is what errors call the text.

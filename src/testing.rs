@@ -3,7 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::grid::Position;
-use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Splitting, Table, Value};
+use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Table, Value};
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -38,5 +38,5 @@ pub fn table<'a, const N: usize>(
 
 /// A table as one partition.
 pub fn whole(table: Table) -> Partitions {
-    Partitions::new(table, Splitting::default(), &scratch()).unwrap()
+    Partitions::whole(table)
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::error::Error;
 use super::recipe::Recipe;
@@ -16,13 +17,17 @@ use crate::store::{Fault, Manifest, Writer};
 use crate::summary::Summary;
 use crate::table::{Column, ColumnType, Layout, Partitions, Runs, Scratch, Table, Value};
 use crate::words;
+use crate::work::Json;
+use crate::work::plain::json;
 
 /// Points are counted so many at a time.
 const BATCH: usize = 1 << 16;
 
 /// The areas as they were read.
+#[derive(Serialize, Deserialize)]
 pub struct AreaFile {
     records: Vec<AreaRecord>,
+    #[serde(with = "json")]
     columns: Vec<Column>,
     label: Option<usize>,
     bounds: Bounds,
@@ -147,24 +152,27 @@ impl AreaFile {
         writer: &mut Writer,
     ) -> Result<CountedAreas, Fault> {
         let column = manifest.stored_column(ID_COLUMN);
-        let counter = partitions.summarise(|table| count(table, column));
         let outlines = Outlines::new(self.records.clone());
-        let totals = counter.finish(&outlines, manifest.schema());
-        writer.areas(&self.records, &totals)?;
+        let (Json(plan), totals) = partitions.once(areas::NAME, || {
+            let counter =
+                partitions.gather(areas::NAME, |table| Ok::<_, Fault>(count(table, column)))?;
+            let totals = counter.finish(&outlines, manifest.schema());
+            writer.areas(&self.records, &totals)?;
+            let columns = unlike(self.columns, &manifest.aggregates);
+            let mut plan = Plan {
+                count: totals.len(),
+                bounds: self.bounds,
+                label: self.label.map(|place| columns[place].name.clone()),
+                columns,
 
-        let columns = unlike(self.columns, &manifest.aggregates);
-        let mut plan = Plan {
-            count: totals.len(),
-            bounds: self.bounds,
-            label: self.label.map(|place| columns[place].name.clone()),
-            columns,
-
-            whole_to: Plan::deepest_whole(&outlines, manifest.max_zoom),
-            inside: 0,
-            empty: 0,
-            breaks: Vec::new(),
-        };
-        plan.fit(&outlines, &totals);
+                whole_to: Plan::deepest_whole(&outlines, manifest.max_zoom),
+                inside: 0,
+                empty: 0,
+                breaks: Vec::new(),
+            };
+            plan.fit(&outlines, &totals);
+            Ok::<_, Fault>((Json(plan), totals))
+        })?;
         manifest.view = with_areas(manifest.view, self.bounds);
         manifest.plan.set(areas::NAME, &plan);
         Ok(CountedAreas { outlines, totals: totals.into() })

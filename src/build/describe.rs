@@ -9,7 +9,8 @@ use crate::input::Survey;
 use crate::layers::{Plan, hexbins, shapes};
 use crate::store::{Category, Manifest};
 use crate::summary::Bag;
-use crate::table::{Labels, Partitions};
+use crate::table::{Labels, Partitions, Table};
+use crate::work::Halt;
 
 const LISTED_CATEGORIES: usize = 256;
 const VIEW_SAMPLE: u64 = 10_000;
@@ -62,26 +63,26 @@ fn categories(labels: &Labels) -> Vec<Category> {
 }
 
 /// The first view, and what the model makes of it.
-pub fn first_view(partitions: &Partitions, bounds: Bounds) -> (Bounds, Verdict) {
-    let view = view(partitions, bounds);
-    let verdict = Verdict::of(&partitions.summarise(|table| {
-        let mut counts = Counts::around(view);
-        table.keys.iter().for_each(|key| counts.add(key.position(), 1.0));
-        counts
-    }));
-    (view, verdict)
-}
-
-/// The bounds without the few stray points that would shrink the rest to a speck. If the points are
-/// much closer together across 180°, the east edge is past that.
-fn view(partitions: &Partitions, bounds: Bounds) -> Bounds {
+pub fn first_view(partitions: &Partitions, bounds: Bounds) -> Result<(Bounds, Verdict), Halt> {
     let points = partitions.points;
-    let sample: Bag<Key> = partitions.summarise(|table| {
+    let sample = |table: &Table| {
         table
             .every(points.div_ceil(VIEW_SAMPLE), 0..points)
             .map(|index| table.keys[index])
             .collect()
-    });
+    };
+    let view = partitions.reduce("view", sample, |sample| view(sample, bounds))?;
+    let count = |table: &Table| {
+        let mut counts = Counts::around(view);
+        table.keys.iter().for_each(|key| counts.add(key.position(), 1.0));
+        counts
+    };
+    Ok((view, partitions.reduce("advice", count, |counts| Verdict::of(&counts))?))
+}
+
+/// The bounds without the few stray points that would shrink the rest to a speck. If the points are
+/// much closer together across 180°, the east edge is past that.
+fn view(sample: Bag<Key>, bounds: Bounds) -> Bounds {
     let sample = sample.sorted_by_key(|&key| key).into_iter().map(Key::position);
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
         sample.map(|at| (f64::from(at.x) + 0.5, f64::from(at.y) + 0.5)).unzip();

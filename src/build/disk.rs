@@ -5,11 +5,12 @@
 
 use std::path::{Path, PathBuf};
 
+use super::error::Error;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use crate::encode::gzip::Deflater;
 use crate::grid::Zoom;
-use crate::input::Fault;
+use crate::input::{self, Fault};
 use crate::layers::{density, hexbins, points, shapes};
 use crate::table::{Partitions, Run, Table};
 
@@ -81,7 +82,7 @@ impl<'a> Disk<'a> {
 
     /// Gives the store's likely size, or refuses if that does not fit.
     /// `occupied` counts the occupied cells at each level of the quadtree.
-    pub fn check_store(&self, partitions: &Partitions, occupied: &[u64]) -> Result<u64, Fault> {
+    pub fn check_store(&self, partitions: &Partitions, occupied: &[u64]) -> Result<u64, Error> {
         let Settings { min_zoom, max_zoom, is_lean, .. } = *self.settings;
         let count = partitions.points as f64;
         let by_zoom = |depth: usize| {
@@ -99,12 +100,16 @@ impl<'a> Disk<'a> {
             + has(density::NAME)
                 * PER_DENSITY_TILE
                 * tiles.min(self.recipe.density.precompute_tiles as f64);
-        let (copies, (sampled, compressed)) =
-            partitions.summarise(|table| (copies(table, max_zoom), compressed_rows(table)));
+        let (copies, (sampled, compressed)) = partitions
+            .summarise("copies", |table| (copies(table, max_zoom), compressed_rows(table)))?;
         let bytes = self.point_bytes(count, copies as f64, compressed as f64 / sampled as f64)
             + has(shapes::NAME) * RECORDS_PER_SQUARE * shared_squares
             + if is_lean { 0.0 } else { in_tiles };
-        self.check("about", bytes as u64, free(&self.folder)).map(|()| bytes as u64)
+        partitions.once("disk", || {
+            let fits = self.check("about", bytes as u64, free(&self.folder));
+            fits.map(|()| bytes as u64)
+                .map_err(|fault| input::Error::of_all(self.recipe.inputs(), fault).into())
+        })
     }
 
     /// The stored table, and the `copies` of its points in tiles. Few of a lean store's tiles are

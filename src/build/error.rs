@@ -1,9 +1,10 @@
 //! What can go wrong with a build.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::{input, store};
+use crate::work::Halt;
+use crate::{config, input, store};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -14,9 +15,43 @@ pub enum Error {
     #[error("{0}")]
     Areas(String),
     #[error(transparent)]
+    Config(#[from] config::Error),
+    #[error(transparent)]
     Store(#[from] store::Error),
     #[error("{}: cannot write scratch data there: {cause}. Free some space, or raise --memory", folder.display())]
     Scratch { folder: PathBuf, cause: io::Error },
     #[error("cannot start the threads: {0}. Lower --threads")]
     Threads(#[from] rayon::ThreadPoolBuildError),
+    #[error(transparent)]
+    Halt(#[from] Halt),
+}
+
+impl Error {
+    pub(super) fn in_store(output: &Path, fault: store::Fault) -> Self {
+        match fault {
+            store::Fault::Halt(halt) => halt.into(),
+            fault => store::Error::new(output, fault).into(),
+        }
+    }
+
+    /// Says where the scratch data was to go, if it is about that.
+    pub(super) fn with_scratch_in(self, folder: &Path) -> Self {
+        match self {
+            Self::Halt(Halt::Scratch(cause)) => Self::Scratch { folder: folder.to_owned(), cause },
+            other => other,
+        }
+    }
+}
+
+/// As [`crate::work::settled`].
+pub(super) fn settled<T>(step: Result<T, impl Into<Error>>) -> Result<Option<T>, Error> {
+    match step.map_err(Into::into) {
+        Err(Error::Halt(Halt::Waiting)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// What a step that was [`settled`] gave, now that the build cannot go on without it.
+pub(super) fn awaited<T>(step: Option<T>) -> Result<T, Error> {
+    step.ok_or(Halt::Waiting.into())
 }

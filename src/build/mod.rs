@@ -7,12 +7,15 @@ mod describe;
 mod disk;
 mod error;
 mod lean;
+mod local;
 mod rasters;
 mod recipe;
+mod records;
 mod report;
 mod scan;
 mod settings;
 mod sort;
+pub mod staged;
 mod stages;
 #[cfg(test)]
 mod tests;
@@ -21,9 +24,9 @@ mod tiles;
 mod upgrade;
 
 pub use error::Error;
+pub use local::build;
 pub use recipe::Recipe;
 pub use report::{Findings, Report};
 pub use scan::{advise, inspect};
 pub use settings::{DEFAULT_FOLDER, default_output};
-pub use stages::build;
 pub use upgrade::{Upgraded, upgrade};

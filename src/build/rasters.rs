@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::lean::MOST_KERNELS;
 use crate::encode::gzip::Deflater;
 use crate::encode::png;
-use crate::grid::{Resolution, TileId, Zoom};
+use crate::grid::{TileId, Zoom};
 use crate::layers::density::Plan;
 use crate::store::{Fault, TileTable, Writer};
 use crate::style::Ramp;
-use crate::table::{Neighbourhood, Partitions};
+use crate::table::{Neighbourhood, Partitions, Reach, Table};
+use crate::work::Halt;
 
 /// Tiles are written this many at a time.
 const BATCH: usize = 128;
@@ -29,28 +30,42 @@ impl<'a> Rasters<'a> {
         plan: &'a Plan,
         (bottom, top): (Zoom, Zoom),
         budget: usize,
-    ) -> Self {
-        let mut rasters = Self { partitions, plan, tiles: Vec::new(), whole_to: None };
-        for zoom in bottom.through(top) {
-            let room = budget - rasters.tiles.len();
-            let tiles: BTreeSet<TileId> = partitions.summarise(|table| {
+    ) -> Result<Self, Halt> {
+        let find = |table: &Table| {
+            let mut room = budget.saturating_add(1);
+            let at = |zoom| {
                 let walk =
                     Neighbourhood::walk(&table.keys, zoom, plan.reach()).map(|around| around.tile);
-                walk.filter(|tile| tile.zoom == zoom).take(room.saturating_add(1)).collect()
-            });
-            if tiles.len() > room {
-                break;
+                let tiles: BTreeSet<TileId> =
+                    walk.filter(|tile| tile.zoom == zoom).take(room).collect();
+                room -= tiles.len();
+                tiles
+            };
+            bottom.through(top).map(at).collect::<Vec<_>>()
+        };
+        let fit = |zooms: Vec<BTreeSet<TileId>>| {
+            let (mut all, mut whole_to) = (Vec::new(), None);
+            for (zoom, tiles) in bottom.through(top).zip(zooms) {
+                if all.len() + tiles.len() > budget {
+                    break;
+                }
+                all.extend(tiles);
+                whole_to = Some(zoom);
             }
-            rasters.tiles.extend(tiles);
-            rasters.whole_to = Some(zoom);
-        }
-        rasters
+            (all, whole_to)
+        };
+        let (tiles, whole_to) = partitions.reduce("density tiles", find, fit)?;
+        Ok(Self { partitions, plan, tiles, whole_to })
     }
 
     /// The tiles that would be slow to draw on demand.
-    pub fn slow(partitions: &'a Partitions, plan: &'a Plan, (bottom, top): (Zoom, Zoom)) -> Self {
+    pub fn slow(
+        partitions: &'a Partitions,
+        plan: &'a Plan,
+        (bottom, top): (Zoom, Zoom),
+    ) -> Result<Self, Halt> {
         let margin = plan.margin();
-        let mut near: BTreeMap<TileId, u64> = partitions.summarise(|table| {
+        let near = |table: &Table| {
             let may_be_slow = |around: &Neighbourhood| {
                 around.total() as u64 > MOST_KERNELS || !table.is_alone_around(around.tile, margin)
             };
@@ -58,9 +73,13 @@ impl<'a> Rasters<'a> {
             let walk = Neighbourhood::walk_where(&table.keys, margin, goes_on).filter(may_be_slow);
             walk.map(|around| (around.tile, around.count_near(&table.keys, margin) as u64))
                 .collect()
-        });
-        near.retain(|tile, count| tile.zoom >= bottom && *count > MOST_KERNELS);
-        Self { partitions, plan, tiles: near.into_keys().collect(), whole_to: None }
+        };
+        let tiles =
+            partitions.reduce("density tiles", near, |mut near: BTreeMap<TileId, u64>| {
+                near.retain(|tile, count| tile.zoom >= bottom && *count > MOST_KERNELS);
+                near.into_keys().collect()
+            })?;
+        Ok(Self { partitions, plan, tiles, whole_to: None })
     }
 
     pub fn len(&self) -> u64 {
@@ -70,28 +89,25 @@ impl<'a> Rasters<'a> {
     /// Gives the bytes that were written.
     pub fn write(&self, writer: &mut Writer, advance: &mut dyn FnMut(u64)) -> Result<u64, Fault> {
         let palette = Ramp::default().palette();
-        let (mut batch, mut bytes) = (Vec::new(), 0);
-        self.partitions.run(
-            &self.tiles,
-            |&tile, table| table.is_alone_around(tile, self.plan.margin()),
-            |deflater: &mut Deflater, &tile, scope| {
-                let pixels =
-                    self.plan.draw(tile, Resolution::Single, &scope).unwrap_or_else(|error| {
-                        unreachable!("the builder's table is always readable: {error}")
-                    });
-                pixels.map(|pixels| (tile, png::encode(&pixels, &palette, deflater)))
+        let mut batch = Vec::new();
+        let bytes = self.partitions.run(
+            "density",
+            (&self.tiles, |&tile| Reach::Around(tile)),
+            |deflater: &mut Deflater, &tile, points| {
+                let pixels = self.plan.draw_ahead(tile, points)?;
+                Ok(pixels.map(|pixels| (tile, png::encode(&pixels, &palette, deflater))))
             },
             |picture| {
                 advance(1);
-                bytes += picture.as_ref().map_or(0, |(_, png)| png.len() as u64);
+                let bytes = picture.as_ref().map_or(0, |(_, png)| png.len() as u64);
                 batch.extend(picture);
-                if batch.len() < BATCH {
-                    Ok(())
-                } else {
-                    writer.tiles(TileTable::Density, &std::mem::take(&mut batch))
+                if batch.len() == BATCH {
+                    writer.tiles(TileTable::Density, &std::mem::take(&mut batch))?;
                 }
+                Ok(bytes)
             },
-        )?;
-        writer.tiles(TileTable::Density, &batch).map(|()| bytes)
+        );
+        // Even if other tiles are still waiting.
+        writer.tiles(TileTable::Density, &batch).and(bytes)
     }
 }

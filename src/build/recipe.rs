@@ -15,6 +15,7 @@ use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD
 use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::{Statistic, Width};
 use crate::layers::{Kind, areas, shapes};
+use crate::storage;
 use crate::table::ColumnType;
 use crate::time::DateOrder;
 
@@ -269,16 +270,17 @@ impl Recipe {
 
     /// Reads a recipe file. Paths in it are relative to its folder.
     pub fn load(path: &Path) -> Result<Self, config::Error> {
-        let mut recipe: Self = config::load(path)?;
-        let folder = path.parent().unwrap_or(path);
-        for named in
-            recipe.input.iter_mut().flatten().chain(&mut recipe.output).chain(&mut recipe.areas)
+        Ok(config::load::<Self>(path)?.relative_to(path.parent().unwrap_or(path)))
+    }
+
+    pub(super) fn relative_to(mut self, folder: &Path) -> Self {
+        for named in self.input.iter_mut().flatten().chain(&mut self.output).chain(&mut self.areas)
         {
-            if *named != Path::new(STANDARD_INPUT) {
+            if *named != Path::new(STANDARD_INPUT) && !storage::is_remote(named) {
                 *named = folder.join(&named);
             }
         }
-        Ok(recipe)
+        self
     }
 
     /// Those that it builds, in the registry's order.

@@ -13,6 +13,7 @@ use crate::layers::areas;
 use crate::store::Manifest;
 use crate::table::{Column, IdIndex, Partitions, Roles};
 use crate::words;
+use crate::work::Halt;
 
 /// The input, as it was read.
 pub struct Findings {
@@ -63,14 +64,15 @@ impl Findings {
         partitions: &Partitions,
         ids: &IdIndex,
         manifest: &Manifest,
-    ) {
+    ) -> Result<(), Halt> {
         if let Some(id) = manifest.roles.id.as_ref().filter(|_| !ids.from_column) {
             self.notes.push(format!(
                 "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
             ));
         }
-        self.warnings.extend(tile_size::warnings(partitions, manifest));
+        self.warnings.extend(tile_size::warnings(partitions, manifest)?);
         manifest.areas().inspect(|plan| self.add_areas(plan, manifest));
+        Ok(())
     }
 
     fn add_areas(&mut self, plan: &areas::Plan, manifest: &Manifest) {
@@ -117,17 +119,23 @@ impl Findings {
     pub fn to_json(&self) -> Value {
         let Survey { files, counts, skipped, .. } = &self.survey;
         let skipped = || skipped.0.iter();
+        let inputs: Vec<_> = files
+            .iter()
+            .map(
+                |file| json!({ "format": file.format, "position": file.position, "crs": file.crs }),
+            )
+            .collect();
         json!({
             "rows": counts.rows,
             "points": counts.points,
             "skipped": skipped().map(|(reason, tally)| (reason, tally.count)).collect::<BTreeMap<_, _>>(),
-            "first_skipped": skipped().map(|(reason, tally)| (reason, &tally.first)).collect::<BTreeMap<_, _>>(),
+            "first_skipped": skipped().map(|(reason, tally)| (reason, tally.to_json())).collect::<BTreeMap<_, _>>(),
             "filtered_out": self.survey.filtered_out,
             "bounds": counts.bounds,
             "columns": Column::types(&self.columns),
             "times": Column::with_times(&self.columns),
             "roles": self.roles,
-            "inputs": files,
+            "inputs": inputs,
             "notes": self.notes,
             "warnings": self.warnings,
         })

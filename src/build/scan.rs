@@ -1,5 +1,6 @@
 //! The first stage, which reads the input into sorted runs, and the commands that stop after it.
 
+use super::areas::AreaFile;
 use super::columns::{self, Choices};
 use super::error::Error;
 use super::recipe::Recipe;
@@ -9,7 +10,7 @@ use super::{areas, describe, sort};
 use crate::advice::Verdict;
 use crate::input::{self, Survey};
 use crate::progress::{Event, Stages};
-use crate::table::{Layout, Partitions, PlacedRun, Runs, Scratch, Splitting};
+use crate::table::{Layout, PlacedRun, Run, Runs, Scratch};
 
 /// Reads the input as a build would, and writes nothing.
 pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Findings, Error> {
@@ -29,25 +30,24 @@ pub fn advise(
     let folder = std::env::temp_dir();
     let scratch = Scratch::new(Settings::of(recipe)?.table_bytes, &folder);
     let (runs, mut survey, choices) =
-        scan(recipe, &mut Stages::new(listener), &scratch, |placed, _| Ok(placed))?;
-    let in_scratch = |cause| Error::Scratch { folder: folder.clone(), cause };
-    let (table, _) =
-        sort::sort(runs, recipe, &mut survey, &Layout::default(), &mut |_| (), in_scratch)?;
-    let positions = Partitions::new(table, Splitting::default(), &scratch).map_err(in_scratch)?;
-    let (_, verdict) = describe::first_view(&positions, survey.counts.bounds);
+        scan(recipe, &mut Stages::new(listener), &scratch, |_, _| Ok(()))?;
+    let sorted = sort::sort(runs, recipe, &mut survey, &Layout::default(), &mut |_| ());
+    let (positions, _) = sorted.map_err(|error| error.with_scratch_in(&folder))?;
+    let (_, verdict) = describe::first_view(&positions, survey.counts.bounds)?;
     Ok((Findings::new(survey, &choices), verdict))
 }
 
-/// Each run passes through `pass`, with the number of points to expect in all.
+/// `check` sees each run, with the number of points to expect in all.
 pub fn scan(
     recipe: &Recipe,
     stages: &mut Stages,
     scratch: &Scratch,
-    mut pass: impl FnMut(PlacedRun, u64) -> Result<PlacedRun, input::Fault>,
+    mut check: impl FnMut(&Run, u64) -> Result<(), input::Fault>,
 ) -> Result<(Runs, Survey, Choices), Error> {
     let mut runs = Runs::new(scratch);
     let (survey, choices) = read(recipe, stages, |placed, expected_points| {
-        runs.push(pass(placed, expected_points)?).map_err(input::Fault::Spill)
+        check(&placed.run, expected_points)?;
+        runs.push(placed).map_err(input::Fault::Spill)
     })?;
     runs.withdraw(&survey.withdrawn_runs);
     Ok((runs, survey, choices))
@@ -75,12 +75,22 @@ fn read(
             keep(placed, progress.expected_points)
         })
     })?;
-    let mut choices =
-        columns::choose(recipe, &survey).map_err(|fault| input::Error::of_all(inputs, fault))?;
+    let choices = choose(recipe, &survey, area_file)?;
+    Ok((survey, choices))
+}
+
+/// What the columns are for, and what there is to say of the areas.
+pub fn choose(
+    recipe: &Recipe,
+    survey: &Survey,
+    area_file: Option<AreaFile>,
+) -> Result<Choices, Error> {
+    let mut choices = columns::choose(recipe, survey)
+        .map_err(|fault| input::Error::of_all(recipe.inputs(), fault))?;
     if let Some(file) = &area_file {
-        let (notes, warnings) = file.remarks(&survey);
+        let (notes, warnings) = file.remarks(survey);
         choices.notes.extend(notes);
         choices.warnings.extend(warnings);
     }
-    Ok((survey, Choices { areas: area_file, ..choices }))
+    Ok(Choices { areas: area_file, ..choices })
 }

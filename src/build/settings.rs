@@ -8,7 +8,8 @@ use crate::grid::Zoom;
 use crate::input::{self, STANDARD_INPUT};
 use crate::layers::{Kind, areas, shapes};
 use crate::paths::{has_extension, without_compression};
-use crate::store::{About, Origin};
+use crate::storage;
+use crate::store::{About, Origin, StoreFile};
 use crate::thinning::Thinning;
 
 /// Where maps are built and served by default.
@@ -25,6 +26,7 @@ pub struct Settings {
     pub origin: Origin,
     pub layers: Vec<Kind>,
     pub is_lean: bool,
+    may_replace_any_file: bool,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
     pub thinning: Thinning,
@@ -47,6 +49,11 @@ impl Settings {
         };
         if recipe.inputs().iter().chain(&recipe.areas).any(is_output) {
             return refuse("the output would replace an input. Give -o another name");
+        }
+        if storage::is_remote(&output) {
+            return refuse(
+                "a store is written to a disk. Give -o a path, and copy the store to S3 afterwards",
+            );
         }
         if has_extension(&output, &["pmtiles"]) {
             return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");
@@ -106,6 +113,7 @@ impl Settings {
             origin: Origin::new(recipe.has_default_options(), recipe.inputs()),
             output,
             layers,
+            may_replace_any_file: recipe.force == Some(true),
             is_lean: recipe.lean == Some(true),
             min_zoom,
             max_zoom,
@@ -113,6 +121,18 @@ impl Settings {
             threads: threads.into(),
             table_bytes: table_bytes(recipe),
         })
+    }
+
+    pub fn on_threads<T: Send>(
+        &self,
+        work: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads).build()?.install(work)
+    }
+
+    pub fn create_output(&self) -> Result<StoreFile, Error> {
+        StoreFile::create(&self.output, self.may_replace_any_file)
+            .map_err(|fault| Error::in_store(&self.output, fault))
     }
 
     pub fn has(&self, layer: &str) -> bool {

@@ -5,9 +5,9 @@ use std::io;
 use super::error::Error;
 use super::recipe::Recipe;
 use crate::filter::{self, Condition};
-use crate::grid::{Bounds, LonLat};
-use crate::input::Survey;
-use crate::table::{IdIndex, Layout, Row, Runs, Table};
+use crate::input::{Field, Survey};
+use crate::table::{Corners, IdIndex, Layout, Merged, Partitions, Row, Runs};
+use crate::work::Halt;
 
 /// The recipe's filter. It may name any of the input's columns, even one that is not kept.
 fn condition(recipe: &Recipe, survey: &Survey) -> Result<Option<Condition>, Error> {
@@ -17,52 +17,71 @@ fn condition(recipe: &Recipe, survey: &Survey) -> Result<Option<Condition>, Erro
     parsed.map_err(|error| Error::Recipe(format!("--filter is not valid: {error}")))
 }
 
-/// The survey then counts and bounds the points that are left.
+pub struct Sorter<'a> {
+    fields: &'a [Field],
+    layout: &'a Layout,
+    condition: Option<Condition>,
+}
+
+impl<'a> Sorter<'a> {
+    pub fn new(recipe: &Recipe, survey: &'a Survey, layout: &'a Layout) -> Result<Self, Error> {
+        Ok(Self { fields: &survey.fields, layout, condition: condition(recipe, survey)? })
+    }
+
+    pub fn merge(&self, runs: Runs, advance: &mut dyn FnMut(u64)) -> io::Result<Merged> {
+        let Self { fields, layout, condition } = self;
+        let matches = |row: Row, columns: &[usize]| {
+            let Some(condition) = &condition else { return true };
+            condition.holds(&mut |operand, test| {
+                let own = columns.iter().position(|&column| column == operand.column);
+                let (cell, mut text) = (own.and_then(|own| row.clone().get(own)), String::new());
+                test.passes(
+                    operand,
+                    cell.and_then(|cell| fields[operand.column].cast(cell, &mut text)),
+                )
+            })
+        };
+        runs.merge_where(
+            matches,
+            layout,
+            |column, cell, text| fields[column].cast(cell, text),
+            advance,
+        )
+    }
+}
+
+/// The whole table, on one machine.
 pub fn sort(
     runs: Runs,
     recipe: &Recipe,
     survey: &mut Survey,
     layout: &Layout,
     advance: &mut dyn FnMut(u64),
-    in_scratch: impl Fn(io::Error) -> Error,
-) -> Result<(Table, IdIndex), Error> {
-    let (condition, fields) = (condition(recipe, survey)?, &survey.fields);
-    let matches = |row: Row, columns: &[usize]| {
-        let Some(condition) = &condition else { return true };
-        condition.holds(&mut |operand, test| {
-            let own = columns.iter().position(|&column| column == operand.column);
-            let (cell, mut text) = (own.and_then(|own| row.clone().get(own)), String::new());
-            test.passes(operand, cell.and_then(|cell| fields[operand.column].cast(cell, &mut text)))
-        })
-    };
-    let merged = runs.merge_where(
-        matches,
-        layout,
-        |column, cell, text| fields[column].cast(cell, text),
-        advance,
-    );
-    let (table, ids) = merged.map_err(in_scratch)?;
-    let counts = &mut survey.counts;
-    survey.filtered_out = counts.points - table.len() as u64;
-    if table.len() == 0 {
-        return Err(Error::Recipe(
-            "--filter matches no row, so there is nothing to map. Widen it".to_owned(),
-        ));
-    }
-    if survey.filtered_out > 0 {
-        (counts.points, counts.bounds) = (table.len() as u64, bounds(&table));
-    }
-    Ok((table, ids))
+) -> Result<(Partitions, IdIndex), Error> {
+    let merged =
+        Sorter::new(recipe, survey, layout)?.merge(runs, advance).map_err(Halt::Scratch)?;
+    recount(survey, merged.table.len() as u64, || merged.table.corners())?;
+    let (table, ids) = merged.into_whole(layout).map_err(Halt::Scratch)?;
+    Ok((Partitions::whole(table), ids))
 }
 
-fn bounds(table: &Table) -> Bounds {
-    let (mut least, mut most) = ([u32::MAX; 2], [0; 2]);
-    for at in table.keys.iter().map(|key| key.position()) {
-        (least, most) =
-            ([least[0].min(at.x), least[1].min(at.y)], [most[0].max(at.x), most[1].max(at.y)]);
+/// Has the survey count and bound only the `points` that the filter has left.
+pub fn recount(
+    survey: &mut Survey,
+    points: u64,
+    corners: impl FnOnce() -> Corners,
+) -> Result<(), Error> {
+    check_any_match(points)?;
+    survey.filtered_out = survey.counts.points - points;
+    if survey.filtered_out > 0 {
+        (survey.counts.points, survey.counts.bounds) = (points, corners().bounds());
     }
-    let mut bounds = Bounds::EMPTY;
-    bounds.add(LonLat::from_world(least[0].into(), least[1].into()));
-    bounds.add(LonLat::from_world(f64::from(most[0]) + 1.0, f64::from(most[1]) + 1.0));
-    bounds
+    Ok(())
+}
+
+pub fn check_any_match(points: u64) -> Result<(), Error> {
+    let nothing = || {
+        Error::Recipe("--filter matches no row, so there is nothing to map. Widen it".to_owned())
+    };
+    (points > 0).then_some(()).ok_or_else(nothing)
 }

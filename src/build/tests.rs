@@ -1,18 +1,17 @@
 //! The two seams of a build: partitions, and layers.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
 
-use super::Recipe;
-use super::stages::build_split;
+use super::staged::{self, Step};
+use super::{Error, Recipe, Report, build};
 use crate::encode::mvt;
 use crate::grid::TileId;
 use crate::layers::toy;
 use crate::store::View;
 use crate::store::{self, Store};
-use crate::table::Splitting;
 use crate::testing::{normal, seeded};
 
 /// Clumps, one of them on 180° and one a pile. Their rows are wide, which makes chunks short.
@@ -42,14 +41,28 @@ fn write_points(path: &Path, seed: u64, count: usize) {
     std::fs::write(path, text).unwrap();
 }
 
-fn recipe(folder: &Path, keys: &str) -> Recipe {
-    let recipe: Recipe =
-        toml::from_str(&format!("max_zoom = 8\ntile_points = 300\ncategory = 'kind'\n{keys}"))
-            .unwrap();
-    Recipe {
-        input: Some(vec![folder.join("points.csv")]),
-        output: Some(folder.join("map.mbtiles")),
-        ..recipe
+fn recipe(folder: &Path, keys: &str) -> PathBuf {
+    let usual = "input = 'points.csv'\noutput = 'map.mbtiles'\nmax_zoom = 8\ntile_points = 300\ncategory = 'kind'";
+    std::fs::write(folder.join("recipe.toml"), format!("{usual}\n{keys}")).unwrap();
+    folder.join("recipe.toml")
+}
+
+fn whole(recipe: &Path) -> Result<Report, Error> {
+    build(&Recipe::load(recipe).unwrap(), &|_| ())
+}
+
+/// All that passes between the tasks goes through files, and is merged in a shuffled order.
+fn in_stages(recipe: &Path, partitions: usize) -> Result<Report, Error> {
+    let job = staged::start(recipe, &recipe.with_file_name("work"), partitions)?;
+    loop {
+        match staged::next(&job, &|_| ())? {
+            Step::Run(round) => round
+                .tasks
+                .iter()
+                .rev()
+                .try_for_each(|&task| staged::task(&job, round.number, task, None))?,
+            Step::Done(report) => return staged::clean(&job).map(|()| *report),
+        }
     }
 }
 
@@ -72,10 +85,10 @@ proptest! {
         write_points(&folder.path().join("points.csv"), seed, 6000);
         for (keys, cuts) in OPTIONS.into_iter().zip(middling) {
             let recipe = recipe(folder.path(), keys);
-            let whole = build_split(&recipe, Splitting::default(), &|_| ()).unwrap();
+            let whole = whole(&recipe).unwrap();
             prop_assert!(whole.manifest.chunk_rows * 16 <= 6000, "there are too few chunks to cut");
             for cuts in [0, cuts, 15] {
-                let split = build_split(&recipe, Splitting { cuts, shuffle: Some(seed) }, &|_| ()).unwrap();
+                let split = in_stages(&recipe, cuts + 1).unwrap();
                 prop_assert_eq!(serde_json::json!(split.manifest), serde_json::json!(whole.manifest));
                 prop_assert_eq!(&split.build, &whole.build, "{} cuts with {}", cuts, keys);
             }
@@ -88,7 +101,7 @@ fn a_toy_layer_is_planned_described_drawn_and_verified() {
     let folder = tempfile::tempdir().unwrap();
     write_points(&folder.path().join("points.csv"), 1, 300);
     let open = |keys: &str| {
-        build_split(&recipe(folder.path(), keys), Splitting::default(), &|_| ()).unwrap();
+        whole(&recipe(folder.path(), keys)).unwrap();
         Store::open(&folder.path().join("map.mbtiles")).unwrap()
     };
     let tiles = |store: &Store| -> Vec<_> {

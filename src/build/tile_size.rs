@@ -8,6 +8,7 @@ use crate::layers::{ZoomSummary, points};
 use crate::store::Manifest;
 use crate::table::Partitions;
 use crate::words::{grouped, size};
+use crate::work::Halt;
 
 /// Clients are slow to load and draw a tile past this, and some hosts refuse it.
 const HEAVY_BYTES: u64 = 500_000;
@@ -52,10 +53,15 @@ pub fn check(
 }
 
 /// One for the top zoom, which no budget limits, and one for the heaviest of the others.
-pub fn warnings(partitions: &Partitions, manifest: &Manifest) -> Vec<String> {
+pub fn warnings(partitions: &Partitions, manifest: &Manifest) -> Result<Vec<String>, Halt> {
     let Some((top, below)) = manifest.zooms.split_last().filter(|_| manifest.has(points::NAME))
     else {
-        return Vec::new();
+        return Ok(Vec::new());
+    };
+    let fullest = if top.largest_tile_bytes > HEAVY_BYTES {
+        partitions.fullest_tiles(Zoom::MAX)?
+    } else {
+        Vec::new()
     };
     let warning = |summary: &ZoomSummary, remedy: &dyn Fn() -> String| {
         let (zoom, bytes) = (summary.zoom, summary.largest_tile_bytes);
@@ -69,11 +75,10 @@ pub fn warnings(partitions: &Partitions, manifest: &Manifest) -> Vec<String> {
     };
     let heaviest = below.iter().max_by_key(|summary| summary.largest_tile_bytes);
     let thinned = heaviest.and_then(|summary| warning(summary, &|| smaller_budget(summary)));
-    warning(top, &|| deeper_zoom(partitions, top)).into_iter().chain(thinned).collect()
+    Ok(warning(top, &|| deeper_zoom(&fullest, top)).into_iter().chain(thinned).collect())
 }
 
-fn deeper_zoom(partitions: &Partitions, top: &ZoomSummary) -> String {
-    let fullest = partitions.fullest_tiles(Zoom::MAX);
+fn deeper_zoom(fullest: &[u64], top: &ZoomSummary) -> String {
     let likely_largest = |zoom: Zoom| {
         let fullest = fullest[zoom.index()];
         Some((zoom, (top.largest_tile_bytes * fullest).checked_div(top.most_points_in_a_tile)?))

@@ -1,13 +1,14 @@
 //! Draws, counts and compresses the vector tiles.
 //!
 //! A partition draws the tiles that no other bears on. Of the rest, which are the low zooms and the
-//! tiles along its borders, it gathers partials, and those are drawn once they are merged.
+//! tiles along its borders, it gathers partials, and sends each to the tile's owner to be merged and drawn.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::lean;
+use super::records::{Records, owner};
 use crate::encode::gzip::Deflater;
 use crate::grid::{TileId, Zoom};
 use crate::layers::{
@@ -16,8 +17,8 @@ use crate::layers::{
 };
 use crate::parallel;
 use crate::store::{Fault, TileTable, Writer};
-use crate::summary::{Bag, Summary};
-use crate::table::{Neighbourhood, Partitions, Table};
+use crate::summary::Summary;
+use crate::table::{Neighbourhood, Partitions, Scratch, Table};
 
 /// Jobs are measured in bytes of rows looked at; a tile and a point each cost something besides.
 const JOB_COST: usize = 4 << 20;
@@ -26,7 +27,7 @@ const POINT_COST: usize = 32;
 
 pub struct VectorTiles<'a> {
     pub partitions: &'a Partitions,
-    pub records: &'a RecordIndex,
+    pub scratch: &'a Scratch,
     pub areas: Option<&'a CountedAreas>,
     pub schema: Schema<'a>,
     pub layers: &'a [Kind],
@@ -37,37 +38,48 @@ pub struct VectorTiles<'a> {
 
 /// What is left when the tiles have been written.
 #[derive(Serialize, Deserialize)]
-struct Outcome {
-    /// For each zoom from 0.
-    tallies: Vec<Tally>,
+pub struct Outcome {
+    /// For each zoom from 0, as are the next.
+    pub tallies: Vec<Tally>,
+    pub records: Vec<u64>,
     /// The bytes of the tiles that a lean store would leave out.
-    spared: u64,
-    /// The tiles that are still to be drawn. Each partial comes with its partition's first row, and
-    /// the number of its points in the tile itself.
-    shared: BTreeMap<TileId, Bag<(u64, u64, Partial)>>,
+    pub spared: u64,
 }
 
 impl Default for Outcome {
     fn default() -> Self {
         let tallies = std::iter::repeat_with(Tally::default).take(Zoom::COUNT).collect();
-        Self { tallies, spared: 0, shared: BTreeMap::new() }
+        Self { tallies, records: vec![0; Zoom::COUNT], spared: 0 }
     }
 }
 
 impl Summary for Outcome {
     fn merge(&mut self, other: Self) {
         self.tallies.merge(other.tallies);
+        self.records.merge(other.records);
         self.spared += other.spared;
-        Summary::merge(&mut self.shared, other.shared);
     }
 }
 
+/// What one partition has of a tile that others bear on too.
+#[derive(Serialize, Deserialize)]
+struct Share {
+    tile: TileId,
+    first_row: u64,
+    /// The number of its points in the tile itself.
+    own: u64,
+    partial: Partial,
+}
+
+const SHARES: &str = "partials";
+
 /// What one job made.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 struct Drawn {
     /// Those of whole zooms, and the others.
     tiles: [Vec<(TileId, Vec<u8>)>; 2],
     outcome: Outcome,
+    shares: Vec<Share>,
     /// The points that its tiles cover, shown or not.
     covered: u64,
 }
@@ -80,46 +92,73 @@ struct Worker<'a> {
 }
 
 impl<'a> VectorTiles<'a> {
-    /// Gives a tally for each zoom from 0, and the bytes that a lean store would be spared.
     pub fn write(
         &self,
+        records: Records,
         writer: &mut Writer,
         advance: &mut dyn FnMut(u64),
-    ) -> Result<(Vec<Tally>, u64), Fault> {
+    ) -> Result<Outcome, Fault> {
+        let (partitions, mail) = (self.partitions, self.partitions.mail());
         let mut keep = |all: &mut Outcome, drawn: Result<Drawn, Unreadable>| {
-            let Drawn { tiles: [whole, slow], outcome, covered } =
-                self.partitions.splitting.send(drawn?);
+            let Drawn { tiles: [whole, slow], outcome, shares, covered } = drawn?;
             all.merge(outcome);
             advance(covered);
             writer.tiles(TileTable::Vector, &whole)?;
-            writer.tiles(TileTable::SlowVector, &slow)
+            writer.tiles(TileTable::SlowVector, &slow).map(|()| shares)
         };
         let margin = Renderer::new(self.schema, self.layers).margin();
-        let mut all = self.partitions.try_summarise(|table| {
-            let mut all = Outcome::default();
+        let draw_own = |table: &Table| {
+            let records = &records.index(|_| true)?;
+            let (mut all, mut shares) =
+                (Outcome { records: records.counts.into(), ..Outcome::default() }, Vec::new());
             let draw = |worker: &mut Option<_>, job| {
-                self.draw(worker.get_or_insert_with(|| self.worker(table)), table, margin, job)
+                self.draw(
+                    worker.get_or_insert_with(|| self.worker(table, records)),
+                    table,
+                    margin,
+                    job,
+                )
             };
-            parallel::in_order(self.jobs(table, margin), draw, |drawn| keep(&mut all, drawn))?;
+            parallel::in_order(self.jobs(table, records, margin), draw, |drawn| {
+                keep(&mut all, drawn).map(|more| shares.extend(more))
+            })?;
+            mail.send(
+                SHARES,
+                shares.into_iter().map(|share| (mail.find(owner(share.tile)), share)),
+            )?;
             Ok::<_, Fault>(all)
-        })?;
-        let draw = |worker: &mut Option<Worker<'a>>,
-                    (tile, shares): (TileId, Bag<(u64, u64, Partial)>)| {
-            // The merged partial has all that is needed of the points, so any partition will do.
-            let worker = worker.get_or_insert_with(|| self.worker(self.partitions.any()));
-            let (shares, mut drawn) = (shares.sorted_by_key(|share| share.0), Drawn::default());
-            worker.renderer.merge(shares.iter().map(|(_, _, partial)| partial));
-            let own = shares.iter().map(|(_, own, _)| own).sum();
-            self.finish(worker, (tile, own), |_| Ok(()), &mut drawn).map(|()| drawn)
         };
-        parallel::in_order(std::mem::take(&mut all.shared).into_iter(), draw, |drawn| {
-            keep(&mut all, drawn)
-        })?;
-        Ok((all.tallies, all.spared))
+        let mut all = partitions.once("tiles", || partitions.gather("tiles", draw_own))?;
+        all.merge(partitions.answer("shared tiles", || {
+            let (mut all, mut tiles) = (Outcome::default(), BTreeMap::<_, Vec<_>>::new());
+            for share in mail.receive::<Share>(SHARES)? {
+                tiles.entry(share.tile).or_default().push(share);
+            }
+            if tiles.is_empty() {
+                return Ok(all);
+            }
+            let records = &Records::new(mail.clone(), self.scratch)
+                .index(|tile| tiles.contains_key(&tile))?;
+            let draw = |worker: &mut Option<_>, (tile, mut shares): (TileId, Vec<Share>)| {
+                // The merged partial has all that is needed of the points, so any partition will do.
+                let worker = worker.get_or_insert_with(|| self.worker(partitions.any(), records));
+                shares.sort_unstable_by_key(|share| share.first_row);
+                worker.renderer.merge(shares.iter().map(|share| &share.partial));
+                let (own, mut drawn) =
+                    (shares.iter().map(|share| share.own).sum(), Drawn::default());
+                self.finish(worker, (tile, own), |_| Ok(()), &mut drawn).map(|()| drawn)
+            };
+            parallel::in_order(tiles.into_iter(), draw, |drawn| keep(&mut all, drawn).map(drop))?;
+            Ok::<_, Fault>(all)
+        })?);
+        Ok(all)
     }
 
-    fn worker(&self, table: &'a Table) -> Worker<'a> {
-        let mut source = TableSource::new(table, Some(self.records));
+    fn worker<'t>(&self, table: &'t Table, records: &'t RecordIndex) -> Worker<'t>
+    where
+        'a: 't,
+    {
+        let mut source = TableSource::new(table, Some(records));
         source.areas = self.areas;
         Worker {
             renderer: Renderer::new(self.schema, self.layers),
@@ -128,16 +167,17 @@ impl<'a> VectorTiles<'a> {
         }
     }
 
-    fn jobs(
+    fn jobs<'t>(
         &self,
-        table: &'a Table,
+        table: &'t Table,
+        records: &'t RecordIndex,
         margin: i32,
-    ) -> impl Iterator<Item = Vec<Neighbourhood>> + use<'a> {
+    ) -> impl Iterator<Item = Vec<Neighbourhood>> + use<'t> {
         let Schema { min_zoom, max_zoom, .. } = self.schema;
         let near_points = Neighbourhood::walk(&table.keys, max_zoom, margin)
             .filter(move |around| around.tile.zoom >= min_zoom);
         // The middle of a large shape can be far from any point.
-        let under_records = self.records.tiles().filter(|tile| table.owns(*tile.keys().start()));
+        let under_records = records.tiles();
         let point_cost = POINT_COST + self.partitions.bytes_per_row as usize;
         let mut under_areas = Vec::new();
         if let Some((plan, areas)) =
@@ -173,8 +213,8 @@ impl<'a> VectorTiles<'a> {
                 self.finish(worker, (tile, own), fetch, &mut drawn)?;
             } else {
                 fetch(worker)?;
-                let share = (table.row_number(0), own, worker.renderer.partial());
-                drawn.outcome.shared.insert(tile, vec![share].into());
+                let (first_row, partial) = (table.row_number(0), worker.renderer.partial());
+                drawn.shares.push(Share { tile, first_row, own, partial });
             }
         }
         Ok(drawn)

@@ -1,6 +1,5 @@
 //! Rewrites a store of an earlier format in the newest. Its tiles stay as they are, to the byte.
 
-use std::io;
 use std::path::Path;
 
 use super::error::Error;
@@ -8,10 +7,9 @@ use super::recipe::Recipe;
 use super::settings;
 use crate::layers::{Page, dots, points};
 use crate::progress::{Event, Stages};
-use crate::store::{self, FORMAT, Fault, Manifest, Store, Writer};
+use crate::store::{self, FORMAT, Fault, Manifest, Store, StoreFile, Writer};
 use crate::table::{
-    Column, ColumnType, IdIndex, Layout, Partitions, PlacedRun, Run, Runs, Scratch, Splitting,
-    Value,
+    Column, ColumnType, IdIndex, Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value,
 };
 use crate::time::{self, Finding};
 use crate::{input, thinning};
@@ -39,15 +37,16 @@ pub fn upgrade(path: &Path, listener: &(dyn Fn(Event) + Sync)) -> Result<Option<
 }
 
 fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, Fault> {
-    let mut writer = Writer::create(path, false)?;
+    let mut file = StoreFile::create(path, false)?;
     // Damage would otherwise be sealed under a new build id, where `verify` could not see it.
     stages.run("check", None, |_| store.check_content())?;
     let mut manifest = store.manifest.clone();
-    let scratch = Scratch::new(settings::table_bytes(&Recipe::default()), writer.folder());
+    let scratch = Scratch::new(settings::table_bytes(&Recipe::default()), file.folder());
+    let mut writer = Writer::new(&mut file);
     let (partitions, ids) = stages.run("read", None, |_| table(&store, &mut manifest, &scratch))?;
     manifest.chunk_rows = partitions.chunk_rows;
     if manifest.has(points::NAME) {
-        manifest.plan.set(dots::NAME, &dots::Plan::fit(&partitions, manifest.max_zoom));
+        manifest.plan.set(dots::NAME, &dots::Plan::fit(&partitions, manifest.max_zoom)?);
     }
     stages.run("points", Some(manifest.points), |advance| {
         writer.table(&partitions, &ids, &manifest.stored_columns(), advance)
@@ -67,8 +66,7 @@ fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, F
     // Windows replaces no file that is open.
     let (from_format, about, origin) = (store.format, store.about.clone(), store.origin.clone());
     drop(store);
-    let written =
-        stages.run("sync", None, |_| writer.publish(&about, origin.as_ref(), &manifest))?;
+    let written = stages.run("sync", None, |_| file.publish(&about, origin.as_ref(), &manifest))?;
     Ok(Upgraded { from_format, build: written.build, bytes: written.bytes })
 }
 
@@ -131,20 +129,18 @@ fn table(
             manifest.roles.time.get_or_insert_with(|| column.name.clone());
         }
     }
-    let sort = || {
-        let (table, ids) = runs.merge(&layout, |_, cell, _| Some(cell), |_| ())?;
-        let mut partitions = Partitions::new(table, Splitting::default(), scratch)?;
-        thinning::rank(&mut partitions, scratch)?;
-        partitions.update(|table| {
-            table.min_zooms = scratch.zeroed(table.len())?;
-            table
-                .min_zooms
-                .iter_mut()
-                .zip(&table.measures[0][..])
-                .for_each(|(zoom, &first)| *zoom = first as u8);
-            Ok(())
-        })?;
-        io::Result::Ok((partitions, ids))
-    };
-    sort().map_err(Fault::write)
+    let (table, ids) =
+        runs.merge(&layout, |_, cell, _| Some(cell), |_| ()).map_err(Fault::write)?;
+    let mut partitions = Partitions::whole(table);
+    thinning::rank(&mut partitions, scratch)?;
+    partitions.update("zooms", |table| {
+        table.min_zooms = scratch.zeroed(table.len())?;
+        table
+            .min_zooms
+            .iter_mut()
+            .zip(&table.measures[0][..])
+            .for_each(|(zoom, &first)| *zoom = first as u8);
+        Ok(())
+    })?;
+    Ok((partitions, ids))
 }

@@ -3,14 +3,15 @@
 use serde_json::{Value, json};
 
 use super::job::{Job, Sink};
-use crate::store::{Draft, Fault, TileTable, Writer};
+use crate::store::{Draft, Fault, StoreFile, TileTable, Writer};
 
 pub fn write(
     job: &Job,
     draft: Draft,
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let mut writer = Writer::create_plain(draft)?;
+    let mut file = StoreFile::create_plain(draft)?;
+    let mut writer = Writer::new(&mut file);
     each(&mut |tile, bytes| writer.tiles(TileTable::Vector, &[(tile, bytes.to_vec())]))?;
 
     let mut described = job.tile_json("");
@@ -33,5 +34,5 @@ pub fn write(
             json!({ "vector_layers": layers, "tilestats": described["tilestats"] }).to_string(),
         )
     }));
-    writer.publish_plain(rows).map(drop)
+    file.publish_plain(rows).map(drop)
 }

@@ -9,6 +9,7 @@ use crate::grid::Key;
 use crate::summary::{Bag, Smallest};
 use crate::table::{Partitions, Row, Table};
 use crate::thinning::{Precedence, scramble};
+use crate::work::Halt;
 
 /// A map with no more points than this is sampled whole.
 const TYPICAL: u64 = 100_000;
@@ -47,13 +48,14 @@ impl<'a> Pick<'a> {
     }
 }
 
-/// In the table's order.
-pub fn sample(partitions: &Partitions) -> Vec<Pick<'_>> {
+/// In the table's order. It is a step inside [`Partitions::once`].
+pub fn sample<'a>(name: &str, partitions: &'a Partitions) -> Result<Vec<Pick<'a>>, Halt> {
     let points = partitions.points;
-    let mut picks = partitions.summarise(|table| typical(table, points));
-    if points > TYPICAL {
-        let (important, rare) =
-            partitions.summarise(|table| (important(table), rare(table, points)));
+    let (mut picks, notable) = partitions.gather(name, |table| {
+        let notable = (points > TYPICAL).then(|| (important(table), rare(table, points)));
+        Ok::<_, Halt>((typical(table, points), Vec::from_iter(notable)))
+    })?;
+    for (important, rare) in notable {
         let rare = rare.into_values().flat_map(Smallest::into_sorted).map(|(_, pick)| pick);
         for pick in important.into_sorted().into_iter().map(|(_, pick)| pick).chain(rare) {
             picks.push(pick);
@@ -64,7 +66,7 @@ pub fn sample(partitions: &Partitions) -> Vec<Pick<'_>> {
     let mut order: Vec<_> = picks.iter_mut().map(|pick| (pick.precedence, pick)).collect();
     order.sort_unstable_by_key(|(precedence, _)| *precedence);
     order.into_iter().zip(0..).for_each(|((_, pick), rank)| pick.rank = rank);
-    picks
+    Ok(picks)
 }
 
 /// One from each of equal ranges of the whole table's rows, chosen by a hash of the range's number.

@@ -9,7 +9,7 @@ use crate::layers::{Page, PlanError, Planning, RecordSpool, Schema, shapes};
 use crate::progress::Stages;
 use crate::store::Fault;
 use crate::summary::Bag;
-use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Splitting, Value};
+use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value};
 use crate::thinning::{self, Thinning};
 
 /// The table is small enough never to spill.
@@ -64,7 +64,10 @@ impl Filtered<'_> {
             });
             found.map_err(|_| Fault::Abandoned)?;
             let mut spool = RecordSpool::new(&in_memory());
-            pages.iter().try_for_each(|page: &Page| spool.push(page)).map_err(Fault::write)?;
+            pages
+                .iter()
+                .try_for_each(|page: &Page| spool.push(page, |_| true))
+                .map_err(Fault::write)?;
             // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
             self.matches.add_bytes(3 * pages.iter().map(|page| page.bytes.len()).sum::<usize>());
             Ok(Some((self.engine.pool.install(|| spool.finish()).map_err(Fault::write)?, pages)))
@@ -115,7 +118,7 @@ impl Filtered<'_> {
             }
             let (table, _) =
                 all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
-            Partitions::new(table, Splitting::default(), &scratch)
+            std::io::Result::Ok(Partitions::whole(table))
         };
         self.engine.pool.install(sort).map_err(Fault::write)
     }

@@ -5,6 +5,8 @@
 
 use std::f64::consts::TAU;
 
+use serde::{Deserialize, Serialize};
+
 /// World units along one side of the world.
 pub const WORLD: f64 = (1u64 << 32) as f64;
 
@@ -14,7 +16,7 @@ pub const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
 pub const EQUATOR_METRES: f64 = 40_075_016.685_578_49;
 
 /// A WGS 84 position in degrees.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LonLat {
     pub lon: f64,
     pub lat: f64,

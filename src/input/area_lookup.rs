@@ -1,5 +1,7 @@
 //! The area that each point is in. It is found as the point is read, from its exact position.
 
+use serde::{Deserialize, Serialize};
+
 use crate::polygons::Index;
 use crate::table::{Row, Value};
 
@@ -22,7 +24,7 @@ impl AreaLookup {
 }
 
 /// The places of those two columns among a survey's fields.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct AreaColumns {
     pub label: usize,
     pub id: usize,

@@ -2,6 +2,8 @@
 
 use geo::CoordsIter;
 
+use serde::{Deserialize, Serialize};
+
 use super::area_lookup::{self, AreaLookup};
 use super::cell::Cell;
 use super::columns::{Columns, admit};
@@ -37,7 +39,7 @@ enum Half {
 }
 
 /// What some records came to.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Batch {
     pub run: Run,
     pub counts: Counts,
@@ -49,6 +51,7 @@ pub struct Batch {
     /// The bytes of the texts that are longer than [`limits::LONG_TEXT`].
     pub long_text_bytes: u64,
     /// If the rows are areas: the number of each within the block, and its polygons.
+    #[serde(skip)]
     pub polygons: Vec<(u64, Vec<geo::Polygon>)>,
 }
 

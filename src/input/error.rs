@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use super::piece::Recut;
 use super::place::{Place, name_of};
 use super::skipped::Reason;
 use crate::words::size;
@@ -113,6 +114,15 @@ pub enum Fault {
         "no row has a polygon ({0}). --areas takes the outlines of neighbourhoods, postcodes or the like"
     )]
     NoPolygons(String),
+    /// What another process met.
+    #[error("{0}")]
+    Told(String),
+    #[error("it cannot be read in pieces")]
+    Uncut(Recut),
+    #[error("it has changed since the build began. Start the build again")]
+    Changed,
+    #[error(transparent)]
+    Halt(crate::work::Halt),
 }
 
 impl From<io::Error> for Fault {
@@ -154,6 +164,11 @@ impl Fault {
                 | Self::Empty
                 | Self::NoPoints(_)
         )
+    }
+
+    /// Whether a file that was only found in a folder may be left out for it.
+    pub(super) fn is_not_points(&self) -> bool {
+        self.is_refusal() || matches!(self, Self::UnknownFormat { .. })
     }
 
     /// The list of known formats is added on the way out.

@@ -4,13 +4,17 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
+use serde::{Deserialize, Serialize};
+
 use super::error::Fault;
 use super::members;
 use crate::paths::has_extension;
+use crate::storage;
 
 const DEEPEST_FOLDER: usize = 32;
 const HIVE_NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 
+#[derive(Serialize, Deserialize)]
 pub struct InputFile {
     pub path: PathBuf,
     /// Whether it was in a folder or matched a glob, and so may not be meant as points.
@@ -31,7 +35,9 @@ impl InputFile {
 /// In the order of their names.
 pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     let mut found = Vec::new();
-    if input.is_dir() {
+    if storage::is_remote(input) && (is_glob(input) || !is_object(input)?) {
+        found = objects(input)?;
+    } else if input.is_dir() {
         found = data_files(input)?;
     } else if let Some(pattern) = input.to_str().filter(|_| is_glob(input)) {
         let options =
@@ -63,6 +69,50 @@ pub fn is_glob(input: &Path) -> bool {
 fn data_files(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
     let mut paths = Vec::new();
     walk(folder, 0, &mut paths).map_err(Fault::Open)?;
+    Ok(choose(folder, &paths))
+}
+
+fn is_object(path: &Path) -> Result<bool, Fault> {
+    let text = path.to_string_lossy();
+    if text.ends_with('/') || text.matches('/').count() < 3 {
+        return Ok(false);
+    }
+    match storage::about(path) {
+        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => Ok(false),
+        about => about.map(|_| true).map_err(Fault::Open),
+    }
+}
+
+/// Those in S3 under a prefix, or under what a glob matches.
+fn objects(input: &Path) -> Result<Vec<PathBuf>, Fault> {
+    let folder = input.ancestors().find(|path| !is_glob(path)).unwrap_or(input);
+    let is_shown = |path: &PathBuf| {
+        path.strip_prefix(folder).is_ok_and(|inside| {
+            inside.iter().all(|name| !members::is_hidden(&name.to_string_lossy()))
+        })
+    };
+    let listed = storage::list(folder).map_err(Fault::Open)?;
+    let mut paths: Vec<_> = listed
+        .into_iter()
+        .filter(|object| object.len > 0)
+        .map(|object| object.path)
+        .filter(is_shown)
+        .collect();
+    if folder == input {
+        return Ok(choose(folder, &paths));
+    }
+    let pattern = glob::Pattern::new(&input.to_string_lossy()).map_err(|_| Fault::NoFiles)?;
+    let options =
+        glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    paths.retain(|path| {
+        !members::is_companion(path)
+            && path.ancestors().any(|path| pattern.matches_path_with(path, options))
+    });
+    Ok(paths)
+}
+
+/// Those of a folder's files that seem to be its data.
+fn choose(folder: &Path, paths: &[PathBuf]) -> Vec<PathBuf> {
     let inside = |path: &PathBuf| {
         path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
     };
@@ -70,7 +120,7 @@ fn data_files(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
     let chosen = members::data(&names);
     // A feed or an archive of records has one table of points, whatever else has positions.
     let count = if members::has_one_table(&names) { 1 } else { chosen.len() };
-    Ok(chosen.into_iter().take(count).map(|member| paths[member].clone()).collect())
+    chosen.into_iter().take(count).map(|member| paths[member].clone()).collect()
 }
 
 fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> std::io::Result<()> {

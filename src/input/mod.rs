@@ -21,9 +21,11 @@ mod members;
 mod number;
 mod options;
 mod outlines;
+mod piece;
 mod place;
 mod position;
 mod record;
+mod share;
 mod skipped;
 mod source;
 mod survey;
@@ -38,16 +40,24 @@ pub use columns::{Field, Roles, find_column};
 pub use delimiter::Delimiter;
 pub use error::{Error, Fault};
 pub use files::{InputFile, is_glob};
-pub use intake::Sink;
+pub use intake::{Intake, Sink};
 pub use number::{Notation, is_missing};
 pub use options::Options;
+pub use piece::{Piece, Recut};
 pub use place::STANDARD_INPUT;
 pub use position::{AxisOrder, Crs};
+pub use share::Share;
 pub use survey::Survey;
 pub use text::Encoding;
 
+use crate::storage;
+
 /// The files that some inputs stand for, with folders and globs opened.
 pub fn files(inputs: &[PathBuf]) -> Result<Vec<InputFile>, Error> {
+    for input in inputs {
+        storage::check_for_secrets(input)
+            .map_err(|problem| Error::new("the input".as_ref(), Fault::Told(problem)))?;
+    }
     let each =
         inputs.iter().map(|input| files::expand(input).map_err(|fault| Error::new(input, fault)));
     Ok(each.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
@@ -60,7 +70,7 @@ pub fn read(
     options: &Options,
     sink: &mut Sink,
 ) -> Result<Survey, Error> {
-    let mut intake = intake::Intake::new(options, sink);
+    let mut intake = Intake::new(options, sink);
     for file in files {
         intake.read(file).map_err(|fault| Error::new(&file.path, fault))?;
     }

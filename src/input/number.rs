@@ -1,11 +1,13 @@
 //! Numbers as people write them: `1,075.00`, `1.234,5`, `$80`, `80 €`, `100%`, `($300.00)`.
 
+use serde::{Deserialize, Serialize};
+
 use crate::table::{MAX_SAFE_INTEGER, Value};
 
 const CURRENCIES: &str = "$€£¥₹₩₽₺₪₫₱฿₴₦";
 
 /// Which mark comes before the decimals. The other one may separate thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Notation {
     Point,

@@ -3,27 +3,40 @@
 use std::fmt;
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
 
 /// All count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Place {
     Line(u64),
     Row(u64),
     Feature(u64),
 }
 
+impl Place {
+    pub fn parts(self) -> (&'static str, u64) {
+        match self {
+            Self::Line(n) => ("line", n),
+            Self::Row(n) => ("row", n),
+            Self::Feature(n) => ("feature", n),
+        }
+    }
+
+    /// For a place in a piece of a file, whose lines were counted from the piece's start.
+    pub fn follow(&mut self, lines_before: u64) {
+        if let Self::Line(line) = self {
+            *line += lines_before;
+        }
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Line(n) => write!(f, "line {n}"),
-            Self::Row(n) => write!(f, "row {n}"),
-            Self::Feature(n) => write!(f, "feature {n}"),
-        }
+        let (unit, number) = self.parts();
+        write!(f, "{unit} {number}")
     }
 }
 

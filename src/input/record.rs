@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 
+use serde::{Deserialize, Serialize};
+
 use super::cell::{Cell, Datum};
 use super::error::Fault;
 use super::place::Place;
@@ -59,7 +61,7 @@ pub struct Record<'a> {
     pub named: &'a [Named<'a>],
     /// Its own geometry; or, in any table, why the format knows that it gives no point.
     pub location: Option<Result<Location, Reason>>,
-    /// Whether no record follows in its block.
+    /// Whether it may be the last of its table.
     pub is_last: bool,
 }
 
@@ -71,7 +73,7 @@ impl<'a> Record<'a> {
 }
 
 /// Something that was read as well as it could be, and is warned of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Oddity {
     CutCharacter,
     StrayQuote,
@@ -101,6 +103,9 @@ pub trait Consumer {
 
     /// What `take_all` comes to, for any kind of block.
     fn take_boxed(&mut self, next: &mut NextBlock) -> Result<(), Fault>;
+
+    /// The number of lines in the piece of text that was read.
+    fn end_piece(&mut self, lines: u64);
 
     /// Cells that every record from now on has, unless it has such a column of its own.
     fn set_constants(&mut self, constants: Vec<(String, String)>);

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::place::Place;
 
 /// How many places are remembered for each reason.
 const EXAMPLES: usize = 5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Reason {
     MissingPosition,
@@ -43,22 +44,33 @@ impl fmt::Display for Reason {
 }
 
 /// A skipped row.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Example {
     /// Which of the input files it is in, from 0.
     pub input: usize,
-    #[serde(flatten)]
+
     pub place: Place,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
     pub count: u64,
     pub first: Vec<Example>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Skipped(pub BTreeMap<Reason, Tally>);
+
+impl Tally {
+    /// The first rows, each as `{"input": 0, "line": 7}`.
+    pub fn to_json(&self) -> Value {
+        let example = |Example { input, place }: &Example| {
+            let (unit, number) = place.parts();
+            json!({ "input": input, unit: number })
+        };
+        self.first.iter().map(example).collect()
+    }
+}
 
 impl Skipped {
     pub(super) fn add(&mut self, reason: Reason, place: impl FnOnce() -> Place) {
@@ -77,6 +89,10 @@ impl Skipped {
             tally.first.extend(more.first.into_iter().map(|example| Example { input, ..example }));
             tally.first.truncate(EXAMPLES);
         }
+    }
+
+    pub(super) fn places_mut(&mut self) -> impl Iterator<Item = &mut Place> {
+        self.0.values_mut().flat_map(|tally| &mut tally.first).map(|example| &mut example.place)
     }
 
     pub(super) fn first(&self) -> Option<Place> {

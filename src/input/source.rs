@@ -8,8 +8,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::error::Fault;
 use super::limits;
+use super::piece::Piece;
 use super::place::STANDARD_INPUT;
 use crate::paths::without_compression;
+use crate::storage;
 use crate::temporary::TemporaryFolder;
 
 /// How much of a stream is looked at to tell its format and dialect.
@@ -30,6 +32,8 @@ pub struct Source {
     /// Whether `origin` is an ordinary file with just these bytes.
     is_on_disk: bool,
     pub gauge: Gauge,
+    /// The part of `origin` that is to be read, unless all is. The stream has all of it regardless.
+    pub piece: Option<Piece>,
 }
 
 /// How much of a file has been read. Clones share the count.
@@ -41,6 +45,10 @@ pub struct Gauge {
 }
 
 impl Gauge {
+    pub fn of(len: u64) -> Self {
+        Self { read: Arc::default(), len }
+    }
+
     pub fn read(&self) -> u64 {
         self.read.load(Relaxed)
     }
@@ -66,6 +74,9 @@ impl Source {
     pub fn open(path: &Path) -> Result<Self, Fault> {
         let (inner, len): (Stream, _) = if path == STANDARD_INPUT {
             (Box::new(io::stdin()), None)
+        } else if storage::is_remote(path) {
+            let len = storage::about(path).map_err(Fault::Open)?.len;
+            (storage::stream(path, 0..len).map_err(Fault::Open)?, Some(len))
         } else {
             let file = File::open(path).map_err(Fault::Open)?;
             let about = file.metadata().map_err(Fault::Open)?;
@@ -74,7 +85,7 @@ impl Source {
             }
             (Box::new(file), about.is_file().then_some(about.len()))
         };
-        let gauge = Gauge { read: Arc::default(), len: len.unwrap_or(0) };
+        let gauge = Gauge::of(len.unwrap_or(0));
         let source = Self::new(Box::new(Counted { inner, total: Arc::clone(&gauge.read) }))?;
         if let Some(decoder) = decoder_for(&source.head) {
             let unpacked = Unpacked::new(decoder(source.into_stream())?, Arc::clone(&gauge.read));
@@ -85,7 +96,12 @@ impl Source {
                 ..Self::new(Box::new(unpacked))?
             });
         }
-        Ok(Self { origin: path.to_owned(), is_on_disk: len.is_some(), gauge, ..source })
+        Ok(Self {
+            origin: path.to_owned(),
+            is_on_disk: len.is_some() && !storage::is_remote(path),
+            gauge,
+            ..source
+        })
     }
 
     pub fn new(mut rest: Stream) -> io::Result<Self> {
@@ -98,11 +114,17 @@ impl Source {
             was_packed: false,
             is_on_disk: false,
             gauge: Gauge::default(),
+            piece: None,
         })
     }
 
     pub fn head(&self) -> &[u8] {
         &self.head
+    }
+
+    /// Whether `origin` is an object in S3 with just these bytes.
+    pub fn is_remote(&self) -> bool {
+        !self.was_packed && storage::is_remote(&self.origin)
     }
 
     /// Whether there may be more than the head.

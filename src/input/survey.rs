@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::area_lookup::AreaColumns;
 use super::columns::{Field, Repeat};
 use super::place::Place;
@@ -11,7 +13,7 @@ use super::skipped::Skipped;
 use crate::grid::Bounds;
 use crate::words::{self, count, excerpt};
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Survey {
     pub files: Vec<Reading>,
     /// The files in a folder or a glob that hold no points.
@@ -25,15 +27,15 @@ pub struct Survey {
     /// The runs, counted from 0 as the sink got them, whose rows were skipped after all.
     pub withdrawn_runs: Vec<usize>,
     /// If the rows are areas: the number of each, from 1, and its polygons.
+    #[serde(skip)]
     pub polygons: Vec<(u64, Vec<geo::Polygon>)>,
     /// If the points were looked up in areas.
     pub area_columns: Option<AreaColumns>,
 }
 
 /// How one file was read.
-#[derive(Clone, Debug, Default, serde::Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Reading {
-    #[serde(skip)]
     pub path: String,
     /// The format, with its dialect and encoding.
     pub format: String,
@@ -41,9 +43,7 @@ pub struct Reading {
     pub position: Vec<String>,
     /// The system that they were converted from.
     pub crs: Option<String>,
-    #[serde(skip)]
     pub notes: Vec<String>,
-    #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
@@ -131,7 +131,7 @@ impl Survey {
 }
 
 /// For each oddity of one file, how often it was met, and where first.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Oddities(BTreeMap<Oddity, (u64, Place)>);
 
 impl Oddities {
@@ -144,6 +144,10 @@ impl Oddities {
         for (oddity, (times, place)) in later.0 {
             self.0.entry(oddity).or_insert((0, place)).0 += times;
         }
+    }
+
+    pub fn places_mut(&mut self) -> impl Iterator<Item = &mut Place> {
+        self.0.values_mut().map(|(_, place)| place)
     }
 
     pub fn warnings(self) -> impl Iterator<Item = String> {
@@ -165,7 +169,7 @@ impl Oddities {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Counts {
     /// Data rows, skipped ones too.
     pub rows: u64,

@@ -11,6 +11,7 @@ use crate::encode::mvt;
 use crate::grid::TileId;
 use crate::progress::Stages;
 use crate::table::{ColumnType, Partitions};
+use crate::work::Halt;
 
 pub trait Layer: Sync {
     /// As `--layers` has it.
@@ -116,7 +117,18 @@ pub struct Planning<'a, 'b> {
 #[derive(Debug)]
 pub enum PlanError {
     /// The column that a flag names does not suit the layer.
-    UnfitColumn { flag: &'static str, name: String, problem: String },
+    UnfitColumn {
+        flag: &'static str,
+        name: String,
+        problem: String,
+    },
     /// The records could not be written, for this reason.
     Write(String),
+    Halt(Halt),
+}
+
+impl From<Halt> for PlanError {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
 }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::grid::{Key, TileId, Zoom};
 use crate::table::{Array, Scratch, Spool, as_text};
 use crate::varint::{self, put, take, unzigzag, zigzag};
+use crate::work::plain::raw;
 
 /// A block of tiles, ends included. Its columns run on past the world's edge where it crosses 180°.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,6 +88,7 @@ pub struct Page {
     pub first_id: u64,
     /// Holds those of all its records.
     pub span: TileSpan,
+    #[serde(with = "raw")]
     pub bytes: Vec<u8>,
 }
 
@@ -135,14 +137,20 @@ impl RecordSpool {
         Self { bytes: scratch.spool(), visits: scratch.spool(), counts: [0; Zoom::COUNT] }
     }
 
-    pub fn push(&mut self, page: &Page) -> io::Result<()> {
+    /// Only the tiles that it `is_wanted` for will find a record, which is counted in the first of all its tiles.
+    pub fn push(&mut self, page: &Page, is_wanted: impl Fn(TileId) -> bool) -> io::Result<()> {
         let (mut rest, mut visits) = (&page.bytes[..], Vec::new());
         let mut start = self.bytes.len() as u64;
         while let Some(record) = Record::take(&mut rest) {
-            let tiles = record.span.tiles(page.zoom);
-            visits.extend(tiles.map(|tile| Visit { tile: tile.walk_order(), start }));
+            let mut tiles = record.span.tiles(page.zoom).peekable();
+            self.counts[page.zoom.index()] +=
+                u64::from(tiles.peek().is_some_and(|&tile| is_wanted(tile)));
+            visits.extend(
+                tiles
+                    .filter(|&tile| is_wanted(tile))
+                    .map(|tile| Visit { tile: tile.walk_order(), start }),
+            );
             start = (self.bytes.len() + page.bytes.len() - rest.len()) as u64;
-            self.counts[page.zoom.index()] += 1;
         }
         self.visits.extend(&visits)?;
         self.bytes.extend(&page.bytes)

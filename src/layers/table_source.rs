@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::outlines::{CountedAreas, Outlines, Totals};
 use super::records::{Record, RecordIndex};
-use super::source::{Area, Batch, Columns, Gatherer, Source, Unreadable, Wanted};
+use super::source::{Area, Batch, Columns, Source, Unreadable, Wanted};
 use crate::grid::TileId;
-use crate::summary::Summary;
-use crate::table::{Neighbourhood, Patch, Row, Scope, Table};
+
+use crate::table::{Neighbourhood, Patch, Row, Table};
 
 pub struct TableSource<'a> {
     table: &'a Table,
@@ -69,19 +69,5 @@ impl Source for TableSource<'_> {
 
     fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
         Ok(self.areas.map(|areas| areas.totals.clone()).unwrap_or_default())
-    }
-}
-
-impl Gatherer for Scope<'_> {
-    fn gather<S: Summary>(
-        &self,
-        _: Area,
-        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
-    ) -> Result<S, Unreadable> {
-        let work = |table| work(&TableSource::new(table, None));
-        match *self {
-            Scope::One(table) => work(table),
-            Scope::All(partitions) => partitions.try_summarise(work),
-        }
     }
 }

@@ -33,7 +33,7 @@ impl Layer for Toy {
     }
 
     fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
-        planning.plan.set(NAME, &planning.partitions.fullest_tiles(planning.schema.max_zoom));
+        planning.plan.set(NAME, &planning.partitions.fullest_tiles(planning.schema.max_zoom)?);
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::grid::TileId;
 use crate::layers::Unreadable;
+use crate::work::Halt;
 
 /// The format that this version writes, and the newest that it reads.
 pub const FORMAT: u32 = 2;
@@ -54,6 +55,8 @@ pub enum Fault {
     Damaged(String),
     #[error("cannot write it: {0}. Check the folder's free space and permissions")]
     Write(String),
+    #[error(transparent)]
+    Halt(#[from] Halt),
 }
 
 impl Fault {

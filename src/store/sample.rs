@@ -19,7 +19,7 @@ pub struct Sampled {
     pub typical: bool,
 }
 
-impl Writer {
+impl Writer<'_> {
     /// For a sample that has every point: the table has all but their ranks.
     pub fn whole_sample(&mut self, picks: &[Pick]) -> Result<(), Fault> {
         let ranks: Vec<u64> = picks.iter().map(|pick| pick.rank.into()).collect();

@@ -1,35 +1,19 @@
-//! Writes a store beside its target, and puts it in place when it is whole.
+//! Turns the parts of a store into rows of its SQL tables.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use rusqlite::types::ValueRef::{self, Blob, Integer, Null, Real, Text};
-use rusqlite::{Connection, params_from_iter};
 
-use super::database::{SIDE_FILES, uri};
-use super::draft::Draft;
+use super::file::{PAGE_BYTES, RowSink};
 use super::format2::{self, EncodedChunk};
 use super::page_filler::PageFiller;
-use super::tables::{self, Digest, SqlTable, TileTable};
-use super::{About, Fault, Manifest, Origin, Overwrite, Store, metadata};
+use super::tables::{self, SqlTable, TileTable};
+use super::{Fault, Store};
 use crate::grid::{Address, TileId};
 use crate::layers::{AreaRecord, Page, Totals};
 use crate::parallel;
-use crate::paths::with_suffix;
-use crate::table::{Column, IdEntry, IdIndex, Partitions, Scope, Table};
+use crate::table::{Column, IdEntry, IdIndex, Partitions, Table};
 
-/// No journal and no syncs: until it is published, a draft is worth nothing.
-const SETUP: &str = "
-    PRAGMA journal_mode = OFF;
-    PRAGMA application_id = 0x4d504258;
-    PRAGMA synchronous = OFF;
-    PRAGMA locking_mode = EXCLUSIVE;
-    PRAGMA cache_size = -8192;
-    BEGIN;
-    CREATE TABLE metadata (name TEXT PRIMARY KEY, value TEXT);
-";
-
-const PAGE_BYTES: usize = 16 << 10;
 /// The ids in one page of the index.
 const INDEX_PAGE_IDS: usize = 4096;
 /// Chunks are written so many at a time, which gives their columns a choice of order.
@@ -37,50 +21,18 @@ const BATCH_CHUNKS: usize = 32;
 /// Tiles are copied about so many bytes at a time.
 const COPY_BYTES: usize = 4 << 20;
 
-pub struct Writer {
-    connection: Connection,
-    digest: Digest,
+pub struct Writer<'s> {
+    sink: &'s mut dyn RowSink,
     /// By the name of the table.
     fillers: BTreeMap<&'static str, PageFiller>,
-    draft: Draft,
 }
 
-/// A store that is in place.
-pub struct Written {
-    pub build: String,
-    pub bytes: u64,
-}
-
-impl Writer {
+impl<'s> Writer<'s> {
     /// About what a tile's row and its entry in the index take, besides its own bytes.
     pub const BYTES_PER_TILE: usize = 45;
 
-    /// With `force`, it may replace any file.
-    pub fn create(target: &Path, force: bool) -> Result<Self, Fault> {
-        Self::with_tables(
-            Draft::beside(target, Overwrite::Mbtiles.or_any_file(force))?,
-            &format2::ALL,
-        )
-    }
-
-    /// For an MBTiles file that is not a store.
-    pub fn create_plain(draft: Draft) -> Result<Self, Fault> {
-        Self::with_tables(draft, &[&tables::TILES])
-    }
-
-    fn with_tables(draft: Draft, tables: &[&SqlTable]) -> Result<Self, Fault> {
-        // Nobody else knows of a draft, and some network file systems have no locks.
-        let connection = Connection::open(uri(&draft.path(), "nolock=1")).map_err(Fault::write)?;
-        connection.pragma_update(None, "page_size", PAGE_BYTES as i64).map_err(Fault::write)?;
-        for sql in std::iter::once(SETUP).chain(tables.iter().map(|table| table.create)) {
-            connection.execute_batch(sql).map_err(Fault::write)?;
-        }
-        Ok(Self { connection, digest: Digest::default(), fillers: BTreeMap::new(), draft })
-    }
-
-    /// The folder being written to, which is also the place for scratch data.
-    pub fn folder(&self) -> &Path {
-        self.draft.destination()
+    pub fn new(sink: &'s mut dyn RowSink) -> Self {
+        Self { sink, fillers: BTreeMap::new() }
     }
 
     /// The more of them come at once, the better they fill the file's pages.
@@ -96,35 +48,50 @@ impl Writer {
         columns: &[&Column],
         advance: &mut dyn FnMut(u64),
     ) -> Result<(), Fault> {
-        let size = partitions.chunk_rows as u64;
-        let rows = |chunk: u32| {
-            u64::from(chunk) * size..partitions.points.min(u64::from(chunk + 1) * size)
+        partitions.once("points", || {
+            partitions.gather("points", |table| {
+                self.points(table, partitions.chunk_rows, columns, advance)?;
+                self.index(table, partitions.chunk_rows, ids)
+            })?;
+            let names = partitions.any().category.as_ref().map_or(&[][..], |labels| &labels.names);
+            self.insert(&format2::DICTIONARY, [[Blob(&format2::dictionary(names))]])
+        })
+    }
+
+    fn points(
+        &mut self,
+        table: &Table,
+        chunk_rows: usize,
+        columns: &[&Column],
+        advance: &mut dyn FnMut(u64),
+    ) -> Result<(), Fault> {
+        let encode = |(): &mut (), start: usize| {
+            let points = start..table.len().min(start + chunk_rows);
+            let number = (table.row_number(start) / chunk_rows as u64) as u32;
+            (points.len(), (number, EncodedChunk::new(table, points, columns)))
         };
-        let has = |&chunk: &u32, table: &Table| !table.indices(rows(chunk)).is_empty();
-        let encode = |(): &mut (), &chunk: &u32, scope| match scope {
-            Scope::One(table) => {
-                (chunk, EncodedChunk::new(table, table.indices(rows(chunk)), columns))
-            }
-            Scope::All(_) => unreachable!("no chunk spans partitions"),
-        };
-        let (chunks, mut batch): (Vec<u32>, _) =
-            ((0..partitions.points.div_ceil(size) as u32).collect(), Vec::new());
-        partitions.run(&chunks, has, encode, |(chunk, encoded)| {
-            advance(rows(chunk).end - rows(chunk).start);
-            batch.push((chunk, encoded));
+        let mut batch = Vec::new();
+        parallel::in_order((0..table.len()).step_by(chunk_rows), encode, |(points, chunk)| {
+            advance(points as u64);
+            batch.push(chunk);
             if batch.len() < BATCH_CHUNKS {
                 Ok(())
             } else {
                 self.chunks(&std::mem::take(&mut batch))
             }
         })?;
-        self.chunks(&batch)?;
-        let names = partitions.any().category.as_ref().map_or(&[][..], |labels| &labels.names);
-        self.insert(&format2::DICTIONARY, [[Blob(&format2::dictionary(names))]])?;
+        self.chunks(&batch)
+    }
+
+    /// The pages that start as far into the index as one of a partition's points is into the table.
+    fn index(&mut self, table: &Table, chunk_rows: usize, ids: &IdIndex) -> Result<(), Fault> {
+        let [start, end] = [0, table.len()]
+            .map(|index| table.row_number(index).next_multiple_of(INDEX_PAGE_IDS as u64));
+        let entries = ids.entries(start..end)?;
         let page = |(): &mut (), entries: &[IdEntry]| {
-            (entries[entries.len() - 1].id, format2::index_page(entries, partitions.chunk_rows))
+            (entries[entries.len() - 1].id, format2::index_page(entries, chunk_rows))
         };
-        parallel::in_order(ids.entries.chunks(INDEX_PAGE_IDS), page, |(last, page)| {
+        parallel::in_order(entries.chunks(INDEX_PAGE_IDS), page, |(last, page)| {
             self.insert(&tables::IDS, [[Integer(last as i64), Blob(&page)]])
         })
     }
@@ -229,45 +196,8 @@ impl Writer {
         table: &SqlTable,
         rows: impl IntoIterator<Item = [ValueRef<'a>; N]>,
     ) -> Result<(), Fault> {
-        let mut insert = self.connection.prepare_cached(table.insert).map_err(Fault::write)?;
-        for row in rows {
-            self.digest.add(table.name, row.into_iter());
-            insert.execute(params_from_iter(row)).map_err(Fault::write)?;
-        }
-        Ok(())
-    }
-
-    pub fn publish(
-        mut self,
-        about: &About,
-        origin: Option<&Origin>,
-        manifest: &Manifest,
-    ) -> Result<Written, Fault> {
-        let json = serde_json::to_string(manifest).map_err(Fault::write)?;
-        let build = std::mem::take(&mut self.digest).finish(&json);
-        let bytes = self.publish_plain(metadata::rows(about, origin, manifest, json, &build))?;
-        Ok(Written { build, bytes })
-    }
-
-    /// Gives the file's size.
-    pub fn publish_plain(
-        self,
-        metadata: impl IntoIterator<Item = (&'static str, String)>,
-    ) -> Result<u64, Fault> {
-        for row in metadata {
-            self.connection
-                .execute("INSERT INTO metadata VALUES (?, ?)", row)
-                .map_err(Fault::write)?;
-        }
-        self.connection.execute_batch("COMMIT").map_err(Fault::write)?;
-        self.connection.close().map_err(|(_, error)| Fault::write(error))?;
-        let side_files = SIDE_FILES.map(|suffix| with_suffix(self.draft.target(), suffix));
-        let bytes = self.draft.publish()?;
-        // SQLite would apply the log of the file that was replaced to the new one.
-        for path in side_files {
-            _ = std::fs::remove_file(path);
-        }
-        Ok(bytes)
+        let values: Vec<_> = rows.into_iter().flatten().collect();
+        if values.is_empty() { Ok(()) } else { self.sink.insert(table, &values, N) }
     }
 }
 

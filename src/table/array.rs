@@ -11,6 +11,8 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::work::{Folder, Halt, Parcel};
+
 /// A memory budget, and the folder that takes what exceeds it. Clones share the budget.
 #[derive(Clone)]
 pub struct Scratch(Arc<Budget>);
@@ -52,6 +54,20 @@ impl Scratch {
         let mut file = self.file()?;
         io::copy(&mut io::repeat(0).take(bytes as u64), &mut file)?;
         self.map(file)
+    }
+
+    /// An array that another process kept. It is mapped if it is on a disk, and else copied.
+    pub(super) fn fetch<T: Pod>(&self, folder: &Folder, parcel: &Parcel) -> Result<Array<T>, Halt> {
+        const AT_ONCE: u64 = 16 << 20;
+        if let Some(map) = folder.map(parcel)? {
+            return Ok(Array(Backing::Disk(map)));
+        }
+        let mut spool = self.spool_for(parcel.len() as usize / size_of::<T>());
+        for start in (0..parcel.len()).step_by(AT_ONCE as usize) {
+            let bytes = folder.read(&parcel.part(start..start + AT_ONCE))?;
+            spool.extend(&bytemuck::pod_collect_to_vec(&bytes))?;
+        }
+        Ok(spool.finish()?)
     }
 
     pub(super) fn lease(&self, bytes: usize) -> Option<Lease> {

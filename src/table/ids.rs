@@ -1,11 +1,15 @@
 //! Feature ids, and the index that finds a point by its id.
 
+use std::borrow::Cow;
 use std::io;
+use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::array::{Array, Scratch};
+use crate::work::{Exchange, Halt, Parcel};
 
 /// The largest integer up to which JavaScript, and so a web map, can tell all integers apart.
 pub const MAX_SAFE_INTEGER: u64 = 1 << 53;
@@ -23,26 +27,62 @@ pub struct IdEntry {
 
 /// Every point, by rising id.
 pub struct IdIndex {
-    pub entries: Array<IdEntry>,
+    pub(super) entries: Entries,
     /// Whether the ids are the id column's values rather than row numbers.
     pub from_column: bool,
 }
 
-/// Takes the id column's values if all are usable and unique, else the row numbers.
-pub(super) fn choose(
-    column: Option<Array<u64>>,
-    numbers: Array<u64>,
-    scratch: &Scratch,
-) -> io::Result<(Array<u64>, IdIndex)> {
-    let mut by_id = scratch.zeroed(numbers.len())?;
-    if let Some(ids) = column.filter(|ids| !ids.contains(&UNUSABLE)) {
-        fill(&mut by_id, &ids);
-        if by_id.par_windows(2).all(|pair| pair[0].id != pair[1].id) {
-            return Ok((ids, IdIndex { entries: by_id, from_column: true }));
+pub(super) enum Entries {
+    Here(Array<IdEntry>),
+    /// End to end, in a work folder.
+    Kept(Arc<Exchange>, Vec<Parcel>),
+}
+
+impl IdIndex {
+    /// As many as there are of those at some places in the index.
+    pub fn entries(&self, places: Range<u64>) -> Result<Cow<'_, [IdEntry]>, Halt> {
+        match &self.entries {
+            Entries::Here(all) => {
+                let [start, end] = [places.start, places.end].map(|at| all.len().min(at as usize));
+                Ok(all[start..end].into())
+            }
+            Entries::Kept(exchange, parcels) => {
+                let mut wanted =
+                    [places.start, places.end].map(|at| at * size_of::<IdEntry>() as u64);
+                let mut bytes = Vec::new();
+                for parcel in parcels {
+                    let part = parcel.part(wanted[0]..wanted[1]);
+                    if part.len() > 0 {
+                        bytes.extend(exchange.folder.read(&part)?);
+                    }
+                    wanted = wanted.map(|at| at.saturating_sub(parcel.len()));
+                }
+                Ok(bytemuck::pod_collect_to_vec(&bytes).into())
+            }
         }
     }
-    fill(&mut by_id, &numbers);
-    Ok((numbers, IdIndex { entries: by_id, from_column: false }))
+}
+
+/// Puts the id column's values in the place of the row numbers in `ids`, if they are unique.
+pub(super) fn choose(
+    column: Option<Array<u64>>,
+    ids: &mut Array<u64>,
+    scratch: &Scratch,
+) -> io::Result<IdIndex> {
+    let mut by_id = scratch.zeroed(ids.len())?;
+    if let Some(column) = column {
+        fill(&mut by_id, &column);
+        if are_unique(&by_id) {
+            *ids = column;
+            return Ok(IdIndex { entries: Entries::Here(by_id), from_column: true });
+        }
+    }
+    fill(&mut by_id, ids);
+    Ok(IdIndex { entries: Entries::Here(by_id), from_column: false })
+}
+
+pub(super) fn are_unique(sorted: &[IdEntry]) -> bool {
+    sorted.par_windows(2).all(|pair| pair[0].id != pair[1].id)
 }
 
 fn fill(by_id: &mut [IdEntry], ids: &[u64]) {

@@ -1,5 +1,6 @@
 //! Dictionary-coded columns, such as the category.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::io;
 
@@ -37,6 +38,40 @@ impl Labels {
     }
 }
 
+/// How many points have no value, and how many have each name.
+pub(super) type NameCounts = (u64, BTreeMap<String, u64>);
+
+impl Labels {
+    pub(super) fn name_counts(&self) -> NameCounts {
+        let named = self.names.iter().cloned().zip(self.counts.iter().copied());
+        (self.counts[0], named.skip(1).collect())
+    }
+
+    /// The dictionary alone, with no points.
+    pub(super) fn of_counts((missing, others): NameCounts) -> Self {
+        let (names, counts): (_, Vec<_>) =
+            std::iter::once((String::new(), missing)).chain(others).unzip();
+        Self::sorted(Array::default(), names, &counts).0
+    }
+
+    /// Gives this dictionary some points, from labels that have dictionaries of their own.
+    pub(super) fn fill<'a>(
+        &mut self,
+        parts: impl Iterator<Item = (&'a Self, &'a [u32])>,
+        scratch: &Scratch,
+    ) -> io::Result<()> {
+        let known: HashMap<&str, u32> = self.names.iter().map(String::as_str).zip(0..).collect();
+        let mut all = scratch.spool();
+        for (part, codes) in parts {
+            let named = part.names[1..].iter().map(|name| known[name.as_str()]);
+            let own: Vec<u32> = std::iter::once(Self::MISSING).chain(named).collect();
+            all.extend(&codes.iter().map(|&code| own[code as usize]).collect::<Vec<_>>())?;
+        }
+        self.codes = all.finish()?;
+        Ok(())
+    }
+}
+
 /// All the categories of points that can have several.
 #[derive(Serialize, Deserialize)]
 pub struct Tags {
@@ -66,9 +101,13 @@ impl Labels {
         let mut lists: Vec<Vec<u32>> = self.names.iter().map(list).collect();
         let names = dictionary.into_names();
         let (mut codes, mut counts) = (scratch.zeroed(self.codes.len())?, vec![0; names.len()]);
+        let first_of = |all: usize| lists[all].first().copied().unwrap_or(Self::MISSING);
         for (first, &all) in codes.iter_mut().zip(self.codes.iter()) {
-            *first = lists[all as usize].first().copied().unwrap_or(Self::MISSING);
-            counts[*first as usize] += 1;
+            *first = first_of(all as usize);
+        }
+        // These count the whole table, so every partition comes to the same codes.
+        for (all, count) in self.counts.iter().enumerate() {
+            counts[first_of(all) as usize] += count;
         }
         let (first, renumbered) = Self::sorted(codes, names, &counts);
         lists.iter_mut().flatten().for_each(|code| *code = renumbered[*code as usize]);
@@ -136,7 +175,7 @@ pub(super) struct Joiner {
 
 impl Joiner {
     pub fn new(codes: Spool<u32>) -> Self {
-        Self { dictionary: Dictionary::default(), codes, counts: Vec::new() }
+        Self { dictionary: Dictionary::default(), codes, counts: vec![0] }
     }
 
     pub fn push(&mut self, mut stretch: Stretch) -> io::Result<()> {

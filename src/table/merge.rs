@@ -76,6 +76,25 @@ enum Destination {
     Id,
 }
 
+/// Sorted points, before what takes the whole table to decide: their ids are row numbers, and their
+/// categories are not split.
+pub struct Merged {
+    pub table: Table,
+    /// The values of the id column, if all of them could be ids.
+    pub(super) id_column: Option<Array<u64>>,
+    scratch: Scratch,
+}
+
+impl Merged {
+    /// For points that are the whole table.
+    pub fn into_whole(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
+        let Self { mut table, id_column, scratch } = self;
+        let index = ids::choose(id_column, &mut table.ids, &scratch)?;
+        table.split_categories(layout.separator.as_deref(), &scratch)?;
+        Ok((table, index))
+    }
+}
+
 impl Runs {
     /// `cast` gives a cell of an input column its final type, or `None` if it stands for a missing
     /// value; it may use the string to hold text of its own making. `advance` hears of each
@@ -86,7 +105,7 @@ impl Runs {
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         advance: impl FnMut(u64),
     ) -> io::Result<(Table, IdIndex)> {
-        self.merge_where(|_, _| true, layout, cast, advance)
+        self.merge_where(|_, _| true, layout, cast, advance)?.into_whole(layout)
     }
 
     /// The same, of only the rows that `is_kept`. That is also given the input column that each of a
@@ -97,7 +116,7 @@ impl Runs {
         layout: &Layout,
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
-    ) -> io::Result<(Table, IdIndex)> {
+    ) -> io::Result<Merged> {
         let destinations = layout.destinations();
         let gather = |text: &mut String, pieces: Vec<View>| {
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
@@ -243,35 +262,27 @@ impl Growing {
         self.labels.iter_mut().zip(stretch.labels).try_for_each(|(all, more)| all.push(more))
     }
 
-    fn finish(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
-        let scratch = &self.scratch;
+    fn finish(self, layout: &Layout) -> io::Result<Merged> {
         let id_column = self.ids.map(Spool::finish).transpose()?;
-        let (ids, index) = ids::choose(id_column, self.row_numbers.finish()?, scratch)?;
         let mut numbers = self.numbers.into_iter().map(Spool::finish);
         let mut labels = self.labels.into_iter().map(Joiner::finish);
-        let (category, tags) =
-            match (layout.category.and_then(|_| labels.next()).transpose()?, &layout.separator) {
-                (Some(all), Some(separator)) => {
-                    all.split(separator, scratch).map(|(first, all)| (Some(first), Some(all)))?
-                }
-                (only, _) => (only, None),
-            };
         let table = Table {
             keys: self.keys.finish()?,
-            ids,
+            ids: self.row_numbers.finish()?,
             row_ends: self.row_ends.finish()?,
             rows: self.rows.finish()?,
             priority: layout.priority.and_then(|_| numbers.next()).transpose()?,
             weight: layout.weight.and_then(|_| numbers.next()).transpose()?,
             measures: numbers.collect::<io::Result<_>>()?,
-            category,
-            tags,
+            category: layout.category.and_then(|_| labels.next()).transpose()?,
+            tags: None,
             region: layout.region.and_then(|_| labels.next()).transpose()?,
             cluster: layout.cluster.and_then(|_| labels.next()).transpose()?,
             ranks: Array::default(),
             min_zooms: Array::default(),
             edges: Edges::default(),
         };
-        Ok((table, index))
+        let id_column = id_column.filter(|ids| !ids.contains(&ids::UNUSABLE));
+        Ok(Merged { table, id_column, scratch: self.scratch })
     }
 }

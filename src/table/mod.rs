@@ -5,22 +5,31 @@
 //! table as [`Partitions`].
 
 mod array;
+mod extent;
 mod ids;
+mod jobs;
+mod kept;
 mod labels;
+mod mail;
 mod merge;
 mod partitions;
 mod points;
 mod row;
 mod run;
 mod schema;
+pub mod shuffle;
+mod spread;
 mod walk;
 
 pub use array::{Array, Scratch, Spool};
+pub use extent::Reach;
 pub use ids::{IdEntry, IdIndex, MAX_SAFE_INTEGER};
+pub use jobs::Scope;
 pub use labels::{Labels, split_label};
-pub use merge::Layout;
-pub use partitions::{Partitions, Scope, Splitting};
-pub use points::{MAX_POINTS, QuadCell, Table};
+pub use mail::{Addressee, Mail};
+pub use merge::{Layout, Merged};
+pub use partitions::Partitions;
+pub use points::{Corners, MAX_POINTS, QuadCell, Table};
 pub use row::{Row, Value, as_text};
 pub use run::{PlacedRun, Run, Runs};
 pub use schema::{Column, ColumnType, Roles};

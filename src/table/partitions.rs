@@ -1,64 +1,27 @@
 //! The table as the stages see it: work goes to each partition by itself, and only summaries come
-//! back. This is the seam along which a build can be split between machines.
+//! back. This is the seam along which a build is split between machines.
+//!
+//! Each step has a name that no other has. On one machine it simply runs. In a staged build it may
+//! give [`Halt::Waiting`], and the whole build is then run again in the next round: see [`crate::work`].
 
-use std::io;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::array::Scratch;
+use super::extent::Reach;
+use super::jobs::{self, Scope};
+use super::mail::Mail;
 use super::points::Table;
+use super::spread::Spread;
 use crate::grid::Zoom;
-use crate::parallel;
 use crate::summary::{Greatest, Summary};
-
-/// How a build is split. The default, one partition whose work is shared between threads, is the
-/// fastest on one machine.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Splitting {
-    /// How many times to cut the table, as far as it has chunks.
-    pub cuts: usize,
-    /// With a seed, all that passes between stages is serialised and arrives in a shuffled order,
-    /// as it would from other machines.
-    pub shuffle: Option<u64>,
-}
-
-impl Splitting {
-    /// Hands the output of one stage to the next.
-    pub fn send<T: Serialize + DeserializeOwned>(self, output: T) -> T {
-        if self.shuffle.is_none() {
-            return output;
-        }
-        let received =
-            postcard::to_allocvec(&output).and_then(|bytes| postcard::from_bytes(&bytes));
-        received.unwrap_or_else(|error| unreachable!("a stage's output is plain data: {error}"))
-    }
-}
-
-/// The partitions that one job reads.
-#[derive(Clone, Copy)]
-pub enum Scope<'a> {
-    /// The job lies wholly in one, and so needs no merging.
-    One(&'a Table),
-    All(&'a Partitions),
-}
-
-impl<'a> Scope<'a> {
-    /// As [`Partitions::summarise`].
-    pub fn summarise<S: Summary>(self, mut work: impl FnMut(&'a Table) -> S) -> S {
-        match self {
-            Self::One(table) => work(table),
-            Self::All(partitions) => partitions.summarise(work),
-        }
-    }
-}
+use crate::work::Halt;
 
 /// Consecutive ranges of the table's rows. There is at least one, and none is empty.
 pub struct Partitions {
-    /// In no particular order.
-    tables: Vec<Table>,
-    pub splitting: Splitting,
+    home: Home,
     /// Of the whole table.
     pub points: u64,
     /// The mean size of a packed row.
@@ -67,93 +30,152 @@ pub struct Partitions {
     pub chunk_rows: usize,
 }
 
+pub(super) enum Home {
+    /// One partition, whose work is shared between threads.
+    Whole(Box<Table>),
+    Spread(Box<Spread>),
+}
+
 impl Partitions {
     pub const MOST_CHUNK_ROWS: usize = 4096;
     /// Wide rows make shorter chunks, so that one row stays cheap to fetch.
     const CHUNK_BYTES: u64 = 512 << 10;
 
-    pub fn new(whole: Table, splitting: Splitting, scratch: &Scratch) -> io::Result<Self> {
-        let points = whole.len() as u64;
-        let bytes_per_row = whole.row_bytes() / points;
-        let fitting = (Self::CHUNK_BYTES / bytes_per_row.max(1)).max(1);
-        let chunk_rows = Self::MOST_CHUNK_ROWS.min(1 << fitting.ilog2());
-        let chunks = whole.len().div_ceil(chunk_rows);
-        let count = chunks.min(splitting.cuts + 1);
-        let start = |i: usize| (i * chunks / count * chunk_rows).min(whole.len());
-        let mut tables: Vec<Table> = if count == 1 {
-            vec![whole]
-        } else {
-            (0..count)
-                .map(|i| whole.cut(start(i)..start(i + 1), scratch))
-                .collect::<Result<_, _>>()?
-        };
-        tables = tables.into_iter().map(|table| splitting.send(table)).collect();
-        if let Some(seed) = splitting.shuffle {
-            fastrand::Rng::with_seed(seed).shuffle(&mut tables);
-        }
-        Ok(Self { tables, splitting, points, bytes_per_row, chunk_rows })
+    pub fn whole(table: Table) -> Self {
+        let (points, row_bytes) = (table.len() as u64, table.row_bytes());
+        Self::new(Home::Whole(Box::new(table)), points, row_bytes)
+    }
+
+    pub(super) fn new(home: Home, points: u64, row_bytes: u64) -> Self {
+        let chunk_rows = Self::chunk_rows_for(points, row_bytes);
+        Self { home, points, bytes_per_row: row_bytes / points, chunk_rows }
+    }
+
+    pub(super) fn chunk_rows_for(points: u64, row_bytes: u64) -> usize {
+        let fitting = (Self::CHUNK_BYTES / (row_bytes / points).max(1)).max(1);
+        Self::MOST_CHUNK_ROWS.min(1 << fitting.ilog2())
     }
 
     /// For what every partition has alike: which columns there are, and their dictionaries.
     pub fn any(&self) -> &Table {
-        &self.tables[0]
+        match &self.home {
+            Home::Whole(table) => table,
+            Home::Spread(spread) => &spread.blank,
+        }
+    }
+
+    pub fn mail(&self) -> Mail {
+        match &self.home {
+            Home::Whole(_) => Mail::default(),
+            Home::Spread(spread) => {
+                Mail(Some((Arc::clone(&spread.exchange), Arc::clone(&spread.extents))))
+            }
+        }
     }
 
     /// For each zoom from 0 to `top`, the points in its fullest tile.
-    pub fn fullest_tiles(&self, top: Zoom) -> Vec<u64> {
-        let fullest: Vec<Greatest> = self.summarise(|table| {
-            let most = |level| table.cells(level).map(|tile| tile.count()).max().unwrap_or(0);
-            (0..=top.level()).into_par_iter().map(|level| Greatest(most(level))).collect()
-        });
-        fullest.into_iter().map(|Greatest(count)| count).collect()
+    pub fn fullest_tiles(&self, top: Zoom) -> Result<Vec<u64>, Halt> {
+        let fullest: Vec<Greatest> =
+            self.summarise(&format!("fullest tiles to {top}"), |table| {
+                let most = |level| table.cells(level).map(|tile| tile.count()).max().unwrap_or(0);
+                (0..=top.level()).into_par_iter().map(|level| Greatest(most(level))).collect()
+            })?;
+        Ok(fullest.into_iter().map(|Greatest(count)| count).collect())
     }
 
     /// Runs `work` on each partition, and merges what it gives.
-    pub fn summarise<'a, S: Summary>(&'a self, work: impl FnMut(&'a Table) -> S) -> S {
-        merged(self.splitting, self.tables.iter().map(work))
+    pub fn summarise<'a, S: Summary>(
+        &'a self,
+        name: &str,
+        work: impl FnOnce(&'a Table) -> S,
+    ) -> Result<S, Halt> {
+        self.reduce(name, work, |summary| summary)
     }
 
-    /// Runs each job on the partition that it lies within, or else on all of them.
-    pub fn run<'a, J: Sync, S: Default, R: Send + Serialize + DeserializeOwned, E>(
+    /// The same, and then `finish` is run once, so that only what it gives goes to every task.
+    pub fn reduce<'a, S: Summary, R: Serialize + DeserializeOwned>(
         &'a self,
-        jobs: &[J],
-        is_within: impl Fn(&J, &Table) -> bool + Sync,
-        work: impl Fn(&mut S, &J, Scope<'a>) -> R + Sync,
-        mut sink: impl FnMut(R) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let mut sink = |result| sink(self.splitting.send(result));
-        for table in &self.tables {
-            let own = jobs.iter().filter(|job| is_within(job, table));
-            parallel::in_order(own, |state, job| work(state, job, Scope::One(table)), &mut sink)?;
+        name: &str,
+        work: impl FnOnce(&'a Table) -> S,
+        finish: impl FnOnce(S) -> R,
+    ) -> Result<R, Halt> {
+        self.once(name, || self.gather(name, |table| Ok(work(table))).map(finish))
+    }
+
+    /// Runs `work` to its end in one process only, and gives every process its result.
+    pub fn once<R: Serialize + DeserializeOwned, E: From<Halt>>(
+        &self,
+        name: &str,
+        work: impl FnOnce() -> Result<R, E>,
+    ) -> Result<R, E> {
+        match &self.home {
+            Home::Whole(_) => work(),
+            Home::Spread(spread) => spread.team().once(name, work),
         }
-        let shared =
-            jobs.iter().filter(|job| !self.tables.iter().any(|table| is_within(job, table)));
-        parallel::in_order(shared, |state, job| work(state, job, Scope::All(self)), sink)
     }
 
-    /// [`Partitions::summarise`], for work that can fail.
-    pub fn try_summarise<'a, S: Summary, E>(
+    /// Runs `work` on each partition, and merges what it gives, inside [`Partitions::once`].
+    pub fn gather<'a, S: Summary, E: From<Halt>>(
         &'a self,
-        work: impl FnMut(&'a Table) -> Result<S, E>,
+        name: &str,
+        work: impl FnOnce(&'a Table) -> Result<S, E>,
     ) -> Result<S, E> {
-        let summaries: Vec<S> = self.tables.iter().map(work).collect::<Result<_, E>>()?;
-        Ok(merged(self.splitting, summaries.into_iter()))
+        match &self.home {
+            Home::Whole(table) => work(table),
+            Home::Spread(spread) => spread.team().gather(name, |task| work(spread.table(task)?)),
+        }
     }
 
-    /// The same, for work that adds a column to each partition.
-    pub fn update<S: Summary>(
+    /// A step in which each partition deals with its [`Mail`], and needs none of its points.
+    pub fn answer<S: Summary, E: From<Halt>>(
+        &self,
+        name: &str,
+        work: impl FnOnce() -> Result<S, E>,
+    ) -> Result<S, E> {
+        match &self.home {
+            Home::Whole(_) => work(),
+            Home::Spread(spread) => self.once(name, || spread.team().gather(name, |_| work())),
+        }
+    }
+
+    /// A step that changes each partition's ranks or minimum zooms.
+    pub fn update(
         &mut self,
-        work: impl FnMut(&mut Table) -> io::Result<S>,
-    ) -> io::Result<S> {
-        let summaries: Vec<S> = self.tables.iter_mut().map(work).collect::<io::Result<_>>()?;
-        Ok(merged(self.splitting, summaries.into_iter()))
+        name: &str,
+        work: impl FnOnce(&mut Table) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        match &mut self.home {
+            Home::Whole(table) => work(table),
+            Home::Spread(spread) => {
+                let mut own = spread.own.take();
+                let change = |task| {
+                    let table = match &mut own {
+                        Some(table) => table,
+                        none => none.insert(spread.fetch(task)?),
+                    };
+                    work(table).and_then(|()| spread.keep_thinned(task, table))
+                };
+                let outcome = spread.team().once(name, || spread.team().gather(name, change));
+                spread.own = own.map(Into::into).unwrap_or_default();
+                outcome
+            }
+        }
     }
-}
 
-fn merged<S: Summary>(splitting: Splitting, summaries: impl Iterator<Item = S>) -> S {
-    let all = summaries.map(|summary| splitting.send(summary)).reduce(|mut all, more| {
-        all.merge(more);
-        all
-    });
-    all.unwrap_or_else(|| unreachable!("there is at least one partition"))
+    /// Runs each job on the points that it reaches. `sink` takes its result in the process that has
+    /// finished it, and what that gives is added up over all the jobs.
+    pub fn run<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
+        &'a self,
+        name: &str,
+        (jobs, reach): (&[J], impl Fn(&J) -> Reach),
+        work: impl Fn(&mut S, &J, &Scope<'a>) -> Result<R, Halt> + Sync,
+        sink: impl FnMut(R) -> Result<u64, E>,
+    ) -> Result<u64, E> {
+        match &self.home {
+            Home::Whole(table) => jobs::run_within(table, jobs.iter(), work, sink),
+            Home::Spread(spread) => {
+                self.once(name, || jobs::run_spread((spread, name), jobs, reach, work, sink))
+            }
+        }
+    }
 }

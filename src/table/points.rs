@@ -3,14 +3,14 @@
 use std::io;
 use std::ops::Range;
 
-use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
 use super::array::{Array, Scratch};
 use super::labels::{Labels, Tags};
 use super::row::Row;
 use super::walk::cells;
-use crate::grid::{Key, Rect, TileId};
+use crate::grid::{Bounds, Key, LonLat, Rect, TileId};
+use crate::summary::Summary;
 
 /// Points are indexed with 32 bits.
 pub const MAX_POINTS: u64 = u32::MAX as u64;
@@ -44,13 +44,13 @@ pub struct Table {
 /// All that a partition knows of the others. The default is for one that has the whole table.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Edges {
-    first_row: u64,
+    pub first_row: u64,
     /// The last key of the partition before, and the first of the one after.
-    before: Option<Key>,
-    after: Option<Key>,
+    pub before: Option<Key>,
+    pub after: Option<Key>,
     /// For each quadtree level: how many earlier points share a cell with the first point, and how
     /// many later ones with the last.
-    spill: Vec<[u64; 2]>,
+    pub spill: Vec<[u64; 2]>,
 }
 
 /// An occupied quadtree cell.
@@ -75,7 +75,39 @@ impl QuadCell {
     }
 }
 
+/// The least and the greatest x and y of some points.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Corners {
+    pub least: [u32; 2],
+    pub most: [u32; 2],
+}
+
+impl Summary for Corners {
+    fn merge(&mut self, other: Self) {
+        self.least = [0, 1].map(|axis| self.least[axis].min(other.least[axis]));
+        self.most = [0, 1].map(|axis| self.most[axis].max(other.most[axis]));
+    }
+}
+
+impl Corners {
+    pub fn bounds(self) -> Bounds {
+        let mut bounds = Bounds::EMPTY;
+        bounds.add(LonLat::from_world(self.least[0].into(), self.least[1].into()));
+        bounds
+            .add(LonLat::from_world(f64::from(self.most[0]) + 1.0, f64::from(self.most[1]) + 1.0));
+        bounds
+    }
+}
+
 impl Table {
+    pub fn corners(&self) -> Corners {
+        let mut corners = Corners { least: [u32::MAX; 2], most: [0; 2] };
+        for at in self.keys.iter().map(|key| key.position()) {
+            corners.merge(Corners { least: [at.x, at.y], most: [at.x, at.y] });
+        }
+        corners
+    }
+
     pub fn len(&self) -> usize {
         self.keys.len()
     }
@@ -85,7 +117,7 @@ impl Table {
         Row(&self.rows[self.row_start(index)..self.row_ends[index] as usize])
     }
 
-    fn row_start(&self, index: usize) -> usize {
+    pub(super) fn row_start(&self, index: usize) -> usize {
         index.checked_sub(1).map_or(0, |before| self.row_ends[before] as usize)
     }
 
@@ -164,63 +196,34 @@ impl Table {
                 .all(|(rect, _)| is_ours(rect))
     }
 
-    /// Copies some points of a whole table, which is not yet thinned, into a partition.
-    pub(super) fn cut(&self, points: Range<usize>, scratch: &Scratch) -> io::Result<Self> {
-        let Range { start, end } = points;
-        let spill = |level| {
-            let [first, last] = [start, end - 1].map(|i| self.keys[i].cell(level));
-            let before = start - self.keys[..start].partition_point(|key| key.cell(level) < first);
-            let after = self.keys[end..].partition_point(|key| key.cell(level) == last);
-            [before as u64, after as u64]
-        };
-        let edges = Edges {
-            first_row: start as u64,
-            before: start.checked_sub(1).map(|i| self.keys[i]),
-            after: self.keys.get(end).copied(),
-            spill: (0..=32).map(spill).collect(),
-        };
-        let piece = Piece { points, scratch };
-        let numbers = |all: &Option<Array<f64>>| all.as_ref().map(|all| piece.of(all)).transpose();
-        let labels = |all: &Option<Labels>| {
-            let cut = |Labels { codes, names, counts }: &Labels| {
-                Ok(Labels { codes: piece.of(codes)?, names: names.clone(), counts: counts.clone() })
-            };
-            all.as_ref().map(cut).transpose() as io::Result<_>
-        };
-        let tags = |Tags { codes, lists }: &Tags| {
-            piece.of(codes).map(|codes| Tags { codes, lists: lists.clone() })
-        };
-        let (bytes, mut row_ends) =
-            (self.row_start(start)..self.row_start(end), piece.of(&self.row_ends)?);
-        row_ends.iter_mut().for_each(|end| *end -= bytes.start as u64);
-        Ok(Self {
-            keys: piece.of(&self.keys)?,
-            ids: piece.of(&self.ids)?,
-            row_ends,
-            rows: Piece { points: bytes, scratch }.of(&self.rows)?,
-            priority: numbers(&self.priority)?,
-            weight: numbers(&self.weight)?,
-            measures: self.measures.iter().map(|all| piece.of(all)).collect::<io::Result<_>>()?,
-            category: labels(&self.category)?,
-            tags: self.tags.as_ref().map(tags).transpose()?,
-            region: labels(&self.region)?,
-            cluster: labels(&self.cluster)?,
-            ranks: Array::default(),
-            min_zooms: Array::default(),
-            edges,
-        })
+    /// Makes each point's first category its label, and all of them its tags.
+    pub(super) fn split_categories(
+        &mut self,
+        separator: Option<&str>,
+        scratch: &Scratch,
+    ) -> io::Result<()> {
+        if let Some(separator) = separator
+            && let Some(all) = self.category.take()
+        {
+            let (first, all) = all.split(separator, scratch)?;
+            (self.category, self.tags) = (Some(first), Some(all));
+        }
+        Ok(())
     }
-}
 
-struct Piece<'a> {
-    points: Range<usize>,
-    scratch: &'a Scratch,
-}
+    pub(super) fn numbers(&self) -> impl Iterator<Item = &Array<f64>> {
+        self.priority.iter().chain(&self.weight).chain(&self.measures)
+    }
 
-impl Piece<'_> {
-    fn of<T: Pod>(&self, all: &[T]) -> io::Result<Array<T>> {
-        let mut spool = self.scratch.spool_for(self.points.len());
-        spool.extend(&all[self.points.clone()])?;
-        spool.finish()
+    pub(super) fn numbers_mut(&mut self) -> impl Iterator<Item = &mut Array<f64>> {
+        self.priority.iter_mut().chain(&mut self.weight).chain(&mut self.measures)
+    }
+
+    pub(super) fn labels(&self) -> impl Iterator<Item = &Labels> {
+        self.category.iter().chain(&self.region).chain(&self.cluster)
+    }
+
+    pub(super) fn labels_mut(&mut self) -> impl Iterator<Item = &mut Labels> {
+        self.category.iter_mut().chain(&mut self.region).chain(&mut self.cluster)
     }
 }

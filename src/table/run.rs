@@ -12,11 +12,12 @@ use serde::{Deserialize, Serialize};
 use super::array::Lease;
 use super::{Scratch, Spool};
 use crate::grid::Key;
+use crate::work::plain::raw;
 
 /// The points after the first of a multipoint add multiples of this to their row's number.
 const PART_STRIDE: u64 = 1 << 32;
 
-#[derive(Clone, Copy, Pod, Zeroable, Serialize, Deserialize)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Entry {
     pub key: Key,
@@ -42,8 +43,10 @@ impl Entry {
 /// The points of one block of input.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Run {
-    entries: Vec<Entry>,
-    rows: Vec<u8>,
+    #[serde(with = "raw")]
+    pub(super) entries: Vec<Entry>,
+    #[serde(with = "raw")]
+    pub(super) rows: Vec<u8>,
 }
 
 impl Run {

@@ -16,6 +16,7 @@ use super::rank;
 use crate::grid::Zoom;
 use crate::summary::{Least, Smallest};
 use crate::table::{Partitions, Table};
+use crate::work::Halt;
 
 /// Cells of 8 px lie this many quadtree levels below their tile.
 const FINEST_CELL_DEPTH: u32 = 6;
@@ -33,24 +34,26 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub(super) fn fit(partitions: &Partitions, tile_points: u32, top: Zoom) -> Self {
+    pub(super) fn fit(partitions: &Partitions, tile_points: u32, top: Zoom) -> Result<Self, Halt> {
         let half = tile_points / 2;
         let rest = tile_points - half;
         let categories = partitions.any().category.as_ref().map_or(0, |all| all.names.len() as u32);
         let cell_depth = ((rest - categories.min(rest / 8)).ilog2() / 2).min(FINEST_CELL_DEPTH);
-        let by_zoom: Vec<Crowding> = partitions.summarise(|table| {
+        let by_zoom = |table| -> Vec<Crowding> {
             let levels = (0..top.level()).into_par_iter();
             levels.map(|level| crowding(table, level, half as usize)).collect()
-        });
+        };
         let threshold = |(Least(limit), shared): Crowding| {
             shared.into_values().fold(limit, |limit, ranks| lower(limit, ranks, half as usize))
         };
-        Self {
+        let thresholds = partitions
+            .reduce("thin/budget", by_zoom, |all| all.into_iter().map(threshold).collect())?;
+        Ok(Self {
             tile_points,
             cell_depth,
             category_slots: rest - (1 << (2 * cell_depth)),
-            thresholds: by_zoom.into_iter().map(threshold).collect(),
-        }
+            thresholds,
+        })
     }
 }
 

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
-use std::io;
 
 use serde::{Deserialize, Serialize};
 
 use super::budget::Budget;
-use super::precedence::Precedence;
+use super::precedence::{Precedence, scramble};
 use super::rank;
 use crate::grid::Zoom;
 use crate::parallel;
 use crate::summary::{Bag, Summary};
-use crate::table::{Labels, Partitions, QuadCell, Table, cells};
+use crate::table::{Addressee, Labels, Mail, Partitions, QuadCell, Table, cells};
+use crate::work::Halt;
 
 const JOB_POINTS: usize = 1 << 16;
 
@@ -34,51 +34,67 @@ impl Summary for Contest {
     }
 }
 
-/// Lowers the minimum zoom of every champion.
-pub fn promote(partitions: &mut Partitions, budget: &Budget, bottom: Zoom) -> io::Result<()> {
+/// The contests of tiles that span partitions, by each tile's zoom and first row.
+type Shared = BTreeMap<(u8, u64), Contest>;
+
+const CONTESTS: &str = "contests";
+const CHAMPIONS: &str = "champions";
+
+/// Lowers the minimum zoom of each champion of a partition's own tiles, and sends the contests that
+/// it shares to be judged.
+pub fn promote(table: &mut Table, budget: &Budget, bottom: Zoom, mail: &Mail) -> Result<(), Halt> {
     let thinned = budget.thresholds.partition_point(|&limit| limit < rank::threshold(1.0));
-    // The contests of the tiles that span partitions, by each tile's zoom and first row.
-    let shared: BTreeMap<(u8, u64), Contest> = partitions.update(|table| {
-        let (mut zooms, mut shared) = (std::mem::take(&mut table.min_zooms), BTreeMap::new());
-        let tiles = (bottom.level()..thinned as u32).flat_map(|level| table.cells(level));
-        let hold = |best: &mut Vec<Option<Champion>>, tiles: Vec<QuadCell>| {
-            let (mut won, mut open) = (Vec::new(), Vec::new());
-            for tile in tiles {
-                let (zoom, contest) = (tile.level as u8, Contest::of(table, &tile, budget, best));
-                if tile.is_shared() {
-                    open.push(((zoom, tile.rows.start), contest));
-                } else {
-                    won.extend(contest.winners(budget).map(|row| (zoom, row)));
-                }
+    let (mut zooms, mut shared) = (std::mem::take(&mut table.min_zooms), Shared::new());
+    let tiles = (bottom.level()..thinned as u32).flat_map(|level| table.cells(level));
+    let hold = |best: &mut Vec<Option<Champion>>, tiles: Vec<QuadCell>| {
+        let (mut won, mut open) = (Vec::new(), Vec::new());
+        for tile in tiles {
+            let (zoom, contest) = (tile.level as u8, Contest::of(table, &tile, budget, best));
+            if tile.is_shared() {
+                open.push(((zoom, tile.rows.start), contest));
+            } else {
+                won.extend(contest.winners(budget).map(|row| (zoom, row)));
             }
-            (won, open)
-        };
-        let jobs = parallel::batches(tiles, JOB_POINTS, |tile| tile.points.len());
-        let Ok(()) = parallel::in_order(jobs, hold, |(won, open)| {
-            lower(&mut zooms, table.row_number(0), &won);
-            shared.extend(open);
-            Ok::<_, Infallible>(())
-        });
-        table.min_zooms = zooms;
-        Ok(shared)
-    })?;
-    let winners = |((zoom, _), contest): ((u8, u64), Contest)| {
-        contest.winners(budget).map(move |row| (zoom, row))
+        }
+        (won, open)
     };
-    let won: Vec<_> = shared.into_iter().flat_map(winners).collect();
-    partitions.update(|table| {
+    let jobs = parallel::batches(tiles, JOB_POINTS, |tile| tile.points.len());
+    let Ok(()) = parallel::in_order(jobs, hold, |(won, open)| {
+        lower(&mut zooms, table.row_number(0), &won);
+        shared.extend(open);
+        Ok::<_, Infallible>(())
+    });
+    table.min_zooms = zooms;
+    let judge =
+        |(zoom, row): (u8, u64)| mail.find(Addressee::ByHash(scramble(row + u64::from(zoom))));
+    mail.send(CONTESTS, shared.into_iter().map(|(tile, contest)| (judge(tile), (tile, contest))))
+}
+
+/// Judges the shared contests, and lowers the minimum zooms of their champions.
+pub fn promote_shared(partitions: &mut Partitions, budget: &Budget) -> Result<(), Halt> {
+    let mail = partitions.mail();
+    partitions.answer("thin/judge shared tiles", || {
+        let mut shared = Shared::new();
+        for (tile, contest) in mail.receive::<(_, Contest)>(CONTESTS)? {
+            shared.entry(tile).or_default().merge(contest);
+        }
+        let winners = |((zoom, _), contest): ((u8, u64), Contest)| {
+            contest.winners(budget).map(move |row| (zoom, row))
+        };
+        let holder = |row| mail.find(Addressee::HolderOf { row });
+        mail.send(CHAMPIONS, shared.into_iter().flat_map(winners).map(|won| (holder(won.1), won)))
+    })?;
+    partitions.update("thin/take champions", |table| {
         let first_row = table.row_number(0);
-        lower(&mut table.min_zooms, first_row, &won);
+        lower(&mut table.min_zooms, first_row, &mail.receive(CHAMPIONS)?);
         Ok(())
     })
 }
 
-/// Rows that are not among `zooms` are another partition's.
 fn lower(zooms: &mut [u8], first_row: u64, won: &[(u8, u64)]) {
     for &(zoom, row) in won {
-        if let Some(first) = zooms.get_mut(row.wrapping_sub(first_row) as usize) {
-            *first = zoom.min(*first);
-        }
+        let first = &mut zooms[(row - first_row) as usize];
+        *first = zoom.min(*first);
     }
 }
 

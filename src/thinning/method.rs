@@ -1,7 +1,5 @@
 //! The ways to thin, and the stage that gives each point its minimum zoom.
 
-use std::io;
-
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +7,7 @@ use super::budget::Budget;
 use super::{champions, rank};
 use crate::grid::Zoom;
 use crate::table::{Partitions, Scratch};
+use crate::work::Halt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Thinning {
@@ -66,10 +65,12 @@ pub fn thin(
     thinning: Thinning,
     (bottom, top): (Zoom, Zoom),
     scratch: &Scratch,
-) -> io::Result<Plan> {
+) -> Result<Plan, Halt> {
     rank::rank(partitions, scratch)?;
     let plan = match thinning {
-        Thinning::Budget { tile_points } => Plan::Budget(Budget::fit(partitions, tile_points, top)),
+        Thinning::Budget { tile_points } => {
+            Plan::Budget(Budget::fit(partitions, tile_points, top)?)
+        }
         Thinning::Rate { keep_rate } => Plan::Rate { keep_rate },
         Thinning::None => Plan::None,
     };
@@ -78,16 +79,20 @@ pub fn thin(
         Plan::Budget(budget) => budget.thresholds.clone(),
         _ => (1..=top.get()).rev().map(|out| rank::threshold(thinning.share(out))).collect(),
     };
-    partitions.update(|table| {
+    let mail = partitions.mail();
+    partitions.update("thin/zooms", |table| {
         table.min_zooms = scratch.zeroed(table.len())?;
         table.min_zooms.par_iter_mut().zip(&table.ranks[..]).for_each(|(zoom, &rank)| {
             let first = thresholds.partition_point(|&threshold| u64::from(rank) >= threshold);
             *zoom = bottom.get().max(first as u8);
         });
-        Ok(())
+        match &plan {
+            Plan::Budget(budget) => champions::promote(table, budget, bottom, &mail),
+            _ => Ok(()),
+        }
     })?;
     if let Plan::Budget(budget) = &plan {
-        champions::promote(partitions, budget, bottom)?;
+        champions::promote_shared(partitions, budget)?;
     }
     Ok(plan)
 }

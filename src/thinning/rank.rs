@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::precedence::{Precedence, scramble};
 use crate::summary::{Bag, Summary};
-use crate::table::{Labels, Partitions, QuadCell, Scratch, Table};
+use crate::table::{Addressee, Labels, Partitions, QuadCell, Scratch, Table};
+use crate::work::Halt;
 
 /// With no region column, regions are the quadtree leaves that hold at most this many points.
 const LEAF_POINTS: u64 = 2000;
@@ -28,29 +29,45 @@ struct Contender {
     row: u64,
 }
 
-/// The points of the leaves that span partitions, by each leaf's level and number. With a region
-/// column the whole map is one leaf, so this is then as long as the table.
-type Shared = BTreeMap<(u32, u64), Bag<Contender>>;
+/// A quadtree cell's level and number.
+type Leaf = (u32, u64);
 
-/// Gives every partition its ranks.
-pub fn rank(partitions: &mut Partitions, scratch: &Scratch) -> io::Result<()> {
-    let shared = partitions.update(|table| {
+/// The points of the leaves that span partitions. With a region column the whole map is one leaf.
+type Shared = BTreeMap<Leaf, Bag<Contender>>;
+
+/// Gives every partition its ranks. Each stratum of a shared leaf is sent to one partition, which
+/// sends the ranks back.
+pub fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
+    const CONTENDERS: &str = "contenders";
+    const RANKS: &str = "ranks";
+    let mail = partitions.mail();
+    partitions.update("thin/rank", |table| {
         let mut ranks = scratch.zeroed(table.len())?;
         let shared = rank_cell(table, &table.root(), &mut ranks, scratch)?;
         table.ranks = ranks;
-        Ok(shared)
+        let addressed = |(leaf, contenders): (Leaf, Bag<Contender>)| {
+            let judge = move |each: &Contender| {
+                Addressee::ByHash(scramble(each.stratum ^ scramble(leaf.1)))
+            };
+            let (contenders, mail) = (contenders.sorted_by_key(|_| 0), &mail);
+            contenders.into_iter().map(move |each| (mail.find(judge(&each)), (leaf, each)))
+        };
+        mail.send(CONTENDERS, shared.into_iter().flat_map(addressed))
     })?;
-    let mut settled = Vec::new();
-    for (leaf, contenders) in shared {
-        rank_strata(&contenders.sorted_by_key(|&each| each), leaf, |row, rank| {
-            settled.push((row, rank));
-        });
-    }
-    settled.par_sort_unstable();
-    partitions.update(|table| {
-        let (first, len) = (table.row_number(0), table.len() as u64);
-        let here = settled[settled.partition_point(|&(row, _)| row < first)..].iter();
-        for &(row, rank) in here.take_while(|&&(row, _)| row < first + len) {
+    partitions.answer("thin/rank shared strata", || {
+        let mut all: Vec<(Leaf, Contender)> = mail.receive(CONTENDERS)?;
+        all.par_sort_unstable();
+        let mut settled = Vec::with_capacity(all.len());
+        for same in all.chunk_by(|a, b| (a.0, a.1.stratum) == (b.0, b.1.stratum)) {
+            let stratum: Vec<_> = same.iter().map(|&(_, contender)| contender).collect();
+            rank_strata(&stratum, same[0].0, |row, rank| settled.push((row, rank)));
+        }
+        let holder = |row| mail.find(Addressee::HolderOf { row });
+        mail.send(RANKS, settled.into_iter().map(|(row, rank)| (holder(row), (row, rank))))
+    })?;
+    partitions.update("thin/take ranks", |table| {
+        let first = table.row_number(0);
+        for (row, rank) in mail.receive::<(u64, u32)>(RANKS)? {
             table.ranks[(row - first) as usize] = rank;
         }
         Ok(())
@@ -121,7 +138,7 @@ pub(super) fn rank_together(
     ranks
 }
 
-fn rank_strata(sorted: &[Contender], (level, number): (u32, u64), mut found: impl FnMut(u64, u32)) {
+fn rank_strata(sorted: &[Contender], (level, number): Leaf, mut found: impl FnMut(u64, u32)) {
     let seed = scramble(scramble(number) ^ u64::from(level + 1));
     for stratum in sorted.chunk_by(|a, b| a.stratum == b.stratum) {
         // Without an offset every stratum's best would rank 0, and small strata would crowd the

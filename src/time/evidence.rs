@@ -20,7 +20,7 @@ pub enum Finding {
     Other,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Evidence {
     /// For each [`DateOrder`], the range so far, unless some cell has ruled it out.
     ranges: [Option<[f64; 2]>; 2],

@@ -2,14 +2,16 @@
 
 use foldhash::HashSet;
 
+use serde::{Deserialize, Serialize};
+
 const EXACT_UP_TO: usize = 1000;
 const REGISTERS: usize = 256;
 
 /// The hashes themselves, and then a HyperLogLog sketch (Flajolet et al., 2007), good to about 7%.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Distinct {
     Few(HashSet<u64>),
-    Many(Box<[u8; REGISTERS]>),
+    Many(Box<[u8]>),
 }
 
 impl Default for Distinct {
@@ -19,31 +21,29 @@ impl Default for Distinct {
 }
 
 impl Distinct {
-    /// Says whether the value is known to be new.
     #[inline]
-    pub fn add(&mut self, hash: u64) -> bool {
+    pub fn add(&mut self, hash: u64) {
         match self {
             Self::Many(registers) => {
                 let register = &mut registers[hash as usize % REGISTERS];
                 *register = (*register).max(hash.leading_zeros() as u8 + 1);
-                false
             }
             Self::Few(hashes) if hashes.len() < EXACT_UP_TO || hashes.contains(&hash) => {
-                hashes.insert(hash)
+                hashes.insert(hash);
             }
             Self::Few(_) => {
                 let few = std::mem::replace(self, Self::Many(Box::new([0; REGISTERS])));
                 self.absorb(few);
-                self.add(hash)
+                self.add(hash);
             }
         }
     }
 
     pub fn absorb(&mut self, other: Self) {
         match (&mut *self, other) {
-            (_, Self::Few(hashes)) => hashes.into_iter().for_each(|hash| _ = self.add(hash)),
+            (_, Self::Few(hashes)) => hashes.into_iter().for_each(|hash| self.add(hash)),
             (Self::Many(own), Self::Many(more)) => {
-                own.iter_mut().zip(*more).for_each(|(own, more)| *own = more.max(*own));
+                own.iter_mut().zip(more).for_each(|(own, more)| *own = more.max(*own));
             }
             (Self::Few(_), many) => {
                 let few = std::mem::replace(self, many);

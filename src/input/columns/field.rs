@@ -2,11 +2,14 @@
 
 use std::fmt::Write;
 
+use serde::{Deserialize, Serialize};
+
 use crate::input::number::{self, Notation};
 use crate::table::{Column, ColumnType, Value};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Field {
+    #[serde(with = "crate::work::plain::json")]
     pub column: Column,
     /// Rows that have a value.
     pub filled: u64,

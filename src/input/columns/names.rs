@@ -2,6 +2,8 @@
 
 use foldhash::{HashMap, HashSet};
 
+use serde::{Deserialize, Serialize};
+
 use crate::input::area_lookup;
 use crate::input::error::Fault;
 use crate::input::record::OWN_ID;
@@ -15,7 +17,7 @@ pub struct Header {
 }
 
 /// A column that was renamed because an earlier one has its name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Repeat {
     pub name: String,
     pub original: String,

@@ -2,12 +2,14 @@
 
 use foldhash::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::typing::Evidence;
 use crate::input::error::Fault;
 use crate::input::limits;
 
 /// Columns in order of first appearance, each with what its cells have shown.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Columns {
     pub names: Vec<String>,
     pub evidence: Vec<Evidence>,

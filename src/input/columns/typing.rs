@@ -5,6 +5,8 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use serde::{Deserialize, Serialize};
+
 use super::distinct::Distinct;
 use super::field::{Field, boolean};
 use crate::input::number::{self, Notation, Written};
@@ -15,7 +17,7 @@ use crate::words;
 const EXAMPLES: usize = 8;
 
 /// What the cells so far say if they are read as numbers in one notation.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 struct AsNumbers {
     ruled_out: bool,
@@ -65,7 +67,7 @@ impl AsNumbers {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Evidence {
     /// Cells with anything in them.
     filled: u64,
@@ -79,7 +81,8 @@ pub struct Evidence {
     odd_one: Option<String>,
     distinct: Distinct,
     text_bytes: u64,
-    examples: Vec<String>,
+    /// The first few different texts, each with its hash.
+    examples: Vec<(u64, String)>,
     /// The number and the first of the cells like `#DIV/0!`, and of those that a forced type refused.
     errors: Option<(u64, String)>,
     misfits: Option<(u64, String)>,
@@ -117,9 +120,9 @@ impl Evidence {
 
     fn observe_text(&mut self, text: &str, is_declared: bool) {
         self.text_bytes += text.len() as u64;
-        if self.distinct.add(xxh3_64(text.as_bytes())) && self.examples.len() < EXAMPLES {
-            self.examples.push(words::excerpt(text));
-        }
+        let hash = xxh3_64(text.as_bytes());
+        self.distinct.add(hash);
+        self.add_example(hash, || words::excerpt(text));
         if number::is_missing(text) {
             self.marks += 1;
             return;
@@ -146,6 +149,12 @@ impl Evidence {
         }
     }
 
+    fn add_example(&mut self, hash: u64, text: impl FnOnce() -> String) {
+        if self.examples.len() < EXAMPLES && self.examples.iter().all(|known| known.0 != hash) {
+            self.examples.push((hash, text()));
+        }
+    }
+
     pub fn absorb(&mut self, later: Self) {
         self.filled += later.filled;
         for (own, more) in [(&mut self.misfits, later.misfits), (&mut self.errors, later.errors)] {
@@ -161,8 +170,9 @@ impl Evidence {
         self.odd_one = self.odd_one.take().or(later.odd_one);
         self.distinct.absorb(later.distinct);
         self.text_bytes += later.text_bytes;
-        self.examples.extend(later.examples);
-        self.examples.truncate(EXAMPLES);
+        for (hash, text) in later.examples {
+            self.add_example(hash, || text);
+        }
     }
 
     /// Settles the type. Cells like `1,234` fit both notations, and are read in the `usual` one.
@@ -200,7 +210,7 @@ impl Evidence {
             filled: if kind == ColumnType::String { self.filled } else { values },
             distinct: self.distinct.count(),
             mean_bytes: self.text_bytes / self.filled.max(1),
-            examples: self.examples,
+            examples: self.examples.into_iter().map(|(_, text)| text).collect(),
             ambiguous: kind == ColumnType::Integer && other.is_possible() && other.fractional,
             odd_one: self.odd_one,
             misfits: self.misfits,

@@ -37,6 +37,9 @@ const BINARY: [Format<Source>; 7] = [
 /// CSV is last, as any text could be CSV.
 const TEXT: [Format<Text>; 4] = [kml::FORMAT, gpx::FORMAT, json::FORMAT, csv::FORMAT];
 
+/// Those that keep to a source's piece.
+const IN_PIECES: [&str; 2] = [csv::FORMAT.name, parquet::FORMAT.name];
+
 /// How some things that are often given by mistake begin.
 const STRANGERS: [(&[u8], &str); 6] = [
     (b"7z\xbc\xaf", "a 7-Zip archive"),
@@ -68,8 +71,14 @@ pub fn read(
 }
 
 fn read_any(source: Source, context: &mut Context) -> Result<String, Fault> {
+    let is_later_piece = source.piece.as_ref().is_some_and(|piece| !piece.is_first());
+    let is_read_by_another = |format| is_later_piece && !IN_PIECES.contains(&format);
     if let Some(format) = BINARY.iter().find(|format| (format.recognises)(source.head())) {
-        return (format.read)(source, context);
+        return if is_read_by_another(format.name) {
+            Ok(String::new())
+        } else {
+            (format.read)(source, context)
+        };
     }
     if let Some((_, what)) = STRANGERS.iter().find(|(start, _)| source.head().starts_with(start)) {
         return Err(Fault::unknown(what));
@@ -95,6 +104,9 @@ fn read_any(source: Source, context: &mut Context) -> Result<String, Fault> {
     let what = if head.starts_with(b"<") { "XML or HTML" } else { "in an unknown format" };
     let format =
         TEXT.iter().find(|format| (format.recognises)(head)).ok_or_else(|| Fault::unknown(what))?;
+    if is_read_by_another(format.name) {
+        return Ok(String::new());
+    }
     let description = (format.read)(text, context)?;
     encoding.warning().into_iter().for_each(|sentence| context.consumer.warn(sentence));
     Ok(description)

@@ -1,5 +1,7 @@
 //! Signs, gathered over a whole file, that its positions are not what they seem.
 
+use serde::{Deserialize, Serialize};
+
 use crate::grid::LonLat;
 use crate::input::error::Fault;
 use crate::words::count;
@@ -7,7 +9,7 @@ use crate::words::count;
 /// Exports that cut shapes at the date line overshoot it by less, which is a rounding error.
 pub const PAST_180: f64 = 180.000_001;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Plausibility {
     seen: u64,
     /// Far too large to be degrees.

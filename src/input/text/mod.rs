@@ -25,6 +25,8 @@ const GUESS_BYTES: usize = 4 << 20;
 pub struct Text {
     pub source: Source,
     pub encoding: Detected,
+    /// Of the byte-order mark that it had.
+    pub mark_len: usize,
 }
 
 /// What a file itself is in. While it has shown only ASCII, that is not known. Clones share it.
@@ -32,8 +34,12 @@ pub struct Text {
 pub struct Detected(Arc<OnceLock<(Encoding, Option<String>)>>);
 
 impl Detected {
+    pub fn known(&self) -> Option<Encoding> {
+        self.0.get().map(|known| known.0)
+    }
+
     pub fn name(&self) -> &'static str {
-        self.0.get().map_or(UTF_8, |known| known.0).name()
+        self.known().unwrap_or(UTF_8).name()
     }
 
     /// If the encoding was a guess.
@@ -61,8 +67,10 @@ impl Text {
         let known = marked.map(|(encoding, _)| Encoding::Web(encoding));
         let known =
             known.or(stated).or_else(|| guess::wide(head)).or_else(|| declared_in_xml(head));
+        let (origin, piece, mark_len) =
+            (source.origin.clone(), source.piece.clone(), marked.map_or(0, |(_, len)| len));
         let mut input = source.into_stream();
-        input.read_exact(&mut [0; 3][..marked.map_or(0, |(_, len)| len)])?;
+        input.read_exact(&mut [0; 3][..mark_len])?;
         let encoding = Detected::default();
         known.inspect(|&known| _ = encoding.0.set((known, None)));
         let transcoder = Transcoder {
@@ -72,7 +80,9 @@ impl Text {
             output: Cursor::default(),
             ended: false,
         };
-        Ok(Self { source: Source::new(Box::new(transcoder))?, encoding })
+        let mut source = Source::new(Box::new(transcoder))?;
+        (source.origin, source.piece) = (origin, piece);
+        Ok(Self { source, encoding, mark_len })
     }
 }
 

@@ -18,7 +18,7 @@ impl Layer for Density {
         let bandwidth = schema.plan.get(NAME).unwrap_or_default();
         let plan = planning
             .stages
-            .run("scales", None, |_| Plan::fit(partitions, bandwidth, schema.max_zoom));
+            .run("scales", None, |_| Plan::fit(partitions, bandwidth, schema.max_zoom))?;
         if !plan.total_weight.is_normal() {
             return Err(PlanError::UnfitColumn {
                 flag: "--weight",

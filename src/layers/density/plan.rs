@@ -9,9 +9,10 @@ use super::peaks::{Estimator, Peaks};
 use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
-use crate::layers::{Area, Columns, Gatherer, Source, Unreadable, Wanted};
+use crate::layers::{Area, Columns, Gatherer, Source, TableSource, Unreadable, Wanted};
 use crate::summary::ExactSum;
-use crate::table::Partitions;
+use crate::table::{Partitions, Scope, Table};
+use crate::work::Halt;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -30,17 +31,17 @@ pub struct Level {
 }
 
 impl Plan {
-    pub fn fit(partitions: &Partitions, bandwidth: Bandwidth, top: Zoom) -> Self {
-        let total_weight = partitions.summarise(|table| match &table.weight {
+    pub fn fit(partitions: &Partitions, bandwidth: Bandwidth, top: Zoom) -> Result<Self, Halt> {
+        let total_weight = partitions.summarise("total weight", |table| match &table.weight {
             Some(weights) => weights.iter().copied().collect(),
             None => ExactSum::from_iter([table.len() as f64]),
         });
-        let total_weight = total_weight.value();
-        let crowds: Vec<u32> =
-            partitions.fullest_tiles(top).into_iter().map(|count| bandwidth.crowd(count)).collect();
+        let fullest = partitions.fullest_tiles(top);
+        let total_weight = total_weight?.value();
+        let crowds: Vec<u32> = fullest?.into_iter().map(|count| bandwidth.crowd(count)).collect();
         let of_zoom = |(zoom, &crowd)| Estimator::new(zoom, bandwidth, crowd, total_weight);
         let estimators: Vec<_> = Zoom::MIN.through(top).zip(&crowds).map(of_zoom).collect();
-        let peaks: Vec<Peaks> = partitions.summarise(|table| {
+        let peaks = |table: &Table| -> Vec<Peaks> {
             let find = |estimator: &Estimator| {
                 let mut finder = estimator.finder();
                 finder.add(&Columns {
@@ -51,10 +52,13 @@ impl Plan {
                 finder.finish()
             };
             estimators.par_iter().map(find).collect()
-        });
-        let scales = estimators.iter().zip(peaks).map(|(estimator, peaks)| estimator.scale(peaks));
-        let levels = scales.zip(crowds).map(|(scale, crowd)| Level { crowd, scale }).collect();
-        Self { bandwidth, total_weight, points: partitions.points, levels }
+        };
+        let levels = partitions.reduce("peaks", peaks, |peaks| {
+            let scales =
+                estimators.iter().zip(peaks).map(|(estimator, peaks)| estimator.scale(peaks));
+            scales.zip(crowds).map(|(scale, crowd)| Level { crowd, scale }).collect()
+        })?;
+        Ok(Self { bandwidth, total_weight, points: partitions.points, levels })
     }
 
     /// The plan for half or twice the bandwidth.
@@ -100,6 +104,19 @@ impl Plan {
         let counts = points.gather(area, |source| self.count(tile, source))?.summed();
         let grids = points.gather(area, |source| self.bin(tile, &counts, source))?;
         Ok(self.pixels(tile, resolution, &grids))
+    }
+
+    /// The same, from the builder's table.
+    pub fn draw_ahead(&self, tile: TileId, points: &Scope) -> Result<Option<Vec<u8>>, Halt> {
+        fn read<T>(outcome: Result<T, Unreadable>) -> T {
+            outcome.unwrap_or_else(|error| {
+                unreachable!("the builder's table is always readable: {error}")
+            })
+        }
+        let count = |table| read(self.count(tile, &TableSource::new(table, None)));
+        let counts = points.reduce("counts", count, |counts| counts)?.summed();
+        let bin = |table| read(self.bin(tile, &counts, &TableSource::new(table, None)));
+        Ok(self.pixels(tile, Resolution::Single, &points.gather("grids", bin)?))
     }
 
     /// The points in small cells, by which each gets its bandwidth.

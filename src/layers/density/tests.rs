@@ -36,7 +36,7 @@ fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
     });
     let table = testing::table(rows, &Layout { weight: Some(0), ..Layout::default() });
     let partitions = testing::whole(table);
-    let (plan, table) = (Plan::fit(&partitions, bandwidth, ZOOM), partitions.any());
+    let (plan, table) = (Plan::fit(&partitions, bandwidth, ZOOM).unwrap(), partitions.any());
     let source = TableSource::new(table, None);
     let mut world = vec![0.0; (WORLD * WORLD) as usize];
     for around in

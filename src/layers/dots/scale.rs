@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::grid::{Resolution, TILE_PIXELS, Zoom};
 use crate::layers::{Columns, Wanted};
 use crate::summary::{Groups, Histogram};
-use crate::table::{Partitions, cells};
+use crate::table::{Partitions, Table, cells};
+use crate::work::Halt;
 
 /// The shares of the pixels with several points that lie at or below each step of a scale. The
 /// last are close together, so that the fullest places still differ.
@@ -25,16 +26,17 @@ pub const SHADES: usize = 64;
 pub struct Plan(pub Vec<Scale>);
 
 impl Plan {
-    pub fn fit(partitions: &Partitions, top: Zoom) -> Self {
-        let counts: Vec<PixelCounts> = partitions.summarise(|table| {
+    pub fn fit(partitions: &Partitions, top: Zoom) -> Result<Self, Halt> {
+        let counts = |table: &Table| -> Vec<PixelCounts> {
             let count = |place| {
                 let mut counter = Counter::new(place);
                 counter.add(&Columns { keys: &table.keys, ..Columns::default() });
                 counter.finish()
             };
             (0..=Self::place(top, Resolution::Double)).into_par_iter().map(count).collect()
-        });
-        Self(counts.into_iter().map(Scale::fit).collect())
+        };
+        partitions
+            .reduce("dots", counts, |counts| Self(counts.into_iter().map(Scale::fit).collect()))
     }
 
     /// Of the scale for some tiles.

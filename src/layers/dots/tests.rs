@@ -6,7 +6,7 @@ use super::pixels::Pixels;
 use super::*;
 use crate::grid::{Position, Resolution, TileId, Zoom};
 use crate::layers::TableSource;
-use crate::table::{Layout, Neighbourhood, Partitions, Scope, Value};
+use crate::table::{Layout, Neighbourhood, Partitions, Table, Value};
 use crate::testing::{self, normal};
 
 const COLOURS: [[u8; 3]; 3] = [[9, 9, 9], [250, 0, 10], [0, 200, 30]];
@@ -23,6 +23,16 @@ fn points() -> Vec<(Position, &'static str)> {
         (Position { x, y }, ["a", "a", "a", "b", "b", "c"][rng.usize(..6)])
     };
     (0..20_000).map(point).collect()
+}
+
+impl crate::layers::Gatherer for Table {
+    fn gather<S: crate::summary::Summary>(
+        &self,
+        _: crate::layers::Area,
+        work: impl Fn(&dyn crate::layers::Source) -> Result<S, crate::layers::Unreadable> + Sync,
+    ) -> Result<S, crate::layers::Unreadable> {
+        work(&TableSource::new(self, None))
+    }
 }
 
 fn partitions(points: &[(Position, &str)]) -> Partitions {
@@ -73,8 +83,7 @@ fn world(points: &[(Position, &str)], scale: &Scale) -> Vec<[u8; 4]> {
     let (partitions, colours) = (partitions(points), Colours::Categories(COLOURS.into()));
     let mut world = vec![[0; 4]; 1024 * 1024];
     for tile in TileId::WORLD.children().unwrap() {
-        let drawn =
-            draw(tile, Resolution::Single, (scale, &colours), &Scope::All(&partitions)).unwrap();
+        let drawn = draw(tile, Resolution::Single, (scale, &colours), partitions.any()).unwrap();
         for (y, row) in drawn.unwrap_or_default().chunks(512).enumerate() {
             world[(tile.y as usize * 512 + y) * 1024 + tile.x as usize * 512..][..512]
                 .copy_from_slice(row);
@@ -86,7 +95,7 @@ fn world(points: &[(Position, &str)], scale: &Scale) -> Vec<[u8; 4]> {
 #[test]
 fn moving_the_points_across_tile_edges_only_moves_the_picture() {
     let points = points();
-    let scale = Plan::fit(&partitions(&points), Zoom::clamped(1)).0.swap_remove(1);
+    let scale = Plan::fit(&partitions(&points), Zoom::clamped(1)).unwrap().0.swap_remove(1);
     let by = |n: u32, pixels: u32| n.wrapping_add(pixels << 22);
     let moved: Vec<_> = points
         .iter()
@@ -101,7 +110,7 @@ fn moving_the_points_across_tile_edges_only_moves_the_picture() {
 
 #[test]
 fn a_lone_dot_grows_and_opacity_rises_with_the_count() {
-    let scale = Plan::fit(&partitions(&points()), Zoom::MIN).0.swap_remove(0);
+    let scale = Plan::fit(&partitions(&points()), Zoom::MIN).unwrap().0.swap_remove(0);
     let opacities: Vec<f64> = (1..20_000).map(|count| scale.opacity(count)).collect();
     assert!(opacities.is_sorted() && opacities[0] >= 0.3 && opacities[1] > opacities[0]);
     assert!((opacities[19_998] - 1.0).abs() < 1e-9);

@@ -36,11 +36,13 @@ impl Layer for Points {
         let Planning { partitions, schema, .. } = *planning;
         let plan =
             planning.stages.run(dots::NAME, None, |_| dots::Plan::fit(partitions, schema.max_zoom));
-        planning.plan.set(dots::NAME, &plan);
+
         let range = schema
             .column(schema.roles.priority.as_ref())
             .and_then(|column| schema.columns[column].range);
-        if let Some(sizes) = range.and_then(|range| Sizes::fit(partitions, range)) {
+        let sizes = range.map_or(Ok(None), |range| Sizes::fit(partitions, range));
+        planning.plan.set(dots::NAME, &plan?);
+        if let Some(sizes) = sizes? {
             planning.plan.set(Sizes::KEY, &sizes);
         }
         Ok(())

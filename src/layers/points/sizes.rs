@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::summary::Bag;
-use crate::table::Partitions;
+use crate::table::{Partitions, Table};
+use crate::work::Halt;
 
 const SAMPLE: u64 = 20_000;
 /// A quantile of the priorities, and the factor on the radius of a point that has it. Most points
@@ -19,13 +20,17 @@ impl Sizes {
     pub const KEY: &str = "sizes";
 
     /// `None` unless the priorities differ. `range` is the least and the greatest of them.
-    pub fn fit(partitions: &Partitions, range: [f64; 2]) -> Option<Self> {
-        let sample: Bag<f64> = partitions.summarise(|table| {
+    pub fn fit(partitions: &Partitions, range: [f64; 2]) -> Result<Option<Self>, Halt> {
+        let sample = |table: &Table| {
             let picked = table.every(partitions.points.div_ceil(SAMPLE), 0..partitions.points);
             picked
                 .filter_map(|index| Some(table.priority.as_ref()?[index]).filter(|n| !n.is_nan()))
                 .collect()
-        });
+        };
+        partitions.reduce(Self::KEY, sample, |sample| Self::of_sample(sample, range))
+    }
+
+    fn of_sample(sample: Bag<f64>, range: [f64; 2]) -> Option<Self> {
         let mut sample = sample.sorted_by_key(|_| 0);
         sample.extend(range);
         sample.sort_unstable_by(f64::total_cmp);

@@ -10,6 +10,7 @@ use crate::grid::Key;
 use crate::polygons::ring::Point;
 use crate::summary::{Bag, Summary};
 use crate::table::{Scope, Table, cells};
+use crate::work::Halt;
 
 /// The most cells that are clustered at once. Only a very full district with thousands of groups
 /// has more, and its rarest groups then get no shapes.
@@ -57,7 +58,7 @@ fn number([x, y]: [i32; 2], level: u32) -> u64 {
 
 /// A cell that still lacks its mean, and the sum of its points' offsets in world units.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Summed(Cell, [u64; 2]);
+pub struct Summed(Cell, [u64; 2]);
 
 impl Summed {
     fn cell(self, district: &District) -> Cell {
@@ -77,40 +78,70 @@ impl Summary for Summed {
 /// The cells that span partitions, by first row and group.
 type Shared = BTreeMap<(u32, u32), Summed>;
 
-/// The cells at `level` of the `wanted` groups, in Morton order and then by group.
-pub fn occupied<'a>(
+/// A quadtree level, and the groups that are clustered at it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Grain {
+    pub level: u32,
+    pub wanted: Vec<bool>,
+}
+
+/// The cells that some partitions have at one grain: those that are whole, and the others.
+pub type Found = (Bag<Cell>, Shared);
+
+impl Grain {
+    /// The most cells that a district could have at it.
+    fn most_cells(&self, context: &Context, district: &District) -> u64 {
+        // A full district is at most eight tiles wide.
+        let places = 1u64 << (2 * (self.level + 3 - district.zoom.level().max(3)));
+        (district.count() * context.groups.most_of_a_point).min(places * self.wanted.len() as u64)
+    }
+
+    pub fn find(&self, context: &Context, table: &Table, district: &District) -> Found {
+        let most = self.most_cells(context, district).min(District::POINTS).min(table.len() as u64);
+        let mut found = Vec::with_capacity(most as usize);
+        let shared =
+            scan(context, table, district, self, |summed| found.push(summed.cell(district)));
+        (Bag::from(found), shared)
+    }
+}
+
+/// The same grains, without the groups that would take one past [`MOST_CELLS`].
+pub fn limit<'a>(
     context: &Context<'a>,
-    points: Scope<'a>,
+    points: &Scope<'a>,
     district: &District,
-    level: u32,
-    mut wanted: Vec<bool>,
-) -> Vec<Cell> {
-    // A full district is at most eight tiles wide.
-    let places = 1u64 << (2 * (level + 3 - district.zoom.level().max(3)));
-    let most =
-        (district.count() * context.groups.most_of_a_point).min(places * wanted.len() as u64);
-    if most > MOST_CELLS {
-        let (mut counts, shared) = points.summarise(|table| {
-            let mut counts = vec![0u64; wanted.len()];
-            let count = |Summed(cell, _)| counts[cell.group as usize] += 1;
-            let shared = scan(context, table, district, (level, &wanted), count);
-            (counts, shared)
-        });
+    grains: Vec<Grain>,
+) -> Result<Vec<Grain>, Halt> {
+    let may_be_past = |grain: &Grain| grain.most_cells(context, district) > MOST_CELLS;
+    if !grains.iter().any(may_be_past) {
+        return Ok(grains);
+    }
+    let count = |table, grain: &Grain| {
+        let mut counts = vec![0u64; grain.wanted.len()];
+        let count = |Summed(cell, _)| counts[cell.group as usize] += 1;
+        let shared = may_be_past(grain).then(|| scan(context, table, district, grain, count));
+        (counts, shared.unwrap_or_default())
+    };
+    let limited = |((mut counts, shared), mut grain): ((Vec<u64>, Shared), Grain)| {
         for (_, group) in shared.into_keys() {
             counts[group as usize] += 1;
         }
         let mut total = 0;
-        for (is_wanted, count) in wanted.iter_mut().zip(counts) {
+        for (is_wanted, count) in grain.wanted.iter_mut().zip(counts) {
             total += count;
             *is_wanted &= total <= MOST_CELLS;
         }
-    }
-    let (mut found, shared) = points.summarise(|table| {
-        let mut found = Vec::with_capacity(most.min(District::POINTS) as usize);
-        let keep = |summed: Summed| found.push(summed.cell(district));
-        let shared = scan(context, table, district, (level, &wanted), keep);
-        (Bag::from(found), shared)
-    });
+        grain
+    };
+    points.reduce(
+        "count cells",
+        |table| grains.iter().map(|grain| count(table, grain)).collect::<Vec<_>>(),
+        |counts| counts.into_iter().zip(grains.clone()).map(limited).collect(),
+    )
+}
+
+/// All of a district's cells at one grain, in Morton order and then by group.
+pub fn occupied((mut found, shared): Found, district: &District) -> Vec<Cell> {
     for summed in shared.into_values() {
         found.push(summed.cell(district));
     }
@@ -122,7 +153,7 @@ fn scan(
     context: &Context,
     table: &Table,
     district: &District,
-    (level, wanted): (u32, &[bool]),
+    &Grain { level, ref wanted }: &Grain,
     mut own: impl FnMut(Summed),
 ) -> Shared {
     let (keys, groups) = (&table.keys[..], context.groups.in_table(table));

@@ -1,5 +1,7 @@
 //! The cells of one group that may become a shape.
 
+use serde::{Deserialize, Serialize};
+
 use super::cell::Cell;
 use super::groups::Groups;
 use super::shape::Membership;
@@ -9,7 +11,7 @@ use crate::polygons::ring::Point;
 /// The widest shape, in tile units: eight tiles, or about three screens.
 pub const WIDEST: i64 = 4096 * UNITS_PER_PIXEL as i64;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Cluster {
     pub group: u32,
     pub level: u32,

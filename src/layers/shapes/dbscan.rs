@@ -6,12 +6,11 @@
 //! other cells join one that they touch. A cluster that sprawls is clustered again, more strictly,
 //! which leaves its densest parts.
 
-use super::cell::{self, Cell};
+use super::cell::{self, Cell, Found, Grain};
 use super::cluster::{Cluster, WIDEST};
 use super::district::{Context, District};
 use super::groups::Figures;
 use crate::grid::{TILE_PIXELS, Zoom};
-use crate::table::Scope;
 
 /// A sparse group's cells may be up to this many levels wider than the radius asks.
 const WIDENING: u32 = 2;
@@ -23,8 +22,8 @@ const MINORITY_PIXELS: f64 = 150.0 * 150.0;
 /// The owner of a cell that is in no cluster.
 const NOBODY: u32 = u32::MAX;
 
-pub fn clusters<'a>(context: &Context<'a>, points: Scope<'a>, district: &District) -> Vec<Cluster> {
-    let zoom = district.zoom;
+/// Those that have any groups, coarsest first.
+pub fn grains(context: &Context, zoom: Zoom) -> Vec<Grain> {
     let finest = zoom.level() + context.options.cell_depth();
     let coarsest = (finest - WIDENING).max(zoom.level() + 2);
     // A loose scatter is worth a shape if it has names to show, as schools do and litter bins do not.
@@ -32,13 +31,23 @@ pub fn clusters<'a>(context: &Context<'a>, points: Scope<'a>, district: &Distric
         let widens = context.label.is_none() || group.named >= 0.5;
         group.finest_level.clamp(if widens { coarsest } else { finest }, finest)
     };
-    let mut clusters = Vec::new();
-    for level in coarsest..=finest {
-        let wanted: Vec<_> = context.groups.figures.iter().map(|g| level_of(g) == level).collect();
-        if !wanted.contains(&true) {
-            continue;
-        }
-        let graph = Graph::new(cell::occupied(context, points, district, level, wanted), level);
+    let grain = |level| Grain {
+        level,
+        wanted: context.groups.figures.iter().map(|g| level_of(g) == level).collect(),
+    };
+    (coarsest..=finest).map(grain).filter(|grain| grain.wanted.contains(&true)).collect()
+}
+
+/// `found` has the district's cells at each of `grains`.
+pub fn clusters(
+    context: &Context,
+    district: &District,
+    grains: &[Grain],
+    found: Vec<Found>,
+) -> Vec<Cluster> {
+    let (zoom, mut clusters) = (district.zoom, Vec::new());
+    for (grain, found) in grains.iter().zip(found) {
+        let graph = Graph::new(cell::occupied(found, district), grain.level);
         if context.groups.are_given() {
             let owners: Vec<_> = graph.cells.iter().map(|cell| cell.group).collect();
             graph.sort_out(&owners, |_| Fate::Keep, &mut clusters);

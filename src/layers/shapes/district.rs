@@ -7,6 +7,7 @@ use super::groups::Groups;
 use super::options::Options;
 use crate::grid::Zoom;
 use crate::table::{Partitions, QuadCell, Table};
+use crate::work::Halt;
 
 /// A quadtree cell that is clustered by itself at one zoom. Up to a million points make one
 /// district; a shape is cut where it crosses from one to another.
@@ -23,8 +24,8 @@ impl District {
 
     /// Those of the deepest zoom come first, since they take longest and would leave a core idle if
     /// they came last.
-    pub fn all(partitions: &Partitions, zooms: &[Zoom]) -> Vec<Self> {
-        let found: BTreeSet<(Zoom, [u64; 2])> = partitions.summarise(|table| {
+    pub fn all(partitions: &Partitions, zooms: &[Zoom]) -> Result<Vec<Self>, Halt> {
+        let found: BTreeSet<(Zoom, [u64; 2])> = partitions.summarise("districts", |table| {
             let mut found = BTreeSet::new();
             for &zoom in zooms {
                 descend(table, &table.root(), zoom, &mut |rows| {
@@ -32,20 +33,15 @@ impl District {
                 });
             }
             found
-        });
+        })?;
         let mut all: Vec<_> =
             found.into_iter().map(|(zoom, [start, end])| Self { zoom, rows: start..end }).collect();
         all.sort_by_key(|district| std::cmp::Reverse(district.zoom));
-        all
+        Ok(all)
     }
 
     pub fn count(&self) -> u64 {
         self.rows.end - self.rows.start
-    }
-
-    /// Whether one partition has all of it.
-    pub fn is_within(&self, table: &Table) -> bool {
-        table.indices(self.rows.clone()).len() as u64 == self.count()
     }
 }
 
@@ -69,14 +65,18 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(partitions: &'a Partitions, options: &'a Options, label: Option<usize>) -> Self {
+    pub fn new(
+        partitions: &'a Partitions,
+        options: &'a Options,
+        label: Option<usize>,
+    ) -> Result<Self, Halt> {
         let any = partitions.any();
-        Self {
-            groups: Groups::new(partitions, label),
+        Ok(Self {
+            groups: Groups::new(partitions, label)?,
             options,
             label,
             categories: any.category.as_ref().map_or(&[], |labels| &labels.names),
             has_priority: any.priority.is_some(),
-        }
+        })
     }
 }

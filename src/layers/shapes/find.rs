@@ -2,13 +2,43 @@
 
 use std::cmp::Reverse;
 
+use super::cluster::Cluster;
 use super::district::{Context, District};
 use super::members::{Gatherer, Members};
 use super::select::{self, Choice};
 use super::shape::Shape;
-use super::{dbscan, names, outline, relevance};
+use super::{cell, dbscan, names, outline, relevance};
 use crate::polygons::ring;
 use crate::table::Scope;
+use crate::work::Halt;
+
+/// A district's clusters, and those of them that become shapes.
+pub fn choose<'a>(
+    context: &Context<'a>,
+    points: &Scope<'a>,
+    district: &District,
+) -> Result<(Vec<Cluster>, Vec<Choice>), Halt> {
+    let grains = cell::limit(context, points, district, dbscan::grains(context, district.zoom))?;
+    let legible = |clusters: &[Cluster], relevances| {
+        select::legible(context, clusters, relevances, district.zoom)
+    };
+    let cells = |table| grains.iter().map(|grain| grain.find(context, table, district)).collect();
+    let (clusters, by_size) = points.reduce("clusters", cells, |found| {
+        let clusters = dbscan::clusters(context, district, &grains, found);
+        let by_size =
+            (!context.has_priority).then(|| legible(&clusters, relevance::by_size(&clusters)));
+        (clusters, by_size)
+    })?;
+    let kept = match by_size {
+        Some(kept) => kept,
+        None => points.reduce(
+            "priorities",
+            |table| relevance::priority_sums(context, table, &clusters),
+            |sums| legible(&clusters, relevance::by_priority(&sums)),
+        )?,
+    };
+    Ok((clusters, kept))
+}
 
 /// Shows `found` the shapes of a district, each with its place in the order to draw them, large
 /// first. Their ids run from `first_id` along the table.
@@ -16,28 +46,29 @@ use crate::table::Scope;
 /// The points are read only through summaries, so `points` can be several partitions.
 pub fn find<'a>(
     context: &Context<'a>,
-    points: Scope<'a>,
+    points: &Scope<'a>,
     district: &District,
     first_id: u64,
     mut found: impl FnMut(&Shape<'a>, u64),
-) {
-    let (zoom, clusters) = (district.zoom, dbscan::clusters(context, points, district));
-    let relevances = relevance::of(context, points, &clusters);
-    let mut kept = select::legible(context, &clusters, relevances, zoom);
-    kept.sort_by_cached_key(|choice| Reverse(choice.cluster.area()));
+) -> Result<(), Halt> {
+    let (zoom, (clusters, mut kept)) = (district.zoom, choose(context, points, district)?);
+    kept.sort_by_cached_key(|choice| Reverse(clusters[choice.cluster].area()));
     let mut kept: Vec<_> = kept.into_iter().zip(0..).collect();
-    kept.sort_by_cached_key(|(choice, _)| choice.cluster.cells[0].rows().start);
+    kept.sort_by_cached_key(|(choice, _)| clusters[choice.cluster].cells[0].rows().start);
 
-    // A few at a time, so that the members are still in the cache when they are wrapped.
+    // A few at a time, so that the members are still in the cache when they are wrapped; but all at
+    // once if each time takes a round.
     let mut ids = first_id..;
-    for some in kept.chunks(64) {
-        let gathered = points.summarise(|table| {
+    for some in kept.chunks(if points.is_shared() { usize::MAX } else { 64 }) {
+        let gathered = points.gather("members", |table| {
             let mut gatherer = Gatherer::new(context, table, zoom);
-            some.iter().map(|(choice, _)| gatherer.gather(choice.cluster)).collect::<Vec<_>>()
-        });
+            some.iter()
+                .map(|(choice, _)| gatherer.gather(&clusters[choice.cluster]))
+                .collect::<Vec<_>>()
+        })?;
         for (((choice, order), gathered), id) in some.iter().zip(gathered).zip(&mut ids) {
-            let (&Choice { cluster, relevance, label }, members) =
-                (choice, Members::new(context, gathered));
+            let (&Choice { relevance, label, .. }, cluster) = (choice, &clusters[choice.cluster]);
+            let members = Members::new(context, gathered);
             let outline = outline::wrap(&members.sites, cluster.cell_units(zoom)).smooth;
             let label = label.into_iter().find(|&at| ring::contains(&outline, at));
             let shape = Shape {
@@ -55,4 +86,5 @@ pub fn find<'a>(
             found(&shape, *order);
         }
     }
+    Ok(())
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::grid::Key;
 use crate::summary::{Bag, Summary};
 use crate::table::{Labels, Partitions, Table};
+use crate::work::Halt;
 
 /// A group's cells are widened until they hold this many of its points, on average.
 const OCCUPANCY: f64 = 1.5;
@@ -31,7 +32,7 @@ pub struct Groups<'a> {
 }
 
 /// About one group over the whole map.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Figures {
     /// Its share of all points.
     pub share: f64,
@@ -44,7 +45,7 @@ pub struct Figures {
 
 impl<'a> Groups<'a> {
     /// `label` is the attribute that holds names.
-    pub fn new(partitions: &'a Partitions, label: Option<usize>) -> Self {
+    pub fn new(partitions: &'a Partitions, label: Option<usize>) -> Result<Self, Halt> {
         let any = partitions.any();
         let (basis, names, lists): (_, &[String], &[Vec<u32>]) =
             match (&any.cluster, &any.category, &any.tags) {
@@ -55,10 +56,15 @@ impl<'a> Groups<'a> {
             };
         let most_of_a_point = lists.iter().map(Vec::len).max().unwrap_or(1) as u64;
         let mut groups = Self { basis, names, lists, most_of_a_point, figures: Vec::new() };
-        let tallies = partitions.summarise(|table| groups.tally(table, label, partitions.points));
-        groups.figures =
-            tallies.into_iter().map(|tally| tally.figures(partitions.points)).collect();
-        groups
+        let figures = |tallies: Vec<Tally>| {
+            tallies.into_iter().map(|tally| tally.figures(partitions.points)).collect()
+        };
+        groups.figures = partitions.reduce(
+            "groups",
+            |table| groups.tally(table, label, partitions.points),
+            figures,
+        )?;
+        Ok(groups)
     }
 
     /// Gives the groups that the point at an index of `table` is in.

@@ -13,7 +13,8 @@ use crate::layers::{
     Check, Field, Fingerprint, Geometry, Ledger, Mark, Page, PlanError, Planning, Record, Schema,
     Unreadable,
 };
-use crate::table::{ColumnType, MAX_SAFE_INTEGER, Scope};
+use crate::table::{ColumnType, MAX_SAFE_INTEGER, Reach, Scope};
+use crate::work::Halt;
 
 /// A district's shapes have ids from its number times this. It has fewer, since each needs room
 /// for a label or a point of its own.
@@ -61,15 +62,23 @@ impl Layer for Shapes {
         planning.stages.run(NAME, Some(schema.points * zooms.len() as u64), |advance| {
             let context =
                 Context::new(partitions, &options, schema.column(schema.roles.label.as_ref()));
-            let districts: Vec<_> = (0..).zip(District::all(partitions, &zooms)).collect();
-            partitions.run(
-                &districts,
-                |(_, district), table| district.is_within(table),
+            let districts = District::all(partitions, &zooms);
+            let (context, districts): (_, Vec<_>) = (context?, (0..).zip(districts?).collect());
+            let found = partitions.run(
+                NAME,
+                (&districts, |(_, district)| Reach::Rows(district.rows.clone())),
                 |(): &mut (), (number, district), points| {
-                    (pages(&context, points, district, number * DISTRICT_IDS + 1), district.count())
+                    Ok((
+                        pages(&context, points, district, number * DISTRICT_IDS + 1)?,
+                        district.count(),
+                    ))
                 },
-                |(pages, points)| keep(pages).map(|()| advance(points)),
-            )
+                |(pages, points)| {
+                    advance(points);
+                    keep(pages).map(|()| points)
+                },
+            );
+            found.map(drop)
         })
     }
 
@@ -108,10 +117,10 @@ impl Layer for Shapes {
 /// The records of a district's shapes.
 fn pages<'a>(
     context: &Context<'a>,
-    points: Scope<'a>,
+    points: &Scope<'a>,
     district: &District,
     first_id: u64,
-) -> Vec<Page> {
+) -> Result<Vec<Page>, Halt> {
     let (mut pages, mut bytes) = (Vec::new(), Vec::new());
     find::find(context, points, district, first_id, |shape, order| {
         bytes.clear();
@@ -122,6 +131,6 @@ fn pages<'a>(
             shape.zoom,
             Record { id: shape.id, z_order, span, category, bytes: &bytes },
         );
-    });
-    pages
+    })?;
+    Ok(pages)
 }

@@ -3,7 +3,7 @@
 use super::cluster::Cluster;
 use super::district::Context;
 use crate::summary::ExactSum;
-use crate::table::{Scope, Table};
+use crate::table::Table;
 
 /// With no priority, size counts for this much of relevance, and local share for the rest.
 const SIZE_PART: f64 = 0.7;
@@ -12,17 +12,18 @@ const SIZE_PART: f64 = 0.7;
 /// leave all the others in the lightest type.
 const SKEW: f64 = 10.0;
 
-pub fn of<'a>(context: &Context<'a>, points: Scope<'a>, clusters: &[Cluster]) -> Vec<f64> {
-    if !context.has_priority {
-        let sizes =
-            stretched(clusters.iter().map(|cluster| libm::log(cluster.count as f64)).collect());
-        let mixed = clusters
-            .iter()
-            .zip(sizes)
-            .map(|(cluster, size)| SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share);
-        return stretched(mixed.collect());
-    }
-    let sums = points.summarise(|table| priority_sums(context, table, clusters));
+/// For a map with no priority.
+pub fn by_size(clusters: &[Cluster]) -> Vec<f64> {
+    let sizes = stretched(clusters.iter().map(|cluster| libm::log(cluster.count as f64)).collect());
+    let mixed = clusters
+        .iter()
+        .zip(sizes)
+        .map(|(cluster, size)| SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share);
+    stretched(mixed.collect())
+}
+
+/// From the [`priority_sums`] of all partitions.
+pub fn by_priority(sums: &[(ExactSum, u64)]) -> Vec<f64> {
     let mut means: Vec<f64> = sums.iter().map(|(sum, count)| sum.value() / *count as f64).collect();
     let (least, most) = range(means.iter().copied().filter(|&mean| mean > 0.0));
     if most > SKEW * least && !means.iter().any(|&mean| mean < 0.0) {
@@ -35,7 +36,11 @@ pub fn of<'a>(context: &Context<'a>, points: Scope<'a>, clusters: &[Cluster]) ->
 
 /// The sum and the number of each cluster's priorities. Thousands of clusters can share a cell, so
 /// its points are read once for them all.
-fn priority_sums(context: &Context, table: &Table, clusters: &[Cluster]) -> Vec<(ExactSum, u64)> {
+pub fn priority_sums(
+    context: &Context,
+    table: &Table,
+    clusters: &[Cluster],
+) -> Vec<(ExactSum, u64)> {
     let (priorities, groups) =
         (table.priority.as_deref().unwrap_or_default(), context.groups.in_table(table));
     let mut claims = Vec::new();

@@ -1,6 +1,8 @@
 //! Keeps as many clusters as can be read. The most telling go first, and one is kept if its label
 //! finds room and it does not lie mostly under shapes that already overlap.
 
+use serde::{Deserialize, Serialize};
+
 use super::cell::Cell;
 use super::cluster::Cluster;
 use super::collision_grid::{CollisionGrid, Footprint};
@@ -18,29 +20,33 @@ const TRIES: usize = 24;
 /// A cluster of no more cells than this is all rim.
 const SMALL_CELLS: usize = 9;
 
-pub struct Choice<'a> {
-    pub cluster: &'a Cluster,
+#[derive(Serialize, Deserialize)]
+pub struct Choice {
+    /// Its place among the district's.
+    pub cluster: usize,
     pub relevance: f64,
     /// Where the label has room: a first choice, which may lie outside the outline, and a second.
     pub label: [Point; 2],
 }
 
-pub fn legible<'a>(
+pub fn legible(
     context: &Context,
-    clusters: &'a [Cluster],
+    clusters: &[Cluster],
     relevances: Vec<f64>,
     zoom: Zoom,
-) -> Vec<Choice<'a>> {
+) -> Vec<Choice> {
     let mut order: Vec<_> = clusters
         .iter()
         .zip(relevances)
-        .map(|(cluster, relevance)| (merit(context, cluster), cluster, relevance))
+        .enumerate()
+        .map(|(place, (cluster, relevance))| (merit(context, cluster), place, relevance))
         .collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let (mut grid, mut middles, mut ranked) = (CollisionGrid::new(zoom), Vec::new(), Vec::new());
     let (mut under, mut lettered) = (Footprint::default(), Footprint::default());
-    let choose = |(_, cluster, relevance): (f64, &'a Cluster, f64)| {
+    let choose = |(_, place, relevance): (f64, usize, f64)| {
+        let cluster = &clusters[place];
         middles.clear();
         middles.extend(cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)));
         // Roughly what its shape will cover.
@@ -65,7 +71,7 @@ pub fn legible<'a>(
         grid.trace(&[first], half, &mut lettered);
         grid.letter(&lettered);
         grid.cover(&under);
-        Some(Choice { cluster, relevance, label })
+        Some(Choice { cluster: place, relevance, label })
     };
     order.into_iter().filter_map(choose).collect()
 }

@@ -37,16 +37,17 @@ fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
     let layout = Layout { cluster: Some(0), attributes: vec![1], ..Layout::default() };
     let partitions =
         &*Box::leak(Box::new(testing::whole(testing::table(points.iter().map(position), &layout))));
-    let context =
-        Context { label: Some(0), ..Context::new(partitions, Box::leak(Box::default()), None) };
+    let context = Context {
+        label: Some(0),
+        ..Context::new(partitions, Box::leak(Box::default()), None).unwrap()
+    };
     let district = District { zoom: ZOOM, rows: 0..points.len() as u64 };
-    let cluster = dbscan::clusters(&context, Scope::All(partitions), &district).remove(0);
+    let points = &Scope::of(partitions.any());
+    let cluster = find::choose(&context, points, &district).unwrap().0.remove(0);
     let members =
         Members::new(&context, Gatherer::new(&context, partitions.any(), ZOOM).gather(&cluster));
     let mut shapes = Vec::new();
-    find::find(&context, Scope::All(partitions), &district, 1, |shape, _| {
-        shapes.push(shape.clone());
-    });
+    find::find(&context, points, &district, 1, |shape, _| shapes.push(shape.clone())).unwrap();
     (outline::wrap(&members.sites, cluster.cell_units(ZOOM)), shapes.remove(0))
 }
 

@@ -9,6 +9,7 @@ use super::fields::Rows;
 use super::quotes;
 use crate::input::error::Fault;
 use crate::input::limits;
+use crate::input::piece::Recut;
 use crate::input::record::Oddity;
 use crate::input::source::{Stream, read_more};
 use crate::input::text::{Detected, Lines};
@@ -22,6 +23,8 @@ pub struct Blocks {
     pending: Lines,
     /// The offsets in it of the quotes that were found to be text.
     strays: Vec<usize>,
+    /// How far from its start the piece ends, if the file goes on after that.
+    cut: Option<usize>,
 }
 
 /// What a quote at the start of a field turns out to be.
@@ -37,18 +40,35 @@ enum Quote {
 impl Blocks {
     pub fn new(stream: Stream, dialect: Dialect, encoding: Detected, block_bytes: usize) -> Self {
         let pending = Lines { bytes: Vec::new(), first_line: 1, newline: dialect.newline };
-        Self { stream, dialect, encoding, block_bytes, pending, strays: Vec::new() }
+        Self { stream, dialect, encoding, block_bytes, pending, strays: Vec::new(), cut: None }
+    }
+
+    /// For a piece of a file, which is `len` long unless it is the last.
+    pub fn of_piece(mut self, lines_before: u64, len: Option<usize>) -> Self {
+        self.pending.first_line += lines_before;
+        self.cut = len;
+        self
+    }
+
+    pub fn lines_taken(&self) -> u64 {
+        self.pending.first_line - 1
     }
 
     pub fn next(&mut self) -> Result<Option<Rows>, Fault> {
-        loop {
+        while self.cut != Some(0) {
             let before = self.pending.bytes.len();
             read_more(&mut self.stream, &mut self.pending.bytes, self.block_bytes)?;
             let len = self.pending.bytes.len();
             let more = len - before == self.block_bytes;
             match (self.whole_records(more)?, len) {
                 (_, 0) => return Ok(None),
-                (_, _) if !more => return self.take(len).map(Some),
+                (end, _) if self.cut == Some(end) => return self.take(end).map(Some),
+                (end, _) if self.cut.is_some_and(|cut| cut < end || !more) => {
+                    return Err(Fault::Uncut(Recut::Rest));
+                }
+                (_, _) if !more => {
+                    return self.take(len).map(|rows| Some(Rows { ends_file: true, ..rows }));
+                }
                 (0, 0..=limits::ROW_BYTES) => {}
                 (0, _) => {
                     let fault = Fault::too_long("the row", limits::ROW_BYTES);
@@ -57,6 +77,7 @@ impl Blocks {
                 (end, _) => return self.take(end).map(Some),
             }
         }
+        Ok(None)
     }
 
     fn take(&mut self, len: usize) -> Result<Rows, Fault> {
@@ -77,16 +98,23 @@ impl Blocks {
         };
         let oddities =
             placed(Oddity::CutCharacter, cuts).chain(placed(Oddity::StrayQuote, strays)).collect();
-        Ok(Rows { lines, dialect: self.dialect, oddities })
+        self.cut = self.cut.map(|cut| cut - len);
+        Ok(Rows { lines, dialect: self.dialect, oddities, ends_file: false })
     }
 
-    /// The length of the whole records that are pending. `more` is whether the file may go on.
+    /// The length of the whole records that are pending, up to a cut. `more` is whether the file may go on.
     fn whole_records(&mut self, more: bool) -> Result<usize, Fault> {
         let (mut end, mut at) = (0, 0);
         loop {
             let bytes = &self.pending.bytes[..];
             let quote = memchr(b'"', &bytes[at..]).map(|i| at + i);
             let unquoted = &bytes[at..quote.unwrap_or(bytes.len())];
+            if let Some(cut) = self.cut
+                && cut.checked_sub(at + 1).and_then(|last| unquoted.get(last))
+                    == Some(&self.pending.newline)
+            {
+                return Ok(cut);
+            }
             end = memrchr2(b'\n', b'\r', unquoted).map_or(end, |i| at + i + 1);
             let Some(quote) = quote else { return Ok(end) };
             at = quote + 1;

@@ -19,11 +19,12 @@ pub struct Rows {
     pub dialect: Dialect,
     /// The lines on which a character was cut, or a quote strayed.
     pub oddities: Vec<(Oddity, crate::input::place::Place)>,
+    pub ends_file: bool,
 }
 
 impl Block for Rows {
     fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
-        let Self { lines, dialect, oddities } = self;
+        let Self { lines, dialect, oddities, ends_file } = self;
         for &(oddity, place) in oddities {
             visitor.oddity(oddity, &|| place);
         }
@@ -65,7 +66,8 @@ impl Block for Rows {
                 len: record.len(),
                 cell: &|column| Cell::Untyped(&record[column]),
                 location: (is_short && dialect.is_aligned).then_some(Err(Reason::MissingFields)),
-                is_last: text.len() - start < 64
+                is_last: *ends_file
+                    && text.len() - start < 64
                     && text[start..].iter().all(|byte| !byte.is_ascii_alphanumeric()),
                 ..Record::at(&place)
             })?;

@@ -3,6 +3,7 @@
 mod blocks;
 mod dialect;
 mod fields;
+mod pieces;
 mod quotes;
 
 use self::blocks::Blocks;
@@ -11,7 +12,7 @@ use super::format::{Context, Format};
 use crate::input::error::Fault;
 use crate::input::limits;
 use crate::input::record::{Names, Table};
-use crate::input::text::Text;
+use crate::input::text::{Text, UTF_8};
 
 pub(super) const FORMAT: Format<Text> = Format { name: "CSV", recognises, read };
 
@@ -23,15 +24,30 @@ fn recognises(head: &[u8]) -> bool {
 
 fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
     let (dialect, announcement) = Dialect::sniff(text.source.head(), context.options);
+    let (path, piece) = (text.source.origin.clone(), text.source.piece.clone());
     let mut blocks =
         Blocks::new(text.source.into_stream(), dialect, text.encoding.clone(), limits::BLOCK_BYTES);
     let mut first = blocks.next()?.ok_or(Fault::Empty)?;
+    let first_len = (text.mark_len + first.lines.bytes.len()) as u64;
     first.lines.split_to(announcement.min(first.lines.bytes.len()));
     let names = context
         .column_names
         .take()
         .map_or(Names::InRecords { cells_can_shift: true }, Names::Given);
     context.consumer.begin(Table { names, ..Table::default() }, &first)?;
-    context.consumer.take_all(|| blocks.next())?;
+    match piece {
+        Some(piece) if text.encoding.known().is_none_or(|known| known == UTF_8) => {
+            let start = pieces::Start {
+                len: first_len,
+                lines: blocks.lines_taken(),
+                encoding: text.encoding.known(),
+                dialect,
+            };
+            pieces::read(&path, &piece, &start, context.consumer)?;
+        }
+        // Places in text that has been converted are not those in its file.
+        Some(piece) if !piece.is_first() => {}
+        _ => context.consumer.take_all(|| blocks.next())?,
+    }
     Ok(format!("CSV ({}, {})", dialect.delimiter, text.encoding.name()))
 }

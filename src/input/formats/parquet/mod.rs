@@ -4,8 +4,9 @@ mod columns;
 mod geo;
 mod leaf;
 mod pages;
+mod reader;
 
-use std::fs::File;
+use std::ops::Range;
 
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::ParquetError;
@@ -23,6 +24,7 @@ use super::format::{Context, Format};
 use crate::input::cell::{Cell, Datum};
 use crate::input::error::Fault;
 use crate::input::layout::PREVIEW_ROWS;
+use crate::input::piece::Piece;
 use crate::input::place::Place;
 use crate::input::record::{Block, Named, Names, Record, Table, Visitor};
 use crate::input::source::Source;
@@ -40,8 +42,8 @@ struct Rows<'a> {
 }
 
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
-    let on_disk = source.into_file()?;
-    let checked = Checked::new(File::open(&on_disk.path).map_err(Fault::Open)?)?;
+    let piece = source.piece.clone();
+    let checked = Checked::new(source)?;
     let file = guard::parse(FORMAT.name, || SerializedFileReader::new(checked))?;
     let metadata = file.metadata().file_metadata();
     let schema = metadata.schema_descr();
@@ -71,7 +73,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         file: &file,
         columns: [&columns, &maps],
         leaves: leaves.collect(),
-        group: 0,
+        groups: 0..file.num_row_groups(),
         open: Vec::new(),
         left: 0,
         rows: 0,
@@ -81,8 +83,11 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let table =
         Table { names, has_geometry: false, position: declared.position, crs: declared.crs };
     context.consumer.begin(table, &reader.next()?.ok_or_else(Fault::no_rows)?)?;
+    piece.as_ref().inspect(|piece| reader.keep_to(piece));
     context.consumer.take_all(|| reader.next())?;
-    if i64::try_from(reader.rows) != Ok(metadata.num_rows()) {
+    if piece.as_ref().is_none_or(Piece::is_last)
+        && i64::try_from(reader.rows) != Ok(metadata.num_rows())
+    {
         return Err(Fault::malformed(
             FORMAT.name,
             format_args!("it promises {} rows but has {}", metadata.num_rows(), reader.rows),
@@ -95,8 +100,8 @@ struct Reader<'a> {
     file: &'a SerializedFileReader<Checked>,
     columns: [&'a [Column]; 2],
     leaves: Vec<(ColumnDescPtr, Meaning)>,
-    /// The next row group, and what is left of the one that is open.
-    group: usize,
+    /// The row groups to come, and what is left of the one that is open.
+    groups: Range<usize>,
     open: Vec<ColumnReader>,
     left: usize,
     rows: u64,
@@ -105,6 +110,25 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// A row group is in the piece that is as far into the file as its first row is into the rows.
+    fn keep_to(&mut self, piece: &Piece) {
+        let groups = self.file.metadata().row_groups();
+        let mut starts = vec![0u64];
+        for group in groups {
+            starts.push(starts[starts.len() - 1].saturating_add(group.num_rows().unsigned_abs()));
+        }
+        let group_at = |at: u64| {
+            let row =
+                (u128::from(starts[groups.len()]) * u128::from(at)).div_ceil(piece.file_len.into());
+            starts.partition_point(|&start| u128::from(start) < row)
+        };
+        self.groups.end = group_at(piece.bytes.end);
+        if !piece.is_first() {
+            self.groups.start = group_at(piece.bytes.start);
+            (self.left, self.rows) = (0, starts[self.groups.start]);
+        }
+    }
+
     fn next(&mut self) -> Result<Option<Rows<'a>>, Fault> {
         let place = Place::Row(self.rows + 1);
         guard::parse(FORMAT.name, || self.read_block()).map_err(|fault| fault.at(place))
@@ -112,10 +136,10 @@ impl<'a> Reader<'a> {
 
     fn read_block(&mut self) -> Result<Option<Rows<'a>>, ParquetError> {
         while self.left == 0 {
-            if self.group == self.file.num_row_groups() || self.leaves.is_empty() {
+            let Some(group) = self.groups.next().filter(|_| !self.leaves.is_empty()) else {
                 return Ok(None);
-            }
-            let group = self.file.get_row_group(self.group)?;
+            };
+            let group = self.file.get_row_group(group)?;
             let open = |(i, (leaf, _)): (usize, &(ColumnDescPtr, _))| {
                 Ok(get_column_reader(
                     leaf.clone(),
@@ -124,7 +148,7 @@ impl<'a> Reader<'a> {
             };
             self.open =
                 self.leaves.iter().enumerate().map(open).collect::<Result<_, ParquetError>>()?;
-            (self.left, self.group) = (group.metadata().num_rows().try_into()?, self.group + 1);
+            self.left = group.metadata().num_rows().try_into()?;
         }
         let rows = self.left.min(self.stride);
         let read = |(reader, (leaf, meaning)): (_, &(ColumnDescPtr, _))| {

@@ -1,8 +1,7 @@
 //! What stands between the `parquet` crate and the file: the crate allocates whatever a page's
 //! header asks for, so sizes are checked here first.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::Bytes;
@@ -10,30 +9,32 @@ use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::reader::{ChunkReader, Length};
 
+use super::reader::RandomReader;
 use crate::input::error::Fault;
 use crate::input::limits;
+use crate::input::source::Source;
 use crate::varint;
 
 /// Clones share the file.
 #[derive(Clone)]
 pub struct Checked {
-    file: Arc<Mutex<File>>,
+    file: Arc<Mutex<RandomReader>>,
     len: u64,
     /// Where this clone reads next.
     at: u64,
 }
 
 impl Checked {
-    pub fn new(file: File) -> io::Result<Self> {
-        Ok(Self { len: file.metadata()?.len(), file: Arc::new(Mutex::new(file)), at: 0 })
+    pub fn new(source: Source) -> Result<Self, Fault> {
+        let (file, len) = RandomReader::new(source)?;
+        Ok(Self { file: Arc::new(Mutex::new(file)), len, at: 0 })
     }
 }
 
 impl Read for Checked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.at))?;
-        file.read(buffer).inspect(|&len| self.at += len as u64)
+        file.read_at(self.at, buffer).inspect(|&len| self.at += len as u64)
     }
 }
 

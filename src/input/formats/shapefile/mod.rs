@@ -28,6 +28,11 @@ const LARGEST_TEXT: u64 = 64 << 10;
 
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let origin = source.origin.clone();
+    if crate::storage::is_remote(&origin) {
+        return Err(Fault::unknown(
+            "a shapefile in S3, which has to be zipped with its other files",
+        ));
+    }
     if has_extension(&origin, &["shx"]) {
         return Err(malformed("this is its index, and the file to name is the .shp"));
     }

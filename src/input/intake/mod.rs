@@ -1,5 +1,7 @@
 //! Takes the tables of each file, has their blocks parsed on all cores, and adds them up in order.
 
+mod pieces;
+
 use super::area_lookup::{self, AreaColumns};
 use super::batch::{Batch, Rules};
 use super::columns::{self, Columns, find_column};
@@ -57,6 +59,9 @@ struct FileState<'a> {
     bytes_told: u64,
     points_before: u64,
     long_text_bytes: u64,
+    /// If only a piece of it is read: whether that is not the first, and how many lines it has.
+    is_later_piece: bool,
+    lines: u64,
 }
 
 #[derive(Default)]
@@ -74,28 +79,33 @@ impl<'a> Intake<'a> {
     }
 
     pub fn read(&mut self, file: &InputFile) -> Result<(), Fault> {
-        let (source, options) = (Source::open(&file.path)?, self.options);
+        let source = Source::open(&file.path)?;
+        self.open(file, source.gauge.clone());
+        match formats::read(source, self.options, self) {
+            Err(fault) if file.was_found && self.file.rules.is_none() && fault.is_not_points() => {
+                self.leave_out(file, fault);
+                Ok(())
+            }
+            format => self.close(file, format?),
+        }
+    }
+
+    fn open(&mut self, file: &InputFile, gauge: Gauge) {
         self.file = FileState {
             constants: file.constants(),
-            gauge: source.gauge.clone(),
+            gauge,
             points_before: self.survey.counts.points,
             ..FileState::default()
         };
-        let format = match formats::read(source, options, self) {
-            Err(fault)
-                if file.was_found
-                    && self.file.rules.is_none()
-                    && (fault.is_refusal() || matches!(fault, Fault::UnknownFormat { .. })) =>
-            {
-                self.survey.left_out.push(name_of(&file.path));
-                self.refusal.get_or_insert(Fault::In {
-                    member: name_of(&file.path),
-                    fault: Box::new(fault),
-                });
-                return Ok(());
-            }
-            format => format?,
-        };
+    }
+
+    fn leave_out(&mut self, file: &InputFile, fault: Fault) {
+        self.survey.left_out.push(name_of(&file.path));
+        self.refusal
+            .get_or_insert(Fault::In { member: name_of(&file.path), fault: Box::new(fault) });
+    }
+
+    fn close(&mut self, file: &InputFile, format: String) -> Result<(), Fault> {
         self.file.plausibility.check_order()?;
         self.settle_past_180()?;
         let FileState { mut reading, plausibility, oddities, .. } = std::mem::take(&mut self.file);
@@ -123,7 +133,9 @@ impl<'a> Intake<'a> {
     fn absorb(&mut self, (usual, past_180): (Batch, Option<Batch>)) -> Result<(), Fault> {
         let (file, rows_before) = (&mut self.file, self.survey.counts.rows);
         file.plausibility.absorb(&usual.plausibility);
-        file.plausibility.check_scale()?;
+        if !file.is_later_piece {
+            file.plausibility.check_scale()?;
+        }
         file.oddities.absorb(usual.oddities);
         file.long_text_bytes +=
             usual.long_text_bytes + past_180.as_ref().map_or(0, |batch| batch.long_text_bytes);
@@ -256,7 +268,7 @@ impl Consumer for Intake<'_> {
             crs,
             constants: self.file.constants.clone(),
         });
-        self.absorb(self.batch(first, skip)?)
+        if self.file.is_later_piece { Ok(()) } else { self.absorb(self.batch(first, skip)?) }
     }
 
     fn take(&mut self, block: &dyn Block) -> Result<(), Fault> {
@@ -279,6 +291,10 @@ impl Consumer for Intake<'_> {
         });
         self.file.rules = Some(rules);
         done
+    }
+
+    fn end_piece(&mut self, lines: u64) {
+        self.file.lines = lines;
     }
 
     fn set_constants(&mut self, constants: Vec<(String, String)>) {

@@ -1,0 +1,136 @@
+//! What a staged build is to do. Its folder is named after that, so the same job finds its old work.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::build::error::Error;
+use crate::build::recipe::Recipe;
+use crate::build::settings::Settings;
+use crate::config;
+use crate::input::{self, Fault, InputFile, STANDARD_INPUT};
+use crate::storage::{self, Listed};
+use crate::work::{Folder, Halt, plain};
+
+pub const MOST_PARTITIONS: u16 = 10_000;
+
+const FILE: &str = "job";
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    version: String,
+    recipe: String,
+    /// What the recipe's paths are relative to.
+    folder: PathBuf,
+    pub files: Vec<(InputFile, Listed)>,
+    pub area_files: Vec<Listed>,
+    pub partitions: usize,
+}
+
+/// Checks a recipe, and gives the folder of its job, which is inside `work`.
+pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Error> {
+    storage::check_for_secrets(work).map_err(Error::Recipe)?;
+    let absolute = |path: &Path| {
+        std::path::absolute(path).map_err(|cause| Halt::Folder { path: path.to_owned(), cause })
+    };
+    let work = if storage::is_remote(work) { work.to_owned() } else { absolute(work)? };
+    let (text, mut folder) = (config::text(path)?, absolute(path)?);
+    folder.pop();
+    let recipe = config::parse::<Recipe>(path, &text)?.relative_to(&folder);
+    if recipe.inputs().iter().any(|input| input == STANDARD_INPUT) {
+        return Err(Error::Recipe(
+            "tasks cannot read standard input. Save it as a file".to_owned(),
+        ));
+    }
+    let listed = |paths| -> Result<Vec<_>, Error> {
+        let each = input::files(paths)?.into_iter();
+        each.map(|file| about(&file.path).map(|listed| (file, listed))).collect()
+    };
+    let (files, areas) = (listed(recipe.inputs())?, listed(recipe.areas.as_slice())?);
+    Settings::of(&recipe)?.create_output()?;
+
+    let area_files = areas.into_iter().map(|(_, listed)| listed).collect();
+    let job =
+        Job { version: VERSION.to_owned(), recipe: text, folder, files, area_files, partitions };
+    if let Some(odd) = job
+        .files
+        .iter()
+        .map(|file| &file.1)
+        .chain(&job.area_files)
+        .map(|file| &file.path)
+        .chain([&job.folder])
+        .find(|path| path.to_str().is_none())
+    {
+        return Err(Error::Recipe(format!(
+            "{}: tasks need paths in Unicode. Rename it",
+            odd.display()
+        )));
+    }
+    // The recipe may have been written afresh in another place, with the same paths in full.
+    let identity = (VERSION, &job.recipe, &job.files, &job.area_files, partitions);
+    let path = work.join(format!("stipple-{:016x}", xxh3_64(&plain::to_bytes(&identity))));
+    Folder::new(&path).save(FILE, &job)?;
+    Ok(path)
+}
+
+/// Removes a job's folder, or one of inputs that were copied for a job, and no other.
+pub fn clean(path: &Path) -> Result<(), Error> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_numbered = |prefix, digits| {
+        name.strip_prefix(prefix).is_some_and(|rest: &str| {
+            rest.len() == digits && rest.bytes().all(|byte| byte.is_ascii_hexdigit())
+        })
+    };
+    storage::check_for_secrets(path).map_err(Error::Recipe)?;
+    if is_numbered("stipple-", 16) || is_numbered("stipple-input-", 32) {
+        Ok(Folder::new(path).remove()?)
+    } else {
+        Err(not_a_job(path))
+    }
+}
+
+impl Job {
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        storage::check_for_secrets(path).map_err(Error::Recipe)?;
+        let job: Self = match Folder::new(path).load(FILE) {
+            Err(Halt::Folder { cause, .. }) if cause.kind() == std::io::ErrorKind::NotFound => {
+                return Err(not_a_job(path));
+            }
+            job => job?,
+        };
+        if job.version != VERSION {
+            return Err(Error::Recipe(format!(
+                "{}: it was started by Stipple {}, and this is {VERSION}. Use one version throughout",
+                path.display(),
+                job.version
+            )));
+        }
+        Ok(job)
+    }
+
+    pub fn recipe(&self) -> Result<Recipe, Error> {
+        Ok(config::parse::<Recipe>(FILE.as_ref(), &self.recipe)?.relative_to(&self.folder))
+    }
+}
+
+fn not_a_job(path: &Path) -> Error {
+    Error::Recipe(format!(
+        "{}: no job is there. Give the folder that `stipple stage start` names, which every task must be able to reach",
+        path.display()
+    ))
+}
+
+fn about(path: &Path) -> Result<Listed, Error> {
+    Ok(storage::about(path).map_err(|cause| input::Error::new(path, Fault::Open(cause)))?)
+}
+
+/// Pieces of two versions of a file would make a map of neither.
+pub fn check_unchanged(file: &Listed) -> Result<(), Error> {
+    if about(&file.path)? == *file {
+        Ok(())
+    } else {
+        Err(input::Error::new(&file.path, Fault::Changed).into())
+    }
+}

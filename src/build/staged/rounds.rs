@@ -1,0 +1,92 @@
+//! One process's turn: the coordinator's between two rounds, or a task's within one.
+
+use std::num::NonZeroU16;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::job::Job;
+use super::table;
+use crate::build::disk::Disk;
+use crate::build::error::{Error, settled};
+use crate::build::recipe::Recipe;
+use crate::build::report::Report;
+use crate::build::settings::Settings;
+use crate::build::stages::{Build, Built};
+use crate::paths::folder_of;
+use crate::progress::{Event, Stages};
+use crate::store::{Fragments, Writer};
+use crate::table::Scratch;
+use crate::work::{Exchange, Next, Round};
+
+/// Unless the recipe gives `memory`, what a process has beyond this goes to its temporary folder.
+const TABLE_BYTES: usize = 384 << 20;
+
+pub enum Step {
+    Run(Round),
+    Done(Box<Report>),
+}
+
+/// Goes on as far as it can without the tasks. At the end it writes the store.
+pub fn next(path: &Path, listener: &(dyn Fn(Event) + Sync)) -> Result<Step, Error> {
+    let job = Job::load(path)?;
+    let recipe = job.recipe()?;
+    let settings = Settings::of(&recipe)?;
+    settings.on_threads(|| {
+        let exchange = match Exchange::of_coordinator(path)? {
+            Next::Run(round) => return Ok(Step::Run(round)),
+            Next::Lead(exchange) => exchange,
+        };
+        let (round, built) = take_turn(&job, &recipe, &settings, *exchange)?;
+        let Some(built) = built else { return Ok(Step::Run(round)) };
+        // Only now can its own rows be read back.
+        let exchange = match Exchange::of_coordinator(path)? {
+            Next::Run(round) => return Ok(Step::Run(round)),
+            Next::Lead(exchange) => exchange,
+        };
+        let (mut file, mut stages) = (settings.create_output()?, Stages::new(listener));
+        let copied = stages.run("assemble", None, |_| Fragments::copy(&exchange, &mut file));
+        copied.map_err(|fault| Error::in_store(&settings.output, fault))?;
+        Ok(Step::Done(Box::new(built.publish(file, &settings, stages)?)))
+    })
+}
+
+pub fn task(
+    path: &Path,
+    round: u32,
+    task: usize,
+    threads: Option<NonZeroU16>,
+) -> Result<(), Error> {
+    let job = Job::load(path)?;
+    let recipe = job.recipe()?;
+    let recipe = Recipe { threads: threads.or(recipe.threads), ..recipe };
+    let settings = Settings::of(&recipe)?;
+    let exchange = Exchange::of_task(path, round, task)?.ok_or_else(|| {
+        Error::Recipe(format!(
+            "{}: it has no task {task} in round {round}. Run those that `stipple stage next` names",
+            path.display()
+        ))
+    })?;
+    settings.on_threads(|| take_turn(&job, &recipe, &settings, exchange).map(drop))
+}
+
+/// Runs the build from the top until it has to wait, and commits what that has added.
+fn take_turn(
+    job: &Job,
+    recipe: &Recipe,
+    settings: &Settings,
+    exchange: Exchange,
+) -> Result<(Round, Option<Built>), Error> {
+    let (exchange, folder) = (Arc::new(exchange), std::env::temp_dir());
+    let scratch =
+        &Scratch::new(recipe.memory.map_or(TABLE_BYTES, |_| settings.table_bytes), &folder);
+    let mut fragments = Fragments::new(&exchange);
+    let built = table::make(job, recipe, &exchange, scratch).and_then(|input| {
+        let (stages, disk) =
+            (&mut Stages::new(&|_| ()), Disk::new(folder_of(&settings.output), recipe, settings));
+        Build { recipe, settings, stages, writer: Writer::new(&mut fragments), scratch, disk }
+            .run(input)
+    });
+    let built = settled(built).map_err(|error| error.with_scratch_in(&folder))?;
+    fragments.send()?;
+    Ok((exchange.commit()?, built))
+}

@@ -1,0 +1,112 @@
+//! Jobs that each read some of the table, such as a district's shapes or a tile's density.
+//!
+//! A job whose points are all in one partition is done there at once. The partitions that share a
+//! job are a team of their own, and take a round for each share and another to merge the shares.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::extent::Reach;
+use super::points::Table;
+use super::spread::Spread;
+use crate::parallel;
+use crate::summary::Summary;
+use crate::work::{Halt, Team, settled};
+
+/// The points that one job reads.
+pub struct Scope<'a>(Within<'a>);
+
+enum Within<'a> {
+    One(&'a Table),
+    Several(&'a Spread, Team<'a>),
+}
+
+impl<'a> Scope<'a> {
+    pub fn of(table: &'a Table) -> Self {
+        Self(Within::One(table))
+    }
+
+    pub fn is_shared(&self) -> bool {
+        matches!(self.0, Within::Several(..))
+    }
+
+    /// Runs `work` on each partition, and `finish` once on the merged summaries. `name` is the
+    /// step's, and must be like no other of the job.
+    pub fn reduce<S: Summary, R: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        work: impl FnOnce(&'a Table) -> S,
+        finish: impl FnOnce(S) -> R,
+    ) -> Result<R, Halt> {
+        match &self.0 {
+            Within::One(table) => Ok(finish(work(table))),
+            Within::Several(_, team) => team.once(name, || self.gather(name, work).map(finish)),
+        }
+    }
+
+    /// For a job's last step, since only one partition goes on with the merged summaries.
+    pub fn gather<S: Summary>(
+        &self,
+        name: &str,
+        work: impl FnOnce(&'a Table) -> S,
+    ) -> Result<S, Halt> {
+        match &self.0 {
+            Within::One(table) => Ok(work(table)),
+            Within::Several(spread, team) => team.gather(name, |task| spread.table(task).map(work)),
+        }
+    }
+}
+
+/// Runs jobs on one partition, and adds up what `sink` gives.
+pub fn run_within<'a, 'j, J: Sync + 'j, S: Default, R: Send, E: From<Halt>>(
+    table: &'a Table,
+    jobs: impl Iterator<Item = &'j J> + Send,
+    work: impl Fn(&mut S, &J, &Scope<'a>) -> Result<R, Halt> + Sync,
+    mut sink: impl FnMut(R) -> Result<u64, E>,
+) -> Result<u64, E> {
+    let (mut total, work) = (0, |state: &mut S, job| work(state, job, &Scope::of(table)));
+    parallel::in_order(jobs, work, |result| sink(result?).map(|more| total += more))?;
+    Ok(total)
+}
+
+/// Does what this process can of some jobs.
+pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
+    (spread, name): (&'a Spread, &str),
+    jobs: &[J],
+    reach: impl Fn(&J) -> Reach,
+    work: impl Fn(&mut S, &J, &Scope<'a>) -> Result<R, Halt> + Sync,
+    mut sink: impl FnMut(R) -> Result<u64, E>,
+) -> Result<u64, E> {
+    let exchange = &*spread.exchange;
+    let (mut alone, mut shared, mut total, mut is_done) = (Vec::new(), Vec::new(), 0, true);
+    for (number, job) in jobs.iter().enumerate() {
+        let (members, step) = (spread.extents.reached(&reach(job)), format!("{name}/{number}"));
+        let is_member = exchange.task.is_some_and(|task| members.binary_search(&task).is_ok());
+        if members.len() == 1 {
+            alone.extend(is_member.then_some(job));
+        } else if let Some(result) = exchange.result(&step) {
+            total += exchange.folder.value::<u64>(result)?;
+        } else {
+            let is_leader = exchange.task == Some(members[number % members.len()]);
+            shared.extend(is_member.then_some((job, step, is_leader)));
+            is_done = false;
+        }
+    }
+
+    let go_on = |state: &mut S, (job, step, is_leader): (&J, String, bool)| {
+        let scope = Scope(Within::Several(spread, Team::within(exchange, &step, is_leader)));
+        settled(work(state, job, &scope)).map(|result| (step, result.filter(|_| is_leader)))
+    };
+    parallel::in_order(shared.into_iter(), go_on, |outcome| match outcome? {
+        (step, Some(result)) => Ok::<_, E>(exchange.publish(&step, &sink(result)?)?),
+        _ => Ok(()),
+    })?;
+
+    let (team, step) = (spread.team(), format!("{name}/alone"));
+    if !is_done {
+        exchange.wait_for(name, spread.extents.0.len());
+    }
+    let share = |task| run_within(spread.table(task)?, alone.into_iter(), &work, sink);
+    total += team.once(&step, || team.gather(&step, share))?;
+    if is_done { Ok(total) } else { Err(Halt::Waiting.into()) }
+}

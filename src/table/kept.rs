@@ -1,0 +1,71 @@
+//! A table that one process keeps in the work folder for others, array by array.
+
+use bytemuck::Pod;
+use serde::{Deserialize, Serialize};
+
+use super::array::{Array, Scratch};
+use super::points::Table;
+use crate::work::{Exchange, Folder, Halt, Parcel};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct KeptTable {
+    /// The table without its points.
+    pub blank: Parcel,
+    arrays: Vec<Parcel>,
+}
+
+impl KeptTable {
+    pub fn new(mut table: Table, exchange: &Exchange) -> Result<Self, Halt> {
+        let arrays = arrays(&mut table).into_iter().map(|array| array.move_to(exchange));
+        Ok(Self { arrays: arrays.collect::<Result<_, _>>()?, blank: exchange.keep_value(&table)? })
+    }
+
+    pub fn fetch(&self, folder: &Folder, scratch: &Scratch) -> Result<Table, Halt> {
+        let mut table = folder.value(&self.blank)?;
+        for (array, parcel) in arrays(&mut table).into_iter().zip(&self.arrays) {
+            array.fetch(folder, parcel, scratch)?;
+        }
+        Ok(table)
+    }
+}
+
+/// An array of any type.
+trait AnyArray {
+    fn move_to(&mut self, exchange: &Exchange) -> Result<Parcel, Halt>;
+    fn fetch(&mut self, folder: &Folder, parcel: &Parcel, scratch: &Scratch) -> Result<(), Halt>;
+}
+
+impl<T: Pod> AnyArray for Array<T> {
+    fn move_to(&mut self, exchange: &Exchange) -> Result<Parcel, Halt> {
+        exchange.keep(bytemuck::cast_slice(&std::mem::take(self)))
+    }
+
+    fn fetch(&mut self, folder: &Folder, parcel: &Parcel, scratch: &Scratch) -> Result<(), Halt> {
+        scratch.fetch(folder, parcel).map(|array| *self = array)
+    }
+}
+
+/// Those of a table that is not thinned yet.
+fn arrays(table: &mut Table) -> Vec<&mut dyn AnyArray> {
+    let Table {
+        keys,
+        ids,
+        row_ends,
+        rows,
+        priority,
+        weight,
+        measures,
+        category,
+        tags,
+        region,
+        cluster,
+        ..
+    } = table;
+    let numbers = priority.iter_mut().chain(weight).chain(measures);
+    let labels = category.iter_mut().chain(region).chain(cluster).map(|labels| &mut labels.codes);
+    let codes = labels.chain(tags.iter_mut().map(|tags| &mut tags.codes));
+    let mut all: Vec<&mut dyn AnyArray> = vec![keys, ids, row_ends, rows];
+    all.extend(numbers.map(|array| array as &mut dyn AnyArray));
+    all.extend(codes.map(|array| array as &mut dyn AnyArray));
+    all
+}

@@ -1,0 +1,79 @@
+//! What one partition sends straight to another, because it is too much for a summary.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::extent::Extents;
+use crate::grid::Key;
+use crate::work::{Exchange, Halt};
+
+/// A partition that is the whole table has nobody to write to, and gets nothing.
+#[derive(Clone, Default)]
+pub struct Mail(pub(super) Option<(Arc<Exchange>, Arc<Extents>)>);
+
+/// Whom an item is for.
+#[derive(Clone, Copy)]
+pub enum Addressee {
+    HolderOf {
+        row: u64,
+    },
+    OwnerOf(Key),
+    /// Any partition, but always the same for one number.
+    ByHash(u64),
+}
+
+/// No step has such a name, so its mail outlasts it.
+pub(super) fn address(topic: &str, task: usize) -> String {
+    format!("@{topic}/{task}")
+}
+
+impl Mail {
+    pub fn is_needed(&self) -> bool {
+        self.0.is_some()
+    }
+
+    /// The number of a partition.
+    pub fn find(&self, addressee: Addressee) -> usize {
+        self.0.as_ref().map_or(0, |(_, extents)| match addressee {
+            Addressee::HolderOf { row } => extents.holder(row),
+            Addressee::OwnerOf(key) => extents.owner(key),
+            Addressee::ByHash(hash) => (hash % extents.0.len() as u64) as usize,
+        })
+    }
+
+    pub fn is_own(&self, addressee: Addressee) -> bool {
+        self.0.as_ref().is_none_or(|(exchange, _)| exchange.task == Some(self.find(addressee)))
+    }
+
+    /// Each item goes to the partition of that number, which can receive it in a later step.
+    pub fn send<T: Serialize>(
+        &self,
+        topic: &str,
+        items: impl IntoIterator<Item = (usize, T)>,
+    ) -> Result<(), Halt> {
+        let mut bundles: BTreeMap<usize, Vec<T>> = BTreeMap::new();
+        for (to, item) in items {
+            bundles.entry(to).or_default().push(item);
+        }
+        bundles.into_iter().try_for_each(|(to, bundle)| match &self.0 {
+            Some((exchange, _)) => exchange.send(&address(topic, to), &bundle),
+            None => unreachable!("the whole table shares nothing"),
+        })
+    }
+
+    /// In no particular order.
+    pub fn receive<T: DeserializeOwned>(&self, topic: &str) -> Result<Vec<T>, Halt> {
+        let mut items = Vec::new();
+        if let Some((exchange, _)) = &self.0
+            && let Some(task) = exchange.task
+        {
+            for bundle in exchange.receive::<Vec<T>>(&address(topic, task))? {
+                items.extend(bundle?);
+            }
+        }
+        Ok(items)
+    }
+}

@@ -1,0 +1,86 @@
+//! The buckets, once each is sorted.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use serde::{Deserialize, Serialize};
+
+use super::deal::{BUCKET, SAMPLE_STEP};
+use crate::summary::{Bag, Summary};
+use crate::table::array::Scratch;
+use crate::table::kept::KeptTable;
+use crate::table::labels::{Labels, NameCounts};
+use crate::table::mail::address;
+use crate::table::merge::Merged;
+use crate::table::points::Corners;
+use crate::table::run::{PlacedRun, Runs};
+use crate::work::{Exchange, Halt, Parcel};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Bucket {
+    pub table: KeptTable,
+    pub len: u64,
+    /// The values of the id column, if all could be ids, and the row numbers.
+    pub ids: [Option<Parcel>; 2],
+}
+
+/// What some buckets hold.
+#[derive(Serialize, Deserialize)]
+pub struct Buckets {
+    /// By number.
+    pub(super) each: BTreeMap<usize, Bucket>,
+    pub points: u64,
+    pub(super) row_bytes: u64,
+    pub corners: Corners,
+    /// For each coded column.
+    pub(super) names: Vec<NameCounts>,
+    /// Of each kind of [`Bucket::ids`].
+    pub(super) id_samples: Vec<Bag<u64>>,
+}
+
+impl Summary for Buckets {
+    fn merge(&mut self, other: Self) {
+        self.each.extend(other.each);
+        self.points += other.points;
+        self.row_bytes += other.row_bytes;
+        self.corners.merge(other.corners);
+        self.names.merge(other.names);
+        self.id_samples.merge(other.id_samples);
+    }
+}
+
+impl Buckets {
+    /// Sorts one with `merge`.
+    pub fn sort(
+        number: usize,
+        merge: impl FnOnce(Runs) -> io::Result<Merged>,
+        (exchange, scratch): (&Exchange, &Scratch),
+    ) -> Result<Self, Halt> {
+        let mut runs = Runs::new(scratch);
+        for dealt in exchange.receive::<Vec<PlacedRun>>(&address(BUCKET, number))? {
+            dealt?.into_iter().try_for_each(|placed| runs.push(placed))?;
+        }
+        let Merged { mut table, id_column, .. } = merge(runs)?;
+        let kinds = [id_column, Some(std::mem::take(&mut table.ids))];
+        let sample = |ids: &[u64]| ids.iter().copied().step_by(SAMPLE_STEP).collect();
+        let id_samples =
+            kinds.iter().map(|ids| sample(ids.as_deref().unwrap_or_default())).collect();
+        let [column, numbers] =
+            kinds.map(|ids| ids.map(|ids| exchange.keep(bytemuck::cast_slice(&ids))).transpose());
+        let (points, row_bytes, corners) = (table.len() as u64, table.row_bytes(), table.corners());
+        let names = table.labels().map(Labels::name_counts).collect();
+        let bucket = Bucket {
+            table: KeptTable::new(table, exchange)?,
+            len: points,
+            ids: [column?, numbers?],
+        };
+        Ok(Self { each: [(number, bucket)].into(), points, row_bytes, corners, names, id_samples })
+    }
+
+    /// Each in order, with the row number of its first point.
+    pub(super) fn placed(&self) -> impl Iterator<Item = (u64, &Bucket)> {
+        self.each
+            .values()
+            .scan(0, |next, bucket| Some((std::mem::replace(next, *next + bucket.len), bucket)))
+    }
+}

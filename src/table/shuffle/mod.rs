@@ -1,0 +1,15 @@
+//! The sort of a staged build, which ends with partitions of equal length.
+//!
+//! 1. A sample of the runs cuts the order of the points into *buckets*, and tasks deal the runs out.
+//! 2. Each task merges one bucket.
+//! 3. The ids are sorted likewise, which also shows whether they are unique.
+//! 4. Now that the buckets' lengths are known, they are cut again where chunks start.
+
+mod buckets;
+mod cut;
+mod deal;
+mod ids;
+
+pub use buckets::Buckets;
+pub use cut::Sorted;
+pub use deal::{KeptRun, deal, plan_deal};

@@ -13,6 +13,7 @@ mod render;
 mod serve;
 mod serve_inputs;
 mod signals;
+mod stage;
 mod upgrade;
 mod verify;
 
@@ -54,6 +55,8 @@ enum Command {
     Upgrade(upgrade::Args),
     /// Recommend a map type, a basemap and colours for an input or a store
     Advise(Box<advise::Args>),
+    /// Run a build as tasks on many machines, for a scheduler such as Spark
+    Stage(stage::Args),
     /// Print a script that completes commands and flags in a shell
     Completions(completions::Args),
 }
@@ -73,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Export(args) => export::run(args),
         Command::Render(args) => render::run(&args),
         Command::Inspect(args) => inspect::run(*args, flags),
+        Command::Stage(args) => stage::run(args),
         Command::Upgrade(args) => upgrade::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Completions(args) => {

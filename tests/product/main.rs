@@ -55,6 +55,7 @@ mod serving_points;
 mod serving_tilesets;
 mod shapes;
 mod sizes;
+mod staging;
 mod support;
 mod text;
 mod times;

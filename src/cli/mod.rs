@@ -14,6 +14,7 @@ mod serve;
 mod serve_inputs;
 mod signals;
 mod stage;
+mod supervisor;
 mod upgrade;
 mod verify;
 

@@ -1,15 +1,24 @@
-//! A progress bar on standard error, if that is a terminal.
+//! Progress on standard error: a bar for a terminal, or lines for a supervising program.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::{print, supervisor};
 use crate::build::Recipe;
 use crate::progress::Event;
 
 /// Shows the progress of `work` unless the recipe asks for quiet, and clears it afterwards.
 pub fn during<T>(recipe: &Recipe, work: fn(&Recipe, &(dyn Fn(Event) + Sync)) -> T) -> T {
-    let progress = Progress::new(recipe.quiet != Some(true));
+    let is_wanted = recipe.quiet != Some(true);
+    if is_wanted && supervisor::is_present() {
+        let lines = Mutex::new(Lines::default());
+        return work(recipe, &|event| {
+            lines.lock().unwrap_or_else(PoisonError::into_inner).show(&event);
+        });
+    }
+    let progress = Progress::new(is_wanted);
     work(recipe, &|event| progress.show(&event))
 }
 
@@ -47,5 +56,35 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.0.finish_and_clear();
+    }
+}
+
+/// Prints `progress: STAGE` as a stage begins, and `progress: STAGE N%` whenever that changes.
+#[derive(Default)]
+struct Lines {
+    stage: &'static str,
+    done: u64,
+    total: u64,
+}
+
+impl Lines {
+    fn show(&mut self, event: &Event) {
+        match *event {
+            Event::Stage { name, total } => {
+                *self = Self { stage: name, done: 0, total: total.unwrap_or(0) };
+                print::warn(format_args!("progress: {name}"));
+            }
+            Event::Advance(more) => {
+                let before = self.percent();
+                self.done += more;
+                if self.percent() > before {
+                    print::warn(format_args!("progress: {} {}%", self.stage, self.percent()));
+                }
+            }
+        }
+    }
+
+    fn percent(&self) -> u64 {
+        (100 * self.done).checked_div(self.total).unwrap_or(0).min(100)
     }
 }

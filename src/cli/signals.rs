@@ -7,6 +7,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use tokio::sync::oneshot;
 
+use super::supervisor;
 use crate::temporary;
 
 /// A handler can do little more than set a flag, and Windows has no way to wait for that.
@@ -18,7 +19,8 @@ static SERVER: Mutex<Option<oneshot::Sender<()>>> = Mutex::new(None);
 /// process. The process still dies of the signal, so that a shell's loop stops too.
 pub fn watch() {
     let caught = Arc::new(AtomicUsize::new(0));
-    let flag = Arc::clone(&caught);
+    let [flag, orphaned] = [(); 2].map(|()| Arc::clone(&caught));
+    supervisor::on_leaving(move || orphaned.store(SIGTERM as usize, Relaxed));
     let watch = move || {
         loop {
             std::thread::sleep(POLL);

@@ -118,9 +118,9 @@ impl Highlighter<'_> {
         json!({
             "where": conditions.to_json(manifest),
             "interest": interest,
-        "score": rounded(rule.score),
+            "score": rounded(rule.score),
             "support": rounded(rule.support),
-        "filter": conditions.to_filter(manifest),
+            "filter": conditions.to_filter(manifest),
             "text": conditions.to_words(manifest),
         })
     }

@@ -10,3 +10,5 @@ mod log_weights;
 pub mod posterior;
 #[cfg(test)]
 mod tests;
+
+pub use hypotheses::MOST_INTERESTS;

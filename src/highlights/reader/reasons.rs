@@ -3,6 +3,7 @@
 
 use super::scorer::{Scorer, Scores};
 use crate::facets::MISSING;
+use crate::highlights::models::MOST_INTERESTS;
 use crate::highlights::models::examples::{Example, Source};
 use crate::highlights::rules::conditions::Where;
 use crate::highlights::rules::mining::{Miner, Rule};
@@ -11,8 +12,6 @@ use crate::highlights::sample::meaning;
 use crate::highlights::sample::pool::Pool;
 
 const MOST_RULES: usize = 5;
-/// Rules are mined for no more interests than this.
-const MOST_INTERESTS: usize = 3;
 /// A value is a reason if it adds this much to a score.
 const LEAST_WEIGHT: f32 = 0.1;
 /// A point is among the highest if its importance is this.

@@ -30,13 +30,21 @@ fn main() -> Result<()> {
     println!("cargo::rustc-env=MAPLIBRE_VERSION={VERSION}");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let folder = env::var_os(FOLDER_VARIABLE).map_or_else(|| fetch(&out), |named| Ok(named.into()));
-    let contents = folder.and_then(|folder| read_checked(&folder)).unwrap_or_else(|cause| {
-        println!(
-            "cargo::warning=MapLibre is not embedded ({cause}), so the viewer will load it from a CDN. \
-             To embed it, install npm or set {FOLDER_VARIABLE} to the dist folder of maplibre-gl {VERSION}."
-        );
-        vec![Vec::new(); FILES.len()]
-    });
+    let remedy = format!(
+        "To embed it, install npm or set {FOLDER_VARIABLE} to the dist folder of maplibre-gl {VERSION}."
+    );
+    let contents = match folder.and_then(|folder| read_checked(&folder)) {
+        Ok(contents) => contents,
+        Err(cause) if env::var_os("CARGO_FEATURE_WHEEL").is_some() => {
+            return Err(format!("The wheel needs MapLibre ({cause}). {remedy}").into());
+        }
+        Err(cause) => {
+            println!(
+                "cargo::warning=MapLibre is not embedded ({cause}), so the viewer will load it from a CDN. {remedy}"
+            );
+            vec![Vec::new(); FILES.len()]
+        }
+    };
     for ((name, _), content) in FILES.iter().zip(contents) {
         fs::write(out.join(name), content)?;
     }

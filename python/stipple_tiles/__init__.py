@@ -1,0 +1,16 @@
+"""Turns a table of points into a map that can be read at every zoom, and shows it."""
+
+from ._build import build
+from ._command import StippleError, StippleWarning
+from ._explore import Explorer, explore
+from ._render import Picture, render
+
+__all__ = [
+    "Explorer",
+    "Picture",
+    "StippleError",
+    "StippleWarning",
+    "build",
+    "explore",
+    "render",
+]

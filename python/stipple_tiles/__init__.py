@@ -1,5 +1,6 @@
 """Turns a table of points into a map that can be read at every zoom, and shows it."""
 
+from . import spark
 from ._build import build
 from ._command import StippleError, StippleWarning
 from ._explore import Explorer, explore
@@ -13,4 +14,5 @@ __all__ = [
     "build",
     "explore",
     "render",
+    "spark",
 ]

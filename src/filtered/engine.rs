@@ -2,20 +2,18 @@
 
 use std::any::Any;
 use std::sync::Arc;
-use std::time::Duration;
 
-use moka::sync::Cache;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
+use super::cache::{Job, ScanCache};
 use crate::store::{Fault, Stored};
 
-const COLUMN_BYTES: u64 = 300_000_000;
+const COLUMN_BYTES: usize = 300_000_000;
 /// What an entry costs besides its column.
-const ENTRY_BYTES: usize = 256;
+const ENTRY_BYTES: usize = 160;
 /// Names and other free text take more than this, and would crowd out many columns that are
 /// filtered by far more often.
 const LARGEST_KEPT: usize = 40 << 10;
-const IDLE: Duration = Duration::from_mins(10);
 
 /// What is made from one column of one chunk.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -28,14 +26,9 @@ pub(super) enum Form {
 
 /// A store, by the hash of its build, and a chunk.
 type Key = (u64, u32, Form);
-/// With its size.
-type Entry = (Arc<dyn Any + Send + Sync>, usize);
-
 pub struct Engine {
     pub(super) pool: ThreadPool,
-    /// Its policy keeps a part of a column that is too long to keep, where dropping the least
-    /// recently used would keep none of it.
-    columns: Cache<Key, Entry, foldhash::quality::RandomState>,
+    columns: ScanCache<Key, Arc<dyn Any + Send + Sync>>,
 }
 
 impl Engine {
@@ -45,32 +38,32 @@ impl Engine {
             .num_threads(threads)
             .start_handler(move |_| on_start())
             .build()?;
-        let columns = Cache::builder()
-            .max_capacity(COLUMN_BYTES)
-            .time_to_idle(IDLE)
-            .weigher(|_, (_, bytes): &Entry| (bytes + ENTRY_BYTES) as u32)
-            .build_with_hasher(foldhash::quality::RandomState::default());
-        Ok(Self { pool, columns })
+        Ok(Self { pool, columns: ScanCache::new(COLUMN_BYTES) })
+    }
+
+    pub(super) fn begin(&self) -> Job {
+        self.columns.begin()
     }
 
     pub(super) fn get<T: Send + Sync + 'static>(
         &self,
+        job: Job,
         key: Key,
         make: impl FnOnce() -> Result<T, Fault>,
         bytes: fn(&T) -> usize,
     ) -> Result<Arc<T>, Fault> {
-        if let Some(known) = self.columns.get(&key).and_then(|(known, _)| known.downcast().ok()) {
+        if let Some(known) = self.columns.get(job, &key).and_then(|known| known.downcast().ok()) {
             return Ok(known);
         }
         let value = Arc::new(make()?);
         if bytes(&value) <= LARGEST_KEPT {
-            self.columns.insert(key, (value.clone(), bytes(&value)));
+            self.columns.offer(job, key, value.clone(), bytes(&value) + ENTRY_BYTES);
         }
         Ok(value)
     }
 
     /// Forgets every column, as it must if any was read from a file that was being overwritten.
     pub fn forget(&self) {
-        self.columns.invalidate_all();
+        self.columns.clear();
     }
 }

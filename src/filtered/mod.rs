@@ -5,6 +5,7 @@
 //! thinning, is one pass over the matches, and is kept with the masks.
 
 mod areas;
+mod cache;
 mod engine;
 mod lazy;
 mod loaded;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::cache::Job;
 use super::engine::{Engine, Form};
 use super::matches::Matches;
 use super::runs::Runs;
@@ -28,6 +29,7 @@ pub struct Filtered<'a> {
     pub(super) engine: &'a Engine,
     is_abandoned: IsAbandoned<'a>,
     build: u64,
+    job: Job,
 }
 
 impl<'a> Filtered<'a> {
@@ -38,7 +40,15 @@ impl<'a> Filtered<'a> {
         is_abandoned: IsAbandoned<'a>,
     ) -> Self {
         let build = xxh3_64(store.build.as_bytes());
-        Self { store, matches, fit: fit.unwrap_or(matches), engine, is_abandoned, build }
+        Self {
+            store,
+            matches,
+            fit: fit.unwrap_or(matches),
+            engine,
+            is_abandoned,
+            build,
+            job: engine.begin(),
+        }
     }
 
     /// The rows that scales and bandwidths are fitted to.
@@ -52,17 +62,22 @@ impl<'a> Filtered<'a> {
 
     pub(super) fn values(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Values>, Fault> {
         let key = (self.build, chunk.number, Form::Values(column));
-        self.engine.get(key, || self.store.values(chunk, column), Values::bytes)
+        self.engine.get(self.job, key, || self.store.values(chunk, column), Values::bytes)
     }
 
     pub(super) fn slices(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Slices>, Fault> {
         let key = (self.build, chunk.number, Form::Slices(column));
-        self.engine.get(key, || self.store.values(chunk, column).map(Slices::new), Slices::bytes)
+        self.engine.get(
+            self.job,
+            key,
+            || self.store.values(chunk, column).map(Slices::new),
+            Slices::bytes,
+        )
     }
 
     pub(super) fn runs(&self, chunk: &Chunk, level: u32) -> Result<Arc<Runs>, Fault> {
         let make = || Ok(Runs::new(&self.store.values(chunk, Stored::Keys)?, level));
-        self.engine.get((self.build, chunk.number, Form::Runs(level)), make, Runs::bytes)
+        self.engine.get(self.job, (self.build, chunk.number, Form::Runs(level)), make, Runs::bytes)
     }
 
     /// A chunk's matching rows, unless it has none.

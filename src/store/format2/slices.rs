@@ -13,7 +13,8 @@ pub struct Slices {
     range: [u64; 2],
     /// Of each one's difference from the least, lowest bit first.
     bits: Vec<Mask>,
-    present: Mask,
+    /// `None` if no value is missing.
+    present: Option<Box<Mask>>,
 }
 
 /// Packed integers keep their numbers' order, but a double's bits do not.
@@ -29,6 +30,7 @@ impl Slices {
     pub fn new(values: Values) -> Self {
         let (present, mut all) = (values.present(&values.rows()), Vec::new());
         values.gather(&values.rows(), &mut all, |packed| packed);
+        let present = (present != values.rows()).then(|| Box::new(present));
         let coding = values.into_coding();
         for packed in &mut all {
             *packed = ordered(*packed, &coding);
@@ -54,12 +56,17 @@ impl Slices {
 
     /// The memory that it takes.
     pub fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.bits[..]) + self.coding.bytes()
+        let masks = self.bits.len() + usize::from(self.present.is_some());
+        size_of::<Self>() + masks * size_of::<Mask>() + self.coding.bytes()
+    }
+
+    fn present(&self, rows: &Mask) -> Mask {
+        self.present.as_deref().map_or_else(|| rows.clone(), |present| rows & present)
     }
 
     /// Those of `rows` that pass.
     pub fn select(&self, test: &Test, rows: &Mask) -> Mask {
-        let present = rows & &self.present;
+        let present = self.present(rows);
         match (test, &self.coding) {
             (Test::Present, _) => present,
             (Test::Missing, _) => rows - &present,
@@ -94,7 +101,7 @@ impl Slices {
         let mut counts = Vec::new();
         (self.range[1].checked_sub(self.range[0])? < most).then_some(())?;
         self.split(
-            &(rows & &self.present),
+            &self.present(rows),
             self.range[0],
             self.bits.len(),
             &mut |first, last, rows| {

@@ -1,0 +1,149 @@
+"""The installed wheel makes and serves a map of each kind of frame."""
+
+import contextlib
+import datetime
+import io
+import json
+import shutil
+import sys
+import urllib.error
+from unittest import mock
+
+import duckdb
+import geopandas
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import shapely
+from support import InFolder, get
+
+import stipple_tiles
+
+ROWS = 70_000  # more than one batch
+QUICK = {"max_zoom": 9, "layers": ["points", "hexbins"]}
+
+
+def shops(rows=ROWS):
+    random = np.random.default_rng(1)
+    return pd.DataFrame(
+        {
+            "lon": (13 + random.random(rows)).round(5),
+            "lat": (52 + random.random(rows)).round(5),
+            "kind": random.choice(["bakery", "café", "a kind with a rather long name"], rows),
+            "price": random.integers(0, 4000, rows) / 100,
+            "opened": pd.Timestamp("2024-01-01") + pd.to_timedelta(np.arange(rows), "min"),
+        }
+    )
+
+
+def in_metres(frame):
+    points = geopandas.points_from_xy(frame.lon, frame.lat, crs=4326)
+    return geopandas.GeoDataFrame(frame.drop(columns=["lon", "lat"]), geometry=points).to_crs(25833)
+
+
+def count(explorer, **query):
+    return json.loads(get(explorer.url + "count", **query))["count"]
+
+
+class Frames(InFolder):
+    def test_no_rust_is_at_hand(self):
+        self.assertEqual([shutil.which(name) for name in ("cargo", "rustc")], [None, None])
+
+    def test_each_kind_of_frame_is_served_with_its_values(self):
+        frame = shops()
+        decimals = "SELECT * REPLACE (price::DECIMAL(8, 2) AS price) FROM frame"
+        frames = {
+            "pandas": frame.astype({"kind": "category"}),
+            "GeoPandas": in_metres(frame),
+            "Polars": pl.from_pandas(frame),
+            "lazy Polars": pl.from_pandas(frame).lazy().cast({"kind": pl.Categorical}),
+            "DuckDB": duckdb.sql(decimals),
+            "Arrow": pa.table(frame),
+        }
+        asked = "kind = 'café' AND price < 12.34 AND opened >= TIMESTAMP('2024-01-20T00:00:00Z')"
+        matches = frame.query("kind == 'café' and price < 12.34 and opened >= '2024-01-20'")
+        for name, each in frames.items():
+            with self.subTest(name):
+                report = stipple_tiles.build(each, self.store, category="kind", **QUICK)
+                self.assertEqual(report["points"], ROWS)
+                np.testing.assert_allclose(report["bounds"], [13, 52, 14, 53], atol=1e-3)
+                with stipple_tiles.explore(self.store) as explorer:
+                    self.assertEqual(count(explorer, filter=asked), len(matches))
+                    self.assertGreater(len(get(explorer.url + "0/0/0.mvt")), 1000)
+
+    def test_untidy_pandas_columns_are_kept(self):
+        frame = pd.DataFrame(
+            {
+                "lon": [1.0, 2, 3],
+                "lat": [4.0, 5, 6],
+                "postcode": [1234, "AB1", None],
+                2024: pd.array([1, None, 3], "Int64"),
+                "day": [datetime.date(2024, 5, 6), None, None],
+            },
+            pd.Index(["a", "b", "c"], name="site"),
+        )
+        with stipple_tiles.explore(frame, **QUICK) as explorer:
+            for asked in (
+                "postcode = '1234'",
+                "postcode IS NULL",
+                '"2024" = 3',
+                "site = 'b'",
+                "day = DATE('2024-05-06')",
+            ):
+                self.assertEqual(count(explorer, filter=asked), 1, asked)
+
+    def test_areas_can_be_a_frame(self):
+        frame = shops(500)
+        west = geopandas.GeoDataFrame(
+            {"name": ["West"]}, geometry=[shapely.box(12, 51, 13.5, 54)], crs=4326
+        )
+        with self.assertWarnsRegex(stipple_tiles.StippleWarning, "outside every area"):
+            report = stipple_tiles.build(frame, self.store, areas=west, max_zoom=6)
+        self.assertEqual(report["areas"]["points_inside"], (frame.lon < 13.5).sum())
+
+    def test_paths_are_from_the_current_folder(self):
+        shops(100).to_csv(self.folder / "a.csv", index=False)
+        with contextlib.chdir(self.folder):
+            report = stipple_tiles.build(
+                ["a.csv"], "map.mbtiles", types={"price": "string"}, **QUICK
+            )
+        self.assertEqual((report["columns"]["price"], self.store.exists()), ("string", True))
+
+    def test_errors_are_ours_and_name_no_temporary_file(self):
+        for options, message in [
+            ({"category": "knd"}, r"`knd`(?s:.*)kind"),
+            ({"catgory": "kind"}, r"`catgory`(?s:.*)category"),
+            ({"lat": "kind", "lon": "price"}, r"^the data frame"),
+        ]:
+            with self.assertRaisesRegex(stipple_tiles.StippleError, message) as raised:
+                stipple_tiles.build(shops(100), self.store, **options)
+            self.assertNotIn("stipple-", str(raised.exception))
+        self.assertFalse(self.store.exists())
+        with self.assertRaisesRegex(stipple_tiles.StippleError, "map.mbtiles"):
+            stipple_tiles.explore(self.store)
+        with self.assertRaisesRegex(TypeError, "cannot map a dict"):
+            stipple_tiles.build({"lon": [1]}, self.store)
+
+    def test_a_notebook_is_shown_progress_unless_it_asks_for_quiet(self):
+        for quiet in False, True:
+            with (
+                mock.patch.dict(sys.modules, ipykernel=sys),
+                contextlib.redirect_stdout(io.StringIO()) as shown,
+            ):
+                stipple_tiles.build(shops(100), self.store, quiet=quiet, **QUICK)
+            self.assertEqual("100%" in shown.getvalue(), not quiet)
+
+    def test_closing_stops_the_server(self):
+        with stipple_tiles.explore(shops(100), **QUICK) as explorer:
+            self.assertEqual(count(explorer), 100)
+        with self.assertRaises(urllib.error.URLError):
+            count(explorer)
+
+    def test_a_picture_is_given_and_saved(self):
+        picture = stipple_tiles.render(shops(100), type="dots", size=(400, 300), bare=True)
+        self.assertEqual(picture.data[16:24], (400).to_bytes(4) + (300).to_bytes(4))
+        path = self.folder / "map.svg"
+        picture = stipple_tiles.render(shops(100), path, title="-Shops", bbox=(-1, 50, 15, 54))
+        self.assertEqual(picture._repr_mimebundle_(), {"image/svg+xml": path.read_text()})
+        self.assertIn("-Shops", path.read_text())

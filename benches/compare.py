@@ -19,6 +19,7 @@ import reading
 import rendering
 import scale
 import serving
+import staged
 from harness import Scores
 
 SUITES: dict[str, Callable[[Scores], None]] = {
@@ -28,6 +29,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "scale": scale.hundred_million,
     "lean-scale": lean.hundred_million,
     "lean-limits": lean.limits,
+    "staged": staged.hundred_million,
     "awkward": awkward.arrangements,
     "columns": awkward.columns,
     "shapes": building.shapes,

@@ -30,6 +30,7 @@ pub struct Args {
 enum Command {
     /// Print the folder of a recipe's job, which resumes if it was begun before
     Start {
+        /// The build's options, as `stipple build --config` takes them
         #[arg(value_name = "RECIPE.toml")]
         recipe: PathBuf,
         /// A folder that every task can read and write: on a shared disk, or `s3://BUCKET/PREFIX`
@@ -40,20 +41,34 @@ enum Command {
         partitions: u16,
     },
     /// Print the tasks to run next or, when there are none, write the store and print the report
-    Next { job: PathBuf },
+    Next {
+        /// The folder that `start` printed
+        job: PathBuf,
+    },
     /// Run one task of a round
     Task {
+        /// The folder that `start` printed
         job: PathBuf,
+        /// The round that `next` printed
         round: u32,
+        /// One of the tasks that `next` printed
         task: usize,
         /// Worker threads [default: the recipe's, or one a core]
         #[arg(long, value_name = "N")]
         threads: Option<NonZeroU16>,
     },
     /// Copy a file to where tasks can read it
-    Put { file: PathBuf, to: PathBuf },
+    Put {
+        /// A file on this machine
+        file: PathBuf,
+        /// Its new path, on a shared disk or in S3
+        to: PathBuf,
+    },
     /// Remove a job's folder, or one of copies that is named stipple-input-UUID
-    Clean { job: PathBuf },
+    Clean {
+        /// The folder to remove
+        job: PathBuf,
+    },
 }
 
 pub fn run(args: Args) -> Outcome {

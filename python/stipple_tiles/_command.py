@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import subprocess
 import tempfile
 import warnings
@@ -81,7 +82,12 @@ def _rename(text: str, alias: tuple[str, str]) -> str:
 
 def failure(said: str, status: int) -> StippleError:
     _, found, message = f"\n{said}".partition("\nerror: ")
+    if unknown := re.match(r"unexpected argument '--([\w-]+)", message):
+        return StippleError(
+            f"`{unknown[1].replace('-', '_')}` is not a keyword of this function. If it is a "
+            "recipe key, give it to `build`, and pass on the store"
+        )
     if found:
-        return StippleError(message.split("\n\nUsage:")[0].split("\n\nFor more")[0].strip())
+        return StippleError(message.split("\n\nFor more")[0].strip())
     how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
     return StippleError(f"stipple {how}. Check that it has enough memory\n{said}".strip())

@@ -147,3 +147,5 @@ class Frames(InFolder):
         picture = stipple_tiles.render(shops(100), path, title="-Shops", bbox=(-1, 50, 15, 54))
         self.assertEqual(picture._repr_mimebundle_(), {"image/svg+xml": path.read_text()})
         self.assertIn("-Shops", path.read_text())
+        with self.assertRaisesRegex(stipple_tiles.StippleError, "`min_zoom` is not a keyword"):
+            stipple_tiles.render(shops(100), min_zoom=3)

@@ -15,7 +15,13 @@ use crate::words::figure;
 pub const OUTLINE_SOURCE: &str = "stipple_areas";
 
 /// The least density, the label and the colour of each class. The first is of the empty areas.
-pub fn classes(manifest: &Manifest, options: Options) -> Vec<(f64, String, Colour)> {
+/// Labels count the points in `square_km`.
+pub fn classes(
+    manifest: &Manifest,
+    options: Options,
+    square_km: f64,
+) -> Vec<(f64, String, Colour)> {
+    let figure = |density: f64| figure(density * square_km);
     let breaks = manifest.areas().map(|plan| plan.breaks).unwrap_or_default();
     let starts = std::iter::once(f64::MIN_POSITIVE).chain(breaks.iter().copied());
     let class = |(i, (least, colour)): (usize, (f64, Colour))| {
@@ -34,8 +40,18 @@ pub fn classes(manifest: &Manifest, options: Options) -> Vec<(f64, String, Colou
         .collect()
 }
 
+/// The area that a legend counts in, and its name. Countries need a larger one than districts.
+fn unit(breaks: &[f64]) -> (f64, &'static str) {
+    match breaks.last() {
+        Some(..1e-4) => (1e6, "million km²"),
+        Some(..0.1) => (1e3, "1,000 km²"),
+        _ => (1.0, "km²"),
+    }
+}
+
 pub fn draw(manifest: &Manifest, options: Options) -> Marks {
-    let (classes, ground) = (classes(manifest, options), options.tone.ground());
+    let (square_km, unit) = unit(&manifest.areas().map(|plan| plan.breaks).unwrap_or_default());
+    let (classes, ground) = (classes(manifest, options, square_km), options.tone.ground());
     let by_class = |tint: &dyn Fn(Colour) -> Colour| {
         let stops =
             classes[1..].iter().map(|&(least, _, colour)| (json!(least), json!(tint(colour))));
@@ -79,7 +95,7 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let entries = classes.into_iter().map(|(_, label, colour)| Entry::new(label, colour)).collect();
     Marks {
         layers: vec![fill, edges, labels],
-        legend: Legend::list("Points per km²", manifest.min_zoom, entries),
+        legend: Legend::list(format!("Points per {unit}"), manifest.min_zoom, entries),
     }
 }
 
@@ -101,4 +117,14 @@ pub fn outlines(manifest: &Manifest, tone: Tone) -> Value {
         "id": "area_outlines", "type": "line", "source": OUTLINE_SOURCE, "source-layer": areas::NAME,
         "paint": { "line-color": ground.text.mix(ground.land, 0.2), "line-width": width, "line-opacity": opacity },
     })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn sparse_areas_are_counted_in_a_larger_unit() {
+        let units = [&[][..], &[0.002, 0.9], &[0.05], &[1.3e-6, 3.8e-5]]
+            .map(|breaks| super::unit(breaks).1);
+        assert_eq!(units, ["km²", "km²", "1,000 km²", "million km²"]);
+    }
 }

@@ -148,7 +148,7 @@ fn by_count(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec
 }
 
 fn shaded_areas(manifest: &Manifest, options: Options) -> Vec<Rule> {
-    let (classes, ground) = (shading::classes(manifest, options), options.tone.ground());
+    let (classes, ground) = (shading::classes(manifest, options, 1.0), options.tone.ground());
     let fill = |(i, (least, name, colour)): (usize, &(f64, String, Colour))| {
         // QGIS would read the least density that is not zero as zero.
         let filter = match i {

@@ -135,7 +135,7 @@ fn vector(rules: &[Rule]) -> String {
                     r#"fieldName="{field}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" namedStyle="{style}" textColor="{colour}" textOpacity="1""#
                 );
                 let buffer = format!(
-                    r#"<text-buffer bufferDraw="1" bufferSize="1" bufferSizeUnits="Pixel" bufferColor="{halo}" bufferOpacity="1"/>"#
+                    r#"<text-buffer bufferDraw="1" bufferSize="3" bufferSizeUnits="Pixel" bufferColor="{halo}" bufferOpacity="1"/>"#
                 );
                 let placement = format!(
                     r#"<placement placement="1" quadOffset="4" priority="{weight}"/><rendering drawLabels="1"/>"#

@@ -29,7 +29,9 @@ fn locate(path: &Path) -> io::Result<(Arc<AmazonS3>, Key)> {
     let client = if let Some(client) = clients.get(&bucket) {
         Arc::clone(client)
     } else {
-        let client = AmazonS3Builder::from_env().with_bucket_name(&bucket).build();
+        // Only an endpoint that the user names can be plain HTTP, as a local store's often is.
+        let client =
+            AmazonS3Builder::from_env().with_allow_http(true).with_bucket_name(&bucket).build();
         Arc::clone(clients.entry(bucket).or_insert(Arc::new(client.map_err(|e| explain(&e))?)))
     };
     Ok((client, Key::parse(key).map_err(io::Error::other)?))

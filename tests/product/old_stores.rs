@@ -148,7 +148,8 @@ fn an_upgrade_changes_no_answer() {
 /// Its reader liked points 1 and 2, disliked 3, lingered in one place, and asked for cheap shops.
 #[test]
 fn a_profile_from_the_first_release_is_still_understood() {
-    let profile: Value = serde_json::from_str(include_str!("../fixtures/format-1-profile.json")).unwrap();
+    let profile: Value =
+        serde_json::from_str(include_str!("../fixtures/format-1-profile.json")).unwrap();
     let workspace = holding(FORMAT_1);
     let server = Server::start(&workspace, "serve old.mbtiles");
     let answer = server.post("/maps/old/highlight", &json!({ "profile": profile, "k": 5 })).json();
@@ -157,7 +158,12 @@ fn a_profile_from_the_first_release_is_still_understood() {
     let suggested = answer["highlights"]["features"].as_array().unwrap();
     assert_eq!(suggested.len(), 5);
     for point in suggested.iter().map(|point| &point["properties"]) {
-        assert!(point["category"] == "shop" && point["price"].as_f64().unwrap() <= 40.0 && point["id"].as_u64().unwrap() > 3, "{point}");
+        assert!(
+            point["category"] == "shop"
+                && point["price"].as_f64().unwrap() <= 40.0
+                && point["id"].as_u64().unwrap() > 3,
+            "{point}"
+        );
     }
 }
 

@@ -22,7 +22,6 @@ def bucket(name):
         del os.environ[variable]
     os.environ.update(
         AWS_ENDPOINT_URL=f"http://127.0.0.1:{server.get_host_and_port()[1]}",
-        AWS_ALLOW_HTTP="true",
         AWS_DEFAULT_REGION="us-east-1",
         AWS_ACCESS_KEY_ID="not-a-real-key",
         AWS_SECRET_ACCESS_KEY=SECRET,

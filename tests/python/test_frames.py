@@ -1,10 +1,9 @@
-"""The installed wheel makes and serves a map of each kind of frame."""
+"""The package makes and serves a map of each kind of frame."""
 
 import contextlib
 import datetime
 import io
 import json
-import shutil
 import sys
 import urllib.error
 from unittest import mock
@@ -47,9 +46,6 @@ def count(explorer, **query):
 
 
 class Frames(InFolder):
-    def test_no_rust_is_at_hand(self):
-        self.assertEqual([shutil.which(name) for name in ("cargo", "rustc")], [None, None])
-
     def test_each_kind_of_frame_is_served_with_its_values(self):
         frame = shops()
         decimals = "SELECT * REPLACE (price::DECIMAL(8, 2) AS price) FROM frame"

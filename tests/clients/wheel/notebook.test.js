@@ -1,4 +1,4 @@
-// The wheel in a real kernel. .ci/wheel runs this, with its `python` first on the PATH.
+// The Python package in a real kernel. The first `python` on the PATH must be able to import it.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";

@@ -118,18 +118,24 @@ impl Runs {
         mut advance: impl FnMut(u64),
     ) -> io::Result<Merged> {
         let destinations = layout.destinations();
-        let gather = |text: &mut String, pieces: Vec<View>| {
+        let gather = |(text, rows): &mut (String, Vec<u8>), pieces: Vec<View>| {
+            // Copying the rows run by run reads memory in sequence, and leaves them in the cache.
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
+            rows.clear();
             for run in &pieces {
-                let is_kept = |entry: &&Entry| is_kept(Row(&run.rows[entry.span()]), run.columns);
-                points.extend(run.entries.iter().filter(is_kept).map(|&entry| (entry, run)));
+                for entry in run.entries {
+                    let row = &run.rows[entry.span()];
+                    if is_kept(Row(row), run.columns) {
+                        points.push((entry.with_row(row, rows), run.columns));
+                    }
+                }
             }
             points.sort_unstable_by_key(|(entry, _)| entry.order());
             let mut stretch = Stretch::new(layout);
-            for (entry, run) in points {
+            for (entry, columns) in points {
                 stretch.begin(&entry);
-                for (own_column, cell) in Row(&run.rows[entry.span()]) {
-                    let column = run.columns[own_column];
+                for (own_column, cell) in Row(&rows[entry.span()]) {
+                    let column = columns[own_column];
                     if let Some(to) = destinations.get(column).filter(|to| !to.is_empty())
                         && let Some(value) = cast(column, cell, text)
                     {

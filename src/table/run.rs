@@ -38,6 +38,14 @@ impl Entry {
         let start = (self.span >> Self::LEN_BITS) as usize;
         start..start + (self.span & ((1 << Self::LEN_BITS) - 1)) as usize
     }
+
+    /// The same point, with `row` as its row, which is added to `rows`.
+    #[inline]
+    pub fn with_row(self, row: &[u8], rows: &mut Vec<u8>) -> Self {
+        let span = (rows.len() as u64) << Self::LEN_BITS | row.len() as u64;
+        rows.extend_from_slice(row);
+        Self { span, ..self }
+    }
 }
 
 /// The points of one block of input.
@@ -91,9 +99,7 @@ impl Run {
         }
         let mut rows = Vec::with_capacity(self.rows.len());
         for entry in &mut self.entries {
-            let span = entry.span();
-            entry.span = (rows.len() as u64) << Entry::LEN_BITS | span.len() as u64;
-            rows.extend_from_slice(&self.rows[span]);
+            *entry = entry.with_row(&self.rows[entry.span()], &mut rows);
         }
         self.rows = rows;
     }

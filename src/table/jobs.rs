@@ -79,16 +79,21 @@ pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
 ) -> Result<u64, E> {
     let exchange = &*spread.exchange;
     let (mut alone, mut shared, mut total, mut is_done) = (Vec::new(), Vec::new(), 0, true);
+    let mut led = vec![0usize; spread.extents.0.len()];
     for (number, job) in jobs.iter().enumerate() {
         let (members, step) = (spread.extents.reached(&reach(job)), format!("{name}/{number}"));
         let is_member = exchange.task.is_some_and(|task| members.binary_search(&task).is_ok());
         if members.len() == 1 {
             alone.extend(is_member.then_some(job));
-        } else if let Some(result) = exchange.result(&step) {
+            continue;
+        }
+        // A leader has the most to do, so it is the member that leads the fewest jobs so far.
+        let leader = members.iter().copied().min_by_key(|&member| led[member]).unwrap_or(0);
+        led[leader] += 1;
+        if let Some(result) = exchange.result(&step) {
             total += exchange.folder.value::<u64>(result)?;
         } else {
-            let is_leader = exchange.task == Some(members[number % members.len()]);
-            shared.extend(is_member.then_some((job, step, is_leader)));
+            shared.extend(is_member.then_some((job, step, exchange.task == Some(leader))));
             is_done = false;
         }
     }

@@ -55,7 +55,7 @@ fn whole(recipe: &Path) -> Result<Report, Error> {
 fn in_stages(recipe: &Path, partitions: usize) -> Result<Report, Error> {
     let job = staged::start(recipe, &recipe.with_file_name("work"), partitions)?;
     loop {
-        match staged::next(&job, &|_| ())? {
+        match staged::next(&job)? {
             Step::Run(round) => round
                 .tasks
                 .iter()

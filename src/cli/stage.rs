@@ -78,7 +78,7 @@ pub fn run(args: Args) -> Outcome {
                 &json!({ "job": staged::start(&recipe, &work, partitions.into())?.to_string_lossy() }),
             );
         }
-        Command::Next { job } => match staged::next(&job, &|_| ())? {
+        Command::Next { job } => match staged::next(&job)? {
             Step::Run(round) => print::json(&json!(round)),
             Step::Done(report) => {
                 print::warnings(&report.findings);

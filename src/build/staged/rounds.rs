@@ -13,7 +13,7 @@ use crate::build::report::Report;
 use crate::build::settings::Settings;
 use crate::build::stages::{Build, Built};
 use crate::paths::folder_of;
-use crate::progress::{Event, Stages};
+use crate::progress::Stages;
 use crate::store::{Fragments, Writer};
 use crate::table::Scratch;
 use crate::work::{Exchange, Next, Round};
@@ -27,23 +27,26 @@ pub enum Step {
 }
 
 /// Goes on as far as it can without the tasks. At the end it writes the store.
-pub fn next(path: &Path, listener: &(dyn Fn(Event) + Sync)) -> Result<Step, Error> {
+pub fn next(path: &Path) -> Result<Step, Error> {
     let job = Job::load(path)?;
     let recipe = job.recipe()?;
     let settings = Settings::of(&recipe)?;
     settings.on_threads(|| {
-        let exchange = match Exchange::of_coordinator(path)? {
-            Next::Run(round) => return Ok(Step::Run(round)),
-            Next::Lead(exchange) => exchange,
+        // The exchange is opened again after the last turn, whose rows can only then be read back.
+        let mut finished = None;
+        let (exchange, built) = loop {
+            match (Exchange::of_coordinator(path)?, finished) {
+                (Next::Run(round), _) => return Ok(Step::Run(round)),
+                (Next::Lead(exchange), Some(built)) => break (exchange, built),
+                (Next::Lead(exchange), None) => {
+                    match take_turn(&job, &recipe, &settings, *exchange)? {
+                        (round, None) => return Ok(Step::Run(round)),
+                        (_, built) => finished = built,
+                    }
+                }
+            }
         };
-        let (round, built) = take_turn(&job, &recipe, &settings, *exchange)?;
-        let Some(built) = built else { return Ok(Step::Run(round)) };
-        // Only now can its own rows be read back.
-        let exchange = match Exchange::of_coordinator(path)? {
-            Next::Run(round) => return Ok(Step::Run(round)),
-            Next::Lead(exchange) => exchange,
-        };
-        let (mut file, mut stages) = (settings.create_output()?, Stages::new(listener));
+        let (mut file, mut stages) = (settings.create_output()?, Stages::new(&|_| ()));
         let copied = stages.run("assemble", None, |_| Fragments::copy(&exchange, &mut file));
         copied.map_err(|fault| Error::in_store(&settings.output, fault))?;
         Ok(Step::Done(Box::new(built.publish(file, &settings, stages)?)))

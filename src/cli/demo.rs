@@ -30,7 +30,8 @@ pub fn run(args: &Args) -> Outcome {
     std::fs::write(folder.path().join("cities.csv.gz"), CITIES).map_err(unwritable)?;
     std::fs::write(&recipe, RECIPE).map_err(unwritable)?;
     let output = Some(folder.path().join("demo.mbtiles"));
-    let report = build::with_report(&Recipe { output, ..Recipe::load(&recipe)? })?;
+    let report =
+        build::with_report(&Recipe { output, lean: Some(true), ..Recipe::load(&recipe)? })?;
     super::print::say("");
     serve::stores(
         &[report.run.output],

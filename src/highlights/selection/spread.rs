@@ -57,8 +57,9 @@ pub fn shortlist(
 }
 
 /// Swaps the first `k` candidates with later ones while that raises their mean distance, and
-/// returns them best first. A place on the rim counts for less, and nothing is gained by more than the
-/// usual distance. The work is bounded by count; `deadline` is only a guard.
+/// returns them best first. The best stays, unless it is on the rim. A place on the rim counts for less,
+/// and nothing is gained by more than the usual distance. The work is bounded by count; `deadline` is
+/// only a guard.
 pub fn swap(
     mut candidates: Vec<Candidate>,
     k: usize,
@@ -102,7 +103,7 @@ pub fn swap(
             sums.iter_mut().zip(row).for_each(|(sum, d)| *sum = [sum[0] + d[0], sum[1] + d[1]]);
         }
         let mut best = (0.0, None);
-        for (slot, row) in apart.iter().enumerate() {
+        for (slot, row) in apart.iter().enumerate().skip(1) {
             for other in k..candidates.len() {
                 let gain = [0, 1].map(|i| sums[other][i] - row[other][i] - sums[slot][i] * 1.001);
                 let cost = candidates[slot].score - candidates[other].score;

@@ -15,7 +15,7 @@ use crate::highlights::sample::pool::Pool;
 /// The weight in the score of each kind of evidence that the profile has.
 const JUDGEMENTS_WEIGHT: f32 = 1.0;
 const POINTER_WEIGHT: f32 = 0.5;
-const CLASSIFIER_WEIGHT: f32 = 0.05;
+const CLASSIFIER_WEIGHT: f32 = 0.1;
 const IMPORTANCE_WEIGHT: f32 = 0.001;
 /// Once the reader states what is interesting, points that fit score above this and others below.
 const STATED_FLOOR: f32 = 0.6;
@@ -28,8 +28,10 @@ const INTERESTING: f32 = 0.55;
 /// Uncertainty sampling: once a reader starts to judge suggestions, points near even odds get this
 /// bonus, since judgements of them are the most informative.
 const EXPLORATION: f32 = 1.1;
-/// The bonus falls to nothing over this many judgements.
+/// The bonus falls at a rate that would bring it to nothing after this many judgements.
 const EXPLORATION_JUDGEMENTS: f32 = 24.0;
+/// It ends at this, since a smaller bonus changes no order and only brings the best chances closer.
+const LEAST_EXPLORATION: f32 = 0.25;
 /// Meanwhile an interest's scores fall with its likes, to this power, so that each gets its turn.
 const TURN_TAKING: f32 = 0.3;
 
@@ -103,11 +105,10 @@ impl<'a> Scorer<'a> {
             .flatten();
         let classifier =
             (model != Model::Rules).then(|| classifier(highlighter, profile)).flatten();
-        let exploration =
-            match judgements.iter().filter(|example| example.source == Source::Suggested).count() {
-                0 => 0.0,
-                answered => EXPLORATION * (1.0 - answered as f32 / EXPLORATION_JUDGEMENTS).max(0.0),
-            };
+        let answered =
+            judgements.iter().filter(|example| example.source == Source::Suggested).count();
+        let bonus = EXPLORATION * (1.0 - answered as f32 / EXPLORATION_JUDGEMENTS);
+        let exploration = if answered > 0 && bonus > LEAST_EXPLORATION { bonus } else { 0.0 };
         let (pointer, classifier) = (pointer.and_then(scaled), classifier.and_then(scaled));
         let mut scorer = Self {
             highlighter,

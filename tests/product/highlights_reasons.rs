@@ -264,3 +264,25 @@ fn the_last_of_a_hundred_columns_can_be_the_reason_and_the_profile_stays_small()
         assert!(answer["profile"].to_string().len() < 64_000);
     }
 }
+
+/// One wide rule can hold both finds, and would lead only to points like one of them.
+#[test]
+fn two_finds_are_both_followed_up_while_the_best_suggestion_is_judged() {
+    let (_workspace, server) = serve();
+    let wanted = ["library", "school"];
+    let finds = |wanted| (1..=POINTS).filter(move |&id| kind(id) == wanted);
+    for (first, second) in finds(wanted[0]).zip(finds(wanted[1])).take(5) {
+        let mut answer = ask(&server, &json!({ "events": events("like", [first, second]) }));
+        for _ in 0..20 {
+            let best = ids(&answer)[0];
+            let verdict = if wanted.contains(&kind(best)) { "like" } else { "dislike" };
+            let request =
+                json!({ "events": events(verdict, [best]), "profile": answer["profile"] });
+            answer = ask(&server, &request);
+        }
+        for wanted in wanted {
+            let count = ids(&answer).iter().filter(|&&id| kind(id) == wanted).count();
+            assert!(count >= 2, "{count} of {wanted}, from {first} and {second}");
+        }
+    }
+}

@@ -16,16 +16,21 @@ use crate::highlights::sample::levels::Term;
 
 pub const MOST_INTERESTS: usize = 3;
 /// The size of the population: one for each bit of a few `u128`s.
-pub const PARTICLES: usize = 3 * u128::BITS as usize;
+pub const PARTICLES: usize = 6 * u128::BITS as usize;
 /// The number of latest judgements that count: one for each bit of a `u64`.
 pub const WINDOW: usize = u64::BITS as usize;
 
 /// The prior that a reader has a first, a second and a third interest.
-const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.3, 0.03];
+const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.05, 0.03];
+/// It is at least this if they have themselves found so many points to like. Otherwise one wide rule
+/// would explain two unlike finds, and only one of them would be followed up.
+const PRIOR_BY_FINDS: f32 = 0.8;
 /// The prior that a rule has a second and a third term.
-const TERM_PRIORS: [f32; 2] = [0.6, 0.18];
+const TERM_PRIORS: [f32; 2] = [0.6, 0.3];
 /// How often a reader may judge against their own rule, and the prior of each rate.
-const SLIP_RATES: [(f32, f32); 3] = [(0.01, 0.6), (0.08, 0.12), (0.2, 0.28)];
+const SLIP_RATES: [(f32, f32); 3] = [(0.01, 0.45), (0.08, 0.12), (0.2, 0.43)];
+/// A like of a point that the reader found is less often a slip: this is the logarithm of the factor.
+const SLIP_OF_A_FIND: f32 = -3.0;
 /// The prior over the share of the map that an interest holds is a mixture of log-normals, for usual
 /// interests and for rare kinds. Each has its weight, its median and the deviation of its logarithm.
 const SIZES: [[f32; 3]; 2] = [[0.85, 0.05, 0.75], [0.15, 0.008, 1.0]];
@@ -44,9 +49,10 @@ pub struct Interest {
     pub holds: u64,
 }
 
-/// [`PARTICLES`] hypotheses from the posterior, or none if nothing could explain a like.
+/// [`PARTICLES`] hypotheses from the posterior in a random order, or none if nothing could explain a like.
 pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> Vec<Vec<Interest>> {
-    let mut rng = Rng::with_seed(1);
+    // A new seed after each judgement, so that what one sample misses the next may not.
+    let mut rng = Rng::with_seed(1 + judged.len() as u64);
     let deck = Deck::draw(facets, bitmaps, judged, &mut rng);
     if deck.cards.is_empty() {
         return Vec::new();
@@ -65,6 +71,7 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
         }
         before = heat;
     }
+    sampler.rng.shuffle(&mut population);
     population.iter().map(|hypothesis| sampler.interests(hypothesis)).collect()
 }
 
@@ -127,7 +134,13 @@ impl<'a> Sampler<'a> {
 
     /// The chance that a place is left empty, given that any card in it is one of the deck's.
     fn vacancy(&self, interest: usize, place: usize) -> f32 {
-        let filled = if place == 0 { INTEREST_PRIORS[interest] } else { TERM_PRIORS[place - 1] };
+        let filled = match place {
+            0 if interest < self.found.count_ones() as usize => {
+                INTEREST_PRIORS[interest].max(PRIOR_BY_FINDS)
+            }
+            0 => INTEREST_PRIORS[interest],
+            _ => TERM_PRIORS[place - 1],
+        };
         (1.0 - filled) / (1.0 - filled + filled * self.deck.kept())
     }
 
@@ -179,6 +192,7 @@ impl<'a> Sampler<'a> {
             (unexplained, interests, explained) =
                 (unexplained & !rule.holds, interests + 1, explained + found);
         }
+        sum += SLIP_OF_A_FIND * unexplained.count_ones() as f32;
         // How the likes fall among the interests is Dirichlet-multinomial.
         sum + self.log_factorials[interests - 1] - self.log_factorials[explained + interests - 1]
     }

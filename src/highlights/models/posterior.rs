@@ -1,6 +1,8 @@
 //! What a sample of hypotheses says of each point: its chance of interesting the reader, and which of
 //! their interests it belongs to.
 
+use std::ops::Range;
+
 use super::examples::{Example, Source};
 use super::hypotheses::{self, Interest, MOST_INTERESTS, PARTICLES, WINDOW};
 use crate::facets::{Facet, MISSING};
@@ -16,17 +18,37 @@ const APART: f32 = 0.5;
 /// So many points are scored at a time, which keeps their bits in the processor's cache.
 const BLOCK: usize = 256;
 
-/// The words that have a bit for each hypothesis.
-const WORDS: usize = PARTICLES / u128::BITS as usize;
+/// A point is tried against the whole sample if the first batch gives it this share of the best
+/// chance in its interest. The rest keep their rough chances.
+const PROMISING: f32 = 0.25;
 
-/// A bit for each rule of the sample: the words of the hypotheses' first rules, then of their second...
-type Rules = [u128; MOST_INTERESTS * WORDS];
+/// The hypotheses are kept in batches, each with one for each bit of a word.
+const BATCH: usize = u128::BITS as usize;
+const BATCHES: usize = PARTICLES / BATCH;
+
+/// A bit for each rule of a batch: a word of its hypotheses' first rules, one of their second...
+type Words = [u128; MOST_INTERESTS];
+/// The same for the whole sample.
+type Rules = [Words; BATCHES];
 
 pub struct Posterior {
-    present: Rules,
-    /// For each of those words: the facets that its rules test, and the rules that allow each level.
-    allowed: [Vec<(usize, [u128; 256])>; MOST_INTERESTS * WORDS],
+    batches: [Batch; BATCHES],
     pub interests: Vec<Liking>,
+}
+
+#[derive(Default)]
+struct Batch {
+    present: Words,
+    /// For each of those words: the facets that its rules test, and the rules that allow each level.
+    allowed: [Vec<(usize, [u128; 256])>; MOST_INTERESTS],
+}
+
+/// The hypotheses that hold one point.
+#[derive(Clone, Copy, Default)]
+struct Votes {
+    all: u16,
+    /// Those that hold it by a rule of each interest.
+    by_interest: [u16; MOST_INTERESTS],
 }
 
 /// One of the reader's interests.
@@ -40,27 +62,64 @@ impl Posterior {
     /// `judgements` are newest first. `None` if no rule explains a like among the latest.
     pub fn infer(facets: &[Facet], bitmaps: &BitmapIndex, judgements: &[&Example]) -> Option<Self> {
         let judged = &judgements[..WINDOW.min(judgements.len())];
-        let mut posterior =
-            Self { present: Rules::default(), allowed: Default::default(), interests: Vec::new() };
+        let mut batches: [Batch; BATCHES] = Default::default();
         let mut holding = vec![Rules::default(); judged.len()];
-        let mut sample = hypotheses::sample(facets, bitmaps, judged);
-        for interests in &mut sample {
-            interests.retain(|interest| lasts(interest, judged));
-        }
-        // That leaves whole words empty, which cost nothing to score.
-        sample.sort_by_key(Vec::len);
-        for (number, interests) in sample.iter().enumerate() {
-            for (order, interest) in interests.iter().enumerate() {
-                let (word, bit) = (order * WORDS + number / 128, 1 << (number % 128));
-                posterior.add(interest, word, bit);
-                ones(interest.holds).for_each(|example| holding[example][word] |= bit);
+        for (number, interests) in hypotheses::sample(facets, bitmaps, judged).iter().enumerate() {
+            let (batch, bit) = (number / BATCH, 1 << (number % BATCH));
+            let lasting = interests.iter().filter(|interest| lasts(interest, judged));
+            for (word, interest) in lasting.enumerate() {
+                batches[batch].add(interest, word, bit);
+                ones(interest.holds).for_each(|example| holding[example][batch][word] |= bit);
             }
         }
         let liked = holding.into_iter().zip(judged).filter(|(_, example)| example.interesting);
-        posterior.interests = group(liked.map(|(rules, _)| rules).collect());
-        (!posterior.interests.is_empty()).then_some(posterior)
+        let interests = group(liked.map(|(rules, _)| rules).collect());
+        (!interests.is_empty()).then_some(Self { batches, interests })
     }
 
+    /// For each of `len` points, given their levels of each facet: its chance and its interest.
+    pub fn of_columns(&self, levels: &[Vec<u8>], len: usize) -> (Vec<f32>, Vec<u8>) {
+        let mut votes = vec![Votes::default(); len];
+        self.count(0..1, levels, &mut votes);
+        let mut chances: Vec<_> =
+            votes.iter().map(|votes| f32::from(votes.all) / BATCH as f32).collect();
+        let mut interests: Vec<_> = votes.iter().map(|votes| votes.interest()).collect();
+
+        let mut least = [f32::MIN_POSITIVE; MOST_INTERESTS];
+        for (&chance, &interest) in chances.iter().zip(&interests) {
+            least[usize::from(interest)] = least[usize::from(interest)].max(chance * PROMISING);
+        }
+        let promising: Vec<_> = (0..len)
+            .filter(|&point| chances[point] >= least[usize::from(interests[point])])
+            .collect();
+        let picked = |column: &Vec<u8>| promising.iter().map(|&point| column[point]).collect();
+        let mut votes: Vec<_> = promising.iter().map(|&point| votes[point]).collect();
+        self.count(1..BATCHES, &levels.iter().map(picked).collect::<Vec<_>>(), &mut votes);
+        for (point, votes) in promising.into_iter().zip(votes) {
+            (chances[point], interests[point]) =
+                (f32::from(votes.all) / PARTICLES as f32, votes.interest());
+        }
+        (chances, interests)
+    }
+
+    /// Adds the votes of some batches.
+    fn count(&self, batches: Range<usize>, levels: &[Vec<u8>], votes: &mut [Votes]) {
+        let several = if self.interests.len() > 1 { &self.interests[..] } else { &[] };
+        for batch in batches {
+            for (start, votes) in (0..).step_by(BLOCK).zip(votes.chunks_mut(BLOCK)) {
+                let holding = self.batches[batch].holding(levels, start..start + votes.len());
+                for (votes, words) in votes.iter_mut().zip(holding) {
+                    votes.all += in_batch(words) as u16;
+                    for (votes, interest) in votes.by_interest.iter_mut().zip(several) {
+                        *votes += in_batch(both(words, interest.rules[batch])) as u16;
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Batch {
     fn add(&mut self, interest: &Interest, word: usize, bit: u128) {
         self.present[word] |= bit;
         let allowed = &mut self.allowed[word];
@@ -75,25 +134,24 @@ impl Posterior {
         }
     }
 
-    /// For each of `len` points, given their levels of each facet: its chance and its interest.
-    pub fn of_columns(&self, levels: &[Vec<u8>], len: usize) -> (Vec<f32>, Vec<u8>) {
-        let (mut chances, mut interests) = (Vec::with_capacity(len), Vec::with_capacity(len));
-        for start in (0..len).step_by(BLOCK) {
-            let block = start..len.min(start + BLOCK);
-            let mut holding = vec![self.present; block.len()];
-            for (word, allowed) in self.allowed.iter().enumerate() {
-                for (facet, allowed) in allowed {
-                    for (rules, &level) in holding.iter_mut().zip(&levels[*facet][block.clone()]) {
-                        rules[word] &= allowed[usize::from(level)];
-                    }
+    /// The rules that hold each of some points.
+    fn holding(&self, levels: &[Vec<u8>], points: Range<usize>) -> Vec<Words> {
+        let mut holding = vec![self.present; points.len()];
+        for (word, allowed) in self.allowed.iter().enumerate() {
+            for (facet, allowed) in allowed {
+                for (words, &level) in holding.iter_mut().zip(&levels[*facet][points.clone()]) {
+                    words[word] &= allowed[usize::from(level)];
                 }
             }
-            chances.extend(
-                holding.iter().map(|&rules| hypotheses_with(rules) as f32 / PARTICLES as f32),
-            );
-            interests.extend(holding.iter().map(|&rules| nearest(&self.interests, rules) as u8));
         }
-        (chances, interests)
+        holding
+    }
+}
+
+impl Votes {
+    /// The first of those with the most votes.
+    fn interest(self) -> u8 {
+        (0..MOST_INTERESTS).rev().max_by_key(|&i| self.by_interest[i]).unwrap_or(0) as u8
     }
 }
 
@@ -108,41 +166,42 @@ fn lasts(interest: &Interest, judged: &[&Example]) -> bool {
     })
 }
 
-fn hypotheses_with(rules: Rules) -> u32 {
-    let any = |first: usize| rules[first..].iter().step_by(WORDS).fold(0, |any, word| any | word);
-    (0..WORDS).map(|first| any(first).count_ones()).sum()
+/// How many of a batch's hypotheses have one of these rules.
+fn in_batch(words: Words) -> u32 {
+    words.iter().fold(0, |any, word| any | word).count_ones()
+}
+
+fn both(a: Words, b: Words) -> Words {
+    std::array::from_fn(|word| a[word] & b[word])
 }
 
 /// How many hypotheses have one rule that is in both sets.
-fn shared(a: Rules, b: Rules) -> u32 {
-    hypotheses_with(std::array::from_fn(|word| a[word] & b[word]))
-}
-
-fn nearest(interests: &[Liking], rules: Rules) -> usize {
-    if interests.len() == 1 {
-        return 0;
-    }
-    (0..interests.len()).rev().max_by_key(|&i| shared(interests[i].rules, rules)).unwrap_or(0)
+fn shared(a: &Rules, b: &Rules) -> u32 {
+    a.iter().zip(b).map(|(&a, &b)| in_batch(both(a, b))).sum()
 }
 
 /// Groups likes into interests, given the rules that hold each.
 fn group(mut likes: Vec<Rules>) -> Vec<Liking> {
-    likes.retain(|&rules| hypotheses_with(rules) > 0);
+    likes.retain(|&rules| rules != Rules::default());
     // Those that share rules with most others come first, and stand for their interests.
     let all = likes.clone();
-    likes.sort_by_cached_key(|&like| {
-        std::cmp::Reverse(all.iter().map(|&other| shared(like, other)).sum::<u32>())
+    likes.sort_by_cached_key(|like| {
+        std::cmp::Reverse(all.iter().map(|other| shared(like, other)).sum::<u32>())
     });
-    let (mut interests, mut taken) = (Vec::<Liking>::new(), Rules::default());
+    let (mut interests, mut free) = (Vec::<Liking>::new(), [[u128::MAX; MOST_INTERESTS]; BATCHES]);
     for rules in likes {
-        let apart = hypotheses_with(std::array::from_fn(|word| rules[word] & !taken[word]));
-        let is_apart = apart as f32 >= APART * PARTICLES as f32 && interests.len() < MOST_INTERESTS;
-        if is_apart || interests.is_empty() {
-            interests.push(Liking { rules, likes: 1 });
-            taken = std::array::from_fn(|word| taken[word] | rules[word]);
+        let is_apart = shared(&rules, &free) as f32 >= APART * PARTICLES as f32
+            && interests.len() < MOST_INTERESTS;
+        let nearest =
+            interests.iter_mut().rev().max_by_key(|interest| shared(&interest.rules, &rules));
+        if let Some(nearest) = nearest.filter(|_| !is_apart) {
+            nearest.likes += 1;
         } else {
-            let own = nearest(&interests, rules);
-            interests[own].likes += 1;
+            interests.push(Liking { rules, likes: 1 });
+            free.as_flattened_mut()
+                .iter_mut()
+                .zip(rules.as_flattened())
+                .for_each(|(free, taken)| *free &= !taken);
         }
     }
     interests

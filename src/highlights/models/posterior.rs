@@ -102,6 +102,20 @@ impl Posterior {
         (chances, interests)
     }
 
+    /// For each facet, how many hypotheses test it in a rule of one interest.
+    pub fn tests_of(&self, interest: usize, facets: usize) -> Vec<u32> {
+        let mut tests = vec![0; facets];
+        for (batch, rules) in self.batches.iter().zip(self.interests[interest].rules) {
+            for (allowed, rules) in batch.allowed.iter().zip(rules) {
+                for (facet, allowed) in allowed {
+                    // No term allows a missing value.
+                    tests[*facet] += (rules & !allowed[usize::from(MISSING)]).count_ones();
+                }
+            }
+        }
+        tests
+    }
+
     /// Adds the votes of some batches.
     fn count(&self, batches: Range<usize>, levels: &[Vec<u8>], votes: &mut [Votes]) {
         let several = if self.interests.len() > 1 { &self.interests[..] } else { &[] };

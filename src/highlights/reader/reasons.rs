@@ -12,6 +12,11 @@ use crate::highlights::sample::meaning;
 use crate::highlights::sample::pool::Pool;
 
 const MOST_RULES: usize = 5;
+/// Correlated facets describe a set about equally well, so a rule's score is multiplied by how often
+/// the hypotheses test each of its facets, beside the most tested, to this power.
+const BY_TESTS: f32 = 0.15;
+/// A pseudo-count of tests for each facet.
+const SMOOTHING: f32 = 8.0;
 /// A value is a reason if it adds this much to a score.
 const LEAST_WEIGHT: f32 = 0.1;
 /// A point is among the highest if its importance is this.
@@ -31,23 +36,13 @@ impl Scorer<'_> {
                 }))
             };
         let last = scores.interests.iter().max().filter(|_| !witnesses.is_empty());
-        let sets =
-            last.into_iter().flat_map(|&last| 0..=last).map(set).filter(|set| set.count() > 0);
-        let mine = |set: Bits| {
-            Miner {
-                facets: self.highlighter.facets(),
-                bitmaps,
-                set: &set,
-                witnesses: &witnesses,
-                least_meaning: 0.0,
-            }
-            .rules()
-        };
-        let mut ranked = Vec::new();
-        for (interest, set) in sets.take(MOST_INTERESTS).enumerate() {
-            ranked.extend(
-                mine(set).into_iter().enumerate().map(|(rank, rule)| (rank, interest, rule)),
-            );
+        let sets = last.into_iter().flat_map(|&last| 0..=last).map(|own| (own, set(own)));
+        let sets = sets.filter(|(_, set)| set.count() > 0).take(MOST_INTERESTS);
+        let (facets, mut ranked) = (self.highlighter.facets(), Vec::new());
+        for (interest, (own, set)) in sets.enumerate() {
+            let favour = &self.favour(own.into());
+            let mined = Miner { facets, bitmaps, set: &set, witnesses: &witnesses, favour }.rules();
+            ranked.extend(mined.into_iter().enumerate().map(|(rank, rule)| (rank, interest, rule)));
         }
         ranked.retain(|(rank, _, rule)| {
             *rank == 0
@@ -62,6 +57,20 @@ impl Scorer<'_> {
             }
         }
         rules
+    }
+
+    /// For each facet, how far the likes and dislikes bear it out as a reason for one interest.
+    fn favour(&self, interest: usize) -> Vec<f32> {
+        let facets = self.highlighter.facets().len();
+        // Once rules are stated, they are the interests.
+        let posterior = self.posterior.as_ref().filter(|_| self.positive_rules().next().is_none());
+        let tests = posterior
+            .map_or_else(|| vec![0; facets], |posterior| posterior.tests_of(interest, facets));
+        let most = tests.iter().max().map_or(0.0, |&most| most as f32);
+        tests
+            .into_iter()
+            .map(|tests| ((tests as f32 + SMOOTHING) / (most + SMOOTHING)).powf(BY_TESTS))
+            .collect()
     }
 
     /// Why a point is suggested.

@@ -42,7 +42,7 @@ const LEAST_SMOOTHING: f64 = 0.02;
 pub struct Scorer<'a> {
     pub(super) highlighter: &'a Highlighter<'a>,
     pub(super) profile: &'a Profile,
-    posterior: Option<Posterior>,
+    pub(super) posterior: Option<Posterior>,
     pub(super) pointer: Option<Scaled>,
     pub(super) classifier: Option<Scaled>,
     pub(super) unasked: Option<Unasked>,
@@ -130,7 +130,7 @@ impl<'a> Scorer<'a> {
             || self.positive_rules().next().is_some()
     }
 
-    fn positive_rules(&self) -> impl Iterator<Item = &Where> {
+    pub(super) fn positive_rules(&self) -> impl Iterator<Item = &Where> {
         self.profile.stated.iter().filter(|rule| rule.interesting).map(|rule| &rule.conditions)
     }
 

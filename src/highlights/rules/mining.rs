@@ -37,8 +37,8 @@ pub struct Miner<'a> {
     pub set: &'a Bits,
     /// If there are any, each rule holds one of them.
     pub witnesses: &'a [&'a Example],
-    /// Facets that mean less are not used.
-    pub least_meaning: f32,
+    /// For each facet, a further factor on the score of a rule that uses it. At 0 it is not used.
+    pub favour: &'a [f32],
 }
 
 impl Miner<'_> {
@@ -72,9 +72,8 @@ impl Miner<'_> {
 
     fn extensions(&self, rule: &Rule) -> Vec<Rule> {
         let fitting = self.bitmaps.fitting(&rule.terms);
-        let unused = (0..self.facets.len()).filter(|&facet| {
-            !rule.uses(facet) && self.bitmaps.meanings[facet] >= self.least_meaning
-        });
+        let unused =
+            (0..self.facets.len()).filter(|&facet| !rule.uses(facet) && self.favour[facet] > 0.0);
         let longer = unused.filter_map(|facet| self.extend(&rule.terms, &fitting, facet));
         longer.filter(|longer| longer.score >= rule.score * LEAST_GAIN).collect()
     }
@@ -96,8 +95,10 @@ impl Miner<'_> {
             is_witnessed[usize::from(witness.levels[facet])] = true;
         }
         let used = terms.iter().map(|term| term.facet).chain([facet]);
-        let meaning: f32 =
-            used.map(|facet| self.bitmaps.meanings[facet].min(1.0).powf(BY_MEANING)).product();
+        let weight = |facet: usize| {
+            self.bitmaps.meanings[facet].min(1.0).powf(BY_MEANING) * self.favour[facet]
+        };
+        let weight: f32 = used.map(weight).product();
         let histogram = |points: &Bits| {
             let mut counts = [0f64; 256];
             points
@@ -123,7 +124,7 @@ impl Miner<'_> {
             for (last, &level) in order.iter().enumerate().skip(first) {
                 (of_set, of_map) = (of_set + in_set[level], of_map + in_map[level]);
                 let support = of_set / set_len;
-                let score = f64::from(meaning) * support * support / (of_map / map_len);
+                let score = f64::from(weight) * support * support / (of_map / map_len);
                 let is_open = !is_numeric || first == 0 || last + 1 == order.len();
                 let score = if is_open { score } else { score * TWO_ENDS };
                 has_witness |= is_witnessed[level];

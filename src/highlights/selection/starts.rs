@@ -50,9 +50,11 @@ pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &Pool) -> Vec<Start
     let has_two =
         |least: &f32| bitmaps.meanings.iter().filter(|&meaning| meaning >= least).count() >= 2;
     let least_meaning = [meaning::PLAIN, meaning::SLIGHT].into_iter().find(has_two).unwrap_or(0.0);
+    let favour: Vec<_> =
+        bitmaps.meanings.iter().map(|&meaning| f32::from(meaning >= least_meaning)).collect();
     for set in &k_means(facets, bitmaps) {
         let mut rules =
-            Miner { facets, bitmaps, set, witnesses: &[], least_meaning }.rules().into_iter();
+            Miner { facets, bitmaps, set, witnesses: &[], favour: &favour }.rules().into_iter();
         let rule = rules.find(|rule| rule.terms.len() <= 2 && differs(rule, &starts, bitmaps));
         let Some(rule) = rule.filter(|_| starts.len() < MOST_STARTS) else { continue };
         let fitting: Vec<usize> = bitmaps.fitting(&rule.terms).iter().collect();

@@ -15,8 +15,9 @@ use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Term;
 
 pub const MOST_INTERESTS: usize = 3;
-/// The size of the population: one for each bit of a few `u128`s.
-pub const PARTICLES: usize = 6 * u128::BITS as usize;
+/// The size of the population for a reader who has found one point to like. The work grows with the
+/// interests, so it is a half or a third of this after two or more finds: always whole `u128`s of bits.
+pub const MOST_PARTICLES: usize = 6 * u128::BITS as usize;
 /// The number of latest judgements that count: one for each bit of a `u64`.
 pub const WINDOW: usize = u64::BITS as usize;
 
@@ -36,7 +37,7 @@ const SLIP_OF_A_FIND: f32 = -3.0;
 const SIZES: [[f32; 3]; 2] = [[0.85, 0.05, 0.75], [0.15, 0.008, 1.0]];
 
 const STAGES: usize = 8;
-/// How many more hypotheses than [`PARTICLES`] are drawn from the prior at first.
+/// At first, so many times the population is drawn from the prior.
 const FIRST_DRAWS: usize = 2;
 /// The most cards that one move looks at, and the most of them whose size it works out.
 const TRIES: usize = 256;
@@ -49,7 +50,7 @@ pub struct Interest {
     pub holds: u64,
 }
 
-/// [`PARTICLES`] hypotheses from the posterior in a random order, or none if nothing could explain a like.
+/// Hypotheses from the posterior in a random order, or none if nothing could explain a like.
 pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> Vec<Vec<Interest>> {
     // A new seed after each judgement, so that what one sample misses the next may not.
     let mut rng = Rng::with_seed(1 + judged.len() as u64);
@@ -58,12 +59,13 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
         return Vec::new();
     }
     let mut sampler = Sampler::new(deck, bitmaps, judged, rng);
-    let mut population: Vec<_> = (0..FIRST_DRAWS * PARTICLES).map(|_| sampler.draw()).collect();
+    let particles = MOST_PARTICLES / (sampler.found.count_ones() as usize).clamp(1, MOST_INTERESTS);
+    let mut population: Vec<_> = (0..FIRST_DRAWS * particles).map(|_| sampler.draw()).collect();
     let mut before = 0.0;
     for stage in 1..=STAGES + 1 {
         let heat = (stage as f32 / STAGES as f32).powi(2).min(1.0);
         let weigh = |hypothesis| (heat - before) * sampler.log_likelihood(hypothesis);
-        let drawn = resample(&population.iter().map(weigh).collect::<Vec<_>>(), PARTICLES);
+        let drawn = resample(&population.iter().map(weigh).collect::<Vec<_>>(), particles);
         let copies = |(index, times)| std::iter::repeat_n(population[index], times);
         population = drawn.into_iter().flat_map(copies).collect();
         for hypothesis in &mut population {

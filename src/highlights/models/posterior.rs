@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::examples::{Example, Source};
-use super::hypotheses::{self, Interest, MOST_INTERESTS, PARTICLES, WINDOW};
+use super::hypotheses::{self, Interest, MOST_INTERESTS, MOST_PARTICLES, WINDOW};
 use crate::facets::{Facet, MISSING};
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::ones;
@@ -24,15 +24,15 @@ const PROMISING: f32 = 0.25;
 
 /// The hypotheses are kept in batches, each with one for each bit of a word.
 const BATCH: usize = u128::BITS as usize;
-const BATCHES: usize = PARTICLES / BATCH;
+const MOST_BATCHES: usize = MOST_PARTICLES / BATCH;
 
 /// A bit for each rule of a batch: a word of its hypotheses' first rules, one of their second...
 type Words = [u128; MOST_INTERESTS];
 /// The same for the whole sample.
-type Rules = [Words; BATCHES];
+type Rules = [Words; MOST_BATCHES];
 
 pub struct Posterior {
-    batches: [Batch; BATCHES],
+    batches: Vec<Batch>,
     pub interests: Vec<Liking>,
 }
 
@@ -62,9 +62,10 @@ impl Posterior {
     /// `judgements` are newest first. `None` if no rule explains a like among the latest.
     pub fn infer(facets: &[Facet], bitmaps: &BitmapIndex, judgements: &[&Example]) -> Option<Self> {
         let judged = &judgements[..WINDOW.min(judgements.len())];
-        let mut batches: [Batch; BATCHES] = Default::default();
+        let sample = hypotheses::sample(facets, bitmaps, judged);
+        let mut batches: Vec<_> = sample.chunks(BATCH).map(|_| Batch::default()).collect();
         let mut holding = vec![Rules::default(); judged.len()];
-        for (number, interests) in hypotheses::sample(facets, bitmaps, judged).iter().enumerate() {
+        for (number, interests) in sample.iter().enumerate() {
             let (batch, bit) = (number / BATCH, 1 << (number % BATCH));
             let lasting = interests.iter().filter(|interest| lasts(interest, judged));
             for (word, interest) in lasting.enumerate() {
@@ -73,7 +74,7 @@ impl Posterior {
             }
         }
         let liked = holding.into_iter().zip(judged).filter(|(_, example)| example.interesting);
-        let interests = group(liked.map(|(rules, _)| rules).collect());
+        let interests = group(liked.map(|(rules, _)| rules).collect(), sample.len());
         (!interests.is_empty()).then_some(Self { batches, interests })
     }
 
@@ -94,10 +95,15 @@ impl Posterior {
             .collect();
         let picked = |column: &Vec<u8>| promising.iter().map(|&point| column[point]).collect();
         let mut votes: Vec<_> = promising.iter().map(|&point| votes[point]).collect();
-        self.count(1..BATCHES, &levels.iter().map(picked).collect::<Vec<_>>(), &mut votes);
+        self.count(
+            1..self.batches.len(),
+            &levels.iter().map(picked).collect::<Vec<_>>(),
+            &mut votes,
+        );
+        let particles = (self.batches.len() * BATCH) as f32;
         for (point, votes) in promising.into_iter().zip(votes) {
             (chances[point], interests[point]) =
-                (f32::from(votes.all) / PARTICLES as f32, votes.interest());
+                (f32::from(votes.all) / particles, votes.interest());
         }
         (chances, interests)
     }
@@ -195,16 +201,17 @@ fn shared(a: &Rules, b: &Rules) -> u32 {
 }
 
 /// Groups likes into interests, given the rules that hold each.
-fn group(mut likes: Vec<Rules>) -> Vec<Liking> {
+fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<Liking> {
     likes.retain(|&rules| rules != Rules::default());
     // Those that share rules with most others come first, and stand for their interests.
     let all = likes.clone();
     likes.sort_by_cached_key(|like| {
         std::cmp::Reverse(all.iter().map(|other| shared(like, other)).sum::<u32>())
     });
-    let (mut interests, mut free) = (Vec::<Liking>::new(), [[u128::MAX; MOST_INTERESTS]; BATCHES]);
+    let (mut interests, mut free) =
+        (Vec::<Liking>::new(), [[u128::MAX; MOST_INTERESTS]; MOST_BATCHES]);
     for rules in likes {
-        let is_apart = shared(&rules, &free) as f32 >= APART * PARTICLES as f32
+        let is_apart = shared(&rules, &free) as f32 >= APART * particles as f32
             && interests.len() < MOST_INTERESTS;
         let nearest =
             interests.iter_mut().rev().max_by_key(|interest| shared(&interest.rules, &rules));

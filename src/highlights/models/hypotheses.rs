@@ -15,17 +15,17 @@ use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Term;
 
 pub const MOST_INTERESTS: usize = 3;
-/// The size of the population for a reader who has found one point to like. The work grows with the
-/// interests, so it is a half or a third of this after two or more finds: always whole `u128`s of bits.
+/// The size of the population: one for each bit of a few `u128`s. It is halved for a reader who has
+/// found several points to like, since a second interest doubles the work.
 pub const MOST_PARTICLES: usize = 6 * u128::BITS as usize;
 /// The number of latest judgements that count: one for each bit of a `u64`.
 pub const WINDOW: usize = u64::BITS as usize;
 
 /// The prior that a reader has a first, a second and a third interest.
 const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.05, 0.03];
-/// It is at least this if they have themselves found so many points to like. Otherwise one wide rule
-/// would explain two unlike finds, and only one of them would be followed up.
-const PRIOR_BY_FINDS: f32 = 0.8;
+/// The same once they have themselves found so many points to like. Otherwise one wide rule would
+/// explain two unlike finds, and only one of them would be followed up.
+const PRIORS_BY_FINDS: [f32; MOST_INTERESTS] = [1.0, 0.8, 0.15];
 /// The prior that a rule has a second and a third term.
 const TERM_PRIORS: [f32; 2] = [0.6, 0.3];
 /// How often a reader may judge against their own rule, and the prior of each rate.
@@ -59,7 +59,7 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
         return Vec::new();
     }
     let mut sampler = Sampler::new(deck, bitmaps, judged, rng);
-    let particles = MOST_PARTICLES / (sampler.found.count_ones() as usize).clamp(1, MOST_INTERESTS);
+    let particles = MOST_PARTICLES / if sampler.found.count_ones() > 1 { 2 } else { 1 };
     let mut population: Vec<_> = (0..FIRST_DRAWS * particles).map(|_| sampler.draw()).collect();
     let mut before = 0.0;
     for stage in 1..=STAGES + 1 {
@@ -137,9 +137,7 @@ impl<'a> Sampler<'a> {
     /// The chance that a place is left empty, given that any card in it is one of the deck's.
     fn vacancy(&self, interest: usize, place: usize) -> f32 {
         let filled = match place {
-            0 if interest < self.found.count_ones() as usize => {
-                INTEREST_PRIORS[interest].max(PRIOR_BY_FINDS)
-            }
+            0 if interest < self.found.count_ones() as usize => PRIORS_BY_FINDS[interest],
             0 => INTEREST_PRIORS[interest],
             _ => TERM_PRIORS[place - 1],
         };

@@ -12,8 +12,9 @@ use crate::highlights::sample::meaning;
 use crate::highlights::sample::pool::Pool;
 
 const MOST_RULES: usize = 5;
-/// Correlated facets describe a set about equally well, so a rule's score is multiplied by how often
-/// the hypotheses test each of its facets, beside the most tested, to this power.
+/// Correlated facets describe a set about equally well. So a facet that the hypotheses test less than
+/// this share as often as their favourite lowers a rule's score, by its shortfall to the power below.
+const WELL_TESTED: f32 = 0.33;
 const BY_TESTS: f32 = 0.15;
 /// A pseudo-count of tests for each facet.
 const SMOOTHING: f32 = 8.0;
@@ -69,7 +70,11 @@ impl Scorer<'_> {
         let most = tests.iter().max().map_or(0.0, |&most| most as f32);
         tests
             .into_iter()
-            .map(|tests| ((tests as f32 + SMOOTHING) / (most + SMOOTHING)).powf(BY_TESTS))
+            .map(|tests| {
+                ((tests as f32 + SMOOTHING) / (WELL_TESTED * most + SMOOTHING))
+                    .min(1.0)
+                    .powf(BY_TESTS)
+            })
             .collect()
     }
 

@@ -75,8 +75,11 @@ impl Highlighter<'_> {
             "tour": stops,
             "notices": notices,
         });
-        for highlight in &highlights {
-            profile.note_suggested(pool.ids[highlight.point]);
+        for &Candidate { point, .. } in &highlights {
+            // A point that the reader came upon first is still their own find, should they like it.
+            if !profile.examples.has_looked_at(&pool.levels_of(point)) {
+                profile.note_suggested(pool.ids[point]);
+            }
         }
         answer["profile"] = profile.encode(&self.store.build);
         Ok(answer)

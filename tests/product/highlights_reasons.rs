@@ -286,3 +286,19 @@ fn two_finds_are_both_followed_up_while_the_best_suggestion_is_judged() {
         }
     }
 }
+
+/// The inspection gets the point suggested, and a like of a suggestion would say less.
+#[test]
+fn a_like_says_as_much_when_the_point_was_inspected_first() {
+    let (_workspace, server) = serve();
+    let (mut suggested, like) = (0, |id| events("like", [id]));
+    for id in 1..=8 {
+        let seen = ask(&server, &json!({ "events": events("inspect", [id]), "spread": false }));
+        suggested += usize::from(ids(&seen).contains(&id));
+        let later = ask(&server, &json!({ "events": like(id), "profile": seen["profile"] }));
+        let at_once = ask(&server, &json!({ "events": like(id) }));
+        assert_eq!(later["rules"], at_once["rules"]);
+        assert_eq!(ids(&later), ids(&at_once));
+    }
+    assert!(suggested > 0);
+}

@@ -156,6 +156,11 @@ impl Examples {
         had_any
     }
 
+    /// Whether the reader has inspected or dwelt on a point with these levels, and not judged it.
+    pub fn has_looked_at(&self, levels: &[u8]) -> bool {
+        self.0.iter().any(|example| example.source == Source::Implicit && example.levels == levels)
+    }
+
     /// The likes and dislikes, newest first.
     pub fn judgements(&self) -> impl Iterator<Item = &Example> {
         self.0.iter().rev().filter(|example| example.is_judgement())

@@ -15,9 +15,10 @@ use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Term;
 
 pub const MOST_INTERESTS: usize = 3;
-/// The size of the population: one for each bit of a few `u128`s. It is halved for a reader who has
-/// found several points to like, since a second interest doubles the work.
-pub const MOST_PARTICLES: usize = 6 * u128::BITS as usize;
+/// The size of the population, by how many points the reader has found to like: one for each bit of a
+/// few `u128`s. Each find may be an interest, which adds to the work, and it leaves less doubt.
+const PARTICLES: [usize; 5] = [768, 768, 384, 384, 256];
+pub const MOST_PARTICLES: usize = PARTICLES[0];
 /// The number of latest judgements that count: one for each bit of a `u64`.
 pub const WINDOW: usize = u64::BITS as usize;
 
@@ -59,7 +60,7 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
         return Vec::new();
     }
     let mut sampler = Sampler::new(deck, bitmaps, judged, rng);
-    let particles = MOST_PARTICLES / if sampler.found.count_ones() > 1 { 2 } else { 1 };
+    let particles = PARTICLES[(sampler.found.count_ones() as usize).min(PARTICLES.len() - 1)];
     let mut population: Vec<_> = (0..FIRST_DRAWS * particles).map(|_| sampler.draw()).collect();
     let mut before = 0.0;
     for stage in 1..=STAGES + 1 {

@@ -15,10 +15,10 @@ use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Term;
 
 pub const MOST_INTERESTS: usize = 3;
-/// The size of the population, by how many points the reader has found to like: one for each bit of a
-/// few `u128`s. Each find may be an interest, which adds to the work, and it leaves less doubt.
-const PARTICLES: [usize; 5] = [768, 768, 384, 384, 256];
-pub const MOST_PARTICLES: usize = PARTICLES[0];
+/// The size of the population: one for each bit of a few `u128`s. See [`particles`].
+pub const MOST_PARTICLES: usize = 6 * u128::BITS as usize;
+/// With no more facets than this, there are few rules to choose among.
+const FEW_FACETS: usize = 16;
 /// The number of latest judgements that count: one for each bit of a `u64`.
 pub const WINDOW: usize = u64::BITS as usize;
 
@@ -60,7 +60,7 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
         return Vec::new();
     }
     let mut sampler = Sampler::new(deck, bitmaps, judged, rng);
-    let particles = PARTICLES[(sampler.found.count_ones() as usize).min(PARTICLES.len() - 1)];
+    let particles = particles(sampler.found.count_ones(), facets.len());
     let mut population: Vec<_> = (0..FIRST_DRAWS * particles).map(|_| sampler.draw()).collect();
     let mut before = 0.0;
     for stage in 1..=STAGES + 1 {
@@ -76,6 +76,15 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
     }
     sampler.rng.shuffle(&mut population);
     population.iter().map(|hypothesis| sampler.interests(hypothesis)).collect()
+}
+
+/// Each point that the reader found may be an interest, which adds to the work, and leaves less doubt.
+fn particles(finds: u32, facets: usize) -> usize {
+    match finds {
+        0 | 1 => MOST_PARTICLES,
+        4.. if facets <= FEW_FACETS => MOST_PARTICLES / 3,
+        _ => MOST_PARTICLES / 2,
+    }
 }
 
 /// Cards that must all hold. It is absent from its hypothesis if it has no first card.

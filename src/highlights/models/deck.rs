@@ -9,7 +9,7 @@ use crate::highlights::sample::levels::{Levels, Term};
 
 /// How many terms are drawn. Those that hold no liked point are put aside.
 const DRAWS: usize = 32_768;
-/// The factor on a facet's prior when the reader has named only other facets as reasons.
+/// The factor on a facet's prior when the reader has named only other facets as reasons to like.
 const UNNAMED: f32 = 0.003;
 /// The share of ranges that are "up to" or "at least".
 const OPEN_ENDED: f32 = 0.6;
@@ -44,7 +44,9 @@ impl Deck {
         judged: &[&Example],
         rng: &mut Rng,
     ) -> Self {
-        let named = judged.iter().fold(0, |named, example| named | example.attributes);
+        // The reason for a dislike does not say that nothing else was a reason for the likes.
+        let likes = judged.iter().filter(|example| example.interesting);
+        let named = likes.fold(0, |named, example| named | example.attributes);
         let prior = |(facet, meaning): (usize, &f32)| {
             meaning * if named != 0 && named >> facet & 1 == 0 { UNNAMED } else { 1.0 }
         };

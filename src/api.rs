@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::OnceLock;
 
+use crate::filter::Conjunction;
 use crate::filtered::{Engine, Filtered, Matches};
 use crate::grid::{Address, Resolution, TileId};
 use crate::highlights::{Highlighter, Index, Request};
@@ -181,7 +182,8 @@ impl Store {
                 return Highlighter::new(&self.content, self.index()?).highlight(&request);
             };
             let invalid = |why| highlights::Error::Invalid { field: "filter".to_owned(), why };
-            let matches = Matches::new(&self.content, text).map_err(invalid)?;
+            let matches =
+                Matches::new(&self.content, &Conjunction::new([text])).map_err(invalid)?;
             let engine = Engine::new(0, || ()).map_err(|cause| invalid(cause.to_string()))?;
             let view = Filtered::new(&self.content, (&matches, None), &engine, &|| false);
             Highlighter::new(&view, &Index::load(&view)?).highlight(&request)

@@ -18,6 +18,7 @@ pub use request::Request;
 use self::container::Container;
 use self::job::{Job, Sink};
 use crate::advice::MapType;
+use crate::filter::Conjunction;
 use crate::filtered::{Engine, Filtered, Fitting, MOST_HELD, Matches};
 use crate::grid::{TileId, Zoom};
 use crate::layers::shapes;
@@ -48,7 +49,7 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     let Some(text) = &request.filter else {
         return write(&store, store.manifest.clone(), request, progress);
     };
-    let matches = Matches::new(&store, text)
+    let matches = Matches::new(&store, &Conjunction::new([text.as_str()]))
         .map_err(|why| Error::Refused(format!("--filter is not valid: {why}")))?;
     let engine = Engine::new(0, || ())
         .map_err(|cause| Error::Refused(format!("cannot start the threads: {cause}")))?;

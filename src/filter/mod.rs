@@ -4,6 +4,7 @@
 
 mod comparison;
 mod condition;
+mod conjunction;
 mod error;
 mod lexer;
 mod parser;
@@ -13,5 +14,6 @@ mod ranges;
 mod tests;
 
 pub use condition::{Condition, Test};
+pub use conjunction::Conjunction;
 pub use error::find_column;
 pub use parser::{MOST_BYTES, parse};

@@ -31,18 +31,7 @@ const OPERATORS: [(&str, [&[Ordering]; 2]); 7] = [
 const KEYWORDS: [&str; 8] = ["and", "or", "not", "in", "is", "null", "like", "between"];
 
 pub fn parse(text: &str, columns: &[&Column]) -> Result<Condition, Error> {
-    if text.len() > MOST_BYTES {
-        let cause =
-            format!("it passes the limit of {} bytes. Shorten it", grouped(MOST_BYTES as u64));
-        return Err(Error::new(text, MOST_BYTES, cause));
-    }
-    let mut parser =
-        Parser { text, columns, tokens: lexer::tokens(text)?, next: 0, terms: 0, depth: 0 };
-    let condition = parser.expression()?;
-    match parser.peek() {
-        Token::End => Ok(condition),
-        _ => Err(parser.expected("AND, OR or the end")),
-    }
+    Parser::new(columns).parse(text)
 }
 
 #[derive(Clone, Copy)]
@@ -51,16 +40,40 @@ enum Scalar<'a> {
     Literal(Literal<'a>),
 }
 
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     text: &'a str,
     columns: &'a [&'a Column],
     tokens: Vec<(usize, Token<'a>)>,
     next: usize,
+    /// The bytes and the terms of all the texts that it has read.
+    bytes: usize,
     terms: usize,
     depth: usize,
 }
 
 impl<'a> Parser<'a> {
+    pub fn new(columns: &'a [&'a Column]) -> Self {
+        Self { text: "", columns, tokens: Vec::new(), next: 0, bytes: 0, terms: 0, depth: 0 }
+    }
+
+    /// Reads one whole filter.
+    pub fn parse(&mut self, text: &'a str) -> Result<Condition, Error> {
+        if self.bytes + text.len() > MOST_BYTES {
+            let cause =
+                format!("it passes the limit of {} bytes. Shorten it", grouped(MOST_BYTES as u64));
+            return Err(Error::new(text, MOST_BYTES - self.bytes, cause));
+        }
+        self.bytes += text.len();
+        self.text = text;
+        self.tokens = lexer::tokens(text)?;
+        self.next = 0;
+        let condition = self.expression()?;
+        match self.peek() {
+            Token::End => Ok(condition),
+            _ => Err(self.expected("AND, OR or the end")),
+        }
+    }
+
     fn expression(&mut self) -> Result<Condition, Error> {
         let mut alternatives = Vec::new();
         while alternatives.is_empty() || self.keyword("or") {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::lazy::Lazy;
 use super::rows::RowSet;
-use crate::filter::{self, Condition};
+use crate::filter::{Condition, Conjunction};
 use crate::grid::Zoom;
 use crate::layers::hexbins::Lattice;
 use crate::layers::{Page, RecordIndex, Totals, ZoomSummary, density, dots};
@@ -43,17 +43,17 @@ pub struct Matches {
 }
 
 impl Matches {
-    pub fn new(store: &Store, text: &str) -> Result<Self, String> {
+    pub fn new(store: &Store, filter: &Conjunction) -> Result<Self, String> {
         if !store.is_columnar() {
             return Err(format!(
                 "it needs store format 2, and this map has {}. Run `stipple upgrade` on its file",
                 store.format
             ));
         }
-        let condition = filter::parse(text, &store.manifest.stored_columns())
-            .map_err(|error| error.to_string())?;
+        let condition =
+            filter.parse(&store.manifest.stored_columns()).map_err(|error| error.to_string())?;
         let masks: Vec<_> = store.chunks().iter().map(|_| OnceLock::new()).collect();
-        let bytes = (size_of::<Self>() + size_of_val(&masks[..]) + 16 * text.len()).into();
+        let bytes = (size_of::<Self>() + size_of_val(&masks[..]) + 16 * filter.bytes()).into();
         Ok(Self { condition, masks, bytes, ..Self::default() })
     }
 

@@ -3,6 +3,7 @@
 use super::camera::Camera;
 use super::compose::{self, Picture, Subject};
 use super::request::{Error, Request};
+use crate::filter::Conjunction;
 use crate::filtered::{Engine, Filtered, Fitting, Matches};
 use crate::fonts::Fonts;
 use crate::store::{Manifest, Store, View};
@@ -19,7 +20,7 @@ pub fn render(
     };
     let Some(text) = &request.filter else { return draw(store, &store.manifest.at(options.grain)) };
     let refused = |why: String| Error::Refused("filter", why);
-    let matches = Matches::new(store, text).map_err(refused)?;
+    let matches = Matches::new(store, &Conjunction::new([text.as_str()])).map_err(refused)?;
     let engine = Engine::new(0, || ())
         .map_err(|cause| refused(format!("cannot start its threads: {cause}")))?;
     let view = Filtered::new(store, (&matches, None), &engine, &|| false);

@@ -13,6 +13,7 @@ use super::problem::Problem;
 use super::question::Question;
 use super::reply::Body;
 use super::workers::{Workers, lower_priority};
+use crate::filter::Conjunction;
 use crate::filtered::{Engine, Filtered, Matches};
 use crate::highlights::Index;
 use crate::store::{IsAbandoned, Store};
@@ -30,17 +31,17 @@ pub struct Filters {
     engine: OnceLock<Result<Arc<Engine>, Problem>>,
     /// By build token and text. A cache that keeps what is asked for most often would drop a new
     /// filter between the tiles of its first screen.
-    matches: moka::sync::Cache<(u64, Arc<str>), Arc<Matches>>,
+    matches: moka::sync::Cache<(u64, Conjunction), Arc<Matches>>,
     pub tiles: Cache<(Key, Question), Body>,
     /// By build token and filter.
-    pub indexes: Cache<(u64, Arc<str>), Arc<Index>>,
+    pub indexes: Cache<(u64, Conjunction), Arc<Index>>,
 }
 
 /// A question that has been checked against its map.
 pub struct Prepared {
     map: Arc<Map>,
     /// Of the filter, and then of any fit.
-    matches: Vec<(Arc<str>, Arc<Matches>)>,
+    matches: Vec<(Conjunction, Arc<Matches>)>,
 }
 
 impl Filters {
@@ -84,10 +85,10 @@ impl Filters {
                 "this server was started with --filters off, so it has no filters or stats",
             ));
         }
-        let parse = |(field, text): (&str, &Arc<str>)| {
+        let parse = |(field, text): (&str, &Conjunction)| {
             let new = || Matches::new(store, text).map(Arc::new);
-            let matches = self.matches.try_get_with((map.token, Arc::clone(text)), new);
-            Ok((Arc::clone(text), matches.map_err(|why| Problem::invalid(field, why))?))
+            let matches = self.matches.try_get_with((map.token, text.clone()), new);
+            Ok((text.clone(), matches.map_err(|why| Problem::invalid(field, why))?))
         };
         let texts = std::iter::once(("filter", &question.filter))
             .chain(question.fit.iter().map(|fit| ("fit", fit)));

@@ -104,7 +104,7 @@ impl State {
             Some(question) => {
                 self.filters
                     .indexes
-                    .try_get_with((target.map.token, Arc::clone(&question.filter)), load)
+                    .try_get_with((target.map.token, question.filter.clone()), load)
                     .await
             }
             None => self.indexes.try_get_with(target.map.token, load).await,

@@ -89,3 +89,28 @@ fn format_1_says_to_upgrade_and_then_answers() {
     let good = rows.filter(|row| row.split(',').nth(5).unwrap().parse::<f64>().unwrap() >= 4.0);
     assert_eq!(count().json()["count"], good.count());
 }
+
+#[test]
+fn no_filter_escapes_or_replaces_another() {
+    let workspace = workspace();
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    let in_path = |path: &str| {
+        let tiles = server.json(path)["tiles"][0].take();
+        tiles.as_str().unwrap().replace("{z}/{x}/{y}.mvt", "")
+    };
+    let first_fifty = in_path(&filtered("/maps/map/vector.json", "id <= 50"));
+    for escape in ["TRUE) OR (TRUE", "id > 0) OR (id > 0"] {
+        server.get(&filtered(&format!("{first_fifty}count"), escape)).problem(400);
+        server.post(&format!("{first_fifty}highlight"), &json!({ "filter": escape })).problem(400);
+    }
+    let count = |path: &str| server.json(path)["count"].take();
+    assert_eq!(count(&filtered(&format!("{first_fifty}count"), "id > 40 OR id = 1")), 11);
+
+    let twice = |route: &str| filtered(&filtered(route, "id <= 50"), "id > 40 OR id = 1");
+    assert_eq!(count(&twice("/maps/map/count")), 11);
+    assert_eq!(count(&format!("{}count", in_path(&twice("/maps/map/vector.json")))), 11);
+
+    let sixty_terms = ["id > 0"; 60].join(" AND ");
+    let too_many = filtered(&filtered("/maps/map/count", &sixty_terms), &sixty_terms);
+    assert_mentions(&server.get(&too_many).problem(400), &["100 terms"]);
+}

@@ -6,6 +6,7 @@ use actix_web::{HttpRequest, web};
 
 use super::handler::{Answer, Shared, target};
 use super::route::Route;
+use crate::filter::Conjunction;
 use crate::highlights::{Highlighter, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
 use crate::server::question::Question;
@@ -45,7 +46,8 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
     let body = body.map_err(|cause| Problem::invalid("body", cause))?;
     let gzip = reply::accepts_gzip(&request);
     let asked = state.highlights.run(move || Ok(Request::parse(&body)?)).await?;
-    target.question = Question::both(target.question, Question::new(asked.filter.as_deref(), None));
+    let in_body = Question::new(Conjunction::new(asked.filter.as_deref()), Conjunction::default());
+    target.question = Question::both(target.question, in_body);
     let index = state.index(&target).await?;
     let answer = state.read(&target, &state.highlights, move |view, _| {
         Ok(Body::text(Highlighter::new(view, &index).highlight(&asked)?.to_string(), gzip))

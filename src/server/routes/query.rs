@@ -1,32 +1,33 @@
 //! Query parameters, with errors that name the parameter.
 
-use std::collections::HashMap;
 use std::fmt::Display;
 use std::str::FromStr;
 
 use actix_web::{HttpRequest, web};
 
+use crate::filter::Conjunction;
 use crate::grid::Zoom;
 use crate::layers::hexbins::Width;
 use crate::server::problem::Problem;
 use crate::server::question::Question;
 
-pub struct Query(HashMap<String, String>);
+/// Names and values, in order.
+pub struct Query(Vec<(String, String)>);
 
 impl Query {
     pub fn of(request: &HttpRequest) -> Result<Self, Problem> {
-        let parsed = web::Query::<HashMap<_, _>>::from_query(request.query_string());
+        let parsed = web::Query::<Vec<_>>::from_query(request.query_string());
         Ok(Self(parsed.map_err(|cause| Problem::invalid("query", cause))?.into_inner()))
     }
 
-    /// Its `filter` and `fit`.
+    /// Its `filter` and `fit`. Where one is repeated, all its texts must hold.
     #[inline]
     pub fn question(request: &HttpRequest) -> Result<Option<Question>, Problem> {
         if request.query_string().is_empty() {
             return Ok(None);
         }
-        let Self(query) = Self::of(request)?;
-        let [filter, fit] = ["filter", "fit"].map(|name| query.get(name).map(String::as_str));
+        let query = Self::of(request)?;
+        let [filter, fit] = ["filter", "fit"].map(|name| Conjunction::new(query.values(name)));
         Ok(Question::new(filter, fit))
     }
 
@@ -56,12 +57,16 @@ impl Query {
 
     /// As it is, even if it is empty.
     pub fn text(&self, name: &str) -> Option<String> {
-        self.0.get(name).cloned()
+        self.values(name).next_back().map(str::to_owned)
     }
 
     /// An empty value counts as none.
     pub fn get<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>, Problem> {
-        let text = self.0.get(name).filter(|text| !text.is_empty());
+        let text = self.values(name).next_back().filter(|text| !text.is_empty());
         text.map(|text| text.parse().map_err(|why| Problem::invalid(name, why))).transpose()
+    }
+
+    fn values(&self, name: &str) -> impl DoubleEndedIterator<Item = &str> {
+        self.0.iter().filter(move |(own, _)| own == name).map(|(_, value)| value.as_str())
     }
 }

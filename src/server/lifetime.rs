@@ -40,7 +40,7 @@ impl Lifetime {
 }
 
 /// Lets only the client keep an answer. A shared cache that leaves the query out of its key would
-/// give a filtered one to all who ask for the whole map.
+/// give one reader's answer to the others.
 pub fn keep_private(headers: &mut HeaderMap) {
     let public = headers
         .get(header::CACHE_CONTROL)

@@ -12,6 +12,7 @@ mod advice;
 mod areas;
 mod bounds;
 mod building;
+mod caching;
 mod columnar;
 mod columns;
 mod damaged;

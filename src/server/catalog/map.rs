@@ -15,7 +15,8 @@ use crate::server::problem::Problem;
 use crate::store::{self, Store};
 
 /// Part of every build token. Raise it whenever the same store would give other tile bytes, as it
-/// would after a change to the density's drawing, a ramp or the compressor.
+/// would after a change to the density's drawing, a ramp or the compressor. A test in
+/// `tests/product/caching.rs` holds each revision to its bytes.
 const DRAWING_REVISION: u32 = 3;
 
 const NOT_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');

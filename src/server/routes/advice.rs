@@ -13,7 +13,8 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/advice", advice, JSON, "The map type, basemap and colours to use")
             .answer("Advice")
-            .query(&["bbox"]),
+            .query(&["bbox"])
+            .private(),
     ]
 }
 

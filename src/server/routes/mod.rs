@@ -23,10 +23,13 @@ mod shapes;
 mod stats;
 mod tiles;
 
+use std::sync::LazyLock;
+
 use actix_web::http::Method;
 use actix_web::{HttpRequest, guard, web};
 
 use self::handler::Answer;
+use self::query::Query;
 use self::route::Route;
 use super::metrics::Family;
 use super::problem::Problem;
@@ -73,11 +76,17 @@ pub fn family(request: &HttpRequest) -> Family {
     }
 }
 
-/// Whether a cache that ignores queries would take this answer for another's.
+/// Whether a cache that ignores queries must not keep this answer, lest it give it to another query.
 pub fn depends_on_query(request: &HttpRequest) -> bool {
-    let is_regridded = || {
-        tiles::may_name_tile(request.path())
-            && matches!(query::Query::hexagon(request), Ok(Some(_)))
-    };
-    matches!(query::Query::question(request), Ok(Some(_))) || is_regridded()
+    static PRIVATE: LazyLock<Vec<&str>> = LazyLock::new(|| {
+        all().into_iter().filter(|route| route.is_private).map(|route| route.path).collect()
+    });
+    if tiles::may_name_tile(request.path()) {
+        // Clients add keys of their own to tile URLs, and those change nothing.
+        return matches!(Query::question(request), Ok(Some(_)))
+            || matches!(Query::hexagon(request), Ok(Some(_)));
+    }
+    let is_private = |pattern: String| PRIVATE.contains(&&*pattern);
+    request.match_info().get("map").is_some()
+        && (!request.query_string().is_empty() || request.match_pattern().is_some_and(is_private))
 }

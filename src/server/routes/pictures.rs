@@ -50,6 +50,7 @@ pub fn routes() -> Vec<Route> {
             "A finished map, with its title, legend, scale and credit",
         )
         .query(QUERY)
+        .private()
     };
     let small = Route::get(
         "/maps/{map}/preview.svg",

@@ -20,10 +20,12 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/points", viewport, GEOJSON, "The points in a viewport")
             .answer("Points")
-            .query(&["bbox", "zoom", "limit"]),
+            .query(&["bbox", "zoom", "limit"])
+            .private(),
         Route::get("/maps/{map}/count", count, JSON, "How many points are in a box")
             .answer("Count")
-            .query(&["bbox"]),
+            .query(&["bbox"])
+            .private(),
         Route::get("/maps/{map}/points/{id}", one, GEOJSON, "One point, with all its attributes")
             .answer("Point"),
     ]

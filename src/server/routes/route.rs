@@ -16,6 +16,9 @@ pub struct Route {
     pub content_type: &'static str,
     /// The names of its query parameters, which `openapi` describes.
     pub query: &'static [&'static str],
+    /// Whether shared caches are denied even its answer to a request with no query. One that ignores
+    /// queries would give that answer to every reader, and nearly all of them have a query.
+    pub is_private: bool,
     /// For an answer in JSON, the name of its schema.
     pub answer: Option<&'static str>,
     /// For a POST, the JSON Schema of its body.
@@ -26,7 +29,16 @@ pub struct Route {
 
 impl Route {
     pub fn tile(path: &'static str, content_type: &'static str, summary: &'static str) -> Self {
-        Self { path, summary, content_type, query: &[], answer: None, body: None, resource: None }
+        Self {
+            path,
+            summary,
+            content_type,
+            query: &[],
+            is_private: false,
+            answer: None,
+            body: None,
+            resource: None,
+        }
     }
 
     /// It answers HEAD too.
@@ -66,6 +78,10 @@ impl Route {
 
     pub fn query(self, query: &'static [&'static str]) -> Self {
         Self { query, ..self }
+    }
+
+    pub fn private(self) -> Self {
+        Self { is_private: true, ..self }
     }
 }
 

@@ -23,7 +23,8 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/shapes/{id}", one, GEOJSON, summary)
             .answer("Shape")
-            .query(&["offset", "limit"]),
+            .query(&["offset", "limit"])
+            .private(),
     ]
 }
 

@@ -23,7 +23,8 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/stats", stats, JSON, summary)
             .answer("Stats")
-            .query(&["columns", "bbox", "bins", "spacing"]),
+            .query(&["columns", "bbox", "bins", "spacing"])
+            .private(),
     ]
 }
 

@@ -5,7 +5,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use crate::serving::GZIP;
 use crate::support::server::filtered;
 use crate::support::workspace::gunzip;
-use crate::support::{Server, Workspace, clumps, csv};
+use crate::support::{Server, Workspace, clumps, csv, eventually};
 
 fn pinned(server: &Server) -> String {
     format!("/maps/map@{}", server.json("/maps")["maps"][0]["build"].as_str().unwrap())
@@ -86,4 +86,20 @@ fn a_build_token_stands_for_the_same_drawn_bytes_for_good() {
     hash.update(&server.get(&format!("{map}/points/7")).body);
     let drawn = (&*map, hash.digest());
     assert!(DRAWN.contains(&drawn), "{drawn:?} is not listed");
+}
+
+#[test]
+fn the_build_can_be_polled() {
+    let workspace = Workspace::with("shops.csv", csv(&clumps(30)));
+    workspace.build("shops.csv --max-zoom 2");
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    let build = |map: &str| server.json(&format!("{map}/build"))["build"].take();
+    let (first, first_path) = (build("/maps/map"), pinned(&server));
+    assert_eq!(first, server.json("/maps")["maps"][0]["build"]);
+    assert_eq!(server.get("/maps/map/build").header("cache-control"), "no-cache, max-age=0");
+
+    workspace.write("shops.csv", csv(&clumps(31)));
+    workspace.build("shops.csv --max-zoom 2");
+    eventually("the new build is named", || build("/maps/map") != first);
+    assert_eq!(build(&first_path), first);
 }

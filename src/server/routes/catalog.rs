@@ -5,13 +5,22 @@ use std::sync::Arc;
 use actix_web::HttpRequest;
 use serde_json::{Value, json};
 
-use super::handler::{Answer, Shared};
+use super::handler::{Answer, Shared, target};
 use super::route::Route;
 use crate::server::catalog::Map;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 
 pub fn routes() -> Vec<Route> {
-    vec![Route::get("/maps", maps, JSON, "The maps and their URLs").answer("Maps")]
+    vec![
+        Route::get("/maps", maps, JSON, "The maps and their URLs").answer("Maps"),
+        Route::get("/maps/{map}/build", build, JSON, "The map's build, which is cheap to poll")
+            .answer("Build"),
+    ]
+}
+
+async fn build(request: HttpRequest, state: Shared) -> Answer {
+    let map = target(&request, &state).await?.map;
+    Ok(reply::json(&request, &json!({ "build": map.build() }), Lifetime::Revalidate))
 }
 
 async fn maps(request: HttpRequest, state: Shared) -> Answer {

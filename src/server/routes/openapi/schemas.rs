@@ -158,6 +158,7 @@ fn documents() -> Vec<(&'static str, Value)> {
         ("TileJSON", tile_json),
         ("Style", style),
         ("Maps", object([("maps", list(map))])),
+        ("Build", object([("build", text())])),
         ("Catalog", object([("tiles", by_name(source))])),
         ("Health", object([("status", constant("ok"))])),
         ("OpenAPI", object([("openapi", text()), ("paths", of_type("object"))])),

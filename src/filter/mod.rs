@@ -2,6 +2,7 @@
 //!
 //! Text is parsed straight into a [`Condition`] on a table's columns. It is never pasted into SQL.
 
+mod clauses;
 mod comparison;
 mod condition;
 mod conjunction;
@@ -13,6 +14,7 @@ mod ranges;
 #[cfg(test)]
 mod tests;
 
+pub use clauses::clauses;
 pub use condition::{Condition, Test};
 pub use conjunction::Conjunction;
 pub use error::find_column;

@@ -74,6 +74,22 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Reads one whole filter as the parts of it that must all hold, each with its own text.
+    pub fn conjuncts(&mut self, text: &'a str) -> Result<Vec<(String, Condition)>, Error> {
+        let whole = self.parse(text)?;
+        self.next = 0;
+        self.terms = 0;
+        let mut parts = Vec::new();
+        while parts.is_empty() || self.keyword("and") {
+            let start = self.tokens[self.next].0;
+            let condition = self.factor()?;
+            parts.push((text[start..self.tokens[self.next].0].trim_end().to_owned(), condition));
+        }
+        // Only an OR can follow, which makes the whole text one part.
+        let has_or = *self.peek() != Token::End;
+        Ok(if has_or { vec![(format!("({})", text.trim()), whole)] } else { parts })
+    }
+
     fn expression(&mut self) -> Result<Condition, Error> {
         let mut alternatives = Vec::new();
         while alternatives.is_empty() || self.keyword("or") {

@@ -48,6 +48,11 @@ impl Ranges {
         Self::joined(self.0.iter().copied().flat_map(overlaps))
     }
 
+    /// Its least and its greatest number, if it has all between them.
+    pub(super) fn as_one(&self) -> Option<[f64; 2]> {
+        if let [only] = self.0[..] { Some(only) } else { None }
+    }
+
     pub fn contains(&self, number: f64) -> bool {
         self.has_all_or_none([number; 2]) == Some(true)
     }

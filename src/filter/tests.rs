@@ -1,8 +1,9 @@
 //! The language, on a table of four rows.
 
 use proptest::prelude::*;
+use serde_json::json;
 
-use super::parse;
+use super::{clauses, parse};
 use crate::table::Value::{self, Boolean, Float, Integer, Text};
 use crate::table::{Column, ColumnType};
 use crate::time::{DateOrder, Times};
@@ -26,17 +27,20 @@ const ROWS: [[Option<Value>; 5]; 4] = [
     [None; 5],
 ];
 
-/// The numbers of the rows that match.
-fn matching(text: &str) -> Result<String, String> {
+fn columns() -> [Column; 5] {
     let times = Some(Times { order: DateOrder::Dmy, range: [0.0; 2] });
-    let columns = [
+    [
         Column::new("name", ColumnType::String),
         Column::new("floors", ColumnType::Integer),
         Column::new("eo:cloud.cover", ColumnType::Float),
         Column::new("is \"open\"", ColumnType::Boolean),
         Column { times, ..Column::new("date", ColumnType::String) },
-    ];
-    let condition = parse(text, &Vec::from_iter(&columns)).map_err(|error| error.to_string())?;
+    ]
+}
+
+/// The numbers of the rows that match.
+fn matching(text: &str) -> Result<String, String> {
+    let condition = parse(text, &Vec::from_iter(&columns())).map_err(|error| error.to_string())?;
     let holds = |&row: &usize| {
         condition.holds(&mut |operand, test| test.passes(operand, ROWS[row][operand.column]))
     };
@@ -133,6 +137,49 @@ fn a_mistake_gets_its_place_and_its_cause() {
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_plain_test_of_one_column_is_told_however_it_is_spelt() {
+    let range = |column, ends| json!({ "column": column, "range": ends });
+    for (text, mut expected) in [
+        ("floors>3", range("floors", json!({ "above": 3.0 }))),
+        ("0 > floors", range("floors", json!({ "below": 0.0 }))),
+        ("NOT floors < 2.5", range("floors", json!({ "min": 2.5 }))),
+        ("floors = 3", range("floors", json!({ "min": 3.0, "max": 3.0 }))),
+        ("floors between 1 and 2", range("floors", json!({ "min": 1.0, "max": 2.0 }))),
+        ("(floors > 1 AND floors <= 9)", range("floors", json!({ "above": 1.0, "max": 9.0 }))),
+        ("date > '2022-04-13'", range("date", json!({ "above": "2022-04-13T00:00:00Z" }))),
+        ("name = 'O''Hare'", json!({ "column": "name", "values": ["O'Hare"] })),
+        ("\"name\" IN ('b', 'a AND (')", json!({ "column": "name", "values": ["a AND (", "b"] })),
+        (r#"NOT "is ""open""""#, json!({ "column": "is \"open\"", "values": [false] })),
+        (
+            r"CASEI(name) LIKE CASEI('%Hare 1\%%')",
+            json!({ "column": "name", "contains": "Hare 1%" }),
+        ),
+        ("CASEI(name) LIKE CASEI('%a_b%')", json!({})),
+        ("CASEI(name) LIKE '%A%'", json!({})),
+        ("floors <> 3", json!({})),
+        ("floors > 1e999", json!({})),
+        ("name NOT IN ('a')", json!({})),
+        ("HOUR(date) > 3", json!({})),
+    ] {
+        expected["text"] = json!(text);
+        let columns = columns();
+        let columns = Vec::from_iter(&columns);
+        let among_others = format!("TRUE AND {text} and (floors = 1 OR floors = 2)");
+        let found = json!(clauses(&among_others, &columns).unwrap());
+        let others = ["TRUE", "(floors = 1 OR floors = 2)"].map(|text| json!({ "text": text }));
+        assert_eq!(found, json!([others[0], expected, others[1]]));
+    }
+}
+
+#[test]
+fn a_filter_with_an_outer_or_is_one_clause_in_brackets() {
+    let columns = columns();
+    let columns = Vec::from_iter(&columns);
+    let found = clauses(" floors = 1 AND name = 'a' OR floors = 2 ", &columns).unwrap();
+    assert_eq!(json!(found), json!([{ "text": "(floors = 1 AND name = 'a' OR floors = 2)" }]));
 }
 
 proptest! {

@@ -32,6 +32,7 @@ fn a_wrong_filter_gets_its_place_and_the_nearest_column_on_every_route() {
         "shapes/1",
         "count",
         "stats",
+        "clauses",
         "advice",
         "preview.svg",
         "starts",

@@ -3,6 +3,7 @@
 mod advice;
 mod aliases;
 mod catalog;
+mod clauses;
 mod composite;
 mod documents;
 mod explorer;
@@ -42,6 +43,7 @@ fn all() -> Vec<Route> {
         gis::routes,
         points::routes,
         stats::routes,
+        clauses::routes,
         shapes::routes,
         highlights::routes,
         advice::routes,

@@ -182,6 +182,7 @@ fn points() -> Vec<(&'static str, Value)> {
         ("Points", both(&collection("Point"), &object([("truncated", of_type("boolean"))]))),
         ("Count", object([("count", whole()), ("estimated", of_type("boolean"))])),
         ("Stats", stats()),
+        ("Clauses", clauses()),
         ("Shape", both(&reference("Polygon"), &shape)),
     ]
 }
@@ -263,4 +264,16 @@ fn stats() -> Value {
         ("too_many?", of_type("boolean")),
     ]);
     object([("count", whole()), ("columns", by_name(column))])
+}
+
+fn clauses() -> Value {
+    let end = json!({ "type": ["number", "string"] });
+    let clause = object([
+        ("text", text()),
+        ("column?", text()),
+        ("values?", list(json!({ "type": ["string", "boolean"] }))),
+        ("range?", object(["min?", "above?", "max?", "below?"].map(|name| (name, end.clone())))),
+        ("contains?", text()),
+    ]);
+    object([("clauses", list(clause))])
 }

@@ -1,0 +1,112 @@
+//! A filter as clauses that must all hold. A chart, a list of ticks or a search box can then show
+//! and replace its own clause without parsing any text.
+
+use std::cmp::Ordering::Equal;
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::condition::{Condition, Test, TextRule, TextTest};
+use super::error::Error;
+use super::lexer::{self, Token};
+use super::parser::Parser;
+use super::pattern::Pattern;
+use crate::table::{Column, ColumnType};
+use crate::time;
+
+#[derive(Serialize)]
+pub struct Clause<'a> {
+    /// CQL2 that can be joined to other clauses with `AND`.
+    text: String,
+    /// Absent unless the clause is one plain test of one column.
+    #[serde(flatten)]
+    plain: Option<PlainTest<'a>>,
+}
+
+#[derive(Serialize)]
+struct PlainTest<'a> {
+    column: &'a str,
+    #[serde(flatten)]
+    choice: Choice,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Choice {
+    /// Any of these texts or booleans.
+    Values(Vec<Value>),
+    /// The ends are `min` and `max` if they are included, and otherwise `above` and `below`.
+    Range(Map<String, Value>),
+    /// Any text that has this in it, in any case.
+    Contains(String),
+}
+
+pub fn clauses<'a>(text: &'a str, columns: &'a [&Column]) -> Result<Vec<Clause<'a>>, Error> {
+    let clause = |(text, condition): (String, Condition)| Clause {
+        plain: plain_test(&text, &condition, columns),
+        text,
+    };
+    Ok(Parser::new(columns).conjuncts(text)?.into_iter().map(clause).collect())
+}
+
+fn plain_test<'a>(
+    clause: &str,
+    condition: &Condition,
+    columns: &[&'a Column],
+) -> Option<PlainTest<'a>> {
+    let (operand, test) = match condition {
+        Condition::Test(operand, test) => (operand, test),
+        Condition::All(parts) | Condition::Any(parts) => {
+            let [only] = &parts[..] else { return None };
+            return plain_test(clause, only, columns);
+        }
+    };
+    let column = columns[operand.column];
+    let choice = match test {
+        Test::Number(ranges) if column.kind == ColumnType::Boolean => {
+            let chosen = [true, false].into_iter().filter(|&value| ranges.contains(value.into()));
+            let values: Vec<_> = chosen.map(Value::Bool).collect();
+            (!values.is_empty()).then_some(Choice::Values(values))?
+        }
+        Test::Number(ranges) => range(ranges.as_one()?, operand.as_time.is_some())?,
+        Test::Text(TextTest { is_negated: false, folds, rule }) => match (folds, rule) {
+            (false, TextRule::Beside(value, [Equal])) => Choice::Values(vec![json!(value)]),
+            (false, TextRule::Among(values)) => {
+                Choice::Values(values.iter().map(|value| json!(value)).collect())
+            }
+            (true, TextRule::Like(pattern)) => Choice::Contains(sought(clause, pattern)?),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(PlainTest { column: &column.name, choice })
+}
+
+/// A condition holds `> 5` as "at least the next number after 5". Of those two ways to say one end,
+/// this gives the one with fewer digits.
+fn range([least, most]: [f64; 2], is_time: bool) -> Option<Choice> {
+    let spellings = [
+        [("min", least), ("above", least.next_down())],
+        [("max", most), ("below", most.next_up())],
+    ];
+    let mut ends = Map::new();
+    for ways in spellings.into_iter().filter(|[(_, included), _]| included.is_finite()) {
+        let (name, end) = ways.into_iter().min_by_key(|(_, end)| end.to_string().len())?;
+        let value = if is_time { json!(time::iso(end)) } else { json!(end) };
+        ends.insert(name.to_owned(), end.is_finite().then_some(value)?);
+    }
+    (least < f64::INFINITY && most > f64::NEG_INFINITY).then_some(Choice::Range(ends))
+}
+
+/// What stands between the wildcards of `'%…%'`, in the case that it was typed in.
+fn sought(clause: &str, pattern: &Pattern) -> Option<String> {
+    let raw = lexer::tokens(clause).ok()?.into_iter().find_map(|(_, token)| match token {
+        Token::Text(raw) => Some(raw),
+        _ => None,
+    })?;
+    let characters: Vec<_> = lexer::unescape(raw, true).collect();
+    let [('%', false), inner @ .., ('%', false)] = &characters[..] else { return None };
+    let has_wildcards = inner.iter().any(|character| matches!(character, ('%' | '_', false)));
+    let ignores_case = *pattern == Pattern::new(characters.iter().copied(), true);
+    (ignores_case && !has_wildcards).then(|| inner.iter().map(|(character, _)| character).collect())
+}

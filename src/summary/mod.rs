@@ -2,12 +2,14 @@
 //! result, so a store does not depend on how its build was split.
 
 mod exact_sum;
+mod extremes;
 mod groups;
 mod histogram;
 mod merge;
 mod smallest;
 
 pub use exact_sum::ExactSum;
+pub use extremes::Extremes;
 pub use groups::Groups;
 pub use histogram::Histogram;
 pub use merge::{Bag, Greatest, Least, Summary};

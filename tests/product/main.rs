@@ -57,6 +57,7 @@ mod serving_tilesets;
 mod shapes;
 mod sizes;
 mod staging;
+mod stats;
 mod support;
 mod text;
 mod times;

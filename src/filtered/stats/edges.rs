@@ -1,10 +1,10 @@
-//! Round edges for a histogram's bins. They come from the column's range in the whole map, so they
-//! are the same for every filter and every box.
+//! Round edges for a histogram's bins.
 
 use std::str::FromStr;
 
 use chrono::{DateTime, Datelike, NaiveDate};
 
+use super::spread::Spread;
 use crate::time::DAY;
 
 /// Steps of time under a month, in seconds.
@@ -37,16 +37,65 @@ impl FromStr for Spacing {
     }
 }
 
+/// The rows whose values the edges suit. Neither choice depends on a box.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum EdgesFrom {
+    /// All of the map's, so that the edges are the same for every filter.
+    #[default]
+    Map,
+    Matches,
+}
+
+impl FromStr for EdgesFrom {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let name_of = |rows| if rows == Self::Map { "map" } else { "matches" };
+        crate::words::one_of(name, "choices", [Self::Map, Self::Matches], name_of)
+    }
+}
+
+/// What a column's numbers stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scale {
+    Integers,
+    Floats,
+    /// In seconds.
+    Times,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Binning {
     /// The most bins, or values, for a column. At least 1.
     pub bins: usize,
     pub spacing: Spacing,
+    pub edges: EdgesFrom,
 }
 
 impl Binning {
-    /// A bin holds its first edge and not its second.
-    pub(super) fn of_numbers(self, range @ [least, most]: [f64; 2], is_integer: bool) -> Vec<f64> {
+    /// A bin holds its first edge and not its second. The outliers at each end share one wide bin.
+    pub(super) fn edges_for(self, spread: Spread, scale: Scale) -> Vec<f64> {
+        let [least, most] = spread.all;
+        let outer_bins = usize::from(least < spread.bulk[0]) + usize::from(most > spread.bulk[1]);
+        let (inner, range) = match self.bins.saturating_sub(outer_bins) {
+            0 => (self, spread.all),
+            bins => (Self { bins, ..self }, spread.bulk),
+        };
+        let mut edges = match scale {
+            Scale::Times => inner.of_times(range, spread.are_dates),
+            _ => inner.of_numbers(range, scale == Scale::Integers),
+        };
+        if least < edges[0] {
+            edges.insert(0, least);
+        }
+        if most >= edges[edges.len() - 1] {
+            let step = if scale == Scale::Times && spread.are_dates { DAY } else { 1.0 };
+            edges.push((most.floor() + step).max(most.next_up()));
+        }
+        edges
+    }
+
+    fn of_numbers(self, range @ [least, most]: [f64; 2], is_integer: bool) -> Vec<f64> {
         if self.spacing == Spacing::Log && least >= 0.0 && most > least {
             let from = if is_integer { least.max(1.0) } else { least.max(most / 1e4) };
             let logarithmic = |tenths: &[u8]| {
@@ -77,8 +126,7 @@ impl Binning {
     }
 
     /// In seconds. Bins of a month or more follow the calendar.
-    pub(super) fn of_times(self, range @ [first, last]: [f64; 2]) -> Vec<f64> {
-        let are_dates = first % DAY == 0.0 && last % DAY == 0.0;
+    fn of_times(self, range @ [first, last]: [f64; 2], are_dates: bool) -> Vec<f64> {
         let even = |step: f64| {
             let start = ((first - FIRST_MONDAY) / step).floor() * step + FIRST_MONDAY;
             until_past(last, (0..).map(|n| start + f64::from(n) * step), self.bins)
@@ -132,18 +180,18 @@ mod tests {
     use crate::time::{self, DateOrder};
 
     fn linear(bins: usize) -> Binning {
-        Binning { bins, spacing: Spacing::Linear }
+        Binning { bins, spacing: Spacing::Linear, edges: EdgesFrom::Map }
     }
 
     #[test]
     fn edges_are_round() {
         assert_eq!(linear(40).of_numbers([1.0, 5.0], true), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
         assert_eq!(linear(5).of_numbers([-0.15, 0.3], false), [-0.2, 0.0, 0.2, 0.4]);
-        let log = Binning { bins: 5, spacing: Spacing::Log };
+        let log = Binning { spacing: Spacing::Log, ..linear(5) };
         assert_eq!(log.of_numbers([0.0, 8500.0], true), [0.0, 1.0, 10.0, 100.0, 1000.0, 10_000.0]);
         let times = |range: [&str; 2], bins| {
-            let edges =
-                linear(bins).of_times(range.map(|text| time::parse(text, DateOrder::Dmy).unwrap()));
+            let edges = linear(bins)
+                .of_times(range.map(|text| time::parse(text, DateOrder::Dmy).unwrap()), true);
             edges.into_iter().map(|edge| time::iso(edge)[..10].to_owned()).collect::<Vec<_>>()
         };
         assert_eq!(
@@ -163,8 +211,8 @@ mod tests {
         fn the_bins_cover_any_range(ends: [f64; 2], small in [-1e4..1e4, 0.0..1e10], is_small: bool, bins in 1..200usize, is_log: bool) {
             let [a, b] = if is_small { small } else { ends };
             let (range, spacing) = ([a.min(b), a.max(b)], if is_log { Spacing::Log } else { Spacing::Linear });
-            let binning = Binning { bins, spacing };
-            for edges in [binning.of_numbers(range, false), binning.of_times(range.map(|n| n.clamp(-6e10, 2e11)))].iter().take(1 + usize::from(is_small)) {
+            let binning = Binning { spacing, ..linear(bins) };
+            for edges in [binning.of_numbers(range, false), binning.of_times(range.map(|n| n.clamp(-6e10, 2e11)), false)].iter().take(1 + usize::from(is_small)) {
                 prop_assert!((2..=bins + 1).contains(&edges.len()) && edges.is_sorted_by(|a, b| a < b));
                 prop_assert!(edges[0] <= range[0] && range[1] < edges[edges.len() - 1]);
             }

@@ -6,13 +6,14 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::edges::Binning;
+use super::edges::{Binning, EdgesFrom, Scale};
+use super::spread::Spread;
 use crate::filtered::scan::Filtered;
 use crate::grid::Bounds;
 use crate::store::{Fault, Mask, Stored, Values};
-use crate::summary::Summary;
+use crate::summary::{Extremes, Summary};
 use crate::table::{Column, ColumnType};
-use crate::time;
+use crate::time::{self, DAY};
 
 /// A column's different texts are counted only while they take less memory than this.
 const MOST_TEXT_BYTES: usize = 8 << 20;
@@ -25,13 +26,15 @@ struct Question<'a> {
     stored: Stored,
     /// Empty for text.
     edges: Vec<f64>,
+    /// Whether all the matches' times are midnights, if they have been looked at.
+    are_dates: Option<bool>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Figures {
     present: u64,
     bins: Vec<u64>,
-    range: Option<[f64; 2]>,
+    extremes: Extremes,
     /// Emptied for good once they pass the limit.
     texts: HashMap<String, u64>,
     text_bytes: usize,
@@ -42,7 +45,7 @@ impl Summary for Figures {
         let has_too_many = other.has_too_many();
         self.present += other.present;
         self.bins.merge(other.bins);
-        other.range.inspect(|&range| self.widen(range));
+        self.extremes.merge(other.extremes);
         if has_too_many {
             (self.texts, self.text_bytes) = (other.texts, other.text_bytes);
         } else {
@@ -54,11 +57,6 @@ impl Summary for Figures {
 impl Figures {
     fn has_too_many(&self) -> bool {
         self.text_bytes > MOST_TEXT_BYTES
-    }
-
-    fn widen(&mut self, [least, most]: [f64; 2]) {
-        let [from, to] = self.range.unwrap_or([least, most]);
-        self.range = Some([from.min(least), to.max(most)]);
     }
 
     fn add(&mut self, values: &Values, rows: &Mask, edges: &[f64]) {
@@ -80,17 +78,13 @@ impl Figures {
         } else if let [_, inner @ .., _] = edges
             && !rows.is_empty()
         {
-            let (mut numbers, mut range) = (Vec::new(), [f64::MAX, f64::MIN]);
+            let mut numbers = Vec::new();
             values.gather_numbers(&rows, &mut numbers);
             self.bins.resize(inner.len() + 1, 0);
-            for number in numbers {
+            for &number in &numbers {
                 self.bins[inner.partition_point(|&edge| edge <= number)] += 1;
-                range = [
-                    if number < range[0] { number } else { range[0] },
-                    if number > range[1] { number } else { range[1] },
-                ];
             }
-            self.widen(range);
+            self.extremes.merge(Extremes::of(numbers));
         }
     }
 
@@ -108,7 +102,7 @@ impl Figures {
 
     fn into_json(
         mut self,
-        Question { column, edges, .. }: &Question,
+        Question { column, edges, are_dates, .. }: &Question,
         count: u64,
         most: usize,
     ) -> Value {
@@ -123,9 +117,10 @@ impl Figures {
         self.bins.resize(edges.len().saturating_sub(1), 0);
         if column.kind.is_numeric() || column.times.is_some() {
             let bin = |(ends, count): (&[f64], u64)| json!({ "from": value(ends[0]), "to": value(ends[1]), "count": count });
-            answer["min"] = json!(self.range.map(|range| value(range[0])));
-            answer["max"] = json!(self.range.map(|range| value(range[1])));
+            answer["min"] = json!(self.extremes.0.map(|range| value(range[0])));
+            answer["max"] = json!(self.extremes.0.map(|range| value(range[1])));
             answer["bins"] = edges.windows(2).zip(self.bins).map(bin).collect();
+            are_dates.inspect(|&are_dates| answer["dates_only"] = json!(are_dates));
             return answer;
         }
         answer["too_many"] = json!(self.has_too_many());
@@ -155,23 +150,8 @@ impl Filtered<'_> {
         binning: Binning,
     ) -> Result<Value, Fault> {
         let (all, rects) = (self.store.manifest.stored_columns(), bounds.rects());
-        let question = |&number: &usize| {
-            let (column, attribute) = (all[number], Stored::Attribute(number));
-            let (stored, edges) = match (column.times, column.kind) {
-                (Some(times), _) => (Stored::Seconds(number), binning.of_times(times.range)),
-                (_, ColumnType::String) => (attribute, Vec::new()),
-                (_, ColumnType::Boolean) => (attribute, vec![0.0, 1.0, 2.0]),
-                (_, kind) => (
-                    attribute,
-                    binning.of_numbers(
-                        column.range.unwrap_or([f64::MIN, f64::MAX.next_down()]),
-                        kind == ColumnType::Integer,
-                    ),
-                ),
-            };
-            Question { column, stored, edges }
-        };
-        let questions: Vec<_> = columns.iter().map(question).collect();
+        let question = |&number: &usize| self.question(all[number], number, binning);
+        let questions: Vec<_> = columns.iter().map(question).collect::<Result<_, _>>()?;
         let (count, mut figures) = self.sum(
             &self.store.chunks_reaching(&rects),
             |(count, figures): &mut (u64, Vec<Figures>), chunk| {
@@ -193,5 +173,34 @@ impl Filtered<'_> {
         Ok(
             json!({ "count": count, "columns": questions.iter().zip(figures).map(answer).collect::<Map<_, _>>() }),
         )
+    }
+
+    /// `number` is the column's place among the stored columns.
+    fn question<'c>(
+        &self,
+        column: &'c Column,
+        number: usize,
+        binning: Binning,
+    ) -> Result<Question<'c>, Fault> {
+        let attribute = Stored::Attribute(number);
+        let unbinned = |edges| Ok(Question { column, stored: attribute, edges, are_dates: None });
+        let numbers = column.range.unwrap_or([f64::MIN, f64::MAX.next_down()]);
+        let (stored, scale, range) = match (column.times, column.kind) {
+            (Some(times), _) => (Stored::Seconds(number), Scale::Times, times.range),
+            (_, ColumnType::String) => return unbinned(Vec::new()),
+            (_, ColumnType::Boolean) => return unbinned(vec![0.0, 1.0, 2.0]),
+            (_, ColumnType::Integer) => (attribute, Scale::Integers, numbers),
+            (_, ColumnType::Float) => (attribute, Scale::Floats, numbers),
+        };
+        let of_matches = match binning.edges {
+            EdgesFrom::Matches => self.spread(stored, range)?,
+            EdgesFrom::Map => None,
+        };
+        let are_dates = of_matches.filter(|_| scale == Scale::Times).map(|spread| spread.are_dates);
+        // Without a pass over the rows, only the column's ends can tell dates from times.
+        let of_map =
+            Spread { all: range, bulk: range, are_dates: range.iter().all(|end| end % DAY == 0.0) };
+        let edges = binning.edges_for(of_matches.unwrap_or(of_map), scale);
+        Ok(Question { column, stored, edges, are_dates })
     }
 }

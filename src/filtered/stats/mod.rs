@@ -2,5 +2,6 @@
 
 mod edges;
 mod figures;
+mod spread;
 
 pub use edges::Binning;

@@ -23,7 +23,7 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/stats", stats, JSON, summary)
             .answer("Stats")
-            .query(&["columns", "bbox", "bins", "spacing"])
+            .query(&["columns", "bbox", "bins", "spacing", "edges"])
             .private(),
     ]
 }
@@ -37,7 +37,11 @@ async fn stats(request: HttpRequest, state: Shared) -> Answer {
     if bins == 0 {
         return Err(Problem::invalid("bins", "it must be at least 1"));
     }
-    let binning = Binning { bins, spacing: query.get("spacing")?.unwrap_or_default() };
+    let binning = Binning {
+        bins,
+        spacing: query.get("spacing")?.unwrap_or_default(),
+        edges: query.get("edges")?.unwrap_or_default(),
+    };
     let bounds = query.get("bbox")?.unwrap_or(Bounds::WORLD);
     let question = target.question.unwrap_or_else(Question::all);
     let answer = state.filtered(&target.map, &question, move |view, _| {

@@ -260,6 +260,7 @@ fn stats() -> Value {
             "values?",
             list(object([("value", json!({ "type": ["string", "boolean"] })), ("count", whole())])),
         ),
+        ("dates_only?", of_type("boolean")),
         ("other?", whole()),
         ("too_many?", of_type("boolean")),
     ]);

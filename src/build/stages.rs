@@ -132,23 +132,20 @@ impl Build<'_, '_> {
         let (mut options, mut plan) = (manifest.plan.clone(), manifest.plan.clone());
         options.set(density::NAME, &self.recipe.density.bandwidth);
         let mut records = Records::new(partitions.mail(), self.scratch);
-        let mut keep = |pages: Vec<Page>| match self.writer.records(&pages) {
-            Ok(()) => Ok(records.add(pages)?),
-            Err(Fault::Halt(halt)) => Err(halt.into()),
-            Err(Fault::Write(cause)) => Err(PlanError::Write(cause)),
-            Err(other) => Err(PlanError::Write(other.to_string())),
+        let mut keep = |pages: Vec<Page>| {
+            self.writer.records(&pages)?;
+            Ok(records.add(pages)?)
         };
         let schema = Schema { plan: &options, ..manifest.schema() };
         let mut planning =
             Planning { partitions, schema, stages: self.stages, plan: &mut plan, keep: &mut keep };
         let explain = |error| match error {
-            PlanError::Halt(halt) => halt.into(),
-            PlanError::Write(cause) => Error::in_store(&self.settings.output, Fault::Write(cause)),
             PlanError::UnfitColumn { flag, name, problem } => input::Error::of_all(
                 self.recipe.inputs(),
                 input::Fault::UnfitColumn { flag, name, problem },
             )
             .into(),
+            other => Error::in_store(&self.settings.output, other.into()),
         };
         let mut is_done = true;
         for layer in &manifest.layers {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::matches::{MOST_HELD, Shapes};
 use super::scan::Filtered;
-use crate::layers::{Page, PlanError, Planning, RecordSpool, Schema, shapes};
+use crate::layers::{Page, Planning, RecordSpool, Schema, shapes};
 use crate::progress::Stages;
 use crate::store::Fault;
 use crate::summary::Bag;
 use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value};
 use crate::thinning::{self, Thinning};
+use crate::work::Halt;
 
 /// The table is small enough never to spill.
 fn in_memory() -> Scratch {
@@ -28,8 +29,7 @@ impl Filtered<'_> {
                 (self.table(layout)?, (manifest.min_zoom, manifest.max_zoom));
             self.engine
                 .pool
-                .install(|| thinning::thin(&mut partitions, method, zooms, &in_memory()))
-                .map_err(Fault::write)?;
+                .install(|| thinning::thin(&mut partitions, method, zooms, &in_memory()))?;
             self.matches.add_bytes(partitions.any().len());
             Ok(partitions.any().min_zooms.to_vec())
         })
@@ -54,23 +54,22 @@ impl Filtered<'_> {
             let columns = label.map_or(&[][..], |label| &manifest.columns[label..=label]);
             let schema = Schema { columns, ..manifest.schema() };
             let mut pages = Vec::new();
-            let found = self.engine.pool.install(|| {
+            self.engine.pool.install(|| {
                 let keep = &mut |more| {
                     pages.extend(more);
-                    self.check_wanted().map_err(|fault| PlanError::Write(fault.to_string()))
+                    Ok(self.check_wanted()?)
                 };
                 let (stages, plan) = (&mut Stages::new(&|_| ()), &mut manifest.plan.clone());
                 layer.plan(&mut Planning { partitions, schema, stages, plan, keep })
-            });
-            found.map_err(|_| Fault::Abandoned)?;
+            })?;
             let mut spool = RecordSpool::new(&in_memory());
             pages
                 .iter()
                 .try_for_each(|page: &Page| spool.push(page, |_| true))
-                .map_err(Fault::write)?;
+                .map_err(Halt::Scratch)?;
             // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
             self.matches.add_bytes(3 * pages.iter().map(|page| page.bytes.len()).sum::<usize>());
-            Ok(Some((self.engine.pool.install(|| spool.finish()).map_err(Fault::write)?, pages)))
+            Ok(Some((self.engine.pool.install(|| spool.finish()).map_err(Halt::Scratch)?, pages)))
         })
     }
 
@@ -120,6 +119,6 @@ impl Filtered<'_> {
                 all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
             std::io::Result::Ok(Partitions::whole(table))
         };
-        self.engine.pool.install(sort).map_err(Fault::write)
+        Ok(self.engine.pool.install(sort).map_err(Halt::Scratch)?)
     }
 }

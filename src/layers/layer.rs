@@ -6,7 +6,7 @@ use super::audit::{Check, Ledger, Mark};
 use super::painter::Painter;
 use super::records::{Page, Record};
 use super::schema::{Plan, Schema};
-use super::source::{Columns, Unreadable};
+use super::source::{Cause, Columns, Unreadable};
 use crate::encode::mvt;
 use crate::grid::TileId;
 use crate::progress::Stages;
@@ -114,21 +114,14 @@ pub struct Planning<'a, 'b> {
     pub keep: &'a mut dyn FnMut(Vec<Page>) -> Result<(), PlanError>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum PlanError {
     /// The column that a flag names does not suit the layer.
-    UnfitColumn {
-        flag: &'static str,
-        name: String,
-        problem: String,
-    },
-    /// The records could not be written, for this reason.
-    Write(String),
-    Halt(Halt),
-}
-
-impl From<Halt> for PlanError {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
-    }
+    #[error("{flag} cannot use `{name}`: {problem}")]
+    UnfitColumn { flag: &'static str, name: String, problem: String },
+    /// [`Planning::keep`] did not take the records.
+    #[error(transparent)]
+    NotKept(Cause),
+    #[error(transparent)]
+    Halt(#[from] Halt),
 }

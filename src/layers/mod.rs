@@ -32,6 +32,6 @@ pub use records::{Page, Record, RecordIndex, RecordSpool, TileSpan};
 pub use registry::Kind;
 pub use renderer::{Partial, Renderer};
 pub use schema::{Plan, Schema};
-pub use source::{Area, Batch, Columns, Gatherer, Source, Unreadable, Wanted};
+pub use source::{Area, Batch, Cause, Columns, Gatherer, Source, Unreadable, Wanted};
 pub use table_source::TableSource;
 pub use tally::{Tally, ZoomSummary};

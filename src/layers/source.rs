@@ -9,10 +9,18 @@ use crate::grid::{Frame, Key, Offset, Position, Rect, TileId};
 use crate::summary::Summary;
 use crate::table::{Row, cells};
 
-/// A source's bytes are damaged. It holds a clause that says where.
+/// An error of a module above the layers, which they pass back up to it unchanged.
+pub type Cause = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a layer could not read what it draws.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Unreadable(pub String);
+pub enum Unreadable {
+    /// A clause that says which bytes.
+    #[error("{0}")]
+    Damaged(String),
+    #[error(transparent)]
+    Other(Cause),
+}
 
 /// A tile, and so many tile units around it: at most a tile's width.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::grid::TileId;
-use crate::layers::Unreadable;
+use crate::layers::{Cause, PlanError, Unreadable};
 use crate::work::Halt;
 
 /// The format that this version writes, and the newest that it reads.
@@ -57,6 +57,9 @@ pub enum Fault {
     Write(String),
     #[error(transparent)]
     Halt(#[from] Halt),
+    /// A layer failed, though the store may be sound.
+    #[error(transparent)]
+    Layer(Cause),
 }
 
 impl Fault {
@@ -83,14 +86,56 @@ impl From<rusqlite::Error> for Fault {
     }
 }
 
+/// A fault that has passed through a layer is itself again.
+impl From<Cause> for Fault {
+    fn from(cause: Cause) -> Self {
+        cause.downcast().map_or_else(Self::Layer, |fault| *fault)
+    }
+}
+
 impl From<Unreadable> for Fault {
-    fn from(Unreadable(what): Unreadable) -> Self {
-        Self::Damaged(what)
+    fn from(error: Unreadable) -> Self {
+        match error {
+            Unreadable::Damaged(what) => Self::Damaged(what),
+            Unreadable::Other(cause) => cause.into(),
+        }
     }
 }
 
 impl From<Fault> for Unreadable {
     fn from(fault: Fault) -> Self {
-        Self(if let Fault::Damaged(what) = fault { what } else { fault.to_string() })
+        Self::Other(fault.into())
+    }
+}
+
+impl From<PlanError> for Fault {
+    fn from(error: PlanError) -> Self {
+        match error {
+            PlanError::NotKept(cause) => cause.into(),
+            PlanError::Halt(halt) => halt.into(),
+            unfit @ PlanError::UnfitColumn { .. } => Self::Layer(unfit.into()),
+        }
+    }
+}
+
+impl From<Fault> for PlanError {
+    fn from(fault: Fault) -> Self {
+        if let Fault::Halt(halt) = fault { halt.into() } else { Self::NotKept(fault.into()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fault_keeps_its_cause_on_its_way_through_a_layer() {
+        for fault in [|| Fault::Abandoned, || Fault::write("no room"), || Fault::damaged("a")] {
+            assert_eq!(Fault::from(Unreadable::from(fault())).to_string(), fault().to_string());
+            assert_eq!(Fault::from(PlanError::from(fault())).to_string(), fault().to_string());
+        }
+        let unfit =
+            PlanError::UnfitColumn { flag: "--weight", name: "a".into(), problem: "b".into() };
+        assert_eq!(Fault::from(unfit).to_string(), "--weight cannot use `a`: b");
     }
 }

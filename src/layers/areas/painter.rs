@@ -147,6 +147,6 @@ fn geometry(kind: GeomType, rings: Vec<Vec<Point>>) -> Result<GeomData, mvt::Err
 
 impl From<mvt::Error> for Unreadable {
     fn from(error: mvt::Error) -> Self {
-        Self(format!("an area cannot be drawn ({error})"))
+        Self::Other(format!("an area cannot be drawn ({error})").into())
     }
 }

@@ -66,7 +66,7 @@ pub fn decode_drawn(mut bytes: &[u8]) -> Result<Shape<'_>, Unreadable> {
 }
 
 fn damaged() -> Unreadable {
-    Unreadable("a shape cannot be read".to_owned())
+    Unreadable::Damaged("a shape cannot be read".to_owned())
 }
 
 fn take_shape<'a>(bytes: &mut &'a [u8]) -> Option<Shape<'a>> {

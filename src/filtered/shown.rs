@@ -19,7 +19,8 @@ impl Filtered<'_> {
     pub(super) fn shown(&self, zoom: Zoom) -> Result<Arc<Option<RowSet>>, Fault> {
         let manifest = &self.store.manifest;
         self.matches.shown[zoom.index()].get(|| {
-            let plan = manifest.plan.get(Plan::KEY).unwrap_or(Plan::None);
+            let plan =
+                manifest.thinning().ok_or_else(|| Fault::damaged("the plan of its thinning"))?;
             let half = match plan.method() {
                 Thinning::Budget { tile_points } => u64::from(tile_points / 2),
                 Thinning::Rate { .. } => u64::from(Thinning::DEFAULT_TILE_POINTS / 2),

@@ -18,6 +18,11 @@ impl Plan {
         T::deserialize(self.0.get(name)?).ok()
     }
 
+    /// Whether a part that may be absent is a `T` if it is there.
+    pub fn is_readable<T: DeserializeOwned>(&self, name: &str) -> bool {
+        !self.has(name) || self.get::<T>(name).is_some()
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.0.contains_key(name)
     }

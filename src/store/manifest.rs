@@ -9,8 +9,11 @@ use super::tables::TileTable;
 use crate::advice::{Overrides, Verdict};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
-use crate::layers::{Kind, Plan, Schema, TileSpan, ZoomSummary, areas, density, dots, hexbins};
+use crate::layers::{
+    Kind, Plan, Schema, TileSpan, ZoomSummary, areas, density, dots, hexbins, shapes,
+};
 use crate::table::{Column, Roles};
+use crate::thinning;
 
 /// The words that go with a map. They are not content, so they play no part in the build id.
 #[derive(Clone, Debug, Serialize)]
@@ -110,6 +113,11 @@ impl Manifest {
 
     pub fn density(&self) -> Option<density::Plan> {
         self.plan.get(density::NAME).filter(|_| self.has(density::NAME))
+    }
+
+    /// A store that opens has one.
+    pub fn thinning(&self) -> Option<thinning::Plan> {
+        self.plan.get(thinning::Plan::KEY)
     }
 
     pub fn hexagon(&self) -> hexbins::Width {
@@ -219,6 +227,9 @@ impl Manifest {
                 .iter()
                 .map(|summary| summary.zoom)
                 .eq(self.min_zoom.through(self.max_zoom))
+            && self.thinning().is_some()
+            && self.plan.is_readable::<hexbins::Plan>(hexbins::NAME)
+            && self.plan.is_readable::<shapes::Options>(shapes::NAME)
             && self.layers.iter().all(|layer| layer.has_sound_plan(self.schema()))
     }
 }

@@ -1,6 +1,7 @@
 //! A damaged store never gives out damaged bytes, which caches would keep for a year.
 
 use crate::serving::GZIP;
+use crate::support::workspace::gunzip;
 use crate::support::{Server, Workspace, assert_mentions, clumps, csv};
 
 /// `tiles/map.mbtiles`, with a few bytes changed in the middle of its first tile of each kind.
@@ -48,5 +49,20 @@ fn a_damaged_tile_fails_an_export() {
     for output in ["a.pmtiles", "a.mbtiles", "a.pmtiles --layer density"] {
         let error = damaged().fail(&format!("export map.mbtiles {output}"));
         assert_mentions(&error, &["map.mbtiles", "tile 0/0/0"]);
+    }
+}
+
+#[test]
+fn a_plan_that_cannot_be_read_is_damage_and_not_a_default() {
+    // An earlier release's store has no checksum of its manifest to give the change away.
+    let fixture = gunzip(include_bytes!("../fixtures/format-2-lean.mbtiles.gz"));
+    for part in ["thinning", "hexbins", "shapes", "dots", "sizes"] {
+        let workspace = Workspace::with("map.mbtiles", &fixture);
+        let update = "UPDATE metadata SET value = json_set(value, '$.plan.' || ?, 7) \
+                      WHERE name = 'stipple:manifest'";
+        let database = rusqlite::Connection::open(workspace.path("map.mbtiles")).unwrap();
+        database.execute(update, [part]).unwrap();
+        let error = workspace.fail("export map.mbtiles part.pmtiles --filter rating>2");
+        assert_mentions(&error, &["map.mbtiles", "damaged", "stipple:manifest"]);
     }
 }

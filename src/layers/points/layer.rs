@@ -50,7 +50,9 @@ impl Layer for Points {
 
     fn has_sound_plan(&self, schema: Schema) -> bool {
         let last = dots::Plan::place(schema.max_zoom, Resolution::Double);
-        schema.plan.get(dots::NAME).is_none_or(|dots::Plan(scales)| scales.len() > last)
+        schema.plan.is_readable::<Sizes>(Sizes::KEY)
+            && schema.plan.is_readable::<dots::Plan>(dots::NAME)
+            && schema.plan.get(dots::NAME).is_none_or(|dots::Plan(scales)| scales.len() > last)
     }
 
     fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {

@@ -45,7 +45,7 @@ impl<'a> Fragments<'a> {
 
     fn close(&mut self) -> Result<(), Halt> {
         if !self.open.is_empty() {
-            self.closed.push(self.exchange.keep(&format2::seal(std::mem::take(&mut self.open)))?);
+            self.closed.push(self.exchange.keep(&std::mem::take(&mut self.open))?);
         }
         Ok(())
     }
@@ -59,9 +59,7 @@ impl<'a> Fragments<'a> {
     pub fn copy(exchange: &Exchange, to: &mut dyn RowSink) -> Result<(), Fault> {
         let folder = &exchange.folder;
         let parcels = exchange.receive(ADDRESS)?.collect::<Result<Vec<Vec<Parcel>>, _>>()?;
-        let fetch = |(): &mut (), parcel| {
-            format2::unseal(folder.read(parcel)?).ok_or_else(|| folder.damaged())
-        };
+        let fetch = |(): &mut (), parcel| folder.read(parcel);
         parallel::in_order(parcels.iter().flatten(), fetch, |fragment| {
             let fragment = fragment?;
             let mut rest = &fragment[..];

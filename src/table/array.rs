@@ -64,7 +64,7 @@ impl Scratch {
         }
         let mut spool = self.spool_for(parcel.len() as usize / size_of::<T>());
         for start in (0..parcel.len()).step_by(AT_ONCE as usize) {
-            let bytes = folder.read(&parcel.part(start..start + AT_ONCE))?;
+            let bytes = folder.read_part(parcel, start..start + AT_ONCE)?;
             spool.extend(&bytemuck::pod_collect_to_vec(&bytes))?;
         }
         Ok(spool.finish()?)

@@ -51,10 +51,7 @@ impl IdIndex {
                     [places.start, places.end].map(|at| at * size_of::<IdEntry>() as u64);
                 let mut bytes = Vec::new();
                 for parcel in parcels {
-                    let part = parcel.part(wanted[0]..wanted[1]);
-                    if part.len() > 0 {
-                        bytes.extend(exchange.folder.read(&part)?);
-                    }
+                    bytes.extend(exchange.folder.read_part(parcel, wanted[0]..wanted[1])?);
                     wanted = wanted.map(|at| at.saturating_sub(parcel.len()));
                 }
                 Ok(bytemuck::pod_collect_to_vec(&bytes).into())

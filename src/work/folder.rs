@@ -15,7 +15,7 @@ use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::halt::Halt;
-use super::parcel::Parcel;
+use super::parcel::{CHECKED_BYTES, Parcel};
 use super::plain;
 use crate::storage::{self, Upload};
 
@@ -78,6 +78,7 @@ impl Folder {
         if bytes.len() <= most_inline {
             return Ok(Parcel::Inline(bytes.to_vec()));
         }
+        let checksums = bytes.chunks(CHECKED_BYTES as usize).map(xxh3_64).collect();
         let mut data = self.data.lock().unwrap_or_else(PoisonError::into_inner);
         let data = match &mut *data {
             Some(data) => data,
@@ -96,15 +97,34 @@ impl Folder {
         let written = [padding, bytes].into_iter().try_for_each(|part| data.upload.write_all(part));
         written.map_err(at(&self.data_path(data.number)))?;
         data.len = start + bytes.len() as u64;
-        Ok(Parcel::Stored { file: data.number, bytes: start..data.len })
+        Ok(Parcel::Stored { file: data.number, bytes: start..data.len, checksums })
     }
 
     pub fn read(&self, parcel: &Parcel) -> Result<Vec<u8>, Halt> {
-        let read = match parcel {
-            Parcel::Inline(bytes) => return Ok(bytes.clone()),
-            Parcel::Stored { file, bytes } => self.read_stored(*file, bytes.clone())?,
+        self.read_part(parcel, 0..parcel.len())
+    }
+
+    /// As much of `range` as the parcel has.
+    pub fn read_part(&self, parcel: &Parcel, range: Range<u64>) -> Result<Vec<u8>, Halt> {
+        let [start, end] = [range.start, range.end].map(|at| at.min(parcel.len()));
+        let (file, bytes, checksums) = match parcel {
+            _ if start == end => return Ok(Vec::new()),
+            Parcel::Inline(bytes) => return Ok(bytes[start as usize..end as usize].to_vec()),
+            Parcel::Stored { file, bytes, checksums } => (*file, bytes, checksums),
         };
-        if read.len() as u64 == parcel.len() { Ok(read) } else { Err(self.damaged()) }
+        let first_checksum = start / CHECKED_BYTES;
+        let from = first_checksum * CHECKED_BYTES;
+        let to = end.next_multiple_of(CHECKED_BYTES).min(parcel.len());
+        let mut read = self.read_stored(file, bytes.start + from..bytes.start + to)?;
+        let found = read.chunks(CHECKED_BYTES as usize).map(xxh3_64);
+        let is_sound = read.len() as u64 == to - from
+            && found.zip(&checksums[first_checksum as usize..]).all(|(found, &kept)| found == kept);
+        if !is_sound {
+            return Err(self.damaged());
+        }
+        read.truncate((end - from) as usize);
+        read.drain(..(start - from) as usize);
+        Ok(read)
     }
 
     fn read_stored(&self, file: u64, bytes: Range<u64>) -> Result<Vec<u8>, Halt> {
@@ -129,15 +149,16 @@ impl Folder {
 
     /// A private mapping of the parcel, if it is on a disk.
     pub fn map(&self, parcel: &Parcel) -> Result<Option<MmapMut>, Halt> {
-        let Parcel::Stored { file, bytes } = parcel else { return Ok(None) };
+        let Parcel::Stored { file, bytes, .. } = parcel else { return Ok(None) };
         let path = self.data_path(*file);
         if storage::is_remote(&path) {
             return Ok(None);
         }
-        let file = File::open(&path).map_err(at(&path))?;
-        if file.metadata().map_err(at(&path))?.len() < bytes.end {
-            return Err(self.damaged());
+        // Checking the mapping itself would bring all of it into this process's memory.
+        for start in (0..parcel.len()).step_by(CHECKED_BYTES as usize) {
+            self.read_part(parcel, start..start + CHECKED_BYTES)?;
         }
+        let file = File::open(&path).map_err(at(&path))?;
         let mut options = MmapOptions::new();
         // SAFETY: a data file gets its name when it is whole, and is never written to again.
         let map = unsafe { options.offset(bytes.start).len(parcel.len() as usize).map_copy(&file) };

@@ -11,6 +11,7 @@
 //! | `posts/ROUND/TASK` | A task | What it adds to that |
 //! | `data/RANDOM` | Either | The [`Parcel`]s that are too long to be in those |
 //!
+//! All that is read is held to a checksum.
 //! A file appears whole or not at all, and a board or a post only after its data. Two runs of one
 //! task write equivalent posts that each point to their own data, so it does not matter which is kept.
 

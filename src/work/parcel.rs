@@ -6,14 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::plain;
 
+/// A stored parcel has a checksum for each so many bytes, so that a part can be checked by itself.
+pub(super) const CHECKED_BYTES: u64 = 4 << 20;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Parcel {
+    /// In a board or a post, which has a checksum of its own.
     Inline(#[serde(with = "plain::raw")] Vec<u8>),
     /// In the data file of this number.
-    Stored {
-        file: u64,
-        bytes: Range<u64>,
-    },
+    Stored { file: u64, bytes: Range<u64>, checksums: Vec<u64> },
 }
 
 impl Parcel {
@@ -21,17 +22,6 @@ impl Parcel {
         match self {
             Self::Inline(bytes) => bytes.len() as u64,
             Self::Stored { bytes, .. } => bytes.end - bytes.start,
-        }
-    }
-
-    /// As much of `range` as it has.
-    pub fn part(&self, range: Range<u64>) -> Self {
-        let [start, end] = [range.start, range.end].map(|at| at.min(self.len()));
-        match self {
-            Self::Inline(bytes) => Self::Inline(bytes[start as usize..end as usize].to_vec()),
-            Self::Stored { file, bytes } => {
-                Self::Stored { file: *file, bytes: bytes.start + start..bytes.start + end }
-            }
         }
     }
 }

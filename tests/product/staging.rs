@@ -1,12 +1,13 @@
 //! `stipple stage`: a build as separate processes, with a work folder between them.
 
 use std::fmt::Write;
+use std::path::PathBuf;
 
 use serde_json::Value;
 
 use crate::support::files::parquet;
-use crate::support::workspace::gzip;
-use crate::support::{Known, Workspace, assert_mentions, clumps, csv};
+use crate::support::workspace::{damage, gzip};
+use crate::support::{Known, Workspace, assert_mentions, clumps, csv, files_under};
 
 const MAP: &str =
     "output = 'map.mbtiles'\nmax_zoom = 9\ntile_points = 200\ndensity.precompute_tiles = 4\n";
@@ -180,4 +181,56 @@ fn damage_to_the_work_folder_is_told_and_no_store_is_written() {
     }
     assert_mentions(&finish(&workspace, &job).unwrap_err(), &["damaged", "build again"]);
     assert!(!workspace.path("map.mbtiles").exists());
+}
+
+#[test]
+fn a_flip_or_a_cut_in_any_work_file_gives_the_right_store_or_a_clear_error() {
+    let points = [("shops.csv", csv(&clumps(700)).into_bytes())];
+    let workspace = with_recipe(&points, "lean = true\nlayers = ['points', 'hexbins']");
+    let job = start(&workspace, 2);
+    let files = || {
+        let with_bytes = |path: PathBuf| (std::fs::read(&path).unwrap(), path);
+        let mut all: Vec<_> =
+            files_under(&workspace.path(&job)).into_iter().map(with_bytes).collect();
+        all.sort_by_key(|(bytes, _)| bytes.len());
+        all
+    };
+    // The folder as each round leaves it.
+    let mut rounds = Vec::new();
+    let right = loop {
+        let next = stage(&workspace, &format!("next {job}")).unwrap();
+        if let Some(report) = next.get("report") {
+            break without_run(report.clone());
+        }
+        for task in tasks(&job, &next) {
+            stage(&workspace, &task).unwrap();
+        }
+        rounds.push(files());
+    };
+
+    let (mut rng, mut refused) = (fastrand::Rng::with_seed(1), 0);
+    for trial in 0..150 {
+        let round = rng.usize(..rounds.len());
+        let is_new =
+            |path: &PathBuf| round == 0 || rounds[round - 1].iter().all(|old| old.1 != *path);
+        std::fs::remove_dir_all(workspace.path(&job)).unwrap();
+        for (bytes, path) in &rounds[round] {
+            workspace.write(path.to_str().unwrap(), bytes);
+        }
+        // What the last round wrote is the likeliest to be read again.
+        let new: Vec<_> = rounds[round].iter().filter(|(_, path)| is_new(path)).collect();
+        let (mut bytes, path) = new[rng.usize(..new.len()).max(rng.usize(..new.len()))].clone();
+        let damage = damage(&mut bytes, &mut rng);
+        std::fs::write(&path, bytes).unwrap();
+        match finish(&workspace, &job) {
+            Ok(report) => {
+                assert_eq!(report, right, "trial {trial}: {damage} of {}", path.display());
+            }
+            Err(error) => {
+                assert_mentions(&error, &["stipple-", "damaged", "build again"]);
+                refused += 1;
+            }
+        }
+    }
+    assert!(refused > 100, "only {refused} were read again");
 }

@@ -13,7 +13,7 @@ mod tables;
 mod values;
 
 pub use areas::{area_pages, read_areas};
-pub use blob::{compress, seal, unseal};
+pub use blob::{compress, seal};
 pub use encode::{EncodedChunk, dictionary, index_page, integers};
 pub use packed::Packed;
 pub use read::{Format2, values};

@@ -118,3 +118,17 @@ pub fn gunzip(bytes: &[u8]) -> Vec<u8> {
     std::io::copy(&mut flate2::read::GzDecoder::new(bytes), &mut plain).unwrap();
     plain
 }
+
+/// Flips one bit, or one time in six cuts the end off. Returns what it did.
+pub fn damage(bytes: &mut Vec<u8>, rng: &mut fastrand::Rng) -> String {
+    // Most of an SQLite page can be empty, where a flip would test nothing.
+    let mut places = std::iter::repeat_with(|| rng.usize(..bytes.len())).take(1000);
+    let place = places.find(|&place| bytes[place] != 0).unwrap_or(0);
+    if rng.u8(..6) == 0 {
+        bytes.truncate(place);
+        return format!("a cut at byte {place}");
+    }
+    let bit = rng.u8(..8);
+    bytes[place] ^= 1 << bit;
+    format!("a flip of bit {bit} of byte {place}")
+}

@@ -2,7 +2,7 @@
 //! kernels reach past the points, by many degrees at low zooms. So the bounds are widened until they
 //! touch every tile that has something in it, and no further.
 
-use super::{Fault, Manifest, Store};
+use super::{Fault, Manifest, Store, tables};
 use crate::grid::{Bounds, LonLat, TILE_PIXELS, Zoom};
 use crate::layers::{TileSpan, hexbins, shapes};
 
@@ -44,6 +44,7 @@ impl Store {
                 .copied()
                 .ok_or_else(|| Fault::damaged("the extent of its tiles"));
         }
+        self.database.check_keys(&tables::TILES)?;
         let connection = self.database.connection();
         let (left, top, right, bottom): (i64, i64, i64, i64) =
             connection.prepare_cached(SPAN)?.query_row([zoom.get()], |row| row.try_into())?;

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Params, Row};
 
 use super::Fault;
+use super::checksums::Checksums;
 use super::tables::SqlTable;
 use crate::grid::Address;
 use crate::paths::with_suffix;
@@ -24,7 +25,12 @@ pub type Metadata = HashMap<String, String>;
 
 /// All connections are opened at once, so they go on reading this file after a rebuild has taken
 /// its name.
-pub struct Database(Vec<Mutex<Connection>>);
+pub struct Database {
+    connections: Vec<Mutex<Connection>>,
+    checksums: Checksums,
+    /// For each table that must be checked before it is read: what is wrong with it, once it has been.
+    verdicts: Vec<(&'static str, OnceLock<Option<String>>)>,
+}
 
 impl Database {
     pub fn open(path: &Path) -> Result<Self, Fault> {
@@ -43,16 +49,45 @@ impl Database {
             | OpenFlags::SQLITE_OPEN_URI
             | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connect = |_| Connection::open_with_flags(&uri, flags).map(Mutex::new);
-        Ok(Self((0..connections()).map(connect).collect::<Result<_, _>>()?))
+        let connections = (0..connections()).map(connect).collect::<Result<_, _>>()?;
+        Ok(Self { connections, checksums: Checksums::default(), verdicts: Vec::new() })
+    }
+
+    /// Has the keys of each of these tables checked before it is first read.
+    pub fn guard(&mut self, tables: &[&SqlTable], checksums: Checksums) {
+        self.checksums = checksums;
+        self.verdicts = tables.iter().map(|table| (table.name, OnceLock::new())).collect();
+    }
+
+    /// Lets the tables be read unchecked, for a caller that checks all of the file by itself.
+    pub fn drop_guard(&self) {
+        for (_, verdict) in &self.verdicts {
+            _ = verdict.set(None);
+        }
+    }
+
+    pub fn check_keys(&self, table: &SqlTable) -> Result<(), Fault> {
+        let check = || match self.checksums.check_keys(&self.connection(), table) {
+            Ok(()) => None,
+            Err(Fault::Damaged(what)) => Some(what),
+            Err(other) => Some(other.to_string()),
+        };
+        let wrong = self.verdict(table).and_then(|verdict| verdict.get_or_init(check).clone());
+        wrong.map_or(Ok(()), |what| Err(Fault::Damaged(what)))
+    }
+
+    fn verdict(&self, table: &SqlTable) -> Option<&OnceLock<Option<String>>> {
+        self.verdicts.iter().find(|(name, _)| *name == table.name).map(|(_, verdict)| verdict)
     }
 
     /// Waits if every connection is in use.
     pub fn connection(&self) -> MutexGuard<'_, Connection> {
-        self.idle().unwrap_or_else(|| self.0[0].lock().unwrap_or_else(PoisonError::into_inner))
+        self.idle()
+            .unwrap_or_else(|| self.connections[0].lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn idle(&self) -> Option<MutexGuard<'_, Connection>> {
-        self.0.iter().find_map(|connection| connection.try_lock().ok())
+        self.connections.iter().find_map(|connection| connection.try_lock().ok())
     }
 
     pub fn metadata(&self) -> Result<Metadata, Fault> {
@@ -69,16 +104,19 @@ impl Database {
     }
 
     pub fn blob(&self, table: &SqlTable, key: impl Params) -> Result<Option<Vec<u8>>, Fault> {
+        self.check_keys(table)?;
         blob(&self.connection(), table, key)
     }
 
     /// `visit` must not use the database, whose connections may all be taken.
     pub fn each_row(
         &self,
+        table: &SqlTable,
         select: &str,
         parameters: impl Params,
         mut visit: impl FnMut(&Row) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
+        self.check_keys(table)?;
         let connection = self.connection();
         let mut select = connection.prepare_cached(select)?;
         let mut rows = select.query(parameters)?;
@@ -92,18 +130,19 @@ impl Database {
         self.blob(table, tile_key(at))
     }
 
-    /// `None` if every connection is in use.
+    /// `None` if every connection is in use, or the table is not known to be sound.
     pub fn tile_if_idle(
         &self,
         table: &SqlTable,
         at: Address,
     ) -> Option<Result<Option<Vec<u8>>, Fault>> {
-        self.idle().map(|connection| blob(&connection, table, tile_key(at)))
+        let is_sound = self.verdict(table).is_none_or(|verdict| verdict.get() == Some(&None));
+        self.idle().filter(|_| is_sound).map(|connection| blob(&connection, table, tile_key(at)))
     }
 
-    /// What SQLite makes of the file's structure: "ok", or the first fault.
-    pub fn quick_check(&self) -> Result<String, Fault> {
-        Ok(self.connection().query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?)
+    /// What SQLite makes of the file's structure and indexes: "ok", or the first fault.
+    pub fn integrity_check(&self) -> Result<String, Fault> {
+        Ok(self.connection().query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?)
     }
 }
 
@@ -138,7 +177,10 @@ fn blob(
     table: &SqlTable,
     key: impl Params,
 ) -> Result<Option<Vec<u8>>, Fault> {
-    Ok(connection.prepare_cached(table.select)?.query_row(key, |row| row.get(0)).optional()?)
+    let mut select = connection.prepare_cached(table.select)?;
+    let found: Option<Option<_>> = select.query_row(key, |row| row.get(0)).optional()?;
+    let lost = || Fault::damaged(format_args!("a row of its table `{}`", table.name));
+    found.map(|content| content.ok_or_else(lost)).transpose()
 }
 
 fn tile_key(at: Address) -> impl Params {

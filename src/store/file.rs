@@ -5,6 +5,7 @@ use std::path::Path;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, params_from_iter};
 
+use super::checksums::WrittenKeys;
 use super::database::{SIDE_FILES, uri};
 use super::draft::Draft;
 use super::tables::{self, Digest, SqlTable};
@@ -32,6 +33,7 @@ pub trait RowSink {
 pub struct StoreFile {
     connection: Connection,
     digest: Digest,
+    keys: WrittenKeys,
     draft: Draft,
 }
 
@@ -62,7 +64,7 @@ impl StoreFile {
         for sql in std::iter::once(SETUP).chain(tables.iter().map(|table| table.create)) {
             connection.execute_batch(sql).map_err(Fault::write)?;
         }
-        Ok(Self { connection, digest: Digest::default(), draft })
+        Ok(Self { connection, digest: Digest::default(), keys: WrittenKeys::new(tables), draft })
     }
 
     /// The folder being written to, which is also the place for scratch data.
@@ -78,7 +80,9 @@ impl StoreFile {
     ) -> Result<Written, Fault> {
         let json = serde_json::to_string(manifest).map_err(Fault::write)?;
         let build = std::mem::take(&mut self.digest).finish(&json);
-        let bytes = self.publish_plain(metadata::rows(about, origin, manifest, json, &build))?;
+        let checksums = serde_json::json!(self.keys.finish(&json, &build)).to_string();
+        let rows = metadata::rows(about, origin, manifest, json, &build);
+        let bytes = self.publish_plain(rows.chain([(metadata::CHECKSUMS_ROW, checksums)]))?;
         Ok(Written { build, bytes })
     }
 
@@ -109,6 +113,7 @@ impl RowSink for StoreFile {
         let mut insert = self.connection.prepare_cached(table.insert).map_err(Fault::write)?;
         for row in values.chunks(width) {
             self.digest.add(table.name, row.iter().copied());
+            self.keys.add(table, row);
             insert.execute(params_from_iter(row)).map_err(Fault::write)?;
         }
         Ok(())

@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::database::Metadata;
+use super::checksums::{self, Checksums};
+use super::database::Database;
 use super::{About, FORMAT, Fault, Manifest, Origin};
 use crate::grid::Zoom;
 use crate::layers::{Field, Geometry};
@@ -11,6 +12,7 @@ use crate::table::ColumnType;
 pub const FORMAT_ROW: &str = "stipple:format";
 pub const BUILD_ROW: &str = "stipple:build";
 pub const MANIFEST_ROW: &str = "stipple:manifest";
+pub const CHECKSUMS_ROW: &str = "stipple:checksums";
 const ORIGIN_ROW: &str = "stipple:origin";
 
 pub fn rows(
@@ -57,9 +59,15 @@ pub struct Identity {
     pub about: About,
     pub manifest: Manifest,
     pub origin: Option<Origin>,
+    pub checksums: Checksums,
 }
 
-pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
+pub fn read(database: &Database) -> Result<Identity, Fault> {
+    let metadata = database.metadata()?;
+    // With one of these names changed, a store would pass for another program's tileset.
+    if metadata.keys().any(|name| name.starts_with("stipple:")) {
+        checksums::check_structure(&database.connection(), "metadata")?;
+    }
     let damaged = |row| Fault::damaged(format_args!("the metadata row `{row}`"));
     let row = |name| metadata.get(name).ok_or_else(|| damaged(name));
     let format = match metadata.get(FORMAT_ROW).ok_or(Fault::Foreign)?.parse() {
@@ -67,6 +75,11 @@ pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
         Ok(0) | Err(_) => return Err(damaged(FORMAT_ROW)),
         Ok(newer) => return Err(Fault::Newer(newer)),
     };
+    let checksums = metadata.get(CHECKSUMS_ROW).map(|json| serde_json::from_str(json)).transpose();
+    let checksums: Checksums = checksums.map_err(|_| damaged(CHECKSUMS_ROW))?.unwrap_or_default();
+    if !checksums.allow_manifest(row(MANIFEST_ROW)?, row(BUILD_ROW)?) {
+        return Err(damaged(MANIFEST_ROW));
+    }
     let manifest = serde_json::from_str(row(MANIFEST_ROW)?).ok().filter(Manifest::is_consistent);
     let about = About {
         name: row("name")?.clone(),
@@ -75,7 +88,7 @@ pub fn read(metadata: &Metadata) -> Result<Identity, Fault> {
     };
     let manifest = manifest.ok_or_else(|| damaged(MANIFEST_ROW))?;
     let origin = metadata.get(ORIGIN_ROW).and_then(|json| serde_json::from_str(json).ok());
-    Ok(Identity { format, build: row(BUILD_ROW)?.clone(), about, manifest, origin })
+    Ok(Identity { format, build: row(BUILD_ROW)?.clone(), about, manifest, origin, checksums })
 }
 
 /// The `vector_layers` of MBTiles and TileJSON.

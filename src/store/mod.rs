@@ -1,6 +1,7 @@
 //! The store: one MBTiles file with the vector tiles, and `stipple_` tables for everything else.
 //! `docs/store.md` describes the format.
 
+mod checksums;
 mod coverage;
 mod database;
 mod directory;

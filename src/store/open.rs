@@ -46,11 +46,12 @@ impl Store {
 
     /// [`Store::open`], for a caller that knows the file by another name.
     pub fn read(path: &Path) -> Result<Self, Fault> {
-        let database = Database::open(path)?;
-        let Identity { format, build, about, manifest, origin } =
-            metadata::read(&database.metadata()?)?;
+        let mut database = Database::open(path)?;
+        let Identity { format, build, about, manifest, origin, checksums } =
+            metadata::read(&database)?;
         let content: Box<dyn Format> =
             if format == 1 { Box::new(Format1) } else { Box::new(Format2::new(&manifest)?) };
+        database.guard(content.tables(), checksums);
         Ok(Self {
             directory: content.directory(&database)?,
             database,

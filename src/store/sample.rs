@@ -61,9 +61,12 @@ impl Store {
                 Ok(())
             })?;
         } else {
-            self.database.each_row("SELECT data FROM stipple_sample ORDER BY page", [], |row| {
-                decode(&row.get::<_, Vec<u8>>(0)?, &mut sample).ok_or_else(damaged)
-            })?;
+            self.database.each_row(
+                &tables::SAMPLE,
+                "SELECT data FROM stipple_sample ORDER BY page",
+                [],
+                |row| decode(&row.get::<_, Vec<u8>>(0)?, &mut sample).ok_or_else(damaged),
+            )?;
         }
         if sample.iter().any(|sampled| sampled.typical) { Ok(sample) } else { Err(damaged()) }
     }

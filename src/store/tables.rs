@@ -7,8 +7,13 @@ pub struct SqlTable {
     pub name: &'static str,
     pub create: &'static str,
     pub insert: &'static str,
-    /// Finds one row's content by its key.
+    /// Finds one row's content by its key. Where that takes an index, the content is NULL if the
+    /// index leads to a row with another key.
     pub select: &'static str,
+    /// The first columns, by which rows are found.
+    pub keys: &'static [&'static str],
+    /// Whether the keys have an index, which can be read without the rows.
+    pub has_index: bool,
 }
 
 macro_rules! tile_table {
@@ -27,15 +32,26 @@ macro_rules! tile_table {
             ),
             insert: concat!("INSERT INTO ", $name, " VALUES (?, ?, ?, ?)"),
             select: concat!(
-                "SELECT tile_data FROM ",
+                "SELECT found.tile_data FROM ",
                 $name,
-                " WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?"
+                " entry LEFT JOIN ",
+                $name,
+                " found ON found.rowid = entry.rowid AND +found.zoom_level = ?1",
+                " AND +found.tile_column = ?2 AND +found.tile_row = ?3",
+                " WHERE entry.zoom_level = ?1 AND entry.tile_column = ?2 AND entry.tile_row = ?3"
             ),
+            keys: &["zoom_level", "tile_column", "tile_row"],
+            has_index: true,
         }
     };
 }
 
 pub const TILES: SqlTable = tile_table!("tiles");
+/// Another program's `tiles` may be a view, whose rows have no ids.
+pub const FOREIGN_TILES: SqlTable = SqlTable {
+    select: "SELECT tile_data FROM tiles WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?",
+    ..TILES
+};
 pub const DENSITY: SqlTable = tile_table!("stipple_density");
 
 /// A lean store's tiles, at the zooms that it holds only in part.
@@ -63,6 +79,8 @@ pub const IDS: SqlTable = SqlTable {
     create: "CREATE TABLE stipple_ids (last_id INTEGER PRIMARY KEY, data BLOB)",
     insert: "INSERT INTO stipple_ids VALUES (?, ?)",
     select: "SELECT data FROM stipple_ids WHERE last_id >= ? ORDER BY last_id LIMIT 1",
+    keys: &["last_id"],
+    has_index: false,
 };
 
 pub const SAMPLE: SqlTable = SqlTable {
@@ -70,6 +88,8 @@ pub const SAMPLE: SqlTable = SqlTable {
     create: "CREATE TABLE stipple_sample (page INTEGER PRIMARY KEY, data BLOB)",
     insert: "INSERT INTO stipple_sample VALUES (?, ?)",
     select: "SELECT data FROM stipple_sample WHERE page = ?",
+    keys: &["page"],
+    has_index: false,
 };
 
 /// The sum of a hash of each row, so that rows can be written or checked in any order.
@@ -95,6 +115,10 @@ impl Digest {
     /// The build id of these rows with this manifest.
     pub fn finish(mut self, manifest_json: &str) -> String {
         self.add("manifest", std::iter::once(manifest_json.into()));
+        self.to_hex()
+    }
+
+    pub fn to_hex(&self) -> String {
         format!("{:016x}", (self.0 >> 64) as u64)
     }
 }

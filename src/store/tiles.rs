@@ -194,7 +194,7 @@ impl Store {
         let mut tiles = BTreeSet::new();
         if self.manifest.vector_table(zoom) == TileTable::Vector {
             let select = "SELECT tile_column, tile_row FROM tiles WHERE zoom_level = ?";
-            self.database.each_row(select, [zoom.get()], |row| {
+            self.database.each_row(&tables::TILES, select, [zoom.get()], |row| {
                 let (x, row) = row.try_into()?;
                 let flipped = Address::new(zoom.get(), x, row)
                     .and_then(|at| TileId::new(zoom, x, at.tms_row()));

@@ -161,23 +161,31 @@ impl<'s> Writer<'s> {
     pub fn copy_from(&mut self, store: &Store) -> Result<(), Fault> {
         for table in [TileTable::Vector, TileTable::Density] {
             let (mut tiles, mut bytes) = (Vec::new(), 0);
-            store.database.each_row(&format!("SELECT * FROM {}", table.sql().name), [], |row| {
-                let (z, x, row, content): (u8, u32, u32, Vec<u8>) = row.try_into()?;
-                let tile =
-                    Address::new(z, x, row).and_then(|at| Address { y: at.tms_row(), ..at }.tile());
-                bytes += content.len();
-                tiles.push((tile.ok_or_else(|| Fault::damaged("the list of tiles"))?, content));
-                if bytes >= COPY_BYTES {
-                    bytes = 0;
-                    self.tiles(table, &std::mem::take(&mut tiles))?;
-                }
-                Ok(())
-            })?;
+            store.database.each_row(
+                table.sql(),
+                &format!("SELECT * FROM {}", table.sql().name),
+                [],
+                |row| {
+                    let (z, x, row, content): (u8, u32, u32, Vec<u8>) = row.try_into()?;
+                    let tile = Address::new(z, x, row)
+                        .and_then(|at| Address { y: at.tms_row(), ..at }.tile());
+                    bytes += content.len();
+                    tiles.push((tile.ok_or_else(|| Fault::damaged("the list of tiles"))?, content));
+                    if bytes >= COPY_BYTES {
+                        bytes = 0;
+                        self.tiles(table, &std::mem::take(&mut tiles))?;
+                    }
+                    Ok(())
+                },
+            )?;
             self.tiles(table, &tiles)?;
         }
-        store.database.each_row("SELECT page, data FROM stipple_sample", [], |row| {
-            self.insert(&tables::SAMPLE, [[row.get_ref(0)?, row.get_ref(1)?]])
-        })
+        store.database.each_row(
+            &tables::SAMPLE,
+            "SELECT page, data FROM stipple_sample",
+            [],
+            |row| self.insert(&tables::SAMPLE, [[row.get_ref(0)?, row.get_ref(1)?]]),
+        )
     }
 
     /// For rows that end with a blob, and whose order does not matter.

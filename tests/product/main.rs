@@ -58,6 +58,7 @@ mod shapes;
 mod sizes;
 mod staging;
 mod stats;
+mod store_damage;
 mod support;
 mod text;
 mod times;

@@ -41,7 +41,7 @@ impl Tileset {
     /// Reads all of an MBTiles file's structure. An archive's was checked when it was opened.
     pub fn check_structure(&self) -> Result<(), Fault> {
         let Container::Mbtiles(database) = &self.container else { return Ok(()) };
-        Some(database.quick_check()?)
+        Some(database.integrity_check()?)
             .filter(|found| found != "ok")
             .map(Fault::Damaged)
             .map_or(Ok(()), Err)
@@ -50,7 +50,7 @@ impl Tileset {
     /// As it is stored if that is plain or gzipped, and otherwise unpacked.
     pub fn tile(&self, at: Address) -> Result<Option<Vec<u8>>, Fault> {
         let stored = match &self.container {
-            Container::Mbtiles(database) => database.tile(&tables::TILES, at)?,
+            Container::Mbtiles(database) => database.tile(&tables::FOREIGN_TILES, at)?,
             Container::Pmtiles(archive) => archive.tile(at)?,
         };
         stored.map(without_rare_compression).transpose()

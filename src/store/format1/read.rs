@@ -21,7 +21,7 @@ const SHAPES: SqlTable =
     read_only("stipple_shapes", "SELECT data FROM stipple_shapes WHERE id = ?");
 
 const fn read_only(name: &'static str, select: &'static str) -> SqlTable {
-    SqlTable { name, create: "", insert: "", select }
+    SqlTable { name, create: "", insert: "", select, keys: &[], has_index: false }
 }
 
 pub struct Format1;
@@ -35,7 +35,7 @@ impl Format for Format1 {
         let mut tiers = vec![Vec::new(); Zoom::COUNT];
         let select =
             "SELECT block, min_zoom, first_key, last_key FROM stipple_blocks ORDER BY block";
-        database.each_row(select, [], |row| {
+        database.each_row(&BLOCKS, select, [], |row| {
             let key = |column| row.get(column).map(|bits: i64| Key(bits as u64));
             let (tier, mut counts) = (Zoom::clamped(row.get(1)?).index(), [0; Zoom::COUNT]);
             counts[tier] = BLOCK_POINTS;
@@ -100,7 +100,7 @@ impl Format for Format1 {
         database: &Database,
         visit: &mut dyn FnMut(Zoom, Record) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        database.each_row("SELECT data FROM stipple_shapes ORDER BY id", [], |row| {
+        database.each_row(&SHAPES, "SELECT data FROM stipple_shapes ORDER BY id", [], |row| {
             let bytes: Vec<u8> = row.get(0)?;
             let shape = shapes::decode(&bytes)?;
             let (id, span, category) = (shape.id, shape.span(), shape.category);
@@ -120,7 +120,7 @@ impl Format for Format1 {
     ) -> Result<Vec<u64>, Fault> {
         let (mut ids, select) =
             (Vec::new(), "SELECT id FROM stipple_shapes WHERE zoom = ? AND category IS ?");
-        database.each_row(select, (zoom.get(), category), |row| {
+        database.each_row(&SHAPES, select, (zoom.get(), category), |row| {
             ids.push(row.get::<_, i64>(0)? as u64);
             Ok(())
         })?;

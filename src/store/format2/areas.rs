@@ -15,7 +15,7 @@ pub fn area_pages(areas: &[AreaRecord], totals: &[Totals]) -> Result<Vec<Vec<u8>
 
 pub fn read_areas(database: &Database) -> Result<CountedAreas, Fault> {
     let (damaged, mut bytes) = (|| Fault::damaged("the list of areas"), Vec::new());
-    database.each_row(AREAS.select, [], |row| {
+    database.each_row(&AREAS, AREAS.select, [], |row| {
         bytes.extend(unseal(row.get(0)?).and_then(|page| decompress(&page)).ok_or_else(damaged)?);
         Ok(())
     })?;

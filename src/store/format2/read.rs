@@ -82,7 +82,7 @@ impl Format for Format2 {
 
     fn directory(&self, database: &Database) -> Result<Directory, Fault> {
         let mut chunks = Vec::new();
-        database.each_row(tables::CHUNKS.select, [], |row| {
+        database.each_row(&tables::CHUNKS, tables::CHUNKS.select, [], |row| {
             let (number, key) =
                 (row.get(0)?, |column| row.get(column).map(|bits: i64| Key(bits as u64)));
             let counts = Packed::unseal(row.get(5)?)
@@ -150,20 +150,19 @@ impl Format for Format2 {
         let (ids, mut attributes) = (column(database, chunk, FEATURE_IDS)?, Vec::new());
         let keys =
             [FIRST_ATTRIBUTE, tables::FIRST_TIME - 1].map(|column| column_key(chunk, column));
-        database.each_row(
-            "SELECT key, data FROM stipple_columns WHERE key BETWEEN ? AND ? ORDER BY key",
-            keys,
-            |row| {
-                let number = (row.get::<_, i64>(0)? - keys[0]) as usize;
-                if wanted(number) {
-                    attributes.push((
-                        number,
-                        attribute_column(row.get(1)?).ok_or_else(|| damaged_chunk(chunk))?,
-                    ));
-                }
-                Ok(())
-            },
-        )?;
+        database.each_row(&COLUMNS, tables::COLUMNS_BETWEEN, keys, |row| {
+            let number = (row.get::<_, i64>(1)? - keys[0]) as usize;
+            if wanted(number) {
+                attributes.push((
+                    number,
+                    row.get(0)
+                        .ok()
+                        .and_then(attribute_column)
+                        .ok_or_else(|| damaged_chunk(chunk))?,
+                ));
+            }
+            Ok(())
+        })?;
         Ok(Box::new(Rows { ids, attributes }))
     }
 
@@ -192,6 +191,7 @@ impl Format for Format2 {
         if self.pages.get().is_none() {
             let mut by_zoom = vec![Vec::new(); Zoom::COUNT];
             database.each_row(
+                &tables::SHAPES,
                 "SELECT id, zoom, west, north, east, south FROM stipple_shapes",
                 [],
                 |row| {
@@ -219,10 +219,15 @@ impl Format for Format2 {
         database: &Database,
         visit: &mut dyn FnMut(Zoom, Record) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        database.each_row("SELECT zoom, data FROM stipple_shapes ORDER BY id", [], |row| {
-            let (zoom, page) = (Zoom::clamped(row.get(0)?), open_page(row.get(1)?)?);
-            Page::records(&page).try_for_each(|record| visit(zoom, record))
-        })
+        database.each_row(
+            &tables::SHAPES,
+            "SELECT zoom, data FROM stipple_shapes ORDER BY id",
+            [],
+            |row| {
+                let (zoom, page) = (Zoom::clamped(row.get(0)?), open_page(row.get(1)?)?);
+                Page::records(&page).try_for_each(|record| visit(zoom, record))
+            },
+        )
     }
 
     fn record(&self, database: &Database, id: u64) -> Result<Option<Vec<u8>>, Fault> {
@@ -237,14 +242,19 @@ impl Format for Format2 {
         category: Option<&str>,
     ) -> Result<Vec<u64>, Fault> {
         let mut ids = Vec::new();
-        database.each_row(tables::RELATED.select, (zoom.get(), category.unwrap_or("")), |row| {
-            ids.extend(
-                Packed::unseal(row.get(0)?)
-                    .ok_or_else(|| Fault::damaged("a list of shapes"))?
-                    .map(|id| id),
-            );
-            Ok(())
-        })?;
+        database.each_row(
+            &tables::RELATED,
+            tables::RELATED.select,
+            (zoom.get(), category.unwrap_or("")),
+            |row| {
+                ids.extend(
+                    Packed::unseal(row.get(0)?)
+                        .ok_or_else(|| Fault::damaged("a list of shapes"))?
+                        .map(|id| id),
+                );
+                Ok(())
+            },
+        )?;
         Ok(ids)
     }
 }

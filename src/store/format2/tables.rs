@@ -32,21 +32,41 @@ pub const CHUNKS: SqlTable = SqlTable {
              last_key INTEGER, north_west INTEGER, south_east INTEGER, zoom_counts BLOB)",
     insert: "INSERT INTO stipple_chunks VALUES (?, ?, ?, ?, ?, ?)",
     select: "SELECT * FROM stipple_chunks ORDER BY chunk",
+    keys: &["chunk", "first_key", "last_key", "north_west", "south_east"],
+    has_index: false,
 };
+
+/// Each column's blob and its key.
+macro_rules! select_columns {
+    ($condition:literal) => {
+        concat!(
+            "SELECT found.data, entry.key FROM stipple_columns entry LEFT JOIN stipple_columns found \
+             ON found.rowid = entry.rowid AND +found.key = entry.key WHERE ",
+            $condition
+        )
+    };
+}
 
 /// Its key is not its rowid, so that its rows can go in the order that fills the pages.
 pub const COLUMNS: SqlTable = SqlTable {
     name: "stipple_columns",
     create: "CREATE TABLE stipple_columns (key INTEGER UNIQUE, min REAL, max REAL, data BLOB)",
     insert: "INSERT INTO stipple_columns VALUES (?, ?, ?, ?)",
-    select: "SELECT data FROM stipple_columns WHERE key = ?",
+    select: select_columns!("entry.key = ?"),
+    keys: &["key"],
+    has_index: true,
 };
+
+/// As the `select` of [`COLUMNS`], for a range of keys.
+pub const COLUMNS_BETWEEN: &str = select_columns!("entry.key BETWEEN ? AND ? ORDER BY entry.key");
 
 pub const DICTIONARY: SqlTable = SqlTable {
     name: "stipple_categories",
     create: "CREATE TABLE stipple_categories (data BLOB)",
     insert: "INSERT INTO stipple_categories VALUES (?)",
     select: "SELECT data FROM stipple_categories",
+    keys: &[],
+    has_index: false,
 };
 
 pub const SHAPES: SqlTable = SqlTable {
@@ -55,6 +75,8 @@ pub const SHAPES: SqlTable = SqlTable {
              west INTEGER, north INTEGER, east INTEGER, south INTEGER, data BLOB)",
     insert: "INSERT INTO stipple_shapes VALUES (?, ?, ?, ?, ?, ?, ?)",
     select: "SELECT data FROM stipple_shapes WHERE id <= ? ORDER BY id DESC LIMIT 1",
+    keys: &["id", "zoom", "west", "north", "east", "south"],
+    has_index: false,
 };
 
 pub const RELATED: SqlTable = SqlTable {
@@ -63,6 +85,8 @@ pub const RELATED: SqlTable = SqlTable {
              data BLOB, PRIMARY KEY (zoom, category, first_id)) WITHOUT ROWID",
     insert: "INSERT INTO stipple_related VALUES (?, ?, ?, ?)",
     select: "SELECT data FROM stipple_related WHERE zoom = ? AND category = ?",
+    keys: &["zoom", "category", "first_id"],
+    has_index: false,
 };
 
 pub const AREAS: SqlTable = SqlTable {
@@ -70,6 +94,8 @@ pub const AREAS: SqlTable = SqlTable {
     create: "CREATE TABLE stipple_areas (page INTEGER PRIMARY KEY, data BLOB)",
     insert: "INSERT INTO stipple_areas VALUES (?, ?)",
     select: "SELECT data FROM stipple_areas ORDER BY page",
+    keys: &["page"],
+    has_index: false,
 };
 
 pub const ALL: [&SqlTable; 11] = [

@@ -9,7 +9,7 @@ use crate::store::tables::{self, Digest};
 use crate::store::{Fault, Store};
 
 pub fn check(store: &Store) -> Result<Vec<Check>, Fault> {
-    let (structure, build) = (store.database.quick_check()?, store.content_id()?);
+    let (structure, build) = (store.database.integrity_check()?, store.content_id()?);
     let connection = store.database.connection();
     let mut select =
         connection.prepare(&format!("SELECT tile_data FROM {}", tables::DENSITY.name))?;
@@ -28,8 +28,9 @@ pub fn check(store: &Store) -> Result<Vec<Check>, Fault> {
 impl Store {
     /// Reads every row, and fails if they are not those that the build wrote.
     pub fn check_content(&self) -> Result<(), Fault> {
-        if self.database.quick_check()? == "ok" && self.content_id()? == self.build {
+        if self.database.integrity_check()? == "ok" && self.content_id()? == self.build {
             self.is_checked.store(true, Relaxed);
+            self.database.drop_guard();
             return Ok(());
         }
         Err(Fault::Damaged("its content does not match its build id".to_owned()))

@@ -10,6 +10,7 @@ use crate::layers::{Check, Ledger};
 /// Reads the whole store, and draws the tiles that a lean one leaves out. A part that cannot be read
 /// at all is a failed check, not an error.
 pub fn verify(store: &Store) -> Vec<Check> {
+    store.database.drop_guard();
     let content = || {
         let mut ledger = Ledger::default();
         let mut checks = table::check(store, &mut ledger)?;

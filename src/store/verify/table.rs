@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::layers::{Check, Fingerprint, Ledger, Wanted};
-use crate::store::{Fault, Store};
+use crate::store::{Fault, Store, tables};
 use crate::words::grouped;
 
 /// Also has the layers note what their tiles should show.
@@ -31,7 +31,7 @@ pub fn check(store: &Store, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
     })?;
 
     let mut indexed = Fingerprint::default();
-    store.database.each_row("SELECT data FROM stipple_ids", [], |row| {
+    store.database.each_row(&tables::IDS, "SELECT data FROM stipple_ids", [], |row| {
         let entries = store.content.index_page(row.get(0)?).unwrap_or_default();
         for (id, chunk) in entries {
             indexed.add(&[id, chunk.into()]);

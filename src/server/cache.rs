@@ -16,7 +16,7 @@ pub const ENTRY_OVERHEAD: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
-    /// `map` is the map's build token.
+    /// `map` is the map's serial number.
     Tile {
         map: u64,
         at: Address,

@@ -29,11 +29,11 @@ pub struct Filters {
     workers: Workers,
     /// Started by the first filter.
     engine: OnceLock<Result<Arc<Engine>, Problem>>,
-    /// By build token and text. A cache that keeps what is asked for most often would drop a new
+    /// By the map's serial number and the text. A cache that keeps what is asked for most often would drop a new
     /// filter between the tiles of its first screen.
     matches: moka::sync::Cache<(u64, Conjunction), Arc<Matches>>,
     pub tiles: Cache<(Key, Question), Body>,
-    /// By build token and filter.
+    /// By the map's serial number and the filter.
     pub indexes: Cache<(u64, Conjunction), Arc<Index>>,
 }
 
@@ -87,7 +87,7 @@ impl Filters {
         }
         let parse = |(field, text): (&str, &Conjunction)| {
             let new = || Matches::new(store, text).map(Arc::new);
-            let matches = self.matches.try_get_with((map.token, text.clone()), new);
+            let matches = self.matches.try_get_with((map.serial, text.clone()), new);
             Ok((text.clone(), matches.map_err(|why| Problem::invalid(field, why))?))
         };
         let texts = std::iter::once(("filter", &question.filter))
@@ -119,7 +119,7 @@ impl Filters {
             }
             // They have grown, and are weighed again.
             for (text, matches) in matches {
-                cache.insert((map.token, text), matches);
+                cache.insert((map.serial, text), matches);
             }
             cache.run_pending_tasks();
             outcome

@@ -22,7 +22,7 @@ static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
 });
 
 pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
-    let key = Key::Tile { map: map.token, at, form };
+    let key = Key::Tile { map: map.serial, at, form };
     // One read from the page cache costs less than a hand-over to another thread, or than sharing
     // the work between requests.
     if let Some(body) = stored_tile(&map, at, form) {
@@ -40,7 +40,7 @@ pub async fn filtered_tile(
     at: Address,
     form: Form,
 ) -> Result<Body, Problem> {
-    let key = (Key::Tile { map: map.token, at, form }, question.clone());
+    let key = (Key::Tile { map: map.serial, at, form }, question.clone());
     let draw = state.filtered(&map, &question, move |view, _| own(view, at, form));
     state.filters.tiles.try_get_with(key, draw).await.map_err(|shared| (*shared).clone())
 }

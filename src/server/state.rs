@@ -31,7 +31,7 @@ pub struct State {
     pub catalog: Catalog,
     pub fonts: Fonts,
     pub cache: TileCache,
-    /// By build token.
+    /// By the map's serial number.
     pub(super) indexes: Cache<u64, Arc<Index>>,
     pub tiles: Workers,
     pub queries: Workers,

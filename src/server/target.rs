@@ -104,10 +104,10 @@ impl State {
             Some(question) => {
                 self.filters
                     .indexes
-                    .try_get_with((target.map.token, question.filter.clone()), load)
+                    .try_get_with((target.map.serial, question.filter.clone()), load)
                     .await
             }
-            None => self.indexes.try_get_with(target.map.token, load).await,
+            None => self.indexes.try_get_with(target.map.serial, load).await,
         };
         index.map_err(|shared| (*shared).clone())
     }

@@ -2,7 +2,7 @@
 
 use crate::serving::GZIP;
 use crate::support::workspace::gunzip;
-use crate::support::{Server, Workspace, assert_mentions, clumps, csv};
+use crate::support::{Server, Workspace, assert_mentions, clumps, csv, eventually};
 
 /// `tiles/map.mbtiles`, with a few bytes changed in the middle of its first tile of each kind.
 fn damaged() -> Workspace {
@@ -65,4 +65,20 @@ fn a_plan_that_cannot_be_read_is_damage_and_not_a_default() {
         let error = workspace.fail("export map.mbtiles part.pmtiles --filter rating>2");
         assert_mentions(&error, &["map.mbtiles", "damaged", "stipple:manifest"]);
     }
+}
+
+#[test]
+fn nothing_that_was_read_from_a_file_outlives_it() {
+    let workspace = Workspace::with("shops.csv", csv(&clumps(300)));
+    let store = workspace.build("shops.csv --layers points --max-zoom 2");
+    let (good, right) = (workspace.read("map.mbtiles"), store.blobs("tiles", 0)[&(0, 0)].clone());
+    // A whole tile in another's row passes every check but that of the whole file.
+    let swap = "UPDATE tiles SET tile_data = (SELECT tile_data FROM tiles WHERE zoom_level = 2)";
+    store.database.execute(swap, []).unwrap();
+    let server = Server::start(&workspace, "serve map.mbtiles --copy-limit 0");
+    let is_right = || server.get_with("/maps/map/0/0/0.mvt", GZIP).body == right;
+    assert!(!is_right());
+    workspace.write("copy", good);
+    std::fs::rename(workspace.path("copy"), workspace.path("map.mbtiles")).unwrap();
+    eventually("the good copy's tile is served", is_right);
 }

@@ -21,12 +21,17 @@ const DRAWING_REVISION: u32 = 3;
 
 const NOT_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
+static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
+
 pub struct Map {
     /// The file's stem.
     pub name: String,
     /// Stands for the file's content and the code that draws from it.
     pub token: u64,
     token_text: String,
+    /// What caches know it by. No other file gets the same, not even one of the same build: a copy
+    /// that replaces a damaged file must not inherit what was read from that.
+    pub serial: u64,
     pub summary: Summary,
     pub(super) file: PathBuf,
     pub(super) stamp: Stamp,
@@ -59,6 +64,7 @@ impl Map {
                 name: name.to_owned(),
                 token,
                 token_text: format!("{token:016x}"),
+                serial: NEXT_SERIAL.fetch_add(1, Relaxed),
                 summary: Summary::of(&open.content),
                 file: file.to_owned(),
                 stamp: open.stamp(),

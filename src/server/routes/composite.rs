@@ -70,9 +70,9 @@ impl Composite {
     }
 
     pub async fn tile(self, state: &Shared, at: Address, gzip: bool) -> Result<Body, Problem> {
-        let tokens: Vec<u64> = self.maps.iter().map(|map| map.token).collect();
+        let serials: Vec<u64> = self.maps.iter().map(|map| map.serial).collect();
         let (map, form) =
-            (xxh3_64(bytemuck::cast_slice(&tokens)), Form::Vector { layers: None, gzip });
+            (xxh3_64(bytemuck::cast_slice(&serials)), Form::Vector { layers: None, gzip });
         let key = Key::Tile { map, at, form };
         if let Some(body) = state.cache.get(&key).await {
             return Ok(body);

@@ -79,7 +79,7 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
         form(&map, Asked { choice: choice.as_deref(), resolution, extension, hexagon, gzip })?;
     let at = address(map.summary.zooms, [z, x, y])?;
 
-    let (key, format) = (Key::Tile { map: map.token, at, form }, map.summary.format);
+    let (key, format) = (Key::Tile { map: map.serial, at, form }, map.summary.format);
     // Boxed, so that a hit does not pay to move the much larger future of a miss.
     let body = if let Some(question) = question {
         Box::pin(render::filtered_tile(&state, map, question, at, form)).await?

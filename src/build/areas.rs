@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::Error;
 use super::recipe::Recipe;
-use crate::grid::Bounds;
+use crate::grid::{Bounds, first_view};
 use crate::input::{self, AreaLookup, Field, Survey, find_column};
 use crate::layers::areas::{self, Counter, ID_COLUMN, PROPERTIES, Plan};
 use crate::layers::{AreaRecord, CountedAreas, Outlines, TableSource};
@@ -173,20 +173,10 @@ impl AreaFile {
             plan.fit(&outlines, &totals);
             Ok::<_, Fault>((Json(plan), totals))
         })?;
-        manifest.view = with_areas(manifest.view, self.bounds);
+        manifest.view = first_view::with_areas(manifest.view, self.bounds);
         manifest.plan.set(areas::NAME, &plan);
         Ok(CountedAreas { outlines, totals: totals.into() })
     }
-}
-
-/// The first view takes in the areas, unless they reach far beyond the points.
-fn with_areas(view: Bounds, areas: Bounds) -> Bounds {
-    const MOST_GROWTH: f64 = 1.6;
-    let (both, sides) =
-        (view.union(areas), |Bounds { west, south, east, north }| [east - west, north - south]);
-    let is_near =
-        sides(both).into_iter().zip(sides(view)).all(|(wider, own)| wider <= MOST_GROWTH * own);
-    if is_near && view.east <= 180.0 { both } else { view }
 }
 
 /// `column` is the place of the areas' ids in the table's rows.

@@ -5,6 +5,7 @@
 
 mod address;
 mod bounds;
+pub mod first_view;
 mod frame;
 mod key;
 mod position;

@@ -12,7 +12,7 @@ use super::records::Records;
 use super::report::{self, Findings, Report};
 use super::settings::Settings;
 use super::tiles::VectorTiles;
-use super::{describe, lean, tile_size};
+use super::{describe, lean, ranges, tile_size};
 use crate::grid::Zoom;
 use crate::input::{self, Survey};
 use crate::layers::{CountedAreas, Page, PlanError, Planning, Schema, areas, density};
@@ -89,10 +89,14 @@ impl Build<'_, '_> {
         )?;
         let fullest = settled(partitions.fullest_tiles(settings.max_zoom))?;
         let occupied = settled(partitions.summarise("occupied", Table::cell_counts))?;
+        let is_filtered = survey.filtered_out > 0;
+        let narrowed =
+            settled(is_filtered.then(|| ranges::narrow(&mut choices, &partitions)).transpose())?;
         let thinned = self.stages.run("thin", None, |_| {
             thinning::thin(&mut partitions, settings.thinning, zooms, scratch)
         })?;
         let (partitions, occupied) = (&partitions, awaited(occupied)?);
+        awaited(narrowed)?;
         let mut manifest =
             describe::manifest(recipe, settings, &survey, &choices, partitions, awaited(view)?);
         manifest.plan.set(thinning::Plan::KEY, &thinned);

@@ -68,7 +68,7 @@ fn in_stages(recipe: &Path, partitions: usize) -> Result<Report, Error> {
 
 const OPTIONS: [&str; 4] = [
     "region = 'area'\nweight = 'price'\naggregate = 'sum:price,mean:price,min:price'\ndensity.precompute_tiles = 40",
-    "priority = 'price'\nweight = 'price'\naggregate = 'sum:price'\nlean = true\nshapes.separator = ';'",
+    "priority = 'price'\nweight = 'price'\naggregate = 'sum:price'\nfilter = 'price > 1'\nlean = true\nshapes.separator = ';'",
     "cluster = 'area'\nregion = 'area'\npriority = 'price'\ndensity = { bandwidth = 9, precompute_tiles = 40 }",
     "thinning = 'rate'\nmin_zoom = 2\nlayers = ['points', 'shapes']",
 ];

@@ -54,7 +54,7 @@ pub fn manifest(
 
 fn categories(labels: &Labels) -> Vec<Category> {
     let named = labels.names.iter().zip(&labels.counts).skip(1).take(LISTED_CATEGORIES);
-    named.map(|(name, &count)| Category { name: name.clone(), count }).collect()
+    named.map(|(name, &count)| Category { name: name.clone(), count, is_withheld: false }).collect()
 }
 
 /// The first view, and what the model makes of it.

@@ -86,8 +86,11 @@ impl<'a> Job<'a> {
             manifest.plan.remove(dots::NAME);
         }
 
-        let bounds =
-            if layers.is_some() { store.vector_coverage() } else { Ok(manifest.raster_coverage()) };
+        let bounds = match (&layers, &request.filter) {
+            (None, _) => Ok(manifest.raster_coverage()),
+            (Some(_), None) => store.vector_coverage(),
+            (Some(_), Some(_)) => Ok(manifest.coverage_of(&tiles)),
+        };
         let bounds = bounds.map_err(|fault| store::Error::new(&request.store, fault))?;
         let mut clear = Vec::new();
         if layers.is_none() {

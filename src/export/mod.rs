@@ -54,16 +54,15 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     let engine = Engine::new(0, || ())
         .map_err(|cause| Error::Refused(format!("cannot start the threads: {cause}")))?;
     let view = Filtered::new(&store, (&matches, None), &engine, &|| false);
-    let fitted =
-        view.count().and_then(|count| Ok((count, view.manifest(&Fitting::of(MapType::ALL))?)));
-    let (count, mut manifest) = fitted.map_err(|fault| store::Error::new(&request.store, fault))?;
+    let in_store = |fault| store::Error::new(&request.store, fault);
+    let count = view.count().map_err(in_store)?;
     if count == 0 {
         return Err(Error::Refused(
             "--filter matches no point, so there is nothing to export. Widen it".to_owned(),
         ));
     }
-    manifest.points = count;
-    manifest.categories.retain(|category| category.count > 0);
+    let mut manifest = view.standalone_manifest(|_| Fitting::of(MapType::ALL)).map_err(in_store)?;
+    view.add_ranges(&mut manifest).map_err(in_store)?;
     let lacks_shapes = count > MOST_HELD && manifest.has(shapes::NAME);
     write(&view, manifest, request, progress).map(|exported| Exported { lacks_shapes, ..exported })
 }

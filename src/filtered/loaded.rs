@@ -5,6 +5,7 @@ use crate::grid::Key;
 use crate::layers::hexbins::Aggregate;
 use crate::layers::{Columns, Wanted};
 use crate::store::{Chunk, Fault, Mask, Stored};
+use crate::summary::Summary;
 
 /// Up to so many category codes in a chunk are counted from their slices.
 const FEW_CATEGORIES: u64 = 48;
@@ -153,5 +154,20 @@ impl Filtered<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Shows `add` the matches' numbers in one column, a chunk at a time. A missing one is NaN.
+    pub(super) fn sum_numbers<S: Summary + Default>(
+        &self,
+        column: &str,
+        add: impl Fn(&mut S, &[f64]) + Sync,
+    ) -> Result<S, Fault> {
+        self.sum(&self.store.chunks(), |sum, chunk| {
+            let Some(rows) = self.mask(chunk)? else { return Ok(()) };
+            let mut numbers = Vec::new();
+            self.numbers(chunk, column, rows, &mut numbers)?;
+            add(sum, &numbers);
+            Ok(())
+        })
     }
 }

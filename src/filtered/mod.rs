@@ -16,6 +16,7 @@ mod scales;
 mod scan;
 mod shown;
 mod source;
+mod standalone;
 mod stats;
 mod table;
 mod tiles;

@@ -56,13 +56,7 @@ impl Filtered<'_> {
             }
         }
         if needs(points::NAME) || needs(dots::NAME) {
-            manifest.points = fitted.count()?;
-            let counts = fitted.category_counts()?;
-            manifest
-                .categories
-                .iter_mut()
-                .zip(counts.iter().skip(1))
-                .for_each(|(category, &count)| category.count = count);
+            fitted.count_categories_into(&mut manifest)?;
         }
         if let Some(own_plan) = own.density().filter(|_| needs(density::NAME)) {
             let smoothing = fitting.grain.smoothing;
@@ -137,20 +131,13 @@ impl Filtered<'_> {
         let Some(column) = &self.store.manifest.roles.weight else {
             return Ok(self.count()? as f64);
         };
-        let add = |sum: &mut ExactSum, chunk: &_| {
-            let mut weights = Vec::new();
-            self.mask(chunk)?
-                .map(|rows| self.numbers(chunk, column, rows, &mut weights))
-                .transpose()?;
-            for weight in weights {
+        let add = |sum: &mut ExactSum, weights: &[f64]| {
+            for &weight in weights {
                 sum.add(weight);
             }
-            Ok(())
         };
-        self.matches
-            .total_weight
-            .get(|| Ok(self.sum(&self.store.chunks(), add)?.value()))
-            .map(|total| *total)
+        let total = self.matches.total_weight.get(|| Ok(self.sum_numbers(column, add)?.value()))?;
+        Ok(*total)
     }
 
     /// The matches in the zoom's fullest tile.
@@ -194,8 +181,18 @@ impl Filtered<'_> {
         self.matches.hexagons[lattice.shift as usize].get(count).map(|summary| (*summary).clone())
     }
 
+    /// Gives a manifest the number of matches, and that of each of its categories.
+    pub(super) fn count_categories_into(&self, manifest: &mut Manifest) -> Result<(), Fault> {
+        manifest.points = self.count()?;
+        let counts = self.category_counts()?;
+        for (category, &count) in manifest.categories.iter_mut().zip(counts.iter().skip(1)) {
+            category.count = count;
+        }
+        Ok(())
+    }
+
     /// By code.
-    fn category_counts(&self) -> Result<Arc<Vec<u64>>, Fault> {
+    pub(super) fn category_counts(&self) -> Result<Arc<Vec<u64>>, Fault> {
         let listed = self.store.manifest.categories.len();
         let add = |counts: &mut Vec<u64>, chunk: &_| {
             counts.resize(listed + 2, 0);

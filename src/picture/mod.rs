@@ -21,5 +21,5 @@ mod world;
 
 pub use camera::Camera;
 pub use compose::{Subject, draw, preview};
-pub use render::render;
+pub use render::{manifest_of_matches, render};
 pub use request::{Error, Format, Limits, Request, Size};

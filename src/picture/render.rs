@@ -6,7 +6,7 @@ use super::request::{Error, Request};
 use crate::filter::Conjunction;
 use crate::filtered::{Engine, Filtered, Fitting, Matches};
 use crate::fonts::Fonts;
-use crate::store::{Manifest, Store, View};
+use crate::store::{Fault, Manifest, Store};
 use crate::style::Options;
 
 pub fn render(
@@ -15,27 +15,36 @@ pub fn render(
     fonts: &Fonts,
     request: &Request,
 ) -> Result<Picture, Error> {
-    let draw = |view: &dyn View, manifest: &Manifest| {
-        compose::draw(Subject { view, manifest, options, fonts, is_abandoned: &|| false }, request)
+    let is_abandoned = &|| false;
+    let Some(text) = &request.filter else {
+        let manifest = &store.manifest.at(options.grain);
+        return compose::draw(
+            Subject { view: store, manifest, options, fonts, is_abandoned },
+            request,
+        );
     };
-    let Some(text) = &request.filter else { return draw(store, &store.manifest.at(options.grain)) };
     let refused = |why: String| Error::Refused("filter", why);
     let matches = Matches::new(store, &Conjunction::new([text.as_str()])).map_err(refused)?;
     let engine = Engine::new(0, || ())
         .map_err(|cause| refused(format!("cannot start its threads: {cause}")))?;
-    let view = Filtered::new(store, (&matches, None), &engine, &|| false);
+    let view = Filtered::new(store, (&matches, None), &engine, is_abandoned);
     if view.count()? == 0 {
         return Err(refused(
             "it matches no point, so there is nothing to draw. Widen it".to_owned(),
         ));
     }
-    let zoom = Camera::of(request, &store.manifest).tile_zoom(&store.manifest, options.map_type);
-    draw(
-        &view,
-        &view.manifest(&Fitting {
-            types: vec![options.map_type],
-            zooms: zoom..=zoom,
-            grain: options.grain,
-        })?,
-    )
+    let manifest = &manifest_of_matches(&view, options, request)?;
+    compose::draw(Subject { view: &view, manifest, options, fonts, is_abandoned }, request)
+}
+
+/// For a picture of a filter's matches. Its scales are fitted only at the zoom that is drawn.
+pub fn manifest_of_matches(
+    view: &Filtered,
+    options: Options,
+    request: &Request,
+) -> Result<Manifest, Fault> {
+    view.standalone_manifest(|framed| {
+        let zoom = Camera::of(request, framed).tile_zoom(framed, options.map_type);
+        Fitting { types: vec![options.map_type], zooms: zoom..=zoom, grain: options.grain }
+    })
 }

@@ -3,7 +3,7 @@
 //! touch every tile that has something in it, and no further.
 
 use super::{Fault, Manifest, Store, tables};
-use crate::grid::{Bounds, LonLat, TILE_PIXELS, Zoom};
+use crate::grid::{Bounds, LonLat, TILE_PIXELS, TileId, Zoom};
 use crate::layers::{TileSpan, hexbins, shapes};
 
 /// A zoom with more tiles is not searched. Nothing reaches further than a neighbouring tile.
@@ -16,12 +16,7 @@ impl Store {
     pub fn vector_coverage(&self) -> Result<Bounds, Fault> {
         let manifest = &self.manifest;
         let points = manifest.padded_bounds();
-        let mut bounds = points;
-        if manifest.has(hexbins::NAME) || manifest.has(shapes::NAME) {
-            bounds = points.padded(
-                MARGIN / f64::from(TILE_PIXELS) * 360.0 / libm::exp2(manifest.camera().1.floor()),
-            );
-        }
+        let mut bounds = manifest.vector_bounds();
         for summary in manifest.zooms.iter().filter(|summary| summary.tiles > 0) {
             let across = i64::from(summary.zoom.tiles_across());
             if summary.tiles > MOST_TILES {
@@ -54,6 +49,22 @@ impl Store {
 }
 
 impl Manifest {
+    /// Bounds that touch each of these vector tiles.
+    pub fn coverage_of(&self, tiles: &[TileId]) -> Bounds {
+        tiles.iter().fold(self.vector_bounds(), |bounds, tile| {
+            touching(bounds, tile.zoom, [tile.x, tile.y, tile.x, tile.y].map(i64::from))
+        })
+    }
+
+    /// The bounds with the hexagons and shapes of the first view.
+    fn vector_bounds(&self) -> Bounds {
+        if !self.has(hexbins::NAME) && !self.has(shapes::NAME) {
+            return self.padded_bounds();
+        }
+        let degrees_a_tile = 360.0 / libm::exp2(self.camera().1.floor());
+        self.padded_bounds().padded(MARGIN / f64::from(TILE_PIXELS) * degrees_a_tile)
+    }
+
     /// Bounds that touch every tile that a kernel can reach.
     pub fn raster_coverage(&self) -> Bounds {
         let reach = self.raster_reach();

@@ -78,6 +78,10 @@ pub struct Lean {
 pub struct Category {
     pub name: String,
     pub count: u64,
+    /// Whether styles must not name it, since only rows that a filter left out have it. It keeps its
+    /// place, and so the others keep their colours.
+    #[serde(skip)]
+    pub is_withheld: bool,
 }
 
 impl Manifest {
@@ -118,6 +122,14 @@ impl Manifest {
     /// A store that opens has one.
     pub fn thinning(&self) -> Option<thinning::Plan> {
         self.plan.get(thinning::Plan::KEY)
+    }
+
+    /// The categories that styles may name, each with the item, such as a colour, for its place.
+    pub fn categories_with<T>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+    ) -> impl Iterator<Item = (&Category, T)> {
+        self.categories.iter().zip(items).filter(|(category, _)| !category.is_withheld)
     }
 
     pub fn hexagon(&self) -> hexbins::Width {

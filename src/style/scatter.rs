@@ -16,7 +16,7 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let (mut entries, mut colour) = (categories(manifest, options.tone), json!(options.colour));
     if let Some(column) = manifest.roles.category.as_ref().filter(|_| !entries.is_empty()) {
         let palette = palette::of(options.tone);
-        let named = manifest.categories.iter().zip(palette.categories);
+        let named = manifest.categories_with(palette.categories);
         let cases = named.map(|(category, colour)| (&*category.name, colour.to_string()));
         let input = first_category(column, manifest.plan.separator());
         colour = match_category(input, cases, json!(palette.other));
@@ -100,12 +100,11 @@ pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
 /// Those that have a colour of their own, and then any others as one.
 pub fn categories(manifest: &Manifest, tone: Tone) -> Vec<Entry> {
     let palette = palette::of(tone);
-    let coloured = manifest.categories.iter().zip(palette.categories);
+    let coloured = || manifest.categories_with(palette.categories);
     let mut entries: Vec<_> =
-        coloured.map(|(category, colour)| Entry::new(&category.name, colour)).collect();
-    let named: u64 =
-        manifest.categories.iter().take(entries.len()).map(|category| category.count).sum();
-    if !entries.is_empty() && named < manifest.points {
+        coloured().map(|(category, colour)| Entry::new(&category.name, colour)).collect();
+    let named: u64 = coloured().map(|(category, _)| category.count).sum();
+    if !manifest.categories.is_empty() && named < manifest.points {
         entries.push(Entry::new("other", palette.other));
     }
     entries

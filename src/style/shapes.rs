@@ -18,10 +18,8 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     // Each shape carries its category's name, so colours may repeat; they only tell neighbours apart.
     let coloured = || {
         manifest
-            .categories
-            .iter()
-            .map(|category| &*category.name)
-            .zip(palette.categories.into_iter().cycle())
+            .categories_with(palette.categories.into_iter().cycle())
+            .map(|(category, colour)| (&*category.name, colour))
     };
     let category = json!(["to-string", ["get", "category"]]);
     let colour = |tint: &dyn Fn(Colour) -> Colour| {
@@ -42,7 +40,10 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     let font = [json!("step"), json!(["get", "weight"]), json!(["literal", [fonts::WEIGHTS[0].0]])];
 
     // `fast_food` reads better as `fast food`. A shape with no category shows its count.
-    let coded = manifest.categories.iter().filter(|category| category.name.contains('_'));
+    let coded = manifest
+        .categories
+        .iter()
+        .filter(|category| !category.is_withheld && category.name.contains('_'));
     let spelt = coded.map(|category| (&*category.name, category.name.replace('_', " ")));
     let as_it_is =
         json!(["coalesce", ["get", "category"], ["number-format", ["get", "point_count"], {}]]);

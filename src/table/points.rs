@@ -89,7 +89,21 @@ impl Summary for Corners {
     }
 }
 
+impl Default for Corners {
+    fn default() -> Self {
+        Self { least: [u32::MAX; 2], most: [0; 2] }
+    }
+}
+
 impl Corners {
+    pub fn of(keys: &[Key]) -> Self {
+        let mut corners = Self::default();
+        for at in keys.iter().map(|key| key.position()) {
+            corners.merge(Self { least: [at.x, at.y], most: [at.x, at.y] });
+        }
+        corners
+    }
+
     pub fn bounds(self) -> Bounds {
         let mut bounds = Bounds::EMPTY;
         bounds.add(LonLat::from_world(self.least[0].into(), self.least[1].into()));
@@ -101,11 +115,7 @@ impl Corners {
 
 impl Table {
     pub fn corners(&self) -> Corners {
-        let mut corners = Corners { least: [u32::MAX; 2], most: [0; 2] };
-        for at in self.keys.iter().map(|key| key.position()) {
-            corners.merge(Corners { least: [at.x, at.y], most: [at.x, at.y] });
-        }
-        corners
+        Corners::of(&self.keys)
     }
 
     pub fn len(&self) -> usize {

@@ -6,7 +6,6 @@ use crate::summary::Bag;
 use crate::table::{Partitions, Table};
 use crate::work::Halt;
 
-const SAMPLE: u64 = 20_000;
 /// A quantile of the priorities, and the factor on the radius of a point that has it. Most points
 /// stay small, so that the few great ones stand out.
 const FACTORS: [(f64, f64); 5] = [(0.0, 0.7), (0.5, 0.9), (0.9, 1.5), (0.99, 2.6), (1.0, 4.0)];
@@ -18,11 +17,14 @@ pub struct Sizes(pub Vec<(f64, f64)>);
 impl Sizes {
     /// Its name in a store's plan.
     pub const KEY: &str = "sizes";
+    /// They are fitted to about so many of the priorities.
+    pub const SAMPLE: u64 = 20_000;
 
     /// `None` unless the priorities differ. `range` is the least and the greatest of them.
     pub fn fit(partitions: &Partitions, range: [f64; 2]) -> Result<Option<Self>, Halt> {
         let sample = |table: &Table| {
-            let picked = table.every(partitions.points.div_ceil(SAMPLE), 0..partitions.points);
+            let picked =
+                table.every(partitions.points.div_ceil(Self::SAMPLE), 0..partitions.points);
             picked
                 .filter_map(|index| Some(table.priority.as_ref()?[index]).filter(|n| !n.is_nan()))
                 .collect()
@@ -30,7 +32,7 @@ impl Sizes {
         partitions.reduce(Self::KEY, sample, |sample| Self::of_sample(sample, range))
     }
 
-    fn of_sample(sample: Bag<f64>, range: [f64; 2]) -> Option<Self> {
+    pub fn of_sample(sample: Bag<f64>, range: [f64; 2]) -> Option<Self> {
         let mut sample = sample.sorted_by_key(|_| 0);
         sample.extend(range);
         sample.sort_unstable_by(f64::total_cmp);

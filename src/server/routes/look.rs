@@ -67,7 +67,7 @@ pub async fn fitted_as(
     Ok(Look { options, manifest: state.fitted(target, fitting).await?.unwrap_or(own) })
 }
 
-fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Problem> {
+pub fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Problem> {
     let (manifest, is_desktop) = (&store.manifest, client == Client::Desktop);
     let choices = Choices::of(manifest);
     let advised = choices.options(query.get("tone")?.or(is_desktop.then_some(Tone::Light)));

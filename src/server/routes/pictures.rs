@@ -8,13 +8,13 @@ use super::handler::{Answer, Shared, target};
 use super::look::{self, Client, Look};
 use super::query::Query;
 use super::route::Route;
-use crate::filtered::Fitting;
+use crate::filtered::{Filtered, Fitting};
 use crate::picture::{self, Camera, Format, Limits, Request, Subject};
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body};
 use crate::server::workers::lower_priority;
-use crate::store::Manifest;
+use crate::store::{IsAbandoned, Manifest};
 
 const QUERY: &[&str] = &[
     "type",
@@ -70,12 +70,6 @@ impl From<picture::Error> for Problem {
     }
 }
 
-/// A filter's scales are needed only at the zoom that is drawn.
-fn fit_at(camera: Camera, manifest: &Manifest, fitting: &mut Fitting) {
-    let zoom = camera.tile_zoom(manifest, fitting.types[0]);
-    fitting.zooms = zoom..=zoom;
-}
-
 async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer {
     let (target, query) = (target(&request, &state).await?, Query::of(&request)?);
     let asked = Request {
@@ -91,10 +85,17 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     asked.check(Limits::SERVED)?;
     // A filtered one is drawn by the filters' threads, but still takes a place in this queue.
     let _place = target.question.as_ref().map(|_| state.pictures.admit()).transpose()?;
-    let fit =
-        |manifest: &_, fitting: &mut _| fit_at(Camera::of(&asked, manifest), manifest, fitting);
-    let Look { options, manifest } =
-        look::fitted_as(&request, &state, &target, Client::Picture, fit).await?;
+    state.check(&target).await?;
+    let options = look::options(&query, state.open(&target.map).await?.store()?, Client::Picture)?;
+    let manifest = if let Some(question) = &target.question {
+        let asked = asked.clone();
+        let fit = move |view: &Filtered, _: IsAbandoned| {
+            Ok(picture::manifest_of_matches(view, options, &asked)?)
+        };
+        state.filtered(&target.map, question, fit).await?
+    } else {
+        state.open(&target.map).await?.store()?.manifest.at(options.grain)
+    };
     let (shared, gzip) =
         (Arc::clone(&state), reply::accepts_gzip(&request) && format == Format::Svg);
     let body = state.read(&target, &state.pictures, move |view, is_abandoned| {
@@ -113,8 +114,11 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
 
 async fn preview(request: HttpRequest, state: Shared) -> Answer {
     let (target, gzip) = (target(&request, &state).await?, reply::accepts_gzip(&request));
-    let fit =
-        |manifest: &_, fitting: &mut _| fit_at(Camera::for_preview(manifest), manifest, fitting);
+    // A filter's scales are needed only at the zoom that is drawn.
+    let fit = |manifest: &Manifest, fitting: &mut Fitting| {
+        let zoom = Camera::for_preview(manifest).tile_zoom(manifest, fitting.types[0]);
+        fitting.zooms = zoom..=zoom;
+    };
     let Look { options, manifest } =
         look::fitted_as(&request, &state, &target, Client::Thumbnail, fit).await?;
     let shared = Arc::clone(&state);

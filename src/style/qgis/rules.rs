@@ -73,7 +73,7 @@ fn by_category(
         Some(separator) => Filter::first_part(field, name, separator),
         None => ["==", "!="].map(|operator| Filter::compare(field, operator, value(name))),
     };
-    let coloured: Vec<_> = manifest.categories.iter().zip(palette.categories).collect();
+    let coloured: Vec<_> = manifest.categories_with(palette.categories).collect();
     let mut classes = Vec::new();
     if coloured.is_empty() {
         classes.push(("all".to_owned(), Vec::new(), options.colour));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::column_lists::{self, ColumnNames};
 use super::error::Error;
 use super::recipe::Recipe;
 use crate::grid::{Bounds, first_view};
@@ -30,6 +31,8 @@ pub struct AreaFile {
     #[serde(with = "json")]
     columns: Vec<Column>,
     label: Option<usize>,
+    /// Of all the file's columns, the excluded ones too.
+    pub names: ColumnNames,
     bounds: Bounds,
     notes: Vec<String>,
     warnings: Vec<String>,
@@ -38,8 +41,13 @@ pub struct AreaFile {
 /// `None` if the recipe names no areas.
 pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Error> {
     let Some(path) = &recipe.areas else { return Ok(None) };
-    let (table, mut survey) = read_table(path.clone(), recipe)?;
+    let (runs, mut survey) = read_runs(path.clone(), recipe)?;
     let label = choose_label(recipe, &survey).map_err(|fault| input::Error::new(path, fault))?;
+    let names = ColumnNames::of(&survey);
+    let (kept, exclusion_warnings) = kept_columns(recipe, &survey, &names, label);
+    let table = merge(runs, &survey, &kept)?;
+    let columns: Vec<_> = kept.iter().map(|&column| survey.fields[column].column.clone()).collect();
+    let label = kept.iter().position(|&column| Some(column) == label);
     let (ids, polygons): (Vec<u64>, Vec<_>) =
         std::mem::take(&mut survey.polygons).into_iter().unzip();
     let outlines: Vec<Outline> = polygons.into_par_iter().map(Outline::new).collect();
@@ -56,7 +64,7 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
         AreaRecord::new(ids[place], table.row(place).0.to_vec(), index.km2(place), outline)
     };
     let about = |sentence: String| format!("{}: {}", path.display(), with_own_flags(&sentence));
-    let naming = match label.map(|column| words::excerpt(survey.fields[column].name())) {
+    let naming = match label.map(|column| words::excerpt(&columns[column].name)) {
         _ if recipe.area_label.is_some() => None,
         Some(name) => Some(format!("areas are named by `{name}`; --area-label changes that")),
         None => {
@@ -65,11 +73,18 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
     };
     let file = AreaFile {
         records: outlines.par_iter().enumerate().map(record).collect(),
-        columns: survey.fields.iter().map(|field| field.column.clone()).collect(),
+        columns,
         label,
+        names,
         bounds: outlines.iter().map(Outline::bounds).fold(Bounds::EMPTY, Bounds::union),
         notes: survey.notes().into_iter().chain(naming).map(about).collect(),
-        warnings: survey.skips().into_iter().chain(survey.warnings()).map(about).collect(),
+        warnings: survey
+            .skips()
+            .into_iter()
+            .chain(survey.warnings())
+            .chain(exclusion_warnings)
+            .map(about)
+            .collect(),
     };
     let keys = ids.iter().enumerate().map(key).collect();
     Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
@@ -80,8 +95,7 @@ fn with_own_flags(message: &str) -> String {
     message.replace("--crs", "--area-crs").replace("--input-layer", "--area-layer")
 }
 
-/// Its rows are in the file's order.
-fn read_table(path: PathBuf, recipe: &Recipe) -> Result<(Table, Survey), Error> {
+fn read_runs(path: PathBuf, recipe: &Recipe) -> Result<(Runs, Survey), Error> {
     let options = input::Options {
         layer: recipe.area_layer.clone(),
         crs: recipe.area_crs.clone(),
@@ -89,16 +103,41 @@ fn read_table(path: PathBuf, recipe: &Recipe) -> Result<(Table, Survey), Error> 
         wants_polygons: true,
         ..input::Options::default()
     };
-    let (inputs, folder) = ([path], std::env::temp_dir());
-    let mut runs = Runs::new(&Scratch::new(usize::MAX, &folder));
+    let inputs = [path];
+    let mut runs = Runs::new(&Scratch::new(usize::MAX, &std::env::temp_dir()));
     let survey = input::read(&inputs, &input::files(&inputs)?, &options, &mut |placed, _| {
         runs.push(placed).map_err(input::Fault::Spill)
     })
     .map_err(|error| Error::Areas(with_own_flags(&error.to_string())))?;
-    let layout = Layout { attributes: (0..survey.fields.len()).collect(), ..Layout::default() };
+    Ok((runs, survey))
+}
+
+/// The table of the `kept` columns. Its rows are in the file's order.
+fn merge(runs: Runs, survey: &Survey, kept: &[usize]) -> Result<Table, Error> {
+    let layout = Layout { attributes: kept.to_vec(), ..Layout::default() };
     let merged =
         runs.merge(&layout, |column, cell, text| survey.fields[column].cast(cell, text), |_| ());
-    Ok((merged.map_err(|cause| Error::Scratch { folder, cause })?.0, survey))
+    Ok(merged.map_err(|cause| Error::Scratch { folder: std::env::temp_dir(), cause })?.0)
+}
+
+/// The columns that `--exclude` leaves, which always has the label; and warnings of what may remain.
+fn kept_columns(
+    recipe: &Recipe,
+    survey: &Survey,
+    names: &ColumnNames,
+    label: Option<usize>,
+) -> (Vec<usize>, Vec<String>) {
+    let excluded = names.excluded(recipe.exclude.as_deref().unwrap_or_default());
+    let is_kept = |column: &usize| Some(*column) == label || !excluded.contains(column);
+    let kept: Vec<usize> = (0..survey.fields.len()).filter(is_kept).collect();
+    let mut warnings = column_lists::warnings(survey, &excluded, &kept);
+    if let Some(label) = label.filter(|label| excluded.contains(label)) {
+        warnings.push(format!(
+            "`{}` names the areas, so --exclude does not take it from them. --area-label chooses another",
+            words::excerpt(survey.fields[label].name())
+        ));
+    }
+    (kept, warnings)
 }
 
 /// The one that the recipe names, or else a name, or else the text that best tells areas apart.

@@ -2,6 +2,8 @@
 //!
 //! A list is split at its commas only here, where the columns are known, since a name may hold one.
 
+use serde::{Deserialize, Serialize};
+
 use crate::input::{Fault, Field, Survey, find_column};
 use crate::words::excerpt;
 
@@ -13,30 +15,56 @@ pub fn included(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> 
     names.filter(|name| !is_position(name, survey)).map(find).collect()
 }
 
-/// Every column that a name could stand for, since keeping one too many gives data away: that name
-/// in any letter case, its repeats, and the keys nested in it.
-pub fn excluded(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> {
-    let originals: Vec<String> = (survey.fields.iter().map(Field::name))
-        .map(|name| survey.repeats.iter().find(|r| r.name == name).map_or(name, |r| &r.original))
-        .map(fold)
-        .collect();
-    let matching = |name: &str| -> Vec<usize> {
-        let name = fold(name);
-        let matches = |i: &usize| {
-            [&fold(survey.fields[*i].name()), &originals[*i]]
-                .into_iter()
-                .any(|column| *column == name || is_nested(column, &name))
+/// The columns of one input, as `--exclude` knows them: each by its name, and by the name that it
+/// repeats.
+#[derive(Default, Serialize, Deserialize)]
+pub struct ColumnNames(Vec<[String; 2]>);
+
+impl ColumnNames {
+    pub fn of(survey: &Survey) -> Self {
+        let names = |field: &Field| {
+            let repeat = survey.repeats.iter().find(|repeat| repeat.name == field.name());
+            [field.name(), repeat.map_or(field.name(), |repeat| &repeat.original)].map(fold)
         };
-        (0..originals.len()).filter(matches).collect()
-    };
-    let is_known = |name: &str| is_position(name, survey) || !matching(name).is_empty();
+        Self(survey.fields.iter().map(names).collect())
+    }
+
+    /// The columns that some lists exclude. A name that this input lacks is passed over.
+    pub fn excluded(&self, lists: &[String]) -> Vec<usize> {
+        let names = lists
+            .iter()
+            .flat_map(|list| split(list, |name| self.has(name)).into_iter().chain([list.as_str()]));
+        names.flat_map(|name| self.matching(name)).collect()
+    }
+
+    fn has(&self, name: &str) -> bool {
+        !self.matching(name).is_empty()
+    }
+
+    /// Every column that a name could stand for, since keeping one too many gives data away: that
+    /// name in any letter case, its repeats, and the keys nested in it.
+    fn matching(&self, name: &str) -> Vec<usize> {
+        let name = fold(name);
+        let matches = |column: &String| *column == name || is_nested(column, &name);
+        (0..self.0.len()).filter(|&number| self.0[number].iter().any(matches)).collect()
+    }
+}
+
+/// The points' columns that some lists exclude. Each name must be one of theirs, or of the areas'.
+pub fn excluded(
+    lists: &[String],
+    survey: &Survey,
+    areas: &ColumnNames,
+) -> Result<Vec<usize>, Fault> {
+    let own = ColumnNames::of(survey);
+    let is_known = |name: &str| is_position(name, survey) || own.has(name) || areas.has(name);
     let mut columns = Vec::new();
     for list in lists {
         let names = split(list, is_known);
         for name in names.iter().filter(|name| !is_known(name)) {
             find_column(survey.fields.iter().map(Field::name), "--exclude", name)?;
         }
-        columns.extend(names.into_iter().chain([&**list]).flat_map(matching));
+        columns.extend(names.into_iter().chain([&**list]).flat_map(|name| own.matching(name)));
     }
     Ok(columns)
 }

@@ -1,6 +1,7 @@
 //! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
 
 use super::areas::AreaFile;
+use super::column_lists::ColumnNames;
 use super::recipe::Recipe;
 use super::{column_lists, settings};
 use crate::input::{self, Fault, Field, Survey, find_column};
@@ -28,8 +29,13 @@ pub struct Choices {
     pub areas: Option<AreaFile>,
 }
 
-pub fn choose(recipe: &Recipe, survey: &Survey) -> Result<Choices, Fault> {
-    let excluded = column_lists::excluded(recipe.exclude.as_deref().unwrap_or_default(), survey)?;
+pub fn choose(
+    recipe: &Recipe,
+    survey: &Survey,
+    area_names: &ColumnNames,
+) -> Result<Choices, Fault> {
+    let excluded =
+        column_lists::excluded(recipe.exclude.as_deref().unwrap_or_default(), survey, area_names)?;
     let included =
         recipe.include.as_ref().map(|lists| column_lists::included(lists, survey)).transpose()?;
     let chooser = Chooser { fields: &survey.fields, excluded, memory: settings::memory(recipe) };

@@ -1,6 +1,7 @@
 //! The first stage, which reads the input into sorted runs, and the commands that stop after it.
 
 use super::areas::AreaFile;
+use super::column_lists::ColumnNames;
 use super::columns::{self, Choices};
 use super::error::Error;
 use super::recipe::Recipe;
@@ -85,7 +86,9 @@ pub fn choose(
     survey: &Survey,
     area_file: Option<AreaFile>,
 ) -> Result<Choices, Error> {
-    let mut choices = columns::choose(recipe, survey)
+    let no_areas = ColumnNames::default();
+    let area_names = area_file.as_ref().map_or(&no_areas, |file| &file.names);
+    let mut choices = columns::choose(recipe, survey, area_names)
         .map_err(|fault| input::Error::of_all(recipe.inputs(), fault))?;
     if let Some(file) = &area_file {
         let (notes, warnings) = file.remarks(survey);

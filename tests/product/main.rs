@@ -33,6 +33,7 @@ mod inspecting;
 mod interrupting;
 mod layering;
 mod layouts;
+mod leaks;
 mod lean;
 mod library;
 mod manual;

@@ -5,6 +5,7 @@ import contextlib
 import http.client
 import itertools
 import json
+import select
 import statistics
 import threading
 import time
@@ -134,12 +135,39 @@ def flood(scores: Scores, server: servers.Server) -> None:
     )
 
 
+def beside_the_slowest(scores: Scores, server: servers.Server) -> None:
+    """A cheap filter alone, and while a whole screen waits for a filter of 100 patterns."""
+    numbers = itertools.count(1)
+
+    def cheap(route: str) -> float:
+        filters = (f"rating = 2 AND price < 30.{next(numbers)}" for _ in range(3 * ROUNDS))
+        return statistics.median(
+            fetch(server, f"{MAP}/{route}?{query(filter=where)}") for where in filters
+        )
+
+    routes = ["count", "hexbins/0/0/0.mvt"]
+    alone = [cheap(route) for route in routes]
+    slowest = " OR ".join(f"CASEI(name) LIKE '%_{n}_q%_z%'" for n in range(100))
+    with contextlib.ExitStack() as stack:
+        waiting = [stack.enter_context(contextlib.closing(server.connect())) for _ in range(6)]
+        for connection, route in zip(waiting, itertools.cycle([*routes, "4/8/5.png"])):
+            connection.request("GET", f"{MAP}/{route}?{query(filter=slowest)}")
+        time.sleep(0.2)
+        beside = [cheap(route) for route in routes]
+        answered, _, _ = select.select([connection.sock for connection in waiting], [], [], 0)
+        scores.at_most("slow filters that ended before the cheap ones", len(answered), 0)
+    for route, own, shared in zip(routes, alone, beside, strict=True):
+        note(f"{route}: {own:.1f} ms alone, and {shared:.1f} ms beside the slowest filter")
+        scores.at_most(f"{route} beside the slowest filter, times its time alone", shared / own, 5)
+
+
 def ten_million(scores: Scores) -> None:
     with servers.stipple_on_both_cores(store(10_000_000, "--lean")) as server:
         first_tiles(scores, server, 10_000_000)
         for kind, start in ("hexbin", 10), ("heatmap", 20), ("scatter", 30):
             ms = statistics.median(screen(server, kind, start + n) for n in range(ROUNDS))
             scores.at_most(f"a screen of {kind} with two charts, ms", ms, 150)
+        beside_the_slowest(scores, server)
         flood(scores, server)
 
 

@@ -184,7 +184,7 @@ impl Store {
             let invalid = |why| highlights::Error::Invalid { field: "filter".to_owned(), why };
             let matches =
                 Matches::new(&self.content, &Conjunction::new([text])).map_err(invalid)?;
-            let engine = Engine::new(0, || ()).map_err(|cause| invalid(cause.to_string()))?;
+            let engine = Engine::alone().map_err(|cause| invalid(cause.to_string()))?;
             let view = Filtered::new(&self.content, (&matches, None), &engine, &|| false);
             Highlighter::new(&view, &Index::load(&view)?).highlight(&request)
         };

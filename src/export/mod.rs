@@ -51,7 +51,7 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
     };
     let matches = Matches::new(&store, &Conjunction::new([text.as_str()]))
         .map_err(|why| Error::Refused(format!("--filter is not valid: {why}")))?;
-    let engine = Engine::new(0, || ())
+    let engine = Engine::alone()
         .map_err(|cause| Error::Refused(format!("cannot start the threads: {cause}")))?;
     let view = Filtered::new(&store, (&matches, None), &engine, &|| false);
     let in_store = |fault| store::Error::new(&request.store, fault);

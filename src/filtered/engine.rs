@@ -1,4 +1,4 @@
-//! What all filters share: their threads, and the columns that they have lately read.
+//! What filters run on: threads, and the columns that any of them has lately read.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -26,23 +26,44 @@ pub(super) enum Form {
 
 /// A store, by the hash of its build, and a chunk.
 type Key = (u64, u32, Form);
+
 pub struct Engine {
     pub(super) pool: ThreadPool,
-    columns: ScanCache<Key, Arc<dyn Any + Send + Sync>>,
+    pub(super) columns: Arc<ColumnCache>,
 }
 
 impl Engine {
     /// 0 threads is one a core. Each calls `on_start` first.
-    pub fn new(threads: usize, on_start: fn()) -> Result<Self, ThreadPoolBuildError> {
+    pub fn new(
+        threads: usize,
+        on_start: fn(),
+        columns: Arc<ColumnCache>,
+    ) -> Result<Self, ThreadPoolBuildError> {
         let pool = ThreadPoolBuilder::new()
             .num_threads(threads)
             .start_handler(move |_| on_start())
             .build()?;
-        Ok(Self { pool, columns: ScanCache::new(COLUMN_BYTES) })
+        Ok(Self { pool, columns })
     }
 
+    /// For a command that runs one filter.
+    pub fn alone() -> Result<Self, ThreadPoolBuildError> {
+        Self::new(0, || (), Arc::default())
+    }
+}
+
+/// Several engines can share one.
+pub struct ColumnCache(ScanCache<Key, Arc<dyn Any + Send + Sync>>);
+
+impl Default for ColumnCache {
+    fn default() -> Self {
+        Self(ScanCache::new(COLUMN_BYTES))
+    }
+}
+
+impl ColumnCache {
     pub(super) fn begin(&self) -> Job {
-        self.columns.begin()
+        self.0.begin()
     }
 
     pub(super) fn get<T: Send + Sync + 'static>(
@@ -52,18 +73,18 @@ impl Engine {
         make: impl FnOnce() -> Result<T, Fault>,
         bytes: fn(&T) -> usize,
     ) -> Result<Arc<T>, Fault> {
-        if let Some(known) = self.columns.get(job, &key).and_then(|known| known.downcast().ok()) {
+        if let Some(known) = self.0.get(job, &key).and_then(|known| known.downcast().ok()) {
             return Ok(known);
         }
         let value = Arc::new(make()?);
         if bytes(&value) <= LARGEST_KEPT {
-            self.columns.offer(job, key, value.clone(), bytes(&value) + ENTRY_BYTES);
+            self.0.offer(job, key, value.clone(), bytes(&value) + ENTRY_BYTES);
         }
         Ok(value)
     }
 
     /// Forgets every column, as it must if any was read from a file that was being overwritten.
     pub fn forget(&self) {
-        self.columns.clear();
+        self.0.clear();
     }
 }

@@ -22,7 +22,7 @@ mod table;
 mod tiles;
 mod view;
 
-pub use engine::Engine;
+pub use engine::{ColumnCache, Engine};
 pub use matches::{MOST_HELD, Matches};
 pub use scales::Fitting;
 pub use scan::Filtered;

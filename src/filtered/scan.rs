@@ -47,7 +47,7 @@ impl<'a> Filtered<'a> {
             engine,
             is_abandoned,
             build,
-            job: engine.begin(),
+            job: engine.columns.begin(),
         }
     }
 
@@ -62,12 +62,12 @@ impl<'a> Filtered<'a> {
 
     pub(super) fn values(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Values>, Fault> {
         let key = (self.build, chunk.number, Form::Values(column));
-        self.engine.get(self.job, key, || self.store.values(chunk, column), Values::bytes)
+        self.engine.columns.get(self.job, key, || self.store.values(chunk, column), Values::bytes)
     }
 
     pub(super) fn slices(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Slices>, Fault> {
         let key = (self.build, chunk.number, Form::Slices(column));
-        self.engine.get(
+        self.engine.columns.get(
             self.job,
             key,
             || self.store.values(chunk, column).map(Slices::new),
@@ -77,7 +77,12 @@ impl<'a> Filtered<'a> {
 
     pub(super) fn runs(&self, chunk: &Chunk, level: u32) -> Result<Arc<Runs>, Fault> {
         let make = || Ok(Runs::new(&self.store.values(chunk, Stored::Keys)?, level));
-        self.engine.get(self.job, (self.build, chunk.number, Form::Runs(level)), make, Runs::bytes)
+        self.engine.columns.get(
+            self.job,
+            (self.build, chunk.number, Form::Runs(level)),
+            make,
+            Runs::bytes,
+        )
     }
 
     /// A chunk's matching rows, unless it has none.

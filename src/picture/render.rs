@@ -25,8 +25,8 @@ pub fn render(
     };
     let refused = |why: String| Error::Refused("filter", why);
     let matches = Matches::new(store, &Conjunction::new([text.as_str()])).map_err(refused)?;
-    let engine = Engine::new(0, || ())
-        .map_err(|cause| refused(format!("cannot start its threads: {cause}")))?;
+    let engine =
+        Engine::alone().map_err(|cause| refused(format!("cannot start its threads: {cause}")))?;
     let view = Filtered::new(store, (&matches, None), &engine, is_abandoned);
     if view.count()? == 0 {
         return Err(refused(

@@ -1,7 +1,8 @@
 //! Filtered work. It has its own threads, queue and caches, so that no number of filters can keep an
 //! unfiltered tile waiting, or push one out of memory.
 
-use std::sync::{Arc, OnceLock};
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
 
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
@@ -9,12 +10,12 @@ use moka::policy::EvictionPolicy;
 use super::cache::{ENTRY_OVERHEAD, Key};
 use super::catalog::Map;
 use super::config::{Config, Switch};
+use super::lanes::Lanes;
 use super::problem::Problem;
 use super::question::Question;
 use super::reply::Body;
-use super::workers::{Workers, lower_priority};
 use crate::filter::Conjunction;
-use crate::filtered::{Engine, Filtered, Matches};
+use crate::filtered::{Filtered, Matches};
 use crate::highlights::Index;
 use crate::store::{IsAbandoned, Store};
 
@@ -25,10 +26,9 @@ const INDEXED_POINTS: u64 = 250_000;
 
 pub struct Filters {
     pub are_on: bool,
-    threads: usize,
-    workers: Workers,
-    /// Started by the first filter.
-    engine: OnceLock<Result<Arc<Engine>, Problem>>,
+    lanes: Lanes,
+    /// Gives each filter its hash, for the lanes.
+    hasher: RandomState,
     /// By the map's serial number and the text. A cache that keeps what is asked for most often would drop a new
     /// filter between the tiles of its first screen.
     matches: moka::sync::Cache<(u64, Conjunction), Arc<Matches>>,
@@ -49,9 +49,8 @@ impl Filters {
         let weight = |bytes: usize| bytes.try_into().unwrap_or(u32::MAX);
         Self {
             are_on: config.filters != Some(Switch::Off),
-            threads: config.threads(),
-            workers: Workers::for_filters(config.threads()),
-            engine: OnceLock::new(),
+            lanes: Lanes::new(config.threads()),
+            hasher: RandomState::new(),
             matches: moka::sync::Cache::builder()
                 .max_capacity(MATCH_BYTES)
                 .eviction_policy(EvictionPolicy::lru())
@@ -103,17 +102,18 @@ impl Filters {
         Prepared { map, matches }: Prepared,
         job: impl FnOnce(&Filtered, IsAbandoned) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        let start =
-            || Engine::new(self.threads, lower_priority).map(Arc::new).map_err(Problem::internal);
-        let (engine, cache) = (self.engine.get_or_init(start).clone()?, self.matches.clone());
-        let _admitted = self.workers.admit()?;
+        let place = self.lanes.enter(self.hasher.hash_one((map.serial, &matches[0].0)));
+        let _admitted = place.workers().admit()?;
+        let engine = place.engine()?;
+        let columns = Arc::clone(&self.lanes.columns);
+        let cache = self.matches.clone();
         let work = move |is_abandoned: IsAbandoned| {
             let (open, both) =
                 (map.open()?, (&*matches[0].1, matches.get(1).map(|(_, fit)| &**fit)));
             let outcome =
                 job(&Filtered::new(open.store()?, both, &engine, is_abandoned), is_abandoned);
             if let Err(overwritten) = open.if_intact(Ok::<_, Problem>(())) {
-                engine.forget();
+                columns.forget();
                 cache.invalidate_all();
                 return Err(overwritten);
             }
@@ -124,6 +124,6 @@ impl Filters {
             cache.run_pending_tasks();
             outcome
         };
-        self.workers.run_admitted(work).await
+        place.workers().run_admitted(work).await
     }
 }

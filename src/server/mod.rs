@@ -7,6 +7,7 @@ mod config;
 mod descriptors;
 mod features;
 mod filters;
+mod lanes;
 mod lifetime;
 mod links;
 mod metrics;

@@ -54,8 +54,8 @@ impl Workers {
         Self { on_start: lower_priority, ..Self::new(1, 16, StatusCode::SERVICE_UNAVAILABLE) }
     }
 
-    /// For filtered work. Each job shares the engine's threads, so there are more of these than
-    /// cores, and one slow filter does not hold up the rest.
+    /// For one lane of filtered work. Its jobs often wait for each other's results, so there are more
+    /// of these threads than cores.
     pub fn for_filters(threads: usize) -> Self {
         Self {
             on_start: lower_priority,

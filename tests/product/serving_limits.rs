@@ -6,6 +6,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use crate::serving::GZIP;
+use crate::support::server::filtered;
 use crate::support::store::decode;
 use crate::support::workspace::gunzip;
 use crate::support::{Server, Workspace, clumps, csv, eventually};
@@ -143,4 +144,34 @@ fn a_slow_download_goes_on_and_one_that_stalls_is_cut() {
     };
     assert!(is_whole(&mut slow));
     assert!(!is_whole(&mut stalled));
+}
+
+/// A server with a map, and the path of a count that takes it very many times as long as any other.
+fn with_a_slow_filter(flags: &str) -> (Workspace, Server, String) {
+    let name = "ab".repeat(150);
+    let rows = (0..100_000).map(|row| format!("{},{},{row}{name}\n", row % 170, row % 70));
+    let workspace =
+        Workspace::with("a.csv", "lon,lat,name\n".to_owned() + &rows.collect::<String>());
+    workspace.build("a.csv --layers density --max-zoom 1 --lean");
+    let server = Server::start(&workspace, &format!("serve map.mbtiles --workers 2 {flags}"));
+    let slow = ["name LIKE '%_________________z%'"; 100].join(" OR ");
+    (workspace, server, filtered("/maps/map/count", &slow))
+}
+
+#[test]
+fn a_cheap_filter_does_not_wait_for_a_slow_one() {
+    let (_workspace, server, slow) = with_a_slow_filter("");
+    let waiting = [(); 6].map(|()| {
+        let mut socket = TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+        write!(socket, "GET {slow} HTTP/1.1\r\nHost: a\r\n\r\n").unwrap();
+        socket
+    });
+    for number in 0..3 {
+        let cheap = filtered("/maps/map/count", &format!("name LIKE '{number}a%'"));
+        assert_eq!(server.json(&cheap)["count"], 1);
+    }
+    for socket in waiting {
+        socket.set_nonblocking(true).unwrap();
+        assert!(socket.peek(&mut [0]).is_err(), "the slow filter was answered first");
+    }
 }

@@ -20,16 +20,16 @@ mod reply;
 mod routes;
 mod state;
 mod target;
+mod visit;
 mod watchdog;
 mod workers;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use actix_web::dev::{Service, ServiceRequest, ServiceResponse};
-use actix_web::http::header::{self, HeaderValue};
+use actix_web::dev::{Service, ServiceRequest};
 use actix_web::{App, HttpServer, web};
 pub use catalog::Catalog;
 pub use config::{Config, DEFAULT_ADDRESS, LogFormat, LogLevel};
@@ -37,11 +37,16 @@ pub use descriptors::Descriptors;
 pub use public_url::PublicUrl;
 
 use self::state::State;
+use self::visit::Visit;
 use crate::fonts::Fonts;
 
 /// An idle connection is kept for so many times the timeout: by default, longer than proxies keep
 /// theirs, so that they never send on one that is being closed.
 const IDLE_TIMEOUTS: u32 = 7;
+/// A connection that makes no progress is closed after so many times the timeout.
+const STALLED_TIMEOUTS: u32 = IDLE_TIMEOUTS + 1;
+/// Work on a request is given up before that, while its client can still be told.
+const WORK_TIMEOUTS: u32 = STALLED_TIMEOUTS - 1;
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot serve on {address}: {cause}. Choose another with --listen, such as 127.0.0.1:8081")]
@@ -65,17 +70,18 @@ pub fn serve(
     let run = async {
         let state = web::Data::new(State::new(catalog, fonts, config)?);
         follow_files(&state);
+        let timeout = config.timeout();
         let app = move || {
             let observer = state.clone();
-            App::new().app_data(state.clone()).configure(routes::register).wrap_fn(move |request: ServiceRequest, service| {
-                let (state, start) = (observer.clone(), Instant::now());
-                watchdog::saw(request.request(), start);
-                let answer = service.call(request);
-                async move { answer.await.map(|response| finish(response, &state, start.elapsed())) }
-            })
+            App::new().app_data(state.clone()).configure(routes::register).wrap_fn(
+                move |request: ServiceRequest, service| {
+                    let visit = Visit::begin(request.request(), observer.clone());
+                    visit.finish(service.call(request), timeout * WORK_TIMEOUTS)
+                },
+            )
         };
         let listener = TcpListener::bind(config.address())?;
-        let (address, timeout) = (listener.local_addr()?, config.timeout());
+        let address = listener.local_addr()?;
         let server = HttpServer::new(app)
             .workers(config.threads())
             .max_connections(descriptors.connections(config.threads()))
@@ -84,7 +90,7 @@ pub fn serve(
             .client_request_timeout(timeout)
             .keep_alive(timeout * IDLE_TIMEOUTS)
             .on_connect(move |connection, data| {
-                watchdog::watch(connection, data, timeout * (IDLE_TIMEOUTS + 1));
+                watchdog::watch(connection, data, timeout * STALLED_TIMEOUTS);
             })
             .shutdown_signal(async {
                 stop.await;
@@ -99,26 +105,6 @@ pub fn serve(
     actix_web::rt::System::new()
         .block_on(run)
         .map_err(|cause| Error { address: config.address().to_owned(), cause })
-}
-
-/// What every answer gets, errors too.
-fn finish(mut response: ServiceResponse, state: &State, took: Duration) -> ServiceResponse {
-    response
-        .headers_mut()
-        .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
-    if routes::depends_on_query(response.request()) {
-        lifetime::keep_private(response.headers_mut());
-    }
-    let (request, status) = (response.request(), response.status());
-    state.metrics.answered(routes::family(request), status, took);
-    let (method, path, ms) =
-        (request.method().as_str(), request.path(), took.as_micros() as f64 / 1000.0);
-    if let Some(error) = response.response().error().filter(|_| status.as_u16() == 500) {
-        tracing::error!(method, path, error = error.to_string(), "failed");
-    } else {
-        tracing::debug!(method, path, status = status.as_u16(), ms, "answered");
-    }
-    response
 }
 
 fn follow_files(state: &Arc<State>) {

@@ -9,7 +9,7 @@ use crate::serving::GZIP;
 use crate::support::server::filtered;
 use crate::support::store::decode;
 use crate::support::workspace::gunzip;
-use crate::support::{Server, Workspace, clumps, csv, eventually};
+use crate::support::{Server, Workspace, assert_mentions, clumps, csv, eventually};
 
 fn descriptors(server: &Server) -> usize {
     std::fs::read_dir(format!("/proc/{}/fd", server.process.id())).unwrap().count()
@@ -174,4 +174,11 @@ fn a_cheap_filter_does_not_wait_for_a_slow_one() {
         socket.set_nonblocking(true).unwrap();
         assert!(socket.peek(&mut [0]).is_err(), "the slow filter was answered first");
     }
+}
+
+#[test]
+fn work_that_outlasts_its_time_gets_a_status_and_a_line_in_the_log() {
+    let (workspace, server, slow) = with_a_slow_filter("--timeout 1");
+    assert_mentions(&server.get(&slow).problem(503), &["over 7 s", "--timeout"]);
+    assert_mentions(&workspace.log(), &["WARN", "gave up", "/maps/map/count"]);
 }

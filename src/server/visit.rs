@@ -1,0 +1,79 @@
+//! What surrounds every handler: a limit on its time, the headers that all answers get, the metrics
+//! and the log.
+
+use std::time::{Duration, Instant};
+
+use actix_web::dev::ServiceResponse;
+use actix_web::error::InternalError;
+use actix_web::http::header::{self, HeaderValue};
+use actix_web::http::{Method, StatusCode, Uri};
+use actix_web::rt::time::timeout;
+use actix_web::{HttpRequest, HttpResponse, ResponseError, web};
+
+use super::metrics::Family;
+use super::problem::Problem;
+use super::state::State;
+use super::{lifetime, routes, watchdog};
+
+/// One request, from its arrival to the head of its answer.
+pub struct Visit {
+    state: web::Data<State>,
+    method: Method,
+    uri: Uri,
+    family: Family,
+    began: Instant,
+}
+
+impl Visit {
+    pub fn begin(request: &HttpRequest, state: web::Data<State>) -> Self {
+        let began = Instant::now();
+        watchdog::saw(request, began);
+        let family = routes::family(request);
+        Self { state, method: request.method().clone(), uri: request.uri().clone(), family, began }
+    }
+
+    /// Past `limit` the handler is dropped, which stops its work.
+    pub async fn finish(
+        self,
+        handler: impl Future<Output = actix_web::Result<ServiceResponse>>,
+        limit: Duration,
+    ) -> actix_web::Result<ServiceResponse> {
+        let Ok(answer) = timeout(limit, handler).await else { return Err(self.give_up(limit)) };
+        let mut answer = answer?;
+        if routes::depends_on_query(answer.request()) {
+            lifetime::keep_private(answer.headers_mut());
+        }
+        self.answered(answer.response_mut());
+        Ok(answer)
+    }
+
+    fn give_up(&self, limit: Duration) -> actix_web::Error {
+        let seconds = limit.as_secs();
+        tracing::warn!(method = self.method.as_str(), path = self.uri.path(), seconds, "gave up");
+        let problem = Problem::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            format_args!(
+                "the answer took over {seconds} s, so the server gave up. Ask for less, or raise its --timeout"
+            ),
+        );
+        let mut response = problem.error_response();
+        self.answered(&mut response);
+        InternalError::from_response(problem, response).into()
+    }
+
+    fn answered(&self, response: &mut HttpResponse) {
+        response
+            .headers_mut()
+            .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, const { HeaderValue::from_static("*") });
+        let status = response.status();
+        let took = self.began.elapsed();
+        self.state.metrics.answered(self.family, status, took);
+        let (method, path) = (self.method.as_str(), self.uri.path());
+        if let Some(error) = response.error().filter(|_| status.as_u16() == 500) {
+            tracing::error!(method, path, error = error.to_string(), "failed");
+        } else {
+            let ms = took.as_micros() as f64 / 1000.0;
+            tracing::debug!(method, path, status = status.as_u16(), ms, "answered");
+        }
+    }
+}

@@ -40,7 +40,7 @@ impl Quad {
 }
 
 pub struct Room {
-    size: Xy,
+    pub size: Xy,
     taken: RTree<GeomWithData<Rectangle<Xy>, Quad>>,
 }
 

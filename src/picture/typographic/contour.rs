@@ -69,6 +69,29 @@ impl Contour {
         Some(start + along + (chord * chord - aside * aside).max(0.0).sqrt())
     }
 
+    /// The parts of the path that lie in a box, given by its least and greatest corner, in order.
+    pub fn parts_within(&self, [min, max]: [Xy; 2]) -> Vec<Range<f64>> {
+        let mut parts: Vec<Range<f64>> = Vec::new();
+        for (edge, ends) in self.vertices.windows(2).zip(self.distances.windows(2)) {
+            // Liang and Barsky's clipping: the shares of the edge at which it enters and leaves.
+            let mut inside = 0f64..1f64;
+            for axis in 0..2 {
+                let (start, run) = (edge[0][axis], edge[1][axis] - edge[0][axis]);
+                let [a, b] = [min[axis], max[axis]].map(|side| (side - start) / run);
+                inside = inside.start.max(a.min(b))..inside.end.min(a.max(b));
+            }
+            if inside.is_empty() {
+                continue;
+            }
+            let along = |share: f64| ends[0] * (1.0 - share) + ends[1] * share;
+            match parts.last_mut().filter(|last| last.end >= along(inside.start)) {
+                Some(last) => last.end = along(inside.end),
+                None => parts.push(along(inside.start)..along(inside.end)),
+            }
+        }
+        parts
+    }
+
     pub fn stretch(&self, along: &Range<f64>) -> Vec<Xy> {
         let between =
             self.edges_from(along.start).skip(1).take_while(|(start, _)| *start < along.end);

@@ -99,10 +99,7 @@ pub fn draw(
     let tags = texts.len();
     let mut outlines = Vec::new();
     for row in 0..ROWS {
-        set_row(&mut all, row, lettering, &mut texts);
-        if is_abandoned() {
-            return Err(Fault::Abandoned);
-        }
+        set_row(&mut all, row, lettering, &mut texts, is_abandoned)?;
         if row == 0 {
             outlines = all
                 .iter_mut()
@@ -160,7 +157,13 @@ fn speck(at: Xy, ink: Paint, room: &Room) -> Option<Item> {
 }
 
 /// Each shape sets one name in turn, so none has its lesser names before another has its best.
-fn set_row(shapes: &mut [Drawn], row: u8, lettering: &mut Lettering, texts: &mut Vec<Item>) {
+fn set_row(
+    shapes: &mut [Drawn],
+    row: u8,
+    lettering: &mut Lettering,
+    texts: &mut Vec<Item>,
+    is_abandoned: IsAbandoned,
+) -> Result<(), Fault> {
     for Drawn { ring, setters, waiting, missed, .. } in shapes.iter_mut() {
         missed.drain(..).rev().for_each(|name| waiting.push_front(name));
         let rings = match row {
@@ -168,15 +171,19 @@ fn set_row(shapes: &mut [Drawn], row: u8, lettering: &mut Lettering, texts: &mut
             _ if waiting.is_empty() => Vec::new(),
             _ => inset(ring, f64::from(row) * LEADING * NAME_SIZE),
         };
-        *setters = rings.into_iter().map(Setter::new).collect();
+        *setters = rings.into_iter().map(|ring| Setter::new(ring, lettering.room.size)).collect();
     }
     let mut open: Vec<&mut Drawn> =
         shapes.iter_mut().filter(|shape| !shape.setters.is_empty()).collect();
     while !open.is_empty() {
+        if is_abandoned() {
+            return Err(Fault::Abandoned);
+        }
         open.retain_mut(|shape| {
             next_name(shape, lettering).map(|text| texts.push(Item::Text(text))).is_some()
         });
     }
+    Ok(())
 }
 
 fn next_name(

@@ -14,6 +14,8 @@ const STEP: f64 = 0.35;
 const AT_ENDS: f64 = 0.4;
 const OVER: f64 = 0.08;
 const UNDER: f64 = 0.22;
+/// In pixels. An outline is drawn this far past the picture's edge, so that its ends are not seen.
+const MARGIN: f64 = 16.0;
 
 pub struct Setter {
     /// Clockwise on the screen, where names stand outside the shape; and the other way, for its
@@ -24,13 +26,14 @@ pub struct Setter {
 }
 
 impl Setter {
-    /// `ring` runs clockwise. Names start from its westernmost vertex, and so over its top.
-    pub fn new(mut ring: Vec<Xy>) -> Self {
+    /// `ring` runs clockwise. Names start from its westernmost vertex, and so over its top. Only
+    /// its parts in a picture of this `size` are tried: seen from close up, it is millions of pixels long.
+    pub fn new(mut ring: Vec<Xy>, size: Xy) -> Self {
         let west = (0..ring.len()).min_by(|&a, &b| ring[a][0].total_cmp(&ring[b][0]));
         ring.rotate_left(west.unwrap_or(0));
         let clockwise = Contour::new(ring);
-        let (free, other_way) =
-            (std::iter::once(0.0..clockwise.length()).collect(), clockwise.reversed());
+        let free = clockwise.parts_within([[-MARGIN; 2], size.map(|side| side + MARGIN)]);
+        let other_way = clockwise.reversed();
         Self { ways: [clockwise, other_way], free }
     }
 

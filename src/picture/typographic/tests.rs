@@ -49,8 +49,10 @@ fn on_any_outlines_names_are_whole_upright_on_the_path_and_apart() {
             (fastrand::Rng::with_seed(seed), Room::new([500.0; 2]), Vec::<Polygon>::new());
         for _ in 0..3 {
             let ring = outline(&mut random);
-            let (path, mut setter) =
-                (Polygon::new(LineString::from(ring.clone()), Vec::new()), Setter::new(ring));
+            let (path, mut setter) = (
+                Polygon::new(LineString::from(ring.clone()), Vec::new()),
+                Setter::new(ring, [500.0; 2]),
+            );
             for line in (0..14).map(|_| &lines[random.usize(..lines.len())]) {
                 let Some(stands) = setter.set(line, SIZE, &mut room) else { continue };
                 assert_eq!(stands.len(), line.letters.len());
@@ -102,4 +104,15 @@ fn tracking_opens_at_concave_corners_and_closes_at_convex_ones() {
     let square = Contour::new(vec![[0.0, 0.0], [200.0, 0.0], [200.0, 200.0], [0.0, 200.0]]);
     assert!((gap(&square, 0.0) - TRACKING).abs() < 1e-9);
     assert!(gap(&circle, 60.0) < TRACKING / 2.0 && gap(&circle.reversed(), 60.0) > TRACKING * 1.5);
+}
+
+#[test]
+fn an_outline_seen_from_close_up_is_only_followed_through_the_picture() {
+    let ring = vec![[-1e9, 250.0], [1e9, 250.0], [1e9, 1e9], [-1e9, 1e9]];
+    let mut setter = Setter::new(ring, [500.0; 2]);
+    let mut room = Room::new([500.0; 2]);
+    let stands = setter.set(&lines()[0], SIZE, &mut room).unwrap();
+    assert!(stands.iter().all(|stand| (stand.at[1] - 250.0).abs() < 0.01));
+    let bare = setter.bare(2.0, &room).concat();
+    assert!(!bare.is_empty() && bare.iter().all(|at| (-20.0..520.0).contains(&at[0])));
 }

@@ -184,10 +184,15 @@ fn a_few_likes_bring_a_rule_and_more_points_that_fit_it() {
     );
 
     let forget = json!([{"where": answer["rules"][0]["where"], "interesting": null}]);
-    assert_eq!(
-        ask(&server, &json!({"rules": forget, "profile": answer["profile"]}))["rules"],
-        json!([])
-    );
+    let after = ask(&server, &json!({"rules": forget, "profile": answer["profile"]}));
+    let texts = |answer: &Value| -> Vec<Value> {
+        answer["rules"].as_array().unwrap().iter().map(|rule| rule["text"].clone()).collect()
+    };
+    let (before, left) = (texts(&answer), texts(&after));
+    assert!(before.len() > 1 && !left.contains(&before[0]));
+    assert!(before[1..].iter().all(|other| left.contains(other)), "{before:?} became {left:?}");
+    assert!(ids(&after).iter().all(|id| is_cheap_room(*id)), "the likes no longer count");
+    assert_eq!(texts(&ask(&server, &json!({"profile": after["profile"]}))), left);
 }
 
 #[test]

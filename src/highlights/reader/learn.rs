@@ -16,7 +16,6 @@ use crate::highlights::pointer::trail::Overlap;
 use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 use crate::highlights::request::{Action, Event, MOST_RULES, Request, Statement, View};
 use crate::highlights::rules::conditions::{Where, find_facet};
-use crate::highlights::sample::levels::Term;
 use crate::highlights::sample::pool::{Pool, levels_in};
 
 const DEFAULT_SEGMENT_MS: u64 = 5000;
@@ -233,16 +232,11 @@ impl Learner<'_> {
         if let Some(interesting) = rule.interesting {
             profile.stated.push(Stated { conditions, interesting });
         } else if !was_stated {
-            // A learnt rule is forgotten with the evidence that it rests on.
-            let terms = conditions.terms(facets);
-            let supports = |example: &Example| {
-                let fits = |term: &&Term| term.levels.contains(example.levels[term.facet]);
-                example.interesting && terms.iter().filter(fits).count() * 2 >= terms.len()
-            };
-            profile.examples.0.retain(|example| !supports(example));
-            for term in &terms {
+            // Other rules rest on the same likes, so those stay.
+            for term in &conditions.terms(facets) {
                 profile.feedback.forget(facets, term);
             }
+            profile.choices.dismissed.push(conditions);
         }
         if profile.stated.len() > MOST_RULES {
             let oldest =

@@ -24,6 +24,8 @@ const KEPT_VERDICTS: usize = 80;
 const LARGEST: usize = 64_000;
 /// The bytes of a profile beside its state.
 const WRAPPING: usize = 200;
+/// A verdict is the byte 0 or 1, so this one ends their list.
+const CHOICES_MARK: u8 = 2;
 
 /// Every list is oldest first.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -40,6 +42,18 @@ pub struct Profile {
     /// Whether each of the last of `judged` was liked. It is serialised after the rest, and may be absent.
     #[serde(skip)]
     verdicts: Vec<bool>,
+    /// It is serialised after the verdicts and [`CHOICES_MARK`], and may be absent.
+    #[serde(skip)]
+    pub choices: Choices,
+}
+
+/// What the reader has made of the rules that they were offered.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Choices {
+    /// The rules of the starts that they chose.
+    pub starts: Vec<Where>,
+    /// The learnt rules that they removed.
+    pub dismissed: Vec<Where>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -76,8 +90,11 @@ impl Profile {
         let read = |state: &str| {
             let bytes = BASE64.decode(state).ok().filter(|_| state.len() < LARGEST)?;
             let (content, checksum) = bytes.split_last_chunk()?;
-            let (mut profile, verdicts) = postcard::take_from_bytes::<Self>(content).ok()?;
-            profile.verdicts = verdicts.iter().map(|&byte| byte != 0).collect();
+            let (mut profile, tail) = postcard::take_from_bytes::<Self>(content).ok()?;
+            let mut parts = tail.splitn(2, |&byte| byte == CHOICES_MARK);
+            profile.verdicts = parts.next()?.iter().map(|&byte| byte != 0).collect();
+            profile.choices =
+                parts.next().map(postcard::from_bytes).transpose().ok()?.unwrap_or_default();
             (xxh3_64(content).to_le_bytes() == *checksum
                 && profile.is_valid(&store.manifest.facets))
             .then_some(profile)
@@ -94,6 +111,9 @@ impl Profile {
             && self.examples.is_valid(facets)
             && self.stated.len() <= MOST_RULES
             && self.stated.iter().all(|rule| rule.conditions.is_valid(facets))
+            && [&self.choices.starts, &self.choices.dismissed].into_iter().all(|rules| {
+                rules.len() <= MOST_RULES && rules.iter().all(|rule| rule.is_valid(facets))
+            })
     }
 
     /// Forgets the oldest of everything, to stay under 64 kB.
@@ -101,6 +121,8 @@ impl Profile {
         keep_last(&mut self.regions, regions::KEPT);
         keep_last(&mut self.judged, KEPT_JUDGED);
         keep_last(&mut self.suggested, KEPT_SUGGESTED);
+        keep_last(&mut self.choices.starts, MOST_RULES);
+        keep_last(&mut self.choices.dismissed, MOST_RULES);
         let mut bytes = self.to_bytes();
         // The examples of a wide table are long.
         while bytes.len() / 3 * 4 + WRAPPING >= LARGEST && self.examples.forget_oldest() {
@@ -113,6 +135,8 @@ impl Profile {
         // Writing to memory fails only for a sequence of unknown length, and there is none.
         let mut bytes = postcard::to_allocvec(self).unwrap_or_default();
         bytes.extend(self.verdicts.iter().map(|&liked| u8::from(liked)));
+        bytes.push(CHOICES_MARK);
+        bytes.extend(postcard::to_allocvec(&self.choices).unwrap_or_default());
         bytes.extend(xxh3_64(&bytes).to_le_bytes());
         bytes
     }

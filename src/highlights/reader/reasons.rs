@@ -43,7 +43,8 @@ impl Scorer<'_> {
         for (interest, (own, set)) in sets.enumerate() {
             let favour = &self.favour(own.into());
             let mined = Miner { facets, bitmaps, set: &set, witnesses: &witnesses, favour }.rules();
-            ranked.extend(mined.into_iter().enumerate().map(|(rank, rule)| (rank, interest, rule)));
+            let mined = mined.into_iter().filter(|rule| !self.was_dismissed(rule));
+            ranked.extend(mined.enumerate().map(|(rank, rule)| (rank, interest, rule)));
         }
         ranked.retain(|(rank, _, rule)| {
             *rank == 0
@@ -58,6 +59,17 @@ impl Scorer<'_> {
             }
         }
         rules
+    }
+
+    /// Whether the reader removed this rule, or one that differs only in where its ranges end.
+    fn was_dismissed(&self, rule: &Rule) -> bool {
+        let overlap = |(a, b): (&Term, &Term)| {
+            a.facet == b.facet && a.levels.iter().any(|level| b.levels.contains(level))
+        };
+        self.profile.choices.dismissed.iter().any(|dismissed| {
+            let terms = dismissed.terms(self.highlighter.facets());
+            terms.len() == rule.terms.len() && terms.iter().zip(&rule.terms).all(overlap)
+        })
     }
 
     /// For each facet, how far the likes and dislikes bear it out as a reason for one interest.

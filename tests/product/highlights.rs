@@ -6,6 +6,7 @@ use std::fmt::Write;
 use geo::{Contains, Point, Polygon};
 use serde_json::{Value, json};
 
+use crate::support::server::filtered;
 use crate::support::{Server, Workspace, assert_mentions};
 
 pub const PATH: &str = "/maps/map/highlight";
@@ -398,4 +399,26 @@ fn a_map_of_one_bare_point_answers() {
         .is_empty()
     );
     assert_eq!(server.json("/maps/map/starts"), json!({"starts": []}));
+}
+
+#[test]
+fn each_start_that_is_chosen_is_an_interest_with_its_share_of_suggestions() {
+    let (_workspace, server) = serve(4000);
+    let starts = server.json("/maps/map/starts")["starts"].take();
+    let starts = starts.as_array().unwrap();
+    let fits = |start: &Value, id: u64| {
+        let point = filtered(&format!("/maps/map/points/{id}"), start["filter"].as_str().unwrap());
+        server.get(&point).status == 200
+    };
+    for pair in starts.windows(2) {
+        let chosen = pair.iter().map(|start| start["id"].as_u64().unwrap());
+        let answer = ask(&server, &json!({"events": events("start", chosen)}));
+        let rules = answer["rules"].as_array().unwrap();
+        let interests: HashSet<_> = rules.iter().map(|rule| rule["interest"].as_u64()).collect();
+        assert_eq!(interests.len(), 2, "{rules:?}");
+        for start in pair {
+            let own = ids(&answer).into_iter().filter(|&id| fits(start, id)).count();
+            assert!(own >= 3, "{own} of 10 fit {}", start["text"]);
+        }
+    }
 }

@@ -10,5 +10,3 @@ mod log_weights;
 pub mod posterior;
 #[cfg(test)]
 mod tests;
-
-pub use hypotheses::MOST_INTERESTS;

@@ -217,6 +217,10 @@ impl Learner<'_> {
                         .0
                         .retain(|old| old.source != Source::Start || old.levels != example.levels);
                     self.profile.examples.add(Example { source: Source::Start, ..example });
+                    let (starts, rule) =
+                        (&mut self.profile.choices.starts, Where::of(facets, &rule.terms));
+                    starts.retain(|chosen| *chosen != rule);
+                    starts.extend((event.action == Action::Start).then_some(rule));
                 }
             }
         }

@@ -3,7 +3,6 @@
 
 use super::scorer::{Scorer, Scores};
 use crate::facets::MISSING;
-use crate::highlights::models::MOST_INTERESTS;
 use crate::highlights::models::examples::{Example, Source};
 use crate::highlights::rules::conditions::Where;
 use crate::highlights::rules::mining::{Miner, Rule};
@@ -38,7 +37,7 @@ impl Scorer<'_> {
             };
         let last = scores.interests.iter().max().filter(|_| !witnesses.is_empty());
         let sets = last.into_iter().flat_map(|&last| 0..=last).map(|own| (own, set(own)));
-        let sets = sets.filter(|(_, set)| set.count() > 0).take(MOST_INTERESTS);
+        let sets = sets.filter(|(_, set)| set.count() > 0).take(MOST_RULES);
         let (facets, mut ranked) = (self.highlighter.facets(), Vec::new());
         for (interest, (own, set)) in sets.enumerate() {
             let favour = &self.favour(own.into());

@@ -15,6 +15,7 @@ use crate::highlights::sample::pool::Pool;
 /// The weight in the score of each kind of evidence that the profile has.
 const JUDGEMENTS_WEIGHT: f32 = 1.0;
 const POINTER_WEIGHT: f32 = 0.5;
+const STARTS_WEIGHT: f32 = 0.5;
 const CLASSIFIER_WEIGHT: f32 = 0.1;
 const IMPORTANCE_WEIGHT: f32 = 0.001;
 /// Once the reader states what is interesting, points that fit score above this and others below.
@@ -160,6 +161,9 @@ impl<'a> Scorer<'a> {
         if let Some(posterior) = &self.posterior {
             self.add_judgements(posterior, pool, &mut scores);
             total += JUDGEMENTS_WEIGHT;
+        } else if !self.profile.choices.starts.is_empty() {
+            self.add_starts(pool, &mut scores);
+            total += STARTS_WEIGHT;
         }
         scores
             .plain
@@ -189,6 +193,18 @@ impl<'a> Scorer<'a> {
             .zip(chances)
             .for_each(|(score, chance)| *score += JUDGEMENTS_WEIGHT * chance);
         scores.interests = interests;
+    }
+
+    /// Until likes say more, each start that was chosen is an interest. The points that fit none are
+    /// one more if the mouse has lingered, and otherwise rank last in the first.
+    fn add_starts(&self, pool: &Pool, scores: &mut Scores) {
+        let starts = &self.profile.choices.starts;
+        let others = if self.pointer.is_some() { starts.len() } else { 0 };
+        for point in 0..pool.len() {
+            let fitted = starts.iter().position(|start| start.holds(pool, point));
+            scores.plain[point] += fitted.map_or(0.0, |_| STARTS_WEIGHT);
+            scores.interests[point] = fitted.unwrap_or(others) as u8;
+        }
     }
 
     /// Each rule that asks for points is an interest.

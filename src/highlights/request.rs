@@ -95,6 +95,8 @@ pub struct Event {
 pub enum Action {
     Like,
     Dislike,
+    /// Takes back the like or the dislike of a point.
+    Undo,
     Inspect,
     Start,
     /// A start that was offered and not chosen.

@@ -422,3 +422,21 @@ fn each_start_that_is_chosen_is_an_interest_with_its_share_of_suggestions() {
         }
     }
 }
+
+#[test]
+fn a_verdict_that_is_undone_leaves_no_trace() {
+    let (_workspace, server) = serve(4000);
+    let likes = events("like", [159, 169, 179]);
+    let before = ask(&server, &json!({"events": likes}));
+    for verdict in ["like", "dislike"] {
+        let judged = json!({"events": events(verdict, [500]), "profile": before["profile"]});
+        let judged = ask(&server, &judged);
+        assert_ne!(judged["highlights"], before["highlights"]);
+        let undone =
+            ask(&server, &json!({"events": events("undo", [500]), "profile": judged["profile"]}));
+        assert_eq!(
+            [&undone["highlights"], &undone["rules"]],
+            [&before["highlights"], &before["rules"]]
+        );
+    }
+}

@@ -147,6 +147,16 @@ impl Examples {
         self.0.push(new);
     }
 
+    /// Forgets the latest like, or dislike, of a point with these levels.
+    pub fn forget_judgement(&mut self, levels: &[u8], liked: bool) {
+        let is_it = |example: &Example| {
+            example.is_judgement() && example.interesting == liked && example.levels == levels
+        };
+        if let Some(place) = self.0.iter().rposition(is_it) {
+            self.0.remove(place);
+        }
+    }
+
     /// Forgets a few, implicit ones first. False if none was left.
     pub fn forget_oldest(&mut self) -> bool {
         let had_any = !self.0.is_empty();

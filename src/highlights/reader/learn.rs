@@ -166,7 +166,9 @@ impl Learner<'_> {
             let mut example =
                 Example::implicit(levels_in(facets, point.row()), true, IMPLICIT_CERTAINTY);
             match event.action {
+                Action::Undo => self.profile.undo_verdict(event.id, &example.levels),
                 Action::Like | Action::Dislike => {
+                    self.profile.undo_verdict(event.id, &example.levels);
                     let source = match std::mem::take(&mut has_suggestions) {
                         _ if self.profile.was_suggested(event.id) => Source::Suggested,
                         true => Source::Instead,

@@ -141,13 +141,18 @@ impl Profile {
         bytes
     }
 
-    pub fn note_judged(&mut self, id: u64, liked: bool) {
-        if let Some(later) = self.judged.iter().rev().position(|&known| known == id) {
-            self.judged.remove(self.judged.len() - 1 - later);
-            if later < self.verdicts.len() {
-                self.verdicts.remove(self.verdicts.len() - 1 - later);
-            }
+    /// Forgets what the reader said of a point, which has these levels.
+    pub fn undo_verdict(&mut self, id: u64, levels: &[u8]) {
+        let Some(later) = self.judged.iter().rev().position(|&known| known == id) else { return };
+        self.judged.remove(self.judged.len() - 1 - later);
+        if later < self.verdicts.len() {
+            let liked = self.verdicts.remove(self.verdicts.len() - 1 - later);
+            self.examples.forget_judgement(levels, liked);
         }
+    }
+
+    /// For a point that has no verdict yet.
+    pub fn note_judged(&mut self, id: u64, liked: bool) {
         self.judged.push(id);
         self.verdicts.push(liked);
         keep_last(&mut self.verdicts, KEPT_VERDICTS);

@@ -9,15 +9,20 @@ use crate::advice::{MapType, Tone};
 use crate::facets::{Facet, Scale};
 use crate::filtered::MOST_HELD;
 use crate::server::State;
-use crate::server::catalog::Map;
-use crate::store::{Manifest, Store};
+use crate::server::catalog::{Content, Map};
+use crate::store::Manifest;
 use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
 
 /// URLs are relative to the page, which is two folders down.
-pub fn data(state: &State, map: &Map, store: Option<&Store>) -> Value {
+pub fn data(state: &State, map: &Map, content: &Content) -> Value {
+    let (store, (centre, zoom)) = match content {
+        Content::Store(store) => (Some(&**store), store.manifest.camera()),
+        Content::Foreign(tileset) => (None, tileset.description.centre),
+    };
     let manifest = store.map(|store| &store.manifest);
     let mut data = catalog::entry(map, "../..");
+    data["camera"] = json!({ "center": centre.rounded(), "zoom": zoom });
     let is_basemap = |other: &&Arc<Map>| other.summary.store.is_none() && other.name != map.name;
     data["tilesets"] = state
         .catalog
@@ -80,7 +85,11 @@ fn fields(manifest: &Manifest) -> Value {
 /// The months, weekdays and hours that a rule can name.
 fn time_parts(manifest: &Manifest) -> Value {
     let parts = manifest.facets.iter().filter(|facet| facet.part.is_some());
-    parts.map(|facet| with_scale(json!({ "name": facet.name(&manifest.columns) }), facet)).collect()
+    let part = |facet: &Facet| {
+        let column = &manifest.columns[facet.column].name;
+        with_scale(json!({ "name": facet.name(&manifest.columns), "column": column }), facet)
+    };
+    parts.map(part).collect()
 }
 
 /// Adds a facet's names, or else where its levels start and the ends of its bins.

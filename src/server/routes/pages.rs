@@ -37,7 +37,7 @@ async fn index(request: HttpRequest, state: Shared) -> Answer {
 async fn viewer(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = state.map(&segment(&request, "map")).await?;
     let open = state.open(&map).await?;
-    page(&request, &state, VIEWER, &explorer::data(&state, &map, open.store().ok()).to_string())
+    page(&request, &state, VIEWER, &explorer::data(&state, &map, &open.content).to_string())
 }
 
 async fn add_slash(request: HttpRequest, state: Shared) -> Answer {

@@ -1,16 +1,17 @@
 /** @file The shapes of what the server sends, and of what the explorer keeps. */
 
-/** @import { FeatureCollection, Point, Polygon } from "geojson" */
+/** @import { FeatureCollection, Point as Position, Polygon } from "geojson" */
 
 /**
  * @typedef {object} MapEntry One map of the catalog.
  * @property {string} id
+ * @property {string} build
  * @property {string} name
  * @property {string | null} description
  * @property {number | null} points Null for a tileset that Stipple did not build.
  * @property {number} maxzoom
  * @property {string[]} types The map types that it can be drawn as, best first.
- * @property {Partial<Record<"id" | "label" | "category" | "priority" | "time", string | null>>} roles
+ * @property {Partial<Record<"id" | "label" | "category" | "priority" | "cluster" | "time", string | null>>} roles
  * @property {string} viewer
  * @property {string} style
  * @property {string | null} vector
@@ -46,8 +47,9 @@
 
 /**
  * @typedef {object} PageExtras What the explorer is told beyond the catalog's entry.
+ * @property {{center: [number, number], zoom: number}} camera The first view.
  * @property {Field[]} fields
- * @property {Pick<Field, "name" | "names" | "bins">[]} time_parts Months, weekdays and hours.
+ * @property {(Pick<Field, "name" | "names" | "bins"> & {column: string})[]} time_parts Months, weekdays and hours.
  * @property {{name: string, count: number}[]} categories
  * @property {string | null} separator
  * @property {string[]} aggregates
@@ -65,6 +67,8 @@
 
 /** @typedef {MapEntry & PageExtras} Page */
 
+/** @typedef {{id: number, geometry: Position, properties: Record<string, unknown>}} Point */
+
 /** @typedef {{min?: number, max?: number} | (string | number | boolean)[]} Test */
 /** @typedef {Record<string, Test>} Where From attribute to test. */
 
@@ -81,7 +85,7 @@
 
 /**
  * @typedef {object} Answer From the highlight endpoint.
- * @property {FeatureCollection<Point, Record<string, any>>} highlights
+ * @property {FeatureCollection<Position, Record<string, any>>} highlights
  * @property {FeatureCollection<Polygon>} regions
  * @property {FeatureCollection<Polygon, {parent: number | null, center: [number, number]}>} areas
  * @property {Rule[]} rules

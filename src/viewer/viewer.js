@@ -6,23 +6,17 @@ import { mountLook } from "./controls/look.js";
 import { mountSample } from "./controls/sample.js";
 import { mountStreets } from "./controls/streets.js";
 import { mountThumbnails } from "./controls/thumbnails.js";
-import { countMatches } from "./filter/panel.js";
 import { mountTimeline, timeField } from "./filter/timeline.js";
 import { HighlightsPanel } from "./highlights/panel.js";
 import { Scene } from "./map/scene.js";
-import { announce, byId, pageData } from "./page/dom.js";
+import { Connection } from "./page/connection.js";
+import { readDescription } from "./page/description.js";
+import { announce, byId } from "./page/dom.js";
 import { Settings } from "./page/settings.js";
 import { summary } from "./page/words.js";
 import { mountSaving } from "./sharing/saving.js";
 import { mountSharing } from "./sharing/sharing.js";
-import { hasTowers } from "./towers/features.js";
 
-/** @type {import("./types.js").Page} */
-const page = pageData();
-if (hasTowers(page)) page.types.push("towers");
-document.title = `${page.name} · Stipple`;
-byId("title").textContent = page.name;
-byId("summary").textContent = summary(page);
 byId("unfold").onclick = () => {
   const unfolds = byId("unfold").ariaExpanded !== "true";
   byId("unfold").ariaExpanded = String(unfolds);
@@ -30,31 +24,27 @@ byId("unfold").onclick = () => {
 };
 
 try {
-  const settings = new Settings(page);
-  const [{ filter }, time] = [settings.values, timeField(page)];
-  if (filter) {
-    await countMatches(filter).catch(({ message }) => {
-      settings.refused = { filter, why: message };
-      settings.update({ filter: "" });
-    });
-  } else if (page.filters !== "on" && new URLSearchParams(location.search).get("filter")) {
-    announce("This link's filter is not applied. The Filter section says why.");
-  }
-  byId("timeline").hidden = !time;
-  const scene = await Scene.open(page, settings);
+  const settings = new Settings(readDescription());
+  // This comes before the map, whose first view depends on the room that the timeline leaves.
+  settings.follow([], () => {
+    const { page } = settings;
+    document.title = `${page.name} · Stipple`;
+    byId("title").textContent = page.name;
+    byId("summary").textContent = summary(page);
+    byId("timeline").hidden = !timeField(page);
+    byId("highlights").hidden = byId("sample").hidden = page.points === null;
+  });
+  const scene = new Scene(settings, new Connection(settings.page));
   const details = new Details(scene);
-  mountThumbnails(page, settings);
-  mountLook(page, settings);
+  details.highlights = new HighlightsPanel(scene, details);
+  mountThumbnails(scene);
+  mountLook(settings);
   mountStreets(scene);
   mountFilters(scene);
-  if (time) mountTimeline(scene, time);
+  mountTimeline(scene);
+  mountSample(scene);
   mountSharing(scene);
   mountSaving(scene);
-  byId("highlights").hidden = page.points === null;
-  if (page.points !== null) {
-    mountSample(scene);
-    details.highlights = new HighlightsPanel(scene, details);
-  }
   // For the console, and for tests.
   Object.assign(window, { stippleMap: scene.map });
 } catch (error) {

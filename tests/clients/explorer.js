@@ -31,6 +31,27 @@ export async function chooseType(page, type) {
   await settled(page);
 }
 
+export function filterOf(page) {
+  return page.getByLabel("The filter as text").inputValue();
+}
+
+export async function typeFilter(page, text) {
+  await page.getByLabel("The filter as text").fill(text);
+  await page.keyboard.press("Enter");
+}
+
+/** Drags across the first histogram in an element, from one share of its width to another. */
+export async function brush(page, selector, from, to) {
+  const bars = page.locator(`${selector} .bars`).first();
+  await bars.locator("span").first().waitFor();
+  await bars.scrollIntoViewIfNeeded();
+  const { x, y, width } = await bars.boundingBox();
+  await page.mouse.move(x + from * width, y + 20);
+  await page.mouse.down();
+  await page.mouse.move(x + to * width, y + 20, { steps: 4 });
+  await page.mouse.up();
+}
+
 /** Waits until an element's text matches, and gives the match. */
 export async function says(page, selector, pattern) {
   const element = page.locator(selector).filter({ hasText: pattern });

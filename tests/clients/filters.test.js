@@ -4,9 +4,8 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { all, read, write } from "../../src/viewer/filter/clauses.js";
-
-import { assertAccessible, chooseType, drawn, explore, press, says } from "./explorer.js";
+import { assertAccessible, brush, chooseType, drawn, explore } from "./explorer.js";
+import { filterOf, press, says, typeFilter } from "./explorer.js";
 import { eventually, launch, realFile, scratch, start, stipple, vividShare } from "./harness.js";
 
 const folder = scratch();
@@ -19,37 +18,11 @@ for (const [name, file] of [
 }
 const [server, browser] = [await start("serve", folder), await launch()];
 const open = (t, path, options) => explore(t, browser, `${server.url}/maps/${path}`, options);
-const filterOf = (page) => page.getByLabel("The filter as text").inputValue();
 
 async function count(map, filter) {
   const answer = await fetch(`${server.url}/maps/${map}/count?${new URLSearchParams({ filter })}`);
   return (await answer.json()).count;
 }
-
-async function brush(page, selector, from, to) {
-  await page.locator(`${selector} .bars span`).first().waitFor();
-  const { x, y, width } = await page.locator(`${selector} .bars`).boundingBox();
-  await page.mouse.move(x + from * width, y + 20);
-  await page.mouse.down();
-  await page.mouse.move(x + to * width, y + 20, { steps: 4 });
-  await page.mouse.up();
-}
-
-test("a chart finds its own clauses in any text, and leaves the rest alone", () => {
-  const [kind, price] = [
-    { name: 'a "kind"', type: "string" },
-    { name: "price", range: [0, 9] },
-  ];
-  const names = ["l'café \\ AND (", "%"];
-  const others = "(a = 1 OR price < 2) AND price2 < 1 AND b BETWEEN 1 AND 2";
-  const filter = all(
-    write(kind, { names }),
-    "a = 1 OR price < 2",
-    "price>=3 and price2 < 1 AND b BETWEEN 1 AND 2",
-  );
-  assert.deepEqual(read(filter, kind).choice, { names });
-  assert.deepEqual(read(read(filter, kind).rest, price), { choice: { min: 3 }, rest: others });
-});
 
 test("an old link's filter shows every severe obstacle, on every layer", async (t) => {
   const points = JSON.stringify({ label_type: ["Obstacle"], severity: { min: 5 } });
@@ -141,8 +114,8 @@ test("the earthquakes' month plays, with colours that hold still", async (t) => 
   await eventually("some frames have played", async () => {
     const [legend, tiles] = await look();
     if (!/~[\w-]+\./.test(tiles)) return false;
-    legends.add(legend);
-    frames.add(tiles);
+    // The legend changes with the colours, once the first frame's tiles have come.
+    if (frames.add(tiles).size > 1) legends.add(legend);
     return frames.size >= 6;
   });
   await press(page, "Pause");
@@ -150,9 +123,97 @@ test("the earthquakes' month plays, with colours that hold still", async (t) => 
   await vividShare(page, "earthquakes-playing");
   await assertAccessible(page);
 
-  await page.getByLabel("Window").selectOption("growing");
+  await page.getByLabel("Window", { exact: true }).selectOption("growing");
   await press(page, "Play");
   await page.getByRole("button", { name: "Play" }).waitFor({ timeout: 120_000 });
   const total = await count("earthquakes", "TRUE");
   assert.equal(await count("earthquakes", await filterOf(page)), total);
+});
+
+const chosenBars = (page) =>
+  page
+    .locator("#filters .bars .chosen")
+    .evaluateAll((all) => all.map((bar) => parseFloat(bar.title)));
+
+test("typed text is kept on going to a chart, and its error is in sight until it is mended", async (t) => {
+  const page = await open(t, `seattle/?charts=["label_type","neighbourhood"]`, {
+    tolerated: /400/,
+  });
+  await page.getByLabel("The filter as text").fill("severity = 5");
+  await page.getByLabel("Obstacle").check();
+  await says(page, "#matches", /^725 of/);
+  assert.equal(await filterOf(page), "severity = 5 AND label_type = 'Obstacle'");
+
+  await page.getByLabel("The filter as text").fill("severty = 5");
+  await page.getByLabel("Obstacle").click();
+  await says(page, "#problem", /Did you mean `severity`/);
+  assert.equal(await filterOf(page), "severty = 5");
+  const isInSight = (problem) => {
+    const { x, y, height } = problem.getBoundingClientRect();
+    return document.elementFromPoint(x + 5, y + height / 2) === problem;
+  };
+  assert.ok(await page.locator("#problem").evaluate(isInSight));
+  await typeFilter(page, "severity = 5");
+  await says(
+    page,
+    "#matches",
+    new RegExp(`^${(await count("seattle", "severity = 5")).toLocaleString("en")} of`),
+  );
+  assert.equal(await page.locator("#problem").textContent(), "");
+});
+
+test("a chart and its boxes show `>`, `=` and BETWEEN, and both mean the same ends", async (t) => {
+  const page = await open(t, `seattle/?charts=["severity"]`);
+  const boxes = page.locator("#filters input[type=number]");
+  const shown = async () => [
+    await chosenBars(page),
+    await boxes.evaluateAll((all) => all.map(({ value }) => value)),
+  ];
+  const shows = (...wanted) =>
+    eventually(`it shows ${wanted}`, async () => (assert.deepEqual(await shown(), wanted), true));
+  for (const [filter, ...wanted] of [
+    ["severity > 3", [4, 5], ["4", ""]],
+    ["severity = 2", [2], ["2", "2"]],
+    ["2 <= severity and (severity < 4)", [2, 3], ["2", "3"]],
+    ["severity BETWEEN 2 AND 4", [2, 3, 4], ["2", "4"]],
+  ]) {
+    await typeFilter(page, filter);
+    await shows(...wanted);
+  }
+  await brush(page, "#filters", 0.1, 0.3);
+  await shows([1, 2], ["1", "2"]);
+  await boxes.last().fill("3");
+  await shows([1, 2, 3], ["1", "3"]);
+  const expected = await count("seattle", "severity IN (1, 2, 3)");
+  await says(page, "#matches", new RegExp(`^${expected.toLocaleString("en")} of`));
+});
+
+test("a chart leaves alone the clauses that are not its own", async (t) => {
+  const others = "(severity = 1 OR label_type = 'a AND b') AND neighbourhood LIKE '%A%'";
+  const page = await open(
+    t,
+    `seattle/?${new URLSearchParams({ filter: `severity>3 and ${others}` })}`,
+  );
+  await press(page, "Remove the filter on severity");
+  await page.waitForURL((url) => url.searchParams.get("filter") === others);
+});
+
+test("the timeline names a window's last day, and zooms to the window", async (t) => {
+  const filter = "time >= DATE('2020-02-03') AND time < DATE('2020-02-05')";
+  const page = await open(t, `earthquakes/?${new URLSearchParams({ filter })}#0.5/0/0`);
+  await says(page, "#timeline output", /from 2020-02-03, up to 2020-02-04$/);
+  const chosen = page.locator("#timeline .chosen");
+  await chosen.first().waitFor();
+  assert.ok((await chosen.count()) <= 8);
+  await press(page, /^Zoom the timeline/);
+  await chosen.nth(40).waitFor();
+  const titles = await page
+    .locator("#timeline .bars span")
+    .evaluateAll((all) => all.map(({ title }) => title));
+  assert.equal(
+    titles.reduce((sum, title) => sum + Number(title.split(": ")[1]), 0),
+    await count("earthquakes", filter),
+  );
+  await press(page, "All time");
+  await chosen.nth(8).waitFor({ state: "detached" });
 });

@@ -1,202 +1,219 @@
-/** @file The card with a point's attributes, a hexagon's figures or a shape's members. */
+/** @file Opens the card of a mark, and keeps it true of the map when the filter or the build changes. */
 
-import { SUGGESTIONS } from "../map/overlays.js";
-import { onPick } from "../map/picking.js";
-import { filterQuery, getJson } from "../page/api.js";
-import { announce, box, button, byId, element, note } from "../page/dom.js";
-import { fieldOf, grouped, quantity, title } from "../page/words.js";
-import { TOWERS } from "../towers/glyphs.js";
-import { mix } from "./mix.js";
+import { SOURCE } from "../map/marks.js";
+import { POINT_OVERLAYS, onPick } from "../map/picking.js";
+import { getJson, pinnedUrl } from "../page/api.js";
+import { announce, box, button, byId, element, refill } from "../page/dom.js";
+import { MEMBERS_PER_PAGE, featureCard, pointCard, shapeCard } from "./cards.js";
 
 /** @import { HighlightsPanel } from "../highlights/panel.js" */
-/** @import { Scene } from "../map/scene.js" */
-/** @import { MapGeoJSONFeature } from "../maplibre-gl.mjs" */
+/** @import { Selection } from "../map/overlays.js" */
+/** @import { Picked } from "../map/picking.js" */
+/** @import { Picture, Scene } from "../map/scene.js" */
+/** @import { GeoJSONFeature, LngLat } from "../maplibre-gl.mjs" */
+/** @import { Point } from "../types.js" */
+/** @import { Card } from "./cards.js" */
 
-const MEMBERS_PER_PAGE = 25;
-const MOST_NAMED_ATTRIBUTES = 6;
-const UNLISTED = ["point_count_abbreviated", "category_counts"];
-const HEADINGS = new Map([
-  ["hexbins", "This hexagon"],
-  ["bubbles", "This bubble"],
-  ["areas", "This area"],
-]);
+/**
+ * @typedef {object} Opened
+ * @property {Card} card
+ * @property {Selection} selection
+ * @property {(picture: Picture) => Promise<Opened | undefined>} again The same mark in a picture of other
+ *   rows, unless that lacks it.
+ */
+
+/** In degrees. A box this far around a position that the server gave has the point in it. */
+const NEAR = 2e-7;
 
 export class Details {
   /** Counts what has been asked for, so that a slow answer cannot replace a later one. */
   #turn = 0;
+  /** @type {{opened: Opened, picture: Picture} | undefined} */
+  #shown;
+  /** @type {string | undefined} The tiles that the card is being opened again for. */
+  #following;
   /** @type {HighlightsPanel | undefined} */
   highlights;
 
   /** @param {Scene} scene */
   constructor(scene) {
     this.scene = scene;
-    onPick(scene.map, (mark) => this.#pick(mark).catch(announce));
+    onPick(scene.map, (picked) => scene.isSwapping || this.#pick(picked));
     addEventListener("keydown", ({ key }) => key === "Escape" && this.close());
-    scene.settings.follow(["type"], () => this.close());
+    scene.watch(() => this.#follow());
   }
 
   close() {
     this.#turn++;
+    this.#shown = this.#following = undefined;
     if (byId("details").hidden) return;
     if (byId("details").contains(document.activeElement)) this.scene.map.getCanvas().focus();
     byId("details").hidden = true;
+    byId("details").replaceChildren();
     this.scene.show({ selection: {} });
-  }
-
-  /** @param {MapGeoJSONFeature | undefined} mark */
-  async #pick(mark) {
-    this.close();
-    if (!mark) return;
-    const { id, source, sourceLayer = "", properties, geometry } = mark;
-    const isOurs = this.scene.page.points !== null;
-    const isOverlay = [SUGGESTIONS, TOWERS].includes(source);
-    if (isOverlay || (isOurs && sourceLayer === "points")) {
-      const point = isOverlay ? properties.id : Number(id);
-      if (this.highlights?.judgeByKey(point)) return;
-      await this.point(point, { inspects: true });
-    } else if (isOurs && sourceLayer.startsWith("shape")) {
-      await this.#shape(Number(id));
-    } else {
-      const isShown = (/** @type {string} */ name) => !isOurs || !UNLISTED.includes(name);
-      const figures = Object.entries(properties).filter(([name]) => isShown(name));
-      const rows = figures.flatMap(([name, value]) =>
-        this.#row(isOurs ? title(name) : name, name, value),
-      );
-      const isArea = isOurs && sourceLayer === "areas";
-      const name = isArea ? properties[this.scene.page.area_label ?? ""] : undefined;
-      const heading = isOurs ? String(name ?? HEADINGS.get(sourceLayer)) : sourceLayer;
-      const counts = isOurs ? Object.entries(JSON.parse(properties.category_counts ?? "{}")) : [];
-      this.#open(heading, element("dl", {}, ...rows), ...mix(counts, properties.point_count));
-      this.scene.show({ selection: isArea ? { area: Number(id) } : { geometry } });
-    }
-    byId("details").focus();
   }
 
   /**
    * @param {number} id
    * @param {{inspects: boolean}} how Whether the reader chose it, which counts as evidence.
    */
-  async point(id, { inspects }) {
-    const turn = ++this.#turn;
-    const { geometry, properties } = await getJson(`points/${id}`);
-    if (turn !== this.#turn) return;
-    const { page } = this.scene;
-    const panel = this.highlights?.isOn ? this.highlights : undefined;
-    /** @type {HTMLInputElement[]} */
-    const checks = [];
-    const rows = Object.entries(properties).flatMap(([name, value]) => {
-      const field = page.fields.find((field) => field.name === name);
-      if (!panel || !(field?.names || field?.levels)) return this.#row(name, name, value);
-      checks.push(element("input", { type: "checkbox", value: name }));
-      return this.#row(element("label", {}, checks[checks.length - 1], name), name, value);
+  point(id, { inspects }) {
+    return this.#open(async (picture) => {
+      const point = await fetchPoint(picture, id);
+      if (inspects) this.highlights?.tell({ events: [{ type: "inspect", id }] }, { now: false });
+      return this.#ofPoint(picture, point);
     });
-
-    /** @param {"like" | "dislike"} type */
-    const judge = (type) => {
-      const attributes = checks.filter((check) => check.checked).map((check) => check.value);
-      if (attributes.length > MOST_NAMED_ATTRIBUTES)
-        return announce("Tick at most six attributes.");
-      panel?.tell({ events: [{ type, id, attributes }] });
-      this.close();
-    };
-    const because = panel?.answer?.highlights.features.find((f) => f.id === id)?.properties.because;
-    const verdict = [
-      box(
-        "choices",
-        button("Like", () => judge("like"), { className: "main" }),
-        button("Dislike", () => judge("dislike")),
-      ),
-      note("To say why, first tick the attributes that matter."),
-    ];
-    this.#open(
-      nameOf(page, id, properties),
-      note(because),
-      ...(panel ? verdict : []),
-      element("dl", {}, ...rows),
-    );
-    this.scene.show({ selection: { geometry } });
-    if (inspects) panel?.tell({ events: [{ type: "inspect", id }] }, { now: false });
   }
 
-  /** @param {number} id */
-  async #shape(id) {
+  /** @param {Picked | undefined} picked */
+  async #pick(picked) {
+    this.close();
+    const { drawn } = this.scene;
+    if (!picked || !drawn) return;
+    const { mark, place } = picked;
+    const { source, sourceLayer = "" } = mark;
+    const isOurs = drawn.page.points !== null;
+    const isOverlay = POINT_OVERLAYS.includes(source);
+    if (isOverlay || (isOurs && sourceLayer === "points")) {
+      const id = Number(isOverlay ? mark.properties.id : mark.id);
+      const verdict = this.highlights?.heldVerdict;
+      const judge = (/** @type {Point} */ point) =>
+        verdict && this.highlights?.judge(point, verdict, []);
+      if (verdict) return fetchPoint(drawn, id).then(judge, announce);
+      await this.point(id, { inspects: true });
+    } else if (isOurs && sourceLayer.startsWith("shape")) {
+      await this.#open((picture) => this.#ofShape(picture, Number(mark.id), place));
+    } else {
+      await this.#open(async (picture) => this.#ofFeature(picture, sourceLayer, mark));
+    }
+    byId("details").focus();
+  }
+
+  /** @param {(picture: Picture) => Promise<Opened | undefined>} load */
+  async #open(load) {
     const turn = ++this.#turn;
-    const page = (/** @type {number} */ offset) =>
-      getJson(`shapes/${id}?offset=${offset}&limit=${MEMBERS_PER_PAGE}&${filterQuery(this.scene)}`);
-    const { properties, categories, related_count, members } = await page(0);
+    const picture = this.scene.drawn;
+    if (!picture) return;
+    const opened = await load(picture).catch(
+      (error) => (turn === this.#turn && announce(error), null),
+    );
     if (turn !== this.#turn) return;
-    const [list, more] = [element("ul"), button("More members", () => {})];
-    /** @param {{features: any[], next_offset: number | null}} members */
-    const add = ({ features, next_offset }) => {
-      for (const { id, properties } of features) {
-        const open = () => this.point(id, { inspects: true }).catch(announce);
-        list.append(
-          element(
-            "li",
-            {},
-            button(nameOf(this.scene.page, id, properties), open, { className: "quiet" }),
-          ),
-        );
-      }
-      more.hidden = next_offset === null;
-      more.onclick = () => page(next_offset ?? 0).then((next) => add(next.members), announce);
-    };
-    add(members);
-    const { category = null, point_count, relevance } = properties;
-    const about = `${grouped(point_count)} points, relevance ${relevance.toFixed(2)}.`;
-    const kin = ` Other shapes of its kind at this zoom, now lit: ${grouped(related_count)}.`;
-    /** @type {[string, number][]} */
-    const counts = categories.map((/** @type {any} */ { name, count }) => [name, count]);
-    const bars = mix(
-      counts,
-      counts.reduce((sum, [, count]) => sum + count, 0),
-    );
-    this.#open(
-      category ?? "This shape",
-      note(about + kin),
-      ...bars,
-      element("h3", {}, "Members"),
-      list,
-      more,
-    );
-    this.scene.show({ selection: { shape: { id, category } } });
-  }
-
-  /**
-   * @param {Node | string} term
-   * @param {string} name
-   * @param {unknown} value
-   */
-  #row(term, name, value) {
-    const field = fieldOf(this.scene.page, name);
-    // A whole number with no unit may be a year or a code, which must not be grouped.
-    const isQuantity =
-      typeof value === "number" && (!field || field.unit || field.type === "float");
-    return [
-      element("dt", {}, term),
-      element("dd", {}, isQuantity ? quantity(value, field?.unit) : String(value)),
-    ];
-  }
-
-  /**
-   * @param {string} heading
-   * @param {...Node} content
-   */
-  #open(heading, ...content) {
-    const close = button("Close", () => this.close(), { className: "quiet" });
-    byId("details").replaceChildren(
-      box("stack", box("row", element("h2", {}, heading), close), ...content),
-    );
+    if (opened === undefined)
+      announce("What the card showed is no longer on the map, so it is closed.");
+    if (!opened) return this.close();
+    const { card, selection } = opened;
+    if (card !== this.#shown?.opened.card) {
+      const close = button("Close", () => this.close(), { className: "quiet" });
+      refill(
+        byId("details"),
+        box("stack", box("row", element("h2", {}, card.heading), close), ...card.body),
+      );
+    }
     byId("details").hidden = false;
+    this.#shown = { opened, picture };
+    this.#following = undefined;
+    this.scene.show({ selection });
+    this.#follow();
+  }
+
+  #follow() {
+    const { drawn, isSettled, hasFailed } = this.scene;
+    if (!this.#shown || !drawn) return;
+    const { opened, picture } = this.#shown;
+    // In another build an id may be another row's.
+    if (drawn.page !== picture.page || drawn.values.type !== picture.values.type)
+      return this.close();
+    const isStale = tilesOf(drawn) !== tilesOf(picture);
+    byId("details").ariaBusy = String(isStale || hasFailed);
+    if (!isStale || !isSettled || this.#following === tilesOf(drawn)) return;
+    this.#following = tilesOf(drawn);
+    this.#open(opened.again);
+  }
+
+  /**
+   * @param {Picture} picture
+   * @param {Point} point
+   * @returns {Opened}
+   */
+  #ofPoint({ page }, point) {
+    const guidance = this.highlights?.isOn ? this.highlights : undefined;
+    /** @type {Opened} */
+    const opened = {
+      card: pointCard(page, point, guidance),
+      selection: { geometry: point.geometry },
+      again: async (picture) => ((await isMatch(picture, point)) ? opened : undefined),
+    };
+    return opened;
+  }
+
+  /**
+   * @param {Picture} picture
+   * @param {string} sourceLayer
+   * @param {GeoJSONFeature} feature
+   * @returns {Opened}
+   */
+  #ofFeature({ page }, sourceLayer, { id, properties, geometry }) {
+    const isArea = page.points !== null && sourceLayer === "areas";
+    return {
+      card: featureCard(page, sourceLayer, properties),
+      selection: isArea ? { area: Number(id) } : { geometry },
+      // A hexagon's id is that of its place and its size on the ground.
+      again: async (picture) => {
+        const same = this.scene.map
+          .querySourceFeatures(SOURCE, { sourceLayer })
+          .find((each) => each.id === id);
+        return same && this.#ofFeature(picture, sourceLayer, same);
+      },
+    };
+  }
+
+  /**
+   * @param {Picture} picture
+   * @param {number} id
+   * @param {LngLat} place Where the reader pointed.
+   * @returns {Promise<Opened>}
+   */
+  async #ofShape({ page, values: { filter } }, id, place) {
+    const url = `${pinnedUrl(page, { filter })}shapes/${id}`;
+    const shape = await getJson(`${url}?limit=${MEMBERS_PER_PAGE}`);
+    const { category = null } = shape.properties;
+    return {
+      card: shapeCard(page, url, shape, (id) => this.point(id, { inspects: true })),
+      selection: { shape: { id, category } },
+      // Shapes are found afresh for each filter, so its successor is the one of its kind in its place.
+      again: async (picture) => {
+        const { map } = this.scene;
+        const here = map.queryRenderedFeatures(map.project(place), { layers: ["shapes"] });
+        const same = here.find(({ properties }) => (properties.category ?? null) === category);
+        return same && this.#ofShape(picture, Number(same.id), place);
+      },
+    };
   }
 }
 
+/** @param {Picture} picture */
+function tilesOf({ style }) {
+  return style.sources[SOURCE].tiles[0];
+}
+
 /**
- * @param {import("../types.js").Page} page
- * @param {string | number | undefined} id
- * @param {Record<string, unknown>} properties
+ * @param {Picture} picture
+ * @param {number} id
+ * @returns {Promise<Point>}
  */
-export function nameOf({ roles }, id, properties) {
-  const [label, category] = [roles.label, roles.category].map((name) => properties[name ?? ""]);
-  return String(label ?? `${category ?? "Point"} #${id}`);
+function fetchPoint({ page }, id) {
+  return getJson(`${pinnedUrl(page)}points/${id}`);
+}
+
+/**
+ * @param {Picture} picture
+ * @param {Point} point
+ */
+async function isMatch({ page, values: { filter } }, { id, geometry }) {
+  if (!filter) return true;
+  const [lon, lat] = geometry.coordinates;
+  const bbox = [lon - NEAR, lat - NEAR, lon + NEAR, lat + NEAR];
+  /** @type {{features: Point[]}} */
+  const { features } = await getJson(`${pinnedUrl(page, { filter })}points?bbox=${bbox}`);
+  return features.some((each) => each.id === id);
 }

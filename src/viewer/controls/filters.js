@@ -11,15 +11,16 @@ const WHY_NOT = {
 
 /** @param {import("../map/scene.js").Scene} scene */
 export function mountFilters(scene) {
-  const { page, settings } = scene;
+  const { settings } = scene;
   const { values } = settings;
   const section = /** @type {HTMLDetailsElement} */ (byId("filters"));
-  const isServed = page.filters === "on";
-  if (isServed) section.append(filterPanel(scene));
+  const isServed = () => scene.page.filters === "on";
+  const served = filterPanel(scene);
   const body = section.appendChild(box("stack"));
-  const fields = page.fields
-    .map((each) => ({ ...each, names: namesOf(page, each) }))
-    .filter(({ names, range }) => names?.length || range);
+  const choosable = () =>
+    scene.page.fields
+      .map((each) => ({ ...each, names: namesOf(scene.page, each) }))
+      .filter(({ names, range }) => names?.length || range);
 
   /** @param {import("../types.js").Where} points */
   function replace(points) {
@@ -28,6 +29,8 @@ export function mountFilters(scene) {
   }
 
   function forPoints() {
+    const { page } = scene;
+    const fields = choosable();
     const chosen = Object.keys(values.points).flatMap((name) =>
       fields.filter((f) => f.name === name),
     );
@@ -38,7 +41,7 @@ export function mountFilters(scene) {
         ariaLabel: `Remove the filter on ${each.name}`,
       });
       const test = editor(each, values.points[each.name], (test) =>
-        settings.update({ points: { ...values.points, [each.name]: test } }),
+        settings.update({ points: { ...values.points, [each.name]: test } }, each.name),
       );
       return box("item", box("row", element("strong", {}, each.name), remove), test);
     });
@@ -62,9 +65,9 @@ export function mountFilters(scene) {
   function forShapes() {
     /** @type {(name: string) => (test: import("../types.js").Test) => void} */
     const set = (name) => (test) =>
-      settings.update({ shapes: active({ ...values.shapes, [name]: test }) });
+      settings.update({ shapes: active({ ...values.shapes, [name]: test }) }, name);
     const { category, relevance, point_count } = values.shapes;
-    const names = page.categories.map(({ name }) => name);
+    const names = scene.page.categories.map(({ name }) => name);
     const least = Array.isArray(relevance) ? 0 : (relevance?.min ?? 0);
     return [
       element("h3", {}, "Among the shapes"),
@@ -81,17 +84,18 @@ export function mountFilters(scene) {
   }
 
   function show() {
-    const canFilter = isServed
+    const { page } = scene;
+    const canFilter = isServed()
       ? page.fields.length
-      : fields.length && page.types.includes("scatter");
+      : choosable().length && page.types.includes("scatter");
     section.hidden = values.type !== "shapes" && !canFilter;
-    refill(body, ...(values.type === "shapes" ? forShapes() : isServed ? [] : forPoints()));
+    if (!isServed()) served.remove();
+    else if (!served.isConnected) body.before(served);
+    refill(body, ...(values.type === "shapes" ? forShapes() : isServed() ? [] : forPoints()));
   }
 
   section.open = Boolean(
-    values.filter ||
-    settings.refused ||
-    Object.keys({ ...values.points, ...values.shapes, ...values.charts }).length,
+    values.filter || Object.keys({ ...values.points, ...values.shapes, ...values.charts }).length,
   );
   settings.follow(["type"], show);
   settings.follow(["type", "filter", "points", "shapes"], () => {

@@ -2,17 +2,21 @@
 
 import { PLAIN, choices } from "../map/colouring.js";
 import { box, button, byId, element, field, refill, select, slider } from "../page/dom.js";
-import { OPACITIES, SIZES } from "../page/settings.js";
+import { OPACITIES, SIZES } from "../page/url.js";
 import { title } from "../page/words.js";
 import { towerControls } from "../towers/towers.js";
 
-/**
- * @param {import("../types.js").Page} page
- * @param {import("../page/settings.js").Settings} settings
- */
-export function mountLook(page, settings) {
-  const { values } = settings;
+/** @param {import("../page/settings.js").Settings} settings */
+export function mountLook(settings) {
   const body = byId("look").appendChild(box("stack"));
+  settings.follow(["type", "tone", "colour", "ramp", "by", "basemap"], () =>
+    refill(body, ...controls(settings)),
+  );
+}
+
+/** @param {import("../page/settings.js").Settings} settings */
+function controls(settings) {
+  const { page, values } = settings;
 
   function colourBy() {
     const isDots = values.type === "dots";
@@ -72,7 +76,10 @@ export function mountLook(page, settings) {
       ...page.tilesets.map(({ id, name }) => [`map:${id}`, name]),
       ...(online ? [["online", `Online, from ${new URL(online).hostname}`]] : []),
     ];
-    const basemap = select(basemaps, values.basemap, (basemap) => settings.update({ basemap }));
+    const chosen = values.basemap === "plain" ? "" : values.basemap;
+    const basemap = select(basemaps, chosen, (basemap) =>
+      settings.update({ basemap: basemap || "plain" }),
+    );
     return [field("Tone", box("choices", ...tones)), field("Basemap", basemap)];
   }
 
@@ -87,21 +94,20 @@ export function mountLook(page, settings) {
     return [field("Outlines", toggle)];
   }
 
-  settings.follow(["type", "tone", "colour", "ramp", "by", "basemap"], () => {
-    const size = field(
-      "Size",
-      slider(SIZES, values.size, (size) => settings.update({ size })),
-    );
-    size.hidden =
-      ["dots", "areas"].includes(values.type) || (values.type === "hexbin" && !page.hexagon);
-    const opacity = slider(OPACITIES, values.opacity, (opacity) => settings.update({ opacity }));
-    refill(
-      body,
-      ...(values.type === "towers" ? towerControls(page, settings) : [...colourBy(), ...colours()]),
-      size,
-      field("Opacity", opacity),
-      ...ground(),
-      ...outlines(),
-    );
-  });
+  const size = field(
+    "Size",
+    slider(SIZES, values.size, (size) => settings.update({ size }, "size")),
+  );
+  size.hidden =
+    ["dots", "areas"].includes(values.type) || (values.type === "hexbin" && !page.hexagon);
+  const opacity = slider(OPACITIES, values.opacity, (opacity) =>
+    settings.update({ opacity }, "opacity"),
+  );
+  return [
+    ...(values.type === "towers" ? towerControls(page, settings) : [...colourBy(), ...colours()]),
+    size,
+    field("Opacity", opacity),
+    ...ground(),
+    ...outlines(),
+  ];
 }

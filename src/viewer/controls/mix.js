@@ -5,14 +5,16 @@ import { grouped } from "../page/words.js";
 
 /**
  * @param {[string, number][]} counts
- * @param {number} total
+ * @param {number} total The bars add up to it: a last one has the points that `counts` leaves out.
  * @returns {Node[]} Nothing if there are no categories.
  */
 export function mix(counts, total) {
   if (counts.length === 0) return [];
+  const rest = counts.reduce((left, [, count]) => left - count, total);
   // An object puts names that are numbers first, whatever their counts.
   const rows = counts
     .toSorted((a, b) => b[1] - a[1])
+    .concat(rest > 0 ? [["Others, or none", rest]] : [])
     .flatMap(([name, count]) => [
       element("dt", {}, name),
       element(

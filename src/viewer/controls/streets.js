@@ -7,7 +7,7 @@ import { rememberStreets, wantsStreets } from "../page/memory.js";
 const BLANK_FROM = 6;
 
 /** @param {import("../map/scene.js").Scene} scene */
-export function mountStreets({ map, page, settings }) {
+export function mountStreets({ map, settings }) {
   const { values } = settings;
   let hasAnswered = wantsStreets() !== undefined;
 
@@ -15,7 +15,7 @@ export function mountStreets({ map, page, settings }) {
   function answer(isWanted) {
     hasAnswered = true;
     rememberStreets(isWanted);
-    settings.update({ basemap: isWanted ? "online" : "" });
+    settings.update({ basemap: isWanted ? "online" : "plain" });
   }
 
   const question = element("span");
@@ -29,7 +29,7 @@ export function mountStreets({ map, page, settings }) {
   byId("map").after(toggle);
 
   function show() {
-    const { online } = page.tones[values.tone];
+    const { online } = settings.page.tones[values.tone];
     const host = online && new URL(online).hostname;
     question.textContent = `Add streets and place names from ${host}?`;
     byId("offer").hidden =
@@ -39,6 +39,5 @@ export function mountStreets({ map, page, settings }) {
     toggle.title = `Loads a street map from ${host}`;
     toggle.hidden = !online;
   }
-  settings.follow(["basemap", "tone"], show);
-  map.on("zoomend", show);
+  settings.follow(["basemap", "tone", "view"], show);
 }

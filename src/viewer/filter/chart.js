@@ -2,9 +2,10 @@
 
 import { box, element, note, refill } from "../page/dom.js";
 import { grouped, moment, quantity } from "../page/words.js";
-import { all, iso, read, write } from "./clauses.js";
+import { RangeBoxes } from "./boxes.js";
 import { Histogram } from "./histogram.js";
-import { follow } from "./stats.js";
+import { endsOf } from "./range.js";
+import { keepStats, wayOf } from "./stats.js";
 
 /** @import { Scene } from "../map/scene.js" */
 /** @import { Field } from "../types.js" */
@@ -12,7 +13,7 @@ import { follow } from "./stats.js";
 /** @import { Figures } from "./stats.js" */
 
 /** @typedef {(figures: Figures, choice: Choice) => void} Show */
-/** @typedef {(change: (choice: Choice) => Choice) => void} Choose */
+/** @typedef {(change: (choice: Choice) => Choice, gesture?: unknown) => void} Choose */
 
 const BINS = 44;
 const NAMES = 60;
@@ -20,27 +21,30 @@ const NAMES = 60;
 /**
  * @param {Scene} scene
  * @param {Field} field
+ * @param {Choose} choose
  */
-export function chart(scene, field) {
-  const { settings } = scene;
-  /** @type {Choose} */
-  function choose(change) {
-    const { choice, rest } = read(settings.values.filter, field);
-    settings.update({ filter: all(rest, write(field, change(choice))) });
-  }
-  const [body, foot, isQuantity] = [box("stack"), note(), field.times || field.range];
-  const show = (isQuantity ? histogram : bars)(body, field, choose);
-  const refresh = follow(scene, field, isQuantity ? BINS : NAMES, (figures) => {
-    show(figures, read(settings.values.filter, field).choice);
-    const { missing, other, too_many } = figures;
-    const others = too_many
-      ? "Too many different values to count"
-      : other && `${grouped(other)} with rarer values`;
-    foot.textContent = [others, missing && `${grouped(missing)} with none`]
-      .filter(Boolean)
-      .join("; ");
+export function chart(scene, field, choose) {
+  const body = box("stack");
+  const foot = note();
+  const whole = box("", body, foot);
+  const isQuantity = wayOf(field) === "range";
+  const draw = (isQuantity ? histogram : bars)(body, field, choose);
+  const refresh = keepStats(scene, whole, {
+    // A chart outlasts a rebuild, which may give its column another range.
+    field: () => scene.page.fields.find(({ name }) => whole.isConnected && name === field.name),
+    bins: isQuantity ? BINS : NAMES,
+    show(_, figures, choice) {
+      draw(figures, choice);
+      const { missing, other, too_many } = figures;
+      const others = too_many
+        ? "Too many different values to count"
+        : other && `${grouped(other)} with rarer values`;
+      foot.textContent = [others, missing && `${grouped(missing)} with none`]
+        .filter(Boolean)
+        .join("; ");
+    },
   });
-  return { element: box("", body, foot), refresh, clear: () => choose(() => ({})) };
+  return { element: whole, refresh };
 }
 
 /**
@@ -52,19 +56,27 @@ export function chart(scene, field) {
 function bars(body, field, choose) {
   const list = element("div", { className: "names", role: "group", ariaLabel: field.name });
   body.append(list);
-  return ({ values }, { names = [] }) => {
+  let drawn = "";
+  return ({ values, other, too_many }, { values: chosen = [] }) => {
+    // New rows in the middle of a click would lose it.
+    if (drawn === (drawn = JSON.stringify([values, chosen.toSorted()]))) return;
     const counts = new Map(values.map(({ value, count }) => [String(value), count]));
     const longest = Math.max(1, ...counts.values());
-    const rows = [...new Set([...counts.keys(), ...names])].map((name) => {
-      const [checked, count] = [names.includes(name), counts.get(name) ?? 0];
-      const onchange = () =>
-        choose(() => ({
-          names: checked ? names.filter((other) => other !== name) : [...names, name],
+    const rows = [...new Set([...counts.keys(), ...chosen.toSorted()])].map((name) => {
+      const checked = chosen.includes(name);
+      const check = element("input", { type: "checkbox", ariaLabel: name, checked });
+      check.onchange = () => {
+        const added = check.checked ? [name] : [];
+        choose(({ values = [] }) => ({
+          values: [...values.filter((own) => own !== name), ...added],
         }));
-      const check = element("input", { type: "checkbox", ariaLabel: name, checked, onchange });
-      const className = names.length && !checked ? "bar left-out" : "bar";
-      const row = element("label", { className }, check, element("span", {}, name), grouped(count));
-      row.style.setProperty("--share", `${(100 * count) / longest}%`);
+      };
+      // A value that is not listed has no points only if the list is whole.
+      const count = counts.get(name) ?? (other === 0 && !too_many ? 0 : undefined);
+      const className = chosen.length && !checked ? "bar left-out" : "bar";
+      const figure = count === undefined ? "" : grouped(count);
+      const row = element("label", { className }, check, element("span", {}, name), figure);
+      row.style.setProperty("--share", `${(100 * (count ?? 0)) / longest}%`);
       return row;
     });
     const scrolled = list.scrollTop;
@@ -82,39 +94,13 @@ function bars(body, field, choose) {
  */
 function histogram(body, field, choose) {
   const describe = (/** @type {number} */ edge) =>
-    field.times ? moment(edge, field.times) : quantity(edge, field.unit);
-  const drawn = new Histogram(describe, (choice) => choose(() => choice));
-  const [from, to] = ["from", "up to"].map((end) =>
-    element("input", {
-      type: field.times ? "date" : "number",
-      step: "any",
-      ariaLabel: `${field.name} ${end}`,
-      placeholder: end,
-    }),
-  );
-  /** @param {HTMLInputElement} input */
-  const typed = ({ valueAsNumber }) =>
-    Number.isFinite(valueAsNumber) ? valueAsNumber / (field.times ? 1000 : 1) : undefined;
-  from.oninput = () => choose((choice) => ({ ...choice, min: typed(from) }));
-  to.oninput = () => {
-    const last = typed(to);
-    // A day is included to its end.
-    choose(({ min }) =>
-      field.times && last !== undefined ? { min, below: last + 86_400 } : { min, max: last },
-    );
-  };
-  body.append(drawn.element, box("choices", from, to));
-  return ({ bins }, choice) => {
-    drawn.show(bins, choice);
-    const step = field.type === "float" ? 0 : 1;
-    const last = choice.max ?? (choice.below === undefined ? undefined : choice.below - step);
-    for (const [input, at] of /** @type {const} */ ([
-      [from, choice.min],
-      [to, last],
-    ])) {
-      if (typed(input) === at || (input === document.activeElement && input.validity.badInput))
-        continue;
-      input.value = at === undefined ? "" : field.times ? iso(at).slice(0, 10) : String(at);
-    }
+    field.times ? moment(edge) : quantity(edge, field.unit);
+  const drawn = new Histogram(describe, (range, gesture) => choose(() => ({ range }), gesture));
+  const boxes = new RangeBoxes(field, (range, gesture) => choose(() => ({ range }), gesture));
+  body.append(drawn.element, boxes.element);
+  return ({ bins, dates_only }, { range = {} }) => {
+    const ends = endsOf(field, range, dates_only);
+    drawn.show(bins, ends);
+    boxes.show(range, ends);
   };
 }

@@ -2,9 +2,10 @@
 
 import { box, element } from "../page/dom.js";
 import { grouped } from "../page/words.js";
+import { overlaps } from "./range.js";
 
 /** @import { Bin } from "./stats.js" */
-/** @import { Choice } from "./clauses.js" */
+/** @import { Ends, Range } from "./range.js" */
 
 export class Histogram {
   /** @type {Bin[]} */
@@ -16,37 +17,42 @@ export class Histogram {
 
   /**
    * @param {(edge: number) => string} describe
-   * @param {(choice: Choice) => void} onBrush A click outside a choice picks one bin, and one inside
-   *   clears it.
+   * @param {(range: Range, gesture: object) => void} onBrush A click outside a choice picks one bin, and
+   *   one inside clears it. All of one drag has one gesture.
    */
   constructor(describe, onBrush) {
     this.#describe = describe;
-    /** @type {{from: number, to: number, clears: boolean} | undefined} */
+    /** @type {{bins: Bin[], from: number, to: number, clears: boolean} | undefined} */
     let drag;
-    /** @param {PointerEvent} event */
-    const binAt = ({ clientX }) => {
+    /** @type {(event: PointerEvent, bins: Bin[]) => number} */
+    const binAt = ({ clientX }, bins) => {
       const { left, width } = this.#bars.getBoundingClientRect();
-      const place = Math.floor(((clientX - left) / width) * this.bins.length);
-      return Math.max(0, Math.min(place, this.bins.length - 1));
+      const place = Math.floor(((clientX - left) / width) * bins.length);
+      return Math.max(0, Math.min(place, bins.length - 1));
     };
-    /** @type {(a: number, b: number) => void} */
-    const brush = (a, b) =>
-      onBrush({ min: this.bins[Math.min(a, b)].from, below: this.bins[Math.max(a, b)].to });
+    /** @param {number} end The bin at the other end from where the drag began. */
+    const brush = (end) => {
+      if (!drag) return;
+      const { bins, from } = drag;
+      onBrush({ min: bins[Math.min(from, end)].from, below: bins[Math.max(from, end)].to }, drag);
+    };
     this.#bars.onpointerdown = (event) => {
       if (this.bins.length === 0) return;
       this.#bars.setPointerCapture(event.pointerId);
-      const from = binAt(event);
-      drag = { from, to: -1, clears: this.#bars.children[from].classList.contains("chosen") };
+      const from = binAt(event, this.bins);
+      const clears = this.#bars.children[from].classList.contains("chosen");
+      drag = { bins: this.bins, from, to: -1, clears };
     };
     this.#bars.onpointermove = (event) => {
-      const to = binAt(event);
-      if (!drag || to === (drag.to < 0 ? drag.from : drag.to)) return;
+      if (!drag) return;
+      const to = binAt(event, drag.bins);
+      if (to === (drag.to < 0 ? drag.from : drag.to)) return;
       drag.to = to;
-      brush(drag.from, to);
+      brush(to);
     };
     this.#bars.onpointerup = () => {
-      if (drag && drag.to < 0 && drag.clears) onBrush({});
-      else if (drag && drag.to < 0) brush(drag.from, drag.from);
+      if (drag && drag.to < 0 && drag.clears) onBrush({}, drag);
+      else if (drag && drag.to < 0) brush(drag.from);
       drag = undefined;
     };
     this.#bars.onpointercancel = () => (drag = undefined);
@@ -54,22 +60,17 @@ export class Histogram {
 
   /**
    * @param {Bin[]} bins
-   * @param {Choice} choice
+   * @param {Ends} ends Of what is chosen.
    */
-  show(bins, { min = -Infinity, max = Infinity, below = Infinity }) {
+  show(bins, ends) {
     this.bins = bins;
-    const [tallest, hasChoice] = [
-      Math.max(1, ...bins.map(({ count }) => count)),
-      [min, max, below].some(Number.isFinite),
-    ];
-    const bars = bins.map(({ from, to, count }) => {
+    const tallest = Math.max(1, ...bins.map(({ count }) => count));
+    const bars = bins.map((bin) => {
+      const { from, count } = bin;
       const bar = element("i");
       bar.style.height = count ? `max(2px, ${(100 * count) / tallest}%)` : "0";
-      const className = !hasChoice
-        ? ""
-        : to > min && from <= max && from < below
-          ? "chosen"
-          : "left-out";
+      const state = overlaps(ends, bin) ? "chosen" : "left-out";
+      const className = ends.first || ends.last ? state : "";
       return element(
         "span",
         { className, title: `${this.#describe(from)}: ${grouped(count)}` },
@@ -77,10 +78,10 @@ export class Histogram {
       );
     });
     this.#bars.replaceChildren(...bars);
-    const labelled =
-      bins.length <= 8
-        ? bins.map((_, i) => i)
-        : [0, 1, 2, 3].map((quarter) => Math.floor((quarter * bins.length) / 4));
+    const quarters = [0, 1, 2, 3].map((quarter) => Math.floor((quarter * bins.length) / 4));
+    const isShort = (/** @type {Bin} */ { from }) => this.#describe(from).length <= 4;
+    const hasRoomForAll = bins.length <= 4 || (bins.length <= 8 && bins.every(isShort));
+    const labelled = hasRoomForAll ? bins.map((_, i) => i) : quarters;
     const ticks = labelled.map((place) => {
       const tick = element("span", {}, this.#describe(bins[place].from));
       tick.style.left = `${(100 * place) / bins.length}%`;

@@ -1,145 +1,176 @@
 /** @file The filter that the server answers: its count, a search, the charts, and its text. */
 
-import { getJson } from "../page/api.js";
-import { coalesce } from "../page/coalesce.js";
-import { announce, box, button, element, field, note, refill, select } from "../page/dom.js";
+import { getJson, pinnedUrl } from "../page/api.js";
+import { box, button, element, field, note, refill, select } from "../page/dom.js";
+import { keepFigure } from "../page/figure.js";
 import { grouped } from "../page/words.js";
 import { chart } from "./chart.js";
-import { all, readSearch, writeSearch } from "./clauses.js";
+import { join, split } from "./clauses.js";
+import { wayOf } from "./stats.js";
+import { timeField } from "./timeline.js";
 
 /** @import { Scene } from "../map/scene.js" */
+/** @import { Field } from "../types.js" */
 
 const TYPING_MS = 250;
 
-/**
- * How many points of the whole map match. It fails with what is wrong with the filter.
- * @param {string} filter
- * @returns {Promise<number>}
- */
-export async function countMatches(filter) {
-  return (await getJson(`count?${new URLSearchParams({ filter })}`)).count;
-}
-
 /** @param {Scene} scene */
 export function filterPanel(scene) {
-  return box("stack", matches(scene), ...search(scene), charts(scene), text(scene));
+  return box("stack", matches(scene), search(scene), charts(scene), text(scene));
 }
 
 /** @param {Scene} scene */
-function matches({ page, settings }) {
-  const [count, shapes] = [element("strong", { id: "matches", role: "status" }), note()];
-  const clear = button("Clear", () => settings.update({ filter: "" }), { className: "quiet" });
-  const refresh = coalesce(async () => {
-    const [{ filter, type }, points] = [settings.values, page.points ?? 0];
-    const found = filter ? await countMatches(filter) : points;
-    count.textContent = filter
-      ? `${grouped(found)} of ${grouped(points)} match`
-      : `All ${grouped(points)} points`;
-    clear.hidden = !filter;
-    shapes.hidden = !filter || type !== "shapes" || found <= page.most_for_shapes;
-  }, announce);
-  shapes.textContent = `There are no shapes: they are found afresh for each filter, among at most ${grouped(page.most_for_shapes)} points. Narrow it.`;
-  settings.follow(["filter", "type"], refresh);
+function matches(scene) {
+  const { filter, settings } = scene;
+  const count = element("strong", { id: "matches", role: "status" });
+  const shapes = note();
+  const clear = button("Clear", () => filter.clear(), { className: "quiet" });
+  const refresh = keepFigure(scene, count, {
+    key: () => filter.reading && pinnedUrl(scene.page, { filter: join(filter.reading.clauses) }),
+    async load(rows, signal) {
+      if (rows === pinnedUrl(scene.page))
+        return { isFiltered: false, found: scene.page.points ?? 0 };
+      return { isFiltered: true, found: (await getJson(`${rows}count`, { signal })).count };
+    },
+    show(counted) {
+      const { points, most_for_shapes } = scene.page;
+      const { isFiltered, found = 0 } = counted ?? {};
+      const sentence = isFiltered
+        ? `${grouped(found)} of ${grouped(points ?? 0)} match`
+        : `All ${grouped(found)} points`;
+      count.textContent = counted ? sentence : "Counting…";
+      clear.hidden = !settings.values.filter;
+      shapes.hidden = !isFiltered || settings.values.type !== "shapes" || found <= most_for_shapes;
+      shapes.textContent = `There are no shapes: they are found afresh for each filter, among at most ${grouped(most_for_shapes)} points. Narrow it.`;
+    },
+  });
+  filter.follow(refresh);
+  settings.follow(["type"], refresh);
   return box("", box("row", count, clear), shapes);
 }
 
 /** @param {Scene} scene */
-function search({ page, settings }) {
-  const { label } = page.roles;
-  if (!label || page.fields.find(({ name }) => name === label)?.type !== "string") return [];
-  const input = element("input", { type: "search", placeholder: `Part of a ${label}` });
+function search(scene) {
+  const { filter } = scene;
+  const label = () =>
+    scene.page.fields.find(
+      ({ name, type }) => name === scene.page.roles.label && type === "string",
+    );
+  const input = element("input", { type: "search" });
+  const row = field("Search", input);
+  /** The timer of the latest key, until the search is in the filter. */
   let typing = 0;
-  function apply() {
-    typing = 0;
-    const { rest } = readSearch(settings.values.filter, label ?? "");
-    settings.update({ filter: all(rest, writeSearch(label ?? "", input.value)) });
+  async function apply() {
+    const [own, searched] = [typing, label()];
+    const sought = () => ({ contains: input.value });
+    if (searched) await filter.choose(searched, "contains", sought, { gesture: input });
+    if (own === typing) typing = 0;
   }
   input.oninput = () => (clearTimeout(typing), (typing = window.setTimeout(apply, TYPING_MS)));
-  settings.follow(
-    ["filter"],
-    () => typing || (input.value = readSearch(settings.values.filter, label).sought),
-  );
-  return [field("Search", input)];
+  filter.follow(() => {
+    const { name } = label() ?? {};
+    row.hidden = name === undefined;
+    input.placeholder = `Part of a ${name}`;
+    if (name === undefined || typing || !filter.reading) return;
+    input.value = split(filter.reading.clauses, name, "contains").choice.contains ?? "";
+  });
+  return row;
 }
 
 /** @param {Scene} scene */
 function charts(scene) {
-  const { page, settings } = scene;
-  /** @type {Map<string, {item: HTMLElement, refresh: () => unknown}>} */
-  const shown = new Map();
+  const { filter, settings } = scene;
+  /** @type {Map<string, {item: HTMLElement, refresh: () => unknown}>} By {@link keyOf}, in order. */
+  let shown = new Map();
+  /** @type {string[]} */
+  let names = [];
+  /** What the list was last filled from. */
+  let listed = "";
   const body = box("stack");
+  /** @param {Field} each A chart outlasts a rebuild, unless its column has become another kind. */
+  const keyOf = ({ name, type, unit, times }) => JSON.stringify([name, type, unit, Boolean(times)]);
 
-  /** @param {import("../types.js").Field} each */
-  function add(each) {
-    const made = chart(scene, each);
-    function remove() {
-      shown.delete(each.name);
-      made.clear();
-      settings.update({ charts: [...shown.keys()] });
-    }
+  /** @param {Field} each */
+  function make(each) {
+    const way = wayOf(each);
+    // A chart that has been used stays, even when it comes to choose nothing.
+    const made = chart(scene, each, (change, gesture) =>
+      filter.choose(each, way, change, { gesture, charts: names }),
+    );
+    const remove = () =>
+      filter.choose(each, way, () => ({}), { charts: names.filter((name) => name !== each.name) });
     const ariaLabel = `Remove the filter on ${each.name}`;
     const heading = box(
       "row",
       element("strong", {}, each.name),
       button("Remove", remove, { className: "quiet", ariaLabel }),
     );
-    shown.set(each.name, { item: box("item", heading, made.element), refresh: made.refresh });
+    return { item: box("item", heading, made.element), refresh: made.refresh };
   }
 
-  const refresh = () => shown.forEach((each) => each.refresh());
-  settings.follow(["charts"], () => {
-    const wanted = settings.values.charts.flatMap((name) =>
+  /** Those that were asked for, and one for each column that the filter chooses by. */
+  function list() {
+    const { page } = scene;
+    if (!filter.reading) return;
+    const { clauses } = filter.reading;
+    const isChosen = (/** @type {Field} */ each) =>
+      each !== timeField(page) &&
+      clauses.some((clause) => clause.column === each.name && wayOf(each) in clause);
+    const asked = settings.values.charts.flatMap((name) =>
       page.fields.filter((each) => each.name === name),
     );
-    wanted.filter(({ name }) => !shown.has(name)).forEach(add);
+    const wanted = [...new Set([...asked, ...page.fields.filter(isChosen)])];
     const unused = page.fields
-      .filter(({ name }) => !shown.has(name))
+      .filter((each) => !wanted.includes(each))
       .map(({ name }) => [name, name]);
-    const choose = select([["", "Choose an attribute…"], ...unused], "", (name) =>
-      settings.update({ charts: [...shown.keys(), name] }),
+    names = wanted.map(({ name }) => name);
+    if (listed === (listed = JSON.stringify([wanted.map(keyOf), unused]))) return;
+    shown = new Map(wanted.map((each) => [keyOf(each), shown.get(keyOf(each)) ?? make(each)]));
+    const add = select([["", "Choose an attribute…"], ...unused], "", (name) =>
+      settings.update({ charts: [...names, name] }),
     );
-    refill(body, ...[...shown.values()].map(({ item }) => item), field("Add filter", choose));
-    refresh();
-  });
-  settings.follow(["filter"], refresh);
-  scene.map.on("moveend", refresh);
+    refill(body, ...[...shown.values()].map(({ item }) => item), field("Add filter", add));
+  }
+
+  const refresh = () => (list(), shown.forEach((each) => each.refresh()));
+  filter.follow(refresh);
+  settings.follow(["charts", "view"], refresh);
   return body;
 }
 
 /** @param {Scene} scene */
-function text({ page, settings }) {
-  const number = page.fields.find(
-    ({ range, name }) => range && /^\w+$/.test(name) && name !== page.roles.id,
-  );
-  const placeholder = `Or write it in CQL2${number ? `, as in ${number.name} > 1` : ""}`;
+function text(scene) {
+  const { filter, settings } = scene;
   const area = element("textarea", {
     id: "cql",
     ariaLabel: "The filter as text",
     rows: 2,
     spellcheck: false,
-    placeholder,
   });
   const problem = element("p", { id: "problem", className: "note", role: "alert" });
-  async function apply() {
-    const filter = area.value.trim();
-    try {
-      await countMatches(filter);
-      if (filter === area.value.trim()) settings.update({ filter });
-    } catch (error) {
-      problem.textContent = error instanceof Error ? error.message : String(error);
-    }
-  }
-  area.onchange = apply;
+  const discard = button("Discard this text", () => filter.discardDraft(), { className: "quiet" });
+  const whole = box("", area, problem, discard);
+  area.oninput = () => filter.type(area.value);
+  area.onchange = () => filter.applyDraft();
   area.onkeydown = (event) => {
     if (event.key !== "Enter" || event.shiftKey) return;
     event.preventDefault();
-    apply();
+    filter.applyDraft();
   };
-  settings.follow(
-    ["filter"],
-    () => ([area.value, problem.textContent] = [settings.values.filter, ""]),
-  );
-  if (settings.refused)
-    [area.value, problem.textContent] = [settings.refused.filter, settings.refused.why];
-  return box("", area, problem);
+  filter.follow(() => {
+    const { fields, roles } = scene.page;
+    const number = fields.find(
+      ({ range, name }) => range && /^\w+$/.test(name) && name !== roles.id,
+    );
+    area.placeholder = `Or write it in CQL2${number ? `, as in ${number.name} > 1` : ""}`;
+    const wanted = filter.draft?.text ?? settings.values.filter;
+    if (area.value.trim() !== wanted.trim()) area.value = wanted;
+    const why = (filter.draft ?? filter.reading)?.problem ?? "";
+    area.ariaInvalid = String(Boolean(why));
+    discard.hidden = !filter.draft?.problem;
+    if (why === problem.textContent) return;
+    problem.textContent = why;
+    if (why) whole.scrollIntoView({ block: "nearest" });
+  });
+  return whole;
 }

@@ -1,12 +1,13 @@
 /** @file Keeps one column's figures up to date with the view, and with the other columns' choices. */
 
-import { getJson } from "../page/api.js";
-import { coalesce } from "../page/coalesce.js";
-import { announce } from "../page/dom.js";
-import { read } from "./clauses.js";
+import { getJson, pinnedUrl } from "../page/api.js";
+import { keepFigure } from "../page/figure.js";
+import { join, split, write } from "./clauses.js";
 
 /** @import { Scene } from "../map/scene.js" */
 /** @import { Field } from "../types.js" */
+/** @import { Choice } from "./clauses.js" */
+/** @import { Range } from "./range.js" */
 
 /** @typedef {{from: number, to: number, count: number}} Bin Times are in seconds. */
 /**
@@ -16,40 +17,82 @@ import { read } from "./clauses.js";
  * @property {number} missing
  * @property {number} [other]
  * @property {boolean} [too_many]
+ * @property {boolean} [dates_only]
  */
+
+/** @type {Figures} */
+const NONE = { bins: [], values: [], missing: 0 };
+
+/**
+ * How a column's chart chooses.
+ * @param {Field} field
+ * @returns {keyof Choice}
+ */
+export function wayOf({ times, type }) {
+  return times || type === "integer" || type === "float" ? "range" : "values";
+}
 
 /**
  * A column is not filtered by its own choice, so its chart still shows what else there is.
  * @param {Scene} scene
- * @param {Field} field
- * @param {number} bins
- * @param {(figures: Figures) => void} show
+ * @param {HTMLElement} element
+ * @param {object} chart
+ * @param {() => Field | undefined} chart.field Nothing while there is no chart.
+ * @param {number} chart.bins
+ * @param {() => Range} [chart.within] The part of the column that it shows.
+ * @param {(field: Field, figures: Figures, choice: Choice) => void} chart.show
  * @returns {() => unknown} To be called when the view or the filter has changed.
  */
-export function follow(scene, field, bins, show) {
-  let [asked, figures] = ["", /** @type {Figures} */ ({ bins: [], values: [], missing: 0 })];
-  const fetchFigures = coalesce(async () => {
-    const filter = read(scene.settings.values.filter, field).rest;
-    const query = {
+export function keepStats(scene, element, { field: fieldNow, bins, within, show }) {
+  /** @type {Choice} It is kept while a new filter is being read. */
+  let choice = {};
+  /** @param {Field} field */
+  const own = (field) =>
+    scene.filter.reading && split(scene.filter.reading.clauses, field.name, wayOf(field));
+
+  function url() {
+    const field = fieldNow();
+    const others = field && own(field)?.others;
+    if (!field || !others) return undefined;
+    const filter = join([...others, ...write(field, { range: within?.() })]);
+    const query = new URLSearchParams({
       columns: field.name,
       bbox: scene.bbox,
-      filter,
       bins: `${bins}`,
-      spacing: spacing(field),
-    };
-    const url = `stats?${new URLSearchParams(query)}`;
-    if (url === asked) return;
-    const answer = (await getJson(url)).columns[field.name];
-    const number = (/** @type {any} */ edge) => (field.times ? Date.parse(edge) / 1000 : edge);
-    const edges = (/** @type {Bin} */ bin) => ({
-      ...bin,
-      from: number(bin.from),
-      to: number(bin.to),
+      ...(field.times ? { edges: "matches" } : { spacing: spacing(field) }),
     });
-    [asked, figures] = [url, { values: [], ...answer, bins: answer.bins?.map(edges) ?? [] }];
-    show(figures);
-  }, announce);
-  return () => (show(figures), fetchFigures());
+    return `${pinnedUrl(scene.page, { filter })}stats?${query}`;
+  }
+
+  return keepFigure(scene, element, {
+    key: url,
+    load: async (url, signal) => figuresOf(await getJson(url, { signal })),
+    show(figures = NONE) {
+      const field = fieldNow();
+      if (!field) return;
+      choice = own(field)?.choice ?? choice;
+      show(field, figures, choice);
+    },
+  });
+}
+
+/**
+ * @param {{columns: Record<string, any>}} answer About one column.
+ * @returns {Figures}
+ */
+function figuresOf({ columns }) {
+  const [{ bins = [], ...figures }] = Object.values(columns);
+  /** @param {number | string} edge A time past the year 9999 is no end at all. */
+  function number(edge) {
+    if (typeof edge === "number") return edge;
+    return edge.startsWith("+") ? Infinity : Date.parse(edge) / 1000;
+  }
+  const inSeconds = (/** @type {Bin} */ bin) => ({
+    ...bin,
+    from: number(bin.from),
+    to: number(bin.to),
+  });
+  return { ...NONE, ...figures, bins: bins.map(inSeconds) };
 }
 
 /**

@@ -2,12 +2,14 @@
 
 import { box, button, byId, element, select } from "../page/dom.js";
 import { moment } from "../page/words.js";
-import { all, read, write } from "./clauses.js";
+import { join, split, write } from "./clauses.js";
 import { Histogram } from "./histogram.js";
-import { follow } from "./stats.js";
+import { DAY, endsOf, overlaps } from "./range.js";
+import { keepStats } from "./stats.js";
 
 /** @import { Scene } from "../map/scene.js" */
 /** @import { Field, Page } from "../types.js" */
+/** @import { Ends, Range } from "./range.js" */
 /** @import { Bin } from "./stats.js" */
 
 const BINS = 130;
@@ -20,17 +22,17 @@ export function timeField({ filters, fields, roles }) {
   return fields.find(({ name, times }) => filters === "on" && times && name === roles.time);
 }
 
-/**
- * @param {Scene} scene
- * @param {Field} field
- */
-export function mountTimeline(scene, field) {
-  const { settings } = scene;
-  const describe = (/** @type {number} */ time) => moment(time, field.times ?? [0, 0]);
-  const current = () => read(settings.values.filter, field);
-  const histogram = new Histogram(describe, (choice) =>
-    settings.update({ filter: all(current().rest, write(field, choice)) }),
-  );
+/** @param {Scene} scene */
+export function mountTimeline(scene) {
+  const { filter, settings } = scene;
+  /** @type {{range: Range, ends: Ends}} The window that is chosen. */
+  let chosen = { range: {}, ends: { step: 0 } };
+  /** @type {(range: Range, along: {gesture: object, fit?: string}) => Promise<void> | undefined} */
+  const choose = (range, along) => {
+    const field = timeField(scene.page);
+    return field && filter.choose(field, "range", () => ({ range }), along);
+  };
+  const histogram = new Histogram(moment, (range, gesture) => choose(range, { gesture }));
   const span = element("output", { ariaLive: "off" });
   const modes = [
     ["sliding", "Sliding window"],
@@ -38,9 +40,14 @@ export function mountTimeline(scene, field) {
   ];
   const mode = select(modes, "sliding", () => stop());
   mode.ariaLabel = "Window";
-  /** @type {{filter: string} | undefined} The last frame of the playback that is under way. */
+  /** @type {object | undefined} The gesture of the playback that is under way. */
   let playing;
   const toggle = button("Play", () => (playing ? stop() : play()), { className: "main" });
+  /** @param {Range} timeline */
+  const zoomTo = (timeline) => (stop(), settings.update({ timeline }));
+  const zoomIn = button("Zoom", () => zoomTo(chosen.range));
+  zoomIn.ariaLabel = zoomIn.title = "Zoom the timeline to its window";
+  const zoomOut = button("All time", () => zoomTo({}));
 
   function stop() {
     playing = undefined;
@@ -48,50 +55,83 @@ export function mountTimeline(scene, field) {
   }
 
   async function play() {
-    const {
-      choice: { min = -Infinity, below = Infinity },
-      rest,
-    } = current();
+    const field = timeField(scene.page);
     const bins = occupied(histogram.bins);
-    const chosen = bins.flatMap(({ from, to }, i) => (to > min && from < below ? [i] : []));
-    const [isGrowing, isPart] = [
-      mode.value === "growing",
-      chosen.length > 0 && chosen.length < bins.length,
-    ];
-    const width = isGrowing ? 1 : isPart ? chosen.length : Math.ceil(bins.length * WINDOW);
-    /** @param {number} last */
-    const frame = (last) =>
-      all(
-        rest,
-        write(field, { min: bins[isGrowing ? 0 : last - width + 1].from, below: bins[last].to }),
-      );
-    if (bins.length === 0) return;
+    await filter.applyDraft();
+    if (!field || !filter.reading || bins.length === 0) return;
+    const { frames, fullest } = playback(bins, chosen.ends, mode.value === "growing");
     // Scales are fitted to the fullest frame, so that colours hold still.
-    const fit = frame(isGrowing ? bins.length - 1 : fullest(bins, width));
-    const own = (playing = { filter: "" });
+    const { others } = split(filter.reading.clauses, field.name, "range");
+    const fit = join([...others, ...write(field, { range: fullest })]);
+    const gesture = (playing = {});
     toggle.textContent = "Pause";
-    const paused = chosen.at(-1) ?? 0;
-    const first = isPart && paused < bins.length - 1 ? paused + 1 : width - 1;
-    for (let last = first; last < bins.length && playing === own; last++) {
-      own.filter = frame(last);
-      settings.update({ filter: own.filter, fit });
-      await Promise.all([scene.restyle(), new Promise((resolve) => setTimeout(resolve, FRAME_MS))]);
+    for (const range of frames) {
+      const pause = new Promise((resolve) => setTimeout(resolve, FRAME_MS));
+      await choose(range, { gesture, fit });
+      const shown = settings.values.filter;
+      await Promise.all([scene.update(), pause]);
+      // The reader has changed the filter, or the frame could not be drawn.
+      const isEdited = settings.values.filter !== shown || (filter.draft && !filter.draft.problem);
+      if (playing === gesture && (isEdited || scene.hasFailed)) stop();
+      if (playing !== gesture) return;
     }
-    if (playing === own) stop();
+    stop();
   }
 
-  const refresh = follow(scene, field, BINS, ({ bins }) => {
-    const { min, max, below = max } = current().choice;
-    histogram.show(bins, current().choice);
-    const [first, last] = field.times ?? [0, 0];
-    span.textContent = `${field.name}: ${describe(min ?? first)} to ${describe(below ?? last)}, UTC`;
+  const refresh = keepStats(scene, histogram.element, {
+    field: () => timeField(scene.page),
+    bins: BINS,
+    within: () => settings.values.timeline,
+    show(field, { bins, dates_only }, { range = {} }) {
+      chosen = { range, ends: endsOf(field, range, dates_only) };
+      histogram.show(bins, chosen.ends);
+      span.textContent = describe(field, chosen.ends);
+      const zoomed = JSON.stringify(settings.values.timeline);
+      zoomIn.hidden = ["{}", zoomed].includes(JSON.stringify(range));
+      zoomOut.hidden = zoomed === "{}";
+    },
   });
-  settings.follow(["filter"], () => {
-    if (playing?.filter !== settings.values.filter) stop();
-    refresh();
+  filter.follow(refresh);
+  settings.follow(["view", "timeline"], refresh);
+  const controls = box("controls", toggle, mode, span, zoomIn, zoomOut);
+  byId("timeline").append(controls, histogram.element);
+}
+
+/**
+ * @param {Field} field
+ * @param {Ends} ends
+ */
+function describe({ name }, { first, last, step }) {
+  // A date alone stands for the whole day, so an instant at midnight keeps its time.
+  const when = (/** @type {number} */ at) =>
+    moment(at) + (step === 0 && at % DAY === 0 ? " 00:00" : "");
+  const from = first && `${first.isIncluded ? "from" : "after"} ${when(first.at)}`;
+  const to = last && `${last.isIncluded ? "up to" : "before"} ${when(last.at)}`;
+  return `${name} in UTC${first || last ? ": " : ""}${[from, to].filter(Boolean).join(", ")}`;
+}
+
+/**
+ * The windows to show in turn, which go on from the chosen one; and the one with the most points.
+ * @param {Bin[]} bins
+ * @param {Ends} ends
+ * @param {boolean} isGrowing
+ * @returns {{frames: Range[], fullest: Range}}
+ */
+function playback(bins, ends, isGrowing) {
+  const chosen = bins.flatMap((bin, i) => (overlaps(ends, bin) ? [i] : []));
+  const isPart = chosen.length > 0 && chosen.length < bins.length;
+  const width = isGrowing ? 1 : isPart ? chosen.length : Math.ceil(bins.length * WINDOW);
+  /** @param {number} last */
+  const frame = (last) => ({
+    min: bins[isGrowing ? 0 : last - width + 1].from,
+    below: bins[last].to,
   });
-  scene.map.on("moveend", refresh);
-  byId("timeline").append(box("controls", toggle, mode, span), histogram.element);
+  const paused = chosen.at(-1) ?? 0;
+  const first = isPart && paused < bins.length - 1 ? paused + 1 : width - 1;
+  return {
+    frames: bins.slice(first).map((_, i) => frame(first + i)),
+    fullest: frame(isGrowing ? bins.length - 1 : fullest(bins, width)),
+  };
 }
 
 /**

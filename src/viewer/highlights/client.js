@@ -70,6 +70,7 @@ export function guide(
       if (!answer || response?.status === 429 || response?.status === 503) {
         const later = waiting;
         waiting = news;
+        isDue = true;
         return tell(later, { now: false });
       }
       if (response?.ok) profile = answer.profile;

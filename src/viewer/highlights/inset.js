@@ -18,7 +18,7 @@ export class Inset {
   #isTouring = false;
   #plan = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img" });
   #toggle = button("Take the tour", () =>
-    this.#isTouring ? this.#stop() : this.#tour().catch(announce),
+    this.#isTouring ? this.stop() : this.#tour().catch(announce),
   );
 
   /**
@@ -30,15 +30,15 @@ export class Inset {
     this.details = details;
     byId("inset").append(element("h2", {}, "Areas of interest"), this.#plan, this.#toggle);
     map.on("move", () => this.#draw());
-    map.on("movestart", ({ originalEvent }) => originalEvent && this.#stop());
-    addEventListener("keydown", ({ key }) => key === "Escape" && this.#stop());
+    map.on("movestart", ({ originalEvent }) => originalEvent && this.#end());
+    addEventListener("keydown", ({ key }) => key === "Escape" && this.stop());
   }
 
   /** @param {Answer | undefined} answer */
   show(answer) {
     this.#answer = answer;
     byId("inset").hidden = !answer?.areas.features.length;
-    if (!answer) this.#stop();
+    if (byId("inset").hidden) this.stop();
     this.#draw();
   }
 
@@ -90,10 +90,17 @@ export class Inset {
       await new Promise((resolve) => setTimeout(resolve, STOP_MS));
       if (tour !== this.#tours) return;
     }
-    this.#stop();
+    this.#end();
   }
 
-  #stop() {
+  /** Ends the tour, and the flight that it may be in the middle of. */
+  stop() {
+    const wasTouring = this.#isTouring;
+    this.#end();
+    if (wasTouring) this.map.stop();
+  }
+
+  #end() {
     this.#tours++;
     this.#isTouring = false;
     this.#toggle.textContent = "Take the tour";

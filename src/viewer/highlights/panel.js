@@ -1,6 +1,7 @@
 /** @file The panel for highlights: its switch, the places to start, the suggestions and the rules. */
 
-import { nameOf } from "../controls/details.js";
+import { nameOf } from "../controls/cards.js";
+import { pinnedUrl } from "../page/api.js";
 import { announce, box, button, byId, element, field, note, refill, select } from "../page/dom.js";
 import { guide as connect } from "./client.js";
 import { Inset } from "./inset.js";
@@ -10,7 +11,8 @@ import { Starts } from "./starts.js";
 
 /** @import { Details } from "../controls/details.js" */
 /** @import { Scene } from "../map/scene.js" */
-/** @import { Answer } from "../types.js" */
+/** @import { Verdict } from "../map/overlays.js" */
+/** @import { Answer, Point } from "../types.js" */
 /** @import { News } from "./client.js" */
 
 const WHAT_IS_SENT =
@@ -23,6 +25,7 @@ const REACHES = [
   ["3", "Near the view"],
   ["1", "In the view"],
 ];
+/** @type {Map<string, "like" | "dislike">} */
 const VERDICT_KEYS = new Map([
   ["l", "like"],
   ["d", "dislike"],
@@ -34,8 +37,14 @@ export class HighlightsPanel {
   /** @type {Answer | undefined} */
   answer;
   #reach = 0;
-  /** @type {string | undefined} What the key that is held down says of a point. */
-  #verdict;
+  /** Whether it has been switched on, and has had no answer since. */
+  #isNew = false;
+  /** @type {"like" | "dislike" | undefined} What the key that is held down says of a point. */
+  #held;
+  /** @type {Map<number, Verdict>} By the point's id. */
+  #verdicts = new Map();
+  /** The build that the client speaks to, and the filter that it was last told. */
+  #rows = { build: "", filter: "" };
   #suggestions = element("div", { className: "stack", id: "suggestions" });
   #body = box("stack");
 
@@ -50,11 +59,11 @@ export class HighlightsPanel {
     this.rules = new RuleList(scene, (rules) => this.tell({ rules }));
     this.starts = new Starts(scene, (news) => this.tell(news));
     const toggle = element("input", { type: "checkbox", role: "switch" });
-    toggle.onchange = () => this.#turn(toggle.checked);
-    const reset = button(
-      "Reset: forget everything",
-      () => (details.close(), this.#client?.reset(), this.starts.offer().catch(announce)),
-    );
+    toggle.onchange = () => {
+      this.#turn(toggle.checked);
+      this.#isNew = toggle.checked;
+    };
+    const reset = button("Reset: forget everything", () => this.#reset());
     const reach = select(REACHES, "", (views) => ((this.#reach = Number(views)), this.tell({})));
     this.#body.append(
       this.rules.element,
@@ -67,10 +76,9 @@ export class HighlightsPanel {
     );
     scene.map.on("moveend", () => this.#reach && this.tell({}));
     addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
-      if (!ctrlKey && !metaKey)
-        this.#verdict = VERDICT_KEYS.get(key.toLowerCase()) ?? this.#verdict;
+      if (!ctrlKey && !metaKey) this.#held = VERDICT_KEYS.get(key.toLowerCase()) ?? this.#held;
     });
-    for (const type of ["keyup", "blur"]) addEventListener(type, () => (this.#verdict = undefined));
+    for (const type of ["keyup", "blur"]) addEventListener(type, () => (this.#held = undefined));
     this.#body.hidden = true;
     const heading = element(
       "label",
@@ -78,7 +86,7 @@ export class HighlightsPanel {
       element("strong", {}, "Guidance"),
       toggle,
     );
-    scene.settings.follow(["filter"], () => this.tell({ events: [] }, { now: false }));
+    scene.watch(() => this.#follow());
     byId("highlights").append(box("stack", heading, note(WHAT_IS_SENT), this.#body));
   }
 
@@ -94,15 +102,55 @@ export class HighlightsPanel {
     this.#client?.tell(news, when);
   }
 
+  /** What a click on a point says of it, while a key is held down. */
+  get heldVerdict() {
+    return this.isOn ? this.#held : undefined;
+  }
+
   /**
-   * @param {number} id A point that was picked.
-   * @returns {boolean} Whether a key that is held down judged it.
+   * @param {number} id
+   * @returns {boolean | undefined} Whether the point was liked, if it was judged.
    */
-  judgeByKey(id) {
-    if (!this.isOn || !this.#verdict) return false;
-    this.tell({ events: [{ type: this.#verdict, id }] });
-    announce(this.#verdict === "like" ? "Liked." : "Disliked.");
-    return true;
+  verdictOn(id) {
+    return this.#verdicts.get(id)?.isLiked;
+  }
+
+  /**
+   * @param {Point} point
+   * @param {"like" | "dislike" | "undo"} type
+   * @param {string[]} attributes The reader's reason.
+   */
+  judge({ id, geometry }, type, attributes) {
+    this.tell({ events: [{ type, id, attributes }] });
+    if (type === "undo") this.#verdicts.delete(id);
+    else this.#verdicts.set(id, { id, geometry, isLiked: type === "like" });
+    this.scene.show({ verdicts: [...this.#verdicts.values()] });
+  }
+
+  /** Suggestions and starts are of the rows on the screen. */
+  #follow() {
+    const { drawn, page, isSettled } = this.scene;
+    if (!this.isOn || !drawn) return;
+    if (page.build !== this.#rows.build) return this.#turn(true);
+    if (!isSettled || drawn.values.filter === this.#rows.filter) return;
+    this.#rows.filter = drawn.values.filter;
+    this.tell({});
+    this.starts.offer(this.#rows.filter);
+  }
+
+  #reset() {
+    this.#forget();
+    this.#client?.reset();
+    this.starts.offer(this.#rows.filter);
+  }
+
+  /** Clears what the page itself has kept of the reader. */
+  #forget() {
+    this.inset.stop();
+    this.details.close();
+    this.starts.forget();
+    this.#verdicts.clear();
+    this.scene.show({ verdicts: [] });
   }
 
   #within() {
@@ -119,24 +167,27 @@ export class HighlightsPanel {
     this.#client?.stop();
     this.#client = undefined;
     this.#body.hidden = !on;
-    this.details.close();
+    this.#forget();
     this.#show(undefined);
     if (!on) return;
-    const options = {
+    const { map, page, drawn } = this.scene;
+    this.#rows = { build: page.build, filter: drawn?.values.filter ?? "" };
+    this.#client = connect(map, pinnedUrl(page), (answer) => this.#show(answer), {
       k: SUGGESTIONS,
-      filter: () => this.scene.settings.values.filter,
+      filter: () => this.#rows.filter,
       within: () => this.#within(),
-      onError: announce,
-    };
-    this.#client = connect(this.scene.map, ".", (answer) => this.#show(answer), options);
-    this.starts.offer().catch(announce);
+      // The client tries again by itself when the server is away, and the page says that it is.
+      onError: (error) =>
+        error instanceof TypeError || error instanceof SyntaxError || announce(error),
+    });
+    this.starts.offer(this.#rows.filter);
   }
 
   /** @param {Answer | undefined} answer */
   #show(answer) {
     const shown = (/** @type {Answer | undefined} */ of) =>
       JSON.stringify({ ...of, profile: null });
-    const [isSame, isFirst] = [shown(answer) === shown(this.answer), !this.answer];
+    const isSame = shown(answer) === shown(this.answer);
     this.answer = answer;
     if (isSame) return;
     answer?.notices.forEach(announce);
@@ -147,7 +198,7 @@ export class HighlightsPanel {
       const visit = () => {
         const [lon, lat] = geometry.coordinates;
         this.scene.map.flyTo({ center: [lon, lat] });
-        this.details.point(Number(id), { inspects: true }).catch(announce);
+        this.details.point(Number(id), { inspects: true });
       };
       const item = button(`${i + 1}. ${nameOf(this.scene.page, id, properties)}`, visit, {
         className: "item",
@@ -156,6 +207,7 @@ export class HighlightsPanel {
       return item;
     });
     refill(this.#suggestions, element("h2", {}, "Where to look next"), ...items);
-    if (isFirst) byId("highlights").scrollIntoView({ block: "start" });
+    if (this.#isNew) byId("highlights").scrollIntoView({ block: "start" });
+    this.#isNew &&= !answer;
   }
 }

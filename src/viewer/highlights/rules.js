@@ -18,10 +18,13 @@ export class RuleList {
    * @param {import("../map/scene.js").Scene} scene
    * @param {(rules: {where: Where, interesting: boolean | null}[]) => void} state Tells the server.
    */
-  constructor({ page, settings }, state) {
-    this.page = page;
+  constructor({ settings }, state) {
     this.settings = settings;
     this.state = state;
+  }
+
+  get page() {
+    return this.settings.page;
   }
 
   /** @param {Answer | undefined} answer A rule that is being edited stays as it is. */
@@ -47,7 +50,7 @@ export class RuleList {
 
   /** @param {Rule} rule */
   #item(rule) {
-    const { where, text, filter, interesting, liked = 0, disliked = 0 } = rule;
+    const { where, text, interesting, liked = 0, disliked = 0 } = rule;
     const lead = interesting === undefined ? "" : interesting ? "Your rule: " : "Never: ";
     const fares =
       liked + disliked
@@ -58,7 +61,7 @@ export class RuleList {
       button(name, act, { className: "quiet", ariaLabel: `${name} ${text}` });
     const actions = [
       ...(this.page.filters === "on"
-        ? [action("Map", () => this.settings.update({ filter }))]
+        ? [action("Map", () => this.settings.update({ filter: rule.filter }))]
         : []),
       action("Edit", () => this.#edit(rule, item)),
       action("Remove", () => this.state([{ where, interesting: null }])),

@@ -1,7 +1,8 @@
 /** @file The places to start, as pictures. Those that are passed over count as indifference. */
 
-import { filterQuery, getJson } from "../page/api.js";
-import { announce, box, button, element } from "../page/dom.js";
+import { getJson, pinnedUrl } from "../page/api.js";
+import { coalesce } from "../page/coalesce.js";
+import { box, button, element } from "../page/dom.js";
 import { MercatorCoordinate } from "../maplibre-gl.mjs";
 
 /** @import { Scene } from "../map/scene.js" */
@@ -14,8 +15,15 @@ const SHRUNK = 3;
 
 export class Starts {
   element = element("div", { className: "stack", id: "starts" });
-  /** @type {Set<number>} */
+  /** @type {Set<string>} The filters of the starts that are chosen. */
   #chosen = new Set();
+  /** The filter of the rows that the starts are to be among. */
+  #filter = "";
+  #load = coalesce(
+    (outdated) => this.#show(outdated),
+    (error) => this.scene.connection.retry(this.#load, error),
+    () => this.#filter,
+  );
 
   /**
    * @param {Scene} scene
@@ -26,14 +34,30 @@ export class Starts {
     this.tell = tell;
   }
 
-  async offer() {
-    /** @type {{starts: Start[]}} */
-    const { starts } = await getJson(`starts?${filterQuery(this.scene)}`);
+  /** @param {string} filter */
+  offer(filter) {
+    this.#filter = filter;
+    // The server knows a start only among the rows that it was offered for.
+    this.element.replaceChildren();
+    this.#load();
+  }
+
+  forget() {
     this.#chosen.clear();
+  }
+
+  /** @param {AbortSignal} signal */
+  async #show(signal) {
+    const { page } = this.scene;
+    const filter = this.#filter;
+    const isOutdated = () => page !== this.scene.page || filter !== this.#filter;
+    /** @type {{starts: Start[]}} */
+    const { starts } = await getJson(`${pinnedUrl(page, { filter })}starts`, { signal });
+    if (isOutdated()) return;
     const pictures = starts.map(() => element("img", { alt: "", width: WIDTH, height: HEIGHT }));
     const items = starts.map((start, i) => {
       const item = button(pictures[i], () => this.#choose(start, starts, item), {
-        ariaPressed: "false",
+        ariaPressed: String(this.#chosen.has(start.filter)),
       });
       item.append(element("span", {}, start.text));
       return item;
@@ -42,8 +66,9 @@ export class Starts {
     this.element.replaceChildren(...(items.length ? [heading, box("pictures", ...items)] : []));
     // One at a time, since the server draws only a few at once.
     for (const [i, picture] of pictures.entries()) {
+      if (isOutdated()) return;
       picture.src = this.#pictureUrl(starts[i]);
-      await picture.decode().catch(announce);
+      await picture.decode();
     }
   }
 
@@ -52,12 +77,12 @@ export class Starts {
    * @param {Start[]} all
    * @param {HTMLButtonElement} item
    */
-  #choose({ id, lon, lat, zoom }, all, item) {
+  #choose({ id, lon, lat, zoom, filter }, all, item) {
     const others = this.#chosen.size ? [] : all.filter((other) => other.id !== id);
-    const isChosen = !this.#chosen.delete(id);
+    const isChosen = !this.#chosen.delete(filter);
     item.ariaPressed = String(isChosen);
     if (isChosen) {
-      this.#chosen.add(id);
+      this.#chosen.add(filter);
       this.scene.map.flyTo({ center: [lon, lat], zoom });
     }
     const passed = others.map((other) => ({ type: "pass", id: other.id }));
@@ -81,6 +106,8 @@ export class Starts {
       size: `${WIDTH}x${HEIGHT}`,
       bbox: `${[corner(-1), corner(1)]}`,
     };
-    return `picture.png?${new URLSearchParams({ ...own, ...(page.filters === "on" && { filter }) })}`;
+    const rows = this.#filter ? `(${this.#filter}) AND (${filter})` : filter;
+    const url = pinnedUrl(page, page.filters === "on" ? { filter: rows } : {});
+    return `${url}picture.png?${new URLSearchParams(own)}`;
   }
 }

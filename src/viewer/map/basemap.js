@@ -1,21 +1,49 @@
 /** @file What lies under the marks: the outlines, a served tileset, or a map from another host. */
 
 import { getJson } from "../page/api.js";
+import { announce } from "../page/dom.js";
 import { SOURCE } from "./marks.js";
 
-/** @import { Values } from "../page/settings.js" */
+/** @import { Values } from "../page/url.js" */
 /** @import { Page, Style } from "../types.js" */
 
 /** Before the name of each of a basemap's sources and layers, so that none can be one of ours. */
 export const PREFIX = "basemap:";
+export const UNREACHABLE = "The basemap could not be reached.";
 const TIMEOUT_MS = 8000;
+
+/**
+ * @param {import("../page/settings.js").Settings} settings
+ * @param {import("../page/connection.js").Connection} connection
+ * @param {(basemap: Style | undefined) => void} show It gets nothing while one is on its way.
+ */
+export function followBasemap(settings, connection, show) {
+  /** The choice that has been shown, or is being fetched. */
+  let current = "";
+  const wanted = () => JSON.stringify([settings.values.basemap, settings.values.tone]);
+  async function change() {
+    if (current === wanted()) return;
+    const own = (current = wanted());
+    show(undefined);
+    try {
+      const basemap = await fetchBasemap(settings.page, settings.values);
+      if (own === current) show(basemap);
+    } catch {
+      if (own !== current) return;
+      current = "";
+      announce(UNREACHABLE);
+    }
+  }
+  settings.follow(["basemap", "tone"], change);
+  connection.addEventListener("back", change);
+}
 
 /**
  * @param {Page} page
  * @param {Values} values
  * @returns {Promise<Style | undefined>} Nothing for the outlines.
  */
-export async function fetchBasemap(page, { basemap, tone }) {
+async function fetchBasemap(page, { basemap, tone }) {
   const { online, border } = page.tones[tone];
   const tileset = page.tilesets.find(({ id }) => `map:${id}` === basemap);
   const url = basemap === "online" ? online : tileset?.style;

@@ -3,7 +3,7 @@
 import { textOf } from "../page/conditions.js";
 import { fieldOf, quantity, title } from "../page/words.js";
 
-/** @import { Values } from "../page/settings.js" */
+/** @import { Values } from "../page/url.js" */
 /** @import { Legend, LegendEntry, Page } from "../types.js" */
 
 /** Stands for one colour for every mark, where `by` would name an attribute. */
@@ -58,7 +58,9 @@ export function fit(page, by, values) {
   const counts = new Map();
   for (const value of values)
     if (value !== undefined) counts.set(`${value}`, (counts.get(`${value}`) ?? 0) + 1);
-  return { names: [...counts].sort((a, b) => b[1] - a[1]).map(([name]) => name) };
+  return {
+    names: [...counts].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1)).map(([name]) => name),
+  };
 }
 
 /**

@@ -1,36 +1,54 @@
 /** @file Draws the legend that a style carries in its metadata. */
 
-import { box, element } from "../page/dom.js";
+import { box, byId, element } from "../page/dom.js";
+import { mapping } from "../towers/features.js";
+import { towerKeys } from "../towers/legend.js";
 
-/** @import { Legend, LegendEntry } from "../types.js" */
+/** @import { Values } from "../page/url.js" */
+/** @import { Legend, LegendEntry, Page } from "../types.js" */
 
 /**
- * @param {HTMLElement} container
+ * @param {Page} page
+ * @param {Values} values
  * @param {Legend} legend
- * @param {{zoom: number, size: number, ground: string}} look The zoom of the tiles in view, the
- *   factor on the marks' size, and the colour under them.
+ * @param {number} zoom Of the tiles in view.
  */
-export function showLegend(container, legend, { zoom, size, ground }) {
+export function showKey(page, values, legend, zoom) {
   const section = (/** @type {Legend} */ { title, zooms }) => {
     const { continuous, entries } = zooms.findLast((key) => key.zoom <= zoom) ?? zooms[0];
-    const widest = Math.max(...entries.map(({ radius }) => radius ?? 0));
-    const list = () => element("ul", {}, ...entries.map((entry) => item(entry, size, widest)));
-    return [element("h2", {}, title), continuous ? scale(entries, ground) : list()];
+    const sized = entries.map((entry) => ({ ...entry, radius: (entry.radius ?? 0) * values.size }));
+    const ground = page.tones[values.tone].land;
+    return [element("h2", {}, title), ...(continuous ? [scale(entries, ground)] : classes(sized))];
   };
-  container.replaceChildren(...section(legend), ...(legend.sizes ? section(legend.sizes) : []));
+  if (values.type !== "towers") {
+    return byId("legend").replaceChildren(
+      ...section(legend),
+      ...(legend.sizes ? section(legend.sizes) : []),
+    );
+  }
+  const features = mapping(page, values);
+  const categories = features.hue && !features.hue.levels ? section(legend) : [];
+  byId("legend").replaceChildren(...categories, ...towerKeys(features));
+}
+
+/** @param {Required<LegendEntry>[]} entries With their radii on the screen, or 0 for none. */
+function classes(entries) {
+  const widest = Math.max(...entries.map(({ radius }) => radius));
+  return [element("ul", {}, ...entries.map((entry) => item(entry, widest)))];
 }
 
 /**
- * @param {LegendEntry} entry
- * @param {number} size
- * @param {number} widest The greatest radius in its list.
+ * @param {Required<LegendEntry>} entry
+ * @param {number} widest The greatest radius in its list, or 0 to show only its colour.
  */
-function item({ label, colour, radius }, size, widest) {
+function item({ label, colour, radius }, widest) {
   const swatch = element("i");
-  swatch.style.background = colour;
-  if (radius) swatch.style.width = swatch.style.height = `${2 * radius * size}px`;
   const mark = element("span", { className: "mark" }, swatch);
-  if (radius) mark.style.width = `${Math.max(2 * widest * size, 12)}px`;
+  swatch.style.background = colour;
+  if (widest && radius) {
+    swatch.style.width = swatch.style.height = `${2 * radius}px`;
+    mark.style.width = `${Math.max(2 * widest, 12)}px`;
+  }
   return element("li", {}, mark, label);
 }
 

@@ -3,7 +3,7 @@
 import { active, expression } from "../page/conditions.js";
 import { choices, colouring } from "./colouring.js";
 
-/** @import { Values } from "../page/settings.js" */
+/** @import { Values } from "../page/url.js" */
 /** @import { Legend, Page, Style } from "../types.js" */
 /** @import { Scale } from "./colouring.js" */
 

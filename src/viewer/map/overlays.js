@@ -1,28 +1,34 @@
 /** @file What lies over the marks: dense regions, suggestions, and whatever has been clicked. */
 
+import { pinnedUrl } from "../page/api.js";
 import { SOURCE } from "./marks.js";
 
 /** @import { Answer, Page, Style, Tone } from "../types.js" */
 
 export const SUGGESTIONS = "suggestions";
+export const VERDICTS = "verdicts";
 
 const WAY = "#e5484d";
+const LIKED = "#1a7f37";
+const DISLIKED = "#cf222e";
+
 /**
  * Rings the points that fit the reader's rules, or else the best rule of each interest.
  * @param {Style} style
  * @param {Page} page
- * @param {Answer} answer
- * @param {{filter: string, text: string}} look The map's own filter, and the colour of its text.
+ * @param {import("../page/url.js").Values} values
+ * @param {Answer | undefined} answer
  */
-export function outline(style, page, { rules, stated }, { filter, text }) {
+export function outline(style, page, { filter, tone }, answer) {
+  const { rules = [], stated = [] } = answer ?? {};
   const wanted = stated.filter((rule) => rule.interesting);
   const best = rules.filter(
     (rule) => rule === rules.find(({ interest }) => interest === rule.interest),
   );
   const any = (wanted.length ? wanted : best).map((rule) => `(${rule.filter})`).join(" OR ");
   if (!any || page.filters !== "on" || !page.types.includes("scatter")) return;
-  const query = new URLSearchParams({ filter: filter ? `(${filter}) AND (${any})` : any });
-  const tiles = [`${new URL(".", location.href)}points:/{z}/{x}/{y}.mvt?${query}`];
+  const rows = pinnedUrl(page, { filter: filter ? `(${filter}) AND (${any})` : any });
+  const tiles = [`${new URL(rows, location.href)}points:/{z}/{x}/{y}.mvt`];
   style.sources.interesting = { type: "vector", tiles, maxzoom: page.maxzoom };
   style.layers.push({
     id: "interesting",
@@ -40,7 +46,7 @@ export function outline(style, page, { rules, stated }, { filter, text }) {
         8,
       ],
       "circle-opacity": 0,
-      "circle-stroke-color": text,
+      "circle-stroke-color": page.tones[tone].text,
       "circle-stroke-width": 1,
     },
   });
@@ -73,13 +79,16 @@ export function ways({ areas: { features }, tour }) {
  * @property {{id: number, category: string | null}} [shape]
  */
 
+/** @typedef {{id: number, geometry: import("geojson").Point, isLiked: boolean}} Verdict */
+/** @typedef {{answer?: Answer, selection?: Selection, verdicts?: Verdict[]}} Overlays */
+
 /**
  * @param {Style} style
  * @param {Tone} tone
- * @param {Answer | undefined} answer
- * @param {Selection} selection
+ * @param {Overlays} overlays
  */
-export function overlay(style, { text, land }, answer, { geometry, area, shape }) {
+export function overlay(style, { text, land }, { answer, selection = {}, verdicts = [] }) {
+  const { geometry, area, shape } = selection;
   /** @type {(name: string, features?: object[]) => void} */
   const source = (name, features = []) => {
     style.sources[name] = { type: "geojson", data: { type: "FeatureCollection", features } };
@@ -146,4 +155,15 @@ export function overlay(style, { text, land }, answer, { geometry, area, shape }
     "text-allow-overlap": true,
   };
   layer(SUGGESTIONS, "symbol", { "text-color": land }, { layout });
+
+  const judged = verdicts.map(({ geometry, ...properties }) => ({
+    type: "Feature",
+    geometry,
+    properties,
+  }));
+  source(VERDICTS, judged);
+  const colour = ["case", ["get", "isLiked"], LIKED, DISLIKED];
+  layer(VERDICTS, "circle", { ...disc, "circle-color": colour, "circle-radius": 8 });
+  const sign = { ...layout, "text-field": ["case", ["get", "isLiked"], "+", "×"] };
+  layer(VERDICTS, "symbol", { "text-color": "#fff" }, { layout: sign });
 }

@@ -2,9 +2,14 @@
 
 import { TOWERS } from "../towers/glyphs.js";
 import { SOURCE } from "./marks.js";
-import { SUGGESTIONS } from "./overlays.js";
+import { SUGGESTIONS, VERDICTS } from "./overlays.js";
 
-/** @import { Map, MapGeoJSONFeature } from "../maplibre-gl.mjs" */
+/** @import { LngLat, Map, MapGeoJSONFeature } from "../maplibre-gl.mjs" */
+
+/** @typedef {{mark: MapGeoJSONFeature, place: LngLat}} Picked A mark, and where the reader pointed. */
+
+/** The sources whose features stand for points, and have their ids as a property. */
+export const POINT_OVERLAYS = [SUGGESTIONS, VERDICTS, TOWERS];
 
 /** How far from the pointer, and from the middle of the map, a mark may be; in pixels. */
 const POINTER_REACH = [0, 6];
@@ -12,7 +17,7 @@ const KEYBOARD_REACH = [0, 6, 20, 60, 200];
 
 /**
  * @param {Map} map
- * @param {(feature: MapGeoJSONFeature | undefined) => void} onPick
+ * @param {(picked: Picked | undefined) => void} onPick
  */
 export function onPick(map, onPick) {
   map.on("mousemove", ({ point }) => {
@@ -41,10 +46,10 @@ function markAt(map, { x, y }, reaches) {
       ])
       .find(
         ({ source, sourceLayer }) =>
-          [SOURCE, SUGGESTIONS, TOWERS].includes(source) &&
+          [SOURCE, ...POINT_OVERLAYS].includes(source) &&
           !["shape_names", "area_labels"].includes(sourceLayer ?? ""),
       );
-    if (found) return found;
+    if (found) return { mark: found, place: map.unproject([x, y]) };
   }
   return undefined;
 }

@@ -1,104 +1,106 @@
-/** @file The map itself. Whenever anything changes, its whole style is made again and diffed. */
+/**
+ * @file The map itself. It fetches the style that the URL and the newest build call for, lays the rest
+ * over it, and tells the other parts of the page what is on the screen.
+ */
 
-import { Map, NavigationControl, ScaleControl } from "../maplibre-gl.mjs";
-import { filterQuery, getJson, lookQuery } from "../page/api.js";
+import { Filter } from "../filter/filter.js";
+import { getJson, lookQuery, pinnedUrl } from "../page/api.js";
 import { coalesce } from "../page/coalesce.js";
 import { announce, byId } from "../page/dom.js";
-import { mapping } from "../towers/features.js";
-import { towerKeys } from "../towers/legend.js";
-import { MOST_PITCH, Towers } from "../towers/towers.js";
-import { PREFIX, fetchBasemap, glyphsUrl, underlay } from "./basemap.js";
+import { grouped } from "../page/words.js";
+import { Towers } from "../towers/towers.js";
+import { PREFIX, UNREACHABLE, followBasemap, glyphsUrl, underlay } from "./basemap.js";
+import { createMap } from "./camera.js";
+import { Canvas } from "./canvas.js";
 import { choices, fit } from "./colouring.js";
-import { showLegend } from "./legend.js";
+import { showKey } from "./legend.js";
 import { SOURCE, dress } from "./marks.js";
 import { outline, overlay } from "./overlays.js";
-import { preload, swapTiles } from "./preload.js";
 
-/** @import { Settings, Values } from "../page/settings.js" */
-/** @import { Answer, Legend, Page, Style } from "../types.js" */
+/** @import { Connection } from "../page/connection.js" */
+/** @import { Settings } from "../page/settings.js" */
+/** @import { Values } from "../page/url.js" */
+/** @import { Page, Style } from "../types.js" */
 /** @import { Scale } from "./colouring.js" */
-/** @import { Selection } from "./overlays.js" */
+/** @import { Overlays } from "./overlays.js" */
 
-/** @typedef {{url: string, values: Values, style: Style}} Served A style, and what it was asked for with. */
+/**
+ * @typedef {object} Picture A style from the server, and all that it was asked for with.
+ * @property {Page} page
+ * @property {Values} values Without a filter that the build refuses.
+ * @property {string} url
+ * @property {Style} style
+ */
 
 const RASTERS = ["heatmap", "dots"];
-const UNREACHABLE = "The basemap could not be reached.";
-/** The server's zoom fits the points in a window of this size. */
-const WINDOW = [940, 700];
+/** A burst of tiles is taken in once it has paused for so long. */
+const SETTLE_MS = 120;
 
 export class Scene {
-  /** @type {{answer?: Answer, selection: Selection, basemap?: Style}} */
-  #extras = { selection: {} };
-  /** @type {{key: string, scale: Scale} | undefined} */
+  /** @type {Picture | undefined} The latest that has been fetched. */
+  #fetched;
+  /** @type {Picture | undefined} The one on the screen. */
+  drawn;
+  /** @type {Overlays & {build?: string}} They are of one build, and are not drawn on another. */
+  #overlays = {};
+  /** @type {Style | undefined} */
+  #basemap;
+  /** @type {{type: string, by: string, scale: Scale} | undefined} */
   #fitted;
-  /** @type {Legend | undefined} */
-  #legend;
   /** @type {(() => void)[]} */
   #watchers = [];
-  #served;
-  #towers;
-  /** Brings the map up to date with the settings. Its promise ends when that is done. */
-  restyle = coalesce(() => this.#restyle(), announce);
+  #towers = new Towers();
+  #canvas;
+  /** Whether the picture that is wanted could not be fetched. The last one is then still on the screen. */
+  hasFailed = false;
+  /** Whether the screen shows what the URL calls for, the view is still, and all its marks have come. */
+  isSettled = false;
+  /** How many calls of `update` have not ended. */
+  #updates = 0;
+  #fetch = coalesce(
+    (outdated) => this.#fetchWanted(outdated),
+    (error) => this.#fail(error),
+    () => this.#styleUrl(this.connection.page, this.settings.values),
+  );
+  #draw = coalesce(() => this.#drawFetched(), announce);
 
   /**
-   * @param {Page} page
    * @param {Settings} settings
+   * @param {Connection} connection
    */
-  static async open(page, settings) {
-    // The camera is not known until some style has come.
-    const [values, url] = [{ ...settings.values }, styleUrl(page, settings.values, 0)];
-    return new Scene(page, settings, { url, values, style: await getJson(url) });
+  constructor(settings, connection) {
+    this.settings = settings;
+    this.connection = connection;
+    this.filter = new Filter(settings, connection);
+    this.map = createMap(byId("map"), settings);
+    this.map.setTransformRequest((url, kind) => ({
+      url: kind === "Glyphs" ? glyphsUrl(url, this.#basemap) : url,
+    }));
+    this.#canvas = new Canvas(this.map);
+    this.#listenToMap();
+    settings.follow(null, this.update);
+    connection.addEventListener("build", this.update);
+    // MapLibre does not tell of every failure, such as a 404 or a range of glyphs.
+    connection.addEventListener("back", this.#reloadTiles);
+    followBasemap(settings, connection, (basemap) => {
+      this.#basemap = basemap;
+      this.#draw();
+    });
   }
 
-  /**
-   * @param {Page} page
-   * @param {Settings} settings
-   * @param {Served} served
-   */
-  constructor(page, settings, served) {
-    this.page = page;
-    this.settings = settings;
-    this.#served = served;
-    const container = byId("map");
-    const room = Math.min(container.clientWidth / WINDOW[0], container.clientHeight / WINDOW[1]);
-    const { center, zoom } = served.style;
-    const fitted = zoom + Math.min(Math.log2(room * 0.96), 0.3);
-    // Just short of a whole zoom, the tiles of the zoom before are stretched to twice their size.
-    const first = fitted % 1 > 0.94 ? Math.ceil(fitted) : fitted;
-    this.map = new Map({
-      container,
-      center,
-      zoom: first,
-      hash: true,
-      dragRotate: false,
-      maxPitch: settings.values.type === "towers" ? MOST_PITCH : 0,
-      transformRequest: (url, kind) => ({
-        url: kind === "Glyphs" ? glyphsUrl(url, this.#extras.basemap) : url,
-      }),
-    });
-    this.map.touchZoomRotate.disableRotation();
-    this.map.keyboard.disableRotation();
-    this.map.addControl(new NavigationControl({ showCompass: false }));
-    this.map.addControl(new ScaleControl(), "bottom-left");
-    this.map.on("error", (event) => {
-      const source = "sourceId" in event ? String(event.sourceId) : "";
-      announce(source.startsWith(PREFIX) ? UNREACHABLE : event.error.message);
-    });
-    this.#towers = new Towers(this.map, page, settings);
-    this.#watchMarks();
-    settings.follow(null, this.restyle);
-    this.map.on("zoomend", () => settings.values.filter && this.restyle());
-    settings.follow(["basemap", "tone"], () => this.#changeBasemap());
+  /** The build that the page holds. */
+  get page() {
+    return this.settings.page;
   }
 
   /** The layer of the tiles that the marks come from. */
   get sourceLayer() {
-    return this.#served.style.layers.find((layer) => layer.source === SOURCE)?.["source-layer"];
+    return this.drawn?.style.layers.find((layer) => layer.source === SOURCE)?.["source-layer"];
   }
 
-  /** The filter of the tiles in view. */
-  get filter() {
-    return this.#served.values.filter;
+  /** Whether the marks on the screen may be of two filters or builds, so that a click could mislead. */
+  get isSwapping() {
+    return this.#canvas.isSwapping;
   }
 
   /** The view, as queries have it. */
@@ -111,131 +113,155 @@ export class Scene {
     return (this.sourceLayer ? Math.floor : Math.round)(this.map.getZoom());
   }
 
-  /** @param {{answer?: Answer, selection?: Selection, basemap?: Style}} extras */
-  show(extras) {
-    Object.assign(this.#extras, extras);
+  /** Brings the map up to date with the settings and the newest build. It ends when that is drawn. */
+  update = async () => {
+    this.#updates++;
+    this.#unsettle();
+    await this.#fetch();
+    this.#updates--;
+    this.#settle();
+  };
+
+  /** @param {Overlays} overlays Those that it leaves out stay as they are. */
+  show(overlays) {
+    const { build } = this.page;
+    this.#overlays = { ...(this.#overlays.build === build && this.#overlays), ...overlays, build };
     this.#draw();
   }
 
-  /** @param {() => void} watcher Called whenever the view is still and its marks have loaded. */
+  /** @param {() => void} watcher Called whenever the scene settles, and whenever it ceases to be settled. */
   watch(watcher) {
     this.#watchers.push(watcher);
   }
 
-  /** The map's own `idle` would wait for a basemap that may never come. */
-  #watchMarks() {
+  #listenToMap() {
+    // The map's own `idle` would wait for a basemap that may never come.
     let timer = 0;
-    const check = () => {
-      if (this.map.isMoving() || !this.map.getSource(SOURCE) || !this.map.isSourceLoaded(SOURCE))
-        return;
-      this.#fitScale();
-      this.#buildTowers();
-      for (const watcher of this.#watchers) watcher();
+    const settleSoon = () => {
+      clearTimeout(timer);
+      timer = window.setTimeout(() => this.#settle(), SETTLE_MS);
     };
-    const soon = () => (clearTimeout(timer), (timer = window.setTimeout(check, 120)));
-    this.map.on("moveend", soon);
-    this.map.on("styledata", soon);
-    this.map.on("sourcedata", ({ sourceId }) => sourceId === SOURCE && soon());
-    this.map.on("zoomend", () => this.#showLegend());
+    this.map.on("movestart", () => this.#unsettle());
+    this.map.on("moveend", settleSoon);
+    this.map.on("styledata", settleSoon);
+    this.map.on("sourcedata", ({ sourceId }) => sourceId === SOURCE && settleSoon());
+    this.map.on("error", (event) => {
+      const source = "sourceId" in event ? String(event.sourceId) : "";
+      const isRefused = "status" in event.error && event.error.status === 400;
+      if (source.startsWith(PREFIX)) return announce(UNREACHABLE);
+      if (!source || isRefused) return announce(event.error.message);
+      this.#canvas.spoil();
+      this.#fail(new Error("a tile is missing"));
+    });
   }
 
-  async #restyle() {
-    const values = { ...this.settings.values };
-    const url = styleUrl(
-      this.page,
+  #reloadTiles = () => {
+    this.#canvas.spoil();
+    this.update();
+  };
+
+  /** @param {unknown} error */
+  #fail(error) {
+    this.hasFailed = true;
+    this.#unsettle();
+    this.connection.retry(this.update, error);
+  }
+
+  /** @param {AbortSignal} signal */
+  async #fetchWanted(signal) {
+    const { page } = this.connection;
+    const values = this.settings.valuesFor(page);
+    const readings = [values.filter, values.fit].map((text) => this.filter.read(page, text));
+    const [filter, fit] = await Promise.all(readings);
+    if (filter.problem) values.filter = "";
+    if (fit.problem) values.fit = "";
+    const url = this.#styleUrl(page, values);
+    const isNew = url !== this.#fetched?.url;
+    const style = isNew ? await getJson(url, { signal }) : this.#fetched?.style;
+    // The old picture stays until the new one's tiles are at hand.
+    if (isNew) await this.#canvas.preload(dress(page, style, values, undefined).style, signal);
+    this.#fetched = { page, values, url, style };
+    this.hasFailed = false;
+    await this.#draw();
+  }
+
+  /**
+   * A filtered style is fitted at one zoom, which is far quicker than at all of them.
+   * @param {Page} page
+   * @param {Values} values
+   */
+  #styleUrl(page, values) {
+    const isRaster = RASTERS.includes(values.type);
+    const isQuick = values.type === "dots" || (page.points ?? 0) <= page.most_for_sharp_heatmap;
+    const query = lookQuery(page, values);
+    if (isRaster && isQuick && devicePixelRatio >= 1.5) query.set("scale", "2");
+    const zoom = (isRaster ? Math.round : Math.floor)(this.map.getZoom());
+    if (values.filter) query.set("zoom", `${Math.max(zoom, 0)}`);
+    return `${pinnedUrl(page, values)}style.json?${query}`;
+  }
+
+  async #drawFetched() {
+    const picture = this.#fetched;
+    if (!picture) return;
+    const { page, values } = picture;
+    const isFitted = this.#fitted?.type === values.type && this.#fitted.by === values.by;
+    const { style, legend } = dress(
+      page,
+      picture.style,
       values,
-      (RASTERS.includes(values.type) ? Math.round : Math.floor)(this.map.getZoom()),
+      isFitted ? this.#fitted?.scale : undefined,
     );
-    if (url !== this.#served.url) {
-      const style = await getJson(url);
-      // The old picture stays until the new one's tiles are at hand.
-      if (values.type === this.#served.values.type) {
-        await preload(this.map, dress(this.page, style, values, undefined).style.sources[SOURCE]);
-      }
-      this.#served = { url, values, style };
-    }
-    if (this.map.getSource(SOURCE)) this.#buildTowers();
-    this.#draw();
-  }
-
-  async #changeBasemap() {
-    const { basemap, tone } = this.settings.values;
-    const isWanted = () =>
-      basemap === this.settings.values.basemap && tone === this.settings.values.tone;
-    if (this.#extras.basemap) this.show({ basemap: undefined });
-    try {
-      const style = await fetchBasemap(this.page, this.settings.values);
-      if (style && isWanted()) this.show({ basemap: style });
-    } catch {
-      if (isWanted()) announce(UNREACHABLE);
-    }
-  }
-
-  /** A hexagon's figures change with its size, so their scale is fitted at each zoom. */
-  get #scaleKey() {
-    const { type, by } = this.settings.values;
-    const isFixed = type === "scatter" || type === "areas";
-    return JSON.stringify([type, by, isFixed || [this.tileZoom, this.#served.url]]);
-  }
-
-  #fitScale() {
-    const { type, by } = this.settings.values;
-    if (!choices(this.page, type).includes(by) || this.#fitted?.key === this.#scaleKey) return;
-    const marks = this.map.querySourceFeatures(SOURCE, { sourceLayer: this.sourceLayer });
-    if (!marks.some((mark) => by in mark.properties)) return;
-    const values = marks.map((mark) => mark.properties[by]);
-    this.#fitted = { key: this.#scaleKey, scale: fit(this.page, by, values) };
-    this.#draw();
-  }
-
-  #buildTowers() {
-    if (this.settings.values.type !== "towers") return;
-    const points = this.map.querySourceFeatures(SOURCE, { sourceLayer: "points" });
-    if (this.#towers.rebuild(points, this.#served.url)) this.#draw();
-  }
-
-  #draw() {
-    const { page, settings } = this;
-    if (`${lookQuery(page, this.#served.values)}` !== `${lookQuery(page, settings.values)}`) return;
-    const scale = this.#fitted?.key === this.#scaleKey ? this.#fitted.scale : undefined;
-    const { style, legend } = dress(page, this.#served.style, settings.values, scale);
-    if (settings.values.type === "towers") this.#towers.raise(style);
-    underlay(style, this.#extras.basemap);
-    const look = { filter: this.filter, text: page.tones[settings.values.tone].text };
-    if (this.#extras.answer) outline(style, page, this.#extras.answer, look);
-    overlay(style, page.tones[settings.values.tone], this.#extras.answer, this.#extras.selection);
+    const overlays = this.#overlays.build === page.build ? this.#overlays : {};
+    this.#towers.raise(style, values);
+    underlay(style, this.#basemap);
+    outline(style, page, values, overlays.answer);
+    overlay(style, page.tones[values.tone], overlays);
     // The style's own camera would move the map.
     delete style.center;
     delete style.zoom;
-    if (this.map.getSource(SOURCE)) swapTiles(this.map, style.sources[SOURCE]);
-    this.map.setStyle(/** @type {any} */ (style));
-    this.#legend = legend;
-    this.#showLegend();
+    await this.#canvas.show(style);
+    this.drawn = picture;
+    showKey(page, values, legend, this.tileZoom);
+    if (page === this.page) return;
+    this.settings.moveTo(page);
+    const points = page.points === null ? "" : ` It has ${grouped(page.points)} points.`;
+    announce(`This map has been rebuilt, and you now see the new build.${points}`);
   }
 
-  #showLegend() {
-    const { size, tone } = this.settings.values;
-    const look = { zoom: this.tileZoom, size, ground: this.page.tones[tone].land };
-    if (!this.#legend) return;
-    if (this.settings.values.type !== "towers")
-      return showLegend(byId("legend"), this.#legend, look);
-    const features = mapping(this.page, this.settings.values);
-    byId("legend").replaceChildren();
-    if (features.hue && !features.hue.levels)
-      showLegend(byId("legend"), { ...this.#legend, sizes: undefined }, look);
-    byId("legend").append(...towerKeys(features));
+  #unsettle() {
+    this.isSettled = false;
+    this.#tell();
   }
-}
 
-/**
- * A filtered style is fitted at one zoom, which is far quicker than at all of them.
- * @param {Page} page
- * @param {Values} values
- * @param {number} zoom
- */
-function styleUrl(page, values, zoom) {
-  const filtering = values.filter ? `&${filterQuery(values)}&zoom=${Math.max(zoom, 0)}` : "";
-  const isQuick = values.type === "dots" || (page.points ?? 0) <= page.most_for_sharp_heatmap;
-  const isSharp = RASTERS.includes(values.type) && isQuick && devicePixelRatio >= 1.5;
-  return `style.json?${lookQuery(page, values)}${isSharp ? "&scale=2" : ""}${filtering}`;
+  /** Fits what depends on the marks in view, if they have all come. */
+  #settle() {
+    const { drawn } = this;
+    const isCurrent = drawn && drawn === this.#fetched && this.#updates === 0 && !this.hasFailed;
+    if (!isCurrent || this.map.isMoving() || !this.#canvas.hasMarks) return this.#unsettle();
+    const marks = () => this.map.querySourceFeatures(SOURCE, { sourceLayer: this.sourceLayer });
+    const hasChanged = this.#fitScale(drawn, marks) || this.#towers.rebuild(this.map, drawn, marks);
+    this.isSettled = !hasChanged;
+    if (hasChanged) this.#draw().then(() => this.#settle());
+    this.#tell();
+  }
+
+  /**
+   * @param {Picture} picture
+   * @param {() => import("../maplibre-gl.mjs").GeoJSONFeature[]} marks
+   * @returns {boolean} Whether the scale has changed.
+   */
+  #fitScale({ page, values: { type, by } }, marks) {
+    if (!choices(page, type).includes(by)) return false;
+    // A mark on a border is in several tiles.
+    const values = new Map(marks().map(({ id, properties }) => [id, properties[by]]));
+    const before = JSON.stringify(this.#fitted);
+    this.#fitted = { type, by, scale: fit(page, by, [...values.values()]) };
+    return JSON.stringify(this.#fitted) !== before;
+  }
+
+  #tell() {
+    const isBehind = String(this.#updates > 0 || this.hasFailed);
+    byId("map").ariaBusy = byId("legend").ariaBusy = isBehind;
+    for (const watcher of this.#watchers) watcher();
+  }
 }

@@ -1,21 +1,72 @@
 /** @file Asks the server about this map. URLs are relative to the page, which is the map's. */
 
+/** @typedef {{filter?: string, fit?: string}} Rows A filter, and the one that scales are fitted to. */
+
+/** The server has understood a request and refused it, so there is no use in asking again. */
+export class Refusal extends Error {}
+
+/** A bad request, and a URL that is too long for the server or for a proxy. */
+const REFUSALS = [400, 414, 431];
+
+/**
+ * @param {string} url
+ * @param {RequestInit} [options]
+ */
+export async function request(url, options) {
+  const response = await fetch(url, options).catch((cause) => {
+    throw new Error("The server could not be reached.", { cause });
+  });
+  if (response.ok) return response;
+  const problem = await response.json().catch(() => ({}));
+  const why = problem.detail ?? `The server answered with status ${response.status}.`;
+  throw REFUSALS.includes(response.status)
+    ? new Refusal(why)
+    : new Error(why, { cause: response.status });
+}
+
 /**
  * @param {string} url
  * @param {RequestInit} [options]
  * @returns {Promise<any>}
  */
 export async function getJson(url, options) {
-  const response = await fetch(url, options);
-  const body = await response.json();
-  if (!response.ok) throw new Error(body.detail ?? response.statusText);
-  return body;
+  return (await request(url, options)).json();
+}
+
+/**
+ * Where some rows of one build are served. Every request goes through this, so that none can be
+ * answered from another build than the one on the screen.
+ * @param {{id: string, build: string}} page
+ * @param {Rows} [rows]
+ */
+export function pinnedUrl({ id, build }, rows = {}) {
+  return `../${encodeURIComponent(id)}@${build}${rowsSuffix(rows)}/`;
+}
+
+/**
+ * Where some rows of whichever build is the newest are served, for other pages to use.
+ * @param {{id: string}} page
+ * @param {Rows} rows
+ */
+export function lastingUrl({ id }, rows) {
+  return new URL(`../${encodeURIComponent(id)}${rowsSuffix(rows)}/`, location.href).href;
+}
+
+/** @param {Rows} rows */
+function rowsSuffix({ filter, fit }) {
+  return filter ? `~${base64url(filter)}${fit ? `.${base64url(fit)}` : ""}` : "";
+}
+
+/** @param {string} text */
+function base64url(text) {
+  const bytes = Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte));
+  return btoa(bytes.join("")).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
 /**
  * The query that asks for a style or a preview in the reader's look.
  * @param {import("../types.js").Page} page
- * @param {import("./settings.js").Values} values
+ * @param {import("./url.js").Values} values
  */
 export function lookQuery(page, { type, tone, colour, ramp, by, size, outlines }) {
   // Towers are built here, from the points.
@@ -44,12 +95,4 @@ function grain({ hexagon }, type, size) {
   if (type === "heatmap") return { bandwidth: doublings < 0 ? "finer" : "coarser" };
   if (type !== "hexbin" || !hexagon) return {};
   return { hexagon: String(Math.min(Math.max(hexagon * 2 ** doublings, 8), 64)) };
-}
-
-/**
- * The query that narrows any answer to the reader's filter.
- * @param {{filter: string, fit?: string}} values
- */
-export function filterQuery({ filter, fit = "" }) {
-  return new URLSearchParams(Object.entries({ filter, fit }).filter(([, is]) => is));
 }

@@ -1,19 +1,33 @@
 /** @file Keeps a burst of changes from becoming a queue of requests. */
 
+/** A run that a later call has outdated may go on until it is this old, so that a drag shows frames. */
+const PATIENCE_MS = 1000;
+
 /**
  * Makes a function that runs `work`, one run at a time. Calls that come during a run share one more
  * after it. Each gives a promise of the end of the last run.
- * @param {() => Promise<unknown>} work
+ * @param {(outdated: AbortSignal) => Promise<unknown>} work
  * @param {(error: unknown) => void} onError
+ * @param {() => unknown} [goal] What a run that began now would ask for. A slow run is aborted once
+ *   that has changed.
+ * @returns {() => Promise<void>}
  */
-export function coalesce(work, onError) {
+export function coalesce(work, onError, goal = () => null) {
   /** @type {Promise<void> | undefined} */
   let running;
   let isDue = false;
   async function run() {
     while (isDue) {
       isDue = false;
-      await work().catch(onError);
+      const controller = new AbortController();
+      const own = goal();
+      const abortIfOutdated = () => isDue && goal() !== own && controller.abort();
+      const timer = setInterval(abortIfOutdated, PATIENCE_MS);
+      // The wait lets `running` be set before `work` can call this function again.
+      await Promise.resolve(controller.signal)
+        .then(work)
+        .catch((error) => controller.signal.aborted || onError(error));
+      clearInterval(timer);
     }
     running = undefined;
   }

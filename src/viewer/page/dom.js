@@ -98,16 +98,37 @@ export function byId(id) {
   return found;
 }
 
-/** @returns {any} What the server put in the page. */
-export function pageData() {
-  return JSON.parse(byId("data").textContent ?? "null");
+/**
+ * @param {Document} [page]
+ * @returns {any} What the server put in the page.
+ */
+export function pageData(page = document) {
+  return JSON.parse(page.getElementById("data")?.textContent ?? "null");
 }
 
 let clearing = 0;
 
 /** @param {unknown} news A sentence, or an error, to show for a few seconds. */
 export function announce(news) {
-  byId("status").textContent = news instanceof Error ? news.message : String(news);
+  byId("status").textContent = messageOf(news);
   clearTimeout(clearing);
   clearing = window.setTimeout(() => byId("status").replaceChildren(), 6000);
+}
+
+/**
+ * Shows a notice for as long as it is true.
+ * @param {string} topic Each has one notice at most.
+ * @param {string} text Empty to take it away.
+ */
+export function notify(topic, text) {
+  const id = `notice-${topic}`;
+  const notice = document.getElementById(id) ?? element("p", { id, className: "surface" });
+  if (!text) return notice.remove();
+  if (notice.textContent !== text) notice.textContent = text;
+  if (!notice.isConnected) byId("notices").append(notice);
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
 }

@@ -1,175 +1,113 @@
-/** @file What the reader has chosen. It lives in the URL's query, as the view does in its hash. */
-
-import { all, fromWhere, read } from "../filter/clauses.js";
-import { wantsStreets } from "./memory.js";
-
-/** @import { Page, Where } from "../types.js" */
-
 /**
- * @typedef {object} Values An empty string leaves the choice to the server.
- * @property {string} type
- * @property {string} tone
- * @property {string} colour Six hexadecimal digits.
- * @property {string} ramp
- * @property {string} by The attribute or aggregate that colours the marks.
- * @property {number} size
- * @property {number} opacity
- * @property {string} basemap Empty for outlines, "online", or "map:" and a tileset's id.
- * @property {string} outlines "false" to leave out the areas' outlines under another type.
- * @property {string} filter In CQL2, for the server.
- * @property {string} fit The filter that scales are fitted to, until `filter` changes by itself.
- * @property {string[]} charts The attributes that have one.
- * @property {string[]} towers The attribute of each of the towers' features, unless they are the usual.
- * @property {Where} points The filter on points, where the server answers none.
- * @property {Where} shapes The filter on shapes.
+ * @file The page's state: one build, and what the reader has chosen, which is kept in the URL and in
+ * the browser's history. Everything on the page follows from these two.
  */
 
-/** @type {[number, number]} */
-export const SIZES = [0.4, 3];
-/** @type {[number, number]} */
-export const OPACITIES = [0.1, 1];
+import { wantsStreets } from "./memory.js";
+import { fromUrl, toUrl } from "./url.js";
+
+/** @import { Page } from "../types.js" */
+/** @import { Values } from "./url.js" */
+
+/** Browsers limit how often the URL may change, and a slider would pass that limit. */
+const SAVE_MS = 350;
 
 export class Settings {
-  /** @type {((changed: Partial<Values>) => void)[]} */
+  /** @type {((changed?: Partial<Values>) => void)[]} With no argument, anything may have changed. */
   #listeners = [];
-  #defaults;
-  #saving = 0;
-  /** @type {{filter: string, why: string} | undefined} The link's filter, if it was wrong. */
-  refused;
+  /** The timer of the pause after a change to the URL, while that lasts. */
+  #pause = 0;
+  /** @type {unknown} Of the last change, if it had one. */
+  gesture;
 
   /** @param {Page} page */
   constructor(page) {
-    const look = { colour: "", ramp: "", by: "", size: 1, opacity: 1, outlines: "" };
-    const basemap =
-      wantsStreets() && Object.values(page.tones).some(({ online }) => online) ? "online" : "";
-    const [type, tone] = [page.types[0] ?? "", page.advice?.tone ?? "dark"];
-    this.#defaults = {
-      type,
-      tone,
-      ...look,
-      basemap,
-      filter: "",
-      fit: "",
-      charts: [],
-      towers: [],
-      points: {},
-      shapes: {},
-    };
-    /** @type {Values} */
-    this.values = { ...this.#defaults, ...fromUrl(page) };
+    this.page = page;
+    /** It stays the same object. */
+    this.values = fromUrl(new URL(location.href), page);
+    if (!this.values.basemap && wantsStreets() && page.tones[this.values.tone].online)
+      this.values.basemap = "online";
+    addEventListener("popstate", () =>
+      this.#replaceAll(fromUrl(new URL(location.href), this.page)),
+    );
   }
 
-  /** @param {Partial<Values>} changed */
-  update(changed) {
-    Object.assign(this.values, "filter" in changed && { fit: "" }, changed);
-    // Browsers limit how often the URL may change, and a slider would pass that limit.
-    if (!this.#saving) this.#saving = window.setTimeout(() => this.#save(), 350);
-    for (const listener of this.#listeners) listener(changed);
+  get url() {
+    return toUrl(this.values, this.page).href;
   }
 
   /**
-   * Calls `listener` now, and whenever one of some settings changes.
+   * Makes a change that Back undoes.
+   * @param {Partial<Values>} changed
+   * @param {unknown} [gesture] Changes in a row with the same one, such as a drag's, are undone as one.
+   */
+  update(changed, gesture) {
+    const before = this.url;
+    Object.assign(this.values, "filter" in changed && { fit: "" }, changed);
+    if (this.url !== before && (gesture === undefined || gesture !== this.gesture)) {
+      if (location.href !== before) history.replaceState(null, "", before);
+      history.pushState(null, "", this.url);
+      this.gesture = gesture;
+    }
+    this.#tell(changed);
+  }
+
+  /**
+   * Makes a change that is no step of its own in the history, such as a move of the map.
+   * @param {Partial<Values>} changed
+   */
+  amend(changed) {
+    Object.assign(this.values, changed);
+    this.#tell(changed);
+  }
+
+  /**
+   * The values that are chosen now, as far as they make sense for a build.
+   * @param {Page} page
+   */
+  valuesFor(page) {
+    return page === this.page ? { ...this.values } : fromUrl(toUrl(this.values), page);
+  }
+
+  /** @param {Page} page Another build, which is now on the screen. */
+  moveTo(page) {
+    const values = this.valuesFor(page);
+    this.page = page;
+    Object.assign(this.values, values);
+    this.#tell();
+  }
+
+  /**
+   * Calls `listener` now, and whenever one of some settings or the build changes, or the reader goes Back.
    * @param {(keyof Values)[] | null} keys Null for all.
    * @param {() => void} listener
    */
   follow(keys, listener) {
-    this.#listeners.push((changed) => (keys?.some((key) => key in changed) ?? true) && listener());
+    this.#listeners.push((changed) => {
+      if (!changed || !keys || keys.some((key) => key in changed)) listener();
+    });
     listener();
   }
 
+  /** @param {Values} values */
+  #replaceAll(values) {
+    this.gesture = undefined;
+    Object.assign(this.values, values);
+    this.#tell();
+  }
+
+  /** @param {Partial<Values>} [changed] */
+  #tell(changed) {
+    this.#save();
+    for (const listener of this.#listeners) listener(changed);
+  }
+
   #save() {
-    this.#saving = 0;
-    const url = new URL(location.href);
-    /** @param {unknown} value */
-    const text = (value) => (typeof value === "string" ? value : JSON.stringify(value));
-    const defaults = new Map(Object.entries(this.#defaults));
-    const chosen = Object.entries(this.values).filter(
-      ([k, v]) => text(v) !== text(defaults.get(k)),
-    );
-    url.search = String(new URLSearchParams(chosen.map(([key, value]) => [key, text(value)])));
-    history.replaceState(null, "", url);
-  }
-}
-
-/**
- * The settings in the URL that make sense for this map.
- * @param {Page} page
- * @returns {Partial<Values>}
- */
-function fromUrl(page) {
-  const query = new URLSearchParams(location.search);
-  /** @type {(key: string, allowed: string[]) => string | undefined} */
-  const oneOf = (key, allowed) => allowed.find((value) => value === query.get(key));
-  /** @type {(key: string, range: number[]) => number | undefined} */
-  const between = (key, [min, max]) => [Number(query.get(key))].find((n) => n >= min && n <= max);
-  const fields = page.fields.map((field) => field.name);
-  const found = {
-    type: oneOf("type", page.types),
-    tone: oneOf("tone", Object.keys(page.tones)),
-    colour: query.get("colour")?.match(/^[\da-f]{6}$/i)?.[0],
-    ramp: oneOf(
-      "ramp",
-      page.ramps.map((ramp) => ramp.ramp),
-    ),
-    by: query.get("by") ?? undefined,
-    outlines: oneOf("outlines", ["false"]),
-    towers: list(query.get("towers")),
-    size: between("size", SIZES),
-    opacity: between("opacity", OPACITIES),
-    basemap: oneOf("basemap", ["online", ...page.tilesets.map((tileset) => `map:${tileset.id}`)]),
-    points: where(query.get("points"), fields),
-    shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
-  };
-  const entries = Object.entries({
-    ...found,
-    ...(page.filters === "on" && filtering(page, query, found.points)),
-  });
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-}
-
-/**
- * A filter on points becomes part of the server's, and each attribute that is chosen by gets a chart.
- * @param {Page} page
- * @param {URLSearchParams} query
- * @param {Where} points
- * @returns {Partial<Values>}
- */
-function filtering(page, query, points = {}) {
-  const [own, added] = [query.get("filter")?.trim() ?? "", fromWhere(page, points)];
-  const filter = added ? all(own, added) : own;
-  const isChosen = (/** @type {import("../types.js").Field} */ field) =>
-    field.name !== page.roles.time && Object.keys(read(filter, field).choice).length > 0;
-  const chosen = page.fields.filter(isChosen).map(({ name }) => name);
-  const charts = [...new Set([...list(query.get("charts")), ...Object.keys(points), ...chosen])];
-  return { filter, fit: query.get("fit") ?? "", charts, points: {} };
-}
-
-/**
- * @param {string | null} json
- * @returns {string[]}
- */
-function list(json) {
-  try {
-    return JSON.parse(json ?? "[]").map(String);
-  } catch {
-    return [];
-  }
-}
-
-/**
- * @param {string | null} json
- * @param {string[]} names
- * @returns {Where | undefined}
- */
-function where(json, names) {
-  try {
-    /** @param {object} test */
-    const isSound = (test) => Array.isArray(test) || Object.values(test).every(Number.isFinite);
-    const tests = Object.entries(JSON.parse(json ?? "{}"));
-    return Object.fromEntries(
-      tests.filter(([name, test]) => names.includes(name) && isSound(test)),
-    );
-  } catch {
-    return undefined;
+    if (this.#pause || location.href === this.url) return;
+    history.replaceState(null, "", this.url);
+    this.#pause = window.setTimeout(() => {
+      this.#pause = 0;
+      this.#save();
+    }, SAVE_MS);
   }
 }

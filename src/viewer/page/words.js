@@ -15,15 +15,18 @@ export function quantity(value, unit) {
   return unit === "%" ? `${text}%` : `${unit ?? ""}${text}`;
 }
 
+/** @param {number} seconds */
+export function iso(seconds) {
+  return new Date(Math.round(seconds * 1000)).toISOString().replace(".000", "");
+}
+
 /**
- * A time in UTC, as closely as suits a column's whole range.
+ * A time in UTC to the second, with no more parts than it needs.
  * @param {number} seconds
- * @param {number[]} range
  */
-export function moment(seconds, [first, last]) {
-  const days = (last - first) / 86_400;
-  const text = new Date(seconds * 1000).toISOString().replace("T", " ");
-  return text.slice(0, days < 0.1 ? 19 : days < 130 && seconds % 86_400 ? 16 : 10);
+export function moment(seconds) {
+  const text = iso(Math.floor(seconds)).replace("T", " ");
+  return text.replace(/( 00:00:00|:00)?Z$/, "");
 }
 
 /** @param {import("../types.js").MapEntry} entry */

@@ -1,7 +1,7 @@
 /** @file "Save": a finished map of the view from the server, or the screen as it is. */
 
-import { filterQuery, lookQuery } from "../page/api.js";
-import { box, button, byId, element, field, note, refill, select } from "../page/dom.js";
+import { lookQuery, pinnedUrl, request } from "../page/api.js";
+import { box, button, byId, element, field, messageOf, note, refill, select } from "../page/dom.js";
 import { download, saveAsPng } from "./snapshot.js";
 
 const FORMATS = ["png", "svg", "pdf", "jpg", "webp"];
@@ -10,24 +10,24 @@ const MOST_PIXELS = 3.9e6;
 
 /** @param {import("../map/scene.js").Scene} scene */
 export function mountSaving(scene) {
-  const { map, page, settings } = scene;
+  const { map, settings } = scene;
   const dialog = /** @type {HTMLDialogElement} */ (byId("saving"));
   const [status, chosen] = [note(), { paper: "", colourless: "" }];
   status.role = "status";
 
   /** @param {string} format */
   async function finished(format) {
+    const { page, values } = scene.drawn ?? settings;
     const { clientWidth: width, clientHeight: height } = map.getContainer();
     const shrink = Math.min(Math.sqrt(MOST_PIXELS / (width * height)), 1);
     const size = chosen.paper
       ? chosen.paper + (height > width ? "-portrait" : "")
       : `${Math.floor(width * shrink)}x${Math.floor(height * shrink)}`;
     const own = new URLSearchParams({ bbox: scene.bbox, size, scale: "2" });
-    if (settings.values.type === "shapes" && chosen.colourless) own.set("colourless", "true");
-    const answer = await fetch(
-      `picture.${format}?${lookQuery(page, settings.values)}&${filterQuery(settings.values)}&${own}`,
+    if (values.type === "shapes" && chosen.colourless) own.set("colourless", "true");
+    const answer = await request(
+      `${pinnedUrl(page, values)}picture.${format}?${lookQuery(page, values)}&${own}`,
     );
-    if (!answer.ok) throw new Error((await answer.json()).detail);
     download(await answer.blob(), `${page.id}.${format}`);
   }
 
@@ -38,7 +38,7 @@ export function mountSaving(scene) {
       await save();
       dialog.close();
     } catch (error) {
-      status.textContent = error instanceof Error ? error.message : String(error);
+      status.textContent = messageOf(error);
     }
   }
 
@@ -82,7 +82,7 @@ export function mountSaving(scene) {
       box(
         "stack",
         heading,
-        ...(page.points === null || settings.values.type === "towers" ? [] : drawn),
+        ...(scene.page.points === null || settings.values.type === "towers" ? [] : drawn),
         ...screen,
         status,
       ),

@@ -1,7 +1,7 @@
 /** @file What to paste into each client to show this map. */
 
 import { SOURCE } from "../map/marks.js";
-import { lookQuery } from "../page/api.js";
+import { lastingUrl, lookQuery } from "../page/api.js";
 
 /**
  * A hint and a text for each client.
@@ -9,10 +9,11 @@ import { lookQuery } from "../page/api.js";
  * @returns {Record<string, [string, string]>}
  */
 export function snippets(scene) {
-  const { map, page, settings } = scene;
+  const { map, settings } = scene;
+  const { page, values } = scene.drawn ?? settings;
   const absolute = (/** @type {string} */ path) => new URL(path, location.href).href;
-  const [base, query] = [absolute("."), lookQuery(page, settings.values)];
-  const filtered = filteredUrl(scene, base);
+  const [base, filtered] = [lastingUrl(page, {}), lastingUrl(page, values)];
+  const query = lookQuery(page, values);
   const [style, center] = [`${filtered}style.json?${query}`, map.getCenter().toArray()];
   const [lon, lat] = center.map((degrees) => degrees.toFixed(4));
   const zoom = map.getZoom().toFixed(1);
@@ -24,13 +25,16 @@ export function snippets(scene) {
   center: [${lon}, ${lat}],
   zoom: ${zoom},
 }`;
-  const kept = `The style has this type, tone and colour, ${scene.filter ? "and" : "but not"} your filter.`;
+  const isFilteredHere = Object.keys({ ...values.points, ...values.shapes }).length > 0;
+  const kept =
+    `The style has this type, tone and colour${values.filter && ", and your filter"}.` +
+    (isFilteredHere ? " It lacks the filters that work in the browser." : "");
   const lines = (/** @type {[string, unknown][]} */ pairs) =>
     pairs.flatMap(([name, url]) => (url ? [`${name}\n${url}`] : [])).join("\n\n");
   const isOurs = page.points !== null;
   const urls = lines([
-    ["This view", location.href],
-    ["Filter", scene.filter],
+    ["This view", settings.url],
+    ["Filter", values.filter],
     ["Style", style],
     ["Vector TileJSON", page.vector && `${filtered}vector.json`],
     ["Raster TileJSON", page.raster && `${filtered}raster.json`],
@@ -88,7 +92,7 @@ L.maplibreGL({ style: ${JSON.stringify(style)} }).addTo(map);`,
  * @param {import("../map/scene.js").Scene} scene
  * @param {string} base The map's URL.
  */
-function deckLayer({ map, page, sourceLayer }, base) {
+function deckLayer({ drawn, page, sourceLayer }, base) {
   if (sourceLayer) {
     const layers = page.points === null ? "" : `?layers=${sourceLayer}`;
     return `new deck.MVTLayer({
@@ -97,24 +101,12 @@ function deckLayer({ map, page, sourceLayer }, base) {
       pointRadiusMinPixels: 2,
     })`;
   }
-  const { tiles } = /** @type {{tiles: string[]}} */ (map.getStyle().sources[SOURCE]);
   // Without its build, the URL follows rebuilds.
-  const url = tiles[0].replace(/@[0-9a-f]{16}(?=[/~])/, "");
+  const url = drawn?.style.sources[SOURCE].tiles[0].replace(/@[0-9a-f]{16}(?=[/~])/, "");
   return `new deck.TileLayer({
       data: ${JSON.stringify(url)},
       maxZoom: ${page.maxzoom},
       renderSubLayers: ({ id, data, tile }) =>
         new deck.BitmapLayer({ id, image: data, bounds: tile.boundingBox.flat() }),
     })`;
-}
-
-/**
- * The map's URL with the filter in its path, as the server has put it in the style's.
- * @param {import("../map/scene.js").Scene} scene
- * @param {string} base
- */
-function filteredUrl({ map }, base) {
-  const { tiles } = /** @type {{tiles?: string[]}} */ (map.getStyle().sources[SOURCE]);
-  const suffix = tiles?.[0].match(/@[0-9a-f]{16}(~[^/]+)/)?.[1] ?? "";
-  return `${base.slice(0, -1)}${suffix}/`;
 }

@@ -1,6 +1,6 @@
 /** @file Which attribute drives each feature of a tower, and how a value is placed on its scale. */
 
-/** @import { Values } from "../page/settings.js" */
+/** @import { Values } from "../page/url.js" */
 /** @import { Field, Page } from "../types.js" */
 
 /** The most salient come first. */

@@ -133,8 +133,12 @@ function cells(points, side, middle) {
     const [column, row] = [Math.floor(x), Math.floor(y)];
     const off = Math.hypot(x - column - 0.5, y - row - 0.5);
     const away = Math.hypot(at.x - middle.x - Math.round(at.x - middle.x), at.y - middle.y);
-    if (off < (found.get(`${column} ${row}`)?.off ?? 1))
+    // Tiles come in any order, so of points at one place the lowest id stands.
+    const best = found.get(`${column} ${row}`);
+    if (!best || (off - best.off || Number(point.id) - Number(best.point.id)) < 0)
       found.set(`${column} ${row}`, { column, row, point, off, away });
   }
-  return [...found.values()].sort((a, b) => a.away - b.away).slice(0, MOST_CELLS);
+  return [...found.values()]
+    .sort((a, b) => a.away - b.away || a.column - b.column || a.row - b.row)
+    .slice(0, MOST_CELLS);
 }

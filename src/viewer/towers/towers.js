@@ -1,60 +1,31 @@
-/** @file The towers on the map: their camera, their layer, and their controls. */
+/** @file The towers on the map: their layer, and their controls. */
 
-import { NavigationControl } from "../maplibre-gl.mjs";
 import { field, select } from "../page/dom.js";
 import { FEATURES, drivers, mapping } from "./features.js";
 import { TOWERS, build } from "./glyphs.js";
 
 /** @import { Feature } from "geojson" */
+/** @import { Picture } from "../map/scene.js" */
 /** @import { Map } from "../maplibre-gl.mjs" */
 /** @import { Settings } from "../page/settings.js" */
+/** @import { Values } from "../page/url.js" */
 /** @import { Page, Style } from "../types.js" */
-
-/** In degrees. */
-export const [FIRST_PITCH, MOST_PITCH] = [50, 65];
 
 export class Towers {
   /** @type {Feature[]} */
   #glyphs = [];
   /** What they were built from. */
   #built = "";
-  #compass = new NavigationControl({ showZoom: false, visualizePitch: true });
 
   /**
    * @param {Map} map
-   * @param {Page} page
-   * @param {Settings} settings
-   */
-  constructor(map, page, settings) {
-    this.map = map;
-    this.page = page;
-    this.values = settings.values;
-    settings.follow(["type"], () => this.#free(this.values.type === "towers"));
-  }
-
-  /** @param {boolean} isFree Whether the camera may tilt and turn. */
-  #free(isFree) {
-    const { map } = this;
-    if (isFree === map.hasControl(this.#compass)) return;
-    const [turn, rotation] = isFree
-      ? /** @type {const} */ (["enable", "enableRotation"])
-      : /** @type {const} */ (["disable", "disableRotation"]);
-    map.dragRotate[turn]();
-    map.keyboard[rotation]();
-    map.touchZoomRotate[rotation]();
-    map[isFree ? "addControl" : "removeControl"](this.#compass);
-    map.setMaxPitch(isFree ? MOST_PITCH : 0);
-    map.jumpTo(isFree ? { pitch: map.getPitch() || FIRST_PITCH } : { bearing: 0 });
-  }
-
-  /**
-   * @param {Feature[]} points Those that have loaded.
-   * @param {string} url Of their style.
+   * @param {Picture} picture
+   * @param {() => Feature[]} points All those of the picture's tiles in view.
    * @returns {boolean} Whether anything changed.
    */
-  rebuild(points, url) {
-    const { map, page, values } = this;
-    const from = JSON.stringify([url, points.length, map.getCenter(), map.getZoom(), values]);
+  rebuild(map, { page, values, url }, points) {
+    if (values.type !== "towers") return false;
+    const from = JSON.stringify([url, map.getBounds(), map.getZoom(), values.towers, values.size]);
     if (from === this.#built) return false;
     const { categories, other } = page.tones[values.tone];
     const ink = (/** @type {Record<string, unknown>} */ properties) => {
@@ -62,15 +33,21 @@ export class Towers {
       const first = page.separator ? all.split(page.separator)[0] : all;
       return categories[page.categories.findIndex(({ name }) => name === first)] ?? other;
     };
-    [this.#built, this.#glyphs] = [
-      from,
-      build(map, points, mapping(page, values), { size: values.size, ink }),
-    ];
+    this.#built = from;
+    this.#glyphs = build(map, points(), mapping(page, values), { size: values.size, ink });
     return true;
   }
 
-  /** @param {Style} style Of the points, which are then loaded but not seen. */
-  raise(style) {
+  /**
+   * @param {Style} style For towers, that of the points, which are then loaded but not seen.
+   * @param {Values} values
+   */
+  raise(style, { type, opacity }) {
+    if (type !== "towers") {
+      this.#built = "";
+      this.#glyphs = [];
+      return;
+    }
     for (const layer of style.layers.filter((layer) => layer.type === "circle"))
       layer.filter = false;
     style.sources[TOWERS] = {
@@ -86,7 +63,7 @@ export class Towers {
       paint: {
         "fill-extrusion-color": ["get", "colour"],
         "fill-extrusion-height": ["get", "height"],
-        "fill-extrusion-opacity": this.values.opacity,
+        "fill-extrusion-opacity": opacity,
         "fill-extrusion-vertical-gradient": false,
       },
     });

@@ -1,0 +1,175 @@
+/** @file What the reader has chosen, as a URL has it: the view in its hash, and the rest in its query. */
+
+import { fromWhere } from "../filter/clauses.js";
+import { ENDS } from "../filter/range.js";
+
+/** @import { Range } from "../filter/range.js" */
+/** @import { Page, Where } from "../types.js" */
+
+/**
+ * @typedef {object} Values An empty string leaves the choice to the server.
+ * @property {string} type
+ * @property {string} tone
+ * @property {string} colour Six hexadecimal digits.
+ * @property {string} ramp
+ * @property {string} by The attribute or aggregate that colours the marks.
+ * @property {number} size
+ * @property {number} opacity
+ * @property {string} basemap "plain", "online", or "map:" and a tileset's id. Until one is chosen,
+ *   it is empty, and the map is plain.
+ * @property {string} outlines "false" to leave out the areas' outlines under another type.
+ * @property {string} filter In CQL2, for the server.
+ * @property {string} fit The filter that scales are fitted to, until `filter` changes by itself.
+ * @property {string[]} charts The attributes that have one, besides those that the filter chooses by.
+ * @property {Range} timeline The part of the time that it has been zoomed to.
+ * @property {string[]} towers The attribute of each of the towers' features, unless they are the usual.
+ * @property {Where} points The filter on points, where the server answers none.
+ * @property {Where} shapes The filter on shapes.
+ * @property {string} view Zoom, latitude and longitude, and for towers bearing and pitch, between slashes.
+ */
+
+/** @type {[number, number]} */
+export const SIZES = [0.4, 3];
+/** @type {[number, number]} */
+export const OPACITIES = [0.1, 1];
+
+/** Every time that a column can hold is within so many seconds of 1970. */
+const MOST_SECONDS = 3e11;
+
+/**
+ * @param {Page} page
+ * @returns {Values}
+ */
+function defaults(page) {
+  return {
+    type: page.types[0] ?? "",
+    tone: page.advice?.tone ?? "dark",
+    colour: "",
+    ramp: "",
+    by: "",
+    size: 1,
+    opacity: 1,
+    outlines: "",
+    basemap: "",
+    filter: "",
+    fit: "",
+    charts: [],
+    timeline: {},
+    towers: [],
+    points: {},
+    shapes: {},
+    view: "",
+  };
+}
+
+/**
+ * This page's URL with some values.
+ * @param {Values} values
+ * @param {Page} [page] What this map has by default is left out.
+ */
+export function toUrl({ view, ...values }, page) {
+  /** @param {unknown} value */
+  const text = (value) => (typeof value === "string" ? value : JSON.stringify(value));
+  const usual = new Map(Object.entries(page ? defaults(page) : {}));
+  const entries = Object.entries(values).map(([key, value]) => [key, text(value)]);
+  const url = new URL(location.href);
+  url.search = String(
+    new URLSearchParams(entries.filter(([key, value]) => value && value !== text(usual.get(key)))),
+  );
+  url.hash = view;
+  return url;
+}
+
+/**
+ * Whatever makes no sense for this map takes its default.
+ * @param {URL} url
+ * @param {Page} page
+ * @returns {Values}
+ */
+export function fromUrl({ searchParams: query, hash }, page) {
+  /** @type {(key: string, allowed: string[]) => string | undefined} */
+  const oneOf = (key, allowed) => allowed.find((value) => value === query.get(key));
+  /** @type {(key: string, range: number[]) => number | undefined} */
+  const between = (key, [min, max]) => [Number(query.get(key))].find((n) => n >= min && n <= max);
+  const fields = page.fields.map((field) => field.name);
+  const basemaps = ["plain", "online", ...page.tilesets.map((tileset) => `map:${tileset.id}`)];
+  const found = {
+    type: oneOf("type", page.types),
+    tone: oneOf("tone", Object.keys(page.tones)),
+    colour: query.get("colour")?.match(/^[\da-f]{6}$/i)?.[0],
+    ramp: oneOf(
+      "ramp",
+      page.ramps.map((ramp) => ramp.ramp),
+    ),
+    by: query.get("by") ?? undefined,
+    outlines: oneOf("outlines", ["false"]),
+    towers: list(query.get("towers")),
+    size: between("size", SIZES),
+    opacity: between("opacity", OPACITIES),
+    // Some links have an empty one for the plain basemap.
+    basemap: query.get("basemap") === "" ? "plain" : oneOf("basemap", basemaps),
+    points: where(query.get("points"), fields),
+    shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
+    view: hash.slice(1),
+  };
+  const entries = Object.entries({ ...found, ...filtering(page, query, found.points) });
+  const chosen = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  return { ...defaults(page), ...chosen };
+}
+
+/**
+ * Where the server answers filters, a filter on points becomes part of its own.
+ * @param {Page} page
+ * @param {URLSearchParams} query
+ * @param {Where} points
+ * @returns {Partial<Values>}
+ */
+function filtering(page, query, points) {
+  const isServed = page.filters === "on";
+  const texts = [...query.getAll("filter"), isServed ? fromWhere(page, points) : ""];
+  const parts = texts.map((text) => text.trim()).filter(Boolean);
+  const filter = parts.length > 1 ? `(${parts.join(") AND (")})` : (parts[0] ?? "");
+  if (!isServed) return { filter };
+  const ends = Object.entries(object(query.get("timeline"))).filter(
+    ([end, at]) =>
+      ENDS.some((known) => known === end) && typeof at === "number" && Math.abs(at) < MOST_SECONDS,
+  );
+  return {
+    filter,
+    fit: query.get("fit") ?? "",
+    charts: [...new Set([...list(query.get("charts")), ...Object.keys(points)])],
+    timeline: Object.fromEntries(ends),
+    points: {},
+  };
+}
+
+/**
+ * @param {string | null} json
+ * @returns {Record<string, any>} Empty unless the text is that of an object or a list.
+ */
+function object(json) {
+  try {
+    const value = JSON.parse(json ?? "{}");
+    return value && typeof value === "object" ? value : {};
+  } catch {
+    return {};
+  }
+}
+
+/** @param {string | null} json */
+function list(json) {
+  return Object.values(object(json)).map(String);
+}
+
+/**
+ * @param {string | null} json
+ * @param {string[]} names
+ * @returns {Where}
+ */
+function where(json, names) {
+  /** @param {object | null} test */
+  const isSound = (test) =>
+    test && (Array.isArray(test) || Object.values(test).every(Number.isFinite));
+  const tests = Object.entries(object(json));
+  return Object.fromEntries(tests.filter(([name, test]) => names.includes(name) && isSound(test)));
+}

@@ -17,8 +17,8 @@ const [server, browser] = [await start("serve", folder), await launch()];
 const paris = `${server.url}/maps/paris/`;
 
 /** Opens Paris, turns highlights on, and keeps what is posted and answered. */
-async function guided(t, view) {
-  const page = await explore(t, browser, paris + view, { reducedMotion: "reduce" });
+async function guided(t, view, options = { reducedMotion: "reduce" }) {
+  const page = await explore(t, browser, paris + view, options);
   const [posts, answers] = [[], []];
   page.on("response", async (response) => {
     if (!response.url().endsWith("/highlight")) return;
@@ -59,16 +59,10 @@ test("three cheap private rooms bring a rule, which can be changed or forgotten"
   const cheap = features.filter(
     ({ properties: p }) => p.room_type === "Private room" && p.price < 36,
   );
-  async function judge({ geometry }, verdict, ...attributes) {
-    await jump(page, geometry.coordinates, 19);
-    await drawn(page);
-    await page.locator("canvas").press("Enter");
-    for (const name of attributes) await page.locator("#details").getByLabel(name).check();
-    await press(page, verdict);
-  }
-  for (const i of [0, 0.4, 0.8]) await judge(cheap[Math.floor(i * cheap.length)], "Like");
+  for (const i of [0, 0.4, 0.8])
+    await judgeAt(page, cheap[Math.floor(i * cheap.length)].geometry.coordinates, "Like");
   await says(page, "#rules", /room_type is Private room and price up to \$[34]\d/);
-  await judge(features[0], "Dislike", "room_type");
+  await judgeAt(page, features[0].geometry.coordinates, "Dislike", "room_type");
   const events = () => posts.flatMap((post) => post.events ?? []);
   await eventually("the dislike is sent", async () =>
     events().some(({ type }) => type === "dislike"),
@@ -123,6 +117,10 @@ test("starts are pictures, several can be chosen, and the rest are passed over",
   assert.equal(told("pass").length, (await starts.count()) - 1);
   assert.equal(await page.locator("#starts [aria-pressed=true]").count(), 2);
   await vividShare(page, "paris-starts");
+
+  await page.locator("#rules .item").nth(1).waitFor();
+  await press(page, /^Map /);
+  await says(page, "#rules", /Your rule.*Your rule/s);
 });
 
 test("a rule from the dialog is outlined, toured, tested by a key and a click, and mapped", async (t) => {
@@ -242,4 +240,77 @@ test("the five lines on offer guide a map on another origin", async (t) => {
   const url = `http://127.0.0.1:${own.address().port}/`;
   const page = await visit(t, browser, url, { allowed: [server.url] });
   await page.locator(".maplibregl-marker").nth(9).waitFor({ state: "attached" });
+});
+
+/** Opens the point at a place, and presses a button of its card. */
+async function judgeAt(page, place, verdict, ...attributes) {
+  await jump(page, place, 19);
+  await drawn(page);
+  await page.locator("canvas").press("Enter");
+  for (const name of attributes) await page.locator("#details").getByLabel(name).check();
+  await press(page, verdict);
+}
+
+async function cheapRooms() {
+  const filter = "room_type = 'Private room' AND price < 36";
+  const { features } = await (
+    await fetch(`${paris}points?${new URLSearchParams({ filter })}`)
+  ).json();
+  return [0, 0.4, 0.8].map(
+    (share) => features[Math.floor(share * features.length)].geometry.coordinates,
+  );
+}
+
+test("a judged point shows its verdict, which can be undone", async (t) => {
+  const { page } = await guided(t, "?type=scatter#17/48.88/2.37");
+  const [place] = await cheapRooms();
+  await judgeAt(page, place, "Like");
+  await says(page, "#details", /You liked this point/);
+  await eventually("it is marked", async () => (await drawn(page, "verdicts")).length > 0);
+  await page.keyboard.press("Escape");
+  await judgeAt(page, place, "Undo");
+  await says(page, "#details", /^(?!.*You liked)/s);
+  await eventually("its mark goes", async () => (await drawn(page, "verdicts")).length === 0);
+});
+
+test("a learnt rule that is mapped stays, as the reader's own", async (t) => {
+  const { page } = await guided(t, "?type=scatter#17/48.88/2.37");
+  for (const place of await cheapRooms()) await judgeAt(page, place, "Like");
+  const [rule] = await says(
+    page,
+    "#rules .item span",
+    /room_type is Private room and price up to \$[34]\d/,
+  );
+  await press(page, `Map ${rule}`);
+  await says(page, "#matches", /match$/);
+  await says(page, "#rules", /Your rule: room_type is Private room and price/);
+  assert.equal(await page.locator("#rules .item").count(), 1);
+});
+
+test("mapping a Never rule shows the points that it does not bar", async (t) => {
+  const { page } = await guided(t, "?type=scatter#14/48.86/2.35");
+  await press(page, "Add a rule…");
+  await page.locator("#stating summary", { hasText: "room_type" }).click();
+  await page.locator("#stating").getByLabel("Entire home/apt").check();
+  await press(page, /^Never/);
+  await press(page, /^Map /);
+  await says(page, "#sample", /matches in view/);
+  const kinds = new Set((await drawn(page)).map(({ properties }) => properties.room_type));
+  assert.ok(kinds.has("Private room") && !kinds.has("Entire home/apt"));
+});
+
+test("Reset stops the tour", async (t) => {
+  const { page, answers } = await guided(t, "", { reducedMotion: "no-preference" });
+  await page.locator("#starts button").first().click();
+  await eventually("the start is answered", async () => answers.length >= 2);
+  await drawn(page);
+  await press(page, "Take the tour");
+  await page.waitForFunction(() => window.stippleMap.isMoving());
+  const isMovingAfterReset = await page
+    .getByRole("button", { name: /^Reset/ })
+    .evaluate((reset) => {
+      reset.click();
+      return window.stippleMap.isMoving();
+    });
+  assert.equal(isMovingAfterReset, false);
 });

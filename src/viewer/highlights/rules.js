@@ -1,5 +1,6 @@
 /** @file The rules that the server has learnt or been told, each of which can be edited or removed. */
 
+import { column } from "../filter/clauses.js";
 import { active, editor } from "../page/conditions.js";
 import { box, button, element, note, refill } from "../page/dom.js";
 import { askForRule } from "./stating.js";
@@ -39,7 +40,7 @@ export class RuleList {
       !stated.some((rule) => rule.interesting && rule.disliked);
     const learnt = isUntested ? [] : distinct(answer?.rules ?? []).slice(0, MOST_LEARNT);
     const items = [...stated, ...learnt].map((rule) => this.#item(rule));
-    const hint = note("Linger over a place, or open a point and like it.");
+    const hint = note("No rule stands out. Linger over a place, or open a point and like it.");
     refill(
       this.element,
       element("h2", {}, "What seems to interest you"),
@@ -61,7 +62,7 @@ export class RuleList {
       button(name, act, { className: "quiet", ariaLabel: `${name} ${text}` });
     const actions = [
       ...(this.page.filters === "on"
-        ? [action("Map", () => this.settings.update({ filter: rule.filter }))]
+        ? [action(interesting === false ? "Map the rest" : "Map", () => this.#map(rule))]
         : []),
       action("Edit", () => this.#edit(rule, item)),
       action("Remove", () => this.state([{ where, interesting: null }])),
@@ -73,6 +74,29 @@ export class RuleList {
       box("choices", ...actions),
     );
     return item;
+  }
+
+  /**
+   * Shows the points that a rule asks for. A learnt rule becomes the reader's own: among its own points
+   * it would explain nothing, and coincidences would take its place. So does the best rule of each
+   * other interest, which would otherwise give way to it.
+   * @param {Rule} rule
+   */
+  #map(rule) {
+    const { where, filter, interesting } = rule;
+    const kept = [rule, ...(this.#answer?.rules ?? [])].filter(
+      (each, i, all) => all.findIndex(({ interest }) => interest === each.interest) === i,
+    );
+    if (interesting === undefined)
+      this.state(kept.map(({ where }) => ({ where, interesting: true })));
+    if (interesting !== false) return this.settings.update({ filter });
+    // A point that lacks a value does not fit the rule, yet `NOT` would leave it out.
+    const parts = this.page.time_parts;
+    const columns = Object.keys(where).map(
+      (name) => parts.find((part) => part.name === name)?.column ?? name,
+    );
+    const lacking = [...new Set(columns)].map((name) => ` OR ${column(name)} IS NULL`);
+    this.settings.update({ filter: `NOT (${filter})${lacking.join("")}` });
   }
 
   /**

@@ -1,11 +1,16 @@
 /** @file Draws the legend that a style carries in its metadata. */
 
-import { box, byId, element } from "../page/dom.js";
+import { box, byId, element, svg } from "../page/dom.js";
 import { mapping } from "../towers/features.js";
 import { towerKeys } from "../towers/legend.js";
 
 /** @import { Values } from "../page/url.js" */
 /** @import { Legend, LegendEntry, Page } from "../types.js" */
+
+/** In pixels. Circles with a greater radius than this are drawn inside each other, and not in a list. */
+const MOST_LISTED_RADIUS = 14;
+/** In pixels: the height of a label, and the room for one. */
+const LABEL = { height: 13, width: 78 };
 
 /**
  * @param {Page} page
@@ -34,7 +39,11 @@ export function showKey(page, values, legend, zoom) {
 /** @param {Required<LegendEntry>[]} entries With their radii on the screen, or 0 for none. */
 function classes(entries) {
   const widest = Math.max(...entries.map(({ radius }) => radius));
-  return [element("ul", {}, ...entries.map((entry) => item(entry, widest)))];
+  const list = (/** @type {number} */ widest) =>
+    element("ul", {}, ...entries.map((entry) => item(entry, widest)));
+  if (widest <= MOST_LISTED_RADIUS) return [list(widest)];
+  const hasColours = entries.some(({ colour }) => colour !== entries[0].colour);
+  return [...(hasColours ? [list(0)] : []), nested(entries, widest)];
 }
 
 /**
@@ -50,6 +59,28 @@ function item({ label, colour, radius }, widest) {
     mark.style.width = `${Math.max(2 * widest, 12)}px`;
   }
   return element("li", {}, mark, label);
+}
+
+/**
+ * The left halves of circles that stand on one line, for as many as have room for their labels.
+ * @param {Required<LegendEntry>[]} entries
+ * @param {number} widest
+ */
+function nested(entries, widest) {
+  const foot = 2 * widest + LABEL.height / 2;
+  const [width, height] = [widest + LABEL.width, foot + 2];
+  const figure = svg("svg", { viewBox: `0 0 ${width} ${height}`, width, height });
+  let lastTop = -Infinity;
+  for (const { label, colour, radius } of entries.toSorted((a, b) => b.radius - a.radius)) {
+    const top = foot - 2 * radius;
+    if (top - lastTop < LABEL.height) continue;
+    lastTop = top;
+    const half = `M${widest + 5} ${top}h-5a${radius} ${radius} 0 0 0 0 ${2 * radius}V${top}`;
+    const text = svg("text", { x: widest + 7, y: top + 4 });
+    text.append(label);
+    figure.append(svg("path", { d: half, fill: colour }), text);
+  }
+  return box("sizes", figure);
 }
 
 /**

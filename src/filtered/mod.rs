@@ -4,6 +4,7 @@
 //! source that gives only those rows. What a zoom needs as a whole, such as its scale or its
 //! thinning, is one pass over the matches, and is kept with the masks.
 
+mod allowance;
 mod areas;
 mod cache;
 mod engine;

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::allowance::Allowance;
 use super::matches::{MOST_HELD, Shapes};
 use super::scan::Filtered;
 use crate::layers::{Page, Planning, RecordSpool, Schema, shapes};
@@ -12,6 +13,9 @@ use crate::summary::Bag;
 use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value};
 use crate::thinning::{self, Thinning};
 use crate::work::Halt;
+
+/// The rows of all the tables that exist at one time: the largest, and small ones beside it.
+static ROWS_IN_TABLES: Allowance = Allowance::new(MOST_HELD + MOST_HELD / 2);
 
 /// The table is small enough never to spill.
 fn in_memory() -> Scratch {
@@ -23,6 +27,7 @@ impl Filtered<'_> {
     pub(super) fn min_zooms(&self, method: Thinning) -> Result<Arc<Vec<u8>>, Fault> {
         let manifest = &self.store.manifest;
         self.matches.min_zooms.get(|| {
+            let _share = ROWS_IN_TABLES.take(self.count()?, || self.check_wanted())?;
             let layout =
                 Layout { region: self.role(manifest.roles.region.as_ref()), ..self.layout() };
             let (mut partitions, zooms) =
@@ -42,6 +47,7 @@ impl Filtered<'_> {
             let is_held = (1..=MOST_HELD).contains(&self.count()?);
             let layer = manifest.layers.iter().find(|layer| layer.name() == shapes::NAME);
             let Some(layer) = layer.filter(|_| is_held) else { return Ok(None) };
+            let _share = ROWS_IN_TABLES.take(self.count()?, || self.check_wanted())?;
             let roles = &manifest.roles;
             let label = self.role(roles.label.as_ref());
             let layout = Layout {

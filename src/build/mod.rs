@@ -20,6 +20,7 @@ pub mod staged;
 mod stages;
 #[cfg(test)]
 mod tests;
+mod thin;
 mod tile_size;
 mod tiles;
 mod upgrade;

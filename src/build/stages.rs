@@ -12,7 +12,7 @@ use super::records::Records;
 use super::report::{self, Findings, Report};
 use super::settings::Settings;
 use super::tiles::VectorTiles;
-use super::{describe, lean, ranges, tile_size};
+use super::{describe, lean, ranges, thin, tile_size};
 use crate::grid::Zoom;
 use crate::input::{self, Survey};
 use crate::layers::{CountedAreas, Page, PlanError, Planning, Schema, areas, density};
@@ -93,7 +93,7 @@ impl Build<'_, '_> {
         let narrowed =
             settled(is_filtered.then(|| ranges::narrow(&mut choices, &partitions)).transpose())?;
         let thinned = self.stages.run("thin", None, |_| {
-            thinning::thin(&mut partitions, settings.thinning, zooms, scratch)
+            thin::thin(&mut partitions, settings.thinning, zooms.0, zooms.1, scratch)
         })?;
         let (partitions, occupied) = (&partitions, awaited(occupied)?);
         awaited(narrowed)?;

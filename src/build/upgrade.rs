@@ -129,18 +129,12 @@ fn table(
             manifest.roles.time.get_or_insert_with(|| column.name.clone());
         }
     }
-    let (table, ids) =
+    let (mut table, ids) =
         runs.merge(&layout, |_, cell, _| Some(cell), |_| ()).map_err(Fault::write)?;
-    let mut partitions = Partitions::whole(table);
-    thinning::rank(&mut partitions, scratch)?;
-    partitions.update("zooms", |table| {
-        table.min_zooms = scratch.zeroed(table.len())?;
-        table
-            .min_zooms
-            .iter_mut()
-            .zip(&table.measures[0][..])
-            .for_each(|(zoom, &first)| *zoom = first as u8);
-        Ok(())
-    })?;
-    Ok((partitions, ids))
+    thinning::rank(&mut table, scratch).map_err(Fault::write)?;
+    table.min_zooms = scratch.zeroed(table.len()).map_err(Fault::write)?;
+    for (zoom, &stored) in table.min_zooms.iter_mut().zip(&table.measures[0][..]) {
+        *zoom = stored as u8;
+    }
+    Ok((Partitions::whole(table), ids))
 }

@@ -10,6 +10,7 @@ use crate::grid::Zoom;
 use crate::layers::hexbins::Lattice;
 use crate::layers::{Page, RecordIndex, Totals, ZoomSummary, density, dots};
 use crate::store::{Mask, Store};
+use crate::table::Table;
 
 /// Up to so many matches are gathered into a table, which the builder's own stages then thin and
 /// find shapes in. More than this have no shapes.
@@ -36,8 +37,7 @@ pub struct Matches {
     pub(super) area_totals: Lazy<Vec<Totals>>,
     /// `None` if all of them show.
     pub(super) shown: ByZoom<Option<RowSet>>,
-    /// Of each in turn, if there are few enough to hold.
-    pub(super) min_zooms: Lazy<Vec<u8>>,
+    pub(super) ranked: Lazy<Table>,
     pub(super) shapes: Lazy<Option<Shapes>>,
     bytes: AtomicUsize,
 }

@@ -1,5 +1,6 @@
 //! Which matches show at each zoom. They are thinned after filtering.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -8,11 +9,48 @@ use super::loaded::Loaded;
 use super::matches::MOST_HELD;
 use super::rows::RowSet;
 use super::scan::Filtered;
-use crate::grid::{Rect, Zoom};
+use crate::grid::{Key, Rect, Zoom};
 use crate::layers::Wanted;
 use crate::store::{Chunk, Fault, Mask, Selection, Stored, Viewport};
-use crate::thinning::streaming::{Candidates, Champions, Threshold};
-use crate::thinning::{self, Budget, Plan, Thinning};
+use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Threshold};
+
+/// The matching rows of one chunk.
+struct Candidates<'a> {
+    first_row: u64,
+    /// How far after `first_row` each is.
+    places: &'a [u16],
+    keys: &'a [Key],
+    /// As they are stored: among all the map's points, and in 16 bits that only keep their order.
+    ranks: &'a [u32],
+    priorities: Option<&'a [f64]>,
+    categories: Option<&'a [u32]>,
+}
+
+impl Candidates<'_> {
+    #[inline]
+    fn row(&self, index: usize) -> u64 {
+        self.first_row + u64::from(self.places[index])
+    }
+
+    #[inline]
+    fn precedence(&self, index: usize) -> Precedence {
+        let tie_break = u64::from(self.ranks[index]) << 48 | self.row(index);
+        Precedence::new(self.priorities.map(|all| all[index]), tie_break)
+    }
+
+    /// Their ranks among themselves, in 2³²ths.
+    fn own_ranks(&self) -> Vec<u32> {
+        let point =
+            |index| (self.categories.map_or(0, |codes| codes[index]), self.precedence(index));
+        thinning::rank_together((0..self.keys.len()).map(point), self.first_row)
+    }
+
+    /// With no priority the stored ranks are random, and so suit any subset. With one, a filter on
+    /// it would leave only the low ranks in one place, and only the high ones in another.
+    fn fair_ranks(&self) -> Cow<'_, [u32]> {
+        if self.priorities.is_some() { self.own_ranks().into() } else { self.ranks.into() }
+    }
+}
 
 impl Filtered<'_> {
     /// `None` if all of them show.
@@ -49,30 +87,32 @@ impl Filtered<'_> {
     }
 
     fn thin_as_a_build(&self, method: Thinning, zoom: Zoom, shown: &RowSet) -> Result<(), Fault> {
-        let min_zooms = self.min_zooms(method)?;
-        let mut min_zooms = min_zooms.iter();
+        let mut rows = Vec::new();
         for chunk in self.store.chunks() {
-            let rows = self.mask(chunk)?.into_iter().flat_map(Mask::places).zip(&mut min_zooms);
-            for (place, _) in rows.filter(|&(_, &first)| first <= zoom.get()) {
-                shown.insert(self.store.first_row(chunk) + place as u64);
-            }
+            let places = self.mask(chunk)?.into_iter().flat_map(Mask::places);
+            rows.extend(places.map(|place| self.store.first_row(chunk) + place as u64));
         }
+        let top = self.store.manifest.max_zoom;
+        let show = |index: u64| shown.insert(rows[index as usize]);
+        thinning::each_shown(&*self.ranked_table()?, method, zoom, top, show);
         Ok(())
     }
 
     fn thin_to_budget(&self, budget: &Budget, zoom: Zoom, shown: &RowSet) -> Result<(), Fault> {
         let (chunks, categories) = (self.store.chunks(), self.store.categories()?.len());
-        let (crowding, contests) = self.summarise(&chunks, |chunks| {
+        let (crowding, mut contests) = self.summarise(&chunks, |chunks| {
             let (mut threshold, mut champions) =
                 (Threshold::new(budget, zoom), Champions::new(budget, zoom, categories));
             self.each_candidates(chunks, zoom.level() + budget.cell_depth, |points| {
-                threshold.add(points);
-                champions.add(points, &|row| shown.insert(row));
+                threshold.add(points.keys, &points.fair_ranks());
+                let contender = |index| (points.precedence(index), points.row(index));
+                champions
+                    .add(points.keys, points.categories, contender, &mut |row| shown.insert(row));
             })?;
             Ok((threshold.finish(), champions.finish()))
         })?;
-        Champions::settle(budget, contests, &|row| shown.insert(row));
-        let limit = Threshold::of(budget, crowding);
+        contests.decide(&[], &mut |row| shown.insert(row));
+        let limit = crowding.threshold();
         self.summarise(&chunks, |chunks| {
             self.each_candidates(chunks, 0, |points| {
                 admit(points, &points.fair_ranks(), limit, shown);
@@ -81,7 +121,7 @@ impl Filtered<'_> {
     }
 
     fn thin_to_share(&self, share: f64, shown: &RowSet) -> Result<(), Fault> {
-        let limit = thinning::threshold(share);
+        let limit = thinning::rank_limit(share);
         self.summarise(&self.store.chunks(), |chunks| {
             self.each_candidates(chunks, 0, |points| {
                 admit(points, &points.own_ranks(), limit, shown);

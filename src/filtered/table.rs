@@ -10,8 +10,8 @@ use crate::layers::{Page, Planning, RecordSpool, Schema, shapes};
 use crate::progress::Stages;
 use crate::store::Fault;
 use crate::summary::Bag;
-use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value};
-use crate::thinning::{self, Thinning};
+use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Table, Value};
+use crate::thinning;
 use crate::work::Halt;
 
 /// The rows of all the tables that exist at one time: the largest, and small ones beside it.
@@ -23,20 +23,16 @@ fn in_memory() -> Scratch {
 }
 
 impl Filtered<'_> {
-    /// Of each match in turn. There are from 1 to [`MOST_HELD`].
-    pub(super) fn min_zooms(&self, method: Thinning) -> Result<Arc<Vec<u8>>, Fault> {
-        let manifest = &self.store.manifest;
-        self.matches.min_zooms.get(|| {
+    /// The matches with their ranks. There are from 1 to [`MOST_HELD`].
+    pub(super) fn ranked_table(&self) -> Result<Arc<Table>, Fault> {
+        self.matches.ranked.get(|| {
             let _share = ROWS_IN_TABLES.take(self.count()?, || self.check_wanted())?;
-            let layout =
-                Layout { region: self.role(manifest.roles.region.as_ref()), ..self.layout() };
-            let (mut partitions, zooms) =
-                (self.table(layout)?, (manifest.min_zoom, manifest.max_zoom));
-            self.engine
-                .pool
-                .install(|| thinning::thin(&mut partitions, method, zooms, &in_memory()))?;
-            self.matches.add_bytes(partitions.any().len());
-            Ok(partitions.any().min_zooms.to_vec())
+            let region = self.role(self.store.manifest.roles.region.as_ref());
+            let mut table = self.table(Layout { region, ..self.layout() })?;
+            let rank = || thinning::rank(&mut table, &in_memory());
+            self.engine.pool.install(rank).map_err(Halt::Scratch)?;
+            self.matches.add_bytes(48 * table.len());
+            Ok(table)
         })
     }
 
@@ -55,7 +51,7 @@ impl Filtered<'_> {
                 cluster: self.role(roles.cluster.as_ref()),
                 ..self.layout()
             };
-            let partitions = &self.table(layout)?;
+            let partitions = &Partitions::whole(self.table(layout)?);
             // The label is the table's one attribute.
             let columns = label.map_or(&[][..], |label| &manifest.columns[label..=label]);
             let schema = Schema { columns, ..manifest.schema() };
@@ -94,7 +90,7 @@ impl Filtered<'_> {
         }
     }
 
-    fn table(&self, layout: Layout) -> Result<Partitions, Fault> {
+    fn table(&self, layout: Layout) -> Result<Table, Fault> {
         let wanted = [layout.extra_columns(|_| true), layout.attributes.clone()].concat();
         // The id goes through the sort as one more column.
         let id = self.store.manifest.stored_columns().len();
@@ -123,7 +119,7 @@ impl Filtered<'_> {
             }
             let (table, _) =
                 all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
-            std::io::Result::Ok(Partitions::whole(table))
+            std::io::Result::Ok(table)
         };
         Ok(self.engine.pool.install(sort).map_err(Halt::Scratch)?)
     }

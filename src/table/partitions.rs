@@ -138,14 +138,15 @@ impl Partitions {
         }
     }
 
-    /// A step that changes each partition's ranks or minimum zooms.
-    pub fn update(
+    /// As [`Partitions::reduce`], for `work` that changes each partition's ranks or minimum zooms.
+    pub fn update<S: Summary, R: Serialize + DeserializeOwned>(
         &mut self,
         name: &str,
-        work: impl FnOnce(&mut Table) -> Result<(), Halt>,
-    ) -> Result<(), Halt> {
+        work: impl FnOnce(&mut Table) -> Result<S, Halt>,
+        finish: impl FnOnce(S) -> R,
+    ) -> Result<R, Halt> {
         match &mut self.home {
-            Home::Whole(table) => work(table),
+            Home::Whole(table) => work(table).map(finish),
             Home::Spread(spread) => {
                 let mut own = spread.own.take();
                 let change = |task| {
@@ -153,9 +154,11 @@ impl Partitions {
                         Some(table) => table,
                         none => none.insert(spread.fetch(task)?),
                     };
-                    work(table).and_then(|()| spread.keep_thinned(task, table))
+                    let summary = work(table)?;
+                    spread.keep_thinned(task, table).map(|()| summary)
                 };
-                let outcome = spread.team().once(name, || spread.team().gather(name, change));
+                let outcome =
+                    spread.team().once(name, || spread.team().gather(name, change).map(finish));
                 spread.own = own.map(Into::into).unwrap_or_default();
                 outcome
             }

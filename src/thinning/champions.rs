@@ -1,153 +1,163 @@
-//! Champions: in each tile, the most important point of each cell and of each rare category.
+//! Finds one zoom's champions: in each tile, the most important point of each cell and of each rare
+//! category.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::convert::Infallible;
 
 use serde::{Deserialize, Serialize};
 
 use super::budget::Budget;
-use super::precedence::{Precedence, scramble};
-use super::rank;
-use crate::grid::Zoom;
-use crate::parallel;
-use crate::summary::{Bag, Summary};
-use crate::table::{Addressee, Labels, Mail, Partitions, QuadCell, Table, cells};
-use crate::work::Halt;
+use super::precedence::Precedence;
+use crate::grid::{Key, Zoom};
+use crate::summary::{Groups, Least, Summary};
+use crate::table::cells;
 
-const JOB_POINTS: usize = 1 << 16;
+/// A point's precedence and its row number. The least is the most important.
+type Contender = (Precedence, u64);
 
-/// With its row number.
-type Champion = (Precedence, u64);
+/// Accumulates one range of the table, in key order.
+pub struct Champions {
+    rules: Rules,
+    cells: Groups<Option<Contender>>,
+    tiles: Groups<BestByCategory>,
+    /// A slot for each category code, which is empty between calls.
+    best: Vec<Option<Contender>>,
+}
 
-/// The best points that one partition has in one tile, by cell and by category.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Rules {
+    tile_level: u32,
+    cell_level: u32,
+    category_slots: usize,
+}
+
+/// The cells and the tiles that may go on in another range of the table, by their numbers.
+#[derive(Serialize, Deserialize)]
+pub struct OpenContests {
+    rules: Rules,
+    cells: BTreeMap<u64, Least<Contender>>,
+    tiles: BTreeMap<u64, BestByCategory>,
+}
+
+/// Points of one tile, each after its category's code.
 #[derive(Default, Serialize, Deserialize)]
-struct Contest {
-    cells: Bag<(u64, Champion)>,
-    /// Each category is keyed by its count over the whole map, and then its code.
-    categories: Bag<((u64, u32), Champion)>,
-}
+struct BestByCategory(Vec<(u32, Contender)>);
 
-impl Summary for Contest {
-    fn merge(&mut self, other: Self) {
-        self.cells.merge(other.cells);
-        self.categories.merge(other.categories);
-    }
-}
-
-/// The contests of tiles that span partitions, by each tile's zoom and first row.
-type Shared = BTreeMap<(u8, u64), Contest>;
-
-const CONTESTS: &str = "contests";
-const CHAMPIONS: &str = "champions";
-
-/// Lowers the minimum zoom of each champion of a partition's own tiles, and sends the contests that
-/// it shares to be judged.
-pub fn promote(table: &mut Table, budget: &Budget, bottom: Zoom, mail: &Mail) -> Result<(), Halt> {
-    let thinned = budget.thresholds.partition_point(|&limit| limit < rank::threshold(1.0));
-    let (mut zooms, mut shared) = (std::mem::take(&mut table.min_zooms), Shared::new());
-    let tiles = (bottom.level()..thinned as u32).flat_map(|level| table.cells(level));
-    let hold = |best: &mut Vec<Option<Champion>>, tiles: Vec<QuadCell>| {
-        let (mut won, mut open) = (Vec::new(), Vec::new());
-        for tile in tiles {
-            let (zoom, contest) = (tile.level as u8, Contest::of(table, &tile, budget, best));
-            if tile.is_shared() {
-                open.push(((zoom, tile.rows.start), contest));
-            } else {
-                won.extend(contest.winners(budget).map(|row| (zoom, row)));
-            }
-        }
-        (won, open)
-    };
-    let jobs = parallel::batches(tiles, JOB_POINTS, |tile| tile.points.len());
-    let Ok(()) = parallel::in_order(jobs, hold, |(won, open)| {
-        lower(&mut zooms, table.row_number(0), &won);
-        shared.extend(open);
-        Ok::<_, Infallible>(())
-    });
-    table.min_zooms = zooms;
-    let judge =
-        |(zoom, row): (u8, u64)| mail.find(Addressee::ByHash(scramble(row + u64::from(zoom))));
-    mail.send(CONTESTS, shared.into_iter().map(|(tile, contest)| (judge(tile), (tile, contest))))
-}
-
-/// Judges the shared contests, and lowers the minimum zooms of their champions.
-pub fn promote_shared(partitions: &mut Partitions, budget: &Budget) -> Result<(), Halt> {
-    let mail = partitions.mail();
-    partitions.answer("thin/judge shared tiles", || {
-        let mut shared = Shared::new();
-        for (tile, contest) in mail.receive::<(_, Contest)>(CONTESTS)? {
-            shared.entry(tile).or_default().merge(contest);
-        }
-        let winners = |((zoom, _), contest): ((u8, u64), Contest)| {
-            contest.winners(budget).map(move |row| (zoom, row))
+impl Champions {
+    /// `categories` is the number of category codes.
+    pub fn new(budget: &Budget, zoom: Zoom, categories: usize) -> Self {
+        let rules = Rules {
+            tile_level: zoom.level(),
+            cell_level: zoom.level() + budget.cell_depth,
+            category_slots: budget.category_slots as usize,
         };
-        let holder = |row| mail.find(Addressee::HolderOf { row });
-        mail.send(CHAMPIONS, shared.into_iter().flat_map(winners).map(|won| (holder(won.1), won)))
-    })?;
-    partitions.update("thin/take champions", |table| {
-        let first_row = table.row_number(0);
-        lower(&mut table.min_zooms, first_row, &mail.receive(CHAMPIONS)?);
-        Ok(())
-    })
-}
-
-fn lower(zooms: &mut [u8], first_row: u64, won: &[(u8, u64)]) {
-    for &(zoom, row) in won {
-        let first = &mut zooms[(row - first_row) as usize];
-        *first = zoom.min(*first);
+        Self {
+            rules,
+            cells: Groups::default(),
+            tiles: Groups::default(),
+            best: vec![None; categories],
+        }
     }
-}
 
-impl Contest {
-    /// `best` is a slot for each category, empty before and after.
-    fn of(
-        table: &Table,
-        tile: &QuadCell,
-        budget: &Budget,
-        best: &mut Vec<Option<Champion>>,
-    ) -> Self {
-        let (precedence, mut contest) = (Precedence::in_table(table), Self::default());
-        let (level, start) = (tile.level + budget.cell_depth, tile.points.start);
-        let codes = table.category.as_ref().map(|labels| &labels.codes[..]);
+    /// Adds some points, and tells `show` the row number of each champion that is now certain.
+    /// `contender` gives the precedence and the row number of the point at an index.
+    pub fn add(
+        &mut self,
+        keys: &[Key],
+        categories: Option<&[u32]>,
+        contender: impl Fn(usize) -> Contender,
+        show: &mut impl FnMut(u64),
+    ) {
+        let Rules { tile_level, cell_level, category_slots } = self.rules;
         let mut present = Vec::new();
-        best.resize(table.category.as_ref().map_or(0, |labels| labels.names.len()), None);
-        for cell in cells(&table.keys[tile.points.clone()], level) {
-            let number = table.keys[start + cell.start].cell(level);
-            let contenders = cell.map(|i| {
-                let contender = (precedence(start + i), table.row_number(start + i));
-                if let Some(code) = codes.map(|codes| codes[start + i]) {
-                    match &mut best[code as usize] {
-                        Some(champion) if champion.0 < contender.0 => {}
-                        Some(champion) => *champion = contender,
-                        empty => {
-                            *empty = Some(contender);
+        for tile in cells(keys, tile_level) {
+            for cell in cells(&keys[tile.clone()], cell_level) {
+                let points = tile.start + cell.start..tile.start + cell.end;
+                let champion = self.cells.enter(keys[points.start].cell(cell_level), |whole| {
+                    whole.take().inspect(|&(_, row)| show(row));
+                });
+                for index in points {
+                    let next = contender(index);
+                    keep_better(champion, next);
+                    if let Some(code) = categories.map(|codes| codes[index]) {
+                        let best = &mut self.best[code as usize];
+                        if best.is_none() {
                             present.push(code);
                         }
+                        keep_better(best, next);
                     }
                 }
-                contender
+            }
+            let contest = self.tiles.enter(keys[tile.start].cell(tile_level), |whole| {
+                whole.award(category_slots, show);
             });
-            contenders.min().inspect(|&champion| contest.cells.push((number, champion)));
+            let take_best = |code: u32| Some((code, self.best[code as usize].take()?));
+            contest.0.extend(present.drain(..).filter_map(take_best));
+            if contest.0.len() > 2 * category_slots {
+                contest.prune(category_slots);
+            }
         }
-        if let Some(Labels { counts, .. }) = &table.category {
-            let champion =
-                |code: u32| Some(((counts[code as usize], code), best[code as usize].take()?));
-            contest.categories = present.into_iter().filter_map(champion).collect();
-        }
-        contest
     }
 
-    /// Rarity is judged over the whole map, so a category that gets a slot in a tile gets one in
-    /// that tile's children too.
-    fn winners(self, budget: &Budget) -> impl Iterator<Item = u64> + use<> {
-        best_of_each(self.cells)
-            .chain(best_of_each(self.categories).take(budget.category_slots as usize))
+    pub fn finish(self) -> OpenContests {
+        let cells = self.cells.ends().into_iter();
+        let mut tiles = self.tiles.ends();
+        for contest in tiles.values_mut() {
+            contest.prune(self.rules.category_slots);
+        }
+        OpenContests {
+            rules: self.rules,
+            cells: cells.filter_map(|(cell, best)| Some((cell, Least(best?)))).collect(),
+            tiles,
+        }
     }
 }
 
-/// By rising key.
-fn best_of_each<K: Ord + Copy>(entries: Bag<(K, Champion)>) -> impl Iterator<Item = u64> {
-    let mut entries = entries.sorted_by_key(|&entry| entry);
-    entries.dedup_by_key(|entry| entry.0);
-    entries.into_iter().map(|(_, (_, row))| row)
+#[inline]
+fn keep_better(best: &mut Option<Contender>, next: Contender) {
+    if best.is_none_or(|best| next < best) {
+        *best = Some(next);
+    }
+}
+
+impl Summary for OpenContests {
+    fn merge(&mut self, other: Self) {
+        Summary::merge(&mut self.cells, other.cells);
+        for (tile, more) in other.tiles {
+            let contest = self.tiles.entry(tile).or_default();
+            contest.0.extend(more.0);
+            contest.prune(self.rules.category_slots);
+        }
+    }
+}
+
+impl OpenContests {
+    /// Decides the contests, and tells `show` the row number of each champion. Those of the cells and
+    /// tiles that hold one of the `open_ends` stay open, since points beyond that key may yet join them.
+    pub fn decide(&mut self, open_ends: &[Key], show: &mut impl FnMut(u64)) {
+        let Rules { tile_level, cell_level, category_slots } = self.rules;
+        let is_whole = |number: u64, level| open_ends.iter().all(|key| key.cell(level) != number);
+        for (_, Least((_, row))) in self.cells.extract_if(.., |&cell, _| is_whole(cell, cell_level))
+        {
+            show(row);
+        }
+        for (_, mut contest) in self.tiles.extract_if(.., |&tile, _| is_whole(tile, tile_level)) {
+            contest.award(category_slots, show);
+        }
+    }
+}
+
+impl BestByCategory {
+    /// Keeps the best point of each of the `slots` rarest categories. Codes go by a category's count
+    /// in the whole map, so one that gets a slot in a tile gets one in that tile's children too.
+    fn prune(&mut self, slots: usize) {
+        self.0.sort_unstable_by_key(|&(code, contender)| (Reverse(code), contender));
+        self.0.dedup_by_key(|&mut (code, _)| code);
+        self.0.truncate(slots);
+    }
+
+    fn award(&mut self, slots: usize, show: &mut impl FnMut(u64)) {
+        self.prune(slots);
+        self.0.drain(..).for_each(|(_, (_, row))| show(row));
+    }
 }

@@ -1,13 +1,8 @@
-//! The ways to thin, and the stage that gives each point its minimum zoom.
+//! The ways to thin, as a recipe asks for them and as a store records them.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::budget::Budget;
-use super::{champions, rank};
-use crate::grid::Zoom;
-use crate::table::{Partitions, Scratch};
-use crate::work::Halt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Thinning {
@@ -57,42 +52,4 @@ impl Plan {
             Self::None => Thinning::None,
         }
     }
-}
-
-/// Gives every partition its ranks and minimum zooms.
-pub fn thin(
-    partitions: &mut Partitions,
-    thinning: Thinning,
-    (bottom, top): (Zoom, Zoom),
-    scratch: &Scratch,
-) -> Result<Plan, Halt> {
-    rank::rank(partitions, scratch)?;
-    let plan = match thinning {
-        Thinning::Budget { tile_points } => {
-            Plan::Budget(Budget::fit(partitions, tile_points, top)?)
-        }
-        Thinning::Rate { keep_rate } => Plan::Rate { keep_rate },
-        Thinning::None => Plan::None,
-    };
-    // They rise from zoom 0 to the zoom before the top, where everything shows.
-    let thresholds = match &plan {
-        Plan::Budget(budget) => budget.thresholds.clone(),
-        _ => (1..=top.get()).rev().map(|out| rank::threshold(thinning.share(out))).collect(),
-    };
-    let mail = partitions.mail();
-    partitions.update("thin/zooms", |table| {
-        table.min_zooms = scratch.zeroed(table.len())?;
-        table.min_zooms.par_iter_mut().zip(&table.ranks[..]).for_each(|(zoom, &rank)| {
-            let first = thresholds.partition_point(|&threshold| u64::from(rank) >= threshold);
-            *zoom = bottom.get().max(first as u8);
-        });
-        match &plan {
-            Plan::Budget(budget) => champions::promote(table, budget, bottom, &mail),
-            _ => Ok(()),
-        }
-    })?;
-    if let Plan::Budget(budget) = &plan {
-        champions::promote_shared(partitions, budget)?;
-    }
-    Ok(plan)
 }

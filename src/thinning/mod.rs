@@ -2,15 +2,22 @@
 //!
 //! After Das Sarma et al., *Efficient Spatial Sampling of Large Geographical Tables* (2012), and
 //! Saha and Mao, *Large Scale Interactive Visualization of Urban Accessibility Data*.
+//!
+//! [`Threshold`] and [`Champions`] each take any range of the table in pieces, and leave a summary
+//! of what other ranges may bear on. A build and a filter differ only in how they cut the ranges.
 
 mod budget;
 mod champions;
 mod method;
 mod precedence;
 mod rank;
-pub mod streaming;
+mod threshold;
+mod zooms;
 
 pub use budget::Budget;
-pub use method::{Plan, Thinning, thin};
+pub use champions::{Champions, OpenContests};
+pub use method::{Plan, Thinning};
 pub use precedence::{Precedence, scramble};
-pub use rank::{rank, threshold};
+pub use rank::{Shared, rank, rank_limit, rank_shared, rank_together};
+pub use threshold::{Crowding, Threshold};
+pub use zooms::{assign_by_rank, crowding, each_shown, promote_champions};

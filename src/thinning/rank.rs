@@ -1,7 +1,6 @@
 //! A point's rank: its percentile by priority within its stratum, category × region, in 2³²ths.
 //! The most important is nearest to 0.
 
-use std::collections::BTreeMap;
 use std::io;
 
 use bytemuck::{Pod, Zeroable};
@@ -9,15 +8,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::precedence::{Precedence, scramble};
-use crate::summary::{Bag, Summary};
-use crate::table::{Addressee, Labels, Partitions, QuadCell, Scratch, Table};
-use crate::work::Halt;
+use crate::table::{Labels, QuadCell, Scratch, Table};
 
 /// With no region column, regions are the quadtree leaves that hold at most this many points.
 const LEAF_POINTS: u64 = 2000;
 
-/// The threshold that `share` of all ranks are under.
-pub fn threshold(share: f64) -> u64 {
+/// The rank that `share` of all ranks are under.
+pub fn rank_limit(share: f64) -> u64 {
     (share * (1u64 << 32) as f64) as u64
 }
 
@@ -32,46 +29,38 @@ struct Contender {
 /// A quadtree cell's level and number.
 type Leaf = (u32, u64);
 
-/// The points of the leaves that span partitions. With a region column the whole map is one leaf.
-type Shared = BTreeMap<Leaf, Bag<Contender>>;
+/// A point of a leaf that spans partitions. With a region column the whole map is one leaf.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Shared {
+    leaf: Leaf,
+    contender: Contender,
+}
 
-/// Gives every partition its ranks. Each stratum of a shared leaf is sent to one partition, which
-/// sends the ranks back.
-pub fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
-    const CONTENDERS: &str = "contenders";
-    const RANKS: &str = "ranks";
-    let mail = partitions.mail();
-    partitions.update("thin/rank", |table| {
-        let mut ranks = scratch.zeroed(table.len())?;
-        let shared = rank_cell(table, &table.root(), &mut ranks, scratch)?;
-        table.ranks = ranks;
-        let addressed = |(leaf, contenders): (Leaf, Bag<Contender>)| {
-            let judge = move |each: &Contender| {
-                Addressee::ByHash(scramble(each.stratum ^ scramble(leaf.1)))
-            };
-            let (contenders, mail) = (contenders.sorted_by_key(|_| 0), &mail);
-            contenders.into_iter().map(move |each| (mail.find(judge(&each)), (leaf, each)))
-        };
-        mail.send(CONTENDERS, shared.into_iter().flat_map(addressed))
-    })?;
-    partitions.answer("thin/rank shared strata", || {
-        let mut all: Vec<(Leaf, Contender)> = mail.receive(CONTENDERS)?;
-        all.par_sort_unstable();
-        let mut settled = Vec::with_capacity(all.len());
-        for same in all.chunk_by(|a, b| (a.0, a.1.stratum) == (b.0, b.1.stratum)) {
-            let stratum: Vec<_> = same.iter().map(|&(_, contender)| contender).collect();
-            rank_strata(&stratum, same[0].0, |row, rank| settled.push((row, rank)));
-        }
-        let holder = |row| mail.find(Addressee::HolderOf { row });
-        mail.send(RANKS, settled.into_iter().map(|(row, rank)| (holder(row), (row, rank))))
-    })?;
-    partitions.update("thin/take ranks", |table| {
-        let first = table.row_number(0);
-        for (row, rank) in mail.receive::<(u64, u32)>(RANKS)? {
-            table.ranks[(row - first) as usize] = rank;
-        }
-        Ok(())
-    })
+impl Shared {
+    /// A hash that is the same for all the points that must be ranked together.
+    pub fn stratum_hash(&self) -> u64 {
+        scramble(self.contender.stratum ^ scramble(self.leaf.1))
+    }
+}
+
+/// Gives the table's points their ranks, and returns those that must be ranked with points of other
+/// partitions. A whole table has none.
+pub fn rank(table: &mut Table, scratch: &Scratch) -> io::Result<Vec<Shared>> {
+    let mut ranks = scratch.zeroed(table.len())?;
+    let shared = rank_cell(table, &table.root(), &mut ranks, scratch)?;
+    table.ranks = ranks;
+    Ok(shared)
+}
+
+/// The row number and the rank of each of some points, which make whole strata.
+pub fn rank_shared(mut points: Vec<Shared>) -> Vec<(u64, u32)> {
+    points.par_sort_unstable();
+    let mut ranks = Vec::with_capacity(points.len());
+    for same_leaf in points.chunk_by(|a, b| a.leaf == b.leaf) {
+        let contenders: Vec<_> = same_leaf.iter().map(|point| point.contender).collect();
+        rank_strata(&contenders, same_leaf[0].leaf, |row, rank| ranks.push((row, rank)));
+    }
+    ranks
 }
 
 /// `ranks` are those of the cell's points.
@@ -80,7 +69,7 @@ fn rank_cell(
     cell: &QuadCell,
     mut ranks: &mut [u32],
     scratch: &Scratch,
-) -> io::Result<Shared> {
+) -> io::Result<Vec<Shared>> {
     if table.region.is_some() || cell.count() <= LEAF_POINTS || cell.level == 32 {
         return rank_leaf(table, cell, ranks, scratch);
     }
@@ -88,8 +77,8 @@ fn rank_cell(
     let children: Vec<_> = table.children(cell).filter_map(with_ranks).collect();
     let each =
         children.into_par_iter().map(|(ranks, cell)| rank_cell(table, &cell, ranks, scratch));
-    each.try_reduce(Shared::new, |mut all, more| {
-        Summary::merge(&mut all, more);
+    each.try_reduce(Vec::new, |mut all, more| {
+        all.extend(more);
         Ok(all)
     })
 }
@@ -99,7 +88,7 @@ fn rank_leaf(
     cell: &QuadCell,
     ranks: &mut [u32],
     scratch: &Scratch,
-) -> io::Result<Shared> {
+) -> io::Result<Vec<Shared>> {
     let leaf = (cell.level, table.keys[cell.points.start].cell(cell.level));
     let precedence = Precedence::in_table(table);
     let code =
@@ -110,7 +99,7 @@ fn rank_leaf(
         row: table.row_number(i),
     };
     if cell.is_shared() {
-        return Ok(Shared::from([(leaf, cell.points.clone().map(contender).collect())]));
+        return Ok(cell.points.clone().map(|i| Shared { leaf, contender: contender(i) }).collect());
     }
     let mut contenders = scratch.zeroed(cell.points.len())?;
     for (slot, index) in contenders.iter_mut().zip(cell.points.clone()) {
@@ -118,14 +107,11 @@ fn rank_leaf(
     }
     contenders.par_sort_unstable();
     rank_strata(&contenders, leaf, |row, rank| ranks[(row - cell.rows.start) as usize] = rank);
-    Ok(Shared::new())
+    Ok(Vec::new())
 }
 
 /// The ranks of some points that are taken as one leaf, from each one's stratum and precedence.
-pub(super) fn rank_together(
-    points: impl Iterator<Item = (u32, Precedence)>,
-    seed: u64,
-) -> Vec<u32> {
+pub fn rank_together(points: impl Iterator<Item = (u32, Precedence)>, seed: u64) -> Vec<u32> {
     let contender = |((stratum, precedence), row): ((u32, _), _)| Contender {
         stratum: stratum.into(),
         precedence,

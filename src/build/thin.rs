@@ -1,0 +1,101 @@
+//! Thins the partitions of a build, and passes between them what lies across their borders.
+
+use rayon::prelude::*;
+
+use crate::grid::Zoom;
+use crate::table::{Addressee, Partitions, Scratch, Table};
+use crate::thinning::{self, Budget, OpenContests, Plan, Shared, Thinning};
+use crate::work::Halt;
+
+/// Gives every partition its ranks and minimum zooms, for the zooms from `bottom` to `top`.
+pub fn thin(
+    partitions: &mut Partitions,
+    method: Thinning,
+    bottom: Zoom,
+    top: Zoom,
+    scratch: &Scratch,
+) -> Result<Plan, Halt> {
+    rank(partitions, scratch)?;
+    let below_top: Vec<Zoom> = Zoom::MIN.through(top).filter(|&zoom| zoom < top).collect();
+    let plan = match method {
+        Thinning::Budget { tile_points } => {
+            return to_budget(partitions, tile_points, bottom, &below_top, scratch)
+                .map(Plan::Budget);
+        }
+        Thinning::Rate { keep_rate } => Plan::Rate { keep_rate },
+        Thinning::None => Plan::None,
+    };
+    let threshold = |zoom: &Zoom| thinning::rank_limit(method.share(top.get() - zoom.get()));
+    let thresholds: Vec<u64> = below_top.iter().map(threshold).collect();
+    let assign =
+        |table: &mut Table| Ok(thinning::assign_by_rank(table, &thresholds, bottom, scratch)?);
+    partitions.update("thin/zooms", assign, |()| ()).map(|()| plan)
+}
+
+/// Each stratum that spans partitions is sent to one of them, which sends the ranks back.
+fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
+    const CONTENDERS: &str = "contenders";
+    const RANKS: &str = "ranks";
+    let mail = partitions.mail();
+    let rank_own = |table: &mut Table| {
+        let address = |point: Shared| (mail.find(Addressee::ByHash(point.stratum_hash())), point);
+        mail.send(CONTENDERS, thinning::rank(table, scratch)?.into_iter().map(address))
+    };
+    partitions.update("thin/rank", rank_own, |()| ())?;
+    partitions.answer("thin/rank shared strata", || {
+        let address = |(row, rank)| (mail.find(Addressee::HolderOf { row }), (row, rank));
+        mail.send(RANKS, thinning::rank_shared(mail.receive(CONTENDERS)?).into_iter().map(address))
+    })?;
+    let take_ranks = |table: &mut Table| {
+        let first_row = table.row_number(0);
+        for (row, rank) in mail.receive::<(u64, u32)>(RANKS)? {
+            table.ranks[(row - first_row) as usize] = rank;
+        }
+        Ok(())
+    };
+    partitions.update("thin/take ranks", take_ranks, |()| ())
+}
+
+fn to_budget(
+    partitions: &mut Partitions,
+    tile_points: u32,
+    bottom: Zoom,
+    below_top: &[Zoom],
+    scratch: &Scratch,
+) -> Result<Budget, Halt> {
+    let mut budget = Budget::new(tile_points, partitions.any());
+    budget.thresholds = partitions.reduce(
+        "thin/budget",
+        |table| {
+            below_top.par_iter().map(|&zoom| thinning::crowding(table, &budget, zoom)).collect()
+        },
+        |by_zoom: Vec<_>| by_zoom.into_iter().map(thinning::Crowding::threshold).collect(),
+    )?;
+    let is_thinned = |zoom: &Zoom| {
+        *zoom >= bottom && budget.thresholds[zoom.index()] < thinning::rank_limit(1.0)
+    };
+    let thinned: Vec<Zoom> = below_top.iter().copied().filter(is_thinned).collect();
+
+    let assign = |table: &mut Table| {
+        thinning::assign_by_rank(table, &budget.thresholds, bottom, scratch)?;
+        Ok(thinning::promote_champions(table, &budget, &thinned))
+    };
+    let decide = |by_zoom: Vec<OpenContests>| {
+        let mut champions = Vec::new();
+        for (mut contests, zoom) in by_zoom.into_iter().zip(&thinned) {
+            contests.decide(&[], &mut |row| champions.push((row, zoom.get())));
+        }
+        champions
+    };
+    let on_borders = partitions.update("thin/zooms", assign, decide)?;
+    let promote = |table: &mut Table| {
+        for &(row, zoom) in &on_borders {
+            for index in table.indices(row..row + 1) {
+                table.min_zooms[index] = zoom.min(table.min_zooms[index]);
+            }
+        }
+        Ok(())
+    };
+    partitions.update("thin/take champions", promote, |()| ())?;
+    Ok(budget)
+}

@@ -12,7 +12,6 @@ mod source {
     pub mod parallel;
     pub mod paths;
     pub mod polygons;
-    pub mod progress;
     pub mod storage;
     pub mod summary;
     pub mod table;
@@ -29,11 +28,11 @@ use std::time::Instant;
 
 use source::encode::gzip::Deflater;
 use source::encode::mvt::LayerWriter;
-use source::layers::{Kind, Page, Plan, Planning, Schema, shapes};
+use source::layers::{Page, shapes};
 use source::table::Value;
 use source::{
-    encode, grid, layers, parallel, paths, polygons, progress, storage, summary, table, testing,
-    thinning, time, varint, words, work,
+    encode, grid, layers, parallel, paths, polygons, storage, summary, table, testing, thinning,
+    time, varint, words, work,
 };
 
 const KEYS: [&str; 4] = ["id", "name", "category", "price"];
@@ -169,27 +168,11 @@ fn one_large_cluster() {
     });
     let table =
         testing::table(points, &table::Layout { attributes: vec![0], ..Default::default() });
-    let partitions = &testing::whole(table);
-    let column = table::Column::new("name", table::ColumnType::String);
-    let schema = Schema {
-        points: partitions.points,
-        min_zoom: zoom,
-        max_zoom: zoom,
-        roles: &table::Roles { label: Some(column.name.clone()), ..Default::default() },
-        columns: &[column],
-        aggregates: &[],
-        plan: &Plan::default(),
-    };
+    let options = shapes::Options::default();
     let find = || {
-        let (mut pages, stages) = (Vec::new(), &mut progress::Stages::new(&|_| ()));
-        let keep = &mut |found| {
-            pages.extend(found);
-            Ok(())
-        };
-        let layer: Kind = shapes::NAME.parse().unwrap();
-        layer
-            .plan(&mut Planning { partitions, schema, stages, plan: &mut Plan::default(), keep })
-            .unwrap();
+        let Ok(context) = shapes::Context::new(&&table, &table, 1_000_000, &options, Some(0));
+        let Ok(districts) = shapes::District::all(&&table, &[zoom]);
+        let Ok(pages) = shapes::pages(&context, &&table, &districts[0]);
         let records = pages.iter().flat_map(|page: &Page| Page::records(&page.bytes));
         records.map(|record| shapes::decode(record.bytes).unwrap().count).collect::<Vec<_>>()
     };

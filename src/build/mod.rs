@@ -8,6 +8,7 @@ mod disk;
 mod error;
 mod lean;
 mod local;
+mod plan;
 mod ranges;
 mod rasters;
 mod recipe;

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::lean::MOST_KERNELS;
 use crate::encode::gzip::Deflater;
 use crate::encode::png;
-use crate::grid::{TileId, Zoom};
+use crate::grid::{Resolution, TileId, Zoom};
 use crate::layers::density::Plan;
+use crate::layers::{TableSource, Unreadable};
 use crate::store::{Fault, TileTable, Writer};
 use crate::style::Ramp;
-use crate::table::{Neighbourhood, Partitions, Reach, Table};
+use crate::table::{Neighbourhood, Partitions, Reach, Table, Tables};
 use crate::work::Halt;
 
 /// Tiles are written this many at a time.
@@ -86,7 +87,22 @@ impl<'a> Rasters<'a> {
         self.tiles.len() as u64
     }
 
-    /// Gives the bytes that were written.
+    /// A tile's palette indices, unless they are all 0.
+    fn draw<'t, T: Tables<'t>>(
+        &self,
+        tile: TileId,
+        points: &T,
+    ) -> Result<Option<Vec<u8>>, T::Error> {
+        fn read<S>(outcome: Result<S, Unreadable>) -> S {
+            outcome.unwrap_or_else(|error| unreachable!("a table in memory is readable: {error}"))
+        }
+        let count = |table| read(self.plan.count(tile, &TableSource::new(table, None)));
+        let counts = points.reduce("counts", count, |counts| counts)?.summed();
+        let bin = |table| read(self.plan.bin(tile, &counts, &TableSource::new(table, None)));
+        Ok(self.plan.pixels(tile, Resolution::Single, &points.gather("grids", bin)?))
+    }
+
+    /// Draws and writes the tiles, and returns their size in bytes.
     pub fn write(&self, writer: &mut Writer, advance: &mut dyn FnMut(u64)) -> Result<u64, Fault> {
         let palette = Ramp::default().palette();
         let mut batch = Vec::new();
@@ -94,7 +110,7 @@ impl<'a> Rasters<'a> {
             "density",
             (&self.tiles, |&tile| Reach::Around(tile)),
             |deflater: &mut Deflater, &tile, points| {
-                let pixels = self.plan.draw_ahead(tile, points)?;
+                let pixels = self.draw(tile, points)?;
                 Ok(pixels.map(|pixels| (tile, png::encode(&pixels, &palette, deflater))))
             },
             |picture| {

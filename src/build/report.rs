@@ -10,10 +10,9 @@ use super::columns::Choices;
 use super::tile_size;
 use crate::input::{Field, Survey};
 use crate::layers::areas;
-use crate::store::Manifest;
+use crate::store::{Fault, Manifest};
 use crate::table::{Column, IdIndex, Partitions, Roles};
 use crate::words;
-use crate::work::Halt;
 
 /// The input, as it was read.
 pub struct Findings {
@@ -64,7 +63,7 @@ impl Findings {
         partitions: &Partitions,
         ids: &IdIndex,
         manifest: &Manifest,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Fault> {
         if let Some(id) = manifest.roles.id.as_ref().filter(|_| !ids.from_column) {
             self.notes.push(format!(
                 "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"

@@ -12,14 +12,14 @@ use super::records::Records;
 use super::report::{self, Findings, Report};
 use super::settings::Settings;
 use super::tiles::VectorTiles;
-use super::{describe, lean, ranges, thin, tile_size};
+use super::{describe, lean, plan, ranges, thin, tile_size};
 use crate::grid::Zoom;
 use crate::input::{self, Survey};
-use crate::layers::{CountedAreas, Page, PlanError, Planning, Schema, areas, density};
+use crate::layers::{CountedAreas, areas, density, shapes};
 use crate::progress::Stages;
 use crate::store::{Fault, Lean, Manifest, StoreFile, Writer};
 use crate::table::{IdIndex, Partitions, Scratch, Table};
-use crate::work::{Halt, Json};
+use crate::work::Json;
 use crate::{facets, thinning};
 
 pub struct Build<'a, 'b> {
@@ -87,7 +87,8 @@ impl Build<'_, '_> {
             self.stages
                 .run("advice", None, |_| describe::first_view(&partitions, survey.counts.bounds)),
         )?;
-        let fullest = settled(partitions.fullest_tiles(settings.max_zoom))?;
+        let fullest =
+            settled(plan::fullest_tiles(&partitions, settings.max_zoom).map_err(in_store))?;
         let occupied = settled(partitions.summarise("occupied", Table::cell_counts))?;
         let is_filtered = survey.filtered_out > 0;
         let narrowed =
@@ -127,37 +128,37 @@ impl Build<'_, '_> {
         let spared = awaited(table).and(awaited(vectors))? + awaited(rasters)?;
 
         let mut findings = Findings::new(survey, &choices);
-        findings.add_outcome(partitions, &ids, &manifest)?;
+        findings.add_outcome(partitions, &ids, &manifest).map_err(in_store)?;
         Ok(Built { findings, manifest, spared, estimated_bytes, spilled_bytes: scratch.spilled() })
     }
 
-    /// Has each layer add to the plan, and keeps their records.
+    /// Fits the layers' scales, and finds the shapes.
     fn plan(&mut self, partitions: &Partitions, manifest: &mut Manifest) -> Result<Records, Error> {
-        let (mut options, mut plan) = (manifest.plan.clone(), manifest.plan.clone());
-        options.set(density::NAME, &self.recipe.density.bandwidth);
-        let mut records = Records::new(partitions.mail(), self.scratch);
-        let mut keep = |pages: Vec<Page>| {
-            self.writer.records(&pages)?;
-            Ok(records.add(pages)?)
-        };
-        let schema = Schema { plan: &options, ..manifest.schema() };
-        let mut planning =
-            Planning { partitions, schema, stages: self.stages, plan: &mut plan, keep: &mut keep };
-        let explain = |error| match error {
-            PlanError::UnfitColumn { flag, name, problem } => input::Error::of_all(
-                self.recipe.inputs(),
-                input::Fault::UnfitColumn { flag, name, problem },
-            )
-            .into(),
-            other => Error::in_store(&self.settings.output, other.into()),
-        };
-        let mut is_done = true;
-        for layer in &manifest.layers {
-            is_done &= settled(layer.plan(&mut planning).map_err(explain))?.is_some();
+        let in_store = |fault| Error::in_store(&self.settings.output, fault);
+        let mut options = manifest.plan.clone();
+        options.set(density::NAME, &density::Options { bandwidth: self.recipe.density.bandwidth });
+        let fitted =
+            self.stages.run("scales", None, |_| plan::fit_scales(partitions, &options, manifest));
+        let fitted = settled(fitted.map_err(in_store))?;
+        if let Some(plan) = manifest.density().filter(|plan| !plan.total_weight.is_normal()) {
+            let name = manifest.roles.weight.clone().unwrap_or_default();
+            let total = plan.total_weight;
+            let problem =
+                format!("its values add up to {total}. Name a column with positive numbers");
+            let fault = input::Fault::UnfitColumn { flag: "--weight", name, problem };
+            return Err(input::Error::of_all(self.recipe.inputs(), fault).into());
         }
-        records.send()?;
-        manifest.plan = plan;
-        if is_done { Ok(records) } else { Err(Halt::Waiting.into()) }
+
+        let mut records = Records::new(partitions.mail(), self.scratch);
+        if manifest.has(shapes::NAME) {
+            let schema = manifest.schema();
+            let work = schema.points * schema.zooms().count() as u64;
+            let found = self.stages.run(shapes::NAME, Some(work), |advance| {
+                plan::find_shapes(partitions, schema, &mut self.writer, &mut records, advance)
+            });
+            found.map_err(in_store)?;
+        }
+        awaited(fitted).map(|()| records)
     }
 
     /// Gives the bytes of those that a lean store would leave out.

@@ -1,14 +1,14 @@
 //! What to do about tiles that are too heavy.
 
 use super::error::Error;
+use super::plan;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use crate::grid::Zoom;
 use crate::layers::{ZoomSummary, points};
-use crate::store::Manifest;
+use crate::store::{Fault, Manifest};
 use crate::table::Partitions;
 use crate::words::{grouped, size};
-use crate::work::Halt;
 
 /// Clients are slow to load and draw a tile past this, and some hosts refuse it.
 const HEAVY_BYTES: u64 = 500_000;
@@ -53,13 +53,13 @@ pub fn check(
 }
 
 /// One for the top zoom, which no budget limits, and one for the heaviest of the others.
-pub fn warnings(partitions: &Partitions, manifest: &Manifest) -> Result<Vec<String>, Halt> {
+pub fn warnings(partitions: &Partitions, manifest: &Manifest) -> Result<Vec<String>, Fault> {
     let Some((top, below)) = manifest.zooms.split_last().filter(|_| manifest.has(points::NAME))
     else {
         return Ok(Vec::new());
     };
     let fullest = if top.largest_tile_bytes > HEAVY_BYTES {
-        partitions.fullest_tiles(Zoom::MAX)?
+        plan::fullest_tiles(partitions, Zoom::MAX)?
     } else {
         Vec::new()
     };

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::error::Error;
 use super::recipe::Recipe;
 use super::settings;
-use crate::layers::{Page, dots, points};
+use crate::grid::Zoom;
+use crate::layers::{Fit, Page, Smoothing};
 use crate::progress::{Event, Stages};
 use crate::store::{self, FORMAT, Fault, Manifest, Store, StoreFile, Writer};
 use crate::table::{
@@ -45,9 +46,13 @@ fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, F
     let mut writer = Writer::new(&mut file);
     let (partitions, ids) = stages.run("read", None, |_| table(&store, &mut manifest, &scratch))?;
     manifest.chunk_rows = partitions.chunk_rows;
-    if manifest.has(points::NAME) {
-        manifest.plan.set(dots::NAME, &dots::Plan::fit(&partitions, manifest.max_zoom)?);
+    let mut plan = manifest.plan.clone();
+    let zooms = Zoom::MIN..=manifest.max_zoom;
+    let fit = Fit { rows: partitions.any(), zooms, smoothing: Smoothing::Usual };
+    for companion in manifest.layers.iter().flat_map(|layer| layer.with_companions().skip(1)) {
+        companion.fit(manifest.schema(), &fit, &mut plan)?;
     }
+    manifest.plan = plan;
     stages.run("points", Some(manifest.points), |advance| {
         writer.table(&partitions, &ids, &manifest.stored_columns(), advance)
     })?;

@@ -7,7 +7,7 @@ use super::print;
 use crate::advice::{Colour, MapType, Tone};
 use crate::fonts::Fonts;
 use crate::grid::Bounds;
-use crate::layers::density::Smoothing;
+use crate::layers::Smoothing;
 use crate::layers::hexbins::{self, Width};
 use crate::picture::{self, Limits, Request, Size};
 use crate::store::{self, Draft, Fault, Grain, Overwrite, Store};

@@ -15,6 +15,11 @@ impl<T> Default for Lazy<T> {
 }
 
 impl<T> Lazy<T> {
+    /// The value if it is known, with no waiting.
+    pub fn peek(&self) -> Option<Arc<T>> {
+        self.0.try_lock().ok()?.clone()
+    }
+
     /// Never to be called from the engine's own threads, which `make` may be waiting for.
     pub fn get(&self, make: impl FnOnce() -> Result<T, Fault>) -> Result<Arc<T>, Fault> {
         let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);

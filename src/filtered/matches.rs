@@ -1,14 +1,14 @@
 //! All that is known so far of one filter on one store. It outlasts the store's being closed.
 
-use std::sync::OnceLock;
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::lazy::Lazy;
 use super::rows::RowSet;
 use crate::filter::{Condition, Conjunction};
 use crate::grid::Zoom;
-use crate::layers::hexbins::Lattice;
-use crate::layers::{Page, RecordIndex, Totals, ZoomSummary, density, dots};
+use crate::layers::{Page, RecordIndex, Totals};
 use crate::store::{Mask, Store};
 use crate::table::Table;
 
@@ -16,8 +16,12 @@ use crate::table::Table;
 /// find shapes in. More than this have no shapes.
 pub const MOST_HELD: u64 = 250_000;
 
-/// The same records by tile, and in the order that they were found.
-pub type Shapes = (RecordIndex, Vec<Page>);
+/// The shapes of one zoom.
+pub struct Shapes {
+    pub index: RecordIndex,
+    /// The same records, by rising id.
+    pub pages: Vec<Page>,
+}
 
 type ByZoom<T> = [Lazy<T>; Zoom::COUNT];
 
@@ -27,18 +31,17 @@ pub struct Matches {
     /// For each chunk, its matching rows unless it has none.
     pub(super) masks: Vec<OnceLock<Option<Box<Mask>>>>,
     pub(super) count: Lazy<u64>,
-    pub(super) total_weight: Lazy<f64>,
     /// By code.
     pub(super) category_counts: Lazy<Vec<u64>>,
-    pub(super) fullest_tile: ByZoom<u64>,
-    pub(super) density: ByZoom<density::Level>,
-    pub(super) dots: [Lazy<dots::Scale>; Zoom::COUNT + 1],
-    pub(super) hexagons: [Lazy<ZoomSummary>; Lattice::COUNT],
+    /// The serialised output of each reduction that has been run on them, by its name.
+    reduced: Mutex<HashMap<String, Arc<Lazy<Vec<u8>>>>>,
     pub(super) area_totals: Lazy<Vec<Totals>>,
-    /// `None` if all of them show.
+    /// The matches that show at each zoom. `None` if all of them do.
     pub(super) shown: ByZoom<Option<RowSet>>,
-    pub(super) ranked: Lazy<Table>,
-    pub(super) shapes: Lazy<Option<Shapes>>,
+    /// The matches as a ranked table, if there are few enough to hold: without their names, and with.
+    pub(super) table: Lazy<Table>,
+    pub(super) named_table: Lazy<Table>,
+    pub(super) shapes: ByZoom<Option<Shapes>>,
     bytes: AtomicUsize,
 }
 
@@ -55,6 +58,12 @@ impl Matches {
         let masks: Vec<_> = store.chunks().iter().map(|_| OnceLock::new()).collect();
         let bytes = (size_of::<Self>() + size_of_val(&masks[..]) + 16 * filter.bytes()).into();
         Ok(Self { condition, masks, bytes, ..Self::default() })
+    }
+
+    /// Where the output of the reduction that has this name is kept.
+    pub(super) fn reduced(&self, name: String) -> Arc<Lazy<Vec<u8>>> {
+        let mut all = self.reduced.lock().unwrap_or_else(PoisonError::into_inner);
+        Arc::clone(all.entry(name).or_default())
     }
 
     /// About how much memory it has come to hold.

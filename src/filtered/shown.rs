@@ -10,7 +10,7 @@ use super::matches::MOST_HELD;
 use super::rows::RowSet;
 use super::scan::Filtered;
 use crate::grid::{Key, Rect, Zoom};
-use crate::layers::Wanted;
+use crate::layers::{Driver, FullestTile, Wanted};
 use crate::store::{Chunk, Fault, Mask, Selection, Stored, Viewport};
 use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Threshold};
 
@@ -66,7 +66,7 @@ impl Filtered<'_> {
             };
             if zoom >= manifest.max_zoom
                 || self.count()? <= half
-                || self.fullest_tile(zoom)? <= half
+                || <dyn Driver>::reduce(self, &FullestTile(zoom))? <= half
             {
                 return Ok(None);
             }

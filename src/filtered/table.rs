@@ -1,21 +1,25 @@
-//! A few matches as a table of their own, on which the builder's stages run as they would in a
-//! build of those rows.
+//! A few matches as a table of their own, which is thinned and given shapes as a build of those rows
+//! would be.
 
 use std::sync::Arc;
 
 use super::allowance::Allowance;
 use super::matches::{MOST_HELD, Shapes};
 use super::scan::Filtered;
-use crate::layers::{Page, Planning, RecordSpool, Schema, shapes};
-use crate::progress::Stages;
+use crate::grid::Zoom;
+use crate::layers::RecordSpool;
+use crate::layers::shapes::{self, Context, District};
 use crate::store::Fault;
 use crate::summary::Bag;
-use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Table, Value};
+use crate::table::{Layout, PlacedRun, Run, Runs, Scratch, Table, Value};
 use crate::thinning;
-use crate::work::Halt;
 
-/// The rows of all the tables that exist at one time: the largest, and small ones beside it.
-static ROWS_IN_TABLES: Allowance = Allowance::new(MOST_HELD + MOST_HELD / 2);
+/// The rows of all the tables that are being made or clustered at one time: the largest, and small ones
+/// beside it.
+static ROWS_IN_HAND: Allowance = Allowance::new(MOST_HELD + MOST_HELD / 2);
+
+/// About what a table takes for each row, besides its attributes.
+const ROW_BYTES: usize = 48;
 
 /// The table is small enough never to spill.
 fn in_memory() -> Scratch {
@@ -23,71 +27,77 @@ fn in_memory() -> Scratch {
 }
 
 impl Filtered<'_> {
-    /// The matches with their ranks. There are from 1 to [`MOST_HELD`].
+    /// The matches with their ranks. There must be from 1 to [`MOST_HELD`].
     pub(super) fn ranked_table(&self) -> Result<Arc<Table>, Fault> {
-        self.matches.ranked.get(|| {
-            let _share = ROWS_IN_TABLES.take(self.count()?, || self.check_wanted())?;
-            let region = self.role(self.store.manifest.roles.region.as_ref());
-            let mut table = self.table(Layout { region, ..self.layout() })?;
-            let rank = || thinning::rank(&mut table, &in_memory());
-            self.engine.pool.install(rank).map_err(Halt::Scratch)?;
-            self.matches.add_bytes(48 * table.len());
-            Ok(table)
+        let named = self.matches.named_table.peek();
+        named.map_or_else(|| self.matches.table.get(|| self.hold(None)), Ok)
+    }
+
+    /// The shapes of one zoom, unless the map has none, or there are no matches or too many.
+    pub(super) fn shapes(&self, zoom: Zoom) -> Result<Arc<Option<Shapes>>, Fault> {
+        let manifest = &self.store.manifest;
+        self.matches.shapes[zoom.index()].get(|| {
+            let count = self.count()?;
+            if !(manifest.has(shapes::NAME)
+                && manifest.has_zoom(zoom)
+                && (1..=MOST_HELD).contains(&count))
+            {
+                return Ok(None);
+            }
+            let label = self.role(manifest.roles.label.as_ref());
+            let table = &*self.matches.named_table.get(|| self.hold(label))?;
+            let _share = ROWS_IN_HAND.take(count, || self.check_wanted())?;
+            let options = manifest.plan.get(shapes::NAME).unwrap_or_default();
+            let zooms: Vec<_> = manifest.schema().zooms().collect();
+            let find = || {
+                // The label is the table's one attribute.
+                let Ok(context) = Context::new(&table, table, count, &options, label.map(|_| 0));
+                let Ok(districts) = District::all(&table, &zooms);
+                let mut pages = Vec::new();
+                for district in districts.iter().filter(|district| district.zoom == zoom) {
+                    let Ok(more) = shapes::pages(&context, &table, district);
+                    pages.extend(more);
+                }
+                let mut spool = RecordSpool::new(&in_memory());
+                pages.iter().try_for_each(|page| spool.push(page, |_| true))?;
+                spool.finish().map(|index| Shapes { index, pages })
+            };
+            let shapes = self.engine.pool.install(find).map_err(Fault::write)?;
+            // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
+            self.matches
+                .add_bytes(3 * shapes.pages.iter().map(|page| page.bytes.len()).sum::<usize>());
+            Ok(Some(shapes))
         })
     }
 
-    /// Found afresh, unless there are no matches or too many.
-    pub(super) fn shapes(&self) -> Result<Arc<Option<Shapes>>, Fault> {
-        let manifest = &self.store.manifest;
-        self.matches.shapes.get(|| {
-            let is_held = (1..=MOST_HELD).contains(&self.count()?);
-            let layer = manifest.layers.iter().find(|layer| layer.name() == shapes::NAME);
-            let Some(layer) = layer.filter(|_| is_held) else { return Ok(None) };
-            let _share = ROWS_IN_TABLES.take(self.count()?, || self.check_wanted())?;
-            let roles = &manifest.roles;
-            let label = self.role(roles.label.as_ref());
-            let layout = Layout {
-                attributes: label.into_iter().collect(),
-                cluster: self.role(roles.cluster.as_ref()),
-                ..self.layout()
-            };
-            let partitions = &Partitions::whole(self.table(layout)?);
-            // The label is the table's one attribute.
-            let columns = label.map_or(&[][..], |label| &manifest.columns[label..=label]);
-            let schema = Schema { columns, ..manifest.schema() };
-            let mut pages = Vec::new();
-            self.engine.pool.install(|| {
-                let keep = &mut |more| {
-                    pages.extend(more);
-                    Ok(self.check_wanted()?)
-                };
-                let (stages, plan) = (&mut Stages::new(&|_| ()), &mut manifest.plan.clone());
-                layer.plan(&mut Planning { partitions, schema, stages, plan, keep })
-            })?;
-            let mut spool = RecordSpool::new(&in_memory());
-            pages
-                .iter()
-                .try_for_each(|page: &Page| spool.push(page, |_| true))
-                .map_err(Halt::Scratch)?;
-            // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
-            self.matches.add_bytes(3 * pages.iter().map(|page| page.bytes.len()).sum::<usize>());
-            Ok(Some((self.engine.pool.install(|| spool.finish()).map_err(Halt::Scratch)?, pages)))
-        })
+    /// The zoom of the shape that would have this id. So few matches are one district at each zoom.
+    pub(super) fn zoom_of_shape(&self, id: u64) -> Option<Zoom> {
+        self.store.manifest.schema().zooms().rev().nth(District::number_of(id).try_into().ok()?)
     }
 
     pub(super) fn role(&self, column: Option<&String>) -> Option<usize> {
         self.store.manifest.stored_column(column?)
     }
 
-    /// The roles that both thinning and shapes need.
-    fn layout(&self) -> Layout {
+    /// Makes the table, with the `label` column as its one attribute.
+    fn hold(&self, label: Option<usize>) -> Result<Table, Fault> {
+        let _share = ROWS_IN_HAND.take(self.count()?, || self.check_wanted())?;
         let manifest = &self.store.manifest;
-        Layout {
+        let mut table = self.table(Layout {
+            attributes: label.into_iter().collect(),
             priority: self.role(manifest.roles.priority.as_ref()),
             category: self.role(manifest.roles.category.as_ref()),
+            region: self.role(manifest.roles.region.as_ref()),
+            cluster: self.role(manifest.roles.cluster.as_ref()),
             separator: manifest.plan.separator().map(str::to_owned),
             ..Layout::default()
-        }
+        })?;
+        self.engine
+            .pool
+            .install(|| thinning::rank(&mut table, &in_memory()))
+            .map_err(Fault::write)?;
+        self.matches.add_bytes(ROW_BYTES * table.len() + table.row_bytes() as usize);
+        Ok(table)
     }
 
     fn table(&self, layout: Layout) -> Result<Table, Fault> {
@@ -121,6 +131,6 @@ impl Filtered<'_> {
                 all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
             std::io::Result::Ok(table)
         };
-        Ok(self.engine.pool.install(sort).map_err(Halt::Scratch)?)
+        self.engine.pool.install(sort).map_err(Fault::write)
     }
 }

@@ -6,12 +6,13 @@ use super::scan::Filtered;
 use super::source::FilteredSource;
 use crate::encode::gzip::Deflater;
 use crate::encode::{mvt, png};
-use crate::grid::{Resolution, TileId};
-use crate::layers::density::Smoothing;
+use crate::grid::TileId;
 use crate::layers::hexbins::Width;
-use crate::layers::{Area, Gatherer, Renderer, Source, Unreadable, dots, points, shapes};
+use crate::layers::{
+    Area, Gatherer, PartWork, RasterRequest, RasterStyle, Renderer, Subset, Unreadable, points,
+    shapes,
+};
 use crate::store::{self, Fault, Grain, Manifest, StoreSource, Tiles};
-use crate::summary::Summary;
 
 pub struct FilteredTiles<'a> {
     filtered: &'a Filtered<'a>,
@@ -26,11 +27,6 @@ impl<'a> FilteredTiles<'a> {
 
     fn manifest(&self) -> &'a Manifest {
         &self.filtered.store.manifest
-    }
-
-    /// Whether any row at all is near a tile. If none is, no scale need be fitted.
-    fn is_near_rows(&self, tile: TileId, margin: i32) -> bool {
-        !self.filtered.store.chunks_reaching(&Area { tile, margin }.rects()).is_empty()
     }
 
     /// At least the vector layers that are `wanted`, as `manifest` has them.
@@ -48,8 +44,9 @@ impl<'a> FilteredTiles<'a> {
         let has = |name| layers.iter().any(|layer| layer.name() == name);
         let shown =
             has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?.unwrap_or_default();
-        let shapes = has(shapes::NAME).then(|| filtered.shapes()).transpose()?.unwrap_or_default();
-        let (shown, shapes) = ((*shown).as_ref(), (*shapes).as_ref().map(|(index, _)| index));
+        let shapes =
+            has(shapes::NAME).then(|| filtered.shapes(tile.zoom)).transpose()?.unwrap_or_default();
+        let (shown, shapes) = ((*shown).as_ref(), (*shapes).as_ref().map(|shapes| &shapes.index));
 
         let mut renderer = Renderer::new(manifest.schema(), &layers);
         let kept: Vec<_> = manifest.vector_layer_names().filter(|name| wanted(name)).collect();
@@ -69,11 +66,11 @@ struct Stretches<'a> {
 }
 
 impl Gatherer for Stretches<'_> {
-    fn gather<S: Summary>(
-        &self,
-        area: Area,
-        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
-    ) -> Result<S, Unreadable> {
+    fn may_reach(&self, area: Area) -> bool {
+        !self.filtered.store.chunks_reaching(&area.rects()).is_empty()
+    }
+
+    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable> {
         let Self { filtered, shown } = *self;
         Ok(filtered.summarise(&filtered.store.chunks_reaching(&area.rects()), |chunks| {
             let whole = &StoreSource::new(filtered.store);
@@ -110,35 +107,20 @@ impl Tiles for FilteredTiles<'_> {
         )
     }
 
-    fn density_picture(
+    fn raster(
         &mut self,
+        layer: &str,
         tile: TileId,
-        resolution: Resolution,
-        (smoothing, palette): (Smoothing, &png::Palette),
+        style: &RasterStyle,
+        palette: &dyn Fn() -> png::Palette,
     ) -> Result<Option<Vec<u8>>, Fault> {
-        let (filtered, own) = (self.filtered, self.manifest().density());
-        if !own.is_some_and(|plan| self.is_near_rows(tile, plan.smoothed(smoothing).margin())) {
-            return Ok(None);
-        }
-        let Some(plan) = filtered.density_plan(tile.zoom, smoothing)? else { return Ok(None) };
-        let pixels = plan.draw(tile, resolution, &Stretches { filtered, shown: None })?;
-        Ok(pixels.map(|pixels| png::encode(&pixels, palette, self.deflater())))
-    }
-
-    fn dots_picture(
-        &mut self,
-        tile: TileId,
-        resolution: Resolution,
-        colours: &dots::Colours,
-    ) -> Result<Option<Vec<u8>>, Fault> {
-        if !self.is_near_rows(tile, dots::MARGIN) {
-            return Ok(None);
-        }
         let filtered = self.filtered;
-        let scale = filtered.fitted().dots_scale(dots::Plan::place(tile.zoom, resolution))?;
-        let points = Stretches { filtered, shown: None };
-        let pixels = dots::draw(tile, resolution, (&scale, colours), &points)?;
-        Ok(pixels.map(|pixels| png::encode_colours(&pixels, self.deflater())))
+        let Some(layer) = self.manifest().layer(layer) else { return Ok(None) };
+        let subset = Some(Subset { rows: filtered, fitted_to: &filtered.fitted() });
+        let request =
+            RasterRequest { tile, style, points: &Stretches { filtered, shown: None }, subset };
+        let pixels = layer.rasterise(self.manifest().schema(), request)?;
+        Ok(pixels.map(|pixels| pixels.to_png(palette, self.deflater())))
     }
 
     fn bare_points(&mut self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {

@@ -38,8 +38,8 @@ impl View for Filtered<'_> {
         let mut tiles = self
             .tiles_near_points(zoom, Renderer::new(manifest.schema(), &manifest.layers).margin())?;
         tiles.extend(self.store.area_tiles(zoom)?);
-        if let Some((index, _)) = &*self.shapes()? {
-            tiles.extend(index.tiles().filter(|tile| tile.zoom == zoom));
+        if let Some(shapes) = &*self.shapes(zoom)? {
+            tiles.extend(shapes.index.tiles());
         }
         Ok(along_the_curve(tiles))
     }
@@ -124,8 +124,9 @@ impl View for Filtered<'_> {
     }
 
     fn shape_record(&self, id: u64) -> Result<Option<Vec<u8>>, Fault> {
-        let shapes = self.shapes()?;
-        let pages = shapes.iter().flat_map(|(_, pages)| pages);
+        let Some(zoom) = self.zoom_of_shape(id) else { return Ok(None) };
+        let shapes = self.shapes(zoom)?;
+        let pages = shapes.iter().flat_map(|shapes| &shapes.pages);
         let page = pages.filter(|page| page.first_id <= id).max_by_key(|page| page.first_id);
         let record =
             page.and_then(|page| Page::records(&page.bytes).find(|record| record.id == id));
@@ -133,8 +134,8 @@ impl View for Filtered<'_> {
     }
 
     fn related_shapes(&self, zoom: Zoom, category: Option<&str>) -> Result<Vec<u64>, Fault> {
-        let shapes = self.shapes()?;
-        let pages = shapes.iter().flat_map(|(_, pages)| pages).filter(|page| page.zoom == zoom);
+        let shapes = self.shapes(zoom)?;
+        let pages = shapes.iter().flat_map(|shapes| &shapes.pages);
         let records = pages.flat_map(|page| Page::records(&page.bytes));
         Ok(records.filter(|record| record.category == category).map(|record| record.id).collect())
     }

@@ -1,21 +1,28 @@
-//! The seam that every layer fits: it says its fields, plans, draws, and checks a store.
+//! The seam that every layer fits: it names its fields, fits its scales, draws, and checks a store.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use super::audit::{Check, Ledger, Mark};
 use super::painter::Painter;
-use super::records::{Page, Record};
+use super::raster::{Pixels, RasterRequest, Smoothing};
+use super::records::Record;
+use super::reduction::Driver;
 use super::schema::{Plan, Schema};
-use super::source::{Cause, Columns, Unreadable};
+use super::source::{Columns, Unreadable};
+use super::tally::ZoomSummary;
 use crate::encode::mvt;
-use crate::grid::TileId;
-use crate::progress::Stages;
-use crate::table::{ColumnType, Partitions};
-use crate::work::Halt;
+use crate::grid::{TileId, Zoom};
+use crate::table::ColumnType;
 
 pub trait Layer: Sync {
     /// As `--layers` has it.
     fn name(&self) -> &'static str;
+
+    /// The layer that brings this one along, if `--layers` does not name it.
+    fn comes_with(&self) -> Option<&'static str> {
+        None
+    }
 
     /// The layers that it puts in vector tiles.
     fn vector_layers(&self) -> &'static [(&'static str, Geometry)] {
@@ -27,9 +34,30 @@ pub trait Layer: Sync {
         Vec::new()
     }
 
-    /// Summarises each partition, and merges the summaries into its part of the plan.
-    fn plan(&self, _planning: &mut Planning) -> Result<(), PlanError> {
+    /// Fits the layer's scales to some rows, and puts them in `plan` under its name. The schema's own
+    /// plan has the recipe's options in a build, and the whole map's scales under a filter.
+    fn fit(&self, _schema: Schema, _fit: &Fit, _plan: &mut Plan) -> Result<(), Unreadable> {
         Ok(())
+    }
+
+    /// Works out the layer's figures in a zoom's summary without drawing any tile. A build has no need
+    /// of this, since it tallies its tiles.
+    fn summarise(
+        &self,
+        _schema: Schema,
+        _fit: &Fit,
+        _summary: &mut ZoomSummary,
+    ) -> Result<(), Unreadable> {
+        Ok(())
+    }
+
+    /// Draws a picture tile. `None` if it would be clear, or the layer has no pictures.
+    fn rasterise(
+        &self,
+        _schema: Schema,
+        _request: RasterRequest,
+    ) -> Result<Option<Pixels>, Unreadable> {
+        Ok(None)
     }
 
     /// Whether its part of a stored plan can be used without further checks.
@@ -104,24 +132,29 @@ impl<'a> Field<'a> {
     }
 }
 
-pub struct Planning<'a, 'b> {
-    pub partitions: &'a Partitions,
-    /// Its plan holds the recipe's options, under each layer's name.
-    pub schema: Schema<'a>,
-    pub stages: &'a mut Stages<'b>,
-    pub plan: &'a mut Plan,
-    /// Takes the layer's records, if it has any.
-    pub keep: &'a mut dyn FnMut(Vec<Page>) -> Result<(), PlanError>,
+/// What a layer fits its scales to.
+pub struct Fit<'a> {
+    pub rows: &'a dyn Driver,
+    /// Each zoom costs a pass over the rows. The other zooms get the figures of the nearest of these.
+    pub zooms: RangeInclusive<Zoom>,
+    pub smoothing: Smoothing,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum PlanError {
-    /// The column that a flag names does not suit the layer.
-    #[error("{flag} cannot use `{name}`: {problem}")]
-    UnfitColumn { flag: &'static str, name: String, problem: String },
-    /// [`Planning::keep`] did not take the records.
-    #[error(transparent)]
-    NotKept(Cause),
-    #[error(transparent)]
-    Halt(#[from] Halt),
+impl Fit<'_> {
+    /// The zooms that are fitted, in order.
+    pub fn each_zoom(&self) -> impl Iterator<Item = Zoom> + Clone + use<> {
+        self.zooms.start().through(*self.zooms.end())
+    }
+
+    /// The fitted zoom whose figures `zoom` gets.
+    pub fn nearest(&self, zoom: Zoom) -> Zoom {
+        zoom.clamp(*self.zooms.start(), *self.zooms.end())
+    }
+
+    /// From a figure for each fitted zoom, one for each zoom from 0 to `top`.
+    pub fn spread<T: Clone>(&self, figures: &[T], top: Zoom) -> Vec<T> {
+        let figure =
+            |zoom| figures[self.nearest(zoom).index() - self.zooms.start().index()].clone();
+        Zoom::MIN.through(top).map(figure).collect()
+    }
 }

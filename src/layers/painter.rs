@@ -1,5 +1,6 @@
 //! Draws one layer of one vector tile after another, reusing its memory.
 
+use super::reduction::{decode, encode};
 use super::source::{Area, Source, Unreadable};
 use super::tally::Tally;
 use crate::encode::mvt::LayerWriter;
@@ -75,12 +76,10 @@ pub trait Portable {
 
 impl<S: Summary> Portable for S {
     fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_allocvec(self)
-            .unwrap_or_else(|error| unreachable!("it is plain data: {error}"))
+        encode(self)
     }
 
     fn merge_bytes(&mut self, bytes: &[u8]) {
-        let other = postcard::from_bytes(bytes);
-        self.merge(other.unwrap_or_else(|error| unreachable!("a painter wrote them: {error}")));
+        self.merge(decode(bytes));
     }
 }

@@ -7,10 +7,11 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::layer::Layer;
-use super::{areas, density, hexbins, points, shapes};
+use super::{areas, density, dots, hexbins, points, shapes};
 
 const LAYERS: &[&dyn Layer] = &[
     &points::Points,
+    &dots::Dots,
     &hexbins::Hexbins,
     &density::Density,
     &shapes::Shapes,
@@ -24,8 +25,16 @@ const LAYERS: &[&dyn Layer] = &[
 pub struct Kind(&'static dyn Layer);
 
 impl Kind {
+    /// Those that `--layers` can name.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        LAYERS.iter().map(|&layer| Self(layer))
+        LAYERS.iter().map(|&layer| Self(layer)).filter(|layer| layer.comes_with().is_none())
+    }
+
+    /// This layer, and then those that come with it.
+    pub fn with_companions(self) -> impl Iterator<Item = Self> + Clone {
+        let all = LAYERS.iter().map(|&layer| Self(layer));
+        std::iter::once(self)
+            .chain(all.filter(move |layer| layer.comes_with() == Some(self.name())))
     }
 
     pub fn vector_layer_names(self) -> impl Iterator<Item = &'static str> + Clone {

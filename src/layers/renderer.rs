@@ -49,7 +49,7 @@ impl<'a> Renderer<'a> {
     pub fn gather_parts(
         &mut self,
         tile: TileId,
-        points: &impl Gatherer,
+        points: &dyn Gatherer,
         new: impl Fn() -> Self + Sync,
     ) -> Result<(), Unreadable> {
         let partials = points.gather(Area { tile, margin: self.margin() }, |source| {
@@ -57,8 +57,7 @@ impl<'a> Renderer<'a> {
             renderer.gather(tile, source)?;
             Ok(Bag::from(vec![renderer.partial()]))
         })?;
-        // Any order gives the same.
-        self.merge(partials.sorted_by_key(|_| 0).iter());
+        self.merge(partials.into_any_order().iter());
         Ok(())
     }
 

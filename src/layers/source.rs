@@ -1,7 +1,7 @@
 //! Where a layer gets its points: the builder's table and a store's are both sources.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::outlines::{Outlines, Totals};
 use super::records::Record;
@@ -163,12 +163,37 @@ pub trait Source {
     fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable>;
 }
 
-/// Points that may have to be taken a part at a time, as partitions and long stretches are.
+/// Work on one part of the points.
+pub type PartWork<'a> = &'a (dyn Fn(&dyn Source) -> Result<(), Unreadable> + Sync);
+
+/// Points that may be taken a part at a time, on several threads.
 pub trait Gatherer {
-    /// Gives `work` a source for each part that bears on `area`, and merges what it gives.
-    fn gather<S: Summary>(
+    /// `false` only if no point is in `area`. It reads none of them.
+    fn may_reach(&self, _area: Area) -> bool {
+        true
+    }
+
+    /// Gives `work` a source for each part that bears on `area`. There is at least one.
+    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable>;
+}
+
+impl dyn Gatherer + '_ {
+    /// Merges what `work` gives for each part that bears on `area`.
+    pub fn gather<S: Summary>(
         &self,
         area: Area,
         work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
-    ) -> Result<S, Unreadable>;
+    ) -> Result<S, Unreadable> {
+        let merged = Mutex::new(None::<S>);
+        self.each_part(area, &|source| {
+            let more = work(source)?;
+            match &mut *merged.lock().unwrap_or_else(PoisonError::into_inner) {
+                Some(all) => all.merge(more),
+                none => *none = Some(more),
+            }
+            Ok(())
+        })?;
+        let merged = merged.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(merged.unwrap_or_else(|| unreachable!("there is at least one part")))
+    }
 }

@@ -1,11 +1,12 @@
 //! A toy layer, which shows that a layer is its own code and one line in the registry. It puts one
-//! point in the middle of each occupied tile, with that tile's share of the zoom's fullest.
+//! point in the middle of each occupied tile, with that tile's share of the zoom's fullest. Its
+//! picture is that share as one flat colour.
 
 use super::layer::Layer;
 use super::painter::{Canvas, Painter, Portable, Work};
 use super::{
-    Area, Check, Field, Geometry, Ledger, Mark, PlanError, Planning, Schema, Source, Tally,
-    Unreadable, Wanted,
+    Area, Check, Field, Fit, FullestTile, Geometry, Ledger, Mark, Pixels, Plan, RasterRequest,
+    Schema, Source, Tally, Unreadable, Wanted,
 };
 use crate::encode::mvt;
 use crate::grid::TileId;
@@ -32,9 +33,26 @@ impl Layer for Toy {
         ]
     }
 
-    fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
-        planning.plan.set(NAME, &planning.partitions.fullest_tiles(planning.schema.max_zoom)?);
+    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut Plan) -> Result<(), Unreadable> {
+        let fullest = fit.rows.reduce_each(fit.each_zoom().map(FullestTile))?;
+        plan.set(NAME, &fit.spread(&fullest, schema.max_zoom));
         Ok(())
+    }
+
+    fn rasterise(
+        &self,
+        schema: Schema,
+        request: RasterRequest,
+    ) -> Result<Option<Pixels>, Unreadable> {
+        let RasterRequest { tile, style, points, subset } = request;
+        let fullest = match subset {
+            Some(subset) => subset.fitted_to.reduce(&FullestTile(tile.zoom))?,
+            None => schema.plan.get::<Vec<u64>>(NAME).unwrap_or_default()[tile.zoom.index()],
+        };
+        let area = Area { tile, margin: 0 };
+        let count = points.gather(area, |source| count(area, source))?;
+        let shade = || (255 * count).div_ceil(fullest) as u8;
+        Ok((count > 0).then(|| Pixels::Indexed(vec![shade(); style.resolution.side().pow(2)])))
     }
 
     fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
@@ -58,6 +76,14 @@ impl Layer for Toy {
     }
 }
 
+fn count(area: Area, source: &dyn Source) -> Result<u64, Unreadable> {
+    let mut count = 0;
+    source.scan(area, Wanted::default(), &mut |batch| {
+        batch.cells_in(area, area.tile.zoom.level(), |points, _| count += points.len() as u64);
+    })?;
+    Ok(count)
+}
+
 struct ToyPainter {
     fullest: Vec<u64>,
     count: u64,
@@ -73,11 +99,8 @@ impl Painter for ToyPainter {
     }
 
     fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
-        source.scan(area, Wanted::default(), &mut |batch| {
-            batch.cells_in(area, area.tile.zoom.level(), |points, _| {
-                self.count += points.len() as u64;
-            });
-        })
+        self.count += count(area, source)?;
+        Ok(())
     }
 
     fn partial(&mut self) -> &mut dyn Portable {

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::grid::TileId;
-use crate::layers::{Cause, PlanError, Unreadable};
+use crate::layers::{Cause, Unreadable};
 use crate::work::Halt;
 
 /// The format that this version writes, and the newest that it reads.
@@ -108,22 +108,6 @@ impl From<Fault> for Unreadable {
     }
 }
 
-impl From<PlanError> for Fault {
-    fn from(error: PlanError) -> Self {
-        match error {
-            PlanError::NotKept(cause) => cause.into(),
-            PlanError::Halt(halt) => halt.into(),
-            unfit @ PlanError::UnfitColumn { .. } => Self::Layer(unfit.into()),
-        }
-    }
-}
-
-impl From<Fault> for PlanError {
-    fn from(fault: Fault) -> Self {
-        if let Fault::Halt(halt) = fault { halt.into() } else { Self::NotKept(fault.into()) }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -132,10 +116,6 @@ mod tests {
     fn a_fault_keeps_its_cause_on_its_way_through_a_layer() {
         for fault in [|| Fault::Abandoned, || Fault::write("no room"), || Fault::damaged("a")] {
             assert_eq!(Fault::from(Unreadable::from(fault())).to_string(), fault().to_string());
-            assert_eq!(Fault::from(PlanError::from(fault())).to_string(), fault().to_string());
         }
-        let unfit =
-            PlanError::UnfitColumn { flag: "--weight", name: "a".into(), problem: "b".into() };
-        assert_eq!(Fault::from(unfit).to_string(), "--weight cannot use `a`: b");
     }
 }

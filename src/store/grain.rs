@@ -3,8 +3,8 @@
 use super::manifest::Manifest;
 use crate::advice::MapType;
 use crate::grid::Zoom;
-use crate::layers::density::{self, Smoothing};
 use crate::layers::hexbins::{self, Width};
+use crate::layers::{Smoothing, density};
 
 /// So many hexagons in a first view show the structure of a city.
 const ENOUGH_HEXAGONS: u64 = 1000;

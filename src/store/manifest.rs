@@ -99,12 +99,18 @@ impl Manifest {
         Schema { points, min_zoom, max_zoom, columns, roles, aggregates, plan }
     }
 
-    /// Dots count as a layer here. They come with the points, in a store that has their scales.
+    /// The layers that were asked for, and those that came with them and have their plans.
+    pub fn all_layers(&self) -> impl Iterator<Item = Kind> {
+        let all = self.layers.iter().flat_map(|layer| layer.with_companions());
+        all.filter(|layer| layer.comes_with().is_none() || self.plan.has(layer.name()))
+    }
+
+    pub fn layer(&self, name: &str) -> Option<Kind> {
+        self.all_layers().find(|layer| layer.name() == name)
+    }
+
     pub fn has(&self, layer: &str) -> bool {
-        if layer == dots::NAME {
-            return self.plan.has(dots::NAME);
-        }
-        self.layers.iter().any(|kind| kind.name() == layer)
+        self.layer(layer).is_some()
     }
 
     pub fn areas(&self) -> Option<areas::Plan> {
@@ -242,6 +248,6 @@ impl Manifest {
             && self.thinning().is_some()
             && self.plan.is_readable::<hexbins::Plan>(hexbins::NAME)
             && self.plan.is_readable::<shapes::Options>(shapes::NAME)
-            && self.layers.iter().all(|layer| layer.has_sound_plan(self.schema()))
+            && self.all_layers().all(|layer| layer.has_sound_plan(self.schema()))
     }
 }

@@ -13,9 +13,8 @@ use super::format::{ChunkColumns, ChunkRows, damaged_chunk};
 use super::open::Store;
 use crate::grid::TileId;
 use crate::layers::{
-    Area, Batch, Gatherer, Outlines, Page, Record, Source, Totals, Unreadable, Wanted,
+    Area, Batch, Gatherer, Outlines, Page, PartWork, Record, Source, Totals, Unreadable, Wanted,
 };
-use crate::summary::Summary;
 use crate::table::{Neighbourhood, Patch, Row};
 
 /// So few chunks are not worth a hand-over to other threads.
@@ -86,11 +85,7 @@ impl<'a> StoreSource<'a> {
 
 /// Many points are taken in stretches, on all cores.
 impl Gatherer for StoreSource<'_> {
-    fn gather<S: Summary>(
-        &self,
-        area: Area,
-        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
-    ) -> Result<S, Unreadable> {
+    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable> {
         let (store, chunks) = (self.store, self.store.directory.reaching(&area.rects()));
         if chunks.len() <= FEW_CHUNKS || !store.is_columnar() {
             return work(self);
@@ -98,11 +93,7 @@ impl Gatherer for StoreSource<'_> {
         let size = chunks.len().div_ceil(STRETCHES_PER_THREAD * rayon::current_num_threads());
         let of_stretch =
             |some| work(&StoreSource { stretch: Some(some), ..StoreSource::new(store) });
-        let merged = chunks.par_chunks(size).map(of_stretch).try_reduce_with(|mut all, more| {
-            all.merge(more);
-            Ok(all)
-        });
-        merged.unwrap_or_else(|| work(self))
+        chunks.par_chunks(size).try_for_each(of_stretch)
     }
 }
 

@@ -10,10 +10,11 @@ use super::tables::{self, TileTable};
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::encode::png;
-use crate::grid::{Address, Resolution, TileId, Zoom};
-use crate::layers::density::Smoothing;
+use crate::grid::{Address, TileId, Zoom};
 use crate::layers::hexbins::{self, Width};
-use crate::layers::{Kind, Plan, Renderer, Schema, Wanted, dots, points};
+use crate::layers::{
+    Kind, Plan, RasterRequest, RasterStyle, Renderer, Schema, Wanted, density, points,
+};
 use crate::table::Neighbourhood;
 
 /// Reads one tile after another. Where they are drawn, neighbours share most of the work.
@@ -36,20 +37,13 @@ pub trait Tiles {
         wanted: &dyn Fn(&str) -> bool,
     ) -> Result<Vec<u8>, Fault>;
 
-    /// The density as a PNG, unless no point is near.
-    fn density_picture(
+    /// A layer's picture as a PNG, unless no point is near. `palette` is for a layer that draws in shades.
+    fn raster(
         &mut self,
+        layer: &str,
         tile: TileId,
-        resolution: Resolution,
-        look: (Smoothing, &png::Palette),
-    ) -> Result<Option<Vec<u8>>, Fault>;
-
-    /// The dots as a PNG, unless no point is near.
-    fn dots_picture(
-        &mut self,
-        tile: TileId,
-        resolution: Resolution,
-        colours: &dots::Colours,
+        style: &RasterStyle,
+        palette: &dyn Fn() -> png::Palette,
     ) -> Result<Option<Vec<u8>>, Fault>;
 
     fn deflater(&mut self) -> &mut Deflater;
@@ -130,37 +124,27 @@ impl Tiles for TileReader<'_> {
         Ok(renderer.draw(tile, &self.source)?.to_vec())
     }
 
-    fn density_picture(
+    fn raster(
         &mut self,
+        layer: &str,
         tile: TileId,
-        resolution: Resolution,
-        (smoothing, palette): (Smoothing, &png::Palette),
+        style: &RasterStyle,
+        palette: &dyn Fn() -> png::Palette,
     ) -> Result<Option<Vec<u8>>, Fault> {
         let manifest = &self.store.manifest;
-        if (resolution, smoothing) == Default::default() {
+        if layer == density::NAME && (style.resolution, style.smoothing) == Default::default() {
             if let Some(stored) = self.store.database.tile(&tables::DENSITY, tile.into())? {
-                let picture = png::recolour(&stored, palette);
+                let picture = png::recolour(&stored, &palette());
                 return picture.map(Some).ok_or_else(|| Fault::damaged_tile(tile));
             }
             if manifest.density_drawn_to >= Some(tile.zoom) {
                 return Ok(None);
             }
         }
-        let Some(plan) = manifest.density() else { return Ok(None) };
-        let pixels = plan.smoothed(smoothing).draw(tile, resolution, &self.source)?;
-        Ok(pixels.map(|pixels| png::encode(&pixels, palette, self.deflater())))
-    }
-
-    fn dots_picture(
-        &mut self,
-        tile: TileId,
-        resolution: Resolution,
-        colours: &dots::Colours,
-    ) -> Result<Option<Vec<u8>>, Fault> {
-        let Some(dots::Plan(scales)) = self.store.manifest.dots() else { return Ok(None) };
-        let scale = &scales[dots::Plan::place(tile.zoom, resolution)];
-        let pixels = dots::draw(tile, resolution, (scale, colours), &self.source)?;
-        Ok(pixels.map(|pixels| png::encode_colours(&pixels, self.deflater())))
+        let Some(layer) = manifest.layer(layer) else { return Ok(None) };
+        let request = RasterRequest { tile, style, points: &self.source, subset: None };
+        let pixels = layer.rasterise(manifest.schema(), request)?;
+        Ok(pixels.map(|pixels| pixels.to_png(palette, self.deflater())))
     }
 
     fn deflater(&mut self) -> &mut Deflater {

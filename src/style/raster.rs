@@ -7,8 +7,7 @@ use super::palette;
 use super::ramp::Ramp;
 use crate::advice::{Tone, advised};
 use crate::grid::{Resolution, TileId};
-use crate::layers::density::{self, Smoothing};
-use crate::layers::dots;
+use crate::layers::{Colours, RasterStyle, Smoothing, density, dots};
 use crate::store::{Fault, Manifest, Tiles};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,27 +42,27 @@ impl Raster {
         tile: TileId,
         resolution: Resolution,
     ) -> Result<Option<Vec<u8>>, Fault> {
-        match self {
-            Self::Density(ramp, smoothing) => {
-                tiles.density_picture(tile, resolution, (smoothing, &ramp.palette()))
-            }
+        let usual = RasterStyle { resolution, ..RasterStyle::default() };
+        let (style, ramp) = match self {
+            Self::Density(ramp, smoothing) => (RasterStyle { smoothing, ..usual }, ramp),
             Self::Dots(tone, ramp) => {
-                tiles.dots_picture(tile, resolution, &colours(manifest, tone, ramp))
+                (RasterStyle { colours: colours(manifest, tone, ramp), ..usual }, Ramp::default())
             }
-        }
+        };
+        tiles.raster(self.needs(), tile, &style, &|| ramp.palette())
     }
 }
 
-fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> dots::Colours {
+fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> Colours {
     let tone = tone.or(manifest.overrides.tone).unwrap_or(manifest.advice.tone);
     if ramp.is_none() && !manifest.categories.is_empty() {
         let palette = palette::of(tone);
         let by_code = std::iter::once(palette.other).chain(palette.categories);
-        return dots::Colours::Categories(by_code.map(|colour| colour.0).collect());
+        return Colours::Categories(by_code.map(|colour| colour.0).collect());
     }
     let colour = manifest.overrides.colours.first().unwrap_or(&advised(tone)[0].colour);
     let ramp = ramp.unwrap_or(Ramp::made_from(*colour, tone));
-    dots::Colours::Ramp(ramp.classes(dots::SHADES).map(|colour| colour.0).collect())
+    Colours::Ramp(ramp.classes(dots::SHADES).map(|colour| colour.0).collect())
 }
 
 impl FromStr for Raster {

@@ -86,6 +86,11 @@ impl<T> Bag<T> {
         self.0.push(item);
     }
 
+    /// For a caller whose result cannot depend on their order.
+    pub fn into_any_order(self) -> Vec<T> {
+        self.0
+    }
+
     /// Items with the same key must be interchangeable.
     pub fn sorted_by_key<K: Ord>(mut self, key: impl FnMut(&T) -> K) -> Vec<T> {
         // A stable sort finds the runs that are already in order.

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use super::extent::Reach;
 use super::points::Table;
 use super::spread::Spread;
+use super::tables::Tables;
 use crate::parallel;
 use crate::summary::Summary;
 use crate::work::{Halt, Team, settled};
@@ -21,18 +22,14 @@ enum Within<'a> {
     Several(&'a Spread, Team<'a>),
 }
 
-impl<'a> Scope<'a> {
-    pub fn of(table: &'a Table) -> Self {
-        Self(Within::One(table))
-    }
+impl<'a> Tables<'a> for Scope<'a> {
+    type Error = Halt;
 
-    pub fn is_shared(&self) -> bool {
+    fn is_split(&self) -> bool {
         matches!(self.0, Within::Several(..))
     }
 
-    /// Runs `work` on each partition, and `finish` once on the merged summaries. `name` is the
-    /// step's, and must be like no other of the job.
-    pub fn reduce<S: Summary, R: Serialize + DeserializeOwned>(
+    fn reduce<S: Summary, R: Serialize + DeserializeOwned>(
         &self,
         name: &str,
         work: impl FnOnce(&'a Table) -> S,
@@ -44,12 +41,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// For a job's last step, since only one partition goes on with the merged summaries.
-    pub fn gather<S: Summary>(
-        &self,
-        name: &str,
-        work: impl FnOnce(&'a Table) -> S,
-    ) -> Result<S, Halt> {
+    fn gather<S: Summary>(&self, name: &str, work: impl FnOnce(&'a Table) -> S) -> Result<S, Halt> {
         match &self.0 {
             Within::One(table) => Ok(work(table)),
             Within::Several(spread, team) => team.gather(name, |task| spread.table(task).map(work)),
@@ -64,7 +56,7 @@ pub fn run_within<'a, 'j, J: Sync + 'j, S: Default, R: Send, E: From<Halt>>(
     work: impl Fn(&mut S, &J, &Scope<'a>) -> Result<R, Halt> + Sync,
     mut sink: impl FnMut(R) -> Result<u64, E>,
 ) -> Result<u64, E> {
-    let (mut total, work) = (0, |state: &mut S, job| work(state, job, &Scope::of(table)));
+    let (mut total, work) = (0, |state: &mut S, job| work(state, job, &Scope(Within::One(table))));
     parallel::in_order(jobs, work, |result| sink(result?).map(|more| total += more))?;
     Ok(total)
 }

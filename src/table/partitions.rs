@@ -6,7 +6,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -15,8 +14,8 @@ use super::jobs::{self, Scope};
 use super::mail::Mail;
 use super::points::Table;
 use super::spread::Spread;
-use crate::grid::Zoom;
-use crate::summary::{Greatest, Summary};
+use super::tables::Tables;
+use crate::summary::Summary;
 use crate::work::Halt;
 
 /// Consecutive ranges of the table's rows. There is at least one, and none is empty.
@@ -71,16 +70,6 @@ impl Partitions {
                 Mail(Some((Arc::clone(&spread.exchange), Arc::clone(&spread.extents))))
             }
         }
-    }
-
-    /// For each zoom from 0 to `top`, the points in its fullest tile.
-    pub fn fullest_tiles(&self, top: Zoom) -> Result<Vec<u64>, Halt> {
-        let fullest: Vec<Greatest> =
-            self.summarise(&format!("fullest tiles to {top}"), |table| {
-                let most = |level| table.cells(level).map(|tile| tile.count()).max().unwrap_or(0);
-                (0..=top.level()).into_par_iter().map(|level| Greatest(most(level))).collect()
-            })?;
-        Ok(fullest.into_iter().map(|Greatest(count)| count).collect())
     }
 
     /// Runs `work` on each partition, and merges what it gives.
@@ -180,5 +169,22 @@ impl Partitions {
                 self.once(name, || jobs::run_spread((spread, name), jobs, reach, work, sink))
             }
         }
+    }
+}
+
+impl<'a> Tables<'a> for &'a Partitions {
+    type Error = Halt;
+
+    fn reduce<S: Summary, R: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        work: impl FnOnce(&'a Table) -> S,
+        finish: impl FnOnce(S) -> R,
+    ) -> Result<R, Halt> {
+        Partitions::reduce(self, name, work, finish)
+    }
+
+    fn is_split(&self) -> bool {
+        matches!(self.home, Home::Spread(_))
     }
 }

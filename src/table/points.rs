@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::array::{Array, Scratch};
 use super::labels::{Labels, Tags};
 use super::row::Row;
-use super::walk::cells;
 use crate::grid::{Bounds, Key, LonLat, Rect, TileId};
 use crate::summary::Summary;
 
@@ -163,11 +162,6 @@ impl Table {
 
     pub fn root(&self) -> QuadCell {
         self.cell(0..self.len(), 0)
-    }
-
-    /// In order.
-    pub fn cells(&self, level: u32) -> impl Iterator<Item = QuadCell> {
-        cells(&self.keys, level).map(move |points| self.cell(points, level))
     }
 
     /// In order. `parent` is above level 32.

@@ -1,10 +1,10 @@
 //! The few kernel widths that a map uses.
 
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use super::kernel;
+use crate::grid::Zoom;
+use crate::layers::Smoothing;
 
 /// Adaptive bandwidths come in this many sizes, each twice the one before.
 const CLASSES: usize = 4;
@@ -25,36 +25,17 @@ pub enum Bandwidth {
     Fixed(f64),
 }
 
-/// A step from a map's own bandwidth, which a reader may ask for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Smoothing {
-    Finer,
-    #[default]
-    Usual,
-    Coarser,
-}
-
-impl Smoothing {
-    pub const ALL: [Self; 3] = [Self::Finer, Self::Usual, Self::Coarser];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Finer => "finer",
-            Self::Usual => "usual",
-            Self::Coarser => "coarser",
-        }
-    }
-}
-
-impl FromStr for Smoothing {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        crate::words::one_of(name, "bandwidths", Self::ALL, Self::name)
-    }
-}
-
 impl Bandwidth {
+    /// The zoom, up to `top`, whose own kernels are as wide on the ground as smoothed ones are at `zoom`.
+    pub(super) fn zoom_for(self, zoom: Zoom, smoothing: Smoothing, top: Zoom) -> Zoom {
+        let level = match smoothing {
+            _ if self.smoothed(smoothing).is_none() => zoom.get(),
+            Smoothing::Finer => zoom.get() + 1,
+            _ => zoom.get().saturating_sub(1),
+        };
+        Zoom::clamped(level).min(top)
+    }
+
     /// Halved or doubled, unless that would pass the limits.
     pub(super) fn smoothed(self, smoothing: Smoothing) -> Option<Self> {
         let other = match (self, smoothing) {

@@ -1,10 +1,19 @@
-//! The density as a layer. Its tiles are pictures, which [`Plan::draw`] makes.
+//! The density as a layer. It has no vector features.
 
+use serde::{Deserialize, Serialize};
+
+use super::bandwidth::Bandwidth;
 use super::plan::Plan;
 use crate::layers::layer::Layer;
-use crate::layers::{PlanError, Planning, Schema};
+use crate::layers::{self, Area, Fit, Pixels, RasterRequest, Schema, Unreadable};
 
 pub const NAME: &str = "density";
+
+/// What a build is told of the density. A stored [`Plan`] can be read as this too.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Options {
+    pub bandwidth: Bandwidth,
+}
 
 pub struct Density;
 
@@ -13,23 +22,9 @@ impl Layer for Density {
         NAME
     }
 
-    fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
-        let Planning { partitions, schema, .. } = *planning;
-        let bandwidth = schema.plan.get(NAME).unwrap_or_default();
-        let plan = planning
-            .stages
-            .run("scales", None, |_| Plan::fit(partitions, bandwidth, schema.max_zoom))?;
-        if !plan.total_weight.is_normal() {
-            return Err(PlanError::UnfitColumn {
-                flag: "--weight",
-                name: schema.roles.weight.clone().unwrap_or_default(),
-                problem: format!(
-                    "its values add up to {}. Name a column with positive numbers",
-                    plan.total_weight
-                ),
-            });
-        }
-        planning.plan.set(NAME, &plan);
+    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut layers::Plan) -> Result<(), Unreadable> {
+        let Options { bandwidth } = schema.plan.get(NAME).unwrap_or_default();
+        plan.set(NAME, &Plan::fit(bandwidth, fit, schema.max_zoom)?);
         Ok(())
     }
 
@@ -37,5 +32,30 @@ impl Layer for Density {
         let is_sound =
             |plan: Plan| plan.bandwidth.is_valid() && plan.levels.len() > schema.max_zoom.index();
         schema.plan.get(NAME).is_some_and(is_sound)
+    }
+
+    fn rasterise(
+        &self,
+        schema: Schema,
+        request: RasterRequest,
+    ) -> Result<Option<Pixels>, Unreadable> {
+        let RasterRequest { tile, style, points, subset } = request;
+        let Some(stored) = schema.plan.get::<Plan>(NAME) else { return Ok(None) };
+        let mut plan = stored.smoothed(style.smoothing);
+        let area = Area { tile, margin: plan.margin() };
+        if !points.may_reach(area) {
+            return Ok(None);
+        }
+        if let Some(subset) = subset {
+            let zooms = tile.zoom..=tile.zoom;
+            let fit = Fit { rows: subset.fitted_to, zooms, smoothing: style.smoothing };
+            plan = Plan::fit(stored.bandwidth, &fit, schema.max_zoom)?.weighing(subset.rows)?;
+            if !plan.total_weight.is_normal() {
+                return Ok(None);
+            }
+        }
+        let counts = points.gather(area, |source| plan.count(tile, source))?.summed();
+        let grids = points.gather(area, |source| plan.bin(tile, &counts, source))?;
+        Ok(plan.pixels(tile, style.resolution, &grids).map(Pixels::Indexed))
     }
 }

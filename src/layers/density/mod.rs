@@ -17,8 +17,7 @@ mod summed_area;
 #[cfg(test)]
 mod tests;
 
-pub use bandwidth::{Bandwidth, Smoothing};
-pub use layer::{Density, NAME};
-pub use peaks::Estimator;
-pub use plan::{Level, Plan};
+pub use bandwidth::Bandwidth;
+pub use layer::{Density, NAME, Options};
+pub use plan::Plan;
 pub use scale::Scale;

@@ -10,7 +10,8 @@ use super::bandwidth::Bandwidth;
 use super::kernel::{WHOLE, fixed};
 use super::scale::Scale;
 use crate::grid::{Key, Zoom, km_per_unit};
-use crate::layers::Columns;
+use crate::layers::reduction::{Reduction, Scan};
+use crate::layers::{Columns, Unreadable, Wanted};
 use crate::summary::{Groups, Histogram, Summary};
 use crate::table::cells;
 
@@ -20,7 +21,7 @@ const CELL_DEPTH: u32 = 2;
 /// How the densities of one zoom are estimated.
 pub struct Estimator {
     /// The quadtree level of the cells.
-    pub level: u32,
+    level: u32,
     /// In world units, narrowest first.
     sigmas: Vec<f64>,
     crowd: u32,
@@ -64,28 +65,46 @@ impl Summary for Peaks {
     }
 }
 
-/// Takes one stretch of the table, a piece at a time.
-pub struct PeakFinder<'a> {
-    estimator: &'a Estimator,
-    squares: Groups<Square>,
-    peaks: Peaks,
+impl Reduction for Estimator {
+    type Partial = Peaks;
+    type Output = Scale;
+
+    fn name(&self) -> String {
+        format!("density of cells at {}", self.level)
+    }
+
+    fn accumulate(&self, scan: Scan) -> Result<Peaks, Unreadable> {
+        let mut squares = Groups::default();
+        let mut peaks = Peaks::default();
+        let wanted = Wanted { weights: true, level: Some(self.level), ..Wanted::default() };
+        scan(wanted, &mut |columns| self.add(columns, &mut squares, &mut peaks))?;
+        Ok(Peaks { ends: squares.ends(), ..peaks })
+    }
+
+    fn finish(&self, mut peaks: Peaks) -> Scale {
+        for Square(cells) in std::mem::take(&mut peaks.ends).into_values() {
+            self.visit(&cells, self.sigmas.len(), &mut peaks);
+        }
+        Scale::fit(&peaks.by_point, &peaks.by_place)
+    }
 }
 
-impl PeakFinder<'_> {
-    pub fn add(&mut self, columns: &Columns) {
+impl Estimator {
+    /// Adds some points to their squares, and each square that is then whole to the peaks.
+    fn add(&self, columns: &Columns, squares: &mut Groups<Square>, peaks: &mut Peaks) {
         let Columns { keys, weights, .. } = *columns;
-        let Self { estimator, squares, peaks } = self;
-        let (total, depth) = (estimator.total_weight, depth(estimator.sigmas.len()));
+        let total = self.total_weight;
+        let depth = depth(self.sigmas.len());
         let one = fixed(1.0, total);
-        for points in cells(keys, estimator.level) {
+        for points in cells(keys, self.level) {
             let (number, count) =
-                (keys[points.start].cell(estimator.level), columns.count(points.clone()));
+                (keys[points.start].cell(self.level), columns.count(points.clone()));
             let weight = weights.map_or_else(
                 || count * one,
                 |all| all[points].iter().map(|&weight| fixed(weight, total)).sum(),
             );
             let Square(square) = squares.enter(number >> (2 * depth), |Square(whole)| {
-                estimator.visit(whole, estimator.sigmas.len(), peaks);
+                self.visit(whole, self.sigmas.len(), peaks);
                 whole.clear();
             });
             match square.last_mut().filter(|last| last.number == number) {
@@ -97,12 +116,6 @@ impl PeakFinder<'_> {
         }
     }
 
-    pub fn finish(self) -> Peaks {
-        Peaks { ends: self.squares.ends(), ..self.peaks }
-    }
-}
-
-impl Estimator {
     /// A square with more points than `crowd` is too wide.
     pub fn new(zoom: Zoom, bandwidth: Bandwidth, crowd: u32, total_weight: f64) -> Self {
         let smallest_square = 4.0 * bandwidth.sigmas().next().unwrap_or(1.0);
@@ -114,18 +127,6 @@ impl Estimator {
             crowd,
             total_weight,
         }
-    }
-
-    pub fn finder(&self) -> PeakFinder<'_> {
-        PeakFinder { estimator: self, squares: Groups::default(), peaks: Peaks::default() }
-    }
-
-    /// `peaks` are those of the whole table.
-    pub fn scale(&self, mut peaks: Peaks) -> Scale {
-        for Square(cells) in std::mem::take(&mut peaks.ends).into_values() {
-            self.visit(&cells, self.sigmas.len(), &mut peaks);
-        }
-        Scale::fit(&peaks.by_point, &peaks.by_place)
     }
 
     /// Takes a leaf's points to be one Gaussian, as wide as they and their kernels together.

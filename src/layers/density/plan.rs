@@ -1,18 +1,15 @@
 //! The figures that each zoom's density needs, and the drawing of a tile to them.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::bandwidth::{Bandwidth, Smoothing};
+use super::bandwidth::Bandwidth;
 use super::kernel::{self, Grid, Plane, WHOLE};
-use super::peaks::{Estimator, Peaks};
+use super::peaks::Estimator;
 use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
-use crate::layers::{Area, Columns, Gatherer, Source, TableSource, Unreadable, Wanted};
-use crate::summary::ExactSum;
-use crate::table::{Partitions, Scope, Table};
-use crate::work::Halt;
+use crate::layers::counts::{FullestTile, TotalWeight};
+use crate::layers::{Area, Columns, Driver, Fit, Smoothing, Source, Unreadable, Wanted};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -31,56 +28,42 @@ pub struct Level {
 }
 
 impl Plan {
-    pub fn fit(partitions: &Partitions, bandwidth: Bandwidth, top: Zoom) -> Result<Self, Halt> {
-        let total_weight = partitions.summarise("total weight", |table| match &table.weight {
-            Some(weights) => weights.iter().copied().collect(),
-            None => ExactSum::from_iter([table.len() as f64]),
-        });
-        let fullest = partitions.fullest_tiles(top);
-        let total_weight = total_weight?.value();
-        let crowds: Vec<u32> = fullest?.into_iter().map(|count| bandwidth.crowd(count)).collect();
-        let of_zoom = |(zoom, &crowd)| Estimator::new(zoom, bandwidth, crowd, total_weight);
-        let estimators: Vec<_> = Zoom::MIN.through(top).zip(&crowds).map(of_zoom).collect();
-        let peaks = |table: &Table| -> Vec<Peaks> {
-            let find = |estimator: &Estimator| {
-                let mut finder = estimator.finder();
-                finder.add(&Columns {
-                    keys: &table.keys,
-                    weights: table.weight.as_deref(),
-                    ..Columns::default()
-                });
-                finder.finish()
-            };
-            estimators.par_iter().map(find).collect()
+    /// The plan for the zooms up to `top`, and for `bandwidth` as `fit` smooths it.
+    pub fn fit(bandwidth: Bandwidth, fit: &Fit, top: Zoom) -> Result<Self, Unreadable> {
+        let mut plan = Self {
+            bandwidth: bandwidth.smoothed(fit.smoothing).unwrap_or(bandwidth),
+            total_weight: 0.0,
+            points: 0,
+            levels: Vec::new(),
+        }
+        .weighing(fit.rows)?;
+        let zooms = fit.each_zoom().map(|zoom| bandwidth.zoom_for(zoom, fit.smoothing, top));
+        let fullest = fit.rows.reduce_each(zooms.clone().map(FullestTile))?;
+        let estimator = |(zoom, fullest)| {
+            Estimator::new(zoom, bandwidth, bandwidth.crowd(fullest), plan.total_weight)
         };
-        let levels = partitions.reduce("peaks", peaks, |peaks| {
-            let scales =
-                estimators.iter().zip(peaks).map(|(estimator, peaks)| estimator.scale(peaks));
-            scales.zip(crowds).map(|(scale, crowd)| Level { crowd, scale }).collect()
-        })?;
-        Ok(Self { bandwidth, total_weight, points: partitions.points, levels })
+        let scales = fit.rows.reduce_each(zooms.zip(fullest.iter().copied()).map(estimator))?;
+        let level = |(scale, &fullest)| Level { crowd: bandwidth.crowd(fullest), scale };
+        let levels: Vec<_> = scales.into_iter().zip(&fullest).map(level).collect();
+        plan.levels = fit.spread(&levels, top);
+        Ok(plan)
     }
 
-    /// The plan for half or twice the bandwidth.
+    /// The same scales, for drawing other rows than they were fitted to.
+    pub(super) fn weighing(self, rows: &dyn Driver) -> Result<Self, Unreadable> {
+        let total_weight = rows.reduce(&TotalWeight)?;
+        Ok(Self { total_weight, points: rows.reduce(&FullestTile(Zoom::MIN))?, ..self })
+    }
+
+    /// The plan for half or twice the bandwidth. No point is read.
     pub fn smoothed(&self, smoothing: Smoothing) -> Self {
-        let zooms = Zoom::MIN.through(Zoom::MAX).take(self.levels.len());
+        let top = Zoom::clamped(self.levels.len().saturating_sub(1) as u8);
+        let level = |zoom| self.levels[self.bandwidth.zoom_for(zoom, smoothing, top).index()];
         Self {
             bandwidth: self.bandwidth.smoothed(smoothing).unwrap_or(self.bandwidth),
-            levels: zooms
-                .map(|zoom| self.levels[self.level_for(zoom, smoothing).index()])
-                .collect(),
+            levels: Zoom::MIN.through(top).map(level).collect(),
             ..*self
         }
-    }
-
-    /// The zoom whose own kernels are as wide, on the ground, as smoothed ones are at `zoom`.
-    pub fn level_for(&self, zoom: Zoom, smoothing: Smoothing) -> Zoom {
-        let level = match smoothing {
-            _ if self.bandwidth.smoothed(smoothing).is_none() => zoom.get(),
-            Smoothing::Finer => zoom.get() + 1,
-            _ => zoom.get().saturating_sub(1),
-        };
-        Zoom::clamped(level.min(self.levels.len() as u8 - 1))
     }
 
     /// How far outside a tile, in tile units, a point can be and still tint it.
@@ -93,38 +76,8 @@ impl Plan {
         self.bandwidth.margin() * UNITS_PER_PIXEL
     }
 
-    /// A tile's palette indices, row by row, unless they are all 0.
-    pub fn draw(
-        &self,
-        tile: TileId,
-        resolution: Resolution,
-        points: &impl Gatherer,
-    ) -> Result<Option<Vec<u8>>, Unreadable> {
-        let area = Area { tile, margin: self.margin() };
-        let counts = points.gather(area, |source| self.count(tile, source))?.summed();
-        let grids = points.gather(area, |source| self.bin(tile, &counts, source))?;
-        Ok(self.pixels(tile, resolution, &grids))
-    }
-
-    /// The same, from the builder's table.
-    pub fn draw_ahead(&self, tile: TileId, points: &Scope) -> Result<Option<Vec<u8>>, Halt> {
-        fn read<T>(outcome: Result<T, Unreadable>) -> T {
-            outcome.unwrap_or_else(|error| {
-                unreachable!("the builder's table is always readable: {error}")
-            })
-        }
-        let count = |table| read(self.count(tile, &TableSource::new(table, None)));
-        let counts = points.reduce("counts", count, |counts| counts)?.summed();
-        let bin = |table| read(self.bin(tile, &counts, &TableSource::new(table, None)));
-        Ok(self.pixels(tile, Resolution::Single, &points.gather("grids", bin)?))
-    }
-
     /// The points in small cells, by which each gets its bandwidth.
-    pub(super) fn count(
-        &self,
-        tile: TileId,
-        source: &dyn Source,
-    ) -> Result<CellCounts, Unreadable> {
+    pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, Unreadable> {
         let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
         if let Some(level) = counts.level() {
             let area = Area { tile, margin: self.margin() };
@@ -142,7 +95,7 @@ impl Plan {
     }
 
     /// The points' weights on a grid for each bandwidth, from narrow to wide.
-    pub(super) fn bin(
+    pub fn bin(
         &self,
         tile: TileId,
         counts: &SummedAreaTable,
@@ -170,7 +123,8 @@ impl Plan {
         Ok(grids)
     }
 
-    fn pixels(&self, tile: TileId, resolution: Resolution, grids: &[Grid]) -> Option<Vec<u8>> {
+    /// A tile's palette indices, row by row, unless they are all 0.
+    pub fn pixels(&self, tile: TileId, resolution: Resolution, grids: &[Grid]) -> Option<Vec<u8>> {
         let (side, scale) = (resolution.side(), self.levels[tile.zoom.index()].scale);
         let field = self.field(grids)?.enlarged(side);
         let pixel = f64::from(1 << tile.zoom.pixel_shift());

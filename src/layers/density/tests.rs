@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::*;
 use crate::grid::Position;
 use crate::grid::Zoom;
-use crate::layers::TableSource;
+use crate::layers::{Fit, Smoothing, TableSource};
 use crate::table::{Layout, Neighbourhood, Value};
 use crate::testing::{self, normal};
 
@@ -35,9 +35,9 @@ fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
         (Position { x: (x * unit) as u32, y: (y * unit) as u32 }, [Value::Float(weight)])
     });
     let table = testing::table(rows, &Layout { weight: Some(0), ..Layout::default() });
-    let partitions = testing::whole(table);
-    let (plan, table) = (Plan::fit(&partitions, bandwidth, ZOOM).unwrap(), partitions.any());
-    let source = TableSource::new(table, None);
+    let fit = Fit { rows: &table, zooms: ZOOM..=ZOOM, smoothing: Smoothing::Usual };
+    let plan = Plan::fit(bandwidth, &fit, ZOOM).unwrap();
+    let source = TableSource::new(&table, None);
     let mut world = vec![0.0; (WORLD * WORLD) as usize];
     for around in
         Neighbourhood::walk(&table.keys, ZOOM, plan.reach()).filter(|a| a.tile.zoom == ZOOM)

@@ -3,7 +3,7 @@
 use super::pixels::{MARGIN, Pixel, Pixels};
 use super::scale::Scale;
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL};
-use crate::layers::{Area, Gatherer, Unreadable};
+use crate::layers::{Area, Colours, Gatherer, RasterStyle, Unreadable};
 
 /// A dot's neighbours are the occupied pixels this near along each axis, in pixels of the page.
 const NEAR: i32 = 8;
@@ -13,20 +13,13 @@ const NEAR: i32 = 8;
 const LONE_RADIUS: f64 = 2.4;
 const SHRINKING: f64 = -0.3;
 
-#[derive(Clone, Debug)]
-pub enum Colours {
-    /// For each category code. The first is also for all codes past the last.
-    Categories(Vec<[u8; 3]>),
-    /// So many [`SHADES`](super::SHADES), from a pixel with one point to the fullest.
-    Ramp(Vec<[u8; 3]>),
-}
-
-/// A tile's red, green, blue and alpha, row by row, unless it is all clear.
+/// A tile's red, green, blue and alpha, row by row, unless it is all clear. The `scale` is asked for
+/// only if some point is near, since it may have to be fitted first.
 pub fn draw(
     tile: TileId,
-    resolution: Resolution,
-    (scale, colours): (&Scale, &Colours),
-    points: &impl Gatherer,
+    &RasterStyle { resolution, ref colours, .. }: &RasterStyle,
+    points: &dyn Gatherer,
+    scale: impl FnOnce() -> Result<Scale, Unreadable>,
 ) -> Result<Option<Vec<[u8; 4]>>, Unreadable> {
     let by_code = if let Colours::Categories(all) = colours { &all[..] } else { &[] };
     let area = Area { tile, margin: MARGIN };
@@ -36,6 +29,7 @@ pub fn draw(
         return Ok(None);
     }
 
+    let scale = scale()?;
     let (occupancy, side) = (Occupancy::new(&pixels, resolution), resolution.side());
     let radius = |count: i32| LONE_RADIUS * libm::pow(count.into(), SHRINKING);
     let radii = (1..).map(|count| radius(count) * f64::from(1 << resolution.halvings()));
@@ -47,7 +41,7 @@ pub fn draw(
             Colours::Categories(_) => {
                 pixel.sums.map(|sum| ((sum + pixel.count / 2) / pixel.count) as u8)
             }
-            Colours::Ramp(shades) => shades[scale.shade(pixel.count)],
+            Colours::Ramp(shades) => shades[scale.shade(pixel.count).min(shades.len() - 1)],
         };
         let disc = discs.get(occupancy.around(pixel.at) - 1).unwrap_or(&single);
         for &(offset, coverage) in &disc.0 {

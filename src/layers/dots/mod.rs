@@ -6,13 +6,12 @@
 //! The tiles are always drawn on demand, from the table of a map that has the `points` layer.
 
 mod canvas;
+mod layer;
 mod pixels;
 mod scale;
 #[cfg(test)]
 mod tests;
 
-pub use canvas::{Colours, draw};
+pub use layer::{Dots, NAME};
 pub use pixels::MARGIN;
-pub use scale::{Counter, Plan, SHADES, Scale};
-
-pub const NAME: &str = "dots";
+pub use scale::{Plan, SHADES, Scale};

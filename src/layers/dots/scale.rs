@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::grid::{Resolution, TILE_PIXELS, Zoom};
-use crate::layers::{Columns, Wanted};
-use crate::summary::{Groups, Histogram};
-use crate::table::{Partitions, Table, cells};
-use crate::work::Halt;
+use crate::layers::reduction::{Reduction, Scan};
+use crate::layers::{Unreadable, Wanted};
+use crate::summary::{Groups, Histogram, Summary};
+use crate::table::cells;
 
 /// The shares of the pixels with several points that lie at or below each step of a scale. The
 /// last are close together, so that the fullest places still differ.
@@ -26,21 +25,8 @@ pub const SHADES: usize = 64;
 pub struct Plan(pub Vec<Scale>);
 
 impl Plan {
-    pub fn fit(partitions: &Partitions, top: Zoom) -> Result<Self, Halt> {
-        let counts = |table: &Table| -> Vec<PixelCounts> {
-            let count = |place| {
-                let mut counter = Counter::new(place);
-                counter.add(&Columns { keys: &table.keys, ..Columns::default() });
-                counter.finish()
-            };
-            (0..=Self::place(top, Resolution::Double)).into_par_iter().map(count).collect()
-        };
-        partitions
-            .reduce("dots", counts, |counts| Self(counts.into_iter().map(Scale::fit).collect()))
-    }
-
-    /// Of the scale for some tiles.
-    pub fn place(zoom: Zoom, resolution: Resolution) -> usize {
+    /// The index of the scale for tiles of this zoom and resolution.
+    pub fn index(zoom: Zoom, resolution: Resolution) -> usize {
         zoom.index() + resolution.halvings() as usize
     }
 }
@@ -54,11 +40,8 @@ pub struct Scale {
 }
 
 impl Scale {
-    pub fn fit(((mut lone, mut several), (mut counts, ends)): PixelCounts) -> Self {
-        for count in ends.into_values() {
-            note(count, [&mut lone, &mut several], &mut counts);
-        }
-        let share = lone as f64 / (lone + several).max(1) as f64;
+    fn fit(PixelCounts { lone, several, counts, .. }: &PixelCounts) -> Self {
+        let share = *lone as f64 / (lone + several).max(1) as f64;
         let lone = (share * share).clamp(LONE_OPACITY[0], LONE_OPACITY[1]);
         let rounded = |opacity: f64| (opacity * 1000.0).round() / 1000.0;
         let step = |(&quantile, number): (&f64, u8)| {
@@ -88,52 +71,68 @@ impl Scale {
     }
 }
 
-/// The pixels with one point and with several; the counts of the latter; and by number, the counts
-/// of the pixels that may go on in other stretches.
-pub type PixelCounts = ((u64, u64), (Histogram, BTreeMap<u64, u64>));
+/// Fits the scale at this index of a [`Plan`].
+pub struct FitScale(pub usize);
 
-/// Counts the points in each pixel of one stretch of the table, a piece at a time.
-pub struct Counter {
-    /// The quadtree level of the pixels.
-    level: u32,
-    pixels: Groups<u64>,
+/// How full the pixels are in one range of the table.
+#[derive(Default, Serialize, Deserialize)]
+pub struct PixelCounts {
+    /// The number of pixels with one point, and with more.
     lone: u64,
     several: u64,
+    /// The points in each pixel that has several.
     counts: Histogram,
+    /// The points in each pixel that may go on in another range, by its number.
+    open: BTreeMap<u64, u64>,
 }
 
-impl Counter {
-    /// For the scale at this place in a [`Plan`].
-    pub fn new(place: usize) -> Self {
-        let (level, counts) = (place as u32 + TILE_PIXELS.ilog2(), Histogram::default());
-        Self { level, pixels: Groups::default(), lone: 0, several: 0, counts }
+impl Reduction for FitScale {
+    type Partial = PixelCounts;
+    type Output = Scale;
+
+    fn name(&self) -> String {
+        format!("dots at {}", self.0)
     }
 
-    /// What it needs of the points.
-    pub fn wanted(&self) -> Wanted {
-        Wanted { level: Some(self.level), ..Wanted::default() }
+    fn accumulate(&self, scan: Scan) -> Result<PixelCounts, Unreadable> {
+        let level = self.0 as u32 + TILE_PIXELS.ilog2();
+        let mut pixels = Groups::<u64>::default();
+        let mut whole = PixelCounts::default();
+        scan(Wanted { level: Some(level), ..Wanted::default() }, &mut |points| {
+            for entries in cells(points.keys, level) {
+                let close = |count: &mut u64| whole.add(std::mem::take(count));
+                *pixels.enter(points.keys[entries.start].cell(level), close) +=
+                    points.count(entries.clone());
+            }
+        })?;
+        Ok(PixelCounts { open: pixels.ends(), ..whole })
     }
 
-    pub fn add(&mut self, points: &Columns) {
-        let Self { level, pixels, lone, several, counts } = self;
-        for entries in cells(points.keys, *level) {
-            let close = |count: &mut u64| note(std::mem::take(count), [lone, several], counts);
-            *pixels.enter(points.keys[entries.start].cell(*level), close) +=
-                points.count(entries.clone());
+    fn finish(&self, mut all: PixelCounts) -> Scale {
+        for count in std::mem::take(&mut all.open).into_values() {
+            all.add(count);
+        }
+        Scale::fit(&all)
+    }
+}
+
+impl PixelCounts {
+    #[inline]
+    fn add(&mut self, count: u64) {
+        if count == 1 {
+            self.lone += 1;
+        } else {
+            self.several += 1;
+            self.counts.add(count as f64, 1);
         }
     }
-
-    pub fn finish(self) -> PixelCounts {
-        ((self.lone, self.several), (self.counts, self.pixels.ends()))
-    }
 }
 
-#[inline]
-fn note(count: u64, [lone, several]: [&mut u64; 2], counts: &mut Histogram) {
-    if count == 1 {
-        *lone += 1;
-    } else {
-        *several += 1;
-        counts.add(count as f64, 1);
+impl Summary for PixelCounts {
+    fn merge(&mut self, other: Self) {
+        self.lone += other.lone;
+        self.several += other.several;
+        self.counts.merge(other.counts);
+        Summary::merge(&mut self.open, other.open);
     }
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use super::pixels::Pixels;
 use super::*;
 use crate::grid::{Position, Resolution, TileId, Zoom};
-use crate::layers::TableSource;
+use crate::layers::{
+    Area, Colours, Driver, Gatherer, PartWork, RasterStyle, TableSource, Unreadable,
+};
 use crate::table::{Layout, Neighbourhood, Partitions, Table, Value};
 use crate::testing::{self, normal};
 
@@ -25,14 +27,14 @@ fn points() -> Vec<(Position, &'static str)> {
     (0..20_000).map(point).collect()
 }
 
-impl crate::layers::Gatherer for Table {
-    fn gather<S: crate::summary::Summary>(
-        &self,
-        _: crate::layers::Area,
-        work: impl Fn(&dyn crate::layers::Source) -> Result<S, crate::layers::Unreadable> + Sync,
-    ) -> Result<S, crate::layers::Unreadable> {
+impl Gatherer for Table {
+    fn each_part(&self, _: Area, work: PartWork) -> Result<(), Unreadable> {
         work(&TableSource::new(self, None))
     }
+}
+
+fn scale(points: &[(Position, &str)], zoom: usize) -> Scale {
+    <dyn Driver>::reduce(partitions(points).any(), &scale::FitScale(zoom)).unwrap()
 }
 
 fn partitions(points: &[(Position, &str)]) -> Partitions {
@@ -80,10 +82,12 @@ fn every_point_is_counted_in_its_pixel_once_at_every_zoom() {
 
 /// The world at zoom 1, row by row.
 fn world(points: &[(Position, &str)], scale: &Scale) -> Vec<[u8; 4]> {
-    let (partitions, colours) = (partitions(points), Colours::Categories(COLOURS.into()));
+    let partitions = partitions(points);
+    let style =
+        RasterStyle { colours: Colours::Categories(COLOURS.into()), ..RasterStyle::default() };
     let mut world = vec![[0; 4]; 1024 * 1024];
     for tile in TileId::WORLD.children().unwrap() {
-        let drawn = draw(tile, Resolution::Single, (scale, &colours), partitions.any()).unwrap();
+        let drawn = canvas::draw(tile, &style, partitions.any(), || Ok(scale.clone())).unwrap();
         for (y, row) in drawn.unwrap_or_default().chunks(512).enumerate() {
             world[(tile.y as usize * 512 + y) * 1024 + tile.x as usize * 512..][..512]
                 .copy_from_slice(row);
@@ -95,7 +99,7 @@ fn world(points: &[(Position, &str)], scale: &Scale) -> Vec<[u8; 4]> {
 #[test]
 fn moving_the_points_across_tile_edges_only_moves_the_picture() {
     let points = points();
-    let scale = Plan::fit(&partitions(&points), Zoom::clamped(1)).unwrap().0.swap_remove(1);
+    let scale = scale(&points, 1);
     let by = |n: u32, pixels: u32| n.wrapping_add(pixels << 22);
     let moved: Vec<_> = points
         .iter()
@@ -110,7 +114,7 @@ fn moving_the_points_across_tile_edges_only_moves_the_picture() {
 
 #[test]
 fn a_lone_dot_grows_and_opacity_rises_with_the_count() {
-    let scale = Plan::fit(&partitions(&points()), Zoom::MIN).unwrap().0.swap_remove(0);
+    let scale = scale(&points(), 0);
     let opacities: Vec<f64> = (1..20_000).map(|count| scale.opacity(count)).collect();
     assert!(opacities.is_sorted() && opacities[0] >= 0.3 && opacities[1] > opacities[0]);
     assert!((opacities[19_998] - 1.0).abs() < 1e-9);

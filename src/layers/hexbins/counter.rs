@@ -7,13 +7,53 @@ use foldhash::HashMap;
 
 use super::lattice::{Hex, Lattice};
 use crate::grid::{Key, Rect};
-use crate::layers::{Columns, Tally, Wanted};
+use crate::layers::reduction::{Reduction, Scan};
+use crate::layers::{Columns, Tally, Unreadable, Wanted};
+use crate::summary::Summary;
 
 /// With no more points than this, a quadtree cell is not worth testing for lying in one hexagon.
 const FEW_POINTS: usize = 12;
 
-/// Takes one stretch of the table, a piece at a time. Its memory grows with the stretch.
-pub struct Counter {
+/// A counter that holds so many hexagons is emptied into the tally, which bounds its memory.
+const MOST_HEXAGONS: usize = 1 << 17;
+
+/// Tallies the hexagons of one lattice.
+pub struct TallyHexagons(pub Lattice);
+
+impl Reduction for TallyHexagons {
+    /// The hexagons that lie wholly within a range, and by id the counts of the others.
+    type Partial = (Tally, BTreeMap<u64, u64>);
+    type Output = Tally;
+
+    fn name(&self) -> String {
+        format!("hexagons of 2^{}", self.0.shift)
+    }
+
+    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, Unreadable> {
+        let wanted =
+            Wanted { one_place: Some((Lattice::is_one, self.0.shift)), ..Wanted::default() };
+        let mut counter = Counter::new(self.0);
+        let mut all = Self::Partial::default();
+        scan(wanted, &mut |points| {
+            counter.add(points);
+            if counter.counts.len() >= MOST_HEXAGONS {
+                all.merge(std::mem::replace(&mut counter, Counter::new(self.0)).finish());
+            }
+        })?;
+        all.merge(counter.finish());
+        Ok(all)
+    }
+
+    fn finish(&self, (mut tally, open): Self::Partial) -> Tally {
+        for count in open.into_values() {
+            tally.add_hexagon(count);
+        }
+        tally
+    }
+}
+
+/// Counts the hexagons of some consecutive rows.
+struct Counter {
     lattice: Lattice,
     /// By id.
     counts: HashMap<u64, (Hex, u64)>,
@@ -22,16 +62,11 @@ pub struct Counter {
 }
 
 impl Counter {
-    pub fn new(lattice: Lattice) -> Self {
+    fn new(lattice: Lattice) -> Self {
         Self { lattice, counts: HashMap::default(), ends: None }
     }
 
-    /// What it needs of the points.
-    pub fn wanted(&self) -> Wanted {
-        Wanted { one_place: Some((Lattice::is_one, self.lattice.shift)), ..Wanted::default() }
-    }
-
-    pub fn add(&mut self, points: &Columns) {
+    fn add(&mut self, points: &Columns) {
         if let Some((&first, &last)) = points.keys.first().zip(points.keys.last()) {
             self.ends.get_or_insert([first; 2])[1] = last;
             self.count(points, 0..points.keys.len());
@@ -60,7 +95,7 @@ impl Counter {
     }
 
     /// The hexagons that lie wholly within the stretch, and by id the counts of the others.
-    pub fn finish(self) -> (Tally, BTreeMap<u64, u64>) {
+    fn finish(self) -> (Tally, BTreeMap<u64, u64>) {
         let (mut tally, mut shared) = (Tally::default(), BTreeMap::new());
         let [first, last] = self.ends.unwrap_or_default();
         for (id, (hex, count)) in self.counts {

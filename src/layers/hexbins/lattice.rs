@@ -49,9 +49,6 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// How many there are, for lists with one entry a shift.
-    pub const COUNT: usize = Zoom::COUNT + Width::ALL.len() - 1;
-
     pub fn new(zoom: Zoom, width: Width) -> Self {
         Self { shift: zoom.unit_shift() + width.doublings() }
     }

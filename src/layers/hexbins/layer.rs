@@ -3,6 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::aggregate::Aggregate;
+use super::counter::TallyHexagons;
 use super::lattice::Lattice;
 use super::painter::{BUBBLE_LAYER, HexagonPainter, PROPERTIES};
 use super::plan::{NAME, Plan};
@@ -10,7 +11,9 @@ use crate::encode::mvt::{self, Feature};
 use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
-use crate::layers::{Check, Field, Fingerprint, Geometry, Ledger, Mark, Schema};
+use crate::layers::{
+    Check, Field, Fingerprint, Fit, Geometry, Ledger, Mark, Schema, Unreadable, ZoomSummary,
+};
 use crate::table::ColumnType;
 
 const IN_HEXAGONS: &str = "each zoom's hexagons count every point";
@@ -42,6 +45,18 @@ impl Layer for Hexbins {
             .chain(has_counts.then(|| text(category_counts)))
             .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
             .collect()
+    }
+
+    fn summarise(
+        &self,
+        schema: Schema,
+        fit: &Fit,
+        summary: &mut ZoomSummary,
+    ) -> Result<(), Unreadable> {
+        let zoom = fit.nearest(summary.zoom);
+        let tally = fit.rows.reduce(&TallyHexagons(Lattice::new(zoom, Plan::of(schema).width)))?;
+        summary.take_hexagons(&tally.summary(zoom, 0), None);
+        Ok(())
     }
 
     fn has_sound_plan(&self, schema: Schema) -> bool {

@@ -12,8 +12,6 @@ mod width;
 
 pub use aggregate::{Aggregate, Moments, Statistic};
 pub use categories::{CategoryCounts, counts_json};
-pub use counter::Counter;
-pub use lattice::Lattice;
 pub use layer::Hexbins;
 pub use painter::BUBBLE_LAYER;
 pub use plan::{NAME, Plan};

@@ -4,11 +4,12 @@ use super::audit;
 use super::painter::{NAME, PointPainter};
 use super::sizes::Sizes;
 use crate::encode::mvt;
-use crate::grid::{Resolution, TileId};
+use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Columns, Field, Geometry, Ledger, Mark, PlanError, Planning, Schema, dots,
+    Check, Columns, Field, Fit, FullestTile, Geometry, Ledger, Mark, Schema, Unreadable,
+    ZoomSummary,
 };
 use crate::table::Column;
 
@@ -32,27 +33,16 @@ impl Layer for Points {
         schema.columns.iter().filter(|column| !column.rare).map(field).collect()
     }
 
-    fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
-        let Planning { partitions, schema, .. } = *planning;
-        let plan =
-            planning.stages.run(dots::NAME, None, |_| dots::Plan::fit(partitions, schema.max_zoom));
-
-        let range = schema
-            .column(schema.roles.priority.as_ref())
-            .and_then(|column| schema.columns[column].range);
-        let sizes = range.map_or(Ok(None), |range| Sizes::fit(partitions, range));
-        planning.plan.set(dots::NAME, &plan?);
-        if let Some(sizes) = sizes? {
-            planning.plan.set(Sizes::KEY, &sizes);
-        }
+    fn summarise(&self, _: Schema, fit: &Fit, summary: &mut ZoomSummary) -> Result<(), Unreadable> {
+        // No more of the rows show than of the whole map's.
+        let most = summary.most_points_in_a_tile.max(1);
+        let fullest = fit.rows.reduce(&FullestTile(fit.nearest(summary.zoom)))?;
+        summary.most_points_in_a_tile = fullest.clamp(1, most);
         Ok(())
     }
 
     fn has_sound_plan(&self, schema: Schema) -> bool {
-        let last = dots::Plan::place(schema.max_zoom, Resolution::Double);
         schema.plan.is_readable::<Sizes>(Sizes::KEY)
-            && schema.plan.is_readable::<dots::Plan>(dots::NAME)
-            && schema.plan.get(dots::NAME).is_none_or(|dots::Plan(scales)| scales.len() > last)
     }
 
     fn painter<'a>(&self, schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::summary::Bag;
-use crate::table::{Partitions, Table};
-use crate::work::Halt;
+use crate::table::Table;
 
 /// A quantile of the priorities, and the factor on the radius of a point that has it. Most points
 /// stay small, so that the few great ones stand out.
@@ -20,20 +19,15 @@ impl Sizes {
     /// They are fitted to about so many of the priorities.
     pub const SAMPLE: u64 = 20_000;
 
-    /// `None` unless the priorities differ. `range` is the least and the greatest of them.
-    pub fn fit(partitions: &Partitions, range: [f64; 2]) -> Result<Option<Self>, Halt> {
-        let sample = |table: &Table| {
-            let picked =
-                table.every(partitions.points.div_ceil(Self::SAMPLE), 0..partitions.points);
-            picked
-                .filter_map(|index| Some(table.priority.as_ref()?[index]).filter(|n| !n.is_nan()))
-                .collect()
-        };
-        partitions.reduce(Self::KEY, sample, |sample| Self::of_sample(sample, range))
+    /// One partition's part of the sample of priorities, from a table of so many `points`.
+    pub fn sample(table: &Table, points: u64) -> Bag<f64> {
+        let priority = |index| Some(table.priority.as_ref()?[index]).filter(|n: &f64| !n.is_nan());
+        table.every(points.div_ceil(Self::SAMPLE), 0..points).filter_map(priority).collect()
     }
 
+    /// `None` unless the priorities differ. `range` is the least and the greatest of them.
     pub fn of_sample(sample: Bag<f64>, range: [f64; 2]) -> Option<Self> {
-        let mut sample = sample.sorted_by_key(|_| 0);
+        let mut sample = sample.into_any_order();
         sample.extend(range);
         sample.sort_unstable_by(f64::total_cmp);
         let stop = |(share, factor): (f64, f64)| {

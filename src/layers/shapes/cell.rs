@@ -9,8 +9,7 @@ use super::district::{Context, District};
 use crate::grid::Key;
 use crate::polygons::ring::Point;
 use crate::summary::{Bag, Summary};
-use crate::table::{Scope, Table, cells};
-use crate::work::Halt;
+use crate::table::{Table, Tables, cells};
 
 /// The most cells that are clustered at once. Only a very full district with thousands of groups
 /// has more, and its rarest groups then get no shapes.
@@ -106,12 +105,12 @@ impl Grain {
 }
 
 /// The same grains, without the groups that would take one past [`MOST_CELLS`].
-pub fn limit<'a>(
+pub fn limit<'a, T: Tables<'a>>(
     context: &Context<'a>,
-    points: &Scope<'a>,
+    points: &T,
     district: &District,
     grains: Vec<Grain>,
-) -> Result<Vec<Grain>, Halt> {
+) -> Result<Vec<Grain>, T::Error> {
     let may_be_past = |grain: &Grain| grain.most_cells(context, district) > MOST_CELLS;
     if !grains.iter().any(may_be_past) {
         return Ok(grains);

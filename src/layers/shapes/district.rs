@@ -1,13 +1,17 @@
 //! The parts of the map that are clustered by themselves.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::groups::Groups;
 use super::options::Options;
 use crate::grid::Zoom;
-use crate::table::{Partitions, QuadCell, Table};
-use crate::work::Halt;
+use crate::table::{QuadCell, Table, Tables};
+
+/// A district's shapes have ids from its number times this. It has fewer, since each needs room
+/// for a label or a point of its own.
+const IDS_PER_DISTRICT: u64 = 1 << 21;
 
 /// A quadtree cell that is clustered by itself at one zoom. Up to a million points make one
 /// district; a shape is cut where it crosses from one to another.
@@ -16,6 +20,8 @@ pub struct District {
     pub zoom: Zoom,
     /// The row numbers of its points.
     pub rows: Range<u64>,
+    /// Of its first shape.
+    pub first_id: u64,
 }
 
 impl District {
@@ -24,20 +30,28 @@ impl District {
 
     /// Those of the deepest zoom come first, since they take longest and would leave a core idle if
     /// they came last.
-    pub fn all(partitions: &Partitions, zooms: &[Zoom]) -> Result<Vec<Self>, Halt> {
-        let found: BTreeSet<(Zoom, [u64; 2])> = partitions.summarise("districts", |table| {
+    pub fn all<'a, T: Tables<'a>>(points: &T, zooms: &[Zoom]) -> Result<Vec<Self>, T::Error> {
+        let of_partition = |table: &Table| {
             let mut found = BTreeSet::new();
             for &zoom in zooms {
                 descend(table, &table.root(), zoom, &mut |rows| {
-                    found.insert((zoom, [rows.start, rows.end]));
+                    found.insert((Reverse(zoom), [rows.start, rows.end]));
                 });
             }
             found
-        })?;
-        let mut all: Vec<_> =
-            found.into_iter().map(|(zoom, [start, end])| Self { zoom, rows: start..end }).collect();
-        all.sort_by_key(|district| std::cmp::Reverse(district.zoom));
-        Ok(all)
+        };
+        let district = |((Reverse(zoom), [start, end]), number): ((_, [u64; 2]), u64)| Self {
+            zoom,
+            rows: start..end,
+            first_id: number * IDS_PER_DISTRICT + 1,
+        };
+        let found = points.reduce("districts", of_partition, |found| found)?;
+        Ok(found.into_iter().zip(0..).map(district).collect())
+    }
+
+    /// The place, in the order of [`District::all`], of the district that gives a shape this id.
+    pub fn number_of(shape_id: u64) -> u64 {
+        shape_id / IDS_PER_DISTRICT
     }
 
     pub fn count(&self) -> u64 {
@@ -65,14 +79,16 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(
-        partitions: &'a Partitions,
+    /// `any` is any partition of the `points`, of which there are `count`.
+    pub fn new<T: Tables<'a>>(
+        points: &T,
+        any: &'a Table,
+        count: u64,
         options: &'a Options,
         label: Option<usize>,
-    ) -> Result<Self, Halt> {
-        let any = partitions.any();
+    ) -> Result<Self, T::Error> {
         Ok(Self {
-            groups: Groups::new(partitions, label)?,
+            groups: Groups::new(points, any, count, label)?,
             options,
             label,
             categories: any.category.as_ref().map_or(&[], |labels| &labels.names),

@@ -7,17 +7,40 @@ use super::district::{Context, District};
 use super::members::{Gatherer, Members};
 use super::select::{self, Choice};
 use super::shape::Shape;
-use super::{cell, dbscan, names, outline, relevance};
+use super::{cell, dbscan, names, outline, record, relevance};
+use crate::layers::{Page, Record};
 use crate::polygons::ring;
-use crate::table::Scope;
-use crate::work::Halt;
+use crate::table::Tables;
+
+/// The records of a district's shapes.
+pub fn pages<'a, T: Tables<'a>>(
+    context: &Context<'a>,
+    points: &T,
+    district: &District,
+) -> Result<Vec<Page>, T::Error> {
+    let mut pages = Vec::new();
+    let mut bytes = Vec::new();
+    find(context, points, district, |shape, order| {
+        bytes.clear();
+        record::encode(shape, &mut bytes);
+        let record = Record {
+            id: shape.id,
+            z_order: district.first_id + order,
+            span: shape.span(),
+            category: shape.category,
+            bytes: &bytes,
+        };
+        Page::append(&mut pages, shape.zoom, record);
+    })?;
+    Ok(pages)
+}
 
 /// A district's clusters, and those of them that become shapes.
-pub fn choose<'a>(
+pub fn choose<'a, T: Tables<'a>>(
     context: &Context<'a>,
-    points: &Scope<'a>,
+    points: &T,
     district: &District,
-) -> Result<(Vec<Cluster>, Vec<Choice>), Halt> {
+) -> Result<(Vec<Cluster>, Vec<Choice>), T::Error> {
     let grains = cell::limit(context, points, district, dbscan::grains(context, district.zoom))?;
     let legible = |clusters: &[Cluster], relevances| {
         select::legible(context, clusters, relevances, district.zoom)
@@ -41,16 +64,15 @@ pub fn choose<'a>(
 }
 
 /// Shows `found` the shapes of a district, each with its place in the order to draw them, large
-/// first. Their ids run from `first_id` along the table.
+/// first. Their ids run along the table, from the district's first.
 ///
 /// The points are read only through summaries, so `points` can be several partitions.
-pub fn find<'a>(
+pub fn find<'a, T: Tables<'a>>(
     context: &Context<'a>,
-    points: &Scope<'a>,
+    points: &T,
     district: &District,
-    first_id: u64,
     mut found: impl FnMut(&Shape<'a>, u64),
-) -> Result<(), Halt> {
+) -> Result<(), T::Error> {
     let (zoom, (clusters, mut kept)) = (district.zoom, choose(context, points, district)?);
     kept.sort_by_cached_key(|choice| Reverse(clusters[choice.cluster].area()));
     let mut kept: Vec<_> = kept.into_iter().zip(0..).collect();
@@ -58,8 +80,8 @@ pub fn find<'a>(
 
     // A few at a time, so that the members are still in the cache when they are wrapped; but all at
     // once if each time takes a round.
-    let mut ids = first_id..;
-    for some in kept.chunks(if points.is_shared() { usize::MAX } else { 64 }) {
+    let mut ids = district.first_id..;
+    for some in kept.chunks(if points.is_split() { usize::MAX } else { 64 }) {
         let gathered = points.gather("members", |table| {
             let mut gatherer = Gatherer::new(context, table, zoom);
             some.iter()

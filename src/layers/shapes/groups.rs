@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::grid::Key;
 use crate::summary::{Bag, Summary};
-use crate::table::{Labels, Partitions, Table};
-use crate::work::Halt;
+use crate::table::{Labels, Table, Tables};
 
 /// A group's cells are widened until they hold this many of its points, on average.
 const OCCUPANCY: f64 = 1.5;
@@ -44,9 +43,14 @@ pub struct Figures {
 }
 
 impl<'a> Groups<'a> {
-    /// `label` is the attribute that holds names.
-    pub fn new(partitions: &'a Partitions, label: Option<usize>) -> Result<Self, Halt> {
-        let any = partitions.any();
+    /// `any` is any partition of the `points`, of which there are `count`. `label` is the attribute
+    /// that holds names.
+    pub fn new<T: Tables<'a>>(
+        points: &T,
+        any: &'a Table,
+        count: u64,
+        label: Option<usize>,
+    ) -> Result<Self, T::Error> {
         let (basis, names, lists): (_, &[String], &[Vec<u32>]) =
             match (&any.cluster, &any.category, &any.tags) {
                 (Some(given), ..) => (Basis::Given, &given.names, &[]),
@@ -56,14 +60,10 @@ impl<'a> Groups<'a> {
             };
         let most_of_a_point = lists.iter().map(Vec::len).max().unwrap_or(1) as u64;
         let mut groups = Self { basis, names, lists, most_of_a_point, figures: Vec::new() };
-        let figures = |tallies: Vec<Tally>| {
-            tallies.into_iter().map(|tally| tally.figures(partitions.points)).collect()
-        };
-        groups.figures = partitions.reduce(
-            "groups",
-            |table| groups.tally(table, label, partitions.points),
-            figures,
-        )?;
+        let figures =
+            |tallies: Vec<Tally>| tallies.into_iter().map(|tally| tally.figures(count)).collect();
+        groups.figures =
+            points.reduce("groups", |table| groups.tally(table, label, count), figures)?;
         Ok(groups)
     }
 

@@ -1,24 +1,16 @@
-//! Shapes as a layer: they are found for every zoom while the map is planned, and kept as records.
+//! Shapes as a layer. They can span many tiles, so they are found before any is drawn, and kept as records.
 
-use super::district::{Context, District};
-use super::options::Options;
 use super::painter::{LABEL_LAYER, NAME, NAME_LAYER, NAME_PROPERTIES, ShapePainter};
+use super::record;
 use super::shape::PROPERTIES;
-use super::{find, record};
 use crate::encode::mvt;
 use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Field, Fingerprint, Geometry, Ledger, Mark, Page, PlanError, Planning, Record, Schema,
-    Unreadable,
+    Check, Field, Fingerprint, Geometry, Ledger, Mark, Record, Schema, Unreadable,
 };
-use crate::table::{ColumnType, MAX_SAFE_INTEGER, Reach, Scope};
-use crate::work::Halt;
-
-/// A district's shapes have ids from its number times this. It has fewer, since each needs room
-/// for a label or a point of its own.
-const DISTRICT_IDS: u64 = 1 << 21;
+use crate::table::{ColumnType, MAX_SAFE_INTEGER};
 
 const MISSHAPEN: &str = "shapes that cross themselves or miss their label";
 const LABELS: &str = "each shape has one label";
@@ -54,34 +46,6 @@ impl Layer for Shapes {
         ]
     }
 
-    fn plan(&self, planning: &mut Planning) -> Result<(), PlanError> {
-        let Planning { partitions, schema, .. } = *planning;
-        let (options, zooms): (Options, Vec<_>) =
-            (schema.plan.get(NAME).unwrap_or_default(), schema.zooms().collect());
-        let keep = &mut *planning.keep;
-        planning.stages.run(NAME, Some(schema.points * zooms.len() as u64), |advance| {
-            let context =
-                Context::new(partitions, &options, schema.column(schema.roles.label.as_ref()));
-            let districts = District::all(partitions, &zooms);
-            let (context, districts): (_, Vec<_>) = (context?, (0..).zip(districts?).collect());
-            let found = partitions.run(
-                NAME,
-                (&districts, |(_, district)| Reach::Rows(district.rows.clone())),
-                |(): &mut (), (number, district), points| {
-                    Ok((
-                        pages(&context, points, district, number * DISTRICT_IDS + 1)?,
-                        district.count(),
-                    ))
-                },
-                |(pages, points)| {
-                    advance(points);
-                    keep(pages).map(|()| points)
-                },
-            );
-            found.map(drop)
-        })
-    }
-
     fn painter<'a>(&self, _: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
         Some(Box::<ShapePainter>::default())
     }
@@ -112,25 +76,4 @@ impl Layer for Shapes {
     fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
         vec![ledger.counts_to(MISSHAPEN, schema, 0), ledger.agrees(LABELS, schema, LABELS_DUE)]
     }
-}
-
-/// The records of a district's shapes.
-fn pages<'a>(
-    context: &Context<'a>,
-    points: &Scope<'a>,
-    district: &District,
-    first_id: u64,
-) -> Result<Vec<Page>, Halt> {
-    let (mut pages, mut bytes) = (Vec::new(), Vec::new());
-    find::find(context, points, district, first_id, |shape, order| {
-        bytes.clear();
-        record::encode(shape, &mut bytes);
-        let (z_order, span, category) = (first_id + order, shape.span(), shape.category);
-        Page::append(
-            &mut pages,
-            shape.zoom,
-            Record { id: shape.id, z_order, span, category, bytes: &bytes },
-        );
-    })?;
-    Ok(pages)
 }

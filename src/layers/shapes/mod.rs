@@ -26,6 +26,8 @@ mod shape;
 mod tests;
 mod typography;
 
+pub use district::{Context, District};
+pub use find::pages;
 pub use layer::Shapes;
 pub use options::Options;
 pub use painter::{LABEL_LAYER, NAME, NAME_LAYER};

@@ -8,12 +8,11 @@ use geo::{
 };
 use proptest::prelude::*;
 
-use super::district::{Context, District};
 use super::members::{Gatherer, Members};
 use super::*;
 use crate::grid::{Position, Zoom};
 use crate::polygons::ring::{self, Point};
-use crate::table::{Layout, Scope, Value};
+use crate::table::{Layout, Value};
 use crate::testing::{self, seeded};
 
 const ZOOM: Zoom = Zoom::clamped(4);
@@ -35,19 +34,15 @@ fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
         (Position { x, y }, [Value::Text("all"), Value::Text("A name")])
     };
     let layout = Layout { cluster: Some(0), attributes: vec![1], ..Layout::default() };
-    let partitions =
-        &*Box::leak(Box::new(testing::whole(testing::table(points.iter().map(position), &layout))));
-    let context = Context {
-        label: Some(0),
-        ..Context::new(partitions, Box::leak(Box::default()), None).unwrap()
-    };
-    let district = District { zoom: ZOOM, rows: 0..points.len() as u64 };
-    let points = &Scope::of(partitions.any());
-    let cluster = find::choose(&context, points, &district).unwrap().0.remove(0);
-    let members =
-        Members::new(&context, Gatherer::new(&context, partitions.any(), ZOOM).gather(&cluster));
+    let table = &*Box::leak(Box::new(testing::table(points.iter().map(position), &layout)));
+    let count = points.len() as u64;
+    let Ok(context) = Context::new(&table, table, count, Box::leak(Box::default()), None);
+    let context = Context { label: Some(0), ..context };
+    let district = District { zoom: ZOOM, rows: 0..count, first_id: 1 };
+    let cluster = find::choose(&context, &table, &district).unwrap().0.remove(0);
+    let members = Members::new(&context, Gatherer::new(&context, table, ZOOM).gather(&cluster));
     let mut shapes = Vec::new();
-    find::find(&context, points, &district, 1, |shape, _| shapes.push(shape.clone())).unwrap();
+    let Ok(()) = find::find(&context, &table, &district, |shape, _| shapes.push(shape.clone()));
     (outline::wrap(&members.sites, cluster.cell_units(ZOOM)), shapes.remove(0))
 }
 

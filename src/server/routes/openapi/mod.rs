@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::route::Route;
 use crate::advice::{MapType, Tone};
-use crate::layers::density::Smoothing;
+use crate::layers::Smoothing;
 use crate::layers::hexbins::Width;
 use crate::server::reply::HTML;
 use crate::style::Ramp;

@@ -1,0 +1,94 @@
+//! What a layer is asked for when it draws a picture tile, and what it gives.
+
+use std::str::FromStr;
+
+use super::reduction::Driver;
+use super::source::Gatherer;
+use crate::encode::gzip::Deflater;
+use crate::encode::png;
+use crate::grid::{Resolution, TileId};
+
+#[derive(Clone, Copy)]
+pub struct RasterRequest<'a> {
+    pub tile: TileId,
+    pub style: &'a RasterStyle,
+    pub points: &'a dyn Gatherer,
+    /// Present if the points are only some of the map's, so that its stored scales do not suit them.
+    pub subset: Option<Subset<'a>>,
+}
+
+/// Some of a map's rows.
+#[derive(Clone, Copy)]
+pub struct Subset<'a> {
+    pub rows: &'a dyn Driver,
+    /// The rows that scales are fitted to. As a rule they are the same.
+    pub fitted_to: &'a dyn Driver,
+}
+
+/// Each layer heeds the choices that apply to it.
+#[derive(Clone, Debug, Default)]
+pub struct RasterStyle {
+    pub resolution: Resolution,
+    pub smoothing: Smoothing,
+    pub colours: Colours,
+}
+
+#[derive(Clone, Debug)]
+pub enum Colours {
+    /// For each category code. The first is also for all codes past the last.
+    Categories(Vec<[u8; 3]>),
+    /// From the least count to the greatest.
+    Ramp(Vec<[u8; 3]>),
+}
+
+impl Default for Colours {
+    fn default() -> Self {
+        Self::Ramp(vec![[0; 3]])
+    }
+}
+
+/// A tile's pixels, row by row.
+pub enum Pixels {
+    /// Places in a palette of 256 colours, of which the first is clear.
+    Indexed(Vec<u8>),
+    Rgba(Vec<[u8; 4]>),
+}
+
+impl Pixels {
+    /// The `palette` is asked for only if the pixels need one.
+    pub fn to_png(&self, palette: &dyn Fn() -> png::Palette, deflater: &mut Deflater) -> Vec<u8> {
+        match self {
+            Self::Indexed(indices) => png::encode(indices, &palette(), deflater),
+            Self::Rgba(colours) => png::encode_colours(colours, deflater),
+        }
+    }
+}
+
+/// A step from a map's own bandwidth, which a reader may ask for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Smoothing {
+    Finer,
+    #[default]
+    Usual,
+    Coarser,
+}
+
+impl Smoothing {
+    pub const ALL: [Self; 3] = [Self::Finer, Self::Usual, Self::Coarser];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Finer => "finer",
+            Self::Usual => "usual",
+            Self::Coarser => "coarser",
+        }
+    }
+}
+
+impl FromStr for Smoothing {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        crate::words::one_of(name, "bandwidths", Self::ALL, Self::name)
+    }
+}

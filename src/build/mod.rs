@@ -24,7 +24,6 @@ mod tests;
 mod thin;
 mod tile_size;
 mod tiles;
-mod upgrade;
 
 pub use error::Error;
 pub use local::build;
@@ -32,4 +31,3 @@ pub use recipe::Recipe;
 pub use report::{Findings, Report};
 pub use scan::{advise, inspect};
 pub use settings::{DEFAULT_FOLDER, default_output};
-pub use upgrade::{Upgraded, upgrade};

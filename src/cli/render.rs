@@ -135,12 +135,6 @@ fn options(args: &Args, store: &Store) -> Result<Options, String> {
     let is_other =
         |width: &Width| map_type.needs() == hexbins::NAME && *width != manifest.hexagon();
     let hexagon = args.hexagon.or(manifest.advised_width(map_type)).filter(is_other);
-    if !store.is_columnar() && (hexagon.is_some() || map_type == MapType::Dots) {
-        return Err(
-            "dots, and hexagons of another width, need store format 2. Run `stipple upgrade` on it"
-                .to_owned(),
-        );
-    }
     if !manifest.has(map_type.needs()) {
         let types = words::list(Choices::of(manifest).types().into_iter().map(MapType::name));
         return Err(format!(

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::outcome::Outcome;
 use super::print;
 use super::progress::Progress;
-use crate::store::FORMAT;
-use crate::{build, words};
+use crate::store::{self, FORMAT};
+use crate::words;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -18,11 +18,11 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let progress = Progress::new(true);
-    let upgraded = build::upgrade(&args.store, &|event| progress.show(&event))?;
+    let upgraded = store::upgrade(&args.store, &|event| progress.show(&event))?;
     drop(progress);
     let path = args.store.display();
     match upgraded {
-        Some(build::Upgraded { from_format, build, bytes }) => print::say(format_args!(
+        Some(store::Upgraded { from_format, build, bytes }) => print::say(format_args!(
             "Upgraded {path} from store format {from_format} to {FORMAT} ({}, build {build})",
             words::size(bytes)
         )),

@@ -47,12 +47,6 @@ pub struct Matches {
 
 impl Matches {
     pub fn new(store: &Store, filter: &Conjunction) -> Result<Self, String> {
-        if !store.is_columnar() {
-            return Err(format!(
-                "it needs store format 2, and this map has {}. Run `stipple upgrade` on its file",
-                store.format
-            ));
-        }
         let condition =
             filter.parse(&store.manifest.stored_columns()).map_err(|error| error.to_string())?;
         let masks: Vec<_> = store.chunks().iter().map(|_| OnceLock::new()).collect();

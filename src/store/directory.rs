@@ -14,14 +14,12 @@ pub struct Chunk {
     pub keys: RangeInclusive<Key>,
     /// Holds all its points.
     pub rect: Rect,
-    /// For each zoom, how many of its points first show there, at most.
+    /// For each zoom, how many of its points first show there.
     pub counts: [u16; Zoom::COUNT],
-    /// Whether those counts are exact.
-    pub is_counted: bool,
 }
 
 impl Chunk {
-    /// Whether it may have points that first show at `zoom`.
+    /// Whether it has points that first show at `zoom`.
     pub fn has(&self, zoom: Zoom) -> bool {
         self.counts[zoom.index()] > 0
     }
@@ -39,21 +37,19 @@ impl Chunk {
     }
 }
 
-/// Sequences of chunks, each in key order.
-pub struct Directory(pub Vec<Vec<Chunk>>);
+/// The chunks, in key order.
+pub struct Directory(pub Vec<Chunk>);
 
 impl Directory {
     pub fn all(&self) -> impl Iterator<Item = &Chunk> + Clone {
-        self.0.iter().flatten()
+        self.0.iter()
     }
 
     /// The chunks that may have points in any of `rects`, each once.
     pub fn reaching(&self, rects: &[Rect]) -> Vec<&Chunk> {
         let mut found = Vec::new();
-        for (sequence, &rect) in
-            self.0.iter().flat_map(|each| rects.iter().map(move |rect| (each, rect)))
-        {
-            let between = overlapping(sequence, &(rect.min.key()..=rect.max.key()));
+        for &rect in rects {
+            let between = overlapping(&self.0, &(rect.min.key()..=rect.max.key()));
             let meets = |chunk: &&Chunk| chunk.rect.meets(rect);
             if between.len() <= FEW_CHUNKS {
                 found.extend(between.iter().filter(meets));

@@ -49,6 +49,11 @@ pub enum Fault {
     InUse,
     #[error("it is in store format {0}, and this version reads up to {FORMAT}. Upgrade Stipple")]
     Newer(u32),
+    #[error(
+        "it is in an earlier store format, and no temporary copy could be written to read it by: {0}. \
+         Make room in the temporary folder, or run `stipple upgrade` on it"
+    )]
+    Unconverted(String),
     #[error("the query was called off")]
     Abandoned,
     #[error("it is damaged: {0}. Copy or build it again")]
@@ -65,6 +70,10 @@ pub enum Fault {
 impl Fault {
     pub fn damaged(what: impl std::fmt::Display) -> Self {
         Self::Damaged(format!("{what} cannot be read"))
+    }
+
+    pub fn damaged_chunk(chunk: u32) -> Self {
+        Self::damaged(format_args!("chunk {chunk} of the table"))
     }
 
     pub fn damaged_tile(tile: TileId) -> Self {

@@ -69,9 +69,7 @@ impl Manifest {
     /// hexagons to have room for their counts.
     pub fn advised_width(&self, map_type: MapType) -> Option<Width> {
         let (stored, widest) = (hexbins::Plan::of(self.schema()), Width::ALL[Width::ALL.len() - 1]);
-        // Format 1, whose table cannot be drawn from, has no chunks.
-        let is_free =
-            !stored.is_chosen && self.chunk_rows > 0 && self.points <= Self::MOST_DRAWN_UNASKED;
+        let is_free = !stored.is_chosen && self.points <= Self::MOST_DRAWN_UNASKED;
         let width = match map_type {
             MapType::Hexbin if is_free => self.fine_enough(stored.width),
             MapType::Bubble if is_free => widest,

@@ -2,6 +2,7 @@
 //! `docs/store.md` describes the format.
 
 mod checksums;
+mod content;
 mod coverage;
 mod database;
 mod directory;
@@ -9,7 +10,6 @@ mod draft;
 mod error;
 mod file;
 mod foreign;
-mod format;
 mod format1;
 mod format2;
 mod fragment;
@@ -26,6 +26,7 @@ mod sample;
 mod source;
 mod tables;
 mod tiles;
+mod upgrade;
 mod verify;
 mod view;
 mod write;
@@ -50,6 +51,7 @@ pub use sample::Sampled;
 pub use source::StoreSource;
 pub use tables::TileTable;
 pub use tiles::{Tiles, along_the_curve, bare_points};
+pub use upgrade::{Upgraded, upgrade};
 pub use verify::verify;
 pub use view::View;
 pub use write::Writer;

@@ -7,9 +7,8 @@ use std::sync::atomic::AtomicBool;
 
 use super::database::Database;
 use super::directory::Directory;
-use super::error::{Error, Fault};
-use super::format::Format;
-use super::format1::Format1;
+use super::error::{Error, FORMAT, Fault};
+use super::format1;
 use super::format2::{self, Format2};
 use super::manifest::{About, Manifest};
 use super::metadata::{self, Identity};
@@ -17,19 +16,23 @@ use super::origin::Origin;
 use crate::grid::{Position, TileId, Zoom};
 use crate::layers::{CountedAreas, areas};
 use crate::paths::has_extension;
+use crate::progress::Stages;
+use crate::temporary::TemporaryFolder;
 
 /// It is only read, and any number of threads may read it at once.
 pub struct Store {
     pub(super) database: Database,
+    /// Of the file that was opened.
     pub format: u32,
-    /// A hash of the content.
+    /// A hash of that file's content.
     pub build: String,
+    /// The build id of the file that is read, which is another if that is a converted copy.
+    pub(super) content_id: String,
     pub about: About,
     pub manifest: Manifest,
     /// Not every store has one.
     pub origin: Option<Origin>,
-    /// Reads the parts that differ between formats.
-    pub(super) content: Box<dyn Format>,
+    pub(super) content: Format2,
     pub(super) directory: Directory,
     /// Where the sample's typical points are, once that has been needed.
     pub(super) typical: OnceLock<Vec<Position>>,
@@ -37,6 +40,8 @@ pub struct Store {
     areas: OnceLock<CountedAreas>,
     /// Whether all of the content has been found to match the build id.
     pub(super) is_checked: AtomicBool,
+    /// Holds the converted copy of a store of an earlier format. It is dropped after `database`.
+    copy: Option<TemporaryFolder>,
 }
 
 impl Store {
@@ -47,15 +52,21 @@ impl Store {
     /// [`Store::open`], for a caller that knows the file by another name.
     pub fn read(path: &Path) -> Result<Self, Fault> {
         let mut database = Database::open(path)?;
-        let Identity { format, build, about, manifest, origin, checksums } =
-            metadata::read(&database)?;
-        let content: Box<dyn Format> =
-            if format == 1 { Box::new(Format1) } else { Box::new(Format2::new(&manifest)?) };
-        database.guard(content.tables(), checksums);
+        let identity = metadata::read(&database)?;
+        if identity.format < FORMAT {
+            return Self::converted(database, identity).map_err(|fault| match fault {
+                Fault::Write(cause) => Fault::Unconverted(cause),
+                other => other,
+            });
+        }
+        let Identity { format, build, about, manifest, origin, checksums } = identity;
+        let content = Format2::new(&manifest)?;
+        database.guard(&format2::ALL, checksums);
         Ok(Self {
-            directory: content.directory(&database)?,
+            directory: Format2::directory(&database)?,
             database,
             format,
+            content_id: build.clone(),
             build,
             about,
             manifest,
@@ -64,7 +75,20 @@ impl Store {
             typical: OnceLock::new(),
             areas: OnceLock::new(),
             is_checked: false.into(),
+            copy: None,
         })
+    }
+
+    /// Opens a store of an earlier format by way of a temporary copy in the newest.
+    fn converted(database: Database, identity: Identity) -> Result<Self, Fault> {
+        let folder = TemporaryFolder::new().map_err(Fault::write)?;
+        let path = folder.path().join("converted.mbtiles");
+        format1::convert(database, &identity, &path, &mut Stages::new(&|_| ()))?;
+        let mut store = Self::read(&path)?;
+        store.format = identity.format;
+        store.build = identity.build;
+        store.copy = Some(folder);
+        Ok(store)
     }
 
     pub fn areas(&self) -> Result<Option<&CountedAreas>, Fault> {

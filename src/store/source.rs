@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::directory::Chunk;
 use super::error::Fault;
-use super::format::{ChunkColumns, ChunkRows, damaged_chunk};
+use super::format2::{ChunkColumns, Rows};
 use super::open::Store;
 use crate::grid::TileId;
 use crate::layers::{
@@ -32,7 +32,7 @@ pub struct StoreSource<'a> {
     /// For one pass over a stretch of the table: its chunks, of which none is kept.
     stretch: Option<&'a [&'a Chunk]>,
     columns: Recent<ChunkColumns>,
-    rows: Recent<Box<dyn ChunkRows>>,
+    rows: Recent<Rows>,
     pages: Recent<Vec<u8>>,
 }
 
@@ -87,7 +87,7 @@ impl<'a> StoreSource<'a> {
 impl Gatherer for StoreSource<'_> {
     fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable> {
         let (store, chunks) = (self.store, self.store.directory.reaching(&area.rects()));
-        if chunks.len() <= FEW_CHUNKS || !store.is_columnar() {
+        if chunks.len() <= FEW_CHUNKS {
             return work(self);
         }
         let size = chunks.len().div_ceil(STRETCHES_PER_THREAD * rayon::current_num_threads());
@@ -136,7 +136,7 @@ impl Source for StoreSource<'_> {
                 |rows| {
                     for number in same_chunk {
                         let id = rows.row((number % size) as usize, &mut packed);
-                        visit(id.ok_or_else(|| damaged_chunk(chunk))?, Row(&packed));
+                        visit(id.ok_or_else(|| Fault::damaged_chunk(chunk))?, Row(&packed));
                     }
                     Ok(())
                 },

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use rusqlite::types::ValueRef::{self, Blob, Integer, Null, Real, Text};
 
+use super::database::Database;
+use super::error::Fault;
 use super::file::{PAGE_BYTES, RowSink};
 use super::format2::{self, EncodedChunk};
 use super::page_filler::PageFiller;
 use super::tables::{self, SqlTable, TileTable};
-use super::{Fault, Store};
 use crate::grid::{Address, TileId};
 use crate::layers::{AreaRecord, Page, Totals};
 use crate::parallel;
@@ -158,10 +159,10 @@ impl<'s> Writer<'s> {
     }
 
     /// Copies the parts of a store that are the same in every format: its tiles and its sample.
-    pub fn copy_from(&mut self, store: &Store) -> Result<(), Fault> {
+    pub fn copy_from(&mut self, database: &Database) -> Result<(), Fault> {
         for table in [TileTable::Vector, TileTable::Density] {
             let (mut tiles, mut bytes) = (Vec::new(), 0);
-            store.database.each_row(
+            database.each_row(
                 table.sql(),
                 &format!("SELECT * FROM {}", table.sql().name),
                 [],
@@ -180,12 +181,9 @@ impl<'s> Writer<'s> {
             )?;
             self.tiles(table, &tiles)?;
         }
-        store.database.each_row(
-            &tables::SAMPLE,
-            "SELECT page, data FROM stipple_sample",
-            [],
-            |row| self.insert(&tables::SAMPLE, [[row.get_ref(0)?, row.get_ref(1)?]]),
-        )
+        database.each_row(&tables::SAMPLE, "SELECT page, data FROM stipple_sample", [], |row| {
+            self.insert(&tables::SAMPLE, [[row.get_ref(0)?, row.get_ref(1)?]])
+        })
     }
 
     /// For rows that end with a blob, and whose order does not matter.

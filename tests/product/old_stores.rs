@@ -180,3 +180,25 @@ fn what_cannot_be_upgraded_stays_as_it_is() {
     }
     assert_eq!(workspace.list(""), ["old.mbtiles", "shops.csv"]);
 }
+
+#[test]
+fn every_format_has_filters_dots_and_other_hexagons() {
+    let cafes = THEIR_INPUT.lines().filter(|row| row.split(',').nth(4) == Some("cafe")).count();
+    assert!(cafes > 0);
+    for (workspace, _) in every_format() {
+        let before = workspace.read("old.mbtiles");
+        let server = Server::start(&workspace, "serve old.mbtiles");
+        let filter = "filter=category%3D'cafe'";
+        assert_eq!(server.json(&format!("/maps/old/count?{filter}"))["count"], cafes);
+        let tile = server.get(&format!("/maps/old/bubbles:8/0/0/0.mvt?{filter}")).body;
+        let counts = decode(&tile)["bubbles"]
+            .iter()
+            .map(|each| each.properties["point_count"].as_u64().unwrap())
+            .sum::<u64>();
+        assert_eq!(counts, cafes as u64);
+        let [dots, clear] =
+            ["0/0/0", "4/0/0"].map(|tile| server.get(&format!("/maps/old/dots/{tile}.png")));
+        assert!(dots.status == 200 && dots.body != clear.body);
+        assert!(workspace.read("old.mbtiles") == before);
+    }
+}

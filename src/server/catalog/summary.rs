@@ -26,7 +26,6 @@ pub struct StoreSummary {
     pub columns: usize,
     pub has_density: bool,
     pub has_dots: bool,
-    pub is_columnar: bool,
     /// The stored width.
     pub hexagon: Width,
 }
@@ -59,7 +58,6 @@ impl Summary {
                         columns: manifest.columns.len(),
                         has_density: manifest.has(density::NAME),
                         has_dots: manifest.has(dots::NAME),
-                        is_columnar: store.is_columnar(),
                         hexagon: manifest.hexagon(),
                     }),
                     details: details.to_string().into(),

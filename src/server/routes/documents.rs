@@ -70,7 +70,7 @@ pub async fn tile_json(
         Content::Store(store) if is_vector => {
             let layers = query.get::<String>("layers")?;
             let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
-            let hexagon = look::other_width(store, query.get("hexagon")?)?;
+            let hexagon = look::other_width(store, query.get("hexagon")?);
             tilejson::vector(
                 &store.about,
                 &store.manifest,

@@ -56,14 +56,9 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     let complete = manifest
         .and_then(|manifest| manifest.zooms.iter().find(|zoom| zoom.points == manifest.points));
     data["complete_zoom"] = json!(complete.map_or(0, |summary| summary.zoom.get()));
-    data["filters"] = json!(match store {
-        _ if !state.filters.are_on => "off",
-        Some(store) if store.is_columnar() => "on",
-        _ => "unsupported",
-    });
-    let free = store.filter(|store| store.is_columnar()).map(|store| &store.manifest);
+    data["filters"] = json!(if state.filters.are_on && store.is_some() { "on" } else { "off" });
     data["hexagon"] =
-        json!(free.map(|own| own.advised_width(MapType::Hexbin).unwrap_or(own.hexagon())));
+        json!(manifest.map(|own| own.advised_width(MapType::Hexbin).unwrap_or(own.hexagon())));
     data["most_for_sharp_heatmap"] = json!(Manifest::MOST_DRAWN_UNASKED);
     data["area_label"] = json!(manifest.and_then(|manifest| manifest.areas()?.label));
     data["most_for_shapes"] = json!(MOST_HELD);

@@ -1,6 +1,6 @@
 //! The form of tile that a URL asks for: its layers or its colours, and its size.
 
-use super::handler::{lacks, needs_upgrade};
+use super::handler::lacks;
 use crate::grid::Resolution;
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{density, points};
@@ -33,7 +33,6 @@ pub fn form(map: &Map, asked: Asked) -> Result<Form, Problem> {
                 choice.map_or(Ok(Raster::default()), str::parse).map_err(Problem::not_found)?;
             match raster {
                 Raster::Density(..) if !store.has_density => Err(lacks(density::NAME)),
-                Raster::Dots(..) if !store.is_columnar => Err(needs_upgrade("dots")),
                 Raster::Dots(..) if !store.has_dots => Err(lacks(points::NAME)),
                 _ => Ok(Form::Raster(raster, resolution)),
             }
@@ -67,7 +66,6 @@ fn vector(
     let has_hexagons = store.vector_layers.contains(&hexbins::NAME);
     match own_width.or(hexagon).filter(|&width| has_hexagons && width != store.hexagon) {
         None => Ok(Form::Vector { layers, gzip }),
-        Some(_) if !store.is_columnar => Err(needs_upgrade("hexagons of another width")),
         Some(width) => Ok(Form::Regridded { layers, width, gzip }),
     }
 }

@@ -30,10 +30,3 @@ pub fn unescaped(text: &str) -> Cow<'_, str> {
 pub fn lacks(layer: &str) -> Problem {
     Problem::not_found(format_args!("this map was built without the {layer} layer"))
 }
-
-/// `what` is in the plural.
-pub fn needs_upgrade(what: &str) -> Problem {
-    Problem::not_found(format_args!(
-        "{what} need store format 2. Run `stipple upgrade` on this map's file"
-    ))
-}

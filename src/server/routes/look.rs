@@ -2,7 +2,7 @@
 
 use actix_web::HttpRequest;
 
-use super::handler::{Shared, lacks, needs_upgrade};
+use super::handler::{Shared, lacks};
 use super::query::Query;
 use crate::advice::{MapType, Tone};
 use crate::filtered::Fitting;
@@ -96,7 +96,7 @@ pub fn options(query: &Query, store: &Store, client: Client) -> Result<Options, 
         colour,
         ramp: query.get("ramp")?.unwrap_or(Ramp::made_from(colour, advised.tone)),
         grain: Grain {
-            hexagon: other_width(store, hexagon)?,
+            hexagon: other_width(store, hexagon),
             smoothing: query.get("bandwidth")?.unwrap_or_default(),
         },
         resolution: if client == Client::Picture {
@@ -114,18 +114,12 @@ pub fn options(query: &Query, store: &Store, client: Client) -> Result<Options, 
 pub fn require(store: &Store, layer: &str) -> Result<(), Problem> {
     match layer {
         _ if store.manifest.has(layer) => Ok(()),
-        dots::NAME if store.is_columnar() => Err(lacks(points::NAME)),
-        dots::NAME => Err(needs_upgrade("dots")),
+        dots::NAME => Err(lacks(points::NAME)),
         _ => Err(lacks(layer)),
     }
 }
 
 /// `None` if it is the stored one, or the store has no hexagons.
-pub fn other_width(store: &Store, width: Option<Width>) -> Result<Option<Width>, Problem> {
-    match width
-        .filter(|&width| store.manifest.has(hexbins::NAME) && width != store.manifest.hexagon())
-    {
-        Some(_) if !store.is_columnar() => Err(needs_upgrade("hexagons of another width")),
-        other => Ok(other),
-    }
+pub fn other_width(store: &Store, width: Option<Width>) -> Option<Width> {
+    width.filter(|&width| store.manifest.has(hexbins::NAME) && width != store.manifest.hexagon())
 }

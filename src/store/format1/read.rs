@@ -1,145 +1,91 @@
-//! Reads format 1 as chunks and records. Its stores have every vector tile, so it gives only the
-//! columns that queries and the density need.
+//! Reads the points and the shapes of a store of format 1.
 
-use super::block::{self, Rows};
-use crate::grid::{Key, Rect, TileId, Zoom};
-use crate::layers::{Record, Wanted, shapes};
+use crate::encode::gzip;
+use crate::grid::{Key, Zoom};
+use crate::layers::{Record, shapes};
 use crate::store::database::Database;
-use crate::store::directory::{Chunk, Directory};
 use crate::store::error::Fault;
-use crate::store::format::{ChunkColumns, ChunkRows, Format, damaged_chunk};
 use crate::store::tables::{DENSITY, IDS, SAMPLE, SqlTable, TILES};
+use crate::table::Row;
+use crate::varint;
 
-const BLOCK_POINTS: u16 = 1024;
+const BLOCKS: SqlTable = read_only("stipple_blocks");
+const SHAPES: SqlTable = read_only("stipple_shapes");
 
-const BLOCKS: SqlTable =
-    read_only("stipple_blocks", "SELECT min_zoom FROM stipple_blocks WHERE block = ?");
-const PLACES: SqlTable =
-    read_only("stipple_places", "SELECT data FROM stipple_places WHERE block = ?");
-const ROWS: SqlTable = read_only("stipple_rows", "SELECT data FROM stipple_rows WHERE block = ?");
-const SHAPES: SqlTable =
-    read_only("stipple_shapes", "SELECT data FROM stipple_shapes WHERE id = ?");
+/// The tables whose rows make the build id.
+pub const TABLES: [&SqlTable; 8] = [
+    &TILES,
+    &DENSITY,
+    &BLOCKS,
+    &read_only("stipple_places"),
+    &read_only("stipple_rows"),
+    &IDS,
+    &SHAPES,
+    &SAMPLE,
+];
 
-const fn read_only(name: &'static str, select: &'static str) -> SqlTable {
-    SqlTable { name, create: "", insert: "", select, keys: &[], has_index: false }
+const fn read_only(name: &'static str) -> SqlTable {
+    SqlTable { name, create: "", insert: "", select: "", keys: &[], has_index: false }
 }
 
-pub struct Format1;
+pub struct Point<'a> {
+    pub id: u64,
+    pub key: Key,
+    pub min_zoom: Zoom,
+    pub weight: Option<f64>,
+    pub row: Row<'a>,
+}
 
-impl Format for Format1 {
-    fn tables(&self) -> &'static [&'static SqlTable] {
-        &[&TILES, &DENSITY, &BLOCKS, &PLACES, &ROWS, &IDS, &SHAPES, &SAMPLE]
-    }
-
-    fn directory(&self, database: &Database) -> Result<Directory, Fault> {
-        let mut tiers = vec![Vec::new(); Zoom::COUNT];
-        let select =
-            "SELECT block, min_zoom, first_key, last_key FROM stipple_blocks ORDER BY block";
-        database.each_row(&BLOCKS, select, [], |row| {
-            let key = |column| row.get(column).map(|bits: i64| Key(bits as u64));
-            let (tier, mut counts) = (Zoom::clamped(row.get(1)?).index(), [0; Zoom::COUNT]);
-            counts[tier] = BLOCK_POINTS;
-            let (number, keys) = (row.get(0)?, key(2)?..=key(3)?);
-            tiers[tier].push(Chunk { number, keys, rect: Rect::WORLD, counts, is_counted: false });
-            Ok(())
-        })?;
-        Ok(Directory(tiers))
-    }
-
-    fn read(
-        &self,
-        database: &Database,
-        chunk: u32,
-        wanted: Wanted,
-        columns: &mut ChunkColumns,
-    ) -> Result<(), Fault> {
-        if columns.keys.is_empty() {
-            (columns.keys, columns.weights) = part(database, &PLACES, chunk, block::decode_places)?;
-        }
-        if wanted.min_zooms && columns.min_zooms.is_empty() {
-            let tier = database
-                .connection()
-                .prepare_cached(BLOCKS.select)?
-                .query_row([chunk], |row| row.get(0))?;
-            columns.min_zooms = vec![Zoom::clamped(tier).get(); columns.keys.len()];
+pub fn each_point(
+    database: &Database,
+    mut visit: impl FnMut(Point) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    const SELECT: &str = "SELECT block, min_zoom, places.data, rows.data FROM stipple_blocks \
+        JOIN stipple_places places USING (block) JOIN stipple_rows rows USING (block) ORDER BY block";
+    database.each_row(&BLOCKS, SELECT, [], |stored| {
+        let (block, min_zoom, places, rows): (u32, u8, Vec<u8>, Vec<u8>) = stored.try_into()?;
+        let damaged = || Fault::damaged(format_args!("block {block} of the table"));
+        let (keys, weights) = decode_places(&places).ok_or_else(damaged)?;
+        // For each point: its id, and its packed row with its length.
+        let rows = gzip::inflate(&rows).ok_or_else(damaged)?;
+        let mut rest = &rows[..];
+        for (place, key) in keys.into_iter().enumerate() {
+            visit(Point {
+                id: varint::take(&mut rest).ok_or_else(damaged)?,
+                key,
+                min_zoom: Zoom::clamped(min_zoom),
+                weight: weights.get(place).copied().filter(|weight| !weight.is_nan()),
+                row: Row(varint::take_bytes(&mut rest).ok_or_else(damaged)?),
+            })?;
         }
         Ok(())
-    }
-
-    fn ids(&self, database: &Database, chunk: u32) -> Result<Vec<u64>, Fault> {
-        Ok(part(database, &ROWS, chunk, Rows::decode)?.points.iter().map(|(id, _)| *id).collect())
-    }
-
-    fn rows(
-        &self,
-        database: &Database,
-        chunk: u32,
-        _: &dyn Fn(usize) -> bool,
-    ) -> Result<Box<dyn ChunkRows>, Fault> {
-        Ok(Box::new(part(database, &ROWS, chunk, Rows::decode)?))
-    }
-
-    fn index_page(&self, page: Vec<u8>) -> Option<Vec<(u64, u32)>> {
-        block::decode_ids(&page)
-    }
-
-    fn categories(&self, _: &Database) -> Result<&[String], Fault> {
-        Ok(&[])
-    }
-
-    fn pages_reaching(&self, _: &Database, _: TileId) -> Result<Vec<u64>, Fault> {
-        Err(no_pages())
-    }
-
-    fn page(&self, _: &Database, _: u64) -> Result<Vec<u8>, Fault> {
-        Err(no_pages())
-    }
-
-    fn records(
-        &self,
-        database: &Database,
-        visit: &mut dyn FnMut(Zoom, Record) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        database.each_row(&SHAPES, "SELECT data FROM stipple_shapes ORDER BY id", [], |row| {
-            let bytes: Vec<u8> = row.get(0)?;
-            let shape = shapes::decode(&bytes)?;
-            let (id, span, category) = (shape.id, shape.span(), shape.category);
-            visit(shape.zoom, Record { id, z_order: id, span, category, bytes: &bytes })
-        })
-    }
-
-    fn record(&self, database: &Database, id: u64) -> Result<Option<Vec<u8>>, Fault> {
-        database.blob(&SHAPES, [id as i64])
-    }
-
-    fn related(
-        &self,
-        database: &Database,
-        zoom: Zoom,
-        category: Option<&str>,
-    ) -> Result<Vec<u64>, Fault> {
-        let (mut ids, select) =
-            (Vec::new(), "SELECT id FROM stipple_shapes WHERE zoom = ? AND category IS ?");
-        database.each_row(&SHAPES, select, (zoom.get(), category), |row| {
-            ids.push(row.get::<_, i64>(0)? as u64);
-            Ok(())
-        })?;
-        Ok(ids)
-    }
+    })
 }
 
-fn part<T>(
+/// A count, each key's difference from the one before, then a double a point if there are weights.
+fn decode_places(mut bytes: &[u8]) -> Option<(Vec<Key>, Vec<f64>)> {
+    let count = varint::take(&mut bytes)?;
+    let mut key = 0u64;
+    let next_key = |_| {
+        key = key.checked_add(varint::take(&mut bytes)?)?;
+        Some(Key(key))
+    };
+    let keys = (0..count).map(next_key).collect::<Option<_>>()?;
+    Some((keys, std::iter::from_fn(|| varint::take_f64(&mut bytes)).collect()))
+}
+
+/// Shows `visit` every shape with its zoom, by rising id.
+pub fn each_record(
     database: &Database,
-    table: &SqlTable,
-    block: u32,
-    decode: fn(&[u8]) -> Option<T>,
-) -> Result<T, Fault> {
-    database
-        .blob(table, [block])?
-        .and_then(|bytes| decode(&bytes))
-        .ok_or_else(|| damaged_chunk(block))
-}
-
-fn no_pages() -> Fault {
-    Fault::Damaged("its manifest calls it lean, which a store of format 1 cannot be".to_owned())
+    mut visit: impl FnMut(Zoom, Record) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    database.each_row(&SHAPES, "SELECT data FROM stipple_shapes ORDER BY id", [], |row| {
+        let bytes: Vec<u8> = row.get(0)?;
+        let shape = shapes::decode(&bytes)?;
+        let id = shape.id;
+        visit(
+            shape.zoom,
+            Record { id, z_order: id, span: shape.span(), category: shape.category, bytes: &bytes },
+        )
+    })
 }

@@ -16,7 +16,7 @@ pub use areas::{area_pages, read_areas};
 pub use blob::{compress, seal};
 pub use encode::{EncodedChunk, dictionary, index_page, integers};
 pub use packed::Packed;
-pub use read::{Format2, values};
+pub use read::{ChunkColumns, Format2, Rows, values};
 pub use slices::Slices;
 pub use tables::{ALL, AREAS, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, Stored, column_key};
 pub use values::Values;

@@ -10,14 +10,12 @@ use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, Stored, column_
 use super::values::{Coding, Values};
 use crate::grid::{Key, Rect, TileId, Zoom};
 use crate::layers::hexbins::Aggregate;
-use crate::layers::{Page, Record, TileSpan, Wanted};
+use crate::layers::{Columns, Page, Record, TileSpan, Wanted};
 use crate::store::database::Database;
 use crate::store::directory::{Chunk, Directory};
 use crate::store::error::Fault;
-use crate::store::format::{ChunkColumns, ChunkRows, Format, damaged_chunk};
 use crate::store::manifest::Manifest;
 use crate::store::mask::Mask;
-use crate::store::tables::SqlTable;
 use crate::table::Partitions;
 
 pub struct Format2 {
@@ -62,7 +60,7 @@ impl Format2 {
         else {
             return Ok(vec![f64::NAN; len]);
         };
-        let mut column = attribute_column(bytes).ok_or_else(|| damaged_chunk(chunk))?;
+        let mut column = attribute_column(bytes).ok_or_else(|| Fault::damaged_chunk(chunk))?;
         let ids = if column.is_ids() { self.ids(database, chunk)? } else { vec![0; len] };
         let number = |place| {
             Some(
@@ -71,16 +69,10 @@ impl Format2 {
                     .map_or(f64::NAN, |value| value.number().unwrap_or(0.0)),
             )
         };
-        (0..len).map(number).collect::<Option<_>>().ok_or_else(|| damaged_chunk(chunk))
-    }
-}
-
-impl Format for Format2 {
-    fn tables(&self) -> &'static [&'static SqlTable] {
-        &tables::ALL
+        (0..len).map(number).collect::<Option<_>>().ok_or_else(|| Fault::damaged_chunk(chunk))
     }
 
-    fn directory(&self, database: &Database) -> Result<Directory, Fault> {
+    pub fn directory(database: &Database) -> Result<Directory, Fault> {
         let mut chunks = Vec::new();
         database.each_row(&tables::CHUNKS, tables::CHUNKS.select, [], |row| {
             let (number, key) =
@@ -90,14 +82,14 @@ impl Format for Format2 {
             let rect = Rect { min: key(3)?.position(), max: key(4)?.position() };
             let counts = counts
                 .filter(|_| number as usize == chunks.len())
-                .ok_or_else(|| damaged_chunk(number))?;
-            chunks.push(Chunk { number, keys: key(1)?..=key(2)?, rect, counts, is_counted: true });
+                .ok_or_else(|| Fault::damaged_chunk(number))?;
+            chunks.push(Chunk { number, keys: key(1)?..=key(2)?, rect, counts });
             Ok(())
         })?;
-        Ok(Directory(vec![chunks]))
+        Ok(Directory(chunks))
     }
 
-    fn read(
+    pub fn read(
         &self,
         database: &Database,
         chunk: u32,
@@ -107,14 +99,14 @@ impl Format for Format2 {
         if columns.keys.is_empty() {
             let keys = Some(column(database, chunk, tables::KEYS)?.map(Key))
                 .filter(|keys| keys.is_sorted());
-            columns.keys = keys.ok_or_else(|| damaged_chunk(chunk))?;
+            columns.keys = keys.ok_or_else(|| Fault::damaged_chunk(chunk))?;
             columns.first_row = u64::from(chunk) * self.chunk_rows as u64;
         }
         let len = columns.keys.len();
         let whole = |number| {
             Some(column(database, chunk, number)?)
                 .filter(|all| all.len() == len)
-                .ok_or_else(|| damaged_chunk(chunk))
+                .ok_or_else(|| Fault::damaged_chunk(chunk))
         };
         if wanted.min_zooms && columns.min_zooms.is_empty() {
             columns.min_zooms =
@@ -137,16 +129,16 @@ impl Format for Format2 {
         Ok(())
     }
 
-    fn ids(&self, database: &Database, chunk: u32) -> Result<Vec<u64>, Fault> {
+    pub fn ids(&self, database: &Database, chunk: u32) -> Result<Vec<u64>, Fault> {
         Ok(column(database, chunk, FEATURE_IDS)?.map(|id| id))
     }
 
-    fn rows(
+    pub fn rows(
         &self,
         database: &Database,
         chunk: u32,
         wanted: &dyn Fn(usize) -> bool,
-    ) -> Result<Box<dyn ChunkRows>, Fault> {
+    ) -> Result<Rows, Fault> {
         let (ids, mut attributes) = (column(database, chunk, FEATURE_IDS)?, Vec::new());
         let keys =
             [FIRST_ATTRIBUTE, tables::FIRST_TIME - 1].map(|column| column_key(chunk, column));
@@ -158,21 +150,21 @@ impl Format for Format2 {
                     row.get(0)
                         .ok()
                         .and_then(attribute_column)
-                        .ok_or_else(|| damaged_chunk(chunk))?,
+                        .ok_or_else(|| Fault::damaged_chunk(chunk))?,
                 ));
             }
             Ok(())
         })?;
-        Ok(Box::new(Rows { ids, attributes }))
+        Ok(Rows { ids, attributes })
     }
 
-    fn index_page(&self, page: Vec<u8>) -> Option<Vec<(u64, u32)>> {
+    pub fn index_page(&self, page: Vec<u8>) -> Option<Vec<(u64, u32)>> {
         let bytes = &mut &unseal(page)?[..];
         let ids = Packed::take(bytes)?.map(|id| id);
         Some(ids.into_iter().zip(Packed::take(bytes)?.map(|chunk| chunk as u32)).collect())
     }
 
-    fn categories(&self, database: &Database) -> Result<&[String], Fault> {
+    pub fn categories(&self, database: &Database) -> Result<&[String], Fault> {
         if let Some(names) = self.categories.get() {
             return Ok(names);
         }
@@ -187,7 +179,7 @@ impl Format for Format2 {
         Ok(self.categories.get_or_init(|| names))
     }
 
-    fn pages_reaching(&self, database: &Database, tile: TileId) -> Result<Vec<u64>, Fault> {
+    pub fn pages_reaching(&self, database: &Database, tile: TileId) -> Result<Vec<u64>, Fault> {
         if self.pages.get().is_none() {
             let mut by_zoom = vec![Vec::new(); Zoom::COUNT];
             database.each_row(
@@ -210,11 +202,11 @@ impl Format for Format2 {
         Ok(pages.filter(|(_, span)| span.contains(tile)).map(|&(page, _)| page).collect())
     }
 
-    fn page(&self, database: &Database, page: u64) -> Result<Vec<u8>, Fault> {
+    pub fn page(&self, database: &Database, page: u64) -> Result<Vec<u8>, Fault> {
         database.blob(&tables::SHAPES, [page as i64])?.map_or(Ok(Vec::new()), open_page)
     }
 
-    fn records(
+    pub fn records(
         &self,
         database: &Database,
         visit: &mut dyn FnMut(Zoom, Record) -> Result<(), Fault>,
@@ -230,12 +222,12 @@ impl Format for Format2 {
         )
     }
 
-    fn record(&self, database: &Database, id: u64) -> Result<Option<Vec<u8>>, Fault> {
+    pub fn record(&self, database: &Database, id: u64) -> Result<Option<Vec<u8>>, Fault> {
         let page = self.page(database, id)?;
         Ok(Page::records(&page).find(|record| record.id == id).map(|record| record.bytes.to_vec()))
     }
 
-    fn related(
+    pub fn related(
         &self,
         database: &Database,
         zoom: Zoom,
@@ -290,7 +282,7 @@ pub fn values(
         Stored::Attribute(number) => attribute(FIRST_ATTRIBUTE + number as u32),
         Stored::Seconds(number) => attribute(tables::FIRST_TIME + number as u32),
     };
-    values?.ok_or_else(|| damaged_chunk(chunk))
+    values?.ok_or_else(|| Fault::damaged_chunk(chunk))
 }
 
 /// One of the columns that are plain integers.
@@ -298,7 +290,7 @@ fn column(database: &Database, chunk: u32, column: u32) -> Result<Packed, Fault>
     database
         .blob(&COLUMNS, [column_key(chunk, column)])?
         .and_then(Packed::unseal)
-        .ok_or_else(|| damaged_chunk(chunk))
+        .ok_or_else(|| Fault::damaged_chunk(chunk))
 }
 
 fn attribute_column(blob: Vec<u8>) -> Option<Column> {
@@ -311,19 +303,46 @@ fn open_page(blob: Vec<u8>) -> Result<Vec<u8>, Fault> {
         .ok_or_else(|| Fault::damaged("a page of shapes"))
 }
 
-struct Rows {
+pub struct Rows {
     ids: Packed,
     /// With their numbers.
     attributes: Vec<(usize, Column)>,
 }
 
-impl ChunkRows for Rows {
-    fn row(&mut self, place: usize, packed: &mut Vec<u8>) -> Option<u64> {
+impl Rows {
+    /// Makes `packed` the row at a place in the chunk, and returns its id. `None` if it is damaged.
+    pub fn row(&mut self, place: usize, packed: &mut Vec<u8>) -> Option<u64> {
         let id = self.ids.get(place)?;
         packed.clear();
         for (number, column) in &mut self.attributes {
             column.get(place, id)?.inspect(|value| value.pack(*number, packed));
         }
         Some(id)
+    }
+}
+
+/// Those of a chunk's columns that have been read. All have one entry a point.
+#[derive(Default)]
+pub struct ChunkColumns {
+    pub first_row: u64,
+    pub keys: Vec<Key>,
+    pub min_zooms: Vec<u8>,
+    pub categories: Option<Vec<u32>>,
+    pub weights: Option<Vec<f64>>,
+    pub measures: Vec<Vec<f64>>,
+}
+
+impl ChunkColumns {
+    pub fn view(&self) -> Columns<'_> {
+        Columns {
+            first_row: self.first_row,
+            places: None,
+            counts: None,
+            keys: &self.keys,
+            min_zooms: &self.min_zooms,
+            categories: self.categories.as_deref(),
+            weights: self.weights.as_deref(),
+            measures: self.measures.iter().map(Vec::as_slice).collect(),
+        }
     }
 }

@@ -1,19 +1,14 @@
-//! The table by chunk and by column, as filters read it. It needs format 2.
+//! The table by chunk and by column, as filters read it.
 
 use super::point::Point;
 use crate::grid::Rect;
 use crate::layers::Wanted;
 use crate::store::directory::Chunk;
-use crate::store::format::damaged_chunk;
 use crate::store::format2::{self, Stored, Values};
 use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 
 impl Store {
-    pub fn is_columnar(&self) -> bool {
-        self.format >= 2
-    }
-
     /// In the table's order.
     pub fn chunks(&self) -> Vec<&Chunk> {
         self.directory.all().collect()
@@ -61,6 +56,10 @@ impl Store {
             let (position, mut packed) = (keys.get(place)?.position(), Vec::with_capacity(32));
             Some(Point { id: rows.row(place, &mut packed)?, position, packed })
         };
-        places.places().map(point).collect::<Option<_>>().ok_or_else(|| damaged_chunk(chunk.number))
+        places
+            .places()
+            .map(point)
+            .collect::<Option<_>>()
+            .ok_or_else(|| Fault::damaged_chunk(chunk.number))
     }
 }

@@ -1,4 +1,4 @@
-//! Questions about a store's points and shapes, in any format.
+//! Questions about a store's points and shapes.
 
 mod columns;
 mod point;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::grid::Position;
 use crate::layers::{Columns, Wanted};
-use crate::store::format::{ChunkColumns, damaged_chunk};
+use crate::store::format2::ChunkColumns;
 use crate::store::{Fault, Manifest, Store, tables};
 use crate::table::Row;
 
@@ -68,7 +68,7 @@ impl Store {
             self.content.index_page(page).ok_or_else(|| Fault::damaged("the index of ids"))?;
         let Some(&(_, chunk)) = entries.iter().find(|entry| entry.0 == id) else { return Ok(None) };
         let place = self.content.ids(&self.database, chunk)?.iter().position(|&each| each == id);
-        Ok(Some((chunk, place.ok_or_else(|| damaged_chunk(chunk))?)))
+        Ok(Some((chunk, place.ok_or_else(|| Fault::damaged_chunk(chunk))?)))
     }
 
     /// Shows `visit` every point, chunk by chunk, with its place among its chunk's columns. Those
@@ -110,6 +110,6 @@ impl Store {
             let (position, mut packed) = (keys.get(place)?.position(), Vec::with_capacity(64));
             Some(Point { id: rows.row(place, &mut packed)?, position, packed })
         };
-        Ok(move |place| point(place).ok_or_else(|| damaged_chunk(chunk)))
+        Ok(move |place| point(place).ok_or_else(|| Fault::damaged_chunk(chunk)))
     }
 }

@@ -75,7 +75,7 @@ impl Store {
             };
             let (mut counted, mut total) = (Vec::new(), 0);
             for chunk in chunks.iter().filter(|chunk| chunk.has(zoom)) {
-                let is_known = chunk.is_counted && rects.iter().any(|rect| holds(rect, chunk));
+                let is_known = rects.iter().any(|rect| holds(rect, chunk));
                 let count =
                     if is_known { chunk.counts[zoom.index()].into() } else { inside(chunk)?.len() };
                 counted.push((chunk, total..total + count));

@@ -7,7 +7,6 @@ use crate::grid::{Key, Zoom};
 use crate::layers::shapes::{Membership, Shape};
 use crate::layers::{Record, Wanted};
 use crate::store::directory::Chunk;
-use crate::store::format::damaged_chunk;
 use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 use crate::table::{Row, split_label};
@@ -81,7 +80,8 @@ impl Store {
                     && has_cell_in(&(key..=key))
                     && allowed.as_ref().is_none_or(|mask| mask.contains(place))
                 {
-                    rows.row(place, &mut packed).ok_or_else(|| damaged_chunk(chunk.number))?;
+                    rows.row(place, &mut packed)
+                        .ok_or_else(|| Fault::damaged_chunk(chunk.number))?;
                     if in_group(Row(&packed)) {
                         on_page.extend(page.contains(&seen).then_some(place as u32));
                         seen += 1;

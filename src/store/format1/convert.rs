@@ -1,50 +1,45 @@
-//! Rewrites a store of an earlier format in the newest. Its tiles stay as they are, to the byte.
+//! Rewrites a store of format 1 in the newest format. Its tiles stay as they are, to the byte.
 
 use std::path::Path;
 
-use super::error::Error;
-use super::recipe::Recipe;
-use super::settings;
+use super::read;
 use crate::grid::Zoom;
 use crate::layers::{Fit, Page, Smoothing};
-use crate::progress::{Event, Stages};
-use crate::store::{self, FORMAT, Fault, Manifest, Store, StoreFile, Writer};
+use crate::progress::Stages;
+use crate::store::database::Database;
+use crate::store::error::Fault;
+use crate::store::file::{StoreFile, Written};
+use crate::store::manifest::Manifest;
+use crate::store::metadata::Identity;
+use crate::store::write::Writer;
 use crate::table::{
     Column, ColumnType, IdIndex, Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value,
 };
 use crate::time::{self, Finding};
 use crate::{input, thinning};
 
+/// Past so many bytes, the table moves from memory to scratch files.
+const TABLE_BYTES: usize = 512 << 20;
 /// Points are sorted in runs of about this many bytes, and records written so many pages at a time.
 const RUN_BYTES: usize = 4 << 20;
 const PAGES: usize = 256;
 
-pub struct Upgraded {
-    pub from_format: u32,
-    pub build: String,
-    pub bytes: u64,
-}
-
-/// `None` if the store is in the newest format already. Whatever goes wrong, it stays as it was.
-pub fn upgrade(path: &Path, listener: &(dyn Fn(Event) + Sync)) -> Result<Option<Upgraded>, Error> {
-    let store = Store::open(path)?;
-    if store.format == FORMAT {
-        return Ok(None);
-    }
-    Ok(Some(
-        rewrite(store, path, &mut Stages::new(listener))
-            .map_err(|fault| store::Error::new(path, fault))?,
-    ))
-}
-
-fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, Fault> {
-    let mut file = StoreFile::create(path, false)?;
+/// Writes the store at `target`, which may be the file that `database` reads. Whatever goes wrong, what
+/// is there stays as it was.
+pub fn convert(
+    database: Database,
+    identity: &Identity,
+    target: &Path,
+    stages: &mut Stages,
+) -> Result<Written, Fault> {
+    let mut file = StoreFile::create(target, false)?;
     // Damage would otherwise be sealed under a new build id, where `verify` could not see it.
-    stages.run("check", None, |_| store.check_content())?;
-    let mut manifest = store.manifest.clone();
-    let scratch = Scratch::new(settings::table_bytes(&Recipe::default()), file.folder());
+    stages.run("check", None, |_| database.check_content(&read::TABLES, &identity.build))?;
+    let mut manifest = identity.manifest.clone();
+    let scratch = Scratch::new(TABLE_BYTES, file.folder());
     let mut writer = Writer::new(&mut file);
-    let (partitions, ids) = stages.run("read", None, |_| table(&store, &mut manifest, &scratch))?;
+    let (partitions, ids) =
+        stages.run("read", None, |_| table(&database, &mut manifest, &scratch))?;
     manifest.chunk_rows = partitions.chunk_rows;
     let mut plan = manifest.plan.clone();
     let zooms = Zoom::MIN..=manifest.max_zoom;
@@ -56,10 +51,10 @@ fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, F
     stages.run("points", Some(manifest.points), |advance| {
         writer.table(&partitions, &ids, &manifest.stored_columns(), advance)
     })?;
-    stages.run("tiles", None, |_| writer.copy_from(&store))?;
+    stages.run("tiles", None, |_| writer.copy_from(&database))?;
 
     let mut pages = Vec::new();
-    store.each_record(|zoom, record| {
+    read::each_record(&database, |zoom, record| {
         if pages.len() == PAGES {
             writer.records(&std::mem::take(&mut pages))?;
         }
@@ -69,15 +64,13 @@ fn rewrite(store: Store, path: &Path, stages: &mut Stages) -> Result<Upgraded, F
     writer.records(&pages)?;
 
     // Windows replaces no file that is open.
-    let (from_format, about, origin) = (store.format, store.about.clone(), store.origin.clone());
-    drop(store);
-    let written = stages.run("sync", None, |_| file.publish(&about, origin.as_ref(), &manifest))?;
-    Ok(Upgraded { from_format, build: written.build, bytes: written.bytes })
+    drop(database);
+    stages.run("sync", None, |_| file.publish(&identity.about, identity.origin.as_ref(), &manifest))
 }
 
 /// The store's points with their minimum zooms, ranked by those of its roles that it has columns for.
 fn table(
-    store: &Store,
+    database: &Database,
     manifest: &mut Manifest,
     scratch: &Scratch,
 ) -> Result<(Partitions, IdIndex), Fault> {
@@ -106,21 +99,20 @@ fn table(
             .map_err(Fault::write)
     };
     let mut times = vec![time::Evidence::default(); manifest.columns.len()];
-    store.each_point(|point, columns, place| {
-        for (column, value) in point.row() {
+    read::each_point(database, |point| {
+        for (column, value) in point.row.clone() {
             if let (Some(evidence), Value::Text(text)) = (times.get_mut(column), value)
                 && !input::is_missing(text)
             {
                 evidence.observe(text);
             }
         }
-        let mut packed = point.row().0.to_vec();
-        let its_weight = columns.weights.map(|all| all[place]).filter(|weight| !weight.is_nan());
-        its_weight.inspect(|&value| Value::Float(value).pack(weight, &mut packed));
+        let mut packed = point.row.0.to_vec();
+        point.weight.inspect(|&value| Value::Float(value).pack(weight, &mut packed));
         Value::Integer(point.id as i64).pack(id, &mut packed);
-        Value::Integer(columns.min_zooms[place].into()).pack(min_zoom, &mut packed);
+        Value::Integer(point.min_zoom.get().into()).pack(min_zoom, &mut packed);
         number += 1;
-        run.push(number, std::iter::once(columns.keys[place]), &packed);
+        run.push(number, std::iter::once(point.key), &packed);
         if run.rows().len() < RUN_BYTES { Ok(()) } else { flush(std::mem::take(&mut run)) }
     })?;
     flush(run)?;

@@ -7,11 +7,11 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 use crate::filter::Conjunction;
-use crate::filtered::{Engine, Filtered, Matches};
 use crate::grid::{Address, Resolution, TileId};
 use crate::highlights::{Highlighter, Index, Request};
 use crate::store::View;
 use crate::style::Raster;
+use crate::view::{Engine, Filtered, Matches};
 use crate::{build, config, highlights, store};
 
 /// What went wrong. Its message names the file, the place, the cause and a remedy.

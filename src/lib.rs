@@ -32,7 +32,6 @@ mod encode;
 mod export;
 mod facets;
 mod filter;
-mod filtered;
 mod fonts;
 mod grid;
 mod highlights;
@@ -55,6 +54,7 @@ mod testing;
 mod thinning;
 mod time;
 mod varint;
+mod view;
 mod words;
 mod work;
 

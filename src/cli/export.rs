@@ -7,12 +7,12 @@ use super::print;
 use super::progress::Progress;
 use crate::advice::Tone;
 use crate::export::{self, Request};
-use crate::filtered::MOST_HELD;
 use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
 use crate::progress::Event;
 use crate::server::PublicUrl;
 use crate::style::Ramp;
+use crate::view::MOST_HELD;
 use crate::words;
 
 const LOCAL_URL: &str = "http://localhost:8000";

@@ -19,11 +19,11 @@ use self::container::Container;
 use self::job::{Job, Sink};
 use crate::advice::MapType;
 use crate::filter::Conjunction;
-use crate::filtered::{Engine, Filtered, Fitting, MOST_HELD, Matches};
 use crate::grid::{TileId, Zoom};
 use crate::layers::shapes;
 use crate::parallel;
 use crate::store::{self, Draft, Fault, Manifest, Store, Tiles, View};
+use crate::view::{Engine, Filtered, Fitting, MOST_HELD, Matches};
 
 const TILES_PER_JOB: usize = 16;
 

@@ -13,12 +13,12 @@ use super::room::Room;
 use super::scene::{Item, Scene};
 use super::{formats, mosaic, typographic, world};
 use crate::advice::MapType;
-use crate::filtered::MOST_HELD;
 use crate::fonts::{Fonts, Typesetter};
 use crate::grid::{Resolution, Zoom};
 use crate::layers::{points, shapes};
 use crate::store::{IsAbandoned, Manifest, View};
 use crate::style::{self, Legend, Links, Options};
+use crate::view::MOST_HELD;
 
 /// More are under a picture only if it looks from far outside a map's first zoom.
 const MOST_TILES: usize = 1024;

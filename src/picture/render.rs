@@ -4,10 +4,10 @@ use super::camera::Camera;
 use super::compose::{self, Picture, Subject};
 use super::request::{Error, Request};
 use crate::filter::Conjunction;
-use crate::filtered::{Engine, Filtered, Fitting, Matches};
 use crate::fonts::Fonts;
 use crate::store::{Fault, Manifest, Store};
 use crate::style::Options;
+use crate::view::{Engine, Filtered, Fitting, Matches};
 
 pub fn render(
     store: &Store,

@@ -15,9 +15,9 @@ use super::problem::Problem;
 use super::question::Question;
 use super::reply::Body;
 use crate::filter::Conjunction;
-use crate::filtered::{Filtered, Matches};
 use crate::highlights::Index;
 use crate::store::{IsAbandoned, Store};
+use crate::view::{Filtered, Matches};
 
 const MATCH_BYTES: u64 = 80 << 20;
 /// Or `--cache`, if that is less.

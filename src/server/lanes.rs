@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::problem::Problem;
 use super::workers::{Workers, lower_priority};
-use crate::filtered::{ColumnCache, Engine};
+use crate::view::{ColumnCache, Engine};
 
 /// One screen of the explorer has a filter for the map, and one for each chart with a choice.
 const LANES: usize = 4;

@@ -9,9 +9,9 @@ use super::lifetime::Lifetime;
 use super::problem::Problem;
 use super::question::{MARK, Question};
 use super::workers::Workers;
-use crate::filtered::{Filtered, Fitting};
 use crate::highlights::Index;
 use crate::store::{Grain, IsAbandoned, Manifest, View};
+use crate::view::{Filtered, Fitting};
 
 #[derive(Clone)]
 pub struct Target {

@@ -7,7 +7,7 @@ const PLATFORM_FUNCTIONS: &str = "sin cos tan sin_cos asin acos atan atan2 sinh 
 
 #[test]
 fn the_stages_of_a_build_use_none_of_the_platforms_functions() {
-    let folders = ["build", "facets", "filtered", "grid", "layers", "summary", "table", "thinning"];
+    let folders = ["build", "facets", "grid", "layers", "summary", "table", "thinning", "view"];
     let files = [
         "advice/counts.rs",
         "advice/network.rs",

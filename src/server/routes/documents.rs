@@ -8,13 +8,13 @@ use super::look::{self, Client, Look};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{MapType, Tone};
-use crate::filtered::Fitting;
 use crate::server::catalog::Content;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::server::target::Target;
 use crate::store::{Grain, Manifest};
 use crate::style::{self, Raster, foreign, tilejson};
+use crate::view::Fitting;
 use crate::words;
 
 pub fn routes() -> Vec<Route> {

@@ -7,12 +7,12 @@ use serde_json::{Map as Object, Value, json};
 use super::catalog;
 use crate::advice::{MapType, Tone};
 use crate::facets::{Facet, Scale};
-use crate::filtered::MOST_HELD;
 use crate::server::State;
 use crate::server::catalog::{Content, Map};
 use crate::store::Manifest;
 use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
+use crate::view::MOST_HELD;
 
 /// URLs are relative to the page, which is two folders down.
 pub fn data(state: &State, map: &Map, content: &Content) -> Value {

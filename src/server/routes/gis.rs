@@ -7,12 +7,12 @@ use super::handler::{Answer, Shared, lacks, target};
 use super::look::{self, Client, Look};
 use super::route::Route;
 use crate::advice::MapType;
-use crate::filtered::Fitting;
 use crate::layers::{density, dots};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, JSON, Lifetime};
 use crate::server::target::Target;
 use crate::style::{Links, qgis, wmts};
+use crate::view::Fitting;
 
 const XML: &str = "application/xml";
 const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";

@@ -5,7 +5,6 @@ use actix_web::HttpRequest;
 use super::handler::{Shared, lacks};
 use super::query::Query;
 use crate::advice::{MapType, Tone};
-use crate::filtered::Fitting;
 use crate::grid::Resolution;
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{dots, points};
@@ -13,6 +12,7 @@ use crate::server::problem::Problem;
 use crate::server::target::Target;
 use crate::store::{Grain, Manifest, Store};
 use crate::style::{Choices, Options, Ramp};
+use crate::view::Fitting;
 
 pub const QUERY: &[&str] =
     &["type", "tone", "colour", "ramp", "by", "hexagon", "bandwidth", "scale", "outlines", "zoom"];

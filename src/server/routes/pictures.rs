@@ -8,13 +8,13 @@ use super::handler::{Answer, Shared, target};
 use super::look::{self, Client, Look};
 use super::query::Query;
 use super::route::Route;
-use crate::filtered::{Filtered, Fitting};
 use crate::picture::{self, Camera, Format, Limits, Request, Subject};
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body};
 use crate::server::workers::lower_priority;
 use crate::store::{IsAbandoned, Manifest};
+use crate::view::{Filtered, Fitting};
 
 const QUERY: &[&str] = &[
     "type",

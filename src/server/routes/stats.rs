@@ -6,12 +6,12 @@ use super::handler::{Answer, Shared, target};
 use super::query::Query;
 use super::route::Route;
 use crate::filter::find_column;
-use crate::filtered::Binning;
 use crate::grid::Bounds;
 use crate::server::problem::Problem;
 use crate::server::question::Question;
 use crate::server::reply::{self, JSON};
 use crate::table::Column;
+use crate::view::Binning;
 
 const DEFAULT_BINS: usize = 40;
 const MOST_BINS: usize = 1000;

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::filtered::scan::Filtered;
 use crate::store::{Fault, Stored};
 use crate::summary::{Extremes, Summary};
 use crate::time::DAY;
+use crate::view::scan::Filtered;
 
 /// Each pass over the matches counts their values in so many equal slices of a range.
 const SLICES: usize = 256;

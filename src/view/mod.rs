@@ -15,11 +15,11 @@ mod rows;
 mod runs;
 mod scales;
 mod scan;
-mod shown;
 mod source;
 mod standalone;
 mod stats;
 mod table;
+mod thinning;
 mod tiles;
 mod view;
 

@@ -8,12 +8,12 @@ use serde_json::{Map, Value, json};
 
 use super::edges::{Binning, EdgesFrom, Scale};
 use super::spread::Spread;
-use crate::filtered::scan::Filtered;
 use crate::grid::Bounds;
 use crate::store::{Fault, Mask, Stored, Values};
 use crate::summary::{Extremes, Summary};
 use crate::table::{Column, ColumnType};
 use crate::time::{self, DAY};
+use crate::view::scan::Filtered;
 
 /// A column's different texts are counted only while they take less memory than this.
 const MOST_TEXT_BYTES: usize = 8 << 20;

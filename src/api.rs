@@ -9,9 +9,8 @@ use std::sync::OnceLock;
 use crate::filter::Conjunction;
 use crate::grid::{Address, Resolution, TileId};
 use crate::highlights::{Highlighter, Index, Request};
-use crate::store::View;
 use crate::style::Raster;
-use crate::view::{Engine, Filtered, Matches};
+use crate::view::{Engine, Matches, View};
 use crate::{build, config, highlights, store};
 
 /// What went wrong. Its message names the file, the place, the cause and a remedy.
@@ -150,7 +149,7 @@ impl Store {
     /// # Errors
     /// If no such tile can exist, or the store is damaged.
     pub fn gzipped_vector_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
-        self.tile(z, x, y, |tile| self.content.tiles().vector_tile(tile))
+        self.tile(z, x, y, |tile| self.view().tiles().vector_tile(tile))
     }
 
     /// The density as a PNG of 512 px, in the default colours. It is `None` where no point is near,
@@ -161,7 +160,7 @@ impl Store {
     pub fn density_tile(&self, z: u8, x: u32, y: u32) -> Result<Option<Vec<u8>>, Error> {
         self.tile(z, x, y, |tile| {
             Raster::default().draw(
-                &mut *self.content.tiles(),
+                &mut self.view().tiles(),
                 &self.content.manifest,
                 tile,
                 Resolution::Single,
@@ -179,19 +178,23 @@ impl Store {
             let request = Request::parse(request.as_bytes())?;
             let Some(text) = request.filter.as_deref().filter(|text| !text.trim().is_empty())
             else {
-                return Highlighter::new(&self.content, self.index()?).highlight(&request);
+                return Highlighter::new(&self.view(), self.index()?).highlight(&request);
             };
             let invalid = |why| highlights::Error::Invalid { field: "filter".to_owned(), why };
             let matches =
                 Matches::new(&self.content, &Conjunction::new([text])).map_err(invalid)?;
             let engine = Engine::alone().map_err(|cause| invalid(cause.to_string()))?;
-            let view = Filtered::new(&self.content, (&matches, None), &engine, &|| false);
+            let view = self.view().filter(&matches, None, &engine);
             Highlighter::new(&view, &Index::load(&view)?).highlight(&request)
         };
         answer().map(|answer| answer.to_string()).map_err(|error| match error {
             highlights::Error::Store(fault) => self.error(fault),
             invalid @ highlights::Error::Invalid { .. } => Error::from(invalid),
         })
+    }
+
+    fn view(&self) -> View<'_> {
+        View::whole(&self.content)
     }
 
     fn tile(
@@ -214,7 +217,7 @@ impl Store {
     fn index(&self) -> Result<&Index, store::Fault> {
         match self.index.get() {
             Some(index) => Ok(index),
-            None => Index::load(&self.content).map(|index| self.index.get_or_init(|| index)),
+            None => Index::load(&self.view()).map(|index| self.index.get_or_init(|| index)),
         }
     }
 

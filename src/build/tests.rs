@@ -10,9 +10,9 @@ use super::{Error, Recipe, Report, build};
 use crate::encode::mvt;
 use crate::grid::TileId;
 use crate::layers::toy;
-use crate::store::View;
 use crate::store::{self, Store};
 use crate::testing::{normal, seeded};
+use crate::view::{self, Engine, Matches, View};
 
 /// Clumps, one of them on 180° and one a pile. Their rows are wide, which makes chunks short.
 fn write_points(path: &Path, seed: u64, count: usize) {
@@ -105,20 +105,49 @@ fn a_toy_layer_is_planned_described_drawn_and_verified() {
         Store::open(&folder.path().join("map.mbtiles")).unwrap()
     };
     let tiles = |store: &Store| -> Vec<_> {
-        let all =
-            store.manifest.schema().zooms().flat_map(|zoom| store.vector_tiles_at(zoom).unwrap());
-        all.filter_map(|tile| Some((tile, store.tiles().vector_tile(tile).unwrap()?))).collect()
+        let all = store
+            .manifest
+            .schema()
+            .zooms()
+            .flat_map(|zoom| View::whole(store).vector_tiles_at(zoom).unwrap());
+        all.filter_map(|tile| Some((tile, View::whole(store).tiles().vector_tile(tile).unwrap()?)))
+            .collect()
     };
     let complete = tiles(&open("layers = 'toy'"));
     let lean = open("layers = 'toy'\nlean = true");
     assert!(complete.len() > 50 && tiles(&lean) == complete);
 
-    let world = lean.tiles().vector_layers(TileId::WORLD, &|_| true).unwrap();
+    let world = View::whole(&lean).tiles().vector_layers(TileId::WORLD, &|_| true).unwrap();
     assert_eq!(mvt::layers(&world).unwrap()[0].features[0].point_count(), 300);
     assert_eq!(store::vector_layers(&lean.manifest, &[toy::NAME])[0]["fields"]["share"], "Number");
-    let checks = store::verify(&lean);
+    let checks = view::verify(&lean);
     assert!(
         checks.iter().all(|check| check.ok)
             && checks.iter().any(|check| check.name == toy::COUNTED)
     );
+}
+
+#[test]
+fn a_toy_layer_has_a_raster_whose_scale_is_fitted_to_any_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = ["-90,45,a", "-90,45,a", "-90,45,b", "-90,45,b", "90,45,a"].join("\n");
+    std::fs::write(folder.path().join("points.csv"), format!("lon,lat,kind\n{rows}")).unwrap();
+    whole(&recipe(folder.path(), "layers = 'toy'")).unwrap();
+    let store = Store::open(&folder.path().join("map.mbtiles")).unwrap();
+    let east = TileId::WORLD.children().unwrap()[1];
+    let picture = |view: &View| {
+        let palette = || crate::style::Ramp::default().palette();
+        view.tiles()
+            .raster(toy::NAME, east, &crate::layers::RasterStyle::default(), &palette)
+            .unwrap()
+    };
+    let filtered = |filter: &str| {
+        let matches = Matches::new(&store, &crate::filter::Conjunction::new([filter])).unwrap();
+        picture(&View::whole(&store).filter(&matches, None, &Engine::alone().unwrap()))
+    };
+    // The eastern point is a quarter of the fullest tile, and then a half of it.
+    let whole_map = picture(&View::whole(&store));
+    assert!(whole_map.is_some() && whole_map == filtered("TRUE"));
+    assert!(filtered("kind = 'a'").is_some_and(|half| Some(half) != whole_map));
+    assert_eq!(filtered("kind = 'b'"), None);
 }

@@ -7,8 +7,8 @@ use serde_json::json;
 use super::outcome::Outcome;
 use super::print;
 use crate::layers::Check;
-use crate::store::{self, Store};
-use crate::words;
+use crate::store::Store;
+use crate::{view, words};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let checks = store::verify(&Store::open(&args.store)?);
+    let checks = view::verify(&Store::open(&args.store)?);
     let failed = checks.iter().filter(|check| !check.ok).count() as u64;
     if args.json {
         print::json(&json!({ "ok": failed == 0, "checks": checks }));

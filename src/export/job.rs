@@ -8,8 +8,9 @@ use crate::advice::MapType;
 use crate::encode::png;
 use crate::grid::{Bounds, Resolution, TileId};
 use crate::layers::{density, dots};
-use crate::store::{self, Fault, Manifest, Store, Tiles, View, along_the_curve};
+use crate::store::{self, Fault, Manifest, Store};
 use crate::style::{Choices, Links, Options, Ramp, Raster, tilejson};
+use crate::view::{TileReader, View, along_the_curve};
 use crate::words;
 
 /// With no `--max-zoom`, a raster goes as deep as about so many tiles allow.
@@ -38,11 +39,11 @@ pub type Sink<'a> = &'a mut dyn FnMut(TileId, &[u8]) -> Result<(), Fault>;
 impl<'a> Job<'a> {
     /// `manifest` describes `view`.
     pub fn plan(
-        view: &'a dyn View,
+        view: &'a View<'a>,
         mut manifest: Manifest,
         request: &Request,
     ) -> Result<Self, Error> {
-        let store = view.store();
+        let store = view.store;
         let layers = choose_layers(&manifest, &request.layers).map_err(Error::Refused)?;
         let last = request
             .max_zoom
@@ -106,7 +107,12 @@ impl<'a> Job<'a> {
     }
 
     /// Empty for a vector tile with nothing in it.
-    pub fn tile(&self, tile: TileId, gzip: bool, reader: &mut dyn Tiles) -> Result<Vec<u8>, Fault> {
+    pub fn tile(
+        &self,
+        tile: TileId,
+        gzip: bool,
+        reader: &mut TileReader,
+    ) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
             return Ok(self
                 .raster

@@ -22,8 +22,8 @@ use crate::filter::Conjunction;
 use crate::grid::{TileId, Zoom};
 use crate::layers::shapes;
 use crate::parallel;
-use crate::store::{self, Draft, Fault, Manifest, Store, Tiles, View};
-use crate::view::{Engine, Filtered, Fitting, MOST_HELD, Matches};
+use crate::store::{self, Draft, Fault, Manifest, Store};
+use crate::view::{Engine, Fitting, MOST_HELD, Matches, TileReader, View};
 
 const TILES_PER_JOB: usize = 16;
 
@@ -47,13 +47,13 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
         ));
     }
     let Some(text) = &request.filter else {
-        return write(&store, store.manifest.clone(), request, progress);
+        return write(&View::whole(&store), store.manifest.clone(), request, progress);
     };
     let matches = Matches::new(&store, &Conjunction::new([text.as_str()]))
         .map_err(|why| Error::Refused(format!("--filter is not valid: {why}")))?;
     let engine = Engine::alone()
         .map_err(|cause| Error::Refused(format!("cannot start the threads: {cause}")))?;
-    let view = Filtered::new(&store, (&matches, None), &engine, &|| false);
+    let view = View::whole(&store).filter(&matches, None, &engine);
     let in_store = |fault| store::Error::new(&request.store, fault);
     let count = view.count().map_err(in_store)?;
     if count == 0 {
@@ -68,7 +68,7 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
 }
 
 fn write<'a>(
-    view: &'a dyn View,
+    view: &'a View<'a>,
     manifest: Manifest,
     request: &Request,
     progress: &mut dyn FnMut(u64, u64),
@@ -83,9 +83,9 @@ fn write<'a>(
     let (mut written, mut done) = (0, 0);
     let mut each = |gzip: bool, sink: Sink| {
         let make =
-            |reader: &mut Option<Box<dyn Tiles + 'a>>, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
+            |reader: &mut Option<TileReader<'a>>, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
                 let reader = reader.get_or_insert_with(|| view.tiles());
-                tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, &mut **reader)?))).collect()
+                tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, reader)?))).collect()
             };
         parallel::in_order(job.tiles.chunks(TILES_PER_JOB), make, |tiles| {
             for (tile, bytes) in tiles? {
@@ -107,7 +107,7 @@ fn write<'a>(
     };
     result.map_err(|fault| store::Error::new(blame(&fault), fault))?;
     let zooms = (job.manifest.min_zoom, job.manifest.max_zoom);
-    let stops_early = request.max_zoom.is_none() && zooms.1 < view.store().manifest.max_zoom;
+    let stops_early = request.max_zoom.is_none() && zooms.1 < view.store.manifest.max_zoom;
     Ok(Exported {
         tiles: written,
         zooms,

@@ -92,7 +92,7 @@ impl Highlighter<'_> {
 
     fn feature(&self, id: u64, score: f32, because: &str) -> Result<Value, Fault> {
         let point =
-            self.store.point(id)?.ok_or_else(|| Fault::damaged(format_args!("point {id}")))?;
+            self.any_point(id)?.ok_or_else(|| Fault::damaged(format_args!("point {id}")))?;
         let mut feature = point.to_geojson(&self.store.manifest);
         for (name, value) in [("score", json!(rounded(score.into()))), ("because", json!(because))]
         {
@@ -134,7 +134,7 @@ impl Highlighter<'_> {
         let mut judged = [Vec::new(), Vec::new()];
         for (id, liked) in profile.verdicts().take_while(|_| !profile.stated.is_empty()) {
             let sampled =
-                self.store.point(id)?.map(|point| Sampled { point, rank: 0, typical: true });
+                self.any_point(id)?.map(|point| Sampled { point, rank: 0, typical: true });
             judged[usize::from(liked)].extend(sampled);
         }
         let judged = judged.map(|points| Pool::new(self.facets(), points));

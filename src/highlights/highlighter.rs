@@ -8,8 +8,9 @@ use super::selection::rim::Rim;
 use super::selection::starts::{self, Start};
 use crate::facets::Facet;
 use crate::grid::Bounds;
-use crate::store::{Fault, Point, Sampled, Store, View, Viewport};
+use crate::store::{Fault, Point, Sampled, Store};
 use crate::table::Value;
+use crate::view::{View, Viewport};
 
 /// The sample is used for a box only if it has this many typical points there.
 const LEAST_SAMPLED: usize = 150;
@@ -31,12 +32,12 @@ impl Index {
         self.sample.ids.len()
     }
 
-    pub fn load(view: &dyn View) -> Result<Self, Fault> {
-        let facets = &view.store().manifest.facets;
+    pub fn load(view: &View) -> Result<Self, Fault> {
+        let facets = &view.store.manifest.facets;
         let sample = Pool::new(facets, view.sample()?);
         let typical = sample.typical.iter().filter(|&&typical| typical).count();
-        let scale = view.points()? as f64 / typical.max(1) as f64;
-        let bitmaps = BitmapIndex::new(&view.store().manifest, &sample);
+        let scale = view.count()? as f64 / typical.max(1) as f64;
+        let bitmaps = BitmapIndex::new(&view.store.manifest, &sample);
         Ok(Self {
             rim: Rim::new(bitmaps.points.iter().map(|&point| sample.position(point))),
             bitmaps,
@@ -50,7 +51,7 @@ impl Index {
 /// Answers requests for highlights among the points of one view.
 pub struct Highlighter<'a> {
     pub(super) store: &'a Store,
-    view: &'a dyn View,
+    view: &'a View<'a>,
     pub(super) index: &'a Index,
 }
 
@@ -72,8 +73,13 @@ impl Subset<'_> {
 
 impl<'a> Highlighter<'a> {
     /// `index` is that of `view`.
-    pub fn new(view: &'a dyn View, index: &'a Index) -> Self {
-        Self { store: view.store(), view, index }
+    pub fn new(view: &'a View<'a>, index: &'a Index) -> Self {
+        Self { store: view.store, view, index }
+    }
+
+    /// A point of the whole map, whether or not the view has it.
+    pub(super) fn any_point(&self, id: u64) -> Result<Option<Point>, Fault> {
+        View::whole(self.store).point(id)
     }
 
     pub(super) fn facets(&self) -> &[Facet] {

@@ -45,7 +45,7 @@ impl<'a> Renderer<'a> {
         self.draw(tile, source)
     }
 
-    /// Starts a tile from points that may come in parts. Each part gets a renderer from `new`.
+    /// Gathers and fetches a tile whose points may come in parts. Each part gets a renderer from `new`.
     pub fn gather_parts(
         &mut self,
         tile: TileId,
@@ -55,6 +55,7 @@ impl<'a> Renderer<'a> {
         let partials = points.gather(Area { tile, margin: self.margin() }, |source| {
             let mut renderer = new();
             renderer.gather(tile, source)?;
+            renderer.fetch(source)?;
             Ok(Bag::from(vec![renderer.partial()]))
         })?;
         self.merge(partials.into_any_order().iter());

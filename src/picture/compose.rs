@@ -16,9 +16,9 @@ use crate::advice::MapType;
 use crate::fonts::{Fonts, Typesetter};
 use crate::grid::{Resolution, Zoom};
 use crate::layers::{points, shapes};
-use crate::store::{IsAbandoned, Manifest, View};
+use crate::store::Manifest;
 use crate::style::{self, Legend, Links, Options};
-use crate::view::MOST_HELD;
+use crate::view::{MOST_HELD, View};
 
 /// More are under a picture only if it looks from far outside a map's first zoom.
 const MOST_TILES: usize = 1024;
@@ -27,12 +27,11 @@ const MOST_PREVIEW_POINTS: usize = 3000;
 /// What is to be drawn.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
-    pub view: &'a dyn View,
+    pub view: &'a View<'a>,
     /// At the options' grain, and fitted to the view's rows at the camera's zoom.
     pub manifest: &'a Manifest,
     pub options: Options,
     pub fonts: &'a Fonts,
-    pub is_abandoned: IsAbandoned<'a>,
 }
 
 pub struct Picture {
@@ -55,7 +54,7 @@ pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
     }
     if subject.options.map_type == MapType::Shapes
         && request.filter.is_some()
-        && subject.view.points()? > MOST_HELD
+        && subject.view.count()? > MOST_HELD
     {
         let most = crate::words::grouped(MOST_HELD);
         return Err(Error::Refused(
@@ -64,7 +63,7 @@ pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
         ));
     }
     let camera = Camera::of(request, subject.manifest);
-    let (style, about) = (style_of(subject), &subject.view.store().about);
+    let (style, about) = (style_of(subject), &subject.view.store.about);
     let mut composer = Composer::new(subject, camera, Some(request));
     composer.scene.title = request.title.clone().unwrap_or_else(|| about.name.clone());
 
@@ -113,7 +112,7 @@ pub fn preview(subject: Subject) -> Result<String, Error> {
 
 fn style_of(Subject { view, manifest, options, fonts, .. }: Subject) -> Json {
     let nowhere = Links { root: String::new(), map: String::new(), is_static: false };
-    style::style(&view.store().about, manifest, &nowhere, fonts, options)
+    style::style(&view.store.about, manifest, &nowhere, fonts, options)
 }
 
 fn layers(style: &Json, camera: Camera) -> impl Iterator<Item = Layer<'_>> {
@@ -141,8 +140,7 @@ impl<'a> Composer<'a> {
     }
 
     fn draw(&mut self, style: &Json) -> Result<(), Error> {
-        let (Subject { view, manifest, options, is_abandoned, .. }, camera) =
-            (self.subject, self.camera);
+        let (Subject { view, manifest, options, .. }, camera) = (self.subject, self.camera);
         let zoom = camera.tile_zoom(manifest, options.map_type);
         if camera.tiles(zoom, features::MARGIN).nth(MOST_TILES).is_some() {
             return Err(Error::Refused(
@@ -160,7 +158,7 @@ impl<'a> Composer<'a> {
         let mut names: Vec<&str> = drawn.iter().filter_map(|layer| layer.source_layer()).collect();
         names.extend(is_typographic.then_some(points::NAME));
         let vectors = (camera, camera.tile_zoom(manifest, MapType::Scatter));
-        let tiles = Tiles::read(view, vectors, (&names, options.grain.hexagon), is_abandoned)?;
+        let tiles = Tiles::read(view, vectors, (&names, options.grain.hexagon))?;
 
         let mut source = None;
         let mut marks = vec![Mark { id: 0, tags: Vec::new(), rings: Vec::new() }];
@@ -191,7 +189,6 @@ impl<'a> Composer<'a> {
                         view,
                         (camera, zoom),
                         (raster, options.resolution),
-                        is_abandoned,
                     )?);
                 }
                 ("symbol", _) => {
@@ -207,7 +204,7 @@ impl<'a> Composer<'a> {
                         is_colourless: request.is_colourless,
                     };
                     self.names = typographic::draw(
-                        (view, is_abandoned),
+                        view,
                         (&marks, &tiles.marks(points::NAME)?),
                         look,
                         &mut self.lettering,

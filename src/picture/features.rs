@@ -9,8 +9,9 @@ use crate::encode::mvt;
 use crate::grid::{EXTENT, TileId, Zoom};
 use crate::layers::hexbins::{self, Width};
 use crate::polygons::{self, ring::Point};
-use crate::store::{Fault, IsAbandoned, View};
+use crate::store::Fault;
 use crate::table::Value;
+use crate::view::View;
 use crate::words;
 
 /// A marker that stands this many pixels outside a picture may still reach into it.
@@ -34,19 +35,16 @@ pub struct Mark<'a> {
 
 impl Tiles {
     pub fn read(
-        view: &dyn View,
+        view: &View,
         (camera, zoom): (Camera, Zoom),
         (layers, hexagon): (&[&str], Option<Width>),
-        is_abandoned: IsAbandoned,
     ) -> Result<Self, Error> {
         let is_regridded = |name: &str| {
             hexagon.is_some() && [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name)
         };
         let (mut reader, mut tiles, mut total) = (view.tiles(), Vec::new(), 0);
         for (tile, place) in camera.tiles(zoom, MARGIN).take_while(|_| !layers.is_empty()) {
-            if is_abandoned() {
-                return Err(Fault::Abandoned.into());
-            }
+            view.check_wanted()?;
             // Tiles end to end are one tile with all their layers.
             let mut bytes = Vec::new();
             if layers.iter().any(|name| !is_regridded(name)) {

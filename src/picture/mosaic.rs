@@ -5,18 +5,18 @@ use tiny_skia::{ColorU8, Pixmap};
 use super::camera::Camera;
 use super::scene::Item;
 use crate::grid::{Resolution, Zoom};
-use crate::store::{Fault, IsAbandoned, View};
+use crate::store::Fault;
 use crate::style::Raster;
+use crate::view::View;
 
 /// A sharper image than this many pixels would take more memory than the picture itself.
 const MOST_SHARP_PIXELS: f64 = 64e6;
 
 /// `None` if it would be clear.
 pub fn of(
-    view: &dyn View,
+    view: &View,
     (camera, zoom): (Camera, Zoom),
     (raster, wanted): (Raster, Resolution),
-    is_abandoned: IsAbandoned,
 ) -> Result<Option<Item>, Fault> {
     let tile_pixels = zoom.tile_side() as f64 * camera.pixels_per_unit();
     let pixel_at = |resolution: Resolution| tile_pixels / resolution.side() as f64;
@@ -31,10 +31,8 @@ pub fn of(
     let Some(mut mosaic) = Pixmap::new(width as u32, height as u32) else { return Ok(None) };
     let (mut reader, mut is_clear) = (view.tiles(), true);
     for (tile, place) in camera.tiles(zoom, pixel) {
-        if is_abandoned() {
-            return Err(Fault::Abandoned);
-        }
-        let Some(png) = raster.draw(&mut *reader, &view.store().manifest, tile, resolution)? else {
+        view.check_wanted()?;
+        let Some(png) = raster.draw(&mut reader, &view.store.manifest, tile, resolution)? else {
             continue;
         };
         let decoded = image::load_from_memory_with_format(&png, image::ImageFormat::Png);

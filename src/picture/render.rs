@@ -7,7 +7,7 @@ use crate::filter::Conjunction;
 use crate::fonts::Fonts;
 use crate::store::{Fault, Manifest, Store};
 use crate::style::Options;
-use crate::view::{Engine, Filtered, Fitting, Matches};
+use crate::view::{Engine, Filtered, Fitting, Matches, View};
 
 pub fn render(
     store: &Store,
@@ -15,26 +15,23 @@ pub fn render(
     fonts: &Fonts,
     request: &Request,
 ) -> Result<Picture, Error> {
-    let is_abandoned = &|| false;
+    let whole = View::whole(store);
     let Some(text) = &request.filter else {
         let manifest = &store.manifest.at(options.grain);
-        return compose::draw(
-            Subject { view: store, manifest, options, fonts, is_abandoned },
-            request,
-        );
+        return compose::draw(Subject { view: &whole, manifest, options, fonts }, request);
     };
     let refused = |why: String| Error::Refused("filter", why);
     let matches = Matches::new(store, &Conjunction::new([text.as_str()])).map_err(refused)?;
     let engine =
         Engine::alone().map_err(|cause| refused(format!("cannot start its threads: {cause}")))?;
-    let view = Filtered::new(store, (&matches, None), &engine, is_abandoned);
+    let view = whole.filter(&matches, None, &engine);
     if view.count()? == 0 {
         return Err(refused(
             "it matches no point, so there is nothing to draw. Widen it".to_owned(),
         ));
     }
     let manifest = &manifest_of_matches(&view, options, request)?;
-    compose::draw(Subject { view: &view, manifest, options, fonts, is_abandoned }, request)
+    compose::draw(Subject { view: &view, manifest, options, fonts }, request)
 }
 
 /// For a picture of a filter's matches. Its scales are fitted only at the zoom that is drawn.

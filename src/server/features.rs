@@ -20,7 +20,8 @@ use super::catalog::Map;
 use super::problem::Problem;
 use super::reply::{self, Body, GEOJSON, Head};
 use super::target::Target;
-use crate::store::{Fault, IsAbandoned, Selection, Store, View};
+use crate::store::{Fault, Selection, Store};
+use crate::view::{IsAbandoned, View};
 
 /// A piece ends with the feature that takes it past so many bytes.
 const PIECE_BYTES: usize = 512 << 10;
@@ -82,12 +83,12 @@ pub async fn answer(
     request: &HttpRequest,
     state: &Arc<State>,
     target: Target,
-    choose: impl FnOnce(&dyn View, IsAbandoned) -> Result<Features, Problem> + Send + 'static,
+    choose: impl FnOnce(&View) -> Result<Features, Problem> + Send + 'static,
 ) -> Result<HttpResponse, Problem> {
     let (gzipped, lifetime) = (reply::accepts_gzip(request), target.lifetime);
-    let start = move |view: &dyn View, is_abandoned: IsAbandoned| {
-        let mut features = choose(view, is_abandoned)?;
-        features.fill(view.store())?;
+    let start = move |view: &View| {
+        let mut features = choose(view)?;
+        features.fill(view.store)?;
         if features.selection.is_empty() {
             return Ok(Start::Whole(Body::text(features.text, gzipped)));
         }

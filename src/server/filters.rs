@@ -16,8 +16,8 @@ use super::question::Question;
 use super::reply::Body;
 use crate::filter::Conjunction;
 use crate::highlights::Index;
-use crate::store::{IsAbandoned, Store};
-use crate::view::{Filtered, Matches};
+use crate::store::Store;
+use crate::view::{Filtered, IsAbandoned, Matches, View};
 
 const MATCH_BYTES: u64 = 80 << 20;
 /// Or `--cache`, if that is less.
@@ -100,7 +100,7 @@ impl Filters {
     pub async fn run<T: Send + 'static>(
         &self,
         Prepared { map, matches }: Prepared,
-        job: impl FnOnce(&Filtered, IsAbandoned) -> Result<T, Problem> + Send + 'static,
+        job: impl FnOnce(&Filtered) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
         let place = self.lanes.enter(self.hasher.hash_one((map.serial, &matches[0].0)));
         let _admitted = place.workers().admit()?;
@@ -108,10 +108,10 @@ impl Filters {
         let columns = Arc::clone(&self.lanes.columns);
         let cache = self.matches.clone();
         let work = move |is_abandoned: IsAbandoned| {
-            let (open, both) =
-                (map.open()?, (&*matches[0].1, matches.get(1).map(|(_, fit)| &**fit)));
-            let outcome =
-                job(&Filtered::new(open.store()?, both, &engine, is_abandoned), is_abandoned);
+            let open = map.open()?;
+            let fitted_to = matches.get(1).map(|(_, fit)| &**fit);
+            let whole = View::whole(open.store()?).until(is_abandoned);
+            let outcome = job(&whole.filter(&matches[0].1, fitted_to, &engine));
             if let Err(overwritten) = open.if_intact(Ok::<_, Problem>(())) {
                 columns.forget();
                 cache.invalidate_all();

@@ -12,8 +12,9 @@ use crate::encode::gzip::{self, Deflater};
 use crate::encode::{mvt, png};
 use crate::grid::{Address, Resolution};
 use crate::layers::hexbins;
-use crate::store::{self, Fault, View};
+use crate::store::{self, Fault};
 use crate::style::Ramp;
+use crate::view::View;
 
 /// A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
 static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
@@ -41,7 +42,7 @@ pub async fn filtered_tile(
     form: Form,
 ) -> Result<Body, Problem> {
     let key = (Key::Tile { map: map.serial, at, form }, question.clone());
-    let draw = state.filtered(&map, &question, move |view, _| own(view, at, form));
+    let draw = state.filtered(&map, &question, move |view| own(view, at, form));
     state.filters.tiles.try_get_with(key, draw).await.map_err(|shared| (*shared).clone())
 }
 
@@ -65,15 +66,15 @@ fn stored_tile(map: &Map, at: Address, form: Form) -> Option<Result<Body, Proble
 fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
     let open = map.open()?;
     open.if_intact(match &open.content {
-        Content::Store(store) => own(&**store, at, form),
+        Content::Store(store) => own(&View::whole(store), at, form),
         Content::Foreign(tileset) => {
             tileset.tile(at).and_then(|stored| foreign(stored, form)).map_err(Problem::from)
         }
     })
 }
 
-fn own(view: &dyn View, at: Address, form: Form) -> Result<Body, Problem> {
-    let store = view.store();
+fn own(view: &View, at: Address, form: Form) -> Result<Body, Problem> {
+    let store = view.store;
     let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
     let is_among = |layers: Option<u16>, name: &str| {
         let place = store.manifest.vector_layer_names().position(|layer| layer == name);
@@ -112,7 +113,7 @@ fn own(view: &dyn View, at: Address, form: Form) -> Result<Body, Problem> {
             ))
         }
         Form::Raster(raster, resolution) => Ok(picture(
-            raster.draw(&mut *view.tiles(), &store.manifest, tile, resolution)?,
+            raster.draw(&mut view.tiles(), &store.manifest, tile, resolution)?,
             resolution,
         )),
         Form::Picture => Ok(picture(None, Resolution::Single)),

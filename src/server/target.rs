@@ -10,8 +10,8 @@ use super::problem::Problem;
 use super::question::{MARK, Question};
 use super::workers::Workers;
 use crate::highlights::Index;
-use crate::store::{Grain, IsAbandoned, Manifest, View};
-use crate::view::{Filtered, Fitting};
+use crate::store::{Grain, Manifest};
+use crate::view::{Filtered, Fitting, View};
 
 #[derive(Clone)]
 pub struct Target {
@@ -56,7 +56,7 @@ impl State {
         &self,
         map: &Arc<Map>,
         question: &Question,
-        job: impl FnOnce(&Filtered, IsAbandoned) -> Result<T, Problem> + Send + 'static,
+        job: impl FnOnce(&Filtered) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
         self.filters.run(self.prepare(map, question).await?, job).await
     }
@@ -66,15 +66,17 @@ impl State {
         &self,
         target: &Target,
         workers: &Workers,
-        job: impl FnOnce(&dyn View, IsAbandoned) -> Result<T, Problem> + Send + 'static,
+        job: impl FnOnce(&View) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
         if let Some(question) = &target.question {
-            return self
-                .filtered(&target.map, question, |view, is_abandoned| job(view, is_abandoned))
-                .await;
+            return self.filtered(&target.map, question, |view| job(view)).await;
         }
         let (map, _admitted) = (Arc::clone(&target.map), workers.admit()?);
-        workers.run_admitted(move |is_abandoned| map.read(|store| job(store, is_abandoned))).await
+        workers
+            .run_admitted(move |is_abandoned| {
+                map.read(|store| job(&View::whole(store).until(is_abandoned)))
+            })
+            .await
     }
 
     /// The manifest that is fitted to a filter's rows and to a grain, unless that is the store's own.
@@ -88,8 +90,7 @@ impl State {
             let manifest = &open.store()?.manifest;
             return Ok((fitting.grain != Grain::default()).then(|| manifest.at(fitting.grain)));
         };
-        self.filtered(&target.map, question, move |view, _| Ok(Some(view.manifest(&fitting)?)))
-            .await
+        self.filtered(&target.map, question, move |view| Ok(Some(view.manifest(&fitting)?))).await
     }
 
     /// Refuses a wrong filter, for an answer that only passes it on.
@@ -99,7 +100,7 @@ impl State {
     }
 
     pub async fn index(&self, target: &Target) -> Result<Arc<Index>, Problem> {
-        let load = self.read(target, &self.highlights, |view, _| Ok(Arc::new(Index::load(view)?)));
+        let load = self.read(target, &self.highlights, |view| Ok(Arc::new(Index::load(view)?)));
         let index = match &target.question {
             Some(question) => {
                 self.filters

@@ -10,7 +10,7 @@ use actix_web::http::StatusCode;
 use tokio::sync::{Semaphore, SemaphorePermit, oneshot};
 
 use super::problem::Problem;
-use crate::store::IsAbandoned;
+use crate::view::IsAbandoned;
 
 type Job = Box<dyn FnOnce() + Send>;
 

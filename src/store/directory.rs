@@ -19,9 +19,14 @@ pub struct Chunk {
 }
 
 impl Chunk {
-    /// Whether it has points that first show at `zoom`.
-    pub fn has(&self, zoom: Zoom) -> bool {
-        self.counts[zoom.index()] > 0
+    /// How many of its points first show at one of `zooms`.
+    pub fn first_shown_at(&self, zooms: &RangeInclusive<Zoom>) -> usize {
+        zooms.start().through(*zooms.end()).map(|zoom| usize::from(self.counts[zoom.index()])).sum()
+    }
+
+    /// Whether all of its points lie in one of `rects`.
+    pub fn is_within(&self, rects: &[Rect]) -> bool {
+        rects.iter().any(|rect| rect.contains(self.rect.min) && rect.contains(self.rect.max))
     }
 
     /// Whether a scan need not tell any of its positions apart.
@@ -30,10 +35,6 @@ impl Chunk {
             .level
             .is_some_and(|level| self.keys.start().cell(level) == self.keys.end().cell(level))
             || wanted.one_place.is_some_and(|(is_one, scale)| is_one(self.rect, scale))
-    }
-
-    pub fn most_points(&self) -> usize {
-        self.counts.iter().map(|&count| usize::from(count)).sum()
     }
 }
 

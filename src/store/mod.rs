@@ -1,6 +1,7 @@
 //! The store: one MBTiles file with the vector tiles, and `stipple_` tables for everything else.
 //! `docs/store.md` describes the format.
 
+mod checks;
 mod checksums;
 mod content;
 mod coverage;
@@ -23,12 +24,9 @@ mod overwrite;
 mod page_filler;
 mod query;
 mod sample;
-mod source;
 mod tables;
 mod tiles;
 mod upgrade;
-mod verify;
-mod view;
 mod write;
 
 pub use database::{apply_log, connections, limit_page_caches, log_of};
@@ -37,7 +35,7 @@ pub use draft::Draft;
 pub use error::{Error, FORMAT, Fault};
 pub use file::StoreFile;
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
-pub use format2::{Slices, Stored, Values};
+pub use format2::{Rows, Slices, Stored, Values};
 pub use fragment::Fragments;
 pub use grain::Grain;
 pub use manifest::{About, Category, Lean, Manifest};
@@ -46,12 +44,9 @@ pub use metadata::{tile_stats, vector_layers};
 pub use open::Store;
 pub use origin::Origin;
 pub use overwrite::Overwrite;
-pub use query::{IsAbandoned, Point, Selection, Viewport};
+pub use query::{Point, Selection};
 pub use sample::Sampled;
-pub use source::StoreSource;
 pub use tables::TileTable;
-pub use tiles::{Tiles, along_the_curve, bare_points};
+pub use tiles::StoredTile;
 pub use upgrade::{Upgraded, upgrade};
-pub use verify::verify;
-pub use view::View;
 pub use write::Writer;

@@ -9,14 +9,16 @@ use super::database::Database;
 use super::directory::Directory;
 use super::error::{Error, FORMAT, Fault};
 use super::format1;
-use super::format2::{self, Format2};
+use super::format2;
 use super::manifest::{About, Manifest};
+use super::mask::Mask;
 use super::metadata::{self, Identity};
 use super::origin::Origin;
 use crate::grid::{Position, TileId, Zoom};
-use crate::layers::{CountedAreas, areas};
+use crate::layers::{CountedAreas, TileSpan, areas};
 use crate::paths::has_extension;
 use crate::progress::Stages;
+use crate::table::Partitions;
 use crate::temporary::TemporaryFolder;
 
 /// It is only read, and any number of threads may read it at once.
@@ -32,8 +34,13 @@ pub struct Store {
     pub manifest: Manifest,
     /// Not every store has one.
     pub origin: Option<Origin>,
-    pub(super) content: Format2,
     pub(super) directory: Directory,
+    /// Every row of a full chunk, and of the last chunk.
+    pub(super) all_rows: [Mask; 2],
+    /// The name of each category code, once that has been needed.
+    pub(super) categories: OnceLock<Vec<String>>,
+    /// For each zoom, the first id and the span of each page of shapes, once that has been needed.
+    pub(super) pages: OnceLock<Vec<Vec<(u64, TileSpan)>>>,
     /// Where the sample's typical points are, once that has been needed.
     pub(super) typical: OnceLock<Vec<Position>>,
     /// Read when they are first needed.
@@ -60,10 +67,17 @@ impl Store {
             });
         }
         let Identity { format, build, about, manifest, origin, checksums } = identity;
-        let content = Format2::new(&manifest)?;
+        let chunk_rows = manifest.chunk_rows;
+        if !chunk_rows.is_power_of_two() || chunk_rows > Partitions::MOST_CHUNK_ROWS {
+            return Err(Fault::damaged("the size of its chunks"));
+        }
+        let last_rows = manifest.points.saturating_sub(1) as usize % chunk_rows + 1;
         database.guard(&format2::ALL, checksums);
         Ok(Self {
-            directory: Format2::directory(&database)?,
+            directory: format2::directory(&database)?,
+            all_rows: [chunk_rows, last_rows].map(Mask::first),
+            categories: OnceLock::new(),
+            pages: OnceLock::new(),
             database,
             format,
             content_id: build.clone(),
@@ -71,7 +85,6 @@ impl Store {
             about,
             manifest,
             origin,
-            content,
             typical: OnceLock::new(),
             areas: OnceLock::new(),
             is_checked: false.into(),

@@ -6,7 +6,7 @@ use super::format2::{self, Packed};
 use super::{Fault, Point, Store, Writer, tables};
 use crate::encode::gzip::{self, Deflater};
 use crate::facets::{Facet, Pick};
-use crate::grid::Key;
+use crate::grid::{Key, Position};
 use crate::{parallel, varint};
 
 const PAGE_POINTS: usize = 8192;
@@ -55,11 +55,13 @@ impl Store {
         if self.manifest.whole_sample {
             let blob = self.database.blob(&tables::SAMPLE, [0])?;
             let mut ranks = blob.and_then(Packed::unseal).ok_or_else(damaged)?;
-            self.each_point(|point, _, _| {
-                let rank = ranks.get(sample.len()).ok_or_else(damaged)? as u32;
-                sample.push(Sampled { point, rank, typical: true });
-                Ok(())
-            })?;
+            let attributes = self.attributes();
+            for chunk in self.chunks() {
+                for point in self.points_at(chunk, self.all_rows(chunk), &attributes)? {
+                    let rank = ranks.get(sample.len()).ok_or_else(damaged)? as u32;
+                    sample.push(Sampled { point: point?, rank, typical: true });
+                }
+            }
         } else {
             self.database.each_row(
                 &tables::SAMPLE,
@@ -69,6 +71,16 @@ impl Store {
             )?;
         }
         if sample.iter().any(|sampled| sampled.typical) { Ok(sample) } else { Err(damaged()) }
+    }
+
+    /// Where the sample's typical points are. They are read once, and then kept.
+    pub fn typical_positions(&self) -> Result<&[Position], Fault> {
+        if let Some(known) = self.typical.get() {
+            return Ok(known);
+        }
+        let typical = self.sample()?.into_iter().filter(|sampled| sampled.typical);
+        let positions = typical.map(|sampled| sampled.point.position).collect();
+        Ok(self.typical.get_or_init(|| positions))
     }
 }
 

@@ -8,7 +8,8 @@ use super::ramp::Ramp;
 use crate::advice::{Tone, advised};
 use crate::grid::{Resolution, TileId};
 use crate::layers::{Colours, RasterStyle, Smoothing, density, dots};
-use crate::store::{Fault, Manifest, Tiles};
+use crate::store::{Fault, Manifest};
+use crate::view::TileReader;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Raster {
@@ -37,7 +38,7 @@ impl Raster {
     /// A PNG, unless no point is near.
     pub fn draw(
         self,
-        tiles: &mut dyn Tiles,
+        tiles: &mut TileReader,
         manifest: &Manifest,
         tile: TileId,
         resolution: Resolution,

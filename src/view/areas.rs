@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::loaded::Loaded;
-use super::scan::Filtered;
+use super::masks::Filtered;
 use crate::layers::areas::{Counter, ID_COLUMN};
 use crate::layers::{Totals, Wanted};
 use crate::store::Fault;
@@ -13,7 +13,7 @@ const TOTALS_BYTES: usize = 160;
 
 impl Filtered<'_> {
     pub(super) fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Fault> {
-        self.matches.area_totals.get(|| {
+        self.matches().area_totals.get(|| {
             let manifest = &self.store.manifest;
             let Some((plan, areas)) = manifest.areas().zip(self.store.areas()?) else {
                 return Ok(Vec::new());
@@ -31,7 +31,7 @@ impl Filtered<'_> {
                 }
                 Ok(counter)
             })?;
-            self.matches.add_bytes(plan.count * TOTALS_BYTES);
+            self.matches().add_bytes(plan.count * TOTALS_BYTES);
             Ok(counter.finish(&areas.outlines, manifest.schema()))
         })
     }

@@ -1,6 +1,6 @@
-//! Reads the columns that a scan wants of a chunk's matching rows, and no more of them than it needs.
+//! Reads the columns that a scan wants of a chunk's rows, and no more of them than it needs.
 
-use super::scan::Filtered;
+use super::masks::{Filtered, View};
 use crate::grid::Key;
 use crate::layers::hexbins::Aggregate;
 use crate::layers::{Columns, Wanted};
@@ -39,8 +39,8 @@ impl Loaded {
     }
 }
 
-impl Filtered<'_> {
-    /// With the minimum zooms, `rows` are taken all to show.
+impl View<'_> {
+    /// If minimum zooms are wanted, `rows` must be those that show, and each is given zoom 0.
     pub(super) fn load(
         &self,
         chunk: &Chunk,
@@ -57,11 +57,14 @@ impl Filtered<'_> {
         loaded.counts.clear();
 
         if !wanted.min_zooms && weight.is_none() && !has_measures {
-            match (is_one_place, has_categories, wanted.level) {
-                (true, false, _) => loaded.counts.push(rows.len() as u32),
-                (true, true, _) => self.count_categories(chunk, rows, loaded)?,
-                (false, false, Some(level))
-                    if let runs = self.runs(chunk, level)?
+            // Slices and runs pay only where they are cached.
+            match (self.filtered(), is_one_place, has_categories, wanted.level) {
+                (_, true, false, _) => loaded.counts.push(rows.len() as u32),
+                (Some(filtered), true, true, _) => {
+                    filtered.count_categories(chunk, rows, loaded)?;
+                }
+                (Some(filtered), false, false, Some(level))
+                    if let runs = filtered.runs(chunk, level)?
                         && runs.are_known() =>
                 {
                     loaded.keys.clear();
@@ -101,24 +104,6 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// Makes one entry for each category, if there are few.
-    fn count_categories(
-        &self,
-        chunk: &Chunk,
-        rows: &Mask,
-        loaded: &mut Loaded,
-    ) -> Result<(), Fault> {
-        let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
-        codes.clear();
-        for (code, count) in
-            self.slices(chunk, Stored::Categories)?.counts(rows, FEW_CATEGORIES).unwrap_or_default()
-        {
-            codes.push(last.min(code as u32));
-            loaded.counts.push(count);
-        }
-        Ok(())
-    }
-
     fn last_category(&self) -> Result<u32, Fault> {
         Ok(self.store.categories()?.len().saturating_sub(1) as u32)
     }
@@ -139,7 +124,7 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// Shows `visit` the matching rows of each chunk that has some.
+    /// Shows `visit` the view's rows in each chunk that has some.
     pub(super) fn each(
         &self,
         chunks: &[&Chunk],
@@ -156,7 +141,7 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// Shows `add` the matches' numbers in one column, a chunk at a time. A missing one is NaN.
+    /// Shows `add` the view's numbers in one column, a chunk at a time. A missing one is NaN.
     pub(super) fn sum_numbers<S: Summary + Default>(
         &self,
         column: &str,
@@ -169,5 +154,25 @@ impl Filtered<'_> {
             add(sum, &numbers);
             Ok(())
         })
+    }
+}
+
+impl Filtered<'_> {
+    /// Makes one entry for each category, if there are few.
+    fn count_categories(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        loaded: &mut Loaded,
+    ) -> Result<(), Fault> {
+        let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
+        codes.clear();
+        for (code, count) in
+            self.slices(chunk, Stored::Categories)?.counts(rows, FEW_CATEGORIES).unwrap_or_default()
+        {
+            codes.push(last.min(code as u32));
+            loaded.counts.push(count);
+        }
+        Ok(())
     }
 }

@@ -1,8 +1,9 @@
-//! A filtered map: the map of a store's matching rows, worked out exactly as it is asked for.
+//! The one way that a map is read: as a [`View`] of a store's rows, which are all of them or those that match
+//! a filter.
 //!
-//! A filter is evaluated once for each chunk that is touched, to a mask. The layers then draw from a
-//! source that gives only those rows. What a zoom needs as a whole, such as its scale or its
-//! thinning, is one pass over the matches, and is kept with the masks.
+//! Each chunk of the table has a mask of the view's rows, and the layers draw from a source that gives only
+//! those. A whole store's stored tiles, scales, minimum zooms and shapes are a cache in front of that.
+//! Under a filter each is worked out when it is first needed, and kept with the [`Matches`].
 
 mod allowance;
 mod areas;
@@ -10,21 +11,28 @@ mod cache;
 mod engine;
 mod lazy;
 mod loaded;
+mod masks;
 mod matches;
+mod min_zooms;
+mod queries;
 mod rows;
 mod runs;
+mod sample;
 mod scales;
-mod scan;
+mod shapes;
 mod source;
 mod standalone;
 mod stats;
 mod table;
 mod thinning;
 mod tiles;
-mod view;
+mod verify;
 
 pub use engine::{ColumnCache, Engine};
+pub use masks::{Filtered, IsAbandoned, View};
 pub use matches::{MOST_HELD, Matches};
+pub use queries::Viewport;
 pub use scales::Fitting;
-pub use scan::Filtered;
 pub use stats::Binning;
+pub use tiles::{TileReader, along_the_curve};
+pub use verify::verify;

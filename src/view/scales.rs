@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::scan::Filtered;
+use super::masks::Filtered;
 use crate::advice::MapType;
 use crate::grid::Zoom;
 use crate::layers::{AnyReduction, Driver, Fit, Unreadable, Wanted, areas, dots, points};
@@ -36,11 +36,11 @@ impl Driver for Filtered<'_> {
                 Ok(Bag::from(vec![partial]))
             })?;
             let output = reduction.finish_bytes(partials.into_any_order());
-            self.matches.add_bytes(output.len());
+            self.matches().add_bytes(output.len());
             Ok(output)
         };
         let output = |&reduction: &&dyn AnyReduction| {
-            Ok(self.matches.reduced(reduction.key()).get(|| run(reduction))?.to_vec())
+            Ok(self.matches().reduced(reduction.key()).get(|| run(reduction))?.to_vec())
         };
         reductions.iter().map(output).collect()
     }
@@ -102,6 +102,6 @@ impl Filtered<'_> {
                 }
             })
         };
-        self.matches.category_counts.get(|| self.sum(&self.store.chunks(), add))
+        self.matches().category_counts.get(|| self.sum(&self.store.chunks(), add))
     }
 }

@@ -1,72 +1,208 @@
-//! The matching rows of some chunks as a source of points.
+//! A view's rows as the source that layers draw from.
 
+use std::cell::RefCell;
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::loaded::Loaded;
-use super::rows::RowSet;
-use super::scan::Filtered;
-use crate::grid::TileId;
+use super::masks::{FEW_CHUNKS, View};
+use super::min_zooms::FirstShown;
+use crate::grid::{TileId, Zoom};
 use crate::layers::{
-    Area, Batch, Outlines, Record, RecordIndex, Source, Totals, Unreadable, Wanted,
+    Area, Batch, Gatherer, Outlines, Page, PartWork, Record, Source, Totals, Unreadable, Wanted,
 };
-use crate::store::{Chunk, StoreSource};
+use crate::store::{Chunk, Fault, Rows};
 use crate::table::{Neighbourhood, Patch, Row};
 
-#[derive(Clone, Copy)]
-pub struct FilteredSource<'a> {
-    pub filtered: &'a Filtered<'a>,
-    /// No other chunk is scanned.
-    pub chunks: &'a [&'a Chunk],
-    /// The matches that show at the zoom being drawn, unless all do.
-    pub shown: Option<&'a RowSet>,
-    pub shapes: Option<&'a RecordIndex>,
-    /// For the attributes.
-    pub whole: &'a StoreSource<'a>,
+/// It keeps what it has lately decoded, since a tile's neighbours scan the same chunks.
+pub struct ViewSource<'a> {
+    view: View<'a>,
+    /// The numbers of the columns that rows are read with.
+    attributes: Arc<[usize]>,
+    /// For one pass over a range of the table: its chunks, of which none is kept.
+    range: Option<&'a [&'a Chunk]>,
+    columns: Recent<(u32, Need), Loaded>,
+    rows: Recent<u32, Rows>,
+    pages: Recent<u64, Vec<u8>>,
 }
 
-impl Source for FilteredSource<'_> {
+/// What was loaded of a chunk: the rows that show at a zoom or all of them, and whether with their
+/// categories, weights and measures.
+type Need = (Option<Zoom>, [bool; 3]);
+
+impl<'a> ViewSource<'a> {
+    /// Its rows have the attributes that tiles have, as far as `is_wanted` says so of their names.
+    pub fn new(view: View<'a>, is_wanted: impl Fn(&str) -> bool) -> Self {
+        let columns = view.store.manifest.columns.iter().enumerate();
+        let kept = columns.filter(|(_, column)| !column.rare && is_wanted(&column.name));
+        Self::over(view, kept.map(|(number, _)| number).collect(), None)
+    }
+
+    fn over(view: View<'a>, attributes: Arc<[usize]>, range: Option<&'a [&'a Chunk]>) -> Self {
+        let rows = Recent::new(if range.is_some() { 1 } else { 32 });
+        Self { view, attributes, range, columns: Recent::new(512), rows, pages: Recent::new(64) }
+    }
+
+    /// Whether the rows of an area are few enough for one thread.
+    pub fn has_few_in(&self, area: Area) -> bool {
+        self.view.store.chunks_reaching(&area.rects()).len() <= FEW_CHUNKS
+    }
+
+    /// Whether any of the chunk's rows were loaded. With `shown`, only those that it has are.
+    fn load(
+        &self,
+        chunk: &Chunk,
+        shown: Option<&FirstShown>,
+        wanted: Wanted,
+        loaded: &mut Loaded,
+    ) -> Result<bool, Fault> {
+        let Some(own) = self.view.mask(chunk)? else { return Ok(false) };
+        let thinned = shown.map(|shown| shown.among(self.view.store, chunk, own)).transpose()?;
+        let rows = thinned.as_ref().unwrap_or(own);
+        if rows.is_empty() {
+            return Ok(false);
+        }
+        self.view.load(chunk, rows, wanted, loaded).map(|()| true)
+    }
+}
+
+/// Many rows are taken in ranges, on all of the view's threads.
+impl Gatherer for ViewSource<'_> {
+    fn may_reach(&self, area: Area) -> bool {
+        !self.view.store.chunks_reaching(&area.rects()).is_empty()
+    }
+
+    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable> {
+        let Self { view, attributes, .. } = self;
+        if self.has_few_in(area) {
+            return work(self);
+        }
+        let chunks = view.store.chunks_reaching(&area.rects());
+        let of_range = |range: &[&Chunk]| {
+            Ok(work(&ViewSource::over(*view, Arc::clone(attributes), Some(range)))?)
+        };
+        Ok(view.summarise(&chunks, of_range)?)
+    }
+}
+
+impl Source for ViewSource<'_> {
     fn scan(
         &self,
         area: Area,
         wanted: Wanted,
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), Unreadable> {
-        let (rects, mut loaded) = (area.rects(), Loaded::default());
-        for chunk in
-            self.chunks.iter().filter(|chunk| rects.iter().any(|rect| rect.meets(chunk.rect)))
-        {
-            let Some(mut rows) = self.filtered.mask(chunk)?.cloned() else { continue };
-            if let Some(shown) = self.shown.filter(|_| wanted.min_zooms) {
-                rows = shown.among(self.filtered.store.first_row(chunk), rows);
+        let rects = area.rects();
+        let zoom = wanted.min_zooms.then_some(area.tile.zoom);
+        let shown = zoom.map(|zoom| self.view.first_shown(Zoom::MIN..=zoom)).transpose()?;
+        let mut scan = |loaded: &Loaded| {
+            let columns = &loaded.columns();
+            let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
+            Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
+        };
+        if let Some(range) = self.range {
+            let mut loaded = Loaded::default();
+            for chunk in
+                range.iter().filter(|chunk| rects.iter().any(|rect| rect.meets(chunk.rect)))
+            {
+                if self.load(chunk, shown.as_ref(), wanted, &mut loaded)? {
+                    scan(&loaded);
+                }
             }
-            if !rows.is_empty() {
-                self.filtered.load(chunk, &rows, wanted, &mut loaded)?;
-                let columns = &loaded.columns();
-                let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
-                Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
-            }
+            return Ok(());
+        }
+        // What is kept must suit the scans of other tiles too, so it has every point's own key.
+        let exact = Wanted { level: None, one_place: None, ..wanted };
+        let need = (zoom, [wanted.categories, wanted.weights, wanted.measures]);
+        for chunk in self.view.store.chunks_reaching(&rects) {
+            let load = || {
+                let mut loaded = Loaded::default();
+                self.load(chunk, shown.as_ref(), exact, &mut loaded).map(|_| loaded)
+            };
+            self.columns.with((chunk.number, need), load, |loaded| scan(loaded))?;
         }
         Ok(())
     }
 
     fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable> {
-        self.whole.rows(numbers, visit)
+        let store = self.view.store;
+        let size = store.manifest.chunk_rows as u64;
+        let mut packed = Vec::new();
+        for same_chunk in numbers.chunk_by(|a, b| a / size == b / size) {
+            self.view.check_wanted()?;
+            let chunk = store.chunk((same_chunk[0] / size) as u32)?;
+            let read = |rows: &mut Rows| {
+                same_chunk.iter().try_for_each(|number| {
+                    let id = rows.row((number % size) as usize, &mut packed);
+                    id.map(|id| visit(id, Row(&packed)))
+                })
+            };
+            self.rows.with(chunk.number, || store.rows(chunk, &self.attributes), read)??;
+        }
+        Ok(())
     }
 
     fn categories(&self) -> Result<&[String], Unreadable> {
-        self.whole.categories()
+        Ok(self.view.store.categories()?)
     }
 
     fn outlines(&self) -> Result<Option<&Outlines>, Unreadable> {
-        self.whole.outlines()
+        Ok(self.view.store.areas()?.map(|areas| &areas.outlines))
     }
 
     fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
-        Ok(self.filtered.area_totals()?)
+        Ok(match self.view.filtered() {
+            Some(filtered) => filtered.area_totals()?,
+            None => self.view.store.areas()?.map(|areas| areas.totals.clone()).unwrap_or_default(),
+        })
     }
 
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
-        self.shapes.into_iter().flat_map(|index| index.reaching(tile)).for_each(visit);
+        if let Some(filtered) = self.view.filtered() {
+            let shapes = filtered.shapes_near(tile)?;
+            shapes.iter().flat_map(|shapes| shapes.index.reaching(tile)).for_each(visit);
+            return Ok(());
+        }
+        let store = self.view.store;
+        for page in store.pages_reaching(tile)? {
+            let read = |bytes: &mut Vec<u8>| {
+                Page::records(bytes)
+                    .filter(|record| record.span.contains(tile))
+                    .for_each(&mut *visit);
+            };
+            self.pages.with(page, || store.page_of(page), read)?;
+        }
         Ok(())
+    }
+}
+
+/// A cache that starts afresh when it is full.
+struct Recent<K, V> {
+    capacity: usize,
+    entries: RefCell<HashMap<K, V>>,
+}
+
+impl<K: Eq + Hash, V> Recent<K, V> {
+    fn new(capacity: usize) -> Self {
+        Self { capacity, entries: RefCell::default() }
+    }
+
+    fn with<T>(
+        &self,
+        key: K,
+        load: impl FnOnce() -> Result<V, Fault>,
+        read: impl FnOnce(&mut V) -> T,
+    ) -> Result<T, Fault> {
+        let mut entries = self.entries.borrow_mut();
+        if entries.len() >= self.capacity && !entries.contains_key(&key) {
+            entries.clear();
+        }
+        Ok(read(match entries.entry(key) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(slot) => slot.insert(load()?),
+        }))
     }
 }

@@ -1,8 +1,8 @@
 //! Describes the matching rows as a map of their own, for an export or a picture. Those are handed to
 //! other people, so nothing in them may tell of the rows that were left out.
 
+use super::masks::Filtered;
 use super::scales::Fitting;
-use super::scan::Filtered;
 use crate::grid::{Bounds, Key, first_view};
 use crate::layers::points::Sizes;
 use crate::store::{Chunk, Fault, Manifest, Stored};

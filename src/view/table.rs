@@ -4,9 +4,9 @@
 use std::sync::Arc;
 
 use super::allowance::Allowance;
+use super::masks::Filtered;
 use super::matches::{MOST_HELD, Shapes};
-use super::scan::Filtered;
-use crate::grid::Zoom;
+use crate::grid::{Rect, TileId, Zoom};
 use crate::layers::RecordSpool;
 use crate::layers::shapes::{self, Context, District};
 use crate::store::Fault;
@@ -29,14 +29,14 @@ fn in_memory() -> Scratch {
 impl Filtered<'_> {
     /// The matches with their ranks. There must be from 1 to [`MOST_HELD`].
     pub(super) fn ranked_table(&self) -> Result<Arc<Table>, Fault> {
-        let named = self.matches.named_table.peek();
-        named.map_or_else(|| self.matches.table.get(|| self.hold(None)), Ok)
+        let named = self.matches().named_table.peek();
+        named.map_or_else(|| self.matches().table.get(|| self.hold(None)), Ok)
     }
 
     /// The shapes of one zoom, unless the map has none, or there are no matches or too many.
     pub(super) fn shapes(&self, zoom: Zoom) -> Result<Arc<Option<Shapes>>, Fault> {
         let manifest = &self.store.manifest;
-        self.matches.shapes[zoom.index()].get(|| {
+        self.matches().shapes[zoom.index()].get(|| {
             let count = self.count()?;
             if !(manifest.has(shapes::NAME)
                 && manifest.has_zoom(zoom)
@@ -45,7 +45,7 @@ impl Filtered<'_> {
                 return Ok(None);
             }
             let label = self.role(manifest.roles.label.as_ref());
-            let table = &*self.matches.named_table.get(|| self.hold(label))?;
+            let table = &*self.matches().named_table.get(|| self.hold(label))?;
             let _share = ROWS_IN_HAND.take(count, || self.check_wanted())?;
             let options = manifest.plan.get(shapes::NAME).unwrap_or_default();
             let zooms: Vec<_> = manifest.schema().zooms().collect();
@@ -62,12 +62,23 @@ impl Filtered<'_> {
                 pages.iter().try_for_each(|page| spool.push(page, |_| true))?;
                 spool.finish().map(|index| Shapes { index, pages })
             };
-            let shapes = self.engine.pool.install(find).map_err(Fault::write)?;
+            let shapes = self.on_threads(find).map_err(Fault::write)?;
             // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
-            self.matches
+            self.matches()
                 .add_bytes(3 * shapes.pages.iter().map(|page| page.bytes.len()).sum::<usize>());
             Ok(Some(shapes))
         })
+    }
+
+    /// As [`Filtered::shapes`], but none are found for a tile that no shape could reach.
+    pub(super) fn shapes_near(&self, tile: TileId) -> Result<Arc<Option<Shapes>>, Fault> {
+        if let Some(known) = self.matches().shapes[tile.zoom.index()].peek() {
+            return Ok(known);
+        }
+        let reach = shapes::WIDEST << tile.zoom.unit_shift();
+        let around: Vec<_> = Rect::around(tile, reach).map(|(rect, _)| rect).collect();
+        let is_far = tile.zoom.tiles_across() > 32 && self.count_within(&around)? == 0;
+        if is_far { Ok(Arc::default()) } else { self.shapes(tile.zoom) }
     }
 
     /// The zoom of the shape that would have this id. So few matches are one district at each zoom.
@@ -92,11 +103,8 @@ impl Filtered<'_> {
             separator: manifest.plan.separator().map(str::to_owned),
             ..Layout::default()
         })?;
-        self.engine
-            .pool
-            .install(|| thinning::rank(&mut table, &in_memory()))
-            .map_err(Fault::write)?;
-        self.matches.add_bytes(ROW_BYTES * table.len() + table.row_bytes() as usize);
+        self.on_threads(|| thinning::rank(&mut table, &in_memory())).map_err(Fault::write)?;
+        self.matches().add_bytes(ROW_BYTES * table.len() + table.row_bytes() as usize);
         Ok(table)
     }
 
@@ -110,6 +118,7 @@ impl Filtered<'_> {
                 let Some(rows) = self.mask(chunk)? else { continue };
                 for (place, point) in rows.places().zip(self.store.points_at(chunk, rows, &wanted)?)
                 {
+                    let point = point?;
                     point.row().0.clone_into(&mut packed);
                     Value::Integer(point.id as i64).pack(id, &mut packed);
                     run.push(
@@ -131,6 +140,6 @@ impl Filtered<'_> {
                 all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
             std::io::Result::Ok(table)
         };
-        self.engine.pool.install(sort).map_err(Fault::write)
+        self.on_threads(sort).map_err(Fault::write)
     }
 }

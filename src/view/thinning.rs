@@ -3,15 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::loaded::Loaded;
+use super::masks::Filtered;
 use super::matches::MOST_HELD;
 use super::rows::RowSet;
-use super::scan::Filtered;
-use crate::grid::{Key, Rect, Zoom};
+use crate::grid::{Key, Zoom};
 use crate::layers::{Driver, FullestTile, Wanted};
-use crate::store::{Chunk, Fault, Mask, Selection, Stored, Viewport};
+use crate::store::{Chunk, Fault, Mask, Stored};
 use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Threshold};
 
 /// The matching rows of one chunk.
@@ -56,7 +54,7 @@ impl Filtered<'_> {
     /// `None` if all of them show.
     pub(super) fn shown(&self, zoom: Zoom) -> Result<Arc<Option<RowSet>>, Fault> {
         let manifest = &self.store.manifest;
-        self.matches.shown[zoom.index()].get(|| {
+        self.matches().shown[zoom.index()].get(|| {
             let plan =
                 manifest.thinning().ok_or_else(|| Fault::damaged("the plan of its thinning"))?;
             let half = match plan.method() {
@@ -81,7 +79,7 @@ impl Filtered<'_> {
                     &shown,
                 )?,
             }
-            self.matches.add_bytes(shown.bytes());
+            self.matches().add_bytes(shown.bytes());
             Ok(Some(shown))
         })
     }
@@ -157,50 +155,6 @@ impl Filtered<'_> {
             });
         }
         Ok(())
-    }
-
-    /// As [`crate::store::View::select_in`].
-    pub(super) fn select(&self, viewport: Viewport) -> Result<(Selection, bool), Fault> {
-        let rects = viewport.bounds.rects();
-        let chunks = self.store.chunks_reaching(&rects);
-        let total = |masks: &[Mask]| masks.iter().map(Mask::len).sum::<usize>();
-        let mut kept = self.shown_in(&chunks, &rects, viewport.zoom)?;
-        let is_truncated = total(&kept) > viewport.limit;
-        if is_truncated {
-            kept.fill(Mask::NONE);
-            for zoom in self.store.manifest.min_zoom.through(viewport.zoom) {
-                let all = self.shown_in(&chunks, &rects, zoom)?;
-                let before = total(&kept);
-                let (new, room) = (total(&all) - before, viewport.limit - before);
-                let mut numbers = 0usize..;
-                let mut is_taken =
-                    || numbers.next().is_some_and(|n| n * room / new < (n + 1) * room / new);
-                for (kept, all) in kept.iter_mut().zip(&all) {
-                    *kept = &*kept | &(all - kept).places().filter(|_| is_taken()).collect();
-                }
-                if new >= room {
-                    break;
-                }
-            }
-        }
-        let mut selection = Selection::default();
-        chunks.iter().zip(&kept).for_each(|(chunk, rows)| {
-            selection.push(chunk.number, rows.places().map(|place| place as u32));
-        });
-        Ok((selection, is_truncated))
-    }
-
-    /// For each chunk.
-    fn shown_in(&self, chunks: &[&Chunk], rects: &[Rect], zoom: Zoom) -> Result<Vec<Mask>, Fault> {
-        let shown = self.shown(zoom)?;
-        let rows = |chunk: &&Chunk| {
-            let rows = self.mask_in(chunk, rects)?;
-            Ok(match &*shown {
-                Some(shown) => shown.among(self.store.first_row(chunk), rows),
-                None => rows,
-            })
-        };
-        self.engine.pool.install(|| chunks.par_iter().map(rows).collect())
     }
 }
 

@@ -1,137 +1,210 @@
-//! Draws filtered tiles. Stretches of the table are gathered side by side, as a build's partitions
-//! are, and the merged partial is drawn.
+//! A view's tiles: stored, or drawn now.
 
-use super::rows::RowSet;
-use super::scan::Filtered;
-use super::source::FilteredSource;
-use crate::encode::gzip::Deflater;
-use crate::encode::{mvt, png};
-use crate::grid::TileId;
-use crate::layers::hexbins::Width;
+use std::collections::BTreeSet;
+
+use super::masks::View;
+use super::source::ViewSource;
+use crate::encode::gzip::{self, Deflater};
+use crate::encode::mvt::{self, LayerWriter};
+use crate::encode::png;
+use crate::grid::{TileId, Zoom};
+use crate::layers::hexbins::{self, Width};
 use crate::layers::{
-    Area, Gatherer, PartWork, RasterRequest, RasterStyle, Renderer, Subset, Unreadable, points,
-    shapes,
+    Area, Kind, Plan, RasterRequest, RasterStyle, Renderer, Schema, Subset, density, points, shapes,
 };
-use crate::store::{self, Fault, Grain, Manifest, StoreSource, Tiles};
+use crate::store::{Fault, StoredTile};
 
-pub struct FilteredTiles<'a> {
-    filtered: &'a Filtered<'a>,
-    whole: StoreSource<'a>,
+/// Says by its name whether a vector layer is wanted.
+type IsWanted<'a> = &'a dyn Fn(&str) -> bool;
+
+/// Reads one tile after another. Where they are drawn, neighbours share most of the work.
+pub struct TileReader<'a> {
+    view: View<'a>,
+    source: ViewSource<'a>,
+    /// With the layers that it draws.
+    renderer: Option<(Vec<Kind>, Renderer<'a>)>,
     deflater: Option<Deflater>,
 }
 
-impl<'a> FilteredTiles<'a> {
-    pub fn new(filtered: &'a Filtered<'a>) -> Self {
-        Self { filtered, whole: StoreSource::new(filtered.store), deflater: None }
-    }
-
-    fn manifest(&self) -> &'a Manifest {
-        &self.filtered.store.manifest
-    }
-
-    /// At least the vector layers that are `wanted`, as `manifest` has them.
-    fn draw(
-        &self,
-        tile: TileId,
-        manifest: &Manifest,
-        wanted: &dyn Fn(&str) -> bool,
-    ) -> Result<Vec<u8>, Fault> {
-        let filtered = self.filtered;
-        if !manifest.has_zoom(tile.zoom) {
-            return Ok(Vec::new());
+impl<'a> View<'a> {
+    pub fn tiles(&self) -> TileReader<'a> {
+        TileReader {
+            view: *self,
+            source: ViewSource::new(*self, |_| true),
+            renderer: None,
+            deflater: None,
         }
-        let layers = manifest.layers_with(wanted);
-        let has = |name| layers.iter().any(|layer| layer.name() == name);
-        let shown =
-            has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?.unwrap_or_default();
-        let shapes =
-            has(shapes::NAME).then(|| filtered.shapes(tile.zoom)).transpose()?.unwrap_or_default();
-        let (shown, shapes) = ((*shown).as_ref(), (*shapes).as_ref().map(|shapes| &shapes.index));
+    }
 
-        let mut renderer = Renderer::new(manifest.schema(), &layers);
-        let kept: Vec<_> = manifest.vector_layer_names().filter(|name| wanted(name)).collect();
-        let new =
-            || Renderer::new(manifest.schema(), &layers).narrowed(&|name| kept.contains(&name));
-        renderer.gather_parts(tile, &Stretches { filtered, shown }, new)?;
-        let source = FilteredSource { filtered, chunks: &[], shown, shapes, whole: &self.whole };
-        renderer.fetch(&source)?;
-        Ok(renderer.draw(tile, &source)?.to_vec())
+    /// The vector tiles of one zoom, along the Morton curve. A few may turn out to be empty.
+    pub fn vector_tiles_at(&self, zoom: Zoom) -> Result<Vec<TileId>, Fault> {
+        let store = self.store;
+        if self.filtered().is_none()
+            && let Some(stored) = store.stored_vector_tiles_at(zoom)?
+        {
+            return Ok(along_the_curve(stored));
+        }
+        let margin = Renderer::new(store.manifest.schema(), &store.manifest.layers).margin();
+        let mut tiles = self.tiles_near_points(zoom, margin)?;
+        tiles.extend(store.area_tiles(zoom)?);
+        match self.filtered() {
+            Some(filtered) => {
+                tiles.extend(filtered.shapes(zoom)?.iter().flat_map(|shapes| shapes.index.tiles()));
+            }
+            None => store.each_record(|its_zoom, record| {
+                tiles.extend(record.span.tiles(zoom).take_while(|_| its_zoom == zoom));
+                Ok(())
+            })?,
+        }
+        Ok(along_the_curve(tiles))
+    }
+
+    /// A filter has no stored tiles.
+    fn stored_vector_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
+        if self.filtered().is_some() {
+            Ok(StoredTile::Absent)
+        } else {
+            self.store.stored_vector_tile(tile)
+        }
     }
 }
 
-/// The matching rows, taken in stretches.
-struct Stretches<'a> {
-    filtered: &'a Filtered<'a>,
-    shown: Option<&'a RowSet>,
-}
-
-impl Gatherer for Stretches<'_> {
-    fn may_reach(&self, area: Area) -> bool {
-        !self.filtered.store.chunks_reaching(&area.rects()).is_empty()
+impl<'a> TileReader<'a> {
+    /// The gzipped vector tile, unless it is empty.
+    pub fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
+        Ok(match self.view.stored_vector_tile(tile)? {
+            StoredTile::Bytes(gzipped) => Some(self.view.store.checked(tile, gzipped)?),
+            StoredTile::Empty => None,
+            StoredTile::Absent => {
+                let plain = self.draw(tile, &|_| true)?;
+                (!plain.is_empty()).then(|| self.deflater().gzip(&plain))
+            }
+        })
     }
 
-    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable> {
-        let Self { filtered, shown } = *self;
-        Ok(filtered.summarise(&filtered.store.chunks_reaching(&area.rects()), |chunks| {
-            let whole = &StoreSource::new(filtered.store);
-            Ok(work(&FilteredSource { filtered, chunks, shown, shapes: None, whole })?)
-        })?)
-    }
-}
-
-impl Tiles for FilteredTiles<'_> {
-    fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        let plain = self.draw(tile, self.manifest(), &|_| true)?;
-        Ok((!plain.is_empty()).then(|| self.deflater().gzip(&plain)))
-    }
-
-    fn vector_layers(
-        &mut self,
-        tile: TileId,
-        wanted: &dyn Fn(&str) -> bool,
-    ) -> Result<Vec<u8>, Fault> {
-        mvt::subset(&self.draw(tile, self.manifest(), wanted)?, wanted)
+    /// Some of a vector tile's layers, not compressed.
+    pub fn vector_layers(&mut self, tile: TileId, is_wanted: IsWanted) -> Result<Vec<u8>, Fault> {
+        let plain = match self.view.stored_vector_tile(tile)? {
+            StoredTile::Bytes(gzipped) => gzip::inflate(&gzipped),
+            StoredTile::Empty => Some(Vec::new()),
+            StoredTile::Absent => Some(self.draw(tile, is_wanted)?),
+        };
+        plain
+            .and_then(|plain| mvt::subset(&plain, is_wanted))
             .ok_or_else(|| Fault::damaged_tile(tile))
     }
 
-    fn hexagons(
+    /// At least those of the hexagons and bubbles that are wanted, at any width, not compressed.
+    pub fn hexagons(
         &mut self,
         tile: TileId,
         width: Width,
-        wanted: &dyn Fn(&str) -> bool,
+        is_wanted: IsWanted,
     ) -> Result<Vec<u8>, Fault> {
-        self.draw(
-            tile,
-            &self.manifest().at(Grain { hexagon: Some(width), ..Grain::default() }),
-            wanted,
-        )
+        let manifest = &self.view.store.manifest;
+        let mut plan = Plan::default();
+        plan.set(hexbins::NAME, &hexbins::Plan { width, is_chosen: true });
+        let schema = Schema { plan: &plan, ..manifest.schema() };
+        let layers = manifest.layers_with(&|name| name == hexbins::NAME);
+        self.draw_with(&mut Renderer::new(schema, &layers), schema, &layers, tile, is_wanted)
     }
 
-    fn raster(
+    /// A tile's points with only some of their attributes, not compressed.
+    pub fn bare_points(&self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
+        let source = ViewSource::new(self.view, |name| columns.contains(&name));
+        let whole = Self { source, ..self.view.tiles() }
+            .vector_layers(tile, &|layer| layer == points::NAME)?;
+        let layers = mvt::layers(&whole).ok_or_else(|| Fault::damaged_tile(tile))?;
+        let mut writer = LayerWriter::default();
+        for feature in mvt::Layer::features(&layers, points::NAME) {
+            for (key, name) in columns.iter().enumerate() {
+                feature.get(name).inspect(|&value| writer.tag(key, value));
+            }
+            writer.point(feature.id, feature.vertices[0]);
+        }
+        let mut bare = Vec::new();
+        writer.finish(points::NAME, columns, &mut bare);
+        Ok(bare)
+    }
+
+    /// A layer's picture as a PNG, unless no point is near. `palette` is for a layer that draws in shades.
+    pub fn raster(
         &mut self,
         layer: &str,
         tile: TileId,
         style: &RasterStyle,
         palette: &dyn Fn() -> png::Palette,
     ) -> Result<Option<Vec<u8>>, Fault> {
-        let filtered = self.filtered;
-        let Some(layer) = self.manifest().layer(layer) else { return Ok(None) };
-        let subset = Some(Subset { rows: filtered, fitted_to: &filtered.fitted() });
-        let request =
-            RasterRequest { tile, style, points: &Stretches { filtered, shown: None }, subset };
-        let pixels = layer.rasterise(self.manifest().schema(), request)?;
+        let store = self.view.store;
+        let filtered = self.view.filtered();
+        let is_as_stored = (style.resolution, style.smoothing) == Default::default();
+        if filtered.is_none() && layer == density::NAME && is_as_stored {
+            match store.stored_density_tile(tile)? {
+                StoredTile::Bytes(picture) => {
+                    return png::recolour(&picture, &palette())
+                        .map(Some)
+                        .ok_or_else(|| Fault::damaged_tile(tile));
+                }
+                StoredTile::Empty => return Ok(None),
+                StoredTile::Absent => {}
+            }
+        }
+        let Some(layer) = store.manifest.layer(layer) else { return Ok(None) };
+        let drivers = filtered.map(|filtered| (filtered, filtered.fitted()));
+        let subset = drivers.as_ref().map(|(rows, fitted_to)| Subset { rows, fitted_to });
+        let request = RasterRequest { tile, style, points: &self.source, subset };
+        let pixels = layer.rasterise(store.manifest.schema(), request)?;
         Ok(pixels.map(|pixels| pixels.to_png(palette, self.deflater())))
     }
 
-    fn bare_points(&mut self, tile: TileId, columns: &[&str]) -> Result<Vec<u8>, Fault> {
-        let whole = StoreSource::new(self.filtered.store).narrowed(columns);
-        let drawn =
-            Self { whole, deflater: None, ..*self }
-                .draw(tile, self.manifest(), &|layer| layer == points::NAME)?;
-        store::bare_points(tile, &drawn, columns)
-    }
-
-    fn deflater(&mut self) -> &mut Deflater {
+    pub fn deflater(&mut self) -> &mut Deflater {
         self.deflater.get_or_insert_default()
     }
+
+    /// At least the vector layers that are wanted.
+    fn draw(&mut self, tile: TileId, is_wanted: IsWanted) -> Result<Vec<u8>, Fault> {
+        let schema: Schema<'a> = self.view.store.manifest.schema();
+        let layers = self.view.store.manifest.layers_with(is_wanted);
+        let kept = self.renderer.take().filter(|(drawn, _)| *drawn == layers);
+        let mut renderer =
+            kept.map_or_else(|| Renderer::new(schema, &layers), |(_, renderer)| renderer);
+        let plain = self.draw_with(&mut renderer, schema, &layers, tile, is_wanted);
+        self.renderer = Some((layers, renderer));
+        plain
+    }
+
+    /// `renderer` is one for this schema and these layers.
+    fn draw_with<'s>(
+        &self,
+        renderer: &mut Renderer<'s>,
+        schema: Schema<'s>,
+        layers: &[Kind],
+        tile: TileId,
+        is_wanted: IsWanted,
+    ) -> Result<Vec<u8>, Fault> {
+        let manifest = &self.view.store.manifest;
+        if !manifest.has_zoom(tile.zoom) {
+            return Ok(Vec::new());
+        }
+        let has = |name| layers.iter().any(|layer| layer.name() == name);
+        // The threads that gather the tile must not be the ones to work these out. Shapes come first,
+        // since thinning can use their table.
+        if let Some(filtered) = self.view.filtered() {
+            has(shapes::NAME).then(|| filtered.shapes_near(tile)).transpose()?;
+            has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?;
+        }
+        if self.source.has_few_in(Area { tile, margin: renderer.margin() }) {
+            return Ok(renderer.tile(tile, &self.source)?.to_vec());
+        }
+        let kept: Vec<_> = manifest.vector_layer_names().filter(|name| is_wanted(name)).collect();
+        let for_part = || Renderer::new(schema, layers).narrowed(&|name| kept.contains(&name));
+        renderer.gather_parts(tile, &self.source, for_part)?;
+        Ok(renderer.draw(tile, &self.source)?.to_vec())
+    }
+}
+
+pub fn along_the_curve(tiles: BTreeSet<TileId>) -> Vec<TileId> {
+    let mut tiles = Vec::from_iter(tiles);
+    tiles.sort_by_cached_key(|tile| tile.walk_order());
+    tiles
 }

@@ -157,7 +157,10 @@ impl Learner<'_> {
         for (i, event) in events.iter().enumerate() {
             let unknown =
                 |why| invalid(&format!("events[{i}].id"), format_args!("{why} {}", event.id));
-            let point = store.point(event.id)?.ok_or_else(|| unknown("no point has the id"))?;
+            let point = self
+                .highlighter
+                .any_point(event.id)?
+                .ok_or_else(|| unknown("no point has the id"))?;
             let mut attributes = 0;
             for (j, name) in event.attributes.iter().enumerate() {
                 attributes |= 1

@@ -26,6 +26,7 @@ mod shape;
 mod tests;
 mod typography;
 
+pub use cluster::WIDEST;
 pub use district::{Context, District};
 pub use find::pages;
 pub use layer::Shapes;

@@ -13,7 +13,8 @@ use crate::picture::labels::{Label, Lettering};
 use crate::picture::layers::Layer;
 use crate::picture::room::{Quad, Room};
 use crate::picture::scene::{Item, Paint, Text, Xy, extent};
-use crate::store::{Fault, IsAbandoned, View};
+use crate::store::Fault;
+use crate::view::View;
 
 /// Of names, in pixels. It is 6.5 points on paper.
 const NAME_SIZE: f64 = 8.7;
@@ -51,7 +52,7 @@ struct Drawn<'a> {
 
 /// Gives the number of names that it has set.
 pub fn draw(
-    (view, is_abandoned): (&dyn View, IsAbandoned),
+    view: &View,
     (marks, points): (&[Mark], &[Mark]),
     look: Look,
     lettering: &mut Lettering,
@@ -74,7 +75,7 @@ pub fn draw(
                 |&[x, y]: &[i64; 2]| camera.project([x as f64 * unit + east, y as f64 * unit]);
             let ring: Vec<Xy> = shape.outline.iter().map(project).collect();
             if camera.shows(extent(&ring)) {
-                let waiting = members::names(view, &shape, is_abandoned)?.into();
+                let waiting = members::names(view, &shape)?.into();
                 items.push(Item::Polygon {
                     rings: vec![ring.clone()],
                     fill: Some(fill),
@@ -99,7 +100,7 @@ pub fn draw(
     let tags = texts.len();
     let mut outlines = Vec::new();
     for row in 0..ROWS {
-        set_row(&mut all, row, lettering, &mut texts, is_abandoned)?;
+        set_row(&mut all, row, lettering, &mut texts, view)?;
         if row == 0 {
             outlines = all
                 .iter_mut()
@@ -162,7 +163,7 @@ fn set_row(
     row: u8,
     lettering: &mut Lettering,
     texts: &mut Vec<Item>,
-    is_abandoned: IsAbandoned,
+    view: &View,
 ) -> Result<(), Fault> {
     for Drawn { ring, setters, waiting, missed, .. } in shapes.iter_mut() {
         missed.drain(..).rev().for_each(|name| waiting.push_front(name));
@@ -176,9 +177,7 @@ fn set_row(
     let mut open: Vec<&mut Drawn> =
         shapes.iter_mut().filter(|shape| !shape.setters.is_empty()).collect();
     while !open.is_empty() {
-        if is_abandoned() {
-            return Err(Fault::Abandoned);
-        }
+        view.check_wanted()?;
         open.retain_mut(|shape| {
             next_name(shape, lettering).map(|text| texts.push(Item::Text(text))).is_some()
         });

@@ -3,27 +3,24 @@
 use std::ops::ControlFlow;
 
 use crate::layers::shapes::Shape;
-use crate::store::{Fault, IsAbandoned, View};
+use crate::store::Fault;
 use crate::thinning::{Precedence, scramble};
+use crate::view::View;
 
 /// A larger shape's members lie in too many chunks to read. It keeps the names of its first few.
 const MOST_READ: u64 = 2000;
 
 /// Each once.
-pub fn names(
-    view: &dyn View,
-    shape: &Shape,
-    is_abandoned: IsAbandoned,
-) -> Result<Vec<String>, Fault> {
-    let schema = view.store().manifest.schema();
+pub fn names(view: &View, shape: &Shape) -> Result<Vec<String>, Fault> {
+    let schema = view.store.manifest.schema();
     let Some(label) =
         schema.column(schema.roles.label.as_ref()).filter(|_| shape.count <= MOST_READ)
     else {
         return Ok(shape.names.iter().map(|name| name.text.to_string()).collect());
     };
     let (priority, mut named) = (schema.column(schema.roles.priority.as_ref()), Vec::new());
-    let mut members = view.members(shape, 0..shape.count as usize, is_abandoned)?;
-    view.store().take_points(&mut members, |point| {
+    let mut members = view.members(shape, 0..shape.count as usize)?;
+    view.store.take_points(&mut members, |point| {
         let number = |column| {
             point.row().get(column).and_then(crate::table::Value::number).unwrap_or(f64::NAN)
         };

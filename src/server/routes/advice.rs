@@ -25,11 +25,11 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
         let advice = Choices::of(&state.open(&target.map).await?.store()?.manifest).to_json();
         return Ok(reply::json(&request, &advice, Lifetime::Short));
     }
-    let advice = state.read(&target, &state.queries, move |view, _| {
-        let manifest = &view.store().manifest;
+    let advice = state.read(&target, &state.queries, move |view| {
+        let manifest = &view.store.manifest;
         let bounds = bounds.unwrap_or(manifest.view);
         let mut counts = Counts::around(bounds);
-        view.positions_in(bounds, &mut |at, weight| counts.add(at, weight))?;
+        view.positions_in(bounds, |at, weight| counts.add(at, weight))?;
         Ok(Choices { verdict: &Verdict::of(&counts), ..Choices::of(manifest) }.to_json())
     });
     Ok(reply::json(&request, &advice.await?, Lifetime::Short))

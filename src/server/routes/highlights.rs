@@ -49,7 +49,7 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
     let in_body = Question::new(Conjunction::new(asked.filter.as_deref()), Conjunction::default());
     target.question = Question::both(target.question, in_body);
     let index = state.index(&target).await?;
-    let answer = state.read(&target, &state.highlights, move |view, _| {
+    let answer = state.read(&target, &state.highlights, move |view| {
         Ok(Body::text(Highlighter::new(view, &index).highlight(&asked)?.to_string(), gzip))
     });
     Ok(answer.await?.reply(&request, JSON, Lifetime::Never))
@@ -58,7 +58,7 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
 async fn starts(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
     let index = state.index(&target).await?;
-    let starts = state.read(&target, &state.highlights, move |view, _| {
+    let starts = state.read(&target, &state.highlights, move |view| {
         Ok(Highlighter::new(view, &index).initial_views())
     });
     Ok(reply::json(&request, &starts.await?, Lifetime::Short))

@@ -13,7 +13,7 @@ use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body};
 use crate::server::workers::lower_priority;
-use crate::store::{IsAbandoned, Manifest};
+use crate::store::Manifest;
 use crate::view::{Filtered, Fitting};
 
 const QUERY: &[&str] = &[
@@ -89,22 +89,19 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     let options = look::options(&query, state.open(&target.map).await?.store()?, Client::Picture)?;
     let manifest = if let Some(question) = &target.question {
         let asked = asked.clone();
-        let fit = move |view: &Filtered, _: IsAbandoned| {
-            Ok(picture::manifest_of_matches(view, options, &asked)?)
-        };
+        let fit = move |view: &Filtered| Ok(picture::manifest_of_matches(view, options, &asked)?);
         state.filtered(&target.map, question, fit).await?
     } else {
         state.open(&target.map).await?.store()?.manifest.at(options.grain)
     };
     let (shared, gzip) =
         (Arc::clone(&state), reply::accepts_gzip(&request) && format == Format::Svg);
-    let body = state.read(&target, &state.pictures, move |view, is_abandoned| {
+    let body = state.read(&target, &state.pictures, move |view| {
         // All the threads that draw it give way to tiles.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(rayon::current_num_threads())
             .start_handler(|_| lower_priority());
-        let subject =
-            Subject { view, manifest: &manifest, options, fonts: &shared.fonts, is_abandoned };
+        let subject = Subject { view, manifest: &manifest, options, fonts: &shared.fonts };
         let picture =
             pool.build().map_err(Problem::internal)?.install(|| picture::draw(subject, &asked))?;
         Ok(Body::text(picture.bytes, gzip))
@@ -122,9 +119,8 @@ async fn preview(request: HttpRequest, state: Shared) -> Answer {
     let Look { options, manifest } =
         look::fitted_as(&request, &state, &target, Client::Thumbnail, fit).await?;
     let shared = Arc::clone(&state);
-    let body = state.read(&target, &state.queries, move |view, is_abandoned| {
-        let subject =
-            Subject { view, manifest: &manifest, options, fonts: &shared.fonts, is_abandoned };
+    let body = state.read(&target, &state.queries, move |view| {
+        let subject = Subject { view, manifest: &manifest, options, fonts: &shared.fonts };
         Ok(Body::text(picture::preview(subject)?, gzip))
     });
     Ok(body.await?.reply(&request, Format::Svg.content_type(), Lifetime::Short))

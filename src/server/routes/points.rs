@@ -11,7 +11,8 @@ use crate::grid::Bounds;
 use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, GEOJSON, JSON};
-use crate::store::{IsAbandoned, Manifest, View, Viewport};
+use crate::store::Manifest;
+use crate::view::{View, Viewport};
 
 const DEFAULT_LIMIT: usize = 10_000;
 const GREATEST_LIMIT: usize = 100_000;
@@ -38,8 +39,8 @@ async fn viewport(request: HttpRequest, state: Shared) -> Answer {
     let zoom = query.zoom((min_zoom, max_zoom))?.unwrap_or(max_zoom);
     let limit = query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT);
     let viewport = Viewport { bounds: query.get("bbox")?.unwrap_or(Bounds::WORLD), zoom, limit };
-    let choose = move |view: &dyn View, is_abandoned: IsAbandoned| {
-        let (selection, truncated) = view.select_in(viewport, is_abandoned)?;
+    let choose = move |view: &View| {
+        let (selection, truncated) = view.select_in(viewport)?;
         let opening =
             format!(r#"{{"type":"FeatureCollection","truncated":{truncated},"features":["#);
         Ok(Features::new(opening, selection, "]}"))
@@ -50,9 +51,8 @@ async fn viewport(request: HttpRequest, state: Shared) -> Answer {
 async fn count(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
     let bounds = Query::of(&request)?.get("bbox")?.unwrap_or(Bounds::WORLD);
-    let (count, estimated) =
-        state.read(&target, &state.queries, move |view, _| Ok(view.count_in(bounds)?)).await?;
-    Ok(reply::json(&request, &json!({ "count": count, "estimated": estimated }), target.lifetime))
+    let count = state.read(&target, &state.queries, move |view| Ok(view.count_in(bounds)?)).await?;
+    Ok(reply::json(&request, &json!({ "count": count, "estimated": false }), target.lifetime))
 }
 
 async fn one(request: HttpRequest, state: Shared) -> Answer {
@@ -60,9 +60,9 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
     let unknown = || Problem::not_found("no point has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let gzip = reply::accepts_gzip(&request);
-    let feature = state.read(&target, &state.tiles, move |view, _| {
+    let feature = state.read(&target, &state.tiles, move |view| {
         let point = view.point(id)?.ok_or_else(unknown)?;
-        Ok(Body::text(point.to_geojson(&view.store().manifest).to_string(), gzip))
+        Ok(Body::text(point.to_geojson(&view.store.manifest).to_string(), gzip))
     });
     Ok(feature.await?.reply(&request, GEOJSON, target.lifetime))
 }

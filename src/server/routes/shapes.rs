@@ -10,7 +10,8 @@ use crate::layers::shapes::{self, Shape};
 use crate::server::features::{self, Features};
 use crate::server::problem::Problem;
 use crate::server::reply::GEOJSON;
-use crate::store::{Fault, IsAbandoned, View};
+use crate::store::Fault;
+use crate::view::View;
 
 const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
@@ -37,11 +38,10 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
         query.get("offset")?.unwrap_or(0),
         query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT),
     );
-    let choose = move |view: &dyn View, is_abandoned: IsAbandoned| {
+    let choose = move |view: &View| {
         let record = view.shape_record(id)?.ok_or_else(unknown)?;
         let shape = shapes::decode(&record).map_err(Fault::from)?;
-        let members =
-            view.members(&shape, offset..usize::saturating_add(offset, limit), is_abandoned)?;
+        let members = view.members(&shape, offset..usize::saturating_add(offset, limit))?;
         let mut opening = without_members(view, &shape, offset, members.len())?.to_string();
         opening.truncate(opening.len() - CLOSING.len());
         Ok(Features::new(opening, members, CLOSING))
@@ -51,7 +51,7 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
 
 /// The whole answer, but with an empty list in the place of its `members`.
 fn without_members(
-    view: &dyn View,
+    view: &View,
     shape: &Shape,
     offset: usize,
     members: usize,

@@ -44,9 +44,8 @@ async fn stats(request: HttpRequest, state: Shared) -> Answer {
     };
     let bounds = query.get("bbox")?.unwrap_or(Bounds::WORLD);
     let question = target.question.unwrap_or_else(Question::all);
-    let answer = state.filtered(&target.map, &question, move |view, _| {
-        Ok(view.stats(&columns, bounds, binning)?)
-    });
+    let answer = state
+        .filtered(&target.map, &question, move |view| Ok(view.stats(&columns, bounds, binning)?));
     Ok(reply::json(&request, &answer.await?, target.lifetime))
 }
 

@@ -6,7 +6,6 @@ pub const KEYS: u32 = 0;
 pub const MIN_ZOOMS: u32 = 1;
 pub const CATEGORIES: u32 = 2;
 pub const RANKS: u32 = 3;
-/// The attributes follow the ids, so that one range of keys has all of a chunk's rows.
 pub const FEATURE_IDS: u32 = 15;
 pub const FIRST_ATTRIBUTE: u32 = 16;
 /// An attribute that holds times is stored again, as seconds, at its number plus this.
@@ -16,8 +15,10 @@ pub const FIRST_TIME: u32 = 1 << 15;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stored {
     Keys,
+    MinZooms,
     Categories,
     Ranks,
+    Ids,
     Attribute(usize),
     Seconds(usize),
 }
@@ -36,29 +37,16 @@ pub const CHUNKS: SqlTable = SqlTable {
     has_index: false,
 };
 
-/// Each column's blob and its key.
-macro_rules! select_columns {
-    ($condition:literal) => {
-        concat!(
-            "SELECT found.data, entry.key FROM stipple_columns entry LEFT JOIN stipple_columns found \
-             ON found.rowid = entry.rowid AND +found.key = entry.key WHERE ",
-            $condition
-        )
-    };
-}
-
 /// Its key is not its rowid, so that its rows can go in the order that fills the pages.
 pub const COLUMNS: SqlTable = SqlTable {
     name: "stipple_columns",
     create: "CREATE TABLE stipple_columns (key INTEGER UNIQUE, min REAL, max REAL, data BLOB)",
     insert: "INSERT INTO stipple_columns VALUES (?, ?, ?, ?)",
-    select: select_columns!("entry.key = ?"),
+    select: "SELECT found.data FROM stipple_columns entry LEFT JOIN stipple_columns found \
+             ON found.rowid = entry.rowid AND +found.key = entry.key WHERE entry.key = ?",
     keys: &["key"],
     has_index: true,
 };
-
-/// As the `select` of [`COLUMNS`], for a range of keys.
-pub const COLUMNS_BETWEEN: &str = select_columns!("entry.key BETWEEN ? AND ? ORDER BY entry.key");
 
 pub const DICTIONARY: SqlTable = SqlTable {
     name: "stipple_categories",

@@ -86,10 +86,35 @@ impl Values {
         out.resize(rows.len(), T::default());
         let mut slots = out.iter_mut();
         for (&word, block) in rows.0.iter().zip(self.numbers.blocks()) {
-            for (bit, slot) in bits(word).zip(&mut slots) {
-                *slot = convert(block.get(bit));
+            if word == u32::MAX {
+                for (packed, slot) in block.values().into_iter().zip(&mut slots) {
+                    *slot = convert(packed);
+                }
+            } else {
+                for (bit, slot) in bits(word).zip(&mut slots) {
+                    *slot = convert(block.get(bit));
+                }
             }
         }
+    }
+
+    /// The packed integer of every row, as `convert` makes it.
+    pub fn all<T: Copy + Default>(&self, convert: impl Fn(u64) -> T) -> Vec<T> {
+        let mut all = Vec::new();
+        self.gather(&self.rows(), &mut all, convert);
+        all
+    }
+
+    /// Those of `rows` whose packed integers pass a test.
+    pub fn select(&self, rows: &Mask, passes: impl Fn(u64) -> bool) -> Mask {
+        let mut kept = rows.clone();
+        for (word, block) in
+            kept.0.iter_mut().zip(self.numbers.blocks()).filter(|(word, _)| **word != 0)
+        {
+            *word &=
+                block.values().iter().rev().fold(0, |bits, &n| bits << 1 | u32::from(passes(n)));
+        }
+        kept
     }
 
     /// Makes `out` the number in each of `rows`: NaN where it is missing, and 0 where it is text.

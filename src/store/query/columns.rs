@@ -1,10 +1,8 @@
-//! The table by chunk and by column, as filters read it.
+//! The table by chunk and by column.
 
-use super::point::Point;
 use crate::grid::Rect;
-use crate::layers::Wanted;
 use crate::store::directory::Chunk;
-use crate::store::format2::{self, Stored, Values};
+use crate::store::format2::{self, Rows, Stored, Values};
 use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 
@@ -30,36 +28,30 @@ impl Store {
             .min(self.manifest.chunk_rows as u64) as usize
     }
 
+    pub fn chunk(&self, number: u32) -> Result<&Chunk, Fault> {
+        self.directory.0.get(number as usize).ok_or_else(|| Fault::damaged_chunk(number))
+    }
+
+    /// Every row of a chunk.
+    pub fn all_rows(&self, chunk: &Chunk) -> &Mask {
+        &self.all_rows[usize::from(self.rows_in(chunk) < self.manifest.chunk_rows)]
+    }
+
     pub fn values(&self, chunk: &Chunk, column: Stored) -> Result<Values, Fault> {
         format2::values(&self.database, chunk.number, self.rows_in(chunk), column)
     }
 
-    /// The name of each category code.
-    pub fn categories(&self) -> Result<&[String], Fault> {
-        self.content.categories(&self.database)
+    /// A chunk's rows, with the stored columns whose numbers are `wanted`.
+    pub fn rows(&self, chunk: &Chunk, wanted: &[usize]) -> Result<Rows, Fault> {
+        Rows::read(&self.database, chunk.number, wanted)
     }
 
-    /// Some points of a chunk, with those of the stored columns that are `wanted`.
-    pub fn points_at(
-        &self,
-        chunk: &Chunk,
-        places: &Mask,
-        wanted: &[usize],
-    ) -> Result<Vec<Point>, Fault> {
-        if places.is_empty() {
-            return Ok(Vec::new());
+    /// The name of each category code.
+    pub fn categories(&self) -> Result<&[String], Fault> {
+        match self.categories.get() {
+            Some(names) => Ok(names),
+            None => format2::categories(&self.database)
+                .map(|names| &self.categories.get_or_init(|| names)[..]),
         }
-        let keys = self.columns(chunk.number, Wanted::default())?.keys;
-        let mut rows =
-            self.content.rows(&self.database, chunk.number, &|number| wanted.contains(&number))?;
-        let point = |place: usize| {
-            let (position, mut packed) = (keys.get(place)?.position(), Vec::with_capacity(32));
-            Some(Point { id: rows.row(place, &mut packed)?, position, packed })
-        };
-        places
-            .places()
-            .map(point)
-            .collect::<Option<_>>()
-            .ok_or_else(|| Fault::damaged_chunk(chunk.number))
     }
 }

@@ -1,10 +1,9 @@
-//! Questions about a store's points and shapes.
+//! Reads a store's points and shapes.
 
 mod columns;
 mod point;
-mod positions;
 mod selection;
 mod shapes;
 
 pub use point::Point;
-pub use selection::{IsAbandoned, Selection, Viewport};
+pub use selection::Selection;

@@ -1,11 +1,12 @@
-//! Whole points: as GeoJSON, by id, and all of them in turn.
+//! Whole points: as GeoJSON, by id, and by chunk.
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use crate::grid::Position;
-use crate::layers::{Columns, Wanted};
-use crate::store::format2::ChunkColumns;
+use crate::grid::{Key, Position};
+use crate::store::directory::Chunk;
+use crate::store::format2::{self, Stored};
+use crate::store::mask::Mask;
 use crate::store::{Fault, Manifest, Store, tables};
 use crate::table::Row;
 
@@ -56,60 +57,39 @@ impl Serialize for Properties<'_> {
 }
 
 impl Store {
-    pub fn point(&self, id: u64) -> Result<Option<Point>, Fault> {
-        self.locate(id)?.map(|(chunk, place)| self.points_of(chunk)?(place)).transpose()
-    }
-
-    /// The number of a point's chunk, and its place there.
-    pub fn locate(&self, id: u64) -> Result<Option<(u32, usize)>, Fault> {
+    /// The chunk of the point that has an id, and its place there.
+    pub fn locate(&self, id: u64) -> Result<Option<(&Chunk, usize)>, Fault> {
         let Ok(key) = i64::try_from(id) else { return Ok(None) };
         let Some(page) = self.database.blob(&tables::IDS, [key])? else { return Ok(None) };
         let entries =
-            self.content.index_page(page).ok_or_else(|| Fault::damaged("the index of ids"))?;
-        let Some(&(_, chunk)) = entries.iter().find(|entry| entry.0 == id) else { return Ok(None) };
-        let place = self.content.ids(&self.database, chunk)?.iter().position(|&each| each == id);
-        Ok(Some((chunk, place.ok_or_else(|| Fault::damaged_chunk(chunk))?)))
-    }
-
-    /// Shows `visit` every point, chunk by chunk, with its place among its chunk's columns. Those
-    /// have the minimum zooms and the weights.
-    pub fn each_point(
-        &self,
-        mut visit: impl FnMut(Point, &Columns, usize) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        for chunk in self.directory.all() {
-            let columns = self.columns(
-                chunk.number,
-                Wanted { min_zooms: true, weights: true, ..Wanted::default() },
-            )?;
-            let (view, mut point) = (columns.view(), self.points_of(chunk.number)?);
-            (0..view.keys.len()).try_for_each(|place| visit(point(place)?, &view, place))?;
-        }
-        Ok(())
-    }
-
-    pub(in crate::store) fn columns(
-        &self,
-        chunk: u32,
-        wanted: Wanted,
-    ) -> Result<ChunkColumns, Fault> {
-        let mut columns = ChunkColumns::default();
-        self.content.read(&self.database, chunk, wanted, &mut columns).map(|()| columns)
-    }
-
-    /// Gives the point at each place in a chunk.
-    pub(super) fn points_of(
-        &self,
-        chunk: u32,
-    ) -> Result<impl FnMut(usize) -> Result<Point, Fault>, Fault> {
-        let keys = self.columns(chunk, Wanted::default())?.keys;
-        let mut rows = self
-            .content
-            .rows(&self.database, chunk, &|number| number < self.manifest.columns.len())?;
-        let mut point = move |place: usize| {
-            let (position, mut packed) = (keys.get(place)?.position(), Vec::with_capacity(64));
-            Some(Point { id: rows.row(place, &mut packed)?, position, packed })
+            format2::index_entries(page).ok_or_else(|| Fault::damaged("the index of ids"))?;
+        let Some(&(_, number)) = entries.iter().find(|entry| entry.0 == id) else {
+            return Ok(None);
         };
-        Ok(move |place| point(place).ok_or_else(|| Fault::damaged_chunk(chunk)))
+        let chunk = self.chunk(number)?;
+        let place =
+            self.values(chunk, Stored::Ids)?.all(|id| id).iter().position(|&each| each == id);
+        Ok(Some((chunk, place.ok_or_else(|| Fault::damaged_chunk(number))?)))
+    }
+
+    /// The numbers of the stored columns that are a point's attributes.
+    pub fn attributes(&self) -> Vec<usize> {
+        (0..self.manifest.columns.len()).collect()
+    }
+
+    /// Some points of a chunk, each read when it is reached, with the stored columns that are `wanted`.
+    pub fn points_at<'a>(
+        &self,
+        chunk: &Chunk,
+        places: &'a Mask,
+        wanted: &[usize],
+    ) -> Result<impl Iterator<Item = Result<Point, Fault>> + use<'a>, Fault> {
+        let mut keys = Vec::new();
+        self.values(chunk, Stored::Keys)?.gather(places, &mut keys, Key);
+        let mut rows = self.rows(chunk, wanted)?;
+        Ok(places.places().zip(keys).map(move |(place, key)| {
+            let mut packed = Vec::with_capacity(64);
+            Ok(Point { id: rows.row(place, &mut packed)?, position: key.position(), packed })
+        }))
     }
 }

@@ -1,20 +1,32 @@
-//! One shape, those like it, and its members among the points.
+//! The stored shapes, which are kept as pages of records.
 
-use std::ops::{Range, RangeInclusive};
-
-use super::selection::{IsAbandoned, Selection};
-use crate::grid::{Key, Zoom};
-use crate::layers::shapes::{Membership, Shape};
-use crate::layers::{Record, Wanted};
-use crate::store::directory::Chunk;
-use crate::store::mask::Mask;
+use crate::grid::{TileId, Zoom};
+use crate::layers::{Page, Record, TileSpan};
+use crate::store::format2::{Packed, RELATED, SHAPES, decompress, unseal};
 use crate::store::{Fault, Store};
-use crate::table::{Row, split_label};
 
 impl Store {
-    /// For [`crate::layers::shapes::decode`] to read.
-    pub fn shape_record(&self, id: u64) -> Result<Option<Vec<u8>>, Fault> {
-        i64::try_from(id).map_or(Ok(None), |_| self.content.record(&self.database, id))
+    /// The first id of each page that may reach into a tile.
+    pub fn pages_reaching(&self, tile: TileId) -> Result<Vec<u64>, Fault> {
+        const SELECT: &str = "SELECT id, zoom, west, north, east, south FROM stipple_shapes";
+        if self.pages.get().is_none() {
+            let mut by_zoom = vec![Vec::new(); Zoom::COUNT];
+            self.database.each_row(&SHAPES, SELECT, [], |row| {
+                let (id, zoom, west, north, east, south): (i64, _, _, _, _, _) = row.try_into()?;
+                let span = TileSpan { min: [west, north], max: [east, south] };
+                by_zoom[Zoom::clamped(zoom).index()].push((id as u64, span));
+                Ok(())
+            })?;
+            _ = self.pages.set(by_zoom);
+        }
+        let pages = self.pages.get().into_iter().flat_map(|by_zoom| &by_zoom[tile.zoom.index()]);
+        Ok(pages.filter(|(_, span)| span.contains(tile)).map(|&(page, _)| page).collect())
+    }
+
+    /// The page that would hold the record of this id, for [`Page::records`] to read.
+    pub fn page_of(&self, id: u64) -> Result<Vec<u8>, Fault> {
+        let Ok(id) = i64::try_from(id) else { return Ok(Vec::new()) };
+        self.database.blob(&SHAPES, [id])?.map_or(Ok(Vec::new()), open_page)
     }
 
     /// Shows `visit` every record with its zoom, by rising id.
@@ -22,74 +34,28 @@ impl Store {
         &self,
         mut visit: impl FnMut(Zoom, Record) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        self.content.records(&self.database, &mut visit)
+        const SELECT: &str = "SELECT zoom, data FROM stipple_shapes ORDER BY id";
+        self.database.each_row(&SHAPES, SELECT, [], |row| {
+            let zoom = Zoom::clamped(row.get(0)?);
+            Page::records(&open_page(row.get(1)?)?).try_for_each(|record| visit(zoom, record))
+        })
     }
 
     /// The ids of all the shapes of one zoom and category.
     pub fn related_shapes(&self, zoom: Zoom, category: Option<&str>) -> Result<Vec<u64>, Fault> {
-        self.content.related(&self.database, zoom, category)
+        let mut ids = Vec::new();
+        let key = (zoom.get(), category.unwrap_or(""));
+        self.database.each_row(&RELATED, RELATED.select, key, |row| {
+            let list =
+                Packed::unseal(row.get(0)?).ok_or_else(|| Fault::damaged("a list of shapes"))?;
+            ids.extend(list.map(|id| id));
+            Ok(())
+        })?;
+        Ok(ids)
     }
+}
 
-    /// A page of a shape's members, among the rows that `may_be` gives for each chunk. Those that show from further out come first.
-    pub fn members(
-        &self,
-        shape: &Shape,
-        page: Range<usize>,
-        may_be: &dyn Fn(&Chunk) -> Result<Option<Mask>, Fault>,
-        is_abandoned: IsAbandoned,
-    ) -> Result<Selection, Fault> {
-        let Membership { group, level, cells } = &shape.membership;
-        let manifest = &self.manifest;
-        let (name, separator) = match &manifest.roles.cluster {
-            Some(cluster) => (Some(cluster), None),
-            None => (manifest.roles.category.as_ref(), manifest.plan.separator()),
-        };
-        let column = manifest.schema().column(name);
-        let in_group = |row: Row| {
-            let value = column.and_then(|column| row.get(column));
-            group.is_empty()
-                || value.is_some_and(|value| {
-                    split_label(&value.text(), separator).any(|name| name == *group)
-                })
-        };
-        let has_cell_in = |keys: &RangeInclusive<Key>| {
-            let first = cells.partition_point(|&cell| cell < keys.start().cell(*level));
-            cells.get(first).is_some_and(|&cell| cell <= keys.end().cell(*level))
-        };
-        let chunks: Vec<_> =
-            self.directory.all().filter(|chunk| has_cell_in(&chunk.keys)).collect();
-        let by_zoom = Zoom::MIN
-            .through(Zoom::MAX)
-            .flat_map(|zoom| chunks.iter().map(move |chunk| (zoom, chunk)));
-        let (mut selection, mut seen, mut packed) = (Selection::default(), 0, Vec::new());
-        for (zoom, chunk) in by_zoom.filter(|(zoom, chunk)| chunk.has(*zoom)) {
-            if seen >= page.end {
-                break;
-            }
-            if is_abandoned() {
-                return Err(Fault::Abandoned);
-            }
-            let columns =
-                self.columns(chunk.number, Wanted { min_zooms: true, ..Wanted::default() })?;
-            let mut rows = self
-                .content
-                .rows(&self.database, chunk.number, &|number| Some(number) == column)?;
-            let (mut on_page, allowed) = (Vec::new(), may_be(chunk)?);
-            for (place, (&key, &first)) in columns.keys.iter().zip(&columns.min_zooms).enumerate() {
-                if first == zoom.get()
-                    && has_cell_in(&(key..=key))
-                    && allowed.as_ref().is_none_or(|mask| mask.contains(place))
-                {
-                    rows.row(place, &mut packed)
-                        .ok_or_else(|| Fault::damaged_chunk(chunk.number))?;
-                    if in_group(Row(&packed)) {
-                        on_page.extend(page.contains(&seen).then_some(place as u32));
-                        seen += 1;
-                    }
-                }
-            }
-            selection.push(chunk.number, on_page.into_iter());
-        }
-        Ok(selection)
-    }
+fn open_page(blob: Vec<u8>) -> Result<Vec<u8>, Fault> {
+    let page = unseal(blob).and_then(|frame| decompress(&frame));
+    page.ok_or_else(|| Fault::damaged("a page of shapes"))
 }

@@ -13,7 +13,7 @@ use crate::store::{Fault, Mask, Stored, Values};
 use crate::summary::{Extremes, Summary};
 use crate::table::{Column, ColumnType};
 use crate::time::{self, DAY};
-use crate::view::scan::Filtered;
+use crate::view::masks::Filtered;
 
 /// A column's different texts are counted only while they take less memory than this.
 const MOST_TEXT_BYTES: usize = 8 << 20;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::store::{Fault, Stored};
 use crate::summary::{Extremes, Summary};
 use crate::time::DAY;
-use crate::view::scan::Filtered;
+use crate::view::masks::Filtered;
 
 /// Each pass over the matches counts their values in so many equal slices of a range.
 const SLICES: usize = 256;

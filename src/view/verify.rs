@@ -1,36 +1,51 @@
-//! The vector tiles. They are visited depth first, so that each is compared with its children and
-//! memory holds only one path down the pyramid.
+//! Checks that a store keeps its guarantees, with what it claims beside what it holds.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::masks::View;
+use super::tiles::TileReader;
 use crate::encode::mvt;
 use crate::grid::{TileId, Zoom};
 use crate::layers::{Check, Ledger, Mark};
-use crate::store::tiles::{TileReader, Tiles};
 use crate::store::{Fault, Store};
 use crate::words::grouped;
 
 const TILES: &str = "every tile is there";
 
-/// Also has the layers note what the tiles show.
-pub fn check(store: &Store, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
-    let manifest = &store.manifest;
-    let worker = |_| Mutex::new((TileReader::new(store), Ledger::default()));
-    let mut walk = Walk {
-        store,
-        workers: (0..rayon::current_num_threads()).map(worker).collect(),
-        listed: Vec::new(),
+/// Reads the whole store, and draws the tiles that a lean one leaves out. A part that cannot be read
+/// at all is a failed check, not an error.
+pub fn verify(store: &Store) -> Vec<Check> {
+    store.drop_guard();
+    let content = || {
+        let mut ledger = Ledger::default();
+        let mut checks = store.check_table(&mut ledger)?;
+        checks.extend(check_tiles(View::whole(store), &mut ledger)?);
+        let manifest = &store.manifest;
+        checks.extend(
+            manifest.layers.iter().flat_map(|layer| layer.checks(manifest.schema(), &ledger)),
+        );
+        Ok(checks)
     };
+    let (file, content) = rayon::join(|| store.check_file(), content);
+    let unreadable = |fault: Fault| vec![Check::equal("everything can be read", "yes", fault)];
+    [file, content].into_iter().flat_map(|checks| checks.unwrap_or_else(unreadable)).collect()
+}
+
+/// Also has the layers note what the vector tiles show. Those are visited depth first, so that each is
+/// compared with its children and memory holds only one path down the pyramid.
+fn check_tiles(view: View, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
+    let manifest = &view.store.manifest;
+    let mut walk = Walk { view, idle: Mutex::default(), listed: Vec::new() };
     for zoom in Zoom::MIN.through(manifest.max_zoom) {
-        let tiles = if manifest.has_zoom(zoom) { store.vector_tiles_at(zoom)? } else { Vec::new() };
+        let tiles = if manifest.has_zoom(zoom) { view.vector_tiles_at(zoom)? } else { Vec::new() };
         walk.listed.push(tiles.into_iter().map(|tile| tile.keys().start().0).collect());
     }
     walk.visit(TileId::WORLD)?;
-    for worker in walk.workers {
-        ledger.absorb(worker.into_inner().unwrap_or_else(PoisonError::into_inner).1);
+    for (_, noted) in walk.idle.into_inner().unwrap_or_else(PoisonError::into_inner) {
+        ledger.absorb(noted);
     }
     let counts = |zoom: Zoom| {
         [
@@ -43,9 +58,9 @@ pub fn check(store: &Store, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
 }
 
 struct Walk<'a> {
-    store: &'a Store,
-    /// One for each thread.
-    workers: Vec<Mutex<(TileReader<'a>, Ledger)>>,
+    view: View<'a>,
+    /// The readers that no thread is using, each with what it has noted.
+    idle: Mutex<Vec<(TileReader<'a>, Ledger)>>,
     /// For each zoom from 0, the first key of each of its tiles.
     listed: Vec<BTreeSet<u64>>,
 }
@@ -53,7 +68,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Gives each layer's marks in a tile, after it has visited all the tiles under it.
     fn visit(&self, tile: TileId) -> Result<Vec<Vec<Mark>>, Fault> {
-        let manifest = &self.store.manifest;
+        let manifest = &self.view.store.manifest;
         let mut marks = vec![Vec::new(); manifest.layers.len()];
         // A tile can be empty while deeper ones are not: its points may be thinned away, or a
         // smaller hexagon may cross its edge where the larger one did not.
@@ -72,14 +87,17 @@ impl Walk<'_> {
         if !manifest.has_zoom(tile.zoom) {
             return Ok(Vec::new());
         }
-        let worker = &self.workers[rayon::current_thread_index().unwrap_or(0) % self.workers.len()];
-        let (reader, ledger) = &mut *worker.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().pop();
+        let (mut reader, mut ledger) =
+            spare.unwrap_or_else(|| (self.view.tiles(), Ledger::default()));
         let bytes = reader.vector_layers(tile, &|_| true)?;
         let layers = mvt::layers(&bytes).ok_or_else(|| Fault::damaged_tile(tile))?;
         ledger.note(TILES, tile.zoom, u64::from(!bytes.is_empty()));
         for (layer, marks) in manifest.layers.iter().zip(&mut marks) {
-            *marks = layer.audit_tile(manifest.schema(), (tile, &layers), marks, ledger);
+            *marks = layer.audit_tile(manifest.schema(), (tile, &layers), marks, &mut ledger);
         }
+        idle().push((reader, ledger));
         Ok(marks)
     }
 }

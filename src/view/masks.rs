@@ -1,0 +1,242 @@
+//! Which rows of each chunk a view has, and how its chunks are shared between threads.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::cache::Job;
+use super::engine::{Engine, Form};
+use super::matches::Matches;
+use super::runs::Runs;
+use crate::filter::Condition;
+use crate::grid::{Key, Rect};
+use crate::store::{Chunk, Fault, Mask, Slices, Store, Stored, Values};
+use crate::summary::Summary;
+
+/// So few chunks are not worth a hand-over to other threads.
+pub(super) const FEW_CHUNKS: usize = 16;
+/// Each thread takes about so many ranges of chunks, since some have far more rows than others.
+const RANGES_PER_THREAD: usize = 4;
+
+/// Asked between chunks. Once it answers `true`, the work ends with [`Fault::Abandoned`].
+pub type IsAbandoned<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// A store's rows, or those that match a filter, for as long as one job lasts.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub store: &'a Store,
+    pub is_abandoned: IsAbandoned<'a>,
+    filter: Option<Filter<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Filter<'a> {
+    matches: &'a Matches,
+    /// The rows that scales and bandwidths are fitted to.
+    fitted_to: &'a Matches,
+    engine: &'a Engine,
+    /// A hash of the store's build, and the job, as the engine's cache of columns knows them.
+    build: u64,
+    job: Job,
+}
+
+/// A view that is known to have a filter.
+#[derive(Clone, Copy)]
+pub struct Filtered<'a> {
+    view: View<'a>,
+    filter: Filter<'a>,
+}
+
+impl<'a> Deref for Filtered<'a> {
+    type Target = View<'a>;
+
+    fn deref(&self) -> &View<'a> {
+        &self.view
+    }
+}
+
+impl<'a> View<'a> {
+    /// All of a store's rows, for a job that is never abandoned.
+    pub fn whole(store: &'a Store) -> Self {
+        Self { store, is_abandoned: &|| false, filter: None }
+    }
+
+    pub fn until(self, is_abandoned: IsAbandoned<'a>) -> Self {
+        Self { is_abandoned, ..self }
+    }
+
+    /// The store's rows that are among `matches`. Scales are fitted to them too, unless `fitted_to` names others.
+    pub fn filter(
+        self,
+        matches: &'a Matches,
+        fitted_to: Option<&'a Matches>,
+        engine: &'a Engine,
+    ) -> Filtered<'a> {
+        self.with(Filter {
+            matches,
+            fitted_to: fitted_to.unwrap_or(matches),
+            engine,
+            build: xxh3_64(self.store.build.as_bytes()),
+            job: engine.columns.begin(),
+        })
+    }
+
+    fn with(self, filter: Filter<'a>) -> Filtered<'a> {
+        Filtered { view: Self { filter: Some(filter), ..self }, filter }
+    }
+
+    /// `None` if it has all of the store's rows.
+    pub(super) fn filtered(&self) -> Option<Filtered<'a>> {
+        self.filter.map(|filter| self.with(filter))
+    }
+
+    pub fn check_wanted(&self) -> Result<(), Fault> {
+        if (self.is_abandoned)() { Err(Fault::Abandoned) } else { Ok(()) }
+    }
+
+    /// Only a filter's columns are cached. A whole map's tiles are, so its columns are seldom read twice.
+    pub(super) fn values(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Values>, Fault> {
+        let read = || self.store.values(chunk, column);
+        match self.filtered() {
+            Some(filtered) => filtered.cached(chunk, Form::Values(column), read, Values::bytes),
+            None => read().map(Arc::new),
+        }
+    }
+
+    /// The view's rows in a chunk, unless it has none there.
+    pub(super) fn mask(&self, chunk: &Chunk) -> Result<Option<&'a Mask>, Fault> {
+        self.check_wanted()?;
+        let all = self.store.all_rows(chunk);
+        let Some(filtered) = self.filtered() else { return Ok(Some(all)) };
+        let matches = filtered.matches();
+        let slot = &matches.masks[chunk.number as usize];
+        if let Some(known) = slot.get() {
+            return Ok(known.as_deref());
+        }
+        let mask = filtered.evaluate(&matches.condition, chunk, all.clone())?;
+        let keep = || {
+            matches.add_bytes(size_of::<Mask>());
+            Box::new(mask.clone())
+        };
+        Ok(slot.get_or_init(|| (!mask.is_empty()).then(keep)).as_deref())
+    }
+
+    /// Runs `work` where its parallel iterators use the view's threads.
+    pub(super) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match self.filter {
+            Some(filter) => filter.engine.pool.install(work),
+            None => work(),
+        }
+    }
+
+    /// The view's rows in a chunk that lie in any of `rects`.
+    pub(super) fn mask_in(&self, chunk: &Chunk, rects: &[Rect]) -> Result<Mask, Fault> {
+        let Some(mask) = self.mask(chunk)? else { return Ok(Mask::NONE) };
+        if chunk.is_within(rects) {
+            return Ok(mask.clone());
+        }
+        let mut keys = Vec::new();
+        self.values(chunk, Stored::Keys)?.gather(mask, &mut keys, Key);
+        let positions = keys.into_iter().map(Key::position);
+        let inside = mask
+            .places()
+            .zip(positions)
+            .filter(|&(_, at)| rects.iter().any(|rect| rect.contains(at)));
+        Ok(inside.map(|(place, _)| place).collect())
+    }
+
+    /// Runs `work` on ranges of `chunks`, side by side, and merges what it gives.
+    pub(super) fn summarise<S: Summary>(
+        &self,
+        chunks: &[&Chunk],
+        work: impl Fn(&[&Chunk]) -> Result<S, Fault> + Sync,
+    ) -> Result<S, Fault> {
+        if chunks.len() <= FEW_CHUNKS {
+            return work(chunks);
+        }
+        let merged = self.on_threads(|| {
+            let size = chunks.len().div_ceil(RANGES_PER_THREAD * rayon::current_num_threads());
+            chunks.par_chunks(size).map(&work).try_reduce_with(|mut all, more| {
+                all.merge(more);
+                Ok(all)
+            })
+        });
+        merged.unwrap_or_else(|| work(&[]))
+    }
+
+    /// [`View::summarise`], from a figure for each chunk.
+    pub(super) fn sum<S: Summary + Default>(
+        &self,
+        chunks: &[&Chunk],
+        add: impl Fn(&mut S, &Chunk) -> Result<(), Fault> + Sync,
+    ) -> Result<S, Fault> {
+        self.summarise(chunks, |chunks| {
+            let mut sum = S::default();
+            chunks.iter().try_for_each(|chunk| add(&mut sum, chunk)).map(|()| sum)
+        })
+    }
+
+    pub fn count(&self) -> Result<u64, Fault> {
+        let Some(filter) = self.filter else { return Ok(self.store.manifest.points) };
+        filter.matches.count.get(|| self.count_within(&[Rect::WORLD])).map(|count| *count)
+    }
+
+    pub(super) fn count_within(&self, rects: &[Rect]) -> Result<u64, Fault> {
+        self.sum(&self.store.chunks_reaching(rects), |count: &mut u64, chunk| {
+            self.mask_in(chunk, rects).map(|rows| *count += rows.len() as u64)
+        })
+    }
+}
+
+impl<'a> Filtered<'a> {
+    pub(super) fn matches(&self) -> &'a Matches {
+        self.filter.matches
+    }
+
+    /// The rows that scales and bandwidths are fitted to.
+    pub(super) fn fitted(&self) -> Self {
+        self.view.with(Filter { matches: self.filter.fitted_to, ..self.filter })
+    }
+
+    pub(super) fn slices(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Slices>, Fault> {
+        let make = || self.store.values(chunk, column).map(Slices::new);
+        self.cached(chunk, Form::Slices(column), make, Slices::bytes)
+    }
+
+    pub(super) fn runs(&self, chunk: &Chunk, level: u32) -> Result<Arc<Runs>, Fault> {
+        let make = || Ok(Runs::new(&self.store.values(chunk, Stored::Keys)?, level));
+        self.cached(chunk, Form::Runs(level), make, Runs::bytes)
+    }
+
+    fn cached<T: Send + Sync + 'static>(
+        &self,
+        chunk: &Chunk,
+        form: Form,
+        make: impl FnOnce() -> Result<T, Fault>,
+        bytes: fn(&T) -> usize,
+    ) -> Result<Arc<T>, Fault> {
+        let Filter { engine, build, job, .. } = self.filter;
+        engine.columns.get(job, (build, chunk.number, form), make, bytes)
+    }
+
+    /// Those of `rows` for which the condition is true. A column is read only while some row's
+    /// answer still depends on it.
+    fn evaluate(&self, condition: &Condition, chunk: &Chunk, rows: Mask) -> Result<Mask, Fault> {
+        match condition {
+            _ if rows.is_empty() => Ok(rows),
+            Condition::All(parts) => {
+                parts.iter().try_fold(rows, |rows, part| self.evaluate(part, chunk, rows))
+            }
+            Condition::Any(parts) => parts.iter().try_fold(Mask::NONE, |found, part| {
+                Ok(&found | &self.evaluate(part, chunk, &rows - &found)?)
+            }),
+            Condition::Test(operand, test) => {
+                let column =
+                    if operand.as_time.is_some() { Stored::Seconds } else { Stored::Attribute };
+                Ok(self.slices(chunk, column(operand.column))?.select(test, &rows))
+            }
+        }
+    }
+}

@@ -53,7 +53,7 @@
  * @property {{name: string, count: number}[]} categories
  * @property {string | null} separator
  * @property {string[]} aggregates
- * @property {"on" | "off" | "unsupported"} filters Whether the server answers them for this map.
+ * @property {boolean} has_filters Whether the server answers them for this map.
  * @property {number} most_for_shapes A filter with more matches has no shapes.
  * @property {number} most_for_sharp_heatmap A larger map's is too slow to draw at twice the size.
  * @property {number | null} hexagon The width that they open at, unless it cannot be changed.

@@ -143,26 +143,16 @@ test("the online basemap is offered where the plain one is blank, and only once"
   assert.ok(await page.locator("#offer").isHidden());
 });
 
-test("it says when points are a sample, and what filters in the browser leave alone", async (t) => {
+test("it says when points are a sample, and when filters are off", async (t) => {
   const page = await explore(t, browser, `${plain.url}/maps/seattle/?type=scatter#9/47.61/-122.33`);
   const [, shown] = await says(page, "#sample", /A sample: ([\d,]+) of 79,722 points/);
   const ids = new Set((await drawn(page)).map(({ id }) => id));
   assert.equal(Number(shown.replace(",", "")), ids.size);
 
   await page.getByText("Filter", { exact: true }).click();
-  await page.getByLabel("Add filter").selectOption("label_type");
-  await page.getByLabel("Obstacle").check();
-  await page.getByLabel("Add filter").selectOption("severity");
-  await page.getByLabel("severity from").fill("4");
-  await says(page, "#sample", /of those shown pass the filter/);
-  await styled(page, /">=",\["to-number",\["get","severity"\]\],4/);
-  const left = (await drawn(page)).map(({ properties }) => properties);
-  assert.ok(left.length > 10);
-  assert.ok(left.every(({ label_type, severity }) => label_type === "Obstacle" && severity >= 4));
-  await vividShare(page, "seattle-filtered");
+  await says(page, "#filters", /Filters are switched off/);
+  assert.equal(await page.getByLabel("Add filter").count(), 0);
   await assertAccessible(page);
-  await chooseType(page, "heatmap");
-  await says(page, "#filters", /not applied to this type.*always count them all/s);
 });
 
 test("a shape lists its members and lights its kind; shapes can be filtered", async (t) => {

@@ -56,7 +56,7 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     let complete = manifest
         .and_then(|manifest| manifest.zooms.iter().find(|zoom| zoom.points == manifest.points));
     data["complete_zoom"] = json!(complete.map_or(0, |summary| summary.zoom.get()));
-    data["filters"] = json!(if state.filters.are_on && store.is_some() { "on" } else { "off" });
+    data["has_filters"] = json!(state.filters.are_on && store.is_some());
     data["hexagon"] =
         json!(manifest.map(|own| own.advised_width(MapType::Hexbin).unwrap_or(own.hexagon())));
     data["most_for_sharp_heatmap"] = json!(Manifest::MOST_DRAWN_UNASKED);

@@ -2,7 +2,6 @@
 
 import { SOURCE } from "../map/marks.js";
 import { getJson, pinnedUrl } from "../page/api.js";
-import { active, expression } from "../page/conditions.js";
 import { byId } from "../page/dom.js";
 import { keepFigure } from "../page/figure.js";
 import { grouped } from "../page/words.js";
@@ -14,7 +13,7 @@ export function mountSample(scene) {
   /** Stands for the marks that a sentence is about. It stays on the screen while only the view changes. */
   const subject = () => {
     const { page, values } = scene.drawn ?? {};
-    return JSON.stringify([page?.build, values?.filter, values?.type, values?.points]);
+    return JSON.stringify([page?.build, values?.filter, values?.type]);
   };
   const refresh = keepFigure(scene, byId("sample"), {
     key: () => (scene.isSettled ? subject() + scene.bbox : undefined),
@@ -35,46 +34,36 @@ export function mountSample(scene) {
  * @param {Picture} picture
  * @param {AbortSignal} signal
  */
-async function sentence(scene, { page, values: { filter, type, points } }, signal) {
+async function sentence(scene, { page, values: { filter, type } }, signal) {
   if (page.points === null) return "";
   // The marks are counted first, since they may change while the server counts.
   const shown = type === "scatter" ? countLoaded(scene) : 0;
-  const isNarrowed = type === "scatter" && Object.keys(active(points)).length > 0;
-  const passing = isNarrowed ? countLoaded(scene, expression(page, points)) : 0;
   const isThinned = scene.tileZoom < page.complete_zoom;
   const url = `${pinnedUrl(page, { filter })}count`;
-  const { count, estimated } = await getJson(`${url}?bbox=${scene.bbox}`, { signal });
-  const total = estimated ? `about ${grouped(Number(count.toPrecision(3)))}` : grouped(count);
+  const { count } = await getJson(`${url}?bbox=${scene.bbox}`, { signal });
+  const total = grouped(count);
   const noun = filter ? "matches" : "points";
   if (filter && type === "shapes" && (await getJson(url, { signal })).count > page.most_for_shapes)
     return `No shapes: over ${grouped(page.most_for_shapes)} points match.`;
-  if (count === 0 && !estimated) return `No ${noun} in view.`;
-  if (count === 1 && !isNarrowed && shown === Number(type === "scatter"))
+  if (count === 0) return `No ${noun} in view.`;
+  if (count === 1 && shown === Number(type === "scatter"))
     return `One ${filter ? "match" : "point"} in view.`;
   if (type === "towers") return `Of ${total} ${noun} in view.`;
-  if (type !== "scatter")
-    return `Drawn from all ${total} ${noun} in view.`.replace("all about", "about");
-  const isSample = isThinned && shown < count;
-  const all = isSample
-    ? `A sample: ${grouped(shown)} of ${total} ${noun} in view.`
+  if (type !== "scatter") return `Drawn from all ${total} ${noun} in view.`;
+  return isThinned && shown < count
+    ? `A sample: ${grouped(shown)} of ${total} ${noun} in view. Zoom in for more.`
     : `All ${total} ${noun} in view.`;
-  if (isNarrowed) return `${all} ${grouped(passing)} of those shown pass the filter.`;
-  return isSample ? `${all} Zoom in for more.` : all;
 }
 
 /**
  * The points in view that the tiles have.
  * @param {Scene} scene
- * @param {any} [filter]
  */
-function countLoaded({ map }, filter) {
+function countLoaded({ map }) {
   const bounds = map.getBounds();
   const [west, width] = [bounds.getWest(), bounds.getEast() - bounds.getWest()];
   const inView = new Set();
-  for (const { id, geometry } of map.querySourceFeatures(SOURCE, {
-    sourceLayer: "points",
-    filter,
-  })) {
+  for (const { id, geometry } of map.querySourceFeatures(SOURCE, { sourceLayer: "points" })) {
     const [lon, lat] = /** @type {import("geojson").Point} */ (geometry).coordinates;
     const east = (((lon - west) % 360) + 360) % 360;
     if (east <= width && lat >= bounds.getSouth() && lat <= bounds.getNorth()) inView.add(id);

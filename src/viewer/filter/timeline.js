@@ -18,8 +18,8 @@ const FRAME_MS = 160;
 const WINDOW = 0.1;
 
 /** @param {Page} page */
-export function timeField({ filters, fields, roles }) {
-  return fields.find(({ name, times }) => filters === "on" && times && name === roles.time);
+export function timeField({ has_filters, fields, roles }) {
+  return fields.find(({ name, times }) => has_filters && times && name === roles.time);
 }
 
 /** @param {Scene} scene */

@@ -61,7 +61,7 @@ export class RuleList {
     const action = (name, act) =>
       button(name, act, { className: "quiet", ariaLabel: `${name} ${text}` });
     const actions = [
-      ...(this.page.filters === "on"
+      ...(this.page.has_filters
         ? [action(interesting === false ? "Map the rest" : "Map", () => this.#map(rule))]
         : []),
       action("Edit", () => this.#edit(rule, item)),

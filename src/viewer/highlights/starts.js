@@ -107,7 +107,7 @@ export class Starts {
       bbox: `${[corner(-1), corner(1)]}`,
     };
     const rows = this.#filter ? `(${this.#filter}) AND (${filter})` : filter;
-    const url = pinnedUrl(page, page.filters === "on" ? { filter: rows } : {});
+    const url = pinnedUrl(page, page.has_filters ? { filter: rows } : {});
     return `${url}picture.png?${new URLSearchParams(own)}`;
   }
 }

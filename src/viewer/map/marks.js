@@ -33,8 +33,7 @@ export function dress(page, served, values, scale) {
     if (["shape_labels", "bubble_counts"].includes(layer.id))
       layer.layout["text-size"] = times(layer.layout["text-size"], values.size);
 
-    const where =
-      values.type === "scatter" ? values.points : values.type === "shapes" ? values.shapes : {};
+    const where = values.type === "shapes" ? values.shapes : {};
     if (Object.keys(active(where)).length === 0) continue;
     // A name knows only its shape's id and category, so no other filter can be applied to it.
     const isName = layer["source-layer"] === "shape_names";
@@ -54,13 +53,13 @@ export function dress(page, served, values, scale) {
 }
 
 /**
- * Asks for only the attributes that are drawn or filtered by. A click fetches the rest.
+ * Asks for only the attributes that are drawn. A click fetches the rest.
  * @param {Page} page
  * @param {Values} values
  * @param {string} url
  */
-function lighten(page, { by, points }, url) {
-  const needed = [page.roles.category, page.roles.priority, by, ...Object.keys(points)];
+function lighten(page, { by }, url) {
+  const needed = [page.roles.category, page.roles.priority, by];
   const numbers = page.fields
     .filter(({ name }) => needed.includes(name))
     .map(({ number }) => number);

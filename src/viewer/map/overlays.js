@@ -26,7 +26,7 @@ export function outline(style, page, { filter, tone }, answer) {
     (rule) => rule === rules.find(({ interest }) => interest === rule.interest),
   );
   const any = (wanted.length ? wanted : best).map((rule) => `(${rule.filter})`).join(" OR ");
-  if (!any || page.filters !== "on" || !page.types.includes("scatter")) return;
+  if (!any || !page.has_filters || !page.types.includes("scatter")) return;
   const rows = pinnedUrl(page, { filter: filter ? `(${filter}) AND (${any})` : any });
   const tiles = [`${new URL(rows, location.href)}points:/{z}/{x}/{y}.mvt`];
   style.sources.interesting = { type: "vector", tiles, maxzoom: page.maxzoom };

@@ -5,15 +5,6 @@ import { box, element } from "./dom.js";
 /** @import { Field, Page, Test, Where } from "../types.js" */
 
 /**
- * The values that a field can be chosen by, unless it is a quantity.
- * @param {Page} page
- * @param {Field} field
- */
-export function namesOf(page, field) {
-  return field.name === page.roles.category ? page.categories.map(({ name }) => name) : field.names;
-}
-
-/**
  * Checkboxes for names, or else the two ends of a range.
  * @param {{name: string, names?: string[], range?: number[] | null}} field
  * @param {Test | undefined} test

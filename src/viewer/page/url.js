@@ -23,7 +23,6 @@ import { ENDS } from "../filter/range.js";
  * @property {string[]} charts The attributes that have one, besides those that the filter chooses by.
  * @property {Range} timeline The part of the time that it has been zoomed to.
  * @property {string[]} towers The attribute of each of the towers' features, unless they are the usual.
- * @property {Where} points The filter on points, where the server answers none.
  * @property {Where} shapes The filter on shapes.
  * @property {string} view Zoom, latitude and longitude, and for towers bearing and pitch, between slashes.
  */
@@ -56,7 +55,6 @@ function defaults(page) {
     charts: [],
     timeline: {},
     towers: [],
-    points: {},
     shapes: {},
     view: "",
   };
@@ -91,7 +89,6 @@ export function fromUrl({ searchParams: query, hash }, page) {
   const oneOf = (key, allowed) => allowed.find((value) => value === query.get(key));
   /** @type {(key: string, range: number[]) => number | undefined} */
   const between = (key, [min, max]) => [Number(query.get(key))].find((n) => n >= min && n <= max);
-  const fields = page.fields.map((field) => field.name);
   const basemaps = ["plain", "online", ...page.tilesets.map((tileset) => `map:${tileset.id}`)];
   const found = {
     type: oneOf("type", page.types),
@@ -108,28 +105,28 @@ export function fromUrl({ searchParams: query, hash }, page) {
     opacity: between("opacity", OPACITIES),
     // Some links have an empty one for the plain basemap.
     basemap: query.get("basemap") === "" ? "plain" : oneOf("basemap", basemaps),
-    points: where(query.get("points"), fields),
     shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
     view: hash.slice(1),
   };
-  const entries = Object.entries({ ...found, ...filtering(page, query, found.points) });
+  const entries = Object.entries({ ...found, ...filtering(page, query) });
   const chosen = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
   return { ...defaults(page), ...chosen };
 }
 
 /**
- * Where the server answers filters, a filter on points becomes part of its own.
+ * Some links have `points`, a filter on points as JSON, which becomes a part of the filter.
  * @param {Page} page
  * @param {URLSearchParams} query
- * @param {Where} points
  * @returns {Partial<Values>}
  */
-function filtering(page, query, points) {
-  const isServed = page.filters === "on";
-  const texts = [...query.getAll("filter"), isServed ? fromWhere(page, points) : ""];
+function filtering(page, query) {
+  const points = where(
+    query.get("points"),
+    page.fields.map(({ name }) => name),
+  );
+  const texts = [...query.getAll("filter"), fromWhere(page, points)];
   const parts = texts.map((text) => text.trim()).filter(Boolean);
   const filter = parts.length > 1 ? `(${parts.join(") AND (")})` : (parts[0] ?? "");
-  if (!isServed) return { filter };
   const ends = Object.entries(object(query.get("timeline"))).filter(
     ([end, at]) =>
       ENDS.some((known) => known === end) && typeof at === "number" && Math.abs(at) < MOST_SECONDS,
@@ -139,7 +136,6 @@ function filtering(page, query, points) {
     fit: query.get("fit") ?? "",
     charts: [...new Set([...list(query.get("charts")), ...Object.keys(points)])],
     timeline: Object.fromEntries(ends),
-    points: {},
   };
 }
 

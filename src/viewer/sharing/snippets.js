@@ -25,10 +25,10 @@ export function snippets(scene) {
   center: [${lon}, ${lat}],
   zoom: ${zoom},
 }`;
-  const isFilteredHere = Object.keys({ ...values.points, ...values.shapes }).length > 0;
+  const isFilteredHere = values.type === "shapes" && Object.keys(values.shapes).length > 0;
   const kept =
     `The style has this type, tone and colour${values.filter && ", and your filter"}.` +
-    (isFilteredHere ? " It lacks the filters that work in the browser." : "");
+    (isFilteredHere ? " It lacks your choice among the shapes." : "");
   const lines = (/** @type {[string, unknown][]} */ pairs) =>
     pairs.flatMap(([name, url]) => (url ? [`${name}\n${url}`] : [])).join("\n\n");
   const isOurs = page.points !== null;

@@ -132,7 +132,30 @@ impl Test {
     }
 }
 
+/// What a text must contain to get any other verdict than the usual one. A search for it can pass over
+/// many texts at once.
+pub struct Needle {
+    pub text: String,
+    /// Whether it is to be sought in texts whose case has been folded.
+    pub folds: bool,
+    /// Of the texts that do not contain it.
+    pub usual_verdict: bool,
+}
+
 impl TextTest {
+    pub fn needle(&self) -> Option<Needle> {
+        let text = match &self.rule {
+            TextRule::Like(pattern) => pattern.longest_literal(),
+            TextRule::Beside(only, [Ordering::Equal]) => only.clone(),
+            TextRule::Beside(..) | TextRule::Among(_) => return None,
+        };
+        (!text.is_empty()).then_some(Needle {
+            text,
+            folds: self.folds,
+            usual_verdict: self.is_negated,
+        })
+    }
+
     /// `folded` is memory to reuse.
     pub fn passes<'a>(&self, mut text: &'a str, folded: &'a mut String) -> bool {
         if self.folds {

@@ -15,7 +15,7 @@ mod ranges;
 mod tests;
 
 pub use clauses::clauses;
-pub use condition::{Condition, Test};
+pub use condition::{Condition, Test, TextTest};
 pub use conjunction::Conjunction;
 pub use error::find_column;
 pub use parser::{MOST_BYTES, parse};

@@ -35,6 +35,12 @@ impl Pattern {
         Self(pieces)
     }
 
+    /// The longest run of plain characters in it, which every text that it matches must contain.
+    pub fn longest_literal(&self) -> String {
+        let runs = self.0.iter().flat_map(|piece| piece.split(Option::is_none));
+        runs.max_by_key(|run| run.len()).into_iter().flatten().flatten().collect()
+    }
+
     /// The first place at which a piece fits is always the best, so nothing is tried twice.
     pub fn matches(&self, text: &str) -> bool {
         let Some(mut rest) = after(&self.0[0], text) else { return false };

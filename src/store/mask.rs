@@ -32,6 +32,11 @@ impl Mask {
         self.0.get(place / 32).is_some_and(|word| word >> (place % 32) & 1 == 1)
     }
 
+    #[inline]
+    pub fn insert(&mut self, place: usize) {
+        self.0[place / 32] |= 1 << (place % 32);
+    }
+
     /// In order.
     #[inline]
     pub fn places(&self) -> impl Iterator<Item = usize> {
@@ -58,7 +63,7 @@ pub fn bits(mut word: u32) -> impl Iterator<Item = usize> {
 impl FromIterator<usize> for Mask {
     fn from_iter<I: IntoIterator<Item = usize>>(places: I) -> Self {
         let mut mask = Self::NONE;
-        places.into_iter().for_each(|place| mask.0[place / 32] |= 1 << (place % 32));
+        places.into_iter().for_each(|place| mask.insert(place));
         mask
     }
 }

@@ -53,6 +53,10 @@ impl<K: Copy + Eq + Hash, V: Clone> ScanCache<K, V> {
         Some(entry.value.clone())
     }
 
+    pub fn has(&self, key: &K) -> bool {
+        self.held.read().unwrap_or_else(PoisonError::into_inner).entries.contains_key(key)
+    }
+
     /// Keeps the value if room can be made for it.
     pub fn offer(&self, Job(job): Job, key: K, value: V, bytes: usize) {
         let mut held = self.held.write().unwrap_or_else(PoisonError::into_inner);

@@ -66,6 +66,10 @@ impl ColumnCache {
         self.0.begin()
     }
 
+    pub(super) fn has(&self, key: Key) -> bool {
+        self.0.has(&key)
+    }
+
     pub(super) fn get<T: Send + Sync + 'static>(
         &self,
         job: Job,

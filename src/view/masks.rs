@@ -10,7 +10,7 @@ use super::cache::Job;
 use super::engine::{Engine, Form};
 use super::matches::Matches;
 use super::runs::Runs;
-use crate::filter::Condition;
+use crate::filter::{Condition, Test};
 use crate::grid::{Key, Rect};
 use crate::store::{Chunk, Fault, Mask, Slices, Store, Stored, Values};
 use crate::summary::Summary;
@@ -235,7 +235,15 @@ impl<'a> Filtered<'a> {
             Condition::Test(operand, test) => {
                 let column =
                     if operand.as_time.is_some() { Stored::Seconds } else { Stored::Attribute };
-                Ok(self.slices(chunk, column(operand.column))?.select(test, &rows))
+                let column = column(operand.column);
+                let Filter { engine, build, .. } = self.filter;
+                if let Test::Text(test) = test
+                    && !engine.columns.has((build, chunk.number, Form::Slices(column)))
+                    && let Some(found) = self.store.search(chunk, operand.column, test)?
+                {
+                    return Ok(&found & &rows);
+                }
+                Ok(self.slices(chunk, column)?.select(test, &rows))
             }
         }
     }

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::packed::{self, Packed, Sequence};
 use super::strings::{self, Strings};
 use super::values::{Coding, Values, signed};
+use crate::filter::TextTest;
 use crate::store::mask::Mask;
 use crate::table::{Row, Value, as_text};
 
@@ -227,6 +228,23 @@ impl Column {
             numbers = Sequence::of(&filled)?;
         }
         Some(Values::new(numbers, coding, (!is_full).then(|| places.into_iter().collect::<Mask>())))
+    }
+
+    /// Whether it holds texts that are too varied to have a dictionary, as names are.
+    pub fn is_free_text(&self) -> bool {
+        self.kind == TEXTS && self.numbers.len() == 0
+    }
+
+    /// The rows of free text that pass a test, in a chunk of so many `rows`. `None` means damage.
+    pub fn search(&self, test: &TextTest, rows: usize) -> Option<Mask> {
+        let is_full = self.places.is_empty();
+        let is_sound = self.strings.len() == if is_full { rows } else { self.places.len() }
+            && self.places.iter().all(|&place| place < rows as u64);
+        let mut found = Mask::NONE;
+        let add =
+            |index: usize| found.insert(if is_full { index } else { self.places[index] as usize });
+        is_sound.then(|| self.strings.search(test, add))??;
+        Some(found)
     }
 
     /// Whether [`Column::get`] needs the true id.

@@ -6,6 +6,7 @@ use super::packed::{Packed, Sequence};
 use super::strings::Strings;
 use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, Stored, column_key};
 use super::values::{Coding, Values};
+use crate::filter::TextTest;
 use crate::grid::{Key, Rect};
 use crate::store::database::Database;
 use crate::store::directory::{Chunk, Directory};
@@ -72,6 +73,21 @@ pub fn values(
         Stored::Seconds(number) => typed(tables::FIRST_TIME + number as u32),
     };
     values?.ok_or_else(|| Fault::damaged_chunk(chunk))
+}
+
+/// The rows of a chunk that pass a test of an attribute, unless its texts there have a dictionary.
+pub fn search(
+    database: &Database,
+    chunk: u32,
+    rows: usize,
+    number: usize,
+    test: &TextTest,
+) -> Result<Option<Mask>, Fault> {
+    let column =
+        attribute(database, chunk, FIRST_ATTRIBUTE + number as u32)?.filter(Column::is_free_text);
+    column
+        .map(|column| column.search(test, rows).ok_or_else(|| Fault::damaged_chunk(chunk)))
+        .transpose()
 }
 
 /// One of the columns that are plain integers.

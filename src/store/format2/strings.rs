@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use memchr::memmem::Finder;
+
 use super::blob::{compress, decompress};
+use crate::filter::TextTest;
 use crate::table::as_text;
 use crate::varint;
 
@@ -82,6 +85,51 @@ impl Strings {
         Some(all)
     }
 
+    /// Tells `found` the index of each text that passes a test. Where the test has a needle, a whole page
+    /// is searched for that, and only the texts that may have it are tested.
+    pub fn search(&self, test: &TextTest, mut found: impl FnMut(usize)) -> Option<()> {
+        let needle = test.needle();
+        let finder = needle.as_ref().map(|needle| (needle, Finder::new(&needle.text)));
+        let mut folded = String::new();
+        for (indices, frame) in &self.pages {
+            let page = decompress(&self.frames[frame.clone()])?;
+            let ignores_case = needle.as_ref().is_some_and(|needle| needle.folds);
+            let lowered = ignores_case.then(|| page.to_ascii_lowercase());
+            let haystack = lowered.as_ref().unwrap_or(&page);
+            // Letters beyond ASCII may fold to anything, so the search cannot rule out their texts.
+            let has_other_letters = ignores_case && !page.is_ascii();
+            let next_hit = |from: usize| match &finder {
+                Some((_, finder)) => {
+                    finder.find(&haystack[from..]).map_or(usize::MAX, |at| from + at)
+                }
+                None => from,
+            };
+            let usual_verdict = needle.as_ref().is_some_and(|needle| needle.usual_verdict);
+            let mut hit = next_hit(0);
+            let mut rest = &page[..];
+            for index in indices.clone() {
+                if hit == usize::MAX && !has_other_letters && !usual_verdict {
+                    break;
+                }
+                let bytes = varint::take_bytes(&mut rest)?;
+                let end = page.len() - rest.len();
+                let is_doubtful = hit < end || (has_other_letters && !bytes.is_ascii());
+                let passes = if is_doubtful {
+                    test.passes(as_text(bytes)?, &mut folded)
+                } else {
+                    usual_verdict
+                };
+                if passes {
+                    found(index);
+                }
+                if hit < end {
+                    hit = next_hit(end);
+                }
+            }
+        }
+        Some(())
+    }
+
     pub fn get(&mut self, index: usize) -> Option<&[u8]> {
         let number = self.pages.partition_point(|(strings, _)| strings.end <= index);
         let (strings, frame) = self.pages.get(number)?;
@@ -97,5 +145,36 @@ impl Strings {
         }
         let (bytes, spans) = self.open[number].as_ref()?;
         spans.get(index - strings.start).map(|span| &bytes[span.start as usize..span.end as usize])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::filter::{self, Condition, Test};
+    use crate::table::{Column, ColumnType};
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(400))]
+
+        #[test]
+        fn a_search_finds_what_testing_each_text_finds(
+            texts in prop::collection::vec("[abAßS\u{212a}k\u{2}]{0,4}|[ab]{65,140}|[bB]{9000}", 1..40),
+            pattern in "[abAsKß%_\u{2}]{0,4}",
+            form in prop::sample::select(&["x LIKE '@'", "x NOT LIKE '%@%'", "CASEI(x) LIKE CASEI('%@%')", "CASEI(x) NOT LIKE CASEI('@%')", "x = '@'", "x <> '@'", "x < '@'"][..]),
+        ) {
+            let mut condition = filter::parse(&form.replace('@', &pattern), &[&Column::new("x", ColumnType::String)]).unwrap();
+            while let Condition::All(parts) | Condition::Any(parts) = condition {
+                condition = parts[0].clone();
+            }
+            let Condition::Test(_, Test::Text(test)) = condition else { panic!("{condition:?}") };
+            let (mut bytes, mut found) = (Vec::new(), Vec::new());
+            put(&mut bytes, texts.iter().map(String::as_bytes));
+            Strings::new(&bytes).unwrap().search(&test, |index| found.push(index)).unwrap();
+            let slow: Vec<_> = (0..texts.len()).filter(|&i| test.passes(&texts[i], &mut String::new())).collect();
+            prop_assert_eq!(found, slow);
+        }
     }
 }

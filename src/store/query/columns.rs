@@ -1,5 +1,6 @@
 //! The table by chunk and by column.
 
+use crate::filter::TextTest;
 use crate::grid::Rect;
 use crate::store::directory::Chunk;
 use crate::store::format2::{self, Rows, Stored, Values};
@@ -39,6 +40,17 @@ impl Store {
 
     pub fn values(&self, chunk: &Chunk, column: Stored) -> Result<Values, Fault> {
         format2::values(&self.database, chunk.number, self.rows_in(chunk), column)
+    }
+
+    /// A chunk's rows that pass a test of an attribute, if that is free text there, as names are. Such
+    /// text is searched where it lies, far faster than it could be decoded.
+    pub fn search(
+        &self,
+        chunk: &Chunk,
+        attribute: usize,
+        test: &TextTest,
+    ) -> Result<Option<Mask>, Fault> {
+        format2::search(&self.database, chunk.number, self.rows_in(chunk), attribute, test)
     }
 
     /// A chunk's rows, with the stored columns whose numbers are `wanted`.

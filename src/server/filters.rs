@@ -54,7 +54,10 @@ impl Filters {
             matches: moka::sync::Cache::builder()
                 .max_capacity(MATCH_BYTES)
                 .eviction_policy(EvictionPolicy::lru())
-                .weigher(move |_, matches: &Arc<Matches>| weight(matches.bytes()))
+                // On the largest tables one filter's masks would not fit, and it would be run for every tile.
+                .weigher(move |_, matches: &Arc<Matches>| {
+                    weight(matches.bytes().min(MATCH_BYTES as usize / 2))
+                })
                 .build(),
             tiles: Cache::builder()
                 .max_capacity(config.cache_bytes().min(TILE_BYTES))

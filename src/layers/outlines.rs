@@ -77,10 +77,36 @@ pub struct CountedAreas {
 pub struct Outlines {
     /// By rising id, and without their rings.
     pub areas: Vec<AreaRecord>,
-    /// The place of each part's area, and its rings.
-    parts: Vec<(usize, Vec<Arcs>)>,
-    /// Of places in `parts`. It is of floats, since the area of a box overflows an integer.
-    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    parts: Vec<Polygon>,
+    /// The box of each of `parts`.
+    tree: Boxes,
+}
+
+/// One part of an area.
+struct Polygon {
+    /// The index of its area.
+    area: usize,
+    /// The outer one first.
+    rings: Vec<Arcs>,
+    /// The box of each of `rings` but the first. A lake district has thousands, and a tile reaches few.
+    holes: Option<Boxes>,
+}
+
+/// Boxes, each with an index. They are of floats, since the area of a box overflows an integer.
+type Boxes = RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>;
+
+fn boxes_of<'a>(rings: impl Iterator<Item = (usize, &'a Vec<Point>)>) -> Boxes {
+    let entry = |(index, ring): (usize, &Vec<Point>)| {
+        let [min, max] = ring::extent(ring).map(|corner| corner.map(|n| n as f64));
+        GeomWithData::new(Rectangle::from_corners(min, max), index)
+    };
+    RTree::bulk_load(rings.map(entry).collect())
+}
+
+/// The indices of the boxes that meet a window, in no particular order.
+fn meeting(boxes: &Boxes, window: [Point; 2]) -> impl Iterator<Item = usize> {
+    let [min, max] = window.map(|corner| corner.map(|n| n as f64));
+    boxes.locate_in_envelope_intersecting(AABB::from_corners(min, max)).map(|entry| entry.data)
 }
 
 /// One part, in the copy of the world that lies so many world units to the east.
@@ -93,15 +119,13 @@ impl Outlines {
             parts.extend(area.take_parts().into_iter().map(|rings| (place, rings)));
         }
         parts.retain(|(_, rings)| rings.first().is_some_and(|outer| !outer.is_empty()));
-        let boxes = parts.iter().enumerate().map(|(place, (_, rings))| {
-            let [min, max] = ring::extent(&rings[0]).map(|corner| corner.map(|n| n as f64));
-            GeomWithData::new(Rectangle::from_corners(min, max), place)
-        });
-        let tree = RTree::bulk_load(boxes.collect());
+        let tree = boxes_of(parts.iter().map(|(_, rings)| &rings[0]).enumerate());
         let junctions = Junctions::of(parts.iter().flat_map(|(_, rings)| rings));
-        let prepare = |(area, rings): (usize, Vec<Vec<Point>>)| {
-            let rings = rings.into_iter().filter(|ring| !ring.is_empty());
-            (area, rings.map(|ring| Arcs::new(ring, &junctions)).collect())
+        let prepare = |(area, mut rings): (usize, Vec<Vec<Point>>)| {
+            rings.retain(|ring| !ring.is_empty());
+            let holes = (rings.len() > 1).then(|| boxes_of(rings.iter().enumerate().skip(1)));
+            let rings = rings.into_iter().map(|ring| Arcs::new(ring, &junctions)).collect();
+            Polygon { area, rings, holes }
         };
         Self { areas, parts: parts.into_par_iter().map(prepare).collect(), tree }
     }
@@ -128,24 +152,27 @@ impl Outlines {
     pub fn reaching(&self, tile: TileId, visits: &mut Vec<Visit>) {
         visits.clear();
         for shift in [-2 * WORLD, -WORLD, 0, WORLD] {
-            let [min, max] = window(tile, shift).map(|corner| corner.map(|n| n as f64));
-            let found = self.tree.locate_in_envelope_intersecting(AABB::from_corners(min, max));
-            visits.extend(found.map(|entry| (entry.data, shift)));
+            visits.extend(meeting(&self.tree, window(tile, shift)).map(|part| (part, shift)));
         }
         visits.sort_unstable();
     }
 
     /// The place in `areas` that a visit is to.
     pub fn area_of(&self, (part, _): Visit) -> usize {
-        self.parts[part].0
+        self.parts[part].area
     }
 
     /// The valid rings that some visits to one area come to, in the tile's units.
     pub fn rings(&self, tile: TileId, visits: &[Visit]) -> Vec<Vec<Point>> {
         let (unit, corner, mut rings) = (tile.zoom.unit_shift(), tile.frame(), Vec::new());
         for &(part, shift) in visits {
-            for arcs in &self.parts[part].1 {
-                let mut ring = arcs.simplified(TOLERANCE << unit, window(tile, shift));
+            let part = &self.parts[part];
+            let window = window(tile, shift);
+            let mut near = vec![0];
+            near.extend(part.holes.iter().flat_map(|holes| meeting(holes, window)));
+            near.sort_unstable();
+            for index in near {
+                let mut ring = part.rings[index].simplified(TOLERANCE << unit, window);
                 for at in &mut ring {
                     *at = [at[0] + shift - corner.x, at[1] - corner.y]
                         .map(|n| (n + (1 << unit >> 1)) >> unit);

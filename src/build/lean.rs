@@ -21,6 +21,9 @@ const PER_POINT_COUNTED: u64 = 12;
 /// To fetch, encode and compress a point that shows, and each byte of its row.
 const PER_ROW: u64 = 300;
 const PER_ROW_BYTE: u64 = 12;
+/// Wider rows are not counted as slower. Their tiles take as much more room as they take more time,
+/// so storing them would undo what a lean store is for.
+const MOST_ROW_BYTES: u64 = 256;
 /// To simplify, cut and encode one part of an area.
 const PER_OUTLINE: u64 = 5000;
 /// To add a point near a density tile to it.
@@ -34,7 +37,7 @@ const WORTH_SAVING: u64 = 20_000_000;
 
 /// `own` is the number of points in the tile itself.
 pub fn is_slow(work: Work, own: u64, partitions: &Partitions) -> bool {
-    let per_row = PER_ROW + PER_ROW_BYTE * partitions.bytes_per_row;
+    let per_row = PER_ROW + PER_ROW_BYTE * partitions.bytes_per_row.min(MOST_ROW_BYTES);
     let limit = if partitions.points <= SMALL_MAP_POINTS { SLOW_IN_SMALL_MAP } else { SLOW };
     own * PER_POINT_SCANNED
         + work.points * PER_POINT_COUNTED

@@ -12,8 +12,8 @@ use super::catalog::Map;
 use super::config::{Config, Switch};
 use super::lanes::Lanes;
 use super::problem::Problem;
-use super::question::Question;
 use super::reply::Body;
+use super::row_filter::RowFilter;
 use crate::filter::Conjunction;
 use crate::highlights::Index;
 use crate::store::Store;
@@ -32,12 +32,12 @@ pub struct Filters {
     /// By the map's serial number and the text. A cache that keeps what is asked for most often would drop a new
     /// filter between the tiles of its first screen.
     matches: moka::sync::Cache<(u64, Conjunction), Arc<Matches>>,
-    pub tiles: Cache<(Key, Question), Body>,
+    pub tiles: Cache<(Key, RowFilter), Body>,
     /// By the map's serial number and the filter.
     pub indexes: Cache<(u64, Conjunction), Arc<Index>>,
 }
 
-/// A question that has been checked against its map.
+/// A filter that has been checked against its map.
 pub struct Prepared {
     map: Arc<Map>,
     /// Of the filter, and then of any fit.
@@ -62,8 +62,8 @@ impl Filters {
             tiles: Cache::builder()
                 .max_capacity(config.cache_bytes().min(TILE_BYTES))
                 .eviction_policy(EvictionPolicy::lru())
-                .weigher(move |(_, question): &(Key, Question), body: &Body| {
-                    weight(body.bytes().len() + question.bytes() + ENTRY_OVERHEAD)
+                .weigher(move |(_, row_filter): &(Key, RowFilter), body: &Body| {
+                    weight(body.bytes().len() + row_filter.bytes() + ENTRY_OVERHEAD)
                 })
                 .build(),
             indexes: Cache::builder()
@@ -79,7 +79,7 @@ impl Filters {
         &self,
         map: &Arc<Map>,
         store: &Store,
-        question: &Question,
+        row_filter: &RowFilter,
     ) -> Result<Prepared, Problem> {
         if !self.are_on {
             return Err(Problem::invalid(
@@ -92,8 +92,8 @@ impl Filters {
             let matches = self.matches.try_get_with((map.serial, text.clone()), new);
             Ok((text.clone(), matches.map_err(|why| Problem::invalid(field, why))?))
         };
-        let texts = std::iter::once(("filter", &question.filter))
-            .chain(question.fit.iter().map(|fit| ("fit", fit)));
+        let texts = std::iter::once(("filter", &row_filter.filter))
+            .chain(row_filter.fit.iter().map(|fit| ("fit", fit)));
         Ok(Prepared {
             map: Arc::clone(map),
             matches: texts.map(parse).collect::<Result<_, Problem>>()?,

@@ -6,8 +6,8 @@ use super::State;
 use super::cache::{Form, Key};
 use super::catalog::{Content, Map};
 use super::problem::Problem;
-use super::question::Question;
 use super::reply::Body;
+use super::row_filter::RowFilter;
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::{mvt, png};
 use crate::grid::{Address, Resolution};
@@ -37,12 +37,12 @@ pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Resu
 pub async fn filtered_tile(
     state: &State,
     map: Arc<Map>,
-    question: Question,
+    row_filter: RowFilter,
     at: Address,
     form: Form,
 ) -> Result<Body, Problem> {
-    let key = (Key::Tile { map: map.serial, at, form }, question.clone());
-    let draw = state.filtered(&map, &question, move |view| own(view, at, form));
+    let key = (Key::Tile { map: map.serial, at, form }, row_filter.clone());
+    let draw = state.filtered(&map, &row_filter, move |view| own(view, at, form));
     state.filters.tiles.try_get_with(key, draw).await.map_err(|shared| (*shared).clone())
 }
 

@@ -7,7 +7,7 @@ use super::catalog::Map;
 use super::filters::Prepared;
 use super::lifetime::Lifetime;
 use super::problem::Problem;
-use super::question::{MARK, Question};
+use super::row_filter::{MARK, RowFilter};
 use super::workers::Workers;
 use crate::highlights::Index;
 use crate::store::{Grain, Manifest};
@@ -18,47 +18,51 @@ pub struct Target {
     pub map: Arc<Map>,
     /// Of its tiles.
     pub lifetime: Lifetime,
-    pub question: Option<Question>,
+    pub row_filter: Option<RowFilter>,
 }
 
 impl Target {
     /// What follows the map's name in a path.
     pub fn suffix(&self) -> String {
-        self.question.as_ref().map(Question::to_suffix).unwrap_or_default()
+        self.row_filter.as_ref().map(RowFilter::to_suffix).unwrap_or_default()
     }
 }
 
 impl State {
-    /// `name` may end in a question of its own, which is `asked` too.
+    /// `name` may end in a filter of its own, which is `asked` too.
     pub async fn target(
         self: &Arc<Self>,
         name: &str,
-        asked: Option<Question>,
+        asked: Option<RowFilter>,
     ) -> Result<Target, Problem> {
         if let Some((map, lifetime)) = self.catalog.find(name) {
-            return Ok(Target { map, lifetime, question: asked });
+            return Ok(Target { map, lifetime, row_filter: asked });
         }
         let split = name
             .rsplit_once(MARK)
-            .and_then(|(name, suffix)| Some((name, Some(Question::decode(suffix)?))));
+            .and_then(|(name, suffix)| Some((name, Some(RowFilter::decode(suffix)?))));
         let (name, own) = split.unwrap_or((name, None));
         let (map, lifetime) = self.map(name).await?;
-        Ok(Target { map, lifetime, question: Question::both(own, asked) })
+        Ok(Target { map, lifetime, row_filter: RowFilter::both(own, asked) })
     }
 
-    pub async fn prepare(&self, map: &Arc<Map>, question: &Question) -> Result<Prepared, Problem> {
+    pub async fn prepare(
+        &self,
+        map: &Arc<Map>,
+        row_filter: &RowFilter,
+    ) -> Result<Prepared, Problem> {
         let open = self.open(map).await?;
         let store = open.store().map_err(|why| Problem::invalid("filter", why))?;
-        self.filters.prepare(map, store, question)
+        self.filters.prepare(map, store, row_filter)
     }
 
     pub async fn filtered<T: Send + 'static>(
         &self,
         map: &Arc<Map>,
-        question: &Question,
+        row_filter: &RowFilter,
         job: impl FnOnce(&Filtered) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        self.filters.run(self.prepare(map, question).await?, job).await
+        self.filters.run(self.prepare(map, row_filter).await?, job).await
     }
 
     /// With no filter, `workers` do the job.
@@ -68,8 +72,8 @@ impl State {
         workers: &Workers,
         job: impl FnOnce(&View) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        if let Some(question) = &target.question {
-            return self.filtered(&target.map, question, |view| job(view)).await;
+        if let Some(row_filter) = &target.row_filter {
+            return self.filtered(&target.map, row_filter, |view| job(view)).await;
         }
         let (map, _admitted) = (Arc::clone(&target.map), workers.admit()?);
         workers
@@ -85,27 +89,27 @@ impl State {
         target: &Target,
         fitting: Fitting,
     ) -> Result<Option<Manifest>, Problem> {
-        let Some(question) = &target.question else {
+        let Some(row_filter) = &target.row_filter else {
             let open = self.open(&target.map).await?;
             let manifest = &open.store()?.manifest;
             return Ok((fitting.grain != Grain::default()).then(|| manifest.at(fitting.grain)));
         };
-        self.filtered(&target.map, question, move |view| Ok(Some(view.manifest(&fitting)?))).await
+        self.filtered(&target.map, row_filter, move |view| Ok(Some(view.manifest(&fitting)?))).await
     }
 
     /// Refuses a wrong filter, for an answer that only passes it on.
     pub async fn check(&self, target: &Target) -> Result<(), Problem> {
-        let Some(question) = &target.question else { return Ok(()) };
-        self.prepare(&target.map, question).await.map(drop)
+        let Some(row_filter) = &target.row_filter else { return Ok(()) };
+        self.prepare(&target.map, row_filter).await.map(drop)
     }
 
     pub async fn index(&self, target: &Target) -> Result<Arc<Index>, Problem> {
         let load = self.read(target, &self.highlights, |view| Ok(Arc::new(Index::load(view)?)));
-        let index = match &target.question {
-            Some(question) => {
+        let index = match &target.row_filter {
+            Some(row_filter) => {
                 self.filters
                     .indexes
-                    .try_get_with((target.map.serial, question.filter.clone()), load)
+                    .try_get_with((target.map.serial, row_filter.filter.clone()), load)
                     .await
             }
             None => self.indexes.try_get_with(target.map.serial, load).await,

@@ -21,7 +21,7 @@ pub fn routes() -> Vec<Route> {
 async fn advice(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
     let bounds = Query::of(&request)?.get("bbox")?;
-    if bounds.is_none() && target.question.is_none() {
+    if bounds.is_none() && target.row_filter.is_none() {
         let advice = Choices::of(&state.open(&target.map).await?.store()?.manifest).to_json();
         return Ok(reply::json(&request, &advice, Lifetime::Short));
     }

@@ -20,7 +20,7 @@ async fn clauses(request: HttpRequest, state: Shared) -> Answer {
     let open = state.open(&target.map).await?;
     let columns = open.store()?.manifest.stored_columns();
     let mut all = Vec::new();
-    for text in target.question.iter().flat_map(|question| question.filter.texts()) {
+    for text in target.row_filter.iter().flat_map(|row_filter| row_filter.filter.texts()) {
         all.extend(filter::clauses(text, &columns).map_err(|why| Problem::invalid("filter", why))?);
     }
     Ok(reply::json(&request, &json!({ "clauses": all }), target.lifetime))

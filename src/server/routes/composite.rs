@@ -13,9 +13,9 @@ use crate::grid::{Address, Bounds};
 use crate::server::cache::{Form, Key};
 use crate::server::catalog::Map;
 use crate::server::problem::Problem;
-use crate::server::question::MARK;
 use crate::server::render;
 use crate::server::reply::{self, Body, Lifetime};
+use crate::server::row_filter::MARK;
 use crate::server::target::Target;
 use crate::store::TileFormat;
 use crate::words::excerpt;
@@ -35,7 +35,7 @@ impl Composite {
     }
 
     pub async fn find(names: &str, request: &HttpRequest, state: &Shared) -> Result<Self, Problem> {
-        if Query::question(request)?.is_some() {
+        if Query::row_filter(request)?.is_some() {
             return Err(Problem::invalid("filter", "it is for one map at a time"));
         }
         if names.split(',').count() > MOST_MAPS {
@@ -90,7 +90,7 @@ impl Composite {
                 documents::tile_json(
                     request,
                     state,
-                    &Target { map: Arc::clone(map), lifetime: self.lifetime, question: None },
+                    &Target { map: Arc::clone(map), lifetime: self.lifetime, row_filter: None },
                     true,
                 )
                 .await?,

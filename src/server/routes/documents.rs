@@ -120,7 +120,7 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
     let links = state.links(&request, &target)?;
     if let Content::Foreign(tileset) = &state.open(&target.map).await?.content
-        && target.question.is_none()
+        && target.row_filter.is_none()
     {
         let tone = Query::of(&request)?.get("tone")?.unwrap_or_default();
         return Ok(reply::json(

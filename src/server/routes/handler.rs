@@ -14,7 +14,7 @@ pub type Answer = Result<HttpResponse, Problem>;
 
 /// The map that the route's path names, with the filter of its path and its query.
 pub async fn target(request: &HttpRequest, state: &Shared) -> Result<Target, Problem> {
-    state.target(&segment(request, "map"), Query::question(request)?).await
+    state.target(&segment(request, "map"), Query::row_filter(request)?).await
 }
 
 /// A named part of the route's path.

@@ -9,8 +9,8 @@ use super::route::Route;
 use crate::filter::Conjunction;
 use crate::highlights::{Highlighter, LARGEST_BODY, Request};
 use crate::server::problem::Problem;
-use crate::server::question::Question;
 use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::server::row_filter::RowFilter;
 
 pub fn routes() -> Vec<Route> {
     let schema = || {
@@ -46,8 +46,8 @@ async fn highlight(request: HttpRequest, state: Shared, body: web::Payload) -> A
     let body = body.map_err(|cause| Problem::invalid("body", cause))?;
     let gzip = reply::accepts_gzip(&request);
     let asked = state.highlights.run(move || Ok(Request::parse(&body)?)).await?;
-    let in_body = Question::new(Conjunction::new(asked.filter.as_deref()), Conjunction::default());
-    target.question = Question::both(target.question, in_body);
+    let in_body = RowFilter::new(Conjunction::new(asked.filter.as_deref()), Conjunction::default());
+    target.row_filter = RowFilter::both(target.row_filter, in_body);
     let index = state.index(&target).await?;
     let answer = state.read(&target, &state.highlights, move |view| {
         Ok(Body::text(Highlighter::new(view, &index).highlight(&asked)?.to_string(), gzip))

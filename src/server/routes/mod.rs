@@ -85,7 +85,7 @@ pub fn depends_on_query(request: &HttpRequest) -> bool {
     });
     if tiles::may_name_tile(request.path()) {
         // Clients add keys of their own to tile URLs, and those change nothing.
-        return matches!(Query::question(request), Ok(Some(_)))
+        return matches!(Query::row_filter(request), Ok(Some(_)))
             || matches!(Query::hexagon(request), Ok(Some(_)));
     }
     let is_private = |pattern: String| PRIVATE.contains(&&*pattern);

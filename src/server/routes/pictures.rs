@@ -78,19 +78,19 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
         size: query.get("size")?.unwrap_or_default(),
         scale: query.get("scale")?.unwrap_or(1.0),
         title: query.text("title"),
-        filter: target.question.as_ref().map(|question| question.filter.to_string()),
+        filter: target.row_filter.as_ref().map(|row_filter| row_filter.filter.to_string()),
         is_bare: query.get("bare")?.unwrap_or(false),
         is_colourless: query.get("colourless")?.unwrap_or(false),
     };
     asked.check(Limits::SERVED)?;
     // A filtered one is drawn by the filters' threads, but still takes a place in this queue.
-    let _place = target.question.as_ref().map(|_| state.pictures.admit()).transpose()?;
+    let _place = target.row_filter.as_ref().map(|_| state.pictures.admit()).transpose()?;
     state.check(&target).await?;
     let options = look::options(&query, state.open(&target.map).await?.store()?, Client::Picture)?;
-    let manifest = if let Some(question) = &target.question {
+    let manifest = if let Some(row_filter) = &target.row_filter {
         let asked = asked.clone();
         let fit = move |view: &Filtered| Ok(picture::manifest_of_matches(view, options, &asked)?);
-        state.filtered(&target.map, question, fit).await?
+        state.filtered(&target.map, row_filter, fit).await?
     } else {
         state.open(&target.map).await?.store()?.manifest.at(options.grain)
     };

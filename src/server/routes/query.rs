@@ -9,7 +9,7 @@ use crate::filter::Conjunction;
 use crate::grid::Zoom;
 use crate::layers::hexbins::Width;
 use crate::server::problem::Problem;
-use crate::server::question::Question;
+use crate::server::row_filter::RowFilter;
 
 /// Names and values, in order.
 pub struct Query(Vec<(String, String)>);
@@ -22,13 +22,13 @@ impl Query {
 
     /// Its `filter` and `fit`. Where one is repeated, all its texts must hold.
     #[inline]
-    pub fn question(request: &HttpRequest) -> Result<Option<Question>, Problem> {
+    pub fn row_filter(request: &HttpRequest) -> Result<Option<RowFilter>, Problem> {
         if request.query_string().is_empty() {
             return Ok(None);
         }
         let query = Self::of(request)?;
         let [filter, fit] = ["filter", "fit"].map(|name| Conjunction::new(query.values(name)));
-        Ok(Question::new(filter, fit))
+        Ok(RowFilter::new(filter, fit))
     }
 
     /// Its `hexagon`.

@@ -8,8 +8,8 @@ use super::route::Route;
 use crate::filter::find_column;
 use crate::grid::Bounds;
 use crate::server::problem::Problem;
-use crate::server::question::Question;
 use crate::server::reply::{self, JSON};
+use crate::server::row_filter::RowFilter;
 use crate::table::Column;
 use crate::view::Binning;
 
@@ -43,9 +43,9 @@ async fn stats(request: HttpRequest, state: Shared) -> Answer {
         edges: query.get("edges")?.unwrap_or_default(),
     };
     let bounds = query.get("bbox")?.unwrap_or(Bounds::WORLD);
-    let question = target.question.unwrap_or_else(Question::all);
+    let row_filter = target.row_filter.unwrap_or_else(RowFilter::all);
     let answer = state
-        .filtered(&target.map, &question, move |view| Ok(view.stats(&columns, bounds, binning)?));
+        .filtered(&target.map, &row_filter, move |view| Ok(view.stats(&columns, bounds, binning)?));
     Ok(reply::json(&request, &answer.await?, target.lifetime))
 }
 

@@ -63,8 +63,8 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     if Composite::is_named_by(&name, &state) && !request.path().starts_with("/maps/") {
         return Box::pin(composite(&request, &state, &name, [z, x, file])).await;
     }
-    let Target { map, lifetime, question } =
-        state.target(&name, Query::question(&request)?).await?;
+    let Target { map, lifetime, row_filter } =
+        state.target(&name, Query::row_filter(&request)?).await?;
     let (y, extension) = match file.split_once('.') {
         None if !request.path().starts_with("/maps/") => (file, map.summary.format.extensions()[0]),
         parts => parts.unwrap_or_default(),
@@ -81,8 +81,8 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
 
     let (key, format) = (Key::Tile { map: map.serial, at, form }, map.summary.format);
     // Boxed, so that a hit does not pay to move the much larger future of a miss.
-    let body = if let Some(question) = question {
-        Box::pin(render::filtered_tile(&state, map, question, at, form)).await?
+    let body = if let Some(row_filter) = row_filter {
+        Box::pin(render::filtered_tile(&state, map, row_filter, at, form)).await?
     } else if let Some(body) = state.cache.get(&key).await {
         body
     } else {

@@ -21,7 +21,7 @@ const MOST_TEXT_BYTES: usize = 8 << 20;
 const ENTRY_BYTES: usize = 48;
 
 /// What is asked about one column.
-struct Question<'a> {
+struct ColumnQuery<'a> {
     column: &'a Column,
     stored: Stored,
     /// Empty for text.
@@ -102,7 +102,7 @@ impl Figures {
 
     fn into_json(
         mut self,
-        Question { column, edges, are_dates, .. }: &Question,
+        ColumnQuery { column, edges, are_dates, .. }: &ColumnQuery,
         count: u64,
         most: usize,
     ) -> Value {
@@ -150,40 +150,41 @@ impl Filtered<'_> {
         binning: Binning,
     ) -> Result<Value, Fault> {
         let (all, rects) = (self.store.manifest.stored_columns(), bounds.rects());
-        let question = |&number: &usize| self.question(all[number], number, binning);
-        let questions: Vec<_> = columns.iter().map(question).collect::<Result<_, _>>()?;
+        let query = |&number: &usize| self.query(all[number], number, binning);
+        let queries: Vec<_> = columns.iter().map(query).collect::<Result<_, _>>()?;
         let (count, mut figures) = self.sum(
             &self.store.chunks_reaching(&rects),
             |(count, figures): &mut (u64, Vec<Figures>), chunk| {
                 let rows = self.mask_in(chunk, &rects)?;
                 *count += rows.len() as u64;
-                figures.resize_with(questions.len(), Figures::default);
-                for (figures, question) in
-                    figures.iter_mut().zip(&questions).filter(|_| !rows.is_empty())
+                figures.resize_with(queries.len(), Figures::default);
+                for (figures, query) in
+                    figures.iter_mut().zip(&queries).filter(|_| !rows.is_empty())
                 {
-                    figures.add(&*self.values(chunk, question.stored)?, &rows, &question.edges);
+                    figures.add(&*self.values(chunk, query.stored)?, &rows, &query.edges);
                 }
                 Ok(())
             },
         )?;
-        figures.resize_with(questions.len(), Figures::default);
-        let answer = |(question, figures): (&Question, Figures)| {
-            (question.column.name.clone(), figures.into_json(question, count, binning.bins))
+        figures.resize_with(queries.len(), Figures::default);
+        let answer = |(query, figures): (&ColumnQuery, Figures)| {
+            (query.column.name.clone(), figures.into_json(query, count, binning.bins))
         };
         Ok(
-            json!({ "count": count, "columns": questions.iter().zip(figures).map(answer).collect::<Map<_, _>>() }),
+            json!({ "count": count, "columns": queries.iter().zip(figures).map(answer).collect::<Map<_, _>>() }),
         )
     }
 
     /// `number` is the column's place among the stored columns.
-    fn question<'c>(
+    fn query<'c>(
         &self,
         column: &'c Column,
         number: usize,
         binning: Binning,
-    ) -> Result<Question<'c>, Fault> {
+    ) -> Result<ColumnQuery<'c>, Fault> {
         let attribute = Stored::Attribute(number);
-        let unbinned = |edges| Ok(Question { column, stored: attribute, edges, are_dates: None });
+        let unbinned =
+            |edges| Ok(ColumnQuery { column, stored: attribute, edges, are_dates: None });
         let numbers = column.range.unwrap_or([f64::MIN, f64::MAX.next_down()]);
         let (stored, scale, range) = match (column.times, column.kind) {
             (Some(times), _) => (Stored::Seconds(number), Scale::Times, times.range),
@@ -201,6 +202,6 @@ impl Filtered<'_> {
         let of_map =
             Spread { all: range, bulk: range, are_dates: range.iter().all(|end| end % DAY == 0.0) };
         let edges = binning.edges_for(of_matches.unwrap_or(of_map), scale);
-        Ok(Question { column, stored, edges, are_dates })
+        Ok(ColumnQuery { column, stored, edges, are_dates })
     }
 }

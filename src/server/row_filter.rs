@@ -5,19 +5,19 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 
 use crate::filter::Conjunction;
 
-/// Stands between a map's name and its question.
+/// Stands between a map's name and its filter.
 pub const MARK: char = '~';
 /// Stands between the texts of a conjunction before they are encoded. UTF-8 never has this byte.
 const SEPARATOR: u8 = 0xff;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Question {
+pub struct RowFilter {
     pub filter: Conjunction,
     /// The rows that scales are fitted to, if not those of the filter.
     pub fit: Option<Conjunction>,
 }
 
-impl Question {
+impl RowFilter {
     /// Every row.
     pub fn all() -> Self {
         Self { filter: Conjunction::new(["TRUE"]), fit: None }

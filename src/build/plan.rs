@@ -6,7 +6,7 @@ use crate::grid::Zoom;
 use crate::layers::points::Sizes;
 use crate::layers::shapes::{self, Context, District};
 use crate::layers::{
-    AnyReduction, Driver, Fit, FullestTile, Plan, Schema, Smoothing, Unreadable, accumulate_table,
+    AnyReduction, Driver, Fit, FullestTile, Plan, Schema, Smoothing, SourceError, accumulate_table,
     points,
 };
 use crate::store::{Fault, Manifest, Writer};
@@ -18,7 +18,7 @@ use crate::work::Halt;
 struct Steps<'a>(&'a Partitions);
 
 impl Driver for Steps<'_> {
-    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, Unreadable> {
+    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError> {
         let name = format!("{} and {} more", reductions[0].key(), reductions.len() - 1);
         let accumulate = |table: &Table| -> Vec<Bag<Vec<u8>>> {
             let partials = accumulate_table(table, reductions).into_iter();

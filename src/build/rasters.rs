@@ -7,7 +7,7 @@ use crate::encode::gzip::Deflater;
 use crate::encode::png;
 use crate::grid::{Resolution, TileId, Zoom};
 use crate::layers::density::Plan;
-use crate::layers::{TableSource, Unreadable};
+use crate::layers::{SourceError, TableSource};
 use crate::store::{Fault, TileTable, Writer};
 use crate::style::Ramp;
 use crate::table::{Neighbourhood, Partitions, Reach, Table, Tables};
@@ -93,7 +93,7 @@ impl<'a> Rasters<'a> {
         tile: TileId,
         points: &T,
     ) -> Result<Option<Vec<u8>>, T::Error> {
-        fn read<S>(outcome: Result<S, Unreadable>) -> S {
+        fn read<S>(outcome: Result<S, SourceError>) -> S {
             outcome.unwrap_or_else(|error| unreachable!("a table in memory is readable: {error}"))
         }
         let count = |table| read(self.plan.count(tile, &TableSource::new(table, None)));

@@ -14,7 +14,7 @@ use crate::grid::Zoom;
 use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
 use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::{Statistic, Width};
-use crate::layers::{Kind, areas, shapes};
+use crate::layers::{LayerKind, areas, shapes};
 use crate::storage;
 use crate::table::ColumnType;
 use crate::time::DateOrder;
@@ -143,7 +143,7 @@ pub struct Recipe {
     /// Which of points, hexbins, density, shapes and areas to build [default: all]
     #[arg(long, value_name = "LAYER,..", value_delimiter = ',', help_heading = MAP)]
     #[serde(deserialize_with = "list")]
-    pub layers: Option<Vec<Kind>>,
+    pub layers: Option<Vec<LayerKind>>,
     /// Keep only the tiles that are slow to draw; `stipple serve` draws the rest from the table
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = MAP)]
     pub lean: Option<bool>,
@@ -284,9 +284,9 @@ impl Recipe {
     }
 
     /// Those that it builds, in the registry's order.
-    pub fn chosen_layers(&self) -> Vec<Kind> {
-        let is_usual = |layer: &Kind| layer.name() != areas::NAME || self.areas.is_some();
-        Kind::all()
+    pub fn chosen_layers(&self) -> Vec<LayerKind> {
+        let is_usual = |layer: &LayerKind| layer.name() != areas::NAME || self.areas.is_some();
+        LayerKind::all()
             .filter(|layer| {
                 self.layers.as_ref().map_or(is_usual(layer), |named| named.contains(layer))
             })

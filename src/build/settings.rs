@@ -6,7 +6,7 @@ use super::error::Error;
 use super::recipe::{Method, Recipe};
 use crate::grid::Zoom;
 use crate::input::{self, STANDARD_INPUT};
-use crate::layers::{Kind, areas, shapes};
+use crate::layers::{LayerKind, areas, shapes};
 use crate::paths::{has_extension, without_compression};
 use crate::storage;
 use crate::store::{About, Origin, StoreFile};
@@ -24,7 +24,7 @@ pub struct Settings {
     pub output: PathBuf,
     pub about: About,
     pub origin: Origin,
-    pub layers: Vec<Kind>,
+    pub layers: Vec<LayerKind>,
     pub is_lean: bool,
     may_replace_any_file: bool,
     pub min_zoom: Zoom,

@@ -12,8 +12,8 @@ use super::records::{Records, owner};
 use crate::encode::gzip::Deflater;
 use crate::grid::{TileId, Zoom};
 use crate::layers::{
-    CountedAreas, Kind, Partial, RecordIndex, Renderer, Schema, TableSource, Tally, Unreadable,
-    areas,
+    CountedAreas, LayerKind, Partial, RecordIndex, Renderer, Schema, SourceError, TableSource,
+    Tally, areas,
 };
 use crate::parallel;
 use crate::store::{Fault, TileTable, Writer};
@@ -30,7 +30,7 @@ pub struct VectorTiles<'a> {
     pub scratch: &'a Scratch,
     pub areas: Option<&'a CountedAreas>,
     pub schema: Schema<'a>,
-    pub layers: &'a [Kind],
+    pub layers: &'a [LayerKind],
     /// The last zoom that a lean store keeps whole.
     pub whole_to: Zoom,
     pub is_lean: bool,
@@ -99,7 +99,7 @@ impl<'a> VectorTiles<'a> {
         advance: &mut dyn FnMut(u64),
     ) -> Result<Outcome, Fault> {
         let (partitions, mail) = (self.partitions, self.partitions.mail());
-        let mut keep = |all: &mut Outcome, drawn: Result<Drawn, Unreadable>| {
+        let mut keep = |all: &mut Outcome, drawn: Result<Drawn, SourceError>| {
             let Drawn { tiles: [whole, slow], outcome, shares, covered } = drawn?;
             all.merge(outcome);
             advance(covered);
@@ -201,7 +201,7 @@ impl<'a> VectorTiles<'a> {
         table: &Table,
         margin: i32,
         job: Vec<Neighbourhood>,
-    ) -> Result<Drawn, Unreadable> {
+    ) -> Result<Drawn, SourceError> {
         let mut drawn = Drawn::default();
         let fetch = |worker: &mut Worker| worker.renderer.fetch(&worker.source);
         for around in job {
@@ -225,9 +225,9 @@ impl<'a> VectorTiles<'a> {
         &self,
         worker: &mut Worker,
         (tile, own): (TileId, u64),
-        fetch: impl Fn(&mut Worker) -> Result<(), Unreadable>,
+        fetch: impl Fn(&mut Worker) -> Result<(), SourceError>,
         drawn: &mut Drawn,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         let tally = &mut drawn.outcome.tallies[tile.zoom.index()];
         let work = worker.renderer.tally(tile, tally);
         let is_in_lean = tile.zoom <= self.whole_to || lean::is_slow(work, own, self.partitions);

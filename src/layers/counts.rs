@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::reduction::{Reduction, Scan};
-use super::source::{Unreadable, Wanted};
+use super::source::{SourceError, Wanted};
 use crate::grid::Zoom;
 use crate::summary::{ExactSum, Greatest, Groups};
 use crate::table::cells;
@@ -20,7 +20,7 @@ impl Reduction for FullestTile {
         format!("fullest tile at {}", self.0)
     }
 
-    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, Unreadable> {
+    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, SourceError> {
         let level = self.0.level();
         let mut tiles = Groups::<u64>::default();
         let mut fullest = 0;
@@ -50,7 +50,7 @@ impl Reduction for TotalWeight {
         "total weight".to_owned()
     }
 
-    fn accumulate(&self, scan: Scan) -> Result<ExactSum, Unreadable> {
+    fn accumulate(&self, scan: Scan) -> Result<ExactSum, SourceError> {
         let mut total = ExactSum::default();
         scan(Wanted { weights: true, level: Some(0), ..Wanted::default() }, &mut |points| {
             match points.weights {

@@ -9,7 +9,7 @@ use super::raster::{Pixels, RasterRequest, Smoothing};
 use super::records::Record;
 use super::reduction::Driver;
 use super::schema::{Plan, Schema};
-use super::source::{Columns, Unreadable};
+use super::source::{Columns, SourceError};
 use super::tally::ZoomSummary;
 use crate::encode::mvt;
 use crate::grid::{TileId, Zoom};
@@ -36,7 +36,7 @@ pub trait Layer: Sync {
 
     /// Fits the layer's scales to some rows, and puts them in `plan` under its name. The schema's own
     /// plan has the recipe's options in a build, and the whole map's scales under a filter.
-    fn fit(&self, _schema: Schema, _fit: &Fit, _plan: &mut Plan) -> Result<(), Unreadable> {
+    fn fit(&self, _schema: Schema, _fit: &Fit, _plan: &mut Plan) -> Result<(), SourceError> {
         Ok(())
     }
 
@@ -47,7 +47,7 @@ pub trait Layer: Sync {
         _schema: Schema,
         _fit: &Fit,
         _summary: &mut ZoomSummary,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         Ok(())
     }
 
@@ -56,7 +56,7 @@ pub trait Layer: Sync {
         &self,
         _schema: Schema,
         _request: RasterRequest,
-    ) -> Result<Option<Pixels>, Unreadable> {
+    ) -> Result<Option<Pixels>, SourceError> {
         Ok(None)
     }
 
@@ -80,7 +80,7 @@ pub trait Layer: Sync {
     }
 
     /// Notes what the tiles should show of one of a store's records.
-    fn audit_record(&self, _record: Record, _ledger: &mut Ledger) -> Result<(), Unreadable> {
+    fn audit_record(&self, _record: Record, _ledger: &mut Ledger) -> Result<(), SourceError> {
         Ok(())
     }
 

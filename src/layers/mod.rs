@@ -35,9 +35,11 @@ pub use painter::Work;
 pub use raster::{Colours, Pixels, RasterRequest, RasterStyle, Smoothing, Subset};
 pub use records::{Page, Record, RecordIndex, RecordSpool, TileSpan};
 pub use reduction::{AnyReduction, Driver, accumulate_table};
-pub use registry::Kind;
+pub use registry::LayerKind;
 pub use renderer::{Partial, Renderer};
 pub use schema::{Plan, Schema};
-pub use source::{Area, Batch, Cause, Columns, Gatherer, PartWork, Source, Unreadable, Wanted};
+pub use source::{
+    Batch, Cause, Columns, Gatherer, PartWork, Source, SourceError, TileWindow, Wanted,
+};
 pub use table_source::TableSource;
 pub use tally::{Tally, ZoomSummary};

@@ -1,7 +1,7 @@
 //! Draws one layer of one vector tile after another, reusing its memory.
 
 use super::reduction::{decode, encode};
-use super::source::{Area, Source, Unreadable};
+use super::source::{Source, SourceError, TileWindow};
 use super::tally::Tally;
 use crate::encode::mvt::LayerWriter;
 use crate::grid::TileId;
@@ -19,11 +19,11 @@ pub trait Painter: Send {
     /// Empties the partial.
     fn clear(&mut self);
 
-    /// Adds the points of `area`, which has the painter's margin.
-    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable>;
+    /// Adds the points of `window`, which has the painter's margin.
+    fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError>;
 
     /// Adds what only drawing needs, such as attributes. A tile that is only counted is spared it.
-    fn fetch(&mut self, _source: &dyn Source) -> Result<(), Unreadable> {
+    fn fetch(&mut self, _source: &dyn Source) -> Result<(), SourceError> {
         Ok(())
     }
 
@@ -37,7 +37,7 @@ pub trait Painter: Send {
         tile: TileId,
         source: &dyn Source,
         canvas: &mut Canvas,
-    ) -> Result<(), Unreadable>;
+    ) -> Result<(), SourceError>;
 }
 
 /// What it takes to draw a partial. It must not depend on how the table is partitioned.

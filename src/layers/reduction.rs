@@ -8,13 +8,13 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::source::{Columns, Unreadable, Wanted};
+use super::source::{Columns, SourceError, Wanted};
 use super::table_source::TableSource;
 use crate::summary::Summary;
 use crate::table::Table;
 
 /// Shows a visitor the wanted columns of one range of the table, a piece at a time and in key order.
-pub type Scan<'a> = &'a dyn Fn(Wanted, &mut dyn FnMut(&Columns)) -> Result<(), Unreadable>;
+pub type Scan<'a> = &'a dyn Fn(Wanted, &mut dyn FnMut(&Columns)) -> Result<(), SourceError>;
 
 pub trait Reduction: Sync {
     /// What one range of the table has shown.
@@ -24,7 +24,7 @@ pub trait Reduction: Sync {
     /// Stands for the result among all those of one set of rows. A driver may keep the result under it.
     fn name(&self) -> String;
 
-    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, Unreadable>;
+    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, SourceError>;
 
     /// `merged` has every range of the table.
     fn finish(&self, merged: Self::Partial) -> Self::Output;
@@ -34,7 +34,7 @@ pub trait Reduction: Sync {
 pub trait AnyReduction: Sync {
     fn key(&self) -> String;
 
-    fn accumulate_bytes(&self, scan: Scan) -> Result<Vec<u8>, Unreadable>;
+    fn accumulate_bytes(&self, scan: Scan) -> Result<Vec<u8>, SourceError>;
 
     /// There is at least one partial.
     fn finish_bytes(&self, partials: Vec<Vec<u8>>) -> Vec<u8>;
@@ -45,7 +45,7 @@ impl<R: Reduction> AnyReduction for R {
         self.name()
     }
 
-    fn accumulate_bytes(&self, scan: Scan) -> Result<Vec<u8>, Unreadable> {
+    fn accumulate_bytes(&self, scan: Scan) -> Result<Vec<u8>, SourceError> {
         self.accumulate(scan).map(|partial| encode(&partial))
     }
 
@@ -61,18 +61,18 @@ impl<R: Reduction> AnyReduction for R {
 /// Runs reductions over one set of rows.
 pub trait Driver {
     /// The serialised output of each. They do not depend on each other, so they may run side by side.
-    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, Unreadable>;
+    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError>;
 }
 
 impl dyn Driver + '_ {
-    pub fn reduce<R: Reduction>(&self, reduction: &R) -> Result<R::Output, Unreadable> {
+    pub fn reduce<R: Reduction>(&self, reduction: &R) -> Result<R::Output, SourceError> {
         Ok(decode(&self.run(&[reduction])?[0]))
     }
 
     pub fn reduce_each<R: Reduction>(
         &self,
         reductions: impl IntoIterator<Item = R>,
-    ) -> Result<Vec<R::Output>, Unreadable> {
+    ) -> Result<Vec<R::Output>, SourceError> {
         let typed: Vec<R> = reductions.into_iter().collect();
         let erased: Vec<_> = typed.iter().map(|each| each as &dyn AnyReduction).collect();
         Ok(self.run(&erased)?.iter().map(|output| decode(output)).collect())
@@ -80,7 +80,7 @@ impl dyn Driver + '_ {
 }
 
 impl Driver for Table {
-    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, Unreadable> {
+    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError> {
         let partials = accumulate_table(self, reductions).into_iter().zip(reductions);
         Ok(partials.map(|(partial, reduction)| reduction.finish_bytes(vec![partial])).collect())
     }

@@ -22,9 +22,9 @@ const LAYERS: &[&dyn Layer] = &[
 
 /// One of the layers, as `--layers` and a store name it.
 #[derive(Clone, Copy)]
-pub struct Kind(&'static dyn Layer);
+pub struct LayerKind(&'static dyn Layer);
 
-impl Kind {
+impl LayerKind {
     /// Those that `--layers` can name.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         LAYERS.iter().map(|&layer| Self(layer)).filter(|layer| layer.comes_with().is_none())
@@ -42,7 +42,7 @@ impl Kind {
     }
 }
 
-impl Deref for Kind {
+impl Deref for LayerKind {
     type Target = dyn Layer;
 
     fn deref(&self) -> &Self::Target {
@@ -50,19 +50,19 @@ impl Deref for Kind {
     }
 }
 
-impl PartialEq for Kind {
+impl PartialEq for LayerKind {
     fn eq(&self, other: &Self) -> bool {
         self.name() == other.name()
     }
 }
 
-impl fmt::Debug for Kind {
+impl fmt::Debug for LayerKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
     }
 }
 
-impl FromStr for Kind {
+impl FromStr for LayerKind {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
@@ -70,13 +70,13 @@ impl FromStr for Kind {
     }
 }
 
-impl Serialize for Kind {
+impl Serialize for LayerKind {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())
     }
 }
 
-impl<'de> Deserialize<'de> for Kind {
+impl<'de> Deserialize<'de> for LayerKind {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::painter::{Canvas, Painter, Work};
-use super::registry::Kind;
+use super::registry::LayerKind;
 use super::schema::Schema;
-use super::source::{Area, Gatherer, Source, Unreadable};
+use super::source::{Gatherer, Source, SourceError, TileWindow};
 use super::tally::Tally;
 use crate::grid::TileId;
 use crate::summary::Bag;
@@ -20,7 +20,7 @@ pub struct Renderer<'a> {
 pub struct Partial(Vec<Vec<u8>>);
 
 impl<'a> Renderer<'a> {
-    pub fn new(schema: Schema<'a>, layers: &[Kind]) -> Self {
+    pub fn new(schema: Schema<'a>, layers: &[LayerKind]) -> Self {
         let mut layers = layers.to_vec();
         layers.sort_by_key(|layer| layer.is_on_top());
         let painters = layers.iter().filter_map(|layer| layer.painter(schema)).collect();
@@ -39,7 +39,7 @@ impl<'a> Renderer<'a> {
     }
 
     /// A tile's bytes, not compressed. They are none if it has no features.
-    pub fn tile(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], Unreadable> {
+    pub fn tile(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], SourceError> {
         self.gather(tile, source)?;
         self.fetch(source)?;
         self.draw(tile, source)
@@ -51,8 +51,8 @@ impl<'a> Renderer<'a> {
         tile: TileId,
         points: &dyn Gatherer,
         new: impl Fn() -> Self + Sync,
-    ) -> Result<(), Unreadable> {
-        let partials = points.gather(Area { tile, margin: self.margin() }, |source| {
+    ) -> Result<(), SourceError> {
+        let partials = points.gather(TileWindow { tile, margin: self.margin() }, |source| {
             let mut renderer = new();
             renderer.gather(tile, source)?;
             renderer.fetch(source)?;
@@ -63,14 +63,14 @@ impl<'a> Renderer<'a> {
     }
 
     /// Starts a tile.
-    pub fn gather(&mut self, tile: TileId, source: &dyn Source) -> Result<(), Unreadable> {
+    pub fn gather(&mut self, tile: TileId, source: &dyn Source) -> Result<(), SourceError> {
         self.painters.iter_mut().try_for_each(|painter| {
             painter.clear();
-            painter.gather(Area { tile, margin: painter.margin() }, source)
+            painter.gather(TileWindow { tile, margin: painter.margin() }, source)
         })
     }
 
-    pub fn fetch(&mut self, source: &dyn Source) -> Result<(), Unreadable> {
+    pub fn fetch(&mut self, source: &dyn Source) -> Result<(), SourceError> {
         self.painters.iter_mut().try_for_each(|painter| painter.fetch(source))
     }
 
@@ -99,7 +99,7 @@ impl<'a> Renderer<'a> {
         })
     }
 
-    pub fn draw(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], Unreadable> {
+    pub fn draw(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], SourceError> {
         self.canvas.tile.clear();
         for painter in &mut self.painters {
             painter.draw(tile, source, &mut self.canvas)?;

@@ -14,7 +14,7 @@ pub type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 /// Why a layer could not read what it draws.
 #[derive(Debug, thiserror::Error)]
-pub enum Unreadable {
+pub enum SourceError {
     /// A clause that says which bytes.
     #[error("{0}")]
     Damaged(String),
@@ -24,12 +24,12 @@ pub enum Unreadable {
 
 /// A tile, and so many tile units around it: at most a tile's width.
 #[derive(Clone, Copy, Debug)]
-pub struct Area {
+pub struct TileWindow {
     pub tile: TileId,
     pub margin: i32,
 }
 
-impl Area {
+impl TileWindow {
     /// `offset` is from the tile's corner.
     #[inline]
     pub fn contains(self, offset: Offset) -> bool {
@@ -122,15 +122,20 @@ impl Batch<'_> {
         }
     }
 
-    /// Shows `visit` the places of the points in each quadtree cell at `level` that is in `area`,
+    /// Shows `visit` the places of the points in each quadtree cell at `level` that is in `window`,
     /// and the offset of the first. No cell may lie across the area's edge. One that lies across
     /// batches is shown in parts.
     #[inline]
-    pub fn cells_in(&self, area: Area, level: u32, mut visit: impl FnMut(Range<usize>, Offset)) {
+    pub fn cells_in(
+        &self,
+        window: TileWindow,
+        level: u32,
+        mut visit: impl FnMut(Range<usize>, Offset),
+    ) {
         let (keys, start) = (&self.columns.keys[self.points.clone()], self.points.start);
         for cell in cells(keys, level) {
             let offset = self.frame.offset(keys[cell.start]);
-            if area.contains(offset) {
+            if window.contains(offset) {
                 visit(start + cell.start..start + cell.end, offset);
             }
         }
@@ -138,54 +143,54 @@ impl Batch<'_> {
 }
 
 pub trait Source {
-    /// Shows `visit` every point in `area`, and few others, in no particular order.
+    /// Shows `visit` every point in `window`, and few others, in no particular order.
     fn scan(
         &self,
-        area: Area,
+        window: TileWindow,
         wanted: Wanted,
         visit: &mut dyn FnMut(&Batch),
-    ) -> Result<(), Unreadable>;
+    ) -> Result<(), SourceError>;
 
     /// Shows `visit` the id and the attributes of each of some rising row numbers. Attributes that
     /// tiles do not have may be left out.
-    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable>;
+    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), SourceError>;
 
     /// The name of each category code. The first stands for a missing value.
-    fn categories(&self) -> Result<&[String], Unreadable>;
+    fn categories(&self) -> Result<&[String], SourceError>;
 
     /// Shows `visit` the records that may reach into a tile, in no particular order.
-    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable>;
+    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), SourceError>;
 
     /// The map's areas, if it has any.
-    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable>;
+    fn outlines(&self) -> Result<Option<&Outlines>, SourceError>;
 
     /// What each of those holds of all the points, whichever part of them this source scans.
-    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable>;
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, SourceError>;
 }
 
 /// Work on one part of the points.
-pub type PartWork<'a> = &'a (dyn Fn(&dyn Source) -> Result<(), Unreadable> + Sync);
+pub type PartWork<'a> = &'a (dyn Fn(&dyn Source) -> Result<(), SourceError> + Sync);
 
 /// Points that may be taken a part at a time, on several threads.
 pub trait Gatherer {
-    /// `false` only if no point is in `area`. It reads none of them.
-    fn may_reach(&self, _area: Area) -> bool {
+    /// `false` only if no point is in `window`. It reads none of them.
+    fn may_reach(&self, _area: TileWindow) -> bool {
         true
     }
 
-    /// Gives `work` a source for each part that bears on `area`. There is at least one.
-    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable>;
+    /// Gives `work` a source for each part that bears on `window`. There is at least one.
+    fn each_part(&self, window: TileWindow, work: PartWork) -> Result<(), SourceError>;
 }
 
 impl dyn Gatherer + '_ {
-    /// Merges what `work` gives for each part that bears on `area`.
+    /// Merges what `work` gives for each part that bears on `window`.
     pub fn gather<S: Summary>(
         &self,
-        area: Area,
-        work: impl Fn(&dyn Source) -> Result<S, Unreadable> + Sync,
-    ) -> Result<S, Unreadable> {
+        window: TileWindow,
+        work: impl Fn(&dyn Source) -> Result<S, SourceError> + Sync,
+    ) -> Result<S, SourceError> {
         let merged = Mutex::new(None::<S>);
-        self.each_part(area, &|source| {
+        self.each_part(window, &|source| {
             let more = work(source)?;
             match &mut *merged.lock().unwrap_or_else(PoisonError::into_inner) {
                 Some(all) => all.merge(more),

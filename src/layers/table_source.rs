@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::outlines::{CountedAreas, Outlines, Totals};
 use super::records::{Record, RecordIndex};
-use super::source::{Area, Batch, Columns, Source, Unreadable, Wanted};
+use super::source::{Batch, Columns, Source, SourceError, TileWindow, Wanted};
 use crate::grid::TileId;
 
 use crate::table::{Neighbourhood, Patch, Row, Table};
@@ -35,39 +35,48 @@ impl<'a> TableSource<'a> {
 }
 
 impl Source for TableSource<'_> {
-    fn scan(&self, area: Area, _: Wanted, visit: &mut dyn FnMut(&Batch)) -> Result<(), Unreadable> {
+    fn scan(
+        &self,
+        window: TileWindow,
+        _: Wanted,
+        visit: &mut dyn FnMut(&Batch),
+    ) -> Result<(), SourceError> {
         let columns = &self.columns;
         let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
-        match self.around.as_ref().filter(|around| around.tile == area.tile) {
-            Some(around) => around.patches(columns.keys, area.margin, show),
+        match self.around.as_ref().filter(|around| around.tile == window.tile) {
+            Some(around) => around.patches(columns.keys, window.margin, show),
             None => {
-                Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
+                Neighbourhood::of(columns.keys, window.tile).patches(
+                    columns.keys,
+                    window.margin,
+                    show,
+                );
             }
         }
         Ok(())
     }
 
-    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable> {
+    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), SourceError> {
         for index in numbers.iter().map(|row| (row - self.columns.first_row) as usize) {
             visit(self.table.ids[index], self.table.row(index));
         }
         Ok(())
     }
 
-    fn categories(&self) -> Result<&[String], Unreadable> {
+    fn categories(&self) -> Result<&[String], SourceError> {
         Ok(self.table.category.as_ref().map_or(&[], |labels| &labels.names))
     }
 
-    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
+    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), SourceError> {
         self.records.into_iter().flat_map(|index| index.reaching(tile)).for_each(visit);
         Ok(())
     }
 
-    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable> {
+    fn outlines(&self) -> Result<Option<&Outlines>, SourceError> {
         Ok(self.areas.map(|areas| &areas.outlines))
     }
 
-    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, SourceError> {
         Ok(self.areas.map(|areas| areas.totals.clone()).unwrap_or_default())
     }
 }

@@ -5,8 +5,8 @@
 use super::layer::Layer;
 use super::painter::{Canvas, Painter, Portable, Work};
 use super::{
-    Area, Check, Field, Fit, FullestTile, Geometry, Ledger, Mark, Pixels, Plan, RasterRequest,
-    Schema, Source, Tally, Unreadable, Wanted,
+    Check, Field, Fit, FullestTile, Geometry, Ledger, Mark, Pixels, Plan, RasterRequest, Schema,
+    Source, SourceError, Tally, TileWindow, Wanted,
 };
 use crate::encode::mvt;
 use crate::grid::TileId;
@@ -33,7 +33,7 @@ impl Layer for Toy {
         ]
     }
 
-    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut Plan) -> Result<(), Unreadable> {
+    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut Plan) -> Result<(), SourceError> {
         let fullest = fit.rows.reduce_each(fit.each_zoom().map(FullestTile))?;
         plan.set(NAME, &fit.spread(&fullest, schema.max_zoom));
         Ok(())
@@ -43,14 +43,14 @@ impl Layer for Toy {
         &self,
         schema: Schema,
         request: RasterRequest,
-    ) -> Result<Option<Pixels>, Unreadable> {
+    ) -> Result<Option<Pixels>, SourceError> {
         let RasterRequest { tile, style, points, subset } = request;
         let fullest = match subset {
             Some(subset) => subset.fitted_to.reduce(&FullestTile(tile.zoom))?,
             None => schema.plan.get::<Vec<u64>>(NAME).unwrap_or_default()[tile.zoom.index()],
         };
-        let area = Area { tile, margin: 0 };
-        let count = points.gather(area, |source| count(area, source))?;
+        let window = TileWindow { tile, margin: 0 };
+        let count = points.gather(window, |source| count(window, source))?;
         let shade = || (255 * count).div_ceil(fullest) as u8;
         Ok((count > 0).then(|| Pixels::Indexed(vec![shade(); style.resolution.side().pow(2)])))
     }
@@ -76,10 +76,10 @@ impl Layer for Toy {
     }
 }
 
-fn count(area: Area, source: &dyn Source) -> Result<u64, Unreadable> {
+fn count(window: TileWindow, source: &dyn Source) -> Result<u64, SourceError> {
     let mut count = 0;
-    source.scan(area, Wanted::default(), &mut |batch| {
-        batch.cells_in(area, area.tile.zoom.level(), |points, _| count += points.len() as u64);
+    source.scan(window, Wanted::default(), &mut |batch| {
+        batch.cells_in(window, window.tile.zoom.level(), |points, _| count += points.len() as u64);
     })?;
     Ok(count)
 }
@@ -98,8 +98,8 @@ impl Painter for ToyPainter {
         self.count = 0;
     }
 
-    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
-        self.count += count(area, source)?;
+    fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
+        self.count += count(window, source)?;
         Ok(())
     }
 
@@ -116,7 +116,7 @@ impl Painter for ToyPainter {
         tile: TileId,
         _: &dyn Source,
         canvas: &mut Canvas,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         if self.count > 0 {
             canvas.layer.tag(0, Value::Integer(self.count as i64));
             canvas

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::grid::TileId;
-use crate::layers::{Cause, Unreadable};
+use crate::layers::{Cause, SourceError};
 use crate::work::Halt;
 
 /// The format that this version writes, and the newest that it reads.
@@ -102,16 +102,16 @@ impl From<Cause> for Fault {
     }
 }
 
-impl From<Unreadable> for Fault {
-    fn from(error: Unreadable) -> Self {
+impl From<SourceError> for Fault {
+    fn from(error: SourceError) -> Self {
         match error {
-            Unreadable::Damaged(what) => Self::Damaged(what),
-            Unreadable::Other(cause) => cause.into(),
+            SourceError::Damaged(what) => Self::Damaged(what),
+            SourceError::Other(cause) => cause.into(),
         }
     }
 }
 
-impl From<Fault> for Unreadable {
+impl From<Fault> for SourceError {
     fn from(fault: Fault) -> Self {
         Self::Other(fault.into())
     }
@@ -124,7 +124,7 @@ mod tests {
     #[test]
     fn a_fault_keeps_its_cause_on_its_way_through_a_layer() {
         for fault in [|| Fault::Abandoned, || Fault::write("no room"), || Fault::damaged("a")] {
-            assert_eq!(Fault::from(Unreadable::from(fault())).to_string(), fault().to_string());
+            assert_eq!(Fault::from(SourceError::from(fault())).to_string(), fault().to_string());
         }
     }
 }

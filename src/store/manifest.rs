@@ -10,7 +10,7 @@ use crate::advice::{Overrides, Verdict};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
 use crate::layers::{
-    Kind, Plan, Schema, TileSpan, ZoomSummary, areas, density, dots, hexbins, shapes,
+    LayerKind, Plan, Schema, TileSpan, ZoomSummary, areas, density, dots, hexbins, shapes,
 };
 use crate::table::{Column, Roles};
 use crate::thinning;
@@ -32,7 +32,7 @@ pub struct Manifest {
     pub view: Bounds,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
-    pub layers: Vec<Kind>,
+    pub layers: Vec<LayerKind>,
     /// In the order that packed rows number them.
     pub columns: Vec<Column>,
     /// The columns that have a role or an aggregate, but are not attributes. The table has them
@@ -100,12 +100,12 @@ impl Manifest {
     }
 
     /// The layers that were asked for, and those that came with them and have their plans.
-    pub fn all_layers(&self) -> impl Iterator<Item = Kind> {
+    pub fn all_layers(&self) -> impl Iterator<Item = LayerKind> {
         let all = self.layers.iter().flat_map(|layer| layer.with_companions());
         all.filter(|layer| layer.comes_with().is_none() || self.plan.has(layer.name()))
     }
 
-    pub fn layer(&self, name: &str) -> Option<Kind> {
+    pub fn layer(&self, name: &str) -> Option<LayerKind> {
         self.all_layers().find(|layer| layer.name() == name)
     }
 
@@ -179,7 +179,7 @@ impl Manifest {
     }
 
     /// Those that draw any of the vector layers that are `wanted`.
-    pub fn layers_with(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<Kind> {
+    pub fn layers_with(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<LayerKind> {
         self.layers.iter().copied().filter(|layer| layer.vector_layer_names().any(wanted)).collect()
     }
 

@@ -7,7 +7,7 @@ use super::options::Options;
 use super::reasons::Facts;
 use crate::advice::{self, Advised, MapType, Overrides, Tone, Verdict};
 use crate::grid::Resolution;
-use crate::layers::{Kind, dots, points};
+use crate::layers::{LayerKind, dots, points};
 use crate::store::{Grain, Manifest};
 use crate::words;
 
@@ -18,7 +18,7 @@ pub struct Choices<'a> {
     pub verdict: &'a Verdict,
     pub overrides: &'a Overrides,
     /// Those that the map has.
-    pub layers: &'a [Kind],
+    pub layers: &'a [LayerKind],
     pub has_dots: bool,
     /// How many different ones its points have.
     pub categories: u64,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::masks::Filtered;
 use crate::advice::MapType;
 use crate::grid::Zoom;
-use crate::layers::{AnyReduction, Driver, Fit, Unreadable, Wanted, areas, dots, points};
+use crate::layers::{AnyReduction, Driver, Fit, SourceError, Wanted, areas, dots, points};
 use crate::store::{Fault, Grain, Manifest};
 use crate::summary::Bag;
 
@@ -28,7 +28,7 @@ impl Fitting {
 /// The matching chunks are cut into ranges, which are accumulated side by side. Each result is kept with
 /// the matches.
 impl Driver for Filtered<'_> {
-    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, Unreadable> {
+    fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError> {
         let run = |reduction: &dyn AnyReduction| {
             let partials = self.summarise(&self.store.chunks(), |chunks| {
                 let partial = reduction

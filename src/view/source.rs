@@ -12,7 +12,8 @@ use super::masks::{FEW_CHUNKS, View};
 use super::min_zooms::FirstShown;
 use crate::grid::{TileId, Zoom};
 use crate::layers::{
-    Area, Batch, Gatherer, Outlines, Page, PartWork, Record, Source, Totals, Unreadable, Wanted,
+    Batch, Gatherer, Outlines, Page, PartWork, Record, Source, SourceError, TileWindow, Totals,
+    Wanted,
 };
 use crate::store::{Chunk, Fault, Rows};
 use crate::table::{Neighbourhood, Patch, Row};
@@ -47,8 +48,8 @@ impl<'a> ViewSource<'a> {
     }
 
     /// Whether the rows of an area are few enough for one thread.
-    pub fn has_few_in(&self, area: Area) -> bool {
-        self.view.store.chunks_reaching(&area.rects()).len() <= FEW_CHUNKS
+    pub fn has_few_in(&self, window: TileWindow) -> bool {
+        self.view.store.chunks_reaching(&window.rects()).len() <= FEW_CHUNKS
     }
 
     /// Whether any of the chunk's rows were loaded. With `shown`, only those that it has are.
@@ -71,16 +72,16 @@ impl<'a> ViewSource<'a> {
 
 /// Many rows are taken in ranges, on all of the view's threads.
 impl Gatherer for ViewSource<'_> {
-    fn may_reach(&self, area: Area) -> bool {
-        !self.view.store.chunks_reaching(&area.rects()).is_empty()
+    fn may_reach(&self, window: TileWindow) -> bool {
+        !self.view.store.chunks_reaching(&window.rects()).is_empty()
     }
 
-    fn each_part(&self, area: Area, work: PartWork) -> Result<(), Unreadable> {
+    fn each_part(&self, window: TileWindow, work: PartWork) -> Result<(), SourceError> {
         let Self { view, attributes, .. } = self;
-        if self.has_few_in(area) {
+        if self.has_few_in(window) {
             return work(self);
         }
-        let chunks = view.store.chunks_reaching(&area.rects());
+        let chunks = view.store.chunks_reaching(&window.rects());
         let of_range = |range: &[&Chunk]| {
             Ok(work(&ViewSource::over(*view, Arc::clone(attributes), Some(range)))?)
         };
@@ -91,17 +92,17 @@ impl Gatherer for ViewSource<'_> {
 impl Source for ViewSource<'_> {
     fn scan(
         &self,
-        area: Area,
+        window: TileWindow,
         wanted: Wanted,
         visit: &mut dyn FnMut(&Batch),
-    ) -> Result<(), Unreadable> {
-        let rects = area.rects();
-        let zoom = wanted.min_zooms.then_some(area.tile.zoom);
+    ) -> Result<(), SourceError> {
+        let rects = window.rects();
+        let zoom = wanted.min_zooms.then_some(window.tile.zoom);
         let shown = zoom.map(|zoom| self.view.first_shown(Zoom::MIN..=zoom)).transpose()?;
         let mut scan = |loaded: &Loaded| {
             let columns = &loaded.columns();
             let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
-            Neighbourhood::of(columns.keys, area.tile).patches(columns.keys, area.margin, show);
+            Neighbourhood::of(columns.keys, window.tile).patches(columns.keys, window.margin, show);
         };
         if let Some(range) = self.range {
             let mut loaded = Loaded::default();
@@ -127,7 +128,7 @@ impl Source for ViewSource<'_> {
         Ok(())
     }
 
-    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), Unreadable> {
+    fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), SourceError> {
         let store = self.view.store;
         let size = store.manifest.chunk_rows as u64;
         let mut packed = Vec::new();
@@ -145,22 +146,22 @@ impl Source for ViewSource<'_> {
         Ok(())
     }
 
-    fn categories(&self) -> Result<&[String], Unreadable> {
+    fn categories(&self) -> Result<&[String], SourceError> {
         Ok(self.view.store.categories()?)
     }
 
-    fn outlines(&self) -> Result<Option<&Outlines>, Unreadable> {
+    fn outlines(&self) -> Result<Option<&Outlines>, SourceError> {
         Ok(self.view.store.areas()?.map(|areas| &areas.outlines))
     }
 
-    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Unreadable> {
+    fn area_totals(&self) -> Result<Arc<Vec<Totals>>, SourceError> {
         Ok(match self.view.filtered() {
             Some(filtered) => filtered.area_totals()?,
             None => self.view.store.areas()?.map(|areas| areas.totals.clone()).unwrap_or_default(),
         })
     }
 
-    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), Unreadable> {
+    fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), SourceError> {
         if let Some(filtered) = self.view.filtered() {
             let shapes = filtered.shapes_near(tile)?;
             shapes.iter().flat_map(|shapes| shapes.index.reaching(tile)).for_each(visit);

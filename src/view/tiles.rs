@@ -10,7 +10,8 @@ use crate::encode::png;
 use crate::grid::{TileId, Zoom};
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{
-    Area, Kind, Plan, RasterRequest, RasterStyle, Renderer, Schema, Subset, density, points, shapes,
+    LayerKind, Plan, RasterRequest, RasterStyle, Renderer, Schema, Subset, TileWindow, density,
+    points, shapes,
 };
 use crate::store::{Fault, StoredTile};
 
@@ -22,7 +23,7 @@ pub struct TileReader<'a> {
     view: View<'a>,
     source: ViewSource<'a>,
     /// With the layers that it draws.
-    renderer: Option<(Vec<Kind>, Renderer<'a>)>,
+    renderer: Option<(Vec<LayerKind>, Renderer<'a>)>,
     deflater: Option<Deflater>,
 }
 
@@ -178,7 +179,7 @@ impl<'a> TileReader<'a> {
         &self,
         renderer: &mut Renderer<'s>,
         schema: Schema<'s>,
-        layers: &[Kind],
+        layers: &[LayerKind],
         tile: TileId,
         is_wanted: IsWanted,
     ) -> Result<Vec<u8>, Fault> {
@@ -193,7 +194,7 @@ impl<'a> TileReader<'a> {
             has(shapes::NAME).then(|| filtered.shapes_near(tile)).transpose()?;
             has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?;
         }
-        if self.source.has_few_in(Area { tile, margin: renderer.margin() }) {
+        if self.source.has_few_in(TileWindow { tile, margin: renderer.margin() }) {
             return Ok(renderer.tile(tile, &self.source)?.to_vec());
         }
         let kept: Vec<_> = manifest.vector_layer_names().filter(|name| is_wanted(name)).collect();

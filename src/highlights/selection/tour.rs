@@ -21,7 +21,7 @@ const RADII_ACROSS: f64 = 12.0;
 const RADIUS_ON_SCREEN: f64 = 360.0;
 const DEEPEST_ZOOM: f64 = 17.0;
 
-pub struct Area {
+pub struct InterestArea {
     pub outline: WorldPolygon,
     pub centre: LonLat,
     /// How many of the given points it holds.
@@ -34,7 +34,7 @@ pub struct Area {
 }
 
 /// Clusters points into areas, in visiting order. Points that come first are preferred as stops.
-pub fn areas(points: &[Candidate]) -> Vec<Area> {
+pub fn areas(points: &[Candidate]) -> Vec<InterestArea> {
     let places: Vec<Coord> = points.iter().map(|point| coord(point.position)).collect();
     let offset =
         |from: Coord, to: Coord| Coord { x: nearest_copy(to.x, from.x) - from.x, y: to.y - from.y };
@@ -64,7 +64,7 @@ pub fn areas(points: &[Candidate]) -> Vec<Area> {
         let around: Vec<Coord> =
             members.iter().map(|&i| places[leader] + offset(places[leader], places[i])).collect();
         let middle = around.iter().fold(Coord::zero(), |sum, &at| sum + at) / around.len() as f64;
-        areas.push(Area {
+        areas.push(InterestArea {
             outline: WorldPolygon::around(&around, radius / 8.0),
             centre: LonLat::from_world(middle.x.rem_euclid(WORLD), middle.y),
             members: members.len(),
@@ -108,7 +108,7 @@ fn cycle(stops: Vec<Candidate>) -> Vec<Candidate> {
 }
 
 /// Prim's spanning tree from the first area, walked depth first.
-fn in_visiting_order(areas: Vec<Area>) -> Vec<Area> {
+fn in_visiting_order(areas: Vec<InterestArea>) -> Vec<InterestArea> {
     let length = |&(a, b): &(usize, usize)| distance(areas[a].centre, areas[b].centre);
     let mut tree: Vec<(usize, Option<usize>)> =
         areas.first().map(|_| (0, None)).into_iter().collect();
@@ -124,12 +124,12 @@ fn in_visiting_order(areas: Vec<Area>) -> Vec<Area> {
     while let Some((area, parent)) = waiting.pop() {
         let children = tree.iter().rev().filter(|node| node.1 == Some(area));
         waiting.extend(children.map(|node| (node.0, Some(visited.len()))));
-        visited.extend(areas[area].take().map(|area| Area { parent, ..area }));
+        visited.extend(areas[area].take().map(|area| InterestArea { parent, ..area }));
     }
     visited
 }
 
-impl Area {
+impl InterestArea {
     /// Each given point stands for `scale` points of the map.
     pub fn to_geojson(&self, order: usize, scale: f64) -> Value {
         json!({

@@ -8,7 +8,7 @@ use crate::layers::hexbins::counts_json;
 use crate::layers::outlines::{AreaRecord, Totals, Visit};
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
 use crate::layers::schema::Schema;
-use crate::layers::source::{Area, Source, Unreadable};
+use crate::layers::source::{Source, SourceError, TileWindow};
 use crate::layers::tally::Tally;
 use crate::polygons::ring::Point;
 use crate::summary::Greatest;
@@ -74,7 +74,7 @@ impl Painter for AreaPainter<'_> {
         self.parts = Greatest(0);
     }
 
-    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
+    fn gather(&mut self, area: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
         if let Some(outlines) = source.outlines()? {
             outlines.reaching(area.tile, &mut self.visits);
             self.parts = Greatest(self.visits.len() as u64);
@@ -95,7 +95,7 @@ impl Painter for AreaPainter<'_> {
         tile: TileId,
         source: &dyn Source,
         canvas: &mut Canvas,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         let Some(outlines) = source.outlines()?.filter(|_| self.parts.0 > 0) else { return Ok(()) };
         outlines.reaching(tile, &mut self.visits);
         let (totals, categories) = (source.area_totals()?, source.categories()?);
@@ -145,7 +145,7 @@ fn geometry(kind: GeomType, rings: Vec<Vec<Point>>) -> Result<GeomData, mvt::Err
     encoder.encode()
 }
 
-impl From<mvt::Error> for Unreadable {
+impl From<mvt::Error> for SourceError {
     fn from(error: mvt::Error) -> Self {
         Self::Other(format!("an area cannot be drawn ({error})").into())
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::bandwidth::Bandwidth;
 use super::plan::Plan;
 use crate::layers::layer::Layer;
-use crate::layers::{self, Area, Fit, Pixels, RasterRequest, Schema, Unreadable};
+use crate::layers::{self, Fit, Pixels, RasterRequest, Schema, SourceError, TileWindow};
 
 pub const NAME: &str = "density";
 
@@ -22,7 +22,7 @@ impl Layer for Density {
         NAME
     }
 
-    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut layers::Plan) -> Result<(), Unreadable> {
+    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut layers::Plan) -> Result<(), SourceError> {
         let Options { bandwidth } = schema.plan.get(NAME).unwrap_or_default();
         plan.set(NAME, &Plan::fit(bandwidth, fit, schema.max_zoom)?);
         Ok(())
@@ -38,12 +38,12 @@ impl Layer for Density {
         &self,
         schema: Schema,
         request: RasterRequest,
-    ) -> Result<Option<Pixels>, Unreadable> {
+    ) -> Result<Option<Pixels>, SourceError> {
         let RasterRequest { tile, style, points, subset } = request;
         let Some(stored) = schema.plan.get::<Plan>(NAME) else { return Ok(None) };
         let mut plan = stored.smoothed(style.smoothing);
-        let area = Area { tile, margin: plan.margin() };
-        if !points.may_reach(area) {
+        let window = TileWindow { tile, margin: plan.margin() };
+        if !points.may_reach(window) {
             return Ok(None);
         }
         if let Some(subset) = subset {
@@ -54,8 +54,8 @@ impl Layer for Density {
                 return Ok(None);
             }
         }
-        let counts = points.gather(area, |source| plan.count(tile, source))?.summed();
-        let grids = points.gather(area, |source| plan.bin(tile, &counts, source))?;
+        let counts = points.gather(window, |source| plan.count(tile, source))?.summed();
+        let grids = points.gather(window, |source| plan.bin(tile, &counts, source))?;
         Ok(plan.pixels(tile, style.resolution, &grids).map(Pixels::Indexed))
     }
 }

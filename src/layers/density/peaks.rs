@@ -11,7 +11,7 @@ use super::kernel::{WHOLE, fixed};
 use super::scale::Scale;
 use crate::grid::{Key, Zoom, km_per_unit};
 use crate::layers::reduction::{Reduction, Scan};
-use crate::layers::{Columns, Unreadable, Wanted};
+use crate::layers::{Columns, SourceError, Wanted};
 use crate::summary::{Groups, Histogram, Summary};
 use crate::table::cells;
 
@@ -73,7 +73,7 @@ impl Reduction for Estimator {
         format!("density of cells at {}", self.level)
     }
 
-    fn accumulate(&self, scan: Scan) -> Result<Peaks, Unreadable> {
+    fn accumulate(&self, scan: Scan) -> Result<Peaks, SourceError> {
         let mut squares = Groups::default();
         let mut peaks = Peaks::default();
         let wanted = Wanted { weights: true, level: Some(self.level), ..Wanted::default() };

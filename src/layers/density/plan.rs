@@ -9,7 +9,7 @@ use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
 use crate::layers::counts::{FullestTile, TotalWeight};
-use crate::layers::{Area, Columns, Driver, Fit, Smoothing, Source, Unreadable, Wanted};
+use crate::layers::{Columns, Driver, Fit, Smoothing, Source, SourceError, TileWindow, Wanted};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -29,7 +29,7 @@ pub struct Level {
 
 impl Plan {
     /// The plan for the zooms up to `top`, and for `bandwidth` as `fit` smooths it.
-    pub fn fit(bandwidth: Bandwidth, fit: &Fit, top: Zoom) -> Result<Self, Unreadable> {
+    pub fn fit(bandwidth: Bandwidth, fit: &Fit, top: Zoom) -> Result<Self, SourceError> {
         let mut plan = Self {
             bandwidth: bandwidth.smoothed(fit.smoothing).unwrap_or(bandwidth),
             total_weight: 0.0,
@@ -50,7 +50,7 @@ impl Plan {
     }
 
     /// The same scales, for drawing other rows than they were fitted to.
-    pub(super) fn weighing(self, rows: &dyn Driver) -> Result<Self, Unreadable> {
+    pub(super) fn weighing(self, rows: &dyn Driver) -> Result<Self, SourceError> {
         let total_weight = rows.reduce(&TotalWeight)?;
         Ok(Self { total_weight, points: rows.reduce(&FullestTile(Zoom::MIN))?, ..self })
     }
@@ -77,15 +77,15 @@ impl Plan {
     }
 
     /// The points in small cells, by which each gets its bandwidth.
-    pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, Unreadable> {
+    pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, SourceError> {
         let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
         if let Some(level) = counts.level() {
-            let area = Area { tile, margin: self.margin() };
+            let window = TileWindow { tile, margin: self.margin() };
             source.scan(
-                area,
+                window,
                 Wanted { level: Some(level), ..Wanted::default() },
                 &mut |batch| {
-                    batch.cells_in(area, level, |points, at| {
+                    batch.cells_in(window, level, |points, at| {
                         counts.add(at, batch.columns.count(points) as u32);
                     });
                 },
@@ -100,19 +100,19 @@ impl Plan {
         tile: TileId,
         counts: &SummedAreaTable,
         source: &dyn Source,
-    ) -> Result<Vec<Grid>, Unreadable> {
+    ) -> Result<Vec<Grid>, SourceError> {
         let fixed = |weight: f64| kernel::fixed(weight, self.total_weight);
         let (one, crowd) = (fixed(1.0), self.levels[tile.zoom.index()].crowd);
         let mut grids: Vec<_> =
             self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, tile.zoom)).collect();
-        let (area, classes) = (Area { tile, margin: self.reach() }, grids.len());
+        let (window, classes) = (TileWindow { tile, margin: self.reach() }, grids.len());
         // The points in one such cell have one bandwidth, and are in one cell of its grid.
         let level = grids[0].level().max(counts.level().unwrap_or(0));
         let wanted =
             Wanted { weights: true, level: Some(grids[0].finest_level()), ..Wanted::default() };
-        source.scan(area, wanted, &mut |batch| {
+        source.scan(window, wanted, &mut |batch| {
             let Columns { keys, counts: joined, weights, .. } = *batch.columns;
-            batch.cells_in(area, level, |points, first| {
+            batch.cells_in(window, level, |points, first| {
                 let weight = |place: usize| weights.map_or(one, |weights| fixed(weights[place]));
                 let copies = |place: usize| joined.map_or(1, |counts| counts[place].into());
                 let each =

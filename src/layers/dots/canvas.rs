@@ -3,7 +3,7 @@
 use super::pixels::{MARGIN, Pixel, Pixels};
 use super::scale::Scale;
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL};
-use crate::layers::{Area, Colours, Gatherer, RasterStyle, Unreadable};
+use crate::layers::{Colours, Gatherer, RasterStyle, SourceError, TileWindow};
 
 /// A dot's neighbours are the occupied pixels this near along each axis, in pixels of the page.
 const NEAR: i32 = 8;
@@ -19,12 +19,12 @@ pub fn draw(
     tile: TileId,
     &RasterStyle { resolution, ref colours, .. }: &RasterStyle,
     points: &dyn Gatherer,
-    scale: impl FnOnce() -> Result<Scale, Unreadable>,
-) -> Result<Option<Vec<[u8; 4]>>, Unreadable> {
+    scale: impl FnOnce() -> Result<Scale, SourceError>,
+) -> Result<Option<Vec<[u8; 4]>>, SourceError> {
     let by_code = if let Colours::Categories(all) = colours { &all[..] } else { &[] };
-    let area = Area { tile, margin: MARGIN };
+    let window = TileWindow { tile, margin: MARGIN };
     let pixels =
-        points.gather(area, |source| Pixels::gather(tile, resolution, by_code, source))?.joined();
+        points.gather(window, |source| Pixels::gather(tile, resolution, by_code, source))?.joined();
     if pixels.is_empty() {
         return Ok(None);
     }

@@ -4,7 +4,7 @@ use super::canvas;
 use super::scale::{FitScale, Plan};
 use crate::grid::Resolution;
 use crate::layers::layer::Layer;
-use crate::layers::{self, Fit, Pixels, RasterRequest, Schema, Unreadable, points};
+use crate::layers::{self, Fit, Pixels, RasterRequest, Schema, SourceError, points};
 
 pub const NAME: &str = "dots";
 
@@ -19,7 +19,7 @@ impl Layer for Dots {
         Some(points::NAME)
     }
 
-    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut layers::Plan) -> Result<(), Unreadable> {
+    fn fit(&self, schema: Schema, fit: &Fit, plan: &mut layers::Plan) -> Result<(), SourceError> {
         let top = schema.max_zoom;
         let top_doubled = (*fit.zooms.end() == top).then(|| Plan::index(top, Resolution::Double));
         let indices = fit.each_zoom().map(|zoom| Plan::index(zoom, Resolution::Single));
@@ -39,7 +39,7 @@ impl Layer for Dots {
         &self,
         schema: Schema,
         request: RasterRequest,
-    ) -> Result<Option<Pixels>, Unreadable> {
+    ) -> Result<Option<Pixels>, SourceError> {
         let Some(Plan(mut stored)) = schema.plan.get(NAME) else { return Ok(None) };
         let index = Plan::index(request.tile.zoom, request.style.resolution);
         let scale = || match request.subset {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::grid::{Resolution, TILE_PIXELS, TileId, UNITS_PER_PIXEL};
-use crate::layers::{Area, Source, Unreadable, Wanted};
+use crate::layers::{Source, SourceError, TileWindow, Wanted};
 use crate::summary::Summary;
 
 /// How far outside a tile, in tile units, a point can be and still bear on it. Its own dot may reach
@@ -37,8 +37,8 @@ impl Pixels {
         resolution: Resolution,
         colours: &[[u8; 3]],
         source: &dyn Source,
-    ) -> Result<Self, Unreadable> {
-        let (area, mut pixels) = (Area { tile, margin: MARGIN }, Vec::new());
+    ) -> Result<Self, SourceError> {
+        let (window, mut pixels) = (TileWindow { tile, margin: MARGIN }, Vec::new());
         let level = tile.zoom.level() + TILE_PIXELS.ilog2() + resolution.halvings();
         let wanted =
             Wanted { categories: !colours.is_empty(), level: Some(level), ..Wanted::default() };
@@ -50,9 +50,9 @@ impl Pixels {
         let colour = |code: &u32| packed.get(*code as usize).copied().unwrap_or(packed[0]);
         let unpacked = |sum: u64| [0, 21, 42].map(|shift| sum >> shift & ((1 << 21) - 1));
 
-        source.scan(area, wanted, &mut |batch| {
+        source.scan(window, wanted, &mut |batch| {
             let columns = batch.columns;
-            batch.cells_in(area, level, |entries, offset| {
+            batch.cells_in(window, level, |entries, offset| {
                 let at = offset.cells(32 - level).map(|n| n as i16);
                 let mut pixel = Pixel { at, count: columns.count(entries.clone()), sums: [0; 3] };
                 match (columns.categories.filter(|_| wanted.categories), columns.counts) {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::grid::{Resolution, TILE_PIXELS, Zoom};
 use crate::layers::reduction::{Reduction, Scan};
-use crate::layers::{Unreadable, Wanted};
+use crate::layers::{SourceError, Wanted};
 use crate::summary::{Groups, Histogram, Summary};
 use crate::table::cells;
 
@@ -94,7 +94,7 @@ impl Reduction for FitScale {
         format!("dots at {}", self.0)
     }
 
-    fn accumulate(&self, scan: Scan) -> Result<PixelCounts, Unreadable> {
+    fn accumulate(&self, scan: Scan) -> Result<PixelCounts, SourceError> {
         let level = self.0 as u32 + TILE_PIXELS.ilog2();
         let mut pixels = Groups::<u64>::default();
         let mut whole = PixelCounts::default();

@@ -6,7 +6,7 @@ use super::pixels::Pixels;
 use super::*;
 use crate::grid::{Position, Resolution, TileId, Zoom};
 use crate::layers::{
-    Area, Colours, Driver, Gatherer, PartWork, RasterStyle, TableSource, Unreadable,
+    Colours, Driver, Gatherer, PartWork, RasterStyle, SourceError, TableSource, TileWindow,
 };
 use crate::table::{Layout, Neighbourhood, Partitions, Table, Value};
 use crate::testing::{self, normal};
@@ -28,7 +28,7 @@ fn points() -> Vec<(Position, &'static str)> {
 }
 
 impl Gatherer for Table {
-    fn each_part(&self, _: Area, work: PartWork) -> Result<(), Unreadable> {
+    fn each_part(&self, _: TileWindow, work: PartWork) -> Result<(), SourceError> {
         work(&TableSource::new(self, None))
     }
 }

@@ -9,7 +9,7 @@ use super::categories::CategoryCounts;
 use super::lattice::{Hex, Lattice};
 use super::width::Width;
 use crate::grid::{EXTENT, Offset, Position, TileId, UNITS_PER_PIXEL};
-use crate::layers::{Area, Batch, Columns};
+use crate::layers::{Batch, Columns, TileWindow};
 use crate::summary::Summary;
 
 /// The hexagons that can hold a point within the [`margin`] start so many rows and columns before
@@ -97,8 +97,8 @@ impl Bins {
     }
 
     /// The batch's category codes are less than `categories`.
-    pub fn add(&mut self, area: Area, batch: &Batch, categories: usize) {
-        let (tile, origin) = (area.tile, area.tile.frame());
+    pub fn add(&mut self, window: TileWindow, batch: &Batch, categories: usize) {
+        let (tile, origin) = (window.tile, window.tile.frame());
         let lattice = Lattice::new(tile.zoom, self.width);
         let holding = |at: Offset| lattice.holding(origin.x + at.x, origin.y + at.y);
         let filler = Filler {
@@ -112,7 +112,7 @@ impl Bins {
         if let Some(counts) = batch.columns.counts {
             for entry in batch.points.clone() {
                 let (at, count) = (batch.frame.offset(batch.columns.keys[entry]), counts[entry]);
-                if area.contains(at) {
+                if window.contains(at) {
                     let sum = Offset { x: at.x * i64::from(count), y: at.y * i64::from(count) };
                     let bin = filler.count(self, holding(at), count.into(), sum);
                     if let Some(codes) = batch.columns.categories {
@@ -128,7 +128,7 @@ impl Bins {
             if positions.len() >= WORTH_TESTING {
                 let (corners, sum) = corners_and_sum(positions);
                 let hex = holding(offset(corners[0]));
-                if corners.map(offset).iter().all(|&at| area.contains(at) && holding(at) == hex) {
+                if corners.map(offset).iter().all(|&at| window.contains(at) && holding(at) == hex) {
                     let count = positions.len() as i64;
                     let sum = Offset {
                         x: sum[0] - count * batch.frame.x,
@@ -138,7 +138,7 @@ impl Bins {
                 }
             }
             for (place, at) in (first..).zip(positions.iter().map(|&at| offset(at))) {
-                if area.contains(at) {
+                if window.contains(at) {
                     filler.add(self, holding(at), place..place + 1, at);
                 }
             }

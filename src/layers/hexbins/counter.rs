@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::lattice::{Hex, Lattice};
 use crate::grid::{Key, Rect};
 use crate::layers::reduction::{Reduction, Scan};
-use crate::layers::{Columns, Tally, Unreadable, Wanted};
+use crate::layers::{Columns, SourceError, Tally, Wanted};
 use crate::summary::Summary;
 
 /// With no more points than this, a quadtree cell is not worth testing for lying in one hexagon.
@@ -29,7 +29,7 @@ impl Reduction for TallyHexagons {
         format!("hexagons of 2^{}", self.0.shift)
     }
 
-    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, Unreadable> {
+    fn accumulate(&self, scan: Scan) -> Result<Self::Partial, SourceError> {
         let wanted =
             Wanted { one_place: Some((Lattice::is_one, self.0.shift)), ..Wanted::default() };
         let mut counter = Counter::new(self.0);

@@ -12,7 +12,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Field, Fingerprint, Fit, Geometry, Ledger, Mark, Schema, Unreadable, ZoomSummary,
+    Check, Field, Fingerprint, Fit, Geometry, Ledger, Mark, Schema, SourceError, ZoomSummary,
 };
 use crate::table::ColumnType;
 
@@ -52,7 +52,7 @@ impl Layer for Hexbins {
         schema: Schema,
         fit: &Fit,
         summary: &mut ZoomSummary,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         let zoom = fit.nearest(summary.zoom);
         let tally = fit.rows.reduce(&TallyHexagons(Lattice::new(zoom, Plan::of(schema).width)))?;
         summary.take_hexagons(&tally.summary(zoom, 0), None);

@@ -8,7 +8,7 @@ use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::grid::TileId;
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
-use crate::layers::{Area, Schema, Source, Tally, Unreadable, Wanted};
+use crate::layers::{Schema, Source, SourceError, Tally, TileWindow, Wanted};
 use crate::table::{Value, as_text};
 use crate::words;
 
@@ -66,12 +66,12 @@ impl Painter for HexagonPainter<'_> {
         self.bins.clear();
     }
 
-    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
-        let lattice = Lattice::new(area.tile.zoom, self.bins.width);
+    fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
+        let lattice = Lattice::new(window.tile.zoom, self.bins.width);
         let one_place = (!self.has_bubbles).then_some((Lattice::is_one as _, lattice.shift));
         let wanted = Wanted { categories: true, measures: true, one_place, ..Wanted::default() };
         let categories = source.categories()?.len();
-        source.scan(area, wanted, &mut |batch| self.bins.add(area, batch, categories))
+        source.scan(window, wanted, &mut |batch| self.bins.add(window, batch, categories))
     }
 
     fn partial(&mut self) -> &mut dyn Portable {
@@ -97,7 +97,7 @@ impl Painter for HexagonPainter<'_> {
         tile: TileId,
         source: &dyn Source,
         canvas: &mut Canvas,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         // Places in `PROPERTIES`, which the aggregates follow.
         let [count, density, top_category, abbreviated, category_counts, first_aggregate] =
             [0, 1, 2, 3, 4, 5];

@@ -8,7 +8,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Columns, Field, Fit, FullestTile, Geometry, Ledger, Mark, Schema, Unreadable,
+    Check, Columns, Field, Fit, FullestTile, Geometry, Ledger, Mark, Schema, SourceError,
     ZoomSummary,
 };
 use crate::table::Column;
@@ -33,7 +33,12 @@ impl Layer for Points {
         schema.columns.iter().filter(|column| !column.rare).map(field).collect()
     }
 
-    fn summarise(&self, _: Schema, fit: &Fit, summary: &mut ZoomSummary) -> Result<(), Unreadable> {
+    fn summarise(
+        &self,
+        _: Schema,
+        fit: &Fit,
+        summary: &mut ZoomSummary,
+    ) -> Result<(), SourceError> {
         // No more of the rows show than of the whole map's.
         let most = summary.most_points_in_a_tile.max(1);
         let fullest = fit.rows.reduce(&FullestTile(fit.nearest(summary.zoom)))?;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::encode::mvt::{self, Vertex};
 use crate::grid::{EXTENT, TileId, UNITS_PER_PIXEL};
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
-use crate::layers::{Area, Source, Tally, Unreadable, Wanted};
+use crate::layers::{Source, SourceError, Tally, TileWindow, Wanted};
 use crate::summary::Summary;
 use crate::table::{Column, Row};
 
@@ -69,9 +69,9 @@ impl Painter for PointPainter<'_> {
         self.shown.rows.clear();
     }
 
-    fn gather(&mut self, area: Area, source: &dyn Source) -> Result<(), Unreadable> {
-        let (zoom, frame, points) = (area.tile.zoom, area.tile.frame(), &mut self.shown.points);
-        source.scan(area, Wanted { min_zooms: true, ..Wanted::default() }, &mut |batch| {
+    fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
+        let (zoom, frame, points) = (window.tile.zoom, window.tile.frame(), &mut self.shown.points);
+        source.scan(window, Wanted { min_zooms: true, ..Wanted::default() }, &mut |batch| {
             // No client draws a marker across 180°, so the far side's points are left out.
             if batch.frame != frame {
                 return;
@@ -79,7 +79,7 @@ impl Painter for PointPainter<'_> {
             let (columns, start) = (batch.columns, batch.points.start);
             each_up_to(&columns.min_zooms[batch.points.clone()], zoom.get(), |place| {
                 let offset = frame.offset(columns.keys[start + place]);
-                if area.contains(offset) {
+                if window.contains(offset) {
                     // Rounding down keeps a point inside its own tile. GDAL would take a copy that
                     // lies on the far edge for the tile's own, and read it twice.
                     let at = offset.cells(zoom.unit_shift()).map(|n| n + i32::from(n == EXTENT));
@@ -92,7 +92,7 @@ impl Painter for PointPainter<'_> {
         Ok(())
     }
 
-    fn fetch(&mut self, source: &dyn Source) -> Result<(), Unreadable> {
+    fn fetch(&mut self, source: &dyn Source) -> Result<(), SourceError> {
         let Shown { points, rows } = &mut self.shown;
         self.row_numbers.clear();
         self.row_numbers.extend(points.iter().map(|point| point.row_number));
@@ -115,7 +115,7 @@ impl Painter for PointPainter<'_> {
         Work { features: points.len() as u64, rows: points.len() as u64, ..Work::default() }
     }
 
-    fn draw(&mut self, _: TileId, _: &dyn Source, canvas: &mut Canvas) -> Result<(), Unreadable> {
+    fn draw(&mut self, _: TileId, _: &dyn Source, canvas: &mut Canvas) -> Result<(), SourceError> {
         let is_in_tiles =
             |column: usize| self.columns.get(column).is_some_and(|column| !column.rare);
         let mut cells = Vec::new();

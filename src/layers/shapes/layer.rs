@@ -8,7 +8,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Field, Fingerprint, Geometry, Ledger, Mark, Record, Schema, Unreadable,
+    Check, Field, Fingerprint, Geometry, Ledger, Mark, Record, Schema, SourceError,
 };
 use crate::table::{ColumnType, MAX_SAFE_INTEGER};
 
@@ -50,7 +50,7 @@ impl Layer for Shapes {
         Some(Box::<ShapePainter>::default())
     }
 
-    fn audit_record(&self, record: Record, ledger: &mut Ledger) -> Result<(), Unreadable> {
+    fn audit_record(&self, record: Record, ledger: &mut Ledger) -> Result<(), SourceError> {
         let (shape, mut label) = (record::decode(record.bytes)?, Fingerprint::default());
         label.add(&[shape.id, shape.count]);
         ledger.note(LABELS_DUE, shape.zoom, label);

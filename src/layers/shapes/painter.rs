@@ -7,7 +7,7 @@ use super::shape::PROPERTIES;
 use crate::encode::mvt::LayerWriter;
 use crate::grid::{EXTENT, TileId};
 use crate::layers::painter::{Canvas, Painter, Portable, Work};
-use crate::layers::{Area, Source, Tally, Unreadable};
+use crate::layers::{Source, SourceError, Tally, TileWindow};
 use crate::polygons::ring::Point;
 use crate::table::Value;
 
@@ -38,7 +38,7 @@ impl Painter for ShapePainter {
 
     fn clear(&mut self) {}
 
-    fn gather(&mut self, _: Area, _: &dyn Source) -> Result<(), Unreadable> {
+    fn gather(&mut self, _: TileWindow, _: &dyn Source) -> Result<(), SourceError> {
         Ok(())
     }
 
@@ -55,7 +55,7 @@ impl Painter for ShapePainter {
         tile: TileId,
         source: &dyn Source,
         canvas: &mut Canvas,
-    ) -> Result<(), Unreadable> {
+    ) -> Result<(), SourceError> {
         let Self { visits, records, .. } = self;
         visits.clear();
         records.clear();
@@ -74,7 +74,7 @@ impl Painter for ShapePainter {
         let decoded = visits
             .iter()
             .map(|(_, corner, at)| Ok((record::decode_drawn(&records[at.clone()])?, *corner)));
-        let shapes: Vec<_> = decoded.collect::<Result<_, Unreadable>>()?;
+        let shapes: Vec<_> = decoded.collect::<Result<_, SourceError>>()?;
 
         for (shape, corner) in &shapes {
             let rings = shape.rings(*corner);

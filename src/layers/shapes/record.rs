@@ -2,7 +2,7 @@
 
 use super::shape::{Membership, Name, Shape};
 use crate::grid::Zoom;
-use crate::layers::Unreadable;
+use crate::layers::SourceError;
 use crate::table::as_text;
 use crate::varint::{self, put, take, unzigzag, zigzag};
 
@@ -56,17 +56,17 @@ fn take_list<'a, T>(
     Some(items)
 }
 
-pub fn decode(mut bytes: &[u8]) -> Result<Shape<'_>, Unreadable> {
+pub fn decode(mut bytes: &[u8]) -> Result<Shape<'_>, SourceError> {
     take_shape(&mut bytes).ok_or_else(damaged)
 }
 
 /// Reads as much of a shape as tiles show, and leaves its mix and membership empty.
-pub fn decode_drawn(mut bytes: &[u8]) -> Result<Shape<'_>, Unreadable> {
+pub fn decode_drawn(mut bytes: &[u8]) -> Result<Shape<'_>, SourceError> {
     take_drawn(&mut bytes).ok_or_else(damaged)
 }
 
-fn damaged() -> Unreadable {
-    Unreadable::Damaged("a shape cannot be read".to_owned())
+fn damaged() -> SourceError {
+    SourceError::Damaged("a shape cannot be read".to_owned())
 }
 
 fn take_shape<'a>(bytes: &mut &'a [u8]) -> Option<Shape<'a>> {

@@ -10,7 +10,7 @@ use crate::grid::Bounds;
 use crate::layers::Smoothing;
 use crate::layers::hexbins::{self, Width};
 use crate::picture::{self, Limits, Request, Size};
-use crate::store::{self, Draft, Fault, Grain, Overwrite, Store};
+use crate::store::{self, Draft, Fault, Granularity, Overwrite, Store};
 use crate::style::{Choices, Options, Ramp};
 use crate::words;
 
@@ -147,7 +147,7 @@ fn options(args: &Args, store: &Store) -> Result<Options, String> {
         map_type,
         colour,
         ramp: args.ramp.unwrap_or(Ramp::made_from(colour, advised.tone)),
-        grain: Grain { hexagon, smoothing: args.bandwidth.unwrap_or_default() },
+        granularity: Granularity { hexagon, smoothing: args.bandwidth.unwrap_or_default() },
         is_by_count: advised.is_by_count || args.ramp.is_some(),
         has_outlines: !args.no_outlines,
         ..advised

@@ -28,7 +28,7 @@ const MOST_PREVIEW_POINTS: usize = 3000;
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub view: &'a View<'a>,
-    /// At the options' grain, and fitted to the view's rows at the camera's zoom.
+    /// At the options' granularity, and fitted to the view's rows at the camera's zoom.
     pub manifest: &'a Manifest,
     pub options: Options,
     pub fonts: &'a Fonts,
@@ -158,7 +158,7 @@ impl<'a> Composer<'a> {
         let mut names: Vec<&str> = drawn.iter().filter_map(|layer| layer.source_layer()).collect();
         names.extend(is_typographic.then_some(points::NAME));
         let vectors = (camera, camera.tile_zoom(manifest, MapType::Scatter));
-        let tiles = Tiles::read(view, vectors, (&names, options.grain.hexagon))?;
+        let tiles = Tiles::read(view, vectors, (&names, options.granularity.hexagon))?;
 
         let mut source = None;
         let mut marks = vec![Mark { id: 0, tags: Vec::new(), rings: Vec::new() }];
@@ -227,11 +227,11 @@ impl<'a> Composer<'a> {
 
     fn marks<'t>(&self, tiles: &'t Tiles, source: &str) -> Result<Vec<Mark<'t>>, Error> {
         if source == style::COUNTRIES {
-            let grain = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
+            let granularity = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
             return Ok(vec![Mark {
                 id: 0,
                 tags: Vec::new(),
-                rings: world::rings(self.camera, grain),
+                rings: world::rings(self.camera, granularity),
             }]);
         }
         let marks = tiles.marks(source)?;

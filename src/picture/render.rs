@@ -17,7 +17,7 @@ pub fn render(
 ) -> Result<Picture, Error> {
     let whole = View::whole(store);
     let Some(text) = &request.filter else {
-        let manifest = &store.manifest.at(options.grain);
+        let manifest = &store.manifest.at(options.granularity);
         return compose::draw(Subject { view: &whole, manifest, options, fonts }, request);
     };
     let refused = |why: String| Error::Refused("filter", why);
@@ -42,6 +42,10 @@ pub fn manifest_of_matches(
 ) -> Result<Manifest, Fault> {
     view.standalone_manifest(|framed| {
         let zoom = Camera::of(request, framed).tile_zoom(framed, options.map_type);
-        Fitting { types: vec![options.map_type], zooms: zoom..=zoom, grain: options.grain }
+        Fitting {
+            types: vec![options.map_type],
+            zooms: zoom..=zoom,
+            granularity: options.granularity,
+        }
     })
 }

@@ -10,7 +10,7 @@ use super::problem::Problem;
 use super::row_filter::{MARK, RowFilter};
 use super::workers::Workers;
 use crate::highlights::Index;
-use crate::store::{Grain, Manifest};
+use crate::store::{Granularity, Manifest};
 use crate::view::{Filtered, Fitting, View};
 
 #[derive(Clone)]
@@ -83,7 +83,7 @@ impl State {
             .await
     }
 
-    /// The manifest that is fitted to a filter's rows and to a grain, unless that is the store's own.
+    /// The manifest that is fitted to a filter's rows and to a granularity, unless that is the store's own.
     pub async fn fitted(
         &self,
         target: &Target,
@@ -92,7 +92,8 @@ impl State {
         let Some(row_filter) = &target.row_filter else {
             let open = self.open(&target.map).await?;
             let manifest = &open.store()?.manifest;
-            return Ok((fitting.grain != Grain::default()).then(|| manifest.at(fitting.grain)));
+            return Ok((fitting.granularity != Granularity::default())
+                .then(|| manifest.at(fitting.granularity)));
         };
         self.filtered(&target.map, row_filter, move |view| Ok(Some(view.manifest(&fitting)?))).await
     }

@@ -8,7 +8,7 @@ use super::reasons::Facts;
 use crate::advice::{self, Advised, MapType, Overrides, Tone, Verdict};
 use crate::grid::Resolution;
 use crate::layers::{LayerKind, dots, points};
-use crate::store::{Grain, Manifest};
+use crate::store::{Granularity, Manifest};
 use crate::words;
 
 /// Up to so many points are drawn one by one where their sizes say more than their counts.
@@ -96,7 +96,7 @@ impl<'a> Choices<'a> {
             tone,
             colour,
             ramp: Ramp::made_from(colour, tone),
-            grain: Grain::default(),
+            granularity: Granularity::default(),
             resolution: Resolution::Single,
             is_by_count: self.categories == 0,
             has_outlines: true,

@@ -72,7 +72,7 @@ pub(super) fn source(
     needed.dedup();
     let mut source = match options.raster() {
         None => {
-            json!({ "type": "vector", "tiles": [links.vector(&needed, options.grain.hexagon)] })
+            json!({ "type": "vector", "tiles": [links.vector(&needed, options.granularity.hexagon)] })
         }
         raster => {
             json!({ "type": "raster", "tiles": [links.raster(raster, options.resolution)], "tileSize": TILE_PIXELS })

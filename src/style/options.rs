@@ -4,7 +4,7 @@ use super::ramp::Ramp;
 use super::raster::Raster;
 use crate::advice::{Colour, MapType, Tone};
 use crate::grid::Resolution;
-use crate::store::Grain;
+use crate::store::Granularity;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -14,7 +14,7 @@ pub struct Options {
     pub colour: Colour,
     pub ramp: Ramp,
     /// The manifest that goes with these options must be [at](crate::store::Manifest::at) it.
-    pub grain: Grain,
+    pub granularity: Granularity,
     /// Of a raster.
     pub resolution: Resolution,
     /// Whether dots take their colours from the ramp, and not from their categories.
@@ -27,7 +27,7 @@ impl Options {
     /// `None` for a type that is drawn from vector tiles.
     pub fn raster(self) -> Option<Raster> {
         match self.map_type {
-            MapType::Heatmap => Some(Raster::Density(self.ramp, self.grain.smoothing)),
+            MapType::Heatmap => Some(Raster::Density(self.ramp, self.granularity.smoothing)),
             MapType::Dots => {
                 Some(Raster::Dots(Some(self.tone), self.is_by_count.then_some(self.ramp)))
             }

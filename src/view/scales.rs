@@ -7,7 +7,7 @@ use super::masks::Filtered;
 use crate::advice::MapType;
 use crate::grid::Zoom;
 use crate::layers::{AnyReduction, Driver, Fit, SourceError, Wanted, areas, dots, points};
-use crate::store::{Fault, Grain, Manifest};
+use crate::store::{Fault, Granularity, Manifest};
 use crate::summary::Bag;
 
 /// Which of a manifest's figures are needed. Each costs a pass over the matches for each zoom.
@@ -16,12 +16,16 @@ pub struct Fitting {
     pub types: Vec<MapType>,
     /// The other zooms get the figures of the nearest of these.
     pub zooms: RangeInclusive<Zoom>,
-    pub grain: Grain,
+    pub granularity: Granularity,
 }
 
 impl Fitting {
     pub fn of(types: impl Into<Vec<MapType>>) -> Self {
-        Self { types: types.into(), zooms: Zoom::MIN..=Zoom::MAX, grain: Grain::default() }
+        Self {
+            types: types.into(),
+            zooms: Zoom::MIN..=Zoom::MAX,
+            granularity: Granularity::default(),
+        }
     }
 }
 
@@ -58,9 +62,9 @@ impl Filtered<'_> {
         let fit = Fit {
             rows: &fitted,
             zooms: within_map(fitting.zooms.start())..=within_map(fitting.zooms.end()),
-            smoothing: fitting.grain.smoothing,
+            smoothing: fitting.granularity.smoothing,
         };
-        let unfitted = own.at(fitting.grain);
+        let unfitted = own.at(fitting.granularity);
         let mut manifest = unfitted.clone();
         for layer in own.all_layers().filter(|layer| needs(layer.name())) {
             layer.fit(own.schema(), &fit, &mut manifest.plan)?;

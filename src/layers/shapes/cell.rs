@@ -79,15 +79,15 @@ type Shared = BTreeMap<(u32, u32), Summed>;
 
 /// A quadtree level, and the groups that are clustered at it.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Grain {
+pub struct CellGrid {
     pub level: u32,
     pub wanted: Vec<bool>,
 }
 
-/// The cells that some partitions have at one grain: those that are whole, and the others.
+/// The cells that some partitions have at one grid: those that are whole, and the others.
 pub type Found = (Bag<Cell>, Shared);
 
-impl Grain {
+impl CellGrid {
     /// The most cells that a district could have at it.
     fn most_cells(&self, context: &Context, district: &District) -> u64 {
         // A full district is at most eight tiles wide.
@@ -104,42 +104,42 @@ impl Grain {
     }
 }
 
-/// The same grains, without the groups that would take one past [`MOST_CELLS`].
+/// The same grids, without the groups that would take one past [`MOST_CELLS`].
 pub fn limit<'a, T: Tables<'a>>(
     context: &Context<'a>,
     points: &T,
     district: &District,
-    grains: Vec<Grain>,
-) -> Result<Vec<Grain>, T::Error> {
-    let may_be_past = |grain: &Grain| grain.most_cells(context, district) > MOST_CELLS;
-    if !grains.iter().any(may_be_past) {
-        return Ok(grains);
+    grids: Vec<CellGrid>,
+) -> Result<Vec<CellGrid>, T::Error> {
+    let may_be_past = |grid: &CellGrid| grid.most_cells(context, district) > MOST_CELLS;
+    if !grids.iter().any(may_be_past) {
+        return Ok(grids);
     }
-    let count = |table, grain: &Grain| {
-        let mut counts = vec![0u64; grain.wanted.len()];
+    let count = |table, grid: &CellGrid| {
+        let mut counts = vec![0u64; grid.wanted.len()];
         let count = |Summed(cell, _)| counts[cell.group as usize] += 1;
-        let shared = may_be_past(grain).then(|| scan(context, table, district, grain, count));
+        let shared = may_be_past(grid).then(|| scan(context, table, district, grid, count));
         (counts, shared.unwrap_or_default())
     };
-    let limited = |((mut counts, shared), mut grain): ((Vec<u64>, Shared), Grain)| {
+    let limited = |((mut counts, shared), mut grid): ((Vec<u64>, Shared), CellGrid)| {
         for (_, group) in shared.into_keys() {
             counts[group as usize] += 1;
         }
         let mut total = 0;
-        for (is_wanted, count) in grain.wanted.iter_mut().zip(counts) {
+        for (is_wanted, count) in grid.wanted.iter_mut().zip(counts) {
             total += count;
             *is_wanted &= total <= MOST_CELLS;
         }
-        grain
+        grid
     };
     points.reduce(
         "count cells",
-        |table| grains.iter().map(|grain| count(table, grain)).collect::<Vec<_>>(),
-        |counts| counts.into_iter().zip(grains.clone()).map(limited).collect(),
+        |table| grids.iter().map(|grid| count(table, grid)).collect::<Vec<_>>(),
+        |counts| counts.into_iter().zip(grids.clone()).map(limited).collect(),
     )
 }
 
-/// All of a district's cells at one grain, in Morton order and then by group.
+/// All of a district's cells at one grid, in Morton order and then by group.
 pub fn occupied((mut found, shared): Found, district: &District) -> Vec<Cell> {
     for summed in shared.into_values() {
         found.push(summed.cell(district));
@@ -152,7 +152,7 @@ fn scan(
     context: &Context,
     table: &Table,
     district: &District,
-    &Grain { level, ref wanted }: &Grain,
+    &CellGrid { level, ref wanted }: &CellGrid,
     mut own: impl FnMut(Summed),
 ) -> Shared {
     let (keys, groups) = (&table.keys[..], context.groups.in_table(table));

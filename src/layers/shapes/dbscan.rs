@@ -6,7 +6,7 @@
 //! other cells join one that they touch. A cluster that sprawls is clustered again, more strictly,
 //! which leaves its densest parts.
 
-use super::cell::{self, Cell, Found, Grain};
+use super::cell::{self, Cell, CellGrid, Found};
 use super::cluster::{Cluster, WIDEST};
 use super::district::{Context, District};
 use super::groups::Figures;
@@ -23,7 +23,7 @@ const MINORITY_PIXELS: f64 = 150.0 * 150.0;
 const NOBODY: u32 = u32::MAX;
 
 /// Those that have any groups, coarsest first.
-pub fn grains(context: &Context, zoom: Zoom) -> Vec<Grain> {
+pub fn grids(context: &Context, zoom: Zoom) -> Vec<CellGrid> {
     let finest = zoom.level() + context.options.cell_depth();
     let coarsest = (finest - WIDENING).max(zoom.level() + 2);
     // A loose scatter is worth a shape if it has names to show, as schools do and litter bins do not.
@@ -31,23 +31,23 @@ pub fn grains(context: &Context, zoom: Zoom) -> Vec<Grain> {
         let widens = context.label.is_none() || group.named >= 0.5;
         group.finest_level.clamp(if widens { coarsest } else { finest }, finest)
     };
-    let grain = |level| Grain {
+    let grid = |level| CellGrid {
         level,
         wanted: context.groups.figures.iter().map(|g| level_of(g) == level).collect(),
     };
-    (coarsest..=finest).map(grain).filter(|grain| grain.wanted.contains(&true)).collect()
+    (coarsest..=finest).map(grid).filter(|grid| grid.wanted.contains(&true)).collect()
 }
 
-/// `found` has the district's cells at each of `grains`.
+/// `found` has the district's cells at each of `grids`.
 pub fn clusters(
     context: &Context,
     district: &District,
-    grains: &[Grain],
+    grids: &[CellGrid],
     found: Vec<Found>,
 ) -> Vec<Cluster> {
     let (zoom, mut clusters) = (district.zoom, Vec::new());
-    for (grain, found) in grains.iter().zip(found) {
-        let graph = Graph::new(cell::occupied(found, district), grain.level);
+    for (grid, found) in grids.iter().zip(found) {
+        let graph = Graph::new(cell::occupied(found, district), grid.level);
         if context.groups.are_given() {
             let owners: Vec<_> = graph.cells.iter().map(|cell| cell.group).collect();
             graph.sort_out(&owners, |_| Fate::Keep, &mut clusters);

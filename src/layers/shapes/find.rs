@@ -41,13 +41,13 @@ pub fn choose<'a, T: Tables<'a>>(
     points: &T,
     district: &District,
 ) -> Result<(Vec<Cluster>, Vec<Choice>), T::Error> {
-    let grains = cell::limit(context, points, district, dbscan::grains(context, district.zoom))?;
+    let grids = cell::limit(context, points, district, dbscan::grids(context, district.zoom))?;
     let legible = |clusters: &[Cluster], relevances| {
         select::legible(context, clusters, relevances, district.zoom)
     };
-    let cells = |table| grains.iter().map(|grain| grain.find(context, table, district)).collect();
+    let cells = |table| grids.iter().map(|grid| grid.find(context, table, district)).collect();
     let (clusters, by_size) = points.reduce("clusters", cells, |found| {
-        let clusters = dbscan::clusters(context, district, &grains, found);
+        let clusters = dbscan::clusters(context, district, &grids, found);
         let by_size =
             (!context.has_priority).then(|| legible(&clusters, relevance::by_size(&clusters)));
         (clusters, by_size)

@@ -12,7 +12,7 @@ use crate::server::catalog::Content;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::server::target::Target;
-use crate::store::{Grain, Manifest};
+use crate::store::{Granularity, Manifest};
 use crate::style::{self, Raster, foreign, tilejson};
 use crate::view::Fitting;
 use crate::words;
@@ -50,19 +50,21 @@ pub async fn tile_json(
     let (map, links) = (&target.map, state.links(request, target)?);
     state.check(target).await?;
     let query = Query::of(request)?;
-    let grain =
-        Grain { smoothing: query.get("bandwidth")?.unwrap_or_default(), ..Grain::default() };
+    let granularity = Granularity {
+        smoothing: query.get("bandwidth")?.unwrap_or_default(),
+        ..Granularity::default()
+    };
     let raster = match (query.get("type")?, query.get("ramp")?) {
         _ if is_vector => None,
         (Some(MapType::Dots), ramp) => {
             Some(Raster::Dots(query.get("tone")?.or(ramp.and(Some(Tone::default()))), ramp))
         }
-        (_, None) if grain == Grain::default() => None,
-        (_, ramp) => Some(Raster::Density(ramp.unwrap_or_default(), grain.smoothing)),
+        (_, None) if granularity == Granularity::default() => None,
+        (_, ramp) => Some(Raster::Density(ramp.unwrap_or_default(), granularity.smoothing)),
     };
     let is_density =
         !is_vector && map.summary.store.is_some() && !matches!(raster, Some(Raster::Dots(..)));
-    let fitting = Fitting { grain, ..Fitting::of([MapType::Heatmap]) };
+    let fitting = Fitting { granularity, ..Fitting::of([MapType::Heatmap]) };
     let fitted = if is_density { state.fitted(target, fitting).await? } else { None };
 
     let open = state.open(map).await?;

@@ -10,7 +10,7 @@ use crate::layers::hexbins::{self, Width};
 use crate::layers::{dots, points};
 use crate::server::problem::Problem;
 use crate::server::target::Target;
-use crate::store::{Grain, Manifest, Store};
+use crate::store::{Granularity, Manifest, Store};
 use crate::style::{Choices, Options, Ramp};
 use crate::view::Fitting;
 
@@ -31,7 +31,7 @@ pub enum Client {
 
 pub struct Look {
     pub options: Options,
-    /// At the options' grain, and fitted to the rows that match any filter.
+    /// At the options' granularity, and fitted to the rows that match any filter.
     pub manifest: Manifest,
 }
 
@@ -60,7 +60,8 @@ pub async fn fitted_as(
         let (options, manifest) = (options(&query, store, client)?, &store.manifest);
         let (first, last) = (manifest.min_zoom, manifest.max_zoom);
         let zooms = query.zoom((first, last))?.map_or(first..=last, |zoom| zoom..=zoom);
-        let mut fitting = Fitting { types: vec![options.map_type], zooms, grain: options.grain };
+        let mut fitting =
+            Fitting { types: vec![options.map_type], zooms, granularity: options.granularity };
         adjust(manifest, &mut fitting);
         (options, fitting, manifest.clone())
     };
@@ -95,7 +96,7 @@ pub fn options(query: &Query, store: &Store, client: Client) -> Result<Options, 
         map_type,
         colour,
         ramp: query.get("ramp")?.unwrap_or(Ramp::made_from(colour, advised.tone)),
-        grain: Grain {
+        granularity: Granularity {
             hexagon: other_width(store, hexagon),
             smoothing: query.get("bandwidth")?.unwrap_or_default(),
         },

@@ -92,7 +92,7 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
         let fit = move |view: &Filtered| Ok(picture::manifest_of_matches(view, options, &asked)?);
         state.filtered(&target.map, row_filter, fit).await?
     } else {
-        state.open(&target.map).await?.store()?.manifest.at(options.grain)
+        state.open(&target.map).await?.store()?.manifest.at(options.granularity)
     };
     let (shared, gzip) =
         (Arc::clone(&state), reply::accepts_gzip(&request) && format == Format::Svg);

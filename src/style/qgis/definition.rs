@@ -37,7 +37,7 @@ pub fn layer_definition(
         let (url, kind, body) = if names.is_empty() {
             (links.raster(own.raster(), Resolution::Single), "raster", raster())
         } else {
-            (links.vector(&names, options.grain.hexagon), "vector-tile", vector(&rules))
+            (links.vector(&names, options.granularity.hexagon), "vector-tile", vector(&rules))
         };
         let (url, ratio) = (
             utf8_percent_encode(&url, NOT_IN_SOURCES),

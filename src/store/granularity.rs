@@ -13,7 +13,7 @@ const ENOUGH_HEXAGONS: u64 = 1000;
 const LEAST_MEAN_COUNT: u64 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Grain {
+pub struct Granularity {
     /// `None` for the stored width.
     pub hexagon: Option<Width>,
     pub smoothing: Smoothing,
@@ -24,9 +24,9 @@ impl Manifest {
     /// every zoom, and a map may open on such tiles.
     pub const MOST_DRAWN_UNASKED: u64 = 25_000_000;
 
-    /// As if it had been built at another grain. No point is read: hexagons of half the width are
+    /// As if it had been built at another granularity. No point is read: hexagons of half the width are
     /// those of the next zoom, and so is half the bandwidth.
-    pub fn at(&self, Grain { hexagon, smoothing }: Grain) -> Self {
+    pub fn at(&self, Granularity { hexagon, smoothing }: Granularity) -> Self {
         let mut manifest = self.clone();
         if let Some(width) = hexagon {
             manifest.plan.set(hexbins::NAME, &hexbins::Plan { width, is_chosen: true });

@@ -4,58 +4,58 @@ use std::collections::BTreeSet;
 
 use crate::grid::TileId;
 use crate::layers::{Page, RecordIndex, RecordSpool};
-use crate::table::{Addressee, Mail, Scratch};
+use crate::table::{Messenger, Recipient, Scratch};
 use crate::work::Halt;
 
 const TOPIC: &str = "records";
 
 /// Pages are sent whenever they come to this size.
-const MAIL_BYTES: usize = 32 << 20;
+const MESSAGE_BYTES: usize = 32 << 20;
 
 pub struct Records {
-    mail: Mail,
+    messenger: Messenger,
     spool: RecordSpool,
     unsent: Vec<Page>,
     unsent_bytes: usize,
 }
 
 /// The partition that draws a tile.
-pub fn owner(tile: TileId) -> Addressee {
-    Addressee::OwnerOf(*tile.keys().start())
+pub fn owner(tile: TileId) -> Recipient {
+    Recipient::OwnerOf(*tile.keys().start())
 }
 
 impl Records {
-    pub fn new(mail: Mail, scratch: &Scratch) -> Self {
-        Self { mail, spool: RecordSpool::new(scratch), unsent: Vec::new(), unsent_bytes: 0 }
+    pub fn new(messenger: Messenger, scratch: &Scratch) -> Self {
+        Self { messenger, spool: RecordSpool::new(scratch), unsent: Vec::new(), unsent_bytes: 0 }
     }
 
     pub fn add(&mut self, pages: Vec<Page>) -> Result<(), Halt> {
-        if !self.mail.is_needed() {
+        if !self.messenger.is_needed() {
             return Ok(pages.iter().try_for_each(|page| self.spool.push(page, |_| true))?);
         }
         self.unsent_bytes += pages.iter().map(|page| page.bytes.len()).sum::<usize>();
         self.unsent.extend(pages);
-        if self.unsent_bytes < MAIL_BYTES { Ok(()) } else { self.send() }
+        if self.unsent_bytes < MESSAGE_BYTES { Ok(()) } else { self.send() }
     }
 
     /// To be called at the end of each round's planning.
     pub fn send(&mut self) -> Result<(), Halt> {
-        let (pages, mail) = (std::mem::take(&mut self.unsent), &self.mail);
+        let (pages, messenger) = (std::mem::take(&mut self.unsent), &self.messenger);
         self.unsent_bytes = 0;
         let addressed = pages.iter().flat_map(|page| {
             let tiles = Page::records(&page.bytes).flat_map(|record| record.span.tiles(page.zoom));
-            let owners: BTreeSet<usize> = tiles.map(|tile| mail.find(owner(tile))).collect();
+            let owners: BTreeSet<usize> = tiles.map(|tile| messenger.find(owner(tile))).collect();
             owners.into_iter().map(move |to| (to, page))
         });
-        mail.send(TOPIC, addressed)
+        messenger.send(TOPIC, addressed)
     }
 
     /// Of this partition's own tiles, those that it `is_wanted` for.
     pub fn index(mut self, is_wanted: impl Fn(TileId) -> bool) -> Result<RecordIndex, Halt> {
-        let mut pages: Vec<Page> = self.mail.receive(TOPIC)?;
+        let mut pages: Vec<Page> = self.messenger.receive(TOPIC)?;
         pages.sort_unstable_by_key(|page| page.first_id);
         for page in pages {
-            self.spool.push(&page, |tile| is_wanted(tile) && self.mail.is_own(owner(tile)))?;
+            self.spool.push(&page, |tile| is_wanted(tile) && self.messenger.is_own(owner(tile)))?;
         }
         Ok(self.spool.finish()?)
     }

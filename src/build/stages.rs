@@ -149,7 +149,7 @@ impl Build<'_, '_> {
             return Err(input::Error::of_all(self.recipe.inputs(), fault).into());
         }
 
-        let mut records = Records::new(partitions.mail(), self.scratch);
+        let mut records = Records::new(partitions.messenger(), self.scratch);
         if manifest.has(shapes::NAME) {
             let schema = manifest.schema();
             let work = schema.points * schema.zooms().count() as u64;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::grid::Zoom;
-use crate::table::{Addressee, Partitions, Scratch, Table};
+use crate::table::{Partitions, Recipient, Scratch, Table};
 use crate::thinning::{self, Budget, OpenContests, Plan, Shared, Thinning};
 use crate::work::Halt;
 
@@ -36,19 +36,23 @@ pub fn thin(
 fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
     const CONTENDERS: &str = "contenders";
     const RANKS: &str = "ranks";
-    let mail = partitions.mail();
+    let messenger = partitions.messenger();
     let rank_own = |table: &mut Table| {
-        let address = |point: Shared| (mail.find(Addressee::ByHash(point.stratum_hash())), point);
-        mail.send(CONTENDERS, thinning::rank(table, scratch)?.into_iter().map(address))
+        let address =
+            |point: Shared| (messenger.find(Recipient::ByHash(point.stratum_hash())), point);
+        messenger.send(CONTENDERS, thinning::rank(table, scratch)?.into_iter().map(address))
     };
     partitions.update("thin/rank", rank_own, |()| ())?;
     partitions.answer("thin/rank shared strata", || {
-        let address = |(row, rank)| (mail.find(Addressee::HolderOf { row }), (row, rank));
-        mail.send(RANKS, thinning::rank_shared(mail.receive(CONTENDERS)?).into_iter().map(address))
+        let address = |(row, rank)| (messenger.find(Recipient::HolderOf { row }), (row, rank));
+        messenger.send(
+            RANKS,
+            thinning::rank_shared(messenger.receive(CONTENDERS)?).into_iter().map(address),
+        )
     })?;
     let take_ranks = |table: &mut Table| {
         let first_row = table.row_number(0);
-        for (row, rank) in mail.receive::<(u64, u32)>(RANKS)? {
+        for (row, rank) in messenger.receive::<(u64, u32)>(RANKS)? {
             table.ranks[(row - first_row) as usize] = rank;
         }
         Ok(())

@@ -98,7 +98,7 @@ impl<'a> VectorTiles<'a> {
         writer: &mut Writer,
         advance: &mut dyn FnMut(u64),
     ) -> Result<Outcome, Fault> {
-        let (partitions, mail) = (self.partitions, self.partitions.mail());
+        let (partitions, messenger) = (self.partitions, self.partitions.messenger());
         let mut keep = |all: &mut Outcome, drawn: Result<Drawn, SourceError>| {
             let Drawn { tiles: [whole, slow], outcome, shares, covered } = drawn?;
             all.merge(outcome);
@@ -122,22 +122,22 @@ impl<'a> VectorTiles<'a> {
             parallel::in_order(self.jobs(table, records, margin), draw, |drawn| {
                 keep(&mut all, drawn).map(|more| shares.extend(more))
             })?;
-            mail.send(
+            messenger.send(
                 SHARES,
-                shares.into_iter().map(|share| (mail.find(owner(share.tile)), share)),
+                shares.into_iter().map(|share| (messenger.find(owner(share.tile)), share)),
             )?;
             Ok::<_, Fault>(all)
         };
         let mut all = partitions.once("tiles", || partitions.gather("tiles", draw_own))?;
         all.merge(partitions.answer("shared tiles", || {
             let (mut all, mut tiles) = (Outcome::default(), BTreeMap::<_, Vec<_>>::new());
-            for share in mail.receive::<Share>(SHARES)? {
+            for share in messenger.receive::<Share>(SHARES)? {
                 tiles.entry(share.tile).or_default().push(share);
             }
             if tiles.is_empty() {
                 return Ok(all);
             }
-            let records = &Records::new(mail.clone(), self.scratch)
+            let records = &Records::new(messenger.clone(), self.scratch)
                 .index(|tile| tiles.contains_key(&tile))?;
             let draw = |worker: &mut Option<_>, (tile, mut shares): (TileId, Vec<Share>)| {
                 // The merged partial has all that is needed of the points, so any partition will do.

@@ -8,7 +8,7 @@ use super::file::RowSink;
 use super::tables::SqlTable;
 use super::{Fault, format2};
 use crate::parallel;
-use crate::work::{Exchange, Halt, Parcel, plain};
+use crate::work::{Exchange, Halt, Payload, plain};
 
 const ADDRESS: &str = "@store";
 
@@ -35,7 +35,7 @@ pub struct Fragments<'a> {
     exchange: &'a Exchange,
     /// [`Rows`], end to end.
     open: Vec<u8>,
-    closed: Vec<Parcel>,
+    closed: Vec<Payload>,
 }
 
 impl<'a> Fragments<'a> {
@@ -58,9 +58,9 @@ impl<'a> Fragments<'a> {
     /// All that earlier rounds have sent.
     pub fn copy(exchange: &Exchange, to: &mut dyn RowSink) -> Result<(), Fault> {
         let folder = &exchange.folder;
-        let parcels = exchange.receive(ADDRESS)?.collect::<Result<Vec<Vec<Parcel>>, _>>()?;
-        let fetch = |(): &mut (), parcel| folder.read(parcel);
-        parallel::in_order(parcels.iter().flatten(), fetch, |fragment| {
+        let payloads = exchange.receive(ADDRESS)?.collect::<Result<Vec<Vec<Payload>>, _>>()?;
+        let fetch = |(): &mut (), payload| folder.read(payload);
+        parallel::in_order(payloads.iter().flatten(), fetch, |fragment| {
             let fragment = fragment?;
             let mut rest = &fragment[..];
             while !rest.is_empty() {

@@ -1,8 +1,8 @@
-//! A figure for each group of consecutive rows, such as a tile's, from one stretch of the table.
+//! A figure for each group of consecutive rows, such as a tile's, from one range of the table.
 
 use std::collections::BTreeMap;
 
-/// It holds one group at a time. The stretch's first and last groups may go on in other stretches,
+/// It holds one group at a time. The range's first and last groups may go on in other ranges,
 /// so those are kept to be merged.
 #[derive(Default)]
 pub struct Groups<S> {
@@ -13,7 +13,7 @@ pub struct Groups<S> {
 
 impl<S: Default> Groups<S> {
     /// The figure of the group that has this number. If that ends a group that lies wholly within
-    /// the stretch, `close` is given its figure first, and must leave that empty.
+    /// the range, `close` is given its figure first, and must leave that empty.
     #[inline]
     pub fn enter(&mut self, number: u64, close: impl FnOnce(&mut S)) -> &mut S {
         match self.number.replace(number).filter(|&before| before != number) {

@@ -11,7 +11,7 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::work::{Folder, Halt, Parcel};
+use crate::work::{Folder, Halt, Payload};
 
 /// A memory budget, and the folder that takes what exceeds it. Clones share the budget.
 #[derive(Clone)]
@@ -57,14 +57,18 @@ impl Scratch {
     }
 
     /// An array that another process kept. It is mapped if it is on a disk, and else copied.
-    pub(super) fn fetch<T: Pod>(&self, folder: &Folder, parcel: &Parcel) -> Result<Array<T>, Halt> {
+    pub(super) fn fetch<T: Pod>(
+        &self,
+        folder: &Folder,
+        payload: &Payload,
+    ) -> Result<Array<T>, Halt> {
         const AT_ONCE: u64 = 16 << 20;
-        if let Some(map) = folder.map(parcel)? {
+        if let Some(map) = folder.map(payload)? {
             return Ok(Array(Backing::Disk(map)));
         }
-        let mut spool = self.spool_for(parcel.len() as usize / size_of::<T>());
-        for start in (0..parcel.len()).step_by(AT_ONCE as usize) {
-            let bytes = folder.read_part(parcel, start..start + AT_ONCE)?;
+        let mut spool = self.spool_for(payload.len() as usize / size_of::<T>());
+        for start in (0..payload.len()).step_by(AT_ONCE as usize) {
+            let bytes = folder.read_part(payload, start..start + AT_ONCE)?;
             spool.extend(&bytemuck::pod_collect_to_vec(&bytes))?;
         }
         Ok(spool.finish()?)

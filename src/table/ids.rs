@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::array::{Array, Scratch};
-use crate::work::{Exchange, Halt, Parcel};
+use crate::work::{Exchange, Halt, Payload};
 
 /// The largest integer up to which JavaScript, and so a web map, can tell all integers apart.
 pub const MAX_SAFE_INTEGER: u64 = 1 << 53;
@@ -35,7 +35,7 @@ pub struct IdIndex {
 pub(super) enum Entries {
     Here(Array<IdEntry>),
     /// End to end, in a work folder.
-    Kept(Arc<Exchange>, Vec<Parcel>),
+    Kept(Arc<Exchange>, Vec<Payload>),
 }
 
 impl IdIndex {
@@ -46,13 +46,13 @@ impl IdIndex {
                 let [start, end] = [places.start, places.end].map(|at| all.len().min(at as usize));
                 Ok(all[start..end].into())
             }
-            Entries::Kept(exchange, parcels) => {
+            Entries::Kept(exchange, payloads) => {
                 let mut wanted =
                     [places.start, places.end].map(|at| at * size_of::<IdEntry>() as u64);
                 let mut bytes = Vec::new();
-                for parcel in parcels {
-                    bytes.extend(exchange.folder.read_part(parcel, wanted[0]..wanted[1])?);
-                    wanted = wanted.map(|at| at.saturating_sub(parcel.len()));
+                for payload in payloads {
+                    bytes.extend(exchange.folder.read_part(payload, wanted[0]..wanted[1])?);
+                    wanted = wanted.map(|at| at.saturating_sub(payload.len()));
                 }
                 Ok(bytemuck::pod_collect_to_vec(&bytes).into())
             }

@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use super::array::{Array, Scratch};
 use super::points::Table;
-use crate::work::{Exchange, Folder, Halt, Parcel};
+use crate::work::{Exchange, Folder, Halt, Payload};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct KeptTable {
     /// The table without its points.
-    pub blank: Parcel,
-    arrays: Vec<Parcel>,
+    pub blank: Payload,
+    arrays: Vec<Payload>,
 }
 
 impl KeptTable {
@@ -22,8 +22,8 @@ impl KeptTable {
 
     pub fn fetch(&self, folder: &Folder, scratch: &Scratch) -> Result<Table, Halt> {
         let mut table = folder.value(&self.blank)?;
-        for (array, parcel) in arrays(&mut table).into_iter().zip(&self.arrays) {
-            array.fetch(folder, parcel, scratch)?;
+        for (array, payload) in arrays(&mut table).into_iter().zip(&self.arrays) {
+            array.fetch(folder, payload, scratch)?;
         }
         Ok(table)
     }
@@ -31,17 +31,17 @@ impl KeptTable {
 
 /// An array of any type.
 trait AnyArray {
-    fn move_to(&mut self, exchange: &Exchange) -> Result<Parcel, Halt>;
-    fn fetch(&mut self, folder: &Folder, parcel: &Parcel, scratch: &Scratch) -> Result<(), Halt>;
+    fn move_to(&mut self, exchange: &Exchange) -> Result<Payload, Halt>;
+    fn fetch(&mut self, folder: &Folder, payload: &Payload, scratch: &Scratch) -> Result<(), Halt>;
 }
 
 impl<T: Pod> AnyArray for Array<T> {
-    fn move_to(&mut self, exchange: &Exchange) -> Result<Parcel, Halt> {
+    fn move_to(&mut self, exchange: &Exchange) -> Result<Payload, Halt> {
         exchange.keep(bytemuck::cast_slice(&std::mem::take(self)))
     }
 
-    fn fetch(&mut self, folder: &Folder, parcel: &Parcel, scratch: &Scratch) -> Result<(), Halt> {
-        scratch.fetch(folder, parcel).map(|array| *self = array)
+    fn fetch(&mut self, folder: &Folder, payload: &Payload, scratch: &Scratch) -> Result<(), Halt> {
+        scratch.fetch(folder, payload).map(|array| *self = array)
     }
 }
 

@@ -137,15 +137,15 @@ impl Dictionary {
     }
 }
 
-/// The labels of one stretch of the table, with codes of its own.
+/// The labels of one segment of the table, with codes of its own.
 #[derive(Default)]
-pub(super) struct Stretch {
+pub(super) struct Segment {
     dictionary: Dictionary,
     codes: Vec<u32>,
     text: String,
 }
 
-impl Stretch {
+impl Segment {
     /// Adds a point, with no value so far.
     pub fn begin(&mut self) {
         self.codes.push(Labels::MISSING);
@@ -166,7 +166,7 @@ impl Stretch {
     }
 }
 
-/// Joins stretches into [`Labels`].
+/// Joins segments into [`Labels`].
 pub(super) struct Joiner {
     dictionary: Dictionary,
     codes: Spool<u32>,
@@ -178,16 +178,16 @@ impl Joiner {
         Self { dictionary: Dictionary::default(), codes, counts: vec![0] }
     }
 
-    pub fn push(&mut self, mut stretch: Stretch) -> io::Result<()> {
-        let names = stretch.dictionary.into_names();
+    pub fn push(&mut self, mut segment: Segment) -> io::Result<()> {
+        let names = segment.dictionary.into_names();
         let shared = names[1..].iter().map(|name| self.dictionary.code(name));
         let shared: Vec<u32> = std::iter::once(Labels::MISSING).chain(shared).collect();
         self.counts.resize(self.dictionary.0.len() + 1, 0);
-        for code in &mut stretch.codes {
+        for code in &mut segment.codes {
             *code = shared[*code as usize];
             self.counts[*code as usize] += 1;
         }
-        self.codes.extend(&stretch.codes)
+        self.codes.extend(&segment.codes)
     }
 
     pub fn finish(self) -> io::Result<Labels> {

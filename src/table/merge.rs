@@ -1,7 +1,7 @@
 //! Merges the runs into the table, giving each cell its column's final type on the way.
 //!
-//! A sample of the runs cuts the key space into stretches of about equal size. Each worker gathers
-//! one stretch from every run and sorts it, so the merge uses all cores.
+//! A sample of the runs cuts the key space into segments of about equal size. Each worker gathers
+//! one segment from every run and sorts it, so the merge uses all cores.
 
 use std::io;
 
@@ -12,10 +12,10 @@ use super::{Array, IdIndex, MAX_SAFE_INTEGER, Row, Runs, Scratch, Spool, Table, 
 use crate::grid::Key;
 use crate::parallel;
 
-/// The size of one stretch, counting its entries and rows.
-const STRETCH_BYTES: usize = 4 << 20;
-const SAMPLES_PER_STRETCH: usize = 64;
-/// Every stretch visits every run. With at least this many points a run in a stretch, on average,
+/// The size of one segment, counting its entries and rows.
+const SEGMENT_BYTES: usize = 4 << 20;
+const SAMPLES_PER_SEGMENT: usize = 64;
+/// Every segment visits every run. With at least this many points a run in a segment, on average,
 /// the visits grow only as fast as the table.
 const POINTS_PER_VISIT: usize = 16;
 
@@ -98,7 +98,7 @@ impl Merged {
 impl Runs {
     /// `cast` gives a cell of an input column its final type, or `None` if it stands for a missing
     /// value; it may use the string to hold text of its own making. `advance` hears of each
-    /// stretch's number of points.
+    /// segment's number of points.
     pub fn merge(
         self,
         layout: &Layout,
@@ -131,29 +131,29 @@ impl Runs {
                 }
             }
             points.sort_unstable_by_key(|(entry, _)| entry.order());
-            let mut stretch = Stretch::new(layout);
+            let mut segment = Segment::new(layout);
             for (entry, columns) in points {
-                stretch.begin(&entry);
+                segment.begin(&entry);
                 for (own_column, cell) in Row(&rows[entry.span()]) {
                     let column = columns[own_column];
                     if let Some(to) = destinations.get(column).filter(|to| !to.is_empty())
                         && let Some(value) = cast(column, cell, text)
                     {
                         for &to in to {
-                            stretch.set(to, value);
+                            segment.set(to, value);
                         }
                     }
                 }
-                stretch.row_ends.push(stretch.rows.len() as u64);
+                segment.row_ends.push(segment.rows.len() as u64);
             }
-            stretch
+            segment
         };
         let table = self.consume(|runs, row_bytes, scratch| {
             let points = runs.iter().map(|run| run.entries.len()).sum();
             let mut table = Growing::new(layout, points, row_bytes, scratch);
-            parallel::in_order(stretches(runs, row_bytes / points.max(1)), gather, |stretch| {
-                advance(stretch.keys.len() as u64);
-                table.push(stretch)
+            parallel::in_order(segments(runs, row_bytes / points.max(1)), gather, |segment| {
+                advance(segment.keys.len() as u64);
+                table.push(segment)
             })?;
             Ok(table)
         })?;
@@ -161,16 +161,16 @@ impl Runs {
     }
 }
 
-/// For each stretch in key order, the part of each run that falls in it.
-fn stretches<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item = Vec<View<'a>>> {
-    let points = STRETCH_BYTES / (size_of::<Entry>() + bytes_per_row);
+/// For each segment in key order, the part of each run that falls in it.
+fn segments<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item = Vec<View<'a>>> {
+    let points = SEGMENT_BYTES / (size_of::<Entry>() + bytes_per_row);
     // Wide rows make many runs of few points, which must not all be gathered at once.
     let points = (runs.len() * POINTS_PER_VISIT).clamp(points, points * 64);
-    let step = (points / SAMPLES_PER_STRETCH).max(1);
+    let step = (points / SAMPLES_PER_SEGMENT).max(1);
     let entries = runs.iter().flat_map(|run| run.entries);
     let mut samples: Vec<_> = entries.step_by(step).map(Entry::order).collect();
     samples.sort_unstable();
-    let ends = samples.into_iter().step_by(SAMPLES_PER_STRETCH).skip(1);
+    let ends = samples.into_iter().step_by(SAMPLES_PER_SEGMENT).skip(1);
     let mut left = runs.to_vec();
     ends.chain([(Key(u64::MAX), u64::MAX)]).map(move |end| {
         let pieces = left.iter_mut().filter_map(|run| {
@@ -181,23 +181,23 @@ fn stretches<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item 
     })
 }
 
-/// One stretch of the table, as a worker makes it.
+/// One segment of the table, as a worker makes it.
 #[derive(Default)]
-struct Stretch {
+struct Segment {
     keys: Vec<Key>,
     row_numbers: Vec<u64>,
     ids: Vec<u64>,
     row_ends: Vec<u64>,
     rows: Vec<u8>,
     numbers: Vec<Vec<f64>>,
-    labels: Vec<labels::Stretch>,
+    labels: Vec<labels::Segment>,
 }
 
-impl Stretch {
+impl Segment {
     fn new(layout: &Layout) -> Self {
         Self {
             numbers: layout.numbers().map(|_| Vec::new()).collect(),
-            labels: layout.labels().map(|_| labels::Stretch::default()).collect(),
+            labels: layout.labels().map(|_| labels::Segment::default()).collect(),
             ..Self::default()
         }
     }
@@ -208,7 +208,7 @@ impl Stretch {
         self.row_numbers.push(entry.number);
         self.ids.push(ids::UNUSABLE);
         self.numbers.iter_mut().for_each(|column| column.push(f64::NAN));
-        self.labels.iter_mut().for_each(labels::Stretch::begin);
+        self.labels.iter_mut().for_each(labels::Segment::begin);
     }
 
     fn set(&mut self, destination: Destination, value: Value) {
@@ -227,7 +227,7 @@ impl Stretch {
     }
 }
 
-/// The table, as the writer appends stretches to it.
+/// The table, as the writer appends segments to it.
 struct Growing {
     scratch: Scratch,
     keys: Spool<Key>,
@@ -254,18 +254,18 @@ impl Growing {
         }
     }
 
-    fn push(&mut self, mut stretch: Stretch) -> io::Result<()> {
-        stretch.row_ends.iter_mut().for_each(|end| *end += self.rows.len() as u64);
-        self.keys.extend(&stretch.keys)?;
-        self.row_numbers.extend(&stretch.row_numbers)?;
-        self.ids.iter_mut().try_for_each(|ids| ids.extend(&stretch.ids))?;
-        self.row_ends.extend(&stretch.row_ends)?;
-        self.rows.extend(&stretch.rows)?;
+    fn push(&mut self, mut segment: Segment) -> io::Result<()> {
+        segment.row_ends.iter_mut().for_each(|end| *end += self.rows.len() as u64);
+        self.keys.extend(&segment.keys)?;
+        self.row_numbers.extend(&segment.row_numbers)?;
+        self.ids.iter_mut().try_for_each(|ids| ids.extend(&segment.ids))?;
+        self.row_ends.extend(&segment.row_ends)?;
+        self.rows.extend(&segment.rows)?;
         self.numbers
             .iter_mut()
-            .zip(&stretch.numbers)
+            .zip(&segment.numbers)
             .try_for_each(|(all, more)| all.extend(more))?;
-        self.labels.iter_mut().zip(stretch.labels).try_for_each(|(all, more)| all.push(more))
+        self.labels.iter_mut().zip(segment.labels).try_for_each(|(all, more)| all.push(more))
     }
 
     fn finish(self, layout: &Layout) -> io::Result<Merged> {

@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::extent::Reach;
 use super::jobs::{self, Scope};
-use super::mail::Mail;
+use super::messenger::Messenger;
 use super::points::Table;
 use super::spread::Spread;
 use super::tables::Tables;
@@ -63,11 +63,11 @@ impl Partitions {
         }
     }
 
-    pub fn mail(&self) -> Mail {
+    pub fn messenger(&self) -> Messenger {
         match &self.home {
-            Home::Whole(_) => Mail::default(),
+            Home::Whole(_) => Messenger::default(),
             Home::Spread(spread) => {
-                Mail(Some((Arc::clone(&spread.exchange), Arc::clone(&spread.extents))))
+                Messenger(Some((Arc::clone(&spread.exchange), Arc::clone(&spread.extents))))
             }
         }
     }
@@ -115,7 +115,7 @@ impl Partitions {
         }
     }
 
-    /// A step in which each partition deals with its [`Mail`], and needs none of its points.
+    /// A step in which each partition deals with its [`Messenger`], and needs none of its points.
     pub fn answer<S: Summary, E: From<Halt>>(
         &self,
         name: &str,

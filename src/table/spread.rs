@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 use super::array::Scratch;
 use super::extent::Extents;
 use super::kept::KeptTable;
-use super::mail::address;
+use super::messenger::address;
 use super::points::Table;
-use crate::work::{Exchange, Halt, Parcel, Team};
+use crate::work::{Exchange, Halt, Payload, Team};
 
 /// A task sends itself its ranks and minimum zooms whenever they change.
 const THINNED: &str = "thinned";
@@ -16,7 +16,7 @@ pub struct Spread {
     pub exchange: Arc<Exchange>,
     pub extents: Arc<Extents>,
     /// A [`KeptTable`] for each.
-    pub tables: Vec<Parcel>,
+    pub tables: Vec<Payload>,
     /// The columns and their dictionaries, with no points.
     pub blank: Table,
     pub scratch: Scratch,
@@ -42,7 +42,7 @@ impl Spread {
         let kept: KeptTable = folder.value(&self.tables[task])?;
         let mut table = Table { edges: self.extents.edges(task), ..kept.fetch(folder, scratch)? };
         if let Some(latest) = self.exchange.receive(&address(THINNED, task))?.next_back() {
-            let [ranks, min_zooms]: [Parcel; 2] = latest?;
+            let [ranks, min_zooms]: [Payload; 2] = latest?;
             table.ranks = scratch.fetch(folder, &ranks)?;
             table.min_zooms = scratch.fetch(folder, &min_zooms)?;
         }

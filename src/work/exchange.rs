@@ -8,11 +8,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::board::{Board, Posts, Round, forget_within};
 use super::folder::Folder;
 use super::halt::Halt;
-use super::parcel::Parcel;
+use super::payload::Payload;
 use super::plain;
+use super::round::{Round, RoundState, TaskOutput, forget_within};
 
 /// What is on the board itself is read by every task: the coordinator's results up to this size,
 /// and anything else up to the next.
@@ -28,16 +28,16 @@ pub struct Exchange {
     round: u32,
     /// `None` for the coordinator.
     pub task: Option<usize>,
-    board: Board,
+    board: RoundState,
     /// What the tasks of the last round posted. Only the coordinator has any.
-    news: Posts,
+    news: TaskOutput,
     own: Mutex<Own>,
 }
 
 /// What this process has done so far.
 #[derive(Default)]
 struct Own {
-    posts: Posts,
+    posts: TaskOutput,
     /// The steps that it has waited for, and the most tasks that one of those needs.
     steps: BTreeSet<String>,
     tasks: usize,
@@ -54,9 +54,12 @@ impl Exchange {
     pub fn of_coordinator(job: &Path) -> Result<Next, Halt> {
         let folder = Folder::new(job);
         let (last, mut news) =
-            (folder.numbers("boards")?.pop_last().unwrap_or(0), Posts::default());
-        let board: Board =
-            if last == 0 { Board::default() } else { folder.load(&format!("boards/{last}"))? };
+            (folder.numbers("boards")?.pop_last().unwrap_or(0), TaskOutput::default());
+        let board: RoundState = if last == 0 {
+            RoundState::default()
+        } else {
+            folder.load(&format!("boards/{last}"))?
+        };
         let posted = folder.numbers(&format!("posts/{last}"))?;
         let tasks: Vec<_> =
             (0..board.tasks).filter(|&task| !posted.contains(&(task as u32))).collect();
@@ -73,7 +76,7 @@ impl Exchange {
     /// `None` if there is no such round or task.
     pub fn of_task(job: &Path, round: u32, task: usize) -> Result<Option<Self>, Halt> {
         let (folder, (news, own)) = (Folder::new(job), Default::default());
-        let board: Board = match folder.load(&format!("boards/{round}")) {
+        let board: RoundState = match folder.load(&format!("boards/{round}")) {
             Err(Halt::Folder { cause, .. }) if cause.kind() == ErrorKind::NotFound => {
                 return Ok(None);
             }
@@ -89,7 +92,8 @@ impl Exchange {
             self.folder.save(&format!("posts/{}/{task}", self.round), &posts)?;
             return Ok(Round { number: self.round, steps, tasks: vec![task] });
         }
-        let mut all = Posts { results: self.news.results.clone(), items: self.news.items.clone() };
+        let mut all =
+            TaskOutput { results: self.news.results.clone(), items: self.news.items.clone() };
         all.add(posts);
         let (mut results, mut lists) = (self.board.results.clone(), self.board.lists.clone());
         // In reverse, a step comes after those within it.
@@ -103,17 +107,17 @@ impl Exchange {
             let list = self.folder.keep(&plain::to_bytes(&items), INLINE_ENTRY)?;
             lists.entry(name).or_default().push(list);
         }
-        let board = Board { tasks, steps, results, lists };
+        let board = RoundState { tasks, steps, results, lists };
         self.folder.save(&format!("boards/{}", self.round), &board)?;
         Ok(Round { number: self.round, steps: board.steps, tasks: (0..tasks).collect() })
     }
 
     /// Bytes for later rounds to read.
-    pub fn keep(&self, bytes: &[u8]) -> Result<Parcel, Halt> {
+    pub fn keep(&self, bytes: &[u8]) -> Result<Payload, Halt> {
         self.folder.keep(bytes, INLINE_ENTRY)
     }
 
-    pub fn keep_value(&self, value: &impl Serialize) -> Result<Parcel, Halt> {
+    pub fn keep_value(&self, value: &impl Serialize) -> Result<Payload, Halt> {
         self.keep(&plain::to_bytes(value))
     }
 
@@ -124,8 +128,8 @@ impl Exchange {
 
     pub(super) fn send_bytes(&self, address: &str, bytes: &[u8]) -> Result<(), Halt> {
         let most_inline = INLINE_RESULT.min(INLINE_ITEMS / self.board.tasks.max(1).pow(2));
-        let parcel = self.folder.keep(bytes, most_inline)?;
-        self.own().posts.items.entry(address.to_owned()).or_default().push(parcel);
+        let payload = self.folder.keep(bytes, most_inline)?;
+        self.own().posts.items.entry(address.to_owned()).or_default().push(payload);
         Ok(())
     }
 
@@ -137,10 +141,10 @@ impl Exchange {
         Ok(self.items(address)?.into_iter().map(|item| self.folder.value(&item)))
     }
 
-    pub(super) fn items(&self, address: &str) -> Result<Vec<Parcel>, Halt> {
+    pub(super) fn items(&self, address: &str) -> Result<Vec<Payload>, Halt> {
         let mut items = Vec::new();
         for list in self.board.lists.get(address).into_iter().flatten() {
-            items.extend(self.folder.value::<Vec<Parcel>>(list)?);
+            items.extend(self.folder.value::<Vec<Payload>>(list)?);
         }
         items.extend(self.news.items.get(address).into_iter().flatten().cloned());
         Ok(items)
@@ -150,14 +154,14 @@ impl Exchange {
         self.board.lists.contains_key(address) || self.news.items.contains_key(address)
     }
 
-    pub fn result(&self, step: &str) -> Option<&Parcel> {
+    pub fn result(&self, step: &str) -> Option<&Payload> {
         self.board.results.get(step).or_else(|| self.news.results.get(step))
     }
 
     pub fn publish(&self, step: &str, result: &impl Serialize) -> Result<(), Halt> {
         let most_inline = if self.task.is_none() { INLINE_RESULT } else { INLINE_ENTRY };
-        let parcel = self.folder.keep(&plain::to_bytes(result), most_inline)?;
-        self.own().posts.results.insert(step.to_owned(), parcel);
+        let payload = self.folder.keep(&plain::to_bytes(result), most_inline)?;
+        self.own().posts.results.insert(step.to_owned(), payload);
         Ok(())
     }
 

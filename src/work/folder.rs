@@ -15,14 +15,14 @@ use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::halt::Halt;
-use super::parcel::{CHECKED_BYTES, Parcel};
+use super::payload::{CHECKED_BYTES, Payload};
 use super::plain;
 use crate::storage::{self, Upload};
 
-/// Short parcels in S3 are fetched with their neighbours, in blocks of this size.
+/// Short payloads in S3 are fetched with their neighbours, in blocks of this size.
 const BLOCK_BYTES: u64 = 512 << 10;
 const CACHED_BLOCKS: usize = 128;
-/// A parcel starts at a multiple of this, so that it can be mapped as an array of numbers.
+/// A payload starts at a multiple of this, so that it can be mapped as an array of numbers.
 const ALIGNMENT: u64 = 8;
 
 pub struct Folder {
@@ -74,9 +74,9 @@ impl Folder {
     }
 
     /// Others can read it once this process has saved something.
-    pub(super) fn keep(&self, bytes: &[u8], most_inline: usize) -> Result<Parcel, Halt> {
+    pub(super) fn keep(&self, bytes: &[u8], most_inline: usize) -> Result<Payload, Halt> {
         if bytes.len() <= most_inline {
-            return Ok(Parcel::Inline(bytes.to_vec()));
+            return Ok(Payload::Inline(bytes.to_vec()));
         }
         let checksums = bytes.chunks(CHECKED_BYTES as usize).map(xxh3_64).collect();
         let mut data = self.data.lock().unwrap_or_else(PoisonError::into_inner);
@@ -97,24 +97,24 @@ impl Folder {
         let written = [padding, bytes].into_iter().try_for_each(|part| data.upload.write_all(part));
         written.map_err(at(&self.data_path(data.number)))?;
         data.len = start + bytes.len() as u64;
-        Ok(Parcel::Stored { file: data.number, bytes: start..data.len, checksums })
+        Ok(Payload::Stored { file: data.number, bytes: start..data.len, checksums })
     }
 
-    pub fn read(&self, parcel: &Parcel) -> Result<Vec<u8>, Halt> {
-        self.read_part(parcel, 0..parcel.len())
+    pub fn read(&self, payload: &Payload) -> Result<Vec<u8>, Halt> {
+        self.read_part(payload, 0..payload.len())
     }
 
-    /// As much of `range` as the parcel has.
-    pub fn read_part(&self, parcel: &Parcel, range: Range<u64>) -> Result<Vec<u8>, Halt> {
-        let [start, end] = [range.start, range.end].map(|at| at.min(parcel.len()));
-        let (file, bytes, checksums) = match parcel {
+    /// As much of `range` as the payload has.
+    pub fn read_part(&self, payload: &Payload, range: Range<u64>) -> Result<Vec<u8>, Halt> {
+        let [start, end] = [range.start, range.end].map(|at| at.min(payload.len()));
+        let (file, bytes, checksums) = match payload {
             _ if start == end => return Ok(Vec::new()),
-            Parcel::Inline(bytes) => return Ok(bytes[start as usize..end as usize].to_vec()),
-            Parcel::Stored { file, bytes, checksums } => (*file, bytes, checksums),
+            Payload::Inline(bytes) => return Ok(bytes[start as usize..end as usize].to_vec()),
+            Payload::Stored { file, bytes, checksums } => (*file, bytes, checksums),
         };
         let first_checksum = start / CHECKED_BYTES;
         let from = first_checksum * CHECKED_BYTES;
-        let to = end.next_multiple_of(CHECKED_BYTES).min(parcel.len());
+        let to = end.next_multiple_of(CHECKED_BYTES).min(payload.len());
         let mut read = self.read_stored(file, bytes.start + from..bytes.start + to)?;
         let found = read.chunks(CHECKED_BYTES as usize).map(xxh3_64);
         let is_sound = read.len() as u64 == to - from
@@ -147,26 +147,27 @@ impl Folder {
         Ok(block.get(within).unwrap_or_default().to_vec())
     }
 
-    /// A private mapping of the parcel, if it is on a disk.
-    pub fn map(&self, parcel: &Parcel) -> Result<Option<MmapMut>, Halt> {
-        let Parcel::Stored { file, bytes, .. } = parcel else { return Ok(None) };
+    /// A private mapping of the payload, if it is on a disk.
+    pub fn map(&self, payload: &Payload) -> Result<Option<MmapMut>, Halt> {
+        let Payload::Stored { file, bytes, .. } = payload else { return Ok(None) };
         let path = self.data_path(*file);
         if storage::is_remote(&path) {
             return Ok(None);
         }
         // Checking the mapping itself would bring all of it into this process's memory.
-        for start in (0..parcel.len()).step_by(CHECKED_BYTES as usize) {
-            self.read_part(parcel, start..start + CHECKED_BYTES)?;
+        for start in (0..payload.len()).step_by(CHECKED_BYTES as usize) {
+            self.read_part(payload, start..start + CHECKED_BYTES)?;
         }
         let file = File::open(&path).map_err(at(&path))?;
         let mut options = MmapOptions::new();
         // SAFETY: a data file gets its name when it is whole, and is never written to again.
-        let map = unsafe { options.offset(bytes.start).len(parcel.len() as usize).map_copy(&file) };
+        let map =
+            unsafe { options.offset(bytes.start).len(payload.len() as usize).map_copy(&file) };
         map.map(Some).map_err(at(&path))
     }
 
-    pub fn value<T: DeserializeOwned>(&self, parcel: &Parcel) -> Result<T, Halt> {
-        self.decode(&self.read(parcel)?)
+    pub fn value<T: DeserializeOwned>(&self, payload: &Payload) -> Result<T, Halt> {
+        self.decode(&self.read(payload)?)
     }
 
     pub(super) fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, Halt> {

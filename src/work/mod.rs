@@ -9,24 +9,24 @@
 //! |---|---|---|
 //! | `boards/ROUND` | The coordinator | All that is known when the round begins |
 //! | `posts/ROUND/TASK` | A task | What it adds to that |
-//! | `data/RANDOM` | Either | The [`Parcel`]s that are too long to be in those |
+//! | `data/RANDOM` | Either | The [`Payload`]s that are too long to be in those |
 //!
 //! All that is read is held to a checksum.
 //! A file appears whole or not at all, and a board or a post only after its data. Two runs of one
 //! task write equivalent posts that each point to their own data, so it does not matter which is kept.
 
-mod board;
 mod exchange;
 mod folder;
 mod halt;
-mod parcel;
+mod payload;
 pub mod plain;
+mod round;
 mod team;
 
-pub use board::Round;
 pub use exchange::{Exchange, Next};
 pub use folder::Folder;
 pub use halt::{Halt, settled};
-pub use parcel::Parcel;
+pub use payload::Payload;
 pub use plain::Json;
+pub use round::Round;
 pub use team::Team;

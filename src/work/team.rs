@@ -70,7 +70,7 @@ impl<'a> Team<'a> {
         let mut shares = self.exchange.items(name)?;
         // No summary may depend on the order, and tests hold them to that.
         if cfg!(test) {
-            fastrand::Rng::with_seed(shares.iter().map(super::parcel::Parcel::len).sum())
+            fastrand::Rng::with_seed(shares.iter().map(super::payload::Payload::len).sum())
                 .shuffle(&mut shares);
         }
         for share in shares {

@@ -13,7 +13,7 @@ use crate::input::{self, Fault, Intake, Piece, Recut, Share, Survey};
 use crate::summary::Bag;
 use crate::table::PlacedRun;
 use crate::table::shuffle::KeptRun;
-use crate::work::{Exchange, Parcel, Team};
+use crate::work::{Exchange, Payload, Team};
 
 const ADDRESS: &str = "@pieces";
 
@@ -22,9 +22,9 @@ const ADDRESS: &str = "@pieces";
 struct Read {
     piece: Piece,
     /// Its [`Share`].
-    share: Parcel,
+    share: Payload,
     /// Its [`KeptRun`]s: the usual ones, and those of rows past 180°.
-    runs: [Parcel; 2],
+    runs: [Payload; 2],
 }
 
 /// Has every piece read, and then again what a wrong cut has spoilt.

@@ -7,9 +7,9 @@
 
 use fastrand::Rng;
 
-use super::deck::Deck;
 use super::examples::{Example, Source};
 use super::log_weights::resample;
+use super::prior::PriorSample;
 use crate::facets::Facet;
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Term;
@@ -40,7 +40,7 @@ const SIZES: [[f32; 3]; 2] = [[0.85, 0.05, 0.75], [0.15, 0.008, 1.0]];
 const STAGES: usize = 8;
 /// At first, so many times the population is drawn from the prior.
 const FIRST_DRAWS: usize = 2;
-/// The most cards that one move looks at, and the most of them whose size it works out.
+/// The most drawn terms that one move looks at, and the most of them whose size it works out.
 const TRIES: usize = 256;
 const SIZINGS: usize = 3;
 
@@ -55,11 +55,11 @@ pub struct Interest {
 pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> Vec<Vec<Interest>> {
     // A new seed after each judgement, so that what one sample misses the next may not.
     let mut rng = Rng::with_seed(1 + judged.len() as u64);
-    let deck = Deck::draw(facets, bitmaps, judged, &mut rng);
-    if deck.cards.is_empty() {
+    let prior = PriorSample::draw(facets, bitmaps, judged, &mut rng);
+    if prior.draws.is_empty() {
         return Vec::new();
     }
-    let mut sampler = Sampler::new(deck, bitmaps, judged, rng);
+    let mut sampler = Sampler::new(prior, bitmaps, judged, rng);
     let particles = particles(sampler.found.count_ones(), facets.len());
     let mut population: Vec<_> = (0..FIRST_DRAWS * particles).map(|_| sampler.draw()).collect();
     let mut before = 0.0;
@@ -87,10 +87,10 @@ fn particles(finds: u32, facets: usize) -> usize {
     }
 }
 
-/// Cards that must all hold. It is absent from its hypothesis if it has no first card.
+/// Cards that must all hold. It is absent from its hypothesis if it has no first drawn term.
 #[derive(Clone, Copy, Default)]
 struct Rule {
-    cards: [Option<u32>; 3],
+    draws: [Option<u32>; 3],
     /// A bit for each judged point that it holds.
     holds: u64,
     /// The logarithm of the share of the map that it holds, and of the prior of that share.
@@ -101,9 +101,9 @@ struct Rule {
 type Hypothesis = [Rule; MOST_INTERESTS];
 
 struct Sampler<'a> {
-    deck: Deck,
+    prior: PriorSample,
     bitmaps: &'a BitmapIndex,
-    /// The deck's cards in a random order, each with the judged points that it holds.
+    /// The sample of the prior's drawn terms in a random order, each with the judged points that it holds.
     shuffled: Vec<(u32, u64)>,
     likes: u64,
     /// The likes of points that the reader found unaided.
@@ -115,7 +115,12 @@ struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    fn new(deck: Deck, bitmaps: &'a BitmapIndex, judged: &[&Example], mut rng: Rng) -> Self {
+    fn new(
+        prior: PriorSample,
+        bitmaps: &'a BitmapIndex,
+        judged: &[&Example],
+        mut rng: Rng,
+    ) -> Self {
         let bits = |test: fn(&Example) -> bool| {
             judged.iter().enumerate().map(|(bit, example)| u64::from(test(example)) << bit).sum()
         };
@@ -128,7 +133,7 @@ impl<'a> Sampler<'a> {
             };
             SLIP_RATES.into_iter().map(chance).sum::<f64>().ln() as f32
         };
-        let mut shuffled: Vec<_> = (0..).zip(deck.holds.iter().copied()).collect();
+        let mut shuffled: Vec<_> = (0..).zip(prior.holds.iter().copied()).collect();
         rng.shuffle(&mut shuffled);
         Self {
             likes: bits(|example| example.interesting),
@@ -137,55 +142,58 @@ impl<'a> Sampler<'a> {
             log_factorials: (1..=WINDOW + MOST_INTERESTS)
                 .map(|n| libm::lgammaf(n as f32))
                 .collect(),
-            deck,
+            prior,
             bitmaps,
             shuffled,
             rng,
         }
     }
 
-    /// The chance that a place is left empty, given that any card in it is one of the deck's.
+    /// The chance that a place is left empty, given that any drawn term in it is one of the sample of the prior's.
     fn vacancy(&self, interest: usize, place: usize) -> f32 {
         let filled = match place {
             0 if interest < self.found.count_ones() as usize => PRIORS_BY_FINDS[interest],
             0 => INTEREST_PRIORS[interest],
             _ => TERM_PRIORS[place - 1],
         };
-        (1.0 - filled) / (1.0 - filled + filled * self.deck.kept())
+        (1.0 - filled) / (1.0 - filled + filled * self.prior.kept())
     }
 
-    fn card(&mut self, interest: usize, place: usize) -> Option<u32> {
+    fn draw(&mut self, interest: usize, place: usize) -> Option<u32> {
         let is_filled = self.rng.f32() >= self.vacancy(interest, place);
-        is_filled.then(|| self.rng.u32(..self.deck.cards.len() as u32))
+        is_filled.then(|| self.rng.u32(..self.prior.draws.len() as u32))
     }
 
     fn draw(&mut self) -> Hypothesis {
         std::array::from_fn(|interest| {
-            let cards = std::array::from_fn(|place| self.card(interest, place));
-            self.rule(cards)
+            let draws = std::array::from_fn(|place| self.draw(interest, place));
+            self.rule(draws)
         })
     }
 
-    fn holds(&self, cards: [Option<u32>; 3]) -> u64 {
-        cards.iter().flatten().fold(u64::MAX, |holds, &card| holds & self.deck.holds[card as usize])
+    fn holds(&self, draws: [Option<u32>; 3]) -> u64 {
+        draws
+            .iter()
+            .flatten()
+            .fold(u64::MAX, |holds, &draw| holds & self.prior.holds[draw as usize])
     }
 
-    fn rule(&self, cards: [Option<u32>; 3]) -> Rule {
-        if cards[0].is_none() {
-            return Rule { cards, ..Rule::default() };
+    fn rule(&self, draws: [Option<u32>; 3]) -> Rule {
+        if draws[0].is_none() {
+            return Rule { draws, ..Rule::default() };
         }
-        let each = || cards.iter().flatten().map(|&card| &self.deck.cards[card as usize]);
-        let if_independent = each().map(|card| card.share).product();
+        let each = || draws.iter().flatten().map(|&draw| &self.prior.draws[draw as usize]);
+        let if_independent = each().map(|draw| draw.share).product();
         let share: f32 = match each().count() {
             1 => if_independent,
-            _ => self.bitmaps.rough_share(each().map(|card| &card.term), if_independent),
+            _ => self.bitmaps.rough_share(each().map(|draw| &draw.term), if_independent),
         };
         let size = share.ln();
         let density = |[weight, median, deviation]: [f32; 3]| {
             weight * (-((size - median.ln()) / deviation).powi(2) / 2.0).exp()
         };
         let size_prior = SIZES.into_iter().map(density).sum::<f32>().max(1e-30).ln();
-        Rule { cards, holds: self.holds(cards), size, size_prior }
+        Rule { draws, holds: self.holds(draws), size, size_prior }
     }
 
     fn slips(&self, holds: u64) -> usize {
@@ -196,7 +204,7 @@ impl<'a> Sampler<'a> {
     /// of a suggested point does not.
     fn by_sizes(&self, hypothesis: &Hypothesis) -> f32 {
         let (mut unexplained, mut sum, mut interests, mut explained) = (self.found, 0.0, 0, 0);
-        for rule in hypothesis.iter().filter(|rule| rule.cards[0].is_some()) {
+        for rule in hypothesis.iter().filter(|rule| rule.draws[0].is_some()) {
             let found = (rule.holds & unexplained).count_ones() as usize;
             sum += rule.size_prior - found as f32 * rule.size + self.log_factorials[found];
             (unexplained, interests, explained) =
@@ -214,43 +222,43 @@ impl<'a> Sampler<'a> {
     /// Moves a hypothesis at random, in a way that keeps the distribution at this heat.
     fn stir(&mut self, hypothesis: &mut Hypothesis, heat: f32) {
         for interest in 0..MOST_INTERESTS {
-            match &mut hypothesis[interest].cards {
+            match &mut hypothesis[interest].draws {
                 [None, ..] => {
-                    hypothesis[interest].cards =
-                        [None, self.card(interest, 1), self.card(interest, 2)];
+                    hypothesis[interest].draws =
+                        [None, self.draw(interest, 1), self.draw(interest, 2)];
                 }
-                // The first card is never removed alone, so each takes a turn at being another.
+                // The first drawn term is never removed alone, so each takes a turn at being another.
                 [first, second @ Some(_), _] if self.rng.bool() => std::mem::swap(first, second),
                 _ => {}
             }
             for place in 0..3 {
-                if place == 0 || hypothesis[interest].cards[0].is_some() {
+                if place == 0 || hypothesis[interest].draws[0].is_some() {
                     self.replace(hypothesis, [interest, place], heat);
                 }
             }
         }
-        if hypothesis[1].cards[0].is_some() && self.rng.bool() {
+        if hypothesis[1].draws[0].is_some() && self.rng.bool() {
             hypothesis.swap(0, 1);
         }
     }
 
     /// Slice sampling: takes the first draw from the prior that is good enough, by two bars that are
-    /// set at random below the present card's. Counting slips is cheap, and stops most draws.
+    /// set at random below the present drawn term's. Counting slips is cheap, and stops most draws.
     fn replace(&mut self, hypothesis: &mut Hypothesis, [interest, place]: [usize; 2], heat: f32) {
         let least_by_slips =
             self.by_slips[self.slips(union(hypothesis))] + self.rng.f32().ln() / heat;
         let most_slips = self.by_slips.partition_point(|&fit| fit >= least_by_slips) - 1;
         let least_by_sizes = self.by_sizes(hypothesis) + self.rng.f32().ln() / heat;
 
-        let (old, mut changed) = (hypothesis[interest].cards[place], *hypothesis);
-        let mut cards = hypothesis[interest].cards;
-        (cards[place], changed[interest].holds) = (None, 0);
-        let (rest, others) = (self.holds(cards), union(&changed));
+        let (old, mut changed) = (hypothesis[interest].draws[place], *hypothesis);
+        let mut draws = hypothesis[interest].draws;
+        (draws[place], changed[interest].holds) = (None, 0);
+        let (rest, others) = (self.holds(draws), union(&changed));
         let (is_near, start, luck) =
             (self.rng.bool(), self.rng.usize(..usize::MAX), self.rng.f32());
-        let mut take = |card: Option<u32>| {
-            cards[place] = card;
-            changed[interest] = self.rule(cards);
+        let mut take = |draw: Option<u32>| {
+            draws[place] = draw;
+            changed[interest] = self.rule(draws);
             let is_good = self.slips(union(&changed)) <= most_slips
                 && self.by_sizes(&changed) >= least_by_sizes;
             if is_good {
@@ -260,14 +268,14 @@ impl<'a> Sampler<'a> {
         };
         let passes = |&(_, holds): &(u32, u64)| self.slips(holds & rest | others) <= most_slips;
 
-        // Half of the moves only shift the ends of a range, since most of the deck is on other facets.
+        // Half of the moves only shift the ends of a range, since most of the sample of the prior is on other facets.
         if is_near {
             let Some(old) = old else { return };
-            let facet = self.deck.cards[old as usize].term.facet;
-            let near = self.deck.starts[facet]..self.deck.starts[facet + 1];
+            let facet = self.prior.draws[old as usize].term.facet;
+            let near = self.prior.starts[facet]..self.prior.starts[facet + 1];
             let draws = (near.start + start % near.len()..near.end).chain(near).take(TRIES / 4);
-            let draws = draws.map(|card| (card as u32, self.deck.holds[card]));
-            draws.filter(passes).take(SIZINGS).any(|(card, _)| take(Some(card)));
+            let draws = draws.map(|draw| (draw as u32, self.prior.holds[draw]));
+            draws.filter(passes).take(SIZINGS).any(|(draw, _)| take(Some(draw)));
             return;
         }
         let without = if place == 0 { others } else { rest | others };
@@ -278,7 +286,7 @@ impl<'a> Sampler<'a> {
         let draws =
             self.shuffled[start % self.shuffled.len()..].iter().chain(&self.shuffled).copied();
         let mut passing = draws.take(before_vacancy).filter(passes).take(SIZINGS);
-        if !passing.any(|(card, _)| take(Some(card))) && before_vacancy < TRIES {
+        if !passing.any(|(draw, _)| take(Some(draw))) && before_vacancy < TRIES {
             take(None);
         }
     }
@@ -287,10 +295,10 @@ impl<'a> Sampler<'a> {
     fn interests(&self, hypothesis: &Hypothesis) -> Vec<Interest> {
         let interest = |rule: &Rule| Interest {
             terms: rule
-                .cards
+                .draws
                 .iter()
                 .flatten()
-                .map(|&card| self.deck.cards[card as usize].term)
+                .map(|&draw| self.prior.draws[draw as usize].term)
                 .collect(),
             holds: rule.holds,
         };

@@ -28,13 +28,13 @@ pub struct Estimator {
     total_weight: f64,
 }
 
-/// What one stretch of the table has shown.
+/// What one range of the table has shown.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Peaks {
     by_point: Histogram,
     /// Weighted by the root of the count: between counting every point and counting every leaf.
     by_place: Histogram,
-    /// The widest squares that may go on in other stretches.
+    /// The widest squares that may go on in other ranges.
     ends: BTreeMap<u64, Square>,
 }
 

@@ -94,7 +94,7 @@ impl Counter {
         }
     }
 
-    /// The hexagons that lie wholly within the stretch, and by id the counts of the others.
+    /// The hexagons that lie wholly within the range, and by id the counts of the others.
     fn finish(self) -> (Tally, BTreeMap<u64, u64>) {
         let (mut tally, mut shared) = (Tally::default(), BTreeMap::new());
         let [first, last] = self.ends.unwrap_or_default();

@@ -10,18 +10,18 @@ use crate::summary::{Bag, Summary};
 use crate::table::array::Scratch;
 use crate::table::kept::KeptTable;
 use crate::table::labels::{Labels, NameCounts};
-use crate::table::mail::address;
 use crate::table::merge::Merged;
+use crate::table::messenger::address;
 use crate::table::points::Corners;
 use crate::table::run::{PlacedRun, Runs};
-use crate::work::{Exchange, Halt, Parcel};
+use crate::work::{Exchange, Halt, Payload};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Bucket {
     pub table: KeptTable,
     pub len: u64,
     /// The values of the id column, if all could be ids, and the row numbers.
-    pub ids: [Option<Parcel>; 2],
+    pub ids: [Option<Payload>; 2],
 }
 
 /// What some buckets hold.

@@ -18,18 +18,18 @@ use crate::table::labels::Labels;
 use crate::table::partitions::{Home, Partitions};
 use crate::table::points::Table;
 use crate::table::spread::Spread;
-use crate::work::{Exchange, Halt, Parcel, Team};
+use crate::work::{Exchange, Halt, Payload, Team};
 
 /// The whole table, as it lies in the work folder.
 #[derive(Serialize, Deserialize)]
 pub struct Sorted {
     extents: Extents,
     /// A [`KeptTable`] for each.
-    tables: Vec<Parcel>,
+    tables: Vec<Payload>,
     /// A table with the dictionaries, and no points.
-    blank: Parcel,
+    blank: Payload,
     row_bytes: u64,
-    index: Vec<Parcel>,
+    index: Vec<Payload>,
     ids_are_from_column: bool,
 }
 

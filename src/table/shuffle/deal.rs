@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::grid::Key;
-use crate::table::mail::address;
+use crate::table::messenger::address;
 use crate::table::run::{Entry, PlacedRun, Run};
-use crate::work::{Exchange, Halt, Parcel};
+use crate::work::{Exchange, Halt, Payload};
 
 pub(super) const BUCKET: &str = "bucket";
 const RUNS: &str = "runs";
@@ -20,7 +20,7 @@ type Order = (Key, u64);
 /// A [`PlacedRun`] whose points are in the work folder.
 #[derive(Serialize, Deserialize)]
 pub struct KeptRun {
-    run: Parcel,
+    run: Payload,
     rows_before: u64,
     columns: Vec<usize>,
     sample: Vec<Order>,

@@ -8,9 +8,9 @@ use super::deal::quantiles;
 use crate::summary::Bag;
 use crate::table::array::{Array, Scratch};
 use crate::table::ids::{IdEntry, are_unique};
-use crate::table::mail::address;
+use crate::table::messenger::address;
 use crate::work::plain::raw;
-use crate::work::{Exchange, Halt, Parcel, Team};
+use crate::work::{Exchange, Halt, Payload, Team};
 
 #[derive(Serialize, Deserialize)]
 struct Entries(#[serde(with = "raw")] Vec<IdEntry>);
@@ -20,7 +20,7 @@ pub fn sort(
     name: &str,
     buckets: &mut Buckets,
     (exchange, scratch): (&Exchange, &Scratch),
-) -> Result<(usize, Vec<Parcel>), Halt> {
+) -> Result<(usize, Vec<Payload>), Halt> {
     let team = Team::of_tasks(exchange, buckets.each.len());
     for (kind, sample) in std::mem::take(&mut buckets.id_samples).into_iter().enumerate() {
         let sample = sample.sorted_by_key(|&id| id);

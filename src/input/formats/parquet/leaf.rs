@@ -1,4 +1,4 @@
-//! A stretch of one Parquet column, and its values as cells.
+//! A range of one Parquet column, and its values as cells.
 
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};

@@ -19,7 +19,7 @@ const FURTHER_NAME: f32 = 0.1;
 const WIDEST: f32 = 0.95;
 
 #[derive(Clone, Copy)]
-pub struct Card {
+pub struct SampledTerm {
     pub term: Term,
     /// The share of the map that it holds.
     pub share: f32,
@@ -27,16 +27,16 @@ pub struct Card {
 
 /// Terms are listed as often as their prior has it, so a uniform choice of one follows the prior.
 #[derive(Default)]
-pub struct Deck {
+pub struct PriorSample {
     /// In order of facet.
-    pub cards: Vec<Card>,
-    /// For each card, a bit for each judged point that it holds.
+    pub draws: Vec<SampledTerm>,
+    /// For each drawn term, a bit for each judged point that it holds.
     pub holds: Vec<u64>,
-    /// Where each facet's cards start, and where the last one's end.
+    /// Where each facet's drawn terms start, and where the last one's end.
     pub starts: Vec<usize>,
 }
 
-impl Deck {
+impl PriorSample {
     /// `judged` has at most 64 examples.
     pub fn draw(
         facets: &[Facet],
@@ -52,30 +52,30 @@ impl Deck {
         };
         let priors: Vec<f32> = bitmaps.meanings.iter().enumerate().map(prior).collect();
         let each = DRAWS as f32 / priors.iter().sum::<f32>();
-        let mut deck = Self { starts: vec![0], ..Self::default() };
+        let mut prior = Self { starts: vec![0], ..Self::default() };
         for (number, facet) in facets.iter().enumerate() {
-            let dealer = Dealer::new(number, &bitmaps.shares_below[number], judged);
-            let mut cards = if facet.is_numeric() {
-                dealer.ranges(priors[number] * each, rng)
+            let sampler = TermSampler::new(number, &bitmaps.shares_below[number], judged);
+            let mut draws = if facet.is_numeric() {
+                sampler.ranges(priors[number] * each, rng)
             } else {
-                dealer.names(priors[number] * each, rng)
+                sampler.names(priors[number] * each, rng)
             };
-            cards.retain(|(card, _)| card.share < WIDEST);
-            deck.cards.extend(cards.iter().map(|(card, _)| card));
-            deck.holds.extend(cards.iter().map(|(_, holds)| holds | dealer.excused));
-            deck.starts.push(deck.cards.len());
+            draws.retain(|(draw, _)| draw.share < WIDEST);
+            prior.draws.extend(draws.iter().map(|(draw, _)| draw));
+            prior.holds.extend(draws.iter().map(|(_, holds)| holds | sampler.excused));
+            prior.starts.push(prior.draws.len());
         }
-        deck
+        prior
     }
 
     /// The prior's share in terms that hold a liked point.
     pub fn kept(&self) -> f32 {
-        self.cards.len() as f32 / DRAWS as f32
+        self.draws.len() as f32 / DRAWS as f32
     }
 }
 
 /// Draws the terms of one facet.
-struct Dealer<'a> {
+struct TermSampler<'a> {
     facet: usize,
     shares_below: &'a [f64],
     /// For each level, a bit for each judged point at a lower one.
@@ -85,7 +85,7 @@ struct Dealer<'a> {
     excused: u64,
 }
 
-impl<'a> Dealer<'a> {
+impl<'a> TermSampler<'a> {
     fn new(facet: usize, shares_below: &'a [f64], judged: &[&Example]) -> Self {
         let (mut judged_below, mut likes, mut excused) = (vec![0; shares_below.len()], 0, 0);
         for (bit, example) in judged.iter().enumerate() {
@@ -110,49 +110,49 @@ impl<'a> Dealer<'a> {
     }
 
     /// `None` if it holds no liked point.
-    fn card(&self, first: usize, last: usize) -> Option<(Card, u64)> {
+    fn draw(&self, first: usize, last: usize) -> Option<(SampledTerm, u64)> {
         let holds = self.judged_below[last + 1] ^ self.judged_below[first];
         (holds & self.likes != 0).then(|| {
             let term = Term { facet: self.facet, levels: Levels::span(first..=last) };
-            (Card { term, share: self.share(first, last).max(1e-5) }, holds)
+            (SampledTerm { term, share: self.share(first, last).max(1e-5) }, holds)
         })
     }
 
-    fn ranges(&self, draws: f32, rng: &mut Rng) -> Vec<(Card, u64)> {
+    fn ranges(&self, draws: f32, rng: &mut Rng) -> Vec<(SampledTerm, u64)> {
         let top = self.levels() - 1;
         let range = |_| {
             let (a, b) = (rng.usize(..=top), rng.usize(..=top));
             match rng.f32() {
-                chance if chance < OPEN_ENDED / 2.0 => self.card(0, a),
-                chance if chance < OPEN_ENDED => self.card(a, top),
+                chance if chance < OPEN_ENDED / 2.0 => self.draw(0, a),
+                chance if chance < OPEN_ENDED => self.draw(a, top),
                 // With few values, a reader often means just one.
-                chance if top < 12 && chance > 0.7 => self.card(a, a),
-                _ => self.card(a.min(b), a.max(b)),
+                chance if top < 12 && chance > 0.7 => self.draw(a, a),
+                _ => self.draw(a.min(b), a.max(b)),
             }
         };
         (0..draws as usize).filter_map(range).collect()
     }
 
     /// Each liked name, and all of them together.
-    fn names(&self, draws: f32, rng: &mut Rng) -> Vec<(Card, u64)> {
+    fn names(&self, draws: f32, rng: &mut Rng) -> Vec<(SampledTerm, u64)> {
         let total: f32 = (0..self.levels()).map(|level| self.share(level, level).sqrt()).sum();
         let liked: Vec<_> =
-            (0..self.levels()).filter_map(|level| self.card(level, level)).collect();
+            (0..self.levels()).filter_map(|level| self.draw(level, level)).collect();
         let mut priors: Vec<_> =
-            liked.iter().map(|&card| (card, card.0.share.sqrt() / total)).collect();
+            liked.iter().map(|&draw| (draw, draw.0.share.sqrt() / total)).collect();
         if liked.len() > 1 {
-            let levels = liked.iter().flat_map(|(card, _)| card.term.levels.iter()).collect();
-            let share = liked.iter().map(|(card, _)| card.share).sum();
-            let card = Card { term: Term { facet: self.facet, levels }, share };
+            let levels = liked.iter().flat_map(|(draw, _)| draw.term.levels.iter()).collect();
+            let share = liked.iter().map(|(draw, _)| draw.share).sum();
+            let draw = SampledTerm { term: Term { facet: self.facet, levels }, share };
             let holds = liked.iter().map(|(_, holds)| holds).fold(0, |all, holds| all | holds);
             let likeliest = priors.iter().map(|(_, prior)| *prior).fold(0.0, f32::max);
-            priors.push(((card, holds), likeliest * FURTHER_NAME.powi(liked.len() as i32 - 1)));
+            priors.push(((draw, holds), likeliest * FURTHER_NAME.powi(liked.len() as i32 - 1)));
         }
-        let copies = |(card, prior): (_, f32)| {
-            std::iter::repeat_n(card, (prior.min(1.0) * draws + rng.f32()) as usize)
+        let copies = |(draw, prior): (_, f32)| {
+            std::iter::repeat_n(draw, (prior.min(1.0) * draws + rng.f32()) as usize)
         };
-        let mut cards: Vec<_> = priors.into_iter().flat_map(copies).collect();
-        rng.shuffle(&mut cards);
-        cards
+        let mut draws: Vec<_> = priors.into_iter().flat_map(copies).collect();
+        rng.shuffle(&mut draws);
+        draws
     }
 }

@@ -6,18 +6,18 @@ use serde::{Deserialize, Serialize};
 
 use super::plain;
 
-/// A stored parcel has a checksum for each so many bytes, so that a part can be checked by itself.
+/// A stored payload has a checksum for each so many bytes, so that a part can be checked by itself.
 pub(super) const CHECKED_BYTES: u64 = 4 << 20;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub enum Parcel {
+pub enum Payload {
     /// In a board or a post, which has a checksum of its own.
     Inline(#[serde(with = "plain::raw")] Vec<u8>),
     /// In the data file of this number.
     Stored { file: u64, bytes: Range<u64>, checksums: Vec<u64> },
 }
 
-impl Parcel {
+impl Payload {
     pub fn len(&self) -> u64 {
         match self {
             Self::Inline(bytes) => bytes.len() as u64,

@@ -12,11 +12,11 @@ use crate::work::{Exchange, Halt};
 
 /// A partition that is the whole table has nobody to write to, and gets nothing.
 #[derive(Clone, Default)]
-pub struct Mail(pub(super) Option<(Arc<Exchange>, Arc<Extents>)>);
+pub struct Messenger(pub(super) Option<(Arc<Exchange>, Arc<Extents>)>);
 
 /// Whom an item is for.
 #[derive(Clone, Copy)]
-pub enum Addressee {
+pub enum Recipient {
     HolderOf {
         row: u64,
     },
@@ -25,27 +25,27 @@ pub enum Addressee {
     ByHash(u64),
 }
 
-/// No step has such a name, so its mail outlasts it.
+/// No step has such a name, so its messages outlasts it.
 pub(super) fn address(topic: &str, task: usize) -> String {
     format!("@{topic}/{task}")
 }
 
-impl Mail {
+impl Messenger {
     pub fn is_needed(&self) -> bool {
         self.0.is_some()
     }
 
     /// The number of a partition.
-    pub fn find(&self, addressee: Addressee) -> usize {
-        self.0.as_ref().map_or(0, |(_, extents)| match addressee {
-            Addressee::HolderOf { row } => extents.holder(row),
-            Addressee::OwnerOf(key) => extents.owner(key),
-            Addressee::ByHash(hash) => (hash % extents.0.len() as u64) as usize,
+    pub fn find(&self, recipient: Recipient) -> usize {
+        self.0.as_ref().map_or(0, |(_, extents)| match recipient {
+            Recipient::HolderOf { row } => extents.holder(row),
+            Recipient::OwnerOf(key) => extents.owner(key),
+            Recipient::ByHash(hash) => (hash % extents.0.len() as u64) as usize,
         })
     }
 
-    pub fn is_own(&self, addressee: Addressee) -> bool {
-        self.0.as_ref().is_none_or(|(exchange, _)| exchange.task == Some(self.find(addressee)))
+    pub fn is_own(&self, recipient: Recipient) -> bool {
+        self.0.as_ref().is_none_or(|(exchange, _)| exchange.task == Some(self.find(recipient)))
     }
 
     /// Each item goes to the partition of that number, which can receive it in a later step.

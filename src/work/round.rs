@@ -4,25 +4,25 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::parcel::Parcel;
+use super::payload::Payload;
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Board {
+pub struct RoundState {
     /// How many the round has.
     pub tasks: usize,
     /// The steps that they will work on.
     pub steps: BTreeSet<String>,
     /// Of the steps that are done, by name.
-    pub results: BTreeMap<String, Parcel>,
-    /// The shares of steps that are not done yet, and mail. Each parcel is a list of parcels.
-    pub lists: BTreeMap<String, Vec<Parcel>>,
+    pub results: BTreeMap<String, Payload>,
+    /// The shares of steps that are not done yet, and messages. Each payload is a list of payloads.
+    pub lists: BTreeMap<String, Vec<Payload>>,
 }
 
 /// What one process adds.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Posts {
-    pub results: BTreeMap<String, Parcel>,
-    pub items: BTreeMap<String, Vec<Parcel>>,
+pub struct TaskOutput {
+    pub results: BTreeMap<String, Payload>,
+    pub items: BTreeMap<String, Vec<Payload>>,
 }
 
 /// The tasks that have to run before the build can go on.
@@ -34,7 +34,7 @@ pub struct Round {
     pub tasks: Vec<usize>,
 }
 
-impl Posts {
+impl TaskOutput {
     pub fn add(&mut self, later: Self) {
         self.results.extend(later.results);
         for (name, items) in later.items {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Pick, Range, Scale, ranges};
 use crate::grid::Position;
 use crate::table::{Column, Value};
-use crate::time::{self, DateOrder, Part};
+use crate::time::{self, DateOrder, TimePart};
 use crate::words;
 
 /// The sample is thinned until it has about this many cells.
@@ -104,16 +104,16 @@ pub fn choose(
 fn parts(column: usize, order: DateOrder, cells: &[(Position, Value)]) -> Vec<Facet> {
     let times: Vec<f64> =
         cells.iter().filter_map(|(_, value)| time::parse(&value.text(), order)).collect();
-    let facet = |part: Part| {
+    let facet = |part: TimePart| {
         let hour = |hour: u8| Range { min: hour.into(), max: hour.into(), bin: hour / 3 };
         let scale = match part {
-            Part::Hour => Scale::Ranges((0..24).map(hour).collect()),
+            TimePart::Hour => Scale::Ranges((0..24).map(hour).collect()),
             _ => Scale::Names(part.names().iter().map(ToString::to_string).collect()),
         };
         let varies = times.iter().any(|&time| part.of(time) != part.of(times[0]));
         varies.then_some(Facet { column, positional: false, scale, part: Some((part, order)) })
     };
-    Part::ALL.into_iter().filter_map(facet).collect()
+    TimePart::ALL.into_iter().filter_map(facet).collect()
 }
 
 /// The commonest values, if they are few enough to be kinds of thing.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::table::{Column, Value};
-use crate::time::{self, DateOrder, Part};
+use crate::time::{self, DateOrder, TimePart};
 
 /// A set of facets fits in the bits of a `u128`.
 pub const MOST_FACETS: usize = 128;
@@ -20,7 +20,7 @@ pub struct Facet {
     pub scale: Scale,
     /// For a column of times: the part of them that this is, and how they are read.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub part: Option<(Part, DateOrder)>,
+    pub part: Option<(TimePart, DateOrder)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

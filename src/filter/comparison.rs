@@ -7,7 +7,7 @@ use super::lexer::unescape;
 use super::pattern::{self, Pattern};
 use super::ranges::Ranges;
 use crate::table::{Column, ColumnType};
-use crate::time::{self, Part};
+use crate::time::{self, TimePart};
 use crate::words::excerpt;
 
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub struct Subject<'a> {
     /// Whether it stands inside `CASEI`.
     pub folds: bool,
     /// The function of a time that it stands inside.
-    pub part: Option<Part>,
+    pub part: Option<TimePart>,
 }
 
 /// A literal in the type that its column is compared as.

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use super::pattern::{self, Pattern};
 use super::ranges::Ranges;
 use crate::table::Value;
-use crate::time::{self, DateOrder, Part};
+use crate::time::{self, DateOrder, TimePart};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Condition {
@@ -33,7 +33,7 @@ pub enum Test {
     /// Booleans are 0 and 1, and times are seconds.
     Number(Ranges),
     /// On the month, weekday or hour of a time.
-    Part(Part, Ranges),
+    Part(TimePart, Ranges),
     Text(TextTest),
 }
 

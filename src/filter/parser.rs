@@ -7,7 +7,7 @@ use super::condition::Condition;
 use super::error::{Error, find_column};
 use super::lexer::{self, Token};
 use crate::table::{Column, ColumnType};
-use crate::time::{self, DateOrder, Part};
+use crate::time::{self, DateOrder, TimePart};
 use crate::words::{excerpt, grouped};
 
 /// In a URL's path, a filter this long still fits the 8 kB that proxies allow by default.
@@ -251,7 +251,7 @@ impl<'a> Parser<'a> {
     fn call(&mut self, place: usize, name: &str) -> Result<Scalar<'a>, Error> {
         let (name, inside) = (name.to_ascii_uppercase(), self.next);
         if let Some(part) =
-            Part::ALL.into_iter().find(|part| part.name().eq_ignore_ascii_case(&name))
+            TimePart::ALL.into_iter().find(|part| part.name().eq_ignore_ascii_case(&name))
         {
             return match self.scalar()? {
                 Scalar::Column(subject @ Subject { part: None, .. })

@@ -100,11 +100,11 @@ enum Slot {
     Integer(i64),
     Float(f64),
     Boolean(bool),
-    InHeap { kind: Kind, start: usize, len: u32 },
+    InHeap { kind: CellKind, start: usize, len: u32 },
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum CellKind {
     Untyped,
     Text,
     Cut,
@@ -126,10 +126,10 @@ impl Cells {
             Cell::Integer(n) => Slot::Integer(n),
             Cell::Float(n) => Slot::Float(n),
             Cell::Boolean(yes) => Slot::Boolean(yes),
-            Cell::Untyped(text) => self.keep(Kind::Untyped, text.as_bytes()),
-            Cell::Text(text) => self.keep(Kind::Text, text.as_bytes()),
-            Cell::Cut(text) => self.keep(Kind::Cut, text.as_bytes()),
-            Cell::Bytes(bytes) => self.keep(Kind::Bytes, bytes),
+            Cell::Untyped(text) => self.keep(CellKind::Untyped, text.as_bytes()),
+            Cell::Text(text) => self.keep(CellKind::Text, text.as_bytes()),
+            Cell::Cut(text) => self.keep(CellKind::Cut, text.as_bytes()),
+            Cell::Bytes(bytes) => self.keep(CellKind::Bytes, bytes),
         };
         self.slots.push(slot);
     }
@@ -137,12 +137,12 @@ impl Cells {
     /// Adds bytes that are text if they are UTF-8.
     #[inline]
     pub fn push_unchecked(&mut self, bytes: &[u8]) {
-        let slot = self.keep(Kind::Unchecked, bytes);
+        let slot = self.keep(CellKind::Unchecked, bytes);
         self.slots.push(slot);
     }
 
     #[inline]
-    fn keep(&mut self, kind: Kind, bytes: &[u8]) -> Slot {
+    fn keep(&mut self, kind: CellKind, bytes: &[u8]) -> Slot {
         self.heap.extend_from_slice(bytes);
         Slot::InHeap { kind, start: self.heap.len() - bytes.len(), len: bytes.len() as u32 }
     }
@@ -159,11 +159,11 @@ impl Cells {
                 let bytes = &self.heap[start..][..len as usize];
                 let text = || str::from_utf8(bytes).unwrap_or_default();
                 match kind {
-                    Kind::Untyped => Cell::Untyped(text()),
-                    Kind::Text => Cell::Text(text()),
-                    Kind::Cut => Cell::Cut(text()),
-                    Kind::Bytes => Cell::Bytes(bytes),
-                    Kind::Unchecked => Cell::of_utf_8(bytes).unwrap_or(Cell::Bytes(bytes)),
+                    CellKind::Untyped => Cell::Untyped(text()),
+                    CellKind::Text => Cell::Text(text()),
+                    CellKind::Cut => Cell::Cut(text()),
+                    CellKind::Bytes => Cell::Bytes(bytes),
+                    CellKind::Unchecked => Cell::of_utf_8(bytes).unwrap_or(Cell::Bytes(bytes)),
                 }
             }
         }

@@ -38,10 +38,10 @@ pub struct Furniture<'a> {
 #[derive(Default)]
 struct Panel {
     size: Xy,
-    parts: Vec<Part>,
+    parts: Vec<PanelItem>,
 }
 
-enum Part {
+enum PanelItem {
     Text { line: Line, at: Xy, size: f64, opacity: f64 },
     Rectangle { at: Xy, size: Xy, fill: Paint },
     Disc { at: Xy, radius: f64, fill: Paint },
@@ -50,7 +50,7 @@ enum Part {
 impl Panel {
     fn text(&mut self, line: Line, at: Xy, size: f64, opacity: f64) {
         self.size[0] = self.size[0].max(at[0] + line.width() * size);
-        self.parts.push(Part::Text { line, at, size, opacity });
+        self.parts.push(PanelItem::Text { line, at, size, opacity });
     }
 
     /// Under all that it has so far.
@@ -131,7 +131,7 @@ impl<'a> Furniture<'a> {
         for (entry, radius) in key.entries.iter().zip(radii) {
             let height = ROW.max(2.0 * radius + 2.0);
             let middle = panel.size[1] + height / 2.0;
-            panel.parts.extend(Paint::parse(&entry.colour).map(|fill| Part::Disc {
+            panel.parts.extend(Paint::parse(&entry.colour).map(|fill| PanelItem::Disc {
                 at: [widest, middle],
                 radius,
                 fill,
@@ -150,7 +150,7 @@ impl<'a> Furniture<'a> {
                 Paint::from(self.tone.ground().land.mix(paint.colour, paint.opacity))
             };
             let left = place as f64 * step;
-            let part = |fill| Part::Rectangle {
+            let part = |fill| PanelItem::Rectangle {
                 at: [left, top],
                 size: [(2.0 * step).min(RAMP_WIDTH - left), 10.0],
                 fill,
@@ -186,7 +186,7 @@ impl<'a> Furniture<'a> {
             ([0.0, 4.0], [1.2, 6.2]),
             ([length - 1.2, 4.0], [1.2, 6.2]),
         ];
-        panel.parts.extend(bar.map(|(at, size)| Part::Rectangle { at, size, fill }));
+        panel.parts.extend(bar.map(|(at, size)| PanelItem::Rectangle { at, size, fill }));
         let label = self.lettering.shape(&format!("{} {name}", words::figure(number)), 500.0);
         panel.text(label, [length + 7.0, 10.5], SMALL, 1.0);
         panel.size[1] = 14.0;
@@ -214,16 +214,16 @@ impl<'a> Furniture<'a> {
         self.items.push(Item::rectangle(origin, outer, Paint::from(ground.land).faded(0.92)));
         let place = |at: Xy| [0, 1].map(|axis| origin[axis] + (PADDING + at[axis]) * unit);
         self.items.extend(parts.into_iter().map(|part| match part {
-            Part::Text { line, at, size, opacity } => Item::Text(Text::level(
+            PanelItem::Text { line, at, size, opacity } => Item::Text(Text::level(
                 line,
                 place(at),
                 size * unit,
                 Paint::from(ground.text).faded(opacity),
             )),
-            Part::Rectangle { at, size, fill } => {
+            PanelItem::Rectangle { at, size, fill } => {
                 Item::rectangle(place(at), size.map(|length| length * unit), fill)
             }
-            Part::Disc { at, radius, fill } => {
+            PanelItem::Disc { at, radius, fill } => {
                 let stroke = Some(Paint::from(ground.border).stroke(0.6));
                 Item::Circle { at: place(at), radius: radius * unit, fill, stroke }
             }

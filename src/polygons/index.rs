@@ -14,7 +14,7 @@ use crate::grid::LonLat;
 pub struct Index {
     /// Of places in `parts`.
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
-    parts: Vec<Part>,
+    parts: Vec<BandedPolygon>,
     km2: Vec<f64>,
     /// The greatest longitude, which may be past 180°.
     east: f64,
@@ -44,7 +44,10 @@ impl Index {
         Self {
             east: tree.iter().map(|entry| entry.geom().upper()[0]).fold(-180.0, f64::max),
             tree,
-            parts: polygons.par_iter().map(|&(area, polygon)| Part::new(area, polygon)).collect(),
+            parts: polygons
+                .par_iter()
+                .map(|&(area, polygon)| BandedPolygon::new(area, polygon))
+                .collect(),
             km2: outlines.par_iter().map(Outline::km2).collect(),
         }
     }
@@ -75,7 +78,7 @@ impl Index {
 }
 
 #[derive(Debug)]
-struct Part {
+struct BandedPolygon {
     area: usize,
     sketch: Sketch,
     /// Its closed rings, end to end.
@@ -100,7 +103,7 @@ impl Bands {
     }
 }
 
-impl Part {
+impl BandedPolygon {
     fn new(area: usize, polygon: &Polygon) -> Self {
         let (mut vertices, mut firsts) = (Vec::new(), Vec::new());
         for ring in rings(polygon) {

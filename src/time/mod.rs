@@ -9,7 +9,7 @@ mod write;
 
 pub use evidence::{Evidence, Finding, Times};
 pub use parse::{DateOrder, parse};
-pub use part::Part;
+pub use part::TimePart;
 pub use write::iso;
 
 pub const DAY: f64 = 86_400.0;

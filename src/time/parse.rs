@@ -212,14 +212,14 @@ fn zone(tokens: &mut &[Token]) -> Option<i64> {
 }
 
 #[derive(Clone, Copy)]
-enum Part<'a> {
+enum DateToken<'a> {
     Number(&'a str),
     Month(u32),
 }
 
 /// The year, month and day in each [`DateOrder`], from what stands before and after the time.
 fn date(before: &[Token], after: &[Token], has_time: bool) -> Option<[(u32, u32, u32); 2]> {
-    use Part::{Month, Number};
+    use DateToken::{Month, Number};
     let (mut parts, mut count, mut mark) = ([Month(0); 3], 0, None);
     for &token in before.iter().chain(after) {
         let part = match token {

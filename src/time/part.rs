@@ -22,13 +22,13 @@ const WEEKDAYS: [&str; 7] =
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Part {
+pub enum TimePart {
     Month,
     Weekday,
     Hour,
 }
 
-impl Part {
+impl TimePart {
     pub const ALL: [Self; 3] = [Self::Month, Self::Weekday, Self::Hour];
 
     pub fn name(self) -> &'static str {

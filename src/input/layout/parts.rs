@@ -8,25 +8,28 @@ use crate::input::word_list::has;
 use crate::words::{excerpt, of_name, plain};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Part {
+enum AnglePart {
     Degrees,
     Minutes,
     Seconds,
     Hemisphere,
 }
 
-const PARTS: [(Part, &str); 4] = [
-    (Part::Degrees, "degrees degree degres degrés grados graus gradi degs grad deg d g"),
-    (Part::Minutes, "minutes minuten minutos minute minuti mins min mn m"),
-    (Part::Seconds, "seconds sekunden secondes segundos secondi sekunde second secs sec sek seg s"),
+const PARTS: [(AnglePart, &str); 4] = [
+    (AnglePart::Degrees, "degrees degree degres degrés grados graus gradi degs grad deg d g"),
+    (AnglePart::Minutes, "minutes minuten minutos minute minuti mins min mn m"),
     (
-        Part::Hemisphere,
+        AnglePart::Seconds,
+        "seconds sekunden secondes segundos secondi sekunde second secs sec sek seg s",
+    ),
+    (
+        AnglePart::Hemisphere,
         "hemisphere direction hemisferio cardinal compass letter hemi card hem dir ref ns ew we h",
     ),
 ];
 
 /// The part that a name ends in, and the axis that the rest names, if it names one.
-fn part_of(name: &str) -> Option<(Part, Option<AxisName>)> {
+fn part_of(name: &str) -> Option<(AnglePart, Option<AxisName>)> {
     let mut words = of_name(name);
     // A repeated name has a number added, and `N/S` is two words.
     words.pop_if(|last| last.len() == 1 && last.starts_with(|c: char| c.is_ascii_digit()));
@@ -54,7 +57,7 @@ fn part_of(name: &str) -> Option<(Part, Option<AxisName>)> {
 /// A column's axis and stem, whether or not its name goes on to say that it has the degrees.
 fn whole_of(name: &str) -> Option<AxisName> {
     match part_of(name) {
-        Some((Part::Degrees, axis)) => axis,
+        Some((AnglePart::Degrees, axis)) => axis,
         _ => names::axis(name),
     }
 }
@@ -62,7 +65,7 @@ fn whole_of(name: &str) -> Option<AxisName> {
 impl Preview<'_> {
     /// Whether a column is a lesser part of a coordinate whose degrees are in another.
     pub fn is_part(self, column: usize) -> bool {
-        let Some((Part::Minutes | Part::Seconds | Part::Hemisphere, Some(own))) =
+        let Some((AnglePart::Minutes | AnglePart::Seconds | AnglePart::Hemisphere, Some(own))) =
             part_of(&self.names[column])
         else {
             return false;
@@ -95,8 +98,8 @@ impl Preview<'_> {
                 .mostly(column, |cell| compass_point(cell).is_some_and(|point| point.0 == axis));
             let part = match part_of(&self.names[column]) {
                 Some((part, Some(own))) if own.axis == axis && own.stem == stem => part,
-                Some((Part::Hemisphere, None)) if is_compass => Part::Hemisphere,
-                Some((part @ (Part::Minutes | Part::Seconds), None))
+                Some((AnglePart::Hemisphere, None)) if is_compass => AnglePart::Hemisphere,
+                Some((part @ (AnglePart::Minutes | AnglePart::Seconds), None))
                     if is_next && are_whole && self.is_twice(part) =>
                 {
                     part
@@ -105,7 +108,7 @@ impl Preview<'_> {
                     && (names::axis(&self.names[column]).is_some()
                         || (is_next && self.names[column].starts_with("column_"))) =>
                 {
-                    Part::Hemisphere
+                    AnglePart::Hemisphere
                 }
                 _ if (is_compass && is_next) || self.is_odd_hemisphere(column) => {
                     warnings.push(self.unused(column));
@@ -116,24 +119,24 @@ impl Preview<'_> {
             let is_sixtieths = are_whole
                 && self.mostly(column, |cell| as_number(cell).is_some_and(|n| n.abs() <= 60.0));
             match part {
-                Part::Minutes if self.is_a_minimum(column) => {}
-                Part::Minutes if is_sixtieths && columns.minutes.is_none() => {
+                AnglePart::Minutes if self.is_a_minimum(column) => {}
+                AnglePart::Minutes if is_sixtieths && columns.minutes.is_none() => {
                     columns.minutes = Some(column);
                 }
-                Part::Seconds
+                AnglePart::Seconds
                     if is_sixtieths && columns.minutes.is_some() && columns.seconds.is_none() =>
                 {
                     columns.seconds = Some(column);
                 }
-                Part::Hemisphere if is_compass && columns.hemisphere.is_none() => {
+                AnglePart::Hemisphere if is_compass && columns.hemisphere.is_none() => {
                     columns.hemisphere = Some(column);
                 }
                 // Beside decimal degrees, these only say the same again.
-                Part::Degrees => {}
-                Part::Minutes | Part::Seconds
+                AnglePart::Degrees => {}
+                AnglePart::Minutes | AnglePart::Seconds
                     if !are_whole
                         && self.names.iter().any(|name| {
-                            part_of(name).is_some_and(|part| part.0 == Part::Degrees)
+                            part_of(name).is_some_and(|part| part.0 == AnglePart::Degrees)
                                 && *name != self.names[degrees]
                         }) => {}
                 _ if self.cells(column).next().is_none() => {}
@@ -148,7 +151,7 @@ impl Preview<'_> {
     }
 
     /// A bare `m` or `s` may be anything, unless each axis has one.
-    fn is_twice(self, part: Part) -> bool {
+    fn is_twice(self, part: AnglePart) -> bool {
         self.names
             .iter()
             .filter(|name| matches!(part_of(name), Some((own, None)) if own == part))

@@ -112,10 +112,10 @@ impl Sorted {
 }
 
 /// Some points of a bucket.
-type Part = (Table, Range<usize>);
+type BucketSlice = (Table, Range<usize>);
 
 /// Gives a table that has only its dictionaries the points of some parts.
-fn fill(table: &mut Table, parts: &[Part], scratch: &Scratch) -> io::Result<()> {
+fn fill(table: &mut Table, parts: &[BucketSlice], scratch: &Scratch) -> io::Result<()> {
     table.keys = joined(parts, |part| &part.keys, scratch)?;
     table.ids = joined(parts, |part| &part.ids, scratch)?;
     for (place, numbers) in table.numbers_mut().enumerate() {
@@ -127,7 +127,8 @@ fn fill(table: &mut Table, parts: &[Part], scratch: &Scratch) -> io::Result<()> 
         labels
             .fill(own.map(|(labels, points)| (labels, &labels.codes[points.clone()])), scratch)?;
     }
-    let span = |(part, points): &Part| part.row_start(points.start)..part.row_start(points.end);
+    let span =
+        |(part, points): &BucketSlice| part.row_start(points.start)..part.row_start(points.end);
     let mut rows = scratch.spool_for(parts.iter().map(|part| span(part).len()).sum());
     table.row_ends = joined(parts, |part| &part.row_ends, scratch)?;
     let mut ends = table.row_ends.iter_mut();
@@ -141,7 +142,7 @@ fn fill(table: &mut Table, parts: &[Part], scratch: &Scratch) -> io::Result<()> 
 }
 
 fn joined<T: Pod>(
-    parts: &[Part],
+    parts: &[BucketSlice],
     array: impl Fn(&Table) -> &[T],
     scratch: &Scratch,
 ) -> io::Result<Array<T>> {

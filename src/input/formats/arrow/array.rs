@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use serde_json::Value;
 
-use super::schema::{Field, Kind};
+use super::schema::{ArrayType, Field};
 use crate::input::cell::{Cell, Datum};
 use crate::input::formats::columnar::{self, Meaning};
 use crate::input::{limits, number};
@@ -20,7 +20,7 @@ pub struct Array {
     pub buffers: Vec<Bytes>,
     pub children: Vec<Array>,
     /// If its own values are keys: their kind, and the dictionary in the parts that it came in.
-    pub dictionary: Option<(Kind, Vec<Arc<Array>>)>,
+    pub dictionary: Option<(ArrayType, Vec<Arc<Array>>)>,
 }
 
 fn bit(bytes: &[u8], i: usize) -> Option<bool> {
@@ -50,7 +50,7 @@ impl Array {
         if !self.validity.is_empty() && !bit(&self.validity, i)? {
             return Some(None);
         }
-        let Some((Kind::Integer(width, meaning), parts)) = &self.dictionary else {
+        let Some((ArrayType::Integer(width, meaning), parts)) = &self.dictionary else {
             return Some(Some((self, i)));
         };
         let mut key =
@@ -67,8 +67,8 @@ impl Array {
     /// The places in its child of the entries of a list or a map.
     pub fn entries(&self, field: &Field, i: usize) -> Option<Range<usize>> {
         match field.kind {
-            Kind::FixedList(size) => Some(i.checked_mul(size)?..(i + 1).checked_mul(size)?),
-            Kind::List(width) => self.range(i, width),
+            ArrayType::FixedList(size) => Some(i.checked_mul(size)?..(i + 1).checked_mul(size)?),
+            ArrayType::List(width) => self.range(i, width),
             _ => self.range(i, 4),
         }
     }
@@ -76,38 +76,40 @@ impl Array {
     pub fn datum(&self, field: &Field, place: usize) -> Option<Datum<'_>> {
         let Some((array, i)) = self.resolve(place)? else { return Some(Datum::Cell(Cell::Empty)) };
         let (bytes, meaning) = match field.kind {
-            Kind::Null => return Some(Datum::Cell(Cell::Empty)),
-            Kind::Boolean => {
+            ArrayType::Null => return Some(Datum::Cell(Cell::Empty)),
+            ArrayType::Boolean => {
                 return Some(Datum::Cell(Cell::Boolean(bit(array.buffers.first()?, i)?)));
             }
-            Kind::Integer(width, meaning) => {
+            ArrayType::Integer(width, meaning) => {
                 return Some(
                     meaning.integer(integer(array.fixed(i, width)?, meaning != Meaning::Unsigned)),
                 );
             }
-            Kind::Float(4) => {
+            ArrayType::Float(4) => {
                 return Some(Datum::Cell(Cell::Float(number::widen(f32::from_le_bytes(
                     *array.fixed(i, 4)?.first_chunk()?,
                 )))));
             }
-            Kind::Float(_) => {
+            ArrayType::Float(_) => {
                 return Some(Datum::Cell(Cell::Float(f64::from_le_bytes(
                     *array.fixed(i, 8)?.first_chunk()?,
                 ))));
             }
-            Kind::Interval(width) => return Some(Datum::Text(interval(array.fixed(i, width)?))),
-            Kind::Fixed(width, meaning @ Meaning::Decimal { .. }) => {
+            ArrayType::Interval(width) => {
+                return Some(Datum::Text(interval(array.fixed(i, width)?)));
+            }
+            ArrayType::Fixed(width, meaning @ Meaning::Decimal { .. }) => {
                 let highest_first: Vec<u8> = array.fixed(i, width)?.iter().rev().copied().collect();
                 return Some(
                     meaning.bytes(&highest_first).unwrap_or(Datum::Cell(Cell::Bytes(&[]))),
                 );
             }
-            Kind::Fixed(width, meaning) => (array.fixed(i, width)?, meaning),
-            Kind::Variable(width, meaning) => {
+            ArrayType::Fixed(width, meaning) => (array.fixed(i, width)?, meaning),
+            ArrayType::Variable(width, meaning) => {
                 (array.buffers.get(1)?.get(array.range(i, width)?)?, meaning)
             }
-            Kind::View(meaning) => (array.viewed(i)?, meaning),
-            Kind::List(_) | Kind::FixedList(_) | Kind::Struct | Kind::Map => {
+            ArrayType::View(meaning) => (array.viewed(i)?, meaning),
+            ArrayType::List(_) | ArrayType::FixedList(_) | ArrayType::Struct | ArrayType::Map => {
                 let kind = field
                     .geometry
                     .as_ref()
@@ -149,15 +151,15 @@ impl Array {
         let Some((array, i)) = self.resolve(place)? else { return Some(Value::Null) };
         let mut children = array.children.iter().zip(&field.children);
         match field.kind {
-            Kind::Struct if is_geometry => {
+            ArrayType::Struct if is_geometry => {
                 children.map(|(child, field)| child.json(field, i, true, allowance)).collect()
             }
-            Kind::Struct => children
+            ArrayType::Struct => children
                 .map(|(child, field)| {
                     Some((field.name.clone(), child.json(field, i, false, allowance)?))
                 })
                 .collect(),
-            Kind::List(_) | Kind::FixedList(_) | Kind::Map => {
+            ArrayType::List(_) | ArrayType::FixedList(_) | ArrayType::Map => {
                 let (child, of_child) = children.next()?;
                 array
                     .entries(field, i)?

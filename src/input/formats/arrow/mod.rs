@@ -15,7 +15,7 @@ use polars_arrow_format::ipc::MessageHeaderRef;
 use serde_json::Value;
 
 use self::array::Array;
-use self::schema::{Field, Kind, damaged};
+use self::schema::{ArrayType, Field, damaged};
 use self::stream::Messages;
 use super::columnar::{self, Meaning};
 use super::format::{Context, Format};
@@ -60,7 +60,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let (fields, mut all) = (schema::fields(schema)?, Vec::new());
     flatten(&fields, "", &[], &mut all);
     let (maps, columns): (Vec<_>, Vec<_>) =
-        all.into_iter().partition(|column| column.field.kind == Kind::Map);
+        all.into_iter().partition(|column| column.field.kind == ArrayType::Map);
 
     // GeoPandas describes its geometry as GeoParquet does.
     let geo: Value = schema::entry(schema.custom_metadata()?, "geo")
@@ -114,7 +114,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
 fn flatten<'a>(fields: &'a [Field], prefix: &str, path: &[usize], columns: &mut Vec<Column<'a>>) {
     for (place, field) in fields.iter().enumerate() {
         let (name, path) = (format!("{prefix}{}", field.name), [path, &[place]].concat());
-        if field.kind == Kind::Struct && field.geometry.is_none() {
+        if field.kind == ArrayType::Struct && field.geometry.is_none() {
             flatten(&field.children, &format!("{name}."), &path, columns);
         } else {
             columns.push(Column { name, field, path });
@@ -131,7 +131,7 @@ pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, Meaning)>> {
     let (fields, mut columns) = (schema::fields(schema).ok()?, Vec::new());
     flatten(&fields, "", &[], &mut columns);
     let duration = |column: Column| match column.field.kind {
-        Kind::Integer(_, meaning @ Meaning::Duration(_)) => Some((column.name, meaning)),
+        ArrayType::Integer(_, meaning @ Meaning::Duration(_)) => Some((column.name, meaning)),
         _ => None,
     };
     Some(columns.into_iter().filter_map(duration).collect())

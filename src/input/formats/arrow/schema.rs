@@ -23,7 +23,7 @@ impl From<ipc::planus::Error> for Fault {
 
 /// Sizes are in bytes: of a value, or of an offset.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ArrayType {
     Null,
     Boolean,
     Integer(usize, Meaning),
@@ -40,10 +40,10 @@ pub enum Kind {
 
 pub struct Field {
     pub name: String,
-    pub kind: Kind,
+    pub kind: ArrayType,
     pub children: Vec<Field>,
     /// The id of the dictionary that has its values, and the kind of the keys into that.
-    pub dictionary: Option<(i64, Kind)>,
+    pub dictionary: Option<(i64, ArrayType)>,
     /// GeoArrow's name for its encoding, and what else that says of it.
     pub geometry: Option<(String, Value)>,
 }
@@ -84,9 +84,13 @@ impl Field {
         let metadata = field.custom_metadata()?;
         let extension = entry(metadata, "ARROW:extension:name").unwrap_or_default();
         let kind = match kind(field.type_()?.ok_or_else(damaged)?)? {
-            Kind::Fixed(16, _) if extension == "arrow.uuid" => Kind::Fixed(16, Meaning::Uuid),
-            Kind::List(_) | Kind::FixedList(_) if children.len() != 1 => return Err(damaged()),
-            Kind::Map if !matches!(&children[..], [pairs] if pairs.children.len() == 2 && pairs.dictionary.is_none()) =>
+            ArrayType::Fixed(16, _) if extension == "arrow.uuid" => {
+                ArrayType::Fixed(16, Meaning::Uuid)
+            }
+            ArrayType::List(_) | ArrayType::FixedList(_) if children.len() != 1 => {
+                return Err(damaged());
+            }
+            ArrayType::Map if !matches!(&children[..], [pairs] if pairs.children.len() == 2 && pairs.dictionary.is_none()) =>
             {
                 return Err(damaged());
             }
@@ -95,7 +99,9 @@ impl Field {
         let keys = |encoding: ipc::DictionaryEncodingRef| {
             Ok::<_, Fault>((
                 encoding.id()?,
-                encoding.index_type()?.map_or(Ok(Kind::Integer(4, Meaning::Plain)), integer)?,
+                encoding
+                    .index_type()?
+                    .map_or(Ok(ArrayType::Integer(4, Meaning::Plain)), integer)?,
             ))
         };
         let about = entry(metadata, "ARROW:extension:metadata")
@@ -127,14 +133,14 @@ fn width(bits: i32) -> Result<usize, Fault> {
     if [8, 16, 32, 64, 128, 256].contains(&bits) { Ok(bits as usize / 8) } else { Err(damaged()) }
 }
 
-fn integer(kind: ipc::IntRef) -> Result<Kind, Fault> {
-    Ok(Kind::Integer(
+fn integer(kind: ipc::IntRef) -> Result<ArrayType, Fault> {
+    Ok(ArrayType::Integer(
         width(kind.bit_width()?)?.min(8),
         if kind.is_signed()? { Meaning::Plain } else { Meaning::Unsigned },
     ))
 }
 
-fn kind(kind: TypeRef) -> Result<Kind, Fault> {
+fn kind(kind: TypeRef) -> Result<ArrayType, Fault> {
     let per_second = |unit| match unit {
         TimeUnit::Second => 1,
         TimeUnit::Millisecond => 1000,
@@ -143,44 +149,53 @@ fn kind(kind: TypeRef) -> Result<Kind, Fault> {
     };
     let size = |size: i32| usize::try_from(size).map_err(|_| damaged());
     Ok(match kind {
-        TypeRef::Null(_) => Kind::Null,
-        TypeRef::Bool(_) => Kind::Boolean,
+        TypeRef::Null(_) => ArrayType::Null,
+        TypeRef::Bool(_) => ArrayType::Boolean,
         TypeRef::Int(kind) => integer(kind)?,
         TypeRef::FloatingPoint(kind) => match kind.precision()? {
-            Precision::Half => Kind::Fixed(2, Meaning::HalfFloat),
-            Precision::Single => Kind::Float(4),
-            Precision::Double => Kind::Float(8),
+            Precision::Half => ArrayType::Fixed(2, Meaning::HalfFloat),
+            Precision::Single => ArrayType::Float(4),
+            Precision::Double => ArrayType::Float(8),
         },
         TypeRef::Decimal(kind) => {
-            Kind::Fixed(width(kind.bit_width()?)?, Meaning::Decimal { scale: kind.scale()? })
+            ArrayType::Fixed(width(kind.bit_width()?)?, Meaning::Decimal { scale: kind.scale()? })
         }
-        TypeRef::Date(kind) if kind.unit()? == DateUnit::Day => Kind::Integer(4, Meaning::Date(1)),
-        TypeRef::Date(_) => Kind::Integer(8, Meaning::Date(86_400_000)),
-        TypeRef::Time(kind) => {
-            Kind::Integer(width(kind.bit_width()?)?.min(8), Meaning::Time(per_second(kind.unit()?)))
+        TypeRef::Date(kind) if kind.unit()? == DateUnit::Day => {
+            ArrayType::Integer(4, Meaning::Date(1))
         }
+        TypeRef::Date(_) => ArrayType::Integer(8, Meaning::Date(86_400_000)),
+        TypeRef::Time(kind) => ArrayType::Integer(
+            width(kind.bit_width()?)?.min(8),
+            Meaning::Time(per_second(kind.unit()?)),
+        ),
         TypeRef::Timestamp(kind) if kind.timezone()?.is_none_or(str::is_empty) => {
-            Kind::Integer(8, Meaning::LocalTime(per_second(kind.unit()?)))
+            ArrayType::Integer(8, Meaning::LocalTime(per_second(kind.unit()?)))
         }
-        TypeRef::Timestamp(kind) => Kind::Integer(8, Meaning::Instant(per_second(kind.unit()?))),
-        TypeRef::Duration(kind) => Kind::Integer(8, Meaning::Duration(per_second(kind.unit()?))),
-        TypeRef::Interval(kind) => Kind::Interval(match kind.unit()? {
+        TypeRef::Timestamp(kind) => {
+            ArrayType::Integer(8, Meaning::Instant(per_second(kind.unit()?)))
+        }
+        TypeRef::Duration(kind) => {
+            ArrayType::Integer(8, Meaning::Duration(per_second(kind.unit()?)))
+        }
+        TypeRef::Interval(kind) => ArrayType::Interval(match kind.unit()? {
             IntervalUnit::YearMonth => 4,
             IntervalUnit::DayTime => 8,
             IntervalUnit::MonthDayNano => 16,
         }),
-        TypeRef::FixedSizeBinary(kind) => Kind::Fixed(size(kind.byte_width()?)?, Meaning::Plain),
-        TypeRef::Utf8(_) => Kind::Variable(4, Meaning::Text),
-        TypeRef::LargeUtf8(_) => Kind::Variable(8, Meaning::Text),
-        TypeRef::Utf8View(_) => Kind::View(Meaning::Text),
-        TypeRef::Binary(_) => Kind::Variable(4, Meaning::Plain),
-        TypeRef::LargeBinary(_) => Kind::Variable(8, Meaning::Plain),
-        TypeRef::BinaryView(_) => Kind::View(Meaning::Plain),
-        TypeRef::List(_) => Kind::List(4),
-        TypeRef::LargeList(_) => Kind::List(8),
-        TypeRef::FixedSizeList(kind) => Kind::FixedList(size(kind.list_size()?)?),
-        TypeRef::Struct(_) => Kind::Struct,
-        TypeRef::Map(_) => Kind::Map,
+        TypeRef::FixedSizeBinary(kind) => {
+            ArrayType::Fixed(size(kind.byte_width()?)?, Meaning::Plain)
+        }
+        TypeRef::Utf8(_) => ArrayType::Variable(4, Meaning::Text),
+        TypeRef::LargeUtf8(_) => ArrayType::Variable(8, Meaning::Text),
+        TypeRef::Utf8View(_) => ArrayType::View(Meaning::Text),
+        TypeRef::Binary(_) => ArrayType::Variable(4, Meaning::Plain),
+        TypeRef::LargeBinary(_) => ArrayType::Variable(8, Meaning::Plain),
+        TypeRef::BinaryView(_) => ArrayType::View(Meaning::Plain),
+        TypeRef::List(_) => ArrayType::List(4),
+        TypeRef::LargeList(_) => ArrayType::List(8),
+        TypeRef::FixedSizeList(kind) => ArrayType::FixedList(size(kind.list_size()?)?),
+        TypeRef::Struct(_) => ArrayType::Struct,
+        TypeRef::Map(_) => ArrayType::Map,
         _ => return Err(Fault::unknown("Arrow with a union, a list view or run-end encoding")),
     })
 }

@@ -9,7 +9,7 @@ use polars_arrow_format::ipc::planus::ReadAsRoot;
 use polars_arrow_format::ipc::{CompressionType, MessageHeaderRef, MessageRef, RecordBatchRef};
 
 use super::array::Array;
-use super::schema::{Field, Kind, NAME, damaged};
+use super::schema::{ArrayType, Field, NAME, damaged};
 use crate::input::error::Fault;
 use crate::input::limits;
 use crate::input::source::Stream;
@@ -174,15 +174,22 @@ impl Messages {
         if read.is_ok_and(|read| read as u64 == len) { Ok(bytes.into()) } else { Err(damaged()) }
     }
 
-    fn array(&self, field: &Field, keys: Option<(i64, Kind)>, parts: &mut Parts) -> Option<Array> {
+    fn array(
+        &self,
+        field: &Field,
+        keys: Option<(i64, ArrayType)>,
+        parts: &mut Parts,
+    ) -> Option<Array> {
         let (len, nulls) =
             parts.lengths.next().filter(|&(len, _)| len as u64 <= parts.most_values)?;
         let kind = keys.map_or(field.kind, |keys| keys.1);
         let count = match kind {
-            Kind::Null => return Some(Array { len: len as usize, ..Array::default() }),
-            Kind::Struct | Kind::FixedList(_) => 0,
-            Kind::Variable(..) => 2,
-            Kind::View(_) => usize::try_from(parts.view_buffers.next()?).ok()?.checked_add(1)?,
+            ArrayType::Null => return Some(Array { len: len as usize, ..Array::default() }),
+            ArrayType::Struct | ArrayType::FixedList(_) => 0,
+            ArrayType::Variable(..) => 2,
+            ArrayType::View(_) => {
+                usize::try_from(parts.view_buffers.next()?).ok()?.checked_add(1)?
+            }
             _ => 1,
         };
         let validity = Some(parts.buffers.next()?).filter(|_| nulls != 0).unwrap_or_default();

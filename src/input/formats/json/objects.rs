@@ -18,7 +18,7 @@ use crate::input::text::Lines;
 
 /// What the records of one list are.
 #[derive(Clone, Default, PartialEq)]
-pub enum Kind {
+pub enum RecordKind {
     /// With the `spatialReference` in the first one's own geometry, or null.
     Features(Value),
     #[default]
@@ -33,7 +33,7 @@ pub struct Objects {
     /// Where each record is.
     spans: Vec<Range<usize>>,
     cuts: Vec<usize>,
-    pub kind: Kind,
+    pub kind: RecordKind,
     /// Whether the text was made from a document in another shape, so that its lines mean nothing.
     is_made: bool,
 }
@@ -46,7 +46,7 @@ impl Objects {
     ) -> Result<Self, Fault> {
         quote_non_numbers(&mut lines.bytes);
         let cuts = lines.mend(|byte| byte == b'"', encoding)?;
-        Ok(Self { lines, spans, cuts, kind: Kind::default(), is_made: false })
+        Ok(Self { lines, spans, cuts, kind: RecordKind::default(), is_made: false })
     }
 
     /// `before` is the number of records that precede these.
@@ -58,10 +58,10 @@ impl Objects {
         }
         let lines =
             Lines { bytes: text.into_bytes(), first_line: before as u64 + 1, newline: b'\n' };
-        Self { lines, spans, cuts: Vec::new(), kind: Kind::default(), is_made: true }
+        Self { lines, spans, cuts: Vec::new(), kind: RecordKind::default(), is_made: true }
     }
 
-    pub fn of_kind(self, kind: &Kind) -> Self {
+    pub fn of_kind(self, kind: &RecordKind) -> Self {
         Self { kind: kind.clone(), ..self }
     }
 
@@ -81,7 +81,7 @@ impl Objects {
     pub fn table(&mut self, crs: Option<&Value>, options: &Options) -> Option<Table> {
         let texts = self.spans.iter().take(20).map(|span| &self.lines.bytes[span.clone()]);
         if texts.clone().next()?.starts_with(b"[") {
-            self.kind = Kind::Arrays;
+            self.kind = RecordKind::Arrays;
             return Some(Table {
                 names: Names::InRecords { cells_can_shift: true },
                 ..Table::default()
@@ -103,14 +103,14 @@ impl Objects {
                     .is_some_and(|kind| ["node", "way", "relation"].contains(&&*kind))
             };
             let are_elements = first.iter().any(is_element) && !options.names_columns();
-            self.kind = if are_elements { Kind::Elements } else { Kind::Objects };
+            self.kind = if are_elements { RecordKind::Elements } else { RecordKind::Objects };
             return Some(Table::default());
         };
         let own = feature.get("geometry").map_or(Value::Null, spatial_reference);
         let member = feature.get("crs").and_then(|crs| serde_json::from_str(crs.get()).ok());
         let crs =
             Some(&own).filter(|own| !own.is_null()).or(member.as_ref()).or(crs).map(Crs::from_json);
-        self.kind = Kind::Features(own);
+        self.kind = RecordKind::Features(own);
         Some(Table::of_features(Vec::new(), crs))
     }
 
@@ -129,7 +129,7 @@ impl Objects {
         if json == "null" {
             return visitor.record(Record::at(place));
         }
-        if self.kind == Kind::Arrays {
+        if self.kind == RecordKind::Arrays {
             let values: Vec<&RawValue> = serde_json::from_str(json).map_err(unreadable)?;
             let cells: Vec<Datum> = values
                 .into_iter()
@@ -144,9 +144,9 @@ impl Objects {
         }
         let object: Members = serde_json::from_str(json).map_err(unreadable)?;
         let mut named = Vec::with_capacity(object.0.len());
-        let Kind::Features(system) = &self.kind else {
+        let RecordKind::Features(system) = &self.kind else {
             object.flatten_into(None, &mut named).map_err(|fault| fault.at(place()))?;
-            if self.kind == Kind::Elements {
+            if self.kind == RecordKind::Elements {
                 add_centre(&mut named);
             }
             return visitor.record(Record { named: &named, ..Record::at(place) });

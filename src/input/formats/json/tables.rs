@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::members::{Members, syntax};
-use super::objects::{Kind, Objects};
+use super::objects::{Objects, RecordKind};
 use super::reshape;
 use super::topology::Topology;
 use crate::input::error::Fault;
@@ -15,7 +15,7 @@ use crate::input::layout::{FirstRecords, Layout, PREVIEW_ROWS};
 const DEEPEST: usize = 4;
 const MADE_BLOCK_ROWS: usize = 10_000;
 
-type Next<'a> = dyn FnMut(&Kind) -> Result<Option<Objects>, Fault> + Send + 'a;
+type Next<'a> = dyn FnMut(&RecordKind) -> Result<Option<Objects>, Fault> + Send + 'a;
 
 pub struct Tables<'a, 'b> {
     pub context: &'a mut Context<'b>,
@@ -45,7 +45,7 @@ impl<'a, 'b> Tables<'a, 'b> {
     pub fn holds_points(&mut self, sample: &mut Objects) -> bool {
         let options = self.context.options;
         let Some(table) = sample.table(None, options) else { return false };
-        let Ok(first) = FirstRecords::of(sample) else { return sample.kind != Kind::Arrays };
+        let Ok(first) = FirstRecords::of(sample) else { return sample.kind != RecordKind::Arrays };
         let width = first.keys.len();
         match Layout::decide(&table, first, options) {
             Err(fault) if fault.is_refusal() => {
@@ -68,7 +68,7 @@ impl<'a, 'b> Tables<'a, 'b> {
         let (name, Context { options, consumer, layer, .. }) = (path.join("."), &mut *self.context);
         let is_named = |layer: &String| *layer == name || path.last() == Some(layer);
         let is_wanted = is_plain(&name) || layer.as_ref().is_none_or(is_named);
-        let Some(mut first) = next(&Kind::default())? else { return Ok(()) };
+        let Some(mut first) = next(&RecordKind::default())? else { return Ok(()) };
         let table = first.table(crs, options).filter(|_| is_wanted);
         let names =
             match table.map_or(Err(Fault::OtherColumns), |table| consumer.begin(table, &first)) {
@@ -79,7 +79,7 @@ impl<'a, 'b> Tables<'a, 'b> {
                 begun => {
                     begun?;
                     consumer.take_all(|| next(&first.kind))?;
-                    self.of_features += usize::from(matches!(first.kind, Kind::Features(_)));
+                    self.of_features += usize::from(matches!(first.kind, RecordKind::Features(_)));
                     self.crs = crs.cloned();
                     &mut self.outcome.read
                 }

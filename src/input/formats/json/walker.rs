@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::members::Members;
-use super::objects::{Kind, Objects};
+use super::objects::{Objects, RecordKind};
 use super::scanner::{Scanner, Sequence};
 use super::tables::Tables;
 use crate::input::error::Fault;
@@ -214,7 +214,7 @@ impl Walker<'_, '_> {
             return Ok(false);
         }
         let scanner = &mut self.scanner;
-        let mut next = |kind: &Kind| {
+        let mut next = |kind: &RecordKind| {
             let spans = scanner.values(sequence, usize::MAX)?;
             let block =
                 (!spans.is_empty()).then(|| Objects::new(scanner.take_passed(), spans, encoding));

@@ -8,13 +8,13 @@ use super::geo::Declared;
 pub struct Column {
     pub name: String,
     pub leaf: usize,
-    pub kind: Kind,
+    pub kind: LeafType,
     /// For each list that it is in, the level of definition at which that has an entry.
     pub depths: Vec<i16>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum LeafType {
     Plain,
     List,
     /// The leaf has the keys, and the next leaf their values.
@@ -47,12 +47,12 @@ pub fn of(schema: &SchemaDescriptor, declared: &Declared) -> Vec<Column> {
                 if is_map && depths.len() == 1 && keys.leaf + 1 == leaf && is_key(keys) =>
             {
                 keys.name.truncate(keys.name.len() - ".key".len());
-                keys.kind = Kind::Map;
+                keys.kind = LeafType::Map;
             }
             (Some(xs), Some(kind))
                 if xs.leaf + 1 == leaf && parts.last().is_some_and(|last| last == "y") =>
             {
-                (xs.name, xs.kind) = (parts[0].clone(), Kind::Geometry(kind));
+                (xs.name, xs.kind) = (parts[0].clone(), LeafType::Geometry(kind));
             }
             // Heights and measures.
             (Some(before), Some(_)) if before.name == parts[0] => {}
@@ -61,7 +61,7 @@ pub fn of(schema: &SchemaDescriptor, declared: &Declared) -> Vec<Column> {
             _ => columns.push(Column {
                 name,
                 leaf,
-                kind: if depths.is_empty() { Kind::Plain } else { Kind::List },
+                kind: if depths.is_empty() { LeafType::Plain } else { LeafType::List },
                 depths,
             }),
         }

@@ -14,7 +14,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
 use serde_json::json;
 
-use self::columns::{Column, Kind};
+use self::columns::{Column, LeafType};
 use self::geo::Declared;
 use self::leaf::Leaf;
 use self::pages::{Checked, Pages};
@@ -68,7 +68,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         (leaf.clone(), geometry.or(duration).unwrap_or_else(|| leaf::meaning(leaf)))
     });
     let (maps, columns): (Vec<_>, Vec<_>) =
-        columns::of(schema, &declared).into_iter().partition(|column| column.kind == Kind::Map);
+        columns::of(schema, &declared).into_iter().partition(|column| column.kind == LeafType::Map);
     let mut reader = Reader {
         file: &file,
         columns: [&columns, &maps],
@@ -172,7 +172,7 @@ impl<'a> Reader<'a> {
 impl Rows<'_> {
     fn nested(&self, column: &Column, row: usize) -> Option<String> {
         let leaf = &self.leaves[column.leaf];
-        let Kind::Geometry(kind) = column.kind else {
+        let LeafType::Geometry(kind) = column.kind else {
             return leaf.json(row, &column.depths, |entry| leaf.cells.get(entry).to_json());
         };
         let ys =
@@ -197,7 +197,7 @@ impl Block for Rows<'_> {
     fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
         let [columns, maps] = self.columns;
         let nested: Vec<usize> =
-            (0..columns.len()).filter(|&i| columns[i].kind != Kind::Plain).collect();
+            (0..columns.len()).filter(|&i| columns[i].kind != LeafType::Plain).collect();
         let (mut lists, mut named) = (vec![None; columns.len()], Vec::new());
         for row in 0..self.count {
             for &i in &nested {
@@ -206,7 +206,7 @@ impl Block for Rows<'_> {
             named.clear();
             named.extend(maps.iter().flat_map(|map| self.entries(map, row)));
             let cell = |i: usize| match columns[i].kind {
-                Kind::Plain => self.leaves[columns[i].leaf].cells.get(row),
+                LeafType::Plain => self.leaves[columns[i].leaf].cells.get(row),
                 _ => lists[i].as_deref().map_or(Cell::Empty, Cell::Text),
             };
             let place = || Place::Row(self.before + row as u64 + 1);

@@ -25,22 +25,22 @@ use crate::input::source::Source;
 pub(super) const FORMAT: Format<Source> = Format {
     name: rows::NAME,
     recognises: |head| head.starts_with(b"\xd0\xcf\x11\xe0"),
-    read: |source, context| read_file(&source.into_file()?.path, Kind::Xls, context),
+    read: |source, context| read_file(&source.into_file()?.path, WorkbookKind::Xls, context),
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum WorkbookKind {
     Xls,
     Xlsx,
     Xlsb,
     Ods,
 }
 
-pub fn kind_of_archive(members: &[String]) -> Option<Kind> {
+pub fn kind_of_archive(members: &[String]) -> Option<WorkbookKind> {
     let kinds = [
-        ("xl/workbook.xml", Kind::Xlsx),
-        ("xl/workbook.bin", Kind::Xlsb),
-        ("content.xml", Kind::Ods),
+        ("xl/workbook.xml", WorkbookKind::Xlsx),
+        ("xl/workbook.bin", WorkbookKind::Xlsb),
+        ("content.xml", WorkbookKind::Ods),
     ];
     kinds
         .into_iter()
@@ -48,14 +48,14 @@ pub fn kind_of_archive(members: &[String]) -> Option<Kind> {
         .map(|(_, kind)| kind)
 }
 
-pub fn read_file(path: &Path, kind: Kind, context: &mut Context) -> Result<String, Fault> {
+pub fn read_file(path: &Path, kind: WorkbookKind, context: &mut Context) -> Result<String, Fault> {
     let file = BufReader::new(File::open(path).map_err(Fault::Open)?);
     let mut book: Workbook = guard::parse(FORMAT.name, || -> Result<_, calamine::Error> {
         Ok(match kind {
-            Kind::Xls => Sheets::Xls(Reader::new(file)?),
-            Kind::Xlsx => Sheets::Xlsx(Reader::new(file)?),
-            Kind::Xlsb => Sheets::Xlsb(Reader::new(file)?),
-            Kind::Ods => Sheets::Ods(Reader::new(file)?),
+            WorkbookKind::Xls => Sheets::Xls(Reader::new(file)?),
+            WorkbookKind::Xlsx => Sheets::Xlsx(Reader::new(file)?),
+            WorkbookKind::Xlsb => Sheets::Xlsb(Reader::new(file)?),
+            WorkbookKind::Ods => Sheets::Ods(Reader::new(file)?),
         })
     })?;
     let mut sheets: Vec<_> = book
@@ -83,7 +83,7 @@ pub fn read_file(path: &Path, kind: Kind, context: &mut Context) -> Result<Strin
         return Err(refusal);
     }
     outcome.report("sheet", context);
-    Ok(if kind == Kind::Ods { "OpenDocument" } else { FORMAT.name }.to_owned())
+    Ok(if kind == WorkbookKind::Ods { "OpenDocument" } else { FORMAT.name }.to_owned())
 }
 
 fn read_sheet(book: &mut Workbook, name: &str, context: &mut Context) -> Result<(), Fault> {

@@ -28,7 +28,7 @@ impl MapType {
         Self::Dots,
         Self::Areas,
     ];
-    /// Those that the model knows, in the order of its outputs.
+    /// The types that the model knows, in the order of its outputs.
     pub const RANKED: [Self; 4] = [Self::Scatter, Self::Bubble, Self::Hexbin, Self::Heatmap];
 
     pub fn name(self) -> &'static str {

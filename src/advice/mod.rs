@@ -79,7 +79,7 @@ pub struct Overrides {
     pub map_type: Option<MapType>,
     #[serde(alias = "basemap")]
     pub tone: Option<Tone>,
-    /// They come before the advised ones.
+    /// These colours come before the advised ones.
     #[serde(alias = "colors")]
     pub colours: Vec<Colour>,
 }

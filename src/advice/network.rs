@@ -10,7 +10,7 @@ use super::picture::Picture;
 
 /// The layout of `model.json` that this code reads.
 const FORMAT: u32 = 1;
-/// Of the encoder's convolutions. A kernel is twice as wide as its stride.
+/// The strides of the encoder's convolutions. A kernel is twice as wide as its stride.
 const STRIDES: [usize; 3] = [4, 2, 2];
 const LEAK: f32 = 0.2;
 

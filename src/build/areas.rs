@@ -31,7 +31,7 @@ pub struct AreaFile {
     #[serde(with = "json")]
     columns: Vec<Column>,
     label: Option<usize>,
-    /// Of all the file's columns, the excluded ones too.
+    /// The names of all the file's columns, the excluded ones too.
     pub names: ColumnNames,
     bounds: Bounds,
     notes: Vec<String>,

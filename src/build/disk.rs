@@ -80,8 +80,8 @@ impl<'a> Disk<'a> {
         self.check("at least", peak as u64, self.free_at_first)
     }
 
-    /// Gives the store's likely size, or refuses if that does not fit.
-    /// `occupied` counts the occupied cells at each level of the quadtree.
+    /// Returns the store's likely size, or refuses if that does not fit. `occupied` counts the occupied
+    /// cells at each level of the quadtree.
     pub fn check_store(&self, partitions: &Partitions, occupied: &[u64]) -> Result<u64, Error> {
         let Settings { min_zoom, max_zoom, is_lean, .. } = *self.settings;
         let count = partitions.points as f64;

@@ -43,7 +43,7 @@ impl Error {
     }
 }
 
-/// As [`crate::work::settled`].
+/// A step's result, or `None` while it waits for other tasks. See [`crate::work::settled`].
 pub(super) fn settled<T>(step: Result<T, impl Into<Error>>) -> Result<Option<T>, Error> {
     match step.map_err(Into::into) {
         Err(Error::Halt(Halt::Waiting)) => Ok(None),

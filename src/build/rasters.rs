@@ -25,7 +25,7 @@ pub struct Rasters<'a> {
 }
 
 impl<'a> Rasters<'a> {
-    /// As many whole zooms as fit in `budget` tiles.
+    /// Chooses as many whole zooms as fit in `budget` tiles.
     pub fn whole_zooms(
         partitions: &'a Partitions,
         plan: &'a Plan,

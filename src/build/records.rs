@@ -50,7 +50,7 @@ impl Records {
         messenger.send(TOPIC, addressed)
     }
 
-    /// Of this partition's own tiles, those that it `is_wanted` for.
+    /// Indexes the records of those of this partition's own tiles that `is_wanted` accepts.
     pub fn index(mut self, is_wanted: impl Fn(TileId) -> bool) -> Result<RecordIndex, Halt> {
         let mut pages: Vec<Page> = self.messenger.receive(TOPIC)?;
         pages.sort_unstable_by_key(|page| page.first_id);

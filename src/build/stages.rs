@@ -161,7 +161,7 @@ impl Build<'_, '_> {
         awaited(fitted).map(|()| records)
     }
 
-    /// Gives the bytes of those that a lean store would leave out.
+    /// Writes the vector tiles. Returns the bytes that `--lean` would have saved.
     fn vector_tiles(
         &mut self,
         partitions: &Partitions,
@@ -192,7 +192,7 @@ impl Build<'_, '_> {
         Ok(drawn.spared)
     }
 
-    /// The same.
+    /// Writes the density tiles. Returns the bytes that `--lean` would have saved.
     fn rasters(&mut self, partitions: &Partitions, manifest: &mut Manifest) -> Result<u64, Fault> {
         let Some(plan) = manifest.density() else { return Ok(0) };
         let (zooms, is_lean) = ((manifest.min_zoom, manifest.max_zoom), self.settings.is_lean);

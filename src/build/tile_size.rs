@@ -18,7 +18,7 @@ const MEMORY_PER_POINT: u64 = 150;
 const MEMORY_PER_ROW_BYTE: u64 = 6;
 /// A tile is drawn in memory, and may take as much as `--memory`, or this if that is more.
 const LEAST_TILE_MEMORY: u64 = 1 << 30;
-/// The same, if there is no `--memory`.
+/// The memory that drawing a tile may take if there is no `--memory`.
 const USUAL_TILE_MEMORY: u64 = 8 << 30;
 
 /// Refuses a tile that cannot be drawn. `fullest` has the points in each zoom's fullest tile.

@@ -76,7 +76,7 @@ const SHARES: &str = "partials";
 /// What one job made.
 #[derive(Default)]
 struct Drawn {
-    /// Those of whole zooms, and the others.
+    /// The tiles of zooms that are stored whole, and the tiles of the other zooms.
     tiles: [Vec<(TileId, Vec<u8>)>; 2],
     outcome: Outcome,
     shares: Vec<Share>,

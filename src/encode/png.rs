@@ -44,7 +44,7 @@ pub fn blank(palette: &Palette, resolution: Resolution) -> Vec<u8> {
     encode(&vec![0; resolution.side().pow(2)], palette, &mut Deflater::new(9))
 }
 
-/// The same pixels as `tile`, which [`encode`] made at 512 px, in other colours. `None` if it is damaged.
+/// Changes the palette of a 512 px tile that [`encode`] made. `None` if the tile is damaged.
 pub fn recolour(tile: &[u8], palette: &Palette) -> Option<Vec<u8>> {
     let mut rest = tile.get(SIGNATURE_BYTES..)?;
     loop {

@@ -14,9 +14,9 @@ pub struct Request {
     pub layers: Vec<String>,
     /// With none, the density has the default ramp, and styles the advised one.
     pub ramp: Option<Ramp>,
-    /// Of the basemap that dots and styles are to suit.
+    /// The tone of the basemap that dots and styles are to suit.
     pub tone: Option<Tone>,
-    /// Of a raster.
+    /// The resolution of raster tiles.
     pub resolution: Resolution,
     /// In CQL2.
     pub filter: Option<String>,

@@ -43,7 +43,7 @@ const PLACE_WORDS: [&str; 22] = [
 ];
 /// A facet is positional if its typical level has under this share of the map's spatial variance.
 const CONFINED: f64 = 0.05;
-/// The same, for a column with one of those words in its name.
+/// The limit that applies in place of the usual one to a column whose name speaks of a place.
 const CONFINED_IF_NAMED: f64 = 0.5;
 
 /// `category` is a facet however many values it has, and the `unwanted` columns never are.

@@ -13,9 +13,9 @@ pub const MISSING: u8 = u8::MAX;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Facet {
-    /// As packed rows number it.
+    /// The column's number in packed rows.
     pub column: usize,
-    /// It only restates where a point is, as a district or a postal code does.
+    /// Whether the facet only restates where a point is, as a district or a postal code does.
     pub positional: bool,
     pub scale: Scale,
     /// For a column of times: the part of them that this is, and how they are read.

@@ -24,7 +24,7 @@ pub struct Pick<'a> {
     packed: Cow<'a, [u8]>,
     pub key: Key,
     pub id: u64,
-    /// Its place in the sample by importance, from 0.
+    /// The point's place in the sample by importance, from 0.
     pub rank: u32,
     /// Whether it was drawn by chance, and so may count in statistics.
     pub typical: bool,

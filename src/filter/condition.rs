@@ -20,7 +20,7 @@ pub enum Condition {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operand {
-    /// Its place among the columns that the filter was parsed for.
+    /// The column's place among the columns that the filter was parsed for.
     pub column: usize,
     /// How its texts are read, if they are tested as times.
     pub as_time: Option<DateOrder>,
@@ -138,7 +138,7 @@ pub struct Needle {
     pub text: String,
     /// Whether it is to be sought in texts whose case has been folded.
     pub folds: bool,
-    /// Of the texts that do not contain it.
+    /// Whether a text that does not contain the needle passes.
     pub usual_verdict: bool,
 }
 

@@ -48,7 +48,7 @@ impl Ranges {
         Self::joined(self.0.iter().copied().flat_map(overlaps))
     }
 
-    /// Its least and its greatest number, if it has all between them.
+    /// The least and the greatest number of the set, if it is one range.
     pub(super) fn as_one(&self) -> Option<[f64; 2]> {
         if let [only] = self.0[..] { Some(only) } else { None }
     }

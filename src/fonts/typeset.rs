@@ -36,7 +36,7 @@ pub struct Letter {
     pub glyphs: Vec<Glyph>,
     /// In ems, with any kerning.
     pub advance: f64,
-    /// Its part of the line's text.
+    /// The letter's part of the line's text.
     pub text: Range<usize>,
 }
 

@@ -48,8 +48,8 @@ impl Bounds {
         }
     }
 
-    /// The same area in world units: two rectangles if it crosses 180°, which a box does either
-    /// with its west edge east of its east edge or with a longitude past ±180°.
+    /// The box in world units: two rectangles if it crosses 180°, which a box does either with its west
+    /// edge east of its east edge or with a longitude past ±180°.
     pub fn rects(self) -> Vec<Rect> {
         let rect = |west, east| Rect {
             min: LonLat { lon: west, lat: self.north.clamp(-90.0, 90.0) }.project(),

@@ -18,7 +18,7 @@ impl Frame {
         Offset { x: i64::from(position.x) - self.x, y: i64::from(position.y) - self.y }
     }
 
-    /// The same origin, for the points of the copy of the world that lies `copy` worlds east.
+    /// The frame for the points of the copy of the world that lies `copy` worlds east.
     pub(super) fn seen_from_world(self, copy: i64) -> Self {
         Self { x: self.x - (copy << 32), y: self.y }
     }

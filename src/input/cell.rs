@@ -14,7 +14,7 @@ pub enum Cell<'a> {
     Integer(i64),
     Float(f64),
     Boolean(bool),
-    /// It can be a geometry, but not an attribute.
+    /// Binary data, which can be a geometry, but not an attribute.
     Bytes(&'a [u8]),
 }
 

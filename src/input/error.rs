@@ -180,7 +180,7 @@ impl Fault {
         Self::NoPoints("there are no rows".to_owned())
     }
 
-    /// This fault with its place, unless it already has one.
+    /// Adds a place to the fault, unless it already has one.
     pub fn at(self, place: Place) -> Self {
         if matches!(self, Self::At(..)) { self } else { Self::At(place, Box::new(self)) }
     }

@@ -22,7 +22,7 @@ pub struct InputFile {
 }
 
 impl InputFile {
-    /// Its partition's keys. A file that was named itself has them only if it is Parquet.
+    /// The file's partition's keys. A file that was named itself has them only if it is Parquet.
     pub fn constants(&self) -> Vec<(String, String)> {
         if self.was_found || has_extension(&self.path, &["parquet"]) {
             hive_keys(&self.path)
@@ -83,7 +83,7 @@ fn is_object(path: &Path) -> Result<bool, Fault> {
     }
 }
 
-/// Those in S3 under a prefix, or under what a glob matches.
+/// The objects in S3 under a prefix, or under what a glob matches.
 fn objects(input: &Path) -> Result<Vec<PathBuf>, Fault> {
     let folder = input.ancestors().find(|path| !is_glob(path)).unwrap_or(input);
     let is_shown = |path: &PathBuf| {
@@ -111,7 +111,7 @@ fn objects(input: &Path) -> Result<Vec<PathBuf>, Fault> {
     Ok(paths)
 }
 
-/// Those of a folder's files that seem to be its data.
+/// The ones among a folder's files that seem to be its data.
 fn choose(folder: &Path, paths: &[PathBuf]) -> Vec<PathBuf> {
     let inside = |path: &PathBuf| {
         path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")

@@ -26,7 +26,7 @@ pub struct Written {
     pub value: Value<'static>,
     /// A currency sign or `%`.
     pub unit: Option<char>,
-    /// It may as well be a code, as `12E3` and `(12)` may.
+    /// Whether the number may as well be a code, as `12E3` and `(12)` may.
     pub is_ambiguous: bool,
 }
 
@@ -108,7 +108,7 @@ pub fn is_error(text: &str) -> bool {
         && ERRORS.split(' ').any(|error| error.eq_ignore_ascii_case(text))
 }
 
-/// By way of its shortest decimal, so that 0.1 does not become 0.10000000149.
+/// Widens a float by way of its shortest decimal, so that 0.1 does not become 0.10000000149.
 pub fn widen(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(number.into())
 }

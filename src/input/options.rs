@@ -18,7 +18,7 @@ pub struct Options {
     pub lat: Option<String>,
     pub geometry: Option<String>,
     pub crs: Option<Crs>,
-    /// Of a geometry's coordinates, or of a pair in one cell.
+    /// The order of the axes in a geometry's coordinates, or of a pair in one cell.
     pub axis_order: Option<AxisOrder>,
     /// A sheet, a layer, or a file in an archive.
     pub layer: Option<String>,

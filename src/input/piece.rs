@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Piece {
-    /// Its place among the input's files.
+    /// The file's place among the input's files.
     pub file: usize,
     pub bytes: Range<u64>,
     pub file_len: u64,

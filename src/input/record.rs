@@ -59,7 +59,7 @@ pub struct Record<'a> {
     pub len: usize,
     pub cell: &'a dyn Fn(usize) -> Cell<'a>,
     pub named: &'a [Named<'a>],
-    /// Its own geometry; or, in any table, why the format knows that it gives no point.
+    /// The row's own geometry; or, in any table, why the format knows that it gives no point.
     pub location: Option<Result<Location, Reason>>,
     /// Whether it may be the last of its table.
     pub is_last: bool,

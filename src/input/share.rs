@@ -9,7 +9,7 @@ use super::piece::Recut;
 use super::place::Place;
 use super::survey::Reading;
 
-/// Its lines and its rows are counted from the piece's start.
+/// What reading one piece of the input found. Lines and rows are counted from the piece's start.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Share {
     /// All its blocks together, without their runs.

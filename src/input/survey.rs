@@ -177,7 +177,7 @@ pub struct Counts {
     pub bounds: Bounds,
     /// Points that are well inside more than one area.
     pub in_overlaps: u64,
-    /// Of the rows' polygons, if they are areas.
+    /// The vertices of the rows' polygons, if they are areas.
     pub(super) vertices: u64,
     /// Rows with a line or a polygon.
     reduced: u64,

@@ -16,7 +16,7 @@ use crate::grid::{TileId, Zoom};
 use crate::table::ColumnType;
 
 pub trait Layer: Sync {
-    /// As `--layers` has it.
+    /// The layer's name, as `--layers` has it.
     fn name(&self) -> &'static str;
 
     /// The layer that brings this one along, if `--layers` does not name it.
@@ -96,7 +96,7 @@ pub trait Layer: Sync {
         Vec::new()
     }
 
-    /// Its guarantees, held against those notes.
+    /// The layer's guarantees, held against what its audits have noted in `ledger`.
     fn checks(&self, _schema: Schema, _ledger: &Ledger) -> Vec<Check> {
         Vec::new()
     }

@@ -15,7 +15,7 @@ use crate::polygons::{self, Arcs, Junctions};
 
 /// Polygons are cut this many tile units outside a tile, where clients do not draw the cut.
 const BUFFER: i64 = 64;
-/// They are simplified to within so many tile units, a quarter of a pixel.
+/// Polygons are simplified to within so many tile units, a quarter of a pixel.
 const TOLERANCE: u32 = 2;
 const WORLD: i64 = 1 << 32;
 
@@ -23,7 +23,7 @@ const WORLD: i64 = 1 << 32;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AreaRecord {
     pub id: u64,
-    /// Its own attributes, packed.
+    /// The area's own attributes, packed.
     pub row: Vec<u8>,
     pub km2: f64,
     /// In world units.
@@ -75,7 +75,7 @@ pub struct CountedAreas {
 }
 
 pub struct Outlines {
-    /// By rising id, and without their rings.
+    /// The areas by rising id, without their rings.
     pub areas: Vec<AreaRecord>,
     parts: Vec<Polygon>,
     /// The box of each of `parts`.

@@ -66,7 +66,7 @@ pub struct Record<'a> {
     pub span: TileSpan,
     /// Records of one zoom and category are related.
     pub category: Option<&'a str>,
-    /// As the layer encodes it.
+    /// The record's content, as its layer encodes it.
     pub bytes: &'a [u8],
 }
 
@@ -119,7 +119,7 @@ impl Page {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 struct Visit {
-    /// Its [`TileId::walk_order`].
+    /// The tile's [`TileId::walk_order`].
     tile: [u64; 2],
     /// Where the record starts in the bytes.
     start: u64,

@@ -25,7 +25,7 @@ const LAYERS: &[&dyn Layer] = &[
 pub struct LayerKind(&'static dyn Layer);
 
 impl LayerKind {
-    /// Those that `--layers` can name.
+    /// The layers that `--layers` can name.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         LAYERS.iter().map(|&layer| Self(layer)).filter(|layer| layer.comes_with().is_none())
     }

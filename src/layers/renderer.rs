@@ -27,7 +27,7 @@ impl<'a> Renderer<'a> {
         Self { painters, canvas: Canvas::default() }
     }
 
-    /// The same, for a caller that will keep only some of the vector layers.
+    /// The renderer for a caller that will keep only some of the vector layers.
     pub fn narrowed(mut self, is_wanted: &dyn Fn(&str) -> bool) -> Self {
         self.painters.iter_mut().for_each(|painter| painter.narrow(is_wanted));
         self

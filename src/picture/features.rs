@@ -67,7 +67,7 @@ impl Tiles {
         Ok(Self { camera, zoom, encoded: tiles })
     }
 
-    /// Those of one layer, in the order that they first come.
+    /// The marks of one layer, in the order that they first come.
     pub fn marks(&self, name: &str) -> Result<Vec<Mark<'_>>, Fault> {
         let origin = self.encoded.first().map_or([0; 2], |tile| tile.1);
         // Each with its rings in tile units from the origin, and whether several tiles gave those.

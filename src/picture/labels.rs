@@ -22,11 +22,12 @@ pub struct Lettering {
 
 pub struct Label<'a> {
     pub text: &'a str,
-    /// Of its middle.
+    /// Where the label's middle is.
     pub at: Xy,
     pub size: f64,
     pub weight: f32,
-    /// As in MapLibre, it is cut into as many even lines as it takes to be so many ems wide.
+    /// The width that the label is wrapped to. As in MapLibre, it is cut into as many even lines as
+    /// that takes.
     pub most_ems: f64,
     /// The pixels that are kept clear around it.
     pub padding: f64,

@@ -31,7 +31,7 @@ impl<'a> Layer<'a> {
             && most.is_none_or(|most| self.camera.zoom < most)
     }
 
-    /// Its properties for one mark.
+    /// The layer's properties for one mark.
     pub fn of(self, mark: &'a Mark) -> Properties<'a> {
         Properties {
             json: self.json,

@@ -101,7 +101,7 @@ pub struct Request {
     pub scale: f64,
     /// `None` for the map's name.
     pub title: Option<String>,
-    /// Its text, which goes under the title.
+    /// The filter's text, which goes under the title.
     pub filter: Option<String>,
     /// Without title, legend, scale bar or credit.
     pub is_bare: bool,

@@ -22,7 +22,7 @@ impl Quad {
         Self::on(Stand { at: [0.0; 2], along: [1.0, 0.0] }, corners)
     }
 
-    /// By the separating axis theorem. To touch is not to overlap.
+    /// Whether two quadrilaterals overlap, by the separating axis theorem. To touch is not to overlap.
     pub fn overlaps(&self, other: &Self) -> bool {
         const SLACK: f64 = 1e-7;
         let axes = [self, other].into_iter().flat_map(|Self([a, b, c, _])| {

@@ -76,7 +76,7 @@ impl From<Colour> for Paint {
     }
 }
 
-/// Its joins and its ends are round.
+/// A line whose joins and ends are round.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stroke {
     pub paint: Paint,
@@ -100,12 +100,12 @@ impl Stand {
 
 pub struct Text {
     pub line: Line,
-    /// Of an em.
+    /// The size of an em.
     pub size: f64,
     /// One for each letter.
     pub stands: Vec<Stand>,
     pub fill: Paint,
-    /// It is drawn under all the letters.
+    /// An outline that is drawn under all the letters.
     pub halo: Option<Stroke>,
 }
 

@@ -41,9 +41,9 @@ static RINGS: LazyLock<Vec<([Xy; 2], Vec<Xy>)>> = LazyLock::new(|| {
         .collect()
 });
 
-/// Those in a picture, with no more vertices than one in each square of `granularity` pixels. Neighbours
-/// keep the same ones.
-pub fn rings(camera: Camera, granularity: f64) -> Vec<Vec<Xy>> {
+/// The countries' rings in a picture, with no more vertices than one in each square of `grain`
+/// pixels. Neighbours keep the same ones.
+pub fn rings(camera: Camera, grain: f64) -> Vec<Vec<Xy>> {
     let (mut found, frame) = (
         Vec::new(),
         [-4.0, camera.size[0].max(camera.size[1]) + 4.0].map(|at| (at * PARTS) as i64),
@@ -55,9 +55,7 @@ pub fn rings(camera: Camera, granularity: f64) -> Vec<Vec<Xy>> {
         {
             let mut snapped: Vec<Point> = ring
                 .iter()
-                .map(|at| {
-                    project(at).map(|n| ((n / granularity).round() * granularity * PARTS) as i64)
-                })
+                .map(|at| project(at).map(|n| ((n / grain).round() * grain * PARTS) as i64))
                 .collect();
             snapped.dedup();
             let cut = polygons::clip(snapped, frame);

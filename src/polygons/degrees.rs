@@ -12,7 +12,7 @@ const LONGEST_EDGE: f64 = 270.0;
 /// An edge is halved until Mercator bends it by no more than this many world units, about 0.3 m.
 const MOST_BEND: f64 = 32.0;
 const MOST_HALVINGS: u32 = 10;
-/// Of WGS 84's ellipsoid.
+/// The eccentricity of WGS 84's ellipsoid.
 const ECCENTRICITY: f64 = 0.081_819_190_842_621_5;
 
 /// Each part's west edge is from −180° to 180°, and its longitudes run on from there, past 180° if
@@ -26,7 +26,7 @@ impl Outline {
         Self(parts.into_iter().map(oriented).collect())
     }
 
-    /// Its area on the ellipsoid.
+    /// The outline's area on the ellipsoid.
     pub fn km2(&self) -> f64 {
         // Green's theorem, with Simpson's rule along each edge.
         let under = |edge: geo::Line| {
@@ -124,7 +124,7 @@ fn unwrapped(part: Polygon) -> Polygon {
     Polygon::new(outer, holes.into_iter().map(within).collect())
 }
 
-/// The same ring with no jump at 180°.
+/// Shifts a ring's longitudes so that it has no jump at 180°.
 fn continuous(ring: LineString) -> LineString {
     let jumps = || ring.lines().map(|edge| edge.dx()).filter(|dx| dx.abs() > LONGEST_EDGE);
     if jumps().next().is_none() {

@@ -12,7 +12,7 @@ use crate::grid::LonLat;
 
 #[derive(Debug)]
 pub struct Index {
-    /// Of places in `parts`.
+    /// The box of each of `parts`, with its index.
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
     parts: Vec<BandedPolygon>,
     km2: Vec<f64>,
@@ -81,7 +81,7 @@ impl Index {
 struct BandedPolygon {
     area: usize,
     sketch: Sketch,
-    /// Its closed rings, end to end.
+    /// The polygon's closed rings, end to end.
     vertices: Vec<Coord>,
     bands: Bands,
     /// Where each band starts in `edges`, and then where the last ends.
@@ -135,7 +135,8 @@ impl BandedPolygon {
         part
     }
 
-    /// By its winding number, with exact arithmetic wherever rounding could change the answer.
+    /// Which side of the polygon a point is on, by its winding number, with exact arithmetic wherever
+    /// rounding could change the answer.
     fn side(&self, at: Coord) -> Side {
         let (band, mut winding) = (self.bands.at(at.y), 0);
         for &first in &self.edges[self.starts[band] as usize..self.starts[band + 1] as usize] {

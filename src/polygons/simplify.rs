@@ -38,7 +38,7 @@ impl Junctions {
 
 /// One ring.
 pub struct Arcs {
-    /// It starts and ends with the same junction.
+    /// The ring, which starts and ends with the same junction.
     vertices: Vec<Point>,
     /// The place of the last vertex of each arc.
     ends: Vec<u32>,

@@ -26,7 +26,7 @@ static OTHERS: [(&str, &[u8]); 4] = [
     maplibre!("maplibre-gl-worker.mjs"),
 ];
 
-/// By their paths under `/assets/`.
+/// The viewer's files, by their paths under `/assets/`.
 static ASSETS: LazyLock<HashMap<String, Asset>> = LazyLock::new(|| {
     let mut files = OTHERS.map(|(name, bytes)| (name.to_owned(), bytes)).to_vec();
     add_served_files(&VIEWER, &mut files);

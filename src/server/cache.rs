@@ -41,7 +41,7 @@ pub enum Form {
         columns: u64,
         gzip: bool,
     },
-    /// As `Vector`, with hexagons and bubbles of another width than the stored one.
+    /// A vector tile whose hexagons and bubbles have another width than the stored one.
     Regridded {
         layers: Option<u16>,
         width: Width,

@@ -29,18 +29,18 @@ pub struct Filters {
     lanes: Lanes,
     /// Gives each filter its hash, for the lanes.
     hasher: RandomState,
-    /// By the map's serial number and the text. A cache that keeps what is asked for most often would drop a new
-    /// filter between the tiles of its first screen.
+    /// Each filter's matches, by the map's serial number and the text. A cache that keeps what is asked
+    /// for most often would drop a new filter between the tiles of its first screen.
     matches: moka::sync::Cache<(u64, Conjunction), Arc<Matches>>,
     pub tiles: Cache<(Key, RowFilter), Body>,
-    /// By the map's serial number and the filter.
+    /// The indexes for highlights, by the map's serial number and the filter.
     pub indexes: Cache<(u64, Conjunction), Arc<Index>>,
 }
 
 /// A filter that has been checked against its map.
 pub struct Prepared {
     map: Arc<Map>,
-    /// Of the filter, and then of any fit.
+    /// The matches of the filter, and then of any fit.
     matches: Vec<(Conjunction, Arc<Matches>)>,
 }
 

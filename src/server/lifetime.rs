@@ -8,11 +8,11 @@ pub enum Lifetime {
     Forever,
     /// The URL follows rebuilds.
     Short,
-    /// It changes only with the server's version or settings.
+    /// An answer that changes only with the server's version or settings.
     Day,
     /// Keep it, but ask each time whether it has changed.
     Revalidate,
-    /// It is about one reader.
+    /// An answer that is about one reader.
     Never,
 }
 

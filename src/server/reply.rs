@@ -28,7 +28,8 @@ const SLICE: usize = 32 << 10;
 pub struct Body {
     bytes: Bytes,
     gzipped: bool,
-    /// Of the bytes, so it differs between encodings and survives a rebuild that changes nothing.
+    /// A hash of the bytes, so it differs between encodings and survives a rebuild that changes
+    /// nothing.
     etag: HeaderValue,
 }
 

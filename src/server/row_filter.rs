@@ -43,7 +43,7 @@ impl RowFilter {
         }
     }
 
-    /// As it follows a map's name, in characters that no client or proxy rewrites.
+    /// The filter as it follows a map's name, in characters that no client or proxy rewrites.
     pub fn to_suffix(&self) -> String {
         let fit = self.fit.as_ref().map_or(String::new(), |fit| format!(".{}", encode(fit)));
         format!("{MARK}{}{fit}", encode(&self.filter))

@@ -31,7 +31,7 @@ pub struct State {
     pub catalog: Catalog,
     pub fonts: Fonts,
     pub cache: TileCache,
-    /// By the map's serial number.
+    /// The indexes for highlights, by the map's serial number.
     pub(super) indexes: Cache<u64, Arc<Index>>,
     pub tiles: Workers,
     pub queries: Workers,

@@ -16,7 +16,7 @@ use crate::view::{Filtered, Fitting, View};
 #[derive(Clone)]
 pub struct Target {
     pub map: Arc<Map>,
-    /// Of its tiles.
+    /// How long the target's tiles may be cached.
     pub lifetime: Lifetime,
     pub row_filter: Option<RowFilter>,
 }

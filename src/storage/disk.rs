@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::paths::folder_of;
 
-/// Of a file that is still being written.
+/// Marks the name of a file that is still being written.
 const UNFINISHED: &str = ".unfinished-";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

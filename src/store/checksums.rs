@@ -15,7 +15,7 @@ use super::tables::{Digest, SqlTable};
 
 const MANIFEST: &str = "manifest";
 
-/// By the name of the table, and for the manifest. The stores of early releases have none.
+/// Checksums by the name of the table, and for the manifest. The stores of early releases have none.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Checksums(BTreeMap<String, String>);
 

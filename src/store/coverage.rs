@@ -28,7 +28,7 @@ impl Store {
         Ok(bounds)
     }
 
-    /// Of a zoom that has some vector tiles.
+    /// The block of tiles that holds those of a zoom that has some vector tiles.
     fn tile_span(&self, zoom: Zoom) -> Result<TileSpan, Fault> {
         const SPAN: &str = "SELECT min(tile_column), max(tile_row), max(tile_column), min(tile_row) \
                             FROM tiles WHERE zoom_level = ?";

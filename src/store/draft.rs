@@ -15,7 +15,7 @@ use crate::temporary::{RANDOM_CHARACTERS, TemporaryFolder};
 
 const SUFFIX: &str = ".draft";
 const LOCK: &str = "lock";
-/// As on Linux.
+/// The most symbolic links that are followed, as on Linux.
 const MOST_LINKS: usize = 40;
 
 /// Removed on drop unless it is published.

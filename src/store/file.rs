@@ -86,7 +86,7 @@ impl StoreFile {
         Ok(Written { build, bytes })
     }
 
-    /// Gives the file's size.
+    /// Puts the file in place with these metadata rows, and returns its size.
     pub fn publish_plain(
         self,
         metadata: impl IntoIterator<Item = (&'static str, String)>,

@@ -24,8 +24,8 @@ impl Manifest {
     /// every zoom, and a map may open on such tiles.
     pub const MOST_DRAWN_UNASKED: u64 = 25_000_000;
 
-    /// As if it had been built at another granularity. No point is read: hexagons of half the width are
-    /// those of the next zoom, and so is half the bandwidth.
+    /// The manifest as if the map had been built at another granularity. No point is read: hexagons of
+    /// half the width are those of the next zoom, and so is half the bandwidth.
     pub fn at(&self, Granularity { hexagon, smoothing }: Granularity) -> Self {
         let mut manifest = self.clone();
         if let Some(width) = hexagon {

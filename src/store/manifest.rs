@@ -58,7 +58,7 @@ pub struct Manifest {
     /// One for each zoom from `min_zoom` to `max_zoom`.
     pub zooms: Vec<ZoomSummary>,
     pub plan: Plan,
-    /// By rising column.
+    /// The attributes that highlights are learnt on, by rising column.
     pub facets: Vec<Facet>,
     /// For the view.
     pub advice: Verdict,
@@ -178,7 +178,7 @@ impl Manifest {
         self.columns.iter().chain(&self.extra_columns).position(|column| column.name == name)
     }
 
-    /// Those that draw any of the vector layers that are `wanted`.
+    /// The layers that draw any of the vector layers that are `wanted`.
     pub fn layers_with(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<LayerKind> {
         self.layers.iter().copied().filter(|layer| layer.vector_layer_names().any(wanted)).collect()
     }

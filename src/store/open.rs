@@ -21,10 +21,10 @@ use crate::progress::Stages;
 use crate::table::Partitions;
 use crate::temporary::TemporaryFolder;
 
-/// It is only read, and any number of threads may read it at once.
+/// A store is only read, and any number of threads may read it at once.
 pub struct Store {
     pub(super) database: Database,
-    /// Of the file that was opened.
+    /// The format of the file that was opened.
     pub format: u32,
     /// A hash of that file's content.
     pub build: String,

@@ -13,7 +13,7 @@ const PAGE_POINTS: usize = 8192;
 
 pub struct Sampled {
     pub point: Point,
-    /// Its place in the sample by importance, from 0.
+    /// The point's place in the sample by importance, from 0.
     pub rank: u32,
     /// Whether it was drawn by chance, and so may count in statistics.
     pub typical: bool,

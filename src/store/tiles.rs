@@ -13,7 +13,7 @@ use crate::grid::{Address, TileId, Zoom};
 pub enum StoredTile {
     Bytes(Vec<u8>),
     Empty,
-    /// It must be drawn from the table, and may turn out to be empty.
+    /// The tile must be drawn from the table, and may turn out to be empty.
     Absent,
 }
 

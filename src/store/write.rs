@@ -24,7 +24,7 @@ const COPY_BYTES: usize = 4 << 20;
 
 pub struct Writer<'s> {
     sink: &'s mut dyn RowSink,
-    /// By the name of the table.
+    /// What fills each table's pages, by the table's name.
     fillers: BTreeMap<&'static str, PageFiller>,
 }
 

@@ -17,7 +17,7 @@ const MOST_SIZED: u64 = 25_000;
 pub struct Choices<'a> {
     pub verdict: &'a Verdict,
     pub overrides: &'a Overrides,
-    /// Those that the map has.
+    /// The layers that the map has.
     pub layers: &'a [LayerKind],
     pub has_dots: bool,
     /// How many different ones its points have.

@@ -7,7 +7,7 @@ use super::legend::Legend;
 /// The name of the style's source that has the map's own tiles.
 pub const SOURCE: &str = "stipple";
 
-/// Of dots, bubbles and hexagons.
+/// The opacity of dots, bubbles and hexagons.
 pub const OPACITY: f64 = 0.9;
 
 /// A map type's style layers, and the legend that explains them.

@@ -21,7 +21,8 @@ impl Links {
         format!("{}{choice}/{{z}}/{{x}}/{{y}}.{extension}", self.map)
     }
 
-    /// Of some vector layers. Hexagons and bubbles take their width with them, unless it is the stored one.
+    /// The URL template of some vector layers. Hexagons and bubbles take their width with them, unless
+    /// it is the stored one.
     pub fn vector(&self, layers: &[&str], hexagon: Option<Width>) -> String {
         let named = |&name: &&str| match hexagon {
             Some(width) if [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name) => {

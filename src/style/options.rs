@@ -15,7 +15,7 @@ pub struct Options {
     pub ramp: Ramp,
     /// The manifest that goes with these options must be [at](crate::store::Manifest::at) it.
     pub granularity: Granularity,
-    /// Of a raster.
+    /// The resolution of raster tiles.
     pub resolution: Resolution,
     /// Whether dots take their colours from the ramp, and not from their categories.
     pub is_by_count: bool,

@@ -82,8 +82,8 @@ impl Ramp {
         self.classes_from(self.first_visible(), count)
     }
 
-    /// The same for marks that tile the ground, whose lowest classes recede into it. With only a few
-    /// classes the lowest has most of the marks, and recedes less.
+    /// The colours of so many classes, for marks that tile the ground, whose lowest classes recede into
+    /// it. With only a few classes the lowest has most of the marks, and recedes less.
     pub fn receding_classes(self, count: usize) -> impl Iterator<Item = Colour> {
         let share = (count.saturating_sub(2) as f64 / 3.0).min(1.0);
         self.classes_from(self.first_visible() * (1.0 - share) + FAINTEST * share, count)

@@ -97,7 +97,7 @@ pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
     stored.chain([(manifest.max_zoom.get() + 3, 6.0)])
 }
 
-/// Those that have a colour of their own, and then any others as one.
+/// The legend's entries: the categories that have a colour of their own, and then any others as one.
 pub fn categories(manifest: &Manifest, tone: Tone) -> Vec<Entry> {
     let palette = palette::of(tone);
     let coloured = || manifest.categories_with(palette.categories);

@@ -9,7 +9,8 @@ use crate::layers::hexbins::Width;
 use crate::store::{self, About, Description, Manifest, TileFormat};
 use crate::words::escape_markup;
 
-/// Of only `layers`, if they are given. `bounds` are those of [`store::Store::vector_coverage`].
+/// The TileJSON of the vector tiles, with only `layers`, if they are given. `bounds` are those of
+/// [`store::Store::vector_coverage`].
 pub fn vector(
     about: &About,
     manifest: &Manifest,

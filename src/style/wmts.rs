@@ -10,7 +10,7 @@ use crate::layers::{density, dots};
 use crate::store::{About, Manifest};
 use crate::words::escape_markup;
 
-/// Of zoom 0 with 512 px tiles, at the standard's 0.28 mm a pixel.
+/// The scale of zoom 0 with 512 px tiles, at the standard's 0.28 mm a pixel.
 const SCALE_DENOMINATOR: f64 = 279_541_132.014_358_9;
 const HALF_WORLD_METRES: f64 = EQUATOR_METRES / 2.0;
 const MATRIX_SET: &str = "WebMercator512";

@@ -10,7 +10,8 @@ use super::merge::Summary;
 /// Values are scaled down by this power of two, so that no partial sum can overflow.
 const SCALE: f64 = (1u64 << 40) as f64;
 
-/// Its parts run from the smallest to the greatest in magnitude. Most sums have one to three.
+/// A sum of floats with no rounding. Its parts run from the smallest to the greatest in magnitude. Most
+/// sums have one to three.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ExactSum(Vec<f64>);
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-/// It holds one group at a time. The range's first and last groups may go on in other ranges,
-/// so those are kept to be merged.
+/// Holds the figure of one group at a time. The range's first and last groups may go on in other
+/// ranges, so those are kept to be merged.
 #[derive(Default)]
 pub struct Groups<S> {
     number: Option<u64>,

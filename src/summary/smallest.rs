@@ -43,7 +43,7 @@ impl<K: Ord + Copy, V> Smallest<K, V> {
         }
     }
 
-    /// The same items with other values, unless `convert` has none for one of them.
+    /// Converts the items' values, unless `convert` has none for one of them.
     pub fn try_map<W>(mut self, convert: impl Fn(V) -> Option<W>) -> Option<Smallest<K, W>> {
         self.prune();
         let mut items = Vec::with_capacity(self.items.len());

@@ -10,7 +10,7 @@ use crate::grid::{Key, TileId};
 /// The points that a job reads.
 pub enum Reach {
     Rows(Range<u64>),
-    /// Those of a tile and of the eight around it.
+    /// The points of a tile and of the eight around it.
     Around(TileId),
 }
 
@@ -35,7 +35,7 @@ impl Extent {
     }
 }
 
-/// Of all the partitions, in order.
+/// The extents of all the partitions, in order.
 #[derive(Serialize, Deserialize)]
 pub struct Extents(pub Vec<Extent>);
 

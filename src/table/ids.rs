@@ -39,7 +39,7 @@ pub(super) enum Entries {
 }
 
 impl IdIndex {
-    /// As many as there are of those at some places in the index.
+    /// The entries at some places in the index, as far as it goes.
     pub fn entries(&self, places: Range<u64>) -> Result<Cow<'_, [IdEntry]>, Halt> {
         match &self.entries {
             Entries::Here(all) => {

@@ -45,7 +45,7 @@ impl<T: Pod> AnyArray for Array<T> {
     }
 }
 
-/// Those of a table that is not thinned yet.
+/// The arrays of a table that is not thinned yet.
 fn arrays(table: &mut Table) -> Vec<&mut dyn AnyArray> {
     let Table {
         keys,

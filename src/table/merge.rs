@@ -108,7 +108,7 @@ impl Runs {
         self.merge_where(|_, _| true, layout, cast, advance)?.into_whole(layout)
     }
 
-    /// The same, of only the rows that `is_kept`. That is also given the input column that each of a
+    /// Merges only the rows that `is_kept` accepts. It is also given the input column that each of a
     /// row's own column numbers stands for.
     pub fn merge_where(
         self,

@@ -10,7 +10,7 @@ use super::extent::Extents;
 use crate::grid::Key;
 use crate::work::{Exchange, Halt};
 
-/// A partition that is the whole table has nobody to write to, and gets nothing.
+/// Carries messages between partitions. A partition that is the whole table sends none, and gets none.
 #[derive(Clone, Default)]
 pub struct Messenger(pub(super) Option<(Arc<Exchange>, Arc<Extents>)>);
 
@@ -25,7 +25,7 @@ pub enum Recipient {
     ByHash(u64),
 }
 
-/// No step has such a name, so its messages outlasts it.
+/// No step has such a name, so its messages outlast the step that sends them.
 pub(super) fn address(topic: &str, task: usize) -> String {
     format!("@{topic}/{task}")
 }

@@ -21,7 +21,7 @@ use crate::work::Halt;
 /// Consecutive ranges of the table's rows. There is at least one, and none is empty.
 pub struct Partitions {
     home: Home,
-    /// Of the whole table.
+    /// The number of points in the whole table.
     pub points: u64,
     /// The mean size of a packed row.
     pub bytes_per_row: u64,
@@ -81,7 +81,8 @@ impl Partitions {
         self.reduce(name, work, |summary| summary)
     }
 
-    /// The same, and then `finish` is run once, so that only what it gives goes to every task.
+    /// Runs `work` on each partition, and `finish` once on the merged summaries, so that only its
+    /// result goes to every task.
     pub fn reduce<'a, S: Summary, R: Serialize + DeserializeOwned>(
         &'a self,
         name: &str,

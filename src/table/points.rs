@@ -63,7 +63,7 @@ pub struct QuadCell {
 }
 
 impl QuadCell {
-    /// Its points in all partitions.
+    /// The number of the cell's points in all partitions.
     pub fn count(&self) -> u64 {
         self.rows.end - self.rows.start
     }

@@ -39,7 +39,7 @@ impl Entry {
         start..start + (self.span & ((1 << Self::LEN_BITS) - 1)) as usize
     }
 
-    /// The same point, with `row` as its row, which is added to `rows`.
+    /// A copy of the entry whose row is `row`, which is added to `rows`.
     #[inline]
     pub fn with_row(self, row: &[u8], rows: &mut Vec<u8>) -> Self {
         let span = (rows.len() as u64) << Self::LEN_BITS | row.len() as u64;
@@ -185,7 +185,7 @@ impl Runs {
         self.spilled.retain(|_| spilled.next() == Some(true));
     }
 
-    /// Gives `read` the runs and the bytes of all their rows, and then frees them.
+    /// Shows `read` the runs and the bytes of all their rows, and then frees them.
     pub(super) fn consume<T>(
         self,
         read: impl FnOnce(&[View], usize, &Scratch) -> io::Result<T>,

@@ -51,7 +51,8 @@ impl Neighbourhood {
         Self::walk_where(keys, margin, move |around| around.tile.zoom < max_zoom)
     }
 
-    /// The same, but it goes on to a tile's children only if `goes_on` says so.
+    /// Walks the tiles that have a point within `margin` tile units, and goes on to a tile's children
+    /// only if `goes_on` says so.
     pub fn walk_where(
         keys: &[Key],
         margin: i32,

@@ -41,7 +41,7 @@ pub enum Plan {
 }
 
 impl Plan {
-    /// Its name in a store's plan.
+    /// The thinning's name in a store's plan.
     pub const KEY: &str = "thinning";
 
     /// The way that it was made.

@@ -16,13 +16,14 @@ pub struct Precedence {
 }
 
 impl Precedence {
-    /// By priority, missing last, and then by `tie_break`.
+    /// Orders points by priority, missing last, and then by `tie_break`.
     #[inline]
     pub fn new(priority: Option<f64>, tie_break: u64) -> Self {
         Self { priority: priority.map_or(0, descending), tie_break }
     }
 
-    /// Gives each point of `table` its precedence: by priority, missing last, then by hashed id.
+    /// Returns a function that gives each point of `table` its precedence: by priority, missing last,
+    /// then by hashed id.
     pub fn in_table(table: &Table) -> impl Fn(usize) -> Self + Sync {
         let (ids, priorities) = (&table.ids[..], table.priority.as_deref());
         move |index| Self::new(priorities.map(|all| all[index]), scramble(ids[index]))

@@ -40,7 +40,8 @@ impl TimePart {
         [&MONTHS[..], &WEEKDAYS, &[]][self as usize]
     }
 
-    /// Its value at all times from the first to the last, if they are near enough to be sure of one.
+    /// The part's value at all times from the first to the last, if they are near enough to be sure of
+    /// one.
     pub fn throughout(self, times: [f64; 2]) -> Option<u32> {
         let period = if self == Self::Hour { 3600.0 } else { super::DAY };
         let [first, last] = times.map(|seconds| (seconds / period).floor() as i64);

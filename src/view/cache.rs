@@ -97,7 +97,7 @@ impl<K: Copy + Eq + Hash, V> Held<K, V> {
 mod tests {
     use super::*;
 
-    /// Gives the number of hits.
+    /// Returns the number of hits.
     fn scan(cache: &ScanCache<u32, ()>, keys: std::ops::Range<u32>) -> usize {
         let job = cache.begin();
         let is_hit =

@@ -20,7 +20,7 @@ const LARGEST_KEPT: usize = 40 << 10;
 pub(super) enum Form {
     Values(Stored),
     Slices(Stored),
-    /// Of the cells at this level.
+    /// Where the quadtree cells of this level start and end.
     Runs(u32),
 }
 

@@ -221,7 +221,7 @@ impl<'a> Filtered<'a> {
         engine.columns.get(job, (build, chunk.number, form), make, bytes)
     }
 
-    /// Those of `rows` for which the condition is true. A column is read only while some row's
+    /// The rows among `rows` for which the condition is true. A column is read only while some row's
     /// answer still depends on it.
     fn evaluate(&self, condition: &Condition, chunk: &Chunk, rows: Mask) -> Result<Mask, Fault> {
         match condition {

@@ -19,7 +19,7 @@ pub const MOST_HELD: u64 = 250_000;
 /// The shapes of one zoom.
 pub struct Shapes {
     pub index: RecordIndex,
-    /// The same records, by rising id.
+    /// The records, by rising id.
     pub pages: Vec<Page>,
 }
 
@@ -31,7 +31,7 @@ pub struct Matches {
     /// For each chunk, its matching rows unless it has none.
     pub(super) masks: Vec<OnceLock<Option<Box<Mask>>>>,
     pub(super) count: Lazy<u64>,
-    /// By code.
+    /// The matches in each category, by its code.
     pub(super) category_counts: Lazy<Vec<u64>>,
     /// The serialised output of each reduction that has been run on them, by its name.
     reduced: Mutex<HashMap<String, Arc<Lazy<Vec<u8>>>>>,

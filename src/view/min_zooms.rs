@@ -35,7 +35,7 @@ impl View<'_> {
 }
 
 impl FirstShown {
-    /// Those of a chunk's `rows` that it has.
+    /// The rows among a chunk's `rows` that first show at one of the zooms.
     pub fn among(&self, store: &Store, chunk: &Chunk, rows: &Mask) -> Result<Mask, Fault> {
         let shown = |set: &Option<RowSet>| match set {
             Some(set) => set.among(store.first_row(chunk), rows.clone()),

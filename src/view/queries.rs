@@ -140,7 +140,7 @@ impl View<'_> {
 struct InBox<'a> {
     view: &'a View<'a>,
     rects: &'a [Rect],
-    /// By the chunk's index among those that reach the box.
+    /// Each chunk's rows in the box, by the chunk's index among those that reach the box.
     masks: Vec<Option<Box<Mask>>>,
 }
 

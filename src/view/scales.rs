@@ -94,7 +94,7 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// By code.
+    /// The matches in each category, by its code.
     pub(super) fn category_counts(&self) -> Result<Arc<Vec<u64>>, Fault> {
         let listed = self.store.manifest.categories.len();
         let add = |counts: &mut Vec<u64>, chunk: &_| {

@@ -18,7 +18,7 @@ use crate::layers::{
 use crate::store::{Chunk, Fault, Rows};
 use crate::table::{Neighbourhood, Patch, Row};
 
-/// It keeps what it has lately decoded, since a tile's neighbours scan the same chunks.
+/// A source that keeps what it has lately decoded, since a tile's neighbours scan the same chunks.
 pub struct ViewSource<'a> {
     view: View<'a>,
     /// The numbers of the columns that rows are read with.
@@ -35,7 +35,7 @@ pub struct ViewSource<'a> {
 type Need = (Option<Zoom>, [bool; 3]);
 
 impl<'a> ViewSource<'a> {
-    /// Its rows have the attributes that tiles have, as far as `is_wanted` says so of their names.
+    /// A source whose rows have those of the tiles' attributes that `is_wanted` accepts by name.
     pub fn new(view: View<'a>, is_wanted: impl Fn(&str) -> bool) -> Self {
         let columns = view.store.manifest.columns.iter().enumerate();
         let kept = columns.filter(|(_, column)| !column.rare && is_wanted(&column.name));

@@ -70,7 +70,7 @@ impl Filtered<'_> {
         })
     }
 
-    /// As [`Filtered::shapes`], but none are found for a tile that no shape could reach.
+    /// The shapes of a tile's zoom, or none if no match is near enough for a shape to reach the tile.
     pub(super) fn shapes_near(&self, tile: TileId) -> Result<Arc<Option<Shapes>>, Fault> {
         if let Some(known) = self.matches().shapes[tile.zoom.index()].peek() {
             return Ok(known);

@@ -18,7 +18,8 @@ struct Candidates<'a> {
     /// How far after `first_row` each is.
     places: &'a [u16],
     keys: &'a [Key],
-    /// As they are stored: among all the map's points, and in 16 bits that only keep their order.
+    /// The ranks as they are stored: among all the map's points, and in 16 bits that only keep their
+    /// order.
     ranks: &'a [u32],
     priorities: Option<&'a [f64]>,
     categories: Option<&'a [u32]>,

@@ -66,7 +66,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Gives each layer's marks in a tile, after it has visited all the tiles under it.
+    /// Returns each layer's marks in a tile, after it has visited all the tiles under it.
     fn visit(&self, tile: TileId) -> Result<Vec<Vec<Mark>>, Fault> {
         let manifest = &self.view.store.manifest;
         let mut marks = vec![Vec::new(); manifest.layers.len()];

@@ -1,4 +1,4 @@
-//! One process's part in one round: the board that it reads, and the posts that it writes.
+//! One process's part in one round: the state that it reads, and the output that it writes.
 
 use std::collections::BTreeSet;
 use std::io::ErrorKind;
@@ -14,11 +14,11 @@ use super::payload::Payload;
 use super::plain;
 use super::round::{Round, RoundState, TaskOutput, forget_within};
 
-/// What is on the board itself is read by every task: the coordinator's results up to this size,
+/// What is in a round's state itself is read by every task: the coordinator's results up to this size,
 /// and anything else up to the next.
 const INLINE_RESULT: usize = 16 << 10;
 const INLINE_ENTRY: usize = 96;
-/// A short item travels in its task's post, which saves its reader a request. The coordinator then
+/// A short item travels in its task's output, which saves its reader a request. The coordinator then
 /// holds it, so if each task sends one to every other they come to no more than this.
 const INLINE_ITEMS: usize = 64 << 20;
 
@@ -44,7 +44,7 @@ struct Own {
 }
 
 pub enum Next {
-    /// Some tasks of the open round have yet to post.
+    /// Some tasks of the open round have yet to write their outputs.
     Run(Round),
     /// The coordinator can go on.
     Lead(Box<Exchange>),

@@ -29,7 +29,7 @@ pub struct Folder {
     path: PathBuf,
     /// This process's data file, once it has any data.
     data: Mutex<Option<DataFile>>,
-    /// By file and number.
+    /// The blocks of data that have lately been read, by file and number.
     blocks: Mutex<HashMap<(u64, u64), Vec<u8>>>,
 }
 
@@ -104,7 +104,7 @@ impl Folder {
         self.read_part(payload, 0..payload.len())
     }
 
-    /// As much of `range` as the payload has.
+    /// Reads as much of `range` as the payload has.
     pub fn read_part(&self, payload: &Payload, range: Range<u64>) -> Result<Vec<u8>, Halt> {
         let [start, end] = [range.start, range.end].map(|at| at.min(payload.len()));
         let (file, bytes, checksums) = match payload {

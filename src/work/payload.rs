@@ -11,7 +11,7 @@ pub(super) const CHECKED_BYTES: u64 = 4 << 20;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Payload {
-    /// In a board or a post, which has a checksum of its own.
+    /// In a round's state or a task's output, which has a checksum of its own.
     Inline(#[serde(with = "plain::raw")] Vec<u8>),
     /// In the data file of this number.
     Stored { file: u64, bytes: Range<u64>, checksums: Vec<u64> },

@@ -12,7 +12,7 @@ pub fn to_bytes(value: &impl Serialize) -> Vec<u8> {
 #[serde(bound = "T: Serialize + DeserializeOwned")]
 pub struct Json<T>(#[serde(with = "json")] pub T);
 
-/// The same, for `#[serde(with)]`.
+/// Serialises a field as JSON text, for `#[serde(with)]`.
 pub mod json {
     use super::{Deserialize, DeserializeOwned, Deserializer, Serialize, Serializer};
     use serde::{de, ser};

@@ -12,7 +12,7 @@ pub struct RoundState {
     pub tasks: usize,
     /// The steps that they will work on.
     pub steps: BTreeSet<String>,
-    /// Of the steps that are done, by name.
+    /// The results of the steps that are done, by name.
     pub results: BTreeMap<String, Payload>,
     /// The shares of steps that are not done yet, and messages. Each payload is a list of payloads.
     pub lists: BTreeMap<String, Vec<Payload>>,

@@ -31,7 +31,7 @@ impl<'a> Team<'a> {
         Self { exchange, prefix: String::new(), tasks, is_leader, member, is_ahead: false.into() }
     }
 
-    /// As one of its members sees a team that works on the step `name` by itself.
+    /// A team that works on the step `name` by itself, as one of its members sees it.
     pub fn within(exchange: &'a Exchange, name: &str, is_leader: bool) -> Self {
         let (prefix, member) = (format!("{name}/"), exchange.task);
         Self { exchange, prefix, tasks: 0, is_leader, member, is_ahead: false.into() }
@@ -45,7 +45,7 @@ impl<'a> Team<'a> {
         share: impl FnOnce(usize) -> Result<S, E>,
     ) -> Result<S, E> {
         let (exchange, name) = (self.exchange, format!("{}{name}", self.prefix));
-        // All the members post in one round, so there are all the shares or none.
+        // All the members send theirs in one round, so there are all the shares or none.
         if exchange.has_items(&name) {
             return if self.is_leader {
                 Ok(self.merged(&name)?)

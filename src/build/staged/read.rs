@@ -21,9 +21,9 @@ const ADDRESS: &str = "@pieces";
 #[derive(Serialize, Deserialize)]
 struct Read {
     piece: Piece,
-    /// Its [`Share`].
+    /// The piece's [`Share`].
     share: Payload,
-    /// Its [`KeptRun`]s: the usual ones, and those of rows past 180°.
+    /// The piece's [`KeptRun`]s: the usual ones, and those of rows past 180°.
     runs: [Payload; 2],
 }
 
@@ -48,7 +48,7 @@ pub fn read_pieces(
     Ok(())
 }
 
-/// Gives the pieces that failed.
+/// Returns the pieces that failed.
 fn read_hand(
     hand: &[Piece],
     job: &Job,

@@ -27,7 +27,7 @@ impl<'a> Layer<'a> {
 }
 
 impl<'a> Feature<'a> {
-    /// Its rings, or its lines.
+    /// The feature's rings or lines.
     pub fn parts(&self) -> impl Iterator<Item = &[Vertex]> {
         let ends = self.starts.iter().copied().chain([self.vertices.len()]);
         std::iter::once(0)
@@ -36,7 +36,7 @@ impl<'a> Feature<'a> {
             .map(|(start, end)| &self.vertices[start..end])
     }
 
-    /// Its `point_count`, or 0.
+    /// The feature's `point_count`, or 0.
     pub fn point_count(&self) -> u64 {
         self.get("point_count").and_then(Value::number).unwrap_or(0.0) as u64
     }

@@ -16,7 +16,7 @@ const KEPT: usize = 2048;
 
 #[derive(Default)]
 pub struct Values {
-    /// As they go into the layer.
+    /// The values, encoded as they go into the layer.
     pub bytes: Vec<u8>,
     known: HashTable<Known>,
     /// For each place, where its value ends in `bytes`.

@@ -26,7 +26,7 @@ pub enum Source {
     Suggested,
     /// Inferred from a view or an inspection.
     Implicit,
-    /// As `Found`, but the reader passed over an answer's suggestions for it.
+    /// A point that the reader found in place of an answer's suggestions, which they passed over.
     Instead,
     /// Inferred from a dense region.
     Lingered,

@@ -24,8 +24,8 @@ pub const WINDOW: usize = u64::BITS as usize;
 
 /// The prior that a reader has a first, a second and a third interest.
 const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.05, 0.03];
-/// The same once they have themselves found so many points to like. Otherwise one wide rule would
-/// explain two unlike finds, and only one of them would be followed up.
+/// The prior of each interest once the reader has found so many points to like by themselves. Otherwise one
+/// wide rule would explain two unlike finds, and only one of them would be followed up.
 const PRIORS_BY_FINDS: [f32; MOST_INTERESTS] = [1.0, 0.8, 0.15];
 /// The prior that a rule has a second and a third term.
 const TERM_PRIORS: [f32; 2] = [0.6, 0.3];
@@ -40,7 +40,7 @@ const SIZES: [[f32; 3]; 2] = [[0.85, 0.05, 0.75], [0.15, 0.008, 1.0]];
 const STAGES: usize = 8;
 /// At first, so many times the population is drawn from the prior.
 const FIRST_DRAWS: usize = 2;
-/// The most drawn terms that one move looks at, and the most of them whose size it works out.
+/// The most terms that one move looks at, and the most of them whose size it works out.
 const TRIES: usize = 256;
 const SIZINGS: usize = 3;
 
@@ -87,7 +87,7 @@ fn particles(finds: u32, facets: usize) -> usize {
     }
 }
 
-/// Cards that must all hold. It is absent from its hypothesis if it has no first drawn term.
+/// Terms that must all hold. A rule is absent from its hypothesis if it has no first term.
 #[derive(Clone, Copy, Default)]
 struct Rule {
     draws: [Option<u32>; 3],
@@ -103,7 +103,7 @@ type Hypothesis = [Rule; MOST_INTERESTS];
 struct Sampler<'a> {
     prior: PriorSample,
     bitmaps: &'a BitmapIndex,
-    /// The sample of the prior's drawn terms in a random order, each with the judged points that it holds.
+    /// The prior's terms in a random order, each with the judged points that it holds.
     shuffled: Vec<(u32, u64)>,
     likes: u64,
     /// The likes of points that the reader found unaided.
@@ -149,7 +149,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// The chance that a place is left empty, given that any drawn term in it is one of the sample of the prior's.
+    /// The chance that a place is left empty, given that any term in it is one of those sampled.
     fn vacancy(&self, interest: usize, place: usize) -> f32 {
         let filled = match place {
             0 if interest < self.found.count_ones() as usize => PRIORS_BY_FINDS[interest],
@@ -159,14 +159,14 @@ impl<'a> Sampler<'a> {
         (1.0 - filled) / (1.0 - filled + filled * self.prior.kept())
     }
 
-    fn draw(&mut self, interest: usize, place: usize) -> Option<u32> {
+    fn random_term(&mut self, interest: usize, place: usize) -> Option<u32> {
         let is_filled = self.rng.f32() >= self.vacancy(interest, place);
         is_filled.then(|| self.rng.u32(..self.prior.draws.len() as u32))
     }
 
     fn draw(&mut self) -> Hypothesis {
         std::array::from_fn(|interest| {
-            let draws = std::array::from_fn(|place| self.draw(interest, place));
+            let draws = std::array::from_fn(|place| self.random_term(interest, place));
             self.rule(draws)
         })
     }
@@ -200,8 +200,8 @@ impl<'a> Sampler<'a> {
         (holds ^ self.likes).count_ones() as usize
     }
 
-    /// By the size principle, a like of a point that the reader found favours narrow rules. A like
-    /// of a suggested point does not.
+    /// The likelihood by the size principle: a like of a point that the reader found favours narrow
+    /// rules. A like of a suggested point does not.
     fn by_sizes(&self, hypothesis: &Hypothesis) -> f32 {
         let (mut unexplained, mut sum, mut interests, mut explained) = (self.found, 0.0, 0, 0);
         for rule in hypothesis.iter().filter(|rule| rule.draws[0].is_some()) {
@@ -225,9 +225,9 @@ impl<'a> Sampler<'a> {
             match &mut hypothesis[interest].draws {
                 [None, ..] => {
                     hypothesis[interest].draws =
-                        [None, self.draw(interest, 1), self.draw(interest, 2)];
+                        [None, self.random_term(interest, 1), self.random_term(interest, 2)];
                 }
-                // The first drawn term is never removed alone, so each takes a turn at being another.
+                // The first term is never removed alone, so each takes a turn at being another.
                 [first, second @ Some(_), _] if self.rng.bool() => std::mem::swap(first, second),
                 _ => {}
             }
@@ -243,7 +243,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Slice sampling: takes the first draw from the prior that is good enough, by two bars that are
-    /// set at random below the present drawn term's. Counting slips is cheap, and stops most draws.
+    /// set at random below the present term's. Counting slips is cheap, and stops most draws.
     fn replace(&mut self, hypothesis: &mut Hypothesis, [interest, place]: [usize; 2], heat: f32) {
         let least_by_slips =
             self.by_slips[self.slips(union(hypothesis))] + self.rng.f32().ln() / heat;
@@ -268,7 +268,7 @@ impl<'a> Sampler<'a> {
         };
         let passes = |&(_, holds): &(u32, u64)| self.slips(holds & rest | others) <= most_slips;
 
-        // Half of the moves only shift the ends of a range, since most of the sample of the prior is on other facets.
+        // Half of the moves only shift the ends of a range, since most of the prior is on other facets.
         if is_near {
             let Some(old) = old else { return };
             let facet = self.prior.draws[old as usize].term.facet;

@@ -28,7 +28,7 @@ const MOST_BATCHES: usize = MOST_PARTICLES / BATCH;
 
 /// A bit for each rule of a batch: a word of its hypotheses' first rules, one of their second...
 type Words = [u128; MOST_INTERESTS];
-/// The same for the whole sample.
+/// A bit for each rule that holds a point, over all the batches of hypotheses.
 type Rules = [Words; MOST_BATCHES];
 
 pub struct Posterior {
@@ -47,7 +47,7 @@ struct Batch {
 #[derive(Clone, Copy, Default)]
 struct Votes {
     all: u16,
-    /// Those that hold it by a rule of each interest.
+    /// For each interest, the hypotheses that hold the point by a rule of that interest.
     by_interest: [u16; MOST_INTERESTS],
 }
 

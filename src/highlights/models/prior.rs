@@ -30,9 +30,9 @@ pub struct SampledTerm {
 pub struct PriorSample {
     /// In order of facet.
     pub draws: Vec<SampledTerm>,
-    /// For each drawn term, a bit for each judged point that it holds.
+    /// For each term, a bit for each judged point that it holds.
     pub holds: Vec<u64>,
-    /// Where each facet's drawn terms start, and where the last one's end.
+    /// Where each facet's terms start, and where the last one's end.
     pub starts: Vec<usize>,
 }
 

@@ -42,7 +42,7 @@ pub struct Profile {
     /// Whether each of the last of `judged` was liked. It is serialised after the rest, and may be absent.
     #[serde(skip)]
     verdicts: Vec<bool>,
-    /// It is serialised after the verdicts and [`CHOICES_MARK`], and may be absent.
+    /// These are is serialised after the verdicts and [`CHOICES_MARK`], and may be absent.
     #[serde(skip)]
     pub choices: Choices,
 }

@@ -151,7 +151,8 @@ impl Scorer<'_> {
         }
     }
 
-    /// Of a point's values that `allows` lets by, the two that add most to its score, and their sum.
+    /// The two values of a point that add most to its score, among those that `allows` accepts, and
+    /// their sum.
     fn best_values(&self, own: &Example, allows: impl Fn(Term) -> bool) -> (Vec<Term>, f32) {
         let facets = self.highlighter.facets();
         let weight = |(facet, bin): (usize, u8)| {

@@ -31,7 +31,8 @@ const INTERESTING: f32 = 0.55;
 const EXPLORATION: f32 = 1.1;
 /// The bonus falls at a rate that would bring it to nothing after this many judgements.
 const EXPLORATION_JUDGEMENTS: f32 = 24.0;
-/// It ends at this, since a smaller bonus changes no order and only brings the best chances closer.
+/// The bonus for exploring ends at this size, since a smaller bonus changes no order and only brings
+/// the best chances closer.
 const LEAST_EXPLORATION: f32 = 0.25;
 /// Meanwhile an interest's scores fall with its likes, to this power, so that each gets its turn.
 const TURN_TAKING: f32 = 0.3;
@@ -54,14 +55,14 @@ pub struct Scorer<'a> {
 pub struct Scores {
     /// From 0 to 1, or -1 if a stated rule excludes the point.
     pub plain: Vec<f32>,
-    /// The same with the bonus for being unsure, while there is one.
+    /// Each point's score with the bonus for being unsure, while there is a bonus.
     exploring: Option<Vec<f32>>,
     /// Which of the reader's interests each is nearest to, or else which kind of point it is.
     pub interests: Vec<u8>,
 }
 
 impl Scores {
-    /// Those that suggestions are chosen by.
+    /// The scores that suggestions are chosen by.
     pub fn ranking(&self) -> &[f32] {
         self.exploring.as_ref().unwrap_or(&self.plain)
     }

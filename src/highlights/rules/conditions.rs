@@ -130,7 +130,7 @@ impl Where {
         self.0.iter().map(term).collect()
     }
 
-    /// As [`Where::parse`] reads it.
+    /// The conditions as the JSON that [`Where::parse`] reads.
     pub fn to_json(&self, manifest: &Manifest) -> Value {
         let entry = |condition: &Condition| {
             let column = condition.column(manifest);
@@ -168,7 +168,7 @@ impl Where {
         self.0.iter().map(phrase).collect::<Vec<_>>().join(" and ")
     }
 
-    /// The same without the attributes' names: `up to $80`.
+    /// The conditions in words, without the attributes' names: `up to $80`.
     pub fn values(&self, manifest: &Manifest) -> String {
         self.0.iter().map(|condition| condition.values(manifest)).collect::<Vec<_>>().join(", ")
     }

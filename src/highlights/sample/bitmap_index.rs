@@ -17,7 +17,7 @@ pub struct BitmapIndex {
     pub levels: Vec<Vec<u8>>,
     /// For each facet and level, the points at lower levels. A last entry has those at any level.
     below: Vec<Vec<Bits>>,
-    /// The same as shares of all typical points: each facet's cumulative distribution.
+    /// Each facet's cumulative distribution, as shares of all the typical points.
     pub shares_below: Vec<Vec<f64>>,
     /// For each facet and bin, its share of the points that have a value.
     pub base_rates: Vec<Vec<f64>>,

@@ -34,7 +34,7 @@ pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
     }
 }
 
-/// Gives a field whose cells were all admitted its type.
+/// Sets the type of a field whose cells were all admitted.
 pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
     let problem = match (kind, field.column.kind) {
         (ColumnType::Integer, ColumnType::Float) => Some("it holds fractions. Make it \"float\""),

@@ -187,7 +187,7 @@ impl<'a> Candidate<'a> {
     }
 }
 
-/// As in `2024-03-05`, `3/5/24 10:30 AM`, `2024-03`, `10:30` or `5 Mar 2024`.
+/// Whether a text is like `2024-03-05`, `3/5/24 10:30 AM`, `2024-03`, `10:30` or `5 Mar 2024`.
 fn is_date(text: &str) -> bool {
     const WORDS: &str = "jan feb mar apr may jun jul aug sep oct nov dec mon tue wed thu fri sat sun am pm t z utc gmt";
     let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());

@@ -71,7 +71,7 @@ impl AsNumbers {
 pub struct Evidence {
     /// Cells with anything in them.
     filled: u64,
-    /// Of those, the ones like `NA`.
+    /// How many of the missing cells are marks such as `NA`.
     marks: u64,
     booleans: u64,
     point: AsNumbers,

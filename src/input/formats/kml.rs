@@ -38,9 +38,9 @@ struct Kml<'a, 'b> {
 struct Placemark {
     parts: Vec<Geometry>,
     is_unreadable: bool,
-    /// Those of the polygon being read.
+    /// The rings of the polygon being read.
     rings: Vec<LineString>,
-    /// Those of the track or the model being read.
+    /// The vertices of the track or the model being read.
     vertices: Vec<Coord>,
     /// The name of the extended datum being read.
     datum: String,

@@ -21,12 +21,12 @@ pub fn no_such(wanted: &str, names: &[String]) -> Fault {
 #[derive(Default)]
 pub struct Outcome {
     pub read: Vec<String>,
-    /// Those that were not read and have positions, or may have.
+    /// The layers that were not read and have positions, or may have.
     pub left: Vec<String>,
 }
 
 impl Outcome {
-    /// Of layers that all have positions.
+    /// The outcome of reading one of several layers that all have positions.
     pub fn of_one(mut names: Vec<String>, taken: usize) -> Self {
         Self { read: vec![names.remove(taken)], left: names }
     }

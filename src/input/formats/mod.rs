@@ -37,7 +37,7 @@ const BINARY: [Format<Source>; 7] = [
 /// CSV is last, as any text could be CSV.
 const TEXT: [Format<Text>; 4] = [kml::FORMAT, gpx::FORMAT, json::FORMAT, csv::FORMAT];
 
-/// Those that keep to a source's piece.
+/// The formats whose readers can read one piece of a file.
 const IN_PIECES: [&str; 2] = [csv::FORMAT.name, parquet::FORMAT.name];
 
 /// How some things that are often given by mistake begin.

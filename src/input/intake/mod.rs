@@ -22,7 +22,7 @@ use crate::{parallel, words};
 
 /// How far the reading has come with one more block.
 pub struct Progress {
-    /// Of the files, since the last block.
+    /// The bytes read from the files since the last block.
     pub bytes: u64,
     /// The points that there will be at the end of the current file, if it goes on as it has so far.
     pub expected_points: u64,

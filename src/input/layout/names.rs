@@ -30,9 +30,9 @@ pub struct AxisName {
     pub axis: Axis,
     /// What is left of the name, such as `pickup`. The other axis has the same.
     pub stem: String,
-    /// It says longitude or latitude, rather than x or y.
+    /// Whether the name says longitude or latitude, rather than x or y.
     pub is_geographic: bool,
-    /// It counts to the west or south, as in `Longitude (W)`.
+    /// Whether the axis counts to the west or south, as in `Longitude (W)`.
     pub is_reversed: bool,
 }
 

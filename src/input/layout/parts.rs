@@ -164,7 +164,7 @@ impl Preview<'_> {
             && !self.mostly(column, |cell| compass_point(cell).is_some())
     }
 
-    /// As `lat_min` is beside `lat_max`.
+    /// Whether a column is a minimum, as `lat_min` is beside `lat_max`, and not minutes of arc.
     fn is_a_minimum(self, column: usize) -> bool {
         let twin = plain(&self.names[column]).replace("min", "max");
         self.names.iter().enumerate().any(|(other, name)| other != column && plain(name) == twin)

@@ -65,7 +65,7 @@ pub struct Preview<'a> {
 }
 
 impl<'a> Preview<'a> {
-    /// Those that are not blank.
+    /// The column's cells that are not blank.
     pub fn cells(self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
         self.rows.iter().map(move |row| cell(row, column)).filter(|cell| !cell.is_empty())
     }

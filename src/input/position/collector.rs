@@ -13,9 +13,9 @@ use crate::input::skipped::Reason;
 pub struct Collector {
     pub srid: Option<u32>,
     parts: Vec<Geometry>,
-    /// Those of the points or the line being read.
+    /// The vertices of the points or the line being read.
     vertices: Vec<Coord>,
-    /// Those of the polygon being read.
+    /// The rings of the polygon being read.
     rings: Option<Vec<LineString>>,
     depth: usize,
 }

@@ -19,7 +19,7 @@ pub enum Location {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shape {
     pub at: LonLat,
-    /// Those that have some area.
+    /// The polygons that have some area.
     pub polygons: Vec<geo::Polygon>,
 }
 

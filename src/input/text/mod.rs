@@ -25,7 +25,7 @@ const GUESS_BYTES: usize = 4 << 20;
 pub struct Text {
     pub source: Source,
     pub encoding: Detected,
-    /// Of the byte-order mark that it had.
+    /// The length of the byte-order mark that the text had.
     pub mark_len: usize,
 }
 

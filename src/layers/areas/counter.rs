@@ -10,7 +10,7 @@ use crate::layers::schema::Schema;
 use crate::layers::source::Columns;
 use crate::summary::Summary;
 
-/// By an area's id: its count, its categories, and the moments of each measure.
+/// Totals by an area's id: its count, its categories, and the moments of each measure.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Counter(BTreeMap<u64, (u64, (CategoryCounts, Vec<Moments>))>);
 

@@ -9,12 +9,12 @@ use crate::layers::outlines::{AreaRecord, Outlines, Totals};
 use crate::table::Column;
 use crate::words;
 
-/// Of the layer, and of its polygons in vector tiles.
+/// The name of the layer, and of its polygons in vector tiles.
 pub const NAME: &str = "areas";
 pub const LABEL_LAYER: &str = "area_labels";
 /// The column of the table that has the id of each point's area.
 pub const ID_COLUMN: &str = "area_id";
-/// Those that come between an area's own attributes and the aggregates.
+/// The properties that come between an area's own attributes and the aggregates.
 pub const PROPERTIES: [&str; 4] = ["point_count", "density", "top_category", "category_counts"];
 
 /// A country fills millions of the deepest tiles. Tiles that have nothing but areas are stored for

@@ -49,7 +49,7 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The same scales, for drawing other rows than they were fitted to.
+    /// The plan with its scales unchanged, for drawing other rows than they were fitted to.
     pub(super) fn weighing(self, rows: &dyn Driver) -> Result<Self, SourceError> {
         let total_weight = rows.reduce(&TotalWeight)?;
         Ok(Self { total_weight, points: rows.reduce(&FullestTile(Zoom::MIN))?, ..self })

@@ -88,7 +88,7 @@ impl Disc {
 /// A summed-area table of the occupied pixels in and around a tile.
 struct Occupancy {
     sums: Vec<u32>,
-    /// Of the table, which has one more row and column than the pixels do.
+    /// The side of the table, which has one more row and column than the pixels do.
     side: i32,
     margin: i32,
     near: i32,

@@ -16,7 +16,7 @@ pub struct Pixel {
     /// From the tile's corner.
     pub at: [i16; 2],
     pub count: u64,
-    /// Of red, green and blue. They are 0 if the points have no categories.
+    /// The sums of red, green and blue. They are 0 if the points have no categories.
     pub sums: [u64; 3],
 }
 

@@ -54,7 +54,7 @@ impl Scale {
         Self { lone: rounded(lone), steps: ties.map(|same| same[same.len() / 2]).collect() }
     }
 
-    /// Its place among so many [`SHADES`].
+    /// The index, among [`SHADES`] shades, of a pixel with so many points.
     pub fn shade(&self, count: u64) -> usize {
         let height = (self.opacity(count) - self.lone) / (1.0 - self.lone);
         ((height * SHADES as f64) as usize).min(SHADES - 1)

@@ -44,7 +44,7 @@ pub struct Bin {
     pub categories: CategoryCounts,
     /// One for each measure.
     pub moments: Vec<Moments>,
-    /// Its place among the tile's hexagons, row by row.
+    /// The hexagon's place among the tile's hexagons, row by row.
     slot: u16,
 }
 
@@ -185,7 +185,7 @@ impl Filler<'_> {
         bin
     }
 
-    /// The same, with their measures and categories.
+    /// Adds some points of one hexagon to its bin, with their measures and categories.
     #[inline]
     fn add(&self, bins: &mut Bins, hex: Hex, points: Range<usize>, sum: Offset) {
         let bin = self.count(bins, hex, points.len() as i64, sum);

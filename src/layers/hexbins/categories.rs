@@ -11,7 +11,8 @@ const COMMON: usize = 16;
 const LISTED: usize = 5;
 const FIRST: usize = Labels::MISSING as usize + 1;
 
-/// It takes a few bytes for each point or for each category, whichever are fewer.
+/// The points of each category. The counts take a few bytes for each point or for each category,
+/// whichever are fewer.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct CategoryCounts {
     common: [u32; COMMON],

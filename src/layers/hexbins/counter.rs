@@ -55,7 +55,7 @@ impl Reduction for TallyHexagons {
 /// Counts the hexagons of some consecutive rows.
 struct Counter {
     lattice: Lattice,
-    /// By id.
+    /// Each hexagon and its count, by the hexagon's id.
     counts: HashMap<u64, (Hex, u64)>,
     /// The first key and the last.
     ends: Option<[Key; 2]>,

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::width::Width;
 use crate::grid::{EXTENT, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
 
-/// Of any hexagon, in *lattice units*. For a width of 32 px, those are tile units.
+/// The width of any hexagon, in *lattice units*. For a width of 32 px, those are tile units.
 const WIDTH: i64 = 256;
 /// From the centre to a corner: within 0.2% of a regular hexagon's `WIDTH / √3`.
 const RADIUS: i64 = 148;
@@ -83,7 +83,8 @@ impl Lattice {
             .all(|(x, y)| holding(x, y) == first)
     }
 
-    /// The same in every tile, and unlike that of any other hexagon of any lattice.
+    /// A hexagon's id. It is the same in every tile, and unlike that of any other hexagon of any
+    /// lattice.
     pub fn id(self, hex: Hex) -> u64 {
         let column_bits = 32 + QUARTERS - WIDTH.ilog2() - self.shift;
         let columns = 1 << column_bits;

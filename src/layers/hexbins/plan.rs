@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::width::Width;
 use crate::layers::schema::Schema;
 
-/// Of the layer, and of its hexagons in vector tiles.
+/// The name of the layer, and of its hexagons in vector tiles.
 pub const NAME: &str = "hexbins";
 
 /// A store whose tiles are from format 1 has none.

@@ -41,8 +41,8 @@ pub fn stored(schema: Schema, points: &Columns, ids: &[u64], ledger: &mut Ledger
     }
 }
 
-/// Gives the tile's own points. The next zoom shows a point of every occupied cell and category,
-/// so those `below` stand in for the data.
+/// Notes what a tile shows, and returns the tile's own points. The next zoom shows a point of every
+/// occupied cell and category, so those `below` stand in for the data.
 pub fn shown(
     schema: Schema,
     (tile, layers): (TileId, &[mvt::Layer]),

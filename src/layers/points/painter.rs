@@ -11,7 +11,7 @@ use crate::layers::{Source, SourceError, Tally, TileWindow, Wanted};
 use crate::summary::Summary;
 use crate::table::{Column, Row};
 
-/// Of the layer, and of its one layer in vector tiles.
+/// The name of the layer, and of its one layer in vector tiles.
 pub const NAME: &str = "points";
 
 /// A tile repeats its neighbours' points within this many tile units, or QGIS would cut their
@@ -20,7 +20,7 @@ const BUFFER: i32 = 8 * UNITS_PER_PIXEL;
 
 #[derive(Default, Serialize, Deserialize)]
 struct Shown {
-    /// By rising row number.
+    /// The points that show, by rising row number.
     points: Vec<Point>,
     /// Their packed rows, once those are fetched.
     rows: Vec<u8>,

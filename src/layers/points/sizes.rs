@@ -14,9 +14,9 @@ const FACTORS: [(f64, f64); 5] = [(0.0, 0.7), (0.5, 0.9), (0.9, 1.5), (0.99, 2.6
 pub struct Sizes(pub Vec<(f64, f64)>);
 
 impl Sizes {
-    /// Its name in a store's plan.
+    /// The sizes' name in a store's plan.
     pub const KEY: &str = "sizes";
-    /// They are fitted to about so many of the priorities.
+    /// Sizes are fitted to about so many of the priorities.
     pub const SAMPLE: u64 = 20_000;
 
     /// One partition's part of the sample of priorities, from a table of so many `points`.

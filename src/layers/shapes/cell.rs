@@ -44,7 +44,7 @@ impl Cell {
         self.first.into()..u64::from(self.first) + u64::from(self.all)
     }
 
-    /// Its place in Morton order.
+    /// The cell's place in Morton order.
     pub fn number(&self, level: u32) -> u64 {
         number(self.place, level)
     }
@@ -104,7 +104,7 @@ impl CellGrid {
     }
 }
 
-/// The same grids, without the groups that would take one past [`MOST_CELLS`].
+/// Takes out of each grid the groups that would give it more than [`MOST_CELLS`] cells.
 pub fn limit<'a, T: Tables<'a>>(
     context: &Context<'a>,
     points: &T,

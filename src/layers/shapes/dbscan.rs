@@ -22,7 +22,7 @@ const MINORITY_PIXELS: f64 = 150.0 * 150.0;
 /// The owner of a cell that is in no cluster.
 const NOBODY: u32 = u32::MAX;
 
-/// Those that have any groups, coarsest first.
+/// The grids of a zoom that have any groups, coarsest first.
 pub fn grids(context: &Context, zoom: Zoom) -> Vec<CellGrid> {
     let finest = zoom.level() + context.options.cell_depth();
     let coarsest = (finest - WIDENING).max(zoom.level() + 2);
@@ -115,7 +115,7 @@ struct Graph {
     pairs: Vec<[u32; 2]>,
 }
 
-/// Of the cells that have one owner: their number, their group's points, and all their points.
+/// The size of the cells that have one owner: their number, their group's points, and all their points.
 #[derive(Clone, Copy, Default)]
 struct Size {
     cells: u32,

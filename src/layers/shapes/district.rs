@@ -20,7 +20,7 @@ pub struct District {
     pub zoom: Zoom,
     /// The row numbers of its points.
     pub rows: Range<u64>,
-    /// Of its first shape.
+    /// The id of the district's first shape.
     pub first_id: u64,
 }
 
@@ -28,8 +28,8 @@ impl District {
     /// A district is clustered in memory, so one with more points than this is cut in four.
     pub const POINTS: u64 = 1 << 20;
 
-    /// Those of the deepest zoom come first, since they take longest and would leave a core idle if
-    /// they came last.
+    /// The districts of some zooms. Those of the deepest zoom come first, since they take longest and
+    /// would leave a core idle if they came last.
     pub fn all<'a, T: Tables<'a>>(points: &T, zooms: &[Zoom]) -> Result<Vec<Self>, T::Error> {
         let of_partition = |table: &Table| {
             let mut found = BTreeSet::new();

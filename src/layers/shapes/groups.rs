@@ -33,7 +33,7 @@ pub struct Groups<'a> {
 /// About one group over the whole map.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Figures {
-    /// Its share of all points.
+    /// The group's share of all points.
     pub share: f64,
     /// The share of its points that have a name.
     pub named: f64,
@@ -67,7 +67,7 @@ impl<'a> Groups<'a> {
         Ok(groups)
     }
 
-    /// Gives the groups that the point at an index of `table` is in.
+    /// Returns a function that gives the groups that the point at an index of `table` is in.
     pub fn in_table<'b>(&'b self, table: &'b Table) -> impl Fn(usize) -> &'b [u32] {
         let (codes, has_tags) = (self.codes(table), !self.lists.is_empty());
         move |index| match codes {

@@ -95,7 +95,8 @@ impl<'a> Path<'a> {
         [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * gone / whole)
     }
 
-    /// Its ends may repeat the vertices next to them.
+    /// The vertices between two distances along the outline. The ends may repeat the vertices next to
+    /// them.
     pub fn stretch(&self, along: &Range<u32>) -> impl Iterator<Item = Point> {
         let (first, last) = (self.edge(along.start), self.edge(along.end));
         let between = self.outline[first + 1..=last].iter().copied();

@@ -11,7 +11,7 @@ use crate::layers::{Source, SourceError, Tally, TileWindow};
 use crate::polygons::ring::Point;
 use crate::table::Value;
 
-/// Of the layer, and of its outlines in vector tiles.
+/// The name of the layer, and of its outlines in vector tiles.
 pub const NAME: &str = "shapes";
 pub const LABEL_LAYER: &str = "shape_labels";
 pub const NAME_LAYER: &str = "shape_names";

@@ -22,7 +22,7 @@ const SMALL_CELLS: usize = 9;
 
 #[derive(Serialize, Deserialize)]
 pub struct Choice {
-    /// Its place among the district's.
+    /// The cluster's index among the district's.
     pub cluster: usize,
     pub relevance: f64,
     /// Where the label has room: a first choice, which may lie outside the outline, and a second.

@@ -8,7 +8,7 @@ use crate::grid::{LonLat, Zoom};
 use crate::polygons::ring::{self, Point};
 use crate::table::Value;
 
-/// Of shapes and their labels.
+/// The properties of shapes and their labels.
 pub const PROPERTIES: [&str; 4] = ["category", "point_count", "relevance", "weight"];
 
 /// Coordinates are in tile units of the shape's zoom, from the world's corner. They run on past

@@ -11,7 +11,8 @@ use crate::picture::scene::{Item, Scene, Stand};
 /// Units to the em in a glyph's outline.
 pub const EM: f64 = 1000.0;
 
-/// By font and glyph, with y running down. A glyph with no ink is absent.
+/// The outline of each glyph of a scene, by font and glyph, with y running down. A glyph with no ink is
+/// absent.
 pub fn glyphs(scene: &Scene, typesetter: &Typesetter) -> BTreeMap<(FontId, u32), Path> {
     let mut used = BTreeMap::new();
     for item in &scene.items {

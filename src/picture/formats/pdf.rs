@@ -168,7 +168,7 @@ fn through(parts: &[Vec<Xy>], is_closed: bool) -> Option<Path> {
     path.finish()
 }
 
-/// As four Bézier curves.
+/// A circle as four Bézier curves.
 fn circle(at: Xy, radius: f64) -> Option<Path> {
     const HANDLE: f32 = 0.552_284_8;
     let ([x, y], r, mut path) = (at.map(|n| n as f32), radius as f32, PathBuilder::new());

@@ -12,7 +12,8 @@ use super::paths::{self, EM};
 use crate::fonts::{FontId, Typesetter};
 use crate::picture::scene::{Item, Paint, Scene, Stroke, Xy, extent};
 
-/// It is fixed, so that the pixels do not depend on the number of threads.
+/// The rows of pixels that one thread draws at a time. The number is fixed, so that the pixels do not
+/// depend on the number of threads.
 const BAND_ROWS: usize = 128;
 
 /// Red, green and blue, row by row.

@@ -25,7 +25,7 @@ impl Contour {
         Self { distances: std::iter::once(0.0).chain(ends).collect(), vertices: ring }
     }
 
-    /// The same path from the same start, the other way round.
+    /// The path from the same start, the other way round.
     pub fn reversed(&self) -> Self {
         Self::new(self.vertices.iter().rev().copied().collect())
     }

@@ -16,7 +16,7 @@ use crate::picture::scene::{Item, Paint, Text, Xy, extent};
 use crate::store::Fault;
 use crate::view::View;
 
-/// Of names, in pixels. It is 6.5 points on paper.
+/// The size of names, in pixels. It is 6.5 points on paper.
 const NAME_SIZE: f64 = 8.7;
 const NAME_WEIGHT: f32 = 500.0;
 /// Names that the outline has no room for go on in rows inside it, so many ems apart.
@@ -50,7 +50,7 @@ struct Drawn<'a> {
     missed: Vec<String>,
 }
 
-/// Gives the number of names that it has set.
+/// Draws the shapes with their members' names, and returns the number of names that were set.
 pub fn draw(
     view: &View,
     (marks, points): (&[Mark], &[Mark]),
@@ -129,7 +129,7 @@ pub fn draw(
     Ok(names)
 }
 
-/// Its weight and its size follow its relevance.
+/// A shape's label. Its weight and its size follow its relevance.
 fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
     let (own, weight) = (
         look.tags.of(shape.mark),

@@ -131,7 +131,7 @@ pub fn fingerprint(path: &Path, stamp: Stamp) -> Result<String, Fault> {
     check_unchanged(path, stamp).map(|()| hashes)
 }
 
-/// Of all of a file up to 256 MiB, and of evenly spaced samples of a larger one.
+/// A hash of all of a file up to 256 MiB, and of evenly spaced samples of a larger one.
 fn hash(path: &Path) -> io::Result<String> {
     const SAMPLES: u64 = 256;
     const WHOLE_UP_TO: u64 = 256 << 20;

@@ -14,7 +14,7 @@ const EXTENSIONS: [&str; 2] = ["mbtiles", "pmtiles"];
 pub struct Listed {
     pub file: PathBuf,
     pub stamp: Stamp,
-    /// It was named itself, not found in a folder.
+    /// Whether the file was named itself, not found in a folder.
     pub is_named: bool,
 }
 

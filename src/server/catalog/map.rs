@@ -38,7 +38,7 @@ pub struct Map {
     open: RwLock<Option<Arc<OpenMap>>>,
     /// What reading the whole file has shown, if that has been done. Locked while it is opened.
     soundness: Mutex<Option<Result<(), Problem>>>,
-    /// By the clock of `open_maps`; 0 if it has never been asked for.
+    /// When the map was last asked for, by the clock of `open_maps`; 0 if it has never been asked for.
     last_used: AtomicU64,
     open_maps: Arc<OpenMaps<Self>>,
 }
@@ -83,7 +83,7 @@ impl Map {
         self.open.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// This may have to read the whole file, so it belongs on a worker.
+    /// Opens the map's file. That may have to read the whole file, so it belongs on a worker.
     pub(in crate::server) fn open(self: &Arc<Self>) -> Result<Arc<OpenMap>, Problem> {
         if let Some(open) = self.if_open() {
             return Ok(open);
@@ -136,7 +136,7 @@ impl Map {
         format!("{}@{}", self.path(), self.token_text)
     }
 
-    /// As it stands in a URL.
+    /// The map's name as it stands in a URL.
     pub fn escaped_name(&self) -> impl std::fmt::Display {
         utf8_percent_encode(&self.name, NOT_IN_NAMES)
     }

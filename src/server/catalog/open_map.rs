@@ -14,7 +14,7 @@ pub enum Content {
 
 pub struct OpenMap {
     pub content: Content,
-    /// Those of the vector tiles, or of a foreign tileset.
+    /// The bounds of the vector tiles, or of a foreign tileset.
     pub bounds: Bounds,
     held: Held,
 }

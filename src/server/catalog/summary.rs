@@ -11,7 +11,7 @@ use crate::table::Column;
 
 pub struct Summary {
     pub about: About,
-    /// Of the tiles that a URL with no extension gives.
+    /// The format of the tiles that a URL with no extension gives.
     pub format: TileFormat,
     /// The first and the last.
     pub zooms: (u8, u8),

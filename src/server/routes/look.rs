@@ -23,9 +23,9 @@ pub enum Client {
     Web,
     /// A new project's canvas is white, and a GIS user looks first for the points themselves.
     Desktop,
-    /// It is small, and must be quick.
+    /// A picture that is small, and must be quick.
     Thumbnail,
-    /// Its `scale` is its own, and may be any number.
+    /// A finished map. Its `scale` is its own, and may be any number.
     Picture,
 }
 

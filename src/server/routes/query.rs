@@ -20,7 +20,7 @@ impl Query {
         Ok(Self(parsed.map_err(|cause| Problem::invalid("query", cause))?.into_inner()))
     }
 
-    /// Its `filter` and `fit`. Where one is repeated, all its texts must hold.
+    /// The request's `filter` and `fit`. Where one is repeated, all its texts must hold.
     #[inline]
     pub fn row_filter(request: &HttpRequest) -> Result<Option<RowFilter>, Problem> {
         if request.query_string().is_empty() {
@@ -31,7 +31,7 @@ impl Query {
         Ok(RowFilter::new(filter, fit))
     }
 
-    /// Its `hexagon`.
+    /// The request's `hexagon`.
     #[inline]
     pub fn hexagon(request: &HttpRequest) -> Result<Option<Width>, Problem> {
         if request.query_string().is_empty() { Ok(None) } else { Self::of(request)?.get("hexagon") }
@@ -55,7 +55,7 @@ impl Query {
         }
     }
 
-    /// As it is, even if it is empty.
+    /// A parameter's text as it is, even if it is empty.
     pub fn text(&self, name: &str) -> Option<String> {
         self.values(name).next_back().map(str::to_owned)
     }

@@ -41,7 +41,7 @@ impl Route {
         }
     }
 
-    /// It answers HEAD too.
+    /// A route for GET, which answers HEAD too.
     pub fn get<F, Args>(
         path: &'static str,
         handler: F,

@@ -14,7 +14,7 @@ pub struct Description {
     pub bounds: Bounds,
     pub centre: (LonLat, f64),
     pub vector_layers: Vec<Value>,
-    /// Of a raster's tiles, in pixels.
+    /// The side of a raster's tiles, in pixels.
     pub tile_size: u32,
     /// The keys that say how its tiles are decoded, which TileJSON and styles pass on.
     pub decoding: Map<String, Value>,

@@ -53,8 +53,9 @@ impl TileFormat {
         }
     }
 
-    /// By the `format` row of an MBTiles file, which is an extension or a media type, and one of its
-    /// tiles, which is empty if it has none. A picture's own bytes count for more than the row.
+    /// Tells the format from the `format` row of an MBTiles file, which is an extension or a media
+    /// type, and one of its tiles, which is empty if it has none. A picture's own bytes count for more
+    /// than the row.
     pub(super) fn of_mbtiles(stated: &str, tile: &[u8]) -> Result<Self, Fault> {
         const FIRST_BYTE_OF_MVT: u8 = 0x1a;
         let stated = stated.trim().to_lowercase();

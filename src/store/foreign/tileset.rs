@@ -47,7 +47,7 @@ impl Tileset {
             .map_or(Ok(()), Err)
     }
 
-    /// As it is stored if that is plain or gzipped, and otherwise unpacked.
+    /// A tile's bytes: as it is stored if that is plain or gzipped, and otherwise unpacked.
     pub fn tile(&self, at: Address) -> Result<Option<Vec<u8>>, Fault> {
         let stored = match &self.container {
             Container::Mbtiles(database) => database.tile(&tables::FOREIGN_TILES, at)?,

@@ -13,7 +13,7 @@ use crate::time;
 
 #[derive(Serialize, Deserialize)]
 pub struct EncodedChunk {
-    /// Its first and last keys, and those of the north-west and south-east corners of its box.
+    /// The chunk's first and last keys, and those of the north-west and south-east corners of its box.
     pub keys: [Key; 4],
     /// For each zoom, how many of its points first show there.
     pub zoom_counts: Vec<u8>,

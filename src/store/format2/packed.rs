@@ -46,7 +46,7 @@ pub struct Sequence {
 #[derive(Clone, Copy)]
 pub struct Block<'a> {
     least: u64,
-    /// Of the differences from that, in bits.
+    /// The bits that each value's difference from the least takes.
     width: u8,
     /// To the end of the list.
     bits: &'a [u8],

@@ -9,9 +9,9 @@ use crate::store::mask::Mask;
 
 pub struct Slices {
     coding: Coding,
-    /// Of the integers, in their [`ordered`] form.
+    /// The least and the greatest of the integers, in their [`ordered`] form.
     range: [u64; 2],
-    /// Of each one's difference from the least, lowest bit first.
+    /// A mask for each bit of the integers' differences from the least, lowest bit first.
     bits: Vec<Mask>,
     /// `None` if no value is missing.
     present: Option<Box<Mask>>,
@@ -64,7 +64,7 @@ impl Slices {
         self.present.as_deref().map_or_else(|| rows.clone(), |present| rows & present)
     }
 
-    /// Those of `rows` that pass.
+    /// The rows among `rows` that pass a test.
     pub fn select(&self, test: &Test, rows: &Mask) -> Mask {
         let present = self.present(rows);
         match (test, &self.coding) {

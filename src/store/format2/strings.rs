@@ -53,7 +53,7 @@ pub struct Strings {
     open: Vec<Option<OpenPage>>,
 }
 
-/// Its bytes, and where each string is in those.
+/// A decompressed page's bytes, and where each string is in those.
 type OpenPage = (Vec<u8>, Vec<Range<u32>>);
 
 impl Strings {

@@ -37,7 +37,8 @@ pub const CHUNKS: SqlTable = SqlTable {
     has_index: false,
 };
 
-/// Its key is not its rowid, so that its rows can go in the order that fills the pages.
+/// The chunks' columns. The key is not its rowid, so that its rows can go in the order that fills the
+/// pages.
 pub const COLUMNS: SqlTable = SqlTable {
     name: "stipple_columns",
     create: "CREATE TABLE stipple_columns (key INTEGER UNIQUE, min REAL, max REAL, data BLOB)",

@@ -70,7 +70,7 @@ impl Values {
         Mask::first(self.numbers.len())
     }
 
-    /// Those of `rows` that have a value.
+    /// The rows among `rows` that have a value.
     pub fn present(&self, rows: &Mask) -> Mask {
         self.present.as_ref().map_or_else(|| rows.clone(), |present| rows & present)
     }
@@ -105,7 +105,7 @@ impl Values {
         all
     }
 
-    /// Those of `rows` whose packed integers pass a test.
+    /// The rows among `rows` whose packed integers pass a test.
     pub fn select(&self, rows: &Mask, passes: impl Fn(u64) -> bool) -> Mask {
         let mut kept = rows.clone();
         for (word, block) in

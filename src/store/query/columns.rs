@@ -13,7 +13,7 @@ impl Store {
         self.directory.all().collect()
     }
 
-    /// Those that may have points in any of `rects`, in order.
+    /// The chunks that may have points in any of `rects`, in order.
     pub fn chunks_reaching(&self, rects: &[Rect]) -> Vec<&Chunk> {
         self.directory.reaching(rects)
     }

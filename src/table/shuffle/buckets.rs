@@ -27,14 +27,14 @@ pub(super) struct Bucket {
 /// What some buckets hold.
 #[derive(Serialize, Deserialize)]
 pub struct Buckets {
-    /// By number.
+    /// The buckets, by number.
     pub(super) each: BTreeMap<usize, Bucket>,
     pub points: u64,
     pub(super) row_bytes: u64,
     pub corners: Corners,
     /// For each coded column.
     pub(super) names: Vec<NameCounts>,
-    /// Of each kind of [`Bucket::ids`].
+    /// A sample of each kind of [`Bucket::ids`].
     pub(super) id_samples: Vec<Bag<u64>>,
 }
 

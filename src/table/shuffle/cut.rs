@@ -114,7 +114,7 @@ impl Sorted {
 /// Some points of a bucket.
 type BucketSlice = (Table, Range<usize>);
 
-/// Gives a table that has only its dictionaries the points of some parts.
+/// Adds the points of some slices to a table that has only its dictionaries.
 fn fill(table: &mut Table, parts: &[BucketSlice], scratch: &Scratch) -> io::Result<()> {
     table.keys = joined(parts, |part| &part.keys, scratch)?;
     table.ids = joined(parts, |part| &part.ids, scratch)?;

@@ -27,7 +27,7 @@ fn bit(bytes: &[u8], i: usize) -> Option<bool> {
     Some(bytes.get(i / 8)? >> (i % 8) & 1 == 1)
 }
 
-/// Of at most eight bytes, lowest first.
+/// Decodes an integer of at most eight bytes, lowest first.
 fn integer(bytes: &[u8], is_signed: bool) -> i64 {
     let sign = bytes.last().filter(|_| is_signed).map_or(0, |last| last.cast_signed() >> 7);
     bytes.iter().rev().fold(sign.into(), |n, &byte| n << 8 | i64::from(byte))

@@ -42,7 +42,7 @@ struct Column<'a> {
 }
 
 struct Rows<'a> {
-    /// Those with a cell in each row, and the maps.
+    /// The columns with a cell in each row, and the maps.
     columns: [&'a [Column<'a>]; 2],
     batch: Arc<Array>,
     range: Range<usize>,
@@ -138,7 +138,7 @@ pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, Meaning)>> {
 }
 
 impl Rows<'_> {
-    /// Gives `read` a column's array and the row's place in it, unless a struct around it is null.
+    /// Shows `read` a column's array and the row's place in it, unless a struct around it is null.
     fn find<'s>(
         &'s self,
         column: &Column,

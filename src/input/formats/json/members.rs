@@ -52,7 +52,7 @@ impl<'a> Members<'a> {
             && self.get("coordinates").or(self.get("geometries")).is_some()
     }
 
-    /// Its features, if it is a collection of them.
+    /// The object's features, if it is a collection of them.
     pub fn features(&self) -> Option<Vec<&'a RawValue>> {
         let all: Vec<&RawValue> = serde_json::from_str(self.get("features")?.get()).ok()?;
         let is_collection = self.text("type").is_some_and(|kind| kind == "FeatureCollection");

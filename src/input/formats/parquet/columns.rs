@@ -19,7 +19,7 @@ pub enum LeafType {
     List,
     /// The leaf has the keys, and the next leaf their values.
     Map,
-    /// Of this type. The leaf has each x, and the next leaf each y.
+    /// Coordinates of this geometry type. The leaf has each x, and the next leaf each y.
     Geometry(&'static str),
 }
 

@@ -13,7 +13,7 @@ use crate::input::position::Crs;
 pub struct Declared {
     /// The column of geometries to map, or else those of x and y.
     pub position: Vec<String>,
-    /// Its type, if it has lists of coordinates.
+    /// The geometry's type, if it has lists of coordinates.
     pub native: Option<&'static str>,
     pub crs: Option<Result<Crs, Fault>>,
     pub geometries: Vec<String>,

@@ -34,7 +34,7 @@ pub(super) const FORMAT: Format<Source> =
     Format { name: "Parquet", recognises: |head| head.starts_with(b"PAR1"), read };
 
 struct Rows<'a> {
-    /// Those with a cell in each row, and the maps.
+    /// The columns with a cell in each row, and the maps.
     columns: [&'a [Column]; 2],
     before: u64,
     count: usize,

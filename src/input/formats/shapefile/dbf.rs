@@ -91,7 +91,7 @@ impl Dbf {
         self.fields.iter().map(|field| self.encoding.decode(&field.name).into_owned()).collect()
     }
 
-    /// Gives `cell` the next row's values, or answers `false` if that row has been deleted.
+    /// Shows `cell` the next row's values, or answers `false` if that row has been deleted.
     pub fn next_row(&mut self, mut cell: impl FnMut(Cell)) -> Result<bool, Fault> {
         self.file.read_exact(&mut self.row).map_err(cut_short)?;
         if self.row[0] == DELETED {

@@ -22,7 +22,7 @@ pub struct Row {
     pub has_totals: bool,
 }
 
-/// Gives `visit` each row that is not blank, while it answers `true`.
+/// Shows `visit` each row that is not blank, while it answers `true`.
 pub fn each(
     book: &mut Workbook,
     sheet: &str,
@@ -85,7 +85,8 @@ fn totals_rows(
     Ok(rows)
 }
 
-/// As `SUM(C2:C90)` does in column C, and as the `SUBTOTAL(109,[name])` under one of Excel's tables.
+/// Whether a formula totals its own column, as `SUM(C2:C90)` does in column C, and as the
+/// `SUBTOTAL(109,[name])` under one of Excel's tables.
 fn sums_own_column(formula: &str, column: u32) -> bool {
     let Some((function, arguments)) = formula.trim_start_matches('=').split_once('(') else {
         return false;
@@ -109,7 +110,7 @@ struct Assembler<'a> {
     row: Row,
     /// The areas that span rows and have not begun, the next one last.
     merged: Vec<Dimensions>,
-    /// Those that have begun, each with its value.
+    /// The merged ranges that have begun, each with its value.
     open: Vec<(Dimensions, Datum<'static>)>,
     totals: Vec<u32>,
     visit: &'a mut dyn FnMut(&Row) -> Result<bool, Fault>,

@@ -49,7 +49,7 @@ struct Conversion {
 }
 
 impl Crs {
-    /// By an EPSG code, or one of ESRI's.
+    /// The system that has an EPSG code, or one of ESRI's.
     pub fn epsg(code: u32) -> Result<Self, Fault> {
         let name = format!("EPSG:{code}");
         let code = match code {

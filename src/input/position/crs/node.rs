@@ -5,7 +5,7 @@ const DEEPEST: usize = 12;
 #[derive(Default)]
 pub struct Node<'a> {
     pub keyword: &'a str,
-    /// Its texts, numbers and bare words, in order.
+    /// The node's texts, numbers and bare words, in order.
     pub values: Vec<&'a str>,
     pub children: Vec<Node<'a>>,
 }
@@ -56,7 +56,7 @@ impl<'a> Node<'a> {
         self.children.iter().find(|child| child.is(keywords))
     }
 
-    /// This node or the first below it, depth first.
+    /// The first node, depth first from this one, that has one of the `keywords`.
     pub fn find(&self, keywords: &[&str]) -> Option<&Self> {
         if self.is(keywords) {
             Some(self)

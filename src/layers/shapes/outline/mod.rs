@@ -12,7 +12,7 @@ pub struct Outline {
     /// Through the outermost members.
     #[cfg_attr(not(test), expect(dead_code, reason = "the tests hold it to the same guarantees"))]
     pub packed: Vec<Point>,
-    /// The same, moved outward and rounded.
+    /// The outline moved outward and rounded.
     pub smooth: Vec<Point>,
 }
 

@@ -1,0 +1,179 @@
+//! Makes a table from segments of points in key order, which workers fill side by side.
+
+use std::io;
+
+use super::labels::{self, Joiner};
+use super::merge::Merged;
+use super::points::Edges;
+use super::run::Entry;
+use super::{Array, MAX_SAFE_INTEGER, Scratch, Spool, Table, Value, ids};
+use crate::grid::Key;
+
+/// Where the input's columns go, by their numbers.
+#[derive(Debug, Default)]
+pub struct Layout {
+    /// The columns that stay in the packed rows, which number them in this order.
+    pub attributes: Vec<usize>,
+    pub id: Option<usize>,
+    pub priority: Option<usize>,
+    pub weight: Option<usize>,
+    pub measures: Vec<usize>,
+    pub category: Option<usize>,
+    /// What stands between the categories of a point that has several.
+    pub separator: Option<String>,
+    pub region: Option<usize>,
+    pub cluster: Option<usize>,
+}
+
+impl Layout {
+    /// The columns that have a role and `may_be_stored`, but are not among the attributes.
+    pub fn extra_columns(&self, may_be_stored: impl Fn(usize) -> bool) -> Vec<usize> {
+        let mut extra: Vec<usize> = self.numbers().chain(self.labels()).collect();
+        extra.retain(|&column| may_be_stored(column) && !self.attributes.contains(&column));
+        extra.sort_unstable();
+        extra.dedup();
+        extra
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.priority.iter().chain(&self.weight).chain(&self.measures).copied()
+    }
+
+    fn labels(&self) -> impl Iterator<Item = usize> {
+        self.category.into_iter().chain(self.region).chain(self.cluster)
+    }
+
+    /// What to do with a cell, for each input column up to the last that is used.
+    pub(super) fn destinations(&self) -> Vec<Vec<Destination>> {
+        let attributes = self.attributes.iter().zip(0..).map(|(&c, i)| (c, Destination::Row(i)));
+        let numbers = self.numbers().zip(0..).map(|(c, i)| (c, Destination::Number(i)));
+        let labels = self.labels().zip(0..).map(|(c, i)| (c, Destination::Label(i)));
+        let id = self.id.map(|column| (column, Destination::Id));
+        let mut all = Vec::new();
+        for (column, destination) in attributes.chain(numbers).chain(labels).chain(id) {
+            all.resize_with(all.len().max(column + 1), Vec::new);
+            all[column].push(destination);
+        }
+        all
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Destination {
+    Row(usize),
+    Number(usize),
+    Label(usize),
+    Id,
+}
+
+/// One segment of the table, as a worker makes it.
+#[derive(Default)]
+pub(super) struct Segment {
+    pub keys: Vec<Key>,
+    row_numbers: Vec<u64>,
+    ids: Vec<u64>,
+    pub row_ends: Vec<u64>,
+    pub rows: Vec<u8>,
+    numbers: Vec<Vec<f64>>,
+    labels: Vec<labels::Segment>,
+}
+
+impl Segment {
+    pub fn new(layout: &Layout) -> Self {
+        Self {
+            numbers: layout.numbers().map(|_| Vec::new()).collect(),
+            labels: layout.labels().map(|_| labels::Segment::default()).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Adds a point with every value missing.
+    pub fn begin(&mut self, entry: &Entry) {
+        self.keys.push(entry.key);
+        self.row_numbers.push(entry.number);
+        self.ids.push(ids::UNUSABLE);
+        self.numbers.iter_mut().for_each(|column| column.push(f64::NAN));
+        self.labels.iter_mut().for_each(labels::Segment::begin);
+    }
+
+    pub fn set(&mut self, destination: Destination, value: Value) {
+        let last = self.keys.len() - 1;
+        match destination {
+            Destination::Row(column) => value.pack(column, &mut self.rows),
+            // Text can only be counted, for which any number will do.
+            Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
+            Destination::Label(i) => self.labels[i].set(value),
+            Destination::Id => {
+                let usable =
+                    |n: &f64| n.fract() == 0.0 && (0.0..=MAX_SAFE_INTEGER as f64).contains(n);
+                self.ids[last] = value.number().filter(usable).map_or(ids::UNUSABLE, |n| n as u64);
+            }
+        }
+    }
+}
+
+/// The table, as the writer appends segments to it.
+pub(super) struct Growing {
+    scratch: Scratch,
+    keys: Spool<Key>,
+    row_numbers: Spool<u64>,
+    ids: Option<Spool<u64>>,
+    row_ends: Spool<u64>,
+    rows: Spool<u8>,
+    numbers: Vec<Spool<f64>>,
+    labels: Vec<Joiner>,
+}
+
+impl Growing {
+    /// `row_bytes` is only a guess, since cells change as they get their types.
+    pub fn new(layout: &Layout, points: usize, row_bytes: usize, scratch: &Scratch) -> Self {
+        Self {
+            scratch: scratch.clone(),
+            keys: scratch.spool_for(points),
+            row_numbers: scratch.spool_for(points),
+            ids: layout.id.map(|_| scratch.spool_for(points)),
+            row_ends: scratch.spool_for(points),
+            rows: scratch.spool_for(row_bytes),
+            numbers: layout.numbers().map(|_| scratch.spool_for(points)).collect(),
+            labels: layout.labels().map(|_| Joiner::new(scratch.spool_for(points))).collect(),
+        }
+    }
+
+    pub fn push(&mut self, mut segment: Segment) -> io::Result<()> {
+        segment.row_ends.iter_mut().for_each(|end| *end += self.rows.len() as u64);
+        self.keys.extend(&segment.keys)?;
+        self.row_numbers.extend(&segment.row_numbers)?;
+        self.ids.iter_mut().try_for_each(|ids| ids.extend(&segment.ids))?;
+        self.row_ends.extend(&segment.row_ends)?;
+        self.rows.extend(&segment.rows)?;
+        self.numbers
+            .iter_mut()
+            .zip(&segment.numbers)
+            .try_for_each(|(all, more)| all.extend(more))?;
+        self.labels.iter_mut().zip(segment.labels).try_for_each(|(all, more)| all.push(more))
+    }
+
+    pub fn finish(self, layout: &Layout) -> io::Result<Merged> {
+        let id_column = self.ids.map(Spool::finish).transpose()?;
+        let mut numbers = self.numbers.into_iter().map(Spool::finish);
+        let mut labels = self.labels.into_iter().map(Joiner::finish);
+        let table = Table {
+            keys: self.keys.finish()?,
+            ids: self.row_numbers.finish()?,
+            row_ends: self.row_ends.finish()?,
+            rows: self.rows.finish()?,
+            priority: layout.priority.and_then(|_| numbers.next()).transpose()?,
+            weight: layout.weight.and_then(|_| numbers.next()).transpose()?,
+            measures: numbers.collect::<io::Result<_>>()?,
+            category: layout.category.and_then(|_| labels.next()).transpose()?,
+            tags: None,
+            region: layout.region.and_then(|_| labels.next()).transpose()?,
+            cluster: layout.cluster.and_then(|_| labels.next()).transpose()?,
+            ranks: Array::default(),
+            min_zooms: Array::default(),
+            edges: Edges::default(),
+        };
+        let id_column = id_column.filter(|ids| !ids.contains(&ids::UNUSABLE));
+        Ok(Merged { table, id_column, scratch: self.scratch })
+    }
+}

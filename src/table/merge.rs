@@ -59,8 +59,7 @@ impl Runs {
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
     ) -> io::Result<Merged> {
-        let destinations = layout.destinations();
-        let gather = |(text, rows): &mut (String, Vec<u8>), pieces: Vec<View>| {
+        let gather = |rows: &mut Vec<u8>, pieces: Vec<View>| {
             // Copying the rows run by run reads memory in sequence, and leaves them in the cache.
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
             rows.clear();
@@ -75,18 +74,8 @@ impl Runs {
             points.sort_unstable_by_key(|(entry, _)| entry.order());
             let mut segment = Segment::new(layout);
             for (entry, columns) in points {
-                segment.begin(&entry);
-                for (own_column, cell) in Row(&rows[entry.span()]) {
-                    let column = columns[own_column];
-                    if let Some(to) = destinations.get(column).filter(|to| !to.is_empty())
-                        && let Some(value) = cast(column, cell, text)
-                    {
-                        for &to in to {
-                            segment.set(to, value);
-                        }
-                    }
-                }
-                segment.row_ends.push(segment.rows.len() as u64);
+                let row = Row(&rows[entry.span()]);
+                segment.push_cast(entry.key, entry.number, row, |own| columns[own], &cast);
             }
             segment
         };
@@ -94,7 +83,7 @@ impl Runs {
             let points = runs.iter().map(|run| run.entries.len()).sum();
             let mut table = Growing::new(layout, points, row_bytes, scratch);
             parallel::in_order(segments(runs, row_bytes / points.max(1)), gather, |segment| {
-                advance(segment.keys.len() as u64);
+                advance(segment.len() as u64);
                 table.push(segment)
             })?;
             Ok(table)

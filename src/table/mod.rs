@@ -34,6 +34,6 @@ pub use points::{Corners, MAX_POINTS, QuadCell, Table};
 pub use row::{Row, Value, as_text};
 pub use run::{PlacedRun, Run, Runs};
 pub use schema::{Column, ColumnType, Roles};
-pub use segment::Layout;
+pub use segment::{Layout, Segment};
 pub use tables::Tables;
 pub use walk::{Neighbourhood, Patch, cells};

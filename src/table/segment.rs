@@ -5,8 +5,7 @@ use std::io;
 use super::labels::{self, Joiner};
 use super::merge::Merged;
 use super::points::Edges;
-use super::run::Entry;
-use super::{Array, MAX_SAFE_INTEGER, Scratch, Spool, Table, Value, ids};
+use super::{Array, MAX_SAFE_INTEGER, Row, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 
 /// Where the input's columns go, by their numbers.
@@ -44,7 +43,7 @@ impl Layout {
     }
 
     /// What to do with a cell, for each input column up to the last that is used.
-    pub(super) fn destinations(&self) -> Vec<Vec<Destination>> {
+    fn destinations(&self) -> Vec<Vec<Destination>> {
         let attributes = self.attributes.iter().zip(0..).map(|(&c, i)| (c, Destination::Row(i)));
         let numbers = self.numbers().zip(0..).map(|(c, i)| (c, Destination::Number(i)));
         let labels = self.labels().zip(0..).map(|(c, i)| (c, Destination::Label(i)));
@@ -59,7 +58,7 @@ impl Layout {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Destination {
+enum Destination {
     Row(usize),
     Number(usize),
     Label(usize),
@@ -68,47 +67,94 @@ pub(super) enum Destination {
 
 /// One segment of the table, as a worker makes it.
 #[derive(Default)]
-pub(super) struct Segment {
-    pub keys: Vec<Key>,
+pub struct Segment {
+    destinations: Vec<Vec<Destination>>,
+    keys: Vec<Key>,
     row_numbers: Vec<u64>,
     ids: Vec<u64>,
-    pub row_ends: Vec<u64>,
-    pub rows: Vec<u8>,
+    row_ends: Vec<u64>,
+    rows: Vec<u8>,
     numbers: Vec<Vec<f64>>,
     labels: Vec<labels::Segment>,
+    /// For a cast to hold text of its own making.
+    text: String,
 }
 
 impl Segment {
     pub fn new(layout: &Layout) -> Self {
         Self {
+            destinations: layout.destinations(),
             numbers: layout.numbers().map(|_| Vec::new()).collect(),
             labels: layout.labels().map(|_| labels::Segment::default()).collect(),
             ..Self::default()
         }
     }
 
-    /// Adds a point with every value missing.
-    pub fn begin(&mut self, entry: &Entry) {
-        self.keys.push(entry.key);
-        self.row_numbers.push(entry.number);
-        self.ids.push(ids::UNUSABLE);
-        self.numbers.iter_mut().for_each(|column| column.push(f64::NAN));
-        self.labels.iter_mut().for_each(labels::Segment::begin);
+    pub fn len(&self) -> usize {
+        self.keys.len()
     }
 
-    pub fn set(&mut self, destination: Destination, value: Value) {
-        let last = self.keys.len() - 1;
-        match destination {
-            Destination::Row(column) => value.pack(column, &mut self.rows),
-            // Text can only be counted, for which any number will do.
-            Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
-            Destination::Label(i) => self.labels[i].set(value),
-            Destination::Id => {
-                let usable =
-                    |n: &f64| n.fract() == 0.0 && (0.0..=MAX_SAFE_INTEGER as f64).contains(n);
-                self.ids[last] = value.number().filter(usable).map_or(ids::UNUSABLE, |n| n as u64);
+    /// Adds a point. `column_of` gives the input column that one of the row's own column numbers stands
+    /// for, and `cast` gives a cell of an input column its final type, or `None` if it is missing.
+    #[inline]
+    pub(super) fn push_cast(
+        &mut self,
+        key: Key,
+        row_number: u64,
+        row: Row,
+        column_of: impl Fn(usize) -> usize,
+        cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>>,
+    ) {
+        let last = self.keys.len();
+        self.keys.push(key);
+        self.row_numbers.push(row_number);
+        self.numbers.iter_mut().for_each(|column| column.push(f64::NAN));
+        self.labels.iter_mut().for_each(labels::Segment::begin);
+        let mut id = ids::UNUSABLE;
+        for (own_column, cell) in row {
+            let column = column_of(own_column);
+            let Some(all) = self.destinations.get(column).filter(|all| !all.is_empty()) else {
+                continue;
+            };
+            let Some(value) = cast(column, cell, &mut self.text) else { continue };
+            for &destination in all {
+                match destination {
+                    Destination::Row(column) => value.pack(column, &mut self.rows),
+                    // Text can only be counted, for which any number will do.
+                    Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
+                    Destination::Label(i) => self.labels[i].set(value),
+                    Destination::Id => id = as_id(value),
+                }
             }
         }
+        self.ids.push(id);
+        self.row_ends.push(self.rows.len() as u64);
+    }
+
+    /// Adds a point of a store, which has its id and its final types.
+    pub fn push(&mut self, key: Key, id: u64, row: Row) {
+        self.push_cast(key, id, row, |column| column, |_, cell, _| Some(cell));
+    }
+}
+
+fn as_id(value: Value) -> u64 {
+    let is_usable = |n: &f64| n.fract() == 0.0 && (0.0..=MAX_SAFE_INTEGER as f64).contains(n);
+    value.number().filter(is_usable).map_or(ids::UNUSABLE, |n| n as u64)
+}
+
+impl Table {
+    /// The table of segments that follow one another in key order. The `layout` names no id column.
+    pub fn of_segments(
+        segments: Vec<Segment>,
+        layout: &Layout,
+        scratch: &Scratch,
+    ) -> io::Result<Self> {
+        let points = segments.iter().map(Segment::len).sum();
+        let row_bytes = segments.iter().map(|segment| segment.rows.len()).sum();
+        let mut growing = Growing::new(layout, points, row_bytes, scratch);
+        segments.into_iter().try_for_each(|segment| growing.push(segment))?;
+        let mut table = growing.finish(layout)?.table;
+        table.split_categories(layout.separator.as_deref(), scratch).map(|()| table)
     }
 }
 

@@ -3,15 +3,16 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::allowance::Allowance;
-use super::masks::Filtered;
+use super::masks::{FEW_CHUNKS, Filtered};
 use super::matches::{MOST_HELD, Shapes};
-use crate::grid::{Rect, TileId, Zoom};
+use crate::grid::{Key, Rect, TileId, Zoom};
 use crate::layers::RecordSpool;
 use crate::layers::shapes::{self, Context, District};
-use crate::store::Fault;
-use crate::summary::Bag;
-use crate::table::{Layout, PlacedRun, Run, Runs, Scratch, Table, Value};
+use crate::store::{Chunk, Fault, Stored};
+use crate::table::{Layout, Row, Scratch, Segment, Table};
 use crate::thinning;
 
 /// The rows of all the tables that are being made or clustered at one time: the largest, and small ones
@@ -94,7 +95,7 @@ impl Filtered<'_> {
     fn hold(&self, label: Option<usize>) -> Result<Table, Fault> {
         let _share = ROWS_IN_HAND.take(self.count()?, || self.check_wanted())?;
         let manifest = &self.store.manifest;
-        let mut table = self.table(Layout {
+        let mut table = self.table(&Layout {
             attributes: label.into_iter().collect(),
             priority: self.role(manifest.roles.priority.as_ref()),
             category: self.role(manifest.roles.category.as_ref()),
@@ -108,38 +109,26 @@ impl Filtered<'_> {
         Ok(table)
     }
 
-    fn table(&self, layout: Layout) -> Result<Table, Fault> {
+    fn table(&self, layout: &Layout) -> Result<Table, Fault> {
         let wanted = [layout.extra_columns(|_| true), layout.attributes.clone()].concat();
-        // The id goes through the sort as one more column.
-        let id = self.store.manifest.stored_columns().len();
-        let runs = self.summarise(&self.store.chunks(), |chunks| {
-            let (mut run, mut packed) = (Run::default(), Vec::new());
+        let segment = |chunks: &[&Chunk]| {
+            let mut segment = Segment::new(layout);
+            let mut keys = Vec::new();
+            let mut packed = Vec::new();
             for chunk in chunks {
-                let Some(rows) = self.mask(chunk)? else { continue };
-                for (place, point) in rows.places().zip(self.store.points_at(chunk, rows, &wanted)?)
-                {
-                    let point = point?;
-                    point.row().0.clone_into(&mut packed);
-                    Value::Integer(point.id as i64).pack(id, &mut packed);
-                    run.push(
-                        self.store.first_row(chunk) + place as u64,
-                        std::iter::once(point.position.key()),
-                        &packed,
-                    );
+                let Some(matches) = self.mask(chunk)? else { continue };
+                self.values(chunk, Stored::Keys)?.gather(matches, &mut keys, Key);
+                let mut rows = self.store.rows(chunk, &wanted)?;
+                for (place, &key) in matches.places().zip(&keys) {
+                    let id = rows.row(place, &mut packed)?;
+                    segment.push(key, id, Row(&packed));
                 }
             }
-            Ok(Bag::from(vec![(chunks[0].number, run)]))
-        })?;
-        let sort = || {
-            let scratch = in_memory();
-            let mut all = Runs::new(&scratch);
-            for (_, run) in runs.sorted_by_key(|run| run.0) {
-                all.push(PlacedRun { run, rows_before: 0, columns: (0..=id).collect() })?;
-            }
-            let (table, _) =
-                all.merge(&Layout { id: Some(id), ..layout }, |_, cell, _| Some(cell), |_| ())?;
-            std::io::Result::Ok(table)
+            Ok(segment)
         };
-        self.on_threads(sort).map_err(Fault::write)
+        let chunks = self.store.chunks();
+        let segments: Result<_, Fault> =
+            self.on_threads(|| chunks.par_chunks(FEW_CHUNKS).map(segment).collect());
+        Table::of_segments(segments?, layout, &in_memory()).map_err(Fault::write)
     }
 }

@@ -40,7 +40,9 @@ fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
     let rank_own = |table: &mut Table| {
         let address =
             |point: Shared| (messenger.find(Recipient::ByHash(point.stratum_hash())), point);
-        messenger.send(CONTENDERS, thinning::rank(table, scratch)?.into_iter().map(address))
+        let (ranks, shared) = thinning::rank(table, scratch)?;
+        table.ranks = ranks;
+        messenger.send(CONTENDERS, shared.into_iter().map(address))
     };
     partitions.update("thin/rank", rank_own, |()| ())?;
     partitions.answer("thin/rank shared strata", || {
@@ -71,7 +73,8 @@ fn to_budget(
     budget.thresholds = partitions.reduce(
         "thin/budget",
         |table| {
-            below_top.par_iter().map(|&zoom| thinning::crowding(table, &budget, zoom)).collect()
+            let at_zoom = |&zoom| thinning::crowding(&table.keys, &table.ranks, &budget, zoom);
+            below_top.par_iter().map(at_zoom).collect()
         },
         |by_zoom: Vec<_>| by_zoom.into_iter().map(thinning::Crowding::threshold).collect(),
     )?;

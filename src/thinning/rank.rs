@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::precedence::{Precedence, scramble};
-use crate::table::{Labels, QuadCell, Scratch, Table};
+use crate::table::{Array, Labels, QuadCell, Scratch, Table};
 
 /// With no region column, regions are the quadtree leaves that hold at most this many points.
 const LEAF_POINTS: u64 = 2000;
@@ -43,13 +43,12 @@ impl Shared {
     }
 }
 
-/// Gives the table's points their ranks, and returns those that must be ranked with points of other
-/// partitions. A whole table has none.
-pub fn rank(table: &mut Table, scratch: &Scratch) -> io::Result<Vec<Shared>> {
+/// The ranks of the table's points, and the points that must be ranked with those of other partitions.
+/// A whole table has none of the latter.
+pub fn rank(table: &Table, scratch: &Scratch) -> io::Result<(Array<u32>, Vec<Shared>)> {
     let mut ranks = scratch.zeroed(table.len())?;
     let shared = rank_cell(table, &table.root(), &mut ranks, scratch)?;
-    table.ranks = ranks;
-    Ok(shared)
+    Ok((ranks, shared))
 }
 
 /// The row number and the rank of each of some points, which make whole strata.

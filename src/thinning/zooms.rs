@@ -1,4 +1,4 @@
-//! Applies the rules of thinning to a table that is in memory and has its ranks.
+//! Applies the rules of thinning to a table that is in memory.
 
 use std::io;
 use std::ops::Range;
@@ -11,16 +11,16 @@ use super::method::Thinning;
 use super::precedence::Precedence;
 use super::rank::rank_limit;
 use super::threshold::{Crowding, Threshold};
-use crate::grid::Zoom;
+use crate::grid::{Key, Zoom};
 use crate::summary::Summary;
 use crate::table::{Scratch, Table};
 
 /// One thread finds the champions of so many points at every zoom, while they are in its cache.
 const JOB_POINTS: usize = 1 << 16;
 
-pub fn crowding(table: &Table, budget: &Budget, zoom: Zoom) -> Crowding {
+pub fn crowding(keys: &[Key], ranks: &[u32], budget: &Budget, zoom: Zoom) -> Crowding {
     let mut threshold = Threshold::new(budget, zoom);
-    threshold.add(&table.keys, &table.ranks);
+    threshold.add(keys, ranks);
     threshold.finish()
 }
 
@@ -73,6 +73,7 @@ pub fn promote_champions(table: &mut Table, budget: &Budget, zooms: &[Zoom]) -> 
 /// twice. The table is not a partition of a larger one.
 pub fn each_shown(
     table: &Table,
+    ranks: &[u32],
     method: Thinning,
     zoom: Zoom,
     top: Zoom,
@@ -81,11 +82,11 @@ pub fn each_shown(
     let threshold = if let Thinning::Budget { tile_points } = method {
         let budget = Budget::new(tile_points, table);
         champions(table, 0..table.len(), &budget, zoom, &mut show).decide(&[], &mut show);
-        crowding(table, &budget, zoom).threshold()
+        crowding(&table.keys, ranks, &budget, zoom).threshold()
     } else {
         rank_limit(method.share(top.get() - zoom.get()))
     };
-    let admitted = (0..).zip(table.ranks.iter()).filter(|&(_, &rank)| u64::from(rank) < threshold);
+    let admitted = (0..).zip(ranks).filter(|&(_, &rank)| u64::from(rank) < threshold);
     admitted.for_each(|(row, _)| show(row));
 }
 

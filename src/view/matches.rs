@@ -10,7 +10,7 @@ use crate::filter::{Condition, Conjunction};
 use crate::grid::Zoom;
 use crate::layers::{Page, RecordIndex, Totals};
 use crate::store::{Mask, Store};
-use crate::table::Table;
+use crate::table::{Array, Table};
 
 /// Up to so many matches are gathered into a table, which the builder's own stages then thin and
 /// find shapes in. More than this have no shapes.
@@ -38,9 +38,10 @@ pub struct Matches {
     pub(super) area_totals: Lazy<Vec<Totals>>,
     /// The matches that show at each zoom. `None` if all of them do.
     pub(super) shown: ByZoom<Option<RowSet>>,
-    /// The matches as a ranked table, if there are few enough to hold: without their names, and with.
+    /// The matches as a table, if there are few enough to hold: without their names, and with.
     pub(super) table: Lazy<Table>,
     pub(super) named_table: Lazy<Table>,
+    pub(super) ranks: Lazy<Array<u32>>,
     pub(super) shapes: ByZoom<Option<Shapes>>,
     bytes: AtomicUsize,
 }

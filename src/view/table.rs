@@ -12,7 +12,7 @@ use crate::grid::{Key, Rect, TileId, Zoom};
 use crate::layers::RecordSpool;
 use crate::layers::shapes::{self, Context, District};
 use crate::store::{Chunk, Fault, Stored};
-use crate::table::{Layout, Row, Scratch, Segment, Table};
+use crate::table::{Array, Layout, Row, Scratch, Segment, Table};
 use crate::thinning;
 
 /// The rows of all the tables that are being made or clustered at one time: the largest, and small ones
@@ -28,10 +28,18 @@ fn in_memory() -> Scratch {
 }
 
 impl Filtered<'_> {
-    /// The matches with their ranks. There must be from 1 to [`MOST_HELD`].
-    pub(super) fn ranked_table(&self) -> Result<Arc<Table>, Fault> {
+    /// The matches, with their names or without. There must be from 1 to [`MOST_HELD`].
+    pub(super) fn any_table(&self) -> Result<Arc<Table>, Fault> {
         let named = self.matches().named_table.peek();
         named.map_or_else(|| self.matches().table.get(|| self.hold(None)), Ok)
+    }
+
+    /// The ranks of the matches among themselves.
+    pub(super) fn ranks(&self, table: &Table) -> Result<Arc<Array<u32>>, Fault> {
+        self.matches().ranks.get(|| {
+            let ranked = self.on_threads(|| thinning::rank(table, &in_memory()));
+            Ok(ranked.map_err(Fault::write)?.0)
+        })
     }
 
     /// The shapes of one zoom, unless the map has none, or there are no matches or too many.
@@ -95,7 +103,7 @@ impl Filtered<'_> {
     fn hold(&self, label: Option<usize>) -> Result<Table, Fault> {
         let _share = ROWS_IN_HAND.take(self.count()?, || self.check_wanted())?;
         let manifest = &self.store.manifest;
-        let mut table = self.table(&Layout {
+        let table = self.table(&Layout {
             attributes: label.into_iter().collect(),
             priority: self.role(manifest.roles.priority.as_ref()),
             category: self.role(manifest.roles.category.as_ref()),
@@ -104,7 +112,6 @@ impl Filtered<'_> {
             separator: manifest.plan.separator().map(str::to_owned),
             ..Layout::default()
         })?;
-        self.on_threads(|| thinning::rank(&mut table, &in_memory())).map_err(Fault::write)?;
         self.matches().add_bytes(ROW_BYTES * table.len() + table.row_bytes() as usize);
         Ok(table)
     }

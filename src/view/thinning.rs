@@ -93,7 +93,8 @@ impl Filtered<'_> {
         }
         let top = self.store.manifest.max_zoom;
         let show = |index: u64| shown.insert(rows[index as usize]);
-        thinning::each_shown(&*self.ranked_table()?, method, zoom, top, show);
+        let table = self.any_table()?;
+        thinning::each_shown(&table, &self.ranks(&table)?, method, zoom, top, show);
         Ok(())
     }
 

@@ -128,7 +128,7 @@ fn table(
     }
     let (mut table, ids) =
         runs.merge(&layout, |_, cell, _| Some(cell), |_| ()).map_err(Fault::write)?;
-    thinning::rank(&mut table, scratch).map_err(Fault::write)?;
+    table.ranks = thinning::rank(&table, scratch).map_err(Fault::write)?.0;
     table.min_zooms = scratch.zeroed(table.len()).map_err(Fault::write)?;
     for (zoom, &stored) in table.min_zooms.iter_mut().zip(&table.measures[0][..]) {
         *zoom = stored as u8;

@@ -8,20 +8,14 @@ use super::lazy::Lazy;
 use super::rows::RowSet;
 use crate::filter::{Condition, Conjunction};
 use crate::grid::Zoom;
-use crate::layers::{Page, RecordIndex, Totals};
+use crate::layers::Totals;
+use crate::layers::shapes::OnDemand;
 use crate::store::{Mask, Store};
 use crate::table::{Array, Table};
 
 /// Up to so many matches are gathered into a table, which the builder's own stages then thin and
 /// find shapes in. More than this have no shapes.
 pub const MOST_HELD: u64 = 250_000;
-
-/// The shapes of one zoom.
-pub struct Shapes {
-    pub index: RecordIndex,
-    /// The records, by rising id.
-    pub pages: Vec<Page>,
-}
 
 type ByZoom<T> = [Lazy<T>; Zoom::COUNT];
 
@@ -42,7 +36,7 @@ pub struct Matches {
     pub(super) table: Lazy<Table>,
     pub(super) named_table: Lazy<Table>,
     pub(super) ranks: Lazy<Array<u32>>,
-    pub(super) shapes: ByZoom<Option<Shapes>>,
+    pub(super) shapes: ByZoom<Option<OnDemand>>,
     bytes: AtomicUsize,
 }
 

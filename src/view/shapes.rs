@@ -5,22 +5,28 @@ use std::ops::{Range, RangeInclusive};
 use super::masks::View;
 use super::min_zooms::FirstShown;
 use crate::grid::{Key, Zoom};
-use crate::layers::Page;
 use crate::layers::shapes::{Membership, Shape};
+use crate::layers::{Page, Record};
 use crate::store::{Fault, Selection, Stored};
 use crate::table::{Row, split_label};
 
 impl View<'_> {
     /// For [`crate::layers::shapes::decode`] to read.
     pub fn shape_record(&self, id: u64) -> Result<Option<Vec<u8>>, Fault> {
-        let find = |page: &[u8]| {
-            Page::records(page).find(|record| record.id == id).map(|record| record.bytes.to_vec())
+        let mut found = None;
+        let mut keep = |record: Record| {
+            if record.id == id {
+                found = Some(record.bytes.to_vec());
+            }
         };
-        let Some(filtered) = self.filtered() else { return Ok(find(&self.store.page_of(id)?)) };
-        let Some(zoom) = filtered.zoom_of_shape(id) else { return Ok(None) };
-        let shapes = filtered.shapes(zoom)?;
-        let mut pages = shapes.iter().flat_map(|shapes| &shapes.pages);
-        Ok(pages.rfind(|page| page.first_id <= id).and_then(|page| find(&page.bytes)))
+        match self.filtered() {
+            None => Page::records(&self.store.page_of(id)?).for_each(&mut keep),
+            Some(filtered) if let Some(zoom) = filtered.zoom_of_shape(id) => {
+                filtered.each_shape(zoom, |own, _| own == id, keep)?;
+            }
+            Some(_) => {}
+        }
+        Ok(found)
     }
 
     /// The ids of all the shapes of one zoom and category.
@@ -28,10 +34,9 @@ impl View<'_> {
         let Some(filtered) = self.filtered() else {
             return self.store.related_shapes(zoom, category);
         };
-        let shapes = filtered.shapes(zoom)?;
-        let pages = shapes.iter().flat_map(|shapes| &shapes.pages);
-        let records = pages.flat_map(|page| Page::records(&page.bytes));
-        Ok(records.filter(|record| record.category == category).map(|record| record.id).collect())
+        let mut ids = Vec::new();
+        let keep = |record: Record| ids.extend((record.category == category).then_some(record.id));
+        filtered.each_shape(zoom, |_, _| true, keep).map(|()| ids)
     }
 
     /// A page of a shape's members. Those that the whole map shows from further out come first.

@@ -162,18 +162,20 @@ impl Source for ViewSource<'_> {
     }
 
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), SourceError> {
+        let mut visit = |record: Record| {
+            if record.span.contains(tile) {
+                visit(record);
+            }
+        };
         if let Some(filtered) = self.view.filtered() {
-            let shapes = filtered.shapes_near(tile)?;
-            shapes.iter().flat_map(|shapes| shapes.index.reaching(tile)).for_each(visit);
+            if filtered.has_shapes_near(tile)? {
+                filtered.each_shape(tile.zoom, |_, reach| reach.contains(tile), visit)?;
+            }
             return Ok(());
         }
         let store = self.view.store;
         for page in store.pages_reaching(tile)? {
-            let read = |bytes: &mut Vec<u8>| {
-                Page::records(bytes)
-                    .filter(|record| record.span.contains(tile))
-                    .for_each(&mut *visit);
-            };
+            let read = |bytes: &mut Vec<u8>| Page::records(bytes).for_each(&mut visit);
             self.pages.with(page, || store.page_of(page), read)?;
         }
         Ok(())

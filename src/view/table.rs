@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::allowance::Allowance;
 use super::masks::{FEW_CHUNKS, Filtered};
-use super::matches::{MOST_HELD, Shapes};
+use super::matches::MOST_HELD;
 use crate::grid::{Key, Rect, TileId, Zoom};
-use crate::layers::RecordSpool;
-use crate::layers::shapes::{self, Context, District};
+use crate::layers::shapes::{self, District, OnDemand};
+use crate::layers::{Record, TileSpan};
 use crate::store::{Chunk, Fault, Stored};
 use crate::table::{Array, Layout, Row, Scratch, Segment, Table};
 use crate::thinning;
@@ -43,7 +43,7 @@ impl Filtered<'_> {
     }
 
     /// The shapes of one zoom, unless the map has none, or there are no matches or too many.
-    pub(super) fn shapes(&self, zoom: Zoom) -> Result<Arc<Option<Shapes>>, Fault> {
+    fn shapes(&self, zoom: Zoom) -> Result<Arc<Option<OnDemand>>, Fault> {
         let manifest = &self.store.manifest;
         self.matches().shapes[zoom.index()].get(|| {
             let count = self.count()?;
@@ -54,40 +54,44 @@ impl Filtered<'_> {
                 return Ok(None);
             }
             let label = self.role(manifest.roles.label.as_ref());
-            let table = &*self.matches().named_table.get(|| self.hold(label))?;
+            let table = self.matches().named_table.get(|| self.hold(label))?;
             let _share = ROWS_IN_HAND.take(count, || self.check_wanted())?;
             let options = manifest.plan.get(shapes::NAME).unwrap_or_default();
             let zooms: Vec<_> = manifest.schema().zooms().collect();
-            let find = || {
-                // The label is the table's one attribute.
-                let Ok(context) = Context::new(&table, table, count, &options, label.map(|_| 0));
-                let Ok(districts) = District::all(&table, &zooms);
-                let mut pages = Vec::new();
-                for district in districts.iter().filter(|district| district.zoom == zoom) {
-                    let Ok(more) = shapes::pages(&context, &table, district);
-                    pages.extend(more);
-                }
-                let mut spool = RecordSpool::new(&in_memory());
-                pages.iter().try_for_each(|page| spool.push(page, |_| true))?;
-                spool.finish().map(|index| Shapes { index, pages })
-            };
-            let shapes = self.on_threads(find).map_err(Fault::write)?;
-            // The index has a copy of the bytes, and an entry for each tile that a shape reaches.
-            self.matches()
-                .add_bytes(3 * shapes.pages.iter().map(|page| page.bytes.len()).sum::<usize>());
+            // The label is the table's one attribute.
+            let label = label.map(|_| 0);
+            let shapes = self.on_threads(|| OnDemand::new(table, options, label, zoom, &zooms));
+            self.matches().add_bytes(shapes.bytes());
             Ok(Some(shapes))
         })
     }
 
-    /// The shapes of a tile's zoom, or none if no match is near enough for a shape to reach the tile.
-    pub(super) fn shapes_near(&self, tile: TileId) -> Result<Arc<Option<Shapes>>, Fault> {
-        if let Some(known) = self.matches().shapes[tile.zoom.index()].peek() {
-            return Ok(known);
+    /// Shows `visit` the records of those shapes of a zoom that `is_wanted` accepts, by their ids and the
+    /// tiles that they could reach.
+    pub(super) fn each_shape(
+        &self,
+        zoom: Zoom,
+        is_wanted: impl Fn(u64, TileSpan) -> bool + Send,
+        visit: impl FnMut(Record),
+    ) -> Result<(), Fault> {
+        if let Some(shapes) = &*self.shapes(zoom)? {
+            self.on_threads(|| shapes.records(is_wanted)).into_iter().for_each(visit);
         }
-        let reach = shapes::WIDEST << tile.zoom.unit_shift();
-        let around: Vec<_> = Rect::around(tile, reach).map(|(rect, _)| rect).collect();
-        let is_far = tile.zoom.tiles_across() > 32 && self.count_within(&around)? == 0;
-        if is_far { Ok(Arc::default()) } else { self.shapes(tile.zoom) }
+        Ok(())
+    }
+
+    /// Whether a shape could reach a tile. Far from every match, that is known without finding any shape.
+    pub(super) fn has_shapes_near(&self, tile: TileId) -> Result<bool, Fault> {
+        if self.matches().shapes[tile.zoom.index()].peek().is_none()
+            && tile.zoom.tiles_across() > 32
+        {
+            let reach = shapes::WIDEST << tile.zoom.unit_shift();
+            let around: Vec<_> = Rect::around(tile, reach).map(|(rect, _)| rect).collect();
+            if self.count_within(&around)? == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(self.shapes(tile.zoom)?.is_some())
     }
 
     /// The zoom of the shape that would have this id. So few matches are one district at each zoom.

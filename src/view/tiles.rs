@@ -50,7 +50,11 @@ impl<'a> View<'a> {
         tiles.extend(store.area_tiles(zoom)?);
         match self.filtered() {
             Some(filtered) => {
-                tiles.extend(filtered.shapes(zoom)?.iter().flat_map(|shapes| shapes.index.tiles()));
+                filtered.each_shape(
+                    zoom,
+                    |_, _| true,
+                    |record| tiles.extend(record.span.tiles(zoom)),
+                )?;
             }
             None => store.each_record(|its_zoom, record| {
                 tiles.extend(record.span.tiles(zoom).take_while(|_| its_zoom == zoom));
@@ -191,7 +195,7 @@ impl<'a> TileReader<'a> {
         // The threads that gather the tile must not be the ones to work these out. Shapes come first,
         // since thinning can use their table.
         if let Some(filtered) = self.view.filtered() {
-            has(shapes::NAME).then(|| filtered.shapes_near(tile)).transpose()?;
+            has(shapes::NAME).then(|| filtered.has_shapes_near(tile)).transpose()?;
             has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?;
         }
         if self.source.has_few_in(TileWindow { tile, margin: renderer.margin() }) {

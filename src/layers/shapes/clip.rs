@@ -17,14 +17,18 @@ const BUFFER: i64 = 128;
 /// coordinates up to a whole tile outside.
 const UNCUT: i64 = 3072;
 
+/// The tiles that show what lies between two corners.
+pub fn tiles_near([min, max]: [Point; 2]) -> TileSpan {
+    TileSpan {
+        min: min.map(|n| (n - NEAR).div_euclid(TILE)),
+        max: max.map(|n| (n + NEAR).div_euclid(TILE)),
+    }
+}
+
 impl Shape<'_> {
     /// The tiles that it may show in.
     pub fn span(&self) -> TileSpan {
-        let [min, max] = ring::extent(&self.outline);
-        TileSpan {
-            min: min.map(|n| (n - NEAR).div_euclid(TILE)),
-            max: max.map(|n| (n + NEAR).div_euclid(TILE)),
-        }
+        tiles_near(ring::extent(&self.outline))
     }
 
     /// Simple rings that do not touch, in the units of the tile at `corner`.

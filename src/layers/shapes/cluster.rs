@@ -5,8 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::cell::Cell;
 use super::groups::Groups;
 use super::shape::Membership;
+use super::{clip, outline};
 use crate::grid::{UNITS_PER_PIXEL, Zoom};
-use crate::polygons::ring::Point;
+use crate::layers::TileSpan;
+use crate::polygons::ring::{self, Point};
 
 /// The widest shape, in tile units: eight tiles, or about three screens.
 pub const WIDEST: i64 = 4096 * UNITS_PER_PIXEL as i64;
@@ -54,6 +56,18 @@ impl Cluster {
 
     pub fn is_too_wide(&self, zoom: Zoom) -> bool {
         self.extent * self.cell_units(zoom) > WIDEST
+    }
+
+    /// The tiles that its shape could reach, known before it is outlined.
+    pub fn reach(&self, zoom: Zoom) -> TileSpan {
+        let cell = self.cell_units(zoom);
+        let places: Vec<Point> = self.cells.iter().map(Cell::at).collect();
+        let [first, last] = ring::extent(&places);
+        let overhang = outline::most_overhang(cell);
+        clip::tiles_near([
+            first.map(|n| n * cell - overhang),
+            last.map(|n| (n + 1) * cell + overhang),
+        ])
     }
 
     /// The mean position of the members in `cell`, in tile units.

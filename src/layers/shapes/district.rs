@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::groups::Groups;
+use super::groups::{Figures, Groups};
 use super::options::Options;
 use crate::grid::Zoom;
 use crate::table::{QuadCell, Table, Tables};
@@ -87,12 +87,24 @@ impl<'a> Context<'a> {
         options: &'a Options,
         label: Option<usize>,
     ) -> Result<Self, T::Error> {
-        Ok(Self {
-            groups: Groups::new(points, any, count, label)?,
+        let mut context = Self::with(any, Vec::new(), options, label);
+        context.groups.figures = context.groups.measure(points, count, label)?;
+        Ok(context)
+    }
+
+    /// The context of points whose groups have been measured.
+    pub(super) fn with(
+        any: &'a Table,
+        figures: Vec<Figures>,
+        options: &'a Options,
+        label: Option<usize>,
+    ) -> Self {
+        Self {
+            groups: Groups::new(any, figures),
             options,
             label,
             categories: any.category.as_ref().map_or(&[], |labels| &labels.names),
             has_priority: any.priority.is_some(),
-        })
+        }
     }
 }

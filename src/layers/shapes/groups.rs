@@ -43,14 +43,8 @@ pub struct Figures {
 }
 
 impl<'a> Groups<'a> {
-    /// `any` is any partition of the `points`, of which there are `count`. `label` is the attribute
-    /// that holds names.
-    pub fn new<T: Tables<'a>>(
-        points: &T,
-        any: &'a Table,
-        count: u64,
-        label: Option<usize>,
-    ) -> Result<Self, T::Error> {
+    /// `any` is any partition of the points.
+    pub fn new(any: &'a Table, figures: Vec<Figures>) -> Self {
         let (basis, names, lists): (_, &[String], &[Vec<u32>]) =
             match (&any.cluster, &any.category, &any.tags) {
                 (Some(given), ..) => (Basis::Given, &given.names, &[]),
@@ -59,12 +53,19 @@ impl<'a> Groups<'a> {
                 _ => (Basis::Nothing, &[], &[]),
             };
         let most_of_a_point = lists.iter().map(Vec::len).max().unwrap_or(1) as u64;
-        let mut groups = Self { basis, names, lists, most_of_a_point, figures: Vec::new() };
+        Self { basis, names, lists, most_of_a_point, figures }
+    }
+
+    /// The figures of each group among `count` points. `label` is the attribute that holds names.
+    pub fn measure<T: Tables<'a>>(
+        &self,
+        points: &T,
+        count: u64,
+        label: Option<usize>,
+    ) -> Result<Vec<Figures>, T::Error> {
         let figures =
             |tallies: Vec<Tally>| tallies.into_iter().map(|tally| tally.figures(count)).collect();
-        groups.figures =
-            points.reduce("groups", |table| groups.tally(table, label, count), figures)?;
-        Ok(groups)
+        points.reduce("groups", |table| self.tally(table, label, count), figures)
     }
 
     /// Returns a function that gives the groups that the point at an index of `table` is in.

@@ -39,11 +39,13 @@ fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
     let Ok(context) = Context::new(&table, table, count, Box::leak(Box::default()), None);
     let context = Context { label: Some(0), ..context };
     let district = District { zoom: ZOOM, rows: 0..count, first_id: 1 };
-    let cluster = find::choose(&context, &table, &district).unwrap().0.remove(0);
-    let members = Members::new(&context, Gatherer::new(&context, table, ZOOM).gather(&cluster));
-    let mut shapes = Vec::new();
-    let Ok(()) = find::find(&context, &table, &district, |shape, _| shapes.push(shape.clone()));
-    (outline::wrap(&members.sites, cluster.cell_units(ZOOM)), shapes.remove(0))
+    let chosen = find::choose(&context, &table, &district).unwrap().remove(0);
+    let gather = || Gatherer::new(&context, table, ZOOM).gather(&chosen.cluster);
+    let shape = chosen.shape(&context, ZOOM, gather());
+    let reach = chosen.cluster.reach(ZOOM);
+    assert_eq!(reach.union(shape.span()), reach, "the shape passes its cluster's reach");
+    let sites = Members::new(&context, gather()).sites;
+    (outline::wrap(&sites, chosen.cluster.cell_units(ZOOM)), shape)
 }
 
 /// The corner of each tile that a shape may show in.

@@ -22,11 +22,9 @@ pub fn wrap(sites: &[Site], cell: i64) -> Outline {
     // Edges as short as the gaps between members would fray the outline, not shape it.
     let spacing = (ring::area(&hull) / 2 / sites.len() as i64).isqrt();
     let mut longest = (2 * cell).max(2 * spacing);
-    // Members that stand further apart need rounder corners: 11 px for the usual cell of 16.
-    let offset = 88.0 * libm::pow(cell.max(128) as f64 / 128.0, 0.4);
     loop {
         let packed = pack::pack(&hull, sites, longest);
-        let smooth = smooth::smooth(&packed, offset);
+        let smooth = smooth::smooth(&packed, offset(cell));
         // Two arms can be close enough to touch once they are moved outward. A looser pack parts
         // them, and the convex hull, which is the loosest, cannot touch itself.
         if packed.len() == hull.len() || ring::are_simple(&[&smooth]) {
@@ -34,6 +32,17 @@ pub fn wrap(sites: &[Site], cell: i64) -> Outline {
         }
         longest += longest / 2;
     }
+}
+
+/// How far the outline stands from the members, in tile units. Members that stand further apart need
+/// rounder corners: 11 px for the usual cell of 16.
+fn offset(cell: i64) -> f64 {
+    88.0 * libm::pow(cell.max(128) as f64 / 128.0, 0.4)
+}
+
+/// No outline passes its members by more than this: the offset, and a bow of less than as much again.
+pub fn most_overhang(cell: i64) -> i64 {
+    2 * offset(cell) as i64
 }
 
 /// Andrew's monotone chain. Only the sites' top corners can be on the top of the hull, and likewise

@@ -4,7 +4,7 @@ use libdeflater::{CompressionError, CompressionLvl, Compressor, Decompressor};
 
 pub const MAGIC: &[u8] = &[0x1f, 0x8b];
 
-/// Deflate cannot shrink data by more than this factor, so a greater stated size is a lie.
+/// Deflate cannot shrink data by more than this factor, so a greater stated size means damage.
 const BEST_RATIO: usize = 1032;
 
 type Compress = fn(&mut Compressor, &[u8], &mut [u8]) -> Result<usize, CompressionError>;

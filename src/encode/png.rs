@@ -13,7 +13,7 @@ const FILTER_UP: u8 = 2;
 /// Red, green, blue and alpha for each index.
 pub type Palette = [[u8; 4]; 256];
 
-/// `pixels` holds a tile's indices row by row.
+/// Encodes an indexed PNG. `pixels` holds the tile's palette indices, row by row.
 pub fn encode(pixels: &[u8], palette: &Palette, deflater: &mut Deflater) -> Vec<u8> {
     let side = pixels.len().isqrt();
     // A smooth field differs little from the row above, which leaves mostly zeros to compress.
@@ -27,9 +27,9 @@ pub fn encode(pixels: &[u8], palette: &Palette, deflater: &mut Deflater) -> Vec<
     assemble(&deflater.zlib(&filtered), side, Some(palette))
 }
 
-/// `pixels` holds a tile's red, green, blue and alpha, row by row.
+/// Encodes an RGBA PNG. `pixels` holds the tile's colours, row by row.
 pub fn encode_colours(pixels: &[[u8; 4]], deflater: &mut Deflater) -> Vec<u8> {
-    // Scattered dots are not like their neighbours, so no filter helps.
+    // Scattered dots are not like their neighbours, so no PNG row filter helps.
     let side = pixels.len().isqrt();
     let mut rows = Vec::with_capacity(4 * pixels.len() + side);
     for row in pixels.chunks_exact(side) {
@@ -60,7 +60,7 @@ pub fn recolour(tile: &[u8], palette: &Palette) -> Option<Vec<u8>> {
     }
 }
 
-/// The indices of a tile, or `None` if it is not an indexed PNG of a tile's size.
+/// A tile's palette indices, or `None` if it is not an indexed PNG of a tile's size.
 pub fn decode(tile: &[u8]) -> Option<Vec<u8>> {
     let mut reader = png::Decoder::new(std::io::Cursor::new(tile)).read_info().ok()?;
     let mut pixels = vec![0; reader.output_buffer_size().filter(|&len| len == SIDE * SIDE)?];

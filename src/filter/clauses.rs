@@ -1,4 +1,4 @@
-//! A filter as clauses that must all hold. A chart, a list of ticks or a search box can then show
+//! A filter as clauses that must all hold. A chart, a checkbox list or a search box can then show
 //! and replace its own clause without parsing any text.
 
 use std::cmp::Ordering::Equal;
@@ -33,11 +33,11 @@ struct PlainTest<'a> {
 #[derive(Serialize)]
 #[serde(rename_all = "lowercase")]
 enum Choice {
-    /// Any of these texts or booleans.
+    /// The column equals any of these texts or booleans.
     Values(Vec<Value>),
     /// The ends are `min` and `max` if they are included, and otherwise `above` and `below`.
     Range(Map<String, Value>),
-    /// Any text that has this in it, in any case.
+    /// The column contains this text, ignoring case.
     Contains(String),
 }
 
@@ -82,8 +82,8 @@ fn plain_test<'a>(
     Some(PlainTest { column: &column.name, choice })
 }
 
-/// A condition holds `> 5` as "at least the next number after 5". Of those two ways to say one end,
-/// this gives the one with fewer digits.
+/// Describes a range by its ends. A condition stores `> 5` as "at least the next float after 5", so each
+/// end is written as inclusive or exclusive, whichever takes fewer digits.
 fn range([least, most]: [f64; 2], is_time: bool) -> Option<Choice> {
     let spellings = [
         [("min", least), ("above", least.next_down())],
@@ -98,7 +98,7 @@ fn range([least, most]: [f64; 2], is_time: bool) -> Option<Choice> {
     (least < f64::INFINITY && most > f64::NEG_INFINITY).then_some(Choice::Range(ends))
 }
 
-/// What stands between the wildcards of `'%…%'`, in the case that it was typed in.
+/// The search text between the wildcards of `'%…%'`, with its letter case as typed.
 fn sought(clause: &str, pattern: &Pattern) -> Option<String> {
     let raw = lexer::tokens(clause).ok()?.into_iter().find_map(|(_, token)| match token {
         Token::Text(raw) => Some(raw),

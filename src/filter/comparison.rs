@@ -15,7 +15,7 @@ pub enum Literal<'a> {
     Number(f64),
     Boolean(bool),
     Time(f64),
-    /// With its escapes. `folds` is for one inside `CASEI`.
+    /// `raw` still has its escapes. `folds` is true inside `CASEI`.
     Text {
         raw: &'a str,
         folds: bool,
@@ -27,9 +27,9 @@ pub enum Literal<'a> {
 pub struct Subject<'a> {
     pub number: usize,
     pub column: &'a Column,
-    /// Whether it stands inside `CASEI`.
+    /// Whether the column is wrapped in `CASEI`.
     pub folds: bool,
-    /// The function of a time that it stands inside.
+    /// The time function (`MONTH`, `WEEKDAY` or `HOUR`) that the column is wrapped in.
     pub part: Option<TimePart>,
 }
 
@@ -41,7 +41,7 @@ enum Bound {
 }
 
 impl Subject<'_> {
-    /// True where the column compares with `literal` in one of these rising ways.
+    /// The condition that the column's ordering against `literal` is one of `ways`, which must be sorted.
     pub fn beside(self, literal: Literal, ways: &'static [Ordering]) -> Result<Condition, String> {
         Ok(match self.bound(literal)? {
             Bound::Number(bound) => self.test(false, Test::Number(Ranges::beside(bound, ways))),
@@ -82,7 +82,7 @@ impl Subject<'_> {
         }
     }
 
-    /// In a column of times, a mark such as `NA` is missing too.
+    /// The condition `IS NULL`. In a column of times, a placeholder such as `NA` counts as missing too.
     pub fn is_missing(self) -> Condition {
         self.test(true, Test::Missing)
     }
@@ -103,7 +103,7 @@ impl Subject<'_> {
                 if folds {
                     pattern::fold(&text.clone(), &mut text);
                 }
-                // Whoever writes `day < '2024-03-01'` does not mean the order of the alphabet.
+                // `day < '2024-03-01'` is meant to compare times, not to compare texts alphabetically.
                 let time =
                     times.filter(|_| !self.folds).and_then(|times| time::parse(&text, times.order));
                 time.map_or(Bound::Text(text), Bound::Time)

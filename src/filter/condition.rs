@@ -20,9 +20,9 @@ pub enum Condition {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operand {
-    /// The column's place among the columns that the filter was parsed for.
+    /// The column's index among the columns that the filter was parsed for.
     pub column: usize,
-    /// How its texts are read, if they are tested as times.
+    /// The date order for parsing the column's texts, if they are tested as times.
     pub as_time: Option<DateOrder>,
 }
 
@@ -30,9 +30,9 @@ pub struct Operand {
 pub enum Test {
     Missing,
     Present,
-    /// Booleans are 0 and 1, and times are seconds.
+    /// The value is in these ranges. Booleans are 0 and 1, and times are seconds.
     Number(Ranges),
-    /// On the month, weekday or hour of a time.
+    /// The month, weekday or hour of a time is in these ranges.
     Part(TimePart, Ranges),
     Text(TextTest),
 }
@@ -47,9 +47,9 @@ pub struct TextTest {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum TextRule {
-    /// Texts are ordered by their code points.
+    /// The text's ordering against this string, by code points, is one of those listed.
     Beside(String, &'static [Ordering]),
-    /// Sorted.
+    /// The text is one of these strings, which are sorted for binary search.
     Among(Vec<String>),
     Like(Pattern),
 }
@@ -63,7 +63,7 @@ impl Default for Condition {
 impl Condition {
     pub const TRUE: Self = Self::All(Vec::new());
 
-    /// Tests of numbers in one column become one test.
+    /// Joins `parts` with `AND`. Numeric tests of the same column are merged into one.
     pub(super) fn all(parts: Vec<Self>) -> Self {
         let mut all = Vec::new();
         let flat = |part| if let Self::All(inner) = part { inner } else { vec![part] };
@@ -102,7 +102,7 @@ impl Condition {
         }
     }
 
-    /// Whether one row matches. `passes` answers for each test, as a rule by [`Test::passes`].
+    /// Whether one row matches. `passes` evaluates each test on that row, usually by [`Test::passes`].
     pub fn holds(&self, passes: &mut impl FnMut(Operand, &Test) -> bool) -> bool {
         match self {
             Self::All(parts) => parts.iter().all(|part| part.holds(passes)),
@@ -132,11 +132,11 @@ impl Test {
     }
 }
 
-/// What a text must contain to get any other verdict than the usual one. A search for it can pass over
-/// many texts at once.
+/// A substring that a text must contain to get any result but `usual_verdict` from a test. Searching for it
+/// rules out many texts at once.
 pub struct Needle {
     pub text: String,
-    /// Whether it is to be sought in texts whose case has been folded.
+    /// Whether to search for the needle in case-folded text.
     pub folds: bool,
     /// Whether a text that does not contain the needle passes.
     pub usual_verdict: bool,
@@ -156,7 +156,7 @@ impl TextTest {
         })
     }
 
-    /// `folded` is memory to reuse.
+    /// Whether `text` passes the test. `folded` is a scratch buffer for case folding.
     pub fn passes<'a>(&self, mut text: &'a str, folded: &'a mut String) -> bool {
         if self.folds {
             pattern::fold(text, folded);

@@ -8,8 +8,8 @@ use super::error::Error;
 use super::parser::Parser;
 use crate::table::Column;
 
-/// CQL2 texts that have not been checked. Each is parsed by itself, so that none can close another's
-/// brackets and escape it. With no text, every row matches.
+/// CQL2 texts that have not been checked. Each is parsed separately, so that none can escape the `AND` by
+/// closing another's brackets. With no text, every row matches.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Conjunction(Arc<[String]>);
 
@@ -32,7 +32,7 @@ impl Conjunction {
         self.texts().map(str::len).sum()
     }
 
-    /// The rows that match both.
+    /// The filter for the rows that match both `self` and `other`.
     pub fn and(&self, other: &Self) -> Self {
         Self::new(self.texts().chain(other.texts()))
     }
@@ -45,7 +45,7 @@ impl Conjunction {
     }
 }
 
-/// For people to read.
+/// For messages only: the joined text is not meant to be parsed.
 impl fmt::Display for Conjunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &*self.0 {

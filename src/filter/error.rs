@@ -6,7 +6,7 @@ use crate::words::{self, excerpt};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("at character {place}, {cause}")]
 pub struct Error {
-    /// From 1.
+    /// The character at which the error is, counting from 1.
     place: usize,
     cause: String,
 }
@@ -19,7 +19,7 @@ impl Error {
     }
 }
 
-/// The number of the column called `name`, or else a clause that names the nearest.
+/// The index of the column called `name`, or else an error message that suggests the most similar name.
 pub fn find_column(columns: &[&Column], name: &str) -> Result<usize, String> {
     let names = || columns.iter().map(|column| &*column.name);
     names().position(|known| known == name).ok_or_else(|| {

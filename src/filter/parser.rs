@@ -1,4 +1,4 @@
-//! The grammar, by recursive descent.
+//! A recursive descent parser of CQL2 text.
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
@@ -12,11 +12,11 @@ use crate::words::{excerpt, grouped};
 
 /// In a URL's path, a filter this long still fits the 8 kB that proxies allow by default.
 pub const MOST_BYTES: usize = 4096;
-/// Each is a pass over a column. A list after `IN` is one.
+/// The most terms in a filter, since each costs a pass over a column. An `IN` list is one term.
 const MOST_TERMS: usize = 100;
 const MOST_DEPTH: usize = 32;
 
-/// Each with the ways in which the left side may compare with the right, and the right with the left.
+/// Each comparison operator, with the orderings that satisfy it: as written, and with its sides swapped.
 const OPERATORS: [(&str, [&[Ordering]; 2]); 7] = [
     ("=", [&[Equal], &[Equal]]),
     ("<>", [&[Less, Greater], &[Less, Greater]]),
@@ -45,7 +45,7 @@ pub(super) struct Parser<'a> {
     columns: &'a [&'a Column],
     tokens: Vec<(usize, Token<'a>)>,
     next: usize,
-    /// The bytes and the terms of all the texts that it has read.
+    /// Running totals of bytes and terms over all the texts parsed so far, to enforce the limits.
     bytes: usize,
     terms: usize,
     depth: usize,
@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads one whole filter as the parts of it that must all hold, each with its own text.
+    /// Parses one whole filter and splits it at its top-level `AND`s. Each part comes with its own text.
     pub fn conjuncts(&mut self, text: &'a str) -> Result<Vec<(String, Condition)>, Error> {
         let whole = self.parse(text)?;
         self.next = 0;
@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Beside a column, an unknown name is most likely a text that has the wrong quotes.
+    /// Parses what `other` is compared with. Opposite a column, an unknown name is likely misquoted text.
     fn scalar_beside(&mut self, other: Scalar<'a>) -> Result<Scalar<'a>, Error> {
         let place = self.next;
         self.scalar().map_err(|error| match (other, &self.tokens[place].1) {
@@ -247,7 +247,7 @@ impl<'a> Parser<'a> {
         }))
     }
 
-    /// What stands between the brackets of the function at `place`.
+    /// Parses the argument of the function `name`, whose token has the index `place`.
     fn call(&mut self, place: usize, name: &str) -> Result<Scalar<'a>, Error> {
         let (name, inside) = (name.to_ascii_uppercase(), self.next);
         if let Some(part) =
@@ -314,7 +314,7 @@ impl<'a> Parser<'a> {
         &self.tokens[self.next].1
     }
 
-    /// Passes over the next token if it is this keyword.
+    /// Consumes the next token if it is this keyword, and returns whether it was.
     fn keyword(&mut self, wanted: &str) -> bool {
         let is_next = matches!(self.peek(), Token::Word(word) if word.eq_ignore_ascii_case(wanted));
         self.next += usize::from(is_next);

@@ -1,6 +1,6 @@
-//! The patterns of `LIKE`, and the folding of `CASEI`.
+//! `LIKE` patterns, and the case folding of `CASEI`.
 
-/// Upper and then lower case, a character at a time, so that ß meets SS and ς meets σ.
+/// Case-folds `text` by taking each character to upper and then lower case, so ß equals SS and ς equals σ.
 pub fn fold(text: &str, folded: &mut String) {
     folded.clear();
     if text.is_ascii() {
@@ -15,7 +15,7 @@ fn fold_one(character: char) -> impl Iterator<Item = char> {
     character.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
 }
 
-/// The pieces between its `%` signs. In a piece, `None` stands for any one character.
+/// A `LIKE` pattern as the pieces between its `%` signs. In a piece, `None` stands for any one character.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pattern(Vec<Vec<Option<char>>>);
 
@@ -35,13 +35,13 @@ impl Pattern {
         Self(pieces)
     }
 
-    /// The longest run of plain characters in it, which every text that it matches must contain.
+    /// The pattern's longest run without wildcards, which every matching text must contain.
     pub fn longest_literal(&self) -> String {
         let runs = self.0.iter().flat_map(|piece| piece.split(Option::is_none));
         runs.max_by_key(|run| run.len()).into_iter().flatten().flatten().collect()
     }
 
-    /// The first place at which a piece fits is always the best, so nothing is tried twice.
+    /// Matches greedily: the earliest position at which a piece fits is always best, so it never backtracks.
     pub fn matches(&self, text: &str) -> bool {
         let Some(mut rest) = after(&self.0[0], text) else { return false };
         let Some((last, middle)) = self.0[1..].split_last() else { return rest.is_empty() };
@@ -56,7 +56,7 @@ impl Pattern {
     }
 }
 
-/// What follows `piece` in a text that starts with it.
+/// The rest of `text` after `piece`, or `None` if it does not start with `piece`.
 #[inline]
 fn after<'a>(piece: &[Option<char>], text: &'a str) -> Option<&'a str> {
     let mut characters = text.chars();

@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-/// Rising ranges that do not overlap, ends included.
+/// A set of numbers, as sorted inclusive ranges that do not overlap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ranges(Vec<[f64; 2]>);
 
 impl Ranges {
-    /// The numbers that compare with `bound` in one of these rising ways.
+    /// The numbers whose ordering against `bound` is one of `ways`, which must be sorted.
     pub(super) fn beside(bound: f64, ways: &[Ordering]) -> Self {
         let range = |way: &Ordering| match way {
             Ordering::Less => [f64::NEG_INFINITY, bound.next_down()],
@@ -22,7 +22,7 @@ impl Ranges {
         Self::joined(numbers.into_iter().map(|number| [number; 2]))
     }
 
-    /// From ranges that rise, and may touch.
+    /// Builds the set from sorted ranges, merging any that touch and dropping empty ones.
     fn joined(ranges: impl Iterator<Item = [f64; 2]>) -> Self {
         let mut all: Vec<[f64; 2]> = Vec::new();
         for [least, most] in ranges.filter(|[least, most]| least <= most) {
@@ -38,7 +38,7 @@ impl Ranges {
         let starts =
             [f64::NEG_INFINITY].into_iter().chain(self.0.iter().map(|range| range[1].next_up()));
         let ends = self.0.iter().map(|range| range[0].next_down()).chain([f64::INFINITY]);
-        // No cell is infinite, so a gap that holds only an infinity is none.
+        // No cell is infinite, so a gap that holds only an infinity is dropped.
         let gaps = starts.zip(ends).filter(|&(least, most)| least <= f64::MAX && most >= f64::MIN);
         Self::joined(gaps.map(<[f64; 2]>::from))
     }
@@ -57,7 +57,7 @@ impl Ranges {
         self.has_all_or_none([number; 2]) == Some(true)
     }
 
-    /// Whether it has all the numbers of a range, or none. `None` if it has only some.
+    /// `Some(true)` if the set covers the whole range, `Some(false)` if none of it, and `None` if only part.
     #[inline]
     pub fn has_all_or_none(&self, [least, most]: [f64; 2]) -> Option<bool> {
         match self.0.get(self.0.partition_point(|range| range[1] < least)) {

@@ -1,4 +1,4 @@
-//! The language, on a table of four rows.
+//! Tests of the filter language, on a table of four rows.
 
 use proptest::prelude::*;
 use serde_json::json;

@@ -1,8 +1,8 @@
-//! A tile of any tileset, which may be deeper than our own can be.
+//! The address of a tile in any tileset, whose zoom may be deeper than a store allows.
 
 use super::{TileId, Zoom};
 
-/// y counts from the north.
+/// A tile's zoom, column and row. `y` counts from the north.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Address {
     pub z: u8,
@@ -17,7 +17,7 @@ impl Address {
         (z <= Self::DEEPEST && x.max(y) >> z == 0).then_some(Self { z, x, y })
     }
 
-    /// The row in MBTiles, which counts from the south. It is its own inverse.
+    /// The row in MBTiles, which counts from the south. The same flip turns such a row back into `y`.
     pub fn tms_row(self) -> u32 {
         (1 << self.z) - 1 - self.y
     }

@@ -21,7 +21,7 @@ impl Bounds {
     pub const WORLD: Self =
         Self { west: -180.0, south: -MAX_LATITUDE, east: 180.0, north: MAX_LATITUDE };
 
-    /// Holds nothing, and grows to just what is added.
+    /// The empty box. Adding points to it gives exactly their bounds.
     pub const EMPTY: Self =
         Self { west: f64::MAX, south: f64::MAX, east: f64::MIN, north: f64::MIN };
 
@@ -38,7 +38,7 @@ impl Bounds {
         }
     }
 
-    /// Grown by `degrees` on every side, but not past the world.
+    /// The box grown by `degrees` on every side, but not past the edges of the world.
     pub fn padded(self, degrees: f64) -> Self {
         Self {
             west: (self.west - degrees).max(-180.0),
@@ -133,7 +133,7 @@ impl Rect {
         (self.min.x..=self.max.x).contains(&at.x) && (self.min.y..=self.max.y).contains(&at.y)
     }
 
-    /// Ranges of keys, at most 81, that hold the rectangle and little else.
+    /// At most 81 ranges of Morton keys that together cover the rectangle and little else.
     pub fn cover(self) -> impl Iterator<Item = RangeInclusive<Key>> {
         let side = (self.max.x - self.min.x).max(self.max.y - self.min.y);
         let zoom = Zoom::clamped(side.leading_zeros() as u8 + 3);

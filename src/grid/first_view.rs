@@ -4,15 +4,15 @@ use super::bounds::Bounds;
 use super::key::Key;
 use super::position::{LonLat, WORLD};
 
-/// The first view is found from about so many of the points, evenly spaced in the table.
+/// The first view is found from about this many points, evenly spaced in the table.
 pub const SAMPLE: u64 = 10_000;
 /// The first view may leave out one point in this many on each side.
 const OUTLIERS_ONE_IN: usize = 400;
-/// The first view lies across 180° if it is then at most this share of its usual width.
+/// The first view crosses 180° if that shrinks it to less than this share of its width.
 const ACROSS_WIDTH: f64 = 0.7;
 
 /// The bounds without the few stray points that would shrink the rest to a speck. If the points are
-/// much closer together across 180°, the east edge is past that.
+/// much closer together across 180°, the east edge is greater than 180.
 pub fn of_sample(sample: &[Key], bounds: Bounds) -> Bounds {
     let sample = sample.iter().map(|key| key.position());
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
@@ -20,7 +20,7 @@ pub fn of_sample(sample: &[Key], bounds: Bounds) -> Bounds {
     xs.sort_unstable_by(f64::total_cmp);
     ys.sort_unstable_by(f64::total_cmp);
     let (trimmed, count) = (xs.len() / OUTLIERS_ONE_IN, xs.len());
-    // The edges if the world is cut open before the point numbered `first`.
+    // The view's west and east edges if the world is cut just west of `xs[first]`.
     let edges = |first: usize| {
         [trimmed, count - 1 - trimmed]
             .map(|i| xs[(first + i) % count] + WORLD * ((first + i) / count) as f64)
@@ -43,8 +43,8 @@ pub fn of_sample(sample: &[Key], bounds: Bounds) -> Bounds {
     }
 }
 
-/// For points all around the world, whose `xs` rise: the first of them east of a meridian that has
-/// far fewer points near it than 180° has, on either side.
+/// For points all around the world, finds a meridian with far fewer points near it than 180° has, if 180°
+/// has many on both sides. Returns the index of the first of the sorted `xs` east of that meridian.
 fn quieter_cut(xs: &[f64]) -> Option<usize> {
     const NEAR: f64 = WORLD / 12.0;
     const MERIDIANS: u32 = 72;
@@ -56,7 +56,7 @@ fn quieter_cut(xs: &[f64]) -> Option<usize> {
     (west.min(east) * 200 > xs.len() && near * 5 < west + east).then_some(first)
 }
 
-/// The first view takes in the areas, unless they reach far beyond the points.
+/// Widens the first view to include the areas, unless they reach far beyond the points.
 pub fn with_areas(view: Bounds, areas: Bounds) -> Bounds {
     const MOST_GROWTH: f64 = 1.6;
     let (both, sides) =

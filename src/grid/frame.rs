@@ -32,13 +32,13 @@ pub struct Offset {
 }
 
 impl Offset {
-    /// Whether this lies within `margin` of the square of `side` at the origin.
+    /// Whether the offset is within `margin` of the square of width `side` whose corner is the origin.
     pub fn is_near(self, side: i64, margin: i64) -> bool {
         let span = (side + 2 * margin) as u64;
         ((self.x + margin) as u64) < span && ((self.y + margin) as u64) < span
     }
 
-    /// Whole cells of `1 << shift` world units, rounded down.
+    /// The offset in cells of `1 << shift` world units, rounded down.
     pub fn cells(self, shift: u32) -> [i32; 2] {
         [(self.x >> shift) as i32, (self.y >> shift) as i32]
     }

@@ -1,11 +1,11 @@
-//! Morton keys: sorted by them, every quadtree cell is one contiguous range.
+//! Morton keys. When points are sorted by key, every quadtree cell is one contiguous range.
 
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use super::Position;
 
-/// The bits of a position, interleaved with y in the higher place of each pair.
+/// The bits of a position's x and y, interleaved, with y as the higher bit of each pair.
 #[derive(
     Clone,
     Copy,
@@ -53,7 +53,7 @@ impl Key {
     /// it costs the logarithm of the answer, not of the slice.
     #[inline]
     pub fn first_cell_len(keys: &[Self], level: u32) -> usize {
-        /// Most cells at deep levels have fewer points, and counting those takes no branch.
+        /// Most cells at deep levels have no more points than this, and are counted without branching.
         const FEW: usize = 8;
         let Some(first) = keys.first() else { return 0 };
         let last = Self(first.0 | u64::MAX.checked_shr(2 * level).unwrap_or(0));

@@ -1,7 +1,7 @@
 //! Projection between degrees and world units.
 //!
-//! Whatever reaches a store uses `libm`, since the platform's `sin`, `exp` and `ln` differ between
-//! hosts in their last bits.
+//! Anything written to a store is computed with `libm`, since the platform's `sin`, `exp` and `ln` differ
+//! between hosts in their last bits.
 
 use std::f64::consts::TAU;
 
@@ -23,7 +23,7 @@ pub struct LonLat {
 }
 
 impl LonLat {
-    /// Fractional world units, not clamped to the world.
+    /// Projects to fractional world units, not clamped to the world.
     pub fn to_world(self) -> (f64, f64) {
         let x = self.lon / 360.0 + 0.5;
         let y = 0.5 - libm::atanh(libm::sin(self.lat.to_radians())) / TAU;
@@ -43,7 +43,7 @@ impl LonLat {
         Position { x: x as u32, y: y as u32 }
     }
 
-    /// `[lon, lat]` to seven decimals, which is all that a world unit holds.
+    /// `[lon, lat]` to seven decimals, which is the precision of a world unit.
     pub fn rounded(self) -> [f64; 2] {
         [self.lon, self.lat].map(|degrees| (degrees * 1e7).round() / 1e7)
     }

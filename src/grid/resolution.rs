@@ -6,12 +6,12 @@ use super::tile::TILE_PIXELS;
 pub enum Resolution {
     #[default]
     Single,
-    /// For a screen with two pixels of its own to each of the page's.
+    /// For high-density screens, with two device pixels to each CSS pixel.
     Double,
 }
 
 impl Resolution {
-    /// How many times a pixel is halved.
+    /// The base-2 logarithm of the scale factor: 0 for `Single`, 1 for `Double`.
     pub fn halvings(self) -> u32 {
         self as u32
     }

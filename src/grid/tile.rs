@@ -33,7 +33,7 @@ impl Zoom {
         if level <= Self::MAX.0 { Some(Self(level)) } else { None }
     }
 
-    /// The nearest zoom to `level`.
+    /// The zoom `level`, capped at [`Zoom::MAX`].
     pub const fn clamped(level: u8) -> Self {
         if level <= Self::MAX.0 { Self(level) } else { Self::MAX }
     }
@@ -47,7 +47,7 @@ impl Zoom {
         self.0 as u32
     }
 
-    /// For lists with one entry a zoom, from zoom 0.
+    /// This zoom's index in a list with one entry for each zoom from 0.
     pub const fn index(self) -> usize {
         self.0 as usize
     }
@@ -145,7 +145,7 @@ impl TileId {
         Key::interleave(x as u32, y as u32)..=Key::interleave((x + last) as u32, (y + last) as u32)
     }
 
-    /// Sorts tiles of all zooms along the Morton curve, each before its children.
+    /// A sort key that orders tiles of all zooms along the Morton curve, each before its children.
     pub fn walk_order(self) -> [u64; 2] {
         [self.keys().start().0, self.zoom.get().into()]
     }

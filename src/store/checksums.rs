@@ -15,11 +15,11 @@ use super::tables::{Digest, SqlTable};
 
 const MANIFEST: &str = "manifest";
 
-/// Checksums by the name of the table, and for the manifest. The stores of early releases have none.
+/// Checksums of each table's keys, by table name, and of the manifest. Stores of early releases have none.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Checksums(BTreeMap<String, String>);
 
-/// The keys of the rows that have been written so far.
+/// For each table, a running hash of the keys of the rows written so far.
 pub struct WrittenKeys(BTreeMap<&'static str, Digest>);
 
 impl WrittenKeys {
@@ -46,8 +46,8 @@ impl Checksums {
         self.0.get(MANIFEST).is_none_or(|stated| *stated == of_manifest(manifest_json, build))
     }
 
-    /// Fails unless every row of the table will be found by its key. With no checksum to hold an
-    /// index to, it is held to the rows themselves.
+    /// Fails unless every row of the table can be found by its key. If the table has no checksum,
+    /// SQLite compares the index with the rows instead.
     pub fn check_keys(&self, connection: &Connection, table: &SqlTable) -> Result<(), Fault> {
         let stated = self.0.get(table.name);
         if stated.is_none() || !table.has_index {

@@ -1,4 +1,4 @@
-//! Holds all that a file has to its build id.
+//! Checks a file's whole content against its build id.
 
 use super::database::Database;
 use super::error::Fault;
@@ -14,7 +14,7 @@ impl Database {
         Err(Fault::Damaged("its content does not match its build id".to_owned()))
     }
 
-    /// The build id that the manifest and the rows of `tables` come to.
+    /// Computes the build id from the manifest and the rows of `tables`.
     pub fn content_id(&self, tables: &[&SqlTable]) -> Result<String, Fault> {
         let manifest = self.metadata()?.remove(MANIFEST_ROW).unwrap_or_default();
         let connection = self.connection();

@@ -1,12 +1,12 @@
-//! The bounds that clients are told. They ask for no tile outside them, and hexagons, shapes and
-//! kernels reach past the points, by many degrees at low zooms. So the bounds are widened until they
+//! The bounds that are advertised to clients, which request no tile outside them. Hexagons, shapes and
+//! density kernels reach past the points, by many degrees at low zooms. So the bounds are widened until they
 //! touch every tile that has something in it, and no further.
 
 use super::{Fault, Manifest, Store, tables};
 use crate::grid::{Bounds, LonLat, TILE_PIXELS, TileId, Zoom};
 use crate::layers::{TileSpan, hexbins, shapes};
 
-/// A zoom with more tiles is not searched. Nothing reaches further than a neighbouring tile.
+/// At a zoom with more tiles than this, the bounds are just padded by one tile, as nothing reaches further.
 const MOST_TILES: u64 = 5000;
 /// A margin around the points in the first view, in pixels, where there are hexagons or shapes.
 const MARGIN: f64 = 64.0;
@@ -28,7 +28,7 @@ impl Store {
         Ok(bounds)
     }
 
-    /// The block of tiles that holds those of a zoom that has some vector tiles.
+    /// The smallest block of tiles that holds all the vector tiles of `zoom`, which must have some.
     fn tile_span(&self, zoom: Zoom) -> Result<TileSpan, Fault> {
         const SPAN: &str = "SELECT min(tile_column), max(tile_row), max(tile_column), min(tile_row) \
                             FROM tiles WHERE zoom_level = ?";
@@ -56,7 +56,7 @@ impl Manifest {
         })
     }
 
-    /// The bounds with the hexagons and shapes of the first view.
+    /// The bounds, padded to take in the hexagons and shapes of the first view.
     fn vector_bounds(&self) -> Bounds {
         if !self.has(hexbins::NAME) && !self.has(shapes::NAME) {
             return self.padded_bounds();
@@ -65,7 +65,7 @@ impl Manifest {
         self.padded_bounds().padded(MARGIN / f64::from(TILE_PIXELS) * degrees_a_tile)
     }
 
-    /// Bounds that touch every tile that a kernel can reach.
+    /// Bounds that touch every tile that a density kernel or a dot can reach.
     pub fn raster_coverage(&self) -> Bounds {
         let reach = self.raster_reach();
         let Bounds { west, south, east, north } = self.bounds;
@@ -76,7 +76,7 @@ impl Manifest {
                 (i64::from(reach) << zoom.unit_shift(), i64::from(zoom.tiles_across()));
             let tile = |units: u32, by: i64| (i64::from(units) + by).div_euclid(zoom.tile_side());
             let (left, right) = (tile(first.x, -reach), tile(last.x, reach));
-            // What passes 180° comes in at the other edge.
+            // A reach past 180° wraps to the other edge of the world, so every column is covered.
             let (left, right) =
                 if left < 0 || right >= across { (0, across - 1) } else { (left, right) };
             touching(

@@ -23,12 +23,11 @@ pub const SIDE_FILES: [&str; 3] = ["-wal", "-shm", "-journal"];
 
 pub type Metadata = HashMap<String, String>;
 
-/// All connections are opened at once, so they go on reading this file after a rebuild has taken
-/// its name.
+/// All connections are opened at once, so they keep reading the same file after a rebuild replaces it.
 pub struct Database {
     connections: Vec<Mutex<Connection>>,
     checksums: Checksums,
-    /// For each table that must be checked before it is read: what is wrong with it, once it has been.
+    /// For each guarded table, the result of its key check once that has run: the damage found, or `None`.
     verdicts: Vec<(&'static str, OnceLock<Option<String>>)>,
 }
 
@@ -38,12 +37,12 @@ impl Database {
         let len = file.metadata().map_err(Fault::Open)?.len();
         file.take(18).read_to_end(&mut header).map_err(Fault::Open)?;
         let Some(&[high, low]) = header.strip_prefix(MAGIC) else { return Err(Fault::NotTiles) };
-        // SQLite sees for itself that pages are missing, but not that the last is cut.
+        // SQLite detects missing pages, but not a truncated last page.
         if !len.is_multiple_of(u16::from_be_bytes([high, low]).max(1).into()) {
             return Err(Fault::cut_short());
         }
         // A store is replaced, never edited, which spares SQLite a lock and a check on every read.
-        // Another program's file may have changes in its log, which SQLite would then not read.
+        // Another program's file may have changes in its write-ahead log, which `immutable` would ignore.
         let uri = uri(path, if log_of(path).is_some() { "mode=ro" } else { "immutable=1" });
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
             | OpenFlags::SQLITE_OPEN_URI
@@ -53,13 +52,13 @@ impl Database {
         Ok(Self { connections, checksums: Checksums::default(), verdicts: Vec::new() })
     }
 
-    /// Has the keys of each of these tables checked before it is first read.
+    /// Arranges for each of these tables to have its keys checked before it is first read.
     pub fn guard(&mut self, tables: &[&SqlTable], checksums: Checksums) {
         self.checksums = checksums;
         self.verdicts = tables.iter().map(|table| (table.name, OnceLock::new())).collect();
     }
 
-    /// Lets the tables be read unchecked, for a caller that checks all of the file by itself.
+    /// Turns off the check of each table's keys on first read, for a caller that checks the whole file.
     pub fn drop_guard(&self) {
         for (_, verdict) in &self.verdicts {
             _ = verdict.set(None);
@@ -80,7 +79,7 @@ impl Database {
         self.verdicts.iter().find(|(name, _)| *name == table.name).map(|(_, verdict)| verdict)
     }
 
-    /// Waits if every connection is in use.
+    /// Borrows a connection, waiting if all are in use.
     pub fn connection(&self) -> MutexGuard<'_, Connection> {
         self.idle()
             .unwrap_or_else(|| self.connections[0].lock().unwrap_or_else(PoisonError::into_inner))
@@ -130,7 +129,7 @@ impl Database {
         self.blob(table, tile_key(at))
     }
 
-    /// `None` if every connection is in use, or the table is not known to be sound.
+    /// Reads a tile without waiting. `None` if no connection is free, or the key check has not yet passed.
     pub fn tile_if_idle(
         &self,
         table: &SqlTable,
@@ -140,7 +139,7 @@ impl Database {
         self.idle().filter(|_| is_sound).map(|connection| blob(&connection, table, tile_key(at)))
     }
 
-    /// What SQLite makes of the file's structure and indexes: "ok", or the first fault.
+    /// Runs SQLite's check of the file's structure and indexes. Returns "ok", or the first fault.
     pub fn integrity_check(&self) -> Result<String, Fault> {
         Ok(self.connection().query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?)
     }
@@ -148,13 +147,13 @@ impl Database {
 
 /// The write-ahead log beside a file, unless it has none or that is empty.
 pub fn log_of(path: &Path) -> Option<PathBuf> {
-    // SQLite keeps it beside the file itself, and not beside a link to it.
+    // SQLite keeps the log beside the real file, not beside a symbolic link to it.
     let real = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
     let log = with_suffix(real.as_deref().unwrap_or(path), "-wal");
     log.metadata().is_ok_and(|about| about.len() > 0).then_some(log)
 }
 
-/// Moves what is in a file's log into the file.
+/// Checkpoints a file's write-ahead log into the file.
 pub fn apply_log(path: &Path) -> Result<(), Fault> {
     Ok(Connection::open(path)?.pragma_update(None, "journal_mode", "DELETE")?)
 }
@@ -166,7 +165,7 @@ pub fn connections() -> usize {
     (*CORES + 1).min(MOST_CONNECTIONS)
 }
 
-/// Makes all of the process's connections share one budget for the pages that they keep.
+/// Makes all of the process's SQLite connections share one memory budget for their page caches.
 pub fn limit_page_caches(bytes: i64) {
     _ = Connection::open_in_memory()
         .and_then(|any| any.pragma_update(None, "soft_heap_limit", bytes));
@@ -187,7 +186,7 @@ fn tile_key(at: Address) -> impl Params {
     (at.z, at.x, at.tms_row())
 }
 
-/// How SQLite is told a path together with options.
+/// The SQLite URI for a path, with `options` as its query string.
 pub fn uri(path: &Path, options: &str) -> String {
     let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
     format!("file:{name}?{options}")

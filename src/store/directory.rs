@@ -1,35 +1,35 @@
-//! Which chunk of the table holds which points. It is small, and stays in memory.
+//! The directory of which chunk of the table holds which points. It is small, and stays in memory.
 
 use std::ops::RangeInclusive;
 
 use crate::grid::{Key, Rect, Zoom};
 use crate::layers::Wanted;
 
-/// With no more chunks than this between a rectangle's corners, each is simply tested.
+/// If at most this many chunks lie between the keys of a rectangle's corners, each is simply tested.
 const FEW_CHUNKS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Chunk {
     pub number: u32,
     pub keys: RangeInclusive<Key>,
-    /// Holds all its points.
+    /// The bounding box of the chunk's points.
     pub rect: Rect,
-    /// For each zoom, how many of its points first show there.
+    /// For each zoom, how many of the chunk's points first show there.
     pub counts: [u16; Zoom::COUNT],
 }
 
 impl Chunk {
-    /// How many of its points first show at one of `zooms`.
+    /// How many of the chunk's points first show at one of `zooms`.
     pub fn first_shown_at(&self, zooms: &RangeInclusive<Zoom>) -> usize {
         zooms.start().through(*zooms.end()).map(|zoom| usize::from(self.counts[zoom.index()])).sum()
     }
 
-    /// Whether all of its points lie in one of `rects`.
+    /// Whether one of `rects` contains all of the chunk's points.
     pub fn is_within(&self, rects: &[Rect]) -> bool {
         rects.iter().any(|rect| rect.contains(self.rect.min) && rect.contains(self.rect.max))
     }
 
-    /// Whether a scan need not tell any of its positions apart.
+    /// Whether the chunk's points are so close together that a scan may treat them as one position.
     pub fn is_one_place(&self, wanted: Wanted) -> bool {
         wanted
             .level

@@ -18,12 +18,12 @@ const LOCK: &str = "lock";
 /// The most symbolic links that are followed, as on Linux.
 const MOST_LINKS: usize = 40;
 
-/// Removed on drop unless it is published.
+/// An output that is being written. It is removed on drop unless it has been published.
 pub struct Draft {
     /// Closed before the folder is removed, since NFS keeps an open file in its folder.
     _lock: File,
     folder: TemporaryFolder,
-    /// With symbolic links followed.
+    /// The path to publish to, with symbolic links resolved.
     target: PathBuf,
     overwrite: Overwrite,
 }
@@ -59,9 +59,9 @@ impl Draft {
         folder_of(&self.target)
     }
 
-    /// Puts the content in place, and returns its size. It must have been closed.
+    /// Moves the content, which must be closed, to the target. Returns its size in bytes.
     pub fn publish(self) -> Result<u64, Fault> {
-        // Something else may have arrived while the content was being made.
+        // Another file may have appeared at the target while the content was being written.
         self.overwrite.check(&self.target)?;
         let content = self.path();
         let about = fs::metadata(&content).map_err(Fault::write)?;
@@ -75,7 +75,7 @@ impl Draft {
             }
         }
         fs::rename(&content, &self.target).map_err(|cause| match cause.raw_os_error() {
-            // Access denied, and a sharing violation.
+            // Windows' codes for access denied and for a sharing violation.
             Some(5 | 32) if cfg!(windows) => Fault::InUse,
             _ => Fault::write(cause),
         })?;
@@ -87,7 +87,7 @@ impl Draft {
 
 /// Where a chain of symbolic links ends, whether or not anything is there yet.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    // Collecting the components drops a closing slash, which would hide a link.
+    // Collecting the components drops a trailing slash, which would hide a link.
     let mut path: PathBuf = path.components().collect();
     for _ in 0..MOST_LINKS {
         let Ok(next) = fs::read_link(&path) else { return Ok(path) };
@@ -112,7 +112,7 @@ fn locked_folder(parent: &Path, prefix: &OsStr) -> io::Result<(File, TemporaryFo
     }
 }
 
-/// For writing, without which NFS grants no exclusive lock.
+/// Opens the lock file for writing, without which NFS grants no exclusive lock.
 fn open_lock(path: &Path) -> io::Result<File> {
     File::options().write(true).create(true).truncate(false).open(path)
 }
@@ -131,7 +131,7 @@ fn remove_abandoned(parent: &Path, prefix: &OsStr) {
             && let Some(lock) = claim(&path.join(LOCK))
         {
             _ = fs::remove_dir_all(&path);
-            // NFS, and some file systems of Windows, let the folder go only once the lock is closed.
+            // NFS and some Windows file systems can remove the folder only once the lock file is closed.
             drop(lock);
             _ = fs::remove_dir_all(&path);
         } else if kind.is_file() && claim(&path).is_some() {

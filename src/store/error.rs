@@ -95,7 +95,7 @@ impl From<rusqlite::Error> for Fault {
     }
 }
 
-/// A fault that has passed through a layer is itself again.
+/// Recovers the original `Fault` from a layer's boxed error, if it holds one.
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Self {
         cause.downcast().map_or_else(Self::Layer, |fault| *fault)

@@ -12,7 +12,7 @@ use super::tables::{self, Digest, SqlTable};
 use super::{About, Fault, Manifest, Origin, Overwrite, format2, metadata};
 use crate::paths::with_suffix;
 
-/// No journal and no syncs: until it is published, a draft is worth nothing.
+/// No journal and no syncs, since a draft that is cut short is discarded anyway.
 const SETUP: &str = "
     PRAGMA journal_mode = OFF;
     PRAGMA application_id = 0x4d504258;
@@ -37,14 +37,14 @@ pub struct StoreFile {
     draft: Draft,
 }
 
-/// A store that is in place.
+/// The build id and size of a store that has been published.
 pub struct Written {
     pub build: String,
     pub bytes: u64,
 }
 
 impl StoreFile {
-    /// With `force`, it may replace any file.
+    /// Starts a store that may replace an MBTiles file at `target` or, with `force`, any file.
     pub fn create(target: &Path, force: bool) -> Result<Self, Fault> {
         Self::with_tables(
             Draft::beside(target, Overwrite::Mbtiles.or_any_file(force))?,
@@ -52,13 +52,13 @@ impl StoreFile {
         )
     }
 
-    /// For an MBTiles file that is not a store.
+    /// Starts a plain MBTiles file, which has none of a store's own tables.
     pub fn create_plain(draft: Draft) -> Result<Self, Fault> {
         Self::with_tables(draft, &[&tables::TILES])
     }
 
     fn with_tables(draft: Draft, tables: &[&SqlTable]) -> Result<Self, Fault> {
-        // Nobody else knows of a draft, and some network file systems have no locks.
+        // No locking: no other process opens a draft, and some network file systems have no locks.
         let connection = Connection::open(uri(&draft.path(), "nolock=1")).map_err(Fault::write)?;
         connection.pragma_update(None, "page_size", PAGE_BYTES as i64).map_err(Fault::write)?;
         for sql in std::iter::once(SETUP).chain(tables.iter().map(|table| table.create)) {
@@ -100,7 +100,7 @@ impl StoreFile {
         self.connection.close().map_err(|(_, error)| Fault::write(error))?;
         let side_files = SIDE_FILES.map(|suffix| with_suffix(self.draft.target(), suffix));
         let bytes = self.draft.publish()?;
-        // SQLite would apply the log of the file that was replaced to the new one.
+        // SQLite would otherwise apply the replaced file's log to the new file.
         for path in side_files {
             _ = std::fs::remove_file(path);
         }

@@ -33,7 +33,7 @@ type Rows<'a> = (&'a str, usize, Vec<Value<'a>>);
 
 pub struct Fragments<'a> {
     exchange: &'a Exchange,
-    /// [`Rows`], end to end.
+    /// The unfinished fragment: serialised [`Rows`], end to end.
     open: Vec<u8>,
     closed: Vec<Payload>,
 }
@@ -55,7 +55,7 @@ impl<'a> Fragments<'a> {
         if self.closed.is_empty() { Ok(()) } else { self.exchange.send(ADDRESS, &self.closed) }
     }
 
-    /// All that earlier rounds have sent.
+    /// Copies into `to` all the rows that earlier rounds have sent.
     pub fn copy(exchange: &Exchange, to: &mut dyn RowSink) -> Result<(), Fault> {
         let folder = &exchange.folder;
         let payloads = exchange.receive(ADDRESS)?.collect::<Result<Vec<Vec<Payload>>, _>>()?;

@@ -1,4 +1,4 @@
-//! How fine a map's summaries are drawn, where that is not as they were stored.
+//! The hexagon width and smoothing that a map is drawn with, where they differ from the stored ones.
 
 use super::manifest::Manifest;
 use crate::advice::MapType;
@@ -6,7 +6,7 @@ use crate::grid::Zoom;
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{Smoothing, density};
 
-/// So many hexagons in a first view show the structure of a city.
+/// This many hexagons in a first view are enough to show the structure of a city.
 const ENOUGH_HEXAGONS: u64 = 1000;
 
 /// Hexagons that hold fewer points than this, on average, say no more than the points do.
@@ -14,14 +14,14 @@ const LEAST_MEAN_COUNT: u64 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Granularity {
-    /// `None` for the stored width.
+    /// The hexagons' width. `None` for the stored width.
     pub hexagon: Option<Width>,
     pub smoothing: Smoothing,
 }
 
 impl Manifest {
-    /// A tile that is not stored is drawn from all of its points. Up to so many, that is quick at
-    /// every zoom, and a map may open on such tiles.
+    /// The most points for which a map may open on tiles that are not stored. Such a tile is drawn from
+    /// all of its points, which up to this many is quick at every zoom.
     pub const MOST_DRAWN_UNASKED: u64 = 25_000_000;
 
     /// The manifest as if the map had been built at another granularity. No point is read: hexagons of
@@ -44,8 +44,8 @@ impl Manifest {
         manifest
     }
 
-    /// How many times as much the fullest hexagon holds for each doubling of its width, at the first
-    /// or the last place in `zooms`.
+    /// The factor by which the fullest hexagon's count grows when its width doubles. `place` is the first or
+    /// the last index in `zooms`.
     fn growth(&self, place: usize) -> f64 {
         let fullest = |place: usize| {
             self.zooms.get(place).map(|summary| summary.most_points_in_a_hexagon.max(1) as f64)
@@ -56,8 +56,8 @@ impl Manifest {
             .map_or(2.0, |(wide, narrow)| (wide / narrow).clamp(1.0, 4.0))
     }
 
-    /// The place in `zooms` whose stored hexagons are most like those of `width` at `zoom`, and how
-    /// many times they must be doubled to be the same.
+    /// The index in `zooms` whose stored hexagons are nearest in size to those of `width` at `zoom`, and how
+    /// many times their width must be doubled to match.
     fn nearest_hexagons(&self, zoom: Zoom, width: Width) -> (usize, i32) {
         let narrowings = self.hexagon().doublings() as i32 - width.doublings() as i32;
         let wanted = i32::from(zoom.get()) - i32::from(self.min_zoom.get()) + narrowings;
@@ -65,7 +65,7 @@ impl Manifest {
         (nearest as usize, nearest - wanted)
     }
 
-    /// The width that a type of map opens at, if that is not the stored one. Bubbles need the widest
+    /// The hexagon width that a type of map opens at, if that is not the stored one. Bubbles need the widest
     /// hexagons to have room for their counts.
     pub fn advised_width(&self, map_type: MapType) -> Option<Width> {
         let (stored, widest) = (hexbins::Plan::of(self.schema()), Width::ALL[Width::ALL.len() - 1]);
@@ -78,7 +78,7 @@ impl Manifest {
         (width != stored.width).then_some(width)
     }
 
-    /// The widest, up to the stored one, that shows the structure of the first view.
+    /// The widest hexagon width, up to `stored`, that shows the structure of the first view.
     fn fine_enough(&self, stored: Width) -> Width {
         let zoom = Zoom::clamped(self.camera().1 as u8);
         let count = |width| self.zooms[self.nearest_hexagons(zoom, width).0].hexagons;

@@ -15,12 +15,12 @@ use crate::layers::{
 use crate::table::{Column, Roles};
 use crate::thinning;
 
-/// The words that go with a map. They are not content, so they play no part in the build id.
+/// A map's name, description and attribution. They are not content, so do not affect the build id.
 #[derive(Clone, Debug, Serialize)]
 pub struct About {
     pub name: String,
     pub description: Option<String>,
-    /// Plain text.
+    /// Plain text, not HTML.
     pub attribution: Option<String>,
 }
 
@@ -28,18 +28,18 @@ pub struct About {
 pub struct Manifest {
     pub points: u64,
     pub bounds: Bounds,
-    /// Where all but the outlying points are. Across 180°, its east edge is past 180.
+    /// The first view: the bounds without outlying points. If it crosses 180°, its east edge is past 180.
     pub view: Bounds,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
     pub layers: Vec<LayerKind>,
-    /// In the order that packed rows number them.
+    /// The attributes, in the order that packed rows number them.
     pub columns: Vec<Column>,
     /// The columns that have a role or an aggregate, but are not attributes. The table has them
     /// after `columns`.
     #[serde(default)]
     pub extra_columns: Vec<Column>,
-    /// The rows in each chunk of the table. Format 1 has none.
+    /// The number of rows in each chunk of the table. It is 0 in format 1, which has no chunks.
     #[serde(default)]
     pub chunk_rows: usize,
     /// Whether the sample is the whole table, and so is not stored a second time.
@@ -55,22 +55,22 @@ pub struct Manifest {
     pub aggregates: Vec<String>,
     /// Density tiles are all stored down to this zoom. Past it, one that is absent is drawn on demand.
     pub density_drawn_to: Option<Zoom>,
-    /// One for each zoom from `min_zoom` to `max_zoom`.
+    /// A summary of each zoom from `min_zoom` to `max_zoom`.
     pub zooms: Vec<ZoomSummary>,
     pub plan: Plan,
-    /// The attributes that highlights are learnt on, by rising column.
+    /// The attributes that highlights are learnt on, sorted by column number.
     pub facets: Vec<Facet>,
-    /// For the view.
+    /// The advice on which type of map suits the first view.
     pub advice: Verdict,
     pub overrides: Overrides,
 }
 
-/// About a store that has only the tiles that are slow to draw.
+/// The tile coverage of a lean store, which has only the tiles that are slow to draw.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Lean {
     /// Vector tiles are all stored down to this zoom.
     pub whole_to: Zoom,
-    /// Where each zoom's vector tiles are, if it has any.
+    /// The block of tiles that each zoom's vector tiles span, if it has any.
     pub spans: BTreeMap<Zoom, TileSpan>,
 }
 
@@ -78,8 +78,8 @@ pub struct Lean {
 pub struct Category {
     pub name: String,
     pub count: u64,
-    /// Whether styles must not name it, since only rows that a filter left out have it. It keeps its
-    /// place, and so the others keep their colours.
+    /// Whether styles must not name the category, since only rows that a filter left out have it. It stays in
+    /// the list, so that the other categories keep their colours.
     #[serde(skip)]
     pub is_withheld: bool,
 }
@@ -99,7 +99,7 @@ impl Manifest {
         Schema { points, min_zoom, max_zoom, columns, roles, aggregates, plan }
     }
 
-    /// The layers that were asked for, and those that came with them and have their plans.
+    /// The layers that were asked for, and their companion layers that have a plan.
     pub fn all_layers(&self) -> impl Iterator<Item = LayerKind> {
         let all = self.layers.iter().flat_map(|layer| layer.with_companions());
         all.filter(|layer| layer.comes_with().is_none() || self.plan.has(layer.name()))
@@ -125,12 +125,12 @@ impl Manifest {
         self.plan.get(density::NAME).filter(|_| self.has(density::NAME))
     }
 
-    /// A store that opens has one.
+    /// The thinning plan. It is never `None` in a store that has opened.
     pub fn thinning(&self) -> Option<thinning::Plan> {
         self.plan.get(thinning::Plan::KEY)
     }
 
-    /// The categories that styles may name, each with the item, such as a colour, for its place.
+    /// Pairs each category with the item, such as a colour, at its index. Withheld categories are skipped.
     pub fn categories_with<T>(
         &self,
         items: impl IntoIterator<Item = T>,
@@ -147,7 +147,7 @@ impl Manifest {
         self.lean.as_ref().map_or(self.max_zoom, |lean| lean.whole_to)
     }
 
-    /// Where a zoom's stored vector tiles are.
+    /// The SQL table that holds a zoom's stored vector tiles.
     pub(super) fn vector_table(&self, zoom: Zoom) -> TileTable {
         let is_partial = self.lean.as_ref().is_some_and(|lean| zoom > lean.whole_to);
         if is_partial { TileTable::SlowVector } else { TileTable::Vector }
@@ -163,7 +163,7 @@ impl Manifest {
         (self.min_zoom..=self.max_zoom).contains(&zoom)
     }
 
-    /// The number that packed rows know a column by.
+    /// The number of the attribute called `name` in packed rows.
     pub fn column(&self, name: &str) -> Option<usize> {
         self.columns.iter().position(|column| column.name == name)
     }
@@ -173,7 +173,7 @@ impl Manifest {
         self.columns.iter().chain(&self.extra_columns).collect()
     }
 
-    /// A column's place among those.
+    /// A column's index in `stored_columns`.
     pub fn stored_column(&self, name: &str) -> Option<usize> {
         self.columns.iter().chain(&self.extra_columns).position(|column| column.name == name)
     }
@@ -188,8 +188,8 @@ impl Manifest {
         self.layers.iter().flat_map(|layer| layer.vector_layer_names())
     }
 
-    /// The bounds with some area, since GDAL cannot open a store whose bounds have none. They hold
-    /// the middle of the view, which may be on 180°.
+    /// The bounds, padded if they have no area, since GDAL could not open the store. They also take in the
+    /// areas, and the middle of the first view, which may be on 180°.
     pub fn padded_bounds(&self) -> Bounds {
         let Bounds { west, south, east, north } = self.bounds;
         let mut bounds =
@@ -203,7 +203,7 @@ impl Manifest {
         self.density().map_or(dots::MARGIN, |plan| plan.reach())
     }
 
-    /// The bounds with the kernels of the first view.
+    /// The bounds, padded by the reach of a density kernel or a dot at the zoom of the first view.
     pub fn raster_bounds(&self) -> Bounds {
         let reach = self.raster_reach();
         self.padded_bounds().padded(
@@ -218,7 +218,7 @@ impl Manifest {
         zooms.filter_map(move |zoom| Some((zoom, levels.get(zoom.index())?.scale)))
     }
 
-    /// The middle of the view, and the zoom at which it fits a laptop's window.
+    /// The middle of the first view, and the zoom at which it fits a laptop's window.
     pub fn camera(&self) -> (LonLat, f64) {
         const WINDOW: (f64, f64) = (940.0, 700.0);
         let Bounds { west, south, east, north } = self.view;
@@ -235,7 +235,7 @@ impl Manifest {
         )
     }
 
-    /// Whether the lists that are indexed by zoom are as long as the zooms say, and so on.
+    /// Whether the zoom range, zoom summaries, facets and layer plans are valid and agree with each other.
     pub(super) fn is_consistent(&self) -> bool {
         self.min_zoom <= self.max_zoom
             && self.facets.len() <= MOST_FACETS

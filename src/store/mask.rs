@@ -6,14 +6,14 @@ use crate::table::Partitions;
 
 const WORDS: usize = Partitions::MOST_CHUNK_ROWS / 32;
 
-/// A word for each block of packed values, with the first row in the lowest bit.
+/// A bit for each row, with the first row in the lowest bit. Each word matches one block of packed values.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mask(pub [u32; WORDS]);
 
 impl Mask {
     pub const NONE: Self = Self([0; WORDS]);
 
-    /// The first so many rows.
+    /// The mask of the first `rows` rows.
     pub fn first(rows: usize) -> Self {
         let unset = |word: usize| (32 * (word + 1)).saturating_sub(rows) as u32;
         Self(std::array::from_fn(|word| u32::MAX.checked_shr(unset(word)).unwrap_or(0)))
@@ -37,7 +37,7 @@ impl Mask {
         self.0[place / 32] |= 1 << (place % 32);
     }
 
-    /// In order.
+    /// The indices of the rows in the set, in ascending order.
     #[inline]
     pub fn places(&self) -> impl Iterator<Item = usize> {
         let words = self.0.iter().enumerate();
@@ -50,7 +50,7 @@ impl Mask {
     }
 }
 
-/// The places of those that are set, lowest first.
+/// The indices of a word's set bits, lowest first.
 #[inline]
 pub fn bits(mut word: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

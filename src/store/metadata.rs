@@ -25,7 +25,7 @@ pub fn rows(
     let bounds = <[f64; 4]>::from(manifest.padded_bounds()).map(|edge| edge.to_string());
     let (centre, zoom) = manifest.camera();
     let layers: Vec<&str> = manifest.vector_layer_names().collect();
-    // Other readers are told only of the zooms that they can find whole.
+    // Other MBTiles readers are told only of the zooms whose tiles are all stored.
     let last = manifest.whole_to();
     let required = [
         ("name", about.name.clone()),
@@ -64,7 +64,7 @@ pub struct Identity {
 
 pub fn read(database: &Database) -> Result<Identity, Fault> {
     let metadata = database.metadata()?;
-    // With one of these names changed, a store would pass for another program's tileset.
+    // If damage changed a row's name, a store could pass for another program's tileset.
     if metadata.keys().any(|name| name.starts_with("stipple:")) {
         checksums::check_structure(&database.connection(), "metadata")?;
     }
@@ -132,7 +132,7 @@ pub fn tile_stats(manifest: &Manifest, layers: &[&str]) -> Value {
     json!({ "layerCount": layers.len(), "layers": layers })
 }
 
-/// The geometry and the fields of each of some vector layers.
+/// The name, geometry type and fields of each of the vector layers in `names`.
 fn named<'a>(
     manifest: &'a Manifest,
     names: &'a [&'a str],

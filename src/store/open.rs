@@ -26,24 +26,24 @@ pub struct Store {
     pub(super) database: Database,
     /// The format of the file that was opened.
     pub format: u32,
-    /// A hash of that file's content.
+    /// The build id: a hash of the opened file's content.
     pub build: String,
-    /// The build id of the file that is read, which is another if that is a converted copy.
+    /// The build id of the file that is actually read. It differs from `build` for a converted copy.
     pub(super) content_id: String,
     pub about: About,
     pub manifest: Manifest,
-    /// Not every store has one.
+    /// What the store was built from. Not every store records it.
     pub origin: Option<Origin>,
     pub(super) directory: Directory,
-    /// Every row of a full chunk, and of the last chunk.
+    /// The masks of every row of a full chunk, and of the last chunk.
     pub(super) all_rows: [Mask; 2],
-    /// The name of each category code, once that has been needed.
+    /// The name of each category code. Read on first use.
     pub(super) categories: OnceLock<Vec<String>>,
-    /// For each zoom, the first id and the span of each page of shapes, once that has been needed.
+    /// For each zoom, the first id and the span of each page of shapes. Read on first use.
     pub(super) pages: OnceLock<Vec<Vec<(u64, TileSpan)>>>,
-    /// Where the sample's typical points are, once that has been needed.
+    /// The positions of the sample's randomly drawn points. Read on first use.
     pub(super) typical: OnceLock<Vec<Position>>,
-    /// Read when they are first needed.
+    /// The areas with their totals. Read on first use.
     areas: OnceLock<CountedAreas>,
     /// Whether all of the content has been found to match the build id.
     pub(super) is_checked: AtomicBool,
@@ -106,13 +106,13 @@ impl Store {
 
     pub fn areas(&self) -> Result<Option<&CountedAreas>, Fault> {
         if self.areas.get().is_none() && self.manifest.has(areas::NAME) {
-            // Threads that come at once each read them, since one of rayon's must not wait for another.
+            // Racing threads each read the areas, since a rayon thread must not wait for another.
             _ = self.areas.set(format2::read_areas(&self.database)?);
         }
         Ok(self.areas.get())
     }
 
-    /// The tiles of one zoom that are listed for the areas' sake.
+    /// The tiles of one zoom that the areas' outlines reach. Empty past the areas' last fully stored zoom.
     pub fn area_tiles(&self, zoom: Zoom) -> Result<BTreeSet<TileId>, Fault> {
         let both = self.manifest.areas().zip(self.areas()?);
         Ok(both.map(|(plan, areas)| plan.tiles(&areas.outlines, zoom)).unwrap_or_default())
@@ -121,7 +121,7 @@ impl Store {
     /// Whether the file at `path` is meant to be a store, rather than input.
     pub fn is_at(path: &Path) -> bool {
         let has_tiles = || Database::open(path).and_then(|database| database.metadata()).is_ok();
-        // Looking into a pipe would take its first bytes.
+        // Only a regular file is probed, since reading a pipe would consume its first bytes.
         has_extension(path, &["mbtiles"]) || (path.is_file() && has_tiles())
     }
 }

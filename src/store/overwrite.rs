@@ -8,13 +8,13 @@ use super::database::Database;
 use super::metadata::FORMAT_ROW;
 use super::{Fault, is_pmtiles};
 
-/// Where SQLite's header has the id of the application whose file it is.
+/// The bytes of SQLite's header that hold the application id.
 const APPLICATION_ID: ops::Range<usize> = 68..72;
 
 /// How the pictures that Stipple writes begin.
 const PICTURES: [&[u8]; 5] = [b"<svg", b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"RIFF"];
 
-/// An empty file may be replaced by any file. A device or a folder never is.
+/// What an output may replace. Any output file may replace an empty file, but never a device or a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overwrite {
     /// Any MBTiles file, a store included.

@@ -6,13 +6,13 @@
 use std::collections::BTreeMap;
 
 const LEAF_HEADER: usize = 8;
-/// About what a row takes for its header and its numbers, and then a cell's pointer, length and rowid.
+/// About the bytes of a row's header and numbers. `CELL_OVERHEAD` is a cell's pointer, length and rowid.
 const RECORD_OVERHEAD: usize = 12;
 const CELL_OVERHEAD: usize = 8;
 
 pub struct PageFiller {
     page_bytes: usize,
-    /// In the page that is being filled.
+    /// The bytes left in the page that is being filled.
     free: usize,
 }
 
@@ -21,7 +21,7 @@ impl PageFiller {
         Self { page_bytes, free: 0 }
     }
 
-    /// Each row comes with the size of its blob. Each in the result is the largest that fits the page, or else the largest of all, which starts a new one.
+    /// Orders rows, given with their blob sizes, by best fit: each is the largest left that fits the page.
     pub fn order<T>(&mut self, rows: impl Iterator<Item = (T, usize)>) -> Vec<T> {
         let cells = rows.enumerate().map(|(i, (row, bytes))| ((self.cell_bytes(bytes), i), row));
         let mut left: BTreeMap<(usize, usize), T> = cells.collect();
@@ -38,7 +38,7 @@ impl PageFiller {
         ordered
     }
 
-    /// What a row takes in its leaf page. A large one has most of itself in full pages of its own.
+    /// The bytes that a row takes in its leaf page. Most of a large row goes to overflow pages.
     fn cell_bytes(&self, blob_bytes: usize) -> usize {
         let (page, record) = (self.page_bytes, blob_bytes + RECORD_OVERHEAD);
         let (least, most) = ((page - 12) * 32 / 255 - 23, page - 35);

@@ -1,4 +1,4 @@
-//! The sample that suggestions are drawn from, with only the cells of its facets.
+//! The sample that suggestions are drawn from. Only its facet columns are stored.
 
 use rusqlite::types::ValueRef::{Blob, Integer};
 
@@ -15,12 +15,12 @@ pub struct Sampled {
     pub point: Point,
     /// The point's place in the sample by importance, from 0.
     pub rank: u32,
-    /// Whether it was drawn by chance, and so may count in statistics.
+    /// Whether the point was drawn at random, and so may count in statistics.
     pub typical: bool,
 }
 
 impl Writer<'_> {
-    /// For a sample that has every point: the table has all but their ranks.
+    /// Writes a sample that has every point. Only the ranks are stored, since the table has the rest.
     pub fn whole_sample(&mut self, picks: &[Pick]) -> Result<(), Fault> {
         let ranks: Vec<u64> = picks.iter().map(|pick| pick.rank.into()).collect();
         self.insert(&tables::SAMPLE, [[Integer(0), Blob(&format2::integers(&ranks))]])
@@ -49,7 +49,7 @@ impl Writer<'_> {
 }
 
 impl Store {
-    /// In key order.
+    /// Reads the sample, in key order.
     pub fn sample(&self) -> Result<Vec<Sampled>, Fault> {
         let (mut sample, damaged) = (Vec::new(), || Fault::damaged("the sample"));
         if self.manifest.whole_sample {
@@ -73,7 +73,7 @@ impl Store {
         if sample.iter().any(|sampled| sampled.typical) { Ok(sample) } else { Err(damaged()) }
     }
 
-    /// Where the sample's typical points are. They are read once, and then kept.
+    /// The positions of the sample's randomly drawn points. They are read once, and then kept.
     pub fn typical_positions(&self) -> Result<&[Position], Fault> {
         if let Some(known) = self.typical.get() {
             return Ok(known);

@@ -7,8 +7,8 @@ pub struct SqlTable {
     pub name: &'static str,
     pub create: &'static str,
     pub insert: &'static str,
-    /// Finds one row's content by its key. Where that takes an index, the content is NULL if the
-    /// index leads to a row with another key.
+    /// The query for one row's content by its key. If the table has an index, the content is NULL when a
+    /// damaged index leads to a row with another key.
     pub select: &'static str,
     /// The first columns, by which rows are found.
     pub keys: &'static [&'static str],

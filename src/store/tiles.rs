@@ -28,20 +28,20 @@ impl StoredTile {
 }
 
 impl Store {
-    /// Gzipped. It may be damaged, which inflating it would show.
+    /// The stored tile, gzipped and unchecked: damage shows only when it is inflated.
     pub fn stored_vector_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
         let bytes = self.database.tile(self.manifest.vector_table(tile.zoom).sql(), tile.into())?;
         Ok(StoredTile::new(bytes, || self.manifest.is_all_stored(tile.zoom)))
     }
 
-    /// A PNG at the usual size and bandwidth.
+    /// The stored density tile: a PNG at the default resolution and bandwidth.
     pub fn stored_density_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
         let bytes = self.database.tile(&tables::DENSITY, tile.into())?;
         Ok(StoredTile::new(bytes, || self.manifest.density_drawn_to >= Some(tile.zoom)))
     }
 
-    /// The gzipped vector tile unless it is empty; or nothing, if that would mean drawing it or waiting for
-    /// another thread's read.
+    /// The gzipped vector tile, or `Some(Ok(None))` if it is empty. `None` if getting it would mean
+    /// drawing it or waiting for another thread's read.
     pub fn vector_tile_if_at_hand(&self, tile: TileId) -> Option<Result<Option<Vec<u8>>, Fault>> {
         let table = self.manifest.vector_table(tile.zoom);
         match self.database.tile_if_idle(table.sql(), tile.into())? {
@@ -52,7 +52,7 @@ impl Store {
         }
     }
 
-    /// Holds a stored vector tile to its gzip checksum, unless the whole store is known to be sound.
+    /// Checks a stored vector tile against its gzip checksum, unless the whole store is known to be sound.
     pub fn checked(&self, tile: TileId, gzipped: Vec<u8>) -> Result<Vec<u8>, Fault> {
         let is_sound = self.is_checked.load(Relaxed) || gzip::inflate(&gzipped).is_some();
         if is_sound { Ok(gzipped) } else { Err(Fault::damaged_tile(tile)) }

@@ -13,7 +13,7 @@ pub struct Upgraded {
     pub bytes: u64,
 }
 
-/// `None` if the store is in the newest format already. Whatever goes wrong, it stays as it was.
+/// `None` if the store is in the newest format already. On failure, the store is left unchanged.
 pub fn upgrade(path: &Path, listener: &(dyn Fn(Event) + Sync)) -> Result<Option<Upgraded>, Error> {
     let upgrade = || -> Result<_, Fault> {
         let database = Database::open(path)?;

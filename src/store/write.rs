@@ -15,16 +15,16 @@ use crate::layers::{AreaRecord, Page, Totals};
 use crate::parallel;
 use crate::table::{Column, IdEntry, IdIndex, Partitions, Table};
 
-/// The ids in one page of the index.
+/// The number of ids in one page of the index.
 const INDEX_PAGE_IDS: usize = 4096;
-/// Chunks are written so many at a time, which gives their columns a choice of order.
+/// Chunks are written this many at a time, so that their columns can be reordered to fill SQLite's pages.
 const BATCH_CHUNKS: usize = 32;
-/// Tiles are copied about so many bytes at a time.
+/// Tiles are copied about this many bytes at a time.
 const COPY_BYTES: usize = 4 << 20;
 
 pub struct Writer<'s> {
     sink: &'s mut dyn RowSink,
-    /// What fills each table's pages, by the table's name.
+    /// Each table's page filler, by table name.
     fillers: BTreeMap<&'static str, PageFiller>,
 }
 
@@ -36,12 +36,12 @@ impl<'s> Writer<'s> {
         Self { sink, fillers: BTreeMap::new() }
     }
 
-    /// The more of them come at once, the better they fill the file's pages.
+    /// Writes tiles. The larger the batch, the better they fill SQLite's pages.
     pub fn tiles(&mut self, table: TileTable, tiles: &[(TileId, Vec<u8>)]) -> Result<(), Fault> {
         self.insert_tightly(table.sql(), tiles.iter().map(tile_row))
     }
 
-    /// The points, and their index by id. `advance` hears of them as they are written.
+    /// Writes the points and their index by id. `advance` is told the number of points in each chunk.
     pub fn table(
         &mut self,
         partitions: &Partitions,
@@ -84,7 +84,7 @@ impl<'s> Writer<'s> {
         self.chunks(&batch)
     }
 
-    /// The pages that start as far into the index as one of a partition's points is into the table.
+    /// Writes a partition's share of the index by id: the pages that start within its range of row numbers.
     fn index(&mut self, table: &Table, chunk_rows: usize, ids: &IdIndex) -> Result<(), Fault> {
         let [start, end] = [0, table.len()]
             .map(|index| table.row_number(index).next_multiple_of(INDEX_PAGE_IDS as u64));
@@ -119,7 +119,7 @@ impl<'s> Writer<'s> {
         self.insert_tightly(&format2::COLUMNS, columns)
     }
 
-    /// Pages of records, and the lists of those among them that are related.
+    /// Writes pages of records, and the lists of their ids by zoom and category.
     pub fn records(&mut self, pages: &[Page]) -> Result<(), Fault> {
         let mut related: BTreeMap<_, Vec<u64>> = BTreeMap::new();
         for Page { zoom, first_id, span, bytes } in pages {
@@ -186,7 +186,7 @@ impl<'s> Writer<'s> {
         })
     }
 
-    /// For rows that end with a blob, and whose order does not matter.
+    /// Inserts rows in the order that best fills SQLite's pages. Each row must end with its blob.
     fn insert_tightly<'a>(
         &mut self,
         table: &SqlTable,

@@ -22,7 +22,7 @@ impl Allowance {
         Self { left: Mutex::new(total), returned: Condvar::new() }
     }
 
-    /// Waits until so much is left, or until `check_wanted` fails.
+    /// Takes `amount` from the allowance, waiting until that much is left or `check_wanted` fails.
     pub fn take<E>(
         &self,
         amount: u64,

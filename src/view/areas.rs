@@ -8,7 +8,7 @@ use crate::layers::areas::{Counter, ID_COLUMN};
 use crate::layers::{Totals, Wanted};
 use crate::store::Fault;
 
-/// About what one area's totals take.
+/// About how much memory one area's totals take.
 const TOTALS_BYTES: usize = 160;
 
 impl Filtered<'_> {

@@ -1,7 +1,7 @@
 //! A cache for scans: it drops what was least recently used, but nothing that the running job has used.
 //!
 //! A scan that is longer than the cache thus keeps its first part for the next scan, where plain LRU
-//! would keep none of it. Unlike a policy of frequencies, it takes in a new column at once.
+//! would keep none of it. Unlike a frequency-based policy, this admits a new column at once.
 
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -9,10 +9,10 @@ use std::sync::{PoisonError, RwLock};
 
 use foldhash::HashMap;
 
-/// Each sweep frees this part of the capacity, so that sweeps are few.
+/// Each sweep frees at least the capacity divided by this, if it can, so that sweeps are few.
 const SWEPT_PART: usize = 32;
 
-/// Later jobs are greater.
+/// A job's sequence number. Later jobs have greater numbers.
 #[derive(Clone, Copy)]
 pub struct Job(u64);
 
@@ -25,7 +25,7 @@ pub struct ScanCache<K, V> {
 struct Held<K, V> {
     entries: HashMap<K, Entry<V>>,
     bytes: usize,
-    /// No entry was last used by an earlier job than this.
+    /// A lower bound on every entry's `last_job`.
     earliest: u64,
 }
 
@@ -78,7 +78,7 @@ impl<K: Copy + Eq + Hash, V: Clone> ScanCache<K, V> {
 }
 
 impl<K: Copy + Eq + Hash, V> Held<K, V> {
-    /// Frees up to so many bytes of what only jobs before `job` have used.
+    /// Frees about `bytes` bytes, oldest first, from the entries that were last used before `job`.
     fn sweep(&mut self, job: u64, bytes: usize) {
         let uses = self.entries.iter().map(|(&key, entry)| (entry.last_job.load(Relaxed), key));
         let mut stale: Vec<_> = uses.filter(|&(last, _)| last < job).collect();

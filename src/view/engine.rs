@@ -1,4 +1,4 @@
-//! What filters run on: threads, and the columns that any of them has lately read.
+//! The thread pool that filters run on, and their shared cache of recently read columns.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -9,13 +9,13 @@ use super::cache::{Job, ScanCache};
 use crate::store::{Fault, Stored};
 
 const COLUMN_BYTES: usize = 300_000_000;
-/// What an entry costs besides its column.
+/// The memory that a cache entry takes besides its column.
 const ENTRY_BYTES: usize = 160;
-/// Names and other free text take more than this, and would crowd out many columns that are
-/// filtered by far more often.
+/// Larger columns, such as names and other free text, are not cached. They would crowd out many columns
+/// that are filtered by far more often.
 const LARGEST_KEPT: usize = 40 << 10;
 
-/// What is made from one column of one chunk.
+/// The forms in which one column of one chunk is cached.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Form {
     Values(Stored),
@@ -24,7 +24,7 @@ pub(super) enum Form {
     Runs(u32),
 }
 
-/// A store, by the hash of its build, and a chunk.
+/// A cache key: the hash of a store's build id, a chunk number, and the form.
 type Key = (u64, u32, Form);
 
 pub struct Engine {
@@ -33,7 +33,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// 0 threads is one a core. Each calls `on_start` first.
+    /// `threads` of 0 means one for each core. Each thread calls `on_start` first.
     pub fn new(
         threads: usize,
         on_start: fn(),
@@ -46,13 +46,13 @@ impl Engine {
         Ok(Self { pool, columns })
     }
 
-    /// For a command that runs one filter.
+    /// An engine with a cache of its own, for a command that runs one filter.
     pub fn alone() -> Result<Self, ThreadPoolBuildError> {
         Self::new(0, || (), Arc::default())
     }
 }
 
-/// Several engines can share one.
+/// A cache of decoded columns, which several engines can share.
 pub struct ColumnCache(ScanCache<Key, Arc<dyn Any + Send + Sync>>);
 
 impl Default for ColumnCache {
@@ -87,7 +87,7 @@ impl ColumnCache {
         Ok(value)
     }
 
-    /// Forgets every column, as it must if any was read from a file that was being overwritten.
+    /// Empties the cache, which is needed if any column was read from a file that was being overwritten.
     pub fn forget(&self) {
         self.0.clear();
     }

@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::store::Fault;
 
-/// Others wait while one thread works. A failure is not kept, since it may only mean that the
-/// first to ask has left.
+/// One thread computes the value while the others wait. A failure is not kept, since it may only mean that
+/// the first caller's request was abandoned.
 pub struct Lazy<T>(Mutex<Option<Arc<T>>>);
 
 impl<T> Default for Lazy<T> {

@@ -7,7 +7,7 @@ use crate::layers::{Columns, Wanted};
 use crate::store::{Chunk, Fault, Mask, Stored};
 use crate::summary::Summary;
 
-/// Up to so many category codes in a chunk are counted from their slices.
+/// If a chunk's category codes span no more values than this, they are counted from the bit slices.
 const FEW_CATEGORIES: u64 = 48;
 
 /// Some of one chunk's rows, as [`Columns`] has them. Its memory is reused from chunk to chunk.
@@ -16,7 +16,7 @@ pub struct Loaded {
     first_row: u64,
     pub keys: Vec<Key>,
     counts: Vec<u32>,
-    /// Empty unless the minimum zooms were wanted.
+    /// Each loaded row's index in its chunk. Empty unless the minimum zooms were wanted.
     pub places: Vec<u16>,
     pub categories: Option<Vec<u32>>,
     weights: Option<Vec<f64>>,
@@ -40,7 +40,7 @@ impl Loaded {
 }
 
 impl View<'_> {
-    /// If minimum zooms are wanted, `rows` must be those that show, and each is given zoom 0.
+    /// Loads the `wanted` columns of `rows`. If minimum zooms are wanted, all `rows` must show: each gets 0.
     pub(super) fn load(
         &self,
         chunk: &Chunk,
@@ -57,7 +57,7 @@ impl View<'_> {
         loaded.counts.clear();
 
         if !wanted.min_zooms && weight.is_none() && !has_measures {
-            // Slices and runs pay only where they are cached.
+            // Bit slices and runs are worth making only under a filter, where they are cached.
             match (self.filtered(), is_one_place, has_categories, wanted.level) {
                 (_, true, false, _) => loaded.counts.push(rows.len() as u32),
                 (Some(filtered), true, true, _) => {
@@ -108,7 +108,7 @@ impl View<'_> {
         Ok(self.store.categories()?.len().saturating_sub(1) as u32)
     }
 
-    /// Makes `out` the number in each of `rows`. A missing one is NaN.
+    /// Fills `out` with the column's number in each of `rows`. A missing one is NaN.
     pub(super) fn numbers(
         &self,
         chunk: &Chunk,
@@ -124,7 +124,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Shows `visit` the view's rows in each chunk that has some.
+    /// Calls `visit` with the view's rows in each chunk that has some.
     pub(super) fn each(
         &self,
         chunks: &[&Chunk],
@@ -141,7 +141,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Shows `add` the view's numbers in one column, a chunk at a time. A missing one is NaN.
+    /// Summarises the view's numbers in one column by calling `add` for each chunk. A missing number is NaN.
     pub(super) fn sum_numbers<S: Summary + Default>(
         &self,
         column: &str,
@@ -158,7 +158,7 @@ impl View<'_> {
 }
 
 impl Filtered<'_> {
-    /// Makes one entry for each category, if there are few.
+    /// Loads each category's code and count among `rows`, or nothing if the chunk's codes span too many.
     fn count_categories(
         &self,
         chunk: &Chunk,

@@ -15,12 +15,12 @@ use crate::grid::{Key, Rect};
 use crate::store::{Chunk, Fault, Mask, Slices, Store, Stored, Values};
 use crate::summary::Summary;
 
-/// So few chunks are not worth a hand-over to other threads.
+/// Up to this many chunks are not worth handing to other threads.
 pub(super) const FEW_CHUNKS: usize = 16;
-/// Each thread takes about so many ranges of chunks, since some have far more rows than others.
+/// Each thread takes about this many ranges of chunks, since some ranges have far more rows than others.
 const RANGES_PER_THREAD: usize = 4;
 
-/// Asked between chunks. Once it answers `true`, the work ends with [`Fault::Abandoned`].
+/// Polled between chunks. Once it returns `true`, the work ends with [`Fault::Abandoned`].
 pub type IsAbandoned<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A store's rows, or those that match a filter, for as long as one job lasts.
@@ -37,7 +37,7 @@ struct Filter<'a> {
     /// The rows that scales and bandwidths are fitted to.
     fitted_to: &'a Matches,
     engine: &'a Engine,
-    /// A hash of the store's build, and the job, as the engine's cache of columns knows them.
+    /// A hash of the store's build id. With `job`, it identifies this view to the engine's column cache.
     build: u64,
     job: Job,
 }
@@ -87,7 +87,7 @@ impl<'a> View<'a> {
         Filtered { view: Self { filter: Some(filter), ..self }, filter }
     }
 
-    /// `None` if it has all of the store's rows.
+    /// This view as a `Filtered`, or `None` if it has no filter.
     pub(super) fn filtered(&self) -> Option<Filtered<'a>> {
         self.filter.map(|filter| self.with(filter))
     }
@@ -96,7 +96,7 @@ impl<'a> View<'a> {
         if (self.is_abandoned)() { Err(Fault::Abandoned) } else { Ok(()) }
     }
 
-    /// Only a filter's columns are cached. A whole map's tiles are, so its columns are seldom read twice.
+    /// Reads a column. Only a filter caches it: a whole map has cached tiles, so seldom rereads a column.
     pub(super) fn values(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Values>, Fault> {
         let read = || self.store.values(chunk, column);
         match self.filtered() {
@@ -123,7 +123,7 @@ impl<'a> View<'a> {
         Ok(slot.get_or_init(|| (!mask.is_empty()).then(keep)).as_deref())
     }
 
-    /// Runs `work` where its parallel iterators use the view's threads.
+    /// Runs `work` so that its parallel iterators use the view's thread pool.
     pub(super) fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         match self.filter {
             Some(filter) => filter.engine.pool.install(work),
@@ -147,7 +147,7 @@ impl<'a> View<'a> {
         Ok(inside.map(|(place, _)| place).collect())
     }
 
-    /// Runs `work` on ranges of `chunks`, side by side, and merges what it gives.
+    /// Runs `work` on ranges of `chunks` in parallel, and merges the results.
     pub(super) fn summarise<S: Summary>(
         &self,
         chunks: &[&Chunk],
@@ -166,7 +166,7 @@ impl<'a> View<'a> {
         merged.unwrap_or_else(|| work(&[]))
     }
 
-    /// [`View::summarise`], from a figure for each chunk.
+    /// As [`View::summarise`], but `add` folds one chunk at a time into the summary.
     pub(super) fn sum<S: Summary + Default>(
         &self,
         chunks: &[&Chunk],
@@ -195,7 +195,7 @@ impl<'a> Filtered<'a> {
         self.filter.matches
     }
 
-    /// The rows that scales and bandwidths are fitted to.
+    /// The view of the rows that scales and bandwidths are fitted to.
     pub(super) fn fitted(&self) -> Self {
         self.view.with(Filter { matches: self.filter.fitted_to, ..self.filter })
     }

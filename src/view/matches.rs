@@ -1,4 +1,4 @@
-//! All that is known so far of one filter on one store. It outlasts the store's being closed.
+//! The cached results of one filter on one store. They stay valid if the store is closed and reopened.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -13,8 +13,8 @@ use crate::layers::shapes::OnDemand;
 use crate::store::{Mask, Store};
 use crate::table::{Array, Table};
 
-/// Up to so many matches are gathered into a table, which the builder's own stages then thin and
-/// find shapes in. More than this have no shapes.
+/// Up to this many matches are gathered into a table, which the builder's own stages then thin and
+/// find shapes in. A filter with more matches has no shapes.
 pub const MOST_HELD: u64 = 250_000;
 
 type ByZoom<T> = [Lazy<T>; Zoom::COUNT];
@@ -25,14 +25,14 @@ pub struct Matches {
     /// For each chunk, its matching rows unless it has none.
     pub(super) masks: Vec<OnceLock<Option<Box<Mask>>>>,
     pub(super) count: Lazy<u64>,
-    /// The matches in each category, by its code.
+    /// The number of matches in each category, by its code.
     pub(super) category_counts: Lazy<Vec<u64>>,
-    /// The serialised output of each reduction that has been run on them, by its name.
+    /// The serialised output of each reduction that has been run on the matches, by its name.
     reduced: Mutex<HashMap<String, Arc<Lazy<Vec<u8>>>>>,
     pub(super) area_totals: Lazy<Vec<Totals>>,
     /// The matches that show at each zoom. `None` if all of them do.
     pub(super) shown: ByZoom<Option<RowSet>>,
-    /// The matches as a table, if there are few enough to hold: without their names, and with.
+    /// The matches as a table, if there are at most `MOST_HELD`. `named_table` also has their labels.
     pub(super) table: Lazy<Table>,
     pub(super) named_table: Lazy<Table>,
     pub(super) ranks: Lazy<Array<u32>>,
@@ -49,13 +49,13 @@ impl Matches {
         Ok(Self { condition, masks, bytes, ..Self::default() })
     }
 
-    /// Where the output of the reduction that has this name is kept.
+    /// The cache slot for the output of the reduction called `name`.
     pub(super) fn reduced(&self, name: String) -> Arc<Lazy<Vec<u8>>> {
         let mut all = self.reduced.lock().unwrap_or_else(PoisonError::into_inner);
         Arc::clone(all.entry(name).or_default())
     }
 
-    /// About how much memory it has come to hold.
+    /// About how much memory the cached results take so far.
     pub fn bytes(&self) -> usize {
         self.bytes.load(Relaxed)
     }

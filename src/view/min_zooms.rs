@@ -12,8 +12,8 @@ use crate::store::{Chunk, Fault, Mask, Store, Stored};
 /// The rows that first show at one of a range of zooms.
 pub enum FirstShown {
     Stored(RangeInclusive<Zoom>),
-    /// The rows that show at the last of the zooms, and at the one before the first if there is one. A set
-    /// that is `None` has every row.
+    /// The rows that show at the range's last zoom, less those that show at any zoom before its first.
+    /// A set that is `None` has every row.
     Thinned {
         at_last: Arc<Option<RowSet>>,
         before: Option<Arc<Option<RowSet>>>,
@@ -57,7 +57,7 @@ impl FirstShown {
         })
     }
 
-    /// How many of all a chunk's rows it has, if that is known without reading them.
+    /// How many of all the chunk's rows first show at these zooms, if that is known without reading them.
     pub fn count_in(&self, chunk: &Chunk) -> Option<usize> {
         if let Self::Stored(zooms) = self { Some(chunk.first_shown_at(zooms)) } else { None }
     }

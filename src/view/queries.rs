@@ -31,7 +31,7 @@ impl View<'_> {
         self.count_within(&bounds.rects())
     }
 
-    /// Shows `visit` each position in a box, with the number of points that it stands for.
+    /// Calls `visit` with each position in a box, and the number of points that it stands for.
     pub fn positions_in(
         &self,
         bounds: Bounds,
@@ -81,7 +81,7 @@ impl View<'_> {
         let chunks = store.chunks_reaching(&rects);
         let zooms = store.manifest.min_zoom.through(viewport.zoom);
         let mut tiers: Vec<_> = zooms.map(|zoom| zoom..=zoom).collect();
-        // A filter is thinned once for each tier, so its zooms are told apart only where the limit calls for it.
+        // Each tier costs a thinning of the matches, so zooms get separate tiers only if the limit is passed.
         if self.filtered().is_some() && tiers.len() > 1 {
             let all_zooms = store.manifest.min_zoom..=viewport.zoom;
             let shown = self.first_shown(all_zooms.clone())?;
@@ -124,7 +124,7 @@ impl View<'_> {
         Ok((selection, false))
     }
 
-    /// All that [`View::select_in`] chooses.
+    /// Reads all the points that [`View::select_in`] chooses.
     pub fn points_in(&self, viewport: Viewport) -> Result<(Vec<Point>, bool), Fault> {
         let (mut selection, is_truncated) = self.select_in(viewport)?;
         let mut points = Vec::with_capacity(selection.len());

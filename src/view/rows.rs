@@ -20,8 +20,7 @@ impl RowSet {
         self.0[(row / 32) as usize].fetch_or(1 << (row % 32), Relaxed);
     }
 
-    /// The rows among a chunk's `rows` that are in the set. A chunk starts with a word, or lies within
-    /// one.
+    /// Those of a chunk's `rows` that are in the set. The chunk must be word-aligned or fit in one word.
     pub fn among(&self, first_row: u64, mut rows: Mask) -> Mask {
         let words = rows.0.iter_mut().zip(&self.0[(first_row / 32) as usize..]);
         words.for_each(|(word, own)| *word &= own.load(Relaxed) >> (first_row % 32));

@@ -8,7 +8,7 @@ use crate::table::cells;
 /// With fewer rows than this in a cell, on average, reading the matches' keys is as quick.
 const LEAST_ROWS: usize = 6;
 
-/// For each cell: a key in it, and the row after its last. It is empty if the cells are too small.
+/// For each cell: a key in it, and the row after its last. The list is empty if the cells are too small.
 pub struct Runs(Vec<(Key, u16)>);
 
 impl Runs {
@@ -31,7 +31,7 @@ impl Runs {
         !self.0.is_empty()
     }
 
-    /// Adds each cell that has any of `rows`, and how many.
+    /// For each cell that has any of `rows`, appends its key to `keys` and its number of them to `counts`.
     pub fn count(&self, rows: &Mask, keys: &mut Vec<Key>, counts: &mut Vec<u32>) {
         let each = rows.0.map(u32::count_ones);
         let (mut word, mut in_words, mut before) = (0, 0, 0);

@@ -7,11 +7,11 @@ use crate::store::{Chunk, Fault, Mask, Point, Sampled};
 use crate::table::Value;
 use crate::thinning::{Precedence, scramble};
 
-/// Under a filter, about so many of the matches are chosen, by a hash of their row numbers.
+/// Under a filter, about this many matches are chosen, by a hash of their row numbers.
 const SAMPLED: u64 = 50_000;
 
 impl View<'_> {
-    /// In key order.
+    /// A sample of the view's points, in key order.
     pub fn sample(&self) -> Result<Vec<Sampled>, Fault> {
         let store = self.store;
         let Some(filtered) = self.filtered() else { return store.sample() };

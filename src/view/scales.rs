@@ -14,7 +14,7 @@ use crate::summary::Bag;
 #[derive(Clone, Debug)]
 pub struct Fitting {
     pub types: Vec<MapType>,
-    /// The other zooms get the figures of the nearest of these.
+    /// The zooms to fit. Any other zoom gets the figures of the nearest one in this range.
     pub zooms: RangeInclusive<Zoom>,
     pub granularity: Granularity,
 }
@@ -29,8 +29,7 @@ impl Fitting {
     }
 }
 
-/// The matching chunks are cut into ranges, which are accumulated side by side. Each result is kept with
-/// the matches.
+/// Accumulates ranges of chunks in parallel. Each reduction's result is cached with the matches.
 impl Driver for Filtered<'_> {
     fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError> {
         let run = |reduction: &dyn AnyReduction| {
@@ -84,7 +83,7 @@ impl Filtered<'_> {
         Ok(manifest)
     }
 
-    /// Gives a manifest the number of matches, and that of each of its categories.
+    /// Sets the manifest's point count and category counts to those of the matches.
     pub(super) fn count_categories_into(&self, manifest: &mut Manifest) -> Result<(), Fault> {
         manifest.points = self.count()?;
         let counts = self.category_counts()?;
@@ -94,7 +93,7 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// The matches in each category, by its code.
+    /// The number of matches in each category, by its code.
     pub(super) fn category_counts(&self) -> Result<Arc<Vec<u64>>, Fault> {
         let listed = self.store.manifest.categories.len();
         let add = |counts: &mut Vec<u64>, chunk: &_| {

@@ -1,4 +1,4 @@
-//! One shape, those like it, and its members among the points.
+//! Looks up one shape, the shapes of its zoom and category, and its member points.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -11,7 +11,7 @@ use crate::store::{Fault, Selection, Stored};
 use crate::table::{Row, split_label};
 
 impl View<'_> {
-    /// For [`crate::layers::shapes::decode`] to read.
+    /// The encoded shape with this id, for [`crate::layers::shapes::decode`] to read.
     pub fn shape_record(&self, id: u64) -> Result<Option<Vec<u8>>, Fault> {
         let mut found = None;
         let mut keep = |record: Record| {
@@ -39,7 +39,7 @@ impl View<'_> {
         filtered.each_shape(zoom, |_, _| true, keep).map(|()| ids)
     }
 
-    /// A page of a shape's members. Those that the whole map shows from further out come first.
+    /// A page of a shape's member points, in order of their minimum zoom in the unfiltered map.
     pub fn members(&self, shape: &Shape, page: Range<usize>) -> Result<Selection, Fault> {
         let store = self.store;
         let manifest = &store.manifest;

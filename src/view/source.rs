@@ -23,19 +23,19 @@ pub struct ViewSource<'a> {
     view: View<'a>,
     /// The numbers of the columns that rows are read with.
     attributes: Arc<[usize]>,
-    /// For one pass over a range of the table: its chunks, of which none is kept.
+    /// The chunks to scan, if this source is for one pass over part of the table. Scans then cache nothing.
     range: Option<&'a [&'a Chunk]>,
     columns: Recent<(u32, Need), Loaded>,
     rows: Recent<u32, Rows>,
     pages: Recent<u64, Vec<u8>>,
 }
 
-/// What was loaded of a chunk: the rows that show at a zoom or all of them, and whether with their
-/// categories, weights and measures.
+/// What was loaded of a chunk: the zoom whose visible rows were read (`None` for all rows), and whether
+/// their categories, weights and measures were.
 type Need = (Option<Zoom>, [bool; 3]);
 
 impl<'a> ViewSource<'a> {
-    /// A source whose rows have those of the tiles' attributes that `is_wanted` accepts by name.
+    /// A source whose rows have only the tile attributes whose names `is_wanted` accepts.
     pub fn new(view: View<'a>, is_wanted: impl Fn(&str) -> bool) -> Self {
         let columns = view.store.manifest.columns.iter().enumerate();
         let kept = columns.filter(|(_, column)| !column.rare && is_wanted(&column.name));
@@ -47,12 +47,12 @@ impl<'a> ViewSource<'a> {
         Self { view, attributes, range, columns: Recent::new(512), rows, pages: Recent::new(64) }
     }
 
-    /// Whether the rows of an area are few enough for one thread.
+    /// Whether the chunks that reach `window` are few enough for one thread.
     pub fn has_few_in(&self, window: TileWindow) -> bool {
         self.view.store.chunks_reaching(&window.rects()).len() <= FEW_CHUNKS
     }
 
-    /// Whether any of the chunk's rows were loaded. With `shown`, only those that it has are.
+    /// Loads the view's rows in a chunk, or only those in `shown` if given. Returns whether there were any.
     fn load(
         &self,
         chunk: &Chunk,
@@ -70,7 +70,7 @@ impl<'a> ViewSource<'a> {
     }
 }
 
-/// Many rows are taken in ranges, on all of the view's threads.
+/// A window with many chunks is split into ranges, which run on all of the view's threads.
 impl Gatherer for ViewSource<'_> {
     fn may_reach(&self, window: TileWindow) -> bool {
         !self.view.store.chunks_reaching(&window.rects()).is_empty()
@@ -115,7 +115,7 @@ impl Source for ViewSource<'_> {
             }
             return Ok(());
         }
-        // What is kept must suit the scans of other tiles too, so it has every point's own key.
+        // A cached chunk must suit the scans of other tiles too, so it has every point's exact key.
         let exact = Wanted { level: None, one_place: None, ..wanted };
         let need = (zoom, [wanted.categories, wanted.weights, wanted.measures]);
         for chunk in self.view.store.chunks_reaching(&rects) {
@@ -182,7 +182,7 @@ impl Source for ViewSource<'_> {
     }
 }
 
-/// A cache that starts afresh when it is full.
+/// A cache that is emptied whenever it is full.
 struct Recent<K, V> {
     capacity: usize,
     entries: RefCell<HashMap<K, V>>,

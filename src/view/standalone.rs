@@ -1,5 +1,5 @@
-//! Describes the matching rows as a map of their own, for an export or a picture. Those are handed to
-//! other people, so nothing in them may tell of the rows that were left out.
+//! Describes the matching rows as a map of their own, for an export or a picture. These are handed to
+//! other people, so they must reveal nothing about the rows that were left out.
 
 use super::masks::Filtered;
 use super::scales::Fitting;
@@ -11,7 +11,7 @@ use crate::table::Corners;
 
 impl Filtered<'_> {
     /// As [`Filtered::manifest`], with the bounds, first view, sizes and category names of the matches
-    /// alone, and no column's range. `fitting` is told the new view.
+    /// alone, and no column's range. `fitting` is passed a manifest with the new bounds and first view.
     pub fn standalone_manifest(
         &self,
         fitting: impl FnOnce(&Manifest) -> Fitting,
@@ -39,7 +39,7 @@ impl Filtered<'_> {
         Ok(manifest)
     }
 
-    /// Gives each column of numbers the range of the matches.
+    /// Sets each numeric column's range in the manifest to that of the matches.
     pub fn add_ranges(&self, manifest: &mut Manifest) -> Result<(), Fault> {
         let add =
             |all: &mut Extremes, numbers: &[f64]| all.merge(Extremes::of(numbers.iter().copied()));
@@ -49,7 +49,7 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// With no matches, the view is the world.
+    /// Sets the manifest's bounds and first view to those of the matches, or to the world if there are none.
     fn frame(&self, manifest: &mut Manifest) -> Result<(), Fault> {
         if self.count()? == 0 {
             manifest.bounds = Bounds::WORLD;
@@ -73,7 +73,7 @@ impl Filtered<'_> {
         Ok(())
     }
 
-    /// `None` unless the whole map has sizes, and the matches' priorities differ.
+    /// Fits point sizes to the matches. `None` unless the map has sizes and the matches' priorities differ.
     fn sizes(&self) -> Result<Option<Sizes>, Fault> {
         let manifest = &self.store.manifest;
         let priority = manifest.roles.priority.as_ref().filter(|_| manifest.plan.has(Sizes::KEY));

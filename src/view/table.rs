@@ -1,5 +1,4 @@
-//! A few matches as a table of their own, which is thinned and given shapes as a build of those rows
-//! would be.
+//! Gathers a few matches into a table, which is thinned and given shapes as in a build of those rows.
 
 use std::sync::Arc;
 
@@ -15,20 +14,19 @@ use crate::store::{Chunk, Fault, Stored};
 use crate::table::{Array, Layout, Row, Scratch, Segment, Table};
 use crate::thinning;
 
-/// The rows of all the tables that are being made or clustered at one time: the largest, and small ones
-/// beside it.
+/// Limits the rows of all the tables being made or clustered at once, to the largest and some small ones.
 static ROWS_IN_HAND: Allowance = Allowance::new(MOST_HELD + MOST_HELD / 2);
 
 /// About what a table takes for each row, besides its attributes.
 const ROW_BYTES: usize = 48;
 
-/// The table is small enough never to spill.
+/// Scratch space that never spills to disk, since the table is small.
 fn in_memory() -> Scratch {
     Scratch::new(usize::MAX, &std::env::temp_dir())
 }
 
 impl Filtered<'_> {
-    /// The matches, with their names or without. There must be from 1 to [`MOST_HELD`].
+    /// The matches as a table, with labels if that one exists already. There must be 1 to [`MOST_HELD`].
     pub(super) fn any_table(&self) -> Result<Arc<Table>, Fault> {
         let named = self.matches().named_table.peek();
         named.map_or_else(|| self.matches().table.get(|| self.hold(None)), Ok)
@@ -66,8 +64,7 @@ impl Filtered<'_> {
         })
     }
 
-    /// Shows `visit` the records of those shapes of a zoom that `is_wanted` accepts, by their ids and the
-    /// tiles that they could reach.
+    /// Visits each shape of a zoom that `is_wanted` accepts, given its id and the tiles that it could reach.
     pub(super) fn each_shape(
         &self,
         zoom: Zoom,
@@ -94,7 +91,7 @@ impl Filtered<'_> {
         Ok(self.shapes(tile.zoom)?.is_some())
     }
 
-    /// The zoom of the shape that would have this id. So few matches are one district at each zoom.
+    /// The zoom of the shape with this id. The matches are few enough to be one district at each zoom.
     pub(super) fn zoom_of_shape(&self, id: u64) -> Option<Zoom> {
         self.store.manifest.schema().zooms().rev().nth(District::number_of(id).try_into().ok()?)
     }
@@ -103,7 +100,7 @@ impl Filtered<'_> {
         self.store.manifest.stored_column(column?)
     }
 
-    /// Makes the table, with the `label` column as its one attribute.
+    /// Gathers the matches into a table, with the `label` column as its one attribute.
     fn hold(&self, label: Option<usize>) -> Result<Table, Fault> {
         let _share = ROWS_IN_HAND.take(self.count()?, || self.check_wanted())?;
         let manifest = &self.store.manifest;

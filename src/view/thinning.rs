@@ -15,11 +15,10 @@ use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Thres
 /// The matching rows of one chunk.
 struct Candidates<'a> {
     first_row: u64,
-    /// How far after `first_row` each is.
+    /// Each matching row's offset from `first_row`.
     places: &'a [u16],
     keys: &'a [Key],
-    /// The ranks as they are stored: among all the map's points, and in 16 bits that only keep their
-    /// order.
+    /// The stored ranks: among all the map's points, and shortened to 16 bits that keep only their order.
     ranks: &'a [u32],
     priorities: Option<&'a [f64]>,
     categories: Option<&'a [u32]>,
@@ -37,22 +36,22 @@ impl Candidates<'_> {
         Precedence::new(self.priorities.map(|all| all[index]), tie_break)
     }
 
-    /// Their ranks among themselves, in 2³²ths.
+    /// The candidates' ranks among themselves, as fractions of 2³².
     fn own_ranks(&self) -> Vec<u32> {
         let point =
             |index| (self.categories.map_or(0, |codes| codes[index]), self.precedence(index));
         thinning::rank_together((0..self.keys.len()).map(point), self.first_row)
     }
 
-    /// With no priority the stored ranks are random, and so suit any subset. With one, a filter on
-    /// it would leave only the low ranks in one place, and only the high ones in another.
+    /// The ranks to thin by. With no priority column the stored ranks are random, and so suit any subset.
+    /// With one, a filter on it could leave only low ranks in one place and only high ones in another.
     fn fair_ranks(&self) -> Cow<'_, [u32]> {
         if self.priorities.is_some() { self.own_ranks().into() } else { self.ranks.into() }
     }
 }
 
 impl Filtered<'_> {
-    /// `None` if all of them show.
+    /// The matches that show at `zoom`. `None` if all of them do.
     pub(super) fn shown(&self, zoom: Zoom) -> Result<Arc<Option<RowSet>>, Fault> {
         let manifest = &self.store.manifest;
         self.matches().shown[zoom.index()].get(|| {
@@ -129,7 +128,7 @@ impl Filtered<'_> {
         })
     }
 
-    /// Their keys are right down to a quadtree level.
+    /// Calls `visit` with each chunk's matches. Their keys are exact only down to the quadtree `level`.
     fn each_candidates(
         &self,
         chunks: &[&Chunk],
@@ -160,7 +159,7 @@ impl Filtered<'_> {
     }
 }
 
-/// Shows the points whose ranks are under `limit`.
+/// Adds to `shown` the points whose ranks are under `limit`.
 fn admit(points: &Candidates, ranks: &[u32], limit: u64, shown: &RowSet) {
     let admitted = ranks.iter().enumerate().filter(|&(_, &rank)| u64::from(rank) < limit);
     admitted.for_each(|(index, _)| shown.insert(points.row(index)));

@@ -1,4 +1,4 @@
-//! A view's tiles: stored, or drawn now.
+//! A view's tiles, read from the store or drawn on demand.
 
 use std::collections::BTreeSet;
 
@@ -22,7 +22,7 @@ type IsWanted<'a> = &'a dyn Fn(&str) -> bool;
 pub struct TileReader<'a> {
     view: View<'a>,
     source: ViewSource<'a>,
-    /// With the layers that it draws.
+    /// The last renderer used, with the layers that it draws.
     renderer: Option<(Vec<LayerKind>, Renderer<'a>)>,
     deflater: Option<Deflater>,
 }
@@ -64,7 +64,7 @@ impl<'a> View<'a> {
         Ok(along_the_curve(tiles))
     }
 
-    /// A filter has no stored tiles.
+    /// The stored vector tile. Under a filter it is always `Absent`.
     fn stored_vector_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
         if self.filtered().is_some() {
             Ok(StoredTile::Absent)
@@ -99,7 +99,7 @@ impl<'a> TileReader<'a> {
             .ok_or_else(|| Fault::damaged_tile(tile))
     }
 
-    /// At least those of the hexagons and bubbles that are wanted, at any width, not compressed.
+    /// Draws an uncompressed tile with at least the wanted hexagon and bubble layers, at any `width`.
     pub fn hexagons(
         &mut self,
         tile: TileId,
@@ -166,7 +166,7 @@ impl<'a> TileReader<'a> {
         self.deflater.get_or_insert_default()
     }
 
-    /// At least the vector layers that are wanted.
+    /// Draws an uncompressed tile with at least the wanted vector layers.
     fn draw(&mut self, tile: TileId, is_wanted: IsWanted) -> Result<Vec<u8>, Fault> {
         let schema: Schema<'a> = self.view.store.manifest.schema();
         let layers = self.view.store.manifest.layers_with(is_wanted);
@@ -178,7 +178,7 @@ impl<'a> TileReader<'a> {
         plain
     }
 
-    /// `renderer` is one for this schema and these layers.
+    /// Draws an uncompressed tile. `renderer` must have been made for `schema` and `layers`.
     fn draw_with<'s>(
         &self,
         renderer: &mut Renderer<'s>,
@@ -192,8 +192,8 @@ impl<'a> TileReader<'a> {
             return Ok(Vec::new());
         }
         let has = |name| layers.iter().any(|layer| layer.name() == name);
-        // The threads that gather the tile must not be the ones to work these out. Shapes come first,
-        // since thinning can use their table.
+        // Shapes and thinning are computed now, since the threads that gather the tile must not do it.
+        // Shapes come first, since thinning can use their table.
         if let Some(filtered) = self.view.filtered() {
             has(shapes::NAME).then(|| filtered.has_shapes_near(tile)).transpose()?;
             has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?;

@@ -34,8 +34,8 @@ pub fn verify(store: &Store) -> Vec<Check> {
     [file, content].into_iter().flat_map(|checks| checks.unwrap_or_else(unreadable)).collect()
 }
 
-/// Also has the layers note what the vector tiles show. Those are visited depth first, so that each is
-/// compared with its children and memory holds only one path down the pyramid.
+/// Checks the vector tiles, and has the layers note in `ledger` what they show. Tiles are visited depth
+/// first, so that each is compared with its children and memory holds only one path down the pyramid.
 fn check_tiles(view: View, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
     let manifest = &view.store.manifest;
     let mut walk = Walk { view, idle: Mutex::default(), listed: Vec::new() };
@@ -59,14 +59,14 @@ fn check_tiles(view: View, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
 
 struct Walk<'a> {
     view: View<'a>,
-    /// The readers that no thread is using, each with what it has noted.
+    /// The readers that no thread is using, each with its own ledger.
     idle: Mutex<Vec<(TileReader<'a>, Ledger)>>,
     /// For each zoom from 0, the first key of each of its tiles.
     listed: Vec<BTreeSet<u64>>,
 }
 
 impl Walk<'_> {
-    /// Returns each layer's marks in a tile, after it has visited all the tiles under it.
+    /// Visits all the tiles under `tile`, then the tile itself. Returns each layer's marks in it.
     fn visit(&self, tile: TileId) -> Result<Vec<Vec<Mark>>, Fault> {
         let manifest = &self.view.store.manifest;
         let mut marks = vec![Vec::new(); manifest.layers.len()];

@@ -1,4 +1,4 @@
-//! Joins the tiles of several sources into one. `None` means that one is damaged.
+//! Joins the tiles of several sources into one. `None` means that an input tile is damaged.
 
 use super::read::{next_field, raw_fields};
 use super::wire::field;
@@ -6,7 +6,7 @@ use crate::varint;
 
 const DEFAULT_EXTENT: u64 = 4096;
 
-/// A layer's name, extent and fields.
+/// An output layer: its name, extent and encoded fields, and its numbers of keys and values so far.
 struct Merged<'a> {
     name: &'a [u8],
     extent: u64,
@@ -16,7 +16,7 @@ struct Merged<'a> {
 }
 
 /// A tile may have only one layer of a name, and clients show only one, so such layers are joined.
-/// Those whose extents differ cannot be, and stay apart.
+/// Layers whose extents differ cannot be joined, and stay apart.
 pub fn merge(tiles: &[Vec<u8>]) -> Option<Vec<u8>> {
     let mut layers: Vec<Merged> = Vec::new();
     for mut tile in tiles.iter().map(Vec::as_slice) {
@@ -53,7 +53,7 @@ pub fn merge(tiles: &[Vec<u8>]) -> Option<Vec<u8>> {
     Some(tile)
 }
 
-/// A feature whose keys and values are so many places further on in their lists.
+/// Re-encodes a feature with `offsets` added to the key and value indices of its tags.
 fn retagged(mut feature: &[u8], offsets: [u64; 2]) -> Option<Vec<u8>> {
     let mut moved = Vec::with_capacity(feature.len() + 8);
     while !feature.is_empty() {

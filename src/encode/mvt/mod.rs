@@ -1,7 +1,7 @@
 //! Mapbox Vector Tiles, version 2.
 //!
 //! The writer appends straight to reused buffers. The `mvt` crate allocates for every feature and
-//! tag, which `benches/kernels.rs` measures; here it is the writer's slow twin in the tests.
+//! tag, which `benches/kernels.rs` measures, so it serves only as the tests' reference implementation.
 
 mod merge;
 mod read;

@@ -13,14 +13,14 @@ pub struct Layer<'a> {
 pub struct Feature<'a> {
     pub id: u64,
     pub tags: Vec<(&'a str, Value<'a>)>,
-    /// The vertices of all its parts.
+    /// The vertices of all the feature's rings or lines, end to end.
     pub vertices: Vec<Vertex>,
-    /// Where each part but the first starts.
+    /// The index in `vertices` at which each ring or line but the first starts.
     starts: Vec<usize>,
 }
 
 impl<'a> Layer<'a> {
-    /// The features of those of `layers` that have this name.
+    /// The features of every layer called `name`.
     pub fn features<'b>(layers: &'b [Self], name: &str) -> impl Iterator<Item = &'b Feature<'a>> {
         layers.iter().filter(move |layer| layer.name == name).flat_map(|layer| &layer.features)
     }
@@ -148,7 +148,7 @@ pub(super) fn raw_fields(bytes: &[u8]) -> Option<Vec<(u8, u64, &[u8])>> {
     Some(all)
 }
 
-/// A field's header, then its content: either a number or bytes.
+/// Reads one Protocol Buffers field: its header, and its content as either a number or bytes.
 pub(super) fn next_field<'a>(bytes: &mut &'a [u8]) -> Option<(u8, u64, &'a [u8])> {
     let header = u8::try_from(varint::take(bytes)?).ok()?;
     match header & 7 {

@@ -10,8 +10,7 @@ use super::wire::field;
 use crate::table::Value;
 use crate::varint;
 
-/// A table larger than this is dropped between tiles, since clearing it would cost more than most
-/// tiles do.
+/// A larger hash table is dropped between tiles, since clearing it would cost more than most tiles do.
 const KEPT: usize = 2048;
 
 #[derive(Default)]
@@ -19,21 +18,21 @@ pub struct Values {
     /// The values, encoded as they go into the layer.
     pub bytes: Vec<u8>,
     known: HashTable<Known>,
-    /// For each place, where its value ends in `bytes`.
+    /// The offset in `bytes` at which each value ends.
     ends: Vec<usize>,
-    /// For each of the smallest integers, its place plus one, or 0. They need no hashing.
+    /// For each integer from 0 to 31, its index plus one, or 0 if it is unused. These skip the hash table.
     small: [u32; 32],
 }
 
 struct Known {
-    /// A number itself, or the hash of a text.
+    /// The bits of a number, or the hash of a text.
     bits: u64,
     field: u8,
     place: u32,
 }
 
 impl Values {
-    /// The place of a value in the table, to which it is added if it is new.
+    /// Returns a value's index in the table, adding the value if it is new.
     #[inline(always)]
     #[expect(clippy::inline_always, reason = "most callers know the kind of their value")]
     pub fn place(&mut self, value: Value) -> u32 {
@@ -91,7 +90,7 @@ impl Values {
     }
 }
 
-/// The bytes of a field that holds `len` of them: with its header, and its length.
+/// The encoded size of a field with `len` bytes of content, including its header and length prefix.
 #[inline]
 fn framed(len: usize) -> usize {
     1 + varint::len(len as u64) + len

@@ -1,4 +1,4 @@
-//! What the reader and the writer agree on.
+//! The wire format's constants and types, which the reader and the writer share.
 
 use crate::grid::EXTENT;
 

@@ -11,16 +11,16 @@ const LINE: u8 = 2;
 const POLYGON: u8 = 3;
 
 /// How a feature starts, with its length, its type and the length of its tags still to be filled in.
-/// Its id and its geometry follow its tags: of all orders, this one compresses best.
+/// The id and geometry follow the tags: of all field orders, this one compresses best.
 const OPENING: [u8; 6] = [field::FEATURE, 0, field::TYPE, 0, field::TAGS, 0];
 
-/// Give a feature its tags, then its geometry. [`LayerWriter::finish`] makes it ready for reuse.
+/// Give each feature its tags, then its geometry. [`LayerWriter::finish`] resets the writer for reuse.
 pub struct LayerWriter {
     /// The finished features, and then the opening and the tags of the next.
     features: Vec<u8>,
-    /// Where that one starts.
+    /// The offset in `features` at which the unfinished feature starts.
     next: usize,
-    /// For each of the caller's keys, its place in this layer plus one, or 0 if it is unused.
+    /// For each of the caller's keys, its index in this layer plus one, or 0 if it is unused.
     key_places: Vec<u32>,
     keys: Vec<usize>,
     values: Values,
@@ -117,7 +117,7 @@ impl LayerWriter {
     }
 }
 
-/// Returns where the pen is left.
+/// Encodes `vertices` as drawing commands that start from the cursor `pen`. Returns the new cursor.
 #[inline]
 fn path(out: &mut Vec<u8>, vertices: &[Vertex], mut pen: Vertex) -> Vertex {
     for (i, &[x, y]) in vertices.iter().enumerate() {
@@ -133,8 +133,7 @@ fn path(out: &mut Vec<u8>, vertices: &[Vertex], mut pen: Vertex) -> Vertex {
     pen
 }
 
-/// Writes the length of all that follows `body` into the byte that was left before it, and makes
-/// room if it needs more.
+/// Writes the length of `out[body..]` as a varint in the byte reserved before it, making room if needed.
 #[inline]
 fn fill_in_length(out: &mut Vec<u8>, body: usize) {
     let len = out.len() - body;

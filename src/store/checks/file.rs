@@ -1,4 +1,4 @@
-//! The file as a whole: its structure, its build id and its density tiles.
+//! Checks of the file as a whole: its structure, its build id and its density tiles.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -25,7 +25,7 @@ impl Store {
         ])
     }
 
-    /// Lets the tables be read unchecked, for a caller that checks all of the file by itself.
+    /// Turns off the check of each table's keys on first read, for a caller that checks the whole file.
     pub fn drop_guard(&self) {
         self.database.drop_guard();
     }

@@ -1,4 +1,4 @@
-//! The stored table, its index, and the records.
+//! Checks of the stored table, its index by id, and the shape records.
 
 use rayon::prelude::*;
 
@@ -8,7 +8,7 @@ use crate::store::{Fault, Store, Stored, format2, tables};
 use crate::words::grouped;
 
 impl Store {
-    /// Also has the layers note what their tiles should show.
+    /// Checks the table and its index. The layers also note in `ledger` what their tiles should show.
     pub fn check_table(&self, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
         let (manifest, layers) = (&self.manifest, &self.manifest.layers);
         let each = self.directory.all().par_bridge().map(|chunk| {

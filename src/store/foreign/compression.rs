@@ -20,7 +20,7 @@ pub fn without_rare_compression(stored: Vec<u8>) -> Result<Vec<u8>, Fault> {
     }
 }
 
-/// A tile to learn a tileset's format from, with no compression. Empty if it is damaged.
+/// Decompresses a tile so that the tileset's format can be detected from it. Empty if it is damaged.
 pub fn sample(stored: Vec<u8>) -> Vec<u8> {
     let tile = without_rare_compression(stored).unwrap_or_default();
     if tile.starts_with(gzip::MAGIC) {

@@ -1,4 +1,4 @@
-//! What a tileset says of itself, with the gaps filled in from its tiles.
+//! A tileset's metadata, with the gaps filled in from its tiles.
 
 use serde_json::{Map, Value};
 
@@ -16,16 +16,16 @@ pub struct Description {
     pub vector_layers: Vec<Value>,
     /// The side of a raster's tiles, in pixels.
     pub tile_size: u32,
-    /// The keys that say how its tiles are decoded, which TileJSON and styles pass on.
+    /// The metadata that tells clients how to decode the tiles. TileJSON and styles pass it on.
     pub decoding: Map<String, Value>,
 }
 
-/// The width that a picture's header gives, or else the usual one.
+/// The width in a picture's header, or else 256.
 pub fn tile_size(tile: &[u8]) -> u32 {
     imagesize::blob_size(tile).map_or(256, |size| size.width as u32)
 }
 
-/// For elevation, `encoding` and the factors of a custom one. MapLibre reads MLT by that key too.
+/// Picks out `encoding` and a custom elevation encoding's factors. MapLibre detects MLT by `encoding` too.
 pub fn decoding(
     format: TileFormat,
     metadata: impl Fn(&str) -> Option<Value>,
@@ -39,8 +39,8 @@ pub fn decoding(
     found
 }
 
-/// Attributions are HTML by custom, and here are text: a link becomes its words, and an entity its
-/// character. A tag that does more than mark up words stays as it is written.
+/// Converts an attribution, which is HTML by custom, to plain text. Links and formatting tags are stripped,
+/// and entities are decoded. Any other tag stays as it is written.
 pub fn as_text(html: &str) -> String {
     const MARKUP: [&str; 11] =
         ["a", "b", "br", "div", "em", "i", "p", "small", "span", "strong", "sup"];

@@ -19,7 +19,7 @@ impl TileFormat {
         matches!(self, Self::Vector | Self::Mlt)
     }
 
-    /// Any of them may end a tile's URL. The first is the usual one.
+    /// The extensions that may end a tile's URL. The first is the usual one.
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Vector => &["mvt", "pbf"],
@@ -42,7 +42,7 @@ impl TileFormat {
         }
     }
 
-    /// What a picture is by its first bytes. Some files mix JPEG with PNG.
+    /// Detects a picture's format from its first bytes. Some tilesets mix JPEG with PNG.
     pub fn of_picture(tile: &[u8]) -> Option<Self> {
         match tile {
             [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
@@ -53,9 +53,8 @@ impl TileFormat {
         }
     }
 
-    /// Tells the format from the `format` row of an MBTiles file, which is an extension or a media
-    /// type, and one of its tiles, which is empty if it has none. A picture's own bytes count for more
-    /// than the row.
+    /// Detects an MBTiles file's format from its `format` row (an extension or a media type) and one of its
+    /// tiles (empty if it has none). A picture's own bytes override the row.
     pub(super) fn of_mbtiles(stated: &str, tile: &[u8]) -> Result<Self, Fault> {
         const FIRST_BYTE_OF_MVT: u8 = 0x1a;
         let stated = stated.trim().to_lowercase();

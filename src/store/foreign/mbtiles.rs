@@ -1,4 +1,4 @@
-//! What any MBTiles file says of itself. Many leave out rows that the specification asks for.
+//! Reads the metadata of any MBTiles file. Many leave out rows that the specification requires.
 
 use rusqlite::OptionalExtension;
 use serde_json::Value;

@@ -21,18 +21,18 @@ use crate::store::{About, Fault};
 const DIRECTORY_CACHE_BYTES: u64 = 16 << 20;
 /// Where the header has the offset and length of its four sections.
 const SECTIONS: std::ops::Range<usize> = 8..72;
-/// Which of those numbers is the offset of the tiles.
+/// The index of the tile data's offset among the eight numbers in `SECTIONS`.
 const TILES_OFFSET: usize = 6;
-/// A JPEG may have a colour profile and a thumbnail before its size.
+/// How much to read to find a picture's size. A JPEG may have a colour profile and a thumbnail first.
 const PICTURE_HEADER_BYTES: u64 = 80 << 10;
 
-/// The reader is asynchronous for archives on the web. A file is always ready.
+/// An open archive. Its reader is asynchronous, for archives on the web, but a file is always ready.
 pub struct Archive {
     reader: AsyncPmTilesReader<OnDisk, MokaCache>,
     tile_size: u32,
 }
 
-/// Read, not mapped: a mapped file that is cut short would end the process.
+/// The archive's file. It is read, not memory-mapped: truncating a mapped file would kill the process.
 struct OnDisk(Mutex<File>);
 
 impl AsyncBackend for OnDisk {
@@ -119,7 +119,7 @@ impl Archive {
         let Some(stored) = block_on(self.reader.get_tile(coord)).map_err(damaged)? else {
             return Ok(None);
         };
-        // Brotli is the one compression that its first bytes do not give away.
+        // Brotli is the only compression that cannot be detected from a tile's first bytes.
         match self.reader.get_header().tile_compression {
             Compression::Brotli => {
                 unpack(brotli_decompressor::Decompressor::new(&stored[..], 4096)).map(Some)

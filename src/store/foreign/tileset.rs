@@ -1,4 +1,4 @@
-//! An open tileset, in either container.
+//! An open tileset, either MBTiles or PMTiles.
 
 use std::io::Read;
 use std::path::Path;
@@ -21,7 +21,7 @@ enum Container {
 }
 
 impl Tileset {
-    /// `name` is for one that has none.
+    /// `name` is used if the tileset's metadata gives none.
     pub fn open(path: &Path, name: &str) -> Result<Self, Fault> {
         let (mut description, container) = if is_pmtiles(path) {
             let archive = pmtiles::Archive::open(path)?;
@@ -38,7 +38,7 @@ impl Tileset {
         Ok(Self { description, container })
     }
 
-    /// Reads all of an MBTiles file's structure. An archive's was checked when it was opened.
+    /// Runs SQLite's integrity check on an MBTiles file. A PMTiles archive was checked when it was opened.
     pub fn check_structure(&self) -> Result<(), Fault> {
         let Container::Mbtiles(database) = &self.container else { return Ok(()) };
         Some(database.integrity_check()?)

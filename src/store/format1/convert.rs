@@ -18,14 +18,14 @@ use crate::table::{
 use crate::time::{self, Finding};
 use crate::{input, thinning};
 
-/// Past so many bytes, the table moves from memory to scratch files.
+/// Past this many bytes, the table moves from memory to scratch files.
 const TABLE_BYTES: usize = 512 << 20;
-/// Points are sorted in runs of about this many bytes, and records written so many pages at a time.
+/// Points are sorted in runs of about this many bytes. Records are written `PAGES` pages at a time.
 const RUN_BYTES: usize = 4 << 20;
 const PAGES: usize = 256;
 
-/// Writes the store at `target`, which may be the file that `database` reads. Whatever goes wrong, what
-/// is there stays as it was.
+/// Writes the converted store at `target`, which may be the file that `database` reads. On failure,
+/// `target` is left unchanged.
 pub fn convert(
     database: Database,
     identity: &Identity,
@@ -63,18 +63,18 @@ pub fn convert(
     })?;
     writer.records(&pages)?;
 
-    // Windows replaces no file that is open.
+    // Windows cannot replace a file that is open.
     drop(database);
     stages.run("sync", None, |_| file.publish(&identity.about, identity.origin.as_ref(), &manifest))
 }
 
-/// The store's points with their minimum zooms, ranked by those of its roles that it has columns for.
+/// Reads the store's points and their minimum zooms, and ranks them by the roles whose columns were stored.
 fn table(
     database: &Database,
     manifest: &mut Manifest,
     scratch: &Scratch,
 ) -> Result<(Partitions, IdIndex), Fault> {
-    // What is not an attribute goes through the sort as three more columns.
+    // The weight, id and minimum zoom are not attributes, so they go through the sort as extra columns.
     let [weight, id, min_zoom] = [0, 1, 2].map(|i| manifest.columns.len() + i);
     if let Some(name) = manifest.roles.weight.clone().filter(|name| manifest.column(name).is_none())
     {

@@ -62,7 +62,7 @@ pub fn each_point(
     })
 }
 
-/// A count, each key's difference from the one before, then a double a point if there are weights.
+/// Decodes a block's keys and weights: a count, delta-coded keys, then a double a point if it has weights.
 fn decode_places(mut bytes: &[u8]) -> Option<(Vec<Key>, Vec<f64>)> {
     let count = varint::take(&mut bytes)?;
     let mut key = 0u64;
@@ -74,7 +74,7 @@ fn decode_places(mut bytes: &[u8]) -> Option<(Vec<Key>, Vec<f64>)> {
     Some((keys, std::iter::from_fn(|| varint::take_f64(&mut bytes)).collect()))
 }
 
-/// Shows `visit` every shape with its zoom, by rising id.
+/// Calls `visit` with every shape and its zoom, in order of id.
 pub fn each_record(
     database: &Database,
     mut visit: impl FnMut(Zoom, Record) -> Result<(), Fault>,

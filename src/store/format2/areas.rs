@@ -1,4 +1,4 @@
-//! A store's areas: one list of them and one of their totals, cut into compressed pages.
+//! A store's areas and their totals, serialised as two lists and cut into compressed pages.
 
 use super::blob::{compress, decompress, seal, unseal};
 use super::tables::AREAS;

@@ -7,11 +7,11 @@ use xxhash_rust::xxh3::xxh3_64;
 use zstd::bulk::{Compressor, Decompressor};
 
 const LEVEL: i32 = 3;
-/// Nothing that is compressed in one piece comes near this.
+/// The largest decompressed size that is accepted. No sound frame comes near it.
 const MOST_BYTES: u64 = 256 << 20;
 
 thread_local! {
-    /// Making a context costs as much as using it on a page.
+    /// Contexts are reused, since making one costs as much as using it on a page.
     static COMPRESSOR: RefCell<Compressor<'static>> = RefCell::new(Compressor::new(LEVEL).unwrap_or_default());
     static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
 }
@@ -26,7 +26,7 @@ pub fn seal(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
-/// Takes the checksum off, unless it is wrong.
+/// Verifies and strips the checksum. `None` if it is wrong.
 pub fn unseal(mut bytes: Vec<u8>) -> Option<Vec<u8>> {
     let (content, stated) = bytes.split_last_chunk()?;
     let len = (checksum(content) == *stated).then_some(content.len())?;
@@ -34,7 +34,7 @@ pub fn unseal(mut bytes: Vec<u8>) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-/// One Zstandard frame.
+/// Compresses `bytes` into one Zstandard frame.
 pub fn compress(bytes: &[u8]) -> Vec<u8> {
     let frame = COMPRESSOR.with_borrow_mut(|compressor| compressor.compress(bytes));
     frame.unwrap_or_else(|error| unreachable!("zstd's bound leaves room for any input: {error}"))

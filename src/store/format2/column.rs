@@ -9,7 +9,7 @@ use crate::filter::TextTest;
 use crate::store::mask::Mask;
 use crate::table::{Row, Value, as_text};
 
-/// The first byte of a column. [`DECIMALS`] plus n stands for integers that are divided by 10ⁿ.
+/// A column's first byte gives its kind. [`DECIMALS`] plus n means integers to be divided by 10ⁿ.
 const IDS: u8 = 0;
 const BOOLEANS: u8 = 1;
 const INTEGERS: u8 = 2;
@@ -21,15 +21,15 @@ const DECIMALS: u8 = 16;
 const POWERS_OF_TEN: [f64; 13] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12];
 
-/// Text gets no dictionary if so many values in a row from the first are all different.
+/// A text column gets no dictionary if it starts with this many values that are all different.
 const DISTINCT_START: usize = 256;
 
-/// Keeps the order of integers, so that those near each other stay near.
+/// Maps a signed integer to an unsigned one, keeping their order so that close values stay close.
 fn unsigned(n: i64) -> u64 {
     n as u64 ^ 1 << 63
 }
 
-/// `values` is not empty, and `places` are their rows in a chunk that has these `ids`.
+/// Encodes one column of a chunk with these `ids`. `values` is not empty, and `places` are their rows.
 pub fn encode(places: &[u64], values: &[Value], ids: &[u64]) -> Vec<u8> {
     let mut out = vec![0];
     packed::put(&mut out, if places.len() == ids.len() { &[] } else { places });
@@ -75,7 +75,7 @@ fn all<'a, T>(values: &[Value<'a>], convert: impl Fn(Value<'a>) -> Option<T>) ->
     Some(converted)
 }
 
-/// Their kind and their bits, if they are all booleans, all integers or all floats.
+/// The column kind and the values as integers, if they are all booleans, all integers or all floats.
 fn as_integers(values: &[Value]) -> Option<(u8, Vec<u64>)> {
     match values[0] {
         Value::Text(_) => None,
@@ -104,7 +104,7 @@ fn as_integers(values: &[Value]) -> Option<(u8, Vec<u64>)> {
     }
 }
 
-/// Most floats were written with a few decimals, and are far smaller as integers.
+/// Scales floats by a power of ten to exact integers, which pack far smaller. Most have few decimals.
 fn as_decimals(floats: &[f64]) -> Option<(u8, Vec<u64>)> {
     let scaled = |n: f64, power: f64| {
         let whole = (n * power + 0.5f64.copysign(n)) as i64;
@@ -116,7 +116,7 @@ fn as_decimals(floats: &[f64]) -> Option<(u8, Vec<u64>)> {
     POWERS_OF_TEN.into_iter().zip(DECIMALS..).find_map(with)
 }
 
-/// A code for each text, and the different ones, if those are at most half of them.
+/// Dictionary-encodes `texts` as a code for each and the distinct texts. `None` if over half are distinct.
 fn dictionary<'a>(texts: &[&'a [u8]]) -> Option<(Vec<u64>, Vec<&'a [u8]>)> {
     let (mut known, mut distinct) = (HashMap::default(), Vec::new());
     let mut codes = Vec::with_capacity(texts.len());
@@ -180,7 +180,7 @@ impl Column {
         }))
     }
 
-    /// For a chunk of so many rows. `ids` are needed only if it [`Column::is_ids`].
+    /// Decodes the column for a chunk of `rows` rows. `ids` are needed only if [`Column::is_ids`].
     pub fn into_values(mut self, rows: usize, ids: &[u64]) -> Option<Values> {
         let is_full = self.places.is_empty();
         let count = if is_full { rows } else { self.places.len() };
@@ -217,7 +217,7 @@ impl Column {
             return None;
         }
         if !is_full {
-            // A missing value repeats the one before, which keeps its block narrow.
+            // A missing value repeats the one before, which keeps its block's bit width small.
             let mut filled = Vec::with_capacity(rows);
             let ends = places[1..].iter().chain([&rows]);
             numbers
@@ -230,12 +230,12 @@ impl Column {
         Some(Values::new(numbers, coding, (!is_full).then(|| places.into_iter().collect::<Mask>())))
     }
 
-    /// Whether it holds texts that are too varied to have a dictionary, as names are.
+    /// Whether the column holds texts that are too varied to have a dictionary, as names are.
     pub fn is_free_text(&self) -> bool {
         self.kind == TEXTS && self.numbers.len() == 0
     }
 
-    /// The rows of free text that pass a test, in a chunk of so many `rows`. `None` means damage.
+    /// The rows whose free text passes `test`, in a chunk of `rows` rows. `None` means damage.
     pub fn search(&self, test: &TextTest, rows: usize) -> Option<Mask> {
         let is_full = self.places.is_empty();
         let is_sound = self.strings.len() == if is_full { rows } else { self.places.len() }
@@ -247,7 +247,7 @@ impl Column {
         Some(found)
     }
 
-    /// Whether [`Column::get`] needs the true id.
+    /// Whether the column just repeats the feature ids, so that [`Column::get`] needs the row's true id.
     pub fn is_ids(&self) -> bool {
         self.kind == IDS
     }

@@ -15,9 +15,9 @@ use crate::time;
 pub struct EncodedChunk {
     /// The chunk's first and last keys, and those of the north-west and south-east corners of its box.
     pub keys: [Key; 4],
-    /// For each zoom, how many of its points first show there.
+    /// For each zoom, how many of the chunk's points first show there.
     pub zoom_counts: Vec<u8>,
-    /// Each one's number, its least and greatest value if it has numbers, and its blob.
+    /// For each column: its number, its least and greatest value if it is numeric, and its blob.
     pub columns: Vec<(u32, Option<[f64; 2]>, Vec<u8>)>,
 }
 
@@ -89,8 +89,8 @@ pub fn integers(values: &[u64]) -> Vec<u8> {
     seal(bytes)
 }
 
-/// A rank as a float of 5 bits of exponent and 11 of fraction, which keeps their order. A threshold
-/// needs a rank's first digits however small it is, and no more of them.
+/// Shortens a rank to a float with 5 bits of exponent and 11 of fraction, which keeps ranks in order. A
+/// threshold needs only a rank's leading digits, however small the rank is.
 fn short_rank(rank: u32) -> u16 {
     let dropped = (u32::BITS - rank.leading_zeros()).saturating_sub(12);
     ((dropped << 11) + (rank >> dropped)) as u16
@@ -100,7 +100,7 @@ fn widened<T: Copy + Into<u64>>(values: &[T]) -> Vec<u8> {
     integers(&values.iter().map(|&value| value.into()).collect::<Vec<u64>>())
 }
 
-/// Some ids, and then the chunk of each.
+/// Encodes one page of the index by id: the ids, and then the chunk number of each.
 pub fn index_page(entries: &[IdEntry], chunk_rows: usize) -> Vec<u8> {
     let chunk = |entry: &IdEntry| u64::from(entry.index) / chunk_rows as u64;
     let (ids, chunks): (Vec<u64>, Vec<u64>) =

@@ -1,4 +1,4 @@
-//! Lists of integers, bit-packed with a frame of reference, any one of which is cheap to read.
+//! Lists of integers, bit-packed with a frame of reference, so that any one value is cheap to read.
 
 use bitpacking::{BitPacker, BitPacker1x};
 
@@ -7,7 +7,7 @@ use crate::varint;
 
 const BLOCK: usize = BitPacker1x::BLOCK_LEN;
 
-/// The count; each block's least value and width; then each block's differences from its least.
+/// Appends a list: the count, each block's least value and bit width, then each block's packed offsets.
 pub fn put(out: &mut Vec<u8>, values: &[u64]) {
     varint::put(out, values.len() as u64);
     let (mut blocks, mut before) = (Vec::with_capacity(values.len().div_ceil(BLOCK)), 0u64);
@@ -35,20 +35,20 @@ fn planes(width: u8) -> impl Iterator<Item = (u8, u8)> {
     [(0, width.min(32)), (32, width.saturating_sub(32))].into_iter().filter(|&(_, width)| width > 0)
 }
 
-/// A list that is read from its start. It takes no more memory than it does in the store.
+/// A packed list for sequential reading. It takes no more memory than it does in the store.
 pub struct Sequence {
     len: usize,
     headers: Box<[u8]>,
     bits: Box<[u8]>,
 }
 
-/// Up to 32 values. The last of a list is filled up with its least.
+/// Up to 32 packed values. A list's last block is padded with that block's least value.
 #[derive(Clone, Copy)]
 pub struct Block<'a> {
     least: u64,
-    /// The bits that each value's difference from the least takes.
+    /// The number of bits in each value's offset from `least`.
     width: u8,
-    /// To the end of the list.
+    /// The packed bits, from this block's start to the end of the list.
     bits: &'a [u8],
 }
 
@@ -70,7 +70,7 @@ impl Sequence {
                 usize::from(*bytes.split_off_first().filter(|&&width| width <= 64)?) * BLOCK / 8;
         }
         let headers = start[..start.len() - bytes.len()].into();
-        // With room to read a whole word at the last value.
+        // Eight bytes of padding let the last value be read with a whole-word load.
         Some(Self { len, headers, bits: [bytes.split_off(..size)?, &[0; 8]].concat().into() })
     }
 
@@ -131,10 +131,10 @@ fn unpack(bits: &[u8], width: u8) -> [u32; BLOCK] {
     plane
 }
 
-/// A list of which any value is cheap to read.
+/// A packed list with cheap random access.
 pub struct Packed {
     sequence: Sequence,
-    /// Each one's least value, width, and start in the bits. They are found when first needed.
+    /// Each block's least value, bit width and byte offset. Filled by the first `get`.
     blocks: Vec<(u64, u8, usize)>,
 }
 
@@ -144,7 +144,7 @@ impl Packed {
         Sequence::take(bytes).map(|sequence| Self { sequence, blocks: Vec::new() })
     }
 
-    /// Reads a blob that is one list.
+    /// Verifies a blob's checksum, and reads the one list that it holds.
     pub fn unseal(blob: Vec<u8>) -> Option<Self> {
         Self::take(&mut &unseal(blob)?[..])
     }
@@ -172,7 +172,7 @@ impl Packed {
         Some(Block { least, width, bits: &all[start..] }.get(index % BLOCK))
     }
 
-    /// All of them, each as `convert` makes it.
+    /// Unpacks every value, mapped by `convert`.
     #[inline]
     pub fn map<T>(&self, convert: impl Fn(u64) -> T) -> Vec<T> {
         let mut all = Vec::with_capacity(self.len().next_multiple_of(BLOCK));

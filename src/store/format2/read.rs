@@ -44,7 +44,7 @@ pub fn index_entries(page: Vec<u8>) -> Option<Vec<(u64, u32)>> {
     Some(ids.into_iter().zip(Packed::take(bytes)?.map(|chunk| chunk as u32)).collect())
 }
 
-/// One column of a chunk that has so many rows.
+/// Reads one column of a chunk that has `rows` rows.
 pub fn values(
     database: &Database,
     chunk: u32,
@@ -75,7 +75,7 @@ pub fn values(
     values?.ok_or_else(|| Fault::damaged_chunk(chunk))
 }
 
-/// The rows of a chunk that pass a test of an attribute, unless its texts there have a dictionary.
+/// The rows of a chunk whose attribute `number` passes `test`. `None` unless it is free text in that chunk.
 pub fn search(
     database: &Database,
     chunk: u32,
@@ -90,13 +90,13 @@ pub fn search(
         .transpose()
 }
 
-/// One of the columns that are plain integers.
+/// Reads one of the built-in columns, such as the keys or the ids, which are plain integers.
 fn integers(database: &Database, chunk: u32, column: u32) -> Result<Packed, Fault> {
     let blob = database.blob(&COLUMNS, [column_key(chunk, column)])?;
     blob.and_then(Packed::unseal).ok_or_else(|| Fault::damaged_chunk(chunk))
 }
 
-/// `None` if no row of the chunk has a value in the column.
+/// Reads an attribute's column. `None` if no row of the chunk has a value in it.
 fn attribute(database: &Database, chunk: u32, column: u32) -> Result<Option<Column>, Fault> {
     let decode = |blob| Column::decode(&unseal(blob)?);
     let blob = database.blob(&COLUMNS, [column_key(chunk, column)])?;
@@ -107,7 +107,7 @@ fn attribute(database: &Database, chunk: u32, column: u32) -> Result<Option<Colu
 pub struct Rows {
     chunk: u32,
     ids: Packed,
-    /// With their numbers.
+    /// Each column with its number, sorted by number.
     attributes: Vec<(usize, Column)>,
 }
 
@@ -124,7 +124,7 @@ impl Rows {
         Ok(Self { chunk, ids: integers(database, chunk, FEATURE_IDS)?, attributes })
     }
 
-    /// Makes `packed` the row at a place in the chunk, and returns its id.
+    /// Writes the chunk's row at `place` into `packed`, and returns its id.
     pub fn row(&mut self, place: usize, packed: &mut Vec<u8>) -> Result<u64, Fault> {
         let damaged = || Fault::damaged_chunk(self.chunk);
         let id = self.ids.get(place).ok_or_else(damaged)?;

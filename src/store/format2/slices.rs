@@ -11,13 +11,13 @@ pub struct Slices {
     coding: Coding,
     /// The least and the greatest of the integers, in their [`ordered`] form.
     range: [u64; 2],
-    /// A mask for each bit of the integers' differences from the least, lowest bit first.
+    /// A mask for each bit of the integers' offsets from the least integer, lowest bit first.
     bits: Vec<Mask>,
-    /// `None` if no value is missing.
+    /// The rows that have a value. `None` if no value is missing.
     present: Option<Box<Mask>>,
 }
 
-/// Packed integers keep their numbers' order, but a double's bits do not.
+/// Maps a packed value to an integer that sorts as its number does. Only a double's bits need changing.
 fn ordered(packed: u64, coding: &Coding) -> u64 {
     match coding {
         Coding::Doubles if packed >> 63 == 1 => !packed,
@@ -54,7 +54,7 @@ impl Slices {
         Self { coding, range: [least, most], bits, present }
     }
 
-    /// The memory that it takes.
+    /// The memory used, in bytes.
     pub fn bytes(&self) -> usize {
         let masks = self.bits.len() + usize::from(self.present.is_some());
         size_of::<Self>() + masks * size_of::<Mask>() + self.coding.bytes()
@@ -95,8 +95,7 @@ impl Slices {
         }
     }
 
-    /// Each integer among `rows` with the number of them that have it, unless there may be more than
-    /// `most` different ones.
+    /// Counts the `rows` that have each integer. `None` if the column's range spans over `most` integers.
     pub fn counts(&self, rows: &Mask, most: u64) -> Option<Vec<(u64, u32)>> {
         let mut counts = Vec::new();
         (self.range[1].checked_sub(self.range[0])? < most).then_some(())?;
@@ -112,7 +111,7 @@ impl Slices {
         Some(counts)
     }
 
-    /// `verdict` says whether the integers in a range pass, unless only some of them do.
+    /// The `rows` that pass. `verdict` says if a range of integers all pass or all fail, or `None` if mixed.
     fn keep(&self, rows: &Mask, verdict: impl Fn(u64, u64) -> Option<bool>) -> Mask {
         let mut kept = Mask::NONE;
         self.split(rows, self.range[0], self.bits.len(), &mut |first, last, rows| {
@@ -125,8 +124,8 @@ impl Slices {
         kept
     }
 
-    /// Halves `rows`, whose integers differ from `first` only in so many bits, until `settle` is
-    /// content with a part and the range of its integers.
+    /// Splits `rows` recursively by bit, highest first. Their integers are in `first..first + 2^bits`.
+    /// `settle` gets each part's range and rows, and returns true if the part needs no more splitting.
     fn split(
         &self,
         rows: &Mask,
@@ -155,7 +154,7 @@ impl Slices {
     }
 }
 
-/// One multiplication gathers a bit from each of eight bytes.
+/// Collects bit number `bit` of each of 32 bytes into a word. One multiplication handles eight bytes.
 #[inline]
 fn bit_of_each(bytes: [u8; 32], bit: u32) -> u32 {
     let gather = |eight| {

@@ -12,7 +12,7 @@ use crate::varint;
 /// A page ends with the string that takes it past this size.
 const PAGE_BYTES: usize = 16 << 10;
 
-/// Pages to the end of the blob: each is a count of strings, and a frame of them with their lengths.
+/// Appends pages, which end the blob. Each is a count, then a compressed frame of length-prefixed strings.
 pub fn put<'a>(out: &mut Vec<u8>, strings: impl IntoIterator<Item = &'a [u8]>) {
     let (mut strings, mut page, mut count) = (strings.into_iter().peekable(), Vec::new(), 0);
     while let Some(string) = strings.next() {
@@ -26,7 +26,7 @@ pub fn put<'a>(out: &mut Vec<u8>, strings: impl IntoIterator<Item = &'a [u8]>) {
     }
 }
 
-/// Texts in two allocations.
+/// A list of texts, held as one joined string and the offset at which each text ends.
 pub struct Texts {
     joined: String,
     ends: Vec<u32>,
@@ -47,13 +47,13 @@ impl Texts {
 
 pub struct Strings {
     frames: Vec<u8>,
-    /// Each page's strings, and its place in `frames`.
+    /// For each page, the indices of its strings and its byte range in `frames`.
     pages: Vec<(Range<usize>, Range<usize>)>,
-    /// The pages that have been read.
+    /// Each page, once it has been decompressed.
     open: Vec<Option<OpenPage>>,
 }
 
-/// A decompressed page's bytes, and where each string is in those.
+/// A decompressed page's bytes, and the byte range of each string.
 type OpenPage = (Vec<u8>, Vec<Range<u32>>);
 
 impl Strings {
@@ -85,8 +85,8 @@ impl Strings {
         Some(all)
     }
 
-    /// Tells `found` the index of each text that passes a test. Where the test has a needle, a whole page
-    /// is searched for that, and only the texts that may have it are tested.
+    /// Calls `found` with the index of each text that passes `test`. If the test requires a substring, each
+    /// whole page is searched for it, and only the texts that may contain it are tested.
     pub fn search(&self, test: &TextTest, mut found: impl FnMut(usize)) -> Option<()> {
         let needle = test.needle();
         let finder = needle.as_ref().map(|needle| (needle, Finder::new(&needle.text)));

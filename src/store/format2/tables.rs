@@ -11,7 +11,7 @@ pub const FIRST_ATTRIBUTE: u32 = 16;
 /// An attribute that holds times is stored again, as seconds, at its number plus this.
 pub const FIRST_TIME: u32 = 1 << 15;
 
-/// A column of the table. Attributes go by their places among the stored columns.
+/// A column of the table. An attribute is identified by its index among the stored columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stored {
     Keys,
@@ -37,8 +37,7 @@ pub const CHUNKS: SqlTable = SqlTable {
     has_index: false,
 };
 
-/// The chunks' columns. The key is not its rowid, so that its rows can go in the order that fills the
-/// pages.
+/// The chunks' columns. `key` is not the rowid, so rows can go in the order that best fills SQLite's pages.
 pub const COLUMNS: SqlTable = SqlTable {
     name: "stipple_columns",
     create: "CREATE TABLE stipple_columns (key INTEGER UNIQUE, min REAL, max REAL, data BLOB)",

@@ -10,12 +10,12 @@ pub enum Coding {
     /// Signed integers that are divided by this.
     Decimals(f64),
     Doubles,
-    /// Places among these.
+    /// Indices into these texts.
     Texts(Texts),
 }
 
 impl Coding {
-    /// Text counts as 0.
+    /// The number that a packed integer stands for. Text counts as 0.
     #[inline]
     pub fn number(&self, packed: u64) -> f64 {
         match *self {
@@ -32,13 +32,13 @@ impl Coding {
     }
 }
 
-/// An integer from the bits that keep its order.
+/// Decodes a signed integer from its order-preserving unsigned form.
 pub(super) fn signed(bits: u64) -> i64 {
     (bits ^ 1 << 63) as i64
 }
 
 pub struct Values {
-    /// One for each row, even where the value is missing.
+    /// A packed integer for each row, even where the value is missing.
     numbers: Sequence,
     coding: Coding,
     /// The rows that have a value, unless all do.
@@ -54,18 +54,18 @@ impl Values {
         self.coding
     }
 
-    /// The memory that it takes.
+    /// The memory used, in bytes.
     pub fn bytes(&self) -> usize {
         let mask = self.present.as_ref().map_or(0, |_| size_of::<Mask>());
         size_of::<Self>() + self.numbers.bytes() + mask + self.coding.bytes()
     }
 
-    /// What its codes stand for, if it holds text.
+    /// The texts that the codes stand for, if this is a text column.
     pub fn texts(&self) -> Option<&Texts> {
         if let Coding::Texts(texts) = &self.coding { Some(texts) } else { None }
     }
 
-    /// All of the chunk's.
+    /// A mask of all the chunk's rows.
     pub fn rows(&self) -> Mask {
         Mask::first(self.numbers.len())
     }
@@ -75,7 +75,7 @@ impl Values {
         self.present.as_ref().map_or_else(|| rows.clone(), |present| rows & present)
     }
 
-    /// Makes `out` the packed integer of each of `rows`, as `convert` makes it.
+    /// Fills `out` with the packed integer of each of `rows`, mapped by `convert`.
     #[inline]
     pub fn gather<T: Copy + Default>(
         &self,
@@ -98,7 +98,7 @@ impl Values {
         }
     }
 
-    /// The packed integer of every row, as `convert` makes it.
+    /// The packed integer of every row, mapped by `convert`.
     pub fn all<T: Copy + Default>(&self, convert: impl Fn(u64) -> T) -> Vec<T> {
         let mut all = Vec::new();
         self.gather(&self.rows(), &mut all, convert);
@@ -117,7 +117,7 @@ impl Values {
         kept
     }
 
-    /// Makes `out` the number in each of `rows`: NaN where it is missing, and 0 where it is text.
+    /// Fills `out` with the number in each of `rows`: NaN where it is missing, and 0 where it is text.
     pub fn gather_numbers(&self, rows: &Mask, out: &mut Vec<f64>) {
         self.gather(rows, out, |packed| self.coding.number(packed));
         if let Some(present) = &self.present {

@@ -1,4 +1,4 @@
-//! The table by chunk and by column.
+//! Reads the table by chunk and by column.
 
 use crate::filter::TextTest;
 use crate::grid::Rect;
@@ -8,7 +8,7 @@ use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 
 impl Store {
-    /// In the table's order.
+    /// Every chunk, in key order.
     pub fn chunks(&self) -> Vec<&Chunk> {
         self.directory.all().collect()
     }
@@ -42,8 +42,8 @@ impl Store {
         format2::values(&self.database, chunk.number, self.rows_in(chunk), column)
     }
 
-    /// A chunk's rows that pass a test of an attribute, if that is free text there, as names are. Such
-    /// text is searched where it lies, far faster than it could be decoded.
+    /// The rows of a chunk whose attribute passes `test`. `None` unless it is free text there, as names are.
+    /// Such text is searched page by page, far faster than it could be decoded.
     pub fn search(
         &self,
         chunk: &Chunk,

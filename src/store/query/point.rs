@@ -26,7 +26,7 @@ impl Point {
         json!(self.as_geojson(manifest))
     }
 
-    /// A Feature that can be written out with no tree of values in between.
+    /// The point as a GeoJSON Feature that serialises directly, without building a JSON tree.
     pub fn as_geojson<'a>(&'a self, manifest: &'a Manifest) -> impl Serialize + 'a {
         let geometry = Geometry { coordinates: self.position.lon_lat().rounded() };
         Feature { id: self.id, geometry, properties: Properties(self.row(), manifest) }
@@ -57,7 +57,7 @@ impl Serialize for Properties<'_> {
 }
 
 impl Store {
-    /// The chunk of the point that has an id, and its place there.
+    /// Finds the point with this id: its chunk, and its row within the chunk.
     pub fn locate(&self, id: u64) -> Result<Option<(&Chunk, usize)>, Fault> {
         let Ok(key) = i64::try_from(id) else { return Ok(None) };
         let Some(page) = self.database.blob(&tables::IDS, [key])? else { return Ok(None) };
@@ -77,7 +77,7 @@ impl Store {
         (0..self.manifest.columns.len()).collect()
     }
 
-    /// Some points of a chunk, each read when it is reached, with the stored columns that are `wanted`.
+    /// Lazily reads a chunk's points at `places`, with the stored columns that are `wanted`.
     pub fn points_at<'a>(
         &self,
         chunk: &Chunk,

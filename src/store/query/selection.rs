@@ -8,7 +8,7 @@ use crate::store::directory::Chunk;
 use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 
-/// The numbers of chunks, each with the rising places of some of its points.
+/// A queue of chunk numbers, each with the sorted rows of its selected points.
 #[derive(Default)]
 pub struct Selection(VecDeque<(u32, VecDeque<u16>)>);
 
@@ -28,7 +28,7 @@ impl Selection {
 }
 
 impl Store {
-    /// Moves points from the front of `selection` to `visit`, until it has had enough.
+    /// Moves points from the front of `selection` to `visit`, until `visit` breaks or none are left.
     pub fn take_points(
         &self,
         selection: &mut Selection,

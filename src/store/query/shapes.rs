@@ -29,7 +29,7 @@ impl Store {
         self.database.blob(&SHAPES, [id])?.map_or(Ok(Vec::new()), open_page)
     }
 
-    /// Shows `visit` every record with its zoom, by rising id.
+    /// Calls `visit` with every record and its zoom, in order of id.
     pub fn each_record(
         &self,
         mut visit: impl FnMut(Zoom, Record) -> Result<(), Fault>,

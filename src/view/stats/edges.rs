@@ -7,13 +7,13 @@ use chrono::{DateTime, Datelike, NaiveDate};
 use super::spread::Spread;
 use crate::time::DAY;
 
-/// Steps of time under a month, in seconds.
+/// The bin widths under a month that a histogram of times may have, in seconds.
 const STEPS: [u32; 20] = [
     1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400,
     172_800, 604_800,
 ];
 const MONTH_STEPS: [i32; 13] = [1, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12_000];
-/// 1970 began on a Thursday, and a week does on a Monday.
+/// Weeks start on a Monday, and the first after the Unix epoch (a Thursday) was four days later.
 const FIRST_MONDAY: f64 = 4.0 * DAY;
 
 /// The edges within a power of ten, in tenths, from the finest choice to the coarsest.
@@ -24,7 +24,7 @@ const DECADES: [&[u8]; 4] =
 pub enum Spacing {
     #[default]
     Linear,
-    /// For numbers that are not negative. Other columns are spaced evenly.
+    /// Applies only to numbers that are not negative. Other columns are spaced evenly.
     Log,
 }
 
@@ -37,10 +37,10 @@ impl FromStr for Spacing {
     }
 }
 
-/// The rows whose values the edges suit. Neither choice depends on a box.
+/// The rows whose values the bin edges are fitted to. Neither choice depends on the query's box.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum EdgesFrom {
-    /// All of the map's, so that the edges are the same for every filter.
+    /// All of the map's rows, so that the edges are the same for every filter.
     #[default]
     Map,
     Matches,
@@ -60,7 +60,7 @@ impl FromStr for EdgesFrom {
 pub(super) enum Scale {
     Integers,
     Floats,
-    /// In seconds.
+    /// Seconds since the Unix epoch.
     Times,
 }
 
@@ -73,7 +73,7 @@ pub struct Binning {
 }
 
 impl Binning {
-    /// A bin holds its first edge and not its second. The outliers at each end share one wide bin.
+    /// Chooses the edges. A bin includes its lower edge only. The outliers at each end share one wide bin.
     pub(super) fn edges_for(self, spread: Spread, scale: Scale) -> Vec<f64> {
         let [least, most] = spread.all;
         let outer_bins = usize::from(least < spread.bulk[0]) + usize::from(most > spread.bulk[1]);
@@ -125,7 +125,7 @@ impl Binning {
         self.first_fitting(range, steps.map(even))
     }
 
-    /// In seconds. Bins of a month or more follow the calendar.
+    /// The edges for a range of times, in seconds. Bins of a month or more follow the calendar.
     fn of_times(self, range @ [first, last]: [f64; 2], are_dates: bool) -> Vec<f64> {
         let even = |step: f64| {
             let start = ((first - FIRST_MONDAY) / step).floor() * step + FIRST_MONDAY;
@@ -145,7 +145,7 @@ impl Binning {
         self.first_fitting(range, steps.map(even).chain(MONTH_STEPS.into_iter().map(by_months)))
     }
 
-    /// If no choice covers the range, one bin does.
+    /// The first of `choices` that covers the range within the limit on bins, or else a single bin.
     fn first_fitting(
         self,
         [least, most]: [f64; 2],
@@ -160,7 +160,7 @@ impl Binning {
     }
 }
 
-/// The edges up to the first that is past `most`, as far as there are `bins` for them.
+/// Takes edges up to and including the first that is past `most`, but no more than `bins + 1`.
 fn until_past(most: f64, edges: impl Iterator<Item = f64>, bins: usize) -> Vec<f64> {
     let mut is_past = false;
     edges.take(bins + 1).take_while(|&edge| !std::mem::replace(&mut is_past, edge > most)).collect()

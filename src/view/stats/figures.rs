@@ -17,14 +17,14 @@ use crate::view::masks::Filtered;
 
 /// A column's different texts are counted only while they take less memory than this.
 const MOST_TEXT_BYTES: usize = 8 << 20;
-/// What a text costs besides its bytes.
+/// The memory that each counted text takes besides its own bytes.
 const ENTRY_BYTES: usize = 48;
 
 /// What is asked about one column.
 struct ColumnQuery<'a> {
     column: &'a Column,
     stored: Stored,
-    /// Empty for text.
+    /// The edges of the histogram's bins. Empty for text.
     edges: Vec<f64>,
     /// Whether all the matches' times are midnights, if they have been looked at.
     are_dates: Option<bool>,
@@ -35,7 +35,7 @@ struct Figures {
     present: u64,
     bins: Vec<u64>,
     extremes: Extremes,
-    /// Emptied for good once they pass the limit.
+    /// The count of each text. Emptied for good once `text_bytes` passes `MOST_TEXT_BYTES`.
     texts: HashMap<String, u64>,
     text_bytes: usize,
 }
@@ -142,7 +142,7 @@ impl Figures {
 }
 
 impl Filtered<'_> {
-    /// `columns` are places among the stored columns.
+    /// The statistics of the matches in `bounds`, as JSON. `columns` are indices among the stored columns.
     pub fn stats(
         &self,
         columns: &[usize],
@@ -175,7 +175,7 @@ impl Filtered<'_> {
         )
     }
 
-    /// `number` is the column's place among the stored columns.
+    /// Chooses how to read and bin a column. `number` is its index among the stored columns.
     fn query<'c>(
         &self,
         column: &'c Column,
@@ -198,7 +198,7 @@ impl Filtered<'_> {
             EdgesFrom::Map => None,
         };
         let are_dates = of_matches.filter(|_| scale == Scale::Times).map(|spread| spread.are_dates);
-        // Without a pass over the rows, only the column's ends can tell dates from times.
+        // Without a pass over the rows, only the column's two extremes can tell dates from times.
         let of_map =
             Spread { all: range, bulk: range, are_dates: range.iter().all(|end| end % DAY == 0.0) };
         let edges = binning.edges_for(of_matches.unwrap_or(of_map), scale);

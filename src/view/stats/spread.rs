@@ -7,21 +7,21 @@ use crate::summary::{Extremes, Summary};
 use crate::time::DAY;
 use crate::view::masks::Filtered;
 
-/// Each pass over the matches counts their values in so many equal slices of a range.
+/// Each pass over the matches counts their values in this many equal slices of a range.
 const SLICES: usize = 256;
 const MOST_PASSES: usize = 4;
-/// A range that a pass narrows to less than this share is looked at again, in finer slices.
+/// If a pass narrows the range to less than this share of its width, another pass slices it more finely.
 const NARROWED: f64 = 1.0 / 8.0;
-/// The values beyond a gap that takes this share of the range are outliers...
+/// A gap wider than this share of the range separates outliers from the bulk of the values.
 const WIDE_GAP: f64 = 0.75;
-/// ...if at least so many values lie on its other side.
+/// Outliers are cut off only if at least this many values remain.
 const LEAST_BULK: u64 = 10;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Spread {
     /// The least and the greatest value.
     pub all: [f64; 2],
-    /// The least and the greatest that are not outliers, as a date in the year 9999 is.
+    /// The least and the greatest value without outliers, such as a date in the year 9999.
     pub bulk: [f64; 2],
     /// For times: whether every one is a midnight.
     pub are_dates: bool,
@@ -43,7 +43,7 @@ impl Summary for Slice {
 }
 
 impl Filtered<'_> {
-    /// `range` holds all of the column's values. `None` if no match has a value.
+    /// Finds the spread of a column whose values all lie in `range`. `None` if no match has a value.
     pub(super) fn spread(&self, column: Stored, range: [f64; 2]) -> Result<Option<Spread>, Fault> {
         let mut slices = self.occupied_slices(column, range)?;
         let Some(all) = span(&slices) else { return Ok(None) };
@@ -61,7 +61,7 @@ impl Filtered<'_> {
         Ok(Some(Spread { all, bulk, are_dates }))
     }
 
-    /// In rising order. Values outside `range` are passed over.
+    /// The slices of `range` that hold a match's value, in ascending order. Values outside it are ignored.
     fn occupied_slices(&self, column: Stored, range: [f64; 2]) -> Result<Vec<Slice>, Fault> {
         let [least, most] = range;
         let is_time = matches!(column, Stored::Seconds(_));
@@ -84,7 +84,7 @@ impl Filtered<'_> {
     }
 }
 
-/// The whole width of a range can overflow.
+/// Half a range's width, since the whole width can overflow.
 fn half_width([least, most]: [f64; 2]) -> f64 {
     most / 2.0 - least / 2.0
 }

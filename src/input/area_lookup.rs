@@ -1,11 +1,11 @@
-//! The area that each point is in. It is found as the point is read, from its exact position.
+//! Finds the area that each point is in, as the point is read and from its exact position.
 
 use serde::{Deserialize, Serialize};
 
 use crate::polygons::Index;
 use crate::table::{Row, Value};
 
-/// What the reader calls the two columns that it adds, until all names are known.
+/// Placeholder names for the area label and area id columns, used until all column names are known.
 pub(super) const LABEL: &str = "\0area";
 pub(super) const ID: &str = "\0area_id";
 
@@ -23,7 +23,7 @@ impl AreaLookup {
     }
 }
 
-/// The places of those two columns among a survey's fields.
+/// The indices of the area label and area id columns among a survey's fields.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct AreaColumns {
     pub label: usize,

@@ -1,4 +1,4 @@
-//! The records of one block, as a worker turns them into sorted points.
+//! Turns the records of one block into sorted points, on a worker thread.
 
 use geo::CoordsIter;
 
@@ -21,42 +21,42 @@ use super::{limits, outlines};
 use crate::grid::{LonLat, MAX_LATITUDE};
 use crate::table::{ColumnType, Run, Value};
 
-/// How one table's records are taken.
+/// The settings for turning one table's records into points.
 pub struct Rules<'a> {
     pub options: &'a Options,
     pub layout: Layout,
-    /// `None` for WGS 84.
+    /// The coordinate system to convert from. `None` for WGS 84.
     pub crs: Option<Crs>,
     pub constants: Vec<(String, String)>,
 }
 
-/// A longitude past 180° is to the west if the file's run to 360°, and is otherwise a mistake. That
-/// is known only at the file's end, so such rows make a batch of their own, which can be withdrawn.
+/// A longitude past 180° is western if the file's longitudes run to 360°, and otherwise a mistake. Only the
+/// file's end tells which, so such rows make a batch of their own, which can be withdrawn.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Half {
     Usual,
     Past180,
 }
 
-/// What some records came to.
+/// The points and statistics read from some records.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Batch {
     pub run: Run,
     pub counts: Counts,
     pub columns: Columns,
-    /// In a batch of rows past 180°, those rows, as they would be counted if it were withdrawn.
+    /// The skipped rows. A batch of rows past 180° lists all its rows here, in case it is withdrawn.
     pub skipped: Skipped,
     pub oddities: Oddities,
     pub plausibility: Plausibility,
-    /// The bytes of the texts that are longer than [`limits::LONG_TEXT`].
+    /// The total bytes of the texts that are longer than [`limits::LONG_TEXT`].
     pub long_text_bytes: u64,
-    /// If the rows are areas: the number of each within the block, and its polygons.
+    /// If the rows are areas: each row's number within the block, and its polygons.
     #[serde(skip)]
     pub polygons: Vec<(u64, Vec<geo::Polygon>)>,
 }
 
 impl Batch {
-    /// Leaves out the first `skip` records. The second batch has the rows past 180°, if there are any.
+    /// Reads a block, except its first `skip` records. The second batch holds any rows past 180°.
     pub fn of(
         block: &dyn Block,
         rules: &Rules,
@@ -64,7 +64,7 @@ impl Batch {
     ) -> Result<(Self, Option<Self>), Fault> {
         let read = |half| {
             let mut reader = Reader::new(rules, half, skip)?;
-            // Under --strict, the cause of the first bad row may be one of the whole file.
+            // Under --strict, the first bad row may only be a symptom of projected coordinates: report that.
             block
                 .visit(&mut reader)
                 .map_err(|fault| reader.batch.plausibility.check_scale().err().unwrap_or(fault))?;
@@ -82,13 +82,13 @@ struct Reader<'a> {
     half: Half,
     has_other_half: bool,
     skip: usize,
-    /// The batch's number for each cell that goes by place and is an attribute, and for each constant.
+    /// The batch's column index for each positional cell that is an attribute, and for each constant.
     attributes: Vec<Option<usize>>,
     constants: Vec<(usize, &'a str)>,
     /// For each of the batch's columns: the type that the recipe gives it, and the last row with a value.
     forced: Vec<Option<ColumnType>>,
     last_filled: Vec<u64>,
-    /// With the batch's numbers for an area's label and its id.
+    /// The area lookup, with the batch's column indices for an area's label and id.
     areas: Option<(&'a AreaLookup, [usize; 2])>,
     sums: Sums,
     packed: Vec<u8>,
@@ -165,7 +165,7 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
-    /// The batch's number for the column called `name`.
+    /// The batch's index for the column called `name`, which is added if it is new.
     fn column(&mut self, name: &str) -> Result<usize, Fault> {
         let number = self.batch.columns.number(name)?;
         if number == self.forced.len() {
@@ -178,7 +178,7 @@ impl<'a> Reader<'a> {
         Ok(number)
     }
 
-    /// The cell of one of the layout's columns.
+    /// The record's cell in one of the layout's columns, whether positional or named.
     #[inline]
     fn cell_of<'r>(&self, record: &'r Record, column: usize) -> Cell<'r> {
         let layout = &self.rules.layout;
@@ -210,7 +210,7 @@ impl<'a> Reader<'a> {
             self.batch.oddities.add(Oddity::BesideTable, record.place);
         }
         let (location, notation) = locator.read(|column| self.cell_of(record, column))?;
-        // How the position is written tells how the file writes its other numbers.
+        // The position's decimal mark suggests which one the file's other numbers use.
         self.batch.counts.decimal_commas += u64::from(notation == Notation::Comma);
         let at = location.points()[0];
         if record.is_last && self.sums.are_in(record, at, layout.text_columns) {
@@ -220,7 +220,7 @@ impl<'a> Reader<'a> {
         Ok(location)
     }
 
-    /// Brings a location from its file's system into WGS 84 degrees, if it is on the map.
+    /// Converts a location to WGS 84 degrees, or gives the reason that it is not on the map.
     #[inline]
     fn in_degrees(&mut self, mut location: Location) -> Result<(Location, Half), Reason> {
         if self.rules.options.wants_polygons {
@@ -228,7 +228,7 @@ impl<'a> Reader<'a> {
             let own = outlines::in_degrees(location, self.rules.crs.as_ref(), plausibility)?;
             counts.vertices += own.iter().map(|polygon| polygon.coords_count() as u64).sum::<u64>();
             polygons.push((counts.rows, own));
-            // With all the rows in one place, the table keeps them in the file's order.
+            // Every area gets the same position, so that sorting keeps the file's order.
             return Ok((Location::Point(LonLat { lon: 0.0, lat: 0.0 }), Half::Usual));
         }
         let mut half = Half::Usual;
@@ -290,7 +290,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Adds a value to the row being read. Blank text and NaN are no value.
+    /// Adds a value to the row being read. Blank text and NaN count as missing.
     #[inline(always)]
     #[expect(clippy::inline_always, reason = "a cell that passes through memory stalls its reader")]
     fn add(&mut self, column: usize, cell: Cell, record: &Record) {

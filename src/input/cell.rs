@@ -5,11 +5,11 @@ use std::borrow::Cow;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
     Empty,
-    /// From a format with no types, such as CSV. It may stand for anything.
+    /// Text from a format with no types, such as CSV. It may turn out to be any type.
     Untyped(&'a str),
-    /// What the format declares to be text.
+    /// A value that the format declares to be text.
     Text(&'a str),
-    /// Declared text, without the broken character that it ended in.
+    /// Declared text that ended in a truncated character, which has been removed.
     Cut(&'a str),
     Integer(i64),
     Float(f64),
@@ -19,7 +19,7 @@ pub enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    /// Text that should be UTF-8. Writers cut a long one at some width, even inside a character.
+    /// Decodes UTF-8, allowing a truncated last character: writers cut long text at a fixed byte width.
     #[inline]
     pub fn of_utf_8(bytes: &'a [u8]) -> Option<Self> {
         match str::from_utf8(bytes) {
@@ -29,7 +29,6 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// If it is any kind of text.
     #[inline]
     pub fn as_str(self) -> Option<&'a str> {
         match self {
@@ -38,7 +37,7 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// Bytes are in hexadecimal.
+    /// The cell as text. Binary data is written in hexadecimal.
     pub fn to_text(self) -> Cow<'a, str> {
         match self {
             Self::Empty => "".into(),
@@ -87,7 +86,7 @@ impl Datum<'_> {
     }
 }
 
-/// Many cells in two allocations.
+/// A list of cells, stored in only two allocations.
 #[derive(Default)]
 pub struct Cells {
     slots: Vec<Slot>,
@@ -109,7 +108,7 @@ enum CellKind {
     Text,
     Cut,
     Bytes,
-    /// Text or not, which is left for the thread that reads it to find.
+    /// Bytes that may be text. The thread that reads the cell checks whether they are UTF-8.
     Unchecked,
 }
 
@@ -134,7 +133,7 @@ impl Cells {
         self.slots.push(slot);
     }
 
-    /// Adds bytes that are text if they are UTF-8.
+    /// Adds bytes that will be read as text if they are UTF-8, and otherwise as binary data.
     #[inline]
     pub fn push_unchecked(&mut self, bytes: &[u8]) {
         let slot = self.keep(CellKind::Unchecked, bytes);

@@ -31,7 +31,7 @@ impl Error {
 pub enum Fault {
     #[error("{0}: {1}")]
     At(Place, Box<Fault>),
-    /// In a member of an archive.
+    /// A fault in a member of an archive, or in a file found in a folder.
     #[error("{member}{}{fault}", if matches!(**fault, Fault::At(..)) { ", " } else { ": " })]
     In { member: String, fault: Box<Fault> },
     #[error("cannot open it: {0}. Check the path")]
@@ -114,7 +114,7 @@ pub enum Fault {
         "no row has a polygon ({0}). --areas takes the outlines of neighbourhoods, postcodes or the like"
     )]
     NoPolygons(String),
-    /// What another process met.
+    /// A ready-made message, such as a fault that another process reported.
     #[error("{0}")]
     Told(String),
     #[error("it cannot be read in pieces")]
@@ -126,7 +126,7 @@ pub enum Fault {
 }
 
 impl From<io::Error> for Fault {
-    /// A stream may have carried a fault of ours.
+    /// Unwraps a `Fault` that a stream carried inside the `io::Error`, if there is one.
     fn from(error: io::Error) -> Self {
         error.downcast().unwrap_or_else(Self::Read)
     }
@@ -151,8 +151,8 @@ impl Fault {
         }
     }
 
-    /// Whether it says only that a table is not one of points, or not more of the same, so that
-    /// another table of the file may still be read.
+    /// Whether the fault means only that a table has no points, or has other columns than the table before.
+    /// The file's other tables may then still be read.
     pub(super) fn is_refusal(&self) -> bool {
         matches!(
             self,
@@ -166,12 +166,12 @@ impl Fault {
         )
     }
 
-    /// Whether a file that was only found in a folder may be left out for it.
+    /// Whether this fault just skips a file that was found in a folder, rather than failing the build.
     pub(super) fn is_not_points(&self) -> bool {
         self.is_refusal() || matches!(self, Self::UnknownFormat { .. })
     }
 
-    /// The list of known formats is added on the way out.
+    /// An unknown format. `formats::read` fills in the list of known formats later.
     pub(super) fn unknown(what: &'static str) -> Self {
         Self::UnknownFormat { what, known: String::new() }
     }
@@ -186,7 +186,7 @@ impl Fault {
     }
 
     pub(super) fn malformed(format: &'static str, cause: impl fmt::Display) -> Self {
-        // Another crate's message may quote the file.
+        // Another crate's message may quote the file, so limit its length and blank control characters.
         let cause = cause
             .to_string()
             .chars()

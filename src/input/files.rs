@@ -17,12 +17,12 @@ const HIVE_NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 #[derive(Serialize, Deserialize)]
 pub struct InputFile {
     pub path: PathBuf,
-    /// Whether it was in a folder or matched a glob, and so may not be meant as points.
+    /// Whether the file was found in a folder or by a glob, and so may not be meant to hold points.
     pub was_found: bool,
 }
 
 impl InputFile {
-    /// The file's partition's keys. A file that was named itself has them only if it is Parquet.
+    /// The Hive partition keys in the file's path. A file named directly has them only if it is Parquet.
     pub fn constants(&self) -> Vec<(String, String)> {
         if self.was_found || has_extension(&self.path, &["parquet"]) {
             hive_keys(&self.path)
@@ -32,7 +32,7 @@ impl InputFile {
     }
 }
 
-/// In the order of their names.
+/// The files that `input` stands for, sorted by path.
 pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     let mut found = Vec::new();
     if storage::is_remote(input) && (is_glob(input) || !is_object(input)?) {
@@ -61,7 +61,7 @@ pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     Ok(found.into_iter().map(|path| InputFile { path, was_found: true }).collect())
 }
 
-/// A file may have these characters in its own name.
+/// Whether `input` is a glob. An existing file with `*`, `?` or `[` in its name is not.
 pub fn is_glob(input: &Path) -> bool {
     input.to_string_lossy().contains(['*', '?', '[']) && !input.exists()
 }
@@ -111,14 +111,14 @@ fn objects(input: &Path) -> Result<Vec<PathBuf>, Fault> {
     Ok(paths)
 }
 
-/// The ones among a folder's files that seem to be its data.
+/// Picks the files of a folder that seem to be data.
 fn choose(folder: &Path, paths: &[PathBuf]) -> Vec<PathBuf> {
     let inside = |path: &PathBuf| {
         path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
     };
     let names: Vec<String> = paths.iter().map(inside).collect();
     let chosen = members::data(&names);
-    // A feed or an archive of records has one table of points, whatever else has positions.
+    // A GTFS feed or Darwin Core archive has one table of points, even if others have positions.
     let count = if members::has_one_table(&names) { 1 } else { chosen.len() };
     chosen.into_iter().take(count).map(|member| paths[member].clone()).collect()
 }

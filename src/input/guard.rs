@@ -1,5 +1,4 @@
-//! Keeps a panic in another crate's parser from becoming ours. Some of them index by what a damaged
-//! file says.
+//! Catches panics in other crates' parsers, some of which index by unchecked values from a damaged file.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -11,7 +10,7 @@ thread_local! {
     static CONTAINING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// `None` if `work` panicked, which is then not printed. What it was using must not be used again.
+/// Runs `work`, or silently returns `None` if it panics. Any state it was using must then be discarded.
 pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::paths::{has_extension, without_compression};
 
-/// Likeliest first. Those from `json` on may well be notes or metadata.
+/// Extensions of data files, likeliest first. Files from `json` onwards may well be notes or metadata.
 const EXTENSIONS: [&str; 34] = [
     "shp",
     "gpkg",
@@ -48,7 +48,7 @@ const FIRST_PLAIN_TEXT: usize = EXTENSIONS.len() - 3;
 const MAIN_TABLES: [&str; 4] = ["stops.txt", "occurrence.txt", "event.txt", "doc.kml"];
 const SHAPEFILE_PARTS: [&str; 8] = ["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx", "qpj"];
 
-/// Also the markers and scratch folders that Spark and macOS leave, and Office's lock files.
+/// Whether a name is a dot file, a marker or scratch folder of Spark or macOS, or an Office lock file.
 pub fn is_hidden(name: &str) -> bool {
     let is_marker = [
         "_SUCCESS",
@@ -64,13 +64,13 @@ pub fn is_hidden(name: &str) -> bool {
     (name.starts_with('.') && name != ".") || is_marker.iter().any(|start| name.starts_with(start))
 }
 
-/// Whether it only goes with another file.
+/// Whether a file is hidden or a shapefile's sidecar, and so is not an input of its own.
 pub fn is_companion(path: &Path) -> bool {
     has_extension(path, &SHAPEFILE_PARTS)
         || is_hidden(&path.file_name().unwrap_or_default().to_string_lossy())
 }
 
-/// Files of one kind have one rank, and a lower one is likelier to be data.
+/// The index of a file's extension in `EXTENSIONS`. A lower rank is likelier to be data.
 pub fn rank(name: &str) -> Option<usize> {
     let plain = without_compression(Path::new(name));
     let extension = plain.extension().unwrap_or_default();
@@ -91,11 +91,11 @@ pub fn has_one_table(names: &[String]) -> bool {
         && ["agency.txt", "trips.txt", "shapes.txt", "meta.xml"].into_iter().any(beside)
 }
 
-/// The places of those that may be data, likeliest first.
+/// The indices of the names that may be data files, likeliest first.
 pub fn data(names: &[String]) -> Vec<usize> {
     let mut ranked: Vec<_> =
         names.iter().enumerate().filter_map(|(i, name)| Some((rank(name)?, i))).collect();
-    // Text files beside real data are notes.
+    // Plain text files beside files in a data format are taken to be notes.
     if ranked.iter().any(|(rank, _)| *rank < FIRST_AMBIGUOUS) && !has_one_table(names) {
         ranked.retain(|(rank, _)| *rank < FIRST_PLAIN_TEXT);
     }

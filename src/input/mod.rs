@@ -1,9 +1,8 @@
 //! Reads files of points into sorted runs, and works out what their columns hold.
 //!
-//! Each of the [`formats`] cuts its file into blocks of [`record`]s, and knows nothing else. The
-//! [`intake`] has a [`layout`] decide the header and the position from the first block, has workers
-//! turn each block into a [`batch`], and adds those up in file order. Only then does each of the
-//! [`columns`] get its type.
+//! Each of the [`formats`] only cuts its file into blocks of [`record`]s. The [`intake`] finds the header
+//! and the position ([`layout`]) in the first block, has workers turn each block into a [`batch`], and
+//! merges the batches in file order. Only then are the types of the [`columns`] decided.
 
 mod area_lookup;
 mod batch;
@@ -52,7 +51,7 @@ pub use text::Encoding;
 
 use crate::storage;
 
-/// The files that some inputs stand for, with folders and globs opened.
+/// The files that some inputs stand for, with folders and globs expanded.
 pub fn files(inputs: &[PathBuf]) -> Result<Vec<InputFile>, Error> {
     for input in inputs {
         storage::check_for_secrets(input)
@@ -63,7 +62,7 @@ pub fn files(inputs: &[PathBuf]) -> Result<Vec<InputFile>, Error> {
     Ok(each.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
 }
 
-/// Reads every file to its end. `inputs` are what the files were given as.
+/// Reads every file to its end. `inputs` are the paths as the user gave them, for error messages.
 pub fn read(
     inputs: &[PathBuf],
     files: &[InputFile],

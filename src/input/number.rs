@@ -26,11 +26,11 @@ pub struct Written {
     pub value: Value<'static>,
     /// A currency sign or `%`.
     pub unit: Option<char>,
-    /// Whether the number may as well be a code, as `12E3` and `(12)` may.
+    /// Whether the number could equally be a code, as `12E3` and `(12)` could.
     pub is_ambiguous: bool,
 }
 
-/// Digits alone, which mean the same in every notation. Leading zeros make a code, not a number.
+/// Parses bare digits, which read the same in every notation. Leading zeros make a code, not a number.
 #[inline]
 pub fn plain_integer(text: &str) -> Option<i64> {
     let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
@@ -67,7 +67,7 @@ fn signed(text: &str, notation: Notation) -> Option<Written> {
         }
         _ => (prefix, text),
     };
-    // A sign and a fraction make it a measurement in a field of fixed width, as in `+0049.0`.
+    // With a sign and a fraction, leading zeros are fixed-width padding and not a code, as in `+0049.0`.
     let zeros = text.bytes().take_while(|&byte| byte == b'0').count();
     let is_padded = zeros > 0 && sign.is_some() && text.contains(notation.mark());
     let text = if is_padded
@@ -91,13 +91,13 @@ fn signed(text: &str, notation: Notation) -> Option<Written> {
     Some(Written { value, unit, is_ambiguous })
 }
 
-/// What tables write for "no value" in a column of numbers.
+/// Whether `text` is a marker that tables write for "no value" in a column of numbers.
 pub fn is_missing(text: &str) -> bool {
     const MARKS: [&str; 10] = ["NA", "N/A", "#N/A", "NaN", "null", "None", "<NA>", "\\N", "-", "–"];
     text.len() <= 4 && MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
 }
 
-/// What a failed calculation leaves among numbers.
+/// Whether `text` is the result of a failed calculation, such as `#DIV/0!` or `inf`.
 #[inline]
 pub fn is_error(text: &str) -> bool {
     const ERRORS: &str = "inf infinity ∞ #div/0! #value! #ref! #name? #num! #null! #spill! #calc! #error! \

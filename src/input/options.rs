@@ -1,4 +1,4 @@
-//! What the user has said about how to read the input. Whatever is unset is worked out.
+//! The user's options for reading the input. Any that are unset are inferred.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -20,29 +20,29 @@ pub struct Options {
     pub crs: Option<Crs>,
     /// The order of the axes in a geometry's coordinates, or of a pair in one cell.
     pub axis_order: Option<AxisOrder>,
-    /// A sheet, a layer, or a file in an archive.
+    /// The name of the sheet, layer or archive member to read.
     pub layer: Option<String>,
-    /// For numbers such as `1,234`, which fit both.
+    /// The decimal mark for numbers such as `1,234`, which fit both notations.
     pub decimal: Option<Notation>,
-    /// For dates such as `03/04/2024`, in a column where all fit both.
+    /// The order for a column whose dates, such as `03/04/2024`, all fit both orders.
     pub date_order: Option<DateOrder>,
     pub types: BTreeMap<String, ColumnType>,
     pub encoding: Option<Encoding>,
     pub delimiter: Option<Delimiter>,
-    /// The first row is data.
+    /// Whether the first row is data rather than column names.
     pub no_header: bool,
-    /// A row at 0,0 has no position.
+    /// Whether to skip rows at 0,0 as having no position.
     pub skip_zero: bool,
     /// Fail on the first row that would be skipped.
     pub strict: bool,
-    /// The rows are areas: the survey gets their polygons, and a row with none is skipped.
+    /// Whether the rows are areas: the survey gets their polygons, and a row with none is skipped.
     pub wants_polygons: bool,
-    /// Each point gets the one of these that it is in.
+    /// Areas to look points up in. Each point gets the label and id of the area that contains it.
     pub areas: Option<Arc<AreaLookup>>,
 }
 
 impl Options {
-    /// Whether the position is said to be in columns, and not in a feature's own geometry.
+    /// Whether the user named position columns, rather than using a feature's own geometry.
     pub(super) fn names_columns(&self) -> bool {
         self.lon.is_some()
             || self.lat.is_some()

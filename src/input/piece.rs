@@ -1,8 +1,8 @@
 //! The part of a file that one task reads.
 //!
-//! Files are cut by bytes, without a look at them. A format that can be read in pieces moves each
-//! cut to the start of a record, in a way that the pieces on both sides agree on. Any other is read
-//! whole by its first piece, and the rest have nothing.
+//! Files are cut at byte offsets, without being read. A format that can be read in pieces moves each cut
+//! to the start of a record, in a way that the pieces on both sides agree on. A file in any other format
+//! is read whole by its first piece, and its other pieces are empty.
 
 use std::ops::Range;
 
@@ -10,23 +10,23 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Piece {
-    /// The file's place among the input's files.
+    /// The file's index among the input's files.
     pub file: usize,
     pub bytes: Range<u64>,
     pub file_len: u64,
 }
 
-/// What has to be read as one piece, because a cut turned out to be wrong.
+/// What has to be read again as one piece, because a cut turned out to be wrong.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Recut {
-    /// The piece and all after it: it ends inside a record.
+    /// This piece and the rest of the file, because the piece ends inside a record.
     Rest,
-    /// The file: it is not in the encoding that its start suggests.
+    /// The whole file, because its start suggested the wrong encoding, or two cuts crossed.
     Whole,
 }
 
 impl Piece {
-    /// Files of these lengths, end to end, as equal shares for at most so many tasks.
+    /// Divides files of these lengths into about equal shares of bytes, for at most `tasks` tasks.
     pub fn cut(lengths: &[u64], tasks: usize) -> Vec<Vec<Self>> {
         let each = lengths.iter().sum::<u64>().div_ceil(tasks as u64).max(1);
         let (mut hands, mut before) = (vec![Vec::new(); tasks], 0);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
 
-/// All count from 1.
+/// A line, row or feature number, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Place {
     Line(u64),
@@ -25,7 +25,7 @@ impl Place {
         }
     }
 
-    /// For a place in a piece of a file, whose lines were counted from the piece's start.
+    /// Converts a line number within a piece to one within the whole file.
     pub fn follow(&mut self, lines_before: u64) {
         if let Self::Line(line) = self {
             *line += lines_before;

@@ -1,4 +1,4 @@
-//! The seam between formats and the rest of the reader.
+//! The interface between the formats and the rest of the reader.
 //!
 //! A format yields [`Table`]s, each as [`Block`]s of [`Record`]s, and says only what its file says.
 //! The [`Consumer`] decides the header, the position and the types, in the same way for all.
@@ -13,7 +13,7 @@ use super::place::Place;
 use super::position::{Crs, Location};
 use super::skipped::Reason;
 
-/// What a format calls the id that a feature has beside its properties, until all names are known.
+/// A placeholder name for a feature's id outside its properties, used until all column names are known.
 pub const OWN_ID: &str = "\0id";
 
 #[derive(Default)]
@@ -21,17 +21,17 @@ pub struct Table {
     pub names: Names,
     /// Whether records have a geometry apart from their cells.
     pub has_geometry: bool,
-    /// The column of geometries, or those of x and y, if the file says which they are.
+    /// The geometry column, or the x and y columns, if the file says which they are.
     pub position: Vec<String>,
-    /// The system that the file names.
+    /// The coordinate system that the file declares.
     pub crs: Option<Result<Crs, Fault>>,
 }
 
-/// Where the names of the cells that go by place are.
+/// Where the names of a table's positional columns come from.
 pub enum Names {
     Given(Vec<String>),
-    /// Among the first records, perhaps under titles. In text, a delimiter too many shifts the cells
-    /// after it; in a sheet, what is beside the table is only a note.
+    /// The header is among the first records, perhaps under titles. `cells_can_shift` is true in text, where
+    /// an extra delimiter shifts later cells, and false in a sheet, where extra cells are only notes.
     InRecords {
         cells_can_shift: bool,
     },
@@ -49,30 +49,30 @@ impl Table {
     }
 }
 
-/// A cell that goes by its name, as a key of an object does.
+/// A cell identified by name rather than position, such as a member of a JSON object.
 pub type Named<'a> = (Cow<'a, str>, Datum<'a>);
 
 pub struct Record<'a> {
-    /// Called only for a message, since finding a line's number can be slow.
+    /// Finds the record's place in the file. Called only for messages, as counting lines can be slow.
     pub place: &'a dyn Fn() -> Place,
-    /// The number of cells that go by place, and each of them.
+    /// The number of positional cells. `cell` returns each by its index.
     pub len: usize,
     pub cell: &'a dyn Fn(usize) -> Cell<'a>,
     pub named: &'a [Named<'a>],
-    /// The row's own geometry; or, in any table, why the format knows that it gives no point.
+    /// The row's own geometry or, in a table of any kind, the format's reason to skip the row.
     pub location: Option<Result<Location, Reason>>,
-    /// Whether it may be the last of its table.
+    /// Whether the record may be the last of its table.
     pub is_last: bool,
 }
 
 impl<'a> Record<'a> {
-    /// With nothing in it.
+    /// An empty record at `place`.
     pub fn at(place: &'a dyn Fn() -> Place) -> Self {
         Self { place, len: 0, cell: &|_| Cell::Empty, named: &[], location: None, is_last: false }
     }
 }
 
-/// Something that was read as well as it could be, and is warned of.
+/// A flaw in the input that the reader works around and warns about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Oddity {
     CutCharacter,
@@ -94,26 +94,26 @@ pub trait Block: Send {
 pub type NextBlock<'a> = dyn FnMut() -> Result<Option<Box<dyn Block + 'a>>, Fault> + Send + 'a;
 
 pub trait Consumer {
-    /// Begins a table with its first block. The first table of a file that has a position is taken,
-    /// and after it those with the same columns. Others get a fault that [`Fault::is_refusal`].
+    /// Begins a table with its first block. A file's first table with a position is accepted, as are later
+    /// ones with the same columns. Others get a fault for which [`Fault::is_refusal`] is true.
     fn begin(&mut self, table: Table, first: &dyn Block) -> Result<(), Fault>;
 
     /// Takes one more block, on this thread.
     fn take(&mut self, block: &dyn Block) -> Result<(), Fault>;
 
-    /// What `take_all` comes to, for any kind of block.
+    /// The type-erased form of `take_all`.
     fn take_boxed(&mut self, next: &mut NextBlock) -> Result<(), Fault>;
 
-    /// The number of lines in the piece of text that was read.
+    /// Reports the number of lines in the piece of text that was read.
     fn end_piece(&mut self, lines: u64);
 
-    /// Cells that every record from now on has, unless it has such a column of its own.
+    /// Sets cells to add to every later record, unless its table has a column of the same name.
     fn set_constants(&mut self, constants: Vec<(String, String)>);
 
-    /// A choice that the user should hear of.
+    /// Tells the user of a choice made in reading.
     fn note(&mut self, sentence: String);
 
-    /// Something that was left out, or may have been read otherwise than the user meant.
+    /// Warns that something was left out, or may not have been read as the user meant.
     fn warn(&mut self, sentence: String);
 }
 

@@ -1,4 +1,4 @@
-//! What one piece of a file came to, as a task passes it on.
+//! The result of reading one piece of a file, in the form that a task passes on.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,15 +12,15 @@ use super::survey::Reading;
 /// What reading one piece of the input found. Lines and rows are counted from the piece's start.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Share {
-    /// All its blocks together, without their runs.
+    /// The merged statistics of the piece's blocks, without their runs.
     pub(super) usual: Batch,
     pub(super) past_180: Batch,
-    /// Which of its runs, counted from 0 as the sink got them, have the rows past 180°.
+    /// The indices of the runs that hold rows past 180°, in the order that the sink received runs.
     pub runs_past_180: Vec<usize>,
     pub(super) reading: Reading,
     pub(super) repeats: Vec<Repeat>,
     pub(super) lines: u64,
-    /// Whether its table had begun.
+    /// Whether a table had been accepted before the reading ended or failed.
     pub(super) has_table: bool,
     pub(super) failure: Option<Failure>,
 }
@@ -43,7 +43,7 @@ impl Share {
         }
     }
 
-    /// Counts its lines from the file's start.
+    /// Converts line numbers within the piece to line numbers within the whole file.
     pub(super) fn follow(&mut self, lines_before: u64) {
         let skipped = self.usual.skipped.places_mut().chain(self.past_180.skipped.places_mut());
         let failed = match &mut self.failure {
@@ -58,7 +58,7 @@ impl Share {
 }
 
 impl Failure {
-    /// A fault that another try may not meet is given back.
+    /// Converts a fault for passing on. One that a retry may avoid, such as an I/O error, stays an `Err`.
     pub fn of(fault: Fault) -> Result<Self, Fault> {
         let is_not_points = fault.is_not_points();
         Ok(match fault {

@@ -46,7 +46,7 @@ impl fmt::Display for Reason {
 /// A skipped row.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Example {
-    /// Which of the input files it is in, from 0.
+    /// The index of the input file that the row is in.
     pub input: usize,
 
     pub place: Place,
@@ -62,7 +62,7 @@ pub struct Tally {
 pub struct Skipped(pub BTreeMap<Reason, Tally>);
 
 impl Tally {
-    /// The first rows, each as `{"input": 0, "line": 7}`.
+    /// The first skipped rows, each as `{"input": 0, "line": 7}`.
     pub fn to_json(&self) -> Value {
         let example = |Example { input, place }: &Example| {
             let (unit, number) = place.parts();

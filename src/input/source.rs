@@ -17,7 +17,7 @@ use crate::temporary::TemporaryFolder;
 /// How much of a stream is looked at to tell its format and dialect.
 const HEAD_BYTES: u64 = 256 << 10;
 
-/// The most that xz may take for its dictionary. Its strongest setting takes 64 MiB.
+/// The most memory that xz may use for its dictionary. Its strongest setting needs 64 MiB.
 const XZ_MEMORY_KB: u32 = 256 << 10;
 
 pub type Stream = Box<dyn Read + Send>;
@@ -25,14 +25,14 @@ pub type Stream = Box<dyn Read + Send>;
 pub struct Source {
     head: Vec<u8>,
     rest: Stream,
-    /// Where the input came from, for the files that belong beside it.
+    /// The input's path, used to find the files that belong beside it.
     pub origin: PathBuf,
-    /// Whether it was compressed.
+    /// Whether the input was compressed.
     pub was_packed: bool,
-    /// Whether `origin` is an ordinary file with just these bytes.
+    /// Whether `origin` is an ordinary file with exactly this source's bytes.
     is_on_disk: bool,
     pub gauge: Gauge,
-    /// The part of `origin` that is to be read, unless all is. The stream has all of it regardless.
+    /// The part of `origin` to read, or `None` for all of it. The stream holds the whole file either way.
     pub piece: Option<Piece>,
 }
 
@@ -40,7 +40,7 @@ pub struct Source {
 #[derive(Clone, Default)]
 pub struct Gauge {
     read: Arc<AtomicU64>,
-    /// 0 for a pipe.
+    /// The file's size in bytes, or 0 for a pipe.
     len: u64,
 }
 
@@ -58,7 +58,7 @@ impl Gauge {
         self.len.max(self.read())
     }
 
-    /// Above 0, and 1 if there is no telling.
+    /// The fraction of the file that has been read: always above 0, and 1 if the size is unknown.
     pub fn share(&self) -> f64 {
         self.read().max(1) as f64 / self.size().max(1) as f64
     }
@@ -122,12 +122,12 @@ impl Source {
         &self.head
     }
 
-    /// Whether `origin` is an object in S3 with just these bytes.
+    /// Whether `origin` is an object in S3 with exactly this source's bytes.
     pub fn is_remote(&self) -> bool {
         !self.was_packed && storage::is_remote(&self.origin)
     }
 
-    /// Whether there may be more than the head.
+    /// Whether the stream may continue past its head.
     pub fn is_long(&self) -> bool {
         self.head.len() as u64 == HEAD_BYTES
     }
@@ -140,7 +140,7 @@ impl Source {
     /// The file itself, or else a copy in the temporary folder.
     pub fn into_file(self) -> Result<OnDisk, Fault> {
         if self.is_on_disk {
-            // Its reader will go its own way through the file, which therefore counts as read.
+            // The format's reader opens the file itself, bypassing the gauge, so count it all as read.
             self.gauge.read.fetch_max(self.gauge.len, Relaxed);
             return Ok(OnDisk { path: self.origin, _copy: None });
         }
@@ -155,7 +155,7 @@ pub fn is_compressed(head: &[u8]) -> bool {
     decoder_for(head).is_some()
 }
 
-/// Each of these reads several streams end to end, as parallel compressors write them.
+/// The decompressor for this magic number. Each reads concatenated streams, as parallel compressors write.
 fn decoder_for(head: &[u8]) -> Option<fn(Stream) -> io::Result<Stream>> {
     Some(match head {
         [0x1f, 0x8b, ..] => |input| Ok(Box::new(flate2::read::MultiGzDecoder::new(input))),
@@ -206,7 +206,7 @@ impl Read for Counted {
     }
 }
 
-/// Decompressed bytes, which fail once they are out of all proportion to the compressed ones.
+/// A decompressed stream that fails once it exceeds the limit on the compression ratio.
 pub struct Unpacked<R> {
     inner: R,
     packed: Arc<AtomicU64>,

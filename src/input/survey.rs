@@ -1,4 +1,4 @@
-//! What reading the whole input has shown.
+//! What was learnt from reading the whole input: its columns, counts, notes and warnings.
 
 use std::collections::BTreeMap;
 
@@ -22,14 +22,14 @@ pub struct Survey {
     pub repeats: Vec<Repeat>,
     pub counts: Counts,
     pub skipped: Skipped,
-    /// The points that a filter has since left out of `counts`.
+    /// The number of points that a filter has since removed from `counts`.
     pub filtered_out: u64,
-    /// The runs, counted from 0 as the sink got them, whose rows were skipped after all.
+    /// The indices of the runs whose rows were skipped after all, in the order that the sink received runs.
     pub withdrawn_runs: Vec<usize>,
-    /// If the rows are areas: the number of each, from 1, and its polygons.
+    /// If the rows are areas: each row's number, from 1, and its polygons.
     #[serde(skip)]
     pub polygons: Vec<(u64, Vec<geo::Polygon>)>,
-    /// If the points were looked up in areas.
+    /// The area label and id columns, if the points were looked up in areas.
     pub area_columns: Option<AreaColumns>,
 }
 
@@ -41,7 +41,7 @@ pub struct Reading {
     pub format: String,
     /// The columns that the positions came from.
     pub position: Vec<String>,
-    /// The system that they were converted from.
+    /// The coordinate system that the positions were converted from.
     pub crs: Option<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -78,7 +78,7 @@ impl Survey {
         notes
     }
 
-    /// What may have been read otherwise than the user meant.
+    /// Warnings of what may not have been read as the user meant.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.of_files(|file| &file.warnings);
         for field in &self.fields {
@@ -108,7 +108,7 @@ impl Survey {
     }
 
     fn of_files(&self, sentences: fn(&Reading) -> &Vec<String>) -> Vec<String> {
-        // A folder may have thousands of files, and the same to say of each.
+        // Group identical sentences, since a folder may have thousands of files with the same one.
         let mut said: Vec<(&String, &Reading, u64)> = Vec::new();
         for (sentence, file) in self
             .files
@@ -130,7 +130,7 @@ impl Survey {
     }
 }
 
-/// For each oddity of one file, how often it was met, and where first.
+/// For each kind of oddity in one file: how often it occurred, and where it first did.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Oddities(BTreeMap<Oddity, (u64, Place)>);
 
@@ -171,7 +171,7 @@ impl Oddities {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Counts {
-    /// Data rows, skipped ones too.
+    /// The number of data rows, including skipped ones.
     pub rows: u64,
     pub points: u64,
     pub bounds: Bounds,
@@ -212,7 +212,7 @@ impl Counts {
         self.multipoints += u64::from(matches!(location, Location::Several(_)));
     }
 
-    /// For a second batch of the same rows.
+    /// These counts without the row totals, for a second batch made from the same rows.
     pub(super) fn without_rows(self) -> Self {
         Self { rows: 0, decimal_commas: 0, ..self }
     }

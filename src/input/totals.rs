@@ -1,7 +1,7 @@
-//! Tells the row of totals at the foot of a table from the data.
+//! Recognises a row of totals at the foot of a table.
 //!
-//! Its coordinates are mostly empty or far out of range, which already keeps it off the map. This is
-//! for one whose sums or means happen to be a position.
+//! Such a row's coordinates are usually empty or far out of range, which already keeps it off the map.
+//! This module catches a row whose sums or means happen to be a valid position.
 
 use super::record::Record;
 use crate::grid::LonLat;
@@ -30,7 +30,7 @@ const WORDS: [&str; 20] = [
     "总计",
 ];
 
-/// The positions before a row.
+/// The count and the coordinate sums of the positions read so far.
 #[derive(Default)]
 pub struct Sums {
     count: u64,
@@ -44,8 +44,8 @@ impl Sums {
         self.sums = [self.sums[0] + at.lon, self.sums[1] + at.lat];
     }
 
-    /// `Total` can also be a point's name. So the row must have no other words where the table has
-    /// several `text_columns`, or else its position must be the others' sum or mean, or zero.
+    /// Whether `record` is a row of totals. `Total` can also be a point's name, so the row must have no other
+    /// words although there are several `text_columns`, or be at the other rows' sum or mean, or at zero.
     pub fn are_in(&self, record: &Record, at: LonLat, text_columns: usize) -> bool {
         let texts = (0..record.len).filter_map(|column| (record.cell)(column).as_str());
         let words: Vec<&str> = texts.filter(|text| text.contains(char::is_alphabetic)).collect();

@@ -8,14 +8,14 @@ use super::parse::{DateOrder, readings};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Times {
     pub order: DateOrder,
-    /// The first and the last.
+    /// The earliest and the latest time.
     pub range: [f64; 2],
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
     Times(Times),
-    /// Day and month cannot be told apart in any cell. This is one of them.
+    /// Day and month cannot be told apart in any cell. Holds one such cell as an example.
     Ambiguous(String),
     Other,
 }
@@ -26,7 +26,7 @@ pub struct Evidence {
     ranges: [Option<[f64; 2]>; 2],
     /// The first cell that the two orders read differently.
     ambiguous: Option<String>,
-    /// The cells that were looked at.
+    /// The number of cells examined.
     pub cells: u64,
 }
 
@@ -45,7 +45,7 @@ impl Evidence {
     }
 
     fn read(&mut self, text: &str) {
-        // What pandas and MySQL write for no time.
+        // pandas and MySQL write these values for a missing time.
         if text == "NaT" || text.starts_with("0000-00-00") {
             return self.cells += 1;
         }
@@ -66,7 +66,7 @@ impl Evidence {
         self.cells += later.cells;
     }
 
-    /// `preferred` settles a column that both orders fit.
+    /// Decides whether the column holds times. `preferred` settles a column that both date orders fit.
     pub fn decide(self, preferred: Option<DateOrder>) -> Finding {
         let order = match (self.ranges, self.ambiguous, preferred) {
             ([Some(_), Some(_)], _, Some(order)) => order,

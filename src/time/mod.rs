@@ -1,5 +1,4 @@
-//! Dates and times as people write them. A time is a number of seconds since 1970 began in UTC, good
-//! to a microsecond.
+//! Dates and times as people write them. A time is in seconds since the Unix epoch, good to a microsecond.
 
 mod evidence;
 mod parse;

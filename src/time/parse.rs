@@ -9,8 +9,8 @@ use super::token::{self, MOST_TOKENS};
 const LONGEST: usize = 96;
 const SECOND: i64 = 1_000_000;
 
-/// In English, German, French, Spanish, Italian, Dutch and Portuguese. Any start of three letters
-/// or more will do.
+/// Month names in English, German, French, Spanish, Italian, Dutch and Portuguese.
+/// Any unambiguous prefix of three letters or more matches.
 const MONTHS: [&str; 12] = [
     "january januar jänner janvier enero gennaio januari janeiro",
     "february februar février fevrier febrero febbraio februari fevereiro",
@@ -26,7 +26,7 @@ const MONTHS: [&str; 12] = [
     "december dezember décembre decembre diciembre dicembre dezembro",
 ];
 
-/// Words that say nothing more than the numbers do.
+/// Words that are ignored in a date, since they add nothing to its numbers.
 const FILLERS: [&str; 32] = [
     "t",
     "at",
@@ -62,7 +62,7 @@ const FILLERS: [&str; 32] = [
     "sunday",
 ];
 
-/// Hours ahead of UTC. The American ones are as RFC 5322 has them.
+/// Time zone abbreviations and their hours ahead of UTC. The American ones follow RFC 5322.
 const ZONES: [(&str, i64); 21] = [
     ("z", 0),
     ("utc", 0),
@@ -95,12 +95,12 @@ pub enum DateOrder {
     Mdy,
 }
 
-/// A time with no zone is in UTC, and a date alone is its midnight.
+/// Parses a time. One with no zone is in UTC, and a date alone means midnight at its start.
 pub fn parse(text: &str, order: DateOrder) -> Option<f64> {
     readings(text)?[order as usize]
 }
 
-/// The time that `text` is in each [`DateOrder`].
+/// The time that `text` means under each [`DateOrder`].
 pub(super) fn readings(text: &str) -> Option<[Option<f64>; 2]> {
     if text.len() > LONGEST {
         return None;
@@ -112,7 +112,7 @@ pub(super) fn readings(text: &str) -> Option<[Option<f64>; 2]> {
     let (before, mut after) = tokens.split_at(clock_start(tokens).unwrap_or(tokens.len()));
     let (mut micros, mut has_zone) = (0, false);
     if !after.is_empty() {
-        // A date with an offset and no time would pass for one.
+        // Refuse a date with an offset but no time, or the offset would be read as the time.
         if matches!(before.last(), Some(Mark('+' | '-'))) {
             return None;
         }
@@ -205,7 +205,7 @@ fn zone(tokens: &mut &[Token]) -> Option<i64> {
             (number(hours).filter(|&n| n < 24)?, number(minutes).filter(|&n| n < 60)?);
         let seconds = i64::from(hours * 3600 + minutes * 60);
         (ahead, *tokens) = (Some(if sign == '+' { seconds } else { -seconds }), rest);
-        // Go repeats the offset as a name.
+        // Go writes the zone's name after the offset too, so skip it.
         name(tokens);
     }
     Some(ahead.or(named).unwrap_or(0))
@@ -265,7 +265,7 @@ fn date(before: &[Token], after: &[Token], has_time: bool) -> Option<[(u32, u32,
     Some([one; 2])
 }
 
-/// Two digits stand for 1969 to 2068, as in POSIX.
+/// Parses a year. Two digits stand for 1969 to 2068, as in POSIX.
 fn year(digits: &str) -> Option<u32> {
     match (digits.len(), number(digits)?) {
         (2, short @ 69..) => Some(1900 + short),

@@ -35,20 +35,19 @@ impl TimePart {
         ["month", "weekday", "hour"][self as usize]
     }
 
-    /// The names of its values, from the one that is numbered 1. Hours have none.
+    /// The names of the part's values, starting with value 1. Hours have no names.
     pub fn names(self) -> &'static [&'static str] {
         [&MONTHS[..], &WEEKDAYS, &[]][self as usize]
     }
 
-    /// The part's value at all times from the first to the last, if they are near enough to be sure of
-    /// one.
+    /// The part's value over a range of times, if the range is within one day (for `Hour`, within one hour).
     pub fn throughout(self, times: [f64; 2]) -> Option<u32> {
         let period = if self == Self::Hour { 3600.0 } else { super::DAY };
         let [first, last] = times.map(|seconds| (seconds / period).floor() as i64);
         (first == last).then(|| self.of(times[0]))
     }
 
-    /// January and Monday are 1, and the hour after midnight is 0.
+    /// The part's value at a time. January and Monday are 1, and the hour after midnight is 0.
     pub fn of(self, seconds: f64) -> u32 {
         let time = DateTime::from_timestamp(seconds.floor() as i64, 0).unwrap_or_default();
         match self {

@@ -1,6 +1,6 @@
 //! Cuts the text of a date into numbers, words and marks.
 
-/// No date has more.
+/// The most tokens that a date can have.
 pub const MOST_TOKENS: usize = 28;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,7 +10,7 @@ pub enum Token<'a> {
     Mark(char),
 }
 
-/// Fills the start of `tokens`, and gives that part. Spaces are dropped.
+/// Splits `text` into `tokens`, dropping spaces, and returns the filled part. `None` if there are too many.
 pub fn split<'a, 'b>(
     text: &'a str,
     tokens: &'b mut [Token<'a>; MOST_TOKENS],

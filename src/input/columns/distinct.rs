@@ -1,4 +1,4 @@
-//! How many different values a column has: exactly while they are few, and roughly after that.
+//! Counts a column's distinct values: exactly while they are few, and approximately after that.
 
 use foldhash::HashSet;
 
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 const EXACT_UP_TO: usize = 1000;
 const REGISTERS: usize = 256;
 
-/// The hashes themselves, and then a HyperLogLog sketch (Flajolet et al., 2007), good to about 7%.
+/// A set of hashes, which grows into a HyperLogLog sketch (Flajolet et al., 2007), good to about 7%.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Distinct {
     Few(HashSet<u64>),

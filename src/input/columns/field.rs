@@ -11,21 +11,21 @@ use crate::table::{Column, ColumnType, Value};
 pub struct Field {
     #[serde(with = "crate::work::plain::json")]
     pub column: Column,
-    /// Rows that have a value.
+    /// The number of rows that have a value.
     pub filled: u64,
     /// How many different values there are: exactly up to a thousand, and roughly past that.
     pub distinct: u64,
-    /// The mean length of its texts.
+    /// The mean length of the column's texts.
     pub mean_bytes: u64,
-    /// The start of each of its first few different texts.
+    /// Excerpts of the column's first few distinct texts.
     pub examples: Vec<String>,
     /// Whether a mark that was taken to separate thousands could also be a decimal mark.
     pub ambiguous: bool,
-    /// A cell whose day and month cannot be told apart, if only that keeps it from holding times.
+    /// A cell whose day and month cannot be told apart, if only that keeps the column from being times.
     pub ambiguous_date: Option<String>,
-    /// A cell that keeps this column from being numbers.
+    /// A cell that keeps this column from being numeric.
     pub odd_one: Option<String>,
-    /// How many cells its type could not take, and the first.
+    /// The number of cells that did not fit the column's type, and the first such cell.
     pub misfits: Option<(u64, String)>,
     pub(super) notation: Notation,
 }
@@ -35,7 +35,7 @@ impl Field {
         &self.column.name
     }
 
-    /// A cell in this column's type, or `None` if it marks a missing value.
+    /// Converts a cell to this column's type. `None` if the cell marks a missing value.
     #[inline]
     pub fn cast<'a>(&self, cell: Value<'a>, buffer: &'a mut String) -> Option<Value<'a>> {
         match (self.column.kind, cell) {

@@ -5,7 +5,7 @@ use crate::input::error::Fault;
 use crate::input::number::{self, Notation};
 use crate::table::{ColumnType, Value};
 
-/// A cell as a column of type `kind` can take it, or `None` if it cannot.
+/// Converts a cell for a column whose type is forced to `kind`. `None` if the cell does not fit.
 pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
     let is_number = |text| {
         [Notation::Point, Notation::Comma]
@@ -26,7 +26,7 @@ pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
         }
         (ColumnType::Float, Value::Integer(n)) => Some(Value::Float(n as f64)),
         (_, Value::Text(text)) if !is_number(text) => {
-            // Leading zeros, or more digits than a double holds: the recipe says that they may go.
+            // A forced numeric type allows losing leading zeros, or digits that a double cannot hold.
             let number = fast_float2::parse(text).ok().filter(|n: &f64| n.is_finite())?;
             admit(kind, Value::Float(number))
         }
@@ -34,7 +34,7 @@ pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
     }
 }
 
-/// Sets the type of a field whose cells were all admitted.
+/// Forces the type of a field whose cells have all been through `admit`.
 pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
     let problem = match (kind, field.column.kind) {
         (ColumnType::Integer, ColumnType::Float) => Some("it holds fractions. Make it \"float\""),

@@ -28,7 +28,7 @@ impl Header {
         let given: Vec<&str> = given.map(str::trim).collect();
         let all: HashSet<&str> = given.iter().copied().collect();
         let (mut header, mut taken) = (Self::default(), HashSet::default());
-        // Each name goes on from its last copy, so that thousands of repeats are not quadratic.
+        // Each name's suffix counts on from its last copy, so that thousands of repeats are not quadratic.
         let mut copies: HashMap<String, usize> = HashMap::default();
         for (&original, number) in given.iter().zip(1..) {
             let base =
@@ -81,7 +81,7 @@ pub fn find_column<'a>(
 ) -> Result<usize, Fault> {
     let folded = name.trim().to_lowercase();
     let found = names.clone().position(|known| known == name);
-    // In Esri's JSON, a column also goes by its path.
+    // In Esri's JSON, a column may also be named by its path, `attributes.name`.
     let like = |name: &str| names.clone().position(|known| known.to_lowercase() == name);
     found
         .or_else(|| like(&folded))

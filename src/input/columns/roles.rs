@@ -5,15 +5,15 @@ use crate::input::word_list::has;
 use crate::table::ColumnType;
 use crate::words;
 
-// Each list has its likeliest names first.
+// In each list of column names, the likeliest come first.
 const IDS: &str = "id fid objectid ogcfid gid osmid featureid uid geonameid gbifid uniquekey";
 const LABELS: &str =
     "name title label nom nombre nome naam namn nazwa libelle libellé 名称 название place";
-/// What names a record of a living thing, however often it repeats.
+/// Columns that name a species, which make good labels however often their values repeat.
 const SPECIES: &str = "scientificname species vernacularname commonname";
 const CATEGORIES: &str = "category categorie catégorie kategorie categoria categoría amenity kind type class \
                           fclass featurecla typ tipo";
-/// Ranks of living things, widest first.
+/// Taxonomic ranks, broadest first.
 const TAXA: &str = "kingdom phylum class order family genus species";
 const PRIORITIES: &str = "population pop popmax poptotal totalpopulation einwohner einwohnerzahl poblacion población \
                           habitants inhabitants magnitude mag severity importance";
@@ -23,13 +23,13 @@ const TIMES: &str = "time timestamp datetime date eventdate eventtime observed o
 const CIRCUMSTANCES: &str = "street road city town county state country region district borough agency user \
                              host owner file dataset source location address geometry coordinate";
 
-/// A column with no telling name is a category only if it has at most this many values.
+/// A column whose name gives no hint is a category only if it has at most this many values.
 const FEW_VALUES: u64 = 24;
 /// With fewer rows than this, any text is likely to be distinct.
 const ENOUGH_ROWS: u64 = 10;
 const LONGEST_LABEL: u64 = 60;
 
-/// Numbers of fields.
+/// The index of the field that has each role.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Roles {
     pub id: Option<usize>,
@@ -43,9 +43,9 @@ struct Candidate<'a> {
     number: usize,
     field: &'a Field,
     rows: u64,
-    /// What its last telling part is called, as `name` is for `tags.name` and `names.primary`.
+    /// The last meaningful part of the field's name: `name` for both `tags.name` and `names.primary`.
     name: String,
-    /// How many parts come before that.
+    /// How many dotted parts come before `name` in the field's name.
     depth: usize,
     words: Vec<String>,
 }
@@ -53,7 +53,7 @@ struct Candidate<'a> {
 struct Candidates<'a>(Vec<Candidate<'a>>);
 
 impl Roles {
-    /// Chooses among the fields numbered `candidates`, in a table of `rows` rows.
+    /// Chooses among the fields whose indices are `candidates`, in a table of `rows` rows.
     pub fn guess(fields: &[Field], candidates: &[usize], rows: u64) -> Self {
         let filled = candidates.iter().filter(|&&number| fields[number].filled > 0);
         let mut all = Candidates(
@@ -88,7 +88,7 @@ impl Candidates<'_> {
         let is_distinct = |c: &Candidate| c.is_words() && c.field.distinct * 2 > c.field.filled;
         let is_general = |c: &Candidate| is_distinct(c) && c.field.filled * 4 >= c.rows;
         self.called(LABELS, |c| is_distinct(c) && (c.depth == 0 || c.field.filled * 10 >= c.rows))
-            // Chains of shops, and stations that are read again and again.
+            // Labels may repeat, as with chains of shops or repeated readings from a station.
             .or_else(|| self.called(LABELS, |c| c.is_words() && c.field.distinct > FEW_VALUES))
             .or_else(|| {
                 self.called(SPECIES, |c| {
@@ -124,7 +124,7 @@ impl Candidates<'_> {
             let is_category = |word: &str| CATEGORIES.split(' ').any(|known| word.ends_with(known));
             repeats(c) && c.words.iter().any(|word| is_category(word))
         };
-        // A rank says most if it is the widest that splits the records into more than a few groups.
+        // The best taxonomic rank is the broadest that splits the records into more than a few groups.
         let is_taxonomy =
             TAXA.split(' ').filter(|rank| self.called(rank, |_| true).is_some()).count() >= 3;
         let taxon =
@@ -169,12 +169,12 @@ impl<'a> Candidate<'a> {
         self.words.iter().any(|word| has(CIRCUMSTANCES, word))
     }
 
-    /// Whether it is text that is meant to be read.
+    /// Whether the column holds human-readable text.
     fn is_words(&self) -> bool {
         self.field.column.kind == ColumnType::String && !self.is_opaque()
     }
 
-    /// Whether it holds dates, links or JSON.
+    /// Whether the column holds dates, links or JSON.
     fn is_opaque(&self) -> bool {
         self.field.column.times.is_some()
             || self.most_examples(|text| {

@@ -1,4 +1,4 @@
-//! The columns that some records have between them.
+//! The union of the columns of some records.
 
 use foldhash::HashMap;
 
@@ -8,7 +8,7 @@ use super::typing::Evidence;
 use crate::input::error::Fault;
 use crate::input::limits;
 
-/// Columns in order of first appearance, each with what its cells have shown.
+/// Columns in order of first appearance, each with the evidence for its type.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Columns {
     pub names: Vec<String>,
@@ -30,7 +30,7 @@ impl Columns {
         Ok(self.names.len() - 1)
     }
 
-    /// Adds a later block's columns, and returns the numbers that they have here.
+    /// Merges in a later block's columns, and returns their indices in this set.
     pub fn absorb(&mut self, later: Self) -> Result<Vec<usize>, Fault> {
         let add = |(name, evidence): (&String, Evidence)| {
             let number = self.number(name)?;

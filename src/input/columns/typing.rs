@@ -1,7 +1,7 @@
-//! A column's one type, decided from all of its cells.
+//! Infers a column's type from all of its cells.
 //!
-//! Each cell rules out the readings that it does not fit. Blocks gather their [`Evidence`] apart,
-//! and it adds up in any order, so a last row can still turn a column of numbers into text.
+//! Each cell rules out the types that it does not fit. Each block gathers its own [`Evidence`], which
+//! can be merged in any order, so a last row can still turn a column of numbers into text.
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -22,12 +22,12 @@ const EXAMPLES: usize = 8;
 struct AsNumbers {
     ruled_out: bool,
     fractional: bool,
-    /// The least and the greatest.
+    /// The minimum and the maximum.
     range: Option<[f64; 2]>,
-    /// A number other than zero has no unit.
+    /// Whether some non-zero number has no unit.
     bare: bool,
     unit: Option<char>,
-    /// Some cell may be a code, and some cell has a fraction or a unit, and so is plainly a quantity.
+    /// `ambiguous`: some cell may be a code. `measured`: some cell has a fraction or unit, so is a quantity.
     ambiguous: bool,
     measured: bool,
 }
@@ -69,9 +69,9 @@ impl AsNumbers {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Evidence {
-    /// Cells with anything in them.
+    /// The number of cells that are not blank.
     filled: u64,
-    /// How many of the missing cells are marks such as `NA`.
+    /// The number of cells that are missing-value markers such as `NA`.
     marks: u64,
     booleans: u64,
     point: AsNumbers,
@@ -83,13 +83,13 @@ pub struct Evidence {
     text_bytes: u64,
     /// The first few different texts, each with its hash.
     examples: Vec<(u64, String)>,
-    /// The number and the first of the cells like `#DIV/0!`, and of those that a forced type refused.
+    /// The count and first example of errors like `#DIV/0!`, and of cells that a forced type refused.
     errors: Option<(u64, String)>,
     misfits: Option<(u64, String)>,
 }
 
 impl Evidence {
-    /// Text that `is_declared` as such becomes a number only if that loses nothing of it.
+    /// Records one cell. Text that `is_declared` as text counts as a number only if nothing is lost.
     #[inline]
     pub fn observe(&mut self, value: Value, is_declared: bool) {
         self.filled += 1;
@@ -113,7 +113,7 @@ impl Evidence {
         self.comma.absorb(number);
     }
 
-    /// A cell that the column's forced type cannot take.
+    /// Records a cell that does not fit the column's forced type.
     pub fn observe_misfit(&mut self, value: Value) {
         tally(&mut self.misfits, 1, || words::excerpt(&value.text()));
     }
@@ -227,7 +227,7 @@ fn tally(cells: &mut Option<(u64, String)>, count: u64, first: impl FnOnce() -> 
 mod tests {
     use super::*;
 
-    /// The cells as they come out, with every cell in a block of its own.
+    /// The inferred type and the converted cells, with every cell observed in a block of its own.
     fn read(cells: &[&str], usual: Notation, is_declared: bool) -> (ColumnType, Vec<String>) {
         let mut all = Evidence::default();
         for cell in cells {

@@ -1,4 +1,4 @@
-//! For formats that can only be read one record after another: gathers them into blocks.
+//! Gathers records into blocks, for formats that can only be read one record after another.
 
 use super::format::Context;
 use crate::input::cell::{Cell, Cells, Datum};
@@ -10,7 +10,7 @@ use crate::input::record::{Block, Named, Record, Table, Visitor};
 use crate::input::skipped::Reason;
 
 pub struct Buffer {
-    /// Until its first block has gone.
+    /// The table's description, held until the first block is sent.
     table: Option<Table>,
     block: Gathered,
 }
@@ -26,7 +26,7 @@ struct Gathered {
 struct Ended {
     place: Place,
     location: Option<Result<Location, Reason>>,
-    /// Where its cells end, and its named ones.
+    /// The end indices of the record's positional cells and of its named cells.
     ends: [usize; 2],
 }
 
@@ -40,7 +40,7 @@ impl Buffer {
         self.block.cells.push(cell);
     }
 
-    /// Adds a cell of untyped text by its name, unless it is blank.
+    /// Adds a named cell of untyped text, unless the text is blank.
     pub fn push_named(&mut self, name: &str, text: &str) -> Result<(), Fault> {
         if !name.is_empty() && !text.trim().is_empty() {
             self.block.named_bytes += size_of::<Named>() + name.len() + text.len();
@@ -64,7 +64,7 @@ impl Buffer {
         if bytes < limits::BLOCK_BYTES { Ok(()) } else { self.flush(context) }
     }
 
-    /// To be called after the last record too.
+    /// Sends the gathered records to the consumer. Must also be called after the last record.
     pub fn flush(&mut self, context: &mut Context) -> Result<(), Fault> {
         let block = std::mem::take(&mut self.block);
         match self.table.take() {

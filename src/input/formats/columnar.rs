@@ -10,7 +10,7 @@ use crate::input::position::Crs;
 
 const NANOSECONDS: i64 = 1_000_000_000;
 
-/// What the values of a column stand for. Times have so many units in a second.
+/// A column's logical type. Times and durations carry the number of their units in a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
     Plain,
@@ -18,10 +18,10 @@ pub enum Meaning {
     Decimal {
         scale: i32,
     },
-    /// With so many units in a day.
+    /// A date, with the number of its units in a day.
     Date(i64),
     Time(i64),
-    /// On a clock of no stated zone.
+    /// A timestamp with no time zone.
     LocalTime(i64),
     Instant(i64),
     Duration(i64),
@@ -60,7 +60,7 @@ impl Meaning {
         }
     }
 
-    /// `None` for bytes that stand for themselves. A decimal has its highest byte first.
+    /// Decodes bytes of this type, or gives `None` if they are left as they are. Decimals are big-endian.
     #[inline]
     pub fn bytes(self, bytes: &[u8]) -> Option<Datum<'static>> {
         Some(match (self, bytes.len()) {
@@ -96,7 +96,7 @@ fn decimal(units: i128, scale: i32) -> Datum<'static> {
     }
 }
 
-/// In ISO 8601, as in `P1M2DT3.5S`.
+/// Formats a duration in ISO 8601, as in `P1M2DT3.5S`.
 pub fn period(months: i64, days: i64, nanoseconds: i128) -> String {
     let part =
         |count: i64, unit: char| if count == 0 { String::new() } else { format!("{count}{unit}") };
@@ -111,7 +111,7 @@ pub fn period(months: i64, days: i64, nanoseconds: i128) -> String {
     )
 }
 
-/// GeoJSON's name for one of GeoArrow's encodings by coordinates.
+/// The GeoJSON geometry type for one of GeoArrow's native (coordinate list) encodings.
 pub fn geometry_type(encoding: &str) -> Option<&'static str> {
     let types = ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon"];
     types.into_iter().find(|name| name.eq_ignore_ascii_case(encoding))
@@ -121,7 +121,7 @@ pub fn geometry(kind: &str, coordinates: impl std::fmt::Display) -> String {
     format!(r#"{{"type":"{kind}","coordinates":{coordinates}}}"#)
 }
 
-/// From what GeoParquet or GeoArrow says about one column.
+/// The coordinate system in a column's GeoParquet or GeoArrow metadata.
 pub fn crs(about: &Value) -> Option<Result<Crs, Fault>> {
     about.get("crs").filter(|crs| !crs.is_null()).map(Crs::from_json)
 }

@@ -121,7 +121,7 @@ fn index_bytes(header: &Header) -> u64 {
 
 struct Features<'a> {
     schema: &'a Schema,
-    /// How many features precede these.
+    /// How many features precede this block.
     before: u64,
     bytes: Vec<u8>,
     ends: Vec<usize>,
@@ -176,7 +176,7 @@ fn locate(feature: &Feature, stated: GeometryType) -> Result<Location, Reason> {
         }
         _ => {}
     }
-    // The buffer's verifier has bounded its depth, but the crate indexes by the ends that it gives.
+    // The verifier has bounded the depth, but the crate may panic on the file's unchecked `ends`.
     let mut collector = Collector::default();
     guard::contain(|| stored.process(&mut collector, stated).ok())
         .flatten()
@@ -184,7 +184,7 @@ fn locate(feature: &Feature, stated: GeometryType) -> Result<Location, Reason> {
     collector.into_location()
 }
 
-/// Takes one value off `bytes`.
+/// Decodes one attribute value from the front of `bytes`, and advances past it.
 fn datum<'a>(kind: ColumnType, bytes: &mut &'a [u8]) -> Option<Datum<'a>> {
     Some(Datum::Cell(match kind {
         ColumnType::Bool => Cell::Boolean(take(bytes)? != [0]),

@@ -17,11 +17,11 @@ pub struct Format<T> {
 pub struct Context<'a> {
     pub options: &'a Options,
     pub consumer: &'a mut dyn Consumer,
-    /// The layer that the user has named, unless that was the member of an archive being read.
+    /// The layer that the user has named, unless that name chose the archive member being read.
     pub layer: Option<String>,
-    /// For delimited text with no header, if its archive says what the columns are.
+    /// Column names for delimited text with no header, if its archive supplies them.
     pub column_names: Option<Vec<String>>,
     pub is_in_archive: bool,
-    /// For the members of an archive, whatever their format.
+    /// Reads a source of any format. Used for the members of an archive.
     pub read_any: Read<Source>,
 }

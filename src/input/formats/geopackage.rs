@@ -20,7 +20,7 @@ use crate::input::source::Source;
 pub(super) const FORMAT: Format<Source> =
     Format { name: "GeoPackage", recognises: |head| head.starts_with(b"SQLite format 3\0"), read };
 
-/// Layers of points come first. A view is left out, since its query could run for ever.
+/// Lists the layers, point layers first. Views are left out, since a view's query could run for ever.
 const LAYERS: &str = "
     SELECT g.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition
     FROM gpkg_geometry_columns g

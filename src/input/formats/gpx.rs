@@ -16,19 +16,19 @@ use crate::input::text::Text;
 pub(super) const FORMAT: Format<Text> =
     Format { name: "GPX", recognises: |head| xml::has_root(head, "gpx"), read };
 
-/// Each layer's name, its points' element, and the column for the name of what they are part of.
+/// Each layer's name, its points' element, and the column that gets the track's or route's name.
 const LAYERS: [(&str, &str, &str); 3] =
     [("waypoints", "wpt", ""), ("tracks", "trkpt", "track"), ("routes", "rtept", "route")];
 
 struct Gpx<'a, 'b> {
     context: &'a mut Context<'b>,
     buffer: Buffer,
-    /// The layer being read: the one that was named, or else the first to come.
+    /// The layer being read: the one that the user named, or else the first in the file.
     layer: Option<usize>,
     is_present: [bool; 3],
     /// The depth and the location of the point being read.
     point: Option<(usize, Result<Location, Reason>)>,
-    /// How many links it has had.
+    /// The number of links in the current point so far.
     links: u32,
     part_of: String,
 }
@@ -56,7 +56,7 @@ fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
 }
 
 impl Gpx<'_, '_> {
-    /// `link`, then `link_2`.
+    /// The column name for the current link: `link`, then `link_2` and so on.
     fn link(&self) -> String {
         if self.links > 1 { format!("link_{}", self.links) } else { "link".to_owned() }
     }
@@ -99,7 +99,7 @@ impl Elements for Gpx<'_, '_> {
             (["link", name], true) => {
                 self.buffer.push_named(&format!("{}.{name}", self.link()), text)?;
             }
-            // Extensions go by their own names.
+            // Any other element in a point, even an extension, becomes a column of its own name.
             ([_, name], true) => self.buffer.push_named(name, text)?,
             (["trk" | "rte", "name"], false) => text.clone_into(&mut self.part_of),
             _ => {}

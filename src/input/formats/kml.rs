@@ -30,7 +30,7 @@ struct Kml<'a, 'b> {
     /// The name of each open folder.
     folders: Vec<String>,
     placemark: Option<Placemark>,
-    /// Links to other files and overlays, which are not read.
+    /// The number of network links and overlays, which are not read.
     others: u64,
 }
 
@@ -42,7 +42,7 @@ struct Placemark {
     rings: Vec<LineString>,
     /// The vertices of the track or the model being read.
     vertices: Vec<Coord>,
-    /// The name of the extended datum being read.
+    /// The name of the `Data` or `SimpleData` element being read.
     datum: String,
 }
 
@@ -140,7 +140,7 @@ impl Placemark {
         }
     }
 
-    /// One point beside a line or a polygon is where its author put the pin.
+    /// The placemark's location. A single point beside a line or polygon is the author's pin, and wins.
     fn into_location(mut self, wants_polygons: bool) -> Result<Location, Reason> {
         let is_point = |part: &Geometry| matches!(part, Geometry::MultiPoint(_));
         if !wants_polygons && self.parts.iter().filter(|part| is_point(part)).count() == 1 {
@@ -154,7 +154,7 @@ impl Placemark {
     }
 }
 
-/// Tuples of `lon,lat` or `lon,lat,height`, between white space. Many writers put spaces inside too.
+/// Parses tuples of `lon,lat[,height]` separated by white space. Many writers put spaces inside too.
 fn coordinates(text: &str) -> Option<Vec<Coord>> {
     let tight = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
     let tuple = |tuple: &str| {

@@ -1,10 +1,10 @@
-//! Choosing among a file's sheets, layers or members, and saying what was left.
+//! Chooses among a file's sheets, layers or members, and reports which were not read.
 
 use super::format::Context;
 use crate::input::error::Fault;
 use crate::words::{count, excerpt, list};
 
-/// The place of the layer that the user has named, if they have named one.
+/// The index of the layer that the user has named, if they have named one.
 pub fn named(names: &[String], context: &Context) -> Result<Option<usize>, Fault> {
     let Some(wanted) = &context.layer else { return Ok(None) };
     let place = names.iter().position(|name| name == wanted);
@@ -17,7 +17,7 @@ pub fn no_such(wanted: &str, names: &[String]) -> Fault {
     Fault::NoSuchLayer { name: excerpt(wanted), known: list(names.iter().map(String::as_str)) }
 }
 
-/// What became of a file's layers.
+/// Which of a file's layers were read, and which were not.
 #[derive(Default)]
 pub struct Outcome {
     pub read: Vec<String>,
@@ -31,7 +31,7 @@ impl Outcome {
         Self { read: vec![names.remove(taken)], left: names }
     }
 
-    /// `kind` is what the format calls a layer. What the user chose to leave gets no warning.
+    /// `kind` is the format's word for a layer. Unread layers get no warning if the user chose one.
     pub fn report(&self, kind: &str, context: &mut Context) {
         let [read, left] =
             [&self.read, &self.left].map(|names| list(names.iter().map(String::as_str)));

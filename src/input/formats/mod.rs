@@ -1,4 +1,4 @@
-//! One reader a format, and the lists that tell formats apart by their first bytes.
+//! A reader for each format, and the lists that tell formats apart by their first bytes.
 
 mod arrow;
 mod buffer;
@@ -40,7 +40,7 @@ const TEXT: [Format<Text>; 4] = [kml::FORMAT, gpx::FORMAT, json::FORMAT, csv::FO
 /// The formats whose readers can read one piece of a file.
 const IN_PIECES: [&str; 2] = [csv::FORMAT.name, parquet::FORMAT.name];
 
-/// How some things that are often given by mistake begin.
+/// The first bytes of unsupported files that are often given by mistake, and what each is.
 const STRANGERS: [(&[u8], &str); 6] = [
     (b"7z\xbc\xaf", "a 7-Zip archive"),
     (b"%PDF", "a PDF"),

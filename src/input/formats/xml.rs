@@ -17,20 +17,20 @@ pub fn has_root(head: &[u8], name: &str) -> bool {
         && forms.iter().any(|form| memchr::memmem::find(head, form.as_bytes()).is_some())
 }
 
-/// A path is the names of the open elements, without prefixes, and ends with the element's own.
+/// A visitor of XML elements. `path` names the open elements, without prefixes, ending with the current one.
 pub trait Elements {
     const FORMAT: &'static str;
 
     fn open(&mut self, path: &[String], element: &Element) -> Result<(), Fault>;
 
-    /// `text` is what it holds after its last child.
+    /// Called at an end tag. `text` is the element's text after its last child.
     fn close(&mut self, path: &[String], text: &str, place: Place) -> Result<(), Fault>;
 }
 
 pub struct Element<'a>(&'a BytesStart<'a>, &'static str);
 
 impl Element<'_> {
-    /// Empty if it has none of that name.
+    /// The value of the attribute called `name`, or an empty string if there is none.
     pub fn attribute(&self, name: &str) -> Result<String, Fault> {
         let found =
             self.0.try_get_attribute(name).map_err(|cause| Fault::malformed(self.1, cause))?;
@@ -75,7 +75,7 @@ struct Walk {
 }
 
 impl Walk {
-    /// Says whether there is more.
+    /// Handles one XML event. Returns `false` at the end of the document.
     fn step<E: Elements>(
         &mut self,
         event: &Event,
@@ -114,7 +114,7 @@ impl Walk {
     }
 }
 
-/// The last `N` names of a path, with empty ones before it if it is shorter.
+/// The last `N` names of a path, padded at the front with empty names if the path is shorter.
 pub fn last<const N: usize>(path: &[String]) -> [&str; N] {
     std::array::from_fn(|i| (path.len() + i).checked_sub(N).map_or("", |place| &*path[place]))
 }

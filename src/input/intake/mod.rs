@@ -1,4 +1,4 @@
-//! Takes the tables of each file, has their blocks parsed on all cores, and adds them up in order.
+//! Takes the tables of each file, parses their blocks on all cores, and merges the results in order.
 
 mod pieces;
 
@@ -20,15 +20,15 @@ use super::{formats, limits};
 use crate::table::{MAX_POINTS, PlacedRun};
 use crate::{parallel, words};
 
-/// How far the reading has come with one more block.
+/// The reading's progress, reported with each block.
 pub struct Progress {
     /// The bytes read from the files since the last block.
     pub bytes: u64,
-    /// The points that there will be at the end of the current file, if it goes on as it has so far.
+    /// An estimate of the total points at the end of the current file, extrapolated from the part read.
     pub expected_points: u64,
 }
 
-/// Takes the run of each block in turn, and may call the reading off.
+/// Receives each block's run in turn. Returning an error stops the reading.
 pub type Sink<'a> = dyn FnMut(PlacedRun, Progress) -> Result<(), Fault> + 'a;
 
 pub struct Intake<'a> {
@@ -36,10 +36,10 @@ pub struct Intake<'a> {
     sink: &'a mut Sink<'a>,
     survey: Survey,
     columns: Columns,
-    /// How many runs the sink has had.
+    /// How many runs the sink has received.
     runs: usize,
     file: FileState<'a>,
-    /// Why the first file that was only found in a folder was left out.
+    /// Why the first skipped file was skipped, among those found in a folder or by a glob.
     refusal: Option<Fault>,
 }
 
@@ -47,7 +47,7 @@ pub struct Intake<'a> {
 #[derive(Default)]
 struct FileState<'a> {
     reading: Reading,
-    /// For the table being read, or else the last.
+    /// The rules for the table being read, or else for the last one read.
     rules: Option<Rules<'a>>,
     constants: Vec<(String, String)>,
     plausibility: Plausibility,
@@ -55,11 +55,11 @@ struct FileState<'a> {
     /// The rows past 180°, which count only if the file's longitudes turn out to run to 360°.
     past_180: Provisional,
     gauge: Gauge,
-    /// The bytes that the sink has heard of.
+    /// The bytes already reported to the sink.
     bytes_told: u64,
     points_before: u64,
     long_text_bytes: u64,
-    /// If only a piece of it is read: whether that is not the first, and how many lines it has.
+    /// When reading one piece of the file: whether it comes after the first piece, and its number of lines.
     is_later_piece: bool,
     lines: u64,
 }
@@ -240,7 +240,7 @@ impl Consumer for Intake<'_> {
             (Err(Fault::SeveralPositions(_)), Some(_)) => return Err(Fault::OtherColumns),
             (layout, _) => layout?,
         };
-        // `--crs` overrules the file, even if what that says is not understood.
+        // `--crs` overrules the file's coordinate system, even one that is not understood.
         let crs = self
             .options
             .crs
@@ -276,7 +276,7 @@ impl Consumer for Intake<'_> {
     }
 
     fn take_boxed(&mut self, next: &mut NextBlock) -> Result<(), Fault> {
-        // Most tables of a file that has many are one block, and need no threads.
+        // In a file of many tables, most fit in one block and need no threads.
         let Some(second) = next()? else { return Ok(()) };
         let (rules, mut failed) = (self.file.rules.take().ok_or_else(Fault::no_rows)?, false);
         let later = std::iter::from_fn(|| {

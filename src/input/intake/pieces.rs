@@ -1,4 +1,4 @@
-//! Reading in pieces: each task takes in one, and another intake adds their shares up in order.
+//! Reading in pieces: each task reads one piece, and another intake merges their shares in order.
 
 use super::{FileState, Intake, Provisional};
 use crate::input::batch::Batch;
@@ -11,7 +11,7 @@ use crate::input::source::{Gauge, Source};
 use crate::input::survey::Reading;
 
 impl Intake<'_> {
-    /// A fault of the file is a part of the share, since an earlier piece may have one too.
+    /// Reads one piece. A fault in the data goes into the share, since an earlier piece's fault comes first.
     pub fn read_piece(mut self, file: &InputFile, piece: &Piece) -> Result<Share, Fault> {
         let read = Source::open(&file.path).and_then(|mut source| {
             if source.was_packed && !piece.is_first() {
@@ -58,8 +58,8 @@ impl Intake<'_> {
         })
     }
 
-    /// The sink gets two empty runs for each share that is taken. The first places the share's runs,
-    /// and the second stands for those past 180°. Says whether the file's shares were taken.
+    /// Merges a file's shares, or returns `false` if the file is skipped. The sink gets two empty runs for
+    /// each share: the first gives the placement of the share's runs, and the second of those past 180°.
     pub fn add_shares(
         &mut self,
         file: &InputFile,

@@ -1,7 +1,7 @@
 //! Finds the header among the first rows of a table that does not say where it is.
 //!
-//! Above it may be titles. It may take two rows, have rows of units under it, or lack the name of
-//! R's row names. What shows it to be the header is that the rows below it have positions.
+//! The header may be below title rows, span two rows, have rows of units under it, or lack a name for
+//! R's column of row names. A row is confirmed as the header when the rows below it have positions.
 
 use super::position::Found;
 use super::preview::{Preview, Row, as_number, cell, locates};
@@ -11,17 +11,17 @@ use crate::input::options::Options;
 use crate::input::word_list::has;
 use crate::words::{self, of_name};
 
-/// The header must be among the first so many rows that are not blank.
+/// The header must be within this many non-blank rows of the top.
 const MOST_TITLE_ROWS: usize = 100;
 const MOST_UNIT_ROWS: usize = 3;
-/// What a row of units or types has under a coordinate.
+/// Words that a row of units or types may have in a coordinate's column.
 const UNITS: &str = "degree degrees deg dec decimal dd dms grad north east n e m meter meters metre metres ft \
                      wgs wgs84 84 float double number numeric real";
 
 pub struct Headed {
     pub header: Header,
     pub found: Found,
-    /// The numbers of rows above the header, in it, and of units below it.
+    /// The numbers of title rows, header rows and unit rows.
     pub titles: usize,
     pub height: usize,
     pub units: usize,
@@ -33,7 +33,7 @@ impl Headed {
     }
 }
 
-/// `rows` has none that are blank.
+/// Finds the header and the position columns. `rows` must not include blank rows.
 pub fn find(rows: &[Row], options: &Options) -> Result<Headed, Fault> {
     let filled = |row: &Row| row.iter().filter(|cell| !cell.trim().is_empty()).count();
     let mut widths: Vec<usize> = rows.iter().map(filled).collect();
@@ -104,7 +104,7 @@ impl Rows<'_> {
         Ok(Headed { header, found, titles, height, units })
     }
 
-    /// Whether the next row is data, and not a header under a title that is as wide.
+    /// Whether the first data row has a position, which rules out taking a wide title for the header.
     fn is_proven(self, headed: &Headed) -> bool {
         self.rows
             .get(headed.first_data_row())
@@ -114,7 +114,7 @@ impl Rows<'_> {
     fn in_one_row(self, top: usize) -> Result<Headed, Fault> {
         let (names, below) = (&self.rows[top], &self.rows[top + 1..]);
         let plain = self.with_names(names, top, 1);
-        // R gives each row a name of its own, and that column none.
+        // R starts each row with a row name, but writes no header for that column.
         let is_wider = below.iter().all(|row| row.len() == names.len() + 1)
             && below.iter().any(|row| !cell(row, names.len()).is_empty());
         let numbers: Option<Vec<u64>> = below.iter().map(|row| cell(row, 0).parse().ok()).collect();
@@ -129,7 +129,7 @@ impl Rows<'_> {
         plain
     }
 
-    /// Only where one row leaves a column without a name of its own that the other gives it.
+    /// Reads a two-row header at `top`, but only if neither row alone names every column distinctly.
     fn in_two_rows(self, top: usize) -> Option<Headed> {
         let [upper, lower, data] = self.rows.get(top..top + 3)? else { return None };
         let columns = 0..upper.len().max(lower.len());
@@ -139,7 +139,7 @@ impl Rows<'_> {
             !cell(row, column).is_empty()
                 && row.iter().filter(|other| other.trim() == cell(row, column)).count() == 1
         };
-        // A name stands over the blank cells to its right, as a merged cell does.
+        // An upper name also covers the blank cells to its right, as a merged cell does.
         let group = |column: usize| {
             (0..=column).rev().map(|i| cell(upper, i)).find(|name| !name.is_empty()).unwrap_or("")
         };

@@ -1,5 +1,4 @@
-//! The one place that decides, from a table's first records, what its columns are called and which of
-//! them hold the position.
+//! Decides, from a table's first records, what its columns are called and which hold the position.
 
 mod header;
 mod names;
@@ -23,18 +22,18 @@ use crate::words::{self, excerpt};
 
 #[derive(Default)]
 pub struct Layout {
-    /// The names of the cells that go by place, and then of those that the first records had by name.
+    /// The names of the positional columns, followed by the keys of the first records' named cells.
     pub names: Vec<String>,
-    /// How many of them go by place.
+    /// The number of positional columns.
     pub width: usize,
     pub repeats: Vec<Repeat>,
     /// `None` if the records' own geometry is used.
     pub locator: Option<Locator>,
     /// The columns that are not attributes.
     pub dropped: Vec<usize>,
-    /// The records before the data: titles, the header and its units.
+    /// The number of records before the data: titles, the header and rows of units.
     pub first_data_row: usize,
-    /// Whether a filled cell past the header means that the row's others may be out of place.
+    /// Whether a filled cell beyond the header's width means that the row's other cells may be shifted.
     pub cells_can_shift: bool,
     /// How many of the attributes mostly hold words.
     pub text_columns: usize,
@@ -70,7 +69,7 @@ impl Layout {
             _ => {}
         }
         match (Preview { names: &layout.names, rows: &rows }).find_position(&options) {
-            // With several inputs, the columns that were named may be another file's.
+            // With several inputs, the columns that the user named may belong to another file.
             Err(Fault::NoSuchColumn { .. }) if table.has_geometry => {
                 layout.warnings.push("it has geometry of its own and no such columns, so --lon, --lat and --geometry do not apply".to_owned());
             }
@@ -152,7 +151,7 @@ impl Layout {
         }
     }
 
-    /// The system that the geometries of the first records say that they are in.
+    /// The coordinate system given by the SRID of the first records' geometries.
     pub fn own_crs(&self) -> Option<Result<Crs, Fault>> {
         let Some(Locator::Whole { srid, .. }) = self.locator else { return None };
         srid.map(Crs::epsg)
@@ -165,8 +164,7 @@ impl Layout {
         self.locator.map_or_else(|| vec!["geometry".to_owned()], named)
     }
 
-    /// Whether another table is more of this one. Cells that go by name are often left out, so of
-    /// those it is enough that half are shared.
+    /// Whether `other` continues this table. Named cells are often omitted, so only half need be shared.
     pub fn is_continued_by(&self, other: &Self) -> bool {
         let set = |names: &[String]| {
             names.iter().map(|name| name.to_lowercase()).collect::<BTreeSet<_>>()
@@ -178,7 +176,7 @@ impl Layout {
     }
 }
 
-/// A column that names each row's system or zone is a part of the position too.
+/// A warning, if a column of coordinate systems or zones shows that some rows are in another system.
 fn other_systems(preview: Preview, options: &Options) -> Option<String> {
     let (column, value) = preview.names.iter().enumerate().find_map(|(column, name)| {
         let mut values = preview.cells(column);
@@ -212,8 +210,7 @@ fn other_systems(preview: Preview, options: &Options) -> Option<String> {
     ))
 }
 
-/// How well some rows of text serve as a table, for a format that must choose how to split them:
-/// the row that has the names, if one is found that leads to a position.
+/// The index of a header row that leads to a position, if any. Used to compare ways of splitting rows.
 pub fn header_row(rows: &[Row], options: &Options) -> Option<usize> {
     match header::find(rows, options) {
         Ok(headed) => Some(headed.titles),

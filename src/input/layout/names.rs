@@ -1,10 +1,10 @@
-//! What columns of positions are called.
+//! Recognises position columns by their names.
 
 use crate::input::position::{Axis, AxisOrder};
 use crate::input::word_list::has;
 use crate::words::of_name;
 
-/// Each list has its longer words first, so that none is taken for a shorter one with a tail.
+/// Each list has its longer words first, so that a word is not matched as a shorter word plus a suffix.
 const LON: &str = "dlugoscgeograficzna długośćgeograficzna laengengrad längengrad lengtegraad \
     longitudine longtitude longitude longitud longditude dlugosc długość laenge länge lengte boylam \
     долгота довгота 経度 经度 經度 경도 देशांतर خطالطول bujur kinhđộ pituusaste lengdegrad long lng lon";
@@ -24,11 +24,11 @@ const GEOMETRY: &str = "geometry geom thegeom wkt wkb wkbgeometry geojson shape 
 const PLACE: &str = "coord koord location position geo gps point latl lonlat lnglat longlat \
     centroid center centre standort ubicaci localisation 位置 座標 坐标 координаты";
 
-/// What a column's name says if it is one axis of a position.
+/// The meaning of a column name that denotes one axis of a position.
 #[derive(Debug, PartialEq, Eq)]
 pub struct AxisName {
     pub axis: Axis,
-    /// What is left of the name, such as `pickup`. The other axis has the same.
+    /// The name without its axis word, such as `pickup`. Both axes of a position have the same stem.
     pub stem: String,
     /// Whether the name says longitude or latitude, rather than x or y.
     pub is_geographic: bool,
@@ -63,7 +63,7 @@ pub fn axis_of_words(words: &[String]) -> Option<AxisName> {
             words.iter().enumerate().filter(|(i, _)| *i != place).map(|(_, word)| &**word);
         Some(named((axis, is_geographic), stem_of(&mut others)))
     });
-    // Run together, as in `INTPTLAT` or `xcoord`.
+    // The axis word may be joined to other words, as in `INTPTLAT` or `xcoord`.
     let joined = words.concat();
     as_word.or_else(|| {
         lists.iter().find_map(|&(list, axis, is_geographic)| {

@@ -1,5 +1,5 @@
 //! Columns that hold a part of a coordinate: its minutes, its seconds or its hemisphere.
-//! Each that looks like one is used, or else warned of.
+//! Each column that looks like such a part is either used or named in a warning.
 
 use super::names::{self, AxisName};
 use super::preview::{Preview, as_number};
@@ -45,7 +45,7 @@ fn part_of(name: &str) -> Option<(AnglePart, Option<AxisName>)> {
             return Some((part, names::axis_of_words(&words)))
                 .filter(|(_, axis)| axis.is_some() || words.is_empty());
         }
-        // Run together, as in `latmin`.
+        // The axis and the part may be joined in one word, as in `latmin`.
         let rest = list
             .split(' ')
             .filter_map(|ending| last.strip_suffix(ending))
@@ -54,7 +54,7 @@ fn part_of(name: &str) -> Option<(AnglePart, Option<AxisName>)> {
     })
 }
 
-/// A column's axis and stem, whether or not its name goes on to say that it has the degrees.
+/// A column name's axis and stem, ignoring any final word for degrees.
 fn whole_of(name: &str) -> Option<AxisName> {
     match part_of(name) {
         Some((AnglePart::Degrees, axis)) => axis,
@@ -63,7 +63,7 @@ fn whole_of(name: &str) -> Option<AxisName> {
 }
 
 impl Preview<'_> {
-    /// Whether a column is a lesser part of a coordinate whose degrees are in another.
+    /// Whether a column holds the minutes, seconds or hemisphere for another column's degrees.
     pub fn is_part(self, column: usize) -> bool {
         let Some((AnglePart::Minutes | AnglePart::Seconds | AnglePart::Hemisphere, Some(own))) =
             part_of(&self.names[column])
@@ -76,7 +76,7 @@ impl Preview<'_> {
         self.names.iter().enumerate().any(|(other, name)| other != column && is_whole(name))
     }
 
-    /// The columns that go with the one that has the `degrees`.
+    /// Finds the minutes, seconds and hemisphere columns that go with the `degrees` column.
     pub fn axis_columns(
         self,
         axis: Axis,
@@ -91,7 +91,7 @@ impl Preview<'_> {
         let stem = whole.map(|name| name.stem).unwrap_or_default();
         let are_whole =
             self.cells(degrees).filter_map(as_number).all(|number| number.fract() == 0.0);
-        // Those that follow it first, so that a bare `min` can go with the column before it.
+        // Try the columns after `degrees` first, so that a bare `min` can go with the column before it.
         for column in (degrees + 1..self.names.len()).chain(0..degrees) {
             let is_next = columns.columns().max() == column.checked_sub(1);
             let is_compass = self
@@ -131,7 +131,7 @@ impl Preview<'_> {
                 AnglePart::Hemisphere if is_compass && columns.hemisphere.is_none() => {
                     columns.hemisphere = Some(column);
                 }
-                // Beside decimal degrees, these only say the same again.
+                // Beside decimal degrees, columns of degrees, minutes and seconds only repeat the coordinate.
                 AnglePart::Degrees => {}
                 AnglePart::Minutes | AnglePart::Seconds
                     if !are_whole
@@ -150,7 +150,7 @@ impl Preview<'_> {
         self.cells(column).filter(|cell| test(cell)).count() * 2 > self.cells(column).count()
     }
 
-    /// A bare `m` or `s` may be anything, unless each axis has one.
+    /// Whether two columns have this bare part name. A lone `m` or `s` may mean anything.
     fn is_twice(self, part: AnglePart) -> bool {
         self.names
             .iter()

@@ -12,20 +12,20 @@ use crate::input::position::{Axis, AxisOrder, Crs, Location, Locator, pair, text
 use crate::input::skipped::Reason;
 use crate::words::{self, excerpt};
 
-/// Two candidates are the same position if they are within so many degrees, about 100 m.
+/// Two candidates are the same position if they are within this many degrees, about 100 m.
 const AGREEMENT: f64 = 1e-3;
-/// Past so many pairs of columns, the first are enough to choose from or to complain of.
+/// At most this many candidate positions are tried, which is enough to choose one or report a conflict.
 const MOST_CANDIDATES: usize = 64;
 
 pub struct Found {
     pub locator: Locator,
-    /// Other columns with the same position as a geometry or a pair, which would only swell tiles.
+    /// Other geometry or pair columns that repeat the position, and would only make tiles larger.
     pub repeats: Vec<usize>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
-/// How surely a name means the table's own position, most surely first.
+/// How clearly a column name means the table's own position, clearest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Plainness {
     LonLat,
@@ -38,7 +38,7 @@ enum Plainness {
 struct Candidate {
     locator: Locator,
     plainness: Plainness,
-    /// One for each row of the preview.
+    /// The location read from each row of the preview.
     read: Vec<Result<Location, Reason>>,
 }
 
@@ -79,7 +79,7 @@ impl Preview<'_> {
         Locator::Axes { lon, lat }
     }
 
-    /// With what the user should hear of how it is read.
+    /// Wraps a locator with the notes and warnings about how it reads the position.
     fn found(self, locator: Locator, options: &Options) -> Found {
         let (mut notes, mut warnings) = (Vec::new(), Vec::new());
         match locator {
@@ -99,7 +99,7 @@ impl Preview<'_> {
                     )
                 };
                 match pairs.next().map(pair::height) {
-                    // Both orders are common in a triple.
+                    // Both axis orders are common when there is also a height, so warn.
                     Some(Some(_)) if names::order(&self.names[column]).is_none() => {
                         warnings.push(said());
                     }
@@ -112,7 +112,7 @@ impl Preview<'_> {
         Found { locator, repeats: Vec::new(), notes, warnings }
     }
 
-    /// `lon` or `lat` is a column that the user has named, whose partner is wanted.
+    /// The candidate pairs of axis columns. If the user named `lon` or `lat`, only pairs with that column.
     fn pairs_of_axes(self, lon: Option<usize>, lat: Option<usize>) -> Vec<(Locator, Plainness)> {
         let axis_of =
             |(column, name): (usize, &String)| names::axis(name).filter(|_| !self.is_part(column));
@@ -152,7 +152,7 @@ impl Preview<'_> {
     fn whole(self, column: usize, options: &Options) -> Locator {
         let pairs: Vec<_> = self.cells(column).filter_map(pair::split).collect();
         let passes_90 = |i: usize| pairs.iter().any(|pair| pair[i].value.abs() > 90.0);
-        // As GeoJSON, R and KML write them.
+        // GeoJSON, R and KML write x before y.
         let is_x_first =
             self.cells(column).any(|cell| cell.starts_with('[') || cell.starts_with("c("))
                 || self.cells(column).all(|cell| pair::height(cell) == Some(0.0));
@@ -167,7 +167,7 @@ impl Preview<'_> {
         Locator::Whole { column, order: options.axis_order.unwrap_or(order), swapped, srid }
     }
 
-    /// A column that is a position by its content, which must be unmistakable unless its name helps.
+    /// A candidate for a column of whole positions. Its cells must be unmistakable unless its name is a hint.
     fn whole_candidate(self, column: usize, options: &Options) -> Option<(Locator, Plainness)> {
         let name = &self.names[column];
         let is_pair = |cell: &str| {
@@ -200,7 +200,7 @@ impl Preview<'_> {
         prefer(&mut candidates, |c| c.points().next().is_some());
         prefer(&mut candidates, |c| options.wants_polygons && c.has_shapes());
         prefer(&mut candidates, |c| c.is_in_degrees() != is_projected);
-        // Such as `size_x` and `size_y`, which count only if there is nothing else.
+        // Pairs such as `size_x` and `size_y` count only if there is no other candidate.
         prefer(&mut candidates, |c| c.plainness != Plainness::QualifiedXY);
         prefer(&mut candidates, |c| c.plainness <= Plainness::Geometry || !c.has_shapes());
         let Some((best, others)) = candidates.split_first() else {

@@ -9,12 +9,12 @@ use crate::input::place::Place;
 use crate::input::position::Locator;
 use crate::input::record::{Block, Oddity, Record, Visitor};
 
-/// So many rows are looked at to find the header and the position.
+/// The number of rows examined to find the header and the position.
 pub const PREVIEW_ROWS: usize = 300;
 
 pub type Row = Vec<String>;
 
-/// The cells that go by place, and apart from them those that go by name.
+/// A table's first records: positional cells in `rows`, and named cells in `keyed`, ordered as `keys`.
 #[derive(Default)]
 pub struct FirstRecords {
     pub rows: Vec<Row>,
@@ -79,7 +79,7 @@ pub fn locates(locator: &Locator, row: &[String]) -> bool {
     locator.read(|column| Cell::Untyped(cell(row, column))).is_ok()
 }
 
-/// With a decimal point or a comma.
+/// Parses a finite number with a decimal point or a decimal comma.
 pub fn as_number(cell: &str) -> Option<f64> {
     cell.trim().replacen(',', ".", 1).parse().ok().filter(|number: &f64| number.is_finite())
 }

@@ -1,5 +1,5 @@
-//! Takes a geometry from one of geozero's readers. Unlike its `GeoWriter`, this reserves nothing for
-//! the counts that a file claims, and stops at a depth that would exhaust the stack.
+//! Collects a geometry from one of geozero's readers. Unlike geozero's `GeoWriter`, it does not allocate
+//! for the counts that a file claims, and it refuses nesting that would exhaust the stack.
 
 use geo::{Coord, Geometry, LineString, Polygon};
 use geozero::GeomProcessor;
@@ -43,7 +43,7 @@ impl Collector {
     }
 }
 
-/// A curve is taken as the line through its control points, which are on it.
+/// A curve is approximated by the line through its control points, which lie on the curve.
 impl GeomProcessor for Collector {
     fn srid(&mut self, srid: Option<i32>) -> Result<()> {
         self.srid = srid.and_then(|srid| srid.try_into().ok()).filter(|&srid| srid > 0);
@@ -100,7 +100,7 @@ impl GeomProcessor for Collector {
         Ok(())
     }
 
-    // These can hold each other without end too, and are never valid at such a depth.
+    // Compound curves can also nest without end, so they share the collections' depth limit.
     fn compoundcurve_begin(&mut self, size: usize, place: usize) -> Result<()> {
         self.geometrycollection_begin(size, place)
     }

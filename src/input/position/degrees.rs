@@ -12,7 +12,7 @@ pub enum Axis {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coordinate {
     pub value: f64,
-    /// Known if it has a compass letter.
+    /// The coordinate's axis, if it has a compass letter.
     pub axis: Option<Axis>,
     pub notation: Notation,
 }
@@ -70,7 +70,7 @@ fn elaborate(text: &str) -> Option<Coordinate> {
     Some(Coordinate { value: magnitude * sign, axis, notation })
 }
 
-/// The axis and the sign. `O` is not taken, as it is east in German and west in French and Spanish.
+/// A compass word's axis and sign. `O` is refused: it is east in German but west in French and Spanish.
 pub fn compass_point(word: &str) -> Option<(Axis, f64)> {
     match &*word.to_lowercase() {
         "n" | "north" | "nord" | "norte" => Some((Axis::Lat, 1.0)),
@@ -99,7 +99,7 @@ fn take_compass(text: &str) -> (Option<(Axis, f64)>, &str) {
     }
 }
 
-/// Degrees, then perhaps minutes and seconds. Only the last may have a fraction.
+/// Parses degrees with optional minutes and seconds. Only the last part may have a fraction.
 fn sexagesimal(text: &str) -> Option<f64> {
     let text = text.replace("deg", "°").replace(',', ".");
     let is_mark = |c: char| c.is_whitespace() || "°º˚'′’‘´`\"″”“:dms".contains(c);

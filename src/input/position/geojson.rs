@@ -35,7 +35,7 @@ struct Esri<'a> {
     rings: Option<Vec<Vec<Vertex>>>,
 }
 
-/// Where the geometry object in `json` is.
+/// The location of the geometry object in `json`.
 pub fn locate(json: &str) -> Result<Location, Reason> {
     match parse(json, 0)? {
         Geometry::Point(Point(Coord { x, y })) => Ok(Location::Point(LonLat { lon: x, lat: y })),
@@ -89,7 +89,7 @@ fn esri(Esri { x, y, points, paths, rings }: Esri) -> Result<Geometry, Reason> {
     }
 }
 
-/// Outer rings and holes are in one list. The first is outer, and holes wind the other way.
+/// Groups Esri's flat list of rings into polygons. The first ring is outer, and holes wind the other way.
 fn esri_polygons(rings: Vec<Vec<Vertex>>) -> Vec<Polygon> {
     let (mut parts, mut outer_winding) = (Vec::<(Option<Rect>, Polygon)>::new(), None);
     for mut ring in rings.into_iter().map(line) {

@@ -6,7 +6,7 @@ use crate::grid::LonLat;
 use crate::input::skipped::Reason;
 use crate::polygons::point_inside;
 
-/// Where a row is.
+/// A row's position: one point, several points, or a point that represents a shape.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Location {
     Point(LonLat),
@@ -72,13 +72,13 @@ impl Location {
     }
 }
 
-/// A geometry by dimension. The highest that it has stands for it.
+/// A geometry's parts, grouped by dimension. The highest dimension present gives the location.
 #[derive(Default)]
 struct Parts {
     points: Vec<Coord>,
     lines: Vec<geo::LineString>,
     polygons: Vec<geo::Polygon>,
-    /// The area of its largest polygon, and a point in that.
+    /// The area of the largest polygon, and a point inside that polygon.
     inside: Option<(f64, Coord)>,
 }
 

@@ -14,8 +14,8 @@ pub enum Locator {
         lon: AxisColumns,
         lat: AxisColumns,
     },
-    /// `order` is for pairs of coordinates, and `srid` is what its geometries say that they are in.
-    /// Geometries are x first, unless they are said to be `swapped`.
+    /// One column holds the whole position. `order` applies to coordinate pairs. Geometries have x first
+    /// unless `swapped`, and `srid` is the coordinate system that the first rows declare.
     Whole {
         column: usize,
         order: AxisOrder,
@@ -31,7 +31,7 @@ pub struct AxisColumns {
     pub minutes: Option<usize>,
     pub seconds: Option<usize>,
     pub hemisphere: Option<usize>,
-    /// Whether it counts to the west or south.
+    /// Whether positive values mean west or south.
     pub is_reversed: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Two coordinates in one cell: `48.85, 2.35`, `(48,85; 2,35)`, `48°51'N 2°21'E`, `[2.35, 48.85]`, `c(2.35, 48.85)`.
+//! Coordinate pairs: `48.85, 2.35`, `(48,85; 2,35)`, `48°51'N 2°21'E`, `[2.35, 48.85]`, `c(2.35, 48.85)`.
 
 use std::fmt;
 use std::str::FromStr;
@@ -40,7 +40,7 @@ pub fn locate(text: &str, order: AxisOrder) -> Result<LonLat, Reason> {
     place(split(text).ok_or(Reason::UnreadablePosition)?, order)
 }
 
-/// Compass letters overrule the order.
+/// Assigns two coordinates to longitude and latitude. Compass letters overrule `order`.
 pub fn place([first, second]: [Coordinate; 2], order: AxisOrder) -> Result<LonLat, Reason> {
     let lat_first = match (first.axis, second.axis) {
         (None, None) => order == AxisOrder::LatLon,
@@ -51,13 +51,13 @@ pub fn place([first, second]: [Coordinate; 2], order: AxisOrder) -> Result<LonLa
     Ok(LonLat { lon: lon.value, lat: lat.value })
 }
 
-/// The address that some portals put before the bracket.
+/// The address that some data portals put before a bracketed pair of coordinates.
 pub fn address(text: &str) -> Option<&str> {
     let before = text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?.0.trim();
     (before.len() > 1).then_some(before)
 }
 
-/// The height of three numbers with commas or spaces between them, as KML and GPS receivers write.
+/// The height in a triple separated by commas or spaces, as KML and GPS receivers write it.
 pub fn height(text: &str) -> Option<f64> {
     let inside = text.trim_start_matches(['c', '(', '[']).trim_end_matches([')', ']']);
     let parts: Vec<&str> =

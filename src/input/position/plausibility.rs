@@ -6,27 +6,27 @@ use crate::grid::LonLat;
 use crate::input::error::Fault;
 use crate::words::count;
 
-/// Exports that cut shapes at the date line overshoot it by less, which is a rounding error.
+/// The least longitude that counts as past 180°. Exports cut at the date line overshoot by less, in rounding.
 pub const PAST_180: f64 = 180.000_001;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Plausibility {
     seen: u64,
-    /// Far too large to be degrees.
+    /// The number of positions far too large to be degrees.
     huge: u64,
-    /// A latitude that could only be a longitude, and the reverse.
+    /// The numbers of latitudes and longitudes past 90°, which show whether the axes are swapped.
     lats_past_90: u64,
     lons_past_90: u64,
     negative_lons: u64,
     lons_past_180: u64,
     at_origin: u64,
-    /// Small enough to be degrees, though a projected system was named.
+    /// The number of positions small enough to be degrees, though a projected system was named.
     small: u64,
     example: Option<LonLat>,
 }
 
 impl Plausibility {
-    /// A position in degrees, unless the file lacks a system that it needs.
+    /// Records a position that should be in degrees, but is not if the file's projection is undeclared.
     #[inline]
     pub fn observe(&mut self, at: LonLat) {
         let (lon, lat) = (at.lon.abs(), at.lat.abs());
@@ -43,7 +43,7 @@ impl Plausibility {
         }
     }
 
-    /// A position as a file in a projected system gives it.
+    /// Records a position in a projected system, before it is converted.
     pub fn observe_projected(&mut self, at: LonLat) {
         self.small += u64::from(at.lon.abs() <= 180.0 && at.lat.abs() <= 90.0);
     }
@@ -60,12 +60,12 @@ impl Plausibility {
         self.example = self.example.or(later.example);
     }
 
-    /// To be asked at the end. Otherwise those past 180° are mistakes among negative ones.
+    /// Whether longitudes run from 0 to 360°, or else those past 180° are mistakes. Call at the file's end.
     pub fn runs_to_360(&self) -> bool {
         self.lons_past_180 > self.negative_lons
     }
 
-    /// Can be asked after any block.
+    /// Fails if most positions are too large to be degrees. May be called after any block.
     pub fn check_scale(&self) -> Result<(), Fault> {
         match self.example {
             Some(at) if self.huge * 2 > self.seen - self.at_origin => {
@@ -75,7 +75,7 @@ impl Plausibility {
         }
     }
 
-    /// To be asked at the end. A few stray latitudes are only skipped rows.
+    /// Fails if the axes seem swapped; a few bad latitudes are only skipped rows. Call at the file's end.
     pub fn check_order(&self) -> Result<(), Fault> {
         let are_many = self.lats_past_90 == self.seen
             || (self.lats_past_90 >= 3 && self.lats_past_90 * 10 >= self.seen);

@@ -11,7 +11,7 @@ use crate::input::skipped::Reason;
 
 const WKT_WORDS: [&str; 5] = ["POINT", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"];
 
-/// `None` if the text is not meant as a geometry.
+/// Parses a geometry and its SRID. `None` if the text is not meant as a geometry.
 pub fn geometry(text: &str) -> Option<Result<Tagged, Reason>> {
     if text.starts_with('{') {
         return Some(geojson::locate(text).map(|location| (location, None)));

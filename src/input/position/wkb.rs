@@ -13,7 +13,7 @@ pub type Tagged = (Location, Option<u32>);
 #[inline]
 pub fn locate(mut bytes: &[u8]) -> Result<Tagged, Reason> {
     let dialect = match *bytes {
-        // Nearly every geometry is this: one point, with no height, least significant byte first.
+        // A fast path for nearly every geometry: a little-endian point with no height.
         [1, 1, 0, 0, 0, ref xy @ ..] if xy.len() == 16 => {
             let [lon, lat] = [0, 1].map(|axis| f64::from_le_bytes(xy.as_chunks().0[axis]));
             return Ok((Location::Point(LonLat { lon, lat }), None));

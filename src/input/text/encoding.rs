@@ -8,7 +8,7 @@ use oem_cp::code_table as dos;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     Web(&'static encoding_rs::Encoding),
-    /// A name, and the characters from 128 up.
+    /// A DOS code page: its name, and the characters for bytes from 128 up.
     Dos(&'static str, &'static [char; 128]),
 }
 
@@ -27,7 +27,7 @@ impl Encoding {
         }
     }
 
-    /// With U+FFFD for each fault.
+    /// Decodes `bytes`, replacing each invalid sequence with U+FFFD.
     pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         match self {
             Self::Web(encoding) => encoding.decode_without_bom_handling(bytes).0,
@@ -39,7 +39,7 @@ impl Encoding {
 impl FromStr for Encoding {
     type Err = &'static str;
 
-    /// Takes the web's labels, and code pages by number, as a shapefile's `.cpg` gives them.
+    /// Accepts WHATWG encoding labels, and code page numbers as a shapefile's `.cpg` gives them.
     fn from_str(label: &str) -> Result<Self, Self::Err> {
         let label = label.trim().to_ascii_lowercase();
         let number = label.trim_start_matches(|c: char| !c.is_ascii_digit());

@@ -5,13 +5,13 @@ use encoding_rs::{MACINTOSH, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::encoding::{DOS_PAGES, Encoding, UTF_8};
 
-/// The bytes around each that is not ASCII, which are all that tell encodings apart.
+/// The bytes of context kept before a non-ASCII byte. Only non-ASCII bytes tell encodings apart.
 const CONTEXT: usize = 12;
 const MOST_EVIDENCE: usize = 16 << 10;
 /// The accented letters of the larger languages that are written in the Latin script.
 const USUAL_LETTERS: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœąćčďęěğıłńňőřśşšťůűźżžăýțș";
 
-/// UTF-16 with no byte-order mark shows in the zero bytes of its ASCII.
+/// Detects UTF-16 without a byte-order mark, from the zero bytes in its ASCII characters.
 pub fn wide(head: &[u8]) -> Option<Encoding> {
     let start = &head[..head.len().min(512)];
     let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
@@ -39,7 +39,7 @@ pub fn narrow(bytes: &[u8]) -> Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&evidence, true);
     let detected = Encoding::Web(detector.guess(None, Utf8Detection::Deny));
-    // The detector knows no DOS or Mac code page, and is erratic on a word or two. Earlier wins ties.
+    // The detector knows no DOS or Mac code page, and is erratic on a word or two. Ties go to the earlier.
     let is_scant = evidence.iter().filter(|byte| !byte.is_ascii()).count() < 8;
     let western = Encoding::Web(WINDOWS_1252);
     let likely = if is_scant { [western, detected] } else { [detected, western] };
@@ -47,7 +47,7 @@ pub fn narrow(bytes: &[u8]) -> Encoding {
     all.rev().max_by_key(|encoding| plausibility(&encoding.decode(&evidence))).unwrap_or(western)
 }
 
-/// The words with bytes that are not ASCII.
+/// The words of the text that have non-ASCII bytes, one to a line.
 fn evidence(bytes: &[u8]) -> Vec<u8> {
     let mut kept = Vec::new();
     for word in bytes.split(|byte| *byte < b'0' && *byte != b' ').filter(|word| !word.is_ascii()) {

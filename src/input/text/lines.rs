@@ -29,8 +29,8 @@ impl Lines {
         front
     }
 
-    /// Blanks each character that was cut in two at the end of a cell, and gives their offsets.
-    /// `ends_cell` tells the bytes that can follow a cell. Any other fault is one of the encoding.
+    /// Blanks each character truncated at the end of a cell, and returns their offsets. Any other invalid
+    /// UTF-8 is an encoding fault. `ends_cell` says whether a byte can follow a cell.
     pub fn mend(
         &mut self,
         ends_cell: impl Fn(u8) -> bool,

@@ -18,7 +18,7 @@ use crate::words::excerpt;
 /// so the reader that meets it reports the line.
 const UNDECODABLE: u8 = 0xff;
 const CHUNK_BYTES: usize = 64 << 10;
-/// A guess is made from so much text, from the first byte that is not ASCII.
+/// The encoding is guessed from this many bytes, starting near the first non-ASCII byte.
 const GUESS_BYTES: usize = 4 << 20;
 
 /// A source that is UTF-8, with no byte-order mark.
@@ -29,7 +29,7 @@ pub struct Text {
     pub mark_len: usize,
 }
 
-/// What a file itself is in. While it has shown only ASCII, that is not known. Clones share it.
+/// A file's original encoding, which is unknown while only ASCII has been read. Clones share the value.
 #[derive(Clone, Default)]
 pub struct Detected(Arc<OnceLock<(Encoding, Option<String>)>>);
 
@@ -42,7 +42,7 @@ impl Detected {
         self.known().unwrap_or(UTF_8).name()
     }
 
-    /// If the encoding was a guess.
+    /// A warning, if the encoding was guessed to be other than UTF-8.
     pub fn warning(&self) -> Option<String> {
         self.0.get()?.1.clone()
     }
@@ -86,7 +86,8 @@ impl Text {
     }
 }
 
-/// A declaration that can be read as ASCII cannot be in UTF-16, and UTF-8 is often claimed wrongly.
+/// The encoding in an XML declaration. UTF labels are ignored: UTF-16 cannot be right if the declaration
+/// reads as ASCII, and UTF-8 is often claimed wrongly.
 fn declared_in_xml(head: &[u8]) -> Option<Encoding> {
     let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let label =

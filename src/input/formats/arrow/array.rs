@@ -11,15 +11,15 @@ use crate::input::cell::{Cell, Datum};
 use crate::input::formats::columnar::{self, Meaning};
 use crate::input::{limits, number};
 
-/// Each method gives `None` where the array is damaged.
+/// An Arrow array. Each method returns `None` if the array is damaged.
 #[derive(Default)]
 pub struct Array {
     pub len: usize,
-    /// Empty if no value is null.
+    /// A bit for each value, clear where the value is null. Empty if none is null.
     pub validity: Bytes,
     pub buffers: Vec<Bytes>,
     pub children: Vec<Array>,
-    /// If its own values are keys: their kind, and the dictionary in the parts that it came in.
+    /// If the array is dictionary-encoded: the type of its keys, and the dictionary's batches.
     pub dictionary: Option<(ArrayType, Vec<Arc<Array>>)>,
 }
 
@@ -27,7 +27,7 @@ fn bit(bytes: &[u8], i: usize) -> Option<bool> {
     Some(bytes.get(i / 8)? >> (i % 8) & 1 == 1)
 }
 
-/// Decodes an integer of at most eight bytes, lowest first.
+/// Decodes a little-endian integer of at most eight bytes.
 fn integer(bytes: &[u8], is_signed: bool) -> i64 {
     let sign = bytes.last().filter(|_| is_signed).map_or(0, |last| last.cast_signed() >> 7);
     bytes.iter().rev().fold(sign.into(), |n, &byte| n << 8 | i64::from(byte))
@@ -43,7 +43,7 @@ impl Array {
         Some(offset(i)?..offset(i + 1)?).filter(|range| range.start <= range.end)
     }
 
-    /// Where the value at `i` really is, or `Some(None)` if it is null.
+    /// The array and index that hold value `i`, following any dictionary. `Some(None)` if it is null.
     #[expect(clippy::option_option, reason = "a value can be damaged, or null")]
     pub fn resolve(&self, i: usize) -> Option<Option<(&Self, usize)>> {
         (i < self.len).then_some(())?;
@@ -64,7 +64,7 @@ impl Array {
         None
     }
 
-    /// The places in its child of the entries of a list or a map.
+    /// The range of the child array that holds the entries of list or map `i`.
     pub fn entries(&self, field: &Field, i: usize) -> Option<Range<usize>> {
         match field.kind {
             ArrayType::FixedList(size) => Some(i.checked_mul(size)?..(i + 1).checked_mul(size)?),
@@ -127,7 +127,7 @@ impl Array {
         Some(meaning.bytes(bytes).unwrap_or(Datum::Cell(text.unwrap_or(Cell::Bytes(bytes)))))
     }
 
-    /// A view has its length, and then either its bytes or where they are.
+    /// The bytes of view `i`. A view holds a length, then either the bytes or their buffer and offset.
     fn viewed(&self, i: usize) -> Option<&[u8]> {
         let view = self.fixed(i, 16)?;
         let [len, _, buffer, start] =
@@ -139,7 +139,7 @@ impl Array {
         }
     }
 
-    /// In a geometry a struct is an array, as GeoJSON's positions are. `allowance` bounds its size.
+    /// A value as JSON, bounded in size by `allowance`. In a geometry, structs become arrays, as in GeoJSON.
     fn json(
         &self,
         field: &Field,

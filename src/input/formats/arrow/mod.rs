@@ -1,4 +1,4 @@
-//! Arrow's IPC files and streams, which Feather is, with GeoArrow's geometries.
+//! Arrow IPC files (Feather) and streams, with GeoArrow geometries.
 //!
 //! The `arrow` crates are slow to compile, and allocate whatever a
 //! file's lengths ask for, so only the metadata is left to a crate.
@@ -33,20 +33,20 @@ pub(super) const FORMAT: Format<Source> = Format {
 
 const BLOCK_CELLS: usize = 1 << 17;
 
-/// A field, or a part of a struct.
+/// A top-level field, or a field inside a struct.
 struct Column<'a> {
     name: String,
     field: &'a Field,
-    /// The place of each struct that it is in, and then its own.
+    /// The child indices that lead from the batch, through any structs, to this column.
     path: Vec<usize>,
 }
 
 struct Rows<'a> {
-    /// The columns with a cell in each row, and the maps.
+    /// The ordinary columns, which have one cell a row, and then the map columns.
     columns: [&'a [Column<'a>]; 2],
     batch: Arc<Array>,
     range: Range<usize>,
-    /// The rows of earlier batches.
+    /// The number of rows in earlier batches.
     before: u64,
 }
 
@@ -122,7 +122,7 @@ fn flatten<'a>(fields: &'a [Field], prefix: &str, path: &[usize], columns: &mut 
     }
 }
 
-/// The columns of durations in a schema, as a Parquet file holds one.
+/// The duration columns of an Arrow schema, given in Base64 as Parquet's metadata holds it.
 pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, Meaning)>> {
     let message = base64::engine::general_purpose::STANDARD.decode(schema_in_base64).ok()?;
     let MessageHeaderRef::Schema(schema) = stream::header(message.get(8..)?).ok()? else {
@@ -138,7 +138,7 @@ pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, Meaning)>> {
 }
 
 impl Rows<'_> {
-    /// Shows `read` a column's array and the row's place in it, unless a struct around it is null.
+    /// Calls `read` with a column's array and the row's index in it, unless an enclosing struct is null.
     fn find<'s>(
         &'s self,
         column: &Column,

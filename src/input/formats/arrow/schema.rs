@@ -8,7 +8,7 @@ use crate::input::formats::columnar::Meaning;
 use crate::input::limits;
 
 pub const NAME: &str = "Arrow";
-/// Any number of fields can point at one name.
+/// The limit on a field name's bytes. Any number of fields can share one name, and each copies it.
 const LONGEST_NAME: usize = 4096;
 
 pub fn damaged() -> Fault {
@@ -21,7 +21,7 @@ impl From<ipc::planus::Error> for Fault {
     }
 }
 
-/// Sizes are in bytes: of a value, or of an offset.
+/// An array's physical layout. Widths are the bytes of a value or of an offset.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ArrayType {
     Null,
@@ -42,9 +42,9 @@ pub struct Field {
     pub name: String,
     pub kind: ArrayType,
     pub children: Vec<Field>,
-    /// The id of the dictionary that has its values, and the kind of the keys into that.
+    /// If the field is dictionary-encoded: the dictionary's id, and the type of its keys.
     pub dictionary: Option<(i64, ArrayType)>,
-    /// GeoArrow's name for its encoding, and what else that says of it.
+    /// If the field is a geometry: the name of its GeoArrow encoding, and its extension metadata.
     pub geometry: Option<(String, Value)>,
 }
 
@@ -120,7 +120,7 @@ impl Field {
         })
     }
 
-    /// The field among these and their children whose values are in a dictionary.
+    /// Finds the field that uses dictionary `id`, among `fields` and their descendants.
     pub fn with_dictionary(fields: &[Self], id: i64) -> Option<&Self> {
         let is_it = |field: &&Self| field.dictionary.is_some_and(|own| own.0 == id);
         fields.iter().find_map(|field| {

@@ -18,16 +18,16 @@ const CONTINUATION: [u8; 4] = [0xff; 4];
 
 pub struct Messages {
     stream: Stream,
-    /// A file marks the end of its messages, and a stream need not.
+    /// Whether this is the file format, which must have an end marker. A stream need not.
     is_file: bool,
     has_ended: bool,
     dictionaries: HashMap<i64, Vec<Arc<Array>>>,
-    /// The bytes that have been read, and those that they came to.
+    /// The bytes read so far, and the bytes that decompression has produced.
     packed: u64,
     unpacked: u64,
 }
 
-/// A batch's lists of lengths and buffers, which its arrays take from in turn.
+/// A batch's array lengths and buffers, which its arrays consume in order.
 struct Parts {
     lengths: std::vec::IntoIter<(i64, i64)>,
     buffers: std::vec::IntoIter<Bytes>,
@@ -51,7 +51,7 @@ impl Messages {
         }
     }
 
-    /// Memory is taken only as the bytes come.
+    /// Reads up to `len` bytes. Memory is allocated only as they arrive, since `len` is not trusted.
     fn take(&mut self, len: u64) -> Result<Vec<u8>, Fault> {
         let mut bytes = Vec::new();
         self.packed += (&mut self.stream).take(len).read_to_end(&mut bytes)? as u64;
@@ -71,7 +71,7 @@ impl Messages {
     pub fn metadata(&mut self) -> Result<Option<Vec<u8>>, Fault> {
         let is_first = self.packed == 0;
         let mut word = if self.has_ended { return Ok(None) } else { self.take(4)? };
-        // A file's name for itself, and the zeros that pad it.
+        // Skip the file's magic number and its zero padding.
         while is_first && self.is_file && matches!(&word[..], b"ARRO" | b"W1\0\0" | [0, 0, 0, 0]) {
             word = self.take(4)?;
         }
@@ -141,7 +141,7 @@ impl Messages {
             .map(|node| (node.length(), node.null_count()))
             .collect();
         let view_buffers: Vec<_> = batch.variadic_buffer_counts()?.into_iter().flatten().collect();
-        // Nulls take no bytes, so their number must be bounded apart.
+        // Null arrays take no bytes, so their lengths need a bound of their own.
         let most_values = 8 * buffers
             .iter()
             .map(|buffer| buffer.len() as u64)
@@ -155,7 +155,7 @@ impl Messages {
         })
     }
 
-    /// A compressed buffer begins with its full length, or with -1 if it was left as it is.
+    /// Decompresses a buffer, which begins with its full length, or with -1 if it is not compressed.
     fn unpack(&mut self, buffer: &Bytes, codec: CompressionType) -> Result<Bytes, Fault> {
         let (&len, packed) = buffer.split_first_chunk().ok_or_else(damaged)?;
         let Ok(len) = u64::try_from(i64::from_le_bytes(len)) else { return Ok(buffer.slice(8..)) };

@@ -1,6 +1,6 @@
-//! Cuts delimited text into blocks of whole records, so that they can be parsed side by side.
+//! Cuts delimited text into blocks of whole records, so that they can be parsed in parallel.
 //!
-//! A line end inside quotes does not end a record, so the cut follows the quotes, and only them.
+//! A line end inside quotes does not end a record, so quotes are tracked here. Nothing else is parsed.
 
 use memchr::{memchr, memrchr, memrchr2};
 
@@ -19,17 +19,17 @@ pub struct Blocks {
     dialect: Dialect,
     encoding: Detected,
     block_bytes: usize,
-    /// Read but not yet handed out. It starts at the start of a record.
+    /// Text that has been read but not yet returned. It begins at the start of a record.
     pending: Lines,
-    /// The offsets in it of the quotes that were found to be text.
+    /// The offsets in `pending` of stray quotes, which are read as text.
     strays: Vec<usize>,
-    /// How far from its start the piece ends, if the file goes on after that.
+    /// The offset in `pending` at which this piece ends, unless it is the file's last piece.
     cut: Option<usize>,
 }
 
 /// What a quote at the start of a field turns out to be.
 enum Quote {
-    /// With the length of what it opens, to its closing quote.
+    /// Opens a quoted field. Holds the field's length, up to and including the closing quote.
     Opens(usize),
     Text,
     Stray,
@@ -43,7 +43,7 @@ impl Blocks {
         Self { stream, dialect, encoding, block_bytes, pending, strays: Vec::new(), cut: None }
     }
 
-    /// For a piece of a file, which is `len` long unless it is the last.
+    /// Limits reading to a piece of a file, of `len` bytes. `len` is `None` for the last piece.
     pub fn of_piece(mut self, lines_before: u64, len: Option<usize>) -> Self {
         self.pending.first_line += lines_before;
         self.cut = len;
@@ -91,7 +91,7 @@ impl Blocks {
         )?;
         let strays: Vec<usize> = self.strays.extract_if(.., |at| *at < len).collect();
         self.strays.iter_mut().for_each(|at| *at -= len);
-        // Only the first of each kind is shown, and finding a line takes a pass over the block.
+        // Only the first oddity of each kind is shown, and finding its line takes a pass over the block.
         let placed = |oddity, all: Vec<usize>| {
             let first = all.first().map(|&at| (oddity, lines.place(at)));
             first.into_iter().cycle().take(all.len())
@@ -102,7 +102,7 @@ impl Blocks {
         Ok(Rows { lines, dialect: self.dialect, oddities, ends_file: false })
     }
 
-    /// The length of the whole records that are pending, up to a cut. `more` is whether the file may go on.
+    /// The length of the whole records in `pending`, up to `cut`. `more` is whether the file may go on.
     fn whole_records(&mut self, more: bool) -> Result<usize, Fault> {
         let (mut end, mut at) = (0, 0);
         loop {
@@ -141,8 +141,8 @@ impl Blocks {
             .map(|len| (len, quotes::is_end(&bytes[at + len..], delimiter)));
         let spans_lines = closed
             .is_none_or(|(len, _)| memchr(self.pending.newline, &bytes[at..at + len]).is_some());
-        // Files with tabs often have no quoting at all. In others, only a quote that would pass
-        // unnoticed is mended; the rest are errors.
+        // Tab-separated files often have no quoting at all. In other files, a stray quote is repaired only
+        // if it would silently join rows; the rest are errors.
         let may_stray = spaces == 0
             && spans_lines
             && (delimiter == b'\t' || closed.is_some_and(|(_, is_end)| is_end));
@@ -172,7 +172,7 @@ impl Blocks {
         let mut lines = bytes[start..].split(|byte| byte == newline);
         let own = lines.next().unwrap_or_default();
         let next = lines.next().filter(|line| !line.is_empty());
-        // In the last line, a quote that nothing closes has nothing to join.
+        // On the last line there is no next row to compare with, so compare the line with itself.
         let next = next.or_else(|| lines.next().is_none().then_some(own));
         next.is_some_and(|next| {
             quotes::are_rows([own, next], self.dialect.delimiter.0, self.dialect.width)

@@ -19,8 +19,8 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    /// Takes the delimiter that a first line such as `sep=;` announces, else one that reveals a
-    /// position, else the one that splits rows most evenly. Also gives that line's length.
+    /// Picks the delimiter that a first line such as `sep=;` announces, else one that reveals a position,
+    /// else the one that splits rows most evenly. Also returns the length of any `sep=` line.
     pub fn sniff(head: &[u8], options: &Options) -> (Self, usize) {
         let count = |byte| memchr::memchr_iter(byte, head).count();
         let newline = if count(b'\r') > 2 * count(b'\n') { b'\r' } else { b'\n' };
@@ -82,7 +82,7 @@ impl Dialect {
         let table = &rows[header.unwrap_or(0)..];
         let width = table.first().map_or(0, Vec::len);
         let rows_of = |fields: usize| table.iter().filter(|row| row.len() == fields).count();
-        // R's rows have one field more than their header.
+        // R writes rows with one field more than their header: the row name.
         let is_even = is_too_wide
             || rows_of(width) * 2 > table.len()
             || (header.is_some() && rows_of(width + 1) + 1 == table.len());
@@ -134,7 +134,7 @@ struct Merit {
     is_even_with_position: bool,
     has_position: bool,
     is_table: bool,
-    /// Single spaces, if every name is then there.
+    /// False for aligned columns, and for single spaces that leave a column without a name.
     is_plain: bool,
     width: usize,
 }

@@ -10,14 +10,14 @@ use crate::input::record::{Block, Oddity, Record, Visitor};
 use crate::input::skipped::Reason;
 use crate::input::text::Lines;
 
-/// What DOS ends a file with.
+/// The DOS end-of-file character, Ctrl-Z.
 const END_MARK: u8 = 0x1a;
 
 /// Whole records, in valid UTF-8.
 pub struct Rows {
     pub lines: Lines,
     pub dialect: Dialect,
-    /// The lines on which a character was cut, or a quote strayed.
+    /// The lines that have a truncated character or a stray quote.
     pub oddities: Vec<(Oddity, crate::input::place::Place)>,
     pub ends_file: bool,
 }

@@ -45,7 +45,7 @@ fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
             };
             pieces::read(&path, &piece, &start, context.consumer)?;
         }
-        // Places in text that has been converted are not those in its file.
+        // Offsets in transcoded text do not match the file's, so the first piece reads the whole file.
         Some(piece) if !piece.is_first() => {}
         _ => context.consumer.take_all(|| blocks.next())?,
     }

@@ -15,12 +15,12 @@ use crate::input::source::Source;
 use crate::input::text::{Encoding, Text, UTF_8};
 use crate::storage;
 
-/// A guess looks so far ahead, for so many records in a row with the right number of fields.
+/// To guess a record's start, search this many bytes for `RECORDS` consecutive records of the right width.
 const WINDOW_BYTES: u64 = 512 << 10;
 const RECORDS: usize = 8;
 const CANDIDATES: usize = 500;
 
-/// The file's first block, which every task reads for the header, and which is the first piece's.
+/// The file's first block. Every task reads it for the header, but its rows belong to the first piece.
 pub struct Start {
     pub len: u64,
     pub lines: u64,

@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-/// A field that is quoted after spaces, as in `1, "a, b"`, must close within so many bytes.
+/// A field that is quoted after spaces, as in `1, "a, b"`, must close within this many bytes.
 pub const LONGEST_PADDED: usize = 64 << 10;
 
 /// The length of a quoted field's content and closing quote. A doubled quote does not close it.
@@ -28,7 +28,7 @@ pub fn padding(before: &[u8], delimiter: u8) -> Option<usize> {
     before.iter().nth_back(spaces).is_none_or(|&byte| ends_field(byte, delimiter)).then_some(spaces)
 }
 
-/// Whether a field ends here, but for spaces.
+/// Whether the field ends at the start of `after`, ignoring spaces.
 pub fn is_end(after: &[u8], delimiter: u8) -> bool {
     after
         .iter()
@@ -52,7 +52,7 @@ pub fn unpad(bytes: &mut [u8], delimiter: u8) {
     }
 }
 
-/// Stands for a quote that is text, until the fields have been split.
+/// A placeholder for a stray quote, which is put back once the fields have been split.
 pub const STRAY: u8 = 0x02;
 
 /// Whether two lines both read as whole rows, so that a quote in the first cannot be meant to join

@@ -36,7 +36,7 @@ impl<'a> Members<'a> {
         value.get().starts_with('{').then(|| serde_json::from_str(value.get()).ok())?
     }
 
-    /// In GeoJSON or in Esri's JSON.
+    /// Whether the object is a feature, in GeoJSON or in Esri's JSON.
     pub fn is_feature(&self) -> bool {
         let has_own = |geometry: &RawValue| {
             self.get("properties").is_some()
@@ -52,7 +52,7 @@ impl<'a> Members<'a> {
             && self.get("coordinates").or(self.get("geometries")).is_some()
     }
 
-    /// The object's features, if it is a collection of them.
+    /// The object's features, if it is a feature collection.
     pub fn features(&self) -> Option<Vec<&'a RawValue>> {
         let all: Vec<&RawValue> = serde_json::from_str(self.get("features")?.get()).ok()?;
         let is_collection = self.text("type").is_some_and(|kind| kind == "FeatureCollection");
@@ -83,7 +83,7 @@ impl<'de> Visitor<'de> for Members<'de> {
 }
 
 impl<'a> Members<'a> {
-    /// Adds a cell for each member, and opens every nested object that is not a geometry.
+    /// Adds a cell for each member, and flattens every nested object that is not a geometry.
     /// The scanner has already bounded how deep objects can nest.
     pub fn flatten_into(
         &self,
@@ -109,7 +109,7 @@ impl<'a> Members<'a> {
     }
 }
 
-/// An array or an object is kept as its JSON text.
+/// Converts a JSON value to a cell. An array or an object is kept as its JSON text.
 pub fn datum(value: &RawValue) -> Result<Datum<'_>, Fault> {
     let json = value.get();
     Ok(Datum::Cell(match json.as_bytes() {
@@ -127,7 +127,7 @@ pub fn datum(value: &RawValue) -> Result<Datum<'_>, Fault> {
     }))
 }
 
-/// A parser's complaint without its position, which counts from the record, not the file.
+/// A parse error as a fault, without the parser's position, which counts from the record, not the file.
 pub fn syntax(error: &serde_json::Error) -> Fault {
     let message = error.to_string();
     malformed(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))

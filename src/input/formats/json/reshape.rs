@@ -1,4 +1,4 @@
-//! Tables that JSON holds in another shape than a list of objects. Each becomes such a list, as text.
+//! Converts JSON tables of other shapes into lists of objects, as text.
 
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -31,14 +31,14 @@ fn elements(array: &RawValue) -> Option<Vec<&RawValue>> {
     serde_json::from_str(array.get()).ok()
 }
 
-/// Every row repeats the names, so they must not be far longer than the rows.
+/// Whether repeating `names` bytes of column names in every row stays in proportion to the input's size.
 fn is_proportionate(names: usize, rows: usize, object: &Members) -> bool {
     let size: usize = object.0.iter().map(|(key, value)| key.len() + value.get().len()).sum();
     let made = names.saturating_mul(rows);
     made < 4 * limits::FEATURE_BYTES && !limits::is_bomb(size as u64, made as u64)
 }
 
-/// Rows as arrays, with the columns described beside them: Socrata's, and pandas' `split`.
+/// Reads rows that are arrays, with the columns described separately: Socrata, and pandas' `split`.
 fn named_rows(object: &Members) -> Option<Vec<String>> {
     let view = || Members::of(Members::of(object.get("meta")?)?.get("view")?)?.get("columns");
     let columns = view().or_else(|| {
@@ -50,7 +50,7 @@ fn named_rows(object: &Members) -> Option<Vec<String>> {
     is_proportionate(names.iter().map(|name| name.len()).sum(), rows.len(), object).then_some(())?;
     let row = |row: &RawValue| {
         let cells = elements(row).filter(|cells| cells.len() <= names.len())?;
-        // Socrata's own columns begin with a colon.
+        // The names of Socrata's system columns begin with a colon.
         let is_data = |i: &usize| {
             !columns[*i]["fieldName"].as_str().is_some_and(|name| name.starts_with(':'))
         };
@@ -80,7 +80,7 @@ fn socrata_cell(column: &Value, cell: &RawValue) -> String {
     if is_number { json.trim_matches('"') } else { json }.to_owned()
 }
 
-/// An array for each column, all of one length.
+/// Reads a table that has an array for each column, all of one length.
 fn column_arrays(object: &Members) -> Option<Vec<String>> {
     let columns: Vec<_> =
         object.0.iter().filter_map(|(name, value)| Some((&**name, elements(value)?))).collect();
@@ -94,7 +94,7 @@ fn column_arrays(object: &Members) -> Option<Vec<String>> {
         })
 }
 
-/// An object for each record, under its id.
+/// Reads a table that has an object for each record, keyed by its id.
 fn keyed_rows(object: &Members) -> Option<Vec<String>> {
     let row = |(key, value): &(_, &RawValue)| {
         let (row, key) = (
@@ -112,7 +112,7 @@ fn keyed_rows(object: &Members) -> Option<Vec<String>> {
     object.0.iter().map(row).collect()
 }
 
-/// An object for each column, with the same keys in all, as pandas writes by default.
+/// Reads a table that has an object for each column, all with the same keys: pandas' default.
 fn keyed_columns(object: &Members) -> Option<Vec<String>> {
     let columns: Vec<_> = object
         .0

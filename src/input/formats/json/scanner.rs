@@ -15,9 +15,9 @@ pub const RECORD_SEPARATOR: u8 = 0x1e;
 pub struct Scanner {
     stream: Stream,
     block_bytes: usize,
-    /// What has been read since the last [`Scanner::take_passed`].
+    /// The text read since the last [`Scanner::take_passed`].
     pub pending: Lines,
-    /// The next byte of `pending` to look at. It may be set back.
+    /// The offset in `pending` of the next byte to look at. Callers may move it back.
     pub at: usize,
 }
 
@@ -25,14 +25,14 @@ pub struct Scanner {
 #[derive(Clone, Copy)]
 pub struct Sequence {
     is_array: bool,
-    /// Whether a comma must come before the next.
+    /// Whether a value has been seen, so that a comma must come before the next.
     has_begun: bool,
     has_ended: bool,
 }
 
 impl Sequence {
     pub const TOP: Self = Self { is_array: false, has_begun: false, has_ended: false };
-    /// Just after its opening bracket.
+    /// The state just after an array's opening bracket.
     pub const ARRAY: Self = Self { is_array: true, ..Self::TOP };
 }
 
@@ -65,7 +65,7 @@ impl Scanner {
         Ok(!sequence.has_ended)
     }
 
-    /// Steps over at most `most` values, and about a block of bytes.
+    /// Steps over at most `most` values, or about one block of bytes, and returns their ranges.
     pub fn values(
         &mut self,
         sequence: &mut Sequence,
@@ -138,7 +138,7 @@ impl Scanner {
         if end == start { Err(self.here(malformed("expected a value"))) } else { Ok(start..end) }
     }
 
-    /// Steps over the next value if that takes no more than a block.
+    /// Steps over the next value if it is no larger than about a block, and says whether it did.
     pub fn passes_small_value(&mut self) -> Result<bool, Fault> {
         let (mut scan, mut end) = (Scan::default(), self.at);
         while !scan.advance(&self.pending.bytes, &mut end).map_err(|fault| self.here(fault))? {
@@ -160,7 +160,7 @@ impl Scanner {
     }
 }
 
-/// Python writes these where JSON allows no such thing. Each becomes a string of its own length.
+/// Replaces Python's `NaN` and `Infinity`, which are not valid JSON, by strings padded to the same length.
 pub fn quote_non_numbers(bytes: &mut [u8]) {
     const WORDS: [(&[u8], &[u8]); 3] =
         [(b"NaN", b"\"\" "), (b"Infinity", b"\"inf\"   "), (b"-Infinity", b"\"-inf\"   ")];

@@ -1,4 +1,4 @@
-//! Hands the tables of a JSON file to the consumer, and keeps account of those that it leaves.
+//! Passes the tables of a JSON file to the consumer, and records which ones were not read.
 
 use serde_json::Value;
 
@@ -11,7 +11,7 @@ use crate::input::formats::format::Context;
 use crate::input::formats::layers::{self, Outcome};
 use crate::input::layout::{FirstRecords, Layout, PREVIEW_ROWS};
 
-/// How deep in a document a table in another shape is looked for.
+/// How many levels deep to search a document for a table that is not a list of objects.
 const DEEPEST: usize = 4;
 const MADE_BLOCK_ROWS: usize = 10_000;
 
@@ -19,13 +19,13 @@ type Next<'a> = dyn FnMut(&RecordKind) -> Result<Option<Objects>, Fault> + Send 
 
 pub struct Tables<'a, 'b> {
     pub context: &'a mut Context<'b>,
-    /// How many with positions have been met, and how many of features have been read.
+    /// The number of tables found with positions, and the number of feature tables read.
     pub found: usize,
     pub of_features: usize,
-    /// What was said of the system before the last was read.
+    /// The coordinate system that had been declared when the last table was read.
     pub crs: Option<Value>,
     outcome: Outcome,
-    /// Why the widest of the others is not one of points.
+    /// The width of the widest table without points, and why it was refused.
     refusal: Option<(usize, Fault)>,
 }
 
@@ -41,7 +41,7 @@ impl<'a, 'b> Tables<'a, 'b> {
         }
     }
 
-    /// Also if that cannot be told for some fault, which reading them will then report.
+    /// Whether a sample has positions. Also true if a fault hides the answer: reading will report it.
     pub fn holds_points(&mut self, sample: &mut Objects) -> bool {
         let options = self.context.options;
         let Some(table) = sample.table(None, options) else { return false };
@@ -57,7 +57,7 @@ impl<'a, 'b> Tables<'a, 'b> {
         }
     }
 
-    /// Takes all that `next` has, whether or not it is read.
+    /// Consumes every block that `next` has, whether the table is read or skipped.
     pub fn take(
         &mut self,
         path: &[String],
@@ -88,7 +88,7 @@ impl<'a, 'b> Tables<'a, 'b> {
         Ok(())
     }
 
-    /// Takes an object with no list of records in it: a table in another shape, or else one record.
+    /// Reads an object that holds no list of records: as a table of another shape, or else as one record.
     pub fn take_whole(&mut self, mut whole: Objects) -> Result<(), Fault> {
         let (found, object) = (self.found, serde_json::from_str::<Members>(whole.first()));
         match object {
@@ -149,7 +149,7 @@ impl<'a, 'b> Tables<'a, 'b> {
         })
     }
 
-    /// Says what was read, or why nothing was.
+    /// Reports which lists were read, or fails with the reason that none was.
     pub fn finish(self) -> Result<(), Fault> {
         let Self { context, outcome, refusal, .. } = self;
         match (&outcome.read[..], &context.layer) {
@@ -167,7 +167,7 @@ impl<'a, 'b> Tables<'a, 'b> {
     }
 }
 
-/// Whether a list is where records are expected, and needs no mention.
+/// Whether a list is in the usual place for records, so that the report need not name it.
 fn is_plain(name: &str) -> bool {
     name.is_empty() || name.eq_ignore_ascii_case("features")
 }

@@ -1,4 +1,4 @@
-//! TopoJSON, whose geometries share their arcs and may be on a grid. Each becomes a GeoJSON feature.
+//! Converts TopoJSON, whose geometries share arcs and may be quantised, into GeoJSON features.
 
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -13,7 +13,7 @@ pub struct Topology {
     transform: Option<Transform>,
     #[serde(default)]
     arcs: Vec<Vec<Vec<f64>>>,
-    /// How many more vertices may be made. Arcs can be used any number of times.
+    /// How many more vertices may be generated. Limited because arcs can be reused any number of times.
     #[serde(skip)]
     allowance: std::cell::Cell<usize>,
 }
@@ -64,7 +64,7 @@ impl Topology {
         }
     }
 
-    /// A list of numbers is one line, of those arcs. A negative one is an arc backwards.
+    /// Joins each list of arc indices into one line. A negative index means the arc reversed.
     fn lines(&self, arcs: &Value) -> Option<Value> {
         if !arcs[0].is_number() {
             return arcs.as_array()?.iter().map(|part| self.lines(part)).collect();
@@ -75,7 +75,7 @@ impl Topology {
             let arc = self.arcs.get(number.max(!number) as usize)?;
             self.allowance.set(self.allowance.get().checked_sub(arc.len())?);
             for vertex in arc {
-                // On a grid, each vertex is a step from the one before.
+                // In a quantised topology, each vertex is a delta from the one before.
                 let from = if self.transform.is_some() { at } else { [0.0; 2] };
                 at = [from[0] + vertex.first()?, from[1] + vertex.get(1)?];
                 line.push(self.placed(at));

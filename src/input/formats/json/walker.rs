@@ -13,8 +13,7 @@ use crate::input::position::Crs;
 use crate::input::text::Lines;
 use crate::words::count;
 
-/// How many of the objects beside the lists at the top of a document are searched for a table.
-/// Each is held in memory until the document ends.
+/// The most objects beside a top-level list to search for a table. Each stays in memory to the end.
 const MOST_SIBLINGS: usize = 32;
 
 pub struct Walker<'a, 'b> {
@@ -45,7 +44,7 @@ impl Walker<'_, '_> {
             }
             self.value(None)?;
             if is_object && self.tables.found == found {
-                // Nothing has been streamed, so all of it is still there.
+                // No table has been streamed, so the whole object is still in the scanner's buffer.
                 let span = start..self.scanner.at;
                 let lines = self.scanner.take_passed();
                 self.tables.take_whole(Objects::new(lines, vec![span], self.encoding)?)?;
@@ -64,7 +63,7 @@ impl Walker<'_, '_> {
         Ok(is_followed)
     }
 
-    /// `crs` is what an enclosing object has said.
+    /// Walks the next value. `crs` is the coordinate system that an enclosing object declared.
     fn value(&mut self, crs: Option<&Value>) -> Result<(), Fault> {
         let walk = match self.scanner.token()? {
             Some(b'{') => Self::object,
@@ -107,7 +106,7 @@ impl Walker<'_, '_> {
                     let sentence = "it is only one page of the server's answer, as `exceededTransferLimit` says";
                     self.tables.context.consumer.warn(sentence.to_owned());
                 }
-                // These are the parts of one feature, or of TopoJSON, which is read whole.
+                // Skip the parts of a single feature, or of TopoJSON: such a document is read whole later.
                 "geometry" | "properties" if is_object => _ = self.scanner.value()?,
                 "geometries" if is_in_topology => _ = self.scanner.value()?,
                 _ => {
@@ -142,14 +141,14 @@ impl Walker<'_, '_> {
                 count(unsearched, "object")
             ));
         }
-        // Beside a list may be a table in another shape.
+        // An object beside the list may be a table of another shape.
         others.into_iter().try_for_each(|(mut path, json)| {
             serde_json::from_slice(&json)
                 .map_or(Ok(()), |object| self.tables.take_reshaped(&object, &mut path))
         })
     }
 
-    /// What the object that has just begun says of its system, even after its features, if it is small.
+    /// Looks ahead in the object just begun, if it is small, for a CRS that may follow its features.
     fn crs_ahead(&mut self) -> Result<Option<Value>, Fault> {
         let start = self.scanner.at - 1;
         self.scanner.at = start;
@@ -165,7 +164,7 @@ impl Walker<'_, '_> {
     }
 
     fn list(&mut self, crs: Option<&Value>) -> Result<(), Fault> {
-        // Arrays of cells are a table at the top of a file, and as Google Sheets gives them.
+        // Arrays of cells count as a table only at the top level, or under Google Sheets' `values`.
         let may_be_rows = self.depth == 1 || self.path == ["values"];
         let (mut sequence, mut idle) = (Sequence::ARRAY, 0);
         for number in 0.. {
@@ -208,7 +207,7 @@ impl Walker<'_, '_> {
         let bytes = self.scanner.pending.bytes[start..self.scanner.at].to_vec();
         let spans = spans.into_iter().map(|span| span.start - start..span.end - start).collect();
         self.scanner.at = start;
-        // What is wrong with them is said when they are read for good, with its line.
+        // A fault in the sample is reported, with its line, when the records are read in full.
         let sample = Objects::new(Lines { bytes, first_line: 1, newline: b'\n' }, spans, encoding);
         if sample.is_ok_and(|mut sample| !self.tables.holds_points(&mut sample)) {
             return Ok(false);

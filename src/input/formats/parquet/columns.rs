@@ -9,7 +9,7 @@ pub struct Column {
     pub name: String,
     pub leaf: usize,
     pub kind: LeafType,
-    /// For each list that it is in, the level of definition at which that has an entry.
+    /// For each enclosing list, the definition level at which that list has an entry.
     pub depths: Vec<i16>,
 }
 
@@ -17,7 +17,7 @@ pub struct Column {
 pub enum LeafType {
     Plain,
     List,
-    /// The leaf has the keys, and the next leaf their values.
+    /// A map: this leaf holds the keys, and the next leaf the values.
     Map,
     /// Coordinates of this geometry type. The leaf has each x, and the next leaf each y.
     Geometry(&'static str),
@@ -54,7 +54,7 @@ pub fn of(schema: &SchemaDescriptor, declared: &Declared) -> Vec<Column> {
             {
                 (xs.name, xs.kind) = (parts[0].clone(), LeafType::Geometry(kind));
             }
-            // Heights and measures.
+            // Ignore a geometry's heights and measures (z and m).
             (Some(before), Some(_)) if before.name == parts[0] => {}
             _ if declared.covers(&name)
                 || (declared.geometries.contains(&name) && !declared.position.contains(&name)) => {}
@@ -85,7 +85,7 @@ fn depths(schema: &SchemaDescriptor, leaf: usize) -> Vec<i16> {
             None => break,
         }
     }
-    // Two fields of one name can mislead the walk.
+    // Two fields of the same name can mislead the walk, so force one depth for each repetition level.
     depths.resize(descriptor.max_rep_level() as usize, level);
     depths
 }

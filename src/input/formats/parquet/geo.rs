@@ -9,15 +9,15 @@ use crate::input::formats::columnar;
 use crate::input::options::Options;
 use crate::input::position::Crs;
 
-/// With what the user has said laid over it.
+/// The geometry columns that a file declares, with the user's options applied on top.
 pub struct Declared {
-    /// The column of geometries to map, or else those of x and y.
+    /// The geometry column to map, or else the x and y columns.
     pub position: Vec<String>,
-    /// The geometry's type, if it has lists of coordinates.
+    /// The geometry type, if the column is natively encoded as lists of coordinates.
     pub native: Option<&'static str>,
     pub crs: Option<Result<Crs, Fault>>,
     pub geometries: Vec<String>,
-    /// The columns that only hold the geometries' boxes.
+    /// The name prefixes of the columns that only hold the geometries' bounding boxes.
     coverings: Vec<String>,
 }
 

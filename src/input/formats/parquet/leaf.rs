@@ -1,4 +1,4 @@
-//! A range of one Parquet column, and its values as cells.
+//! Reads a range of rows of one Parquet column as cells.
 
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -40,10 +40,10 @@ pub fn meaning(column: &ColumnDescriptor) -> Meaning {
 /// Some rows of one column.
 #[derive(Default)]
 pub struct Leaf {
-    /// One for each row; or, in a list or a map, for each entry.
+    /// A cell for each row or, in a list or a map, for each entry.
     pub cells: Cells,
-    /// In a list or a map: where each row's entries start and then their end, and each entry's
-    /// levels of definition and repetition.
+    /// For a list or a map: the index of each row's first entry, followed by the number of entries;
+    /// and each entry's definition and repetition levels.
     starts: Vec<usize>,
     levels: Vec<(i16, i16)>,
 }
@@ -99,8 +99,8 @@ impl Leaf {
         self.starts[row]..self.starts[row + 1]
     }
 
-    /// A row's lists as JSON, unless they hold no value. `depths` has, for each level of list, the
-    /// level of definition at which it has an entry.
+    /// A row's nested lists as JSON, or `None` if they hold no value. `depths` has the definition level
+    /// at which each nested list has an entry.
     pub fn json(
         &self,
         row: usize,

@@ -34,7 +34,7 @@ pub(super) const FORMAT: Format<Source> =
     Format { name: "Parquet", recognises: |head| head.starts_with(b"PAR1"), read };
 
 struct Rows<'a> {
-    /// The columns with a cell in each row, and the maps.
+    /// The ordinary columns, which have one cell a row, and then the map columns.
     columns: [&'a [Column]; 2],
     before: u64,
     count: usize,
@@ -51,7 +51,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         return Err(Fault::too_many_columns());
     }
     let declared = Declared::read(metadata, context.options)?;
-    // Parquet has no type for a duration, so Arrow's writers say which integers are one.
+    // Parquet has no duration type, so the Arrow schema in the metadata says which integers are durations.
     let arrow_schema = metadata
         .key_value_metadata()
         .into_iter()
@@ -100,17 +100,18 @@ struct Reader<'a> {
     file: &'a SerializedFileReader<Checked>,
     columns: [&'a [Column]; 2],
     leaves: Vec<(ColumnDescPtr, Meaning)>,
-    /// The row groups to come, and what is left of the one that is open.
+    /// The row groups not yet opened. `open` and `left` are the current group's readers and unread rows.
     groups: Range<usize>,
     open: Vec<ColumnReader>,
     left: usize,
     rows: u64,
-    /// The rows in the next block, which follows the size of those so far.
+    /// The number of rows for the next block, adapted to the size of the last block's rows.
     stride: usize,
 }
 
 impl<'a> Reader<'a> {
-    /// A row group is in the piece that is as far into the file as its first row is into the rows.
+    /// Limits reading to the piece's row groups. A group whose first row is 30% of the way through the rows
+    /// belongs to the piece that holds the byte 30% of the way through the file.
     fn keep_to(&mut self, piece: &Piece) {
         let groups = self.file.metadata().row_groups();
         let mut starts = vec![0u64];

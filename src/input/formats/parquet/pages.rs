@@ -1,5 +1,4 @@
-//! What stands between the `parquet` crate and the file: the crate allocates whatever a page's
-//! header asks for, so sizes are checked here first.
+//! Checks page sizes before the `parquet` crate sees them, as it allocates whatever a header asks for.
 
 use std::io::{self, BufReader, Read};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,7 +14,7 @@ use crate::input::limits;
 use crate::input::source::Source;
 use crate::varint;
 
-/// Clones share the file.
+/// A Parquet file whose reads are checked for implausible sizes. Clones share the file.
 #[derive(Clone)]
 pub struct Checked {
     file: Arc<Mutex<RandomReader>>,
@@ -76,7 +75,7 @@ impl ChunkReader for Checked {
     }
 }
 
-/// Pages whose dictionaries are no longer than their bytes allow.
+/// A page reader that refuses a dictionary with more values than its bytes could hold.
 pub struct Pages(pub Box<dyn PageReader>);
 
 impl Iterator for Pages {

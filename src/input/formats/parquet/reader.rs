@@ -1,4 +1,4 @@
-//! Reads a source at any place, as Parquet needs.
+//! Random access to a source, which Parquet needs.
 
 use std::collections::hash_map::{Entry, HashMap};
 use std::fs::File;
@@ -9,7 +9,7 @@ use crate::input::error::Fault;
 use crate::input::source::{OnDisk, Source};
 use crate::storage;
 
-/// The columns are read by turns, so each needs a block of an object at hand.
+/// Columns are read in turn, so each needs its own cached block of a remote object.
 const BLOCK_BYTES: u64 = 1 << 20;
 const CACHED_BLOCKS: usize = 192;
 
@@ -19,7 +19,7 @@ pub enum RandomReader {
 }
 
 impl RandomReader {
-    /// With its length.
+    /// Returns the reader and the source's length in bytes.
     pub fn new(source: Source) -> Result<(Self, u64), Fault> {
         if source.is_remote() {
             let len = source.gauge.size();

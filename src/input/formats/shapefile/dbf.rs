@@ -1,7 +1,6 @@
 //! A shapefile's attributes: a dBASE table, whose cells are text of fixed widths.
 //!
-//! They are read as that text, so that long integers keep their digits and the encoding can be
-//! guessed as any other file's is.
+//! Cells are read as text, so that long integers keep their digits and the encoding can be guessed.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
@@ -15,7 +14,7 @@ use crate::input::text::{self, Encoding};
 const DESCRIPTOR_BYTES: usize = 32;
 const END_OF_DESCRIPTORS: u8 = 0x0d;
 const DELETED: u8 = b'*';
-/// The encoding is guessed from so many bytes of cells that are not ASCII.
+/// The encoding is guessed from this many bytes of non-ASCII cells.
 const EVIDENCE_BYTES: usize = 16 << 10;
 
 pub struct Dbf {
@@ -91,7 +90,7 @@ impl Dbf {
         self.fields.iter().map(|field| self.encoding.decode(&field.name).into_owned()).collect()
     }
 
-    /// Shows `cell` the next row's values, or answers `false` if that row has been deleted.
+    /// Calls `cell` with each value of the next row. Returns `false` if that row is marked as deleted.
     pub fn next_row(&mut self, mut cell: impl FnMut(Cell)) -> Result<bool, Fault> {
         self.file.read_exact(&mut self.row).map_err(cut_short)?;
         if self.row[0] == DELETED {
@@ -111,7 +110,7 @@ impl Dbf {
             let date;
             cell(match (field.kind, text) {
                 (_, "") | (b'L', "?") | (b'D', "00000000") => Cell::Empty,
-                // These only point into a file of memos.
+                // Memo fields hold only a pointer into a separate memo file.
                 (b'M' | b'B' | b'G', _) => Cell::Bytes(&[]),
                 (b'N' | b'F', _) if text.starts_with('*') => Cell::Empty,
                 (b'N' | b'F', _) if text.contains(['.', 'e', 'E']) => {

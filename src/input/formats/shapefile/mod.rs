@@ -1,4 +1,4 @@
-//! A shapefile: geometry in the `.shp`, and attributes, system and encoding in files beside it.
+//! Shapefiles: geometry in the `.shp`, and attributes, coordinate system and encoding in files beside it.
 
 mod dbf;
 

@@ -21,7 +21,7 @@ use crate::input::record::{Names, Table};
 use crate::input::skipped::Reason;
 use crate::input::source::Source;
 
-/// The older Excel files. The newer are zip archives, whose reader hands them over.
+/// The old `.xls` format. Newer workbooks are zip archives, which the zip reader passes to `read_file`.
 pub(super) const FORMAT: Format<Source> = Format {
     name: rows::NAME,
     recognises: |head| head.starts_with(b"\xd0\xcf\x11\xe0"),
@@ -99,7 +99,7 @@ fn read_sheet(book: &mut Workbook, name: &str, context: &mut Context) -> Result<
     buffer.flush(context)
 }
 
-/// A sheet that cannot be read may have them.
+/// Whether a sheet has position columns. A sheet that cannot be read is assumed to have them.
 fn has_positions(book: &mut Workbook, name: &str, context: &Context) -> bool {
     let mut first: Vec<Vec<String>> = Vec::new();
     let read = rows::each(book, name, &mut |row| {

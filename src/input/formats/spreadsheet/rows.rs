@@ -16,13 +16,13 @@ pub type Workbook = Sheets<BufReader<File>>;
 
 #[derive(Default)]
 pub struct Row {
-    /// From 0.
+    /// The row's index in the sheet, from 0.
     pub number: u32,
     pub cells: Vec<Datum<'static>>,
     pub has_totals: bool,
 }
 
-/// Shows `visit` each row that is not blank, while it answers `true`.
+/// Calls `visit` with each row that is not blank, until it returns `false`.
 pub fn each(
     book: &mut Workbook,
     sheet: &str,
@@ -42,7 +42,7 @@ pub fn each(
         Assembler { row: Row::default(), merged, open: Vec::new(), totals: Vec::new(), visit };
     if let Sheets::Xlsx(book) = book {
         rows.totals = guard::parse(NAME, || totals_rows(book, sheet))?;
-        // Cell by cell: a whole sheet would take memory for every empty cell in its box.
+        // Read cell by cell: loading a whole sheet takes memory for every empty cell in its range.
         let mut cells = guard::parse(NAME, || book.worksheet_cells_reader(sheet))?;
         while let Some((cell, style)) = guard::parse(NAME, || cells.next_cell_with_style_id())? {
             let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
@@ -68,7 +68,7 @@ pub fn each(
     rows.end_row().map(drop)
 }
 
-/// The rows, rising, with a formula that sums up its own column.
+/// The indices, ascending, of the rows with a formula that totals its own column.
 fn totals_rows(
     book: &mut Xlsx<BufReader<File>>,
     sheet: &str,
@@ -108,7 +108,7 @@ fn sums_own_column(formula: &str, column: u32) -> bool {
 
 struct Assembler<'a> {
     row: Row,
-    /// The areas that span rows and have not begun, the next one last.
+    /// The merged ranges that span several rows and have not begun yet, with the next one last.
     merged: Vec<Dimensions>,
     /// The merged ranges that have begun, each with its value.
     open: Vec<(Dimensions, Datum<'static>)>,

@@ -5,7 +5,7 @@ use calamine::{Data, ExcelDateTime};
 use crate::input::cell::{Cell, Datum};
 use crate::table::MAX_SAFE_INTEGER;
 
-/// `format` is the cell's number format, or is empty.
+/// Converts a sheet's value to a cell. `format` is its number format, or is empty.
 pub fn datum(data: Data, format: &str) -> Datum<'static> {
     Datum::Cell(match data {
         Data::Float(n) if n.fract() == 0.0 && n.abs() <= MAX_SAFE_INTEGER as f64 => {
@@ -25,7 +25,7 @@ pub fn datum(data: Data, format: &str) -> Datum<'static> {
     })
 }
 
-/// A code as a format such as `00000` or `00000\-0000` shows it.
+/// Zero-pads a code as a number format such as `00000` or `00000\-0000` displays it.
 fn padded(number: i64, format: &str) -> Option<String> {
     let pattern = format.replace(['\\', '"'], "");
     let width = pattern.matches('0').count();

@@ -1,4 +1,4 @@
-//! The members of a zip archive, which together may unpack to only so many times its size.
+//! Unpacks the members of a zip archive, up to a fixed multiple of the archive's size in total.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
@@ -28,12 +28,12 @@ impl Archive {
         Ok(Self { names: (0..zip.len()).map(name).collect(), zip, allowance })
     }
 
-    /// In any letter case.
+    /// The index of the member called `name`, ignoring letter case.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|known| known.eq_ignore_ascii_case(name))
     }
 
-    /// Reading to its end also checks its checksum.
+    /// Unpacks a member into `to`, which also verifies its checksum.
     pub fn unpack(&mut self, member: usize, to: &mut impl Write) -> Result<(), Fault> {
         let member = self.zip.by_index(member).map_err(|cause| Fault::malformed("zip", cause))?;
         spend(&mut self.allowance, member, to)
@@ -43,7 +43,7 @@ impl Archive {
         self.unpack(member, &mut File::create(path).map_err(Fault::Temporary)?)
     }
 
-    /// A member that is itself compressed counts at its full size, or the two ratios would multiply.
+    /// Charges a compressed member at its fully unpacked size, or the two compression ratios would multiply.
     pub fn check_packed_member(&mut self, path: &Path) -> Result<(), Fault> {
         spend(&mut self.allowance, Source::open(path)?.into_stream(), &mut io::sink())
     }

@@ -12,7 +12,7 @@ use crate::input::text::Text;
 
 pub struct Core {
     pub member: usize,
-    /// If the file has no header of its own.
+    /// The column names from `meta.xml`, if the table has no header of its own.
     pub column_names: Option<Vec<String>>,
 }
 
@@ -23,7 +23,7 @@ struct Meta {
     names: Vec<String>,
 }
 
-/// `None` for any other archive.
+/// The main table of a Darwin Core archive. `None` for any other archive.
 pub fn core(archive: &mut Archive) -> Result<Option<Core>, Fault> {
     let Some(place) =
         archive.names.iter().position(|name| name.rsplit('/').next() == Some("meta.xml"))

@@ -1,4 +1,4 @@
-//! A zip archive: a workbook, or else a wrapping around files in the other formats.
+//! A zip archive: either a workbook, or a container of files in the other formats.
 
 mod archive;
 mod darwin_core;
@@ -118,7 +118,7 @@ fn read_member(
     context: &mut Context,
 ) -> Result<String, Fault> {
     let name = Path::new(&archive.names[member]).to_owned();
-    // Members go by names of our own, so that theirs cannot lead outside the folder.
+    // Unpack under a fixed name, so that a member's own name cannot lead outside the folder.
     let folder = TemporaryFolder::new().map_err(Fault::Temporary)?;
     let kind = ["shp", "kmz"].into_iter().find(|kind| has_extension(&name, &[kind]));
     let path = folder.path().join("data").with_extension(kind.unwrap_or_default());

@@ -1,10 +1,10 @@
-//! A projection's method and parameters, by their names in WKT, as a PROJ string.
+//! Converts a projection's method and parameters, as WKT names them, to a PROJ string.
 //!
 //! ESRI, OGC and EPSG each have their own names. Whatever is not known here is refused.
 
 use std::fmt::Write;
 
-/// PROJ's name, then the others in lower case with no marks.
+/// One method a line: PROJ's name, then its WKT names in lower case without punctuation.
 const METHODS: &str = "
     tmerc transversemercator gausskruger transversemercatorcomplex transversemercatorsouthorientated
     lcc lambertconformalconic lambertconformalconic1sp lambertconformalconic2sp lambertconicconformal1sp lambertconicconformal2sp lambertconicconformal2spmichigan
@@ -62,7 +62,7 @@ pub fn parameter(name: &str) -> Option<(&'static str, Measure)> {
     })
 }
 
-/// In metres and degrees.
+/// Projection parameters by their PROJ names, in metres and degrees.
 pub struct Parameters(pub Vec<(&'static str, f64)>);
 
 impl Parameters {
@@ -86,14 +86,14 @@ impl Parameters {
     }
 }
 
-/// `axes` are the directions that the text gives its axes, as in `sw`, or are empty.
+/// The PROJ string for a method. `axes` has the initials of the WKT's axis directions (`sw`), or is empty.
 pub fn projection(method: &str, mut given: Parameters, axes: &str) -> Option<String> {
     let mut proj = look_up(METHODS, method)?;
     let mut flags = "";
     let near =
         |value: Option<f64>, wanted: f64| value.is_some_and(|value| (value - wanted).abs() < 1e-6);
     match proj {
-        // ESRI turns a system round with a negative scale.
+        // ESRI writes a south-oriented system with a negative scale factor.
         "tmerc"
             if method.contains("south")
                 || given.get("k_0") < Some(0.0) && given.get("k_0").is_some() =>

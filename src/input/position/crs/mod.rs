@@ -1,4 +1,4 @@
-//! Coordinate reference systems, and the way from each to WGS 84 degrees.
+//! Coordinate reference systems, and the conversion from each to WGS 84 degrees.
 
 mod methods;
 mod node;
@@ -23,28 +23,28 @@ use crate::input::guard::contain;
 use crate::words::excerpt;
 
 const WGS_84: u32 = 4326;
-/// A shift that may be further off than so many metres gets a warning.
+/// A datum shift whose error may exceed this many metres gets a warning.
 const TOLERANCE: f64 = 25.0;
 
 /// NAD27 is defined by grid files. This is the usual stand-in, good to about 10 m in the USA.
 const NAD27: &str = "+ellps=clrk66 +towgs84=-8,160,176";
 
-/// Degrees on an ellipsoid, projected as if on its sphere. proj4rs cannot shift such a datum.
+/// PROJ's flag for projecting an ellipsoid's degrees as if on a sphere. proj4rs cannot shift such a datum.
 const ON_A_SPHERE: &str = "+R_A";
 
 #[derive(Clone)]
 pub struct Crs {
     pub name: String,
-    /// `None` if it is WGS 84, or as good as that.
+    /// `None` if the system is WGS 84, or close enough to need no conversion.
     conversion: Option<Arc<Conversion>>,
-    /// How many metres its datum's shift may be off. `None` if no shift is known.
+    /// The possible error of the datum shift, in metres. `None` if no shift is known.
     accuracy: Option<f64>,
 }
 
 struct Conversion {
     from: Proj,
     to: Proj,
-    /// What x and y are multiplied by: the radians in the unit of a geographic system.
+    /// The factor applied to x and y: radians per unit for a geographic system, and otherwise 1.
     scale: f64,
 }
 
@@ -65,7 +65,7 @@ impl Crs {
         )
     }
 
-    /// A code in any usual spelling, WKT, PROJJSON with an id, or a PROJ string.
+    /// Parses a code in any usual spelling, WKT, PROJJSON with an id, or a PROJ string.
     pub fn parse(text: &str) -> Result<Self, Fault> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{feff}');
         let unknown = || Fault::Crs(excerpt(text));
@@ -86,7 +86,7 @@ impl Crs {
         }
     }
 
-    /// PROJJSON, the `crs` member of early GeoJSON, or Esri's `spatialReference`.
+    /// Parses PROJJSON, the `crs` member of early GeoJSON, or Esri's `spatialReference`.
     pub fn from_json(json: &Value) -> Result<Self, Fault> {
         let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let (id, properties) = (&json["id"], &json["properties"]);
@@ -126,7 +126,7 @@ impl Crs {
         Self::with_shift(name, &definition, own.as_deref().map(|own| (own, 0.0)).or_else(known))
     }
 
-    /// The user's own, whose ellipsoid stands for its datum as it does in PROJ.
+    /// Parses a PROJ string. As in PROJ, a GRS80 or WGS84 ellipsoid stands for the datum.
     fn from_proj(text: &str) -> Result<Self, Fault> {
         let proj = text.replace("+datum=NAD27", NAD27).replace("+nadgrids=nzgd2kgrid0005.gsb", "");
         let is_placed = ["+towgs84", "+datum", "@null", "+ellps=GRS80", "+ellps=WGS84"]
@@ -141,7 +141,7 @@ impl Crs {
         shift: Option<(&str, f64)>,
     ) -> Result<Self, Fault> {
         match shift {
-            // With no shift at all, degrees on one ellipsoid are taken as they are on the other.
+            // An all-zero shift is left out, so that degrees carry over unchanged between the ellipsoids.
             Some((parameters, metres)) if parameters.split(',').any(|number| number != "0") => {
                 Self::new(name, &format!("{definition} +towgs84={parameters}"), Some(metres))
             }
@@ -155,7 +155,7 @@ impl Crs {
                 let (unit, after) = rest.split_once(' ').unwrap_or((rest, ""));
                 (format!("{before} {after}"), unit.parse().unwrap_or(f64::NAN))
             });
-        // A grid would be a file, and a definition in an input must not make us open one.
+        // Refuse shift grids: they are files, and a definition in an input must not make us open a file.
         let needs_grid = proj.replace("+nadgrids=@null", "").contains("grids");
         let parse = |text: &str| contain(|| Proj::from_proj_string(text).ok()).flatten();
         let from = (!needs_grid && !proj.contains(ON_A_SPHERE)).then(|| parse(&proj)).flatten();
@@ -184,7 +184,7 @@ impl Crs {
         self.conversion.as_ref().is_some_and(|conversion| !conversion.from.is_latlong())
     }
 
-    /// If points may end up noticeably out of place.
+    /// A warning, if the datum is so uncertain that points may end up noticeably out of place.
     pub fn warning(&self) -> Option<String> {
         let name = &self.name;
         match self.accuracy {
@@ -198,7 +198,7 @@ impl Crs {
         }
     }
 
-    /// Infinite where the system has no such position.
+    /// Converts a position to WGS 84 degrees. The result is infinite if the conversion fails.
     pub fn to_degrees(&self, at: LonLat) -> LonLat {
         let Some(Conversion { from, to, scale }) =
             self.conversion.as_deref().filter(|_| !(at.lon + at.lat).is_nan())
@@ -209,7 +209,7 @@ impl Crs {
         let (lon, lat) = moved
             .filter(|(lon, lat)| (lon + lat).is_finite())
             .unwrap_or((f64::INFINITY, f64::INFINITY));
-        // Another prime meridian can carry a longitude past the date line.
+        // A prime meridian other than Greenwich can carry a longitude past the date line.
         let lon = lon.to_degrees();
         LonLat {
             lon: if (180.001..540.0).contains(&lon.abs()) {

@@ -1,4 +1,4 @@
-//! Holds every EPSG system to PROJ, by its code and by its text in each dialect of WKT.
+//! Tests every EPSG system against PROJ, by its code and by its text in each dialect of WKT.
 
 use serde_json::Value;
 
@@ -7,7 +7,7 @@ use crate::grid::LonLat;
 
 const WAYS: [&str; 4] = ["code", "WKT1_ESRI", "WKT1_GDAL", "WKT2_2019"];
 
-/// The first of the readings is that of the code, and the only one that a code is held to.
+/// Our distance from the nearest of PROJ's results. A code is compared only with the first, its own.
 fn metres_off(crs: &Crs, case: &Value, way: &str) -> Option<f64> {
     let pair = |pair: &Value| Some(LonLat { lon: pair[0].as_f64()?, lat: pair[1].as_f64()? });
     let ours = crs.to_degrees(pair(&case["xy"])?);

@@ -16,19 +16,19 @@ static SYSTEMS: LazyLock<Vec<System>> =
 
 pub struct System {
     code: u32,
-    /// A PROJ string, without the shift.
+    /// A PROJ string, without the datum shift.
     pub definition: &'static str,
     pub shift: Option<Shift>,
     names: &'static str,
     datum_names: &'static str,
 }
 
-/// How a datum lies against WGS 84.
+/// The shift from a datum to WGS 84.
 #[derive(Clone, Copy)]
 pub struct Shift {
     /// The value of `+towgs84`.
     pub parameters: &'static str,
-    /// How far off it may be.
+    /// The shift's possible error.
     pub metres: f64,
 }
 

@@ -10,7 +10,7 @@ const GEOGRAPHIC: [&str; 5] = ["GEOGCS", "GEOGCRS", "GEOGRAPHICCRS", "BASEGEOGCR
 const UNIT: [&str; 4] = ["UNIT", "LENGTHUNIT", "ANGLEUNIT", "SCALEUNIT"];
 const WEB_MERCATOR: [&str; 3] = ["auxiliarysphere", "pseudomercator", "webmercator"];
 
-/// The horizontal part of a system.
+/// The horizontal part of a coordinate system in WKT.
 pub struct Wkt<'a>(&'a Node<'a>);
 
 impl<'a> Wkt<'a> {
@@ -29,19 +29,19 @@ impl<'a> Wkt<'a> {
         id.and_then(|id| id.values.get(1)?.parse().ok()).or(is_web.then_some(3857))
     }
 
-    /// The known system that it has the name of, or else the datum of.
+    /// The known system with the same name and datum, or else with just the same datum.
     pub fn known(&self) -> Option<&'static System> {
         systems::by_name(self.0.name(), self.0.find(&["DATUM", "ENSEMBLE"])?.name())
     }
 
-    /// The value of `+towgs84`, if the text has its own.
+    /// The value for `+towgs84`, if the WKT has a `TOWGS84` node.
     pub fn own_shift(&self) -> Option<String> {
         let shift = self.0.find(&["TOWGS84"])?;
         let numbers = (0..shift.values.len()).map(|place| Some(shift.number(place)?.to_string()));
         Some(numbers.collect::<Option<Vec<_>>>()?.join(","))
     }
 
-    /// A PROJ string, without the shift.
+    /// The system as a PROJ string, without the datum shift.
     pub fn definition(&self) -> Option<String> {
         let geographic = self.0.find(&GEOGRAPHIC).unwrap_or(self.0);
         let angle = unit_of_axes(geographic).map_or(1.0, f64::to_degrees);
@@ -49,7 +49,7 @@ impl<'a> Wkt<'a> {
         let (radius, flattening) =
             (ellipsoid.number(1)? * unit(ellipsoid).unwrap_or(1.0), ellipsoid.number(2)?);
         let polar_radius = if flattening > 0.0 { radius - radius / flattening } else { radius };
-        // Version 1 gives the meridian in degrees, whatever its other angles are in.
+        // WKT 1 gives the prime meridian in degrees, whatever unit its other angles are in.
         let meridian = geographic.child(&["PRIMEM"]).map_or(Some(0.0), |meridian| {
             Some(meridian.number(1)? * unit(meridian).map_or(1.0, f64::to_degrees))
         })?;
@@ -78,7 +78,7 @@ impl<'a> Wkt<'a> {
         self.0.children.iter().filter(|child| child.is(&["AXIS"]))
     }
 
-    /// `length` and `angle` are the metres and degrees in a unit, for parameters that name none.
+    /// `length` and `angle` are the metres and degrees per unit, for parameters that name no unit.
     fn parameters(&self, length: f64, angle: f64) -> Option<Parameters> {
         let convert = |node: &Node| {
             let (key, measure) = methods::parameter(&plain(node.name()))?;
@@ -95,7 +95,7 @@ impl<'a> Wkt<'a> {
     }
 }
 
-/// In metres or radians.
+/// The size of a node's unit, in metres or radians.
 fn unit(node: &Node) -> Option<f64> {
     node.child(&UNIT)?.number(1)
 }

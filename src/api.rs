@@ -1,5 +1,5 @@
-//! The public face of the library. Its types are opaque, and what has structure crosses as the
-//! TOML and JSON that the manual describes, so no dependency's type is part of the promise.
+//! The library's public API. Its types are opaque, and structured data is passed as the TOML and JSON that
+//! the manual describes, so that no dependency's type is part of the API.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -31,8 +31,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// What to build. The default guesses everything; TOML with the keys of `stipple build --config`
-/// says more.
+/// What to build. The default guesses everything. To set options, parse TOML with the keys of
+/// `stipple build --config`.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;

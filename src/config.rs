@@ -1,5 +1,4 @@
-//! What recipes and other TOML files share: loading with clear errors, and values that are
-//! written the same way as a flag.
+//! Shared by recipes and other TOML files: loading with clear errors, and values written as in flags.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -28,7 +27,7 @@ pub fn text(path: &Path) -> Result<String, Error> {
     read(path).map_err(|problem| Error { path: path.to_owned(), line: None, problem })
 }
 
-/// `path` is what errors call the text.
+/// Parses TOML text. `path` is used only to name the text in errors.
 pub fn parse<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
     toml::from_str(text).map_err(|cause| {
         let line = cause
@@ -54,7 +53,7 @@ fn read(path: &Path) -> Result<String, String> {
     }
 }
 
-/// Serde lists every known key after an unknown one; the nearest is more use.
+/// Rewrites serde's "unknown field" message, which lists every known key, to suggest only the nearest.
 fn explain(message: &str) -> String {
     let mut names = message.split('`').skip(1).step_by(2);
     if message.starts_with("unknown field")

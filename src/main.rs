@@ -1,6 +1,6 @@
 //! The `stipple` command.
 
-/// Shapes and requests make many small allocations, on which it is faster than the system's.
+/// Shapes and requests make many small allocations, for which mimalloc is faster than the system allocator.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,9 +1,9 @@
-//! The shape of every heavy stage: many workers, one ordered writer, a bounded queue between.
+//! The pipeline of every heavy stage: many workers, one ordered writer, and a bounded queue between them.
 
 use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
 
-/// Results that may wait for the writer, for each worker.
+/// The length of the queue to the writer, in results per worker.
 const QUEUE_PER_WORKER: usize = 3;
 
 /// Runs `work` on every job, on as many threads as the current rayon pool has, and gives the
@@ -19,7 +19,7 @@ pub fn in_order<J, S: Default, R: Send, E>(
     let workers = rayon::current_num_threads();
     let jobs = &Mutex::new(jobs.fuse());
     let work = &work;
-    // A worker queues the slot for its result while it still holds the jobs, which fixes the order.
+    // A worker queues its result's slot while it holds the lock on `jobs`, so slots are in the jobs' order.
     let (queue, slots) = sync_channel(workers * QUEUE_PER_WORKER);
     std::thread::scope(|scope| {
         for queue in vec![queue; workers] {
@@ -42,8 +42,7 @@ pub fn in_order<J, S: Default, R: Send, E>(
     })
 }
 
-/// Groups `items` into jobs that each cost about `target`, so that small items share the price of
-/// a hand-over between threads.
+/// Groups `items` into jobs that each cost about `target`, to amortise the hand-over between threads.
 pub fn batches<T>(
     mut items: impl Iterator<Item = T>,
     target: usize,

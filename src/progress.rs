@@ -1,11 +1,11 @@
-//! How a build tells of its progress, and times its stages.
+//! How a build reports its progress, and times its stages.
 
 use std::time::{Duration, Instant};
 
 pub enum Event {
-    /// A stage has begun, with this much to do if that is known.
+    /// A stage has begun. `total` is its amount of work, if that is known.
     Stage { name: &'static str, total: Option<u64> },
-    /// This much more of the stage is done.
+    /// This much more of the current stage's work is done.
     Advance(u64),
 }
 
@@ -19,7 +19,7 @@ impl<'a> Stages<'a> {
         Self { listener, times: Vec::new() }
     }
 
-    /// Runs `work`, which reports its advance through its argument.
+    /// Runs and times `work` as a stage. `work` reports progress by calling its argument.
     pub fn run<T>(
         &mut self,
         name: &'static str,

@@ -1,4 +1,4 @@
-//! Temporary folders. They are listed, so that a process that is interrupted can remove them.
+//! Temporary folders. A global list of them lets an interrupted process remove them.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -10,11 +10,11 @@ pub const RANDOM_CHARACTERS: usize = 6;
 
 static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// Only its owner can look into it. It is removed on drop, with all that it holds.
+/// A folder that only its owner can read. It is removed on drop, with its contents.
 pub struct TemporaryFolder(PathBuf);
 
 impl TemporaryFolder {
-    /// In the system's temporary folder.
+    /// Makes a folder inside the system's temporary folder.
     pub fn new() -> io::Result<Self> {
         Self::within(&env::temp_dir(), "stipple-".as_ref(), "")
     }

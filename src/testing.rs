@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::grid::Position;
 use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Table, Value};
 
-/// Property tests draw the same cases on every run.
+/// A proptest configuration that draws the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
@@ -19,7 +19,7 @@ pub fn scratch() -> Scratch {
     Scratch::new(usize::MAX / 2, &std::env::temp_dir())
 }
 
-/// A table of points whose values are its input columns 0, 1 and so on.
+/// Makes a table from points, each with its values for input columns 0, 1 and so on.
 pub fn table<'a, const N: usize>(
     points: impl IntoIterator<Item = (Position, [Value<'a>; N])>,
     layout: &Layout,
@@ -36,7 +36,6 @@ pub fn table<'a, const N: usize>(
     runs.merge(layout, |_, value, _| Some(value), |_| ()).unwrap().0
 }
 
-/// A table as one partition.
 pub fn whole(table: Table) -> Partitions {
     Partitions::whole(table)
 }

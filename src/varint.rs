@@ -22,7 +22,7 @@ pub fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
-/// Reads one integer off the front of `bytes`; `None` if they end first.
+/// Reads one integer off the front of `bytes`. Returns `None` if it is cut short.
 #[inline]
 pub fn take(bytes: &mut &[u8]) -> Option<u64> {
     let mut value = 0;
@@ -49,7 +49,7 @@ pub fn take_f64(bytes: &mut &[u8]) -> Option<f64> {
     Some(f64::from_le_bytes(bytes.split_off(..8)?.try_into().ok()?))
 }
 
-/// The bytes that [`put`] would write.
+/// The number of bytes that [`put`] would write.
 #[inline]
 pub fn len(value: u64) -> usize {
     (value | 1).ilog2() as usize / 7 + 1

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-/// `1234567` as `1,234,567`.
+/// Groups digits in thousands: `1234567` gives `1,234,567`.
 pub fn grouped(n: u64) -> String {
     match n / 1000 {
         0 => n.to_string(),
@@ -10,12 +10,12 @@ pub fn grouped(n: u64) -> String {
     }
 }
 
-/// `1 row`, `2,000 rows`.
+/// A number with its noun, singular or plural: `1 row`, `2,000 rows`.
 pub fn count(n: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(n), if n == 1 { "" } else { "s" })
 }
 
-/// `950 B`, `12.3 kB`, `1.5 GB`.
+/// A size in decimal units: `950 B`, `12.3 kB`, `1.5 GB`.
 pub fn size(bytes: u64) -> String {
     let unit = [(1e9, "GB"), (1e6, "MB"), (1e3, "kB")].into_iter().find(|u| bytes as f64 >= u.0);
     unit.map_or(format!("{bytes} B"), |(scale, name)| format!("{:.1} {name}", bytes as f64 / scale))
@@ -39,24 +39,24 @@ pub fn abbreviate(n: u64, text: &mut String) {
     _ = write!(text, "{}{suffix}", (scaled * precision).round() / precision);
 }
 
-/// `value` to so many significant digits.
+/// Rounds `value` to `digits` significant digits.
 pub fn significant(value: f64, digits: i32) -> f64 {
     if !value.is_normal() {
         return value;
     }
-    // Powers of ten are exact only from 1 up, so small values are multiplied and large ones divided.
+    // Negative powers of ten are not exact, so small values are multiplied and large ones divided.
     let decimals = digits - 1 - libm::log10(value.abs()).floor() as i32;
     let scale = libm::exp10(decimals.abs().into());
     if decimals > 0 { (value * scale).round() / scale } else { (value / scale).round() * scale }
 }
 
-/// Two significant digits: `0.0031`, `47`, `12,000`.
+/// Formats `value` to two significant digits: `0.0031`, `47`, `12,000`.
 pub fn figure(value: f64) -> String {
     let rounded = significant(value, 2);
     if rounded < 1000.0 { rounded.to_string() } else { grouped(rounded as u64) }
 }
 
-/// Text that HTML and XML show as it is. Characters that XML forbids become spaces.
+/// Escapes text for HTML or XML. Characters that XML forbids become spaces.
 pub fn escape_markup(text: &str) -> String {
     escape_attribute(text).replace("&#10;", "\n").replace("&#9;", " ").replace("&#13;", " ")
 }
@@ -79,7 +79,7 @@ pub fn escape_attribute(text: &str) -> String {
     escaped
 }
 
-/// Whether it is neither a control character nor one of the two others that XML forbids.
+/// Whether `character` is neither a control character nor U+FFFE or U+FFFF, which XML forbids.
 pub fn is_printable(character: char) -> bool {
     !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
 }
@@ -105,7 +105,7 @@ pub fn excerpt(text: &str) -> String {
     shown.chain(text.chars().nth(MOST).map(|_| '…')).collect()
 }
 
-/// `` `a`, `b`, `c` ``, cut short if there are many.
+/// Lists names in backticks, with commas between them. A long list is cut short.
 pub fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
     let mut shown: Vec<_> = names.by_ref().take(30).map(|n| format!("`{}`", excerpt(n))).collect();
@@ -113,7 +113,7 @@ pub fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     shown.join(", ")
 }
 
-/// Lower-case letters and digits alone, so that `Room Type` and `room_type` compare equal.
+/// Keeps only letters and digits, in lower case, so that `Room Type` and `room_type` compare equal.
 pub fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
@@ -128,7 +128,7 @@ pub fn of_name(name: &str) -> Vec<String> {
     spaced.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).map(Into::into).collect()
 }
 
-/// The name that `wrong` is most likely a slip for.
+/// The one of `names` that `wrong` is most likely a misspelling of.
 pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wrong = excerpt(wrong).to_lowercase();
     let likeness = |name: &str| strsim::jaro_winkler(&wrong, &excerpt(name).to_lowercase());

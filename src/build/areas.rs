@@ -1,4 +1,4 @@
-//! Reads the file of `--areas` before the points, and counts the points in it after they are sorted.
+//! Reads the `--areas` file before the points, and counts the points in each area once they are sorted.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -21,10 +21,10 @@ use crate::words;
 use crate::work::Json;
 use crate::work::plain::json;
 
-/// Points are counted so many at a time.
+/// The number of points that are counted in one batch.
 const BATCH: usize = 1 << 16;
 
-/// The areas as they were read.
+/// The contents of the `--areas` file, before any points are counted.
 #[derive(Serialize, Deserialize)]
 pub struct AreaFile {
     records: Vec<AreaRecord>,
@@ -38,7 +38,7 @@ pub struct AreaFile {
     warnings: Vec<String>,
 }
 
-/// `None` if the recipe names no areas.
+/// Reads the `--areas` file, and indexes its polygons. Returns `None` if the recipe names no such file.
 pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Error> {
     let Some(path) = &recipe.areas else { return Ok(None) };
     let (runs, mut survey) = read_runs(path.clone(), recipe)?;
@@ -90,7 +90,7 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
     Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
 }
 
-/// The reader names the flags for the points' files.
+/// Replaces the flags for point files, which the reader's messages name, with those for the areas file.
 fn with_own_flags(message: &str) -> String {
     message.replace("--crs", "--area-crs").replace("--input-layer", "--area-layer")
 }
@@ -120,7 +120,7 @@ fn merge(runs: Runs, survey: &Survey, kept: &[usize]) -> Result<Table, Error> {
     Ok(merged.map_err(|cause| Error::Scratch { folder: std::env::temp_dir(), cause })?.0)
 }
 
-/// The columns that `--exclude` leaves, which always has the label; and warnings of what may remain.
+/// The columns that `--exclude` leaves, always with the label, and warnings of excluded data that may remain.
 fn kept_columns(
     recipe: &Recipe,
     survey: &Survey,
@@ -140,7 +140,7 @@ fn kept_columns(
     (kept, warnings)
 }
 
-/// The one that the recipe names, or else a name, or else the text that best tells areas apart.
+/// The areas' label column: `--area-label`, else a guessed label, else the most varied text, else an id.
 fn choose_label(
     recipe: &Recipe,
     Survey { fields, counts, .. }: &Survey,
@@ -218,7 +218,7 @@ impl AreaFile {
     }
 }
 
-/// `column` is the place of the areas' ids in the table's rows.
+/// Counts one partition's points by area. `column` is the stored column that holds each point's area id.
 fn count(table: &Table, column: Option<usize>) -> Counter {
     let points = TableSource::new(table, None).columns;
     let categories = table.category.as_ref().map_or(0, |labels| labels.names.len());
@@ -237,7 +237,7 @@ fn count(table: &Table, column: Option<usize>) -> Counter {
     })
 }
 
-/// An attribute that has the name of one of the layer's own figures gets a number, as `density_2`.
+/// Renames each column that clashes with a property or aggregate of the layer: `density` becomes `density_2`.
 fn unlike(mut columns: Vec<Column>, aggregates: &[String]) -> Vec<Column> {
     let is_reserved =
         |name: &str| PROPERTIES.contains(&name) || aggregates.iter().any(|other| other == name);

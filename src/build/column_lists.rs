@@ -1,13 +1,13 @@
 //! The columns that `--include` and `--exclude` name.
 //!
-//! A list is split at its commas only here, where the columns are known, since a name may hold one.
+//! A column's name may contain a comma, so lists are split only here, where the columns are known.
 
 use serde::{Deserialize, Serialize};
 
 use crate::input::{Fault, Field, Survey, find_column};
 use crate::words::excerpt;
 
-/// The one column that each name stands for.
+/// The columns that the `--include` lists name. Each name stands for one column.
 pub fn included(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> {
     let find = |name: &str| find_column(survey.fields.iter().map(Field::name), "--include", name);
     let is_known = |name: &str| is_position(name, survey) || find(name).is_ok();
@@ -15,8 +15,7 @@ pub fn included(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> 
     names.filter(|name| !is_position(name, survey)).map(find).collect()
 }
 
-/// The columns of one input, as `--exclude` knows them: each by its name, and by the name that it
-/// repeats.
+/// The names by which `--exclude` can match each column: its own, and its original if it was a duplicate.
 #[derive(Default, Serialize, Deserialize)]
 pub struct ColumnNames(Vec<[String; 2]>);
 
@@ -29,7 +28,7 @@ impl ColumnNames {
         Self(survey.fields.iter().map(names).collect())
     }
 
-    /// The columns that some lists exclude. A name that this input lacks is passed over.
+    /// The columns that the `--exclude` lists match. A name that this input lacks is ignored.
     pub fn excluded(&self, lists: &[String]) -> Vec<usize> {
         let names = lists
             .iter()
@@ -41,8 +40,8 @@ impl ColumnNames {
         !self.matching(name).is_empty()
     }
 
-    /// Every column that a name could stand for, since keeping one too many gives data away: that
-    /// name in any letter case, its repeats, and the keys nested in it.
+    /// Every column that `name` could mean: in any letter case, its duplicates, and the keys nested in it.
+    /// The match is broad because keeping a column by mistake would leak data.
     fn matching(&self, name: &str) -> Vec<usize> {
         let name = fold(name);
         let matches = |column: &String| *column == name || is_nested(column, &name);
@@ -50,7 +49,7 @@ impl ColumnNames {
     }
 }
 
-/// The points' columns that some lists exclude. Each name must be one of theirs, or of the areas'.
+/// The points' columns that the `--exclude` lists match. Fails on a name that neither points nor areas have.
 pub fn excluded(
     lists: &[String],
     survey: &Survey,
@@ -69,7 +68,7 @@ pub fn excluded(
     Ok(columns)
 }
 
-/// A key that is excluded may also be inside the JSON text of a list that is kept.
+/// Warns of each kept column whose JSON text may still contain an excluded nested key.
 pub fn warnings(survey: &Survey, excluded: &[usize], kept: &[usize]) -> Vec<String> {
     let warning = |field: &Field| {
         let mut names = excluded.iter().map(|&i| survey.fields[i].name());
@@ -83,7 +82,7 @@ pub fn warnings(survey: &Survey, excluded: &[usize], kept: &[usize]) -> Vec<Stri
     fields.filter(|field| field.filled > 0).filter_map(warning).collect()
 }
 
-/// The position's columns are never attributes, so naming them changes nothing.
+/// Whether `name` is a coordinate column. Those are never attributes, so naming one changes nothing.
 fn is_position(name: &str, survey: &Survey) -> bool {
     survey.files.iter().flat_map(|file| &file.position).any(|column| fold(column) == fold(name))
 }
@@ -96,8 +95,8 @@ fn fold(name: &str) -> String {
     name.trim().to_lowercase()
 }
 
-/// The names in a list. If some part between commas is no name, neighbouring parts are joined
-/// wherever that makes one, the longest first.
+/// Splits a list at its commas. If some part is not a known name, neighbouring parts are joined wherever
+/// that makes a known name, the longest first.
 fn split(list: &str, is_known: impl Fn(&str) -> bool) -> Vec<&str> {
     let parts: Vec<&str> = list.split(',').map(str::trim).filter(|part| !part.is_empty()).collect();
     if parts.iter().all(|part| is_known(part)) {

@@ -1,4 +1,4 @@
-//! Decides what each input column is for, from the recipe where it speaks and by guessing where not.
+//! Decides each input column's role: as the recipe says, or else by guessing.
 
 use super::areas::AreaFile;
 use super::column_lists::ColumnNames;
@@ -9,20 +9,20 @@ use crate::layers::hexbins::{Aggregate, Statistic};
 use crate::table::{Column, ColumnType, Layout, Roles};
 use crate::words;
 
-/// A column's different values may always take this much memory. A guess is held to it, so that
+/// The memory that a column's distinct values may always take. A guessed category must fit in it, so that
 /// `--memory` cannot change the store.
 const DICTIONARY_BYTES: u64 = 16 << 20;
 
 pub struct Choices {
     pub layout: Layout,
-    /// The attributes, as the table's rows number them.
+    /// The attribute columns, in the order that the table's rows number them.
     pub columns: Vec<Column>,
-    /// The columns that follow those: each has a role or an aggregate, but is not included.
+    /// Columns stored after `columns` because a role or an aggregate needs them, though not included.
     pub extra_columns: Vec<Column>,
     pub roles: Roles,
     /// The roles that the recipe did not name.
     pub guessed: Vec<&'static str>,
-    /// Their names.
+    /// The aggregates' names.
     pub aggregates: Vec<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -160,7 +160,7 @@ fn rare_note(count: usize) -> String {
     format!("{keys} left out of tiles, but kept in each point's details; --include chooses others")
 }
 
-/// Sorted. Where nested objects have many keys, as OpenStreetMap's tags do, tiles get the commonest.
+/// The nested keys that are too rare to go in tiles, as most OpenStreetMap tags are. Sorted by column.
 fn rare_keys(survey: &Survey, attributes: impl Iterator<Item = usize>) -> Vec<usize> {
     const MOST_KEYS: usize = 48;
     const ONE_POINT_IN: u64 = 100;
@@ -198,12 +198,12 @@ impl Chooser<'_> {
         find_column(self.fields.iter().map(Field::name), flag, name)
     }
 
-    /// An empty name means no column.
+    /// Finds the column that `flag` names, if any. An empty name means no column.
     fn one(&self, flag: &'static str, name: Option<&str>) -> Result<Option<usize>, Fault> {
         name.filter(|name| !name.is_empty()).map(|name| self.find(flag, name)).transpose()
     }
 
-    /// For a role that puts the column's values in the store.
+    /// Finds the column for a role that puts its values in the store, and refuses an excluded one.
     fn stored(&self, flag: &'static str, name: Option<&str>) -> Result<Option<usize>, Fault> {
         match self.one(flag, name)? {
             Some(i) if self.excluded.contains(&i) => Err(self.unfit(
@@ -215,7 +215,7 @@ impl Chooser<'_> {
         }
     }
 
-    /// For a role whose different values are all held in memory, where they may take a quarter of it.
+    /// Checks that a column's distinct values fit in memory. They may take a quarter of `--memory`.
     fn coded(&self, flag: &'static str, i: usize) -> Result<(), Fault> {
         if dictionary_bytes(&self.fields[i]) <= DICTIONARY_BYTES.max(self.memory / 4) {
             return Ok(());
@@ -276,7 +276,7 @@ impl Chooser<'_> {
         Ok(i)
     }
 
-    /// Adds the columns that they need to `measures`.
+    /// Returns the names of the recipe's aggregates, and adds the columns that they need to `measures`.
     fn aggregates(&self, recipe: &Recipe, measures: &mut Vec<usize>) -> Result<Vec<String>, Fault> {
         let mut aggregates = Vec::new();
         for request in recipe.aggregate.iter().flatten().flat_map(|list| &list.0) {

@@ -14,7 +14,7 @@ use crate::work::Halt;
 
 const LISTED_CATEGORIES: usize = 256;
 
-/// All that is known before anything is drawn. The later stages fill in the rest.
+/// The manifest as far as it is known before anything is drawn. The later stages fill in the rest.
 pub fn manifest(
     recipe: &Recipe,
     settings: &Settings,
@@ -57,7 +57,7 @@ fn categories(labels: &Labels) -> Vec<Category> {
     named.map(|(name, &count)| Category { name: name.clone(), count, is_withheld: false }).collect()
 }
 
-/// The first view, and what the model makes of it.
+/// The bounds that the map opens at, and the advice model's verdict on the points there.
 pub fn first_view(partitions: &Partitions, bounds: Bounds) -> Result<(Bounds, Verdict), Halt> {
     let points = partitions.points;
     let sample = |table: &Table| {

@@ -1,7 +1,7 @@
-//! How much disk a build needs, so that too little is refused before the time is spent.
+//! Estimates the disk space that a build needs, so that a build that cannot fit fails early.
 //!
-//! While the input is read, the estimate leaves out all that depends on where the points lie. Once
-//! they are sorted and thinned, it is for the whole store. The constants are fitted to real stores.
+//! While the input is read, the estimate leaves out all that depends on where the points lie. Once they
+//! are sorted and thinned, it covers the whole store. The constants are fitted to real stores.
 
 use std::path::{Path, PathBuf};
 
@@ -14,37 +14,36 @@ use crate::input::{self, Fault};
 use crate::layers::{density, hexbins, points, shapes};
 use crate::table::{Partitions, Run, Table};
 
-/// Rows are compressed this many bytes at a time to learn how far they shrink.
+/// The size of each sample of rows that is compressed to measure the compression ratio.
 const SAMPLE_BYTES: usize = 1 << 16;
 const SAMPLES: usize = 16;
 
-/// The bytes that one point takes beside its attributes: in a run, in the table, in the store's
-/// table, and in a tile.
+/// The bytes a point takes, attributes aside: in a run, the sorted table, the stored table and a tile.
 const IN_RUN: f64 = 24.0;
 const IN_TABLE: f64 = 32.0;
 const IN_STORE: f64 = 13.0;
 const IN_TILE: f64 = 11.0;
-/// The room that attributes take in a tile, and in the store's table, beside their compressed rows.
+/// The size of attributes in a tile, and in the stored table, as a multiple of their compressed rows' size.
 const IN_TILE_SHARE: f64 = 1.3;
 const IN_STORE_SHARE: f64 = 0.7;
-/// What an occupied tile costs in itself, and what each of those layers adds by being in it.
+/// The fixed bytes of an occupied tile, and the fixed bytes that the points and hexbins layers add to it.
 const PER_TILE: f64 = 45.0;
 const POINTS_PER_TILE: f64 = 250.0;
 const HEXBINS_PER_TILE: f64 = 60.0;
-/// What each occupied square of 32 px takes: for hexagons, for shapes in tiles, and for their records.
+/// The bytes for each occupied square of 32 px: of hexagons, of shapes in tiles, and of shapes' records.
 const HEXBINS_PER_SQUARE: f64 = 38.0;
 const SHAPES_PER_SQUARE: f64 = 22.0;
 const RECORDS_PER_SQUARE: f64 = 15.0;
 const SQUARE_DEPTH: usize = 4;
 const PER_DENSITY_TILE: f64 = 13_000.0;
 
-/// The folder of the store and the scratch files.
+/// Checks for free space in the folder that holds the store and the scratch files.
 pub struct Disk<'a> {
     folder: PathBuf,
     settings: &'a Settings,
     recipe: &'a Recipe,
     free_at_first: Option<u64>,
-    /// The points so far, and the bytes of their rows as read and compressed.
+    /// Totals so far: the number of points, their rows' bytes as read, and those bytes once compressed.
     seen: [f64; 3],
 }
 
@@ -59,16 +58,16 @@ impl<'a> Disk<'a> {
         }
     }
 
-    /// Takes each run in turn, and refuses if the `expected` points cannot fit, wherever they lie.
+    /// Adds a run to the estimate, and fails if the `expected` points cannot fit on disk, wherever they lie.
     pub fn check_reading(&mut self, run: &Run, expected: u64) -> Result<(), Fault> {
         let (sample, bytes) =
             (&run.rows()[..run.rows().len().min(SAMPLE_BYTES)], run.row_bytes() as f64);
         let more = [run.len() as f64, bytes, bytes * shrinkage(sample)];
         self.seen = [0, 1, 2].map(|i| self.seen[i] + more[i]);
         let [_, read, compressed] = self.seen.map(|total| total / self.seen[0].max(1.0));
-        // The rest of a file may be unlike its start, so only half of that is counted on.
+        // The rest of a file may be unlike its start, so count only half of the points still expected.
         let points = self.seen[0].midpoint(expected as f64);
-        // Where columns are left out, it may be all of them.
+        // This is a lower bound, so assume that `--include` or `--exclude` drops every attribute.
         let kept = f64::from(self.recipe.include.is_none() && self.recipe.exclude.is_none());
         let Settings { min_zoom, max_zoom, thinning, table_bytes, .. } = *self.settings;
         let copies: f64 =
@@ -112,8 +111,8 @@ impl<'a> Disk<'a> {
         })
     }
 
-    /// The stored table, and the `copies` of its points in tiles. Few of a lean store's tiles are
-    /// kept, and which ones is not known yet.
+    /// The bytes of the stored table, and of the `copies` of its points in tiles. A lean store's copies are
+    /// ignored, since it keeps few tiles and which ones is not known yet.
     fn point_bytes(&self, points: f64, copies: f64, compressed_row: f64) -> f64 {
         let copies =
             if self.settings.has(points::NAME) && !self.settings.is_lean { copies } else { 0.0 };
@@ -129,7 +128,7 @@ impl<'a> Disk<'a> {
     }
 }
 
-/// Some network file systems report no size at all.
+/// The free bytes in `folder`, or `None` if unknown: some network file systems report no size at all.
 fn free(folder: &Path) -> Option<u64> {
     let stats = fs4::statvfs(folder).ok()?;
     (stats.total_space() > 0).then(|| stats.available_space())
@@ -139,12 +138,12 @@ fn shrinkage(bytes: &[u8]) -> f64 {
     (Deflater::default().zlib(bytes).len() as f64 / bytes.len().max(1) as f64).min(1.0)
 }
 
-/// How many tiles show each point, added up.
+/// The number of zooms at which a point shows, summed over all points.
 fn copies(table: &Table, top: Zoom) -> u64 {
     table.min_zooms.iter().map(|&first| u64::from(top.get() - first) + 1).sum()
 }
 
-/// A number of rows from all along the table, and their size once compressed.
+/// Samples rows from all along the table. Returns their number and their compressed size in bytes.
 fn compressed_rows(table: &Table) -> (u64, u64) {
     let rows = (SAMPLE_BYTES * table.len()).div_ceil(table.row_bytes().max(1) as usize).max(1);
     let starts = (0..table.len()).step_by(table.len().div_ceil(SAMPLES).max(rows));

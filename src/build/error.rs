@@ -34,7 +34,7 @@ impl Error {
         }
     }
 
-    /// Says where the scratch data was to go, if it is about that.
+    /// Adds the scratch folder's path to an error in writing scratch data. Other errors are unchanged.
     pub(super) fn with_scratch_in(self, folder: &Path) -> Self {
         match self {
             Self::Halt(Halt::Scratch(cause)) => Self::Scratch { folder: folder.to_owned(), cause },
@@ -51,7 +51,7 @@ pub(super) fn settled<T>(step: Result<T, impl Into<Error>>) -> Result<Option<T>,
     }
 }
 
-/// What a step that was [`settled`] gave, now that the build cannot go on without it.
+/// Unwraps the result of [`settled`], or halts the build until a later round if the step is still waiting.
 pub(super) fn awaited<T>(step: Option<T>) -> Result<T, Error> {
     step.ok_or(Halt::Waiting.into())
 }

@@ -8,34 +8,34 @@ use crate::layers::Work;
 use crate::table::Partitions;
 use crate::words::size;
 
-/// A tile that would take longer than this is slow.
+/// A tile that would take more nanoseconds than this to draw is slow.
 const SLOW: u64 = 6_000_000;
-/// A small map has only a few such tiles, which the server's cache soon holds. Storing them would
-/// double the store, so it stores only those that take longer than this.
+/// The limit for a small map, in place of `SLOW`. The server's cache soon holds such a map's few slow
+/// tiles, and storing them all would double the store.
 const SLOW_IN_SMALL_MAP: u64 = 20_000_000;
 const SMALL_MAP_POINTS: u64 = 100_000;
 
-/// To decode a point's position and minimum zoom, and to count it in a hexagon.
+/// Nanoseconds to decode a point's position and minimum zoom, and to count it in a hexagon.
 const PER_POINT_SCANNED: u64 = 8;
 const PER_POINT_COUNTED: u64 = 12;
-/// To fetch, encode and compress a point that shows, and each byte of its row.
+/// Nanoseconds to fetch, encode and compress a visible point, and for each byte of its row.
 const PER_ROW: u64 = 300;
 const PER_ROW_BYTE: u64 = 12;
-/// Wider rows are not counted as slower. Their tiles take as much more room as they take more time,
-/// so storing them would undo what a lean store is for.
+/// Rows wider than this do not count as slower. Their tiles grow in size as much as in drawing time, so
+/// storing them would defeat the purpose of a lean store.
 const MOST_ROW_BYTES: u64 = 256;
-/// To simplify, cut and encode one part of an area.
+/// Nanoseconds to simplify, clip and encode one part of an area.
 const PER_OUTLINE: u64 = 5000;
-/// To add a point near a density tile to it.
+/// Nanoseconds to add one nearby point to a density tile.
 const PER_KERNEL: u64 = 30;
 
 /// A density tile with more points than this near it is slow.
 pub const MOST_KERNELS: u64 = SLOW / PER_KERNEL;
 
-/// A complete build mentions `--lean` if that would save at least this, and half of the store.
+/// A full build suggests `--lean` if that would save at least this many bytes, and half of the store.
 const WORTH_SAVING: u64 = 20_000_000;
 
-/// `own` is the number of points in the tile itself.
+/// Whether a vector tile is slow to draw. `own` is the number of points in the tile, without its margin.
 pub fn is_slow(work: Work, own: u64, partitions: &Partitions) -> bool {
     let per_row = PER_ROW + PER_ROW_BYTE * partitions.bytes_per_row.min(MOST_ROW_BYTES);
     let limit = if partitions.points <= SMALL_MAP_POINTS { SLOW_IN_SMALL_MAP } else { SLOW };
@@ -46,8 +46,8 @@ pub fn is_slow(work: Work, own: u64, partitions: &Partitions) -> bool {
         > limit
 }
 
-/// The last zoom that is kept whole, for readers that cannot draw: the first, and those after it
-/// whose usual tile is slow. `occupied` counts each zoom's occupied tiles.
+/// The last zoom that a lean store keeps whole, for readers that cannot draw tiles: the first zoom, or the
+/// last of those in a row whose average tile is slow. `occupied` counts each zoom's occupied tiles.
 pub fn whole_to((bottom, top): (Zoom, Zoom), points: u64, occupied: &[u64]) -> Zoom {
     let is_mostly_slow = |zoom: &Zoom| {
         points / occupied[zoom.index()] * (PER_POINT_SCANNED + PER_POINT_COUNTED) > SLOW
@@ -55,7 +55,7 @@ pub fn whole_to((bottom, top): (Zoom, Zoom), points: u64, occupied: &[u64]) -> Z
     bottom.through(top).take_while(is_mostly_slow).last().unwrap_or(bottom)
 }
 
-/// The note for a store of `bytes`, of which a lean one would be `spared` some.
+/// A note that suggests `--lean`, if saving `spared` bytes of a store of `bytes` is worthwhile.
 pub fn saving(bytes: u64, spared: u64) -> Option<String> {
     (spared >= WORTH_SAVING.max(bytes / 2)).then(|| {
         let (lean, whole) = (size(bytes.saturating_sub(spared)), size(bytes));

@@ -1,5 +1,4 @@
-//! Makes a map's plan: each layer's scales, the points' sizes, and the shapes. This drives the layers'
-//! own code over the partitions.
+//! Makes a map's plan (scales, point sizes and shapes) by running each layer's code over the partitions.
 
 use super::records::Records;
 use crate::grid::Zoom;
@@ -32,12 +31,12 @@ impl Driver for Steps<'_> {
     }
 }
 
-/// For each zoom from 0 to `top`, the points in its fullest tile.
+/// For each zoom from 0 to `top`, the number of points in its fullest tile.
 pub fn fullest_tiles(partitions: &Partitions, top: Zoom) -> Result<Vec<u64>, Fault> {
     Ok(<dyn Driver>::reduce_each(&Steps(partitions), Zoom::MIN.through(top).map(FullestTile))?)
 }
 
-/// Adds the scales and sizes to the manifest's plan. `options` has the recipe's, under each layer's name.
+/// Adds the scales and point sizes to the manifest's plan. `options` holds the recipe's options, by layer.
 pub fn fit_scales(
     partitions: &Partitions,
     options: &Plan,
@@ -47,7 +46,7 @@ pub fn fit_scales(
     let zooms = Zoom::MIN..=manifest.max_zoom;
     let fit = Fit { rows: &Steps(partitions), zooms, smoothing: Smoothing::Usual };
     let mut plan = manifest.plan.clone();
-    // Each is tried before any is waited for, so that they share the rounds of a staged build.
+    // Start every layer's fit before waiting for any, so that they share the rounds of a staged build.
     let layers = manifest.layers.iter().flat_map(|layer| layer.with_companions());
     let outcomes: Vec<_> = layers.map(|layer| layer.fit(schema, &fit, &mut plan)).collect();
     let sizes = if manifest.has(points::NAME) { sizes(partitions, schema) } else { Ok(None) };
@@ -68,8 +67,7 @@ fn sizes(partitions: &Partitions, schema: Schema) -> Result<Option<Sizes>, Halt>
     partitions.reduce(Sizes::KEY, sample, |sample| Sizes::of_sample(sample, range))
 }
 
-/// Finds the shapes of every zoom, writes them, and adds them to `records`. `advance` hears of each
-/// district's points.
+/// Finds and writes every zoom's shapes, and adds them to `records`. `advance` gets counts of points done.
 pub fn find_shapes(
     partitions: &Partitions,
     schema: Schema,
@@ -95,7 +93,7 @@ pub fn find_shapes(
             Ok::<_, Fault>(points)
         },
     );
-    // What has been found is sent even while other districts are still waiting.
+    // Send the records found so far, even if other districts are still waiting.
     records.send()?;
     found.map(drop)
 }

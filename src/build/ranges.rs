@@ -1,5 +1,5 @@
-//! The columns' ranges among the rows that `--filter` keeps. The survey's are those of the whole
-//! input, and would give away the extremes of the rows that were left out.
+//! Recomputes the columns' ranges over the rows that `--filter` keeps. The survey's ranges cover the whole
+//! input, and would leak the extremes of the rows that were left out.
 
 use rayon::prelude::*;
 
@@ -22,7 +22,7 @@ pub fn narrow(choices: &mut Choices, partitions: &Partitions) -> Result<(), Halt
     Ok(())
 }
 
-/// For each column, in the order that the table's rows number them.
+/// Each column's least and greatest value, in the order that the table's rows number the columns.
 fn extremes(table: &Table, columns: &[&Column]) -> Vec<Extremes> {
     let empty = || vec![Extremes::default(); columns.len()];
     let add_row = |mut all: Vec<Extremes>, index: usize| {
@@ -37,7 +37,7 @@ fn extremes(table: &Table, columns: &[&Column]) -> Vec<Extremes> {
     })
 }
 
-/// A time is in seconds.
+/// A cell as a number, if its column is numeric or holds times. A time is in seconds.
 fn number(column: &Column, value: Value) -> Option<f64> {
     match column.times {
         Some(times) => time::parse(&value.text(), times.order),

@@ -20,7 +20,7 @@ pub struct Rasters<'a> {
     partitions: &'a Partitions,
     plan: &'a Plan,
     tiles: Vec<TileId>,
-    /// The last zoom that has all its tiles among them.
+    /// The last zoom whose tiles are all in `tiles`.
     pub whole_to: Option<Zoom>,
 }
 
@@ -59,7 +59,7 @@ impl<'a> Rasters<'a> {
         Ok(Self { partitions, plan, tiles, whole_to })
     }
 
-    /// The tiles that would be slow to draw on demand.
+    /// Chooses the tiles that would be slow to draw on demand.
     pub fn slow(
         partitions: &'a Partitions,
         plan: &'a Plan,
@@ -87,7 +87,7 @@ impl<'a> Rasters<'a> {
         self.tiles.len() as u64
     }
 
-    /// A tile's palette indices, unless they are all 0.
+    /// Draws a tile as palette indices. Returns `None` if they are all 0.
     fn draw<'t, T: Tables<'t>>(
         &self,
         tile: TileId,
@@ -123,7 +123,7 @@ impl<'a> Rasters<'a> {
                 Ok(bytes)
             },
         );
-        // Even if other tiles are still waiting.
+        // Write the last batch even if other tiles are still waiting.
         writer.tiles(TileTable::Density, &batch).and(bytes)
     }
 }

@@ -233,14 +233,14 @@ pub enum Method {
     None,
 }
 
-/// `mean:price`, before the column has been looked up.
+/// One aggregate, such as `mean:price`, before its column has been looked up.
 #[derive(Clone, Debug)]
 pub struct AggregateRequest {
     pub statistic: Statistic,
     pub column: String,
 }
 
-/// `mean:price,max:price`. A part with no colon belongs to the name of the column before it.
+/// A list such as `mean:price,max:price`. A part with no colon continues the previous column's name.
 #[derive(Clone, Debug)]
 pub struct AggregateRequests(pub Vec<AggregateRequest>);
 
@@ -263,7 +263,7 @@ impl FromStr for AggregateRequests {
 }
 
 impl Recipe {
-    /// A recipe with every default.
+    /// A recipe for one input, with every option at its default.
     pub fn of(input: &Path) -> Self {
         Self { input: Some(vec![input.to_owned()]), ..Self::default() }
     }
@@ -283,7 +283,7 @@ impl Recipe {
         self
     }
 
-    /// Those that it builds, in the registry's order.
+    /// The layers to build, in the registry's order.
     pub fn chosen_layers(&self) -> Vec<LayerKind> {
         let is_usual = |layer: &LayerKind| layer.name() != areas::NAME || self.areas.is_some();
         LayerKind::all()
@@ -297,7 +297,7 @@ impl Recipe {
         self.input.as_deref().unwrap_or_default()
     }
 
-    /// Whether it builds the same store as its one input would with no options.
+    /// Whether the recipe has one input, and no option that changes the store's content.
     pub fn has_default_options(&self) -> bool {
         let for_the_store = Self {
             input: None,
@@ -311,7 +311,7 @@ impl Recipe {
             json: None,
             ..self.clone()
         };
-        // Compared as text, so that an option that is added later counts without being listed.
+        // Compare the debug text, so that a new option is covered without being listed here.
         self.inputs().len() == 1 && format!("{for_the_store:?}") == format!("{:?}", Self::default())
     }
 

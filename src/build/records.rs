@@ -1,4 +1,4 @@
-//! Takes the layers' records to the partitions that draw their tiles.
+//! Delivers the layers' records to the partitions that draw their tiles.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use crate::work::Halt;
 
 const TOPIC: &str = "records";
 
-/// Pages are sent whenever they come to this size.
+/// Unsent pages are sent once they total this many bytes.
 const MESSAGE_BYTES: usize = 32 << 20;
 
 pub struct Records {
@@ -38,7 +38,7 @@ impl Records {
         if self.unsent_bytes < MESSAGE_BYTES { Ok(()) } else { self.send() }
     }
 
-    /// To be called at the end of each round's planning.
+    /// Sends the unsent pages to the partitions that own their tiles. Call it after each round's planning.
     pub fn send(&mut self) -> Result<(), Halt> {
         let (pages, messenger) = (std::mem::take(&mut self.unsent), &self.messenger);
         self.unsent_bytes = 0;
@@ -50,7 +50,7 @@ impl Records {
         messenger.send(TOPIC, addressed)
     }
 
-    /// Indexes the records of those of this partition's own tiles that `is_wanted` accepts.
+    /// Indexes the records by tile, for the tiles that this partition owns and `is_wanted` accepts.
     pub fn index(mut self, is_wanted: impl Fn(TileId) -> bool) -> Result<RecordIndex, Halt> {
         let mut pages: Vec<Page> = self.messenger.receive(TOPIC)?;
         pages.sort_unstable_by_key(|page| page.first_id);

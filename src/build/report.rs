@@ -1,4 +1,4 @@
-//! What a build found and made, and the same as JSON.
+//! The report of what a build found and made, and its JSON form.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use crate::store::{Fault, Manifest};
 use crate::table::{Column, IdIndex, Partitions, Roles};
 use crate::words;
 
-/// The input, as it was read.
+/// What reading the input found: its columns, their roles, and any notes and warnings.
 pub struct Findings {
     pub survey: Survey,
     pub columns: Vec<Column>,
@@ -32,11 +32,11 @@ pub struct Report {
     pub run: Run,
 }
 
-/// All that can differ between two builds of the same thing.
+/// The facts that can differ between two builds of the same input and recipe.
 pub struct Run {
     pub output: PathBuf,
     pub bytes: u64,
-    /// What `bytes` was expected to be, before any tile was drawn.
+    /// The estimate of `bytes` that was made before any tile was drawn.
     pub estimated_bytes: u64,
     pub spilled_bytes: u64,
     pub threads: usize,
@@ -57,7 +57,7 @@ impl Findings {
         }
     }
 
-    /// Adds what only a finished build can tell.
+    /// Adds the notes and warnings that are known only once the build has finished.
     pub(super) fn add_outcome(
         &mut self,
         partitions: &Partitions,
@@ -91,7 +91,7 @@ impl Findings {
         }
     }
 
-    /// About how many different ones the points have.
+    /// The approximate number of distinct categories.
     pub fn categories(&self) -> u64 {
         let is_category = |field: &&Field| Some(field.name()) == self.roles.category.as_deref();
         self.survey.fields.iter().find(is_category).map_or(0, |field| field.distinct)
@@ -103,7 +103,7 @@ impl Findings {
         column.and_then(|column| column.range).is_some_and(|[least, most]| least < most)
     }
 
-    /// The share of the points that were read that are in an area.
+    /// The share of points that lie in an area, among all that were read, before `--filter`.
     pub fn share_in_areas(&self) -> f64 {
         let Survey { area_columns, fields, counts, filtered_out, .. } = &self.survey;
         area_columns.map_or(0.0, |columns| {

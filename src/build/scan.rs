@@ -38,7 +38,7 @@ pub fn advise(
     Ok((Findings::new(survey, &choices), verdict))
 }
 
-/// `check` sees each run, with the number of points to expect in all.
+/// Reads the input into sorted runs. `check` is given each run and the expected total of points.
 pub fn scan(
     recipe: &Recipe,
     stages: &mut Stages,
@@ -80,7 +80,7 @@ fn read(
     Ok((survey, choices))
 }
 
-/// What the columns are for, and what there is to say of the areas.
+/// Chooses the columns' roles, and adds the notes and warnings about the areas file.
 pub fn choose(
     recipe: &Recipe,
     survey: &Survey,

@@ -30,7 +30,7 @@ pub struct Settings {
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
     pub thinning: Thinning,
-    /// 0 is one a core.
+    /// The number of worker threads. 0 means one for each core.
     pub threads: usize,
     /// The part of `--memory` that the table may take. The rest is for work in flight.
     pub table_bytes: usize,
@@ -170,14 +170,14 @@ pub fn memory(recipe: &Recipe) -> u64 {
     recipe.memory.map_or(DEFAULT_MEMORY, |size| size.0)
 }
 
-/// `tiles/shops.mbtiles` for `data/shops.csv.gz`.
+/// The store's default path: `data/shops.csv.gz` gives `tiles/shops.mbtiles`.
 pub fn default_output(input: &Path) -> PathBuf {
     Path::new(DEFAULT_FOLDER).join(format!("{}.mbtiles", stem(input)))
 }
 
-/// `shops` for `data/shops.csv.gz`.
+/// The map's default name: `data/shops.csv.gz` gives `shops`.
 fn stem(path: &Path) -> String {
-    // A glob goes by the folder that it is in.
+    // A glob is named after the folder that contains it.
     let mut ancestors = path.ancestors().filter(|path| !input::is_glob(path));
     let plain = without_compression(ancestors.next().unwrap_or(path));
     plain

@@ -50,7 +50,7 @@ impl<'a> Sorter<'a> {
     }
 }
 
-/// The whole table, on one machine.
+/// Sorts the runs into one partition, for a build on one machine.
 pub fn sort(
     runs: Runs,
     recipe: &Recipe,
@@ -65,7 +65,7 @@ pub fn sort(
     Ok((Partitions::whole(table), ids))
 }
 
-/// Has the survey count and bound only the `points` that the filter has left.
+/// Updates the survey's count and bounds to those of the `points` that passed the filter.
 pub fn recount(
     survey: &mut Survey,
     points: u64,

@@ -31,7 +31,7 @@ pub struct Build<'a, 'b> {
     pub disk: Disk<'a>,
 }
 
-/// The sorted table, and what reading it has shown.
+/// The sorted table, and what was learnt while reading the input.
 pub struct Input {
     pub partitions: Partitions,
     pub ids: IdIndex,

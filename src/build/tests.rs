@@ -1,4 +1,4 @@
-//! The two seams of a build: partitions, and layers.
+//! Tests that a build does not depend on its partitions, and that a new layer plugs in.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use crate::store::{self, Store};
 use crate::testing::{normal, seeded};
 use crate::view::{self, Engine, Matches, View};
 
-/// Clumps, one of them on 180° and one a pile. Their rows are wide, which makes chunks short.
+/// Writes clusters of points, one on 180° and one all in one spot. Some wide rows make the chunks short.
 fn write_points(path: &Path, seed: u64, count: usize) {
     let mut rng = fastrand::Rng::with_seed(seed);
     let clumps = [
@@ -51,7 +51,7 @@ fn whole(recipe: &Path) -> Result<Report, Error> {
     build(&Recipe::load(recipe).unwrap(), &|_| ())
 }
 
-/// All that passes between the tasks goes through files, and is merged in a shuffled order.
+/// Runs a staged build. The tasks communicate only through files, and their shares merge in shuffled order.
 fn in_stages(recipe: &Path, partitions: usize) -> Result<Report, Error> {
     let job = staged::start(recipe, &recipe.with_file_name("work"), partitions)?;
     loop {
@@ -145,7 +145,7 @@ fn a_toy_layer_has_a_raster_whose_scale_is_fitted_to_any_rows() {
         let matches = Matches::new(&store, &crate::filter::Conjunction::new([filter])).unwrap();
         picture(&View::whole(&store).filter(&matches, None, &Engine::alone().unwrap()))
     };
-    // The eastern point is a quarter of the fullest tile, and then a half of it.
+    // The eastern tile has a quarter of the fullest tile's points, and half when filtered to kind `a`.
     let whole_map = picture(&View::whole(&store));
     assert!(whole_map.is_some() && whole_map == filtered("TRUE"));
     assert!(filtered("kind = 'a'").is_some_and(|half| Some(half) != whole_map));

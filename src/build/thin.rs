@@ -1,4 +1,4 @@
-//! Thins the partitions of a build, and passes between them what lies across their borders.
+//! Thins a build's partitions, exchanging the strata and contests that cross their borders.
 
 use rayon::prelude::*;
 
@@ -32,7 +32,7 @@ pub fn thin(
     partitions.update("thin/zooms", assign, |()| ()).map(|()| plan)
 }
 
-/// Each stratum that spans partitions is sent to one of them, which sends the ranks back.
+/// Ranks every point. A stratum that spans partitions is sent to one of them, which sends the ranks back.
 fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
     const CONTENDERS: &str = "contenders";
     const RANKS: &str = "ranks";

@@ -1,4 +1,4 @@
-//! What to do about tiles that are too heavy.
+//! Refuses tiles that are too large to draw, and warns of those that are slow to load.
 
 use super::error::Error;
 use super::plan;
@@ -10,18 +10,18 @@ use crate::store::{Fault, Manifest};
 use crate::table::Partitions;
 use crate::words::{grouped, size};
 
-/// Clients are slow to load and draw a tile past this, and some hosts refuse it.
+/// Clients are slow to load and draw a tile larger than this, and some hosts refuse it.
 const HEAVY_BYTES: u64 = 500_000;
 
 /// The memory that drawing a tile takes for each of its points, and for each byte of their rows.
 const MEMORY_PER_POINT: u64 = 150;
 const MEMORY_PER_ROW_BYTE: u64 = 6;
-/// A tile is drawn in memory, and may take as much as `--memory`, or this if that is more.
+/// Drawing a tile may take as much memory as `--memory`, or this many bytes if that is more.
 const LEAST_TILE_MEMORY: u64 = 1 << 30;
 /// The memory that drawing a tile may take if there is no `--memory`.
 const USUAL_TILE_MEMORY: u64 = 8 << 30;
 
-/// Refuses a tile that cannot be drawn. `fullest` has the points in each zoom's fullest tile.
+/// Fails if a tile needs too much memory to draw. `fullest` counts the points in each zoom's fullest tile.
 pub fn check(
     recipe: &Recipe,
     settings: &Settings,
@@ -52,7 +52,7 @@ pub fn check(
     Ok(())
 }
 
-/// One for the top zoom, which no budget limits, and one for the heaviest of the others.
+/// Warns of heavy tiles: once for the top zoom, which no budget limits, and once for the heaviest other zoom.
 pub fn warnings(partitions: &Partitions, manifest: &Manifest) -> Result<Vec<String>, Fault> {
     let Some((top, below)) = manifest.zooms.split_last().filter(|_| manifest.has(points::NAME))
     else {

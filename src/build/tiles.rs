@@ -1,7 +1,7 @@
 //! Draws, counts and compresses the vector tiles.
 //!
-//! A partition draws the tiles that no other bears on. Of the rest, which are the low zooms and the
-//! tiles along its borders, it gathers partials, and sends each to the tile's owner to be merged and drawn.
+//! A partition draws the tiles that depend on its points alone. For the rest (low zooms, and tiles on its
+//! borders) it sends a partial tile to the tile's owner, which merges the partials and draws the tile.
 
 use std::collections::BTreeMap;
 
@@ -20,7 +20,7 @@ use crate::store::{Fault, TileTable, Writer};
 use crate::summary::Summary;
 use crate::table::{Neighbourhood, Partitions, Scratch, Table};
 
-/// Jobs are measured in bytes of rows looked at; a tile and a point each cost something besides.
+/// A job's target cost, in bytes of rows read. Each tile and each point adds a fixed cost.
 const JOB_COST: usize = 4 << 20;
 const TILE_COST: usize = 4 << 10;
 const POINT_COST: usize = 32;
@@ -36,10 +36,10 @@ pub struct VectorTiles<'a> {
     pub is_lean: bool,
 }
 
-/// What is left when the tiles have been written.
+/// Statistics of the tiles that were written.
 #[derive(Serialize, Deserialize)]
 pub struct Outcome {
-    /// For each zoom from 0, as are the next.
+    /// `tallies` and `records` are both indexed by zoom, from 0.
     pub tallies: Vec<Tally>,
     pub records: Vec<u64>,
     /// The bytes of the tiles that a lean store would leave out.
@@ -61,26 +61,26 @@ impl Summary for Outcome {
     }
 }
 
-/// What one partition has of a tile that others bear on too.
+/// One partition's contribution to a tile that depends on several partitions.
 #[derive(Serialize, Deserialize)]
 struct Share {
     tile: TileId,
     first_row: u64,
-    /// The number of its points in the tile itself.
+    /// The number of the partition's points in the tile, without its margin.
     own: u64,
     partial: Partial,
 }
 
 const SHARES: &str = "partials";
 
-/// What one job made.
+/// The output of one job, which is a batch of tiles.
 #[derive(Default)]
 struct Drawn {
-    /// The tiles of zooms that are stored whole, and the tiles of the other zooms.
+    /// The tiles of the zooms that are stored whole, then a lean store's slow tiles of deeper zooms.
     tiles: [Vec<(TileId, Vec<u8>)>; 2],
     outcome: Outcome,
     shares: Vec<Share>,
-    /// The points that its tiles cover, shown or not.
+    /// The number of points in the job's tiles, shown or not, for reporting progress.
     covered: u64,
 }
 
@@ -140,7 +140,7 @@ impl<'a> VectorTiles<'a> {
             let records = &Records::new(messenger.clone(), self.scratch)
                 .index(|tile| tiles.contains_key(&tile))?;
             let draw = |worker: &mut Option<_>, (tile, mut shares): (TileId, Vec<Share>)| {
-                // The merged partial has all that is needed of the points, so any partition will do.
+                // The merged partial holds all the point data, so any partition's table will do.
                 let worker = worker.get_or_insert_with(|| self.worker(partitions.any(), records));
                 shares.sort_unstable_by_key(|share| share.first_row);
                 worker.renderer.merge(shares.iter().map(|share| &share.partial));
@@ -220,7 +220,7 @@ impl<'a> VectorTiles<'a> {
         Ok(drawn)
     }
 
-    /// Counts a tile that has been gathered and has `own` points, and draws it if it is to be stored.
+    /// Tallies a gathered tile, which contains `own` points, and draws it if it is to be stored.
     fn finish(
         &self,
         worker: &mut Worker,

@@ -15,7 +15,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, mut command: clap::Command) {
-    // Into memory first, since the generator panics on a closed pipe.
+    // Generate into memory first, since the generator panics on a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "stipple", &mut script);
     print::say(String::from_utf8_lossy(&script).trim_end());

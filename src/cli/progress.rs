@@ -22,7 +22,7 @@ pub fn during<T>(recipe: &Recipe, work: fn(&Recipe, &(dyn Fn(Event) + Sync)) -> 
     work(recipe, &|event| progress.show(&event))
 }
 
-/// Clears itself on drop.
+/// A progress bar, which clears itself on drop.
 pub struct Progress(ProgressBar);
 
 impl Progress {
@@ -59,7 +59,7 @@ impl Drop for Progress {
     }
 }
 
-/// Prints `progress: STAGE` as a stage begins, and `progress: STAGE N%` whenever that changes.
+/// Prints `progress: STAGE` as a stage begins, and `progress: STAGE N%` whenever the percentage rises.
 #[derive(Default)]
 struct Lines {
     stage: &'static str,

@@ -71,7 +71,7 @@ pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
     Ok(())
 }
 
-/// One line an event on standard error. Other crates are heard only when they fail.
+/// Logs a line for each event to standard error. Of other crates, only `actix_server`'s errors are logged.
 fn start_log(config: &Config) {
     let level = match config.log.unwrap_or(LogLevel::Info) {
         LogLevel::Error => Level::ERROR,

@@ -1,5 +1,5 @@
-//! The files of points among the paths that `stipple serve` is given. Each is built with the default
-//! options, but never over a store that may have had others: those may keep a column private.
+//! Builds the files of points that `stipple serve` is given, with the default options. A store that may
+//! have been built with other options is never replaced, since those may keep a column private.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use crate::input::STANDARD_INPUT;
 use crate::paths::has_extension;
 use crate::store::{self, Fault, Origin, Store};
 
-/// Puts the path of its store in the place of each input.
+/// Builds each file of points in `paths` if need be, and replaces its path with that of its store.
 pub fn build_inputs(paths: &mut [PathBuf]) -> Outcome {
     let mut inputs: Vec<_> = paths.iter_mut().filter(|path| is_input(path)).collect();
     check_names(inputs.iter().map(|path| path.as_path()))?;
@@ -38,7 +38,7 @@ fn is_input(path: &Path) -> bool {
     path == STANDARD_INPUT || (path.is_file() && !Store::is_at(path) && !is_archive())
 }
 
-/// In any letter case, since macOS and Windows do not tell cases apart.
+/// Refuses two inputs whose stores would share a name. Case is ignored, as it is on macOS and Windows.
 fn check_names<'a>(inputs: impl Iterator<Item = &'a Path>) -> Result<(), String> {
     let mut by_store = HashMap::new();
     for input in inputs {
@@ -57,12 +57,12 @@ fn check_names<'a>(inputs: impl Iterator<Item = &'a Path>) -> Result<(), String>
     Ok(())
 }
 
-/// `false` if the input has a store with other options that is up to date.
+/// Whether to build `input`. `false` if it has an up-to-date store that was built with other options.
 fn needs_build(input: &Path) -> Result<bool, String> {
     let path = default_output(input);
     let store = match Store::read(&path) {
         Ok(store) => Some(store),
-        // The build itself refuses what is not MBTiles.
+        // The build itself refuses to replace a file that is not MBTiles.
         Err(Fault::Open(_) | Fault::NotTiles) => return Ok(true),
         Err(_) => None,
     };

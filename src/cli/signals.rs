@@ -10,13 +10,13 @@ use tokio::sync::oneshot;
 use super::supervisor;
 use crate::temporary;
 
-/// A handler can do little more than set a flag, and Windows has no way to wait for that.
+/// How often the signal flag is polled. A handler can only set a flag, and Windows cannot wait on one.
 const POLL: Duration = Duration::from_millis(25);
 
 static SERVER: Mutex<Option<oneshot::Sender<()>>> = Mutex::new(None);
 
-/// From now on a signal removes the temporary folders, drafts among them, before it ends the
-/// process. The process still dies of the signal, so that a shell's loop stops too.
+/// Makes a signal remove the temporary folders, including draft stores, before it ends the process.
+/// The process still dies of the signal, so that a shell loop that runs it stops too.
 pub fn watch() {
     let caught = Arc::new(AtomicUsize::new(0));
     let [flag, orphaned] = [(); 2].map(|()| Arc::clone(&caught));
@@ -39,7 +39,7 @@ pub fn watch() {
     }
 }
 
-/// Resolves at the next signal, which then does nothing else. A second one ends the process.
+/// Resolves at the next signal, in place of ending the process. A second signal does end it.
 pub fn next() -> impl Future<Output = ()> + Send {
     let (sender, receiver) = oneshot::channel();
     *SERVER.lock().unwrap_or_else(PoisonError::into_inner) = Some(sender);

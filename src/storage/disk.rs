@@ -18,7 +18,7 @@ const UNFINISHED: &str = ".unfinished-";
 pub struct Listed {
     pub path: PathBuf,
     pub len: u64,
-    /// Changes when the file does.
+    /// A token that changes whenever the file does: its modification time, or its S3 entity tag.
     pub version: String,
 }
 
@@ -67,7 +67,7 @@ impl Upload {
     pub fn new(path: &Path) -> io::Result<Self> {
         fs::create_dir_all(folder_of(path))?;
         let mut builder = tempfile::Builder::new();
-        // As far as the umask allows: a cluster's tasks may run as another user than its driver.
+        // Give all the access that the umask allows: a cluster's tasks and driver may run as different users.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let file = builder.prefix(UNFINISHED).tempfile_in(folder_of(path))?;
@@ -76,7 +76,7 @@ impl Upload {
 
     pub fn finish(self) -> io::Result<()> {
         let file = self.file.into_inner()?;
-        // Otherwise a crash could leave the name without the bytes.
+        // Sync before the rename, or a crash could leave the final name on an incomplete file.
         file.as_file().sync_data()?;
         file.persist(&self.path)?;
         Ok(())

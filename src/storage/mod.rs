@@ -1,4 +1,4 @@
-//! Files on a disk or in S3, by paths that start with `s3://`.
+//! Files on a disk or in S3. A path that starts with `s3://` is in S3.
 
 mod disk;
 #[cfg(feature = "s3")]
@@ -39,7 +39,7 @@ pub fn about(path: &Path) -> io::Result<Listed> {
     if is_remote(path) { s3::about(path) } else { disk::about(path) }
 }
 
-/// The files in a folder and in all below it. A folder that is not there has none.
+/// The files in a folder and its subfolders. A missing folder counts as empty.
 pub fn list(folder: &Path) -> io::Result<Vec<Listed>> {
     if is_remote(folder) { s3::list(folder) } else { disk::list(folder) }
 }
@@ -48,7 +48,7 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     if is_remote(path) { s3::read(path, None) } else { std::fs::read(path) }
 }
 
-/// Fewer bytes if the file ends inside the range.
+/// Reads a range of a file's bytes. Returns fewer if the file ends inside the range.
 pub fn read_range(path: &Path, range: Range<u64>) -> io::Result<Vec<u8>> {
     if is_remote(path) && !range.is_empty() {
         return s3::read(path, Some(range));
@@ -73,19 +73,19 @@ pub fn stream(path: &Path, range: Range<u64>) -> io::Result<Box<dyn Read + Send>
     Ok(Box::new(file.take(range.end - range.start)))
 }
 
-/// A reader sees all of the new bytes, or none.
+/// Writes a file atomically: a reader sees all of the new bytes, or none.
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut upload = Upload::new(path)?;
     upload.write_all(bytes)?;
     upload.finish()
 }
 
-/// With all that it holds.
+/// Removes a folder and all its contents.
 pub fn remove_folder(folder: &Path) -> io::Result<()> {
     if is_remote(folder) { s3::remove_folder(folder) } else { disk::remove_folder(folder) }
 }
 
-/// A file that appears, whole, when it is finished.
+/// A file being written, which appears at its path atomically when it is finished.
 pub enum Upload {
     Disk(disk::Upload),
     S3(s3::Upload),

@@ -15,13 +15,13 @@ use tokio::runtime::{Builder, Runtime};
 
 use super::disk::Listed;
 
-/// An upload that is longer goes in parts of this size, of which S3 takes 10,000.
+/// An upload longer than this is sent in parts of this size. S3 allows up to 10,000 parts.
 const PART_BYTES: usize = 16 << 20;
-/// A server's refusal may quote the request, and so these.
+/// The variables whose values are removed from messages, since a server's error may quote the request.
 const SECRETS: [&str; 4] =
     ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_TOKEN"];
 
-/// The client of a path's bucket, and the path within that.
+/// The client for a path's bucket, and the object's key in that bucket.
 fn locate(path: &Path) -> io::Result<(Arc<AmazonS3>, Key)> {
     static CLIENTS: Mutex<BTreeMap<String, Arc<AmazonS3>>> = Mutex::new(BTreeMap::new());
     let (bucket, key) = split(path);
@@ -29,7 +29,7 @@ fn locate(path: &Path) -> io::Result<(Arc<AmazonS3>, Key)> {
     let client = if let Some(client) = clients.get(&bucket) {
         Arc::clone(client)
     } else {
-        // Only an endpoint that the user names can be plain HTTP, as a local store's often is.
+        // Allow plain HTTP, which local stores often use. It applies only to an endpoint that the user names.
         let client =
             AmazonS3Builder::from_env().with_allow_http(true).with_bucket_name(&bucket).build();
         Arc::clone(clients.entry(bucket).or_insert(Arc::new(client.map_err(|e| explain(&e))?)))
@@ -68,7 +68,7 @@ fn explain(error: &object_store::Error) -> io::Error {
     }
 }
 
-/// Without the secrets, what comes before `@` in an address, and the server's own words but for its code.
+/// Strips a message of `secrets`, of credentials in URLs, and of the server's XML except its error code.
 fn redacted(message: &str, secrets: impl Iterator<Item = String>) -> String {
     let (own, answer) = message.split_at(message.find('<').unwrap_or(message.len()));
     let code = answer.split_once("<Code>").and_then(|(_, rest)| rest.split('<').next());

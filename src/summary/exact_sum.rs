@@ -10,13 +10,12 @@ use super::merge::Summary;
 /// Values are scaled down by this power of two, so that no partial sum can overflow.
 const SCALE: f64 = (1u64 << 40) as f64;
 
-/// A sum of floats with no rounding. Its parts run from the smallest to the greatest in magnitude. Most
-/// sums have one to three.
+/// A sum of floats with no rounding, kept as parts of rising magnitude. Most sums have one to three.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ExactSum(Vec<f64>);
 
 impl ExactSum {
-    /// NaN stands for a missing value, and adds nothing.
+    /// Adds a value. NaN stands for a missing value, and adds nothing.
     #[inline]
     pub fn add(&mut self, value: f64) {
         if !value.is_nan() {
@@ -37,7 +36,7 @@ impl ExactSum {
         self.0.push(sum);
     }
 
-    /// The nearest double, which is infinite if the sum is too great for one.
+    /// The sum, rounded to the nearest double. It is infinite if the sum overflows.
     pub fn value(&self) -> f64 {
         let (mut parts, mut sum, mut error) = (self.0.iter().rev(), 0.0, 0.0);
         while error == 0.0
@@ -45,7 +44,7 @@ impl ExactSum {
         {
             (sum, error) = two_sum(sum, part);
         }
-        // What looked like a tie is none if the parts that are left lean the same way.
+        // An apparent tie in rounding is not one if the remaining parts have the same sign as the error.
         let leans = parts.next().is_some_and(|&part| (part < 0.0) == (error < 0.0));
         let other = sum + 2.0 * error;
         let is_tie = (other - sum).to_bits() == (2.0 * error).to_bits();
@@ -53,7 +52,7 @@ impl ExactSum {
     }
 }
 
-/// The rounded sum, and exactly what the rounding lost.
+/// The rounded sum of `a` and `b`, and its exact rounding error.
 #[inline]
 fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;

@@ -1,9 +1,9 @@
-//! A figure for each group of consecutive rows, such as a tile's, from one range of the table.
+//! Accumulates a value for each group of consecutive rows, such as a tile's, in one range of the table.
 
 use std::collections::BTreeMap;
 
-/// Holds the figure of one group at a time. The range's first and last groups may go on in other
-/// ranges, so those are kept to be merged.
+/// Holds the accumulator of one group at a time. The range's first and last groups may continue in other
+/// ranges, so theirs are kept to be merged.
 #[derive(Default)]
 pub struct Groups<S> {
     number: Option<u64>,
@@ -12,8 +12,8 @@ pub struct Groups<S> {
 }
 
 impl<S: Default> Groups<S> {
-    /// The figure of the group that has this number. If that ends a group that lies wholly within
-    /// the range, `close` is given its figure first, and must leave that empty.
+    /// Returns the accumulator of group `number`. If that ends a group that lies wholly within the range,
+    /// `close` is first given the ended group's accumulator, and must reset it.
     #[inline]
     pub fn enter(&mut self, number: u64, close: impl FnOnce(&mut S)) -> &mut S {
         match self.number.replace(number).filter(|&before| before != number) {
@@ -24,7 +24,7 @@ impl<S: Default> Groups<S> {
         &mut self.current
     }
 
-    /// The first and the last, by their numbers.
+    /// The accumulators of the range's first and last groups, by group number.
     pub fn ends(self) -> BTreeMap<u64, S> {
         self.first.into_iter().chain(self.number.zip(Some(self.current))).collect()
     }

@@ -1,4 +1,4 @@
-//! The trait, and the summaries that others are put together from.
+//! The `Summary` trait, and the basic summaries that others are composed of.
 
 use std::collections::BTreeSet;
 use std::collections::btree_map::{BTreeMap, Entry};
@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub trait Summary: Send + Serialize + DeserializeOwned {
-    /// Must be commutative and associative, to the last bit.
+    /// Merges `other` into this summary. It must be commutative and associative, bit for bit.
     fn merge(&mut self, other: Self);
 }
 
@@ -15,7 +15,7 @@ impl Summary for () {
     fn merge(&mut self, (): Self) {}
 }
 
-/// A count.
+/// Counts merge by adding.
 impl Summary for u64 {
     fn merge(&mut self, other: Self) {
         *self += other;
@@ -29,7 +29,7 @@ impl<A: Summary, B: Summary> Summary for (A, B) {
     }
 }
 
-/// Entry by entry.
+/// Vectors merge element by element.
 impl<S: Summary> Summary for Vec<S> {
     fn merge(&mut self, other: Self) {
         let mut other = other.into_iter();
@@ -38,7 +38,7 @@ impl<S: Summary> Summary for Vec<S> {
     }
 }
 
-/// Key by key.
+/// Maps merge the values that have the same key.
 impl<K: Ord + Send + Serialize + DeserializeOwned, S: Summary> Summary for BTreeMap<K, S> {
     fn merge(&mut self, other: Self) {
         for (key, more) in other {
@@ -50,7 +50,7 @@ impl<K: Ord + Send + Serialize + DeserializeOwned, S: Summary> Summary for BTree
     }
 }
 
-/// The union.
+/// Sets merge to their union.
 impl<K: Ord + Send + Serialize + DeserializeOwned> Summary for BTreeSet<K> {
     fn merge(&mut self, other: Self) {
         self.extend(other);
@@ -77,7 +77,7 @@ impl<T: Ord + Send + Serialize + DeserializeOwned> Summary for Least<T> {
     }
 }
 
-/// Items in no particular order. They can only be taken out sorted.
+/// An unordered collection, which merges by concatenation.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Bag<T>(Vec<T>);
 
@@ -86,14 +86,14 @@ impl<T> Bag<T> {
         self.0.push(item);
     }
 
-    /// For a caller whose result cannot depend on their order.
+    /// The items in arbitrary order, for a caller whose result does not depend on the order.
     pub fn into_any_order(self) -> Vec<T> {
         self.0
     }
 
-    /// Items with the same key must be interchangeable.
+    /// The items, sorted. Items with the same key must be interchangeable.
     pub fn sorted_by_key<K: Ord>(mut self, key: impl FnMut(&T) -> K) -> Vec<T> {
-        // A stable sort finds the runs that are already in order.
+        // A stable sort is faster here, because it finds the runs that are already in order.
         self.0.sort_by_key(key);
         self.0
     }

@@ -1,4 +1,4 @@
-//! The few smallest of many items, in memory that is bounded by those few.
+//! Selects the k smallest items of a stream, in memory proportional to k.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use super::merge::Summary;
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Smallest<K, V = ()> {
     count: usize,
-    /// No key from this one up can be among them.
+    /// An item whose key is this or greater cannot be among the smallest.
     limit: Option<K>,
     items: Vec<(K, V)>,
 }
@@ -35,7 +35,7 @@ impl<K: Ord + Copy, V> Smallest<K, V> {
         }
     }
 
-    /// Drops what cannot be among the smallest.
+    /// Drops all but the `count` smallest items.
     fn prune(&mut self) {
         if self.items.len() > self.count {
             self.limit = Some(self.items.select_nth_unstable_by_key(self.count, |item| item.0).1.0);
@@ -43,7 +43,7 @@ impl<K: Ord + Copy, V> Smallest<K, V> {
         }
     }
 
-    /// Converts the items' values, unless `convert` has none for one of them.
+    /// Converts the items' values. Returns `None` if `convert` does for any of them.
     pub fn try_map<W>(mut self, convert: impl Fn(V) -> Option<W>) -> Option<Smallest<K, W>> {
         self.prune();
         let mut items = Vec::with_capacity(self.items.len());
@@ -53,7 +53,7 @@ impl<K: Ord + Copy, V> Smallest<K, V> {
         Some(Smallest { count: self.count, limit: self.limit, items })
     }
 
-    /// The smallest first.
+    /// The kept items, smallest key first.
     pub fn into_sorted(mut self) -> Vec<(K, V)> {
         self.prune();
         self.items.sort_unstable_by_key(|item| item.0);

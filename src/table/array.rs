@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::work::{Folder, Halt, Payload};
 
-/// A memory budget, and the folder that takes what exceeds it. Clones share the budget.
+/// A memory budget, and the folder for data that exceeds it. Clones share the budget.
 #[derive(Clone)]
 pub struct Scratch(Arc<Budget>);
 
@@ -37,7 +37,7 @@ impl Scratch {
         self.spool_for(0)
     }
 
-    /// A spool that expects so many items, and so need not be copied as it grows.
+    /// A spool that reserves room for `expected` items, and so need not be copied as it grows.
     pub fn spool_for<T: Pod>(&self, expected: usize) -> Spool<T> {
         Spool { items: Vec::new(), expected, lease: self.empty_lease(), file: None, len: 0 }
     }
@@ -50,13 +50,13 @@ impl Scratch {
                 _lease: Some(lease),
             }));
         }
-        // Real zeros, not a hole: a full disk must be an error here, not a signal at first touch.
+        // Write real zeros, not a sparse file, so that a full disk is an error here and not a signal later.
         let mut file = self.file()?;
         io::copy(&mut io::repeat(0).take(bytes as u64), &mut file)?;
         self.map(file)
     }
 
-    /// An array that another process kept. It is mapped if it is on a disk, and else copied.
+    /// Loads an array that another process saved in the work folder: mapped from a disk, or else copied.
     pub(super) fn fetch<T: Pod>(
         &self,
         folder: &Folder,

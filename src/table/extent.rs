@@ -17,14 +17,14 @@ pub enum Reach {
 #[derive(Serialize, Deserialize)]
 pub struct Extent {
     pub rows: Range<u64>,
-    /// The first and the last.
+    /// The partition's first and last keys.
     keys: [Key; 2],
-    /// For each quadtree level: how many of its points share a cell with the first, and with the last.
+    /// For each quadtree level: how many of the partition's points are in its first cell, and in its last.
     ends: Vec<[u64; 2]>,
 }
 
 impl Extent {
-    /// `keys` are all its points', of which there is at least one.
+    /// `keys` are the keys of all the partition's points, and must not be empty.
     pub fn new(rows: Range<u64>, keys: &[Key]) -> Self {
         let (first, last) = (keys[0], keys[keys.len() - 1]);
         let ends = |level| {
@@ -50,7 +50,7 @@ impl Extents {
         self.0[1..].partition_point(|extent| extent.keys[0] <= key)
     }
 
-    /// Rising, and at least one: the partitions that may have some of the points.
+    /// The partitions that may hold some of the points in `reach`, in order. There is always at least one.
     pub fn reached(&self, reach: &Reach) -> Vec<usize> {
         match reach {
             Reach::Rows(rows) => (self.holder(rows.start)..=self.holder(rows.end - 1)).collect(),
@@ -74,7 +74,7 @@ impl Extents {
         let (earlier, own, later) =
             (&self.0[..partition], &self.0[partition], &self.0[partition + 1..]);
         let spill = |level: u32| {
-            // `side` is the end of the others that faces this one.
+            // `side` is the end of the other partitions that faces this one: 0 for first, 1 for last.
             let sharing = |others: &mut dyn Iterator<Item = &Extent>, side: usize| -> u64 {
                 let cell = own.keys[1 - side].cell(level);
                 let in_cell = others.take_while(|other| other.keys[side].cell(level) == cell);

@@ -21,11 +21,11 @@ pub(super) const UNUSABLE: u64 = u64::MAX;
 #[repr(C, packed(4))]
 pub struct IdEntry {
     pub id: u64,
-    /// The point's place in the table.
+    /// The point's row number in the table.
     pub index: u32,
 }
 
-/// Every point, by rising id.
+/// An index of every point, sorted by id.
 pub struct IdIndex {
     pub(super) entries: Entries,
     /// Whether the ids are the id column's values rather than row numbers.
@@ -34,12 +34,12 @@ pub struct IdIndex {
 
 pub(super) enum Entries {
     Here(Array<IdEntry>),
-    /// End to end, in a work folder.
+    /// The entries are in the work folder, as consecutive payloads.
     Kept(Arc<Exchange>, Vec<Payload>),
 }
 
 impl IdIndex {
-    /// The entries at some places in the index, as far as it goes.
+    /// The entries at positions `places` of the index. A range past the end is cut short.
     pub fn entries(&self, places: Range<u64>) -> Result<Cow<'_, [IdEntry]>, Halt> {
         match &self.entries {
             Entries::Here(all) => {
@@ -60,7 +60,7 @@ impl IdIndex {
     }
 }
 
-/// Puts the id column's values in the place of the row numbers in `ids`, if they are unique.
+/// Replaces the row numbers in `ids` with the id column's values if those are unique, and indexes the ids.
 pub(super) fn choose(
     column: Option<Array<u64>>,
     ids: &mut Array<u64>,

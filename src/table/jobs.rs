@@ -1,7 +1,7 @@
 //! Jobs that each read some of the table, such as a district's shapes or a tile's density.
 //!
-//! A job whose points are all in one partition is done there at once. The partitions that share a
-//! job are a team of their own, and take a round for each share and another to merge the shares.
+//! A job whose points are all in one partition runs there at once. Partitions that share a job form a
+//! team, and each of the job's steps takes one round to compute the shares and another to merge them.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -49,7 +49,7 @@ impl<'a> Tables<'a> for Scope<'a> {
     }
 }
 
-/// Runs jobs on one partition, and adds up what `sink` gives.
+/// Runs jobs on one partition, and returns the sum of what `sink` returns.
 pub fn run_within<'a, 'j, J: Sync + 'j, S: Default, R: Send, E: From<Halt>>(
     table: &'a Table,
     jobs: impl Iterator<Item = &'j J> + Send,
@@ -61,7 +61,7 @@ pub fn run_within<'a, 'j, J: Sync + 'j, S: Default, R: Send, E: From<Halt>>(
     Ok(total)
 }
 
-/// Does what this process can of some jobs.
+/// Runs this process's part of `jobs` in a staged build, and halts with `Waiting` until all are done.
 pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
     (spread, name): (&'a Spread, &str),
     jobs: &[J],
@@ -79,7 +79,7 @@ pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
             alone.extend(is_member.then_some(job));
             continue;
         }
-        // A leader has the most to do, so it is the member that leads the fewest jobs so far.
+        // A leader has the most work, so choose the member that leads the fewest jobs so far.
         let leader = members.iter().copied().min_by_key(|&member| led[member]).unwrap_or(0);
         led[leader] += 1;
         if let Some(result) = exchange.result(&step) {

@@ -1,4 +1,4 @@
-//! A table that one process keeps in the work folder for others, array by array.
+//! A table that one process saves in the work folder, array by array, for others to load.
 
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
@@ -29,7 +29,7 @@ impl KeptTable {
     }
 }
 
-/// An array of any type.
+/// An `Array` with its element type erased, so that a table's arrays can be saved and loaded in one loop.
 trait AnyArray {
     fn move_to(&mut self, exchange: &Exchange) -> Result<Payload, Halt>;
     fn fetch(&mut self, folder: &Folder, payload: &Payload, scratch: &Scratch) -> Result<(), Halt>;
@@ -45,7 +45,7 @@ impl<T: Pod> AnyArray for Array<T> {
     }
 }
 
-/// The arrays of a table that is not thinned yet.
+/// All of a table's arrays but `ranks` and `min_zooms`, which are empty until it is thinned.
 fn arrays(table: &mut Table) -> Vec<&mut dyn AnyArray> {
     let Table {
         keys,

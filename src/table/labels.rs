@@ -16,7 +16,7 @@ pub struct Labels {
     pub codes: Array<u32>,
     /// The text of each code.
     pub names: Vec<String>,
-    /// The points that have each code.
+    /// The number of points that have each code.
     pub counts: Vec<u64>,
 }
 
@@ -24,7 +24,7 @@ impl Labels {
     /// The code of a point with no value.
     pub const MISSING: u32 = 0;
 
-    /// Renumbers codes that are in order of appearance. Also gives the new code of each old one.
+    /// Renumbers codes from order of appearance to commonest first. Also returns each old code's new code.
     fn sorted(mut codes: Array<u32>, mut names: Vec<String>, counts: &[u64]) -> (Self, Vec<u32>) {
         let mut order: Vec<usize> = (0..names.len()).collect();
         order[1..].sort_unstable_by_key(|&code| (std::cmp::Reverse(counts[code]), &names[code]));
@@ -47,14 +47,14 @@ impl Labels {
         (self.counts[0], named.skip(1).collect())
     }
 
-    /// The dictionary alone, with no points.
+    /// Labels with a dictionary made from these counts, and no points.
     pub(super) fn of_counts((missing, others): NameCounts) -> Self {
         let (names, counts): (_, Vec<_>) =
             std::iter::once((String::new(), missing)).chain(others).unzip();
         Self::sorted(Array::default(), names, &counts).0
     }
 
-    /// Gives this dictionary some points, from labels that have dictionaries of their own.
+    /// Sets `codes` to the codes of `parts`, translated from each part's dictionary to this one.
     pub(super) fn fill<'a>(
         &mut self,
         parts: impl Iterator<Item = (&'a Self, &'a [u32])>,
@@ -72,7 +72,7 @@ impl Labels {
     }
 }
 
-/// All the categories of points that can have several.
+/// Each point's full list of categories, where a point can have several.
 #[derive(Serialize, Deserialize)]
 pub struct Tags {
     pub codes: Array<u32>,
@@ -90,7 +90,7 @@ pub fn split_label<'a>(
 }
 
 impl Labels {
-    /// Each point's first name as its label, and all its names as tags.
+    /// Splits labels at `separator`. Returns each point's first name as its label, and all its names as tags.
     pub fn split(self, separator: &str, scratch: &Scratch) -> io::Result<(Self, Tags)> {
         let mut dictionary = Dictionary::default();
         let list = |label: &String| {
@@ -105,7 +105,7 @@ impl Labels {
         for (first, &all) in codes.iter_mut().zip(self.codes.iter()) {
             *first = first_of(all as usize);
         }
-        // These count the whole table, so every partition comes to the same codes.
+        // `self.counts` covers the whole table, so every partition arrives at the same codes.
         for (all, count) in self.counts.iter().enumerate() {
             counts[first_of(all) as usize] += count;
         }

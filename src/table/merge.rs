@@ -11,15 +11,14 @@ use super::{Array, IdIndex, Row, Runs, Scratch, Table, Value, ids};
 use crate::grid::Key;
 use crate::parallel;
 
-/// The size of one segment, counting its entries and rows.
+/// The target size of one segment in bytes, counting its entries and rows.
 const SEGMENT_BYTES: usize = 4 << 20;
 const SAMPLES_PER_SEGMENT: usize = 64;
-/// Every segment visits every run. With at least this many points a run in a segment, on average,
-/// the visits grow only as fast as the table.
+/// The fewest points that a segment should take from each run, on average. Every segment visits every
+/// run, so this keeps the number of visits linear in the table's size.
 const POINTS_PER_VISIT: usize = 16;
 
-/// Sorted points, before what takes the whole table to decide: their ids are row numbers, and their
-/// categories are not split.
+/// Sorted points, before the steps that need the whole table: choosing ids and splitting categories.
 pub struct Merged {
     pub table: Table,
     /// The values of the id column, if all of them could be ids.
@@ -28,7 +27,7 @@ pub struct Merged {
 }
 
 impl Merged {
-    /// For points that are the whole table.
+    /// Chooses the ids and splits the categories. The points must be the whole table.
     pub fn into_whole(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
         let Self { mut table, id_column, scratch } = self;
         let index = ids::choose(id_column, &mut table.ids, &scratch)?;
@@ -38,9 +37,8 @@ impl Merged {
 }
 
 impl Runs {
-    /// `cast` gives a cell of an input column its final type, or `None` if it stands for a missing
-    /// value; it may use the string to hold text of its own making. `advance` hears of each
-    /// segment's number of points.
+    /// Merges all the runs. `cast` gives a cell of an input column its final type, or `None` for a missing
+    /// value, and may use the string as a buffer. `advance` is given each segment's number of points.
     pub fn merge(
         self,
         layout: &Layout,
@@ -50,8 +48,8 @@ impl Runs {
         self.merge_where(|_, _| true, layout, cast, advance)?.into_whole(layout)
     }
 
-    /// Merges only the rows that `is_kept` accepts. It is also given the input column that each of a
-    /// row's own column numbers stands for.
+    /// Merges only the rows that `is_kept` accepts. Its second argument maps the row's column numbers to
+    /// input columns.
     pub fn merge_where(
         self,
         is_kept: impl Fn(Row, &[usize]) -> bool + Sync,
@@ -95,7 +93,7 @@ impl Runs {
 /// For each segment in key order, the part of each run that falls in it.
 fn segments<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item = Vec<View<'a>>> {
     let points = SEGMENT_BYTES / (size_of::<Entry>() + bytes_per_row);
-    // Wide rows make many runs of few points, which must not all be gathered at once.
+    // Cap the segment's size: wide rows make many short runs, which must not all be gathered at once.
     let points = (runs.len() * POINTS_PER_VISIT).clamp(points, points * 64);
     let step = (points / SAMPLES_PER_SEGMENT).max(1);
     let entries = runs.iter().flat_map(|run| run.entries);

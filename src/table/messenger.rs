@@ -1,4 +1,4 @@
-//! What one partition sends straight to another, because it is too much for a summary.
+//! Messages from one partition straight to another, for data that is too large for a summary.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,18 +14,18 @@ use crate::work::{Exchange, Halt};
 #[derive(Clone, Default)]
 pub struct Messenger(pub(super) Option<(Arc<Exchange>, Arc<Extents>)>);
 
-/// Whom an item is for.
+/// Identifies the partition that a message is for.
 #[derive(Clone, Copy)]
 pub enum Recipient {
     HolderOf {
         row: u64,
     },
     OwnerOf(Key),
-    /// Any partition, but always the same for one number.
+    /// An arbitrary partition, but always the same one for the same hash.
     ByHash(u64),
 }
 
-/// No step has such a name, so its messages outlast the step that sends them.
+/// The address of a task's messages on a topic. No step's name starts with `@`, so they outlast the step.
 pub(super) fn address(topic: &str, task: usize) -> String {
     format!("@{topic}/{task}")
 }
@@ -35,7 +35,7 @@ impl Messenger {
         self.0.is_some()
     }
 
-    /// The number of a partition.
+    /// The number of the partition that `recipient` identifies.
     pub fn find(&self, recipient: Recipient) -> usize {
         self.0.as_ref().map_or(0, |(_, extents)| match recipient {
             Recipient::HolderOf { row } => extents.holder(row),
@@ -48,7 +48,7 @@ impl Messenger {
         self.0.as_ref().is_none_or(|(exchange, _)| exchange.task == Some(self.find(recipient)))
     }
 
-    /// Each item goes to the partition of that number, which can receive it in a later step.
+    /// Sends each item to the partition whose number is paired with it, to be received in a later step.
     pub fn send<T: Serialize>(
         &self,
         topic: &str,
@@ -64,7 +64,7 @@ impl Messenger {
         })
     }
 
-    /// In no particular order.
+    /// The items that were sent to this partition on `topic`, in no particular order.
     pub fn receive<T: DeserializeOwned>(&self, topic: &str) -> Result<Vec<T>, Halt> {
         let mut items = Vec::new();
         if let Some((exchange, _)) = &self.0

@@ -1,8 +1,8 @@
-//! The table as the stages see it: work goes to each partition by itself, and only summaries come
-//! back. This is the seam along which a build is split between machines.
+//! The table as the stages see it: work runs on each partition separately, and only summaries come back.
+//! This is the interface at which a build is split between machines.
 //!
-//! Each step has a name that no other has. On one machine it simply runs. In a staged build it may
-//! give [`Halt::Waiting`], and the whole build is then run again in the next round: see [`crate::work`].
+//! Each step has a unique name. On one machine a step simply runs. In a staged build it may return
+//! [`Halt::Waiting`], and the whole build is then run again in the next round: see [`crate::work`].
 
 use std::sync::Arc;
 
@@ -23,9 +23,9 @@ pub struct Partitions {
     home: Home,
     /// The number of points in the whole table.
     pub points: u64,
-    /// The mean size of a packed row.
+    /// The mean size of a packed row, in bytes.
     pub bytes_per_row: u64,
-    /// The rows in each chunk of the stored table. Every partition starts at a multiple of it.
+    /// The number of rows in each chunk of the stored table. Every partition starts at a multiple of it.
     pub chunk_rows: usize,
 }
 
@@ -37,7 +37,7 @@ pub(super) enum Home {
 
 impl Partitions {
     pub const MOST_CHUNK_ROWS: usize = 4096;
-    /// Wide rows make shorter chunks, so that one row stays cheap to fetch.
+    /// The target size of a chunk. Wide rows make shorter chunks, so that one row stays cheap to fetch.
     const CHUNK_BYTES: u64 = 512 << 10;
 
     pub fn whole(table: Table) -> Self {
@@ -55,7 +55,7 @@ impl Partitions {
         Self::MOST_CHUNK_ROWS.min(1 << fitting.ilog2())
     }
 
-    /// For what every partition has alike: which columns there are, and their dictionaries.
+    /// A table to read what all partitions share: the columns and their dictionaries. It may have no points.
     pub fn any(&self) -> &Table {
         match &self.home {
             Home::Whole(table) => table,
@@ -72,7 +72,7 @@ impl Partitions {
         }
     }
 
-    /// Runs `work` on each partition, and merges what it gives.
+    /// Runs `work` on each partition, and merges the summaries that it returns.
     pub fn summarise<'a, S: Summary>(
         &'a self,
         name: &str,
@@ -104,7 +104,7 @@ impl Partitions {
         }
     }
 
-    /// Runs `work` on each partition, and merges what it gives, inside [`Partitions::once`].
+    /// Runs `work` on each partition, and merges the summaries. Call it only inside [`Partitions::once`].
     pub fn gather<'a, S: Summary, E: From<Halt>>(
         &'a self,
         name: &str,
@@ -116,7 +116,7 @@ impl Partitions {
         }
     }
 
-    /// A step in which each partition deals with its [`Messenger`], and needs none of its points.
+    /// Runs a step in which each partition only handles its [`Messenger`]'s messages, and loads no points.
     pub fn answer<S: Summary, E: From<Halt>>(
         &self,
         name: &str,
@@ -155,8 +155,8 @@ impl Partitions {
         }
     }
 
-    /// Runs each job on the points that it reaches. `sink` takes its result in the process that has
-    /// finished it, and what that gives is added up over all the jobs.
+    /// Runs each job on the points that it reaches. `sink` takes a job's result, in the process that
+    /// finished the job. Returns the sum of what `sink` returns, over all the jobs.
     pub fn run<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
         &'a self,
         name: &str,

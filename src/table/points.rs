@@ -33,14 +33,14 @@ pub struct Table {
     pub tags: Option<Tags>,
     pub region: Option<Labels>,
     pub cluster: Option<Labels>,
-    /// Percentiles of importance, in 2³²ths. Empty until the table is thinned.
+    /// Each point's percentile of importance, in units of 2⁻³². Empty until the table is thinned.
     pub ranks: Array<u32>,
     /// The first zoom at which each point shows. Empty until the table is thinned.
     pub min_zooms: Array<u8>,
     pub(super) edges: Edges,
 }
 
-/// All that a partition knows of the others. The default is for one that has the whole table.
+/// What a partition knows about its neighbours. The default suits a partition that is the whole table.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Edges {
     pub first_row: u64,
@@ -56,9 +56,9 @@ pub(super) struct Edges {
 #[derive(Clone, Debug)]
 pub struct QuadCell {
     pub level: u32,
-    /// The indices of its points in this partition.
+    /// The indices of the cell's points in this partition.
     pub points: Range<usize>,
-    /// The row numbers of all its points.
+    /// The row numbers of the cell's points in all partitions.
     pub rows: Range<u64>,
 }
 
@@ -68,7 +68,7 @@ impl QuadCell {
         self.rows.end - self.rows.start
     }
 
-    /// Whether other partitions have points in it too.
+    /// Whether other partitions have points in the cell too.
     pub fn is_shared(&self) -> bool {
         self.count() > self.points.len() as u64
     }
@@ -130,7 +130,7 @@ impl Table {
         index.checked_sub(1).map_or(0, |before| self.row_ends[before] as usize)
     }
 
-    /// The size of all the packed rows.
+    /// The total size of the packed rows, in bytes.
     pub fn row_bytes(&self) -> u64 {
         self.rows.len() as u64
     }
@@ -139,20 +139,20 @@ impl Table {
         self.edges.first_row + index as u64
     }
 
-    /// The indices of those of `rows` that are here.
+    /// The indices of the points in this partition whose row numbers are in `rows`.
     pub fn indices(&self, rows: Range<u64>) -> Range<usize> {
         let index = |row: u64| (row.saturating_sub(self.edges.first_row) as usize).min(self.len());
         index(rows.start)..index(rows.end)
     }
 
-    /// The indices of the points whose row numbers are `first`, `first + step` and so on.
+    /// The indices of this partition's points among every `step`th row of `rows`, from `rows.start`.
     pub fn every(&self, step: u64, rows: Range<u64>) -> impl Iterator<Item = usize> + use<> {
         let here = self.indices(rows.clone());
         let passed = self.row_number(here.start).saturating_sub(rows.start);
         here.skip((passed.next_multiple_of(step) - passed) as usize).step_by(step as usize)
     }
 
-    /// The cell at `level` of which this partition has exactly `points`.
+    /// The quadtree cell at `level` whose points in this partition are exactly `points`.
     pub fn cell(&self, points: Range<usize>, level: u32) -> QuadCell {
         let [before, after] = self.edges.spill.get(level as usize).copied().unwrap_or_default();
         let start = self.row_number(points.start) - if points.start == 0 { before } else { 0 };
@@ -164,7 +164,7 @@ impl Table {
         self.cell(0..self.len(), 0)
     }
 
-    /// In order. `parent` is above level 32.
+    /// The children of `parent` that have points in this partition, in key order. Its level must be under 32.
     pub fn children(&self, parent: &QuadCell) -> impl DoubleEndedIterator<Item = QuadCell> {
         let (start, level) = (parent.points.start, parent.level);
         let cuts = Key::quadrants(&self.keys[parent.points.clone()], level);
@@ -182,13 +182,13 @@ impl Table {
         (0..=32).map(|level| counts[..=level].iter().sum()).collect()
     }
 
-    /// Whether `key` falls to this partition. Every key falls to exactly one.
+    /// Whether `key` belongs to this partition. Every possible key belongs to exactly one.
     pub fn owns(&self, key: Key) -> bool {
         (self.edges.before.is_none() || key >= self.keys[0])
             && self.edges.after.is_none_or(|after| key < after)
     }
 
-    /// Whether no other partition can bear on a tile, from within `margin` tile units of it.
+    /// Whether no other partition can have a point in `tile`, or within `margin` tile units of it.
     pub fn is_alone_around(&self, tile: TileId, margin: i32) -> bool {
         let Edges { before, after, .. } = self.edges;
         // A rectangle's keys lie between those of its north-west and south-east corners.

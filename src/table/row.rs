@@ -75,7 +75,7 @@ impl fmt::Display for Value<'_> {
 pub struct Row<'a>(pub &'a [u8]);
 
 impl<'a> Row<'a> {
-    /// The cells before the one that is wanted are stepped over, not read.
+    /// The value in `column`, if there is one. Earlier cells are skipped without being decoded.
     pub fn get(mut self, column: usize) -> Option<Value<'a>> {
         loop {
             let mut rest = self.0;
@@ -112,7 +112,7 @@ impl<'a> Iterator for Row<'a> {
     }
 }
 
-/// The general check costs more than all else that is done with a short text.
+/// Checks UTF-8, with a fast path for ASCII: the full check would be most of the cost of a short text.
 #[inline]
 pub fn as_text(bytes: &[u8]) -> Option<&str> {
     if bytes.is_ascii() {

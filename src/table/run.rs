@@ -1,4 +1,4 @@
-//! Sorted runs: the points of one block of input each, with their cells as they were read.
+//! Sorted runs. Each holds the points of one block of input, with their cells as they were read.
 //!
 //! Column types are not known until the last row has been seen, so runs keep text as text and the
 //! merge converts it.
@@ -14,14 +14,14 @@ use super::{Scratch, Spool};
 use crate::grid::Key;
 use crate::work::plain::raw;
 
-/// The points after the first of a multipoint add multiples of this to their row's number.
+/// The nth point of a multipoint, from 0, is numbered as its row plus n times this.
 const PART_STRIDE: u64 = 1 << 32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Entry {
     pub key: Key,
-    /// Unique, and the point's id unless an id column supplies one.
+    /// The point's unique number, which is also its id unless an id column supplies one.
     pub number: u64,
     /// Where the point's packed row starts, shifted left by [`Entry::LEN_BITS`], and its length.
     span: u64,
@@ -39,7 +39,7 @@ impl Entry {
         start..start + (self.span & ((1 << Self::LEN_BITS) - 1)) as usize
     }
 
-    /// A copy of the entry whose row is `row`, which is added to `rows`.
+    /// Appends `row` to `rows`, and returns a copy of the entry that points to it there.
     #[inline]
     pub fn with_row(self, row: &[u8], rows: &mut Vec<u8>) -> Self {
         let span = (rows.len() as u64) << Self::LEN_BITS | row.len() as u64;
@@ -58,7 +58,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// The longest packed row.
+    /// The greatest length of a packed row.
     pub const MAX_ROW_BYTES: usize = (1 << Entry::LEN_BITS) - 1;
     /// The most points that one row can give while their ids stay under 2⁵³.
     pub const MAX_PARTS: usize = 1 << 20;
@@ -85,7 +85,7 @@ impl Run {
         &self.rows
     }
 
-    /// What the rows will take in the table, where each point of a multipoint has a copy.
+    /// The bytes that the rows will take in the table, where each point of a multipoint has its own copy.
     pub fn row_bytes(&self) -> usize {
         self.entries.iter().map(|entry| entry.span().len()).sum()
     }
@@ -109,13 +109,13 @@ impl Run {
 #[derive(Serialize, Deserialize)]
 pub struct PlacedRun {
     pub run: Run,
-    /// The rows of input that precede it.
+    /// The number of input rows before the run.
     pub rows_before: u64,
     /// The input column that each of the run's own column numbers stands for.
     pub columns: Vec<usize>,
 }
 
-/// Every run so far. They stay as they came while the budget lasts, and go end to end to disk after.
+/// All the runs so far. They stay in memory while the budget lasts, and later ones are spilled to disk.
 pub struct Runs {
     scratch: Scratch,
     row_bytes: usize,
@@ -124,11 +124,11 @@ pub struct Runs {
     rows: Spool<u8>,
     /// For each spilled run: its entries, where its rows start, and its columns.
     spilled: Vec<(Range<usize>, usize, Vec<usize>)>,
-    /// For each run as it came, whether it was held.
+    /// For each run, in order of arrival, whether it is in `held` rather than `spilled`.
     were_held: Vec<bool>,
 }
 
-/// A run, wherever it is.
+/// A borrowed run, whether in memory or spilled.
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     pub entries: &'a [Entry],
@@ -170,7 +170,7 @@ impl Runs {
         self.rows.extend(rows)
     }
 
-    /// Drops some runs, by their rising numbers in the order that they came.
+    /// Drops the runs with these `numbers`, which count runs in order of arrival and must be sorted.
     pub fn withdraw(&mut self, numbers: &[usize]) {
         let are_kept = |is_held: bool| {
             let runs = self
@@ -185,7 +185,7 @@ impl Runs {
         self.spilled.retain(|_| spilled.next() == Some(true));
     }
 
-    /// Shows `read` the runs and the bytes of all their rows, and then frees them.
+    /// Calls `read` with the runs and the total bytes of their rows, and then frees the runs.
     pub(super) fn consume<T>(
         self,
         read: impl FnOnce(&[View], usize, &Scratch) -> io::Result<T>,

@@ -14,13 +14,13 @@ pub struct Column {
     /// The currency or percent sign that the input wrote beside the numbers.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<char>,
-    /// The least and the greatest of its numbers.
+    /// The column's minimum and maximum, if it is numeric.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub range: Option<[f64; 2]>,
-    /// Few points have it, so it is left out of tiles. Queries for points still give it.
+    /// Whether the column is left out of tiles because few points have it. Point queries still return it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rare: bool,
-    /// For text that is all dates or times.
+    /// Present if the column is text in which every value is a date or a time.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub times: Option<Times>,
 }
@@ -30,7 +30,7 @@ impl Column {
         Self { name: name.into(), kind, unit: None, range: None, rare: false, times: None }
     }
 
-    /// The names of those that hold times.
+    /// The names of the columns that hold times.
     pub fn with_times<'a>(columns: impl IntoIterator<Item = &'a Self>) -> Vec<&'a str> {
         columns
             .into_iter()

@@ -1,4 +1,4 @@
-//! Makes a table from segments of points in key order, which workers fill side by side.
+//! Makes a table from segments of points in key order, which workers fill in parallel.
 
 use std::io;
 
@@ -8,7 +8,7 @@ use super::points::Edges;
 use super::{Array, MAX_SAFE_INTEGER, Row, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 
-/// Where the input's columns go, by their numbers.
+/// Which input columns, by number, become attributes and which fill each role.
 #[derive(Debug, Default)]
 pub struct Layout {
     /// The columns that stay in the packed rows, which number them in this order.
@@ -18,7 +18,7 @@ pub struct Layout {
     pub weight: Option<usize>,
     pub measures: Vec<usize>,
     pub category: Option<usize>,
-    /// What stands between the categories of a point that has several.
+    /// The text that separates the categories of a point that has several.
     pub separator: Option<String>,
     pub region: Option<usize>,
     pub cluster: Option<usize>,
@@ -76,7 +76,7 @@ pub struct Segment {
     rows: Vec<u8>,
     numbers: Vec<Vec<f64>>,
     labels: Vec<labels::Segment>,
-    /// For a cast to hold text of its own making.
+    /// A buffer for the text that `cast` produces.
     text: String,
 }
 
@@ -120,7 +120,7 @@ impl Segment {
             for &destination in all {
                 match destination {
                     Destination::Row(column) => value.pack(column, &mut self.rows),
-                    // Text can only be counted, for which any number will do.
+                    // The only aggregate of text is a count, for which any number will do.
                     Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
                     Destination::Label(i) => self.labels[i].set(value),
                     Destination::Id => id = as_id(value),
@@ -131,7 +131,7 @@ impl Segment {
         self.row_ends.push(self.rows.len() as u64);
     }
 
-    /// Adds a point of a store, which has its id and its final types.
+    /// Adds a point that was read from a store, and so already has its id and its final types.
     pub fn push(&mut self, key: Key, id: u64, row: Row) {
         self.push_cast(key, id, row, |column| column, |_, cell, _| Some(cell));
     }
@@ -143,7 +143,7 @@ fn as_id(value: Value) -> u64 {
 }
 
 impl Table {
-    /// The table of segments that follow one another in key order. The `layout` names no id column.
+    /// Joins segments, which must be in key order, into a table. `layout` must name no id column.
     pub fn of_segments(
         segments: Vec<Segment>,
         layout: &Layout,
@@ -158,7 +158,7 @@ impl Table {
     }
 }
 
-/// The table, as the writer appends segments to it.
+/// A table under construction, to which segments are appended.
 pub(super) struct Growing {
     scratch: Scratch,
     keys: Spool<Key>,

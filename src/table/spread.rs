@@ -9,13 +9,13 @@ use super::messenger::address;
 use super::points::Table;
 use crate::work::{Exchange, Halt, Payload, Team};
 
-/// A task sends itself its ranks and minimum zooms whenever they change.
+/// The topic on which a task sends itself its ranks and minimum zooms, whenever they change.
 const THINNED: &str = "thinned";
 
 pub struct Spread {
     pub exchange: Arc<Exchange>,
     pub extents: Arc<Extents>,
-    /// A [`KeptTable`] for each.
+    /// A [`KeptTable`] for each partition.
     pub tables: Vec<Payload>,
     /// The columns and their dictionaries, with no points.
     pub blank: Table,
@@ -29,7 +29,7 @@ impl Spread {
         Team::of_tasks(&self.exchange, self.extents.0.len())
     }
 
-    /// `task` is this process.
+    /// This process's partition, which is loaded on first use. `task` must be this process's number.
     pub fn table(&self, task: usize) -> Result<&Table, Halt> {
         match self.own.get() {
             Some(table) => Ok(table),
@@ -49,7 +49,7 @@ impl Spread {
         Ok(table)
     }
 
-    /// For later rounds to fetch.
+    /// Saves the partition's ranks and minimum zooms, for later rounds to fetch.
     pub fn keep_thinned(&self, task: usize, table: &Table) -> Result<(), Halt> {
         let ranks = self.exchange.keep(bytemuck::cast_slice(&table.ranks))?;
         self.exchange.send(&address(THINNED, task), &[ranks, self.exchange.keep(&table.min_zooms)?])

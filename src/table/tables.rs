@@ -22,8 +22,8 @@ pub trait Tables<'a> {
         finish: impl FnOnce(S) -> R,
     ) -> Result<R, Self::Error>;
 
-    /// The merged summaries themselves. It must be an algorithm's last step, since only one process
-    /// need go on with them.
+    /// Runs `work` on each partition, and returns the merged summaries. This must be an algorithm's last
+    /// step, since only one process may get the result.
     fn gather<S: Summary>(
         &self,
         name: &str,

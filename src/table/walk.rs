@@ -6,7 +6,7 @@ use crate::grid::{Frame, Key, Offset, TileId, Zoom};
 
 /// A cell with no more points than this is scanned rather than cut in four.
 const FEW_POINTS: usize = 48;
-/// Nor is a cell cut once it is this many levels below its tile.
+/// The search stops splitting a cell once it is this many levels below its tile.
 const DEEPEST_CUT: u32 = 6;
 
 /// The ranges of `keys` that the occupied quadtree cells at `level` hold, in order.
@@ -24,15 +24,15 @@ pub fn cells(keys: &[Key], level: u32) -> impl Iterator<Item = Range<usize>> {
 pub struct Patch {
     pub points: Range<usize>,
     pub frame: Frame,
-    /// Whether they are sure to lie within the margin.
+    /// Whether all the points are known to lie within the margin.
     is_inside: bool,
 }
 
-/// A tile, and where the points of the three by three tiles around it are in the table.
+/// A tile, and the table's index range for each of the three by three tiles around it.
 #[derive(Clone, Debug)]
 pub struct Neighbourhood {
     pub tile: TileId,
-    /// In the order of [`TileId::block`].
+    /// The nine tiles' ranges, in the order of [`TileId::block`].
     ranges: [Range<usize>; 9],
 }
 
@@ -70,7 +70,7 @@ impl Neighbourhood {
         })
     }
 
-    /// Adds to a walk those of `tiles`, in walk order, that it does not reach.
+    /// Merges `tiles`, which must be in walk order, into a walk. A tile that the walk lacks gets no points.
     pub fn and_also(
         walk: impl Iterator<Item = Self>,
         tiles: impl Iterator<Item = TileId>,
@@ -87,18 +87,17 @@ impl Neighbourhood {
         })
     }
 
-    /// The points in the tile itself.
+    /// The indices of the points in the centre tile.
     pub fn own(&self) -> Range<usize> {
         self.ranges[4].clone()
     }
 
-    /// The points in all nine tiles.
+    /// The number of points in all nine tiles.
     pub fn total(&self) -> usize {
         self.ranges.iter().map(Range::len).sum()
     }
 
-    /// Shows `visit` ranges that hold every point within `margin` tile units of the tile, and few
-    /// others.
+    /// Calls `visit` with ranges that hold every point within `margin` tile units of the tile, and few more.
     pub fn patches(&self, keys: &[Key], margin: i32, mut visit: impl FnMut(Patch)) {
         _ = self.try_patches(keys, margin, &mut |patch| {
             visit(patch);
@@ -176,16 +175,16 @@ impl Neighbourhood {
     }
 }
 
-/// Cuts quadtree cells down to those that meet a square.
+/// A recursive search for the quadtree cells that meet a square.
 struct Search<'a> {
     keys: &'a [Key],
     zoom: Zoom,
-    /// On both axes, in world units from the tile's corner.
+    /// The square's range on both axes, in world units from the tile's corner.
     wanted: Range<i64>,
 }
 
 impl Search<'_> {
-    /// The points are those of the cell at `corner`, `depth` levels below a tile.
+    /// Searches the cell that holds `points`, which is at `corner` and `depth` levels below a tile.
     fn cell(
         &self,
         (points, frame): (Range<usize>, Frame),

@@ -14,22 +14,22 @@ use super::payload::Payload;
 use super::plain;
 use super::round::{Round, RoundState, TaskOutput, forget_within};
 
-/// What is in a round's state itself is read by every task: the coordinator's results up to this size,
-/// and anything else up to the next.
+/// The most bytes that go inline in a round's state, which every task reads: for a result of the
+/// coordinator's, and for any other entry.
 const INLINE_RESULT: usize = 16 << 10;
 const INLINE_ENTRY: usize = 96;
-/// A short item travels in its task's output, which saves its reader a request. The coordinator then
-/// holds it, so if each task sends one to every other they come to no more than this.
+/// A short message goes inline in its task's output, which saves its reader a request. The coordinator holds
+/// those in memory, so this caps their total bytes when every task sends one to every other.
 const INLINE_ITEMS: usize = 64 << 20;
 
 pub struct Exchange {
     pub folder: Folder,
-    /// For the coordinator, the round that it is about to open.
+    /// The current round, or for the coordinator the round that it is about to open.
     round: u32,
-    /// `None` for the coordinator.
+    /// This task's number, or `None` for the coordinator.
     pub task: Option<usize>,
     board: RoundState,
-    /// What the tasks of the last round posted. Only the coordinator has any.
+    /// The merged outputs of the last round's tasks. Empty except in the coordinator.
     news: TaskOutput,
     own: Mutex<Own>,
 }
@@ -38,7 +38,7 @@ pub struct Exchange {
 #[derive(Default)]
 struct Own {
     posts: TaskOutput,
-    /// The steps that it has waited for, and the most tasks that one of those needs.
+    /// The steps that this process is waiting for, and the most tasks that any of them needs.
     steps: BTreeSet<String>,
     tasks: usize,
 }
@@ -46,7 +46,7 @@ struct Own {
 pub enum Next {
     /// Some tasks of the open round have yet to write their outputs.
     Run(Round),
-    /// The coordinator can go on.
+    /// No task is outstanding, so the coordinator can take its turn.
     Lead(Box<Exchange>),
 }
 
@@ -73,7 +73,7 @@ impl Exchange {
         Ok(Next::Lead(Box::new(Self { folder, round: last + 1, task: None, board, news, own })))
     }
 
-    /// `None` if there is no such round or task.
+    /// Opens the exchange for one task of a round. Returns `None` if there is no such round or task.
     pub fn of_task(job: &Path, round: u32, task: usize) -> Result<Option<Self>, Halt> {
         let (folder, (news, own)) = (Folder::new(job), Default::default());
         let board: RoundState = match folder.load(&format!("boards/{round}")) {
@@ -85,7 +85,7 @@ impl Exchange {
         Ok((task < board.tasks).then(|| Self { folder, round, task: Some(task), board, news, own }))
     }
 
-    /// Saves all that this process has done, and gives the round. The coordinator opens it by that.
+    /// Saves this process's output, and returns the round. The coordinator's commit opens that round.
     pub fn commit(&self) -> Result<Round, Halt> {
         let Own { posts, steps, tasks } = std::mem::take(&mut *self.own());
         if let Some(task) = self.task {
@@ -96,7 +96,7 @@ impl Exchange {
             TaskOutput { results: self.news.results.clone(), items: self.news.items.clone() };
         all.add(posts);
         let (mut results, mut lists) = (self.board.results.clone(), self.board.lists.clone());
-        // In reverse, a step comes after those within it.
+        // In reverse order a step comes after its sub-steps, so their results are dropped too.
         for (step, result) in all.results.into_iter().rev() {
             forget_within(&mut all.items, &step);
             forget_within(&mut lists, &step);
@@ -112,7 +112,7 @@ impl Exchange {
         Ok(Round { number: self.round, steps: board.steps, tasks: (0..tasks).collect() })
     }
 
-    /// Bytes for later rounds to read.
+    /// Saves bytes for later rounds to read.
     pub fn keep(&self, bytes: &[u8]) -> Result<Payload, Halt> {
         self.folder.keep(bytes, INLINE_ENTRY)
     }
@@ -121,7 +121,7 @@ impl Exchange {
         self.keep(&plain::to_bytes(value))
     }
 
-    /// Adds an item to those of an address, for later rounds to receive.
+    /// Sends an item to `address`, for later rounds to receive.
     pub fn send(&self, address: &str, item: &impl Serialize) -> Result<(), Halt> {
         self.send_bytes(address, &plain::to_bytes(item))
     }
@@ -133,7 +133,7 @@ impl Exchange {
         Ok(())
     }
 
-    /// What earlier rounds sent, by round and then by task.
+    /// The items that earlier rounds sent to `address`, in order of round and then of task.
     pub fn receive<T: DeserializeOwned>(
         &self,
         address: &str,
@@ -165,7 +165,7 @@ impl Exchange {
         Ok(())
     }
 
-    /// Notes that a step needs so many tasks. Says whether this process comes to it for the first time.
+    /// Records that `step` needs `tasks` tasks. Returns whether this is the process's first wait for it.
     pub fn wait_for(&self, step: &str, tasks: usize) -> bool {
         let mut own = self.own();
         own.tasks = own.tasks.max(tasks);

@@ -29,7 +29,7 @@ pub struct Folder {
     path: PathBuf,
     /// This process's data file, once it has any data.
     data: Mutex<Option<DataFile>>,
-    /// The blocks of data that have lately been read, by file and number.
+    /// A cache of recently read blocks, by file number and block number.
     blocks: Mutex<HashMap<(u64, u64), Vec<u8>>>,
 }
 
@@ -44,7 +44,7 @@ impl Folder {
         Self { path: path.to_owned(), data: Mutex::default(), blocks: Mutex::default() }
     }
 
-    /// Writes a value with a checksum, and first the data that it may point to.
+    /// Writes a value with a checksum, after finishing the data file that the value may point into.
     pub fn save(&self, name: &str, value: &impl Serialize) -> Result<(), Halt> {
         if let Some(data) = self.data.lock().unwrap_or_else(PoisonError::into_inner).take() {
             data.upload.finish().map_err(at(&self.data_path(data.number)))?;
@@ -62,7 +62,7 @@ impl Folder {
         }
     }
 
-    /// The numbers that the files of an inner folder are named by.
+    /// The file names in the subfolder `inner`, parsed as numbers.
     pub(super) fn numbers(&self, inner: &str) -> Result<BTreeSet<u32>, Halt> {
         let path = self.path.join(inner);
         let files = storage::list(&path).map_err(at(&path))?;
@@ -73,7 +73,7 @@ impl Folder {
         storage::remove_folder(&self.path).map_err(at(&self.path))
     }
 
-    /// Others can read it once this process has saved something.
+    /// Stores bytes, inline if short. Other processes can read them after this process next calls `save`.
     pub(super) fn keep(&self, bytes: &[u8], most_inline: usize) -> Result<Payload, Halt> {
         if bytes.len() <= most_inline {
             return Ok(Payload::Inline(bytes.to_vec()));

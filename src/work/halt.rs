@@ -20,8 +20,7 @@ pub enum Halt {
     Scratch(#[from] io::Error),
 }
 
-/// `None` if the step is waiting. Steps that do not need each other's results are all tried in this
-/// way before any is waited for, so that they share rounds.
+/// Turns `Waiting` into `None`, so that independent steps can all be started, and share rounds.
 pub fn settled<T>(step: Result<T, Halt>) -> Result<Option<T>, Halt> {
     match step {
         Err(Halt::Waiting) => Ok(None),

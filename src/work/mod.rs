@@ -9,9 +9,9 @@
 //! |---|---|---|
 //! | `boards/ROUND` | The coordinator | The state: all that is known when the round begins |
 //! | `posts/ROUND/TASK` | A task | The task's *output*: what it adds to the state |
-//! | `data/RANDOM` | Either | The [`Payload`]s that are too long to be in those |
+//! | `data/RANDOM` | Either | The [`Payload`]s that are too long to go inline in a state or an output |
 //!
-//! All that is read is held to a checksum.
+//! Everything that is read is verified against a checksum.
 //! A file appears whole or not at all, and a state or an output only after its data. Two runs of one
 //! task write equivalent outputs that each point to their own data, so it does not matter which is kept.
 

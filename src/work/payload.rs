@@ -1,4 +1,4 @@
-//! Bytes that one process keeps for others.
+//! Bytes that one process saves for others to read.
 
 use std::ops::Range;
 
@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::plain;
 
-/// A stored payload has a checksum for each so many bytes, so that a part can be checked by itself.
+/// A stored payload has a checksum for each block of this size, so that a part can be verified by itself.
 pub(super) const CHECKED_BYTES: u64 = 4 << 20;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Payload {
-    /// In a round's state or a task's output, which has a checksum of its own.
+    /// Bytes held in a round's state or a task's output, which has a checksum of its own.
     Inline(#[serde(with = "plain::raw")] Vec<u8>),
-    /// In the data file of this number.
+    /// A range of bytes in the data file numbered `file`.
     Stored { file: u64, bytes: Range<u64>, checksums: Vec<u64> },
 }
 

@@ -1,4 +1,4 @@
-//! Values as the bytes that pass between processes, which are `postcard`'s.
+//! Serialises the values that pass between processes, in the `postcard` format.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -7,7 +7,7 @@ pub fn to_bytes(value: &impl Serialize) -> Vec<u8> {
     postcard::to_allocvec(value).unwrap_or_else(|error| unreachable!("it is plain data: {error}"))
 }
 
-/// A value that leaves fields out or tags its variants, which only a format such as JSON reads back.
+/// Serialises a value as JSON text, since `postcard` cannot read back skipped fields or tagged variants.
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "T: Serialize + DeserializeOwned")]
 pub struct Json<T>(#[serde(with = "json")] pub T);

@@ -8,9 +8,9 @@ use super::payload::Payload;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct RoundState {
-    /// How many the round has.
+    /// The number of tasks in the round.
     pub tasks: usize,
-    /// The steps that they will work on.
+    /// The steps that the tasks will work on.
     pub steps: BTreeSet<String>,
     /// The results of the steps that are done, by name.
     pub results: BTreeMap<String, Payload>,
@@ -18,7 +18,7 @@ pub struct RoundState {
     pub lists: BTreeMap<String, Vec<Payload>>,
 }
 
-/// What one process adds.
+/// The step results and messages that one process adds to the state.
 #[derive(Default, Serialize, Deserialize)]
 pub struct TaskOutput {
     pub results: BTreeMap<String, Payload>,
@@ -43,7 +43,7 @@ impl TaskOutput {
     }
 }
 
-/// Drops all that led to a step's result: what has its name, or a name that goes on from it with `/`.
+/// Removes the entries of a finished step and of its sub-steps, whose names start with `step` and `/`.
 pub fn forget_within<T>(entries: &mut BTreeMap<String, T>, step: &str) {
     entries.remove(step);
     // `0` is the character after `/`.

@@ -1,4 +1,4 @@
-//! Processes that run the same steps. Each member has a share in them, and one leader merges the shares.
+//! Processes that run the same steps. Each member computes a share, and one leader merges the shares.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -12,19 +12,19 @@ use crate::summary::Summary;
 
 pub struct Team<'a> {
     exchange: &'a Exchange,
-    /// Goes before the names of its steps.
+    /// The prefix of the names of the team's steps.
     prefix: String,
-    /// The tasks that a round must have for it.
+    /// The number of tasks that a round needs for this team.
     tasks: usize,
     is_leader: bool,
     /// This process's number, if it is a member.
     member: Option<usize>,
-    /// Whether it has merged shares in this round, and so knows what the others do not yet.
+    /// Whether this process has merged shares in this round, and so has results that the other members lack.
     is_ahead: AtomicBool,
 }
 
 impl<'a> Team<'a> {
-    /// The first so many tasks, led by the coordinator.
+    /// The team of the first `tasks` tasks, led by the coordinator.
     pub fn of_tasks(exchange: &'a Exchange, tasks: usize) -> Self {
         let (is_leader, member) =
             (exchange.task.is_none(), exchange.task.filter(|&task| task < tasks));
@@ -45,7 +45,7 @@ impl<'a> Team<'a> {
         share: impl FnOnce(usize) -> Result<S, E>,
     ) -> Result<S, E> {
         let (exchange, name) = (self.exchange, format!("{}{name}", self.prefix));
-        // All the members send theirs in one round, so there are all the shares or none.
+        // All members send their shares in the same round, so either every share is here or none is.
         if exchange.has_items(&name) {
             return if self.is_leader {
                 Ok(self.merged(&name)?)
@@ -57,7 +57,7 @@ impl<'a> Team<'a> {
             && !self.is_ahead.load(Relaxed)
             && let Some(member) = self.member
         {
-            // Grids of counts are mostly zeros.
+            // Compress the share, since grids of counts are mostly zeros.
             let packed = lz4_flex::compress_prepend_size(&plain::to_bytes(&share(member)?));
             exchange.send_bytes(&name, &packed)?;
         }
@@ -68,7 +68,7 @@ impl<'a> Team<'a> {
         self.is_ahead.store(true, Relaxed);
         let (folder, mut all) = (&self.exchange.folder, None::<S>);
         let mut shares = self.exchange.items(name)?;
-        // No summary may depend on the order, and tests hold them to that.
+        // No summary may depend on the order of merging, so tests shuffle the shares.
         if cfg!(test) {
             fastrand::Rng::with_seed(shares.iter().map(super::payload::Payload::len).sum())
                 .shuffle(&mut shares);
@@ -84,8 +84,8 @@ impl<'a> Team<'a> {
         all.ok_or_else(|| folder.damaged())
     }
 
-    /// What `work` gives once the leader gets to its end. From then on it is not run again, so it
-    /// may write to the store, after its last step.
+    /// Returns the result of `work`, which is saved once the leader completes it. `work` is never run after
+    /// that, so it may write to the store after its last step.
     pub fn once<R: Serialize + DeserializeOwned, E: From<Halt>>(
         &self,
         name: &str,

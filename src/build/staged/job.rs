@@ -1,4 +1,4 @@
-//! What a staged build is to do. Its folder is named after that, so the same job finds its old work.
+//! A staged build's job. Its folder is named by a hash of the job, so a rerun finds its earlier work.
 
 use std::path::{Path, PathBuf};
 
@@ -22,7 +22,7 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub struct Job {
     version: String,
     recipe: String,
-    /// What the recipe's paths are relative to.
+    /// The folder that the recipe's paths are relative to.
     folder: PathBuf,
     pub files: Vec<(InputFile, Listed)>,
     pub area_files: Vec<Listed>,
@@ -68,14 +68,14 @@ pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Err
             odd.display()
         )));
     }
-    // The recipe may have been written afresh in another place, with the same paths in full.
+    // Leave out the recipe's folder: a rerun may write the same recipe, with absolute paths, elsewhere.
     let identity = (VERSION, &job.recipe, &job.files, &job.area_files, partitions);
     let path = work.join(format!("stipple-{:016x}", xxh3_64(&plain::to_bytes(&identity))));
     Folder::new(&path).save(FILE, &job)?;
     Ok(path)
 }
 
-/// Removes a job's folder, or one of inputs that were copied for a job, and no other.
+/// Removes a job's folder, or a folder of inputs that were copied for a job. Refuses any other folder.
 pub fn clean(path: &Path) -> Result<(), Error> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let is_numbered = |prefix, digits| {
@@ -126,7 +126,7 @@ fn about(path: &Path) -> Result<Listed, Error> {
     Ok(storage::about(path).map_err(|cause| input::Error::new(path, Fault::Open(cause)))?)
 }
 
-/// Pieces of two versions of a file would make a map of neither.
+/// Fails if a file has changed since the job began, since tasks would then mix two versions of it.
 pub fn check_unchanged(file: &Listed) -> Result<(), Error> {
     if about(&file.path)? == *file {
         Ok(())

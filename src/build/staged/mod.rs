@@ -1,7 +1,7 @@
 //! A build as stages that separate processes run, with a work folder between them.
 //!
-//! A scheduler calls [`start`], and then [`next`] and each [`task`] that it names by turns, until
-//! `next` gives the report. [`crate::work`] says how they work together.
+//! A scheduler calls [`start`], then alternates between [`next`] and each [`task`] that it names, until
+//! `next` returns the report. [`crate::work`] says how the processes work together.
 
 mod job;
 mod read;

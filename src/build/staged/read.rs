@@ -17,7 +17,7 @@ use crate::work::{Exchange, Payload, Team};
 
 const ADDRESS: &str = "@pieces";
 
-/// A piece that has been read.
+/// The result of reading one piece of an input file.
 #[derive(Serialize, Deserialize)]
 struct Read {
     piece: Piece,
@@ -27,7 +27,7 @@ struct Read {
     runs: [Payload; 2],
 }
 
-/// Has every piece read, and then again what a wrong cut has spoilt.
+/// Has the tasks read every piece, and then reread what a split in mid-record or a wrong encoding spoilt.
 pub fn read_pieces(
     name: &str,
     job: &Job,
@@ -48,7 +48,7 @@ pub fn read_pieces(
     Ok(())
 }
 
-/// Returns the pieces that failed.
+/// Reads one task's pieces and sends the results to the coordinator. Returns the pieces that failed.
 fn read_hand(
     hand: &[Piece],
     job: &Job,
@@ -81,7 +81,7 @@ fn read_hand(
     Ok(failures.into())
 }
 
-/// Only a file's first failure counts, since the pieces after it may have started anywhere.
+/// Plans the next attempt. Only a file's first failure counts, since later pieces may have begun mid-row.
 fn recut(failures: Bag<(Piece, Option<Recut>)>, tasks: usize) -> Vec<Vec<Piece>> {
     let mut failures = failures.sorted_by_key(|(piece, _)| (piece.file, piece.bytes.start));
     failures.dedup_by_key(|(piece, _)| piece.file);
@@ -90,7 +90,7 @@ fn recut(failures: Bag<(Piece, Option<Recut>)>, tasks: usize) -> Vec<Vec<Piece>>
     pieces.chunks(pieces.len().div_ceil(tasks).max(1)).map(<[Piece]>::to_vec).collect()
 }
 
-/// The survey that one machine would have made, and the runs with their places in the whole input.
+/// Combines the pieces into the survey that one machine would make, and places the runs in the whole input.
 pub fn add_up(
     job: &Job,
     recipe: &Recipe,
@@ -99,7 +99,7 @@ pub fn add_up(
     let (folder, mut files) = (&exchange.folder, BTreeMap::<usize, Vec<Read>>::new());
     for hand in exchange.receive::<Vec<Read>>(ADDRESS)? {
         for read in hand? {
-            // A later attempt takes the place of the pieces that it covers.
+            // A piece from a later attempt replaces the earlier pieces that it covers.
             let pieces = files.entry(read.piece.file).or_default();
             pieces.truncate(
                 pieces.partition_point(|other| other.piece.bytes.start < read.piece.bytes.start),

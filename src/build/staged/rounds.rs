@@ -18,7 +18,7 @@ use crate::store::{Fragments, Writer};
 use crate::table::Scratch;
 use crate::work::{Exchange, Next, Round};
 
-/// Unless the recipe gives `memory`, what a process has beyond this goes to its temporary folder.
+/// The memory for a process's table if the recipe sets no `memory`. The rest spills to the temporary folder.
 const TABLE_BYTES: usize = 384 << 20;
 
 pub enum Step {
@@ -26,13 +26,13 @@ pub enum Step {
     Done(Box<Report>),
 }
 
-/// Goes on as far as it can without the tasks. At the end it writes the store.
+/// The coordinator's turn: runs the build until it needs the tasks. The last turn writes the store.
 pub fn next(path: &Path) -> Result<Step, Error> {
     let job = Job::load(path)?;
     let recipe = job.recipe()?;
     let settings = Settings::of(&recipe)?;
     settings.on_threads(|| {
-        // The exchange is opened again after the last turn, whose rows can only then be read back.
+        // Reopen the exchange after the last turn, since only then can that turn's rows be read back.
         let mut finished = None;
         let (exchange, built) = loop {
             match (Exchange::of_coordinator(path)?, finished) {
@@ -72,7 +72,7 @@ pub fn task(
     settings.on_threads(|| take_turn(&job, &recipe, &settings, exchange).map(drop))
 }
 
-/// Runs the build from the top until it has to wait, and commits what that has added.
+/// Runs the build from its start until it has to wait, and commits this process's output.
 fn take_turn(
     job: &Job,
     recipe: &Recipe,

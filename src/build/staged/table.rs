@@ -1,4 +1,4 @@
-//! From the input's files to the partitions of the sorted table.
+//! Reads and sorts a staged build's input files into the table's partitions.
 
 use std::sync::Arc;
 

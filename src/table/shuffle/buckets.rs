@@ -1,4 +1,4 @@
-//! The buckets, once each is sorted.
+//! Sorts each bucket of a staged build's sort, and summarises the sorted buckets.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -20,11 +20,11 @@ use crate::work::{Exchange, Halt, Payload};
 pub(super) struct Bucket {
     pub table: KeptTable,
     pub len: u64,
-    /// The values of the id column, if all could be ids, and the row numbers.
+    /// The two candidates for ids: the id column's values, if all are usable, and the row numbers.
     pub ids: [Option<Payload>; 2],
 }
 
-/// What some buckets hold.
+/// A mergeable summary of one or more sorted buckets.
 #[derive(Serialize, Deserialize)]
 pub struct Buckets {
     /// The buckets, by number.
@@ -32,7 +32,7 @@ pub struct Buckets {
     pub points: u64,
     pub(super) row_bytes: u64,
     pub corners: Corners,
-    /// For each coded column.
+    /// The count of each name, for each dictionary-coded column.
     pub(super) names: Vec<NameCounts>,
     /// A sample of each kind of [`Bucket::ids`].
     pub(super) id_samples: Vec<Bag<u64>>,
@@ -50,7 +50,7 @@ impl Summary for Buckets {
 }
 
 impl Buckets {
-    /// Sorts one with `merge`.
+    /// Sorts bucket `number` with `merge`, and saves it in the work folder.
     pub fn sort(
         number: usize,
         merge: impl FnOnce(Runs) -> io::Result<Merged>,
@@ -77,7 +77,7 @@ impl Buckets {
         Ok(Self { each: [(number, bucket)].into(), points, row_bytes, corners, names, id_samples })
     }
 
-    /// Each in order, with the row number of its first point.
+    /// Each bucket in order, with the row number of its first point.
     pub(super) fn placed(&self) -> impl Iterator<Item = (u64, &Bucket)> {
         self.each
             .values()

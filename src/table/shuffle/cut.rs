@@ -20,11 +20,11 @@ use crate::table::points::Table;
 use crate::table::spread::Spread;
 use crate::work::{Exchange, Halt, Payload, Team};
 
-/// The whole table, as it lies in the work folder.
+/// The whole sorted table, as it is saved in the work folder.
 #[derive(Serialize, Deserialize)]
 pub struct Sorted {
     extents: Extents,
-    /// A [`KeptTable`] for each.
+    /// A [`KeptTable`] for each partition.
     tables: Vec<Payload>,
     /// A table with the dictionaries, and no points.
     blank: Payload,
@@ -34,7 +34,7 @@ pub struct Sorted {
 }
 
 impl Sorted {
-    /// Into at most `count` partitions. The names of its steps go on from `name`.
+    /// Cuts the buckets into at most `count` partitions. `name` is the prefix of the steps' names.
     pub fn cut(
         name: &str,
         mut buckets: Buckets,
@@ -111,7 +111,7 @@ impl Sorted {
     }
 }
 
-/// Some points of a bucket.
+/// A bucket's table, and a range of its points.
 type BucketSlice = (Table, Range<usize>);
 
 /// Adds the points of some slices to a table that has only its dictionaries.

@@ -1,4 +1,4 @@
-//! Deals the points of the runs out to their buckets.
+//! Distributes the points of the runs to their buckets.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,9 +9,9 @@ use crate::work::{Exchange, Halt, Payload};
 
 pub(super) const BUCKET: &str = "bucket";
 const RUNS: &str = "runs";
-/// One point in so many is sampled.
+/// One point in this many is sampled.
 pub(super) const SAMPLE_STEP: usize = 512;
-/// A task sends what it has dealt whenever that comes to this size.
+/// A task sends its buckets on whenever it has distributed this many bytes.
 const HAND_BYTES: u64 = 128 << 20;
 
 /// A key and a row number, by which points are sorted.
@@ -31,14 +31,14 @@ impl KeptRun {
         PlacedRun { run, rows_before, columns }: PlacedRun,
         exchange: &Exchange,
     ) -> Result<Self, Halt> {
-        // Runs start their samples at different places, or short ones would all give their first.
+        // Start each run's sample at a different offset, or every short run would give only its first point.
         let first = rows_before as usize % run.len().clamp(1, SAMPLE_STEP);
         let sample =
             run.entries.iter().skip(first).step_by(SAMPLE_STEP).map(Entry::order).collect();
         Ok(Self { run: exchange.keep_value(&run)?, rows_before, columns, sample })
     }
 
-    /// From its place in a piece to that in the whole input, given the piece's own.
+    /// Converts the run's rows and columns from its piece's numbering to that of the whole input.
     pub fn within(mut self, rows_before: u64, columns: &[usize]) -> Self {
         self.rows_before += rows_before;
         self.columns.iter_mut().for_each(|column| *column = columns[*column]);
@@ -46,14 +46,14 @@ impl KeptRun {
     }
 }
 
-/// The values that cut a sample into at most `count` parts of one size.
+/// The values that cut a sample into at most `count` parts of equal size.
 pub(super) fn quantiles<T: Ord + Copy>(mut sample: Vec<T>, count: usize) -> Vec<T> {
     sample.sort_unstable();
     let count = count.min(sample.len());
     (1..count).map(|part| sample[part * sample.len() / count]).collect()
 }
 
-/// Chooses the first point of each bucket but the first, and shares the runs among as many tasks.
+/// Returns the start of each bucket after the first, and shares the runs among one task for each bucket.
 pub fn plan_deal(
     mut runs: Vec<KeptRun>,
     tasks: usize,
@@ -78,7 +78,7 @@ pub fn plan_deal(
     Ok(starts)
 }
 
-/// One task's share of the dealing.
+/// Sends each point of one task's runs to its bucket.
 pub fn deal(task: usize, starts: &[Order], exchange: &Exchange) -> Result<(), Halt> {
     let mut buckets: Vec<Vec<PlacedRun>> =
         std::iter::repeat_with(Vec::new).take(starts.len() + 1).collect();
@@ -96,7 +96,7 @@ pub fn deal(task: usize, starts: &[Order], exchange: &Exchange) -> Result<(), Ha
     send(&mut buckets, exchange)
 }
 
-/// A bucket has one run for each way of numbering the columns.
+/// Adds a run's points to their buckets. A bucket has one run for each way of numbering the columns.
 fn add(run: &Run, kept: &KeptRun, starts: &[Order], buckets: &mut [Vec<PlacedRun>]) {
     let order = |entry: &Entry| (entry.key, entry.number + kept.rows_before);
     let mut left = &run.entries[..];

@@ -15,7 +15,7 @@ use crate::work::{Exchange, Halt, Payload, Team};
 #[derive(Serialize, Deserialize)]
 struct Entries(#[serde(with = "raw")] Vec<IdEntry>);
 
-/// The first kind of [ids](super::buckets::Bucket::ids) that is unique, and the index by those.
+/// Sorts the first kind of [ids](super::buckets::Bucket::ids) that is unique. Returns the kind and its index.
 pub fn sort(
     name: &str,
     buckets: &mut Buckets,
@@ -27,7 +27,7 @@ pub fn sort(
         let arrays = buckets
             .placed()
             .map(|(first_row, bucket)| Some((first_row, bucket.ids[kind].as_ref()?)));
-        // A column of few values would all go to one task.
+        // Skip a column whose sample has duplicates: it is not unique, and could all go to one task.
         let Some(arrays) =
             arrays.collect::<Option<Vec<_>>>().filter(|_| sample.is_sorted_by(|a, b| a < b))
         else {
@@ -61,6 +61,6 @@ pub fn sort(
             return Ok((kind, index));
         }
     }
-    // Row numbers are unique.
+    // Row numbers are always unique, so only damaged files can lead here.
     Err(exchange.folder.damaged())
 }

@@ -24,8 +24,8 @@ impl Check {
         Self { name: name.into(), ok: expected == found, expected, found }
     }
 
-    /// One line for all zooms: the first that fails, or else the last. `pair` gives what is
-    /// expected and what is found.
+    /// One check for all zooms: that of the first zoom that fails, or else of the top zoom. `pair` gives a
+    /// zoom's expected and found values.
     pub fn at_every_zoom<T: Display>(
         name: &str,
         schema: Schema,
@@ -70,16 +70,16 @@ impl Display for Fingerprint {
     }
 }
 
-/// A feature that a tile's parent is compared with.
+/// A feature of a tile, kept so that the parent tile's features can be compared with it.
 #[derive(Clone, Copy)]
 pub struct Mark {
     pub id: u64,
     pub position: Position,
-    /// A hash of its category.
+    /// A hash of the feature's category.
     pub category: u64,
 }
 
-/// For each topic and zoom: the total of all notes, and the greatest count in one.
+/// What audits have noted, by topic and zoom: the total of all notes, and the greatest count in one note.
 #[derive(Default)]
 pub struct Ledger(HashMap<(&'static str, Zoom), (Fingerprint, u64)>);
 
@@ -107,14 +107,14 @@ impl Ledger {
         self.0.get(&(topic, zoom)).map_or(0, |entry| entry.1)
     }
 
-    /// A check, named for its topic, that the notes count to `expected` at every zoom.
+    /// Checks that the counts noted under `topic` add up to `expected` at every zoom.
     pub fn counts_to(&self, topic: &'static str, schema: Schema, expected: u64) -> Check {
         Check::at_every_zoom(topic, schema, |zoom| {
             [expected, self.total(topic, zoom).count].map(grouped)
         })
     }
 
-    /// A check, named for its topic, that the notes are the same as those under `due` at every zoom.
+    /// Checks that the notes under `topic` equal those under `due` at every zoom.
     pub fn agrees(&self, topic: &'static str, schema: Schema, due: &'static str) -> Check {
         Check::at_every_zoom(topic, schema, |zoom| [due, topic].map(|each| self.total(each, zoom)))
     }

@@ -1,4 +1,4 @@
-//! The counts of a set of rows that several layers fit their scales to.
+//! Counts over a set of rows, which several layers need in order to fit their scales.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use crate::table::cells;
 pub struct FullestTile(pub Zoom);
 
 impl Reduction for FullestTile {
-    /// The fullest whole tile, and the count of each tile that may go on in another range.
+    /// The greatest count of a complete tile, and the count of each tile that may continue in another range.
     type Partial = (Greatest, BTreeMap<u64, u64>);
     type Output = u64;
 

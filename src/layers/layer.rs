@@ -1,4 +1,4 @@
-//! The seam that every layer fits: it names its fields, fits its scales, draws, and checks a store.
+//! The trait of every layer: it names its fields, fits its scales, draws tiles, and checks a store.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -16,20 +16,20 @@ use crate::grid::{TileId, Zoom};
 use crate::table::ColumnType;
 
 pub trait Layer: Sync {
-    /// The layer's name, as `--layers` has it.
+    /// The layer's name, as written in `--layers`.
     fn name(&self) -> &'static str;
 
-    /// The layer that brings this one along, if `--layers` does not name it.
+    /// The layer whose choice also enables this one. `--layers` cannot name a layer that has one.
     fn comes_with(&self) -> Option<&'static str> {
         None
     }
 
-    /// The layers that it puts in vector tiles.
+    /// The name and geometry of each layer that this one puts in vector tiles.
     fn vector_layers(&self) -> &'static [(&'static str, Geometry)] {
         &[]
     }
 
-    /// The attributes of one of those.
+    /// The attributes of the features in one of `vector_layers`.
     fn fields<'a>(&self, _schema: Schema<'a>, _vector_layer: &str) -> Vec<Field<'a>> {
         Vec::new()
     }
@@ -40,8 +40,8 @@ pub trait Layer: Sync {
         Ok(())
     }
 
-    /// Works out the layer's figures in a zoom's summary without drawing any tile. A build has no need
-    /// of this, since it tallies its tiles.
+    /// Computes the layer's part of a zoom's summary without drawing tiles. A build tallies its tiles
+    /// instead.
     fn summarise(
         &self,
         _schema: Schema,
@@ -51,7 +51,7 @@ pub trait Layer: Sync {
         Ok(())
     }
 
-    /// Draws a picture tile. `None` if it would be clear, or the layer has no pictures.
+    /// Draws a raster tile. `None` if it would be clear, or the layer has no raster tiles.
     fn rasterise(
         &self,
         _schema: Schema,
@@ -60,17 +60,17 @@ pub trait Layer: Sync {
         Ok(None)
     }
 
-    /// Whether its part of a stored plan can be used without further checks.
+    /// Whether the layer's part of a stored plan is valid, so that it can be used without further checks.
     fn has_sound_plan(&self, _schema: Schema) -> bool {
         true
     }
 
-    /// What draws its part of each vector tile.
+    /// The painter that draws the layer's part of each vector tile, if it has one.
     fn painter<'a>(&self, _schema: Schema<'a>) -> Option<Box<dyn Painter + 'a>> {
         None
     }
 
-    /// Whether it follows the other layers in a tile, so that a client with no style shows it.
+    /// Whether the layer is written last in a tile, so that a client with no style draws it on top.
     fn is_on_top(&self) -> bool {
         false
     }
@@ -84,8 +84,8 @@ pub trait Layer: Sync {
         Ok(())
     }
 
-    /// Notes what a tile does show. What it returns is given to the tile's parent, with that of
-    /// the other three children, as `below`.
+    /// Notes what a tile actually shows. The marks returned for four sibling tiles are passed to their parent
+    /// as `below`.
     fn audit_tile(
         &self,
         _schema: Schema,
@@ -96,7 +96,7 @@ pub trait Layer: Sync {
         Vec::new()
     }
 
-    /// The layer's guarantees, held against what its audits have noted in `ledger`.
+    /// Checks the layer's guarantees against what its audits have noted in `ledger`.
     fn checks(&self, _schema: Schema, _ledger: &Ledger) -> Vec<Check> {
         Vec::new()
     }
@@ -114,7 +114,7 @@ pub enum Geometry {
 pub struct Field<'a> {
     pub name: Cow<'a, str>,
     pub kind: ColumnType,
-    /// The least and the greatest that it can be. GDAL tells integers from floats by these.
+    /// The field's least and greatest possible values. GDAL tells integers from floats by these.
     pub range: Option<[f64; 2]>,
 }
 
@@ -135,7 +135,7 @@ impl<'a> Field<'a> {
 /// What a layer fits its scales to.
 pub struct Fit<'a> {
     pub rows: &'a dyn Driver,
-    /// Each zoom costs a pass over the rows. The other zooms get the figures of the nearest of these.
+    /// The zooms to fit, at one pass over the rows each. Any other zoom copies the nearest of these.
     pub zooms: RangeInclusive<Zoom>,
     pub smoothing: Smoothing,
 }
@@ -151,7 +151,7 @@ impl Fit<'_> {
         zoom.clamp(*self.zooms.start(), *self.zooms.end())
     }
 
-    /// From a figure for each fitted zoom, one for each zoom from 0 to `top`.
+    /// Extends `figures`, one for each fitted zoom, to one for each zoom from 0 to `top`.
     pub fn spread<T: Clone>(&self, figures: &[T], top: Zoom) -> Vec<T> {
         let figure =
             |zoom| figures[self.nearest(zoom).index() - self.zooms.start().index()].clone();

@@ -1,4 +1,4 @@
-//! A map's areas as a source holds them: as they are stored, and made ready to draw.
+//! The polygons of a map's areas: their stored form, and an index from which tiles are drawn.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use crate::polygons::{self, Arcs, Junctions};
 
 /// Polygons are cut this many tile units outside a tile, where clients do not draw the cut.
 const BUFFER: i64 = 64;
-/// Polygons are simplified to within so many tile units, a quarter of a pixel.
+/// Polygons are simplified to within this many tile units, a quarter of a pixel.
 const TOLERANCE: u32 = 2;
 const WORLD: i64 = 1 << 32;
 
@@ -26,7 +26,7 @@ pub struct AreaRecord {
     /// The area's own attributes, packed.
     pub row: Vec<u8>,
     pub km2: f64,
-    /// In world units.
+    /// The position of the area's label, in world units.
     pub label: [u32; 2],
     /// The rings of each part, the outer one first. Each vertex is measured from the one before,
     /// in world units, and x runs on past the world's edge where a part crosses 180°.
@@ -59,16 +59,16 @@ impl AreaRecord {
     }
 }
 
-/// What one area holds. It too is part of the stores' format.
+/// The totals of the points in one area. Its fields are part of the store format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Totals {
     pub count: u64,
-    /// The code and the count of its commonest categories.
+    /// The code and the count of each of the area's commonest categories.
     pub categories: Vec<(u32, u32)>,
     pub aggregates: Vec<Option<f64>>,
 }
 
-/// The areas, and what each holds of a whole table.
+/// The areas, and each one's totals over the whole table.
 pub struct CountedAreas {
     pub outlines: Outlines,
     pub totals: Arc<Vec<Totals>>,
@@ -78,21 +78,21 @@ pub struct Outlines {
     /// The areas by rising id, without their rings.
     pub areas: Vec<AreaRecord>,
     parts: Vec<Polygon>,
-    /// The box of each of `parts`.
+    /// The bounding box of each of `parts`.
     tree: Boxes,
 }
 
 /// One part of an area.
 struct Polygon {
-    /// The index of its area.
+    /// The index of the polygon's area in `Outlines::areas`.
     area: usize,
-    /// The outer one first.
+    /// The polygon's rings, the outer one first.
     rings: Vec<Arcs>,
-    /// The box of each of `rings` but the first. A lake district has thousands, and a tile reaches few.
+    /// The bounding box of each hole. A lake district has thousands of holes, and a tile reaches few.
     holes: Option<Boxes>,
 }
 
-/// Boxes, each with an index. They are of floats, since the area of a box overflows an integer.
+/// An R-tree of boxes, each with an index. It uses floats, since a box's area would overflow an integer.
 type Boxes = RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>;
 
 fn boxes_of<'a>(rings: impl Iterator<Item = (usize, &'a Vec<Point>)>) -> Boxes {
@@ -109,7 +109,7 @@ fn meeting(boxes: &Boxes, window: [Point; 2]) -> impl Iterator<Item = usize> {
     boxes.locate_in_envelope_intersecting(AABB::from_corners(min, max)).map(|entry| entry.data)
 }
 
-/// One part, in the copy of the world that lies so many world units to the east.
+/// A polygon's index, and the eastward shift in world units of the copy of the world that it is drawn in.
 pub type Visit = (usize, i64);
 
 impl Outlines {
@@ -130,7 +130,7 @@ impl Outlines {
         Self { areas, parts: parts.into_par_iter().map(prepare).collect(), tree }
     }
 
-    /// The tiles of one zoom that may have a part in them, unless those are more than `most`.
+    /// The tiles of one zoom that a polygon may reach into. `None` if there are more than `most`.
     pub fn tiles(&self, zoom: Zoom, most: usize) -> Option<BTreeSet<TileId>> {
         let (mut tiles, margin) = (BTreeSet::new(), BUFFER << zoom.unit_shift());
         for entry in &self.tree {
@@ -148,7 +148,7 @@ impl Outlines {
         Some(tiles)
     }
 
-    /// Makes `visits` the parts that may reach into a tile, in order.
+    /// Fills `visits` with the polygons that may reach into a tile, sorted by index.
     pub fn reaching(&self, tile: TileId, visits: &mut Vec<Visit>) {
         visits.clear();
         for shift in [-2 * WORLD, -WORLD, 0, WORLD] {
@@ -157,12 +157,12 @@ impl Outlines {
         visits.sort_unstable();
     }
 
-    /// The place in `areas` that a visit is to.
+    /// The index in `areas` of the area that a visit's polygon belongs to.
     pub fn area_of(&self, (part, _): Visit) -> usize {
         self.parts[part].area
     }
 
-    /// The valid rings that some visits to one area come to, in the tile's units.
+    /// The polygons of one area's `visits`, simplified and clipped to `tile`, as valid rings in tile units.
     pub fn rings(&self, tile: TileId, visits: &[Visit]) -> Vec<Vec<Point>> {
         let (unit, corner, mut rings) = (tile.zoom.unit_shift(), tile.frame(), Vec::new());
         for &(part, shift) in visits {
@@ -184,7 +184,7 @@ impl Outlines {
     }
 }
 
-/// A tile and its buffer, among the parts of one copy of the world.
+/// The box of a tile and its buffer in world units, moved west by `shift` to match that copy of the world.
 fn window(tile: TileId, shift: i64) -> [Point; 2] {
     let (corner, margin) = (tile.frame(), BUFFER << tile.zoom.unit_shift());
     [-margin, tile.zoom.tile_side() + margin].map(|by| [corner.x - shift + by, corner.y + by])

@@ -7,29 +7,29 @@ use crate::encode::mvt::LayerWriter;
 use crate::grid::TileId;
 use crate::summary::Summary;
 
-/// What a painter has gathered is a *partial* tile. Where several partitions bear on a tile, each
-/// gathers and fetches its own, and the merged partial is drawn.
+/// Draws one layer's part of vector tiles. What it has gathered for a tile is a *partial*. Where a tile spans
+/// partitions, each gathers and fetches its own partial, and they are merged before drawing.
 pub trait Painter: Send {
-    /// How far outside a tile, in tile units, a point can be and still bear on it.
+    /// How far outside a tile, in tile units, a point can be and still affect it.
     fn margin(&self) -> i32;
 
-    /// Says which of its vector layers will be kept. The others may then be wrong.
+    /// Tells the painter which vector layers the caller will keep. It may then draw the others wrongly.
     fn narrow(&mut self, _is_wanted: &dyn Fn(&str) -> bool) {}
 
-    /// Empties the partial.
+    /// Discards what has been gathered, ready for the next tile.
     fn clear(&mut self);
 
     /// Adds the points of `window`, which has the painter's margin.
     fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError>;
 
-    /// Adds what only drawing needs, such as attributes. A tile that is only counted is spared it.
+    /// Reads what only drawing needs, such as attributes. This is skipped for a tile that is only counted.
     fn fetch(&mut self, _source: &dyn Source) -> Result<(), SourceError> {
         Ok(())
     }
 
     fn partial(&mut self) -> &mut dyn Portable;
 
-    /// Adds the partial to its zoom's figures.
+    /// Adds the gathered tile to its zoom's `tally`, and returns the cost of drawing it.
     fn tally(&self, tile: TileId, tally: &mut Tally) -> Work;
 
     fn draw(
@@ -40,23 +40,23 @@ pub trait Painter: Send {
     ) -> Result<(), SourceError>;
 }
 
-/// What it takes to draw a partial. It must not depend on how the table is partitioned.
+/// The cost of drawing a tile. It must not depend on how the table is partitioned.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Work {
-    /// Features that it is sure to have.
+    /// The number of features that the tile is sure to have.
     pub features: u64,
-    /// Points that are counted.
+    /// The number of points that are aggregated, as into hexagons.
     pub points: u64,
-    /// Points whose attributes are fetched.
+    /// The number of points whose attributes are fetched.
     pub rows: u64,
-    /// Polygons that are simplified and cut.
+    /// The number of polygons that are simplified and clipped.
     pub outlines: u64,
 }
 
 #[derive(Default)]
 pub struct Canvas {
     pub layer: LayerWriter,
-    /// The finished layers.
+    /// The encoded bytes of the tile's finished layers.
     pub tile: Vec<u8>,
 }
 
@@ -66,7 +66,7 @@ impl Canvas {
     }
 }
 
-/// A summary of any type, in its serialised form.
+/// A summary that can be serialised and merged without knowing its type.
 pub trait Portable {
     fn to_bytes(&self) -> Vec<u8>;
 

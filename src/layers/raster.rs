@@ -1,4 +1,4 @@
-//! What a layer is asked for when it draws a picture tile, and what it gives.
+//! The request for a raster tile, and the pixels that a layer returns.
 
 use std::str::FromStr;
 
@@ -21,11 +21,11 @@ pub struct RasterRequest<'a> {
 #[derive(Clone, Copy)]
 pub struct Subset<'a> {
     pub rows: &'a dyn Driver,
-    /// The rows that scales are fitted to. As a rule they are the same.
+    /// The rows that scales are fitted to. Usually these are the same as `rows`.
     pub fitted_to: &'a dyn Driver,
 }
 
-/// Each layer heeds the choices that apply to it.
+/// Options for drawing a raster tile. Each layer uses those that apply to it.
 #[derive(Clone, Debug, Default)]
 pub struct RasterStyle {
     pub resolution: Resolution,
@@ -35,9 +35,9 @@ pub struct RasterStyle {
 
 #[derive(Clone, Debug)]
 pub enum Colours {
-    /// For each category code. The first is also for all codes past the last.
+    /// A colour for each category code. Codes past the end get the first colour.
     Categories(Vec<[u8; 3]>),
-    /// From the least count to the greatest.
+    /// Colours by point count, from the least count to the greatest.
     Ramp(Vec<[u8; 3]>),
 }
 
@@ -49,13 +49,13 @@ impl Default for Colours {
 
 /// A tile's pixels, row by row.
 pub enum Pixels {
-    /// Places in a palette of 256 colours, of which the first is clear.
+    /// Indices into a palette of 256 colours, of which the first is transparent.
     Indexed(Vec<u8>),
     Rgba(Vec<[u8; 4]>),
 }
 
 impl Pixels {
-    /// The `palette` is asked for only if the pixels need one.
+    /// Encodes the pixels as a PNG. `palette` is called only for indexed pixels.
     pub fn to_png(&self, palette: &dyn Fn() -> png::Palette, deflater: &mut Deflater) -> Vec<u8> {
         match self {
             Self::Indexed(indices) => png::encode(indices, &palette(), deflater),
@@ -64,7 +64,7 @@ impl Pixels {
     }
 }
 
-/// A step from a map's own bandwidth, which a reader may ask for.
+/// A client's request to halve, keep or double the map's density bandwidth.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Smoothing {
     Finer,

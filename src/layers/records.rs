@@ -32,7 +32,7 @@ impl TileSpan {
         }
     }
 
-    /// The columns of the span that are `tile`'s. Only a span as wide as the world has several.
+    /// The span's columns that wrap to `tile`'s column. Only a span as wide as the world has several.
     pub fn columns_of(self, tile: TileId) -> impl Iterator<Item = i64> {
         let (across, x) = (i64::from(tile.zoom.tiles_across()), i64::from(tile.x));
         let has_row = (self.min[1]..=self.max[1]).contains(&tile.y.into());
@@ -44,7 +44,7 @@ impl TileSpan {
         self.columns_of(tile).next().is_some()
     }
 
-    /// Each once.
+    /// The span's tiles, each once, with columns wrapped around the world.
     pub fn tiles(self, zoom: Zoom) -> impl Iterator<Item = TileId> {
         let across = i64::from(zoom.tiles_across());
         let columns = (self.min[0]..=self.max[0]).take(across as usize);
@@ -61,7 +61,7 @@ impl TileSpan {
 #[derive(Clone, Copy, Debug)]
 pub struct Record<'a> {
     pub id: u64,
-    /// Lower ones are drawn first.
+    /// Records with a lower value are drawn first.
     pub z_order: u64,
     pub span: TileSpan,
     /// Records of one zoom and category are related.
@@ -81,12 +81,12 @@ impl<'a> Record<'a> {
     }
 }
 
-/// Records of one zoom, with rising ids, end to end.
+/// Encoded records of one zoom, end to end, in order of id.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Page {
     pub zoom: Zoom,
     pub first_id: u64,
-    /// Holds those of all its records.
+    /// The union of the spans of the page's records.
     pub span: TileSpan,
     #[serde(with = "raw")]
     pub bytes: Vec<u8>,
@@ -109,7 +109,7 @@ impl Page {
         pages.push(page);
     }
 
-    /// The records in a page's bytes, up to any damage.
+    /// Decodes a page's records, stopping at the first that is damaged.
     pub fn records(mut bytes: &[u8]) -> impl Iterator<Item = Record<'_>> {
         std::iter::from_fn(move || Record::take(&mut bytes))
     }
@@ -121,7 +121,7 @@ impl Page {
 struct Visit {
     /// The tile's [`TileId::walk_order`].
     tile: [u64; 2],
-    /// Where the record starts in the bytes.
+    /// The record's offset in the index's `bytes`.
     start: u64,
 }
 
@@ -137,7 +137,7 @@ impl RecordSpool {
         Self { bytes: scratch.spool(), visits: scratch.spool(), counts: [0; Zoom::COUNT] }
     }
 
-    /// Only the tiles that it `is_wanted` for will find a record, which is counted in the first of all its tiles.
+    /// Indexes each record under the tiles that `is_wanted` accepts, and counts it if its first tile is one.
     pub fn push(&mut self, page: &Page, is_wanted: impl Fn(TileId) -> bool) -> io::Result<()> {
         let (mut rest, mut visits) = (&page.bytes[..], Vec::new());
         let mut start = self.bytes.len() as u64;
@@ -167,12 +167,12 @@ impl RecordSpool {
 pub struct RecordIndex {
     bytes: Array<u8>,
     visits: Array<Visit>,
-    /// How many each zoom from 0 has.
+    /// The number of records at each zoom from 0.
     pub counts: [u64; Zoom::COUNT],
 }
 
 impl RecordIndex {
-    /// The tiles that have records, in the order of the walk.
+    /// The tiles that have records, sorted by [`TileId::walk_order`].
     pub fn tiles(&self) -> impl Iterator<Item = TileId> {
         let places = self.visits.chunk_by(|a, b| a.tile == b.tile).map(|visits| visits[0].tile);
         places.map(|[key, zoom]| TileId::holding(Key(key).position(), Zoom::clamped(zoom as u8)))

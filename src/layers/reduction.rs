@@ -1,8 +1,8 @@
-//! Figures of a whole set of rows, such as a zoom's scale, written once for every way of running them.
+//! Computations over a whole set of rows, such as a zoom's scale, that work however the rows are divided.
 //!
-//! A [`Reduction`] accumulates one range of the table, merges with other ranges, and finishes. It knows
-//! nothing of who cuts the ranges. That is a [`Driver`]: a table in memory, the partitions of a staged
-//! build, or the chunks of a store that match a filter.
+//! A [`Reduction`] accumulates one range of the table, merges with other ranges, and finishes. A [`Driver`]
+//! chooses the ranges: a table in memory, the partitions of a staged build, or the chunks of a store that
+//! match a filter.
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -13,20 +13,20 @@ use super::table_source::TableSource;
 use crate::summary::Summary;
 use crate::table::Table;
 
-/// Shows a visitor the wanted columns of one range of the table, a piece at a time and in key order.
+/// Calls a visitor with the wanted columns of one range of the table, a piece at a time and in key order.
 pub type Scan<'a> = &'a dyn Fn(Wanted, &mut dyn FnMut(&Columns)) -> Result<(), SourceError>;
 
 pub trait Reduction: Sync {
-    /// What one range of the table has shown.
+    /// The result for one range of the table, which can be merged with those of other ranges.
     type Partial: Summary;
     type Output: Serialize + DeserializeOwned;
 
-    /// Stands for the result among all those of one set of rows. A driver may keep the result under it.
+    /// A name that is unique among the reductions of one set of rows. A driver may cache the result under it.
     fn name(&self) -> String;
 
     fn accumulate(&self, scan: Scan) -> Result<Self::Partial, SourceError>;
 
-    /// `merged` has every range of the table.
+    /// Computes the output from the merged partials of every range of the table.
     fn finish(&self, merged: Self::Partial) -> Self::Output;
 }
 
@@ -36,7 +36,7 @@ pub trait AnyReduction: Sync {
 
     fn accumulate_bytes(&self, scan: Scan) -> Result<Vec<u8>, SourceError>;
 
-    /// There is at least one partial.
+    /// Merges serialised partials, of which there is at least one, and returns the serialised output.
     fn finish_bytes(&self, partials: Vec<Vec<u8>>) -> Vec<u8>;
 }
 
@@ -60,7 +60,7 @@ impl<R: Reduction> AnyReduction for R {
 
 /// Runs reductions over one set of rows.
 pub trait Driver {
-    /// The serialised output of each. They do not depend on each other, so they may run side by side.
+    /// Returns each reduction's serialised output. They are independent, so they may run in parallel.
     fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError>;
 }
 

@@ -20,7 +20,7 @@ const LAYERS: &[&dyn Layer] = &[
     &super::toy::Toy,
 ];
 
-/// One of the layers, as `--layers` and a store name it.
+/// A handle to one layer, which is parsed and stored by the layer's name.
 #[derive(Clone, Copy)]
 pub struct LayerKind(&'static dyn Layer);
 

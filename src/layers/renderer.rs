@@ -27,18 +27,18 @@ impl<'a> Renderer<'a> {
         Self { painters, canvas: Canvas::default() }
     }
 
-    /// The renderer for a caller that will keep only some of the vector layers.
+    /// Tells the painters which vector layers the caller will keep. They may then draw the others wrongly.
     pub fn narrowed(mut self, is_wanted: &dyn Fn(&str) -> bool) -> Self {
         self.painters.iter_mut().for_each(|painter| painter.narrow(is_wanted));
         self
     }
 
-    /// How far outside a tile, in tile units, a point can be and still bear on it.
+    /// How far outside a tile, in tile units, a point can be and still affect it.
     pub fn margin(&self) -> i32 {
         self.painters.iter().map(|painter| painter.margin()).max().unwrap_or(0)
     }
 
-    /// A tile's bytes, not compressed. They are none if it has no features.
+    /// Draws a tile, and returns its uncompressed bytes. They are empty if it has no features.
     pub fn tile(&mut self, tile: TileId, source: &dyn Source) -> Result<&[u8], SourceError> {
         self.gather(tile, source)?;
         self.fetch(source)?;
@@ -62,7 +62,7 @@ impl<'a> Renderer<'a> {
         Ok(())
     }
 
-    /// Starts a tile.
+    /// Starts a new tile: clears each painter, and has it gather the tile's points.
     pub fn gather(&mut self, tile: TileId, source: &dyn Source) -> Result<(), SourceError> {
         self.painters.iter_mut().try_for_each(|painter| {
             painter.clear();
@@ -74,12 +74,12 @@ impl<'a> Renderer<'a> {
         self.painters.iter_mut().try_for_each(|painter| painter.fetch(source))
     }
 
-    /// What has been gathered and fetched.
+    /// Serialises what the painters have gathered and fetched.
     pub fn partial(&mut self) -> Partial {
         Partial(self.painters.iter_mut().map(|painter| painter.partial().to_bytes()).collect())
     }
 
-    /// Starts a tile from the partials of the partitions that bear on it.
+    /// Starts a new tile by merging the partials of the partitions that affect it.
     pub fn merge<'p>(&mut self, partials: impl Iterator<Item = &'p Partial>) {
         self.painters.iter_mut().for_each(|painter| painter.clear());
         for Partial(each) in partials {

@@ -7,18 +7,18 @@ use serde_json::{Map, Value};
 use crate::grid::Zoom;
 use crate::table::{Column, Roles};
 
-/// Every figure that one part of the map needs to know about the rest. Each layer keeps its own
-/// under its name, and the thinning does too.
+/// The map-wide scales and options that a tile needs to agree with its neighbours. Each layer has an entry
+/// under its name, and so does the thinning.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Plan(Map<String, Value>);
 
 impl Plan {
-    /// `None` if it is absent, or is not a `T`.
+    /// The entry called `name`. `None` if it is absent, or is not a `T`.
     pub fn get<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         T::deserialize(self.0.get(name)?).ok()
     }
 
-    /// Whether a part that may be absent is a `T` if it is there.
+    /// Whether the entry called `name` is either absent or a valid `T`.
     pub fn is_readable<T: DeserializeOwned>(&self, name: &str) -> bool {
         !self.has(name) || self.get::<T>(name).is_some()
     }
@@ -35,7 +35,7 @@ impl Plan {
         self.0.insert(name.to_owned(), serde_json::to_value(part).unwrap_or_default());
     }
 
-    /// What stands between the categories of a point that has several.
+    /// The text that separates the categories of a point that has several.
     pub fn separator(&self) -> Option<&str> {
         self.0.get("shapes")?["separator"].as_str()
     }
@@ -59,7 +59,7 @@ impl Schema<'_> {
         self.min_zoom.through(self.max_zoom)
     }
 
-    /// The number that packed rows know a role's column by.
+    /// The index in `columns`, and so in packed rows, of the column that has a role.
     pub fn column(&self, role: Option<&String>) -> Option<usize> {
         self.columns.iter().position(|column| Some(&column.name) == role)
     }

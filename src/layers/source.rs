@@ -15,14 +15,14 @@ pub type Cause = Box<dyn std::error::Error + Send + Sync>;
 /// Why a layer could not read what it draws.
 #[derive(Debug, thiserror::Error)]
 pub enum SourceError {
-    /// A clause that says which bytes.
+    /// Stored data is damaged. The text is a clause that says which data.
     #[error("{0}")]
     Damaged(String),
     #[error(transparent)]
     Other(Cause),
 }
 
-/// A tile, and so many tile units around it: at most a tile's width.
+/// A tile and a `margin` of tile units around it. The margin is at most a tile's width.
 #[derive(Clone, Copy, Debug)]
 pub struct TileWindow {
     pub tile: TileId,
@@ -30,13 +30,13 @@ pub struct TileWindow {
 }
 
 impl TileWindow {
-    /// `offset` is from the tile's corner.
+    /// Whether the window holds a point at `offset` from the tile's corner.
     #[inline]
     pub fn contains(self, offset: Offset) -> bool {
         offset.is_near(self.tile.zoom.tile_side(), self.reach())
     }
 
-    /// One for each copy of the world that it reaches.
+    /// The window as one rectangle for each copy of the world that it reaches.
     pub fn rects(self) -> Vec<Rect> {
         Rect::around(self.tile, self.reach()).map(|(rect, _)| rect).collect()
     }
@@ -54,14 +54,14 @@ pub type IsOnePlace = fn(Rect, u32) -> bool;
 #[derive(Clone, Copy, Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "each is asked for by itself")]
 pub struct Wanted {
-    /// A source may then leave out the points that do not show at the area's zoom.
+    /// If this is set, a source may also leave out the points that do not show at the window's zoom.
     pub min_zooms: bool,
     pub categories: bool,
     pub weights: bool,
     pub measures: bool,
-    /// The keys need only be in the right quadtree cells of this level.
+    /// If set, keys need only be accurate to the quadtree cells of this level.
     pub level: Option<u32>,
-    /// The keys need only be in the right box, if this says that a box is one place at this scale.
+    /// If set, a test and its scale argument. Keys need only be accurate to a box that passes the test.
     pub one_place: Option<(IsOnePlace, u32)>,
 }
 
@@ -69,22 +69,22 @@ pub struct Wanted {
 #[derive(Default)]
 pub struct Columns<'a> {
     pub first_row: u64,
-    /// How far after `first_row` each is, unless they are consecutive.
+    /// Each entry's offset from `first_row`. `None` if the rows are consecutive.
     pub places: Option<&'a [u16]>,
     pub keys: &'a [Key],
-    /// How many points each stands for, if a source has joined those that the scan need not tell apart.
+    /// How many points each entry stands for, if the source merged those that the scan need not tell apart.
     pub counts: Option<&'a [u32]>,
     pub min_zooms: &'a [u8],
-    /// Places in [`Source::categories`].
+    /// Each entry's category code, an index into [`Source::categories`].
     pub categories: Option<&'a [u32]>,
-    /// A missing number is NaN.
+    /// Each entry's weight. A missing weight is NaN.
     pub weights: Option<&'a [f64]>,
-    /// In the order that the aggregates first name them.
+    /// The aggregated numeric columns, in the order that the aggregates first name them.
     pub measures: Vec<&'a [f64]>,
 }
 
 impl Columns<'_> {
-    /// The points that some entries stand for.
+    /// The number of points that a range of entries stands for.
     #[inline]
     pub fn count(&self, entries: Range<usize>) -> u64 {
         match self.counts {
@@ -99,18 +99,18 @@ impl Columns<'_> {
     }
 }
 
-/// Some points in or near an area.
+/// A run of points in or near a tile's window.
 pub struct Batch<'a> {
     pub columns: &'a Columns<'a>,
-    /// Places in the columns.
+    /// The points' indices in `columns`.
     pub points: Range<usize>,
-    /// Measures them from the tile's corner.
+    /// Converts the points' positions to offsets from the tile's corner.
     pub frame: Frame,
 }
 
 impl Batch<'_> {
-    /// Shows `visit` the positions a block at a time, each block with the place of its first. The
-    /// keys are undone in a loop that is plain enough to vectorise.
+    /// Calls `visit` with each block of positions and the index of its first point. The keys are decoded in a
+    /// loop that is simple enough to vectorise.
     #[inline]
     pub fn blocks(&self, mut visit: impl FnMut(usize, &[Position])) {
         const BLOCK: usize = 64;
@@ -122,9 +122,8 @@ impl Batch<'_> {
         }
     }
 
-    /// Shows `visit` the places of the points in each quadtree cell at `level` that is in `window`,
-    /// and the offset of the first. No cell may lie across the area's edge. One that lies across
-    /// batches is shown in parts.
+    /// Calls `visit` for each quadtree cell at `level` that is in `window`, with its points' indices and the
+    /// first one's offset. No cell may cross the window's edge. A cell that spans batches comes in parts.
     #[inline]
     pub fn cells_in(
         &self,
@@ -143,7 +142,7 @@ impl Batch<'_> {
 }
 
 pub trait Source {
-    /// Shows `visit` every point in `window`, and few others, in no particular order.
+    /// Calls `visit` with batches that hold every point in `window`, and few others, in no particular order.
     fn scan(
         &self,
         window: TileWindow,
@@ -151,39 +150,39 @@ pub trait Source {
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), SourceError>;
 
-    /// Shows `visit` the id and the attributes of each of some rising row numbers. Attributes that
-    /// tiles do not have may be left out.
+    /// Calls `visit` with the id and the attributes of each row in `numbers`, which must rise. Attributes
+    /// that tiles do not have may be left out.
     fn rows(&self, numbers: &[u64], visit: &mut dyn FnMut(u64, Row)) -> Result<(), SourceError>;
 
     /// The name of each category code. The first stands for a missing value.
     fn categories(&self) -> Result<&[String], SourceError>;
 
-    /// Shows `visit` the records that may reach into a tile, in no particular order.
+    /// Calls `visit` with each record that may reach into a tile, in no particular order.
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), SourceError>;
 
     /// The map's areas, if it has any.
     fn outlines(&self) -> Result<Option<&Outlines>, SourceError>;
 
-    /// What each of those holds of all the points, whichever part of them this source scans.
+    /// Each area's totals over all the points, even if this source scans only a part of them.
     fn area_totals(&self) -> Result<Arc<Vec<Totals>>, SourceError>;
 }
 
-/// Work on one part of the points.
+/// A function that is run on each part of a `Gatherer`'s points.
 pub type PartWork<'a> = &'a (dyn Fn(&dyn Source) -> Result<(), SourceError> + Sync);
 
 /// Points that may be taken a part at a time, on several threads.
 pub trait Gatherer {
-    /// `false` only if no point is in `window`. It reads none of them.
+    /// Whether any point may be in the window, judged without reading points. `false` means that none is.
     fn may_reach(&self, _area: TileWindow) -> bool {
         true
     }
 
-    /// Gives `work` a source for each part that bears on `window`. There is at least one.
+    /// Calls `work` with a source for each part that may have points in `window`. There is at least one part.
     fn each_part(&self, window: TileWindow, work: PartWork) -> Result<(), SourceError>;
 }
 
 impl dyn Gatherer + '_ {
-    /// Merges what `work` gives for each part that bears on `window`.
+    /// Runs `work` on each part that may have points in `window`, and merges the results.
     pub fn gather<S: Summary>(
         &self,
         window: TileWindow,

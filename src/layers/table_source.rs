@@ -13,7 +13,7 @@ pub struct TableSource<'a> {
     table: &'a Table,
     pub columns: Columns<'a>,
     records: Option<&'a RecordIndex>,
-    /// Where the points of one tile are, if a walk has found that already. It spares a search.
+    /// The row ranges in and around one tile, if the caller has found them already. This saves a search.
     pub around: Option<Neighbourhood>,
     pub areas: Option<&'a CountedAreas>,
 }

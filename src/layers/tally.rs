@@ -6,7 +6,7 @@ use super::records::TileSpan;
 use crate::grid::{TileId, Zoom};
 use crate::summary::{Histogram, Summary};
 
-/// The shares of hexagons, by weight, that lie below each change of colour.
+/// The weighted quantiles of the hexagons' counts at which their colour changes.
 const BREAK_QUANTILES: [f64; 6] = [0.16, 0.33, 0.5, 0.67, 0.82, 0.94];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -17,21 +17,21 @@ pub struct ZoomSummary {
     pub points: u64,
     pub most_points_in_a_tile: u64,
     pub shapes: u64,
-    /// Gzipped, among the tiles that are stored.
+    /// The gzipped size of the largest stored tile.
     pub largest_tile_bytes: u64,
-    /// Each counted once. Format 1 does not say.
+    /// The number of distinct hexagons. Stores in format 1 do not record it.
     #[serde(default)]
     pub hexagons: u64,
     pub most_points_in_a_hexagon: u64,
     /// The counts at which a hexagon's colour should change, rising.
     pub hexagon_breaks: Vec<u64>,
-    /// Whether the figures about hexagons are only scaled from those of another size.
+    /// Whether the hexagon figures are estimates, scaled from those of another hexagon size.
     #[serde(skip)]
     pub is_estimate: bool,
 }
 
 impl ZoomSummary {
-    /// Takes another summary's figures about hexagons, for ones that hold `times` as many points.
+    /// Copies the hexagon figures of `other`. If `times` is given, it scales the counts, as an estimate.
     pub fn take_hexagons(&mut self, other: &Self, times: Option<f64>) {
         let scaled = |count: u64| (count as f64 * times.unwrap_or(1.0)).round() as u64;
         self.hexagon_breaks =
@@ -46,7 +46,7 @@ impl ZoomSummary {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Tally {
     tiles: u64,
-    /// Holds every tile.
+    /// The smallest span that holds every tile added so far.
     pub span: Option<TileSpan>,
     points: u64,
     fullest_tile: u64,
@@ -81,8 +81,8 @@ impl Tally {
         self.fullest_tile = self.fullest_tile.max(in_one_tile);
     }
 
-    /// Counting every hexagon alike would give all the cities one colour, and counting every point
-    /// alike would do that to the countryside. The root of the count lies between.
+    /// Adds a hexagon, weighted by the square root of its count. Equal weights would give all the cities one
+    /// colour, and weighting by the count itself would do that to the countryside.
     pub fn add_hexagon(&mut self, count: u64) {
         self.fullest_hexagon = self.fullest_hexagon.max(count);
         self.hexagons += 1;

@@ -1,6 +1,6 @@
-//! A toy layer, which shows that a layer is its own code and one line in the registry. It puts one
-//! point in the middle of each occupied tile, with that tile's share of the zoom's fullest. Its
-//! picture is that share as one flat colour.
+//! A test layer, which shows that a new layer needs only its own code and one line in the registry. It puts
+//! one point in the middle of each occupied tile, with the tile's count as a share of the zoom's fullest
+//! tile. Its raster tile is that share as one flat colour.
 
 use super::layer::Layer;
 use super::painter::{Canvas, Painter, Portable, Work};

@@ -8,8 +8,8 @@ use i_overlay::i_float::int::point::IntPoint;
 
 use super::ring::{self, Point};
 
-/// Sutherland and Hodgman's clip, to the square from `least` to `most` on both axes. What it leaves
-/// may run along the square's sides and back.
+/// Clips a ring to the square from `least` to `most` on both axes, by Sutherland and Hodgman's algorithm. The
+/// result may run along the square's sides and back.
 pub fn clip(mut ring: Vec<Point>, [least, most]: [i64; 2]) -> Vec<Point> {
     for (axis, limit, sign) in [(0, least, -1), (0, most, 1), (1, least, -1), (1, most, 1)] {
         let is_in = |at: &Point| (at[axis] - limit) * sign <= 0;
@@ -20,7 +20,7 @@ pub fn clip(mut ring: Vec<Point>, [least, most]: [i64; 2]) -> Vec<Point> {
         for [a, b] in ring::edges(&ring) {
             kept.extend(Some(a).filter(is_in));
             if is_in(&a) != is_in(&b) {
-                // From the same end whichever way the edge runs, so that neighbours agree.
+                // Interpolate from the same end whichever way the edge runs, so that neighbours agree.
                 let (a, b) = (a.min(b), a.max(b));
                 let along = (limit - a[axis]) as f64 / (b[axis] - a[axis]) as f64;
                 kept.push([0, 1].map(|i| a[i] + ((b[i] - a[i]) as f64 * along).round() as i64));
@@ -35,8 +35,8 @@ pub fn clip(mut ring: Vec<Point>, [least, most]: [i64; 2]) -> Vec<Point> {
     ring
 }
 
-/// What the rings wind around, as valid polygons: each outer ring, clockwise on the screen, and then
-/// its holes. Coordinates are within a few tiles.
+/// Turns rings into valid polygons by the non-zero winding rule: each outer ring, clockwise on the screen,
+/// and then its holes. Coordinates must be within a few tiles.
 pub fn valid_rings(mut rings: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
     rings.retain(|ring| ring.len() >= 3);
     if rings.is_empty() || (rings.len() == 1 && ring::are_simple(&rings)) {

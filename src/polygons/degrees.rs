@@ -15,8 +15,8 @@ const MOST_HALVINGS: u32 = 10;
 /// The eccentricity of WGS 84's ellipsoid.
 const ECCENTRICITY: f64 = 0.081_819_190_842_621_5;
 
-/// Each part's west edge is from −180° to 180°, and its longitudes run on from there, past 180° if
-/// it lies across. Outer rings run clockwise and holes the other way.
+/// One area's polygons. Each one's west edge is from −180° to 180°, and its longitudes run on past 180° if it
+/// crosses that line. Outer rings run clockwise and holes anticlockwise.
 #[derive(Debug)]
 pub struct Outline(pub(super) Vec<Polygon>);
 
@@ -36,7 +36,7 @@ impl Outline {
         self.0.iter().flat_map(rings).flat_map(LineString::lines).map(under).sum::<f64>().abs()
     }
 
-    /// What web maps can show of it.
+    /// The outline's bounding box, limited to the latitudes that Web Mercator can show.
     pub fn bounds(&self) -> Bounds {
         let mut bounds = Bounds::EMPTY;
         for Coord { x, y } in self.0.iter().flat_map(|part| part.exterior().coords()) {
@@ -45,7 +45,7 @@ impl Outline {
         if bounds.east > 180.0 { Bounds { west: -180.0, east: 180.0, ..bounds } } else { bounds }
     }
 
-    /// A place for its label, in its largest part: the centroid, if that is inside.
+    /// A position for the area's label, inside its largest part. It is the centroid, if that is inside.
     pub fn middle(&self) -> LonLat {
         let largest = self.0.iter().max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()));
         let inside = largest.and_then(|part| {
@@ -88,9 +88,10 @@ fn world(Coord { x, y }: Coord) -> (f64, f64) {
     LonLat { lon: x, lat: y.clamp(-MAX_LATITUDE, MAX_LATITUDE) }.to_world()
 }
 
-/// Adds the points of an edge but its last. They are the same from either end, so neighbours agree.
+/// Projects an edge, halving it where Mercator bends it, and adds all its points but the last. They are the
+/// same from either end, so neighbours agree.
 fn follow(from: Coord, to: Coord, halvings: u32, points: &mut Vec<Point>) {
-    // Mercator bends nothing this short by a world unit, nor a meridian at all.
+    // Mercator bends a very short edge by less than a world unit, and a meridian not at all.
     let may_bend = halvings > 0 && (from.y - to.y).abs() > 1e-3 && (from.x - to.x).abs() > 1e-7;
     let middle = Coord { x: from.x.midpoint(to.x), y: from.y.midpoint(to.y) };
     let (x, y) = world(from);
@@ -112,7 +113,7 @@ fn unwrapped(part: Polygon) -> Polygon {
         ring
     };
     let outer = continuous(outer);
-    // An overshoot of a rounding error does not move a part around the world.
+    // The extra millionth of a degree stops a rounding error at −180° from moving a part around the world.
     let worlds = ((span(&outer)[0] + 180.000_001) / 360.0).floor();
     let outer = shifted(outer, worlds);
     let [west, east] = span(&outer);
@@ -135,13 +136,13 @@ fn continuous(ring: LineString) -> LineString {
         worlds -= if edge.dx().abs() > LONGEST_EDGE { edge.dx().signum() } else { 0.0 };
         joined.push(Coord { x: edge.end.x + 360.0 * worlds, y: edge.end.y });
     }
-    // A box around the world and Antarctica have an edge that really runs from −180° to 180°.
+    // Some rings, such as Antarctica or a box around the world, really have an edge from −180° to 180°.
     let is_flat = || Polygon::new(LineString(joined.clone()), Vec::new()).unsigned_area() < 1e-9;
     if jumps().any(|dx| dx.abs() > 359.999) && (worlds != 0.0 || is_flat()) {
         return ring;
     }
     if worlds != 0.0 {
-        // It goes around a pole, and is closed through that.
+        // The ring goes around a pole, so close it through that pole.
         let (first, pole) = (joined[0], 90f64.copysign(joined.iter().map(|at| at.y).sum()));
         joined.extend([
             Coord { x: first.x + 360.0 * worlds, y: pole },

@@ -12,19 +12,19 @@ use crate::grid::LonLat;
 
 #[derive(Debug)]
 pub struct Index {
-    /// The box of each of `parts`, with its index.
+    /// The bounding box of each of `parts`, with its index.
     tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
     parts: Vec<BandedPolygon>,
     km2: Vec<f64>,
-    /// The greatest longitude, which may be past 180°.
+    /// The greatest longitude of any part, which may be past 180°.
     east: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Found {
-    /// The place of the smallest area that holds the point, borders included, or the first such.
+    /// The index of the smallest area that holds the point, borders included. Ties go to the first.
     pub area: usize,
-    /// Whether it is well inside another area too.
+    /// Whether the point is strictly inside more than one area.
     pub is_in_overlap: bool,
 }
 
@@ -86,7 +86,7 @@ struct BandedPolygon {
     bands: Bands,
     /// Where each band starts in `edges`, and then where the last ends.
     starts: Vec<u32>,
-    /// The first vertex of each edge that reaches into each band.
+    /// For each band in turn, the edges that reach into it, each as the index of its first vertex.
     edges: Vec<u32>,
 }
 

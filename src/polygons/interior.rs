@@ -1,16 +1,15 @@
-//! A point inside a polygon: the middle of the widest span that a line across its middle has in it.
+//! Finds a point inside a polygon: the middle of the widest interior span of a horizontal line at mid-height.
 //!
-//! geo's own finds the same point, but sweeps all the edges against each other, which is quadratic
-//! in a jagged outline.
+//! The `geo` crate finds the same point, but in quadratic time on a jagged outline, as it sweeps all edges.
 
 use geo::{Coord, Polygon};
 
-/// `None` if the polygon has no area along that line.
+/// A point inside the polygon. `None` if the polygon has no area at mid-height.
 pub fn point_inside(polygon: &Polygon) -> Option<Coord> {
     let heights = || polygon.exterior().coords().map(|at| at.y);
     let y = f64::midpoint(heights().reduce(f64::min)?, heights().reduce(f64::max)?);
     let rings = || std::iter::once(polygon.exterior()).chain(polygon.interiors());
-    // Along an edge the line would be on the outline, not inside it.
+    // Move the line off any vertex, or it could run along an edge instead of inside the polygon.
     let vertices = || rings().flat_map(|ring| ring.coords().map(|at| at.y));
     let next = vertices().filter(|&other| other > y).reduce(f64::min)?;
     let y = if vertices().any(|other| other.total_cmp(&y).is_eq()) {

@@ -1,4 +1,4 @@
-//! Polygons: in degrees, where points are found in them, and in whole units, where they are drawn.
+//! Polygons: in degrees for point-in-polygon tests, and in integer coordinates for drawing.
 
 mod clip;
 mod degrees;

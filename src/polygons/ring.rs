@@ -1,4 +1,4 @@
-//! Exact predicates on rings of whole numbers. A ring does not repeat its first vertex.
+//! Exact predicates on rings with integer coordinates. A ring does not repeat its first vertex.
 
 pub type Point = [i64; 2];
 
@@ -21,7 +21,7 @@ pub fn edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + Clone {
     (0..ring.len()).map(|i| [ring[i], *ring.get(i + 1).unwrap_or(&ring[0])])
 }
 
-/// Twice the signed area.
+/// Twice the signed area of a ring.
 pub fn area(ring: &[Point]) -> i64 {
     edges(ring).map(|[a, b]| turn(ring[0], a, b)).sum()
 }
@@ -49,7 +49,7 @@ pub fn meet([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
         && turn(c, d, a).signum() * turn(c, d, b).signum() <= 0
 }
 
-/// Whether `at` is strictly inside.
+/// Whether `at` is strictly inside the ring.
 pub fn contains(ring: &[Point], at: Point) -> bool {
     let crosses_ray = |&[a, b]: &[Point; 2]| {
         (a[1] > at[1]) != (b[1] > at[1]) && (turn(a, b, at) > 0) == (b[1] > a[1])
@@ -60,7 +60,7 @@ pub fn contains(ring: &[Point], at: Point) -> bool {
 
 /// Whether every ring has positive area, and no edge meets any but its two neighbours.
 pub fn are_simple(rings: &[impl AsRef<[Point]>]) -> bool {
-    // Each edge, with the place of the next in its ring.
+    // Each edge, with the index of the next edge in its ring.
     let mut all = Vec::new();
     for ring in rings.iter().map(AsRef::as_ref) {
         if ring.len() < 3 || area(ring) <= 0 {
@@ -70,7 +70,7 @@ pub fn are_simple(rings: &[impl AsRef<[Point]>]) -> bool {
         all.extend(edges(ring).zip(first + 1..));
         all[first + ring.len() - 1].1 = first;
     }
-    // By west end, and as one number each, since those sort fastest.
+    // Sort the edges by west end, packed with their index into one integer, since those sort fastest.
     let west = |(&([a, b], _), place): (&([Point; 2], usize), i64)| a[0].min(b[0]) << 24 | place;
     let mut order: Vec<i64> = all.iter().zip(0..).map(west).collect();
     order.sort_unstable();

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 
 use super::ring::Point;
 
-/// Deeper than this an arc is split in its middle, or a spiral would take quadratic time.
+/// Below this depth of the tree an arc is split at its middle vertex, or a spiral would take quadratic time.
 const FAIR_DEPTH: u32 = 48;
 
-/// The vertices that do not have the same two neighbours in every ring, in order.
+/// The vertices that do not have the same two neighbours in every ring, sorted for binary search.
 pub struct Junctions(Vec<Point>);
 
 impl Junctions {
@@ -36,20 +36,20 @@ impl Junctions {
     }
 }
 
-/// One ring.
+/// One ring, cut into arcs at its junctions and ready to be simplified to any tolerance.
 pub struct Arcs {
     /// The ring, which starts and ends with the same junction.
     vertices: Vec<Point>,
-    /// The place of the last vertex of each arc.
+    /// The index in `vertices` of the last vertex of each arc.
     ends: Vec<u32>,
-    /// The tree of the arc from place `i` starts at `i`, and is in preorder.
+    /// Each arc's tree of splits, in preorder. The tree of the arc that starts at vertex `i` starts at `i`.
     splits: Vec<Split>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Split {
     at: u32,
-    /// No vertex of the stretch that it splits is further than this from the stretch's chord.
+    /// The greatest distance from a vertex of the section being split to that section's chord.
     deviation: u32,
 }
 
@@ -89,8 +89,8 @@ impl Arcs {
         self.split(node + at - from, [at, to], depth + 1);
     }
 
-    /// The ring to within `tolerance` inside a window, given by its least and its greatest corner.
-    /// Outside that it may take any shortcut that keeps out of the window.
+    /// The ring simplified to within `tolerance` inside `window`, which is given by its least and greatest
+    /// corners. Outside, the ring may take any shortcut that keeps out of the window.
     pub fn simplified(&self, tolerance: u32, window: [Point; 2]) -> Vec<Point> {
         let mut ring = Vec::new();
         for (&from, &to) in std::iter::once(&0).chain(&self.ends).zip(&self.ends) {

@@ -1,4 +1,4 @@
-//! A coarse raster of a polygon, which places most points without a look at its edges.
+//! A coarse raster of a polygon, which answers most point-in-polygon tests without reading its edges.
 
 use geo::{BoundingRect, Coord, Polygon};
 
@@ -17,13 +17,13 @@ pub enum Side {
 pub struct Sketch {
     corner: Coord,
     cells_per_degree: Coord,
-    /// For each row, a bit for each cell that no edge reaches, and for those of them that are inside.
+    /// For each row, a bit for each cell that no edge reaches. `inside` marks those of them that are inside.
     clear: [u16; CELLS],
     inside: [u16; CELLS],
 }
 
 impl Sketch {
-    /// `side` is the exact test.
+    /// `side` is the exact point-in-polygon test.
     pub fn new(polygon: &Polygon, side: impl Fn(Coord) -> Side) -> Self {
         let Some(rect) = polygon.bounding_rect() else { return Self::default() };
         let [x, y] = [rect.width(), rect.height()].map(|side| CELLS as f64 / side.max(1e-9));
@@ -44,7 +44,7 @@ impl Sketch {
         for [column, row] in (0..CELLS * CELLS).map(|cell| [cell % CELLS, cell / CELLS]) {
             let middle =
                 sketch.corner + Coord { x: (column as f64 + 0.5) / x, y: (row as f64 + 0.5) / y };
-            // Only rounding could put a cell's middle in another.
+            // If rounding puts a cell's middle in another cell, leave the cell to the exact test.
             if sketch.cell(middle) != [column, row] {
                 sketch.clear[row] &= !(1 << column);
             }
@@ -60,7 +60,7 @@ impl Sketch {
         [x * scale.x, y * scale.y].map(|cells| (cells as usize).min(CELLS - 1))
     }
 
-    /// For a point in the polygon's box. `None` if it is too near an edge to tell.
+    /// Which side of the outline a point in the bounding box is on. `None` if it is too near an edge to tell.
     pub fn side(&self, at: Coord) -> Option<Side> {
         let [column, row] = self.cell(at);
         let side = if self.inside[row] >> column & 1 == 1 { Side::Inside } else { Side::Outside };

@@ -27,8 +27,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// Divides a budget between the three rules, for the categories that `table` has. The thresholds
-    /// are left to be fitted.
+    /// Divides a budget between the three rules, for the categories of `table`. `thresholds` is left empty.
     pub fn new(tile_points: u32, table: &Table) -> Self {
         let for_champions = tile_points - tile_points / 2;
         let categories = table.category.as_ref().map_or(0, |all| all.names.len() as u32);

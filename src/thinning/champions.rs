@@ -15,12 +15,12 @@ use crate::table::cells;
 /// A point's precedence and its row number. The least is the most important.
 type Contender = (Precedence, u64);
 
-/// Accumulates one range of the table, in key order.
+/// Finds the champions in one range of the table, whose points are added in key order.
 pub struct Champions {
     rules: Rules,
     cells: Groups<Option<Contender>>,
     tiles: Groups<BestByCategory>,
-    /// A slot for each category code, which is empty between calls.
+    /// Scratch space for the best point of each category code. Every slot is `None` between calls to `add`.
     best: Vec<Option<Contender>>,
 }
 
@@ -31,7 +31,7 @@ struct Rules {
     category_slots: usize,
 }
 
-/// The cells and the tiles that may go on in another range of the table, by their numbers.
+/// The best points so far of the cells and tiles that may continue in another range of the table, by number.
 #[derive(Serialize, Deserialize)]
 pub struct OpenContests {
     rules: Rules,
@@ -39,7 +39,7 @@ pub struct OpenContests {
     tiles: BTreeMap<u64, BestByCategory>,
 }
 
-/// Points of one tile, each after its category's code.
+/// One tile's candidates for category champion, each with its category code.
 #[derive(Default, Serialize, Deserialize)]
 struct BestByCategory(Vec<(u32, Contender)>);
 
@@ -132,8 +132,8 @@ impl Summary for OpenContests {
 }
 
 impl OpenContests {
-    /// Decides the contests, and tells `show` the row number of each champion. Those of the cells and
-    /// tiles that hold one of the `open_ends` stay open, since points beyond that key may yet join them.
+    /// Calls `show` with the row number of each champion. Cells and tiles that hold one of the `open_ends`
+    /// stay undecided, since points beyond that key may yet join them.
     pub fn decide(&mut self, open_ends: &[Key], show: &mut impl FnMut(u64)) {
         let Rules { tile_level, cell_level, category_slots } = self.rules;
         let is_whole = |number: u64, level| open_ends.iter().all(|key| key.cell(level) != number);
@@ -148,8 +148,8 @@ impl OpenContests {
 }
 
 impl BestByCategory {
-    /// Keeps the best point of each of the `slots` rarest categories. Codes go by a category's count
-    /// in the whole map, so one that gets a slot in a tile gets one in that tile's children too.
+    /// Keeps the best point of each of the `slots` rarest categories. Codes are ordered by count over the
+    /// whole map, so a category that gets a slot in a tile gets one in that tile's children too.
     fn prune(&mut self, slots: usize) {
         self.0.sort_unstable_by_key(|&(code, contender)| (Reverse(code), contender));
         self.0.dedup_by_key(|&mut (code, _)| code);

@@ -20,8 +20,8 @@ pub enum Thinning {
 impl Thinning {
     pub const DEFAULT_TILE_POINTS: u32 = 10_000;
 
-    /// The share of a tile's points that show so many zooms below the top, leaving aside those that
-    /// a budget admits.
+    /// The share of points that show `zooms_out` zooms below the top, not counting those that a budget
+    /// admits.
     pub fn share(self, zooms_out: u8) -> f64 {
         let keep_rate = match self {
             Self::Budget { .. } => 0.0,
@@ -44,7 +44,7 @@ impl Plan {
     /// The thinning's name in a store's plan.
     pub const KEY: &str = "thinning";
 
-    /// The way that it was made.
+    /// The thinning method that this plan was fitted for.
     pub fn method(&self) -> Thinning {
         match *self {
             Self::Budget(Budget { tile_points, .. }) => Thinning::Budget { tile_points },

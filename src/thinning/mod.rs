@@ -3,8 +3,8 @@
 //! After Das Sarma et al., *Efficient Spatial Sampling of Large Geographical Tables* (2012), and
 //! Saha and Mao, *Large Scale Interactive Visualization of Urban Accessibility Data*.
 //!
-//! [`Threshold`] and [`Champions`] each take any range of the table in pieces, and leave a summary
-//! of what other ranges may bear on. A build and a filter differ only in how they cut the ranges.
+//! [`Threshold`] and [`Champions`] each take any range of the table in pieces, and return a mergeable summary
+//! of what other ranges may still change. A build and a filter differ only in their ranges.
 
 mod budget;
 mod champions;

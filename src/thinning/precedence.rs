@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::table::Table;
 
-/// Sorts the most important point first. No two points have the same.
+/// A sort key that puts the most important point first. No two points have the same key.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable, Serialize, Deserialize,
 )]
@@ -30,7 +30,7 @@ impl Precedence {
     }
 }
 
-/// Orders doubles from greatest to least, then NaN.
+/// A sort key that orders doubles from greatest to least, with NaN last.
 fn descending(value: f64) -> u64 {
     let bits = (value + 0.0).to_bits();
     match value {

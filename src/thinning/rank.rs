@@ -1,5 +1,5 @@
-//! A point's rank: its percentile by priority within its stratum, category × region, in 2³²ths.
-//! The most important is nearest to 0.
+//! A point's rank: its percentile by priority within its stratum (its category and region), from 0 to 2³².
+//! The most important point is nearest to 0.
 
 use std::io;
 
@@ -51,7 +51,7 @@ pub fn rank(table: &Table, scratch: &Scratch) -> io::Result<(Array<u32>, Vec<Sha
     Ok((ranks, shared))
 }
 
-/// The row number and the rank of each of some points, which make whole strata.
+/// Ranks points that were shared between partitions, as row numbers and ranks. Strata must be complete.
 pub fn rank_shared(mut points: Vec<Shared>) -> Vec<(u64, u32)> {
     points.par_sort_unstable();
     let mut ranks = Vec::with_capacity(points.len());
@@ -62,7 +62,7 @@ pub fn rank_shared(mut points: Vec<Shared>) -> Vec<(u64, u32)> {
     ranks
 }
 
-/// `ranks` are those of the cell's points.
+/// Fills `ranks` for the points of a quadtree cell, and returns those whose leaf spans partitions.
 fn rank_cell(
     table: &Table,
     cell: &QuadCell,
@@ -109,7 +109,7 @@ fn rank_leaf(
     Ok(Vec::new())
 }
 
-/// The ranks of some points that are taken as one leaf, from each one's stratum and precedence.
+/// Ranks points as if they were all in one quadtree leaf, given each one's stratum and precedence.
 pub fn rank_together(points: impl Iterator<Item = (u32, Precedence)>, seed: u64) -> Vec<u32> {
     let contender = |((stratum, precedence), row): ((u32, _), _)| Contender {
         stratum: stratum.into(),

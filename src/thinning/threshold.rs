@@ -10,10 +10,10 @@ use crate::grid::{Key, Zoom};
 use crate::summary::{Groups, Least, Smallest, Summary};
 use crate::table::cells;
 
-/// A tile's ranks are pruned after each so many, which bounds the memory that they take.
+/// A tile's ranks are added this many at a time and then pruned, which bounds their memory.
 const PRUNE_EVERY: usize = 4096;
 
-/// Accumulates one range of the table, in key order.
+/// Finds the threshold that one range of the table allows. Its points are added in key order.
 pub struct Threshold {
     tile_level: u32,
     admitted: usize,
@@ -22,12 +22,12 @@ pub struct Threshold {
     tiles: Groups<Vec<u32>>,
 }
 
-/// What some ranges of the table say of the threshold.
+/// The bounds that some ranges of the table put on the threshold.
 #[derive(Serialize, Deserialize)]
 pub struct Crowding {
-    /// The threshold that their whole tiles allow.
+    /// The greatest threshold that the tiles wholly within these ranges allow.
     limit: Least<u64>,
-    /// The lowest ranks of each tile that may go on in another range: one more than are admitted.
+    /// The lowest `admitted + 1` ranks of each tile that may continue in another range.
     open_tiles: BTreeMap<u64, Smallest<u32>>,
     admitted: usize,
 }

@@ -15,7 +15,7 @@ use crate::grid::{Key, Zoom};
 use crate::summary::Summary;
 use crate::table::{Scratch, Table};
 
-/// One thread finds the champions of so many points at every zoom, while they are in its cache.
+/// One thread finds the champions of this many points at every zoom, while they are in its cache.
 const JOB_POINTS: usize = 1 << 16;
 
 pub fn crowding(keys: &[Key], ranks: &[u32], budget: &Budget, zoom: Zoom) -> Crowding {
@@ -40,8 +40,8 @@ pub fn assign_by_rank(
     Ok(())
 }
 
-/// Lowers each champion's minimum zoom. Returns, for each of `zooms`, the contests at the table's two
-/// ends, which other partitions may have points in.
+/// Lowers each champion's minimum zoom. Returns, for each of `zooms`, the undecided cells and tiles at the
+/// table's two ends, which other partitions may have points in.
 pub fn promote_champions(table: &mut Table, budget: &Budget, zooms: &[Zoom]) -> Vec<OpenContests> {
     let mut min_zooms = std::mem::take(&mut table.min_zooms);
     let promote = |own: &mut [u8], first: usize, zoom: Zoom, row: u64| {
@@ -69,8 +69,8 @@ pub fn promote_champions(table: &mut Table, budget: &Budget, zooms: &[Zoom]) -> 
     open
 }
 
-/// Tells `show` the row number of each point that shows at one zoom below the `top`, some of them
-/// twice. The table is not a partition of a larger one.
+/// Calls `show` with the row number of each point that shows at `zoom`, which is below `top`. A point may
+/// come more than once. The table must be whole, not a partition.
 pub fn each_shown(
     table: &Table,
     ranks: &[u32],

@@ -21,8 +21,8 @@ impl Summary for Counter {
 }
 
 impl Counter {
-    /// `ids` has the area of each point from the one at `first`, or NaN. Their category codes are
-    /// less than `categories`.
+    /// Adds the points from index `first` on. `ids` has each one's area id, or NaN if it is in no area.
+    /// Category codes are less than `categories`.
     pub fn add(&mut self, points: &Columns, mut first: usize, ids: &[f64], categories: usize) {
         // The table is in Morton order, so an area's points come in long runs.
         for run in ids.chunk_by(|a, b| a.to_bits() == b.to_bits()) {
@@ -43,7 +43,7 @@ impl Counter {
         }
     }
 
-    /// One for each area.
+    /// The totals of each area, in the order of `outlines.areas`.
     pub fn finish(mut self, outlines: &Outlines, schema: Schema) -> Vec<Totals> {
         let (aggregates, measures) = Aggregate::named(schema.aggregates).unwrap_or_default();
         let totals = |id: u64| {

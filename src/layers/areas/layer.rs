@@ -1,4 +1,4 @@
-//! Areas as a layer, and their guarantee.
+//! The `areas` layer, and its check that each zoom's areas count the points in them.
 
 use super::painter::AreaPainter;
 use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan};

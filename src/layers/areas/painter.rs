@@ -14,12 +14,12 @@ use crate::polygons::ring::Point;
 use crate::summary::Greatest;
 use crate::table::{Row, Value, as_text};
 
-/// Areas are counted before any tile is drawn, so it gathers nothing from the points.
+/// Areas are counted before any tile is drawn, so this painter reads no points.
 pub struct AreaPainter<'a> {
     plan: Plan,
     aggregates: &'a [String],
     visits: Vec<Visit>,
-    /// How many parts reach the tile, which every partition finds alike.
+    /// How many polygons reach into the tile. Every partition finds the same number.
     parts: Greatest,
 }
 
@@ -41,7 +41,7 @@ impl<'a> AreaPainter<'a> {
         let mut tag = |key: &str, value| match value {
             Value::Text(text) => feature.add_tag_string(key, text),
             Value::Integer(n) if i32::try_from(n).is_ok() => feature.add_tag_sint(key, n),
-            // QGIS would cut it.
+            // QGIS would truncate an integer that needs more than 32 bits.
             Value::Integer(n) => feature.add_tag_double(key, n as f64),
             Value::Float(n) => feature.add_tag_double(key, n),
             Value::Boolean(yes) => feature.add_tag_bool(key, yes),
@@ -108,7 +108,7 @@ impl Painter for AreaPainter<'_> {
             if TileId::holding(label, tile.zoom) == tile {
                 let at = tile.frame().offset_of(label).cells(tile.zoom.unit_shift());
                 let [x, y] = at.map(i64::from);
-                // An area too small to draw is still there, so that every zoom counts every point.
+                // An area too small to draw gets a one-unit square, so that every zoom counts every point.
                 if rings.is_empty() {
                     rings.push(vec![[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]]);
                 }

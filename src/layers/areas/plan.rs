@@ -1,4 +1,4 @@
-//! What a store says of its areas.
+//! The figures about a map's areas that are kept in the store's plan.
 
 use std::collections::BTreeSet;
 
@@ -17,8 +17,8 @@ pub const ID_COLUMN: &str = "area_id";
 /// The properties that come between an area's own attributes and the aggregates.
 pub const PROPERTIES: [&str; 4] = ["point_count", "density", "top_category", "category_counts"];
 
-/// A country fills millions of the deepest tiles. Tiles that have nothing but areas are stored for
-/// as many zooms as fit in this many.
+/// The most tiles, over all zooms, that are listed because an area reaches them. Without a limit, one country
+/// would fill millions of the deepest tiles.
 const MOST_TILES: usize = 50_000;
 const CLASSES: usize = 7;
 
@@ -26,12 +26,12 @@ const CLASSES: usize = 7;
 pub struct Plan {
     pub count: usize,
     pub bounds: Bounds,
-    /// Their own attributes, and the one of those that names them.
+    /// The areas' own attributes. `label` is the one that holds their names.
     pub columns: Vec<Column>,
     pub label: Option<String>,
-    /// The last zoom at which every tile that an area reaches is listed with the map's others.
+    /// The last zoom at which the map's list of tiles includes every tile that an area reaches.
     pub whole_to: Zoom,
-    /// The points that are in an area, and the areas that have none.
+    /// The number of points that are in some area. `empty` is the number of areas with no points.
     pub inside: u64,
     pub empty: usize,
     /// The densities at which an area's colour should change, rising.
@@ -39,7 +39,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The last zoom up to `top` whose tiles can all be listed.
+    /// The last zoom, up to `top`, down to which the tiles that areas reach total at most `MOST_TILES`.
     pub fn deepest_whole(outlines: &Outlines, top: Zoom) -> Zoom {
         let mut room = MOST_TILES;
         let fits =
@@ -47,7 +47,7 @@ impl Plan {
         Zoom::MIN.through(top).take_while(fits).last().unwrap_or(Zoom::MIN)
     }
 
-    /// The tiles that are listed for the areas' sake.
+    /// The tiles of `zoom` that are listed because an area reaches them. There are none past `whole_to`.
     pub fn tiles(&self, outlines: &Outlines, zoom: Zoom) -> BTreeSet<TileId> {
         (zoom <= self.whole_to)
             .then(|| outlines.tiles(zoom, MOST_TILES))
@@ -55,7 +55,7 @@ impl Plan {
             .unwrap_or_default()
     }
 
-    /// Takes its figures from what the areas hold. The classes have about equally many areas.
+    /// Sets `breaks`, `inside` and `empty` from `totals`. The colour classes have about equally many areas.
     pub fn fit(&mut self, outlines: &Outlines, totals: &[Totals]) {
         let filled = outlines.areas.iter().zip(totals).filter(|(_, totals)| totals.count > 0);
         let mut densities: Vec<f64> = filled.map(|(area, totals)| density(area, totals)).collect();
@@ -70,7 +70,7 @@ impl Plan {
     }
 }
 
-/// Points per km², to four digits as in hexagons. No area is taken to be under a square metre.
+/// Points per km², to four significant digits as for hexagons. An area counts as at least a square metre.
 pub fn density(area: &AreaRecord, totals: &Totals) -> f64 {
     words::significant(totals.count as f64 / area.km2.max(1e-6), 4)
 }

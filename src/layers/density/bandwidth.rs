@@ -26,7 +26,7 @@ pub enum Bandwidth {
 }
 
 impl Bandwidth {
-    /// The zoom, up to `top`, whose own kernels are as wide on the ground as smoothed ones are at `zoom`.
+    /// The zoom, up to `top`, whose usual kernels are as wide on the ground as smoothed ones are at `zoom`.
     pub(super) fn zoom_for(self, zoom: Zoom, smoothing: Smoothing, top: Zoom) -> Zoom {
         let level = match smoothing {
             _ if self.smoothed(smoothing).is_none() => zoom.get(),
@@ -36,7 +36,7 @@ impl Bandwidth {
         Zoom::clamped(level).min(top)
     }
 
-    /// Halved or doubled, unless that would pass the limits.
+    /// The bandwidth halved or doubled. `None` if `smoothing` asks for neither, or it would be out of range.
     pub(super) fn smoothed(self, smoothing: Smoothing) -> Option<Self> {
         let other = match (self, smoothing) {
             (Self::Adaptive, Smoothing::Finer) => Self::Finer,
@@ -64,7 +64,7 @@ impl Bandwidth {
         }
     }
 
-    /// Each class's σ in pixels, narrowest first.
+    /// The σ of each bandwidth class in pixels, narrowest first.
     pub(super) fn sigmas(self) -> impl DoubleEndedIterator<Item = f64> + ExactSizeIterator {
         let (narrowest, classes) = match (self, self.smallest_square()) {
             (Self::Fixed(sigma), _) => (sigma, 1),
@@ -73,18 +73,18 @@ impl Bandwidth {
         (0..classes).map(move |class| narrowest * f64::from(1 << class))
     }
 
-    /// The most points that a square may hold: √N, scaled with the squares' area.
+    /// The most points that a square may hold: √N for a fullest tile of N, scaled by the squares' area.
     pub fn crowd(self, fullest_tile: u64) -> u32 {
         let side = self.smallest_square().map_or(1.0, |side| f64::from(side) / 16.0);
         ((fullest_tile as f64).sqrt() * side * side).max(1.0) as u32
     }
 
-    /// Pixels past which the widest kernel is zero.
+    /// The distance in pixels past which the widest kernel is zero.
     pub(super) fn reach(self) -> i32 {
         self.sigmas().map(kernel::reach).max().unwrap_or(0)
     }
 
-    /// The reach, and half of the widest square around a point there.
+    /// How far away, in pixels, a point can affect a tile: the reach plus half of the widest square's side.
     pub(super) fn margin(self) -> i32 {
         self.reach() + self.smallest_square().map_or(0, |side| side << (CLASSES - 1)) / 2
     }

@@ -11,23 +11,23 @@ use crate::summary::Summary;
 
 const TILE: usize = TILE_PIXELS as usize;
 
-/// The blur is cut off at this many of its own σ.
+/// The blur is cut off at this multiple of its σ.
 const CUT_OFF: f64 = 3.7;
 
-/// The whole map weighs this much in fixed point, so no sum can overflow.
+/// The whole map's weight in fixed point, chosen so that no sum can overflow.
 pub const WHOLE: f64 = (1u64 << 62) as f64;
 
-/// A weight in fixed point. A missing one is 0.
+/// Converts a weight to fixed point. A missing weight (NaN) becomes 0.
 #[inline]
 pub fn fixed(weight: f64, total: f64) -> u64 {
     (weight / total * WHOLE) as u64
 }
 
-/// A position counts to so many bits within its cell, which moves it by under σ/128 along each axis.
-/// Far out, many points are then one, and a filter need only count them.
+/// A position within its cell is rounded to this many bits, which moves it by under σ/128 along each axis. At
+/// low zooms many points then coincide, and a filter need only count them.
 const POSITION_BITS: u32 = 5;
 
-/// Pixels along a cell: the greatest power of two up to half of σ.
+/// The side of a cell in pixels: the greatest power of two up to half of σ.
 fn cell_pixels(sigma: f64) -> usize {
     1 << ((sigma / 2.0) as usize).max(1).ilog2()
 }
@@ -43,15 +43,15 @@ fn blur_radius(sigma: f64) -> usize {
     (CUT_OFF * blur_sigma(sigma)).ceil() as usize
 }
 
-/// Pixels past which a kernel is zero: the blur, and a cell each for binning and enlarging.
+/// The distance in pixels past which a kernel is zero: the blur, and a cell each for binning and enlarging.
 pub fn reach(sigma: f64) -> i32 {
     ((blur_radius(sigma) + 2) * cell_pixels(sigma)) as i32
 }
 
-/// The shares, out of 2⁶⁴, of the cell before a coordinate, its own, and the one after.
+/// A coordinate's B-spline weights, out of 2⁶⁴, for the previous cell, its own cell and the next.
 #[inline]
 fn spline(units: u32, shift: u32) -> [u64; 3] {
-    // How far through its cell the middle of its step is, out of 2³².
+    // How far through its cell the coordinate lies, out of 2³², taken at the middle of its rounding step.
     let bits = shift.min(POSITION_BITS);
     let t = (units >> (shift - bits) << 1 | 1) << (31 - bits);
     let [before, after] = [t.wrapping_neg(), t].map(|t| u64::from(t).pow(2) / 2);
@@ -62,12 +62,12 @@ fn spline(units: u32, shift: u32) -> [u64; 3] {
 #[derive(Serialize, Deserialize)]
 pub struct Grid {
     sigma: f64,
-    /// Empty until there is a point.
+    /// The weight in each cell, row by row. Empty until a point is added.
     sums: Vec<i64>,
     side: usize,
-    /// Cells between the grid's edge and the tile's.
+    /// The number of cells between the grid's edge and the tile's.
     border: usize,
-    /// From world units to cells.
+    /// The right shift that turns world units into cells.
     shift: u32,
 }
 
@@ -85,18 +85,17 @@ impl Grid {
         Self { sigma, sums: Vec::new(), side, border, shift }
     }
 
-    /// The quadtree level of its cells.
+    /// The quadtree level of the grid's cells.
     pub fn level(&self) -> u32 {
         32 - self.shift
     }
 
-    /// The quadtree level past which positions make no difference to it.
+    /// The deepest quadtree level at which a point's position affects the grid.
     pub fn finest_level(&self) -> u32 {
         (self.level() + POSITION_BITS).min(32)
     }
 
-    /// Adds some positions, each with its weight and its number of copies. They
-    /// all lie in the cell that holds `cell`.
+    /// Adds points, given as position, weight and number of copies. All lie in the cell that holds `cell`.
     #[inline]
     pub fn add(&mut self, cell: Offset, points: impl Iterator<Item = (Position, u64, u64)>) {
         let [x, y] = cell.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
@@ -159,7 +158,7 @@ fn add_scaled(sums: &mut [f32], values: &[f32], factor: f32) {
 /// Values over a tile and a border of one cell.
 pub struct Plane {
     values: Vec<f32>,
-    /// Along one side of the tile.
+    /// The number of cells along one side of the tile.
     cells: usize,
 }
 
@@ -177,7 +176,7 @@ impl Plane {
         &self.values[(y + 1) * self.side() + 1..][..self.side() - 2]
     }
 
-    /// Halves the cells by Chaikin's rule, until the tile has so many along its side.
+    /// Subdivides the plane by Chaikin's rule until the tile is `cells` cells wide.
     pub fn enlarged(self, cells: usize) -> Self {
         if self.cells == cells {
             return self;

@@ -9,7 +9,7 @@ use crate::layers::{self, Fit, Pixels, RasterRequest, Schema, SourceError, TileW
 
 pub const NAME: &str = "density";
 
-/// What a build is told of the density. A stored [`Plan`] can be read as this too.
+/// The density options that a build is given. A stored [`Plan`] also deserialises as this type.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Options {
     pub bandwidth: Bandwidth,

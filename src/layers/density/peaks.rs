@@ -18,27 +18,27 @@ use crate::table::cells;
 /// Cells lie this many quadtree levels below the smallest square, which makes them a σ wide.
 const CELL_DEPTH: u32 = 2;
 
-/// How the densities of one zoom are estimated.
+/// Estimates the peak densities of one zoom, and fits a colour scale to them.
 pub struct Estimator {
     /// The quadtree level of the cells.
     level: u32,
-    /// In world units, narrowest first.
+    /// The σ of each bandwidth class in world units, narrowest first.
     sigmas: Vec<f64>,
     crowd: u32,
     total_weight: f64,
 }
 
-/// What one range of the table has shown.
+/// Histograms of the peak densities in one range of the table.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Peaks {
     by_point: Histogram,
-    /// Weighted by the root of the count: between counting every point and counting every leaf.
+    /// Peaks weighted by the square root of their count: between weighting by point and weighting by leaf.
     by_place: Histogram,
-    /// The widest squares that may go on in other ranges.
+    /// The squares of the widest size that may continue in other ranges of the table, by number.
     ends: BTreeMap<u64, Square>,
 }
 
-/// The cells of one square, in order. One may come in several parts.
+/// The cells of one square, in Morton order. A cell that spans ranges of the table has several entries.
 #[derive(Default, Serialize, Deserialize)]
 struct Square(Vec<Cell>);
 
@@ -46,7 +46,7 @@ struct Square(Vec<Cell>);
 struct Cell {
     number: u64,
     count: u64,
-    /// In fixed point.
+    /// The total weight of the cell's points, in fixed point.
     weight: u64,
 }
 
@@ -90,7 +90,7 @@ impl Reduction for Estimator {
 }
 
 impl Estimator {
-    /// Adds some points to their squares, and each square that is then whole to the peaks.
+    /// Adds points to their squares, and adds the peaks of each completed square to `peaks`.
     fn add(&self, columns: &Columns, squares: &mut Groups<Square>, peaks: &mut Peaks) {
         let Columns { keys, weights, .. } = *columns;
         let total = self.total_weight;
@@ -116,7 +116,7 @@ impl Estimator {
         }
     }
 
-    /// A square with more points than `crowd` is too wide.
+    /// A square with more than `crowd` points is split in four, down to the smallest size.
     pub fn new(zoom: Zoom, bandwidth: Bandwidth, crowd: u32, total_weight: f64) -> Self {
         let smallest_square = 4.0 * bandwidth.sigmas().next().unwrap_or(1.0);
         let level = zoom.level() + 9 - (smallest_square as u32).ilog2() + CELL_DEPTH;
@@ -129,7 +129,8 @@ impl Estimator {
         }
     }
 
-    /// Takes a leaf's points to be one Gaussian, as wide as they and their kernels together.
+    /// Splits a square while it is crowded, and adds each leaf's peak density to `peaks`. A leaf is treated
+    /// as one Gaussian, whose variance is that of its points plus that of their kernel.
     fn visit(&self, cells: &[Cell], size: usize, peaks: &mut Peaks) {
         let count: u64 = cells.iter().map(|cell| cell.count).sum();
         if size > 1 && count > self.crowd.into() {
@@ -137,7 +138,7 @@ impl Estimator {
             let children = cells.chunk_by(|a, b| child(a) == child(b));
             return children.for_each(|cells| self.visit(cells, size - 1, peaks));
         }
-        // In cells from the square's corner.
+        // The points' mean and variance, measured in cells from the square's corner.
         let (within, mut sum, mut squares) = ((1 << (2 * depth(size))) - 1, [0; 2], 0);
         for cell in cells {
             let at = Key(cell.number & within).position();
@@ -160,7 +161,7 @@ impl Estimator {
     }
 }
 
-/// How many levels the cells lie below a square of the `size`th σ, from 1.
+/// How many quadtree levels the cells lie below a square of this `size`. The smallest size is 1.
 fn depth(size: usize) -> u32 {
     CELL_DEPTH + size as u32 - 1
 }

@@ -1,4 +1,4 @@
-//! The figures that each zoom's density needs, and the drawing of a tile to them.
+//! Each zoom's density parameters and colour scale, and the steps that draw a tile with them.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,19 +16,19 @@ pub struct Plan {
     pub bandwidth: Bandwidth,
     pub total_weight: f64,
     pub points: u64,
-    /// One for each zoom from 0 to the top.
+    /// The parameters of each zoom from 0 to the top.
     pub levels: Vec<Level>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Level {
-    /// A square with more points than this is too wide.
+    /// The most points that a square may hold. A point in a fuller square gets a narrower kernel.
     pub crowd: u32,
     pub scale: Scale,
 }
 
 impl Plan {
-    /// The plan for the zooms up to `top`, and for `bandwidth` as `fit` smooths it.
+    /// Fits a plan for the zooms up to `top`, with `bandwidth` adjusted by `fit.smoothing`.
     pub fn fit(bandwidth: Bandwidth, fit: &Fit, top: Zoom) -> Result<Self, SourceError> {
         let mut plan = Self {
             bandwidth: bandwidth.smoothed(fit.smoothing).unwrap_or(bandwidth),
@@ -49,7 +49,7 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The plan with its scales unchanged, for drawing other rows than they were fitted to.
+    /// Takes the total weight and the point count from `rows`, but keeps the scales fitted to other rows.
     pub(super) fn weighing(self, rows: &dyn Driver) -> Result<Self, SourceError> {
         let total_weight = rows.reduce(&TotalWeight)?;
         Ok(Self { total_weight, points: rows.reduce(&FullestTile(Zoom::MIN))?, ..self })
@@ -71,12 +71,12 @@ impl Plan {
         self.bandwidth.reach() * UNITS_PER_PIXEL
     }
 
-    /// How far outside a tile, in tile units, a point can be and still bear on it in any way.
+    /// How far outside a tile, in tile units, a point can be and still tint it or change a kernel that does.
     pub fn margin(&self) -> i32 {
         self.bandwidth.margin() * UNITS_PER_PIXEL
     }
 
-    /// The points in small cells, by which each gets its bandwidth.
+    /// Counts the points in small cells in and around a tile. The counts decide each point's bandwidth.
     pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, SourceError> {
         let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
         if let Some(level) = counts.level() {
@@ -94,7 +94,7 @@ impl Plan {
         Ok(counts)
     }
 
-    /// The points' weights on a grid for each bandwidth, from narrow to wide.
+    /// Bins the points' weights on one grid for each bandwidth class, from narrow to wide.
     pub fn bin(
         &self,
         tile: TileId,
@@ -106,7 +106,7 @@ impl Plan {
         let mut grids: Vec<_> =
             self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, tile.zoom)).collect();
         let (window, classes) = (TileWindow { tile, margin: self.reach() }, grids.len());
-        // The points in one such cell have one bandwidth, and are in one cell of its grid.
+        // The points of one cell at this level share a bandwidth, and a cell of that bandwidth's grid.
         let level = grids[0].level().max(counts.level().unwrap_or(0));
         let wanted =
             Wanted { weights: true, level: Some(grids[0].finest_level()), ..Wanted::default() };

@@ -9,7 +9,7 @@ use crate::summary::Histogram;
 
 /// The share of the points that are to lie below the top of the scale.
 const TOP_QUANTILE: f64 = 0.998;
-/// Where on the scale the middling place is to lie.
+/// Where on the scale, from 0 to 1, the median density by place is to lie.
 const MEDIAN_AT: f64 = 0.42;
 
 /// Index i of 255 stands for `knee × ((1 + max / knee)^(i / 255) − 1)` per km² on the ground: the
@@ -21,7 +21,7 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// Each is of the densities where the points are: one weighted by point, and one by place.
+    /// Fits a scale to two histograms of the densities at the points: one weighted by point, one by place.
     pub(super) fn fit(by_point: &Histogram, by_place: &Histogram) -> Self {
         let max = by_point.quantile(TOP_QUANTILE).map_or(1.0, |top| top * 1.125);
         let median = by_place.quantile(0.5).unwrap_or(max);
@@ -41,13 +41,13 @@ impl Scale {
         self.knee * libm::expm1(position * libm::log1p(self.max / self.knee))
     }
 
-    /// The nearest index to each of `values` times `factor`.
+    /// Sets `indices`, which start at 0, to the palette index nearest to each of `values` times `factor`.
     pub(super) fn quantise(self, values: &[f32], factor: f64, indices: &mut [u8]) {
         // Adding 2²³ rounds to a whole number, and leaves it in the low bits.
         const ROUND: f32 = 8_388_608.0;
         let factor = (factor / self.knee) as f32;
         let steps = (255.0 / libm::log2(1.0 + self.max / self.knee)) as f32;
-        // Half of a usual tile is clear, and `indices` start at 0.
+        // Blocks of zeros are skipped: half of a typical tile is clear, and `indices` start at 0.
         let blocks = indices.chunks_mut(64).zip(values.chunks(64));
         for (indices, values) in
             blocks.filter(|(_, values)| values.iter().fold(0, |any, n| any | n.to_bits()) != 0)
@@ -60,7 +60,7 @@ impl Scale {
     }
 }
 
-/// For x ≥ 1, to within 0.0001, in arithmetic that vectorises and is the same on every machine.
+/// log₂ x for x ≥ 1, to within 0.0001, in arithmetic that vectorises and is the same on every machine.
 #[inline]
 fn log2(x: f32) -> f32 {
     let exponent = (x.to_bits() >> 23) as i32 - 127;

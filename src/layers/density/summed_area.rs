@@ -6,16 +6,15 @@ use super::bandwidth::Bandwidth;
 use crate::grid::{Offset, TILE_PIXELS, Zoom};
 use crate::summary::Summary;
 
-/// The points in and around a tile, in cells a quarter as wide as the smallest square. It has no
-/// cells if the bandwidth is fixed.
+/// Point counts in and around a tile, in cells a quarter of the smallest square's side; none if σ is fixed.
 #[derive(Default, Serialize, Deserialize)]
 pub struct CellCounts {
-    /// Row by row, after a first row and column of zeros.
+    /// The counts row by row, after a first row and column of zeros.
     cells: Vec<u32>,
     side: usize,
-    /// Cells between the first and the tile's edge.
+    /// The number of cells between the first counted cell and the tile's edge.
     border: i32,
-    /// From world units to cells.
+    /// The right shift that turns world units into cells.
     shift: u32,
 }
 
@@ -35,7 +34,7 @@ impl CellCounts {
         self.cells[y * self.side + x] += count;
     }
 
-    /// The quadtree level of its cells, if it has any.
+    /// The quadtree level of the cells. `None` if the bandwidth is fixed.
     pub(super) fn level(&self) -> Option<u32> {
         (!self.cells.is_empty()).then(|| 32 - self.shift)
     }
@@ -68,13 +67,13 @@ impl Summary for CellCounts {
 pub struct SummedAreaTable(CellCounts);
 
 impl SummedAreaTable {
-    /// The quadtree level of the cells whose points all have one nearest corner, if it has any.
+    /// The quadtree level at which a cell's points share their nearest corner. `None` for a fixed bandwidth.
     pub(super) fn level(&self) -> Option<u32> {
         self.0.level().map(|level| level + 1)
     }
 
-    /// The widest of so many classes whose square around `at` holds at most `crowd` points, or else
-    /// the narrowest.
+    /// The widest bandwidth class whose square around `at` holds at most `crowd` points, or else the
+    /// narrowest.
     #[inline]
     pub(super) fn class(&self, at: Offset, classes: usize, crowd: u32) -> usize {
         let CellCounts { cells, side, border, shift } = &self.0;

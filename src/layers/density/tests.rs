@@ -1,4 +1,4 @@
-//! The fast field against a sum of Gaussians, point by point and pixel by pixel.
+//! Compares the fast density field with a direct sum of Gaussians, pixel by pixel.
 
 use std::f64::consts::TAU;
 
@@ -10,10 +10,10 @@ use crate::table::{Layout, Neighbourhood, Value};
 use crate::testing::{self, normal};
 
 const ZOOM: Zoom = Zoom::clamped(2);
-/// Pixels across the world.
+/// The world's width in pixels at `ZOOM`.
 const WORLD: f64 = 2048.0;
 
-/// x, y and weight, in pixels of the world.
+/// A point's x and y, in pixels from the world's corner, and its weight.
 type Point = [f64; 3];
 
 /// Centre, σ and number of points.
@@ -28,7 +28,7 @@ fn sample(blobs: &[Blob], seed: u64) -> Vec<Point> {
     .collect()
 }
 
-/// The whole world's field as the tiles draw it, and the crowd that was used.
+/// The whole world's density as the tiles draw it, and the most points that a square was allowed.
 fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
     let unit = f64::from(1 << ZOOM.pixel_shift());
     let rows = points.iter().map(|&[x, y, weight]| {
@@ -73,7 +73,7 @@ fn add_gaussian(world: &mut [f64], [x, y, weight]: Point, sigma: f64) {
     }
 }
 
-/// Knows nothing of tiles: each point counts its neighbours around the whole world.
+/// The density computed without tiles: each point counts its neighbours among all the points.
 fn brute_force(points: &[Point], bandwidth: Bandwidth, crowd: u32) -> Vec<f64> {
     let sigmas: Vec<f64> = bandwidth.sigmas().collect();
     let mut world = vec![0.0; (WORLD * WORLD) as usize];
@@ -135,7 +135,7 @@ fn one_kernel_has_its_shape_wherever_its_point_lies() {
 
 #[test]
 fn the_picture_is_the_same_whether_or_not_tile_edges_cross_it() {
-    // Both placements keep the fullest tile's count, and so the crowd, by a far pile of points.
+    // A distant pile of points keeps the fullest tile's count, and so `crowd`, the same in both placements.
     let place = |x: f64, y: f64| {
         let blobs = [([x, y], 12.0, 400), ([x + 20.0, y], 45.0, 400), ([1300.0, 1800.0], 1.0, 900)];
         drawn(&sample(&blobs, 2), Bandwidth::Adaptive).0

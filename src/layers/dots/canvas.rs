@@ -5,16 +5,16 @@ use super::scale::Scale;
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL};
 use crate::layers::{Colours, Gatherer, RasterStyle, SourceError, TileWindow};
 
-/// A dot's neighbours are the occupied pixels this near along each axis, in pixels of the page.
+/// A dot's neighbours are the occupied pixels within this many CSS pixels along each axis.
 const NEAR: i32 = 8;
 
-/// The radius of a dot with no neighbour, in pixels of the page. With n − 1 of them, it is this
-/// times n to the power of [`SHRINKING`], down to one pixel across.
+/// The radius in CSS pixels of a dot with no neighbours. With n − 1 neighbours, the radius is this times n to
+/// the power of [`SHRINKING`], down to a dot one pixel across.
 const LONE_RADIUS: f64 = 2.4;
 const SHRINKING: f64 = -0.3;
 
-/// A tile's red, green, blue and alpha, row by row, unless it is all clear. The `scale` is asked for
-/// only if some point is near, since it may have to be fitted first.
+/// Draws a tile as RGBA pixels, row by row. `None` if it is all clear. `scale` is called only if some point
+/// is near the tile, since the scale may have to be fitted first.
 pub fn draw(
     tile: TileId,
     &RasterStyle { resolution, ref colours, .. }: &RasterStyle,
@@ -73,7 +73,7 @@ fn lay_over(under: &mut [u8; 4], [r, g, b]: [u8; 3], alpha: u32) {
     under[3] = ((total + 127) / 255) as u8;
 }
 
-/// The pixels that a disc touches, from its middle, each with the share that it covers.
+/// The pixels that a disc touches, as offsets from its centre, each with the fraction that is covered.
 struct Disc(Vec<([i16; 2], f64)>);
 
 impl Disc {
@@ -114,7 +114,7 @@ impl Occupancy {
         Self { sums, side: side as i32, margin, near }
     }
 
-    /// The occupied pixels near one, itself included.
+    /// The number of occupied pixels near `at`, itself included.
     #[inline]
     fn around(&self, at: [i16; 2]) -> usize {
         let ends = |n: i16| {

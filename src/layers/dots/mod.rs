@@ -1,4 +1,4 @@
-//! Every point as a dot in a picture, never a sample.
+//! Raster tiles that draw every point as a dot, with no sampling.
 //!
 //! A pixel's colour is the mean of its points' colours. Its opacity follows its count, equalised over
 //! the whole zoom so that tiles have no seams. Dots grow where they have few neighbours.

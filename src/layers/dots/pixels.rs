@@ -6,21 +6,21 @@ use crate::grid::{Resolution, TILE_PIXELS, TileId, UNITS_PER_PIXEL};
 use crate::layers::{Source, SourceError, TileWindow, Wanted};
 use crate::summary::Summary;
 
-/// How far outside a tile, in tile units, a point can be and still bear on it. Its own dot may reach
-/// in, or it may be a neighbour of one that does.
+/// How far outside a tile, in tile units, a point can be and still affect it. The point's own dot may reach
+/// into the tile, or it may be a neighbour of a dot that does.
 pub const MARGIN: i32 = 12 * UNITS_PER_PIXEL;
 
 /// Some or all of one pixel's points.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Pixel {
-    /// From the tile's corner.
+    /// The pixel's column and row, from the tile's corner.
     pub at: [i16; 2],
     pub count: u64,
     /// The sums of red, green and blue. They are 0 if the points have no categories.
     pub sums: [u64; 3],
 }
 
-/// In no particular order.
+/// The occupied pixels in and around a tile, unsorted. A pixel may have several entries until `joined`.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Pixels(Vec<Pixel>);
 
@@ -31,7 +31,7 @@ impl Summary for Pixels {
 }
 
 impl Pixels {
-    /// `colours` go by category code, and the first is also for all codes past the last.
+    /// Counts each pixel's points. `colours` is indexed by category code; codes past its end get the first.
     pub fn gather(
         tile: TileId,
         resolution: Resolution,
@@ -75,7 +75,7 @@ impl Pixels {
         Ok(Self(pixels))
     }
 
-    /// Each pixel once and whole, row by row.
+    /// Merges the entries of each pixel, and sorts the pixels row by row.
     pub fn joined(mut self) -> Vec<Pixel> {
         self.0
             .sort_unstable_by_key(|Pixel { at: [x, y], .. }| i32::from(*y) * 4096 + i32::from(*x));

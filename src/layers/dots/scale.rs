@@ -10,17 +10,17 @@ use crate::layers::{SourceError, Wanted};
 use crate::summary::{Groups, Histogram, Summary};
 use crate::table::cells;
 
-/// The shares of the pixels with several points that lie at or below each step of a scale. The
-/// last are close together, so that the fullest places still differ.
+/// The quantiles, among pixels with several points, at which a scale has its steps. The last few are close
+/// together, so that the fullest places still differ.
 const QUANTILES: [f64; 10] = [0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.95, 0.98, 0.998];
 
 /// The least and the greatest opacity that a pixel with one point may have.
 const LONE_OPACITY: [f64; 2] = [0.45, 0.9];
 
-/// The steps in the colour of dots that are coloured by their count.
+/// The number of shades for dots that are coloured by their count.
 pub const SHADES: usize = 64;
 
-/// A scale for each zoom from 0 to one past the top, whose pixels are those of the top's `@2x`.
+/// A scale for each zoom from 0 to one past the top. The last is for the top zoom's `@2x` tiles.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan(pub Vec<Scale>);
 
@@ -33,7 +33,7 @@ impl Plan {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Scale {
-    /// The opacity of a pixel with one point. The more of the pixels are such, the higher it is.
+    /// The opacity of a pixel with one point. It rises with the share of pixels that have only one.
     pub lone: f64,
     /// Rising counts, each with its opacity.
     pub steps: Vec<(u64, f64)>,
@@ -49,22 +49,22 @@ impl Scale {
             Some((counts.quantile(quantile)? as u64, rounded(lone + (1.0 - lone) * height)))
         };
         let all: Vec<_> = QUANTILES.iter().zip(1..).filter_map(step).collect();
-        // Pixels that tie share the middle of their ranks.
+        // Steps with the same count become one, with the middle of their opacities.
         let ties = all.chunk_by(|a, b| a.0 == b.0);
         Self { lone: rounded(lone), steps: ties.map(|same| same[same.len() / 2]).collect() }
     }
 
-    /// The index, among [`SHADES`] shades, of a pixel with so many points.
+    /// The index, among [`SHADES`] shades, of a pixel with `count` points.
     pub fn shade(&self, count: u64) -> usize {
         let height = (self.opacity(count) - self.lone) / (1.0 - self.lone);
         ((height * SHADES as f64) as usize).min(SHADES - 1)
     }
 
-    /// From 0 to 1, for a pixel with at least one point.
+    /// The opacity, from 0 to 1, of a pixel with `count` points, which is at least 1.
     pub fn opacity(&self, count: u64) -> f64 {
         let next = self.steps.partition_point(|step| step.0 <= count);
         let (low, least) = next.checked_sub(1).map_or((1, self.lone), |before| self.steps[before]);
-        // Past the last step, twice its count is fully opaque.
+        // Past the last step, opacity rises to 1 at twice that step's count.
         let (high, most) = self.steps.get(next).copied().unwrap_or((low.saturating_mul(2), 1.0));
         let along = count.saturating_sub(low) as f64 / high.saturating_sub(low).max(1) as f64;
         least + (most - least) * along.min(1.0)
@@ -77,12 +77,12 @@ pub struct FitScale(pub usize);
 /// How full the pixels are in one range of the table.
 #[derive(Default, Serialize, Deserialize)]
 pub struct PixelCounts {
-    /// The number of pixels with one point, and with more.
+    /// The number of pixels with one point. `several` is the number with more.
     lone: u64,
     several: u64,
-    /// The points in each pixel that has several.
+    /// A histogram of the point counts of the pixels that have several points.
     counts: Histogram,
-    /// The points in each pixel that may go on in another range, by its number.
+    /// The point count of each pixel that may continue in another range of the table, by cell number.
     open: BTreeMap<u64, u64>,
 }
 

@@ -1,4 +1,4 @@
-//! The pixels against a count of each point in turn, and tiles against their neighbours.
+//! Compares pixel counts with a point-by-point count, and checks that tiles join without seams.
 
 use std::collections::BTreeMap;
 
@@ -80,7 +80,7 @@ fn every_point_is_counted_in_its_pixel_once_at_every_zoom() {
     }
 }
 
-/// The world at zoom 1, row by row.
+/// Draws the whole world at zoom 1, as RGBA pixels row by row.
 fn world(points: &[(Position, &str)], scale: &Scale) -> Vec<[u8; 4]> {
     let partitions = partitions(points);
     let style =

@@ -1,4 +1,4 @@
-//! Figures about a numeric column in each hexagon.
+//! Statistics of a numeric column over each hexagon's points.
 
 use std::str::FromStr;
 
@@ -40,18 +40,18 @@ impl FromStr for Statistic {
 #[derive(Clone, Debug)]
 pub struct Aggregate {
     pub statistic: Statistic,
-    /// Which of the table's measures it describes.
+    /// The index, among the table's measures, of the column that is aggregated.
     pub measure: usize,
 }
 
 impl Aggregate {
-    /// The name of its property, such as `mean_price`.
+    /// The name of an aggregate's property in tiles, such as `mean_price`.
     pub fn name(statistic: Statistic, column: &str) -> String {
         format!("{}_{column}", statistic.name())
     }
 
-    /// The aggregates that have these names, and the column of each measure. Measures are numbered
-    /// as the names first come to them.
+    /// Parses names such as `mean_price` into aggregates, and lists each measure's column. Measures are
+    /// numbered in order of first mention.
     pub fn named(names: &[String]) -> Option<(Vec<Self>, Vec<&str>)> {
         let (mut aggregates, mut columns) = (Vec::new(), Vec::new());
         for name in names {
@@ -65,7 +65,7 @@ impl Aggregate {
     }
 }
 
-/// Raw sums over the values that are not missing.
+/// The count, sum, minimum and maximum of the values that are not missing.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Moments {
     count: u64,
@@ -100,7 +100,7 @@ impl Moments {
         }
     }
 
-    /// With no values there is a count, but nothing else.
+    /// The value of a statistic. With no values, all but the count are `None`.
     pub fn get(&self, statistic: Statistic) -> Option<f64> {
         let value = match statistic {
             Statistic::Count => return Some(self.count as f64),

@@ -12,10 +12,9 @@ use crate::grid::{EXTENT, Offset, Position, TileId, UNITS_PER_PIXEL};
 use crate::layers::{Batch, Columns, TileWindow};
 use crate::summary::Summary;
 
-/// The hexagons that can hold a point within the [`margin`] start so many rows and columns before
-/// the tile.
+/// The hexagons that can hold a point within the [`margin`] start this many rows and columns before the tile.
 const BEFORE: i64 = 3;
-/// A block of so many points is worth testing for lying all in one hexagon.
+/// A block of at least this many points is tested for lying wholly in one hexagon.
 const WORTH_TESTING: usize = 16;
 
 /// The radius of the largest bubble, in tile units. A tile repeats the bubbles that reach into it.
@@ -28,7 +27,7 @@ pub fn margin(width: Width) -> i32 {
     bubble_radius(width) + 2 * Lattice::radius(width) + 1
 }
 
-/// How many rows and columns of hexagons can hold a point within that.
+/// How many rows, and how many columns, of hexagons can hold a point in a tile or its margin.
 fn span(width: Width) -> usize {
     (2 * EXTENT / (3 * Lattice::radius(width))) as usize + 2 * BEFORE as usize + 2
 }
@@ -42,9 +41,9 @@ pub struct Bin {
     /// The sum of the points' offsets from the hexagon's centre, in world units.
     offsets: [i64; 2],
     pub categories: CategoryCounts,
-    /// One for each measure.
+    /// The running statistics of each measure.
     pub moments: Vec<Moments>,
-    /// The hexagon's place among the tile's hexagons, row by row.
+    /// The hexagon's index among the tile's hexagons, row by row.
     slot: u16,
 }
 
@@ -63,7 +62,7 @@ impl Bin {
 #[derive(Serialize, Deserialize)]
 pub struct Bins {
     pub width: Width,
-    /// For each slot, its place in `occupied` plus one, or 0.
+    /// For each slot, the index of its bin in `occupied` plus one, or 0 if it has no bin.
     places: Vec<u16>,
     pub occupied: Vec<Bin>,
 }
@@ -89,14 +88,14 @@ impl Bins {
         self.occupied.drain(..).for_each(|bin| self.places[usize::from(bin.slot)] = 0);
     }
 
-    /// Makes `order` the places in `occupied`, row by row.
+    /// Fills `order` with the indices of `occupied`, sorted by the hexagons' row and column.
     pub fn sort(&self, order: &mut Vec<usize>) {
         order.clear();
         order.extend(0..self.occupied.len());
         order.sort_unstable_by_key(|&place| self.occupied[place].slot);
     }
 
-    /// The batch's category codes are less than `categories`.
+    /// Adds the batch's points that are in `window`. Their category codes are less than `categories`.
     pub fn add(&mut self, window: TileWindow, batch: &Batch, categories: usize) {
         let (tile, origin) = (window.tile, window.tile.frame());
         let lattice = Lattice::new(tile.zoom, self.width);
@@ -124,7 +123,7 @@ impl Bins {
         }
         batch.blocks(|first, positions| {
             let offset = |at: Position| batch.frame.offset_of(at);
-            // Far out, most blocks lie in one hexagon. They do if their box's corners do.
+            // At low zooms most blocks lie in one hexagon, which is so if their bounding box's corners do.
             if positions.len() >= WORTH_TESTING {
                 let (corners, sum) = corners_and_sum(positions);
                 let hex = holding(offset(corners[0]));
@@ -158,7 +157,7 @@ impl Bins {
     }
 }
 
-/// What stays the same for all the points of a batch.
+/// Adds points to bins. It holds the values that are the same for a whole batch.
 struct Filler<'a> {
     tile: TileId,
     lattice: Lattice,

@@ -5,25 +5,24 @@ use serde::{Deserialize, Serialize, Serializer};
 use crate::summary::Summary;
 use crate::table::Labels;
 
-/// Codes are commonest first, and most maps have no more than this.
+/// Codes under this get a fixed counter. Codes are numbered commonest first, and most maps have no more.
 const COMMON: usize = 16;
-/// A feature lists so many of its categories.
+/// The most categories that a feature lists.
 const LISTED: usize = 5;
 const FIRST: usize = Labels::MISSING as usize + 1;
 
-/// The points of each category. The counts take a few bytes for each point or for each category,
-/// whichever are fewer.
+/// The number of points in each category. It takes a few bytes a point or a category, whichever are fewer.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct CategoryCounts {
     common: [u32; COMMON],
-    /// The code of each other point, until those outnumber the categories.
+    /// The code of each point that `common` does not count, until there are over half as many as categories.
     listed: Vec<u32>,
-    /// From then on, a count for each code.
+    /// A count for each code, which takes over once `listed` has grown too long.
     counted: Vec<u32>,
 }
 
 impl CategoryCounts {
-    /// `code` is less than `categories`.
+    /// Counts one point. `code` is less than `categories`, the number of codes.
     #[inline]
     pub fn add(&mut self, code: u32, categories: usize) {
         if let Some(count) = self.common.get_mut(code as usize) {
@@ -52,7 +51,7 @@ impl CategoryCounts {
         }
     }
 
-    /// Makes `found` the codes and counts of the commonest few, commonest first and then by code.
+    /// Fills `found` with the codes and counts of the `LISTED` commonest categories, by count and then code.
     pub fn commonest(&mut self, found: &mut Vec<(u32, u32)>) {
         if !self.counted.is_empty() {
             self.count_listed(self.counted.len());
@@ -68,7 +67,7 @@ impl CategoryCounts {
     }
 }
 
-/// Makes `json` the value of `category_counts`, such as `{"cafe":12,"bar":3}`.
+/// Replaces `json` with the value of `category_counts`, such as `{"cafe":12,"bar":3}`.
 pub fn counts_json(commonest: &[(u32, u32)], names: &[String], json: &mut Vec<u8>) {
     let entries =
         commonest.iter().filter_map(|&(code, count)| Some((names.get(code as usize)?, count)));

@@ -14,14 +14,14 @@ use crate::summary::Summary;
 /// With no more points than this, a quadtree cell is not worth testing for lying in one hexagon.
 const FEW_POINTS: usize = 12;
 
-/// A counter that holds so many hexagons is emptied into the tally, which bounds its memory.
+/// A counter that holds this many hexagons is emptied into the tally, which bounds its memory.
 const MOST_HEXAGONS: usize = 1 << 17;
 
 /// Tallies the hexagons of one lattice.
 pub struct TallyHexagons(pub Lattice);
 
 impl Reduction for TallyHexagons {
-    /// The hexagons that lie wholly within a range, and by id the counts of the others.
+    /// A tally of the hexagons that lie wholly within a range of the table, and the others' counts by id.
     type Partial = (Tally, BTreeMap<u64, u64>);
     type Output = Tally;
 
@@ -57,7 +57,7 @@ struct Counter {
     lattice: Lattice,
     /// Each hexagon and its count, by the hexagon's id.
     counts: HashMap<u64, (Hex, u64)>,
-    /// The first key and the last.
+    /// The first and the last key that were added.
     ends: Option<[Key; 2]>,
 }
 
@@ -94,7 +94,7 @@ impl Counter {
         }
     }
 
-    /// The hexagons that lie wholly within the range, and by id the counts of the others.
+    /// A tally of the hexagons that lie wholly between the first and last keys, and the others' counts by id.
     fn finish(self) -> (Tally, BTreeMap<u64, u64>) {
         let (mut tally, mut shared) = (Tally::default(), BTreeMap::new());
         let [first, last] = self.ends.unwrap_or_default();

@@ -11,10 +11,10 @@ use crate::grid::{EXTENT, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_
 
 /// The width of any hexagon, in *lattice units*. For a width of 32 px, those are tile units.
 const WIDTH: i64 = 256;
-/// From the centre to a corner: within 0.2% of a regular hexagon's `WIDTH / √3`.
+/// The distance from centre to corner in lattice units: within 0.2% of a regular hexagon's `WIDTH / √3`.
 const RADIUS: i64 = 148;
 const ROW_HEIGHT: i64 = RADIUS * 3 / 2;
-/// Clockwise on the screen, from the top.
+/// The corners' offsets from the centre, clockwise on the screen from the top.
 const CORNERS: [[i64; 2]; 6] = [
     [0, -RADIUS],
     [WIDTH / 2, -RADIUS / 2],
@@ -23,7 +23,7 @@ const CORNERS: [[i64; 2]; 6] = [
     [-WIDTH / 2, RADIUS / 2],
     [-WIDTH / 2, -RADIUS / 2],
 ];
-/// The smallest lattice unit is a quarter of a world unit.
+/// The shift from world units to quarters of one. The smallest lattice unit is such a quarter.
 const QUARTERS: u32 = 2;
 
 /// Hexagon (0, 0) is centred on the world's corner, and odd rows sit half a width further east.
@@ -35,7 +35,7 @@ pub struct Hex {
 }
 
 impl Hex {
-    /// In lattice units.
+    /// The hexagon's centre in lattice units.
     #[inline]
     fn centre(self) -> [i64; 2] {
         [self.column * WIDTH + (self.row & 1) * (WIDTH / 2), self.row * ROW_HEIGHT]
@@ -44,7 +44,7 @@ impl Hex {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lattice {
-    /// From lattice units to quarters of a world unit.
+    /// The left shift that turns lattice units into quarters of a world unit.
     pub shift: u32,
 }
 
@@ -53,7 +53,7 @@ impl Lattice {
         Self { shift: zoom.unit_shift() + width.doublings() }
     }
 
-    /// From a hexagon's centre to a corner, in tile units.
+    /// The distance from a hexagon's centre to a corner, in tile units.
     pub fn radius(width: Width) -> i32 {
         width.pixels() * UNITS_PER_PIXEL * RADIUS as i32 / WIDTH as i32
     }
@@ -68,13 +68,12 @@ impl Lattice {
         let below_corner = y + radius - ((row * ROW_HEIGHT) << shift);
         let column_in = |row: i64| (x + half_width * (1 - (row & 1))) >> (shift + WIDTH.ilog2());
         let from_axis = x - half_width * (2 * column_in(row) + (row & 1));
-        // Above the two sloping edges lies the row before.
+        // A point above the hexagon's two sloping top edges belongs to the previous row.
         let row = row - i64::from(below_corner * WIDTH < from_axis.abs() * RADIUS);
         Hex { row, column: column_in(row) }
     }
 
-    /// Whether one hexagon of the lattice with this shift holds all of a box. It is convex, so the
-    /// corners tell.
+    /// Whether a box lies in one hexagon of the lattice with this shift. By convexity, its corners decide.
     pub fn is_one(Rect { min, max }: Rect, shift: u32) -> bool {
         let holding = |x: u32, y: u32| Self { shift }.holding(x.into(), y.into());
         let first = holding(min.x, min.y);
@@ -83,15 +82,14 @@ impl Lattice {
             .all(|(x, y)| holding(x, y) == first)
     }
 
-    /// A hexagon's id. It is the same in every tile, and unlike that of any other hexagon of any
-    /// lattice.
+    /// A hexagon's id, which is the same in every tile and unique across all lattices.
     pub fn id(self, hex: Hex) -> u64 {
         let column_bits = 32 + QUARTERS - WIDTH.ilog2() - self.shift;
         let columns = 1 << column_bits;
         (1 << (2 * column_bits + 1)) + (hex.row * columns + (hex.column & (columns - 1))) as u64
     }
 
-    /// From lattice units to a tile's.
+    /// Converts a position in lattice units to tile units from the corner of `tile`.
     #[inline]
     fn in_tile(self, [x, y]: [i64; 2], tile: TileId) -> [i32; 2] {
         let scale = |n: i64| (n << (self.shift - tile.zoom.unit_shift())) >> QUARTERS;
@@ -99,7 +97,7 @@ impl Lattice {
             .map(|(n, tiles)| (scale(n) - i64::from(tiles) * i64::from(EXTENT)) as i32)
     }
 
-    /// In the tile's units.
+    /// A hexagon's centre, in tile units from the corner of `tile`.
     #[inline]
     pub fn centre(self, hex: Hex, tile: TileId) -> [i32; 2] {
         self.in_tile(hex.centre(), tile)
@@ -127,15 +125,15 @@ impl Lattice {
         max[0].min(max[1]) > 0 && min[0].max(min[1]) < EXTENT
     }
 
-    /// The corners in the tile's units.
+    /// A hexagon's corners, in tile units from the corner of `tile`.
     #[inline]
     pub fn outline(self, hex: Hex, tile: TileId) -> [[i32; 2]; 6] {
         let [x, y] = hex.centre();
         CORNERS.map(|[dx, dy]| self.in_tile([x + dx, y + dy], tile))
     }
 
-    /// For a hexagon that meets `tile`: whether that is the most north-westerly of the tiles that
-    /// it meets, and how many those are.
+    /// For a hexagon that meets `tile`: whether `tile` is the most north-westerly tile that the hexagon
+    /// meets, and how many tiles it meets.
     pub fn spread(self, hex: Hex, tile: TileId) -> (bool, u32) {
         let [min, max] = Self::extent(hex).map(|corner| self.in_tile(corner, tile));
         let (west, east) = (min[0] < 0, max[0] > EXTENT);

@@ -34,7 +34,7 @@ impl Layer for Hexbins {
 
     fn fields<'a>(&self, schema: Schema<'a>, vector_layer: &str) -> Vec<Field<'a>> {
         let [count, density, top_category, abbreviated, category_counts] = PROPERTIES;
-        // Tiles from format 1 have no plan, and no such counts.
+        // Tiles in store format 1 have no hexagon plan, and no `category_counts`.
         let has_counts =
             vector_layer == NAME && schema.roles.category.is_some() && schema.plan.has(NAME);
         let text = |name| Field::new(name, ColumnType::String);
@@ -83,7 +83,7 @@ impl Layer for Hexbins {
             hexagon.tags.iter().for_each(|(_, value)| value.pack(0, &mut packed));
             let copy = [hexagon.id, xxh3_64(&packed)];
             copies.add(&copy);
-            // Just below its top corner. It is counted in the first of the tiles that it lies in.
+            // Find the hexagon by a point just below its top corner, and count it in only one of its tiles.
             let [x, y] = hexagon.vertices[0].map(i64::from);
             let [x, y] =
                 [frame.x + (x << zoom.unit_shift()), frame.y + ((y + 1) << zoom.unit_shift())];

@@ -14,8 +14,7 @@ use crate::words;
 
 pub const BUBBLE_LAYER: &str = "bubbles";
 
-/// The properties that come before the aggregates. Only bubbles have the fourth, and only hexagons
-/// the last.
+/// The properties that precede the aggregates. Only bubbles have the fourth, and only hexagons the fifth.
 pub const PROPERTIES: [&str; 5] =
     ["point_count", "density", "top_category", "point_count_abbreviated", "category_counts"];
 
@@ -26,7 +25,7 @@ pub struct HexagonPainter<'a> {
     order: Vec<usize>,
     densities: Densities,
     bubbles: LayerWriter,
-    /// Without bubbles, it does not matter where in its hexagon a point is.
+    /// Whether bubbles are drawn. Without them, it does not matter where in its hexagon a point is.
     has_bubbles: bool,
     abbreviated: String,
     commonest: Vec<(u32, u32)>,
@@ -98,7 +97,7 @@ impl Painter for HexagonPainter<'_> {
         source: &dyn Source,
         canvas: &mut Canvas,
     ) -> Result<(), SourceError> {
-        // Places in `PROPERTIES`, which the aggregates follow.
+        // Indices in `self.keys`: first `PROPERTIES`, then the aggregates.
         let [count, density, top_category, abbreviated, category_counts, first_aggregate] =
             [0, 1, 2, 3, 4, 5];
         let (names, width) = (source.categories()?, self.bins.width);
@@ -148,7 +147,7 @@ impl Painter for HexagonPainter<'_> {
     }
 }
 
-/// Recent densities, by lattice, row and count. Working one out costs more than drawing its hexagon.
+/// A cache of densities by lattice, row and count. Computing one costs more than drawing its hexagon.
 struct Densities(Vec<Option<(DensityKey, f64)>>);
 
 type DensityKey = (Lattice, i64, u64);
@@ -156,7 +155,7 @@ type DensityKey = (Lattice, i64, u64);
 impl Densities {
     const SLOTS: usize = 2048;
 
-    /// Points per km² on the ground. Four digits are all it has, and let tiles share the value.
+    /// Points per km² on the ground, to the four digits that are accurate. Rounding lets values be shared.
     fn of(&mut self, bin: &Bin, lattice: Lattice) -> f64 {
         let key = (lattice, bin.hex.row, bin.count);
         let slot =

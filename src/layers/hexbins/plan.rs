@@ -1,4 +1,4 @@
-//! What a store says of its hexagons.
+//! The hexagon settings that are kept in the store's plan.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,11 +8,11 @@ use crate::layers::schema::Schema;
 /// The name of the layer, and of its hexagons in vector tiles.
 pub const NAME: &str = "hexbins";
 
-/// A store whose tiles are from format 1 has none.
+/// A map's hexagon settings. A store whose tiles are in format 1 has none, and gets the defaults.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Plan {
     pub width: Width,
-    /// Whether the recipe asked for that width. Styles then keep to it.
+    /// Whether `width` was asked for, and is not just the default. If so, styles use no other width.
     pub is_chosen: bool,
 }
 

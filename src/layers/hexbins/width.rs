@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// In pixels. Each is twice the one before, so half the width is the lattice of the next zoom.
+/// A hexagon's width in pixels. Widths are powers of two, so halving one gives the next zoom's lattice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "u32", into = "u32")]
 pub struct Width(u8);
@@ -15,7 +15,7 @@ const CHOICES: &str = "a hexagon is 8, 16, 32 or 64 pixels wide";
 impl Width {
     pub const ALL: [Self; 4] = [Self(8), Self(16), Self(32), Self(64)];
 
-    /// How many times the narrowest is doubled to make it.
+    /// How many times the narrowest width, 8 px, is doubled to give this one.
     pub fn doublings(self) -> u32 {
         self.0.ilog2() - 3
     }

@@ -1,4 +1,4 @@
-//! The guarantees of thinning, held against a store's tiles.
+//! Checks a store's tiles against the guarantees of thinning.
 
 use foldhash::HashSet;
 use xxhash_rust::xxh3::xxh3_64;
@@ -17,7 +17,7 @@ const VANISHED: &str = "points that vanish on zooming in";
 const BARE_CELLS: &str = "points in a cell that shows none";
 const LOST_CATEGORIES: &str = "categories missing from their tile";
 
-/// A point as a tile at `zoom` can know it.
+/// A point's id and its position, rounded down to the tile units of `zoom`.
 fn record(id: u64, position: Position, zoom: Zoom) -> [u64; 3] {
     [id, (position.x >> zoom.unit_shift()).into(), (position.y >> zoom.unit_shift()).into()]
 }
@@ -41,8 +41,8 @@ pub fn stored(schema: Schema, points: &Columns, ids: &[u64], ledger: &mut Ledger
     }
 }
 
-/// Notes what a tile shows, and returns the tile's own points. The next zoom shows a point of every
-/// occupied cell and category, so those `below` stand in for the data.
+/// Notes what a tile shows, and returns its points outside the buffer. The next zoom shows a point of every
+/// occupied cell and category, so the child tiles' points, `below`, stand in for the full data.
 pub fn shown(
     schema: Schema,
     (tile, layers): (TileId, &[mvt::Layer]),
@@ -79,7 +79,7 @@ pub fn shown(
     };
     let vanished = missing(below, &own, &|point| point.id).0;
     ledger.note(VANISHED, zoom, vanished);
-    // A tile that shows all that its children do has nothing bare or lost.
+    // A tile that shows all its children's points cannot lack a cell or a category.
     if (vanished > 0 || own.len() < below.len())
         && let Some(budget) = budget(schema)
     {

@@ -39,7 +39,7 @@ impl Layer for Points {
         fit: &Fit,
         summary: &mut ZoomSummary,
     ) -> Result<(), SourceError> {
-        // No more of the rows show than of the whole map's.
+        // A subset of the rows never shows more points in a tile than the whole map does.
         let most = summary.most_points_in_a_tile.max(1);
         let fullest = fit.rows.reduce(&FullestTile(fit.nearest(summary.zoom)))?;
         summary.most_points_in_a_tile = fullest.clamp(1, most);

@@ -22,7 +22,7 @@ const BUFFER: i32 = 8 * UNITS_PER_PIXEL;
 struct Shown {
     /// The points that show, by rising row number.
     points: Vec<Point>,
-    /// Their packed rows, once those are fetched.
+    /// The points' packed attributes, end to end. Empty until `fetch`.
     rows: Vec<u8>,
 }
 
@@ -133,8 +133,8 @@ impl Painter for PointPainter<'_> {
     }
 }
 
-/// Shows `visit` the place of each of `zooms` that is at most `limit`. Far out, nearly all are
-/// greater, and a whole block is passed over in a few vector instructions.
+/// Calls `visit` with the index of each of `zooms` that is at most `limit`. At low zooms nearly all are
+/// greater, and a whole block is skipped in a few vector instructions.
 #[inline]
 fn each_up_to(zooms: &[u8], limit: u8, mut visit: impl FnMut(usize)) {
     const BLOCK: usize = 32;

@@ -25,12 +25,12 @@ pub struct Cell {
     pub count: u32,
     /// Column and row. Within a cluster that crosses 180°, columns run on past the world's edge.
     pub place: [i32; 2],
-    /// The first row of all the points in the cell, of any group, and their number.
+    /// The first row number of the cell's points, of any group. `all` is the number of those points.
     first: u32,
     pub all: u32,
     /// The group's mean position in tile units, from the cell's corner.
     pub mean: [u16; 2],
-    /// How many of the eight around it are in its cluster.
+    /// How many of the eight surrounding cells are in the same cluster.
     pub neighbours: u8,
 }
 
@@ -44,13 +44,13 @@ impl Cell {
         self.first.into()..u64::from(self.first) + u64::from(self.all)
     }
 
-    /// The cell's place in Morton order.
+    /// The cell's index in Morton order among the cells of `level`.
     pub fn number(&self, level: u32) -> u64 {
         number(self.place, level)
     }
 }
 
-/// Columns wrap around the world.
+/// The Morton index of the cell at a column and row. Columns wrap around the world.
 fn number([x, y]: [i32; 2], level: u32) -> u64 {
     Key::interleave((x & ((1 << level) - 1)) as u32, y as u32).0
 }
@@ -84,11 +84,11 @@ pub struct CellGrid {
     pub wanted: Vec<bool>,
 }
 
-/// The cells that some partitions have at one grid: those that are whole, and the others.
+/// The cells of one grid in some partitions: those wholly in one partition, and those that span several.
 pub type Found = (Bag<Cell>, Shared);
 
 impl CellGrid {
-    /// The most cells that a district could have at it.
+    /// An upper bound on the number of cells that a district has in this grid.
     fn most_cells(&self, context: &Context, district: &District) -> u64 {
         // A full district is at most eight tiles wide.
         let places = 1u64 << (2 * (self.level + 3 - district.zoom.level().max(3)));
@@ -139,7 +139,7 @@ pub fn limit<'a, T: Tables<'a>>(
     )
 }
 
-/// All of a district's cells at one grid, in Morton order and then by group.
+/// All of a district's cells in one grid, in Morton order and then by group.
 pub fn occupied((mut found, shared): Found, district: &District) -> Vec<Cell> {
     for summed in shared.into_values() {
         found.push(summed.cell(district));
@@ -147,7 +147,7 @@ pub fn occupied((mut found, shared): Found, district: &District) -> Vec<Cell> {
     found.sorted_by_key(|cell| u64::from(cell.first) << 32 | u64::from(cell.group))
 }
 
-/// Shows `own` the cells that lie wholly in this partition, in order, and returns the others.
+/// Calls `own` with each cell that lies wholly in this partition, in order, and returns the other cells.
 fn scan(
     context: &Context,
     table: &Table,
@@ -200,7 +200,7 @@ fn scan(
 pub fn touching(cells: &[Cell], level: u32) -> Vec<[u32; 2]> {
     let block = |place: [i32; 2]| place.map(|n| n / BLOCK);
     let slot = |[x, y]: [i32; 2]| ((y & (BLOCK - 1)) * BLOCK + (x & (BLOCK - 1))) as usize;
-    // Where each place's cells start. What earlier blocks left here points to other places.
+    // The first cell at each position in a block. Entries left by earlier blocks point to other positions.
     let mut starts = vec![0u32; (BLOCK * BLOCK) as usize];
     let (mut pairs, mut here) = (Vec::with_capacity(cells.len()), 0);
     for run in cells.chunk_by(|a, b| block(a.place) == block(b.place)) {

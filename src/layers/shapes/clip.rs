@@ -1,4 +1,4 @@
-//! What of a shape goes into each tile.
+//! Clips a shape's outline, label and names to a tile.
 
 use geo::{BooleanOps, Coord, Polygon, Rect};
 
@@ -17,7 +17,7 @@ const BUFFER: i64 = 128;
 /// coordinates up to a whole tile outside.
 const UNCUT: i64 = 3072;
 
-/// The tiles that show what lies between two corners.
+/// The tiles that a box, given by two corners in tile units, lies in or comes within `NEAR` of.
 pub fn tiles_near([min, max]: [Point; 2]) -> TileSpan {
     TileSpan {
         min: min.map(|n| (n - NEAR).div_euclid(TILE)),
@@ -26,19 +26,19 @@ pub fn tiles_near([min, max]: [Point; 2]) -> TileSpan {
 }
 
 impl Shape<'_> {
-    /// The tiles that it may show in.
+    /// The tiles that the shape may show in.
     pub fn span(&self) -> TileSpan {
         tiles_near(ring::extent(&self.outline))
     }
 
-    /// Simple rings that do not touch, in the units of the tile at `corner`.
+    /// The outline clipped to the tile at `corner`, in that tile's units, as simple rings that do not touch.
     pub fn rings(&self, corner: Point) -> Vec<Vec<[i32; 2]>> {
         let whole = self.outline.iter().map(|&at| from(corner, at));
         if whole.clone().flatten().all(|n| (-UNCUT..=TILE + UNCUT).contains(&n)) {
             return vec![whole.map(narrow).collect()];
         }
         let whole: Vec<Point> = whole.collect();
-        // Rounding the new corners can, rarely, fold a sliver. A slightly wider cut then will not.
+        // Rounding a cut's new corners can, rarely, make a sliver cross itself. If so, try a wider cut.
         let mut cuts = (BUFFER..UNCUT).step_by(13).map(|buffer| cut(&whole, buffer));
         let rings =
             cuts.find(|rings| ring::are_simple(rings)).unwrap_or_else(|| vec![whole.clone()]);
@@ -50,8 +50,8 @@ impl Shape<'_> {
         Some(from(corner, self.label)).filter(is_inside).map(narrow)
     }
 
-    /// Shows `visit` the names whose middles are in the tile at `corner`, each with its number and
-    /// its whole line.
+    /// Calls `visit` with the index, text and whole line of each name whose middle is in the tile at
+    /// `corner`.
     pub fn names_in(&self, corner: Point, mut visit: impl FnMut(u64, &str, &[[i32; 2]])) {
         if self.names.is_empty() {
             return;

@@ -20,14 +20,14 @@ pub struct Cluster {
     pub count: u64,
     /// The members' share of all the points in the cells.
     pub local_share: f64,
-    /// In Morton order.
+    /// The cluster's cells, in Morton order.
     pub cells: Vec<Cell>,
-    /// The greater of its width and height, in cells.
+    /// The greater of the cluster's width and height, in cells.
     extent: i64,
 }
 
 impl Cluster {
-    /// There is at least one cell.
+    /// `cells` must not be empty.
     pub fn new(mut cells: Vec<Cell>, level: u32) -> Self {
         if extent(&cells, 0) * 2 > 1 << level {
             unwrap(&mut cells, 1 << level);
@@ -49,7 +49,7 @@ impl Cluster {
         1 << (12 + zoom.level() - self.level)
     }
 
-    /// In square world units.
+    /// The area of the cluster's cells, in square world units.
     pub fn area(&self) -> u128 {
         (self.cells.len() as u128) << (64 - 2 * self.level)
     }
@@ -58,7 +58,7 @@ impl Cluster {
         self.extent * self.cell_units(zoom) > WIDEST
     }
 
-    /// The tiles that its shape could reach, known before it is outlined.
+    /// The tiles that the cluster's shape could reach. This is known before the outline is computed.
     pub fn reach(&self, zoom: Zoom) -> TileSpan {
         let cell = self.cell_units(zoom);
         let places: Vec<Point> = self.cells.iter().map(Cell::at).collect();

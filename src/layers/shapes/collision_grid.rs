@@ -1,5 +1,5 @@
-//! What has been drawn so far, in squares of 16 px. A sheet of eight by eight squares is the bits
-//! of one word, so a box is marked or tested a sheet at a time.
+//! Tracks where shapes and labels have been placed, in squares of 16 px. A sheet of eight by eight squares is
+//! the bits of one word, so a box is marked or tested a sheet at a time.
 
 use foldhash::HashMap;
 
@@ -14,16 +14,16 @@ struct Sheet {
     covered: u64,
     covered_twice: u64,
     lettered: u64,
-    /// The footprint that is being traced.
+    /// Scratch bits for the footprint that `trace` is building. They are 0 between calls.
     traced: u64,
 }
 
-/// Some squares of a grid: the places of their sheets, and their bits there.
+/// A set of a grid's squares, as the index of each sheet and a mask of squares in it.
 #[derive(Default)]
 pub struct Footprint(Vec<(usize, u64)>);
 
 pub struct CollisionGrid {
-    /// Sheets around the world.
+    /// The number of sheets across the world.
     across: i64,
     places: HashMap<(i32, i32), u32>,
     sheets: Vec<Sheet>,
@@ -35,7 +35,7 @@ impl CollisionGrid {
         Self { across, places: HashMap::default(), sheets: Vec::new() }
     }
 
-    /// Makes `footprint` the squares within `reach` of any of `centres`.
+    /// Sets `footprint` to the squares within `reach` of any of `centres`.
     pub fn trace(&mut self, centres: &[Point], reach: Point, footprint: &mut Footprint) {
         footprint.0.clear();
         for centre in centres {
@@ -56,7 +56,7 @@ impl CollisionGrid {
         }
     }
 
-    /// The share of a footprint that two shapes already cover. A third fill would turn to mud.
+    /// The share of a footprint that two shapes already cover. A third fill there would muddy the colours.
     pub fn buried_share(&self, footprint: &Footprint) -> f64 {
         self.count(footprint, |sheet| sheet.covered_twice) / self.count(footprint, |_| u64::MAX)
     }

@@ -19,10 +19,10 @@ const WIDENING: u32 = 2;
 /// there. The limit grows with the share: to four times this at 50%, and without end at 100%.
 const MINORITY_PIXELS: f64 = 150.0 * 150.0;
 
-/// The owner of a cell that is in no cluster.
+/// The cluster id of a cell that is in no cluster.
 const NOBODY: u32 = u32::MAX;
 
-/// The grids of a zoom that have any groups, coarsest first.
+/// The cell grids that groups are clustered on at a zoom, coarsest first. Grids with no group are left out.
 pub fn grids(context: &Context, zoom: Zoom) -> Vec<CellGrid> {
     let finest = zoom.level() + context.options.cell_depth();
     let coarsest = (finest - WIDENING).max(zoom.level() + 2);
@@ -38,7 +38,7 @@ pub fn grids(context: &Context, zoom: Zoom) -> Vec<CellGrid> {
     (coarsest..=finest).map(grid).filter(|grid| grid.wanted.contains(&true)).collect()
 }
 
-/// `found` has the district's cells at each of `grids`.
+/// Clusters a district's cells. `found` has the cells of each of `grids`.
 pub fn clusters(
     context: &Context,
     district: &District,
@@ -75,7 +75,7 @@ fn dense(context: &Context, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Clu
             _ => Fate::Keep,
         }
     };
-    // A core cell needs so many points around it, and so many times its group's usual share.
+    // A core cell needs `needed` points around it, and `lift` times its group's share of the whole map.
     let (mut needed, mut lift) = (least, 1.0);
     while !graph.cells.is_empty() {
         let is_core = |(cell, [count, all]): (&Cell, [u32; 2])| {
@@ -89,7 +89,7 @@ fn dense(context: &Context, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Clu
     }
 }
 
-/// Cuts a cluster along the lines of a grid of half the widest shape.
+/// Splits a cluster that is too wide along a square grid whose spacing is half of `WIDEST`.
 fn split(context: &Context, cluster: Cluster, zoom: Zoom, clusters: &mut Vec<Cluster>) {
     let panel = WIDEST / 2 / cluster.cell_units(zoom);
     let Cluster { mut cells, level, .. } = cluster;
@@ -115,7 +115,7 @@ struct Graph {
     pairs: Vec<[u32; 2]>,
 }
 
-/// The size of the cells that have one owner: their number, their group's points, and all their points.
+/// The size of a candidate cluster: its cells, its group's points in them, and all the points in them.
 #[derive(Clone, Copy, Default)]
 struct Size {
     cells: u32,
@@ -135,7 +135,7 @@ impl Graph {
         Self { level, pairs: cell::touching(&cells, level), cells }
     }
 
-    /// For each cell and those that touch it: the group's points, and all points.
+    /// For each cell together with those that touch it: the number of its group's points, and of all points.
     fn surroundings(&self) -> Vec<[u32; 2]> {
         let mut around: Vec<_> = self.cells.iter().map(|cell| [cell.count, cell.all]).collect();
         for &[a, b] in &self.pairs {
@@ -165,8 +165,7 @@ impl Graph {
         owners
     }
 
-    /// Adds the clusters that `fate` keeps to `clusters`, and gives the graph of those that it wants
-    /// clustered again.
+    /// Moves the clusters that `fate` keeps into `clusters`, and returns the graph of those to cluster again.
     fn sort_out(
         mut self,
         owners: &[u32],
@@ -224,7 +223,7 @@ impl Graph {
     }
 }
 
-/// Union-find: each entry is its parent, which is never after it. A root is its own.
+/// Union-find: each entry is the index of its parent, which is never greater. A root is its own parent.
 struct Sets(Vec<u32>);
 
 impl Sets {
@@ -241,7 +240,7 @@ impl Sets {
         self.0[a.max(b) as usize] = a.min(b);
     }
 
-    /// Entries of [`NOBODY`] stay as they are.
+    /// The root of each entry. Entries of [`NOBODY`] stay as they are.
     fn roots(mut self) -> Vec<u32> {
         for i in 0..self.0.len() {
             self.0[i] = self.0.get(self.0[i] as usize).copied().unwrap_or(NOBODY);

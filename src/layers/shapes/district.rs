@@ -1,4 +1,4 @@
-//! The parts of the map that are clustered by themselves.
+//! Districts: the parts of the map that are clustered independently of each other.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -9,8 +9,8 @@ use super::options::Options;
 use crate::grid::Zoom;
 use crate::table::{QuadCell, Table, Tables};
 
-/// A district's shapes have ids from its number times this. It has fewer, since each needs room
-/// for a label or a point of its own.
+/// A district's shape ids start after its number times this. It has fewer shapes than this, since each needs
+/// room for a label or a point of its own.
 const IDS_PER_DISTRICT: u64 = 1 << 21;
 
 /// A quadtree cell that is clustered by itself at one zoom. Up to a million points make one
@@ -18,7 +18,7 @@ const IDS_PER_DISTRICT: u64 = 1 << 21;
 #[derive(Clone, Debug)]
 pub struct District {
     pub zoom: Zoom,
-    /// The row numbers of its points.
+    /// The row numbers of the district's points.
     pub rows: Range<u64>,
     /// The id of the district's first shape.
     pub first_id: u64,
@@ -49,7 +49,7 @@ impl District {
         Ok(found.into_iter().zip(0..).map(district).collect())
     }
 
-    /// The place, in the order of [`District::all`], of the district that gives a shape this id.
+    /// The index, in the order of [`District::all`], of the district that a shape's id belongs to.
     pub fn number_of(shape_id: u64) -> u64 {
         shape_id / IDS_PER_DISTRICT
     }
@@ -60,7 +60,7 @@ impl District {
 }
 
 fn descend(table: &Table, cell: &QuadCell, zoom: Zoom, found: &mut impl FnMut(&Range<u64>)) {
-    // A district no wider than a shape has few cells a group, however full they are.
+    // A district no wider than the widest shape has few cells for each group, however many points it has.
     if cell.count() <= District::POINTS || cell.level + 3 >= zoom.level() {
         return found(&cell.rows);
     }
@@ -79,7 +79,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// `any` is any partition of the `points`, of which there are `count`.
+    /// `any` is any one partition of `points`, and `count` is the number of points in all partitions.
     pub fn new<T: Tables<'a>>(
         points: &T,
         any: &'a Table,
@@ -92,7 +92,7 @@ impl<'a> Context<'a> {
         Ok(context)
     }
 
-    /// The context of points whose groups have been measured.
+    /// Builds a context from group `figures` that have already been measured.
     pub(super) fn with(
         any: &'a Table,
         figures: Vec<Figures>,

@@ -16,14 +16,14 @@ use crate::table::Tables;
 /// A cluster that becomes a shape.
 pub struct Chosen {
     pub id: u64,
-    /// Its place in the order to draw the shapes, large first.
+    /// The shape's position in the drawing order, which puts large shapes first.
     z_order: u64,
     pub cluster: Cluster,
     choice: Choice,
 }
 
-/// The records of a district's shapes. The points are read only through summaries, so `points` can be
-/// several partitions.
+/// Finds a district's shapes, and encodes them as pages of records. The points are read only through
+/// mergeable summaries, so `points` can be several partitions.
 pub fn pages<'a, T: Tables<'a>>(
     context: &Context<'a>,
     points: &T,
@@ -31,8 +31,8 @@ pub fn pages<'a, T: Tables<'a>>(
 ) -> Result<Vec<Page>, T::Error> {
     let zoom = district.zoom;
     let mut pages = Vec::new();
-    // A few at a time, so that the members are still in the cache when they are wrapped; but all at
-    // once if each time takes a round.
+    // Small batches keep the members in the CPU cache until they are outlined. With several partitions each
+    // batch costs a round of the staged build, so there is only one.
     let batch = if points.is_split() { usize::MAX } else { 64 };
     for some in choose(context, points, district)?.chunks(batch) {
         let gathered = points.gather("members", |table| {
@@ -46,7 +46,7 @@ pub fn pages<'a, T: Tables<'a>>(
     Ok(pages)
 }
 
-/// The clusters of a district that become shapes. Their ids run along the table, from the district's first.
+/// Chooses the clusters that become shapes. Their ids rise in table order, from `district.first_id`.
 pub fn choose<'a, T: Tables<'a>>(
     context: &Context<'a>,
     points: &T,
@@ -84,7 +84,7 @@ pub fn choose<'a, T: Tables<'a>>(
 }
 
 impl Chosen {
-    /// `gathered` is what all partitions have of its cluster.
+    /// Builds the cluster's shape. `gathered` has the cluster's members, merged from all partitions.
     pub fn shape<'a>(
         &self,
         context: &Context<'a>,
@@ -109,7 +109,7 @@ impl Chosen {
         }
     }
 
-    /// Adds the record of its shape to `pages`.
+    /// Encodes the cluster's `shape` as a record, and adds it to `pages`.
     pub fn append(&self, shape: &Shape, pages: &mut Vec<Page>) {
         let mut bytes = Vec::with_capacity(512);
         record::encode(shape, &mut bytes);

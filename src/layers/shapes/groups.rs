@@ -1,4 +1,4 @@
-//! The sets of points that are clustered apart: categories, given clusters, or everything.
+//! Groups: the sets of points that are clustered separately. They are categories, given clusters, or all.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::table::{Labels, Table, Tables};
 
 /// A group's cells are widened until they hold this many of its points, on average.
 const OCCUPANCY: f64 = 1.5;
-/// The share of named points is judged from about this many.
+/// The share of points that have a name is estimated from a sample of about this many.
 const NAME_SAMPLE: u64 = 50_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,15 +30,14 @@ pub struct Groups<'a> {
     pub figures: Vec<Figures>,
 }
 
-/// About one group over the whole map.
+/// Statistics of one group over the whole map.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Figures {
     /// The group's share of all points.
     pub share: f64,
-    /// The share of its points that have a name.
+    /// The share of the group's points that have a name.
     pub named: f64,
-    /// The deepest quadtree level at which it averages at least [`OCCUPANCY`] points in each
-    /// occupied cell.
+    /// The deepest quadtree level at which the group averages at least [`OCCUPANCY`] points an occupied cell.
     pub finest_level: u32,
 }
 
@@ -78,7 +77,7 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Shows `visit` those of `points` that are in `group`, in order.
+    /// Calls `visit` with the index of each of `points` that is in `group`, in order.
     #[inline]
     pub fn each_member(
         &self,
@@ -88,7 +87,7 @@ impl<'a> Groups<'a> {
         mut visit: impl FnMut(usize),
     ) {
         let (codes, has_tags) = (self.codes(table), !self.lists.is_empty());
-        // Whether a point is a member cannot be predicted, so that is worked out for many at once.
+        // A branch on membership would be mispredicted, so 32 points at a time are tested into a mask.
         for start in points.clone().step_by(32) {
             let end = points.end.min(start + 32);
             let mut members = match codes {
@@ -114,7 +113,7 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Whether each group is one cluster already.
+    /// Whether the groups come from a cluster column, so that each is one cluster already.
     pub fn are_given(&self) -> bool {
         self.basis == Basis::Given
     }
@@ -160,17 +159,17 @@ impl<'a> Groups<'a> {
     }
 }
 
-/// A bit for each of up to 32 codes.
+/// A mask with a bit for each of up to 32 codes, set where `is_set` holds.
 #[inline]
 fn bits(codes: &[u32], is_set: impl Fn(u32) -> bool) -> u32 {
     codes.iter().rev().fold(0, |bits, &code| bits << 1 | u32::from(is_set(code)))
 }
 
-/// About one group.
+/// The running counts from which one group's `Figures` are computed.
 #[derive(Default, Serialize, Deserialize)]
 struct Tally {
-    /// How many points first part from the group's previous one at each level. Each partition
-    /// leaves out its first point. There are 34 levels, in two halves because serde stops at 32.
+    /// For each quadtree level, how many points first fall in another cell than the group's previous point
+    /// there. Each partition omits its first point. The 34 levels are in two halves, as serde stops at 32.
     partings: [[u32; 17]; 2],
     /// The group's first and last key in each partition.
     ends: Bag<[Key; 2]>,

@@ -17,13 +17,13 @@ use crate::thinning::Precedence;
 const SITE_DEPTH: u32 = 2;
 const MIX_CATEGORIES: usize = 12;
 const MOST_NAMES: usize = 96;
-/// The share of a group that has names, above which its best points are likely all to have one.
+/// If more than this share of a group has names, its most important points are likely all to have one.
 const ALL_NAMED: f64 = 0.999;
 
-/// What one partition has of a cluster.
+/// What one partition has gathered of a cluster's members.
 #[derive(Serialize, Deserialize)]
 pub struct Gathered<'a> {
-    /// Each with the number of its quadtree cell.
+    /// The members' sites, each with the number of its quadtree cell.
     sites: Bag<(u64, Site)>,
     names: Smallest<Precedence, Cow<'a, str>>,
     /// For each category in the cluster's cells: all its points there, and the members among them.
@@ -38,12 +38,12 @@ impl Summary for Gathered<'_> {
     }
 }
 
-/// Gathers one cluster after another, reusing its memory.
+/// Gathers the members of one cluster after another, reusing its memory.
 pub struct Gatherer<'a, 'b> {
     context: &'b Context<'a>,
     table: &'a Table,
     zoom: Zoom,
-    /// For each category code: all its points, and the members. They are 0 between clusters.
+    /// For each category code: its points in the cluster's cells, and its members. All 0 between clusters.
     counts: Vec<[u32; 2]>,
 }
 
@@ -60,7 +60,7 @@ impl<'a, 'b> Gatherer<'a, 'b> {
             (4 + cluster.cells.len() * cluster.cell_units(zoom) as usize / 256).min(MOST_NAMES);
         let (mut sites, mut present) =
             (Vec::<(u64, Site)>::with_capacity(32), Vec::with_capacity(16));
-        // Reading a row is slow, so where nearly all have a name, only the best are looked at.
+        // Reading a row is slow, so if nearly all points have names, only the most important are read.
         let name = |index: usize| Some(table.row(index).get(context.label?)?.text());
         let is_hopeful = context.groups.figures[cluster.group as usize].named > ALL_NAMED;
         let mut best = Smallest::new(room);
@@ -116,13 +116,13 @@ impl<'a, 'b> Gatherer<'a, 'b> {
     }
 }
 
-/// What all partitions have of a cluster.
+/// A cluster's members, merged from all partitions.
 pub struct Members<'a> {
-    /// In Morton order.
+    /// The members' sites, in Morton order.
     pub sites: Vec<Site>,
-    /// The most important first.
+    /// The members' names, the most important first.
     pub names: Vec<(Precedence, Cow<'a, str>)>,
-    /// Commonest first: all the category's points in the cells, and the members among them.
+    /// Each category, commonest first, with its number of points in the cells and of members among them.
     categories: Vec<(&'a str, [u32; 2])>,
 }
 
@@ -157,7 +157,7 @@ impl<'a> Members<'a> {
     }
 }
 
-/// One entry for each key, in rising order.
+/// Sorts entries by key, and merges those with equal keys by `join`.
 fn joined<K: Ord + Copy, V: Copy>(entries: Bag<(K, V)>, join: impl Fn(&mut V, V)) -> Vec<(K, V)> {
     let mut entries = entries.sorted_by_key(|entry| entry.0);
     entries.dedup_by(|more, all| (more.0 == all.0).then(|| join(&mut all.1, more.1)).is_some());

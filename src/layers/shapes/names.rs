@@ -9,14 +9,14 @@ use crate::grid::UNITS_PER_PIXEL;
 use crate::polygons::ring::{self, Point};
 
 const PIXEL: u32 = UNITS_PER_PIXEL as u32;
-/// Between one name and the next.
+/// The space between one name and the next, in tile units.
 const GAP: u32 = 8 * PIXEL;
-/// The cosines of the most that a name may bend, in all (110°) and within two letters (50°). Past
-/// these its end turns upside down, or its letters part.
+/// The cosines of the most that a name may bend, in all (110°) and within two letters (50°). Past these its
+/// end turns upside down, or its letters spread apart.
 const TOTAL_BEND: f32 = -0.34;
 const SHARP_BEND: f32 = 0.64;
 const TWO_LETTERS: u32 = 12 * PIXEL;
-/// A longer text is a description, not a name.
+/// The longest name, in tile units. A longer text is a description, not a name.
 const LONGEST: u32 = 230 * PIXEL;
 
 pub fn set<'a>(
@@ -60,7 +60,7 @@ pub fn set<'a>(
 /// An outline measured along its length.
 pub struct Path<'a> {
     outline: &'a [Point],
-    /// How far along each vertex is, and then the whole length.
+    /// The distance along the outline to each vertex, followed by the outline's whole length.
     distances: Vec<u32>,
 }
 
@@ -77,7 +77,7 @@ impl<'a> Path<'a> {
         self.distances[self.outline.len()]
     }
 
-    /// The edge that lies this far along.
+    /// The index of the edge that lies `distance` along the outline.
     fn edge(&self, distance: u32) -> usize {
         self.distances[1..self.outline.len()].partition_point(|&end| end <= distance)
     }
@@ -95,8 +95,7 @@ impl<'a> Path<'a> {
         [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * gone / whole)
     }
 
-    /// The vertices between two distances along the outline. The ends may repeat the vertices next to
-    /// them.
+    /// The line between two distances along the outline. Its ends may repeat the vertices next to them.
     pub fn stretch(&self, along: &Range<u32>) -> impl Iterator<Item = Point> {
         let (first, last) = (self.edge(along.start), self.edge(along.end));
         let between = self.outline[first + 1..=last].iter().copied();

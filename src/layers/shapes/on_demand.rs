@@ -1,4 +1,4 @@
-//! The shapes of one zoom of a table that is in memory. They are all chosen at once, since each bears on its
+//! The shapes of one zoom of a table that is in memory. They are all chosen at once, since each affects its
 //! neighbours, but each is outlined only when it is first asked for.
 
 use std::sync::{Arc, OnceLock};
@@ -14,7 +14,7 @@ use crate::grid::Zoom;
 use crate::layers::{Page, Record, TileSpan};
 use crate::table::Table;
 
-/// About what a shape takes, with its record but without its cells.
+/// The approximate memory of one shape, with its record but without its cells.
 const SHAPE_BYTES: usize = 800;
 
 pub struct OnDemand {
@@ -28,14 +28,14 @@ pub struct OnDemand {
 
 struct Pending {
     chosen: Chosen,
-    /// The tiles that its outline could reach.
+    /// The tiles that the shape's outline could reach.
     reach: TileSpan,
-    /// One page, with its record alone.
+    /// A single page that holds only this shape's record. It is filled on first use.
     pages: OnceLock<Vec<Page>>,
 }
 
 impl OnDemand {
-    /// `label` is the attribute that holds names. The ids are those of a build of these `zooms`.
+    /// `label` is the attribute that holds names. Shapes get the ids that a build of `zooms` would give them.
     pub fn new(
         table: Arc<Table>,
         options: Options,
@@ -59,7 +59,7 @@ impl OnDemand {
         Self { table, options, label, figures, zoom, shapes }
     }
 
-    /// About how much memory it holds once every shape is outlined, besides the table.
+    /// The approximate memory in use once every shape is outlined, not counting the table.
     pub fn bytes(&self) -> usize {
         let cells = self.shapes.iter().map(|shape| size_of_val(&shape.chosen.cluster.cells[..]));
         cells.sum::<usize>() + SHAPE_BYTES * self.shapes.len()

@@ -23,7 +23,8 @@ impl Default for Options {
 impl Options {
     pub const RADII: std::ops::RangeInclusive<f64> = 6.0..=96.0;
 
-    /// A cell and those around it reach one and a half cells, and a cell is a power of two.
+    /// How many quadtree levels a cell lies below its tile. A cell and those around it reach one and a half
+    /// cells, so its side is the power of two nearest to `radius / 1.5`.
     pub(super) fn cell_depth(&self) -> u32 {
         9 - libm::log2(self.radius / 1.5).round() as u32
     }

@@ -18,14 +18,14 @@ pub const NAME_LAYER: &str = "shape_names";
 
 pub const NAME_PROPERTIES: [&str; 3] = ["name", "shape", "category"];
 
-/// A name's id is its shape's times this, plus its number.
+/// A name's feature id is its shape's id times this, plus the name's index in the shape.
 const NAME_IDS: u64 = 128;
 
-/// Shapes are found before any tile is drawn, so it gathers nothing from the points.
+/// Shapes are found before any tile is drawn, so this painter reads no points.
 #[derive(Default)]
 pub struct ShapePainter {
-    /// Each shape's place in the order of drawing, the corner that its coordinates are measured
-    /// from, and its place in `records`. At zoom 0, one that crosses 180° is in the tile twice.
+    /// Each shape's z-order, the tile corner that its coordinates are measured from, and its bytes in
+    /// `records`. At zoom 0, a shape that crosses 180° is in the tile twice.
     visits: Vec<(u64, Point, Range<usize>)>,
     records: Vec<u8>,
     nothing: (),

@@ -1,4 +1,4 @@
-//! The bytes of one shape. `docs/store.md` gives the layout.
+//! Encodes and decodes the stored record of one shape. `docs/store.md` gives the layout.
 
 use super::shape::{Membership, Name, Shape};
 use crate::grid::Zoom;
@@ -42,7 +42,7 @@ fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
     as_text(varint::take_bytes(bytes)?)
 }
 
-/// A count, and then that many items and `extra` more.
+/// Reads a count, and then that many items and `extra` more.
 fn take_list<'a, T>(
     bytes: &mut &'a [u8],
     extra: u64,

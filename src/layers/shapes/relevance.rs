@@ -5,14 +5,14 @@ use super::district::Context;
 use crate::summary::ExactSum;
 use crate::table::Table;
 
-/// With no priority, size counts for this much of relevance, and local share for the rest.
+/// With no priority column, size makes up this share of relevance, and `local_share` the rest.
 const SIZE_PART: f64 = 0.7;
 
-/// Mean priorities this many times apart are compared by their logarithms, or one giant would
-/// leave all the others in the lightest type.
+/// Mean priorities more than this many times apart are compared by their logarithms. Otherwise one huge value
+/// would leave all the other labels in the lightest font weight.
 const SKEW: f64 = 10.0;
 
-/// For a map with no priority.
+/// Each cluster's relevance from its size and local share, for a map with no priority column.
 pub fn by_size(clusters: &[Cluster]) -> Vec<f64> {
     let sizes = stretched(clusters.iter().map(|cluster| libm::log(cluster.count as f64)).collect());
     let mixed = clusters
@@ -22,7 +22,7 @@ pub fn by_size(clusters: &[Cluster]) -> Vec<f64> {
     stretched(mixed.collect())
 }
 
-/// From the [`priority_sums`] of all partitions.
+/// Each cluster's relevance from its mean priority, given the merged [`priority_sums`] of all partitions.
 pub fn by_priority(sums: &[(ExactSum, u64)]) -> Vec<f64> {
     let mut means: Vec<f64> = sums.iter().map(|(sum, count)| sum.value() / *count as f64).collect();
     let (least, most) = range(means.iter().copied().filter(|&mean| mean > 0.0));
@@ -70,7 +70,7 @@ fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)))
 }
 
-/// Spread from 0 to 1, to three decimals. Equal values all get 1, and missing ones 0.
+/// Rescales values to run from 0 to 1, to three decimals. If all are equal they get 1. Missing ones get 0.
 fn stretched(mut values: Vec<f64>) -> Vec<f64> {
     let (least, most) = range(values.iter().copied().filter(|value| value.is_finite()));
     for value in &mut values {

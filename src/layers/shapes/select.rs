@@ -1,5 +1,5 @@
-//! Keeps as many clusters as can be read. The most telling go first, and one is kept if its label
-//! finds room and it does not lie mostly under shapes that already overlap.
+//! Keeps as many clusters as can be read. They are tried in order of `merit`, and one is kept if its label
+//! finds room and little of it lies under shapes that already overlap.
 
 use serde::{Deserialize, Serialize};
 
@@ -15,14 +15,14 @@ use crate::polygons::ring::{self, Point};
 const PADDING: i64 = 5 * UNITS_PER_PIXEL as i64;
 /// The share of a shape that may lie where two others already overlap.
 const BURIED: f64 = 0.2;
-/// How many places a label may try.
+/// The most positions that are tried for a label.
 const TRIES: usize = 24;
-/// A cluster of no more cells than this is all rim.
+/// In a cluster of at most this many cells, all cells count as being on the rim.
 const SMALL_CELLS: usize = 9;
 
 #[derive(Serialize, Deserialize)]
 pub struct Choice {
-    /// The cluster's index among the district's.
+    /// The cluster's index among the district's clusters.
     pub cluster: usize,
     pub relevance: f64,
     /// Where the label has room: a first choice, which may lie outside the outline, and a second.
@@ -49,7 +49,7 @@ pub fn legible(
         let cluster = &clusters[place];
         middles.clear();
         middles.extend(cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)));
-        // Roughly what its shape will cover.
+        // Roughly the squares that the cluster's shape will cover.
         grid.trace(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
         if grid.buried_share(&under) > BURIED && !context.groups.are_given() {
             return None;
@@ -76,15 +76,15 @@ pub fn legible(
     order.into_iter().filter_map(choose).collect()
 }
 
-/// A cluster tells more the larger it is, the more it stands out from its category's usual share,
-/// and the more of its category have names to show.
+/// How informative a cluster is. This rises with its size, with how far its local share exceeds its group's
+/// usual share, and with the share of its group that has names to show.
 fn merit(context: &Context, cluster: &Cluster) -> f64 {
     let figures = context.groups.figures[cluster.group as usize];
     cluster.count as f64 * (cluster.local_share / figures.share).sqrt() * (0.1 + figures.named)
 }
 
-/// Where a label could stand, best first: the middle of the members, then their cells, from the
-/// middle outward with those on the rim last.
+/// Positions for a label, best first: the centre, if the cluster is small, and then its cells from the centre
+/// outward, with those on the rim last.
 fn places<'a>(
     cluster: &Cluster,
     middles: &[Point],
@@ -100,7 +100,7 @@ fn places<'a>(
     };
     ranked.clear();
     ranked.extend(cluster.cells.iter().zip(middles).map(rank));
-    // Most labels take the first or second place, so the rest are not sorted.
+    // Most labels take the first or second position, so the rest are not sorted.
     let best_first = std::iter::from_fn(|| {
         let best = ranked.iter().enumerate().min_by_key(|&(_, place)| place)?.0;
         Some(ranked.swap_remove(best).1)

@@ -1,4 +1,4 @@
-//! One shape, whole.
+//! One complete shape, before it is clipped to tiles.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -19,14 +19,14 @@ pub struct Shape<'a> {
     pub zoom: Zoom,
     pub category: Option<&'a str>,
     pub count: u64,
-    /// From 0 to 1.
+    /// How much the shape matters beside the others of its zoom and district, from 0 to 1.
     pub relevance: f64,
     /// A simple ring, clockwise on the screen, that does not repeat its first vertex.
     pub outline: Vec<Point>,
     pub label: Point,
     pub names: Vec<Name<'a>>,
     pub membership: Membership<'a>,
-    /// The commonest categories of all the points in its cells, members or not.
+    /// The commonest categories of all the points in the shape's cells, members or not, with their counts.
     pub mix: Vec<(&'a str, u64)>,
 }
 
@@ -46,26 +46,26 @@ impl Shape<'_> {
         ring::are_simple(&[&self.outline]) && ring::contains(&self.outline, self.label)
     }
 
-    /// Longitude and latitude. They pass 180° where the shape does.
+    /// The longitude and latitude of a position. The longitude passes 180° where the shape does.
     pub fn degrees(&self, at: Point) -> [f64; 2] {
         let [x, y] = at.map(|units| units as f64 * f64::from(1 << self.zoom.unit_shift()));
         LonLat::from_world(x, y).rounded()
     }
 }
 
-/// A member's name, on the outline from one distance along it to another.
+/// A member's name, and the range of distances along the outline that it is written on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Name<'a> {
     pub text: Cow<'a, str>,
     pub along: Range<u32>,
 }
 
-/// The members are the points of `group` in these quadtree cells.
+/// Identifies a shape's members: they are the points of `group` in these quadtree cells.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Membership<'a> {
     /// A cluster's or a category's name; empty if the points are not grouped.
     pub group: &'a str,
     pub level: u32,
-    /// In rising order.
+    /// The cells' Morton indices at `level`, in rising order.
     pub cells: Vec<u64>,
 }

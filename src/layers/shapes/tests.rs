@@ -1,4 +1,4 @@
-//! Outlines, held against geo's own predicates.
+//! Checks shapes' outlines against the predicates of the `geo` crate.
 
 use std::f64::consts::{PI, TAU};
 
@@ -16,7 +16,7 @@ use crate::table::{Layout, Value};
 use crate::testing::{self, seeded};
 
 const ZOOM: Zoom = Zoom::clamped(4);
-/// Tile units around the world.
+/// The world's width in tile units at `ZOOM`.
 const WORLD: i64 = 4096 << 4;
 
 fn polygon<N: Copy + Into<i64>>(ring: &[[N; 2]]) -> Polygon {
@@ -27,7 +27,7 @@ fn middle([x, y]: Point) -> geo::Point {
     geo::Point::new(x as f64 + 0.5, y as f64 + 0.5)
 }
 
-/// The points as one given cluster: its outline, and its shape.
+/// Treats the points as one given cluster, and returns its outline and its shape.
 fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
     let position = |at: &Point| {
         let [x, y] = at.map(|units| ((units.rem_euclid(WORLD) << 16) + (1 << 15)) as u32);
@@ -56,7 +56,7 @@ fn corners(shape: &Shape) -> impl Iterator<Item = Point> + use<> {
     })
 }
 
-/// Scatters, lines and piles, about a tile corner, 180° or nowhere in particular.
+/// Scatters, lines, arcs and piles of points, centred on a tile corner, on 180° or inside a tile.
 fn awkward_cluster() -> impl Strategy<Value = Vec<Point>> {
     let part = (
         any::<u64>(),

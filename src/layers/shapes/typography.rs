@@ -1,18 +1,18 @@
-//! The sizes of labels and names. The builder leaves room by them, and the styles set type by them.
+//! The sizes of labels and names. The builder uses them to leave room, and the styles to set the text.
 
 use crate::grid::UNITS_PER_PIXEL;
 
 const WEIGHTS: u8 = 8;
 
-/// The size of members' names.
+/// The font size of members' names, in pixels.
 pub const NAME_PIXELS: f64 = 10.0;
 
-/// From 1 to 8, by equal ranges of relevance.
+/// A label's weight class, from 1 to 8. Each class covers an equal range of relevance.
 pub fn weight(relevance: f64) -> u8 {
     ((relevance * f64::from(WEIGHTS)) as u8 + 1).min(WEIGHTS)
 }
 
-/// The size of a shape's label.
+/// The font size of a shape's label, in pixels.
 pub fn label_pixels(relevance: f64) -> f64 {
     12.5 + 9.5 * relevance
 }

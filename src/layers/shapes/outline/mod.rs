@@ -9,14 +9,14 @@ mod smooth;
 pub use site::Site;
 
 pub struct Outline {
-    /// Through the outermost members.
+    /// The concave hull through the outermost members.
     #[cfg_attr(not(test), expect(dead_code, reason = "the tests hold it to the same guarantees"))]
     pub packed: Vec<Point>,
-    /// The outline moved outward and rounded.
+    /// The concave hull, moved outward and rounded.
     pub smooth: Vec<Point>,
 }
 
-/// `cell` is the side of the cells that the sites were clustered in.
+/// Outlines a cluster's sites. `cell` is the side, in tile units, of the cells that it was clustered in.
 pub fn wrap(sites: &[Site], cell: i64) -> Outline {
     let hull = convex_hull(sites);
     // Edges as short as the gaps between members would fray the outline, not shape it.
@@ -25,8 +25,8 @@ pub fn wrap(sites: &[Site], cell: i64) -> Outline {
     loop {
         let packed = pack::pack(&hull, sites, longest);
         let smooth = smooth::smooth(&packed, offset(cell));
-        // Two arms can be close enough to touch once they are moved outward. A looser pack parts
-        // them, and the convex hull, which is the loosest, cannot touch itself.
+        // Two arms of the outline can touch once they are moved outward. A looser hull separates them, and
+        // the convex hull, which is the loosest, cannot touch itself.
         if packed.len() == hull.len() || ring::are_simple(&[&smooth]) {
             return Outline { packed, smooth };
         }
@@ -40,7 +40,7 @@ fn offset(cell: i64) -> f64 {
     88.0 * libm::pow(cell.max(128) as f64 / 128.0, 0.4)
 }
 
-/// No outline passes its members by more than this: the offset, and a bow of less than as much again.
+/// The furthest that an outline can lie outside its members: the offset, plus a bow of less than the offset.
 pub fn most_overhang(cell: i64) -> i64 {
     2 * offset(cell) as i64
 }
@@ -49,7 +49,7 @@ pub fn most_overhang(cell: i64) -> i64 {
 /// the bottom, so each chain sorts only half of the corners.
 fn convex_hull(sites: &[Site]) -> Vec<Point> {
     let chain = |corners: fn(&Site) -> [Point; 2], sign: i64| {
-        // As one number each, since those sort several times faster than pairs.
+        // Each corner is packed into one integer, since those sort several times faster than pairs.
         let origin = sites[0].min.map(|n| n * sign);
         let packed =
             |[x, y]: Point| ((x * sign - origin[0]) << 32) + (y * sign - origin[1]) + (1 << 31);

@@ -1,8 +1,8 @@
-//! The vacuum pack: from the convex hull, push each long edge inward until it catches the point
-//! nearest its middle.
+//! A concave hull by "vacuum packing": from the convex hull, push each long edge inward until it catches the
+//! point nearest its middle.
 //!
-//! The paper stops there. Here a push is also refused if it would leave a member outside or make
-//! the outline touch itself.
+//! The method of Polisciuc et al. stops there. Here a push is also refused if it would leave a member outside
+//! or make the outline touch itself.
 
 use std::collections::BinaryHeap;
 
@@ -13,10 +13,10 @@ use crate::polygons::ring::{self, Point, distance_squared, turn};
 
 /// How many points an edge tries to catch before it is left as it is.
 const TRIES: usize = 6;
-/// An edge looks this far from its middle at first, in tile units. Most reach no further.
+/// The first radius, in tile units, of the search for sites around an edge's middle. It usually suffices.
 const FIRST_RING: i64 = 768;
 
-/// Pushes the edges of `hull` that are longer than `longest`, and the edges that this makes.
+/// Pushes inward the edges of `hull` that are longer than `longest`, and any such edges that result.
 pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
     let slack = |[a, b]: [Point; 2], start: usize| {
         Some((distance_squared(a, b), start)).filter(|edge| edge.0 > longest * longest)
@@ -52,13 +52,13 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
 
 struct Bag<'a> {
     index: Index<'a>,
-    /// The outline as a linked list.
+    /// The outline's edges, as a list linked by `next`.
     edges: Vec<[Point; 2]>,
     next: Vec<usize>,
     caught: HashSet<Point>,
     /// The sites that the edge being pushed may catch, with their squared distances from its middle.
     in_reach: Vec<(i64, &'a Site)>,
-    /// The sites that it meets on its way.
+    /// The sites that overlap the triangle swept by the edge being pushed.
     swept: Vec<&'a Site>,
 }
 
@@ -101,7 +101,7 @@ impl Bag<'_> {
         };
         self.swept.clear();
         self.index.select(meets).for_each(|site| self.swept.push(site));
-        // No corner can lie between the edge and the one that is closest to it.
+        // The edge stops at the nearest swept corner, so that no other corner is left outside.
         let is_swept = |at: Point| sides.iter().all(|&[p, q]| turn(p, q, at) >= 0);
         let corners = self.swept.iter().flat_map(|site| site.corners());
         let stop = (corners.filter(|&at| at != a && at != b && is_swept(at)))

@@ -13,7 +13,7 @@ pub struct Site {
 }
 
 impl Site {
-    /// A member lies somewhere in its tile unit, so even one gives a site some area.
+    /// A site for one member. The member lies somewhere in its tile unit, so the site is one unit square.
     pub fn new(at: Point) -> Self {
         Self { min: at, max: at.map(|n| n + 1) }
     }
@@ -31,7 +31,7 @@ impl Site {
         [self.min, [self.max[0], self.min[1]], self.max, [self.min[0], self.max[1]]]
     }
 
-    /// Edges included. One test of a sign is faster than four that are hard to predict.
+    /// Whether two boxes overlap or touch. One sign test is faster than four unpredictable branches.
     #[inline]
     pub(super) fn overlaps(&self, other: &Self) -> bool {
         let slack = |i: usize| (self.max[i] - other.min[i]) | (other.max[i] - self.min[i]);
@@ -58,8 +58,8 @@ impl Site {
     }
 }
 
-/// Sites in Morton order lie close to the next few, so the boxes around runs of them make an index
-/// that takes no sorting. Most clusters are wrapped in less time than an R-tree takes to load.
+/// A spatial index of the boxes around runs of sites. Sites in Morton order lie close to the next few, so it
+/// needs no sorting. Most clusters are outlined in less time than an R-tree takes to load.
 pub(super) struct Index<'a>(Vec<(Site, &'a [Site])>);
 
 impl<'a> Index<'a> {
@@ -68,7 +68,7 @@ impl<'a> Index<'a> {
         Self(runs.map(|run| (run.iter().copied().fold(run[0], Site::union), run)).collect())
     }
 
-    /// `wanted` must hold for any box around a site that it holds for.
+    /// The sites that `wanted` accepts. If it accepts a site, it must also accept any box around that site.
     pub fn select(&self, wanted: impl Fn(&Site) -> bool + Copy) -> impl Iterator<Item = &'a Site> {
         let runs = self.0.iter().filter(move |(around, _)| wanted(around));
         runs.flat_map(|&(_, run)| run).filter(move |site| wanted(site))

@@ -33,7 +33,7 @@ pub fn smooth(packed: &[Point], offset: f64) -> Vec<Point> {
                 curve.add(corner + arm);
             }
         } else {
-            // From the middle of one moved edge to the middle of the next, pulled to where they meet.
+            // A Bézier curve between the middles of the two moved edges, controlled by where they meet.
             let meeting = corner + (first + last) / (1.0 + libm::cos(angle));
             let (from, to) = (corner - back / 2.0 + first, corner + forth / 2.0 + last);
             for t in (0..=2 * steps).map(|step| f64::from(step) / f64::from(2 * steps)) {
@@ -56,7 +56,7 @@ fn eased(packed: &[Point], offset: f64) -> Vec<Point> {
         let [before, at, after] = [i + ring.len() - 1, i, i + 1].map(|i| vertex(&ring, i));
         let (back, forth) = (coord(at) - coord(before), coord(after) - coord(at));
         let depth = -turn(before, at, after) as f64 / ring::distance(before, after);
-        // How far along its edges the moved edges meet: the offset times the tangent of half the turn.
+        // How far from the corner the moved edges meet: the offset times the tangent of half the turn.
         let needed = offset * -back.wedge_product(forth)
             / (length(back) * length(forth) + back.dot_product(forth));
         if depth >= 0.0 && (depth < SHALLOWEST || needed > length(back).min(length(forth)) / 2.0) {

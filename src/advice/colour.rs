@@ -9,7 +9,7 @@ use palette::white_point::{D65, WhitePoint};
 use palette::{IsWithinBounds, Lab, LinSrgb, Srgb, Xyz};
 use serde::{Deserialize, Serialize};
 
-/// Written `#rrggbb`.
+/// An sRGB colour, written as `#rrggbb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Colour(pub [u8; 3]);
@@ -23,8 +23,8 @@ pub struct Lch {
     pub hue: f64,
 }
 
-/// From linear sRGB to XYZ as shares of the D65 white, and back. `palette`'s own matrices have more
-/// digits, which would move about 1% of a ramp's colours and so change tiles that caches hold.
+/// Matrices from linear sRGB to XYZ relative to the D65 white, and back. `palette`'s own have more
+/// digits, which would change about 1% of a ramp's colours, and so the tiles that caches hold.
 const TO_XYZ: [[f64; 3]; 3] = [
     [0.433_95, 0.376_21, 0.189_84],
     [0.212_67, 0.715_16, 0.072_17],
@@ -61,7 +61,7 @@ impl Colour {
         }))
     }
 
-    /// WCAG's ratio, from 1 to 21.
+    /// The WCAG contrast ratio of two colours, from 1 to 21.
     pub fn contrast(self, other: Self) -> f64 {
         let [a, b] = [self, other].map(|colour| colour.xyz().y + 0.05);
         a.max(b) / a.min(b)
@@ -80,7 +80,7 @@ impl Colour {
         Lch { lightness: lch.l, chroma: lch.chroma, hue: lch.hue.into_positive_degrees() }
     }
 
-    /// ΔE of 1976.
+    /// The perceptual distance between two colours: CIE76 ΔE.
     pub fn difference(self, other: Self) -> f64 {
         self.lab().delta_e(other.lab())
     }

@@ -1,4 +1,4 @@
-//! Points counted in the pixels of a square.
+//! Counts points in the pixels of a square image, from which the model's input is made.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,20 +6,20 @@ use crate::grid::{Bounds, LonLat, Position, WORLD};
 use crate::summary::Summary;
 
 pub const SIDE: usize = 256;
-/// The square is this much wider than the box that it is around.
+/// The square's side as a multiple of the longer side of the bounds that it covers.
 const MARGIN: f64 = 1.04;
 
 #[derive(Serialize, Deserialize)]
 pub struct Counts {
-    /// Row by row. Doubles, since a float cannot count past 16 million.
+    /// The count in each pixel, row by row. An `f32` cannot count past 16 million.
     pub(super) cells: Vec<f64>,
-    /// In world units.
+    /// The square's top left corner, in world units.
     corner: [f64; 2],
     pixels_per_unit: f64,
 }
 
 impl Counts {
-    /// The bounds may cross 180°.
+    /// An empty square that covers `bounds`, which may cross 180°.
     pub fn around(bounds: Bounds) -> Self {
         let Bounds { west, south, east, north } = bounds;
         let width =
@@ -55,13 +55,13 @@ impl Counts {
         self.cells.iter().filter(|&&count| count > 0.0).count() as f64 / self.cells.len() as f64
     }
 
-    /// A pixel is about as wide as a dot, so all but one of its points are hidden.
+    /// The share of points that are hidden. A pixel is about as wide as a dot, so it shows only one.
     pub(super) fn overdraw(&self) -> f64 {
         self.cells.iter().map(|count| (count - 1.0).max(0.0)).sum::<f64>() / self.total().max(1.0)
     }
 }
 
-/// Whole counts add up exactly, in any order.
+/// Whole-number counts add up exactly, so the order of merging does not matter.
 impl Summary for Counts {
     fn merge(&mut self, other: Self) {
         self.cells.iter_mut().zip(other.cells).for_each(|(all, more)| *all += more);

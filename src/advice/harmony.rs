@@ -1,26 +1,25 @@
-//! Moon and Spencer's aesthetic measure of some colours together: their order over their complexity.
+//! Moon and Spencer's aesthetic measure of a set of colours: their order divided by their complexity.
 //!
-//! From *Aesthetic Measure Applied to Color Harmony* (1944). Munsell's terms are estimated from
-//! CIELAB's, which is close enough for classes as wide as these.
+//! From *Aesthetic Measure Applied to Color Harmony* (1944). Munsell coordinates are estimated from
+//! CIELAB, which is close enough because the measure sorts differences into wide classes.
 
 use super::Colour;
 
-/// The order of a difference in each class: identity, first ambiguity, similarity, second
-/// ambiguity and contrast. The limits between classes come first; the first of those is a just
-/// noticeable difference.
+/// The limits between five classes of colour difference, then each class's score for order. The classes are
+/// identity (below a just noticeable difference), first ambiguity, similarity, second ambiguity and contrast.
 type Classes = ([f64; 4], [f64; 5]);
 const HUE: Classes = ([1.0, 7.0, 12.0, 28.0], [1.5, 0.0, 1.1, 0.65, 1.7]);
 const VALUE: Classes = ([0.05, 0.5, 1.5, 2.5], [-1.3, -1.0, 0.7, -0.2, 3.7]);
 const CHROMA: Classes = ([0.2, 3.0, 5.0, 7.0], [0.8, 0.0, 0.1, 0.0, 0.4]);
-/// A pair with a grey has this in place of the order of its hues.
+/// The score for order that replaces the score for hue when either colour of a pair is grey.
 const GREY: f64 = 1.0;
 const GREY_CHROMA: f64 = 0.5;
 
-/// The CIELAB hue of 5R, 5YR, 5Y, and so on round to 5R again: ten of Munsell's hundred steps each.
+/// The CIELAB hues of Munsell's 5R, 5YR, 5Y and so on round to 5R, which are 10 of its 100 hue steps apart.
 const PRINCIPAL_HUES: [f64; 11] =
     [25.0, 63.0, 91.0, 115.0, 162.0, 194.0, 231.0, 271.0, 315.0, 352.0, 385.0];
 
-/// Hue, value and chroma.
+/// A colour's approximate Munsell hue, value and chroma.
 pub fn munsell(colour: Colour) -> [f64; 3] {
     let lch = colour.lch();
     let angle = (lch.hue - PRINCIPAL_HUES[0]).rem_euclid(360.0) + PRINCIPAL_HUES[0];
@@ -30,7 +29,7 @@ pub fn munsell(colour: Colour) -> [f64; 3] {
     [10.0 * (sector as f64 + along), lch.lightness / 10.0, lch.chroma / 5.0]
 }
 
-/// Above about 0.5, the colours go well together.
+/// The aesthetic measure of some Munsell colours. Above about 0.5, they go well together.
 pub fn measure(colours: &[[f64; 3]]) -> f64 {
     let (mut order, mut complexity) = (0.0, colours.len() as f64);
     for (i, a) in colours.iter().enumerate() {

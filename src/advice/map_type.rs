@@ -43,7 +43,7 @@ impl MapType {
         }
     }
 
-    /// The layer that it is drawn from.
+    /// The tile layer that this map type is drawn from.
     pub fn needs(self) -> &'static str {
         match self {
             Self::Scatter => points::NAME,
@@ -55,12 +55,12 @@ impl MapType {
         }
     }
 
-    /// The name in `--layers` that brings it.
+    /// The name to give in `--layers` to build this map type.
     pub fn is_built_with(self) -> &'static str {
         if self == Self::Dots { points::NAME } else { self.needs() }
     }
 
-    /// The vector layer that it cannot do without, unless it is a raster.
+    /// The vector layer that this map type cannot do without. `None` for a raster type.
     pub fn main_layer(self) -> Option<&'static str> {
         match self {
             Self::Bubble => Some(hexbins::BUBBLE_LAYER),

@@ -25,18 +25,18 @@ use self::network::MODEL;
 use self::picture::Picture;
 use crate::words::significant;
 
-/// What the model makes of some points.
+/// The model's recommendation for a set of points, and measures of their density.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Verdict {
-    /// For each of [`MapType::RANKED`]. They are rounded, and add up to 1.
+    /// The probability of each of [`MapType::RANKED`], rounded so that they add up to 1.
     pub probabilities: [f64; 4],
     pub tone: Tone,
-    /// In the square that was looked at.
+    /// The number of points in the square that the model was shown.
     pub points: u64,
-    /// The share of them whose dots would be hidden under others.
+    /// The share of the points whose dots would be hidden under others.
     pub overdraw: f64,
-    /// The share of the square that their dots would cover, and how many times the usual density
-    /// their peaks have. Format 1 does not say.
+    /// `ink` is the share of the square that dots would cover, and `peak` is the ratio of peak density to
+    /// median density. Stores of format 1 have neither.
     #[serde(default)]
     pub ink: Option<f64>,
     #[serde(default)]
@@ -63,7 +63,7 @@ impl Verdict {
         }
     }
 
-    /// Best first.
+    /// The map types with their probabilities, best first.
     pub fn ranking(&self) -> Vec<(MapType, f64)> {
         let mut ranking: Vec<_> = MapType::RANKED.into_iter().zip(self.probabilities).collect();
         ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -71,7 +71,7 @@ impl Verdict {
     }
 }
 
-/// The recipe's `[advice]` table: what the map's maker has chosen instead.
+/// The recipe's `[advice]` table: the user's choices, which override the model's.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Overrides {

@@ -1,4 +1,4 @@
-//! The trained encoder, classifier and basemap tree. `tools/trainer/network.py` is their other half.
+//! Runs the trained encoder, classifier and basemap decision tree. See also `tools/trainer/network.py`.
 
 use std::sync::LazyLock;
 
@@ -53,7 +53,7 @@ impl Model {
             side /= stride;
         }
 
-        // The latent code's mean over the picture, its mean over the points, and their count.
+        // The classifier's inputs: the latent code's mean by area, its mean by points, and the point count.
         let (mut masses, depth, step) =
             (vec![0.0; side * side], code.len() / (side * side), SIDE / side);
         for (pixel, density) in picture.0.iter().enumerate() {
@@ -102,7 +102,7 @@ impl Layer {
         outputs
     }
 
-    /// `picture` is by row, column and channel, with zeros all round it.
+    /// A strided convolution with zero padding. `picture` is laid out by row, column and channel.
     fn convolve(&self, picture: &[f32], side: usize, stride: usize) -> Vec<f32> {
         let (depth, across) = (picture.len() / (side * side), side / stride);
         let reach =

@@ -1,17 +1,17 @@
-//! The adaptive density map that the model looks at, and three measures of its form.
+//! The adaptive density map that is the model's input, and measures of its form.
 
 use super::counts::{Counts, SIDE};
 
 /// The sides of the quadtree's leaves. A leaf's σ is a quarter of its side.
 const LEAVES: [usize; 5] = [64, 32, 16, 8, 4];
-/// A pixel is covered from so many points a pixel.
+/// A pixel counts as covered if its density is at least this, in points per pixel.
 const COVERED: f32 = 0.05;
 
-/// Points a pixel, row by row.
+/// A density map, in points per pixel, row by row.
 pub struct Picture(pub Vec<f32>);
 
 impl Picture {
-    /// A cell is split while it has more than a quarter of the root of all the points.
+    /// Blurs counts by a quadtree, whose cells split while they hold over `sqrt(total) / 4` points.
     pub fn of(counts: &Counts) -> Self {
         let crowd = counts.total().sqrt() / 4.0;
         let (mut left, mut density) = (counts.cells.clone(), vec![0.0; SIDE * SIDE]);
@@ -31,7 +31,7 @@ impl Picture {
         Self(density)
     }
 
-    /// What the tone is chosen by: the three aesthetics, and then ink, overdraw and the peak.
+    /// The inputs of the tone's decision tree: balance, simplicity, coverage, ink, overdraw and peak.
     pub fn measures(&self, counts: &Counts) -> [f64; 6] {
         let [balance, simplicity, coverage] = self.aesthetics();
         [balance, simplicity, coverage, counts.ink(), counts.overdraw(), self.peak()]
@@ -51,7 +51,7 @@ impl Picture {
         if least > 0.0 { quantile(0.99) / quantile(0.5) } else { 1.0 }
     }
 
-    /// Balance, simplicity and coverage: the paper's equations 7 to 9.
+    /// Balance, simplicity and coverage: equations 7 to 9 of the *GeoVis* paper.
     fn aesthetics(&self) -> [f64; 3] {
         let mut covered: Vec<bool> = self.0.iter().map(|&density| density >= COVERED).collect();
         let count = |part: fn(usize) -> bool| {
@@ -85,7 +85,7 @@ impl Picture {
     }
 }
 
-/// Adds a Gaussian for each count to `density`: along its row, then that row down the columns.
+/// Blurs `counts` with a separable Gaussian, and adds the result to `density`.
 fn spread(counts: &[f32], sigma: usize, density: &mut [f32]) {
     let reach = 3 * sigma;
     let height = |i: usize| libm::exp(-0.5 * (i.abs_diff(reach) as f64 / sigma as f64).powi(2));

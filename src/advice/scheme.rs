@@ -6,19 +6,19 @@ use std::sync::OnceLock;
 use super::{Colour, Tone, harmony};
 
 const COLOURS: usize = 5;
-/// The α of the paper's equation 11, which bars colours that are too dark or too pale.
+/// The α of the *GeoVis* paper's equation 11, which bars colours that are too dark or too pale.
 const ALPHA: f64 = 0.5;
 /// The least ΔE between two advised colours.
 const LEAST_DIFFERENCE: f64 = 45.0;
-/// With room to spare over 3:1, since marks are not quite opaque.
+/// The least contrast with the basemap. It is above WCAG's 3:1, since marks are not quite opaque.
 const LEAST_CONTRAST: f64 = 3.6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Advised {
     pub colour: Colour,
-    /// With the basemap's colours.
+    /// Moon and Spencer's measure of this colour together with the basemap's colours.
     pub harmony: f64,
-    /// The lesser of its ratios with land and with water.
+    /// The lesser of the colour's contrast ratios with land and with water.
     pub contrast: f64,
 }
 

@@ -8,7 +8,7 @@ use super::picture::Picture;
 use super::{Colour, Counts, Tone, advised, harmony};
 use crate::grid::Bounds;
 
-/// What the trainer gave for a set of points.
+/// The trainer's outputs for one synthetic set of points.
 #[derive(Deserialize)]
 struct Check {
     count: usize,
@@ -43,7 +43,7 @@ fn inference_gives_what_the_trainer_does() {
 
 #[test]
 fn harmony_is_order_over_complexity() {
-    // Contrast of hue and of value, and the same chroma; then a grey of similar value.
+    // The first pair contrasts in hue and value, with equal chroma. The second has a grey of similar value.
     assert!(
         (harmony::measure(&[[0.0, 3.0, 6.0], [50.0, 8.0, 6.0]]) - (1.7 + 3.7 + 0.8) / 4.0).abs()
             < 1e-9

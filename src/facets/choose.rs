@@ -41,19 +41,19 @@ const PLACE_WORDS: [&str; 22] = [
     "longitude",
     "latitude",
 ];
-/// A facet is positional if its typical level has under this share of the map's spatial variance.
+/// A facet is positional if its median level has under this share of the map's spatial variance.
 const CONFINED: f64 = 0.05;
-/// The limit that applies in place of the usual one to a column whose name speaks of a place.
+/// Replaces `CONFINED` for a column whose name has one of `PLACE_WORDS`.
 const CONFINED_IF_NAMED: f64 = 0.5;
 
-/// `category` is a facet however many values it has, and the `unwanted` columns never are.
+/// Chooses the facets. `category` is one however many values it has, and `unwanted` columns are not.
 pub fn choose(
     sample: &[Pick],
     columns: &[Column],
     category: Option<usize>,
     unwanted: &[usize],
 ) -> Vec<Facet> {
-    // A cell takes two bytes or more.
+    // A packed cell takes two bytes or more, which bounds the number of cells in a row.
     let cells: usize = sample.iter().map(|pick| columns.len().min(pick.row().0.len() / 2)).sum();
     let step = cells.div_ceil(MOST_CELLS).max(1);
     let mut cells: Vec<Vec<(Position, Value)>> = vec![Vec::new(); columns.len()];
@@ -100,7 +100,7 @@ pub fn choose(
     facets
 }
 
-/// The month, the weekday and the hour of a column of times, where they vary.
+/// Facets for the month, the weekday and the hour of a time column, except any that is constant.
 fn parts(column: usize, order: DateOrder, cells: &[(Position, Value)]) -> Vec<Facet> {
     let times: Vec<f64> =
         cells.iter().filter_map(|(_, value)| time::parse(&value.text(), order)).collect();
@@ -116,7 +116,7 @@ fn parts(column: usize, order: DateOrder, cells: &[(Position, Value)]) -> Vec<Fa
     TimePart::ALL.into_iter().filter_map(facet).collect()
 }
 
-/// The commonest values, if they are few enough to be kinds of thing.
+/// A column's commonest values, sorted. `None` if they repeat too little to be categories.
 fn names(cells: &[(Position, Value)], is_category: bool) -> Option<Vec<String>> {
     let mut counts: HashMap<_, usize> = HashMap::default();
     for (_, value) in cells {
@@ -138,7 +138,7 @@ fn is_date(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1' | b'2', _, _, _, b'-' | b'/', b'0' | b'1', _, b'-' | b'/', ..])
 }
 
-/// The median level's spatial variance as a share of the whole's, if there are levels to compare.
+/// The median level's spatial variance as a share of the map's. `None` if too few levels have points.
 fn spread(facet: &Facet, cells: &[(Position, Value)]) -> Option<f64> {
     #[derive(Clone, Copy, Default)]
     struct Moments {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::table::{Column, Value};
 use crate::time::{self, DateOrder, TimePart};
 
-/// A set of facets fits in the bits of a `u128`.
+/// The limit lets a set of facets fit in the bits of a `u128`.
 pub const MOST_FACETS: usize = 128;
 pub const MOST_LEVELS: usize = 250;
 /// The level and the bin of a missing value, and of a name too rare to have its own.
@@ -18,7 +18,7 @@ pub struct Facet {
     /// Whether the facet only restates where a point is, as a district or a postal code does.
     pub positional: bool,
     pub scale: Scale,
-    /// For a column of times: the part of them that this is, and how they are read.
+    /// For a time column: the part that the facet codes, such as the month, and the dates' field order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub part: Option<(TimePart, DateOrder)>,
 }
@@ -26,9 +26,9 @@ pub struct Facet {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Scale {
-    /// Sorted, unless they are months or days. Each is a level and a bin.
+    /// Text values, each its own level and bin. They are sorted, except for months and weekdays.
     Names(Vec<String>),
-    /// Rising.
+    /// Ranges of numbers, in ascending order.
     Ranges(Vec<Range>),
 }
 
@@ -56,13 +56,13 @@ impl Facet {
         usize::from(self.bin((self.levels() - 1) as u8)) + 1
     }
 
-    /// What requests and answers call it: `price`, or `month(time)`.
+    /// The facet's name in requests and answers, such as `price` or `month(time)`.
     pub fn name(&self, columns: &[Column]) -> String {
         let name = &columns[self.column].name;
         self.part.map_or_else(|| name.clone(), |(part, _)| format!("{}({name})", part.name()))
     }
 
-    /// The number that a cell of its column stands for.
+    /// A cell's value as a number. For a time facet, this is the month, the weekday or the hour.
     pub fn number(&self, value: Value) -> Option<f64> {
         match self.part {
             Some((part, order)) => Some(part.of(time::parse(&value.text(), order)?).into()),
@@ -86,8 +86,8 @@ impl Facet {
         level.filter(|&level| level < self.levels()).map_or(MISSING, |level| level as u8)
     }
 
-    /// A number that falls between two ranges is [`MISSING`], so that what is said of a level in
-    /// words is true of every point that has it.
+    /// Like `level`, but a number that falls between two ranges is [`MISSING`], so that a level's
+    /// description is true of every point that has the level.
     pub fn exact_level(&self, value: Value) -> u8 {
         let level = self.level(value);
         let Scale::Ranges(ranges) = &self.scale else { return level };

@@ -7,15 +7,15 @@
 use super::Range;
 use crate::words::significant;
 
-/// With no more distinct values than this, each is a bin.
+/// In a column with at most this many distinct values, each value is its own bin.
 const FEW_VALUES: usize = 12;
 const QUANTILES: usize = 64;
-/// The first and last quantiles are halved so many times, since rare kinds lie there.
+/// The first and last quantiles are halved this many times, since rare kinds of point lie in the tails.
 const TAIL_CUTS: u32 = 3;
 const TRIALS: usize = 8;
 const ITERATIONS: usize = 24;
 
-/// `sorted` is not empty.
+/// Cuts sorted values, of which there is at least one, into a range for each level.
 pub fn cut(sorted: &[f64]) -> Vec<Range> {
     let mut distinct = ends_of_runs(sorted);
     let mut bin_ends = if distinct.len() <= FEW_VALUES {
@@ -47,7 +47,7 @@ fn ends_of_runs(sorted: &[f64]) -> Vec<usize> {
         .collect()
 }
 
-/// An end near `end` that parts no equal values, at a round number if one is near.
+/// Moves the cut at index `end` so that it splits no equal values, to a round number if one is near.
 fn round_end(sorted: &[f64], end: usize) -> usize {
     let value = sorted[end.max(1) - 1];
     let after = |value: f64| sorted.partition_point(|&n| n <= value);
@@ -75,8 +75,8 @@ fn bin_ends(sorted: &[f64], distinct: usize) -> Vec<usize> {
     k_means(&values, &sums, centres).1.into_iter().map(|end| round_end(sorted, end)).collect()
 }
 
-/// Prices and counts have long tails, to which k-means would give nearly every bin. Those are
-/// compressed; and all are scaled, so that sums cannot overflow.
+/// Scales values so that sums cannot overflow, and compresses long tails, such as those of prices and
+/// counts, to which k-means would give nearly every bin.
 fn evened(sorted: &[f64]) -> Vec<f64> {
     let quantile = |share: f64| sorted[((sorted.len() - 1) as f64 * share) as usize];
     let (least, middle, most) = (quantile(0.0), quantile(0.5), quantile(1.0));
@@ -87,7 +87,7 @@ fn evened(sorted: &[f64]) -> Vec<f64> {
     sorted.iter().map(|value| libm::asinh((value / reach - middle / reach) / spread)).collect()
 }
 
-/// Lloyd's algorithm on a line. Gives the centres, and where each one's values end.
+/// Lloyd's algorithm in one dimension. Returns the centres, and the index at which each cluster ends.
 fn k_means(values: &[f64], sums: &[f64], mut centres: Vec<f64>) -> (Vec<f64>, Vec<usize>) {
     let mut ends = Vec::new();
     for _ in 0..ITERATIONS {

@@ -13,7 +13,7 @@ use crate::work::Halt;
 
 /// A map with no more points than this is sampled whole.
 const TYPICAL: u64 = 100_000;
-/// So many points of the highest priority join the sample, and up to so many of rare categories.
+/// The sample gains this many points of the highest priority, and up to as many of rare categories.
 const NOTABLE: usize = 10_000;
 const MOST_PER_CATEGORY: usize = 100;
 
@@ -24,9 +24,9 @@ pub struct Pick<'a> {
     packed: Cow<'a, [u8]>,
     pub key: Key,
     pub id: u64,
-    /// The point's place in the sample by importance, from 0.
+    /// The point's rank by importance within the sample, from 0.
     pub rank: u32,
-    /// Whether it was drawn by chance, and so may count in statistics.
+    /// Whether the point was drawn at random, and so may count in statistics.
     pub typical: bool,
 }
 
@@ -48,7 +48,7 @@ impl<'a> Pick<'a> {
     }
 }
 
-/// In the table's order. It is a step inside [`Partitions::once`].
+/// Draws the sample, and returns it in table order. Call this inside [`Partitions::once`].
 pub fn sample<'a>(name: &str, partitions: &'a Partitions) -> Result<Vec<Pick<'a>>, Halt> {
     let points = partitions.points;
     let (mut picks, notable) = partitions.gather(name, |table| {
@@ -69,7 +69,7 @@ pub fn sample<'a>(name: &str, partitions: &'a Partitions) -> Result<Vec<Pick<'a>
     Ok(picks)
 }
 
-/// One from each of equal ranges of the whole table's rows, chosen by a hash of the range's number.
+/// A stratified sample: one row from each equal range of the whole table, chosen by a hash of its number.
 fn typical(table: &Table, points: u64) -> Bag<Pick<'_>> {
     let count = points.min(TYPICAL);
     let row = |range: u64| {
@@ -90,7 +90,7 @@ fn important(table: &Table) -> Smallest<Precedence, Pick<'_>> {
     best
 }
 
-/// For each category that chance would all but miss, the points whose ids have the least hashes.
+/// For each category too rare for the random sample, the points whose ids have the smallest hashes.
 fn rare(table: &Table, points: u64) -> BTreeMap<u32, Smallest<u64, Pick<'_>>> {
     let mut found = BTreeMap::new();
     let Some(labels) = &table.category else { return found };

@@ -1,20 +1,20 @@
 //! The characters that a browser should draw with its own fonts.
 //!
-//! MapLibre does so only if the request for their range fails, and Mapbox GL drops the whole tile if
-//! it does. So every range is answered, and a style names the gaps under `font-faces`, which only
-//! MapLibre reads. The face given there lacks them too, so the browser falls back to its own.
+//! MapLibre uses local fonts only if a glyph request fails, but a failure makes Mapbox GL drop the tile.
+//! So every range is answered, and a style lists the gaps under `font-faces`, which only MapLibre reads.
+//! The face named there lacks those characters too, so the browser falls back to its own fonts.
 
 use std::ops::RangeInclusive;
 
-/// Shorter gaps are nearly all code points that are not assigned, and would only lengthen styles.
+/// Gaps shorter than this are nearly all unassigned code points, and would only lengthen styles.
 const SHORTEST_GAP: u32 = 24;
 
-/// MapLibre draws these itself in any case, and in the label's own weight: the scripts of South and
-/// South-East Asia, and those of East Asia. The last two also hold surrogates and private use.
+/// The scripts of South, South-East and East Asia, which MapLibre always draws itself, in the label's
+/// own weight. The last range also holds the surrogates and the private use area.
 const ALWAYS_LOCAL: [RangeInclusive<u32>; 4] =
     [0x0900..=0x109f, 0x1700..=0x17ff, 0x2e80..=0x9fff, 0xac00..=0xfaff];
 
-/// The ranges that `covered` leaves out, as CSS writes them.
+/// The ranges of code points that `covered` leaves out, in the syntax of CSS's `unicode-range`.
 pub fn gaps(covered: impl Iterator<Item = u32>) -> Vec<String> {
     let ends = [0x20, 0x7f, 0x90, 0xa0, u32::from(char::MAX) + 1];
     let mut covered: Vec<u32> =

@@ -1,4 +1,4 @@
-//! Draws one glyph as a signed distance field, to the measures that map clients assume.
+//! Draws one glyph as a signed distance field, with the metrics that map clients assume.
 
 use ab_glyph_rasterizer::{Point, Rasterizer, point};
 use sdf_glyph_renderer::{BitmapGlyph, clamp_to_u8};
@@ -11,14 +11,14 @@ use skrifa::{FontRef, MetadataProvider};
 use crate::varint::{self, zigzag};
 
 const EM_PIXELS: f32 = 24.0;
-/// Pixels of field around the ink.
+/// The margin of distance field around a glyph, in pixels.
 const BORDER: usize = 3;
-/// Pixels over which the field runs, and the share of that which lies inside the ink.
+/// The range of distances that the field encodes, in pixels. `CUT_OFF` is the share inside the glyph.
 const RADIUS: usize = 8;
 const CUT_OFF: f64 = 0.25;
 /// Clients measure a glyph's top from this far above the baseline.
 const ASCENT: i64 = 26;
-/// No letter is this many pixels across.
+/// A glyph wider or taller than this many pixels is left out, since no real letter is so large.
 const LARGEST: f32 = 250.0;
 
 pub struct Renderer<'a> {

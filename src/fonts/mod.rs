@@ -17,7 +17,7 @@ use crate::{varint, words};
 
 pub use typeset::{Bytes, FontId, Glyph, Line, Typesetter};
 
-/// The embedded font's names for shapes' eight weights, and their places on its weight axis.
+/// The embedded font's name and `wght` axis value for each of the eight weights of shape labels.
 /// The first two are a little heavier than their names, or a distance field would lose their strokes.
 pub const WEIGHTS: [(&str, f32); 8] = [
     ("Inter ExtraLight", 280.0),
@@ -45,19 +45,19 @@ pub struct Error {
 }
 
 struct Face {
-    /// Such as `notosansbold`: the family and style, in lower case with no spaces.
+    /// The family and style, in lower case with no spaces, such as `notosansbold`.
     name: String,
     bytes: Bytes,
 }
 
 pub struct Fonts {
-    /// The embedded font, the user's, and last one for clients that cannot use their own.
+    /// The embedded font, then the user's, then a fallback for clients that cannot use local fonts.
     faces: Vec<Face>,
-    /// The Unicode ranges that all but the last lack.
+    /// The Unicode ranges that neither the embedded font nor the user's fonts cover.
     pub gaps: Vec<String>,
 }
 
-/// Which glyphs a font stack stands for. There are few of these, however many stacks are asked for.
+/// The face and weight that a font stack resolves to. Any number of stacks share a few choices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Choice {
     first_face: usize,
@@ -82,7 +82,7 @@ impl Fonts {
         let fonts: Vec<_> =
             faces.iter().filter_map(Face::font).map(|font| font.charmap()).collect();
         let gaps = coverage::gaps(fonts.iter().flat_map(Charmap::mappings).map(|(code, _)| code));
-        // It has Hebrew, Arabic, Armenian and Georgian.
+        // This fallback font adds Hebrew, Arabic, Armenian and Georgian.
         faces.push(Face {
             name: "dejavusansbook".to_owned(),
             bytes: Arc::new(dejavu::sans::regular()),
@@ -90,13 +90,13 @@ impl Fonts {
         Ok(Self { faces, gaps })
     }
 
-    /// Their files, in the order that they are tried.
+    /// The font files, in the order in which they are searched for a character.
     pub fn files(&self) -> Vec<Bytes> {
         self.faces.iter().map(|face| Arc::clone(&face.bytes)).collect()
     }
 
-    /// A stack that names none of these fonts gets the embedded one, in the weight that its first
-    /// name suggests, so that a style written for other fonts still has labels.
+    /// Resolves a font stack. One that names no loaded font gets the embedded font, in the weight that its
+    /// first name suggests, so that a style written for other fonts still has labels.
     pub fn choose(&self, stack: &str) -> Choice {
         let names: Vec<String> = stack.split(',').map(words::plain).collect();
         let known = |name: &String| {
@@ -114,8 +114,8 @@ impl Fonts {
         }
     }
 
-    /// The glyphs from `256 × page`, each from the first font that has it. Those that none has are
-    /// left out, and clients draw the rest of the label.
+    /// Encodes the 256 glyphs from code point `256 × page`, each from the first font that has it. A glyph
+    /// that no font has is left out, and clients draw the rest of the label.
     pub fn glyphs(&self, choice: Choice, page: u16) -> Vec<u8> {
         let faces = std::iter::once(&self.faces[choice.first_face]).chain(&self.faces);
         let fonts: Vec<_> = faces.filter_map(Face::font).collect();

@@ -15,17 +15,17 @@ pub type Bytes = Arc<dyn AsRef<[u8]> + Send + Sync>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FontId {
-    /// A place among the typesetter's files.
+    /// An index into the typesetter's `files`.
     pub file: usize,
     pub weight: u16,
 }
 
-/// Lengths are in ems, and y runs down.
+/// A positioned glyph. Lengths are in ems, and y runs down.
 #[derive(Clone, Copy, Debug)]
 pub struct Glyph {
     pub font: FontId,
     pub id: u32,
-    /// From the start of its letter.
+    /// The glyph's position relative to the start of its letter.
     pub offset: [f64; 2],
     pub advance: f64,
 }
@@ -34,32 +34,32 @@ pub struct Glyph {
 #[derive(Clone, Debug)]
 pub struct Letter {
     pub glyphs: Vec<Glyph>,
-    /// In ems, with any kerning.
+    /// The letter's width in ems, including any kerning.
     pub advance: f64,
-    /// The letter's part of the line's text.
+    /// The letter's byte range in the line's text.
     pub text: Range<usize>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Line {
     pub text: String,
-    /// From left to right.
+    /// In visual order, from left to right.
     pub letters: Vec<Letter>,
 }
 
 impl Line {
-    /// In ems.
+    /// The line's width in ems.
     pub fn width(&self) -> f64 {
         self.letters.iter().map(|letter| letter.advance).sum()
     }
 
-    /// Whether some font has each of its characters.
+    /// Whether every character of the line was found in some font.
     pub fn is_whole(&self) -> bool {
         self.letters.iter().flat_map(|letter| &letter.glyphs).all(|glyph| glyph.id != 0)
     }
 
-    /// Whether it has a script whose letters join, and so must not be spaced out: Arabic and its
-    /// neighbours, those of South Asia, or Mongolian.
+    /// Whether the line's letters join, and so must not be spaced out: Arabic and its neighbouring scripts,
+    /// those of South Asia, or Mongolian.
     pub fn is_joined(&self) -> bool {
         self.text.contains(|c| matches!(c, '\u{600}'..='\u{dff}' | '\u{1800}'..='\u{18af}' | '\u{fb50}'..='\u{fefc}'))
     }
@@ -77,7 +77,7 @@ impl Typesetter {
         Self { files, instances: HashMap::default(), buffer: Buffer::new() }
     }
 
-    /// Breaks and other control characters become spaces.
+    /// Shapes text as one line. Line breaks and other control characters become spaces.
     pub fn shape(&mut self, text: &str, weight: f32) -> Line {
         let words = text
             .split(|c: char| c.is_whitespace() || !crate::words::is_printable(c) || c.is_control());
@@ -102,7 +102,7 @@ impl Typesetter {
         Line { text, letters }
     }
 
-    /// Cuts a run where its font must change. Spaces, marks and joiners stay with what they follow.
+    /// Splits a run where the font must change. Spaces, marks and joiners keep the previous font if they can.
     fn by_file(&self, text: &str, run: Range<usize>) -> Vec<(usize, Range<usize>)> {
         let charmaps: Vec<_> =
             (0..self.files.len()).map(|file| self.font(file).map(|font| font.charmap())).collect();

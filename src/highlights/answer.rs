@@ -1,4 +1,4 @@
-//! From a request to its answer.
+//! Builds the JSON answer to a request for highlights.
 
 use std::time::{Duration, Instant};
 
@@ -25,8 +25,7 @@ use crate::store::{Fault, Sampled};
 const DEFAULT_HIGHLIGHTS: usize = 10;
 const DEFAULT_TIME_LIMIT_MS: f64 = 200.0;
 const LISTED_FACETS: usize = 100;
-/// The extra candidates for each highlight, when the profile is empty and only importance ranks
-/// them.
+/// Extra candidates per highlight when no interest is known, and only importance ranks the points.
 const IMPORTANT_PER_HIGHLIGHT: usize = 4;
 
 impl Highlighter<'_> {
@@ -76,7 +75,7 @@ impl Highlighter<'_> {
             "notices": notices,
         });
         for &Candidate { point, .. } in &highlights {
-            // A point that the reader came upon first is still their own find, should they like it.
+            // A point that the reader has already looked at is not marked, so liking it counts as a find.
             if !profile.examples.has_looked_at(&pool.levels_of(point)) {
                 profile.note_suggested(pool.ids[point]);
             }
@@ -128,7 +127,7 @@ impl Highlighter<'_> {
         })
     }
 
-    /// Each with how it fares against the latest likes and dislikes.
+    /// The reader's stated rules, each with how many of the latest liked and disliked points fit it.
     fn stated(&self, profile: &Profile) -> Result<Value, Fault> {
         let manifest = &self.store.manifest;
         let mut judged = [Vec::new(), Vec::new()];
@@ -213,7 +212,7 @@ impl Highlighter<'_> {
     }
 }
 
-/// The areas as features, and the tour. Each interesting point stands for `scale` of the map's.
+/// The areas of interest as GeoJSON, and the tour's stops. An interesting point stands for `scale` points.
 fn areas(
     pool: &Pool,
     highlights: &[Candidate],

@@ -12,9 +12,9 @@ use crate::store::{Fault, Point, Sampled, Store};
 use crate::table::Value;
 use crate::view::{View, Viewport};
 
-/// The sample is used for a box only if it has this many typical points there.
+/// The in-memory sample is used for a box only if it has at least this many typical points there.
 const LEAST_SAMPLED: usize = 150;
-/// Otherwise up to this many points are read from the store.
+/// The most points read from the store to estimate a box that the sample covers too thinly.
 const MOST_READ: usize = 3000;
 
 /// A store's sample and the bitmaps over it. It is loaded once, when it is first needed.
@@ -61,7 +61,7 @@ pub(super) struct Subset<'a> {
     read: Option<Pool>,
     /// Indices into [`Subset::pool`].
     pub points: Vec<usize>,
-    /// How many points of the map each of these stands for.
+    /// How many points of the map each of `points` stands for.
     pub scale: f64,
 }
 
@@ -72,12 +72,12 @@ impl Subset<'_> {
 }
 
 impl<'a> Highlighter<'a> {
-    /// `index` is that of `view`.
+    /// `index` must have been loaded from `view`.
     pub fn new(view: &'a View<'a>, index: &'a Index) -> Self {
         Self { store: view.store, view, index }
     }
 
-    /// A point of the whole map, whether or not the view has it.
+    /// Finds a point by id in the whole store, even if the view's filter excludes it.
     pub(super) fn any_point(&self, id: u64) -> Result<Option<Point>, Fault> {
         View::whole(self.store).point(id)
     }

@@ -14,12 +14,12 @@ use crate::grid::{Bounds, LonLat, Position, TILE_PIXELS, WORLD};
 const HULL_VERTICES: u32 = 16;
 const KEPT_VERTICES: usize = 40;
 
-/// World units in one pixel at a zoom that need not be whole.
+/// The width of a pixel in world units, at a zoom that may be fractional.
 pub fn pixel(zoom: f64) -> f64 {
     WORLD / f64::from(TILE_PIXELS) / zoom.exp2()
 }
 
-/// The copy of `x` that is within half a world of `near`.
+/// Shifts `x` by whole worlds, to within half a world of `near`.
 pub fn nearest_copy(x: f64, near: f64) -> f64 {
     x + ((near - x) / WORLD).round() * WORLD
 }
@@ -34,8 +34,7 @@ pub fn coord(position: Position) -> Coord {
 pub struct WorldPolygon(pub Polygon);
 
 impl WorldPolygon {
-    /// The convex hull of some points, grown by `margin`, approximated by its extremes in 16
-    /// directions.
+    /// The convex hull of some points, grown by `margin` and approximated by its extremes in 16 directions.
     pub fn around(points: &[Coord], margin: f64) -> Self {
         let vertex = |i: u32| {
             let (y, x) = (f64::from(i) / f64::from(HULL_VERTICES) * TAU).sin_cos();
@@ -54,7 +53,7 @@ impl WorldPolygon {
         self.0.unsigned_area()
     }
 
-    /// The copy of this polygon that is nearest to `other`, if their boxes meet.
+    /// This polygon, shifted by whole worlds to lie nearest `other`. `None` if their boxes do not meet.
     pub fn beside(&self, other: &Self) -> Option<Polygon> {
         let (ours, theirs) = (self.extent(), other.extent());
         let shift = nearest_copy(ours.center().x, theirs.center().x) - ours.center().x;
@@ -73,7 +72,7 @@ impl WorldPolygon {
         }
     }
 
-    /// A test of whether a position is inside, with an index of the edges.
+    /// Returns a point-in-polygon test, which indexes the edges for speed.
     pub fn matcher(&self) -> impl Fn(Position) -> bool + use<> {
         let extent = self.extent();
         let index = IntervalTreeMultiPolygon::new(&MultiPolygon(vec![self.0.clone()]));

@@ -152,7 +152,7 @@ fn list_or_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
 }
 
 impl Request {
-    /// An empty body counts as `{}`.
+    /// Parses and checks a request's JSON body. An empty body counts as `{}`.
     pub fn parse(body: &[u8]) -> Result<Self, Error> {
         if body.len() > LARGEST_BODY {
             return Err(invalid("body", "the limit is 1 MB"));
@@ -270,7 +270,7 @@ impl Shape {
         }
     }
 
-    /// `None` if the coordinates are not those of polygons.
+    /// The shape's polygons in world units. `None` if its coordinates are not valid rings.
     pub fn world_polygons(&self) -> Option<Vec<WorldPolygon>> {
         let vertex = |position: &Vec<f64>| match position[..] {
             [lon, lat, ..] if LONGITUDES.contains(&lon) && LATITUDES.contains(&lat) => {

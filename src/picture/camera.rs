@@ -9,7 +9,7 @@ use crate::grid::{Bounds, LonLat, MAX_LATITUDE, TILE_PIXELS, TileId, WORLD, Zoom
 use crate::store::Manifest;
 
 const DEEPEST: f64 = 22.0;
-/// The share of the picture that a first view fills.
+/// The share of the picture's width or height that the data fills when no box is requested.
 const FILLED: f64 = 0.9;
 const PREVIEW: Size = Size([540.0, 360.0]);
 
@@ -22,13 +22,13 @@ pub struct Camera {
 }
 
 impl Camera {
-    /// All of the request's box is in it.
+    /// A camera that shows all of the request's box, or else the map's default view.
     pub fn of(request: &Request, manifest: &Manifest) -> Self {
         if let Some(bounds) = request.bounds {
             return Self::around(bounds, request.size.0);
         }
         let fitted = Self::around(manifest.view, request.size.0);
-        // A map of the whole world has no margin, where it would begin again.
+        // A map of the whole world gets no margin, since the world would repeat there.
         let one_world = (request.size.0[0] / f64::from(TILE_PIXELS)).log2().min(fitted.zoom);
         let zoom = (fitted.zoom + FILLED.log2())
             .max(one_world)
@@ -63,7 +63,7 @@ impl Camera {
         self.zoom.exp2() * f64::from(TILE_PIXELS) / WORLD
     }
 
-    /// From world units, which may run on past the world's edge.
+    /// Converts world units, which may run past the world's edge, to the picture's pixels.
     pub fn project(self, at: Xy) -> Xy {
         let scale = self.pixels_per_unit();
         [0, 1].map(|axis| (at[axis] - self.centre[axis]) * scale + self.size[axis] / 2.0)
@@ -74,13 +74,13 @@ impl Camera {
         (0..2).all(|axis| max[axis] >= 0.0 && min[axis] <= self.size[axis])
     }
 
-    /// Rasters come from the nearest zoom, and vectors from the one below.
+    /// The zoom of the tiles to draw: the camera's, rounded for rasters and rounded down for vectors.
     pub fn tile_zoom(self, manifest: &Manifest, map_type: MapType) -> Zoom {
         let zoom = if map_type.main_layer().is_some() { self.zoom } else { self.zoom.round() };
         Zoom::clamped(zoom as u8).clamp(manifest.min_zoom, manifest.max_zoom)
     }
 
-    /// The columns and the rows of the tiles within `margin` pixels. Columns run on past 180°.
+    /// The tile columns and rows within `margin` pixels of the picture. Columns run on past 180°.
     pub fn span(self, zoom: Zoom, margin: f64) -> [RangeInclusive<i64>; 2] {
         let [[west, east], [north, south]] = [0, 1].map(|axis| {
             let reach = (self.size[axis] / 2.0 + margin) / self.pixels_per_unit();
@@ -90,7 +90,7 @@ impl Camera {
         [west..=east, north.max(0)..=south.min(i64::from(zoom.tiles_across()) - 1)]
     }
 
-    /// Each of those tiles, with its column and its row.
+    /// Each tile within `margin` pixels of the picture, with its unwrapped column and its row.
     pub fn tiles(self, zoom: Zoom, margin: f64) -> impl Iterator<Item = (TileId, [i64; 2])> {
         let [columns, rows] = self.span(zoom, margin);
         let tile = move |x: i64, y| TileId {

@@ -20,15 +20,15 @@ use crate::store::Manifest;
 use crate::style::{self, Legend, Links, Options};
 use crate::view::{MOST_HELD, View};
 
-/// More are under a picture only if it looks from far outside a map's first zoom.
+/// The most tiles under one picture. Only a view from far below the map's first zoom needs more.
 const MOST_TILES: usize = 1024;
 const MOST_PREVIEW_POINTS: usize = 3000;
 
-/// What is to be drawn.
+/// The data, style options and fonts that a picture is drawn from.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub view: &'a View<'a>,
-    /// At the options' granularity, and fitted to the view's rows at the camera's zoom.
+    /// The manifest at the options' granularity, with scales fitted to the view at the camera's zoom.
     pub manifest: &'a Manifest,
     pub options: Options,
     pub fonts: &'a Fonts,
@@ -38,11 +38,11 @@ pub struct Picture {
     pub bytes: Vec<u8>,
     /// How many members' names are drawn along shapes.
     pub names: usize,
-    /// The texts that have a character which no font has. Labels and names among them are left out.
+    /// The texts with a character that no font has. Labels and names among them are not drawn.
     pub lacking: Vec<String>,
 }
 
-/// The request has been checked against its limits.
+/// Draws and encodes a picture. The caller must have checked `request` against its limits.
 pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
     let resolution = if request.scale >= 1.5 { Resolution::Double } else { Resolution::Single };
     let subject = Subject { options: Options { resolution, ..subject.options }, ..subject };
@@ -67,7 +67,7 @@ pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
     let mut composer = Composer::new(subject, camera, Some(request));
     composer.scene.title = request.title.clone().unwrap_or_else(|| about.name.clone());
 
-    // The furniture is set first, so that labels keep clear of it, and is drawn last.
+    // The title, legend and scale bar are placed first, so that labels avoid them, and are drawn last.
     let mut furniture = Furniture::new(camera, subject.options.tone, &mut composer.lettering);
     if !request.is_bare {
         let under: Vec<&str> =
@@ -148,7 +148,7 @@ impl<'a> Composer<'a> {
                 format!("it spans over {MOST_TILES} tiles of zoom {zoom}. Show less"),
             ));
         }
-        // The typographic map sets its own outlines, tags and names, with the shapes' fill.
+        // A typographic map takes only the shapes' fill from the style, and draws its own outlines and text.
         let is_typographic = options.map_type == MapType::Shapes && self.request.is_some();
         let is_drawn = |layer: &Layer| match layer.source_layer() {
             Some(name) if is_typographic && name.starts_with("shape") => layer.kind() == "fill",
@@ -178,7 +178,7 @@ impl<'a> Composer<'a> {
                     self.scene.ground = paint.map_or(self.scene.ground, |paint| paint.colour);
                 }
                 ("raster", _) if let Some(raster) = options.raster() => {
-                    // A preview is shown at a fraction of its size, so its dots are those of a zoom further out.
+                    // A preview is shown small, so its dots come from two zooms further out.
                     let out = if self.request.is_none() && options.map_type == MapType::Dots {
                         2
                     } else {
@@ -215,7 +215,7 @@ impl<'a> Composer<'a> {
             }
         }
         if self.request.is_none() && options.map_type == MapType::Scatter {
-            // A preview is shown at a fraction of its size, where the points would vanish.
+            // A preview is shown small, so its points are enlarged to stay visible.
             for item in &mut self.scene.items {
                 if let Item::Circle { radius, .. } = item {
                     *radius = radius.max(3.0);

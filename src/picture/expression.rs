@@ -16,7 +16,7 @@ enum Outcome<'a> {
     Text(Cow<'a, str>),
 }
 
-/// What an expression can read.
+/// The zoom and the feature's properties, which an expression can read.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub zoom: f64,
@@ -28,7 +28,7 @@ impl<'a> Context<'a> {
         if let Outcome::Number(number) = self.evaluate(expression) { Some(number) } else { None }
     }
 
-    /// Empty for a missing value.
+    /// Evaluates an expression as text, which is empty for a missing value.
     pub fn text(self, expression: &'a Json) -> Cow<'a, str> {
         match self.evaluate(expression) {
             Outcome::Null => "".into(),
@@ -77,7 +77,7 @@ impl<'a> Context<'a> {
             ("to-string", [only]) => Some(Outcome::Text(self.text(only))),
             ("number-format", [count, _]) => text(words::grouped(self.number(count)? as u64)),
             ("concat", _) => text(arguments.iter().map(|each| self.text(each)).collect()),
-            // These two count bytes, where MapLibre counts UTF-16. One only ever feeds the other.
+            // `index-of` and `slice` count bytes, not MapLibre's UTF-16 units. They only feed each other.
             ("index-of", [part, whole]) => number(self.text(whole).find(&*self.text(part))? as f64),
             ("slice", [whole, from, to]) => text(
                 self.text(whole)

@@ -1,4 +1,4 @@
-//! The features of the vector tiles under a picture, each once and whole.
+//! Reads the features of the vector tiles under a picture, and joins those that tile edges cut.
 
 use std::collections::BTreeMap;
 
@@ -22,11 +22,11 @@ const MOST_BYTES: usize = 64 << 20;
 pub struct Tiles {
     camera: Camera,
     pub zoom: Zoom,
-    /// Each with its column and its row.
+    /// Each tile's id, its unwrapped column and row, and its bytes.
     encoded: Vec<(TileId, [i64; 2], Vec<u8>)>,
 }
 
-/// One feature. It is a point if it has one ring of one vertex.
+/// One feature, in the picture's pixels. A point has one ring of one vertex.
 pub struct Mark<'a> {
     pub id: u64,
     pub tags: Vec<(&'a str, Value<'a>)>,
@@ -45,7 +45,7 @@ impl Tiles {
         let (mut reader, mut tiles, mut total) = (view.tiles(), Vec::new(), 0);
         for (tile, place) in camera.tiles(zoom, MARGIN).take_while(|_| !layers.is_empty()) {
             view.check_wanted()?;
-            // Tiles end to end are one tile with all their layers.
+            // Concatenated vector tiles form one valid tile with all their layers.
             let mut bytes = Vec::new();
             if layers.iter().any(|name| !is_regridded(name)) {
                 bytes = reader
@@ -67,10 +67,10 @@ impl Tiles {
         Ok(Self { camera, zoom, encoded: tiles })
     }
 
-    /// The marks of one layer, in the order that they first come.
+    /// The features of one layer, in order of first appearance.
     pub fn marks(&self, name: &str) -> Result<Vec<Mark<'_>>, Fault> {
         let origin = self.encoded.first().map_or([0; 2], |tile| tile.1);
-        // Each with its rings in tile units from the origin, and whether several tiles gave those.
+        // Each feature, its rings in tile units from `origin`, and whether they come from several tiles.
         let mut found: Vec<(mvt::Feature, Vec<Vec<Point>>, bool)> = Vec::new();
         let mut polygons = BTreeMap::new();
         for (tile, place, bytes) in &self.encoded {

@@ -10,7 +10,7 @@ use crate::grid::{Zoom, km_per_unit};
 use crate::style::{Key, Legend};
 use crate::words;
 
-/// Lengths here are in units, each a pixel in a small picture and more in a poster.
+/// Lengths in this file are multiples of `Furniture::unit`, which grows with the picture's size.
 const MARGIN: f64 = 16.0;
 const PADDING: f64 = 10.0;
 const SMALL: f64 = 11.5;
@@ -53,7 +53,7 @@ impl Panel {
         self.parts.push(PanelItem::Text { line, at, size, opacity });
     }
 
-    /// Under all that it has so far.
+    /// Adds a line of text below the panel's other content.
     fn row(&mut self, line: Line, size: f64, opacity: f64) {
         self.text(line, [0.0, self.size[1] + size], size, opacity);
         self.size[1] += 1.4 * size;
@@ -66,7 +66,7 @@ impl<'a> Furniture<'a> {
         Self { camera, tone, unit, lettering, items: Vec::new() }
     }
 
-    /// Cut short, with an ellipsis, where it would be wider than `room`.
+    /// Shapes a line of text, cut short with an ellipsis if it would be wider than `room`.
     fn line(&mut self, text: &str, weight: f32, (size, room): (f64, f64)) -> Line {
         let mut kept: Vec<char> = text.chars().take(300).collect();
         let mut line = self.lettering.shape(&String::from_iter(&kept), weight);
@@ -121,7 +121,7 @@ impl<'a> Furniture<'a> {
     }
 
     fn list(&mut self, key: &Key, panel: &mut Panel) {
-        // A mark whose size has a meaning is as large here as on the map.
+        // A legend entry that shows a size is drawn as large as on the map.
         let radii: Vec<f64> = key
             .entries
             .iter()
@@ -145,7 +145,7 @@ impl<'a> Furniture<'a> {
     fn ramp(&mut self, key: &Key, panel: &mut Panel) {
         let (top, step) = (panel.size[1] + 2.0, RAMP_WIDTH / key.entries.len() as f64);
         for (place, entry) in key.entries.iter().enumerate() {
-            // Each runs on under the later ones, which are opaque, so that no seam shows.
+            // Each swatch extends under the next, which is opaque, so that no seam shows.
             let solid = |paint: Paint| {
                 Paint::from(self.tone.ground().land.mix(paint.colour, paint.opacity))
             };
@@ -166,7 +166,7 @@ impl<'a> Furniture<'a> {
         panel.size = [panel.size[0].max(RAMP_WIDTH), top + 26.0];
     }
 
-    /// The bar is true at the latitude of the picture's middle.
+    /// Adds the scale bar and the credit. The bar is true at the latitude of the picture's centre.
     pub fn scale_and_credit(&mut self, credit: &str) {
         let metres_a_unit =
             1000.0 * km_per_unit(self.camera.centre[1]) / self.camera.pixels_per_unit() * self.unit;

@@ -1,4 +1,4 @@
-//! Level labels, each set only where it has room.
+//! Horizontal labels, each placed only where it has room.
 
 use std::collections::BTreeSet;
 
@@ -9,10 +9,10 @@ use crate::fonts::{Line, Typesetter};
 /// In ems: from one baseline to the next, and from the middle of a line down to its baseline.
 const LEADING: f64 = 1.2;
 const TO_BASELINE: f64 = 0.36;
-/// A longer text is not shaped at all.
+/// A label or a name with more characters than this is left out.
 const MOST_CHARACTERS: usize = 200;
 
-/// What all of a picture's text shares.
+/// The state that all of a picture's text shares: the fonts, and the space already taken.
 pub struct Lettering {
     pub typesetter: Typesetter,
     pub room: Room,
@@ -22,30 +22,29 @@ pub struct Lettering {
 
 pub struct Label<'a> {
     pub text: &'a str,
-    /// Where the label's middle is.
+    /// The position of the label's centre.
     pub at: Xy,
     pub size: f64,
     pub weight: f32,
-    /// The width that the label is wrapped to. As in MapLibre, it is cut into as many even lines as
-    /// that takes.
+    /// The width to wrap at. As in MapLibre, a longer label is split into lines of even length.
     pub most_ems: f64,
-    /// The pixels that are kept clear around it.
+    /// The margin kept clear around the label, in pixels.
     pub padding: f64,
     pub fill: Paint,
     pub halo: Option<Stroke>,
 }
 
 impl Lettering {
-    /// A character that no font has is drawn as an empty box.
+    /// Shapes a line of text. A character that no font has is drawn as an empty box.
     pub fn shape(&mut self, text: &str, weight: f32) -> Line {
-        // They only mark where a line may break, and a reader of the PDF would lose the name.
+        // Drop the invisible line-break hints, which would stop a PDF reader from finding the name.
         let line =
             self.typesetter.shape(&text.replace(['\u{ad}', '\u{200b}', '\u{feff}'], ""), weight);
         self.lacking.extend((!line.is_whole()).then(|| line.text.clone()));
         line
     }
 
-    /// `None` unless all of it can be drawn.
+    /// Shapes a line of text. `None` if it is empty, is too long or has a character that no font has.
     pub fn shape_whole(&mut self, text: &str, weight: f32) -> Option<Line> {
         let is_short = text.chars().nth(MOST_CHARACTERS).is_none();
         is_short
@@ -53,7 +52,7 @@ impl Lettering {
             .filter(|line| line.is_whole() && !line.letters.is_empty())
     }
 
-    /// Nothing if it has no room.
+    /// Lays out a label and reserves its space. Returns no items if it does not fit or cannot be drawn.
     pub fn set(&mut self, label: &Label) -> Vec<Item> {
         let Label { at: [x, y], size, weight, padding, .. } = *label;
         let whole = ems(label.text);
@@ -85,7 +84,7 @@ impl Lettering {
     }
 }
 
-/// Roughly.
+/// A rough estimate of a text's width in ems, without shaping it.
 fn ems(text: &str) -> f64 {
     let width = |character: char| match character {
         ' ' | '\n' | ',' | '.' | 'I' | 'i' | 'l' => 0.27,
@@ -95,7 +94,7 @@ fn ems(text: &str) -> f64 {
     text.chars().map(width).sum()
 }
 
-/// Breaks a line where that brings its parts nearer to `width` ems.
+/// Wraps text into lines, breaking wherever that brings them nearer to `width` ems.
 fn wrapped(text: &str, width: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_inclusive([' ', '/', '-']) {

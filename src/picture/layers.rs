@@ -39,7 +39,7 @@ impl<'a> Layer<'a> {
         }
     }
 
-    /// A symbol layer draws nothing here, since its labels need room.
+    /// Draws a fill, line or circle layer. Symbol layers are drawn by `draw_labels`.
     pub fn draw(self, marks: &[Mark], items: &mut Vec<Item>) {
         for mark in self.in_order(marks, "circle-sort-key") {
             let own = self.of(mark);
@@ -48,7 +48,7 @@ impl<'a> Layer<'a> {
                 is_shown.then(|| Item::Polygon { rings: mark.rings.clone(), fill, stroke })
             };
             items.extend(match self.kind() {
-                // MapLibre's outline is one pixel wide, and soft.
+                // MapLibre's outline is one pixel wide and antialiased, so it looks a little thinner.
                 "fill" => polygon(
                     own.paint("fill-color", "fill-opacity"),
                     own.paint("fill-outline-color", "fill-opacity").map(|paint| paint.stroke(0.8)),
@@ -67,7 +67,7 @@ impl<'a> Layer<'a> {
     fn circle(self, mark: &Mark) -> Option<Item> {
         let (own, at) = (self.of(mark), mark.rings[0][0]);
         let rim = own.number("circle-stroke-width").unwrap_or(0.0);
-        // MapLibre fades the last pixel of a radius, and its stroke lies outside.
+        // MapLibre fades the last pixel of a circle's radius, and draws the stroke outside that radius.
         let radius = own.number("circle-radius")?;
         let radius = (radius - 0.5).max(radius / 2.0) + rim / 2.0;
         let stroke = own
@@ -110,7 +110,7 @@ pub struct Properties<'a> {
 }
 
 impl<'a> Properties<'a> {
-    /// From its paint or its layout.
+    /// A property's expression, from the layer's `paint` or else its `layout`.
     fn get(self, name: &str) -> &'a Json {
         self.json["paint"].get(name).unwrap_or_else(|| &self.json["layout"][name])
     }
@@ -127,7 +127,7 @@ impl<'a> Properties<'a> {
         self.context.text(self.get("text-field"))
     }
 
-    /// The defaults are MapLibre's.
+    /// A label in the layer's text style, with MapLibre's defaults for its width and padding.
     pub fn label(self, text: &str, at: [f64; 2]) -> Option<Label<'_>> {
         let font = fonts::WEIGHTS.iter().find(|(name, _)| self.get("text-font")[0] == *name);
         let halo =

@@ -1,4 +1,4 @@
-//! Finished maps without a browser.
+//! Draws finished maps as image files, without a browser.
 //!
 //! The map's own MapLibre style is read for its colours and sizes, so a picture cannot drift from
 //! the explorer. What it draws goes into one [`scene`], which is written as SVG, PDF or pixels.

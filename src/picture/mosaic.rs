@@ -9,10 +9,10 @@ use crate::store::Fault;
 use crate::style::Raster;
 use crate::view::View;
 
-/// A sharper image than this many pixels would take more memory than the picture itself.
+/// Above this many pixels, a mosaic falls back to single resolution, or it would outgrow the picture itself.
 const MOST_SHARP_PIXELS: f64 = 64e6;
 
-/// `None` if it would be clear.
+/// Stitches the raster tiles under the camera into one image. `None` if it would be fully transparent.
 pub fn of(
     view: &View,
     (camera, zoom): (Camera, Zoom),
@@ -25,7 +25,7 @@ pub fn of(
     let (pixel, side, corner) =
         (pixel_at(resolution), resolution.side() as i64, camera.project([0.0; 2]));
 
-    // In the zoom's pixels from the world's corner, with one to spare on each side.
+    // The mosaic's origin and size, in tile pixels from the world's corner, with a margin of one pixel.
     let first = corner.map(|at| (-at / pixel).floor() as i64 - 1);
     let [width, height] = camera.size.map(|length| (length / pixel).ceil() as i64 + 3);
     let Some(mut mosaic) = Pixmap::new(width as u32, height as u32) else { return Ok(None) };

@@ -34,7 +34,7 @@ pub fn render(
     compose::draw(Subject { view: &view, manifest, options, fonts }, request)
 }
 
-/// For a picture of a filter's matches. Its scales are fitted only at the zoom that is drawn.
+/// The manifest for a picture of a filter's matches, with scales fitted only at the zoom that is drawn.
 pub fn manifest_of_matches(
     view: &Filtered,
     options: Options,

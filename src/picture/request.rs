@@ -1,4 +1,4 @@
-//! What a picture is asked to be, and how large it may be.
+//! A picture's options, and the limits on its size.
 
 use std::str::FromStr;
 
@@ -94,22 +94,22 @@ impl FromStr for Size {
 #[derive(Clone, Debug)]
 pub struct Request {
     pub format: Format,
-    /// `None` for the map's first view.
+    /// The box to show. `None` for the map's default view.
     pub bounds: Option<Bounds>,
     pub size: Size,
-    /// The pixels of the file for each CSS pixel, along one side.
+    /// Output pixels per CSS pixel, along one side.
     pub scale: f64,
-    /// `None` for the map's name.
+    /// The picture's title. `None` uses the map's name.
     pub title: Option<String>,
     /// The filter's text, which goes under the title.
     pub filter: Option<String>,
-    /// Without title, legend, scale bar or credit.
+    /// Whether to leave out the title, the legend, the scale bar and the credit.
     pub is_bare: bool,
-    /// For shapes: in the ink of the basemap alone.
+    /// Whether to draw shapes in the basemap's text colour alone.
     pub is_colourless: bool,
 }
 
-/// In millions of pixels.
+/// The largest picture allowed, in millions of pixels: `size` before scaling, and `scaled` after.
 #[derive(Clone, Copy)]
 pub struct Limits {
     size: f64,
@@ -117,20 +117,20 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// A0 at 300 dpi.
+    /// The limits for a picture written to a file: enough for A0 at 300 dpi.
     pub const FILE: Self = Self { size: 16.0, scaled: 150.0 };
-    /// A2 at 200 dpi.
+    /// The limits for a picture that the server draws: enough for A2 at 200 dpi.
     pub const SERVED: Self = Self { size: 4.0, scaled: 16.0 };
 }
 
 impl Request {
     const SIDES: [f64; 2] = [64.0, 8000.0];
     const SCALES: [f64; 2] = [0.25, 8.0];
-    /// WebP allows no more.
+    /// The longest side that WebP allows, in pixels.
     const MOST_SCALED_SIDE: u32 = 16_383;
     const MOST_TITLE_CHARACTERS: usize = 200;
 
-    /// The width and height of a file of pixels.
+    /// The width and height of raster output, in pixels.
     pub fn pixels(&self) -> [u32; 2] {
         self.size.0.map(|side| (side * self.scale).round() as u32)
     }

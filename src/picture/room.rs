@@ -1,4 +1,4 @@
-//! The parts of a picture that text has taken, so that no more is put there.
+//! Collision detection for text: records the parts of a picture that text already covers.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
@@ -10,7 +10,7 @@ use super::scene::{Stand, Xy, extent};
 pub struct Quad(pub [Xy; 4]);
 
 impl Quad {
-    /// From one corner to the opposite one, both measured from where a letter stands.
+    /// The rectangle between two opposite corners, given relative to a letter's position and direction.
     pub fn on(stand: Stand, [[left, top], [right, bottom]]: [Xy; 2]) -> Self {
         Self(
             [[left, bottom], [right, bottom], [right, top], [left, top]]
@@ -22,7 +22,7 @@ impl Quad {
         Self::on(Stand { at: [0.0; 2], along: [1.0, 0.0] }, corners)
     }
 
-    /// Whether two quadrilaterals overlap, by the separating axis theorem. To touch is not to overlap.
+    /// Whether two rectangles overlap, by the separating axis theorem. Touching does not count.
     pub fn overlaps(&self, other: &Self) -> bool {
         const SLACK: f64 = 1e-7;
         let axes = [self, other].into_iter().flat_map(|Self([a, b, c, _])| {
@@ -49,7 +49,7 @@ impl Room {
         Self { size, taken: RTree::new() }
     }
 
-    /// Whether it is wholly in the picture, and on nothing that is taken.
+    /// Whether `quad` is wholly in the picture, and overlaps nothing already placed.
     pub fn is_free(&self, quad: &Quad) -> bool {
         let [min, max] = extent(&quad.0);
         (0..2).all(|axis| min[axis] >= 0.0 && max[axis] <= self.size[axis]) && !self.is_taken(quad)

@@ -31,7 +31,7 @@ pub enum Item {
         fill: Paint,
         stroke: Option<Stroke>,
     },
-    /// `pixel` is the side of one of its pixels.
+    /// A raster image. `pixel` is the side of one of its pixels, in CSS pixels.
     Image {
         at: Xy,
         pixel: f64,
@@ -54,7 +54,7 @@ pub struct Paint {
 }
 
 impl Paint {
-    /// From `#rrggbb` or `#rrggbbaa`.
+    /// Parses `#rrggbb` or `#rrggbbaa`.
     pub fn parse(text: &str) -> Option<Self> {
         let (colour, alpha) = text.split_at_checked(7)?;
         let opacity = u8::from_str_radix(alpha, 16).map_or(1.0, |alpha| f64::from(alpha) / 255.0);
@@ -83,7 +83,7 @@ pub struct Stroke {
     pub width: f64,
 }
 
-/// Where a letter stands: its left base corner, and the unit vector along its base.
+/// A letter's position and direction: the left end of its baseline, and the unit vector along that.
 #[derive(Clone, Copy, Debug)]
 pub struct Stand {
     pub at: Xy,
@@ -91,7 +91,7 @@ pub struct Stand {
 }
 
 impl Stand {
-    /// The place that is `x` along the base, and `y` below it.
+    /// The point that is `x` along the letter's baseline, and `y` below it.
     pub fn place(self, [x, y]: Xy) -> Xy {
         let Self { at, along: [cos, sin] } = self;
         [at[0] + x * cos - y * sin, at[1] + x * sin + y * cos]
@@ -100,9 +100,9 @@ impl Stand {
 
 pub struct Text {
     pub line: Line,
-    /// The size of an em.
+    /// The font size, in pixels per em.
     pub size: f64,
-    /// One for each letter.
+    /// The position and direction of each letter of `line`.
     pub stands: Vec<Stand>,
     pub fill: Paint,
     /// An outline that is drawn under all the letters.
@@ -110,7 +110,7 @@ pub struct Text {
 }
 
 impl Text {
-    /// `at` is the left end of the baseline.
+    /// Horizontal text, whose baseline starts at `[x, y]`.
     pub fn level(line: Line, [mut x, y]: Xy, size: f64, fill: impl Into<Paint>) -> Self {
         let mut stands = Vec::new();
         for letter in &line.letters {
@@ -120,7 +120,7 @@ impl Text {
         Self { line, size, stands, fill: fill.into(), halo: None }
     }
 
-    /// Each glyph, standing on its own origin, and the text of its letter.
+    /// Each glyph, with the position and direction of its own origin, and the text of its letter.
     pub fn glyphs(&self) -> impl Iterator<Item = (&Glyph, Stand, &str)> {
         self.line.letters.iter().zip(&self.stands).flat_map(move |(letter, stand)| {
             letter.glyphs.iter().map(move |glyph| {
@@ -131,7 +131,7 @@ impl Text {
     }
 }
 
-/// The least and the greatest corner of the box around some places.
+/// The minimum and maximum corners of the bounding box of some points.
 pub fn extent<'a>(places: impl IntoIterator<Item = &'a Xy>) -> [Xy; 2] {
     places.into_iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[min, max], at| {
         [[0, 1].map(|axis| min[axis].min(at[axis])), [0, 1].map(|axis| max[axis].max(at[axis]))]

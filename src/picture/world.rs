@@ -11,10 +11,10 @@ use crate::grid::{LonLat, MAX_LATITUDE};
 use crate::polygons::{self, ring::Point};
 use crate::style;
 
-/// Rings are cut in whole numbers of these parts of a pixel.
+/// Rings are clipped in integer coordinates, with this many units to a pixel.
 const PARTS: f64 = 16.0;
 
-/// Every ring in world units, with its box.
+/// Every country's rings in world units, each with its bounding box.
 static RINGS: LazyLock<Vec<([Xy; 2], Vec<Xy>)>> = LazyLock::new(|| {
     #[derive(Deserialize)]
     struct Collection {
@@ -41,8 +41,7 @@ static RINGS: LazyLock<Vec<([Xy; 2], Vec<Xy>)>> = LazyLock::new(|| {
         .collect()
 });
 
-/// The countries' rings in a picture, with no more vertices than one in each square of `grain`
-/// pixels. Neighbours keep the same ones.
+/// The countries' rings in a picture, snapped to a grid of `grain` pixels so that shared borders still match.
 pub fn rings(camera: Camera, grain: f64) -> Vec<Vec<Xy>> {
     let (mut found, frame) = (
         Vec::new(),

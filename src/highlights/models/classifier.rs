@@ -5,10 +5,9 @@
 use super::linear::Linear;
 
 const ROUNDS: usize = 10;
-/// Errors are kept above this, so that a flawless round has a finite vote.
+/// The floor on a boosting round's error rate, so that a flawless round has a finite vote.
 const LEAST_ERROR: f64 = 1e-3;
 
-/// One weighted training instance.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
     /// Pairs of a facet and its bin. Facets that are not listed count as missing.
@@ -38,7 +37,7 @@ pub fn train(instances: &[Instance], smoothing: &[Vec<f64>]) -> Linear {
             rounds.extend(rounds.is_empty().then_some((1.0, model)));
             break;
         }
-        // The paper prints the reverse, but it is the correctly classified instances that shrink.
+        // The weights of correctly classified instances shrink, although the paper prints the reverse.
         let shrink = error / (1.0 - error);
         rounds.push((-shrink.ln() as f32, model));
         if error <= LEAST_ERROR {
@@ -75,7 +74,7 @@ fn naive_bayes(instances: &[Instance], boosts: &[f64], smoothing: &[Vec<f64>]) -
     Linear { bias: (classes[1] / classes[0]).ln() as f32, weights }
 }
 
-/// Rounds vote with their log-odds, so the ensemble is again one sum over facets.
+/// Averages the rounds' log-odds, weighted by their votes, so the ensemble is still a linear model.
 fn vote(rounds: &[(f32, Linear)], shape: &[Vec<f64>]) -> Linear {
     let votes: f32 = rounds.iter().map(|(vote, _)| vote).sum();
     let mean = |part: &dyn Fn(&Linear) -> f32| {

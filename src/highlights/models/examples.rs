@@ -9,13 +9,12 @@ use crate::facets::{Facet, MISSING};
 use crate::highlights::request::MOST_ATTRIBUTES;
 use crate::highlights::sample::levels::{Term, ones};
 
-/// The certainty of one implicit event: the paper's β.
+/// The certainty of one implicit event: β in Healey and Dennis.
 pub const IMPLICIT_CERTAINTY: f32 = 0.2;
 
 const KEPT_JUDGEMENTS: usize = 80;
 const KEPT_IMPLICIT: usize = 120;
-/// An example's certainty is multiplied by this for each later one of its kind, explicit or
-/// implicit.
+/// The factor on an example's certainty for each later example of its kind, explicit or implicit.
 const DECAY: f64 = 0.98;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,11 +25,11 @@ pub enum Source {
     Suggested,
     /// Inferred from a view or an inspection.
     Implicit,
-    /// A point that the reader found in place of an answer's suggestions, which they passed over.
+    /// A judgement of a point that the reader found unaided, passing over the last answer's suggestions.
     Instead,
-    /// Inferred from a dense region.
+    /// Inferred from a region where the pointer lingered.
     Lingered,
-    /// Inferred from a start that was chosen or passed over.
+    /// Inferred from an initial view that the reader chose or passed over.
     Start,
 }
 
@@ -41,8 +40,7 @@ pub struct Example {
     pub interesting: bool,
     pub certainty: f32,
     pub source: Source,
-    /// A bit for each facet that the reader gave as the reason, in what the paper calls a fine
-    /// critique.
+    /// A bit for each facet that the reader gave as the reason: a "fine critique" in Healey and Dennis.
     pub attributes: u128,
 }
 
@@ -55,7 +53,7 @@ impl Example {
         matches!(self.source, Source::Found | Source::Suggested | Source::Instead)
     }
 
-    /// Whether it is of a start that was passed over, which counts in both classes.
+    /// Whether the example is an initial view that was passed over, which counts in both classes.
     fn is_indifference(&self) -> bool {
         self.source == Source::Start && !self.interesting
     }
@@ -118,9 +116,8 @@ impl Examples {
         self.0.len() <= KEPT_JUDGEMENTS + KEPT_IMPLICIT && self.0.iter().all(is_valid)
     }
 
-    /// A judgement replaces implicit examples and opposite judgements with the same values.
-    /// Implicit examples that agree merge, and their certainty is the chance that at least one is
-    /// right.
+    /// Adds an example. A judgement replaces implicit examples and opposite judgements with the same values.
+    /// Implicit examples that agree merge, and their certainty is the chance that at least one is right.
     pub fn add(&mut self, mut new: Example) {
         self.0.retain(|old| {
             let agrees = old.interesting == new.interesting;
@@ -157,7 +154,7 @@ impl Examples {
         }
     }
 
-    /// Forgets a few, implicit ones first. False if none was left.
+    /// Forgets up to ten of the oldest examples, implicit ones first. Returns false if there were none.
     pub fn forget_oldest(&mut self) -> bool {
         let had_any = !self.0.is_empty();
         for _ in 0..self.0.len().min(10) {
@@ -176,7 +173,7 @@ impl Examples {
         self.0.iter().rev().filter(|example| example.is_judgement())
     }
 
-    /// The points that a learnt rule must hold one of: the liked ones, or else any that drew interest.
+    /// The liked examples, or else all the positive ones. A learnt rule must match at least one of them.
     pub fn witnesses(&self) -> Vec<&Example> {
         let positives = || self.0.iter().rev().filter(|example| example.interesting);
         let has_likes = positives().any(Example::is_judgement);

@@ -8,7 +8,7 @@ use super::linear::Linear;
 use crate::facets::{Facet, MISSING};
 use crate::highlights::sample::levels::Term;
 
-/// Each new overlap multiplies the weight of the older ones by this.
+/// Each new overlap of the pointer's trail multiplies the weight of older overlaps by this.
 pub const DECAY: f32 = 0.85;
 const KEPT: usize = 400;
 /// A region counts for no more points than this, since neighbours resemble one another anyway.
@@ -17,7 +17,7 @@ const MOST_EVIDENCE: usize = 60;
 const SMOOTHING: f32 = 6.0;
 /// A value's lift is its share in the regions over its share in the map, each with this added.
 const RARITY_FLOOR: f32 = 0.01;
-/// A lift is multiplied by the value's weight over that of its facet's heaviest, to this power.
+/// A positive lift is scaled by the value's weight relative to its facet's heaviest, raised to this power.
 const BY_PREVALENCE: f32 = 0.7;
 
 /// The weight of each facet and bin, in units of points.
@@ -69,7 +69,7 @@ impl Feedback {
         self.0 = heaviest.map(|key| (key, self.0[&key])).filter(|entry| entry.1 > 1e-3).collect();
     }
 
-    /// Facets, bins and weights that add up to 1, heaviest first.
+    /// Each entry as `(facet, bin, weight)`, heaviest first, with the weights scaled to add up to 1.
     pub fn normalised(&self) -> Vec<(usize, u8, f32)> {
         let total: f32 = self.0.values().sum();
         let entries =
@@ -79,7 +79,7 @@ impl Feedback {
         entries
     }
 
-    /// Similarity to the regions. A value that is as common everywhere adds nothing.
+    /// Scores similarity to the dense regions. A value that is no commoner there than elsewhere adds nothing.
     pub fn similarity(&self, base_rates: &[Vec<f64>]) -> Linear {
         let lifts = |(rates, facet): (&Vec<f64>, u8)| {
             let total: f32 = self.0.range((facet, 0)..=(facet, MISSING)).map(|entry| entry.1).sum();
@@ -88,7 +88,7 @@ impl Feedback {
             let lift = |(&rate, bin): (&f64, u8)| {
                 let share = (seen(bin) + SMOOTHING * rate as f32) / (total + SMOOTHING);
                 let lift = ((share + RARITY_FLOOR) / (rate as f32 + RARITY_FLOOR)).ln();
-                // One school among fifty restaurants is rare enough to have the greater lift.
+                // Damp minor values, or one school among fifty restaurants could have the greater lift.
                 lift.min(lift * (seen(bin) / most).powf(BY_PREVALENCE))
             };
             rates.iter().zip(0..).map(lift).collect()

@@ -3,7 +3,7 @@
 //! A naive Bayes classifier spreads its belief over all of a liked point's values, but readers care
 //! about few. This is Bayesian concept learning (Tenenbaum, 1999). A hypothesis is up to three
 //! interests, each a rule of up to three terms. The posterior is sampled by sequential Monte Carlo:
-//! a population starts from the prior, and the evidence is brought in by degrees.
+//! a population is drawn from the prior, and the likelihood is brought in by tempering.
 
 use fastrand::Rng;
 
@@ -15,7 +15,7 @@ use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Term;
 
 pub const MOST_INTERESTS: usize = 3;
-/// The size of the population: one for each bit of a few `u128`s. See [`particles`].
+/// The largest population of hypotheses, which fills the bits of a few `u128`s. See [`particles`].
 pub const MOST_PARTICLES: usize = 6 * u128::BITS as usize;
 /// With no more facets than this, there are few rules to choose among.
 const FEW_FACETS: usize = 16;
@@ -24,34 +24,34 @@ pub const WINDOW: usize = u64::BITS as usize;
 
 /// The prior that a reader has a first, a second and a third interest.
 const INTEREST_PRIORS: [f32; MOST_INTERESTS] = [1.0, 0.05, 0.03];
-/// The prior of each interest once the reader has found so many points to like by themselves. Otherwise one
-/// wide rule would explain two unlike finds, and only one of them would be followed up.
+/// Replaces `INTEREST_PRIORS` for as many interests as the reader has liked points unaided. Otherwise one
+/// wide rule would explain two dissimilar finds, and only one of them would be followed up.
 const PRIORS_BY_FINDS: [f32; MOST_INTERESTS] = [1.0, 0.8, 0.15];
 /// The prior that a rule has a second and a third term.
 const TERM_PRIORS: [f32; 2] = [0.6, 0.3];
 /// How often a reader may judge against their own rule, and the prior of each rate.
 const SLIP_RATES: [(f32, f32); 3] = [(0.01, 0.45), (0.08, 0.12), (0.2, 0.43)];
-/// A like of a point that the reader found is less often a slip: this is the logarithm of the factor.
+/// The log of the factor by which a like is less often a mistake if the reader found the point unaided.
 const SLIP_OF_A_FIND: f32 = -3.0;
-/// The prior over the share of the map that an interest holds is a mixture of log-normals, for usual
-/// interests and for rare kinds. Each has its weight, its median and the deviation of its logarithm.
+/// The prior on the share of the map that an interest matches: a mixture of log-normals, for usual
+/// interests and rare ones. Each is `[weight, median, standard deviation of the logarithm]`.
 const SIZES: [[f32; 3]; 2] = [[0.85, 0.05, 0.75], [0.15, 0.008, 1.0]];
 
 const STAGES: usize = 8;
-/// At first, so many times the population is drawn from the prior.
+/// The first draw from the prior is this many times the size of the population.
 const FIRST_DRAWS: usize = 2;
-/// The most terms that one move looks at, and the most of them whose size it works out.
+/// The most terms that one move tries. It estimates the share of the map for at most `SIZINGS` of them.
 const TRIES: usize = 256;
 const SIZINGS: usize = 3;
 
 /// One interest of one hypothesis.
 pub struct Interest {
     pub terms: Vec<Term>,
-    /// A bit for each judged point that it holds.
+    /// A bit for each judged point that the interest matches.
     pub holds: u64,
 }
 
-/// Hypotheses from the posterior in a random order, or none if nothing could explain a like.
+/// Samples hypotheses from the posterior, in random order. Empty if nothing could explain a like.
 pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> Vec<Vec<Interest>> {
     // A new seed after each judgement, so that what one sample misses the next may not.
     let mut rng = Rng::with_seed(1 + judged.len() as u64);
@@ -78,7 +78,7 @@ pub fn sample(facets: &[Facet], bitmaps: &BitmapIndex, judged: &[&Example]) -> V
     population.iter().map(|hypothesis| sampler.interests(hypothesis)).collect()
 }
 
-/// Each point that the reader found may be an interest, which adds to the work, and leaves less doubt.
+/// The population's size. It falls as the reader finds points, since each adds work and leaves less doubt.
 fn particles(finds: u32, facets: usize) -> usize {
     match finds {
         0 | 1 => MOST_PARTICLES,
@@ -91,9 +91,9 @@ fn particles(finds: u32, facets: usize) -> usize {
 #[derive(Clone, Copy, Default)]
 struct Rule {
     draws: [Option<u32>; 3],
-    /// A bit for each judged point that it holds.
+    /// A bit for each judged point that the rule matches.
     holds: u64,
-    /// The logarithm of the share of the map that it holds, and of the prior of that share.
+    /// The log of the share of the map that the rule matches. `size_prior` is the log prior of that share.
     size: f32,
     size_prior: f32,
 }
@@ -103,12 +103,12 @@ type Hypothesis = [Rule; MOST_INTERESTS];
 struct Sampler<'a> {
     prior: PriorSample,
     bitmaps: &'a BitmapIndex,
-    /// The prior's terms in a random order, each with the judged points that it holds.
+    /// The prior's terms in random order, each with a bit for each judged point that it matches.
     shuffled: Vec<(u32, u64)>,
     likes: u64,
-    /// The likes of points that the reader found unaided.
+    /// A bit for each liked point that the reader found unaided.
     found: u64,
-    /// The log-likelihood of each number of judgements that go against a hypothesis. It falls.
+    /// The log-likelihood, indexed by how many judgements contradict a hypothesis. It is decreasing.
     by_slips: Vec<f32>,
     log_factorials: Vec<f32>,
     rng: Rng,
@@ -149,7 +149,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// The chance that a place is left empty, given that any term in it is one of those sampled.
+    /// The chance that a rule's slot for a term is empty, given that any term in it matches a liked point.
     fn vacancy(&self, interest: usize, place: usize) -> f32 {
         let filled = match place {
             0 if interest < self.found.count_ones() as usize => PRIORS_BY_FINDS[interest],
@@ -200,8 +200,8 @@ impl<'a> Sampler<'a> {
         (holds ^ self.likes).count_ones() as usize
     }
 
-    /// The likelihood by the size principle: a like of a point that the reader found favours narrow
-    /// rules. A like of a suggested point does not.
+    /// The log-likelihood by the size principle: a like of a point that the reader found unaided favours
+    /// narrow rules. A like of a suggested point does not.
     fn by_sizes(&self, hypothesis: &Hypothesis) -> f32 {
         let (mut unexplained, mut sum, mut interests, mut explained) = (self.found, 0.0, 0, 0);
         for rule in hypothesis.iter().filter(|rule| rule.draws[0].is_some()) {
@@ -219,7 +219,7 @@ impl<'a> Sampler<'a> {
         self.by_slips[self.slips(union(hypothesis))] + self.by_sizes(hypothesis)
     }
 
-    /// Moves a hypothesis at random, in a way that keeps the distribution at this heat.
+    /// A Markov chain move, which preserves the posterior with its likelihood raised to the power `heat`.
     fn stir(&mut self, hypothesis: &mut Hypothesis, heat: f32) {
         for interest in 0..MOST_INTERESTS {
             match &mut hypothesis[interest].draws {
@@ -227,7 +227,7 @@ impl<'a> Sampler<'a> {
                     hypothesis[interest].draws =
                         [None, self.random_term(interest, 1), self.random_term(interest, 2)];
                 }
-                // The first term is never removed alone, so each takes a turn at being another.
+                // The first term cannot be removed alone, so swap it with the second now and then.
                 [first, second @ Some(_), _] if self.rng.bool() => std::mem::swap(first, second),
                 _ => {}
             }
@@ -242,8 +242,8 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Slice sampling: takes the first draw from the prior that is good enough, by two bars that are
-    /// set at random below the present term's. Counting slips is cheap, and stops most draws.
+    /// Resamples one term by slice sampling: takes the first draw from the prior that passes two random
+    /// thresholds below the current likelihoods. The one on contradictions is cheap, and rejects most draws.
     fn replace(&mut self, hypothesis: &mut Hypothesis, [interest, place]: [usize; 2], heat: f32) {
         let least_by_slips =
             self.by_slips[self.slips(union(hypothesis))] + self.rng.f32().ln() / heat;
@@ -268,7 +268,7 @@ impl<'a> Sampler<'a> {
         };
         let passes = |&(_, holds): &(u32, u64)| self.slips(holds & rest | others) <= most_slips;
 
-        // Half of the moves only shift the ends of a range, since most of the prior is on other facets.
+        // Half of the moves keep the term's facet, since most draws from the prior are on other facets.
         if is_near {
             let Some(old) = old else { return };
             let facet = self.prior.draws[old as usize].term.facet;
@@ -291,7 +291,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// The rules that hold a liked point.
+    /// The rules of a hypothesis that match a liked point.
     fn interests(&self, hypothesis: &Hypothesis) -> Vec<Interest> {
         let interest = |rule: &Rule| Interest {
             terms: rule

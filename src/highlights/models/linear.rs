@@ -5,7 +5,7 @@ use crate::facets::Facet;
 #[derive(Clone, Debug)]
 pub struct Linear {
     pub bias: f32,
-    /// For each facet and bin. A missing value adds nothing.
+    /// The weight of each bin of each facet. A missing value adds nothing.
     pub weights: Vec<Vec<f32>>,
 }
 
@@ -14,7 +14,7 @@ impl Linear {
         self.weights[facet].get(usize::from(bin)).copied().unwrap_or(0.0)
     }
 
-    /// With more weight on the facets that mean more.
+    /// Scales each facet's weights by the square root of its prior relevance, from `meanings`.
     pub fn by_meaning(mut self, meanings: &[f32]) -> Self {
         for (weights, meaning) in self.weights.iter_mut().zip(meanings) {
             for weight in weights {
@@ -24,7 +24,7 @@ impl Linear {
         self
     }
 
-    /// The score of some facets' bins.
+    /// The score of one point, given as `(facet, bin)` pairs.
     pub fn of(&self, bins: &[(usize, u8)]) -> f32 {
         self.bias + bins.iter().map(|&(facet, bin)| self.weight(facet, bin)).sum::<f32>()
     }

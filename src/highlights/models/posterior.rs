@@ -9,26 +9,26 @@ use crate::facets::{Facet, MISSING};
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::ones;
 
-/// An interest is given up once the reader has so often passed over suggestions to like other things...
+/// An interest is dropped once the reader has ignored suggestions this many times to like other things.
 const PASSED_OVER: u32 = 5;
-/// ...or has disliked so many of its points in a row.
+/// An interest is dropped once the reader has disliked this many of its points in a row.
 const REJECTED: usize = 4;
-/// A like stands for an interest of its own if this share of the hypotheses set it apart.
+/// A like starts a new interest if this share of the hypotheses explain it by a rule of no earlier interest.
 const APART: f32 = 0.5;
-/// So many points are scored at a time, which keeps their bits in the processor's cache.
+/// Points are scored in blocks of this many, which keeps their bits in the processor's cache.
 const BLOCK: usize = 256;
 
-/// A point is tried against the whole sample if the first batch gives it this share of the best
-/// chance in its interest. The rest keep their rough chances.
+/// A point is scored by every batch of hypotheses only if the first batch gives it this share of the best
+/// chance in its interest. Other points keep the first batch's estimate.
 const PROMISING: f32 = 0.25;
 
-/// The hypotheses are kept in batches, each with one for each bit of a word.
+/// Hypotheses are kept in batches of this many, one for each bit of a `u128`.
 const BATCH: usize = u128::BITS as usize;
 const MOST_BATCHES: usize = MOST_PARTICLES / BATCH;
 
-/// A bit for each rule of a batch: a word of its hypotheses' first rules, one of their second...
+/// A set of a batch's rules. Bit `h` of word `r` stands for rule `r` of hypothesis `h`.
 type Words = [u128; MOST_INTERESTS];
-/// A bit for each rule that holds a point, over all the batches of hypotheses.
+/// A set of rules over all the batches, such as the rules that match one point.
 type Rules = [Words; MOST_BATCHES];
 
 pub struct Posterior {
@@ -39,27 +39,27 @@ pub struct Posterior {
 #[derive(Default)]
 struct Batch {
     present: Words,
-    /// For each of those words: the facets that its rules test, and the rules that allow each level.
+    /// For each word of rules: the facets that they test, and for each level the rules that allow it.
     allowed: [Vec<(usize, [u128; 256])>; MOST_INTERESTS],
 }
 
-/// The hypotheses that hold one point.
+/// Counts of the hypotheses that match one point.
 #[derive(Clone, Copy, Default)]
 struct Votes {
     all: u16,
-    /// For each interest, the hypotheses that hold the point by a rule of that interest.
+    /// For each interest, how many hypotheses match the point by a rule of that interest.
     by_interest: [u16; MOST_INTERESTS],
 }
 
 /// One of the reader's interests.
 pub struct Liking {
-    /// The rules that hold the like that is surest to be of this interest.
+    /// The rules that match the interest's most representative liked point.
     rules: Rules,
     pub likes: usize,
 }
 
 impl Posterior {
-    /// `judgements` are newest first. `None` if no rule explains a like among the latest.
+    /// Infers interests from `judgements`, newest first. `None` if no rule explains a recent like.
     pub fn infer(facets: &[Facet], bitmaps: &BitmapIndex, judgements: &[&Example]) -> Option<Self> {
         let judged = &judgements[..WINDOW.min(judgements.len())];
         let sample = hypotheses::sample(facets, bitmaps, judged);
@@ -78,7 +78,7 @@ impl Posterior {
         (!interests.is_empty()).then_some(Self { batches, interests })
     }
 
-    /// For each of `len` points, given their levels of each facet: its chance and its interest.
+    /// The chance and the interest of each of `len` points, given a column of levels for each facet.
     pub fn of_columns(&self, levels: &[Vec<u8>], len: usize) -> (Vec<f32>, Vec<u8>) {
         let mut votes = vec![Votes::default(); len];
         self.count(0..1, levels, &mut votes);
@@ -114,7 +114,7 @@ impl Posterior {
         for (batch, rules) in self.batches.iter().zip(self.interests[interest].rules) {
             for (allowed, rules) in batch.allowed.iter().zip(rules) {
                 for (facet, allowed) in allowed {
-                    // No term allows a missing value.
+                    // No term allows a missing value, so the rules that bar it are those on this facet.
                     tests[*facet] += (rules & !allowed[usize::from(MISSING)]).count_ones();
                 }
             }
@@ -122,7 +122,7 @@ impl Posterior {
         tests
     }
 
-    /// Adds the votes of some batches.
+    /// Adds to each point's `votes` the hypotheses in `batches` that match it.
     fn count(&self, batches: Range<usize>, levels: &[Vec<u8>], votes: &mut [Votes]) {
         let several = if self.interests.len() > 1 { &self.interests[..] } else { &[] };
         for batch in batches {
@@ -154,7 +154,7 @@ impl Batch {
         }
     }
 
-    /// The rules that hold each of some points.
+    /// For each of `points`, the rules of this batch that match it.
     fn holding(&self, levels: &[Vec<u8>], points: Range<usize>) -> Vec<Words> {
         let mut holding = vec![self.present; points.len()];
         for (word, allowed) in self.allowed.iter().enumerate() {
@@ -169,7 +169,7 @@ impl Batch {
 }
 
 impl Votes {
-    /// The first of those with the most votes.
+    /// The interest with the most votes, or the first of them in a tie.
     fn interest(self) -> u8 {
         (0..MOST_INTERESTS).rev().max_by_key(|&i| self.by_interest[i]).unwrap_or(0) as u8
     }
@@ -186,7 +186,7 @@ fn lasts(interest: &Interest, judged: &[&Example]) -> bool {
     })
 }
 
-/// How many of a batch's hypotheses have one of these rules.
+/// How many of a batch's hypotheses have at least one rule in `words`.
 fn in_batch(words: Words) -> u32 {
     words.iter().fold(0, |any, word| any | word).count_ones()
 }
@@ -195,15 +195,15 @@ fn both(a: Words, b: Words) -> Words {
     std::array::from_fn(|word| a[word] & b[word])
 }
 
-/// How many hypotheses have one rule that is in both sets.
+/// How many hypotheses have a rule that is in both sets.
 fn shared(a: &Rules, b: &Rules) -> u32 {
     a.iter().zip(b).map(|(&a, &b)| in_batch(both(a, b))).sum()
 }
 
-/// Groups likes into interests, given the rules that hold each.
+/// Groups likes into interests, given the rules that match each like.
 fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<Liking> {
     likes.retain(|&rules| rules != Rules::default());
-    // Those that share rules with most others come first, and stand for their interests.
+    // The likes that share the most rules with others come first, and represent their interests.
     let all = likes.clone();
     likes.sort_by_cached_key(|like| {
         std::cmp::Reverse(all.iter().map(|other| shared(like, other)).sum::<u32>())

@@ -7,32 +7,32 @@ use crate::facets::{Facet, MISSING};
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::{Levels, Term};
 
-/// How many terms are drawn. Those that hold no liked point are put aside.
+/// How many terms are drawn from the prior. Those that match no liked point are discarded.
 const DRAWS: usize = 32_768;
 /// The factor on a facet's prior when the reader has named only other facets as reasons to like.
 const UNNAMED: f32 = 0.003;
-/// The share of ranges that are "up to" or "at least".
+/// The share of drawn ranges that are open-ended: "up to" or "at least".
 const OPEN_ENDED: f32 = 0.6;
 /// The factor on the prior of a list of names, for each name after the first.
 const FURTHER_NAME: f32 = 0.1;
-/// A term that holds more of the map than this says nothing.
+/// A term that matches more than this share of the map is discarded as uninformative.
 const WIDEST: f32 = 0.95;
 
 #[derive(Clone, Copy)]
 pub struct SampledTerm {
     pub term: Term,
-    /// The share of the map that it holds.
+    /// The share of the map that the term matches.
     pub share: f32,
 }
 
-/// Terms are listed as often as their prior has it, so a uniform choice of one follows the prior.
+/// Terms, each repeated in proportion to its prior, so that a uniform choice among them follows the prior.
 #[derive(Default)]
 pub struct PriorSample {
-    /// In order of facet.
+    /// The terms, sorted by facet.
     pub draws: Vec<SampledTerm>,
-    /// For each term, a bit for each judged point that it holds.
+    /// For each term, a bit for each judged point that it matches.
     pub holds: Vec<u64>,
-    /// Where each facet's terms start, and where the last one's end.
+    /// The index in `draws` at which each facet's terms start, followed by the length of `draws`.
     pub starts: Vec<usize>,
 }
 
@@ -44,7 +44,7 @@ impl PriorSample {
         judged: &[&Example],
         rng: &mut Rng,
     ) -> Self {
-        // The reason for a dislike does not say that nothing else was a reason for the likes.
+        // Only the facets named in likes count: the reason for a dislike says nothing of the likes.
         let likes = judged.iter().filter(|example| example.interesting);
         let named = likes.fold(0, |named, example| named | example.attributes);
         let prior = |(facet, meaning): (usize, &f32)| {
@@ -68,7 +68,7 @@ impl PriorSample {
         prior
     }
 
-    /// The prior's share in terms that hold a liked point.
+    /// The share of the prior's mass that is on terms that match a liked point.
     pub fn kept(&self) -> f32 {
         self.draws.len() as f32 / DRAWS as f32
     }
@@ -78,7 +78,7 @@ impl PriorSample {
 struct TermSampler<'a> {
     facet: usize,
     shares_below: &'a [f64],
-    /// For each level, a bit for each judged point at a lower one.
+    /// For each level, a bit for each judged point at a lower level.
     judged_below: Vec<u64>,
     likes: u64,
     /// Dislikes that name only other attributes, which a term on this facet cannot explain.
@@ -109,7 +109,7 @@ impl<'a> TermSampler<'a> {
         (self.shares_below[last + 1] - self.shares_below[first]) as f32
     }
 
-    /// `None` if it holds no liked point.
+    /// The term for levels `first..=last`, and the judged points that it matches. `None` if none is liked.
     fn draw(&self, first: usize, last: usize) -> Option<(SampledTerm, u64)> {
         let holds = self.judged_below[last + 1] ^ self.judged_below[first];
         (holds & self.likes != 0).then(|| {
@@ -133,7 +133,7 @@ impl<'a> TermSampler<'a> {
         (0..draws as usize).filter_map(range).collect()
     }
 
-    /// Each liked name, and all of them together.
+    /// Draws terms for a text facet: each liked value alone, and all the liked values together.
     fn names(&self, draws: f32, rng: &mut Rng) -> Vec<(SampledTerm, u64)> {
         let total: f32 = (0..self.levels()).map(|level| self.share(level, level).sqrt()).sum();
         let liked: Vec<_> =

@@ -1,4 +1,4 @@
-//! The worked examples of the two papers.
+//! The worked examples of Healey and Dennis (2012) and of Omidvar-Tehrani et al. (2019).
 
 use super::classifier::{Instance, train};
 use super::examples::{Example, Examples, IMPLICIT_CERTAINTY, Source};

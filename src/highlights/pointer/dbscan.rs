@@ -11,7 +11,7 @@ pub struct Options {
     pub least_points: usize,
 }
 
-/// The members of each cluster of `(position, time)`. Noise is in none.
+/// Clusters `(position, time)` points, and returns the indices in each cluster. Noise is left out.
 pub fn clusters(points: &[([f64; 2], f64)], options: Options) -> Vec<Vec<usize>> {
     let entries = points.iter().enumerate().map(|(i, point)| GeomWithData::new(point.0, i));
     let tree = RTree::bulk_load(entries.collect());

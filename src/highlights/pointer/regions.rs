@@ -16,10 +16,10 @@ pub struct Region {
     pub polygon: WorldPolygon,
     pub points: u64,
     pub estimated: bool,
-    /// The overlaps that joined it in this request, each with its index in order of time.
+    /// The overlaps merged into the region by this request, each with its index in order of time.
     #[serde(skip)]
     pub new_overlaps: Vec<(usize, WorldPolygon)>,
-    /// Whether its points have yet to be counted.
+    /// Whether the region's points have yet to be counted.
     #[serde(skip)]
     pub changed: bool,
 }

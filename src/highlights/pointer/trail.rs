@@ -13,18 +13,18 @@ use crate::highlights::request::Move;
 /// What counts as dwelling on a place, in pixels and milliseconds.
 const DWELLING: dbscan::Options =
     dbscan::Options { radius: 50.0, interval: 2000.0, least_points: 4 };
-/// Pixels around a hull, so that a pointer at rest covers something.
+/// The margin around a hull, in pixels, so that a pointer at rest covers some area.
 const MARGIN: f64 = 10.0;
-/// A cluster is a passing sweep if time explains this share of its variance in space...
+/// A cluster is a passing sweep only if time explains over this share of its spatial variance.
 const STEADY: f64 = 0.85;
-/// ...and it has a standard deviation of this many pixels.
+/// A cluster is a passing sweep only if its standard deviation is over this many pixels.
 const TRAVEL: f64 = 7.0;
-/// Hulls of successive segments that share less than this only mark where a path was cut in two.
+/// Hulls of successive segments must share this much of the smaller, or they are just one path cut in two.
 const LEAST_OVERLAP: f64 = 0.3;
 
 const KEPT_HULLS: usize = 24;
 const MOVES_PER_SEGMENT: usize = 50;
-/// Older segments in one request would have decayed out of the feedback anyway.
+/// Only this many of a request's latest segments are used. Older ones would have decayed away.
 const MOST_SEGMENTS: usize = 96;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -39,17 +39,17 @@ struct Step {
 pub struct Trail {
     /// The hulls of recent clusters, each with the number of its time segment.
     hulls: Vec<(u32, WorldPolygon)>,
-    /// The number of the last segment, whose moves are kept in case it goes on in the next request.
+    /// The number of the last time segment. `open` keeps its moves, in case the next request continues it.
     segment: u32,
     open: Vec<Step>,
-    /// Whether that segment has already given an overlap.
+    /// Whether the last time segment has already given an overlap.
     counted: bool,
 }
 
 /// Where one segment's hull meets those of earlier segments.
 pub struct Overlap {
     pub polygon: WorldPolygon,
-    /// False if an earlier request already held this evidence in part.
+    /// False if an earlier request already counted an overlap from the same time segment.
     pub is_new: bool,
 }
 
@@ -60,7 +60,7 @@ impl Trail {
             && self.open.iter().all(|step| step.zoom_in_hundredths <= 3000)
     }
 
-    /// Adds moves to the trail, and returns where they dwell on places that it dwelt on before.
+    /// Adds moves to the trail, and returns where they dwell on places that the pointer dwelt on before.
     pub fn follow(&mut self, moves: &[Move], segment_ms: u64) -> Vec<Overlap> {
         let mut steps: Vec<Step> = moves.iter().map(Step::of).collect();
         steps.sort_by_key(|step| step.ms);
@@ -122,8 +122,7 @@ impl Step {
     }
 }
 
-/// The hull of each cluster of one segment's moves, which are measured in pixels of their median
-/// zoom.
+/// The hull of each cluster of one segment's moves. Distances are in pixels at the moves' median zoom.
 fn hulls(steps: &[Step]) -> Vec<WorldPolygon> {
     let mut zooms: Vec<u16> = steps.iter().map(|step| step.zoom_in_hundredths).collect();
     zooms.sort_unstable();

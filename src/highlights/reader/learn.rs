@@ -25,7 +25,7 @@ const EXAMPLES_PER_VIEW: usize = 12;
 /// Only a request's latest views are used, since their examples would evict those of the rest.
 const MOST_VIEWS: usize = 10;
 
-/// The paper's k₁, k₂ and k₃: the weights of time alone, of nearness and of centrality.
+/// The weights of time alone, of zoom and of centrality in a view: k₁, k₂ and k₃ in Healey and Dennis.
 const FOCUS_WEIGHTS: [f64; 3] = [0.1, 0.4, 0.5];
 /// The attention that makes a point an example, in seconds at full focus.
 const LEAST_ATTENTION: f64 = 2.0;
@@ -82,7 +82,7 @@ impl Learner<'_> {
             let points = inside(&region.polygon, &subset.points);
             region.points = (points.len() as f64 * subset.scale).round() as u64;
             region.estimated = subset.scale > 1.0;
-            // Only the latest overlaps of a region are matched, and they share the weight of all.
+            // Only a region's latest overlaps are searched for points, and they share the weight of all.
             region.new_overlaps.sort_by_key(|(number, _)| std::cmp::Reverse(*number));
             let weight = |new_overlaps: &[(usize, WorldPolygon)]| {
                 new_overlaps.iter().map(|overlap| recency(overlap.0)).sum::<f32>()
@@ -241,7 +241,7 @@ impl Learner<'_> {
         if let Some(interesting) = rule.interesting {
             profile.stated.push(Stated { conditions, interesting });
         } else if !was_stated {
-            // Other rules rest on the same likes, so those stay.
+            // The likes behind a dismissed rule are kept, since other rules may rest on them.
             for term in &conditions.terms(facets) {
                 profile.feedback.forget(facets, term);
             }

@@ -16,18 +16,18 @@ use crate::highlights::request::MOST_RULES;
 use crate::highlights::rules::conditions::Where;
 use crate::store::Store;
 
-/// Raise it with any change that makes an older profile unreadable. Those are reset, with a notice.
+/// The profile format. Raise it when a change makes older profiles unreadable; they are reset, with a notice.
 const VERSION: u64 = 1;
 const KEPT_JUDGED: usize = 2000;
 const KEPT_SUGGESTED: usize = 200;
 const KEPT_VERDICTS: usize = 80;
 const LARGEST: usize = 64_000;
-/// The bytes of a profile beside its state.
+/// An allowance, in bytes, for the JSON around a profile's `state`.
 const WRAPPING: usize = 200;
-/// A verdict is the byte 0 or 1, so this one ends their list.
+/// The byte that ends the serialised verdicts, each of which is 0 or 1.
 const CHOICES_MARK: u8 = 2;
 
-/// Every list is oldest first.
+/// The evidence about one reader. Every list is oldest first.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Profile {
     pub trail: Trail,
@@ -39,20 +39,20 @@ pub struct Profile {
     pub judged: Vec<u64>,
     /// Short hashes of the ids of suggested points.
     suggested: Vec<u16>,
-    /// Whether each of the last of `judged` was liked. It is serialised after the rest, and may be absent.
+    /// Whether each of the latest `judged` points was liked. Serialised after the rest, and may be absent.
     #[serde(skip)]
     verdicts: Vec<bool>,
-    /// These are is serialised after the verdicts and [`CHOICES_MARK`], and may be absent.
+    /// Serialised after the verdicts and [`CHOICES_MARK`], and may be absent.
     #[serde(skip)]
     pub choices: Choices,
 }
 
-/// What the reader has made of the rules that they were offered.
+/// The reader's responses to the rules that they were offered.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Choices {
-    /// The rules of the starts that they chose.
+    /// The rules of the initial views that the reader chose.
     pub starts: Vec<Where>,
-    /// The learnt rules that they removed.
+    /// The learnt rules that the reader removed.
     pub dismissed: Vec<Where>,
 }
 
@@ -102,7 +102,7 @@ impl Profile {
         read(text("state")?).ok_or_else(|| altered("state"))
     }
 
-    /// The checksum only catches accidents, so nothing that was decoded is taken on trust.
+    /// Checks a decoded profile's limits and indices, since the checksum does not stop a forged one.
     fn is_valid(&self, facets: &[Facet]) -> bool {
         self.trail.is_valid()
             && self.verdicts.len() <= self.judged.len().min(KEPT_VERDICTS)
@@ -116,7 +116,7 @@ impl Profile {
             })
     }
 
-    /// Forgets the oldest of everything, to stay under 64 kB.
+    /// Serialises the profile for the client, dropping the oldest entries to stay under 64 kB.
     pub fn encode(mut self, build: &str) -> Value {
         keep_last(&mut self.regions, regions::KEPT);
         keep_last(&mut self.judged, KEPT_JUDGED);
@@ -124,7 +124,7 @@ impl Profile {
         keep_last(&mut self.choices.starts, MOST_RULES);
         keep_last(&mut self.choices.dismissed, MOST_RULES);
         let mut bytes = self.to_bytes();
-        // The examples of a wide table are long.
+        // An example has a byte for each facet, so those of a wide table can exceed the limit.
         while bytes.len() / 3 * 4 + WRAPPING >= LARGEST && self.examples.forget_oldest() {
             bytes = self.to_bytes();
         }
@@ -141,7 +141,7 @@ impl Profile {
         bytes
     }
 
-    /// Forgets what the reader said of a point, which has these levels.
+    /// Forgets the like or dislike of the point `id`, whose facet levels are `levels`.
     pub fn undo_verdict(&mut self, id: u64, levels: &[u8]) {
         let Some(later) = self.judged.iter().rev().position(|&known| known == id) else { return };
         self.judged.remove(self.judged.len() - 1 - later);
@@ -151,7 +151,7 @@ impl Profile {
         }
     }
 
-    /// For a point that has no verdict yet.
+    /// Records a like or a dislike. The point must have no verdict yet.
     pub fn note_judged(&mut self, id: u64, liked: bool) {
         self.judged.push(id);
         self.verdicts.push(liked);

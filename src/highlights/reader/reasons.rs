@@ -11,20 +11,20 @@ use crate::highlights::sample::meaning;
 use crate::highlights::sample::pool::Pool;
 
 const MOST_RULES: usize = 5;
-/// Correlated facets describe a set about equally well. So a facet that the hypotheses test less than
-/// this share as often as their favourite lowers a rule's score, by its shortfall to the power below.
+/// Correlated facets describe a set about equally well. So if the hypotheses test a facet less than this
+/// share as often as the most tested, its rules' scores are scaled by the shortfall to the power `BY_TESTS`.
 const WELL_TESTED: f32 = 0.33;
 const BY_TESTS: f32 = 0.15;
 /// A pseudo-count of tests for each facet.
 const SMOOTHING: f32 = 8.0;
-/// A value is a reason if it adds this much to a score.
+/// A value is given as a reason only if it adds more than this to a point's score.
 const LEAST_WEIGHT: f32 = 0.1;
-/// A point is among the highest if its importance is this.
+/// A point is described as "among the highest" if its importance is at least this.
 const HIGHEST: f32 = 0.9;
 
 impl Scorer<'_> {
     /// The best rule of each interest, then the best of the rest, each with its interest's number.
-    /// `scores` are the sample's.
+    /// `scores` must be those of the index's sample.
     pub fn rules(&self, scores: &Scores, thresholds: &[f32; 256]) -> Vec<(usize, Rule)> {
         let (bitmaps, witnesses) =
             (&self.highlighter.index.bitmaps, self.profile.examples.witnesses());
@@ -71,10 +71,10 @@ impl Scorer<'_> {
         })
     }
 
-    /// For each facet, how far the likes and dislikes bear it out as a reason for one interest.
+    /// For each facet, a factor up to 1 for how well the judgements support it as a reason for `interest`.
     fn favour(&self, interest: usize) -> Vec<f32> {
         let facets = self.highlighter.facets().len();
-        // Once rules are stated, they are the interests.
+        // Stated rules replace the inferred interests, so the posterior is then ignored.
         let posterior = self.posterior.as_ref().filter(|_| self.positive_rules().next().is_none());
         let tests = posterior
             .map_or_else(|| vec![0; facets], |posterior| posterior.tests_of(interest, facets));
@@ -89,7 +89,7 @@ impl Scorer<'_> {
             .collect()
     }
 
-    /// Why a point is suggested.
+    /// The sentence that tells the reader why a point is suggested.
     pub fn because(&self, pool: &Pool, point: usize, rules: &[(usize, Rule)]) -> String {
         let (manifest, facets) = (&self.highlighter.store.manifest, self.highlighter.facets());
         if let Some((_, rule)) = self.stated_of(pool, point) {
@@ -151,8 +151,7 @@ impl Scorer<'_> {
         }
     }
 
-    /// The two values of a point that add most to its score, among those that `allows` accepts, and
-    /// their sum.
+    /// The two values that add most to a point's score, of those that `allows` accepts, and their total.
     fn best_values(&self, own: &Example, allows: impl Fn(Term) -> bool) -> (Vec<Term>, f32) {
         let facets = self.highlighter.facets();
         let weight = |(facet, bin): (usize, u8)| {

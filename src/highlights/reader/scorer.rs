@@ -18,23 +18,22 @@ const POINTER_WEIGHT: f32 = 0.5;
 const STARTS_WEIGHT: f32 = 0.5;
 const CLASSIFIER_WEIGHT: f32 = 0.1;
 const IMPORTANCE_WEIGHT: f32 = 0.001;
-/// Once the reader states what is interesting, points that fit score above this and others below.
+/// Points that fit a rule stated as interesting score at least this, and all others score less.
 const STATED_FLOOR: f32 = 0.6;
-/// The most that a point which fits no such rule can score.
+/// Once a rule is stated as interesting, the most that a point which fits no stated rule can score.
 const UNSTATED_CEILING: f32 = 0.3;
 
-/// A point is interesting if it has this share of the best score.
+/// A point counts as interesting if it has this share of the best score in its interest.
 const INTERESTING: f32 = 0.55;
 
 /// Uncertainty sampling: once a reader starts to judge suggestions, points near even odds get this
 /// bonus, since judgements of them are the most informative.
 const EXPLORATION: f32 = 1.1;
-/// The bonus falls at a rate that would bring it to nothing after this many judgements.
+/// The exploration bonus falls at a rate that would bring it to zero after this many judged suggestions.
 const EXPLORATION_JUDGEMENTS: f32 = 24.0;
-/// The bonus for exploring ends at this size, since a smaller bonus changes no order and only brings
-/// the best chances closer.
+/// The exploration bonus ends at this size: a smaller one changes no order, and only narrows the top scores.
 const LEAST_EXPLORATION: f32 = 0.25;
-/// Meanwhile an interest's scores fall with its likes, to this power, so that each gets its turn.
+/// While exploring, an interest's scores are divided by its likes to this power, so that each gets a turn.
 const TURN_TAKING: f32 = 0.3;
 
 /// A pseudo-count of examples in each class, with the map's own mix of values.
@@ -51,13 +50,13 @@ pub struct Scorer<'a> {
     exploration: f32,
 }
 
-/// Parallel to a pool's points.
+/// The scores of a pool's points, in arrays parallel to the pool.
 pub struct Scores {
-    /// From 0 to 1, or -1 if a stated rule excludes the point.
+    /// Each point's score from 0 to 1, or -1 if a stated rule excludes the point.
     pub plain: Vec<f32>,
-    /// Each point's score with the bonus for being unsure, while there is a bonus.
+    /// Each point's score with the exploration bonus, while that bonus applies.
     exploring: Option<Vec<f32>>,
-    /// Which of the reader's interests each is nearest to, or else which kind of point it is.
+    /// The interest that each point is nearest to or, before there are any, its group of categories.
     pub interests: Vec<u8>,
 }
 
@@ -68,7 +67,7 @@ impl Scores {
     }
 }
 
-/// A linear score, moved so that the map's mean is 0 and its best points are 1.
+/// A linear model, rescaled so that the map's mean score is 0 and its best points score 1.
 pub(super) struct Scaled {
     pub linear: Linear,
     mean: f32,
@@ -125,7 +124,7 @@ impl<'a> Scorer<'a> {
         scorer
     }
 
-    /// Whether anything has been found interesting.
+    /// Whether the profile has any positive evidence: an example, pointer feedback or a stated rule.
     pub fn has_interest(&self) -> bool {
         self.profile.examples.0.iter().any(|example| example.interesting)
             || self.pointer.is_some()
@@ -196,8 +195,8 @@ impl<'a> Scorer<'a> {
         scores.interests = interests;
     }
 
-    /// Until likes say more, each start that was chosen is an interest. The points that fit none are
-    /// one more if the mouse has lingered, and otherwise rank last in the first.
+    /// Makes each chosen initial view an interest, until likes say more. Points that fit none form one more
+    /// interest if the pointer has lingered, and otherwise rank last in the first interest.
     fn add_starts(&self, pool: &Pool, scores: &mut Scores) {
         let starts = &self.profile.choices.starts;
         let others = if self.pointer.is_some() { starts.len() } else { 0 };
@@ -208,7 +207,7 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    /// Each rule that asks for points is an interest.
+    /// Adjusts scores by the stated rules. Each rule stated as interesting becomes an interest.
     fn apply_stated(&self, pool: &Pool, scores: &mut Scores) {
         let has_positive_rules = self.positive_rules().next().is_some();
         for point in 0..pool.len() {
@@ -235,7 +234,7 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    /// A stated rule that the point fits, with its number. One that excludes it comes first.
+    /// A stated rule that the point fits, with its index. A rule that excludes the point takes precedence.
     pub(super) fn stated_of(&self, pool: &Pool, point: usize) -> Option<(usize, &Stated)> {
         let rules = self.profile.stated.iter().enumerate();
         rules
@@ -243,7 +242,7 @@ impl<'a> Scorer<'a> {
             .min_by_key(|(_, rule)| rule.interesting)
     }
 
-    /// What a score is worth when suggestions are shared out.
+    /// The value of a score when suggestions are shared among interests.
     pub fn worth(&self, interest: usize, score: f32) -> f32 {
         self.unasked.as_ref().map_or(score, |unasked| unasked.worth(interest, score))
     }
@@ -280,7 +279,7 @@ impl Scaled {
             return None;
         }
         let mean = scores.iter().sum::<f32>() / scores.len() as f32;
-        // The very best are outliers, and are no better suggestions than those just below them.
+        // Scale by the 99.5th percentile: points above it are outliers, and no better as suggestions.
         let place = scores.len() / 200;
         let best = *scores.select_nth_unstable_by(place, |a, b| b.total_cmp(a)).1;
         let best = if best > mean { best } else { scores.iter().copied().fold(best, f32::max) };
@@ -290,7 +289,7 @@ impl Scaled {
     fn of_all(&self, highlighter: &Highlighter, pool: &Pool) -> Vec<f32> {
         let mut scores = self.linear.of_columns(highlighter.facets(), &pool.levels, pool.len());
         for score in &mut scores {
-            // Past either end the order is kept, but it hardly counts.
+            // Scores outside 0 to 1 are squashed, which keeps their order but gives them little weight.
             let scaled = (*score - self.mean) / self.range;
             let inside = scaled.clamp(0.0, 1.0);
             let beyond = scaled - inside;

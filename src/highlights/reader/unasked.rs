@@ -4,13 +4,13 @@ use crate::highlights::highlighter::Highlighter;
 use crate::highlights::models::linear::Linear;
 use crate::highlights::sample::pool::Pool;
 
-/// The commonest categories are kinds of their own, and the rest are one more.
+/// This many of the commonest categories each form a group, or "kind". The rest together form one more.
 const KINDS: usize = 8;
 
 pub struct Unasked {
     /// The category's facet, and its commonest levels with their shares.
     category: Option<(usize, Vec<(u8, f32)>)>,
-    /// How common a point's values are, with the map's mean at 0. `None` if it has a priority.
+    /// Scores how common a point's values are, with a mean of 0. `None` if the map has a priority column.
     typicality: Option<Linear>,
 }
 
@@ -50,7 +50,7 @@ impl Unasked {
         }
     }
 
-    /// From 0 to 1. With no priority, a point's importance is only a lot that it drew.
+    /// Each point's merit, from 0 to 1. With no priority column, importance is random, so typicality leads.
     pub fn merits(&self, highlighter: &Highlighter, pool: &Pool) -> Vec<f32> {
         let Some(typicality) = &self.typicality else { return pool.importance.clone() };
         let typicality = typicality.of_columns(highlighter.facets(), &pool.levels, pool.len());
@@ -66,7 +66,7 @@ impl Unasked {
         pool.levels[*facet].iter().map(|&level| kinds[usize::from(level)]).collect()
     }
 
-    /// A rare kind is worth less, and so is one whose best points are far from the top.
+    /// The value of a score when suggestions are shared among kinds. Rare kinds and low scores count less.
     pub fn worth(&self, kind: usize, score: f32) -> f32 {
         let share = |(_, commonest): &(usize, Vec<(u8, f32)>)| {
             commonest.get(kind).map_or_else(

@@ -22,7 +22,7 @@ pub struct Condition {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Test {
-    /// Ends included.
+    /// An inclusive range, either end of which may be open.
     Between(Option<f64>, Option<f64>),
     Numbers(Vec<f64>),
     Names(Levels),
@@ -33,7 +33,7 @@ pub(super) enum Test {
 pub struct Where(pub(super) Vec<Condition>);
 
 impl Where {
-    /// Reads a rule's `where`, which is at `field` in the request.
+    /// Parses a rule's `where` object. `field` is its path in the request, for messages.
     pub fn parse(
         manifest: &Manifest,
         object: &Map<String, Value>,
@@ -111,7 +111,7 @@ impl Where {
         })
     }
 
-    /// The levels that the conditions touch.
+    /// For each condition, the levels that have at least one value which satisfies it.
     pub fn terms(&self, facets: &[Facet]) -> Vec<Term> {
         let term = |Condition { facet, test }: &Condition| {
             let levels = match (test, &facets[*facet].scale) {
@@ -158,7 +158,7 @@ impl Where {
         Value::Object(self.0.iter().map(entry).collect())
     }
 
-    /// `price up to $80 and room_type is Private room`
+    /// The conditions in words, such as `price up to $80 and room_type is Private room`.
     pub fn to_words(&self, manifest: &Manifest) -> String {
         let phrase = |condition: &Condition| {
             let is_range = matches!(condition.test, Test::Between(min, max) if min != max);
@@ -211,7 +211,7 @@ impl Condition {
 }
 
 impl Test {
-    /// `unknown` is called with each name that the facet lacks.
+    /// Parses one attribute's condition. `unknown` is called with each name that the facet lacks.
     fn parse(
         facet: &Facet,
         test: &Value,
@@ -263,7 +263,7 @@ impl Test {
         if let Self::Numbers(numbers) = self { numbers } else { &[] }
     }
 
-    /// Whether it allows some number from `low` to `high`.
+    /// Whether the test allows some number from `low` to `high`.
     fn meets(&self, low: f64, high: f64) -> bool {
         match self {
             Self::Between(min, max) => {
@@ -274,7 +274,7 @@ impl Test {
     }
 }
 
-/// The facet that the request names at `field`.
+/// The index of the facet called `name`. `field` is the name's path in the request, for errors.
 pub fn find_facet(manifest: &Manifest, name: &str, field: &str) -> Result<usize, Error> {
     let names = || manifest.facets.iter().map(|facet| facet.name(&manifest.columns));
     names().position(|known| known == name).ok_or_else(|| {

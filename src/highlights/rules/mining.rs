@@ -2,16 +2,16 @@
 //!
 //! After Healey and Dennis (2012), section 5.6: a frequent combination of ranges scores the square
 //! of its support in the set over its support in the map, and neighbouring ranges are merged.
-//! A term on a facet that means little lowers the score.
+//! A term on a facet of low prior relevance lowers the score.
 
 use crate::facets::Facet;
 use crate::highlights::models::examples::Example;
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::{Bits, Levels, Term};
 
-/// A rule must hold this share of the set.
+/// A rule must match at least this share of the set that it describes.
 const LEAST_SUPPORT: f64 = 0.3;
-/// A rule must score this, and each further term must multiply its score by this.
+/// A rule must score at least this, and each further term must multiply its score by at least this.
 const LEAST_GAIN: f64 = 1.15;
 const MOST_TERMS: usize = 3;
 /// The width of the beam search: how many of the best rules of each length are extended.
@@ -19,15 +19,15 @@ const BEAM: usize = 4;
 const MOST_NAMES: usize = 4;
 /// The factor on the score of a range that is not "up to" or "at least".
 const TWO_ENDS: f64 = 0.96;
-/// A facet that means less than an ordinary one multiplies the score by its meaning to this power.
+/// A facet whose prior relevance is below 1 multiplies a rule's score by that relevance to this power.
 const BY_MEANING: f32 = 0.4;
 
 #[derive(Clone, Debug)]
 pub struct Rule {
-    /// In order of facet.
+    /// The terms, sorted by facet.
     pub terms: Vec<Term>,
     pub score: f64,
-    /// The share of the set that fits.
+    /// The share of the described set that the rule matches.
     pub support: f64,
 }
 
@@ -35,9 +35,9 @@ pub struct Miner<'a> {
     pub facets: &'a [Facet],
     pub bitmaps: &'a BitmapIndex,
     pub set: &'a Bits,
-    /// If there are any, each rule holds one of them.
+    /// Examples of which each rule must match at least one, unless there are none.
     pub witnesses: &'a [&'a Example],
-    /// For each facet, a further factor on the score of a rule that uses it. At 0 it is not used.
+    /// For each facet, a further factor on the score of a rule that uses it. A factor of 0 bars the facet.
     pub favour: &'a [f32],
 }
 
@@ -78,7 +78,7 @@ impl Miner<'_> {
         longer.filter(|longer| longer.score >= rule.score * LEAST_GAIN).collect()
     }
 
-    /// Chooses each term again in the light of the others.
+    /// Re-optimises each term of a rule in turn, with the other terms fixed.
     fn refit(&self, mut rule: Rule) -> Rule {
         for place in 0..rule.terms.len() {
             let mut others = rule.terms.clone();

@@ -7,7 +7,7 @@ use super::pool::Pool;
 use crate::store::Manifest;
 
 const MOST_POINTS: usize = 8192;
-/// A rough share is counted among the points of so many words.
+/// `rough_share` counts only the points in this many 64-bit words of each bitmap.
 const ROUGH_WORDS: usize = 32;
 
 pub struct BitmapIndex {
@@ -21,7 +21,7 @@ pub struct BitmapIndex {
     pub shares_below: Vec<Vec<f64>>,
     /// For each facet and bin, its share of the points that have a value.
     pub base_rates: Vec<Vec<f64>>,
-    /// For each facet, how likely a reader is to care about it. An ordinary one is 1.
+    /// Each facet's prior relevance: how likely a reader is to care about it. An ordinary facet has 1.
     pub meanings: Vec<f32>,
 }
 
@@ -70,8 +70,8 @@ impl BitmapIndex {
         self.points.len()
     }
 
-    /// The share of the map that fits all the terms, from a quarter of the points. Where few of
-    /// those fit, it leans on `expected`.
+    /// Estimates the share of the map that fits all the terms, from the first `ROUGH_WORDS` of each bitmap.
+    /// When few points fit, the estimate is smoothed towards `expected`.
     pub fn rough_share<'a>(&self, terms: impl Iterator<Item = &'a Term>, expected: f32) -> f32 {
         let mut fitting = [u64::MAX; ROUGH_WORDS];
         for term in terms {

@@ -35,7 +35,7 @@ impl Levels {
         })
     }
 
-    /// The first level from `start` that it has, or that it lacks.
+    /// The first level from `start` that is in the set if `has` is true, or not in it if false.
     fn next_from(&self, start: usize, has: bool) -> Option<usize> {
         (start / 64..4).find_map(|word| {
             let bits = if has { self.0[word] } else { !self.0[word] };

@@ -1,20 +1,20 @@
-//! How likely each facet is to be what a reader cares about, before they have done anything.
+//! Each facet's "meaning", or prior relevance: how likely a new reader is to care about it.
 
 use crate::facets::{Facet, Scale};
 use crate::store::Manifest;
 use crate::words;
 
-/// An ordinary column that every point has is 1.
+/// The relevance of each kind of column. An ordinary column with no missing values has 1.
 const CATEGORY: f32 = 3.0;
 const PRIORITY: f32 = 1.5;
 const POSITIONAL: f32 = 0.4;
 const ABBREVIATED: f32 = 0.7;
 const PART_OF_A_TIME: f32 = 0.25;
-/// Codes, and records of where the data came from and how good they are.
+/// The relevance of codes, and of columns that record the data's source or quality.
 const BOOKKEEPING: f32 = 0.15;
-/// A facet that means no more than this is named only when nothing else explains a reader.
+/// A facet with no more relevance than this is named only when nothing else explains a reader's interest.
 pub const SLIGHT: f32 = 0.2;
-/// One that means more than this is fit to introduce a map.
+/// Facets with at least this relevance are preferred for describing a map's initial views.
 pub const PLAIN: f32 = 0.94;
 
 const BOOKKEEPING_WORDS: [&str; 24] = [
@@ -44,13 +44,13 @@ const BOOKKEEPING_WORDS: [&str; 24] = [
     "website",
 ];
 
-/// `shares_below` is the facet's cumulative distribution.
+/// A facet's prior relevance. `shares_below` is its cumulative distribution.
 pub fn of(manifest: &Manifest, facet: &Facet, shares_below: &[f64]) -> f32 {
     let name = &manifest.columns[facet.column].name;
     let filled = shares_below[facet.levels()] as f32;
     let commonest =
         shares_below.windows(2).map(|pair| (pair[1] - pair[0]) as f32).fold(0.0, f32::max);
-    // Then it mostly tells whether someone filled it in.
+    // A sparse column with nearly one value mostly tells whether someone filled it in.
     let is_uniform = filled < 0.5 && commonest > 0.9 * filled;
     let is_bookkeeping = || {
         words::of_name(name).iter().any(|word| BOOKKEEPING_WORDS.contains(&&**word))
@@ -68,14 +68,14 @@ pub fn of(manifest: &Manifest, facet: &Facet, shares_below: &[f64]) -> f32 {
     kind * filled.max(0.01).sqrt() * if facet.part.is_some() { PART_OF_A_TIME } else { 1.0 }
 }
 
-/// Whether there are several, and most are two or three Latin letters, as `ak` and `mww` are.
+/// Whether there are over four names, and most are up to three Latin letters, as `ak` and `mww` are.
 fn are_codes(names: &[String]) -> bool {
     let is_code =
         |name: &&String| name.len() <= 3 && name.bytes().all(|byte| byte.is_ascii_alphabetic());
     names.len() > 4 && names.iter().filter(is_code).count() * 4 >= names.len() * 3
 }
 
-/// Such as `rms`.
+/// Whether a name is all consonants, as `rms` is.
 fn is_abbreviation(name: &str) -> bool {
     name.bytes()
         .all(|byte| byte.is_ascii_alphabetic() && !b"aeiouy".contains(&byte.to_ascii_lowercase()))

@@ -5,17 +5,17 @@ use crate::grid::{Key, Position, Rect};
 use crate::store::Sampled;
 use crate::table::Row;
 
-/// Parallel arrays, in key order.
+/// A set of points as parallel arrays, in key order.
 pub struct Pool {
     pub ids: Vec<u64>,
     keys: Vec<Key>,
-    /// From 1 for the most important down to 0.
+    /// Each point's rank, scaled from 1 for the most important down to 0.
     pub importance: Vec<f32>,
     /// Whether each point belongs to the uniform sample, from which shares can be estimated.
     pub typical: Vec<bool>,
-    /// A column for each facet.
+    /// For each facet, every point's level.
     pub levels: Vec<Vec<u8>>,
-    /// A column for each facet, which is empty unless it is numeric. A missing number is NaN.
+    /// For each facet, every point's number, or NaN if it is missing. Empty for a facet that is not numeric.
     pub numbers: Vec<Vec<f64>>,
 }
 
@@ -57,7 +57,7 @@ impl Pool {
         self.keys[point].position()
     }
 
-    /// The level of each facet.
+    /// One point's level of each facet.
     pub fn levels_of(&self, point: usize) -> Vec<u8> {
         self.levels.iter().map(|column| column[point]).collect()
     }

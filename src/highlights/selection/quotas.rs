@@ -1,6 +1,6 @@
 //! Shares the suggestions among a reader's interests.
 
-/// Each suggestion that an interest already has makes the next worth less by about this share.
+/// Diminishing returns: an interest with `n` suggestions has its next one's worth divided by `1 + n × this`.
 const SATIETY: f32 = 0.3;
 
 /// How many of `k` suggestions each interest gets, given the worth of its best points, best first.

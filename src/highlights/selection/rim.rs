@@ -2,10 +2,10 @@
 
 use crate::grid::{LonLat, Position};
 
-/// A place is as remote as the [`NEIGHBOUR`]th nearest of so many typical points is far.
+/// The number of landmark points. A place's remoteness is its distance to the [`NEIGHBOUR`]th nearest.
 const LANDMARKS: usize = 128;
 const NEIGHBOUR: usize = 32;
-/// So many other typical points set the scale, and this share of them are on the rim.
+/// The number of further points that calibrate remoteness. The most remote `ON_THE_RIM` of them are the rim.
 const PROBES: usize = 256;
 const ON_THE_RIM: f64 = 0.15;
 const EDGE_WEIGHT: f32 = 0.3;
@@ -13,12 +13,12 @@ const EDGE_WEIGHT: f32 = 0.3;
 pub struct Rim {
     landmarks: Vec<[f64; 3]>,
     least_remoteness: f64,
-    /// The angle that two in three pairs of points lie within.
+    /// The angular distance, in radians, within which two thirds of all pairs of points lie.
     pub usual_distance: f64,
 }
 
 impl Rim {
-    /// `typical` points come in a random order. With few of them, a map has no rim.
+    /// `typical` must be in random order. With too few points, the map has no rim.
     pub fn new(typical: impl Iterator<Item = Position>) -> Self {
         let mut landmarks: Vec<_> =
             typical.take(LANDMARKS + PROBES).map(|at| unit_vector(at.lon_lat())).collect();
@@ -43,7 +43,7 @@ impl Rim {
         }
     }
 
-    /// The factor on a place's distances: 1 off the rim, and ever less further out.
+    /// The factor on a place's distances to others: 1 inside the rim, and smaller the more remote it is.
     pub fn weight(&self, place: &[f64; 3]) -> f32 {
         if self.landmarks.is_empty() {
             return 1.0;

@@ -1,4 +1,4 @@
-//! Chooses highlights that are both similar and far apart: the best first, then greedy swaps.
+//! Chooses highlights that score well and lie far apart: the best first, then greedy swaps.
 
 use std::collections::BinaryHeap;
 use std::time::Instant;
@@ -15,7 +15,7 @@ const BAND: f32 = 0.9;
 const MOST_CANDIDATES: usize = 600;
 /// How many of the best points are considered as candidates.
 const MOST_CONSIDERED: usize = 8000;
-/// Only the best point of each cell of a grid this wide over those points is a candidate.
+/// The candidates' extent is cut into at least this many cells across, and each keeps only its best point.
 const GRID: u64 = 24;
 
 #[derive(Clone, Copy, Debug)]
@@ -25,13 +25,13 @@ pub struct Candidate {
     pub score: f32,
 }
 
-/// The `k` best of the points that `admit` lets in, then up to `extra` more to swap them with.
+/// The `k` best of the points that `admit` accepts, then up to `extra` more to swap them with.
 pub fn shortlist(
     scores: impl Iterator<Item = (usize, f32)>,
     (k, extra): (usize, usize),
     admit: impl Fn(usize) -> Option<Position>,
 ) -> Vec<Candidate> {
-    // The bits of a float that is not negative sort as it does.
+    // Non-negative floats sort in the same order as their bits.
     let allowed = scores.filter(|(_, score)| *score >= 0.0);
     let mut heap: BinaryHeap<_> =
         allowed.map(|(point, score)| (score.to_bits(), point as u32)).collect();
@@ -56,10 +56,9 @@ pub fn shortlist(
     best
 }
 
-/// Swaps the first `k` candidates with later ones while that raises their mean distance, and
-/// returns them best first. The best stays, unless it is on the rim. A place on the rim counts for less,
-/// and nothing is gained by more than the usual distance. The work is bounded by count; `deadline` is
-/// only a guard.
+/// Swaps the first `k` candidates with later ones while that raises their mean distance, and returns them
+/// best first. The best stays, unless it is on the map's rim. Distances are capped at `rim.usual_distance`,
+/// and count for less on the rim. The number of swaps is bounded, so `deadline` is only a guard.
 pub fn swap(
     mut candidates: Vec<Candidate>,
     k: usize,
@@ -73,7 +72,7 @@ pub fn swap(
         .map(|at| (at, rim.weight(&at)))
         .collect();
     let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
-    // A place on the rim gives way to another that is all but as good.
+    // Swap each highlight on the map's rim for an inner candidate with nearly the same score.
     for slot in 0..k {
         let is_inner = |&other: &usize| places[other].1 >= 1.0;
         let cost = |other: usize| candidates[slot].score - candidates[other].score;
@@ -85,8 +84,8 @@ pub fn swap(
         }
     }
     let least_cost = budget / (4 * k) as f32 + f32::MIN_POSITIVE;
-    // Distances alone would drive the highlights into two far corners. Their roots favour an even
-    // spread, so a swap is chosen by those, and must raise both.
+    // Maximising distances alone would drive the highlights into two far corners. Square roots favour an
+    // even spread, so a swap is chosen by the sum of roots, and must raise the sum of distances too.
     let row = |places: &[([f64; 3], f32)], from: usize| -> Vec<[f32; 2]> {
         let (at, weight) = places[from];
         let distance =

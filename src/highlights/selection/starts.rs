@@ -19,11 +19,11 @@ use crate::highlights::sample::pool::Pool;
 use crate::store::Manifest;
 
 const MOST_STARTS: usize = 6;
-/// There are more clusters than starts, since some are described alike.
+/// There are more clusters than initial views, since some clusters get similar rules.
 const CLUSTERS: usize = 10;
-/// The most points that two starts' rules may share, out of those of the narrower.
+/// The most that the rules of two initial views may overlap, as a share of the narrower rule's points.
 const MOST_OVERLAP: f32 = 0.4;
-/// The most starts whose rules name one facet, unless it is the category.
+/// The most initial views whose rules may use the same facet, unless it is the category.
 const MOST_ON_A_FACET: usize = 4;
 const ITERATIONS: usize = 12;
 /// How many of the points that fit a rule are tried as the middle of its view.
@@ -105,8 +105,8 @@ fn differs(rule: &Rule, starts: &[Start], bitmaps: &BitmapIndex) -> bool {
     starts.iter().all(is_apart) && rule.terms.iter().all(|term| has_room(term.facet))
 }
 
-/// Clusters of points with like values. A number stands at its quantile, names are either equal or
-/// not, and each facet counts by its meaning.
+/// Clusters the indexed points by their values. Numbers are compared by quantile and names by equality,
+/// and each facet is weighted by its prior relevance.
 fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
     let apart = |facet: usize, a: usize, b: usize| -> f32 {
         let shares = &bitmaps.shares_below[facet];

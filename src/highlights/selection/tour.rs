@@ -15,20 +15,20 @@ use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 pub const MOST_POINTS: usize = 400;
 const MOST_AREAS: usize = 8;
 const STOPS_PER_AREA: usize = 4;
-/// An area's radius is the width of all the points over this.
+/// An area's radius is the width of the points' extent divided by this.
 const RADII_ACROSS: f64 = 12.0;
-/// The pixels that an area's radius takes up when the tour stops in it.
+/// An area's radius on screen, in pixels, when the tour stops in it.
 const RADIUS_ON_SCREEN: f64 = 360.0;
 const DEEPEST_ZOOM: f64 = 17.0;
 
 pub struct InterestArea {
     pub outline: WorldPolygon,
     pub centre: LonLat,
-    /// How many of the given points it holds.
+    /// How many of the clustered points the area holds.
     pub members: usize,
-    /// The place, in visiting order, of the area that the spanning tree reaches it from.
+    /// The index, in visiting order, of the area's parent in the spanning tree.
     pub parent: Option<usize>,
-    /// In the order of their cycle.
+    /// The area's best points, in the order in which the tour visits them.
     pub stops: Vec<Candidate>,
     pub zoom: f64,
 }
@@ -76,7 +76,7 @@ pub fn areas(points: &[Candidate]) -> Vec<InterestArea> {
     in_visiting_order(areas)
 }
 
-/// The longer side of the box of all but the outlying points.
+/// The longer side of the points' bounding box, ignoring the outermost 2.5% on each side.
 pub fn width(places: &[Coord]) -> f64 {
     let span = |axis: fn(&Coord) -> f64| {
         let mut values: Vec<f64> = places.iter().map(axis).collect();
@@ -107,7 +107,7 @@ fn cycle(stops: Vec<Candidate>) -> Vec<Candidate> {
     cycle
 }
 
-/// Prim's spanning tree from the first area, walked depth first.
+/// Orders the areas by a depth-first walk of Prim's minimum spanning tree from the first.
 fn in_visiting_order(areas: Vec<InterestArea>) -> Vec<InterestArea> {
     let length = |&(a, b): &(usize, usize)| distance(areas[a].centre, areas[b].centre);
     let mut tree: Vec<(usize, Option<usize>)> =
@@ -130,7 +130,7 @@ fn in_visiting_order(areas: Vec<InterestArea>) -> Vec<InterestArea> {
 }
 
 impl InterestArea {
-    /// Each given point stands for `scale` points of the map.
+    /// The area as a GeoJSON feature. Each of its members stands for `scale` points of the map.
     pub fn to_geojson(&self, order: usize, scale: f64) -> Value {
         json!({
             "type": "Feature",

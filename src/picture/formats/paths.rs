@@ -1,4 +1,4 @@
-//! The outlines of a scene's glyphs, and its images as plain colours.
+//! What the output formats share: glyph outlines, glyph transforms and straight-alpha pixels.
 
 use std::collections::BTreeMap;
 
@@ -11,8 +11,7 @@ use crate::picture::scene::{Item, Scene, Stand};
 /// Units to the em in a glyph's outline.
 pub const EM: f64 = 1000.0;
 
-/// The outline of each glyph of a scene, by font and glyph, with y running down. A glyph with no ink is
-/// absent.
+/// The outline of each glyph in a scene, by font and glyph id, with y running down. Blank glyphs are absent.
 pub fn glyphs(scene: &Scene, typesetter: &Typesetter) -> BTreeMap<(FontId, u32), Path> {
     let mut used = BTreeMap::new();
     for item in &scene.items {
@@ -41,13 +40,13 @@ fn path(outline: &[PathElement]) -> Option<Path> {
     path.finish()
 }
 
-/// Turns and moves a glyph to where it stands, and scales it alike in both directions.
+/// The transform that scales a glyph uniformly, and rotates and moves it to its position.
 pub fn standing(Stand { at: [x, y], along: [cos, sin] }: Stand, scale: f64) -> Transform {
     let [cos, sin] = [cos, sin].map(|n| (n * scale) as f32);
     Transform::from_row(cos, sin, -sin, cos, x as f32, y as f32)
 }
 
-/// Red, green, blue and alpha, not premultiplied.
+/// An image's pixels as RGBA bytes, not premultiplied.
 pub fn rgba(pixels: &Pixmap) -> Vec<u8> {
     let plain = pixels.pixels().iter().map(tiny_skia::PremultipliedColorU8::demultiply);
     plain.flat_map(|pixel| [pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()]).collect()

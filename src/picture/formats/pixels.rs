@@ -1,4 +1,4 @@
-//! A scene as pixels, in bands that are drawn side by side.
+//! Rasterises a scene, in horizontal bands that are drawn in parallel.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ use crate::picture::scene::{Item, Paint, Scene, Stroke, Xy, extent};
 /// depend on the number of threads.
 const BAND_ROWS: usize = 128;
 
-/// Red, green and blue, row by row.
+/// Rasterises a scene to RGB bytes, row by row.
 pub fn rgb(scene: Scene, typesetter: &Typesetter, [width, height]: [u32; 2]) -> Vec<u8> {
     let (glyphs, scale) = (paths::glyphs(&scene, typesetter), f64::from(width) / scene.size[0]);
     let reaches: Vec<Xy> = scene.items.iter().map(|item| reach(item).map(|y| y * scale)).collect();

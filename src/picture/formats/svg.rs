@@ -1,4 +1,4 @@
-//! A scene as SVG. Letters are outlines, so that it needs no font, with their text unseen over them.
+//! A scene as SVG. Letters are outlines, so no font is needed, with invisible text over them for searching.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
@@ -119,7 +119,7 @@ fn write_text(
     writeln!(svg, "</g>")
 }
 
-/// To two decimals, without those that are zero.
+/// Displays a number to two decimal places, without trailing zeros.
 #[derive(Clone, Copy)]
 struct Short(f64);
 

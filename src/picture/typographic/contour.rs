@@ -7,9 +7,9 @@ use geo::{Area, Buffer, Polygon, Winding};
 use crate::picture::scene::Xy;
 
 pub struct Contour {
-    /// The first is repeated at the end.
+    /// The first vertex is repeated at the end.
     vertices: Vec<Xy>,
-    /// How far along each vertex is.
+    /// The distance along the path to each vertex.
     distances: Vec<f64>,
 }
 
@@ -34,7 +34,7 @@ impl Contour {
         self.distances[self.distances.len() - 1]
     }
 
-    /// The edges from the one that lies `distance` along, once round, each with how far along it starts.
+    /// One lap of edges, from the edge at `distance` along the path, each with the distance to its start.
     fn edges_from(&self, distance: f64) -> impl Iterator<Item = (f64, [Xy; 2])> {
         let (count, laps) = (self.vertices.len() - 1, distance.div_euclid(self.length()));
         let first =
@@ -48,20 +48,20 @@ impl Contour {
         })
     }
 
-    /// Any distance will do, since the path goes round.
+    /// The point at `distance` along the path. Distances wrap round, so any value is valid.
     pub fn at(&self, distance: f64) -> Xy {
         let (start, [a, b]) = self.edges_from(distance).next().unwrap_or_default();
         let share = (distance - start) / (b[0] - a[0]).hypot(b[1] - a[1]);
         [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * share)
     }
 
-    /// How far along the path first lies `chord` in a straight line from where it is at `distance`.
+    /// The first distance along the path whose point is `chord`, in a straight line, past that at `distance`.
     pub fn chord_end(&self, distance: f64, chord: f64) -> Option<f64> {
         let [x, y] = self.at(distance);
         let (start, [a, b]) = self
             .edges_from(distance)
             .find(|(_, [_, end])| (end[0] - x).hypot(end[1] - y) >= chord)?;
-        // Where the edge leaves the circle around the start.
+        // Find where the edge leaves the circle of radius `chord` around the starting point.
         let length = (b[0] - a[0]).hypot(b[1] - a[1]);
         let ([dx, dy], [px, py]) =
             ([0, 1].map(|axis| (b[axis] - a[axis]) / length), [x - a[0], y - a[1]]);
@@ -69,7 +69,7 @@ impl Contour {
         Some(start + along + (chord * chord - aside * aside).max(0.0).sqrt())
     }
 
-    /// The parts of the path that lie in a box, given by its least and greatest corner, in order.
+    /// The ranges of distance along the path that lie inside the box from `min` to `max`, in order.
     pub fn parts_within(&self, [min, max]: [Xy; 2]) -> Vec<Range<f64>> {
         let mut parts: Vec<Range<f64>> = Vec::new();
         for (edge, ends) in self.vertices.windows(2).zip(self.distances.windows(2)) {
@@ -102,7 +102,7 @@ impl Contour {
     }
 }
 
-/// What is left of a clockwise ring when it is moved `distance` inward, clockwise too.
+/// Offsets a clockwise ring inward by `distance`, and returns the pieces that remain, also clockwise.
 pub fn inset(ring: &[Xy], distance: f64) -> Vec<Vec<Xy>> {
     let pieces = Polygon::new(ring.to_vec().into(), Vec::new()).buffer(-distance);
     // With y running down, what geo calls counter-clockwise is clockwise on the screen.

@@ -1,28 +1,28 @@
-//! Stands the letters of one name on a path. None is distorted: each keeps both of its base corners
-//! on the path, so it is perpendicular to its segment, and at a joint it takes an angle between two.
+//! Places the letters of one name along a path, without distortion. Each keeps both of its base corners on
+//! the path, so it is perpendicular to its segment, and at a joint it takes an angle between the two.
 
 use super::contour::Contour;
 use crate::fonts::Line;
 use crate::picture::room::Quad;
 use crate::picture::scene::Stand;
 
-/// Lengths are in ems. A letter's box runs from its base to this height.
+/// The height of a letter's box above its baseline. Lengths in these constants are in ems.
 pub const HEIGHT: f64 = 0.76;
-/// Between letters on a straight path, which leaves something to close at a convex corner.
+/// The gap between letters on a straight path, which leaves room to tighten at a convex corner.
 pub const TRACKING: f64 = 0.04;
-/// With a wider gap than this, a word would fall apart.
+/// The widest gap between letters, beyond which a word would fall apart.
 const WIDEST_GAP: f64 = 0.42;
 const NUDGE: f64 = 0.015;
-/// A mark with no advance of its own still needs a direction.
+/// The least width of a letter, since one with no advance still needs a direction.
 const NARROWEST: f64 = 0.05;
-/// The most that one letter may be turned from the one before, in radians; and in a joined script.
+/// The most that a letter may turn from the one before, in radians: for separate and for joined scripts.
 const SHARPEST: [f64; 2] = [0.55, 0.14];
 /// A letter may lean this far past the vertical, as a cosine, before it reads as upside down.
 const LEAST_RIGHTWARD: f64 = -0.1;
 
 pub struct SetName {
     pub stands: Vec<Stand>,
-    /// How far along the path its last letter ends.
+    /// The distance along the path at which the name's last letter ends.
     pub end: f64,
 }
 
@@ -34,8 +34,8 @@ pub fn letter_box(stand: Stand, base: f64, size: f64) -> Quad {
     Quad::on(stand, [[0.0, -HEIGHT * size], [base, 0.0]])
 }
 
-/// From `start` along the path, unless the name would be broken or upside down there, or a letter
-/// is not `allowed` where it would stand.
+/// Places a name's letters from `start` along the path. `None` if the name would be broken or upside down
+/// there, or if `allowed` rejects a letter's position.
 pub fn stand(
     contour: &Contour,
     start: f64,
@@ -50,8 +50,8 @@ pub fn stand(
         let width = base(line, number, size);
         let after = |gap: f64| on_path(contour, name.end + gap, width);
         let (stand, end) = if let Some(&before) = name.stands.last() {
-            // Where the path turns towards the letters' tops those crowd, and the gap opens. Where
-            // it turns away they fan out, and it closes.
+            // Where the path turns towards the letters' tops, the tops crowd, so the gap widens. Where it
+            // turns away they fan out, so the gap narrows.
             let turn = towards_tops(before, after(tracking)?.0);
             let mut gap = (tracking + HEIGHT * size * (turn / 2.0).tan()).max(0.0);
             loop {
@@ -77,7 +77,7 @@ pub fn stand(
     (rightward >= 0.0).then_some(name)
 }
 
-/// A letter that starts `distance` along, and how far along it ends.
+/// Places a letter that starts `distance` along the path. Also returns the distance at which it ends.
 fn on_path(contour: &Contour, distance: f64, width: f64) -> Option<(Stand, f64)> {
     let end = contour.chord_end(distance, width)?;
     let (at, to) = (contour.at(distance), contour.at(end));

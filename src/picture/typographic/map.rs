@@ -1,4 +1,4 @@
-//! Draws the shapes in a picture: their fills, then tags, then names, and the outline between those.
+//! Draws a typographic map's shapes: their fills, labels and members' names, and the outline between names.
 
 use std::collections::VecDeque;
 
@@ -19,17 +19,17 @@ use crate::view::View;
 /// The size of names, in pixels. It is 6.5 points on paper.
 const NAME_SIZE: f64 = 8.7;
 const NAME_WEIGHT: f32 = 500.0;
-/// Names that the outline has no room for go on in rows inside it, so many ems apart.
+/// The most rows of names. Those that do not fit on the outline go in rows inside it, `LEADING` ems apart.
 const ROWS: u8 = 3;
 const LEADING: f64 = 1.22;
-/// Points are left out where there would be more than one to so many square pixels.
+/// Points are not drawn if there would be more than one per this many square pixels.
 const PIXELS_A_POINT: f64 = 300.0;
-/// A row is full once so many names in a row have found no place on it.
+/// A row counts as full once this many consecutive names have failed to fit on it.
 const MOST_MISSES: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Look<'a> {
-    /// The style's layers for the shapes and for their tags.
+    /// The style's layer for the shapes' fill. `tags` is its layer for their labels.
     pub fill: Layer<'a>,
     pub tags: Layer<'a>,
     pub tone: Tone,
@@ -43,9 +43,9 @@ struct Drawn<'a> {
     label: Xy,
     ink: Paint,
     ring: Vec<Xy>,
-    /// For the row that is being set, which may be in several pieces.
+    /// A setter for each piece of the row of names that is being placed.
     setters: Vec<Setter>,
-    /// The names that have not been tried on that row, and those that found no place on it.
+    /// The names not yet tried on the current row. `missed` has those that did not fit on it.
     waiting: VecDeque<String>,
     missed: Vec<String>,
 }
@@ -129,7 +129,7 @@ pub fn draw(
     Ok(names)
 }
 
-/// A shape's label. Its weight and its size follow its relevance.
+/// Places a shape's label, whose weight and size follow the shape's relevance.
 fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
     let (own, weight) = (
         look.tags.of(shape.mark),
@@ -137,7 +137,7 @@ fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
     );
     let text = own.text();
     let Some(label) = own.label(&text, shape.label) else { return Vec::new() };
-    // It may shrink a little to find room.
+    // A label that does not fit is tried again a little smaller.
     let mut tries = [1.0, 0.8].into_iter().map(|share| Label {
         size: label.size * share,
         weight,
@@ -151,13 +151,13 @@ fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
         .unwrap_or_default()
 }
 
-/// The points give the streets, where there is no text.
+/// A faint dot for one point, unless text covers it. Together the dots suggest the streets.
 fn speck(at: Xy, ink: Paint, room: &Room) -> Option<Item> {
     let is_free = room.is_free(&Quad::level([-2.0, 2.0].map(|by| at.map(|n| n + by))));
     is_free.then_some(Item::Circle { at, radius: 1.15, fill: ink.faded(0.3), stroke: None })
 }
 
-/// Each shape sets one name in turn, so none has its lesser names before another has its best.
+/// Fills one row of every shape. Shapes take turns, so none places its lesser names before another's best.
 fn set_row(
     shapes: &mut [Drawn],
     row: u8,

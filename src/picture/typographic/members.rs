@@ -7,10 +7,10 @@ use crate::store::Fault;
 use crate::thinning::{Precedence, scramble};
 use crate::view::View;
 
-/// A larger shape's members lie in too many chunks to read. It keeps the names of its first few.
+/// Above this many members, a shape spans too many chunks to read, so only its stored names are used.
 const MOST_READ: u64 = 2000;
 
-/// Each once.
+/// The distinct names of a shape's members, the most important first.
 pub fn names(view: &View, shape: &Shape) -> Result<Vec<String>, Fault> {
     let schema = view.store.manifest.schema();
     let Some(label) =

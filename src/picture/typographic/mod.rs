@@ -1,4 +1,4 @@
-//! The typographic map: each shape has its tag in the middle, and its members' names around it.
+//! The typographic map: each shape has its label in the middle, and its members' names around it.
 //!
 //! After Polisciuc, Alves and Machado, *Understanding Urban Land Use through the Visualization of
 //! Points of Interest*, section 4.3.

@@ -8,26 +8,26 @@ use crate::fonts::Line;
 use crate::picture::room::{Quad, Room};
 use crate::picture::scene::{Stand, Xy};
 
-/// Lengths are in ems. Places to start are tried this far apart.
+/// The distance between the starting positions that are tried for a name, in ems.
 const STEP: f64 = 0.35;
-/// What a name keeps clear: before and after it, and over and under its letters' boxes.
+/// The space kept clear around a name, in ems: at its ends, and over and under its letters' boxes.
 const AT_ENDS: f64 = 0.4;
 const OVER: f64 = 0.08;
 const UNDER: f64 = 0.22;
-/// In pixels. An outline is drawn this far past the picture's edge, so that its ends are not seen.
+/// An outline is drawn this many pixels past the picture's edge, so that its ends are not seen.
 const MARGIN: f64 = 16.0;
 
 pub struct Setter {
-    /// Clockwise on the screen, where names stand outside the shape; and the other way, for its
-    /// underside, where they stand inside so as to be upright.
+    /// The contour in both directions. Clockwise on the screen, names stand outside the shape. The reverse
+    /// serves the shape's underside, where names stand inside so as to be upright.
     ways: [Contour; 2],
-    /// The stretches with no name, measured clockwise, in order.
+    /// The ranges of clockwise distance along the contour that have no name yet, in order.
     free: Vec<Range<f64>>,
 }
 
 impl Setter {
-    /// `ring` runs clockwise. Names start from its westernmost vertex, and so over its top. Only
-    /// its parts in a picture of this `size` are tried: seen from close up, it is millions of pixels long.
+    /// `ring` runs clockwise. Names start from its westernmost vertex, and so run over its top. Only its
+    /// parts within a picture of this `size` are tried, since close up it can be millions of pixels long.
     pub fn new(mut ring: Vec<Xy>, size: Xy) -> Self {
         let west = (0..ring.len()).min_by(|&a, &b| ring[a][0].total_cmp(&ring[b][0]));
         ring.rotate_left(west.unwrap_or(0));
@@ -41,7 +41,7 @@ impl Setter {
         self.ways[0].length()
     }
 
-    /// At the first place that has room for all of it.
+    /// Places a name at the first position with room for all of it, and reserves that space.
     pub fn set(&mut self, line: &Line, size: f64, room: &mut Room) -> Option<Vec<Stand>> {
         let (length, least) = (self.length(), line.width() * size);
         let clearance = |number: usize, stand| {

@@ -24,7 +24,7 @@ fn lines() -> Vec<Line> {
     NAMES.iter().map(|name| typesetter.shape(name, 500.0)).collect()
 }
 
-/// Clockwise, from a jagged star to a smooth blob.
+/// A random clockwise ring, which may be anything from a jagged star to a smooth blob.
 fn outline(random: &mut fastrand::Rng) -> Vec<Xy> {
     let (count, radius, jitter) =
         (random.usize(3..150), 25.0 + random.f64() * 150.0, random.f64().powi(4) * 0.6);

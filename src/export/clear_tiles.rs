@@ -1,5 +1,5 @@
-//! The clear tiles of a raster. Where a tile is missing, MapLibre draws its parent in its place, and
-//! so would paint density where there is none.
+//! Transparent tiles for a raster export. MapLibre draws the parent in place of a missing tile, which would
+//! paint density where there is none.
 
 use std::collections::BTreeSet;
 
@@ -8,8 +8,8 @@ use crate::grid::{Bounds, TileId, Zoom};
 /// Bounds are filled only at the zooms where they hold no more tiles than this.
 const MOST_IN_BOUNDS: u64 = 4096;
 
-/// Adds the children of each of `tiles`, so that any tile that is still missing has a clear ancestor
-/// nearest to it. Also fills `bounds` at the low zooms, to spare clients and logs the errors.
+/// Adds the children of each of `tiles`, so that the nearest ancestor of any missing tile is transparent.
+/// Also fills `bounds` at the low zooms, so that clients and logs see no errors for missing tiles.
 pub fn add(tiles: Vec<TileId>, (first, last): (Zoom, Zoom), bounds: Option<Bounds>) -> Vec<TileId> {
     let children = tiles.iter().filter(|tile| tile.zoom < last).filter_map(|tile| tile.children());
     let mut all: BTreeSet<TileId> = children.flatten().collect();

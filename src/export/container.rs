@@ -1,4 +1,4 @@
-//! The kinds of output, told apart by the name that is asked for.
+//! The output formats, chosen by the output path's extension.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! A folder of files that any static host can serve: tiles, TileJSON, styles and all that they name.
+//! A folder that any static host can serve: tiles, TileJSON, styles and the files that those refer to.
 
 use std::path::Path;
 use std::{fs, io};
@@ -12,7 +12,7 @@ use crate::layers::{areas, hexbins, shapes};
 use crate::store::{Draft, Fault};
 use crate::style::{self, Choices, Links, Options};
 
-/// Tiles are not compressed, since few static hosts can be told that they are.
+/// Writes the folder. Tiles are not gzipped, since few static hosts can be made to send `Content-Encoding`.
 pub fn write(
     job: &Job,
     draft: Draft,
@@ -53,7 +53,7 @@ pub fn write(
     draft.publish().map(drop)
 }
 
-/// Makes the folders that `name` needs, but never `root`, which an interrupt may just have removed.
+/// Writes a file, creating any subfolders, but never `root`, which an interrupt may just have removed.
 fn put(root: &Path, name: &str, bytes: &[u8]) -> io::Result<()> {
     fs::write(root.join(name), bytes).or_else(|_| {
         for (slash, _) in name.match_indices('/') {

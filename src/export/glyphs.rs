@@ -1,4 +1,4 @@
-//! The glyphs of a folder. A range that is missing would cost Mapbox GL every tile that needs it.
+//! The glyphs of an exported folder. Mapbox GL fails every tile that needs a missing glyph range.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use crate::layers::{areas, shapes};
 use crate::store::Fault;
 use crate::table::Value;
 
-/// The pages with the built-in font's letters and signs, which a changed style is likely to need.
+/// Pages that are always exported: the built-in font's letters and signs, which an edited style may need.
 const USUAL_PAGES: [u16; 9] = [0, 1, 2, 3, 4, 0x1e, 0x1f, 0x20, 0x21];
 const ARABIC_PAGE: u16 = 6;
 /// Clients ask for the joined forms of Arabic letters in place of the letters.

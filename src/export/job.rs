@@ -13,31 +13,31 @@ use crate::style::{Choices, Links, Options, Ramp, Raster, tilejson};
 use crate::view::{TileReader, View, along_the_curve};
 use crate::words;
 
-/// With no `--max-zoom`, a raster goes as deep as about so many tiles allow.
+/// With no `--max-zoom`, a raster export stops before the zoom that would take it past this many tiles.
 const DENSITY_TILES: usize = 20_000;
 
-/// What is to be written.
+/// A planned export: the tiles to write, and how to make them.
 pub struct Job<'a> {
     pub store: &'a Store,
-    /// The store's, cut to the zooms and layers that are wanted.
+    /// The store's manifest, cut down to the exported zooms and layers.
     pub manifest: Manifest,
-    /// `None` for a raster.
+    /// The vector layers to export, or `None` for a raster.
     pub layers: Option<Vec<&'static str>>,
     /// What the tiles show, if they are not vector tiles.
     pub raster: Raster,
-    /// What styles for the tiles are made with, but for their type.
+    /// The options for the exported styles, each of which sets its own `map_type`.
     pub options: Options,
     pub bounds: Bounds,
     pub tiles: Vec<TileId>,
-    /// For a raster, a tile with nothing in it.
+    /// For a raster, the PNG of a transparent tile.
     clear: Vec<u8>,
 }
 
-/// Takes each tile in turn.
+/// A callback that writes one tile's bytes to the output.
 pub type Sink<'a> = &'a mut dyn FnMut(TileId, &[u8]) -> Result<(), Fault>;
 
 impl<'a> Job<'a> {
-    /// `manifest` describes `view`.
+    /// Lists the tiles to export. `manifest` must describe `view`.
     pub fn plan(
         view: &'a View<'a>,
         mut manifest: Manifest,
@@ -106,7 +106,7 @@ impl<'a> Job<'a> {
         Ok(Self { store, manifest, layers, raster, options, bounds, tiles, clear })
     }
 
-    /// Empty for a vector tile with nothing in it.
+    /// The bytes of one tile. A vector tile with no features has none.
     pub fn tile(
         &self,
         tile: TileId,
@@ -149,7 +149,7 @@ impl<'a> Job<'a> {
     }
 }
 
-/// `None` for a raster.
+/// The vector layers that `wanted` selects, or `None` if the export is a raster.
 fn choose_layers(
     manifest: &Manifest,
     wanted: &[String],

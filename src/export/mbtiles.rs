@@ -1,4 +1,4 @@
-//! A plain MBTiles file, with no tables of ours.
+//! A plain MBTiles file, with none of Stipple's own tables.
 
 use serde_json::{Value, json};
 

@@ -30,15 +30,14 @@ const TILES_PER_JOB: usize = 16;
 pub struct Exported {
     pub tiles: u64,
     pub zooms: (Zoom, Zoom),
-    /// Whether the store has deeper zooms that nobody asked to leave out.
+    /// Whether the export stopped short of the store's top zoom, though no `--max-zoom` was given.
     pub stops_early: bool,
     /// Whether a filter matched too many points to find shapes among.
     pub lacks_shapes: bool,
     pub is_folder: bool,
 }
 
-/// `progress` hears how many tiles are done, and of how many. What is at the output is replaced
-/// only by a whole export.
+/// Runs an export, calling `progress(tiles_done, total)`. An existing output is replaced only on success.
 pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<Exported, Error> {
     let store = Store::open(&request.store)?;
     if request.output.canonicalize().ok() == request.store.canonicalize().ok() {

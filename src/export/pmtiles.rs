@@ -13,7 +13,7 @@ fn coord(tile: TileId) -> Result<TileCoord, Fault> {
     TileCoord::new(tile.zoom.get(), tile.x, tile.y).map_err(Fault::write)
 }
 
-/// A tile's place along the archive's Hilbert curve. Neighbours then share ranges.
+/// A tile's index on the archive's Hilbert curve. In this order, neighbouring tiles lie close in the file.
 pub fn order(tile: TileId) -> Option<u64> {
     coord(tile).ok().map(|coord| pmtiles::TileId::from(coord).value())
 }
@@ -26,7 +26,7 @@ pub fn write(
     let mut metadata = job.tile_json("");
     let (bounds, (centre, zoom)) = (job.bounds, job.manifest.camera());
     if let Some(keys) = metadata.as_object_mut() {
-        // The header has these.
+        // The PMTiles header already holds these fields.
         keys.retain(|key, _| {
             !["tilejson", "tiles", "scheme", "bounds", "center", "minzoom", "maxzoom"]
                 .contains(&&**key)

@@ -10,21 +10,21 @@ use crate::style::Ramp;
 pub struct Request {
     pub store: PathBuf,
     pub output: PathBuf,
-    /// `density`, `dots`, or vector layers. With none, all the vector layers.
+    /// `density`, `dots`, or the names of vector layers. Empty means all the vector layers.
     pub layers: Vec<String>,
-    /// With none, the density has the default ramp, and styles the advised one.
+    /// With `None`, density tiles use the default ramp, and styles use the advised one.
     pub ramp: Option<Ramp>,
     /// The tone of the basemap that dots and styles are to suit.
     pub tone: Option<Tone>,
     /// The resolution of raster tiles.
     pub resolution: Resolution,
-    /// In CQL2.
+    /// A filter on the rows, in CQL2.
     pub filter: Option<String>,
     pub max_zoom: Option<Zoom>,
-    /// Where a folder will be hosted.
+    /// The URL at which an exported folder will be hosted.
     pub public_url: String,
-    /// For a folder's glyphs.
+    /// The fonts that an exported folder's glyphs are made from.
     pub fonts: Fonts,
-    /// Whether a file may be replaced that is not an earlier export of the same kind.
+    /// Whether to replace an existing file even if it is not an earlier export of the same kind.
     pub force: bool,
 }

@@ -37,11 +37,11 @@ pub struct Asset {
     name: String,
     /// Empty for MapLibre's files if the build could not get them.
     bytes: &'static [u8],
-    /// Plain and gzipped, each made when it is first asked for.
+    /// The plain and the gzipped body, each made on first use.
     bodies: [OnceLock<Body>; 2],
 }
 
-/// Leaves out the pages, which are templates, and the files that only declare types.
+/// Collects the files to serve. Skips the HTML pages, which are templates, and files that only declare types.
 fn add_served_files(folder: &Dir<'static>, files: &mut Vec<(String, &'static [u8])>) {
     for file in folder.files() {
         let path = file.path();
@@ -57,7 +57,7 @@ pub fn find(name: &str) -> Option<&'static Asset> {
     ASSETS.get(if name == "guide.js" { "highlights/client.js" } else { name })
 }
 
-/// Where to get one of MapLibre's files that is not embedded.
+/// The CDN URL of a MapLibre file that the build could not embed.
 pub fn elsewhere(name: &str) -> Option<String> {
     let version = env!("MAPLIBRE_VERSION");
     let missing = find(name).filter(|asset| asset.bytes.is_empty());

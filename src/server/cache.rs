@@ -10,8 +10,8 @@ use crate::grid::{Address, Resolution};
 use crate::layers::hexbins::Width;
 use crate::style::Raster;
 
-/// What an entry costs besides its bytes: the key, the ETag, the cache's own records, and the gaps
-/// that evictions leave between so many small allocations.
+/// The bytes that an entry costs besides its body: the key, the ETag, the cache's own records, and the heap
+/// fragmentation that evictions leave.
 pub const ENTRY_OVERHEAD: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,7 +36,7 @@ pub enum Form {
         layers: Option<u16>,
         gzip: bool,
     },
-    /// The points alone, with a bit for each of the first 64 columns that they keep.
+    /// The points layer alone. `columns` has a bit for each of the first 64 columns, set if it is included.
     Bare {
         columns: u64,
         gzip: bool,
@@ -48,7 +48,7 @@ pub enum Form {
         gzip: bool,
     },
     Raster(Raster, Resolution),
-    /// A raster tileset's own.
+    /// A tile of a raster tileset that Stipple did not build.
     Picture,
 }
 
@@ -79,7 +79,7 @@ impl TileCache {
         self.entries.insert(key, body).await;
     }
 
-    /// Keeps what `make` gives, unless another request is already making it.
+    /// Runs `make` and caches the result. Concurrent requests for one key share a single run.
     pub async fn make(
         &self,
         key: Key,

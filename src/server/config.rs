@@ -1,5 +1,5 @@
-//! Everything that a server can be told. One struct is its flags, its environment variables and the
-//! keys of its file; the doc comments are the `--help` text.
+//! The server's settings. One struct defines the flags, the environment variables and the config file's
+//! keys; its doc comments are the `--help` text.
 
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -116,7 +116,7 @@ pub enum Switch {
 }
 
 impl Config {
-    /// Paths in the file are relative to its folder.
+    /// Reads a config file. Paths in it are relative to the file's folder.
     pub fn load(path: &Path) -> Result<Self, config::Error> {
         let mut config: Self = config::load(path)?;
         for named in config.paths.iter_mut().chain(&mut config.font).flatten() {

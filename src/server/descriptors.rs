@@ -1,6 +1,6 @@
 //! How the process's file descriptors are shared between maps and connections.
 
-/// For the log, the listener, each thread's event queue, and files on their way in or out.
+/// Descriptors set aside for the log, the listener, each thread's event queue, and files briefly open.
 const RESERVED: usize = 64;
 const RESERVED_PER_THREAD: usize = 16;
 
@@ -8,11 +8,11 @@ const RESERVED_PER_THREAD: usize = 16;
 pub struct Descriptors(usize);
 
 impl Descriptors {
-    /// Raises the soft limit, which is usually only 1,024, or 256 on macOS.
+    /// Raises the soft limit on open files, which is usually only 1,024, or 256 on macOS.
     #[cfg(unix)]
     pub fn raise_limit() -> Self {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-        /// The hard limit of macOS is infinite, yet a process may get no more than this.
+        /// macOS reports an infinite hard limit, yet gives a process no more descriptors than this.
         const OPEN_MAX: u64 = 10_240;
         let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
         let (current, wanted) = (current.unwrap_or(OPEN_MAX), maximum.unwrap_or(OPEN_MAX));
@@ -34,7 +34,7 @@ impl Descriptors {
         (self.0 / 4).min(2048)
     }
 
-    /// For each thread that answers requests. A connection takes two: see `watchdog`.
+    /// The most connections for each request thread. A connection takes two descriptors: see `watchdog`.
     pub fn connections(self, threads: usize) -> usize {
         let left =
             self.0.saturating_sub(self.for_maps() + RESERVED + RESERVED_PER_THREAD * threads);

@@ -1,8 +1,8 @@
 //! Answers with any number of points as GeoJSON, in bounded memory.
 //!
-//! The points are chosen first. Their text is then made a piece at a time, each piece a job of its
-//! own that waits until the client has taken the one before. So a client that is slow costs one
-//! piece, one that leaves costs no more work, and long answers take turns with short ones.
+//! The points are selected first. Their text is then made in pieces, each a separate job that starts once
+//! the client has taken the previous piece. So a slow client costs one piece of memory, a client that
+//! disconnects costs no more work, and long answers take turns with short ones.
 
 use std::io::Write;
 use std::ops::ControlFlow;
@@ -23,26 +23,26 @@ use super::target::Target;
 use crate::store::{Fault, Selection, Store};
 use crate::view::{IsAbandoned, View};
 
-/// A piece ends with the feature that takes it past so many bytes.
+/// A piece of the answer ends with the feature that takes it past this many bytes.
 const PIECE_BYTES: usize = 512 << 10;
 
 /// The part of an answer that is still to be sent.
 pub struct Features {
-    /// Text that is ready.
+    /// GeoJSON text that has been made but not yet sent.
     text: Vec<u8>,
     selection: Selection,
-    /// What follows the last feature.
+    /// The text that follows the last feature.
     closing: &'static str,
     encoder: Option<GzEncoder<Vec<u8>>>,
 }
 
 impl Features {
-    /// `opening` ends with the bracket of the list of features, and `closing` begins with its twin.
+    /// `opening` must end with the `[` of the feature list, and `closing` must begin with the matching `]`.
     pub fn new(opening: String, selection: Selection, closing: &'static str) -> Self {
         Self { text: opening.into(), selection, closing, encoder: None }
     }
 
-    /// Adds a piece to the text.
+    /// Appends the next piece's features to `text`, and `closing` after the last feature.
     fn fill(&mut self, store: &Store) -> Result<(), Fault> {
         let text = &mut self.text;
         store.take_points(&mut self.selection, |point| {
@@ -62,7 +62,7 @@ impl Features {
         Ok(())
     }
 
-    /// Takes the text, in the answer's encoding.
+    /// Takes the pending text, gzipped if the answer is.
     fn take(&mut self) -> Result<Bytes, Problem> {
         let text = std::mem::take(&mut self.text);
         let Some(encoder) = &mut self.encoder else { return Ok(text.into()) };
@@ -102,7 +102,7 @@ pub async fn answer(
     let download = Arc::clone(&state.downloads).try_acquire_owned();
     let download = download.map_err(|_| Problem::busy(StatusCode::SERVICE_UNAVAILABLE))?;
     let map = target.map;
-    // The bytes are not known yet, but they follow from these.
+    // The body is not known yet, so the ETag is made from the inputs that determine it.
     let etag = reply::etag(format!("{} {} {gzipped}", map.token, request.uri()).as_bytes());
     let state = Arc::clone(state);
     let later = stream::try_unfold(rest, move |rest| {

@@ -1,5 +1,5 @@
-//! Filtered work. It has its own threads, queue and caches, so that no number of filters can keep an
-//! unfiltered tile waiting, or push one out of memory.
+//! Runs filtered requests. They have their own threads, queues and caches, so that no number of filters can
+//! delay an unfiltered tile or evict one from the cache.
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
@@ -20,17 +20,17 @@ use crate::store::Store;
 use crate::view::{Filtered, IsAbandoned, Matches, View};
 
 const MATCH_BYTES: u64 = 80 << 20;
-/// Or `--cache`, if that is less.
+/// The size of the cache of filtered tiles, unless `--cache` is smaller.
 const TILE_BYTES: u64 = 32 << 20;
 const INDEXED_POINTS: u64 = 250_000;
 
 pub struct Filters {
     pub are_on: bool,
     lanes: Lanes,
-    /// Gives each filter its hash, for the lanes.
+    /// Hashes a map and a filter, to choose their lane.
     hasher: RandomState,
-    /// Each filter's matches, by the map's serial number and the text. A cache that keeps what is asked
-    /// for most often would drop a new filter between the tiles of its first screen.
+    /// Each filter's matches, by the map's serial number and the filter's text. Eviction is LRU: eviction by
+    /// frequency would drop a new filter between the tiles of its first screen.
     matches: moka::sync::Cache<(u64, Conjunction), Arc<Matches>>,
     pub tiles: Cache<(Key, RowFilter), Body>,
     /// The indexes for highlights, by the map's serial number and the filter.
@@ -40,7 +40,7 @@ pub struct Filters {
 /// A filter that has been checked against its map.
 pub struct Prepared {
     map: Arc<Map>,
-    /// The matches of the filter, and then of any fit.
+    /// The filter's matches, followed by those of the `fit` filter, if there is one.
     matches: Vec<(Conjunction, Arc<Matches>)>,
 }
 
@@ -54,7 +54,7 @@ impl Filters {
             matches: moka::sync::Cache::builder()
                 .max_capacity(MATCH_BYTES)
                 .eviction_policy(EvictionPolicy::lru())
-                // On the largest tables one filter's masks would not fit, and it would be run for every tile.
+                // Cap the weight, or a filter on a huge table would not be cached, and rerun for each tile.
                 .weigher(move |_, matches: &Arc<Matches>| {
                     weight(matches.bytes().min(MATCH_BYTES as usize / 2))
                 })
@@ -74,7 +74,7 @@ impl Filters {
         }
     }
 
-    /// Parses, which is quick, so that a wrong filter is refused without waiting its turn.
+    /// Parses and checks a filter. This is quick, so an invalid filter is refused without queueing.
     pub fn prepare(
         &self,
         map: &Arc<Map>,
@@ -120,7 +120,7 @@ impl Filters {
                 cache.invalidate_all();
                 return Err(overwritten);
             }
-            // They have grown, and are weighed again.
+            // The job may have grown the matches, so reinsert them to make the cache weigh them again.
             for (text, matches) in matches {
                 cache.insert((map.serial, text), matches);
             }

@@ -11,9 +11,9 @@ use super::problem::Problem;
 use super::workers::{Workers, lower_priority};
 use crate::view::{ColumnCache, Engine};
 
-/// One screen of the explorer has a filter for the map, and one for each chart with a choice.
+/// One screen of the explorer uses a filter for the map, and one for each chart with a selection.
 const LANES: usize = 4;
-/// A lane that has had one job for so long takes a new filter only if all the others have too.
+/// A lane with a job older than this counts as slow, and gets a new filter only if every lane is slow.
 const SLOW: Duration = Duration::from_millis(500);
 
 pub struct Lanes {
@@ -26,13 +26,13 @@ pub struct Lanes {
 
 struct Lane {
     workers: Workers,
-    /// Started by its first job.
+    /// The lane's filter engine, started by its first job.
     engine: OnceLock<Result<Arc<Engine>, Problem>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Job {
-    /// A hash of its map and its filter.
+    /// A hash of the job's map and filter.
     filter: u64,
     began: Instant,
 }
@@ -51,7 +51,7 @@ impl Lanes {
         Self { all, jobs: Mutex::default(), threads, columns: Arc::default() }
     }
 
-    /// `filter` is a hash of the job's map and its filter.
+    /// Joins the lane that has this filter, or else the least busy. `filter` hashes the map and filter.
     pub fn enter(&self, filter: u64) -> Place<'_> {
         let job = Job { filter, began: Instant::now() };
         let mut jobs = self.jobs();

@@ -6,13 +6,13 @@ use actix_web::http::header::{self, HeaderMap, HeaderName, HeaderValue};
 pub enum Lifetime {
     /// The URL names a build, so its bytes never change.
     Forever,
-    /// The URL follows rebuilds.
+    /// The URL serves the newest build, so its bytes change with a rebuild.
     Short,
     /// An answer that changes only with the server's version or settings.
     Day,
-    /// Keep it, but ask each time whether it has changed.
+    /// Caches may keep the answer, but must revalidate it on each use.
     Revalidate,
-    /// An answer that is about one reader.
+    /// An answer that must not be cached, such as one about a single reader.
     Never,
 }
 

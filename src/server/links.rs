@@ -9,7 +9,7 @@ use super::target::Target;
 use crate::style::Links;
 
 impl State {
-    /// The public URL, or else the one that the client asked. Forwarded headers are never used:
+    /// The server's base URL: the public URL, or else the `Host` header's. Forwarded headers are never used:
     /// caches do not key on them, so one client could plant its own host in everyone's answer.
     pub(super) fn root(&self, request: &HttpRequest) -> Result<String, Problem> {
         if let Some(url) = &self.public_url {

@@ -1,4 +1,4 @@
-//! Counts and times for Prometheus. No label comes from a request, so their number is fixed.
+//! Prometheus metrics. No label value comes from a request, so the number of series is bounded.
 
 use std::time::Duration;
 
@@ -25,7 +25,7 @@ const FAMILIES: [&str; 3] = ["tile", "highlight", "other"];
 pub struct Metrics {
     registry: Registry,
     requests: IntCounterVec,
-    /// For each family: the count of 200s, which is too busy to look up each time, and the times.
+    /// For each route family, the counter of 200s and the duration histogram, to save a lookup per request.
     busiest: [(IntCounter, Histogram); 3],
     reloads: IntCounterVec,
     pub cache_misses: IntCounter,

@@ -40,12 +40,12 @@ use self::state::State;
 use self::visit::Visit;
 use crate::fonts::Fonts;
 
-/// An idle connection is kept for so many times the timeout: by default, longer than proxies keep
-/// theirs, so that they never send on one that is being closed.
+/// The keep-alive time, as a multiple of the timeout. By default it is longer than that of proxies, so that
+/// a proxy never sends on a connection that is being closed.
 const IDLE_TIMEOUTS: u32 = 7;
-/// A connection that makes no progress is closed after so many times the timeout.
+/// A connection that makes no progress is closed after this multiple of the timeout.
 const STALLED_TIMEOUTS: u32 = IDLE_TIMEOUTS + 1;
-/// Work on a request is given up before that, while its client can still be told.
+/// A request is given up after this multiple of the timeout, while its connection is open to take the error.
 const WORK_TIMEOUTS: u32 = STALLED_TIMEOUTS - 1;
 
 #[derive(Debug, thiserror::Error)]
@@ -65,7 +65,7 @@ pub fn serve(
     stop: impl Future<Output = ()> + Send + 'static,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
-    // For tiles that are drawn from many chunks. A build before serving may have started it already.
+    // Rayon's pool draws tiles that span many chunks. A build before serving may have started it already.
     _ = rayon::ThreadPoolBuilder::new().num_threads(config.threads()).build_global();
     let run = async {
         let state = web::Data::new(State::new(catalog, fonts, config)?);
@@ -85,7 +85,7 @@ pub fn serve(
         let server = HttpServer::new(app)
             .workers(config.threads())
             .max_connections(descriptors.connections(config.threads()))
-            // A client that closes its side has left, so its handler is dropped, and its work with it.
+            // Treat a half-closed connection as gone, which drops its handler and cancels its work.
             .h1_allow_half_closed(false)
             .client_request_timeout(timeout)
             .keep_alive(timeout * IDLE_TIMEOUTS)

@@ -9,7 +9,7 @@ const OPEN_FREE_MAP: &str = "https://tiles.openfreemap.org";
 
 #[derive(Clone, Debug, Default)]
 pub enum OnlineBasemap {
-    /// A basemap that needs no key, and its tiles carry their own attribution.
+    /// A basemap that needs no API key, and whose tiles carry their own attribution.
     #[default]
     OpenFreeMap,
     /// The URL of a style, in which `{tone}` stands for the tone's name.

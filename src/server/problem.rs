@@ -16,7 +16,7 @@ use crate::store::Fault;
 pub struct Problem {
     status: StatusCode,
     detail: String,
-    /// What the client should do instead.
+    /// A response header that tells the client what to do instead: `Allow` or `Retry-After`.
     advice: Option<(HeaderName, &'static str)>,
 }
 
@@ -78,7 +78,7 @@ impl ResponseError for Problem {
         self.status
     }
 
-    /// Never to be kept: a replica that lags behind a rebuild must not teach a CDN its 404.
+    /// Errors are never cacheable, or a CDN could keep the 404 of a replica that lags behind a rebuild.
     fn error_response(&self) -> HttpResponse {
         let mut response = HttpResponse::build(self.status);
         response.content_type("application/problem+json");

@@ -16,7 +16,7 @@ use crate::store::{self, Fault};
 use crate::style::Ramp;
 use crate::view::View;
 
-/// A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
+/// Transparent tiles. A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
 static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
     let blank = |resolution| Body::new(png::blank(&Ramp::default().palette(), resolution), false);
     [Resolution::Single, Resolution::Double].map(blank)
@@ -24,8 +24,7 @@ static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
 
 pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
     let key = Key::Tile { map: map.serial, at, form };
-    // One read from the page cache costs less than a hand-over to another thread, or than sharing
-    // the work between requests.
+    // Read a stored tile inline: that costs less than handing over to a worker or merging requests.
     if let Some(body) = stored_tile(&map, at, form) {
         let body = body?;
         state.cache.put(key, body.clone()).await;
@@ -46,7 +45,7 @@ pub async fn filtered_tile(
     state.filters.tiles.try_get_with(key, draw).await.map_err(|shared| (*shared).clone())
 }
 
-/// The vector layers of all the maps that have the tile's zoom.
+/// One tile with the vector layers of all the maps that have its zoom.
 pub fn composite(maps: &[Arc<Map>], at: Address, gzip: bool) -> Result<Body, Problem> {
     let plain =
         |map| Ok(draw(map, at, Form::Vector { layers: None, gzip: false })?.bytes().to_vec());
@@ -56,7 +55,7 @@ pub fn composite(maps: &[Arc<Map>], at: Address, gzip: bool) -> Result<Body, Pro
     Ok(vector(mvt::merge(&tiles).ok_or_else(|| Fault::damaged("a tile"))?, gzip))
 }
 
-/// `None` unless the tile can be sent as it is stored, and be read without waiting.
+/// The stored tile, if it can be sent unchanged and read without waiting.
 fn stored_tile(map: &Map, at: Address, form: Form) -> Option<Result<Body, Problem>> {
     let open = map.if_open().filter(|_| form == Form::Vector { layers: None, gzip: true })?;
     let Content::Store(store) = &open.content else { return None };
@@ -133,7 +132,7 @@ fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
     Ok(match form {
         Form::Vector { gzip: true, .. } if is_gzipped => {
             let stored = stored.unwrap_or_default();
-            // It is sent as it is, but only if it is sound: caches may keep it for a year.
+            // Check that the tile unpacks before sending it as stored: caches may keep it for a year.
             unpack(stored.clone())?;
             Body::new(stored, true)
         }

@@ -17,7 +17,7 @@ pub const JSON: &str = "application/json";
 pub const GEOJSON: &str = "application/geo+json";
 pub const HTML: &str = "text/html; charset=utf-8";
 
-/// Smaller text is not worth compressing.
+/// Text shorter than this many bytes is not worth compressing.
 const GZIP_FROM: usize = 1024;
 /// An answer of more bytes than this is sent a slice at a time.
 const LONG_ANSWER: usize = 256 << 10;
@@ -28,8 +28,7 @@ const SLICE: usize = 32 << 10;
 pub struct Body {
     bytes: Bytes,
     gzipped: bool,
-    /// A hash of the bytes, so it differs between encodings and survives a rebuild that changes
-    /// nothing.
+    /// A hash of the bytes, so it differs between encodings and survives a rebuild that changes nothing.
     etag: HeaderValue,
 }
 
@@ -40,7 +39,7 @@ impl Body {
         Self { etag: etag(&bytes), bytes, gzipped }
     }
 
-    /// Text, compressed if the client takes that and it is worth it.
+    /// A body of text, gzipped if the client accepts gzip and the text is long enough.
     pub fn text(text: impl AsRef<[u8]>, gzip: bool) -> Self {
         if gzip && text.as_ref().len() >= GZIP_FROM {
             return Self::new(Deflater::default().gzip(text.as_ref()), true);
@@ -52,7 +51,7 @@ impl Body {
         &self.bytes
     }
 
-    /// 304 if the client has these bytes, 204 if there are none, and otherwise 200.
+    /// The response: 304 if the client has these bytes, 204 if there are none, and otherwise 200.
     pub fn reply(
         self,
         request: &HttpRequest,
@@ -72,7 +71,7 @@ impl Body {
     }
 }
 
-/// What an answer's headers say.
+/// The values of a response's headers.
 pub struct Head {
     pub etag: HeaderValue,
     pub gzipped: bool,
@@ -81,8 +80,8 @@ pub struct Head {
 }
 
 impl Head {
-    /// An answer of unknown length, whose pieces are made only as fast as the client takes them.
-    /// After an error it has no last chunk, so that no client or cache takes it for whole.
+    /// Streams an answer of unknown length, whose pieces are made only as fast as the client takes them.
+    /// After an error the final chunk is not sent, so that no client or cache takes the answer as complete.
     pub fn stream(self, request: &HttpRequest, pieces: impl Pieces) -> HttpResponse {
         let mut response =
             self.reply(request, Some(BoxBody::new(BodyStream::new(paced(request, pieces)))));
@@ -116,7 +115,7 @@ impl Head {
         response
     }
 
-    /// Compares weakly, since proxies that recompress mark the tag `W/`.
+    /// Whether `If-None-Match` has this ETag. Compares weakly, since proxies that recompress add `W/`.
     fn is_known_to(&self, request: &HttpRequest) -> bool {
         items(request, header::IF_NONE_MATCH)
             .any(|tag| tag == "*" || self.etag == tag.trim_start_matches("W/"))
@@ -126,8 +125,8 @@ impl Head {
 pub trait Pieces: Stream<Item = Result<Bytes, Problem>> + 'static {}
 impl<T: Stream<Item = Result<Bytes, Problem>> + 'static> Pieces for T {}
 
-/// Actix copies all that it is handed into the connection's buffer. So a long answer is handed over
-/// in slices, and each that is asked for shows that the client is still reading.
+/// Cuts a long answer into slices, since Actix copies all that it is handed into the connection's buffer.
+/// Each slice that Actix asks for tells the watchdog that the client is still reading.
 fn paced<P: Pieces>(request: &HttpRequest, pieces: P) -> impl Pieces + use<P> {
     let note_progress = watchdog::begin_download(request);
     let slices = |piece: Bytes| {
@@ -164,7 +163,7 @@ pub fn accepts_gzip(request: &HttpRequest) -> bool {
     by_wildcard
 }
 
-/// The members of a header that is a list.
+/// The items of a comma-separated header.
 fn items(request: &HttpRequest, name: HeaderName) -> impl Iterator<Item = &str> {
     let lines = request.headers().get_all(name).filter_map(|line| line.to_str().ok());
     lines.flat_map(|line| line.split(',')).map(str::trim)

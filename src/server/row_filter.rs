@@ -1,29 +1,29 @@
-//! The filter of a request, and its form in a path.
+//! A request's row filter, and its encoding in a URL path.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 
 use crate::filter::Conjunction;
 
-/// Stands between a map's name and its filter.
+/// Separates a map's name from its encoded filter in a path.
 pub const MARK: char = '~';
-/// Stands between the texts of a conjunction before they are encoded. UTF-8 never has this byte.
+/// Separates the texts of a conjunction before base64 encoding. UTF-8 never has this byte.
 const SEPARATOR: u8 = 0xff;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct RowFilter {
     pub filter: Conjunction,
-    /// The rows that scales are fitted to, if not those of the filter.
+    /// Selects the rows that scales are fitted to, if they differ from the filter's matches.
     pub fit: Option<Conjunction>,
 }
 
 impl RowFilter {
-    /// Every row.
+    /// The filter that matches every row.
     pub fn all() -> Self {
         Self { filter: Conjunction::new(["TRUE"]), fit: None }
     }
 
-    /// `None` if both are empty.
+    /// A row filter, or `None` if `filter` and `fit` are both empty.
     pub fn new(filter: Conjunction, fit: Conjunction) -> Option<Self> {
         let fit = (!fit.is_empty()).then_some(fit);
         if filter.is_empty() {
@@ -33,7 +33,7 @@ impl RowFilter {
         }
     }
 
-    /// The rows that match both.
+    /// Joins two optional filters by AND. The second's `fit` takes precedence.
     pub fn both(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         match (first, second) {
             (Some(a), Some(b)) => {
@@ -43,13 +43,13 @@ impl RowFilter {
         }
     }
 
-    /// The filter as it follows a map's name, in characters that no client or proxy rewrites.
+    /// The filter as a suffix to a map's name, in characters that no client or proxy rewrites.
     pub fn to_suffix(&self) -> String {
         let fit = self.fit.as_ref().map_or(String::new(), |fit| format!(".{}", encode(fit)));
         format!("{MARK}{}{fit}", encode(&self.filter))
     }
 
-    /// From what follows the [`MARK`].
+    /// Decodes a filter from the text that follows the [`MARK`].
     pub fn decode(suffix: &str) -> Option<Self> {
         let (filter, fit) = suffix.split_once('.').unwrap_or((suffix, ""));
         Self::new(decode(filter)?, decode(fit)?)

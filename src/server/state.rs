@@ -1,4 +1,4 @@
-//! What every request can reach.
+//! The state that all requests share.
 
 use std::io;
 use std::sync::Arc;
@@ -22,9 +22,9 @@ use crate::fonts::Fonts;
 use crate::highlights::Index;
 use crate::words::excerpt;
 
-/// The indexes that highlights need are kept for about so many points: ten large maps' samples.
+/// The cache of highlight indexes holds about this many points: the samples of ten large maps.
 const INDEXED_POINTS: u64 = 1_000_000;
-/// Each holds about a megabyte.
+/// The most streamed answers in progress at once. Each holds about a megabyte.
 const MOST_DOWNLOADS: usize = 128;
 
 pub struct State {
@@ -38,9 +38,9 @@ pub struct State {
     pub highlights: Workers,
     pub pictures: Workers,
     pub filters: Filters,
-    /// For looking at the files out of turn.
+    /// The worker that scans the files between polls, when a request names an unknown build.
     refreshes: Workers,
-    /// A permit for each long answer that may be on its way at once.
+    /// One permit for each streamed answer that may be in progress.
     pub downloads: Arc<Semaphore>,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
@@ -81,7 +81,7 @@ impl State {
         self.metrics.reloaded(&self.catalog.refresh(since));
     }
 
-    /// The caller must not wait while it holds the result, or closed maps would stay open.
+    /// Opens a map on a worker. Do not hold the result across a wait, or a closed map's file would stay open.
     pub async fn open(&self, map: &Arc<Map>) -> Result<Arc<OpenMap>, Problem> {
         if let Some(open) = map.if_open() {
             return Ok(open);
@@ -90,8 +90,8 @@ impl State {
         self.tiles.run(move || map.open()).await
     }
 
-    /// The map that a URL calls `stem` or `stem@build`. Another replica may have seen a new build
-    /// first, so the files are looked at before one is called unknown.
+    /// The map that a URL calls `stem` or `stem@build`. Another replica may have seen a new build first, so
+    /// the files are scanned again before a build is reported as unknown.
     pub async fn map(self: &Arc<Self>, name: &str) -> Result<(Arc<Map>, Lifetime), Problem> {
         if let Some(found) = self.catalog.find(name) {
             return Ok(found);
@@ -107,7 +107,7 @@ impl State {
             state.refresh(asked);
             Ok(())
         });
-        // If too many are waiting to look, the answer is the same as if there had been nothing.
+        // If the queue of scans is full, answer as if the scan had found nothing.
         _ = Box::pin(look).await;
         let unknown = || Problem::not_found("that build is not here; /maps lists the current ones");
         self.catalog.find(name).ok_or_else(unknown)

@@ -22,14 +22,14 @@ pub struct Target {
 }
 
 impl Target {
-    /// What follows the map's name in a path.
+    /// The encoded filter that follows the map's name in a path, or an empty string.
     pub fn suffix(&self) -> String {
         self.row_filter.as_ref().map(RowFilter::to_suffix).unwrap_or_default()
     }
 }
 
 impl State {
-    /// `name` may end in a filter of its own, which is `asked` too.
+    /// Finds the map called `name`. If `name` ends in an encoded filter, rows must match that and `asked`.
     pub async fn target(
         self: &Arc<Self>,
         name: &str,
@@ -65,7 +65,7 @@ impl State {
         self.filters.run(self.prepare(map, row_filter).await?, job).await
     }
 
-    /// With no filter, `workers` do the job.
+    /// Runs `job` on the target's rows: on the filter threads if there is a filter, or else on `workers`.
     pub async fn read<T: Send + 'static>(
         &self,
         target: &Target,
@@ -83,7 +83,7 @@ impl State {
             .await
     }
 
-    /// The manifest that is fitted to a filter's rows and to a granularity, unless that is the store's own.
+    /// The manifest fitted to the filter's matches and the granularity, or `None` if the store's own will do.
     pub async fn fitted(
         &self,
         target: &Target,
@@ -98,7 +98,7 @@ impl State {
         self.filtered(&target.map, row_filter, move |view| Ok(Some(view.manifest(&fitting)?))).await
     }
 
-    /// Refuses a wrong filter, for an answer that only passes it on.
+    /// Refuses an invalid filter without running it, for answers that only pass the filter on.
     pub async fn check(&self, target: &Target) -> Result<(), Problem> {
         let Some(row_filter) = &target.row_filter else { return Ok(()) };
         self.prepare(&target.map, row_filter).await.map(drop)

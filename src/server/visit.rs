@@ -1,5 +1,4 @@
-//! What surrounds every handler: a limit on its time, the headers that all answers get, the metrics
-//! and the log.
+//! Middleware around every handler: a time limit, the headers that all answers get, metrics and logging.
 
 use std::time::{Duration, Instant};
 
@@ -15,7 +14,7 @@ use super::problem::Problem;
 use super::state::State;
 use super::{lifetime, routes, watchdog};
 
-/// One request, from its arrival to the head of its answer.
+/// One request, from its arrival until its response headers are ready.
 pub struct Visit {
     state: web::Data<State>,
     method: Method,
@@ -32,7 +31,7 @@ impl Visit {
         Self { state, method: request.method().clone(), uri: request.uri().clone(), family, began }
     }
 
-    /// Past `limit` the handler is dropped, which stops its work.
+    /// Awaits the handler and records its answer. After `limit` the handler is dropped, which stops its work.
     pub async fn finish(
         self,
         handler: impl Future<Output = actix_web::Result<ServiceResponse>>,

@@ -14,14 +14,14 @@ use actix_web::rt::task::JoinHandle;
 use actix_web::rt::time::{Instant, sleep_until};
 use socket2::{SockRef, Socket};
 
-/// Kept with its connection, and dropped with it.
+/// One connection's watchdog. It lives in the connection's data, so its task ends with the connection.
 struct Watch {
     connection: Rc<Connection>,
     task: JoinHandle<()>,
 }
 
 struct Connection {
-    /// A second descriptor of it.
+    /// A duplicate of the connection's descriptor, which the watchdog can shut down.
     socket: Socket,
     /// When a request last began, or the client last took a part of a long answer.
     last_progress: Cell<Instant>,
@@ -56,10 +56,10 @@ pub fn saw(request: &HttpRequest, now: std::time::Instant) {
     }
 }
 
-/// For a long answer: what to call whenever the connection is ready for more of it.
+/// Starts a long answer. Returns a callback to record progress whenever the connection takes more of it.
 pub fn begin_download(request: &HttpRequest) -> impl Fn() + use<> {
     let connection = request.conn_data::<Watch>().map(|watch| Rc::clone(&watch.connection));
-    // Linux would otherwise take megabytes at once, and ask for more only minutes later.
+    // Limit unsent data, or Linux would buffer megabytes at once and ask for more only minutes later.
     #[cfg(target_os = "linux")]
     if let Some(connection) = &connection {
         _ = connection.socket.set_tcp_notsent_lowat(64 << 10);

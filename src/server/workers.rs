@@ -16,46 +16,44 @@ type Job = Box<dyn FnOnce() + Send>;
 
 pub struct Workers {
     threads: usize,
-    /// Always the same threads, since each that has drawn a tile holds on to megabytes of heap. They
-    /// are not rayon's: one of those that waits takes up another job, which may need its locks.
+    /// The queue of a fixed set of threads, since each thread that has drawn a tile keeps megabytes of heap.
+    /// Rayon is not used: its threads steal jobs while they wait, and a stolen job may need the same locks.
     jobs: OnceLock<Result<mpsc::Sender<Job>, Problem>>,
-    /// What each thread does first.
+    /// Run by each thread when it starts.
     on_start: fn(),
     running: Arc<Semaphore>,
     admitted: Semaphore,
     refusal: StatusCode,
 }
 
-/// Makes this thread give way to the others. Only on Linux has a thread a priority of its own.
+/// Lowers this thread's scheduling priority. Only Linux has per-thread priorities.
 pub fn lower_priority() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::nice(10);
 }
 
 impl Workers {
-    /// For tiles and other short work. A map asks for dozens at once, and shows a hole for each
-    /// refusal.
+    /// Workers for tiles and other short jobs. A map requests dozens at once, and each refusal leaves a hole.
     pub fn for_tiles(threads: usize) -> Self {
         Self::new(threads, 256, StatusCode::SERVICE_UNAVAILABLE)
     }
 
-    /// For queries that read many points. They get half of the cores at most.
+    /// Workers for queries that read many points. They get at most half of the cores.
     pub fn for_queries(threads: usize) -> Self {
         Self::new(threads.div_ceil(2), 512, StatusCode::SERVICE_UNAVAILABLE)
     }
 
-    /// For highlights, which can be asked for again, and get half of the cores at most.
+    /// Workers for highlights, which a client can retry. They get at most half of the cores.
     pub fn for_highlights(threads: usize) -> Self {
         Self::new(threads.div_ceil(2), 32, StatusCode::TOO_MANY_REQUESTS)
     }
 
-    /// For finished maps, one at a time, since each takes much memory.
+    /// One worker for finished pictures, since each takes much memory.
     pub fn for_pictures() -> Self {
         Self { on_start: lower_priority, ..Self::new(1, 16, StatusCode::SERVICE_UNAVAILABLE) }
     }
 
-    /// For one lane of filtered work. Its jobs often wait for each other's results, so there are more
-    /// of these threads than cores.
+    /// Workers for one filter lane. Its jobs often wait on each other, so it has more threads than cores.
     pub fn for_filters(threads: usize) -> Self {
         Self {
             on_start: lower_priority,
@@ -77,12 +75,12 @@ impl Workers {
         self.run_admitted(|_| job()).await
     }
 
-    /// A place among those who wait.
+    /// Reserves a place in the queue, or fails if the queue is full.
     pub fn admit(&self) -> Result<SemaphorePermit<'_>, Problem> {
         self.admitted.try_acquire().map_err(|_| Problem::busy(self.refusal))
     }
 
-    /// Waits however many others do. The job can ask whether its client has left meanwhile.
+    /// Runs `job` however long the queue is. The job can ask whether its client has disconnected.
     pub async fn run_admitted<T: Send + 'static>(
         &self,
         job: impl FnOnce(IsAbandoned) -> Result<T, Problem> + Send + 'static,

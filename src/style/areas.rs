@@ -11,11 +11,11 @@ use crate::layers::areas;
 use crate::store::Manifest;
 use crate::words::figure;
 
-/// The source of the outlines that go with another type.
+/// The name of the style source for area outlines drawn with another map type.
 pub const OUTLINE_SOURCE: &str = "stipple_areas";
 
-/// The least density, the label and the colour of each class. The first is of the empty areas.
-/// Labels count the points in `square_km`.
+/// The lowest density, the label and the colour of each class. The first class is the empty areas.
+/// Labels give the number of points per `square_km` km².
 pub fn classes(
     manifest: &Manifest,
     options: Options,
@@ -40,7 +40,7 @@ pub fn classes(
         .collect()
 }
 
-/// The area that a legend counts in, and its name. Countries need a larger one than districts.
+/// The legend's unit of area in km², and its name. Countries need a larger unit than districts.
 fn unit(breaks: &[f64]) -> (f64, &'static str) {
     match breaks.last() {
         Some(..1e-4) => (1e6, "million km²"),
@@ -66,7 +66,7 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let mut edges = layer("line", areas::NAME, &json!({ "line-color": line, "line-width": width }));
     edges["id"] = json!("area_edges");
 
-    // A label is in whichever ink stands out from its area, with that area's colour as its halo.
+    // A label takes whichever colour contrasts more with its area's fill, and has that fill as its halo.
     let ink = |fill: Colour| {
         if fill.contrast(ground.text) > fill.contrast(ground.land) {
             ground.text
@@ -103,7 +103,7 @@ fn is_crowded(manifest: &Manifest) -> bool {
     first_labelled(manifest) > manifest.camera().1
 }
 
-/// The zoom from which a window holds no more areas than could be told apart by name.
+/// The first zoom at which a window holds few enough areas to label them.
 pub fn first_labelled(manifest: &Manifest) -> f64 {
     const NAMES_IN_A_WINDOW: f64 = 300.0;
     let count = manifest.areas().map_or(1.0, |plan| plan.count as f64);

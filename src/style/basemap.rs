@@ -5,12 +5,12 @@ use serde_json::{Value, json};
 
 use crate::advice::Tone;
 
-/// Gzipped GeoJSON.
+/// The country outlines, as gzipped GeoJSON.
 pub const OUTLINES: &[u8] = include_bytes!("world.geojson.gz");
 
 pub const SOURCE: &str = "outlines";
 
-/// The outlines are a kilometre or two out, so they fade between these zooms to plain land.
+/// The outlines are accurate only to a kilometre or two, so they fade to plain land between these zooms.
 const FADE: (u8, u8) = (6, 8);
 
 pub fn source(root: &str) -> Value {
@@ -26,7 +26,7 @@ fn fade(from: impl Serialize, to: impl Serialize) -> Value {
     json!(["interpolate", ["linear"], ["zoom"], FADE.0, from, FADE.1, to])
 }
 
-/// The borders come last.
+/// The basemap's style layers: water, land and, last, borders.
 pub fn layers(tone: Tone) -> [Value; 3] {
     let ground = tone.ground();
     [

@@ -1,4 +1,4 @@
-//! The advice, with the recipe's overrides laid over it: as the options of a style, and as JSON.
+//! The advice combined with the recipe's overrides, as style options and as JSON.
 
 use serde_json::{Value, json};
 
@@ -11,7 +11,7 @@ use crate::layers::{LayerKind, dots, points};
 use crate::store::{Granularity, Manifest};
 use crate::words;
 
-/// Up to so many points are drawn one by one where their sizes say more than their counts.
+/// Up to this many points, a scatter sized by priority is preferred to bubbles.
 const MOST_SIZED: u64 = 25_000;
 
 pub struct Choices<'a> {
@@ -20,11 +20,11 @@ pub struct Choices<'a> {
     /// The layers that the map has.
     pub layers: &'a [LayerKind],
     pub has_dots: bool,
-    /// How many different ones its points have.
+    /// The number of distinct categories among the points.
     pub categories: u64,
     /// Whether a scatter sizes its points by their priority.
     pub has_sizes: bool,
-    /// The share of its points that are in an area.
+    /// The share of the map's points that lie in an area.
     pub in_areas: f64,
 }
 
@@ -84,7 +84,7 @@ impl<'a> Choices<'a> {
             .collect()
     }
 
-    /// For a tone, or else the advised one.
+    /// The advised style options for `tone`, or with `None` for the map's default tone.
     pub fn options(&self, tone: Option<Tone>) -> Options {
         let tone = tone.or(self.overrides.tone).unwrap_or(self.verdict.tone);
         let (map_type, colour) = (

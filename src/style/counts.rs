@@ -11,18 +11,18 @@ use crate::layers::{ZoomSummary, hexbins};
 use crate::store::Manifest;
 use crate::words::grouped;
 
-/// Radii, in pixels.
+/// The smallest radius of a bubble, and of a bubble with its count written in it, in pixels.
 const SMALLEST_BUBBLE: f64 = 2.8;
 const SMALLEST_LABELLED: f64 = 9.5;
 
-/// An expression that is `at(summary)` from each zoom to the next.
+/// A MapLibre step expression whose value at each zoom is `at` of that zoom's summary.
 fn by_zoom(manifest: &Manifest, at: impl Fn(&ZoomSummary) -> Value) -> Value {
     let later = manifest.zooms[1..].iter().map(|summary| (json!(summary.zoom), at(summary)));
     step(json!(["zoom"]), at(&manifest.zooms[0]), later)
 }
 
-/// The least count and the colour of each class. A bubble's size already tells its count, so only
-/// hexagons' lowest classes recede.
+/// The lowest count and the colour of each class. A bubble's size already shows its count, so only the
+/// lowest classes of hexagons fade into the basemap.
 pub fn classes(
     summary: &ZoomSummary,
     Options { map_type, ramp, .. }: Options,
@@ -36,7 +36,7 @@ pub fn classes(
     std::iter::once(1).chain(summary.hexagon_breaks.iter().copied()).zip(colours).collect()
 }
 
-/// What `tint` makes of the colour of a feature's class.
+/// An expression for the colour of a feature's count class, passed through `tint`.
 fn by_count(manifest: &Manifest, options: Options, tint: impl Fn(Colour) -> Colour) -> Value {
     by_zoom(manifest, |summary| {
         let classes = classes(summary, options);
@@ -82,7 +82,7 @@ pub fn hexagons(manifest: &Manifest, options: Options) -> Marks {
     }
 }
 
-/// The widest hexagons have room for every bubble of several points to hold its count.
+/// The smallest bubble radius. With the widest hexagons, every bubble of several points can hold its count.
 fn smallest(manifest: &Manifest, has_several: bool) -> f64 {
     if has_several && largest(manifest) > 3.0 * SMALLEST_LABELLED {
         SMALLEST_LABELLED
@@ -106,7 +106,7 @@ pub fn bubble_radius(manifest: &Manifest, summary: &ZoomSummary, count: f64) -> 
         .clamp(smallest(manifest, count > 1.0), largest(manifest))
 }
 
-/// A bubble's area is in proportion to its count, above a least size.
+/// The bubble map. A bubble's area is proportional to its count, above a minimum size.
 pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
     let radius = |summary: &ZoomSummary| {
         let count = json!(["get", "point_count"]);
@@ -129,8 +129,8 @@ pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
     Marks { layers, legend: legend(manifest, options, "Points in a bubble") }
 }
 
-/// A count is written in each bubble that has room for it. Every class stands out from the land,
-/// so that is the colour of the text.
+/// The layer that writes the count in each bubble with room for it. The text is in the land's colour,
+/// with which every class contrasts.
 fn bubble_counts(manifest: &Manifest, options: Options) -> Value {
     let text = |summary: &ZoomSummary| {
         let have_room = smallest(manifest, true) >= SMALLEST_LABELLED;

@@ -1,4 +1,4 @@
-//! What the style layers of every map type are made from.
+//! Building blocks for the style layers of every map type.
 
 use serde_json::{Value, json};
 
@@ -20,7 +20,7 @@ pub fn layer(kind: &str, name: &str, paint: &Value) -> Value {
     json!({ "id": name, "type": kind, "source": SOURCE, "source-layer": name, "paint": paint })
 }
 
-/// The text, such as a colour, for the category that `input` names.
+/// A `match` expression that maps the category in `input` to a text, such as a colour, or else to `other`.
 pub fn match_category<'a>(
     input: Value,
     colours: impl Iterator<Item = (&'a str, String)>,

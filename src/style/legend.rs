@@ -8,9 +8,9 @@ use crate::grid::Zoom;
 #[derive(Serialize, Deserialize)]
 pub struct Legend {
     pub title: String,
-    /// Each holds from its zoom until the next one's.
+    /// The legend's keys. Each applies from its zoom until the next key's.
     pub zooms: Vec<Key>,
-    /// What the marks' sizes mean, if that is something else than their colours do.
+    /// A second legend for the marks' sizes, if they show something other than the colours do.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sizes: Option<Box<Legend>>,
 }
@@ -20,7 +20,7 @@ impl Legend {
         Self { title: title.into(), zooms, sizes: None }
     }
 
-    /// One list, which holds at every zoom from `first`.
+    /// A legend with one list of entries for every zoom from `first`.
     pub fn list(title: impl Into<String>, first: Zoom, entries: Vec<Entry>) -> Self {
         Self::by_zoom(title, vec![Key { zoom: first, continuous: false, entries }])
     }
@@ -38,7 +38,7 @@ pub struct Key {
 pub struct Entry {
     pub label: String,
     pub colour: String,
-    /// In pixels, where size has a meaning.
+    /// The mark's radius in pixels, if its size carries meaning.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub radius: Option<f64>,
 }

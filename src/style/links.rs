@@ -1,14 +1,14 @@
-//! The URLs that documents give.
+//! The URLs that styles and TileJSON refer to.
 
 use super::raster::Raster;
 use crate::grid::Resolution;
 use crate::layers::hexbins::{self, Width};
 
-/// Absolute, with no closing slash.
+/// Base URLs, absolute and with no trailing slash.
 pub struct Links {
-    /// Where the fonts and the outlines are.
+    /// The base URL of the fonts and the country outlines.
     pub root: String,
-    /// Where the tiles are.
+    /// The base URL of the map's tiles.
     pub map: String,
     /// Whether the tiles are plain files, so that a URL cannot choose their layers or ramp.
     pub is_static: bool,
@@ -21,8 +21,7 @@ impl Links {
         format!("{}{choice}/{{z}}/{{x}}/{{y}}.{extension}", self.map)
     }
 
-    /// The URL template of some vector layers. Hexagons and bubbles take their width with them, unless
-    /// it is the stored one.
+    /// The URL template of some vector layers. Any `hexagon` width is added to the hexagon and bubble layers.
     pub fn vector(&self, layers: &[&str], hexagon: Option<Width>) -> String {
         let named = |&name: &&str| match hexagon {
             Some(width) if [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name) => {

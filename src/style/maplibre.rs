@@ -19,7 +19,7 @@ pub fn style(
 ) -> Value {
     let Marks { layers, legend } = marks::draw(manifest, options);
     let source = source(about, manifest, links, &layers, options);
-    // Marks that cover the land go under the borders, or there is nothing to find one's way by.
+    // Marks that cover the land go under the borders, so that the reader can still tell where they are.
     let mut all = basemap::layers(options.tone).to_vec();
     let has_outlines =
         options.has_outlines && options.map_type != MapType::Areas && manifest.areas().is_some();
@@ -58,8 +58,8 @@ pub fn style(
     style
 }
 
-/// Tiles with just the vector layers that these style layers draw, or else the raster. It has no
-/// bounds: hexagons and kernels reach past the points, and would be cut off at a tile's edge.
+/// The style source for the vector layers that `layers` draw, or for the raster. It has no `bounds`:
+/// hexagons and kernels reach past the points, and would be cut off at a tile's edge.
 pub(super) fn source(
     about: &About,
     manifest: &Manifest,

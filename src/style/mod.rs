@@ -1,5 +1,4 @@
-//! How a map looks: colour ramps, styles for MapLibre and QGIS, and the documents that describe
-//! its tiles.
+//! How a map looks: colour ramps, styles for MapLibre and QGIS, and the documents that describe its tiles.
 
 mod areas;
 mod basemap;

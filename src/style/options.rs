@@ -1,4 +1,4 @@
-//! What a style is asked for.
+//! The options that a style is made with.
 
 use super::ramp::Ramp;
 use super::raster::Raster;
@@ -10,21 +10,21 @@ use crate::store::Granularity;
 pub struct Options {
     pub map_type: MapType,
     pub tone: Tone,
-    /// For marks that have no category.
+    /// The colour of marks that have no category.
     pub colour: Colour,
     pub ramp: Ramp,
-    /// The manifest that goes with these options must be [at](crate::store::Manifest::at) it.
+    /// The manifest used with these options must be [at](crate::store::Manifest::at) this granularity.
     pub granularity: Granularity,
     /// The resolution of raster tiles.
     pub resolution: Resolution,
     /// Whether dots take their colours from the ramp, and not from their categories.
     pub is_by_count: bool,
-    /// Whether the outlines of the map's areas, if it has any, go with the other types.
+    /// Whether to draw the outlines of the map's areas, if it has any, with the other map types.
     pub has_outlines: bool,
 }
 
 impl Options {
-    /// `None` for a type that is drawn from vector tiles.
+    /// The raster that this map type shows, or `None` if it is drawn from vector tiles.
     pub fn raster(self) -> Option<Raster> {
         match self.map_type {
             MapType::Heatmap => Some(Raster::Density(self.ramp, self.granularity.smoothing)),

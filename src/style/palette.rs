@@ -1,13 +1,13 @@
-//! The colours of categories, on light and on dark.
+//! The colours of categories, for light and for dark basemaps.
 
 #![expect(clippy::unreadable_literal, reason = "colours are written as on the web")]
 
 use crate::advice::{Colour, Tone};
 
 pub struct Palette {
-    /// For the commonest categories, in order. Neighbours in the list differ most.
+    /// The colours of the commonest categories, in order. Neighbours in the list differ most.
     pub categories: [Colour; 10],
-    /// For all other categories.
+    /// The colour of all other categories.
     pub other: Colour,
 }
 

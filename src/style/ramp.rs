@@ -27,16 +27,16 @@ const REVERSED: &str = "_r";
 
 /// The first part of a gradient is nearly the basemap's own colour, so ramps start past it.
 const START: f64 = 0.12;
-/// Where the lowest of many receding classes lies. It can still be told from the ground.
+/// The ramp position of the lowest of many receding classes: faint, but still distinct from the basemap.
 const FAINTEST: f64 = 0.06;
 
-/// Density fades in from nothing over this much of its scale.
+/// Density fades in from transparent over this share of its scale.
 const FADE: f64 = 0.22;
 
-/// The lightness of a made ramp at its start, where it first has a contrast of 3:1, and at its end.
+/// The lightness of a generated ramp at its start, where it first has a contrast of 3:1, and at its end.
 const ON_DARK: [f64; 3] = [16.0, 48.0, 97.0];
 const ON_LIGHT: [f64; 3] = [90.0, 49.0, 12.0];
-/// Degrees of hue for each step of darkness.
+/// The most that the hue turns, in degrees, for each unit of lightness lost.
 const TURN: f64 = 2.6;
 const YELLOW: f64 = 100.0;
 const VIOLET: f64 = 290.0;
@@ -61,7 +61,7 @@ impl Default for Ramp {
 }
 
 impl Ramp {
-    /// Through the colour's hue, with a lightness that moves steadily away from the basemap's.
+    /// A ramp through the colour's hue, whose lightness moves steadily away from the basemap's.
     pub fn made_from(colour: Colour, tone: Tone) -> Self {
         Self { gradient: Gradient::Made { colour, on_dark: tone == Tone::Dark }, reversed: false }
     }
@@ -70,26 +70,26 @@ impl Ramp {
         NAMED.iter().map(|ramp| ramp.0)
     }
 
-    /// The named ones, each followed by its reverse. The default comes first.
+    /// The named ramps, each followed by its reverse. The default comes first.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..NAMED.len()).flat_map(|index| {
             [false, true].map(|reversed| Self { gradient: Gradient::Named(index), reversed })
         })
     }
 
-    /// Colours for so many classes of solid marks, which must all stand out from the basemap.
+    /// Colours for `count` classes of solid marks, which must all stand out from the basemap.
     pub fn classes(self, count: usize) -> impl Iterator<Item = Colour> {
         self.classes_from(self.first_visible(), count)
     }
 
-    /// The colours of so many classes, for marks that tile the ground, whose lowest classes recede into
-    /// it. With only a few classes the lowest has most of the marks, and recedes less.
+    /// Colours for `count` classes of marks that tile the map. The lowest classes fade into the basemap, but
+    /// less so with only a few classes, when the lowest has most of the marks.
     pub fn receding_classes(self, count: usize) -> impl Iterator<Item = Colour> {
         let share = (count.saturating_sub(2) as f64 / 3.0).min(1.0);
         self.classes_from(self.first_visible() * (1.0 - share) + FAINTEST * share, count)
     }
 
-    /// The first position that has a contrast of 3:1 with the basemap.
+    /// The first position on the ramp that has a contrast of 3:1 with the basemap.
     fn first_visible(self) -> f64 {
         let Gradient::Made { on_dark, .. } = self.gradient else { return 0.2 };
         let [start, visible, end] = if on_dark { ON_DARK } else { ON_LIGHT };
@@ -102,7 +102,7 @@ impl Ramp {
         (0..count).map(move |class| self.colour(first + (0.98 - first) * along(class)))
     }
 
-    /// The colours of a density tile. Index 0 is clear.
+    /// The colours of a density tile. Index 0 is transparent.
     pub fn palette(self) -> Palette {
         std::array::from_fn(|index| {
             let position = index as f64 / 255.0;
@@ -112,7 +112,7 @@ impl Ramp {
         })
     }
 
-    /// At a position from 0 to 1.
+    /// The colour at a position from 0 to 1.
     pub fn colour(self, position: f64) -> Colour {
         let turned = |along: f64| if self.reversed { 1.0 - along } else { along };
         match self.gradient {
@@ -130,12 +130,12 @@ impl Ramp {
     }
 }
 
-/// A hue turns towards violet as it darkens and towards yellow as it lightens, as daylight's do.
+/// The hue at a lightness. As in daylight, it turns towards violet when darker and yellow when lighter.
 fn hue_at(lightness: f64, own: Lch) -> f64 {
     let towards = |goal: f64| (goal - own.hue + 180.0).rem_euclid(360.0) - 180.0;
     let change = lightness - own.lightness;
     if change > 0.0 {
-        // Late, because a yellow that is not yet light is olive.
+        // Squared so that the hue turns late, because a yellow that is not yet light looks olive.
         own.hue + towards(YELLOW) * (change / (100.0 - own.lightness)).powi(2)
     } else {
         own.hue + towards(VIOLET).clamp(TURN * change, -TURN * change)
@@ -189,8 +189,8 @@ mod tests {
     use crate::advice::advised;
     use crate::style::{layer, palette};
 
-    /// How much each linear channel adds to the luminance that is seen: usually, and by Machado's
-    /// models of protanopia and deuteranopia.
+    /// Each linear channel's share of perceived luminance: in normal vision, and in Machado's models of
+    /// protanopia and deuteranopia.
     const EYES: [[f64; 3]; 3] =
         [[0.2126, 0.7152, 0.0722], [0.1140, 0.7827, 0.1033], [0.2775, 0.6670, 0.0555]];
 

@@ -15,8 +15,8 @@ use crate::view::TileReader;
 pub enum Raster {
     /// Written `inferno` or `inferno:finer`.
     Density(Ramp, Smoothing),
-    /// Written `dots`, `dots:dark` or `dots:dark:inferno`. With no tone it suits the map's own, and
-    /// with no ramp it shows the categories, if there are any.
+    /// Written `dots`, `dots:dark` or `dots:dark:inferno`. The tone defaults to the map's. With no ramp, dots
+    /// are coloured by category, if there are categories.
     Dots(Option<Tone>, Option<Ramp>),
 }
 
@@ -27,7 +27,7 @@ impl Default for Raster {
 }
 
 impl Raster {
-    /// The layer that it is drawn from.
+    /// The name of the layer that the raster is drawn from.
     pub fn needs(self) -> &'static str {
         match self {
             Self::Density(..) => density::NAME,
@@ -35,7 +35,7 @@ impl Raster {
         }
     }
 
-    /// A PNG, unless no point is near.
+    /// Draws a tile as a PNG, or returns `None` if no point is near it.
     pub fn draw(
         self,
         tiles: &mut TileReader,

@@ -39,7 +39,7 @@ pub fn heatmap(manifest: &Manifest, ramp: Ramp) -> Marks {
 
 pub fn dots(manifest: &Manifest, options: Options) -> Marks {
     let mut layer = layer(dots::NAME);
-    // Two zooms' dots do not lie on each other, so a fade between them is only a blur.
+    // Dots at two zooms do not line up, so a cross-fade between them would only blur.
     layer["paint"] = json!({ "raster-fade-duration": 0 });
 
     let legend =
@@ -56,7 +56,7 @@ pub fn dots(manifest: &Manifest, options: Options) -> Marks {
     Marks { layers: vec![layer], legend }
 }
 
-/// One point, and every third step of the scale from the top down.
+/// The dots' legend at one zoom: a count of 1, and every third step of the scale, counted from the top.
 fn dots_key(zoom: Zoom, scale: &dots::Scale, ramp: Ramp) -> Key {
     let shades: Vec<Colour> = ramp.classes(dots::SHADES).collect();
     let steps = scale.steps.iter().rev().step_by(3).rev().map(|step| step.0);

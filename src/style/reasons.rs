@@ -1,4 +1,4 @@
-//! Why a map opens as it does. Each sentence says only what was measured of that map.
+//! Sentences that explain a map's advised type and tone. Each states only what was measured of that map.
 
 use crate::advice::{MapType, Tone, Verdict};
 use crate::words::{self, figure, significant};

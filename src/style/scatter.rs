@@ -1,4 +1,4 @@
-//! Each point that shows as a circle, coloured by its category.
+//! The scatter map: each visible point as a circle, coloured by its category.
 
 use serde_json::{Value, json};
 
@@ -37,7 +37,7 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
                 .chain(stops)
                 .collect::<Value>(),
         );
-        // Small ones go on top. Each different key is drawn apart, so there are only a few.
+        // Draw small circles on top. Each distinct sort key is drawn separately, so use only a few.
         let order =
             sizes.0[1..].iter().zip(1..).map(|(stop, place)| (json!(stop.0), json!(-place)));
         circles["layout"] = json!({ "circle-sort-key": step(priority, json!(0), order) });
@@ -64,7 +64,7 @@ fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: T
     let mut priorities: Vec<f64> =
         sizes.0.iter().map(|stop| words::significant(stop.0, 2)).collect();
     priorities.dedup();
-    // Among many stops, the least is often a stray value, and is drawn much as the next is.
+    // With many stops, skip the lowest: it is often an outlier, and is drawn much like the next.
     let priorities = &priorities[usize::from(priorities.len() > 3)..];
     let key = |(zoom, radius): (u8, f64)| {
         let entry = |&priority: &f64| Entry {
@@ -80,8 +80,8 @@ fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: T
     Legend::by_zoom(column, radii(manifest).map(key).collect())
 }
 
-/// Zooms, each with the radius in pixels that its fullest tile has room for. It never shrinks on
-/// zooming in.
+/// Each zoom, with the circle radius in pixels that its fullest tile has room for. The radius never shrinks
+/// on zooming in.
 pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
     let sizes = sizes(manifest).map(|(_, sizes)| sizes);
     let stored = manifest.zooms.iter().scan(
@@ -110,7 +110,7 @@ pub fn categories(manifest: &Manifest, tone: Tone) -> Vec<Entry> {
     entries
 }
 
-/// A point's category as text: the first, if it has several.
+/// An expression for a point's category as text: the first category, if it has several.
 fn first_category(column: &str, separator: Option<&str>) -> Value {
     let all = json!(["to-string", ["get", column]]);
     separator.map_or(all.clone(), |mark| {

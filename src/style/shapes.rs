@@ -1,4 +1,4 @@
-//! The typographic map: translucent shapes, a tag in each, and members' names along their edges.
+//! The typographic map: translucent shapes, a label in each, and members' names along their edges.
 
 use serde_json::{Value, json};
 
@@ -10,7 +10,7 @@ use crate::fonts;
 use crate::layers::shapes::{self, NAME_PIXELS, label_pixels};
 use crate::store::Manifest;
 
-/// Names appear about this many zooms in from the first view.
+/// Members' names appear about this many zooms deeper than the initial view.
 const NAMES_FROM: f64 = 3.5;
 
 pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -> Marks {
@@ -29,7 +29,7 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     };
     let (plain, ink) = (colour(&|colour| colour), colour(&|colour| colour.mix(ground.text, 0.6)));
 
-    // Past the top zoom the shapes grow, so their type can too.
+    // Past the top zoom the shapes grow on screen, so their labels can grow too.
     let top = manifest.max_zoom.get();
     let growing = |size: Value| {
         json!(["interpolate", ["linear"], ["zoom"], top, size, top + 2, ["*", 1.55, size]])

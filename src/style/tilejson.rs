@@ -30,7 +30,7 @@ pub fn vector(
     document
 }
 
-/// With no `raster`, it is of the density in its default colours.
+/// The TileJSON of raster tiles. With no `raster`, it describes the density in its default colours.
 pub fn raster(
     about: &About,
     manifest: &Manifest,

@@ -1,5 +1,4 @@
-//! A WMTS capabilities document in the REST style. Each ramp is a style of the density, and
-//! each tone one of the dots.
+//! A RESTful WMTS capabilities document. The density has a style for each ramp, and the dots one per tone.
 
 use std::fmt::Write;
 

@@ -1,4 +1,4 @@
-/** @file The shapes of what the server sends, and of what the explorer keeps. */
+/** @file The types of what the server sends, and of what the explorer keeps. */
 
 /** @import { FeatureCollection, Point as Position, Polygon } from "geojson" */
 
@@ -26,9 +26,9 @@
  * @property {string} type
  * @property {string | null} unit
  * @property {[number, number] | null} range
- * @property {[number, number] | null} times In seconds, if it holds times.
+ * @property {[number, number] | null} times The earliest and latest time in seconds, if it holds times.
  * @property {string[]} [names]
- * @property {number[]} [levels] Where each starts. They hold about equal numbers of points.
+ * @property {number[]} [levels] Where each level starts. Levels hold about equal numbers of points.
  * @property {[number, number][]} [bins] The ends of a few wider ranges.
  */
 
@@ -41,7 +41,7 @@
  * @property {string} text
  * @property {string[]} categories
  * @property {string} other
- * @property {(Ramp & {colour: string})[]} colours The advised ones.
+ * @property {(Ramp & {colour: string})[]} colours The advised colours, each with its ramp.
  * @property {string | null} online The URL of a basemap's style.
  */
 
@@ -53,10 +53,10 @@
  * @property {{name: string, count: number}[]} categories
  * @property {string | null} separator
  * @property {string[]} aggregates
- * @property {boolean} has_filters Whether the server answers them for this map.
+ * @property {boolean} has_filters Whether the server answers filters for this map.
  * @property {number} most_for_shapes A filter with more matches has no shapes.
- * @property {number} most_for_sharp_heatmap A larger map's is too slow to draw at twice the size.
- * @property {number | null} hexagon The width that they open at, unless it cannot be changed.
+ * @property {number} most_for_sharp_heatmap With more points, a heatmap is too slow to draw at 2x.
+ * @property {number | null} hexagon The initial hexagon width in pixels, or null if it cannot be changed.
  * @property {string | null} area_label The attribute that names an area.
  * @property {number} complete_zoom The first zoom that shows every point.
  * @property {Record<string, Tone>} tones
@@ -73,7 +73,7 @@
 /** @typedef {Record<string, Test>} Where From attribute to test. */
 
 /**
- * @typedef {object} Rule A learnt one has `interest`, and a stated one the fields after it.
+ * @typedef {object} Rule A learnt rule has `interest`. A stated rule has the fields after that one.
  * @property {Where} where
  * @property {string} text
  * @property {string} filter
@@ -84,7 +84,7 @@
  */
 
 /**
- * @typedef {object} Answer From the highlight endpoint.
+ * @typedef {object} Answer A response from the highlight endpoint.
  * @property {FeatureCollection<Position, Record<string, any>>} highlights
  * @property {FeatureCollection<Polygon>} regions
  * @property {FeatureCollection<Polygon, {parent: number | null, center: [number, number]}>} areas
@@ -106,7 +106,7 @@
  * @typedef {object} Legend
  * @property {string} title
  * @property {{zoom: number, continuous: boolean, entries: LegendEntry[]}[]} zooms
- *   Each holds from its zoom until the next one's.
+ *   Each key applies from its zoom until the next key's.
  * @property {Legend} [sizes] What the marks' sizes mean, if not what their colours do.
  */
 

@@ -45,7 +45,7 @@ try {
   mountSample(scene);
   mountSharing(scene);
   mountSaving(scene);
-  // For the console, and for tests.
+  // Expose the map to the browser's console and to tests.
   Object.assign(window, { stippleMap: scene.map });
 } catch (error) {
   announce(error);

@@ -1,4 +1,4 @@
-//! Keeps a file's content while it is served, whatever happens to its name.
+//! Keeps a served file's content readable, even if the file is replaced or removed.
 //!
 //! An open file survives being renamed over, but not `cp`, which writes into it. So a small file is
 //! read from a private copy, and a large one is watched for changes.
@@ -16,12 +16,12 @@ use crate::temporary::TemporaryFolder;
 
 const COPY: &str = "map";
 
-/// Tells one version of a file from the next.
+/// File metadata that tells one version of a file from the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
     len: u64,
     modified: Option<SystemTime>,
-    /// The device and the inode. On Windows, where Rust gives neither, the time of creation.
+    /// The device and inode numbers. On Windows, where Rust gives neither, the creation time.
     identity: (u64, u64),
     /// The length and time of SQLite's write-ahead log, if the file has one.
     log: Option<(u64, Option<SystemTime>)>,
@@ -52,7 +52,7 @@ impl Stamp {
         self.len
     }
 
-    /// Whether this is another file, and not the same one written to.
+    /// Whether `self` is a different file from `other`, rather than the same file modified in place.
     pub fn replaces(self, other: Self) -> bool {
         self.identity != other.identity
     }
@@ -64,14 +64,14 @@ pub struct Held {
 }
 
 enum Source {
-    /// The file itself.
+    /// The original file, read in place.
     Shared(File, PathBuf),
-    /// Windows cannot remove a file that SQLite has open, so there the copy's folder is kept.
+    /// A private copy. Its folder is kept only on Windows, which cannot remove a file that SQLite has open.
     Private { _folder: Option<TemporaryFolder> },
 }
 
 impl Held {
-    /// `read` must open all that it will ever need of the path that it is given.
+    /// Calls `read` on the file or a copy. `read` must open all it will need: a copy is then unlinked.
     pub fn open<T>(
         path: &Path,
         copy_limit: u64,
@@ -90,7 +90,7 @@ impl Held {
             io::Result::Ok(folder)
         };
         let (opened, source) = match (stamp.len <= copy_limit).then(&mut copy) {
-            // With no name, the copy lasts for as long as it is open, however the process ends.
+            // An unlinked copy lasts only while it is open, so it is cleaned up however the process ends.
             Some(Ok(folder)) => (
                 read(&folder.path().join(COPY))?,
                 Source::Private { _folder: cfg!(windows).then_some(folder) },
@@ -107,7 +107,7 @@ impl Held {
 
     pub fn is_intact(&self) -> bool {
         match &self.source {
-            // A log that came later is not read, so it changes nothing.
+            // A write-ahead log created after the file was opened is never read, so it is ignored.
             Source::Shared(file, _) if self.stamp.log.is_none() => {
                 file.metadata().is_ok_and(|now| Stamp::without_log(&now) == self.stamp)
             }

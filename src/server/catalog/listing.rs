@@ -1,4 +1,4 @@
-//! The files that the served paths stand for right now, and their maps' names.
+//! Lists the files that are now at the served paths, and names their maps.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,13 +8,13 @@ use super::held::Stamp;
 use crate::paths::has_extension;
 use crate::store::{self, Fault};
 
-/// Where both have one stem, the later goes by its whole file name.
+/// The extensions served from folders. If two files share a stem, the later map takes its whole file name.
 const EXTENSIONS: [&str; 2] = ["mbtiles", "pmtiles"];
 
 pub struct Listed {
     pub file: PathBuf,
     pub stamp: Stamp,
-    /// Whether the file was named itself, not found in a folder.
+    /// Whether the file's own path was given, rather than its folder's.
     pub is_named: bool,
 }
 

@@ -14,9 +14,8 @@ use super::open_maps::{Closable, OpenMaps};
 use crate::server::problem::Problem;
 use crate::store::{self, Store};
 
-/// Part of every build token. Raise it whenever the same store would give other tile bytes, as it
-/// would after a change to the density's drawing, a ramp or the compressor. A test in
-/// `tests/product/caching.rs` holds each revision to its bytes.
+/// Part of every build token. Raise it whenever the same store would give different tile bytes, as after a
+/// change to density drawing, a ramp or the compressor. `tests/product/caching.rs` pins those bytes.
 const DRAWING_REVISION: u32 = 3;
 
 const NOT_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
@@ -26,17 +25,17 @@ static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
 pub struct Map {
     /// The file's stem.
     pub name: String,
-    /// Stands for the file's content and the code that draws from it.
+    /// The build token in URLs: a hash of the file's content and `DRAWING_REVISION`.
     pub token: u64,
     token_text: String,
-    /// What caches know it by. No other file gets the same, not even one of the same build: a copy
-    /// that replaces a damaged file must not inherit what was read from that.
+    /// The map's key in caches. Unique to each loaded file, even among files of one build, so that a copy
+    /// that replaces a damaged file does not inherit the damaged file's cached tiles.
     pub serial: u64,
     pub summary: Summary,
     pub(super) file: PathBuf,
     pub(super) stamp: Stamp,
     open: RwLock<Option<Arc<OpenMap>>>,
-    /// What reading the whole file has shown, if that has been done. Locked while it is opened.
+    /// The result of checking the whole file, once that is done. Its lock is held while the file is opened.
     soundness: Mutex<Option<Result<(), Problem>>>,
     /// When the map was last asked for, by the clock of `open_maps`; 0 if it has never been asked for.
     last_used: AtomicU64,
@@ -44,7 +43,7 @@ pub struct Map {
 }
 
 impl Map {
-    /// With `keep_open` the file is also checked now. Otherwise that waits for its first use.
+    /// Loads a map. With `keep_open` the whole file is checked now; otherwise on first use.
     pub(super) fn load(
         name: &str,
         file: &Path,
@@ -83,7 +82,7 @@ impl Map {
         self.open.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Opens the map's file. That may have to read the whole file, so it belongs on a worker.
+    /// Opens the map's file. This may read the whole file, so call it on a worker thread.
     pub(in crate::server) fn open(self: &Arc<Self>) -> Result<Arc<OpenMap>, Problem> {
         if let Some(open) = self.if_open() {
             return Ok(open);
@@ -93,7 +92,7 @@ impl Map {
             return Ok(open);
         }
         soundness.clone().transpose()?;
-        // It is read in place: when maps take turns, copying each every time would be too slow.
+        // Make no private copy: with maps being closed and reopened in turn, copying would be too slow.
         let open = match OpenMap::new(&self.file, &self.name, 0) {
             Ok(open) if open.stamp() == self.stamp => Arc::new(open),
             Err(fault) if Stamp::at(&self.file).ok() == Some(self.stamp) => {
@@ -109,7 +108,7 @@ impl Map {
         Ok(open)
     }
 
-    /// Reads from a map that Stipple built. It belongs on a worker.
+    /// Calls `read` on the map's store. Fails for a foreign tileset. Call it on a worker thread.
     pub(in crate::server) fn read<T, E: Into<Problem>>(
         self: &Arc<Self>,
         read: impl FnOnce(&Store) -> Result<T, E>,
@@ -119,24 +118,24 @@ impl Map {
     }
 
     pub(super) fn note_use(&self) {
-        // Written only when it changes, so that threads do not fight over it on every request.
+        // Write `last_used` only when it changes, so that threads do not contend for it on every request.
         let now = self.open_maps.now();
         if self.last_used() != now {
             self.last_used.store(now, Relaxed);
         }
     }
 
-    /// `/maps/stem`, which follows rebuilds.
+    /// The URL path `/maps/stem`, which always serves the newest build.
     pub fn path(&self) -> String {
         format!("/maps/{}", self.escaped_name())
     }
 
-    /// `/maps/stem@build`, whose tiles never change.
+    /// The URL path `/maps/stem@build`, whose tiles never change.
     pub fn pinned_path(&self) -> String {
         format!("{}@{}", self.path(), self.token_text)
     }
 
-    /// The map's name as it stands in a URL.
+    /// The map's name, percent-encoded for a URL.
     pub fn escaped_name(&self) -> impl std::fmt::Display {
         utf8_percent_encode(&self.name, NOT_IN_NAMES)
     }

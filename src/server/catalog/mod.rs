@@ -1,4 +1,4 @@
-//! The maps being served, by name. It follows the files as they are rebuilt, added and removed.
+//! The maps being served, by name, kept up to date as files are rebuilt, added and removed.
 
 mod error;
 mod held;
@@ -24,33 +24,33 @@ use self::open_maps::OpenMaps;
 use super::reply::Lifetime;
 use crate::store;
 
-/// How often the files are looked at, unless they are very many.
+/// The interval between scans of the served files. It is lengthened if a scan is slow.
 pub const POLL: Duration = Duration::from_millis(200);
-/// A map keeps no more of its earlier builds than this, however recent they are.
+/// The most replaced builds that a map keeps serving, however recent they are.
 const MOST_EARLIER: usize = 32;
-/// For the SQLite connections of all the open maps together.
+/// The page cache budget shared by the SQLite connections of all open maps.
 const PAGE_CACHE_BYTES: i64 = 48 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Policy {
-    /// How long a build answers after it has been replaced.
+    /// How long a build is still served after it has been replaced.
     pub grace: Duration,
     pub copy_limit: u64,
-    /// How many the open maps may take.
+    /// The most file descriptors that the open maps may use.
     pub descriptors: usize,
 }
 
 #[derive(Clone)]
 struct Entry {
     current: Arc<Map>,
-    /// Newest first, each with when it was replaced.
+    /// Replaced builds that are still served, newest first, each with the time of its replacement.
     earlier: Vec<(Arc<Map>, Instant)>,
 }
 
-/// What one look at the files leaves for the next.
+/// State carried from one scan of the files to the next.
 struct Memory {
     began: Instant,
-    /// Each file that is not being served as it is, and whether it has been tried.
+    /// Files whose current version is not being served, each with whether loading that version was tried.
     waiting: HashMap<PathBuf, (Stamp, bool)>,
     complaints: HashSet<String>,
 }
@@ -63,7 +63,7 @@ pub struct Catalog {
     memory: Mutex<Memory>,
 }
 
-/// What a look at the files came to.
+/// How many files one scan loaded and refused.
 #[derive(Default)]
 pub struct Changes {
     pub loaded: u64,
@@ -71,8 +71,7 @@ pub struct Changes {
 }
 
 impl Catalog {
-    /// Opens files and folders of files. A named file that does not open is an error; one in a
-    /// folder is logged.
+    /// Opens files and folders of files. A bad file is an error if named directly, and logged if in a folder.
     pub fn open(paths: &[PathBuf], policy: Policy) -> Result<Self, Error> {
         let Listing { files, faults } = Listing::of(paths);
         faults.into_iter().try_for_each(Err)?;
@@ -124,7 +123,7 @@ impl Catalog {
         Some((Arc::clone(map), lifetime))
     }
 
-    /// Brings the maps up to date with the files, unless a look that began after `since` has.
+    /// Scans the files and updates the maps, unless a scan that began after `since` has already done so.
     pub fn refresh(&self, since: Instant) -> Changes {
         let mut memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
         let mut changes = Changes::default();
@@ -145,7 +144,7 @@ impl Catalog {
         for (name, listed) in files {
             let mut entry = before.remove(&name);
             let current = entry.as_ref().map(|entry| &*entry.current);
-            // A file must be known to be sound before it takes the place of one that works.
+            // Check the whole of a new file before it replaces a map that works.
             let load = || {
                 let keep_open = current.is_some() || self.open_maps.has_room();
                 Map::load(&name, &listed.file, &self.open_maps, keep_open)
@@ -188,8 +187,7 @@ impl Catalog {
 }
 
 impl Memory {
-    /// Whether to try a file now. Each version is tried once; and one that is being written to,
-    /// only when it has stopped changing.
+    /// Whether to load a file now. Each version is tried once; one modified in place, only once it is stable.
     fn is_due(&mut self, listed: &Listed, current: Option<&Map>) -> bool {
         let served = current.filter(|map| map.file == listed.file).map(|map| map.stamp);
         if served == Some(listed.stamp) {

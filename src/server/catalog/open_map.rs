@@ -20,8 +20,7 @@ pub struct OpenMap {
 }
 
 impl OpenMap {
-    /// A file of up to `copy_limit` bytes is read from a private copy. `name` is for a tileset that
-    /// has none.
+    /// Opens `file`, via a private copy if it is within `copy_limit` bytes. `name` is for a nameless tileset.
     pub(super) fn new(file: &Path, name: &str, copy_limit: u64) -> Result<Self, Fault> {
         let (held, content) = Held::open(file, copy_limit, |path| match Store::read(path) {
             Err(Fault::Foreign | Fault::NotTiles) => {
@@ -44,7 +43,7 @@ impl OpenMap {
         if self.held.is_private() { self.held.stamp.bytes() } else { 0 }
     }
 
-    /// Reads all of a file of up to `limit` bytes.
+    /// Checks the whole file for damage, unless it is larger than `limit` bytes.
     pub(super) fn check_whole(&self, limit: u64) -> Result<(), Fault> {
         match &self.content {
             _ if self.held.stamp.bytes() > limit => Ok(()),
@@ -53,8 +52,7 @@ impl OpenMap {
         }
     }
 
-    /// To be asked after reading: what was read from a file that is being overwritten is not this
-    /// build's.
+    /// Passes on a read's result, or fails if the file was overwritten, as the data may be another build's.
     pub(in crate::server) fn if_intact<T>(
         &self,
         read: Result<T, impl Into<Problem>>,

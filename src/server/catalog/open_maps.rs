@@ -1,5 +1,5 @@
-//! The maps whose files are open. Each costs descriptors, memory and perhaps a private copy, so
-//! their number is bounded, and the one that has gone longest without a request is closed.
+//! The maps whose files are open. Each costs descriptors, memory and perhaps a private copy, so their
+//! number is bounded, and the least recently used map is closed.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -7,14 +7,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use crate::store;
 
 const MOST_MAPS: usize = 128;
-/// The private copies together take at most so many times the limit for one.
+/// All private copies together may take this many times the size limit for one copy.
 const COPIES: u64 = 16;
 
-/// What the list needs of a map.
+/// A map that `OpenMaps` can track and close.
 pub trait Closable {
-    /// The size of its private copy, or `None` if it is closed.
+    /// The bytes in the map's private copy (0 if it has none), or `None` if the map is closed.
     fn copied_bytes(&self) -> Option<u64>;
-    /// When it was last asked for, by the clock of [`OpenMaps::now`].
+    /// When the map was last requested, by the clock of [`OpenMaps::now`].
     fn last_used(&self) -> u64;
     fn close(&self);
 }
@@ -23,7 +23,7 @@ pub struct OpenMaps<M> {
     maps: Mutex<Vec<Weak<M>>>,
     capacity: usize,
     pub copy_limit: u64,
-    /// Advances whenever a map is opened, which is the only time that order of use matters.
+    /// A logical clock. It advances whenever a map is opened, the only time that the order of use matters.
     clock: AtomicU64,
 }
 
@@ -37,7 +37,7 @@ impl<M: Closable> OpenMaps<M> {
         self.clock.load(Relaxed)
     }
 
-    /// Whether another map can be opened, and copied if it is small, at no other's cost.
+    /// Whether another map can be opened, and copied if it is small, without closing any other.
     pub fn has_room(&self) -> bool {
         let open = self.list().len();
         open < self.capacity && self.room_for_a_copy() == self.copy_limit

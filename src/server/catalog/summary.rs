@@ -13,11 +13,11 @@ pub struct Summary {
     pub about: About,
     /// The format of the tiles that a URL with no extension gives.
     pub format: TileFormat,
-    /// The first and the last.
+    /// The minimum and maximum zoom.
     pub zooms: (u8, u8),
     /// `None` for a tileset that Stipple did not build.
     pub store: Option<StoreSummary>,
-    /// JSON, which takes a fraction of the memory of its tree.
+    /// Catalog fields as JSON text, which takes a fraction of the memory of a parsed `Value`.
     details: Box<str>,
 }
 
@@ -26,7 +26,7 @@ pub struct StoreSummary {
     pub columns: usize,
     pub has_density: bool,
     pub has_dots: bool,
-    /// The stored width.
+    /// The width of the stored hexagons.
     pub hexagon: Width,
 }
 

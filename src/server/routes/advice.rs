@@ -1,4 +1,4 @@
-//! Which map suits the points, or those in a box.
+//! Advice on the map type, basemap and colours for all the points, or for those in a box.
 
 use actix_web::HttpRequest;
 

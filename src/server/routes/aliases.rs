@@ -1,4 +1,4 @@
-//! The URLs that martin's clients know. Its tile URL is among the tile routes.
+//! URLs compatible with the martin tile server. Its tile URL is with the other tile routes.
 
 use actix_web::HttpRequest;
 use serde_json::{Map, json};

@@ -1,4 +1,4 @@
-//! What is being served.
+//! Routes that list the maps being served, and give a map's current build.
 
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ async fn maps(request: HttpRequest, state: Shared) -> Answer {
     Ok(state.queries.run(job).await?.reply(&request, JSON, Lifetime::Revalidate))
 }
 
-/// A JSON array, made one entry at a time: a tree of thousands would take far more memory.
+/// The maps as a JSON array, serialised one at a time: a tree of thousands would take far more memory.
 pub fn entries(maps: &[Arc<Map>], root: &str) -> String {
     let entries: Vec<String> = maps.iter().map(|map| entry(map, root).to_string()).collect();
     format!("[{}]", entries.join(","))

@@ -1,4 +1,4 @@
-//! A filter's text, checked and taken apart.
+//! The route that checks a filter's text and splits it into clauses.
 
 use actix_web::HttpRequest;
 use serde_json::json;

@@ -63,7 +63,7 @@ impl Composite {
         Ok(composite)
     }
 
-    /// The first and the last that any of the maps has.
+    /// The lowest and the highest zoom that any of the maps has.
     pub fn zooms(&self) -> (u8, u8) {
         let zooms = self.maps.iter().map(|map| map.summary.zooms);
         zooms.fold((u8::MAX, 0), |all, one| (all.0.min(one.0), all.1.max(one.1)))
@@ -124,7 +124,7 @@ impl Composite {
     }
 }
 
-/// Layers of one name become one, as they do in the tiles.
+/// Merges the `vector_layers` of TileJSON documents. Layers with the same id become one, as in the tiles.
 fn joined_layers(documents: &[Value]) -> Vec<Value> {
     let mut layers: Vec<Value> = Vec::new();
     let all = documents.iter().filter_map(|one| one["vector_layers"].as_array()).flatten();

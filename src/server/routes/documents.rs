@@ -106,7 +106,7 @@ pub async fn tile_json(
     Ok(document)
 }
 
-/// In the map's own order, so that one choice of layers has one URL.
+/// Parses a list of layer names. Returns them in the map's order, so that one set of layers has one URL.
 fn named_layers(manifest: &Manifest, names: &str) -> Result<Vec<&'static str>, Problem> {
     let (known, names) = (manifest.vector_layer_names(), names.split(',').map(str::trim));
     if names.clone().any(|name| known.clone().all(|layer| layer != name)) {

@@ -14,7 +14,7 @@ use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
 use crate::view::MOST_HELD;
 
-/// URLs are relative to the page, which is two folders down.
+/// The JSON embedded in the explorer's page. URLs are relative to the page, which is two folders down.
 pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     let (store, (centre, zoom)) = match content {
         Content::Store(store) => (Some(&**store), store.manifest.camera()),
@@ -66,7 +66,7 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     data
 }
 
-/// Each column that tiles have.
+/// Describes each column that the tiles carry.
 fn fields(manifest: &Manifest) -> Value {
     let field = |(number, column): (usize, &Column)| {
         let field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range, "times": column.times.map(|times| times.range) });
@@ -87,7 +87,7 @@ fn time_parts(manifest: &Manifest) -> Value {
     parts.map(part).collect()
 }
 
-/// Adds a facet's names, or else where its levels start and the ends of its bins.
+/// Adds a facet's scale to `field`: its names, or else the starts of its levels and the ends of its bins.
 fn with_scale(mut field: Value, facet: &Facet) -> Value {
     match &facet.scale {
         Scale::Names(names) => field["names"] = json!(names),

@@ -12,7 +12,7 @@ use crate::server::cache::Key;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body, Lifetime};
 
-/// The last page of Unicode.
+/// The last page of 256 code points in Unicode.
 const LAST_PAGE: u32 = 0x10ff;
 
 const GLYPHS: &str = "application/x-protobuf";

@@ -14,11 +14,11 @@ use crate::words;
 /// The parts of a tile's URL that are not its map or its address.
 #[derive(Clone, Copy)]
 pub struct Asked<'a> {
-    /// The layers, or the raster.
+    /// The path segment that names the layers or the raster, if there is one.
     pub choice: Option<&'a str>,
     pub resolution: Resolution,
     pub extension: &'a str,
-    /// From the query.
+    /// The hexagon width from the query string.
     pub hexagon: Option<Width>,
     pub gzip: bool,
 }
@@ -85,8 +85,8 @@ fn column_bits(store: &StoreSummary, numbers: &str) -> Result<u64, Problem> {
     numbers.split_terminator('.').try_fold(0, |bits, number| Ok(bits | bit(number)?))
 }
 
-/// A bit for each of the named layers, or `None` if they are all that the map has; and the width in
-/// a name such as `hexbins:16`.
+/// Parses a list of layer names. Returns a bit for each (or `None` if they are all the map's layers), and
+/// the hexagon width from a name such as `hexbins:16`.
 fn layer_bits(store: &StoreSummary, names: &str) -> Result<(Option<u16>, Option<Width>), Problem> {
     let known = store.vector_layers.iter().copied();
     let unknown =

@@ -1,4 +1,4 @@
-//! What QGIS and other desktop programs need. Projects save these URLs, so none names a build.
+//! Routes for QGIS and other desktop GIS. Projects save these URLs, so none is pinned to a build.
 
 use actix_web::HttpRequest;
 use actix_web::http::header::{self, HeaderValue};

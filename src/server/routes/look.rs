@@ -1,4 +1,4 @@
-//! How a request wants a map to look: its query, laid over the advice.
+//! The style options of a request: its query parameters, with the advice as defaults.
 
 use actix_web::HttpRequest;
 
@@ -17,25 +17,25 @@ use crate::view::Fitting;
 pub const QUERY: &[&str] =
     &["type", "tone", "colour", "ramp", "by", "hexagon", "bandwidth", "scale", "outlines", "zoom"];
 
-/// Each has defaults of its own.
+/// The kind of client that a style is for. Each has its own defaults.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Client {
     Web,
-    /// A new project's canvas is white, and a GIS user looks first for the points themselves.
+    /// A desktop GIS. It defaults to the light tone, as a new canvas is white, and to the points themselves.
     Desktop,
-    /// A picture that is small, and must be quick.
+    /// A small preview picture, which must be quick to draw.
     Thumbnail,
-    /// A finished map. Its `scale` is its own, and may be any number.
+    /// A finished picture. Its `scale` parameter is any number, rather than a tile resolution.
     Picture,
 }
 
 pub struct Look {
     pub options: Options,
-    /// At the options' granularity, and fitted to the rows that match any filter.
+    /// The manifest at the options' granularity, with scales fitted to the filter's matches, if any.
     pub manifest: Manifest,
 }
 
-/// A filtered one is fitted at the query's zoom, or else at all.
+/// The request's look. With a filter, scales are fitted at the query's `zoom`, or else at every zoom.
 pub async fn of(
     request: &HttpRequest,
     state: &Shared,
@@ -45,7 +45,7 @@ pub async fn of(
     fitted_as(request, state, target, client, |_, _| {}).await
 }
 
-/// `adjust` may change which figures are fitted.
+/// The request's look, where `adjust` may change the map types and zooms that scales are fitted for.
 pub async fn fitted_as(
     request: &HttpRequest,
     state: &Shared,
@@ -120,7 +120,7 @@ pub fn require(store: &Store, layer: &str) -> Result<(), Problem> {
     }
 }
 
-/// `None` if it is the stored one, or the store has no hexagons.
+/// `width`, or `None` if that is the stored hexagon width or the store has no hexagons.
 pub fn other_width(store: &Store, width: Option<Width>) -> Option<Width> {
     width.filter(|&width| store.manifest.has(hexbins::NAME) && width != store.manifest.hexagon())
 }

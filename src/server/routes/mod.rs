@@ -35,7 +35,7 @@ use self::route::Route;
 use super::metrics::Family;
 use super::problem::Problem;
 
-/// The aliases are last, as they match any name.
+/// Every route, in matching order. The aliases are last, as they match any name.
 fn all() -> Vec<Route> {
     let families = [
         tiles::routes,
@@ -58,8 +58,8 @@ fn all() -> Vec<Route> {
 }
 
 pub fn register(app: &mut web::ServiceConfig) {
-    // Nearly every request is for a tile, so tiles come first, and skip the router's patterns:
-    // matching those took a tenth of a cached tile's time.
+    // Nearly every request is for a tile, so tiles come first and skip the router's pattern matching, which
+    // would take a tenth of a cached tile's time.
     let is_tile = guard::fn_guard(|request| tiles::may_name_tile(request.head().uri.path()));
     app.service(web::scope("").guard(is_tile).default_service(web::to(tiles::tile)));
     for resource in all().into_iter().filter_map(|route| route.resource) {
@@ -78,13 +78,13 @@ pub fn family(request: &HttpRequest) -> Family {
     }
 }
 
-/// Whether a cache that ignores queries must not keep this answer, lest it give it to another query.
+/// Whether the answer must be private, or a cache that ignores query strings could give it to another query.
 pub fn depends_on_query(request: &HttpRequest) -> bool {
     static PRIVATE: LazyLock<Vec<&str>> = LazyLock::new(|| {
         all().into_iter().filter(|route| route.is_private).map(|route| route.path).collect()
     });
     if tiles::may_name_tile(request.path()) {
-        // Clients add keys of their own to tile URLs, and those change nothing.
+        // Clients add their own parameters to tile URLs, so only the ones that change the tile count.
         return matches!(Query::row_filter(request), Ok(Some(_)))
             || matches!(Query::hexagon(request), Ok(Some(_)));
     }

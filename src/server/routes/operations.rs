@@ -1,4 +1,4 @@
-//! What an operator asks: whether the server is alive, how it is doing, and what it offers.
+//! Routes for operators: the health check, the metrics and the OpenAPI description.
 
 use actix_web::HttpRequest;
 use serde_json::json;

@@ -20,7 +20,7 @@ pub fn routes() -> Vec<Route> {
         Route::get("/", index, HTML, "The list of maps"),
         Route::get("/maps/{map}/", viewer, HTML, "The viewer"),
         Route::get("/maps/{map}", add_slash, HTML, "A redirect to the viewer"),
-        // The router's pattern also takes the modules in the viewer's folders.
+        // The router's pattern also matches files in subfolders. OpenAPI gets the simpler `path`.
         Route {
             path: "/assets/{file}",
             ..Route::get("/assets/{file:.+}", asset, "*/*", "One of the viewer's files")
@@ -60,7 +60,7 @@ fn redirect(location: String) -> HttpResponse {
     HttpResponse::TemporaryRedirect().insert_header((header::LOCATION, location)).finish()
 }
 
-/// A page with `data` in its JSON script element, which no `<` in a user's text can then close.
+/// An HTML page with `data` in its JSON script element. `<` is escaped so that user text cannot close it.
 fn page(request: &HttpRequest, state: &Shared, template: &str, data: &str) -> Answer {
     let html = template.replace("{{data}}", &data.replace('<', "\\u003c"));
     let mut response =
@@ -73,7 +73,7 @@ fn page(request: &HttpRequest, state: &Shared, template: &str, data: &str) -> An
     Ok(response)
 }
 
-/// No inline script or style, and no host but our own and those that the operator has set.
+/// The Content-Security-Policy: no inline script or style, and only this server and the configured hosts.
 fn security_policy(state: &Shared) -> String {
     let origin = |url: Option<String>| {
         url.map_or(String::new(), |url| {

@@ -1,4 +1,4 @@
-//! Finished maps, and the small previews of each type.
+//! Routes for finished pictures of a map, and for the small preview of each map type.
 
 use std::sync::Arc;
 
@@ -83,7 +83,7 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
         is_colourless: query.get("colourless")?.unwrap_or(false),
     };
     asked.check(Limits::SERVED)?;
-    // A filtered one is drawn by the filters' threads, but still takes a place in this queue.
+    // A filtered picture is drawn on the filter threads, but still takes a place in the picture queue.
     let _place = target.row_filter.as_ref().map(|_| state.pictures.admit()).transpose()?;
     state.check(&target).await?;
     let options = look::options(&query, state.open(&target.map).await?.store()?, Client::Picture)?;
@@ -97,7 +97,7 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     let (shared, gzip) =
         (Arc::clone(&state), reply::accepts_gzip(&request) && format == Format::Svg);
     let body = state.read(&target, &state.pictures, move |view| {
-        // All the threads that draw it give way to tiles.
+        // Draw on low-priority threads, so that tiles come first.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(rayon::current_num_threads())
             .start_handler(|_| lower_priority());

@@ -11,7 +11,7 @@ use crate::layers::hexbins::Width;
 use crate::server::problem::Problem;
 use crate::server::row_filter::RowFilter;
 
-/// Names and values, in order.
+/// A query string's names and values, in order.
 pub struct Query(Vec<(String, String)>);
 
 impl Query {
@@ -20,7 +20,7 @@ impl Query {
         Ok(Self(parsed.map_err(|cause| Problem::invalid("query", cause))?.into_inner()))
     }
 
-    /// The request's `filter` and `fit`. Where one is repeated, all its texts must hold.
+    /// The request's `filter` and `fit` parameters. Repeats of either are joined by AND.
     #[inline]
     pub fn row_filter(request: &HttpRequest) -> Result<Option<RowFilter>, Problem> {
         if request.query_string().is_empty() {
@@ -31,13 +31,12 @@ impl Query {
         Ok(RowFilter::new(filter, fit))
     }
 
-    /// The request's `hexagon`.
     #[inline]
     pub fn hexagon(request: &HttpRequest) -> Result<Option<Width>, Problem> {
         if request.query_string().is_empty() { Ok(None) } else { Self::of(request)?.get("hexagon") }
     }
 
-    /// One that the map has, or the nearest.
+    /// The `zoom` parameter, rounded down and clamped to the map's zooms.
     pub fn zoom(&self, (first, last): (Zoom, Zoom)) -> Result<Option<Zoom>, Problem> {
         match self.get::<f64>("zoom")? {
             Some(zoom @ 0.0..=30.0) => Ok(Some(Zoom::clamped(zoom as u8).clamp(first, last))),
@@ -60,7 +59,7 @@ impl Query {
         self.values(name).next_back().map(str::to_owned)
     }
 
-    /// An empty value counts as none.
+    /// Parses a parameter's last value. An empty value counts as absent.
     pub fn get<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>, Problem> {
         let text = self.values(name).next_back().filter(|text| !text.is_empty());
         text.map(|text| text.parse().map_err(|why| Problem::invalid(name, why))).transpose()

@@ -14,10 +14,10 @@ pub struct Route {
     pub path: &'static str,
     pub summary: &'static str,
     pub content_type: &'static str,
-    /// The names of its query parameters, which `openapi` describes.
+    /// The names of the route's query parameters, which `openapi` describes.
     pub query: &'static [&'static str],
-    /// Whether shared caches are denied even its answer to a request with no query. One that ignores
-    /// queries would give that answer to every reader, and nearly all of them have a query.
+    /// Whether answers are private even to a request with no query. A shared cache that ignores queries would
+    /// give that answer to every reader, and nearly all requests to such a route have a query.
     pub is_private: bool,
     /// For an answer in JSON, the name of its schema.
     pub answer: Option<&'static str>,
@@ -91,8 +91,8 @@ fn resource(path: &str, methods: &'static str) -> Resource {
     }))
 }
 
-/// Answers a preflight, and refuses the rest. Pages on any site may ask for anything, since nothing
-/// here depends on cookies or on who asks.
+/// Answers a CORS preflight, and refuses any other method. Every origin is allowed, since no answer depends
+/// on cookies or on who asks.
 pub fn other_method(request: &HttpRequest, methods: &'static str) -> Answer {
     if request.method() != Method::OPTIONS {
         return Err(Problem::wrong_method(methods));

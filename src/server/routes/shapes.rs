@@ -16,7 +16,7 @@ use crate::view::View;
 const DEFAULT_LIMIT: usize = 100;
 const GREATEST_LIMIT: usize = 10_000;
 const MOST_RELATED: usize = 10_000;
-/// What follows the last member, since their list is the last thing in the answer.
+/// The text after the last member, since the list of members ends the answer.
 const CLOSING: &str = "]}}";
 
 pub fn routes() -> Vec<Route> {
@@ -60,14 +60,14 @@ fn without_members(
     let mut related = view.related_shapes(shape.zoom, shape.category)?;
     related.retain(|&id| id != shape.id);
     let related_count = related.len();
-    // Ids follow the table, so the nearest ids are the nearest shapes.
+    // Shape ids follow the table's spatial order, so the nearest ids are the nearest shapes.
     related.sort_unstable_by_key(|&id| (id.abs_diff(shape.id), id));
     related.truncate(MOST_RELATED);
     related.sort_unstable();
     let named = shapes::PROPERTIES.iter().zip(shape.properties());
     let properties: Map<_, _> =
         named.filter_map(|(name, value)| Some(((*name).to_owned(), json!(value?)))).collect();
-    // GeoJSON's outer rings run the other way from a tile's, and close.
+    // GeoJSON's outer rings wind the opposite way to a tile's, and repeat their first point.
     let ring: Vec<_> = shape.outline[..1]
         .iter()
         .chain(shape.outline.iter().rev())

@@ -49,7 +49,7 @@ async fn stats(request: HttpRequest, state: Shared) -> Answer {
     Ok(reply::json(&request, &answer.await?, target.lifetime))
 }
 
-/// The columns in a list. A name may have commas of its own, so the longest that fits is taken.
+/// Parses a list of column names to indices. A name may contain commas, so the longest match is taken.
 fn named(columns: &[&Column], mut list: &str) -> Result<Vec<usize>, String> {
     let mut found = Vec::new();
     while !list.is_empty() {

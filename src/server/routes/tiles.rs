@@ -40,7 +40,7 @@ pub fn routes() -> Vec<Route> {
     ]
 }
 
-/// The part of a path from the map's name on, if it has the shape of a tile's.
+/// The part of a path from the map's name on, if the path has as many segments as a tile URL.
 fn from_map(path: &str) -> Option<&str> {
     let slashes = |text: &str| text.bytes().filter(|&byte| byte == b'/').count();
     match path.strip_prefix("/maps/") {
@@ -80,7 +80,7 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     let at = address(map.summary.zooms, [z, x, y])?;
 
     let (key, format) = (Key::Tile { map: map.serial, at, form }, map.summary.format);
-    // Boxed, so that a hit does not pay to move the much larger future of a miss.
+    // Box the futures, so that a cache hit does not pay to move the much larger future of a miss.
     let body = if let Some(row_filter) = row_filter {
         Box::pin(render::filtered_tile(&state, map, row_filter, at, form)).await?
     } else if let Some(body) = state.cache.get(&key).await {

@@ -11,15 +11,15 @@ use crate::store::{About, Manifest};
 use crate::style::{Choices, Links, Options};
 use crate::words::{escape_attribute, escape_markup};
 
-/// A data source is itself a query string.
+/// Characters to escape in a URL inside a QGIS data source, which is itself a query string.
 const NOT_IN_SOURCES: &AsciiSet =
     &CONTROLS.add(b'%').add(b'&').add(b'=').add(b'{').add(b'}').add(b' ');
 
-/// QGIS trusts the code only if it has its own number for the system too.
+/// The coordinate system. QGIS trusts the EPSG code only if its own `srsid` is given too.
 const SYSTEM: &str =
     "<srs><spatialrefsys><srsid>3857</srsid><authid>EPSG:3857</authid></spatialrefsys></srs>";
 
-/// The layer of `options.map_type` is switched on.
+/// The `.qlr` document. Only the layer of `options.map_type` is switched on.
 pub fn layer_definition(
     about: &About,
     manifest: &Manifest,
@@ -127,8 +127,8 @@ fn vector(rules: &[Rule]) -> String {
                 (&mut symbols, 2, symbol("fill", "SimpleFill", *opacity, &options))
             }
             Paint::Label { field, colour, halo, size, weight } => {
-                // These are Qt 6's. Qt 5, whose weights end at 99, keeps seven bits: 700 is still
-                // bold there, but 400 would be thin. In both, -1 is the regular weight.
+                // Font weights are on Qt 6's scale. Qt 5, whose weights end at 99, keeps seven bits: 700 is
+                // still bold there, but 400 would be thin. In both, -1 is the regular weight.
                 let (boldness, style) = if *weight > 4 { (700, "Bold") } else { (-1, "Regular") };
                 let field = escape_attribute(field);
                 let text = format!(

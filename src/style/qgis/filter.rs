@@ -6,7 +6,7 @@ use crate::words::is_printable;
 
 #[derive(Clone)]
 pub enum Filter {
-    /// The operator is as MapLibre writes it.
+    /// Compares a field with a value. The operator is spelt as in MapLibre.
     Compare {
         field: String,
         operator: &'static str,
@@ -22,8 +22,8 @@ impl Filter {
         Self::Compare { field: field.to_owned(), operator, value: value.into() }
     }
 
-    /// Filters for the texts whose first part is `name`, and for all others. QGIS converts no
-    /// function of text, so "starts with" is a range in the order of characters.
+    /// Two filters: for texts whose first item before `separator` is `name`, and for all others. QGIS
+    /// converts no string functions, so "starts with" is written as a range of strings.
     pub fn first_part(field: &str, name: &str, separator: &str) -> [Self; 2] {
         let from = format!("{name}{separator}");
         let mut until = from.clone();
@@ -62,7 +62,7 @@ impl Filter {
         };
         match self {
             Self::Compare { field, operator, value } => {
-                // `IS` can also compare a missing value.
+                // Unlike `=`, `IS` also works when the value is null.
                 let operator = match *operator {
                     "==" => "IS",
                     "!=" => "IS NOT",
@@ -78,7 +78,7 @@ impl Filter {
     }
 }
 
-/// A character that XML cannot carry is given by its number.
+/// A QGIS string literal. A character that XML cannot carry is written as `char(code)`.
 fn literal(text: &str) -> String {
     let quoted = |character: char| match character {
         '\\' | '\'' => format!("{character}{character}"),

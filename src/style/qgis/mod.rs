@@ -15,7 +15,7 @@ use super::{Links, Options, maplibre};
 use crate::fonts;
 use crate::store::{About, Manifest};
 
-/// For a vector tile connection's style URL. It is a valid MapLibre style too.
+/// The style for a QGIS vector tile connection's style URL. It is a valid MapLibre style too.
 pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
     let layers: Vec<Value> = rules::of(manifest, options).iter().enumerate().map(layer).collect();
     json!({
@@ -59,7 +59,7 @@ fn layer((number, rule): (usize, &Rule)) -> Value {
     if let Some(first) = rule.zooms.0 {
         layer["minzoom"] = json!(first);
     }
-    // Older QGIS takes this zoom to be included. The next zoom's rules then cover these.
+    // Older QGIS treats `maxzoom` as inclusive. The next zoom's rules are then drawn over this zoom's.
     if let Some(last) = rule.zooms.1 {
         layer["maxzoom"] = json!(last + 1);
     }

@@ -11,20 +11,20 @@ use crate::style::areas as shading;
 use crate::style::{Options, counts, palette};
 use crate::table::ColumnType;
 
-/// Bubbles come in so many sizes, each with the same step in radius.
+/// The number of bubble sizes, evenly spaced in radius.
 const BUBBLE_SIZES: u64 = 12;
 
 pub struct Rule {
     pub name: String,
     pub layer: &'static str,
-    /// All must hold.
+    /// The conditions that a feature must all meet.
     pub filter: Vec<Filter>,
-    /// The first and the last, where there is a limit.
+    /// The rule's first and last zoom, each `None` if there is no limit.
     pub zooms: (Option<u8>, Option<u8>),
     pub paint: Paint,
 }
 
-/// Sizes are in pixels.
+/// How a rule draws its features. Sizes are in pixels.
 pub enum Paint {
     Circle {
         colour: Colour,
@@ -35,7 +35,7 @@ pub enum Paint {
         opacity: f64,
         outline: Colour,
     },
-    /// `weight` is a place in [`crate::fonts::WEIGHTS`].
+    /// `weight` is an index into [`crate::fonts::WEIGHTS`].
     Label {
         field: String,
         colour: Colour,
@@ -45,7 +45,7 @@ pub enum Paint {
     },
 }
 
-/// None for a raster.
+/// The rules of a map type. A raster type has none.
 pub fn of(manifest: &Manifest, options: Options) -> Vec<Rule> {
     match options.map_type {
         MapType::Scatter => scatter(manifest, options),
@@ -58,8 +58,8 @@ pub fn of(manifest: &Manifest, options: Options) -> Vec<Rule> {
     }
 }
 
-/// A name, a filter and a colour for the rest, then for each of the commonest values of `field`
-/// from the commonest down, so that rarer ones are drawn on top.
+/// The name, filter and colour of each class of `field`: first "other", then the coloured categories from
+/// the commonest down, so that rarer ones are drawn on top.
 fn by_category(
     manifest: &Manifest,
     options: Options,
@@ -68,7 +68,7 @@ fn by_category(
 ) -> Vec<(String, Vec<Filter>, Colour)> {
     let palette = palette::of(options.tone);
     let value = |name: &str| name.parse().ok().filter(|_| !is_text).unwrap_or_else(|| json!(name));
-    // For the features of a category, and for all others.
+    // Two filters: one for a category's features, and one for all the others.
     let filters = |name: &str| match separator.filter(|_| is_text) {
         Some(separator) => Filter::first_part(field, name, separator),
         None => ["==", "!="].map(|operator| Filter::compare(field, operator, value(name))),
@@ -150,7 +150,7 @@ fn by_count(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec
 fn shaded_areas(manifest: &Manifest, options: Options) -> Vec<Rule> {
     let (classes, ground) = (shading::classes(manifest, options, 1.0), options.tone.ground());
     let fill = |(i, (least, name, colour)): (usize, &(f64, String, Colour))| {
-        // QGIS would read the least density that is not zero as zero.
+        // The lowest classes test the count, as QGIS would read the smallest positive density as zero.
         let filter = match i {
             0 => vec![Filter::compare("point_count", "<", 1)],
             1 => vec![Filter::compare("point_count", ">=", 1)],

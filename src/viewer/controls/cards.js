@@ -1,4 +1,4 @@
-/** @file What the card says of a point, of a hexagon, bubble or area, and of a shape. */
+/** @file The content of the details card for a point, a hexagon, a bubble, an area or a shape. */
 
 import { getJson } from "../page/api.js";
 import { announce, box, button, element, note } from "../page/dom.js";
@@ -23,7 +23,7 @@ const HEADINGS = new Map([
 /**
  * @param {Page} page
  * @param {Point} point
- * @param {HighlightsPanel | undefined} guidance Only while it is on.
+ * @param {HighlightsPanel | undefined} guidance The highlights panel, only while guidance is on.
  * @returns {Card}
  */
 export function pointCard(page, point, guidance) {
@@ -79,7 +79,7 @@ function verdictControls(point, guidance, ticked) {
 }
 
 /**
- * Of a hexagon, a bubble or an area, or of any feature of a tileset that Stipple did not build.
+ * The card of a hexagon, a bubble or an area, or of any feature of a tileset that Stipple did not build.
  * @param {Page} page
  * @param {string} layer
  * @param {Record<string, any>} properties
@@ -102,8 +102,8 @@ export function featureCard(page, layer, properties) {
 
 /**
  * @param {Page} page
- * @param {string} url The shape's, with no query.
- * @param {any} shape Its answer, with the first page of its members.
+ * @param {string} url The shape's URL, with no query.
+ * @param {any} shape The server's answer for the shape, with the first page of its members.
  * @param {(id: number) => unknown} openPoint
  * @returns {Card}
  */
@@ -116,10 +116,10 @@ export function shapeCard(
   const { category, point_count, relevance } = properties;
   const about = `${grouped(point_count)} points, relevance ${relevance.toFixed(2)}.`;
   const kin = ` Other shapes of its kind at this zoom, now lit: ${grouped(related_count)}.`;
-  /** @type {[string, number][]} Of all the points where the shape is, members or not. */
+  /** @type {[string, number][]} Category counts of all the points in the shape, members or not. */
   const nearby = categories.map((/** @type {any} */ { name, count }) => [name, count]);
   const areAllMembers = nearby.reduce((sum, [, count]) => sum + count, 0) === point_count;
-  /** @type {[string, number][]} Those of a given cluster are known only if no other point is there. */
+  /** @type {[string, number][]} Members' counts. For a user's cluster, known only if all are members. */
   const own =
     !page.roles.cluster && category ? [[category, point_count]] : areAllMembers ? nearby : [];
   const others = nearby

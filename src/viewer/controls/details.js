@@ -1,4 +1,4 @@
-/** @file Opens the card of a mark, and keeps it true of the map when the filter or the build changes. */
+/** @file Opens a mark's details card, and keeps it up to date when the filter or the build changes. */
 
 import { SOURCE } from "../map/marks.js";
 import { POINT_OVERLAYS, onPick } from "../map/picking.js";
@@ -18,19 +18,19 @@ import { MEMBERS_PER_PAGE, featureCard, pointCard, shapeCard } from "./cards.js"
  * @typedef {object} Opened
  * @property {Card} card
  * @property {Selection} selection
- * @property {(picture: Picture) => Promise<Opened | undefined>} again The same mark in a picture of other
- *   rows, unless that lacks it.
+ * @property {(picture: Picture) => Promise<Opened | undefined>} again Finds the same mark after
+ *   the filter has changed, or gives undefined if the mark is gone.
  */
 
-/** In degrees. A box this far around a position that the server gave has the point in it. */
+/** In degrees: a box this far around a position from the server is sure to contain the point. */
 const NEAR = 2e-7;
 
 export class Details {
-  /** Counts what has been asked for, so that a slow answer cannot replace a later one. */
+  /** Numbers the requests, so that a slow answer cannot replace a later one. */
   #turn = 0;
   /** @type {{opened: Opened, picture: Picture} | undefined} */
   #shown;
-  /** @type {string | undefined} The tiles that the card is being opened again for. */
+  /** @type {string | undefined} The tile URL for which the card is being reloaded. */
   #following;
   /** @type {HighlightsPanel | undefined} */
   highlights;
@@ -55,7 +55,7 @@ export class Details {
 
   /**
    * @param {number} id
-   * @param {{inspects: boolean}} how Whether the reader chose it, which counts as evidence.
+   * @param {{inspects: boolean}} how Whether the reader chose the point, which counts as interest in it.
    */
   point(id, { inspects }) {
     return this.#open(async (picture) => {
@@ -120,7 +120,7 @@ export class Details {
     const { drawn, isSettled, hasFailed } = this.scene;
     if (!this.#shown || !drawn) return;
     const { opened, picture } = this.#shown;
-    // In another build an id may be another row's.
+    // Close the card on a new build, where the id may belong to another row, or on a new map type.
     if (drawn.page !== picture.page || drawn.values.type !== picture.values.type)
       return this.close();
     const isStale = tilesOf(drawn) !== tilesOf(picture);
@@ -157,7 +157,7 @@ export class Details {
     return {
       card: featureCard(page, sourceLayer, properties),
       selection: isArea ? { area: Number(id) } : { geometry },
-      // A hexagon's id is that of its place and its size on the ground.
+      // A hexagon's id depends only on its position and ground size, so it survives a change of filter.
       again: async (picture) => {
         const same = this.scene.map
           .querySourceFeatures(SOURCE, { sourceLayer })
@@ -180,7 +180,7 @@ export class Details {
     return {
       card: shapeCard(page, url, shape, (id) => this.point(id, { inspects: true })),
       selection: { shape: { id, category } },
-      // Shapes are found afresh for each filter, so its successor is the one of its kind in its place.
+      // Each filter has its own shapes, so look for one of the same category at the same place.
       again: async (picture) => {
         const { map } = this.scene;
         const here = map.queryRenderedFeatures(map.project(place), { layers: ["shapes"] });

@@ -1,4 +1,4 @@
-/** @file The section of filters: the server's, and for shapes a choice among those that are drawn. */
+/** @file The Filter section: the server-side filter, and client-side filters on the shapes. */
 
 import { filterPanel } from "../filter/panel.js";
 import { active, editor } from "../page/conditions.js";

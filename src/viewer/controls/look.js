@@ -40,7 +40,7 @@ function controls(settings) {
   function colours() {
     const swatches = page.tones[values.tone].colours.map(({ colour, stops }, i) => {
       const digits = colour.slice(1);
-      // On dots, a colour can show only if nothing else decides theirs.
+      // Points coloured by category would hide the chosen colour, so a click must also change `by`.
       const isTaken =
         ["scatter", "dots"].includes(values.type) && page.roles.category && !values.by;
       const by = values.type === "dots" ? "count" : PLAIN;

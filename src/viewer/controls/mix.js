@@ -5,13 +5,13 @@ import { grouped } from "../page/words.js";
 
 /**
  * @param {[string, number][]} counts
- * @param {number} total The bars add up to it: a last one has the points that `counts` leaves out.
+ * @param {number} total The bars add up to this. A last bar has the points that `counts` leaves out.
  * @returns {Node[]} Nothing if there are no categories.
  */
 export function mix(counts, total) {
   if (counts.length === 0) return [];
   const rest = counts.reduce((left, [, count]) => left - count, total);
-  // An object puts names that are numbers first, whatever their counts.
+  // Sort again: `counts` may come from an object, which puts numeric keys first whatever their counts.
   const rows = counts
     .toSorted((a, b) => b[1] - a[1])
     .concat(rest > 0 ? [["Others, or none", rest]] : [])

@@ -10,7 +10,7 @@ import { grouped } from "../page/words.js";
 
 /** @param {Scene} scene */
 export function mountSample(scene) {
-  /** Stands for the marks that a sentence is about. It stays on the screen while only the view changes. */
+  /** A key for the marks that the sentence is about. A sentence stays up while only the view changes. */
   const subject = () => {
     const { page, values } = scene.drawn ?? {};
     return JSON.stringify([page?.build, values?.filter, values?.type]);
@@ -30,7 +30,7 @@ export function mountSample(scene) {
 }
 
 /**
- * @param {Scene} scene It is settled.
+ * @param {Scene} scene A settled scene.
  * @param {Picture} picture
  * @param {AbortSignal} signal
  */
@@ -56,7 +56,7 @@ async function sentence(scene, { page, values: { filter, type } }, signal) {
 }
 
 /**
- * The points in view that the tiles have.
+ * The number of points in view that the loaded tiles hold.
  * @param {Scene} scene
  */
 function countLoaded({ map }) {

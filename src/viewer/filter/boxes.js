@@ -15,9 +15,9 @@ const EXCLUDED = {
 };
 
 export class RangeBoxes {
-  /** @type {Ends} What the boxes say. */
+  /** @type {Ends} The ends that the input boxes show. */
   #ends = { step: 0 };
-  /** @type {Range | undefined} What was last typed. While that is the range, the boxes are left alone. */
+  /** @type {Range | undefined} The range last typed. While it is current, the boxes are not rewritten. */
   #typed;
   #field;
   #boxes;
@@ -31,7 +31,7 @@ export class RangeBoxes {
     this.#boxes = SIDES.map((side) => {
       const input = element("input", { type: "number", step: field.times ? "1" : "any" });
       input.oninput = () => {
-        // Half a number or half a date is no reason to drop the end.
+        // Keep the previous end while a number or a date is only half typed.
         if (input.validity.badInput) return;
         const at = input.valueAsNumber / (field.times ? 1000 : 1);
         const isIncluded = this.#ends[side]?.isIncluded ?? true;
@@ -50,7 +50,7 @@ export class RangeBoxes {
 
   /**
    * @param {Range} range
-   * @param {Ends} ends That range, as it is to be shown.
+   * @param {Ends} ends The same range, in the form that the boxes show.
    */
   show(range, ends) {
     const isTyping = this.element.contains(document.activeElement);

@@ -30,7 +30,7 @@ export function chart(scene, field, choose) {
   const isQuantity = wayOf(field) === "range";
   const draw = (isQuantity ? histogram : bars)(body, field, choose);
   const refresh = keepStats(scene, whole, {
-    // A chart outlasts a rebuild, which may give its column another range.
+    // Look the field up each time: a chart outlasts a rebuild, which may change its column's range.
     field: () => scene.page.fields.find(({ name }) => whole.isConnected && name === field.name),
     bins: isQuantity ? BINS : NAMES,
     show(_, figures, choice) {
@@ -58,7 +58,7 @@ function bars(body, field, choose) {
   body.append(list);
   let drawn = "";
   return ({ values, other, too_many }, { values: chosen = [] }) => {
-    // New rows in the middle of a click would lose it.
+    // Skip a redraw that changes nothing: replacing the rows in the middle of a click would lose it.
     if (drawn === (drawn = JSON.stringify([values, chosen.toSorted()]))) return;
     const counts = new Map(values.map(({ value, count }) => [String(value), count]));
     const longest = Math.max(1, ...counts.values());
@@ -71,7 +71,7 @@ function bars(body, field, choose) {
           values: [...values.filter((own) => own !== name), ...added],
         }));
       };
-      // A value that is not listed has no points only if the list is whole.
+      // An unlisted value's count is known to be 0 only if the list is complete.
       const count = counts.get(name) ?? (other === 0 && !too_many ? 0 : undefined);
       const className = chosen.length && !checked ? "bar left-out" : "bar";
       const figure = count === undefined ? "" : grouped(count);
@@ -86,7 +86,7 @@ function bars(body, field, choose) {
 }
 
 /**
- * The two ends can be typed too.
+ * A histogram to brush, with boxes for typing the two ends of the range.
  * @param {HTMLElement} body
  * @param {Field} field
  * @param {Choose} choose

@@ -1,6 +1,6 @@
 /**
- * @file A filter as clauses that must all hold. The server takes a filter's text apart into them. A
- * control finds its own choice among them, and writes the clause that takes their place.
+ * @file A filter as clauses joined by AND. The server splits a filter's text into clauses. Each control
+ * finds its own choice among them, and writes the clause that replaces it.
  */
 
 import { iso } from "../page/words.js";
@@ -10,7 +10,7 @@ import { ENDS, intersection } from "./range.js";
 /** @import { Range } from "./range.js" */
 
 /**
- * @typedef {object} Choice What a control has chosen of one column. Each control has one of these.
+ * @typedef {object} Choice What a control has chosen of one column. A control sets one of the properties.
  * @property {string[]} [values]
  * @property {Range} [range]
  * @property {string} [contains]
@@ -23,7 +23,7 @@ const OPERATORS = { min: ">=", above: ">", max: "<=", below: "<" };
 const WILDCARDS = /[\\%_]/g;
 
 /**
- * A clause as the server gives it, with its times in seconds and its booleans as text.
+ * Converts a clause from the server: times become seconds, and values become text.
  * @param {any} clause
  * @returns {Clause}
  */
@@ -40,7 +40,7 @@ export function fromServer({ values, range, ...clause }) {
 }
 
 /**
- * What some clauses choose of one column in one way, and the other clauses.
+ * Splits clauses into the choice that they make on column `name` in the given `way`, and all the others.
  * @param {Clause[]} clauses
  * @param {string} name
  * @param {keyof Choice} way
@@ -48,7 +48,7 @@ export function fromServer({ values, range, ...clause }) {
  */
 export function split(clauses, name, way) {
   const all = clauses.filter((clause) => clause.column === name && way in clause);
-  // Ranges narrow each other to one range. Lists and searches do not, so the first is the control's.
+  // Several ranges intersect into one. Lists and searches do not, so the control takes only the first.
   const own = way === "range" ? all : all.slice(0, 1);
   const chosen = way === "range" ? intersection(own.map(({ range = {} }) => range)) : own[0]?.[way];
   return { choice: { [way]: chosen }, others: clauses.filter((clause) => !own.includes(clause)) };
@@ -71,7 +71,7 @@ const escape = (text, special = /\\/g) => text.replace(special, "\\$&").replaceA
 /**
  * @param {Field} field
  * @param {Choice} choice
- * @returns {Clause[]} None if it chooses nothing.
+ * @returns {Clause[]} Empty if the choice selects nothing.
  */
 export function write(field, choice) {
   const name = column(field.name);
@@ -91,7 +91,7 @@ export function write(field, choice) {
 }
 
 /**
- * The filter of a link that has `points`. Of several categories, that tests the first.
+ * Converts a link's `points` parameter to CQL2. A point with several categories is tested by its first.
  * @param {Page} page
  * @param {Where} where
  */

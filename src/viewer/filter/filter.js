@@ -12,23 +12,23 @@ import { fromServer, join, split, write } from "./clauses.js";
 /** @import { Choice, Clause } from "./clauses.js" */
 
 /**
- * @typedef {object} Reading What a filter's text means in one build.
+ * @typedef {object} Reading The server's parse of a filter's text, for one build.
  * @property {string} build
  * @property {string} text
- * @property {Clause[]} clauses None if it has a problem: the map then shows every point.
- * @property {string} problem Why the server refuses it, if it does.
+ * @property {Clause[]} clauses Empty if the filter is invalid: the map then shows every point.
+ * @property {string} problem Why the server refuses the filter, if it does.
  */
 
 const KEPT_READINGS = 64;
 
 export class Filter {
-  /** @type {Map<string, Promise<Reading>>} By URL. */
+  /** @type {Map<string, Promise<Reading>>} A cache of readings, by request URL. */
   #readings = new Map();
   /** @type {Reading | undefined} */
   #latest;
   /** @type {(() => void)[]} */
   #listeners = [];
-  /** Changes are made in turn, since each may have to wait for the reading of the one before. */
+  /** Queues the changes, since each may have to wait for the server to parse the previous one. */
   #changes = Promise.resolve();
   /** @type {{text: string, problem: string} | undefined} What the reader has typed, until it is applied. */
   draft;
@@ -48,7 +48,7 @@ export class Filter {
     connection.addEventListener("back", () => this.applyDraft());
   }
 
-  /** Of the URL's filter, once it is known. */
+  /** The reading of the URL's filter, or undefined until it is known. */
   get reading() {
     const { page, values } = this.settings;
     const isCurrent = this.#latest?.build === page.build && this.#latest.text === values.filter;
@@ -62,7 +62,7 @@ export class Filter {
   }
 
   /**
-   * It fails only if the server gives no verdict.
+   * Has the server parse a filter. An invalid filter gives a `problem`; only a failed request rejects.
    * @param {Page} page
    * @param {string} text
    * @returns {Promise<Reading>}
@@ -87,7 +87,7 @@ export class Filter {
   }
 
   /**
-   * Changes what the filter chooses of one column in one way. Typed text is applied first.
+   * Changes one column's values, range or search in the filter. Any typed draft is applied first.
    * @param {Field} field
    * @param {keyof Choice} way
    * @param {(choice: Choice) => Choice} change
@@ -101,13 +101,13 @@ export class Filter {
       if (problem) this.draft ??= { text, problem };
       const { choice, others } = split(old, field.name, way);
       const clauses = [...others, ...write(field, change(choice))];
-      // The controls need not wait to hear what was just written.
+      // The new clauses are already known, so the controls need not wait for the server to parse them.
       this.#latest = { build, text: join(clauses), clauses, problem: "" };
       this.settings.update({ filter: join(clauses), ...along }, gesture);
     });
   }
 
-  /** @param {string} text What is in the box now. */
+  /** @param {string} text The current content of the filter's text box. */
   type(text) {
     this.draft = text.trim() === this.settings.values.filter ? undefined : { text, problem: "" };
     this.#tell();

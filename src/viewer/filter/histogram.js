@@ -17,8 +17,8 @@ export class Histogram {
 
   /**
    * @param {(edge: number) => string} describe
-   * @param {(range: Range, gesture: object) => void} onBrush A click outside a choice picks one bin, and
-   *   one inside clears it. All of one drag has one gesture.
+   * @param {(range: Range, gesture: object) => void} onBrush A click outside the selection picks one
+   *   bin, and a click inside clears it. All calls during one drag share one gesture.
    */
   constructor(describe, onBrush) {
     this.#describe = describe;
@@ -60,7 +60,7 @@ export class Histogram {
 
   /**
    * @param {Bin[]} bins
-   * @param {Ends} ends Of what is chosen.
+   * @param {Ends} ends The ends of the selected range.
    */
   show(bins, ends) {
     this.bins = bins;

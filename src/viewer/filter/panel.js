@@ -1,4 +1,4 @@
-/** @file The filter that the server answers: its count, a search, the charts, and its text. */
+/** @file The server-side filter's panel: the match count, a search box, the charts and the CQL2 text. */
 
 import { getJson, pinnedUrl } from "../page/api.js";
 import { box, button, element, field, note, refill, select } from "../page/dom.js";
@@ -58,7 +58,7 @@ function search(scene) {
     );
   const input = element("input", { type: "search" });
   const row = field("Search", input);
-  /** The timer of the latest key, until the search is in the filter. */
+  /** The debounce timer of the latest keystroke, or 0 once the search is in the filter. */
   let typing = 0;
   async function apply() {
     const [own, searched] = [typing, label()];
@@ -84,16 +84,16 @@ function charts(scene) {
   let shown = new Map();
   /** @type {string[]} */
   let names = [];
-  /** What the list was last filled from. */
+  /** A key for what the list of charts was last built from. */
   let listed = "";
   const body = box("stack");
-  /** @param {Field} each A chart outlasts a rebuild, unless its column has become another kind. */
+  /** @param {Field} each A chart outlasts a rebuild, unless its column's type or unit has changed. */
   const keyOf = ({ name, type, unit, times }) => JSON.stringify([name, type, unit, Boolean(times)]);
 
   /** @param {Field} each */
   function make(each) {
     const way = wayOf(each);
-    // A chart that has been used stays, even when it comes to choose nothing.
+    // Once used, a chart is saved in `charts`, so that it stays when its selection is cleared.
     const made = chart(scene, each, (change, gesture) =>
       filter.choose(each, way, change, { gesture, charts: names }),
     );
@@ -108,7 +108,7 @@ function charts(scene) {
     return { item: box("item", heading, made.element), refresh: made.refresh };
   }
 
-  /** Those that were asked for, and one for each column that the filter chooses by. */
+  /** Lists the charts: those that the reader added, and one for each column that the filter tests. */
   function list() {
     const { page } = scene;
     if (!filter.reading) return;

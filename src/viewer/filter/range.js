@@ -1,4 +1,4 @@
-/** @file A range of numbers or times, and what its ends mean. Charts, boxes and the timeline all ask here. */
+/** @file Ranges of numbers or times, and what their ends mean. Shared by charts, boxes and the timeline. */
 
 /** @import { Field } from "../types.js" */
 
@@ -13,18 +13,17 @@
 /** @typedef {{at: number, isIncluded: boolean}} End */
 
 /**
- * @typedef {object} Ends A range as a reader is shown it.
+ * @typedef {object} Ends A range in the form shown to the reader.
  * @property {End} [first]
  * @property {End} [last]
- * @property {number} step What the values count in: 1 for integers, a day for whole days, or else 0.
- *   With a step both ends are included, and the last stands for all of its step.
+ * @property {number} step The spacing of the values: 1 for integers, a day for whole days, or else 0.
+ *   With a step both ends are inclusive, and the last covers its whole step.
  */
 
 export const ENDS = /** @type {const} */ (["min", "above", "max", "below"]);
 export const DAY = 86_400;
 
 /**
- * The numbers that are in all of some ranges.
  * @param {Range[]} ranges
  * @returns {Range}
  */
@@ -63,7 +62,7 @@ export function endsOf(field, { min, above, max, below }, hasDatesOnly) {
 }
 
 /**
- * The range that some ends stand for.
+ * Converts displayed ends back to a range.
  * @param {Ends} ends
  * @returns {Range}
  */
@@ -76,9 +75,9 @@ export function rangeOf({ first, last, step }) {
 }
 
 /**
- * Whether a histogram's bin has any of the values between some ends.
+ * Whether a histogram's bin overlaps the range between `ends`.
  * @param {Ends} ends
- * @param {{from: number, to: number}} bin It holds `from`, and not `to`.
+ * @param {{from: number, to: number}} bin Includes `from`, and excludes `to`.
  */
 export function overlaps(ends, { from, to }) {
   const { min, above = min ?? -Infinity, max = Infinity, below = Infinity } = rangeOf(ends);

@@ -1,4 +1,4 @@
-/** @file Keeps one column's figures up to date with the view, and with the other columns' choices. */
+/** @file Keeps one column's statistics up to date with the view, and with the other columns' filters. */
 
 import { getJson, pinnedUrl } from "../page/api.js";
 import { keepFigure } from "../page/figure.js";
@@ -24,7 +24,7 @@ import { join, split, write } from "./clauses.js";
 const NONE = { bins: [], values: [], missing: 0 };
 
 /**
- * How a column's chart chooses.
+ * Whether a column's chart selects a range or a list of values.
  * @param {Field} field
  * @returns {keyof Choice}
  */
@@ -33,18 +33,18 @@ export function wayOf({ times, type }) {
 }
 
 /**
- * A column is not filtered by its own choice, so its chart still shows what else there is.
+ * Keeps a chart's statistics current. The column's own choice is ignored, so unselected values still show.
  * @param {Scene} scene
  * @param {HTMLElement} element
  * @param {object} chart
- * @param {() => Field | undefined} chart.field Nothing while there is no chart.
+ * @param {() => Field | undefined} chart.field Gives undefined while there is no chart.
  * @param {number} chart.bins
- * @param {() => Range} [chart.within] The part of the column that it shows.
+ * @param {() => Range} [chart.within] The part of the column's range that the chart shows.
  * @param {(field: Field, figures: Figures, choice: Choice) => void} chart.show
  * @returns {() => unknown} To be called when the view or the filter has changed.
  */
 export function keepStats(scene, element, { field: fieldNow, bins, within, show }) {
-  /** @type {Choice} It is kept while a new filter is being read. */
+  /** @type {Choice} The column's last known choice, kept while the server parses a new filter. */
   let choice = {};
   /** @param {Field} field */
   const own = (field) =>
@@ -77,12 +77,12 @@ export function keepStats(scene, element, { field: fieldNow, bins, within, show 
 }
 
 /**
- * @param {{columns: Record<string, any>}} answer About one column.
+ * @param {{columns: Record<string, any>}} answer The server's stats for one column.
  * @returns {Figures}
  */
 function figuresOf({ columns }) {
   const [{ bins = [], ...figures }] = Object.values(columns);
-  /** @param {number | string} edge A time past the year 9999 is no end at all. */
+  /** @param {number | string} edge A time past the year 9999 counts as infinity. */
   function number(edge) {
     if (typeof edge === "number") return edge;
     return edge.startsWith("+") ? Infinity : Date.parse(edge) / 1000;
@@ -96,7 +96,7 @@ function figuresOf({ columns }) {
 }
 
 /**
- * A few dear listings would squeeze all other prices into the first even bin.
+ * Logarithmic bins for a long-tailed column, where equal bins would put nearly all values in the first.
  * @param {Field} field
  */
 function spacing({ range, levels }) {

@@ -1,4 +1,4 @@
-/** @file The timeline of a map that has a time: a histogram to brush, and its playback. */
+/** @file The timeline of a map with a time column: a histogram to brush, and its playback. */
 
 import { box, button, byId, element, select } from "../page/dom.js";
 import { moment } from "../page/words.js";
@@ -14,7 +14,7 @@ import { keepStats } from "./stats.js";
 
 const BINS = 130;
 const FRAME_MS = 160;
-/** With nothing chosen, the window is this share of the whole. */
+/** With nothing selected, the playback window is this share of the timeline. */
 const WINDOW = 0.1;
 
 /** @param {Page} page */
@@ -60,7 +60,7 @@ export function mountTimeline(scene) {
     await filter.applyDraft();
     if (!field || !filter.reading || bins.length === 0) return;
     const { frames, fullest } = playback(bins, chosen.ends, mode.value === "growing");
-    // Scales are fitted to the fullest frame, so that colours hold still.
+    // Scales are fitted to the fullest frame, so that colours mean the same in every frame.
     const { others } = split(filter.reading.clauses, field.name, "range");
     const fit = join([...others, ...write(field, { range: fullest })]);
     const gesture = (playing = {});
@@ -70,7 +70,7 @@ export function mountTimeline(scene) {
       await choose(range, { gesture, fit });
       const shown = settings.values.filter;
       await Promise.all([scene.update(), pause]);
-      // The reader has changed the filter, or the frame could not be drawn.
+      // Stop if the reader has changed the filter, or the frame could not be drawn.
       const isEdited = settings.values.filter !== shown || (filter.draft && !filter.draft.problem);
       if (playing === gesture && (isEdited || scene.hasFailed)) stop();
       if (playing !== gesture) return;
@@ -111,7 +111,7 @@ function describe({ name }, { first, last, step }) {
 }
 
 /**
- * The windows to show in turn, which go on from the chosen one; and the one with the most points.
+ * The time windows to play, continuing from the selected one; and the window with the most points.
  * @param {Bin[]} bins
  * @param {Ends} ends
  * @param {boolean} isGrowing
@@ -135,7 +135,7 @@ function playback(bins, ends, isGrowing) {
 }
 
 /**
- * From the first bin that has a point to the last.
+ * The bins without the empty ones at either end.
  * @param {Bin[]} bins
  */
 function occupied(bins) {
@@ -144,7 +144,7 @@ function occupied(bins) {
 }
 
 /**
- * The last bin of the window that has the most points.
+ * The index of the last bin of the window that has the most points.
  * @param {Bin[]} bins
  * @param {number} width
  */

@@ -5,18 +5,18 @@
 
 const SAMPLE_MS = 200;
 const POST_MS = 2000;
-/** A pointer that has been still for this long is not lingering: its owner has looked away. */
+/** A pointer that has been still for this long no longer counts as interest: the reader has looked away. */
 const REST_MS = 3000;
 /** A view that is held for this long is reported, once. */
 const VIEW_MS = 5000;
-/** The most of each kind of thing that waits while the server cannot be reached. */
+/** The most items of each kind that are queued while the server cannot be reached. */
 const MOST_WAITING = 1000;
 
 /** @typedef {Partial<Record<"moves" | "regions" | "views" | "events" | "rules", object[]>>} News */
 
 /**
  * @param {import("../maplibre-gl.mjs").Map} map
- * @param {string} url The Stipple map's, such as `https://example.org/maps/listings`.
+ * @param {string} url The Stipple map's URL, such as `https://example.org/maps/listings`.
  * @param {(answer: import("../types.js").Answer) => void} onAnswer
  * @param {{k?: number, filter?: () => string, within?: () => number[] | undefined,
  *   onError?: (error: unknown) => void}} [options] `k` is how many to suggest. `filter` gives the CQL2
@@ -38,7 +38,7 @@ export function guide(
 
   /**
    * @param {News} news
-   * @param {{now?: boolean}} [when] By default it is posted at once.
+   * @param {{now?: boolean}} [when] By default the news is posted at once.
    */
   function tell(news, { now = true } = {}) {
     for (const [kind, items] of Object.entries(news)) {
@@ -48,7 +48,7 @@ export function guide(
     if (now) post();
   }
 
-  /** One request at a time, since each needs the profile from the one before. */
+  /** Posts the queue. One request at a time, since each needs the profile from the one before. */
   async function post() {
     if (isPosting || !(isDue || Object.keys(waiting).length)) return;
     const [news, posted] = [waiting, visit];

@@ -1,4 +1,4 @@
-/** @file A small plan of the areas of interest and the tree that joins them, and the tour of them. */
+/** @file An inset map of the areas of interest and the tree that joins them, and a tour of those areas. */
 
 import { MercatorCoordinate } from "../maplibre-gl.mjs";
 import { ways } from "../map/overlays.js";
@@ -13,7 +13,7 @@ const STOP_MS = 2200;
 export class Inset {
   /** @type {Answer | undefined} */
   #answer;
-  /** Counts tours, so that one which has been stopped can tell. */
+  /** Numbers the tours, so that a running tour can tell that it has been stopped. */
   #tours = 0;
   #isTouring = false;
   #plan = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img" });
@@ -77,7 +77,7 @@ export class Inset {
     this.#plan.replaceChildren(view, ...cycles, ...parts);
   }
 
-  /** For a reader who asks for less motion, MapLibre jumps where it would fly. */
+  /** Visits each stop in turn. If the reader prefers reduced motion, MapLibre jumps rather than flies. */
   async #tour() {
     const tour = ++this.#tours;
     this.#isTouring = true;

@@ -4,14 +4,14 @@ import { announce, button, svg } from "../page/dom.js";
 
 /** @import { Map } from "../maplibre-gl.mjs" */
 
-/** In pixels. */
+/** The least distance between a lasso's vertices, in pixels. */
 const LEAST_STEP = 6;
 const MOST_VERTICES = 500;
 
 /**
  * @param {Map} map
  * @param {(region: import("geojson").Polygon) => void} onDrawn
- * @returns {HTMLButtonElement} It starts a drawing, or gives one up.
+ * @returns {HTMLButtonElement} A button that starts or cancels a drawing.
  */
 export function lasso(map, onDrawn) {
   const [sheet, line] = [svg("svg", { id: "lasso" }), svg("polygon", {})];

@@ -19,7 +19,7 @@ const WHAT_IS_SENT =
   "When this is on, where your pointer lingers, what you view and what you like are sent to " +
   "this map's server, which keeps none of it.";
 const SUGGESTIONS = 6;
-/** Where suggestions may lie, each with the width of that in views. */
+/** The options for where suggestions may lie. Each value is a width, as a multiple of the view's. */
 const REACHES = [
   ["", "Anywhere"],
   ["3", "Near the view"],
@@ -37,13 +37,13 @@ export class HighlightsPanel {
   /** @type {Answer | undefined} */
   answer;
   #reach = 0;
-  /** Whether it has been switched on, and has had no answer since. */
+  /** Whether guidance has just been switched on, and has had no answer yet. */
   #isNew = false;
-  /** @type {"like" | "dislike" | undefined} What the key that is held down says of a point. */
+  /** @type {"like" | "dislike" | undefined} The verdict of the key that is held down, if any. */
   #held;
   /** @type {Map<number, Verdict>} By the point's id. */
   #verdicts = new Map();
-  /** The build that the client speaks to, and the filter that it was last told. */
+  /** The build that the client posts to, and the filter that it last sent. */
   #rows = { build: "", filter: "" };
   #suggestions = element("div", { className: "stack", id: "suggestions" });
   #body = box("stack");
@@ -102,7 +102,7 @@ export class HighlightsPanel {
     this.#client?.tell(news, when);
   }
 
-  /** What a click on a point says of it, while a key is held down. */
+  /** The verdict that a click on a point gives, while L or D is held down. */
   get heldVerdict() {
     return this.isOn ? this.#held : undefined;
   }
@@ -118,7 +118,7 @@ export class HighlightsPanel {
   /**
    * @param {Point} point
    * @param {"like" | "dislike" | "undo"} type
-   * @param {string[]} attributes The reader's reason.
+   * @param {string[]} attributes The attributes that the reader gives as their reason.
    */
   judge({ id, geometry }, type, attributes) {
     this.tell({ events: [{ type, id, attributes }] });
@@ -127,7 +127,7 @@ export class HighlightsPanel {
     this.scene.show({ verdicts: [...this.#verdicts.values()] });
   }
 
-  /** Suggestions and starts are of the rows on the screen. */
+  /** Refreshes the suggestions and starting places when the build or the filter on screen changes. */
   #follow() {
     const { drawn, page, isSettled } = this.scene;
     if (!this.isOn || !drawn) return;
@@ -176,7 +176,7 @@ export class HighlightsPanel {
       k: SUGGESTIONS,
       filter: () => this.#rows.filter,
       within: () => this.#within(),
-      // The client tries again by itself when the server is away, and the page says that it is.
+      // Ignore network errors: the client retries by itself, and the page reports an absent server.
       onError: (error) =>
         error instanceof TypeError || error instanceof SyntaxError || announce(error),
     });

@@ -17,7 +17,7 @@ export class RuleList {
 
   /**
    * @param {import("../map/scene.js").Scene} scene
-   * @param {(rules: {where: Where, interesting: boolean | null}[]) => void} state Tells the server.
+   * @param {(rules: {where: Where, interesting: boolean | null}[]) => void} state Sends rules to the server.
    */
   constructor({ settings }, state) {
     this.settings = settings;
@@ -77,9 +77,9 @@ export class RuleList {
   }
 
   /**
-   * Shows the points that a rule asks for. A learnt rule becomes the reader's own: among its own points
-   * it would explain nothing, and coincidences would take its place. So does the best rule of each
-   * other interest, which would otherwise give way to it.
+   * Filters the map by a rule. A learnt rule first becomes the reader's own, or the server would replace it:
+   * among only its own matches it explains nothing. The best rule of each other interest is adopted too,
+   * or this rule would displace it.
    * @param {Rule} rule
    */
   #map(rule) {
@@ -134,7 +134,7 @@ export class RuleList {
 }
 
 /**
- * Without the rules that only vary a better one of the same interest.
+ * Drops each rule that shares an attribute with a better rule of the same interest.
  * @param {Rule[]} rules
  */
 function distinct(rules) {

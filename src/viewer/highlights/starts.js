@@ -1,4 +1,4 @@
-/** @file The places to start, as pictures. Those that are passed over count as indifference. */
+/** @file Suggested starting places, as pictures. Those that the reader passes over count as indifference. */
 
 import { getJson, pinnedUrl } from "../page/api.js";
 import { coalesce } from "../page/coalesce.js";
@@ -17,7 +17,7 @@ export class Starts {
   element = element("div", { className: "stack", id: "starts" });
   /** @type {Set<string>} The filters of the starts that are chosen. */
   #chosen = new Set();
-  /** The filter of the rows that the starts are to be among. */
+  /** The filter whose matches the starting places are drawn from. */
   #filter = "";
   #load = coalesce(
     (outdated) => this.#show(outdated),
@@ -37,7 +37,7 @@ export class Starts {
   /** @param {string} filter */
   offer(filter) {
     this.#filter = filter;
-    // The server knows a start only among the rows that it was offered for.
+    // Remove the old starting places: the server knows each only under the filter it was offered for.
     this.element.replaceChildren();
     this.#load();
   }
@@ -64,7 +64,7 @@ export class Starts {
     });
     const heading = element("h2", {}, "Places to start: choose any");
     this.element.replaceChildren(...(items.length ? [heading, box("pictures", ...items)] : []));
-    // One at a time, since the server draws only a few at once.
+    // Load the pictures one at a time, since the server draws only a few at once.
     for (const [i, picture] of pictures.entries()) {
       if (isOutdated()) return;
       picture.src = this.#pictureUrl(starts[i]);

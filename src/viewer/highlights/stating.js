@@ -63,7 +63,7 @@ export function askForRule(page, onRule) {
 }
 
 /**
- * A rule has one range of an attribute, so those between two ticked ones are ticked too.
+ * Checkboxes for an attribute's bins. A rule has one range, so bins between two ticked ones are ticked too.
  * @param {Attribute} attribute
  * @param {(test: Test) => void} onChange
  */

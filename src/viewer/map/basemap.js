@@ -7,7 +7,7 @@ import { SOURCE } from "./marks.js";
 /** @import { Values } from "../page/url.js" */
 /** @import { Page, Style } from "../types.js" */
 
-/** Before the name of each of a basemap's sources and layers, so that none can be one of ours. */
+/** Prefixes the names of a basemap's sources and layers, so that they cannot clash with Stipple's. */
 export const PREFIX = "basemap:";
 export const UNREACHABLE = "The basemap could not be reached.";
 const TIMEOUT_MS = 8000;
@@ -15,7 +15,7 @@ const TIMEOUT_MS = 8000;
 /**
  * @param {import("../page/settings.js").Settings} settings
  * @param {import("../page/connection.js").Connection} connection
- * @param {(basemap: Style | undefined) => void} show It gets nothing while one is on its way.
+ * @param {(basemap: Style | undefined) => void} show Gets undefined while a basemap is loading.
  */
 export function followBasemap(settings, connection, show) {
   /** The choice that has been shown, or is being fetched. */
@@ -41,7 +41,7 @@ export function followBasemap(settings, connection, show) {
 /**
  * @param {Page} page
  * @param {Values} values
- * @returns {Promise<Style | undefined>} Nothing for the outlines.
+ * @returns {Promise<Style | undefined>} Undefined for the plain basemap of outlines.
  */
 async function fetchBasemap(page, { basemap, tone }) {
   const { online, border } = page.tones[tone];
@@ -68,8 +68,8 @@ async function fetchBasemap(page, { basemap, tone }) {
 }
 
 /**
- * A style has one URL for glyphs, so requests for the basemap's fonts are sent on to its own.
- * @param {string} url Of a range of glyphs at our server.
+ * Redirects requests for the basemap's fonts to its own host, since a style has only one glyph URL.
+ * @param {string} url The URL of a glyph range on the Stipple server.
  * @param {Style | undefined} basemap
  */
 export function glyphsUrl(url, basemap) {
@@ -79,7 +79,7 @@ export function glyphsUrl(url, basemap) {
 }
 
 /**
- * The basemap goes over the outlines, which then show wherever it has nothing.
+ * Inserts the basemap under the marks and over the outlines, which then show wherever it has nothing.
  * @param {Style} style
  * @param {Style | undefined} basemap
  */

@@ -9,7 +9,7 @@ import { LngLat, Map, NavigationControl, ScaleControl } from "../maplibre-gl.mjs
 
 /** The server's zoom fits the points in a window of this size. */
 const WINDOW = [940, 700];
-/** Of the towers, in degrees. No other type tilts or turns. */
+/** The initial and the greatest pitch for towers, in degrees. No other map type tilts or rotates. */
 const PITCH = { first: 50, most: 65 };
 
 /**
@@ -76,13 +76,13 @@ function allowTurning(map, compass, isAllowed) {
 function firstView({ clientWidth, clientHeight }, { camera }) {
   const room = Math.min(clientWidth / WINDOW[0], clientHeight / WINDOW[1]) || 1;
   const fitted = camera.zoom + Math.min(Math.log2(room * 0.96), 0.3);
-  // Just short of a whole zoom, the tiles of the zoom before are stretched to twice their size.
+  // Round up just short of a whole zoom, where the lower zoom's tiles would be stretched to twice the size.
   return { center: camera.center, zoom: fitted % 1 > 0.94 ? Math.ceil(fitted) : fitted };
 }
 
 /**
- * The camera only ever takes places that a hash can say exactly, so that a link has the same points in
- * view. They are under a tenth of a pixel apart.
+ * Rounds the camera to values that the URL's hash holds exactly, so that a link has the same points in
+ * view. The rounding moves the centre by under a tenth of a pixel.
  * @param {View} view
  * @returns {View}
  */
@@ -100,7 +100,7 @@ function rounded({ center, zoom, bearing, pitch }) {
 }
 
 /**
- * As MapLibre writes it.
+ * The camera as a URL hash, in MapLibre's format.
  * @param {Map} map
  * @param {boolean} isFree Whether the camera may tilt and turn.
  */

@@ -1,4 +1,4 @@
-/** @file Gives MapLibre one style after another, with no moment of blank between a filter's tiles and the next's. */
+/** @file Applies styles to MapLibre, with no blank frame when one filter's tiles replace another's. */
 
 import { request } from "../page/api.js";
 import { SOURCE } from "./marks.js";
@@ -6,11 +6,11 @@ import { SOURCE } from "./marks.js";
 /** @import { Map, VectorTileSource } from "../maplibre-gl.mjs" */
 /** @import { Style } from "../types.js" */
 
-/** How long to wait for tiles that are on their way, before the picture is started afresh. */
+/** How long to wait for loading tiles before reloading the whole style. */
 const PATIENCE_MS = 3000;
 
 export class Canvas {
-  /** @type {Style | undefined} The last that MapLibre was given. */
+  /** @type {Style | undefined} The last style that MapLibre was given. */
   #style;
   /** Whether the next style must have all its tiles read again. */
   #isSpoilt = false;
@@ -22,13 +22,13 @@ export class Canvas {
     this.map = map;
   }
 
-  /** Whether every tile of the marks that the view needs has come. */
+  /** Whether all the marks' tiles for the view have loaded. */
   get hasMarks() {
     const { map } = this;
     return !this.#isSpoilt && Boolean(map.getSource(SOURCE)) && map.isSourceLoaded(SOURCE);
   }
 
-  /** Says that some tile has failed. MapLibre would not ask for it again. */
+  /** Makes the next style reload every tile, since MapLibre does not retry a tile that has failed. */
   spoil() {
     this.#isSpoilt = true;
   }
@@ -51,7 +51,7 @@ export class Canvas {
   }
 
   /**
-   * One call must end before the next begins.
+   * Applies a style. One call must end before the next begins.
    * @param {Style} style
    */
   async show(style) {
@@ -69,9 +69,9 @@ export class Canvas {
   }
 
   /**
-   * A new style would remove the source, and its picture with it, while `setTiles` keeps each tile until
-   * the next has been read. But a tile that is still loading, or is restyled before its successor has
-   * come, keeps its old rows. So the source must be at rest both before and after.
+   * Changes the tile URL with `setTiles`, which keeps each old tile until its replacement loads; a new
+   * style would blank the source. But a tile that is still loading, or is restyled before its replacement
+   * arrives, keeps its old rows. So the source must be fully loaded both before and after.
    * @param {Style} style
    */
   async #swapTiles(style) {

@@ -6,7 +6,7 @@ import { fieldOf, quantity, title } from "../page/words.js";
 /** @import { Values } from "../page/url.js" */
 /** @import { Legend, LegendEntry, Page } from "../types.js" */
 
-/** Stands for one colour for every mark, where `by` would name an attribute. */
+/** The value of `by` that gives every mark the same colour. */
 export const PLAIN = "(one colour)";
 const CLASSES = 7;
 
@@ -32,7 +32,7 @@ export function choices(page, type) {
 }
 
 /**
- * Classes of about equal size, or else the commonest names.
+ * Fits a scale to `values`: classes of about equal size for numbers, or else the commonest names.
  * @param {Page} page
  * @param {string} by
  * @param {unknown[]} values
@@ -67,7 +67,7 @@ export function fit(page, by, values) {
  * @param {Page} page
  * @param {Values} values
  * @param {Scale | undefined} scale Unknown until some marks have loaded.
- * @param {Record<string, any>} metadata The server's style's.
+ * @param {Record<string, any>} metadata The metadata of the server's style.
  * @returns {{paint: unknown, legend: Legend}}
  */
 export function colouring(page, { by, tone }, scale, metadata) {

@@ -16,7 +16,7 @@ const LABEL = { height: 13, width: 78 };
  * @param {Page} page
  * @param {Values} values
  * @param {Legend} legend
- * @param {number} zoom Of the tiles in view.
+ * @param {number} zoom The zoom of the tiles in view.
  */
 export function showKey(page, values, legend, zoom) {
   const section = (/** @type {Legend} */ { title, zooms }) => {
@@ -36,7 +36,7 @@ export function showKey(page, values, legend, zoom) {
   byId("legend").replaceChildren(...categories, ...towerKeys(features));
 }
 
-/** @param {Required<LegendEntry>[]} entries With their radii on the screen, or 0 for none. */
+/** @param {Required<LegendEntry>[]} entries Each has its radius on the screen, or 0 for none. */
 function classes(entries) {
   const widest = Math.max(...entries.map(({ radius }) => radius));
   const list = (/** @type {number} */ widest) =>
@@ -62,7 +62,7 @@ function item({ label, colour, radius }, widest) {
 }
 
 /**
- * The left halves of circles that stand on one line, for as many as have room for their labels.
+ * A size legend of nested half circles on one baseline. Circles with no room for a label are left out.
  * @param {Required<LegendEntry>[]} entries
  * @param {number} widest
  */

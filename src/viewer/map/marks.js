@@ -9,7 +9,7 @@ import { choices, colouring } from "./colouring.js";
 
 /** The name that the server's styles give the map's own source. */
 export const SOURCE = "stipple";
-/** Tile URLs can choose among so many of the first columns. */
+/** A tile URL can select columns only from among the first this many. */
 const CHOOSABLE_COLUMNS = 64;
 
 /**
@@ -35,7 +35,7 @@ export function dress(page, served, values, scale) {
 
     const where = values.type === "shapes" ? values.shapes : {};
     if (Object.keys(active(where)).length === 0) continue;
-    // A name knows only its shape's id and category, so no other filter can be applied to it.
+    // A member's name carries only its shape's id and category, so any other filter hides the names.
     const isName = layer["source-layer"] === "shape_names";
     if (isName && Object.keys(active(where)).some((name) => name !== "category")) {
       layer.layout.visibility = "none";
@@ -53,7 +53,7 @@ export function dress(page, served, values, scale) {
 }
 
 /**
- * Asks for only the attributes that are drawn. A click fetches the rest.
+ * Rewrites a tile URL to ask for only the attributes that are drawn. A click fetches the rest.
  * @param {Page} page
  * @param {Values} values
  * @param {string} url
@@ -68,7 +68,7 @@ function lighten(page, { by }, url) {
 }
 
 /**
- * An expression of the zoom must stay outermost, so the factor goes on each of its outputs.
+ * Multiplies a size expression by `factor`. A zoom expression must stay outermost, so its outputs are scaled.
  * @param {any} size
  * @param {number} factor
  */

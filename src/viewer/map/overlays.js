@@ -53,7 +53,7 @@ export function outline(style, page, { filter, tone }, answer) {
 }
 
 /**
- * Each area's cycle through its stops, and the tree that joins the areas.
+ * The tour's paths: a cycle through each area's stops, and the tree that joins the areas.
  * @param {Answer} answer
  * @returns {{kind: "cycle" | "tree", path: number[][]}[]}
  */
@@ -75,7 +75,7 @@ export function ways({ areas: { features }, tour }) {
 /**
  * @typedef {object} Selection
  * @property {import("geojson").Geometry} [geometry]
- * @property {number} [area] Its id. Tiles have only a part of its geometry.
+ * @property {number} [area] The area's id, used since a tile has only part of its geometry.
  * @property {{id: number, category: string | null}} [shape]
  */
 

@@ -11,7 +11,7 @@ import { SUGGESTIONS, VERDICTS } from "./overlays.js";
 /** The sources whose features stand for points, and have their ids as a property. */
 export const POINT_OVERLAYS = [SUGGESTIONS, VERDICTS, TOWERS];
 
-/** How far from the pointer, and from the middle of the map, a mark may be; in pixels. */
+/** The distances to search in turn, in pixels: from the pointer, and from the map's centre for Enter. */
 const POINTER_REACH = [0, 6];
 const KEYBOARD_REACH = [0, 6, 20, 60, 200];
 

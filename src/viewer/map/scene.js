@@ -1,6 +1,6 @@
 /**
- * @file The map itself. It fetches the style that the URL and the newest build call for, lays the rest
- * over it, and tells the other parts of the page what is on the screen.
+ * @file The map itself. It fetches the style for the URL's settings and the newest build, adds the basemap
+ * and overlays, and tells the other parts of the page what is on the screen.
  */
 
 import { Filter } from "../filter/filter.js";
@@ -25,23 +25,23 @@ import { outline, overlay } from "./overlays.js";
 /** @import { Overlays } from "./overlays.js" */
 
 /**
- * @typedef {object} Picture A style from the server, and all that it was asked for with.
+ * @typedef {object} Picture A style from the server, with the build and settings that it was fetched for.
  * @property {Page} page
- * @property {Values} values Without a filter that the build refuses.
+ * @property {Values} values The settings, less any filter that the build refuses.
  * @property {string} url
  * @property {Style} style
  */
 
 const RASTERS = ["heatmap", "dots"];
-/** A burst of tiles is taken in once it has paused for so long. */
+/** The scene settles once no tile has arrived for this long. */
 const SETTLE_MS = 120;
 
 export class Scene {
-  /** @type {Picture | undefined} The latest that has been fetched. */
+  /** @type {Picture | undefined} The picture that was fetched last. */
   #fetched;
-  /** @type {Picture | undefined} The one on the screen. */
+  /** @type {Picture | undefined} The picture on the screen. */
   drawn;
-  /** @type {Overlays & {build?: string}} They are of one build, and are not drawn on another. */
+  /** @type {Overlays & {build?: string}} Overlays belong to one build, and are not drawn on another. */
   #overlays = {};
   /** @type {Style | undefined} */
   #basemap;
@@ -88,7 +88,7 @@ export class Scene {
     });
   }
 
-  /** The build that the page holds. */
+  /** The description of the build that the page shows. */
   get page() {
     return this.settings.page;
   }
@@ -103,17 +103,17 @@ export class Scene {
     return this.#canvas.isSwapping;
   }
 
-  /** The view, as queries have it. */
+  /** The view's bounds, as a `bbox` query parameter. */
   get bbox() {
     return this.map.getBounds().toArray().join();
   }
 
-  /** The zoom of the tiles in view. Rasters come from the nearest, and vectors from the one below. */
+  /** The zoom of the tiles in view: the map's zoom, rounded for rasters and rounded down for vectors. */
   get tileZoom() {
     return (this.sourceLayer ? Math.floor : Math.round)(this.map.getZoom());
   }
 
-  /** Brings the map up to date with the settings and the newest build. It ends when that is drawn. */
+  /** Brings the map up to date with the settings and the newest build. Resolves once that is drawn. */
   update = async () => {
     this.#updates++;
     this.#unsettle();
@@ -122,7 +122,7 @@ export class Scene {
     this.#settle();
   };
 
-  /** @param {Overlays} overlays Those that it leaves out stay as they are. */
+  /** @param {Overlays} overlays The overlays to change. The others stay as they are. */
   show(overlays) {
     const { build } = this.page;
     this.#overlays = { ...(this.#overlays.build === build && this.#overlays), ...overlays, build };
@@ -186,7 +186,7 @@ export class Scene {
   }
 
   /**
-   * A filtered style is fitted at one zoom, which is far quicker than at all of them.
+   * The style's URL. With a filter it asks for scales at one zoom, which is far quicker than at all zooms.
    * @param {Page} page
    * @param {Values} values
    */
@@ -233,7 +233,7 @@ export class Scene {
     this.#tell();
   }
 
-  /** Fits what depends on the marks in view, if they have all come. */
+  /** Once all the tiles in view have loaded, fits the colour scale and rebuilds the towers. */
   #settle() {
     const { drawn } = this;
     const isCurrent = drawn && drawn === this.#fetched && this.#updates === 0 && !this.hasFailed;
@@ -252,7 +252,7 @@ export class Scene {
    */
   #fitScale({ page, values: { type, by } }, marks) {
     if (!choices(page, type).includes(by)) return false;
-    // A mark on a border is in several tiles.
+    // Key by id, since a mark on a tile border is in several tiles.
     const values = new Map(marks().map(({ id, properties }) => [id, properties[by]]));
     const before = JSON.stringify(this.#fitted);
     this.#fitted = { type, by, scale: fit(page, by, [...values.values()]) };

@@ -5,7 +5,7 @@
 /** The server has understood a request and refused it, so there is no use in asking again. */
 export class Refusal extends Error {}
 
-/** A bad request, and a URL that is too long for the server or for a proxy. */
+/** The statuses of a bad request, and of a URL that is too long for the server or for a proxy. */
 const REFUSALS = [400, 414, 431];
 
 /**
@@ -34,8 +34,8 @@ export async function getJson(url, options) {
 }
 
 /**
- * Where some rows of one build are served. Every request goes through this, so that none can be
- * answered from another build than the one on the screen.
+ * The base URL of one build, with an optional filter. Every request for data uses it, so that none is
+ * answered from a different build than the one on the screen.
  * @param {{id: string, build: string}} page
  * @param {Rows} [rows]
  */
@@ -44,7 +44,7 @@ export function pinnedUrl({ id, build }, rows = {}) {
 }
 
 /**
- * Where some rows of whichever build is the newest are served, for other pages to use.
+ * The absolute base URL of the map, with a filter, that follows rebuilds. It is for other pages to use.
  * @param {{id: string}} page
  * @param {Rows} rows
  */
@@ -69,7 +69,7 @@ function base64url(text) {
  * @param {import("./url.js").Values} values
  */
 export function lookQuery(page, { type, tone, colour, ramp, by, size, outlines }) {
-  // Towers are built here, from the points.
+  // Towers are built in the browser, from the scatter's points.
   const look = {
     type: type === "towers" ? "scatter" : type,
     tone,
@@ -83,7 +83,7 @@ export function lookQuery(page, { type, tone, colour, ramp, by, size, outlines }
 }
 
 /**
- * The size of hexagons and of the heatmap's kernels is the server's to change, in doublings.
+ * The query parameter by which the server resizes hexagons or the heatmap's kernel, in powers of two.
  * @param {import("../types.js").Page} page
  * @param {string} type
  * @param {number} size

@@ -1,11 +1,11 @@
 /** @file Keeps a burst of changes from becoming a queue of requests. */
 
-/** A run that a later call has outdated may go on until it is this old, so that a drag shows frames. */
+/** An outdated run may go on for this long before it is aborted, so that a drag still shows some frames. */
 const PATIENCE_MS = 1000;
 
 /**
- * Makes a function that runs `work`, one run at a time. Calls that come during a run share one more
- * after it. Each gives a promise of the end of the last run.
+ * Makes a function that runs `work`, one run at a time. Calls made during a run share a single further
+ * run. Every call returns a promise that resolves when the last run ends.
  * @param {(outdated: AbortSignal) => Promise<unknown>} work
  * @param {(error: unknown) => void} onError
  * @param {() => unknown} [goal] What a run that began now would ask for. A slow run is aborted once

@@ -39,7 +39,7 @@ export function editor({ name, names, range }, test, onChange) {
 }
 
 /**
- * Without the tests that have nothing chosen, and so let everything pass.
+ * `where` without the tests that have nothing chosen, and so let everything pass.
  * @param {Where} where
  * @returns {Where}
  */
@@ -48,7 +48,7 @@ export function active(where) {
 }
 
 /**
- * An attribute as text. Of several categories, it is the first.
+ * A MapLibre expression for an attribute as text. For a point with several categories it gives the first.
  * @param {Page} page
  * @param {string} name
  */

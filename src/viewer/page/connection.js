@@ -1,6 +1,6 @@
 /**
- * @file Watches the server. It learns of new builds, says so while the server is away or a request has
- * failed, and has failed work done again.
+ * @file Polls the server. It detects new builds, shows a notice while the server is unreachable or a
+ * request has failed, and retries failed work.
  */
 
 import { getJson } from "./api.js";
@@ -13,13 +13,13 @@ import { messageOf, notify } from "./dom.js";
 const POLL_MS = 2000;
 /** A poll may have to wait for one of the browser's few connections, behind slow tiles. */
 const POLL_TIMEOUT_MS = 10_000;
-/** The wait before failed work is done again doubles from the first of these to the second. */
+/** The delay before a retry starts at `first`, and doubles up to `longest`. */
 const RETRY_MS = { first: 400, longest: 30_000 };
 
 const AWAY = "The server is not answering, so this map may be incomplete or out of date.";
 const GONE = "The server no longer has this map, so it may be incomplete or out of date.";
 
-/** It fires `build` when `page` has changed, and `back` when the server answers after a time away. */
+/** Fires `build` when `page` has changed, and `back` when the server answers again after an outage. */
 export class Connection extends EventTarget {
   /** @type {Set<() => unknown>} */
   #failed = new Set();
@@ -35,15 +35,15 @@ export class Connection extends EventTarget {
   /** @param {Page} page */
   constructor(page) {
     super();
-    /** Of the newest build that the server has named. */
+    /** The description of the newest build that the server has reported. */
     this.page = page;
     this.#pollIn(POLL_MS);
     document.addEventListener("visibilitychange", () => this.#pollIn(0));
   }
 
   /**
-   * @param {() => unknown} work It is called once the server is known to answer.
-   * @param {unknown} error Why it failed.
+   * @param {() => unknown} work Called again once the server is known to answer.
+   * @param {unknown} error Why the work failed.
    */
   retry(work, error) {
     if (this.#failed.size === 0) {

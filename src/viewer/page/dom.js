@@ -117,8 +117,8 @@ export function announce(news) {
 
 /**
  * Shows a notice for as long as it is true.
- * @param {string} topic Each has one notice at most.
- * @param {string} text Empty to take it away.
+ * @param {string} topic Each topic has at most one notice.
+ * @param {string} text Empty to remove the notice.
  */
 export function notify(topic, text) {
   const id = `notice-${topic}`;

@@ -3,13 +3,13 @@
 import { coalesce } from "./coalesce.js";
 
 /**
- * While the figure is not the one that is wanted, its element is marked as busy, which dims it. A figure
- * of another build is not shown at all, and nor is an old one once its successor has failed.
+ * Fetches a figure whenever its key changes. While the figure is stale its element is marked busy, which
+ * dims it. A figure is not shown at all if it is from another build, or if its replacement failed to load.
  * @template T
  * @param {import("../map/scene.js").Scene} scene
  * @param {HTMLElement} element
  * @param {object} figure
- * @param {() => string | undefined} figure.key Stands for the figure that is wanted, if that is known yet.
+ * @param {() => string | undefined} figure.key Identifies the wanted figure, if that is known yet.
  * @param {(key: string, outdated: AbortSignal) => Promise<T>} figure.load
  * @param {(value: T | undefined) => void} figure.show
  * @returns {() => unknown} To be called when anything that the figure depends on may have changed.

@@ -2,7 +2,7 @@
 
 const KEY = "stipple:online-basemap";
 
-/** @returns {boolean | undefined} Nothing if the reader has not said, or the browser keeps nothing. */
+/** @returns {boolean | undefined} Undefined if the reader has not said, or storage is unavailable. */
 export function wantsStreets() {
   try {
     const answer = localStorage.getItem(KEY);

@@ -9,21 +9,21 @@ import { fromUrl, toUrl } from "./url.js";
 /** @import { Page } from "../types.js" */
 /** @import { Values } from "./url.js" */
 
-/** Browsers limit how often the URL may change, and a slider would pass that limit. */
+/** The least time between URL changes. Browsers limit their rate, and a slider would exceed the limit. */
 const SAVE_MS = 350;
 
 export class Settings {
   /** @type {((changed?: Partial<Values>) => void)[]} With no argument, anything may have changed. */
   #listeners = [];
-  /** The timer of the pause after a change to the URL, while that lasts. */
+  /** The timer that holds back the next change to the URL, or 0 if none is running. */
   #pause = 0;
-  /** @type {unknown} Of the last change, if it had one. */
+  /** @type {unknown} The gesture of the last change, if it had one. */
   gesture;
 
   /** @param {Page} page */
   constructor(page) {
     this.page = page;
-    /** It stays the same object. */
+    /** The settings. This object is changed in place, never replaced. */
     this.values = fromUrl(new URL(location.href), page);
     if (!this.values.basemap && wantsStreets() && page.tones[this.values.tone].online)
       this.values.basemap = "online";
@@ -39,7 +39,7 @@ export class Settings {
   /**
    * Makes a change that Back undoes.
    * @param {Partial<Values>} changed
-   * @param {unknown} [gesture] Changes in a row with the same one, such as a drag's, are undone as one.
+   * @param {unknown} [gesture] Successive changes with the same gesture, such as a drag, are undone as one.
    */
   update(changed, gesture) {
     const before = this.url;
@@ -53,7 +53,7 @@ export class Settings {
   }
 
   /**
-   * Makes a change that is no step of its own in the history, such as a move of the map.
+   * Makes a change that adds no history entry, such as a move of the map.
    * @param {Partial<Values>} changed
    */
   amend(changed) {
@@ -62,7 +62,7 @@ export class Settings {
   }
 
   /**
-   * The values that are chosen now, as far as they make sense for a build.
+   * The current settings, with defaults in place of any that make no sense for the given build.
    * @param {Page} page
    */
   valuesFor(page) {
@@ -78,7 +78,7 @@ export class Settings {
   }
 
   /**
-   * Calls `listener` now, and whenever one of some settings or the build changes, or the reader goes Back.
+   * Calls `listener` now, and whenever a setting in `keys` or the build changes, or the reader goes Back.
    * @param {(keyof Values)[] | null} keys Null for all.
    * @param {() => void} listener
    */

@@ -1,4 +1,4 @@
-/** @file What the reader has chosen, as a URL has it: the view in its hash, and the rest in its query. */
+/** @file Reads and writes the reader's settings in a URL: the view in its hash, and the rest in its query. */
 
 import { fromWhere } from "../filter/clauses.js";
 import { ENDS } from "../filter/range.js";
@@ -19,10 +19,10 @@ import { ENDS } from "../filter/range.js";
  *   it is empty, and the map is plain.
  * @property {string} outlines "false" to leave out the areas' outlines under another type.
  * @property {string} filter In CQL2, for the server.
- * @property {string} fit The filter that scales are fitted to, until `filter` changes by itself.
- * @property {string[]} charts The attributes that have one, besides those that the filter chooses by.
- * @property {Range} timeline The part of the time that it has been zoomed to.
- * @property {string[]} towers The attribute of each of the towers' features, unless they are the usual.
+ * @property {string} fit The filter that scales are fitted to. Changing `filter` alone clears it.
+ * @property {string[]} charts The attributes with a chart, besides those that the filter tests.
+ * @property {Range} timeline The time range that the timeline is zoomed to.
+ * @property {string[]} towers The attribute for each of the towers' features, or empty for the defaults.
  * @property {Where} shapes The filter on shapes.
  * @property {string} view Zoom, latitude and longitude, and for towers bearing and pitch, between slashes.
  */
@@ -32,7 +32,7 @@ export const SIZES = [0.4, 3];
 /** @type {[number, number]} */
 export const OPACITIES = [0.1, 1];
 
-/** Every time that a column can hold is within so many seconds of 1970. */
+/** Every time that a column can hold is within this many seconds of 1970. */
 const MOST_SECONDS = 3e11;
 
 /**
@@ -61,9 +61,9 @@ function defaults(page) {
 }
 
 /**
- * This page's URL with some values.
+ * This page's URL with the given settings.
  * @param {Values} values
- * @param {Page} [page] What this map has by default is left out.
+ * @param {Page} [page] If given, settings that equal this map's defaults are left out.
  */
 export function toUrl({ view, ...values }, page) {
   /** @param {unknown} value */
@@ -79,7 +79,7 @@ export function toUrl({ view, ...values }, page) {
 }
 
 /**
- * Whatever makes no sense for this map takes its default.
+ * Reads the settings from a URL. Any that makes no sense for this map takes its default.
  * @param {URL} url
  * @param {Page} page
  * @returns {Values}
@@ -103,7 +103,7 @@ export function fromUrl({ searchParams: query, hash }, page) {
     towers: list(query.get("towers")),
     size: between("size", SIZES),
     opacity: between("opacity", OPACITIES),
-    // Some links have an empty one for the plain basemap.
+    // Some links have an empty `basemap` parameter, which means the plain basemap.
     basemap: query.get("basemap") === "" ? "plain" : oneOf("basemap", basemaps),
     shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
     view: hash.slice(1),
@@ -114,7 +114,7 @@ export function fromUrl({ searchParams: query, hash }, page) {
 }
 
 /**
- * Some links have `points`, a filter on points as JSON, which becomes a part of the filter.
+ * Reads the filter's settings. Some links have `points`, a filter as JSON, which is added to `filter`.
  * @param {Page} page
  * @param {URLSearchParams} query
  * @returns {Partial<Values>}

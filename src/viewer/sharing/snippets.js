@@ -101,7 +101,7 @@ function deckLayer({ drawn, page, sourceLayer }, base) {
       pointRadiusMinPixels: 2,
     })`;
   }
-  // Without its build, the URL follows rebuilds.
+  // Remove the build token, so that the URL follows rebuilds.
   const url = drawn?.style.sources[SOURCE].tiles[0].replace(/@[0-9a-f]{16}(?=[/~])/, "");
   return `new deck.TileLayer({
       data: ${JSON.stringify(url)},

@@ -3,7 +3,7 @@
 /** @import { Values } from "../page/url.js" */
 /** @import { Field, Page } from "../types.js" */
 
-/** The most salient come first. */
+/** A tower's visual features, most salient first. */
 export const FEATURES = /** @type {const} */ ([
   "hue",
   "height",
@@ -47,8 +47,8 @@ export function mapping(page, { towers, tone }) {
 }
 
 /**
- * The category gives the hue if each has a colour, and the priority the height. The other numbers are
- * taken from across the table, since columns side by side often tell the same thing.
+ * The default attribute for each feature. Hue shows the category if there are enough colours, and height the
+ * priority. The rest are spread across the table, since adjacent columns often tell the same thing.
  * @param {Page} page
  * @param {number} colours
  */
@@ -69,7 +69,7 @@ function usual(page, colours) {
 }
 
 /**
- * A value's place among the whole map's, from 0 to 1, so that a tower looks the same in every view.
+ * A value's rank in the whole map, from 0 to 1, so that a tower looks the same in every view.
  * @param {Field | undefined} field
  * @param {Record<string, unknown>} properties
  */

@@ -10,14 +10,14 @@ import { rank } from "./features.js";
 export const TOWERS = "towers";
 
 const CELL_PIXELS = 26;
-/** Those nearest to the middle of the view are built. */
+/** The most cells that get towers. Those nearest to the middle of the view are kept. */
 const MOST_CELLS = 2500;
 /** In cells: a tower's width, and the heights of the lowest and the tallest. */
 const [WIDTH, LOWEST, TALLEST] = [0.2, 0.12, 1.5];
 
 /**
- * Hues run from blue to red, and each is as light as the others.
- * @param {number | undefined} hue From 0 to 1. Without one it is grey.
+ * A tower's colour. Hues run from blue to red, all at the same lightness.
+ * @param {number | undefined} hue From 0 to 1. Without a hue the colour is grey.
  * @param {number} [luminance] From 0 to 1.
  */
 export function colour(hue, luminance = 0.55) {
@@ -117,7 +117,7 @@ export function build(map, points, mapping, { size, ink }) {
 }
 
 /**
- * Each cell has the point that is nearest to its middle.
+ * Bins points into grid cells, and keeps in each cell the point nearest to its middle.
  * @param {Feature[]} points
  * @param {number} side
  * @param {MercatorCoordinate} middle
@@ -133,7 +133,7 @@ function cells(points, side, middle) {
     const [column, row] = [Math.floor(x), Math.floor(y)];
     const off = Math.hypot(x - column - 0.5, y - row - 0.5);
     const away = Math.hypot(at.x - middle.x - Math.round(at.x - middle.x), at.y - middle.y);
-    // Tiles come in any order, so of points at one place the lowest id stands.
+    // Break ties by the lowest id, since tiles arrive in any order.
     const best = found.get(`${column} ${row}`);
     if (!best || (off - best.off || Number(point.id) - Number(best.point.id)) < 0)
       found.set(`${column} ${row}`, { column, row, point, off, away });

@@ -11,7 +11,7 @@ const [STEPS, SIDE] = [[0, 0.25, 0.5, 0.75, 1], 22];
 
 /**
  * @param {Mapping} mapping
- * @returns {HTMLElement[]} For the attributes that are numbers.
+ * @returns {HTMLElement[]} A key for each numeric attribute, and a note.
  */
 export function towerKeys(mapping) {
   const keys = FEATURES.flatMap((feature) => {

@@ -14,13 +14,13 @@ import { TOWERS, build } from "./glyphs.js";
 export class Towers {
   /** @type {Feature[]} */
   #glyphs = [];
-  /** What they were built from. */
+  /** A key for the inputs that the glyphs were last built from. */
   #built = "";
 
   /**
    * @param {Map} map
    * @param {Picture} picture
-   * @param {() => Feature[]} points All those of the picture's tiles in view.
+   * @param {() => Feature[]} points Gives all the points in the picture's tiles in view.
    * @returns {boolean} Whether anything changed.
    */
   rebuild(map, { page, values, url }, points) {
@@ -39,7 +39,7 @@ export class Towers {
   }
 
   /**
-   * @param {Style} style For towers, that of the points, which are then loaded but not seen.
+   * @param {Style} style For towers, the scatter's style, whose points are then loaded but hidden.
    * @param {Values} values
    */
   raise(style, { type, opacity }) {

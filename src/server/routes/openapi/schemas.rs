@@ -1,4 +1,4 @@
-//! The JSON Schema of each kind of answer. A test holds real answers to them.
+//! The JSON Schema of each kind of answer. A test validates real answers against them.
 
 use serde_json::{Map, Value, json};
 
@@ -8,7 +8,7 @@ pub fn reference(name: &str) -> Value {
     json!({ "$ref": format!("#/components/schemas/{name}") })
 }
 
-/// A field is required unless its name ends in `?`.
+/// The schema of an object. A field is required unless its name ends in `?`.
 fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
     let required: Vec<_> =
         fields.iter().map(|field| field.0).filter(|name| !name.ends_with('?')).collect();

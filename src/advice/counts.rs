@@ -10,7 +10,7 @@ pub const SIDE: usize = 256;
 const MARGIN: f64 = 1.04;
 
 #[derive(Serialize, Deserialize)]
-pub struct Counts {
+pub struct CountGrid {
     /// The count in each pixel, row by row. An `f32` cannot count past 16 million.
     pub(super) cells: Vec<f64>,
     /// The square's top left corner, in world units.
@@ -18,7 +18,7 @@ pub struct Counts {
     pixels_per_unit: f64,
 }
 
-impl Counts {
+impl CountGrid {
     /// An empty square that covers `bounds`, which may cross 180°.
     pub fn around(bounds: Bounds) -> Self {
         let Bounds { west, south, east, north } = bounds;
@@ -62,7 +62,7 @@ impl Counts {
 }
 
 /// Whole-number counts add up exactly, so the order of merging does not matter.
-impl Summary for Counts {
+impl Summary for CountGrid {
     fn merge(&mut self, other: Self) {
         self.cells.iter_mut().zip(other.cells).for_each(|(all, more)| *all += more);
     }

@@ -15,19 +15,19 @@ mod tests;
 mod tone;
 
 pub use colour::{Colour, Lch};
-pub use counts::Counts;
+pub use counts::CountGrid;
 pub use map_type::MapType;
-pub use scheme::{Advised, advised};
+pub use scheme::{AdvisedLook, advised};
 use serde::{Deserialize, Serialize};
 pub use tone::Tone;
 
 use self::network::MODEL;
-use self::picture::Picture;
+use self::picture::DensityPicture;
 use crate::words::significant;
 
 /// The model's recommendation for a set of points, and measures of their density.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Verdict {
+pub struct Recommendation {
     /// The probability of each of [`MapType::RANKED`], rounded so that they add up to 1.
     pub probabilities: [f64; 4],
     pub tone: Tone,
@@ -43,9 +43,9 @@ pub struct Verdict {
     pub peak: Option<f64>,
 }
 
-impl Verdict {
-    pub fn of(counts: &Counts) -> Self {
-        let picture = Picture::of(counts);
+impl Recommendation {
+    pub fn of(counts: &CountGrid) -> Self {
+        let picture = DensityPicture::of(counts);
         let mut thousandths =
             MODEL.classify(&picture).map(|share| f64::from(share * 1000.0).round());
         let excess = thousandths.iter().sum::<f64>() - 1000.0;

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::Tone;
 use super::counts::SIDE;
-use super::picture::Picture;
+use super::picture::DensityPicture;
 
 /// The layout of `model.json` that this code reads.
 const FORMAT: u32 = 1;
@@ -44,7 +44,7 @@ enum Branch {
 }
 
 impl Model {
-    pub fn classify(&self, picture: &Picture) -> [f32; 4] {
+    pub fn classify(&self, picture: &DensityPicture) -> [f32; 4] {
         let mut code: Vec<f32> =
             picture.0.iter().map(|density| libm::log1pf(density * 100.0) / 4.0).collect();
         let mut side = SIDE;

@@ -1,6 +1,6 @@
 //! The adaptive density map that is the model's input, and measures of its form.
 
-use super::counts::{Counts, SIDE};
+use super::counts::{CountGrid, SIDE};
 
 /// The sides of the quadtree's leaves. A leaf's σ is a quarter of its side.
 const LEAVES: [usize; 5] = [64, 32, 16, 8, 4];
@@ -8,11 +8,11 @@ const LEAVES: [usize; 5] = [64, 32, 16, 8, 4];
 const COVERED: f32 = 0.05;
 
 /// A density map, in points per pixel, row by row.
-pub struct Picture(pub Vec<f32>);
+pub struct DensityPicture(pub Vec<f32>);
 
-impl Picture {
+impl DensityPicture {
     /// Blurs counts by a quadtree, whose cells split while they hold over `sqrt(total) / 4` points.
-    pub fn of(counts: &Counts) -> Self {
+    pub fn of(counts: &CountGrid) -> Self {
         let crowd = counts.total().sqrt() / 4.0;
         let (mut left, mut density) = (counts.cells.clone(), vec![0.0; SIDE * SIDE]);
         for side in LEAVES {
@@ -32,7 +32,7 @@ impl Picture {
     }
 
     /// The inputs of the tone's decision tree: balance, simplicity, coverage, ink, overdraw and peak.
-    pub fn measures(&self, counts: &Counts) -> [f64; 6] {
+    pub fn measures(&self, counts: &CountGrid) -> [f64; 6] {
         let [balance, simplicity, coverage] = self.aesthetics();
         [balance, simplicity, coverage, counts.ink(), counts.overdraw(), self.peak()]
     }

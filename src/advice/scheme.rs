@@ -14,7 +14,7 @@ const LEAST_DIFFERENCE: f64 = 45.0;
 const LEAST_CONTRAST: f64 = 3.6;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Advised {
+pub struct AdvisedLook {
     pub colour: Colour,
     /// Moon and Spencer's measure of this colour together with the basemap's colours.
     pub harmony: f64,
@@ -22,7 +22,7 @@ pub struct Advised {
     pub contrast: f64,
 }
 
-impl Advised {
+impl AdvisedLook {
     pub fn rate(colour: Colour, tone: Tone) -> Self {
         let ground = tone.ground();
         let harmony = harmony::measure(
@@ -36,12 +36,12 @@ impl Advised {
     }
 }
 
-pub fn advised(tone: Tone) -> &'static [Advised] {
-    static FOUND: [OnceLock<Vec<Advised>>; Tone::ALL.len()] = [const { OnceLock::new() }; _];
+pub fn advised(tone: Tone) -> &'static [AdvisedLook] {
+    static FOUND: [OnceLock<Vec<AdvisedLook>>; Tone::ALL.len()] = [const { OnceLock::new() }; _];
     FOUND[tone as usize].get_or_init(|| search(tone))
 }
 
-fn search(tone: Tone) -> Vec<Advised> {
+fn search(tone: Tone) -> Vec<AdvisedLook> {
     let ground = tone.ground();
     let is_moderate = |Colour(rgb): &Colour| {
         let [least, most] = [rgb.iter().min(), rgb.iter().max()]
@@ -59,13 +59,14 @@ fn search(tone: Tone) -> Vec<Advised> {
     let mut candidates: Vec<Colour> = gamut.filter(is_moderate).collect();
     candidates.sort_by_key(|colour| Reverse(variation(colour)));
 
-    let mut chosen: Vec<Advised> = Vec::new();
+    let mut chosen: Vec<AdvisedLook> = Vec::new();
     for colour in candidates {
         if chosen.len() < COLOURS
             && chosen.iter().all(|other| other.colour.difference(colour) >= LEAST_DIFFERENCE)
         {
             chosen.extend(
-                Some(Advised::rate(colour, tone)).filter(|rated| rated.contrast >= LEAST_CONTRAST),
+                Some(AdvisedLook::rate(colour, tone))
+                    .filter(|rated| rated.contrast >= LEAST_CONTRAST),
             );
         }
     }

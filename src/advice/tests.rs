@@ -4,8 +4,8 @@ use serde::Deserialize;
 
 use super::counts::SIDE;
 use super::network::MODEL;
-use super::picture::Picture;
-use super::{Colour, Counts, Tone, advised, harmony};
+use super::picture::DensityPicture;
+use super::{Colour, CountGrid, Tone, advised, harmony};
 use crate::grid::Bounds;
 
 /// The trainer's outputs for one synthetic set of points.
@@ -21,13 +21,13 @@ struct Check {
 #[test]
 fn inference_gives_what_the_trainer_does() {
     for check in serde_json::from_str::<[Check; 4]>(include_str!("model_checks.json")).unwrap() {
-        let mut counts = Counts::around(Bounds::WORLD);
+        let mut counts = CountGrid::around(Bounds::WORLD);
         for i in 0..check.count {
             let clump = i % check.clumps;
             let [x, y] = [(97, 7), (clump, 11)].map(|(a, b)| clump * a % 241 + i * i / b % 13);
             counts.cells[y * SIDE + x] += 1.0;
         }
-        let picture = Picture::of(&counts);
+        let picture = DensityPicture::of(&counts);
         let (found, measures) = (MODEL.classify(&picture), picture.measures(&counts));
         assert!(
             found.iter().zip(check.probabilities).all(|(a, b)| (a - b).abs() < 1e-3),

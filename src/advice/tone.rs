@@ -17,7 +17,7 @@ pub enum Tone {
     Streets,
 }
 
-pub struct Ground {
+pub struct BasemapColours {
     pub water: Colour,
     pub land: Colour,
     pub border: Colour,
@@ -35,14 +35,14 @@ impl Tone {
         }
     }
 
-    pub fn ground(self) -> Ground {
+    pub fn ground(self) -> BasemapColours {
         let [water, land, border, text] = match self {
             Self::Light => [0xdfe6ec, 0xfafaf8, 0xc6ccd3, 0x14181f],
             Self::Dark => [0x0b0f16, 0x181d27, 0x323a49, 0xf4f6fa],
             Self::Streets => [0xd3e8f4, 0xfaf6ec, 0xcfc4ae, 0x211c14],
         }
         .map(Colour::hex);
-        Ground { water, land, border, text }
+        BasemapColours { water, land, border, text }
     }
 }
 

@@ -13,7 +13,7 @@ use crate::words;
 /// `--memory` cannot change the store.
 const DICTIONARY_BYTES: u64 = 16 << 20;
 
-pub struct Choices {
+pub struct ColumnChoices {
     pub layout: Layout,
     /// The attribute columns, in the order that the table's rows number them.
     pub columns: Vec<Column>,
@@ -33,12 +33,13 @@ pub fn choose(
     recipe: &Recipe,
     survey: &Survey,
     area_names: &ColumnNames,
-) -> Result<Choices, Fault> {
+) -> Result<ColumnChoices, Fault> {
     let excluded =
         column_lists::excluded(recipe.exclude.as_deref().unwrap_or_default(), survey, area_names)?;
     let included =
         recipe.include.as_ref().map(|lists| column_lists::included(lists, survey)).transpose()?;
-    let chooser = Chooser { fields: &survey.fields, excluded, memory: settings::memory(recipe) };
+    let chooser =
+        ColumnChooser { fields: &survey.fields, excluded, memory: settings::memory(recipe) };
     let id = chooser.stored("--id", recipe.id.as_deref())?;
     let label = chooser.stored("--label", recipe.label.as_deref())?;
     let category = chooser.stored("--category", recipe.category.as_deref())?;
@@ -125,7 +126,7 @@ pub fn choose(
     extra.extend(area_id.filter(|i| !extra.contains(i) && !layout.attributes.contains(i)));
     let extra_columns = extra.iter().map(|&i| survey.fields[i].column.clone()).collect();
     layout.attributes.extend(extra);
-    Ok(Choices {
+    Ok(ColumnChoices {
         layout,
         columns,
         extra_columns,
@@ -187,13 +188,13 @@ fn dictionary_bytes(field: &Field) -> u64 {
     field.distinct * (ENTRY_BYTES + 2 * field.mean_bytes)
 }
 
-struct Chooser<'a> {
+struct ColumnChooser<'a> {
     fields: &'a [Field],
     excluded: Vec<usize>,
     memory: u64,
 }
 
-impl Chooser<'_> {
+impl ColumnChooser<'_> {
     fn find(&self, flag: &'static str, name: &str) -> Result<usize, Fault> {
         find_column(self.fields.iter().map(Field::name), flag, name)
     }

@@ -1,9 +1,9 @@
 //! Gathers what a build has learnt into the store's manifest.
 
-use super::columns::Choices;
+use super::columns::ColumnChoices;
 use super::recipe::Recipe;
 use super::settings::Settings;
-use crate::advice::{Counts, Verdict};
+use crate::advice::{Counts, Recommendation};
 use crate::grid::{Bounds, Key, first_view};
 use crate::input::Survey;
 use crate::layers::{Plan, hexbins, shapes};
@@ -19,9 +19,9 @@ pub fn manifest(
     recipe: &Recipe,
     settings: &Settings,
     survey: &Survey,
-    choices: &Choices,
+    choices: &ColumnChoices,
     partitions: &Partitions,
-    (view, advice): (Bounds, Verdict),
+    (view, advice): (Bounds, Recommendation),
 ) -> Manifest {
     let (labels, mut plan) = (partitions.any().category.as_ref(), Plan::default());
     plan.set(shapes::NAME, &recipe.shapes);
@@ -58,7 +58,10 @@ fn categories(labels: &Labels) -> Vec<Category> {
 }
 
 /// The bounds that the map opens at, and the advice model's verdict on the points there.
-pub fn first_view(partitions: &Partitions, bounds: Bounds) -> Result<(Bounds, Verdict), Halt> {
+pub fn first_view(
+    partitions: &Partitions,
+    bounds: Bounds,
+) -> Result<(Bounds, Recommendation), Halt> {
     let points = partitions.points;
     let sample = |table: &Table| {
         table
@@ -74,5 +77,5 @@ pub fn first_view(partitions: &Partitions, bounds: Bounds) -> Result<(Bounds, Ve
         table.keys.iter().for_each(|key| counts.add(key.position(), 1.0));
         counts
     };
-    Ok((view, partitions.reduce("advice", count, |counts| Verdict::of(&counts))?))
+    Ok((view, partitions.reduce("advice", count, |counts| Recommendation::of(&counts))?))
 }

@@ -38,7 +38,7 @@ const SQUARE_DEPTH: usize = 4;
 const PER_DENSITY_TILE: f64 = 13_000.0;
 
 /// Checks for free space in the folder that holds the store and the scratch files.
-pub struct Disk<'a> {
+pub struct DiskCheck<'a> {
     folder: PathBuf,
     settings: &'a Settings,
     recipe: &'a Recipe,
@@ -47,7 +47,7 @@ pub struct Disk<'a> {
     seen: [f64; 3],
 }
 
-impl<'a> Disk<'a> {
+impl<'a> DiskCheck<'a> {
     pub fn new(folder: &Path, recipe: &'a Recipe, settings: &'a Settings) -> Self {
         Self {
             folder: folder.to_owned(),

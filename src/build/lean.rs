@@ -4,7 +4,7 @@
 //! They are constants, so that a store does not depend on the machine that built it.
 
 use crate::grid::Zoom;
-use crate::layers::Work;
+use crate::layers::DrawCost;
 use crate::table::Partitions;
 use crate::words::size;
 
@@ -36,7 +36,7 @@ pub const MOST_KERNELS: u64 = SLOW / PER_KERNEL;
 const WORTH_SAVING: u64 = 20_000_000;
 
 /// Whether a vector tile is slow to draw. `own` is the number of points in the tile, without its margin.
-pub fn is_slow(work: Work, own: u64, partitions: &Partitions) -> bool {
+pub fn is_slow(work: DrawCost, own: u64, partitions: &Partitions) -> bool {
     let per_row = PER_ROW + PER_ROW_BYTE * partitions.bytes_per_row.min(MOST_ROW_BYTES);
     let limit = if partitions.points <= SMALL_MAP_POINTS { SLOW_IN_SMALL_MAP } else { SLOW };
     own * PER_POINT_SCANNED

@@ -1,6 +1,6 @@
 //! A build on one machine.
 
-use super::disk::Disk;
+use super::disk::DiskCheck;
 use super::error::Error;
 use super::recipe::Recipe;
 use super::report::Report;
@@ -17,8 +17,10 @@ pub fn build(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Repor
     settings.on_threads(|| {
         let (mut file, mut stages) = (settings.create_output()?, Stages::new(listener));
         let folder = file.folder().to_owned();
-        let (scratch, mut disk) =
-            (&Scratch::new(settings.table_bytes, &folder), Disk::new(&folder, recipe, settings));
+        let (scratch, mut disk) = (
+            &Scratch::new(settings.table_bytes, &folder),
+            DiskCheck::new(&folder, recipe, settings),
+        );
         let in_folder = |error: Error| error.with_scratch_in(&folder);
 
         let (runs, mut survey, choices) =

@@ -14,9 +14,9 @@ use crate::table::{Partitions, Reach, Table};
 use crate::work::Halt;
 
 /// Runs reductions as steps of a build.
-struct Steps<'a>(&'a Partitions);
+struct StepDriver<'a>(&'a Partitions);
 
-impl Driver for Steps<'_> {
+impl Driver for StepDriver<'_> {
     fn run(&self, reductions: &[&dyn AnyReduction]) -> Result<Vec<Vec<u8>>, SourceError> {
         let name = format!("{} and {} more", reductions[0].key(), reductions.len() - 1);
         let accumulate = |table: &Table| -> Vec<Bag<Vec<u8>>> {
@@ -33,7 +33,7 @@ impl Driver for Steps<'_> {
 
 /// For each zoom from 0 to `top`, the number of points in its fullest tile.
 pub fn fullest_tiles(partitions: &Partitions, top: Zoom) -> Result<Vec<u64>, Fault> {
-    Ok(<dyn Driver>::reduce_each(&Steps(partitions), Zoom::MIN.through(top).map(FullestTile))?)
+    Ok(<dyn Driver>::reduce_each(&StepDriver(partitions), Zoom::MIN.through(top).map(FullestTile))?)
 }
 
 /// Adds the scales and point sizes to the manifest's plan. `options` holds the recipe's options, by layer.
@@ -44,7 +44,7 @@ pub fn fit_scales(
 ) -> Result<(), Fault> {
     let schema = Schema { plan: options, ..manifest.schema() };
     let zooms = Zoom::MIN..=manifest.max_zoom;
-    let fit = Fit { rows: &Steps(partitions), zooms, smoothing: Smoothing::Usual };
+    let fit = Fit { rows: &StepDriver(partitions), zooms, smoothing: Smoothing::Usual };
     let mut plan = manifest.plan.clone();
     // Start every layer's fit before waiting for any, so that they share the rounds of a staged build.
     let layers = manifest.layers.iter().flat_map(|layer| layer.with_companions());

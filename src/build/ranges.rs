@@ -3,13 +3,13 @@
 
 use rayon::prelude::*;
 
-use super::columns::Choices;
+use super::columns::ColumnChoices;
 use crate::summary::{Extremes, Summary};
 use crate::table::{Column, Partitions, Table, Value};
 use crate::time;
 use crate::work::Halt;
 
-pub fn narrow(choices: &mut Choices, partitions: &Partitions) -> Result<(), Halt> {
+pub fn narrow(choices: &mut ColumnChoices, partitions: &Partitions) -> Result<(), Halt> {
     let columns: Vec<_> = choices.columns.iter().chain(&choices.extra_columns).collect();
     let found = partitions.summarise("ranges", |table| extremes(table, &columns))?;
     let columns = choices.columns.iter_mut().chain(&mut choices.extra_columns);

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::columns::Choices;
+use super::columns::ColumnChoices;
 use super::tile_size;
 use crate::input::{Field, Survey};
 use crate::layers::areas;
@@ -44,9 +44,9 @@ pub struct Run {
 }
 
 impl Findings {
-    pub(super) fn new(survey: Survey, choices: &Choices) -> Self {
+    pub(super) fn new(survey: Survey, choices: &ColumnChoices) -> Self {
         let notes = [survey.notes(), choices.notes.clone()].concat();
-        let Choices { columns, roles, guessed, .. } = choices;
+        let ColumnChoices { columns, roles, guessed, .. } = choices;
         Self {
             warnings: [survey.warnings(), choices.warnings.clone()].concat(),
             survey,

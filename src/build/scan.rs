@@ -2,13 +2,13 @@
 
 use super::areas::AreaFile;
 use super::column_lists::ColumnNames;
-use super::columns::{self, Choices};
+use super::columns::{self, ColumnChoices};
 use super::error::Error;
 use super::recipe::Recipe;
 use super::report::Findings;
 use super::settings::Settings;
 use super::{areas, describe, sort};
-use crate::advice::Verdict;
+use crate::advice::Recommendation;
 use crate::input::{self, Survey};
 use crate::progress::{Event, Stages};
 use crate::table::{Layout, PlacedRun, Run, Runs, Scratch};
@@ -27,7 +27,7 @@ pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Fin
 pub fn advise(
     recipe: &Recipe,
     listener: &(dyn Fn(Event) + Sync),
-) -> Result<(Findings, Verdict), Error> {
+) -> Result<(Findings, Recommendation), Error> {
     let folder = std::env::temp_dir();
     let scratch = Scratch::new(Settings::of(recipe)?.table_bytes, &folder);
     let (runs, mut survey, choices) =
@@ -44,7 +44,7 @@ pub fn scan(
     stages: &mut Stages,
     scratch: &Scratch,
     mut check: impl FnMut(&Run, u64) -> Result<(), input::Fault>,
-) -> Result<(Runs, Survey, Choices), Error> {
+) -> Result<(Runs, Survey, ColumnChoices), Error> {
     let mut runs = Runs::new(scratch);
     let (survey, choices) = read(recipe, stages, |placed, expected_points| {
         check(&placed.run, expected_points)?;
@@ -58,7 +58,7 @@ fn read(
     recipe: &Recipe,
     stages: &mut Stages,
     mut keep: impl FnMut(PlacedRun, u64) -> Result<(), input::Fault>,
-) -> Result<(Survey, Choices), Error> {
+) -> Result<(Survey, ColumnChoices), Error> {
     let inputs = recipe.inputs();
     let files = input::files(inputs)?;
     let bytes = files
@@ -85,7 +85,7 @@ pub fn choose(
     recipe: &Recipe,
     survey: &Survey,
     area_file: Option<AreaFile>,
-) -> Result<Choices, Error> {
+) -> Result<ColumnChoices, Error> {
     let no_areas = ColumnNames::default();
     let area_names = area_file.as_ref().map_or(&no_areas, |file| &file.names);
     let mut choices = columns::choose(recipe, survey, area_names)
@@ -95,5 +95,5 @@ pub fn choose(
         choices.notes.extend(notes);
         choices.warnings.extend(warnings);
     }
-    Ok(Choices { areas: area_file, ..choices })
+    Ok(ColumnChoices { areas: area_file, ..choices })
 }

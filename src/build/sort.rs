@@ -6,7 +6,7 @@ use super::error::Error;
 use super::recipe::Recipe;
 use crate::filter::{self, Condition};
 use crate::input::{Field, Survey};
-use crate::table::{Corners, IdIndex, Layout, Merged, Partitions, Row, Runs};
+use crate::table::{Corners, IdIndex, Layout, MergedTable, Partitions, Row, Runs};
 use crate::work::Halt;
 
 /// The recipe's filter. It may name any of the input's columns, even one that is not kept.
@@ -28,7 +28,7 @@ impl<'a> Sorter<'a> {
         Ok(Self { fields: &survey.fields, layout, condition: condition(recipe, survey)? })
     }
 
-    pub fn merge(&self, runs: Runs, advance: &mut dyn FnMut(u64)) -> io::Result<Merged> {
+    pub fn merge(&self, runs: Runs, advance: &mut dyn FnMut(u64)) -> io::Result<MergedTable> {
         let Self { fields, layout, condition } = self;
         let matches = |row: Row, columns: &[usize]| {
             let Some(condition) = &condition else { return true };

@@ -3,8 +3,8 @@
 //! On one machine each step gives its result at once. In a staged build a step may be waiting, so
 //! those that do not need each other are all tried before any is awaited.
 
-use super::columns::Choices;
-use super::disk::Disk;
+use super::columns::ColumnChoices;
+use super::disk::DiskCheck;
 use super::error::{Error, awaited, settled};
 use super::rasters::Rasters;
 use super::recipe::Recipe;
@@ -28,7 +28,7 @@ pub struct Build<'a, 'b> {
     pub stages: &'a mut Stages<'b>,
     pub writer: Writer<'a>,
     pub scratch: &'a Scratch,
-    pub disk: Disk<'a>,
+    pub disk: DiskCheck<'a>,
 }
 
 /// The sorted table, and what was learnt while reading the input.
@@ -36,11 +36,11 @@ pub struct Input {
     pub partitions: Partitions,
     pub ids: IdIndex,
     pub survey: Survey,
-    pub choices: Choices,
+    pub choices: ColumnChoices,
 }
 
 /// A build whose rows have all been written.
-pub struct Built {
+pub struct FinishedBuild {
     findings: Findings,
     manifest: Manifest,
     /// The bytes that a lean store would leave out.
@@ -49,7 +49,7 @@ pub struct Built {
     spilled_bytes: u64,
 }
 
-impl Built {
+impl FinishedBuild {
     pub fn publish(
         mut self,
         file: StoreFile,
@@ -78,7 +78,7 @@ impl Build<'_, '_> {
     pub fn run(
         mut self,
         Input { mut partitions, ids, survey, mut choices }: Input,
-    ) -> Result<Built, Error> {
+    ) -> Result<FinishedBuild, Error> {
         let Self { recipe, settings, scratch, .. } = self;
         let zooms = (settings.min_zoom, settings.max_zoom);
         let in_store = |fault| Error::in_store(&settings.output, fault);
@@ -129,7 +129,13 @@ impl Build<'_, '_> {
 
         let mut findings = Findings::new(survey, &choices);
         findings.add_outcome(partitions, &ids, &manifest).map_err(in_store)?;
-        Ok(Built { findings, manifest, spared, estimated_bytes, spilled_bytes: scratch.spilled() })
+        Ok(FinishedBuild {
+            findings,
+            manifest,
+            spared,
+            estimated_bytes,
+            spilled_bytes: scratch.spilled(),
+        })
     }
 
     /// Fits the layers' scales, and finds the shapes.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::grid::Zoom;
 use crate::table::{Partitions, Recipient, Scratch, Table};
-use crate::thinning::{self, Budget, OpenContests, Plan, Shared, Thinning};
+use crate::thinning::{self, Budget, CrossPartitionPoint, Plan, Thinning, UndecidedChampions};
 use crate::work::Halt;
 
 /// Gives every partition its ranks and minimum zooms, for the zooms from `bottom` to `top`.
@@ -38,8 +38,9 @@ fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
     const RANKS: &str = "ranks";
     let messenger = partitions.messenger();
     let rank_own = |table: &mut Table| {
-        let address =
-            |point: Shared| (messenger.find(Recipient::ByHash(point.stratum_hash())), point);
+        let address = |point: CrossPartitionPoint| {
+            (messenger.find(Recipient::ByHash(point.stratum_hash())), point)
+        };
         let (ranks, shared) = thinning::rank(table, scratch)?;
         table.ranks = ranks;
         messenger.send(CONTENDERS, shared.into_iter().map(address))
@@ -76,7 +77,7 @@ fn to_budget(
             let at_zoom = |&zoom| thinning::crowding(&table.keys, &table.ranks, &budget, zoom);
             below_top.par_iter().map(at_zoom).collect()
         },
-        |by_zoom: Vec<_>| by_zoom.into_iter().map(thinning::Crowding::threshold).collect(),
+        |by_zoom: Vec<_>| by_zoom.into_iter().map(thinning::ThresholdBounds::threshold).collect(),
     )?;
     let is_thinned = |zoom: &Zoom| {
         *zoom >= bottom && budget.thresholds[zoom.index()] < thinning::rank_limit(1.0)
@@ -87,7 +88,7 @@ fn to_budget(
         thinning::assign_by_rank(table, &budget.thresholds, bottom, scratch)?;
         Ok(thinning::promote_champions(table, &budget, &thinned))
     };
-    let decide = |by_zoom: Vec<OpenContests>| {
+    let decide = |by_zoom: Vec<UndecidedChampions>| {
         let mut champions = Vec::new();
         for (mut contests, zoom) in by_zoom.into_iter().zip(&thinned) {
             contests.decide(&[], &mut |row| champions.push((row, zoom.get())));

@@ -38,7 +38,7 @@ pub struct VectorTiles<'a> {
 
 /// Statistics of the tiles that were written.
 #[derive(Serialize, Deserialize)]
-pub struct Outcome {
+pub struct TileStats {
     /// `tallies` and `records` are both indexed by zoom, from 0.
     pub tallies: Vec<Tally>,
     pub records: Vec<u64>,
@@ -46,14 +46,14 @@ pub struct Outcome {
     pub spared: u64,
 }
 
-impl Default for Outcome {
+impl Default for TileStats {
     fn default() -> Self {
         let tallies = std::iter::repeat_with(Tally::default).take(Zoom::COUNT).collect();
         Self { tallies, records: vec![0; Zoom::COUNT], spared: 0 }
     }
 }
 
-impl Summary for Outcome {
+impl Summary for TileStats {
     fn merge(&mut self, other: Self) {
         self.tallies.merge(other.tallies);
         self.records.merge(other.records);
@@ -63,7 +63,7 @@ impl Summary for Outcome {
 
 /// One partition's contribution to a tile that depends on several partitions.
 #[derive(Serialize, Deserialize)]
-struct Share {
+struct PartialTile {
     tile: TileId,
     first_row: u64,
     /// The number of the partition's points in the tile, without its margin.
@@ -75,11 +75,11 @@ const SHARES: &str = "partials";
 
 /// The output of one job, which is a batch of tiles.
 #[derive(Default)]
-struct Drawn {
+struct JobOutput {
     /// The tiles of the zooms that are stored whole, then a lean store's slow tiles of deeper zooms.
     tiles: [Vec<(TileId, Vec<u8>)>; 2],
-    outcome: Outcome,
-    shares: Vec<Share>,
+    outcome: TileStats,
+    shares: Vec<PartialTile>,
     /// The number of points in the job's tiles, shown or not, for reporting progress.
     covered: u64,
 }
@@ -97,10 +97,10 @@ impl<'a> VectorTiles<'a> {
         records: Records,
         writer: &mut Writer,
         advance: &mut dyn FnMut(u64),
-    ) -> Result<Outcome, Fault> {
+    ) -> Result<TileStats, Fault> {
         let (partitions, messenger) = (self.partitions, self.partitions.messenger());
-        let mut keep = |all: &mut Outcome, drawn: Result<Drawn, SourceError>| {
-            let Drawn { tiles: [whole, slow], outcome, shares, covered } = drawn?;
+        let mut keep = |all: &mut TileStats, drawn: Result<JobOutput, SourceError>| {
+            let JobOutput { tiles: [whole, slow], outcome, shares, covered } = drawn?;
             all.merge(outcome);
             advance(covered);
             writer.tiles(TileTable::Vector, &whole)?;
@@ -110,7 +110,7 @@ impl<'a> VectorTiles<'a> {
         let draw_own = |table: &Table| {
             let records = &records.index(|_| true)?;
             let (mut all, mut shares) =
-                (Outcome { records: records.counts.into(), ..Outcome::default() }, Vec::new());
+                (TileStats { records: records.counts.into(), ..TileStats::default() }, Vec::new());
             let draw = |worker: &mut Option<_>, job| {
                 self.draw(
                     worker.get_or_insert_with(|| self.worker(table, records)),
@@ -130,8 +130,8 @@ impl<'a> VectorTiles<'a> {
         };
         let mut all = partitions.once("tiles", || partitions.gather("tiles", draw_own))?;
         all.merge(partitions.answer("shared tiles", || {
-            let (mut all, mut tiles) = (Outcome::default(), BTreeMap::<_, Vec<_>>::new());
-            for share in messenger.receive::<Share>(SHARES)? {
+            let (mut all, mut tiles) = (TileStats::default(), BTreeMap::<_, Vec<_>>::new());
+            for share in messenger.receive::<PartialTile>(SHARES)? {
                 tiles.entry(share.tile).or_default().push(share);
             }
             if tiles.is_empty() {
@@ -139,13 +139,13 @@ impl<'a> VectorTiles<'a> {
             }
             let records = &Records::new(messenger.clone(), self.scratch)
                 .index(|tile| tiles.contains_key(&tile))?;
-            let draw = |worker: &mut Option<_>, (tile, mut shares): (TileId, Vec<Share>)| {
+            let draw = |worker: &mut Option<_>, (tile, mut shares): (TileId, Vec<PartialTile>)| {
                 // The merged partial holds all the point data, so any partition's table will do.
                 let worker = worker.get_or_insert_with(|| self.worker(partitions.any(), records));
                 shares.sort_unstable_by_key(|share| share.first_row);
                 worker.renderer.merge(shares.iter().map(|share| &share.partial));
                 let (own, mut drawn) =
-                    (shares.iter().map(|share| share.own).sum(), Drawn::default());
+                    (shares.iter().map(|share| share.own).sum(), JobOutput::default());
                 self.finish(worker, (tile, own), |_| Ok(()), &mut drawn).map(|()| drawn)
             };
             parallel::in_order(tiles.into_iter(), draw, |drawn| keep(&mut all, drawn).map(drop))?;
@@ -201,8 +201,8 @@ impl<'a> VectorTiles<'a> {
         table: &Table,
         margin: i32,
         job: Vec<Neighbourhood>,
-    ) -> Result<Drawn, SourceError> {
-        let mut drawn = Drawn::default();
+    ) -> Result<JobOutput, SourceError> {
+        let mut drawn = JobOutput::default();
         let fetch = |worker: &mut Worker| worker.renderer.fetch(&worker.source);
         for around in job {
             let (tile, own) = (around.tile, around.own().len() as u64);
@@ -214,7 +214,7 @@ impl<'a> VectorTiles<'a> {
             } else {
                 fetch(worker)?;
                 let (first_row, partial) = (table.row_number(0), worker.renderer.partial());
-                drawn.shares.push(Share { tile, first_row, own, partial });
+                drawn.shares.push(PartialTile { tile, first_row, own, partial });
             }
         }
         Ok(drawn)
@@ -226,7 +226,7 @@ impl<'a> VectorTiles<'a> {
         worker: &mut Worker,
         (tile, own): (TileId, u64),
         fetch: impl Fn(&mut Worker) -> Result<(), SourceError>,
-        drawn: &mut Drawn,
+        drawn: &mut JobOutput,
     ) -> Result<(), SourceError> {
         let tally = &mut drawn.outcome.tallies[tile.zoom.index()];
         let work = worker.renderer.tally(tile, tally);

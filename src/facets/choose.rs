@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Pick, Range, Scale, ranges};
+use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Range, SampledRow, Scale, ranges};
 use crate::grid::Position;
 use crate::table::{Column, Value};
 use crate::time::{self, DateOrder, TimePart};
@@ -48,7 +48,7 @@ const CONFINED_IF_NAMED: f64 = 0.5;
 
 /// Chooses the facets. `category` is one however many values it has, and `unwanted` columns are not.
 pub fn choose(
-    sample: &[Pick],
+    sample: &[SampledRow],
     columns: &[Column],
     category: Option<usize>,
     unwanted: &[usize],

@@ -10,4 +10,4 @@ mod sample;
 
 pub use choose::choose;
 pub use facet::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Range, Scale};
-pub use sample::{Pick, sample};
+pub use sample::{SampledRow, sample};

@@ -18,7 +18,7 @@ const NOTABLE: usize = 10_000;
 const MOST_PER_CATEGORY: usize = 100;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Pick<'a> {
+pub struct SampledRow<'a> {
     row_number: u64,
     precedence: Precedence,
     packed: Cow<'a, [u8]>,
@@ -30,7 +30,7 @@ pub struct Pick<'a> {
     pub typical: bool,
 }
 
-impl<'a> Pick<'a> {
+impl<'a> SampledRow<'a> {
     fn new(table: &'a Table, index: usize, typical: bool) -> Self {
         Self {
             row_number: table.row_number(index),
@@ -49,7 +49,7 @@ impl<'a> Pick<'a> {
 }
 
 /// Draws the sample, and returns it in table order. Call this inside [`Partitions::once`].
-pub fn sample<'a>(name: &str, partitions: &'a Partitions) -> Result<Vec<Pick<'a>>, Halt> {
+pub fn sample<'a>(name: &str, partitions: &'a Partitions) -> Result<Vec<SampledRow<'a>>, Halt> {
     let points = partitions.points;
     let (mut picks, notable) = partitions.gather(name, |table| {
         let notable = (points > TYPICAL).then(|| (important(table), rare(table, points)));
@@ -70,28 +70,28 @@ pub fn sample<'a>(name: &str, partitions: &'a Partitions) -> Result<Vec<Pick<'a>
 }
 
 /// A stratified sample: one row from each equal range of the whole table, chosen by a hash of its number.
-fn typical(table: &Table, points: u64) -> Bag<Pick<'_>> {
+fn typical(table: &Table, points: u64) -> Bag<SampledRow<'_>> {
     let count = points.min(TYPICAL);
     let row = |range: u64| {
         let [start, end] = [range, range + 1].map(|n| n * points / count);
         start + scramble(range + 1) % (end - start)
     };
     let indices = (0..count).map(row).flat_map(|row| table.indices(row..row + 1));
-    indices.map(|index| Pick::new(table, index, true)).collect()
+    indices.map(|index| SampledRow::new(table, index, true)).collect()
 }
 
-fn important(table: &Table) -> Smallest<Precedence, Pick<'_>> {
+fn important(table: &Table) -> Smallest<Precedence, SampledRow<'_>> {
     let (mut best, precedence) = (Smallest::new(NOTABLE), Precedence::in_table(table));
     for index in (0..table.len()).take_while(|_| table.priority.is_some()) {
         if best.admits(precedence(index)) {
-            best.push(precedence(index), Pick::new(table, index, false));
+            best.push(precedence(index), SampledRow::new(table, index, false));
         }
     }
     best
 }
 
 /// For each category too rare for the random sample, the points whose ids have the smallest hashes.
-fn rare(table: &Table, points: u64) -> BTreeMap<u32, Smallest<u64, Pick<'_>>> {
+fn rare(table: &Table, points: u64) -> BTreeMap<u32, Smallest<u64, SampledRow<'_>>> {
     let mut found = BTreeMap::new();
     let Some(labels) = &table.category else { return found };
     let each = (NOTABLE / labels.counts.len()).min(MOST_PER_CATEGORY);
@@ -99,7 +99,7 @@ fn rare(table: &Table, points: u64) -> BTreeMap<u32, Smallest<u64, Pick<'_>>> {
     for (index, &code) in labels.codes.iter().enumerate() {
         if labels.counts[code as usize] < missed_below {
             let chosen = found.entry(code).or_insert_with(|| Smallest::new(each));
-            chosen.push(scramble(table.ids[index]), Pick::new(table, index, false));
+            chosen.push(scramble(table.ids[index]), SampledRow::new(table, index, false));
         }
     }
     found

@@ -24,7 +24,7 @@ pub enum Literal<'a> {
 
 /// A column in a filter.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct ColumnRef<'a> {
     pub number: usize,
     pub column: &'a Column,
     /// Whether the column is wrapped in `CASEI`.
@@ -40,7 +40,7 @@ enum Bound {
     Text(String),
 }
 
-impl Subject<'_> {
+impl ColumnRef<'_> {
     /// The condition that the column's ordering against `literal` is one of `ways`, which must be sorted.
     pub fn beside(self, literal: Literal, ways: &'static [Ordering]) -> Result<Condition, String> {
         Ok(match self.bound(literal)? {

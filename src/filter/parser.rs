@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-use super::comparison::{Literal, Subject};
+use super::comparison::{ColumnRef, Literal};
 use super::condition::Condition;
 use super::error::{Error, find_column};
 use super::lexer::{self, Token};
@@ -36,7 +36,7 @@ pub fn parse(text: &str, columns: &[&Column]) -> Result<Condition, Error> {
 
 #[derive(Clone, Copy)]
 enum Scalar<'a> {
-    Column(Subject<'a>),
+    Column(ColumnRef<'a>),
     Literal(Literal<'a>),
 }
 
@@ -170,7 +170,7 @@ impl<'a> Parser<'a> {
         Ok(if is_negated { condition.negated() } else { condition })
     }
 
-    fn between(&mut self, subject: Subject<'a>) -> Result<Condition, Error> {
+    fn between(&mut self, subject: ColumnRef<'a>) -> Result<Condition, Error> {
         let (place, least) = (self.next, self.literal(subject)?);
         let from = self.at(place, subject.beside(least, &[Equal, Greater]))?;
         if !self.keyword("and") {
@@ -180,7 +180,7 @@ impl<'a> Parser<'a> {
         Ok(Condition::all(vec![from, self.at(place, subject.beside(most, &[Less, Equal]))?]))
     }
 
-    fn list(&mut self, subject: Subject<'a>) -> Result<Condition, Error> {
+    fn list(&mut self, subject: ColumnRef<'a>) -> Result<Condition, Error> {
         self.require("(")?;
         let (place, mut values) = (self.next, Vec::new());
         while values.is_empty() || self.symbol(",") {
@@ -190,7 +190,7 @@ impl<'a> Parser<'a> {
         self.at(place, subject.among(&values))
     }
 
-    fn literal(&mut self, subject: Subject<'a>) -> Result<Literal<'a>, Error> {
+    fn literal(&mut self, subject: ColumnRef<'a>) -> Result<Literal<'a>, Error> {
         match (self.next, self.scalar_beside(Scalar::Column(subject))?) {
             (_, Scalar::Literal(literal)) => Ok(literal),
             (place, Scalar::Column(_)) => {
@@ -239,7 +239,7 @@ impl<'a> Parser<'a> {
             Token::Symbol(_) | Token::End => "",
         };
         let number = self.at(place, find_column(self.columns, name))?;
-        Ok(Scalar::Column(Subject {
+        Ok(Scalar::Column(ColumnRef {
             number,
             column: self.columns[number],
             folds: false,
@@ -254,10 +254,10 @@ impl<'a> Parser<'a> {
             TimePart::ALL.into_iter().find(|part| part.name().eq_ignore_ascii_case(&name))
         {
             return match self.scalar()? {
-                Scalar::Column(subject @ Subject { part: None, .. })
+                Scalar::Column(subject @ ColumnRef { part: None, .. })
                     if subject.column.times.is_some() =>
                 {
-                    Ok(Scalar::Column(Subject { part: Some(part), ..subject }))
+                    Ok(Scalar::Column(ColumnRef { part: Some(part), ..subject }))
                 }
                 _ => Err(self.error(inside, format!("{name} is for a column of times"))),
             };
@@ -266,7 +266,7 @@ impl<'a> Parser<'a> {
             "CASEI" => {
                 return match self.scalar()? {
                     Scalar::Column(subject) if subject.column.kind == ColumnType::String => {
-                        Ok(Scalar::Column(Subject { folds: true, ..subject }))
+                        Ok(Scalar::Column(ColumnRef { folds: true, ..subject }))
                     }
                     Scalar::Literal(Literal::Text { raw, .. }) => {
                         Ok(Scalar::Literal(Literal::Text { raw, folds: true }))

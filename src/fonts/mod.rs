@@ -59,7 +59,7 @@ pub struct Fonts {
 
 /// The face and weight that a font stack resolves to. Any number of stacks share a few choices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Choice {
+pub struct ResolvedFont {
     first_face: usize,
     weight: u16,
 }
@@ -97,7 +97,7 @@ impl Fonts {
 
     /// Resolves a font stack. One that names no loaded font gets the embedded font, in the weight that its
     /// first name suggests, so that a style written for other fonts still has labels.
-    pub fn choose(&self, stack: &str) -> Choice {
+    pub fn choose(&self, stack: &str) -> ResolvedFont {
         let names: Vec<String> = stack.split(',').map(words::plain).collect();
         let known = |name: &String| {
             let users = self.faces.iter().position(|face| face.name == *name);
@@ -108,7 +108,7 @@ impl Fonts {
         let style = styles
             .filter(|(style, _)| names[0].contains(style))
             .max_by_key(|(style, _)| style.len());
-        Choice {
+        ResolvedFont {
             first_face: names.iter().find_map(known).unwrap_or(0),
             weight: style.map_or(REGULAR, |style| style.1) as u16,
         }
@@ -116,7 +116,7 @@ impl Fonts {
 
     /// Encodes the 256 glyphs from code point `256 × page`, each from the first font that has it. A glyph
     /// that no font has is left out, and clients draw the rest of the label.
-    pub fn glyphs(&self, choice: Choice, page: u16) -> Vec<u8> {
+    pub fn glyphs(&self, choice: ResolvedFont, page: u16) -> Vec<u8> {
         let faces = std::iter::once(&self.faces[choice.first_face]).chain(&self.faces);
         let fonts: Vec<_> = faces.filter_map(Face::font).collect();
         let fonts: Vec<_> =

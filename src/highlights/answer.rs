@@ -13,14 +13,14 @@ use super::reader::profile::Profile;
 use super::reader::scorer::{Scorer, Scores};
 use super::request::Request;
 use super::rounding::rounded;
-use super::rules::conditions::Where;
+use super::rules::conditions::Conditions;
 use super::rules::mining::Rule;
 use super::sample::levels::Term;
-use super::sample::pool::Pool;
+use super::sample::pool::CodedPoints;
 use super::selection::quotas::quotas;
 use super::selection::spread::{self, Candidate};
 use super::selection::tour;
-use crate::store::{Fault, Sampled};
+use crate::store::{Fault, SampledPoint};
 
 const DEFAULT_HIGHLIGHTS: usize = 10;
 const DEFAULT_TIME_LIMIT_MS: f64 = 200.0;
@@ -108,7 +108,7 @@ impl Highlighter<'_> {
         let entry = |(facet, bin, weight): (usize, u8, f32)| {
             json!({
                 "attribute": facets[facet].name(&manifest.columns),
-                "value": Where::of(facets, &[Term::of_bin(facets, facet, bin)]).values(manifest),
+                "value": Conditions::of(facets, &[Term::of_bin(facets, facet, bin)]).values(manifest),
                 "weight": rounded(weight.into()),
             })
         };
@@ -116,7 +116,8 @@ impl Highlighter<'_> {
     }
 
     fn rule(&self, (interest, rule): &(usize, Rule)) -> Value {
-        let (manifest, conditions) = (&self.store.manifest, Where::of(self.facets(), &rule.terms));
+        let (manifest, conditions) =
+            (&self.store.manifest, Conditions::of(self.facets(), &rule.terms));
         json!({
             "where": conditions.to_json(manifest),
             "interest": interest,
@@ -133,12 +134,12 @@ impl Highlighter<'_> {
         let mut judged = [Vec::new(), Vec::new()];
         for (id, liked) in profile.verdicts().take_while(|_| !profile.stated.is_empty()) {
             let sampled =
-                self.any_point(id)?.map(|point| Sampled { point, rank: 0, typical: true });
+                self.any_point(id)?.map(|point| SampledPoint { point, rank: 0, typical: true });
             judged[usize::from(liked)].extend(sampled);
         }
-        let judged = judged.map(|points| Pool::new(self.facets(), points));
+        let judged = judged.map(|points| CodedPoints::new(self.facets(), points));
         let rules = profile.stated.iter().map(|rule| {
-            let fitting = |pool: &Pool| {
+            let fitting = |pool: &CodedPoints| {
                 (0..pool.len()).filter(|&point| rule.conditions.holds(pool, point)).count()
             };
             let [disliked, liked] = judged.each_ref().map(fitting);
@@ -159,7 +160,7 @@ impl Highlighter<'_> {
         &self,
         request: &Request,
         (profile, model): (&Profile, &Scorer),
-        (pool, points): (&Pool, &[usize]),
+        (pool, points): (&CodedPoints, &[usize]),
         scores: &Scores,
     ) -> Vec<Candidate> {
         let judged: HashSet<u64> = profile.judged.iter().copied().collect();
@@ -214,7 +215,7 @@ impl Highlighter<'_> {
 
 /// The areas of interest as GeoJSON, and the tour's stops. An interesting point stands for `scale` points.
 fn areas(
-    pool: &Pool,
+    pool: &CodedPoints,
     highlights: &[Candidate],
     interesting: &[(usize, f32)],
     scale: f64,

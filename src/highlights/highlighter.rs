@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 
 use super::sample::bitmap_index::BitmapIndex;
-use super::sample::pool::Pool;
-use super::selection::rim::Rim;
+use super::sample::pool::CodedPoints;
+use super::selection::rim::Outskirts;
 use super::selection::starts::{self, Start};
 use crate::facets::Facet;
 use crate::grid::Bounds;
-use crate::store::{Fault, Point, Sampled, Store};
+use crate::store::{Fault, Point, SampledPoint, Store};
 use crate::table::Value;
 use crate::view::{View, Viewport};
 
@@ -19,9 +19,9 @@ const MOST_READ: usize = 3000;
 
 /// A store's sample and the bitmaps over it. It is loaded once, when it is first needed.
 pub struct Index {
-    pub(super) sample: Pool,
+    pub(super) sample: CodedPoints,
     pub(super) bitmaps: BitmapIndex,
-    pub(super) rim: Rim,
+    pub(super) rim: Outskirts,
     /// How many points of the map each typical point of the sample stands for.
     pub(super) scale: f64,
     starts: OnceLock<Vec<Start>>,
@@ -34,12 +34,12 @@ impl Index {
 
     pub fn load(view: &View) -> Result<Self, Fault> {
         let facets = &view.store.manifest.facets;
-        let sample = Pool::new(facets, view.sample()?);
+        let sample = CodedPoints::new(facets, view.sample()?);
         let typical = sample.typical.iter().filter(|&&typical| typical).count();
         let scale = view.count()? as f64 / typical.max(1) as f64;
         let bitmaps = BitmapIndex::new(&view.store.manifest, &sample);
         Ok(Self {
-            rim: Rim::new(bitmaps.points.iter().map(|&point| sample.position(point))),
+            rim: Outskirts::new(bitmaps.points.iter().map(|&point| sample.position(point))),
             bitmaps,
             sample,
             scale,
@@ -57,8 +57,8 @@ pub struct Highlighter<'a> {
 
 /// The points in a box, or a sample of them.
 pub(super) struct Subset<'a> {
-    sample: &'a Pool,
-    read: Option<Pool>,
+    sample: &'a CodedPoints,
+    read: Option<CodedPoints>,
     /// Indices into [`Subset::pool`].
     pub points: Vec<usize>,
     /// How many points of the map each of `points` stands for.
@@ -66,7 +66,7 @@ pub(super) struct Subset<'a> {
 }
 
 impl Subset<'_> {
-    pub fn pool(&self) -> &Pool {
+    pub fn pool(&self) -> &CodedPoints {
         self.read.as_ref().unwrap_or(self.sample)
     }
 }
@@ -119,7 +119,7 @@ impl<'a> Highlighter<'a> {
     }
 
     /// Reads the points in a box from the store, and says whether the limit left any out.
-    fn read(&self, bounds: Bounds, limit: usize) -> Result<(Pool, bool), Fault> {
+    fn read(&self, bounds: Bounds, limit: usize) -> Result<(CodedPoints, bool), Fault> {
         let manifest = &self.store.manifest;
         let (mut points, truncated) =
             self.view.points_in(Viewport { bounds, zoom: manifest.max_zoom, limit })?;
@@ -130,8 +130,11 @@ impl<'a> Highlighter<'a> {
                 |point: &Point| point.row().get(column).and_then(Value::number).unwrap_or(f64::MIN);
             points.sort_by(|a, b| priority(b).total_cmp(&priority(a)));
         }
-        let ranked =
-            points.into_iter().zip(0..).map(|(point, rank)| Sampled { point, rank, typical: true });
-        Ok((Pool::new(self.facets(), ranked.collect()), truncated))
+        let ranked = points.into_iter().zip(0..).map(|(point, rank)| SampledPoint {
+            point,
+            rank,
+            typical: true,
+        });
+        Ok((CodedPoints::new(self.facets(), ranked.collect()), truncated))
     }
 }

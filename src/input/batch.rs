@@ -33,7 +33,7 @@ pub struct Rules<'a> {
 /// A longitude past 180° is western if the file's longitudes run to 360°, and otherwise a mistake. Only the
 /// file's end tells which, so such rows make a batch of their own, which can be withdrawn.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Half {
+enum LongitudeRange {
     Usual,
     Past180,
 }
@@ -71,15 +71,21 @@ impl Batch {
             reader.batch.run.sort();
             Ok::<_, Fault>((reader.batch, reader.has_other_half))
         };
-        let (usual, has_past_180) = read(Half::Usual)?;
-        Ok((usual, has_past_180.then(|| read(Half::Past180)).transpose()?.map(|(batch, _)| batch)))
+        let (usual, has_past_180) = read(LongitudeRange::Usual)?;
+        Ok((
+            usual,
+            has_past_180
+                .then(|| read(LongitudeRange::Past180))
+                .transpose()?
+                .map(|(batch, _)| batch),
+        ))
     }
 }
 
 struct Reader<'a> {
     batch: Batch,
     rules: &'a Rules<'a>,
-    half: Half,
+    half: LongitudeRange,
     has_other_half: bool,
     skip: usize,
     /// The batch's column index for each positional cell that is an attribute, and for each constant.
@@ -104,7 +110,7 @@ impl Visitor for Reader<'_> {
         let (location, half) =
             match self.locate(&mut record).and_then(|location| self.in_degrees(location)) {
                 Ok(located) => located,
-                Err(_) if self.half == Half::Past180 => return Ok(()),
+                Err(_) if self.half == LongitudeRange::Past180 => return Ok(()),
                 Err(reason) if self.rules.options.strict => {
                     return Err(Fault::Strict(reason).at((record.place)()));
                 }
@@ -117,7 +123,7 @@ impl Visitor for Reader<'_> {
             self.has_other_half = true;
             return Ok(());
         }
-        if half == Half::Past180 {
+        if half == LongitudeRange::Past180 {
             self.batch.skipped.add(Reason::OutOfRange, record.place);
         }
         self.packed.clear();
@@ -132,7 +138,7 @@ impl Visitor for Reader<'_> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(rules: &'a Rules<'a>, half: Half, skip: usize) -> Result<Self, Fault> {
+    fn new(rules: &'a Rules<'a>, half: LongitudeRange, skip: usize) -> Result<Self, Fault> {
         let mut reader = Self {
             batch: Batch::default(),
             rules,
@@ -222,16 +228,16 @@ impl<'a> Reader<'a> {
 
     /// Converts a location to WGS 84 degrees, or gives the reason that it is not on the map.
     #[inline]
-    fn in_degrees(&mut self, mut location: Location) -> Result<(Location, Half), Reason> {
+    fn in_degrees(&mut self, mut location: Location) -> Result<(Location, LongitudeRange), Reason> {
         if self.rules.options.wants_polygons {
             let Batch { plausibility, polygons, counts, .. } = &mut self.batch;
             let own = outlines::in_degrees(location, self.rules.crs.as_ref(), plausibility)?;
             counts.vertices += own.iter().map(|polygon| polygon.coords_count() as u64).sum::<u64>();
             polygons.push((counts.rows, own));
             // Every area gets the same position, so that sorting keeps the file's order.
-            return Ok((Location::Point(LonLat { lon: 0.0, lat: 0.0 }), Half::Usual));
+            return Ok((Location::Point(LonLat { lon: 0.0, lat: 0.0 }), LongitudeRange::Usual));
         }
-        let mut half = Half::Usual;
+        let mut half = LongitudeRange::Usual;
         for at in location.points_mut() {
             if at.lon.is_nan() || at.lat.is_nan() {
                 return Err(Reason::MissingPosition);
@@ -247,7 +253,7 @@ impl<'a> Reader<'a> {
             if at.lon.abs() < PAST_180 {
                 at.lon = at.lon.clamp(-180.0, 180.0);
             } else if (PAST_180..=360.0).contains(&at.lon) {
-                (at.lon, half) = (at.lon - 360.0, Half::Past180);
+                (at.lon, half) = (at.lon - 360.0, LongitudeRange::Past180);
             }
             if at.lon.abs() > 180.0 || at.lat.abs() > 90.0 {
                 return Err(Reason::OutOfRange);

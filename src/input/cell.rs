@@ -69,13 +69,13 @@ impl<'a> Cell<'a> {
 
 /// A cell that may own its text.
 #[derive(Clone, Debug)]
-pub enum Datum<'a> {
+pub enum OwnedCell<'a> {
     Cell(Cell<'a>),
     Untyped(String),
     Text(String),
 }
 
-impl Datum<'_> {
+impl OwnedCell<'_> {
     #[inline]
     pub fn cell(&self) -> Cell<'_> {
         match self {

@@ -21,7 +21,7 @@ impl Notation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Written {
+pub struct ParsedNumber {
     /// An integer or a float.
     pub value: Value<'static>,
     /// A currency sign or `%`.
@@ -44,17 +44,17 @@ pub fn plain_integer(text: &str) -> Option<i64> {
 
 /// Reads `text` as a number, unless that would lose something: a leading zero, the plus of a
 /// telephone number, or digits past 2⁵³.
-pub fn parse(text: &str, notation: Notation) -> Option<Written> {
+pub fn parse(text: &str, notation: Notation) -> Option<ParsedNumber> {
     // Accountants put a negative amount in brackets.
     let Some(amount) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
         return signed(text, notation);
     };
     let read = signed(&format!("-{}", amount.trim()), notation)?;
     let is_bare = amount.bytes().all(|byte| byte.is_ascii_digit());
-    Some(Written { is_ambiguous: is_bare || read.is_ambiguous, ..read })
+    Some(ParsedNumber { is_ambiguous: is_bare || read.is_ambiguous, ..read })
 }
 
-fn signed(text: &str, notation: Notation) -> Option<Written> {
+fn signed(text: &str, notation: Notation) -> Option<ParsedNumber> {
     let (early_sign, text) = take_sign(text);
     let (prefix, text) = match text.chars().next().filter(|c| !c.is_ascii_digit()) {
         Some(c) if CURRENCIES.contains(c) => (Some(c), text[c.len_utf8()..].trim_start()),
@@ -88,7 +88,7 @@ fn signed(text: &str, notation: Notation) -> Option<Written> {
     let is_ambiguous = sign.is_none()
         && matches!(value, Value::Float(_))
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    Some(Written { value, unit, is_ambiguous })
+    Some(ParsedNumber { value, unit, is_ambiguous })
 }
 
 /// Whether `text` is a marker that tables write for "no value" in a column of numbers.
@@ -172,7 +172,7 @@ mod tests {
         ] {
             assert_eq!(
                 parse(text, notation),
-                Some(Written { value, unit, is_ambiguous: false }),
+                Some(ParsedNumber { value, unit, is_ambiguous: false }),
                 "{text}"
             );
         }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::cell::{Cell, Datum};
+use super::cell::{Cell, OwnedCell};
 use super::error::Fault;
 use super::place::Place;
 use super::position::{Crs, Location};
@@ -50,7 +50,7 @@ impl Table {
 }
 
 /// A cell identified by name rather than position, such as a member of a JSON object.
-pub type Named<'a> = (Cow<'a, str>, Datum<'a>);
+pub type Named<'a> = (Cow<'a, str>, OwnedCell<'a>);
 
 pub struct Record<'a> {
     /// Finds the record's place in the file. Called only for messages, as counting lines can be slow.

@@ -7,7 +7,7 @@ use super::columns::Repeat;
 use super::error::Fault;
 use super::piece::Recut;
 use super::place::Place;
-use super::survey::Reading;
+use super::survey::FileReport;
 
 /// What reading one piece of the input found. Lines and rows are counted from the piece's start.
 #[derive(Default, Serialize, Deserialize)]
@@ -17,7 +17,7 @@ pub struct Share {
     pub(super) past_180: Batch,
     /// The indices of the runs that hold rows past 180°, in the order that the sink received runs.
     pub runs_past_180: Vec<usize>,
-    pub(super) reading: Reading,
+    pub(super) reading: FileReport,
     pub(super) repeats: Vec<Repeat>,
     pub(super) lines: u64,
     /// Whether a table had been accepted before the reading ended or failed.

@@ -31,20 +31,20 @@ pub struct Source {
     pub was_packed: bool,
     /// Whether `origin` is an ordinary file with exactly this source's bytes.
     is_on_disk: bool,
-    pub gauge: Gauge,
+    pub gauge: ReadProgress,
     /// The part of `origin` to read, or `None` for all of it. The stream holds the whole file either way.
     pub piece: Option<Piece>,
 }
 
 /// How much of a file has been read. Clones share the count.
 #[derive(Clone, Default)]
-pub struct Gauge {
+pub struct ReadProgress {
     read: Arc<AtomicU64>,
     /// The file's size in bytes, or 0 for a pipe.
     len: u64,
 }
 
-impl Gauge {
+impl ReadProgress {
     pub fn of(len: u64) -> Self {
         Self { read: Arc::default(), len }
     }
@@ -85,8 +85,8 @@ impl Source {
             }
             (Box::new(file), about.is_file().then_some(about.len()))
         };
-        let gauge = Gauge::of(len.unwrap_or(0));
-        let source = Self::new(Box::new(Counted { inner, total: Arc::clone(&gauge.read) }))?;
+        let gauge = ReadProgress::of(len.unwrap_or(0));
+        let source = Self::new(Box::new(CountingReader { inner, total: Arc::clone(&gauge.read) }))?;
         if let Some(decoder) = decoder_for(&source.head) {
             let unpacked = Unpacked::new(decoder(source.into_stream())?, Arc::clone(&gauge.read));
             return Ok(Self {
@@ -113,7 +113,7 @@ impl Source {
             origin: PathBuf::new(),
             was_packed: false,
             is_on_disk: false,
-            gauge: Gauge::default(),
+            gauge: ReadProgress::default(),
             piece: None,
         })
     }
@@ -193,12 +193,12 @@ pub fn read_more(stream: &mut Stream, buffer: &mut Vec<u8>, bytes: usize) -> io:
     Ok(stream.take(bytes as u64).read_to_end(buffer)? > 0)
 }
 
-struct Counted {
+struct CountingReader {
     inner: Stream,
     total: Arc<AtomicU64>,
 }
 
-impl Read for Counted {
+impl Read for CountingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         self.total.fetch_add(read as u64, Relaxed);

@@ -15,7 +15,7 @@ use crate::words::{self, count, excerpt};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Survey {
-    pub files: Vec<Reading>,
+    pub files: Vec<FileReport>,
     /// The files in a folder or a glob that hold no points.
     pub left_out: Vec<String>,
     pub fields: Vec<Field>,
@@ -35,7 +35,7 @@ pub struct Survey {
 
 /// How one file was read.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Reading {
+pub struct FileReport {
     pub path: String,
     /// The format, with its dialect and encoding.
     pub format: String,
@@ -107,9 +107,9 @@ impl Survey {
         warnings
     }
 
-    fn of_files(&self, sentences: fn(&Reading) -> &Vec<String>) -> Vec<String> {
+    fn of_files(&self, sentences: fn(&FileReport) -> &Vec<String>) -> Vec<String> {
         // Group identical sentences, since a folder may have thousands of files with the same one.
-        let mut said: Vec<(&String, &Reading, u64)> = Vec::new();
+        let mut said: Vec<(&String, &FileReport, u64)> = Vec::new();
         for (sentence, file) in self
             .files
             .iter()
@@ -120,12 +120,14 @@ impl Survey {
                 None => said.push((sentence, file, 0)),
             }
         }
-        let with_file =
-            |(sentence, file, others): (&String, &Reading, u64)| match (self.files.len(), others) {
-                (1, _) => sentence.clone(),
-                (_, 0) => format!("{}: {sentence}", file.path),
-                _ => format!("{} and {}: {sentence}", file.path, count(others, "other")),
-            };
+        let with_file = |(sentence, file, others): (&String, &FileReport, u64)| match (
+            self.files.len(),
+            others,
+        ) {
+            (1, _) => sentence.clone(),
+            (_, 0) => format!("{}: {sentence}", file.path),
+            _ => format!("{} and {}: {sentence}", file.path, count(others, "other")),
+        };
         said.into_iter().map(with_file).collect()
     }
 }

@@ -72,7 +72,7 @@ impl Display for Fingerprint {
 
 /// A feature of a tile, kept so that the parent tile's features can be compared with it.
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub struct AuditedPoint {
     pub id: u64,
     pub position: Position,
     /// A hash of the feature's category.

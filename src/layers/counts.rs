@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::reduction::{Reduction, Scan};
-use super::source::{SourceError, Wanted};
+use super::source::{ScanRequest, SourceError};
 use crate::grid::Zoom;
 use crate::summary::{ExactSum, Greatest, Groups};
 use crate::table::cells;
@@ -24,7 +24,7 @@ impl Reduction for FullestTile {
         let level = self.0.level();
         let mut tiles = Groups::<u64>::default();
         let mut fullest = 0;
-        scan(Wanted { level: Some(level), ..Wanted::default() }, &mut |points| {
+        scan(ScanRequest { level: Some(level), ..ScanRequest::default() }, &mut |points| {
             for tile in cells(points.keys, level) {
                 let close = |count: &mut u64| fullest = std::mem::take(count).max(fullest);
                 *tiles.enter(points.keys[tile.start].cell(level), close) +=
@@ -52,12 +52,13 @@ impl Reduction for TotalWeight {
 
     fn accumulate(&self, scan: Scan) -> Result<ExactSum, SourceError> {
         let mut total = ExactSum::default();
-        scan(Wanted { weights: true, level: Some(0), ..Wanted::default() }, &mut |points| {
-            match points.weights {
+        scan(
+            ScanRequest { weights: true, level: Some(0), ..ScanRequest::default() },
+            &mut |points| match points.weights {
                 Some(weights) => weights.iter().for_each(|&weight| total.add(weight)),
                 None => total.add(points.count(0..points.keys.len()) as f64),
-            }
-        })?;
+            },
+        )?;
         Ok(total)
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use super::audit::{Check, Ledger, Mark};
+use super::audit::{AuditedPoint, Check, Ledger};
 use super::painter::Painter;
 use super::raster::{Pixels, RasterRequest, Smoothing};
 use super::records::Record;
@@ -90,9 +90,9 @@ pub trait Layer: Sync {
         &self,
         _schema: Schema,
         _tile: (TileId, &[mvt::Layer]),
-        _below: &[Mark],
+        _below: &[AuditedPoint],
         _ledger: &mut Ledger,
-    ) -> Vec<Mark> {
+    ) -> Vec<AuditedPoint> {
         Vec::new()
     }
 

@@ -27,11 +27,11 @@ mod source;
 mod table_source;
 mod tally;
 
-pub use audit::{Check, Fingerprint, Ledger, Mark};
+pub use audit::{AuditedPoint, Check, Fingerprint, Ledger};
 pub use counts::FullestTile;
 pub use layer::{Field, Fit, Geometry};
 pub use outlines::{AreaRecord, CountedAreas, Outlines, Totals};
-pub use painter::Work;
+pub use painter::DrawCost;
 pub use raster::{Colours, Pixels, RasterRequest, RasterStyle, Smoothing, Subset};
 pub use records::{Page, Record, RecordIndex, RecordSpool, TileSpan};
 pub use reduction::{AnyReduction, Driver, accumulate_table};
@@ -39,7 +39,7 @@ pub use registry::LayerKind;
 pub use renderer::{Partial, Renderer};
 pub use schema::{Plan, Schema};
 pub use source::{
-    Batch, Cause, Columns, Gatherer, PartWork, Source, SourceError, TileWindow, Wanted,
+    Batch, Cause, Columns, Gatherer, PartWork, ScanRequest, Source, SourceError, TileWindow,
 };
 pub use table_source::TableSource;
 pub use tally::{Tally, ZoomSummary};

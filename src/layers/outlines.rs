@@ -110,7 +110,7 @@ fn meeting(boxes: &Boxes, window: [Point; 2]) -> impl Iterator<Item = usize> {
 }
 
 /// A polygon's index, and the eastward shift in world units of the copy of the world that it is drawn in.
-pub type Visit = (usize, i64);
+pub type PolygonCopy = (usize, i64);
 
 impl Outlines {
     pub fn new(mut areas: Vec<AreaRecord>) -> Self {
@@ -149,7 +149,7 @@ impl Outlines {
     }
 
     /// Fills `visits` with the polygons that may reach into a tile, sorted by index.
-    pub fn reaching(&self, tile: TileId, visits: &mut Vec<Visit>) {
+    pub fn reaching(&self, tile: TileId, visits: &mut Vec<PolygonCopy>) {
         visits.clear();
         for shift in [-2 * WORLD, -WORLD, 0, WORLD] {
             visits.extend(meeting(&self.tree, window(tile, shift)).map(|part| (part, shift)));
@@ -158,12 +158,12 @@ impl Outlines {
     }
 
     /// The index in `areas` of the area that a visit's polygon belongs to.
-    pub fn area_of(&self, (part, _): Visit) -> usize {
+    pub fn area_of(&self, (part, _): PolygonCopy) -> usize {
         self.parts[part].area
     }
 
     /// The polygons of one area's `visits`, simplified and clipped to `tile`, as valid rings in tile units.
-    pub fn rings(&self, tile: TileId, visits: &[Visit]) -> Vec<Vec<Point>> {
+    pub fn rings(&self, tile: TileId, visits: &[PolygonCopy]) -> Vec<Vec<Point>> {
         let (unit, corner, mut rings) = (tile.zoom.unit_shift(), tile.frame(), Vec::new());
         for &(part, shift) in visits {
             let part = &self.parts[part];

@@ -27,10 +27,10 @@ pub trait Painter: Send {
         Ok(())
     }
 
-    fn partial(&mut self) -> &mut dyn Portable;
+    fn partial(&mut self) -> &mut dyn ErasedSummary;
 
     /// Adds the gathered tile to its zoom's `tally`, and returns the cost of drawing it.
-    fn tally(&self, tile: TileId, tally: &mut Tally) -> Work;
+    fn tally(&self, tile: TileId, tally: &mut Tally) -> DrawCost;
 
     fn draw(
         &mut self,
@@ -42,7 +42,7 @@ pub trait Painter: Send {
 
 /// The cost of drawing a tile. It must not depend on how the table is partitioned.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Work {
+pub struct DrawCost {
     /// The number of features that the tile is sure to have.
     pub features: u64,
     /// The number of points that are aggregated, as into hexagons.
@@ -67,14 +67,14 @@ impl Canvas {
 }
 
 /// A summary that can be serialised and merged without knowing its type.
-pub trait Portable {
+pub trait ErasedSummary {
     fn to_bytes(&self) -> Vec<u8>;
 
-    /// `bytes` are from [`Portable::to_bytes`] of the same type.
+    /// `bytes` are from [`ErasedSummary::to_bytes`] of the same type.
     fn merge_bytes(&mut self, bytes: &[u8]);
 }
 
-impl<S: Summary> Portable for S {
+impl<S: Summary> ErasedSummary for S {
     fn to_bytes(&self) -> Vec<u8> {
         encode(self)
     }

@@ -118,7 +118,7 @@ impl Page {
 /// One record in one tile.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
-struct Visit {
+struct TileEntry {
     /// The tile's [`TileId::walk_order`].
     tile: [u64; 2],
     /// The record's offset in the index's `bytes`.
@@ -128,7 +128,7 @@ struct Visit {
 /// A [`RecordIndex`] that is still being filled.
 pub struct RecordSpool {
     bytes: Spool<u8>,
-    visits: Spool<Visit>,
+    visits: Spool<TileEntry>,
     counts: [u64; Zoom::COUNT],
 }
 
@@ -148,7 +148,7 @@ impl RecordSpool {
             visits.extend(
                 tiles
                     .filter(|&tile| is_wanted(tile))
-                    .map(|tile| Visit { tile: tile.walk_order(), start }),
+                    .map(|tile| TileEntry { tile: tile.walk_order(), start }),
             );
             start = (self.bytes.len() + page.bytes.len() - rest.len()) as u64;
         }
@@ -166,7 +166,7 @@ impl RecordSpool {
 /// The builder's records, by tile.
 pub struct RecordIndex {
     bytes: Array<u8>,
-    visits: Array<Visit>,
+    visits: Array<TileEntry>,
     /// The number of records at each zoom from 0.
     pub counts: [u64; Zoom::COUNT],
 }

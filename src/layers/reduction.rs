@@ -8,13 +8,13 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::source::{Columns, SourceError, Wanted};
+use super::source::{Columns, ScanRequest, SourceError};
 use super::table_source::TableSource;
 use crate::summary::Summary;
 use crate::table::Table;
 
 /// Calls a visitor with the wanted columns of one range of the table, a piece at a time and in key order.
-pub type Scan<'a> = &'a dyn Fn(Wanted, &mut dyn FnMut(&Columns)) -> Result<(), SourceError>;
+pub type Scan<'a> = &'a dyn Fn(ScanRequest, &mut dyn FnMut(&Columns)) -> Result<(), SourceError>;
 
 pub trait Reduction: Sync {
     /// The result for one range of the table, which can be merged with those of other ranges.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::painter::{Canvas, Painter, Work};
+use super::painter::{Canvas, DrawCost, Painter};
 use super::registry::LayerKind;
 use super::schema::Schema;
 use super::source::{Gatherer, Source, SourceError, TileWindow};
@@ -89,9 +89,9 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    pub fn tally(&self, tile: TileId, tally: &mut Tally) -> Work {
+    pub fn tally(&self, tile: TileId, tally: &mut Tally) -> DrawCost {
         let each = self.painters.iter().map(|painter| painter.tally(tile, tally));
-        each.fold(Work::default(), |all, more| Work {
+        each.fold(DrawCost::default(), |all, more| DrawCost {
             features: all.features + more.features,
             points: all.points + more.points,
             rows: all.rows + more.rows,

@@ -53,7 +53,7 @@ pub type IsOnePlace = fn(Rect, u32) -> bool;
 /// The columns that a scan needs besides the keys. A source may give more.
 #[derive(Clone, Copy, Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "each is asked for by itself")]
-pub struct Wanted {
+pub struct ScanRequest {
     /// If this is set, a source may also leave out the points that do not show at the window's zoom.
     pub min_zooms: bool,
     pub categories: bool,
@@ -146,7 +146,7 @@ pub trait Source {
     fn scan(
         &self,
         window: TileWindow,
-        wanted: Wanted,
+        wanted: ScanRequest,
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), SourceError>;
 
@@ -173,7 +173,7 @@ pub type PartWork<'a> = &'a (dyn Fn(&dyn Source) -> Result<(), SourceError> + Sy
 /// Points that may be taken a part at a time, on several threads.
 pub trait Gatherer {
     /// Whether any point may be in the window, judged without reading points. `false` means that none is.
-    fn may_reach(&self, _area: TileWindow) -> bool {
+    fn may_reach(&self, _window: TileWindow) -> bool {
         true
     }
 

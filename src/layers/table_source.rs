@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::outlines::{CountedAreas, Outlines, Totals};
 use super::records::{Record, RecordIndex};
-use super::source::{Batch, Columns, Source, SourceError, TileWindow, Wanted};
+use super::source::{Batch, Columns, ScanRequest, Source, SourceError, TileWindow};
 use crate::grid::TileId;
 
 use crate::table::{Neighbourhood, Patch, Row, Table};
@@ -38,7 +38,7 @@ impl Source for TableSource<'_> {
     fn scan(
         &self,
         window: TileWindow,
-        _: Wanted,
+        _: ScanRequest,
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), SourceError> {
         let columns = &self.columns;

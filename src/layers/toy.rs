@@ -3,10 +3,10 @@
 //! tile. Its raster tile is that share as one flat colour.
 
 use super::layer::Layer;
-use super::painter::{Canvas, Painter, Portable, Work};
+use super::painter::{Canvas, DrawCost, ErasedSummary, Painter};
 use super::{
-    Check, Field, Fit, FullestTile, Geometry, Ledger, Mark, Pixels, Plan, RasterRequest, Schema,
-    Source, SourceError, Tally, TileWindow, Wanted,
+    AuditedPoint, Check, Field, Fit, FullestTile, Geometry, Ledger, Pixels, Plan, RasterRequest,
+    ScanRequest, Schema, Source, SourceError, Tally, TileWindow,
 };
 use crate::encode::mvt;
 use crate::grid::TileId;
@@ -63,9 +63,9 @@ impl Layer for Toy {
         &self,
         _: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
-        _: &[Mark],
+        _: &[AuditedPoint],
         ledger: &mut Ledger,
-    ) -> Vec<Mark> {
+    ) -> Vec<AuditedPoint> {
         mvt::Layer::features(layers, NAME)
             .for_each(|each| ledger.note(COUNTED, tile.zoom, each.point_count()));
         Vec::new()
@@ -78,7 +78,7 @@ impl Layer for Toy {
 
 fn count(window: TileWindow, source: &dyn Source) -> Result<u64, SourceError> {
     let mut count = 0;
-    source.scan(window, Wanted::default(), &mut |batch| {
+    source.scan(window, ScanRequest::default(), &mut |batch| {
         batch.cells_in(window, window.tile.zoom.level(), |points, _| count += points.len() as u64);
     })?;
     Ok(count)
@@ -103,12 +103,12 @@ impl Painter for ToyPainter {
         Ok(())
     }
 
-    fn partial(&mut self) -> &mut dyn Portable {
+    fn partial(&mut self) -> &mut dyn ErasedSummary {
         &mut self.count
     }
 
-    fn tally(&self, _: TileId, _: &mut Tally) -> Work {
-        Work { features: self.count.min(1), points: self.count, ..Work::default() }
+    fn tally(&self, _: TileId, _: &mut Tally) -> DrawCost {
+        DrawCost { features: self.count.min(1), points: self.count, ..DrawCost::default() }
     }
 
     fn draw(

@@ -9,7 +9,7 @@ use super::furniture::Furniture;
 use super::labels::Lettering;
 use super::layers::Layer;
 use super::request::{Error, Request};
-use super::room::Room;
+use super::room::CollisionIndex;
 use super::scene::{Item, Scene};
 use super::{formats, mosaic, typographic, world};
 use crate::advice::MapType;
@@ -134,7 +134,8 @@ impl<'a> Composer<'a> {
     fn new(subject: Subject<'a>, camera: Camera, request: Option<&'a Request>) -> Self {
         let (size, ground) = (camera.size, subject.options.tone.ground().land);
         let typesetter = Typesetter::new(subject.fonts.files());
-        let lettering = Lettering { typesetter, room: Room::new(size), lacking: [].into() };
+        let lettering =
+            Lettering { typesetter, room: CollisionIndex::new(size), lacking: [].into() };
         let scene = Scene { size, title: String::new(), ground, items: Vec::new() };
         Self { subject, camera, request, scene, lettering, names: 0 }
     }
@@ -227,11 +228,11 @@ impl<'a> Composer<'a> {
 
     fn marks<'t>(&self, tiles: &'t Tiles, source: &str) -> Result<Vec<Mark<'t>>, Error> {
         if source == style::COUNTRIES {
-            let granularity = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
+            let snap = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
             return Ok(vec![Mark {
                 id: 0,
                 tags: Vec::new(),
-                rings: world::rings(self.camera, granularity),
+                rings: world::rings(self.camera, snap),
             }]);
         }
         let marks = tiles.marks(source)?;

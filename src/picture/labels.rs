@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::room::{Quad, Room};
+use super::room::{CollisionIndex, Quad};
 use super::scene::{Item, Paint, Stroke, Text, Xy};
 use crate::fonts::{Line, Typesetter};
 
@@ -15,7 +15,7 @@ const MOST_CHARACTERS: usize = 200;
 /// The state that all of a picture's text shares: the fonts, and the space already taken.
 pub struct Lettering {
     pub typesetter: Typesetter,
-    pub room: Room,
+    pub room: CollisionIndex,
     /// The texts that have a character which no font has.
     pub lacking: BTreeSet<String>,
 }

@@ -3,7 +3,7 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::scene::{Stand, Xy, extent};
+use super::scene::{LetterPose, Xy, extent};
 
 /// A rectangle at any angle, by its corners in order.
 #[derive(Clone, Copy, Debug)]
@@ -11,7 +11,7 @@ pub struct Quad(pub [Xy; 4]);
 
 impl Quad {
     /// The rectangle between two opposite corners, given relative to a letter's position and direction.
-    pub fn on(stand: Stand, [[left, top], [right, bottom]]: [Xy; 2]) -> Self {
+    pub fn on(stand: LetterPose, [[left, top], [right, bottom]]: [Xy; 2]) -> Self {
         Self(
             [[left, bottom], [right, bottom], [right, top], [left, top]]
                 .map(|corner| stand.place(corner)),
@@ -19,7 +19,7 @@ impl Quad {
     }
 
     pub fn level(corners: [Xy; 2]) -> Self {
-        Self::on(Stand { at: [0.0; 2], along: [1.0, 0.0] }, corners)
+        Self::on(LetterPose { at: [0.0; 2], along: [1.0, 0.0] }, corners)
     }
 
     /// Whether two rectangles overlap, by the separating axis theorem. Touching does not count.
@@ -39,12 +39,12 @@ impl Quad {
     }
 }
 
-pub struct Room {
+pub struct CollisionIndex {
     pub size: Xy,
     taken: RTree<GeomWithData<Rectangle<Xy>, Quad>>,
 }
 
-impl Room {
+impl CollisionIndex {
     pub fn new(size: Xy) -> Self {
         Self { size, taken: RTree::new() }
     }

@@ -85,12 +85,12 @@ pub struct Stroke {
 
 /// A letter's position and direction: the left end of its baseline, and the unit vector along that.
 #[derive(Clone, Copy, Debug)]
-pub struct Stand {
+pub struct LetterPose {
     pub at: Xy,
     pub along: Xy,
 }
 
-impl Stand {
+impl LetterPose {
     /// The point that is `x` along the letter's baseline, and `y` below it.
     pub fn place(self, [x, y]: Xy) -> Xy {
         let Self { at, along: [cos, sin] } = self;
@@ -103,7 +103,7 @@ pub struct Text {
     /// The font size, in pixels per em.
     pub size: f64,
     /// The position and direction of each letter of `line`.
-    pub stands: Vec<Stand>,
+    pub stands: Vec<LetterPose>,
     pub fill: Paint,
     /// An outline that is drawn under all the letters.
     pub halo: Option<Stroke>,
@@ -114,18 +114,18 @@ impl Text {
     pub fn level(line: Line, [mut x, y]: Xy, size: f64, fill: impl Into<Paint>) -> Self {
         let mut stands = Vec::new();
         for letter in &line.letters {
-            stands.push(Stand { at: [x, y], along: [1.0, 0.0] });
+            stands.push(LetterPose { at: [x, y], along: [1.0, 0.0] });
             x += letter.advance * size;
         }
         Self { line, size, stands, fill: fill.into(), halo: None }
     }
 
     /// Each glyph, with the position and direction of its own origin, and the text of its letter.
-    pub fn glyphs(&self) -> impl Iterator<Item = (&Glyph, Stand, &str)> {
+    pub fn glyphs(&self) -> impl Iterator<Item = (&Glyph, LetterPose, &str)> {
         self.line.letters.iter().zip(&self.stands).flat_map(move |(letter, stand)| {
             letter.glyphs.iter().map(move |glyph| {
                 let at = stand.place(glyph.offset.map(|ems| ems * self.size));
-                (glyph, Stand { at, ..*stand }, &self.line.text[letter.text.clone()])
+                (glyph, LetterPose { at, ..*stand }, &self.line.text[letter.text.clone()])
             })
         })
     }

@@ -7,7 +7,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::degrees::{Outline, rings};
-use super::sketch::{Side, Sketch};
+use super::sketch::{CoarseMask, Side};
 use crate::grid::LonLat;
 
 #[derive(Debug)]
@@ -80,7 +80,7 @@ impl Index {
 #[derive(Debug)]
 struct BandedPolygon {
     area: usize,
-    sketch: Sketch,
+    sketch: CoarseMask,
     /// The polygon's closed rings, end to end.
     vertices: Vec<Coord>,
     bands: Bands,
@@ -130,8 +130,8 @@ impl BandedPolygon {
         let start = |band: u32| listed.partition_point(|entry| entry.0 < band) as u32;
         let starts = (0..=count as u32).map(start).collect();
         let edges = listed.iter().map(|entry| entry.1).collect();
-        let mut part = Self { area, sketch: Sketch::default(), vertices, bands, starts, edges };
-        part.sketch = Sketch::new(polygon, |at| part.side(at));
+        let mut part = Self { area, sketch: CoarseMask::default(), vertices, bands, starts, edges };
+        part.sketch = CoarseMask::new(polygon, |at| part.side(at));
         part
     }
 

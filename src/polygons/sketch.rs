@@ -14,7 +14,7 @@ pub enum Side {
 }
 
 #[derive(Debug, Default)]
-pub struct Sketch {
+pub struct CoarseMask {
     corner: Coord,
     cells_per_degree: Coord,
     /// For each row, a bit for each cell that no edge reaches. `inside` marks those of them that are inside.
@@ -22,7 +22,7 @@ pub struct Sketch {
     inside: [u16; CELLS],
 }
 
-impl Sketch {
+impl CoarseMask {
     /// `side` is the exact point-in-polygon test.
     pub fn new(polygon: &Polygon, side: impl Fn(Coord) -> Side) -> Self {
         let Some(rect) = polygon.bounding_rect() else { return Self::default() };

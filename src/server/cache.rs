@@ -20,7 +20,7 @@ pub enum Key {
     Tile {
         map: u64,
         at: Address,
-        form: Form,
+        form: TileForm,
     },
     Glyphs {
         choice: fonts::Choice,
@@ -30,7 +30,7 @@ pub enum Key {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Form {
+pub enum TileForm {
     /// `layers` has a bit for each of the map's vector layers, or is `None` for all of them.
     Vector {
         layers: Option<u16>,

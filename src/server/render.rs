@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::State;
-use super::cache::{Form, Key};
+use super::cache::{Key, TileForm};
 use super::catalog::{Content, Map};
 use super::problem::Problem;
 use super::reply::Body;
@@ -22,7 +22,12 @@ static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
     [Resolution::Single, Resolution::Double].map(blank)
 });
 
-pub async fn tile(state: &State, map: Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
+pub async fn tile(
+    state: &State,
+    map: Arc<Map>,
+    at: Address,
+    form: TileForm,
+) -> Result<Body, Problem> {
     let key = Key::Tile { map: map.serial, at, form };
     // Read a stored tile inline: that costs less than handing over to a worker or merging requests.
     if let Some(body) = stored_tile(&map, at, form) {
@@ -38,7 +43,7 @@ pub async fn filtered_tile(
     map: Arc<Map>,
     row_filter: RowFilter,
     at: Address,
-    form: Form,
+    form: TileForm,
 ) -> Result<Body, Problem> {
     let key = (Key::Tile { map: map.serial, at, form }, row_filter.clone());
     let draw = state.filtered(&map, &row_filter, move |view| own(view, at, form));
@@ -48,7 +53,7 @@ pub async fn filtered_tile(
 /// One tile with the vector layers of all the maps that have its zoom.
 pub fn composite(maps: &[Arc<Map>], at: Address, gzip: bool) -> Result<Body, Problem> {
     let plain =
-        |map| Ok(draw(map, at, Form::Vector { layers: None, gzip: false })?.bytes().to_vec());
+        |map| Ok(draw(map, at, TileForm::Vector { layers: None, gzip: false })?.bytes().to_vec());
     let maps =
         maps.iter().filter(|map| (map.summary.zooms.0..=map.summary.zooms.1).contains(&at.z));
     let tiles: Vec<_> = maps.map(plain).collect::<Result<_, Problem>>()?;
@@ -56,13 +61,13 @@ pub fn composite(maps: &[Arc<Map>], at: Address, gzip: bool) -> Result<Body, Pro
 }
 
 /// The stored tile, if it can be sent unchanged and read without waiting.
-fn stored_tile(map: &Map, at: Address, form: Form) -> Option<Result<Body, Problem>> {
-    let open = map.if_open().filter(|_| form == Form::Vector { layers: None, gzip: true })?;
+fn stored_tile(map: &Map, at: Address, form: TileForm) -> Option<Result<Body, Problem>> {
+    let open = map.if_open().filter(|_| form == TileForm::Vector { layers: None, gzip: true })?;
     let Content::Store(store) = &open.content else { return None };
     Some(open.if_intact(store.vector_tile_if_at_hand(at.tile()?)?).map(as_stored))
 }
 
-fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
+fn draw(map: &Arc<Map>, at: Address, form: TileForm) -> Result<Body, Problem> {
     let open = map.open()?;
     open.if_intact(match &open.content {
         Content::Store(store) => own(&View::whole(store), at, form),
@@ -72,7 +77,7 @@ fn draw(map: &Arc<Map>, at: Address, form: Form) -> Result<Body, Problem> {
     })
 }
 
-fn own(view: &View, at: Address, form: Form) -> Result<Body, Problem> {
+fn own(view: &View, at: Address, form: TileForm) -> Result<Body, Problem> {
     let store = view.store;
     let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
     let is_among = |layers: Option<u16>, name: &str| {
@@ -80,11 +85,13 @@ fn own(view: &View, at: Address, form: Form) -> Result<Body, Problem> {
         layers.is_none_or(|bits| place.is_some_and(|place| bits >> place & 1 == 1))
     };
     match form {
-        Form::Vector { layers: None, gzip: true } => Ok(as_stored(view.tiles().vector_tile(tile)?)),
-        Form::Vector { layers, gzip } => {
+        TileForm::Vector { layers: None, gzip: true } => {
+            Ok(as_stored(view.tiles().vector_tile(tile)?))
+        }
+        TileForm::Vector { layers, gzip } => {
             Ok(vector(view.tiles().vector_layers(tile, &|name| is_among(layers, name))?, gzip))
         }
-        Form::Regridded { layers, width, gzip } => {
+        TileForm::Regridded { layers, width, gzip } => {
             let is_hexagons = |name: &str| [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name);
             let (mut tiles, wanted) =
                 (view.tiles(), |name: &str| is_hexagons(name) && is_among(layers, name));
@@ -96,7 +103,7 @@ fn own(view: &View, at: Address, form: Form) -> Result<Body, Problem> {
             }
             Ok(vector(plain, gzip))
         }
-        Form::Bare { columns, gzip } => {
+        TileForm::Bare { columns, gzip } => {
             let kept = store
                 .manifest
                 .columns
@@ -111,15 +118,15 @@ fn own(view: &View, at: Address, form: Form) -> Result<Body, Problem> {
                 gzip,
             ))
         }
-        Form::Raster(raster, resolution) => Ok(picture(
+        TileForm::Raster(raster, resolution) => Ok(picture(
             raster.draw(&mut view.tiles(), &store.manifest, tile, resolution)?,
             resolution,
         )),
-        Form::Picture => Ok(picture(None, Resolution::Single)),
+        TileForm::Picture => Ok(picture(None, Resolution::Single)),
     }
 }
 
-fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
+fn foreign(stored: Option<Vec<u8>>, form: TileForm) -> Result<Body, Fault> {
     let stored = stored.filter(|bytes| !bytes.is_empty());
     let is_gzipped = stored.as_ref().is_some_and(|bytes| bytes.starts_with(gzip::MAGIC));
     let unpack = |bytes: Vec<u8>| {
@@ -130,16 +137,16 @@ fn foreign(stored: Option<Vec<u8>>, form: Form) -> Result<Body, Fault> {
         }
     };
     Ok(match form {
-        Form::Vector { gzip: true, .. } if is_gzipped => {
+        TileForm::Vector { gzip: true, .. } if is_gzipped => {
             let stored = stored.unwrap_or_default();
             // Check that the tile unpacks before sending it as stored: caches may keep it for a year.
             unpack(stored.clone())?;
             Body::new(stored, true)
         }
-        Form::Vector { gzip, .. } | Form::Bare { gzip, .. } | Form::Regridded { gzip, .. } => {
-            vector(unpack(stored.unwrap_or_default())?, gzip)
-        }
-        Form::Raster(..) | Form::Picture => {
+        TileForm::Vector { gzip, .. }
+        | TileForm::Bare { gzip, .. }
+        | TileForm::Regridded { gzip, .. } => vector(unpack(stored.unwrap_or_default())?, gzip),
+        TileForm::Raster(..) | TileForm::Picture => {
             picture(stored.map(unpack).transpose()?, Resolution::Single)
         }
     })

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::grid::{Key, Rect, Zoom};
-use crate::layers::Wanted;
+use crate::layers::ScanRequest;
 
 /// If at most this many chunks lie between the keys of a rectangle's corners, each is simply tested.
 const FEW_CHUNKS: usize = 8;
@@ -30,7 +30,7 @@ impl Chunk {
     }
 
     /// Whether the chunk's points are so close together that a scan may treat them as one position.
-    pub fn is_one_place(&self, wanted: Wanted) -> bool {
+    pub fn is_one_place(&self, wanted: ScanRequest) -> bool {
         wanted
             .level
             .is_some_and(|level| self.keys.start().cell(level) == self.keys.end().cell(level))

@@ -38,7 +38,7 @@ pub struct StoreFile {
 }
 
 /// The build id and size of a store that has been published.
-pub struct Written {
+pub struct WrittenStore {
     pub build: String,
     pub bytes: u64,
 }
@@ -77,13 +77,13 @@ impl StoreFile {
         about: &About,
         origin: Option<&Origin>,
         manifest: &Manifest,
-    ) -> Result<Written, Fault> {
+    ) -> Result<WrittenStore, Fault> {
         let json = serde_json::to_string(manifest).map_err(Fault::write)?;
         let build = std::mem::take(&mut self.digest).finish(&json);
         let checksums = serde_json::json!(self.keys.finish(&json, &build)).to_string();
         let rows = metadata::rows(about, origin, manifest, json, &build);
         let bytes = self.publish_plain(rows.chain([(metadata::CHECKSUMS_ROW, checksums)]))?;
-        Ok(Written { build, bytes })
+        Ok(WrittenStore { build, bytes })
     }
 
     /// Puts the file in place with these metadata rows, and returns its size.

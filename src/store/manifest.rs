@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::tables::TileTable;
-use crate::advice::{Overrides, Verdict};
+use crate::advice::{Overrides, Recommendation};
 use crate::facets::{Facet, MOST_FACETS};
 use crate::grid::{Bounds, EXTENT, LonLat, TILE_PIXELS, WORLD, Zoom};
 use crate::layers::{
@@ -61,7 +61,7 @@ pub struct Manifest {
     /// The attributes that highlights are learnt on, sorted by column number.
     pub facets: Vec<Facet>,
     /// The advice on which type of map suits the first view.
-    pub advice: Verdict,
+    pub advice: Recommendation,
     pub overrides: Overrides,
 }
 

@@ -53,7 +53,7 @@ pub fn rows(
     required.into_iter().chain(optional.into_iter().filter_map(|(name, text)| Some((name, text?))))
 }
 
-pub struct Identity {
+pub struct StoreIdentity {
     pub format: u32,
     pub build: String,
     pub about: About,
@@ -62,7 +62,7 @@ pub struct Identity {
     pub checksums: Checksums,
 }
 
-pub fn read(database: &Database) -> Result<Identity, Fault> {
+pub fn read(database: &Database) -> Result<StoreIdentity, Fault> {
     let metadata = database.metadata()?;
     // If damage changed a row's name, a store could pass for another program's tileset.
     if metadata.keys().any(|name| name.starts_with("stipple:")) {
@@ -88,7 +88,7 @@ pub fn read(database: &Database) -> Result<Identity, Fault> {
     };
     let manifest = manifest.ok_or_else(|| damaged(MANIFEST_ROW))?;
     let origin = metadata.get(ORIGIN_ROW).and_then(|json| serde_json::from_str(json).ok());
-    Ok(Identity { format, build: row(BUILD_ROW)?.clone(), about, manifest, origin, checksums })
+    Ok(StoreIdentity { format, build: row(BUILD_ROW)?.clone(), about, manifest, origin, checksums })
 }
 
 /// The `vector_layers` of MBTiles and TileJSON.

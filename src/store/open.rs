@@ -12,7 +12,7 @@ use super::format1;
 use super::format2;
 use super::manifest::{About, Manifest};
 use super::mask::Mask;
-use super::metadata::{self, Identity};
+use super::metadata::{self, StoreIdentity};
 use super::origin::Origin;
 use crate::grid::{Position, TileId, Zoom};
 use crate::layers::{CountedAreas, TileSpan, areas};
@@ -66,7 +66,7 @@ impl Store {
                 other => other,
             });
         }
-        let Identity { format, build, about, manifest, origin, checksums } = identity;
+        let StoreIdentity { format, build, about, manifest, origin, checksums } = identity;
         let chunk_rows = manifest.chunk_rows;
         if !chunk_rows.is_power_of_two() || chunk_rows > Partitions::MOST_CHUNK_ROWS {
             return Err(Fault::damaged("the size of its chunks"));
@@ -93,7 +93,7 @@ impl Store {
     }
 
     /// Opens a store of an earlier format by way of a temporary copy in the newest.
-    fn converted(database: Database, identity: Identity) -> Result<Self, Fault> {
+    fn converted(database: Database, identity: StoreIdentity) -> Result<Self, Fault> {
         let folder = TemporaryFolder::new().map_err(Fault::write)?;
         let path = folder.path().join("converted.mbtiles");
         format1::convert(database, &identity, &path, &mut Stages::new(&|_| ()))?;

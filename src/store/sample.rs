@@ -5,13 +5,13 @@ use rusqlite::types::ValueRef::{Blob, Integer};
 use super::format2::{self, Packed};
 use super::{Fault, Point, Store, Writer, tables};
 use crate::encode::gzip::{self, Deflater};
-use crate::facets::{Facet, Pick};
+use crate::facets::{Facet, SampledRow};
 use crate::grid::{Key, Position};
 use crate::{parallel, varint};
 
 const PAGE_POINTS: usize = 8192;
 
-pub struct Sampled {
+pub struct SampledPoint {
     pub point: Point,
     /// The point's place in the sample by importance, from 0.
     pub rank: u32,
@@ -21,14 +21,14 @@ pub struct Sampled {
 
 impl Writer<'_> {
     /// Writes a sample that has every point. Only the ranks are stored, since the table has the rest.
-    pub fn whole_sample(&mut self, picks: &[Pick]) -> Result<(), Fault> {
+    pub fn whole_sample(&mut self, picks: &[SampledRow]) -> Result<(), Fault> {
         let ranks: Vec<u64> = picks.iter().map(|pick| pick.rank.into()).collect();
         self.insert(&tables::SAMPLE, [[Integer(0), Blob(&format2::integers(&ranks))]])
     }
 
-    pub fn sample(&mut self, picks: &[Pick], facets: &[Facet]) -> Result<(), Fault> {
+    pub fn sample(&mut self, picks: &[SampledRow], facets: &[Facet]) -> Result<(), Fault> {
         let is_facet = |column| facets.binary_search_by_key(&column, |facet| facet.column).is_ok();
-        let encode = |deflater: &mut Deflater, (page, picks): (i64, &[Pick])| {
+        let encode = |deflater: &mut Deflater, (page, picks): (i64, &[SampledRow])| {
             let (mut bytes, mut row, mut before) = (Vec::new(), Vec::new(), 0);
             for pick in picks {
                 let Key(key) = pick.key;
@@ -50,7 +50,7 @@ impl Writer<'_> {
 
 impl Store {
     /// Reads the sample, in key order.
-    pub fn sample(&self) -> Result<Vec<Sampled>, Fault> {
+    pub fn sample(&self) -> Result<Vec<SampledPoint>, Fault> {
         let (mut sample, damaged) = (Vec::new(), || Fault::damaged("the sample"));
         if self.manifest.whole_sample {
             let blob = self.database.blob(&tables::SAMPLE, [0])?;
@@ -59,7 +59,7 @@ impl Store {
             for chunk in self.chunks() {
                 for point in self.points_at(chunk, self.all_rows(chunk), &attributes)? {
                     let rank = ranks.get(sample.len()).ok_or_else(damaged)? as u32;
-                    sample.push(Sampled { point: point?, rank, typical: true });
+                    sample.push(SampledPoint { point: point?, rank, typical: true });
                 }
             }
         } else {
@@ -84,7 +84,7 @@ impl Store {
     }
 }
 
-fn decode(page: &[u8], sample: &mut Vec<Sampled>) -> Option<()> {
+fn decode(page: &[u8], sample: &mut Vec<SampledPoint>) -> Option<()> {
     let page = gzip::inflate(page)?;
     let (bytes, mut key) = (&mut &page[..], 0u64);
     while !bytes.is_empty() {
@@ -92,7 +92,11 @@ fn decode(page: &[u8], sample: &mut Vec<Sampled>) -> Option<()> {
         let (id, standing) = (varint::take(bytes)?, varint::take(bytes)?);
         let packed = varint::take_bytes(bytes)?.to_vec();
         let point = Point { id, position: Key(key).position(), packed };
-        sample.push(Sampled { point, rank: (standing >> 1) as u32, typical: standing & 1 == 1 });
+        sample.push(SampledPoint {
+            point,
+            rank: (standing >> 1) as u32,
+            typical: standing & 1 == 1,
+        });
     }
     Some(())
 }

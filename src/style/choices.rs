@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Ramp;
 use super::options::Options;
 use super::reasons::Facts;
-use crate::advice::{self, Advised, MapType, Overrides, Tone, Verdict};
+use crate::advice::{self, AdvisedLook, MapType, Overrides, Recommendation, Tone};
 use crate::grid::Resolution;
 use crate::layers::{LayerKind, dots, points};
 use crate::store::{Granularity, Manifest};
@@ -15,7 +15,7 @@ use crate::words;
 const MOST_SIZED: u64 = 25_000;
 
 pub struct Choices<'a> {
-    pub verdict: &'a Verdict,
+    pub verdict: &'a Recommendation,
     pub overrides: &'a Overrides,
     /// The layers that the map has.
     pub layers: &'a [LayerKind],
@@ -73,12 +73,12 @@ impl<'a> Choices<'a> {
         types
     }
 
-    pub fn colours(&self, tone: Tone) -> Vec<Advised> {
+    pub fn colours(&self, tone: Tone) -> Vec<AdvisedLook> {
         let (chosen, advised) = (&self.overrides.colours, advice::advised(tone));
         let others = advised.iter().copied().filter(|one| !chosen.contains(&one.colour));
         chosen
             .iter()
-            .map(|&colour| Advised::rate(colour, tone))
+            .map(|&colour| AdvisedLook::rate(colour, tone))
             .chain(others)
             .take(advised.len())
             .collect()
@@ -117,7 +117,7 @@ impl<'a> Choices<'a> {
     }
 
     pub fn colours_json(&self, tone: Tone) -> Value {
-        let entry = |Advised { colour, harmony, contrast }| {
+        let entry = |AdvisedLook { colour, harmony, contrast }| {
             let ramp = Ramp::made_from(colour, tone);
             json!({
                 "colour": colour,

@@ -1,13 +1,13 @@
 //! Sentences that explain a map's advised type and tone. Each states only what was measured of that map.
 
-use crate::advice::{MapType, Tone, Verdict};
+use crate::advice::{MapType, Recommendation, Tone};
 use crate::words::{self, figure, significant};
 
 /// Up to this share of hidden dots, it is fair to say that nearly all can be seen.
 const FEW_HIDDEN: f64 = 0.15;
 
 pub struct Facts<'a> {
-    pub verdict: &'a Verdict,
+    pub verdict: &'a Recommendation,
     pub categories: u64,
     pub has_sizes: bool,
     /// The share of the points that are in an area.
@@ -16,7 +16,7 @@ pub struct Facts<'a> {
 
 impl Facts<'_> {
     pub fn overdraw(&self) -> String {
-        let Verdict { points, overdraw, .. } = *self.verdict;
+        let Recommendation { points, overdraw, .. } = *self.verdict;
         format!(
             "Of the {} in the frame, {:.0}% would lie under another.",
             words::count(points, "point"),

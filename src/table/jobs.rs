@@ -8,25 +8,25 @@ use serde::de::DeserializeOwned;
 
 use super::extent::Reach;
 use super::points::Table;
-use super::spread::Spread;
+use super::spread::DistributedTable;
 use super::tables::Tables;
 use crate::parallel;
 use crate::summary::Summary;
 use crate::work::{Halt, Team, settled};
 
 /// The points that one job reads.
-pub struct Scope<'a>(Within<'a>);
+pub struct Scope<'a>(JobPoints<'a>);
 
-enum Within<'a> {
+enum JobPoints<'a> {
     One(&'a Table),
-    Several(&'a Spread, Team<'a>),
+    Several(&'a DistributedTable, Team<'a>),
 }
 
 impl<'a> Tables<'a> for Scope<'a> {
     type Error = Halt;
 
     fn is_split(&self) -> bool {
-        matches!(self.0, Within::Several(..))
+        matches!(self.0, JobPoints::Several(..))
     }
 
     fn reduce<S: Summary, R: Serialize + DeserializeOwned>(
@@ -36,15 +36,17 @@ impl<'a> Tables<'a> for Scope<'a> {
         finish: impl FnOnce(S) -> R,
     ) -> Result<R, Halt> {
         match &self.0 {
-            Within::One(table) => Ok(finish(work(table))),
-            Within::Several(_, team) => team.once(name, || self.gather(name, work).map(finish)),
+            JobPoints::One(table) => Ok(finish(work(table))),
+            JobPoints::Several(_, team) => team.once(name, || self.gather(name, work).map(finish)),
         }
     }
 
     fn gather<S: Summary>(&self, name: &str, work: impl FnOnce(&'a Table) -> S) -> Result<S, Halt> {
         match &self.0 {
-            Within::One(table) => Ok(work(table)),
-            Within::Several(spread, team) => team.gather(name, |task| spread.table(task).map(work)),
+            JobPoints::One(table) => Ok(work(table)),
+            JobPoints::Several(spread, team) => {
+                team.gather(name, |task| spread.table(task).map(work))
+            }
         }
     }
 }
@@ -56,14 +58,15 @@ pub fn run_within<'a, 'j, J: Sync + 'j, S: Default, R: Send, E: From<Halt>>(
     work: impl Fn(&mut S, &J, &Scope<'a>) -> Result<R, Halt> + Sync,
     mut sink: impl FnMut(R) -> Result<u64, E>,
 ) -> Result<u64, E> {
-    let (mut total, work) = (0, |state: &mut S, job| work(state, job, &Scope(Within::One(table))));
+    let (mut total, work) =
+        (0, |state: &mut S, job| work(state, job, &Scope(JobPoints::One(table))));
     parallel::in_order(jobs, work, |result| sink(result?).map(|more| total += more))?;
     Ok(total)
 }
 
 /// Runs this process's part of `jobs` in a staged build, and halts with `Waiting` until all are done.
 pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
-    (spread, name): (&'a Spread, &str),
+    (spread, name): (&'a DistributedTable, &str),
     jobs: &[J],
     reach: impl Fn(&J) -> Reach,
     work: impl Fn(&mut S, &J, &Scope<'a>) -> Result<R, Halt> + Sync,
@@ -91,7 +94,7 @@ pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
     }
 
     let go_on = |state: &mut S, (job, step, is_leader): (&J, String, bool)| {
-        let scope = Scope(Within::Several(spread, Team::within(exchange, &step, is_leader)));
+        let scope = Scope(JobPoints::Several(spread, Team::within(exchange, &step, is_leader)));
         settled(work(state, job, &scope)).map(|result| (step, result.filter(|_| is_leader)))
     };
     parallel::in_order(shared.into_iter(), go_on, |outcome| match outcome? {

@@ -8,13 +8,13 @@ use super::points::Table;
 use crate::work::{Exchange, Folder, Halt, Payload};
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct KeptTable {
+pub struct SavedTable {
     /// The table without its points.
     pub blank: Payload,
     arrays: Vec<Payload>,
 }
 
-impl KeptTable {
+impl SavedTable {
     pub fn new(mut table: Table, exchange: &Exchange) -> Result<Self, Halt> {
         let arrays = arrays(&mut table).into_iter().map(|array| array.move_to(exchange));
         Ok(Self { arrays: arrays.collect::<Result<_, _>>()?, blank: exchange.keep_value(&table)? })

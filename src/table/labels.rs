@@ -167,13 +167,13 @@ impl Segment {
 }
 
 /// Joins segments into [`Labels`].
-pub(super) struct Joiner {
+pub(super) struct LabelsBuilder {
     dictionary: Dictionary,
     codes: Spool<u32>,
     counts: Vec<u64>,
 }
 
-impl Joiner {
+impl LabelsBuilder {
     pub fn new(codes: Spool<u32>) -> Self {
         Self { dictionary: Dictionary::default(), codes, counts: vec![0] }
     }

@@ -5,8 +5,8 @@
 
 use std::io;
 
-use super::run::{Entry, View};
-use super::segment::{Growing, Layout, Segment};
+use super::run::{Entry, RunSlice};
+use super::segment::{Layout, Segment, TableBuilder};
 use super::{Array, IdIndex, Row, Runs, Scratch, Table, Value, ids};
 use crate::grid::Key;
 use crate::parallel;
@@ -19,14 +19,14 @@ const SAMPLES_PER_SEGMENT: usize = 64;
 const POINTS_PER_VISIT: usize = 16;
 
 /// Sorted points, before the steps that need the whole table: choosing ids and splitting categories.
-pub struct Merged {
+pub struct MergedTable {
     pub table: Table,
     /// The values of the id column, if all of them could be ids.
     pub(super) id_column: Option<Array<u64>>,
     pub(super) scratch: Scratch,
 }
 
-impl Merged {
+impl MergedTable {
     /// Chooses the ids and splits the categories. The points must be the whole table.
     pub fn into_whole(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
         let Self { mut table, id_column, scratch } = self;
@@ -56,8 +56,8 @@ impl Runs {
         layout: &Layout,
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
-    ) -> io::Result<Merged> {
-        let gather = |rows: &mut Vec<u8>, pieces: Vec<View>| {
+    ) -> io::Result<MergedTable> {
+        let gather = |rows: &mut Vec<u8>, pieces: Vec<RunSlice>| {
             // Copying the rows run by run reads memory in sequence, and leaves them in the cache.
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
             rows.clear();
@@ -79,7 +79,7 @@ impl Runs {
         };
         let table = self.consume(|runs, row_bytes, scratch| {
             let points = runs.iter().map(|run| run.entries.len()).sum();
-            let mut table = Growing::new(layout, points, row_bytes, scratch);
+            let mut table = TableBuilder::new(layout, points, row_bytes, scratch);
             parallel::in_order(segments(runs, row_bytes / points.max(1)), gather, |segment| {
                 advance(segment.len() as u64);
                 table.push(segment)
@@ -91,7 +91,10 @@ impl Runs {
 }
 
 /// For each segment in key order, the part of each run that falls in it.
-fn segments<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item = Vec<View<'a>>> {
+fn segments<'a>(
+    runs: &[RunSlice<'a>],
+    bytes_per_row: usize,
+) -> impl Iterator<Item = Vec<RunSlice<'a>>> {
     let points = SEGMENT_BYTES / (size_of::<Entry>() + bytes_per_row);
     // Cap the segment's size: wide rows make many short runs, which must not all be gathered at once.
     let points = (runs.len() * POINTS_PER_VISIT).clamp(points, points * 64);
@@ -104,7 +107,7 @@ fn segments<'a>(runs: &[View<'a>], bytes_per_row: usize) -> impl Iterator<Item =
     ends.chain([(Key(u64::MAX), u64::MAX)]).map(move |end| {
         let pieces = left.iter_mut().filter_map(|run| {
             let len = run.entries.iter().take_while(|entry| entry.order() < end).count();
-            Some(View { entries: run.entries.split_off(..len).filter(|_| len > 0)?, ..*run })
+            Some(RunSlice { entries: run.entries.split_off(..len).filter(|_| len > 0)?, ..*run })
         });
         pieces.collect()
     })

@@ -27,7 +27,7 @@ pub use array::{Array, Scratch, Spool};
 pub use extent::Reach;
 pub use ids::{IdEntry, IdIndex, MAX_SAFE_INTEGER};
 pub use labels::{Labels, split_label};
-pub use merge::Merged;
+pub use merge::MergedTable;
 pub use messenger::{Messenger, Recipient};
 pub use partitions::Partitions;
 pub use points::{Corners, MAX_POINTS, QuadCell, Table};

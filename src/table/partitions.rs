@@ -13,14 +13,14 @@ use super::extent::Reach;
 use super::jobs::{self, Scope};
 use super::messenger::Messenger;
 use super::points::Table;
-use super::spread::Spread;
+use super::spread::DistributedTable;
 use super::tables::Tables;
 use crate::summary::Summary;
 use crate::work::Halt;
 
 /// Consecutive ranges of the table's rows. There is at least one, and none is empty.
 pub struct Partitions {
-    home: Home,
+    home: TableLocation,
     /// The number of points in the whole table.
     pub points: u64,
     /// The mean size of a packed row, in bytes.
@@ -29,10 +29,10 @@ pub struct Partitions {
     pub chunk_rows: usize,
 }
 
-pub(super) enum Home {
+pub(super) enum TableLocation {
     /// One partition, whose work is shared between threads.
     Whole(Box<Table>),
-    Spread(Box<Spread>),
+    Spread(Box<DistributedTable>),
 }
 
 impl Partitions {
@@ -42,10 +42,10 @@ impl Partitions {
 
     pub fn whole(table: Table) -> Self {
         let (points, row_bytes) = (table.len() as u64, table.row_bytes());
-        Self::new(Home::Whole(Box::new(table)), points, row_bytes)
+        Self::new(TableLocation::Whole(Box::new(table)), points, row_bytes)
     }
 
-    pub(super) fn new(home: Home, points: u64, row_bytes: u64) -> Self {
+    pub(super) fn new(home: TableLocation, points: u64, row_bytes: u64) -> Self {
         let chunk_rows = Self::chunk_rows_for(points, row_bytes);
         Self { home, points, bytes_per_row: row_bytes / points, chunk_rows }
     }
@@ -58,15 +58,15 @@ impl Partitions {
     /// A table to read what all partitions share: the columns and their dictionaries. It may have no points.
     pub fn any(&self) -> &Table {
         match &self.home {
-            Home::Whole(table) => table,
-            Home::Spread(spread) => &spread.blank,
+            TableLocation::Whole(table) => table,
+            TableLocation::Spread(spread) => &spread.blank,
         }
     }
 
     pub fn messenger(&self) -> Messenger {
         match &self.home {
-            Home::Whole(_) => Messenger::default(),
-            Home::Spread(spread) => {
+            TableLocation::Whole(_) => Messenger::default(),
+            TableLocation::Spread(spread) => {
                 Messenger(Some((Arc::clone(&spread.exchange), Arc::clone(&spread.extents))))
             }
         }
@@ -99,8 +99,8 @@ impl Partitions {
         work: impl FnOnce() -> Result<R, E>,
     ) -> Result<R, E> {
         match &self.home {
-            Home::Whole(_) => work(),
-            Home::Spread(spread) => spread.team().once(name, work),
+            TableLocation::Whole(_) => work(),
+            TableLocation::Spread(spread) => spread.team().once(name, work),
         }
     }
 
@@ -111,8 +111,10 @@ impl Partitions {
         work: impl FnOnce(&'a Table) -> Result<S, E>,
     ) -> Result<S, E> {
         match &self.home {
-            Home::Whole(table) => work(table),
-            Home::Spread(spread) => spread.team().gather(name, |task| work(spread.table(task)?)),
+            TableLocation::Whole(table) => work(table),
+            TableLocation::Spread(spread) => {
+                spread.team().gather(name, |task| work(spread.table(task)?))
+            }
         }
     }
 
@@ -123,8 +125,10 @@ impl Partitions {
         work: impl FnOnce() -> Result<S, E>,
     ) -> Result<S, E> {
         match &self.home {
-            Home::Whole(_) => work(),
-            Home::Spread(spread) => self.once(name, || spread.team().gather(name, |_| work())),
+            TableLocation::Whole(_) => work(),
+            TableLocation::Spread(spread) => {
+                self.once(name, || spread.team().gather(name, |_| work()))
+            }
         }
     }
 
@@ -136,8 +140,8 @@ impl Partitions {
         finish: impl FnOnce(S) -> R,
     ) -> Result<R, Halt> {
         match &mut self.home {
-            Home::Whole(table) => work(table).map(finish),
-            Home::Spread(spread) => {
+            TableLocation::Whole(table) => work(table).map(finish),
+            TableLocation::Spread(spread) => {
                 let mut own = spread.own.take();
                 let change = |task| {
                     let table = match &mut own {
@@ -165,8 +169,8 @@ impl Partitions {
         sink: impl FnMut(R) -> Result<u64, E>,
     ) -> Result<u64, E> {
         match &self.home {
-            Home::Whole(table) => jobs::run_within(table, jobs.iter(), work, sink),
-            Home::Spread(spread) => {
+            TableLocation::Whole(table) => jobs::run_within(table, jobs.iter(), work, sink),
+            TableLocation::Spread(spread) => {
                 self.once(name, || jobs::run_spread((spread, name), jobs, reach, work, sink))
             }
         }
@@ -186,6 +190,6 @@ impl<'a> Tables<'a> for &'a Partitions {
     }
 
     fn is_split(&self) -> bool {
-        matches!(self.home, Home::Spread(_))
+        matches!(self.home, TableLocation::Spread(_))
     }
 }

@@ -130,7 +130,7 @@ pub struct Runs {
 
 /// A borrowed run, whether in memory or spilled.
 #[derive(Clone, Copy)]
-pub(super) struct View<'a> {
+pub(super) struct RunSlice<'a> {
     pub entries: &'a [Entry],
     pub rows: &'a [u8],
     pub columns: &'a [usize],
@@ -188,15 +188,15 @@ impl Runs {
     /// Calls `read` with the runs and the total bytes of their rows, and then frees the runs.
     pub(super) fn consume<T>(
         self,
-        read: impl FnOnce(&[View], usize, &Scratch) -> io::Result<T>,
+        read: impl FnOnce(&[RunSlice], usize, &Scratch) -> io::Result<T>,
     ) -> io::Result<T> {
         let (entries, rows) = (self.entries.finish()?, self.rows.finish()?);
-        let held = self.held.iter().map(|(PlacedRun { run, columns, .. }, _)| View {
+        let held = self.held.iter().map(|(PlacedRun { run, columns, .. }, _)| RunSlice {
             entries: &run.entries,
             rows: &run.rows,
             columns,
         });
-        let spilled = self.spilled.iter().map(|(range, start, columns)| View {
+        let spilled = self.spilled.iter().map(|(range, start, columns)| RunSlice {
             entries: &entries[range.clone()],
             rows: &rows[*start..],
             columns,

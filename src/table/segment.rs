@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::labels::{self, Joiner};
-use super::merge::Merged;
+use super::labels::{self, LabelsBuilder};
+use super::merge::MergedTable;
 use super::points::Edges;
 use super::{Array, MAX_SAFE_INTEGER, Row, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
@@ -151,7 +151,7 @@ impl Table {
     ) -> io::Result<Self> {
         let points = segments.iter().map(Segment::len).sum();
         let row_bytes = segments.iter().map(|segment| segment.rows.len()).sum();
-        let mut growing = Growing::new(layout, points, row_bytes, scratch);
+        let mut growing = TableBuilder::new(layout, points, row_bytes, scratch);
         segments.into_iter().try_for_each(|segment| growing.push(segment))?;
         let mut table = growing.finish(layout)?.table;
         table.split_categories(layout.separator.as_deref(), scratch).map(|()| table)
@@ -159,7 +159,7 @@ impl Table {
 }
 
 /// A table under construction, to which segments are appended.
-pub(super) struct Growing {
+pub(super) struct TableBuilder {
     scratch: Scratch,
     keys: Spool<Key>,
     row_numbers: Spool<u64>,
@@ -167,10 +167,10 @@ pub(super) struct Growing {
     row_ends: Spool<u64>,
     rows: Spool<u8>,
     numbers: Vec<Spool<f64>>,
-    labels: Vec<Joiner>,
+    labels: Vec<LabelsBuilder>,
 }
 
-impl Growing {
+impl TableBuilder {
     /// `row_bytes` is only a guess, since cells change as they get their types.
     pub fn new(layout: &Layout, points: usize, row_bytes: usize, scratch: &Scratch) -> Self {
         Self {
@@ -181,7 +181,10 @@ impl Growing {
             row_ends: scratch.spool_for(points),
             rows: scratch.spool_for(row_bytes),
             numbers: layout.numbers().map(|_| scratch.spool_for(points)).collect(),
-            labels: layout.labels().map(|_| Joiner::new(scratch.spool_for(points))).collect(),
+            labels: layout
+                .labels()
+                .map(|_| LabelsBuilder::new(scratch.spool_for(points)))
+                .collect(),
         }
     }
 
@@ -199,10 +202,10 @@ impl Growing {
         self.labels.iter_mut().zip(segment.labels).try_for_each(|(all, more)| all.push(more))
     }
 
-    pub fn finish(self, layout: &Layout) -> io::Result<Merged> {
+    pub fn finish(self, layout: &Layout) -> io::Result<MergedTable> {
         let id_column = self.ids.map(Spool::finish).transpose()?;
         let mut numbers = self.numbers.into_iter().map(Spool::finish);
-        let mut labels = self.labels.into_iter().map(Joiner::finish);
+        let mut labels = self.labels.into_iter().map(LabelsBuilder::finish);
         let table = Table {
             keys: self.keys.finish()?,
             ids: self.row_numbers.finish()?,
@@ -220,6 +223,6 @@ impl Growing {
             edges: Edges::default(),
         };
         let id_column = id_column.filter(|ids| !ids.contains(&ids::UNUSABLE));
-        Ok(Merged { table, id_column, scratch: self.scratch })
+        Ok(MergedTable { table, id_column, scratch: self.scratch })
     }
 }

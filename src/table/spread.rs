@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::array::Scratch;
 use super::extent::Extents;
-use super::kept::KeptTable;
+use super::kept::SavedTable;
 use super::messenger::address;
 use super::points::Table;
 use crate::work::{Exchange, Halt, Payload, Team};
@@ -12,10 +12,10 @@ use crate::work::{Exchange, Halt, Payload, Team};
 /// The topic on which a task sends itself its ranks and minimum zooms, whenever they change.
 const THINNED: &str = "thinned";
 
-pub struct Spread {
+pub struct DistributedTable {
     pub exchange: Arc<Exchange>,
     pub extents: Arc<Extents>,
-    /// A [`KeptTable`] for each partition.
+    /// A [`SavedTable`] for each partition.
     pub tables: Vec<Payload>,
     /// The columns and their dictionaries, with no points.
     pub blank: Table,
@@ -24,7 +24,7 @@ pub struct Spread {
     pub own: OnceLock<Table>,
 }
 
-impl Spread {
+impl DistributedTable {
     pub fn team(&self) -> Team<'_> {
         Team::of_tasks(&self.exchange, self.extents.0.len())
     }
@@ -39,7 +39,7 @@ impl Spread {
 
     pub fn fetch(&self, task: usize) -> Result<Table, Halt> {
         let (folder, scratch) = (&self.exchange.folder, &self.scratch);
-        let kept: KeptTable = folder.value(&self.tables[task])?;
+        let kept: SavedTable = folder.value(&self.tables[task])?;
         let mut table = Table { edges: self.extents.edges(task), ..kept.fetch(folder, scratch)? };
         if let Some(latest) = self.exchange.receive(&address(THINNED, task))?.next_back() {
             let [ranks, min_zooms]: [Payload; 2] = latest?;

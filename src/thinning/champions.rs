@@ -33,7 +33,7 @@ struct Rules {
 
 /// The best points so far of the cells and tiles that may continue in another range of the table, by number.
 #[derive(Serialize, Deserialize)]
-pub struct OpenContests {
+pub struct UndecidedChampions {
     rules: Rules,
     cells: BTreeMap<u64, Least<Contender>>,
     tiles: BTreeMap<u64, BestByCategory>,
@@ -99,13 +99,13 @@ impl Champions {
         }
     }
 
-    pub fn finish(self) -> OpenContests {
+    pub fn finish(self) -> UndecidedChampions {
         let cells = self.cells.ends().into_iter();
         let mut tiles = self.tiles.ends();
         for contest in tiles.values_mut() {
             contest.prune(self.rules.category_slots);
         }
-        OpenContests {
+        UndecidedChampions {
             rules: self.rules,
             cells: cells.filter_map(|(cell, best)| Some((cell, Least(best?)))).collect(),
             tiles,
@@ -120,7 +120,7 @@ fn keep_better(best: &mut Option<Contender>, next: Contender) {
     }
 }
 
-impl Summary for OpenContests {
+impl Summary for UndecidedChampions {
     fn merge(&mut self, other: Self) {
         Summary::merge(&mut self.cells, other.cells);
         for (tile, more) in other.tiles {
@@ -131,7 +131,7 @@ impl Summary for OpenContests {
     }
 }
 
-impl OpenContests {
+impl UndecidedChampions {
     /// Calls `show` with the row number of each champion. Cells and tiles that hold one of the `open_ends`
     /// stay undecided, since points beyond that key may yet join them.
     pub fn decide(&mut self, open_ends: &[Key], show: &mut impl FnMut(u64)) {

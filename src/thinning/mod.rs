@@ -15,9 +15,9 @@ mod threshold;
 mod zooms;
 
 pub use budget::Budget;
-pub use champions::{Champions, OpenContests};
+pub use champions::{Champions, UndecidedChampions};
 pub use method::{Plan, Thinning};
 pub use precedence::{Precedence, scramble};
-pub use rank::{Shared, rank, rank_limit, rank_shared, rank_together};
-pub use threshold::{Crowding, Threshold};
+pub use rank::{CrossPartitionPoint, rank, rank_limit, rank_shared, rank_together};
+pub use threshold::{Threshold, ThresholdBounds};
 pub use zooms::{assign_by_rank, crowding, each_shown, promote_champions};

@@ -31,12 +31,12 @@ type Leaf = (u32, u64);
 
 /// A point of a leaf that spans partitions. With a region column the whole map is one leaf.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Shared {
+pub struct CrossPartitionPoint {
     leaf: Leaf,
     contender: Contender,
 }
 
-impl Shared {
+impl CrossPartitionPoint {
     /// A hash that is the same for all the points that must be ranked together.
     pub fn stratum_hash(&self) -> u64 {
         scramble(self.contender.stratum ^ scramble(self.leaf.1))
@@ -45,14 +45,17 @@ impl Shared {
 
 /// The ranks of the table's points, and the points that must be ranked with those of other partitions.
 /// A whole table has none of the latter.
-pub fn rank(table: &Table, scratch: &Scratch) -> io::Result<(Array<u32>, Vec<Shared>)> {
+pub fn rank(
+    table: &Table,
+    scratch: &Scratch,
+) -> io::Result<(Array<u32>, Vec<CrossPartitionPoint>)> {
     let mut ranks = scratch.zeroed(table.len())?;
     let shared = rank_cell(table, &table.root(), &mut ranks, scratch)?;
     Ok((ranks, shared))
 }
 
 /// Ranks points that were shared between partitions, as row numbers and ranks. Strata must be complete.
-pub fn rank_shared(mut points: Vec<Shared>) -> Vec<(u64, u32)> {
+pub fn rank_shared(mut points: Vec<CrossPartitionPoint>) -> Vec<(u64, u32)> {
     points.par_sort_unstable();
     let mut ranks = Vec::with_capacity(points.len());
     for same_leaf in points.chunk_by(|a, b| a.leaf == b.leaf) {
@@ -68,7 +71,7 @@ fn rank_cell(
     cell: &QuadCell,
     mut ranks: &mut [u32],
     scratch: &Scratch,
-) -> io::Result<Vec<Shared>> {
+) -> io::Result<Vec<CrossPartitionPoint>> {
     if table.region.is_some() || cell.count() <= LEAF_POINTS || cell.level == 32 {
         return rank_leaf(table, cell, ranks, scratch);
     }
@@ -87,7 +90,7 @@ fn rank_leaf(
     cell: &QuadCell,
     ranks: &mut [u32],
     scratch: &Scratch,
-) -> io::Result<Vec<Shared>> {
+) -> io::Result<Vec<CrossPartitionPoint>> {
     let leaf = (cell.level, table.keys[cell.points.start].cell(cell.level));
     let precedence = Precedence::in_table(table);
     let code =
@@ -98,7 +101,11 @@ fn rank_leaf(
         row: table.row_number(i),
     };
     if cell.is_shared() {
-        return Ok(cell.points.clone().map(|i| Shared { leaf, contender: contender(i) }).collect());
+        return Ok(cell
+            .points
+            .clone()
+            .map(|i| CrossPartitionPoint { leaf, contender: contender(i) })
+            .collect());
     }
     let mut contenders = scratch.zeroed(cell.points.len())?;
     for (slot, index) in contenders.iter_mut().zip(cell.points.clone()) {

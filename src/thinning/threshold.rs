@@ -24,7 +24,7 @@ pub struct Threshold {
 
 /// The bounds that some ranges of the table put on the threshold.
 #[derive(Serialize, Deserialize)]
-pub struct Crowding {
+pub struct ThresholdBounds {
     /// The greatest threshold that the tiles wholly within these ranges allow.
     limit: Least<u64>,
     /// The lowest `admitted + 1` ranks of each tile that may continue in another range.
@@ -63,7 +63,7 @@ impl Threshold {
         }
     }
 
-    pub fn finish(self) -> Crowding {
+    pub fn finish(self) -> ThresholdBounds {
         let Self { admitted, limit, tiles, .. } = self;
         let keep_lowest = |(tile, ranks): (u64, Vec<u32>)| {
             let mut lowest = Smallest::new(admitted + 1);
@@ -73,18 +73,18 @@ impl Threshold {
             (tile, lowest)
         };
         let open_tiles = tiles.ends().into_iter().map(keep_lowest).collect();
-        Crowding { limit: Least(limit), open_tiles, admitted }
+        ThresholdBounds { limit: Least(limit), open_tiles, admitted }
     }
 }
 
-impl Summary for Crowding {
+impl Summary for ThresholdBounds {
     fn merge(&mut self, other: Self) {
         self.limit.merge(other.limit);
         Summary::merge(&mut self.open_tiles, other.open_tiles);
     }
 }
 
-impl Crowding {
+impl ThresholdBounds {
     /// The threshold, once every range of the table has been merged.
     pub fn threshold(self) -> u64 {
         let first_left_out =

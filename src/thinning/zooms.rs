@@ -6,11 +6,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::budget::Budget;
-use super::champions::{Champions, OpenContests};
+use super::champions::{Champions, UndecidedChampions};
 use super::method::Thinning;
 use super::precedence::Precedence;
 use super::rank::rank_limit;
-use super::threshold::{Crowding, Threshold};
+use super::threshold::{Threshold, ThresholdBounds};
 use crate::grid::{Key, Zoom};
 use crate::summary::Summary;
 use crate::table::{Scratch, Table};
@@ -18,7 +18,7 @@ use crate::table::{Scratch, Table};
 /// One thread finds the champions of this many points at every zoom, while they are in its cache.
 const JOB_POINTS: usize = 1 << 16;
 
-pub fn crowding(keys: &[Key], ranks: &[u32], budget: &Budget, zoom: Zoom) -> Crowding {
+pub fn crowding(keys: &[Key], ranks: &[u32], budget: &Budget, zoom: Zoom) -> ThresholdBounds {
     let mut threshold = Threshold::new(budget, zoom);
     threshold.add(keys, ranks);
     threshold.finish()
@@ -42,7 +42,11 @@ pub fn assign_by_rank(
 
 /// Lowers each champion's minimum zoom. Returns, for each of `zooms`, the undecided cells and tiles at the
 /// table's two ends, which other partitions may have points in.
-pub fn promote_champions(table: &mut Table, budget: &Budget, zooms: &[Zoom]) -> Vec<OpenContests> {
+pub fn promote_champions(
+    table: &mut Table,
+    budget: &Budget,
+    zooms: &[Zoom],
+) -> Vec<UndecidedChampions> {
     let mut min_zooms = std::mem::take(&mut table.min_zooms);
     let promote = |own: &mut [u8], first: usize, zoom: Zoom, row: u64| {
         let min_zoom = &mut own[(row - table.row_number(first)) as usize];
@@ -96,7 +100,7 @@ fn champions(
     budget: &Budget,
     zoom: Zoom,
     show: &mut impl FnMut(u64),
-) -> OpenContests {
+) -> UndecidedChampions {
     let labels = table.category.as_ref();
     let precedence = Precedence::in_table(table);
     let contender =

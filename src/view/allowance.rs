@@ -12,7 +12,7 @@ pub struct Allowance {
 }
 
 /// A part of an allowance, which goes back when this is dropped.
-pub struct Share<'a> {
+pub struct Permit<'a> {
     allowance: &'a Allowance,
     amount: u64,
 }
@@ -27,7 +27,7 @@ impl Allowance {
         &self,
         amount: u64,
         check_wanted: impl Fn() -> Result<(), E>,
-    ) -> Result<Share<'_>, E> {
+    ) -> Result<Permit<'_>, E> {
         let mut left = self.left.lock().unwrap_or_else(PoisonError::into_inner);
         while *left < amount {
             check_wanted()?;
@@ -35,11 +35,11 @@ impl Allowance {
             left = woken.unwrap_or_else(PoisonError::into_inner).0;
         }
         *left -= amount;
-        Ok(Share { allowance: self, amount })
+        Ok(Permit { allowance: self, amount })
     }
 }
 
-impl Drop for Share<'_> {
+impl Drop for Permit<'_> {
     fn drop(&mut self) {
         *self.allowance.left.lock().unwrap_or_else(PoisonError::into_inner) += self.amount;
         self.allowance.returned.notify_all();

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::loaded::Loaded;
+use super::loaded::ChunkColumns;
 use super::masks::Filtered;
 use crate::layers::areas::{Counter, ID_COLUMN};
-use crate::layers::{Totals, Wanted};
+use crate::layers::{ScanRequest, Totals};
 use crate::store::Fault;
 
 /// About how much memory one area's totals take.
@@ -19,10 +19,10 @@ impl Filtered<'_> {
                 return Ok(Vec::new());
             };
             let categories = self.store.categories()?.len();
-            let wanted = Wanted { categories: true, measures: true, ..Wanted::default() };
+            let wanted = ScanRequest { categories: true, measures: true, ..ScanRequest::default() };
             let counter = self.summarise(&self.store.chunks(), |chunks| {
                 let (mut counter, mut loaded, mut ids) =
-                    (Counter::default(), Loaded::default(), Vec::new());
+                    (Counter::default(), ChunkColumns::default(), Vec::new());
                 for chunk in chunks {
                     let Some(rows) = self.mask(chunk)? else { continue };
                     self.load(chunk, rows, wanted, &mut loaded)?;

@@ -19,10 +19,10 @@ pub struct Job(u64);
 pub struct ScanCache<K, V> {
     capacity: usize,
     jobs: AtomicU64,
-    held: RwLock<Held<K, V>>,
+    held: RwLock<CacheContents<K, V>>,
 }
 
-struct Held<K, V> {
+struct CacheContents<K, V> {
     entries: HashMap<K, Entry<V>>,
     bytes: usize,
     /// A lower bound on every entry's `last_job`.
@@ -38,7 +38,7 @@ struct Entry<V> {
 impl<K: Copy + Eq + Hash, V: Clone> ScanCache<K, V> {
     /// `capacity` is in bytes.
     pub fn new(capacity: usize) -> Self {
-        let held = Held { entries: HashMap::default(), bytes: 0, earliest: 0 };
+        let held = CacheContents { entries: HashMap::default(), bytes: 0, earliest: 0 };
         Self { capacity, jobs: AtomicU64::new(0), held: RwLock::new(held) }
     }
 
@@ -77,7 +77,7 @@ impl<K: Copy + Eq + Hash, V: Clone> ScanCache<K, V> {
     }
 }
 
-impl<K: Copy + Eq + Hash, V> Held<K, V> {
+impl<K: Copy + Eq + Hash, V> CacheContents<K, V> {
     /// Frees about `bytes` bytes, oldest first, from the entries that were last used before `job`.
     fn sweep(&mut self, job: u64, bytes: usize) {
         let uses = self.entries.iter().map(|(&key, entry)| (entry.last_job.load(Relaxed), key));

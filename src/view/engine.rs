@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::cache::{Job, ScanCache};
-use crate::store::{Fault, Stored};
+use crate::store::{Fault, StoredColumn};
 
 const COLUMN_BYTES: usize = 300_000_000;
 /// The memory that a cache entry takes besides its column.
@@ -17,15 +17,15 @@ const LARGEST_KEPT: usize = 40 << 10;
 
 /// The forms in which one column of one chunk is cached.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Form {
-    Values(Stored),
-    Slices(Stored),
+pub(super) enum CachedForm {
+    Values(StoredColumn),
+    Slices(StoredColumn),
     /// Where the quadtree cells of this level start and end.
     Runs(u32),
 }
 
 /// A cache key: the hash of a store's build id, a chunk number, and the form.
-type Key = (u64, u32, Form);
+type CacheKey = (u64, u32, CachedForm);
 
 pub struct Engine {
     pub(super) pool: ThreadPool,
@@ -53,7 +53,7 @@ impl Engine {
 }
 
 /// A cache of decoded columns, which several engines can share.
-pub struct ColumnCache(ScanCache<Key, Arc<dyn Any + Send + Sync>>);
+pub struct ColumnCache(ScanCache<CacheKey, Arc<dyn Any + Send + Sync>>);
 
 impl Default for ColumnCache {
     fn default() -> Self {
@@ -66,14 +66,14 @@ impl ColumnCache {
         self.0.begin()
     }
 
-    pub(super) fn has(&self, key: Key) -> bool {
+    pub(super) fn has(&self, key: CacheKey) -> bool {
         self.0.has(&key)
     }
 
     pub(super) fn get<T: Send + Sync + 'static>(
         &self,
         job: Job,
-        key: Key,
+        key: CacheKey,
         make: impl FnOnce() -> Result<T, Fault>,
         bytes: fn(&T) -> usize,
     ) -> Result<Arc<T>, Fault> {

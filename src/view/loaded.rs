@@ -3,8 +3,8 @@
 use super::masks::{Filtered, View};
 use crate::grid::Key;
 use crate::layers::hexbins::Aggregate;
-use crate::layers::{Columns, Wanted};
-use crate::store::{Chunk, Fault, Mask, Stored};
+use crate::layers::{Columns, ScanRequest};
+use crate::store::{Chunk, Fault, Mask, StoredColumn};
 use crate::summary::Summary;
 
 /// If a chunk's category codes span no more values than this, they are counted from the bit slices.
@@ -12,7 +12,7 @@ const FEW_CATEGORIES: u64 = 48;
 
 /// Some of one chunk's rows, as [`Columns`] has them. Its memory is reused from chunk to chunk.
 #[derive(Default)]
-pub struct Loaded {
+pub struct ChunkColumns {
     first_row: u64,
     pub keys: Vec<Key>,
     counts: Vec<u32>,
@@ -24,7 +24,7 @@ pub struct Loaded {
     min_zooms: Vec<u8>,
 }
 
-impl Loaded {
+impl ChunkColumns {
     pub fn columns(&self) -> Columns<'_> {
         Columns {
             first_row: self.first_row,
@@ -45,8 +45,8 @@ impl View<'_> {
         &self,
         chunk: &Chunk,
         rows: &Mask,
-        wanted: Wanted,
-        loaded: &mut Loaded,
+        wanted: ScanRequest,
+        loaded: &mut ChunkColumns,
     ) -> Result<(), Fault> {
         let (manifest, first) = (&self.store.manifest, *chunk.keys.start());
         let weight = manifest.roles.weight.as_ref().filter(|_| wanted.weights);
@@ -79,7 +79,7 @@ impl View<'_> {
             loaded.keys.clear();
             loaded.keys.resize(if is_counted { loaded.counts.len() } else { rows.len() }, first);
         } else {
-            self.values(chunk, Stored::Keys)?.gather(rows, &mut loaded.keys, Key);
+            self.values(chunk, StoredColumn::Keys)?.gather(rows, &mut loaded.keys, Key);
         }
         if wanted.min_zooms {
             loaded.places.clear();
@@ -88,7 +88,7 @@ impl View<'_> {
         }
         if has_categories && !is_counted {
             let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
-            self.values(chunk, Stored::Categories)?
+            self.values(chunk, StoredColumn::Categories)?
                 .gather(rows, codes, |code| last.min(code as u32));
         }
         if let Some(name) = weight {
@@ -117,7 +117,7 @@ impl View<'_> {
         out: &mut Vec<f64>,
     ) -> Result<(), Fault> {
         if let Some(number) = self.store.manifest.stored_column(column) {
-            self.values(chunk, Stored::Attribute(number))?.gather_numbers(rows, out);
+            self.values(chunk, StoredColumn::Attribute(number))?.gather_numbers(rows, out);
         } else {
             *out = vec![f64::NAN; rows.len()];
         }
@@ -128,10 +128,10 @@ impl View<'_> {
     pub(super) fn each(
         &self,
         chunks: &[&Chunk],
-        wanted: Wanted,
+        wanted: ScanRequest,
         mut visit: impl FnMut(&Columns),
     ) -> Result<(), Fault> {
-        let mut loaded = Loaded::default();
+        let mut loaded = ChunkColumns::default();
         for chunk in chunks {
             if let Some(rows) = self.mask(chunk)? {
                 self.load(chunk, rows, wanted, &mut loaded)?;
@@ -163,12 +163,14 @@ impl Filtered<'_> {
         &self,
         chunk: &Chunk,
         rows: &Mask,
-        loaded: &mut Loaded,
+        loaded: &mut ChunkColumns,
     ) -> Result<(), Fault> {
         let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
         codes.clear();
-        for (code, count) in
-            self.slices(chunk, Stored::Categories)?.counts(rows, FEW_CATEGORIES).unwrap_or_default()
+        for (code, count) in self
+            .slices(chunk, StoredColumn::Categories)?
+            .counts(rows, FEW_CATEGORIES)
+            .unwrap_or_default()
         {
             codes.push(last.min(code as u32));
             loaded.counts.push(count);

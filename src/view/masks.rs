@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::Job;
-use super::engine::{Engine, Form};
+use super::engine::{CachedForm, Engine};
 use super::matches::Matches;
-use super::runs::Runs;
+use super::runs::CellRuns;
 use crate::filter::{Condition, Test};
 use crate::grid::{Key, Rect};
-use crate::store::{Chunk, Fault, Mask, Slices, Store, Stored, Values};
+use crate::store::{BitSlices, Chunk, Fault, Mask, Store, StoredColumn, Values};
 use crate::summary::Summary;
 
 /// Up to this many chunks are not worth handing to other threads.
@@ -97,10 +97,12 @@ impl<'a> View<'a> {
     }
 
     /// Reads a column. Only a filter caches it: a whole map has cached tiles, so seldom rereads a column.
-    pub(super) fn values(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Values>, Fault> {
+    pub(super) fn values(&self, chunk: &Chunk, column: StoredColumn) -> Result<Arc<Values>, Fault> {
         let read = || self.store.values(chunk, column);
         match self.filtered() {
-            Some(filtered) => filtered.cached(chunk, Form::Values(column), read, Values::bytes),
+            Some(filtered) => {
+                filtered.cached(chunk, CachedForm::Values(column), read, Values::bytes)
+            }
             None => read().map(Arc::new),
         }
     }
@@ -138,7 +140,7 @@ impl<'a> View<'a> {
             return Ok(mask.clone());
         }
         let mut keys = Vec::new();
-        self.values(chunk, Stored::Keys)?.gather(mask, &mut keys, Key);
+        self.values(chunk, StoredColumn::Keys)?.gather(mask, &mut keys, Key);
         let positions = keys.into_iter().map(Key::position);
         let inside = mask
             .places()
@@ -200,20 +202,24 @@ impl<'a> Filtered<'a> {
         self.view.with(Filter { matches: self.filter.fitted_to, ..self.filter })
     }
 
-    pub(super) fn slices(&self, chunk: &Chunk, column: Stored) -> Result<Arc<Slices>, Fault> {
-        let make = || self.store.values(chunk, column).map(Slices::new);
-        self.cached(chunk, Form::Slices(column), make, Slices::bytes)
+    pub(super) fn slices(
+        &self,
+        chunk: &Chunk,
+        column: StoredColumn,
+    ) -> Result<Arc<BitSlices>, Fault> {
+        let make = || self.store.values(chunk, column).map(BitSlices::new);
+        self.cached(chunk, CachedForm::Slices(column), make, BitSlices::bytes)
     }
 
-    pub(super) fn runs(&self, chunk: &Chunk, level: u32) -> Result<Arc<Runs>, Fault> {
-        let make = || Ok(Runs::new(&self.store.values(chunk, Stored::Keys)?, level));
-        self.cached(chunk, Form::Runs(level), make, Runs::bytes)
+    pub(super) fn runs(&self, chunk: &Chunk, level: u32) -> Result<Arc<CellRuns>, Fault> {
+        let make = || Ok(CellRuns::new(&self.store.values(chunk, StoredColumn::Keys)?, level));
+        self.cached(chunk, CachedForm::Runs(level), make, CellRuns::bytes)
     }
 
     fn cached<T: Send + Sync + 'static>(
         &self,
         chunk: &Chunk,
-        form: Form,
+        form: CachedForm,
         make: impl FnOnce() -> Result<T, Fault>,
         bytes: fn(&T) -> usize,
     ) -> Result<Arc<T>, Fault> {
@@ -233,12 +239,15 @@ impl<'a> Filtered<'a> {
                 Ok(&found | &self.evaluate(part, chunk, &rows - &found)?)
             }),
             Condition::Test(operand, test) => {
-                let column =
-                    if operand.as_time.is_some() { Stored::Seconds } else { Stored::Attribute };
+                let column = if operand.as_time.is_some() {
+                    StoredColumn::Seconds
+                } else {
+                    StoredColumn::Attribute
+                };
                 let column = column(operand.column);
                 let Filter { engine, build, .. } = self.filter;
                 if let Test::Text(test) = test
-                    && !engine.columns.has((build, chunk.number, Form::Slices(column)))
+                    && !engine.columns.has((build, chunk.number, CachedForm::Slices(column)))
                     && let Some(found) = self.store.search(chunk, operand.column, test)?
                 {
                     return Ok(&found & &rows);

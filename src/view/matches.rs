@@ -9,7 +9,7 @@ use super::rows::RowSet;
 use crate::filter::{Condition, Conjunction};
 use crate::grid::Zoom;
 use crate::layers::Totals;
-use crate::layers::shapes::OnDemand;
+use crate::layers::shapes::LazyShapes;
 use crate::store::{Mask, Store};
 use crate::table::{Array, Table};
 
@@ -36,7 +36,7 @@ pub struct Matches {
     pub(super) table: Lazy<Table>,
     pub(super) named_table: Lazy<Table>,
     pub(super) ranks: Lazy<Array<u32>>,
-    pub(super) shapes: ByZoom<Option<OnDemand>>,
+    pub(super) shapes: ByZoom<Option<LazyShapes>>,
     bytes: AtomicUsize,
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::masks::View;
 use super::rows::RowSet;
 use crate::grid::Zoom;
-use crate::store::{Chunk, Fault, Mask, Store, Stored};
+use crate::store::{Chunk, Fault, Mask, Store, StoredColumn};
 
 /// The rows that first show at one of a range of zooms.
 pub enum FirstShown {
@@ -50,7 +50,7 @@ impl FirstShown {
                 _ => {
                     let levels = u64::from(zooms.start().get())..=u64::from(zooms.end().get());
                     store
-                        .values(chunk, Stored::MinZooms)?
+                        .values(chunk, StoredColumn::MinZooms)?
                         .select(rows, |zoom| levels.contains(&zoom))
                 }
             },

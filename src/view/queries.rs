@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 
 use super::masks::View;
 use crate::grid::{Bounds, Key, Position, Rect, TileId, Zoom};
-use crate::layers::Wanted;
-use crate::store::{Chunk, Fault, Mask, Point, Selection, Stored};
+use crate::layers::ScanRequest;
+use crate::store::{Chunk, Fault, Mask, Point, Selection, StoredColumn};
 use crate::table::Neighbourhood;
 
 /// Where a box's chunks have more rows than this, a whole map's positions are taken from its sample.
@@ -51,7 +51,7 @@ impl View<'_> {
         for chunk in chunks {
             let rows = self.mask_in(chunk, &rects)?;
             if !rows.is_empty() {
-                self.values(chunk, Stored::Keys)?.gather(&rows, &mut keys, Key);
+                self.values(chunk, StoredColumn::Keys)?.gather(&rows, &mut keys, Key);
                 for key in &keys {
                     visit(key.position(), 1.0);
                 }
@@ -64,7 +64,7 @@ impl View<'_> {
     pub fn tiles_near_points(&self, zoom: Zoom, margin: i32) -> Result<BTreeSet<TileId>, Fault> {
         self.summarise(&self.store.chunks(), |chunks| {
             let mut tiles = BTreeSet::new();
-            self.each(chunks, Wanted::default(), |points| {
+            self.each(chunks, ScanRequest::default(), |points| {
                 let walk = Neighbourhood::walk(points.keys, zoom, margin);
                 tiles.extend(walk.map(|around| around.tile).filter(|tile| tile.zoom == zoom));
             })?;

@@ -9,9 +9,9 @@ use crate::table::cells;
 const LEAST_ROWS: usize = 6;
 
 /// For each cell: a key in it, and the row after its last. The list is empty if the cells are too small.
-pub struct Runs(Vec<(Key, u16)>);
+pub struct CellRuns(Vec<(Key, u16)>);
 
-impl Runs {
+impl CellRuns {
     pub fn new(keys: &Values, level: u32) -> Self {
         let mut all = Vec::new();
         keys.gather(&keys.rows(), &mut all, Key);

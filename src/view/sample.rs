@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::masks::View;
-use crate::store::{Chunk, Fault, Mask, Point, Sampled};
+use crate::store::{Chunk, Fault, Mask, Point, SampledPoint};
 use crate::table::Value;
 use crate::thinning::{Precedence, scramble};
 
@@ -12,7 +12,7 @@ const SAMPLED: u64 = 50_000;
 
 impl View<'_> {
     /// A sample of the view's points, in key order.
-    pub fn sample(&self) -> Result<Vec<Sampled>, Fault> {
+    pub fn sample(&self) -> Result<Vec<SampledPoint>, Fault> {
         let store = self.store;
         let Some(filtered) = self.filtered() else { return store.sample() };
         let count = self.count()?;
@@ -34,9 +34,9 @@ impl View<'_> {
             self.on_threads(|| store.chunks().par_iter().map(pick).collect());
         let points = picked?.into_iter().flatten();
         let mut sample: Vec<_> =
-            points.map(|point| Sampled { point, rank: 0, typical: true }).collect();
+            points.map(|point| SampledPoint { point, rank: 0, typical: true }).collect();
         let mut order: Vec<_> = sample.iter_mut().collect();
-        order.sort_by_cached_key(|Sampled { point, .. }| {
+        order.sort_by_cached_key(|SampledPoint { point, .. }| {
             let number =
                 |column| point.row().get(column).and_then(Value::number).unwrap_or(f64::NAN);
             Precedence::new(priority.map(number), scramble(point.id))

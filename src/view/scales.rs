@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::masks::Filtered;
 use crate::advice::MapType;
 use crate::grid::Zoom;
-use crate::layers::{AnyReduction, Driver, Fit, SourceError, Wanted, areas, dots, points};
+use crate::layers::{AnyReduction, Driver, Fit, ScanRequest, SourceError, areas, dots, points};
 use crate::store::{Fault, Granularity, Manifest};
 use crate::summary::Bag;
 
@@ -98,7 +98,7 @@ impl Filtered<'_> {
         let listed = self.store.manifest.categories.len();
         let add = |counts: &mut Vec<u64>, chunk: &_| {
             counts.resize(listed + 2, 0);
-            let wanted = Wanted { categories: true, level: Some(0), ..Wanted::default() };
+            let wanted = ScanRequest { categories: true, level: Some(0), ..ScanRequest::default() };
             self.each(&[chunk], wanted, |points| {
                 for (index, &code) in points.categories.unwrap_or_default().iter().enumerate() {
                     counts[(code as usize).min(listed + 1)] += points.count(index..index + 1);

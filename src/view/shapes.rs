@@ -7,7 +7,7 @@ use super::min_zooms::FirstShown;
 use crate::grid::{Key, Zoom};
 use crate::layers::shapes::{Membership, Shape};
 use crate::layers::{Page, Record};
-use crate::store::{Fault, Selection, Stored};
+use crate::store::{Fault, Selection, StoredColumn};
 use crate::table::{Row, split_label};
 
 impl View<'_> {
@@ -76,7 +76,7 @@ impl View<'_> {
                 if tier.is_empty() {
                     continue;
                 }
-                let keys = self.values(chunk, Stored::Keys)?;
+                let keys = self.values(chunk, StoredColumn::Keys)?;
                 let mut rows = store.rows(chunk, column.as_slice())?;
                 let mut on_page = Vec::new();
                 for place in keys.select(&tier, |key| has_cell_in(&(Key(key)..=Key(key)))).places()

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::loaded::Loaded;
+use super::loaded::ChunkColumns;
 use super::masks::{FEW_CHUNKS, View};
 use super::min_zooms::FirstShown;
 use crate::grid::{TileId, Zoom};
 use crate::layers::{
-    Batch, Gatherer, Outlines, Page, PartWork, Record, Source, SourceError, TileWindow, Totals,
-    Wanted,
+    Batch, Gatherer, Outlines, Page, PartWork, Record, ScanRequest, Source, SourceError,
+    TileWindow, Totals,
 };
 use crate::store::{Chunk, Fault, Rows};
 use crate::table::{Neighbourhood, Patch, Row};
@@ -25,14 +25,14 @@ pub struct ViewSource<'a> {
     attributes: Arc<[usize]>,
     /// The chunks to scan, if this source is for one pass over part of the table. Scans then cache nothing.
     range: Option<&'a [&'a Chunk]>,
-    columns: Recent<(u32, Need), Loaded>,
-    rows: Recent<u32, Rows>,
-    pages: Recent<u64, Vec<u8>>,
+    columns: RecentCache<(u32, LoadKey), ChunkColumns>,
+    rows: RecentCache<u32, Rows>,
+    pages: RecentCache<u64, Vec<u8>>,
 }
 
 /// What was loaded of a chunk: the zoom whose visible rows were read (`None` for all rows), and whether
 /// their categories, weights and measures were.
-type Need = (Option<Zoom>, [bool; 3]);
+type LoadKey = (Option<Zoom>, [bool; 3]);
 
 impl<'a> ViewSource<'a> {
     /// A source whose rows have only the tile attributes whose names `is_wanted` accepts.
@@ -43,8 +43,15 @@ impl<'a> ViewSource<'a> {
     }
 
     fn over(view: View<'a>, attributes: Arc<[usize]>, range: Option<&'a [&'a Chunk]>) -> Self {
-        let rows = Recent::new(if range.is_some() { 1 } else { 32 });
-        Self { view, attributes, range, columns: Recent::new(512), rows, pages: Recent::new(64) }
+        let rows = RecentCache::new(if range.is_some() { 1 } else { 32 });
+        Self {
+            view,
+            attributes,
+            range,
+            columns: RecentCache::new(512),
+            rows,
+            pages: RecentCache::new(64),
+        }
     }
 
     /// Whether the chunks that reach `window` are few enough for one thread.
@@ -57,8 +64,8 @@ impl<'a> ViewSource<'a> {
         &self,
         chunk: &Chunk,
         shown: Option<&FirstShown>,
-        wanted: Wanted,
-        loaded: &mut Loaded,
+        wanted: ScanRequest,
+        loaded: &mut ChunkColumns,
     ) -> Result<bool, Fault> {
         let Some(own) = self.view.mask(chunk)? else { return Ok(false) };
         let thinned = shown.map(|shown| shown.among(self.view.store, chunk, own)).transpose()?;
@@ -93,19 +100,19 @@ impl Source for ViewSource<'_> {
     fn scan(
         &self,
         window: TileWindow,
-        wanted: Wanted,
+        wanted: ScanRequest,
         visit: &mut dyn FnMut(&Batch),
     ) -> Result<(), SourceError> {
         let rects = window.rects();
         let zoom = wanted.min_zooms.then_some(window.tile.zoom);
         let shown = zoom.map(|zoom| self.view.first_shown(Zoom::MIN..=zoom)).transpose()?;
-        let mut scan = |loaded: &Loaded| {
+        let mut scan = |loaded: &ChunkColumns| {
             let columns = &loaded.columns();
             let show = |Patch { points, frame, .. }| visit(&Batch { columns, points, frame });
             Neighbourhood::of(columns.keys, window.tile).patches(columns.keys, window.margin, show);
         };
         if let Some(range) = self.range {
-            let mut loaded = Loaded::default();
+            let mut loaded = ChunkColumns::default();
             for chunk in
                 range.iter().filter(|chunk| rects.iter().any(|rect| rect.meets(chunk.rect)))
             {
@@ -116,11 +123,11 @@ impl Source for ViewSource<'_> {
             return Ok(());
         }
         // A cached chunk must suit the scans of other tiles too, so it has every point's exact key.
-        let exact = Wanted { level: None, one_place: None, ..wanted };
+        let exact = ScanRequest { level: None, one_place: None, ..wanted };
         let need = (zoom, [wanted.categories, wanted.weights, wanted.measures]);
         for chunk in self.view.store.chunks_reaching(&rects) {
             let load = || {
-                let mut loaded = Loaded::default();
+                let mut loaded = ChunkColumns::default();
                 self.load(chunk, shown.as_ref(), exact, &mut loaded).map(|_| loaded)
             };
             self.columns.with((chunk.number, need), load, |loaded| scan(loaded))?;
@@ -183,12 +190,12 @@ impl Source for ViewSource<'_> {
 }
 
 /// A cache that is emptied whenever it is full.
-struct Recent<K, V> {
+struct RecentCache<K, V> {
     capacity: usize,
     entries: RefCell<HashMap<K, V>>,
 }
 
-impl<K: Eq + Hash, V> Recent<K, V> {
+impl<K: Eq + Hash, V> RecentCache<K, V> {
     fn new(capacity: usize) -> Self {
         Self { capacity, entries: RefCell::default() }
     }

@@ -5,7 +5,7 @@ use super::masks::Filtered;
 use super::scales::Fitting;
 use crate::grid::{Bounds, Key, first_view};
 use crate::layers::points::Sizes;
-use crate::store::{Chunk, Fault, Manifest, Stored};
+use crate::store::{Chunk, Fault, Manifest, StoredColumn};
 use crate::summary::{Bag, Extremes, Summary};
 use crate::table::Corners;
 
@@ -60,7 +60,7 @@ impl Filtered<'_> {
         let add = |(corners, sample): &mut (Corners, Bag<Key>), chunk: &Chunk| {
             let Some(rows) = self.mask(chunk)? else { return Ok(()) };
             let mut keys = Vec::new();
-            self.values(chunk, Stored::Keys)?.gather(rows, &mut keys, Key);
+            self.values(chunk, StoredColumn::Keys)?.gather(rows, &mut keys, Key);
             corners.merge(Corners::of(&keys));
             sample.merge(keys.into_iter().step_by(step as usize).collect());
             Ok(())

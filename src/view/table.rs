@@ -8,9 +8,9 @@ use super::allowance::Allowance;
 use super::masks::{FEW_CHUNKS, Filtered};
 use super::matches::MOST_HELD;
 use crate::grid::{Key, Rect, TileId, Zoom};
-use crate::layers::shapes::{self, District, OnDemand};
+use crate::layers::shapes::{self, District, LazyShapes};
 use crate::layers::{Record, TileSpan};
-use crate::store::{Chunk, Fault, Stored};
+use crate::store::{Chunk, Fault, StoredColumn};
 use crate::table::{Array, Layout, Row, Scratch, Segment, Table};
 use crate::thinning;
 
@@ -41,7 +41,7 @@ impl Filtered<'_> {
     }
 
     /// The shapes of one zoom, unless the map has none, or there are no matches or too many.
-    fn shapes(&self, zoom: Zoom) -> Result<Arc<Option<OnDemand>>, Fault> {
+    fn shapes(&self, zoom: Zoom) -> Result<Arc<Option<LazyShapes>>, Fault> {
         let manifest = &self.store.manifest;
         self.matches().shapes[zoom.index()].get(|| {
             let count = self.count()?;
@@ -58,7 +58,7 @@ impl Filtered<'_> {
             let zooms: Vec<_> = manifest.schema().zooms().collect();
             // The label is the table's one attribute.
             let label = label.map(|_| 0);
-            let shapes = self.on_threads(|| OnDemand::new(table, options, label, zoom, &zooms));
+            let shapes = self.on_threads(|| LazyShapes::new(table, options, label, zoom, &zooms));
             self.matches().add_bytes(shapes.bytes());
             Ok(Some(shapes))
         })
@@ -125,7 +125,7 @@ impl Filtered<'_> {
             let mut packed = Vec::new();
             for chunk in chunks {
                 let Some(matches) = self.mask(chunk)? else { continue };
-                self.values(chunk, Stored::Keys)?.gather(matches, &mut keys, Key);
+                self.values(chunk, StoredColumn::Keys)?.gather(matches, &mut keys, Key);
                 let mut rows = self.store.rows(chunk, &wanted)?;
                 for (place, &key) in matches.places().zip(&keys) {
                     let id = rows.row(place, &mut packed)?;

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::loaded::Loaded;
+use super::loaded::ChunkColumns;
 use super::masks::Filtered;
 use super::matches::MOST_HELD;
 use super::rows::RowSet;
 use crate::grid::{Key, Zoom};
-use crate::layers::{Driver, FullestTile, Wanted};
-use crate::store::{Chunk, Fault, Mask, Stored};
+use crate::layers::{Driver, FullestTile, ScanRequest};
+use crate::store::{Chunk, Fault, Mask, StoredColumn};
 use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Threshold};
 
 /// The matching rows of one chunk.
@@ -135,14 +135,19 @@ impl Filtered<'_> {
         level: u32,
         mut visit: impl FnMut(&Candidates),
     ) -> Result<(), Fault> {
-        let wanted =
-            Wanted { min_zooms: true, categories: true, level: Some(level), ..Wanted::default() };
+        let wanted = ScanRequest {
+            min_zooms: true,
+            categories: true,
+            level: Some(level),
+            ..ScanRequest::default()
+        };
         let priority = self.store.manifest.roles.priority.as_ref();
-        let (mut loaded, mut ranks, mut priorities) = (Loaded::default(), Vec::new(), Vec::new());
+        let (mut loaded, mut ranks, mut priorities) =
+            (ChunkColumns::default(), Vec::new(), Vec::new());
         for chunk in chunks {
             let Some(rows) = self.mask(chunk)? else { continue };
             self.load(chunk, rows, wanted, &mut loaded)?;
-            self.values(chunk, Stored::Ranks)?.gather(rows, &mut ranks, |rank| rank as u32);
+            self.values(chunk, StoredColumn::Ranks)?.gather(rows, &mut ranks, |rank| rank as u32);
             priority
                 .map(|column| self.numbers(chunk, column, rows, &mut priorities))
                 .transpose()?;

@@ -9,7 +9,7 @@ use super::masks::View;
 use super::tiles::TileReader;
 use crate::encode::mvt;
 use crate::grid::{TileId, Zoom};
-use crate::layers::{Check, Ledger, Mark};
+use crate::layers::{AuditedPoint, Check, Ledger};
 use crate::store::{Fault, Store};
 use crate::words::grouped;
 
@@ -67,7 +67,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// Visits all the tiles under `tile`, then the tile itself. Returns each layer's marks in it.
-    fn visit(&self, tile: TileId) -> Result<Vec<Vec<Mark>>, Fault> {
+    fn visit(&self, tile: TileId) -> Result<Vec<Vec<AuditedPoint>>, Fault> {
         let manifest = &self.view.store.manifest;
         let mut marks = vec![Vec::new(); manifest.layers.len()];
         // A tile can be empty while deeper ones are not: its points may be thinned away, or a

@@ -31,12 +31,12 @@ pub struct Exchange {
     board: RoundState,
     /// The merged outputs of the last round's tasks. Empty except in the coordinator.
     news: TaskOutput,
-    own: Mutex<Own>,
+    own: Mutex<PendingOutput>,
 }
 
 /// What this process has done so far.
 #[derive(Default)]
-struct Own {
+struct PendingOutput {
     posts: TaskOutput,
     /// The steps that this process is waiting for, and the most tasks that any of them needs.
     steps: BTreeSet<String>,
@@ -87,7 +87,7 @@ impl Exchange {
 
     /// Saves this process's output, and returns the round. The coordinator's commit opens that round.
     pub fn commit(&self) -> Result<Round, Halt> {
-        let Own { posts, steps, tasks } = std::mem::take(&mut *self.own());
+        let PendingOutput { posts, steps, tasks } = std::mem::take(&mut *self.own());
         if let Some(task) = self.task {
             self.folder.save(&format!("posts/{}/{task}", self.round), &posts)?;
             return Ok(Round { number: self.round, steps, tasks: vec![task] });
@@ -172,7 +172,7 @@ impl Exchange {
         own.steps.insert(step.to_owned())
     }
 
-    fn own(&self) -> MutexGuard<'_, Own> {
+    fn own(&self) -> MutexGuard<'_, PendingOutput> {
         self.own.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -12,18 +12,18 @@ use crate::build::recipe::Recipe;
 use crate::input::{self, Fault, Intake, Piece, Recut, Share, Survey};
 use crate::summary::Bag;
 use crate::table::PlacedRun;
-use crate::table::shuffle::KeptRun;
+use crate::table::shuffle::SavedRun;
 use crate::work::{Exchange, Payload, Team};
 
 const ADDRESS: &str = "@pieces";
 
 /// The result of reading one piece of an input file.
 #[derive(Serialize, Deserialize)]
-struct Read {
+struct PieceResult {
     piece: Piece,
     /// The piece's [`Share`].
     share: Payload,
-    /// The piece's [`KeptRun`]s: the usual ones, and those of rows past 180°.
+    /// The piece's [`SavedRun`]s: the usual ones, and those of rows past 180°.
     runs: [Payload; 2],
 }
 
@@ -64,7 +64,7 @@ fn read_hand(
     for piece in hand {
         let ((file, listed), mut runs) = (&job.files[piece.file], Vec::new());
         let mut keep = |placed, _| {
-            KeptRun::new(placed, exchange).map(|kept| runs.push(kept)).map_err(Fault::Halt)
+            SavedRun::new(placed, exchange).map(|kept| runs.push(kept)).map_err(Fault::Halt)
         };
         let share = Intake::new(&options, &mut keep).read_piece(file, piece);
         check_unchanged(listed)?;
@@ -75,7 +75,7 @@ fn read_hand(
             halves[usize::from(share.runs_past_180.binary_search(&number).is_ok())].push(run);
         }
         let runs = [exchange.keep_value(&halves[0])?, exchange.keep_value(&halves[1])?];
-        all.push(Read { piece: piece.clone(), share: exchange.keep_value(&share)?, runs });
+        all.push(PieceResult { piece: piece.clone(), share: exchange.keep_value(&share)?, runs });
     }
     exchange.send(ADDRESS, &all)?;
     Ok(failures.into())
@@ -95,9 +95,9 @@ pub fn add_up(
     job: &Job,
     recipe: &Recipe,
     exchange: &Exchange,
-) -> Result<(Survey, Vec<KeptRun>), Error> {
-    let (folder, mut files) = (&exchange.folder, BTreeMap::<usize, Vec<Read>>::new());
-    for hand in exchange.receive::<Vec<Read>>(ADDRESS)? {
+) -> Result<(Survey, Vec<SavedRun>), Error> {
+    let (folder, mut files) = (&exchange.folder, BTreeMap::<usize, Vec<PieceResult>>::new());
+    for hand in exchange.receive::<Vec<PieceResult>>(ADDRESS)? {
         for read in hand? {
             // A piece from a later attempt replaces the earlier pieces that it covers.
             let pieces = files.entry(read.piece.file).or_default();
@@ -129,8 +129,8 @@ pub fn add_up(
     for (number, half) in halves.into_iter().enumerate() {
         let (rows_before, columns) = &places[number - number % 2];
         if survey.withdrawn_runs.binary_search(&number).is_err() {
-            let in_place = |run: KeptRun| run.within(*rows_before, columns);
-            runs.extend(folder.value::<Vec<KeptRun>>(half)?.into_iter().map(in_place));
+            let in_place = |run: SavedRun| run.within(*rows_before, columns);
+            runs.extend(folder.value::<Vec<SavedRun>>(half)?.into_iter().map(in_place));
         }
     }
     Ok((survey, runs))

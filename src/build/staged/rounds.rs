@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::job::Job;
 use super::table;
-use crate::build::disk::Disk;
+use crate::build::disk::DiskCheck;
 use crate::build::error::{Error, settled};
 use crate::build::recipe::Recipe;
 use crate::build::report::Report;
 use crate::build::settings::Settings;
-use crate::build::stages::{Build, Built};
+use crate::build::stages::{Build, FinishedBuild};
 use crate::paths::folder_of;
 use crate::progress::Stages;
 use crate::store::{Fragments, Writer};
@@ -78,14 +78,16 @@ fn take_turn(
     recipe: &Recipe,
     settings: &Settings,
     exchange: Exchange,
-) -> Result<(Round, Option<Built>), Error> {
+) -> Result<(Round, Option<FinishedBuild>), Error> {
     let (exchange, folder) = (Arc::new(exchange), std::env::temp_dir());
     let scratch =
         &Scratch::new(recipe.memory.map_or(TABLE_BYTES, |_| settings.table_bytes), &folder);
     let mut fragments = Fragments::new(&exchange);
     let built = table::make(job, recipe, &exchange, scratch).and_then(|input| {
-        let (stages, disk) =
-            (&mut Stages::new(&|_| ()), Disk::new(folder_of(&settings.output), recipe, settings));
+        let (stages, disk) = (
+            &mut Stages::new(&|_| ()),
+            DiskCheck::new(folder_of(&settings.output), recipe, settings),
+        );
         Build { recipe, settings, stages, writer: Writer::new(&mut fragments), scratch, disk }
             .run(input)
     });

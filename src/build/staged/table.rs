@@ -10,7 +10,7 @@ use crate::build::sort::{self, Sorter};
 use crate::build::stages::Input;
 use crate::build::{areas, scan};
 use crate::table::Scratch;
-use crate::table::shuffle::{self, Buckets, Sorted};
+use crate::table::shuffle::{self, Buckets, SavedPartitions};
 use crate::work::{Exchange, Team};
 
 const STEP: &str = "table";
@@ -45,7 +45,11 @@ pub fn make(
         let (points, corners) = (buckets.points, buckets.corners);
         sort::check_any_match(points)?;
         let cutting = (job.partitions, choices.layout.separator.as_deref());
-        Ok::<_, Error>((Sorted::cut(STEP, buckets, cutting, (exchange, scratch))?, points, corners))
+        Ok::<_, Error>((
+            SavedPartitions::cut(STEP, buckets, cutting, (exchange, scratch))?,
+            points,
+            corners,
+        ))
     })?;
     sort::recount(&mut survey, points, || corners)?;
     let (partitions, ids) = table.open(exchange, scratch)?;

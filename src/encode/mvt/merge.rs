@@ -7,7 +7,7 @@ use crate::varint;
 const DEFAULT_EXTENT: u64 = 4096;
 
 /// An output layer: its name, extent and encoded fields, and its numbers of keys and values so far.
-struct Merged<'a> {
+struct MergedLayer<'a> {
     name: &'a [u8],
     extent: u64,
     bytes: Vec<u8>,
@@ -18,7 +18,7 @@ struct Merged<'a> {
 /// A tile may have only one layer of a name, and clients show only one, so such layers are joined.
 /// Layers whose extents differ cannot be joined, and stay apart.
 pub fn merge(tiles: &[Vec<u8>]) -> Option<Vec<u8>> {
-    let mut layers: Vec<Merged> = Vec::new();
+    let mut layers: Vec<MergedLayer> = Vec::new();
     for mut tile in tiles.iter().map(Vec::as_slice) {
         while !tile.is_empty() {
             let (field::LAYER, _, layer) = next_field(&mut tile)? else { continue };
@@ -31,7 +31,7 @@ pub fn merge(tiles: &[Vec<u8>]) -> Option<Vec<u8>> {
             let Some(first) =
                 layers.iter_mut().find(|first| (first.name, first.extent) == (name, extent))
             else {
-                layers.push(Merged { name, extent, bytes: layer.to_vec(), keys, values });
+                layers.push(MergedLayer { name, extent, bytes: layer.to_vec(), keys, values });
                 continue;
             };
             for &(header, _, body) in &fields {

@@ -17,14 +17,14 @@ const KEPT: usize = 2048;
 pub struct Values {
     /// The values, encoded as they go into the layer.
     pub bytes: Vec<u8>,
-    known: HashTable<Known>,
+    known: HashTable<KnownValue>,
     /// The offset in `bytes` at which each value ends.
     ends: Vec<usize>,
     /// For each integer from 0 to 31, its index plus one, or 0 if it is unused. These skip the hash table.
     small: [u32; 32],
 }
 
-struct Known {
+struct KnownValue {
     /// The bits of a number, or the hash of a text.
     bits: u64,
     field: u8,
@@ -57,7 +57,7 @@ impl Values {
                 (field::STRING, hasher.finish(), text)
             }
         };
-        let is_same = |known: &Known| {
+        let is_same = |known: &KnownValue| {
             let same_text = || {
                 let start =
                     known.place.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
@@ -71,7 +71,7 @@ impl Values {
             Entry::Occupied(known) => known.get().place,
             Entry::Vacant(slot) => {
                 let place = self.ends.len() as u32;
-                slot.insert(Known { bits, field, place });
+                slot.insert(KnownValue { bits, field, place });
                 put(&mut self.bytes, field, bits, text);
                 self.ends.push(self.bytes.len());
                 place

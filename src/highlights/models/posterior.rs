@@ -27,18 +27,18 @@ const BATCH: usize = u128::BITS as usize;
 const MOST_BATCHES: usize = MOST_PARTICLES / BATCH;
 
 /// A set of a batch's rules. Bit `h` of word `r` stands for rule `r` of hypothesis `h`.
-type Words = [u128; MOST_INTERESTS];
+type BatchRules = [u128; MOST_INTERESTS];
 /// A set of rules over all the batches, such as the rules that match one point.
-type Rules = [Words; MOST_BATCHES];
+type Rules = [BatchRules; MOST_BATCHES];
 
 pub struct Posterior {
     batches: Vec<Batch>,
-    pub interests: Vec<Liking>,
+    pub interests: Vec<InferredInterest>,
 }
 
 #[derive(Default)]
 struct Batch {
-    present: Words,
+    present: BatchRules,
     /// For each word of rules: the facets that they test, and for each level the rules that allow it.
     allowed: [Vec<(usize, [u128; 256])>; MOST_INTERESTS],
 }
@@ -52,7 +52,7 @@ struct Votes {
 }
 
 /// One of the reader's interests.
-pub struct Liking {
+pub struct InferredInterest {
     /// The rules that match the interest's most representative liked point.
     rules: Rules,
     pub likes: usize,
@@ -155,7 +155,7 @@ impl Batch {
     }
 
     /// For each of `points`, the rules of this batch that match it.
-    fn holding(&self, levels: &[Vec<u8>], points: Range<usize>) -> Vec<Words> {
+    fn holding(&self, levels: &[Vec<u8>], points: Range<usize>) -> Vec<BatchRules> {
         let mut holding = vec![self.present; points.len()];
         for (word, allowed) in self.allowed.iter().enumerate() {
             for (facet, allowed) in allowed {
@@ -187,11 +187,11 @@ fn lasts(interest: &Interest, judged: &[&Example]) -> bool {
 }
 
 /// How many of a batch's hypotheses have at least one rule in `words`.
-fn in_batch(words: Words) -> u32 {
+fn in_batch(words: BatchRules) -> u32 {
     words.iter().fold(0, |any, word| any | word).count_ones()
 }
 
-fn both(a: Words, b: Words) -> Words {
+fn both(a: BatchRules, b: BatchRules) -> BatchRules {
     std::array::from_fn(|word| a[word] & b[word])
 }
 
@@ -201,7 +201,7 @@ fn shared(a: &Rules, b: &Rules) -> u32 {
 }
 
 /// Groups likes into interests, given the rules that match each like.
-fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<Liking> {
+fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<InferredInterest> {
     likes.retain(|&rules| rules != Rules::default());
     // The likes that share the most rules with others come first, and represent their interests.
     let all = likes.clone();
@@ -209,7 +209,7 @@ fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<Liking> {
         std::cmp::Reverse(all.iter().map(|other| shared(like, other)).sum::<u32>())
     });
     let (mut interests, mut free) =
-        (Vec::<Liking>::new(), [[u128::MAX; MOST_INTERESTS]; MOST_BATCHES]);
+        (Vec::<InferredInterest>::new(), [[u128::MAX; MOST_INTERESTS]; MOST_BATCHES]);
     for rules in likes {
         let is_apart = shared(&rules, &free) as f32 >= APART * particles as f32
             && interests.len() < MOST_INTERESTS;
@@ -218,7 +218,7 @@ fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<Liking> {
         if let Some(nearest) = nearest.filter(|_| !is_apart) {
             nearest.likes += 1;
         } else {
-            interests.push(Liking { rules, likes: 1 });
+            interests.push(InferredInterest { rules, likes: 1 });
             free.as_flattened_mut()
                 .iter_mut()
                 .zip(rules.as_flattened())

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use geo::Coord;
 
-use super::profile::{Profile, Stated};
+use super::profile::{Profile, StatedRule};
 use super::scorer;
 use crate::facets::MISSING;
 use crate::highlights::error::{Error, invalid};
@@ -15,8 +15,8 @@ use crate::highlights::pointer::regions;
 use crate::highlights::pointer::trail::Overlap;
 use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 use crate::highlights::request::{Action, Event, MOST_RULES, Request, Statement, View};
-use crate::highlights::rules::conditions::{Where, find_facet};
-use crate::highlights::sample::pool::{Pool, levels_in};
+use crate::highlights::rules::conditions::{Conditions, find_facet};
+use crate::highlights::sample::pool::{CodedPoints, levels_in};
 
 const DEFAULT_SEGMENT_MS: u64 = 5000;
 /// How many of its points a dense region gives as implicit examples, and how many a view gives.
@@ -132,7 +132,7 @@ impl Learner<'_> {
 
     /// Adds up to `most` of `points` as weak positive examples. They were chosen by place, so the
     /// facets that restate the position are left out.
-    fn add_implicit(&mut self, pool: &Pool, points: &[usize], most: usize, source: Source) {
+    fn add_implicit(&mut self, pool: &CodedPoints, points: &[usize], most: usize, source: Source) {
         let count = points.len().min(most);
         for i in 0..count {
             let mut levels = pool.levels_of(points[(2 * i + 1) * points.len() / (2 * count)]);
@@ -223,7 +223,7 @@ impl Learner<'_> {
                         .retain(|old| old.source != Source::Start || old.levels != example.levels);
                     self.profile.examples.add(Example { source: Source::Start, ..example });
                     let (starts, rule) =
-                        (&mut self.profile.choices.starts, Where::of(facets, &rule.terms));
+                        (&mut self.profile.choices.starts, Conditions::of(facets, &rule.terms));
                     starts.retain(|chosen| *chosen != rule);
                     starts.extend((event.action == Action::Start).then_some(rule));
                 }
@@ -234,12 +234,16 @@ impl Learner<'_> {
 
     fn rule(&mut self, rule: &Statement, field: &str) -> Result<(), Error> {
         let (facets, profile) = (self.highlighter.facets(), &mut *self.profile);
-        let conditions =
-            Where::parse(&self.highlighter.store.manifest, &rule.conditions, field, self.notices)?;
+        let conditions = Conditions::parse(
+            &self.highlighter.store.manifest,
+            &rule.conditions,
+            field,
+            self.notices,
+        )?;
         let was_stated = profile.stated.iter().any(|old| old.conditions == conditions);
         profile.stated.retain(|old| old.conditions != conditions);
         if let Some(interesting) = rule.interesting {
-            profile.stated.push(Stated { conditions, interesting });
+            profile.stated.push(StatedRule { conditions, interesting });
         } else if !was_stated {
             // The likes behind a dismissed rule are kept, since other rules may rest on them.
             for term in &conditions.terms(facets) {

@@ -13,7 +13,7 @@ use crate::highlights::models::feedback::Feedback;
 use crate::highlights::pointer::regions::{self, Region};
 use crate::highlights::pointer::trail::Trail;
 use crate::highlights::request::MOST_RULES;
-use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::conditions::Conditions;
 use crate::store::Store;
 
 /// The profile format. Raise it when a change makes older profiles unreadable; they are reset, with a notice.
@@ -34,7 +34,7 @@ pub struct Profile {
     pub regions: Vec<Region>,
     pub feedback: Feedback,
     pub examples: Examples,
-    pub stated: Vec<Stated>,
+    pub stated: Vec<StatedRule>,
     /// The ids of liked and disliked points.
     pub judged: Vec<u64>,
     /// Short hashes of the ids of suggested points.
@@ -51,14 +51,14 @@ pub struct Profile {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Choices {
     /// The rules of the initial views that the reader chose.
-    pub starts: Vec<Where>,
+    pub starts: Vec<Conditions>,
     /// The learnt rules that the reader removed.
-    pub dismissed: Vec<Where>,
+    pub dismissed: Vec<Conditions>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Stated {
-    pub conditions: Where,
+pub struct StatedRule {
+    pub conditions: Conditions,
     pub interesting: bool,
 }
 

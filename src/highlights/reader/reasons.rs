@@ -4,11 +4,11 @@
 use super::scorer::{Scorer, Scores};
 use crate::facets::MISSING;
 use crate::highlights::models::examples::{Example, Source};
-use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::conditions::Conditions;
 use crate::highlights::rules::mining::{Miner, Rule};
 use crate::highlights::sample::levels::{Bits, Term};
 use crate::highlights::sample::meaning;
-use crate::highlights::sample::pool::Pool;
+use crate::highlights::sample::pool::CodedPoints;
 
 const MOST_RULES: usize = 5;
 /// Correlated facets describe a set about equally well. So if the hypotheses test a facet less than this
@@ -90,7 +90,7 @@ impl Scorer<'_> {
     }
 
     /// The sentence that tells the reader why a point is suggested.
-    pub fn because(&self, pool: &Pool, point: usize, rules: &[(usize, Rule)]) -> String {
+    pub fn because(&self, pool: &CodedPoints, point: usize, rules: &[(usize, Rule)]) -> String {
         let (manifest, facets) = (&self.highlighter.store.manifest, self.highlighter.facets());
         if let Some((_, rule)) = self.stated_of(pool, point) {
             return format!("Fits your rule: {}", rule.conditions.to_words(manifest));
@@ -111,7 +111,7 @@ impl Scorer<'_> {
             let best = shared.max_by(|(_, a), (_, b)| a.1.total_cmp(&b.1))?;
             Some((best.0, best.1.0)).filter(|(_, terms)| !terms.is_empty())
         };
-        let words = |terms: &[Term]| Where::of(facets, terms).to_words(manifest);
+        let words = |terms: &[Term]| Conditions::of(facets, terms).to_words(manifest);
         if let Some((witness, terms)) = by_rule.or_else(by_values) {
             let lead = match witness.source {
                 Source::Found | Source::Suggested | Source::Instead => {

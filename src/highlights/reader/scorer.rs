@@ -1,16 +1,16 @@
 //! One score from all the evidence in a profile, and the interest that each point belongs to.
 
-use super::profile::{Profile, Stated};
-use super::unasked::Unasked;
+use super::profile::{Profile, StatedRule};
+use super::unasked::ColdStart;
 use crate::highlights::highlighter::Highlighter;
 use crate::highlights::models::classifier::{self, Instance};
 use crate::highlights::models::examples::Source;
 use crate::highlights::models::linear::Linear;
 use crate::highlights::models::posterior::Posterior;
 use crate::highlights::request::Model;
-use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::conditions::Conditions;
 use crate::highlights::sample::levels::{Levels, Term};
-use crate::highlights::sample::pool::Pool;
+use crate::highlights::sample::pool::CodedPoints;
 
 /// The weight in the score of each kind of evidence that the profile has.
 const JUDGEMENTS_WEIGHT: f32 = 1.0;
@@ -44,9 +44,9 @@ pub struct Scorer<'a> {
     pub(super) highlighter: &'a Highlighter<'a>,
     pub(super) profile: &'a Profile,
     pub(super) posterior: Option<Posterior>,
-    pub(super) pointer: Option<Scaled>,
-    pub(super) classifier: Option<Scaled>,
-    pub(super) unasked: Option<Unasked>,
+    pub(super) pointer: Option<NormalisedLinear>,
+    pub(super) classifier: Option<NormalisedLinear>,
+    pub(super) unasked: Option<ColdStart>,
     exploration: f32,
 }
 
@@ -68,7 +68,7 @@ impl Scores {
 }
 
 /// A linear model, rescaled so that the map's mean score is 0 and its best points score 1.
-pub(super) struct Scaled {
+pub(super) struct NormalisedLinear {
     pub linear: Linear,
     mean: f32,
     range: f32,
@@ -78,7 +78,7 @@ pub(super) struct Scaled {
 pub fn classifier(highlighter: &Highlighter, profile: &Profile) -> Option<Linear> {
     let facets = highlighter.facets();
     let mut instances = profile.examples.instances(facets);
-    for Stated { conditions, interesting } in &profile.stated {
+    for StatedRule { conditions, interesting } in &profile.stated {
         for Term { facet, levels } in conditions.terms(facets) {
             let bins: Levels = levels.iter().map(|level| facets[facet].bin(level)).collect();
             let certainty = 2.0 / bins.iter().count() as f64;
@@ -97,8 +97,9 @@ impl<'a> Scorer<'a> {
     pub fn of(highlighter: &'a Highlighter, profile: &'a Profile, model: Model) -> Self {
         let (bitmaps, judgements) =
             (&highlighter.index.bitmaps, profile.examples.judgements().collect::<Vec<_>>());
-        let scaled =
-            |linear: Linear| Scaled::fit(highlighter, linear.by_meaning(&bitmaps.meanings));
+        let scaled = |linear: Linear| {
+            NormalisedLinear::fit(highlighter, linear.by_meaning(&bitmaps.meanings))
+        };
         let pointer = (!profile.feedback.is_empty())
             .then(|| profile.feedback.similarity(&bitmaps.base_rates));
         let posterior = (model != Model::Classifier)
@@ -120,7 +121,7 @@ impl<'a> Scorer<'a> {
             unasked: None,
             exploration,
         };
-        scorer.unasked = (!scorer.has_interest()).then(|| Unasked::of(highlighter));
+        scorer.unasked = (!scorer.has_interest()).then(|| ColdStart::of(highlighter));
         scorer
     }
 
@@ -131,12 +132,12 @@ impl<'a> Scorer<'a> {
             || self.positive_rules().next().is_some()
     }
 
-    pub(super) fn positive_rules(&self) -> impl Iterator<Item = &Where> {
+    pub(super) fn positive_rules(&self) -> impl Iterator<Item = &Conditions> {
         self.profile.stated.iter().filter(|rule| rule.interesting).map(|rule| &rule.conditions)
     }
 
-    pub fn scores(&self, pool: &Pool) -> Scores {
-        let linear = |scaled: &Option<Scaled>| {
+    pub fn scores(&self, pool: &CodedPoints) -> Scores {
+        let linear = |scaled: &Option<NormalisedLinear>| {
             scaled.as_ref().map(|scaled| scaled.of_all(self.highlighter, pool))
         };
         let merits = self.unasked.as_ref().map_or_else(
@@ -176,7 +177,7 @@ impl<'a> Scorer<'a> {
         scores
     }
 
-    fn add_judgements(&self, posterior: &Posterior, pool: &Pool, scores: &mut Scores) {
+    fn add_judgements(&self, posterior: &Posterior, pool: &CodedPoints, scores: &mut Scores) {
         let (chances, interests) = posterior.of_columns(&pool.levels, pool.len());
         let likes = || posterior.interests.iter().map(|interest| interest.likes as f32);
         let fewest = likes().fold(f32::MAX, f32::min);
@@ -197,7 +198,7 @@ impl<'a> Scorer<'a> {
 
     /// Makes each chosen initial view an interest, until likes say more. Points that fit none form one more
     /// interest if the pointer has lingered, and otherwise rank last in the first interest.
-    fn add_starts(&self, pool: &Pool, scores: &mut Scores) {
+    fn add_starts(&self, pool: &CodedPoints, scores: &mut Scores) {
         let starts = &self.profile.choices.starts;
         let others = if self.pointer.is_some() { starts.len() } else { 0 };
         for point in 0..pool.len() {
@@ -208,7 +209,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// Adjusts scores by the stated rules. Each rule stated as interesting becomes an interest.
-    fn apply_stated(&self, pool: &Pool, scores: &mut Scores) {
+    fn apply_stated(&self, pool: &CodedPoints, scores: &mut Scores) {
         let has_positive_rules = self.positive_rules().next().is_some();
         for point in 0..pool.len() {
             let fitted = self.stated_of(pool, point);
@@ -235,7 +236,11 @@ impl<'a> Scorer<'a> {
     }
 
     /// A stated rule that the point fits, with its index. A rule that excludes the point takes precedence.
-    pub(super) fn stated_of(&self, pool: &Pool, point: usize) -> Option<(usize, &Stated)> {
+    pub(super) fn stated_of(
+        &self,
+        pool: &CodedPoints,
+        point: usize,
+    ) -> Option<(usize, &StatedRule)> {
         let rules = self.profile.stated.iter().enumerate();
         rules
             .filter(|(_, rule)| rule.conditions.holds(pool, point))
@@ -270,7 +275,7 @@ fn with_exploration(chance: f32, exploration: f32) -> f32 {
     raised(chance) / raised((0.5 + 0.125 / exploration).min(1.0))
 }
 
-impl Scaled {
+impl NormalisedLinear {
     /// `None` if the model gives every point the same score.
     fn fit(highlighter: &Highlighter, linear: Linear) -> Option<Self> {
         let bitmaps = &highlighter.index.bitmaps;
@@ -286,7 +291,7 @@ impl Scaled {
         (best - mean > 1e-3).then_some(Self { linear, mean, range: best - mean })
     }
 
-    fn of_all(&self, highlighter: &Highlighter, pool: &Pool) -> Vec<f32> {
+    fn of_all(&self, highlighter: &Highlighter, pool: &CodedPoints) -> Vec<f32> {
         let mut scores = self.linear.of_columns(highlighter.facets(), &pool.levels, pool.len());
         for score in &mut scores {
             // Scores outside 0 to 1 are squashed, which keeps their order but gives them little weight.

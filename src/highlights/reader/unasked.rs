@@ -2,19 +2,19 @@
 
 use crate::highlights::highlighter::Highlighter;
 use crate::highlights::models::linear::Linear;
-use crate::highlights::sample::pool::Pool;
+use crate::highlights::sample::pool::CodedPoints;
 
 /// This many of the commonest categories each form a group, or "kind". The rest together form one more.
 const KINDS: usize = 8;
 
-pub struct Unasked {
+pub struct ColdStart {
     /// The category's facet, and its commonest levels with their shares.
     category: Option<(usize, Vec<(u8, f32)>)>,
     /// Scores how common a point's values are, with a mean of 0. `None` if the map has a priority column.
     typicality: Option<Linear>,
 }
 
-impl Unasked {
+impl ColdStart {
     pub fn of(highlighter: &Highlighter) -> Self {
         let (manifest, bitmaps) = (&highlighter.store.manifest, &highlighter.index.bitmaps);
         let column = manifest.roles.category.as_ref().and_then(|name| manifest.column(name));
@@ -51,7 +51,7 @@ impl Unasked {
     }
 
     /// Each point's merit, from 0 to 1. With no priority column, importance is random, so typicality leads.
-    pub fn merits(&self, highlighter: &Highlighter, pool: &Pool) -> Vec<f32> {
+    pub fn merits(&self, highlighter: &Highlighter, pool: &CodedPoints) -> Vec<f32> {
         let Some(typicality) = &self.typicality else { return pool.importance.clone() };
         let typicality = typicality.of_columns(highlighter.facets(), &pool.levels, pool.len());
         let merit =
@@ -59,7 +59,7 @@ impl Unasked {
         typicality.into_iter().zip(&pool.importance).map(merit).collect()
     }
 
-    pub fn kinds(&self, pool: &Pool) -> Vec<u8> {
+    pub fn kinds(&self, pool: &CodedPoints) -> Vec<u8> {
         let Some((facet, commonest)) = &self.category else { return vec![0; pool.len()] };
         let mut kinds = [commonest.len() as u8; 256];
         (0..).zip(commonest).for_each(|(kind, &(level, _))| kinds[usize::from(level)] = kind);

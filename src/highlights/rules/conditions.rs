@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::facets::{Facet, Scale};
 use crate::highlights::error::{Error, invalid};
 use crate::highlights::sample::levels::{Levels, Term};
-use crate::highlights::sample::pool::Pool;
+use crate::highlights::sample::pool::CodedPoints;
 use crate::store::Manifest;
 use crate::table::{Column, ColumnType};
 use crate::words;
@@ -30,9 +30,9 @@ pub(super) enum Test {
 
 /// Conditions that must all hold, in order of facet.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Where(pub(super) Vec<Condition>);
+pub struct Conditions(pub(super) Vec<Condition>);
 
-impl Where {
+impl Conditions {
     /// Parses a rule's `where` object. `field` is its path in the request, for messages.
     pub fn parse(
         manifest: &Manifest,
@@ -101,7 +101,7 @@ impl Where {
         self.0.len() <= MOST_CONDITIONS && self.0.iter().all(suits)
     }
 
-    pub fn holds(&self, pool: &Pool, point: usize) -> bool {
+    pub fn holds(&self, pool: &CodedPoints, point: usize) -> bool {
         self.0.iter().all(|Condition { facet, test }| match test {
             Test::Names(levels) => levels.contains(pool.levels[*facet][point]),
             numeric => {
@@ -130,7 +130,7 @@ impl Where {
         self.0.iter().map(term).collect()
     }
 
-    /// The conditions as the JSON that [`Where::parse`] reads.
+    /// The conditions as the JSON that [`Conditions::parse`] reads.
     pub fn to_json(&self, manifest: &Manifest) -> Value {
         let entry = |condition: &Condition| {
             let column = condition.column(manifest);

@@ -1,10 +1,10 @@
 //! A rule as a filter, in CQL2 text.
 
-use super::conditions::{Condition, Test, Where};
+use super::conditions::{Condition, Conditions, Test};
 use crate::store::Manifest;
 use crate::table::ColumnType;
 
-impl Where {
+impl Conditions {
     pub fn to_filter(&self, manifest: &Manifest) -> String {
         self.0
             .iter()

@@ -3,7 +3,7 @@
 
 use super::levels::{Bits, Term};
 use super::meaning;
-use super::pool::Pool;
+use super::pool::CodedPoints;
 use crate::store::Manifest;
 
 const MOST_POINTS: usize = 8192;
@@ -26,7 +26,7 @@ pub struct BitmapIndex {
 }
 
 impl BitmapIndex {
-    pub fn new(manifest: &Manifest, sample: &Pool) -> Self {
+    pub fn new(manifest: &Manifest, sample: &CodedPoints) -> Self {
         let typical: Vec<usize> = (0..sample.len()).filter(|&i| sample.typical[i]).collect();
         let (all, count) = (typical.len(), typical.len().min(MOST_POINTS));
         // Stratified sampling, because a fixed step would alias with gridded data.

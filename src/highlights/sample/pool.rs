@@ -2,11 +2,11 @@
 
 use crate::facets::{Facet, MISSING};
 use crate::grid::{Key, Position, Rect};
-use crate::store::Sampled;
+use crate::store::SampledPoint;
 use crate::table::Row;
 
 /// A set of points as parallel arrays, in key order.
-pub struct Pool {
+pub struct CodedPoints {
     pub ids: Vec<u64>,
     keys: Vec<Key>,
     /// Each point's rank, scaled from 1 for the most important down to 0.
@@ -19,8 +19,8 @@ pub struct Pool {
     pub numbers: Vec<Vec<f64>>,
 }
 
-impl Pool {
-    pub fn new(facets: &[Facet], mut points: Vec<Sampled>) -> Self {
+impl CodedPoints {
+    pub fn new(facets: &[Facet], mut points: Vec<SampledPoint>) -> Self {
         points.sort_by_key(|sampled| sampled.point.position.key());
         let len = points.len();
         let mut levels = vec![vec![MISSING; len]; facets.len()];

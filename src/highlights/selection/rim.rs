@@ -10,14 +10,14 @@ const PROBES: usize = 256;
 const ON_THE_RIM: f64 = 0.15;
 const EDGE_WEIGHT: f32 = 0.3;
 
-pub struct Rim {
+pub struct Outskirts {
     landmarks: Vec<[f64; 3]>,
     least_remoteness: f64,
     /// The angular distance, in radians, within which two thirds of all pairs of points lie.
     pub usual_distance: f64,
 }
 
-impl Rim {
+impl Outskirts {
     /// `typical` must be in random order. With too few points, the map has no rim.
     pub fn new(typical: impl Iterator<Item = Position>) -> Self {
         let mut landmarks: Vec<_> =

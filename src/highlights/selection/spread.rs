@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use foldhash::HashSet;
 
-use super::rim::{Rim, angle, unit_vector};
+use super::rim::{Outskirts, angle, unit_vector};
 use crate::grid::Position;
 
 /// The swaps may give up this share of the highlights' total score.
@@ -62,7 +62,7 @@ pub fn shortlist(
 pub fn swap(
     mut candidates: Vec<Candidate>,
     k: usize,
-    rim: &Rim,
+    rim: &Outskirts,
     deadline: Instant,
 ) -> Vec<Candidate> {
     let k = k.min(candidates.len());

@@ -10,12 +10,12 @@ use crate::facets::{Facet, MISSING};
 use crate::grid::Position;
 use crate::highlights::polygon::{self, coord};
 use crate::highlights::rounding::rounded;
-use crate::highlights::rules::conditions::Where;
+use crate::highlights::rules::conditions::Conditions;
 use crate::highlights::rules::mining::{Miner, Rule};
 use crate::highlights::sample::bitmap_index::BitmapIndex;
 use crate::highlights::sample::levels::Bits;
 use crate::highlights::sample::meaning;
-use crate::highlights::sample::pool::Pool;
+use crate::highlights::sample::pool::CodedPoints;
 use crate::store::Manifest;
 
 const MOST_STARTS: usize = 6;
@@ -42,7 +42,7 @@ pub struct Start {
     share: f64,
 }
 
-pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &Pool) -> Vec<Start> {
+pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &CodedPoints) -> Vec<Start> {
     let places: Vec<Coord> =
         bitmaps.points.iter().map(|&point| coord(sample.position(point))).collect();
     let width = tour::width(&places).max(1000.0 * polygon::pixel(16.0));
@@ -163,7 +163,7 @@ fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
 impl Start {
     pub fn to_json(&self, manifest: &Manifest) -> Value {
         let [lon, lat] = self.position.lon_lat().rounded();
-        let conditions = Where::of(&manifest.facets, &self.rule.terms);
+        let conditions = Conditions::of(&manifest.facets, &self.rule.terms);
         let zoom = (polygon::pixel(0.0) * RADIUS_ON_SCREEN / self.radius).log2().clamp(0.0, 18.0);
         json!({
             "id": self.id,

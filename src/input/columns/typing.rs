@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::distinct::Distinct;
 use super::field::{Field, boolean};
-use crate::input::number::{self, Notation, Written};
+use crate::input::number::{self, Notation, ParsedNumber};
 use crate::table::{Column, ColumnType, MAX_SAFE_INTEGER, Value};
 use crate::time::{self, DateOrder, Finding};
 use crate::words;
@@ -33,8 +33,8 @@ struct AsNumbers {
 }
 
 impl AsNumbers {
-    fn of(written: Option<Written>) -> Self {
-        let Some(Written { value, unit, is_ambiguous }) = written else {
+    fn of(written: Option<ParsedNumber>) -> Self {
+        let Some(ParsedNumber { value, unit, is_ambiguous }) = written else {
             return Self { ruled_out: true, ..Self::default() };
         };
         let number = value.number().unwrap_or(0.0);
@@ -108,7 +108,7 @@ impl Evidence {
             }
         };
         self.distinct.add(xxh3_64(&value.number().unwrap_or(0.0).to_le_bytes()));
-        let number = AsNumbers::of(Some(Written { value, unit: None, is_ambiguous: false }));
+        let number = AsNumbers::of(Some(ParsedNumber { value, unit: None, is_ambiguous: false }));
         self.point.absorb(number);
         self.comma.absorb(number);
     }
@@ -133,7 +133,7 @@ impl Evidence {
         self.booleans += u64::from(boolean(text).is_some());
         self.times.observe(text);
         let read = |notation| {
-            let is_kept = |read: &Written| {
+            let is_kept = |read: &ParsedNumber| {
                 !is_declared || read.unit.is_some() || read.value.to_string() == text
             };
             AsNumbers::of(number::parse(text, notation).filter(is_kept))

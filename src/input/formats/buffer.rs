@@ -1,7 +1,7 @@
 //! Gathers records into blocks, for formats that can only be read one record after another.
 
 use super::format::Context;
-use crate::input::cell::{Cell, Cells, Datum};
+use crate::input::cell::{Cell, Cells, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::limits;
 use crate::input::place::Place;
@@ -20,10 +20,10 @@ struct Gathered {
     cells: Cells,
     named: Vec<Named<'static>>,
     named_bytes: usize,
-    records: Vec<Ended>,
+    records: Vec<RecordEnd>,
 }
 
-struct Ended {
+struct RecordEnd {
     place: Place,
     location: Option<Result<Location, Reason>>,
     /// The end indices of the record's positional cells and of its named cells.
@@ -44,7 +44,7 @@ impl Buffer {
     pub fn push_named(&mut self, name: &str, text: &str) -> Result<(), Fault> {
         if !name.is_empty() && !text.trim().is_empty() {
             self.block.named_bytes += size_of::<Named>() + name.len() + text.len();
-            self.block.named.push((name.to_owned().into(), Datum::Untyped(text.to_owned())));
+            self.block.named.push((name.to_owned().into(), OwnedCell::Untyped(text.to_owned())));
         }
         if self.block.named_bytes > limits::BLOCK_BYTES + limits::ROW_BYTES {
             return Err(Fault::too_long("the row", limits::ROW_BYTES));
@@ -59,7 +59,7 @@ impl Buffer {
         context: &mut Context,
     ) -> Result<(), Fault> {
         let Gathered { cells, named, named_bytes, records } = &mut self.block;
-        records.push(Ended { place, location, ends: [cells.len(), named.len()] });
+        records.push(RecordEnd { place, location, ends: [cells.len(), named.len()] });
         let bytes = cells.bytes() + *named_bytes + size_of_val(&records[..]);
         if bytes < limits::BLOCK_BYTES { Ok(()) } else { self.flush(context) }
     }
@@ -77,7 +77,7 @@ impl Buffer {
 impl Block for Gathered {
     fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
         let mut starts = [0, 0];
-        for (number, Ended { place, location, ends }) in (1..).zip(&self.records) {
+        for (number, RecordEnd { place, location, ends }) in (1..).zip(&self.records) {
             let [first, first_named] = std::mem::replace(&mut starts, *ends);
             visitor.record(Record {
                 place: &|| *place,

@@ -3,7 +3,7 @@
 use chrono::DateTime;
 use serde_json::Value;
 
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::number;
 use crate::input::position::Crs;
@@ -12,7 +12,7 @@ const NANOSECONDS: i64 = 1_000_000_000;
 
 /// A column's logical type. Times and durations carry the number of their units in a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Meaning {
+pub enum LogicalType {
     Plain,
     Unsigned,
     Decimal {
@@ -33,36 +33,40 @@ pub enum Meaning {
     Geometry,
 }
 
-impl Meaning {
+impl LogicalType {
     #[inline]
-    pub fn integer(self, n: i64) -> Datum<'static> {
+    pub fn integer(self, n: i64) -> OwnedCell<'static> {
         let stamp = |units: i64, format| {
             let time = DateTime::from_timestamp(
                 n.div_euclid(units),
                 (n.rem_euclid(units) * (NANOSECONDS / units)) as u32,
             );
-            Datum::Text(time.map_or_else(|| n.to_string(), |time| time.format(format).to_string()))
+            OwnedCell::Text(
+                time.map_or_else(|| n.to_string(), |time| time.format(format).to_string()),
+            )
         };
         match self {
-            Self::Unsigned if n < 0 => Datum::Text((n as u64).to_string()),
+            Self::Unsigned if n < 0 => OwnedCell::Text((n as u64).to_string()),
             Self::Decimal { scale } => decimal(n.into(), scale),
             Self::Date(units) => {
                 let day = DateTime::from_timestamp(n.div_euclid(units).saturating_mul(86_400), 0);
-                Datum::Text(day.map_or_else(|| n.to_string(), |day| day.format("%F").to_string()))
+                OwnedCell::Text(
+                    day.map_or_else(|| n.to_string(), |day| day.format("%F").to_string()),
+                )
             }
             Self::Time(units) => stamp(units, "%T%.f"),
             Self::LocalTime(units) => stamp(units, "%FT%T%.f"),
             Self::Instant(units) => stamp(units, "%FT%T%.fZ"),
             Self::Duration(units) => {
-                Datum::Text(period(0, 0, i128::from(n) * i128::from(NANOSECONDS / units)))
+                OwnedCell::Text(period(0, 0, i128::from(n) * i128::from(NANOSECONDS / units)))
             }
-            _ => Datum::Cell(Cell::Integer(n)),
+            _ => OwnedCell::Cell(Cell::Integer(n)),
         }
     }
 
     /// Decodes bytes of this type, or gives `None` if they are left as they are. Decimals are big-endian.
     #[inline]
-    pub fn bytes(self, bytes: &[u8]) -> Option<Datum<'static>> {
+    pub fn bytes(self, bytes: &[u8]) -> Option<OwnedCell<'static>> {
         Some(match (self, bytes.len()) {
             (Self::Decimal { scale }, 1..) => {
                 let sign = bytes[0].cast_signed() >> 7;
@@ -72,27 +76,27 @@ impl Meaning {
             }
             (Self::Uuid, 16) => {
                 let hex = Cell::Bytes(bytes).to_text();
-                Datum::Text(
+                OwnedCell::Text(
                     [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-"),
                 )
             }
-            (Self::HalfFloat, 2) => Datum::Cell(Cell::Float(number::widen(
+            (Self::HalfFloat, 2) => OwnedCell::Cell(Cell::Float(number::widen(
                 half::f16::from_le_bytes([bytes[0], bytes[1]]).into(),
             ))),
             (Self::Interval, 12) => {
                 let [months, days, milliseconds] =
                     [0, 1, 2].map(|i| i64::from(u32::from_le_bytes(bytes.as_chunks().0[i])));
-                Datum::Text(period(months, days, i128::from(milliseconds) * 1_000_000))
+                OwnedCell::Text(period(months, days, i128::from(milliseconds) * 1_000_000))
             }
             _ => return None,
         })
     }
 }
 
-fn decimal(units: i128, scale: i32) -> Datum<'static> {
+fn decimal(units: i128, scale: i32) -> OwnedCell<'static> {
     match format!("{units}e{}", -i64::from(scale)).parse() {
-        Ok(number) if scale != 0 => Datum::Cell(Cell::Float(number)),
-        _ => Datum::Untyped(units.to_string()),
+        Ok(number) if scale != 0 => OwnedCell::Cell(Cell::Float(number)),
+        _ => OwnedCell::Untyped(units.to_string()),
     }
 }
 

@@ -9,7 +9,7 @@ use flatgeobuf::{ColumnType, Feature, GeometryType, Header};
 
 use super::format::{Context, Format};
 use crate::grid::LonLat;
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::place::Place;
 use crate::input::position::{Collector, Crs, Location};
@@ -141,7 +141,7 @@ impl Block for Features<'_> {
             let feature = flatgeobuf::size_prefixed_root_as_feature(bytes)
                 .map_err(|error| damaged(error).at(place()))?;
             cells.clear();
-            cells.resize(self.schema.types.len(), Datum::Cell(Cell::Empty));
+            cells.resize(self.schema.types.len(), OwnedCell::Cell(Cell::Empty));
             let mut properties = feature.properties().map_or(&[][..], |all| all.bytes());
             // Some writers leave one stray byte at the end.
             while let Some(column) =
@@ -185,8 +185,8 @@ fn locate(feature: &Feature, stated: GeometryType) -> Result<Location, Reason> {
 }
 
 /// Decodes one attribute value from the front of `bytes`, and advances past it.
-fn datum<'a>(kind: ColumnType, bytes: &mut &'a [u8]) -> Option<Datum<'a>> {
-    Some(Datum::Cell(match kind {
+fn datum<'a>(kind: ColumnType, bytes: &mut &'a [u8]) -> Option<OwnedCell<'a>> {
+    Some(OwnedCell::Cell(match kind {
         ColumnType::Bool => Cell::Boolean(take(bytes)? != [0]),
         ColumnType::Byte => Cell::Integer(i8::from_le_bytes(take(bytes)?).into()),
         ColumnType::UByte => Cell::Integer(u8::from_le_bytes(take(bytes)?).into()),
@@ -196,7 +196,7 @@ fn datum<'a>(kind: ColumnType, bytes: &mut &'a [u8]) -> Option<Datum<'a>> {
         ColumnType::UInt => Cell::Integer(u32::from_le_bytes(take(bytes)?).into()),
         ColumnType::Long => Cell::Integer(i64::from_le_bytes(take(bytes)?)),
         ColumnType::ULong => {
-            return Some(Datum::Untyped(u64::from_le_bytes(take(bytes)?).to_string()));
+            return Some(OwnedCell::Untyped(u64::from_le_bytes(take(bytes)?).to_string()));
         }
         ColumnType::Float => Cell::Float(number::widen(f32::from_le_bytes(take(bytes)?))),
         ColumnType::Double => Cell::Float(f64::from_le_bytes(take(bytes)?)),

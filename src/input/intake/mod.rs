@@ -14,8 +14,8 @@ use super::place::name_of;
 use super::position::Plausibility;
 use super::record::{Block, Consumer, NextBlock, Table};
 use super::skipped::{Reason, Skipped};
-use super::source::{Gauge, Source};
-use super::survey::{Counts, Oddities, Reading, Survey};
+use super::source::{ReadProgress, Source};
+use super::survey::{Counts, FileReport, Oddities, Survey};
 use super::{formats, limits};
 use crate::table::{MAX_POINTS, PlacedRun};
 use crate::{parallel, words};
@@ -46,7 +46,7 @@ pub struct Intake<'a> {
 /// What is known of the file being read.
 #[derive(Default)]
 struct FileState<'a> {
-    reading: Reading,
+    reading: FileReport,
     /// The rules for the table being read, or else for the last one read.
     rules: Option<Rules<'a>>,
     constants: Vec<(String, String)>,
@@ -54,7 +54,7 @@ struct FileState<'a> {
     oddities: Oddities,
     /// The rows past 180°, which count only if the file's longitudes turn out to run to 360°.
     past_180: Provisional,
-    gauge: Gauge,
+    gauge: ReadProgress,
     /// The bytes already reported to the sink.
     bytes_told: u64,
     points_before: u64,
@@ -90,7 +90,7 @@ impl<'a> Intake<'a> {
         }
     }
 
-    fn open(&mut self, file: &InputFile, gauge: Gauge) {
+    fn open(&mut self, file: &InputFile, gauge: ReadProgress) {
         self.file = FileState {
             constants: file.constants(),
             gauge,
@@ -111,7 +111,7 @@ impl<'a> Intake<'a> {
         let FileState { mut reading, plausibility, oddities, .. } = std::mem::take(&mut self.file);
         reading.notes.extend(plausibility.notes());
         reading.warnings.extend(plausibility.warnings().chain(oddities.warnings()));
-        self.survey.files.push(Reading { path: name_of(&file.path), format, ..reading });
+        self.survey.files.push(FileReport { path: name_of(&file.path), format, ..reading });
         Ok(())
     }
 

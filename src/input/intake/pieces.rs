@@ -7,8 +7,8 @@ use crate::input::files::InputFile;
 use crate::input::formats;
 use crate::input::piece::Piece;
 use crate::input::share::{Failure, Share};
-use crate::input::source::{Gauge, Source};
-use crate::input::survey::Reading;
+use crate::input::source::{ReadProgress, Source};
+use crate::input::survey::FileReport;
 
 impl Intake<'_> {
     /// Reads one piece. A fault in the data goes into the share, since an earlier piece's fault comes first.
@@ -50,7 +50,7 @@ impl Intake<'_> {
             },
             past_180: Batch { counts, columns, skipped: if_withdrawn, ..Batch::default() },
             runs_past_180: runs,
-            reading: Reading { format, ..reading },
+            reading: FileReport { format, ..reading },
             repeats: self.survey.repeats,
             lines,
             has_table: rules.is_some(),
@@ -66,7 +66,7 @@ impl Intake<'_> {
         len: u64,
         shares: impl Iterator<Item = Result<Share, Fault>>,
     ) -> Result<bool, Fault> {
-        self.open(file, Gauge::of(len));
+        self.open(file, ReadProgress::of(len));
         for (number, share) in shares.enumerate() {
             let mut share = share?;
             share.follow(self.file.lines);

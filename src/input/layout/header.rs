@@ -3,7 +3,7 @@
 //! The header may be below title rows, span two rows, have rows of units under it, or lack a name for
 //! R's column of row names. A row is confirmed as the header when the rows below it have positions.
 
-use super::position::Found;
+use super::position::PositionColumns;
 use super::preview::{Preview, Row, as_number, cell, locates};
 use crate::input::columns::Header;
 use crate::input::error::Fault;
@@ -18,23 +18,23 @@ const MOST_UNIT_ROWS: usize = 3;
 const UNITS: &str = "degree degrees deg dec decimal dd dms grad north east n e m meter meters metre metres ft \
                      wgs wgs84 84 float double number numeric real";
 
-pub struct Headed {
+pub struct HeaderMatch {
     pub header: Header,
-    pub found: Found,
+    pub found: PositionColumns,
     /// The numbers of title rows, header rows and unit rows.
     pub titles: usize,
     pub height: usize,
     pub units: usize,
 }
 
-impl Headed {
+impl HeaderMatch {
     pub fn first_data_row(&self) -> usize {
         self.titles + self.height + self.units
     }
 }
 
 /// Finds the header and the position columns. `rows` must not include blank rows.
-pub fn find(rows: &[Row], options: &Options) -> Result<Headed, Fault> {
+pub fn find(rows: &[Row], options: &Options) -> Result<HeaderMatch, Fault> {
     let filled = |row: &Row| row.iter().filter(|cell| !cell.trim().is_empty()).count();
     let mut widths: Vec<usize> = rows.iter().map(filled).collect();
     widths.sort_unstable();
@@ -91,7 +91,12 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn with_names(self, names: &[String], titles: usize, height: usize) -> Result<Headed, Fault> {
+    fn with_names(
+        self,
+        names: &[String],
+        titles: usize,
+        height: usize,
+    ) -> Result<HeaderMatch, Fault> {
         let (header, below) =
             (Header::new(names.iter().map(String::as_str)), &self.rows[titles + height..]);
         let find = |rows| Preview { names: &header.names, rows }.find_position(self.options);
@@ -101,17 +106,17 @@ impl Rows<'_> {
         if units > 0 {
             found = find(&below[units..])?;
         }
-        Ok(Headed { header, found, titles, height, units })
+        Ok(HeaderMatch { header, found, titles, height, units })
     }
 
     /// Whether the first data row has a position, which rules out taking a wide title for the header.
-    fn is_proven(self, headed: &Headed) -> bool {
+    fn is_proven(self, headed: &HeaderMatch) -> bool {
         self.rows
             .get(headed.first_data_row())
             .is_some_and(|row| locates(&headed.found.locator, row))
     }
 
-    fn in_one_row(self, top: usize) -> Result<Headed, Fault> {
+    fn in_one_row(self, top: usize) -> Result<HeaderMatch, Fault> {
         let (names, below) = (&self.rows[top], &self.rows[top + 1..]);
         let plain = self.with_names(names, top, 1);
         // R starts each row with a row name, but writes no header for that column.
@@ -130,7 +135,7 @@ impl Rows<'_> {
     }
 
     /// Reads a two-row header at `top`, but only if neither row alone names every column distinctly.
-    fn in_two_rows(self, top: usize) -> Option<Headed> {
+    fn in_two_rows(self, top: usize) -> Option<HeaderMatch> {
         let [upper, lower, data] = self.rows.get(top..top + 3)? else { return None };
         let columns = 0..upper.len().max(lower.len());
         let is_words =
@@ -193,7 +198,7 @@ impl Rows<'_> {
 }
 
 /// Whether a row describes its columns: with units or types, or with HXL's hashtags.
-fn is_units(row: &Row, found: &Found) -> bool {
+fn is_units(row: &Row, found: &PositionColumns) -> bool {
     let describes = |column| match cell(row, column) {
         tag if tag.starts_with('#') => tag[1..].starts_with(|c: char| c.is_ascii_lowercase()),
         unit => {

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 pub use position::extra_text;
 pub use preview::{FirstRecords, PREVIEW_ROWS};
 
-use self::position::Found;
+use self::position::PositionColumns;
 use self::preview::{Preview, Row, as_number};
 use super::columns::{Header, Repeat};
 use super::error::Fault;
@@ -112,7 +112,7 @@ impl Layout {
         Ok(layout)
     }
 
-    fn set_position(&mut self, found: Found, rows: &[Row], options: &Options) {
+    fn set_position(&mut self, found: PositionColumns, rows: &[Row], options: &Options) {
         let preview = Preview { names: &self.names, rows };
         self.dropped = [found.locator.columns(), found.repeats].concat();
         let is_words = |&column: &usize| {

@@ -17,7 +17,7 @@ const AGREEMENT: f64 = 1e-3;
 /// At most this many candidate positions are tried, which is enough to choose one or report a conflict.
 const MOST_CANDIDATES: usize = 64;
 
-pub struct Found {
+pub struct PositionColumns {
     pub locator: Locator,
     /// Other geometry or pair columns that repeat the position, and would only make tiles larger.
     pub repeats: Vec<usize>,
@@ -27,7 +27,7 @@ pub struct Found {
 
 /// How clearly a column name means the table's own position, clearest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Plainness {
+enum NameRank {
     LonLat,
     Geometry,
     XY,
@@ -37,13 +37,13 @@ enum Plainness {
 
 struct Candidate {
     locator: Locator,
-    plainness: Plainness,
+    plainness: NameRank,
     /// The location read from each row of the preview.
     read: Vec<Result<Location, Reason>>,
 }
 
 impl Preview<'_> {
-    pub fn find_position(self, options: &Options) -> Result<Found, Fault> {
+    pub fn find_position(self, options: &Options) -> Result<PositionColumns, Fault> {
         let column = |flag, name: &Option<String>| {
             name.as_ref()
                 .map(|name| find_column(self.names.iter().map(String::as_str), flag, name))
@@ -64,7 +64,7 @@ impl Preview<'_> {
             );
         }
         candidates.sort_by_key(|(_, plainness)| *plainness);
-        let tried = |&(locator, plainness): &(Locator, Plainness)| {
+        let tried = |&(locator, plainness): &(Locator, NameRank)| {
             let read = |row: &Vec<String>| {
                 locator.read(|i| Cell::Untyped(cell(row, i))).map(|read| read.0)
             };
@@ -80,7 +80,7 @@ impl Preview<'_> {
     }
 
     /// Wraps a locator with the notes and warnings about how it reads the position.
-    fn found(self, locator: Locator, options: &Options) -> Found {
+    fn found(self, locator: Locator, options: &Options) -> PositionColumns {
         let (mut notes, mut warnings) = (Vec::new(), Vec::new());
         match locator {
             Locator::Axes { lon, lat } => {
@@ -109,11 +109,11 @@ impl Preview<'_> {
             }
             Locator::Whole { .. } => {}
         }
-        Found { locator, repeats: Vec::new(), notes, warnings }
+        PositionColumns { locator, repeats: Vec::new(), notes, warnings }
     }
 
     /// The candidate pairs of axis columns. If the user named `lon` or `lat`, only pairs with that column.
-    fn pairs_of_axes(self, lon: Option<usize>, lat: Option<usize>) -> Vec<(Locator, Plainness)> {
+    fn pairs_of_axes(self, lon: Option<usize>, lat: Option<usize>) -> Vec<(Locator, NameRank)> {
         let axis_of =
             |(column, name): (usize, &String)| names::axis(name).filter(|_| !self.is_part(column));
         let named: Vec<_> = self.names.iter().enumerate().map(axis_of).collect();
@@ -138,10 +138,10 @@ impl Preview<'_> {
                 *lat != lon && a.stem == b.stem && a.is_geographic == b.is_geographic
             });
             let plainness = match (a.stem.is_empty(), a.is_geographic) {
-                (true, true) => Plainness::LonLat,
-                (true, false) => Plainness::XY,
-                (false, true) => Plainness::Qualified,
-                (false, false) => Plainness::QualifiedXY,
+                (true, true) => NameRank::LonLat,
+                (true, false) => NameRank::XY,
+                (false, true) => NameRank::Qualified,
+                (false, false) => NameRank::QualifiedXY,
             };
             let nearest = partner.min_by_key(|(lat, _)| lat.abs_diff(lon));
             pairs.extend(nearest.map(|&(lat, _)| (self.axes(lon, lat), plainness)));
@@ -168,7 +168,7 @@ impl Preview<'_> {
     }
 
     /// A candidate for a column of whole positions. Its cells must be unmistakable unless its name is a hint.
-    fn whole_candidate(self, column: usize, options: &Options) -> Option<(Locator, Plainness)> {
+    fn whole_candidate(self, column: usize, options: &Options) -> Option<(Locator, NameRank)> {
         let name = &self.names[column];
         let is_pair = |cell: &str| {
             let precise = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count() >= 3;
@@ -186,29 +186,33 @@ impl Preview<'_> {
             self.cells(column).filter(|cell| !number::is_missing(cell)).take(12).collect();
         let fitting = first.iter().filter(|cell| is_position(cell)).count();
         let plainness =
-            if names::is_geometry(name) { Plainness::Geometry } else { Plainness::Qualified };
-        let is_blank_geometry = first.is_empty() && plainness == Plainness::Geometry;
+            if names::is_geometry(name) { NameRank::Geometry } else { NameRank::Qualified };
+        let is_blank_geometry = first.is_empty() && plainness == NameRank::Geometry;
         (is_blank_geometry || (fitting > 0 && fitting * 2 >= first.len()))
             .then(|| (self.whole(column, options), plainness))
     }
 
-    fn decide(self, mut candidates: Vec<Candidate>, options: &Options) -> Result<Found, Fault> {
+    fn decide(
+        self,
+        mut candidates: Vec<Candidate>,
+        options: &Options,
+    ) -> Result<PositionColumns, Fault> {
         let is_projected = options.crs.as_ref().is_some_and(Crs::is_projected);
         candidates.retain(|c| {
-            c.points().next().is_some() || c.plainness < Plainness::Qualified || c.is_blank()
+            c.points().next().is_some() || c.plainness < NameRank::Qualified || c.is_blank()
         });
         prefer(&mut candidates, |c| c.points().next().is_some());
         prefer(&mut candidates, |c| options.wants_polygons && c.has_shapes());
         prefer(&mut candidates, |c| c.is_in_degrees() != is_projected);
         // Pairs such as `size_x` and `size_y` count only if there is no other candidate.
-        prefer(&mut candidates, |c| c.plainness != Plainness::QualifiedXY);
-        prefer(&mut candidates, |c| c.plainness <= Plainness::Geometry || !c.has_shapes());
+        prefer(&mut candidates, |c| c.plainness != NameRank::QualifiedXY);
+        prefer(&mut candidates, |c| c.plainness <= NameRank::Geometry || !c.has_shapes());
         let Some((best, others)) = candidates.split_first() else {
             return Err(Fault::NoPosition(words::list(self.names.iter().map(String::as_str))));
         };
         let (same, rivals): (Vec<_>, Vec<_>) =
             others.iter().partition(|other| best.agrees_with(other));
-        let is_plainest = best.plainness < Plainness::Qualified
+        let is_plainest = best.plainness < NameRank::Qualified
             && rivals.iter().all(|rival| rival.plainness > best.plainness);
         let flags = |candidates: &[&Candidate]| {
             candidates
@@ -221,7 +225,7 @@ impl Preview<'_> {
         if !rivals.is_empty() && !is_plainest {
             return Err(Fault::SeveralPositions(flags(&[&[best], &rivals[..]].concat())));
         }
-        let Found { mut notes, warnings, .. } = self.found(best.locator, options);
+        let PositionColumns { mut notes, warnings, .. } = self.found(best.locator, options);
         if !rivals.is_empty() {
             notes.push(format!(
                 "there are other positions too: to map them, use {}",
@@ -236,7 +240,7 @@ impl Preview<'_> {
             let names = words::list(repeats.iter().map(|&i| &*self.names[i]));
             notes.push(format!("not kept, as they repeat the position: {names}"));
         }
-        Ok(Found { locator: best.locator, repeats, notes, warnings })
+        Ok(PositionColumns { locator: best.locator, repeats, notes, warnings })
     }
 
     fn flags(self, locator: Locator) -> String {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::location::Location;
-use super::wkb::Tagged;
+use super::wkb::LocationWithSrid;
 use super::{geojson, wkb};
 use crate::grid::LonLat;
 use crate::input::limits;
@@ -12,7 +12,7 @@ use crate::input::skipped::Reason;
 const WKT_WORDS: [&str; 5] = ["POINT", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"];
 
 /// Parses a geometry and its SRID. `None` if the text is not meant as a geometry.
-pub fn geometry(text: &str) -> Option<Result<Tagged, Reason>> {
+pub fn geometry(text: &str) -> Option<Result<LocationWithSrid, Reason>> {
     if text.starts_with('{') {
         return Some(geojson::locate(text).map(|location| (location, None)));
     }

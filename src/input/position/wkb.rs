@@ -8,10 +8,10 @@ use crate::grid::LonLat;
 use crate::input::skipped::Reason;
 
 /// A location, and the EPSG code that extended WKT or WKB gives with it.
-pub type Tagged = (Location, Option<u32>);
+pub type LocationWithSrid = (Location, Option<u32>);
 
 #[inline]
-pub fn locate(mut bytes: &[u8]) -> Result<Tagged, Reason> {
+pub fn locate(mut bytes: &[u8]) -> Result<LocationWithSrid, Reason> {
     let dialect = match *bytes {
         // A fast path for nearly every geometry: a little-endian point with no height.
         [1, 1, 0, 0, 0, ref xy @ ..] if xy.len() == 16 => {

@@ -24,16 +24,16 @@ const GUESS_BYTES: usize = 4 << 20;
 /// A source that is UTF-8, with no byte-order mark.
 pub struct Text {
     pub source: Source,
-    pub encoding: Detected,
+    pub encoding: DetectedEncoding,
     /// The length of the byte-order mark that the text had.
     pub mark_len: usize,
 }
 
 /// A file's original encoding, which is unknown while only ASCII has been read. Clones share the value.
 #[derive(Clone, Default)]
-pub struct Detected(Arc<OnceLock<(Encoding, Option<String>)>>);
+pub struct DetectedEncoding(Arc<OnceLock<(Encoding, Option<String>)>>);
 
-impl Detected {
+impl DetectedEncoding {
     pub fn known(&self) -> Option<Encoding> {
         self.0.get().map(|known| known.0)
     }
@@ -71,7 +71,7 @@ impl Text {
             (source.origin.clone(), source.piece.clone(), marked.map_or(0, |(_, len)| len));
         let mut input = source.into_stream();
         input.read_exact(&mut [0; 3][..mark_len])?;
-        let encoding = Detected::default();
+        let encoding = DetectedEncoding::default();
         known.inspect(|&known| _ = encoding.0.set((known, None)));
         let transcoder = Transcoder {
             input,
@@ -97,7 +97,7 @@ fn declared_in_xml(head: &[u8]) -> Option<Encoding> {
 
 struct Transcoder {
     input: Stream,
-    encoding: Detected,
+    encoding: DetectedEncoding,
     decoder: Option<Decoder>,
     output: Cursor<Vec<u8>>,
     ended: bool,

@@ -4,7 +4,7 @@ use super::painter::AreaPainter;
 use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::TileId;
-use crate::layers::audit::{Check, Ledger, Mark};
+use crate::layers::audit::{AuditedPoint, Check, Ledger};
 use crate::layers::layer::{Field, Geometry, Layer};
 use crate::layers::painter::Painter;
 use crate::layers::schema::Schema;
@@ -52,9 +52,9 @@ impl Layer for Areas {
         &self,
         _: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
-        _: &[Mark],
+        _: &[AuditedPoint],
         ledger: &mut Ledger,
-    ) -> Vec<Mark> {
+    ) -> Vec<AuditedPoint> {
         let labels = mvt::Layer::features(layers, LABEL_LAYER);
         ledger.note(COUNTED, tile.zoom, labels.map(Feature::point_count).sum::<u64>());
         Vec::new()

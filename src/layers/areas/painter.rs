@@ -6,7 +6,7 @@ use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan, density};
 use crate::grid::{EXTENT, Position, TileId};
 use crate::layers::hexbins::counts_json;
 use crate::layers::outlines::{AreaRecord, Totals, Visit};
-use crate::layers::painter::{Canvas, Painter, Portable, Work};
+use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
 use crate::layers::schema::Schema;
 use crate::layers::source::{Source, SourceError, TileWindow};
 use crate::layers::tally::Tally;
@@ -82,12 +82,12 @@ impl Painter for AreaPainter<'_> {
         Ok(())
     }
 
-    fn partial(&mut self) -> &mut dyn Portable {
+    fn partial(&mut self) -> &mut dyn ErasedSummary {
         &mut self.parts
     }
 
-    fn tally(&self, _: TileId, _: &mut Tally) -> Work {
-        Work { outlines: self.parts.0, ..Work::default() }
+    fn tally(&self, _: TileId, _: &mut Tally) -> DrawCost {
+        DrawCost { outlines: self.parts.0, ..DrawCost::default() }
     }
 
     fn draw(

@@ -11,7 +11,7 @@ use super::kernel::{WHOLE, fixed};
 use super::scale::Scale;
 use crate::grid::{Key, Zoom, km_per_unit};
 use crate::layers::reduction::{Reduction, Scan};
-use crate::layers::{Columns, SourceError, Wanted};
+use crate::layers::{Columns, ScanRequest, SourceError};
 use crate::summary::{Groups, Histogram, Summary};
 use crate::table::cells;
 
@@ -76,7 +76,8 @@ impl Reduction for Estimator {
     fn accumulate(&self, scan: Scan) -> Result<Peaks, SourceError> {
         let mut squares = Groups::default();
         let mut peaks = Peaks::default();
-        let wanted = Wanted { weights: true, level: Some(self.level), ..Wanted::default() };
+        let wanted =
+            ScanRequest { weights: true, level: Some(self.level), ..ScanRequest::default() };
         scan(wanted, &mut |columns| self.add(columns, &mut squares, &mut peaks))?;
         Ok(Peaks { ends: squares.ends(), ..peaks })
     }

@@ -9,7 +9,9 @@ use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
 use crate::layers::counts::{FullestTile, TotalWeight};
-use crate::layers::{Columns, Driver, Fit, Smoothing, Source, SourceError, TileWindow, Wanted};
+use crate::layers::{
+    Columns, Driver, Fit, ScanRequest, Smoothing, Source, SourceError, TileWindow,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -83,7 +85,7 @@ impl Plan {
             let window = TileWindow { tile, margin: self.margin() };
             source.scan(
                 window,
-                Wanted { level: Some(level), ..Wanted::default() },
+                ScanRequest { level: Some(level), ..ScanRequest::default() },
                 &mut |batch| {
                     batch.cells_in(window, level, |points, at| {
                         counts.add(at, batch.columns.count(points) as u32);
@@ -108,8 +110,11 @@ impl Plan {
         let (window, classes) = (TileWindow { tile, margin: self.reach() }, grids.len());
         // The points of one cell at this level share a bandwidth, and a cell of that bandwidth's grid.
         let level = grids[0].level().max(counts.level().unwrap_or(0));
-        let wanted =
-            Wanted { weights: true, level: Some(grids[0].finest_level()), ..Wanted::default() };
+        let wanted = ScanRequest {
+            weights: true,
+            level: Some(grids[0].finest_level()),
+            ..ScanRequest::default()
+        };
         source.scan(window, wanted, &mut |batch| {
             let Columns { keys, counts: joined, weights, .. } = *batch.columns;
             batch.cells_in(window, level, |points, first| {

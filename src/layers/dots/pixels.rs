@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::grid::{Resolution, TILE_PIXELS, TileId, UNITS_PER_PIXEL};
-use crate::layers::{Source, SourceError, TileWindow, Wanted};
+use crate::layers::{ScanRequest, Source, SourceError, TileWindow};
 use crate::summary::Summary;
 
 /// How far outside a tile, in tile units, a point can be and still affect it. The point's own dot may reach
@@ -40,8 +40,11 @@ impl Pixels {
     ) -> Result<Self, SourceError> {
         let (window, mut pixels) = (TileWindow { tile, margin: MARGIN }, Vec::new());
         let level = tile.zoom.level() + TILE_PIXELS.ilog2() + resolution.halvings();
-        let wanted =
-            Wanted { categories: !colours.is_empty(), level: Some(level), ..Wanted::default() };
+        let wanted = ScanRequest {
+            categories: !colours.is_empty(),
+            level: Some(level),
+            ..ScanRequest::default()
+        };
         // With 21 bits a channel, one addition sums all three for any chunk of the table.
         let packed: Vec<u64> = colours
             .iter()

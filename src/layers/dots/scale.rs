@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::grid::{Resolution, TILE_PIXELS, Zoom};
 use crate::layers::reduction::{Reduction, Scan};
-use crate::layers::{SourceError, Wanted};
+use crate::layers::{ScanRequest, SourceError};
 use crate::summary::{Groups, Histogram, Summary};
 use crate::table::cells;
 
@@ -98,7 +98,7 @@ impl Reduction for FitScale {
         let level = self.0 as u32 + TILE_PIXELS.ilog2();
         let mut pixels = Groups::<u64>::default();
         let mut whole = PixelCounts::default();
-        scan(Wanted { level: Some(level), ..Wanted::default() }, &mut |points| {
+        scan(ScanRequest { level: Some(level), ..ScanRequest::default() }, &mut |points| {
             for entries in cells(points.keys, level) {
                 let close = |count: &mut u64| whole.add(std::mem::take(count));
                 *pixels.enter(points.keys[entries.start].cell(level), close) +=

@@ -100,7 +100,7 @@ impl Bins {
         let (tile, origin) = (window.tile, window.tile.frame());
         let lattice = Lattice::new(tile.zoom, self.width);
         let holding = |at: Offset| lattice.holding(origin.x + at.x, origin.y + at.y);
-        let filler = Filler {
+        let filler = BinFiller {
             tile,
             lattice,
             span: span(self.width) as i64,
@@ -158,7 +158,7 @@ impl Bins {
 }
 
 /// Adds points to bins. It holds the values that are the same for a whole batch.
-struct Filler<'a> {
+struct BinFiller<'a> {
     tile: TileId,
     lattice: Lattice,
     span: i64,
@@ -168,7 +168,7 @@ struct Filler<'a> {
     categories: usize,
 }
 
-impl Filler<'_> {
+impl BinFiller<'_> {
     /// Counts points that all lie in `hex`, and whose offsets from the tile's corner add up to `sum`.
     #[inline]
     fn count<'b>(&self, bins: &'b mut Bins, hex: Hex, count: i64, sum: Offset) -> &'b mut Bin {

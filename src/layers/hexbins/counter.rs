@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::lattice::{Hex, Lattice};
 use crate::grid::{Key, Rect};
 use crate::layers::reduction::{Reduction, Scan};
-use crate::layers::{Columns, SourceError, Tally, Wanted};
+use crate::layers::{Columns, ScanRequest, SourceError, Tally};
 use crate::summary::Summary;
 
 /// With no more points than this, a quadtree cell is not worth testing for lying in one hexagon.
@@ -30,8 +30,10 @@ impl Reduction for TallyHexagons {
     }
 
     fn accumulate(&self, scan: Scan) -> Result<Self::Partial, SourceError> {
-        let wanted =
-            Wanted { one_place: Some((Lattice::is_one, self.0.shift)), ..Wanted::default() };
+        let wanted = ScanRequest {
+            one_place: Some((Lattice::is_one, self.0.shift)),
+            ..ScanRequest::default()
+        };
         let mut counter = Counter::new(self.0);
         let mut all = Self::Partial::default();
         scan(wanted, &mut |points| {

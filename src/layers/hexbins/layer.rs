@@ -12,7 +12,8 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Field, Fingerprint, Fit, Geometry, Ledger, Mark, Schema, SourceError, ZoomSummary,
+    AuditedPoint, Check, Field, Fingerprint, Fit, Geometry, Ledger, Schema, SourceError,
+    ZoomSummary,
 };
 use crate::table::ColumnType;
 
@@ -71,9 +72,9 @@ impl Layer for Hexbins {
         &self,
         schema: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
-        _: &[Mark],
+        _: &[AuditedPoint],
         ledger: &mut Ledger,
-    ) -> Vec<Mark> {
+    ) -> Vec<AuditedPoint> {
         let (zoom, frame) = (tile.zoom, tile.frame());
         let lattice = Lattice::new(zoom, Plan::of(schema).width);
         let (mut counted, mut copies, mut due) =

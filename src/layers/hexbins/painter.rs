@@ -7,8 +7,8 @@ use super::lattice::Lattice;
 use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::grid::TileId;
-use crate::layers::painter::{Canvas, Painter, Portable, Work};
-use crate::layers::{Schema, Source, SourceError, Tally, TileWindow, Wanted};
+use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
+use crate::layers::{ScanRequest, Schema, Source, SourceError, Tally, TileWindow};
 use crate::table::{Value, as_text};
 use crate::words;
 
@@ -68,17 +68,18 @@ impl Painter for HexagonPainter<'_> {
     fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
         let lattice = Lattice::new(window.tile.zoom, self.bins.width);
         let one_place = (!self.has_bubbles).then_some((Lattice::is_one as _, lattice.shift));
-        let wanted = Wanted { categories: true, measures: true, one_place, ..Wanted::default() };
+        let wanted =
+            ScanRequest { categories: true, measures: true, one_place, ..ScanRequest::default() };
         let categories = source.categories()?.len();
         source.scan(window, wanted, &mut |batch| self.bins.add(window, batch, categories))
     }
 
-    fn partial(&mut self) -> &mut dyn Portable {
+    fn partial(&mut self) -> &mut dyn ErasedSummary {
         &mut self.bins
     }
 
-    fn tally(&self, tile: TileId, tally: &mut Tally) -> Work {
-        let (mut work, width) = (Work::default(), self.bins.width);
+    fn tally(&self, tile: TileId, tally: &mut Tally) -> DrawCost {
+        let (mut work, width) = (DrawCost::default(), self.bins.width);
         let lattice = Lattice::new(tile.zoom, width);
         for bin in &self.bins.occupied {
             let bubble = bin.bubble(tile, width);

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::painter::NAME;
 use crate::encode::mvt::{self, Feature};
 use crate::grid::{Position, TileId, Zoom};
-use crate::layers::{Check, Columns, Fingerprint, Ledger, Mark, Schema};
+use crate::layers::{AuditedPoint, Check, Columns, Fingerprint, Ledger, Schema};
 use crate::table::split_label;
 use crate::thinning::{self, Budget};
 use crate::words::grouped;
@@ -46,23 +46,23 @@ pub fn stored(schema: Schema, points: &Columns, ids: &[u64], ledger: &mut Ledger
 pub fn shown(
     schema: Schema,
     (tile, layers): (TileId, &[mvt::Layer]),
-    below: &[Mark],
+    below: &[AuditedPoint],
     ledger: &mut Ledger,
-) -> Vec<Mark> {
+) -> Vec<AuditedPoint> {
     let (zoom, frame, separator) = (tile.zoom, tile.frame(), schema.plan.separator());
     let mark = |feature: &Feature| {
         let [x, y] = feature.vertices[0].map(|units| i64::from(units) << zoom.unit_shift());
         let category = schema.roles.category.as_ref().and_then(|name| feature.get(name));
         let hash =
             |text: &str| split_label(text, separator).next().map(|first| xxh3_64(first.as_bytes()));
-        Mark {
+        AuditedPoint {
             id: feature.id,
             position: Position { x: (frame.x + x) as u32, y: (frame.y + y) as u32 },
             category: category.and_then(|value| hash(&value.text())).unwrap_or(0),
         }
     };
     let features = mvt::Layer::features(layers, NAME);
-    let own: Vec<Mark> =
+    let own: Vec<AuditedPoint> =
         features.filter(|each| mvt::is_inside(each.vertices[0])).map(mark).collect();
     let mut shown = Fingerprint::default();
     for point in &own {
@@ -73,7 +73,9 @@ pub fn shown(
         return own;
     }
 
-    let missing = |from: &[Mark], wanted: &[Mark], key: &dyn Fn(&Mark) -> u64| {
+    let missing = |from: &[AuditedPoint],
+                   wanted: &[AuditedPoint],
+                   key: &dyn Fn(&AuditedPoint) -> u64| {
         let present: HashSet<u64> = from.iter().map(key).collect();
         (wanted.iter().filter(|point| !present.contains(&key(point))).count() as u64, present.len())
     };

@@ -8,7 +8,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Columns, Field, Fit, FullestTile, Geometry, Ledger, Mark, Schema, SourceError,
+    AuditedPoint, Check, Columns, Field, Fit, FullestTile, Geometry, Ledger, Schema, SourceError,
     ZoomSummary,
 };
 use crate::table::Column;
@@ -66,9 +66,9 @@ impl Layer for Points {
         &self,
         schema: Schema,
         tile: (TileId, &[mvt::Layer]),
-        below: &[Mark],
+        below: &[AuditedPoint],
         ledger: &mut Ledger,
-    ) -> Vec<Mark> {
+    ) -> Vec<AuditedPoint> {
         audit::shown(schema, tile, below, ledger)
     }
 

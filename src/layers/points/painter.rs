@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::encode::mvt::{self, Vertex};
 use crate::grid::{EXTENT, TileId, UNITS_PER_PIXEL};
-use crate::layers::painter::{Canvas, Painter, Portable, Work};
-use crate::layers::{Source, SourceError, Tally, TileWindow, Wanted};
+use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
+use crate::layers::{ScanRequest, Source, SourceError, Tally, TileWindow};
 use crate::summary::Summary;
 use crate::table::{Column, Row};
 
@@ -19,7 +19,7 @@ pub const NAME: &str = "points";
 const BUFFER: i32 = 8 * UNITS_PER_PIXEL;
 
 #[derive(Default, Serialize, Deserialize)]
-struct Shown {
+struct ShownPoints {
     /// The points that show, by rising row number.
     points: Vec<Point>,
     /// The points' packed attributes, end to end. Empty until `fetch`.
@@ -34,7 +34,7 @@ struct Point {
     row: Range<usize>,
 }
 
-impl Summary for Shown {
+impl Summary for ShownPoints {
     fn merge(&mut self, other: Self) {
         let shift = self.rows.len();
         let moved =
@@ -48,14 +48,14 @@ impl Summary for Shown {
 pub struct PointPainter<'a> {
     columns: &'a [Column],
     names: Vec<&'a str>,
-    shown: Shown,
+    shown: ShownPoints,
     row_numbers: Vec<u64>,
 }
 
 impl<'a> PointPainter<'a> {
     pub fn new(columns: &'a [Column]) -> Self {
         let names = columns.iter().map(|column| &*column.name).collect();
-        Self { columns, names, shown: Shown::default(), row_numbers: Vec::new() }
+        Self { columns, names, shown: ShownPoints::default(), row_numbers: Vec::new() }
     }
 }
 
@@ -71,29 +71,34 @@ impl Painter for PointPainter<'_> {
 
     fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
         let (zoom, frame, points) = (window.tile.zoom, window.tile.frame(), &mut self.shown.points);
-        source.scan(window, Wanted { min_zooms: true, ..Wanted::default() }, &mut |batch| {
-            // No client draws a marker across 180°, so the far side's points are left out.
-            if batch.frame != frame {
-                return;
-            }
-            let (columns, start) = (batch.columns, batch.points.start);
-            each_up_to(&columns.min_zooms[batch.points.clone()], zoom.get(), |place| {
-                let offset = frame.offset(columns.keys[start + place]);
-                if window.contains(offset) {
-                    // Rounding down keeps a point inside its own tile. GDAL would take a copy that
-                    // lies on the far edge for the tile's own, and read it twice.
-                    let at = offset.cells(zoom.unit_shift()).map(|n| n + i32::from(n == EXTENT));
-                    let row_number = columns.row_number(start + place);
-                    points.push(Point { row_number, at, id: 0, row: 0..0 });
+        source.scan(
+            window,
+            ScanRequest { min_zooms: true, ..ScanRequest::default() },
+            &mut |batch| {
+                // No client draws a marker across 180°, so the far side's points are left out.
+                if batch.frame != frame {
+                    return;
                 }
-            });
-        })?;
+                let (columns, start) = (batch.columns, batch.points.start);
+                each_up_to(&columns.min_zooms[batch.points.clone()], zoom.get(), |place| {
+                    let offset = frame.offset(columns.keys[start + place]);
+                    if window.contains(offset) {
+                        // Rounding down keeps a point inside its own tile. GDAL would take a copy that
+                        // lies on the far edge for the tile's own, and read it twice.
+                        let at =
+                            offset.cells(zoom.unit_shift()).map(|n| n + i32::from(n == EXTENT));
+                        let row_number = columns.row_number(start + place);
+                        points.push(Point { row_number, at, id: 0, row: 0..0 });
+                    }
+                });
+            },
+        )?;
         points.sort_by_key(|point| point.row_number);
         Ok(())
     }
 
     fn fetch(&mut self, source: &dyn Source) -> Result<(), SourceError> {
-        let Shown { points, rows } = &mut self.shown;
+        let ShownPoints { points, rows } = &mut self.shown;
         self.row_numbers.clear();
         self.row_numbers.extend(points.iter().map(|point| point.row_number));
         let mut points = points.iter_mut();
@@ -105,14 +110,14 @@ impl Painter for PointPainter<'_> {
         })
     }
 
-    fn partial(&mut self) -> &mut dyn Portable {
+    fn partial(&mut self) -> &mut dyn ErasedSummary {
         &mut self.shown
     }
 
-    fn tally(&self, _: TileId, tally: &mut Tally) -> Work {
+    fn tally(&self, _: TileId, tally: &mut Tally) -> DrawCost {
         let points = &self.shown.points;
         tally.add_points(points.iter().filter(|point| mvt::is_inside(point.at)).count() as u64);
-        Work { features: points.len() as u64, rows: points.len() as u64, ..Work::default() }
+        DrawCost { features: points.len() as u64, rows: points.len() as u64, ..DrawCost::default() }
     }
 
     fn draw(&mut self, _: TileId, _: &dyn Source, canvas: &mut Canvas) -> Result<(), SourceError> {

@@ -57,9 +57,9 @@ fn number([x, y]: [i32; 2], level: u32) -> u64 {
 
 /// A cell that still lacks its mean, and the sum of its points' offsets in world units.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Summed(Cell, [u64; 2]);
+pub struct CellSum(Cell, [u64; 2]);
 
-impl Summed {
+impl CellSum {
     fn cell(self, district: &District) -> Cell {
         let Self(cell, sum) = self;
         let mean = |sum: u64| if cell.count == 1 { sum } else { sum / u64::from(cell.count) };
@@ -67,7 +67,7 @@ impl Summed {
     }
 }
 
-impl Summary for Summed {
+impl Summary for CellSum {
     fn merge(&mut self, other: Self) {
         self.0.count += other.0.count;
         self.1 = [0, 1].map(|axis| self.1[axis] + other.1[axis]);
@@ -75,7 +75,7 @@ impl Summary for Summed {
 }
 
 /// The cells that span partitions, by first row and group.
-type Shared = BTreeMap<(u32, u32), Summed>;
+type SharedCells = BTreeMap<(u32, u32), CellSum>;
 
 /// A quadtree level, and the groups that are clustered at it.
 #[derive(Clone, Serialize, Deserialize)]
@@ -85,7 +85,7 @@ pub struct CellGrid {
 }
 
 /// The cells of one grid in some partitions: those wholly in one partition, and those that span several.
-pub type Found = (Bag<Cell>, Shared);
+pub type GridCells = (Bag<Cell>, SharedCells);
 
 impl CellGrid {
     /// An upper bound on the number of cells that a district has in this grid.
@@ -95,7 +95,7 @@ impl CellGrid {
         (district.count() * context.groups.most_of_a_point).min(places * self.wanted.len() as u64)
     }
 
-    pub fn find(&self, context: &Context, table: &Table, district: &District) -> Found {
+    pub fn find(&self, context: &Context, table: &Table, district: &District) -> GridCells {
         let most = self.most_cells(context, district).min(District::POINTS).min(table.len() as u64);
         let mut found = Vec::with_capacity(most as usize);
         let shared =
@@ -117,11 +117,11 @@ pub fn limit<'a, T: Tables<'a>>(
     }
     let count = |table, grid: &CellGrid| {
         let mut counts = vec![0u64; grid.wanted.len()];
-        let count = |Summed(cell, _)| counts[cell.group as usize] += 1;
+        let count = |CellSum(cell, _)| counts[cell.group as usize] += 1;
         let shared = may_be_past(grid).then(|| scan(context, table, district, grid, count));
         (counts, shared.unwrap_or_default())
     };
-    let limited = |((mut counts, shared), mut grid): ((Vec<u64>, Shared), CellGrid)| {
+    let limited = |((mut counts, shared), mut grid): ((Vec<u64>, SharedCells), CellGrid)| {
         for (_, group) in shared.into_keys() {
             counts[group as usize] += 1;
         }
@@ -140,7 +140,7 @@ pub fn limit<'a, T: Tables<'a>>(
 }
 
 /// All of a district's cells in one grid, in Morton order and then by group.
-pub fn occupied((mut found, shared): Found, district: &District) -> Vec<Cell> {
+pub fn occupied((mut found, shared): GridCells, district: &District) -> Vec<Cell> {
     for summed in shared.into_values() {
         found.push(summed.cell(district));
     }
@@ -153,13 +153,13 @@ fn scan(
     table: &Table,
     district: &District,
     &CellGrid { level, ref wanted }: &CellGrid,
-    mut own: impl FnMut(Summed),
-) -> Shared {
+    mut own: impl FnMut(CellSum),
+) -> SharedCells {
     let (keys, groups) = (&table.keys[..], context.groups.in_table(table));
     let (here, shift) = (table.indices(district.rows.clone()), 32 - level);
     // For each group, its points in the current cell and the sum of their offsets.
     let (mut sums, mut present) = (vec![(0, [0u64; 2]); wanted.len()], Vec::new());
-    let (mut shared, within) = (Shared::new(), (1 << shift) - 1);
+    let (mut shared, within) = (SharedCells::new(), (1 << shift) - 1);
     for points in cells(&keys[here.clone()], level) {
         let whole = table.cell(here.start + points.start..here.start + points.end, level);
         for (index, key) in whole.points.clone().zip(&keys[whole.points.clone()]) {
@@ -186,9 +186,9 @@ fn scan(
             let (count, sum) = std::mem::take(&mut sums[group as usize]);
             let cell = Cell { group, count, place, first, all, mean: [0; 2], neighbours: 0 };
             if whole.is_shared() {
-                shared.insert((first, group), Summed(cell, sum));
+                shared.insert((first, group), CellSum(cell, sum));
             } else {
-                own(Summed(cell, sum));
+                own(CellSum(cell, sum));
             }
         }
     }

@@ -6,10 +6,10 @@
 //! other cells join one that they touch. A cluster that sprawls is clustered again, more strictly,
 //! which leaves its densest parts.
 
-use super::cell::{self, Cell, CellGrid, Found};
+use super::cell::{self, Cell, CellGrid, GridCells};
 use super::cluster::{Cluster, WIDEST};
 use super::district::{Context, District};
-use super::groups::Figures;
+use super::groups::GroupStats;
 use crate::grid::{TILE_PIXELS, Zoom};
 
 /// A sparse group's cells may be up to this many levels wider than the radius asks.
@@ -27,7 +27,7 @@ pub fn grids(context: &Context, zoom: Zoom) -> Vec<CellGrid> {
     let finest = zoom.level() + context.options.cell_depth();
     let coarsest = (finest - WIDENING).max(zoom.level() + 2);
     // A loose scatter is worth a shape if it has names to show, as schools do and litter bins do not.
-    let level_of = |group: &Figures| {
+    let level_of = |group: &GroupStats| {
         let widens = context.label.is_none() || group.named >= 0.5;
         group.finest_level.clamp(if widens { coarsest } else { finest }, finest)
     };
@@ -43,7 +43,7 @@ pub fn clusters(
     context: &Context,
     district: &District,
     grids: &[CellGrid],
-    found: Vec<Found>,
+    found: Vec<GridCells>,
 ) -> Vec<Cluster> {
     let (zoom, mut clusters) = (district.zoom, Vec::new());
     for (grid, found) in grids.iter().zip(found) {
@@ -67,7 +67,7 @@ pub fn clusters(
 fn dense(context: &Context, mut graph: Graph, zoom: Zoom, clusters: &mut Vec<Cluster>) {
     let least = context.options.min_points;
     let cell_pixels = f64::from(TILE_PIXELS >> (graph.level - zoom.level()));
-    let fate = |size: Size| {
+    let fate = |size: ClusterSize| {
         let strangers = 1.0 - f64::from(size.count) / f64::from(size.all);
         match f64::from(size.cells) * (cell_pixels * strangers).powi(2) {
             _ if size.count < least => Fate::Noise,
@@ -117,7 +117,7 @@ struct Graph {
 
 /// The size of a candidate cluster: its cells, its group's points in them, and all the points in them.
 #[derive(Clone, Copy, Default)]
-struct Size {
+struct ClusterSize {
     cells: u32,
     count: u32,
     all: u32,
@@ -151,7 +151,7 @@ impl Graph {
     fn owners(&self, cores: &[bool]) -> Vec<u32> {
         let is_core = |i: u32| cores[i as usize];
         let mut sets =
-            Sets((0..).zip(cores).map(|(i, &core)| if core { i } else { NOBODY }).collect());
+            UnionFind((0..).zip(cores).map(|(i, &core)| if core { i } else { NOBODY }).collect());
         for &[a, b] in self.pairs.iter().filter(|&&[a, b]| is_core(a) && is_core(b)) {
             sets.join(a, b);
         }
@@ -169,7 +169,7 @@ impl Graph {
     fn sort_out(
         mut self,
         owners: &[u32],
-        fate: impl Fn(Size) -> Fate,
+        fate: impl Fn(ClusterSize) -> Fate,
         clusters: &mut Vec<Cluster>,
     ) -> Self {
         let owned = || owners.iter().enumerate().filter(|&(_, &owner)| owner != NOBODY);
@@ -179,7 +179,7 @@ impl Graph {
         for (i, &owner) in owned() {
             if numbers[owner as usize] == NOBODY {
                 numbers[owner as usize] = sizes.len() as u32;
-                sizes.push(Size::default());
+                sizes.push(ClusterSize::default());
             }
             let size = &mut sizes[numbers[owner as usize] as usize];
             size.cells += 1;
@@ -200,7 +200,7 @@ impl Graph {
             }
             fate == Fate::Again
         });
-        let room = |(size, &fate): (&Size, &Fate)| {
+        let room = |(size, &fate): (&ClusterSize, &Fate)| {
             Vec::with_capacity(if fate == Fate::Keep { size.cells as usize } else { 0 })
         };
         let mut kept: Vec<Vec<Cell>> = sizes.iter().zip(&fates).map(room).collect();
@@ -224,9 +224,9 @@ impl Graph {
 }
 
 /// Union-find: each entry is the index of its parent, which is never greater. A root is its own parent.
-struct Sets(Vec<u32>);
+struct UnionFind(Vec<u32>);
 
-impl Sets {
+impl UnionFind {
     fn root(&mut self, mut i: u32) -> u32 {
         while self.0[i as usize] != i {
             self.0[i as usize] = self.0[self.0[i as usize] as usize];

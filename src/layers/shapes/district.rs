@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::groups::{Figures, Groups};
+use super::groups::{GroupStats, Groups};
 use super::options::Options;
 use crate::grid::Zoom;
 use crate::table::{QuadCell, Table, Tables};
@@ -95,7 +95,7 @@ impl<'a> Context<'a> {
     /// Builds a context from group `figures` that have already been measured.
     pub(super) fn with(
         any: &'a Table,
-        figures: Vec<Figures>,
+        figures: Vec<GroupStats>,
         options: &'a Options,
         label: Option<usize>,
     ) -> Self {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::cluster::Cluster;
 use super::district::{Context, District};
-use super::members::{Gathered, Gatherer, Members};
+use super::members::{MemberCollector, Members, PartialMembers};
 use super::select::{self, Choice};
 use super::shape::Shape;
 use super::{cell, dbscan, names, outline, record, relevance};
@@ -14,7 +14,7 @@ use crate::polygons::ring;
 use crate::table::Tables;
 
 /// A cluster that becomes a shape.
-pub struct Chosen {
+pub struct ChosenCluster {
     pub id: u64,
     /// The shape's position in the drawing order, which puts large shapes first.
     z_order: u64,
@@ -36,7 +36,7 @@ pub fn pages<'a, T: Tables<'a>>(
     let batch = if points.is_split() { usize::MAX } else { 64 };
     for some in choose(context, points, district)?.chunks(batch) {
         let gathered = points.gather("members", |table| {
-            let mut gatherer = Gatherer::new(context, table, zoom);
+            let mut gatherer = MemberCollector::new(context, table, zoom);
             some.iter().map(|chosen| gatherer.gather(&chosen.cluster)).collect::<Vec<_>>()
         })?;
         for (chosen, gathered) in some.iter().zip(gathered) {
@@ -51,7 +51,7 @@ pub fn choose<'a, T: Tables<'a>>(
     context: &Context<'a>,
     points: &T,
     district: &District,
-) -> Result<Vec<Chosen>, T::Error> {
+) -> Result<Vec<ChosenCluster>, T::Error> {
     let grids = cell::limit(context, points, district, dbscan::grids(context, district.zoom))?;
     let legible = |clusters: &[Cluster], relevances| {
         select::legible(context, clusters, relevances, district.zoom)
@@ -78,18 +78,18 @@ pub fn choose<'a, T: Tables<'a>>(
     let numbered = kept.into_iter().zip(district.first_id..);
     let chosen = numbered.filter_map(|((choice, order), id): ((Choice, u64), _)| {
         let cluster = clusters[choice.cluster].take()?;
-        Some(Chosen { id, z_order: district.first_id + order, cluster, choice })
+        Some(ChosenCluster { id, z_order: district.first_id + order, cluster, choice })
     });
     Ok(chosen.collect())
 }
 
-impl Chosen {
+impl ChosenCluster {
     /// Builds the cluster's shape. `gathered` has the cluster's members, merged from all partitions.
     pub fn shape<'a>(
         &self,
         context: &Context<'a>,
         zoom: Zoom,
-        gathered: Gathered<'a>,
+        gathered: PartialMembers<'a>,
     ) -> Shape<'a> {
         let Self { id, cluster, choice, .. } = self;
         let members = Members::new(context, gathered);

@@ -14,25 +14,25 @@ const OCCUPANCY: f64 = 1.5;
 const NAME_SAMPLE: u64 = 50_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Basis {
+enum GroupedBy {
     Nothing,
     Category,
     Given,
 }
 
 pub struct Groups<'a> {
-    basis: Basis,
+    basis: GroupedBy,
     names: &'a [String],
     /// The groups that each code stands for, if points can be in several. Otherwise a code is a group.
     lists: &'a [Vec<u32>],
     /// The most groups that one point is in.
     pub most_of_a_point: u64,
-    pub figures: Vec<Figures>,
+    pub figures: Vec<GroupStats>,
 }
 
 /// Statistics of one group over the whole map.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Figures {
+pub struct GroupStats {
     /// The group's share of all points.
     pub share: f64,
     /// The share of the group's points that have a name.
@@ -43,13 +43,15 @@ pub struct Figures {
 
 impl<'a> Groups<'a> {
     /// `any` is any partition of the points.
-    pub fn new(any: &'a Table, figures: Vec<Figures>) -> Self {
+    pub fn new(any: &'a Table, figures: Vec<GroupStats>) -> Self {
         let (basis, names, lists): (_, &[String], &[Vec<u32>]) =
             match (&any.cluster, &any.category, &any.tags) {
-                (Some(given), ..) => (Basis::Given, &given.names, &[]),
-                (_, Some(first), Some(tags)) => (Basis::Category, &first.names, &tags.lists),
-                (_, Some(only), _) if only.names.len() > 1 => (Basis::Category, &only.names, &[]),
-                _ => (Basis::Nothing, &[], &[]),
+                (Some(given), ..) => (GroupedBy::Given, &given.names, &[]),
+                (_, Some(first), Some(tags)) => (GroupedBy::Category, &first.names, &tags.lists),
+                (_, Some(only), _) if only.names.len() > 1 => {
+                    (GroupedBy::Category, &only.names, &[])
+                }
+                _ => (GroupedBy::Nothing, &[], &[]),
             };
         let most_of_a_point = lists.iter().map(Vec::len).max().unwrap_or(1) as u64;
         Self { basis, names, lists, most_of_a_point, figures }
@@ -61,9 +63,10 @@ impl<'a> Groups<'a> {
         points: &T,
         count: u64,
         label: Option<usize>,
-    ) -> Result<Vec<Figures>, T::Error> {
-        let figures =
-            |tallies: Vec<Tally>| tallies.into_iter().map(|tally| tally.figures(count)).collect();
+    ) -> Result<Vec<GroupStats>, T::Error> {
+        let figures = |tallies: Vec<GroupCounts>| {
+            tallies.into_iter().map(|tally| tally.figures(count)).collect()
+        };
         points.reduce("groups", |table| self.tally(table, label, count), figures)
     }
 
@@ -106,16 +109,16 @@ impl<'a> Groups<'a> {
 
     fn codes<'b>(&self, table: &'b Table) -> Option<&'b [u32]> {
         match (self.basis, &table.tags) {
-            (Basis::Nothing, _) => None,
-            (Basis::Given, _) => table.cluster.as_ref().map(|given| &given.codes[..]),
-            (Basis::Category, Some(tags)) => Some(&tags.codes[..]),
-            (Basis::Category, None) => table.category.as_ref().map(|only| &only.codes[..]),
+            (GroupedBy::Nothing, _) => None,
+            (GroupedBy::Given, _) => table.cluster.as_ref().map(|given| &given.codes[..]),
+            (GroupedBy::Category, Some(tags)) => Some(&tags.codes[..]),
+            (GroupedBy::Category, None) => table.category.as_ref().map(|only| &only.codes[..]),
         }
     }
 
     /// Whether the groups come from a cluster column, so that each is one cluster already.
     pub fn are_given(&self) -> bool {
-        self.basis == Basis::Given
+        self.basis == GroupedBy::Given
     }
 
     pub fn name(&self, group: u32) -> &'a str {
@@ -125,15 +128,16 @@ impl<'a> Groups<'a> {
     /// The `category` of a shape. `commonest` gives its members' commonest category.
     pub fn tag(&self, group: u32, commonest: impl Fn() -> Option<&'a str>) -> Option<&'a str> {
         match self.basis {
-            Basis::Nothing => None,
-            Basis::Category => Some(self.name(group)),
-            Basis::Given => commonest().or(Some(self.name(group))),
+            GroupedBy::Nothing => None,
+            GroupedBy::Category => Some(self.name(group)),
+            GroupedBy::Given => commonest().or(Some(self.name(group))),
         }
     }
 
-    fn tally(&self, table: &Table, label: Option<usize>, points: u64) -> Vec<Tally> {
+    fn tally(&self, table: &Table, label: Option<usize>, points: u64) -> Vec<GroupCounts> {
         let (groups, count) = (self.in_table(table), self.names.len().max(1));
-        let mut tallies: Vec<_> = std::iter::repeat_with(Tally::default).take(count).collect();
+        let mut tallies: Vec<_> =
+            std::iter::repeat_with(GroupCounts::default).take(count).collect();
         let mut ends: Vec<Option<[Key; 2]>> = vec![None; count];
         for (index, &key) in table.keys.iter().enumerate() {
             for &group in groups(index) {
@@ -165,9 +169,9 @@ fn bits(codes: &[u32], is_set: impl Fn(u32) -> bool) -> u32 {
     codes.iter().rev().fold(0, |bits, &code| bits << 1 | u32::from(is_set(code)))
 }
 
-/// The running counts from which one group's `Figures` are computed.
+/// The running counts from which one group's `GroupStats` are computed.
 #[derive(Default, Serialize, Deserialize)]
-struct Tally {
+struct GroupCounts {
     /// For each quadtree level, how many points first fall in another cell than the group's previous point
     /// there. Each partition omits its first point. The 34 levels are in two halves, as serde stops at 32.
     partings: [[u32; 17]; 2],
@@ -177,7 +181,7 @@ struct Tally {
     named: u64,
 }
 
-impl Summary for Tally {
+impl Summary for GroupCounts {
     fn merge(&mut self, other: Self) {
         let partings = self.partings.as_flattened_mut().iter_mut();
         partings.zip(other.partings.as_flattened()).for_each(|(all, more)| *all += more);
@@ -186,13 +190,13 @@ impl Summary for Tally {
     }
 }
 
-impl Tally {
+impl GroupCounts {
     #[inline]
     fn add(&mut self, parting: u32) {
         self.partings.as_flattened_mut()[parting as usize] += 1;
     }
 
-    fn figures(mut self, points: u64) -> Figures {
+    fn figures(mut self, points: u64) -> GroupStats {
         let mut last: Option<Key> = None;
         for [first, its_last] in std::mem::take(&mut self.ends).sorted_by_key(|&ends| ends) {
             self.add(last.replace(its_last).map_or(0, |last| last.parting(first)));
@@ -203,7 +207,7 @@ impl Tally {
             occupied += parted;
             f64::from(count) >= OCCUPANCY * f64::from(occupied)
         });
-        Figures {
+        GroupStats {
             finest_level: well_filled.count().saturating_sub(1) as u32,
             share: f64::from(count) / points as f64,
             named: self.named as f64 / self.sampled.max(1) as f64,

@@ -8,7 +8,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    Check, Field, Fingerprint, Geometry, Ledger, Mark, Record, Schema, SourceError,
+    AuditedPoint, Check, Field, Fingerprint, Geometry, Ledger, Record, Schema, SourceError,
 };
 use crate::table::{ColumnType, MAX_SAFE_INTEGER};
 
@@ -62,9 +62,9 @@ impl Layer for Shapes {
         &self,
         _: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
-        _: &[Mark],
+        _: &[AuditedPoint],
         ledger: &mut Ledger,
-    ) -> Vec<Mark> {
+    ) -> Vec<AuditedPoint> {
         let mut labels = Fingerprint::default();
         for label in mvt::Layer::features(layers, LABEL_LAYER) {
             labels.add(&[label.id, label.point_count()]);

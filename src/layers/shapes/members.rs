@@ -22,7 +22,7 @@ const ALL_NAMED: f64 = 0.999;
 
 /// What one partition has gathered of a cluster's members.
 #[derive(Serialize, Deserialize)]
-pub struct Gathered<'a> {
+pub struct PartialMembers<'a> {
     /// The members' sites, each with the number of its quadtree cell.
     sites: Bag<(u64, Site)>,
     names: Smallest<Precedence, Cow<'a, str>>,
@@ -30,7 +30,7 @@ pub struct Gathered<'a> {
     categories: Bag<(u32, [u32; 2])>,
 }
 
-impl Summary for Gathered<'_> {
+impl Summary for PartialMembers<'_> {
     fn merge(&mut self, other: Self) {
         self.sites.merge(other.sites);
         self.names.merge(other.names);
@@ -39,7 +39,7 @@ impl Summary for Gathered<'_> {
 }
 
 /// Gathers the members of one cluster after another, reusing its memory.
-pub struct Gatherer<'a, 'b> {
+pub struct MemberCollector<'a, 'b> {
     context: &'b Context<'a>,
     table: &'a Table,
     zoom: Zoom,
@@ -47,12 +47,12 @@ pub struct Gatherer<'a, 'b> {
     counts: Vec<[u32; 2]>,
 }
 
-impl<'a, 'b> Gatherer<'a, 'b> {
+impl<'a, 'b> MemberCollector<'a, 'b> {
     pub fn new(context: &'b Context<'a>, table: &'a Table, zoom: Zoom) -> Self {
         Self { context, table, zoom, counts: vec![[0; 2]; context.categories.len()] }
     }
 
-    pub fn gather(&mut self, cluster: &Cluster) -> Gathered<'a> {
+    pub fn gather(&mut self, cluster: &Cluster) -> PartialMembers<'a> {
         let Self { context, table, zoom, .. } = *self;
         let (keys, precedence) = (&table.keys[..], Precedence::in_table(table));
         let codes = table.category.as_ref().map(|labels| &labels.codes[..]);
@@ -108,7 +108,7 @@ impl<'a, 'b> Gatherer<'a, 'b> {
             named
         });
         let tally = |code: u32| (code, std::mem::take(&mut self.counts[code as usize]));
-        Gathered {
+        PartialMembers {
             sites: sites.into(),
             names,
             categories: present.into_iter().map(tally).collect(),
@@ -127,7 +127,7 @@ pub struct Members<'a> {
 }
 
 impl<'a> Members<'a> {
-    pub fn new(context: &Context<'a>, gathered: Gathered<'a>) -> Self {
+    pub fn new(context: &Context<'a>, gathered: PartialMembers<'a>) -> Self {
         let sites = joined(gathered.sites, |all, more| *all = all.union(more));
         let mut categories =
             joined(gathered.categories, |all, more| *all = [all[0] + more[0], all[1] + more[1]]);

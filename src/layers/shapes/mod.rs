@@ -31,7 +31,7 @@ pub use cluster::WIDEST;
 pub use district::{Context, District};
 pub use find::pages;
 pub use layer::Shapes;
-pub use on_demand::OnDemand;
+pub use on_demand::LazyShapes;
 pub use options::Options;
 pub use painter::{LABEL_LAYER, NAME, NAME_LAYER};
 pub use record::decode;

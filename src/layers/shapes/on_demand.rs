@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::district::{Context, District};
-use super::find::{self, Chosen};
-use super::groups::Figures;
-use super::members::Gatherer;
+use super::find::{self, ChosenCluster};
+use super::groups::GroupStats;
+use super::members::MemberCollector;
 use super::options::Options;
 use crate::grid::Zoom;
 use crate::layers::{Page, Record, TileSpan};
@@ -17,24 +17,24 @@ use crate::table::Table;
 /// The approximate memory of one shape, with its record but without its cells.
 const SHAPE_BYTES: usize = 800;
 
-pub struct OnDemand {
+pub struct LazyShapes {
     table: Arc<Table>,
     options: Options,
     label: Option<usize>,
-    figures: Vec<Figures>,
+    figures: Vec<GroupStats>,
     zoom: Zoom,
-    shapes: Vec<Pending>,
+    shapes: Vec<LazyShape>,
 }
 
-struct Pending {
-    chosen: Chosen,
+struct LazyShape {
+    chosen: ChosenCluster,
     /// The tiles that the shape's outline could reach.
     reach: TileSpan,
     /// A single page that holds only this shape's record. It is filled on first use.
     pages: OnceLock<Vec<Page>>,
 }
 
-impl OnDemand {
+impl LazyShapes {
     /// `label` is the attribute that holds names. Shapes get the ids that a build of `zooms` would give them.
     pub fn new(
         table: Arc<Table>,
@@ -49,7 +49,7 @@ impl OnDemand {
         let mut shapes = Vec::new();
         for district in districts.iter().filter(|district| district.zoom == zoom) {
             let Ok(chosen) = find::choose(&context, &points, district);
-            shapes.extend(chosen.into_iter().map(|chosen| Pending {
+            shapes.extend(chosen.into_iter().map(|chosen| LazyShape {
                 reach: chosen.cluster.reach(zoom),
                 chosen,
                 pages: OnceLock::new(),
@@ -71,8 +71,8 @@ impl OnDemand {
             self.shapes.iter().filter(|shape| is_wanted(shape.chosen.id, shape.reach)).collect();
         let context = Context::with(&self.table, self.figures.clone(), &self.options, self.label);
         let records = wanted.into_par_iter().map_init(
-            || Gatherer::new(&context, &self.table, self.zoom),
-            |gatherer, Pending { chosen, pages, .. }| {
+            || MemberCollector::new(&context, &self.table, self.zoom),
+            |gatherer, LazyShape { chosen, pages, .. }| {
                 let pages = pages.get_or_init(|| {
                     let shape = chosen.shape(&context, self.zoom, gatherer.gather(&chosen.cluster));
                     let mut pages = Vec::with_capacity(1);

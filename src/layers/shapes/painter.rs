@@ -6,7 +6,7 @@ use super::record;
 use super::shape::PROPERTIES;
 use crate::encode::mvt::LayerWriter;
 use crate::grid::{EXTENT, TileId};
-use crate::layers::painter::{Canvas, Painter, Portable, Work};
+use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
 use crate::layers::{Source, SourceError, Tally, TileWindow};
 use crate::polygons::ring::Point;
 use crate::table::Value;
@@ -42,12 +42,12 @@ impl Painter for ShapePainter {
         Ok(())
     }
 
-    fn partial(&mut self) -> &mut dyn Portable {
+    fn partial(&mut self) -> &mut dyn ErasedSummary {
         &mut self.nothing
     }
 
-    fn tally(&self, _: TileId, _: &mut Tally) -> Work {
-        Work::default()
+    fn tally(&self, _: TileId, _: &mut Tally) -> DrawCost {
+        DrawCost::default()
     }
 
     fn draw(

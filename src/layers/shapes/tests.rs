@@ -8,7 +8,7 @@ use geo::{
 };
 use proptest::prelude::*;
 
-use super::members::{Gatherer, Members};
+use super::members::{MemberCollector, Members};
 use super::*;
 use crate::grid::{Position, Zoom};
 use crate::polygons::ring::{self, Point};
@@ -40,7 +40,7 @@ fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
     let context = Context { label: Some(0), ..context };
     let district = District { zoom: ZOOM, rows: 0..count, first_id: 1 };
     let chosen = find::choose(&context, &table, &district).unwrap().remove(0);
-    let gather = || Gatherer::new(&context, table, ZOOM).gather(&chosen.cluster);
+    let gather = || MemberCollector::new(&context, table, ZOOM).gather(&chosen.cluster);
     let shape = chosen.shape(&context, ZOOM, gather());
     let reach = chosen.cluster.reach(ZOOM);
     assert_eq!(reach.union(shape.span()), reach, "the shape passes its cluster's reach");

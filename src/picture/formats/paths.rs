@@ -6,7 +6,7 @@ use skrifa::outline::pen::PathElement;
 use tiny_skia::{Path, PathBuilder, Pixmap, Transform};
 
 use crate::fonts::{FontId, Typesetter};
-use crate::picture::scene::{Item, Scene, Stand};
+use crate::picture::scene::{Item, LetterPose, Scene};
 
 /// Units to the em in a glyph's outline.
 pub const EM: f64 = 1000.0;
@@ -41,7 +41,7 @@ fn path(outline: &[PathElement]) -> Option<Path> {
 }
 
 /// The transform that scales a glyph uniformly, and rotates and moves it to its position.
-pub fn standing(Stand { at: [x, y], along: [cos, sin] }: Stand, scale: f64) -> Transform {
+pub fn standing(LetterPose { at: [x, y], along: [cos, sin] }: LetterPose, scale: f64) -> Transform {
     let [cos, sin] = [cos, sin].map(|n| (n * scale) as f32);
     Transform::from_row(cos, sin, -sin, cos, x as f32, y as f32)
 }

@@ -17,7 +17,7 @@ use crate::store::Fault;
 use crate::words::escape_markup;
 
 pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
-    let ([width, height], glyphs) = (scene.size.map(Short), paths::glyphs(scene, typesetter));
+    let ([width, height], glyphs) = (scene.size.map(TwoDecimals), paths::glyphs(scene, typesetter));
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" stroke-linejoin="round" stroke-linecap="round">"#
     );
@@ -34,27 +34,32 @@ pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
     for item in &scene.items {
         _ = match item {
             Item::Polygon { rings, fill, stroke } if let [ring] = &rings[..] => {
-                writeln!(svg, r#"<polygon points="{}"{}/>"#, Points(ring), Look(*fill, *stroke))
+                writeln!(
+                    svg,
+                    r#"<polygon points="{}"{}/>"#,
+                    Points(ring),
+                    PaintAttributes(*fill, *stroke)
+                )
             }
             Item::Polygon { rings, fill, stroke } => {
                 svg += r#"<path fill-rule="evenodd" d=""#;
                 for ring in rings {
                     _ = write!(svg, "M{}Z", Points(ring));
                 }
-                writeln!(svg, r#""{}/>"#, Look(*fill, *stroke))
+                writeln!(svg, r#""{}/>"#, PaintAttributes(*fill, *stroke))
             }
             Item::Line { points, stroke } => writeln!(
                 svg,
                 r#"<polyline points="{}"{}/>"#,
                 Points(points),
-                Look(None, Some(*stroke))
+                PaintAttributes(None, Some(*stroke))
             ),
             Item::Circle { at, radius, fill, stroke } => {
-                let [x, y, radius] = [at[0], at[1], *radius].map(Short);
+                let [x, y, radius] = [at[0], at[1], *radius].map(TwoDecimals);
                 writeln!(
                     svg,
                     r#"<circle cx="{x}" cy="{y}" r="{radius}"{}/>"#,
-                    Look(Some(*fill), *stroke)
+                    PaintAttributes(Some(*fill), *stroke)
                 )
             }
             Item::Image { at, pixel, pixels } => {
@@ -68,7 +73,7 @@ pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
                     .write_image(&paths::rgba(pixels), size[0], size[1], ExtendedColorType::Rgba8)
                     .map_err(Fault::write)?;
                 let ([x, y], [width, height]) =
-                    (at.map(Short), size.map(|side| Short(f64::from(side) * pixel)));
+                    (at.map(TwoDecimals), size.map(|side| TwoDecimals(f64::from(side) * pixel)));
                 writeln!(
                     svg,
                     r#"<image x="{x}" y="{y}" width="{width}" height="{height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,{}"/>"#,
@@ -100,16 +105,19 @@ fn write_text(
         write!(
             svg,
             "<g{}>{uses}</g>",
-            Look(None, Some(Stroke { width: halo.width / scale, ..halo }))
+            PaintAttributes(None, Some(Stroke { width: halo.width / scale, ..halo }))
         )?;
     }
-    write!(svg, "<g{}>{uses}", Look(Some(text.fill), None))?;
+    write!(svg, "<g{}>{uses}", PaintAttributes(Some(text.fill), None))?;
     if let Some((first, last)) = text.stands.first().zip(text.stands.last()) {
-        let angle = Short(
+        let angle = TwoDecimals(
             (first.along[1] + last.along[1]).atan2(first.along[0] + last.along[0]).to_degrees(),
         );
-        let ([x, y], size, width) =
-            (first.at.map(Short), Short(text.size), Short(text.line.width() * text.size));
+        let ([x, y], size, width) = (
+            first.at.map(TwoDecimals),
+            TwoDecimals(text.size),
+            TwoDecimals(text.line.width() * text.size),
+        );
         write!(
             svg,
             r#"<text transform="translate({x} {y}) rotate({angle})" font-size="{size}" textLength="{width}" fill-opacity="0">{}</text>"#,
@@ -121,9 +129,9 @@ fn write_text(
 
 /// Displays a number to two decimal places, without trailing zeros.
 #[derive(Clone, Copy)]
-struct Short(f64);
+struct TwoDecimals(f64);
 
-impl Display for Short {
+impl Display for TwoDecimals {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         ((self.0 * 100.0).round() / 100.0).fmt(f)
     }
@@ -133,14 +141,14 @@ struct Points<'a>(&'a [Xy]);
 
 impl Display for Points<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|&[x, y]| write!(f, "{},{} ", Short(x), Short(y)))
+        self.0.iter().try_for_each(|&[x, y]| write!(f, "{},{} ", TwoDecimals(x), TwoDecimals(y)))
     }
 }
 
 /// The attributes for a fill and a stroke.
-struct Look(Option<Paint>, Option<Stroke>);
+struct PaintAttributes(Option<Paint>, Option<Stroke>);
 
-impl Display for Look {
+impl Display for PaintAttributes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (name, paint) in [("fill", self.0), ("stroke", self.1.map(|stroke| stroke.paint))] {
             match paint {
@@ -152,7 +160,8 @@ impl Display for Look {
                 None => {}
             }
         }
-        self.1.map_or(Ok(()), |stroke| write!(f, r#" stroke-width="{}""#, Short(stroke.width)))
+        self.1
+            .map_or(Ok(()), |stroke| write!(f, r#" stroke-width="{}""#, TwoDecimals(stroke.width)))
     }
 }
 

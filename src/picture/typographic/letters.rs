@@ -4,7 +4,7 @@
 use super::contour::Contour;
 use crate::fonts::Line;
 use crate::picture::room::Quad;
-use crate::picture::scene::Stand;
+use crate::picture::scene::LetterPose;
 
 /// The height of a letter's box above its baseline. Lengths in these constants are in ems.
 pub const HEIGHT: f64 = 0.76;
@@ -21,7 +21,7 @@ const SHARPEST: [f64; 2] = [0.55, 0.14];
 const LEAST_RIGHTWARD: f64 = -0.1;
 
 pub struct SetName {
-    pub stands: Vec<Stand>,
+    pub stands: Vec<LetterPose>,
     /// The distance along the path at which the name's last letter ends.
     pub end: f64,
 }
@@ -30,7 +30,7 @@ pub fn base(line: &Line, letter: usize, size: f64) -> f64 {
     line.letters[letter].advance.max(NARROWEST) * size
 }
 
-pub fn letter_box(stand: Stand, base: f64, size: f64) -> Quad {
+pub fn letter_box(stand: LetterPose, base: f64, size: f64) -> Quad {
     Quad::on(stand, [[0.0, -HEIGHT * size], [base, 0.0]])
 }
 
@@ -40,7 +40,7 @@ pub fn stand(
     contour: &Contour,
     start: f64,
     (line, size): (&Line, f64),
-    allowed: impl Fn(usize, Stand) -> bool,
+    allowed: impl Fn(usize, LetterPose) -> bool,
 ) -> Option<SetName> {
     let is_joined = line.is_joined();
     let (tracking, sharpest) =
@@ -78,14 +78,14 @@ pub fn stand(
 }
 
 /// Places a letter that starts `distance` along the path. Also returns the distance at which it ends.
-fn on_path(contour: &Contour, distance: f64, width: f64) -> Option<(Stand, f64)> {
+fn on_path(contour: &Contour, distance: f64, width: f64) -> Option<(LetterPose, f64)> {
     let end = contour.chord_end(distance, width)?;
     let (at, to) = (contour.at(distance), contour.at(end));
-    Some((Stand { at, along: [0, 1].map(|axis| (to[axis] - at[axis]) / width) }, end))
+    Some((LetterPose { at, along: [0, 1].map(|axis| (to[axis] - at[axis]) / width) }, end))
 }
 
 /// The angle from one letter to the next. It is positive where their tops lean together.
-pub fn towards_tops(before: Stand, after: Stand) -> f64 {
+pub fn towards_tops(before: LetterPose, after: LetterPose) -> f64 {
     let ([a, b], [c, d]) = (before.along, after.along);
     (b * c - a * d).atan2(a * c + b * d)
 }

@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use super::contour::inset;
 use super::members;
-use super::setter::Setter;
+use super::setter::NamePlacer;
 use crate::advice::Tone;
 use crate::fonts::WEIGHTS;
 use crate::layers::shapes;
 use crate::picture::features::Mark;
 use crate::picture::labels::{Label, Lettering};
 use crate::picture::layers::Layer;
-use crate::picture::room::{Quad, Room};
+use crate::picture::room::{CollisionIndex, Quad};
 use crate::picture::scene::{Item, Paint, Text, Xy, extent};
 use crate::store::Fault;
 use crate::view::View;
@@ -28,7 +28,7 @@ const PIXELS_A_POINT: f64 = 300.0;
 const MOST_MISSES: usize = 24;
 
 #[derive(Clone, Copy)]
-pub struct Look<'a> {
+pub struct ShapeStyle<'a> {
     /// The style's layer for the shapes' fill. `tags` is its layer for their labels.
     pub fill: Layer<'a>,
     pub tags: Layer<'a>,
@@ -37,14 +37,14 @@ pub struct Look<'a> {
 }
 
 /// One shape, in one copy of the world.
-struct Drawn<'a> {
+struct DrawnShape<'a> {
     mark: &'a Mark<'a>,
     relevance: f64,
     label: Xy,
     ink: Paint,
     ring: Vec<Xy>,
     /// A setter for each piece of the row of names that is being placed.
-    setters: Vec<Setter>,
+    setters: Vec<NamePlacer>,
     /// The names not yet tried on the current row. `missed` has those that did not fit on it.
     waiting: VecDeque<String>,
     missed: Vec<String>,
@@ -54,7 +54,7 @@ struct Drawn<'a> {
 pub fn draw(
     view: &View,
     (marks, points): (&[Mark], &[Mark]),
-    look: Look,
+    look: ShapeStyle,
     lettering: &mut Lettering,
     items: &mut Vec<Item>,
 ) -> Result<usize, Fault> {
@@ -81,7 +81,7 @@ pub fn draw(
                     fill: Some(fill),
                     stroke: None,
                 });
-                all.push(Drawn {
+                all.push(DrawnShape {
                     mark,
                     relevance: shape.relevance,
                     label: project(&shape.label),
@@ -130,7 +130,7 @@ pub fn draw(
 }
 
 /// Places a shape's label, whose weight and size follow the shape's relevance.
-fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
+fn tag(shape: &DrawnShape, look: ShapeStyle, lettering: &mut Lettering) -> Vec<Item> {
     let (own, weight) = (
         look.tags.of(shape.mark),
         WEIGHTS[usize::from(shapes::weight(shape.relevance).max(1)) - 1].1,
@@ -152,29 +152,30 @@ fn tag(shape: &Drawn, look: Look, lettering: &mut Lettering) -> Vec<Item> {
 }
 
 /// A faint dot for one point, unless text covers it. Together the dots suggest the streets.
-fn speck(at: Xy, ink: Paint, room: &Room) -> Option<Item> {
+fn speck(at: Xy, ink: Paint, room: &CollisionIndex) -> Option<Item> {
     let is_free = room.is_free(&Quad::level([-2.0, 2.0].map(|by| at.map(|n| n + by))));
     is_free.then_some(Item::Circle { at, radius: 1.15, fill: ink.faded(0.3), stroke: None })
 }
 
 /// Fills one row of every shape. Shapes take turns, so none places its lesser names before another's best.
 fn set_row(
-    shapes: &mut [Drawn],
+    shapes: &mut [DrawnShape],
     row: u8,
     lettering: &mut Lettering,
     texts: &mut Vec<Item>,
     view: &View,
 ) -> Result<(), Fault> {
-    for Drawn { ring, setters, waiting, missed, .. } in shapes.iter_mut() {
+    for DrawnShape { ring, setters, waiting, missed, .. } in shapes.iter_mut() {
         missed.drain(..).rev().for_each(|name| waiting.push_front(name));
         let rings = match row {
             0 => vec![ring.clone()],
             _ if waiting.is_empty() => Vec::new(),
             _ => inset(ring, f64::from(row) * LEADING * NAME_SIZE),
         };
-        *setters = rings.into_iter().map(|ring| Setter::new(ring, lettering.room.size)).collect();
+        *setters =
+            rings.into_iter().map(|ring| NamePlacer::new(ring, lettering.room.size)).collect();
     }
-    let mut open: Vec<&mut Drawn> =
+    let mut open: Vec<&mut DrawnShape> =
         shapes.iter_mut().filter(|shape| !shape.setters.is_empty()).collect();
     while !open.is_empty() {
         view.check_wanted()?;
@@ -186,7 +187,7 @@ fn set_row(
 }
 
 fn next_name(
-    Drawn { setters, waiting, missed, ink, .. }: &mut Drawn,
+    DrawnShape { setters, waiting, missed, ink, .. }: &mut DrawnShape,
     lettering: &mut Lettering,
 ) -> Option<Text> {
     for _ in 0..MOST_MISSES {

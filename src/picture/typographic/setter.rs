@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::contour::Contour;
 use super::letters::{self, HEIGHT};
 use crate::fonts::Line;
-use crate::picture::room::{Quad, Room};
-use crate::picture::scene::{Stand, Xy};
+use crate::picture::room::{CollisionIndex, Quad};
+use crate::picture::scene::{LetterPose, Xy};
 
 /// The distance between the starting positions that are tried for a name, in ems.
 const STEP: f64 = 0.35;
@@ -17,7 +17,7 @@ const UNDER: f64 = 0.22;
 /// An outline is drawn this many pixels past the picture's edge, so that its ends are not seen.
 const MARGIN: f64 = 16.0;
 
-pub struct Setter {
+pub struct NamePlacer {
     /// The contour in both directions. Clockwise on the screen, names stand outside the shape. The reverse
     /// serves the shape's underside, where names stand inside so as to be upright.
     ways: [Contour; 2],
@@ -25,7 +25,7 @@ pub struct Setter {
     free: Vec<Range<f64>>,
 }
 
-impl Setter {
+impl NamePlacer {
     /// `ring` runs clockwise. Names start from its westernmost vertex, and so run over its top. Only its
     /// parts within a picture of this `size` are tried, since close up it can be millions of pixels long.
     pub fn new(mut ring: Vec<Xy>, size: Xy) -> Self {
@@ -42,7 +42,12 @@ impl Setter {
     }
 
     /// Places a name at the first position with room for all of it, and reserves that space.
-    pub fn set(&mut self, line: &Line, size: f64, room: &mut Room) -> Option<Vec<Stand>> {
+    pub fn set(
+        &mut self,
+        line: &Line,
+        size: f64,
+        room: &mut CollisionIndex,
+    ) -> Option<Vec<LetterPose>> {
         let (length, least) = (self.length(), line.width() * size);
         let clearance = |number: usize, stand| {
             let [before, after] = [0, line.letters.len() - 1]
@@ -82,7 +87,7 @@ impl Setter {
     }
 
     /// The parts of the contour that no text lies on, to within `step` pixels.
-    pub fn bare(&self, step: f64, room: &Room) -> Vec<Vec<Xy>> {
+    pub fn bare(&self, step: f64, room: &CollisionIndex) -> Vec<Vec<Xy>> {
         let (contour, mut parts) = (&self.ways[0], Vec::<Range<f64>>::new());
         for free in &self.free {
             let count = ((free.end - free.start) / step).ceil();

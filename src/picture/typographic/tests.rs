@@ -2,10 +2,10 @@ use geo::{Area, BooleanOps, Distance, Euclidean, LineString, Point, Polygon};
 
 use super::contour::Contour;
 use super::letters::{self, TRACKING};
-use super::setter::Setter;
+use super::setter::NamePlacer;
 use crate::fonts::{Fonts, Line, Typesetter};
-use crate::picture::room::Room;
-use crate::picture::scene::{Stand, Xy};
+use crate::picture::room::CollisionIndex;
+use crate::picture::scene::{LetterPose, Xy};
 
 const NAMES: [&str; 8] = [
     "Tim Hortons",
@@ -45,13 +45,16 @@ fn outline(random: &mut fastrand::Rng) -> Vec<Xy> {
 fn on_any_outlines_names_are_whole_upright_on_the_path_and_apart() {
     let (lines, mut set) = (lines(), 0);
     for seed in 0..40 {
-        let (mut random, mut room, mut boxes) =
-            (fastrand::Rng::with_seed(seed), Room::new([500.0; 2]), Vec::<Polygon>::new());
+        let (mut random, mut room, mut boxes) = (
+            fastrand::Rng::with_seed(seed),
+            CollisionIndex::new([500.0; 2]),
+            Vec::<Polygon>::new(),
+        );
         for _ in 0..3 {
             let ring = outline(&mut random);
             let (path, mut setter) = (
                 Polygon::new(LineString::from(ring.clone()), Vec::new()),
-                Setter::new(ring, [500.0; 2]),
+                NamePlacer::new(ring, [500.0; 2]),
             );
             for line in (0..14).map(|_| &lines[random.usize(..lines.len())]) {
                 let Some(stands) = setter.set(line, SIZE, &mut room) else { continue };
@@ -90,7 +93,7 @@ fn on_any_outlines_names_are_whole_upright_on_the_path_and_apart() {
 fn tracking_opens_at_concave_corners_and_closes_at_convex_ones() {
     let line = &lines()[0];
     let gap = |contour: &Contour, start: f64| {
-        let stands: Vec<Stand> =
+        let stands: Vec<LetterPose> =
             letters::stand(contour, start, (line, SIZE), |_, _| true).unwrap().stands;
         let (end, next) = (stands[0].place([letters::base(line, 0, SIZE), 0.0]), stands[1].at);
         (next[0] - end[0]).hypot(next[1] - end[1]) / SIZE
@@ -109,8 +112,8 @@ fn tracking_opens_at_concave_corners_and_closes_at_convex_ones() {
 #[test]
 fn an_outline_seen_from_close_up_is_only_followed_through_the_picture() {
     let ring = vec![[-1e9, 250.0], [1e9, 250.0], [1e9, 1e9], [-1e9, 1e9]];
-    let mut setter = Setter::new(ring, [500.0; 2]);
-    let mut room = Room::new([500.0; 2]);
+    let mut setter = NamePlacer::new(ring, [500.0; 2]);
+    let mut room = CollisionIndex::new([500.0; 2]);
     let stands = setter.set(&lines()[0], SIZE, &mut room).unwrap();
     assert!(stands.iter().all(|stand| (stand.at[1] - 250.0).abs() < 0.01));
     let bare = setter.bare(2.0, &room).concat();

@@ -18,7 +18,7 @@ const COPY: &str = "map";
 
 /// File metadata that tells one version of a file from the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stamp {
+pub struct FileStamp {
     len: u64,
     modified: Option<SystemTime>,
     /// The device and inode numbers. On Windows, where Rust gives neither, the creation time.
@@ -27,7 +27,7 @@ pub struct Stamp {
     log: Option<(u64, Option<SystemTime>)>,
 }
 
-impl Stamp {
+impl FileStamp {
     pub fn at(path: &Path) -> io::Result<Self> {
         Ok(Self::of(path, &fs::metadata(path)?))
     }
@@ -58,8 +58,8 @@ impl Stamp {
     }
 }
 
-pub struct Held {
-    pub stamp: Stamp,
+pub struct HeldFile {
+    pub stamp: FileStamp,
     source: Source,
 }
 
@@ -70,7 +70,7 @@ enum Source {
     Private { _folder: Option<TemporaryFolder> },
 }
 
-impl Held {
+impl HeldFile {
     /// Calls `read` on the file or a copy. `read` must open all it will need: a copy is then unlinked.
     pub fn open<T>(
         path: &Path,
@@ -78,7 +78,7 @@ impl Held {
         read: impl FnOnce(&Path) -> Result<T, Fault>,
     ) -> Result<(Self, T), Fault> {
         let mut file = File::open(path).map_err(Fault::Open)?;
-        let stamp = Stamp::of(path, &file.metadata().map_err(Fault::Open)?);
+        let stamp = FileStamp::of(path, &file.metadata().map_err(Fault::Open)?);
         let mut copy = || {
             let folder = TemporaryFolder::new()?;
             let copy = folder.path().join(COPY);
@@ -109,7 +109,7 @@ impl Held {
         match &self.source {
             // A write-ahead log created after the file was opened is never read, so it is ignored.
             Source::Shared(file, _) if self.stamp.log.is_none() => {
-                file.metadata().is_ok_and(|now| Stamp::without_log(&now) == self.stamp)
+                file.metadata().is_ok_and(|now| FileStamp::without_log(&now) == self.stamp)
             }
             Source::Shared(_, path) => check_unchanged(path, self.stamp).is_ok(),
             Source::Private { .. } => true,
@@ -117,15 +117,15 @@ impl Held {
     }
 }
 
-fn check_unchanged(path: &Path, stamp: Stamp) -> Result<(), Fault> {
-    if Stamp::at(path).ok() == Some(stamp) {
+fn check_unchanged(path: &Path, stamp: FileStamp) -> Result<(), Fault> {
+    if FileStamp::at(path).ok() == Some(stamp) {
         return Ok(());
     }
     Err(Fault::Damaged("it changed while it was being opened".to_owned()))
 }
 
 /// A hash of the content that a file had at `stamp`, which is the same on every replica.
-pub fn fingerprint(path: &Path, stamp: Stamp) -> Result<String, Fault> {
+pub fn fingerprint(path: &Path, stamp: FileStamp) -> Result<String, Fault> {
     let files = std::iter::once(path.to_owned()).chain(log_of(path));
     let hashes = files.map(|file| hash(&file)).collect::<io::Result<_>>().map_err(Fault::Open)?;
     check_unchanged(path, stamp).map(|()| hashes)

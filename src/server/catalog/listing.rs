@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::Error;
-use super::held::Stamp;
+use super::held::FileStamp;
 use crate::paths::has_extension;
 use crate::store::{self, Fault};
 
@@ -13,7 +13,7 @@ const EXTENSIONS: [&str; 2] = ["mbtiles", "pmtiles"];
 
 pub struct Listed {
     pub file: PathBuf,
-    pub stamp: Stamp,
+    pub stamp: FileStamp,
     /// Whether the file's own path was given, rather than its folder's.
     pub is_named: bool,
 }
@@ -40,7 +40,7 @@ impl Listing {
         if !metadata.is_dir() {
             self.add(Listed {
                 file: path.to_owned(),
-                stamp: Stamp::of(path, &metadata),
+                stamp: FileStamp::of(path, &metadata),
                 is_named: true,
             });
             return Ok(());
@@ -55,7 +55,7 @@ impl Listing {
         files.sort();
         for file in files {
             if let Some(metadata) = file.metadata().ok().filter(std::fs::Metadata::is_file) {
-                self.add(Listed { stamp: Stamp::of(&file, &metadata), file, is_named: false });
+                self.add(Listed { stamp: FileStamp::of(&file, &metadata), file, is_named: false });
             }
         }
         Ok(())

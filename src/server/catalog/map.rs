@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Summary;
-use super::held::{Stamp, fingerprint};
+use super::held::{FileStamp, fingerprint};
 use super::open_map::{Content, OpenMap};
 use super::open_maps::{Closable, OpenMaps};
 use crate::server::problem::Problem;
@@ -33,7 +33,7 @@ pub struct Map {
     pub serial: u64,
     pub summary: Summary,
     pub(super) file: PathBuf,
-    pub(super) stamp: Stamp,
+    pub(super) stamp: FileStamp,
     open: RwLock<Option<Arc<OpenMap>>>,
     /// The result of checking the whole file, once that is done. Its lock is held while the file is opened.
     soundness: Mutex<Option<Result<(), Problem>>>,
@@ -95,7 +95,7 @@ impl Map {
         // Make no private copy: with maps being closed and reopened in turn, copying would be too slow.
         let open = match OpenMap::new(&self.file, &self.name, 0) {
             Ok(open) if open.stamp() == self.stamp => Arc::new(open),
-            Err(fault) if Stamp::at(&self.file).ok() == Some(self.stamp) => {
+            Err(fault) if FileStamp::at(&self.file).ok() == Some(self.stamp) => {
                 return Err(fault.into());
             }
             _ => return Err(Problem::overwritten()),

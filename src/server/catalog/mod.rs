@@ -18,7 +18,7 @@ pub use map::Map;
 pub use open_map::{Content, OpenMap};
 pub use summary::{StoreSummary, Summary};
 
-use self::held::Stamp;
+use self::held::FileStamp;
 use self::listing::{Listed, Listing};
 use self::open_maps::OpenMaps;
 use super::reply::Lifetime;
@@ -51,7 +51,7 @@ struct Entry {
 struct Memory {
     began: Instant,
     /// Files whose current version is not being served, each with whether loading that version was tried.
-    waiting: HashMap<PathBuf, (Stamp, bool)>,
+    waiting: HashMap<PathBuf, (FileStamp, bool)>,
     complaints: HashSet<String>,
 }
 

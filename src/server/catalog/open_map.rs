@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::held::{Held, Stamp};
+use super::held::{FileStamp, HeldFile};
 use crate::grid::Bounds;
 use crate::server::problem::Problem;
 use crate::store::{Fault, Store, Tileset};
@@ -16,13 +16,13 @@ pub struct OpenMap {
     pub content: Content,
     /// The bounds of the vector tiles, or of a foreign tileset.
     pub bounds: Bounds,
-    held: Held,
+    held: HeldFile,
 }
 
 impl OpenMap {
     /// Opens `file`, via a private copy if it is within `copy_limit` bytes. `name` is for a nameless tileset.
     pub(super) fn new(file: &Path, name: &str, copy_limit: u64) -> Result<Self, Fault> {
-        let (held, content) = Held::open(file, copy_limit, |path| match Store::read(path) {
+        let (held, content) = HeldFile::open(file, copy_limit, |path| match Store::read(path) {
             Err(Fault::Foreign | Fault::NotTiles) => {
                 Ok(Content::Foreign(Box::new(Tileset::open(path, name)?)))
             }
@@ -35,7 +35,7 @@ impl OpenMap {
         Ok(Self { content, bounds, held })
     }
 
-    pub(super) fn stamp(&self) -> Stamp {
+    pub(super) fn stamp(&self) -> FileStamp {
         self.held.stamp
     }
 

@@ -5,7 +5,7 @@ use actix_web::HttpRequest;
 use super::handler::{Answer, Shared, target};
 use super::query::Query;
 use super::route::Route;
-use crate::advice::{Counts, Verdict};
+use crate::advice::{Counts, Recommendation};
 use crate::server::reply::{self, JSON, Lifetime};
 use crate::style::Choices;
 
@@ -30,7 +30,7 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
         let bounds = bounds.unwrap_or(manifest.view);
         let mut counts = Counts::around(bounds);
         view.positions_in(bounds, |at, weight| counts.add(at, weight))?;
-        Ok(Choices { verdict: &Verdict::of(&counts), ..Choices::of(manifest) }.to_json())
+        Ok(Choices { verdict: &Recommendation::of(&counts), ..Choices::of(manifest) }.to_json())
     });
     Ok(reply::json(&request, &advice.await?, Lifetime::Short))
 }

@@ -10,7 +10,7 @@ use super::documents;
 use super::handler::{Answer, Shared};
 use super::query::Query;
 use crate::grid::{Address, Bounds};
-use crate::server::cache::{Form, Key};
+use crate::server::cache::{Key, TileForm};
 use crate::server::catalog::Map;
 use crate::server::problem::Problem;
 use crate::server::render;
@@ -72,7 +72,7 @@ impl Composite {
     pub async fn tile(self, state: &Shared, at: Address, gzip: bool) -> Result<Body, Problem> {
         let serials: Vec<u64> = self.maps.iter().map(|map| map.serial).collect();
         let (map, form) =
-            (xxh3_64(bytemuck::cast_slice(&serials)), Form::Vector { layers: None, gzip });
+            (xxh3_64(bytemuck::cast_slice(&serials)), TileForm::Vector { layers: None, gzip });
         let key = Key::Tile { map, at, form };
         if let Some(body) = state.cache.get(&key).await {
             return Ok(body);

@@ -4,7 +4,7 @@ use super::handler::lacks;
 use crate::grid::Resolution;
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{density, points};
-use crate::server::cache::Form;
+use crate::server::cache::TileForm;
 use crate::server::catalog::{Map, StoreSummary};
 use crate::server::problem::Problem;
 use crate::store::TileFormat;
@@ -13,7 +13,7 @@ use crate::words;
 
 /// The parts of a tile's URL that are not its map or its address.
 #[derive(Clone, Copy)]
-pub struct Asked<'a> {
+pub struct TileRequest<'a> {
     /// The path segment that names the layers or the raster, if there is one.
     pub choice: Option<&'a str>,
     pub resolution: Resolution,
@@ -23,8 +23,8 @@ pub struct Asked<'a> {
     pub gzip: bool,
 }
 
-pub fn form(map: &Map, asked: Asked) -> Result<Form, Problem> {
-    let Asked { choice, resolution, extension, gzip, .. } = asked;
+pub fn form(map: &Map, asked: TileRequest) -> Result<TileForm, Problem> {
+    let TileRequest { choice, resolution, extension, gzip, .. } = asked;
     let is_plain = resolution == Resolution::Single;
     match (&map.summary.store, extension) {
         (Some(store), "mvt" | "pbf") if is_plain => vector(store, asked),
@@ -34,7 +34,7 @@ pub fn form(map: &Map, asked: Asked) -> Result<Form, Problem> {
             match raster {
                 Raster::Density(..) if !store.has_density => Err(lacks(density::NAME)),
                 Raster::Dots(..) if !store.has_dots => Err(lacks(points::NAME)),
-                _ => Ok(Form::Raster(raster, resolution)),
+                _ => Ok(TileForm::Raster(raster, resolution)),
             }
         }
         (Some(_), _) => {
@@ -49,24 +49,24 @@ pub fn form(map: &Map, asked: Asked) -> Result<Form, Problem> {
                     "this map's tiles are at {{z}}/{{x}}/{{y}}.{extension}"
                 )))
             }
-            TileFormat::Vector | TileFormat::Mlt => Ok(Form::Vector { layers: None, gzip }),
-            _ => Ok(Form::Picture),
+            TileFormat::Vector | TileFormat::Mlt => Ok(TileForm::Vector { layers: None, gzip }),
+            _ => Ok(TileForm::Picture),
         },
     }
 }
 
 fn vector(
     store: &StoreSummary,
-    Asked { choice, hexagon, gzip, .. }: Asked,
-) -> Result<Form, Problem> {
+    TileRequest { choice, hexagon, gzip, .. }: TileRequest,
+) -> Result<TileForm, Problem> {
     if let Some(numbers) = choice.and_then(|choice| choice.strip_prefix("points:")) {
-        return Ok(Form::Bare { columns: column_bits(store, numbers)?, gzip });
+        return Ok(TileForm::Bare { columns: column_bits(store, numbers)?, gzip });
     }
     let (layers, own_width) = choice.map_or(Ok((None, None)), |names| layer_bits(store, names))?;
     let has_hexagons = store.vector_layers.contains(&hexbins::NAME);
     match own_width.or(hexagon).filter(|&width| has_hexagons && width != store.hexagon) {
-        None => Ok(Form::Vector { layers, gzip }),
-        Some(width) => Ok(Form::Regridded { layers, width, gzip }),
+        None => Ok(TileForm::Vector { layers, gzip }),
+        Some(width) => Ok(TileForm::Regridded { layers, width, gzip }),
     }
 }
 

@@ -4,12 +4,12 @@ use actix_web::http::{Method, StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 
 use super::composite::Composite;
-use super::form::{Asked, form};
+use super::form::{TileRequest, form};
 use super::handler::{Answer, Shared, unescaped};
 use super::query::Query;
 use super::route::{READ_METHODS, Route, other_method};
 use crate::grid::{Address, Resolution};
-use crate::server::cache::{Form, Key};
+use crate::server::cache::{Key, TileForm};
 use crate::server::config::EmptyStatus;
 use crate::server::problem::Problem;
 use crate::server::render;
@@ -75,8 +75,10 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     };
     let (choice, hexagon) = (parts.next().map(unescaped), Query::hexagon(&request)?);
     let gzip = reply::accepts_gzip(&request);
-    let form =
-        form(&map, Asked { choice: choice.as_deref(), resolution, extension, hexagon, gzip })?;
+    let form = form(
+        &map,
+        TileRequest { choice: choice.as_deref(), resolution, extension, hexagon, gzip },
+    )?;
     let at = address(map.summary.zooms, [z, x, y])?;
 
     let (key, format) = (Key::Tile { map: map.serial, at, form }, map.summary.format);
@@ -89,7 +91,9 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
         Box::pin(render::tile(&state, map, at, form)).await?
     };
     let format = match form {
-        Form::Raster(..) | Form::Picture => TileFormat::of_picture(body.bytes()).unwrap_or(format),
+        TileForm::Raster(..) | TileForm::Picture => {
+            TileFormat::of_picture(body.bytes()).unwrap_or(format)
+        }
         _ if format.is_vector() => format,
         _ => TileFormat::Vector,
     };

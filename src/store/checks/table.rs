@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::grid::{Key, Zoom};
 use crate::layers::{Check, Columns, Fingerprint, Ledger};
-use crate::store::{Fault, Store, Stored, format2, tables};
+use crate::store::{Fault, Store, StoredColumn, format2, tables};
 use crate::words::grouped;
 
 impl Store {
@@ -12,10 +12,11 @@ impl Store {
     pub fn check_table(&self, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
         let (manifest, layers) = (&self.manifest, &self.manifest.layers);
         let each = self.directory.all().par_bridge().map(|chunk| {
-            let keys = self.values(chunk, Stored::Keys)?.all(Key);
-            let min_zooms =
-                self.values(chunk, Stored::MinZooms)?.all(|zoom| Zoom::clamped(zoom as u8).get());
-            let ids = self.values(chunk, Stored::Ids)?.all(|id| id);
+            let keys = self.values(chunk, StoredColumn::Keys)?.all(Key);
+            let min_zooms = self
+                .values(chunk, StoredColumn::MinZooms)?
+                .all(|zoom| Zoom::clamped(zoom as u8).get());
+            let ids = self.values(chunk, StoredColumn::Ids)?.all(|id| id);
             let columns = Columns {
                 first_row: self.first_row(chunk),
                 keys: &keys,

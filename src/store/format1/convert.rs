@@ -8,9 +8,9 @@ use crate::layers::{Fit, Page, Smoothing};
 use crate::progress::Stages;
 use crate::store::database::Database;
 use crate::store::error::Fault;
-use crate::store::file::{StoreFile, Written};
+use crate::store::file::{StoreFile, WrittenStore};
 use crate::store::manifest::Manifest;
-use crate::store::metadata::Identity;
+use crate::store::metadata::StoreIdentity;
 use crate::store::write::Writer;
 use crate::table::{
     Column, ColumnType, IdIndex, Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value,
@@ -28,10 +28,10 @@ const PAGES: usize = 256;
 /// `target` is left unchanged.
 pub fn convert(
     database: Database,
-    identity: &Identity,
+    identity: &StoreIdentity,
     target: &Path,
     stages: &mut Stages,
-) -> Result<Written, Fault> {
+) -> Result<WrittenStore, Fault> {
     let mut file = StoreFile::create(target, false)?;
     // Damage would otherwise be sealed under a new build id, where `verify` could not see it.
     stages.run("check", None, |_| database.check_content(&read::TABLES, &identity.build))?;

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::packed::{self, Packed, Sequence};
+use super::packed::{self, Packed, PackedList};
 use super::strings::{self, Strings};
 use super::values::{Coding, Values, signed};
 use crate::filter::TextTest;
@@ -134,7 +134,7 @@ fn dictionary<'a>(texts: &[&'a [u8]]) -> Option<(Vec<u64>, Vec<&'a [u8]>)> {
     Some((codes, distinct))
 }
 
-pub struct Column {
+pub struct EncodedColumn {
     kind: u8,
     /// The rows that have a value. Empty if all have.
     places: Vec<u64>,
@@ -143,7 +143,7 @@ pub struct Column {
     strings: Strings,
 }
 
-impl Column {
+impl EncodedColumn {
     pub fn decode(mut bytes: &[u8]) -> Option<Self> {
         let kind = *bytes.split_off_first()?;
         let places = Packed::take(&mut bytes)?.map(|place| place);
@@ -180,7 +180,7 @@ impl Column {
         }))
     }
 
-    /// Decodes the column for a chunk of `rows` rows. `ids` are needed only if [`Column::is_ids`].
+    /// Decodes the column for a chunk of `rows` rows. `ids` are needed only if [`EncodedColumn::is_ids`].
     pub fn into_values(mut self, rows: usize, ids: &[u64]) -> Option<Values> {
         let is_full = self.places.is_empty();
         let count = if is_full { rows } else { self.places.len() };
@@ -189,7 +189,7 @@ impl Column {
             return None;
         }
         let (coding, mut numbers) = match self.kind {
-            IDS => (Coding::Plain, Sequence::of(ids)?),
+            IDS => (Coding::Plain, PackedList::of(ids)?),
             BOOLEANS => (Coding::Plain, self.numbers.into_sequence()),
             INTEGERS => (Coding::Decimals(1.0), self.numbers.into_sequence()),
             DOUBLES => (Coding::Doubles, self.numbers.into_sequence()),
@@ -198,7 +198,7 @@ impl Column {
                 let codes = if has_codes {
                     self.numbers.into_sequence()
                 } else {
-                    Sequence::of(&(0..count as u64).collect::<Vec<_>>())?
+                    PackedList::of(&(0..count as u64).collect::<Vec<_>>())?
                 };
                 (Coding::Texts(self.strings.all()?), codes)
             }
@@ -206,7 +206,10 @@ impl Column {
                 let bits = |index| {
                     Some(Row(self.strings.get(index)?).next()?.1.number().unwrap_or(0.0).to_bits())
                 };
-                (Coding::Doubles, Sequence::of(&(0..count).map(bits).collect::<Option<Vec<_>>>()?)?)
+                (
+                    Coding::Doubles,
+                    PackedList::of(&(0..count).map(bits).collect::<Option<Vec<_>>>()?)?,
+                )
             }
             kind => (
                 Coding::Decimals(*POWERS_OF_TEN.get(usize::from(kind.checked_sub(DECIMALS)?))?),
@@ -225,7 +228,7 @@ impl Column {
                 .flat_map(packed::Block::values)
                 .zip(ends)
                 .for_each(|(number, &end)| filled.resize(end, number));
-            numbers = Sequence::of(&filled)?;
+            numbers = PackedList::of(&filled)?;
         }
         Some(Values::new(numbers, coding, (!is_full).then(|| places.into_iter().collect::<Mask>())))
     }
@@ -247,7 +250,7 @@ impl Column {
         Some(found)
     }
 
-    /// Whether the column just repeats the feature ids, so that [`Column::get`] needs the row's true id.
+    /// Whether the column just repeats the feature ids, so that [`EncodedColumn::get`] needs the row's true id.
     pub fn is_ids(&self) -> bool {
         self.kind == IDS
     }
@@ -283,7 +286,7 @@ mod tests {
                 (is_full || *is_there || id == 7).then_some(value)
             }).collect();
             let (places, values): (Vec<u64>, Vec<Value>) = (0..).zip(&rows).filter_map(|(i, value)| Some((i, (*value)?))).unzip();
-            let mut column = Column::decode(&encode(&places, &values, &ids)).unwrap();
+            let mut column = EncodedColumn::decode(&encode(&places, &values, &ids)).unwrap();
             for (place, value) in rows.iter().enumerate().rev() {
                 prop_assert_eq!(format!("{:?}", column.get(place, ids[place]).unwrap()), format!("{value:?}"));
             }

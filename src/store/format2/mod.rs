@@ -17,6 +17,8 @@ pub use blob::{compress, decompress, seal, unseal};
 pub use encode::{EncodedChunk, dictionary, index_page, integers};
 pub use packed::Packed;
 pub use read::{Rows, categories, directory, index_entries, search, values};
-pub use slices::Slices;
-pub use tables::{ALL, AREAS, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, Stored, column_key};
+pub use slices::BitSlices;
+pub use tables::{
+    ALL, AREAS, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, StoredColumn, column_key,
+};
 pub use values::Values;

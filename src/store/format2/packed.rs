@@ -36,7 +36,7 @@ fn planes(width: u8) -> impl Iterator<Item = (u8, u8)> {
 }
 
 /// A packed list for sequential reading. It takes no more memory than it does in the store.
-pub struct Sequence {
+pub struct PackedList {
     len: usize,
     headers: Box<[u8]>,
     bits: Box<[u8]>,
@@ -52,7 +52,7 @@ pub struct Block<'a> {
     bits: &'a [u8],
 }
 
-impl Sequence {
+impl PackedList {
     pub fn of(values: &[u64]) -> Option<Self> {
         let mut bytes = Vec::new();
         put(&mut bytes, values);
@@ -133,7 +133,7 @@ fn unpack(bits: &[u8], width: u8) -> [u32; BLOCK] {
 
 /// A packed list with cheap random access.
 pub struct Packed {
-    sequence: Sequence,
+    sequence: PackedList,
     /// Each block's least value, bit width and byte offset. Filled by the first `get`.
     blocks: Vec<(u64, u8, usize)>,
 }
@@ -141,7 +141,7 @@ pub struct Packed {
 impl Packed {
     /// Reads one list off the front of `bytes`.
     pub fn take(bytes: &mut &[u8]) -> Option<Self> {
-        Sequence::take(bytes).map(|sequence| Self { sequence, blocks: Vec::new() })
+        PackedList::take(bytes).map(|sequence| Self { sequence, blocks: Vec::new() })
     }
 
     /// Verifies a blob's checksum, and reads the one list that it holds.
@@ -153,7 +153,7 @@ impl Packed {
         self.sequence.len
     }
 
-    pub fn into_sequence(self) -> Sequence {
+    pub fn into_sequence(self) -> PackedList {
         self.sequence
     }
 
@@ -162,7 +162,7 @@ impl Packed {
         if index >= self.len() {
             return None;
         }
-        let Sequence { bits: all, .. } = &self.sequence;
+        let PackedList { bits: all, .. } = &self.sequence;
         if self.blocks.is_empty() {
             let found =
                 |Block { least, width, bits }| (least, width, all.len() - <[u8]>::len(bits));

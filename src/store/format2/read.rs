@@ -1,10 +1,10 @@
 //! Decodes the table: its directory, a chunk's columns, and a chunk's rows.
 
 use super::blob::unseal;
-use super::column::Column;
-use super::packed::{Packed, Sequence};
+use super::column::EncodedColumn;
+use super::packed::{Packed, PackedList};
 use super::strings::Strings;
-use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, Stored, column_key};
+use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, StoredColumn, column_key};
 use super::values::{Coding, Values};
 use crate::filter::TextTest;
 use crate::grid::{Key, Rect};
@@ -49,7 +49,7 @@ pub fn values(
     database: &Database,
     chunk: u32,
     rows: usize,
-    stored: Stored,
+    stored: StoredColumn,
 ) -> Result<Values, Fault> {
     let plain = |number| {
         let numbers = Some(integers(database, chunk, number)?).filter(|all| all.len() == rows);
@@ -57,20 +57,20 @@ pub fn values(
     };
     let typed = |number| {
         let Some(column) = attribute(database, chunk, number)? else {
-            let zeros = Sequence::of(&vec![0; rows]);
+            let zeros = PackedList::of(&vec![0; rows]);
             return Ok(zeros.map(|zeros| Values::new(zeros, Coding::Plain, Some(Mask::NONE))));
         };
         let ids = column.is_ids().then(|| integers(database, chunk, FEATURE_IDS)).transpose()?;
         Ok(column.into_values(rows, &ids.map(|ids| ids.map(|id| id)).unwrap_or_default()))
     };
     let values = match stored {
-        Stored::Keys => plain(tables::KEYS),
-        Stored::MinZooms => plain(tables::MIN_ZOOMS),
-        Stored::Categories => plain(tables::CATEGORIES),
-        Stored::Ranks => plain(tables::RANKS),
-        Stored::Ids => plain(FEATURE_IDS),
-        Stored::Attribute(number) => typed(FIRST_ATTRIBUTE + number as u32),
-        Stored::Seconds(number) => typed(tables::FIRST_TIME + number as u32),
+        StoredColumn::Keys => plain(tables::KEYS),
+        StoredColumn::MinZooms => plain(tables::MIN_ZOOMS),
+        StoredColumn::Categories => plain(tables::CATEGORIES),
+        StoredColumn::Ranks => plain(tables::RANKS),
+        StoredColumn::Ids => plain(FEATURE_IDS),
+        StoredColumn::Attribute(number) => typed(FIRST_ATTRIBUTE + number as u32),
+        StoredColumn::Seconds(number) => typed(tables::FIRST_TIME + number as u32),
     };
     values?.ok_or_else(|| Fault::damaged_chunk(chunk))
 }
@@ -83,8 +83,8 @@ pub fn search(
     number: usize,
     test: &TextTest,
 ) -> Result<Option<Mask>, Fault> {
-    let column =
-        attribute(database, chunk, FIRST_ATTRIBUTE + number as u32)?.filter(Column::is_free_text);
+    let column = attribute(database, chunk, FIRST_ATTRIBUTE + number as u32)?
+        .filter(EncodedColumn::is_free_text);
     column
         .map(|column| column.search(test, rows).ok_or_else(|| Fault::damaged_chunk(chunk)))
         .transpose()
@@ -97,8 +97,8 @@ fn integers(database: &Database, chunk: u32, column: u32) -> Result<Packed, Faul
 }
 
 /// Reads an attribute's column. `None` if no row of the chunk has a value in it.
-fn attribute(database: &Database, chunk: u32, column: u32) -> Result<Option<Column>, Fault> {
-    let decode = |blob| Column::decode(&unseal(blob)?);
+fn attribute(database: &Database, chunk: u32, column: u32) -> Result<Option<EncodedColumn>, Fault> {
+    let decode = |blob| EncodedColumn::decode(&unseal(blob)?);
     let blob = database.blob(&COLUMNS, [column_key(chunk, column)])?;
     blob.map(|blob| decode(blob).ok_or_else(|| Fault::damaged_chunk(chunk))).transpose()
 }
@@ -108,7 +108,7 @@ pub struct Rows {
     chunk: u32,
     ids: Packed,
     /// Each column with its number, sorted by number.
-    attributes: Vec<(usize, Column)>,
+    attributes: Vec<(usize, EncodedColumn)>,
 }
 
 impl Rows {

@@ -7,7 +7,7 @@ use super::values::{Coding, Values};
 use crate::filter::Test;
 use crate::store::mask::Mask;
 
-pub struct Slices {
+pub struct BitSlices {
     coding: Coding,
     /// The least and the greatest of the integers, in their [`ordered`] form.
     range: [u64; 2],
@@ -26,7 +26,7 @@ fn ordered(packed: u64, coding: &Coding) -> u64 {
     }
 }
 
-impl Slices {
+impl BitSlices {
     pub fn new(values: Values) -> Self {
         let (present, mut all) = (values.present(&values.rows()), Vec::new());
         values.gather(&values.rows(), &mut all, |packed| packed);
@@ -207,7 +207,7 @@ mod tests {
             let literal = |n| if kind < 4 { cell(kind, n).to_string() } else { format!("'{}'", cell(kind, n)) };
             let text = format!("x {}", test.replace('#', &literal(other)).replace('@', &literal(7)));
             let described = table::Column::new("x", if kind < 4 { ColumnType::Float } else { ColumnType::String });
-            let (condition, slices) = (filter::parse(&text, &[&described]).unwrap(), Slices::new(values));
+            let (condition, slices) = (filter::parse(&text, &[&described]).unwrap(), BitSlices::new(values));
             for (place, &cell) in cells.iter().enumerate() {
                 let by_row = condition.holds(&mut |operand, test| test.passes(operand, cell));
                 prop_assert_eq!(condition.holds(&mut |_, test| slices.select(test, &rows).contains(place)), by_row && rows.contains(place));

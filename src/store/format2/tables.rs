@@ -13,7 +13,7 @@ pub const FIRST_TIME: u32 = 1 << 15;
 
 /// A column of the table. An attribute is identified by its index among the stored columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Stored {
+pub enum StoredColumn {
     Keys,
     MinZooms,
     Categories,

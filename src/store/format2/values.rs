@@ -1,6 +1,6 @@
 //! One column of one chunk, to be read for many rows at once. It stays packed.
 
-use super::packed::Sequence;
+use super::packed::PackedList;
 use super::strings::Texts;
 use crate::store::mask::{Mask, bits};
 
@@ -39,14 +39,14 @@ pub(super) fn signed(bits: u64) -> i64 {
 
 pub struct Values {
     /// A packed integer for each row, even where the value is missing.
-    numbers: Sequence,
+    numbers: PackedList,
     coding: Coding,
     /// The rows that have a value, unless all do.
     present: Option<Box<Mask>>,
 }
 
 impl Values {
-    pub(super) fn new(numbers: Sequence, coding: Coding, present: Option<Mask>) -> Self {
+    pub(super) fn new(numbers: PackedList, coding: Coding, present: Option<Mask>) -> Self {
         Self { numbers, coding, present: present.map(Box::new) }
     }
 

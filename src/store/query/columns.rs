@@ -3,7 +3,7 @@
 use crate::filter::TextTest;
 use crate::grid::Rect;
 use crate::store::directory::Chunk;
-use crate::store::format2::{self, Rows, Stored, Values};
+use crate::store::format2::{self, Rows, StoredColumn, Values};
 use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 
@@ -38,7 +38,7 @@ impl Store {
         &self.all_rows[usize::from(self.rows_in(chunk) < self.manifest.chunk_rows)]
     }
 
-    pub fn values(&self, chunk: &Chunk, column: Stored) -> Result<Values, Fault> {
+    pub fn values(&self, chunk: &Chunk, column: StoredColumn) -> Result<Values, Fault> {
         format2::values(&self.database, chunk.number, self.rows_in(chunk), column)
     }
 

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::grid::{Key, Position};
 use crate::store::directory::Chunk;
-use crate::store::format2::{self, Stored};
+use crate::store::format2::{self, StoredColumn};
 use crate::store::mask::Mask;
 use crate::store::{Fault, Manifest, Store, tables};
 use crate::table::Row;
@@ -68,7 +68,7 @@ impl Store {
         };
         let chunk = self.chunk(number)?;
         let place =
-            self.values(chunk, Stored::Ids)?.all(|id| id).iter().position(|&each| each == id);
+            self.values(chunk, StoredColumn::Ids)?.all(|id| id).iter().position(|&each| each == id);
         Ok(Some((chunk, place.ok_or_else(|| Fault::damaged_chunk(number))?)))
     }
 
@@ -85,7 +85,7 @@ impl Store {
         wanted: &[usize],
     ) -> Result<impl Iterator<Item = Result<Point, Fault>> + use<'a>, Fault> {
         let mut keys = Vec::new();
-        self.values(chunk, Stored::Keys)?.gather(places, &mut keys, Key);
+        self.values(chunk, StoredColumn::Keys)?.gather(places, &mut keys, Key);
         let mut rows = self.rows(chunk, wanted)?;
         Ok(places.places().zip(keys).map(move |(place, key)| {
             let mut packed = Vec::with_capacity(64);

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::deal::{BUCKET, SAMPLE_STEP};
 use crate::summary::{Bag, Summary};
 use crate::table::array::Scratch;
-use crate::table::kept::KeptTable;
+use crate::table::kept::SavedTable;
 use crate::table::labels::{Labels, NameCounts};
-use crate::table::merge::Merged;
+use crate::table::merge::MergedTable;
 use crate::table::messenger::address;
 use crate::table::points::Corners;
 use crate::table::run::{PlacedRun, Runs};
@@ -18,7 +18,7 @@ use crate::work::{Exchange, Halt, Payload};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Bucket {
-    pub table: KeptTable,
+    pub table: SavedTable,
     pub len: u64,
     /// The two candidates for ids: the id column's values, if all are usable, and the row numbers.
     pub ids: [Option<Payload>; 2],
@@ -53,14 +53,14 @@ impl Buckets {
     /// Sorts bucket `number` with `merge`, and saves it in the work folder.
     pub fn sort(
         number: usize,
-        merge: impl FnOnce(Runs) -> io::Result<Merged>,
+        merge: impl FnOnce(Runs) -> io::Result<MergedTable>,
         (exchange, scratch): (&Exchange, &Scratch),
     ) -> Result<Self, Halt> {
         let mut runs = Runs::new(scratch);
         for dealt in exchange.receive::<Vec<PlacedRun>>(&address(BUCKET, number))? {
             dealt?.into_iter().try_for_each(|placed| runs.push(placed))?;
         }
-        let Merged { mut table, id_column, .. } = merge(runs)?;
+        let MergedTable { mut table, id_column, .. } = merge(runs)?;
         let kinds = [id_column, Some(std::mem::take(&mut table.ids))];
         let sample = |ids: &[u64]| ids.iter().copied().step_by(SAMPLE_STEP).collect();
         let id_samples =
@@ -70,7 +70,7 @@ impl Buckets {
         let (points, row_bytes, corners) = (table.len() as u64, table.row_bytes(), table.corners());
         let names = table.labels().map(Labels::name_counts).collect();
         let bucket = Bucket {
-            table: KeptTable::new(table, exchange)?,
+            table: SavedTable::new(table, exchange)?,
             len: points,
             ids: [column?, numbers?],
         };

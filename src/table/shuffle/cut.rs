@@ -13,18 +13,18 @@ use crate::summary::Bag;
 use crate::table::array::{Array, Scratch};
 use crate::table::extent::{Extent, Extents};
 use crate::table::ids::{Entries, IdIndex};
-use crate::table::kept::KeptTable;
+use crate::table::kept::SavedTable;
 use crate::table::labels::Labels;
 use crate::table::partitions::{Home, Partitions};
 use crate::table::points::Table;
-use crate::table::spread::Spread;
+use crate::table::spread::DistributedTable;
 use crate::work::{Exchange, Halt, Payload, Team};
 
 /// The whole sorted table, as it is saved in the work folder.
 #[derive(Serialize, Deserialize)]
-pub struct Sorted {
+pub struct SavedPartitions {
     extents: Extents,
-    /// A [`KeptTable`] for each partition.
+    /// A [`SavedTable`] for each partition.
     tables: Vec<Payload>,
     /// A table with the dictionaries, and no points.
     blank: Payload,
@@ -33,7 +33,7 @@ pub struct Sorted {
     ids_are_from_column: bool,
 }
 
-impl Sorted {
+impl SavedPartitions {
     /// Cuts the buckets into at most `count` partitions. `name` is the prefix of the steps' names.
     pub fn cut(
         name: &str,
@@ -72,7 +72,7 @@ impl Sorted {
             drop(parts);
             table.split_categories(separator, scratch)?;
             let extent = Extent::new(rows, &table.keys);
-            let kept = KeptTable::new(table, exchange)?;
+            let kept = SavedTable::new(table, exchange)?;
             Ok::<_, Halt>(Bag::from(vec![(extent, (exchange.keep_value(&kept)?, kept.blank))]))
         };
         let each = Team::of_tasks(exchange, count as usize).gather(&format!("{name}/cut"), cut)?;
@@ -95,7 +95,7 @@ impl Sorted {
         scratch: &Scratch,
     ) -> Result<(Partitions, IdIndex), Halt> {
         let points = self.extents.0.last().map_or(0, |extent| extent.rows.end);
-        let spread = Spread {
+        let spread = DistributedTable {
             exchange: Arc::clone(exchange),
             extents: Arc::new(self.extents),
             tables: self.tables,

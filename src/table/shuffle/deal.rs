@@ -19,14 +19,14 @@ type Order = (Key, u64);
 
 /// A [`PlacedRun`] whose points are in the work folder.
 #[derive(Serialize, Deserialize)]
-pub struct KeptRun {
+pub struct SavedRun {
     run: Payload,
     rows_before: u64,
     columns: Vec<usize>,
     sample: Vec<Order>,
 }
 
-impl KeptRun {
+impl SavedRun {
     pub fn new(
         PlacedRun { run, rows_before, columns }: PlacedRun,
         exchange: &Exchange,
@@ -55,7 +55,7 @@ pub(super) fn quantiles<T: Ord + Copy>(mut sample: Vec<T>, count: usize) -> Vec<
 
 /// Returns the start of each bucket after the first, and shares the runs among one task for each bucket.
 pub fn plan_deal(
-    mut runs: Vec<KeptRun>,
+    mut runs: Vec<SavedRun>,
     tasks: usize,
     exchange: &Exchange,
 ) -> Result<Vec<Order>, Halt> {
@@ -65,7 +65,7 @@ pub fn plan_deal(
     }
     let starts = quantiles(sample, tasks);
     let (total, mut before): (u64, _) = (runs.iter().map(|kept| kept.run.len()).sum(), 0);
-    let mut hands: Vec<Vec<KeptRun>> =
+    let mut hands: Vec<Vec<SavedRun>> =
         std::iter::repeat_with(Vec::new).take(starts.len() + 1).collect();
     for kept in runs {
         let task = before * hands.len() as u64 / total;
@@ -83,7 +83,7 @@ pub fn deal(task: usize, starts: &[Order], exchange: &Exchange) -> Result<(), Ha
     let mut buckets: Vec<Vec<PlacedRun>> =
         std::iter::repeat_with(Vec::new).take(starts.len() + 1).collect();
     let mut held = 0;
-    for hand in exchange.receive::<Vec<KeptRun>>(&address(RUNS, task))? {
+    for hand in exchange.receive::<Vec<SavedRun>>(&address(RUNS, task))? {
         for kept in hand? {
             add(&exchange.folder.value(&kept.run)?, &kept, starts, &mut buckets);
             held += kept.run.len();
@@ -97,7 +97,7 @@ pub fn deal(task: usize, starts: &[Order], exchange: &Exchange) -> Result<(), Ha
 }
 
 /// Adds a run's points to their buckets. A bucket has one run for each way of numbering the columns.
-fn add(run: &Run, kept: &KeptRun, starts: &[Order], buckets: &mut [Vec<PlacedRun>]) {
+fn add(run: &Run, kept: &SavedRun, starts: &[Order], buckets: &mut [Vec<PlacedRun>]) {
     let order = |entry: &Entry| (entry.key, entry.number + kept.rows_before);
     let mut left = &run.entries[..];
     while let Some(first) = left.first() {

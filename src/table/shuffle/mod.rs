@@ -11,5 +11,5 @@ mod deal;
 mod ids;
 
 pub use buckets::Buckets;
-pub use cut::Sorted;
-pub use deal::{KeptRun, deal, plan_deal};
+pub use cut::SavedPartitions;
+pub use deal::{SavedRun, deal, plan_deal};

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::edges::{Binning, EdgesFrom, Scale};
 use super::spread::Spread;
 use crate::grid::Bounds;
-use crate::store::{Fault, Mask, Stored, Values};
+use crate::store::{Fault, Mask, StoredColumn, Values};
 use crate::summary::{Extremes, Summary};
 use crate::table::{Column, ColumnType};
 use crate::time::{self, DAY};
@@ -23,7 +23,7 @@ const ENTRY_BYTES: usize = 48;
 /// What is asked about one column.
 struct ColumnQuery<'a> {
     column: &'a Column,
-    stored: Stored,
+    stored: StoredColumn,
     /// The edges of the histogram's bins. Empty for text.
     edges: Vec<f64>,
     /// Whether all the matches' times are midnights, if they have been looked at.
@@ -31,7 +31,7 @@ struct ColumnQuery<'a> {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct Figures {
+struct ColumnStats {
     present: u64,
     bins: Vec<u64>,
     extremes: Extremes,
@@ -40,7 +40,7 @@ struct Figures {
     text_bytes: usize,
 }
 
-impl Summary for Figures {
+impl Summary for ColumnStats {
     fn merge(&mut self, other: Self) {
         let has_too_many = other.has_too_many();
         self.present += other.present;
@@ -54,7 +54,7 @@ impl Summary for Figures {
     }
 }
 
-impl Figures {
+impl ColumnStats {
     fn has_too_many(&self) -> bool {
         self.text_bytes > MOST_TEXT_BYTES
     }
@@ -154,10 +154,10 @@ impl Filtered<'_> {
         let queries: Vec<_> = columns.iter().map(query).collect::<Result<_, _>>()?;
         let (count, mut figures) = self.sum(
             &self.store.chunks_reaching(&rects),
-            |(count, figures): &mut (u64, Vec<Figures>), chunk| {
+            |(count, figures): &mut (u64, Vec<ColumnStats>), chunk| {
                 let rows = self.mask_in(chunk, &rects)?;
                 *count += rows.len() as u64;
-                figures.resize_with(queries.len(), Figures::default);
+                figures.resize_with(queries.len(), ColumnStats::default);
                 for (figures, query) in
                     figures.iter_mut().zip(&queries).filter(|_| !rows.is_empty())
                 {
@@ -166,8 +166,8 @@ impl Filtered<'_> {
                 Ok(())
             },
         )?;
-        figures.resize_with(queries.len(), Figures::default);
-        let answer = |(query, figures): (&ColumnQuery, Figures)| {
+        figures.resize_with(queries.len(), ColumnStats::default);
+        let answer = |(query, figures): (&ColumnQuery, ColumnStats)| {
             (query.column.name.clone(), figures.into_json(query, count, binning.bins))
         };
         Ok(
@@ -182,12 +182,12 @@ impl Filtered<'_> {
         number: usize,
         binning: Binning,
     ) -> Result<ColumnQuery<'c>, Fault> {
-        let attribute = Stored::Attribute(number);
+        let attribute = StoredColumn::Attribute(number);
         let unbinned =
             |edges| Ok(ColumnQuery { column, stored: attribute, edges, are_dates: None });
         let numbers = column.range.unwrap_or([f64::MIN, f64::MAX.next_down()]);
         let (stored, scale, range) = match (column.times, column.kind) {
-            (Some(times), _) => (Stored::Seconds(number), Scale::Times, times.range),
+            (Some(times), _) => (StoredColumn::Seconds(number), Scale::Times, times.range),
             (_, ColumnType::String) => return unbinned(Vec::new()),
             (_, ColumnType::Boolean) => return unbinned(vec![0.0, 1.0, 2.0]),
             (_, ColumnType::Integer) => (attribute, Scale::Integers, numbers),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::store::{Fault, Stored};
+use crate::store::{Fault, StoredColumn};
 use crate::summary::{Extremes, Summary};
 use crate::time::DAY;
 use crate::view::masks::Filtered;
@@ -44,7 +44,11 @@ impl Summary for Slice {
 
 impl Filtered<'_> {
     /// Finds the spread of a column whose values all lie in `range`. `None` if no match has a value.
-    pub(super) fn spread(&self, column: Stored, range: [f64; 2]) -> Result<Option<Spread>, Fault> {
+    pub(super) fn spread(
+        &self,
+        column: StoredColumn,
+        range: [f64; 2],
+    ) -> Result<Option<Spread>, Fault> {
         let mut slices = self.occupied_slices(column, range)?;
         let Some(all) = span(&slices) else { return Ok(None) };
         let are_dates = !slices.iter().any(|slice| slice.has_time_of_day);
@@ -62,9 +66,9 @@ impl Filtered<'_> {
     }
 
     /// The slices of `range` that hold a match's value, in ascending order. Values outside it are ignored.
-    fn occupied_slices(&self, column: Stored, range: [f64; 2]) -> Result<Vec<Slice>, Fault> {
+    fn occupied_slices(&self, column: StoredColumn, range: [f64; 2]) -> Result<Vec<Slice>, Fault> {
         let [least, most] = range;
-        let is_time = matches!(column, Stored::Seconds(_));
+        let is_time = matches!(column, StoredColumn::Seconds(_));
         let mut slices = self.sum(&self.store.chunks(), |slices: &mut Vec<Slice>, chunk| {
             let Some(rows) = self.mask(chunk)? else { return Ok(()) };
             let mut numbers = Vec::new();

@@ -7,8 +7,8 @@ use bytes::Bytes;
 use serde_json::Value;
 
 use super::schema::{ArrayType, Field};
-use crate::input::cell::{Cell, Datum};
-use crate::input::formats::columnar::{self, Meaning};
+use crate::input::cell::{Cell, OwnedCell};
+use crate::input::formats::columnar::{self, LogicalType};
 use crate::input::{limits, number};
 
 /// An Arrow array. Each method returns `None` if the array is damaged.
@@ -54,7 +54,8 @@ impl Array {
             return Some(Some((self, i)));
         };
         let mut key =
-            usize::try_from(integer(self.fixed(i, *width)?, *meaning == Meaning::Plain)).ok()?;
+            usize::try_from(integer(self.fixed(i, *width)?, *meaning == LogicalType::Plain))
+                .ok()?;
         for part in parts {
             match key.checked_sub(part.len) {
                 Some(rest) => key = rest,
@@ -73,35 +74,38 @@ impl Array {
         }
     }
 
-    pub fn datum(&self, field: &Field, place: usize) -> Option<Datum<'_>> {
-        let Some((array, i)) = self.resolve(place)? else { return Some(Datum::Cell(Cell::Empty)) };
+    pub fn datum(&self, field: &Field, place: usize) -> Option<OwnedCell<'_>> {
+        let Some((array, i)) = self.resolve(place)? else {
+            return Some(OwnedCell::Cell(Cell::Empty));
+        };
         let (bytes, meaning) = match field.kind {
-            ArrayType::Null => return Some(Datum::Cell(Cell::Empty)),
+            ArrayType::Null => return Some(OwnedCell::Cell(Cell::Empty)),
             ArrayType::Boolean => {
-                return Some(Datum::Cell(Cell::Boolean(bit(array.buffers.first()?, i)?)));
+                return Some(OwnedCell::Cell(Cell::Boolean(bit(array.buffers.first()?, i)?)));
             }
             ArrayType::Integer(width, meaning) => {
                 return Some(
-                    meaning.integer(integer(array.fixed(i, width)?, meaning != Meaning::Unsigned)),
+                    meaning
+                        .integer(integer(array.fixed(i, width)?, meaning != LogicalType::Unsigned)),
                 );
             }
             ArrayType::Float(4) => {
-                return Some(Datum::Cell(Cell::Float(number::widen(f32::from_le_bytes(
+                return Some(OwnedCell::Cell(Cell::Float(number::widen(f32::from_le_bytes(
                     *array.fixed(i, 4)?.first_chunk()?,
                 )))));
             }
             ArrayType::Float(_) => {
-                return Some(Datum::Cell(Cell::Float(f64::from_le_bytes(
+                return Some(OwnedCell::Cell(Cell::Float(f64::from_le_bytes(
                     *array.fixed(i, 8)?.first_chunk()?,
                 ))));
             }
             ArrayType::Interval(width) => {
-                return Some(Datum::Text(interval(array.fixed(i, width)?)));
+                return Some(OwnedCell::Text(interval(array.fixed(i, width)?)));
             }
-            ArrayType::Fixed(width, meaning @ Meaning::Decimal { .. }) => {
+            ArrayType::Fixed(width, meaning @ LogicalType::Decimal { .. }) => {
                 let highest_first: Vec<u8> = array.fixed(i, width)?.iter().rev().copied().collect();
                 return Some(
-                    meaning.bytes(&highest_first).unwrap_or(Datum::Cell(Cell::Bytes(&[]))),
+                    meaning.bytes(&highest_first).unwrap_or(OwnedCell::Cell(Cell::Bytes(&[]))),
                 );
             }
             ArrayType::Fixed(width, meaning) => (array.fixed(i, width)?, meaning),
@@ -116,15 +120,17 @@ impl Array {
                     .and_then(|(encoding, _)| columnar::geometry_type(encoding));
                 let json = self.json(field, place, kind.is_some(), &mut { limits::ROW_BYTES })?;
                 return Some(match kind {
-                    Some(kind) => Datum::Text(columnar::geometry(kind, json)),
-                    None if json.as_array().is_some_and(Vec::is_empty) => Datum::Cell(Cell::Empty),
-                    None => Datum::Text(json.to_string()),
+                    Some(kind) => OwnedCell::Text(columnar::geometry(kind, json)),
+                    None if json.as_array().is_some_and(Vec::is_empty) => {
+                        OwnedCell::Cell(Cell::Empty)
+                    }
+                    None => OwnedCell::Text(json.to_string()),
                 });
             }
         };
         let text = Cell::of_utf_8(bytes)
-            .filter(|_| meaning == Meaning::Text || !matches!(bytes, [0 | 1, ..]));
-        Some(meaning.bytes(bytes).unwrap_or(Datum::Cell(text.unwrap_or(Cell::Bytes(bytes)))))
+            .filter(|_| meaning == LogicalType::Text || !matches!(bytes, [0 | 1, ..]));
+        Some(meaning.bytes(bytes).unwrap_or(OwnedCell::Cell(text.unwrap_or(Cell::Bytes(bytes)))))
     }
 
     /// The bytes of view `i`. A view holds a length, then either the bytes or their buffer and offset.

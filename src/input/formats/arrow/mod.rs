@@ -17,9 +17,9 @@ use serde_json::Value;
 use self::array::Array;
 use self::schema::{ArrayType, Field, damaged};
 use self::stream::Messages;
-use super::columnar::{self, Meaning};
+use super::columnar::{self, LogicalType};
 use super::format::{Context, Format};
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::place::Place;
 use crate::input::record::{Block, Named, Names, Record, Table, Visitor};
@@ -123,7 +123,7 @@ fn flatten<'a>(fields: &'a [Field], prefix: &str, path: &[usize], columns: &mut 
 }
 
 /// The duration columns of an Arrow schema, given in Base64 as Parquet's metadata holds it.
-pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, Meaning)>> {
+pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, LogicalType)>> {
     let message = base64::engine::general_purpose::STANDARD.decode(schema_in_base64).ok()?;
     let MessageHeaderRef::Schema(schema) = stream::header(message.get(8..)?).ok()? else {
         return None;
@@ -131,7 +131,7 @@ pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, Meaning)>> {
     let (fields, mut columns) = (schema::fields(schema).ok()?, Vec::new());
     flatten(&fields, "", &[], &mut columns);
     let duration = |column: Column| match column.field.kind {
-        ArrayType::Integer(_, meaning @ Meaning::Duration(_)) => Some((column.name, meaning)),
+        ArrayType::Integer(_, meaning @ LogicalType::Duration(_)) => Some((column.name, meaning)),
         _ => None,
     };
     Some(columns.into_iter().filter_map(duration).collect())
@@ -156,11 +156,11 @@ impl Rows<'_> {
     fn row<'s>(
         &'s self,
         row: usize,
-        cells: &mut [Datum<'s>],
+        cells: &mut [OwnedCell<'s>],
         named: &mut Vec<Named<'s>>,
     ) -> Option<()> {
         for (column, cell) in self.columns[0].iter().zip(cells) {
-            *cell = Datum::Cell(Cell::Empty);
+            *cell = OwnedCell::Cell(Cell::Empty);
             self.find(column, row, |array, i| {
                 array.datum(column.field, i).map(|datum| *cell = datum)
             })?;
@@ -184,7 +184,7 @@ impl Rows<'_> {
 impl Block for Rows<'_> {
     fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
         let (mut cells, mut named) =
-            (vec![Datum::Cell(Cell::Empty); self.columns[0].len()], Vec::new());
+            (vec![OwnedCell::Cell(Cell::Empty); self.columns[0].len()], Vec::new());
         for row in self.range.clone() {
             let place = || Place::Row(self.before + row as u64 + 1);
             self.row(row, &mut cells, &mut named).ok_or_else(|| damaged().at(place()))?;

@@ -4,7 +4,7 @@ use polars_arrow_format::ipc::{self, DateUnit, IntervalUnit, Precision, TimeUnit
 use serde_json::Value;
 
 use crate::input::error::Fault;
-use crate::input::formats::columnar::Meaning;
+use crate::input::formats::columnar::LogicalType;
 use crate::input::limits;
 
 pub const NAME: &str = "Arrow";
@@ -26,12 +26,12 @@ impl From<ipc::planus::Error> for Fault {
 pub enum ArrayType {
     Null,
     Boolean,
-    Integer(usize, Meaning),
+    Integer(usize, LogicalType),
     Float(usize),
     Interval(usize),
-    Fixed(usize, Meaning),
-    Variable(usize, Meaning),
-    View(Meaning),
+    Fixed(usize, LogicalType),
+    Variable(usize, LogicalType),
+    View(LogicalType),
     List(usize),
     FixedList(usize),
     Struct,
@@ -85,7 +85,7 @@ impl Field {
         let extension = entry(metadata, "ARROW:extension:name").unwrap_or_default();
         let kind = match kind(field.type_()?.ok_or_else(damaged)?)? {
             ArrayType::Fixed(16, _) if extension == "arrow.uuid" => {
-                ArrayType::Fixed(16, Meaning::Uuid)
+                ArrayType::Fixed(16, LogicalType::Uuid)
             }
             ArrayType::List(_) | ArrayType::FixedList(_) if children.len() != 1 => {
                 return Err(damaged());
@@ -101,7 +101,7 @@ impl Field {
                 encoding.id()?,
                 encoding
                     .index_type()?
-                    .map_or(Ok(ArrayType::Integer(4, Meaning::Plain)), integer)?,
+                    .map_or(Ok(ArrayType::Integer(4, LogicalType::Plain)), integer)?,
             ))
         };
         let about = entry(metadata, "ARROW:extension:metadata")
@@ -136,7 +136,7 @@ fn width(bits: i32) -> Result<usize, Fault> {
 fn integer(kind: ipc::IntRef) -> Result<ArrayType, Fault> {
     Ok(ArrayType::Integer(
         width(kind.bit_width()?)?.min(8),
-        if kind.is_signed()? { Meaning::Plain } else { Meaning::Unsigned },
+        if kind.is_signed()? { LogicalType::Plain } else { LogicalType::Unsigned },
     ))
 }
 
@@ -153,29 +153,30 @@ fn kind(kind: TypeRef) -> Result<ArrayType, Fault> {
         TypeRef::Bool(_) => ArrayType::Boolean,
         TypeRef::Int(kind) => integer(kind)?,
         TypeRef::FloatingPoint(kind) => match kind.precision()? {
-            Precision::Half => ArrayType::Fixed(2, Meaning::HalfFloat),
+            Precision::Half => ArrayType::Fixed(2, LogicalType::HalfFloat),
             Precision::Single => ArrayType::Float(4),
             Precision::Double => ArrayType::Float(8),
         },
-        TypeRef::Decimal(kind) => {
-            ArrayType::Fixed(width(kind.bit_width()?)?, Meaning::Decimal { scale: kind.scale()? })
-        }
+        TypeRef::Decimal(kind) => ArrayType::Fixed(
+            width(kind.bit_width()?)?,
+            LogicalType::Decimal { scale: kind.scale()? },
+        ),
         TypeRef::Date(kind) if kind.unit()? == DateUnit::Day => {
-            ArrayType::Integer(4, Meaning::Date(1))
+            ArrayType::Integer(4, LogicalType::Date(1))
         }
-        TypeRef::Date(_) => ArrayType::Integer(8, Meaning::Date(86_400_000)),
+        TypeRef::Date(_) => ArrayType::Integer(8, LogicalType::Date(86_400_000)),
         TypeRef::Time(kind) => ArrayType::Integer(
             width(kind.bit_width()?)?.min(8),
-            Meaning::Time(per_second(kind.unit()?)),
+            LogicalType::Time(per_second(kind.unit()?)),
         ),
         TypeRef::Timestamp(kind) if kind.timezone()?.is_none_or(str::is_empty) => {
-            ArrayType::Integer(8, Meaning::LocalTime(per_second(kind.unit()?)))
+            ArrayType::Integer(8, LogicalType::LocalTime(per_second(kind.unit()?)))
         }
         TypeRef::Timestamp(kind) => {
-            ArrayType::Integer(8, Meaning::Instant(per_second(kind.unit()?)))
+            ArrayType::Integer(8, LogicalType::Instant(per_second(kind.unit()?)))
         }
         TypeRef::Duration(kind) => {
-            ArrayType::Integer(8, Meaning::Duration(per_second(kind.unit()?)))
+            ArrayType::Integer(8, LogicalType::Duration(per_second(kind.unit()?)))
         }
         TypeRef::Interval(kind) => ArrayType::Interval(match kind.unit()? {
             IntervalUnit::YearMonth => 4,
@@ -183,14 +184,14 @@ fn kind(kind: TypeRef) -> Result<ArrayType, Fault> {
             IntervalUnit::MonthDayNano => 16,
         }),
         TypeRef::FixedSizeBinary(kind) => {
-            ArrayType::Fixed(size(kind.byte_width()?)?, Meaning::Plain)
+            ArrayType::Fixed(size(kind.byte_width()?)?, LogicalType::Plain)
         }
-        TypeRef::Utf8(_) => ArrayType::Variable(4, Meaning::Text),
-        TypeRef::LargeUtf8(_) => ArrayType::Variable(8, Meaning::Text),
-        TypeRef::Utf8View(_) => ArrayType::View(Meaning::Text),
-        TypeRef::Binary(_) => ArrayType::Variable(4, Meaning::Plain),
-        TypeRef::LargeBinary(_) => ArrayType::Variable(8, Meaning::Plain),
-        TypeRef::BinaryView(_) => ArrayType::View(Meaning::Plain),
+        TypeRef::Utf8(_) => ArrayType::Variable(4, LogicalType::Text),
+        TypeRef::LargeUtf8(_) => ArrayType::Variable(8, LogicalType::Text),
+        TypeRef::Utf8View(_) => ArrayType::View(LogicalType::Text),
+        TypeRef::Binary(_) => ArrayType::Variable(4, LogicalType::Plain),
+        TypeRef::LargeBinary(_) => ArrayType::Variable(8, LogicalType::Plain),
+        TypeRef::BinaryView(_) => ArrayType::View(LogicalType::Plain),
         TypeRef::List(_) => ArrayType::List(4),
         TypeRef::LargeList(_) => ArrayType::List(8),
         TypeRef::FixedSizeList(kind) => ArrayType::FixedList(size(kind.list_size()?)?),

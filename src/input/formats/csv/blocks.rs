@@ -12,12 +12,12 @@ use crate::input::limits;
 use crate::input::piece::Recut;
 use crate::input::record::Oddity;
 use crate::input::source::{Stream, read_more};
-use crate::input::text::{Detected, Lines};
+use crate::input::text::{DetectedEncoding, Lines};
 
 pub struct Blocks {
     stream: Stream,
     dialect: Dialect,
-    encoding: Detected,
+    encoding: DetectedEncoding,
     block_bytes: usize,
     /// Text that has been read but not yet returned. It begins at the start of a record.
     pending: Lines,
@@ -38,7 +38,12 @@ enum Quote {
 }
 
 impl Blocks {
-    pub fn new(stream: Stream, dialect: Dialect, encoding: Detected, block_bytes: usize) -> Self {
+    pub fn new(
+        stream: Stream,
+        dialect: Dialect,
+        encoding: DetectedEncoding,
+        block_bytes: usize,
+    ) -> Self {
         let pending = Lines { bytes: Vec::new(), first_line: 1, newline: dialect.newline };
         Self { stream, dialect, encoding, block_bytes, pending, strays: Vec::new(), cut: None }
     }
@@ -189,8 +194,12 @@ mod tests {
         Dialect { delimiter: Delimiter(b','), newline: b'\n', is_aligned: false, width: 2 };
 
     fn records(text: &'static str, block_bytes: usize) -> Result<Vec<csv::StringRecord>, Fault> {
-        let mut blocks =
-            Blocks::new(Box::new(text.as_bytes()), DIALECT, Detected::default(), block_bytes);
+        let mut blocks = Blocks::new(
+            Box::new(text.as_bytes()),
+            DIALECT,
+            DetectedEncoding::default(),
+            block_bytes,
+        );
         let mut all = Vec::new();
         while let Some(block) = blocks.next()? {
             all.extend(DIALECT.reader(&block.lines.bytes).records().map(Result::unwrap));

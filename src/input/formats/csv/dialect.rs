@@ -63,7 +63,7 @@ impl Dialect {
         (rare.or(usual).map_or(fallback, |(_, dialect)| dialect), skipped)
     }
 
-    fn tried(self, text: &str, options: &Options) -> (Merit, Self) {
+    fn tried(self, text: &str, options: &Options) -> (DialectScore, Self) {
         let mut text = text.as_bytes().to_vec();
         quotes::unpad(&mut text, self.delimiter.0);
         let records = self.reader(&text).into_records().map_while(Result::ok);
@@ -86,7 +86,7 @@ impl Dialect {
         let is_even = is_too_wide
             || rows_of(width) * 2 > table.len()
             || (header.is_some() && rows_of(width + 1) + 1 == table.len());
-        let merit = Merit {
+        let merit = DialectScore {
             is_table_of_points: header.is_some() && width > 1 && is_even && !is_too_wide,
             is_even_with_position: header.is_some() && is_even,
             has_position: header.is_some(),
@@ -129,7 +129,7 @@ impl Dialect {
 /// How well a dialect fits. The earlier fields count for more.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[expect(clippy::struct_excessive_bools, reason = "they are a key to sort by")]
-struct Merit {
+struct DialectScore {
     is_table_of_points: bool,
     is_even_with_position: bool,
     has_position: bool,

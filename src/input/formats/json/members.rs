@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::record::Named;
 
@@ -110,16 +110,16 @@ impl<'a> Members<'a> {
 }
 
 /// Converts a JSON value to a cell. An array or an object is kept as its JSON text.
-pub fn datum(value: &RawValue) -> Result<Datum<'_>, Fault> {
+pub fn datum(value: &RawValue) -> Result<OwnedCell<'_>, Fault> {
     let json = value.get();
-    Ok(Datum::Cell(match json.as_bytes() {
+    Ok(OwnedCell::Cell(match json.as_bytes() {
         b"null" => Cell::Empty,
         b"true" | b"false" => Cell::Boolean(json == "true"),
         [b'"', ..] => match serde_json::from_str(json).map_err(|error| syntax(&error))? {
             Str(Cow::Borrowed(text)) => Cell::Text(text),
-            Str(Cow::Owned(text)) => return Ok(Datum::Text(text)),
+            Str(Cow::Owned(text)) => return Ok(OwnedCell::Text(text)),
         },
-        [b'[' | b'{', ..] => return Ok(Datum::Text(compact(json))),
+        [b'[' | b'{', ..] => return Ok(OwnedCell::Text(compact(json))),
         _ if json.contains(['.', 'e', 'E']) => {
             fast_float2::parse(json).map_or(Cell::Text(json), Cell::Float)
         }

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::members::{Members, datum, malformed, syntax};
 use super::scanner::quote_non_numbers;
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::options::Options;
 use crate::input::place::Place;
@@ -131,7 +131,7 @@ impl Objects {
         }
         if self.kind == RecordKind::Arrays {
             let values: Vec<&RawValue> = serde_json::from_str(json).map_err(unreadable)?;
-            let cells: Vec<Datum> = values
+            let cells: Vec<OwnedCell> = values
                 .into_iter()
                 .map(datum)
                 .collect::<Result<_, _>>()
@@ -217,7 +217,7 @@ fn add_centre(named: &mut Vec<Named>) {
         let middle = number(centre).or_else(|| Some(f64::midpoint(number(least)?, number(most)?)));
         if let Some(middle) = middle.filter(|_| number(axis).is_none()) {
             named.retain(|(name, _)| ![axis, centre, least, most].contains(&&**name));
-            named.push((axis.into(), Datum::Cell(Cell::Float(middle))));
+            named.push((axis.into(), OwnedCell::Cell(Cell::Float(middle))));
         }
     }
 }

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 use super::members::Members;
 use crate::input::limits;
 
-type Way = fn(&Members) -> Option<Vec<String>>;
+type Reshaping = fn(&Members) -> Option<Vec<String>>;
 
 /// The ways that an object can be read as a table, likeliest first.
 pub fn readings<'a>(object: &'a Members) -> impl Iterator<Item = Vec<String>> + 'a {
@@ -14,7 +14,7 @@ pub fn readings<'a>(object: &'a Members) -> impl Iterator<Item = Vec<String>> + 
     let inner = object.0.first().and_then(|(_, value)| Members::of(value));
     let is_numbered =
         inner.is_some_and(|inner| inner.0.iter().all(|(key, _)| key.parse::<u64>().is_ok()));
-    let mut ways: [Way; 4] = [named_rows, column_arrays, keyed_rows, keyed_columns];
+    let mut ways: [Reshaping; 4] = [named_rows, column_arrays, keyed_rows, keyed_columns];
     if is_numbered {
         ways.swap(2, 3);
     }

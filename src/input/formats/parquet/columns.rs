@@ -3,7 +3,7 @@
 use parquet::basic::{ConvertedType, Repetition};
 use parquet::schema::types::SchemaDescriptor;
 
-use super::geo::Declared;
+use super::geo::GeoMetadata;
 
 pub struct Column {
     pub name: String,
@@ -23,7 +23,7 @@ pub enum LeafType {
     Geometry(&'static str),
 }
 
-pub fn of(schema: &SchemaDescriptor, declared: &Declared) -> Vec<Column> {
+pub fn of(schema: &SchemaDescriptor, declared: &GeoMetadata) -> Vec<Column> {
     let mut columns: Vec<Column> = Vec::new();
     for (leaf, descriptor) in schema.columns().iter().enumerate() {
         let (parts, depths) = (descriptor.path().parts(), depths(schema, leaf));

@@ -10,7 +10,7 @@ use crate::input::options::Options;
 use crate::input::position::Crs;
 
 /// The geometry columns that a file declares, with the user's options applied on top.
-pub struct Declared {
+pub struct GeoMetadata {
     /// The geometry column to map, or else the x and y columns.
     pub position: Vec<String>,
     /// The geometry type, if the column is natively encoded as lists of coordinates.
@@ -21,7 +21,7 @@ pub struct Declared {
     coverings: Vec<String>,
 }
 
-impl Declared {
+impl GeoMetadata {
     pub fn read(metadata: &FileMetaData, options: &Options) -> Result<Self, Fault> {
         let entry = |key: &str| {
             metadata.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()

@@ -8,10 +8,10 @@ use parquet::schema::types::ColumnDescriptor;
 
 use crate::input::cell::{Cell, Cells};
 use crate::input::error::Fault;
-use crate::input::formats::columnar::Meaning;
+use crate::input::formats::columnar::LogicalType;
 use crate::input::{limits, number};
 
-pub fn meaning(column: &ColumnDescriptor) -> Meaning {
+pub fn meaning(column: &ColumnDescriptor) -> LogicalType {
     let per_second = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => 1000,
         TimeUnit::MICROS => 1_000_000,
@@ -19,21 +19,21 @@ pub fn meaning(column: &ColumnDescriptor) -> Meaning {
     };
     match (column.logical_type_ref(), column.converted_type()) {
         (Some(LogicalType::Timestamp(kind)), _) if kind.is_adjusted_to_u_t_c => {
-            Meaning::Instant(per_second(&kind.unit))
+            LogicalType::Instant(per_second(&kind.unit))
         }
-        (Some(LogicalType::Timestamp(kind)), _) => Meaning::LocalTime(per_second(&kind.unit)),
-        (Some(LogicalType::Time(kind)), _) => Meaning::Time(per_second(&kind.unit)),
-        (Some(LogicalType::Uuid), _) => Meaning::Uuid,
-        (Some(LogicalType::Float16), _) => Meaning::HalfFloat,
-        (Some(LogicalType::Geometry(_) | LogicalType::Geography(_)), _) => Meaning::Geometry,
-        (_, ConvertedType::DECIMAL) => Meaning::Decimal { scale: column.type_scale() },
-        (_, ConvertedType::DATE) => Meaning::Date(1),
-        (_, ConvertedType::INTERVAL) => Meaning::Interval,
-        (_, ConvertedType::TIMESTAMP_MILLIS) => Meaning::Instant(1000),
-        (_, ConvertedType::TIMESTAMP_MICROS) => Meaning::Instant(1_000_000),
-        (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => Meaning::Unsigned,
-        (_, ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON) => Meaning::Text,
-        _ => Meaning::Plain,
+        (Some(LogicalType::Timestamp(kind)), _) => LogicalType::LocalTime(per_second(&kind.unit)),
+        (Some(LogicalType::Time(kind)), _) => LogicalType::Time(per_second(&kind.unit)),
+        (Some(LogicalType::Uuid), _) => LogicalType::Uuid,
+        (Some(LogicalType::Float16), _) => LogicalType::HalfFloat,
+        (Some(LogicalType::Geometry(_) | LogicalType::Geography(_)), _) => LogicalType::Geometry,
+        (_, ConvertedType::DECIMAL) => LogicalType::Decimal { scale: column.type_scale() },
+        (_, ConvertedType::DATE) => LogicalType::Date(1),
+        (_, ConvertedType::INTERVAL) => LogicalType::Interval,
+        (_, ConvertedType::TIMESTAMP_MILLIS) => LogicalType::Instant(1000),
+        (_, ConvertedType::TIMESTAMP_MICROS) => LogicalType::Instant(1_000_000),
+        (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => LogicalType::Unsigned,
+        (_, ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON) => LogicalType::Text,
+        _ => LogicalType::Plain,
     }
 }
 
@@ -52,25 +52,25 @@ impl Leaf {
     pub fn read(
         reader: &mut ColumnReader,
         column: &ColumnDescriptor,
-        meaning: Meaning,
+        meaning: LogicalType,
         rows: usize,
     ) -> Result<Self> {
         let shape = (column, rows);
         let integer = |n: i64, cells: &mut Cells| match meaning {
-            Meaning::Plain => cells.push(Cell::Integer(n)),
+            LogicalType::Plain => cells.push(Cell::Integer(n)),
             _ => cells.push(meaning.integer(n).cell()),
         };
         // Bytes of no stated type are text if they can be, and do not begin as WKB does.
         let bytes = |bytes: &[u8], cells: &mut Cells| match (meaning.bytes(bytes), bytes) {
             (Some(datum), _) => cells.push(datum.cell()),
-            (None, [0 | 1, ..]) if meaning != Meaning::Text => cells.push(Cell::Bytes(bytes)),
+            (None, [0 | 1, ..]) if meaning != LogicalType::Text => cells.push(Cell::Bytes(bytes)),
             (None, _) => cells.push_unchecked(bytes),
         };
         match reader {
             ColumnReader::BoolColumnReader(r) => {
                 typed(r, shape, |&yes, cells| cells.push(Cell::Boolean(yes)))
             }
-            ColumnReader::Int32ColumnReader(r) if meaning == Meaning::Unsigned => {
+            ColumnReader::Int32ColumnReader(r) if meaning == LogicalType::Unsigned => {
                 typed(r, shape, |n, cells| integer(n.cast_unsigned().into(), cells))
             }
             ColumnReader::Int32ColumnReader(r) => {
@@ -78,7 +78,7 @@ impl Leaf {
             }
             ColumnReader::Int64ColumnReader(r) => typed(r, shape, |&n, cells| integer(n, cells)),
             ColumnReader::Int96ColumnReader(r) => typed(r, shape, |n, cells| {
-                cells.push(Meaning::LocalTime(1_000_000).integer(n.to_micros()).cell());
+                cells.push(LogicalType::LocalTime(1_000_000).integer(n.to_micros()).cell());
             }),
             ColumnReader::FloatColumnReader(r) => {
                 typed(r, shape, |&n, cells| cells.push(Cell::Float(number::widen(n))))

@@ -15,13 +15,13 @@ use parquet::schema::types::ColumnDescPtr;
 use serde_json::json;
 
 use self::columns::{Column, LeafType};
-use self::geo::Declared;
+use self::geo::GeoMetadata;
 use self::leaf::Leaf;
-use self::pages::{Checked, Pages};
+use self::pages::{CheckedFile, Pages};
 use super::arrow;
-use super::columnar::{self, Meaning};
+use super::columnar::{self, LogicalType};
 use super::format::{Context, Format};
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::layout::PREVIEW_ROWS;
 use crate::input::piece::Piece;
@@ -43,14 +43,14 @@ struct Rows<'a> {
 
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let piece = source.piece.clone();
-    let checked = Checked::new(source)?;
+    let checked = CheckedFile::new(source)?;
     let file = guard::parse(FORMAT.name, || SerializedFileReader::new(checked))?;
     let metadata = file.metadata().file_metadata();
     let schema = metadata.schema_descr();
     if schema.num_columns() > limits::COLUMNS {
         return Err(Fault::too_many_columns());
     }
-    let declared = Declared::read(metadata, context.options)?;
+    let declared = GeoMetadata::read(metadata, context.options)?;
     // Parquet has no duration type, so the Arrow schema in the metadata says which integers are durations.
     let arrow_schema = metadata
         .key_value_metadata()
@@ -64,7 +64,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         let name = leaf.path().string();
         let duration =
             durations.iter().find(|duration| duration.0 == name).map(|duration| duration.1);
-        let geometry = declared.geometries.contains(&name).then_some(Meaning::Geometry);
+        let geometry = declared.geometries.contains(&name).then_some(LogicalType::Geometry);
         (leaf.clone(), geometry.or(duration).unwrap_or_else(|| leaf::meaning(leaf)))
     });
     let (maps, columns): (Vec<_>, Vec<_>) =
@@ -97,9 +97,9 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
 }
 
 struct Reader<'a> {
-    file: &'a SerializedFileReader<Checked>,
+    file: &'a SerializedFileReader<CheckedFile>,
     columns: [&'a [Column]; 2],
-    leaves: Vec<(ColumnDescPtr, Meaning)>,
+    leaves: Vec<(ColumnDescPtr, LogicalType)>,
     /// The row groups not yet opened. `open` and `left` are the current group's readers and unread rows.
     groups: Range<usize>,
     open: Vec<ColumnReader>,
@@ -189,7 +189,7 @@ impl Rows<'_> {
             .zip(values.entries(row))
             .map(|(key, value)| (keys.cells.get(key), values.cells.get(value)));
         pairs.filter(|(_, value)| *value != Cell::Empty).map(|(key, value)| {
-            (format!("{}.{}", map.name, key.to_text()).into(), Datum::Cell(value))
+            (format!("{}.{}", map.name, key.to_text()).into(), OwnedCell::Cell(value))
         })
     }
 }

@@ -16,34 +16,34 @@ use crate::varint;
 
 /// A Parquet file whose reads are checked for implausible sizes. Clones share the file.
 #[derive(Clone)]
-pub struct Checked {
+pub struct CheckedFile {
     file: Arc<Mutex<RandomReader>>,
     len: u64,
     /// Where this clone reads next.
     at: u64,
 }
 
-impl Checked {
+impl CheckedFile {
     pub fn new(source: Source) -> Result<Self, Fault> {
         let (file, len) = RandomReader::new(source)?;
         Ok(Self { file: Arc::new(Mutex::new(file)), len, at: 0 })
     }
 }
 
-impl Read for Checked {
+impl Read for CheckedFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.read_at(self.at, buffer).inspect(|&len| self.at += len as u64)
     }
 }
 
-impl Length for Checked {
+impl Length for CheckedFile {
     fn len(&self) -> u64 {
         self.len
     }
 }
 
-impl ChunkReader for Checked {
+impl ChunkReader for CheckedFile {
     type T = BufReader<Self>;
 
     /// The crate calls this for the footer's length, and at the start of each page.

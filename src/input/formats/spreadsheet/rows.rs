@@ -6,7 +6,7 @@ use std::io::BufReader;
 use calamine::{Dimensions, Reader, Sheets, Xlsx};
 
 use super::values::datum;
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::{guard, limits};
 
@@ -18,7 +18,7 @@ pub type Workbook = Sheets<BufReader<File>>;
 pub struct Row {
     /// The row's index in the sheet, from 0.
     pub number: u32,
-    pub cells: Vec<Datum<'static>>,
+    pub cells: Vec<OwnedCell<'static>>,
     pub has_totals: bool,
 }
 
@@ -111,13 +111,17 @@ struct Assembler<'a> {
     /// The merged ranges that span several rows and have not begun yet, with the next one last.
     merged: Vec<Dimensions>,
     /// The merged ranges that have begun, each with its value.
-    open: Vec<(Dimensions, Datum<'static>)>,
+    open: Vec<(Dimensions, OwnedCell<'static>)>,
     totals: Vec<u32>,
     visit: &'a mut dyn FnMut(&Row) -> Result<bool, Fault>,
 }
 
 impl Assembler<'_> {
-    fn add(&mut self, (number, column): (u32, u32), datum: Datum<'static>) -> Result<bool, Fault> {
+    fn add(
+        &mut self,
+        (number, column): (u32, u32),
+        datum: OwnedCell<'static>,
+    ) -> Result<bool, Fault> {
         if datum.cell().is_blank() {
             return Ok(true);
         }
@@ -148,7 +152,7 @@ impl Assembler<'_> {
     }
 }
 
-fn set(cells: &mut Vec<Datum<'static>>, column: u32, datum: Datum<'static>) {
-    cells.resize(cells.len().max(column as usize + 1), Datum::Cell(Cell::Empty));
+fn set(cells: &mut Vec<OwnedCell<'static>>, column: u32, datum: OwnedCell<'static>) {
+    cells.resize(cells.len().max(column as usize + 1), OwnedCell::Cell(Cell::Empty));
     cells[column as usize] = datum;
 }

@@ -2,23 +2,23 @@
 
 use calamine::{Data, ExcelDateTime};
 
-use crate::input::cell::{Cell, Datum};
+use crate::input::cell::{Cell, OwnedCell};
 use crate::table::MAX_SAFE_INTEGER;
 
 /// Converts a sheet's value to a cell. `format` is its number format, or is empty.
-pub fn datum(data: Data, format: &str) -> Datum<'static> {
-    Datum::Cell(match data {
+pub fn datum(data: Data, format: &str) -> OwnedCell<'static> {
+    OwnedCell::Cell(match data {
         Data::Float(n) if n.fract() == 0.0 && n.abs() <= MAX_SAFE_INTEGER as f64 => {
             return datum(Data::Int(n as i64), format);
         }
         Data::Int(n) => {
-            return padded(n, format).map_or(Datum::Cell(Cell::Integer(n)), Datum::Text);
+            return padded(n, format).map_or(OwnedCell::Cell(Cell::Integer(n)), OwnedCell::Text);
         }
         Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => {
-            return Datum::Text(text);
+            return OwnedCell::Text(text);
         }
-        Data::DateTime(moment) => return Datum::Text(iso(&moment)),
-        Data::Error(error) => return Datum::Untyped(error.to_string()),
+        Data::DateTime(moment) => return OwnedCell::Text(iso(&moment)),
+        Data::Error(error) => return OwnedCell::Untyped(error.to_string()),
         Data::Float(n) => Cell::Float(n),
         Data::Bool(yes) => Cell::Boolean(yes),
         Data::Empty => Cell::Empty,

@@ -26,7 +26,7 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
     if queue.is_empty() {
         return hull.to_vec();
     }
-    let mut bag = Bag {
+    let mut bag = HullBuilder {
         index: Index::new(sites),
         in_reach: Vec::with_capacity(32),
         swept: Vec::with_capacity(16),
@@ -50,7 +50,7 @@ pub fn pack(hull: &[Point], sites: &[Site], longest: i64) -> Vec<Point> {
         .collect()
 }
 
-struct Bag<'a> {
+struct HullBuilder<'a> {
     index: Index<'a>,
     /// The outline's edges, as a list linked by `next`.
     edges: Vec<[Point; 2]>,
@@ -62,7 +62,7 @@ struct Bag<'a> {
     swept: Vec<&'a Site>,
 }
 
-impl Bag<'_> {
+impl HullBuilder<'_> {
     fn catch(&mut self, a: Point, b: Point) -> Option<Point> {
         let middle = [0, 1].map(|axis| i64::midpoint(a[axis], b[axis]));
         let reach = distance_squared(a, b) / 2;

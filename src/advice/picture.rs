@@ -98,8 +98,8 @@ fn spread(counts: &[f32], sigma: usize, density: &mut [f32]) {
     {
         let mut row = [0.0; SIDE];
         for (x, count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
-            let (cells, weights) =
-                (&mut row[x.saturating_sub(reach)..], &kernel[reach.saturating_sub(x)..]);
+            let cells = &mut row[x.saturating_sub(reach)..];
+            let weights = &kernel[reach.saturating_sub(x)..];
             cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell += count * weight);
         }
         let rows = density.chunks_exact_mut(SIDE).skip(y.saturating_sub(reach));

@@ -60,8 +60,8 @@ impl<'a> DiskCheck<'a> {
 
     /// Adds a run to the estimate, and fails if the `expected` points cannot fit on disk, wherever they lie.
     pub fn check_reading(&mut self, run: &Run, expected: u64) -> Result<(), Fault> {
-        let (sample, bytes) =
-            (&run.rows()[..run.rows().len().min(SAMPLE_BYTES)], run.row_bytes() as f64);
+        let sample = &run.rows()[..run.rows().len().min(SAMPLE_BYTES)];
+        let bytes = run.row_bytes() as f64;
         let more = [run.len() as f64, bytes, bytes * shrinkage(sample)];
         self.seen = [0, 1, 2].map(|i| self.seen[i] + more[i]);
         let [_, read, compressed] = self.seen.map(|total| total / self.seen[0].max(1.0));

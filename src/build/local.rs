@@ -17,10 +17,8 @@ pub fn build(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Repor
     settings.on_threads(|| {
         let (mut file, mut stages) = (settings.create_output()?, Stages::new(listener));
         let folder = file.folder().to_owned();
-        let (scratch, mut disk) = (
-            &Scratch::new(settings.table_bytes, &folder),
-            DiskCheck::new(&folder, recipe, settings),
-        );
+        let scratch = &Scratch::new(settings.table_bytes, &folder);
+        let mut disk = DiskCheck::new(&folder, recipe, settings);
         let in_folder = |error: Error| error.with_scratch_in(&folder);
 
         let (runs, mut survey, choices) =

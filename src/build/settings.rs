@@ -59,8 +59,8 @@ impl Settings {
             return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");
         }
 
-        let (min_zoom, max_zoom) =
-            (recipe.min_zoom.unwrap_or(Zoom::MIN), recipe.max_zoom.unwrap_or(DEFAULT_MAX_ZOOM));
+        let min_zoom = recipe.min_zoom.unwrap_or(Zoom::MIN);
+        let max_zoom = recipe.max_zoom.unwrap_or(DEFAULT_MAX_ZOOM);
         if min_zoom > max_zoom {
             return refuse(&format!(
                 "--min-zoom {min_zoom} is past --max-zoom {max_zoom}. Change one of them"

@@ -109,8 +109,8 @@ impl<'a> VectorTiles<'a> {
         let margin = Renderer::new(self.schema, self.layers).margin();
         let draw_own = |table: &Table| {
             let records = &records.index(|_| true)?;
-            let (mut all, mut shares) =
-                (TileStats { records: records.counts.into(), ..TileStats::default() }, Vec::new());
+            let mut all = TileStats { records: records.counts.into(), ..TileStats::default() };
+            let mut shares = Vec::new();
             let draw = |worker: &mut Option<_>, job| {
                 self.draw(
                     worker.get_or_insert_with(|| self.worker(table, records)),
@@ -144,8 +144,8 @@ impl<'a> VectorTiles<'a> {
                 let worker = worker.get_or_insert_with(|| self.worker(partitions.any(), records));
                 shares.sort_unstable_by_key(|share| share.first_row);
                 worker.renderer.merge(shares.iter().map(|share| &share.partial));
-                let (own, mut drawn) =
-                    (shares.iter().map(|share| share.own).sum(), JobOutput::default());
+                let own = shares.iter().map(|share| share.own).sum();
+                let mut drawn = JobOutput::default();
                 self.finish(worker, (tile, own), |_| Ok(()), &mut drawn).map(|()| drawn)
             };
             parallel::in_order(tiles.into_iter(), draw, |drawn| keep(&mut all, drawn).map(drop))?;

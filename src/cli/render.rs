@@ -110,8 +110,8 @@ pub fn run(args: &Args) -> Outcome {
     let size = words::size(written.and_then(|()| draft.publish()).map_err(in_output)?);
 
     if let Some(first) = picture.lacking.first() {
-        let (texts, first) =
-            (words::count(picture.lacking.len() as u64, "text"), words::excerpt(first));
+        let texts = words::count(picture.lacking.len() as u64, "text");
+        let first = words::excerpt(first);
         print::warn(format_args!(
             "warning: no font has all the letters of {texts}, such as `{first}`. Names and labels among them are left out; add a font with --font"
         ));

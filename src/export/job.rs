@@ -96,10 +96,8 @@ impl<'a> Job<'a> {
         let mut clear = Vec::new();
         if layers.is_none() {
             let is_folder = Container::of(&request.output) == Container::Folder;
-            let (zooms, filled) = (
-                (manifest.min_zoom, manifest.max_zoom),
-                is_folder.then(|| manifest.raster_bounds()),
-            );
+            let zooms = (manifest.min_zoom, manifest.max_zoom);
+            let filled = is_folder.then(|| manifest.raster_bounds());
             tiles = clear_tiles::add(tiles, zooms, filled);
             clear = png::blank(&Ramp::default().palette(), request.resolution);
         }

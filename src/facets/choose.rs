@@ -62,8 +62,8 @@ pub fn choose(
         attributes.for_each(|(column, value)| cells[column].push((pick.key.position(), value)));
     }
     let facet = |(column, cells): (usize, &Vec<(Position, Value)>)| {
-        let (words, is_category) =
-            (words::of_name(&columns[column].name), category == Some(column));
+        let words = words::of_name(&columns[column].name);
+        let is_category = category == Some(column);
         let is_id = words.last().is_some_and(|word| ["id", "uuid", "url"].contains(&&**word));
         if cells.is_empty()
             || columns[column].rare

@@ -50,8 +50,8 @@ impl<'a> Renderer<'a> {
             corners().map(axis).reduce(pick).unwrap_or(0.0)
         };
         let (left, top) = (edge(|at| at.x, f32::min).floor(), edge(|at| at.y, f32::max).ceil());
-        let (width, height) =
-            (edge(|at| at.x, f32::max).ceil() - left, top - edge(|at| at.y, f32::min).floor());
+        let width = edge(|at| at.x, f32::max).ceil() - left;
+        let height = top - edge(|at| at.y, f32::min).floor();
         if width.max(height) > LARGEST {
             return None;
         }

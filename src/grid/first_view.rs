@@ -59,8 +59,8 @@ fn quieter_cut(xs: &[f64]) -> Option<usize> {
 /// Widens the first view to include the areas, unless they reach far beyond the points.
 pub fn with_areas(view: Bounds, areas: Bounds) -> Bounds {
     const MOST_GROWTH: f64 = 1.6;
-    let (both, sides) =
-        (view.union(areas), |Bounds { west, south, east, north }| [east - west, north - south]);
+    let both = view.union(areas);
+    let sides = |Bounds { west, south, east, north }| [east - west, north - south];
     let is_near =
         sides(both).into_iter().zip(sides(view)).all(|(wider, own)| wider <= MOST_GROWTH * own);
     if is_near && view.east <= 180.0 { both } else { view }

@@ -116,8 +116,8 @@ impl Highlighter<'_> {
     }
 
     fn rule(&self, (interest, rule): &(usize, Rule)) -> Value {
-        let (manifest, conditions) =
-            (&self.store.manifest, Conditions::of(self.facets(), &rule.terms));
+        let manifest = &self.store.manifest;
+        let conditions = Conditions::of(self.facets(), &rule.terms);
         json!({
             "where": conditions.to_json(manifest),
             "interest": interest,

@@ -62,8 +62,8 @@ impl WorldPolygon {
 
     pub fn bounds(&self) -> Bounds {
         let (min, max) = (self.extent().min(), self.extent().max());
-        let (north_west, south_east) =
-            (LonLat::from_world(min.x, min.y), LonLat::from_world(max.x, max.y));
+        let north_west = LonLat::from_world(min.x, min.y);
+        let south_east = LonLat::from_world(max.x, max.y);
         Bounds {
             west: north_west.lon,
             south: south_east.lat,

@@ -98,10 +98,8 @@ impl Survey {
             }
         }
         if !self.left_out.is_empty() {
-            let (files, names) = (
-                count(self.left_out.len() as u64, "file"),
-                words::list(self.left_out.iter().map(String::as_str)),
-            );
+            let files = count(self.left_out.len() as u64, "file");
+            let names = words::list(self.left_out.iter().map(String::as_str));
             warnings.push(format!("{files} with no positions, not read: {names}"));
         }
         warnings

@@ -156,10 +156,8 @@ impl<'a> Furniture<'a> {
                 fill,
             };
             panel.parts.extend(Paint::parse(&entry.colour).map(solid).map(part));
-            let (line, share) = (
-                self.lettering.shape(&entry.label, 400.0),
-                place as f64 / (key.entries.len() - 1).max(1) as f64,
-            );
+            let line = self.lettering.shape(&entry.label, 400.0);
+            let share = place as f64 / (key.entries.len() - 1).max(1) as f64;
             let at = [share * (RAMP_WIDTH - line.width() * 10.5), top + 23.0];
             panel.text(line, at, 10.5, 1.0);
         }

@@ -30,10 +30,8 @@ impl Quad {
         });
         axes.into_iter().all(|[x, y]| {
             let [own, others] = [self, other].map(|quad| quad.0.map(|at| at[0] * x + at[1] * y));
-            let (least, most) = (
-                |all: [f64; 4]| all.into_iter().fold(f64::MAX, f64::min),
-                |all: [f64; 4]| all.into_iter().fold(f64::MIN, f64::max),
-            );
+            let least = |all: [f64; 4]| all.into_iter().fold(f64::MAX, f64::min);
+            let most = |all: [f64; 4]| all.into_iter().fold(f64::MIN, f64::max);
             least(own) + SLACK < most(others) && least(others) + SLACK < most(own)
         })
     }

@@ -43,10 +43,8 @@ static RINGS: LazyLock<Vec<([Xy; 2], Vec<Xy>)>> = LazyLock::new(|| {
 
 /// The countries' rings in a picture, snapped to a grid of `grain` pixels so that shared borders still match.
 pub fn rings(camera: Camera, grain: f64) -> Vec<Vec<Xy>> {
-    let (mut found, frame) = (
-        Vec::new(),
-        [-4.0, camera.size[0].max(camera.size[1]) + 4.0].map(|at| (at * PARTS) as i64),
-    );
+    let mut found = Vec::new();
+    let frame = [-4.0, camera.size[0].max(camera.size[1]) + 4.0].map(|at| (at * PARTS) as i64);
     for east in camera.copies() {
         let project = |&[x, y]: &Xy| camera.project([x + east, y]);
         for (_, ring) in

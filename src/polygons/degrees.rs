@@ -77,8 +77,8 @@ pub(super) fn rings(part: &Polygon) -> impl Iterator<Item = &LineString> {
 
 /// The km² between the equator and a latitude, for each radian of longitude.
 fn zone(lat: f64) -> f64 {
-    let (radius, sine) =
-        (EQUATOR_METRES / 1000.0 / std::f64::consts::TAU, libm::sin(lat.to_radians()));
+    let radius = EQUATOR_METRES / 1000.0 / std::f64::consts::TAU;
+    let sine = libm::sin(lat.to_radians());
     let scaled = ECCENTRICITY * sine;
     let authalic = sine / (1.0 - scaled * scaled) + libm::atanh(scaled) / ECCENTRICITY;
     radius * radius * (1.0 - ECCENTRICITY * ECCENTRICITY) * authalic / 2.0

@@ -168,8 +168,8 @@ mod tests {
             // On a coarse grid, many points lie on an edge or level with a vertex.
             let corners = rng.usize(3..40);
             let corner = |i: usize| {
-                let (angle, reach) =
-                    (i as f64 / corners as f64 * std::f64::consts::TAU, rng.f64() * 30.0 + 20.0);
+                let angle = i as f64 / corners as f64 * std::f64::consts::TAU;
+                let reach = rng.f64() * 30.0 + 20.0;
                 ((angle.cos() * reach).round(), (angle.sin() * reach).round())
             };
             let outer: Vec<_> = (0..corners).map(corner).collect();

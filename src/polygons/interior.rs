@@ -43,10 +43,8 @@ mod tests {
         for corners in 8..200 {
             let mut ring = |radii: std::ops::Range<u32>| {
                 let vertex = |i| {
-                    let (angle, reach) = (
-                        f64::from(i) / f64::from(corners) * std::f64::consts::TAU,
-                        f64::from(random.u32(radii.clone())),
-                    );
+                    let angle = f64::from(i) / f64::from(corners) * std::f64::consts::TAU;
+                    let reach = f64::from(random.u32(radii.clone()));
                     ((reach * angle.cos()).round(), (reach * angle.sin()).round())
                 };
                 (0..corners).map(vertex).collect()

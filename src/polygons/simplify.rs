@@ -162,8 +162,8 @@ mod tests {
     fn shortcuts_change_nothing_inside_the_window() {
         let mut rng = fastrand::Rng::with_seed(3);
         let corner = |i: i32| {
-            let (angle, reach) =
-                (f64::from(i) / 500.0 * std::f64::consts::TAU, rng.f64() * 3000.0 + 7000.0);
+            let angle = f64::from(i) / 500.0 * std::f64::consts::TAU;
+            let reach = rng.f64() * 3000.0 + 7000.0;
             [(angle.cos() * reach) as i64, (angle.sin() * reach) as i64]
         };
         let whole: Vec<Point> = (0..500).map(corner).collect();

@@ -93,8 +93,8 @@ fn own(view: &View, at: Address, form: TileForm) -> Result<Body, Problem> {
         }
         TileForm::Regridded { layers, width, gzip } => {
             let is_hexagons = |name: &str| [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name);
-            let (mut tiles, wanted) =
-                (view.tiles(), |name: &str| is_hexagons(name) && is_among(layers, name));
+            let mut tiles = view.tiles();
+            let wanted = |name: &str| is_hexagons(name) && is_among(layers, name);
             let hexagons = mvt::subset(&tiles.hexagons(tile, width, &wanted)?, wanted);
             let mut plain = hexagons.ok_or_else(|| Fault::damaged_tile(tile))?;
             let is_other = |name: &str| !is_hexagons(name) && is_among(layers, name);

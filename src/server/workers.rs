@@ -62,8 +62,8 @@ impl Workers {
     }
 
     fn new(threads: usize, waiting_for_each: usize, refusal: StatusCode) -> Self {
-        let (running, admitted) =
-            (Arc::new(Semaphore::new(threads)), Semaphore::new(threads * waiting_for_each));
+        let running = Arc::new(Semaphore::new(threads));
+        let admitted = Semaphore::new(threads * waiting_for_each);
         Self { threads, jobs: OnceLock::new(), on_start: || (), running, admitted, refusal }
     }
 

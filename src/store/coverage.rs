@@ -72,8 +72,8 @@ impl Manifest {
         let [first, last] =
             [(west, north), (east, south)].map(|(lon, lat)| LonLat { lon, lat }.project());
         self.min_zoom.through(self.max_zoom).fold(self.raster_bounds(), |bounds, zoom| {
-            let (reach, across) =
-                (i64::from(reach) << zoom.unit_shift(), i64::from(zoom.tiles_across()));
+            let reach = i64::from(reach) << zoom.unit_shift();
+            let across = i64::from(zoom.tiles_across());
             let tile = |units: u32, by: i64| (i64::from(units) + by).div_euclid(zoom.tile_side());
             let (left, right) = (tile(first.x, -reach), tile(last.x, reach));
             // A reach past 180° wraps to the other edge of the world, so every column is covered.

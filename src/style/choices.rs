@@ -87,10 +87,8 @@ impl<'a> Choices<'a> {
     /// The advised style options for `tone`, or with `None` for the map's default tone.
     pub fn options(&self, tone: Option<Tone>) -> Options {
         let tone = tone.or(self.overrides.tone).unwrap_or(self.verdict.tone);
-        let (map_type, colour) = (
-            self.types().first().copied().unwrap_or(MapType::Scatter),
-            self.colours(tone)[0].colour,
-        );
+        let map_type = self.types().first().copied().unwrap_or(MapType::Scatter);
+        let colour = self.colours(tone)[0].colour;
         Options {
             map_type,
             tone,

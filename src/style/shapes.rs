@@ -72,8 +72,8 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
         });
         names
     };
-    let (first, past_top) =
-        ((manifest.camera().1 + NAMES_FROM).floor().min(top.into()), f64::from(top) + 1.0);
+    let first = (manifest.camera().1 + NAMES_FROM).floor().min(top.into());
+    let past_top = f64::from(top) + 1.0;
     let small_names = names(shapes::NAME_LAYER, [first, past_top], NAME_PIXELS);
     let large_names = names("shape_names_close_up", [past_top, 24.0], NAME_PIXELS * 1.45);
     let mut labels = layer("symbol", shapes::LABEL_LAYER, &lettering(0.7));

@@ -201,8 +201,8 @@ fn zone(tokens: &mut &[Token]) -> Option<i64> {
             _ if digits.len() == 4 => (digits.split_at(2), rest),
             _ => ((digits, "0"), rest),
         };
-        let (hours, minutes) =
-            (number(hours).filter(|&n| n < 24)?, number(minutes).filter(|&n| n < 60)?);
+        let hours = number(hours).filter(|&n| n < 24)?;
+        let minutes = number(minutes).filter(|&n| n < 60)?;
         let seconds = i64::from(hours * 3600 + minutes * 60);
         (ahead, *tokens) = (Some(if sign == '+' { seconds } else { -seconds }), rest);
         // Go writes the zone's name after the offset too, so skip it.

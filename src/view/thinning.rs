@@ -100,8 +100,8 @@ impl Filtered<'_> {
     fn thin_to_budget(&self, budget: &Budget, zoom: Zoom, shown: &RowSet) -> Result<(), Fault> {
         let (chunks, categories) = (self.store.chunks(), self.store.categories()?.len());
         let (crowding, mut contests) = self.summarise(&chunks, |chunks| {
-            let (mut threshold, mut champions) =
-                (Threshold::new(budget, zoom), Champions::new(budget, zoom, categories));
+            let mut threshold = Threshold::new(budget, zoom);
+            let mut champions = Champions::new(budget, zoom, categories);
             self.each_candidates(chunks, zoom.level() + budget.cell_depth, |points| {
                 threshold.add(points.keys, &points.fair_ranks());
                 let contender = |index| (points.precedence(index), points.row(index));

@@ -53,8 +53,8 @@ pub enum Next {
 impl Exchange {
     pub fn of_coordinator(job: &Path) -> Result<Next, Halt> {
         let folder = Folder::new(job);
-        let (last, mut news) =
-            (folder.numbers("boards")?.pop_last().unwrap_or(0), TaskOutput::default());
+        let last = folder.numbers("boards")?.pop_last().unwrap_or(0);
+        let mut news = TaskOutput::default();
         let board: RoundState = if last == 0 {
             RoundState::default()
         } else {

@@ -26,8 +26,8 @@ pub struct Team<'a> {
 impl<'a> Team<'a> {
     /// The team of the first `tasks` tasks, led by the coordinator.
     pub fn of_tasks(exchange: &'a Exchange, tasks: usize) -> Self {
-        let (is_leader, member) =
-            (exchange.task.is_none(), exchange.task.filter(|&task| task < tasks));
+        let is_leader = exchange.task.is_none();
+        let member = exchange.task.filter(|&task| task < tasks);
         Self { exchange, prefix: String::new(), tasks, is_leader, member, is_ahead: false.into() }
     }
 

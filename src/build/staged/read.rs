@@ -38,8 +38,8 @@ pub fn read_pieces(
     let (mut hands, mut attempt) = (Piece::cut(&lengths, job.partitions), 0);
     while !hands.is_empty() {
         attempt += 1;
-        let (team, step) =
-            (Team::of_tasks(exchange, hands.len()), format!("{name}/read {attempt}"));
+        let team = Team::of_tasks(exchange, hands.len());
+        let step = format!("{name}/read {attempt}");
         let read = |task: usize| read_hand(&hands[task], job, recipe, exchange);
         hands = team.once(&step, || {
             team.gather(&step, read).map(|failures| recut(failures, job.partitions))

@@ -84,10 +84,8 @@ fn take_turn(
         &Scratch::new(recipe.memory.map_or(TABLE_BYTES, |_| settings.table_bytes), &folder);
     let mut fragments = Fragments::new(&exchange);
     let built = table::make(job, recipe, &exchange, scratch).and_then(|input| {
-        let (stages, disk) = (
-            &mut Stages::new(&|_| ()),
-            DiskCheck::new(folder_of(&settings.output), recipe, settings),
-        );
+        let stages = &mut Stages::new(&|_| ());
+        let disk = DiskCheck::new(folder_of(&settings.output), recipe, settings);
         Build { recipe, settings, stages, writer: Writer::new(&mut fragments), scratch, disk }
             .run(input)
     });

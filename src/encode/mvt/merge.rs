@@ -25,8 +25,8 @@ pub fn merge(tiles: &[Vec<u8>]) -> Option<Vec<u8>> {
             let fields = raw_fields(layer)?;
             let only = |header| fields.iter().find(|field| field.0 == header);
             let count = |header| fields.iter().filter(|field| field.0 == header).count() as u64;
-            let (name, extent) =
-                (only(field::NAME)?.2, only(field::EXTENT).map_or(DEFAULT_EXTENT, |field| field.1));
+            let name = only(field::NAME)?.2;
+            let extent = only(field::EXTENT).map_or(DEFAULT_EXTENT, |field| field.1);
             let (keys, values) = (count(field::KEY), count(field::VALUE));
             let Some(first) =
                 layers.iter_mut().find(|first| (first.name, first.extent) == (name, extent))

@@ -208,8 +208,8 @@ fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<InferredInterest> {
     likes.sort_by_cached_key(|like| {
         std::cmp::Reverse(all.iter().map(|other| shared(like, other)).sum::<u32>())
     });
-    let (mut interests, mut free) =
-        (Vec::<InferredInterest>::new(), [[u128::MAX; MOST_INTERESTS]; MOST_BATCHES]);
+    let mut interests = Vec::<InferredInterest>::new();
+    let mut free = [[u128::MAX; MOST_INTERESTS]; MOST_BATCHES];
     for rules in likes {
         let is_apart = shared(&rules, &free) as f32 >= APART * particles as f32
             && interests.len() < MOST_INTERESTS;

@@ -110,8 +110,8 @@ impl Learner<'_> {
     /// Makes examples of the points that stayed long enough near the middle of a close view.
     fn view(&mut self, view: &View) -> Result<(), Error> {
         let manifest = &self.highlighter.store.manifest;
-        let (centre, radius) =
-            (view.world(), view.width.min(view.height) / 2.0 * polygon::pixel(view.zoom));
+        let centre = view.world();
+        let radius = view.width.min(view.height) / 2.0 * polygon::pixel(view.zoom);
         let nearness = (view.zoom / f64::from(manifest.max_zoom.get().max(1))).clamp(0.0, 1.0);
         let subset =
             self.highlighter.typical_in(WorldPolygon::around(&[centre], radius).bounds())?;
@@ -222,8 +222,8 @@ impl Learner<'_> {
                         .0
                         .retain(|old| old.source != Source::Start || old.levels != example.levels);
                     self.profile.examples.add(Example { source: Source::Start, ..example });
-                    let (starts, rule) =
-                        (&mut self.profile.choices.starts, Conditions::of(facets, &rule.terms));
+                    let starts = &mut self.profile.choices.starts;
+                    let rule = Conditions::of(facets, &rule.terms);
                     starts.retain(|chosen| *chosen != rule);
                     starts.extend((event.action == Action::Start).then_some(rule));
                 }

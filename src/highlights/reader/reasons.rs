@@ -26,8 +26,8 @@ impl Scorer<'_> {
     /// The best rule of each interest, then the best of the rest, each with its interest's number.
     /// `scores` must be those of the index's sample.
     pub fn rules(&self, scores: &Scores, thresholds: &[f32; 256]) -> Vec<(usize, Rule)> {
-        let (bitmaps, witnesses) =
-            (&self.highlighter.index.bitmaps, self.profile.examples.witnesses());
+        let bitmaps = &self.highlighter.index.bitmaps;
+        let witnesses = self.profile.examples.witnesses();
         let set =
             |interest: u8| {
                 let least = thresholds[usize::from(interest)];

@@ -95,8 +95,8 @@ pub fn classifier(highlighter: &Highlighter, profile: &Profile) -> Option<Linear
 
 impl<'a> Scorer<'a> {
     pub fn of(highlighter: &'a Highlighter, profile: &'a Profile, model: Model) -> Self {
-        let (bitmaps, judgements) =
-            (&highlighter.index.bitmaps, profile.examples.judgements().collect::<Vec<_>>());
+        let bitmaps = &highlighter.index.bitmaps;
+        let judgements = profile.examples.judgements().collect::<Vec<_>>();
         let scaled = |linear: Linear| {
             NormalisedLinear::fit(highlighter, linear.by_meaning(&bitmaps.meanings))
         };

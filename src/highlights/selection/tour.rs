@@ -119,8 +119,8 @@ fn in_visiting_order(areas: Vec<InterestArea>) -> Vec<InterestArea> {
         tree.extend(shortest.map(|(from, to)| (to, Some(from))));
     }
     let mut areas: Vec<_> = areas.into_iter().map(Some).collect();
-    let (mut visited, mut waiting) =
-        (Vec::new(), tree.first().copied().into_iter().collect::<Vec<_>>());
+    let mut visited = Vec::new();
+    let mut waiting = tree.first().copied().into_iter().collect::<Vec<_>>();
     while let Some((area, parent)) = waiting.pop() {
         let children = tree.iter().rev().filter(|node| node.1 == Some(area));
         waiting.extend(children.map(|node| (node.0, Some(visited.len()))));

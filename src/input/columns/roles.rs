@@ -195,10 +195,9 @@ fn is_date(text: &str) -> bool {
     let is_of_dates = |word: &str| {
         WORDS.split(' ').any(|known| word.get(..3).unwrap_or(word).eq_ignore_ascii_case(known))
     };
-    let (count, has_year) = (
-        numbers.clone().count(),
-        numbers.clone().any(|digits| digits.len() == 4 && digits.starts_with(['1', '2'])),
-    );
+    let count = numbers.clone().count();
+    let has_year =
+        numbers.clone().any(|digits| digits.len() == 4 && digits.starts_with(['1', '2']));
     let is_shaped = count >= 3
         || (count == 2 && (has_year || text.contains(':')))
         || (has_year && words.clone().count() == 1);

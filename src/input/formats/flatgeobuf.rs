@@ -136,8 +136,8 @@ impl Block for Features<'_> {
     fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
         let (mut start, mut cells) = (0, Vec::new());
         for (&end, number) in self.ends.iter().zip(self.before + 1..) {
-            let (bytes, place) =
-                (&self.bytes[std::mem::replace(&mut start, end)..end], || Place::Feature(number));
+            let bytes = &self.bytes[std::mem::replace(&mut start, end)..end];
+            let place = || Place::Feature(number);
             let feature = flatgeobuf::size_prefixed_root_as_feature(bytes)
                 .map_err(|error| damaged(error).at(place()))?;
             cells.clear();

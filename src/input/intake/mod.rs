@@ -183,8 +183,8 @@ impl<'a> Intake<'a> {
             let (what, limit) = ("the number of rows", words::grouped(MAX_POINTS));
             return Err(Fault::Limit { what, limit, remedy: "Build several maps" });
         }
-        let (read, in_this_file) =
-            (file.gauge.read(), (points - file.points_before) as f64 / file.gauge.share());
+        let read = file.gauge.read();
+        let in_this_file = (points - file.points_before) as f64 / file.gauge.share();
         let progress = Progress {
             bytes: read - std::mem::replace(&mut file.bytes_told, read),
             expected_points: file.points_before + in_this_file as u64,

@@ -97,8 +97,8 @@ impl Rows<'_> {
         titles: usize,
         height: usize,
     ) -> Result<HeaderMatch, Fault> {
-        let (header, below) =
-            (Header::new(names.iter().map(String::as_str)), &self.rows[titles + height..]);
+        let header = Header::new(names.iter().map(String::as_str));
+        let below = &self.rows[titles + height..];
         let find = |rows| Preview { names: &header.names, rows }.find_position(self.options);
         let mut found = find(below)?;
         let is_units = |row: &&Row| height > 0 && is_units(row, &found);

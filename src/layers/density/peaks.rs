@@ -98,8 +98,8 @@ impl Estimator {
         let depth = depth(self.sigmas.len());
         let one = fixed(1.0, total);
         for points in cells(keys, self.level) {
-            let (number, count) =
-                (keys[points.start].cell(self.level), columns.count(points.clone()));
+            let number = keys[points.start].cell(self.level);
+            let count = columns.count(points.clone());
             let weight = weights.map_or_else(
                 || count * one,
                 |all| all[points].iter().map(|&weight| fixed(weight, total)).sum(),

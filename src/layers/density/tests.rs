@@ -168,8 +168,8 @@ fn adapting_beats_the_rule_of_thumb_on_a_mixture_of_tight_and_wide() {
     let squared_error = |bandwidth| -> f64 {
         drawn(&points, bandwidth).0.iter().zip(&truth).map(|(a, b)| ((a - b) / n).powi(2)).sum()
     };
-    let (adaptive, fixed) =
-        (squared_error(Bandwidth::Adaptive), squared_error(Bandwidth::Fixed(scott)));
+    let adaptive = squared_error(Bandwidth::Adaptive);
+    let fixed = squared_error(Bandwidth::Fixed(scott));
     println!("integrated squared error: adaptive {adaptive:.2e}, rule of thumb {fixed:.2e}");
     assert!(adaptive < fixed);
 }

@@ -148,8 +148,8 @@ impl Bins {
     fn bin(&mut self, hex: Hex, slot: u16, measures: usize) -> &mut Bin {
         let place = &mut self.places[usize::from(slot)];
         if *place == 0 {
-            let (categories, moments) =
-                (CategoryCounts::default(), vec![Moments::default(); measures]);
+            let categories = CategoryCounts::default();
+            let moments = vec![Moments::default(); measures];
             self.occupied.push(Bin { hex, count: 0, offsets: [0, 0], categories, moments, slot });
             *place = self.occupied.len() as u16;
         }
@@ -172,8 +172,8 @@ impl BinFiller<'_> {
     /// Counts points that all lie in `hex`, and whose offsets from the tile's corner add up to `sum`.
     #[inline]
     fn count<'b>(&self, bins: &'b mut Bins, hex: Hex, count: i64, sum: Offset) -> &'b mut Bin {
-        let (row, column) =
-            (hex.row - self.corner.row + BEFORE, hex.column - self.corner.column + BEFORE);
+        let row = hex.row - self.corner.row + BEFORE;
+        let column = hex.column - self.corner.column + BEFORE;
         let bin = bins.bin(hex, (row * self.span + column) as u16, self.columns.measures.len());
         let [x, y] = self
             .lattice

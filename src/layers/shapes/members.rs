@@ -58,15 +58,15 @@ impl<'a, 'b> MemberCollector<'a, 'b> {
         let codes = table.category.as_ref().map(|labels| &labels.codes[..]);
         let room =
             (4 + cluster.cells.len() * cluster.cell_units(zoom) as usize / 256).min(MOST_NAMES);
-        let (mut sites, mut present) =
-            (Vec::<(u64, Site)>::with_capacity(32), Vec::with_capacity(16));
+        let mut sites = Vec::<(u64, Site)>::with_capacity(32);
+        let mut present = Vec::with_capacity(16);
         // Reading a row is slow, so if nearly all points have names, only the most important are read.
         let name = |index: usize| Some(table.row(index).get(context.label?)?.text());
         let is_hopeful = context.groups.figures[cluster.group as usize].named > ALL_NAMED;
         let mut best = Smallest::new(room);
         for cell in &cluster.cells {
-            let (points, worlds_east) =
-                (table.indices(cell.rows()), (cell.at()[0] >> cluster.level) << 32);
+            let points = table.indices(cell.rows());
+            let worlds_east = (cell.at()[0] >> cluster.level) << 32;
             for &code in codes.map_or(&[][..], |codes| &codes[points.clone()]) {
                 if self.counts[code as usize][0] == 0 {
                     present.push(code);

@@ -88,10 +88,8 @@ impl<'a> Path<'a> {
 
     fn point_on(&self, i: usize, distance: u32) -> Point {
         let (a, b) = (self.outline[i], *self.outline.get(i + 1).unwrap_or(&self.outline[0]));
-        let (gone, whole) = (
-            i64::from(distance - self.distances[i]),
-            i64::from(self.distances[i + 1] - self.distances[i]),
-        );
+        let gone = i64::from(distance - self.distances[i]);
+        let whole = i64::from(self.distances[i + 1] - self.distances[i]);
         [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * gone / whole)
     }
 

@@ -97,8 +97,8 @@ fn take_drawn<'a>(bytes: &mut &'a [u8]) -> Option<Shape<'a>> {
         let (text, start) = (take_text(bytes)?, take(bytes)? as u32);
         Some(Name { text: text.into(), along: start..start.checked_add(take(bytes)? as u32)? })
     })?;
-    let (category, membership) =
-        (Some(category).filter(|name| !name.is_empty()), Membership::default());
+    let category = Some(category).filter(|name| !name.is_empty());
+    let membership = Membership::default();
     (outline.len() >= 3).then_some(Shape {
         id,
         zoom,

@@ -41,8 +41,8 @@ pub fn priority_sums(
     table: &Table,
     clusters: &[Cluster],
 ) -> Vec<(ExactSum, u64)> {
-    let (priorities, groups) =
-        (table.priority.as_deref().unwrap_or_default(), context.groups.in_table(table));
+    let priorities = table.priority.as_deref().unwrap_or_default();
+    let groups = context.groups.in_table(table);
     let mut claims = Vec::new();
     for (number, cluster) in clusters.iter().enumerate() {
         claims.extend(cluster.cells.iter().map(|cell| (cell.rows(), number)));

@@ -100,10 +100,8 @@ impl Writer<'_> {
             let font = match self.fonts.entry(glyph.font) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(slot) => {
-                    let (file, weight) = (
-                        Arc::clone(&self.typesetter.files[glyph.font.file]),
-                        glyph.font.weight.into(),
-                    );
+                    let file = Arc::clone(&self.typesetter.files[glyph.font.file]);
+                    let weight = glyph.font.weight.into();
                     slot.insert(Font::new_variable(file.into(), 0, &[(Tag::new(b"wght"), weight)]))
                 }
             };

@@ -43,8 +43,8 @@ pub fn stand(
     allowed: impl Fn(usize, LetterPose) -> bool,
 ) -> Option<SetName> {
     let is_joined = line.is_joined();
-    let (tracking, sharpest) =
-        (if is_joined { 0.0 } else { TRACKING * size }, SHARPEST[usize::from(is_joined)]);
+    let tracking = if is_joined { 0.0 } else { TRACKING * size };
+    let sharpest = SHARPEST[usize::from(is_joined)];
     let (mut name, mut boxes) = (SetName { stands: Vec::new(), end: start }, Vec::<Quad>::new());
     for number in 0..line.letters.len() {
         let width = base(line, number, size);

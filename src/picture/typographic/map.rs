@@ -131,10 +131,8 @@ pub fn draw(
 
 /// Places a shape's label, whose weight and size follow the shape's relevance.
 fn tag(shape: &DrawnShape, look: ShapeStyle, lettering: &mut Lettering) -> Vec<Item> {
-    let (own, weight) = (
-        look.tags.of(shape.mark),
-        WEIGHTS[usize::from(shapes::weight(shape.relevance).max(1)) - 1].1,
-    );
+    let own = look.tags.of(shape.mark);
+    let weight = WEIGHTS[usize::from(shapes::weight(shape.relevance).max(1)) - 1].1;
     let text = own.text();
     let Some(label) = own.label(&text, shape.label) else { return Vec::new() };
     // A label that does not fit is tried again a little smaller.

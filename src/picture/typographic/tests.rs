@@ -28,11 +28,9 @@ fn lines() -> Vec<Line> {
 fn outline(random: &mut fastrand::Rng) -> Vec<Xy> {
     let (count, radius, jitter) =
         (random.usize(3..150), 25.0 + random.f64() * 150.0, random.f64().powi(4) * 0.6);
-    let (lobes, depth, centre) = (
-        f64::from(random.u8(2..7)),
-        random.f64() * 0.45,
-        [(); 2].map(|()| 50.0 + random.f64() * 400.0),
-    );
+    let lobes = f64::from(random.u8(2..7));
+    let depth = random.f64() * 0.45;
+    let centre = [(); 2].map(|()| 50.0 + random.f64() * 400.0);
     let vertex = |i: usize| {
         let angle = i as f64 / count as f64 * std::f64::consts::TAU;
         let reach = radius * (1.0 + depth * (lobes * angle).sin()) * (1.0 - jitter * random.f64());
@@ -45,17 +43,13 @@ fn outline(random: &mut fastrand::Rng) -> Vec<Xy> {
 fn on_any_outlines_names_are_whole_upright_on_the_path_and_apart() {
     let (lines, mut set) = (lines(), 0);
     for seed in 0..40 {
-        let (mut random, mut room, mut boxes) = (
-            fastrand::Rng::with_seed(seed),
-            CollisionIndex::new([500.0; 2]),
-            Vec::<Polygon>::new(),
-        );
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut room = CollisionIndex::new([500.0; 2]);
+        let mut boxes = Vec::<Polygon>::new();
         for _ in 0..3 {
             let ring = outline(&mut random);
-            let (path, mut setter) = (
-                Polygon::new(LineString::from(ring.clone()), Vec::new()),
-                NamePlacer::new(ring, [500.0; 2]),
-            );
+            let path = Polygon::new(LineString::from(ring.clone()), Vec::new());
+            let mut setter = NamePlacer::new(ring, [500.0; 2]);
             for line in (0..14).map(|_| &lines[random.usize(..lines.len())]) {
                 let Some(stands) = setter.set(line, SIZE, &mut room) else { continue };
                 assert_eq!(stands.len(), line.letters.len());

@@ -71,8 +71,8 @@ impl Composite {
 
     pub async fn tile(self, state: &Shared, at: Address, gzip: bool) -> Result<Body, Problem> {
         let serials: Vec<u64> = self.maps.iter().map(|map| map.serial).collect();
-        let (map, form) =
-            (xxh3_64(bytemuck::cast_slice(&serials)), TileForm::Vector { layers: None, gzip });
+        let map = xxh3_64(bytemuck::cast_slice(&serials));
+        let form = TileForm::Vector { layers: None, gzip };
         let key = Key::Tile { map, at, form };
         if let Some(body) = state.cache.get(&key).await {
             return Ok(body);

@@ -84,8 +84,8 @@ pub async fn tile_json(
         }
         Content::Store(store) => {
             look::require(store, raster.unwrap_or_default().needs())?;
-            let (manifest, resolution) =
-                (fitted.as_ref().unwrap_or(&store.manifest), query.get("scale")?);
+            let manifest = fitted.as_ref().unwrap_or(&store.manifest);
+            let resolution = query.get("scale")?;
             tilejson::raster(
                 &store.about,
                 manifest,

@@ -38,8 +38,8 @@ async fn embedded(request: HttpRequest) -> Answer {
 async fn glyphs(request: HttpRequest, state: Shared) -> Answer {
     let page = page(&segment(&request, "range"))
         .ok_or_else(|| Problem::not_found("a range is 256 code points, such as 0-255.pbf"))?;
-    let (choice, gzip) =
-        (state.fonts.choose(&segment(&request, "stack")), reply::accepts_gzip(&request));
+    let choice = state.fonts.choose(&segment(&request, "stack"));
+    let gzip = reply::accepts_gzip(&request);
     let shared = state.clone();
     let job = move || {
         let glyphs = shared.fonts.glyphs(choice, page);

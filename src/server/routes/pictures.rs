@@ -94,8 +94,8 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     } else {
         state.open(&target.map).await?.store()?.manifest.at(options.granularity)
     };
-    let (shared, gzip) =
-        (Arc::clone(&state), reply::accepts_gzip(&request) && format == Format::Svg);
+    let shared = Arc::clone(&state);
+    let gzip = reply::accepts_gzip(&request) && format == Format::Svg;
     let body = state.read(&target, &state.pictures, move |view| {
         // Draw on low-priority threads, so that tiles come first.
         let pool = rayon::ThreadPoolBuilder::new()

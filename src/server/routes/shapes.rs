@@ -34,10 +34,8 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
     let unknown = || Problem::not_found("no shape has that id");
     let id: u64 = segment(&request, "id").parse().map_err(|_| unknown())?;
     let query = Query::of(&request)?;
-    let (offset, limit) = (
-        query.get("offset")?.unwrap_or(0),
-        query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT),
-    );
+    let offset = query.get("offset")?.unwrap_or(0);
+    let limit = query.at_most("limit", GREATEST_LIMIT)?.unwrap_or(DEFAULT_LIMIT);
     let choose = move |view: &View| {
         let record = view.shape_record(id)?.ok_or_else(unknown)?;
         let shape = shapes::decode(&record).map_err(Fault::from)?;

@@ -135,8 +135,8 @@ impl Strings {
         let (strings, frame) = self.pages.get(number)?;
         if self.open[number].is_none() {
             let bytes = decompress(&self.frames[frame.clone()])?;
-            let (mut rest, mut spans) =
-                (&bytes[..], Vec::with_capacity(strings.len().min(bytes.len())));
+            let mut rest = &bytes[..];
+            let mut spans = Vec::with_capacity(strings.len().min(bytes.len()));
             while let Some(string) = varint::take_bytes(&mut rest) {
                 let end = bytes.len() - rest.len();
                 spans.push((end - string.len()) as u32..end as u32);

@@ -27,8 +27,8 @@ pub fn layer_definition(
     options: Options,
 ) -> String {
     let (mut tree, mut layers) = (String::new(), String::new());
-    let (title, credit) =
-        (escape_markup(&about.name), escape_markup(about.attribution.as_deref().unwrap_or("")));
+    let title = escape_markup(&about.name);
+    let credit = escape_markup(about.attribution.as_deref().unwrap_or(""));
     for map_type in Choices::of(manifest).types() {
         let own = Options { map_type, ..options };
         let rules = rules::of(manifest, own);
@@ -39,16 +39,14 @@ pub fn layer_definition(
         } else {
             (links.vector(&names, options.granularity.hexagon), "vector-tile", vector(&rules))
         };
-        let (url, ratio) = (
-            utf8_percent_encode(&url, NOT_IN_SOURCES),
-            if names.is_empty() { "tilePixelRatio=2&" } else { "" },
-        );
+        let url = utf8_percent_encode(&url, NOT_IN_SOURCES);
+        let ratio = if names.is_empty() { "tilePixelRatio=2&" } else { "" };
         let source = escape_markup(&format!(
             "{ratio}type=xyz&url={url}&zmax={}&zmin={}",
             manifest.max_zoom, manifest.min_zoom
         ));
-        let (name, checked) =
-            (map_type.name(), if map_type == options.map_type { "Checked" } else { "Unchecked" });
+        let name = map_type.name();
+        let checked = if map_type == options.map_type { "Checked" } else { "Unchecked" };
         _ = write!(
             tree,
             "\n      <layer-tree-layer id=\"stipple_layer_{name}\" name=\"{name}\" checked=\"Qt::{checked}\" expanded=\"0\" source=\"{source}\"/>"
@@ -149,10 +147,8 @@ fn vector(rules: &[Rule]) -> String {
                 )
             }
         };
-        let (name, filter) = (
-            escape_markup(&rule.name),
-            escape_attribute(&Filter::All(rule.filter.clone()).to_qgis()),
-        );
+        let name = escape_markup(&rule.name);
+        let filter = escape_attribute(&Filter::All(rule.filter.clone()).to_qgis());
         let [from, to] = [rule.zooms.0, rule.zooms.1].map(|zoom| zoom.map_or(-1, i32::from));
         _ = write!(
             list,

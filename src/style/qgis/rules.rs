@@ -192,8 +192,8 @@ fn shaded_areas(manifest: &Manifest, options: Options) -> Vec<Rule> {
 }
 
 fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
-    let (colours, classes) =
-        (options.tone.ground(), by_category(manifest, options, "category", (true, None)));
+    let colours = options.tone.ground();
+    let classes = by_category(manifest, options, "category", (true, None));
     let field = if manifest.categories.is_empty() { "point_count" } else { "category" };
     let (mut fills, mut labels) = (Vec::new(), Vec::new());
     for (name, filter, colour) in classes {
@@ -209,8 +209,8 @@ fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
                 size: label_pixels(lightest as f64 / 8.0).round(),
                 weight: lightest,
             };
-            let (name, filter) =
-                (format!("{name}, from weight {lightest}"), [&filter[..], &weights].concat());
+            let name = format!("{name}, from weight {lightest}");
+            let filter = [&filter[..], &weights].concat();
             labels.push(Rule {
                 name,
                 layer: shapes::LABEL_LAYER,

@@ -169,8 +169,8 @@ impl Rows<'_> {
         self.columns[1].iter().try_for_each(|map| {
             self.find(map, row, |array, i| {
                 let Some((array, i)) = array.resolve(i)? else { return Some(()) };
-                let (arrays, fields) =
-                    (&array.children.first()?.children, &map.field.children[0].children);
+                let arrays = &array.children.first()?.children;
+                let fields = &map.field.children[0].children;
                 for entry in array.entries(map.field, i)? {
                     let [key, value] = [0, 1].map(|i| arrays.get(i)?.datum(&fields[i], entry));
                     named.push((format!("{}.{}", map.name, key?.cell().to_text()).into(), value?));
@@ -183,8 +183,8 @@ impl Rows<'_> {
 
 impl Block for Rows<'_> {
     fn visit(&self, visitor: &mut dyn Visitor) -> Result<(), Fault> {
-        let (mut cells, mut named) =
-            (vec![OwnedCell::Cell(Cell::Empty); self.columns[0].len()], Vec::new());
+        let mut cells = vec![OwnedCell::Cell(Cell::Empty); self.columns[0].len()];
+        let mut named = Vec::new();
         for row in self.range.clone() {
             let place = || Place::Row(self.before + row as u64 + 1);
             self.row(row, &mut cells, &mut named).ok_or_else(|| damaged().at(place()))?;

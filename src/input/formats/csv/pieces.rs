@@ -66,8 +66,8 @@ fn record_after(at: u64, (path, len): (&Path, u64), first: &Start) -> Result<u64
     if at <= first.len || at == len {
         return Ok(at.max(first.len));
     }
-    let (window, dialect) =
-        (storage::read_range(path, at..len.min(at + WINDOW_BYTES))?, first.dialect);
+    let window = storage::read_range(path, at..len.min(at + WINDOW_BYTES))?;
+    let dialect = first.dialect;
     let starts = || memchr::memchr_iter(dialect.newline, &window).map(|end| end + 1);
     let is_likely = |&start: &usize| {
         let mut records = dialect.reader(&window[start..]).into_byte_records().take(RECORDS);

@@ -27,8 +27,8 @@ fn recognises(head: &[u8]) -> bool {
 }
 
 fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
-    let (encoding, scanner) =
-        (text.encoding.name(), Scanner::new(text.source.into_stream(), limits::BLOCK_BYTES));
+    let encoding = text.encoding.name();
+    let scanner = Scanner::new(text.source.into_stream(), limits::BLOCK_BYTES);
     let mut walker =
         Walker { scanner, tables: Tables::new(context), encoding, path: Vec::new(), depth: 0 };
     walker.document()?;

@@ -97,10 +97,8 @@ fn column_arrays(object: &Members) -> Option<Vec<String>> {
 /// Reads a table that has an object for each record, keyed by its id.
 fn keyed_rows(object: &Members) -> Option<Vec<String>> {
     let row = |(key, value): &(_, &RawValue)| {
-        let (row, key) = (
-            if value.get() == "null" { Members(Vec::new()) } else { Members::of(value)? },
-            Value::from(String::from(Clone::clone(key))).to_string(),
-        );
+        let row = if value.get() == "null" { Members(Vec::new()) } else { Members::of(value)? };
+        let key = Value::from(String::from(Clone::clone(key))).to_string();
         let own = ["id", "key"]
             .into_iter()
             .find(|name| row.get(name).is_none())

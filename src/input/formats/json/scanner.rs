@@ -226,8 +226,8 @@ mod tests {
         mut sequence: Sequence,
         block_bytes: usize,
     ) -> Result<Vec<String>, Fault> {
-        let (mut scanner, mut all) =
-            (Scanner::new(Box::new(text.as_bytes()), block_bytes), Vec::new());
+        let mut scanner = Scanner::new(Box::new(text.as_bytes()), block_bytes);
+        let mut all = Vec::new();
         while !sequence.has_ended {
             let spans = scanner.values(&mut sequence, usize::MAX)?;
             let passed = String::from_utf8(scanner.take_passed().bytes).unwrap();

@@ -111,8 +111,8 @@ impl Leaf {
         let (mut json, mut open) = (String::new(), 0);
         for entry in self.entries(row) {
             let (defined, repeated) = self.levels[entry];
-            let (kept, reached) =
-                (open.min(repeated as usize), depths.partition_point(|&level| level <= defined));
+            let kept = open.min(repeated as usize);
+            let reached = depths.partition_point(|&level| level <= defined);
             json.extend([
                 &*"]".repeat(open - kept),
                 if kept > 0 { "," } else { "" },

@@ -37,8 +37,8 @@ fn padded(number: i64, format: &str) -> Option<String> {
         return None;
     }
     let digits = format!("{number:0width$}");
-    let (extra, mut digits) =
-        (&digits[..digits.len() - width], digits[digits.len() - width..].chars());
+    let extra = &digits[..digits.len() - width];
+    let mut digits = digits[digits.len() - width..].chars();
     Some(
         extra
             .chars()

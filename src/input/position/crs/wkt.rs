@@ -46,8 +46,8 @@ impl<'a> Wkt<'a> {
         let geographic = self.0.find(&GEOGRAPHIC).unwrap_or(self.0);
         let angle = unit_of_axes(geographic).map_or(1.0, f64::to_degrees);
         let ellipsoid = geographic.find(&["SPHEROID", "ELLIPSOID"])?;
-        let (radius, flattening) =
-            (ellipsoid.number(1)? * unit(ellipsoid).unwrap_or(1.0), ellipsoid.number(2)?);
+        let radius = ellipsoid.number(1)? * unit(ellipsoid).unwrap_or(1.0);
+        let flattening = ellipsoid.number(2)?;
         let polar_radius = if flattening > 0.0 { radius - radius / flattening } else { radius };
         // WKT 1 gives the prime meridian in degrees, whatever unit its other angles are in.
         let meridian = geographic.child(&["PRIMEM"]).map_or(Some(0.0), |meridian| {

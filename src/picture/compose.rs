@@ -198,7 +198,7 @@ impl<'a> Composer<'a> {
                 (_, Some(request)) if own == Some(shapes::NAME) => {
                     let tags = layers(style, camera)
                         .find(|layer| layer.source_layer() == Some(shapes::LABEL_LAYER));
-                    let look = typographic::Look {
+                    let look = typographic::ShapeStyle {
                         fill: layer,
                         tags: tags.unwrap_or(layer),
                         tone: options.tone,

@@ -11,4 +11,4 @@ mod setter;
 #[cfg(test)]
 mod tests;
 
-pub use map::{Look, draw};
+pub use map::{ShapeStyle, draw};

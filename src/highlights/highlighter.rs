@@ -123,9 +123,8 @@ impl<'a> Highlighter<'a> {
         let manifest = &self.store.manifest;
         let (mut points, truncated) =
             self.view.points_in(Viewport { bounds, zoom: manifest.max_zoom, limit })?;
-        if let Some(column) =
-            manifest.roles.priority.as_ref().and_then(|name| manifest.column(name))
-        {
+        let column = manifest.roles.priority.as_ref().and_then(|name| manifest.column(name));
+        if let Some(column) = column {
             let priority =
                 |point: &Point| point.row().get(column).and_then(Value::number).unwrap_or(f64::MIN);
             points.sort_by(|a, b| priority(b).total_cmp(&priority(a)));

@@ -17,6 +17,7 @@ pub const MOST_RULES: usize = 16;
 pub const MOST_REGIONS: usize = 32;
 /// The most attributes that a like or dislike may name. Each subset of them becomes an example.
 pub const MOST_ATTRIBUTES: usize = 6;
+pub const DEFAULT_SEGMENT_MS: u64 = 5000;
 const MOST_HIGHLIGHTS: usize = 100;
 const MOST_MOVES: usize = 10_000;
 const MOST_VIEWS: usize = 1000;
@@ -191,7 +192,8 @@ impl Request {
             }
         }
         within(|| "time_limit_ms".into(), self.time_limit_ms.unwrap_or(0.0), MILLISECONDS)?;
-        within(|| "segment_ms".into(), self.segment_ms.unwrap_or(5000) as f64, 1000.0..=60_000.0)?;
+        let segment_ms = self.segment_ms.unwrap_or(DEFAULT_SEGMENT_MS);
+        within(|| "segment_ms".into(), segment_ms as f64, 1000.0..=60_000.0)?;
         if let Some(Bounds { west, south, east, north }) = self.within {
             let edges =
                 [(west, LONGITUDES), (south, LATITUDES), (east, LONGITUDES), (north, south..=90.0)];

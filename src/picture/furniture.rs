@@ -1,7 +1,7 @@
 //! The title, the legend, the scale bar and the credit, each in a corner over the map.
 
 use super::camera::Camera;
-use super::labels::Lettering;
+use super::labels::{Lettering, TO_BASELINE};
 use super::room::Quad;
 use super::scene::{Item, Paint, Text, Xy};
 use crate::advice::Tone;
@@ -137,7 +137,7 @@ impl<'a> Furniture<'a> {
                 fill,
             }));
             let line = self.line(&entry.label, 400.0, (SMALL, MOST_LABEL_WIDTH));
-            panel.text(line, [2.0 * widest + 7.0, middle + 0.36 * SMALL], SMALL, 1.0);
+            panel.text(line, [2.0 * widest + 7.0, middle + TO_BASELINE * SMALL], SMALL, 1.0);
             panel.size[1] += height;
         }
     }

@@ -8,7 +8,7 @@ use crate::fonts::{Line, Typesetter};
 
 /// In ems: from one baseline to the next, and from the middle of a line down to its baseline.
 const LEADING: f64 = 1.2;
-const TO_BASELINE: f64 = 0.36;
+pub const TO_BASELINE: f64 = 0.36;
 /// A label or a name with more characters than this is left out.
 const MOST_CHARACTERS: usize = 200;
 

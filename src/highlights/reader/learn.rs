@@ -14,11 +14,12 @@ use crate::highlights::models::feedback::DECAY;
 use crate::highlights::pointer::regions;
 use crate::highlights::pointer::trail::Overlap;
 use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
-use crate::highlights::request::{Action, Event, MOST_RULES, Request, Statement, View};
+use crate::highlights::request::{
+    Action, DEFAULT_SEGMENT_MS, Event, MOST_RULES, Request, Statement, View,
+};
 use crate::highlights::rules::conditions::{Conditions, find_facet};
 use crate::highlights::sample::pool::{CodedPoints, levels_in};
 
-const DEFAULT_SEGMENT_MS: u64 = 5000;
 /// How many of its points a dense region gives as implicit examples, and how many a view gives.
 const EXAMPLES_PER_REGION: usize = 8;
 const EXAMPLES_PER_VIEW: usize = 12;

@@ -70,16 +70,23 @@ impl BitmapIndex {
         self.points.len()
     }
 
+    /// Sets the bit of each point that fits `term`, as far as `words` reaches.
+    #[inline]
+    fn mark(&self, term: &Term, words: &mut [u64]) {
+        let below = &self.below[term.facet];
+        for run in term.levels.runs() {
+            let ends = below[*run.start()].0.iter().zip(&below[run.end() + 1].0);
+            words.iter_mut().zip(ends).for_each(|(word, (from, to))| *word |= from ^ to);
+        }
+    }
+
     /// Estimates the share of the map that fits all the terms, from the first `ROUGH_WORDS` of each bitmap.
     /// When few points fit, the estimate is smoothed towards `expected`.
     pub fn rough_share<'a>(&self, terms: impl Iterator<Item = &'a Term>, expected: f32) -> f32 {
         let mut fitting = [u64::MAX; ROUGH_WORDS];
         for term in terms {
-            let (below, mut allowed) = (&self.below[term.facet], [0; ROUGH_WORDS]);
-            for run in term.levels.runs() {
-                let ends = below[*run.start()].0.iter().zip(&below[run.end() + 1].0);
-                allowed.iter_mut().zip(ends).for_each(|(word, (from, to))| *word |= from ^ to);
-            }
+            let mut allowed = [0; ROUGH_WORDS];
+            self.mark(term, &mut allowed);
             fitting.iter_mut().zip(allowed).for_each(|(word, allowed)| *word &= allowed);
         }
         let count: u32 = fitting.iter().map(|word| word.count_ones()).sum();
@@ -89,12 +96,8 @@ impl BitmapIndex {
     /// The points that fit all the terms.
     pub fn fitting<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> Bits {
         let each = terms.into_iter().map(|term| {
-            let below = &self.below[term.facet];
-            let mut bits = below[0].clone();
-            for run in term.levels.runs() {
-                let ends = below[*run.start()].0.iter().zip(&below[run.end() + 1].0);
-                bits.0.iter_mut().zip(ends).for_each(|(word, (from, to))| *word |= from ^ to);
-            }
+            let mut bits = self.below[term.facet][0].clone();
+            self.mark(term, &mut bits.0);
             bits
         });
         each.reduce(|all, more| all.and(&more)).unwrap_or_else(|| {

@@ -60,8 +60,8 @@ fn remoteness(landmarks: &[[f64; 3]], place: &[f64; 3]) -> f64 {
 }
 
 pub fn unit_vector(at: LonLat) -> [f64; 3] {
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
-        (at.lon.to_radians().sin_cos(), at.lat.to_radians().sin_cos());
+    let (sin_lon, cos_lon) = at.lon.to_radians().sin_cos();
+    let (sin_lat, cos_lat) = at.lat.to_radians().sin_cos();
     [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
 }
 

@@ -47,20 +47,16 @@ pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
     let resolution = if request.scale >= 1.5 { Resolution::Double } else { Resolution::Single };
     let subject = Subject { options: Options { resolution, ..subject.options }, ..subject };
     if request.is_colourless && subject.options.map_type != MapType::Shapes {
-        return Err(Error::Refused(
-            "colourless",
-            "only the type `shapes` can be drawn so. Choose that".to_owned(),
-        ));
+        let why = "only the type `shapes` can be drawn so. Choose that";
+        return Err(Error::Refused("colourless", why.to_owned()));
     }
     if subject.options.map_type == MapType::Shapes
         && request.filter.is_some()
         && subject.view.count()? > MOST_HELD
     {
         let most = crate::words::grouped(MOST_HELD);
-        return Err(Error::Refused(
-            "filter",
-            format!("over {most} points match, so there are no shapes. Narrow it"),
-        ));
+        let why = format!("over {most} points match, so there are no shapes. Narrow it");
+        return Err(Error::Refused("filter", why));
     }
     let camera = Camera::of(request, subject.manifest);
     let (style, about) = (style_of(subject), &subject.view.store.about);
@@ -74,26 +70,18 @@ pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
             about.description.iter().chain(&request.filter).map(String::as_str).collect();
         furniture.title(&composer.scene.title, &under);
         if let Ok(mut legend) = Legend::deserialize(&style["metadata"]["stipple:legend"]) {
-            legend
-                .zooms
-                .iter_mut()
-                .filter(|_| request.is_colourless)
-                .for_each(|key| key.entries.clear());
+            if request.is_colourless {
+                legend.zooms.iter_mut().for_each(|key| key.entries.clear());
+            }
             furniture.legend(&legend, camera.tile_zoom(subject.manifest, subject.options.map_type));
         }
         let has_countries =
             layers(&style, camera).any(|layer| layer.json["source"] == style::COUNTRIES);
         let countries =
             style["sources"][style::COUNTRIES]["attribution"].as_str().filter(|_| has_countries);
-        furniture.scale_and_credit(
-            &about
-                .attribution
-                .as_deref()
-                .into_iter()
-                .chain(countries)
-                .collect::<Vec<_>>()
-                .join(" · "),
-        );
+        let credits: Vec<&str> =
+            about.attribution.as_deref().into_iter().chain(countries).collect();
+        furniture.scale_and_credit(&credits.join(" · "));
     }
     let furniture = furniture.items;
     composer.draw(&style)?;
@@ -144,10 +132,8 @@ impl<'a> Composer<'a> {
         let (Subject { view, manifest, options, .. }, camera) = (self.subject, self.camera);
         let zoom = camera.tile_zoom(manifest, options.map_type);
         if camera.tiles(zoom, features::MARGIN).nth(MOST_TILES).is_some() {
-            return Err(Error::Refused(
-                "bbox",
-                format!("it spans over {MOST_TILES} tiles of zoom {zoom}. Show less"),
-            ));
+            let why = format!("it spans over {MOST_TILES} tiles of zoom {zoom}. Show less");
+            return Err(Error::Refused("bbox", why));
         }
         // A typographic map takes only the shapes' fill from the style, and draws its own outlines and text.
         let is_typographic = options.map_type == MapType::Shapes && self.request.is_some();
@@ -164,10 +150,8 @@ impl<'a> Composer<'a> {
         let mut source = None;
         let mut marks = vec![Mark { id: 0, tags: Vec::new(), rings: Vec::new() }];
         for layer in drawn {
-            let own = layer
-                .source_layer()
-                .or(layer.json["source"].as_str())
-                .filter(|_| layer.kind() != "raster");
+            let own = layer.source_layer().or(layer.json["source"].as_str());
+            let own = own.filter(|_| layer.kind() != "raster");
             if std::mem::replace(&mut source, own) != own
                 && let Some(name) = own
             {
@@ -180,17 +164,11 @@ impl<'a> Composer<'a> {
                 }
                 ("raster", _) if let Some(raster) = options.raster() => {
                     // A preview is shown small, so its dots come from two zooms further out.
-                    let out = if self.request.is_none() && options.map_type == MapType::Dots {
-                        2
-                    } else {
-                        0
-                    };
+                    let is_coarse = self.request.is_none() && options.map_type == MapType::Dots;
+                    let out = if is_coarse { 2 } else { 0 };
                     let zoom = Zoom::clamped(zoom.get().saturating_sub(out)).max(manifest.min_zoom);
-                    self.scene.items.extend(mosaic::of(
-                        view,
-                        (camera, zoom),
-                        (raster, options.resolution),
-                    )?);
+                    let image = mosaic::of(view, (camera, zoom), (raster, options.resolution))?;
+                    self.scene.items.extend(image);
                 }
                 ("symbol", _) => {
                     layer.draw_labels(&marks, &mut self.lettering, &mut self.scene.items);
@@ -229,11 +207,8 @@ impl<'a> Composer<'a> {
     fn marks<'t>(&self, tiles: &'t Tiles, source: &str) -> Result<Vec<Mark<'t>>, Error> {
         if source == style::COUNTRIES {
             let snap = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
-            return Ok(vec![Mark {
-                id: 0,
-                tags: Vec::new(),
-                rings: world::rings(self.camera, snap),
-            }]);
+            let rings = world::rings(self.camera, snap);
+            return Ok(vec![Mark { id: 0, tags: Vec::new(), rings }]);
         }
         let marks = tiles.marks(source)?;
         let is_thinned = self.request.is_none() && source == points::NAME;

@@ -70,20 +70,19 @@ impl<'a> Context<'a> {
             ("max", _) => number(numbers().reduce(f64::max)?),
             ("sqrt", [only]) => number(self.number(only)?.sqrt()),
             ("number", _) => number(numbers().next()?),
-            ("coalesce", _) => arguments
-                .iter()
-                .map(|each| self.evaluate(each))
-                .find(|outcome| *outcome != Outcome::Null),
+            ("coalesce", _) => {
+                let mut outcomes = arguments.iter().map(|each| self.evaluate(each));
+                outcomes.find(|outcome| *outcome != Outcome::Null)
+            }
             ("to-string", [only]) => Some(Outcome::Text(self.text(only))),
             ("number-format", [count, _]) => text(words::grouped(self.number(count)? as u64)),
             ("concat", _) => text(arguments.iter().map(|each| self.text(each)).collect()),
             // `index-of` and `slice` count bytes, not MapLibre's UTF-16 units. They only feed each other.
             ("index-of", [part, whole]) => number(self.text(whole).find(&*self.text(part))? as f64),
-            ("slice", [whole, from, to]) => text(
-                self.text(whole)
-                    .get(self.number(from)? as usize..self.number(to)? as usize)?
-                    .to_owned(),
-            ),
+            ("slice", [whole, from, to]) => {
+                let range = self.number(from)? as usize..self.number(to)? as usize;
+                text(self.text(whole).get(range)?.to_owned())
+            }
             ("case", [Json::Array(condition), yes, no])
                 if let [equals, a, b] = &condition[..]
                     && equals == "==" =>
@@ -124,8 +123,7 @@ impl<'a> Context<'a> {
         }
         let [low, high] =
             [self.paint(low)?, self.paint(high)?].map(|paint| paint.colour.0.map(f64::from));
-        Some(Outcome::Text(
-            Colour([0, 1, 2].map(|i| between(low[i], high[i]).round() as u8)).to_string().into(),
-        ))
+        let colour = Colour([0, 1, 2].map(|i| between(low[i], high[i]).round() as u8));
+        Some(Outcome::Text(colour.to_string().into()))
     }
 }

@@ -57,10 +57,9 @@ impl Tiles {
             total += bytes.len();
             if total > MOST_BYTES {
                 let most = words::size(MOST_BYTES as u64);
-                return Err(Error::Refused(
-                    "bbox",
-                    format!("its tiles have over {most} of marks. Show less, or draw it as dots"),
-                ));
+                let why =
+                    format!("its tiles have over {most} of marks. Show less, or draw it as dots");
+                return Err(Error::Refused("bbox", why));
             }
             tiles.push((tile, place, bytes));
         }
@@ -77,11 +76,8 @@ impl Tiles {
             let corner = [0, 1].map(|axis| (place[axis] - origin[axis]) * i64::from(EXTENT));
             let moved = |at: &mvt::Vertex| [0, 1].map(|axis| corner[axis] + i64::from(at[axis]));
             let layers = mvt::layers(bytes).ok_or_else(|| Fault::damaged_tile(*tile))?;
-            for feature in layers
-                .into_iter()
-                .filter(|layer| layer.name == name)
-                .flat_map(|layer| layer.features)
-            {
+            let named = layers.into_iter().filter(|layer| layer.name == name);
+            for feature in named.flat_map(|layer| layer.features) {
                 let rings: Vec<Vec<Point>> =
                     feature.parts().map(|ring| ring.iter().map(moved).collect()).collect();
                 if let [only] = feature.vertices[..] {
@@ -104,14 +100,8 @@ impl Tiles {
         let marks = found.into_iter().map(|(mvt::Feature { id, tags, .. }, rings, is_pieced)| {
             // The pieces overlap by the tiles' buffers, so their union has no seam.
             let rings = if is_pieced { polygons::valid_rings(rings) } else { rings };
-            Mark {
-                id,
-                tags,
-                rings: rings
-                    .into_iter()
-                    .map(|ring| ring.into_iter().map(project).collect())
-                    .collect(),
-            }
+            let rings = rings.into_iter().map(|ring| ring.into_iter().map(project).collect());
+            Mark { id, tags, rings: rings.collect() }
         });
         Ok(marks.collect())
     }

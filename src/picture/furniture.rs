@@ -71,14 +71,10 @@ impl<'a> Furniture<'a> {
         let mut kept: Vec<char> = text.chars().take(300).collect();
         let mut line = self.lettering.shape(&String::from_iter(&kept), weight);
         while line.width() * size > room && kept.len() > 1 {
-            kept.truncate(
-                ((kept.len() as f64 * room / (line.width() * size)) as usize)
-                    .clamp(1, kept.len() - 1),
-            );
-            line = self
-                .lettering
-                .typesetter
-                .shape(&format!("{}…", String::from_iter(&kept).trim_end()), weight);
+            let fitting = (kept.len() as f64 * room / (line.width() * size)) as usize;
+            kept.truncate(fitting.clamp(1, kept.len() - 1));
+            let cut = format!("{}…", String::from_iter(&kept).trim_end());
+            line = self.lettering.typesetter.shape(&cut, weight);
         }
         line
     }
@@ -104,11 +100,8 @@ impl<'a> Furniture<'a> {
     pub fn legend(&mut self, legend: &Legend, zoom: Zoom) {
         let mut panel = Panel::default();
         for legend in std::iter::once(legend).chain(legend.sizes.as_deref()) {
-            let Some(key) =
-                legend.zooms.iter().rfind(|key| key.zoom <= zoom).or(legend.zooms.first())
-            else {
-                continue;
-            };
+            let latest = legend.zooms.iter().rfind(|key| key.zoom <= zoom);
+            let Some(key) = latest.or(legend.zooms.first()) else { continue };
             panel.size[1] += if panel.parts.is_empty() { 0.0 } else { 6.0 };
             panel.row(self.line(&legend.title, 600.0, (SMALL, MOST_LABEL_WIDTH)), SMALL, 1.0);
             if key.continuous {
@@ -122,20 +115,14 @@ impl<'a> Furniture<'a> {
 
     fn list(&mut self, key: &Key, panel: &mut Panel) {
         // A legend entry that shows a size is drawn as large as on the map.
-        let radii: Vec<f64> = key
-            .entries
-            .iter()
-            .map(|entry| entry.radius.map_or(5.0, |radius| radius / self.unit))
-            .collect();
+        let radii = key.entries.iter().map(|entry| entry.radius);
+        let radii: Vec<f64> = radii.map(|own| own.map_or(5.0, |own| own / self.unit)).collect();
         let widest = radii.iter().copied().fold(5.0, f64::max);
         for (entry, radius) in key.entries.iter().zip(radii) {
             let height = ROW.max(2.0 * radius + 2.0);
             let middle = panel.size[1] + height / 2.0;
-            panel.parts.extend(Paint::parse(&entry.colour).map(|fill| PanelItem::Disc {
-                at: [widest, middle],
-                radius,
-                fill,
-            }));
+            let disc = |fill| PanelItem::Disc { at: [widest, middle], radius, fill };
+            panel.parts.extend(Paint::parse(&entry.colour).map(disc));
             let line = self.line(&entry.label, 400.0, (SMALL, MOST_LABEL_WIDTH));
             panel.text(line, [2.0 * widest + 7.0, middle + TO_BASELINE * SMALL], SMALL, 1.0);
             panel.size[1] += height;
@@ -170,11 +157,8 @@ impl<'a> Furniture<'a> {
             1000.0 * km_per_unit(self.camera.centre[1]) / self.camera.pixels_per_unit() * self.unit;
         let most = LONGEST_BAR * metres_a_unit;
         let power = 10f64.powf(most.log10().floor());
-        let metres = [5.0, 2.0]
-            .map(|times| times * power)
-            .into_iter()
-            .find(|&metres| metres <= most)
-            .unwrap_or(power);
+        let longer = [5.0 * power, 2.0 * power];
+        let metres = longer.into_iter().find(|&metres| metres <= most).unwrap_or(power);
         let (number, name) = if metres < 1000.0 { (metres, "m") } else { (metres / 1000.0, "km") };
 
         let (mut panel, length) = (Panel::default(), metres / metres_a_unit);
@@ -206,18 +190,15 @@ impl<'a> Furniture<'a> {
             Corner::BottomLeft => [MARGIN * unit, far[1]],
             Corner::BottomRight => far,
         };
-        self.lettering
-            .room
-            .take(Quad::level([origin, [0, 1].map(|axis| origin[axis] + outer[axis])]));
+        let end = [0, 1].map(|axis| origin[axis] + outer[axis]);
+        self.lettering.room.take(Quad::level([origin, end]));
         self.items.push(Item::rectangle(origin, outer, Paint::from(ground.land).faded(0.92)));
         let place = |at: Xy| [0, 1].map(|axis| origin[axis] + (PADDING + at[axis]) * unit);
         self.items.extend(parts.into_iter().map(|part| match part {
-            PanelItem::Text { line, at, size, opacity } => Item::Text(Text::level(
-                line,
-                place(at),
-                size * unit,
-                Paint::from(ground.text).faded(opacity),
-            )),
+            PanelItem::Text { line, at, size, opacity } => {
+                let fill = Paint::from(ground.text).faded(opacity);
+                Item::Text(Text::level(line, place(at), size * unit, fill))
+            }
             PanelItem::Rectangle { at, size, fill } => {
                 Item::rectangle(place(at), size.map(|length| length * unit), fill)
             }

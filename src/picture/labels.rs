@@ -58,11 +58,8 @@ impl Lettering {
         let whole = ems(label.text);
         let width = whole / (whole / label.most_ems).ceil();
         let texts = label.text.lines().flat_map(|text| wrapped(text, width));
-        let Some(lines) =
-            texts.map(|text| self.shape_whole(&text, weight)).collect::<Option<Vec<Line>>>()
-        else {
-            return Vec::new();
-        };
+        let lines: Option<Vec<Line>> = texts.map(|text| self.shape_whole(&text, weight)).collect();
+        let Some(lines) = lines else { return Vec::new() };
         let [across, down] =
             [lines.iter().map(Line::width).fold(0.0, f64::max), LEADING * lines.len() as f64]
                 .map(|ems| ems * size / 2.0);

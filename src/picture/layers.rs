@@ -33,10 +33,8 @@ impl<'a> Layer<'a> {
 
     /// The layer's properties for one mark.
     pub fn of(self, mark: &'a Mark) -> Properties<'a> {
-        Properties {
-            json: self.json,
-            context: Context { zoom: self.camera.zoom, tags: &mark.tags },
-        }
+        let context = Context { zoom: self.camera.zoom, tags: &mark.tags };
+        Properties { json: self.json, context }
     }
 
     /// Draws a fill, line or circle layer. Symbol layers are drawn by `draw_labels`.
@@ -70,27 +68,20 @@ impl<'a> Layer<'a> {
         // MapLibre fades the last pixel of a circle's radius, and draws the stroke outside that radius.
         let radius = own.number("circle-radius")?;
         let radius = (radius - 0.5).max(radius / 2.0) + rim / 2.0;
-        let stroke = own
-            .paint("circle-stroke-color", "circle-stroke-opacity")
-            .map(|paint| paint.stroke(rim));
+        let rim_paint = own.paint("circle-stroke-color", "circle-stroke-opacity");
+        let stroke = rim_paint.map(|paint| paint.stroke(rim));
         let fill = own.paint("circle-color", "circle-opacity")?;
-        self.camera.shows([-radius, radius].map(|by| at.map(|n| n + by))).then_some(Item::Circle {
-            at,
-            radius,
-            fill,
-            stroke,
-        })
+        let is_shown = self.camera.shows([-radius, radius].map(|by| at.map(|n| n + by)));
+        is_shown.then_some(Item::Circle { at, radius, fill, stroke })
     }
 
     pub fn draw_labels(self, marks: &[Mark], lettering: &mut Lettering, items: &mut Vec<Item>) {
         for mark in self.in_order(marks, "symbol-sort-key") {
             let (own, at) = (self.of(mark), mark.rings[0][0]);
-            if self.camera.shows([at; 2]) {
-                items.extend(
-                    own.label(&own.text(), at)
-                        .map(|label| lettering.set(&label))
-                        .unwrap_or_default(),
-                );
+            if self.camera.shows([at; 2])
+                && let Some(label) = own.label(&own.text(), at)
+            {
+                items.extend(lettering.set(&label));
             }
         }
     }

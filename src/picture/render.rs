@@ -26,9 +26,8 @@ pub fn render(
         Engine::alone().map_err(|cause| refused(format!("cannot start its threads: {cause}")))?;
     let view = whole.filter(&matches, None, &engine);
     if view.count()? == 0 {
-        return Err(refused(
-            "it matches no point, so there is nothing to draw. Widen it".to_owned(),
-        ));
+        let why = "it matches no point, so there is nothing to draw. Widen it";
+        return Err(refused(why.to_owned()));
     }
     let manifest = &manifest_of_matches(&view, options, request)?;
     compose::draw(Subject { view: &view, manifest, options, fonts }, request)

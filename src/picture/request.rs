@@ -77,9 +77,8 @@ impl FromStr for Size {
             let name = text.strip_suffix("-portrait").unwrap_or(&text);
             let number: usize = name.strip_prefix('a')?.parse().ok()?;
             let [long, short] = *MILLIMETRES.get(number..)?.first_chunk()?;
-            Some(
-                if name == text { [long, short] } else { [short, long] }.map(|mm| mm / 25.4 * 96.0),
-            )
+            let sides = if name == text { [long, short] } else { [short, long] };
+            Some(sides.map(|mm| mm / 25.4 * 96.0))
         };
         let pixels = || {
             let (width, height) = text.split_once(['x', '×'])?;
@@ -163,15 +162,9 @@ impl Request {
             );
             return Err(Error::Refused("scale", why));
         }
-        if self
-            .title
-            .as_ref()
-            .is_some_and(|title| title.chars().count() > Self::MOST_TITLE_CHARACTERS)
-        {
-            return Err(Error::Refused(
-                "title",
-                format!("it can have at most {} characters", Self::MOST_TITLE_CHARACTERS),
-            ));
+        let most = Self::MOST_TITLE_CHARACTERS;
+        if self.title.as_ref().is_some_and(|title| title.chars().count() > most) {
+            return Err(Error::Refused("title", format!("it can have at most {most} characters")));
         }
         Ok(())
     }

@@ -12,10 +12,8 @@ pub struct Quad(pub [Xy; 4]);
 impl Quad {
     /// The rectangle between two opposite corners, given relative to a letter's position and direction.
     pub fn on(stand: LetterPose, [[left, top], [right, bottom]]: [Xy; 2]) -> Self {
-        Self(
-            [[left, bottom], [right, bottom], [right, top], [left, top]]
-                .map(|corner| stand.place(corner)),
-        )
+        let corners = [[left, bottom], [right, bottom], [right, top], [left, top]];
+        Self(corners.map(|corner| stand.place(corner)))
     }
 
     pub fn level(corners: [Xy; 2]) -> Self {

@@ -45,21 +45,18 @@ static RINGS: LazyLock<Vec<([Xy; 2], Vec<Xy>)>> = LazyLock::new(|| {
 pub fn rings(camera: Camera, grain: f64) -> Vec<Vec<Xy>> {
     let mut found = Vec::new();
     let frame = [-4.0, camera.size[0].max(camera.size[1]) + 4.0].map(|at| (at * PARTS) as i64);
+    let snap = |n: f64| ((n / grain).round() * grain * PARTS) as i64;
     for east in camera.copies() {
         let project = |&[x, y]: &Xy| camera.project([x + east, y]);
-        for (_, ring) in
-            RINGS.iter().filter(|(corners, _)| camera.shows(corners.each_ref().map(project)))
-        {
-            let mut snapped: Vec<Point> = ring
-                .iter()
-                .map(|at| project(at).map(|n| ((n / grain).round() * grain * PARTS) as i64))
-                .collect();
+        let shown =
+            RINGS.iter().filter(|(corners, _)| camera.shows(corners.each_ref().map(project)));
+        for (_, ring) in shown {
+            let mut snapped: Vec<Point> = ring.iter().map(|at| project(at).map(snap)).collect();
             snapped.dedup();
             let cut = polygons::clip(snapped, frame);
-            found.extend(
-                (cut.len() > 2)
-                    .then(|| cut.iter().map(|at| at.map(|n| n as f64 / PARTS)).collect()),
-            );
+            if cut.len() > 2 {
+                found.push(cut.iter().map(|at| at.map(|n| n as f64 / PARTS)).collect());
+            }
         }
     }
     found

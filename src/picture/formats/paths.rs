@@ -1,7 +1,8 @@
-//! What the output formats share: glyph outlines, glyph transforms and straight-alpha pixels.
+//! What the output formats share: glyph outlines, glyph transforms, straight-alpha pixels and PNG.
 
 use std::collections::BTreeMap;
 
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use skrifa::outline::pen::PathElement;
 use tiny_skia::{Path, PathBuilder, Pixmap, Transform};
 
@@ -44,6 +45,10 @@ fn path(outline: &[PathElement]) -> Option<Path> {
 pub fn standing(LetterPose { at: [x, y], along: [cos, sin] }: LetterPose, scale: f64) -> Transform {
     let [cos, sin] = [cos, sin].map(|n| (n * scale) as f32);
     Transform::from_row(cos, sin, -sin, cos, x as f32, y as f32)
+}
+
+pub fn png_encoder(bytes: &mut Vec<u8>) -> PngEncoder<&mut Vec<u8>> {
+    PngEncoder::new_with_quality(bytes, CompressionType::Level(3), FilterType::Sub)
 }
 
 /// An image's pixels as RGBA bytes, not premultiplied.

@@ -58,11 +58,8 @@ impl Writer<'_> {
             }
             Item::Image { at: [x, y], pixel, pixels } => {
                 let (width, height) = (pixels.width(), pixels.height());
-                let Some(size) =
-                    Size::from_wh(width as f32 * *pixel as f32, height as f32 * *pixel as f32)
-                else {
-                    return;
-                };
+                let [across, down] = [width, height].map(|side| side as f32 * *pixel as f32);
+                let Some(size) = Size::from_wh(across, down) else { return };
                 self.surface.push_transform(&Transform::from_translate(*x as f32, *y as f32));
                 self.surface
                     .draw_image(Image::from_rgba8(paths::rgba(pixels), width, height), size);
@@ -108,30 +105,19 @@ impl Writer<'_> {
             let Some(font) = font.clone() else { continue };
             let tiny_skia::Transform { sx, ky, kx, sy, tx, ty } = paths::standing(stand, 1.0);
             self.surface.push_transform(&Transform::from_row(sx, ky, kx, sy, tx, ty));
-            let one = KrillaGlyph::new(
-                GlyphId::new(glyph.id),
-                glyph.advance as f32,
-                0.0,
-                0.0,
-                0.0,
-                0..letter.len(),
-                None,
-            );
-            self.surface.draw_glyphs(
-                Point::from_xy(0.0, 0.0),
-                &[one],
-                font,
-                letter,
-                text.size as f32,
-                as_outlines,
-            );
+            let id = GlyphId::new(glyph.id);
+            let one =
+                KrillaGlyph::new(id, glyph.advance as f32, 0.0, 0.0, 0.0, 0..letter.len(), None);
+            let origin = Point::from_xy(0.0, 0.0);
+            self.surface.draw_glyphs(origin, &[one], font, letter, text.size as f32, as_outlines);
             self.surface.pop();
         }
     }
 
     fn choose(&mut self, fill: Option<(Paint, FillRule)>, stroke: Option<Stroke>) {
         let colour = |paint: Paint| {
-            rgb::Color::new(paint.colour.0[0], paint.colour.0[1], paint.colour.0[2]).into()
+            let [r, g, b] = paint.colour.0;
+            rgb::Color::new(r, g, b).into()
         };
         let opacity =
             |paint: Paint| NormalizedF32::new(paint.opacity as f32).unwrap_or(NormalizedF32::ONE);
@@ -155,9 +141,8 @@ fn through(parts: &[Vec<Xy>], is_closed: bool) -> Option<Path> {
     let mut path = PathBuilder::new();
     for part in parts {
         for (number, &[x, y]) in part.iter().enumerate() {
-            (if number == 0 { PathBuilder::move_to } else { PathBuilder::line_to })(
-                &mut path, x as f32, y as f32,
-            );
+            let step = if number == 0 { PathBuilder::move_to } else { PathBuilder::line_to };
+            step(&mut path, x as f32, y as f32);
         }
         if is_closed {
             path.close();

@@ -67,16 +67,13 @@ impl Canvas<'_> {
             Item::Line { points, stroke } => {
                 (through(std::slice::from_ref(points), false), None, Some(*stroke))
             }
-            Item::Circle { at: [x, y], radius, fill, stroke } => (
-                PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32),
-                Some(*fill),
-                *stroke,
-            ),
+            Item::Circle { at: [x, y], radius, fill, stroke } => {
+                let path = PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32);
+                (path, Some(*fill), *stroke)
+            }
             Item::Image { at: [x, y], pixel, pixels } => {
-                let place = self
-                    .view
-                    .pre_translate(*x as f32, *y as f32)
-                    .pre_scale(*pixel as f32, *pixel as f32);
+                let moved = self.view.pre_translate(*x as f32, *y as f32);
+                let place = moved.pre_scale(*pixel as f32, *pixel as f32);
                 let paint =
                     PixmapPaint { quality: FilterQuality::Bilinear, ..PixmapPaint::default() };
                 return self.pixmap.draw_pixmap(0, 0, pixels.as_ref(), &paint, place, None);
@@ -132,9 +129,8 @@ fn through(parts: &[Vec<Xy>], is_closed: bool) -> Option<Path> {
     let mut path = PathBuilder::new();
     for part in parts {
         for (number, &[x, y]) in part.iter().enumerate() {
-            (if number == 0 { PathBuilder::move_to } else { PathBuilder::line_to })(
-                &mut path, x as f32, y as f32,
-            );
+            let step = if number == 0 { PathBuilder::move_to } else { PathBuilder::line_to };
+            step(&mut path, x as f32, y as f32);
         }
         if is_closed {
             path.close();

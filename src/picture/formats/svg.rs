@@ -5,7 +5,6 @@ use std::fmt::{self, Display, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 use tiny_skia::{Path, PathSegment, Transform};
 
@@ -34,12 +33,8 @@ pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
     for item in &scene.items {
         _ = match item {
             Item::Polygon { rings, fill, stroke } if let [ring] = &rings[..] => {
-                writeln!(
-                    svg,
-                    r#"<polygon points="{}"{}/>"#,
-                    Points(ring),
-                    PaintAttributes(*fill, *stroke)
-                )
+                let paint = PaintAttributes(*fill, *stroke);
+                writeln!(svg, r#"<polygon points="{}"{paint}/>"#, Points(ring))
             }
             Item::Polygon { rings, fill, stroke } => {
                 svg += r#"<path fill-rule="evenodd" d=""#;
@@ -48,28 +43,18 @@ pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
                 }
                 writeln!(svg, r#""{}/>"#, PaintAttributes(*fill, *stroke))
             }
-            Item::Line { points, stroke } => writeln!(
-                svg,
-                r#"<polyline points="{}"{}/>"#,
-                Points(points),
-                PaintAttributes(None, Some(*stroke))
-            ),
+            Item::Line { points, stroke } => {
+                let paint = PaintAttributes(None, Some(*stroke));
+                writeln!(svg, r#"<polyline points="{}"{paint}/>"#, Points(points))
+            }
             Item::Circle { at, radius, fill, stroke } => {
                 let [x, y, radius] = [at[0], at[1], *radius].map(TwoDecimals);
-                writeln!(
-                    svg,
-                    r#"<circle cx="{x}" cy="{y}" r="{radius}"{}/>"#,
-                    PaintAttributes(Some(*fill), *stroke)
-                )
+                let paint = PaintAttributes(Some(*fill), *stroke);
+                writeln!(svg, r#"<circle cx="{x}" cy="{y}" r="{radius}"{paint}/>"#)
             }
             Item::Image { at, pixel, pixels } => {
                 let (mut png, size) = (Vec::new(), [pixels.width(), pixels.height()]);
-                let encoder = PngEncoder::new_with_quality(
-                    &mut png,
-                    CompressionType::Level(3),
-                    FilterType::Sub,
-                );
-                encoder
+                paths::png_encoder(&mut png)
                     .write_image(&paths::rgba(pixels), size[0], size[1], ExtendedColorType::Rgba8)
                     .map_err(Fault::write)?;
                 let ([x, y], [width, height]) =
@@ -102,22 +87,16 @@ fn write_text(
         }
     }
     if let Some(halo) = text.halo {
-        write!(
-            svg,
-            "<g{}>{uses}</g>",
-            PaintAttributes(None, Some(Stroke { width: halo.width / scale, ..halo }))
-        )?;
+        let stroke = Stroke { width: halo.width / scale, ..halo };
+        write!(svg, "<g{}>{uses}</g>", PaintAttributes(None, Some(stroke)))?;
     }
     write!(svg, "<g{}>{uses}", PaintAttributes(Some(text.fill), None))?;
     if let Some((first, last)) = text.stands.first().zip(text.stands.last()) {
-        let angle = TwoDecimals(
-            (first.along[1] + last.along[1]).atan2(first.along[0] + last.along[0]).to_degrees(),
-        );
-        let ([x, y], size, width) = (
-            first.at.map(TwoDecimals),
-            TwoDecimals(text.size),
-            TwoDecimals(text.line.width() * text.size),
-        );
+        let [cos, sin] = [0, 1].map(|axis| first.along[axis] + last.along[axis]);
+        let angle = TwoDecimals(sin.atan2(cos).to_degrees());
+        let [x, y] = first.at.map(TwoDecimals);
+        let size = TwoDecimals(text.size);
+        let width = TwoDecimals(text.line.width() * text.size);
         write!(
             svg,
             r#"<text transform="translate({x} {y}) rotate({angle})" font-size="{size}" textLength="{width}" fill-opacity="0">{}</text>"#,

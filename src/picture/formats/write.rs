@@ -1,11 +1,10 @@
 //! Chooses the writer for a request.
 
 use image::codecs::jpeg::{JpegEncoder, PixelDensity};
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::codecs::webp::WebPEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
-use super::{pdf, pixels, svg};
+use super::{paths, pdf, pixels, svg};
 use crate::fonts::Typesetter;
 use crate::picture::request::{Error, Format, Request};
 use crate::picture::scene::Scene;
@@ -20,10 +19,7 @@ pub fn write(scene: Scene, typesetter: &Typesetter, request: &Request) -> Result
     let encoded = match request.format {
         Format::Svg => return svg::svg(&scene, typesetter).map(String::into_bytes),
         Format::Pdf => return pdf::pdf(&scene, typesetter),
-        Format::Png => {
-            PngEncoder::new_with_quality(&mut bytes, CompressionType::Level(3), FilterType::Sub)
-                .write_image(&rgb(scene), width, height, kind)
-        }
+        Format::Png => paths::png_encoder(&mut bytes).write_image(&rgb(scene), width, height, kind),
         Format::Webp => {
             WebPEncoder::new_lossless(&mut bytes).write_image(&rgb(scene), width, height, kind)
         }

@@ -41,10 +41,8 @@ impl Contour {
             self.distances[1..count].partition_point(|&end| end <= distance - laps * self.length());
         (first..=first + count).map(move |number| {
             let (edge, lap) = (number % count, laps + (number / count) as f64);
-            (
-                self.distances[edge] + lap * self.length(),
-                [self.vertices[edge], self.vertices[edge + 1]],
-            )
+            let start = self.distances[edge] + lap * self.length();
+            (start, [self.vertices[edge], self.vertices[edge + 1]])
         })
     }
 

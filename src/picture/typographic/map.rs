@@ -67,20 +67,16 @@ pub fn draw(
         let fill = own.map_or(Paint::from(ground.text).faded(0.055), |paint| paint.faded(0.65));
         let ink = own.map_or(ground.text, |paint| paint.colour.mix(ground.text, 0.25)).into();
         // A shape across 180° runs on into the next copy of the world.
-        for east in
-            camera.copies().chain(camera.copies().take(1).map(|east| east - crate::grid::WORLD))
-        {
+        let previous = camera.copies().take(1).map(|east| east - crate::grid::WORLD);
+        for east in camera.copies().chain(previous) {
             let unit = f64::from(1 << shape.zoom.unit_shift());
             let project =
                 |&[x, y]: &[i64; 2]| camera.project([x as f64 * unit + east, y as f64 * unit]);
             let ring: Vec<Xy> = shape.outline.iter().map(project).collect();
             if camera.shows(extent(&ring)) {
                 let waiting = members::names(view, &shape)?.into();
-                items.push(Item::Polygon {
-                    rings: vec![ring.clone()],
-                    fill: Some(fill),
-                    stroke: None,
-                });
+                let rings = vec![ring.clone()];
+                items.push(Item::Polygon { rings, fill: Some(fill), stroke: None });
                 all.push(DrawnShape {
                     mark,
                     relevance: shape.relevance,
@@ -109,20 +105,13 @@ pub fn draw(
         }
     }
     if (points.len() as f64) < camera.size[0] * camera.size[1] / PIXELS_A_POINT {
-        items.extend(
-            points
-                .iter()
-                .filter_map(|point| speck(point.rings[0][0], ground.text.into(), &lettering.room)),
-        );
+        let places = points.iter().map(|point| point.rings[0][0]);
+        items.extend(places.filter_map(|at| speck(at, ground.text.into(), &lettering.room)));
     }
     for (setter, ink) in outlines {
         let stroke = ink.faded(0.4).stroke(0.5);
-        items.extend(
-            setter
-                .bare(2.0, &lettering.room)
-                .into_iter()
-                .map(|points| Item::Line { points, stroke }),
-        );
+        let parts = setter.bare(2.0, &lettering.room);
+        items.extend(parts.into_iter().map(|points| Item::Line { points, stroke }));
     }
     let names = texts.len() - tags;
     items.extend(texts);

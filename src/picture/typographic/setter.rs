@@ -52,30 +52,20 @@ impl NamePlacer {
         let clearance = |number: usize, stand| {
             let [before, after] = [0, line.letters.len() - 1]
                 .map(|end| if number == end { AT_ENDS * size } else { 0.0 });
-            Quad::on(
-                stand,
-                [
-                    [-before, -(HEIGHT + OVER) * size],
-                    [letters::base(line, number, size) + after, UNDER * size],
-                ],
-            )
+            let right = letters::base(line, number, size) + after;
+            Quad::on(stand, [[-before, -(HEIGHT + OVER) * size], [right, UNDER * size]])
         };
         let fit = |(place, free): (usize, &Range<f64>)| {
             let steps = ((free.end - free.start - least) / (STEP * size)).floor() as i64;
             let offsets = (0..=steps).map(|step| step as f64 * STEP * size);
             offsets.flat_map(|offset| [(0, offset), (1, offset)]).find_map(|(way, offset)| {
                 let start = if way == 0 { free.start } else { length - free.end } + offset;
-                let name =
-                    letters::stand(&self.ways[way], start, (line, size), |number, stand| {
-                        room.is_free(&clearance(number, stand))
-                    })?;
+                let is_free = |number, stand| room.is_free(&clearance(number, stand));
+                let name = letters::stand(&self.ways[way], start, (line, size), is_free)?;
                 let along =
                     if way == 0 { start..name.end } else { length - name.end..length - start };
-                (offset + name.end - start <= free.end - free.start).then_some((
-                    place,
-                    along,
-                    name.stands,
-                ))
+                let fits = offset + name.end - start <= free.end - free.start;
+                fits.then_some((place, along, name.stands))
             })
         };
         let (place, along, stands) = self.free.iter().enumerate().find_map(fit)?;
@@ -92,9 +82,8 @@ impl NamePlacer {
         for free in &self.free {
             let count = ((free.end - free.start) / step).ceil();
             let end_of = |piece: f64| free.start + (free.end - free.start) * piece / count;
-            for piece in
-                (0..count as u32).map(f64::from).map(|piece| end_of(piece)..end_of(piece + 1.0))
-            {
+            for number in (0..count as u32).map(f64::from) {
+                let piece = end_of(number)..end_of(number + 1.0);
                 let middle = contour.at(piece.start.midpoint(piece.end));
                 if room.is_taken(&Quad::level([-0.6, 0.6].map(|by| middle.map(|n| n + by * step))))
                 {
@@ -106,10 +95,7 @@ impl NamePlacer {
                 }
             }
         }
-        parts
-            .iter()
-            .filter(|part| part.end - part.start > 2.5 * step)
-            .map(|part| contour.stretch(part))
-            .collect()
+        parts.retain(|part| part.end - part.start > 2.5 * step);
+        parts.iter().map(|part| contour.stretch(part)).collect()
     }
 }

@@ -54,11 +54,8 @@ impl Highlighter<'_> {
             pool.typical[point]
                 && scores.plain[point] >= thresholds[usize::from(scores.interests[point])]
         };
-        let interesting: Vec<_> = points
-            .into_iter()
-            .filter(is_interesting)
-            .map(|point| (point, scores.plain[point]))
-            .collect();
+        let scored = |point: usize| (point, scores.plain[point]);
+        let interesting: Vec<_> = points.into_iter().filter(is_interesting).map(scored).collect();
         let (areas, stops) = areas(pool, &highlights, &interesting, scale);
         let feature = |highlight: &Candidate| {
             let because = model.because(pool, highlight.point, &rules);
@@ -172,11 +169,8 @@ impl Highlighter<'_> {
             };
             Some(pool.position(point)).filter(is_new)
         };
-        let mut interests =
-            vec![
-                Vec::new();
-                scores.interests.iter().max().map_or(0, |&last| usize::from(last) + 1)
-            ];
+        let count = scores.interests.iter().max().map_or(0, |&last| usize::from(last) + 1);
+        let mut interests = vec![Vec::new(); count];
         for &point in points {
             interests[usize::from(scores.interests[point])].push((point, scores.ranking()[point]));
         }
@@ -199,12 +193,8 @@ impl Highlighter<'_> {
                 (_, false) => k * IMPORTANT_PER_HIGHLIGHT,
                 (_, true) => usize::MAX,
             };
-            spread::swap(
-                spread::shortlist(scored.into_iter(), (k, extra), admit),
-                k,
-                &self.index.rim,
-                deadline,
-            )
+            let candidates = spread::shortlist(scored.into_iter(), (k, extra), admit);
+            spread::swap(candidates, k, &self.index.rim, deadline)
         };
         let mut chosen: Vec<_> =
             interests.into_iter().zip(quotas).filter(|&(_, k)| k > 0).flat_map(spread).collect();

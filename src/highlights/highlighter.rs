@@ -38,13 +38,8 @@ impl Index {
         let typical = sample.typical.iter().filter(|&&typical| typical).count();
         let scale = view.count()? as f64 / typical.max(1) as f64;
         let bitmaps = BitmapIndex::new(&view.store.manifest, &sample);
-        Ok(Self {
-            rim: Outskirts::new(bitmaps.points.iter().map(|&point| sample.position(point))),
-            bitmaps,
-            sample,
-            scale,
-            starts: OnceLock::new(),
-        })
+        let rim = Outskirts::new(bitmaps.points.iter().map(|&point| sample.position(point)));
+        Ok(Self { sample, bitmaps, rim, scale, starts: OnceLock::new() })
     }
 }
 
@@ -129,11 +124,8 @@ impl<'a> Highlighter<'a> {
                 |point: &Point| point.row().get(column).and_then(Value::number).unwrap_or(f64::MIN);
             points.sort_by(|a, b| priority(b).total_cmp(&priority(a)));
         }
-        let ranked = points.into_iter().zip(0..).map(|(point, rank)| SampledPoint {
-            point,
-            rank,
-            typical: true,
-        });
-        Ok((CodedPoints::new(self.facets(), ranked.collect()), truncated))
+        let sampled = |(point, rank)| SampledPoint { point, rank, typical: true };
+        let ranked = points.into_iter().zip(0..).map(sampled).collect();
+        Ok((CodedPoints::new(self.facets(), ranked), truncated))
     }
 }

@@ -220,13 +220,10 @@ impl Request {
                 within(|| format!("views[{i}].{name}"), number, range)?;
             }
         }
-        if let Some(i) =
-            self.events.iter().position(|event| event.attributes.len() > MOST_ATTRIBUTES)
-        {
-            return Err(invalid(
-                &format!("events[{i}].attributes"),
-                format_args!("name at most {MOST_ATTRIBUTES}"),
-            ));
+        let names_too_many = |event: &Event| event.attributes.len() > MOST_ATTRIBUTES;
+        if let Some(i) = self.events.iter().position(names_too_many) {
+            let field = format!("events[{i}].attributes");
+            return Err(invalid(&field, format_args!("name at most {MOST_ATTRIBUTES}")));
         }
         if let Some(i) = self.regions.iter().position(|shape| shape.world_polygons().is_none()) {
             let why = "give rings of three or more [longitude, latitude] positions";
@@ -285,10 +282,8 @@ impl Shape {
         };
         let polygon = |rings: &Rings| {
             let (outer, holes) = rings.split_first()?;
-            Some(WorldPolygon(Polygon::new(
-                ring(outer)?,
-                holes.iter().map(ring).collect::<Option<_>>()?,
-            )))
+            let holes = holes.iter().map(ring).collect::<Option<_>>()?;
+            Some(WorldPolygon(Polygon::new(ring(outer)?, holes)))
         };
         self.polygons().iter().map(polygon).collect()
     }

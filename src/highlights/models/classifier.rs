@@ -43,11 +43,9 @@ pub fn train(instances: &[Instance], smoothing: &[Vec<f64>]) -> Linear {
         if error <= LEAST_ERROR {
             break;
         }
-        boosts
-            .iter_mut()
-            .zip(&right)
-            .filter(|(_, right)| **right)
-            .for_each(|(boost, _)| *boost *= shrink);
+        for (boost, _) in boosts.iter_mut().zip(&right).filter(|(_, right)| **right) {
+            *boost *= shrink;
+        }
         let scale = certainty / (weight_of(&boosts, true) + weight_of(&boosts, false));
         for boost in &mut boosts {
             *boost *= scale;
@@ -61,10 +59,9 @@ fn naive_bayes(instances: &[Instance], boosts: &[f64], smoothing: &[Vec<f64>]) -
     for (instance, boost) in instances.iter().zip(boosts) {
         let (class, weight) = (usize::from(instance.interesting), boost * instance.certainty);
         classes[class] += weight;
-        instance
-            .bins
-            .iter()
-            .for_each(|&(facet, bin)| counts[class][facet][usize::from(bin)] += weight);
+        for &(facet, bin) in &instance.bins {
+            counts[class][facet][usize::from(bin)] += weight;
+        }
     }
     let log_odds = |(no, yes): (&Vec<f64>, &Vec<f64>)| {
         let scale = no.iter().sum::<f64>() / yes.iter().sum::<f64>();
@@ -83,8 +80,6 @@ fn vote(rounds: &[(f32, Linear)], shape: &[Vec<f64>]) -> Linear {
     let facet = |(facet, bins): (usize, &Vec<f64>)| {
         (0..bins.len()).map(|bin| mean(&|model| model.weights[facet][bin])).collect()
     };
-    Linear {
-        bias: mean(&|model| model.bias),
-        weights: shape.iter().enumerate().map(facet).collect(),
-    }
+    let weights = shape.iter().enumerate().map(facet).collect();
+    Linear { bias: mean(&|model| model.bias), weights }
 }

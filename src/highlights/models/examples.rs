@@ -76,9 +76,10 @@ impl Example {
             certainty: f64::from(self.certainty) * times as f64,
         };
         if self.is_indifference() {
-            return [true, false]
-                .map(|interesting| instance(self.bins(facets), interesting, 1))
-                .into();
+            return vec![
+                instance(self.bins(facets), true, 1),
+                instance(self.bins(facets), false, 1),
+            ];
         }
         if self.attributes == 0 {
             return vec![instance(self.bins(facets), self.interesting, 1)];
@@ -86,11 +87,8 @@ impl Example {
         let (named, ignored): (Vec<_>, Vec<_>) =
             self.bins(facets).into_iter().partition(|(facet, _)| self.attributes >> facet & 1 == 1);
         let subsets = (1..1u64 << named.len()).map(|subset| {
-            instance(
-                ones(subset).map(|i| named[i]).collect(),
-                self.interesting,
-                subset.count_ones() as usize,
-            )
+            let bins = ones(subset).map(|i| named[i]).collect();
+            instance(bins, self.interesting, subset.count_ones() as usize)
         });
         let indifferent =
             |bin| [true, false].map(|interesting| instance(vec![bin], interesting, 1));
@@ -184,11 +182,10 @@ impl Examples {
         let (mut instances, mut recency) = (Vec::new(), [1.0; 2]);
         for example in self.0.iter().rev() {
             let weight = &mut recency[usize::from(example.is_judgement())];
-            let decayed = |instance: Instance| Instance {
-                certainty: instance.certainty * *weight,
-                ..instance
-            };
-            instances.extend(example.instances(facets).into_iter().map(decayed));
+            for mut instance in example.instances(facets) {
+                instance.certainty *= *weight;
+                instances.push(instance);
+            }
             *weight *= DECAY;
         }
         instances

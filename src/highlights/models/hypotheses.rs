@@ -172,10 +172,8 @@ impl<'a> Sampler<'a> {
     }
 
     fn holds(&self, draws: [Option<u32>; 3]) -> u64 {
-        draws
-            .iter()
-            .flatten()
-            .fold(u64::MAX, |holds, &draw| holds & self.prior.holds[draw as usize])
+        let each = draws.iter().flatten().map(|&draw| self.prior.holds[draw as usize]);
+        each.fold(u64::MAX, |all, holds| all & holds)
     }
 
     fn rule(&self, draws: [Option<u32>; 3]) -> Rule {
@@ -293,13 +291,9 @@ impl<'a> Sampler<'a> {
 
     /// The rules of a hypothesis that match a liked point.
     fn interests(&self, hypothesis: &Hypothesis) -> Vec<Interest> {
+        let term = |&draw: &u32| self.prior.draws[draw as usize].term;
         let interest = |rule: &Rule| Interest {
-            terms: rule
-                .draws
-                .iter()
-                .flatten()
-                .map(|&draw| self.prior.draws[draw as usize].term)
-                .collect(),
+            terms: rule.draws.iter().flatten().map(term).collect(),
             holds: rule.holds,
         };
         hypothesis.iter().filter(|rule| rule.holds & self.likes != 0).map(interest).collect()

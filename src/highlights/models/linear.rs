@@ -35,10 +35,9 @@ impl Linear {
         for (number, (facet, levels)) in facets.iter().zip(levels).enumerate() {
             let by_level: [f32; 256] =
                 std::array::from_fn(|level| self.weight(number, facet.bin(level as u8)));
-            scores
-                .iter_mut()
-                .zip(levels)
-                .for_each(|(score, &level)| *score += by_level[usize::from(level)]);
+            for (score, &level) in scores.iter_mut().zip(levels) {
+                *score += by_level[usize::from(level)];
+            }
         }
         scores
     }

@@ -95,11 +95,8 @@ impl Posterior {
             .collect();
         let picked = |column: &Vec<u8>| promising.iter().map(|&point| column[point]).collect();
         let mut votes: Vec<_> = promising.iter().map(|&point| votes[point]).collect();
-        self.count(
-            1..self.batches.len(),
-            &levels.iter().map(picked).collect::<Vec<_>>(),
-            &mut votes,
-        );
+        let columns: Vec<Vec<u8>> = levels.iter().map(picked).collect();
+        self.count(1..self.batches.len(), &columns, &mut votes);
         let particles = (self.batches.len() * BATCH) as f32;
         for (point, votes) in promising.into_iter().zip(votes) {
             (chances[point], interests[point]) =
@@ -179,9 +176,8 @@ impl Votes {
 fn lasts(interest: &Interest, judged: &[&Example]) -> bool {
     let mut held = ones(interest.holds).enumerate();
     held.find(|&(_, example)| judged[example].interesting).is_some_and(|(dislikes, latest)| {
-        let elsewhere = judged[..latest]
-            .iter()
-            .filter(|later| later.interesting && later.source == Source::Instead);
+        let likes = judged[..latest].iter().filter(|later| later.interesting);
+        let elsewhere = likes.filter(|later| later.source == Source::Instead);
         dislikes < REJECTED && (elsewhere.count() as u32) < PASSED_OVER
     })
 }
@@ -219,10 +215,9 @@ fn group(mut likes: Vec<Rules>, particles: usize) -> Vec<InferredInterest> {
             nearest.likes += 1;
         } else {
             interests.push(InferredInterest { rules, likes: 1 });
-            free.as_flattened_mut()
-                .iter_mut()
-                .zip(rules.as_flattened())
-                .for_each(|(free, taken)| *free &= !taken);
+            for (free, taken) in free.as_flattened_mut().iter_mut().zip(rules.as_flattened()) {
+                *free &= !taken;
+            }
         }
     }
     interests

@@ -55,10 +55,11 @@ impl PriorSample {
         let mut prior = Self { starts: vec![0], ..Self::default() };
         for (number, facet) in facets.iter().enumerate() {
             let sampler = TermSampler::new(number, &bitmaps.shares_below[number], judged);
+            let count = priors[number] * each;
             let mut draws = if facet.is_numeric() {
-                sampler.ranges(priors[number] * each, rng)
+                sampler.ranges(count, rng)
             } else {
-                sampler.names(priors[number] * each, rng)
+                sampler.names(count, rng)
             };
             draws.retain(|(draw, _)| draw.share < WIDEST);
             prior.draws.extend(draws.iter().map(|(draw, _)| draw));

@@ -68,11 +68,8 @@ impl Trail {
         let segments: Vec<&[Step]> = steps.chunk_by(together).collect();
         let mut overlaps = Vec::new();
         for &segment in &segments[segments.len().saturating_sub(MOST_SEGMENTS)..] {
-            if self
-                .open
-                .last()
-                .is_some_and(|last| together(last, &segment[0]) && last.ms <= segment[0].ms)
-            {
+            let leads_on = |last: &Step| together(last, &segment[0]) && last.ms <= segment[0].ms;
+            if self.open.last().is_some_and(leads_on) {
                 self.hulls.retain(|(number, _)| *number != self.segment);
             } else {
                 (self.segment, self.counted) = (self.segment.wrapping_add(1), false);
@@ -132,10 +129,8 @@ fn hulls(steps: &[Step]) -> Vec<WorldPolygon> {
     let points: Vec<_> =
         steps.iter().map(|step| ((place(step) / pixel).into(), step.ms as f64)).collect();
     let hull = |members: Vec<usize>| {
-        WorldPolygon::around(
-            &members.iter().map(|&i| place(&steps[i])).collect::<Vec<_>>(),
-            MARGIN * pixel,
-        )
+        let places: Vec<Coord> = members.iter().map(|&i| place(&steps[i])).collect();
+        WorldPolygon::around(&places, MARGIN * pixel)
     };
     let dwells = |members: &Vec<usize>| !is_sweep(members.iter().map(|&i| points[i]));
     dbscan::clusters(&points, DWELLING).into_iter().filter(dwells).map(hull).collect()

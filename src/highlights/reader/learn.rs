@@ -11,7 +11,8 @@ use crate::highlights::error::{Error, invalid};
 use crate::highlights::highlighter::Highlighter;
 use crate::highlights::models::examples::{Example, IMPLICIT_CERTAINTY, Source};
 use crate::highlights::models::feedback::DECAY;
-use crate::highlights::pointer::regions;
+use crate::highlights::models::linear::Linear;
+use crate::highlights::pointer::regions::{self, Region};
 use crate::highlights::pointer::trail::Overlap;
 use crate::highlights::polygon::{self, WorldPolygon, coord, nearest_copy};
 use crate::highlights::request::{
@@ -57,11 +58,8 @@ impl Learner<'_> {
             request.regions.iter().flat_map(|shape| shape.world_polygons().unwrap_or_default());
         let mut overlaps: Vec<_> = given.map(|polygon| Overlap { polygon, is_new: true }).collect();
         let given = overlaps.len();
-        overlaps.extend(
-            self.profile
-                .trail
-                .follow(&request.moves, request.segment_ms.unwrap_or(DEFAULT_SEGMENT_MS)),
-        );
+        let segment_ms = request.segment_ms.unwrap_or(DEFAULT_SEGMENT_MS);
+        overlaps.extend(self.profile.trail.follow(&request.moves, segment_ms));
         // Regions that the client gives have no order in time.
         let count = overlaps.len();
         let recency = |number: usize| DECAY.powi((count - (number + 1).max(given)) as i32);
@@ -72,13 +70,10 @@ impl Learner<'_> {
         regions::join(&mut all, overlaps);
         for region in all.iter_mut().filter(|region| region.changed) {
             let subset = self.highlighter.typical_in(region.polygon.bounds())?;
+            let pool = subset.pool();
             let inside = |polygon: &WorldPolygon, points: &[usize]| -> Vec<usize> {
                 let holds = polygon.matcher();
-                points
-                    .iter()
-                    .copied()
-                    .filter(|&point| holds(subset.pool().position(point)))
-                    .collect()
+                points.iter().copied().filter(|&point| holds(pool.position(point))).collect()
             };
             let points = inside(&region.polygon, &subset.points);
             region.points = (points.len() as f64 * subset.scale).round() as u64;
@@ -92,15 +87,11 @@ impl Learner<'_> {
             for (number, overlap) in latest {
                 let strength = recency(*number) * weight(&region.new_overlaps) / weight(latest);
                 let facets = self.highlighter.facets();
-                self.profile.feedback.raise(
-                    facets,
-                    &subset.pool().levels,
-                    &inside(overlap, &points),
-                    strength,
-                );
+                let covered = inside(overlap, &points);
+                self.profile.feedback.raise(facets, &pool.levels, &covered, strength);
             }
             if !latest.is_empty() {
-                self.add_implicit(subset.pool(), &points, EXAMPLES_PER_REGION, Source::Lingered);
+                self.add_implicit(pool, &points, EXAMPLES_PER_REGION, Source::Lingered);
             }
         }
         self.profile.regions = all;
@@ -137,14 +128,13 @@ impl Learner<'_> {
         let count = points.len().min(most);
         for i in 0..count {
             let mut levels = pool.levels_of(points[(2 * i + 1) * points.len() / (2 * count)]);
-            let positional = levels
-                .iter_mut()
-                .zip(self.highlighter.facets())
-                .filter(|(_, facet)| facet.positional);
-            positional.for_each(|(level, _)| *level = MISSING);
-            self.profile
-                .examples
-                .add(Example { source, ..Example::implicit(levels, true, IMPLICIT_CERTAINTY) });
+            for (level, facet) in levels.iter_mut().zip(self.highlighter.facets()) {
+                if facet.positional {
+                    *level = MISSING;
+                }
+            }
+            let example = Example::implicit(levels, true, IMPLICIT_CERTAINTY);
+            self.profile.examples.add(Example { source, ..example });
         }
     }
 
@@ -158,10 +148,8 @@ impl Learner<'_> {
         for (i, event) in events.iter().enumerate() {
             let unknown =
                 |why| invalid(&format!("events[{i}].id"), format_args!("{why} {}", event.id));
-            let point = self
-                .highlighter
-                .any_point(event.id)?
-                .ok_or_else(|| unknown("no point has the id"))?;
+            let point = self.highlighter.any_point(event.id)?;
+            let point = point.ok_or_else(|| unknown("no point has the id"))?;
             let mut attributes = 0;
             for (j, name) in event.attributes.iter().enumerate() {
                 attributes |= 1
@@ -179,13 +167,9 @@ impl Learner<'_> {
                         false => Source::Found,
                     };
                     let interesting = event.action == Action::Like;
-                    self.profile.examples.add(Example {
-                        interesting,
-                        certainty: 1.0,
-                        source,
-                        attributes,
-                        ..example
-                    });
+                    let verdict =
+                        Example { interesting, certainty: 1.0, source, attributes, ..example };
+                    self.profile.examples.add(verdict);
                     self.profile.note_judged(event.id, interesting);
                 }
                 Action::Inspect if judged.contains(&event.id) => {}
@@ -194,39 +178,33 @@ impl Learner<'_> {
                 Action::Inspect => {
                     let model = classifier
                         .get_or_insert_with(|| scorer::classifier(self.highlighter, self.profile));
-                    example.interesting = model
-                        .as_ref()
-                        .is_none_or(|model| model.of(&example.bins(facets)) >= model.bias)
+                    let favours = |model: &Linear| model.of(&example.bins(facets)) >= model.bias;
+                    let is_favoured = model.as_ref().is_none_or(favours);
+                    let holds = |region: &Region| region.polygon.matcher()(point.position);
+                    example.interesting = is_favoured
                         || self.profile.was_suggested(event.id)
                         || !inspected.insert(event.id)
-                        || self
-                            .profile
-                            .regions
-                            .iter()
-                            .any(|region| region.polygon.matcher()(point.position));
+                        || self.profile.regions.iter().any(holds);
                     self.profile.examples.add(example);
                 }
                 Action::Start | Action::Pass => {
                     let start = self.highlighter.starts().iter().find(|start| start.id == event.id);
                     let rule = &start.ok_or_else(|| unknown("none of the starts has the id"))?.rule;
                     let mut levels = vec![MISSING; facets.len()];
-                    rule.terms
-                        .iter()
-                        .for_each(|term| levels[term.facet] = example.levels[term.facet]);
-                    let example = Example::implicit(
-                        levels,
-                        event.action == Action::Start,
-                        2.0 * rule.support as f32,
-                    );
-                    self.profile
-                        .examples
+                    for term in &rule.terms {
+                        levels[term.facet] = example.levels[term.facet];
+                    }
+                    let is_chosen = event.action == Action::Start;
+                    let example = Example::implicit(levels, is_chosen, 2.0 * rule.support as f32);
+                    let examples = &mut self.profile.examples;
+                    examples
                         .0
                         .retain(|old| old.source != Source::Start || old.levels != example.levels);
-                    self.profile.examples.add(Example { source: Source::Start, ..example });
+                    examples.add(Example { source: Source::Start, ..example });
                     let starts = &mut self.profile.choices.starts;
                     let rule = Conditions::of(facets, &rule.terms);
                     starts.retain(|chosen| *chosen != rule);
-                    starts.extend((event.action == Action::Start).then_some(rule));
+                    starts.extend(is_chosen.then_some(rule));
                 }
             }
         }
@@ -235,12 +213,8 @@ impl Learner<'_> {
 
     fn rule(&mut self, rule: &Statement, field: &str) -> Result<(), Error> {
         let (facets, profile) = (self.highlighter.facets(), &mut *self.profile);
-        let conditions = Conditions::parse(
-            &self.highlighter.store.manifest,
-            &rule.conditions,
-            field,
-            self.notices,
-        )?;
+        let manifest = &self.highlighter.store.manifest;
+        let conditions = Conditions::parse(manifest, &rule.conditions, field, self.notices)?;
         let was_stated = profile.stated.iter().any(|old| old.conditions == conditions);
         profile.stated.retain(|old| old.conditions != conditions);
         if let Some(interesting) = rule.interesting {
@@ -253,11 +227,10 @@ impl Learner<'_> {
             profile.choices.dismissed.push(conditions);
         }
         if profile.stated.len() > MOST_RULES {
-            let oldest =
-                profile.stated.remove(0).conditions.to_words(&self.highlighter.store.manifest);
-            self.notices.push(format!(
-                "a profile keeps {MOST_RULES} rules, so this was forgotten: {oldest}"
-            ));
+            let oldest = profile.stated.remove(0).conditions.to_words(manifest);
+            let notice =
+                format!("a profile keeps {MOST_RULES} rules, so this was forgotten: {oldest}");
+            self.notices.push(notice);
         }
         Ok(())
     }

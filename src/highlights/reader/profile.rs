@@ -79,9 +79,8 @@ impl Profile {
             notices.push(format!("the profile was reset, because {why}"));
             Ok(Self::default())
         };
-        if object.get("version").and_then(Value::as_u64).ok_or_else(|| altered("version"))?
-            != VERSION
-        {
+        let version = object.get("version").and_then(Value::as_u64);
+        if version.ok_or_else(|| altered("version"))? != VERSION {
             return reset("another version of Stipple made it");
         }
         if text("build")? != store.build {
@@ -95,9 +94,8 @@ impl Profile {
             profile.verdicts = parts.next()?.iter().map(|&byte| byte != 0).collect();
             profile.choices =
                 parts.next().map(postcard::from_bytes).transpose().ok()?.unwrap_or_default();
-            (xxh3_64(content).to_le_bytes() == *checksum
-                && profile.is_valid(&store.manifest.facets))
-            .then_some(profile)
+            let is_intact = xxh3_64(content).to_le_bytes() == *checksum;
+            (is_intact && profile.is_valid(&store.manifest.facets)).then_some(profile)
         };
         read(text("state")?).ok_or_else(|| altered("state"))
     }

@@ -28,13 +28,13 @@ impl Scorer<'_> {
     pub fn rules(&self, scores: &Scores, thresholds: &[f32; 256]) -> Vec<(usize, Rule)> {
         let bitmaps = &self.highlighter.index.bitmaps;
         let witnesses = self.profile.examples.witnesses();
-        let set =
-            |interest: u8| {
-                let least = thresholds[usize::from(interest)];
-                Bits::of(bitmaps.points.iter().map(|&point| {
-                    scores.interests[point] == interest && scores.plain[point] >= least
-                }))
+        let set = |interest: u8| {
+            let least = thresholds[usize::from(interest)];
+            let is_in = |&point: &usize| {
+                scores.interests[point] == interest && scores.plain[point] >= least
             };
+            Bits::of(bitmaps.points.iter().map(is_in))
+        };
         let last = scores.interests.iter().max().filter(|_| !witnesses.is_empty());
         let sets = last.into_iter().flat_map(|&last| 0..=last).map(|own| (own, set(own)));
         let sets = sets.filter(|(_, set)| set.count() > 0).take(MOST_RULES);
@@ -79,14 +79,8 @@ impl Scorer<'_> {
         let tests = posterior
             .map_or_else(|| vec![0; facets], |posterior| posterior.tests_of(interest, facets));
         let most = tests.iter().max().map_or(0.0, |&most| most as f32);
-        tests
-            .into_iter()
-            .map(|tests| {
-                ((tests as f32 + SMOOTHING) / (WELL_TESTED * most + SMOOTHING))
-                    .min(1.0)
-                    .powf(BY_TESTS)
-            })
-            .collect()
+        let share = |tests: u32| (tests as f32 + SMOOTHING) / (WELL_TESTED * most + SMOOTHING);
+        tests.into_iter().map(|tests| share(tests).min(1.0).powf(BY_TESTS)).collect()
     }
 
     /// The sentence that tells the reader why a point is suggested.
@@ -97,13 +91,11 @@ impl Scorer<'_> {
         }
         let own = Example::implicit(pool.levels_of(point), true, 1.0);
         let witnesses = self.profile.examples.witnesses();
-        let by_rule =
-            rules.iter().filter(|(_, rule)| own.fits(&rule.terms)).find_map(|(_, rule)| {
-                Some((
-                    *witnesses.iter().find(|witness| witness.fits(&rule.terms))?,
-                    rule.terms.clone(),
-                ))
-            });
+        let mut fitted = rules.iter().filter(|(_, rule)| own.fits(&rule.terms));
+        let by_rule = fitted.find_map(|(_, rule)| {
+            let witness = witnesses.iter().find(|witness| witness.fits(&rule.terms))?;
+            Some((*witness, rule.terms.clone()))
+        });
         let by_values = || {
             let shared = witnesses
                 .iter()
@@ -132,17 +124,11 @@ impl Scorer<'_> {
         }
         let lacks = |name: &&String| {
             let column = manifest.column(name);
-            facets
-                .iter()
-                .zip(&own.levels)
-                .any(|(facet, &level)| Some(facet.column) == column && level == MISSING)
+            let mut levels = facets.iter().zip(&own.levels);
+            levels.any(|(facet, &level)| Some(facet.column) == column && level == MISSING)
         };
-        match manifest
-            .roles
-            .priority
-            .as_ref()
-            .filter(|name| pool.importance[point] >= HIGHEST && !lacks(name))
-        {
+        let priority = manifest.roles.priority.as_ref();
+        match priority.filter(|name| pool.importance[point] >= HIGHEST && !lacks(name)) {
             Some(priority) => format!("Among the highest by {priority}"),
             None if unasked.is_typical(&own.bins(facets)) => {
                 "A typical point of this map".to_owned()
@@ -155,11 +141,8 @@ impl Scorer<'_> {
     fn best_values(&self, own: &Example, allows: impl Fn(Term) -> bool) -> (Vec<Term>, f32) {
         let facets = self.highlighter.facets();
         let weight = |(facet, bin): (usize, u8)| {
-            self.pointer
-                .iter()
-                .chain(&self.classifier)
-                .map(|scaled| scaled.linear.weight(facet, bin))
-                .sum::<f32>()
+            let models = self.pointer.iter().chain(&self.classifier);
+            models.map(|scaled| scaled.linear.weight(facet, bin)).sum::<f32>()
         };
         let mut bins: Vec<_> =
             own.bins(facets).into_iter().filter(|&bin| weight(bin) > LEAST_WEIGHT).collect();

@@ -140,10 +140,10 @@ impl<'a> Scorer<'a> {
         let linear = |scaled: &Option<NormalisedLinear>| {
             scaled.as_ref().map(|scaled| scaled.of_all(self.highlighter, pool))
         };
-        let merits = self.unasked.as_ref().map_or_else(
-            || pool.importance.clone(),
-            |unasked| unasked.merits(self.highlighter, pool),
-        );
+        let (merits, kinds) = match &self.unasked {
+            Some(unasked) => (unasked.merits(self.highlighter, pool), unasked.kinds(pool)),
+            None => (pool.importance.clone(), vec![0; pool.len()]),
+        };
         let parts = [
             (POINTER_WEIGHT, linear(&self.pointer)),
             (CLASSIFIER_WEIGHT, linear(&self.classifier)),
@@ -154,10 +154,6 @@ impl<'a> Scorer<'a> {
             plain.iter_mut().zip(part).for_each(|(score, more)| *score += more * weight);
             total += weight;
         }
-        let kinds = self
-            .unasked
-            .as_ref()
-            .map_or_else(|| vec![0; pool.len()], |unasked| unasked.kinds(pool));
         let mut scores = Scores { plain, exploring: None, interests: kinds };
         if let Some(posterior) = &self.posterior {
             self.add_judgements(posterior, pool, &mut scores);
@@ -166,11 +162,9 @@ impl<'a> Scorer<'a> {
             self.add_starts(pool, &mut scores);
             total += STARTS_WEIGHT;
         }
-        scores
-            .plain
-            .iter_mut()
-            .chain(scores.exploring.iter_mut().flatten())
-            .for_each(|score| *score /= total);
+        for score in scores.plain.iter_mut().chain(scores.exploring.iter_mut().flatten()) {
+            *score /= total;
+        }
         if !self.profile.stated.is_empty() {
             self.apply_stated(pool, &mut scores);
         }
@@ -188,11 +182,9 @@ impl<'a> Scorer<'a> {
         };
         scores.exploring = (self.exploration > 0.0)
             .then(|| scores.plain.iter().zip(&chances).zip(&interests).map(exploring).collect());
-        scores
-            .plain
-            .iter_mut()
-            .zip(chances)
-            .for_each(|(score, chance)| *score += JUDGEMENTS_WEIGHT * chance);
+        for (score, chance) in scores.plain.iter_mut().zip(chances) {
+            *score += JUDGEMENTS_WEIGHT * chance;
+        }
         scores.interests = interests;
     }
 
@@ -213,20 +205,17 @@ impl<'a> Scorer<'a> {
         let has_positive_rules = self.positive_rules().next().is_some();
         for point in 0..pool.len() {
             let fitted = self.stated_of(pool, point);
-            let applied = |score: &mut f32| {
-                *score = match fitted {
+            for all in std::iter::once(&mut scores.plain).chain(&mut scores.exploring) {
+                let score = all[point];
+                all[point] = match fitted {
                     Some((_, rule)) if rule.interesting => {
-                        STATED_FLOOR + (1.0 - STATED_FLOOR) * *score
+                        STATED_FLOOR + (1.0 - STATED_FLOOR) * score
                     }
                     Some(_) => -1.0,
-                    None if has_positive_rules => UNSTATED_CEILING * *score,
-                    None => *score,
+                    None if has_positive_rules => UNSTATED_CEILING * score,
+                    None => score,
                 };
-            };
-            std::iter::once(&mut scores.plain)
-                .chain(&mut scores.exploring)
-                .map(|all| &mut all[point])
-                .for_each(applied);
+            }
             if has_positive_rules {
                 let first = self.profile.stated.iter().position(|rule| rule.interesting);
                 scores.interests[point] =

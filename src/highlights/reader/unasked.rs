@@ -26,20 +26,13 @@ impl ColdStart {
             shares.truncate(KINDS);
             (facet, shares)
         };
-        let surprises =
-            |(number, rates): (usize, &Vec<f64>)| {
-                let mean: f64 = rates.iter().map(|rate| rate * rate.max(1e-6).ln()).sum();
-                rates
-                    .iter()
-                    .map(|rate| {
-                        if Some(number) == facet {
-                            0.0
-                        } else {
-                            (rate.max(1e-6).ln() - mean) as f32
-                        }
-                    })
-                    .collect()
-            };
+        let surprises = |(number, rates): (usize, &Vec<f64>)| {
+            if Some(number) == facet {
+                return vec![0.0; rates.len()];
+            }
+            let mean: f64 = rates.iter().map(|rate| rate * rate.max(1e-6).ln()).sum();
+            rates.iter().map(|rate| (rate.max(1e-6).ln() - mean) as f32).collect()
+        };
         let typicality = || Linear {
             bias: 0.0,
             weights: bitmaps.base_rates.iter().enumerate().map(surprises).collect(),
@@ -69,10 +62,8 @@ impl ColdStart {
     /// The value of a score when suggestions are shared among kinds. Rare kinds and low scores count less.
     pub fn worth(&self, kind: usize, score: f32) -> f32 {
         let share = |(_, commonest): &(usize, Vec<(u8, f32)>)| {
-            commonest.get(kind).map_or_else(
-                || 1.0 - commonest.iter().map(|kind| kind.1).sum::<f32>(),
-                |kind| kind.1,
-            )
+            let rest = || 1.0 - commonest.iter().map(|kind| kind.1).sum::<f32>();
+            commonest.get(kind).map_or_else(rest, |kind| kind.1)
         };
         self.category.as_ref().map_or(1.0, share).max(1e-6).powf(0.25) * score.powi(8)
     }

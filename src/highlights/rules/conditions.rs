@@ -48,10 +48,8 @@ impl Conditions {
             let field = format!("{field}.{}", words::excerpt(name));
             let facet = find_facet(manifest, name, &field)?;
             let mut unknown = |value: &str| {
-                notices.push(format!(
-                    "`{field}`: `{}` is not among its common values",
-                    words::excerpt(value)
-                ));
+                let value = words::excerpt(value);
+                notices.push(format!("`{field}`: `{value}` is not among its common values"));
             };
             let test = Test::parse(&manifest.facets[facet], test, &mut unknown);
             conditions.push(Condition { facet, test: test.map_err(|why| invalid(&field, why))? });
@@ -59,10 +57,8 @@ impl Conditions {
         conditions.sort_by_key(|condition| condition.facet);
         let listed: usize = conditions.iter().map(|condition| condition.test.numbers().len()).sum();
         if listed > MOST_NUMBERS {
-            return Err(invalid(
-                field,
-                format_args!("it can list at most {MOST_NUMBERS} numbers. Use min and max"),
-            ));
+            let why = format!("it can list at most {MOST_NUMBERS} numbers. Use min and max");
+            return Err(invalid(field, why));
         }
         Ok(Self(conditions))
     }
@@ -71,16 +67,11 @@ impl Conditions {
         let condition = |&Term { facet, levels }: &Term| {
             let test = match (&facets[facet].scale, levels.runs().next()) {
                 (Scale::Ranges(ranges), Some(run)) => {
-                    match (ranges[*run.start()].min, ranges[*run.end()].max) {
-                        (min, max) if min >= max => Test::Between(Some(min), Some(max)),
-                        (min, max) => {
-                            let is_last = run.end() + 1 == ranges.len();
-                            Test::Between(
-                                (*run.start() > 0 || is_last).then_some(min),
-                                (!is_last).then_some(max),
-                            )
-                        }
-                    }
+                    let (min, max) = (ranges[*run.start()].min, ranges[*run.end()].max);
+                    let is_last = run.end() + 1 == ranges.len();
+                    let has_min = min >= max || *run.start() > 0 || is_last;
+                    let has_max = min >= max || !is_last;
+                    Test::Between(has_min.then_some(min), has_max.then_some(max))
                 }
                 _ => Test::Names(levels),
             };
@@ -118,10 +109,8 @@ impl Conditions {
                 (Test::Names(levels), _) => *levels,
                 (_, Scale::Names(_)) => Levels::default(),
                 (_, Scale::Ranges(ranges)) => {
-                    let touched = ranges
-                        .iter()
-                        .zip(0..)
-                        .filter(|(range, _)| test.meets(range.min, range.max));
+                    let levels = ranges.iter().zip(0..);
+                    let touched = levels.filter(|(range, _)| test.meets(range.min, range.max));
                     touched.map(|(_, level)| level).collect()
                 }
             };
@@ -135,11 +124,8 @@ impl Conditions {
         let entry = |condition: &Condition| {
             let column = condition.column(manifest);
             let number = |n: f64| {
-                if column.kind != ColumnType::Float && n.fract() == 0.0 {
-                    json!(n as i64)
-                } else {
-                    json!(n)
-                }
+                let is_whole = column.kind != ColumnType::Float && n.fract() == 0.0;
+                if is_whole { json!(n as i64) } else { json!(n) }
             };
             let typed = |name: &str| match column.kind {
                 ColumnType::String => json!(name),
@@ -241,12 +227,8 @@ impl Test {
             value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|n| n.is_finite())
         };
         let Some(ends) = test.as_object() else {
-            return listed
-                .iter()
-                .map(number)
-                .collect::<Option<_>>()
-                .map(Self::Numbers)
-                .ok_or(expected);
+            let numbers: Option<Vec<f64>> = listed.iter().map(number).collect();
+            return numbers.map(Self::Numbers).ok_or(expected);
         };
         let end = |name| {
             ends.get(name).filter(|end| !end.is_null()).map(|end| number(end).ok_or(expected))
@@ -279,15 +261,9 @@ pub fn find_facet(manifest: &Manifest, name: &str, field: &str) -> Result<usize,
     let names = || manifest.facets.iter().map(|facet| facet.name(&manifest.columns));
     names().position(|known| known == name).ok_or_else(|| {
         let names: Vec<String> = names().collect();
-        let names = names.iter().map(String::as_str);
-        let cause = if manifest.column(name).is_some() {
-            "is not learnt on"
-        } else {
-            "is not an attribute"
-        };
-        invalid(
-            field,
-            format_args!("`{}` {cause}. Use one of {}", words::excerpt(name), words::list(names)),
-        )
+        let names = words::list(names.iter().map(String::as_str));
+        let is_column = manifest.column(name).is_some();
+        let cause = if is_column { "is not learnt on" } else { "is not an attribute" };
+        invalid(field, format_args!("`{}` {cause}. Use one of {names}", words::excerpt(name)))
     })
 }

@@ -6,11 +6,8 @@ use crate::table::ColumnType;
 
 impl Conditions {
     pub fn to_filter(&self, manifest: &Manifest) -> String {
-        self.0
-            .iter()
-            .map(|condition| predicate(condition, manifest))
-            .collect::<Vec<_>>()
-            .join(" AND ")
+        let predicates = self.0.iter().map(|condition| predicate(condition, manifest));
+        predicates.collect::<Vec<_>>().join(" AND ")
     }
 }
 

@@ -36,13 +36,11 @@ impl CodedPoints {
                 }
             }
         }
+        let importance = |sampled: &SampledPoint| (1.0 - sampled.rank as f32 / len as f32).max(0.0);
         Self {
             ids: points.iter().map(|sampled| sampled.point.id).collect(),
             keys: points.iter().map(|sampled| sampled.point.position.key()).collect(),
-            importance: points
-                .iter()
-                .map(|s| (1.0 - s.rank as f32 / len as f32).max(0.0))
-                .collect(),
+            importance: points.iter().map(importance).collect(),
             typical: points.iter().map(|sampled| sampled.typical).collect(),
             levels,
             numbers,

@@ -66,11 +66,8 @@ pub fn swap(
     deadline: Instant,
 ) -> Vec<Candidate> {
     let k = k.min(candidates.len());
-    let mut places: Vec<_> = candidates
-        .iter()
-        .map(|c| unit_vector(c.position.lon_lat()))
-        .map(|at| (at, rim.weight(&at)))
-        .collect();
+    let vectors = candidates.iter().map(|c| unit_vector(c.position.lon_lat()));
+    let mut places: Vec<_> = vectors.map(|at| (at, rim.weight(&at))).collect();
     let mut budget = BUDGET * candidates[..k].iter().map(|c| c.score).sum::<f32>();
     // Swap each highlight on the map's rim for an inner candidate with nearly the same score.
     for slot in 0..k {

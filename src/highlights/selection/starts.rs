@@ -76,16 +76,10 @@ pub fn find(facets: &[Facet], bitmaps: &BitmapIndex, sample: &CodedPoints) -> Ve
                 }
             }
         }
-        if let Some((point, radius, share)) =
-            best.1.filter(|best| starts.iter().all(|s| s.id != sample.ids[best.0]))
-        {
-            starts.push(Start {
-                id: sample.ids[point],
-                rule,
-                position: sample.position(point),
-                radius,
-                share,
-            });
+        let Some((point, radius, share)) = best.1 else { continue };
+        let id = sample.ids[point];
+        if starts.iter().all(|start| start.id != id) {
+            starts.push(Start { id, rule, position: sample.position(point), radius, share });
         }
     }
     starts
@@ -131,9 +125,8 @@ fn k_means(facets: &[Facet], bitmaps: &BitmapIndex) -> Vec<Bits> {
             let mut mean = [0.0; 256];
             levels().for_each(|a| mean[a] = levels().map(|b| shares[b] * apart(facet, a, b)).sum());
             let scatter: f32 = levels().map(|a| shares[a] * mean[a]).sum();
-            mean.map(|distance| {
-                (distance - scatter / 2.0) * bitmaps.meanings[facet].powi(4).min(2.0)
-            })
+            let weight = bitmaps.meanings[facet].powi(4).min(2.0);
+            mean.map(|distance| (distance - scatter / 2.0) * weight)
         };
         (0..facets.len()).map(table).collect()
     };
@@ -172,7 +165,7 @@ impl Start {
             "zoom": rounded(zoom),
             "where": conditions.to_json(manifest),
             "text": conditions.to_words(manifest),
-        "filter": conditions.to_filter(manifest),
+            "filter": conditions.to_filter(manifest),
             "support": rounded(self.share),
         })
     }

@@ -116,12 +116,11 @@ impl FromStr for Colour {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let digits = Some(text.strip_prefix('#').unwrap_or(text))
-            .filter(|digits| digits.len() == 6 && !digits.starts_with('+'));
-        digits
-            .and_then(|digits| u32::from_str_radix(digits, 16).ok())
-            .map(Self::hex)
-            .ok_or("give a colour such as #ff8800")
+        let digits = text.strip_prefix('#').unwrap_or(text);
+        match u32::from_str_radix(digits, 16) {
+            Ok(rgb) if digits.len() == 6 && !digits.starts_with('+') => Ok(Self::hex(rgb)),
+            _ => Err("give a colour such as #ff8800"),
+        }
     }
 }
 

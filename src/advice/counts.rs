@@ -22,10 +22,9 @@ impl CountGrid {
     /// An empty square that covers `bounds`, which may cross 180°.
     pub fn around(bounds: Bounds) -> Self {
         let Bounds { west, south, east, north } = bounds;
-        let width =
-            if west <= east { (east - west).min(360.0) } else { (east - west).rem_euclid(360.0) }
-                / 360.0
-                * WORLD;
+        let degrees =
+            if west <= east { (east - west).min(360.0) } else { (east - west).rem_euclid(360.0) };
+        let width = degrees / 360.0 * WORLD;
         let [top, bottom] = [north, south]
             .map(|lat| f64::from(LonLat { lon: 0.0, lat: lat.clamp(-90.0, 90.0) }.project().y));
         let side = width.max(bottom - top).max(SIDE as f64) * MARGIN;

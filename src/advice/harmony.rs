@@ -37,9 +37,8 @@ pub fn measure(colours: &[[f64; 3]]) -> f64 {
             let [turn, value, chroma] = [0, 1, 2].map(|term| (a[term] - b[term]).abs());
             let hue = (a[2].min(b[2]) >= GREY_CHROMA).then_some((turn.min(100.0 - turn), HUE));
             order += if hue.is_none() { GREY } else { 0.0 };
-            for (difference, (limits, factors)) in
-                [(value, VALUE), (chroma, CHROMA)].into_iter().chain(hue)
-            {
+            let differences = [(value, VALUE), (chroma, CHROMA)].into_iter().chain(hue);
+            for (difference, (limits, factors)) in differences {
                 let class = limits.partition_point(|&limit| limit <= difference);
                 order += factors[class];
                 complexity += f64::from(class > 0);

@@ -92,11 +92,8 @@ impl Model {
 impl Layer {
     fn apply(&self, inputs: &[f32]) -> Vec<f32> {
         let mut outputs = self.biases.clone();
-        for (input, weights) in inputs
-            .iter()
-            .zip(self.weights.chunks_exact(self.biases.len()))
-            .filter(|(n, _)| **n != 0.0)
-        {
+        let rows = self.weights.chunks_exact(self.biases.len());
+        for (input, weights) in inputs.iter().zip(rows).filter(|(n, _)| **n != 0.0) {
             outputs.iter_mut().zip(weights).for_each(|(output, weight)| *output += input * weight);
         }
         outputs
@@ -110,9 +107,9 @@ impl Layer {
         let (mut outputs, mut patch) = (Vec::new(), Vec::new());
         for place in 0..across * across {
             patch.clear();
-            for (y, x) in
-                reach(place / across).flat_map(|y| reach(place % across).map(move |x| (y, x)))
-            {
+            let cells =
+                reach(place / across).flat_map(|y| reach(place % across).map(move |x| (y, x)));
+            for (y, x) in cells {
                 if y.max(x) < side {
                     patch.extend_from_slice(&picture[(y * side + x) * depth..][..depth]);
                 } else {

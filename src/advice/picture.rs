@@ -21,9 +21,8 @@ impl DensityPicture {
             let filled = || counts.cells.iter().enumerate().filter(|(_, count)| **count > 0.0);
             filled().for_each(|(pixel, count)| sums[leaf(pixel)] += count);
             let mut part = vec![0.0; SIDE * SIDE];
-            for (pixel, _) in
-                filled().filter(|&(pixel, _)| sums[leaf(pixel)] <= crowd || side == LEAVES[4])
-            {
+            let stops_here = |pixel: usize| sums[leaf(pixel)] <= crowd || side == LEAVES[4];
+            for (pixel, _) in filled().filter(|&(pixel, _)| stops_here(pixel)) {
                 part[pixel] = std::mem::take(&mut left[pixel]) as f32;
             }
             spread(&part, side / 4, &mut density);
@@ -68,11 +67,8 @@ impl DensityPicture {
             while let Some(pixel) = frontier.pop() {
                 if covered.get_mut(pixel).is_some_and(std::mem::take) {
                     frontier.extend([pixel.wrapping_sub(SIDE), pixel + SIDE]);
-                    frontier.extend(
-                        [pixel.wrapping_sub(1), pixel + 1]
-                            .into_iter()
-                            .filter(|next| next / SIDE == pixel / SIDE),
-                    );
+                    let beside = [pixel.wrapping_sub(1), pixel + 1].into_iter();
+                    frontier.extend(beside.filter(|next| next / SIDE == pixel / SIDE));
                 }
             }
         }
@@ -91,11 +87,8 @@ fn spread(counts: &[f32], sigma: usize, density: &mut [f32]) {
     let height = |i: usize| libm::exp(-0.5 * (i.abs_diff(reach) as f64 / sigma as f64).powi(2));
     let total: f64 = (0..=2 * reach).map(height).sum();
     let kernel: Vec<f32> = (0..=2 * reach).map(|i| (height(i) / total) as f32).collect();
-    for (y, counts) in counts
-        .chunks_exact(SIDE)
-        .enumerate()
-        .filter(|(_, row)| row.iter().any(|&count| count > 0.0))
-    {
+    let count_rows = counts.chunks_exact(SIDE).enumerate();
+    for (y, counts) in count_rows.filter(|(_, row)| row.iter().any(|&count| count > 0.0)) {
         let mut row = [0.0; SIDE];
         for (x, count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
             let cells = &mut row[x.saturating_sub(reach)..];

@@ -25,14 +25,10 @@ pub struct AdvisedLook {
 impl AdvisedLook {
     pub fn rate(colour: Colour, tone: Tone) -> Self {
         let ground = tone.ground();
-        let harmony = harmony::measure(
-            &[colour, ground.water, ground.land, ground.border].map(harmony::munsell),
-        );
-        Self {
-            colour,
-            harmony,
-            contrast: colour.contrast(ground.land).min(colour.contrast(ground.water)),
-        }
+        let colours = [colour, ground.water, ground.land, ground.border];
+        let harmony = harmony::measure(&colours.map(harmony::munsell));
+        let contrast = colour.contrast(ground.land).min(colour.contrast(ground.water));
+        Self { colour, harmony, contrast }
     }
 }
 
@@ -64,10 +60,8 @@ fn search(tone: Tone) -> Vec<AdvisedLook> {
         if chosen.len() < COLOURS
             && chosen.iter().all(|other| other.colour.difference(colour) >= LEAST_DIFFERENCE)
         {
-            chosen.extend(
-                Some(AdvisedLook::rate(colour, tone))
-                    .filter(|rated| rated.contrast >= LEAST_CONTRAST),
-            );
+            let rated = AdvisedLook::rate(colour, tone);
+            chosen.extend((rated.contrast >= LEAST_CONTRAST).then_some(rated));
         }
     }
     chosen.sort_by(|a, b| b.harmony.total_cmp(&a.harmony));

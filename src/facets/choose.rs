@@ -81,16 +81,14 @@ pub fn choose(
         let facet = Facet { column, positional: false, scale, part: None };
         let named = words.iter().any(|word| PLACE_WORDS.contains(&&**word));
         let limit = if named { CONFINED_IF_NAMED } else { CONFINED };
-        Some(Facet {
-            positional: spread(&facet, cells).map_or(named, |share| share < limit),
-            ..facet
-        })
+        let positional = spread(&facet, cells).map_or(named, |share| share < limit);
+        Some(Facet { positional, ..facet })
     };
     let mut facets: Vec<Facet> = cells.par_iter().enumerate().filter_map(facet).collect();
     for (number, column) in columns.iter().enumerate().filter(|(_, column)| !column.rare) {
-        facets.extend(
-            column.times.into_iter().flat_map(|times| parts(number, times.order, &cells[number])),
-        );
+        if let Some(times) = column.times {
+            facets.extend(parts(number, times.order, &cells[number]));
+        }
     }
     facets.sort_by_key(|facet| {
         (category != Some(facet.column), facet.levels() == 1, Reverse(cells[facet.column].len()))

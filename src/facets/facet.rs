@@ -95,11 +95,8 @@ impl Facet {
             let is_open = min < max && (number < min || usize::from(level) + 1 == ranges.len());
             is_open || (min..=max).contains(&number)
         };
-        if ranges.get(usize::from(level)).zip(self.number(value)).is_some_and(is_inside) {
-            level
-        } else {
-            MISSING
-        }
+        let range = ranges.get(usize::from(level));
+        if range.zip(self.number(value)).is_some_and(is_inside) { level } else { MISSING }
     }
 
     pub fn bin(&self, level: u8) -> u8 {

@@ -58,12 +58,10 @@ fn round_end(sorted: &[f64], end: usize) -> usize {
 
 fn bin_ends(sorted: &[f64], distinct: usize) -> Vec<usize> {
     let values = evened(sorted);
-    let sums: Vec<f64> = std::iter::once(0.0)
-        .chain(values.iter().scan(0.0, |sum, value| {
-            *sum += value;
-            Some(*sum)
-        }))
-        .collect();
+    let mut sums: Vec<f64> = vec![0.0];
+    for (i, value) in values.iter().enumerate() {
+        sums.push(sums[i] + value);
+    }
     let k = distinct.ilog2() as usize;
     let mut rng = fastrand::Rng::with_seed(1);
     let mut trial = |_| {

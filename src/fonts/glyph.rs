@@ -40,10 +40,8 @@ impl<'a> Renderer<'a> {
         let (id, size) = (self.characters.map(code)?, Size::new(EM_PIXELS));
         let advance = self.font.glyph_metrics(size, &self.location).advance_width(id)?;
         let mut path: Vec<PathElement> = Vec::new();
-        self.outlines
-            .get(id)?
-            .draw(DrawSettings::unhinted(size, &self.location), &mut path)
-            .ok()?;
+        let settings = DrawSettings::unhinted(size, &self.location);
+        self.outlines.get(id)?.draw(settings, &mut path).ok()?;
 
         let corners = || path.iter().flat_map(points);
         let edge = |axis: fn(Point) -> f32, pick: fn(f32, f32) -> f32| {
@@ -110,9 +108,6 @@ fn field(
     }
     let mut coverage = Vec::new();
     raster.for_each_pixel(|_, share| coverage.push((share * 255.0).round() as u8));
-    clamp_to_u8(
-        &BitmapGlyph::new(coverage, width, height, BORDER).ok()?.render_sdf(RADIUS),
-        CUT_OFF,
-    )
-    .ok()
+    let bitmap = BitmapGlyph::new(coverage, width, height, BORDER).ok()?;
+    clamp_to_u8(&bitmap.render_sdf(RADIUS), CUT_OFF).ok()
 }

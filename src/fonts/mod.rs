@@ -83,10 +83,8 @@ impl Fonts {
             faces.iter().filter_map(Face::font).map(|font| font.charmap()).collect();
         let gaps = coverage::gaps(fonts.iter().flat_map(Charmap::mappings).map(|(code, _)| code));
         // This fallback font adds Hebrew, Arabic, Armenian and Georgian.
-        faces.push(Face {
-            name: "dejavusansbook".to_owned(),
-            bytes: Arc::new(dejavu::sans::regular()),
-        });
+        let bytes: Bytes = Arc::new(dejavu::sans::regular());
+        faces.push(Face { name: "dejavusansbook".to_owned(), bytes });
         Ok(Self { faces, gaps })
     }
 
@@ -127,9 +125,8 @@ impl Fonts {
         varint::put_bytes(&mut stack, b"Stipple");
         stack.push(2 << 3 | 2);
         varint::put_bytes(&mut stack, format!("{first}-{}", first + 255).as_bytes());
-        for glyph in
-            (first..first + 256).filter_map(|code| fonts.iter().find_map(|font| font.render(code)))
-        {
+        let render = |code: u32| fonts.iter().find_map(|font| font.render(code));
+        for glyph in (first..first + 256).filter_map(render) {
             stack.push(3 << 3 | 2);
             varint::put_bytes(&mut stack, &glyph);
         }
@@ -151,9 +148,8 @@ impl Face {
         let font =
             font.ok_or("it is not a TrueType or OpenType font. Give a .ttf, .otf or .ttc file")?;
         let part = |id| {
-            font.localized_strings(id)
-                .english_or_first()
-                .map_or(String::new(), |name| name.to_string())
+            let name = font.localized_strings(id).english_or_first();
+            name.map_or(String::new(), |name| name.to_string())
         };
         let name = words::plain(&(part(StringId::FAMILY_NAME) + &part(StringId::SUBFAMILY_NAME)));
         Ok(Self { name, bytes: Arc::new(bytes) })

@@ -91,12 +91,8 @@ impl Typesetter {
                 parts.reverse();
             }
             for (file, part) in parts {
-                self.shape_part(
-                    FontId { file, weight: weight as u16 },
-                    &text,
-                    (part, is_reversed),
-                    &mut letters,
-                );
+                let font = FontId { file, weight: weight as u16 };
+                self.shape_part(font, &text, (part, is_reversed), &mut letters);
             }
         }
         Line { text, letters }
@@ -138,11 +134,8 @@ impl Typesetter {
         let Some(instance) = instance else { return };
         buffer.reset();
         buffer.push_str(&text[part.clone()]);
-        buffer.set_direction(if is_reversed {
-            Direction::RightToLeft
-        } else {
-            Direction::LeftToRight
-        });
+        let direction = if is_reversed { Direction::RightToLeft } else { Direction::LeftToRight };
+        buffer.set_direction(direction);
         buffer.guess_segment_properties();
         if harfrust::shape(&ShaperFont::new(instance), buffer, ShapeOptions::default()).is_err() {
             let missing = Glyph { font, id: 0, offset: [0.0; 2], advance: 0.5 };
@@ -159,13 +152,9 @@ impl Typesetter {
             let mut letter = Letter { glyphs: Vec::new(), advance: 0.0, text };
             for (info, position) in cluster {
                 let offset = [letter.advance + ems(position.x_offset), -ems(position.y_offset)];
-                letter.glyphs.push(Glyph {
-                    font,
-                    id: info.glyph_id,
-                    offset,
-                    advance: ems(position.x_advance),
-                });
-                letter.advance += ems(position.x_advance);
+                let advance = ems(position.x_advance);
+                letter.glyphs.push(Glyph { font, id: info.glyph_id, offset, advance });
+                letter.advance += advance;
             }
             letters.push(letter);
         }
@@ -179,10 +168,8 @@ impl Typesetter {
     pub fn outline(&self, id: FontId, glyph: u32, size: f32) -> Option<Vec<PathElement>> {
         let (font, mut path) = (self.font(id.file)?, Vec::new());
         let location = font.axes().location([("wght", f32::from(id.weight))]);
-        font.outline_glyphs()
-            .get(glyph.into())?
-            .draw(DrawSettings::unhinted(Size::new(size), &location), &mut path)
-            .ok()?;
+        let settings = DrawSettings::unhinted(Size::new(size), &location);
+        font.outline_glyphs().get(glyph.into())?.draw(settings, &mut path).ok()?;
         Some(path)
     }
 }

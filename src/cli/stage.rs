@@ -93,6 +93,7 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn put(file: &Path, to: &Path) -> Result<(), Box<dyn Error>> {
+    storage::check_for_secrets(file)?;
     storage::check_for_secrets(to)?;
     let copy = || {
         let (mut from, mut upload) = (File::open(file)?, Upload::new(to)?);

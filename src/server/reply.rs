@@ -8,7 +8,7 @@ use bytes::Bytes;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use xxhash_rust::xxh3::xxh3_64;
 
-pub use super::lifetime::Lifetime;
+use super::lifetime::Lifetime;
 use super::problem::Problem;
 use super::watchdog;
 use crate::encode::gzip::Deflater;

@@ -21,7 +21,7 @@ pub use summary::{StoreSummary, Summary};
 use self::held::FileStamp;
 use self::listing::{Listed, Listing};
 use self::open_maps::OpenMaps;
-use super::reply::Lifetime;
+use super::lifetime::Lifetime;
 use crate::store;
 
 /// The interval between scans of the served files. It is lengthened if a scan is slow.

@@ -6,7 +6,8 @@ use super::handler::{Answer, Shared, target};
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{Counts, Recommendation};
-use crate::server::reply::{self, JSON, Lifetime};
+use crate::server::lifetime::Lifetime;
+use crate::server::reply::{self, JSON};
 use crate::style::Choices;
 
 pub fn routes() -> Vec<Route> {

@@ -7,7 +7,8 @@ use super::composite::Composite;
 use super::documents;
 use super::handler::{Answer, Shared, segment, target};
 use super::route::Route;
-use crate::server::reply::{self, JSON, Lifetime};
+use crate::server::lifetime::Lifetime;
+use crate::server::reply::{self, JSON};
 use crate::store::TileFormat;
 use crate::style::tilejson;
 

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use super::handler::{Answer, Shared, target};
 use super::route::Route;
 use crate::server::catalog::Map;
-use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::server::lifetime::Lifetime;
+use crate::server::reply::{self, Body, JSON};
 
 pub fn routes() -> Vec<Route> {
     vec![

@@ -9,8 +9,9 @@ use super::route::Route;
 use crate::encode::gzip::Deflater;
 use crate::fonts;
 use crate::server::cache::Key;
+use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, Lifetime};
+use crate::server::reply::{self, Body};
 
 /// The last page of 256 code points in Unicode.
 const LAST_PAGE: u32 = 0x10ff;

@@ -8,8 +8,9 @@ use super::handler::{Answer, Shared, target};
 use super::route::Route;
 use crate::filter::Conjunction;
 use crate::highlights::{Highlighter, LARGEST_BODY, Request};
+use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::server::reply::{self, Body, JSON};
 use crate::server::row_filter::RowFilter;
 
 pub fn routes() -> Vec<Route> {

@@ -6,8 +6,9 @@ use serde_json::json;
 use super::handler::{Answer, Shared};
 use super::openapi;
 use super::route::Route;
+use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, JSON, Lifetime};
+use crate::server::reply::{self, Body, JSON};
 
 const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
 

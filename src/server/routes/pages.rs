@@ -9,8 +9,9 @@ use super::route::Route;
 use super::{catalog, explorer};
 use crate::advice::Tone;
 use crate::server::assets;
+use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, HTML, Lifetime};
+use crate::server::reply::{self, Body, HTML};
 
 const INDEX: &str = include_str!("../../viewer/index.html");
 const VIEWER: &str = include_str!("../../viewer/viewer.html");

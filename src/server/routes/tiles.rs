@@ -11,9 +11,10 @@ use super::route::{READ_METHODS, Route, other_method};
 use crate::grid::{Address, Resolution};
 use crate::server::cache::{Key, TileForm};
 use crate::server::config::EmptyStatus;
+use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::render;
-use crate::server::reply::{self, Body, Lifetime};
+use crate::server::reply::{self, Body};
 use crate::server::target::Target;
 use crate::store::TileFormat;
 

@@ -1,12 +1,18 @@
-//! Finished tiles and glyphs, bounded in bytes. Requests that miss at the same time share one computation.
+//! Caches of finished tiles and glyphs, bounded in bytes, and of highlight indexes. Requests that miss at the
+//! same time share one computation.
+
+use std::hash::Hash;
+use std::sync::Arc;
 
 use moka::future::Cache;
+use moka::policy::EvictionPolicy;
 use prometheus::IntCounter;
 
 use super::problem::Problem;
 use super::reply::Body;
 use crate::fonts;
 use crate::grid::{Address, Resolution};
+use crate::highlights::Index;
 use crate::layers::hexbins::Width;
 use crate::style::Raster;
 
@@ -85,11 +91,31 @@ impl TileCache {
         key: Key,
         make: impl Future<Output = Result<Body, Problem>>,
     ) -> Result<Body, Problem> {
-        self.entries.try_get_with(key, make).await.map_err(|shared| (*shared).clone())
+        self.entries.try_get_with(key, make).await.map_err(Arc::unwrap_or_clone)
+    }
+
+    pub async fn get_or_make(
+        &self,
+        key: Key,
+        make: impl Future<Output = Result<Body, Problem>>,
+    ) -> Result<Body, Problem> {
+        match self.get(&key).await {
+            Some(body) => Ok(body),
+            None => self.make(key, make).await,
+        }
     }
 
     pub async fn bytes(&self) -> u64 {
         self.entries.run_pending_tasks().await;
         self.entries.weighted_size()
     }
+}
+
+/// A cache of highlight indexes that holds about this many points.
+pub fn index_cache<K: Eq + Hash + Send + Sync + 'static>(points: u64) -> Cache<K, Arc<Index>> {
+    Cache::builder()
+        .max_capacity(points)
+        .eviction_policy(EvictionPolicy::lru())
+        .weigher(|_, index: &Arc<Index>| index.points() as u32 + 1000)
+        .build()
 }

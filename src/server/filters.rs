@@ -7,7 +7,7 @@ use std::sync::Arc;
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
 
-use super::cache::{ENTRY_OVERHEAD, Key};
+use super::cache::{ENTRY_OVERHEAD, Key, index_cache};
 use super::catalog::Map;
 use super::config::{Config, Switch};
 use super::lanes::Lanes;
@@ -66,11 +66,7 @@ impl Filters {
                     weight(body.bytes().len() + row_filter.bytes() + ENTRY_OVERHEAD)
                 })
                 .build(),
-            indexes: Cache::builder()
-                .max_capacity(INDEXED_POINTS)
-                .eviction_policy(EvictionPolicy::lru())
-                .weigher(|_, index: &Arc<Index>| index.points() as u32 + 1000)
-                .build(),
+            indexes: index_cache(INDEXED_POINTS),
         }
     }
 

@@ -41,15 +41,15 @@ impl Problem {
     }
 
     pub fn busy(status: StatusCode) -> Self {
-        let problem = Self::new(status, "too much work is waiting; try again shortly");
-        Self { advice: Some((header::RETRY_AFTER, "1")), ..problem }
+        Self::temporary(status, "too much work is waiting")
     }
 
     pub fn overwritten() -> Self {
-        let problem = Self::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            "the map's file is being overwritten; try again shortly",
-        );
+        Self::temporary(StatusCode::SERVICE_UNAVAILABLE, "the map's file is being overwritten")
+    }
+
+    fn temporary(status: StatusCode, why: &str) -> Self {
+        let problem = Self::new(status, format_args!("{why}; try again shortly"));
         Self { advice: Some((header::RETRY_AFTER, "1")), ..problem }
     }
 

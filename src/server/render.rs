@@ -47,7 +47,7 @@ pub async fn filtered_tile(
 ) -> Result<Body, Problem> {
     let key = (Key::Tile { map: map.serial, at, form }, row_filter.clone());
     let draw = state.filtered(&map, &row_filter, move |view| own(view, at, form));
-    state.filters.tiles.try_get_with(key, draw).await.map_err(|shared| (*shared).clone())
+    state.filters.tiles.try_get_with(key, draw).await.map_err(Arc::unwrap_or_clone)
 }
 
 /// One tile with the vector layers of all the maps that have its zoom.

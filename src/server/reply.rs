@@ -144,7 +144,16 @@ pub fn etag(identity: &[u8]) -> HeaderValue {
 }
 
 pub fn json(request: &HttpRequest, value: &serde_json::Value, lifetime: Lifetime) -> HttpResponse {
-    Body::text(value.to_string(), accepts_gzip(request)).reply(request, JSON, lifetime)
+    text(request, value.to_string(), JSON, lifetime)
+}
+
+pub fn text(
+    request: &HttpRequest,
+    body: String,
+    content_type: &'static str,
+    lifetime: Lifetime,
+) -> HttpResponse {
+    Body::text(body, accepts_gzip(request)).reply(request, content_type, lifetime)
 }
 
 pub fn accepts_gzip(request: &HttpRequest) -> bool {

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use moka::future::Cache;
-use moka::policy::EvictionPolicy;
 use tokio::sync::Semaphore;
 
-use super::cache::TileCache;
+use super::cache::{TileCache, index_cache};
 use super::catalog::{Catalog, Map, OpenMap};
 use super::config::{Config, EmptyStatus};
 use super::filters::Filters;
@@ -57,11 +56,7 @@ impl State {
             catalog,
             fonts,
             cache: TileCache::new(config.cache_bytes(), metrics.cache_misses.clone()),
-            indexes: Cache::builder()
-                .max_capacity(INDEXED_POINTS)
-                .eviction_policy(EvictionPolicy::lru())
-                .weigher(|_, index: &Arc<Index>| index.points() as u32 + 1000)
-                .build(),
+            indexes: index_cache(INDEXED_POINTS),
             tiles: Workers::for_tiles(config.threads()),
             queries: Workers::for_queries(config.threads()),
             highlights: Workers::for_highlights(config.threads()),

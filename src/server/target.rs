@@ -115,6 +115,6 @@ impl State {
             }
             None => self.indexes.try_get_with(target.map.serial, load).await,
         };
-        index.map_err(|shared| (*shared).clone())
+        index.map_err(Arc::unwrap_or_clone)
     }
 }

@@ -74,14 +74,8 @@ impl Composite {
         let serials: Vec<u64> = self.maps.iter().map(|map| map.serial).collect();
         let map = xxh3_64(bytemuck::cast_slice(&serials));
         let form = TileForm::Vector { layers: None, gzip };
-        let key = Key::Tile { map, at, form };
-        if let Some(body) = state.cache.get(&key).await {
-            return Ok(body);
-        }
-        state
-            .cache
-            .make(key, state.tiles.run(move || render::composite(&self.maps, at, gzip)))
-            .await
+        let draw = state.tiles.run(move || render::composite(&self.maps, at, gzip));
+        state.cache.get_or_make(Key::Tile { map, at, form }, draw).await
     }
 
     pub async fn tile_json(&self, request: &HttpRequest, state: &Shared) -> Answer {

@@ -47,10 +47,7 @@ async fn glyphs(request: HttpRequest, state: Shared) -> Answer {
         Ok(Body::new(if gzip { Deflater::new(6).gzip(&glyphs) } else { glyphs }, gzip))
     };
     let key = Key::Glyphs { choice, page, gzip };
-    let body = match state.cache.get(&key).await {
-        Some(body) => body,
-        None => state.cache.make(key, state.tiles.run(job)).await?,
-    };
+    let body = state.cache.get_or_make(key, state.tiles.run(job)).await?;
     Ok(body.reply(&request, GLYPHS, Lifetime::Day))
 }
 

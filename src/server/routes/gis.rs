@@ -10,7 +10,7 @@ use crate::advice::MapType;
 use crate::layers::{density, dots};
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, JSON};
+use crate::server::reply::{self, JSON};
 use crate::server::target::Target;
 use crate::style::{Links, qgis, wmts};
 use crate::view::Fitting;
@@ -66,11 +66,7 @@ async fn layers(request: HttpRequest, state: Shared) -> Answer {
         look::fitted_as(&request, &state, &target, Client::Desktop, all_rules).await?;
     let links = plain_links(&request, &state, &target)?;
     let xml = qgis::layer_definition(&target.map.summary.about, &manifest, &links, options);
-    let mut response = Body::text(xml, reply::accepts_gzip(&request)).reply(
-        &request,
-        LAYER_DEFINITION,
-        Lifetime::Short,
-    );
+    let mut response = reply::text(&request, xml, LAYER_DEFINITION, Lifetime::Short);
     let name = target.map.escaped_name();
     let saved_as = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}.qlr"))
         .map_err(Problem::internal)?;
@@ -88,5 +84,5 @@ async fn capabilities(request: HttpRequest, state: Shared) -> Answer {
     }
     let xml =
         wmts::capabilities(&store.about, &store.manifest, &plain_links(&request, &state, &target)?);
-    Ok(Body::text(xml, reply::accepts_gzip(&request)).reply(&request, XML, Lifetime::Short))
+    Ok(reply::text(&request, xml, XML, Lifetime::Short))
 }

@@ -8,7 +8,7 @@ use super::openapi;
 use super::route::Route;
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, JSON};
+use crate::server::reply::{self, JSON};
 
 const METRICS: &str = "text/plain; version=0.0.4; charset=utf-8";
 
@@ -27,11 +27,8 @@ async fn health(request: HttpRequest) -> Answer {
 }
 
 async fn metrics(request: HttpRequest, state: Shared) -> Answer {
-    let text = state
-        .metrics
-        .to_text(state.catalog.maps().len(), state.cache.bytes().await)
-        .map_err(Problem::internal)?;
-    Ok(Body::text(text, reply::accepts_gzip(&request)).reply(&request, METRICS, Lifetime::Never))
+    let text = state.metrics.to_text(state.catalog.maps().len(), state.cache.bytes().await);
+    Ok(reply::text(&request, text.map_err(Problem::internal)?, METRICS, Lifetime::Never))
 }
 
 fn description(request: &HttpRequest, state: &Shared, all: fn() -> Vec<Route>) -> Answer {

@@ -11,7 +11,7 @@ use crate::advice::Tone;
 use crate::server::assets;
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
-use crate::server::reply::{self, Body, HTML};
+use crate::server::reply::{self, HTML};
 
 const INDEX: &str = include_str!("../../viewer/index.html");
 const VIEWER: &str = include_str!("../../viewer/viewer.html");
@@ -64,13 +64,11 @@ fn redirect(location: String) -> HttpResponse {
 /// An HTML page with `data` in its JSON script element. `<` is escaped so that user text cannot close it.
 fn page(request: &HttpRequest, state: &Shared, template: &str, data: &str) -> Answer {
     let html = template.replace("{{data}}", &data.replace('<', "\\u003c"));
-    let mut response =
-        Body::text(html, reply::accepts_gzip(request)).reply(request, HTML, Lifetime::Revalidate);
-    response
-        .headers_mut()
-        .insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     let policy = HeaderValue::try_from(security_policy(state)).map_err(Problem::internal)?;
-    response.headers_mut().insert(header::CONTENT_SECURITY_POLICY, policy);
+    let mut response = reply::text(request, html, HTML, Lifetime::Revalidate);
+    let headers = response.headers_mut();
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::CONTENT_SECURITY_POLICY, policy);
     Ok(response)
 }
 

@@ -61,6 +61,8 @@ fn item(route: &Route) -> Value {
 
 fn parameter(name: &str, place: &str) -> Value {
     let (text, whole) = (json!({ "type": "string" }), json!({ "type": "integer", "minimum": 0 }));
+    let flag = json!({ "type": "boolean" });
+    let such_as = |example: &str| json!({ "type": "string", "examples": [example] });
     let one_of = |names: Vec<&str>| json!({ "type": "string", "enum": names });
     let (description, schema) = match name {
         "map" => ("A file's stem, or stem@build. After ~ may come a filter, in base64url", text),
@@ -82,14 +84,8 @@ fn parameter(name: &str, place: &str) -> Value {
             "Only the points that show at this zoom; or the one zoom that a filtered style is fitted at",
             json!({ "type": "number", "minimum": 0, "maximum": 30 }),
         ),
-        "bbox" => (
-            "West, south, east and north in degrees",
-            json!({ "type": "string", "examples": ["-10,35,30,60"] }),
-        ),
-        "layers" => (
-            "Vector layers, between commas",
-            json!({ "type": "string", "examples": ["points,hexbins"] }),
-        ),
+        "bbox" => ("West, south, east and north in degrees", such_as("-10,35,30,60")),
+        "layers" => ("Vector layers, between commas", such_as("points,hexbins")),
         "ramp" => (
             "A colour ramp; _r after it reverses it",
             json!({ "type": "string", "examples": Ramp::names().collect::<Value>() }),
@@ -104,27 +100,17 @@ fn parameter(name: &str, place: &str) -> Value {
             "2 for raster tiles of 1,024 px. A picture's may be any from 0.25 to 8",
             json!({ "type": "number", "examples": [2] }),
         ),
-        "size" => (
-            "In CSS pixels, or a paper such as A2",
-            json!({ "type": "string", "examples": ["800x500"] }),
-        ),
+        "size" => ("In CSS pixels, or a paper such as A2", such_as("800x500")),
         "title" => ("In place of the map's name; empty for none", text),
-        "bare" => ("Without title, legend, scale bar and credit", json!({ "type": "boolean" })),
-        "colourless" => ("Shapes in one ink", json!({ "type": "boolean" })),
-        "outlines" => {
-            ("Whether the areas' outlines go with another type", json!({ "type": "boolean" }))
-        }
+        "bare" => ("Without title, legend, scale bar and credit", flag),
+        "colourless" => ("Shapes in one ink", flag),
+        "outlines" => ("Whether the areas' outlines go with another type", flag),
         "by" => ("What colours the dots", one_of(vec!["category", "count"])),
         "type" => ("The type of map", one_of(MapType::ALL.map(MapType::name).into())),
         "tone" => ("The basemap's tone", one_of(Tone::ALL.map(Tone::name).into())),
-        "colour" => {
-            ("For the marks and their ramp", json!({ "type": "string", "examples": ["ff8800"] }))
-        }
-        "stack" => (
-            "Font names, between commas",
-            json!({ "type": "string", "examples": ["Inter Regular"] }),
-        ),
-        "range" => ("256 code points", json!({ "type": "string", "examples": ["0-255"] })),
+        "colour" => ("For the marks and their ramp", such_as("ff8800")),
+        "stack" => ("Font names, between commas", such_as("Inter Regular")),
+        "range" => ("256 code points", such_as("0-255")),
         _ => ("A name", text),
     };
     json!({ "name": name, "in": place, "required": place == "path", "description": description, "schema": schema })

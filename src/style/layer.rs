@@ -43,3 +43,9 @@ pub fn step(input: Value, first: Value, stops: impl Iterator<Item = (Value, Valu
         [vec![json!("step"), input, first], stops].concat().into()
     }
 }
+
+/// An expression that interpolates linearly between `stops`.
+pub fn interpolate(input: Value, stops: impl Iterator<Item = (Value, Value)>) -> Value {
+    let head = [json!("interpolate"), json!(["linear"]), input];
+    head.into_iter().chain(stops.flat_map(<[Value; 2]>::from)).collect()
+}

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::choices::tone_and_colour;
 use super::palette;
 use super::ramp::Ramp;
-use crate::advice::{Tone, advised};
+use crate::advice::Tone;
 use crate::grid::{Resolution, TileId};
 use crate::layers::{Colours, RasterStyle, Smoothing, density, dots};
 use crate::store::{Fault, Manifest};
@@ -55,14 +56,13 @@ impl Raster {
 }
 
 fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> Colours {
-    let tone = tone.or(manifest.overrides.tone).unwrap_or(manifest.advice.tone);
+    let (tone, colour) = tone_and_colour(tone, &manifest.overrides, &manifest.advice);
     if ramp.is_none() && !manifest.categories.is_empty() {
         let palette = palette::of(tone);
         let by_code = std::iter::once(palette.other).chain(palette.categories);
         return Colours::Categories(by_code.map(|colour| colour.0).collect());
     }
-    let colour = manifest.overrides.colours.first().unwrap_or(&advised(tone)[0].colour);
-    let ramp = ramp.unwrap_or(Ramp::made_from(*colour, tone));
+    let ramp = ramp.unwrap_or(Ramp::made_from(colour, tone));
     Colours::Ramp(ramp.classes(dots::SHADES).map(|colour| colour.0).collect())
 }
 

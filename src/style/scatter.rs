@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::layer::{Marks, OPACITY, layer, match_category, step};
+use super::layer::{Marks, OPACITY, interpolate, layer, match_category, step};
 use super::legend::{Entry, Key, Legend};
 use super::options::Options;
 use super::palette;
@@ -30,13 +30,8 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     let (mut circles, mut factor) = (layer("circle", points::NAME, &paint), None);
     if let Some((column, sizes)) = sizes(manifest) {
         let priority = json!(["number", ["get", column], sizes.0[0].0]);
-        let stops = sizes.0.iter().flat_map(|stop| [json!(stop.0), json!(stop.1)]);
-        factor = Some(
-            [json!("interpolate"), json!(["linear"]), priority.clone()]
-                .into_iter()
-                .chain(stops)
-                .collect::<Value>(),
-        );
+        let stops = sizes.0.iter().map(|stop| (json!(stop.0), json!(stop.1)));
+        factor = Some(interpolate(priority.clone(), stops));
         // Draw small circles on top. Each distinct sort key is drawn separately, so use only a few.
         let order =
             sizes.0[1..].iter().zip(1..).map(|(stop, place)| (json!(stop.0), json!(-place)));
@@ -47,11 +42,8 @@ pub fn draw(manifest: &Manifest, options: Options) -> Marks {
     }
     let sized =
         |radius| factor.as_ref().map_or(json!(radius), |factor| json!(["*", radius, factor]));
-    let by_zoom = radii(manifest).flat_map(|(zoom, radius)| [json!(zoom), sized(radius)]);
-    circles["paint"]["circle-radius"] = [json!("interpolate"), json!(["linear"]), json!(["zoom"])]
-        .into_iter()
-        .chain(by_zoom)
-        .collect();
+    let by_zoom = radii(manifest).map(|(zoom, radius)| (json!(zoom), sized(radius)));
+    circles["paint"]["circle-radius"] = interpolate(json!(["zoom"]), by_zoom);
     Marks { layers: vec![circles], legend }
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::layer::{Marks, layer, match_category};
+use super::layer::{Marks, layer, match_category, step};
 use super::legend::{Entry, Legend};
 use super::{Options, palette};
 use crate::advice::Colour;
@@ -34,10 +34,9 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     let growing = |size: Value| {
         json!(["interpolate", ["linear"], ["zoom"], top, size, top + 2, ["*", 1.55, size]])
     };
-    let weights = (2..)
-        .zip(&fonts::WEIGHTS[1..])
-        .flat_map(|(weight, (name, _))| [json!(weight), json!(["literal", [name]])]);
-    let font = [json!("step"), json!(["get", "weight"]), json!(["literal", [fonts::WEIGHTS[0].0]])];
+    let font = |name: &str| json!(["literal", [name]]);
+    let heavier = (2..).zip(&fonts::WEIGHTS[1..]);
+    let weights = heavier.map(|(weight, (name, _))| (json!(weight), font(name)));
 
     // `fast_food` reads better as `fast food`. A shape with no category shows its count.
     let coded = manifest
@@ -79,7 +78,7 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     let mut labels = layer("symbol", shapes::LABEL_LAYER, &lettering(0.7));
     labels["layout"] = json!({
         "text-field": tag,
-        "text-font": font.into_iter().chain(weights).collect::<Value>(),
+        "text-font": step(json!(["get", "weight"]), font(fonts::WEIGHTS[0].0), weights),
         "text-size": growing(json!(["+", label_pixels(0.0), ["*", label_pixels(1.0) - label_pixels(0.0), ["get", "relevance"]]])),
         "text-max-width": 30,
         "symbol-sort-key": ["-", ["get", "relevance"]],

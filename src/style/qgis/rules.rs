@@ -24,6 +24,13 @@ pub struct Rule {
     pub paint: Paint,
 }
 
+impl Rule {
+    /// A rule that applies at every zoom.
+    fn new(name: String, layer: &'static str, filter: Vec<Filter>, paint: Paint) -> Self {
+        Self { name, layer, filter, zooms: (None, None), paint }
+    }
+}
+
 /// How a rule draws its features. Sizes are in pixels.
 pub enum Paint {
     Circle {
@@ -96,13 +103,10 @@ fn scatter(manifest: &Manifest, options: Options) -> Vec<Rule> {
         .is_none_or(|column| manifest.columns[column].kind == ColumnType::String);
     let radius = if manifest.points > 5000 { 2.0 } else { 3.5 };
     let rule = |(name, filter, colour)| {
-        let paint = Paint::Circle { colour, radius };
-        Rule { name, layer: points::NAME, filter, zooms: (None, None), paint }
+        Rule::new(name, points::NAME, filter, Paint::Circle { colour, radius })
     };
-    by_category(manifest, options, field, (is_text, manifest.plan.separator()))
-        .into_iter()
-        .map(rule)
-        .collect()
+    let classes = by_category(manifest, options, field, (is_text, manifest.plan.separator()));
+    classes.into_iter().map(rule).collect()
 }
 
 fn by_count(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec<Rule> {
@@ -160,34 +164,16 @@ fn shaded_areas(manifest: &Manifest, options: Options) -> Vec<Rule> {
             .get(i + 1)
             .filter(|_| i > 0)
             .map(|next| Filter::compare("density", "<", next.0));
-        let paint = Paint::Fill {
-            colour: *colour,
-            opacity: 1.0,
-            outline: if i == 0 { ground.border } else { ground.land },
-        };
-        Rule {
-            name: name.clone(),
-            layer: areas::NAME,
-            filter: filter.into_iter().chain(below).collect(),
-            zooms: (None, None),
-            paint,
-        }
+        let outline = if i == 0 { ground.border } else { ground.land };
+        let paint = Paint::Fill { colour: *colour, opacity: 1.0, outline };
+        Rule::new(name.clone(), areas::NAME, filter.into_iter().chain(below).collect(), paint)
     };
     let field =
         manifest.areas().and_then(|plan| plan.label).unwrap_or_else(|| "point_count".to_owned());
-    let labels = Rule {
-        name: "names".to_owned(),
-        layer: areas::LABEL_LAYER,
-        filter: Vec::new(),
-        zooms: (Some(shading::first_labelled(manifest) as u8), None),
-        paint: Paint::Label {
-            field,
-            colour: ground.text,
-            halo: ground.land,
-            size: 11.0,
-            weight: 3,
-        },
-    };
+    let paint =
+        Paint::Label { field, colour: ground.text, halo: ground.land, size: 11.0, weight: 3 };
+    let mut labels = Rule::new("names".to_owned(), areas::LABEL_LAYER, Vec::new(), paint);
+    labels.zooms = (Some(shading::first_labelled(manifest) as u8), None);
     classes.iter().enumerate().map(fill).chain([labels]).collect()
 }
 
@@ -211,16 +197,10 @@ fn named_shapes(manifest: &Manifest, options: Options) -> Vec<Rule> {
             };
             let name = format!("{name}, from weight {lightest}");
             let filter = [&filter[..], &weights].concat();
-            labels.push(Rule {
-                name,
-                layer: shapes::LABEL_LAYER,
-                filter,
-                zooms: (None, None),
-                paint,
-            });
+            labels.push(Rule::new(name, shapes::LABEL_LAYER, filter, paint));
         }
         let paint = Paint::Fill { colour, opacity: 0.3, outline: colour };
-        fills.push(Rule { name, layer: shapes::NAME, filter, zooms: (None, None), paint });
+        fills.push(Rule::new(name, shapes::NAME, filter, paint));
     }
     fills.into_iter().chain(labels).collect()
 }

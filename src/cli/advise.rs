@@ -4,6 +4,7 @@ use clap::ArgMatches;
 
 use super::outcome::Outcome;
 use super::{print, progress};
+use crate::advice::MapType;
 use crate::build;
 use crate::layers::points;
 use crate::store::Store;
@@ -42,19 +43,16 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
             print::warnings(&findings);
             let layers = &recipe.chosen_layers();
             let has_dots = layers.iter().any(|layer| layer.name() == points::NAME);
-            let categories = findings.categories();
-            show(
-                &Choices {
-                    verdict: &verdict,
-                    overrides: &recipe.advice,
-                    layers,
-                    has_dots,
-                    categories,
-                    has_sizes: has_dots && findings.has_varied_priority(),
-                    in_areas: findings.share_in_areas(),
-                },
-                as_json,
-            );
+            let choices = Choices {
+                verdict: &verdict,
+                overrides: &recipe.advice,
+                layers,
+                has_dots,
+                categories: findings.categories(),
+                has_sizes: has_dots && findings.has_varied_priority(),
+                in_areas: findings.share_in_areas(),
+            };
+            show(&choices, as_json);
         }
     }
     Ok(())
@@ -65,15 +63,9 @@ fn show(choices: &Choices, as_json: bool) {
         return print::json(&choices.to_json());
     }
     let options = choices.options(None);
-    let ranking = choices
-        .verdict
-        .ranking()
-        .into_iter()
-        .map(|(kind, share)| format!("{} {:.0}%", kind.name(), share * 100.0));
-    print::field(
-        "Type",
-        format_args!("{} ({})", options.map_type.name(), ranking.collect::<Vec<_>>().join(", ")),
-    );
+    let ranked = |(kind, share): (MapType, f64)| format!("{} {:.0}%", kind.name(), share * 100.0);
+    let ranking: Vec<_> = choices.verdict.ranking().into_iter().map(ranked).collect();
+    print::field("Type", format_args!("{} ({})", options.map_type.name(), ranking.join(", ")));
     print::field("Basemap", options.tone.name());
     for (i, one) in choices.colours(options.tone).iter().enumerate() {
         let ramp = Ramp::made_from(one.colour, options.tone);

@@ -68,16 +68,12 @@ pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
         if let Some(plan) = report.manifest.areas() {
             let [count, empty, inside] =
                 [plan.count as u64, plan.empty as u64, plan.inside].map(words::grouped);
-            print::field(
-                "Areas",
-                format_args!("{count}, of which {empty} empty, with {inside} of the points"),
-            );
+            let areas = format!("{count}, of which {empty} empty, with {inside} of the points");
+            print::field("Areas", areas);
         }
         let advised = Choices::of(&report.manifest).options(None);
-        print::field(
-            "Advice",
-            format_args!("{} on a {} basemap", advised.map_type.name(), advised.tone.name()),
-        );
+        let advice = format!("{} on a {} basemap", advised.map_type.name(), advised.tone.name());
+        print::field("Advice", advice);
         print::zooms(&report.manifest);
         print_run(&report);
     }
@@ -86,21 +82,15 @@ pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
 
 fn print_run(Report { build, run, .. }: &Report) {
     let times = run.stages.iter().map(|(name, time)| format!("{name} {:.2}", time.as_secs_f64()));
+    let times = times.collect::<Vec<_>>().join(", ");
     let total: f64 = run.stages.iter().map(|(_, time)| time.as_secs_f64()).sum();
     let threads = words::count(run.threads as u64, "thread");
     print::say("");
-    print::field(
-        "Time",
-        format_args!("{total:.2} s on {threads}: {}", times.collect::<Vec<_>>().join(", ")),
-    );
+    print::field("Time", format_args!("{total:.2} s on {threads}: {times}"));
     if run.spilled_bytes > 0 {
-        print::field(
-            "Spilled",
-            format_args!("{} to disk, past --memory", words::size(run.spilled_bytes)),
-        );
+        let spilled = words::size(run.spilled_bytes);
+        print::field("Spilled", format_args!("{spilled} to disk, past --memory"));
     }
-    print::field(
-        "Wrote",
-        format_args!("{} ({}, build {build})", run.output.display(), words::size(run.bytes)),
-    );
+    let size = words::size(run.bytes);
+    print::field("Wrote", format_args!("{} ({size}, build {build})", run.output.display()));
 }

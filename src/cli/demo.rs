@@ -33,8 +33,6 @@ pub fn run(args: &Args) -> Outcome {
     let report =
         build::with_report(&Recipe { output, lean: Some(true), ..Recipe::load(&recipe)? })?;
     super::print::say("");
-    serve::stores(
-        &[report.run.output],
-        &server::Config { listen: Some(args.listen.clone()), ..server::Config::default() },
-    )
+    let config = server::Config { listen: Some(args.listen.clone()), ..server::Config::default() };
+    serve::stores(&[report.run.output], &config)
 }

@@ -60,32 +60,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let Args {
-        store,
-        output,
-        layer: layers,
-        filter,
-        ramp,
-        tone,
-        scale,
-        max_zoom,
-        public_url,
-        font,
-        force,
-    } = args;
-    let fonts = Fonts::load(&font)?;
     let request = Request {
-        store,
-        output,
-        layers,
-        ramp,
-        tone,
-        resolution: scale,
-        filter: filter.filter(|text| !text.trim().is_empty()),
-        max_zoom,
-        public_url: public_url.to_string(),
-        fonts,
-        force,
+        store: args.store,
+        output: args.output,
+        layers: args.layer,
+        ramp: args.ramp,
+        tone: args.tone,
+        resolution: args.scale,
+        filter: args.filter.filter(|text| !text.trim().is_empty()),
+        max_zoom: args.max_zoom,
+        public_url: args.public_url.to_string(),
+        fonts: Fonts::load(&args.font)?,
+        force: args.force,
     };
     let (progress, mut shown) = (Progress::new(true), 0);
     let exported = export::export(&request, &mut |done, total| {
@@ -96,29 +82,23 @@ pub fn run(args: Args) -> Outcome {
     })?;
     drop(progress);
     let (tiles, (first, last)) = (words::count(exported.tiles, "tile"), exported.zooms);
-    print::field(
-        "Wrote",
-        format_args!("{} ({tiles}, zooms {first} to {last})", request.output.display()),
-    );
+    let output = request.output.display();
+    print::field("Wrote", format_args!("{output} ({tiles}, zooms {first} to {last})"));
     if exported.stops_early {
         print::field("Note", "deeper zooms would take many more tiles; --max-zoom asks for them");
     }
     if exported.lacks_shapes {
         let most = words::grouped(MOST_HELD);
-        print::field(
-            "Note",
-            format_args!(
-                "over {most} points match, so there are no shapes; `build --filter` has no such limit"
-            ),
+        let note = format!(
+            "over {most} points match, so there are no shapes; `build --filter` has no such limit"
         );
+        print::field("Note", note);
     }
     if exported.is_folder {
-        print::field(
-            "Style",
-            format_args!(
-                "{public_url}/style.json, once the folder is hosted there; --public-url changes that"
-            ),
-        );
+        let url = &request.public_url;
+        let style =
+            format!("{url}/style.json, once the folder is hosted there; --public-url changes that");
+        print::field("Style", style);
     }
     Ok(())
 }

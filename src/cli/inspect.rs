@@ -67,19 +67,12 @@ fn store(path: &Path, as_json: bool) -> Outcome {
     print::field("Name", words::excerpt(&about.name));
     print::field("Build", format_args!("{build} (store format {format})"));
     if let Some(lean) = &manifest.lean {
-        let zoom = lean.whole_to;
-        print::field(
-            "Lean",
-            format_args!(
-                "whole to zoom {zoom}; deeper tiles are drawn on demand, unless they are slow"
-            ),
-        );
+        let deeper = "deeper tiles are drawn on demand, unless they are slow";
+        print::field("Lean", format_args!("whole to zoom {}; {deeper}", lean.whole_to));
     }
     print::field("Points", words::grouped(manifest.points));
-    print::field(
-        "Layers",
-        manifest.layers.iter().map(|layer| layer.name()).collect::<Vec<_>>().join(", "),
-    );
+    let layers: Vec<_> = manifest.layers.iter().map(|layer| layer.name()).collect();
+    print::field("Layers", layers.join(", "));
     print::bounds(manifest.bounds);
     print::columns(&manifest.columns, &manifest.roles, &[]);
     print::zooms(manifest);

@@ -67,10 +67,8 @@ pub fn columns(columns: &[Column], roles: &Roles, guessed: &[&str]) {
         let unit = column.times.map_or(unit, |Times { range: [first, last], .. }| {
             format!(" (times, {} to {})", time::iso(first), time::iso(last))
         });
-        field(
-            if i == 0 { "Columns" } else { "" },
-            format_args!("{:<width$}  {}{unit}", excerpt(&column.name), column.kind),
-        );
+        let line = format!("{:<width$}  {}{unit}", excerpt(&column.name), column.kind);
+        field(if i == 0 { "Columns" } else { "" }, line);
     }
     if columns.len() > shown.len() {
         field("", format_args!("and {} more, which --json lists", columns.len() - shown.len()));

@@ -121,10 +121,8 @@ pub fn run(args: &Args) -> Outcome {
     } else {
         String::new()
     };
-    print::field(
-        "Wrote",
-        format_args!("{} ({}{names}, {size})", output.display(), options.map_type.name()),
-    );
+    let map_type = options.map_type.name();
+    print::field("Wrote", format_args!("{} ({map_type}{names}, {size})", output.display()));
     Ok(())
 }
 

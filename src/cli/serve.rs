@@ -1,6 +1,7 @@
 //! `stipple serve`
 
 use std::io::IsTerminal;
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, FromArgMatches};
@@ -46,29 +47,21 @@ pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
     let descriptors = Descriptors::raise_limit();
     let catalog = Catalog::open(paths, config.policy(descriptors))?;
     let pages: Vec<String> = catalog.maps().iter().map(|map| map.path()).collect();
-    server::serve(
-        catalog,
-        Fonts::load(config.font.as_deref().unwrap_or_default())?,
-        config,
-        descriptors,
-        signals::next(),
-        |address| {
-            print::say(format_args!("Listening on http://{address}"));
-            for page in pages.iter().take(LISTED_MAPS) {
-                print::say(format_args!("  http://{address}{page}/"));
-            }
-            if pages.len() > LISTED_MAPS {
-                print::say(format_args!(
-                    "  and {} more, at http://{address}/",
-                    pages.len() - LISTED_MAPS
-                ));
-            }
-            if !std::io::stderr().is_terminal() {
-                tracing::info!(address = address.to_string(), maps = pages.len(), "listening");
-            }
-        },
-    )?;
-    Ok(())
+    let fonts = Fonts::load(config.font.as_deref().unwrap_or_default())?;
+    let announce = |address: SocketAddr| {
+        print::say(format_args!("Listening on http://{address}"));
+        for page in pages.iter().take(LISTED_MAPS) {
+            print::say(format_args!("  http://{address}{page}/"));
+        }
+        if pages.len() > LISTED_MAPS {
+            let more = pages.len() - LISTED_MAPS;
+            print::say(format_args!("  and {more} more, at http://{address}/"));
+        }
+        if !std::io::stderr().is_terminal() {
+            tracing::info!(address = address.to_string(), maps = pages.len(), "listening");
+        }
+    };
+    Ok(server::serve(catalog, fonts, config, descriptors, signals::next(), announce)?)
 }
 
 /// Logs a line for each event to standard error. Of other crates, only `actix_server`'s errors are logged.

@@ -74,9 +74,8 @@ enum Command {
 pub fn run(args: Args) -> Outcome {
     match args.command {
         Command::Start { recipe, work, partitions } => {
-            print::json(
-                &json!({ "job": staged::start(&recipe, &work, partitions.into())?.to_string_lossy() }),
-            );
+            let job = staged::start(&recipe, &work, partitions.into())?;
+            print::json(&json!({ "job": job.to_string_lossy() }));
         }
         Command::Next { job } => match staged::next(&job)? {
             Step::Run(round) => print::json(&json!(round)),

@@ -17,10 +17,9 @@ pub fn add(tiles: Vec<TileId>, (first, last): (Zoom, Zoom), bounds: Option<Bound
         for zoom in first.through(last) {
             let [min, max] = [rect.min, rect.max].map(|corner| TileId::holding(corner, zoom));
             if u64::from(max.x - min.x + 1) * u64::from(max.y - min.y + 1) <= MOST_IN_BOUNDS {
-                all.extend(
-                    (min.x..=max.x)
-                        .flat_map(|x| (min.y..=max.y).map(move |y| TileId { zoom, x, y })),
-                );
+                for x in min.x..=max.x {
+                    all.extend((min.y..=max.y).map(|y| TileId { zoom, x, y }));
+                }
             }
         }
     }

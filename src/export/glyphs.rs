@@ -59,10 +59,8 @@ impl Pages {
             stacks.flat_map(|name| self.0.iter().map(move |&page| (name, page))).collect();
         ranges.into_par_iter().try_for_each(|(name, page)| {
             let first = u32::from(page) * 256;
-            put(
-                &format!("fonts/{name}/{first}-{}.pbf", first + 255),
-                &fonts.glyphs(fonts.choose(name), page),
-            )
+            let glyphs = fonts.glyphs(fonts.choose(name), page);
+            put(&format!("fonts/{name}/{first}-{}.pbf", first + 255), &glyphs)
         })
     }
 }

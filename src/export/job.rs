@@ -112,10 +112,9 @@ impl<'a> Job<'a> {
         reader: &mut TileReader,
     ) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
-            return Ok(self
-                .raster
-                .draw(reader, &self.store.manifest, tile, self.options.resolution)?
-                .unwrap_or_else(|| self.clear.clone()));
+            let resolution = self.options.resolution;
+            let drawn = self.raster.draw(reader, &self.store.manifest, tile, resolution)?;
+            return Ok(drawn.unwrap_or_else(|| self.clear.clone()));
         };
         if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
             return Ok(reader.vector_tile(tile)?.unwrap_or_default());
@@ -126,22 +125,13 @@ impl<'a> Job<'a> {
 
     pub fn tile_json(&self, url: &str) -> serde_json::Value {
         let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
+        let about = &self.store.about;
         let Some(layers) = &self.layers else {
-            return tilejson::raster(
-                &self.store.about,
-                &self.manifest,
-                &links,
-                (Some(self.raster), self.options.resolution),
-            );
+            let raster = (Some(self.raster), self.options.resolution);
+            return tilejson::raster(about, &self.manifest, &links, raster);
         };
-        let mut document = tilejson::vector(
-            &self.store.about,
-            &self.manifest,
-            &links,
-            self.bounds,
-            Some(layers),
-            None,
-        );
+        let mut document =
+            tilejson::vector(about, &self.manifest, &links, self.bounds, Some(layers), None);
         document["tilestats"] = store::tile_stats(&self.manifest, layers);
         document
     }
@@ -162,11 +152,9 @@ fn choose_layers(
             words::list(known)
         ));
     }
-    let chosen: Vec<_> = vector
-        .filter(|layer| wanted.is_empty() || wanted.iter().any(|name| name == layer))
-        .collect();
-    if let Some(raster) =
-        rasters.into_iter().find(|raster| wanted.iter().any(|name| name == raster))
+    let is_named = |layer: &&str| wanted.iter().any(|name| name == layer);
+    let chosen: Vec<_> = vector.filter(|layer| wanted.is_empty() || is_named(layer)).collect();
+    if let Some(raster) = rasters.into_iter().find(is_named)
         && wanted.iter().any(|name| name != raster)
     {
         return Err(format!(

@@ -28,11 +28,9 @@ pub fn write(
     let mut rows: Vec<_> =
         keys.into_iter().filter_map(|key| Some((key, text(described.get(key)?)))).collect();
     rows.push(("type", "overlay".to_owned()));
-    rows.extend(described.get("vector_layers").map(|layers| {
-        (
-            "json",
-            json!({ "vector_layers": layers, "tilestats": described["tilestats"] }).to_string(),
-        )
-    }));
+    if let Some(layers) = described.get("vector_layers") {
+        let json = json!({ "vector_layers": layers, "tilestats": described["tilestats"] });
+        rows.push(("json", json.to_string()));
+    }
     file.publish_plain(rows).map(drop)
 }

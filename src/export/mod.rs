@@ -107,11 +107,6 @@ fn write<'a>(
     result.map_err(|fault| store::Error::new(blame(&fault), fault))?;
     let zooms = (job.manifest.min_zoom, job.manifest.max_zoom);
     let stops_early = request.max_zoom.is_none() && zooms.1 < view.store.manifest.max_zoom;
-    Ok(Exported {
-        tiles: written,
-        zooms,
-        stops_early,
-        lacks_shapes: false,
-        is_folder: container == Container::Folder,
-    })
+    let is_folder = container == Container::Folder;
+    Ok(Exported { tiles: written, zooms, stops_early, lacks_shapes: false, is_folder })
 }

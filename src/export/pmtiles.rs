@@ -27,10 +27,8 @@ pub fn write(
     let (bounds, (centre, zoom)) = (job.bounds, job.manifest.camera());
     if let Some(keys) = metadata.as_object_mut() {
         // The PMTiles header already holds these fields.
-        keys.retain(|key, _| {
-            !["tilejson", "tiles", "scheme", "bounds", "center", "minzoom", "maxzoom"]
-                .contains(&&**key)
-        });
+        let in_header = ["tilejson", "tiles", "scheme", "bounds", "center", "minzoom", "maxzoom"];
+        keys.retain(|key, _| !in_header.contains(&key.as_str()));
     }
     let (kind, compression) = if job.layers.is_some() {
         (TileType::Mvt, Compression::Gzip)

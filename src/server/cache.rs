@@ -69,10 +69,8 @@ impl TileCache {
             (body.bytes().len() + ENTRY_OVERHEAD).try_into().unwrap_or(u32::MAX)
         };
         let builder = Cache::builder().max_capacity(bytes).weigher(weigh);
-        Self {
-            entries: builder.build_with_hasher(foldhash::quality::RandomState::default()),
-            misses,
-        }
+        let entries = builder.build_with_hasher(foldhash::quality::RandomState::default());
+        Self { entries, misses }
     }
 
     pub async fn get(&self, key: &Key) -> Option<Body> {

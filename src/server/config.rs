@@ -145,10 +145,7 @@ impl Config {
 
     pub fn policy(&self, descriptors: Descriptors) -> Policy {
         let grace = Duration::from_secs(self.grace.unwrap_or(600).into());
-        Policy {
-            grace,
-            copy_limit: self.copy_limit.map_or(256 << 20, |size| size.0),
-            descriptors: descriptors.for_maps(),
-        }
+        let copy_limit = self.copy_limit.map_or(256 << 20, |size| size.0);
+        Policy { grace, copy_limit, descriptors: descriptors.for_maps() }
     }
 }

@@ -78,10 +78,8 @@ impl Filters {
         row_filter: &RowFilter,
     ) -> Result<Prepared, Problem> {
         if !self.are_on {
-            return Err(Problem::invalid(
-                "filter",
-                "this server was started with --filters off, so it has no filters or stats",
-            ));
+            let why = "this server was started with --filters off, so it has no filters or stats";
+            return Err(Problem::invalid("filter", why));
         }
         let parse = |(field, text): (&str, &Conjunction)| {
             let new = || Matches::new(store, text).map(Arc::new);
@@ -90,10 +88,8 @@ impl Filters {
         };
         let texts = std::iter::once(("filter", &row_filter.filter))
             .chain(row_filter.fit.iter().map(|fit| ("fit", fit)));
-        Ok(Prepared {
-            map: Arc::clone(map),
-            matches: texts.map(parse).collect::<Result<_, Problem>>()?,
-        })
+        let matches = texts.map(parse).collect::<Result<_, Problem>>()?;
+        Ok(Prepared { map: Arc::clone(map), matches })
     }
 
     pub async fn run<T: Send + 'static>(

@@ -22,20 +22,14 @@ impl State {
             !host.is_empty()
                 && host.bytes().all(|b| b.is_ascii_alphanumeric() || b"-._:[]".contains(&b))
         };
-        let host = host
-            .to_str()
-            .ok()
-            .filter(plain)
-            .ok_or_else(|| Problem::invalid("Host", "it is not a host name"))?;
+        let host = host.to_str().ok().filter(plain);
+        let host = host.ok_or_else(|| Problem::invalid("Host", "it is not a host name"))?;
         Ok(format!("http://{host}"))
     }
 
     pub(super) fn links(&self, request: &HttpRequest, target: &Target) -> Result<Links, Problem> {
         let root = self.root(request)?;
-        Ok(Links {
-            map: format!("{root}{}{}", target.map.pinned_path(), target.suffix()),
-            root,
-            is_static: false,
-        })
+        let map = format!("{root}{}{}", target.map.pinned_path(), target.suffix());
+        Ok(Links { root, map, is_static: false })
     }
 }

@@ -50,23 +50,17 @@ impl Metrics {
         let timing = HistogramOpts::new("request_duration_seconds", "Time to make an answer.")
             .buckets(SECONDS.into());
         let seconds = add(&registry, HistogramVec::new(timing, &["route"]))?;
+        let reloads =
+            counter("reloads_total", "Changed files that were loaded or refused.", &["result"])?;
+        let misses =
+            IntCounter::new("cache_misses_total", "Tiles and glyphs that were not in the cache.");
         Ok(Self {
             busiest: FAMILIES.map(|family| {
                 (requests.with_label_values(&[family, "200"]), seconds.with_label_values(&[family]))
             }),
             requests,
-            reloads: counter(
-                "reloads_total",
-                "Changed files that were loaded or refused.",
-                &["result"],
-            )?,
-            cache_misses: add(
-                &registry,
-                IntCounter::new(
-                    "cache_misses_total",
-                    "Tiles and glyphs that were not in the cache.",
-                ),
-            )?,
+            reloads,
+            cache_misses: add(&registry, misses)?,
             cache_bytes: add(&registry, IntGauge::new("cache_bytes", "The size of the cache."))?,
             maps: add(&registry, IntGauge::new("maps", "Maps being served."))?,
             registry,

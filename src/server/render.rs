@@ -104,24 +104,15 @@ fn own(view: &View, at: Address, form: TileForm) -> Result<Body, Problem> {
             Ok(vector(plain, gzip))
         }
         TileForm::Bare { columns, gzip } => {
-            let kept = store
-                .manifest
-                .columns
-                .iter()
-                .zip(0..u64::BITS)
-                .filter(|(_, bit)| columns >> bit & 1 == 1);
-            Ok(vector(
-                view.tiles().bare_points(
-                    tile,
-                    &kept.map(|(column, _)| &*column.name).collect::<Vec<_>>(),
-                )?,
-                gzip,
-            ))
+            let numbered = store.manifest.columns.iter().zip(0..u64::BITS);
+            let kept = numbered.filter(|(_, bit)| columns >> bit & 1 == 1);
+            let names: Vec<_> = kept.map(|(column, _)| &*column.name).collect();
+            Ok(vector(view.tiles().bare_points(tile, &names)?, gzip))
         }
-        TileForm::Raster(raster, resolution) => Ok(picture(
-            raster.draw(&mut view.tiles(), &store.manifest, tile, resolution)?,
-            resolution,
-        )),
+        TileForm::Raster(raster, resolution) => {
+            let drawn = raster.draw(&mut view.tiles(), &store.manifest, tile, resolution)?;
+            Ok(picture(drawn, resolution))
+        }
         TileForm::Picture => Ok(picture(None, Resolution::Single)),
     }
 }

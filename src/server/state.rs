@@ -92,10 +92,8 @@ impl State {
             return Ok(found);
         }
         if !name.contains('@') {
-            return Err(Problem::not_found(format_args!(
-                "there is no map `{}`; /maps lists them",
-                excerpt(name)
-            )));
+            let why = format!("there is no map `{}`; /maps lists them", excerpt(name));
+            return Err(Problem::not_found(why));
         }
         let (state, asked) = (Arc::clone(self), Instant::now());
         let look = self.refreshes.run(move || {

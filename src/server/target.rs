@@ -108,10 +108,8 @@ impl State {
         let load = self.read(target, &self.highlights, |view| Ok(Arc::new(Index::load(view)?)));
         let index = match &target.row_filter {
             Some(row_filter) => {
-                self.filters
-                    .indexes
-                    .try_get_with((target.map.serial, row_filter.filter.clone()), load)
-                    .await
+                let key = (target.map.serial, row_filter.filter.clone());
+                self.filters.indexes.try_get_with(key, load).await
             }
             None => self.indexes.try_get_with(target.map.serial, load).await,
         };

@@ -49,12 +49,10 @@ impl Visit {
     fn give_up(&self, limit: Duration) -> actix_web::Error {
         let seconds = limit.as_secs();
         tracing::warn!(method = self.method.as_str(), path = self.uri.path(), seconds, "gave up");
-        let problem = Problem::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            format_args!(
-                "the answer took over {seconds} s, so the server gave up. Ask for less, or raise its --timeout"
-            ),
+        let why = format!(
+            "the answer took over {seconds} s, so the server gave up. Ask for less, or raise its --timeout"
         );
+        let problem = Problem::new(StatusCode::SERVICE_UNAVAILABLE, why);
         let mut response = problem.error_response();
         self.answered(&mut response);
         InternalError::from_response(problem, response).into()

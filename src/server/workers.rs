@@ -55,10 +55,8 @@ impl Workers {
 
     /// Workers for one filter lane. Its jobs often wait on each other, so it has more threads than cores.
     pub fn for_filters(threads: usize) -> Self {
-        Self {
-            on_start: lower_priority,
-            ..Self::new(threads + 1, 64, StatusCode::SERVICE_UNAVAILABLE)
-        }
+        let workers = Self::new(threads + 1, 64, StatusCode::SERVICE_UNAVAILABLE);
+        Self { on_start: lower_priority, ..workers }
     }
 
     fn new(threads: usize, waiting_for_each: usize, refusal: StatusCode) -> Self {

@@ -138,13 +138,12 @@ fn hash(path: &Path) -> io::Result<String> {
     let mut file = File::open(path)?;
     let len = file.metadata()?.len();
     let step = len.div_ceil(SAMPLES);
+    let sample_bytes = if len <= WHOLE_UP_TO { step } else { 64 << 10 };
     let (mut hasher, mut bytes) = (Xxh3Default::new(), Vec::new());
     for sample in 0..SAMPLES {
         bytes.clear();
         file.seek(SeekFrom::Start(sample * step))?;
-        file.by_ref()
-            .take(if len <= WHOLE_UP_TO { step } else { 64 << 10 })
-            .read_to_end(&mut bytes)?;
+        file.by_ref().take(sample_bytes).read_to_end(&mut bytes)?;
         hasher.update(&bytes);
     }
     Ok(format!("{len} {:x}", hasher.digest()))

@@ -38,11 +38,8 @@ impl Listing {
     fn add_path(&mut self, path: &Path) -> std::io::Result<()> {
         let metadata = path.metadata()?;
         if !metadata.is_dir() {
-            self.add(Listed {
-                file: path.to_owned(),
-                stamp: FileStamp::of(path, &metadata),
-                is_named: true,
-            });
+            let stamp = FileStamp::of(path, &metadata);
+            self.add(Listed { file: path.to_owned(), stamp, is_named: true });
             return Ok(());
         }
         let is_tileset = |file: &PathBuf| {
@@ -66,11 +63,8 @@ impl Listing {
             part.unwrap_or_default().to_string_lossy().into_owned()
         };
         let mut name = text(listed.file.file_stem());
-        if self
-            .files
-            .get(&name)
-            .is_some_and(|first| first.file.extension() != listed.file.extension())
-        {
+        let namesake = self.files.get(&name);
+        if namesake.is_some_and(|first| first.file.extension() != listed.file.extension()) {
             name = text(listed.file.file_name());
         }
         match self.files.get(&name) {

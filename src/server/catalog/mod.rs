@@ -90,13 +90,8 @@ impl Catalog {
         }
         let memory =
             Mutex::new(Memory { began: Instant::now(), waiting, complaints: HashSet::new() });
-        Ok(Self {
-            paths: paths.to_vec(),
-            grace: policy.grace,
-            open_maps,
-            entries: RwLock::new(entries),
-            memory,
-        })
+        let entries = RwLock::new(entries);
+        Ok(Self { paths: paths.to_vec(), grace: policy.grace, open_maps, entries, memory })
     }
 
     fn entries(&self) -> RwLockReadGuard<'_, BTreeMap<String, Entry>> {
@@ -156,11 +151,8 @@ impl Catalog {
                     entry = Some(Entry::succeed(entry, map));
                 }
                 Some(Err(error)) => {
-                    tracing::warn!(
-                        error = error.to_string(),
-                        keeping = current.map(Map::build),
-                        "not serving a file"
-                    );
+                    let keeping = current.map(Map::build);
+                    tracing::warn!(error = error.to_string(), keeping, "not serving a file");
                     changes.refused += 1;
                 }
                 None => {}

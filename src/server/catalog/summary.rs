@@ -45,13 +45,11 @@ impl Summary {
                     "roles": manifest.roles,
                 });
                 let vector_layers: Vec<_> = manifest.vector_layer_names().collect();
+                let format =
+                    if vector_layers.is_empty() { TileFormat::Png } else { TileFormat::Vector };
                 Self {
                     about: store.about.clone(),
-                    format: if vector_layers.is_empty() {
-                        TileFormat::Png
-                    } else {
-                        TileFormat::Vector
-                    },
+                    format,
                     zooms: (manifest.min_zoom.get(), manifest.max_zoom.get()),
                     store: Some(StoreSummary {
                         vector_layers,

@@ -13,16 +13,11 @@ use crate::store::TileFormat;
 use crate::style::tilejson;
 
 pub fn routes() -> Vec<Route> {
+    let summary = "TileJSON of a map, or of several between commas, at martin's URL";
     vec![
         Route::get("/catalog", catalog, JSON, "The maps, as martin lists its sources")
             .answer("Catalog"),
-        Route::get(
-            "/{map}",
-            source,
-            JSON,
-            "TileJSON of a map, or of several between commas, at martin's URL",
-        )
-        .answer("TileJSON"),
+        Route::get("/{map}", source, JSON, summary).answer("TileJSON"),
     ]
 }
 
@@ -48,8 +43,7 @@ async fn source(request: HttpRequest, state: Shared) -> Answer {
         return Composite::find(&name, &request, &state).await?.tile_json(&request, &state).await;
     }
     let target = target(&request, &state).await?;
-    let document =
-        documents::tile_json(&request, &state, &target, target.map.summary.format.is_vector())
-            .await?;
+    let is_vector = target.map.summary.format.is_vector();
+    let document = documents::tile_json(&request, &state, &target, is_vector).await?;
     Ok(reply::json(&request, &document, Lifetime::Short))
 }

@@ -40,19 +40,15 @@ impl Composite {
             return Err(Problem::invalid("filter", "it is for one map at a time"));
         }
         if names.split(',').count() > MOST_MAPS {
-            return Err(Problem::invalid(
-                "map",
-                format_args!("it can join at most {MOST_MAPS} maps"),
-            ));
+            let why = format!("it can join at most {MOST_MAPS} maps");
+            return Err(Problem::invalid("map", why));
         }
         let mut composite = Self { maps: Vec::new(), lifetime: Lifetime::Forever };
         for name in names.split(',') {
             let (map, lifetime) = state.map(name).await?;
             if map.summary.format != TileFormat::Vector {
-                let name = excerpt(name);
-                return Err(Problem::not_found(format_args!(
-                    "only MVT tiles can be joined, and `{name}` has none"
-                )));
+                let why = format!("only MVT tiles can be joined, and `{}` has none", excerpt(name));
+                return Err(Problem::not_found(why));
             }
             if lifetime != Lifetime::Forever {
                 composite.lifetime = lifetime;
@@ -81,15 +77,8 @@ impl Composite {
     pub async fn tile_json(&self, request: &HttpRequest, state: &Shared) -> Answer {
         let mut all = Vec::new();
         for map in &self.maps {
-            all.push(
-                documents::tile_json(
-                    request,
-                    state,
-                    &Target { map: Arc::clone(map), lifetime: self.lifetime, row_filter: None },
-                    true,
-                )
-                .await?,
-            );
+            let target = Target { map: Arc::clone(map), lifetime: self.lifetime, row_filter: None };
+            all.push(documents::tile_json(request, state, &target, true).await?);
         }
         let pinned: Vec<_> =
             self.maps.iter().map(|map| format!("{}@{}", map.escaped_name(), map.build())).collect();

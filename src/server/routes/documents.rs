@@ -51,10 +51,8 @@ pub async fn tile_json(
     let (map, links) = (&target.map, state.links(request, target)?);
     state.check(target).await?;
     let query = Query::of(request)?;
-    let granularity = Granularity {
-        smoothing: query.get("bandwidth")?.unwrap_or_default(),
-        ..Granularity::default()
-    };
+    let smoothing = query.get("bandwidth")?.unwrap_or_default();
+    let granularity = Granularity { smoothing, ..Granularity::default() };
     let raster = match (query.get("type")?, query.get("ramp")?) {
         _ if is_vector => None,
         (Some(MapType::Dots), ramp) => {
@@ -74,34 +72,22 @@ pub async fn tile_json(
             let layers = query.get::<String>("layers")?;
             let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
             let hexagon = look::other_width(store, query.get("hexagon")?);
-            tilejson::vector(
-                &store.about,
-                &store.manifest,
-                &links,
-                open.bounds,
-                layers.as_deref(),
-                hexagon,
-            )
+            let layers = layers.as_deref();
+            tilejson::vector(&store.about, &store.manifest, &links, open.bounds, layers, hexagon)
         }
         Content::Store(store) => {
             look::require(store, raster.unwrap_or_default().needs())?;
             let manifest = fitted.as_ref().unwrap_or(&store.manifest);
-            let resolution = query.get("scale")?;
-            tilejson::raster(
-                &store.about,
-                manifest,
-                &links,
-                (raster, resolution.unwrap_or_default()),
-            )
+            let resolution = query.get("scale")?.unwrap_or_default();
+            tilejson::raster(&store.about, manifest, &links, (raster, resolution))
         }
         Content::Foreign(tileset) if is_vector == map.summary.format.is_vector() => {
             tilejson::foreign(&tileset.description, &links)
         }
         Content::Foreign(_) => {
             let other = if is_vector { "raster" } else { "vector" };
-            return Err(Problem::not_found(format_args!(
-                "this map has {other} tiles, so use {other}.json"
-            )));
+            let why = format!("this map has {other} tiles, so use {other}.json");
+            return Err(Problem::not_found(why));
         }
     };
     Ok(document)
@@ -111,10 +97,8 @@ pub async fn tile_json(
 fn named_layers(manifest: &Manifest, names: &str) -> Result<Vec<&'static str>, Problem> {
     let (known, names) = (manifest.vector_layer_names(), names.split(',').map(str::trim));
     if names.clone().any(|name| known.clone().all(|layer| layer != name)) {
-        return Err(Problem::invalid(
-            "layers",
-            format_args!("this map's layers are {}", words::list(known)),
-        ));
+        let why = format!("this map's layers are {}", words::list(known));
+        return Err(Problem::invalid("layers", why));
     }
     Ok(known.filter(|layer| names.clone().any(|name| name == *layer)).collect())
 }
@@ -126,11 +110,8 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
         && target.row_filter.is_none()
     {
         let tone = Query::of(&request)?.get("tone")?.unwrap_or_default();
-        return Ok(reply::json(
-            &request,
-            &foreign::style(&tileset.description, &links, tone),
-            Lifetime::Short,
-        ));
+        let document = foreign::style(&tileset.description, &links, tone);
+        return Ok(reply::json(&request, &document, Lifetime::Short));
     }
     let Look { options, manifest } = look::of(&request, &state, &target, Client::Web).await?;
     let document =

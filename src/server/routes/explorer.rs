@@ -24,13 +24,9 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     let mut data = catalog::entry(map, "../..");
     data["camera"] = json!({ "center": centre.rounded(), "zoom": zoom });
     let is_basemap = |other: &&Arc<Map>| other.summary.store.is_none() && other.name != map.name;
-    data["tilesets"] = state
-        .catalog
-        .maps()
-        .iter()
-        .filter(is_basemap)
-        .map(|other| catalog::entry(other, "../.."))
-        .collect();
+    let maps = state.catalog.maps();
+    let basemaps = maps.iter().filter(is_basemap);
+    data["tilesets"] = basemaps.map(|other| catalog::entry(other, "../..")).collect();
     let ramp = |ramp: Ramp| json!({ "ramp": ramp.to_string(), "stops": ramp.classes(7).collect::<Vec<_>>() });
     data["ramps"] = Ramp::all().map(ramp).collect();
 

@@ -20,14 +20,10 @@ const GLYPHS: &str = "application/x-protobuf";
 const TRUE_TYPE: &str = "font/ttf";
 
 pub fn routes() -> Vec<Route> {
+    let summary = "The built-in font, which styles name under font-faces";
     vec![
         Route::get("/fonts/{stack}/{range}.pbf", glyphs, GLYPHS, "Glyphs for labels"),
-        Route::get(
-            fonts::EMBEDDED_PATH,
-            embedded,
-            TRUE_TYPE,
-            "The built-in font, which styles name under font-faces",
-        ),
+        Route::get(fonts::EMBEDDED_PATH, embedded, TRUE_TYPE, summary),
     ]
 }
 

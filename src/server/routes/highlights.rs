@@ -21,14 +21,9 @@ pub fn routes() -> Vec<Route> {
             .into_root_schema_for::<Request>()
             .into()
     };
+    let summary = "Where to look next, from what a reader did";
     vec![
-        Route::post(
-            "/maps/{map}/highlight",
-            highlight,
-            schema,
-            "Where to look next, from what a reader did",
-        )
-        .answer("Highlights"),
+        Route::post("/maps/{map}/highlight", highlight, schema, summary).answer("Highlights"),
         Route::get("/maps/{map}/starts", starts, JSON, "Contrasting views to start from")
             .answer("Starts"),
     ]

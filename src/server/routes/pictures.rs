@@ -43,21 +43,11 @@ pub fn routes() -> Vec<Route> {
     ];
     let route = |(path, format): (_, Format)| {
         let handler = move |request, state| finished(request, state, format);
-        Route::get(
-            path,
-            handler,
-            format.content_type(),
-            "A finished map, with its title, legend, scale and credit",
-        )
-        .query(QUERY)
-        .private()
+        let summary = "A finished map, with its title, legend, scale and credit";
+        Route::get(path, handler, format.content_type(), summary).query(QUERY).private()
     };
-    let small = Route::get(
-        "/maps/{map}/preview.svg",
-        preview,
-        Format::Svg.content_type(),
-        "A small picture of the first view",
-    );
+    let summary = "A small picture of the first view";
+    let small = Route::get("/maps/{map}/preview.svg", preview, Format::Svg.content_type(), summary);
     paths.into_iter().zip(Format::ALL).map(route).chain([small.query(look::QUERY)]).collect()
 }
 

@@ -66,11 +66,8 @@ fn without_members(
     let properties: Map<_, _> =
         named.filter_map(|(name, value)| Some(((*name).to_owned(), json!(value?)))).collect();
     // GeoJSON's outer rings wind the opposite way to a tile's, and repeat their first point.
-    let ring: Vec<_> = shape.outline[..1]
-        .iter()
-        .chain(shape.outline.iter().rev())
-        .map(|&at| shape.degrees(at))
-        .collect();
+    let corners = shape.outline[..1].iter().chain(shape.outline.iter().rev());
+    let ring: Vec<_> = corners.map(|&at| shape.degrees(at)).collect();
     Ok(json!({
         "type": "Feature",
         "id": shape.id,

@@ -76,10 +76,8 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     };
     let (choice, hexagon) = (parts.next().map(unescaped), Query::hexagon(&request)?);
     let gzip = reply::accepts_gzip(&request);
-    let form = form(
-        &map,
-        TileRequest { choice: choice.as_deref(), resolution, extension, hexagon, gzip },
-    )?;
+    let asked = TileRequest { choice: choice.as_deref(), resolution, extension, hexagon, gzip };
+    let form = form(&map, asked)?;
     let at = address(map.summary.zooms, [z, x, y])?;
 
     let (key, format) = (Key::Tile { map: map.serial, at, form }, map.summary.format);
@@ -124,9 +122,8 @@ fn respond(
     let mut response = body.reply(request, format.content_type(), lifetime);
     if response.status() == StatusCode::NO_CONTENT && state.empty_status == EmptyStatus::Ok {
         *response.status_mut() = StatusCode::OK;
-        response
-            .headers_mut()
-            .insert(header::CONTENT_TYPE, header::HeaderValue::from_static(format.content_type()));
+        let content_type = header::HeaderValue::from_static(format.content_type());
+        response.headers_mut().insert(header::CONTENT_TYPE, content_type);
     }
     response
 }

@@ -64,14 +64,12 @@ fn collection(feature: &str) -> Value {
 }
 
 fn feature(kind: &str, coordinates: Value) -> Value {
+    let value = json!({ "type": ["string", "number", "boolean", "array", "null"] });
     object([
         ("type", constant("Feature")),
         ("id?", whole()),
         ("geometry", object([("type", constant(kind)), ("coordinates", coordinates)])),
-        (
-            "properties",
-            by_name(json!({ "type": ["string", "number", "boolean", "array", "null"] })),
-        ),
+        ("properties", by_name(value)),
     ])
 }
 
@@ -145,16 +143,10 @@ fn documents() -> Vec<(&'static str, Value)> {
     ]);
     let source =
         object([("content_type", text()), ("content_encoding?", text()), ("name", text())]);
+    let problem =
+        object([("type?", text()), ("title?", text()), ("status", whole()), ("detail", text())]);
     vec![
-        (
-            "Problem",
-            object([
-                ("type?", text()),
-                ("title?", text()),
-                ("status", whole()),
-                ("detail", text()),
-            ]),
-        ),
+        ("Problem", problem),
         ("TileJSON", tile_json),
         ("Style", style),
         ("Maps", object([("maps", list(map))])),
@@ -210,32 +202,17 @@ fn suggestions() -> Vec<(&'static str, Value)> {
         ("filter", text()),
     ]);
     let place = object([("id", whole()), ("lon", number()), ("lat", number()), ("zoom", number())]);
+    let facet = object([("attribute", text()), ("value", json!({})), ("weight", number())]);
+    let scored = object([("interest", whole()), ("score", number()), ("support", number())]);
+    let stated =
+        object([("interesting", of_type("boolean")), ("liked", whole()), ("disliked", whole())]);
     let highlights = object([
         ("highlights", collection("Point")),
         ("regions", collection("Polygon")),
         ("areas", collection("Polygon")),
-        (
-            "facets",
-            list(object([("attribute", text()), ("value", json!({})), ("weight", number())])),
-        ),
-        (
-            "rules",
-            list(both(
-                &rule,
-                &object([("interest", whole()), ("score", number()), ("support", number())]),
-            )),
-        ),
-        (
-            "stated",
-            list(both(
-                &rule,
-                &object([
-                    ("interesting", of_type("boolean")),
-                    ("liked", whole()),
-                    ("disliked", whole()),
-                ]),
-            )),
-        ),
+        ("facets", list(facet)),
+        ("rules", list(both(&rule, &scored))),
+        ("stated", list(both(&rule, &stated))),
         ("tour", list(both(&place, &object([("area", whole())])))),
         ("notices", list(text())),
         ("profile", of_type("object")),
@@ -250,16 +227,14 @@ fn suggestions() -> Vec<(&'static str, Value)> {
 
 fn stats() -> Value {
     let edge = json!({ "type": ["number", "string", "null"] });
+    let tally = object([("value", json!({ "type": ["string", "boolean"] })), ("count", whole())]);
     let column = object([
         ("type", text()),
         ("missing", whole()),
         ("min?", edge.clone()),
         ("max?", edge.clone()),
         ("bins?", list(object([("from", edge.clone()), ("to", edge), ("count", whole())]))),
-        (
-            "values?",
-            list(object([("value", json!({ "type": ["string", "boolean"] })), ("count", whole())])),
-        ),
+        ("values?", list(tally)),
         ("dates_only?", of_type("boolean")),
         ("other?", whole()),
         ("too_many?", of_type("boolean")),

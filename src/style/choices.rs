@@ -76,12 +76,8 @@ impl<'a> Choices<'a> {
     pub fn colours(&self, tone: Tone) -> Vec<AdvisedLook> {
         let (chosen, advised) = (&self.overrides.colours, advice::advised(tone));
         let others = advised.iter().copied().filter(|one| !chosen.contains(&one.colour));
-        chosen
-            .iter()
-            .map(|&colour| AdvisedLook::rate(colour, tone))
-            .chain(others)
-            .take(advised.len())
-            .collect()
+        let rated = chosen.iter().map(|&colour| AdvisedLook::rate(colour, tone));
+        rated.chain(others).take(advised.len()).collect()
     }
 
     /// The advised style options for `tone`, or with `None` for the map's default tone.

@@ -58,11 +58,8 @@ fn legend(manifest: &Manifest, options: Options, title: &str) -> Legend {
                 () => grouped(least),
             };
             let radius = bubble_radius(manifest, summary, u64::midpoint(least, most) as f64);
-            Entry {
-                label,
-                colour: Colour::into(colour),
-                radius: (options.map_type == MapType::Bubble).then_some(radius),
-            }
+            let radius = (options.map_type == MapType::Bubble).then_some(radius);
+            Entry { label, colour: Colour::into(colour), radius }
         };
         let entries = classes(summary, options).into_iter().zip(ends).map(entry).collect();
         Key { zoom: summary.zoom, continuous: false, entries }
@@ -111,11 +108,8 @@ pub fn bubbles(manifest: &Manifest, options: Options) -> Marks {
     let radius = |summary: &ZoomSummary| {
         let count = json!(["get", "point_count"]);
         let least = json!(["step", count, smallest(manifest, false), 2, smallest(manifest, true)]);
-        json!([
-            "min",
-            largest(manifest),
-            ["max", least, ["*", unit(manifest, summary), ["sqrt", count]]]
-        ])
+        let scaled = json!(["*", unit(manifest, summary), ["sqrt", count]]);
+        json!(["min", largest(manifest), ["max", least, scaled]])
     };
     let paint = json!({
         "circle-radius": by_zoom(manifest, radius),
@@ -141,11 +135,8 @@ fn bubble_counts(manifest: &Manifest, options: Options) -> Value {
         };
         json!(["step", ["get", "point_count"], "", least, ["get", "point_count_abbreviated"]])
     };
-    let mut counts = layer(
-        "symbol",
-        hexbins::BUBBLE_LAYER,
-        &json!({ "text-color": options.tone.ground().land }),
-    );
+    let paint = json!({ "text-color": options.tone.ground().land });
+    let mut counts = layer("symbol", hexbins::BUBBLE_LAYER, &paint);
     counts["id"] = json!("bubble_counts");
     counts["layout"] = json!({
         "text-field": by_zoom(manifest, text),

@@ -26,10 +26,8 @@ pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
         })
     };
     let layers: Vec<Value> = if tileset.format.is_vector() {
-        [("fill", "Polygon"), ("line", "LineString"), ("circle", "Point")]
-            .into_iter()
-            .flat_map(drawn_as)
-            .collect()
+        let kinds = [("fill", "Polygon"), ("line", "LineString"), ("circle", "Point")];
+        kinds.into_iter().flat_map(drawn_as).collect()
     } else if is_elevation(tileset) {
         vec![json!({ "id": "hillshade", "type": "hillshade", "source": SOURCE })]
     } else {

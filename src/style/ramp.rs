@@ -159,10 +159,8 @@ impl FromStr for Ramp {
                 "the ramps are {names}, and any such as `ff8800-on-dark`; add `{REVERSED}` to reverse one"
             )
         };
-        Ok(Self {
-            gradient: listed.or_else(from_colour).ok_or_else(unknown)?,
-            reversed: name != text,
-        })
+        let gradient = listed.or_else(from_colour).ok_or_else(unknown)?;
+        Ok(Self { gradient, reversed: name != text })
     }
 }
 
@@ -171,12 +169,8 @@ impl fmt::Display for Ramp {
         match self.gradient {
             Gradient::Named(index) => f.write_str(NAMED[index].0)?,
             Gradient::Made { colour, on_dark } => {
-                write!(
-                    f,
-                    "{}-on-{}",
-                    &colour.to_string()[1..],
-                    if on_dark { "dark" } else { "light" }
-                )?;
+                let tone = if on_dark { "dark" } else { "light" };
+                write!(f, "{}-on-{tone}", &colour.to_string()[1..])?;
             }
         }
         f.write_str(if self.reversed { REVERSED } else { "" })

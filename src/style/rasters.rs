@@ -42,17 +42,17 @@ pub fn dots(manifest: &Manifest, options: Options) -> Marks {
     // Dots at two zooms do not line up, so a cross-fade between them would only blur.
     layer["paint"] = json!({ "raster-fade-duration": 0 });
 
-    let legend =
-        if let Some(column) = manifest.roles.category.as_ref().filter(|_| !options.is_by_count) {
-            Legend::list(column, manifest.min_zoom, scatter::categories(manifest, options.tone))
-        } else {
-            let scales = manifest.dots().map(|plan| plan.0).unwrap_or_default();
-            let keys = manifest
-                .schema()
-                .zooms()
-                .filter_map(|zoom| Some(dots_key(zoom, scales.get(zoom.index())?, options.ramp)));
-            Legend::by_zoom("Points in a pixel", keys.collect())
-        };
+    let category = manifest.roles.category.as_ref().filter(|_| !options.is_by_count);
+    let legend = if let Some(column) = category {
+        Legend::list(column, manifest.min_zoom, scatter::categories(manifest, options.tone))
+    } else {
+        let scales = manifest.dots().map(|plan| plan.0).unwrap_or_default();
+        let keys = manifest
+            .schema()
+            .zooms()
+            .filter_map(|zoom| Some(dots_key(zoom, scales.get(zoom.index())?, options.ramp)));
+        Legend::by_zoom("Points in a pixel", keys.collect())
+    };
     Marks { layers: vec![layer], legend }
 }
 

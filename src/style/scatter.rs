@@ -63,11 +63,8 @@ fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: T
             radius: Some(words::significant(radius * sizes.factor(priority), 2)),
             ..Entry::new(words::figure(priority), palette::of(tone).other)
         };
-        Key {
-            zoom: Zoom::clamped(zoom),
-            continuous: false,
-            entries: priorities.iter().map(entry).collect(),
-        }
+        let entries = priorities.iter().map(entry).collect();
+        Key { zoom: Zoom::clamped(zoom), continuous: false, entries }
     };
     Legend::by_zoom(column, radii(manifest).map(key).collect())
 }
@@ -76,16 +73,13 @@ fn size_legend(manifest: &Manifest, column: &str, sizes: &points::Sizes, tone: T
 /// on zooming in.
 pub fn radii(manifest: &Manifest) -> impl Iterator<Item = (u8, f64)> {
     let sizes = sizes(manifest).map(|(_, sizes)| sizes);
-    let stored = manifest.zooms.iter().scan(
-        if sizes.is_some() { 2.5 } else { 1.5f64 },
-        move |largest, summary| {
-            *largest =
-                largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));
-            let share = (summary.points as f64 / manifest.points as f64).min(1.0);
-            let radius = *largest / sizes.as_ref().map_or(1.0, |sizes| sizes.swelling(share));
-            Some((Zoom::get(summary.zoom), (radius * 10.0).round() / 10.0))
-        },
-    );
+    let least: f64 = if sizes.is_some() { 2.5 } else { 1.5 };
+    let stored = manifest.zooms.iter().scan(least, move |largest, summary| {
+        *largest = largest.max((120.0 / (summary.most_points_in_a_tile as f64).sqrt()).min(4.5));
+        let share = (summary.points as f64 / manifest.points as f64).min(1.0);
+        let radius = *largest / sizes.as_ref().map_or(1.0, |sizes| sizes.swelling(share));
+        Some((Zoom::get(summary.zoom), (radius * 10.0).round() / 10.0))
+    });
     stored.chain([(manifest.max_zoom.get() + 3, 6.0)])
 }
 

@@ -39,21 +39,16 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     let weights = heavier.map(|(weight, (name, _))| (json!(weight), font(name)));
 
     // `fast_food` reads better as `fast food`. A shape with no category shows its count.
-    let coded = manifest
-        .categories
-        .iter()
-        .filter(|category| !category.is_withheld && category.name.contains('_'));
+    let shown = manifest.categories.iter().filter(|category| !category.is_withheld);
+    let coded = shown.filter(|category| category.name.contains('_'));
     let spelt = coded.map(|category| (&*category.name, category.name.replace('_', " ")));
     let as_it_is =
         json!(["coalesce", ["get", "category"], ["number-format", ["get", "point_count"], {}]]);
     let tag = match_category(category.clone(), spelt, as_it_is);
 
     let fill = layer("fill", shapes::NAME, &json!({ "fill-color": plain, "fill-opacity": 0.2 }));
-    let mut edge = layer(
-        "line",
-        shapes::NAME,
-        &json!({ "line-color": plain, "line-opacity": 0.5, "line-width": 1 }),
-    );
+    let stroke = json!({ "line-color": plain, "line-opacity": 0.5, "line-width": 1 });
+    let mut edge = layer("line", shapes::NAME, &stroke);
     edge["id"] = json!("shape_edges");
     let lettering = |halo: f64| json!({ "text-color": ink, "text-halo-color": ground.land, "text-halo-width": halo });
     // Clients fit a name to its line at its largest size, so its size cannot vary within a layer.

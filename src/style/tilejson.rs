@@ -51,13 +51,8 @@ pub fn raster(
 
 pub fn foreign(tileset: &Description, links: &Links) -> Value {
     let extension = tileset.format.extensions()[0];
-    let mut document = any(
-        &tileset.about,
-        &links.tiles(None, extension),
-        tileset.zooms,
-        tileset.bounds,
-        tileset.centre,
-    );
+    let tiles = links.tiles(None, extension);
+    let mut document = any(&tileset.about, &tiles, tileset.zooms, tileset.bounds, tileset.centre);
     document["format"] =
         json!(if tileset.format == TileFormat::Vector { "pbf" } else { extension });
     for (key, value) in &tileset.decoding {

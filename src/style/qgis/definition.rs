@@ -138,13 +138,10 @@ fn vector(rules: &[Rule]) -> String {
                 let placement = format!(
                     r#"<placement placement="1" quadOffset="4" priority="{weight}"/><rendering drawLabels="1"/>"#
                 );
-                (
-                    &mut labels,
-                    0,
-                    format!(
-                        "<settings><text-style {text}>{buffer}</text-style>{placement}</settings>"
-                    ),
-                )
+                let settings = format!(
+                    "<settings><text-style {text}>{buffer}</text-style>{placement}</settings>"
+                );
+                (&mut labels, 0, settings)
             }
         };
         let name = escape_markup(&rule.name);

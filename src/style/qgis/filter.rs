@@ -54,11 +54,8 @@ impl Filter {
     pub fn to_qgis(&self) -> String {
         let column = |field: &str| format!("\"{}\"", field.replace('"', "\"\""));
         let list = |operator, parts: &[Self]| {
-            parts
-                .iter()
-                .map(|part| format!("({})", part.to_qgis()))
-                .collect::<Vec<_>>()
-                .join(operator)
+            let bracketed = parts.iter().map(|part| format!("({})", part.to_qgis()));
+            bracketed.collect::<Vec<_>>().join(operator)
         };
         match self {
             Self::Compare { field, operator, value } => {

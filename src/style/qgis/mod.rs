@@ -47,10 +47,9 @@ fn layer((number, rule): (usize, &Rule)) -> Value {
             let font = fonts::WEIGHTS[*weight].0;
             layer["layout"] =
                 json!({ "text-field": ["get", field], "text-size": size, "text-font": [font] });
-            (
-                json!("symbol"),
-                json!({ "text-color": colour, "text-halo-color": halo, "text-halo-width": 1 }),
-            )
+            let paint =
+                json!({ "text-color": colour, "text-halo-color": halo, "text-halo-width": 1 });
+            (json!("symbol"), paint)
         }
     };
     if !rule.filter.is_empty() {

@@ -127,26 +127,17 @@ fn by_count(manifest: &Manifest, summary: &ZoomSummary, options: Options) -> Vec
         let (layer, paint) = if options.map_type == MapType::Bubble {
             let radius =
                 counts::bubble_radius(manifest, summary, f64::midpoint(least as f64, last as f64));
-            (
-                hexbins::BUBBLE_LAYER,
-                Paint::Circle { colour, radius: (radius * 10.0).round() / 10.0 },
-            )
+            let radius = (radius * 10.0).round() / 10.0;
+            (hexbins::BUBBLE_LAYER, Paint::Circle { colour, radius })
         } else {
-            (
-                hexbins::NAME,
-                Paint::Fill { colour, opacity: 1.0, outline: options.tone.ground().land },
-            )
+            let outline = options.tone.ground().land;
+            (hexbins::NAME, Paint::Fill { colour, opacity: 1.0, outline })
         };
         let filter = std::iter::once(Filter::compare("point_count", ">=", least))
             .chain(next.map(|next| Filter::compare("point_count", "<", next)));
         let name = format!("{least} to {last} at zoom {}", summary.zoom);
-        Rule {
-            name,
-            layer,
-            filter: filter.collect(),
-            zooms: (zoom(manifest.min_zoom), zoom(manifest.max_zoom)),
-            paint,
-        }
+        let zooms = (zoom(manifest.min_zoom), zoom(manifest.max_zoom));
+        Rule { name, layer, filter: filter.collect(), zooms, paint }
     };
     starts.iter().enumerate().map(rule).collect()
 }
@@ -160,10 +151,8 @@ fn shaded_areas(manifest: &Manifest, options: Options) -> Vec<Rule> {
             1 => vec![Filter::compare("point_count", ">=", 1)],
             _ => vec![Filter::compare("density", ">=", *least)],
         };
-        let below = classes
-            .get(i + 1)
-            .filter(|_| i > 0)
-            .map(|next| Filter::compare("density", "<", next.0));
+        let next = classes.get(i + 1).filter(|_| i > 0);
+        let below = next.map(|next| Filter::compare("density", "<", next.0));
         let outline = if i == 0 { ground.border } else { ground.land };
         let paint = Paint::Fill { colour: *colour, opacity: 1.0, outline };
         Rule::new(name.clone(), areas::NAME, filter.into_iter().chain(below).collect(), paint)

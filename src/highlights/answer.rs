@@ -54,8 +54,8 @@ impl Highlighter<'_> {
             pool.typical[point]
                 && scores.plain[point] >= thresholds[usize::from(scores.interests[point])]
         };
-        let scored = |point: usize| (point, scores.plain[point]);
-        let interesting: Vec<_> = points.into_iter().filter(is_interesting).map(scored).collect();
+        let kept = points.into_iter().filter(is_interesting);
+        let interesting: Vec<_> = kept.map(|point| (point, scores.plain[point])).collect();
         let (areas, stops) = areas(pool, &highlights, &interesting, scale);
         let feature = |highlight: &Candidate| {
             let because = model.because(pool, highlight.point, &rules);

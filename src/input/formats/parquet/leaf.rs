@@ -1,6 +1,6 @@
 //! Reads a range of rows of one Parquet column as cells.
 
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType as ParquetType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result};
@@ -18,14 +18,14 @@ pub fn meaning(column: &ColumnDescriptor) -> LogicalType {
         TimeUnit::NANOS => 1_000_000_000,
     };
     match (column.logical_type_ref(), column.converted_type()) {
-        (Some(LogicalType::Timestamp(kind)), _) if kind.is_adjusted_to_u_t_c => {
+        (Some(ParquetType::Timestamp(kind)), _) if kind.is_adjusted_to_u_t_c => {
             LogicalType::Instant(per_second(&kind.unit))
         }
-        (Some(LogicalType::Timestamp(kind)), _) => LogicalType::LocalTime(per_second(&kind.unit)),
-        (Some(LogicalType::Time(kind)), _) => LogicalType::Time(per_second(&kind.unit)),
-        (Some(LogicalType::Uuid), _) => LogicalType::Uuid,
-        (Some(LogicalType::Float16), _) => LogicalType::HalfFloat,
-        (Some(LogicalType::Geometry(_) | LogicalType::Geography(_)), _) => LogicalType::Geometry,
+        (Some(ParquetType::Timestamp(kind)), _) => LogicalType::LocalTime(per_second(&kind.unit)),
+        (Some(ParquetType::Time(kind)), _) => LogicalType::Time(per_second(&kind.unit)),
+        (Some(ParquetType::Uuid), _) => LogicalType::Uuid,
+        (Some(ParquetType::Float16), _) => LogicalType::HalfFloat,
+        (Some(ParquetType::Geometry(_) | ParquetType::Geography(_)), _) => LogicalType::Geometry,
         (_, ConvertedType::DECIMAL) => LogicalType::Decimal { scale: column.type_scale() },
         (_, ConvertedType::DATE) => LogicalType::Date(1),
         (_, ConvertedType::INTERVAL) => LogicalType::Interval,

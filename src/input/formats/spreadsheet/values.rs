@@ -51,17 +51,32 @@ fn iso(date: &ExcelDateTime) -> String {
     let serial = date.as_f64();
     if date.is_duration() || !(1.0..3e6).contains(&serial) {
         let total = (serial * 86_400.0).round() as i64;
-        return format!(
-            "{:02}:{:02}:{:02}",
-            total / 3600,
-            (total / 60 % 60).abs(),
-            (total % 60).abs()
-        );
+        let sign = if total < 0 { "-" } else { "" };
+        let seconds = total.unsigned_abs();
+        return format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     }
     match date.to_ymd_hms_milli() {
         (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
         (year, month, day, hour, minute, second, _) => {
             format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use calamine::ExcelDateTimeType;
+
+    use super::*;
+
+    #[test]
+    fn a_duration_keeps_its_sign() {
+        for (minutes, text) in
+            [(-30.0, "-00:30:00"), (-90.0, "-01:30:00"), (0.0, "00:00:00"), (1530.0, "25:30:00")]
+        {
+            let duration =
+                ExcelDateTime::new(minutes / 1440.0, ExcelDateTimeType::TimeDelta, false);
+            assert_eq!(iso(&duration), text);
         }
     }
 }

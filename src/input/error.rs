@@ -196,6 +196,11 @@ impl Fault {
         Self::Malformed { format, cause }
     }
 
+    /// A fault in a binary file, where the parser has no cause to give that would help the user.
+    pub(super) fn damaged(format: &'static str) -> Self {
+        Self::malformed(format, "its bytes are damaged")
+    }
+
     pub(super) fn too_long(what: &'static str, bytes: usize) -> Self {
         let remedy = "Look for an unclosed quote or bracket, or make it smaller";
         Self::Limit { what, limit: format!("{} MiB", bytes >> 20), remedy }

@@ -32,6 +32,6 @@ pub fn parse<T, E: std::fmt::Display>(
     format: &'static str,
     work: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, Fault> {
-    let result = contain(work).ok_or_else(|| Fault::malformed(format, "its bytes are damaged"))?;
+    let result = contain(work).ok_or_else(|| Fault::damaged(format))?;
     result.map_err(|cause| Fault::malformed(format, cause))
 }

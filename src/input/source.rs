@@ -88,20 +88,14 @@ impl Source {
         let gauge = ReadProgress::of(len.unwrap_or(0));
         let source = Self::new(Box::new(CountingReader { inner, total: Arc::clone(&gauge.read) }))?;
         if let Some(decoder) = decoder_for(&source.head) {
-            let unpacked = Unpacked::new(decoder(source.into_stream())?, Arc::clone(&gauge.read));
-            return Ok(Self {
-                origin: without_compression(path),
-                was_packed: true,
-                gauge,
-                ..Self::new(Box::new(unpacked))?
-            });
+            let inner = decoder(source.into_stream())?;
+            let unpacked = Unpacked { inner, packed: Arc::clone(&gauge.read), total: 0 };
+            let source = Self::new(Box::new(unpacked))?;
+            let origin = without_compression(path);
+            return Ok(Self { origin, was_packed: true, gauge, ..source });
         }
-        Ok(Self {
-            origin: path.to_owned(),
-            is_on_disk: len.is_some() && !storage::is_remote(path),
-            gauge,
-            ..source
-        })
+        let is_on_disk = len.is_some() && !storage::is_remote(path);
+        Ok(Self { origin: path.to_owned(), is_on_disk, gauge, ..source })
     }
 
     pub fn new(mut rest: Stream) -> io::Result<Self> {
@@ -166,11 +160,8 @@ fn decoder_for(head: &[u8]) -> Option<fn(Stream) -> io::Result<Stream>> {
             |input| Ok(Box::new(bzip2::read::MultiBzDecoder::new(input)))
         }
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => |input| {
-            Ok(Box::new(lzma_rust2::XzReader::new_mem_limit(
-                io::BufReader::new(input),
-                true,
-                XZ_MEMORY_KB,
-            )))
+            let buffered = io::BufReader::new(input);
+            Ok(Box::new(lzma_rust2::XzReader::new_mem_limit(buffered, true, XZ_MEMORY_KB)))
         },
         _ => return None,
     })
@@ -207,19 +198,13 @@ impl Read for CountingReader {
 }
 
 /// A decompressed stream that fails once it exceeds the limit on the compression ratio.
-pub struct Unpacked<R> {
-    inner: R,
+struct Unpacked {
+    inner: Stream,
     packed: Arc<AtomicU64>,
     total: u64,
 }
 
-impl<R> Unpacked<R> {
-    pub fn new(inner: R, packed: Arc<AtomicU64>) -> Self {
-        Self { inner, packed, total: 0 }
-    }
-}
-
-impl<R: Read> Read for Unpacked<R> {
+impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         self.total += read as u64;

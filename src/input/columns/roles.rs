@@ -62,11 +62,7 @@ impl Roles {
         all.0.sort_by_key(|candidate| candidate.depth);
         let id = all.called(IDS, |candidate| candidate.depth == 0);
         let label = all.label(id);
-        let priority = all.called(PRIORITIES, |candidate| {
-            candidate.field.column.kind.is_numeric()
-                && candidate.is_mostly_filled()
-                && candidate.field.distinct > 1
-        });
+        let priority = all.called(PRIORITIES, |c| c.field.column.kind.is_numeric() && c.varies());
         let is_time = |c: &Candidate| c.field.column.times.is_some() && c.varies();
         let time = all.called(TIMES, is_time).or_else(|| all.first(is_time));
         Self { id, label, category: all.category([id, label]), priority, time }
@@ -90,11 +86,7 @@ impl Candidates<'_> {
         self.called(LABELS, |c| is_distinct(c) && (c.depth == 0 || c.field.filled * 10 >= c.rows))
             // Labels may repeat, as with chains of shops or repeated readings from a station.
             .or_else(|| self.called(LABELS, |c| c.is_words() && c.field.distinct > FEW_VALUES))
-            .or_else(|| {
-                self.called(SPECIES, |c| {
-                    c.is_words() && c.field.distinct > 1 && c.is_mostly_filled()
-                })
-            })
+            .or_else(|| self.called(SPECIES, |c| c.is_words() && c.varies()))
             .or_else(|| {
                 self.first(|c| c.name.ends_with("name") && is_general(c) && !c.is_circumstance())
             })

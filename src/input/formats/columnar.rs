@@ -36,24 +36,18 @@ pub enum LogicalType {
 impl LogicalType {
     #[inline]
     pub fn integer(self, n: i64) -> OwnedCell<'static> {
-        let stamp = |units: i64, format| {
-            let time = DateTime::from_timestamp(
-                n.div_euclid(units),
-                (n.rem_euclid(units) * (NANOSECONDS / units)) as u32,
-            );
-            OwnedCell::Text(
-                time.map_or_else(|| n.to_string(), |time| time.format(format).to_string()),
-            )
+        let formatted = |seconds: i64, nanoseconds: i64, format: &str| {
+            let time = DateTime::from_timestamp(seconds, nanoseconds as u32);
+            let text = time.map(|time| time.format(format).to_string());
+            OwnedCell::Text(text.unwrap_or_else(|| n.to_string()))
+        };
+        let stamp = |units: i64, format: &str| {
+            formatted(n.div_euclid(units), n.rem_euclid(units) * (NANOSECONDS / units), format)
         };
         match self {
             Self::Unsigned if n < 0 => OwnedCell::Text((n as u64).to_string()),
             Self::Decimal { scale } => decimal(n.into(), scale),
-            Self::Date(units) => {
-                let day = DateTime::from_timestamp(n.div_euclid(units).saturating_mul(86_400), 0);
-                OwnedCell::Text(
-                    day.map_or_else(|| n.to_string(), |day| day.format("%F").to_string()),
-                )
-            }
+            Self::Date(units) => formatted(n.div_euclid(units).saturating_mul(86_400), 0, "%F"),
             Self::Time(units) => stamp(units, "%T%.f"),
             Self::LocalTime(units) => stamp(units, "%FT%T%.f"),
             Self::Instant(units) => stamp(units, "%FT%T%.fZ"),

@@ -32,7 +32,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     stream.read_exact(&mut [0; MAGIC_BYTES])?;
     let mut buffer = Vec::new();
     read_buffer(&mut stream, &mut buffer)?;
-    let header = flatgeobuf::size_prefixed_root_as_header(&buffer).map_err(damaged)?;
+    let header = flatgeobuf::size_prefixed_root_as_header(&buffer)
+        .map_err(|_| Fault::damaged(FORMAT.name))?;
     let columns = || header.columns().into_iter().flatten();
     let schema = Schema {
         geometry: header.geometry_type(),
@@ -139,7 +140,7 @@ impl Block for Features<'_> {
             let bytes = &self.bytes[std::mem::replace(&mut start, end)..end];
             let place = || Place::Feature(number);
             let feature = flatgeobuf::size_prefixed_root_as_feature(bytes)
-                .map_err(|error| damaged(error).at(place()))?;
+                .map_err(|_| Fault::damaged(FORMAT.name).at(place()))?;
             cells.clear();
             cells.resize(self.schema.types.len(), OwnedCell::Cell(Cell::Empty));
             let mut properties = feature.properties().map_or(&[][..], |all| all.bytes());
@@ -210,10 +211,6 @@ fn datum<'a>(kind: ColumnType, bytes: &mut &'a [u8]) -> Option<OwnedCell<'a>> {
 
 fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
     bytes.split_off(..N)?.try_into().ok()
-}
-
-fn damaged<E>(_: E) -> Fault {
-    malformed("its bytes are damaged")
 }
 
 fn malformed(cause: impl std::fmt::Display) -> Fault {

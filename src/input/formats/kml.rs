@@ -1,6 +1,6 @@
 //! KML: every placemark, with its extended data and the name of its folder.
 
-use geo::{Coord, Geometry, LineString, Polygon};
+use geo::{Coord, Geometry, LineString};
 
 use super::buffer::Buffer;
 use super::format::{Context, Format};
@@ -8,7 +8,7 @@ use super::xml::{self, Element, Elements};
 use crate::input::error::Fault;
 use crate::input::limits;
 use crate::input::place::Place;
-use crate::input::position::Location;
+use crate::input::position::{Location, polygon_of};
 use crate::input::record::Table;
 use crate::input::skipped::Reason;
 use crate::input::text::Text;
@@ -132,9 +132,8 @@ impl Placemark {
                 self.parts.push(Geometry::MultiPoint(std::mem::take(&mut self.vertices).into()));
             }
             (_, "Polygon") | ("Placemark" | "MultiGeometry", "LinearRing") => {
-                let mut rings = std::mem::take(&mut self.rings).into_iter();
-                self.parts
-                    .extend(rings.next().map(|outer| Polygon::new(outer, rings.collect()).into()));
+                let polygon = polygon_of(std::mem::take(&mut self.rings));
+                self.parts.extend(polygon.map(Geometry::Polygon));
             }
             _ => {}
         }

@@ -35,8 +35,7 @@ impl HeaderMatch {
 
 /// Finds the header and the position columns. `rows` must not include blank rows.
 pub fn find(rows: &[Row], options: &Options) -> Result<HeaderMatch, Fault> {
-    let filled = |row: &Row| row.iter().filter(|cell| !cell.trim().is_empty()).count();
-    let mut widths: Vec<usize> = rows.iter().map(filled).collect();
+    let mut widths: Vec<usize> = rows.iter().map(|row| filled(row)).collect();
     widths.sort_unstable();
     let usual = *widths.get(widths.len() * 3 / 4).ok_or(Fault::Empty)?;
     let table = Rows { rows, options };
@@ -161,7 +160,7 @@ impl Rows<'_> {
                 && !cell(lower, column).is_empty()
                 && as_number(cell(data, column)).is_some()
         };
-        let is_candidate = upper.iter().filter(|cell| !cell.trim().is_empty()).count() >= 2
+        let is_candidate = filled(upper) >= 2
             && columns.len() < 1000
             && is_words(upper)
             && is_words(lower)
@@ -195,6 +194,11 @@ impl Rows<'_> {
         };
         self.with_names(&columns.map(join).collect::<Vec<_>>(), top, 2).ok()
     }
+}
+
+/// The number of cells in a row that are not blank.
+fn filled(row: &[String]) -> usize {
+    row.iter().filter(|cell| !cell.trim().is_empty()).count()
 }
 
 /// Whether a row describes its columns: with units or types, or with HXL's hashtags.

@@ -1,11 +1,11 @@
 //! Collects a geometry from one of geozero's readers. Unlike geozero's `GeoWriter`, it does not allocate
 //! for the counts that a file claims, and it refuses nesting that would exhaust the stack.
 
-use geo::{Coord, Geometry, LineString, Polygon};
+use geo::{Coord, Geometry, LineString};
 use geozero::GeomProcessor;
 use geozero::error::{GeozeroError, Result};
 
-use super::location::Location;
+use super::location::{Location, polygon_of};
 use crate::input::limits;
 use crate::input::skipped::Reason;
 
@@ -85,8 +85,7 @@ impl GeomProcessor for Collector {
     }
 
     fn polygon_end(&mut self, _: bool, _: usize) -> Result<()> {
-        let mut rings = self.rings.take().into_iter().flatten();
-        self.parts.extend(rings.next().map(|outer| Polygon::new(outer, rings.collect()).into()));
+        self.parts.extend(self.rings.take().and_then(polygon_of).map(Geometry::Polygon));
         Ok(())
     }
 

@@ -82,7 +82,6 @@ pub fn compass_point(word: &str) -> Option<(Axis, f64)> {
 }
 
 fn take_compass(text: &str) -> (Option<(Axis, f64)>, &str) {
-    let point = compass_point;
     let is_letter = |c: char| c.is_ascii_alphabetic();
     let (after, before) = (text.trim_start_matches(is_letter), text.trim_end_matches(is_letter));
     // In 48d51m24s the last letter is the seconds' mark.
@@ -90,10 +89,12 @@ fn take_compass(text: &str) -> (Option<(Axis, f64)>, &str) {
         && before.contains('m')
         && before.ends_with(|c: char| c.is_ascii_digit());
     match (&text[..text.len() - after.len()], &text[before.len()..]) {
-        (word, _) if point(word).is_some() => (point(word), after.trim()),
-        (_, word) if point(word).is_some() && !ends_in_seconds => (point(word), before.trim()),
-        (_, word) if word.len() == 2 && word.starts_with('s') && point(&word[1..]).is_some() => {
-            (point(&word[1..]), before)
+        (word, _) if let Some(point) = compass_point(word) => (Some(point), after.trim()),
+        (_, word) if !ends_in_seconds && let Some(point) = compass_point(word) => {
+            (Some(point), before.trim())
+        }
+        (_, word) if word.len() == 2 && word.starts_with('s') => {
+            compass_point(&word[1..]).map_or((None, text), |point| (Some(point), before))
         }
         _ => (None, text),
     }

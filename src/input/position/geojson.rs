@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::location::Location;
+use super::location::{Location, polygon_of};
 use crate::grid::LonLat;
 use crate::input::limits;
 use crate::input::skipped::Reason;
@@ -115,8 +115,7 @@ fn line(vertices: Vec<Vertex>) -> LineString {
 }
 
 fn polygon(rings: Vec<Vec<Vertex>>) -> Polygon {
-    let mut rings = rings.into_iter().map(line);
-    Polygon::new(rings.next().unwrap_or_else(LineString::empty), rings.collect())
+    polygon_of(rings.into_iter().map(line)).unwrap_or_else(Polygon::empty)
 }
 
 /// A position, of which any height or measure is ignored.

@@ -72,6 +72,12 @@ impl Location {
     }
 }
 
+/// The polygon whose outer ring is the first of `rings`, and whose holes are the rest.
+pub fn polygon_of(rings: impl IntoIterator<Item = geo::LineString>) -> Option<geo::Polygon> {
+    let mut rings = rings.into_iter();
+    Some(geo::Polygon::new(rings.next()?, rings.collect()))
+}
+
 /// A geometry's parts, grouped by dimension. The highest dimension present gives the location.
 #[derive(Default)]
 struct Parts {

@@ -15,7 +15,7 @@ pub mod wkb;
 pub use collector::Collector;
 pub use crs::Crs;
 pub use degrees::{Axis, compass_point};
-pub use location::Location;
+pub use location::{Location, polygon_of};
 pub use locator::{AxisColumns, Locator};
 pub use pair::AxisOrder;
 pub use plausibility::{PAST_180, Plausibility};

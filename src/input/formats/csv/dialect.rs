@@ -67,9 +67,7 @@ impl Dialect {
         let mut text = text.as_bytes().to_vec();
         quotes::unpad(&mut text, self.delimiter.0);
         let records = self.reader(&text).into_records().map_while(Result::ok);
-        let rows = records
-            .filter(|record| !record.as_slice().trim_start().is_empty())
-            .map(|record| self.mend(&record));
+        let rows = records.filter(|record| !is_blank(record)).map(|record| self.mend(&record));
         let rows: Vec<Vec<String>> = rows.take(PREVIEW_ROWS).collect();
         // Too many columns are reported later, and would only make the search slow.
         let is_wide = |row: &Vec<String>| row.len() > limits::COLUMNS;
@@ -124,6 +122,10 @@ impl Dialect {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(self.delimiter.0).has_headers(false).flexible(true).from_reader(bytes)
     }
+}
+
+pub fn is_blank(record: &StringRecord) -> bool {
+    record.as_slice().trim_start().is_empty()
 }
 
 /// How well a dialect fits. The earlier fields count for more.

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::dialect::Dialect;
+use super::dialect::{Dialect, is_blank};
 use super::quotes::STRAY;
 use crate::input::cell::Cell;
 use crate::input::error::Fault;
@@ -74,8 +74,4 @@ impl Block for Rows {
         }
         Ok(())
     }
-}
-
-fn is_blank(record: &StringRecord) -> bool {
-    record.as_slice().trim_start().is_empty()
 }

@@ -79,7 +79,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
                 outcome.read.push(name);
             }
             Err(Fault::OtherColumns) => outcome.left.push(name),
-            Err(fault) if fault.is_refusal() || matches!(fault, Fault::UnknownFormat { .. }) => {
+            Err(fault) if fault.is_not_points() => {
                 refusal.get_or_insert(fault);
                 outcome.left.push(name);
             }

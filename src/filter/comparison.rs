@@ -64,9 +64,8 @@ impl ColumnRef<'_> {
             (!all.is_empty()).then(|| self.test(as_time, Test::Number(Ranges::only(all))))
         };
         let texts = (!texts.is_empty()).then(|| self.text(TextRule::Among(texts)));
-        Ok(Condition::Any(
-            [only(numbers, false), only(times, true), texts].into_iter().flatten().collect(),
-        ))
+        let tests = [only(numbers, false), only(times, true), texts];
+        Ok(Condition::Any(tests.into_iter().flatten().collect()))
     }
 
     pub fn like(self, literal: Literal) -> Result<Condition, String> {
@@ -121,10 +120,8 @@ impl ColumnRef<'_> {
 
     pub fn what_it_holds(self) -> String {
         if let Some(part) = self.part {
-            return format!(
-                "{} gives a number. Compare it with one, in no quotes",
-                part.name().to_ascii_uppercase()
-            );
+            let function = part.name().to_ascii_uppercase();
+            return format!("{function} gives a number. Compare it with one, in no quotes");
         }
         let holds = match self.column.kind {
             _ if self.column.times.is_some() => {

@@ -87,18 +87,7 @@ impl Condition {
         match self {
             Self::All(parts) => Self::Any(each(parts)),
             Self::Any(parts) => Self::All(each(parts)),
-            Self::Test(operand, test) => Self::Test(
-                operand,
-                match test {
-                    Test::Missing => Test::Present,
-                    Test::Present => Test::Missing,
-                    Test::Number(ranges) => Test::Number(ranges.complement()),
-                    Test::Part(part, ranges) => Test::Part(part, ranges.complement()),
-                    Test::Text(test) => {
-                        Test::Text(TextTest { is_negated: !test.is_negated, ..test })
-                    }
-                },
-            ),
+            Self::Test(operand, test) => Self::Test(operand, test.negated()),
         }
     }
 
@@ -113,6 +102,16 @@ impl Condition {
 }
 
 impl Test {
+    fn negated(self) -> Self {
+        match self {
+            Self::Missing => Self::Present,
+            Self::Present => Self::Missing,
+            Self::Number(ranges) => Self::Number(ranges.complement()),
+            Self::Part(part, ranges) => Self::Part(part, ranges.complement()),
+            Self::Text(test) => Self::Text(TextTest { is_negated: !test.is_negated, ..test }),
+        }
+    }
+
     pub fn passes(&self, operand: Operand, cell: Option<Value>) -> bool {
         let value = match operand.as_time {
             Some(order) => cell.and_then(|cell| time::parse(&cell.text(), order)).map(Value::Float),
@@ -149,11 +148,8 @@ impl TextTest {
             TextRule::Beside(only, [Ordering::Equal]) => only.clone(),
             TextRule::Beside(..) | TextRule::Among(_) => return None,
         };
-        (!text.is_empty()).then_some(Needle {
-            text,
-            folds: self.folds,
-            usual_verdict: self.is_negated,
-        })
+        let needle = Needle { text, folds: self.folds, usual_verdict: self.is_negated };
+        (!needle.text.is_empty()).then_some(needle)
     }
 
     /// Whether `text` passes the test. `folded` is a scratch buffer for case folding.
@@ -162,13 +158,11 @@ impl TextTest {
             pattern::fold(text, folded);
             text = folded;
         }
-        self.is_negated
-            != match &self.rule {
-                TextRule::Beside(bound, ways) => ways.contains(&text.cmp(bound)),
-                TextRule::Among(texts) => {
-                    texts.binary_search_by(|known| (**known).cmp(text)).is_ok()
-                }
-                TextRule::Like(pattern) => pattern.matches(text),
-            }
+        let fits = match &self.rule {
+            TextRule::Beside(bound, ways) => ways.contains(&text.cmp(bound)),
+            TextRule::Among(texts) => texts.binary_search_by(|known| (**known).cmp(text)).is_ok(),
+            TextRule::Like(pattern) => pattern.matches(text),
+        };
+        fits != self.is_negated
     }
 }

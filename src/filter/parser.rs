@@ -143,10 +143,8 @@ impl<'a> Parser<'a> {
             Scalar::Literal(Literal::Boolean(true)) => return Ok(Condition::TRUE),
             Scalar::Literal(Literal::Boolean(false)) => return Ok(Condition::TRUE.negated()),
             Scalar::Literal(_) => {
-                return Err(self.error(
-                    start,
-                    "a column is expected. Its name goes in double quotes, or none",
-                ));
+                let cause = "a column is expected. Its name goes in double quotes, or none";
+                return Err(self.error(start, cause));
             }
         };
         let is_null_test = self.keyword("is");
@@ -239,12 +237,8 @@ impl<'a> Parser<'a> {
             Token::Symbol(_) | Token::End => "",
         };
         let number = self.at(place, find_column(self.columns, name))?;
-        Ok(Scalar::Column(ColumnRef {
-            number,
-            column: self.columns[number],
-            folds: false,
-            part: None,
-        }))
+        let column = self.columns[number];
+        Ok(Scalar::Column(ColumnRef { number, column, folds: false, part: None }))
     }
 
     /// Parses the argument of the function `name`, whose token has the index `place`.

@@ -72,13 +72,8 @@ impl Batch {
             Ok::<_, Fault>((reader.batch, reader.has_other_half))
         };
         let (usual, has_past_180) = read(LongitudeRange::Usual)?;
-        Ok((
-            usual,
-            has_past_180
-                .then(|| read(LongitudeRange::Past180))
-                .transpose()?
-                .map(|(batch, _)| batch),
-        ))
+        let past_180 = if has_past_180 { Some(read(LongitudeRange::Past180)?.0) } else { None };
+        Ok((usual, past_180))
     }
 }
 
@@ -107,18 +102,18 @@ impl Visitor for Reader<'_> {
             return Ok(());
         }
         self.batch.counts.rows += 1;
-        let (location, half) =
-            match self.locate(&mut record).and_then(|location| self.in_degrees(location)) {
-                Ok(located) => located,
-                Err(_) if self.half == LongitudeRange::Past180 => return Ok(()),
-                Err(reason) if self.rules.options.strict => {
-                    return Err(Fault::Strict(reason).at((record.place)()));
-                }
-                Err(reason) => {
-                    self.batch.skipped.add(reason, record.place);
-                    return Ok(());
-                }
-            };
+        let located = self.locate(&mut record).and_then(|location| self.in_degrees(location));
+        let (location, half) = match located {
+            Ok(located) => located,
+            Err(_) if self.half == LongitudeRange::Past180 => return Ok(()),
+            Err(reason) if self.rules.options.strict => {
+                return Err(Fault::Strict(reason).at((record.place)()));
+            }
+            Err(reason) => {
+                self.batch.skipped.add(reason, record.place);
+                return Ok(());
+            }
+        };
         if half != self.half {
             self.has_other_half = true;
             return Ok(());
@@ -163,10 +158,8 @@ impl<'a> Reader<'a> {
             reader.constants.push((column, value));
         }
         if let Some(areas) = &rules.options.areas {
-            reader.areas = Some((
-                areas,
-                [reader.column(area_lookup::LABEL)?, reader.column(area_lookup::ID)?],
-            ));
+            let columns = [reader.column(area_lookup::LABEL)?, reader.column(area_lookup::ID)?];
+            reader.areas = Some((areas, columns));
         }
         Ok(reader)
     }
@@ -273,11 +266,9 @@ impl<'a> Reader<'a> {
             }
         }
         for (name, datum) in record.named {
-            if !layout
-                .dropped
-                .iter()
-                .any(|&column| column >= layout.width && layout.names[column] == *name)
-            {
+            let has_name =
+                |&column: &usize| column >= layout.width && layout.names[column] == *name;
+            if !layout.dropped.iter().any(has_name) {
                 let column = self.column(name)?;
                 self.add(column, datum.cell(), record);
             }
@@ -353,11 +344,8 @@ impl<'a> Reader<'a> {
         if let Some(areas) = self.areas {
             return self.keep_in_areas(points, areas);
         }
-        self.batch.run.push(
-            self.batch.counts.rows,
-            points.iter().map(|at| at.project().key()),
-            &self.packed,
-        );
+        let keys = points.iter().map(|at| at.project().key());
+        self.batch.run.push(self.batch.counts.rows, keys, &self.packed);
         Ok(())
     }
 

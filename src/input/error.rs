@@ -135,20 +135,14 @@ impl From<io::Error> for Fault {
 impl Fault {
     pub(super) fn too_compressed() -> Self {
         let limit = format!("{} times its size", super::limits::UNPACKING_RATIO);
-        Self::Limit {
-            what: "what it unpacks to",
-            limit,
-            remedy: "If it is real data, unpack it first",
-        }
+        let remedy = "If it is real data, unpack it first";
+        Self::Limit { what: "what it unpacks to", limit, remedy }
     }
 
     pub(super) fn too_repetitive() -> Self {
         let limit = format!("{} times the file's size", super::limits::UNPACKING_RATIO);
-        Self::Limit {
-            what: "the text of its cells",
-            limit,
-            remedy: "Remove the column that repeats a long text",
-        }
+        let remedy = "Remove the column that repeats a long text";
+        Self::Limit { what: "the text of its cells", limit, remedy }
     }
 
     /// Whether the fault means only that a table has no points, or has other columns than the table before.
@@ -187,12 +181,8 @@ impl Fault {
 
     pub(super) fn malformed(format: &'static str, cause: impl fmt::Display) -> Self {
         // Another crate's message may quote the file, so limit its length and blank control characters.
-        let cause = cause
-            .to_string()
-            .chars()
-            .take(300)
-            .map(|c| if c.is_control() { ' ' } else { c })
-            .collect();
+        let blanked = |c: char| if c.is_control() { ' ' } else { c };
+        let cause = cause.to_string().chars().take(300).map(blanked).collect();
         Self::Malformed { format, cause }
     }
 

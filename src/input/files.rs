@@ -92,12 +92,8 @@ fn objects(input: &Path) -> Result<Vec<PathBuf>, Fault> {
         })
     };
     let listed = storage::list(folder).map_err(Fault::Open)?;
-    let mut paths: Vec<_> = listed
-        .into_iter()
-        .filter(|object| object.len > 0)
-        .map(|object| object.path)
-        .filter(is_shown)
-        .collect();
+    let filled = listed.into_iter().filter(|object| object.len > 0);
+    let mut paths: Vec<_> = filled.map(|object| object.path).filter(is_shown).collect();
     if folder == input {
         return Ok(choose(folder, &paths));
     }
@@ -125,9 +121,8 @@ fn choose(folder: &Path, paths: &[PathBuf]) -> Vec<PathBuf> {
 
 fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> std::io::Result<()> {
     if depth > DEEPEST_FOLDER {
-        return Err(std::io::Error::other(
-            "its folders are nested too deeply, or link to each other",
-        ));
+        let cause = "its folders are nested too deeply, or link to each other";
+        return Err(std::io::Error::other(cause));
     }
     for entry in folder.read_dir()? {
         let entry = entry?;

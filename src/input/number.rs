@@ -70,13 +70,9 @@ fn signed(text: &str, notation: Notation) -> Option<ParsedNumber> {
     // With a sign and a fraction, leading zeros are fixed-width padding and not a code, as in `+0049.0`.
     let zeros = text.bytes().take_while(|&byte| byte == b'0').count();
     let is_padded = zeros > 0 && sign.is_some() && text.contains(notation.mark());
-    let text = if is_padded
-        && text[zeros..].starts_with(|c: char| c.is_ascii_digit() || c == notation.mark())
-    {
-        &text[zeros..]
-    } else {
-        text
-    };
+    let is_numeral = |c: char| c.is_ascii_digit() || c == notation.mark();
+    let unpadded = &text[zeros..];
+    let text = if is_padded && unpadded.starts_with(is_numeral) { unpadded } else { text };
     let value = match (sign, magnitude(text, notation)?) {
         (Some('+'), Value::Integer(1_000_000..)) | (_, Value::Text(_) | Value::Boolean(_)) => {
             return None;
@@ -170,11 +166,8 @@ mod tests {
             ("-000,5", Comma, Float(-0.5), None),
             ("9007199254740992", Point, Integer(1 << 53), None),
         ] {
-            assert_eq!(
-                parse(text, notation),
-                Some(ParsedNumber { value, unit, is_ambiguous: false }),
-                "{text}"
-            );
+            let expected = ParsedNumber { value, unit, is_ambiguous: false };
+            assert_eq!(parse(text, notation), Some(expected), "{text}");
         }
     }
 

@@ -50,10 +50,8 @@ impl Share {
             Some(Failure::Fault { place, .. }) => place.as_mut(),
             _ => None,
         };
-        skipped
-            .chain(self.usual.oddities.places_mut())
-            .chain(failed)
-            .for_each(|place| place.follow(lines_before));
+        let places = skipped.chain(self.usual.oddities.places_mut()).chain(failed);
+        places.for_each(|place| place.follow(lines_before));
     }
 }
 

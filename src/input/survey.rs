@@ -70,10 +70,8 @@ impl Survey {
             notes.push(format!("{rows} with a multipoint: each of its points is mapped"));
         }
         if self.counts.binary_cells > 0 {
-            notes.push(format!(
-                "{} of binary data, not kept",
-                count(self.counts.binary_cells, "cell")
-            ));
+            let cells = count(self.counts.binary_cells, "cell");
+            notes.push(format!("{cells} of binary data, not kept"));
         }
         notes
     }
@@ -108,22 +106,17 @@ impl Survey {
     fn of_files(&self, sentences: fn(&FileReport) -> &Vec<String>) -> Vec<String> {
         // Group identical sentences, since a folder may have thousands of files with the same one.
         let mut said: Vec<(&String, &FileReport, u64)> = Vec::new();
-        for (sentence, file) in self
-            .files
-            .iter()
-            .flat_map(|file| sentences(file).iter().map(move |sentence| (sentence, file)))
-        {
-            match said.iter_mut().find(|(known, ..)| *known == sentence) {
-                Some((.., others)) => *others += 1,
-                None => said.push((sentence, file, 0)),
+        for file in &self.files {
+            for sentence in sentences(file) {
+                match said.iter_mut().find(|(known, ..)| *known == sentence) {
+                    Some((.., others)) => *others += 1,
+                    None => said.push((sentence, file, 0)),
+                }
             }
         }
-        let with_file = |(sentence, file, others): (&String, &FileReport, u64)| match (
-            self.files.len(),
-            others,
-        ) {
-            (1, _) => sentence.clone(),
-            (_, 0) => format!("{}: {sentence}", file.path),
+        let with_file = |(sentence, file, others): (&String, &FileReport, u64)| match others {
+            _ if self.files.len() == 1 => sentence.clone(),
+            0 => format!("{}: {sentence}", file.path),
             _ => format!("{} and {}: {sentence}", file.path, count(others, "other")),
         };
         said.into_iter().map(with_file).collect()

@@ -79,11 +79,8 @@ mod tests {
             for part in parts {
                 whole.absorb(part);
             }
-            assert!(
-                (whole.count() as f64 / count as f64 - 1.0).abs() <= tolerance,
-                "{count}: {}",
-                whole.count()
-            );
+            let found = whole.count();
+            assert!((found as f64 / count as f64 - 1.0).abs() <= tolerance, "{count}: {found}");
         }
     }
 }

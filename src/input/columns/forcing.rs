@@ -48,11 +48,8 @@ pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
         _ => None,
     };
     if let Some(problem) = problem {
-        return Err(Fault::UnfitColumn {
-            flag: "[types]",
-            name: field.name().to_owned(),
-            problem: problem.to_owned(),
-        });
+        let name = field.name().to_owned();
+        return Err(Fault::UnfitColumn { flag: "[types]", name, problem: problem.to_owned() });
     }
     field.column.kind = kind;
     field.column.unit = field.column.unit.filter(|_| kind.is_numeric());

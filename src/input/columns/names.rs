@@ -83,18 +83,15 @@ pub fn find_column<'a>(
     let found = names.clone().position(|known| known == name);
     // In Esri's JSON, a column may also be named by its path, `attributes.name`.
     let like = |name: &str| names.clone().position(|known| known.to_lowercase() == name);
-    found
-        .or_else(|| like(&folded))
-        .or_else(|| like(folded.strip_prefix("attributes.")?))
-        .ok_or_else(|| {
-            let hint = match words::nearest(name, names.clone()).map(words::excerpt) {
-                Some(near) => {
-                    format!("Did you mean `{near}`? The columns are {}", words::list(names))
-                }
-                None => "The input has no attributes".to_owned(),
-            };
-            Fault::NoSuchColumn { flag, name: name.to_owned(), hint }
-        })
+    let found =
+        found.or_else(|| like(&folded)).or_else(|| like(folded.strip_prefix("attributes.")?));
+    found.ok_or_else(|| {
+        let hint = match words::nearest(name, names.clone()).map(words::excerpt) {
+            Some(near) => format!("Did you mean `{near}`? The columns are {}", words::list(names)),
+            None => "The input has no attributes".to_owned(),
+        };
+        Fault::NoSuchColumn { flag, name: name.to_owned(), hint }
+    })
 }
 
 #[cfg(test)]

@@ -56,9 +56,8 @@ impl Roles {
     /// Chooses among the fields whose indices are `candidates`, in a table of `rows` rows.
     pub fn guess(fields: &[Field], candidates: &[usize], rows: u64) -> Self {
         let filled = candidates.iter().filter(|&&number| fields[number].filled > 0);
-        let mut all = Candidates(
-            filled.map(|&number| Candidate::new(number, &fields[number], rows)).collect(),
-        );
+        let filled = filled.map(|&number| Candidate::new(number, &fields[number], rows));
+        let mut all = Candidates(filled.collect());
         all.0.sort_by_key(|candidate| candidate.depth);
         let id = all.called(IDS, |candidate| candidate.depth == 0);
         let label = all.label(id);
@@ -83,29 +82,26 @@ impl Candidates<'_> {
     fn label(&self, id: Option<usize>) -> Option<usize> {
         let is_distinct = |c: &Candidate| c.is_words() && c.field.distinct * 2 > c.field.filled;
         let is_general = |c: &Candidate| is_distinct(c) && c.field.filled * 4 >= c.rows;
+        let is_name = |c: &Candidate| c.name.ends_with("name") && is_general(c);
+        let is_prose = |text: &String| {
+            text.chars().filter(|c| c.is_alphabetic()).count() * 3 >= text.chars().count() * 2
+        };
+        let reads_as_label = |c: &Candidate| {
+            Some(c.number) != id
+                && c.is_words()
+                && c.field.filled >= ENOUGH_ROWS.max(c.rows / 2)
+                && c.field.distinct * 10 >= c.field.filled * 8
+                && c.field.mean_bytes <= LONGEST_LABEL
+                && c.most_examples(is_prose)
+        };
         self.called(LABELS, |c| is_distinct(c) && (c.depth == 0 || c.field.filled * 10 >= c.rows))
             // Labels may repeat, as with chains of shops or repeated readings from a station.
             .or_else(|| self.called(LABELS, |c| c.is_words() && c.field.distinct > FEW_VALUES))
             .or_else(|| self.called(SPECIES, |c| c.is_words() && c.varies()))
-            .or_else(|| {
-                self.first(|c| c.name.ends_with("name") && is_general(c) && !c.is_circumstance())
-            })
+            .or_else(|| self.first(|c| is_name(c) && !c.is_circumstance()))
             .or_else(|| self.first(|c| c.name.ends_with("address") && is_general(c)))
-            .or_else(|| self.first(|c| c.name.ends_with("name") && is_general(c)))
-            .or_else(|| {
-                let is_prose = |text: &String| {
-                    text.chars().filter(|c| c.is_alphabetic()).count() * 3
-                        >= text.chars().count() * 2
-                };
-                self.first(|c| {
-                    Some(c.number) != id
-                        && c.is_words()
-                        && c.field.filled >= ENOUGH_ROWS.max(c.rows / 2)
-                        && c.field.distinct * 10 >= c.field.filled * 8
-                        && c.field.mean_bytes <= LONGEST_LABEL
-                        && c.most_examples(is_prose)
-                })
-            })
+            .or_else(|| self.first(is_name))
+            .or_else(|| self.first(reads_as_label))
     }
 
     fn category(&self, taken: [Option<usize>; 2]) -> Option<usize> {

@@ -272,11 +272,9 @@ mod tests {
     fn declared_text_becomes_a_number_only_if_it_prints_back_or_has_a_unit() {
         let kind = |cells: &[&str]| read(cells, Notation::Point, true).0;
         assert_eq!([kind(&["14", "2.5"]), kind(&["$2.50"])], [ColumnType::Float; 2]);
-        assert!(
-            ["2.50", "+3", "1,200", "4e1", ".5"]
-                .iter()
-                .all(|text| kind(&["1", text]) == ColumnType::String)
-        );
+        for text in ["2.50", "+3", "1,200", "4e1", ".5"] {
+            assert_eq!(kind(&["1", text]), ColumnType::String, "{text}");
+        }
     }
 
     #[test]

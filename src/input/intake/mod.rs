@@ -91,12 +91,9 @@ impl<'a> Intake<'a> {
     }
 
     fn open(&mut self, file: &InputFile, gauge: ReadProgress) {
-        self.file = FileState {
-            constants: file.constants(),
-            gauge,
-            points_before: self.survey.counts.points,
-            ..FileState::default()
-        };
+        let constants = file.constants();
+        let points_before = self.survey.counts.points;
+        self.file = FileState { constants, gauge, points_before, ..FileState::default() };
     }
 
     fn leave_out(&mut self, file: &InputFile, fault: Fault) {
@@ -144,19 +141,14 @@ impl<'a> Intake<'a> {
         }
         self.survey.counts.absorb(&usual.counts);
         self.survey.skipped.absorb(usual.skipped, self.survey.files.len());
-        self.survey
-            .polygons
-            .extend(usual.polygons.into_iter().map(|(row, own)| (rows_before + row, own)));
+        let polygons = usual.polygons.into_iter().map(|(row, own)| (rows_before + row, own));
+        self.survey.polygons.extend(polygons);
         self.check_areas()?;
         let columns = self.columns.absorb(usual.columns)?;
         self.pass_on(PlacedRun { run: usual.run, rows_before, columns })?;
         let Some(batch) = past_180 else { return Ok(()) };
-        let columns = batch
-            .columns
-            .names
-            .iter()
-            .map(|name| self.columns.number(name))
-            .collect::<Result<_, _>>()?;
+        let names = batch.columns.names.iter();
+        let columns = names.map(|name| self.columns.number(name)).collect::<Result<_, _>>()?;
         let provisional = &mut self.file.past_180;
         provisional.runs.push(self.runs);
         provisional.counts.absorb(&batch.counts.without_rows());
@@ -230,10 +222,8 @@ impl<'a> Intake<'a> {
 
 impl Consumer for Intake<'_> {
     fn begin(&mut self, table: Table, first: &dyn Block) -> Result<(), Fault> {
-        let mut layout = match (
-            Layout::decide(&table, FirstRecords::of(first)?, self.options),
-            &self.file.rules,
-        ) {
+        let decided = Layout::decide(&table, FirstRecords::of(first)?, self.options);
+        let mut layout = match (decided, &self.file.rules) {
             (Ok(layout), Some(before)) if !before.layout.is_continued_by(&layout) => {
                 return Err(Fault::OtherColumns);
             }
@@ -241,14 +231,8 @@ impl Consumer for Intake<'_> {
             (layout, _) => layout?,
         };
         // `--crs` overrules the file's coordinate system, even one that is not understood.
-        let crs = self
-            .options
-            .crs
-            .clone()
-            .map(Ok)
-            .or(table.crs)
-            .or_else(|| layout.own_crs())
-            .transpose()?;
+        let stated = self.options.crs.clone().map(Ok);
+        let crs = stated.or(table.crs).or_else(|| layout.own_crs()).transpose()?;
         let warnings = std::mem::take(&mut layout.warnings).into_iter();
         warnings
             .chain(crs.as_ref().and_then(super::position::Crs::warning))
@@ -262,12 +246,8 @@ impl Consumer for Intake<'_> {
             crs.as_ref().map(|crs| crs.name.clone()).or(self.file.reading.crs.take());
         self.survey.repeats.append(&mut layout.repeats);
         let skip = layout.first_data_row;
-        self.file.rules = Some(Rules {
-            options: self.options,
-            layout,
-            crs,
-            constants: self.file.constants.clone(),
-        });
+        let constants = self.file.constants.clone();
+        self.file.rules = Some(Rules { options: self.options, layout, crs, constants });
         if self.file.is_later_piece { Ok(()) } else { self.absorb(self.batch(first, skip)?) }
     }
 

@@ -27,17 +27,8 @@ impl Intake<'_> {
             Ok(format) => (format, None),
             Err(fault) => (String::new(), Some(Failure::of(fault)?)),
         };
-        let FileState {
-            reading,
-            rules,
-            plausibility,
-            oddities,
-            past_180,
-            long_text_bytes,
-            lines,
-            ..
-        } = self.file;
-        let Provisional { runs, counts, columns, if_withdrawn } = past_180;
+        let FileState { reading, plausibility, oddities, long_text_bytes, lines, .. } = self.file;
+        let Provisional { runs, counts, columns, if_withdrawn } = self.file.past_180;
         Ok(Share {
             usual: Batch {
                 counts: self.survey.counts,
@@ -53,7 +44,7 @@ impl Intake<'_> {
             reading: FileReport { format, ..reading },
             repeats: self.survey.repeats,
             lines,
-            has_table: rules.is_some(),
+            has_table: self.file.rules.is_some(),
             failure,
         })
     }

@@ -40,11 +40,8 @@ pub fn find(rows: &[Row], options: &Options) -> Result<HeaderMatch, Fault> {
     let usual = *widths.get(widths.len() * 3 / 4).ok_or(Fault::Empty)?;
     let table = Rows { rows, options };
     if options.no_header {
-        return table.with_names(
-            &vec![String::new(); rows.iter().map(Vec::len).max().unwrap_or(0)],
-            0,
-            0,
-        );
+        let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+        return table.with_names(&vec![String::new(); width], 0, 0);
     }
     let (mut refusal, mut unproven) = (None, None);
     for top in 0..rows.len().min(MOST_TITLE_ROWS) {
@@ -68,15 +65,10 @@ pub fn find(rows: &[Row], options: &Options) -> Result<HeaderMatch, Fault> {
             Err(fault) => return Err(fault),
         }
     }
+    let is_fraction = |cell: &&String| as_number(cell).is_some_and(|n| n.fract() != 0.0);
     unproven.ok_or_else(|| match refusal {
         None => Fault::NoHeader,
-        Some((row, _))
-            if rows[row]
-                .iter()
-                .filter(|cell| as_number(cell).is_some_and(|n| n.fract() != 0.0))
-                .count()
-                >= 2 =>
-        {
+        Some((row, _)) if rows[row].iter().filter(is_fraction).count() >= 2 => {
             Fault::NoNames(words::list(rows[row].iter().map(String::as_str).take(6)))
         }
         Some((_, fault)) => fault,
@@ -110,9 +102,8 @@ impl Rows<'_> {
 
     /// Whether the first data row has a position, which rules out taking a wide title for the header.
     fn is_proven(self, headed: &HeaderMatch) -> bool {
-        self.rows
-            .get(headed.first_data_row())
-            .is_some_and(|row| locates(&headed.found.locator, row))
+        let first = self.rows.get(headed.first_data_row());
+        first.is_some_and(|row| locates(&headed.found.locator, row))
     }
 
     fn in_one_row(self, top: usize) -> Result<HeaderMatch, Fault> {

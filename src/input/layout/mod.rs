@@ -20,6 +20,9 @@ use super::position::{Crs, Locator};
 use super::record::{Names, Table};
 use crate::words::{self, excerpt};
 
+/// The starts of the names of datums that differ noticeably from WGS 84.
+const OLD_DATUMS: [&str; 5] = ["nad27", "ed50", "osgb", "tokyo", "agd"];
+
 #[derive(Default)]
 pub struct Layout {
     /// The names of the positional columns, followed by the keys of the first records' named cells.
@@ -89,23 +92,15 @@ impl Layout {
             for row in &mut rows {
                 row.resize(width, String::new());
             }
-            margin = rows
-                .iter()
-                .map(|row| row.iter().take_while(|cell| cell.is_empty()).count())
-                .min()
-                .unwrap_or(0);
+            let indent = |row: &Row| row.iter().take_while(|cell| cell.is_empty()).count();
+            margin = rows.iter().map(indent).min().unwrap_or(0);
         }
         let headed = header::find(&rows, options)?;
         let first_data_row = headed.first_data_row();
         let Header { names, repeats } = headed.header;
-        let mut layout = Self {
-            width: names.len(),
-            names,
-            repeats,
-            first_data_row,
-            cells_can_shift,
-            ..Self::default()
-        };
+        let width = names.len();
+        let mut layout =
+            Self { names, width, repeats, first_data_row, cells_can_shift, ..Self::default() };
         layout.set_position(headed.found, &rows[first_data_row..], options);
         layout.dropped.extend(0..margin);
         layout.describe_header(&rows, [headed.titles, headed.height, headed.units]);
@@ -118,10 +113,8 @@ impl Layout {
         let is_words = |&column: &usize| {
             preview.cells(column).filter(|cell| as_number(cell).is_none()).count() * 2 > rows.len()
         };
-        self.text_columns = (0..self.width)
-            .filter(|column| !self.dropped.contains(column))
-            .filter(is_words)
-            .count();
+        let kept = (0..self.width).filter(|column| !self.dropped.contains(column));
+        self.text_columns = kept.filter(is_words).count();
         self.warnings.extend(found.warnings.into_iter().chain(other_systems(preview, options)));
         (self.locator, self.notes) = (Some(found.locator), found.notes);
     }
@@ -139,15 +132,11 @@ impl Layout {
             self.notes.push("the header's two rows were joined".to_owned());
         }
         if units > 0 {
-            let first = rows[titles + height]
-                .iter()
-                .map(|cell| cell.trim())
-                .filter(|cell| !cell.is_empty());
+            let cells = rows[titles + height].iter().map(|cell| cell.trim());
+            let first = words::list(cells.filter(|cell| !cell.is_empty()).take(4));
             let count = words::count(units as u64, "row");
-            self.notes.push(format!(
-                "{count} of units or tags under the header, not read: {}",
-                words::list(first.take(4))
-            ));
+            self.notes
+                .push(format!("{count} of units or tags under the header, not read: {first}"));
         }
     }
 
@@ -191,11 +180,9 @@ fn other_systems(preview: Preview, options: &Options) -> Option<String> {
                 let is_other = |value: &&str| match (Crs::parse(value), &options.crs) {
                     (Ok(own), Some(stated)) => own.name != stated.name,
                     (Ok(own), None) => !own.is_wgs_84(),
-                    (Err(_), stated) => {
-                        stated.is_none()
-                            && ["nad27", "ed50", "osgb", "tokyo", "agd"]
-                                .iter()
-                                .any(|old| words::plain(value).starts_with(old))
+                    (Err(_), Some(_)) => false,
+                    (Err(_), None) => {
+                        OLD_DATUMS.iter().any(|old| words::plain(value).starts_with(old))
                     }
                 };
                 values.find(is_other)

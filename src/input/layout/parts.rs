@@ -84,10 +84,8 @@ impl Preview<'_> {
         warnings: &mut Vec<String>,
     ) -> AxisColumns {
         let whole = whole_of(&self.names[degrees]);
-        let mut columns = AxisColumns {
-            is_reversed: whole.as_ref().is_some_and(|name| name.is_reversed),
-            ..AxisColumns::of(degrees)
-        };
+        let is_reversed = whole.as_ref().is_some_and(|name| name.is_reversed);
+        let mut columns = AxisColumns { is_reversed, ..AxisColumns::of(degrees) };
         let stem = whole.map(|name| name.stem).unwrap_or_default();
         let are_whole =
             self.cells(degrees).filter_map(as_number).all(|number| number.fract() == 0.0);
@@ -152,11 +150,8 @@ impl Preview<'_> {
 
     /// Whether two columns have this bare part name. A lone `m` or `s` may mean anything.
     fn is_twice(self, part: AnglePart) -> bool {
-        self.names
-            .iter()
-            .filter(|name| matches!(part_of(name), Some((own, None)) if own == part))
-            .count()
-            >= 2
+        let is_bare = |name: &&String| matches!(part_of(name), Some((own, None)) if own == part);
+        self.names.iter().filter(is_bare).count() >= 2
     }
 
     fn is_odd_hemisphere(self, column: usize) -> bool {

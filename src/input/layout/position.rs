@@ -45,9 +45,8 @@ struct Candidate {
 impl Preview<'_> {
     pub fn find_position(self, options: &Options) -> Result<PositionColumns, Fault> {
         let column = |flag, name: &Option<String>| {
-            name.as_ref()
-                .map(|name| find_column(self.names.iter().map(String::as_str), flag, name))
-                .transpose()
+            let known = self.names.iter().map(String::as_str);
+            name.as_ref().map(|name| find_column(known, flag, name)).transpose()
         };
         let only = |locator| Ok(self.found(locator, options));
         let (lon, lat) = (column("--lon", &options.lon)?, column("--lat", &options.lat)?);
@@ -59,9 +58,8 @@ impl Preview<'_> {
         }
         let mut candidates = self.pairs_of_axes(lon, lat);
         if lon.or(lat).is_none() {
-            candidates.extend(
-                (0..self.names.len()).filter_map(|column| self.whole_candidate(column, options)),
-            );
+            let columns = 0..self.names.len();
+            candidates.extend(columns.filter_map(|column| self.whole_candidate(column, options)));
         }
         candidates.sort_by_key(|(_, plainness)| *plainness);
         let tried = |&(locator, plainness): &(Locator, NameRank)| {
@@ -88,17 +86,11 @@ impl Preview<'_> {
                 self.axis_columns(Axis::Lat, lat.degrees, &mut warnings);
             }
             Locator::Whole { column, order, .. } if options.axis_order.is_none() => {
-                let mut pairs = self
-                    .cells(column)
-                    .take(12)
-                    .filter(|cell| pair::split(cell).is_some() && text::geometry(cell).is_none());
-                let said = || {
-                    format!(
-                        "`{}` was read as {order}; --axis-order changes that",
-                        excerpt(&self.names[column])
-                    )
-                };
-                match pairs.next().map(pair::height) {
+                let is_pair =
+                    |cell: &&str| pair::split(cell).is_some() && text::geometry(cell).is_none();
+                let name = excerpt(&self.names[column]);
+                let said = || format!("`{name}` was read as {order}; --axis-order changes that");
+                match self.cells(column).take(12).find(is_pair).map(pair::height) {
                     // Both axis orders are common when there is also a height, so warn.
                     Some(Some(_)) if names::order(&self.names[column]).is_none() => {
                         warnings.push(said());
@@ -215,22 +207,16 @@ impl Preview<'_> {
         let is_plainest = best.plainness < NameRank::Qualified
             && rivals.iter().all(|rival| rival.plainness > best.plainness);
         let flags = |candidates: &[&Candidate]| {
-            candidates
-                .iter()
-                .take(6)
-                .map(|c| self.flags(c.locator))
-                .collect::<Vec<_>>()
-                .join(", or ")
+            let each = candidates.iter().take(6).map(|c| self.flags(c.locator));
+            each.collect::<Vec<_>>().join(", or ")
         };
         if !rivals.is_empty() && !is_plainest {
             return Err(Fault::SeveralPositions(flags(&[&[best], &rivals[..]].concat())));
         }
         let PositionColumns { mut notes, warnings, .. } = self.found(best.locator, options);
         if !rivals.is_empty() {
-            notes.push(format!(
-                "there are other positions too: to map them, use {}",
-                flags(&rivals)
-            ));
+            let choices = flags(&rivals);
+            notes.push(format!("there are other positions too: to map them, use {choices}"));
         }
         let wholes = same.iter().filter(|other| matches!(other.locator, Locator::Whole { .. }));
         let is_bare = |&column: &usize| self.cells(column).all(|cell| extra_text(cell).is_none());
@@ -298,11 +284,8 @@ impl Candidate {
     }
 
     fn agrees_with(&self, other: &Self) -> bool {
-        let both = self
-            .read
-            .iter()
-            .zip(&other.read)
-            .filter_map(|(a, b)| a.as_ref().ok().zip(b.as_ref().ok()));
+        let rows = self.read.iter().zip(&other.read);
+        let both = rows.filter_map(|(a, b)| a.as_ref().ok().zip(b.as_ref().ok()));
         let near = |(a, b): (&Location, &Location)| match (a.points(), b.points()) {
             ([a], [b]) => (a.lon - b.lon).abs().max((a.lat - b.lat).abs()) <= AGREEMENT,
             (a, b) => a == b,

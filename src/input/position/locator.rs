@@ -52,11 +52,8 @@ impl Locator {
         match *self {
             Self::Axes { ref lon, ref lat } => {
                 let both = [lon.read(Axis::Lon, &cell)?, lat.read(Axis::Lat, &cell)?];
-                let notation = if both[0].notation == Notation::Comma {
-                    Notation::Comma
-                } else {
-                    both[1].notation
-                };
+                let has_comma = both.iter().any(|read| read.notation == Notation::Comma);
+                let notation = if has_comma { Notation::Comma } else { Notation::Point };
                 Ok((Location::Point(pair::place(both, AxisOrder::LonLat)?), notation))
             }
             Self::Whole { column, order, swapped, srid } => {
@@ -67,10 +64,8 @@ impl Locator {
                     (_, Some(cell)) => match text::geometry(cell) {
                         Some(geometry) => geometry?,
                         None => {
-                            return Ok((
-                                Location::Point(pair::locate(cell, order)?),
-                                Notation::Point,
-                            ));
+                            let at = pair::locate(cell, order)?;
+                            return Ok((Location::Point(at), Notation::Point));
                         }
                     },
                     _ => return Err(Reason::UnreadablePosition),

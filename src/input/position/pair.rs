@@ -63,18 +63,13 @@ pub fn height(text: &str) -> Option<f64> {
     let parts: Vec<&str> =
         inside.split([',', ' ']).filter(|part| !part.is_empty()).take(4).collect();
     let [x, y, height] = parts[..] else { return None };
-    height
-        .parse()
-        .ok()
-        .filter(|_| [x, y].iter().all(|part| part.contains('.') && part.parse::<f64>().is_ok()))
+    let is_decimal = |part: &str| part.contains('.') && part.parse::<f64>().is_ok();
+    height.parse().ok().filter(|_| is_decimal(x) && is_decimal(y))
 }
 
 pub fn split(text: &str) -> Option<[Coordinate; 2]> {
-    let text = text
-        .strip_suffix([')', ']'])
-        .and_then(|text| text.rsplit(['(', '[']).next())
-        .unwrap_or(text);
-    let text = text.trim_start_matches("geo:").trim();
+    let bracketed = text.strip_suffix([')', ']']).and_then(|text| text.rsplit(['(', '[']).next());
+    let text = bracketed.unwrap_or(text).trim_start_matches("geo:").trim();
     let both = |a: &str, b: &str| {
         let parse = |part: &str| degrees::parse(part.trim().trim_start_matches('"')).ok();
         Some([parse(a)?, parse(b)?])

@@ -86,11 +86,8 @@ impl Plausibility {
     }
 
     pub fn notes(&self) -> impl Iterator<Item = String> {
-        self.runs_to_360()
-            .then(|| {
-                "longitudes run from 0 to 360, so those past 180 are mapped to the west".to_owned()
-            })
-            .into_iter()
+        let note = "longitudes run from 0 to 360, so those past 180 are mapped to the west";
+        self.runs_to_360().then(|| note.to_owned()).into_iter()
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {

@@ -27,17 +27,14 @@ pub fn geometry(text: &str) -> Option<Result<LocationWithSrid, Reason>> {
 }
 
 fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
-    text.split_at_checked(prefix.len())
-        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
-        .map(|parts| parts.1)
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
 }
 
 fn well_known(text: &str) -> Result<Location, Reason> {
     let point = || {
-        let inside = after(text, "POINT")?
-            .trim_start_matches([' ', 'Z', 'M'])
-            .strip_prefix('(')?
-            .strip_suffix(')')?;
+        let bracketed = after(text, "POINT")?.trim_start_matches([' ', 'Z', 'M']);
+        let inside = bracketed.strip_prefix('(')?.strip_suffix(')')?;
         let mut numbers =
             inside.split_ascii_whitespace().map(|number| fast_float2::parse(number).ok());
         Some(LonLat { lon: numbers.next()??, lat: numbers.next()?? })
@@ -63,8 +60,6 @@ fn hexadecimal(text: &str) -> Option<Vec<u8>> {
         return None;
     }
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
-    digits
-        .chunks(2)
-        .map(|pair| Some((digit(&pair[0])? * 16 + digit(pair.get(1)?)?) as u8))
-        .collect()
+    let byte = |pair: &[u8]| Some((digit(&pair[0])? * 16 + digit(pair.get(1)?)?) as u8);
+    digits.chunks(2).map(byte).collect()
 }

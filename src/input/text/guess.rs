@@ -126,10 +126,8 @@ mod tests {
                 Encoding::Web(encoding) => encoding.encode(text).0.into_owned(),
                 Encoding::Dos(_, table) => {
                     let byte = |c: char| {
-                        table
-                            .iter()
-                            .position(|&known| known == c)
-                            .map_or(c as u8, |i| i as u8 + 128)
+                        let place = table.iter().position(|&known| known == c);
+                        place.map_or(c as u8, |i| i as u8 + 128)
                     };
                     text.chars().map(byte).collect()
                 }

@@ -40,10 +40,9 @@ impl Lines {
         while let Err(error) = str::from_utf8(&self.bytes[from..]) {
             let start = from + error.valid_up_to();
             from = error.error_len().map_or(self.bytes.len(), |len| start + len);
-            let is_at_end = self
-                .bytes
-                .get(from)
-                .is_some_and(|&byte| ends_cell(byte) || self.bytes[from..].starts_with(b"..."));
+            let rest = &self.bytes[from..];
+            let is_at_end =
+                rest.first().is_some_and(|&byte| ends_cell(byte)) || rest.starts_with(b"...");
             if !is_at_end || !(0xc2..=0xf4).contains(&self.bytes[start]) {
                 return Err(Fault::Encoding(encoding).at(self.place(start)));
             }

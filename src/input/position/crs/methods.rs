@@ -95,8 +95,7 @@ pub fn projection(method: &str, mut given: Parameters, axes: &str) -> Option<Str
     match proj {
         // ESRI writes a south-oriented system with a negative scale factor.
         "tmerc"
-            if method.contains("south")
-                || given.get("k_0") < Some(0.0) && given.get("k_0").is_some() =>
+            if method.contains("south") || given.get("k_0").is_some_and(|scale| scale < 0.0) =>
         {
             let scale = given.take("k_0").map(f64::abs);
             given.or_insert("k_0", scale);

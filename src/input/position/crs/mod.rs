@@ -58,11 +58,8 @@ impl Crs {
             other => other,
         };
         let system = systems::by_code(code).ok_or_else(|| Fault::Crs(name.clone()))?;
-        Self::with_shift(
-            name,
-            system.definition,
-            system.shift.map(|shift| (shift.parameters, shift.metres)),
-        )
+        let shift = system.shift.map(|shift| (shift.parameters, shift.metres));
+        Self::with_shift(name, system.definition, shift)
     }
 
     /// Parses a code in any usual spelling, WKT, PROJJSON with an id, or a PROJ string.
@@ -169,11 +166,8 @@ impl Crs {
         let is_wgs_84 =
             from.is_latlong() && !is_moved && (unit - 1.0_f64).abs() < 1e-9 && accuracy.is_some();
         let scale = if from.is_latlong() { unit.to_radians() } else { 1.0 };
-        Ok(Self {
-            name,
-            conversion: (!is_wgs_84).then(|| Arc::new(Conversion { from, to, scale })),
-            accuracy,
-        })
+        let conversion = (!is_wgs_84).then(|| Arc::new(Conversion { from, to, scale }));
+        Ok(Self { name, conversion, accuracy })
     }
 
     pub fn is_wgs_84(&self) -> bool {
@@ -200,25 +194,18 @@ impl Crs {
 
     /// Converts a position to WGS 84 degrees. The result is infinite if the conversion fails.
     pub fn to_degrees(&self, at: LonLat) -> LonLat {
-        let Some(Conversion { from, to, scale }) =
-            self.conversion.as_deref().filter(|_| !(at.lon + at.lat).is_nan())
-        else {
-            return at;
-        };
+        let conversion = self.conversion.as_deref().filter(|_| !(at.lon + at.lat).is_nan());
+        let Some(Conversion { from, to, scale }) = conversion else { return at };
         let moved = transform_xy(from, to, at.lon * scale, at.lat * scale).ok();
         let (lon, lat) = moved
             .filter(|(lon, lat)| (lon + lat).is_finite())
             .unwrap_or((f64::INFINITY, f64::INFINITY));
         // A prime meridian other than Greenwich can carry a longitude past the date line.
-        let lon = lon.to_degrees();
-        LonLat {
-            lon: if (180.001..540.0).contains(&lon.abs()) {
-                lon - 360f64.copysign(lon)
-            } else {
-                lon
-            },
-            lat: lat.to_degrees(),
+        let mut lon = lon.to_degrees();
+        if (180.001..540.0).contains(&lon.abs()) {
+            lon -= 360f64.copysign(lon);
         }
+        LonLat { lon, lat: lat.to_degrees() }
     }
 }
 

@@ -15,10 +15,8 @@ pub struct Wkt<'a>(&'a Node<'a>);
 
 impl<'a> Wkt<'a> {
     pub fn of(root: &'a Node<'a>) -> Option<Self> {
-        root.find(&PROJECTED)
-            .or_else(|| root.find(&GEOGRAPHIC))
-            .or(root.find(&["GEODCRS"]))
-            .map(Self)
+        let system = root.find(&PROJECTED).or_else(|| root.find(&GEOGRAPHIC));
+        system.or(root.find(&["GEODCRS"])).map(Self)
     }
 
     pub fn code(&self) -> Option<u32> {

@@ -70,9 +70,8 @@ impl LogicalType {
             }
             (Self::Uuid, 16) => {
                 let hex = Cell::Bytes(bytes).to_text();
-                OwnedCell::Text(
-                    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-"),
-                )
+                let groups = [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]];
+                OwnedCell::Text(groups.join("-"))
             }
             (Self::HalfFloat, 2) => OwnedCell::Cell(Cell::Float(number::widen(
                 half::f16::from_le_bytes([bytes[0], bytes[1]]).into(),
@@ -101,12 +100,8 @@ pub fn period(months: i64, days: i64, nanoseconds: i128) -> String {
     let (sign, size) = (if nanoseconds < 0 { "-" } else { "" }, nanoseconds.abs());
     let seconds =
         format!("{}.{:09}", size / i128::from(NANOSECONDS), size % i128::from(NANOSECONDS));
-    format!(
-        "P{}{}T{sign}{}S",
-        part(months, 'M'),
-        part(days, 'D'),
-        seconds.trim_end_matches('0').trim_end_matches('.')
-    )
+    let seconds = seconds.trim_end_matches('0').trim_end_matches('.');
+    format!("P{}{}T{sign}{seconds}S", part(months, 'M'), part(days, 'D'))
 }
 
 /// The GeoJSON geometry type for one of GeoArrow's native (coordinate list) encodings.

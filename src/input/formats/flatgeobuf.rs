@@ -35,10 +35,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let header = flatgeobuf::size_prefixed_root_as_header(&buffer)
         .map_err(|_| Fault::damaged(FORMAT.name))?;
     let columns = || header.columns().into_iter().flatten();
-    let schema = Schema {
-        geometry: header.geometry_type(),
-        types: columns().map(|column| column.type_()).collect(),
-    };
+    let types = columns().map(|column| column.type_()).collect();
+    let schema = Schema { geometry: header.geometry_type(), types };
     let names = columns().map(|column| column.name().to_owned()).collect();
     let table = Table::of_features(names, header.crs().and_then(|crs| declared(&crs)));
     let index = index_bytes(&header);
@@ -145,15 +143,13 @@ impl Block for Features<'_> {
             cells.resize(self.schema.types.len(), OwnedCell::Cell(Cell::Empty));
             let mut properties = feature.properties().map_or(&[][..], |all| all.bytes());
             // Some writers leave one stray byte at the end.
-            while let Some(column) =
-                take(&mut properties).map(|index| usize::from(u16::from_le_bytes(index)))
-            {
-                let datum =
-                    self.schema.types.get(column).and_then(|&kind| datum(kind, &mut properties));
-                let datum = datum.ok_or_else(|| {
-                    malformed("its attributes do not match the header").at(place())
-                })?;
-                cells[column] = datum;
+            while let Some(index) = take(&mut properties) {
+                let column = usize::from(u16::from_le_bytes(index));
+                let kind = self.schema.types.get(column);
+                let Some(value) = kind.and_then(|&kind| datum(kind, &mut properties)) else {
+                    return Err(malformed("its attributes do not match the header").at(place()));
+                };
+                cells[column] = value;
             }
             visitor.record(Record {
                 len: cells.len(),

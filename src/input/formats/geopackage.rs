@@ -49,9 +49,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let taken = layers::named(&names, context)?.unwrap_or(0);
     let layer = all.swap_remove(taken);
 
-    let mut select = connection
-        .prepare(&format!("SELECT * FROM \"{}\"", layer.table.replace('"', "\"\"")))
-        .map_err(malformed)?;
+    let query = format!("SELECT * FROM \"{}\"", layer.table.replace('"', "\"\""));
+    let mut select = connection.prepare(&query).map_err(malformed)?;
     let geometry = select.column_index(&layer.column).map_err(malformed)?;
     let kinds = "SELECT upper(type) = 'BOOLEAN', name FROM pragma_table_xinfo(?)";
     let declared = |row: &rusqlite::Row| Ok((row.get::<_, bool>(0)?, row.get::<_, String>(1)?));
@@ -89,9 +88,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         .map_err(malformed)?;
     if !views.is_empty() {
         let views = crate::words::list(views.iter().map(String::as_str));
-        context
-            .consumer
-            .warn(format!("views are not read: {views}. Export one as a layer to map it"));
+        let sentence = format!("views are not read: {views}. Export one as a layer to map it");
+        context.consumer.warn(sentence);
     }
     Ok(FORMAT.name.to_owned())
 }

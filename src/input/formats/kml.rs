@@ -53,9 +53,8 @@ fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
     kml.buffer.flush(kml.context)?;
     if kml.others > 0 {
         let others = count(kml.others, "network link or overlay");
-        kml.context
-            .consumer
-            .warn(format!("{others} not read. Save what a link leads to as a file of its own"));
+        let remedy = "Save what a link leads to as a file of its own";
+        kml.context.consumer.warn(format!("{others} not read. {remedy}"));
     }
     Ok(FORMAT.name.to_owned())
 }

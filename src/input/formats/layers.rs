@@ -48,9 +48,8 @@ impl Outcome {
         }
         if !self.left.is_empty() && context.layer.is_none() {
             let others = count(self.left.len() as u64, &format!("other {kind}"));
-            context
-                .consumer
-                .warn(format!("{others} not read: {left}. --input-layer chooses among them"));
+            let sentence = format!("{others} not read: {left}. --input-layer chooses among them");
+            context.consumer.warn(sentence);
         }
     }
 }

@@ -103,10 +103,8 @@ impl Walk {
             }
             Event::Eof if self.path.is_empty() => return Ok(false),
             Event::Eof => {
-                return Err(Fault::malformed(
-                    E::FORMAT,
-                    "the file ends before its elements are closed",
-                ));
+                let cause = "the file ends before its elements are closed";
+                return Err(Fault::malformed(E::FORMAT, cause));
             }
             _ => {}
         }

@@ -90,10 +90,8 @@ impl Blocks {
         if memchr::memmem::find(&lines.bytes, b" \"").is_some() {
             quotes::unpad(&mut lines.bytes, delimiter);
         }
-        let cuts = lines.mend(
-            |byte| byte == b'"' || quotes::ends_field(byte, delimiter),
-            self.encoding.name(),
-        )?;
+        let ends_cell = |byte: u8| byte == b'"' || quotes::ends_field(byte, delimiter);
+        let cuts = lines.mend(ends_cell, self.encoding.name())?;
         let strays: Vec<usize> = self.strays.extract_if(.., |at| *at < len).collect();
         self.strays.iter_mut().for_each(|at| *at -= len);
         // Only the first oddity of each kind is shown, and finding its line takes a pass over the block.
@@ -151,13 +149,10 @@ impl Blocks {
         let may_stray = spaces == 0
             && spans_lines
             && (delimiter == b'\t' || closed.is_some_and(|(_, is_end)| is_end));
+        let lacks_next_line =
+            || bytes[at..].split(|&byte| byte == self.pending.newline).nth(2).is_none();
         match closed {
-            _ if may_stray
-                && more
-                && bytes[at..].split(|&byte| byte == self.pending.newline).nth(2).is_none() =>
-            {
-                Ok(Quote::Undecided)
-            }
+            _ if may_stray && more && lacks_next_line() => Ok(Quote::Undecided),
             _ if may_stray && self.is_among_rows(quote) => Ok(Quote::Stray),
             None if more && reach == bytes.len() => Ok(Quote::Undecided),
             None | Some((_, false)) if spaces > 0 => Ok(Quote::Text),
@@ -194,12 +189,8 @@ mod tests {
         Dialect { delimiter: Delimiter(b','), newline: b'\n', is_aligned: false, width: 2 };
 
     fn records(text: &'static str, block_bytes: usize) -> Result<Vec<csv::StringRecord>, Fault> {
-        let mut blocks = Blocks::new(
-            Box::new(text.as_bytes()),
-            DIALECT,
-            DetectedEncoding::default(),
-            block_bytes,
-        );
+        let stream = Box::new(text.as_bytes());
+        let mut blocks = Blocks::new(stream, DIALECT, DetectedEncoding::default(), block_bytes);
         let mut all = Vec::new();
         while let Some(block) = blocks.next()? {
             all.extend(DIALECT.reader(&block.lines.bytes).records().map(Result::unwrap));

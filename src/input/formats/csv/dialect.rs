@@ -46,17 +46,10 @@ impl Dialect {
             });
             dialects.map(|dialect| dialect.tried(&text, options)).max_by_key(|(merit, _)| *merit)
         };
-        let usual = best(
-            &options
-                .delimiter
-                .map(|stated| stated.0)
-                .or(announced)
-                .map_or(b"|\t;,".to_vec(), |mark| vec![mark]),
-        );
+        let stated = options.delimiter.map(|delimiter| delimiter.0).or(announced);
+        let usual = best(&stated.map_or(b"|\t;,".to_vec(), |mark| vec![mark]));
         // Spaces and colons are inside cells far more often than between them.
-        let is_open = options.delimiter.is_none()
-            && announced.is_none()
-            && usual.is_some_and(|(merit, _)| !merit.is_table_of_points);
+        let is_open = stated.is_none() && usual.is_some_and(|(merit, _)| !merit.is_table_of_points);
         let rare =
             is_open.then(|| best(b": ")).flatten().filter(|(merit, _)| merit.is_table_of_points);
         let fallback = Self { delimiter: Delimiter(b','), newline, is_aligned: false, width: 0 };
@@ -106,11 +99,8 @@ impl Dialect {
                     numbers.bytes().all(|byte| b"0123456789.,-e ".contains(&byte))
                 })
             };
-            match fields
-                .last_mut()
-                .filter(|_| self.delimiter.0 == b',' && field.starts_with(' '))
-                .filter(is_open)
-            {
+            let may_continue = self.delimiter.0 == b',' && field.starts_with(' ');
+            match fields.last_mut().filter(|_| may_continue).filter(is_open) {
                 Some(vector) => vector.extend([",", field]),
                 None => fields.push(field.to_owned()),
             }

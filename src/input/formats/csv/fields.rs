@@ -46,20 +46,14 @@ impl Block for Rows {
                 continue;
             }
             if needs_mending {
-                record = dialect
-                    .mend(&record)
-                    .iter()
-                    .map(|field| field.replace(char::from(STRAY), "\""))
-                    .collect();
+                let fields = dialect.mend(&record);
+                record =
+                    fields.iter().map(|field| field.replace(char::from(STRAY), "\"")).collect();
             }
             let is_short = record.len() < dialect.width;
             short_rows += u32::from(is_short);
-            if is_short
-                && short_rows == 1
-                && start == text.len()
-                && !text.ends_with(b"\n")
-                && !text.ends_with(b"\r")
-            {
+            let is_unended = start == text.len() && !matches!(text.last(), Some(b'\n' | b'\r'));
+            if is_short && short_rows == 1 && is_unended {
                 return Err(Fault::CutShort.at(place()));
             }
             visitor.record(Record {

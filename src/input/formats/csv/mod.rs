@@ -30,10 +30,8 @@ fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
     let mut first = blocks.next()?.ok_or(Fault::Empty)?;
     let first_len = (text.mark_len + first.lines.bytes.len()) as u64;
     first.lines.split_to(announcement.min(first.lines.bytes.len()));
-    let names = context
-        .column_names
-        .take()
-        .map_or(Names::InRecords { cells_can_shift: true }, Names::Given);
+    let given = context.column_names.take();
+    let names = given.map_or(Names::InRecords { cells_can_shift: true }, Names::Given);
     context.consumer.begin(Table { names, ..Table::default() }, &first)?;
     match piece {
         Some(piece) if text.encoding.known().is_none_or(|known| known == UTF_8) => {

@@ -41,10 +41,8 @@ pub fn read(
         return Err(Fault::Uncut(Recut::Whole));
     }
     if start < end {
-        let text = Text::decode(
-            Source::new(storage::stream(path, start..piece.file_len)?)?,
-            first.encoding,
-        )?;
+        let source = Source::new(storage::stream(path, start..piece.file_len)?)?;
+        let text = Text::decode(source, first.encoding)?;
         let stream = text.source.into_stream();
         let blocks = Blocks::new(stream, first.dialect, text.encoding.clone(), limits::BLOCK_BYTES);
         let mut blocks =

@@ -30,10 +30,8 @@ pub fn padding(before: &[u8], delimiter: u8) -> Option<usize> {
 
 /// Whether the field ends at the start of `after`, ignoring spaces.
 pub fn is_end(after: &[u8], delimiter: u8) -> bool {
-    after
-        .iter()
-        .find(|&&byte| byte != b' ' || byte == delimiter)
-        .is_none_or(|&byte| ends_field(byte, delimiter))
+    let next = after.iter().find(|&&byte| byte != b' ' || byte == delimiter);
+    next.is_none_or(|&byte| ends_field(byte, delimiter))
 }
 
 /// Moves each quote that follows spaces to the start of its field, where a CSV parser expects it.

@@ -22,10 +22,8 @@ pub struct Members<'a>(pub Vec<(Cow<'a, str>, &'a RawValue)>);
 impl<'a> Members<'a> {
     /// The value of a member, unless it is null.
     pub fn get(&self, name: &str) -> Option<&'a RawValue> {
-        self.0
-            .iter()
-            .find(|(key, value)| key.eq_ignore_ascii_case(name) && value.get() != "null")
-            .map(|member| member.1)
+        let mut named = self.0.iter().filter(|(key, _)| key.eq_ignore_ascii_case(name));
+        named.find(|(_, value)| value.get() != "null").map(|member| member.1)
     }
 
     pub fn text(&self, name: &str) -> Option<Cow<'a, str>> {

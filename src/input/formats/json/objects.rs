@@ -71,10 +71,8 @@ impl Objects {
 
     /// The text of the block's first record.
     pub fn first(&self) -> &str {
-        self.spans
-            .first()
-            .and_then(|span| str::from_utf8(&self.lines.bytes[span.clone()]).ok())
-            .unwrap_or_default()
+        let Some(span) = self.spans.first() else { return "" };
+        str::from_utf8(&self.lines.bytes[span.clone()]).unwrap_or_default()
     }
 
     /// Sets `kind` from the first records, and describes the table. `None` if they are feature collections.
@@ -82,10 +80,8 @@ impl Objects {
         let texts = self.spans.iter().take(20).map(|span| &self.lines.bytes[span.clone()]);
         if texts.clone().next()?.starts_with(b"[") {
             self.kind = RecordKind::Arrays;
-            return Some(Table {
-                names: Names::InRecords { cells_can_shift: true },
-                ..Table::default()
-            });
+            let names = Names::InRecords { cells_can_shift: true };
+            return Some(Table { names, ..Table::default() });
         }
         let first: Vec<Members> =
             texts.filter_map(|text| serde_json::from_slice(text).ok()).collect();
@@ -98,9 +94,7 @@ impl Objects {
         let Some(feature) = first.iter().find(is_feature).filter(|_| is_feature_or_bare(&first[0]))
         else {
             let is_element = |object: &Members| {
-                object
-                    .text("type")
-                    .is_some_and(|kind| ["node", "way", "relation"].contains(&&*kind))
+                matches!(object.text("type").as_deref(), Some("node" | "way" | "relation"))
             };
             let are_elements = first.iter().any(is_element) && !options.names_columns();
             self.kind = if are_elements { RecordKind::Elements } else { RecordKind::Objects };
@@ -131,11 +125,8 @@ impl Objects {
         }
         if self.kind == RecordKind::Arrays {
             let values: Vec<&RawValue> = serde_json::from_str(json).map_err(unreadable)?;
-            let cells: Vec<OwnedCell> = values
-                .into_iter()
-                .map(datum)
-                .collect::<Result<_, _>>()
-                .map_err(|fault| fault.at(place()))?;
+            let cells: Result<Vec<OwnedCell>, Fault> = values.into_iter().map(datum).collect();
+            let cells = cells.map_err(|fault| fault.at(place()))?;
             return visitor.record(Record {
                 len: cells.len(),
                 cell: &|column| cells[column].cell(),

@@ -71,9 +71,8 @@ fn name_of(column: &Value) -> Option<&str> {
 fn socrata_cell(column: &Value, cell: &RawValue) -> String {
     let (json, kind) = (cell.get(), column["dataTypeName"].as_str().unwrap_or_default());
     if let Some((parts, cells)) = column["subColumnTypes"].as_array().zip(elements(cell)) {
-        return record(
-            parts.iter().filter_map(Value::as_str).zip(cells.into_iter().map(RawValue::get)),
-        );
+        let names = parts.iter().filter_map(Value::as_str);
+        return record(names.zip(cells.into_iter().map(RawValue::get)));
     }
     let is_number = ["number", "money", "percent", "double"].contains(&kind)
         && json.trim_matches('"').parse::<serde_json::Number>().is_ok();
@@ -86,12 +85,9 @@ fn column_arrays(object: &Members) -> Option<Vec<String>> {
         object.0.iter().filter_map(|(name, value)| Some((&**name, elements(value)?))).collect();
     let rows = columns.first()?.1.len();
     let is_table = columns.len() > 1 && columns.iter().all(|(_, cells)| cells.len() == rows);
-    (is_table && is_proportionate(columns.iter().map(|column| column.0.len()).sum(), rows, object))
-        .then(|| {
-            (0..rows)
-                .map(|row| record(columns.iter().map(|(name, cells)| (*name, cells[row].get()))))
-                .collect()
-        })
+    let names = columns.iter().map(|column| column.0.len()).sum();
+    let row = |row: usize| record(columns.iter().map(|(name, cells)| (*name, cells[row].get())));
+    (is_table && is_proportionate(names, rows, object)).then(|| (0..rows).map(row).collect())
 }
 
 /// Reads a table that has an object for each record, keyed by its id.
@@ -99,24 +95,17 @@ fn keyed_rows(object: &Members) -> Option<Vec<String>> {
     let row = |(key, value): &(_, &RawValue)| {
         let row = if value.get() == "null" { Members(Vec::new()) } else { Members::of(value)? };
         let key = Value::from(String::from(Clone::clone(key))).to_string();
-        let own = ["id", "key"]
-            .into_iter()
-            .find(|name| row.get(name).is_none())
-            .map(|name| (name, &*key));
-        Some(record(
-            own.into_iter().chain(row.0.iter().map(|(name, value)| (&**name, value.get()))),
-        ))
+        let free = ["id", "key"].into_iter().find(|name| row.get(name).is_none());
+        let cells = row.0.iter().map(|(name, value)| (&**name, value.get()));
+        Some(record(free.map(|name| (name, &*key)).into_iter().chain(cells)))
     };
     object.0.iter().map(row).collect()
 }
 
 /// Reads a table that has an object for each column, all with the same keys: pandas' default.
 fn keyed_columns(object: &Members) -> Option<Vec<String>> {
-    let columns: Vec<_> = object
-        .0
-        .iter()
-        .map(|(name, value)| Some((&**name, Members::of(value)?.0)))
-        .collect::<Option<_>>()?;
+    let columns = object.0.iter().map(|(name, value)| Some((&**name, Members::of(value)?.0)));
+    let columns: Vec<_> = columns.collect::<Option<_>>()?;
     let keys = &columns.first()?.1;
     let is_table = columns
         .iter()
@@ -125,13 +114,10 @@ fn keyed_columns(object: &Members) -> Option<Vec<String>> {
     let row = |row: usize| {
         let key = Value::from(&*keys[row].0).to_string();
         let index = (!is_counted && object.get("index").is_none()).then_some(("index", &*key));
-        record(
-            index
-                .into_iter()
-                .chain(columns.iter().map(|(name, cells)| (*name, cells[row].1.get()))),
-        )
+        let cells = columns.iter().map(|(name, cells)| (*name, cells[row].1.get()));
+        record(index.into_iter().chain(cells))
     };
-    (is_table
-        && is_proportionate(columns.iter().map(|column| column.0.len()).sum(), keys.len(), object))
-    .then(|| (0..keys.len()).map(row).collect())
+    let names = columns.iter().map(|column| column.0.len()).sum();
+    (is_table && is_proportionate(names, keys.len(), object))
+        .then(|| (0..keys.len()).map(row).collect())
 }

@@ -38,12 +38,8 @@ impl Sequence {
 
 impl Scanner {
     pub fn new(stream: Stream, block_bytes: usize) -> Self {
-        Self {
-            stream,
-            block_bytes,
-            pending: Lines { bytes: Vec::new(), first_line: 1, newline: b'\n' },
-            at: 0,
-        }
+        let pending = Lines { bytes: Vec::new(), first_line: 1, newline: b'\n' };
+        Self { stream, block_bytes, pending, at: 0 }
     }
 
     /// Steps to the start of the next value, or past the end if there is none.

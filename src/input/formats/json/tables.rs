@@ -31,14 +31,8 @@ pub struct Tables<'a, 'b> {
 
 impl<'a, 'b> Tables<'a, 'b> {
     pub fn new(context: &'a mut Context<'b>) -> Self {
-        Self {
-            context,
-            found: 0,
-            of_features: 0,
-            crs: None,
-            outcome: Outcome::default(),
-            refusal: None,
-        }
+        let outcome = Outcome::default();
+        Self { context, found: 0, of_features: 0, crs: None, outcome, refusal: None }
     }
 
     /// Whether a sample has positions. Also true if a fault hides the answer: reading will report it.
@@ -70,20 +64,20 @@ impl<'a, 'b> Tables<'a, 'b> {
         let is_wanted = is_plain(&name) || layer.as_ref().is_none_or(is_named);
         let Some(mut first) = next(&RecordKind::default())? else { return Ok(()) };
         let table = first.table(crs, options).filter(|_| is_wanted);
-        let names =
-            match table.map_or(Err(Fault::OtherColumns), |table| consumer.begin(table, &first)) {
-                Err(fault) if fault.is_refusal() => {
-                    while next(&first.kind)?.is_some() {}
-                    &mut self.outcome.left
-                }
-                begun => {
-                    begun?;
-                    consumer.take_all(|| next(&first.kind))?;
-                    self.of_features += usize::from(matches!(first.kind, RecordKind::Features(_)));
-                    self.crs = crs.cloned();
-                    &mut self.outcome.read
-                }
-            };
+        let begun = table.map_or(Err(Fault::OtherColumns), |table| consumer.begin(table, &first));
+        let names = match begun {
+            Err(fault) if fault.is_refusal() => {
+                while next(&first.kind)?.is_some() {}
+                &mut self.outcome.left
+            }
+            begun => {
+                begun?;
+                consumer.take_all(|| next(&first.kind))?;
+                self.of_features += usize::from(matches!(first.kind, RecordKind::Features(_)));
+                self.crs = crs.cloned();
+                &mut self.outcome.read
+            }
+        };
         names.extend((names.last() != Some(&name)).then_some(name));
         Ok(())
     }
@@ -120,22 +114,16 @@ impl<'a, 'b> Tables<'a, 'b> {
         for records in reshape::readings(object) {
             // One nested object with a position is only a part of its record.
             let is_table = records.len() > 1 || (path.is_empty() && object.0.len() > 1);
-            if is_table
-                && self.holds_points(&mut Objects::made(
-                    &records[..records.len().min(PREVIEW_ROWS)],
-                    0,
-                ))
-            {
+            let sample = &records[..records.len().min(PREVIEW_ROWS)];
+            if is_table && self.holds_points(&mut Objects::made(sample, 0)) {
                 return self.take_made(path, &records);
             }
         }
         for (key, value) in object.0.iter().filter(|(_, value)| value.get().starts_with('{')) {
             if path.len() < DEEPEST {
                 path.push(key.to_string());
-                self.take_reshaped(
-                    &serde_json::from_str(value.get()).map_err(|error| syntax(&error))?,
-                    path,
-                )?;
+                let inner = serde_json::from_str(value.get()).map_err(|error| syntax(&error))?;
+                self.take_reshaped(&inner, path)?;
                 path.pop();
             }
         }

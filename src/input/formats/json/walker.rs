@@ -117,10 +117,8 @@ impl Walker<'_, '_> {
                     if is_sibling && others.len() == MOST_SIBLINGS {
                         unsearched += 1;
                     } else if is_sibling {
-                        others.push((
-                            self.path.clone(),
-                            self.scanner.pending.bytes[start..self.scanner.at].to_vec(),
-                        ));
+                        let json = self.scanner.pending.bytes[start..self.scanner.at].to_vec();
+                        others.push((self.path.clone(), json));
                     }
                     self.path.pop();
                 }
@@ -130,10 +128,9 @@ impl Walker<'_, '_> {
             return Ok(());
         }
         if has_position {
-            self.tables.context.consumer.warn(
-                "the object around a list has a position of its own, which was not mapped"
-                    .to_owned(),
-            );
+            let sentence =
+                "the object around a list has a position of its own, which was not mapped";
+            self.tables.context.consumer.warn(sentence.to_owned());
         }
         if unsearched > 0 {
             self.tables.context.consumer.warn(format!(
@@ -154,12 +151,9 @@ impl Walker<'_, '_> {
         self.scanner.at = start;
         let is_small = self.scanner.passes_small_value()?;
         let end = std::mem::replace(&mut self.scanner.at, start + 1);
-        let object = is_small.then(|| {
-            serde_json::from_slice::<Members>(&self.scanner.pending.bytes[start..end]).ok()
-        });
-        let crs = object
-            .flatten()
-            .and_then(|object| object.get("crs").or(object.get("spatialReference")));
+        let json = &self.scanner.pending.bytes[start..end];
+        let object = if is_small { serde_json::from_slice::<Members>(json).ok() } else { None };
+        let crs = object.and_then(|object| object.get("crs").or(object.get("spatialReference")));
         Ok(crs.and_then(|crs| serde_json::from_str(crs.get()).ok()))
     }
 
@@ -193,10 +187,8 @@ impl Walker<'_, '_> {
 
     fn warn_of_idle(&mut self, objects: usize) {
         if objects > 0 && self.tables.found > 0 {
-            self.tables
-                .context
-                .consumer
-                .warn(format!("{} with no position, not read", count(objects as u64, "object")));
+            let idle = count(objects as u64, "object");
+            self.tables.context.consumer.warn(format!("{idle} with no position, not read"));
         }
     }
 

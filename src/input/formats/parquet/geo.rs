@@ -38,29 +38,19 @@ impl GeoMetadata {
             }
         });
         let typed: Vec<_> = typed.collect();
-        let geometries: Vec<String> = described
-            .clone()
-            .map(|(name, _)| name)
-            .chain(typed.iter().map(|(name, _)| name))
-            .cloned()
-            .collect();
+        let names =
+            described.clone().map(|(name, _)| name).chain(typed.iter().map(|(name, _)| name));
+        let geometries: Vec<String> = names.cloned().collect();
         let coverings = described.filter_map(|(_, about)| {
             Some(format!("{}.", about["covering"]["bbox"]["xmin"][0].as_str()?))
         });
-        let mut declared = Self {
-            position: Vec::new(),
-            native: None,
-            crs: None,
-            coverings: coverings.collect(),
-            geometries,
-        };
+        let coverings = coverings.collect();
+        let mut declared =
+            Self { position: Vec::new(), native: None, crs: None, coverings, geometries };
         let own =
             geo["primary_column"].as_str().or(declared.geometries.first().map(String::as_str));
-        let chosen = options
-            .geometry
-            .as_deref()
-            .or(own)
-            .filter(|_| options.lon.is_none() && options.lat.is_none());
+        let names_axes = options.lon.is_some() || options.lat.is_some();
+        let chosen = options.geometry.as_deref().or(own).filter(|_| !names_axes);
         let Some(name) = chosen.map(str::to_owned) else { return Ok(declared) };
 
         let about = &geo["columns"][&name];

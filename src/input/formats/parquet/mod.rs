@@ -52,11 +52,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     }
     let declared = GeoMetadata::read(metadata, context.options)?;
     // Parquet has no duration type, so the Arrow schema in the metadata says which integers are durations.
-    let arrow_schema = metadata
-        .key_value_metadata()
-        .into_iter()
-        .flatten()
-        .find(|entry| entry.key == "ARROW:schema");
+    let mut entries = metadata.key_value_metadata().into_iter().flatten();
+    let arrow_schema = entries.find(|entry| entry.key == "ARROW:schema");
     let durations = arrow_schema
         .and_then(|entry| arrow::durations(entry.value.as_deref()?))
         .unwrap_or_default();
@@ -85,13 +82,10 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     context.consumer.begin(table, &reader.next()?.ok_or_else(Fault::no_rows)?)?;
     piece.as_ref().inspect(|piece| reader.keep_to(piece));
     context.consumer.take_all(|| reader.next())?;
-    if piece.as_ref().is_none_or(Piece::is_last)
-        && i64::try_from(reader.rows) != Ok(metadata.num_rows())
-    {
-        return Err(Fault::malformed(
-            FORMAT.name,
-            format_args!("it promises {} rows but has {}", metadata.num_rows(), reader.rows),
-        ));
+    let stated = metadata.num_rows();
+    if piece.as_ref().is_none_or(Piece::is_last) && i64::try_from(reader.rows) != Ok(stated) {
+        let cause = format!("it promises {stated} rows but has {}", reader.rows);
+        return Err(Fault::malformed(FORMAT.name, cause));
     }
     Ok(if declared.geometries.is_empty() { FORMAT.name } else { "GeoParquet" }.to_owned())
 }
@@ -142,10 +136,8 @@ impl<'a> Reader<'a> {
             };
             let group = self.file.get_row_group(group)?;
             let open = |(i, (leaf, _)): (usize, &(ColumnDescPtr, _))| {
-                Ok(get_column_reader(
-                    leaf.clone(),
-                    Box::new(Pages(group.get_column_page_reader(i)?)),
-                ))
+                let pages = Pages(group.get_column_page_reader(i)?);
+                Ok(get_column_reader(leaf.clone(), Box::new(pages)))
             };
             self.open =
                 self.leaves.iter().enumerate().map(open).collect::<Result<_, ParquetError>>()?;
@@ -160,13 +152,9 @@ impl<'a> Reader<'a> {
         let bytes: usize = leaves.iter().map(|leaf| leaf.cells.bytes()).sum();
         self.stride = (2 * limits::BLOCK_BYTES * rows / bytes.max(1)).max(16);
         self.left -= rows;
+        let before = self.rows;
         self.rows += rows as u64;
-        Ok(Some(Rows {
-            columns: self.columns,
-            before: self.rows - rows as u64,
-            count: rows,
-            leaves,
-        }))
+        Ok(Some(Rows { columns: self.columns, before, count: rows, leaves }))
     }
 }
 
@@ -184,10 +172,8 @@ impl Rows<'_> {
 
     fn entries<'a>(&'a self, map: &'a Column, row: usize) -> impl Iterator<Item = Named<'a>> {
         let [keys, values] = [0, 1].map(|i| &self.leaves[map.leaf + i]);
-        let pairs = keys
-            .entries(row)
-            .zip(values.entries(row))
-            .map(|(key, value)| (keys.cells.get(key), values.cells.get(value)));
+        let entries = keys.entries(row).zip(values.entries(row));
+        let pairs = entries.map(|(key, value)| (keys.cells.get(key), values.cells.get(value)));
         pairs.filter(|(_, value)| *value != Cell::Empty).map(|(key, value)| {
             (format!("{}.{}", map.name, key.to_text()).into(), OwnedCell::Cell(value))
         })

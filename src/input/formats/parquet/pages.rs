@@ -52,10 +52,8 @@ impl ChunkReader for CheckedFile {
         // A header begins with its type, its size and its compressed size, as Thrift fields.
         let mut header = io::BufRead::fill_buf(&mut reader)?;
         let mut field = || {
-            header
-                .split_off_first()
-                .filter(|&&tag| tag == 0x15)
-                .and_then(|_| varint::take(&mut header))
+            let tag = *header.split_off_first()?;
+            if tag == 0x15 { varint::take(&mut header) } else { None }
         };
         if let (Some(_), Some(size), Some(packed)) = (field(), field(), field())
             && limits::is_bomb((packed / 2).min(self.len), size / 2)

@@ -44,10 +44,8 @@ impl Dbf {
         file.read_exact(&mut descriptors).map_err(cut_short)?;
 
         let (mut fields, mut end) = (Vec::new(), 1);
-        for bytes in descriptors
-            .chunks_exact(DESCRIPTOR_BYTES)
-            .take_while(|bytes| bytes[0] != END_OF_DESCRIPTORS)
-        {
+        let each = descriptors.chunks_exact(DESCRIPTOR_BYTES);
+        for bytes in each.take_while(|bytes| bytes[0] != END_OF_DESCRIPTORS) {
             let name = bytes[..11].iter().copied().take_while(|&byte| byte != 0).collect();
             let span = end..end + usize::from(bytes[16]);
             end = span.end;
@@ -56,14 +54,8 @@ impl Dbf {
         if end > row_len {
             return Err(malformed("the fields of its .dbf do not fit their rows"));
         }
-        let mut table = Self {
-            file,
-            rows,
-            fields,
-            row: vec![0; row_len],
-            encoding: text::UTF_8,
-            warning: None,
-        };
+        let row = vec![0; row_len];
+        let mut table = Self { file, rows, fields, row, encoding: text::UTF_8, warning: None };
         (table.encoding, table.warning) =
             stated.map_or_else(|| table.guess_encoding(), |stated| Ok((stated, None)))?;
         table.file.seek(SeekFrom::Start(header_len as u64))?;
@@ -75,9 +67,8 @@ impl Dbf {
         for _ in 0..self.rows {
             self.file.read_exact(&mut self.row).map_err(cut_short)?;
             let cells = self.fields.iter().map(|field| self.row[field.span.clone()].trim_ascii());
-            evidence.extend(
-                cells.filter(|cell| !cell.is_ascii()).flat_map(|cell| cell.iter().chain(b"\n")),
-            );
+            let telling = cells.filter(|cell| !cell.is_ascii());
+            evidence.extend(telling.flat_map(|cell| cell.iter().chain(b"\n")));
             if evidence.len() > EVIDENCE_BYTES {
                 break;
             }

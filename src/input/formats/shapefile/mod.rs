@@ -29,20 +29,16 @@ const LARGEST_TEXT: u64 = 64 << 10;
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let origin = source.origin.clone();
     if crate::storage::is_remote(&origin) {
-        return Err(Fault::unknown(
-            "a shapefile in S3, which has to be zipped with its other files",
-        ));
+        let what = "a shapefile in S3, which has to be zipped with its other files";
+        return Err(Fault::unknown(what));
     }
     if has_extension(&origin, &["shx"]) {
         return Err(malformed("this is its index, and the file to name is the .shp"));
     }
     let text = |extension| {
         let mut bytes = Vec::new();
-        File::open(beside(&origin, extension)?)
-            .ok()?
-            .take(LARGEST_TEXT)
-            .read_to_end(&mut bytes)
-            .ok()?;
+        let file = File::open(beside(&origin, extension)?).ok()?;
+        file.take(LARGEST_TEXT).read_to_end(&mut bytes).ok()?;
         Some(String::from_utf8_lossy(&bytes).into_owned()).filter(|text| !text.trim().is_empty())
     };
     let crs = text("prj").map(|wkt| Crs::parse(&wkt));
@@ -78,10 +74,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
 
     let warning = match table {
         Some(table) if table.rows != count => {
-            return Err(malformed(format_args!(
-                "it has {count} shapes, but its .dbf has {} rows",
-                table.rows
-            )));
+            let cause = format!("it has {count} shapes, but its .dbf has {} rows", table.rows);
+            return Err(malformed(cause));
         }
         Some(table) => table.warning,
         None => Some("there is no .dbf beside it, so the points have no attributes".to_owned()),
@@ -93,10 +87,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
 }
 
 fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
-    [extension.to_owned(), extension.to_uppercase()]
-        .into_iter()
-        .map(|e| path.with_extension(e))
-        .find(|path| path.is_file())
+    let spellings = [extension.to_owned(), extension.to_uppercase()];
+    spellings.into_iter().map(|e| path.with_extension(e)).find(|path| path.is_file())
 }
 
 fn locate(shape: Shape) -> Result<Location, Reason> {

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use calamine::{Reader, SheetVisible, Sheets};
+use calamine::{Reader, SheetType, SheetVisible, Sheets};
 
 use self::rows::Workbook;
 use super::buffer::Buffer;
@@ -42,10 +42,8 @@ pub fn kind_of_archive(members: &[String]) -> Option<WorkbookKind> {
         ("xl/workbook.bin", WorkbookKind::Xlsb),
         ("content.xml", WorkbookKind::Ods),
     ];
-    kinds
-        .into_iter()
-        .find(|(part, _)| members.iter().any(|name| name == part))
-        .map(|(_, kind)| kind)
+    let has = |part: &str| members.iter().any(|name| name == part);
+    kinds.into_iter().find(|(part, _)| has(part)).map(|(_, kind)| kind)
 }
 
 pub fn read_file(path: &Path, kind: WorkbookKind, context: &mut Context) -> Result<String, Fault> {
@@ -58,11 +56,8 @@ pub fn read_file(path: &Path, kind: WorkbookKind, context: &mut Context) -> Resu
             WorkbookKind::Ods => Sheets::Ods(Reader::new(file)?),
         })
     })?;
-    let mut sheets: Vec<_> = book
-        .sheets_metadata()
-        .iter()
-        .filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet)
-        .collect();
+    let all = book.sheets_metadata().iter();
+    let mut sheets: Vec<_> = all.filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
     sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
     let wanted = layers::named(&names, context)?;
@@ -87,10 +82,8 @@ pub fn read_file(path: &Path, kind: WorkbookKind, context: &mut Context) -> Resu
 }
 
 fn read_sheet(book: &mut Workbook, name: &str, context: &mut Context) -> Result<(), Fault> {
-    let mut buffer = Buffer::new(Table {
-        names: Names::InRecords { cells_can_shift: false },
-        ..Table::default()
-    });
+    let names = Names::InRecords { cells_can_shift: false };
+    let mut buffer = Buffer::new(Table { names, ..Table::default() });
     rows::each(book, name, &mut |row| {
         row.cells.iter().for_each(|datum| buffer.push(datum.cell()));
         let place = Place::Row(u64::from(row.number) + 1);
@@ -103,9 +96,8 @@ fn read_sheet(book: &mut Workbook, name: &str, context: &mut Context) -> Result<
 fn has_positions(book: &mut Workbook, name: &str, context: &Context) -> bool {
     let mut first: Vec<Vec<String>> = Vec::new();
     let read = rows::each(book, name, &mut |row| {
-        first.push(
-            row.cells.iter().map(|datum| crate::words::excerpt(&datum.cell().to_text())).collect(),
-        );
+        let texts = row.cells.iter().map(|datum| crate::words::excerpt(&datum.cell().to_text()));
+        first.push(texts.collect());
         Ok(first.len() < PREVIEW_ROWS)
     });
     read.is_err() || layout::header_row(&first, context.options).is_some()

@@ -46,13 +46,8 @@ pub fn each(
         let mut cells = guard::parse(NAME, || book.worksheet_cells_reader(sheet))?;
         while let Some((cell, style)) = guard::parse(NAME, || cells.next_cell_with_style_id())? {
             let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
-            if !rows.add(
-                cell.get_position(),
-                datum(
-                    cell.get_value().clone().into(),
-                    format.map_or("", |format| &format.format_code),
-                ),
-            )? {
+            let code = format.map_or("", |format| &format.format_code);
+            if !rows.add(cell.get_position(), datum(cell.get_value().clone().into(), code))? {
                 return Ok(());
             }
         }

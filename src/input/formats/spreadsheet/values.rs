@@ -29,22 +29,15 @@ pub fn datum(data: Data, format: &str) -> OwnedCell<'static> {
 fn padded(number: i64, format: &str) -> Option<String> {
     let pattern = format.replace(['\\', '"'], "");
     let width = pattern.matches('0').count();
-    if number < 0
-        || width < 2
-        || !pattern.starts_with('0')
-        || !pattern.chars().all(|c| "0- ".contains(c))
-    {
+    let is_code = pattern.starts_with('0') && pattern.chars().all(|c| "0- ".contains(c));
+    if number < 0 || width < 2 || !is_code {
         return None;
     }
     let digits = format!("{number:0width$}");
     let extra = &digits[..digits.len() - width];
     let mut digits = digits[digits.len() - width..].chars();
-    Some(
-        extra
-            .chars()
-            .chain(pattern.chars().filter_map(|c| if c == '0' { digits.next() } else { Some(c) }))
-            .collect(),
-    )
+    let filled = pattern.chars().filter_map(|c| if c == '0' { digits.next() } else { Some(c) });
+    Some(extra.chars().chain(filled).collect())
 }
 
 fn iso(date: &ExcelDateTime) -> String {

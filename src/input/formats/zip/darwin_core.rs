@@ -25,11 +25,8 @@ struct Meta {
 
 /// The main table of a Darwin Core archive. `None` for any other archive.
 pub fn core(archive: &mut Archive) -> Result<Option<Core>, Fault> {
-    let Some(place) =
-        archive.names.iter().position(|name| name.rsplit('/').next() == Some("meta.xml"))
-    else {
-        return Ok(None);
-    };
+    let place = archive.names.iter().position(|name| name.rsplit('/').next() == Some("meta.xml"));
+    let Some(place) = place else { return Ok(None) };
     let (mut bytes, mut meta) = (Vec::new(), Meta::default());
     archive.unpack(place, &mut bytes)?;
     let text = Text::decode(Source::new(Box::new(Cursor::new(bytes)))?, None)?;
@@ -51,10 +48,8 @@ impl Elements for Meta {
             (["core", kind], Ok(index)) if index < limits::COLUMNS => {
                 let term = element.attribute("term")?;
                 self.names.resize(self.names.len().max(index + 1), String::new());
-                term.rsplit('/')
-                    .find(|name| !name.is_empty())
-                    .unwrap_or(kind)
-                    .clone_into(&mut self.names[index]);
+                let name = term.rsplit('/').find(|name| !name.is_empty()).unwrap_or(kind);
+                name.clone_into(&mut self.names[index]);
             }
             _ => {}
         }

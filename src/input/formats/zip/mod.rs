@@ -55,24 +55,18 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let (mut outcome, mut format, mut refusal) = (Outcome::default(), None, None);
     let was_in_archive = std::mem::replace(&mut context.is_in_archive, true);
     for (place, (&member, name)) in candidates.iter().zip(names).enumerate() {
-        let first = outcome.read.first();
-        let is_wanted = chosen.map_or_else(
-            || {
-                first.is_none_or(|first| {
-                    !has_one_table && members::rank(first) == members::rank(&name)
-                })
-            },
-            |chosen| chosen == place,
-        );
+        let is_wanted = match (chosen, outcome.read.first()) {
+            (Some(chosen), _) => chosen == place,
+            (None, Some(first)) => !has_one_table && members::rank(first) == members::rank(&name),
+            (None, None) => true,
+        };
         if !is_wanted {
             outcome.left.push(name);
             continue;
         }
         context.layer = layer.clone().filter(|_| chosen.is_none());
-        context.column_names = core
-            .as_ref()
-            .filter(|core| core.member == member)
-            .and_then(|core| core.column_names.clone());
+        let own_core = core.as_ref().filter(|core| core.member == member);
+        context.column_names = own_core.and_then(|core| core.column_names.clone());
         match read_member(&mut archive, member, context) {
             Ok(own) => {
                 format.get_or_insert(own);
@@ -97,11 +91,8 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
 /// one and that has layers of its own, the name may be for one of those.
 fn chosen(names: &[String], context: &Context) -> Result<Option<usize>, Fault> {
     let stem = |name: &String| {
-        without_compression(Path::new(name))
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
+        let path = without_compression(Path::new(name));
+        path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     };
     let stems: Vec<String> = names.iter().map(stem).collect();
     match layers::named(names, context)

@@ -64,8 +64,8 @@ impl ColumnRef<'_> {
             (!all.is_empty()).then(|| self.test(as_time, Test::Number(Ranges::only(all))))
         };
         let texts = (!texts.is_empty()).then(|| self.text(TextRule::Among(texts)));
-        let tests = [only(numbers, false), only(times, true), texts];
-        Ok(Condition::Any(tests.into_iter().flatten().collect()))
+        let parts = [only(numbers, false), only(times, true), texts];
+        Ok(Condition::Any(parts.into_iter().flatten().collect()))
     }
 
     pub fn like(self, literal: Literal) -> Result<Condition, String> {

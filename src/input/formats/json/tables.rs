@@ -122,7 +122,8 @@ impl<'a, 'b> Tables<'a, 'b> {
         for (key, value) in object.0.iter().filter(|(_, value)| value.get().starts_with('{')) {
             if path.len() < DEEPEST {
                 path.push(key.to_string());
-                let inner = serde_json::from_str(value.get()).map_err(|error| syntax(&error))?;
+                let inner: Members =
+                    serde_json::from_str(value.get()).map_err(|error| syntax(&error))?;
                 self.take_reshaped(&inner, path)?;
                 path.pop();
             }

@@ -15,7 +15,7 @@ use crate::table::extent::{Extent, Extents};
 use crate::table::ids::{Entries, IdIndex};
 use crate::table::kept::SavedTable;
 use crate::table::labels::Labels;
-use crate::table::partitions::{Home, Partitions};
+use crate::table::partitions::{Partitions, TableLocation};
 use crate::table::points::Table;
 use crate::table::spread::DistributedTable;
 use crate::work::{Exchange, Halt, Payload, Team};
@@ -104,10 +104,9 @@ impl SavedPartitions {
             own: OnceLock::new(),
         };
         let entries = Entries::Kept(Arc::clone(exchange), self.index);
-        Ok((
-            Partitions::new(Home::Spread(Box::new(spread)), points, self.row_bytes),
-            IdIndex { entries, from_column: self.ids_are_from_column },
-        ))
+        let location = TableLocation::Spread(Box::new(spread));
+        let ids = IdIndex { entries, from_column: self.ids_are_from_column };
+        Ok((Partitions::new(location, points, self.row_bytes), ids))
     }
 }
 

@@ -60,7 +60,7 @@ pub fn sort(
 ) -> Result<(Partitions, IdIndex), Error> {
     let merged =
         Sorter::new(recipe, survey, layout)?.merge(runs, advance).map_err(Halt::Scratch)?;
-    recount(survey, merged.table.len() as u64, || merged.table.corners())?;
+    recount(survey, merged.table.len() as u64, || Corners::of(&merged.table.keys))?;
     let (table, ids) = merged.into_whole(layout).map_err(Halt::Scratch)?;
     Ok((Partitions::whole(table), ids))
 }

@@ -4,13 +4,14 @@
 
 use geo::{Coord, Polygon};
 
+use super::degrees::rings;
+
 /// A point inside the polygon. `None` if the polygon has no area at mid-height.
 pub fn point_inside(polygon: &Polygon) -> Option<Coord> {
     let heights = || polygon.exterior().coords().map(|at| at.y);
     let y = f64::midpoint(heights().reduce(f64::min)?, heights().reduce(f64::max)?);
-    let rings = || std::iter::once(polygon.exterior()).chain(polygon.interiors());
     // Move the line off any vertex, or it could run along an edge instead of inside the polygon.
-    let vertices = || rings().flat_map(|ring| ring.coords().map(|at| at.y));
+    let vertices = || rings(polygon).flat_map(|ring| ring.coords().map(|at| at.y));
     let next = vertices().filter(|&other| other > y).reduce(f64::min)?;
     let y = if vertices().any(|other| other.total_cmp(&y).is_eq()) {
         f64::midpoint(y, next)
@@ -23,7 +24,7 @@ pub fn point_inside(polygon: &Polygon) -> Option<Coord> {
             .then(|| edge.start.x + (y - edge.start.y) / edge.dy() * edge.dx())
     };
     let mut crossings: Vec<f64> =
-        rings().flat_map(geo::LineString::lines).filter_map(crossing).collect();
+        rings(polygon).flat_map(geo::LineString::lines).filter_map(crossing).collect();
     crossings.sort_unstable_by(f64::total_cmp);
     let spans = crossings
         .chunks_exact(2)

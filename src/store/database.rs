@@ -12,7 +12,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, Params, Row};
 use super::Fault;
 use super::checksums::Checksums;
 use super::tables::SqlTable;
-use crate::grid::Address;
+use crate::grid::{Address, TileId};
 use crate::paths::with_suffix;
 
 const MAGIC: &[u8; 16] = b"SQLite format 3\0";
@@ -184,6 +184,12 @@ fn blob(
 
 fn tile_key(at: Address) -> impl Params {
     (at.z, at.x, at.tms_row())
+}
+
+/// The tile that a key in one of a store's tile tables stands for. `row` counts from the south.
+pub fn tile_with_key(z: u8, x: u32, row: u32) -> Result<TileId, Fault> {
+    let tile = Address::new(z, x, row).and_then(|at| Address { y: at.tms_row(), ..at }.tile());
+    tile.ok_or_else(|| Fault::damaged("the list of tiles"))
 }
 
 /// The SQLite URI for a path, with `options` as its query string.

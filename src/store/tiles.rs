@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::database::tile_with_key;
 use super::error::Fault;
 use super::open::Store;
 use super::tables::{self, TileTable};
 use crate::encode::gzip;
-use crate::grid::{Address, TileId, Zoom};
+use crate::grid::{TileId, Zoom};
 
 /// What a store has of one tile.
 pub enum StoredTile {
@@ -67,9 +68,7 @@ impl Store {
         let mut tiles = BTreeSet::new();
         self.database.each_row(&tables::TILES, SELECT, [zoom.get()], |row| {
             let (x, row) = row.try_into()?;
-            let flipped =
-                Address::new(zoom.get(), x, row).and_then(|at| TileId::new(zoom, x, at.tms_row()));
-            tiles.insert(flipped.ok_or_else(|| Fault::damaged("the list of tiles"))?);
+            tiles.insert(tile_with_key(zoom.get(), x, row)?);
             Ok(())
         })?;
         Ok(Some(tiles))

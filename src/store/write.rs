@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use rusqlite::types::ValueRef::{self, Blob, Integer, Null, Real, Text};
 
-use super::database::Database;
+use super::database::{Database, tile_with_key};
 use super::error::Fault;
 use super::file::{PAGE_BYTES, RowSink};
 use super::format2::{self, EncodedChunk};
 use super::page_filler::PageFiller;
 use super::tables::{self, SqlTable, TileTable};
-use crate::grid::{Address, TileId};
+use crate::grid::TileId;
 use crate::layers::{AreaRecord, Page, Totals};
 use crate::parallel;
 use crate::table::{Column, IdEntry, IdIndex, Partitions, Table};
@@ -162,23 +162,17 @@ impl<'s> Writer<'s> {
     pub fn copy_from(&mut self, database: &Database) -> Result<(), Fault> {
         for table in [TileTable::Vector, TileTable::Density] {
             let (mut tiles, mut bytes) = (Vec::new(), 0);
-            database.each_row(
-                table.sql(),
-                &format!("SELECT * FROM {}", table.sql().name),
-                [],
-                |row| {
-                    let (z, x, row, content): (u8, u32, u32, Vec<u8>) = row.try_into()?;
-                    let tile = Address::new(z, x, row)
-                        .and_then(|at| Address { y: at.tms_row(), ..at }.tile());
-                    bytes += content.len();
-                    tiles.push((tile.ok_or_else(|| Fault::damaged("the list of tiles"))?, content));
-                    if bytes >= COPY_BYTES {
-                        bytes = 0;
-                        self.tiles(table, &std::mem::take(&mut tiles))?;
-                    }
-                    Ok(())
-                },
-            )?;
+            let select = format!("SELECT * FROM {}", table.sql().name);
+            database.each_row(table.sql(), &select, [], |row| {
+                let (z, x, row, content): (u8, u32, u32, Vec<u8>) = row.try_into()?;
+                bytes += content.len();
+                tiles.push((tile_with_key(z, x, row)?, content));
+                if bytes >= COPY_BYTES {
+                    bytes = 0;
+                    self.tiles(table, &std::mem::take(&mut tiles))?;
+                }
+                Ok(())
+            })?;
             self.tiles(table, &tiles)?;
         }
         database.each_row(&tables::SAMPLE, "SELECT page, data FROM stipple_sample", [], |row| {

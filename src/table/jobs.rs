@@ -102,11 +102,10 @@ pub fn run_spread<'a, J: Sync, S: Default, R: Send, E: From<Halt>>(
         _ => Ok(()),
     })?;
 
-    let (team, step) = (spread.team(), format!("{name}/alone"));
     if !is_done {
         exchange.wait_for(name, spread.extents.0.len());
     }
     let share = |task| run_within(spread.table(task)?, alone.into_iter(), &work, sink);
-    total += team.once(&step, || team.gather(&step, share))?;
+    total += spread.team().summarise(&format!("{name}/alone"), share)?;
     if is_done { Ok(total) } else { Err(Halt::Waiting.into()) }
 }

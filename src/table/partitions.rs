@@ -126,9 +126,7 @@ impl Partitions {
     ) -> Result<S, E> {
         match &self.home {
             TableLocation::Whole(_) => work(),
-            TableLocation::Spread(spread) => {
-                self.once(name, || spread.team().gather(name, |_| work()))
-            }
+            TableLocation::Spread(spread) => spread.team().summarise(name, |_| work()),
         }
     }
 

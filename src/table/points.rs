@@ -113,10 +113,6 @@ impl Corners {
 }
 
 impl Table {
-    pub fn corners(&self) -> Corners {
-        Corners::of(&self.keys)
-    }
-
     pub fn len(&self) -> usize {
         self.keys.len()
     }

@@ -64,6 +64,15 @@ impl<'a> Team<'a> {
         Err(Halt::Waiting.into())
     }
 
+    /// Has each member work out its share, and gives every process all of them, merged.
+    pub fn summarise<S: Summary, E: From<Halt>>(
+        &self,
+        name: &str,
+        share: impl FnOnce(usize) -> Result<S, E>,
+    ) -> Result<S, E> {
+        self.once(name, || self.gather(name, share))
+    }
+
     fn merged<S: Summary>(&self, name: &str) -> Result<S, Halt> {
         self.is_ahead.store(true, Relaxed);
         let (folder, mut all) = (&self.exchange.folder, None::<S>);

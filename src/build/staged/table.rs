@@ -35,13 +35,10 @@ pub fn make(
     let sorter = Sorter::new(recipe, &survey, &choices.layout)?;
     let (table, points, corners) = all.once(STEP, || {
         let team = Team::of_tasks(exchange, starts.len() + 1);
-        let [dealing, sorting] = ["deal", "sort"].map(|step| format!("{STEP}/{step}"));
-        team.once(&dealing, || {
-            team.gather(&dealing, |task| shuffle::deal(task, &starts, exchange))
-        })?;
+        team.summarise(&format!("{STEP}/deal"), |task| shuffle::deal(task, &starts, exchange))?;
         let sort =
             |task| Buckets::sort(task, |runs| sorter.merge(runs, &mut |_| ()), (exchange, scratch));
-        let buckets = team.once(&sorting, || team.gather(&sorting, sort))?;
+        let buckets = team.summarise(&format!("{STEP}/sort"), sort)?;
         let (points, corners) = (buckets.points, buckets.corners);
         sort::check_any_match(points)?;
         let cutting = (job.partitions, choices.layout.separator.as_deref());

@@ -20,6 +20,12 @@ pub struct Description {
     pub decoding: Map<String, Value>,
 }
 
+/// Picks out the name, description and attribution. The name is empty if the metadata has none.
+pub fn about(text: impl Fn(&str) -> Option<String>) -> About {
+    let name = text("name").unwrap_or_default();
+    About { name, description: text("description"), attribution: text("attribution") }
+}
+
 /// The width in a picture's header, or else 256.
 pub fn tile_size(tile: &[u8]) -> u32 {
     imagesize::blob_size(tile).map_or(256, |size| size.width as u32)

@@ -4,11 +4,11 @@ use rusqlite::OptionalExtension;
 use serde_json::Value;
 
 use super::compression::sample;
-use super::description::{Description, decoding, middle, tile_size};
+use super::description::{Description, about, decoding, middle, tile_size};
 use super::format::TileFormat;
 use crate::grid::{Address, Bounds, LonLat};
+use crate::store::Fault;
 use crate::store::database::Database;
-use crate::store::{About, Fault};
 
 pub fn describe(database: &Database) -> Result<Description, Fault> {
     let metadata = database.metadata()?;
@@ -41,7 +41,7 @@ pub fn describe(database: &Database) -> Result<Description, Fault> {
     });
     let json: Value =
         metadata.get("json").and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
-    let text = |row| metadata.get(row).cloned().filter(|text: &String| !text.is_empty());
+    let text = |row: &str| metadata.get(row).cloned().filter(|text: &String| !text.is_empty());
     let first = sample(first.unwrap_or_default());
     let format = TileFormat::of_mbtiles(&text("format").unwrap_or_default(), &first)?;
     let value = |row: &str| {
@@ -49,11 +49,7 @@ pub fn describe(database: &Database) -> Result<Description, Fault> {
         Some(text.parse().ok().filter(Value::is_number).unwrap_or_else(|| text.as_str().into()))
     };
     Ok(Description {
-        about: About {
-            name: text("name").unwrap_or_default(),
-            description: text("description"),
-            attribution: text("attribution"),
-        },
+        about: about(text),
         format,
         zooms,
         bounds,

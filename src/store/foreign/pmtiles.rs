@@ -13,10 +13,10 @@ use pollster::block_on;
 use serde_json::Value;
 
 use super::compression::{LARGEST_TILE, unpack};
-use super::description::{Description, decoding, middle, tile_size};
+use super::description::{Description, about, decoding, middle, tile_size};
 use super::format::TileFormat;
 use crate::grid::{Address, Bounds, LonLat};
-use crate::store::{About, Fault};
+use crate::store::Fault;
 
 const DIRECTORY_CACHE_BYTES: u64 = 16 << 20;
 /// Where the header has the offset and length of its four sections.
@@ -99,11 +99,7 @@ impl Archive {
             middle(bounds, zooms)
         };
         Ok(Description {
-            about: About {
-                name: text("name").unwrap_or_default(),
-                description: text("description"),
-                attribution: text("attribution"),
-            },
+            about: about(text),
             format,
             zooms,
             bounds,

@@ -29,6 +29,12 @@ fn unsigned(n: i64) -> u64 {
     n as u64 ^ 1 << 63
 }
 
+/// The power of ten that a column of decimals is divided by. `None` for any other kind.
+#[inline]
+fn divisor(kind: u8) -> Option<f64> {
+    POWERS_OF_TEN.get(usize::from(kind.checked_sub(DECIMALS)?)).copied()
+}
+
 /// Encodes one column of a chunk with these `ids`. `values` is not empty, and `places` are their rows.
 pub fn encode(places: &[u64], values: &[Value], ids: &[u64]) -> Vec<u8> {
     let mut out = vec![0];
@@ -173,10 +179,7 @@ impl EncodedColumn {
                 Value::Text(as_text(self.strings.get(code)?)?)
             }
             MIXED => Row(self.strings.get(index)?).next()?.1,
-            kind => {
-                let power = POWERS_OF_TEN.get(usize::from(kind.checked_sub(DECIMALS)?))?;
-                Value::Float(signed(self.numbers.get(index)?) as f64 / power)
-            }
+            kind => Value::Float(signed(self.numbers.get(index)?) as f64 / divisor(kind)?),
         }))
     }
 
@@ -211,10 +214,7 @@ impl EncodedColumn {
                     PackedList::of(&(0..count).map(bits).collect::<Option<Vec<_>>>()?)?,
                 )
             }
-            kind => (
-                Coding::Decimals(*POWERS_OF_TEN.get(usize::from(kind.checked_sub(DECIMALS)?))?),
-                self.numbers.into_sequence(),
-            ),
+            kind => (Coding::Decimals(divisor(kind)?), self.numbers.into_sequence()),
         };
         if numbers.len() != count {
             return None;

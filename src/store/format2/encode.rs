@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::blob::seal;
 use super::tables::{CATEGORIES, FEATURE_IDS, FIRST_ATTRIBUTE, FIRST_TIME, KEYS, MIN_ZOOMS, RANKS};
 use super::{column, packed, strings};
-use crate::grid::{Key, Position, Zoom};
-use crate::table::{Column, IdEntry, Table, Value};
+use crate::grid::{Key, Zoom};
+use crate::table::{Column, Corners, IdEntry, Table, Value};
 use crate::time;
 
 #[derive(Serialize, Deserialize)]
@@ -70,13 +70,10 @@ impl EncodedChunk {
             }
         }
 
-        let (mut min, mut max) = (keys[0].position(), keys[0].position());
-        for at in keys.iter().map(|key| key.position()) {
-            min = Position { x: min.x.min(at.x), y: min.y.min(at.y) };
-            max = Position { x: max.x.max(at.x), y: max.y.max(at.y) };
-        }
+        let Corners { least, most } = Corners::of(keys);
+        let [north_west, south_east] = [least, most].map(|[x, y]| Key::interleave(x, y));
         Self {
-            keys: [keys[0], keys[keys.len() - 1], min.key(), max.key()],
+            keys: [keys[0], keys[keys.len() - 1], north_west, south_east],
             zoom_counts: integers(&counts),
             columns,
         }

@@ -67,7 +67,9 @@ impl Buckets {
             kinds.iter().map(|ids| sample(ids.as_deref().unwrap_or_default())).collect();
         let [column, numbers] =
             kinds.map(|ids| ids.map(|ids| exchange.keep(bytemuck::cast_slice(&ids))).transpose());
-        let (points, row_bytes, corners) = (table.len() as u64, table.row_bytes(), table.corners());
+        let points = table.len() as u64;
+        let row_bytes = table.row_bytes();
+        let corners = Corners::of(&table.keys);
         let names = table.labels().map(Labels::name_counts).collect();
         let bucket = Bucket {
             table: SavedTable::new(table, exchange)?,

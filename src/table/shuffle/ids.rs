@@ -53,10 +53,9 @@ pub fn sort(
             let kept = are_unique(&range).then(|| exchange.keep(bytemuck::cast_slice(&range)));
             Ok::<_, Halt>(Bag::from(vec![(task, kept.transpose()?)]))
         };
-        let [dealing, sorting] = ["deal", "sort"].map(|step| format!("{name}/{step} {topic}"));
-        team.once(&dealing, || team.gather(&dealing, deal))?;
-        let ranges =
-            team.once(&sorting, || team.gather(&sorting, sort))?.sorted_by_key(|range| range.0);
+        team.summarise(&format!("{name}/deal {topic}"), deal)?;
+        let ranges = team.summarise(&format!("{name}/sort {topic}"), sort)?;
+        let ranges = ranges.sorted_by_key(|range| range.0);
         if let Some(index) = ranges.into_iter().map(|(_, kept)| kept).collect() {
             return Ok((kind, index));
         }

@@ -71,6 +71,7 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
             Some("areas go by their row numbers; --area-label names them by a column".to_owned())
         }
     };
+    let warnings = [survey.skips(), survey.warnings(), exclusion_warnings].concat();
     let file = AreaFile {
         records: outlines.par_iter().enumerate().map(record).collect(),
         columns,
@@ -78,13 +79,7 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
         names,
         bounds: outlines.iter().map(Outline::bounds).fold(Bounds::EMPTY, Bounds::union),
         notes: survey.notes().into_iter().chain(naming).map(about).collect(),
-        warnings: survey
-            .skips()
-            .into_iter()
-            .chain(survey.warnings())
-            .chain(exclusion_warnings)
-            .map(about)
-            .collect(),
+        warnings: warnings.into_iter().map(about).collect(),
     };
     let keys = ids.iter().enumerate().map(key).collect();
     Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
@@ -166,15 +161,11 @@ impl AreaFile {
     /// The notes and the warnings about the file, and about how the points of `survey` fell in it.
     pub fn remarks(&self, survey: &Survey) -> (Vec<String>, Vec<String>) {
         let (mut notes, mut warnings) = (self.notes.clone(), self.warnings.clone());
-        for repeat in survey
-            .repeats
-            .iter()
-            .filter(|repeat| repeat.original == "area" || repeat.original == ID_COLUMN)
-        {
-            notes.push(format!(
-                "the points' own `{}` is kept as `{}`",
-                repeat.original, repeat.name
-            ));
+        for repeat in &survey.repeats {
+            let (original, name) = (&repeat.original, &repeat.name);
+            if original == "area" || original == ID_COLUMN {
+                notes.push(format!("the points' own `{original}` is kept as `{name}`"));
+            }
         }
         if survey.counts.in_overlaps > 0 {
             let points = words::count(survey.counts.in_overlaps, "point");

@@ -75,14 +75,10 @@ pub fn choose(
     let weight = chooser.stored("--weight", recipe.weight.as_deref())?;
     let priority = chooser.one("--priority", recipe.priority.as_deref())?;
     let priority = priority.map(|i| chooser.numeric("--priority", i)).transpose()?;
+    let fits = |&i: &usize| dictionary_bytes(&survey.fields[i]) <= DICTIONARY_BYTES;
     let mut layout = Layout {
         id: or_guess("id", &recipe.id, id, guess.id),
-        category: or_guess(
-            "category",
-            &recipe.category,
-            category,
-            guess.category.filter(|&i| dictionary_bytes(&survey.fields[i]) <= DICTIONARY_BYTES),
-        ),
+        category: or_guess("category", &recipe.category, category, guess.category.filter(fits)),
         priority: or_guess("priority", &recipe.priority, priority, guess.priority),
         region: chooser.one("--region", recipe.region.as_deref())?,
         weight: weight.map(|i| chooser.weight(i)).transpose()?,
@@ -142,13 +138,11 @@ pub fn choose(
 fn role_notes(recipe: &Recipe, survey: &Survey, layout: &Layout, roles: &Roles) -> Vec<String> {
     let unweighted =
         layout.weight.map_or(0, |i| survey.counts.points.saturating_sub(survey.fields[i].filled));
-    let note = || {
-        format!(
-            "{} with no weight: they add nothing to the density",
-            words::count(unweighted, "point")
-        )
-    };
-    let mut notes: Vec<_> = (unweighted > 0).then(note).into_iter().collect();
+    let mut notes = Vec::new();
+    if unweighted > 0 {
+        let points = words::count(unweighted, "point");
+        notes.push(format!("{points} with no weight: they add nothing to the density"));
+    }
     if let Some(column) = roles.priority.as_ref().filter(|_| recipe.priority.is_none()) {
         let column = words::excerpt(column);
         notes.push(format!("points with a higher `{column}` show from further out; --priority \"\" treats all alike"));
@@ -222,13 +216,10 @@ impl ColumnChooser<'_> {
             return Ok(());
         }
         let values = words::count(self.fields[i].distinct, "different value");
-        Err(self.unfit(
-            flag,
-            i,
-            &format!(
-                "it has about {values}, too many to hold. Name another column, or raise --memory"
-            ),
-        ))
+        let problem = format!(
+            "it has about {values}, too many to hold. Name another column, or raise --memory"
+        );
+        Err(self.unfit(flag, i, &problem))
     }
 
     fn numeric(&self, flag: &'static str, i: usize) -> Result<usize, Fault> {
@@ -236,17 +227,12 @@ impl ColumnChooser<'_> {
         if field.column.kind != ColumnType::String {
             return Ok(i);
         }
-        let holds = field
-            .odd_one
-            .as_ref()
-            .map_or("no plain numbers".to_owned(), |text| format!("`{text}`"));
-        Err(self.unfit(
-            flag,
-            i,
-            &format!(
-                "it needs numbers, and that column holds {holds}. Mend that, or name another column"
-            ),
-        ))
+        let odd_one = field.odd_one.as_ref();
+        let holds = odd_one.map_or("no plain numbers".to_owned(), |text| format!("`{text}`"));
+        let problem = format!(
+            "it needs numbers, and that column holds {holds}. Mend that, or name another column"
+        );
+        Err(self.unfit(flag, i, &problem))
     }
 
     fn times(&self, i: usize) -> Result<usize, Fault> {
@@ -263,16 +249,10 @@ impl ColumnChooser<'_> {
     }
 
     fn weight(&self, i: usize) -> Result<usize, Fault> {
-        if self.fields[self.numeric("--weight", i)?]
-            .column
-            .range
-            .is_some_and(|[least, _]| least < 0.0)
-        {
-            return Err(self.unfit(
-                "--weight",
-                i,
-                "a weight cannot be negative. Mend those rows, or name another column",
-            ));
+        let range = self.fields[self.numeric("--weight", i)?].column.range;
+        if range.is_some_and(|[least, _]| least < 0.0) {
+            let problem = "a weight cannot be negative. Mend those rows, or name another column";
+            return Err(self.unfit("--weight", i, problem));
         }
         Ok(i)
     }
@@ -294,10 +274,7 @@ impl ColumnChooser<'_> {
     }
 
     fn unfit(&self, flag: &'static str, column: usize, problem: &str) -> Fault {
-        Fault::UnfitColumn {
-            flag,
-            name: words::excerpt(self.fields[column].name()),
-            problem: problem.to_owned(),
-        }
+        let name = words::excerpt(self.fields[column].name());
+        Fault::UnfitColumn { flag, name, problem: problem.to_owned() }
     }
 }

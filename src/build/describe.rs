@@ -64,10 +64,8 @@ pub fn first_view(
 ) -> Result<(Bounds, Recommendation), Halt> {
     let points = partitions.points;
     let sample = |table: &Table| {
-        table
-            .every(points.div_ceil(first_view::SAMPLE), 0..points)
-            .map(|index| table.keys[index])
-            .collect()
+        let indices = table.every(points.div_ceil(first_view::SAMPLE), 0..points);
+        indices.map(|index| table.keys[index]).collect()
     };
     let view = partitions.reduce("view", sample, |sample: Bag<Key>| {
         first_view::of_sample(&sample.sorted_by_key(|&key| key), bounds)

@@ -286,11 +286,10 @@ impl Recipe {
     /// The layers to build, in the registry's order.
     pub fn chosen_layers(&self) -> Vec<LayerKind> {
         let is_usual = |layer: &LayerKind| layer.name() != areas::NAME || self.areas.is_some();
-        LayerKind::all()
-            .filter(|layer| {
-                self.layers.as_ref().map_or(is_usual(layer), |named| named.contains(layer))
-            })
-            .collect()
+        match &self.layers {
+            Some(named) => LayerKind::all().filter(|layer| named.contains(layer)).collect(),
+            None => LayerKind::all().filter(is_usual).collect(),
+        }
     }
 
     pub fn inputs(&self) -> &[PathBuf] {

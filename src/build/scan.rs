@@ -61,10 +61,8 @@ fn read(
 ) -> Result<(Survey, ColumnChoices), Error> {
     let inputs = recipe.inputs();
     let files = input::files(inputs)?;
-    let bytes = files
-        .iter()
-        .map(|file| Some(file.path.metadata().ok()?.len()).filter(|&len| len > 0))
-        .sum();
+    let lengths = files.iter().map(|file| Some(file.path.metadata().ok()?.len()));
+    let bytes = lengths.map(|len| len.filter(|&len| len > 0)).sum();
     let (area_file, lookup) = match recipe.areas {
         Some(_) => stages.run("outlines", None, |_| areas::read(recipe))?.unzip(),
         None => (None, None),

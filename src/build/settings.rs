@@ -77,10 +77,8 @@ impl Settings {
         if layers.is_empty() {
             return refuse("`layers` is empty. Name at least one");
         }
-        if let Some(kind) = recipe
-            .advice
-            .map_type
-            .filter(|kind| layers.iter().all(|layer| layer.name() != kind.is_built_with()))
+        if let Some(kind) = recipe.advice.map_type
+            && layers.iter().all(|layer| layer.name() != kind.is_built_with())
         {
             return refuse(&format!(
                 "`advice.type` is {}, which needs the {} layer. Add that to the layers",
@@ -180,8 +178,6 @@ fn stem(path: &Path) -> String {
     // A glob is named after the folder that contains it.
     let mut ancestors = path.ancestors().filter(|path| !input::is_glob(path));
     let plain = without_compression(ancestors.next().unwrap_or(path));
-    plain
-        .file_stem()
-        .filter(|_| path != STANDARD_INPUT)
-        .map_or("points".into(), |stem| stem.to_string_lossy().into_owned())
+    let stem = plain.file_stem().filter(|_| path != STANDARD_INPUT);
+    stem.map_or("points".into(), |stem| stem.to_string_lossy().into_owned())
 }

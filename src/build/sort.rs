@@ -35,10 +35,8 @@ impl<'a> Sorter<'a> {
             condition.holds(&mut |operand, test| {
                 let own = columns.iter().position(|&column| column == operand.column);
                 let (cell, mut text) = (own.and_then(|own| row.clone().get(own)), String::new());
-                test.passes(
-                    operand,
-                    cell.and_then(|cell| fields[operand.column].cast(cell, &mut text)),
-                )
+                let value = cell.and_then(|cell| fields[operand.column].cast(cell, &mut text));
+                test.passes(operand, value)
             })
         };
         runs.merge_where(

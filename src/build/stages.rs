@@ -56,11 +56,10 @@ impl FinishedBuild {
         settings: &Settings,
         mut stages: Stages,
     ) -> Result<Report, Error> {
-        let written = stages
-            .run("sync", None, |_| {
-                file.publish(&settings.about, Some(&settings.origin), &self.manifest)
-            })
-            .map_err(|fault| Error::in_store(&settings.output, fault))?;
+        let written = stages.run("sync", None, |_| {
+            file.publish(&settings.about, Some(&settings.origin), &self.manifest)
+        });
+        let written = written.map_err(|fault| Error::in_store(&settings.output, fault))?;
         self.findings.notes.extend(lean::saving(written.bytes, self.spared));
         let run = report::Run {
             output: settings.output.clone(),
@@ -115,10 +114,8 @@ impl Build<'_, '_> {
         let areas = areas.transpose().map_err(in_store)?;
 
         let whole_to = lean::whole_to(zooms, partitions.points, &occupied);
-        let vectors = settled(
-            self.vector_tiles(partitions, (records, areas), whole_to, &mut manifest)
-                .map_err(in_store),
-        )?;
+        let vectors = self.vector_tiles(partitions, (records, areas), whole_to, &mut manifest);
+        let vectors = settled(vectors.map_err(in_store))?;
         let rasters = settled(self.rasters(partitions, &mut manifest).map_err(in_store))?;
         let table = self.stages.run("points", Some(partitions.points), |advance| {
             self.writer.table(partitions, &ids, &manifest.stored_columns(), advance)
@@ -129,13 +126,8 @@ impl Build<'_, '_> {
 
         let mut findings = Findings::new(survey, &choices);
         findings.add_outcome(partitions, &ids, &manifest).map_err(in_store)?;
-        Ok(FinishedBuild {
-            findings,
-            manifest,
-            spared,
-            estimated_bytes,
-            spilled_bytes: scratch.spilled(),
-        })
+        let spilled_bytes = scratch.spilled();
+        Ok(FinishedBuild { findings, manifest, spared, estimated_bytes, spilled_bytes })
     }
 
     /// Fits the layers' scales, and finds the shapes.

@@ -48,10 +48,8 @@ fn rank(partitions: &mut Partitions, scratch: &Scratch) -> Result<(), Halt> {
     partitions.update("thin/rank", rank_own, |()| ())?;
     partitions.answer("thin/rank shared strata", || {
         let address = |(row, rank)| (messenger.find(Recipient::HolderOf { row }), (row, rank));
-        messenger.send(
-            RANKS,
-            thinning::rank_shared(messenger.receive(CONTENDERS)?).into_iter().map(address),
-        )
+        let ranks = thinning::rank_shared(messenger.receive(CONTENDERS)?);
+        messenger.send(RANKS, ranks.into_iter().map(address))
     })?;
     let take_ranks = |table: &mut Table| {
         let first_row = table.row_number(0);

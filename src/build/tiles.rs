@@ -112,20 +112,15 @@ impl<'a> VectorTiles<'a> {
             let mut all = TileStats { records: records.counts.into(), ..TileStats::default() };
             let mut shares = Vec::new();
             let draw = |worker: &mut Option<_>, job| {
-                self.draw(
-                    worker.get_or_insert_with(|| self.worker(table, records)),
-                    table,
-                    margin,
-                    job,
-                )
+                let worker = worker.get_or_insert_with(|| self.worker(table, records));
+                self.draw(worker, table, margin, job)
             };
             parallel::in_order(self.jobs(table, records, margin), draw, |drawn| {
                 keep(&mut all, drawn).map(|more| shares.extend(more))
             })?;
-            messenger.send(
-                SHARES,
-                shares.into_iter().map(|share| (messenger.find(owner(share.tile)), share)),
-            )?;
+            let addressed =
+                shares.into_iter().map(|share| (messenger.find(owner(share.tile)), share));
+            messenger.send(SHARES, addressed)?;
             Ok::<_, Fault>(all)
         };
         let mut all = partitions.once("tiles", || partitions.gather("tiles", draw_own))?;
@@ -160,11 +155,8 @@ impl<'a> VectorTiles<'a> {
     {
         let mut source = TableSource::new(table, Some(records));
         source.areas = self.areas;
-        Worker {
-            renderer: Renderer::new(self.schema, self.layers),
-            source,
-            deflater: Deflater::default(),
-        }
+        let renderer = Renderer::new(self.schema, self.layers);
+        Worker { renderer, source, deflater: Deflater::default() }
     }
 
     fn jobs<'t>(

@@ -61,12 +61,8 @@ pub fn read_range(path: &Path, range: Range<u64>) -> io::Result<Vec<u8>> {
 pub fn stream(path: &Path, range: Range<u64>) -> io::Result<Box<dyn Read + Send>> {
     if is_remote(path) {
         let (fetched, request_bytes) = (Cursor::default(), REQUEST_BYTES[0]);
-        return Ok(Box::new(Download {
-            path: path.to_owned(),
-            left: range,
-            fetched,
-            request_bytes,
-        }));
+        let download = Download { path: path.to_owned(), left: range, fetched, request_bytes };
+        return Ok(Box::new(download));
     }
     let mut file = File::open(path)?;
     file.seek(SeekFrom::Start(range.start))?;

@@ -45,10 +45,8 @@ impl Scratch {
     pub fn zeroed<T: Pod>(&self, len: usize) -> io::Result<Array<T>> {
         let bytes = len * size_of::<T>();
         if let Some(lease) = self.lease(bytes) {
-            return Ok(Array(Backing::Memory {
-                items: vec![T::zeroed(); len],
-                _lease: Some(lease),
-            }));
+            let items = vec![T::zeroed(); len];
+            return Ok(Array(Backing::Memory { items, _lease: Some(lease) }));
         }
         // Write real zeros, not a sparse file, so that a full disk is an error here and not a signal later.
         let mut file = self.file()?;

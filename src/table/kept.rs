@@ -47,24 +47,12 @@ impl<T: Pod> AnyArray for Array<T> {
 
 /// All of a table's arrays but `ranks` and `min_zooms`, which are empty until it is thinned.
 fn arrays(table: &mut Table) -> Vec<&mut dyn AnyArray> {
-    let Table {
-        keys,
-        ids,
-        row_ends,
-        rows,
-        priority,
-        weight,
-        measures,
-        category,
-        tags,
-        region,
-        cluster,
-        ..
-    } = table;
-    let numbers = priority.iter_mut().chain(weight).chain(measures);
-    let labels = category.iter_mut().chain(region).chain(cluster).map(|labels| &mut labels.codes);
-    let codes = labels.chain(tags.iter_mut().map(|tags| &mut tags.codes));
-    let mut all: Vec<&mut dyn AnyArray> = vec![keys, ids, row_ends, rows];
+    let numbers = table.priority.iter_mut().chain(&mut table.weight).chain(&mut table.measures);
+    let labels = table.category.iter_mut().chain(&mut table.region).chain(&mut table.cluster);
+    let tags = table.tags.iter_mut().map(|tags| &mut tags.codes);
+    let codes = labels.map(|labels| &mut labels.codes).chain(tags);
+    let mut all: Vec<&mut dyn AnyArray> =
+        vec![&mut table.keys, &mut table.ids, &mut table.row_ends, &mut table.rows];
     all.extend(numbers.map(|array| array as &mut dyn AnyArray));
     all.extend(codes.map(|array| array as &mut dyn AnyArray));
     all

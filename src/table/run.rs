@@ -173,11 +173,8 @@ impl Runs {
     /// Drops the runs with these `numbers`, which count runs in order of arrival and must be sorted.
     pub fn withdraw(&mut self, numbers: &[usize]) {
         let are_kept = |is_held: bool| {
-            let runs = self
-                .were_held
-                .iter()
-                .enumerate()
-                .filter(move |(_, was_held)| **was_held == is_held);
+            let all = self.were_held.iter().enumerate();
+            let runs = all.filter(move |(_, was_held)| **was_held == is_held);
             runs.map(|(number, _)| numbers.binary_search(&number).is_err())
         };
         let (mut held, mut spilled) = (are_kept(true), are_kept(false));

@@ -32,20 +32,14 @@ impl Column {
 
     /// The names of the columns that hold times.
     pub fn with_times<'a>(columns: impl IntoIterator<Item = &'a Self>) -> Vec<&'a str> {
-        columns
-            .into_iter()
-            .filter(|column| column.times.is_some())
-            .map(|column| &*column.name)
-            .collect()
+        let with_times = columns.into_iter().filter(|column| column.times.is_some());
+        with_times.map(|column| &*column.name).collect()
     }
 
     /// A JSON object from name to type, of the columns that tiles have.
     pub fn types(columns: &[Self]) -> serde_json::Value {
-        columns
-            .iter()
-            .filter(|column| !column.rare)
-            .map(|column| (column.name.clone(), column.kind.to_string()))
-            .collect()
+        let in_tiles = columns.iter().filter(|column| !column.rare);
+        in_tiles.map(|column| (column.name.clone(), column.kind.to_string())).collect()
     }
 }
 

@@ -173,6 +173,7 @@ pub(super) struct TableBuilder {
 impl TableBuilder {
     /// `row_bytes` is only a guess, since cells change as they get their types.
     pub fn new(layout: &Layout, points: usize, row_bytes: usize, scratch: &Scratch) -> Self {
+        let labels = layout.labels().map(|_| LabelsBuilder::new(scratch.spool_for(points)));
         Self {
             scratch: scratch.clone(),
             keys: scratch.spool_for(points),
@@ -181,10 +182,7 @@ impl TableBuilder {
             row_ends: scratch.spool_for(points),
             rows: scratch.spool_for(row_bytes),
             numbers: layout.numbers().map(|_| scratch.spool_for(points)).collect(),
-            labels: layout
-                .labels()
-                .map(|_| LabelsBuilder::new(scratch.spool_for(points)))
-                .collect(),
+            labels: labels.collect(),
         }
     }
 
@@ -195,10 +193,9 @@ impl TableBuilder {
         self.ids.iter_mut().try_for_each(|ids| ids.extend(&segment.ids))?;
         self.row_ends.extend(&segment.row_ends)?;
         self.rows.extend(&segment.rows)?;
-        self.numbers
-            .iter_mut()
-            .zip(&segment.numbers)
-            .try_for_each(|(all, more)| all.extend(more))?;
+        for (all, more) in self.numbers.iter_mut().zip(&segment.numbers) {
+            all.extend(more)?;
+        }
         self.labels.iter_mut().zip(segment.labels).try_for_each(|(all, more)| all.push(more))
     }
 

@@ -62,9 +62,8 @@ impl Neighbourhood {
         std::iter::from_fn(move || {
             let next = stack.pop()?;
             if goes_on(&next) {
-                stack.extend(
-                    next.children(keys).rev().filter(|child| child.is_reached(keys, margin)),
-                );
+                let children = next.children(keys).rev();
+                stack.extend(children.filter(|child| child.is_reached(keys, margin)));
             }
             Some(next)
         })
@@ -145,12 +144,8 @@ impl Neighbourhood {
         for (points, i) in self.ranges.iter().zip(0..).filter(|(points, _)| !points.is_empty()) {
             let steps = [i % 3 - 1, i / 3 - 1];
             let frame = self.tile.frame_towards(steps[0]);
-            search.cell(
-                (points.clone(), frame),
-                0,
-                steps.map(|step| step * zoom.tile_side()),
-                visit,
-            )?;
+            let corner = steps.map(|step| step * zoom.tile_side());
+            search.cell((points.clone(), frame), 0, corner, visit)?;
         }
         ControlFlow::Continue(())
     }

@@ -85,11 +85,8 @@ impl Folder {
             none => {
                 let number = RandomState::new().hash_one(0);
                 let path = self.data_path(number);
-                none.insert(DataFile {
-                    number,
-                    upload: Upload::new(&path).map_err(at(&path))?,
-                    len: 0,
-                })
+                let upload = Upload::new(&path).map_err(at(&path))?;
+                none.insert(DataFile { number, upload, len: 0 })
             }
         };
         let start = data.len.next_multiple_of(ALIGNMENT);

@@ -40,9 +40,8 @@ pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Err
     folder.pop();
     let recipe = config::parse::<Recipe>(path, &text)?.relative_to(&folder);
     if recipe.inputs().iter().any(|input| input == STANDARD_INPUT) {
-        return Err(Error::Recipe(
-            "tasks cannot read standard input. Save it as a file".to_owned(),
-        ));
+        let problem = "tasks cannot read standard input. Save it as a file";
+        return Err(Error::Recipe(problem.to_owned()));
     }
     let listed = |paths| -> Result<Vec<_>, Error> {
         let each = input::files(paths)?.into_iter();
@@ -54,19 +53,11 @@ pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Err
     let area_files = areas.into_iter().map(|(_, listed)| listed).collect();
     let job =
         Job { version: VERSION.to_owned(), recipe: text, folder, files, area_files, partitions };
-    if let Some(odd) = job
-        .files
-        .iter()
-        .map(|file| &file.1)
-        .chain(&job.area_files)
-        .map(|file| &file.path)
-        .chain([&job.folder])
-        .find(|path| path.to_str().is_none())
-    {
-        return Err(Error::Recipe(format!(
-            "{}: tasks need paths in Unicode. Rename it",
-            odd.display()
-        )));
+    let all_files = job.files.iter().map(|(_, file)| file).chain(&job.area_files);
+    let mut paths = all_files.map(|file| &file.path).chain([&job.folder]);
+    if let Some(odd) = paths.find(|path| path.to_str().is_none()) {
+        let problem = format!("{}: tasks need paths in Unicode. Rename it", odd.display());
+        return Err(Error::Recipe(problem));
     }
     // Leave out the recipe's folder: a rerun may write the same recipe, with absolute paths, elsewhere.
     let identity = (VERSION, &job.recipe, &job.files, &job.area_files, partitions);

@@ -101,9 +101,8 @@ pub fn add_up(
         for read in hand? {
             // A piece from a later attempt replaces the earlier pieces that it covers.
             let pieces = files.entry(read.piece.file).or_default();
-            pieces.truncate(
-                pieces.partition_point(|other| other.piece.bytes.start < read.piece.bytes.start),
-            );
+            let start = read.piece.bytes.start;
+            pieces.truncate(pieces.partition_point(|other| other.piece.bytes.start < start));
             pieces.push(read);
         }
     }
@@ -116,10 +115,8 @@ pub fn add_up(
     for ((file, listed), pieces) in job.files.iter().zip(files.values()) {
         let shares =
             pieces.iter().map(|read| folder.value::<Share>(&read.share).map_err(Fault::Halt));
-        if intake
-            .add_shares(file, listed.len, shares)
-            .map_err(|fault| in_file(&listed.path, fault))?
-        {
+        let added = intake.add_shares(file, listed.len, shares);
+        if added.map_err(|fault| in_file(&listed.path, fault))? {
             halves.extend(pieces.iter().flat_map(|read| &read.runs));
         }
     }

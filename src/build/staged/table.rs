@@ -42,11 +42,8 @@ pub fn make(
         let (points, corners) = (buckets.points, buckets.corners);
         sort::check_any_match(points)?;
         let cutting = (job.partitions, choices.layout.separator.as_deref());
-        Ok::<_, Error>((
-            SavedPartitions::cut(STEP, buckets, cutting, (exchange, scratch))?,
-            points,
-            corners,
-        ))
+        let table = SavedPartitions::cut(STEP, buckets, cutting, (exchange, scratch))?;
+        Ok::<_, Error>((table, points, corners))
     })?;
     sort::recount(&mut survey, points, || corners)?;
     let (partitions, ids) = table.open(exchange, scratch)?;

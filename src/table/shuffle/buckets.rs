@@ -71,11 +71,8 @@ impl Buckets {
         let row_bytes = table.row_bytes();
         let corners = Corners::of(&table.keys);
         let names = table.labels().map(Labels::name_counts).collect();
-        let bucket = Bucket {
-            table: SavedTable::new(table, exchange)?,
-            len: points,
-            ids: [column?, numbers?],
-        };
+        let table = SavedTable::new(table, exchange)?;
+        let bucket = Bucket { table, len: points, ids: [column?, numbers?] };
         Ok(Self { each: [(number, bucket)].into(), points, row_bytes, corners, names, id_samples })
     }
 

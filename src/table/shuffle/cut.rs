@@ -56,18 +56,15 @@ impl SavedPartitions {
                 let [start, end] =
                     [rows.start, rows.end].map(|row| row.saturating_sub(first).min(bucket.len));
                 if let Some(ids) = bucket.ids[kind].as_ref().filter(|_| start < end) {
-                    let table = Table {
-                        ids: scratch.fetch(folder, ids)?,
-                        ..bucket.table.fetch(folder, scratch)?
-                    };
+                    let ids = scratch.fetch(folder, ids)?;
+                    let table = Table { ids, ..bucket.table.fetch(folder, scratch)? };
                     parts.push((table, start as usize..end as usize));
                 }
             }
             let mut table: Table = folder.value(&buckets.each[&0].table.blank)?;
-            table
-                .labels_mut()
-                .zip(names)
-                .for_each(|(labels, names)| *labels = Labels::of_counts(names));
+            for (labels, names) in table.labels_mut().zip(names) {
+                *labels = Labels::of_counts(names);
+            }
             fill(&mut table, &parts, scratch)?;
             drop(parts);
             table.split_categories(separator, scratch)?;
@@ -79,14 +76,8 @@ impl SavedPartitions {
         let (extents, (tables, mut blanks)): (_, (_, Vec<_>)) =
             each.sorted_by_key(|(extent, _)| extent.rows.start).into_iter().unzip();
         let (extents, blank) = (Extents(extents), blanks.swap_remove(0));
-        Ok(Self {
-            extents,
-            tables,
-            blank,
-            row_bytes: *row_bytes,
-            index,
-            ids_are_from_column: kind == 0,
-        })
+        let ids_are_from_column = kind == 0;
+        Ok(Self { extents, tables, blank, row_bytes: *row_bytes, index, ids_are_from_column })
     }
 
     pub fn open(

@@ -105,15 +105,12 @@ fn add(run: &Run, kept: &SavedRun, starts: &[Order], buckets: &mut [Vec<PlacedRu
         let is_within = |entry: &Entry| starts.get(number).is_none_or(|&end| order(entry) < end);
         let (own, later) = left.split_at(left.partition_point(is_within));
         let bucket = &mut buckets[number];
-        let place =
-            bucket.iter().position(|placed| placed.columns == kept.columns).unwrap_or_else(|| {
-                bucket.push(PlacedRun {
-                    run: Run::default(),
-                    rows_before: 0,
-                    columns: kept.columns.clone(),
-                });
-                bucket.len() - 1
-            });
+        let known = bucket.iter().position(|placed| placed.columns == kept.columns);
+        let place = known.unwrap_or_else(|| {
+            let columns = kept.columns.clone();
+            bucket.push(PlacedRun { run: Run::default(), rows_before: 0, columns });
+            bucket.len() - 1
+        });
         for entry in own {
             let (key, number) = order(entry);
             bucket[place].run.push(number, std::iter::once(key), &run.rows[entry.span()]);

@@ -33,11 +33,8 @@ impl Store {
         const SPAN: &str = "SELECT min(tile_column), max(tile_row), max(tile_column), min(tile_row) \
                             FROM tiles WHERE zoom_level = ?";
         if let Some(lean) = &self.manifest.lean {
-            return lean
-                .spans
-                .get(&zoom)
-                .copied()
-                .ok_or_else(|| Fault::damaged("the extent of its tiles"));
+            let span = lean.spans.get(&zoom).copied();
+            return span.ok_or_else(|| Fault::damaged("the extent of its tiles"));
         }
         self.database.check_keys(&tables::TILES)?;
         let connection = self.database.connection();
@@ -79,11 +76,9 @@ impl Manifest {
             // A reach past 180° wraps to the other edge of the world, so every column is covered.
             let (left, right) =
                 if left < 0 || right >= across { (0, across - 1) } else { (left, right) };
-            touching(
-                bounds,
-                zoom,
-                [left, tile(first.y, -reach).max(0), right, tile(last.y, reach).min(across - 1)],
-            )
+            let top = tile(first.y, -reach).max(0);
+            let bottom = tile(last.y, reach).min(across - 1);
+            touching(bounds, zoom, [left, top, right, bottom])
         })
     }
 }

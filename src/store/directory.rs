@@ -55,9 +55,8 @@ impl Directory {
             if between.len() <= FEW_CHUNKS {
                 found.extend(between.iter().filter(meets));
             } else {
-                found.extend(
-                    rect.cover().flat_map(|keys| overlapping(between, &keys)).filter(meets),
-                );
+                let covered = rect.cover().flat_map(|keys| overlapping(between, &keys));
+                found.extend(covered.filter(meets));
             }
         }
         found.sort_unstable_by_key(|chunk| chunk.number);

@@ -46,10 +46,8 @@ pub struct WrittenStore {
 impl StoreFile {
     /// Starts a store that may replace an MBTiles file at `target` or, with `force`, any file.
     pub fn create(target: &Path, force: bool) -> Result<Self, Fault> {
-        Self::with_tables(
-            Draft::beside(target, Overwrite::Mbtiles.or_any_file(force))?,
-            &format2::ALL,
-        )
+        let draft = Draft::beside(target, Overwrite::Mbtiles.or_any_file(force))?;
+        Self::with_tables(draft, &format2::ALL)
     }
 
     /// Starts a plain MBTiles file, which has none of a store's own tables.

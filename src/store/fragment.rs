@@ -67,15 +67,9 @@ impl<'a> Fragments<'a> {
                 let (name, width, values);
                 ((name, width, values), rest) =
                     postcard::take_from_bytes::<Rows>(rest).map_err(|_| folder.damaged())?;
-                let table = format2::ALL
-                    .iter()
-                    .find(|table| table.name == name)
-                    .ok_or_else(|| folder.damaged())?;
-                to.insert(
-                    table,
-                    &values.into_iter().map(|value| value.0).collect::<Vec<_>>(),
-                    width,
-                )?;
+                let table = format2::ALL.iter().find(|table| table.name == name);
+                let values: Vec<_> = values.into_iter().map(|value| value.0).collect();
+                to.insert(table.ok_or_else(|| folder.damaged())?, &values, width)?;
             }
             Ok(())
         })

@@ -32,10 +32,8 @@ impl Manifest {
             manifest.plan.set(hexbins::NAME, &hexbins::Plan { width, is_chosen: true });
             for summary in &mut manifest.zooms {
                 let (nearest, doublings) = self.nearest_hexagons(summary.zoom, width);
-                summary.take_hexagons(
-                    &self.zooms[nearest],
-                    (doublings != 0).then(|| self.growth(nearest).powi(doublings)),
-                );
+                let growth = (doublings != 0).then(|| self.growth(nearest).powi(doublings));
+                summary.take_hexagons(&self.zooms[nearest], growth);
             }
         }
         if let Some(plan) = self.density() {

@@ -86,16 +86,8 @@ pub struct Category {
 
 impl Manifest {
     pub fn schema(&self) -> Schema<'_> {
-        let Self {
-            points,
-            min_zoom,
-            max_zoom,
-            ref columns,
-            ref roles,
-            ref aggregates,
-            ref plan,
-            ..
-        } = *self;
+        let Self { points, min_zoom, max_zoom, .. } = *self;
+        let Self { columns, roles, aggregates, plan, .. } = self;
         Schema { points, min_zoom, max_zoom, columns, roles, aggregates, plan }
     }
 
@@ -205,10 +197,8 @@ impl Manifest {
 
     /// The bounds, padded by the reach of a density kernel or a dot at the zoom of the first view.
     pub fn raster_bounds(&self) -> Bounds {
-        let reach = self.raster_reach();
-        self.padded_bounds().padded(
-            f64::from(reach) / f64::from(EXTENT) * 360.0 / libm::exp2(self.camera().1.floor()),
-        )
+        let tiles = f64::from(self.raster_reach()) / f64::from(EXTENT);
+        self.padded_bounds().padded(tiles * 360.0 / libm::exp2(self.camera().1.floor()))
     }
 
     /// Each zoom with the scale of its density, if the map has that layer.
@@ -229,22 +219,17 @@ impl Manifest {
         let zoom = zoom.min(self.max_zoom.get().into()).max(self.min_zoom.get().into());
         let middle = LonLat::from_world(f64::midpoint(left, right), f64::midpoint(top, bottom));
         let (lon, lat) = (middle.lon.max(west).min(east), middle.lat.max(south).min(north));
-        (
-            LonLat { lon: if lon > 180.0 { lon - 360.0 } else { lon }, lat },
-            (zoom * 100.0).floor() / 100.0,
-        )
+        let lon = if lon > 180.0 { lon - 360.0 } else { lon };
+        (LonLat { lon, lat }, (zoom * 100.0).floor() / 100.0)
     }
 
     /// Whether the zoom range, zoom summaries, facets and layer plans are valid and agree with each other.
     pub(super) fn is_consistent(&self) -> bool {
+        let summarised = self.zooms.iter().map(|summary| summary.zoom);
         self.min_zoom <= self.max_zoom
             && self.facets.len() <= MOST_FACETS
             && self.facets.iter().all(|facet| facet.is_sound(self.columns.len()))
-            && self
-                .zooms
-                .iter()
-                .map(|summary| summary.zoom)
-                .eq(self.min_zoom.through(self.max_zoom))
+            && summarised.eq(self.min_zoom.through(self.max_zoom))
             && self.thinning().is_some()
             && self.plan.is_readable::<hexbins::Plan>(hexbins::NAME)
             && self.plan.is_readable::<shapes::Options>(shapes::NAME)

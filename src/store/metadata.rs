@@ -27,19 +27,20 @@ pub fn rows(
     let layers: Vec<&str> = manifest.vector_layer_names().collect();
     // Other MBTiles readers are told only of the zooms whose tiles are all stored.
     let last = manifest.whole_to();
+    let zoom = zoom.floor().min(last.get().into());
+    let json = json!({
+        "vector_layers": described_to(last, manifest, &layers),
+        "tilestats": tile_stats(manifest, &layers),
+    });
     let required = [
         ("name", about.name.clone()),
         ("format", "pbf".to_owned()),
         ("type", "overlay".to_owned()),
         ("bounds", bounds.join(",")),
-        ("center", format!("{},{},{}", centre.lon, centre.lat, zoom.floor().min(last.get().into()))),
+        ("center", format!("{},{},{zoom}", centre.lon, centre.lat)),
         ("minzoom", manifest.min_zoom.to_string()),
         ("maxzoom", last.to_string()),
-        (
-            "json",
-            json!({ "vector_layers": described_to(last, manifest, &layers), "tilestats": tile_stats(manifest, &layers) })
-                .to_string(),
-        ),
+        ("json", json.to_string()),
         ("generator", concat!("stipple ", env!("CARGO_PKG_VERSION")).to_owned()),
         (FORMAT_ROW, FORMAT.to_string()),
         (BUILD_ROW, build.to_owned()),

@@ -63,12 +63,10 @@ impl Store {
                 }
             }
         } else {
-            self.database.each_row(
-                &tables::SAMPLE,
-                "SELECT data FROM stipple_sample ORDER BY page",
-                [],
-                |row| decode(&row.get::<_, Vec<u8>>(0)?, &mut sample).ok_or_else(damaged),
-            )?;
+            let select = "SELECT data FROM stipple_sample ORDER BY page";
+            self.database.each_row(&tables::SAMPLE, select, [], |row| {
+                decode(&row.get::<_, Vec<u8>>(0)?, &mut sample).ok_or_else(damaged)
+            })?;
         }
         if sample.iter().any(|sampled| sampled.typical) { Ok(sample) } else { Err(damaged()) }
     }
@@ -92,11 +90,8 @@ fn decode(page: &[u8], sample: &mut Vec<SampledPoint>) -> Option<()> {
         let (id, standing) = (varint::take(bytes)?, varint::take(bytes)?);
         let packed = varint::take_bytes(bytes)?.to_vec();
         let point = Point { id, position: Key(key).position(), packed };
-        sample.push(SampledPoint {
-            point,
-            rank: (standing >> 1) as u32,
-            typical: standing & 1 == 1,
-        });
+        let rank = (standing >> 1) as u32;
+        sample.push(SampledPoint { point, rank, typical: standing & 1 == 1 });
     }
     Some(())
 }

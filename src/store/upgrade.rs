@@ -22,11 +22,8 @@ pub fn upgrade(path: &Path, listener: &(dyn Fn(Event) + Sync)) -> Result<Option<
             return Ok(None);
         }
         let written = format1::convert(database, &identity, path, &mut Stages::new(listener))?;
-        Ok(Some(Upgraded {
-            from_format: identity.format,
-            build: written.build,
-            bytes: written.bytes,
-        }))
+        let from_format = identity.format;
+        Ok(Some(Upgraded { from_format, build: written.build, bytes: written.bytes }))
     };
     upgrade().map_err(|fault| Error::new(path, fault))
 }

@@ -100,14 +100,8 @@ impl<'s> Writer<'s> {
     fn chunks(&mut self, chunks: &[(u32, EncodedChunk)]) -> Result<(), Fault> {
         let directory = chunks.iter().map(|(number, chunk)| {
             let [first, last, north_west, south_east] = chunk.keys.map(|key| Integer(key.0 as i64));
-            [
-                Integer((*number).into()),
-                first,
-                last,
-                north_west,
-                south_east,
-                Blob(&chunk.zoom_counts),
-            ]
+            let number = Integer((*number).into());
+            [number, first, last, north_west, south_east, Blob(&chunk.zoom_counts)]
         });
         self.insert(&format2::CHUNKS, directory)?;
         let columns = chunks.iter().flat_map(|(number, chunk)| {
@@ -123,39 +117,27 @@ impl<'s> Writer<'s> {
     pub fn records(&mut self, pages: &[Page]) -> Result<(), Fault> {
         let mut related: BTreeMap<_, Vec<u64>> = BTreeMap::new();
         for Page { zoom, first_id, span, bytes } in pages {
-            let [id, level, west, north, east, south] = [
-                *first_id as i64,
-                zoom.get().into(),
-                span.min[0],
-                span.min[1],
-                span.max[0],
-                span.max[1],
-            ]
-            .map(Integer);
+            let [id, level] = [*first_id as i64, zoom.get().into()].map(Integer);
+            let [west, north] = span.min.map(Integer);
+            let [east, south] = span.max.map(Integer);
             let blob = format2::seal(format2::compress(bytes));
             self.insert(&format2::SHAPES, [[id, level, west, north, east, south, Blob(&blob)]])?;
             for record in Page::records(bytes) {
-                related
-                    .entry((zoom.get(), record.category.unwrap_or("")))
-                    .or_default()
-                    .push(record.id);
+                let key = (zoom.get(), record.category.unwrap_or(""));
+                related.entry(key).or_default().push(record.id);
             }
         }
         related.into_iter().try_for_each(|((zoom, category), ids)| {
             let (first, blob) = (Integer(ids[0] as i64), format2::integers(&ids));
-            self.insert(
-                &format2::RELATED,
-                [[Integer(zoom.into()), Text(category.as_bytes()), first, Blob(&blob)]],
-            )
+            let row = [Integer(zoom.into()), Text(category.as_bytes()), first, Blob(&blob)];
+            self.insert(&format2::RELATED, [row])
         })
     }
 
     pub fn areas(&mut self, areas: &[AreaRecord], totals: &[Totals]) -> Result<(), Fault> {
         let pages = format2::area_pages(areas, totals)?;
-        self.insert(
-            &format2::AREAS,
-            pages.iter().zip(0..).map(|(page, number)| [Integer(number), Blob(page)]),
-        )
+        let rows = pages.iter().zip(0..).map(|(page, number)| [Integer(number), Blob(page)]);
+        self.insert(&format2::AREAS, rows)
     }
 
     /// Copies the parts of a store that are the same in every format: its tiles and its sample.

@@ -13,9 +13,8 @@ impl Store {
         let (manifest, layers) = (&self.manifest, &self.manifest.layers);
         let each = self.directory.all().par_bridge().map(|chunk| {
             let keys = self.values(chunk, StoredColumn::Keys)?.all(Key);
-            let min_zooms = self
-                .values(chunk, StoredColumn::MinZooms)?
-                .all(|zoom| Zoom::clamped(zoom as u8).get());
+            let min_zooms = self.values(chunk, StoredColumn::MinZooms)?;
+            let min_zooms = min_zooms.all(|zoom| Zoom::clamped(zoom as u8).get());
             let ids = self.values(chunk, StoredColumn::Ids)?.all(|id| id);
             let columns = Columns {
                 first_row: self.first_row(chunk),
@@ -50,12 +49,9 @@ impl Store {
             }
             Ok(())
         })?;
+        let [claimed, found] = [manifest.points, stored.count].map(grouped);
         Ok(vec![
-            Check::equal(
-                "the table has every point",
-                grouped(manifest.points),
-                grouped(stored.count),
-            ),
+            Check::equal("the table has every point", claimed, found),
             Check::equal("the index finds each by its id", stored, indexed),
         ])
     }

@@ -32,9 +32,8 @@ pub fn sample(stored: Vec<u8>) -> Vec<u8> {
 
 pub fn unpack(decoder: impl Read) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
-    let read = decoder.take(LARGEST_TILE).read_to_end(&mut bytes);
-    read.ok()
-        .filter(|&len| (len as u64) < LARGEST_TILE)
-        .map(|_| bytes)
-        .ok_or_else(|| Fault::damaged("a tile"))
+    match decoder.take(LARGEST_TILE).read_to_end(&mut bytes) {
+        Ok(len) if (len as u64) < LARGEST_TILE => Ok(bytes),
+        _ => Err(Fault::damaged("a tile")),
+    }
 }

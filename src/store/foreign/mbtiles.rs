@@ -18,19 +18,13 @@ pub fn describe(database: &Database) -> Result<Description, Fault> {
         .optional()?;
     let zoom = |row: &str, function: &str| -> Result<u8, Fault> {
         let stated = metadata.get(row).and_then(|zoom| zoom.trim().parse().ok());
-        let found = || {
-            connection.query_row(&format!("SELECT {function}(zoom_level) FROM tiles"), [], |row| {
-                row.get(0)
-            })
-        };
+        let select = format!("SELECT {function}(zoom_level) FROM tiles");
+        let found = || connection.query_row(&select, [], |row| row.get(0));
         Ok(stated.map_or_else(found, |zoom| Ok(Some(zoom)))?.unwrap_or(0).min(Address::DEEPEST))
     };
     let zooms = (zoom("minzoom", "min")?, zoom("maxzoom", "max")?);
-    let bounds = metadata
-        .get("bounds")
-        .and_then(|text| text.parse().ok())
-        .unwrap_or(Bounds::WORLD)
-        .padded(0.0);
+    let bounds = metadata.get("bounds").and_then(|text| text.parse().ok());
+    let bounds = bounds.unwrap_or(Bounds::WORLD).padded(0.0);
     let centre = metadata.get("center").and_then(|text| {
         let numbers: Vec<f64> =
             text.split(',').map_while(|number| number.trim().parse().ok()).collect();

@@ -77,19 +77,14 @@ impl Archive {
             TileType::Mlt => TileFormat::Mlt,
             TileType::Unknown => return Err(Fault::UnknownTiles),
         };
-        let metadata: Value =
-            serde_json::from_str(&block_on(self.reader.get_metadata()).map_err(damaged)?)
-                .unwrap_or_default();
+        let json = block_on(self.reader.get_metadata()).map_err(damaged)?;
+        let metadata: Value = serde_json::from_str(&json).unwrap_or_default();
         let text =
             |key: &str| metadata[key].as_str().filter(|text| !text.is_empty()).map(str::to_owned);
         let zooms = (header.min_zoom.min(Address::DEEPEST), header.max_zoom.min(Address::DEEPEST));
-        let bounds = Bounds::from([
-            header.min_longitude,
-            header.min_latitude,
-            header.max_longitude,
-            header.max_latitude,
-        ])
-        .padded(0.0);
+        let edges =
+            [header.min_longitude, header.min_latitude, header.max_longitude, header.max_latitude];
+        let bounds = Bounds::from(edges).padded(0.0);
         let stated = LonLat { lon: header.center_longitude, lat: header.center_latitude };
         let is_inside = (bounds.west..=bounds.east).contains(&stated.lon)
             && (bounds.south..=bounds.north).contains(&stated.lat);

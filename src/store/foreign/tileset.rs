@@ -31,9 +31,9 @@ impl Tileset {
             (mbtiles::describe(&database)?, Container::Mbtiles(database))
         };
         let about = &mut description.about;
-        about.name = Some(std::mem::take(&mut about.name))
-            .filter(|own| !own.is_empty())
-            .unwrap_or_else(|| name.to_owned());
+        if about.name.is_empty() {
+            name.clone_into(&mut about.name);
+        }
         about.attribution = about.attribution.as_deref().map(as_text);
         Ok(Self { description, container })
     }
@@ -41,10 +41,8 @@ impl Tileset {
     /// Runs SQLite's integrity check on an MBTiles file. A PMTiles archive was checked when it was opened.
     pub fn check_structure(&self) -> Result<(), Fault> {
         let Container::Mbtiles(database) = &self.container else { return Ok(()) };
-        Some(database.integrity_check()?)
-            .filter(|found| found != "ok")
-            .map(Fault::Damaged)
-            .map_or(Ok(()), Err)
+        let found = database.integrity_check()?;
+        if found == "ok" { Ok(()) } else { Err(Fault::Damaged(found)) }
     }
 
     /// A tile's bytes: as it is stored if that is plain or gzipped, and otherwise unpacked.

@@ -83,9 +83,7 @@ pub fn each_record(
         let bytes: Vec<u8> = row.get(0)?;
         let shape = shapes::decode(&bytes)?;
         let id = shape.id;
-        visit(
-            shape.zoom,
-            Record { id, z_order: id, span: shape.span(), category: shape.category, bytes: &bytes },
-        )
+        let span = shape.span();
+        visit(shape.zoom, Record { id, z_order: id, span, category: shape.category, bytes: &bytes })
     })
 }

@@ -37,6 +37,7 @@ fn divisor(kind: u8) -> Option<f64> {
 
 /// Encodes one column of a chunk with these `ids`. `values` is not empty, and `places` are their rows.
 pub fn encode(places: &[u64], values: &[Value], ids: &[u64]) -> Vec<u8> {
+    let text = |value| if let Value::Text(text) = value { Some(text.as_bytes()) } else { None };
     let mut out = vec![0];
     packed::put(&mut out, if places.len() == ids.len() { &[] } else { places });
     if let Some((kind, numbers)) = as_integers(values) {
@@ -47,12 +48,7 @@ pub fn encode(places: &[u64], values: &[Value], ids: &[u64]) -> Vec<u8> {
         }
         out[0] = kind;
         packed::put(&mut out, &numbers);
-    } else if let Some(texts) =
-        all(
-            values,
-            |value| if let Value::Text(text) = value { Some(text.as_bytes()) } else { None },
-        )
-    {
+    } else if let Some(texts) = all(values, text) {
         out[0] = TEXTS;
         let (codes, distinct) = dictionary(&texts).unwrap_or((Vec::new(), texts));
         packed::put(&mut out, &codes);
@@ -65,10 +61,8 @@ pub fn encode(places: &[u64], values: &[Value], ids: &[u64]) -> Vec<u8> {
             cell
         };
         packed::put(&mut out, &[]);
-        strings::put(
-            &mut out,
-            values.iter().map(pack).collect::<Vec<_>>().iter().map(Vec::as_slice),
-        );
+        let cells: Vec<_> = values.iter().map(pack).collect();
+        strings::put(&mut out, cells.iter().map(Vec::as_slice));
     }
     out
 }
@@ -83,29 +77,17 @@ fn all<'a, T>(values: &[Value<'a>], convert: impl Fn(Value<'a>) -> Option<T>) ->
 
 /// The column kind and the values as integers, if they are all booleans, all integers or all floats.
 fn as_integers(values: &[Value]) -> Option<(u8, Vec<u64>)> {
+    let boolean = |value| if let Value::Boolean(yes) = value { Some(yes.into()) } else { None };
+    let integer = |value| if let Value::Integer(n) = value { Some(unsigned(n)) } else { None };
+    let float = |value| if let Value::Float(n) = value { Some(n) } else { None };
     match values[0] {
         Value::Text(_) => None,
-        Value::Boolean(_) => Some((
-            BOOLEANS,
-            all(
-                values,
-                |value| if let Value::Boolean(yes) = value { Some(yes.into()) } else { None },
-            )?,
-        )),
-        Value::Integer(_) => Some((
-            INTEGERS,
-            all(
-                values,
-                |value| if let Value::Integer(n) = value { Some(unsigned(n)) } else { None },
-            )?,
-        )),
+        Value::Boolean(_) => Some((BOOLEANS, all(values, boolean)?)),
+        Value::Integer(_) => Some((INTEGERS, all(values, integer)?)),
         Value::Float(_) => {
-            let floats =
-                all(values, |value| if let Value::Float(n) = value { Some(n) } else { None })?;
-            Some(
-                as_decimals(&floats)
-                    .unwrap_or_else(|| (DOUBLES, floats.iter().map(|n| n.to_bits()).collect())),
-            )
+            let floats: Vec<f64> = all(values, float)?;
+            let as_doubles = || (DOUBLES, floats.iter().map(|n| n.to_bits()).collect());
+            Some(as_decimals(&floats).unwrap_or_else(as_doubles))
         }
     }
 }
@@ -209,10 +191,8 @@ impl EncodedColumn {
                 let bits = |index| {
                     Some(Row(self.strings.get(index)?).next()?.1.number().unwrap_or(0.0).to_bits())
                 };
-                (
-                    Coding::Doubles,
-                    PackedList::of(&(0..count).map(bits).collect::<Option<Vec<_>>>()?)?,
-                )
+                let doubles: Vec<u64> = (0..count).map(bits).collect::<Option<_>>()?;
+                (Coding::Doubles, PackedList::of(&doubles)?)
             }
             kind => (Coding::Decimals(divisor(kind)?), self.numbers.into_sequence()),
         };
@@ -223,11 +203,8 @@ impl EncodedColumn {
             // A missing value repeats the one before, which keeps its block's bit width small.
             let mut filled = Vec::with_capacity(rows);
             let ends = places[1..].iter().chain([&rows]);
-            numbers
-                .blocks()
-                .flat_map(packed::Block::values)
-                .zip(ends)
-                .for_each(|(number, &end)| filled.resize(end, number));
+            let present = numbers.blocks().flat_map(packed::Block::values);
+            present.zip(ends).for_each(|(number, &end)| filled.resize(end, number));
             numbers = PackedList::of(&filled)?;
         }
         Some(Values::new(numbers, coding, (!is_full).then(|| places.into_iter().collect::<Mask>())))

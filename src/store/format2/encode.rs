@@ -30,12 +30,9 @@ impl EncodedChunk {
             (KEYS, None, integers(bytemuck::cast_slice(keys))),
             (MIN_ZOOMS, None, widened(&table.min_zooms[points.clone()])),
         ];
-        columns.extend(
-            table
-                .category
-                .as_ref()
-                .map(|all| (CATEGORIES, None, widened(&all.codes[points.clone()]))),
-        );
+        if let Some(category) = &table.category {
+            columns.push((CATEGORIES, None, widened(&category.codes[points.clone()])));
+        }
         let ranks: Vec<u16> =
             table.ranks[points.clone()].iter().map(|&rank| short_rank(rank)).collect();
         columns.push((RANKS, None, widened(&ranks)));

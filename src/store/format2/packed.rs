@@ -115,10 +115,9 @@ impl Block<'_> {
             unpack(self.bits, self.width.min(32)).map(|low| self.least.wrapping_add(low.into()));
         if self.width > 32 {
             let high = unpack(&self.bits[4 * BLOCK..], self.width - 32);
-            values
-                .iter_mut()
-                .zip(high)
-                .for_each(|(n, high)| *n = n.wrapping_add(u64::from(high) << 32));
+            for (n, high) in values.iter_mut().zip(high) {
+                *n = n.wrapping_add(u64::from(high) << 32);
+            }
         }
         values
     }

@@ -23,10 +23,8 @@ impl Store {
     }
 
     pub fn rows_in(&self, chunk: &Chunk) -> usize {
-        self.manifest
-            .points
-            .saturating_sub(self.first_row(chunk))
-            .min(self.manifest.chunk_rows as u64) as usize
+        let rows_left = self.manifest.points.saturating_sub(self.first_row(chunk));
+        rows_left.min(self.manifest.chunk_rows as u64) as usize
     }
 
     pub fn chunk(&self, number: u32) -> Result<&Chunk, Fault> {

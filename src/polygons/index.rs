@@ -35,19 +35,15 @@ impl Index {
             .collect();
         let boxes = polygons.iter().zip(0..).filter_map(|((_, part), place)| {
             let rect = part.bounding_rect()?;
-            Some(GeomWithData::new(
-                Rectangle::from_corners(rect.min().into(), rect.max().into()),
-                place,
-            ))
+            let rectangle = Rectangle::from_corners(rect.min().into(), rect.max().into());
+            Some(GeomWithData::new(rectangle, place))
         });
         let tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>> = RTree::bulk_load(boxes.collect());
+        let parts = polygons.par_iter().map(|&(area, polygon)| BandedPolygon::new(area, polygon));
         Self {
             east: tree.iter().map(|entry| entry.geom().upper()[0]).fold(-180.0, f64::max),
             tree,
-            parts: polygons
-                .par_iter()
-                .map(|&(area, polygon)| BandedPolygon::new(area, polygon))
-                .collect(),
+            parts: parts.collect(),
             km2: outlines.par_iter().map(Outline::km2).collect(),
         }
     }

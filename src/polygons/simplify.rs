@@ -27,12 +27,8 @@ impl Junctions {
         }
         visits.par_sort_unstable();
         let places = visits.chunk_by(|a, b| a.0 == b.0);
-        Self(
-            places
-                .filter(|same| same[0].1 != same[same.len() - 1].1)
-                .map(|same| same[0].0)
-                .collect(),
-        )
+        let junctions = places.filter(|same| same[0].1 != same[same.len() - 1].1);
+        Self(junctions.map(|same| same[0].0).collect())
     }
 }
 
@@ -94,12 +90,8 @@ impl Arcs {
     pub fn simplified(&self, tolerance: u32, window: [Point; 2]) -> Vec<Point> {
         let mut ring = Vec::new();
         for (&from, &to) in std::iter::once(&0).chain(&self.ends).zip(&self.ends) {
-            self.descend(
-                from as usize,
-                [from as usize, to as usize],
-                (tolerance, &window),
-                &mut ring,
-            );
+            let arc = [from as usize, to as usize];
+            self.descend(from as usize, arc, (tolerance, &window), &mut ring);
         }
         ring
     }

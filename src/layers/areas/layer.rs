@@ -29,12 +29,11 @@ impl Layer for Areas {
         let field = |Column { name, kind, range, .. }| Field { name: name.into(), kind, range };
         let of_categories =
             schema.roles.category.iter().flat_map(|_| [top_category, category_counts]);
+        let counted =
+            [Field::integer(count, 0, schema.points), Field::new(density, ColumnType::Float)];
         own.into_iter()
             .map(field)
-            .chain([
-                Field::integer(count, 0, schema.points),
-                Field::new(density, ColumnType::Float),
-            ])
+            .chain(counted)
             .chain(of_categories.map(|name| Field::new(name, ColumnType::String)))
             .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
             .collect()

@@ -116,12 +116,8 @@ impl Painter for AreaPainter<'_> {
                 labels = self.add(labels, point, (area, &totals[place]), categories);
             }
             if !rings.is_empty() {
-                areas = self.add(
-                    areas,
-                    geometry(GeomType::Polygon, rings)?,
-                    (area, &totals[place]),
-                    categories,
-                );
+                let polygons = geometry(GeomType::Polygon, rings)?;
+                areas = self.add(areas, polygons, (area, &totals[place]), categories);
             }
         }
         for layer in [areas, labels].into_iter().filter(|layer| layer.num_features() > 0) {

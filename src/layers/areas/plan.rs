@@ -49,10 +49,10 @@ impl Plan {
 
     /// The tiles of `zoom` that are listed because an area reaches them. There are none past `whole_to`.
     pub fn tiles(&self, outlines: &Outlines, zoom: Zoom) -> BTreeSet<TileId> {
-        (zoom <= self.whole_to)
-            .then(|| outlines.tiles(zoom, MOST_TILES))
-            .flatten()
-            .unwrap_or_default()
+        if zoom > self.whole_to {
+            return BTreeSet::new();
+        }
+        outlines.tiles(zoom, MOST_TILES).unwrap_or_default()
     }
 
     /// Sets `breaks`, `inside` and `empty` from `totals`. The colour classes have about equally many areas.

@@ -86,17 +86,11 @@ pub fn shown(
         && let Some(budget) = budget(schema)
     {
         let level = zoom.level().saturating_add(budget.cell_depth).min(32);
-        ledger.note(
-            BARE_CELLS,
-            zoom,
-            missing(&own, below, &|point| point.position.key().cell(level)).0,
-        );
+        let (bare, _) = missing(&own, below, &|point| point.position.key().cell(level));
+        ledger.note(BARE_CELLS, zoom, bare);
         let (lost, shown) = missing(&own, below, &|point| point.category);
-        ledger.note(
-            LOST_CATEGORIES,
-            zoom,
-            if shown < budget.category_slots as usize { lost } else { 0 },
-        );
+        let has_free_slots = shown < budget.category_slots as usize;
+        ledger.note(LOST_CATEGORIES, zoom, if has_free_slots { lost } else { 0 });
     }
     own
 }

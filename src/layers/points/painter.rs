@@ -71,28 +71,24 @@ impl Painter for PointPainter<'_> {
 
     fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
         let (zoom, frame, points) = (window.tile.zoom, window.tile.frame(), &mut self.shown.points);
-        source.scan(
-            window,
-            ScanRequest { min_zooms: true, ..ScanRequest::default() },
-            &mut |batch| {
-                // No client draws a marker across 180°, so the far side's points are left out.
-                if batch.frame != frame {
-                    return;
+        let request = ScanRequest { min_zooms: true, ..ScanRequest::default() };
+        source.scan(window, request, &mut |batch| {
+            // No client draws a marker across 180°, so the far side's points are left out.
+            if batch.frame != frame {
+                return;
+            }
+            let (columns, start) = (batch.columns, batch.points.start);
+            each_up_to(&columns.min_zooms[batch.points.clone()], zoom.get(), |place| {
+                let offset = frame.offset(columns.keys[start + place]);
+                if window.contains(offset) {
+                    // Rounding down keeps a point inside its own tile. GDAL would take a copy that
+                    // lies on the far edge for the tile's own, and read it twice.
+                    let at = offset.cells(zoom.unit_shift()).map(|n| n + i32::from(n == EXTENT));
+                    let row_number = columns.row_number(start + place);
+                    points.push(Point { row_number, at, id: 0, row: 0..0 });
                 }
-                let (columns, start) = (batch.columns, batch.points.start);
-                each_up_to(&columns.min_zooms[batch.points.clone()], zoom.get(), |place| {
-                    let offset = frame.offset(columns.keys[start + place]);
-                    if window.contains(offset) {
-                        // Rounding down keeps a point inside its own tile. GDAL would take a copy that
-                        // lies on the far edge for the tile's own, and read it twice.
-                        let at =
-                            offset.cells(zoom.unit_shift()).map(|n| n + i32::from(n == EXTENT));
-                        let row_number = columns.row_number(start + place);
-                        points.push(Point { row_number, at, id: 0, row: 0..0 });
-                    }
-                });
-            },
-        )?;
+            });
+        })?;
         points.sort_by_key(|point| point.row_number);
         Ok(())
     }
@@ -125,9 +121,8 @@ impl Painter for PointPainter<'_> {
             |column: usize| self.columns.get(column).is_some_and(|column| !column.rare);
         let mut cells = Vec::new();
         for point in &self.shown.points {
-            cells.extend(
-                Row(&self.shown.rows[point.row.clone()]).filter(|cell| is_in_tiles(cell.0)),
-            );
+            let row = Row(&self.shown.rows[point.row.clone()]);
+            cells.extend(row.filter(|cell| is_in_tiles(cell.0)));
             // A row from JSON has its own order of keys, which a store's columns do not keep.
             cells.sort_unstable_by_key(|cell| cell.0);
             cells.drain(..).for_each(|(column, value)| canvas.layer.tag(column, value));

@@ -101,11 +101,8 @@ fn split(context: &Context, cluster: Cluster, zoom: Zoom, clusters: &mut Vec<Clu
     graph.pairs.retain(|&[a, b]| panel_of(a) == panel_of(b));
     let owners = graph.owners(&vec![true; graph.cells.len()]);
     let least = context.options.min_points;
-    graph.sort_out(
-        &owners,
-        |size| if size.count < least { Fate::Noise } else { Fate::Keep },
-        clusters,
-    );
+    let fate = |size: ClusterSize| if size.count < least { Fate::Noise } else { Fate::Keep };
+    graph.sort_out(&owners, fate, clusters);
 }
 
 /// Cells of one level, and the pairs of them that touch.

@@ -94,25 +94,18 @@ impl<'a, 'b> MemberCollector<'a, 'b> {
         let names = best.try_map(name).unwrap_or_else(|| {
             let mut named = Smallest::new(room);
             for cell in &cluster.cells {
-                context.groups.each_member(
-                    table,
-                    cluster.group,
-                    table.indices(cell.rows()),
-                    |index| {
-                        if let Some(name) = name(index) {
-                            named.push(precedence(index), name);
-                        }
-                    },
-                );
+                let points = table.indices(cell.rows());
+                context.groups.each_member(table, cluster.group, points, |index| {
+                    if let Some(name) = name(index) {
+                        named.push(precedence(index), name);
+                    }
+                });
             }
             named
         });
         let tally = |code: u32| (code, std::mem::take(&mut self.counts[code as usize]));
-        PartialMembers {
-            sites: sites.into(),
-            names,
-            categories: present.into_iter().map(tally).collect(),
-        }
+        let categories = present.into_iter().map(tally).collect();
+        PartialMembers { sites: sites.into(), names, categories }
     }
 }
 
@@ -143,11 +136,8 @@ impl<'a> Members<'a> {
 
     /// The commonest categories of all the points in the cells, members or not.
     pub fn mix(&self) -> Vec<(&'a str, u64)> {
-        self.categories
-            .iter()
-            .take(MIX_CATEGORIES)
-            .map(|&(name, [all, _])| (name, all.into()))
-            .collect()
+        let commonest = self.categories.iter().take(MIX_CATEGORIES);
+        commonest.map(|&(name, [all, _])| (name, all.into())).collect()
     }
 
     /// The members' commonest category.

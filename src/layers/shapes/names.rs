@@ -97,10 +97,8 @@ impl<'a> Path<'a> {
     pub fn stretch(&self, along: &Range<u32>) -> impl Iterator<Item = Point> {
         let (first, last) = (self.edge(along.start), self.edge(along.end));
         let between = self.outline[first + 1..=last].iter().copied();
-        [self.point_on(first, along.start)]
-            .into_iter()
-            .chain(between)
-            .chain([self.point_on(last, along.end)])
+        let start = self.point_on(first, along.start);
+        std::iter::once(start).chain(between).chain([self.point_on(last, along.end)])
     }
 
     /// For each edge, how far along the outline a name that starts on it may run.

@@ -62,11 +62,8 @@ impl Painter for ShapePainter {
         source.records(tile, &mut |record| {
             for column in record.span.columns_of(tile) {
                 let corner = [column, tile.y.into()].map(|n| n * i64::from(EXTENT));
-                visits.push((
-                    record.z_order,
-                    corner,
-                    records.len()..records.len() + record.bytes.len(),
-                ));
+                let bytes = records.len()..records.len() + record.bytes.len();
+                visits.push((record.z_order, corner, bytes));
                 records.extend_from_slice(record.bytes);
             }
         })?;

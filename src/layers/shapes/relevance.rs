@@ -15,11 +15,10 @@ const SKEW: f64 = 10.0;
 /// Each cluster's relevance from its size and local share, for a map with no priority column.
 pub fn by_size(clusters: &[Cluster]) -> Vec<f64> {
     let sizes = stretched(clusters.iter().map(|cluster| libm::log(cluster.count as f64)).collect());
-    let mixed = clusters
-        .iter()
-        .zip(sizes)
-        .map(|(cluster, size)| SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share);
-    stretched(mixed.collect())
+    let mix = |(cluster, size): (&Cluster, f64)| {
+        SIZE_PART * size + (1.0 - SIZE_PART) * cluster.local_share
+    };
+    stretched(clusters.iter().zip(sizes).map(mix).collect())
 }
 
 /// Each cluster's relevance from its mean priority, given the merged [`priority_sums`] of all partitions.

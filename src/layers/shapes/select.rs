@@ -35,12 +35,10 @@ pub fn legible(
     relevances: Vec<f64>,
     zoom: Zoom,
 ) -> Vec<Choice> {
-    let mut order: Vec<_> = clusters
-        .iter()
-        .zip(relevances)
-        .enumerate()
-        .map(|(place, (cluster, relevance))| (merit(context, cluster), place, relevance))
-        .collect();
+    let mut order = Vec::with_capacity(clusters.len());
+    for (place, (cluster, relevance)) in clusters.iter().zip(relevances).enumerate() {
+        order.push((merit(context, cluster), place, relevance));
+    }
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let (mut grid, mut middles, mut ranked) = (CollisionGrid::new(zoom), Vec::new(), Vec::new());
@@ -55,9 +53,8 @@ pub fn legible(
             return None;
         }
         let size = typography::label_pixels(relevance);
-        let text = Some(context.groups.name(cluster.group))
-            .filter(|name| !name.is_empty())
-            .unwrap_or("000");
+        let name = context.groups.name(cluster.group);
+        let text = if name.is_empty() { "000" } else { name };
         let half = [
             typography::width(text, size) / 2 + PADDING,
             size as i64 * i64::from(UNITS_PER_PIXEL) / 2 + PADDING,

@@ -121,11 +121,8 @@ struct Curve(Vec<Point>);
 impl Curve {
     fn add(&mut self, at: Coord) {
         let at = rounded(at);
-        if self
-            .0
-            .last()
-            .is_none_or(|&last| ring::distance_squared(last, at) as f64 >= CLOSEST * CLOSEST)
-        {
+        let is_apart = |&last: &Point| ring::distance_squared(last, at) as f64 >= CLOSEST * CLOSEST;
+        if self.0.last().is_none_or(is_apart) {
             self.0.push(at);
         }
     }

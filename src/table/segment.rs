@@ -138,6 +138,10 @@ impl Segment {
 }
 
 fn as_id(value: Value) -> u64 {
+    // As a double, an integer just past the limit would round down to it.
+    if let Value::Integer(n) = value {
+        return u64::try_from(n).ok().filter(|&id| id <= MAX_SAFE_INTEGER).unwrap_or(ids::UNUSABLE);
+    }
     let is_usable = |n: &f64| n.fract() == 0.0 && (0.0..=MAX_SAFE_INTEGER as f64).contains(n);
     value.number().filter(is_usable).map_or(ids::UNUSABLE, |n| n as u64)
 }
@@ -221,5 +225,21 @@ impl TableBuilder {
         };
         let id_column = id_column.filter(|ids| !ids.contains(&ids::UNUSABLE));
         Ok(MergedTable { table, id_column, scratch: self.scratch })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_integer_just_past_the_limit_is_not_rounded_into_an_id() {
+        let limit = MAX_SAFE_INTEGER as i64;
+        assert_eq!(as_id(Value::Integer(0)), 0);
+        assert_eq!(as_id(Value::Integer(limit)), MAX_SAFE_INTEGER);
+        assert_eq!(as_id(Value::Float(7.0)), 7);
+        for unusable in [Value::Integer(limit + 1), Value::Integer(-1), Value::Float(0.5)] {
+            assert_eq!(as_id(unusable), ids::UNUSABLE, "{unusable}");
+        }
     }
 }

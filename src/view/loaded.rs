@@ -7,9 +7,6 @@ use crate::layers::{Columns, ScanRequest};
 use crate::store::{Chunk, Fault, Mask, StoredColumn};
 use crate::summary::Summary;
 
-/// If a chunk's category codes span no more values than this, they are counted from the bit slices.
-const FEW_CATEGORIES: u64 = 48;
-
 /// Some of one chunk's rows, as [`Columns`] has them. Its memory is reused from chunk to chunk.
 #[derive(Default)]
 pub struct ChunkColumns {
@@ -167,14 +164,10 @@ impl Filtered<'_> {
     ) -> Result<(), Fault> {
         let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
         codes.clear();
-        for (code, count) in self
-            .slices(chunk, StoredColumn::Categories)?
-            .counts(rows, FEW_CATEGORIES)
-            .unwrap_or_default()
-        {
+        self.slices(chunk, StoredColumn::Categories)?.each_group(rows, |code, group| {
             codes.push(last.min(code as u32));
-            loaded.counts.push(count);
-        }
+            loaded.counts.push(group.len() as u32);
+        });
         Ok(())
     }
 }

@@ -6,6 +6,10 @@
 use super::values::{Coding, Values};
 use crate::filter::Test;
 use crate::store::mask::Mask;
+use crate::table::Value;
+
+/// Rows are grouped by value only where a chunk's integers span fewer values than this.
+const FEW_VALUES: u64 = 48;
 
 pub struct BitSlices {
     coding: Coding,
@@ -95,20 +99,29 @@ impl BitSlices {
         }
     }
 
-    /// Counts the `rows` that have each integer. `None` if the column's range spans over `most` integers.
-    pub fn counts(&self, rows: &Mask, most: u64) -> Option<Vec<(u64, u32)>> {
-        let mut counts = Vec::new();
-        (self.range[1].checked_sub(self.range[0])? < most).then_some(())?;
-        self.split(
-            &self.present(rows),
-            self.range[0],
-            self.bits.len(),
-            &mut |first, last, rows| {
-                counts.extend((first == last).then(|| (first, rows.len() as u32)));
-                first == last
-            },
-        );
-        Some(counts)
+    /// Calls `visit` with each integer that some of `rows` have, and those rows. Returns `false`, with no
+    /// call, if the chunk's integers span so many values that unpacking each row's is quicker.
+    pub fn each_group(&self, rows: &Mask, mut visit: impl FnMut(u64, &Mask)) -> bool {
+        let [least, most] = self.range;
+        let mut settle = |first, last, rows: &Mask| {
+            if first == last {
+                visit(first, rows);
+            }
+            first == last
+        };
+        let are_few = most.checked_sub(least).is_some_and(|span| span < FEW_VALUES);
+        if are_few {
+            self.split(&self.present(rows), least, self.bits.len(), &mut settle);
+        }
+        are_few
+    }
+
+    /// The text or the number that an integer stands for.
+    pub fn value(&self, integer: u64) -> Value<'_> {
+        match &self.coding {
+            Coding::Texts(texts) => Value::Text(texts.iter().nth(integer as usize).unwrap_or("")),
+            _ => Value::Float(self.number(integer)),
+        }
     }
 
     /// The `rows` that pass. `verdict` says if a range of integers all pass or all fail, or `None` if mixed.
@@ -172,7 +185,7 @@ mod tests {
     use super::super::column::{self, Column};
     use super::*;
     use crate::filter;
-    use crate::table::{self, ColumnType, Value};
+    use crate::table::{self, ColumnType};
 
     fn cell(kind: u8, n: i64) -> Value<'static> {
         match kind {
@@ -208,6 +221,10 @@ mod tests {
             let text = format!("x {}", test.replace('#', &literal(other)).replace('@', &literal(7)));
             let described = table::Column::new("x", if kind < 4 { ColumnType::Float } else { ColumnType::String });
             let (condition, slices) = (filter::parse(&text, &[&described]).unwrap(), BitSlices::new(values));
+            let mut grouped = vec![None; cells.len()];
+            if slices.each_group(&rows, |n, group| group.places().for_each(|place| grouped[place] = Some(slices.value(n).text()))) {
+                prop_assert!(rows.places().all(|place| grouped[place] == cells[place].map(Value::text)));
+            }
             for (place, &cell) in cells.iter().enumerate() {
                 let by_row = condition.holds(&mut |operand, test| test.passes(operand, cell));
                 prop_assert_eq!(condition.holds(&mut |_, test| slices.select(test, &rows).contains(place)), by_row && rows.contains(place));

@@ -9,9 +9,9 @@ use serde_json::{Map, Value, json};
 use super::edges::{Binning, EdgesFrom, Scale};
 use super::spread::Spread;
 use crate::grid::Bounds;
-use crate::store::{Fault, Mask, StoredColumn, Values};
+use crate::store::{Chunk, Fault, Mask, StoredColumn, Values};
 use crate::summary::{Extremes, Summary};
-use crate::table::{Column, ColumnType};
+use crate::table::{self, Column, ColumnType};
 use crate::time::{self, DAY};
 use crate::view::masks::Filtered;
 
@@ -38,6 +38,8 @@ struct ColumnStats {
     /// The count of each text. Emptied for good once `text_bytes` passes `MOST_TEXT_BYTES`.
     texts: HashMap<String, u64>,
     text_bytes: usize,
+    /// Whether a chunk has had too many different values to be counted from its bit slices.
+    is_varied: bool,
 }
 
 impl Summary for ColumnStats {
@@ -57,6 +59,20 @@ impl Summary for ColumnStats {
 impl ColumnStats {
     fn has_too_many(&self) -> bool {
         self.text_bytes > MOST_TEXT_BYTES
+    }
+
+    /// Adds `count` rows that have one value.
+    fn add_group(&mut self, value: table::Value, count: u64, edges: &[f64]) {
+        self.present += count;
+        if let table::Value::Text(text) = value {
+            self.add_text(text, count);
+        } else if let Some(number) = value.number()
+            && let [_, inner @ .., _] = edges
+        {
+            self.bins.resize(inner.len() + 1, 0);
+            self.bins[inner.partition_point(|&edge| edge <= number)] += count;
+            self.extremes.add(number);
+        }
     }
 
     fn add(&mut self, values: &Values, rows: &Mask, edges: &[f64]) {
@@ -158,12 +174,8 @@ impl Filtered<'_> {
                 let rows = self.mask_in(chunk, &rects)?;
                 *count += rows.len() as u64;
                 figures.resize_with(queries.len(), ColumnStats::default);
-                for (figures, query) in
-                    figures.iter_mut().zip(&queries).filter(|_| !rows.is_empty())
-                {
-                    figures.add(&*self.values(chunk, query.stored)?, &rows, &query.edges);
-                }
-                Ok(())
+                let mut each = figures.iter_mut().zip(&queries).filter(|_| !rows.is_empty());
+                each.try_for_each(|(figures, query)| self.add_rows(figures, query, chunk, &rows))
             },
         )?;
         figures.resize_with(queries.len(), ColumnStats::default);
@@ -173,6 +185,25 @@ impl Filtered<'_> {
         Ok(
             json!({ "count": count, "columns": queries.iter().zip(figures).map(answer).collect::<Map<_, _>>() }),
         )
+    }
+
+    fn add_rows(
+        &self,
+        stats: &mut ColumnStats,
+        query: &ColumnQuery,
+        chunk: &Chunk,
+        rows: &Mask,
+    ) -> Result<(), Fault> {
+        if !stats.is_varied {
+            let slices = self.slices(chunk, query.stored)?;
+            stats.is_varied = !slices.each_group(rows, |integer, group| {
+                stats.add_group(slices.value(integer), group.len() as u64, &query.edges);
+            });
+        }
+        if stats.is_varied {
+            stats.add(&*self.values(chunk, query.stored)?, rows, &query.edges);
+        }
+        Ok(())
     }
 
     /// Chooses how to read and bin a column. `number` is its index among the stored columns.

@@ -39,7 +39,8 @@ pub use registry::LayerKind;
 pub use renderer::{Partial, Renderer};
 pub use schema::{Plan, Schema};
 pub use source::{
-    Batch, Cause, Columns, Gatherer, PartWork, ScanRequest, Source, SourceError, TileWindow,
+    Batch, Cause, Columns, Gatherer, PartWork, ScanRequest, Source, SourceError, Tessellation,
+    TileWindow,
 };
 pub use table_source::TableSource;
 pub use tally::{Tally, ZoomSummary};

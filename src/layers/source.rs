@@ -48,7 +48,23 @@ impl TileWindow {
     }
 }
 
-pub type IsOnePlace = fn(Rect, u32) -> bool;
+/// A division of the world into convex bins, such as hexagons.
+#[derive(Clone, Copy, Debug)]
+pub struct Tessellation {
+    /// The row and column of the bin that holds a position, at a scale.
+    pub bin_of: fn(Position, u32) -> [i64; 2],
+    pub scale: u32,
+}
+
+impl Tessellation {
+    /// Whether one bin holds all of a box. A bin is convex, so the box's corners tell.
+    #[inline]
+    pub fn has_in_one_bin(self, Rect { min, max }: Rect) -> bool {
+        let first = (self.bin_of)(min, self.scale);
+        let others = [max, Position { x: min.x, ..max }, Position { x: max.x, ..min }];
+        others.into_iter().all(|corner| (self.bin_of)(corner, self.scale) == first)
+    }
+}
 
 /// The columns that a scan needs besides the keys. A source may give more.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,8 +77,8 @@ pub struct ScanRequest {
     pub measures: bool,
     /// If set, keys need only be accurate to the quadtree cells of this level.
     pub level: Option<u32>,
-    /// If set, a test and its scale argument. Keys need only be accurate to a box that passes the test.
-    pub one_place: Option<(IsOnePlace, u32)>,
+    /// If set, keys need only be accurate to its bins.
+    pub bins: Option<Tessellation>,
 }
 
 /// Rows of the table, in its order. A column is `None` or empty if the map has no such thing.

@@ -34,7 +34,7 @@ impl Chunk {
         wanted
             .level
             .is_some_and(|level| self.keys.start().cell(level) == self.keys.end().cell(level))
-            || wanted.one_place.is_some_and(|(is_one, scale)| is_one(self.rect, scale))
+            || wanted.bins.is_some_and(|bins| bins.has_in_one_bin(self.rect))
     }
 }
 

@@ -22,6 +22,8 @@ pub(super) enum CachedForm {
     Slices(StoredColumn),
     /// Where the quadtree cells of this level start and end.
     Runs(u32),
+    /// The rows in each bin of a tessellation: the address of its function, and its scale.
+    Bins(usize, u32),
 }
 
 /// A cache key: the hash of a store's build id, a chunk number, and the form.

@@ -22,6 +22,14 @@ pub struct ChunkColumns {
 }
 
 impl ChunkColumns {
+    /// Adds one entry that stands for `count` rows, if there are any.
+    fn push(&mut self, key: Key, count: usize) {
+        if count > 0 {
+            self.keys.push(key);
+            self.counts.push(count as u32);
+        }
+    }
+
     pub fn columns(&self) -> Columns<'_> {
         Columns {
             first_row: self.first_row,
@@ -51,31 +59,45 @@ impl View<'_> {
         let has_measures = wanted.measures && !manifest.aggregates.is_empty();
         let is_one_place = chunk.is_one_place(wanted);
         loaded.first_row = self.store.first_row(chunk);
+        loaded.keys.clear();
         loaded.counts.clear();
+        let is_countable = !wanted.min_zooms && weight.is_none() && !has_measures;
 
-        if !wanted.min_zooms && weight.is_none() && !has_measures {
-            // Bit slices and runs are worth making only under a filter, where they are cached.
-            match (self.filtered(), is_one_place, has_categories, wanted.level) {
-                (_, true, false, _) => loaded.counts.push(rows.len() as u32),
-                (Some(filtered), true, true, _) => {
-                    filtered.count_categories(chunk, rows, loaded)?;
-                }
-                (Some(filtered), false, false, Some(level))
-                    if let runs = filtered.runs(chunk, level)?
-                        && runs.are_known() =>
-                {
-                    loaded.keys.clear();
-                    runs.count(rows, &mut loaded.keys, &mut loaded.counts);
-                    return Ok(());
-                }
-                _ => {}
+        // Bit slices, runs and bins are worth making only under a filter, where they are cached.
+        match (self.filtered(), wanted.level, wanted.bins) {
+            _ if is_one_place && is_countable && !has_categories => {
+                loaded.push(first, rows.len());
+                return Ok(());
             }
+            (Some(filtered), ..) if is_one_place && is_countable => {
+                filtered.count_categories(chunk, rows, first, loaded)?;
+            }
+            (Some(filtered), _, Some(bins)) if is_countable => {
+                for (key, in_bin) in filtered.rows_by_bin(chunk, bins)?.iter() {
+                    let in_bin = rows & in_bin;
+                    if has_categories {
+                        filtered.count_categories(chunk, &in_bin, *key, loaded)?;
+                    } else {
+                        loaded.push(*key, in_bin.len());
+                    }
+                }
+            }
+            (Some(filtered), Some(level), _) if !is_one_place => {
+                filtered.runs(chunk, level)?.count(rows, |key, count| {
+                    if is_countable && !has_categories {
+                        loaded.push(key, count);
+                    } else {
+                        loaded.keys.resize(loaded.keys.len() + count, key);
+                    }
+                });
+            }
+            _ => {}
         }
-        let is_counted = !loaded.counts.is_empty();
-        if is_one_place {
-            loaded.keys.clear();
-            loaded.keys.resize(if is_counted { loaded.counts.len() } else { rows.len() }, first);
-        } else {
+        if !loaded.counts.is_empty() {
+            return Ok(());
+        } else if is_one_place {
+            loaded.keys.resize(rows.len(), first);
+        } else if loaded.keys.is_empty() {
             self.values(chunk, StoredColumn::Keys)?.gather(rows, &mut loaded.keys, Key);
         }
         if wanted.min_zooms {
@@ -83,7 +105,7 @@ impl View<'_> {
             rows.places().for_each(|place| loaded.places.push(place as u16));
             loaded.min_zooms.resize(loaded.keys.len(), 0);
         }
-        if has_categories && !is_counted {
+        if has_categories {
             let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
             self.values(chunk, StoredColumn::Categories)?
                 .gather(rows, codes, |code| last.min(code as u32));
@@ -155,18 +177,20 @@ impl View<'_> {
 }
 
 impl Filtered<'_> {
-    /// Loads each category's code and count among `rows`, or nothing if the chunk's codes span too many.
+    /// Adds an entry at `key` for each category among `rows`, or none if the chunk has too many categories.
     fn count_categories(
         &self,
         chunk: &Chunk,
         rows: &Mask,
+        key: Key,
         loaded: &mut ChunkColumns,
     ) -> Result<(), Fault> {
-        let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
-        codes.clear();
+        let last = self.last_category()?;
         self.slices(chunk, StoredColumn::Categories)?.each_group(rows, |code, group| {
+            let codes = loaded.categories.get_or_insert_default();
+            codes.truncate(loaded.counts.len());
             codes.push(last.min(code as u32));
-            loaded.counts.push(group.len() as u32);
+            loaded.push(key, group.len());
         });
         Ok(())
     }

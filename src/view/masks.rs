@@ -6,12 +6,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::bins::rows_by_bin;
 use super::cache::Job;
 use super::engine::{CachedForm, Engine};
 use super::matches::Matches;
 use super::runs::CellRuns;
 use crate::filter::{Condition, Test};
 use crate::grid::{Key, Rect};
+use crate::layers::Tessellation;
 use crate::store::{BitSlices, Chunk, Fault, Mask, Store, StoredColumn, Values};
 use crate::summary::Summary;
 
@@ -216,7 +218,17 @@ impl<'a> Filtered<'a> {
         self.cached(chunk, CachedForm::Runs(level), make, CellRuns::bytes)
     }
 
-    fn cached<T: Send + Sync + 'static>(
+    pub(super) fn rows_by_bin(
+        &self,
+        chunk: &Chunk,
+        bins: Tessellation,
+    ) -> Result<Arc<Vec<(Key, Mask)>>, Fault> {
+        let make = || Ok(rows_by_bin(&self.store.values(chunk, StoredColumn::Keys)?, bins));
+        let form = CachedForm::Bins(bins.bin_of as usize, bins.scale);
+        self.cached(chunk, form, make, |found| size_of_val(&found[..]))
+    }
+
+    pub(super) fn cached<T: Send + Sync + 'static>(
         &self,
         chunk: &Chunk,
         form: CachedForm,

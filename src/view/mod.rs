@@ -7,6 +7,7 @@
 
 mod allowance;
 mod areas;
+mod bins;
 mod cache;
 mod engine;
 mod lazy;

@@ -13,8 +13,7 @@ pub struct CellRuns(Vec<(Key, u16)>);
 
 impl CellRuns {
     pub fn new(keys: &Values, level: u32) -> Self {
-        let mut all = Vec::new();
-        keys.gather(&keys.rows(), &mut all, Key);
+        let all = keys.all(Key);
         let most = all.len() / LEAST_ROWS;
         let runs: Vec<_> = cells(&all, level)
             .take(most + 1)
@@ -27,12 +26,9 @@ impl CellRuns {
         size_of_val(&self.0[..])
     }
 
-    pub fn are_known(&self) -> bool {
-        !self.0.is_empty()
-    }
-
-    /// For each cell that has any of `rows`, appends its key to `keys` and its number of them to `counts`.
-    pub fn count(&self, rows: &Mask, keys: &mut Vec<Key>, counts: &mut Vec<u32>) {
+    /// Calls `visit` with the key of each cell that has any of `rows`, and its number of them.
+    #[inline]
+    pub fn count(&self, rows: &Mask, mut visit: impl FnMut(Key, usize)) {
         let each = rows.0.map(u32::count_ones);
         let (mut word, mut in_words, mut before) = (0, 0, 0);
         for &(key, end) in &self.0 {
@@ -40,8 +36,7 @@ impl CellRuns {
             (in_words, word) = (in_words + each[word..last].iter().sum::<u32>(), last);
             let so_far = in_words + (rows.0[last] << (31 - bit)).count_ones();
             if so_far > before {
-                keys.push(key);
-                counts.push(so_far - std::mem::replace(&mut before, so_far));
+                visit(key, (so_far - std::mem::replace(&mut before, so_far)) as usize);
             }
         }
     }

@@ -123,7 +123,7 @@ impl Source for ViewSource<'_> {
             return Ok(());
         }
         // A cached chunk must suit the scans of other tiles too, so it has every point's exact key.
-        let exact = ScanRequest { level: None, one_place: None, ..wanted };
+        let exact = ScanRequest { level: None, bins: None, ..wanted };
         let need = (zoom, [wanted.categories, wanted.weights, wanted.measures]);
         for chunk in self.view.store.chunks_reaching(&rects) {
             let load = || {

@@ -30,10 +30,7 @@ impl Reduction for TallyHexagons {
     }
 
     fn accumulate(&self, scan: Scan) -> Result<Self::Partial, SourceError> {
-        let wanted = ScanRequest {
-            one_place: Some((Lattice::is_one, self.0.shift)),
-            ..ScanRequest::default()
-        };
+        let wanted = ScanRequest { bins: Some(self.0.tessellation()), ..ScanRequest::default() };
         let mut counter = Counter::new(self.0);
         let mut all = Self::Partial::default();
         scan(wanted, &mut |points| {
@@ -88,7 +85,7 @@ impl Counter {
         let level = keys[0].parting(keys[keys.len() - 1]) - 1;
         let within = u64::MAX.checked_shr(2 * level).unwrap_or(0);
         let [min, max] = [keys[0].0 & !within, keys[0].0 | within].map(|key| Key(key).position());
-        if Lattice::is_one(Rect { min, max }, lattice.shift) {
+        if lattice.tessellation().has_in_one_bin(Rect { min, max }) {
             return add(entries);
         }
         for cuts in Key::quadrants(keys, level).windows(2) {

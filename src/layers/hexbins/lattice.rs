@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::width::Width;
 use crate::grid::{EXTENT, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
+use crate::layers::Tessellation;
 
 /// The width of any hexagon, in *lattice units*. For a width of 32 px, those are tile units.
 const WIDTH: i64 = 256;
@@ -73,13 +74,13 @@ impl Lattice {
         Hex { row, column: column_in(row) }
     }
 
-    /// Whether a box lies in one hexagon of the lattice with this shift. By convexity, its corners decide.
-    pub fn is_one(Rect { min, max }: Rect, shift: u32) -> bool {
-        let holding = |x: u32, y: u32| Self { shift }.holding(x.into(), y.into());
-        let first = holding(min.x, min.y);
-        [(max.x, max.y), (min.x, max.y), (max.x, min.y)]
-            .into_iter()
-            .all(|(x, y)| holding(x, y) == first)
+    #[inline]
+    pub fn tessellation(self) -> Tessellation {
+        let bin_of = |at: Position, shift| {
+            let Hex { row, column } = Self { shift }.holding(at.x.into(), at.y.into());
+            [row, column]
+        };
+        Tessellation { bin_of, scale: self.shift }
     }
 
     /// A hexagon's id, which is the same in every tile and unique across all lattices.

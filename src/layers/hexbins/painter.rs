@@ -67,9 +67,9 @@ impl Painter for HexagonPainter<'_> {
 
     fn gather(&mut self, window: TileWindow, source: &dyn Source) -> Result<(), SourceError> {
         let lattice = Lattice::new(window.tile.zoom, self.bins.width);
-        let one_place = (!self.has_bubbles).then_some((Lattice::is_one as _, lattice.shift));
+        let bins = (!self.has_bubbles).then(|| lattice.tessellation());
         let wanted =
-            ScanRequest { categories: true, measures: true, one_place, ..ScanRequest::default() };
+            ScanRequest { categories: true, measures: true, bins, ..ScanRequest::default() };
         let categories = source.categories()?.len();
         source.scan(window, wanted, &mut |batch| self.bins.add(window, batch, categories))
     }

@@ -1,6 +1,6 @@
 //! A set of the rows of one chunk.
 
-use std::ops::{BitAnd, BitOr, Sub};
+use std::ops::{BitAnd, BitOr, Range, Sub};
 
 use crate::table::Partitions;
 
@@ -35,6 +35,15 @@ impl Mask {
     #[inline]
     pub fn insert(&mut self, place: usize) {
         self.0[place / 32] |= 1 << (place % 32);
+    }
+
+    pub fn remove(&mut self, places: Range<usize>) {
+        let from = |place: usize, word: usize| {
+            u32::MAX.checked_shl(place.saturating_sub(32 * word) as u32).unwrap_or(0)
+        };
+        for word in places.start / 32..places.end.div_ceil(32) {
+            self.0[word] &= !from(places.start, word) | from(places.end, word);
+        }
     }
 
     /// The indices of the rows in the set, in ascending order.

@@ -24,6 +24,8 @@ pub(super) enum CachedForm {
     Runs(u32),
     /// The rows in each bin of a tessellation: the address of its function, and its scale.
     Bins(usize, u32),
+    /// The rows that have the lowest ranks.
+    LowRanks,
 }
 
 /// A cache key: the hash of a store's build id, a chunk number, and the form.

@@ -26,6 +26,20 @@ impl CellRuns {
         size_of_val(&self.0[..])
     }
 
+    /// The rows of the cells that have none of `rows`. Where the cells are not known, that is every row.
+    pub fn cells_without(&self, rows: &Mask) -> Mask {
+        let mut bare = Mask::first(self.0.last().map_or(usize::MAX, |run| run.1.into()));
+        let mut places = rows.places().peekable();
+        let mut start = 0;
+        for end in self.0.iter().map(|run| usize::from(run.1)) {
+            if std::iter::from_fn(|| places.next_if(|&place| place < end)).count() > 0 {
+                bare.remove(start..end);
+            }
+            start = end;
+        }
+        bare
+    }
+
     /// Calls `visit` with the key of each cell that has any of `rows`, and its number of them.
     #[inline]
     pub fn count(&self, rows: &Mask, mut visit: impl FnMut(Key, usize)) {

@@ -3,14 +3,29 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::engine::CachedForm;
 use super::loaded::ChunkColumns;
 use super::masks::Filtered;
 use super::matches::MOST_HELD;
 use super::rows::RowSet;
 use crate::grid::{Key, Zoom};
 use crate::layers::{Driver, FullestTile, ScanRequest};
-use crate::store::{Chunk, Fault, Mask, StoredColumn};
+use crate::store::{Chunk, Fault, Mask, StoredColumn, short_rank};
 use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Threshold};
+
+/// One row in this many has a *low* rank. In a crowded tile nearly every point that shows has one, so thinning
+/// can pass over most of the other matches.
+const LOW_RANK_ODDS: u32 = 16;
+
+/// The least stored rank that is not low.
+fn low_rank_limit() -> u64 {
+    short_rank(u32::MAX / LOW_RANK_ODDS).into()
+}
+
+/// Picks the rows to look at from a chunk's matches.
+type Shortlist<'a> = &'a (dyn Fn(&Chunk, &Mask) -> Result<Mask, Fault> + Sync);
+
+const EVERY_MATCH: Shortlist = &|_, rows| Ok(rows.clone());
 
 /// The matching rows of one chunk.
 struct Candidates<'a> {
@@ -98,40 +113,106 @@ impl Filtered<'_> {
     }
 
     fn thin_to_budget(&self, budget: &Budget, zoom: Zoom, shown: &RowSet) -> Result<(), Fault> {
-        let (chunks, categories) = (self.store.chunks(), self.store.categories()?.len());
-        let (crowding, mut contests) = self.summarise(&chunks, |chunks| {
+        let low_in_fullest =
+            <dyn Driver>::reduce(self, &FullestTile(zoom))? / u64::from(LOW_RANK_ODDS);
+        let cell_level = zoom.level() + budget.cell_depth;
+        // With a priority, ranks are worked out afresh and the stored ones say nothing.
+        if self.store.manifest.roles.priority.is_none()
+            && low_in_fullest > u64::from(budget.tile_points / 2)
+        {
+            let contenders = |chunk: &_, rows: &_| self.contenders(chunk, rows, zoom, cell_level);
+            let limit = self.show_champions(budget, zoom, &contenders, shown)?;
+            // A higher threshold would depend on rows that were passed over.
+            if limit <= low_rank_limit() {
+                return self.show_under(limit, &|chunk, rows| self.low_ranked(chunk, rows), shown);
+            }
+        }
+        let limit = self.show_champions(budget, zoom, EVERY_MATCH, shown)?;
+        self.show_under(limit, EVERY_MATCH, shown)
+    }
+
+    /// Adds a zoom's champions to `shown`, and returns its threshold.
+    fn show_champions(
+        &self,
+        budget: &Budget,
+        zoom: Zoom,
+        shortlist: Shortlist,
+        shown: &RowSet,
+    ) -> Result<u64, Fault> {
+        let categories = self.store.categories()?.len();
+        let (bounds, mut undecided) = self.summarise(&self.store.chunks(), |chunks| {
             let mut threshold = Threshold::new(budget, zoom);
             let mut champions = Champions::new(budget, zoom, categories);
-            self.each_candidates(chunks, zoom.level() + budget.cell_depth, |points| {
+            let mut show = |row| shown.insert(row);
+            self.each_candidates(chunks, shortlist, zoom.level() + budget.cell_depth, |points| {
                 threshold.add(points.keys, &points.fair_ranks());
                 let contender = |index| (points.precedence(index), points.row(index));
-                champions
-                    .add(points.keys, points.categories, contender, &mut |row| shown.insert(row));
+                champions.add(points.keys, points.categories, contender, &mut show);
             })?;
             Ok((threshold.finish(), champions.finish()))
         })?;
-        contests.decide(&[], &mut |row| shown.insert(row));
-        let limit = crowding.threshold();
-        self.summarise(&chunks, |chunks| {
-            self.each_candidates(chunks, 0, |points| {
+        undecided.decide(&[], &mut |row| shown.insert(row));
+        Ok(bounds.threshold())
+    }
+
+    fn show_under(&self, limit: u64, shortlist: Shortlist, shown: &RowSet) -> Result<(), Fault> {
+        self.summarise(&self.store.chunks(), |chunks| {
+            self.each_candidates(chunks, shortlist, 0, |points| {
                 admit(points, &points.fair_ranks(), limit, shown);
             })
         })
     }
 
+    fn low_ranked(&self, chunk: &Chunk, rows: &Mask) -> Result<Mask, Fault> {
+        let make = || {
+            let ranks = self.values(chunk, StoredColumn::Ranks)?;
+            Ok(ranks.select(&ranks.rows(), |rank| rank < low_rank_limit()))
+        };
+        Ok(rows & &*self.cached(chunk, CachedForm::LowRanks, make, size_of_val::<Mask>)?)
+    }
+
+    /// The `rows` that have low ranks, and those of each cell and each category that has no such row. No other
+    /// row can be a champion.
+    fn contenders(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        zoom: Zoom,
+        cell_level: u32,
+    ) -> Result<Mask, Fault> {
+        let is_in_one = |level| chunk.keys.start().cell(level) == chunk.keys.end().cell(level);
+        let low = self.low_ranked(chunk, rows)?;
+        if low.is_empty() || !is_in_one(zoom.level()) {
+            return Ok(rows.clone());
+        }
+        let mut kept = low.clone();
+        if !is_in_one(cell_level) {
+            kept = &kept | &(rows & &self.runs(chunk, cell_level)?.cells_without(&low));
+        }
+        let keep_if_bare = |_, category: &Mask| {
+            if (category & &low).is_empty() {
+                kept = &kept | category;
+            }
+        };
+        let are_grouped = self.store.manifest.roles.category.is_none()
+            || self.slices(chunk, StoredColumn::Categories)?.each_group(rows, keep_if_bare);
+        Ok(if are_grouped { kept } else { rows.clone() })
+    }
+
     fn thin_to_share(&self, share: f64, shown: &RowSet) -> Result<(), Fault> {
         let limit = thinning::rank_limit(share);
         self.summarise(&self.store.chunks(), |chunks| {
-            self.each_candidates(chunks, 0, |points| {
+            self.each_candidates(chunks, EVERY_MATCH, 0, |points| {
                 admit(points, &points.own_ranks(), limit, shown);
             })
         })
     }
 
-    /// Calls `visit` with each chunk's matches. Their keys are exact only down to the quadtree `level`.
+    /// Calls `visit` with each chunk's shortlisted matches. Keys are exact only down to the quadtree `level`.
     fn each_candidates(
         &self,
         chunks: &[&Chunk],
+        shortlist: Shortlist,
         level: u32,
         mut visit: impl FnMut(&Candidates),
     ) -> Result<(), Fault> {
@@ -145,7 +226,8 @@ impl Filtered<'_> {
         let (mut loaded, mut ranks, mut priorities) =
             (ChunkColumns::default(), Vec::new(), Vec::new());
         for chunk in chunks {
-            let Some(rows) = self.mask(chunk)? else { continue };
+            let Some(matches) = self.mask(chunk)? else { continue };
+            let rows = &shortlist(chunk, matches)?;
             self.load(chunk, rows, wanted, &mut loaded)?;
             self.values(chunk, StoredColumn::Ranks)?.gather(rows, &mut ranks, |rank| rank as u32);
             priority

@@ -85,7 +85,7 @@ pub fn integers(values: &[u64]) -> Vec<u8> {
 
 /// Shortens a rank to a float with 5 bits of exponent and 11 of fraction, which keeps ranks in order. A
 /// threshold needs only a rank's leading digits, however small the rank is.
-fn short_rank(rank: u32) -> u16 {
+pub fn short_rank(rank: u32) -> u16 {
     let dropped = (u32::BITS - rank.leading_zeros()).saturating_sub(12);
     ((dropped << 11) + (rank >> dropped)) as u16
 }

@@ -14,7 +14,7 @@ mod values;
 
 pub use areas::{area_pages, read_areas};
 pub use blob::{compress, decompress, seal, unseal};
-pub use encode::{EncodedChunk, dictionary, index_page, integers};
+pub use encode::{EncodedChunk, dictionary, index_page, integers, short_rank};
 pub use packed::Packed;
 pub use read::{Rows, categories, directory, index_entries, search, values};
 pub use slices::BitSlices;

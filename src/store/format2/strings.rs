@@ -53,7 +53,7 @@ pub struct Strings {
     open: Vec<Option<OpenPage>>,
 }
 
-/// A decompressed page's bytes, and the byte range of each string.
+/// A decompressed page's bytes, and the byte range of each string up to the last that was asked for.
 type OpenPage = (Vec<u8>, Vec<Range<u32>>);
 
 impl Strings {
@@ -133,17 +133,19 @@ impl Strings {
     pub fn get(&mut self, index: usize) -> Option<&[u8]> {
         let number = self.pages.partition_point(|(strings, _)| strings.end <= index);
         let (strings, frame) = self.pages.get(number)?;
-        if self.open[number].is_none() {
-            let bytes = decompress(&self.frames[frame.clone()])?;
-            let mut rest = &bytes[..];
-            let mut spans = Vec::with_capacity(strings.len().min(bytes.len()));
-            while let Some(string) = varint::take_bytes(&mut rest) {
+        let (bytes, spans) = match &mut self.open[number] {
+            Some(open) => open,
+            closed => closed.insert((decompress(&self.frames[frame.clone()])?, Vec::new())),
+        };
+        if spans.len() <= index - strings.start {
+            spans.reserve(strings.len().min(bytes.len()) - spans.len());
+            let mut rest = &bytes[spans.last().map_or(0, |span| span.end as usize)..];
+            while spans.len() <= index - strings.start {
+                let len = varint::take_bytes(&mut rest)?.len();
                 let end = bytes.len() - rest.len();
-                spans.push((end - string.len()) as u32..end as u32);
+                spans.push((end - len) as u32..end as u32);
             }
-            self.open[number] = Some((bytes, spans));
         }
-        let (bytes, spans) = self.open[number].as_ref()?;
         spans.get(index - strings.start).map(|span| &bytes[span.start as usize..span.end as usize])
     }
 }

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{Offset, Position, TILE_PIXELS, Zoom};
+use crate::grid::{Key, Offset, Position, TILE_PIXELS, Zoom};
 use crate::summary::Summary;
 
 const TILE: usize = TILE_PIXELS as usize;
@@ -58,6 +58,31 @@ fn spline(units: u32, shift: u32) -> [u64; 3] {
     [before, (before + after).wrapping_neg(), after]
 }
 
+/// What one point adds to the three by three cells around its own, row by row.
+type Stamp = [[u64; 3]; 3];
+
+#[inline]
+fn stamp(at: Position, weight: u64, shift: u32) -> Stamp {
+    let part = |whole: u64, share: u64| ((u128::from(whole) * u128::from(share)) >> 64) as u64;
+    let across = spline(at.x, shift).map(|share| part(weight, share));
+    spline(at.y, shift).map(|down| across.map(|across| part(across, down)))
+}
+
+/// The stamp of a point of one weight at each rounded position in a cell, in Morton order.
+pub struct Stamps {
+    weight: u64,
+    all: Box<[Stamp]>,
+}
+
+impl Stamps {
+    const COUNT: u64 = 1 << (2 * POSITION_BITS);
+
+    pub fn new(weight: u64) -> Self {
+        let at_place = |place| stamp(Key(place).position(), weight, POSITION_BITS);
+        Self { weight, all: (0..Self::COUNT).map(at_place).collect() }
+    }
+}
+
 /// The binned weight of the points of one σ in and around a tile.
 #[derive(Serialize, Deserialize)]
 pub struct Grid {
@@ -95,22 +120,28 @@ impl Grid {
         (self.level() + POSITION_BITS).min(32)
     }
 
-    /// Adds points, given as position, weight and number of copies. All lie in the cell that holds `cell`.
+    /// Adds points, given as key, weight and number of copies. All lie in the cell that holds `cell`.
     #[inline]
-    pub fn add(&mut self, cell: Offset, points: impl Iterator<Item = (Position, u64, u64)>) {
+    pub fn add(
+        &mut self,
+        cell: Offset,
+        usual: &Stamps,
+        points: impl Iterator<Item = (Key, u64, u64)>,
+    ) {
         let [x, y] = cell.cells(self.shift).map(|cell| (cell + self.border as i32 - 1) as usize);
         if x.max(y) >= self.side - 2 {
             return;
         }
-        let part = |whole: u64, share: u64| ((u128::from(whole) * u128::from(share)) >> 64) as u64;
         let mut block = [[0; 3]; 3];
-        for (at, weight, copies) in points {
-            let across = spline(at.x, self.shift).map(|share| part(weight, share));
-            for (sums, down) in block.iter_mut().zip(spline(at.y, self.shift)) {
-                sums.iter_mut()
-                    .zip(across)
-                    .for_each(|(sum, across)| *sum += part(across, down) * copies);
-            }
+        for (key, weight, copies) in points {
+            let own = match self.shift.checked_sub(POSITION_BITS) {
+                Some(finer) if weight == usual.weight => {
+                    usual.all[((key.0 >> (2 * finer)) % Stamps::COUNT) as usize]
+                }
+                _ => stamp(key.position(), weight, self.shift),
+            };
+            let sums = block.as_flattened_mut().iter_mut();
+            sums.zip(own.as_flattened()).for_each(|(sum, more)| *sum += more * copies);
         }
         if self.sums.is_empty() {
             self.sums = vec![0; self.side * self.side];

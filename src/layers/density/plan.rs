@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::bandwidth::Bandwidth;
-use super::kernel::{self, Grid, Plane, WHOLE};
+use super::kernel::{self, Grid, Plane, Stamps, WHOLE};
 use super::peaks::Estimator;
 use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
@@ -105,6 +105,7 @@ impl Plan {
     ) -> Result<Vec<Grid>, SourceError> {
         let fixed = |weight: f64| kernel::fixed(weight, self.total_weight);
         let (one, crowd) = (fixed(1.0), self.levels[tile.zoom.index()].crowd);
+        let stamps = Stamps::new(one);
         let mut grids: Vec<_> =
             self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, tile.zoom)).collect();
         let (window, classes) = (TileWindow { tile, margin: self.reach() }, grids.len());
@@ -120,9 +121,8 @@ impl Plan {
             batch.cells_in(window, level, |points, first| {
                 let weight = |place: usize| weights.map_or(one, |weights| fixed(weights[place]));
                 let copies = |place: usize| joined.map_or(1, |counts| counts[place].into());
-                let each =
-                    points.map(|place| (keys[place].position(), weight(place), copies(place)));
-                grids[counts.class(first, classes, crowd)].add(first, each);
+                let each = points.map(|place| (keys[place], weight(place), copies(place)));
+                grids[counts.class(first, classes, crowd)].add(first, &stamps, each);
             });
         })?;
         Ok(grids)

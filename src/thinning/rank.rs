@@ -111,7 +111,12 @@ fn rank_leaf(
     for (slot, index) in contenders.iter_mut().zip(cell.points.clone()) {
         *slot = contender(index);
     }
-    contenders.par_sort_unstable();
+    // The standard sort is the faster, and small leaves are already ranked side by side.
+    if cell.count() <= LEAF_POINTS {
+        contenders.sort_unstable();
+    } else {
+        contenders.par_sort_unstable();
+    }
     rank_strata(&contenders, leaf, |row, rank| ranks[(row - cell.rows.start) as usize] = rank);
     Ok(Vec::new())
 }

@@ -3,7 +3,7 @@
 use super::columns::ColumnChoices;
 use super::recipe::Recipe;
 use super::settings::Settings;
-use crate::advice::{Counts, Recommendation};
+use crate::advice::{CountGrid, Recommendation};
 use crate::grid::{Bounds, Key, first_view};
 use crate::input::Survey;
 use crate::layers::{Plan, hexbins, shapes};
@@ -71,7 +71,7 @@ pub fn first_view(
         first_view::of_sample(&sample.sorted_by_key(|&key| key), bounds)
     })?;
     let count = |table: &Table| {
-        let mut counts = Counts::around(view);
+        let mut counts = CountGrid::around(view);
         table.keys.iter().for_each(|key| counts.add(key.position(), 1.0));
         counts
     };

@@ -29,7 +29,7 @@ pub enum Key {
         form: TileForm,
     },
     Glyphs {
-        choice: fonts::Choice,
+        choice: fonts::ResolvedFont,
         page: u16,
         gzip: bool,
     },

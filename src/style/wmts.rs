@@ -1,4 +1,4 @@
-//! A RESTful WMTS capabilities document. The density has a style for each ramp, and the dots one per tone.
+//! The WMTS capabilities document. The density has a style for each ramp, and the dots one per tone.
 
 use std::fmt::Write;
 

@@ -61,13 +61,13 @@ impl Locator {
                 let (mut location, own_srid) = match (cell, cell.as_str().map(str::trim)) {
                     (Cell::Empty, _) => return Err(Reason::MissingPosition),
                     (Cell::Bytes(bytes), _) => wkb::locate(bytes)?,
-                    (_, Some(cell)) => match text::geometry(cell) {
-                        Some(geometry) => geometry?,
-                        None => {
+                    (_, Some(cell)) => {
+                        let Some(geometry) = text::geometry(cell) else {
                             let at = pair::locate(cell, order)?;
                             return Ok((Location::Point(at), Notation::Point));
-                        }
-                    },
+                        };
+                        geometry?
+                    }
                     _ => return Err(Reason::UnreadablePosition),
                 };
                 if own_srid.is_some_and(|own| own != srid.unwrap_or(4326)) {

@@ -5,7 +5,7 @@ use mvt::{GeomData, GeomEncoder, GeomType};
 use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan, density};
 use crate::grid::{EXTENT, Position, TileId};
 use crate::layers::hexbins::counts_json;
-use crate::layers::outlines::{AreaRecord, Totals, Visit};
+use crate::layers::outlines::{AreaRecord, PolygonCopy, Totals};
 use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
 use crate::layers::schema::Schema;
 use crate::layers::source::{Source, SourceError, TileWindow};
@@ -18,7 +18,7 @@ use crate::table::{Row, Value, as_text};
 pub struct AreaPainter<'a> {
     plan: Plan,
     aggregates: &'a [String],
-    visits: Vec<Visit>,
+    visits: Vec<PolygonCopy>,
     /// How many polygons reach into the tile. Every partition finds the same number.
     parts: Greatest,
 }

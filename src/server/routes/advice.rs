@@ -5,7 +5,7 @@ use actix_web::HttpRequest;
 use super::handler::{Answer, Shared, target};
 use super::query::Query;
 use super::route::Route;
-use crate::advice::{Counts, Recommendation};
+use crate::advice::{CountGrid, Recommendation};
 use crate::server::lifetime::Lifetime;
 use crate::server::reply::{self, JSON};
 use crate::style::Choices;
@@ -29,7 +29,7 @@ async fn advice(request: HttpRequest, state: Shared) -> Answer {
     let advice = state.read(&target, &state.queries, move |view| {
         let manifest = &view.store.manifest;
         let bounds = bounds.unwrap_or(manifest.view);
-        let mut counts = Counts::around(bounds);
+        let mut counts = CountGrid::around(bounds);
         view.positions_in(bounds, |at, weight| counts.add(at, weight))?;
         Ok(Choices { verdict: &Recommendation::of(&counts), ..Choices::of(manifest) }.to_json())
     });

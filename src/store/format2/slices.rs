@@ -182,7 +182,7 @@ fn bit_of_each(bytes: [u8; 32], bit: u32) -> u32 {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::column::{self, Column};
+    use super::super::column::{self, EncodedColumn};
     use super::*;
     use crate::filter;
     use crate::table::{self, ColumnType};
@@ -210,7 +210,7 @@ mod tests {
             let cells: Vec<_> = [Some(7)].into_iter().chain(cells).map(|n| n.map(|n| cell(kind, n))).collect();
             let (places, present): (Vec<u64>, Vec<Value>) = (0..).zip(&cells).filter_map(|(place, cell)| Some((place, (*cell)?))).unzip();
             let bytes = column::encode(&places, &present, &vec![0; cells.len()]);
-            let values = Column::decode(&bytes).unwrap().into_values(cells.len(), &[]).unwrap();
+            let values = EncodedColumn::decode(&bytes).unwrap().into_values(cells.len(), &[]).unwrap();
 
             let (rows, mut numbers) = ((0..cells.len()).filter(|place| place % 3 != 1).collect::<Mask>(), Vec::new());
             values.gather_numbers(&rows, &mut numbers);

@@ -251,3 +251,48 @@ fn admit(points: &Candidates, ranks: &[u32], limit: u64, shown: &RowSet) {
     let admitted = ranks.iter().enumerate().filter(|&(_, &rank)| u64::from(rank) < limit);
     admitted.for_each(|(index, _)| shown.insert(points.row(index)));
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fmt::Write;
+
+    use super::*;
+    use crate::filter::Conjunction;
+    use crate::store::Store;
+    use crate::view::{Engine, Matches, View};
+
+    #[test]
+    fn passing_over_rows_shows_what_looking_at_every_match_does() {
+        let folder = tempfile::tempdir().unwrap();
+        let [csv, map] = ["points.csv", "points.mbtiles"].map(|name| folder.path().join(name));
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut text = "lon,lat,category,price\n".to_owned();
+        for _ in 0..60_000 {
+            let [lon, lat] = [(); 2].map(|()| 20.0 + 60.0 * (rng.f64() - 0.5).powi(5));
+            let category = rng.u32(1..).leading_zeros();
+            writeln!(text, "{lon},{lat},kind {category},{}", rng.u8(..100)).unwrap();
+        }
+        std::fs::write(&csv, text).unwrap();
+        let recipe = folder.path().join("recipe.toml");
+        std::fs::write(&recipe, "lean = true\ntile_points = 200\nlayers = ['points']").unwrap();
+        crate::Recipe::load(recipe).unwrap().input(&csv).output(&map).build().unwrap();
+
+        let store = Store::open(&map).unwrap();
+        let Some(Plan::Budget(budget)) = store.manifest.thinning() else { panic!("no budget") };
+        let matches = Matches::new(&store, &Conjunction::new(["price < 70"])).unwrap();
+        let engine = Engine::alone().unwrap();
+        let view = View::whole(&store).filter(&matches, None, &engine);
+        for zoom in Zoom::MIN.through(Zoom::clamped(12)) {
+            let [fast, slow] = [(); 2].map(|()| RowSet::new(60_000));
+            view.thin_to_budget(&budget, zoom, &fast).unwrap();
+            let limit = view.show_champions(&budget, zoom, EVERY_MATCH, &slow).unwrap();
+            view.show_under(limit, EVERY_MATCH, &slow).unwrap();
+            assert!(limit < low_rank_limit(), "zoom {zoom} is not crowded");
+            for chunk in store.chunks() {
+                let shown =
+                    |set: &RowSet| set.among(store.first_row(chunk), store.all_rows(chunk).clone());
+                assert_eq!(shown(&fast), shown(&slow), "zoom {zoom}");
+            }
+        }
+    }
+}

@@ -6,6 +6,8 @@ use super::blob::unseal;
 use crate::varint;
 
 const BLOCK: usize = BitPacker1x::BLOCK_LEN;
+/// The widest block, and a word more. With this many bytes at hand, reading a value needs no bounds check.
+const WINDOW: usize = 8 * BLOCK + 8;
 
 /// Appends a list: the count, each block's least value and bit width, then each block's packed offsets.
 pub fn put(out: &mut Vec<u8>, values: &[u64]) {
@@ -35,7 +37,7 @@ fn planes(width: u8) -> impl Iterator<Item = (u8, u8)> {
     [(0, width.min(32)), (32, width.saturating_sub(32))].into_iter().filter(|&(_, width)| width > 0)
 }
 
-/// A packed list for sequential reading. It takes no more memory than it does in the store.
+/// A packed list for sequential reading. It takes little more memory than it does in the store.
 pub struct PackedList {
     len: usize,
     headers: Box<[u8]>,
@@ -48,8 +50,8 @@ pub struct Block<'a> {
     least: u64,
     /// The number of bits in each value's offset from `least`.
     width: u8,
-    /// The packed bits, from this block's start to the end of the list.
-    bits: &'a [u8],
+    /// The packed bits, and whatever follows them.
+    bits: &'a [u8; WINDOW],
 }
 
 impl PackedList {
@@ -70,8 +72,7 @@ impl PackedList {
                 usize::from(*bytes.split_off_first().filter(|&&width| width <= 64)?) * BLOCK / 8;
         }
         let headers = start[..start.len() - bytes.len()].into();
-        // Eight bytes of padding let the last value be read with a whole-word load.
-        Some(Self { len, headers, bits: [bytes.split_off(..size)?, &[0; 8]].concat().into() })
+        Some(Self { len, headers, bits: [bytes.split_off(..size)?, &[0; WINDOW]].concat().into() })
     }
 
     pub fn len(&self) -> usize {
@@ -88,7 +89,7 @@ impl PackedList {
         std::iter::from_fn(move || {
             least = least.wrapping_add(varint::unzigzag(varint::take(&mut headers)?) as u64);
             let width = *headers.split_off_first()?;
-            let block = Block { least, width, bits };
+            let block = Block { least, width, bits: bits.first_chunk()? };
             bits = bits.get(usize::from(width) * BLOCK / 8..)?;
             Some(block)
         })
@@ -100,7 +101,7 @@ impl Block<'_> {
     pub fn get(self, index: usize) -> u64 {
         let read = |start: usize, width: u8| {
             let bit = index * usize::from(width);
-            let word = self.bits.get(start + bit / 8..).and_then(<[u8]>::first_chunk);
+            let word = self.bits[start + bit / 8 % (4 * BLOCK)..].first_chunk();
             word.map_or(0, |&word| u64::from_le_bytes(word)) >> (bit % 8) & ((1 << width) - 1)
         };
         self.least.wrapping_add(match self.width {
@@ -161,14 +162,17 @@ impl Packed {
         if index >= self.len() {
             return None;
         }
-        let PackedList { bits: all, .. } = &self.sequence;
         if self.blocks.is_empty() {
-            let found =
-                |Block { least, width, bits }| (least, width, all.len() - <[u8]>::len(bits));
-            self.blocks.extend(self.sequence.blocks().map(found));
+            let mut end = 0;
+            self.blocks.extend(self.sequence.blocks().map(|Block { least, width, .. }| {
+                let start = end;
+                end += usize::from(width) * BLOCK / 8;
+                (least, width, start)
+            }));
         }
         let (least, width, start) = self.blocks[index / BLOCK];
-        Some(Block { least, width, bits: &all[start..] }.get(index % BLOCK))
+        let bits = self.sequence.bits[start..].first_chunk()?;
+        Some(Block { least, width, bits }.get(index % BLOCK))
     }
 
     /// Unpacks every value, mapped by `convert`.

@@ -30,9 +30,29 @@ FILTERS = {
     "most": "price <= 60 OR price > 2{}",
 }
 
+COUNT_IN_CELLS = "SELECT x >> 23, y >> 23, count(*) FROM points WHERE {} GROUP BY ALL"
+PICK_BY_HASH = "SELECT * FROM points WHERE {} ORDER BY hash(id) LIMIT 5000"
+
+# A tile, what DuckDB does in its place, and how many times as fast it must be.
+FIRST_TILES = {
+    "hexbin": ("hexbins/0/0/0.mvt", COUNT_IN_CELLS, 2),
+    "density": ("0/0/0.png", COUNT_IN_CELLS, 2),
+    "points": ("points/0/0/0.mvt", PICK_BY_HASH, 1),
+}
+
+# In CQL2 and in SQL.
+SEARCHES = [
+    ("name LIKE '%{}%'", "name LIKE '%{}%'"),
+    ("CASEI(name) LIKE CASEI('%E {}%')", "name ILIKE '%E {}%'"),
+]
+
+# The columns, matches and tiles that filters keep, and what they work in: see docs/filters.md.
+FILTERS_MB = 300 + 80 + 32 + 300
+
 LOAD = """
-CREATE TABLE points AS SELECT category::kind AS category, rating::UTINYINT AS rating,
-    price::INTEGER AS price, ((lon / 360 + 0.5) * 2 ^ 32)::UINTEGER AS x,
+CREATE TABLE points AS SELECT id::INTEGER AS id, name, category::kind AS category,
+    rating::UTINYINT AS rating, price::INTEGER AS price,
+    ((lon / 360 + 0.5) * 2 ^ 32)::UINTEGER AS x,
     ((0.5 - asinh(tan(radians(lat))) / 2 / pi()) * 2 ^ 32)::UINTEGER AS y
 FROM read_csv('{0}') ORDER BY x >> 26, y >> 26, x >> 20, y
 """
@@ -52,33 +72,46 @@ def loaded(csv: Path) -> duckdb.DuckDBPyConnection:
     return database
 
 
-def group(database: duckdb.DuckDBPyConnection, where: str) -> float:
-    """The milliseconds to count the world's matching rows in 512 by 512 cells."""
+def timed_query(database: duckdb.DuckDBPyConnection, sql: str) -> float:
+    """The milliseconds that DuckDB takes."""
     start = time.perf_counter()
-    database.execute(
-        f"SELECT x >> 23, y >> 23, count(*) FROM points WHERE {where} GROUP BY ALL"
-    ).fetchall()
+    database.execute(sql).fetchall()
     return (time.perf_counter() - start) * 1000
 
 
-def first_tiles(scores: Scores, server: servers.Server, rows: int) -> None:
-    database, numbers = loaded(table(rows)), itertools.count(26)
+def first_tiles(
+    scores: Scores, server: servers.Server, database: duckdb.DuckDBPyConnection
+) -> None:
     cold = fetch(server, f"{MAP}/hexbins/0/0/0.mvt?{query(filter='rating > 1 AND price > 9')}")
     note(f"the first filter after the start: {cold:,.0f} ms")
-    tiles = {"hexbin": "hexbins/0/0/0.mvt", "density": "0/0/0.png"}
     for name, template in FILTERS.items():
-        times: dict[str, list[float]] = collections.defaultdict(list)
-        for _, (kind, tile) in itertools.product(range(ROUNDS), tiles.items()):
-            where = template.format(next(numbers))
-            times["DuckDB"].append(group(database, where))
-            times[kind].append(fetch(server, f"{MAP}/{tile}?{query(filter=where)}"))
-        medians = {kind: statistics.median(each) for kind, each in times.items()}
-        note(f"{name}: " + ", ".join(f"{kind} {ms:,.0f} ms" for kind, ms in medians.items()))
-        for kind in tiles:
-            scores.at_least(
-                f"{kind}, times faster than DuckDB", medians["DuckDB"] / medians[kind], 2
-            )
         numbers = itertools.count(26)
+        for kind, (tile, sql, target) in FIRST_TILES.items():
+            wheres = [template.format(next(numbers)) for _ in range(ROUNDS)]
+            pairs = [
+                (
+                    timed_query(database, sql.format(where)),
+                    fetch(server, f"{MAP}/{tile}?{query(filter=where)}"),
+                )
+                for where in wheres
+            ]
+            theirs, ours = map(statistics.median, zip(*pairs, strict=True))
+            note(f"{name}, {kind}: {ours:,.0f} ms, and DuckDB {theirs:,.0f} ms")
+            scores.at_least(f"{kind}, times as fast as DuckDB", theirs / ours, target)
+
+
+def searches(scores: Scores, server: servers.Server, database: duckdb.DuckDBPyConnection) -> None:
+    for cql, sql in SEARCHES:
+        pairs = [
+            (
+                timed_query(database, f"SELECT count(*) FROM points WHERE {sql.format(number)}"),
+                fetch(server, f"{MAP}/count?{query(filter=cql.format(number))}"),
+            )
+            for number in range(4270, 4270 + ROUNDS)
+        ]
+        theirs, ours = map(statistics.median, zip(*pairs, strict=True))
+        note(f"{cql}: {ours:,.0f} ms, and DuckDB {theirs:,.0f} ms")
+        scores.at_least("a search by name, times as fast as DuckDB", theirs / ours, 1.5)
 
 
 def screen(server: servers.Server, kind: str, least: int) -> float:
@@ -161,20 +194,35 @@ def beside_the_slowest(scores: Scores, server: servers.Server) -> None:
         scores.at_most(f"{route} beside the slowest filter, times its time alone", shared / own, 5)
 
 
+def held_matches(scores: Scores, server: servers.Server) -> None:
+    """Many clients ask at once for the shapes and points of as many matches as are ever held."""
+
+    def ask(first: int) -> float:
+        where = f"id > {first} AND id <= {first + 250_000}"
+        return fetch(server, f"{MAP}/4/8/5.mvt?{query(filter=where)}")
+
+    with ThreadPoolExecutor(FLOODING_CLIENTS) as clients:
+        list(clients.map(ask, range(0, 2 * FLOODING_CLIENTS * 1000, 1000)))
+    scores.at_most("peak MB under floods of filters", server.peak_mb(), FILTERS_MB)
+
+
 def ten_million(scores: Scores) -> None:
     with servers.stipple_on_both_cores(store(10_000_000, "--lean")) as server:
-        first_tiles(scores, server, 10_000_000)
+        database = loaded(table(10_000_000))
+        first_tiles(scores, server, database)
+        searches(scores, server, database)
         for kind, start in ("hexbin", 10), ("heatmap", 20), ("scatter", 30):
             ms = statistics.median(screen(server, kind, start + n) for n in range(ROUNDS))
             scores.at_most(f"a screen of {kind} with two charts, ms", ms, 150)
         beside_the_slowest(scores, server)
         flood(scores, server)
+        held_matches(scores, server)
 
 
 def hundred_million(scores: Scores) -> None:
     flags = ["--lean", "--layers", "points,hexbins,density"]
     with servers.stipple_on_both_cores(store(100_000_000, *flags)) as server:
-        first_tiles(scores, server, 100_000_000)
+        first_tiles(scores, server, loaded(table(100_000_000)))
         for kind in "hexbin", "heatmap", "scatter":
             note(f"a screen of {kind} with two charts: {screen(server, kind, len(kind)):,.0f} ms")
         scores.at_most("peak MB above the cache", server.peak_mb() - CACHE_MB, 500)

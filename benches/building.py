@@ -1,4 +1,4 @@
-"""Build times and sizes beside the last release, tippecanoe, freestiler and tylertoo."""
+"""Build times and sizes beside release 1, tippecanoe, freestiler and tylertoo."""
 
 import gzip
 import statistics
@@ -87,13 +87,13 @@ def million(scores: Scores) -> None:
     scores.at_most("lean without shapes, MB", lean_three.output_mb, 45)
 
     commands = {
-        "the last release": build_command(csv, OUT, binary=release()),
+        "release 1": build_command(csv, OUT, binary=release(1)),
         "complete": build_command(csv, OUT),
         "lean": build_command(csv, OUT, "--lean"),
     }
     before, complete, lean_seconds = commands_in_turn(commands, rounds=5).values()
-    scores.at_least("complete, times faster than the last release", before / complete, 1.3)
-    scores.at_least("lean, times faster than the last release", before / lean_seconds, 2.5)
+    scores.at_least("complete, times faster than release 1", before / complete, 1.3)
+    scores.at_least("lean, times faster than release 1", before / lean_seconds, 2.5)
 
 
 def real_files(scores: Scores) -> None:

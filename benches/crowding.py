@@ -1,4 +1,4 @@
-"""The server under heavy queries, with thousands of maps, and beside the last release."""
+"""The server under heavy queries, with thousands of maps, and beside its releases."""
 
 import contextlib
 import os
@@ -54,28 +54,33 @@ def tiles_under_queries(binary: Path, path: Path) -> list[float]:
 
 
 def queries(scores: Scores) -> None:
-    before = tiles_under_queries(release(), released_store(1_000_000))
+    before = tiles_under_queries(release(1), released_store(1, 1_000_000))
     now = tiles_under_queries(STIPPLE, store(1_000_000))
-    for name, times in (("the last release", before), ("stipple", now)):
+    for name, times in (("release 1", before), ("stipple", now)):
         note(f"{name}: {len(times)} tiles, p95 {percentile(times, 0.95):,.1f} ms")
     scores.at_most("uncached tiles under heavy queries, p95 in ms", percentile(now, 0.95), 100)
 
 
 def warm(scores: Scores) -> None:
-    """Warm tiles beside the last release. Rounds vary by a few percent, so 3% counts as level."""
+    """Warm tiles beside each release. Rounds vary by a few percent, so 3% counts as level."""
     path = store(1_000_000, "--layers", "points")
     paths = [f"/maps/points/{tile}.mvt" for tile in sample_tiles(path, 20_000)]
-    released = released_store(1_000_000, "--layers", "points")
-    starts = [partial(servers.stipple, released, binary=release()), partial(servers.stipple, path)]
-    rounds: list[list[float]] = [[], []]
+    released = released_store(1, 1_000_000, "--layers", "points")
+    starts = [
+        partial(servers.stipple, released, binary=release(1)),
+        partial(servers.stipple, path, binary=release(2)),
+        partial(servers.stipple, path),
+    ]
+    rounds: list[list[float]] = [[], [], []]
     for _ in range(7):
         for start, rates in zip(starts, rounds, strict=True):
             with start() as server:
                 server.load(paths, seconds=2)
                 rates.append(server.load(paths, seconds=3))
-    before, now = (statistics.median(rates) for rates in rounds)
-    note(f"the last release: {before:,.0f} requests a second; stipple: {now:,.0f}")
-    scores.at_least("warm tiles, times the last release's rate", now / before, 0.97)
+    *releases, now = (statistics.median(rates) for rates in rounds)
+    for number, before in enumerate(releases, 1):
+        note(f"release {number}: {before:,.0f} requests a second; stipple: {now:,.0f}")
+        scores.at_least(f"warm tiles, times release {number}'s rate", now / before, 0.97)
 
 
 def many_maps(scores: Scores) -> None:

@@ -14,7 +14,8 @@ STIPPLE = HERE.parent / "target/release/stipple"
 
 DATA = Path(os.environ.get("STIPPLE_DATA", HERE.parent.parent / "shared/data"))
 
-LAST_RELEASE = "51083e2"
+# The releases that targets are set against, by the store format that each writes.
+RELEASES = {1: "51083e2", 2: "9ae5b89"}
 
 Command = list[str | Path]
 
@@ -64,12 +65,12 @@ def timed(name: str, command: Command, runs: int = 1) -> Timing:
     return timing
 
 
-def release() -> Path:
-    """The binary of the last release, compiled from the repository's history on first use."""
-    root = WORK / LAST_RELEASE
+def release(number: int) -> Path:
+    """The binary of a release, compiled from the repository's history on first use."""
+    root = WORK / RELEASES[number]
     binary = root / "bin/stipple"
     if not binary.exists():
-        source = ["--git", HERE.parent.as_uri(), "--rev", LAST_RELEASE]
+        source = ["--git", HERE.parent.as_uri(), "--rev", RELEASES[number]]
         subprocess.run(["cargo", "install", "--locked", *source, "--root", root], check=True)
     return binary
 
@@ -99,10 +100,10 @@ def store_of(source: Path, *flags: str) -> Path:
     return path
 
 
-def released_store(rows: int, *flags: str) -> Path:
-    """The same from the last release, which reads no later format."""
+def released_store(number: int, rows: int, *flags: str) -> Path:
+    """A fresh store of the benchmark table, as a release writes it."""
     path = WORK / "released/points.mbtiles"
-    subprocess.run(build_command(table(rows), path, *flags, binary=release()), check=True)
+    subprocess.run(build_command(table(rows), path, *flags, binary=release(number)), check=True)
     return path
 
 

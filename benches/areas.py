@@ -1,4 +1,4 @@
-"""What counting the 10M table in 30,000 polygons adds to its build."""
+"""What counting points in polygons adds to a build."""
 
 import contextlib
 import gzip
@@ -67,3 +67,22 @@ def added_to_a_build(scores: Scores) -> None:
     timed("areas alone", build_command(source, store, "--areas", areas, "--layers", "areas"))
     scores.at_most("invalid areas", invalid_areas(store), 0)
     store.unlink()
+
+
+def holes(scores: Scores) -> None:
+    """One area with 10,000 holes, beside one of as many islands."""
+    corners = itertools.product(np.arange(100) / 20, 45 + np.arange(100) / 20)
+    squares = [shapely.box(x, y, x + 0.02, y + 0.02) for x, y in corners]
+    shore = shapely.box(-0.1, 44.9, 5.1, 50.1).exterior
+    geometries = {
+        "holes": shapely.Polygon(shore, [square.exterior for square in squares]),
+        "islands": shapely.MultiPolygon(squares),
+    }
+    builds = {}
+    for name, geometry in geometries.items():
+        path = WORK / f"{name}.geojson"
+        feature = {"type": "Feature", "properties": {"name": name}, "geometry": geometry}
+        path.write_text(json.dumps(feature, default=shapely.geometry.mapping))
+        builds[name] = (table(1000), ["--areas", str(path), "--layers", "areas"])
+    seconds = in_turn(builds, rounds=3)
+    scores.at_most("holes, times as long as islands", seconds["holes"] / seconds["islands"], 3)

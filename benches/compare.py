@@ -16,6 +16,7 @@ import lean
 import other_readers
 import readers
 import reading
+import releases
 import rendering
 import scale
 import serving
@@ -34,6 +35,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "columns": awkward.columns,
     "shapes": building.shapes,
     "areas": areas.added_to_a_build,
+    "holes": areas.holes,
     "dots": dots.beside_datashader,
     "formats": building.formats,
     "csv": reading.clean_csv,
@@ -46,6 +48,10 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "on-demand": lean.on_demand,
     "filters": filters.ten_million,
     "filters-scale": filters.hundred_million,
+    "release-builds": releases.builds,
+    "release-sweep": releases.sweep,
+    "release-screens": releases.ten_million,
+    "release-screens-scale": releases.hundred_million,
     "soak": serving.soak,
     "readers": readers.simulate,
     "other-readers": other_readers.simulate,

@@ -32,6 +32,23 @@ fn the_size_of_a_store_is_foreseen() {
     }
 }
 
+#[test]
+fn a_lean_store_of_wide_rows_is_about_as_large_as_its_table() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let names = (0..1000).map(|column| format!("field{column}")).collect::<Vec<_>>();
+    let mut text = format!("lon,lat,{}\n", names.join(","));
+    for _ in 0..3000 {
+        write!(text, "{},{}", rng.f64(), rng.f64()).unwrap();
+        for _ in &names {
+            write!(text, ",{}", rng.u16(..1000)).unwrap();
+        }
+        text.push('\n');
+    }
+    let report = Workspace::with("wide.csv", &text).build("wide.csv --lean").report;
+    let bytes = report["run"]["bytes"].as_u64().unwrap();
+    assert!(bytes < 2 * text.len() as u64, "{bytes} bytes from {}", text.len());
+}
+
 /// Points in a square of so many degrees, each with 200 bytes that do not compress.
 fn heavy_points(degrees: f64) -> Workspace {
     let (mut rng, mut text) = (fastrand::Rng::with_seed(1), "lon,lat,notes\n".to_owned());

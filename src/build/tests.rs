@@ -29,12 +29,12 @@ fn write_points(path: &Path, seed: u64, count: usize) {
         let (lon, lat, spread) = clumps[rng.usize(..clumps.len())];
         let lon = (lon + spread * normal(&mut rng) + 180.0).rem_euclid(360.0) - 180.0;
         let (lat, kind) = (lat + spread * normal(&mut rng), rng.u32(..30).min(rng.u32(..30)));
-        let price = if row % 9 == 0 {
-            String::new()
-        } else {
-            (rng.f64() * 10f64.powi(rng.i32(-3..12))).to_string()
+        // The wide rows pass every filter, so that chunks stay short.
+        let (price, notes) = match row {
+            _ if row % 400 == 0 => ("5".to_owned(), "x".repeat(450_000)),
+            _ if row % 9 == 0 => Default::default(),
+            _ => ((rng.f64() * 10f64.powi(rng.i32(-3..12))).to_string(), String::new()),
         };
-        let notes = if row % 400 == 0 { "x".repeat(450_000) } else { String::new() };
         writeln!(text, "{lon},{lat},Place {row},k{kind};j{},a{},{price},{notes}", row % 3, row % 7)
             .unwrap();
     }

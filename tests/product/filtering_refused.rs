@@ -77,18 +77,19 @@ fn filters_can_be_switched_off() {
 }
 
 #[test]
-fn format_1_says_to_upgrade_and_then_answers() {
+fn format_1_answers_filters_before_and_after_an_upgrade() {
     let workspace =
         Workspace::with("old.mbtiles", gunzip(include_bytes!("../fixtures/format-1.mbtiles.gz")));
     let count = || {
         Server::start(&workspace, "serve old.mbtiles")
             .get(&filtered("/maps/old/count", "rating >= 4"))
     };
-    assert_mentions(&count().problem(400), &["format 2", "stipple upgrade"]);
-    workspace.succeed("upgrade old.mbtiles");
     let rows = include_str!("../fixtures/format-1.csv").lines().skip(1);
     let good = rows.filter(|row| row.split(',').nth(5).unwrap().parse::<f64>().unwrap() >= 4.0);
-    assert_eq!(count().json()["count"], good.count());
+    let good = good.count();
+    assert_eq!(count().json()["count"], good);
+    workspace.succeed("upgrade old.mbtiles");
+    assert_eq!(count().json()["count"], good);
 }
 
 #[test]

@@ -164,7 +164,7 @@ fn a_complete_build_says_what_lean_would_save_where_that_is_much() {
 #[test]
 fn no_tile_is_drawn_from_a_damaged_table() {
     let workspace = Workspace::with("shops.csv", csv(&clumps(2000)));
-    let (complete, lean) = both(&workspace, "shops.csv --max-zoom 6");
+    let (complete, lean) = both(&workspace, "shops.csv --max-zoom 6 --tile-points 100");
     let whole = workspace.read("lean.mbtiles");
     let (x, y) = complete.layer("shapes", 5).next().unwrap().0;
     // The keys, the minimum zooms, the categories, the ids and an attribute.

@@ -154,7 +154,7 @@ fn with_a_slow_filter(flags: &str) -> (Workspace, Server, String) {
         Workspace::with("a.csv", "lon,lat,name\n".to_owned() + &rows.collect::<String>());
     workspace.build("a.csv --layers density --max-zoom 1 --lean");
     let server = Server::start(&workspace, &format!("serve map.mbtiles --workers 2 {flags}"));
-    let slow = ["name LIKE '%_________________z%'"; 100].join(" OR ");
+    let slow = ["name LIKE '%a________________a%'"; 100].join(" OR ");
     (workspace, server, filtered("/maps/map/count", &slow))
 }
 

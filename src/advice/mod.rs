@@ -83,3 +83,11 @@ pub struct Overrides {
     #[serde(alias = "colors")]
     pub colours: Vec<Colour>,
 }
+
+impl Overrides {
+    /// The tone, which is `asked` or else the map's default, and the default colour of marks on it.
+    pub fn tone_and_colour(&self, asked: Option<Tone>, advice: &Recommendation) -> (Tone, Colour) {
+        let tone = asked.or(self.tone).unwrap_or(advice.tone);
+        (tone, self.colours.first().copied().unwrap_or_else(|| advised(tone)[0].colour))
+    }
+}

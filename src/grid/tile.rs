@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Frame, Key, Position};
+use super::{Frame, Key, Position};
 
 /// Screen pixels along one side of a tile.
 pub const TILE_PIXELS: u32 = 512;
@@ -130,7 +130,7 @@ impl TileId {
 
     /// The row in MBTiles, which counts from the south.
     pub fn tms_row(self) -> u32 {
-        Address::from(self).tms_row()
+        self.zoom.tiles_across() - 1 - self.y
     }
 
     /// The four tiles of the next zoom, in Morton order.

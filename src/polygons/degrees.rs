@@ -3,7 +3,7 @@
 use geo::orient::Direction;
 use geo::{Area, BoundingRect, Centroid, Contains, Coord, LineString, Orient, Polygon};
 
-use super::interior::point_inside;
+use super::interior::{point_inside, rings};
 use super::ring::Point;
 use crate::grid::{Bounds, EQUATOR_METRES, LonLat, MAX_LATITUDE};
 
@@ -69,10 +69,6 @@ impl Outline {
         };
         self.0.iter().map(|part| rings(part).map(project).collect()).collect()
     }
-}
-
-pub(super) fn rings(part: &Polygon) -> impl Iterator<Item = &LineString> {
-    std::iter::once(part.exterior()).chain(part.interiors())
 }
 
 /// The km² between the equator and a latitude, for each radian of longitude.

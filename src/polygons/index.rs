@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::degrees::{Outline, rings};
+use super::degrees::Outline;
+use super::interior::rings;
 use super::sketch::{CoarseMask, Side};
 use crate::grid::LonLat;
 

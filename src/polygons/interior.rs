@@ -2,9 +2,11 @@
 //!
 //! The `geo` crate finds the same point, but in quadratic time on a jagged outline, as it sweeps all edges.
 
-use geo::{Coord, Polygon};
+use geo::{Coord, LineString, Polygon};
 
-use super::degrees::rings;
+pub(super) fn rings(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
+    std::iter::once(polygon.exterior()).chain(polygon.interiors())
+}
 
 /// A point inside the polygon. `None` if the polygon has no area at mid-height.
 pub fn point_inside(polygon: &Polygon) -> Option<Coord> {
@@ -24,7 +26,7 @@ pub fn point_inside(polygon: &Polygon) -> Option<Coord> {
             .then(|| edge.start.x + (y - edge.start.y) / edge.dy() * edge.dx())
     };
     let mut crossings: Vec<f64> =
-        rings(polygon).flat_map(geo::LineString::lines).filter_map(crossing).collect();
+        rings(polygon).flat_map(LineString::lines).filter_map(crossing).collect();
     crossings.sort_unstable_by(f64::total_cmp);
     let spans = crossings
         .chunks_exact(2)

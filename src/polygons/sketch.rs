@@ -2,7 +2,7 @@
 
 use geo::{BoundingRect, Coord, Polygon};
 
-use super::degrees::rings;
+use super::interior::rings;
 
 const CELLS: usize = u16::BITS as usize;
 

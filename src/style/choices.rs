@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Ramp;
 use super::options::Options;
 use super::reasons::Facts;
-use crate::advice::{self, AdvisedLook, Colour, MapType, Overrides, Recommendation, Tone};
+use crate::advice::{self, AdvisedLook, MapType, Overrides, Recommendation, Tone};
 use crate::grid::Resolution;
 use crate::layers::{LayerKind, dots, points};
 use crate::store::{Granularity, Manifest};
@@ -82,7 +82,7 @@ impl<'a> Choices<'a> {
 
     /// The advised style options for `tone`, or with `None` for the map's default tone.
     pub fn options(&self, tone: Option<Tone>) -> Options {
-        let (tone, colour) = tone_and_colour(tone, self.overrides, self.verdict);
+        let (tone, colour) = self.overrides.tone_and_colour(tone, self.verdict);
         let map_type = self.types().first().copied().unwrap_or(MapType::Scatter);
         Options {
             map_type,
@@ -141,15 +141,4 @@ impl<'a> Choices<'a> {
         };
         format!("{} {drawn} {ground}", facts.overdraw())
     }
-}
-
-/// The tone, which is `asked` or else the map's default, and the default colour of marks on it.
-pub fn tone_and_colour(
-    asked: Option<Tone>,
-    overrides: &Overrides,
-    verdict: &Recommendation,
-) -> (Tone, Colour) {
-    let tone = asked.or(overrides.tone).unwrap_or(verdict.tone);
-    let colour = overrides.colours.first().copied();
-    (tone, colour.unwrap_or_else(|| advice::advised(tone)[0].colour))
 }

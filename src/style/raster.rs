@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::choices::tone_and_colour;
 use super::palette;
 use super::ramp::Ramp;
 use crate::advice::Tone;
@@ -56,7 +55,7 @@ impl Raster {
 }
 
 fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> Colours {
-    let (tone, colour) = tone_and_colour(tone, &manifest.overrides, &manifest.advice);
+    let (tone, colour) = manifest.overrides.tone_and_colour(tone, &manifest.advice);
     if ramp.is_none() && !manifest.categories.is_empty() {
         let palette = palette::of(tone);
         let by_code = std::iter::once(palette.other).chain(palette.categories);

@@ -6,8 +6,8 @@
 use std::io;
 
 use super::run::{Entry, RunSlice};
-use super::segment::{Layout, Segment, TableBuilder};
-use super::{Array, IdIndex, Row, Runs, Scratch, Table, Value, ids};
+use super::segment::{Layout, MergedTable, Segment, TableBuilder};
+use super::{IdIndex, Row, Runs, Table, Value};
 use crate::grid::Key;
 use crate::parallel;
 
@@ -17,24 +17,6 @@ const SAMPLES_PER_SEGMENT: usize = 64;
 /// The fewest points that a segment should take from each run, on average. Every segment visits every
 /// run, so this keeps the number of visits linear in the table's size.
 const POINTS_PER_VISIT: usize = 16;
-
-/// Sorted points, before the steps that need the whole table: choosing ids and splitting categories.
-pub struct MergedTable {
-    pub table: Table,
-    /// The values of the id column, if all of them could be ids.
-    pub(super) id_column: Option<Array<u64>>,
-    pub(super) scratch: Scratch,
-}
-
-impl MergedTable {
-    /// Chooses the ids and splits the categories. The points must be the whole table.
-    pub fn into_whole(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
-        let Self { mut table, id_column, scratch } = self;
-        let index = ids::choose(id_column, &mut table.ids, &scratch)?;
-        table.split_categories(layout.separator.as_deref(), &scratch)?;
-        Ok((table, index))
-    }
-}
 
 impl Runs {
     /// Merges all the runs. `cast` gives a cell of an input column its final type, or `None` for a missing

@@ -3,9 +3,8 @@
 use std::io;
 
 use super::labels::{self, LabelsBuilder};
-use super::merge::MergedTable;
 use super::points::Edges;
-use super::{Array, MAX_SAFE_INTEGER, Row, Scratch, Spool, Table, Value, ids};
+use super::{Array, IdIndex, MAX_SAFE_INTEGER, Row, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 
 /// Which input columns, by number, become attributes and which fill each role.
@@ -144,6 +143,24 @@ fn as_id(value: Value) -> u64 {
     }
     let is_usable = |n: &f64| n.fract() == 0.0 && (0.0..=MAX_SAFE_INTEGER as f64).contains(n);
     value.number().filter(is_usable).map_or(ids::UNUSABLE, |n| n as u64)
+}
+
+/// Sorted points, before the steps that need the whole table: choosing ids and splitting categories.
+pub struct MergedTable {
+    pub table: Table,
+    /// The values of the id column, if all of them could be ids.
+    pub(super) id_column: Option<Array<u64>>,
+    scratch: Scratch,
+}
+
+impl MergedTable {
+    /// Chooses the ids and splits the categories. The points must be the whole table.
+    pub fn into_whole(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
+        let Self { mut table, id_column, scratch } = self;
+        let index = ids::choose(id_column, &mut table.ids, &scratch)?;
+        table.split_categories(layout.separator.as_deref(), &scratch)?;
+        Ok((table, index))
+    }
 }
 
 impl Table {

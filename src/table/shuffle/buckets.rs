@@ -10,10 +10,10 @@ use crate::summary::{Bag, Summary};
 use crate::table::array::Scratch;
 use crate::table::kept::SavedTable;
 use crate::table::labels::{Labels, NameCounts};
-use crate::table::merge::MergedTable;
 use crate::table::messenger::address;
 use crate::table::points::Corners;
 use crate::table::run::{PlacedRun, Runs};
+use crate::table::segment::MergedTable;
 use crate::work::{Exchange, Halt, Payload};
 
 #[derive(Serialize, Deserialize)]

@@ -35,7 +35,7 @@ pub use draft::Draft;
 pub use error::{Error, FORMAT, Fault};
 pub use file::StoreFile;
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
-pub use format2::{BitSlices, Rows, StoredColumn, Values, short_rank};
+pub use format2::{Attribute, BitSlices, Rows, StoredColumn, Values, short_rank};
 pub use fragment::Fragments;
 pub use granularity::Granularity;
 pub use manifest::{About, Category, Lean, Manifest};

@@ -54,7 +54,7 @@ impl Store {
         let (mut sample, damaged) = (Vec::new(), || Fault::damaged("the sample"));
         if self.manifest.whole_sample {
             let blob = self.database.blob(&tables::SAMPLE, [0])?;
-            let mut ranks = blob.and_then(Packed::unseal).ok_or_else(damaged)?;
+            let ranks = blob.and_then(Packed::unseal).ok_or_else(damaged)?;
             let attributes = self.attributes();
             for chunk in self.chunks() {
                 for point in self.points_at(chunk, self.all_rows(chunk), &attributes)? {

@@ -6,20 +6,23 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use super::cache::{Job, ScanCache};
-use crate::store::{Fault, StoredColumn};
+use crate::store::{Attribute, Fault, StoredColumn};
 
 const COLUMN_BYTES: usize = 300_000_000;
 /// The memory that a cache entry takes besides its column.
 const ENTRY_BYTES: usize = 160;
-/// Larger columns, such as names and other free text, are not cached. They would crowd out many columns
-/// that are filtered by far more often.
+/// A chunk's column that is larger than this would crowd out many that are filtered by far more often.
 const LARGEST_KEPT: usize = 40 << 10;
+/// Names and other free text are larger, and are kept only if all of a map's would fit in this.
+const MOST_TEXT_BYTES: usize = COLUMN_BYTES / 5 * 3;
 
 /// The forms in which one column of one chunk is cached.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum CachedForm {
     Values(StoredColumn),
     Slices(StoredColumn),
+    /// An attribute of free text, with the pages that have been decompressed so far.
+    Text(usize),
     /// Where the quadtree cells of this level start and end.
     Runs(u32),
     /// The rows in each bin of a tessellation: the address of its function, and its scale.
@@ -81,12 +84,38 @@ impl ColumnCache {
         make: impl FnOnce() -> Result<T, Fault>,
         bytes: fn(&T) -> usize,
     ) -> Result<Arc<T>, Fault> {
+        let weigh = |value: &T| Some(bytes(value)).filter(|&bytes| bytes <= LARGEST_KEPT);
+        self.get_weighed(job, key, || make().map(Arc::new), weigh)
+    }
+
+    /// As [`ColumnCache::get`], for an attribute of a map that has this many `chunks`.
+    pub(super) fn attribute(
+        &self,
+        job: Job,
+        key: CacheKey,
+        chunks: usize,
+        read: impl FnOnce() -> Result<Attribute, Fault>,
+    ) -> Result<Attribute, Fault> {
+        self.get_weighed(job, key, read, |column| {
+            let text = column.as_ref().filter(|column| column.is_free_text())?;
+            Some(text.text_bytes()).filter(|&bytes| bytes <= MOST_TEXT_BYTES / chunks)
+        })
+    }
+
+    /// `weigh` gives a new value's bytes, or `None` if it is not to be kept.
+    fn get_weighed<T: Send + Sync + 'static>(
+        &self,
+        job: Job,
+        key: CacheKey,
+        make: impl FnOnce() -> Result<Arc<T>, Fault>,
+        weigh: impl FnOnce(&T) -> Option<usize>,
+    ) -> Result<Arc<T>, Fault> {
         if let Some(known) = self.0.get(job, &key).and_then(|known| known.downcast().ok()) {
             return Ok(known);
         }
-        let value = Arc::new(make()?);
-        if bytes(&value) <= LARGEST_KEPT {
-            self.0.offer(job, key, value.clone(), bytes(&value) + ENTRY_BYTES);
+        let value = make()?;
+        if let Some(bytes) = weigh(&value) {
+            self.0.offer(job, key, value.clone(), bytes + ENTRY_BYTES);
         }
         Ok(value)
     }

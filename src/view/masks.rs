@@ -14,7 +14,7 @@ use super::runs::CellRuns;
 use crate::filter::{Condition, Test};
 use crate::grid::{Key, Rect};
 use crate::layers::Tessellation;
-use crate::store::{BitSlices, Chunk, Fault, Mask, Store, StoredColumn, Values};
+use crate::store::{Attribute, BitSlices, Chunk, Fault, Mask, Rows, Store, StoredColumn, Values};
 use crate::summary::Summary;
 
 /// Up to this many chunks are not worth handing to other threads.
@@ -107,6 +107,18 @@ impl<'a> View<'a> {
             }
             None => read().map(Arc::new),
         }
+    }
+
+    /// A chunk's rows, with the stored columns whose numbers are `wanted`.
+    pub(super) fn rows(&self, chunk: &Chunk, wanted: &[usize]) -> Result<Rows, Fault> {
+        self.store.rows(chunk, wanted, |number| self.attribute(chunk, number))
+    }
+
+    fn attribute(&self, chunk: &Chunk, number: usize) -> Result<Attribute, Fault> {
+        let read = || self.store.attribute(chunk, number);
+        let Some(Filter { matches, engine, build, job, .. }) = self.filter else { return read() };
+        let key = (build, chunk.number, CachedForm::Text(number));
+        engine.columns.attribute(job, key, matches.masks.len(), read)
     }
 
     /// The view's rows in a chunk, unless it has none there.
@@ -260,9 +272,12 @@ impl<'a> Filtered<'a> {
                 let Filter { engine, build, .. } = self.filter;
                 if let Test::Text(test) = test
                     && !engine.columns.has((build, chunk.number, CachedForm::Slices(column)))
-                    && let Some(found) = self.store.search(chunk, operand.column, test)?
+                    && let Some(texts) = &*self.attribute(chunk, operand.column)?
+                    && texts.is_free_text()
                 {
-                    return Ok(&found & &rows);
+                    // Free text is searched page by page, far faster than it could be decoded.
+                    let found = texts.search(test, self.store.rows_in(chunk));
+                    return Ok(&found.ok_or_else(|| Fault::damaged_chunk(chunk.number))? & &rows);
                 }
                 Ok(self.slices(chunk, column)?.select(test, &rows))
             }

@@ -77,7 +77,7 @@ impl View<'_> {
                     continue;
                 }
                 let keys = self.values(chunk, StoredColumn::Keys)?;
-                let mut rows = store.rows(chunk, column.as_slice())?;
+                let rows = self.rows(chunk, column.as_slice())?;
                 let mut on_page = Vec::new();
                 for place in keys.select(&tier, |key| has_cell_in(&(Key(key)..=Key(key)))).places()
                 {

@@ -148,7 +148,7 @@ impl Source for ViewSource<'_> {
                     id.map(|id| visit(id, Row(&packed)))
                 })
             };
-            self.rows.with(chunk.number, || store.rows(chunk, &self.attributes), read)??;
+            self.rows.with(chunk.number, || self.view.rows(chunk, &self.attributes), read)??;
         }
         Ok(())
     }

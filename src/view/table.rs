@@ -126,7 +126,7 @@ impl Filtered<'_> {
             for chunk in chunks {
                 let Some(matches) = self.mask(chunk)? else { continue };
                 self.values(chunk, StoredColumn::Keys)?.gather(matches, &mut keys, Key);
-                let mut rows = self.store.rows(chunk, &wanted)?;
+                let rows = self.rows(chunk, &wanted)?;
                 for (place, &key) in matches.places().zip(&keys) {
                     let id = rows.row(place, &mut packed)?;
                     segment.push(key, id, Row(&packed));

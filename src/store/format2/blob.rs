@@ -40,8 +40,13 @@ pub fn compress(bytes: &[u8]) -> Vec<u8> {
     frame.unwrap_or_else(|error| unreachable!("zstd's bound leaves room for any input: {error}"))
 }
 
+/// The size that a frame states for its content, unless that is past any real one.
+pub fn decompressed_len(frame: &[u8]) -> Option<usize> {
+    let stated = zstd::zstd_safe::get_frame_content_size(frame).ok()??;
+    (stated <= MOST_BYTES).then_some(stated as usize)
+}
+
 pub fn decompress(frame: &[u8]) -> Option<Vec<u8>> {
-    let len =
-        zstd::zstd_safe::get_frame_content_size(frame).ok()?.filter(|&len| len <= MOST_BYTES)?;
-    DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress(frame, len as usize).ok())
+    let len = decompressed_len(frame)?;
+    DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress(frame, len).ok())
 }

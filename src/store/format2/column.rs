@@ -143,7 +143,7 @@ impl EncodedColumn {
     /// The value in the row at `place`, whose id is `id`. The outer `None` means damage.
     #[inline]
     #[expect(clippy::option_option, reason = "damage is `None` in all of this folder")]
-    pub fn get(&mut self, place: usize, id: u64) -> Option<Option<Value<'_>>> {
+    pub fn get(&self, place: usize, id: u64) -> Option<Option<Value<'_>>> {
         let index = if self.places.is_empty() {
             Ok(place)
         } else {
@@ -166,7 +166,7 @@ impl EncodedColumn {
     }
 
     /// Decodes the column for a chunk of `rows` rows. `ids` are needed only if [`EncodedColumn::is_ids`].
-    pub fn into_values(mut self, rows: usize, ids: &[u64]) -> Option<Values> {
+    pub fn into_values(self, rows: usize, ids: &[u64]) -> Option<Values> {
         let is_full = self.places.is_empty();
         let count = if is_full { rows } else { self.places.len() };
         let places: Vec<usize> = self.places.iter().map(|&place| place as usize).collect();
@@ -227,6 +227,11 @@ impl EncodedColumn {
         Some(found)
     }
 
+    /// The memory that a column of free text takes once all of it has been read.
+    pub fn text_bytes(&self) -> usize {
+        self.strings.bytes().saturating_add(size_of_val(&self.places[..]))
+    }
+
     /// Whether the column just repeats the feature ids, so that [`EncodedColumn::get`] needs the row's true id.
     pub fn is_ids(&self) -> bool {
         self.kind == IDS
@@ -263,7 +268,7 @@ mod tests {
                 (is_full || *is_there || id == 7).then_some(value)
             }).collect();
             let (places, values): (Vec<u64>, Vec<Value>) = (0..).zip(&rows).filter_map(|(i, value)| Some((i, (*value)?))).unzip();
-            let mut column = EncodedColumn::decode(&encode(&places, &values, &ids)).unwrap();
+            let column = EncodedColumn::decode(&encode(&places, &values, &ids)).unwrap();
             for (place, value) in rows.iter().enumerate().rev() {
                 prop_assert_eq!(format!("{:?}", column.get(place, ids[place]).unwrap()), format!("{value:?}"));
             }

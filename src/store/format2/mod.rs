@@ -16,7 +16,7 @@ pub use areas::{area_pages, read_areas};
 pub use blob::{compress, decompress, seal, unseal};
 pub use encode::{EncodedChunk, dictionary, index_page, integers, short_rank};
 pub use packed::Packed;
-pub use read::{Rows, categories, directory, index_entries, search, values};
+pub use read::{Attribute, Rows, attribute, categories, directory, index_entries, values};
 pub use slices::BitSlices;
 pub use tables::{
     ALL, AREAS, CHUNKS, COLUMNS, DICTIONARY, RELATED, SHAPES, StoredColumn, column_key,

@@ -1,5 +1,7 @@
 //! Lists of integers, bit-packed with a frame of reference, so that any one value is cheap to read.
 
+use std::sync::OnceLock;
+
 use bitpacking::{BitPacker, BitPacker1x};
 
 use super::blob::unseal;
@@ -135,13 +137,13 @@ fn unpack(bits: &[u8], width: u8) -> [u32; BLOCK] {
 pub struct Packed {
     sequence: PackedList,
     /// Each block's least value, bit width and byte offset. Filled by the first `get`.
-    blocks: Vec<(u64, u8, usize)>,
+    blocks: OnceLock<Vec<(u64, u8, usize)>>,
 }
 
 impl Packed {
     /// Reads one list off the front of `bytes`.
     pub fn take(bytes: &mut &[u8]) -> Option<Self> {
-        PackedList::take(bytes).map(|sequence| Self { sequence, blocks: Vec::new() })
+        PackedList::take(bytes).map(|sequence| Self { sequence, blocks: OnceLock::new() })
     }
 
     /// Verifies a blob's checksum, and reads the one list that it holds.
@@ -158,19 +160,22 @@ impl Packed {
     }
 
     #[inline]
-    pub fn get(&mut self, index: usize) -> Option<u64> {
+    pub fn get(&self, index: usize) -> Option<u64> {
         if index >= self.len() {
             return None;
         }
-        if self.blocks.is_empty() {
+        let blocks = self.blocks.get_or_init(|| {
             let mut end = 0;
-            self.blocks.extend(self.sequence.blocks().map(|Block { least, width, .. }| {
+            let located = self.sequence.blocks().map(|Block { least, width, .. }| {
                 let start = end;
                 end += usize::from(width) * BLOCK / 8;
                 (least, width, start)
-            }));
-        }
-        let (least, width, start) = self.blocks[index / BLOCK];
+            });
+            let mut blocks = Vec::with_capacity(self.len().div_ceil(BLOCK));
+            blocks.extend(located);
+            blocks
+        });
+        let (least, width, start) = blocks[index / BLOCK];
         let bits = self.sequence.bits[start..].first_chunk()?;
         Some(Block { least, width, bits }.get(index % BLOCK))
     }
@@ -200,7 +205,7 @@ mod tests {
             let values: Vec<u64> = bits.iter().map(|n| base.wrapping_add(n.checked_shr(shift).unwrap_or(0))).collect();
             let mut bytes = Vec::new();
             put(&mut bytes, &values);
-            let mut packed = Packed::take(&mut &bytes[..]).unwrap();
+            let packed = Packed::take(&mut &bytes[..]).unwrap();
             prop_assert_eq!(&packed.map(|n| n), &values);
             prop_assert!((0..=values.len()).rev().all(|i| packed.get(i) == values.get(i).copied()));
             prop_assert!(Packed::take(&mut &bytes[..bytes.len() - 1]).is_none());

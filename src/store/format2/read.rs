@@ -1,12 +1,13 @@
 //! Decodes the table: its directory, a chunk's columns, and a chunk's rows.
 
+use std::sync::Arc;
+
 use super::blob::unseal;
 use super::column::EncodedColumn;
 use super::packed::{Packed, PackedList};
 use super::strings::Strings;
 use super::tables::{self, COLUMNS, FEATURE_IDS, FIRST_ATTRIBUTE, StoredColumn, column_key};
 use super::values::{Coding, Values};
-use crate::filter::TextTest;
 use crate::grid::{Key, Rect};
 use crate::store::database::Database;
 use crate::store::directory::{Chunk, Directory};
@@ -56,7 +57,7 @@ pub fn values(
         Ok::<_, Fault>(numbers.map(|all| Values::new(all.into_sequence(), Coding::Plain, None)))
     };
     let typed = |number| {
-        let Some(column) = attribute(database, chunk, number)? else {
+        let Some(column) = encoded(database, chunk, number)? else {
             let zeros = PackedList::of(&vec![0; rows]);
             return Ok(zeros.map(|zeros| Values::new(zeros, Coding::Plain, Some(Mask::NONE))));
         };
@@ -75,29 +76,22 @@ pub fn values(
     values?.ok_or_else(|| Fault::damaged_chunk(chunk))
 }
 
-/// The rows of a chunk whose attribute `number` passes `test`. `None` unless it is free text in that chunk.
-pub fn search(
-    database: &Database,
-    chunk: u32,
-    rows: usize,
-    number: usize,
-    test: &TextTest,
-) -> Result<Option<Mask>, Fault> {
-    let column = attribute(database, chunk, FIRST_ATTRIBUTE + number as u32)?
-        .filter(EncodedColumn::is_free_text);
-    column
-        .map(|column| column.search(test, rows).ok_or_else(|| Fault::damaged_chunk(chunk)))
-        .transpose()
-}
-
 /// Reads one of the built-in columns, such as the keys or the ids, which are plain integers.
 fn integers(database: &Database, chunk: u32, column: u32) -> Result<Packed, Fault> {
     let blob = database.blob(&COLUMNS, [column_key(chunk, column)])?;
     blob.and_then(Packed::unseal).ok_or_else(|| Fault::damaged_chunk(chunk))
 }
 
-/// Reads an attribute's column. `None` if no row of the chunk has a value in it.
-fn attribute(database: &Database, chunk: u32, column: u32) -> Result<Option<EncodedColumn>, Fault> {
+/// Reads the attribute that has this number among the stored columns. `None` if no row has a value in it.
+pub fn attribute(
+    database: &Database,
+    chunk: u32,
+    number: usize,
+) -> Result<Option<EncodedColumn>, Fault> {
+    encoded(database, chunk, FIRST_ATTRIBUTE + number as u32)
+}
+
+fn encoded(database: &Database, chunk: u32, column: u32) -> Result<Option<EncodedColumn>, Fault> {
     let decode = |blob| EncodedColumn::decode(&unseal(blob)?);
     let blob = database.blob(&COLUMNS, [column_key(chunk, column)])?;
     blob.map(|blob| decode(blob).ok_or_else(|| Fault::damaged_chunk(chunk))).transpose()
@@ -108,28 +102,37 @@ pub struct Rows {
     chunk: u32,
     ids: Packed,
     /// Each column with its number, sorted by number.
-    attributes: Vec<(usize, EncodedColumn)>,
+    attributes: Vec<(usize, Attribute)>,
 }
 
+/// One attribute of one chunk, which a cache may share. `None` if no row has a value in it.
+pub type Attribute = Arc<Option<EncodedColumn>>;
+
 impl Rows {
-    /// `wanted` has the numbers of the stored columns to read.
-    pub fn read(database: &Database, chunk: u32, wanted: &[usize]) -> Result<Self, Fault> {
+    /// `wanted` has the numbers of the stored columns to read, and `attribute` reads one.
+    pub fn read(
+        database: &Database,
+        chunk: u32,
+        wanted: &[usize],
+        attribute: impl Fn(usize) -> Result<Attribute, Fault>,
+    ) -> Result<Self, Fault> {
         let mut attributes = Vec::new();
         for &number in wanted {
-            let column = attribute(database, chunk, FIRST_ATTRIBUTE + number as u32)?;
-            attributes.extend(column.map(|column| (number, column)));
+            attributes.push((number, attribute(number)?));
         }
+        attributes.retain(|(_, column)| column.is_some());
         attributes.sort_by_key(|&(number, _)| number);
         attributes.dedup_by_key(|&mut (number, _)| number);
         Ok(Self { chunk, ids: integers(database, chunk, FEATURE_IDS)?, attributes })
     }
 
     /// Writes the chunk's row at `place` into `packed`, and returns its id.
-    pub fn row(&mut self, place: usize, packed: &mut Vec<u8>) -> Result<u64, Fault> {
+    pub fn row(&self, place: usize, packed: &mut Vec<u8>) -> Result<u64, Fault> {
         let damaged = || Fault::damaged_chunk(self.chunk);
         let id = self.ids.get(place).ok_or_else(damaged)?;
         packed.clear();
-        for (number, column) in &mut self.attributes {
+        for (number, column) in &self.attributes {
+            let Some(column) = &**column else { continue };
             column.get(place, id).ok_or_else(damaged)?.inspect(|value| value.pack(*number, packed));
         }
         Ok(id)

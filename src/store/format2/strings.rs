@@ -1,10 +1,11 @@
 //! Lists of byte strings, compressed in small pages so that any one is cheap to read.
 
 use std::ops::Range;
+use std::sync::{LazyLock, OnceLock};
 
 use memchr::memmem::Finder;
 
-use super::blob::{compress, decompress};
+use super::blob::{compress, decompress, decompressed_len};
 use crate::filter::TextTest;
 use crate::table::as_text;
 use crate::varint;
@@ -45,38 +46,52 @@ impl Texts {
     }
 }
 
-pub struct Strings {
-    frames: Vec<u8>,
-    /// For each page, the indices of its strings and its byte range in `frames`.
-    pages: Vec<(Range<usize>, Range<usize>)>,
-    /// Each page, once it has been decompressed.
-    open: Vec<Option<OpenPage>>,
+/// A list of byte strings. Each page is decompressed when it is first read.
+pub struct Strings(Vec<Page>);
+
+type Decompress = Box<dyn FnOnce() -> Option<Vec<u8>> + Send>;
+
+struct Page {
+    /// The indices of its strings in the list.
+    indices: Range<usize>,
+    /// Each string after its length. `None` if the page is damaged.
+    bytes: LazyLock<Option<Vec<u8>>, Decompress>,
+    decompressed_len: usize,
+    /// Where each string's length is in `bytes`. Only a page's last string may pass [`PAGE_BYTES`].
+    starts: OnceLock<Vec<u16>>,
 }
 
-/// A decompressed page's bytes, and the byte range of each string up to the last that was asked for.
-type OpenPage = (Vec<u8>, Vec<Range<u32>>);
-
 impl Strings {
-    pub fn new(bytes: &[u8]) -> Option<Self> {
-        let (mut rest, mut pages, mut first) = (bytes, Vec::new(), 0usize);
-        while !rest.is_empty() {
-            let end = first.checked_add(varint::take(&mut rest)? as usize)?;
-            let len = varint::take_bytes(&mut rest)?.len();
-            let frame_end = bytes.len() - rest.len();
-            pages.push((std::mem::replace(&mut first, end)..end, frame_end - len..frame_end));
+    pub fn new(mut bytes: &[u8]) -> Option<Self> {
+        let mut strings = Self(Vec::new());
+        while !bytes.is_empty() {
+            let first = strings.len();
+            let end = first.checked_add(varint::take(&mut bytes)? as usize)?;
+            let frame = varint::take_bytes(&mut bytes)?.to_vec();
+            strings.0.push(Page {
+                indices: first..end,
+                decompressed_len: decompressed_len(&frame)?,
+                bytes: LazyLock::new(Box::new(move || decompress(&frame))),
+                starts: OnceLock::new(),
+            });
         }
-        Some(Self { frames: bytes.to_vec(), open: vec![None; pages.len()], pages })
+        Some(strings)
     }
 
     pub fn len(&self) -> usize {
-        self.pages.last().map_or(0, |(strings, _)| strings.end)
+        self.0.last().map_or(0, |page| page.indices.end)
+    }
+
+    /// The memory that it takes once every page has been read.
+    pub fn bytes(&self) -> usize {
+        let pages = self.0.iter().map(|page| size_of::<Page>() + page.decompressed_len);
+        pages.sum::<usize>().saturating_add(self.len().saturating_mul(size_of::<u16>()))
     }
 
     pub fn all(&self) -> Option<Texts> {
         let mut all = Texts { joined: String::new(), ends: Vec::new() };
-        for (_, frame) in &self.pages {
-            let bytes = decompress(&self.frames[frame.clone()])?;
-            let mut rest = &bytes[..];
+        for page in &self.0 {
+            let mut rest = page.bytes.as_deref()?;
             while let Some(string) = varint::take_bytes(&mut rest) {
                 all.joined.push_str(as_text(string)?);
                 all.ends.push(all.joined.len().try_into().ok()?);
@@ -91,11 +106,11 @@ impl Strings {
         let needle = test.needle();
         let finder = needle.as_ref().map(|needle| (needle, Finder::new(&needle.text)));
         let mut folded = String::new();
-        for (indices, frame) in &self.pages {
-            let page = decompress(&self.frames[frame.clone()])?;
+        for Page { indices, bytes, .. } in &self.0 {
+            let page = bytes.as_deref()?;
             let ignores_case = needle.as_ref().is_some_and(|needle| needle.folds);
             let lowered = ignores_case.then(|| page.to_ascii_lowercase());
-            let haystack = lowered.as_ref().unwrap_or(&page);
+            let haystack = lowered.as_deref().unwrap_or(page);
             // Letters beyond ASCII may fold to anything, so the search cannot rule out their texts.
             let has_other_letters = ignores_case && !page.is_ascii();
             let next_hit = |from: usize| match &finder {
@@ -106,7 +121,7 @@ impl Strings {
             };
             let usual_verdict = needle.as_ref().is_some_and(|needle| needle.usual_verdict);
             let mut hit = next_hit(0);
-            let mut rest = &page[..];
+            let mut rest = page;
             for index in indices.clone() {
                 if hit == usize::MAX && !has_other_letters && !usual_verdict {
                     break;
@@ -130,23 +145,21 @@ impl Strings {
         Some(())
     }
 
-    pub fn get(&mut self, index: usize) -> Option<&[u8]> {
-        let number = self.pages.partition_point(|(strings, _)| strings.end <= index);
-        let (strings, frame) = self.pages.get(number)?;
-        let (bytes, spans) = match &mut self.open[number] {
-            Some(open) => open,
-            closed => closed.insert((decompress(&self.frames[frame.clone()])?, Vec::new())),
-        };
-        if spans.len() <= index - strings.start {
-            spans.reserve(strings.len().min(bytes.len()) - spans.len());
-            let mut rest = &bytes[spans.last().map_or(0, |span| span.end as usize)..];
-            while spans.len() <= index - strings.start {
-                let len = varint::take_bytes(&mut rest)?.len();
-                let end = bytes.len() - rest.len();
-                spans.push((end - len) as u32..end as u32);
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<&[u8]> {
+        let page = self.0.get(self.0.partition_point(|page| page.indices.end <= index))?;
+        let bytes = page.bytes.as_deref()?;
+        let starts = page.starts.get_or_init(|| {
+            let mut starts = Vec::with_capacity(page.indices.len().min(bytes.len()));
+            let mut rest = bytes;
+            while let Ok(start) = u16::try_from(bytes.len() - rest.len())
+                && varint::take_bytes(&mut rest).is_some()
+            {
+                starts.push(start);
             }
-        }
-        spans.get(index - strings.start).map(|span| &bytes[span.start as usize..span.end as usize])
+            starts
+        });
+        varint::take_bytes(&mut &bytes[usize::from(*starts.get(index - page.indices.start)?)..])
     }
 }
 

@@ -1,9 +1,10 @@
 //! Reads the table by chunk and by column.
 
-use crate::filter::TextTest;
+use std::sync::Arc;
+
 use crate::grid::Rect;
 use crate::store::directory::Chunk;
-use crate::store::format2::{self, Rows, StoredColumn, Values};
+use crate::store::format2::{self, Attribute, Rows, StoredColumn, Values};
 use crate::store::mask::Mask;
 use crate::store::{Fault, Store};
 
@@ -40,20 +41,19 @@ impl Store {
         format2::values(&self.database, chunk.number, self.rows_in(chunk), column)
     }
 
-    /// The rows of a chunk whose attribute passes `test`. `None` unless it is free text there, as names are.
-    /// Such text is searched page by page, far faster than it could be decoded.
-    pub fn search(
-        &self,
-        chunk: &Chunk,
-        attribute: usize,
-        test: &TextTest,
-    ) -> Result<Option<Mask>, Fault> {
-        format2::search(&self.database, chunk.number, self.rows_in(chunk), attribute, test)
+    /// The stored column that has this number, to be read a row at a time.
+    pub fn attribute(&self, chunk: &Chunk, number: usize) -> Result<Attribute, Fault> {
+        format2::attribute(&self.database, chunk.number, number).map(Arc::new)
     }
 
-    /// A chunk's rows, with the stored columns whose numbers are `wanted`.
-    pub fn rows(&self, chunk: &Chunk, wanted: &[usize]) -> Result<Rows, Fault> {
-        Rows::read(&self.database, chunk.number, wanted)
+    /// A chunk's rows, with the stored columns whose numbers are `wanted`. `attribute` reads one of those.
+    pub fn rows(
+        &self,
+        chunk: &Chunk,
+        wanted: &[usize],
+        attribute: impl Fn(usize) -> Result<Attribute, Fault>,
+    ) -> Result<Rows, Fault> {
+        Rows::read(&self.database, chunk.number, wanted, attribute)
     }
 
     /// The name of each category code.

@@ -86,7 +86,7 @@ impl Store {
     ) -> Result<impl Iterator<Item = Result<Point, Fault>> + use<'a>, Fault> {
         let mut keys = Vec::new();
         self.values(chunk, StoredColumn::Keys)?.gather(places, &mut keys, Key);
-        let mut rows = self.rows(chunk, wanted)?;
+        let rows = self.rows(chunk, wanted, |number| self.attribute(chunk, number))?;
         Ok(places.places().zip(keys).map(move |(place, key)| {
             let mut packed = Vec::with_capacity(64);
             Ok(Point { id: rows.row(place, &mut packed)?, position: key.position(), packed })

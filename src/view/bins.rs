@@ -6,7 +6,7 @@ use crate::layers::Tessellation;
 use crate::store::{Mask, Values};
 
 /// With more bins than this in a chunk, reading the matches' keys is as quick.
-const MOST_BINS: usize = 8;
+const MOST_BINS: usize = 16;
 
 /// The first key and the rows of each bin, in the order of those keys. Empty if there are too many bins.
 pub fn rows_by_bin(

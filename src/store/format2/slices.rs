@@ -110,8 +110,9 @@ impl BitSlices {
             first == last
         };
         let are_few = most.checked_sub(least).is_some_and(|span| span < FEW_VALUES);
-        if are_few {
-            self.split(&self.present(rows), least, self.bits.len(), &mut settle);
+        let present = self.present(rows);
+        if are_few && !present.is_empty() {
+            self.split(&present, least, self.bits.len(), &mut settle);
         }
         are_few
     }
@@ -127,6 +128,9 @@ impl BitSlices {
     /// The `rows` that pass. `verdict` says if a range of integers all pass or all fail, or `None` if mixed.
     fn keep(&self, rows: &Mask, verdict: impl Fn(u64, u64) -> Option<bool>) -> Mask {
         let mut kept = Mask::NONE;
+        if rows.is_empty() {
+            return kept;
+        }
         self.split(rows, self.range[0], self.bits.len(), &mut |first, last, rows| {
             let verdict = verdict(first, last);
             if verdict == Some(true) {
@@ -147,15 +151,21 @@ impl BitSlices {
         settle: &mut impl FnMut(u64, u64, &Mask) -> bool,
     ) {
         let span = u64::MAX.checked_shr(64 - bits as u32).unwrap_or(0);
-        if rows.is_empty()
-            || settle(first, first.saturating_add(span).min(self.range[1]), rows)
-            || bits == 0
-        {
+        if settle(first, first.saturating_add(span).min(self.range[1]), rows) || bits == 0 {
             return;
         }
-        let highest = &self.bits[bits - 1];
-        self.split(&(rows - highest), first, bits - 1, settle);
-        self.split(&(rows & highest), first.saturating_add(span / 2 + 1), bits - 1, settle);
+        let mut halves = [Mask::NONE, Mask::NONE];
+        let mut any = [0; 2];
+        for (word, (&own, &highest)) in rows.0.iter().zip(&self.bits[bits - 1].0).enumerate() {
+            for (half, part) in [own & !highest, own & highest].into_iter().enumerate() {
+                halves[half].0[word] = part;
+                any[half] |= part;
+            }
+        }
+        let firsts = [first, first.saturating_add(span / 2 + 1)];
+        for half in (0..2).filter(|&half| any[half] != 0) {
+            self.split(&halves[half], firsts[half], bits - 1, settle);
+        }
     }
 
     fn number(&self, integer: u64) -> f64 {

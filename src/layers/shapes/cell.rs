@@ -204,6 +204,7 @@ pub fn touching(cells: &[Cell], level: u32) -> Vec<[u32; 2]> {
     let mut starts = vec![0u32; (BLOCK * BLOCK) as usize];
     let (mut pairs, mut here) = (Vec::with_capacity(cells.len()), 0);
     for run in cells.chunk_by(|a, b| block(a.place) == block(b.place)) {
+        let block_start = here;
         for (i, cell) in run.iter().enumerate().rev() {
             starts[slot(cell.place)] = (here + i) as u32;
         }
@@ -212,7 +213,11 @@ pub fn touching(cells: &[Cell], level: u32) -> Vec<[u32; 2]> {
             for [dx, dy] in [[1, 0], [-1, 1], [0, 1], [1, 1]] {
                 let place = [(x + dx) & ((1 << level) - 1), y + dy];
                 let mut j = if block(place) == block([x, y]) {
-                    starts[slot(place)] as usize
+                    // A start before this block is stale, and following it would miss the cache.
+                    match starts[slot(place)] as usize {
+                        start if start < block_start => continue,
+                        start => start,
+                    }
                 } else {
                     let wanted = number(place, level);
                     cells.partition_point(|cell| cell.number(level) < wanted)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::allowance::Allowance;
+use super::allowance::{Allowance, Permit};
 use super::masks::{FEW_CHUNKS, Filtered};
 use super::matches::MOST_HELD;
 use crate::grid::{Key, Rect, TileId, Zoom};
@@ -29,7 +29,10 @@ impl Filtered<'_> {
     /// The matches as a table, with labels if that one exists already. There must be 1 to [`MOST_HELD`].
     pub(super) fn any_table(&self) -> Result<Arc<Table>, Fault> {
         let named = self.matches().named_table.peek();
-        named.map_or_else(|| self.matches().table.get(|| self.hold(None)), Ok)
+        named.map_or_else(
+            || self.matches().table.get(|| self.wait_for_turn().and_then(|_turn| self.hold(None))),
+            Ok,
+        )
     }
 
     /// The ranks of the matches among themselves.
@@ -52,8 +55,8 @@ impl Filtered<'_> {
                 return Ok(None);
             }
             let label = self.role(manifest.roles.label.as_ref());
+            let _turn = self.wait_for_turn()?;
             let table = self.matches().named_table.get(|| self.hold(label))?;
-            let _share = ROWS_IN_HAND.take(count, || self.check_wanted())?;
             let options = manifest.plan.get(shapes::NAME).unwrap_or_default();
             let zooms: Vec<_> = manifest.schema().zooms().collect();
             // The label is the table's one attribute.
@@ -96,13 +99,16 @@ impl Filtered<'_> {
         self.store.manifest.schema().zooms().rev().nth(District::number_of(id).try_into().ok()?)
     }
 
+    fn wait_for_turn(&self) -> Result<Permit<'static>, Fault> {
+        ROWS_IN_HAND.take(self.count()?, || self.check_wanted())
+    }
+
     pub(super) fn role(&self, column: Option<&String>) -> Option<usize> {
         self.store.manifest.stored_column(column?)
     }
 
     /// Gathers the matches into a table, with the `label` column as its one attribute.
     fn hold(&self, label: Option<usize>) -> Result<Table, Fault> {
-        let _share = ROWS_IN_HAND.take(self.count()?, || self.check_wanted())?;
         let manifest = &self.store.manifest;
         let table = self.table(&Layout {
             attributes: label.into_iter().collect(),

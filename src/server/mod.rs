@@ -65,6 +65,9 @@ pub fn serve(
     stop: impl Future<Output = ()> + Send + 'static,
     ready: impl FnOnce(SocketAddr),
 ) -> Result<(), Error> {
+    // With huge pages, each of the many threads would hold on to far more of its heap than it uses.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::thread::disable_transparent_huge_pages(true);
     // Rayon's pool draws tiles that span many chunks. A build before serving may have started it already.
     _ = rayon::ThreadPoolBuilder::new().num_threads(config.threads()).build_global();
     let run = async {

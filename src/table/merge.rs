@@ -39,7 +39,7 @@ impl Runs {
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
     ) -> io::Result<MergedTable> {
-        let gather = |rows: &mut Vec<u8>, pieces: Vec<RunSlice>| {
+        let gather = |(text, rows): &mut (String, Vec<u8>), pieces: Vec<RunSlice>| {
             // Copying the rows run by run reads memory in sequence, and leaves them in the cache.
             let mut points = Vec::with_capacity(pieces.iter().map(|run| run.entries.len()).sum());
             rows.clear();
@@ -54,8 +54,15 @@ impl Runs {
             points.sort_unstable_by_key(|(entry, _)| entry.order());
             let mut segment = Segment::new(layout);
             for (entry, columns) in points {
-                let row = Row(&rows[entry.span()]);
-                segment.push_cast(entry.key, entry.number, row, |own| columns[own], &cast);
+                segment.push(entry.key, entry.number);
+                for (own_column, cell) in Row(&rows[entry.span()]) {
+                    let column = columns[own_column];
+                    if segment.takes(column)
+                        && let Some(value) = cast(column, cell, text)
+                    {
+                        segment.set(column, value);
+                    }
+                }
             }
             segment
         };

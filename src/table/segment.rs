@@ -4,7 +4,7 @@ use std::io;
 
 use super::labels::{self, LabelsBuilder};
 use super::points::Edges;
-use super::{Array, IdIndex, MAX_SAFE_INTEGER, Row, Scratch, Spool, Table, Value, ids};
+use super::{Array, IdIndex, MAX_SAFE_INTEGER, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 
 /// Which input columns, by number, become attributes and which fill each role.
@@ -75,8 +75,6 @@ pub struct Segment {
     rows: Vec<u8>,
     numbers: Vec<Vec<f64>>,
     labels: Vec<labels::Segment>,
-    /// A buffer for the text that `cast` produces.
-    text: String,
 }
 
 impl Segment {
@@ -93,46 +91,39 @@ impl Segment {
         self.keys.len()
     }
 
-    /// Adds a point. `column_of` gives the input column that one of the row's own column numbers stands
-    /// for, and `cast` gives a cell of an input column its final type, or `None` if it is missing.
+    /// Adds a point with every value missing. `number` is its id, unless the layout has an id column.
     #[inline]
-    pub(super) fn push_cast(
-        &mut self,
-        key: Key,
-        row_number: u64,
-        row: Row,
-        column_of: impl Fn(usize) -> usize,
-        cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>>,
-    ) {
-        let last = self.keys.len();
+    pub fn push(&mut self, key: Key, number: u64) {
         self.keys.push(key);
-        self.row_numbers.push(row_number);
+        self.row_numbers.push(number);
+        self.ids.push(ids::UNUSABLE);
+        self.row_ends.push(self.rows.len() as u64);
         self.numbers.iter_mut().for_each(|column| column.push(f64::NAN));
         self.labels.iter_mut().for_each(labels::Segment::begin);
-        let mut id = ids::UNUSABLE;
-        for (own_column, cell) in row {
-            let column = column_of(own_column);
-            let Some(all) = self.destinations.get(column).filter(|all| !all.is_empty()) else {
-                continue;
-            };
-            let Some(value) = cast(column, cell, &mut self.text) else { continue };
-            for &destination in all {
-                match destination {
-                    Destination::Row(column) => value.pack(column, &mut self.rows),
-                    // The only aggregate of text is a count, for which any number will do.
-                    Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
-                    Destination::Label(i) => self.labels[i].set(value),
-                    Destination::Id => id = as_id(value),
-                }
-            }
-        }
-        self.ids.push(id);
-        self.row_ends.push(self.rows.len() as u64);
     }
 
-    /// Adds a point that was read from a store, and so already has its id and its final types.
-    pub fn push(&mut self, key: Key, id: u64, row: Row) {
-        self.push_cast(key, id, row, |column| column, |_, cell, _| Some(cell));
+    /// Whether the layout has any use for an input column.
+    #[inline]
+    pub(super) fn takes(&self, column: usize) -> bool {
+        self.destinations.get(column).is_some_and(|all| !all.is_empty())
+    }
+
+    /// Gives the last point its value in an input column that the layout uses.
+    #[inline]
+    pub fn set(&mut self, column: usize, value: Value) {
+        let last = self.keys.len() - 1;
+        for &destination in &self.destinations[column] {
+            match destination {
+                Destination::Row(column) => {
+                    value.pack(column, &mut self.rows);
+                    self.row_ends[last] = self.rows.len() as u64;
+                }
+                // The only aggregate of text is a count, for which any number will do.
+                Destination::Number(i) => self.numbers[i][last] = value.number().unwrap_or(0.0),
+                Destination::Label(i) => self.labels[i].set(value),
+                Destination::Id => self.ids[last] = as_id(value),
+            }
+        }
     }
 }
 

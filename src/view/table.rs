@@ -11,7 +11,7 @@ use crate::grid::{Key, Rect, TileId, Zoom};
 use crate::layers::shapes::{self, District, LazyShapes};
 use crate::layers::{Record, TileSpan};
 use crate::store::{Chunk, Fault, StoredColumn};
-use crate::table::{Array, Layout, Row, Scratch, Segment, Table};
+use crate::table::{Array, Layout, Scratch, Segment, Table};
 use crate::thinning;
 
 /// Limits the rows of all the tables being made or clustered at once, to the largest and some small ones.
@@ -128,14 +128,13 @@ impl Filtered<'_> {
         let segment = |chunks: &[&Chunk]| {
             let mut segment = Segment::new(layout);
             let mut keys = Vec::new();
-            let mut packed = Vec::new();
             for chunk in chunks {
                 let Some(matches) = self.mask(chunk)? else { continue };
                 self.values(chunk, StoredColumn::Keys)?.gather(matches, &mut keys, Key);
                 let rows = self.rows(chunk, &wanted)?;
                 for (place, &key) in matches.places().zip(&keys) {
-                    let id = rows.row(place, &mut packed)?;
-                    segment.push(key, id, Row(&packed));
+                    segment.push(key, rows.id(place)?);
+                    rows.each_value(place, |column, value| segment.set(column, value))?;
                 }
             }
             Ok(segment)

@@ -13,6 +13,7 @@ use crate::store::database::Database;
 use crate::store::directory::{Chunk, Directory};
 use crate::store::error::Fault;
 use crate::store::mask::Mask;
+use crate::table::Value;
 
 pub fn directory(database: &Database) -> Result<Directory, Fault> {
     let mut chunks = Vec::new();
@@ -128,13 +129,29 @@ impl Rows {
 
     /// Writes the chunk's row at `place` into `packed`, and returns its id.
     pub fn row(&self, place: usize, packed: &mut Vec<u8>) -> Result<u64, Fault> {
-        let damaged = || Fault::damaged_chunk(self.chunk);
-        let id = self.ids.get(place).ok_or_else(damaged)?;
         packed.clear();
+        self.each_value(place, |number, value| value.pack(number, packed))?;
+        self.id(place)
+    }
+
+    #[inline]
+    pub fn id(&self, place: usize) -> Result<u64, Fault> {
+        self.ids.get(place).ok_or_else(|| Fault::damaged_chunk(self.chunk))
+    }
+
+    /// Calls `visit` with each value of the row at `place`, after its column's number.
+    #[inline]
+    pub fn each_value(
+        &self,
+        place: usize,
+        mut visit: impl FnMut(usize, Value),
+    ) -> Result<(), Fault> {
         for (number, column) in &self.attributes {
             let Some(column) = &**column else { continue };
-            column.get(place, id).ok_or_else(damaged)?.inspect(|value| value.pack(*number, packed));
+            let id = if column.is_ids() { self.id(place)? } else { 0 };
+            let value = column.get(place, id).ok_or_else(|| Fault::damaged_chunk(self.chunk))?;
+            value.inspect(|&value| visit(*number, value));
         }
-        Ok(id)
+        Ok(())
     }
 }

@@ -65,6 +65,7 @@ def query(**parameters: object) -> str:
 def loaded(csv: Path) -> duckdb.DuckDBPyConnection:
     """The rows in memory, sorted by position, in the narrowest types."""
     database = duckdb.connect(config={"threads": 2})
+    database.execute("SET enable_progress_bar = false")
     database.execute(
         f"CREATE TYPE kind AS ENUM (SELECT DISTINCT category FROM (FROM '{csv}' LIMIT 100000))"
     )

@@ -99,7 +99,7 @@ impl Build<'_, '_> {
         awaited(narrowed)?;
         let mut manifest =
             describe::manifest(recipe, settings, &survey, &choices, partitions, awaited(view)?);
-        manifest.plan.set(thinning::Plan::KEY, &thinned);
+        manifest.plan.set(thinning::FittedThinning::KEY, &thinned);
         tile_size::check(recipe, settings, &awaited(fullest)?, partitions.bytes_per_row)?;
 
         let estimate = settled(

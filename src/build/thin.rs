@@ -4,7 +4,9 @@ use rayon::prelude::*;
 
 use crate::grid::Zoom;
 use crate::table::{Partitions, Recipient, Scratch, Table};
-use crate::thinning::{self, Budget, CrossPartitionPoint, Plan, Thinning, UndecidedChampions};
+use crate::thinning::{
+    self, Budget, CrossPartitionPoint, FittedThinning, Thinning, UndecidedChampions,
+};
 use crate::work::Halt;
 
 /// Gives every partition its ranks and minimum zooms, for the zooms from `bottom` to `top`.
@@ -14,16 +16,16 @@ pub fn thin(
     bottom: Zoom,
     top: Zoom,
     scratch: &Scratch,
-) -> Result<Plan, Halt> {
+) -> Result<FittedThinning, Halt> {
     rank(partitions, scratch)?;
     let below_top: Vec<Zoom> = Zoom::MIN.through(top).filter(|&zoom| zoom < top).collect();
     let plan = match method {
         Thinning::Budget { tile_points } => {
             return to_budget(partitions, tile_points, bottom, &below_top, scratch)
-                .map(Plan::Budget);
+                .map(FittedThinning::Budget);
         }
-        Thinning::Rate { keep_rate } => Plan::Rate { keep_rate },
-        Thinning::None => Plan::None,
+        Thinning::Rate { keep_rate } => FittedThinning::Rate { keep_rate },
+        Thinning::None => FittedThinning::None,
     };
     let threshold = |zoom: &Zoom| thinning::rank_limit(method.share(top.get() - zoom.get()));
     let thresholds: Vec<u64> = below_top.iter().map(threshold).collect();

@@ -22,7 +22,7 @@ use crate::grid::{LonLat, MAX_LATITUDE};
 use crate::table::{ColumnType, Run, Value};
 
 /// The settings for turning one table's records into points.
-pub struct Rules<'a> {
+pub struct RecordSettings<'a> {
     pub options: &'a Options,
     pub layout: Layout,
     /// The coordinate system to convert from. `None` for WGS 84.
@@ -59,7 +59,7 @@ impl Batch {
     /// Reads a block, except its first `skip` records. The second batch holds any rows past 180°.
     pub fn of(
         block: &dyn Block,
-        rules: &Rules,
+        rules: &RecordSettings,
         skip: usize,
     ) -> Result<(Self, Option<Self>), Fault> {
         let read = |half| {
@@ -79,7 +79,7 @@ impl Batch {
 
 struct Reader<'a> {
     batch: Batch,
-    rules: &'a Rules<'a>,
+    rules: &'a RecordSettings<'a>,
     half: LongitudeRange,
     has_other_half: bool,
     skip: usize,
@@ -133,7 +133,11 @@ impl Visitor for Reader<'_> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(rules: &'a Rules<'a>, half: LongitudeRange, skip: usize) -> Result<Self, Fault> {
+    fn new(
+        rules: &'a RecordSettings<'a>,
+        half: LongitudeRange,
+        skip: usize,
+    ) -> Result<Self, Fault> {
         let mut reader = Self {
             batch: Batch::default(),
             rules,

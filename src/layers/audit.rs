@@ -81,9 +81,9 @@ pub struct AuditedPoint {
 
 /// What audits have noted, by topic and zoom: the total of all notes, and the greatest count in one note.
 #[derive(Default)]
-pub struct Ledger(HashMap<(&'static str, Zoom), (Fingerprint, u64)>);
+pub struct AuditLog(HashMap<(&'static str, Zoom), (Fingerprint, u64)>);
 
-impl Ledger {
+impl AuditLog {
     pub fn note(&mut self, topic: &'static str, zoom: Zoom, more: impl Into<Fingerprint>) {
         let more = more.into();
         self.add((topic, zoom), (more, more.count));

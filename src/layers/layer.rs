@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use super::audit::{AuditedPoint, Check, Ledger};
+use super::audit::{AuditLog, AuditedPoint, Check};
 use super::painter::Painter;
 use super::raster::{Pixels, RasterRequest, Smoothing};
 use super::records::Record;
@@ -76,11 +76,17 @@ pub trait Layer: Sync {
     }
 
     /// Notes what the tiles should show of some of a store's points.
-    fn audit_points(&self, _schema: Schema, _points: &Columns, _ids: &[u64], _ledger: &mut Ledger) {
+    fn audit_points(
+        &self,
+        _schema: Schema,
+        _points: &Columns,
+        _ids: &[u64],
+        _ledger: &mut AuditLog,
+    ) {
     }
 
     /// Notes what the tiles should show of one of a store's records.
-    fn audit_record(&self, _record: Record, _ledger: &mut Ledger) -> Result<(), SourceError> {
+    fn audit_record(&self, _record: Record, _ledger: &mut AuditLog) -> Result<(), SourceError> {
         Ok(())
     }
 
@@ -91,13 +97,13 @@ pub trait Layer: Sync {
         _schema: Schema,
         _tile: (TileId, &[mvt::Layer]),
         _below: &[AuditedPoint],
-        _ledger: &mut Ledger,
+        _ledger: &mut AuditLog,
     ) -> Vec<AuditedPoint> {
         Vec::new()
     }
 
     /// Checks the layer's guarantees against what its audits have noted in `ledger`.
-    fn checks(&self, _schema: Schema, _ledger: &Ledger) -> Vec<Check> {
+    fn checks(&self, _schema: Schema, _ledger: &AuditLog) -> Vec<Check> {
         Vec::new()
     }
 }

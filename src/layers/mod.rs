@@ -27,7 +27,7 @@ mod source;
 mod table_source;
 mod tally;
 
-pub use audit::{AuditedPoint, Check, Fingerprint, Ledger};
+pub use audit::{AuditLog, AuditedPoint, Check, Fingerprint};
 pub use counts::FullestTile;
 pub use layer::{Field, Fit, Geometry};
 pub use outlines::{AreaRecord, CountedAreas, Outlines, Totals};

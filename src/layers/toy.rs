@@ -5,7 +5,7 @@
 use super::layer::Layer;
 use super::painter::{Canvas, DrawCost, ErasedSummary, Painter};
 use super::{
-    AuditedPoint, Check, Field, Fit, FullestTile, Geometry, Ledger, Pixels, Plan, RasterRequest,
+    AuditLog, AuditedPoint, Check, Field, Fit, FullestTile, Geometry, Pixels, Plan, RasterRequest,
     ScanRequest, Schema, Source, SourceError, Tally, TileWindow,
 };
 use crate::encode::mvt;
@@ -64,14 +64,14 @@ impl Layer for Toy {
         _: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
         _: &[AuditedPoint],
-        ledger: &mut Ledger,
+        ledger: &mut AuditLog,
     ) -> Vec<AuditedPoint> {
         mvt::Layer::features(layers, NAME)
             .for_each(|each| ledger.note(COUNTED, tile.zoom, each.point_count()));
         Vec::new()
     }
 
-    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+    fn checks(&self, schema: Schema, ledger: &AuditLog) -> Vec<Check> {
         vec![ledger.counts_to(COUNTED, schema, schema.points)]
     }
 }

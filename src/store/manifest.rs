@@ -118,8 +118,8 @@ impl Manifest {
     }
 
     /// The thinning plan. It is never `None` in a store that has opened.
-    pub fn thinning(&self) -> Option<thinning::Plan> {
-        self.plan.get(thinning::Plan::KEY)
+    pub fn thinning(&self) -> Option<thinning::FittedThinning> {
+        self.plan.get(thinning::FittedThinning::KEY)
     }
 
     /// Pairs each category with the item, such as a colour, at its index. Withheld categories are skipped.

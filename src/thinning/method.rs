@@ -34,13 +34,13 @@ impl Thinning {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "method", rename_all = "lowercase")]
-pub enum Plan {
+pub enum FittedThinning {
     Budget(Budget),
     Rate { keep_rate: f64 },
     None,
 }
 
-impl Plan {
+impl FittedThinning {
     /// The thinning's name in a store's plan.
     pub const KEY: &str = "thinning";
 

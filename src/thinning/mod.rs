@@ -16,7 +16,7 @@ mod zooms;
 
 pub use budget::Budget;
 pub use champions::{Champions, UndecidedChampions};
-pub use method::{Plan, Thinning};
+pub use method::{FittedThinning, Thinning};
 pub use precedence::{Precedence, scramble};
 pub use rank::{CrossPartitionPoint, rank, rank_limit, rank_shared, rank_together};
 pub use threshold::{Threshold, ThresholdBounds};

@@ -11,7 +11,7 @@ use super::rows::RowSet;
 use crate::grid::{Key, Zoom};
 use crate::layers::{Driver, FullestTile, ScanRequest};
 use crate::store::{Chunk, Fault, Mask, StoredColumn, short_rank};
-use crate::thinning::{self, Budget, Champions, Plan, Precedence, Thinning, Threshold};
+use crate::thinning::{self, Budget, Champions, FittedThinning, Precedence, Thinning, Threshold};
 
 /// One row in this many has a *low* rank. In a crowded tile nearly every point that shows has one, so thinning
 /// can pass over most of the other matches.
@@ -88,7 +88,7 @@ impl Filtered<'_> {
                 _ if self.count()? <= MOST_HELD => {
                     self.thin_as_a_build(plan.method(), zoom, &shown)?;
                 }
-                Plan::Budget(budget) => self.thin_to_budget(budget, zoom, &shown)?,
+                FittedThinning::Budget(budget) => self.thin_to_budget(budget, zoom, &shown)?,
                 _ => self.thin_to_share(
                     plan.method().share(manifest.max_zoom.get() - zoom.get()),
                     &shown,
@@ -278,7 +278,9 @@ mod tests {
         crate::Recipe::load(recipe).unwrap().input(&csv).output(&map).build().unwrap();
 
         let store = Store::open(&map).unwrap();
-        let Some(Plan::Budget(budget)) = store.manifest.thinning() else { panic!("no budget") };
+        let Some(FittedThinning::Budget(budget)) = store.manifest.thinning() else {
+            panic!("no budget")
+        };
         let matches = Matches::new(&store, &Conjunction::new(["price < 70"])).unwrap();
         let engine = Engine::alone().unwrap();
         let view = View::whole(&store).filter(&matches, None, &engine);

@@ -9,7 +9,7 @@ use super::masks::View;
 use super::tiles::TileReader;
 use crate::encode::mvt;
 use crate::grid::{TileId, Zoom};
-use crate::layers::{AuditedPoint, Check, Ledger};
+use crate::layers::{AuditLog, AuditedPoint, Check};
 use crate::store::{Fault, Store};
 use crate::words::grouped;
 
@@ -20,7 +20,7 @@ const TILES: &str = "every tile is there";
 pub fn verify(store: &Store) -> Vec<Check> {
     store.drop_guard();
     let content = || {
-        let mut ledger = Ledger::default();
+        let mut ledger = AuditLog::default();
         let mut checks = store.check_table(&mut ledger)?;
         checks.extend(check_tiles(View::whole(store), &mut ledger)?);
         let manifest = &store.manifest;
@@ -36,7 +36,7 @@ pub fn verify(store: &Store) -> Vec<Check> {
 
 /// Checks the vector tiles, and has the layers note in `ledger` what they show. Tiles are visited depth
 /// first, so that each is compared with its children and memory holds only one path down the pyramid.
-fn check_tiles(view: View, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
+fn check_tiles(view: View, ledger: &mut AuditLog) -> Result<Vec<Check>, Fault> {
     let manifest = &view.store.manifest;
     let mut walk = Walk { view, idle: Mutex::default(), listed: Vec::new() };
     for zoom in Zoom::MIN.through(manifest.max_zoom) {
@@ -60,7 +60,7 @@ fn check_tiles(view: View, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
 struct Walk<'a> {
     view: View<'a>,
     /// The readers that no thread is using, each with its own ledger.
-    idle: Mutex<Vec<(TileReader<'a>, Ledger)>>,
+    idle: Mutex<Vec<(TileReader<'a>, AuditLog)>>,
     /// For each zoom from 0, the first key of each of its tiles.
     listed: Vec<BTreeSet<u64>>,
 }
@@ -90,7 +90,7 @@ impl Walk<'_> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle().pop();
         let (mut reader, mut ledger) =
-            spare.unwrap_or_else(|| (self.view.tiles(), Ledger::default()));
+            spare.unwrap_or_else(|| (self.view.tiles(), AuditLog::default()));
         let bytes = reader.vector_layers(tile, &|_| true)?;
         let layers = mvt::layers(&bytes).ok_or_else(|| Fault::damaged_tile(tile))?;
         ledger.note(TILES, tile.zoom, u64::from(!bytes.is_empty()));

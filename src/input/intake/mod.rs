@@ -3,7 +3,7 @@
 mod pieces;
 
 use super::area_lookup::{self, AreaColumns};
-use super::batch::{Batch, Rules};
+use super::batch::{Batch, RecordSettings};
 use super::columns::{self, Columns, find_column};
 use super::error::Fault;
 use super::files::InputFile;
@@ -48,7 +48,7 @@ pub struct Intake<'a> {
 struct FileState<'a> {
     reading: FileReport,
     /// The rules for the table being read, or else for the last one read.
-    rules: Option<Rules<'a>>,
+    rules: Option<RecordSettings<'a>>,
     constants: Vec<(String, String)>,
     plausibility: Plausibility,
     oddities: Oddities,
@@ -247,7 +247,7 @@ impl Consumer for Intake<'_> {
         self.survey.repeats.append(&mut layout.repeats);
         let skip = layout.first_data_row;
         let constants = self.file.constants.clone();
-        self.file.rules = Some(Rules { options: self.options, layout, crs, constants });
+        self.file.rules = Some(RecordSettings { options: self.options, layout, crs, constants });
         if self.file.is_later_piece { Ok(()) } else { self.absorb(self.batch(first, skip)?) }
     }
 

@@ -4,7 +4,7 @@ use super::painter::AreaPainter;
 use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::TileId;
-use crate::layers::audit::{AuditedPoint, Check, Ledger};
+use crate::layers::audit::{AuditLog, AuditedPoint, Check};
 use crate::layers::layer::{Field, Geometry, Layer};
 use crate::layers::painter::Painter;
 use crate::layers::schema::Schema;
@@ -52,14 +52,14 @@ impl Layer for Areas {
         _: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
         _: &[AuditedPoint],
-        ledger: &mut Ledger,
+        ledger: &mut AuditLog,
     ) -> Vec<AuditedPoint> {
         let labels = mvt::Layer::features(layers, LABEL_LAYER);
         ledger.note(COUNTED, tile.zoom, labels.map(Feature::point_count).sum::<u64>());
         Vec::new()
     }
 
-    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+    fn checks(&self, schema: Schema, ledger: &AuditLog) -> Vec<Check> {
         let plan = schema.plan.get::<Plan>(NAME).filter(|plan| plan.whole_to >= schema.min_zoom);
         let check = |plan: Plan| {
             ledger.counts_to(COUNTED, Schema { max_zoom: plan.whole_to, ..schema }, plan.inside)

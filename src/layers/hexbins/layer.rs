@@ -12,7 +12,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    AuditedPoint, Check, Field, Fingerprint, Fit, Geometry, Ledger, Schema, SourceError,
+    AuditLog, AuditedPoint, Check, Field, Fingerprint, Fit, Geometry, Schema, SourceError,
     ZoomSummary,
 };
 use crate::table::ColumnType;
@@ -73,7 +73,7 @@ impl Layer for Hexbins {
         schema: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
         _: &[AuditedPoint],
-        ledger: &mut Ledger,
+        ledger: &mut AuditLog,
     ) -> Vec<AuditedPoint> {
         let (zoom, frame) = (tile.zoom, tile.frame());
         let lattice = Lattice::new(zoom, Plan::of(schema).width);
@@ -102,7 +102,7 @@ impl Layer for Hexbins {
         Vec::new()
     }
 
-    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+    fn checks(&self, schema: Schema, ledger: &AuditLog) -> Vec<Check> {
         let counts =
             [IN_HEXAGONS, IN_BUBBLES].map(|topic| ledger.counts_to(topic, schema, schema.points));
         counts.into_iter().chain([ledger.agrees(COPIES, schema, COPIES_DUE)]).collect()

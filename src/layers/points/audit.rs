@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::painter::NAME;
 use crate::encode::mvt::{self, Feature};
 use crate::grid::{Position, TileId, Zoom};
-use crate::layers::{AuditedPoint, Check, Columns, Fingerprint, Ledger, Schema};
+use crate::layers::{AuditLog, AuditedPoint, Check, Columns, Fingerprint, Schema};
 use crate::table::split_label;
 use crate::thinning::{self, Budget};
 use crate::words::grouped;
@@ -23,13 +23,13 @@ fn record(id: u64, position: Position, zoom: Zoom) -> [u64; 3] {
 }
 
 fn budget(schema: Schema) -> Option<Budget> {
-    match schema.plan.get(thinning::Plan::KEY)? {
-        thinning::Plan::Budget(budget) => Some(budget),
+    match schema.plan.get(thinning::FittedThinning::KEY)? {
+        thinning::FittedThinning::Budget(budget) => Some(budget),
         _ => None,
     }
 }
 
-pub fn stored(schema: Schema, points: &Columns, ids: &[u64], ledger: &mut Ledger) {
+pub fn stored(schema: Schema, points: &Columns, ids: &[u64], ledger: &mut AuditLog) {
     for zoom in schema.zooms() {
         let mut due = Fingerprint::default();
         for ((&id, key), &first) in ids.iter().zip(points.keys).zip(points.min_zooms) {
@@ -47,7 +47,7 @@ pub fn shown(
     schema: Schema,
     (tile, layers): (TileId, &[mvt::Layer]),
     below: &[AuditedPoint],
-    ledger: &mut Ledger,
+    ledger: &mut AuditLog,
 ) -> Vec<AuditedPoint> {
     let (zoom, frame, separator) = (tile.zoom, tile.frame(), schema.plan.separator());
     let mark = |feature: &Feature| {
@@ -95,7 +95,7 @@ pub fn shown(
     own
 }
 
-pub fn checks(schema: Schema, ledger: &Ledger) -> Vec<Check> {
+pub fn checks(schema: Schema, ledger: &AuditLog) -> Vec<Check> {
     let mut checks = vec![ledger.agrees(SHOWN, schema, DUE), ledger.counts_to(VANISHED, schema, 0)];
     if let Some(budget) = budget(schema) {
         let below_top = schema.zooms().filter(|&zoom| zoom < schema.max_zoom);

@@ -8,7 +8,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    AuditedPoint, Check, Columns, Field, Fit, FullestTile, Geometry, Ledger, Schema, SourceError,
+    AuditLog, AuditedPoint, Check, Columns, Field, Fit, FullestTile, Geometry, Schema, SourceError,
     ZoomSummary,
 };
 use crate::table::Column;
@@ -58,7 +58,7 @@ impl Layer for Points {
         true
     }
 
-    fn audit_points(&self, schema: Schema, points: &Columns, ids: &[u64], ledger: &mut Ledger) {
+    fn audit_points(&self, schema: Schema, points: &Columns, ids: &[u64], ledger: &mut AuditLog) {
         audit::stored(schema, points, ids, ledger);
     }
 
@@ -67,12 +67,12 @@ impl Layer for Points {
         schema: Schema,
         tile: (TileId, &[mvt::Layer]),
         below: &[AuditedPoint],
-        ledger: &mut Ledger,
+        ledger: &mut AuditLog,
     ) -> Vec<AuditedPoint> {
         audit::shown(schema, tile, below, ledger)
     }
 
-    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+    fn checks(&self, schema: Schema, ledger: &AuditLog) -> Vec<Check> {
         audit::checks(schema, ledger)
     }
 }

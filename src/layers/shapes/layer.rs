@@ -8,7 +8,7 @@ use crate::grid::TileId;
 use crate::layers::layer::Layer;
 use crate::layers::painter::Painter;
 use crate::layers::{
-    AuditedPoint, Check, Field, Fingerprint, Geometry, Ledger, Record, Schema, SourceError,
+    AuditLog, AuditedPoint, Check, Field, Fingerprint, Geometry, Record, Schema, SourceError,
 };
 use crate::table::{ColumnType, MAX_SAFE_INTEGER};
 
@@ -50,7 +50,7 @@ impl Layer for Shapes {
         Some(Box::<ShapePainter>::default())
     }
 
-    fn audit_record(&self, record: Record, ledger: &mut Ledger) -> Result<(), SourceError> {
+    fn audit_record(&self, record: Record, ledger: &mut AuditLog) -> Result<(), SourceError> {
         let (shape, mut label) = (record::decode(record.bytes)?, Fingerprint::default());
         label.add(&[shape.id, shape.count]);
         ledger.note(LABELS_DUE, shape.zoom, label);
@@ -63,7 +63,7 @@ impl Layer for Shapes {
         _: Schema,
         (tile, layers): (TileId, &[mvt::Layer]),
         _: &[AuditedPoint],
-        ledger: &mut Ledger,
+        ledger: &mut AuditLog,
     ) -> Vec<AuditedPoint> {
         let mut labels = Fingerprint::default();
         for label in mvt::Layer::features(layers, LABEL_LAYER) {
@@ -73,7 +73,7 @@ impl Layer for Shapes {
         Vec::new()
     }
 
-    fn checks(&self, schema: Schema, ledger: &Ledger) -> Vec<Check> {
+    fn checks(&self, schema: Schema, ledger: &AuditLog) -> Vec<Check> {
         vec![ledger.counts_to(MISSHAPEN, schema, 0), ledger.agrees(LABELS, schema, LABELS_DUE)]
     }
 }

@@ -3,13 +3,13 @@
 use rayon::prelude::*;
 
 use crate::grid::{Key, Zoom};
-use crate::layers::{Check, Columns, Fingerprint, Ledger};
+use crate::layers::{AuditLog, Check, Columns, Fingerprint};
 use crate::store::{Fault, Store, StoredColumn, format2, tables};
 use crate::words::grouped;
 
 impl Store {
     /// Checks the table and its index. The layers also note in `ledger` what their tiles should show.
-    pub fn check_table(&self, ledger: &mut Ledger) -> Result<Vec<Check>, Fault> {
+    pub fn check_table(&self, ledger: &mut AuditLog) -> Result<Vec<Check>, Fault> {
         let (manifest, layers) = (&self.manifest, &self.manifest.layers);
         let each = self.directory.all().par_bridge().map(|chunk| {
             let keys = self.values(chunk, StoredColumn::Keys)?.all(Key);
@@ -22,7 +22,7 @@ impl Store {
                 min_zooms: &min_zooms,
                 ..Columns::default()
             };
-            let (mut stored, mut ledger) = (Fingerprint::default(), Ledger::default());
+            let (mut stored, mut ledger) = (Fingerprint::default(), AuditLog::default());
             for &id in &ids {
                 stored.add(&[id, chunk.number.into()]);
             }

@@ -18,7 +18,7 @@ macro_rules! maplibre {
     };
 }
 
-/// The files that come from outside the viewer's folder.
+/// The embedded web files that come from outside the viewer's folder, such as MapLibre.
 static OTHERS: [(&str, &[u8]); 4] = [
     ("world.geojson", style::OUTLINES),
     maplibre!("maplibre-gl.css"),

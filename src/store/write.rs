@@ -113,7 +113,7 @@ impl<'s> Writer<'s> {
         self.insert_tightly(&format2::COLUMNS, columns)
     }
 
-    /// Writes pages of records, and the lists of their ids by zoom and category.
+    /// Writes pages of encoded cluster shapes, and an index of the shapes' ids by zoom and category.
     pub fn records(&mut self, pages: &[Page]) -> Result<(), Fault> {
         let mut related: BTreeMap<_, Vec<u64>> = BTreeMap::new();
         for Page { zoom, first_id, span, bytes } in pages {

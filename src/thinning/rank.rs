@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::precedence::{Precedence, scramble};
 use crate::table::{Array, Labels, QuadCell, Scratch, Table};
 
-/// With no region column, regions are the quadtree leaves that hold at most this many points.
+/// A point is ranked against others of its region, so that every place keeps its best. With no region column,
+/// regions are the quadtree leaves that hold at most this many points.
 const LEAF_POINTS: u64 = 2000;
 
 /// The rank that `share` of all ranks are under.

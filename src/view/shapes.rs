@@ -1,4 +1,4 @@
-//! Looks up one shape, the shapes of its zoom and category, and its member points.
+//! Queries of cluster shapes: one by its id, those of one zoom and category, and a shape's member points.
 
 use std::ops::{Range, RangeInclusive};
 

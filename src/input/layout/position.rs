@@ -91,7 +91,7 @@ impl Preview<'_> {
                 let name = excerpt(&self.names[column]);
                 let said = || format!("`{name}` was read as {order}; --axis-order changes that");
                 match self.cells(column).take(12).find(is_pair).map(pair::height) {
-                    // Both axis orders are common when there is also a height, so warn.
+                    // Cells with a height are as often "lon, lat, height" as "lat, lon, height", so warn.
                     Some(Some(_)) if names::order(&self.names[column]).is_none() => {
                         warnings.push(said());
                     }

@@ -24,7 +24,7 @@ pub struct Plan {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Level {
-    /// The most points that a square may hold. A point in a fuller square gets a narrower kernel.
+    /// A point gets a narrower kernel if more points than this lie in the square that a wide one would cover.
     pub crowd: u32,
     pub scale: Scale,
 }
@@ -51,7 +51,8 @@ impl Plan {
         Ok(plan)
     }
 
-    /// Takes the total weight and the point count from `rows`, but keeps the scales fitted to other rows.
+    /// Gives the plan the total weight and count of the `rows` to be drawn. Its colour scales may be fitted to
+    /// others, as `fit=` asks.
     pub(super) fn weighing(self, rows: &dyn Driver) -> Result<Self, SourceError> {
         let total_weight = rows.reduce(&TotalWeight)?;
         Ok(Self { total_weight, points: rows.reduce(&FullestTile(Zoom::MIN))?, ..self })

@@ -162,7 +162,7 @@ struct BinFiller<'a> {
     tile: TileId,
     lattice: Lattice,
     span: i64,
-    /// The hexagon at the tile's corner.
+    /// The hexagon at the tile's north-west corner.
     corner: Hex,
     columns: &'a Columns<'a>,
     categories: usize,

@@ -47,7 +47,7 @@ pub fn legible(
         let cluster = &clusters[place];
         middles.clear();
         middles.extend(cluster.cells.iter().map(|cell| cluster.middle(cell, zoom)));
-        // Roughly the squares that the cluster's shape will cover.
+        // Estimate what the cluster's shape will cover: a box a little smaller than a cell, around each cell's mean.
         grid.trace(&middles, [cluster.cell_units(zoom) * 2 / 5; 2], &mut under);
         if grid.buried_share(&under) > BURIED && !context.groups.are_given() {
             return None;

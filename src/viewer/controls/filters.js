@@ -26,9 +26,13 @@ export function mountFilters(scene) {
     section.hidden = values.type !== "shapes" && fields.length === 0;
     refill(shapes, ...(values.type === "shapes" ? shapeControls(settings) : []));
   });
+  let wasOn = false;
   settings.follow(["type", "filter", "shapes"], () => {
     const isOn = values.filter || (values.type === "shapes" && Object.keys(values.shapes).length);
     section.firstElementChild?.replaceChildren(isOn ? "Filter (on)" : "Filter");
+    // A filter that comes from elsewhere, such as a mapped rule, shows its count as a link's does.
+    if (isOn && !wasOn) section.open = true;
+    wasOn = Boolean(isOn);
   });
 }
 

@@ -77,10 +77,9 @@ test("a rebuild is taken in one step, with the view, the filter and the look", a
     all.every(
       (other) => other.id === mark.id || Math.hypot(other.x - mark.x, other.y - mark.y) > 14,
     );
-  const { x, y, properties } = (await drawn(page)).find(isAlone);
+  const { x, y, id } = (await drawn(page)).find(isAlone);
   await page.mouse.click(x, y);
-  await says(page, "#details h2", new RegExp(`^${properties.name}$`));
-  assert.match(properties.name, /^New/);
+  await says(page, "#details h2", new RegExp(`^New${id - 1}$`));
 });
 
 test("a filter that a rebuild has broken is kept, and said not to fit", async (t) => {

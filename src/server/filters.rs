@@ -58,12 +58,6 @@ impl Filters {
                 .weigher(move |_, matches: &Arc<Matches>| {
                     weight(matches.bytes().min(MATCH_BYTES as usize / 2))
                 })
-                // The cache drops an evicted entry only some time later, when several may have gathered.
-                .eviction_listener(|_, matches, cause| {
-                    if cause.was_evicted() {
-                        matches.shrink();
-                    }
-                })
                 .build(),
             tiles: Cache::builder()
                 .max_capacity(config.cache_bytes().min(TILE_BYTES))

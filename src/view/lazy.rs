@@ -20,13 +20,6 @@ impl<T> Lazy<T> {
         self.0.try_lock().ok()?.clone()
     }
 
-    /// Drops the value, unless it is being worked out just now.
-    pub fn forget(&self) {
-        if let Ok(mut slot) = self.0.try_lock() {
-            *slot = None;
-        }
-    }
-
     /// Never to be called from the engine's own threads, which `make` may be waiting for.
     pub fn get(&self, make: impl FnOnce() -> Result<T, Fault>) -> Result<Arc<T>, Fault> {
         let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -60,13 +60,6 @@ impl Matches {
         self.bytes.load(Relaxed)
     }
 
-    /// Drops the held tables and their shapes, which are most of its memory. They can be made again.
-    pub fn shrink(&self) {
-        self.table.forget();
-        self.named_table.forget();
-        self.shapes.iter().for_each(Lazy::forget);
-    }
-
     pub(super) fn add_bytes(&self, bytes: usize) {
         self.bytes.fetch_add(bytes, Relaxed);
     }

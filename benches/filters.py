@@ -46,7 +46,7 @@ SEARCHES = [
     ("CASEI(name) LIKE CASEI('%E {}%')", "name ILIKE '%E {}%'"),
 ]
 
-# The columns, matches and tiles that filters keep, and what they work in: see docs/filters.md.
+# The columns, matches and tiles that filters keep, and the aim for what they work in.
 FILTERS_MB = 300 + 80 + 32 + 300
 
 LOAD = """

@@ -98,8 +98,14 @@ export async function launch(...flags) {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
   const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
   assert.ok(executablePath, "chromium must be on the PATH, or named by CHROMIUM");
-  const args = ["--enable-unsafe-swiftshader", "--use-angle=swiftshader", "--disable-quic"];
-  const browser = await chromium.launch({ executablePath, args: [...args, ...flags] });
+  // With no GPU, Mesa draws WebGL faster than Chromium's own SwiftShader.
+  const hasMesa = existsSync("/usr/share/glvnd/egl_vendor.d/50_mesa.json");
+  const drawing = hasMesa
+    ? ["--use-angle=gl-egl", "--use-gl=angle", "--enable-gpu", "--ignore-gpu-blocklist"]
+    : ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
+  const args = [...drawing, "--disable-gpu-compositing", "--disable-quic", ...flags];
+  const env = { ...process.env, EGL_PLATFORM: "surfaceless" };
+  const browser = await chromium.launch({ executablePath, args, env });
   after(() => browser.close());
   return browser;
 }

@@ -29,11 +29,14 @@ impl Chunk {
         rects.iter().any(|rect| rect.contains(self.rect.min) && rect.contains(self.rect.max))
     }
 
+    /// Whether all the chunk's points are in one quadtree cell of this level.
+    pub fn is_in_one_cell(&self, level: u32) -> bool {
+        self.keys.start().cell(level) == self.keys.end().cell(level)
+    }
+
     /// Whether the chunk's points are so close together that a scan may treat them as one position.
     pub fn is_one_place(&self, wanted: ScanRequest) -> bool {
-        wanted
-            .level
-            .is_some_and(|level| self.keys.start().cell(level) == self.keys.end().cell(level))
+        wanted.level.is_some_and(|level| self.is_in_one_cell(level))
             || wanted.bins.is_some_and(|bins| bins.has_in_one_bin(self.rect))
     }
 }

@@ -53,53 +53,21 @@ impl View<'_> {
         wanted: ScanRequest,
         loaded: &mut ChunkColumns,
     ) -> Result<(), Fault> {
-        let (manifest, first) = (&self.store.manifest, *chunk.keys.start());
+        let manifest = &self.store.manifest;
         let weight = manifest.roles.weight.as_ref().filter(|_| wanted.weights);
         let has_categories = wanted.categories && manifest.roles.category.is_some();
         let has_measures = wanted.measures && !manifest.aggregates.is_empty();
-        let is_one_place = chunk.is_one_place(wanted);
         loaded.first_row = self.store.first_row(chunk);
         loaded.keys.clear();
         loaded.counts.clear();
-        let is_countable = !wanted.min_zooms && weight.is_none() && !has_measures;
-
-        // Bit slices, runs and bins are worth making only under a filter, where they are cached.
-        match (self.filtered(), wanted.level, wanted.bins) {
-            _ if is_one_place && is_countable && !has_categories => {
-                loaded.push(first, rows.len());
+        let wanted = ScanRequest { categories: has_categories, ..wanted };
+        if !wanted.min_zooms && weight.is_none() && !has_measures {
+            self.load_counts(chunk, rows, wanted, loaded)?;
+            if !loaded.counts.is_empty() {
                 return Ok(());
             }
-            (Some(filtered), ..) if is_one_place && is_countable => {
-                filtered.count_categories(chunk, rows, first, loaded)?;
-            }
-            (Some(filtered), _, Some(bins)) if is_countable => {
-                for (key, in_bin) in filtered.rows_by_bin(chunk, bins)?.iter() {
-                    let in_bin = rows & in_bin;
-                    if has_categories {
-                        filtered.count_categories(chunk, &in_bin, *key, loaded)?;
-                    } else {
-                        loaded.push(*key, in_bin.len());
-                    }
-                }
-            }
-            (Some(filtered), Some(level), _) if !is_one_place => {
-                filtered.runs(chunk, level)?.count(rows, |key, count| {
-                    if is_countable && !has_categories {
-                        loaded.push(key, count);
-                    } else {
-                        loaded.keys.resize(loaded.keys.len() + count, key);
-                    }
-                });
-            }
-            _ => {}
         }
-        if !loaded.counts.is_empty() {
-            return Ok(());
-        } else if is_one_place {
-            loaded.keys.resize(rows.len(), first);
-        } else if loaded.keys.is_empty() {
-            self.values(chunk, StoredColumn::Keys)?.gather(rows, &mut loaded.keys, Key);
-        }
+        self.load_keys(chunk, rows, wanted, &mut loaded.keys)?;
         if wanted.min_zooms {
             loaded.places.clear();
             rows.places().for_each(|place| loaded.places.push(place as u16));
@@ -119,6 +87,61 @@ impl View<'_> {
             for (name, numbers) in names.into_iter().zip(&mut loaded.measures) {
                 self.numbers(chunk, name, rows, numbers)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Loads entries that each stand for many rows. It loads none where that would be no quicker than the rows.
+    fn load_counts(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        wanted: ScanRequest,
+        loaded: &mut ChunkColumns,
+    ) -> Result<(), Fault> {
+        let (first, is_one_place) = (*chunk.keys.start(), chunk.is_one_place(wanted));
+        // Bit slices, runs and bins are worth making only under a filter, where they are cached.
+        match (self.filtered(), wanted.level, wanted.bins) {
+            _ if is_one_place && !wanted.categories => loaded.push(first, rows.len()),
+            (Some(filtered), ..) if is_one_place => {
+                filtered.count_categories(chunk, rows, first, loaded)?
+            }
+            (Some(filtered), _, Some(bins)) => {
+                for (key, in_bin) in filtered.rows_by_bin(chunk, bins)?.iter() {
+                    let in_bin = rows & in_bin;
+                    if wanted.categories {
+                        filtered.count_categories(chunk, &in_bin, *key, loaded)?;
+                    } else {
+                        loaded.push(*key, in_bin.len());
+                    }
+                }
+            }
+            (Some(filtered), Some(level), _) if !wanted.categories => {
+                filtered.runs(chunk, level)?.count(rows, |key, count| loaded.push(key, count));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Fills `keys` with one for each of `rows`, which is only as exact as the scan wants.
+    fn load_keys(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        wanted: ScanRequest,
+        keys: &mut Vec<Key>,
+    ) -> Result<(), Fault> {
+        if chunk.is_one_place(wanted) {
+            keys.resize(rows.len(), *chunk.keys.start());
+        } else if let Some((filtered, level)) = self.filtered().zip(wanted.level) {
+            filtered
+                .runs(chunk, level)?
+                .count(rows, |key, count| keys.resize(keys.len() + count, key));
+        }
+        // Runs are not kept for cells that are too small.
+        if keys.is_empty() {
+            self.values(chunk, StoredColumn::Keys)?.gather(rows, keys, Key);
         }
         Ok(())
     }

@@ -180,13 +180,12 @@ impl Filtered<'_> {
         zoom: Zoom,
         cell_level: u32,
     ) -> Result<Mask, Fault> {
-        let is_in_one = |level| chunk.keys.start().cell(level) == chunk.keys.end().cell(level);
         let low = self.low_ranked(chunk, rows)?;
-        if low.is_empty() || !is_in_one(zoom.level()) {
+        if low.is_empty() || !chunk.is_in_one_cell(zoom.level()) {
             return Ok(rows.clone());
         }
         let mut kept = low.clone();
-        if !is_in_one(cell_level) {
+        if !chunk.is_in_one_cell(cell_level) {
             kept = &kept | &(rows & &self.runs(chunk, cell_level)?.cells_without(&low));
         }
         let keep_if_bare = |_, category: &Mask| {

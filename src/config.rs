@@ -53,14 +53,18 @@ fn read(path: &Path) -> Result<String, String> {
     }
 }
 
-/// Rewrites serde's "unknown field" message, which lists every known key, to suggest only the nearest.
+/// Rewrites serde's "unknown field" message, which lists every known key and alias, to suggest a near one.
 fn explain(message: &str) -> String {
     let mut names = message.split('`').skip(1).step_by(2);
     if message.starts_with("unknown field")
         && let Some(unknown) = names.next()
-        && let Some(nearest) = words::nearest(unknown, names)
     {
-        return format!("unknown key `{}`. Did you mean `{nearest}`?", words::excerpt(unknown));
+        let keys = names.filter(|name| !name.contains('-'));
+        let hint = match words::nearest(unknown, keys.clone()) {
+            Some(near) => format!("Did you mean `{near}`?"),
+            None => format!("The keys here are {}", keys.collect::<Vec<_>>().join(", ")),
+        };
+        return format!("unknown key `{}`. {hint}", words::excerpt(unknown));
     }
     message.trim_end().to_owned()
 }

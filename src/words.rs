@@ -128,11 +128,19 @@ pub fn of_name(name: &str) -> Vec<String> {
     spaced.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).map(Into::into).collect()
 }
 
-/// The one of `names` that `wrong` is most likely a misspelling of.
+/// The one of `names` that `wrong` is most likely a misspelling or a part of, if any is near enough.
 pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let wrong = excerpt(wrong).to_lowercase();
-    let likeness = |name: &str| strsim::jaro_winkler(&wrong, &excerpt(name).to_lowercase());
-    names.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    let wrong = plain(&excerpt(wrong));
+    let distance = |name: &str| {
+        let name = plain(&excerpt(name));
+        let edits = strsim::osa_distance(&wrong, &name);
+        let lengths = [&wrong, &name].map(|text| text.chars().count());
+        let (shorter, longer) = (lengths[0].min(lengths[1]), lengths[0].max(lengths[1]));
+        let is_part = shorter >= 3 && (name.contains(&wrong) || wrong.contains(&name));
+        (edits * 3 <= longer || is_part).then_some(edits)
+    };
+    let near = names.into_iter().filter_map(|name| Some((distance(name)?, name)));
+    near.min_by_key(|&(edits, _)| edits).map(|(_, name)| name)
 }
 
 #[cfg(test)]
@@ -148,6 +156,14 @@ mod tests {
             abbreviate(count, &mut text);
             assert_eq!(text, expected);
         }
+    }
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        let names = ["cluster", "Room Type", "price_usd", "label"];
+        let wrong = ["color", "roomtyp", "price", "lable", "x", "weight"];
+        let expected = [None, Some("Room Type"), Some("price_usd"), Some("label"), None, None];
+        assert_eq!(wrong.map(|name| nearest(name, names)), expected);
     }
 
     #[test]

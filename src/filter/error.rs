@@ -19,13 +19,15 @@ impl Error {
     }
 }
 
-/// The index of the column called `name`, or else an error message that suggests the most similar name.
+/// The index of the column called `name`, or else an error message that suggests a similar name.
 pub fn find_column(columns: &[&Column], name: &str) -> Result<usize, String> {
     let names = || columns.iter().map(|column| &*column.name);
     names().position(|known| known == name).ok_or_else(|| {
-        let hint = words::nearest(name, names()).map_or("The map has none".to_owned(), |near| {
-            format!("Did you mean `{}`?", excerpt(near))
-        });
+        let hint = match words::nearest(name, names()) {
+            Some(near) => format!("Did you mean `{}`?", excerpt(near)),
+            None if columns.is_empty() => "The map has none".to_owned(),
+            None => format!("The columns are {}", words::list(names())),
+        };
         format!("there is no column `{}`. {hint}", excerpt(name))
     })
 }

@@ -88,7 +88,8 @@ pub fn find_column<'a>(
     found.ok_or_else(|| {
         let hint = match words::nearest(name, names.clone()).map(words::excerpt) {
             Some(near) => format!("Did you mean `{near}`? The columns are {}", words::list(names)),
-            None => "The input has no attributes".to_owned(),
+            None if names.clone().next().is_none() => "The input has no attributes".to_owned(),
+            None => format!("The columns are {}", words::list(names)),
         };
         Fault::NoSuchColumn { flag, name: name.to_owned(), hint }
     })

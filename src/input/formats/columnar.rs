@@ -3,6 +3,7 @@
 use chrono::DateTime;
 use serde_json::Value;
 
+use super::pandas::{Closed, Frequency};
 use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::number;
@@ -25,6 +26,10 @@ pub enum LogicalType {
     LocalTime(i64),
     Instant(i64),
     Duration(i64),
+    /// A span of the calendar, as pandas numbers them.
+    Period(Frequency),
+    /// A struct of a band's two ends, as `pandas.cut` makes.
+    Band(Closed),
     /// Months, days and milliseconds.
     Interval,
     HalfFloat,
@@ -46,13 +51,16 @@ impl LogicalType {
         };
         match self {
             Self::Unsigned if n < 0 => OwnedCell::Text((n as u64).to_string()),
-            Self::Decimal { scale } => decimal(n.into(), scale),
+            Self::Decimal { scale } => decimal(n, scale),
             Self::Date(units) => formatted(n.div_euclid(units).saturating_mul(86_400), 0, "%F"),
             Self::Time(units) => stamp(units, "%T%.f"),
             Self::LocalTime(units) => stamp(units, "%FT%T%.f"),
             Self::Instant(units) => stamp(units, "%FT%T%.fZ"),
             Self::Duration(units) => {
                 OwnedCell::Text(period(0, 0, i128::from(n) * i128::from(NANOSECONDS / units)))
+            }
+            Self::Period(frequency) if let Some(text) = frequency.period(n) => {
+                OwnedCell::Text(text)
             }
             _ => OwnedCell::Cell(Cell::Integer(n)),
         }
@@ -66,7 +74,10 @@ impl LogicalType {
                 let sign = bytes[0].cast_signed() >> 7;
                 let (high, low) = bytes.split_at(bytes.len().saturating_sub(16));
                 high.iter().all(|byte| byte.cast_signed() == sign).then_some(())?;
-                decimal(low.iter().fold(sign.into(), |n, &byte| n << 8 | i128::from(byte)), scale)
+                decimal(
+                    low.iter().fold(i128::from(sign), |n, &byte| n << 8 | i128::from(byte)),
+                    scale,
+                )
             }
             (Self::Uuid, 16) => {
                 let hex = Cell::Bytes(bytes).to_text();
@@ -86,7 +97,7 @@ impl LogicalType {
     }
 }
 
-fn decimal(units: i128, scale: i32) -> OwnedCell<'static> {
+pub fn decimal(units: impl std::fmt::Display, scale: i32) -> OwnedCell<'static> {
     match format!("{units}e{}", -i64::from(scale)).parse() {
         Ok(number) if scale != 0 => OwnedCell::Cell(Cell::Float(number)),
         _ => OwnedCell::Untyped(units.to_string()),

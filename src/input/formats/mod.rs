@@ -11,6 +11,7 @@ mod gpx;
 mod json;
 mod kml;
 mod layers;
+mod pandas;
 mod parquet;
 mod shapefile;
 mod spreadsheet;

@@ -1,97 +1,65 @@
 //! Arrow IPC files (Feather) and streams, with GeoArrow geometries.
-//!
-//! The `arrow` crates are slow to compile, and allocate whatever a
-//! file's lengths ask for, so only the metadata is left to a crate.
 
-mod array;
+mod batches;
+mod messages;
 mod schema;
-mod stream;
+mod values;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
+use arrow_schema::Schema;
 use base64::Engine;
-use polars_arrow_format::ipc::MessageHeaderRef;
 use serde_json::Value;
 
-use self::array::Array;
-use self::schema::{ArrayType, Field, damaged};
-use self::stream::Messages;
-use super::columnar::{self, LogicalType};
+use self::batches::{Batch, Batches};
+use self::messages::{CONTINUATION, MAGIC, Messages};
+pub use self::schema::columns;
+use self::schema::{Column, Extension};
+use self::values::{Slot, resolve};
+use super::columnar;
 use super::format::{Context, Format};
 use crate::input::cell::{Cell, OwnedCell};
 use crate::input::error::Fault;
 use crate::input::place::Place;
 use crate::input::record::{Block, Named, Names, Record, Table, Visitor};
 use crate::input::source::Source;
+use crate::input::{guard, limits};
+use crate::time::Zone;
+use crate::words::{self, excerpt};
 
 pub(super) const FORMAT: Format<Source> = Format {
     name: schema::NAME,
-    recognises: |head| head.starts_with(b"ARROW1") || head.starts_with(&[0xff; 4]),
+    recognises: |head| head.starts_with(MAGIC) || head.starts_with(&CONTINUATION),
     read,
 };
 
 const BLOCK_CELLS: usize = 1 << 17;
 
-/// A top-level field, or a field inside a struct.
-struct Column<'a> {
-    name: String,
-    field: &'a Field,
-    /// The child indices that lead from the batch, through any structs, to this column.
-    path: Vec<usize>,
-}
-
 struct Rows<'a> {
     /// The ordinary columns, which have one cell a row, and then the map columns.
     columns: [&'a [Column<'a>]; 2],
-    batch: Arc<Array>,
+    batch: Arc<Batch>,
     range: Range<usize>,
     /// The number of rows in earlier batches.
     before: u64,
 }
 
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
-    let is_file = source.head().starts_with(b"ARROW1");
-    let mut messages = Messages::new(source.into_stream(), is_file);
-    let metadata = messages.metadata()?.ok_or_else(damaged)?;
-    let MessageHeaderRef::Schema(schema) = stream::header(&metadata)? else {
-        return Err(damaged());
-    };
-    let (fields, mut all) = (schema::fields(schema)?, Vec::new());
-    flatten(&fields, "", &[], &mut all);
-    let (maps, columns): (Vec<_>, Vec<_>) =
-        all.into_iter().partition(|column| column.field.kind == ArrayType::Map);
+    let (messages, schema) = Messages::open(source)?;
+    let schema = Arc::new(schema);
+    let (maps, columns): (Vec<_>, Vec<_>) = columns(&schema).into_iter().partition(Column::is_map);
+    offer_zone(&columns, context);
+    let table = table(&schema, &columns, context);
 
-    // GeoPandas describes its geometry as GeoParquet does.
-    let geo: Value = schema::entry(schema.custom_metadata()?, "geo")
-        .and_then(|json| serde_json::from_str(json).ok())
-        .unwrap_or_default();
-    let options = context.options;
-    let stated = options.geometry.as_deref().or(geo["primary_column"].as_str());
-    let is_position = |column: &&Column| {
-        stated.map_or(column.field.geometry.is_some(), |name| column.name == name)
-    };
-    let position =
-        columns.iter().find(is_position).filter(|_| options.lon.is_none() && options.lat.is_none());
-    let crs = position.and_then(|column| {
-        columnar::crs(&geo["columns"][&column.name])
-            .or_else(|| columnar::crs(&column.field.geometry.as_ref()?.1))
-    });
-    let names = Names::Given(columns.iter().map(|column| column.name.clone()).collect());
-    let table = Table {
-        names,
-        has_geometry: false,
-        position: position.iter().map(|column| column.name.clone()).collect(),
-        crs,
-    };
-
-    let (mut batch, mut start, mut before) = (Arc::new(Array::default()), 0, 0);
+    let mut batches = Batches::new(messages, Arc::clone(&schema));
+    let (mut batch, mut start, mut before) = (Arc::new(Batch::default()), 0, 0);
     let mut next = || {
         while start == batch.len {
             before += std::mem::take(&mut batch).len as u64;
             start = 0;
-            let Some(next) =
-                messages.batch(&fields).map_err(|fault| fault.at(Place::Row(before + 1)))?
+            let Some(next) = batches.next().map_err(|fault| fault.at(Place::Row(before + 1)))?
             else {
                 return Ok(None);
             };
@@ -108,51 +76,82 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     };
     context.consumer.begin(table, &next()?.ok_or_else(Fault::no_rows)?)?;
     context.consumer.take_all(next)?;
+    for (field, (fault, rows)) in batches.failures {
+        let [name, rows] = [excerpt(schema.field(field).name()), words::count(rows, "row")];
+        context.consumer.warn(format!("`{name}` is left out of {rows}, where {fault}"));
+    }
     Ok(FORMAT.name.to_owned())
 }
 
-fn flatten<'a>(fields: &'a [Field], prefix: &str, path: &[usize], columns: &mut Vec<Column<'a>>) {
-    for (place, field) in fields.iter().enumerate() {
-        let (name, path) = (format!("{prefix}{}", field.name), [path, &[place]].concat());
-        if field.kind == ArrayType::Struct && field.geometry.is_none() {
-            flatten(&field.children, &format!("{name}."), &path, columns);
-        } else {
-            columns.push(Column { name, field, path });
+fn table(schema: &Schema, columns: &[Column], context: &mut Context) -> Table {
+    // GeoPandas describes its geometry as GeoParquet does.
+    let geo: Value = schema
+        .metadata()
+        .get("geo")
+        .and_then(|json| serde_json::from_str(json).ok())
+        .unwrap_or_default();
+    let options = context.options;
+    let geometries = || columns.iter().filter(|column| column.is_geometry());
+    let position = match options.geometry.as_deref().or(geo["primary_column"].as_str()) {
+        _ if options.lon.is_some() || options.lat.is_some() => None,
+        Some(name) => columns.iter().find(|column| column.name == name),
+        None => {
+            geometries().find(|column| column.name == "geometry").or_else(|| geometries().next())
         }
+    };
+    if let Some(Column { name, .. }) =
+        position.filter(|_| geometries().count() > 1 && options.geometry.is_none())
+    {
+        let others =
+            words::list(geometries().map(|column| &*column.name).filter(|other| other != name));
+        context
+            .consumer
+            .note(format!("there are other geometries too, which --geometry chooses: {others}"));
+    }
+    let crs = position.and_then(|column| {
+        match (columnar::crs(&geo["columns"][&column.name]), &column.extension) {
+            (None, Extension::Geometry(_, about)) => columnar::crs(about),
+            (declared, _) => declared,
+        }
+    });
+    Table {
+        names: Names::Given(columns.iter().map(|column| column.name.clone()).collect()),
+        has_geometry: false,
+        position: position.iter().map(|column| column.name.clone()).collect(),
+        crs,
     }
 }
 
-/// The duration columns of an Arrow schema, given in Base64 as Parquet's metadata holds it.
-pub fn durations(schema_in_base64: &str) -> Option<Vec<(String, LogicalType)>> {
-    let message = base64::engine::general_purpose::STANDARD.decode(schema_in_base64).ok()?;
-    let MessageHeaderRef::Schema(schema) = stream::header(message.get(8..)?).ok()? else {
-        return None;
-    };
-    let (fields, mut columns) = (schema::fields(schema).ok()?, Vec::new());
-    flatten(&fields, "", &[], &mut columns);
-    let duration = |column: Column| match column.field.kind {
-        ArrayType::Integer(_, meaning @ LogicalType::Duration(_)) => Some((column.name, meaning)),
-        _ => None,
-    };
-    Some(columns.into_iter().filter_map(duration).collect())
+/// Tells the user of a column's own zone, which is not the map's unless they say so.
+pub fn offer_zone(columns: &[Column], context: &mut Context) {
+    let zoned = columns.iter().find_map(|column| {
+        let zone = column.zone()?.parse().ok().filter(|&zone: &Zone| zone != Zone::UTC)?;
+        Some((excerpt(&column.name), zone))
+    });
+    if let Some((name, zone)) = zoned.filter(|_| context.options.time_zone.is_none()) {
+        context.consumer.note(format!(
+            "`{name}` is in {zone}, but days and hours are counted in UTC. --time-zone {zone} counts them there"
+        ));
+    }
+}
+
+/// The schema that Parquet's metadata holds, after a continuation marker and a length.
+pub fn schema_in_base64(text: &str) -> Option<Schema> {
+    let message = base64::engine::general_purpose::STANDARD.decode(text).ok()?;
+    messages::schema_in(message.get(8..)?).ok()
 }
 
 impl Rows<'_> {
-    /// Calls `read` with a column's array and the row's index in it, unless an enclosing struct is null.
-    fn find<'s>(
-        &'s self,
-        column: &Column,
-        row: usize,
-        read: impl FnOnce(&'s Array, usize) -> Option<()>,
-    ) -> Option<()> {
-        let (mut array, mut i) = (&*self.batch, row);
-        for &child in &column.path {
-            let Some((parent, place)) = array.resolve(i)? else { return Some(()) };
-            (array, i) = (parent.children.get(child)?, place);
-        }
-        read(array, i)
+    /// Where a column's value is in a row. `None` if a struct around it is null, or its array was not decoded.
+    fn slot(&self, column: &Column, row: usize) -> Option<Slot<'_>> {
+        let top = self.batch.arrays[column.path[0]].as_deref()?;
+        column.path[1..].iter().try_fold((top, row), |slot, &child| {
+            let (parent, i) = resolve(slot)?;
+            Some((&**parent.as_struct_opt()?.column(child), i))
+        })
     }
 
+    /// Reads a row. `None` if it has a list that is too large.
     fn row<'s>(
         &'s self,
         row: usize,
@@ -160,24 +159,22 @@ impl Rows<'_> {
         named: &mut Vec<Named<'s>>,
     ) -> Option<()> {
         for (column, cell) in self.columns[0].iter().zip(cells) {
-            *cell = OwnedCell::Cell(Cell::Empty);
-            self.find(column, row, |array, i| {
-                array.datum(column.field, i).map(|datum| *cell = datum)
-            })?;
+            *cell = match self.slot(column, row) {
+                Some(slot) => values::cell(slot, &column.extension)?,
+                None => OwnedCell::Cell(Cell::Empty),
+            };
         }
         named.clear();
-        self.columns[1].iter().try_for_each(|map| {
-            self.find(map, row, |array, i| {
-                let Some((array, i)) = array.resolve(i)? else { return Some(()) };
-                let arrays = &array.children.first()?.children;
-                let fields = &map.field.children[0].children;
-                for entry in array.entries(map.field, i)? {
-                    let [key, value] = [0, 1].map(|i| arrays.get(i)?.datum(&fields[i], entry));
-                    named.push((format!("{}.{}", map.name, key?.cell().to_text()).into(), value?));
-                }
-                Some(())
-            })
-        })
+        for column in self.columns[1] {
+            let Some((array, i)) = self.slot(column, row).and_then(resolve) else { continue };
+            let map = array.as_map();
+            for entry in map.value_offsets()[i] as usize..map.value_offsets()[i + 1] as usize {
+                let [key, value] = [map.keys(), map.values()]
+                    .map(|part| values::cell((part, entry), &Extension::None));
+                named.push((format!("{}.{}", column.name, key?.cell().to_text()).into(), value?));
+            }
+        }
+        Some(())
     }
 }
 
@@ -187,7 +184,11 @@ impl Block for Rows<'_> {
         let mut named = Vec::new();
         for row in self.range.clone() {
             let place = || Place::Row(self.before + row as u64 + 1);
-            self.row(row, &mut cells, &mut named).ok_or_else(|| damaged().at(place()))?;
+            match guard::contain(|| self.row(row, &mut cells, &mut named)) {
+                Some(Some(())) => {}
+                Some(None) => return Err(Fault::too_long("the row", limits::ROW_BYTES).at(place())),
+                None => return Err(Fault::damaged(FORMAT.name).at(place())),
+            }
             visitor.record(Record {
                 len: cells.len(),
                 cell: &|i| cells[i].cell(),

@@ -1,202 +1,137 @@
-//! The fields of an Arrow table, and how the values of each are laid out.
+//! The columns of an Arrow table, and what their metadata says of them.
 
-use polars_arrow_format::ipc::{self, DateUnit, IntervalUnit, Precision, TimeUnit, TypeRef};
+use arrow_schema::{DataType, Field, Fields, Schema, TimeUnit};
 use serde_json::Value;
 
 use crate::input::error::Fault;
 use crate::input::formats::columnar::LogicalType;
-use crate::input::limits;
+use crate::input::formats::pandas::{Closed, Frequency};
+use crate::input::{guard, limits};
 
 pub const NAME: &str = "Arrow";
 /// The limit on a field name's bytes. Any number of fields can share one name, and each copies it.
 const LONGEST_NAME: usize = 4096;
 
-pub fn damaged() -> Fault {
-    Fault::malformed(NAME, "its bytes are damaged")
-}
-
-impl From<ipc::planus::Error> for Fault {
-    fn from(_: ipc::planus::Error) -> Self {
-        damaged()
-    }
-}
-
-/// An array's physical layout. Widths are the bytes of a value or of an offset.
-#[derive(Clone, Copy, PartialEq)]
-pub enum ArrayType {
-    Null,
-    Boolean,
-    Integer(usize, LogicalType),
-    Float(usize),
-    Interval(usize),
-    Fixed(usize, LogicalType),
-    Variable(usize, LogicalType),
-    View(LogicalType),
-    List(usize),
-    FixedList(usize),
-    Struct,
-    Map,
-}
-
-pub struct Field {
-    pub name: String,
-    pub kind: ArrayType,
-    pub children: Vec<Field>,
-    /// If the field is dictionary-encoded: the dictionary's id, and the type of its keys.
-    pub dictionary: Option<(i64, ArrayType)>,
-    /// If the field is a geometry: the name of its GeoArrow encoding, and its extension metadata.
-    pub geometry: Option<(String, Value)>,
-}
-
-pub type Metadata<'a> = Option<ipc::planus::Vector<'a, ipc::planus::Result<ipc::KeyValueRef<'a>>>>;
-
-pub fn entry<'a>(metadata: Metadata<'a>, key: &str) -> Option<&'a str> {
-    metadata?
-        .iter()
-        .flatten()
-        .find(|entry| entry.key().ok().flatten() == Some(key))?
-        .value()
-        .ok()?
-}
-
-pub fn fields(schema: ipc::SchemaRef) -> Result<Vec<Field>, Fault> {
-    if schema.endianness()? != ipc::Endianness::Little {
+pub fn decode(encoded: Option<arrow_ipc::Schema>) -> Result<Schema, Fault> {
+    let encoded = encoded.ok_or_else(|| Fault::damaged(NAME))?;
+    if !encoded.endianness().equals_to_target_endianness() {
         return Err(Fault::unknown("Arrow with its highest bytes first"));
     }
+    let mut unchecked: Vec<_> = encoded.fields().into_iter().flatten().collect();
     let mut count = 0;
-    schema.fields()?.into_iter().flatten().map(|field| Field::read(field?, 0, &mut count)).collect()
-}
-
-impl Field {
-    fn read(field: ipc::FieldRef, depth: usize, count: &mut usize) -> Result<Self, Fault> {
-        *count += 1;
-        if *count > limits::COLUMNS {
+    while let Some(field) = unchecked.pop() {
+        count += 1;
+        if count > limits::COLUMNS {
             return Err(Fault::too_many_columns());
-        } else if depth > limits::NESTING {
-            return Err(Fault::too_deep());
+        } else if field.name().is_some_and(|name| name.len() > LONGEST_NAME) {
+            return Err(Fault::damaged(NAME));
         }
-        let children: Vec<Self> = field
-            .children()?
-            .into_iter()
-            .flatten()
-            .map(|child| Self::read(child?, depth + 1, count))
-            .collect::<Result<_, _>>()?;
-        let metadata = field.custom_metadata()?;
-        let extension = entry(metadata, "ARROW:extension:name").unwrap_or_default();
-        let kind = match kind(field.type_()?.ok_or_else(damaged)?)? {
-            ArrayType::Fixed(16, _) if extension == "arrow.uuid" => {
-                ArrayType::Fixed(16, LogicalType::Uuid)
-            }
-            ArrayType::List(_) | ArrayType::FixedList(_) if children.len() != 1 => {
-                return Err(damaged());
-            }
-            ArrayType::Map if !matches!(&children[..], [pairs] if pairs.children.len() == 2 && pairs.dictionary.is_none()) =>
-            {
-                return Err(damaged());
-            }
-            kind => kind,
-        };
-        let keys = |encoding: ipc::DictionaryEncodingRef| {
-            Ok::<_, Fault>((
-                encoding.id()?,
-                encoding
-                    .index_type()?
-                    .map_or(Ok(ArrayType::Integer(4, LogicalType::Plain)), integer)?,
-            ))
-        };
-        let about = entry(metadata, "ARROW:extension:metadata")
-            .and_then(|json| serde_json::from_str(json).ok());
-        Ok(Self {
-            name: Some(field.name()?.unwrap_or_default())
-                .filter(|name| name.len() <= LONGEST_NAME)
-                .ok_or_else(damaged)?
-                .to_owned(),
-            kind,
-            children,
-            dictionary: field.dictionary()?.map(keys).transpose()?,
-            geometry: extension
-                .strip_prefix("geoarrow.")
-                .map(|encoding| (encoding.to_owned(), about.unwrap_or_default())),
-        })
+        unchecked.extend(field.children().into_iter().flatten());
     }
+    guard::parse(NAME, || arrow_ipc::convert::try_fb_to_schema(encoded))
+}
 
-    /// Finds the field that uses dictionary `id`, among `fields` and their descendants.
-    pub fn with_dictionary(fields: &[Self], id: i64) -> Option<&Self> {
-        let is_it = |field: &&Self| field.dictionary.is_some_and(|own| own.0 == id);
-        fields.iter().find_map(|field| {
-            Some(field).filter(is_it).or_else(|| Self::with_dictionary(&field.children, id))
-        })
+/// A top-level field, or a field inside a struct.
+pub struct Column<'a> {
+    pub name: String,
+    pub field: &'a Field,
+    /// The child indices that lead from the batch, through any structs, to this column.
+    pub path: Vec<usize>,
+    pub extension: Extension,
+}
+
+/// What a field's values stand for, beyond their type.
+#[derive(Clone, Default)]
+pub enum Extension {
+    #[default]
+    None,
+    /// The name of a GeoArrow encoding, and its metadata.
+    Geometry(String, Value),
+    Other(LogicalType),
+}
+
+impl Extension {
+    pub fn of(field: &Field) -> Self {
+        let Some(name) = field.extension_type_name() else { return Self::None };
+        let about: Value = field
+            .extension_type_metadata()
+            .and_then(|json| serde_json::from_str(json).ok())
+            .unwrap_or_default();
+        let meaning = match name {
+            _ if let Some(encoding) = name.strip_prefix("geoarrow.") => {
+                return Self::Geometry(encoding.to_owned(), about);
+            }
+            "arrow.uuid" => Some(LogicalType::Uuid),
+            "pandas.period" => {
+                about["freq"].as_str().and_then(Frequency::parse).map(LogicalType::Period)
+            }
+            "pandas.interval" => about["closed"].as_str().map(Closed::parse).map(LogicalType::Band),
+            _ => None,
+        };
+        meaning.map_or(Self::None, Self::Other)
     }
 }
 
-fn width(bits: i32) -> Result<usize, Fault> {
-    if [8, 16, 32, 64, 128, 256].contains(&bits) { Ok(bits as usize / 8) } else { Err(damaged()) }
+impl Column<'_> {
+    /// The column's type, if it is one that Parquet has no word for.
+    pub fn meaning(&self) -> Option<LogicalType> {
+        match (&self.extension, values_of(self.field.data_type())) {
+            (Extension::Other(meaning), _) => Some(*meaning),
+            (_, DataType::Duration(unit)) => Some(LogicalType::Duration(per_second(*unit))),
+            _ => None,
+        }
+    }
+
+    pub fn is_map(&self) -> bool {
+        matches!(values_of(self.field.data_type()), DataType::Map(..))
+    }
+
+    pub fn is_geometry(&self) -> bool {
+        matches!(self.extension, Extension::Geometry(..))
+    }
+
+    pub fn zone(&self) -> Option<&str> {
+        match values_of(self.field.data_type()) {
+            DataType::Timestamp(_, zone) => zone.as_deref(),
+            _ => None,
+        }
+    }
 }
 
-fn integer(kind: ipc::IntRef) -> Result<ArrayType, Fault> {
-    Ok(ArrayType::Integer(
-        width(kind.bit_width()?)?.min(8),
-        if kind.is_signed()? { LogicalType::Plain } else { LogicalType::Unsigned },
-    ))
+/// The table's columns, with each struct flattened to dotted names.
+pub fn columns(schema: &Schema) -> Vec<Column<'_>> {
+    let mut columns = Vec::new();
+    flatten(schema.fields(), "", &[], &mut columns);
+    columns
 }
 
-fn kind(kind: TypeRef) -> Result<ArrayType, Fault> {
-    let per_second = |unit| match unit {
+fn flatten<'a>(fields: &'a Fields, prefix: &str, path: &[usize], columns: &mut Vec<Column<'a>>) {
+    for (place, field) in fields.iter().enumerate() {
+        let name = format!("{prefix}{}", field.name());
+        let path = [path, &[place]].concat();
+        match (values_of(field.data_type()), Extension::of(field)) {
+            (DataType::Struct(children), Extension::None) => {
+                flatten(children, &format!("{name}."), &path, columns)
+            }
+            (_, extension) => columns.push(Column { name, field, path, extension }),
+        }
+    }
+}
+
+/// The type of a field's values, under any dictionary or run-end encoding.
+fn values_of(kind: &DataType) -> &DataType {
+    match kind {
+        DataType::Dictionary(_, values) => values_of(values),
+        DataType::RunEndEncoded(_, values) => values_of(values.data_type()),
+        plain => plain,
+    }
+}
+
+pub fn per_second(unit: TimeUnit) -> i64 {
+    match unit {
         TimeUnit::Second => 1,
         TimeUnit::Millisecond => 1000,
         TimeUnit::Microsecond => 1_000_000,
         TimeUnit::Nanosecond => 1_000_000_000,
-    };
-    let size = |size: i32| usize::try_from(size).map_err(|_| damaged());
-    Ok(match kind {
-        TypeRef::Null(_) => ArrayType::Null,
-        TypeRef::Bool(_) => ArrayType::Boolean,
-        TypeRef::Int(kind) => integer(kind)?,
-        TypeRef::FloatingPoint(kind) => match kind.precision()? {
-            Precision::Half => ArrayType::Fixed(2, LogicalType::HalfFloat),
-            Precision::Single => ArrayType::Float(4),
-            Precision::Double => ArrayType::Float(8),
-        },
-        TypeRef::Decimal(kind) => ArrayType::Fixed(
-            width(kind.bit_width()?)?,
-            LogicalType::Decimal { scale: kind.scale()? },
-        ),
-        TypeRef::Date(kind) if kind.unit()? == DateUnit::Day => {
-            ArrayType::Integer(4, LogicalType::Date(1))
-        }
-        TypeRef::Date(_) => ArrayType::Integer(8, LogicalType::Date(86_400_000)),
-        TypeRef::Time(kind) => ArrayType::Integer(
-            width(kind.bit_width()?)?.min(8),
-            LogicalType::Time(per_second(kind.unit()?)),
-        ),
-        TypeRef::Timestamp(kind) if kind.timezone()?.is_none_or(str::is_empty) => {
-            ArrayType::Integer(8, LogicalType::LocalTime(per_second(kind.unit()?)))
-        }
-        TypeRef::Timestamp(kind) => {
-            ArrayType::Integer(8, LogicalType::Instant(per_second(kind.unit()?)))
-        }
-        TypeRef::Duration(kind) => {
-            ArrayType::Integer(8, LogicalType::Duration(per_second(kind.unit()?)))
-        }
-        TypeRef::Interval(kind) => ArrayType::Interval(match kind.unit()? {
-            IntervalUnit::YearMonth => 4,
-            IntervalUnit::DayTime => 8,
-            IntervalUnit::MonthDayNano => 16,
-        }),
-        TypeRef::FixedSizeBinary(kind) => {
-            ArrayType::Fixed(size(kind.byte_width()?)?, LogicalType::Plain)
-        }
-        TypeRef::Utf8(_) => ArrayType::Variable(4, LogicalType::Text),
-        TypeRef::LargeUtf8(_) => ArrayType::Variable(8, LogicalType::Text),
-        TypeRef::Utf8View(_) => ArrayType::View(LogicalType::Text),
-        TypeRef::Binary(_) => ArrayType::Variable(4, LogicalType::Plain),
-        TypeRef::LargeBinary(_) => ArrayType::Variable(8, LogicalType::Plain),
-        TypeRef::BinaryView(_) => ArrayType::View(LogicalType::Plain),
-        TypeRef::List(_) => ArrayType::List(4),
-        TypeRef::LargeList(_) => ArrayType::List(8),
-        TypeRef::FixedSizeList(kind) => ArrayType::FixedList(size(kind.list_size()?)?),
-        TypeRef::Struct(_) => ArrayType::Struct,
-        TypeRef::Map(_) => ArrayType::Map,
-        _ => return Err(Fault::unknown("Arrow with a union, a list view or run-end encoding")),
-    })
+    }
 }

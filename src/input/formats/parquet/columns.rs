@@ -1,9 +1,12 @@
 //! The columns of a table, from the leaves of a Parquet schema.
 
+use foldhash::HashMap;
 use parquet::basic::{ConvertedType, Repetition};
 use parquet::schema::types::SchemaDescriptor;
 
 use super::geo::GeoMetadata;
+use crate::input::formats::columnar::LogicalType;
+use crate::input::formats::pandas::Closed;
 
 pub struct Column {
     pub name: String,
@@ -21,9 +24,16 @@ pub enum LeafType {
     Map,
     /// Coordinates of this geometry type. The leaf has each x, and the next leaf each y.
     Geometry(&'static str),
+    /// A band of pandas. The leaf has its left end, and the next leaf its right.
+    Band(Closed),
 }
 
-pub fn of(schema: &SchemaDescriptor, declared: &GeoMetadata) -> Vec<Column> {
+/// `meanings` has, by name, the types that only the file's Arrow schema gives.
+pub fn of(
+    schema: &SchemaDescriptor,
+    declared: &GeoMetadata,
+    meanings: &HashMap<&str, LogicalType>,
+) -> Vec<Column> {
     let mut columns: Vec<Column> = Vec::new();
     for (leaf, descriptor) in schema.columns().iter().enumerate() {
         let (parts, depths) = (descriptor.path().parts(), depths(schema, leaf));
@@ -48,6 +58,15 @@ pub fn of(schema: &SchemaDescriptor, declared: &GeoMetadata) -> Vec<Column> {
             {
                 keys.name.truncate(keys.name.len() - ".key".len());
                 keys.kind = LeafType::Map;
+            }
+            (Some(left), _)
+                if let Some(band) = name.strip_suffix(".right")
+                    && let Some(&LogicalType::Band(closed)) = meanings.get(band)
+                    && left.leaf + 1 == leaf
+                    && depths.is_empty() =>
+            {
+                band.clone_into(&mut left.name);
+                left.kind = LeafType::Band(closed);
             }
             (Some(xs), Some(kind))
                 if xs.leaf + 1 == leaf && parts.last().is_some_and(|last| last == "y") =>

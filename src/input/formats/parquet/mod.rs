@@ -8,8 +8,10 @@ mod reader;
 
 use std::ops::Range;
 
+use foldhash::HashMap;
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::ParquetMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
 use serde_json::json;
@@ -51,21 +53,25 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         return Err(Fault::too_many_columns());
     }
     let declared = GeoMetadata::read(metadata, context.options)?;
-    // Parquet has no duration type, so the Arrow schema in the metadata says which integers are durations.
+    // Parquet has no durations, periods, bands or zones, but the Arrow schema in its metadata tells of them.
     let mut entries = metadata.key_value_metadata().into_iter().flatten();
-    let arrow_schema = entries.find(|entry| entry.key == "ARROW:schema");
-    let durations = arrow_schema
-        .and_then(|entry| arrow::durations(entry.value.as_deref()?))
-        .unwrap_or_default();
+    let encoded = entries.find(|entry| entry.key == "ARROW:schema");
+    let arrow_schema = encoded.and_then(|entry| arrow::schema_in_base64(entry.value.as_deref()?));
+    let described = arrow_schema.as_ref().map(arrow::columns).unwrap_or_default();
+    arrow::offer_zone(&described, context);
+    let meanings: HashMap<_, _> =
+        described.iter().filter_map(|column| Some((&*column.name, column.meaning()?))).collect();
     let leaves = schema.columns().iter().map(|leaf| {
         let name = leaf.path().string();
-        let duration =
-            durations.iter().find(|duration| duration.0 == name).map(|duration| duration.1);
         let geometry = declared.geometries.contains(&name).then_some(LogicalType::Geometry);
-        (leaf.clone(), geometry.or(duration).unwrap_or_else(|| leaf::meaning(leaf)))
+        (
+            leaf.clone(),
+            geometry.or(meanings.get(&*name).copied()).unwrap_or_else(|| leaf::meaning(leaf)),
+        )
     });
-    let (maps, columns): (Vec<_>, Vec<_>) =
-        columns::of(schema, &declared).into_iter().partition(|column| column.kind == LeafType::Map);
+    let (maps, columns): (Vec<_>, Vec<_>) = columns::of(schema, &declared, &meanings)
+        .into_iter()
+        .partition(|column| column.kind == LeafType::Map);
     let mut reader = Reader {
         file: &file,
         columns: [&columns, &maps],
@@ -74,7 +80,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         open: Vec::new(),
         left: 0,
         rows: 0,
-        stride: PREVIEW_ROWS,
+        stride: first_stride(file.metadata()),
     };
     let names = Names::Given(columns.iter().map(|column| column.name.clone()).collect());
     let table =
@@ -88,6 +94,15 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         return Err(Fault::malformed(FORMAT.name, cause));
     }
     Ok(if declared.geometries.is_empty() { FORMAT.name } else { "GeoParquet" }.to_owned())
+}
+
+/// The rows of the first block, which should be enough to find the position in.
+fn first_stride(metadata: &ParquetMetaData) -> usize {
+    const MOST_CELLS: usize = 1 << 15;
+    let Some(group) = metadata.row_groups().first() else { return PREVIEW_ROWS };
+    let row_bytes = group.total_byte_size().checked_div(group.num_rows()).unwrap_or(0).max(1);
+    let fitting = limits::BLOCK_BYTES / row_bytes as usize;
+    fitting.min(MOST_CELLS / group.num_columns().max(1)).max(PREVIEW_ROWS)
 }
 
 struct Reader<'a> {
@@ -161,8 +176,13 @@ impl<'a> Reader<'a> {
 impl Rows<'_> {
     fn nested(&self, column: &Column, row: usize) -> Option<String> {
         let leaf = &self.leaves[column.leaf];
-        let LeafType::Geometry(kind) = column.kind else {
-            return leaf.json(row, &column.depths, |entry| leaf.cells.get(entry).to_json());
+        let kind = match column.kind {
+            LeafType::Geometry(kind) => kind,
+            LeafType::Band(closed) => {
+                return closed
+                    .band([leaf, &self.leaves[column.leaf + 1]].map(|end| end.cells.get(row)));
+            }
+            _ => return leaf.json(row, &column.depths, |entry| leaf.cells.get(entry).to_json()),
         };
         let ys =
             Some(&self.leaves[column.leaf + 1].cells).filter(|ys| ys.len() == leaf.cells.len())?;

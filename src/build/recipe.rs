@@ -276,7 +276,7 @@ impl Recipe {
     pub(super) fn relative_to(mut self, folder: &Path) -> Self {
         for named in self.input.iter_mut().flatten().chain(&mut self.output).chain(&mut self.areas)
         {
-            if *named != Path::new(STANDARD_INPUT) && !storage::is_remote(named) {
+            if *named != Path::new(STANDARD_INPUT) && storage::scheme(named).is_none() {
                 *named = folder.join(&named);
             }
         }

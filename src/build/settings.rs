@@ -55,6 +55,7 @@ impl Settings {
                 "a store is written to a disk. Give -o a path, and copy the store to S3 afterwards",
             );
         }
+        storage::check_local(&output).map_err(|problem| Error::Recipe(format!("-o: {problem}")))?;
         if has_extension(&output, &["pmtiles"]) {
             return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");
         }

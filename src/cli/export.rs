@@ -11,6 +11,7 @@ use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
 use crate::progress::Event;
 use crate::server::PublicUrl;
+use crate::storage;
 use crate::style::Ramp;
 use crate::view::MOST_HELD;
 use crate::words;
@@ -60,6 +61,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
+    storage::check_local(&args.store).and(storage::check_local(&args.output))?;
     let request = Request {
         store: args.store,
         output: args.output,

@@ -10,6 +10,7 @@ use crate::grid::Bounds;
 use crate::layers::Smoothing;
 use crate::layers::hexbins::{self, Width};
 use crate::picture::{self, Limits, Request, Size};
+use crate::storage;
 use crate::store::{self, Draft, Fault, Granularity, Overwrite, Store};
 use crate::style::{Choices, Options, Ramp};
 use crate::words;
@@ -78,6 +79,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let (path, output) = (&args.store, &args.output);
+    storage::check_local(path).and(storage::check_local(output))?;
     let extension = output.extension().unwrap_or_default().to_string_lossy();
     let request = Request {
         format: extension.parse().map_err(|why| {

@@ -14,6 +14,7 @@ use super::{print, serve_inputs, signals};
 use crate::build::DEFAULT_FOLDER;
 use crate::fonts::Fonts;
 use crate::server::{self, Catalog, Config, Descriptors, LogFormat, LogLevel};
+use crate::storage;
 
 const LISTED_MAPS: usize = 20;
 
@@ -37,6 +38,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         config.update_from_arg_matches(flags)?;
     }
     let mut paths = config.paths.clone().unwrap_or_else(|| vec![DEFAULT_FOLDER.into()]);
+    paths.iter().try_for_each(|path| storage::check_local(path))?;
     serve_inputs::build_inputs(&mut paths)?;
     stores(&paths, &config)
 }

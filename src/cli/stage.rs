@@ -92,8 +92,8 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn put(file: &Path, to: &Path) -> Result<(), Box<dyn Error>> {
-    storage::check_for_secrets(file)?;
-    storage::check_for_secrets(to)?;
+    storage::check_local(file)?;
+    storage::check_address(to)?;
     let copy = || {
         let (mut from, mut upload) = (File::open(file)?, Upload::new(to)?);
         io::copy(&mut from, &mut upload).and_then(|_| upload.finish())

@@ -54,7 +54,7 @@ use crate::storage;
 /// The files that some inputs stand for, with folders and globs expanded.
 pub fn files(inputs: &[PathBuf]) -> Result<Vec<InputFile>, Error> {
     for input in inputs {
-        storage::check_for_secrets(input)
+        storage::check_address(input)
             .map_err(|problem| Error::new("the input".as_ref(), Fault::Told(problem)))?;
     }
     let each =

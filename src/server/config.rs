@@ -120,7 +120,9 @@ impl Config {
     pub fn load(path: &Path) -> Result<Self, config::Error> {
         let mut config: Self = config::load(path)?;
         for named in config.paths.iter_mut().chain(&mut config.font).flatten() {
-            *named = path.parent().unwrap_or(path).join(&named);
+            if crate::storage::scheme(named).is_none() {
+                *named = path.parent().unwrap_or(path).join(&named);
+            }
         }
         Ok(config)
     }

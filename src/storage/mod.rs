@@ -1,4 +1,4 @@
-//! Files on a disk or in S3. A path that starts with `s3://` is in S3.
+//! Files on a disk or in S3. A path that starts with `s3://`, or with Hadoop's `s3a://`, is in S3.
 
 mod disk;
 #[cfg(feature = "s3")]
@@ -17,14 +17,43 @@ pub use self::disk::Listed;
 /// A stream from S3 is fetched in requests that grow from the first size to the second.
 const REQUEST_BYTES: [u64; 2] = [512 << 10, 16 << 20];
 
-pub fn is_remote(path: &Path) -> bool {
-    path.as_os_str().as_encoded_bytes().starts_with(b"s3://")
+/// The scheme of a path that is an address, such as `gs` for `gs://bucket/key`.
+pub fn scheme(path: &Path) -> Option<&str> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let is_letter = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+    let (name, rest) = bytes.split_at(bytes.iter().take_while(is_letter).count());
+    // One letter is a drive of Windows. Databricks and Hadoop write some addresses with one slash.
+    let is_address = name.len() > 1
+        && (rest.starts_with(b"://")
+            || (rest.starts_with(b":/") && matches!(name, b"dbfs" | b"file" | b"hdfs")));
+    str::from_utf8(name).ok().filter(|_| is_address)
 }
 
-/// Refuses an address with a password or a signature in it, which messages would then repeat.
-pub fn check_for_secrets(path: &Path) -> Result<(), String> {
+pub fn is_remote(path: &Path) -> bool {
+    scheme(path)
+        .is_some_and(|scheme| ["s3", "s3a"].iter().any(|own| own.eq_ignore_ascii_case(scheme)))
+}
+
+/// Refuses an address where only a path on a disk will do. It would otherwise make a folder named after its scheme.
+pub fn check_local(path: &Path) -> Result<(), String> {
+    match scheme(path) {
+        Some(scheme) => Err(format!(
+            "an address that starts with {scheme}: cannot be used here. Give a path on a disk, and copy to or from it"
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Refuses an address outside S3, and one with a password or a signature in it, which messages would then repeat.
+pub fn check_address(path: &Path) -> Result<(), String> {
+    let Some(scheme) = scheme(path) else { return Ok(()) };
+    if !is_remote(path) {
+        return Err(format!(
+            "Stipple does not read or write addresses that start with {scheme}:. Give a path on a disk, or an s3:// address"
+        ));
+    }
     let text = path.to_string_lossy().to_lowercase();
-    let Some(rest) = text.strip_prefix("s3://") else { return Ok(()) };
+    let rest = &text[scheme.len() + "://".len()..];
     let has_user = rest.split('/').next().is_some_and(|bucket| bucket.contains([':', '@']));
     if has_user || rest.contains("x-amz-") || rest.contains("signature=") {
         return Err("an s3:// address has credentials in it. Give them in AWS_ACCESS_KEY_ID and \
@@ -155,8 +184,8 @@ mod tests {
     #[test]
     fn an_address_with_credentials_is_refused_without_repeating_it() {
         for address in ["s3://key:hush@bucket/a.csv", "s3://bucket/a.csv?X-Amz-Signature=hush"] {
-            assert!(!check_for_secrets(Path::new(address)).unwrap_err().contains("hush"));
+            assert!(!check_address(Path::new(address)).unwrap_err().contains("hush"));
         }
-        assert!(check_for_secrets(Path::new("s3://bucket/a@b/part-?.csv")).is_ok());
+        assert!(check_address(Path::new("s3://bucket/a@b/part-?.csv")).is_ok());
     }
 }

@@ -39,7 +39,7 @@ fn locate(path: &Path) -> io::Result<(Arc<AmazonS3>, Key)> {
 
 fn split(path: &Path) -> (String, String) {
     let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let rest = text.strip_prefix("s3://").unwrap_or(&text);
+    let rest = text.split_once("://").map_or(&*text, |(_, rest)| rest);
     let (bucket, key) = rest.split_once('/').unwrap_or((rest, ""));
     (bucket.to_owned(), key.to_owned())
 }
@@ -81,9 +81,11 @@ fn redacted(message: &str, secrets: impl Iterator<Item = String>) -> String {
     secrets.fold(words.join(" "), |message, secret| message.replace(&secret, "…"))
 }
 
-fn listed(bucket: &str, object: ObjectMeta) -> Listed {
+/// Describes an object in the bucket of `asked`, with the scheme that it was asked for by.
+fn listed(asked: &Path, object: ObjectMeta) -> Listed {
+    let scheme = asked.to_str().and_then(|text| text.split(':').next()).unwrap_or("s3");
     Listed {
-        path: format!("s3://{bucket}/{}", object.location).into(),
+        path: format!("{scheme}://{}/{}", split(asked).0, object.location).into(),
         len: object.size,
         version: object.e_tag.unwrap_or_else(|| object.last_modified.to_string()),
     }
@@ -91,12 +93,12 @@ fn listed(bucket: &str, object: ObjectMeta) -> Listed {
 
 pub fn about(path: &Path) -> io::Result<Listed> {
     let (client, key) = locate(path)?;
-    wait(client.head(&key)).map(|object| listed(&split(path).0, object))
+    wait(client.head(&key)).map(|object| listed(path, object))
 }
 
 pub fn list(folder: &Path) -> io::Result<Vec<Listed>> {
-    let ((client, key), bucket) = (locate(folder)?, split(folder).0);
-    wait(client.list(Some(&key)).map_ok(|object| listed(&bucket, object)).try_collect())
+    let (client, key) = locate(folder)?;
+    wait(client.list(Some(&key)).map_ok(|object| listed(folder, object)).try_collect())
 }
 
 pub fn read(path: &Path, range: Option<Range<u64>>) -> io::Result<Vec<u8>> {

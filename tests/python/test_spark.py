@@ -134,7 +134,7 @@ class OnSpark(InFolder):
             "concat('k', id % 3) AS kind",
         )
         frame = spark.range(0, 5000, 1, 3).selectExpr(*columns)
-        built = self.on_spark(frame, 2, "s3://maps/frame", **QUICK)
+        built = self.on_spark(frame, 2, "s3a://maps/frame", **QUICK)
         self.assertEqual(built, self.one_machine(frame.toPandas(), **QUICK))
         self.assertEqual(keys("frame"), [])
 

@@ -31,7 +31,7 @@ pub struct Job {
 
 /// Checks a recipe, and gives the folder of its job, which is inside `work`.
 pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Error> {
-    storage::check_for_secrets(work).map_err(Error::Recipe)?;
+    storage::check_address(work).map_err(Error::Recipe)?;
     let absolute = |path: &Path| {
         std::path::absolute(path).map_err(|cause| Halt::Folder { path: path.to_owned(), cause })
     };
@@ -74,7 +74,7 @@ pub fn clean(path: &Path) -> Result<(), Error> {
             rest.len() == digits && rest.bytes().all(|byte| byte.is_ascii_hexdigit())
         })
     };
-    storage::check_for_secrets(path).map_err(Error::Recipe)?;
+    storage::check_address(path).map_err(Error::Recipe)?;
     if is_numbered("stipple-", 16) || is_numbered("stipple-input-", 32) {
         Ok(Folder::new(path).remove()?)
     } else {
@@ -84,7 +84,7 @@ pub fn clean(path: &Path) -> Result<(), Error> {
 
 impl Job {
     pub fn load(path: &Path) -> Result<Self, Error> {
-        storage::check_for_secrets(path).map_err(Error::Recipe)?;
+        storage::check_address(path).map_err(Error::Recipe)?;
         let job: Self = match Folder::new(path).load(FILE) {
             Err(Halt::Folder { cause, .. }) if cause.kind() == std::io::ErrorKind::NotFound => {
                 return Err(not_a_job(path));

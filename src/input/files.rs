@@ -2,17 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use percent_encoding::percent_decode_str;
-
 use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
-use super::members;
+use super::{lakes, members};
 use crate::paths::has_extension;
 use crate::storage;
 
 const DEEPEST_FOLDER: usize = 32;
-const HIVE_NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 
 #[derive(Serialize, Deserialize)]
 pub struct InputFile {
@@ -25,7 +22,7 @@ impl InputFile {
     /// The Hive partition keys in the file's path. A file named directly has them only if it is Parquet.
     pub fn constants(&self) -> Vec<(String, String)> {
         if self.was_found || has_extension(&self.path, &["parquet"]) {
-            hive_keys(&self.path)
+            members::hive_keys(&self.path)
         } else {
             Vec::new()
         }
@@ -53,6 +50,7 @@ pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     } else {
         return Ok(vec![InputFile { path: input.to_owned(), was_found: false }]);
     }
+    lakes::keep_current(&mut found)?;
     found.sort();
     found.dedup();
     if found.is_empty() {
@@ -133,16 +131,4 @@ fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> std::io::Resul
         }
     }
     Ok(())
-}
-
-/// The columns that Hive, Spark and others keep in the names of folders, as in `year=2024/`.
-pub fn hive_keys(path: &Path) -> Vec<(String, String)> {
-    let unescaped = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let folders =
-        path.parent().into_iter().flatten().filter_map(|folder| folder.to_str()?.split_once('='));
-    let keys = folders.filter(|(key, _)| !key.is_empty());
-    keys.map(|(key, value)| {
-        (unescaped(key), unescaped(if value == HIVE_NULL { "" } else { value }))
-    })
-    .collect()
 }

@@ -1,6 +1,8 @@
-//! Which files of a folder or an archive are data, by their names.
+//! Which files of a folder or an archive are data, and what else their names say.
 
 use std::path::Path;
+
+use percent_encoding::percent_decode_str;
 
 use crate::paths::{has_extension, without_compression};
 
@@ -46,6 +48,7 @@ const FIRST_PLAIN_TEXT: usize = EXTENSIONS.len() - 3;
 
 /// The table of points in a GTFS feed, a Darwin Core archive and a KMZ file.
 const MAIN_TABLES: [&str; 4] = ["stops.txt", "occurrence.txt", "event.txt", "doc.kml"];
+const HIVE_NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 const SHAPEFILE_PARTS: [&str; 8] = ["shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx", "qpj"];
 
 /// Whether a name is a dot file, a marker or scratch folder of Spark or macOS, or an Office lock file.
@@ -101,4 +104,16 @@ pub fn data(names: &[String]) -> Vec<usize> {
     }
     ranked.sort_by_key(|&(rank, i)| (main_table(&names[i]).unwrap_or(usize::MAX), rank, i));
     ranked.into_iter().map(|(_, i)| i).collect()
+}
+
+/// The columns that Hive, Spark and others keep in the names of folders, as in `year=2024/`.
+pub fn hive_keys(path: &Path) -> Vec<(String, String)> {
+    let unescaped = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let folders =
+        path.parent().into_iter().flatten().filter_map(|folder| folder.to_str()?.split_once('='));
+    let keys = folders.filter(|(key, _)| !key.is_empty());
+    keys.map(|(key, value)| {
+        (unescaped(key), unescaped(if value == HIVE_NULL { "" } else { value }))
+    })
+    .collect()
 }

@@ -14,6 +14,7 @@ mod files;
 mod formats;
 mod guard;
 mod intake;
+mod lakes;
 mod layout;
 mod limits;
 mod members;

@@ -31,6 +31,7 @@ mod highlights_refused;
 mod inspecting;
 #[cfg(unix)]
 mod interrupting;
+mod lakes;
 mod layering;
 mod layouts;
 mod leaks;

@@ -19,6 +19,7 @@ mod xml;
 mod zip;
 
 use self::format::{Context, Format};
+pub use self::parquet::read_texts;
 use super::error::Fault;
 use super::options::Options;
 use super::place::Place;

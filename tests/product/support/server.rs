@@ -102,6 +102,12 @@ impl Server {
         self.request("GET", path, headers, &[])
     }
 
+    /// How many of the points of `map.mbtiles` match.
+    #[track_caller]
+    pub fn count(&self, filter: &str) -> u64 {
+        self.json(&filtered("/maps/map/count", filter))["count"].as_u64().unwrap()
+    }
+
     #[track_caller]
     pub fn json(&self, path: &str) -> Value {
         let response = self.get(path);

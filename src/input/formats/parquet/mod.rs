@@ -7,6 +7,7 @@ mod pages;
 mod reader;
 
 use std::ops::Range;
+use std::path::Path;
 
 use foldhash::HashMap;
 use parquet::column::reader::{ColumnReader, get_column_reader};
@@ -226,4 +227,35 @@ impl Block for Rows<'_> {
         }
         Ok(())
     }
+}
+
+/// The texts in one leaf of a Parquet file, such as `add.path`. There are none if it has no such leaf.
+pub fn read_texts(path: &Path, name: &str) -> Result<Vec<String>, Fault> {
+    let checked = CheckedFile::new(Source::open(path)?)?;
+    guard::parse(FORMAT.name, || {
+        let file = SerializedFileReader::new(checked)?;
+        let leaves = file.metadata().file_metadata().schema_descr().columns();
+        let mut texts = Vec::new();
+        for (number, leaf) in
+            leaves.iter().enumerate().filter(|(_, leaf)| leaf.path().string() == name)
+        {
+            for group in 0..file.num_row_groups() {
+                let group = file.get_row_group(group)?;
+                let mut reader = get_column_reader(
+                    leaf.clone(),
+                    Box::new(Pages(group.get_column_page_reader(number)?)),
+                );
+                let mut left = usize::try_from(group.metadata().num_rows())?;
+                while left > 0 {
+                    let rows = left.min(PREVIEW_ROWS);
+                    let cells = Leaf::read(&mut reader, leaf, LogicalType::Text, rows)?.cells;
+                    texts.extend(
+                        (0..cells.len()).filter_map(|i| cells.get(i).as_str().map(str::to_owned)),
+                    );
+                    left -= rows;
+                }
+            }
+        }
+        Ok::<_, ParquetError>(texts)
+    })
 }

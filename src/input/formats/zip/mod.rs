@@ -11,7 +11,6 @@ use super::format::{Context, Format};
 use super::layers::{self, Outcome};
 use super::{shapefile, spreadsheet};
 use crate::input::error::Fault;
-use crate::input::files::hive_keys;
 use crate::input::members;
 use crate::input::source::Source;
 use crate::paths::{has_extension, without_compression};
@@ -123,6 +122,6 @@ fn read_member(
     if source.was_packed {
         archive.check_packed_member(&path)?;
     }
-    context.consumer.set_constants(hive_keys(&name));
+    context.consumer.set_constants(members::hive_keys(&name));
     (context.read_any)(source, context)
 }

@@ -1,5 +1,6 @@
 """Data frames as Arrow streams, which keep their types and geometries."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Any
@@ -39,7 +40,7 @@ def _as_arrow(frame: Any) -> Any:
 
 
 def _from_pandas(frame: Any) -> Any:
-    """An index is kept if it has a name."""
+    """An index is kept if it has a name, and the active geometry is marked as in GeoParquet."""
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     columns = [(name, frame.index.get_level_values(name)) for name in named] + list(frame.items())
     fields, arrays = [], []
@@ -47,7 +48,11 @@ def _from_pandas(frame: Any) -> Any:
         field, array = _column(values)
         fields.append(field.with_name(str(name)))
         arrays.append(array)
-    return pa.Table.from_arrays(arrays, schema=pa.schema(fields))
+    geopandas = sys.modules.get("geopandas")
+    is_geo = geopandas is not None and isinstance(frame, geopandas.GeoDataFrame)
+    active = frame.active_geometry_name if is_geo else None
+    metadata = {"geo": json.dumps({"primary_column": str(active)})} if active is not None else None
+    return pa.Table.from_arrays(arrays, schema=pa.schema(fields, metadata))
 
 
 def _column(values: Any) -> tuple[Any, Any]:

@@ -145,3 +145,26 @@ class Frames(InFolder):
         self.assertIn("-Shops", path.read_text())
         with self.assertRaisesRegex(stipple_tiles.StippleError, "`min_zoom` is not a keyword"):
             stipple_tiles.render(shops(100), min_zoom=3)
+
+    def test_the_active_geometry_is_the_one_that_is_mapped(self):
+        frame = geopandas.GeoDataFrame(
+            {"end": geopandas.GeoSeries([shapely.Point(139.7, 35.7)], crs=4326).to_crs(3857)},
+            geometry=[shapely.Point(-0.1, 51.5)],
+            crs=4326,
+        )
+        for active, lon in ("geometry", -0.1), ("end", 139.7):
+            for columns in ["geometry", "end"], ["end", "geometry"]:
+                source = frame[columns].set_geometry(active)
+                report = stipple_tiles.build(source, self.store, quiet=True, **QUICK)
+                self.assertAlmostEqual(report["bounds"][0], lon, 5)
+
+    def test_periods_and_bands_keep_their_text_and_a_zone_is_offered(self):
+        frame = shops(3).assign(
+            month=pd.period_range("2024-03", periods=3, freq="M"),
+            band=pd.cut([1, 5, 12], [0, 10, 20]),
+            opened=lambda frame: frame.opened.dt.tz_localize("Asia/Seoul"),
+        )
+        report = stipple_tiles.build(frame, self.store, quiet=True, **QUICK)
+        self.assertIn("--time-zone Asia/Seoul", str(report["notes"]))
+        with stipple_tiles.explore(self.store) as explorer:
+            self.assertEqual(count(explorer, filter="month LIKE '2024-04' AND band = '(0, 10]'"), 1)

@@ -3,8 +3,9 @@
     python tools/scripts/make_sweep.py target/ci/sweep.jsonl
 
 Each line has a system's code, its x and y there, PROJ's longitude and latitude for them, and its
-definition in three dialects of WKT with every code taken out. The text of a deprecated system can
-be that of its successor too, so for those PROJ's own reading of each text is given as well.
+definition in three dialects of WKT and in PROJJSON, with every code taken out.
+The text of a deprecated system can be that of its successor too, so for those PROJ's own reading of
+each text is given as well.
 """
 
 import contextlib
@@ -28,6 +29,10 @@ def moved(source: CRS | None, target: CRS, at: tuple[float, float]) -> tuple[flo
     return None
 
 
+def without_codes(members: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in members.items() if key not in ("id", "ids")}
+
+
 def case(code: str) -> str:
     warnings.simplefilter("ignore")
     crs = CRS.from_epsg(code)
@@ -43,6 +48,7 @@ def case(code: str) -> str:
                 r',(AUTHORITY|ID)\["\w+",[^]]*\]', "", crs.to_wkt(dialect)
             )
             systems += [CRS(text)] if crs.is_deprecated else []
+    found["PROJJSON"] = json.loads(crs.to_json(), object_hook=without_codes)
     # Where PROJ has no way from WGS 84, the middle is taken on the system's own datum.
     starts = [(CRS(4326), crs), *((system.geodetic_crs, system) for system in systems)]
     xy = next(filter(None, (moved(source, target, middle(crs)) for source, target in starts)), None)

@@ -2,6 +2,7 @@
 
 mod methods;
 mod node;
+mod projjson;
 #[cfg(test)]
 mod sweep;
 mod systems;
@@ -20,7 +21,7 @@ use self::wkt::Wkt;
 use crate::grid::LonLat;
 use crate::input::error::Fault;
 use crate::input::guard::contain;
-use crate::words::excerpt;
+use crate::words::{self, excerpt};
 
 const WGS_84: u32 = 4326;
 /// A datum shift whose error may exceed this many metres gets a warning.
@@ -53,7 +54,8 @@ impl Crs {
     pub fn epsg(code: u32) -> Result<Self, Fault> {
         let name = format!("EPSG:{code}");
         let code = match code {
-            WGS_84 | 4979 => return Ok(Self { name, conversion: None, accuracy: Some(0.0) }),
+            // Code 0 means that the system is not known, and so is taken to be the usual one.
+            0 | WGS_84 | 4979 => return Ok(Self { name, conversion: None, accuracy: Some(0.0) }),
             900_913 | 102_100 | 102_113 => 3857,
             other => other,
         };
@@ -62,24 +64,18 @@ impl Crs {
         Self::with_shift(name, system.definition, shift)
     }
 
-    /// Parses a code in any usual spelling, WKT, PROJJSON with an id, or a PROJ string.
+    /// Parses a code in any usual spelling, WKT, PROJJSON, or a PROJ string.
     pub fn parse(text: &str) -> Result<Self, Fault> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{feff}');
         let unknown = || Fault::Crs(excerpt(text));
-        let upper = text.to_ascii_uppercase();
-        if text.starts_with('+') {
-            Self::from_proj(text)
-        } else if text.starts_with('{') {
+        if text.starts_with('{') {
             Self::from_json(&serde_json::from_str(text).map_err(|_| unknown())?)
         } else if text.contains('[') {
             Self::from_wkt(text)
-        } else if ["CRS84", "WGS84", "WGS 84"].iter().any(|name| upper.ends_with(name)) {
-            Self::epsg(WGS_84)
+        } else if text.starts_with('+') && !text.starts_with("+init=") {
+            Self::from_proj(text)
         } else {
-            let code = upper.rsplit([':', '/', '#', ' ']).next().and_then(|code| code.parse().ok());
-            let is_known = ["EPSG", "ESRI", "SRID"].iter().any(|name| upper.contains(name))
-                || !upper.contains(':');
-            Self::epsg(code.filter(|_| is_known).ok_or_else(unknown)?)
+            Self::epsg(code_of(text).ok_or_else(unknown)?)
         }
     }
 
@@ -93,9 +89,14 @@ impl Crs {
         let text = [json, &properties["name"], &json["wkt"]].into_iter().find_map(Value::as_str);
         match (code, text) {
             _ if json.is_null() => Self::epsg(WGS_84),
-            _ if id.is_object() => {
-                Self::parse(&format!("{}:{}", plain(&id["authority"]), plain(&id["code"])))
+            _ if id.is_object()
+                && let Ok(crs) =
+                    Self::parse(&format!("{}:{}", plain(&id["authority"]), plain(&id["code"]))) =>
+            {
+                Ok(crs)
             }
+            _ if let Some(wkt) = projjson::to_wkt(json) => Self::from_wkt(&wkt),
+            _ if let Some(part) = projjson::horizontal(json) => Self::from_json(part),
             (Some(code), _) => Self::parse(&format!("EPSG:{}", plain(code))),
             (_, Some(text)) if !text.trim_start().starts_with('{') => Self::parse(text),
             _ if json["type"] == "GeographicCRS" && plain(&json["name"]).contains("WGS 84") => {
@@ -120,7 +121,12 @@ impl Crs {
             return Err(unknown());
         }
         let known = || wkt.known()?.shift.map(|shift| (shift.parameters, shift.metres));
-        Self::with_shift(name, &definition, own.as_deref().map(|own| (own, 0.0)).or_else(known))
+        let shift = own.as_deref().map(|own| (own, 0.0)).or_else(known);
+        Self::with_shift(
+            name,
+            &definition,
+            shift.or_else(|| wkt.is_on_wgs_84().then_some(("0", 0.0))),
+        )
     }
 
     /// Parses a PROJ string. As in PROJ, a GRS80 or WGS84 ellipsoid stands for the datum.
@@ -209,6 +215,22 @@ impl Crs {
     }
 }
 
+/// The EPSG code for a system's name or code, in any usual spelling. Of a compound system's, it is the first.
+fn code_of(text: &str) -> Option<u32> {
+    let upper = text.trim_start_matches("+init=").to_ascii_uppercase();
+    let horizontal = upper.trim_start_matches("URN:OGC:DEF:CRS,").split(['+', ',']).next()?.trim();
+    let plain = words::plain(horizontal);
+    let named = [("crs84", WGS_84), ("crs84h", WGS_84), ("crs83", 4269), ("crs27", 4267)];
+    if let Some((_, code)) = named.into_iter().find(|(name, _)| plain.ends_with(name)) {
+        return Some(code);
+    } else if wkt::is_wgs_84_name(horizontal) || plain.ends_with("wgs84") {
+        return Some(WGS_84);
+    }
+    let is_known = ["EPSG", "ESRI", "SRID"].iter().any(|name| horizontal.contains(name))
+        || !horizontal.contains(':');
+    horizontal.rsplit([':', '/', '#', ' ', '=']).next()?.parse().ok().filter(|_| is_known)
+}
+
 impl FromStr for Crs {
     type Err = &'static str;
 
@@ -222,5 +244,49 @@ impl FromStr for Crs {
 impl fmt::Debug for Crs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_code_is_read_in_every_spelling() {
+        for (text, name) in [
+            ("EPSG:27700+5701", "EPSG:27700"),
+            ("urn:ogc:def:crs,crs:EPSG::2056,crs:EPSG::5728", "EPSG:2056"),
+            ("+init=epsg:3067", "EPSG:3067"),
+            ("OGC:CRS83", "EPSG:4269"),
+            ("urn:ogc:def:crs:OGC:1.3:CRS27", "EPSG:4267"),
+            ("CRS:84", "EPSG:4326"),
+            ("WGS-84", "EPSG:4326"),
+            ("GCS_WGS_1984", "EPSG:4326"),
+        ] {
+            assert_eq!(Crs::parse(text).unwrap().name, name, "{text}");
+        }
+        assert!(Crs::parse("srid:0").unwrap().is_wgs_84());
+    }
+
+    #[test]
+    fn wgs_84_by_another_name_gets_no_warning_and_another_datum_does() {
+        let warning = |datum: &str, flattening: f64| {
+            let wkt = format!(
+                r#"GEOGCS["Lat Long",DATUM["{datum}",SPHEROID["x",6378137,{flattening}]],PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]]"#
+            );
+            Crs::parse(&wkt).unwrap().warning()
+        };
+        for datum in [
+            "D_WGS84",
+            "WGS 84",
+            "World_Geodetic_System_1984",
+            "unknown",
+            "Unknown based on WGS 84 ellipsoid",
+        ] {
+            assert_eq!(warning(datum, 298.257_223_563), None, "{datum}");
+        }
+        assert_eq!(warning("ETRS89", 298.257_222_101), None);
+        assert!(warning("Harbour Survey 1988", 298.257_222_101).is_some());
+        assert!(warning("unknown", 298.3).is_some());
     }
 }

@@ -1,11 +1,11 @@
-//! Tests every EPSG system against PROJ, by its code and by its text in each dialect of WKT.
+//! Tests every EPSG system against PROJ, by its code and by its text in each dialect of WKT and in PROJJSON.
 
 use serde_json::Value;
 
 use super::Crs;
 use crate::grid::LonLat;
 
-const WAYS: [&str; 4] = ["code", "WKT1_ESRI", "WKT1_GDAL", "WKT2_2019"];
+const WAYS: [&str; 5] = ["code", "WKT1_ESRI", "WKT1_GDAL", "WKT2_2019", "PROJJSON"];
 
 /// Our distance from the nearest of PROJ's results. A code is compared only with the first, its own.
 fn metres_off(crs: &Crs, case: &Value, way: &str) -> Option<f64> {

@@ -32,6 +32,26 @@ impl<'a> Wkt<'a> {
         systems::by_name(self.0.name(), self.0.find(&["DATUM", "ENSEMBLE"])?.name())
     }
 
+    /// Whether the datum is WGS 84, or one within a metre or two of it, by a name that no known system has. As
+    /// in a PROJ string, the ellipsoid of WGS 84 or GRS 80 stands for a datum that is not named.
+    pub fn is_on_wgs_84(&self) -> bool {
+        let ellipsoid = self.0.find(&["SPHEROID", "ELLIPSOID"]);
+        let is_near = |place, wanted: f64| {
+            ellipsoid
+                .and_then(|node| node.number(place))
+                .is_some_and(|own| (own - wanted).abs() < 1e-3)
+        };
+        let datum = self.0.find(&["DATUM", "ENSEMBLE"]).map_or("", Node::name);
+        let name = plain(datum.trim_start_matches("D_"));
+        let is_alike =
+            ["unknown", "unnamed", "notspecified", "wgs84", "wgs1984", "etrs", "nad83", "itrf"]
+                .iter()
+                .any(|start| name.starts_with(start));
+        is_near(1, 6_378_137.0)
+            && is_near(2, 298.257)
+            && (is_wgs_84_name(datum) || name.is_empty() || is_alike)
+    }
+
     /// The value for `+towgs84`, if the WKT has a `TOWGS84` node.
     pub fn own_shift(&self) -> Option<String> {
         let shift = self.0.find(&["TOWGS84"])?;
@@ -91,6 +111,13 @@ impl<'a> Wkt<'a> {
         let nodes = self.conversion().children.iter().filter(|child| child.is(&["PARAMETER"]));
         nodes.map(convert).collect::<Option<_>>().map(Parameters)
     }
+}
+
+pub fn is_wgs_84_name(name: &str) -> bool {
+    let name = plain(name);
+    let rest = ["gcs", "d"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
+    let spellings = ["wgs84", "wgs1984", "worldgeodeticsystem1984", "worldgeodeticsystemof1984"];
+    spellings.contains(&rest)
 }
 
 /// The size of a node's unit, in metres or radians.

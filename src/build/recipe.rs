@@ -131,7 +131,7 @@ pub struct Recipe {
     #[arg(long, value_name = "COL", help_heading = AREAS)]
     #[serde(alias = "area-label")]
     pub area_label: Option<String>,
-    /// The sheet, layer or zipped file of it to read [default: the first with positions]
+    /// The sheet, layer or zipped file of it to read [default: the first with polygons]
     #[arg(long, value_name = "NAME", help_heading = AREAS)]
     #[serde(alias = "area-layer")]
     pub area_layer: Option<String>,

@@ -157,6 +157,7 @@ impl Fault {
                 | Self::OtherColumns
                 | Self::Empty
                 | Self::NoPoints(_)
+                | Self::NoPolygons(_)
         )
     }
 
@@ -168,6 +169,11 @@ impl Fault {
     /// An unknown format. `formats::read` fills in the list of known formats later.
     pub(super) fn unknown(what: &'static str) -> Self {
         Self::UnknownFormat { what, known: String::new() }
+    }
+
+    /// The refusal of a layer that says it holds no polygons, where areas are wanted.
+    pub(super) fn not_areas() -> Self {
+        Self::NoPolygons("it holds points or lines".to_owned())
     }
 
     pub(super) fn no_rows() -> Self {

@@ -1,29 +1,43 @@
 //! One area's polygons in degrees. As in GeoJSON, an edge is straight in longitude and latitude.
 
 use geo::orient::Direction;
-use geo::{Area, BoundingRect, Centroid, Contains, Coord, LineString, Orient, Polygon};
+use geo::{Area, Centroid, Contains, Coord, LineString, Orient, Polygon};
 
+use super::antimeridian::unwrapped;
 use super::interior::{point_inside, rings};
+use super::nesting::regrouped;
 use super::ring::Point;
 use crate::grid::{Bounds, EQUATOR_METRES, LonLat, MAX_LATITUDE};
 
-/// An edge that spans more degrees of longitude than this goes the short way, across 180°.
-const LONGEST_EDGE: f64 = 270.0;
 /// An edge is halved until Mercator bends it by no more than this many world units, about 0.3 m.
 const MOST_BEND: f64 = 32.0;
 const MOST_HALVINGS: u32 = 10;
 /// The eccentricity of WGS 84's ellipsoid.
 const ECCENTRICITY: f64 = 0.081_819_190_842_621_5;
 
-/// One area's polygons. Each one's west edge is from −180° to 180°, and its longitudes run on past 180° if it
-/// crosses that line. Outer rings run clockwise and holes anticlockwise.
 #[derive(Debug)]
-pub struct Outline(pub(super) Vec<Polygon>);
+pub struct Outline {
+    /// Each one's west edge is from −180° to 180°, and its longitudes run on past 180° if it crosses that line.
+    /// Outer rings run clockwise and holes anticlockwise.
+    pub(super) parts: Vec<Polygon>,
+    /// Whether some polygon had later rings that were not holes in its first.
+    pub had_stray_rings: bool,
+}
 
 impl Outline {
-    pub fn new(parts: Vec<Polygon>) -> Self {
-        let oriented = |part| unwrapped(part).orient(Direction::Reversed);
-        Self(parts.into_iter().map(oriented).collect())
+    pub fn new(polygons: Vec<Polygon>) -> Self {
+        let (mut parts, mut had_stray_rings) = (Vec::new(), false);
+        for polygon in polygons.into_iter().map(unwrapped) {
+            match regrouped(&polygon) {
+                Some(several) => {
+                    parts.extend(several.into_iter().map(unwrapped));
+                    had_stray_rings = true;
+                }
+                None => parts.push(polygon),
+            }
+        }
+        let parts = parts.into_iter().map(|part| part.orient(Direction::Reversed)).collect();
+        Self { parts, had_stray_rings }
     }
 
     /// The outline's area on the ellipsoid.
@@ -33,13 +47,13 @@ impl Outline {
             let [a, middle, b] = [edge.start.y, edge.start.y.midpoint(edge.end.y), edge.end.y];
             edge.dx().to_radians() * (zone(a) + 4.0 * zone(middle) + zone(b)) / 6.0
         };
-        self.0.iter().flat_map(rings).flat_map(LineString::lines).map(under).sum::<f64>().abs()
+        self.parts.iter().flat_map(rings).flat_map(LineString::lines).map(under).sum::<f64>().abs()
     }
 
     /// The outline's bounding box, limited to the latitudes that Web Mercator can show.
     pub fn bounds(&self) -> Bounds {
         let mut bounds = Bounds::EMPTY;
-        for Coord { x, y } in self.0.iter().flat_map(|part| part.exterior().coords()) {
+        for Coord { x, y } in self.parts.iter().flat_map(|part| part.exterior().coords()) {
             bounds.add(LonLat { lon: *x, lat: y.clamp(-MAX_LATITUDE, MAX_LATITUDE) });
         }
         if bounds.east > 180.0 { Bounds { west: -180.0, east: 180.0, ..bounds } } else { bounds }
@@ -47,7 +61,8 @@ impl Outline {
 
     /// A position for the area's label, inside its largest part. It is the centroid, if that is inside.
     pub fn middle(&self) -> LonLat {
-        let largest = self.0.iter().max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()));
+        let largest =
+            self.parts.iter().max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()));
         let inside = largest.and_then(|part| {
             let centroid = part.centroid().filter(|at| part.contains(at)).map(|at| at.0);
             centroid.or_else(|| point_inside(part)).or(part.exterior().0.first().copied())
@@ -67,7 +82,7 @@ impl Outline {
             }
             points
         };
-        self.0.iter().map(|part| rings(part).map(project).collect()).collect()
+        self.parts.iter().map(|part| rings(part).map(project).collect()).collect()
     }
 }
 
@@ -99,56 +114,6 @@ fn follow(from: Coord, to: Coord, halvings: u32, points: &mut Vec<Point>) {
     }
 }
 
-fn unwrapped(part: Polygon) -> Polygon {
-    let (outer, holes) = part.into_inner();
-    let span = |ring: &LineString| {
-        ring.bounding_rect().map_or([0.0; 2], |rect| [rect.min().x, rect.max().x])
-    };
-    let shifted = |mut ring: LineString, worlds: f64| {
-        ring.coords_mut().for_each(|at| at.x -= 360.0 * worlds);
-        ring
-    };
-    let outer = continuous(outer);
-    // The extra millionth of a degree stops a rounding error at −180° from moving a part around the world.
-    let worlds = ((span(&outer)[0] + 180.000_001) / 360.0).floor();
-    let outer = shifted(outer, worlds);
-    let [west, east] = span(&outer);
-    let within = |hole: LineString| {
-        let hole = continuous(hole);
-        let worlds = ((span(&hole)[0] - west.midpoint(east)) / 360.0).round();
-        shifted(hole, worlds)
-    };
-    Polygon::new(outer, holes.into_iter().map(within).collect())
-}
-
-/// Shifts a ring's longitudes so that it has no jump at 180°.
-fn continuous(ring: LineString) -> LineString {
-    let jumps = || ring.lines().map(|edge| edge.dx()).filter(|dx| dx.abs() > LONGEST_EDGE);
-    if jumps().next().is_none() {
-        return ring;
-    }
-    let (mut joined, mut worlds) = (vec![ring.0[0]], 0.0);
-    for edge in ring.lines() {
-        worlds -= if edge.dx().abs() > LONGEST_EDGE { edge.dx().signum() } else { 0.0 };
-        joined.push(Coord { x: edge.end.x + 360.0 * worlds, y: edge.end.y });
-    }
-    // Some rings, such as Antarctica or a box around the world, really have an edge from −180° to 180°.
-    let is_flat = || Polygon::new(LineString(joined.clone()), Vec::new()).unsigned_area() < 1e-9;
-    if jumps().any(|dx| dx.abs() > 359.999) && (worlds != 0.0 || is_flat()) {
-        return ring;
-    }
-    if worlds != 0.0 {
-        // The ring goes around a pole, so close it through that pole.
-        let (first, pole) = (joined[0], 90f64.copysign(joined.iter().map(|at| at.y).sum()));
-        joined.extend([
-            Coord { x: first.x + 360.0 * worlds, y: pole },
-            Coord { y: pole, ..first },
-            first,
-        ]);
-    }
-    LineString(joined)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -177,8 +142,21 @@ mod tests {
 
     #[test]
     fn a_ring_around_a_pole_holds_the_cap() {
-        let cap = outline(&[(-135.0, -80.0), (-45.0, -80.0), (45.0, -80.0), (140.0, -80.0)]);
         let boxed = outline(&[(-180.0, -90.0), (180.0, -90.0), (180.0, -80.0), (-180.0, -80.0)]);
-        assert!((cap.km2() - boxed.km2()).abs() < 1e-3);
+        let parallel = |lons: &[f64], lat| lons.iter().map(|&lon| (lon, lat)).collect::<Vec<_>>();
+        for lons in [
+            &[-135.0, -45.0, 45.0, 140.0][..],
+            &[0.0, 90.0, 180.0, -90.0],
+            &[120.0, 0.0, -120.0],
+            &[-180.0, -60.0, 60.0, 180.0],
+            &[10.0, 100.0, 190.0, 280.0, 350.0],
+        ] {
+            let cap = outline(&parallel(lons, -80.0));
+            assert!((cap.km2() - boxed.km2()).abs() < 1e-3, "{lons:?}");
+            let hole = parallel(&[33.0, 153.0, -87.0], -85.0).into();
+            let band = Outline::new(vec![Polygon::new(parallel(lons, -80.0).into(), vec![hole])]);
+            let inner = outline(&parallel(lons, -85.0));
+            assert!((band.km2() + inner.km2() - cap.km2()).abs() < 1e-3 && !band.had_stray_rings);
+        }
     }
 }

@@ -2,10 +2,16 @@
 //!
 //! The `geo` crate finds the same point, but in quadratic time on a jagged outline, as it sweeps all edges.
 
-use geo::{Coord, LineString, Polygon};
+use geo::{BoundingRect, Coord, LineString, Polygon, Rect};
 
-pub(super) fn rings(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
+pub fn rings(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
     std::iter::once(polygon.exterior()).chain(polygon.interiors())
+}
+
+/// The box around all of a polygon's rings, since a faulty hole can reach outside the first.
+pub(super) fn extent(polygon: &Polygon) -> Option<Rect> {
+    let boxes = rings(polygon).filter_map(BoundingRect::bounding_rect);
+    LineString::from_iter(boxes.flat_map(|rect| [rect.min(), rect.max()])).bounding_rect()
 }
 
 /// A point inside the polygon. `None` if the polygon has no area at mid-height.

@@ -2,7 +2,7 @@
 
 use geo::{BoundingRect, Coord, Polygon};
 
-use super::interior::rings;
+use super::interior::{extent, rings};
 
 const CELLS: usize = u16::BITS as usize;
 
@@ -25,7 +25,7 @@ pub struct CoarseMask {
 impl CoarseMask {
     /// `side` is the exact point-in-polygon test.
     pub fn new(polygon: &Polygon, side: impl Fn(Coord) -> Side) -> Self {
-        let Some(rect) = polygon.bounding_rect() else { return Self::default() };
+        let Some(rect) = extent(polygon) else { return Self::default() };
         let [x, y] = [rect.width(), rect.height()].map(|side| CELLS as f64 / side.max(1e-9));
         let mut sketch = Self {
             corner: rect.min(),

@@ -34,6 +34,15 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     read_buffer(&mut stream, &mut buffer)?;
     let header = flatgeobuf::size_prefixed_root_as_header(&buffer)
         .map_err(|_| Fault::damaged(FORMAT.name))?;
+    let lesser = [
+        GeometryType::Point,
+        GeometryType::MultiPoint,
+        GeometryType::LineString,
+        GeometryType::MultiLineString,
+    ];
+    if context.options.wants_polygons && lesser.contains(&header.geometry_type()) {
+        return Err(Fault::not_areas());
+    }
     let columns = || header.columns().into_iter().flatten();
     let types = columns().map(|column| column.type_()).collect();
     let schema = Schema { geometry: header.geometry_type(), types };

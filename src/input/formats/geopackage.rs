@@ -20,13 +20,18 @@ use crate::input::source::Source;
 pub(super) const FORMAT: Format<Source> =
     Format { name: "GeoPackage", recognises: |head| head.starts_with(b"SQLite format 3\0"), read };
 
-/// Lists the layers, point layers first. Views are left out, since a view's query could run for ever.
+/// Lists the layers: first those of polygons if `?1` is true, and otherwise those of points. Views are left out, since a view's query could run for ever.
 const LAYERS: &str = "
     SELECT g.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition
     FROM gpkg_geometry_columns g
     JOIN sqlite_master m ON m.name = g.table_name COLLATE NOCASE AND m.type = 'table'
     LEFT JOIN gpkg_spatial_ref_sys s USING (srs_id)
-    ORDER BY upper(g.geometry_type_name) NOT LIKE '%POINT', g.rowid";
+    ORDER BY CASE
+        WHEN g.geometry_type_name LIKE '%POLYGON' OR g.geometry_type_name LIKE '%SURFACE' THEN NOT ?1
+        WHEN g.geometry_type_name LIKE '%POINT' THEN 2 * ?1
+        WHEN g.geometry_type_name LIKE 'GEOM%' THEN 1
+        ELSE 1 + ?1
+    END, g.rowid";
 
 const VIEWS: &str = "
     SELECT g.table_name FROM gpkg_geometry_columns g
@@ -41,7 +46,7 @@ struct Layer {
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let file = source.into_file()?;
     let connection = open(&file.path).map_err(malformed)?;
-    let mut all = layers_in(&connection).map_err(malformed)?;
+    let mut all = layers_in(&connection, context.options.wants_polygons).map_err(malformed)?;
     let names: Vec<String> = all.iter().map(|layer| layer.table.clone()).collect();
     if names.is_empty() {
         return Err(Fault::unknown("an SQLite file with no GeoPackage layer"));
@@ -101,7 +106,7 @@ fn open(path: &Path) -> rusqlite::Result<Connection> {
     Ok(connection)
 }
 
-fn layers_in(connection: &Connection) -> rusqlite::Result<Vec<Layer>> {
+fn layers_in(connection: &Connection, wants_polygons: bool) -> rusqlite::Result<Vec<Layer>> {
     if !connection.table_exists(None, "gpkg_geometry_columns")? {
         return Ok(Vec::new());
     }
@@ -114,7 +119,7 @@ fn layers_in(connection: &Connection) -> rusqlite::Result<Vec<Layer>> {
         let crs = is_defined.then(|| by_code.or_else(|_| Crs::parse(&wkt)));
         Ok(Layer { table: row.get(0)?, column: row.get(1)?, crs })
     };
-    connection.prepare(LAYERS)?.query_map([], layer)?.collect()
+    connection.prepare(LAYERS)?.query_map([wants_polygons], layer)?.collect()
 }
 
 fn locate(value: ValueRef) -> Result<Location, Reason> {

@@ -5,6 +5,7 @@ use geo::{Coord, Geometry, LineString};
 use geozero::GeomProcessor;
 use geozero::error::{GeozeroError, Result};
 
+use super::arc;
 use super::location::{Location, polygon_of};
 use crate::input::limits;
 use crate::input::skipped::Reason;
@@ -17,6 +18,10 @@ pub struct Collector {
     vertices: Vec<Coord>,
     /// The rings of the polygon being read.
     rings: Option<Vec<LineString>>,
+    /// The sections so far of the compound curve being read, end to end.
+    compound: Option<Vec<Coord>>,
+    /// How many vertices have been made for arcs.
+    made: u64,
     depth: usize,
 }
 
@@ -35,6 +40,9 @@ impl Collector {
     }
 
     fn end_line(&mut self) {
+        if let Some(compound) = &mut self.compound {
+            return compound.append(&mut self.vertices);
+        }
         let line = LineString(std::mem::take(&mut self.vertices));
         match &mut self.rings {
             Some(rings) => rings.push(line),
@@ -43,7 +51,6 @@ impl Collector {
     }
 }
 
-/// A curve is approximated by the line through its control points, which lie on the curve.
 impl GeomProcessor for Collector {
     fn srid(&mut self, srid: Option<i32>) -> Result<()> {
         self.srid = srid.and_then(|srid| srid.try_into().ok()).filter(|&srid| srid > 0);
@@ -75,6 +82,16 @@ impl GeomProcessor for Collector {
     }
 
     fn circularstring_end(&mut self, _: usize) -> Result<()> {
+        let controls = std::mem::take(&mut self.vertices);
+        self.vertices.extend(controls.first());
+        for &three in controls.array_windows().step_by(2) {
+            let before = self.vertices.len();
+            arc::append(three, &mut self.vertices);
+            self.made += (self.vertices.len() - before) as u64;
+            if self.made > limits::AREA_VERTICES {
+                return Err(GeozeroError::GeometryFormat);
+            }
+        }
         self.end_line();
         Ok(())
     }
@@ -89,6 +106,14 @@ impl GeomProcessor for Collector {
         Ok(())
     }
 
+    fn curvepolygon_begin(&mut self, size: usize, place: usize) -> Result<()> {
+        self.polygon_begin(true, size, place)
+    }
+
+    fn curvepolygon_end(&mut self, place: usize) -> Result<()> {
+        self.polygon_end(true, place)
+    }
+
     fn geometrycollection_begin(&mut self, _: usize, _: usize) -> Result<()> {
         self.depth += 1;
         if self.depth > limits::NESTING { Err(GeozeroError::GeometryFormat) } else { Ok(()) }
@@ -101,10 +126,16 @@ impl GeomProcessor for Collector {
 
     // Compound curves can also nest without end, so they share the collections' depth limit.
     fn compoundcurve_begin(&mut self, size: usize, place: usize) -> Result<()> {
+        self.compound.get_or_insert_default();
         self.geometrycollection_begin(size, place)
     }
 
     fn compoundcurve_end(&mut self, place: usize) -> Result<()> {
+        if let Some(mut whole) = self.compound.take() {
+            whole.dedup();
+            self.vertices = whole;
+            self.end_line();
+        }
         self.geometrycollection_end(place)
     }
 }

@@ -19,7 +19,7 @@ pub enum Location {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shape {
     pub at: LonLat,
-    /// The polygons that have some area.
+    /// Its polygons, even those with no area on a plane: a ring round a pole may have none.
     pub polygons: Vec<geo::Polygon>,
 }
 
@@ -109,7 +109,7 @@ impl Parts {
                 self.inside = Some((area, middle));
             }
             Some(_) => {}
-            None => return self.lines.push(polygon.into_inner().0),
+            None => self.lines.push(polygon.exterior().clone()),
         }
         self.polygons.push(polygon);
     }

@@ -2,9 +2,9 @@
 
 mod collector;
 mod crs;
+mod curved_wkt;
 mod degrees;
 pub mod geojson;
-
 mod location;
 mod locator;
 pub mod pair;

@@ -2,9 +2,10 @@
 
 use std::str::FromStr;
 
+use super::collector::Collector;
 use super::location::Location;
 use super::wkb::LocationWithSrid;
-use super::{geojson, wkb};
+use super::{curved_wkt, geojson, wkb};
 use crate::grid::LonLat;
 use crate::input::limits;
 use crate::input::skipped::Reason;
@@ -20,7 +21,7 @@ pub fn geometry(text: &str) -> Option<Result<LocationWithSrid, Reason>> {
         Some((code, rest)) => (code.trim().parse().ok(), rest.trim_start()),
         None => (None, text),
     };
-    if WKT_WORDS.iter().any(|word| after(rest, word).is_some()) {
+    if WKT_WORDS.iter().chain(&curved_wkt::WORDS).any(|word| after(rest, word).is_some()) {
         return Some(well_known(rest).map(|location| (location, srid)));
     }
     hexadecimal(text).map(|bytes| wkb::locate(&bytes))
@@ -48,6 +49,14 @@ fn well_known(text: &str) -> Result<Location, Reason> {
     });
     if depths.any(|depth| depth > limits::NESTING as isize) {
         return Err(Reason::UnreadablePosition);
+    }
+    if curved_wkt::WORDS.iter().any(|word| after(text, word).is_some()) {
+        let mut collector = Collector::default();
+        return match curved_wkt::read(text, "", &mut collector) {
+            Some("") => collector.into_location(),
+            _ if text.ends_with("EMPTY") => Err(Reason::MissingPosition),
+            _ => Err(Reason::UnreadablePosition),
+        };
     }
     let parsed = wkt::Wkt::<f64>::from_str(text).ok().and_then(|wkt| wkt.try_into().ok());
     Location::of(parsed.ok_or(Reason::UnreadablePosition)?)

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::members::{Members, syntax};
 use super::objects::{Objects, RecordKind};
 use super::reshape;
-use super::topology::Topology;
+use super::topology::{self, Topology};
 use crate::input::error::Fault;
 use crate::input::formats::format::Context;
 use crate::input::formats::layers::{self, Outcome};
@@ -102,7 +102,9 @@ impl<'a, 'b> Tables<'a, 'b> {
     fn take_topology(&mut self, json: &str) -> Result<(), Fault> {
         let topology = Topology::parse(json)?;
         let names: Vec<String> = topology.objects.keys().cloned().collect();
-        let taken = layers::named(&names, self.context)?.unwrap_or(0);
+        let suits = |object| !self.context.options.wants_polygons || topology::has_polygons(object);
+        let likeliest = topology.objects.values().position(suits).unwrap_or(0);
+        let taken = layers::named(&names, self.context)?.unwrap_or(likeliest);
         let features =
             topology.features(topology.objects.values().nth(taken).ok_or_else(Fault::no_rows)?)?;
         self.take_made(&[], &features)?;

@@ -24,6 +24,11 @@ struct Transform {
     translate: [f64; 2],
 }
 
+pub fn has_polygons(object: &Value) -> bool {
+    let mut parts = object["geometries"].as_array().into_iter().flatten();
+    object["type"].as_str().is_some_and(|kind| kind.ends_with("Polygon")) || parts.any(has_polygons)
+}
+
 impl Topology {
     pub fn parse(json: &str) -> Result<Self, Fault> {
         let topology: Self = serde_json::from_str(json).map_err(|error| syntax(&error))?;

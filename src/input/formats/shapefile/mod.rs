@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use shapefile::{Shape, ShapeReader};
+use shapefile::{Shape, ShapeReader, ShapeType};
 
 use self::dbf::{Dbf, malformed};
 use super::buffer::Buffer;
@@ -53,6 +53,14 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     })?;
     if fs::metadata(&file.path)?.len() < 2 * u64::from(reader.header().file_length.unsigned_abs()) {
         return Err(malformed("it is cut short"));
+    }
+    let kind = reader.header().shape_type;
+    let has_polygons = matches!(
+        kind,
+        ShapeType::Polygon | ShapeType::PolygonM | ShapeType::PolygonZ | ShapeType::Multipatch
+    );
+    if context.options.wants_polygons && !has_polygons {
+        return Err(Fault::not_areas());
     }
     let mut buffer =
         Buffer::new(Table::of_features(table.as_ref().map(Dbf::names).unwrap_or_default(), crs));

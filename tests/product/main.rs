@@ -48,6 +48,7 @@ mod real_data;
 mod recipes;
 mod reloading;
 mod roles;
+mod row_order;
 mod serving;
 mod serving_damaged;
 mod serving_density;

@@ -1,13 +1,21 @@
 //! Finds the header among the first rows of a table that does not say where it is.
 //!
 //! The header may be below title rows, span two rows, have rows of units under it, or lack a name for
-//! R's column of row names. A row is confirmed as the header when the rows below it have positions.
+//! R's column of row names. A row can be the header if the rows below it have positions. Of those that can,
+//! the header is the one that reads most like names, so that it does not matter which row of data comes first.
 
+use std::collections::BTreeSet;
+
+use super::names;
 use super::position::PositionColumns;
 use super::preview::{Preview, Row, as_number, cell, locates};
+use crate::input::cell::Cell;
 use crate::input::columns::Header;
 use crate::input::error::Fault;
+use crate::input::number::is_missing;
 use crate::input::options::Options;
+use crate::input::position::Locator;
+use crate::input::skipped::Reason;
 use crate::input::word_list::has;
 use crate::words::{self, of_name};
 
@@ -44,17 +52,29 @@ pub fn find(rows: &[Row], options: &Options) -> Result<HeaderMatch, Fault> {
         return table.with_names(&vec![String::new(); width], 0, 0);
     }
     let (mut refusal, mut unproven) = (None, None);
+    let mut best: Option<(Likeness, HeaderMatch)> = None;
     for top in 0..rows.len().min(MOST_TITLE_ROWS) {
-        if let Some(joined) = table.in_two_rows(top).filter(|joined| table.is_proven(joined)) {
-            return Ok(joined);
-        }
+        let joined = table.in_two_rows(top).filter(|joined| table.is_proven(joined));
         // A header has about as many cells as the rows.
-        if filled(&rows[top]) * 2 < usual {
+        if joined.is_none() && filled(&rows[top]) * 2 < usual {
             continue;
         }
-        match table.in_one_row(top) {
+        match joined.map_or_else(|| table.in_one_row(top), Ok) {
             Ok(headed) if locates(&headed.found.locator, &rows[top]) => break,
-            Ok(headed) if table.is_proven(&headed) => return Ok(headed),
+            Ok(headed) if table.is_proven(&headed) => {
+                let likeness = table.likeness(&headed);
+                if likeness.names_position {
+                    return Ok(headed);
+                }
+                let next = rows.get(headed.first_data_row());
+                let is_above_data = next.is_some_and(|row| locates(&headed.found.locator, row));
+                if best.as_ref().is_none_or(|(known, _)| likeness > *known) {
+                    best = Some((likeness, headed));
+                }
+                if is_above_data {
+                    break;
+                }
+            }
             Ok(headed) => _ = unproven.get_or_insert(headed),
             Err(fault @ (Fault::NoPosition(_) | Fault::NoSuchColumn { .. })) => {
                 if refusal.as_ref().is_none_or(|(row, _): &(usize, _)| filled(&rows[*row]) < usual)
@@ -62,17 +82,29 @@ pub fn find(rows: &[Row], options: &Options) -> Result<HeaderMatch, Fault> {
                     refusal = Some((top, fault));
                 }
             }
+            Err(_) if best.is_some() => {}
             Err(fault) => return Err(fault),
         }
     }
     let is_fraction = |cell: &&String| as_number(cell).is_some_and(|n| n.fract() != 0.0);
-    unproven.ok_or_else(|| match refusal {
+    best.map(|(_, headed)| headed).or(unproven).ok_or_else(|| match refusal {
         None => Fault::NoHeader,
         Some((row, _)) if rows[row].iter().filter(is_fraction).count() >= 2 => {
             Fault::NoNames(words::list(rows[row].iter().map(String::as_str).take(6)))
         }
         Some((_, fault)) => fault,
     })
+}
+
+/// How much a row reads like a header, rather than a title or data. The earlier fields count for more.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Likeness {
+    /// Whether the position's columns have names that mean nothing else, or that the user gave.
+    names_position: bool,
+    has_name_over_position: bool,
+    /// How many of its cells could be names.
+    names: usize,
+    hints_at_position: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -100,10 +132,40 @@ impl Rows<'_> {
         Ok(HeaderMatch { header, found, titles, height, units })
     }
 
-    /// Whether the first data row has a position, which rules out taking a wide title for the header.
+    /// Whether some rows of data have a position, and at least half of those that have anything in its place.
     fn is_proven(self, headed: &HeaderMatch) -> bool {
-        let first = self.rows.get(headed.first_data_row());
-        first.is_some_and(|row| locates(&headed.found.locator, row))
+        let (mut located, mut unreadable) = (0, 0);
+        for row in &self.rows[headed.first_data_row()..] {
+            match headed.found.locator.read(|column| Cell::Untyped(cell(row, column))) {
+                Ok(_) => located += 1,
+                Err(Reason::MissingPosition) => {}
+                Err(_) => unreadable += 1,
+            }
+        }
+        located > 0 && located >= unreadable
+    }
+
+    fn likeness(self, headed: &HeaderMatch) -> Likeness {
+        let own = &self.rows[headed.titles..][..headed.height];
+        let below = &self.rows[headed.first_data_row()..];
+        let is_name = |column: usize| {
+            let is_data = |text: &str| {
+                is_missing(text)
+                    || text.starts_with(|c: char| c.is_ascii_digit() || "-($".contains(c))
+                    || below.iter().any(|row| cell(row, column) == text)
+            };
+            own.iter().map(|row| cell(row, column)).any(|text| !text.is_empty() && !is_data(text))
+        };
+        let (position, all) = (headed.found.locator.columns(), &headed.header.names);
+        let name = &all[position[0]];
+        Likeness {
+            names_position: matches!(headed.found.locator, Locator::Axes { .. })
+                || self.options.names_columns()
+                || names::is_geometry(name),
+            has_name_over_position: is_name(position[0]),
+            names: (0..all.len()).filter(|&column| is_name(column)).count(),
+            hints_at_position: names::is_place(name),
+        }
     }
 
     fn in_one_row(self, top: usize) -> Result<HeaderMatch, Fault> {
@@ -112,8 +174,9 @@ impl Rows<'_> {
         // R starts each row with a row name, but writes no header for that column.
         let is_wider = below.iter().all(|row| row.len() == names.len() + 1)
             && below.iter().any(|row| !cell(row, names.len()).is_empty());
-        let numbers: Option<Vec<u64>> = below.iter().map(|row| cell(row, 0).parse().ok()).collect();
-        let are_counted = numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b));
+        let numbers: Option<BTreeSet<u64>> =
+            below.iter().map(|row| cell(row, 0).parse().ok()).collect();
+        let are_counted = numbers.is_some_and(|numbers| numbers.len() == below.len());
         if is_wider && (are_counted || !plain.as_ref().is_ok_and(|plain| self.is_proven(plain))) {
             let shifted = self.with_names(&[&["row_name".to_owned()], &names[..]].concat(), top, 1);
             if let Some(mut shifted) = shifted.ok().filter(|shifted| self.is_proven(shifted)) {
@@ -126,7 +189,9 @@ impl Rows<'_> {
 
     /// Reads a two-row header at `top`, but only if neither row alone names every column distinctly.
     fn in_two_rows(self, top: usize) -> Option<HeaderMatch> {
-        let [upper, lower, data] = self.rows.get(top..top + 3)? else { return None };
+        let [upper, lower, data @ ..] = &self.rows[top..] else { return None };
+        let filled_below =
+            |column| data.iter().map(move |row| cell(row, column)).filter(|cell| !cell.is_empty());
         let columns = 0..upper.len().max(lower.len());
         let is_words =
             |row: &Row| row.iter().all(|cell| as_number(cell).is_none_or(|n| n.fract() == 0.0));
@@ -141,7 +206,7 @@ impl Rows<'_> {
         let fills_a_gap = |column| {
             let (above, below) = (cell(upper, column), cell(lower, column));
             if below.is_empty() {
-                !above.is_empty() && !cell(data, column).is_empty()
+                !above.is_empty() && filled_below(column).next().is_some()
             } else {
                 !group(column).is_empty() && !is_named(lower, column)
             }
@@ -149,7 +214,9 @@ impl Rows<'_> {
         let is_over_numbers = |column| {
             as_number(cell(lower, column)).is_none()
                 && !cell(lower, column).is_empty()
-                && as_number(cell(data, column)).is_some()
+                && !is_missing(cell(lower, column))
+                && filled_below(column).filter_map(as_number).count() * 2
+                    > filled_below(column).count()
         };
         let is_candidate = filled(upper) >= 2
             && columns.len() < 1000

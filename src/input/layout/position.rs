@@ -6,7 +6,6 @@ use crate::grid::LonLat;
 use crate::input::cell::Cell;
 use crate::input::columns::find_column;
 use crate::input::error::Fault;
-use crate::input::number;
 use crate::input::options::Options;
 use crate::input::position::{Axis, AxisOrder, Crs, Location, Locator, pair, text};
 use crate::input::skipped::Reason;
@@ -154,7 +153,12 @@ impl Preview<'_> {
                 (false, false) if !is_x_first => AxisOrder::LatLon,
                 _ => AxisOrder::LonLat,
             });
-        let srid = self.cells(column).find_map(|cell| text::geometry(cell)?.ok()?.1);
+        let srid_of = |cell| text::geometry(cell)?.ok()?.1;
+        let srids: Vec<u32> = self.sample(column).into_iter().filter_map(srid_of).collect();
+        let srid = srids
+            .iter()
+            .copied()
+            .max_by_key(|srid| srids.iter().filter(|&other| other == srid).count());
         let swapped = options.axis_order == Some(AxisOrder::LatLon);
         Locator::Whole { column, order: options.axis_order.unwrap_or(order), swapped, srid }
     }
@@ -174,14 +178,16 @@ impl Preview<'_> {
         };
         let is_position =
             |cell: &str| text::geometry(cell).map_or_else(|| is_pair(cell), |read| read.is_ok());
-        let first: Vec<&str> =
-            self.cells(column).filter(|cell| !number::is_missing(cell)).take(12).collect();
-        let fitting = first.iter().filter(|cell| is_position(cell)).count();
+        let sample = self.sample(column);
         let plainness =
             if names::is_geometry(name) { NameRank::Geometry } else { NameRank::Qualified };
-        let is_blank_geometry = first.is_empty() && plainness == NameRank::Geometry;
-        (is_blank_geometry || (fitting > 0 && fitting * 2 >= first.len()))
-            .then(|| (self.whole(column, options), plainness))
+        let is_blank_geometry = sample.is_empty() && plainness == NameRank::Geometry;
+        if is_blank_geometry || mostly(&sample, is_position) {
+            return Some((self.whole(column, options), plainness));
+        }
+        let mut codes = CellCode::ALL.into_iter().filter(|&code| names::may_hold(name, code));
+        let code = codes.find(|code| mostly(&sample, |cell| code.middle(cell).is_some()))?;
+        Some((Locator::Code { column, code }, NameRank::Code))
     }
 
     fn decide(
@@ -193,6 +199,10 @@ impl Preview<'_> {
         candidates.retain(|c| {
             c.points().next().is_some() || c.plainness < NameRank::Qualified || c.is_blank()
         });
+        // Plain coordinates that are blank in the first rows may well be filled later.
+        if candidates.iter().any(|c| c.plainness <= NameRank::Geometry) {
+            candidates.retain(|c| c.plainness != NameRank::Code);
+        }
         prefer(&mut candidates, |c| c.points().next().is_some());
         prefer(&mut candidates, |c| options.wants_polygons && c.has_shapes());
         prefer(&mut candidates, |c| c.is_in_degrees() != is_projected);
@@ -256,6 +266,11 @@ pub fn extra_text(cell: &str) -> Option<&str> {
     let feature: Feature =
         cell.contains("\"properties\"").then(|| serde_json::from_str(cell).ok())??;
     Some(feature.properties.get()).filter(|json| json.contains(':'))
+}
+
+/// Whether at least half of a column's sample passes a test.
+fn mostly(sample: &[&str], test: impl Fn(&str) -> bool) -> bool {
+    !sample.is_empty() && sample.iter().filter(|cell| test(cell)).count() * 2 >= sample.len()
 }
 
 /// Keeps only the candidates that are `wanted`, if any is.

@@ -12,7 +12,7 @@ pub fn included(lists: &[String], survey: &Survey) -> Result<Vec<usize>, Fault> 
     let find = |name: &str| find_column(survey.fields.iter().map(Field::name), "--include", name);
     let is_known = |name: &str| is_position(name, survey) || find(name).is_ok();
     let names = lists.iter().flat_map(|list| split(list, is_known));
-    names.filter(|name| !is_position(name, survey)).map(find).collect()
+    names.filter(|name| !is_position(name, survey) || find(name).is_ok()).map(find).collect()
 }
 
 /// The names by which `--exclude` can match each column: its own, and its original if it was a duplicate.
@@ -82,7 +82,7 @@ pub fn warnings(survey: &Survey, excluded: &[usize], kept: &[usize]) -> Vec<Stri
     fields.filter(|field| field.filled > 0).filter_map(warning).collect()
 }
 
-/// Whether `name` is a coordinate column. Those are never attributes, so naming one changes nothing.
+/// Whether `name` is a coordinate column. Those are seldom attributes, but naming one is no mistake.
 fn is_position(name: &str, survey: &Survey) -> bool {
     survey.files.iter().flat_map(|file| &file.position).any(|column| fold(column) == fold(name))
 }

@@ -42,7 +42,7 @@ pub struct Recipe {
     /// The latitude column
     #[arg(long, value_name = "COL", help_heading = READING)]
     pub lat: Option<String>,
-    /// A column with the whole position: "lat, lon", WKT, WKB or GeoJSON
+    /// A column with the whole position: "lat, lon", WKT, WKB, GeoJSON, or a code such as H3 or a geohash
     #[arg(long, value_name = "COL", help_heading = READING)]
     pub geometry: Option<String>,
     /// The system that positions are in, if not WGS 84 or what the file says

@@ -232,7 +232,11 @@ impl Consumer for Intake<'_> {
         };
         // `--crs` overrules the file's coordinate system, even one that is not understood.
         let stated = self.options.crs.clone().map(Ok);
-        let crs = stated.or(table.crs).or_else(|| layout.own_crs()).transpose()?;
+        if stated.is_some() && layout.has_codes() {
+            self.warn("its positions are cell codes, so --crs does not apply".to_owned());
+        }
+        let crs = stated.or(table.crs).or_else(|| layout.own_crs());
+        let crs = crs.filter(|_| !layout.has_codes()).transpose()?;
         let warnings = std::mem::take(&mut layout.warnings).into_iter();
         warnings
             .chain(crs.as_ref().and_then(super::position::Crs::warning))

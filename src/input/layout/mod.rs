@@ -46,6 +46,19 @@ pub struct Layout {
 
 impl Layout {
     pub fn decide(table: &Table, first: FirstRecords, options: &Options) -> Result<Self, Fault> {
+        let mut layout = Self::with_position(table, first, options)?;
+        for (column, name) in
+            layout.names.iter().enumerate().filter(|(_, name)| is_unnamed_index(name))
+        {
+            layout.dropped.push(column);
+            layout.notes.push(format!(
+                "`{name}` is the index of a pandas frame, and is not kept. Name it to keep it"
+            ));
+        }
+        Ok(layout)
+    }
+
+    fn with_position(table: &Table, first: FirstRecords, options: &Options) -> Result<Self, Fault> {
         let FirstRecords { mut rows, keys, keyed, .. } = first;
         let given = match &table.names {
             Names::Given(given) => given,
@@ -109,7 +122,10 @@ impl Layout {
 
     fn set_position(&mut self, found: PositionColumns, rows: &[Row], options: &Options) {
         let preview = Preview { names: &self.names, rows };
-        self.dropped = [found.locator.columns(), found.repeats].concat();
+        // A cell's code is also its name, which people filter and join by.
+        let is_code = matches!(found.locator, Locator::Code { .. });
+        self.dropped =
+            [if is_code { Vec::new() } else { found.locator.columns() }, found.repeats].concat();
         let is_words = |&column: &usize| {
             preview.cells(column).filter(|cell| as_number(cell).is_none()).count() * 2 > rows.len()
         };
@@ -146,6 +162,11 @@ impl Layout {
         srid.map(Crs::epsg)
     }
 
+    /// Whether positions are cell codes, each kind of which has a coordinate system of its own.
+    pub fn has_codes(&self) -> bool {
+        matches!(self.locator, Some(Locator::Code { .. }))
+    }
+
     pub fn position_names(&self) -> Vec<String> {
         let named = |locator: Locator| {
             locator.columns().into_iter().map(|column| self.names[column].clone()).collect()
@@ -163,6 +184,11 @@ impl Layout {
             && set(&self.names[..self.width]) == set(&other.names[..other.width])
             && own.intersection(&theirs).count() * 2 >= own.len().min(theirs.len())
     }
+}
+
+fn is_unnamed_index(name: &str) -> bool {
+    let level = name.strip_prefix("__index_level_").and_then(|rest| rest.strip_suffix("__"));
+    level.is_some_and(|level| level.parse::<u8>().is_ok())
 }
 
 /// A warning, if a column of coordinate systems or zones shows that some rows are in another system.

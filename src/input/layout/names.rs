@@ -1,6 +1,6 @@
 //! Recognises position columns by their names.
 
-use crate::input::position::{Axis, AxisOrder};
+use crate::input::position::{Axis, AxisOrder, CellCode};
 use crate::input::word_list::has;
 use crate::words::of_name;
 
@@ -87,6 +87,21 @@ pub fn is_geometry(name: &str) -> bool {
 pub fn is_place(name: &str) -> bool {
     let joined = of_name(name).concat();
     PLACE.split_whitespace().any(|part| joined.contains(part)) || order(name).is_some()
+}
+
+/// Whether a column may hold this kind of code. A kind that other identifiers resemble needs a telling name.
+pub fn may_hold(name: &str, code: CellCode) -> bool {
+    let words = of_name(name);
+    let has_part = |parts: &str| parts.split(' ').any(|part| words.concat().contains(part));
+    let has_word =
+        |list| words.iter().any(|word| has(list, word.trim_end_matches(char::is_numeric)));
+    match code {
+        CellCode::H3 | CellCode::PlusCode | CellCode::Mgrs => true,
+        CellCode::Geohash => has_part("geohash ghash") || has_word("gh"),
+        CellCode::BritishGrid => {
+            has_part("grid osgb osref") || has_word("ngr bng osgr gr") || is_place(name)
+        }
+    }
 }
 
 /// The order that a name such as `lat, lon` gives.

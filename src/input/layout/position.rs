@@ -7,7 +7,7 @@ use crate::input::cell::Cell;
 use crate::input::columns::find_column;
 use crate::input::error::Fault;
 use crate::input::options::Options;
-use crate::input::position::{Axis, AxisOrder, Crs, Location, Locator, pair, text};
+use crate::input::position::{Axis, AxisOrder, CellCode, Crs, Location, Locator, pair, text};
 use crate::input::skipped::Reason;
 use crate::words::{self, excerpt};
 
@@ -32,6 +32,8 @@ enum NameRank {
     XY,
     Qualified,
     QualifiedXY,
+    /// A column of cell codes, which counts only where a table has no coordinates.
+    Code,
 }
 
 struct Candidate {
@@ -50,8 +52,8 @@ impl Preview<'_> {
         let only = |locator| Ok(self.found(locator, options));
         let (lon, lat) = (column("--lon", &options.lon)?, column("--lat", &options.lat)?);
         match (column("--geometry", &options.geometry)?, lon, lat) {
-            (Some(column), _, _) => return only(self.whole(column, options)),
-            (_, Some(lon), Some(lat)) if lon == lat => return only(self.whole(lon, options)),
+            (Some(column), _, _) => return only(self.named_whole(column, options)),
+            (_, Some(lon), Some(lat)) if lon == lat => return only(self.named_whole(lon, options)),
             (_, Some(lon), Some(lat)) => return only(self.axes(lon, lat)),
             _ => {}
         }
@@ -99,6 +101,12 @@ impl Preview<'_> {
                 }
             }
             Locator::Whole { .. } => {}
+            Locator::Code { column, code } => {
+                let name = excerpt(&self.names[column]);
+                notes.push(format!(
+                    "`{name}` holds {code}: each row is mapped at the middle of its cell"
+                ));
+            }
         }
         PositionColumns { locator, repeats: Vec::new(), notes, warnings }
     }
@@ -138,6 +146,15 @@ impl Preview<'_> {
             pairs.extend(nearest.map(|&(lat, _)| (self.axes(lon, lat), plainness)));
         }
         pairs
+    }
+
+    /// The locator for a column that the user has named.
+    fn named_whole(self, column: usize, options: &Options) -> Locator {
+        let sample = self.sample(column);
+        let code = CellCode::ALL
+            .into_iter()
+            .find(|code| mostly(&sample, |cell| code.middle(cell).is_some()));
+        code.map_or_else(|| self.whole(column, options), |code| Locator::Code { column, code })
     }
 
     fn whole(self, column: usize, options: &Options) -> Locator {
@@ -208,6 +225,7 @@ impl Preview<'_> {
         prefer(&mut candidates, |c| c.is_in_degrees() != is_projected);
         // Pairs such as `size_x` and `size_y` count only if there is no other candidate.
         prefer(&mut candidates, |c| c.plainness != NameRank::QualifiedXY);
+        prefer(&mut candidates, |c| c.plainness != NameRank::Code);
         prefer(&mut candidates, |c| c.plainness <= NameRank::Geometry || !c.has_shapes());
         let Some((best, others)) = candidates.split_first() else {
             return Err(Fault::NoPosition(words::list(self.names.iter().map(String::as_str))));
@@ -248,7 +266,9 @@ impl Preview<'_> {
             Locator::Axes { lon, lat } => {
                 format!("--lon {} --lat {}", quoted(lon.degrees), quoted(lat.degrees))
             }
-            Locator::Whole { column, .. } => format!("--geometry {}", quoted(column)),
+            Locator::Whole { column, .. } | Locator::Code { column, .. } => {
+                format!("--geometry {}", quoted(column))
+            }
         }
     }
 }

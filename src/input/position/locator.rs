@@ -1,11 +1,12 @@
 //! Reads a row's position from the columns that hold it.
 
+use super::codes::CellCode;
 use super::degrees::{self, Axis, Coordinate, compass_point};
 use super::location::Location;
 use super::pair::{self, AxisOrder};
 use super::{text, wkb};
 use crate::input::cell::Cell;
-use crate::input::number::Notation;
+use crate::input::number::{Notation, is_missing};
 use crate::input::skipped::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,12 +16,17 @@ pub enum Locator {
         lat: AxisColumns,
     },
     /// One column holds the whole position. `order` applies to coordinate pairs. Geometries have x first
-    /// unless `swapped`, and `srid` is the coordinate system that the first rows declare.
+    /// unless `swapped`, and `srid` is the coordinate system that most of the first rows declare.
     Whole {
         column: usize,
         order: AxisOrder,
         swapped: bool,
         srid: Option<u32>,
+    },
+    /// One column holds the code of a grid's cell.
+    Code {
+        column: usize,
+        code: CellCode,
     },
 }
 
@@ -39,7 +45,7 @@ impl Locator {
     pub fn columns(&self) -> Vec<usize> {
         match self {
             Self::Axes { lon, lat } => lon.columns().chain(lat.columns()).collect(),
-            Self::Whole { column, .. } => vec![*column],
+            Self::Whole { column, .. } | Self::Code { column, .. } => vec![*column],
         }
     }
 
@@ -56,6 +62,13 @@ impl Locator {
                 let notation = if has_comma { Notation::Comma } else { Notation::Point };
                 Ok((Location::Point(pair::place(both, AxisOrder::LonLat)?), notation))
             }
+            Self::Code { column, code } => match cell(column).to_text().trim() {
+                text if text.is_empty() || is_missing(text) => Err(Reason::MissingPosition),
+                text => {
+                    let middle = code.middle(text).ok_or(Reason::UnreadablePosition)?;
+                    Ok((Location::Point(middle), Notation::Point))
+                }
+            },
             Self::Whole { column, order, swapped, srid } => {
                 let cell = cell(column);
                 let (mut location, own_srid) = match (cell, cell.as_str().map(str::trim)) {

@@ -1,5 +1,7 @@
 //! The ways that a position is written, and the systems that it can be in.
 
+mod arc;
+mod codes;
 mod collector;
 mod crs;
 mod curved_wkt;
@@ -12,6 +14,7 @@ mod plausibility;
 pub mod text;
 pub mod wkb;
 
+pub use codes::CellCode;
 pub use collector::Collector;
 pub use crs::Crs;
 pub use degrees::{Axis, compass_point};

@@ -26,7 +26,7 @@ pub struct ParsedNumber {
     pub value: Value<'static>,
     /// A currency sign or `%`.
     pub unit: Option<char>,
-    /// Whether the number could equally be a code, as `12E3` and `(12)` could.
+    /// Whether the number could equally be a code, as `12E3`, `(12)` and `007.5` could.
     pub is_ambiguous: bool,
 }
 
@@ -42,7 +42,7 @@ pub fn plain_integer(text: &str) -> Option<i64> {
     Some(if digits.len() < text.len() { -magnitude } else { magnitude })
 }
 
-/// Reads `text` as a number, unless that would lose something: a leading zero, the plus of a
+/// Reads `text` as a number, unless that would lose something: an integer's leading zero, the plus of a
 /// telephone number, or digits past 2⁵³.
 pub fn parse(text: &str, notation: Notation) -> Option<ParsedNumber> {
     // Accountants put a negative amount in brackets.
@@ -67,9 +67,9 @@ fn signed(text: &str, notation: Notation) -> Option<ParsedNumber> {
         }
         _ => (prefix, text),
     };
-    // With a sign and a fraction, leading zeros are fixed-width padding and not a code, as in `+0049.0`.
+    // With a fraction, leading zeros may be fixed-width padding. With a sign too, as in `+0049.0`, they are.
     let zeros = text.bytes().take_while(|&byte| byte == b'0').count();
-    let is_padded = zeros > 0 && sign.is_some() && text.contains(notation.mark());
+    let is_padded = zeros > 0 && text.find(notation.mark()).is_some_and(|whole| whole > 1);
     let is_numeral = |c: char| c.is_ascii_digit() || c == notation.mark();
     let unpadded = &text[zeros..];
     let text = if is_padded && unpadded.starts_with(is_numeral) { unpadded } else { text };
@@ -83,7 +83,7 @@ fn signed(text: &str, notation: Notation) -> Option<ParsedNumber> {
     };
     let is_ambiguous = sign.is_none()
         && matches!(value, Value::Float(_))
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        && (is_padded || text.bytes().all(|byte| byte.is_ascii_alphanumeric()));
     Some(ParsedNumber { value, unit, is_ambiguous })
 }
 
@@ -176,7 +176,6 @@ mod tests {
         let texts = ["02134", "+4930123456", "9007199254740993", "1,23", "1,2345", "12,345,6"];
         let more = [
             "1.2.3",
-            "007.5",
             "+0100",
             "(-5)",
             "$",

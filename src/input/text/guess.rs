@@ -2,6 +2,7 @@
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{MACINTOSH, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use foldhash::HashSet;
 
 use super::encoding::{DOS_PAGES, Encoding, UTF_8};
 
@@ -10,6 +11,10 @@ const CONTEXT: usize = 12;
 const MOST_EVIDENCE: usize = 16 << 10;
 /// The accented letters of the larger languages that are written in the Latin script.
 const USUAL_LETTERS: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœąćčďęěğıłńňőřśşšťůűźżžăýțș";
+/// The accented letters of single languages. A wrong reading of a text mixes those of several.
+const ALPHABETS: &str = "àâæçéèêëîïôœùûüÿ äöüß áéíñóúü áâãàçéêíóôõú àèéìòù åäöé åæøé àçèéíïòóúü áðéíóúýþæö äöõüšž \
+                         ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű ăâîșțşţ čćđšž çğıöşü \
+                         āčēģīķļņšūž ąčęėįšųūž";
 
 /// Detects UTF-16 without a byte-order mark, from the zero bytes in its ASCII characters.
 pub fn wide(head: &[u8]) -> Option<Encoding> {
@@ -24,7 +29,8 @@ pub fn wide(head: &[u8]) -> Option<Encoding> {
 
 /// The encoding of some text that is not all ASCII. UTF-8 with a few faults is still UTF-8, so that
 /// the faults are reported and not read as something else.
-pub fn narrow(bytes: &[u8]) -> Encoding {
+/// `hint` wins a tie.
+pub fn narrow(bytes: &[u8], hint: Option<Encoding>) -> Encoding {
     let (mut whole, mut broken) = (0, 0);
     let mut chunks = bytes.utf8_chunks().peekable();
     while let Some(chunk) = chunks.next() {
@@ -43,14 +49,29 @@ pub fn narrow(bytes: &[u8]) -> Encoding {
     let is_scant = evidence.iter().filter(|byte| !byte.is_ascii()).count() < 8;
     let western = Encoding::Web(WINDOWS_1252);
     let likely = if is_scant { [western, detected] } else { [detected, western] };
-    let all = likely.into_iter().chain(DOS_PAGES).chain([SHIFT_JIS, MACINTOSH].map(Encoding::Web));
-    all.rev().max_by_key(|encoding| plausibility(&encoding.decode(&evidence))).unwrap_or(western)
+    let all = hint
+        .into_iter()
+        .chain(likely)
+        .chain(DOS_PAGES)
+        .chain([SHIFT_JIS, MACINTOSH].map(Encoding::Web));
+    let merit = |encoding: &Encoding| {
+        let text = encoding.decode(&evidence);
+        (plausibility(&text), Some(*encoding) == hint, is_one_language(&text))
+    };
+    all.rev().max_by_key(merit).unwrap_or(western)
 }
 
-/// The words of the text that have non-ASCII bytes, one to a line.
+fn is_one_language(text: &str) -> bool {
+    let letters =
+        || text.chars().filter(|c| !c.is_ascii() && c.is_alphabetic()).flat_map(char::to_lowercase);
+    ALPHABETS.split_whitespace().any(|alphabet| letters().all(|letter| alphabet.contains(letter)))
+}
+
+/// The different words of the text that have non-ASCII bytes, one to a line.
 fn evidence(bytes: &[u8]) -> Vec<u8> {
-    let mut kept = Vec::new();
-    for word in bytes.split(|byte| *byte < b'0' && *byte != b' ').filter(|word| !word.is_ascii()) {
+    let (mut kept, mut seen) = (Vec::new(), HashSet::default());
+    let words = bytes.split(|byte| *byte < b'0' && *byte != b' ');
+    for word in words.filter(|word| !word.is_ascii() && seen.insert(*word)) {
         let first = word.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
         kept.extend(word[first.saturating_sub(CONTEXT)..].iter().chain(b"\n"));
         if kept.len() > MOST_EVIDENCE {
@@ -112,6 +133,8 @@ mod tests {
             ("windows-1252", "Köln Hbf"),
             ("windows-1252", "Crème brûlée,80 €,l’été"),
             ("windows-1252", "São João,Ñandú,48°51'N"),
+            ("windows-1252", "Praça do Pão,Câmara,Conceição,Guimarães,Leitão,Portimão,Lâmpada"),
+            ("windows-1250", "Plzeň,Třebíč,České Budějovice"),
             ("cp850", "Köln Hbf"),
             ("cp850", "München,Gießen,Zürich"),
             ("cp850", "Café,Besançon,Orléans"),
@@ -132,7 +155,7 @@ mod tests {
                     text.chars().map(byte).collect()
                 }
             };
-            assert_eq!(narrow(&bytes).decode(&bytes), text, "{label}");
+            assert_eq!(narrow(&bytes, None).decode(&bytes), text, "{label}");
         }
     }
 }

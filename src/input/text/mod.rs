@@ -48,11 +48,12 @@ impl DetectedEncoding {
     }
 }
 
-/// The encoding of text that is not all ASCII, with a warning unless it is UTF-8.
-pub fn guess(bytes: &[u8]) -> (Encoding, Option<String>) {
-    let encoding = guess::narrow(bytes);
+/// The encoding of text that is not all ASCII, with a warning unless it is UTF-8, or is what the file
+/// itself gives as a `hint`.
+pub fn guess(bytes: &[u8], hint: Option<Encoding>) -> (Encoding, Option<String>) {
+    let encoding = guess::narrow(bytes, hint);
     let word = bytes.split(|byte| b",;\t\r\n\"".contains(byte)).find(|word| !word.is_ascii());
-    let warning = word.filter(|_| encoding != UTF_8).map(|word| {
+    let warning = word.filter(|_| encoding != UTF_8 && Some(encoding) != hint).map(|word| {
         let (name, word) = (encoding.name(), excerpt(encoding.decode(word).trim()));
         format!("the text is not UTF-8, and was read as {name}, which gives `{word}`. If that is wrong, use --encoding")
     });
@@ -117,7 +118,7 @@ impl Read for Transcoder {
                     }
                     bytes.extend(&buffer[..len]);
                     read_more(&mut self.input, &mut bytes, GUESS_BYTES)?;
-                    _ = self.encoding.0.set(guess(&bytes));
+                    _ = self.encoding.0.set(guess(&bytes, None));
                 }
             }
             self.output = Cursor::new(self.transcode(bytes));

@@ -56,13 +56,18 @@ impl Dbf {
         }
         let row = vec![0; row_len];
         let mut table = Self { file, rows, fields, row, encoding: text::UTF_8, warning: None };
-        (table.encoding, table.warning) =
-            stated.map_or_else(|| table.guess_encoding(), |stated| Ok((stated, None)))?;
+        (table.encoding, table.warning) = stated.map_or_else(
+            || table.guess_encoding(code_page(start[29])),
+            |stated| Ok((stated, None)),
+        )?;
         table.file.seek(SeekFrom::Start(header_len as u64))?;
         Ok(table)
     }
 
-    fn guess_encoding(&mut self) -> Result<(Encoding, Option<String>), Fault> {
+    fn guess_encoding(
+        &mut self,
+        hint: Option<Encoding>,
+    ) -> Result<(Encoding, Option<String>), Fault> {
         let mut evidence = Vec::new();
         for _ in 0..self.rows {
             self.file.read_exact(&mut self.row).map_err(cut_short)?;
@@ -74,7 +79,7 @@ impl Dbf {
             }
         }
         evidence.extend(self.fields.iter().flat_map(|field| field.name.iter().chain(b"\n")));
-        Ok(text::guess(&evidence))
+        Ok(text::guess(&evidence, hint))
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -100,7 +105,8 @@ impl Dbf {
             }
             let date;
             cell(match (field.kind, text) {
-                (_, "") | (b'L', "?") | (b'D', "00000000") => Cell::Empty,
+                (_, "") | (b'L', "?") => Cell::Empty,
+                (b'D', _) if text.chars().all(|c| "0 *".contains(c)) => Cell::Empty,
                 // Memo fields hold only a pointer into a separate memo file.
                 (b'M' | b'B' | b'G', _) => Cell::Bytes(&[]),
                 (b'N' | b'F', _) if text.starts_with('*') => Cell::Empty,
@@ -119,6 +125,32 @@ impl Dbf {
         }
         Ok(true)
     }
+}
+
+/// The code page that a header's language driver stands for. Writers often leave a default there, so it is
+/// only a hint.
+fn code_page(driver: u8) -> Option<Encoding> {
+    let number = match driver {
+        0x01 => "437",
+        0x02 => "850",
+        0x03 | 0x57..=0x59 => "1252",
+        0x13 | 0x7b => "932",
+        0x4d | 0x7a => "936",
+        0x4e | 0x79 => "949",
+        0x4f | 0x78 => "950",
+        0x50 | 0x7c => "874",
+        0x64 => "852",
+        0x26 | 0x65 => "866",
+        0x7d => "1255",
+        0x7e => "1256",
+        0xc8 => "1250",
+        0xc9 => "1251",
+        0xca => "1254",
+        0xcb => "1253",
+        0xcc => "1257",
+        _ => return None,
+    };
+    number.parse().ok()
 }
 
 fn cut_short<E>(_: E) -> Fault {

@@ -45,7 +45,7 @@ pub fn choose(
     let category = chooser.stored("--category", recipe.category.as_deref())?;
     let cluster = chooser.stored("--cluster", recipe.cluster.as_deref())?;
     let time = chooser.stored("--time", recipe.time.as_deref())?;
-    let time = time.map(|i| chooser.times(i)).transpose()?;
+    time.map(|i| input::require_times("--time", &survey.fields[i])).transpose()?;
     let (area, area_id) = survey.area_columns.map(|columns| (columns.label, columns.id)).unzip();
     chooser.stored("--areas", area_id.map(|i| survey.fields[i].name()))?;
     let kept = |i: &usize| {
@@ -233,19 +233,6 @@ impl ColumnChooser<'_> {
             "it needs numbers, and that column holds {holds}. Mend that, or name another column"
         );
         Err(self.unfit(flag, i, &problem))
-    }
-
-    fn times(&self, i: usize) -> Result<usize, Fault> {
-        let problem = match &self.fields[i] {
-            field if field.column.times.is_some() => return Ok(i),
-            Field { ambiguous_date: Some(cell), .. } => format!(
-                "its day and month cannot be told apart, as in `{}`. Add --date-order dmy or mdy",
-                words::excerpt(cell)
-            ),
-            _ => "not all of its cells are dates or times. Mend them, or name another column"
-                .to_owned(),
-        };
-        Err(self.unfit("--time", i, &problem))
     }
 
     fn weight(&self, i: usize) -> Result<usize, Fault> {

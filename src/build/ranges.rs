@@ -5,29 +5,31 @@ use rayon::prelude::*;
 
 use super::columns::ColumnChoices;
 use crate::summary::{Extremes, Summary};
-use crate::table::{Column, Partitions, Table, Value};
-use crate::time;
+use crate::table::{Column, Partitions, Table};
 use crate::work::Halt;
 
 pub fn narrow(choices: &mut ColumnChoices, partitions: &Partitions) -> Result<(), Halt> {
     let columns: Vec<_> = choices.columns.iter().chain(&choices.extra_columns).collect();
     let found = partitions.summarise("ranges", |table| extremes(table, &columns))?;
     let columns = choices.columns.iter_mut().chain(&mut choices.extra_columns);
-    for (column, Extremes(range)) in columns.zip(found) {
-        match &mut column.times {
-            Some(times) => times.range = range.unwrap_or_default(),
-            None => column.range = range,
+    for (column, (Extremes(numbers), Extremes(instants))) in columns.zip(found) {
+        column.range = numbers;
+        if let Some(times) = &mut column.times {
+            times.range = instants.unwrap_or_default();
         }
     }
     Ok(())
 }
 
-/// Each column's least and greatest value, in the order that the table's rows number the columns.
-fn extremes(table: &Table, columns: &[&Column]) -> Vec<Extremes> {
-    let empty = || vec![Extremes::default(); columns.len()];
-    let add_row = |mut all: Vec<Extremes>, index: usize| {
+/// The extremes of each column's numbers and of its times, in the order that the table's rows number the columns.
+fn extremes(table: &Table, columns: &[&Column]) -> Vec<(Extremes, Extremes)> {
+    let empty = || vec![Default::default(); columns.len()];
+    let add_row = |mut all: Vec<(Extremes, Extremes)>, index: usize| {
         for (column, value) in table.row(index) {
-            number(columns[column], value).inspect(|&number| all[column].add(number));
+            let Column { kind, times, .. } = columns[column];
+            let (numbers, instants) = &mut all[column];
+            value.number().filter(|_| kind.is_numeric()).inspect(|&number| numbers.add(number));
+            times.and_then(|times| value.instant(times.format)).inspect(|&at| instants.add(at));
         }
         all
     };
@@ -35,12 +37,4 @@ fn extremes(table: &Table, columns: &[&Column]) -> Vec<Extremes> {
         all.merge(more);
         all
     })
-}
-
-/// A cell as a number, if its column is numeric or holds times. A time is in seconds.
-fn number(column: &Column, value: Value) -> Option<f64> {
-    match column.times {
-        Some(times) => time::parse(&value.text(), times.order),
-        None => value.number().filter(|_| column.kind.is_numeric()),
-    }
 }

@@ -11,13 +11,14 @@ use serde::Deserialize;
 use crate::advice::Overrides;
 use crate::config::{self, ByteSize, list, one_or_many, parsed};
 use crate::grid::Zoom;
-use crate::input::{self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT};
+use crate::input::{
+    self, AxisOrder, Crs, Delimiter, Encoding, Notation, STANDARD_INPUT, StatedType,
+};
 use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::{Statistic, Width};
 use crate::layers::{LayerKind, areas, shapes};
 use crate::storage;
-use crate::table::ColumnType;
-use crate::time::DateOrder;
+use crate::time::{DateOrder, Zone};
 
 const READING: &str = "Reading";
 const COLUMNS: &str = "Columns";
@@ -60,10 +61,15 @@ pub struct Recipe {
     /// The decimal mark, for numbers such as 1,234 that could have either
     #[arg(long, value_name = "MARK", help_heading = READING)]
     pub decimal: Option<Notation>,
-    /// Which comes first in dates such as 03/04/2024, where a column does not show it
+    /// The order of day, month and year in dates such as 03/04/05, where a column does not show it
     #[arg(long, value_name = "ORDER", help_heading = READING)]
     #[serde(alias = "date-order")]
     pub date_order: Option<DateOrder>,
+    /// The map's time zone, such as Europe/Paris or +05:30: for times with none, filters and the timeline
+    /// [default: UTC]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, help_heading = READING)]
+    #[serde(alias = "time-zone")]
+    pub time_zone: Option<Zone>,
     /// The encoding of text input, such as windows-1252
     #[arg(long, value_name = "NAME", help_heading = READING)]
     #[serde(deserialize_with = "parsed")]
@@ -201,7 +207,7 @@ pub struct Recipe {
     pub json: Option<bool>,
 
     #[arg(skip)]
-    pub types: BTreeMap<String, ColumnType>,
+    pub types: BTreeMap<String, StatedType>,
     #[arg(skip)]
     pub advice: Overrides,
     #[arg(skip)]
@@ -324,6 +330,8 @@ impl Recipe {
             layer: self.input_layer.clone(),
             decimal: self.decimal,
             date_order: self.date_order,
+            time_zone: self.time_zone,
+            time: self.time.clone(),
             types: self.types.clone(),
             encoding: self.encoding,
             delimiter: self.delimiter,

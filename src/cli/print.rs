@@ -64,9 +64,11 @@ pub fn columns(columns: &[Column], roles: &Roles, guessed: &[&str]) {
     let width = shown.iter().map(|column| excerpt(&column.name).chars().count()).max().unwrap_or(0);
     for (i, column) in shown.iter().enumerate() {
         let unit = column.unit.map_or(String::new(), |unit| format!(" ({unit})"));
-        let unit = column.times.map_or(unit, |Times { range: [first, last], .. }| {
-            format!(" (times, {} to {})", time::iso(first), time::iso(last))
+        let unit = column.times.map_or(unit, |Times { format, range, .. }| {
+            let [first, last] = range.map(|instant| time::iso_in(instant, format.zone));
+            format!(" ({}, {first} to {last})", format.meaning().unwrap_or("times"))
         });
+        let unit = if column.is_clock { " (times of day)".to_owned() } else { unit };
         let line = format!("{:<width$}  {}{unit}", excerpt(&column.name), column.kind);
         field(if i == 0 { "Columns" } else { "" }, line);
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Facet, MISSING, MOST_FACETS, MOST_LEVELS, Range, SampledRow, Scale, ranges};
 use crate::grid::Position;
 use crate::table::{Column, Value};
-use crate::time::{self, DateOrder, TimePart};
+use crate::time::{TimeFormat, TimePart};
 use crate::words;
 
 /// The sample is thinned until it has about this many cells.
@@ -86,8 +86,8 @@ pub fn choose(
     };
     let mut facets: Vec<Facet> = cells.par_iter().enumerate().filter_map(facet).collect();
     for (number, column) in columns.iter().enumerate().filter(|(_, column)| !column.rare) {
-        if let Some(times) = column.times {
-            facets.extend(parts(number, times.order, &cells[number]));
+        if let Some(format) = column.time_format().filter(|format| !format.is_years()) {
+            facets.extend(parts(number, format, &cells[number]));
         }
     }
     facets.sort_by_key(|facet| {
@@ -99,17 +99,17 @@ pub fn choose(
 }
 
 /// Facets for the month, the weekday and the hour of a time column, except any that is constant.
-fn parts(column: usize, order: DateOrder, cells: &[(Position, Value)]) -> Vec<Facet> {
-    let times: Vec<f64> =
-        cells.iter().filter_map(|(_, value)| time::parse(&value.text(), order)).collect();
+fn parts(column: usize, format: TimeFormat, cells: &[(Position, Value)]) -> Vec<Facet> {
+    let times: Vec<f64> = cells.iter().filter_map(|(_, value)| value.instant(format)).collect();
     let facet = |part: TimePart| {
         let hour = |hour: u8| Range { min: hour.into(), max: hour.into(), bin: hour / 3 };
         let scale = match part {
             TimePart::Hour => Scale::Ranges((0..24).map(hour).collect()),
             _ => Scale::Names(part.names().iter().map(ToString::to_string).collect()),
         };
-        let varies = times.iter().any(|&time| part.of(time) != part.of(times[0]));
-        varies.then_some(Facet { column, positional: false, scale, part: Some((part, order)) })
+        let of = |instant: f64| part.of(instant, format.zone);
+        let varies = times.iter().any(|&instant| of(instant) != of(times[0]));
+        varies.then_some(Facet { column, positional: false, scale, part: Some((part, format)) })
     };
     TimePart::ALL.into_iter().filter_map(facet).collect()
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::table::{Column, Value};
-use crate::time::{self, DateOrder, TimePart};
+use crate::time::{TimeFormat, TimePart};
 
 /// The limit lets a set of facets fit in the bits of a `u128`.
 pub const MOST_FACETS: usize = 128;
@@ -18,9 +18,9 @@ pub struct Facet {
     /// Whether the facet only restates where a point is, as a district or a postal code does.
     pub positional: bool,
     pub scale: Scale,
-    /// For a time column: the part that the facet codes, such as the month, and the dates' field order.
+    /// For a time column: the part that the facet codes, such as the month, and how cells are read.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub part: Option<(TimePart, DateOrder)>,
+    pub part: Option<(TimePart, TimeFormat)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,7 +65,7 @@ impl Facet {
     /// A cell's value as a number. For a time facet, this is the month, the weekday or the hour.
     pub fn number(&self, value: Value) -> Option<f64> {
         match self.part {
-            Some((part, order)) => Some(part.of(time::parse(&value.text(), order)?).into()),
+            Some((part, format)) => Some(part.of(value.instant(format)?, format.zone).into()),
             None => value.number(),
         }
     }

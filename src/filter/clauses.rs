@@ -12,7 +12,7 @@ use super::lexer::{self, Token};
 use super::parser::Parser;
 use super::pattern::Pattern;
 use crate::table::{Column, ColumnType};
-use crate::time;
+use crate::time::{self, Zone};
 
 #[derive(Serialize)]
 pub struct Clause<'a> {
@@ -49,6 +49,12 @@ pub fn clauses<'a>(text: &'a str, columns: &'a [&Column]) -> Result<Vec<Clause<'
     Ok(Parser::new(columns).conjuncts(text)?.into_iter().map(clause).collect())
 }
 
+/// The filter rewritten to take in whole days, if it compares times of day with a date's midnight.
+pub fn by_day(text: &str, columns: &[&Column]) -> Option<String> {
+    let mut parser = Parser::new(columns);
+    parser.parse(text).ok().and_then(|_| parser.by_day())
+}
+
 fn plain_test<'a>(
     clause: &str,
     condition: &Condition,
@@ -68,7 +74,7 @@ fn plain_test<'a>(
             let values: Vec<_> = chosen.map(Value::Bool).collect();
             (!values.is_empty()).then_some(Choice::Values(values))?
         }
-        Test::Number(ranges) => range(ranges.as_one()?, operand.as_time.is_some())?,
+        Test::Number(ranges) => range(ranges.as_one()?, operand.as_time.map(|format| format.zone))?,
         Test::Text(TextTest { is_negated: false, folds, rule }) => match (folds, rule) {
             (false, TextRule::Beside(value, [Equal])) => Choice::Values(vec![json!(value)]),
             (false, TextRule::Among(values)) => {
@@ -84,7 +90,8 @@ fn plain_test<'a>(
 
 /// Describes a range by its ends. A condition stores `> 5` as "at least the next float after 5", so each
 /// end is written as inclusive or exclusive, whichever takes fewer digits.
-fn range([least, most]: [f64; 2], is_time: bool) -> Option<Choice> {
+/// The ends are times if there is a `zone`.
+fn range([least, most]: [f64; 2], zone: Option<Zone>) -> Option<Choice> {
     let spellings = [
         [("min", least), ("above", least.next_down())],
         [("max", most), ("below", most.next_up())],
@@ -92,7 +99,7 @@ fn range([least, most]: [f64; 2], is_time: bool) -> Option<Choice> {
     let mut ends = Map::new();
     for ways in spellings.into_iter().filter(|[(_, included), _]| included.is_finite()) {
         let (name, end) = ways.into_iter().min_by_key(|(_, end)| end.to_string().len())?;
-        let value = if is_time { json!(time::iso(end)) } else { json!(end) };
+        let value = zone.map_or(json!(end), |zone| json!(time::iso_in(end, zone)));
         ends.insert(name.to_owned(), end.is_finite().then_some(value)?);
     }
     (least < f64::INFINITY && most > f64::NEG_INFINITY).then_some(Choice::Range(ends))

@@ -7,14 +7,15 @@ use super::lexer::unescape;
 use super::pattern::{self, Pattern};
 use super::ranges::Ranges;
 use crate::table::{Column, ColumnType};
-use crate::time::{self, TimePart};
+use crate::time::{DAY, Period, TimePart};
 use crate::words::excerpt;
 
 #[derive(Clone, Copy)]
 pub enum Literal<'a> {
     Number(f64),
     Boolean(bool),
-    Time(f64),
+    /// The text inside `DATE` or `TIMESTAMP`, which is known to be valid.
+    Time(&'a str),
     /// `raw` still has its escapes. `folds` is true inside `CASEI`.
     Text {
         raw: &'a str,
@@ -29,8 +30,36 @@ pub struct ColumnRef<'a> {
     pub column: &'a Column,
     /// Whether the column is wrapped in `CASEI`.
     pub folds: bool,
-    /// The time function (`MONTH`, `WEEKDAY` or `HOUR`) that the column is wrapped in.
-    pub part: Option<TimePart>,
+    /// The function of a time that the column is wrapped in.
+    pub function: Option<TimeFunction>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TimeFunction {
+    Part(TimePart),
+    Period(Period),
+}
+
+impl TimeFunction {
+    const ALL: [(&str, Self); 5] = [
+        ("YEAR", Self::Period(Period::Year)),
+        ("MONTH", Self::Part(TimePart::Month)),
+        ("DAY", Self::Period(Period::Day)),
+        ("WEEKDAY", Self::Part(TimePart::Weekday)),
+        ("HOUR", Self::Part(TimePart::Hour)),
+    ];
+
+    pub fn called(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|(own, _)| *own == name).map(|(_, function)| function)
+    }
+
+    fn name(self) -> &'static str {
+        Self::ALL.into_iter().find(|&(_, own)| own == self).map_or("", |(name, _)| name)
+    }
+
+    pub fn takes(self, column: &Column) -> bool {
+        column.times.is_some() || (column.is_clock && self == Self::Part(TimePart::Hour))
+    }
 }
 
 /// A literal in the type that its column is compared as.
@@ -70,7 +99,7 @@ impl ColumnRef<'_> {
 
     pub fn like(self, literal: Literal) -> Result<Condition, String> {
         match (self.column.kind, literal) {
-            _ if self.part.is_some() => Err(self.what_it_holds()),
+            _ if self.function.is_some() => Err(self.what_it_holds()),
             (ColumnType::String, Literal::Text { raw, folds }) => {
                 Ok(self.text(TextRule::Like(Pattern::new(unescape(raw, true), folds))))
             }
@@ -81,36 +110,64 @@ impl ColumnRef<'_> {
         }
     }
 
-    /// The condition `IS NULL`. In a column of times, a placeholder such as `NA` counts as missing too.
+    /// The condition `IS NULL`. In a column of dates as text, a cell that is no date counts as missing too.
     pub fn is_missing(self) -> Condition {
-        self.test(true, Test::Missing)
+        let Column { kind, times, .. } = self.column;
+        self.test(*kind == ColumnType::String && times.is_some(), Test::Missing)
+    }
+
+    /// Whether `literal` is a date, which this column's times of day will be compared with as its midnight.
+    pub fn is_finer_than(self, literal: Literal) -> bool {
+        let is_date = |text: &str| !text.contains(':') && self.day_number(literal).is_some();
+        self.function.is_none()
+            && !self.folds
+            && self.column.times.is_some_and(|times| times.has_times_of_day())
+            && matches!(literal, Literal::Time(raw) | Literal::Text { raw, .. } if is_date(raw))
+    }
+
+    fn instant(self, literal: Literal) -> Option<f64> {
+        let (Literal::Time(text) | Literal::Text { raw: text, .. }) = literal else { return None };
+        self.column.times?.format.literal(text)
+    }
+
+    /// The days from 1970 to a literal that is a date.
+    fn day_number(self, literal: Literal) -> Option<f64> {
+        let zone = self.column.times?.format.zone;
+        let instant = self.instant(literal).filter(|&instant| zone.starts_a_day(instant))?;
+        Some((zone.to_local(instant) / DAY).floor())
     }
 
     fn bound(self, literal: Literal) -> Result<Bound, String> {
-        let Column { kind, times, .. } = self.column;
-        Ok(match (kind, literal) {
-            (_, Literal::Number(number)) if self.part.is_some() => Bound::Number(number),
-            _ if self.part.is_some() => return Err(self.what_it_holds()),
+        if let Some(function) = self.function {
+            let number = match (function, literal) {
+                (TimeFunction::Period(Period::Day), _) => self.day_number(literal),
+                (_, Literal::Number(number)) => Some(number),
+                _ => None,
+            };
+            return number.map(Bound::Number).ok_or_else(|| self.what_it_holds());
+        }
+        // `day < '2024-03-01'` is meant to compare times, not to compare texts alphabetically.
+        let is_folded = self.folds && matches!(literal, Literal::Text { .. });
+        if let Some(instant) = self.instant(literal).filter(|_| !is_folded) {
+            return Ok(Bound::Time(instant));
+        }
+        Ok(match (self.column.kind, literal) {
             (ColumnType::Integer | ColumnType::Float, Literal::Number(number)) => {
                 Bound::Number(number)
             }
             (ColumnType::Boolean, Literal::Boolean(yes)) => Bound::Number(yes.into()),
-            (_, Literal::Time(time)) if times.is_some() => Bound::Time(time),
             (ColumnType::String, Literal::Text { raw, folds }) => {
                 let mut text: String =
                     unescape(raw, false).map(|(character, _)| character).collect();
                 if folds {
                     pattern::fold(&text.clone(), &mut text);
                 }
-                // `day < '2024-03-01'` is meant to compare times, not to compare texts alphabetically.
-                let time =
-                    times.filter(|_| !self.folds).and_then(|times| time::parse(&text, times.order));
-                time.map_or(Bound::Text(text), Bound::Time)
+                Bound::Text(text)
             }
-            (ColumnType::String, Literal::Time(_)) => {
+            (ColumnType::String, Literal::Time(_)) if !self.column.is_clock => {
                 return Err(format!(
-                    "not all of `{}` could be read as times. If its day and month cannot be told \
-                     apart, build it with --date-order dmy or mdy",
+                    "`{}` was not read as times. Build it with --time or [types] and, if its day \
+                     and month cannot be told apart, with --date-order",
                     excerpt(&self.column.name)
                 ));
             }
@@ -119,11 +176,17 @@ impl ColumnRef<'_> {
     }
 
     pub fn what_it_holds(self) -> String {
-        if let Some(part) = self.part {
-            let function = part.name().to_ascii_uppercase();
-            return format!("{function} gives a number. Compare it with one, in no quotes");
+        match self.function.map(TimeFunction::name) {
+            Some("DAY") => {
+                return "DAY gives a date. Compare it with DATE('2024-03-01')".to_owned();
+            }
+            Some(name) => {
+                return format!("{name} gives a number. Compare it with one, in no quotes");
+            }
+            None => {}
         }
         let holds = match self.column.kind {
+            _ if self.column.is_clock => "times of day. Compare its HOUR with a number",
             _ if self.column.times.is_some() => {
                 "times. Compare it with DATE('2024-03-01') or TIMESTAMP('2024-03-01T12:00:00Z')"
             }
@@ -141,12 +204,17 @@ impl ColumnRef<'_> {
     }
 
     fn test(self, as_time: bool, test: Test) -> Condition {
-        let test = match (self.part, test) {
-            (Some(part), Test::Number(ranges)) => Test::Part(part, ranges),
+        let as_time = self.column.time_format().filter(|_| as_time || self.function.is_some());
+        let zone = as_time.map(|format| format.zone).unwrap_or_default();
+        let test = match (self.function, test) {
+            (Some(TimeFunction::Part(part)), Test::Number(ranges)) => {
+                Test::Part(part, zone, ranges)
+            }
+            (Some(TimeFunction::Period(period)), Test::Number(ranges)) => {
+                Test::Number(ranges.steps(|number| period.start(number, zone)))
+            }
             (_, test) => test,
         };
-        let as_time =
-            self.column.times.filter(|_| as_time || self.part.is_some()).map(|times| times.order);
         Condition::Test(Operand { column: self.number, as_time }, test)
     }
 }

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use super::pattern::{self, Pattern};
 use super::ranges::Ranges;
 use crate::table::Value;
-use crate::time::{self, DateOrder, TimePart};
+use crate::time::{TimeFormat, TimePart, Zone};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Condition {
@@ -22,8 +22,8 @@ pub enum Condition {
 pub struct Operand {
     /// The column's index among the columns that the filter was parsed for.
     pub column: usize,
-    /// The date order for parsing the column's texts, if they are tested as times.
-    pub as_time: Option<DateOrder>,
+    /// How to read the column's cells, if they are tested as times.
+    pub as_time: Option<TimeFormat>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,8 +32,8 @@ pub enum Test {
     Present,
     /// The value is in these ranges. Booleans are 0 and 1, and times are seconds.
     Number(Ranges),
-    /// The month, weekday or hour of a time is in these ranges.
-    Part(TimePart, Ranges),
+    /// The month, weekday or hour of a time in this zone is in these ranges.
+    Part(TimePart, Zone, Ranges),
     Text(TextTest),
 }
 
@@ -107,14 +107,14 @@ impl Test {
             Self::Missing => Self::Present,
             Self::Present => Self::Missing,
             Self::Number(ranges) => Self::Number(ranges.complement()),
-            Self::Part(part, ranges) => Self::Part(part, ranges.complement()),
+            Self::Part(part, zone, ranges) => Self::Part(part, zone, ranges.complement()),
             Self::Text(test) => Self::Text(TextTest { is_negated: !test.is_negated, ..test }),
         }
     }
 
     pub fn passes(&self, operand: Operand, cell: Option<Value>) -> bool {
         let value = match operand.as_time {
-            Some(order) => cell.and_then(|cell| time::parse(&cell.text(), order)).map(Value::Float),
+            Some(format) => cell.and_then(|cell| cell.instant(format)).map(Value::Float),
             None => cell,
         };
         match (self, value) {
@@ -122,8 +122,8 @@ impl Test {
             (Self::Number(ranges), Some(value)) => {
                 value.number().is_some_and(|n| ranges.contains(n))
             }
-            (Self::Part(part, ranges), Some(value)) => {
-                value.number().is_some_and(|n| ranges.contains(part.of(n).into()))
+            (Self::Part(part, zone, ranges), Some(value)) => {
+                value.number().is_some_and(|n| ranges.contains(part.of(n, *zone).into()))
             }
             (Self::Text(test), Some(value)) => test.passes(&value.text(), &mut String::new()),
             _ => false,

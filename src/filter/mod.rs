@@ -14,7 +14,7 @@ mod ranges;
 #[cfg(test)]
 mod tests;
 
-pub use clauses::clauses;
+pub use clauses::{by_day, clauses};
 pub use condition::{Condition, Test, TextTest};
 pub use conjunction::Conjunction;
 pub use error::find_column;

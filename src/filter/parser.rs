@@ -1,13 +1,14 @@
 //! A recursive descent parser of CQL2 text.
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::collections::BTreeSet;
 
-use super::comparison::{ColumnRef, Literal};
+use super::comparison::{ColumnRef, Literal, TimeFunction};
 use super::condition::Condition;
 use super::error::{Error, find_column};
 use super::lexer::{self, Token};
 use crate::table::{Column, ColumnType};
-use crate::time::{self, DateOrder, TimePart};
+use crate::time::{DateOrder, TimeFormat};
 use crate::words::{excerpt, grouped};
 
 /// In a URL's path, a filter this long still fits the 8 kB that proxies allow by default.
@@ -49,11 +50,22 @@ pub(super) struct Parser<'a> {
     bytes: usize,
     terms: usize,
     depth: usize,
+    /// The tokens of the columns whose times of day are compared with a date's midnight, and so miss most of it.
+    cut_at_midnight: BTreeSet<usize>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(columns: &'a [&'a Column]) -> Self {
-        Self { text: "", columns, tokens: Vec::new(), next: 0, bytes: 0, terms: 0, depth: 0 }
+        Self {
+            text: "",
+            columns,
+            tokens: Vec::new(),
+            next: 0,
+            bytes: 0,
+            terms: 0,
+            depth: 0,
+            cut_at_midnight: BTreeSet::new(),
+        }
     }
 
     /// Reads one whole filter.
@@ -67,6 +79,7 @@ impl<'a> Parser<'a> {
         self.text = text;
         self.tokens = lexer::tokens(text)?;
         self.next = 0;
+        self.cut_at_midnight.clear();
         let condition = self.expression()?;
         match self.peek() {
             Token::End => Ok(condition),
@@ -88,6 +101,24 @@ impl<'a> Parser<'a> {
         // Only an OR can follow, which makes the whole text one part.
         let has_or = *self.peek() != Token::End;
         Ok(if has_or { vec![(format!("({})", text.trim()), whole)] } else { parts })
+    }
+
+    /// The filter just parsed, with `DAY` around each column for which that would take in the whole of a date.
+    pub fn by_day(&self) -> Option<String> {
+        let mut text = self.text.to_owned();
+        for &token in self.cut_at_midnight.iter().rev() {
+            let start = self.tokens[token].0;
+            let column = self.text[start..self.tokens[token + 1].0].trim_end();
+            text.replace_range(start..start + column.len(), &format!("DAY({column})"));
+        }
+        (!self.cut_at_midnight.is_empty()).then_some(text)
+    }
+
+    /// Notes the column at `token` if all of `values` are dates, and it has times of day.
+    fn check_for_dates(&mut self, token: usize, subject: ColumnRef, values: &[Literal]) {
+        if values.iter().all(|&value| subject.is_finer_than(value)) {
+            self.cut_at_midnight.insert(token);
+        }
     }
 
     fn expression(&mut self) -> Result<Condition, Error> {
@@ -128,15 +159,24 @@ impl<'a> Parser<'a> {
             OPERATORS.into_iter().find(|(symbol, _)| self.symbol(symbol))
         {
             let right = self.next;
-            return match (left, self.scalar_beside(left)?) {
+            let (subject, token, value, place, ways) = match (left, self.scalar_beside(left)?) {
                 (Scalar::Column(subject), Scalar::Literal(value)) => {
-                    self.at(right, subject.beside(value, ways))
+                    (subject, start, value, right, ways)
                 }
                 (Scalar::Literal(value), Scalar::Column(subject)) => {
-                    self.at(start, subject.beside(value, mirrored))
+                    (subject, right, value, start, mirrored)
                 }
-                _ => Err(self.error(right, "one side must be a column, and the other a value")),
+                _ => {
+                    return Err(
+                        self.error(right, "one side must be a column, and the other a value")
+                    );
+                }
             };
+            // `<` and `>=` cut at the start of a date, with `DAY` or without.
+            if ways.contains(&Equal) != ways.contains(&Greater) {
+                self.check_for_dates(token, subject, &[value]);
+            }
+            return self.at(place, subject.beside(value, ways));
         }
         let subject = match left {
             Scalar::Column(subject) => subject,
@@ -157,9 +197,9 @@ impl<'a> Parser<'a> {
             let (place, pattern) = (self.next, self.literal(subject)?);
             self.at(place, subject.like(pattern))?
         } else if self.keyword("between") {
-            self.between(subject)?
+            self.between(start, subject)?
         } else if self.keyword("in") {
-            self.list(subject)?
+            self.list(start, subject)?
         } else if subject.column.kind == ColumnType::Boolean && !is_negated {
             self.at(start, subject.beside(Literal::Boolean(true), &[Equal]))?
         } else {
@@ -168,23 +208,25 @@ impl<'a> Parser<'a> {
         Ok(if is_negated { condition.negated() } else { condition })
     }
 
-    fn between(&mut self, subject: ColumnRef<'a>) -> Result<Condition, Error> {
+    fn between(&mut self, token: usize, subject: ColumnRef<'a>) -> Result<Condition, Error> {
         let (place, least) = (self.next, self.literal(subject)?);
         let from = self.at(place, subject.beside(least, &[Equal, Greater]))?;
         if !self.keyword("and") {
             return Err(self.expected("AND"));
         }
         let (place, most) = (self.next, self.literal(subject)?);
+        self.check_for_dates(token, subject, &[least, most]);
         Ok(Condition::all(vec![from, self.at(place, subject.beside(most, &[Less, Equal]))?]))
     }
 
-    fn list(&mut self, subject: ColumnRef<'a>) -> Result<Condition, Error> {
+    fn list(&mut self, token: usize, subject: ColumnRef<'a>) -> Result<Condition, Error> {
         self.require("(")?;
         let (place, mut values) = (self.next, Vec::new());
         while values.is_empty() || self.symbol(",") {
             values.push(self.literal(subject)?);
         }
         self.require(")")?;
+        self.check_for_dates(token, subject, &values);
         self.at(place, subject.among(&values))
     }
 
@@ -238,20 +280,18 @@ impl<'a> Parser<'a> {
         };
         let number = self.at(place, find_column(self.columns, name))?;
         let column = self.columns[number];
-        Ok(Scalar::Column(ColumnRef { number, column, folds: false, part: None }))
+        Ok(Scalar::Column(ColumnRef { number, column, folds: false, function: None }))
     }
 
     /// Parses the argument of the function `name`, whose token has the index `place`.
     fn call(&mut self, place: usize, name: &str) -> Result<Scalar<'a>, Error> {
         let (name, inside) = (name.to_ascii_uppercase(), self.next);
-        if let Some(part) =
-            TimePart::ALL.into_iter().find(|part| part.name().eq_ignore_ascii_case(&name))
-        {
+        if let Some(function) = TimeFunction::called(&name) {
             return match self.scalar()? {
-                Scalar::Column(subject @ ColumnRef { part: None, .. })
-                    if subject.column.times.is_some() =>
+                Scalar::Column(subject @ ColumnRef { function: None, .. })
+                    if function.takes(subject.column) =>
                 {
-                    Ok(Scalar::Column(ColumnRef { part: Some(part), ..subject }))
+                    Ok(Scalar::Column(ColumnRef { function: Some(function), ..subject }))
                 }
                 _ => Err(self.error(inside, format!("{name} is for a column of times"))),
             };
@@ -272,7 +312,7 @@ impl<'a> Parser<'a> {
             "TIMESTAMP" => "2024-03-01T12:00:00Z",
             _ => {
                 let cause = format!(
-                    "there is no function `{}`. There are CASEI, DATE, TIMESTAMP, MONTH, WEEKDAY and HOUR",
+                    "there is no function `{}`. There are CASEI, DATE, TIMESTAMP, YEAR, MONTH, DAY, WEEKDAY and HOUR",
                     excerpt(&name)
                 );
                 return Err(self.error(place, cause));
@@ -282,13 +322,15 @@ impl<'a> Parser<'a> {
             let has_length = if name == "DATE" { text.len() == 10 } else { text.len() >= 10 };
             has_length && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-'
         };
+        let is_time = |text: &str| TimeFormat::text(DateOrder::Dmy).literal(text).is_some();
         let time = match *self.peek() {
-            Token::Text(text) if is_shaped(text) => time::parse(text, DateOrder::Dmy),
-            _ => None,
+            Token::Text(text) if is_shaped(text) && is_time(text) => text,
+            _ => {
+                return Err(
+                    self.error(inside, format!("this is no such time as {name}('{example}')"))
+                );
+            }
         };
-        let time = time.ok_or_else(|| {
-            self.error(inside, format!("this is no such time as {name}('{example}')"))
-        })?;
         self.next += 1;
         Ok(Scalar::Literal(Literal::Time(time)))
     }

@@ -48,6 +48,15 @@ impl Ranges {
         Self::joined(self.0.iter().copied().flat_map(overlaps))
     }
 
+    /// The union of the steps whose whole numbers are in the set. Step `n` runs from `start(n)` up to the next.
+    pub(super) fn steps(&self, start: impl Fn(f64) -> f64) -> Self {
+        let span = |&[least, most]: &[f64; 2]| {
+            let end = start(most.floor() + 1.0);
+            [start(least.ceil()), if end.is_finite() { end.next_down() } else { end }]
+        };
+        Self::joined(self.0.iter().map(span))
+    }
+
     /// The least and the greatest number of the set, if it is one range.
     pub(super) fn as_one(&self) -> Option<[f64; 2]> {
         if let [only] = self.0[..] { Some(only) } else { None }

@@ -3,10 +3,10 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::{clauses, parse};
+use super::{by_day, clauses, parse};
 use crate::table::Value::{self, Boolean, Float, Integer, Text};
 use crate::table::{Column, ColumnType};
-use crate::time::{DateOrder, Times};
+use crate::time::{DateOrder, TimeFormat, Times};
 
 const ROWS: [[Option<Value>; 5]; 4] = [
     [
@@ -28,7 +28,7 @@ const ROWS: [[Option<Value>; 5]; 4] = [
 ];
 
 fn columns() -> [Column; 5] {
-    let times = Some(Times { order: DateOrder::Dmy, range: [0.0; 2] });
+    let times = Some(Times::new(TimeFormat::text(DateOrder::Dmy), [0.0, 1.0]));
     [
         Column::new("name", ColumnType::String),
         Column::new("floors", ColumnType::Integer),
@@ -87,6 +87,14 @@ fn every_form_of_the_standards_classes_has_its_meaning() {
         ("date < '2022-04-14'", "0"),
         ("date < TIMESTAMP('2022-04-16T10:13:19.000001Z')", "01"),
         ("date LIKE '%:%'", "1"),
+        ("DAY(date) = DATE('2022-04-16')", "1"),
+        ("DAY(date) <> '2022-04-16'", "0"),
+        ("DAY(date) BETWEEN DATE('2022-04-13') AND DATE('2022-04-16')", "01"),
+        ("DAY(date) > DATE('2022-04-16')", ""),
+        ("DAY(date) NOT IN (DATE('2022-04-13'), DATE('2022-04-14'))", "1"),
+        ("YEAR(date) = 2022", "01"),
+        ("YEAR(date) < 2022 OR YEAR(date) >= 2022.5 OR YEAR(date) > 1e300", ""),
+        ("NOT YEAR(date) IN (2021, 2023) AND YEAR(date) > -1e300", "01"),
         ("date IS NULL", "23"),
         ("floors IS NOT NULL", "01"),
     ] {
@@ -126,6 +134,8 @@ fn a_mistake_gets_its_place_and_its_cause() {
         ("name > DATE('2022-04-13')", 8, "--date-order"),
         ("date > DATE('2022-02-30')", 13, "no such time"),
         ("S_WITHIN(name, 1)", 1, "no function"),
+        ("DAY(date) = 16", 13, "DAY gives a date"),
+        ("YEAR(date) = DATE('2022-04-13')", 14, "YEAR gives a number"),
         ("HOUR(name) = 1", 6, "for a column of times"),
         (&deep, 34, "32 levels"),
         (&many, 1401, "100 terms"),
@@ -180,6 +190,25 @@ fn a_filter_with_an_outer_or_is_one_clause_in_brackets() {
     let columns = Vec::from_iter(&columns);
     let found = clauses(" floors = 1 AND name = 'a' OR floors = 2 ", &columns).unwrap();
     assert_eq!(json!(found), json!([{ "text": "(floors = 1 AND name = 'a' OR floors = 2)" }]));
+}
+
+#[test]
+fn a_date_that_would_be_cut_at_its_midnight_is_offered_whole() {
+    let columns = columns();
+    let offer = |text| by_day(text, &Vec::from_iter(&columns));
+    assert_eq!(
+        offer("\"date\" = DATE('2022-04-16') OR '2022-01-01' >= date").as_deref(),
+        Some("DAY(\"date\") = DATE('2022-04-16') OR '2022-01-01' >= DAY(date)")
+    );
+    assert!(offer("date BETWEEN DATE('2022-04-01') AND DATE('2022-04-30')").is_some());
+    for text in [
+        "date >= DATE('2022-04-01') AND date < DATE('2022-05-01')",
+        "date = TIMESTAMP('2022-04-16T00:00:00Z')",
+        "DAY(date) = DATE('2022-04-16')",
+        "name = '2022-04-16'",
+    ] {
+        assert_eq!(offer(text), None, "{text}");
+    }
 }
 
 proptest! {

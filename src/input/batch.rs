@@ -155,10 +155,12 @@ impl<'a> Reader<'a> {
         let Layout { names, width, dropped, .. } = &rules.layout;
         for (i, name) in names[..*width].iter().enumerate() {
             let column = (!dropped.contains(&i)).then(|| reader.column(name)).transpose()?;
+            column.inspect(|&column| reader.batch.columns.evidence[column].place = i);
             reader.attributes.push(column);
         }
         for (name, value) in rules.constants.iter().filter(|(name, _)| !names.contains(name)) {
             let column = reader.column(name)?;
+            reader.batch.columns.evidence[column].place = limits::COLUMNS;
             reader.constants.push((column, value));
         }
         if let Some(areas) = &rules.options.areas {
@@ -174,8 +176,11 @@ impl<'a> Reader<'a> {
         if number == self.forced.len() {
             let name = if name == OWN_ID { "id" } else { name }.to_lowercase();
             let mut types = self.rules.options.types.iter();
-            self.forced
-                .push(types.find(|(known, _)| known.to_lowercase() == name).map(|(_, kind)| *kind));
+            self.forced.push(
+                types
+                    .find(|(known, _)| known.to_lowercase() == name)
+                    .and_then(|(_, kind)| kind.forced()),
+            );
             self.last_filled.push(0);
         }
         Ok(number)
@@ -269,11 +274,13 @@ impl<'a> Reader<'a> {
                 self.add(column, (record.cell)(i), record);
             }
         }
-        for (name, datum) in record.named {
+        for (place, (name, datum)) in (layout.width..).zip(record.named) {
             let has_name =
                 |&column: &usize| column >= layout.width && layout.names[column] == *name;
             if !layout.dropped.iter().any(has_name) {
                 let column = self.column(name)?;
+                let evidence = &mut self.batch.columns.evidence[column];
+                evidence.place = evidence.place.max(place);
                 self.add(column, datum.cell(), record);
             }
         }
@@ -282,6 +289,7 @@ impl<'a> Reader<'a> {
                 self.cell_of(record, column).as_str().and_then(|cell| extra_text(cell.trim()))
         {
             let column = self.column(&layout.names[column])?;
+            self.batch.columns.evidence[column].place = limits::COLUMNS;
             self.add(column, Cell::Text(text), record);
         }
         for i in 0..self.constants.len() {

@@ -36,7 +36,7 @@ mod word_list;
 use std::path::PathBuf;
 
 pub use area_lookup::AreaLookup;
-pub use columns::{Field, Roles, find_column};
+pub use columns::{Field, Roles, StatedType, find_column, require_times};
 pub use delimiter::Delimiter;
 pub use error::{Error, Fault};
 pub use files::{InputFile, is_glob};

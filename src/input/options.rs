@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::area_lookup::AreaLookup;
+use super::columns::StatedType;
 use super::delimiter::Delimiter;
 use super::number::Notation;
 use super::position::{AxisOrder, Crs};
 use super::text::Encoding;
-use crate::table::ColumnType;
-use crate::time::DateOrder;
+use crate::time::{DateOrder, Zone};
 
 #[derive(Clone, Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
@@ -26,7 +26,11 @@ pub struct Options {
     pub decimal: Option<Notation>,
     /// The order for a column whose dates, such as `03/04/2024`, all fit both orders.
     pub date_order: Option<DateOrder>,
-    pub types: BTreeMap<String, ColumnType>,
+    /// The zone of times that have none.
+    pub time_zone: Option<Zone>,
+    /// The column that the timeline is to show, and so holds times.
+    pub time: Option<String>,
+    pub types: BTreeMap<String, StatedType>,
     pub encoding: Option<Encoding>,
     pub delimiter: Option<Delimiter>,
     /// Whether the first row is data rather than column names.

@@ -110,6 +110,9 @@ pub trait Consumer {
     /// Sets cells to add to every later record, unless its table has a column of the same name.
     fn set_constants(&mut self, constants: Vec<(String, String)>);
 
+    /// Says that a column holds milliseconds since 1970.
+    fn declare_epoch_column(&mut self, name: String);
+
     /// Tells the user of a choice made in reading.
     fn note(&mut self, sentence: String);
 

@@ -11,6 +11,7 @@ use super::position::Location;
 use super::record::Oddity;
 use super::skipped::Skipped;
 use crate::grid::Bounds;
+use crate::table::Column;
 use crate::words::{self, count, excerpt};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -45,6 +46,8 @@ pub struct FileReport {
     pub crs: Option<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    /// The columns that the file declares to be milliseconds since 1970.
+    pub epoch_columns: Vec<String>,
 }
 
 impl Survey {
@@ -69,6 +72,12 @@ impl Survey {
             let rows = count(multipoints, "row");
             notes.push(format!("{rows} with a multipoint: each of its points is mapped"));
         }
+        for Column { name, times, .. } in self.fields.iter().map(|field| &field.column) {
+            let meaning = times.and_then(|times| times.format.meaning());
+            notes.extend(
+                meaning.map(|meaning| format!("`{}` was read as times: {meaning}", excerpt(name))),
+            );
+        }
         if self.counts.binary_cells > 0 {
             let cells = count(self.counts.binary_cells, "cell");
             notes.push(format!("{cells} of binary data, not kept"));
@@ -84,10 +93,7 @@ impl Survey {
             if field.ambiguous {
                 warnings.push(format!("in `{name}`, the mark inside numbers was taken to separate thousands. If it is a decimal mark, use --decimal"));
             }
-            if let Some(cell) = &field.ambiguous_date {
-                let cell = excerpt(cell);
-                warnings.push(format!("in `{name}`, day and month cannot be told apart, as in `{cell}`. To filter by it as a time, use --date-order dmy or mdy"));
-            }
+            warnings.extend(field.time_doubts.iter().map(|doubt| format!("in `{name}`, {doubt}")));
             if let Some((misfits, first)) = &field.misfits {
                 let cells = count(*misfits, "cell");
                 warnings.push(format!(

@@ -9,6 +9,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::time::TimeFormat;
 use crate::varint;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -31,6 +32,14 @@ impl<'a> Value<'a> {
             Self::Float(n) => Some(n),
             Self::Boolean(yes) => Some(f64::from(yes)),
             Self::Text(_) => None,
+        }
+    }
+
+    /// The instant that a cell of a column of times stands for.
+    pub fn instant(self, format: TimeFormat) -> Option<f64> {
+        match self {
+            Self::Text(text) => format.read_text(text),
+            _ => format.read_number(self.number()?),
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::time::Times;
+use crate::time::{TimeFormat, Times};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Column {
@@ -20,14 +20,30 @@ pub struct Column {
     /// Whether the column is left out of tiles because few points have it. Point queries still return it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rare: bool,
-    /// Present if the column is text in which every value is a date or a time.
+    /// Present if the column's texts or numbers stand for times.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub times: Option<Times>,
+    /// Whether the column's texts are times of day with no date.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_clock: bool,
 }
 
 impl Column {
     pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
-        Self { name: name.into(), kind, unit: None, range: None, rare: false, times: None }
+        Self {
+            name: name.into(),
+            kind,
+            unit: None,
+            range: None,
+            rare: false,
+            times: None,
+            is_clock: false,
+        }
+    }
+
+    /// How to read the cells as times, or as times of day.
+    pub fn time_format(&self) -> Option<TimeFormat> {
+        self.times.map(|times| times.format).or(self.is_clock.then_some(TimeFormat::CLOCKS))
     }
 
     /// The names of the columns that hold times.

@@ -1,298 +1,165 @@
-//! Reads one date, with or without a time of day and a zone.
+//! Reads one date, with or without a time of day and a zone. A range counts from its start.
 
-use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
-
+use super::date::{self, Date, Dates};
+use super::names::{self, Abbreviation};
 use super::token::Token::{self, Digits, Mark, Word};
-use super::token::{self, MOST_TOKENS};
+use super::zone::Zone;
+use super::{MICROS, clock, token};
 
 const LONGEST: usize = 96;
-const SECOND: i64 = 1_000_000;
+/// What stands between the ends of a range, besides ISO's slash.
+const RANGE_MARKS: [&str; 7] = [" - ", " to ", " / ", "–", "--", "..", "~"];
 
-/// Month names in English, German, French, Spanish, Italian, Dutch and Portuguese.
-/// Any unambiguous prefix of three letters or more matches.
-const MONTHS: [&str; 12] = [
-    "january januar jänner janvier enero gennaio januari janeiro",
-    "february februar février fevrier febrero febbraio februari fevereiro",
-    "march märz mrz mars marzo maart mrt março",
-    "april avril abril aprile",
-    "may mai mayo maggio mei maio",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august août aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember décembre decembre diciembre dicembre dezembro",
-];
-
-/// Words that are ignored in a date, since they add nothing to its numbers.
-const FILLERS: [&str; 32] = [
-    "t",
-    "at",
-    "of",
-    "de",
-    "um",
-    "uhr",
-    "à",
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    "年",
-    "月",
-    "日",
-    "mon",
-    "tue",
-    "tues",
-    "wed",
-    "thu",
-    "thur",
-    "thurs",
-    "fri",
-    "sat",
-    "sun",
-    "monday",
-    "tuesday",
-    "wednesday",
-    "thursday",
-    "friday",
-    "saturday",
-    "sunday",
-];
-
-/// Time zone abbreviations and their hours ahead of UTC. The American ones follow RFC 5322.
-const ZONES: [(&str, i64); 21] = [
-    ("z", 0),
-    ("utc", 0),
-    ("gmt", 0),
-    ("ut", 0),
-    ("wet", 0),
-    ("west", 1),
-    ("bst", 1),
-    ("cet", 1),
-    ("cest", 2),
-    ("eet", 2),
-    ("eest", 3),
-    ("jst", 9),
-    ("aest", 10),
-    ("est", -5),
-    ("edt", -4),
-    ("cst", -6),
-    ("cdt", -5),
-    ("mst", -7),
-    ("mdt", -6),
-    ("pst", -8),
-    ("pdt", -7),
-];
-
-/// Which comes first in a date such as `03/04/2024`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum DateOrder {
-    Dmy,
-    Mdy,
+/// A time as it is written, before the order of its numbers, its century and its zone are settled.
+#[derive(Clone, Copy, Debug)]
+pub struct Written {
+    pub dates: Dates,
+    /// Microseconds since midnight.
+    pub clock: Option<i64>,
+    pub zone: WrittenZone,
 }
 
-/// Parses a time. One with no zone is in UTC, and a date alone means midnight at its start.
-pub fn parse(text: &str, order: DateOrder) -> Option<f64> {
-    readings(text)?[order as usize]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WrittenZone {
+    None,
+    Exact(Zone),
+    Abbreviated(Abbreviation),
 }
 
-/// The time that `text` means under each [`DateOrder`].
-pub(super) fn readings(text: &str) -> Option<[Option<f64>; 2]> {
-    if text.len() > LONGEST {
+impl Written {
+    /// The instant of this time on `date`. `zone` is the map's, and two digits count from `first_year`.
+    pub fn instant(&self, date: Date, first_year: i32, zone: Zone) -> Option<f64> {
+        let midnight = date.within(first_year)?.and_hms_opt(0, 0, 0)?.and_utc();
+        let micros = midnight.timestamp_micros() + self.clock.unwrap_or(0);
+        let local = (micros / MICROS) as f64;
+        let offset = match self.zone {
+            WrittenZone::None => zone.offset_of_local(local),
+            WrittenZone::Exact(own) => own.offset_of_local(local),
+            WrittenZone::Abbreviated((name, minutes)) => {
+                zone.offset_called(name, local).unwrap_or(minutes * 60)
+            }
+        };
+        Some((micros - i64::from(offset) * MICROS) as f64 / MICROS as f64)
+    }
+}
+
+/// A quick test that rules out most texts that are neither a date nor a time of day.
+#[inline]
+pub fn may_be_time(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    if bytes.len() > LONGEST {
+        return false;
+    }
+    // A word this near the start, and before any time of day, can only be a month or a day.
+    let stop = bytes.iter().take(7).position(|byte| *byte == b':' || byte.is_ascii_alphabetic());
+    let word = stop.and_then(|start| bytes[start..].first_chunk::<3>());
+    word.is_none_or(|&word| {
+        !word.iter().all(u8::is_ascii_alphabetic) || names::may_start_word(word)
+    }) && bytes.iter().any(u8::is_ascii_digit)
+}
+
+pub fn written(text: &str) -> Option<Written> {
+    if !may_be_time(text) {
         return None;
     }
-    // JavaScript and Java name the zone after its offset.
-    let (text, name) = text.split_at(text.find(['(', '[']).unwrap_or(text.len()));
-    let mut tokens = [Mark(' '); MOST_TOKENS];
-    let tokens = token::split(text, &mut tokens)?;
-    let (before, mut after) = tokens.split_at(clock_start(tokens).unwrap_or(tokens.len()));
-    let (mut micros, mut has_zone) = (0, false);
+    // The slash is tried first, or `2016-06/07`, which is June to July, would be the 7th of June.
+    if let [_, _, _, _, b'-', ..] = text.as_bytes()
+        && let Some((start, end)) = text.split_once('/')
+        && !end.starts_with(|c: char| c.is_ascii_alphabetic() && c != 'P')
+        && let Some(start) = single(start)
+    {
+        return Some(start);
+    }
+    single(text).or_else(|| start_of_range(text))
+}
+
+/// A time of day with no date, in seconds since midnight. Any zone is ignored, since it needs a date.
+pub fn clock_alone(text: &str) -> Option<f64> {
+    let mut buffer = token::buffer();
+    let mut tokens = token::split(text, &mut buffer)?;
+    // `2h` is a duration.
+    let numbers = tokens.iter().filter(|token| matches!(token, Digits(_))).count();
+    let has_minutes = numbers > 1 || tokens.last().is_some_and(|last| *last != Word("h"));
+    (clock::start(tokens)? == 0 && has_minutes).then_some(())?;
+    let micros = clock::take(&mut tokens)?;
+    take_zone(&mut tokens);
+    matches!(tokens, [] | [Word("Uhr" | "h")]).then_some(micros as f64 / MICROS as f64)
+}
+
+fn start_of_range(text: &str) -> Option<Written> {
+    if let Some((first, last)) = text.split_once(['/', '-', '–'])
+        && let [first, last] = [first, last].map(str::trim)
+        && date::is_recent(first)
+        && date::is_recent(last)
+        && first < last
+    {
+        let dates = date::start_of_year(first)?;
+        return Some(Written { dates, clock: None, zone: WrittenZone::None });
+    }
+    let (start, end) = RANGE_MARKS.into_iter().find_map(|mark| text.split_once(mark))?;
+    single(start.trim()).filter(|_| single(end.trim()).is_some())
+}
+
+fn single(text: &str) -> Option<Written> {
+    let (text, name) = split_zone_name(text);
+    let mut buffer = token::buffer();
+    let tokens = token::split(text, &mut buffer)?;
+    let (before, mut after) = tokens.split_at(clock::start(tokens).unwrap_or(tokens.len()));
+    let (mut micros, mut zone) = (None, WrittenZone::None);
     if !after.is_empty() {
-        // Refuse a date with an offset but no time, or the offset would be read as the time.
-        if matches!(before.last(), Some(Mark('+' | '-'))) {
+        // In `2024-03-05-05:00`, what looks like the time is an offset.
+        if matches!((before.last(), after), (Some(Mark('+' | '-')), [_, Mark(':'), ..])) {
             return None;
         }
-        micros = clock(&mut after)?;
-        let unread = after.len();
-        micros -= zone(&mut after)? * SECOND;
-        has_zone = after.len() < unread;
+        micros = Some(clock::take(&mut after)?);
+        zone = take_zone(&mut after);
     }
-    if !name.is_empty() && !has_zone {
-        return None;
+    // After an offset, as JavaScript and Java write it, the zone's name adds nothing.
+    if !name.is_empty() && zone == WrittenZone::None {
+        zone = WrittenZone::Exact(Zone::named(name)?);
     }
-    let time = |(year, month, day)| {
-        let midnight = NaiveDate::from_ymd_opt(year as i32, month, day)?.and_hms_opt(0, 0, 0)?;
-        Some((midnight.and_utc().timestamp_micros() + micros) as f64 / SECOND as f64)
-    };
-    let [day_first, month_first] = date(before, after, before.len() < tokens.len())?;
-    let first = time(day_first);
-    Some([first, if month_first == day_first { first } else { time(month_first) }])
+    Some(Written { dates: date::read(before, after, micros.is_some())?, clock: micros, zone })
 }
 
-fn clock_start(tokens: &[Token]) -> Option<usize> {
-    (0..tokens.len()).find(|&i| match &tokens[i..] {
-        [Digits(hour), Mark(':'), Digits(_), ..] => hour.len() <= 2,
-        [Digits(hour), rest @ ..] if hour.len() <= 2 => half_of_day(&mut &rest[..]).is_some(),
-        [Digits(all), ..] => matches!(all.len(), 4 | 6) && tokens[..i].last() == Some(&Word("T")),
-        _ => false,
-    })
+/// Splits off a last word that looks like an IANA name, or a name in brackets.
+fn split_zone_name(text: &str) -> (&str, &str) {
+    let is_name = |name: &str| name.starts_with(|c: char| c.is_ascii_alphabetic());
+    let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '[']));
+    let spaced = || {
+        let (_, last) = text.rsplit_once(' ')?;
+        let is_place = last.split_once('/').is_some_and(|(_, place)| is_name(place));
+        is_place.then(|| text.split_at(text.len() - last.len()))
+    };
+    bracketed.or_else(spaced).filter(|(_, name)| is_name(name)).unwrap_or((text, ""))
 }
 
-/// Takes a time of day off the front of `tokens`, in microseconds.
-fn clock(tokens: &mut &[Token]) -> Option<i64> {
-    let (parts, len) = match **tokens {
-        [Digits(h), Mark(':'), Digits(m), Mark(':'), Digits(s), ..] => ([h, m, s], 5),
-        [Digits(h), Mark(':'), Digits(m), ..] => ([h, m, "00"], 3),
-        [Digits(all), ..] if all.len() > 2 => {
-            ([&all[..2], &all[2..4], all.get(4..6).unwrap_or("00")], 1)
-        }
-        [Digits(h), ..] => ([h, "00", "00"], 1),
-        _ => return None,
-    };
-    *tokens = &tokens[len..];
-    let mut fraction = 0;
-    if let [Mark('.' | ','), Digits(digits), ref rest @ ..] = **tokens
-        && len != 3
-    {
-        let digits = digits.bytes().chain([b'0'; 6]).take(6);
-        (fraction, *tokens) = (digits.fold(0, |n, digit| n * 10 + i64::from(digit - b'0')), rest);
-    }
-    let [mut hour, minute, second] = [number(parts[0])?, number(parts[1])?, number(parts[2])?];
-    if let Some(start) = half_of_day(tokens) {
-        hour = (hour <= 12).then_some(hour % 12 + start)?;
-    }
-    let seconds = i64::from(hour) * 3600 + i64::from(minute) * 60 + i64::from(second);
-    (minute < 60 && second <= 60 && seconds <= 86_400).then_some(seconds * SECOND + fraction)
-}
-
-/// Takes AM or PM off the front of `tokens`, as the hour at which it starts.
-fn half_of_day(tokens: &mut &[Token]) -> Option<u32> {
-    let (letter, rest) = match **tokens {
-        [Word(first), Mark('.'), Word("m" | "M"), Mark('.'), ref rest @ ..] => (first, rest),
-        [Word(word), ref rest @ ..] => (word.strip_suffix(['m', 'M'])?, rest),
-        _ => return None,
-    };
-    let start = match letter {
-        "a" | "A" => 0,
-        "p" | "P" => 12,
-        _ => return None,
-    };
-    *tokens = rest;
-    Some(start)
-}
-
-/// Takes any zone off the front of `tokens`, as seconds ahead of UTC.
-fn zone(tokens: &mut &[Token]) -> Option<i64> {
-    let mut ahead = None;
-    let name = |tokens: &mut &[Token]| {
+/// Takes any zone off the front of `tokens`.
+fn take_zone(tokens: &mut &[Token]) -> WrittenZone {
+    let take_name = |tokens: &mut &[Token]| {
         let [Word(word), ref rest @ ..] = **tokens else { return None };
-        let (_, hours) = ZONES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))?;
-        *tokens = rest;
-        Some(hours * 3600)
+        names::zone(word).inspect(|_| *tokens = rest)
     };
-    let named = name(tokens);
-    if let [Mark(sign @ ('+' | '-' | '−')), Digits(digits), ref rest @ ..] = **tokens {
-        let ((hours, minutes), rest) = match *rest {
-            [Mark(':'), Digits(minutes), ref rest @ ..] => ((digits, minutes), rest),
-            _ if digits.len() == 4 => (digits.split_at(2), rest),
-            _ => ((digits, "0"), rest),
-        };
-        let hours = number(hours).filter(|&n| n < 24)?;
-        let minutes = number(minutes).filter(|&n| n < 60)?;
-        let seconds = i64::from(hours * 3600 + minutes * 60);
-        (ahead, *tokens) = (Some(if sign == '+' { seconds } else { -seconds }), rest);
-        // Go writes the zone's name after the offset too, so skip it.
-        name(tokens);
+    let named = take_name(tokens);
+    match (Zone::take_offset(tokens), named) {
+        (Some(offset), _) => {
+            // Go writes the zone's name after the offset too.
+            take_name(tokens);
+            WrittenZone::Exact(offset)
+        }
+        (None, Some(("Z" | "UTC", _))) => WrittenZone::Exact(Zone::UTC),
+        (None, Some(name)) => WrittenZone::Abbreviated(name),
+        (None, None) => WrittenZone::None,
     }
-    Some(ahead.or(named).unwrap_or(0))
-}
-
-#[derive(Clone, Copy)]
-enum DateToken<'a> {
-    Number(&'a str),
-    Month(u32),
-}
-
-/// The year, month and day in each [`DateOrder`], from what stands before and after the time.
-fn date(before: &[Token], after: &[Token], has_time: bool) -> Option<[(u32, u32, u32); 2]> {
-    use DateToken::{Month, Number};
-    let (mut parts, mut count, mut mark) = ([Month(0); 3], 0, None);
-    for &token in before.iter().chain(after) {
-        let part = match token {
-            Digits(digits) => Number(digits),
-            Word(word) if FILLERS.iter().any(|filler| filler.eq_ignore_ascii_case(word)) => {
-                continue;
-            }
-            Word(word) => Month(month(word)?),
-            Mark(found @ ('-' | '/' | '.' | ',' | ':')) => {
-                mark = mark.or((count > 0).then_some(found));
-                continue;
-            }
-            Mark(_) => return None,
-        };
-        *parts.get_mut(count)? = part;
-        count += 1;
-    }
-    let small = |digits: &str| number(digits).filter(|_| digits.len() <= 2);
-    let one = match parts[..count] {
-        [Number(y), Number(m), Number(d)] if y.len() == 4 => (year(y)?, small(m)?, small(d)?),
-        [Number(y), Month(m), Number(d)] if y.len() == 4 => (year(y)?, m, small(d)?),
-        [Number(d), Month(m), Number(y)] | [Month(m), Number(d), Number(y)] => {
-            (year(y)?, m, small(d)?)
-        }
-        [Month(m), Number(y)] if y.len() == 4 => (year(y)?, m, 1),
-        [Number(y), Number(m)] if (y.len(), m.len(), mark) == (4, 2, Some('-')) => {
-            (year(y)?, small(m)?, 1)
-        }
-        [Number(all)] if all.len() == 8 && has_time => {
-            (year(&all[..4])?, small(&all[4..6])?, small(&all[6..])?)
-        }
-        [Number(a), Number(b), Number(y)] => {
-            // `1.2.10` is a version, and in `24-03-05` the year may be at either end.
-            let is_padded = a.len() == 2 && b.len() == 2;
-            if y.len() == 2 && mark != Some('/') && !(mark == Some('.') && is_padded) {
-                return None;
-            }
-            let (a, b, year) = (small(a)?, small(b)?, year(y)?);
-            return Some([(year, b, a), (year, a, b)]);
-        }
-        _ => return None,
-    };
-    Some([one; 2])
-}
-
-/// Parses a year. Two digits stand for 1969 to 2068, as in POSIX.
-fn year(digits: &str) -> Option<u32> {
-    match (digits.len(), number(digits)?) {
-        (2, short @ 69..) => Some(1900 + short),
-        (2, short) => Some(2000 + short),
-        (4, whole) => Some(whole),
-        _ => None,
-    }
-}
-
-fn month(word: &str) -> Option<u32> {
-    let word = word.to_lowercase();
-    let has = |names: &&str| names.split(' ').any(|name| name.starts_with(&word));
-    let mut months = (1..).zip(MONTHS).filter(|(_, names)| has(names));
-    months.next().filter(|_| word.chars().count() >= 3 && months.next().is_none()).map(|(n, _)| n)
-}
-
-fn number(digits: &str) -> Option<u32> {
-    digits.parse().ok()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::time::iso;
+    use crate::time::{DateOrder, TimeFormat, iso};
 
     fn read(text: &str) -> [Option<String>; 2] {
-        [DateOrder::Dmy, DateOrder::Mdy].map(|order| parse(text, order).map(iso))
+        let formats = [DateOrder::Dmy, DateOrder::Mdy].map(TimeFormat::text);
+        formats.map(|format| format.literal(text).map(iso))
     }
 
     #[test]
@@ -317,6 +184,22 @@ mod tests {
             "05/Mar/2024:14:30:00 +0000",
             "2024年3月5日 14:30",
             "14:30, 5 mars 2024",
+            "2024-03-05 08:30:00.000 America/Winnipeg",
+            "2024-03-05T23:30[Asia/Tokyo]",
+            "2024-03-06 01:30 AEDT",
+            "2024:03:05 14:30:00",
+            "2024:03:05 16:30:00+02:00",
+            "05-MAR-24 02.30.00.000000000 PM",
+            "05-MAR-24 09.30.00.000000 AM AMERICA/NEW_YORK",
+            "2024-03-05-14.30.00.000000",
+            "5 mars 2024 à 14h30",
+            "2024-03-05 14 h 30 min 00 s",
+            "5 Mar 2024 14.30",
+            "2024年3月5日(火) 14時30分",
+            "2024年3月5日午後2時30分00秒",
+            "2024년 3월 5일 화요일 14시 30분",
+            "2024. 3. 5. 오후 2:30:00",
+            "2024-03-05T14:30Z/2024-03-09T00:00Z",
         ] {
             assert_eq!(read(text), [(); 2].map(|()| Some("2024-03-05T14:30:00Z".into())), "{text}");
         }
@@ -332,8 +215,38 @@ mod tests {
             ("1969-12-31 23:59:59,123456789", "1969-12-31T23:59:59.123456Z"),
             ("1066-10", "1066-10-01T00:00:00Z"),
             ("31.12.69", "1969-12-31T00:00:00Z"),
+            ("24년 3월 5일", "2024-03-05T00:00:00Z"),
         ] {
             assert_eq!(read(text)[0].as_deref(), Some(expected), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_range_or_a_part_of_a_date_counts_from_its_start() {
+        for text in [
+            "07/2019",
+            "2019年7月",
+            "2019Q3",
+            "Q3 2019",
+            "2019-W27",
+            "2019-07/09",
+            "2019-07-01/15",
+            "2019-07-01/P3D",
+            "1 Jul 2019 - 9 Aug 2019",
+            "2019-07-01 to 2019-07-04",
+        ] {
+            assert_eq!(read(text)[0].as_deref(), Some("2019-07-01T00:00:00Z"), "{text}");
+        }
+        assert_eq!(read("1998/2001")[0].as_deref(), Some("1998-01-01T00:00:00Z"));
+    }
+
+    #[test]
+    fn a_time_of_day_can_stand_alone() {
+        for text in ["21:45", "9:45 pm", "21:45:00Z", "21h45", "오후 9:45", "21:45 Uhr"] {
+            assert_eq!(clock_alone(text), Some(21.75 * 3600.0), "{text}");
+        }
+        for text in ["25:00", "2h", "21", "21:45 on Monday", "2024-03-05 21:45", "10:00-12:99"] {
+            assert_eq!(clock_alone(text), None, "{text}");
         }
     }
 
@@ -350,13 +263,15 @@ mod tests {
         for text in [
             "",
             "1.2.10",
-            "24-03-05",
+            "1/5000",
+            "2019/20",
+            "1000-1800",
             "10:30",
             "2023-02-29",
             "2024-03-05 25:00",
             "192.168.1.1",
             "2024-03-05 13:00 PM",
-            "2024-03-05 10:00 IST",
+            "2024-03-05 10:00 Mars/Olympus",
             "2024-03-05+01:00",
             "12 May Street",
             "5 jui 2024",

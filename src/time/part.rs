@@ -1,7 +1,10 @@
-//! The month, the day of the week and the hour of a time, in UTC.
+//! The parts of a local time: those that come round again, and the day or the year that it is in.
 
-use chrono::{DateTime, Datelike, Timelike};
+use chrono::{Datelike, NaiveDate, NaiveTime, Timelike};
 use serde::{Deserialize, Serialize};
+
+use super::DAY;
+use super::zone::{Zone, naive};
 
 const MONTHS: [&str; 12] = [
     "January",
@@ -40,20 +43,43 @@ impl TimePart {
         [&MONTHS[..], &WEEKDAYS, &[]][self as usize]
     }
 
-    /// The part's value over a range of times, if the range is within one day (for `Hour`, within one hour).
-    pub fn throughout(self, times: [f64; 2]) -> Option<u32> {
-        let period = if self == Self::Hour { 3600.0 } else { super::DAY };
-        let [first, last] = times.map(|seconds| (seconds / period).floor() as i64);
-        (first == last).then(|| self.of(times[0]))
+    /// The part's value over a range of instants, if it is within one day (for `Hour`, within one hour).
+    pub fn throughout(self, [first, last]: [f64; 2], zone: Zone) -> Option<u32> {
+        let period = if self == Self::Hour { 3600.0 } else { DAY };
+        (last - first < period).then_some(())?;
+        let [from, to] = [first, last].map(|instant| {
+            let offset = zone.offset_at(instant);
+            (offset, ((instant + f64::from(offset)) / period).floor() as i64)
+        });
+        (from == to).then(|| self.of(first, zone))
     }
 
-    /// The part's value at a time. January and Monday are 1, and the hour after midnight is 0.
-    pub fn of(self, seconds: f64) -> u32 {
-        let time = DateTime::from_timestamp(seconds.floor() as i64, 0).unwrap_or_default();
+    /// The part's value at an instant. January and Monday are 1, and the hour after midnight is 0.
+    pub fn of(self, instant: f64, zone: Zone) -> u32 {
+        let time = naive(zone.to_local(instant));
         match self {
             Self::Month => time.month(),
             Self::Weekday => time.weekday().number_from_monday(),
             Self::Hour => time.hour(),
         }
+    }
+}
+
+/// Spans of the calendar that have a number each: a year its own, and a day that of the days since 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Period {
+    Year,
+    Day,
+}
+
+impl Period {
+    /// The first instant of the period with this whole number. It is infinite beyond the calendar.
+    pub fn start(self, number: f64, zone: Zone) -> f64 {
+        let local = match self {
+            Self::Day => Some(number * DAY).filter(|local| local.is_finite()),
+            Self::Year => NaiveDate::from_ymd_opt(number.clamp(-1e6, 1e6) as i32, 1, 1)
+                .map(|day| day.and_time(NaiveTime::MIN).and_utc().timestamp() as f64),
+        };
+        local.map_or(f64::INFINITY.copysign(number), |local| zone.to_instant(local))
     }
 }

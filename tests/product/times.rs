@@ -38,11 +38,13 @@ fn table(rows: i64) -> String {
 }
 
 fn counts(server: &Server, column: &str) -> [u64; 3] {
-    [">= DATE('2024-01-08')", "< TIMESTAMP('2024-01-01T14:00:00Z')", "IS NULL"].map(|test| {
-        server.json(&filtered("/maps/map/count", &format!("{column} {test}")))["count"]
-            .as_u64()
-            .unwrap()
-    })
+    [">= DATE('2024-01-08')", "< TIMESTAMP('2024-01-01T14:00:00Z')", "IS NULL"]
+        .map(|test| server.count(&format!("{column} {test}")))
+}
+
+/// A table of one point for each of `rows`, under the other columns' `names`.
+fn with_rows(names: &str, rows: &[&str]) -> Workspace {
+    Workspace::with("times.csv", format!("lon,lat,{names}\n5,50,{}\n", rows.join("\n5,50,")))
 }
 
 #[test]
@@ -69,36 +71,144 @@ fn ten_spellings_give_the_same_counts_and_are_served_as_written() {
 
 #[test]
 fn where_day_and_month_cannot_be_told_apart_it_says_so() {
-    let workspace = Workspace::with("times.csv", table(30));
+    let workspace =
+        with_rows("a,b", &["02/01/2024,02.01.2024 10:00", "09/01/2024,09.01.2024 11:00"]);
     let warned = workspace.succeed("build times.csv --max-zoom 2 -o map.mbtiles");
-    assert_mentions(
-        &warned,
-        &["`t3`, day and month", "`t4`, day and month", "`t5`, day and month", "--date-order"],
-    );
+    assert_mentions(&warned, &["`a`, day and month", "`b`, day and month", "--date-order"]);
     let refused = Server::start(&workspace, "serve map.mbtiles")
-        .get(&filtered("/maps/map/count", "t3 > DATE('2024-01-08')"));
+        .get(&filtered("/maps/map/count", "a > DATE('2024-01-08')"));
     assert_mentions(&refused.problem(400), &["day and month", "--date-order"]);
     assert_mentions(
-        &workspace.fail("build times.csv --time t3"),
+        &workspace.fail("build times.csv --time a"),
         &["--time", "02/01/2024", "--date-order"],
     );
-    for (order, column) in [("dmy", "t3"), ("mdy", "t4")] {
-        workspace.build(&format!("times.csv --max-zoom 2 --date-order {order} --time {column}"));
-        assert_eq!(counts(&Server::start(&workspace, "serve map.mbtiles"), column), [6, 2, 1]);
+    for (order, count) in [("dmy", 1), ("mdy", 2)] {
+        workspace.build(&format!("times.csv --max-zoom 2 --date-order {order} --time a"));
+        assert_eq!(
+            Server::start(&workspace, "serve map.mbtiles").count("b > DATE('2024-01-08')"),
+            count
+        );
     }
 }
 
 #[test]
-fn one_cell_that_is_no_time_keeps_a_column_text() {
-    let workspace = Workspace::with(
-        "times.csv",
-        "lon,lat,a,b,c\n1,2,2024-01-01,2024-01-01,2024-01-01\n1,2,soon,7,\n",
+fn another_column_can_settle_the_order() {
+    let workspace = with_rows("born,died", &["04/05/1901,27/02/1980", "06/07/1902,01/03/1975"]);
+    assert_eq!(workspace.build("times.csv --max-zoom 2").report["warnings"], json!([]));
+    assert_eq!(Server::start(&workspace, "serve map.mbtiles").count("MONTH(born) = 5"), 1);
+}
+
+#[test]
+fn a_stray_cell_is_missing_as_a_time_and_is_warned_of() {
+    let mut rows = [vec!["9/30/2022"; 12], vec!["10/1/2022"; 8]].concat();
+    rows.insert(7, "pending");
+    let workspace = with_rows("x", &rows);
+    let built = workspace.build("times.csv --max-zoom 2");
+    assert_mentions(&built.report["warnings"].to_string(), &["`x`", "1 cell", "`pending`"]);
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    let filters = ["x >= '2022-10-01'", "x IS NULL", "x = 'pending'", "NOT x < DATE('2022-10-01')"];
+    assert_eq!(filters.map(|filter| server.count(filter)), [8, 1, 1, 8]);
+}
+
+#[test]
+fn a_column_with_too_few_times_stays_text_unless_it_is_named() {
+    let workspace = with_rows("a,b", &["2024-01-01,x", "soon,7", "2024-01-09,y"]);
+    let report = workspace.json("inspect times.csv");
+    assert_eq!(report["times"], json!([]));
+    assert_mentions(&report["warnings"].to_string(), &["only 2 of 3", "`soon`", "--time"]);
+    assert_eq!(workspace.json("inspect times.csv --time a")["times"], json!(["a"]));
+    assert_mentions(&workspace.fail("build times.csv --time b"), &["--time", "`b`", "not dates"]);
+}
+
+#[test]
+fn a_number_that_stands_for_a_time_is_still_a_number() {
+    let rows = [
+        "1262304000000,1262304000,1931,20100101,40179.5",
+        "1293840000500,1293840000,0,20110101,40544",
+    ];
+    let workspace = with_rows("reported_at,a,year_built,b,c", &rows);
+    workspace
+        .write("recipe.toml", "input = 'times.csv'\nmax_zoom = 2\n[types]\nb = 'time'\nc = 'time'");
+    assert_eq!(workspace.json("inspect times.csv")["times"], json!(["reported_at", "year_built"]));
+    let built = workspace.build("--config recipe.toml --time a");
+    assert_eq!(built.report["times"], json!(["reported_at", "a", "year_built", "b", "c"]));
+    assert_eq!(built.column("b"), json!([20_100_101, 20_110_101]));
+
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    for column in ["reported_at", "a", "b", "c"] {
+        assert_eq!(server.count(&format!("DAY({column}) = DATE('2010-01-01')")), 1, "{column}");
+    }
+    let filters = [
+        "year_built < 1900",
+        "year_built < DATE('1950-01-01')",
+        "year_built IS NULL",
+        "HOUR(c) = 12",
+    ];
+    assert_eq!(filters.map(|filter| server.count(filter)), [1, 1, 0, 1]);
+    let stats =
+        |query| server.json(&format!("/maps/map/stats?columns=a{query}"))["columns"]["a"].take();
+    assert_eq!([&stats("")["type"], &stats("")["min"]], [&json!("integer"), &json!(1_262_304_000)]);
+    assert_eq!(stats("&times=true")["min"], "2010-01-01T00:00:00Z");
+}
+
+#[test]
+fn esris_list_of_fields_says_which_numbers_are_dates() {
+    let feature = |laid| json!({ "attributes": { "LAID": laid, "LEN": laid }, "geometry": { "x": 5, "y": 50 } });
+    let fields = json!([{ "name": "LAID", "type": "esriFieldTypeDate" }, { "name": "LEN", "type": "esriFieldTypeDouble" }]);
+    let features = json!([feature(-86_400_000), feature(0)]);
+    for document in [
+        json!({ "fields": fields, "features": features }),
+        json!({ "features": features, "fields": fields }),
+    ] {
+        let workspace = Workspace::with("pipes.json", document.to_string());
+        assert_eq!(workspace.build("pipes.json --max-zoom 2").report["times"], json!(["LAID"]));
+        assert_eq!(Server::start(&workspace, "serve map.mbtiles").count("YEAR(LAID) = 1969"), 1);
+    }
+}
+
+#[test]
+fn the_maps_zone_is_that_of_plain_cells_dates_parts_and_bins() {
+    let rows = [
+        "2023-12-31T13:30:00Z,2024-01-01 00:30,23:59",
+        "2024-04-06T15:30:00Z,2024-04-07 02:30,7:05 am",
+        "2024-04-07T13:30:00Z,2024-04-07 23:30,07:45:10",
+    ];
+    let workspace = with_rows("utc,plain,clock", &rows);
+    workspace.build("times.csv --max-zoom 2 --time-zone Australia/Sydney");
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    let stats = server.json("/maps/map/stats?bins=4&columns=utc,plain")["columns"].take();
+    assert_eq!(stats["utc"], stats["plain"]);
+    let april = json!({ "from": "2024-04-01T00:00:00+11:00", "to": "2024-05-01T00:00:00+10:00", "count": 2 });
+    assert_eq!(stats["utc"]["bins"][3], april);
+    for (filter, count) in [
+        ("YEAR(utc) = 2024 AND MONTH(utc) = 1 AND HOUR(utc) = 0", 1),
+        // That day had 25 hours.
+        ("DAY(utc) = DATE('2024-04-07') AND WEEKDAY(plain) = 7", 2),
+        ("utc < DATE('2024-01-01')", 0),
+        ("plain = TIMESTAMP('2024-04-07T13:30:00Z')", 1),
+        ("HOUR(clock) = 7", 2),
+        ("clock > '20:00' AND clock < '3'", 1),
+    ] {
+        assert_eq!(server.count(filter), count, "{filter}");
+    }
+    workspace.succeed("build times.csv --max-zoom 2 -o map.mbtiles --time-zone -03:00");
+    let refused = workspace.fail("build times.csv --time-zone Australia/Sidney");
+    assert_mentions(&refused, &["--time-zone", "Australia/Sydney"]);
+}
+
+#[test]
+fn a_placemark_with_no_time_has_its_folders() {
+    let placemark = |time| {
+        format!("<Placemark>{time}<Point><coordinates>5,50</coordinates></Point></Placemark>")
+    };
+    let stamp = |when| format!("<TimeStamp><when>{when}</when></TimeStamp>");
+    let [own, bare] = [stamp("2001-01-01"), String::new()].map(placemark);
+    let [outer, inner] = ["2002-02-02", "2003-03-03"].map(stamp);
+    let kml = format!(
+        "<kml><Document>{outer}<Folder><name>A</name>{inner}{own}<Folder>{bare}</Folder></Folder>{bare}</Document></kml>"
     );
-    assert_eq!(workspace.json("inspect times.csv")["times"], json!(["c"]));
-    assert_mentions(
-        &workspace.fail("build times.csv --time a"),
-        &["--time", "`a`", "dates or times"],
-    );
+    let built = Workspace::with("trip.kml", kml).build("trip.kml --max-zoom 2");
+    assert_eq!(built.column("when"), json!(["2001-01-01", "2003-03-03", "2002-02-02"]));
 }
 
 #[test]

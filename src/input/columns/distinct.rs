@@ -52,6 +52,11 @@ impl Distinct {
         }
     }
 
+    /// Whether a result of `count`, allowing for its error, can mean as many as `values`.
+    pub fn may_be_at_least(count: u64, values: u64) -> bool {
+        count >= values || (count > EXACT_UP_TO as u64 && count * 4 >= values * 3)
+    }
+
     pub fn count(&self) -> u64 {
         match self {
             Self::Few(hashes) => hashes.len() as u64,

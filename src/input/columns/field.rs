@@ -4,8 +4,10 @@ use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
+use super::distinct::Distinct;
 use crate::input::number::{self, Notation};
 use crate::table::{Column, ColumnType, Value};
+use crate::time::Doubt;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Field {
@@ -17,12 +19,14 @@ pub struct Field {
     pub distinct: u64,
     /// The mean length of the column's texts.
     pub mean_bytes: u64,
-    /// Excerpts of the column's first few distinct texts.
+    /// Excerpts of a few of the column's distinct texts.
     pub examples: Vec<String>,
     /// Whether a mark that was taken to separate thousands could also be a decimal mark.
     pub ambiguous: bool,
-    /// A cell whose day and month cannot be told apart, if only that keeps the column from being times.
-    pub ambiguous_date: Option<String>,
+    /// What is unsure about the column's times, or keeps it from holding times.
+    pub time_doubts: Vec<Doubt>,
+    /// Orders the columns as records have them, even where each record leaves some out.
+    pub place: usize,
     /// A cell that keeps this column from being numeric.
     pub odd_one: Option<String>,
     /// The number of cells that did not fit the column's type, and the first such cell.
@@ -33,6 +37,13 @@ pub struct Field {
 impl Field {
     pub fn name(&self) -> &str {
         &self.column.name
+    }
+
+    /// Whether the column seems to give each of `points` points a whole number of its own.
+    pub fn may_identify(&self, points: u64) -> bool {
+        let is_whole = self.column.kind == ColumnType::Integer
+            && self.column.range.is_some_and(|[least, _]| least >= 0.0);
+        is_whole && self.filled >= points && Distinct::may_be_at_least(self.distinct, points)
     }
 
     /// Converts a cell to this column's type. `None` if the cell marks a missing value.

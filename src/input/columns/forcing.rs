@@ -1,9 +1,36 @@
 //! Types that the recipe gives to columns.
 
+use serde::Deserialize;
+
 use super::field::Field;
 use crate::input::error::Fault;
 use crate::input::number::{self, Notation};
 use crate::table::{ColumnType, Value};
+use crate::words::excerpt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StatedType {
+    String,
+    Integer,
+    Float,
+    Boolean,
+    /// The cells stand for times, and keep the type that they would have had.
+    Time,
+}
+
+impl StatedType {
+    /// The type that the cells are converted to.
+    pub fn forced(self) -> Option<ColumnType> {
+        match self {
+            Self::String => Some(ColumnType::String),
+            Self::Integer => Some(ColumnType::Integer),
+            Self::Float => Some(ColumnType::Float),
+            Self::Boolean => Some(ColumnType::Boolean),
+            Self::Time => None,
+        }
+    }
+}
 
 /// Converts a cell for a column whose type is forced to `kind`. `None` if the cell does not fit.
 pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
@@ -34,8 +61,9 @@ pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
     }
 }
 
-/// Forces the type of a field whose cells have all been through `admit`.
-pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
+/// Gives a field its stated type. If that is a forced one, all of its cells have been through `admit`.
+pub fn impose(stated: StatedType, field: &mut Field) -> Result<(), Fault> {
+    let Some(kind) = stated.forced() else { return require_times("[types]", field) };
     let problem = match (kind, field.column.kind) {
         (ColumnType::Integer, ColumnType::Float) => Some("it holds fractions. Make it \"float\""),
         (ColumnType::Integer | ColumnType::Float, ColumnType::String)
@@ -54,7 +82,19 @@ pub fn impose(kind: ColumnType, field: &mut Field) -> Result<(), Fault> {
     field.column.kind = kind;
     field.column.unit = field.column.unit.filter(|_| kind.is_numeric());
     field.column.range = field.column.range.filter(|_| kind.is_numeric());
-    field.column.times = field.column.times.filter(|_| kind == ColumnType::String);
     field.ambiguous &= kind.is_numeric();
     Ok(())
+}
+
+/// Fails, with the reason, unless the field that `flag` names holds times.
+pub fn require_times(flag: &'static str, field: &Field) -> Result<(), Fault> {
+    let problem = match field.time_doubts.first() {
+        _ if field.column.times.is_some() => return Ok(()),
+        Some(doubt) => doubt.to_string(),
+        None if field.column.is_clock => {
+            "it holds times of day with no date, which only HOUR in a filter takes. Name a column of dates".to_owned()
+        }
+        None => "its cells are not dates, years, or counts from 1970. Mend them, or name another column".to_owned(),
+    };
+    Err(Fault::UnfitColumn { flag, name: excerpt(field.name()), problem })
 }

@@ -81,8 +81,10 @@ pub struct Evidence {
     odd_one: Option<String>,
     distinct: Distinct,
     text_bytes: u64,
-    /// The first few different texts, each with its hash.
+    /// The different texts with the least hashes, in order of those: a sample that the rows' order cannot change.
     examples: Vec<(u64, String)>,
+    /// The furthest that the column's cell comes from the start of any record.
+    pub place: usize,
     /// The count and first example of errors like `#DIV/0!`, and of cells that a forced type refused.
     errors: Option<(u64, String)>,
     misfits: Option<(u64, String)>,
@@ -107,7 +109,9 @@ impl Evidence {
                 return self.observe_text(if yes { "true" } else { "false" }, false);
             }
         };
-        self.distinct.add(xxh3_64(&value.number().unwrap_or(0.0).to_le_bytes()));
+        let plain = value.number().unwrap_or(0.0);
+        self.distinct.add(xxh3_64(&plain.to_le_bytes()));
+        self.times.observe_number(plain);
         let number = AsNumbers::of(Some(ParsedNumber { value, unit: None, is_ambiguous: false }));
         self.point.absorb(number);
         self.comma.absorb(number);
@@ -131,7 +135,7 @@ impl Evidence {
             return tally(&mut self.errors, 1, || text.to_owned());
         }
         self.booleans += u64::from(boolean(text).is_some());
-        self.times.observe(text);
+        self.times.observe_text(text);
         let read = |notation| {
             let is_kept = |read: &ParsedNumber| {
                 !is_declared || read.unit.is_some() || read.value.to_string() == text
@@ -149,14 +153,19 @@ impl Evidence {
         }
     }
 
+    #[inline]
     fn add_example(&mut self, hash: u64, text: impl FnOnce() -> String) {
-        if self.examples.len() < EXAMPLES && self.examples.iter().all(|known| known.0 != hash) {
-            self.examples.push((hash, text()));
+        if self.examples.get(EXAMPLES - 1).is_none_or(|last| hash < last.0)
+            && let Err(place) = self.examples.binary_search_by_key(&hash, |known| known.0)
+        {
+            self.examples.insert(place, (hash, text()));
+            self.examples.truncate(EXAMPLES);
         }
     }
 
     pub fn absorb(&mut self, later: Self) {
         self.filled += later.filled;
+        self.place = self.place.max(later.place);
         for (own, more) in [(&mut self.misfits, later.misfits), (&mut self.errors, later.errors)] {
             if let Some((count, first)) = more {
                 tally(own, count, || first);
@@ -175,8 +184,13 @@ impl Evidence {
         }
     }
 
+    /// The order of day and month, if the column's own dates show it.
+    pub fn date_order(&self) -> Option<DateOrder> {
+        self.times.shown_order()
+    }
+
     /// Settles the type. Cells like `1,234` fit both notations, and are read in the `usual` one.
-    pub fn decide(mut self, name: String, usual: Notation, order: Option<DateOrder>) -> Field {
+    pub fn decide(mut self, name: String, usual: Notation, reading: time::Reading) -> Field {
         let values = self.filled - self.marks - self.errors.as_ref().map_or(0, |errors| errors.0);
         let mut readings = [(Notation::Point, self.point), (Notation::Comma, self.comma)];
         readings.sort_by_key(|(notation, read)| (!read.is_possible(), *notation != usual));
@@ -191,19 +205,20 @@ impl Evidence {
         if let Some((count, first)) = self.errors.filter(|_| kind != ColumnType::String) {
             tally(&mut self.misfits, count, || first);
         }
-        let is_all_seen = kind == ColumnType::String && self.times.cells == values;
-        let (times, ambiguous_date) = match self.times.decide(order) {
-            Finding::Times(times) if is_all_seen => (Some(times), None),
-            Finding::Ambiguous(cell) if is_all_seen => (None, Some(cell)),
-            _ => (None, None),
+        let Finding { times, is_clock, doubts } = if read.unit.is_some() && kind.is_numeric() {
+            Finding::default()
+        } else {
+            self.times.decide(reading)
         };
         Field {
-            ambiguous_date,
+            time_doubts: doubts,
+            place: self.place,
             column: Column {
                 name,
                 kind,
                 rare: false,
                 times,
+                is_clock,
                 range: read.range.filter(|_| kind.is_numeric()),
                 unit: read.unit.filter(|_| kind.is_numeric()),
             },
@@ -235,7 +250,7 @@ mod tests {
             block.observe(Value::Text(cell), is_declared);
             all.absorb(block);
         }
-        let field = all.decide("column".into(), usual, None);
+        let field = all.decide("column".into(), usual, time::Reading::default());
         let show = |cell| serde_json::to_string(&field.cast(Value::Text(cell), &mut String::new()));
         (field.column.kind, cells.iter().map(|cell| show(cell).unwrap()).collect())
     }
@@ -243,7 +258,9 @@ mod tests {
     #[test]
     fn the_whole_column_decides() {
         use ColumnType::{Boolean, Float, Integer, String};
-        let cases: [(&[&str], _, &[&str]); 16] = [
+        let cases: [(&[&str], _, &[&str]); 18] = [
+            (&["009.5", "184.5"], Float, &["9.5", "184.5"]),
+            (&["005.1", "020.9"], String, &["\"005.1\"", "\"020.9\""]),
             (&["7", "-Inf", "#VALUE!"], Integer, &["7", "null", "null"]),
             (&["ok", "#REF!"], String, &["\"ok\"", "\"#REF!\""]),
             (&["€4.50", "(€12.00)", "(3)"], Float, &["4.5", "-12.0", "-3.0"]),

@@ -1,4 +1,4 @@
-//! KML: every placemark, with its extended data and the name of its folder.
+//! KML: every placemark, with its extended data and the name of its folder. One with no time has its folder's.
 
 use geo::{Coord, Geometry, LineString};
 
@@ -27,15 +27,24 @@ const ATTRIBUTES: [&str; 7] =
 struct Kml<'a, 'b> {
     context: &'a mut Context<'b>,
     buffer: Buffer,
-    /// The name of each open folder.
-    folders: Vec<String>,
+    /// The open folders and documents, outermost first.
+    containers: Vec<Container>,
     placemark: Option<Placemark>,
     /// The number of network links and overlays, which are not read.
     others: u64,
 }
 
 #[derive(Default)]
+struct Container {
+    /// `None` for a document.
+    folder_name: Option<String>,
+    /// The cells of its `TimeStamp` or `TimeSpan`, each after its name.
+    time: Vec<[String; 2]>,
+}
+
+#[derive(Default)]
 struct Placemark {
+    has_time: bool,
     parts: Vec<Geometry>,
     is_unreadable: bool,
     /// The rings of the polygon being read.
@@ -48,7 +57,7 @@ struct Placemark {
 
 fn read(text: Text, context: &mut Context) -> Result<String, Fault> {
     let buffer = Buffer::new(Table::of_features(Vec::new(), None));
-    let mut kml = Kml { context, buffer, folders: Vec::new(), placemark: None, others: 0 };
+    let mut kml = Kml { context, buffer, containers: Vec::new(), placemark: None, others: 0 };
     xml::walk(text, limits::FEATURE_BYTES, &mut kml)?;
     kml.buffer.flush(kml.context)?;
     if kml.others > 0 {
@@ -64,7 +73,13 @@ impl Elements for Kml<'_, '_> {
 
     fn open(&mut self, path: &[String], element: &Element) -> Result<(), Fault> {
         match (xml::last(path), &mut self.placemark) {
-            (["Folder"], None) => self.folders.push(String::new()),
+            ([kind @ ("Folder" | "Document")], None) => {
+                let folder_name = (kind == "Folder").then(String::new);
+                self.containers.push(Container { folder_name, time: Vec::new() });
+            }
+            (["TimeStamp" | "TimeSpan"], Some(placemark)) => {
+                placemark.has_time |= xml::last::<2>(path)[0] == "Placemark"
+            }
             (["NetworkLink" | "GroundOverlay" | "PhotoOverlay"], None) => self.others += 1,
             (["Placemark"], None) => self.placemark = Some(Placemark::default()),
             (["Data" | "SimpleData"], Some(placemark)) => {
@@ -77,19 +92,38 @@ impl Elements for Kml<'_, '_> {
 
     fn close(&mut self, path: &[String], text: &str, place: Place) -> Result<(), Fault> {
         let Some(placemark) = &mut self.placemark else {
-            match (xml::last(path), self.folders.last_mut()) {
-                (["Folder", "name"], Some(name)) => text.clone_into(name),
-                ([_, "Folder"], _) => _ = self.folders.pop(),
+            match (xml::last(path), self.containers.last_mut()) {
+                ([_, "Folder", "name"], Some(folder)) => folder.folder_name = Some(text.to_owned()),
+                (
+                    [
+                        "Folder" | "Document",
+                        "TimeStamp" | "TimeSpan",
+                        name @ ("when" | "begin" | "end"),
+                    ],
+                    Some(container),
+                ) => {
+                    container.time.retain(|[known, _]| known != name);
+                    container.time.push([name, text].map(str::to_owned));
+                }
+                ([.., "Folder" | "Document"], _) => _ = self.containers.pop(),
                 _ => {}
             }
             return Ok(());
         };
         match xml::last(path) {
             [_, "Placemark"] => {
+                let mut around = self.containers.iter().rev();
+                let dated = around.clone().find(|container| !container.time.is_empty());
+                for [name, time] in
+                    dated.iter().filter(|_| !placemark.has_time).flat_map(|own| &own.time)
+                {
+                    self.buffer.push_named(name, time)?;
+                }
+                let folder = around.find_map(|container| container.folder_name.as_deref());
+                self.buffer.push_named("folder", folder.unwrap_or_default())?;
                 let location =
                     std::mem::take(placemark).into_location(self.context.options.wants_polygons);
                 self.placemark = None;
-                self.buffer.push_named("folder", self.folders.last().map_or("", String::as_str))?;
                 self.buffer.end(place, Some(location), self.context)
             }
             ["Placemark", name] if ATTRIBUTES.contains(&name) => self.buffer.push_named(name, text),

@@ -4,7 +4,7 @@ mod pieces;
 
 use super::area_lookup::{self, AreaColumns};
 use super::batch::{Batch, RecordSettings};
-use super::columns::{self, Columns, find_column};
+use super::columns::{self, Columns};
 use super::error::Fault;
 use super::files::InputFile;
 use super::layout::{FirstRecords, Layout};
@@ -206,16 +206,8 @@ impl<'a> Intake<'a> {
         let [label, id] = [area_lookup::LABEL, area_lookup::ID]
             .map(|own| columns.names.iter().position(|name| name == own));
         survey.area_columns = label.zip(id).map(|(label, id)| AreaColumns { label, id });
-        for (name, evidence) in names.into_iter().zip(columns.evidence) {
-            let mut field = evidence.decide(name, usual, options.date_order);
-            field.ambiguous &= options.decimal.is_none();
-            survey.fields.push(field);
-        }
-        for (name, &kind) in &options.types {
-            let field =
-                find_column(survey.fields.iter().map(columns::Field::name), "[types]", name)?;
-            columns::impose(kind, &mut survey.fields[field])?;
-        }
+        let declared: Vec<_> = survey.files.iter().flat_map(|file| &file.epoch_columns).collect();
+        survey.fields = columns::decide(names, columns.evidence, usual, &declared, options)?;
         Ok(survey)
     }
 }
@@ -283,6 +275,10 @@ impl Consumer for Intake<'_> {
 
     fn set_constants(&mut self, constants: Vec<(String, String)>) {
         self.file.constants = constants;
+    }
+
+    fn declare_epoch_column(&mut self, name: String) {
+        self.file.reading.epoch_columns.push(name);
     }
 
     fn note(&mut self, sentence: String) {

@@ -19,9 +19,15 @@ async fn clauses(request: HttpRequest, state: Shared) -> Answer {
     state.check(&target).await?;
     let open = state.open(&target.map).await?;
     let columns = open.store()?.manifest.stored_columns();
+    let filter = target.row_filter.map(|row_filter| row_filter.filter).unwrap_or_default();
     let mut all = Vec::new();
-    for text in target.row_filter.iter().flat_map(|row_filter| row_filter.filter.texts()) {
+    for text in filter.texts() {
         all.extend(filter::clauses(text, &columns).map_err(|why| Problem::invalid("filter", why))?);
     }
-    Ok(reply::json(&request, &json!({ "clauses": all }), target.lifetime))
+    let mut answer = json!({ "clauses": all });
+    // Each text has been parsed alone, so they can be joined.
+    if let Some(text) = filter::by_day(&filter.to_string(), &columns) {
+        answer["by_day"] = json!(text);
+    }
+    Ok(reply::json(&request, &answer, target.lifetime))
 }

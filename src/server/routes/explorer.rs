@@ -65,7 +65,7 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
 /// Describes each column that the tiles carry.
 fn fields(manifest: &Manifest) -> Value {
     let field = |(number, column): (usize, &Column)| {
-        let field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range, "times": column.times.map(|times| times.range) });
+        let field = json!({ "name": column.name, "number": number, "type": column.kind, "unit": column.unit, "range": column.range, "times": column.times.map(|times| times.range), "time_zone": column.times.map(|times| times.format.zone) });
         let own =
             manifest.facets.iter().filter(|facet| facet.column == number && facet.part.is_none());
         own.fold(field, with_scale)

@@ -23,7 +23,7 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/stats", stats, JSON, summary)
             .answer("Stats")
-            .query(&["columns", "bbox", "bins", "spacing", "edges"])
+            .query(&["columns", "bbox", "bins", "spacing", "edges", "times"])
             .private(),
     ]
 }
@@ -41,6 +41,7 @@ async fn stats(request: HttpRequest, state: Shared) -> Answer {
         bins,
         spacing: query.get("spacing")?.unwrap_or_default(),
         edges: query.get("edges")?.unwrap_or_default(),
+        numbers_as_times: query.get("times")?.unwrap_or_default(),
     };
     let bounds = query.get("bbox")?.unwrap_or(Bounds::WORLD);
     let row_filter = target.row_filter.unwrap_or_else(RowFilter::all);

@@ -15,8 +15,7 @@ use crate::store::write::Writer;
 use crate::table::{
     Column, ColumnType, IdIndex, Layout, Partitions, PlacedRun, Run, Runs, Scratch, Value,
 };
-use crate::time::{self, Finding};
-use crate::{input, thinning};
+use crate::{input, thinning, time};
 
 /// Past this many bytes, the table moves from memory to scratch files.
 const TABLE_BYTES: usize = 512 << 20;
@@ -104,7 +103,7 @@ fn table(
             if let (Some(evidence), Value::Text(text)) = (times.get_mut(column), value)
                 && !input::is_missing(text)
             {
-                evidence.observe(text);
+                evidence.observe_text(text);
             }
         }
         let mut packed = point.row.0.to_vec();
@@ -121,7 +120,7 @@ fn table(
     }
 
     for (column, evidence) in manifest.columns.iter_mut().zip(times) {
-        if let Finding::Times(times) = evidence.decide(None) {
+        if let Some(times) = evidence.decide(time::Reading::default()).times {
             column.times = Some(times);
             manifest.roles.time.get_or_insert_with(|| column.name.clone());
         }

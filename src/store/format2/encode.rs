@@ -9,7 +9,6 @@ use super::tables::{CATEGORIES, FEATURE_IDS, FIRST_ATTRIBUTE, FIRST_TIME, KEYS, 
 use super::{column, packed, strings};
 use crate::grid::{Key, Zoom};
 use crate::table::{Column, Corners, IdEntry, Table, Value};
-use crate::time;
 
 #[derive(Serialize, Deserialize)]
 pub struct EncodedChunk {
@@ -49,14 +48,13 @@ impl EncodedChunk {
             }
         }
         let mut times = Vec::new();
-        for (((places, texts), column), number) in
+        for (((places, cells), column), number) in
             attributes.iter().zip(described).zip(FIRST_TIME..)
         {
-            let Some(order) = column.times.map(|times| times.order) else { continue };
-            let seconds = |(&place, text): (&u64, &Value)| {
-                Some((place, Value::Float(time::parse(&text.text(), order)?)))
-            };
-            times.push((number, places.iter().zip(texts).filter_map(seconds).unzip()));
+            let Some(format) = column.time_format() else { continue };
+            let seconds =
+                |(&place, cell): (&u64, &Value)| Some((place, Value::Float(cell.instant(format)?)));
+            times.push((number, places.iter().zip(cells).filter_map(seconds).unzip()));
         }
         for (number, (places, values)) in (FIRST_ATTRIBUTE..).zip(attributes).chain(times) {
             if !values.is_empty() {

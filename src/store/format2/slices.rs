@@ -89,8 +89,8 @@ impl BitSlices {
                 })
             }
             (Test::Text(_), _) | (Test::Number(_) | Test::Part(..), Coding::Texts(_)) => Mask::NONE,
-            (Test::Part(part, ranges), _) => self.keep(&present, |first, last| {
-                let value = part.throughout([first, last].map(|n| self.number(n)));
+            (Test::Part(part, zone, ranges), _) => self.keep(&present, |first, last| {
+                let value = part.throughout([first, last].map(|n| self.number(n)), *zone);
                 value.map(|value| ranges.contains(value.into()))
             }),
             (Test::Number(ranges), _) => self.keep(&present, |first, last| {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use chrono::{DateTime, Datelike, NaiveDate};
 
 use super::spread::Spread;
-use crate::time::DAY;
+use crate::time::{DAY, Zone};
 
 /// The bin widths under a month that a histogram of times may have, in seconds.
 const STEPS: [u32; 20] = [
@@ -60,8 +60,8 @@ impl FromStr for EdgesFrom {
 pub(super) enum Scale {
     Integers,
     Floats,
-    /// Seconds since the Unix epoch.
-    Times,
+    /// Seconds since the Unix epoch, to be binned by the calendar of this zone.
+    Times(Zone),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +70,8 @@ pub struct Binning {
     pub bins: usize,
     pub spacing: Spacing,
     pub edges: EdgesFrom,
+    /// Whether a column of numbers that stand for times is binned as times.
+    pub numbers_as_times: bool,
 }
 
 impl Binning {
@@ -82,15 +84,20 @@ impl Binning {
             bins => (Self { bins, ..self }, spread.bulk),
         };
         let mut edges = match scale {
-            Scale::Times => inner.of_times(range, spread.are_dates),
+            Scale::Times(zone) => inner.of_times(range, spread.are_dates, zone),
             _ => inner.of_numbers(range, scale == Scale::Integers),
         };
         if least < edges[0] {
             edges.insert(0, least);
         }
         if most >= edges[edges.len() - 1] {
-            let step = if scale == Scale::Times && spread.are_dates { DAY } else { 1.0 };
-            edges.push((most.floor() + step).max(most.next_up()));
+            let next = match scale {
+                Scale::Times(zone) if spread.are_dates => {
+                    zone.to_instant(zone.to_local(most) + DAY)
+                }
+                _ => most.floor() + 1.0,
+            };
+            edges.push(next.max(most.next_up()));
         }
         edges
     }
@@ -125,11 +132,23 @@ impl Binning {
         self.first_fitting(range, steps.map(even))
     }
 
-    /// The edges for a range of times, in seconds. Bins of a month or more follow the calendar.
-    fn of_times(self, range @ [first, last]: [f64; 2], are_dates: bool) -> Vec<f64> {
+    /// The edges for a range of instants. They are round local times, and follow the calendar.
+    fn of_times(self, range @ [first, last]: [f64; 2], are_dates: bool, zone: Zone) -> Vec<f64> {
+        let first = zone.to_local(first);
+        let from_local = |local: &mut dyn Iterator<Item = f64>| {
+            // The local times that a change of clocks skips would put the edges out of order.
+            let mut latest = f64::MIN;
+            let instants = local.map(|edge| zone.to_instant(edge));
+            let rising = instants.filter(|&edge| {
+                let rises = edge > latest;
+                latest = latest.max(edge);
+                rises
+            });
+            until_past(last, rising, self.bins)
+        };
         let even = |step: f64| {
             let start = ((first - FIRST_MONDAY) / step).floor() * step + FIRST_MONDAY;
-            until_past(last, (0..).map(|n| start + f64::from(n) * step), self.bins)
+            from_local(&mut (0..u32::from(u16::MAX)).map(|n| start + f64::from(n) * step))
         };
         let by_months = |step: i32| {
             let day = DateTime::from_timestamp(first.floor() as i64, 0).unwrap_or_default();
@@ -139,7 +158,7 @@ impl Binning {
                     .and_hms_opt(0, 0, 0)?;
                 Some(midnight.and_utc().timestamp() as f64)
             };
-            until_past(last, (start..).step_by(step as usize).map_while(edge), self.bins)
+            from_local(&mut (start..).step_by(step as usize).map_while(edge))
         };
         let steps = STEPS.into_iter().map(f64::from).filter(|&step| !are_dates || step >= DAY);
         self.first_fitting(range, steps.map(even).chain(MONTH_STEPS.into_iter().map(by_months)))
@@ -177,10 +196,34 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::time::{self, DateOrder};
+    use crate::time::{self, DateOrder, TimeFormat};
 
     fn linear(bins: usize) -> Binning {
-        Binning { bins, spacing: Spacing::Linear, edges: EdgesFrom::Map }
+        Binning { bins, spacing: Spacing::Linear, edges: EdgesFrom::Map, numbers_as_times: false }
+    }
+
+    fn instant(text: &str) -> f64 {
+        TimeFormat::text(DateOrder::Dmy).literal(text).unwrap()
+    }
+
+    #[test]
+    fn edges_of_times_are_round_in_the_maps_zone_across_a_change_of_clocks() {
+        let zone: Zone = "Australia/Adelaide".parse().unwrap();
+        let edges = |range: [&str; 2]| {
+            let edges = linear(3).of_times(range.map(instant), false, zone);
+            edges
+                .into_iter()
+                .map(|edge| time::iso_in(edge, zone)[8..].to_owned())
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            edges(["2022-10-01T12:00+09:30", "2022-10-03T12:00+10:30"]),
+            ["01T00:00:00+09:30", "02T00:00:00+09:30", "03T00:00:00+10:30", "04T00:00:00+10:30"]
+        );
+        assert_eq!(
+            edges(["2022-10-02T01:10+09:30", "2022-10-02T04:50+10:30"]),
+            ["02T01:00:00+09:30", "02T03:00:00+10:30", "02T04:00:00+10:30", "02T05:00:00+10:30"]
+        );
     }
 
     #[test]
@@ -190,8 +233,7 @@ mod tests {
         let log = Binning { spacing: Spacing::Log, ..linear(5) };
         assert_eq!(log.of_numbers([0.0, 8500.0], true), [0.0, 1.0, 10.0, 100.0, 1000.0, 10_000.0]);
         let times = |range: [&str; 2], bins| {
-            let edges = linear(bins)
-                .of_times(range.map(|text| time::parse(text, DateOrder::Dmy).unwrap()), true);
+            let edges = linear(bins).of_times(range.map(instant), true, Zone::UTC);
             edges.into_iter().map(|edge| time::iso(edge)[..10].to_owned()).collect::<Vec<_>>()
         };
         assert_eq!(
@@ -212,7 +254,7 @@ mod tests {
             let [a, b] = if is_small { small } else { ends };
             let (range, spacing) = ([a.min(b), a.max(b)], if is_log { Spacing::Log } else { Spacing::Linear });
             let binning = Binning { spacing, ..linear(bins) };
-            for edges in [binning.of_numbers(range, false), binning.of_times(range.map(|n| n.clamp(-6e10, 2e11)), false)].iter().take(1 + usize::from(is_small)) {
+            for edges in [binning.of_numbers(range, false), binning.of_times(range.map(|n| n.clamp(-6e10, 2e11)), false, Zone::UTC)].iter().take(1 + usize::from(is_small)) {
                 prop_assert!((2..=bins + 1).contains(&edges.len()) && edges.is_sorted_by(|a, b| a < b));
                 prop_assert!(edges[0] <= range[0] && range[1] < edges[edges.len() - 1]);
             }

@@ -12,7 +12,7 @@ use crate::grid::Bounds;
 use crate::store::{Chunk, Fault, Mask, StoredColumn, Values};
 use crate::summary::{Extremes, Summary};
 use crate::table::{self, Column, ColumnType};
-use crate::time::{self, DAY};
+use crate::time::{self, Zone};
 use crate::view::masks::Filtered;
 
 /// A column's different texts are counted only while they take less memory than this.
@@ -26,6 +26,8 @@ struct ColumnQuery<'a> {
     stored: StoredColumn,
     /// The edges of the histogram's bins. Empty for text.
     edges: Vec<f64>,
+    /// The map's zone, if the column is binned as times.
+    zone: Option<Zone>,
     /// Whether all the matches' times are midnights, if they have been looked at.
     are_dates: Option<bool>,
 }
@@ -118,20 +120,20 @@ impl ColumnStats {
 
     fn into_json(
         mut self,
-        ColumnQuery { column, edges, are_dates, .. }: &ColumnQuery,
+        ColumnQuery { column, edges, zone, are_dates, .. }: &ColumnQuery,
         count: u64,
         most: usize,
     ) -> Value {
         let value = |number: f64| match column.kind {
-            ColumnType::String => json!(time::iso(number)),
+            _ if let Some(zone) = *zone => json!(time::iso_in(number, zone)),
             ColumnType::Boolean => json!(number > 0.0),
             ColumnType::Integer if number.fract() == 0.0 => json!(number as i64),
-            ColumnType::Integer | ColumnType::Float => json!(number),
+            _ => json!(number),
         };
-        let kind = if column.times.is_some() { "time".to_owned() } else { column.kind.to_string() };
+        let kind = if zone.is_some() { "time".to_owned() } else { column.kind.to_string() };
         let mut answer = json!({ "type": kind, "missing": count - self.present });
         self.bins.resize(edges.len().saturating_sub(1), 0);
-        if column.kind.is_numeric() || column.times.is_some() {
+        if column.kind.is_numeric() || zone.is_some() {
             let bin = |(ends, count): (&[f64], u64)| json!({ "from": value(ends[0]), "to": value(ends[1]), "count": count });
             answer["min"] = json!(self.extremes.0.map(|range| value(range[0])));
             answer["max"] = json!(self.extremes.0.map(|range| value(range[1])));
@@ -214,25 +216,29 @@ impl Filtered<'_> {
         binning: Binning,
     ) -> Result<ColumnQuery<'c>, Fault> {
         let attribute = StoredColumn::Attribute(number);
-        let unbinned =
-            |edges| Ok(ColumnQuery { column, stored: attribute, edges, are_dates: None });
+        let unbinned = |edges| {
+            Ok(ColumnQuery { column, stored: attribute, edges, zone: None, are_dates: None })
+        };
         let numbers = column.range.unwrap_or([f64::MIN, f64::MAX.next_down()]);
-        let (stored, scale, range) = match (column.times, column.kind) {
-            (Some(times), _) => (StoredColumn::Seconds(number), Scale::Times, times.range),
+        let times = column.times.filter(|_| !column.kind.is_numeric() || binning.numbers_as_times);
+        let zone = times.map(|times| times.format.zone);
+        let (stored, scale, range) = match (times, column.kind) {
+            (Some(times), _) => {
+                (StoredColumn::Seconds(number), Scale::Times(times.format.zone), times.range)
+            }
             (_, ColumnType::String) => return unbinned(Vec::new()),
             (_, ColumnType::Boolean) => return unbinned(vec![0.0, 1.0, 2.0]),
             (_, ColumnType::Integer) => (attribute, Scale::Integers, numbers),
             (_, ColumnType::Float) => (attribute, Scale::Floats, numbers),
         };
         let of_matches = match binning.edges {
-            EdgesFrom::Matches => self.spread(stored, range)?,
+            EdgesFrom::Matches => self.spread(stored, range, zone)?,
             EdgesFrom::Map => None,
         };
-        let are_dates = of_matches.filter(|_| scale == Scale::Times).map(|spread| spread.are_dates);
-        // Without a pass over the rows, only the column's two extremes can tell dates from times.
-        let of_map =
-            Spread { all: range, bulk: range, are_dates: range.iter().all(|end| end % DAY == 0.0) };
+        let are_dates = of_matches.filter(|_| zone.is_some()).map(|spread| spread.are_dates);
+        let has_only_dates = times.is_some_and(|times| !times.has_times_of_day());
+        let of_map = Spread { all: range, bulk: range, are_dates: has_only_dates };
         let edges = binning.edges_for(of_matches.unwrap_or(of_map), scale);
-        Ok(ColumnQuery { column, stored, edges, are_dates })
+        Ok(ColumnQuery { column, stored, edges, zone, are_dates })
     }
 }

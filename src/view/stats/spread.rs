@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::store::{Fault, StoredColumn};
 use crate::summary::{Extremes, Summary};
-use crate::time::DAY;
+use crate::time::Zone;
 use crate::view::masks::Filtered;
 
 /// Each pass over the matches counts their values in this many equal slices of a range.
@@ -44,12 +44,14 @@ impl Summary for Slice {
 
 impl Filtered<'_> {
     /// Finds the spread of a column whose values all lie in `range`. `None` if no match has a value.
+    /// `zone` is that of a column of times.
     pub(super) fn spread(
         &self,
         column: StoredColumn,
         range: [f64; 2],
+        zone: Option<Zone>,
     ) -> Result<Option<Spread>, Fault> {
-        let mut slices = self.occupied_slices(column, range)?;
+        let mut slices = self.occupied_slices(column, range, zone)?;
         let Some(all) = span(&slices) else { return Ok(None) };
         let are_dates = !slices.iter().any(|slice| slice.has_time_of_day);
         let mut searched = range;
@@ -59,16 +61,20 @@ impl Filtered<'_> {
                 break;
             }
             searched = bulk;
-            slices = self.occupied_slices(column, searched)?;
+            slices = self.occupied_slices(column, searched, None)?;
             bulk = span(without_outliers(&slices)).unwrap_or(bulk);
         }
         Ok(Some(Spread { all, bulk, are_dates }))
     }
 
     /// The slices of `range` that hold a match's value, in ascending order. Values outside it are ignored.
-    fn occupied_slices(&self, column: StoredColumn, range: [f64; 2]) -> Result<Vec<Slice>, Fault> {
+    fn occupied_slices(
+        &self,
+        column: StoredColumn,
+        range: [f64; 2],
+        zone: Option<Zone>,
+    ) -> Result<Vec<Slice>, Fault> {
         let [least, most] = range;
-        let is_time = matches!(column, StoredColumn::Seconds(_));
         let mut slices = self.sum(&self.store.chunks(), |slices: &mut Vec<Slice>, chunk| {
             let Some(rows) = self.mask(chunk)? else { return Ok(()) };
             let mut numbers = Vec::new();
@@ -79,7 +85,8 @@ impl Filtered<'_> {
                 let slice = &mut slices[(share * SLICES as f64) as usize];
                 slice.count += 1;
                 slice.extremes.add(number);
-                slice.has_time_of_day = slice.has_time_of_day || is_time && number % DAY != 0.0;
+                slice.has_time_of_day =
+                    slice.has_time_of_day || zone.is_some_and(|zone| !zone.starts_a_day(number));
             }
             Ok(())
         })?;

@@ -101,6 +101,7 @@ impl Walker<'_, '_> {
                     }
                     own = Some(crs);
                 }
+                "fields" if self.scanner.token()? == Some(b'[') && self.declares_fields()? => {}
                 "exceededTransferLimit" if self.scanner.token()? == Some(b't') => {
                     self.scanner.value()?;
                     let sentence = "it is only one page of the server's answer, as `exceededTransferLimit` says";
@@ -143,6 +144,24 @@ impl Walker<'_, '_> {
             serde_json::from_slice(&json)
                 .map_or(Ok(()), |object| self.tables.take_reshaped(&object, &mut path))
         })
+    }
+
+    /// Steps over the next value, and notes its columns of dates, if it is Esri's list of fields.
+    fn declares_fields(&mut self) -> Result<bool, Fault> {
+        let start = self.scanner.at;
+        let is_small = self.scanner.passes_small_value()?;
+        let json = &self.scanner.pending.bytes[start..self.scanner.at];
+        let fields: Vec<Value> =
+            serde_json::from_slice(json).ok().filter(|_| is_small).unwrap_or_default();
+        let dates = fields.iter().filter(|field| field["type"] == "esriFieldTypeDate");
+        let names: Vec<&str> = dates.filter_map(|field| field["name"].as_str()).collect();
+        for &name in &names {
+            self.tables.context.consumer.declare_epoch_column(name.to_owned());
+        }
+        if names.is_empty() {
+            self.scanner.at = start;
+        }
+        Ok(!names.is_empty())
     }
 
     /// Looks ahead in the object just begun, if it is small, for a CRS that may follow its features.

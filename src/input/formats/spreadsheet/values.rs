@@ -43,17 +43,28 @@ fn padded(number: i64, format: &str) -> Option<String> {
 fn iso(date: &ExcelDateTime) -> String {
     let serial = date.as_f64();
     if date.is_duration() || !(1.0..3e6).contains(&serial) {
-        let total = (serial * 86_400.0).round() as i64;
+        let total = (serial * 86_400_000.0).round() as i64;
         let sign = if total < 0 { "-" } else { "" };
-        let seconds = total.unsigned_abs();
-        return format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+        let seconds = total.unsigned_abs() / 1000;
+        let rest = fraction((total.unsigned_abs() % 1000) as u16);
+        return format!(
+            "{sign}{:02}:{:02}:{:02}{rest}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        );
     }
     match date.to_ymd_hms_milli() {
-        (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
-        (year, month, day, hour, minute, second, _) => {
-            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+        (year, month, day, 0, 0, 0, 0) => format!("{year:04}-{month:02}-{day:02}"),
+        (year, month, day, hour, minute, second, milliseconds) => {
+            let rest = fraction(milliseconds);
+            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}{rest}")
         }
     }
+}
+
+fn fraction(milliseconds: u16) -> String {
+    if milliseconds == 0 { String::new() } else { format!(".{milliseconds:03}") }
 }
 
 #[cfg(test)]
@@ -61,6 +72,14 @@ mod tests {
     use calamine::ExcelDateTimeType;
 
     use super::*;
+
+    #[test]
+    fn a_time_keeps_its_milliseconds() {
+        let at = |serial| iso(&ExcelDateTime::new(serial, ExcelDateTimeType::DateTime, false));
+        assert_eq!(at(45_356.0 + 52_200.25 / 86_400.0), "2024-03-05T14:30:00.250");
+        assert_eq!(at(45_356.0 + 52_199.999_9 / 86_400.0), "2024-03-05T14:30:00");
+        assert_eq!(at(61.007 / 86_400.0), "00:01:01.007");
+    }
 
     #[test]
     fn a_duration_keeps_its_sign() {

@@ -75,6 +75,7 @@ fn parameter(name: &str, place: &str) -> Value {
         "bins" => ("The most bins, or values, for each column", whole),
         "spacing" => ("Of the bins' edges", one_of(vec!["linear", "log"])),
         "edges" => ("The rows that the bins suit", one_of(vec!["map", "matches"])),
+        "times" => ("Whether numbers that stand for times are binned as times", flag),
         "z" => ("The zoom", whole),
         "x" | "y" => ("Counted from the north-west", whole),
         "id" => ("A feature's id", whole),

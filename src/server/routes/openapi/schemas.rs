@@ -251,5 +251,5 @@ fn clauses() -> Value {
         ("range?", object(["min?", "above?", "max?", "below?"].map(|name| (name, end.clone())))),
         ("contains?", text()),
     ]);
-    object([("clauses", list(clause))])
+    object([("clauses", list(clause)), ("by_day?", text())])
 }

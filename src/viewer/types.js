@@ -27,6 +27,7 @@
  * @property {string | null} unit
  * @property {[number, number] | null} range
  * @property {[number, number] | null} times The earliest and latest time in seconds, if it holds times.
+ * @property {string | null} time_zone The zone that its times are shown and filtered in.
  * @property {string[]} [names]
  * @property {number[]} [levels] Where each level starts. Levels hold about equal numbers of points.
  * @property {[number, number][]} [bins] The ends of a few wider ranges.

@@ -3,7 +3,7 @@
  * finds its own choice among them, and writes the clause that replaces it.
  */
 
-import { iso } from "../page/words.js";
+import { iso, localSeconds } from "../page/words.js";
 import { ENDS, intersection } from "./range.js";
 
 /** @import { Field, Page, Where } from "../types.js" */
@@ -24,13 +24,18 @@ const WILDCARDS = /[\\%_]/g;
 
 /**
  * Converts a clause from the server: times become seconds, and values become text.
+ * @param {Page} page
  * @param {any} clause
  * @returns {Clause}
  */
-export function fromServer({ values, range, ...clause }) {
+export function fromServer({ fields }, { values, range, ...clause }) {
+  // A column's chart shows its times, so it cannot take over a test of the numbers that stand for them.
+  const hasTimes = fields.some(({ name, times }) => times && name === clause.column);
+  const hasNumbers = Object.values(range ?? {}).some((at) => typeof at === "number");
+  if (hasTimes && hasNumbers) return { text: clause.text };
   const seconds = (/** @type {[string, any]} */ [end, at]) => [
     end,
-    typeof at === "string" ? Date.parse(at) / 1000 : at,
+    typeof at === "string" ? localSeconds(at) : at,
   ];
   return {
     ...clause,
@@ -69,6 +74,15 @@ export function column(name) {
 const escape = (text, special = /\\/g) => text.replace(special, "\\$&").replaceAll("'", "''");
 
 /**
+ * The server reads a time with no `Z` in the map's zone.
+ * @param {number} seconds
+ * @param {Field} field
+ */
+function timestamp(seconds, { time_zone }) {
+  return `TIMESTAMP('${time_zone === "UTC" ? iso(seconds) : iso(seconds).replace("Z", "")}')`;
+}
+
+/**
  * @param {Field} field
  * @param {Choice} choice
  * @returns {Clause[]} Empty if the choice selects nothing.
@@ -81,7 +95,7 @@ export function write(field, choice) {
   const tests = ENDS.flatMap((end) => {
     const at = choice.range?.[end];
     if (at === undefined || !Number.isFinite(at)) return [];
-    return [`${name} ${OPERATORS[end]} ${field.times ? `TIMESTAMP('${iso(at)}')` : at}`];
+    return [`${name} ${OPERATORS[end]} ${field.times ? timestamp(at, field) : at}`];
   });
   if (values.length > 0)
     tests.push(values.length > 1 ? `${name} IN (${values.join(", ")})` : `${name} = ${values[0]}`);
@@ -98,7 +112,7 @@ export function write(field, choice) {
 export function fromWhere({ fields, roles, separator }, where) {
   const clauses = fields.flatMap((field) => {
     const test = Object.hasOwn(where, field.name) ? where[field.name] : {};
-    if (!Array.isArray(test)) return write(field, { range: test });
+    if (!Array.isArray(test)) return write({ ...field, times: null }, { range: test });
     const values = test.map(String);
     const firsts = separator && field.name === roles.category ? values : [];
     const likes = firsts.map(

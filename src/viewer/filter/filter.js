@@ -17,6 +17,7 @@ import { fromServer, join, split, write } from "./clauses.js";
  * @property {string} text
  * @property {Clause[]} clauses Empty if the filter is invalid: the map then shows every point.
  * @property {string} problem Why the server refuses the filter, if it does.
+ * @property {string} [by_day] The filter for whole days, if this one cuts a date at its midnight.
  */
 
 const KEPT_READINGS = 64;
@@ -73,7 +74,9 @@ export class Filter {
     const url = `${pinnedUrl(page, { filter: text })}clauses`;
     const ask = async () => {
       try {
-        return { ...empty, clauses: (await getJson(url)).clauses.map(fromServer) };
+        const { clauses, by_day } = await getJson(url);
+        const convert = (/** @type {unknown} */ clause) => fromServer(page, clause);
+        return { ...empty, clauses: clauses.map(convert), by_day };
       } catch (error) {
         if (error instanceof Refusal) return { ...empty, problem: error.message };
         this.#readings.delete(url);

@@ -16,7 +16,7 @@ const TYPING_MS = 250;
 
 /** @param {Scene} scene */
 export function filterPanel(scene) {
-  return box("stack", matches(scene), search(scene), charts(scene), text(scene));
+  return box("stack", matches(scene), search(scene), charts(scene), text(scene), wholeDays(scene));
 }
 
 /** @param {Scene} scene */
@@ -173,4 +173,16 @@ function text(scene) {
     if (why) whole.scrollIntoView({ block: "nearest" });
   });
   return whole;
+}
+
+/**
+ * Offers `DAY` where the filter compares times of day with a date.
+ * @param {Scene} scene
+ */
+function wholeDays({ filter, settings }) {
+  const apply = () => settings.update({ filter: filter.reading?.by_day ?? settings.values.filter });
+  const why = note("This column has times of day, and a date stands only for its midnight.");
+  const offer = box("", why, button("Compare whole days, with DAY", apply, { id: "by-day" }));
+  filter.follow(() => (offer.hidden = !filter.reading?.by_day || Boolean(filter.draft)));
+  return offer;
 }

@@ -2,6 +2,7 @@
 
 import { getJson, pinnedUrl } from "../page/api.js";
 import { keepFigure } from "../page/figure.js";
+import { localSeconds } from "../page/words.js";
 import { join, split, write } from "./clauses.js";
 
 /** @import { Scene } from "../map/scene.js" */
@@ -59,7 +60,7 @@ export function keepStats(scene, element, { field: fieldNow, bins, within, show 
       columns: field.name,
       bbox: scene.bbox,
       bins: `${bins}`,
-      ...(field.times ? { edges: "matches" } : { spacing: spacing(field) }),
+      ...(field.times ? { edges: "matches", times: "true" } : { spacing: spacing(field) }),
     });
     return `${pinnedUrl(scene.page, { filter })}stats?${query}`;
   }
@@ -85,7 +86,7 @@ function figuresOf({ columns }) {
   /** @param {number | string} edge A time past the year 9999 counts as infinity. */
   function number(edge) {
     if (typeof edge === "number") return edge;
-    return edge.startsWith("+") ? Infinity : Date.parse(edge) / 1000;
+    return edge.startsWith("+") ? Infinity : localSeconds(edge);
   }
   const inSeconds = (/** @type {Bin} */ bin) => ({
     ...bin,

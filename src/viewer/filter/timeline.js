@@ -101,13 +101,13 @@ export function mountTimeline(scene) {
  * @param {Field} field
  * @param {Ends} ends
  */
-function describe({ name }, { first, last, step }) {
+function describe({ name, time_zone }, { first, last, step }) {
   // A date alone stands for the whole day, so an instant at midnight keeps its time.
   const when = (/** @type {number} */ at) =>
     moment(at) + (step === 0 && at % DAY === 0 ? " 00:00" : "");
   const from = first && `${first.isIncluded ? "from" : "after"} ${when(first.at)}`;
   const to = last && `${last.isIncluded ? "up to" : "before"} ${when(last.at)}`;
-  return `${name} in UTC${first || last ? ": " : ""}${[from, to].filter(Boolean).join(", ")}`;
+  return `${name} in ${time_zone}${first || last ? ": " : ""}${[from, to].filter(Boolean).join(", ")}`;
 }
 
 /**

@@ -21,7 +21,15 @@ export function iso(seconds) {
 }
 
 /**
- * A time in UTC to the second, with no more parts than it needs.
+ * The page holds every time as a clock in the map's zone shows it, in seconds that are counted as in UTC.
+ * @param {string} text A time from the server, which writes it in that zone.
+ */
+export function localSeconds(text) {
+  return Date.parse(text.replace(/[+-]\d\d:\d\d$/, "Z")) / 1000;
+}
+
+/**
+ * A time to the second, with no more parts than it needs.
  * @param {number} seconds
  */
 export function moment(seconds) {

@@ -16,7 +16,7 @@ use crate::layers::{AreaRecord, CountedAreas, Outlines, TableSource};
 use crate::polygons::{Index, Outline};
 use crate::store::{Fault, Manifest, Writer};
 use crate::summary::Summary;
-use crate::table::{Column, ColumnType, Layout, Partitions, Runs, Scratch, Table, Value};
+use crate::table::{Column, ColumnType, Layout, Partitions, Row, Runs, Scratch, Table, Value};
 use crate::words;
 use crate::work::Json;
 use crate::work::plain::json;
@@ -52,16 +52,17 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
         std::mem::take(&mut survey.polygons).into_iter().unzip();
     let outlines: Vec<Outline> = polygons.into_par_iter().map(Outline::new).collect();
     let index = Index::new(&outlines);
+    let (rows, unlabelled) =
+        labelled_rows(&table, &ids, label.map(|label| (label, &columns[label])));
 
-    let key = |(place, &id): (usize, &u64)| {
-        let own =
-            label.map_or(Some(Value::Integer(id as i64)), |column| table.row(place).get(column));
+    let key = |(row, &id): (&Vec<u8>, &u64)| {
+        let own = label.map_or(Some(Value::Integer(id as i64)), |column| Row(row).get(column));
         let mut packed = Vec::new();
         own.inspect(|value| value.pack(0, &mut packed));
         (id, packed)
     };
     let record = |(place, outline)| {
-        AreaRecord::new(ids[place], table.row(place).0.to_vec(), index.km2(place), outline)
+        AreaRecord::new(ids[place], Vec::clone(&rows[place]), index.km2(place), outline)
     };
     let about = |sentence: String| format!("{}: {}", path.display(), with_own_flags(&sentence));
     let naming = match label.map(|column| words::excerpt(&columns[column].name)) {
@@ -71,7 +72,8 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
             Some("areas go by their row numbers; --area-label names them by a column".to_owned())
         }
     };
-    let warnings = [survey.skips(), survey.warnings(), exclusion_warnings].concat();
+    let mut warnings = [survey.skips(), survey.warnings(), exclusion_warnings].concat();
+    warnings.extend(unlabelled.into_iter().chain(stray_rings_warning(&outlines, &ids)));
     let file = AreaFile {
         records: outlines.par_iter().enumerate().map(record).collect(),
         columns,
@@ -81,8 +83,18 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
         notes: survey.notes().into_iter().chain(naming).map(about).collect(),
         warnings: warnings.into_iter().map(about).collect(),
     };
-    let keys = ids.iter().enumerate().map(key).collect();
+    let keys = rows.iter().zip(&ids).map(key).collect();
     Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
+}
+
+fn stray_rings_warning(outlines: &[Outline], ids: &[u64]) -> Option<String> {
+    let rows: Vec<_> =
+        ids.iter().zip(outlines).filter(|(_, outline)| outline.had_stray_rings).collect();
+    let (first, _) = rows.first()?;
+    Some(format!(
+        "{} with rings that are not holes in their polygon's first (first at row {first}). A point is inside if an odd number of rings go round it",
+        words::count(rows.len() as u64, "area")
+    ))
 }
 
 /// Replaces the flags for point files, which the reader's messages name, with those for the areas file.
@@ -135,7 +147,7 @@ fn kept_columns(
     (kept, warnings)
 }
 
-/// The areas' label column: `--area-label`, else a guessed label, else the most varied text, else an id.
+/// The areas' label column: `--area-label`, or else a guess.
 fn choose_label(
     recipe: &Recipe,
     Survey { fields, counts, .. }: &Survey,
@@ -143,18 +155,36 @@ fn choose_label(
     match recipe.area_label.as_deref() {
         Some("") => Ok(None),
         Some(name) => find_column(fields.iter().map(Field::name), "--area-label", name).map(Some),
-        None => {
-            let all: Vec<usize> = (0..fields.len()).collect();
-            let is_telling = |&i: &usize| {
-                fields[i].column.kind == ColumnType::String
-                    && fields[i].distinct * 2 > counts.points
-            };
-            let guess = input::Roles::guess(fields, &all, counts.points);
-            let most_telling =
-                all.iter().copied().rev().filter(is_telling).max_by_key(|&i| fields[i].distinct);
-            Ok(guess.label.or(most_telling).or(guess.id))
-        }
+        None => Ok(input::Roles::guess_area_label(fields, counts.points)),
     }
+}
+
+/// Each area's packed row, in which a blank label is filled in from the row's number; and a warning if any was.
+fn labelled_rows(
+    table: &Table,
+    ids: &[u64],
+    label: Option<(usize, &Column)>,
+) -> (Vec<Vec<u8>>, Option<String>) {
+    let mut rows: Vec<_> = (0..ids.len()).map(|place| table.row(place).0.to_vec()).collect();
+    let Some((label, column)) = label else { return (rows, None) };
+    let mut names = Vec::new();
+    for (row, &id) in rows.iter_mut().zip(ids).filter(|(row, _)| Row(row).get(label).is_none()) {
+        let text = format!("Area {id}");
+        // Among numbers, a negative one is the least likely to be another area's.
+        let value = match column.kind {
+            ColumnType::Integer => Value::Integer(-(id as i64)),
+            ColumnType::Float => Value::Float(-(id as f64)),
+            ColumnType::String | ColumnType::Boolean => Value::Text(&text),
+        };
+        value.pack(label, row);
+        names.push(value.to_string());
+    }
+    let warning = names.first().map(|first| {
+        let [areas, name] =
+            [words::count(names.len() as u64, "area"), words::excerpt(&column.name)];
+        format!("{areas} with no `{name}`: each is named by its row's number, as in `{first}`")
+    });
+    (rows, warning)
 }
 
 impl AreaFile {

@@ -12,7 +12,7 @@ pub(super) const ID: &str = "\0area_id";
 #[derive(Debug)]
 pub struct AreaLookup {
     pub index: Index,
-    /// For each area: its id, and a packed row whose one cell is its label, if it has one.
+    /// For each area: its id, and a packed row whose one cell is its label.
     pub keys: Vec<(u64, Vec<u8>)>,
 }
 

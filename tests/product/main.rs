@@ -9,6 +9,7 @@
 
 mod accounting;
 mod advice;
+mod area_files;
 mod areas;
 mod bounds;
 mod building;

@@ -1,6 +1,9 @@
 //! Guesses which columns identify, name, classify and rank the points, from their names and values.
 
+use std::cmp::Reverse;
+
 use super::field::Field;
+use super::time_names;
 use crate::input::word_list::has;
 use crate::table::ColumnType;
 use crate::words;
@@ -17,8 +20,16 @@ const CATEGORIES: &str = "category categorie catégorie kategorie categoria cate
 const TAXA: &str = "kingdom phylum class order family genus species";
 const PRIORITIES: &str = "population pop popmax poptotal totalpopulation einwohner einwohnerzahl poblacion población \
                           habitants inhabitants magnitude mag severity importance";
-const TIMES: &str = "time timestamp datetime date eventdate eventtime observed occurred createddate createdat \
-                     created datum fecha data";
+/// Words for a name, as part of a column's name.
+const NAMES: &str =
+    "name nom nombre nome naam namn nazwa navn nimi gen libelle libellé label title 名称 название";
+/// Words in the name of a column of codes, and of a column that counts or measures.
+const CODES: &str = "code cd iso abbr abbrev postal fips key id";
+const MEASURES: &str =
+    "pop population total count sum leng length perimeter aland awater sqkm sqmi acres";
+/// The ends of the name of a column that gives the terms on which a record may be used.
+const TERMS: &str =
+    "license licence lizenz licencia rights rightsholder copyright attribution credit";
 /// Words in the name of a column that is about where a point is or who recorded it, not what it is.
 const CIRCUMSTANCES: &str = "street road city town county state country region district borough agency user \
                              host owner file dataset source location address geometry coordinate";
@@ -55,20 +66,63 @@ struct Candidates<'a>(Vec<Candidate<'a>>);
 impl Roles {
     /// Chooses among the fields whose indices are `candidates`, in a table of `rows` rows.
     pub fn guess(fields: &[Field], candidates: &[usize], rows: u64) -> Self {
-        let filled = candidates.iter().filter(|&&number| fields[number].filled > 0);
-        let filled = filled.map(|&number| Candidate::new(number, &fields[number], rows));
-        let mut all = Candidates(filled.collect());
-        all.0.sort_by_key(|candidate| candidate.depth);
+        let all = Candidates::new(fields, candidates, rows);
         let id = all.called(IDS, |candidate| candidate.depth == 0);
         let label = all.label(id);
         let priority = all.called(PRIORITIES, |c| c.field.column.kind.is_numeric() && c.varies());
-        let is_time = |c: &Candidate| c.field.column.times.is_some() && c.varies();
-        let time = all.called(TIMES, is_time).or_else(|| all.first(is_time));
-        Self { id, label, category: all.category([id, label]), priority, time }
+        Self { id, label, category: all.category([id, label]), priority, time: all.time() }
+    }
+
+    /// The field that best names each of `rows` areas: words before a code, a code before a number, and any of
+    /// those before a row's id.
+    pub fn guess_area_label(fields: &[Field], rows: u64) -> Option<usize> {
+        let all = Candidates::new(fields, &Vec::from_iter(0..fields.len()), rows);
+        let usual = all.label(None);
+        let may_name = |c: &&Candidate| {
+            let is_plain = c.is_words()
+                || (c.field.column.kind == ColumnType::Integer && c.field.column.times.is_none());
+            is_plain && (c.field.distinct * 2 > rows || Some(c.number) == usual)
+        };
+        let merit = |c: &&Candidate| {
+            let is_prose = c.is_words() && c.most_examples(is_a_name);
+            let is_called_name = c.name.ends_with("name") || c.has_word(NAMES);
+            (
+                !has(IDS, &c.name)
+                    && !c.name.starts_with("objectid")
+                    && !c.has_word("guid globalid uuid"),
+                is_prose && !c.has_word(CODES),
+                is_prose && Some(c.number) == usual,
+                is_called_name,
+                c.is_words() || !c.has_word(MEASURES),
+                c.is_words(),
+                // Past a thousand, the count is an estimate.
+                c.field.distinct * 10 >= rows * 9,
+            )
+        };
+        let best = all.0.iter().filter(may_name).min_by_key(|c| Reverse(merit(c)));
+        best.filter(|c| c.is_words() || !c.has_word(MEASURES)).map(|c| c.number)
     }
 }
 
-impl Candidates<'_> {
+impl<'a> Candidates<'a> {
+    fn new(fields: &'a [Field], numbers: &[usize], rows: u64) -> Self {
+        let filled = numbers.iter().filter(|&&number| fields[number].filled > 0);
+        let mut all: Vec<_> =
+            filled.map(|&number| Candidate::new(number, &fields[number], rows)).collect();
+        all.sort_by_key(|candidate| {
+            (candidate.depth, candidate.field.place, candidate.field.name())
+        });
+        Self(all)
+    }
+
+    fn time(&self) -> Option<usize> {
+        let ranked = self.0.iter().filter(|c| c.varies()).filter_map(|c| {
+            let is_coarse = c.field.column.times?.format.is_years();
+            Some(((is_coarse, time_names::rank(c.field.name())?), c.number))
+        });
+        ranked.min_by_key(|&(rank, _)| rank).map(|(_, number)| number)
+    }
+
     fn first(&self, fits: impl Fn(&Candidate) -> bool) -> Option<usize> {
         self.0.iter().find(|candidate| fits(candidate)).map(|candidate| candidate.number)
     }
@@ -83,9 +137,6 @@ impl Candidates<'_> {
         let is_distinct = |c: &Candidate| c.is_words() && c.field.distinct * 2 > c.field.filled;
         let is_general = |c: &Candidate| is_distinct(c) && c.field.filled * 4 >= c.rows;
         let is_name = |c: &Candidate| c.name.ends_with("name") && is_general(c);
-        let is_prose = |text: &String| {
-            text.chars().filter(|c| c.is_alphabetic()).count() * 3 >= text.chars().count() * 2
-        };
         let reads_as_label = |c: &Candidate| {
             Some(c.number) != id
                 && c.is_words()
@@ -105,8 +156,13 @@ impl Candidates<'_> {
     }
 
     fn category(&self, taken: [Option<usize>; 2]) -> Option<usize> {
-        let repeats =
-            |c: &Candidate| c.is_words() && c.varies() && c.field.distinct * 2 <= c.field.filled;
+        let repeats = |c: &Candidate| {
+            c.is_words()
+                && c.varies()
+                && c.field.distinct * 2 <= c.field.filled
+                && !c.is_terms_of_use()
+        };
+        let is_few = |c: &Candidate| repeats(c) && c.field.distinct <= FEW_VALUES;
         let is_free = |c: &Candidate| !taken.contains(&Some(c.number));
         let is_telling = |c: &Candidate| {
             let is_category = |word: &str| CATEGORIES.split(' ').any(|known| word.ends_with(known));
@@ -123,9 +179,11 @@ impl Candidates<'_> {
         };
         (taxon(4).or_else(|| taxon(2)))
             .or_else(|| self.called(CATEGORIES, by_name))
+            .or_else(|| self.called(SPECIES, is_few))
             .or_else(|| self.first(|c| is_telling(c) && !c.is_circumstance()))
             .or_else(|| self.first(is_telling))
-            .or_else(|| self.first(|c| is_free(c) && repeats(c) && c.field.distinct <= FEW_VALUES))
+            .or_else(|| self.called(SPECIES, repeats))
+            .or_else(|| self.first(|c| is_free(c) && is_few(c)))
     }
 }
 
@@ -154,7 +212,21 @@ impl<'a> Candidate<'a> {
     }
 
     fn is_circumstance(&self) -> bool {
-        self.words.iter().any(|word| has(CIRCUMSTANCES, word))
+        self.has_word(CIRCUMSTANCES)
+    }
+
+    /// Whether a word of the name, less any number at its end, is in `list`.
+    fn has_word(&self, list: &str) -> bool {
+        self.words.iter().any(|word| has(list, word.trim_end_matches(|c: char| c.is_ascii_digit())))
+    }
+
+    /// Whether the column holds each record's licence or credit.
+    fn is_terms_of_use(&self) -> bool {
+        let is_licence = |text: &str| {
+            let text = words::plain(text);
+            ["cc0", "ccby", "creativecommons", "odbl"].iter().any(|start| text.starts_with(start))
+        };
+        TERMS.split(' ').any(|ending| self.name.ends_with(ending)) || self.most_examples(is_licence)
     }
 
     /// Whether the column holds human-readable text.
@@ -164,15 +236,24 @@ impl<'a> Candidate<'a> {
 
     /// Whether the column holds dates, links or JSON.
     fn is_opaque(&self) -> bool {
-        self.field.column.times.is_some()
+        (self.field.column.time_format().is_some() && !self.field.column.kind.is_numeric())
             || self.most_examples(|text| {
                 is_date(text) || text.starts_with(['[', '{']) || text.contains("://")
             })
     }
 
-    fn most_examples(&self, test: impl Fn(&String) -> bool) -> bool {
+    fn most_examples(&self, test: impl Fn(&str) -> bool) -> bool {
         self.field.examples.iter().filter(|text| test(text)).count() * 2 > self.field.examples.len()
     }
+}
+
+fn is_prose(text: &str) -> bool {
+    text.chars().filter(|c| c.is_alphabetic()).count() * 3 >= text.chars().count() * 2
+}
+
+/// Whether a text is words, and not a few capitals such as `DEU`.
+fn is_a_name(text: &str) -> bool {
+    is_prose(text) && (text.len() > 3 || text.contains(char::is_lowercase))
 }
 
 /// Whether a text is like `2024-03-05`, `3/5/24 10:30 AM`, `2024-03`, `10:30` or `5 Mar 2024`.

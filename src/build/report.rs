@@ -64,14 +64,34 @@ impl Findings {
         ids: &IdIndex,
         manifest: &Manifest,
     ) -> Result<(), Fault> {
-        if let Some(id) = manifest.roles.id.as_ref().filter(|_| !ids.from_column) {
-            self.notes.push(format!(
-                "`{id}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers"
-            ));
-        }
+        self.settle_id(ids.from_column);
         self.warnings.extend(tile_size::warnings(partitions, manifest)?);
         manifest.areas().inspect(|plan| self.add_areas(plan, manifest));
         Ok(())
+    }
+
+    /// The findings of a reading with no sort, in which ids are judged from the column's figures.
+    pub(super) fn unsorted(survey: Survey, choices: &ColumnChoices) -> Self {
+        let points = survey.counts.points;
+        let id = choices.layout.id.map(|column| &survey.fields[column]);
+        let are_usable = id.is_some_and(|field| field.may_identify(points));
+        let mut findings = Self::new(survey, choices);
+        findings.settle_id(are_usable);
+        findings
+    }
+
+    /// Takes the role from an id column whose values are not the features' ids, and says why.
+    fn settle_id(&mut self, are_usable: bool) {
+        let Some(id) = self.roles.id.take_if(|_| !are_usable) else { return };
+        let sentence = format!(
+            "`{}` does not hold unique integers from 0 to 2^53, so feature ids are row numbers",
+            words::excerpt(&id)
+        );
+        if self.guessed.contains(&"id") {
+            self.notes.push(sentence)
+        } else {
+            self.warnings.push(sentence)
+        }
     }
 
     fn add_areas(&mut self, plan: &areas::Plan, manifest: &Manifest) {

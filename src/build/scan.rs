@@ -20,7 +20,7 @@ pub fn inspect(recipe: &Recipe, listener: &(dyn Fn(Event) + Sync)) -> Result<Fin
         return advise(recipe, listener).map(|(findings, _)| findings);
     }
     let (survey, choices) = read(recipe, &mut Stages::new(listener), |_, _| Ok(()))?;
-    Ok(Findings::new(survey, &choices))
+    Ok(Findings::unsorted(survey, &choices))
 }
 
 /// Reads the input as a build would, and gives the advice that its store would have.
@@ -35,7 +35,7 @@ pub fn advise(
     let sorted = sort::sort(runs, recipe, &mut survey, &Layout::default(), &mut |_| ());
     let (positions, _) = sorted.map_err(|error| error.with_scratch_in(&folder))?;
     let (_, verdict) = describe::first_view(&positions, survey.counts.bounds)?;
-    Ok((Findings::new(survey, &choices), verdict))
+    Ok((Findings::unsorted(survey, &choices), verdict))
 }
 
 /// Reads the input into sorted runs. `check` is given each run and the expected total of points.

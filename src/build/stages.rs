@@ -126,6 +126,7 @@ impl Build<'_, '_> {
 
         let mut findings = Findings::new(survey, &choices);
         findings.add_outcome(partitions, &ids, &manifest).map_err(in_store)?;
+        manifest.roles.id.clone_from(&findings.roles.id);
         let spilled_bytes = scratch.spilled();
         Ok(FinishedBuild { findings, manifest, spared, estimated_bytes, spilled_bytes })
     }

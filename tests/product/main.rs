@@ -25,6 +25,7 @@ mod filtering_refused;
 mod fonts;
 mod formats;
 mod guarantees;
+mod guesses;
 mod hexagons;
 mod highlights;
 mod highlights_reasons;

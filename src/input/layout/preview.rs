@@ -14,20 +14,22 @@ use crate::input::{limits, number};
 pub const PREVIEW_ROWS: usize = 300;
 /// A column is judged by up to this many of its different cells.
 const SAMPLED_CELLS: usize = 16;
+/// This many different cells outnumber a column's few ways of saying "unknown".
+const ENOUGH_CELLS: usize = 2 * SAMPLED_CELLS;
 
 pub type Row = Vec<String>;
 
 /// A table's first records: positional cells in `rows`, and named cells in `keyed`, ordered as `keys`.
-/// Where those leave a column nearly blank, as in a table sorted with its missing positions first, later
-/// records of the block that fill it are added.
+/// Where those give a column few different cells, as in a table sorted with its unknown positions first,
+/// later records of the block that give it more are added.
 #[derive(Default)]
 pub struct FirstRecords {
     pub rows: Vec<Row>,
     pub keys: Vec<String>,
     pub keyed: Vec<Row>,
     places: HashMap<String, usize>,
-    /// How many of the rows fill each positional column.
-    filled: Vec<usize>,
+    /// For each positional column, the hashes of up to [`ENOUGH_CELLS`] of its different cells.
+    seen: Vec<Vec<u64>>,
 }
 
 impl FirstRecords {
@@ -38,24 +40,32 @@ impl FirstRecords {
             _ => Ok(first),
         }
     }
+
+    /// Returns whether the record has a new cell for a column that has too few.
+    fn note_cells(&mut self, record: &Record) -> bool {
+        self.seen.resize(self.seen.len().max(record.len), Vec::new());
+        let mut has_news = false;
+        for (column, hashes) in self.seen[..record.len].iter_mut().enumerate() {
+            if hashes.len() < ENOUGH_CELLS {
+                let hash = xxh3_64((record.cell)(column).to_text().as_bytes());
+                let is_new = !hashes.contains(&hash);
+                hashes.extend(is_new.then_some(hash));
+                has_news |= is_new;
+            }
+        }
+        has_news
+    }
 }
 
 impl Visitor for FirstRecords {
     fn record(&mut self, record: Record) -> Result<(), Fault> {
-        let is_filled = |column: usize| column < record.len && !(record.cell)(column).is_blank();
-        if self.rows.len() >= PREVIEW_ROWS {
-            let mut sparse =
-                (0..self.filled.len()).filter(|&i| self.filled[i] < SAMPLED_CELLS).peekable();
-            if sparse.peek().is_none() || self.rows.len() == 2 * PREVIEW_ROWS {
-                // Any fault ends the visit, which spares parsing the rest of the block.
-                return Err(Fault::Empty);
-            } else if !sparse.any(is_filled) {
-                return Ok(());
-            }
+        let are_all_known = self.seen.iter().all(|hashes| hashes.len() == ENOUGH_CELLS);
+        if self.rows.len() >= if are_all_known { PREVIEW_ROWS } else { 2 * PREVIEW_ROWS } {
+            // Any fault ends the visit, which spares parsing the rest of the block.
+            return Err(Fault::Empty);
         }
-        self.filled.resize(self.filled.len().max(record.len), 0);
-        for (column, filled) in self.filled.iter_mut().enumerate() {
-            *filled += usize::from(is_filled(column));
+        if !self.note_cells(&record) && self.rows.len() >= PREVIEW_ROWS {
+            return Ok(());
         }
         let mut keyed = Row::new();
         for (name, datum) in record.named {

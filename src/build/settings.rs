@@ -55,6 +55,8 @@ impl Settings {
                 "a store is written to a disk. Give -o a path, and copy the store to S3 afterwards",
             );
         }
+        let mut sources = recipe.inputs().iter().chain(&recipe.areas);
+        sources.try_for_each(|path| storage::check_address(path)).map_err(Error::Recipe)?;
         storage::check_local(&output).map_err(|problem| Error::Recipe(format!("-o: {problem}")))?;
         if has_extension(&output, &["pmtiles"]) {
             return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");

@@ -28,6 +28,7 @@ mod record;
 mod share;
 mod skipped;
 mod source;
+mod stated_type;
 mod survey;
 mod text;
 mod totals;
@@ -36,7 +37,7 @@ mod word_list;
 use std::path::PathBuf;
 
 pub use area_lookup::AreaLookup;
-pub use columns::{Field, Roles, StatedType, find_column, require_times};
+pub use columns::{Field, Roles, find_column, require_times};
 pub use delimiter::Delimiter;
 pub use error::{Error, Fault};
 pub use files::{InputFile, is_glob};
@@ -47,6 +48,7 @@ pub use piece::{Piece, Recut};
 pub use place::STANDARD_INPUT;
 pub use position::{AxisOrder, Crs};
 pub use share::Share;
+pub use stated_type::StatedType;
 pub use survey::Survey;
 pub use text::Encoding;
 

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::area_lookup::AreaLookup;
-use super::columns::StatedType;
 use super::delimiter::Delimiter;
 use super::number::Notation;
 use super::position::{AxisOrder, Crs};
+use super::stated_type::StatedType;
 use super::text::Encoding;
 use crate::time::{DateOrder, Zone};
 

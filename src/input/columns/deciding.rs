@@ -1,13 +1,14 @@
 //! Settles every column's type, once all of its cells have been seen.
 
 use super::field::Field;
-use super::forcing::{StatedType, impose};
+use super::forcing::impose;
 use super::names::find_column;
 use super::time_names;
 use super::typing::Evidence;
 use crate::input::error::Fault;
 use crate::input::number::Notation;
 use crate::input::options::Options;
+use crate::input::stated_type::StatedType;
 use crate::time::{Claim, Reading};
 
 /// `usual` is the notation for numbers that fit both. The files declare `epoch_columns` to hold times.

@@ -1,36 +1,11 @@
 //! Types that the recipe gives to columns.
 
-use serde::Deserialize;
-
 use super::field::Field;
 use crate::input::error::Fault;
 use crate::input::number::{self, Notation};
+use crate::input::stated_type::StatedType;
 use crate::table::{ColumnType, Value};
 use crate::words::excerpt;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum StatedType {
-    String,
-    Integer,
-    Float,
-    Boolean,
-    /// The cells stand for times, and keep the type that they would have had.
-    Time,
-}
-
-impl StatedType {
-    /// The type that the cells are converted to.
-    pub fn forced(self) -> Option<ColumnType> {
-        match self {
-            Self::String => Some(ColumnType::String),
-            Self::Integer => Some(ColumnType::Integer),
-            Self::Float => Some(ColumnType::Float),
-            Self::Boolean => Some(ColumnType::Boolean),
-            Self::Time => None,
-        }
-    }
-}
 
 /// Converts a cell for a column whose type is forced to `kind`. `None` if the cell does not fit.
 pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {

@@ -12,7 +12,7 @@ mod typing;
 
 pub use deciding::decide;
 pub use field::Field;
-pub use forcing::{StatedType, admit, require_times};
+pub use forcing::{admit, require_times};
 pub use names::{Header, Repeat, final_names, find_column};
 pub use roles::Roles;
 pub use set::Columns;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use chrono::Datelike;
 use serde::{Deserialize, Serialize};
 
-use super::Reading;
+use super::reading::Reading;
 use crate::time::date::DateOrder::{self, Dmy, Mdy, Ymd};
 use crate::time::date::{Date, Dates, POSIX_FIRST_YEAR, full_year};
 use crate::time::doubt::Doubt;

@@ -2,6 +2,7 @@
 
 mod dates;
 mod numbers;
+mod reading;
 #[cfg(test)]
 mod tests;
 
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use self::dates::DateEvidence;
 use self::numbers::NumberEvidence;
+pub use self::reading::{Claim, Reading};
 use super::date::DateOrder;
 use super::doubt::Doubt;
 use super::format::{AMONG_DATES, Cells, TimeFormat, Times};
@@ -16,30 +18,6 @@ use super::number::{self, NumberKind};
 use super::parse;
 use super::zone::Zone;
 use crate::words::excerpt;
-
-/// What is said of a column, apart from its cells. Later variants say more.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Claim {
-    #[default]
-    None,
-    NamedAsYear,
-    NamedAsTime,
-    NamedAsDate,
-    /// The user says that it holds times.
-    Stated,
-    /// Its file says that it holds milliseconds since 1970.
-    Milliseconds,
-}
-
-/// What settles a column's times where its cells do not.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Reading {
-    pub claim: Claim,
-    pub order: Option<DateOrder>,
-    /// The order that the table's other columns show.
-    pub sibling_order: Option<DateOrder>,
-    pub zone: Zone,
-}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Finding {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Claim;
+use super::reading::Claim;
 use crate::time::number::{INSTANTS, NumberKind};
 use crate::time::zone::Zone;
 

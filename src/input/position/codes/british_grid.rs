@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{place, within_square};
+use super::symbols::{place, within_square};
 use crate::grid::LonLat;
 use crate::input::position::crs::Crs;
 

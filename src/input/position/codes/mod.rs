@@ -3,6 +3,7 @@
 mod british_grid;
 mod mgrs;
 mod plus_code;
+mod symbols;
 
 use std::fmt;
 
@@ -54,24 +55,6 @@ fn h3(text: &str) -> Option<LonLat> {
     let index = u64::from_str_radix(digits, if digits.len() == 18 { 10 } else { 16 }).ok()?;
     let middle = h3o::LatLng::from(h3o::CellIndex::try_from(index).ok()?);
     Some(LonLat { lon: middle.lng(), lat: middle.lat() })
-}
-
-/// The metres east and north, within a square of 100 km, of the corner that a run of `digits` names, and the
-/// width of its cell. The first half of the digits is the easting.
-fn within_square(digits: &[u8]) -> Option<([f64; 2], f64)> {
-    if digits.len() > 10 || digits.len() % 2 == 1 || !digits.iter().all(u8::is_ascii_digit) {
-        return None;
-    }
-    let width = f64::from(10u32.pow(5 - digits.len() as u32 / 2));
-    let metres =
-        |half: &[u8]| half.iter().fold(0.0, |n, digit| n * 10.0 + f64::from(digit - b'0')) * width;
-    let (east, north) = digits.split_at(digits.len() / 2);
-    Some(([metres(east), metres(north)], width))
-}
-
-/// A letter's place in an alphabet.
-fn place(letter: u8, alphabet: &[u8]) -> Option<u32> {
-    alphabet.iter().position(|&known| known == letter).map(|place| place as u32)
 }
 
 impl fmt::Display for CellCode {

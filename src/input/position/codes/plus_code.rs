@@ -1,6 +1,6 @@
 //! Full Open Location Codes, such as `8FVC9G8F+6X`. A short one needs a place name to be looked up.
 
-use super::place;
+use super::symbols::place;
 use crate::grid::LonLat;
 
 const DIGITS: &[u8] = b"23456789CFGHJMPQRVWX";

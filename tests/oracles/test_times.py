@@ -68,7 +68,7 @@ class Times(unittest.TestCase):
                     f"DAY(@) IN ({listed})": parts.strftime("%F").isin(days),
                     "YEAR(@) = 2023": parts.year == 2023,
                     "MONTH(@) IN (3, 4, 11)": parts.month.isin([3, 4, 11]),
-                    "WEEKDAY(@) = 7": parts.weekday == 6,
+                    "WEEKDAY(@) = 7": parts.day_of_week == 6,
                     **{f"HOUR(@) = {hour}": parts.hour == hour for hour in (0, 1, 2, 23)},
                 }
                 for text, matches in expected.items():

@@ -154,7 +154,9 @@ def geopandas_files():
 
 
 def instant(value):
-    return None if pd.isna(value) else pd.to_datetime(value, utc=True)
+    """GeoPandas writes a missing time to a shapefile as the text `NaT`."""
+    time = pd.to_datetime(value, utc=True)
+    return None if pd.isna(time) else time
 
 
 class Writers(unittest.TestCase):
@@ -255,9 +257,11 @@ class Writers(unittest.TestCase):
             report, features = self.read(self.folder / "frame")
             for name in source.columns[3:]:
                 served = [feature["properties"].get(name) for feature in features]
-                self.assertEqual(
-                    served, [None if pd.isna(value) else str(value) for value in source[name]]
-                )
+                printed = [None if pd.isna(value) else str(value) for value in source[name]]
+                if name == "cut":  # Beside a missing band, a cell's ends turn into floats.
+                    printed = source[name].cat.rename_categories(str).astype(object)
+                    printed = [None if pd.isna(value) else value for value in printed]
+                self.assertEqual(served, printed)
             self.assertEqual(report["times"], ["Q", "M", "W-TUE", "D", "h"])
 
     def test_a_frames_zone_is_offered(self):

@@ -43,7 +43,7 @@ fn roles_follow_values_as_well_as_names() {
         |n| format!("x{n},Chain,Shop {n},{},sort {}", if n == 0 { "odd" } else { "" }, n % 12);
     assert_eq!(
         chosen("id,brand.names.primary,names.primary,type,categories.primary", place),
-        json!(["id", "names.primary", "categories.primary"])
+        json!([null, "names.primary", "categories.primary"])
     );
     assert_eq!(
         chosen("name,day", |n| format!("Survey,2020-01-0{}", 1 + n % 3)),

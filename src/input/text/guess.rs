@@ -134,7 +134,7 @@ mod tests {
             ("windows-1252", "Crème brûlée,80 €,l’été"),
             ("windows-1252", "São João,Ñandú,48°51'N"),
             ("windows-1252", "Praça do Pão,Câmara,Conceição,Guimarães,Leitão,Portimão,Lâmpada"),
-            ("windows-1250", "Plzeň,Třebíč,České Budějovice"),
+            ("windows-1250", "Plzeň,Třebíč,Šťáhlavy"),
             ("cp850", "Köln Hbf"),
             ("cp850", "München,Gießen,Zürich"),
             ("cp850", "Café,Besançon,Orléans"),

@@ -88,9 +88,9 @@ impl Findings {
             words::excerpt(&id)
         );
         if self.guessed.contains(&"id") {
-            self.notes.push(sentence)
+            self.notes.push(sentence);
         } else {
-            self.warnings.push(sentence)
+            self.warnings.push(sentence);
         }
     }
 

@@ -11,7 +11,7 @@ pub fn rings(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
 /// The box around all of a polygon's rings, since a faulty hole can reach outside the first.
 pub(super) fn extent(polygon: &Polygon) -> Option<Rect> {
     let boxes = rings(polygon).filter_map(BoundingRect::bounding_rect);
-    LineString::from_iter(boxes.flat_map(|rect| [rect.min(), rect.max()])).bounding_rect()
+    boxes.flat_map(|rect| [rect.min(), rect.max()]).collect::<LineString>().bounding_rect()
 }
 
 /// A point inside the polygon. `None` if the polygon has no area at mid-height.

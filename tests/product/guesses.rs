@@ -77,7 +77,9 @@ fn a_name_is_suggested_only_if_it_is_near() {
 #[test]
 fn a_dbf_is_read_in_the_code_page_that_its_header_hints_at() {
     let mut points = clumps(20);
-    points.iter_mut().for_each(|point| point.category = "Gy\u{f5}r".to_owned());
+    for point in &mut points {
+        point.category = "Gy\u{f5}r".to_owned();
+    }
     for (driver, text) in [(0x57, "Gyõr"), (0xc8, "Győr")] {
         let mut members = shapefile(&points);
         members[2].1[29] = driver;

@@ -84,7 +84,7 @@ fn as_json(header: &[&str], rows: &[Vec<String>]) -> String {
         let filled = header.iter().zip(row).filter(|(_, cell)| !cell.is_empty());
         filled.map(|(name, cell)| ((*name).to_owned(), json!(cell))).collect::<Map<_, _>>()
     };
-    Value::from_iter(rows.iter().map(object)).to_string()
+    rows.iter().map(object).collect::<Value>().to_string()
 }
 
 fn reading(text: &str) -> Value {

@@ -76,7 +76,7 @@ impl Roles {
     /// The field that best names each of `rows` areas: words before a code, a code before a number, and any of
     /// those before a row's id.
     pub fn guess_area_label(fields: &[Field], rows: u64) -> Option<usize> {
-        let all = Candidates::new(fields, &Vec::from_iter(0..fields.len()), rows);
+        let all = Candidates::new(fields, &(0..fields.len()).collect::<Vec<_>>(), rows);
         let usual = all.label(None);
         let may_name = |c: &&Candidate| {
             let is_plain = c.is_words()

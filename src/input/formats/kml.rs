@@ -78,7 +78,7 @@ impl Elements for Kml<'_, '_> {
                 self.containers.push(Container { folder_name, time: Vec::new() });
             }
             (["TimeStamp" | "TimeSpan"], Some(placemark)) => {
-                placemark.has_time |= xml::last::<2>(path)[0] == "Placemark"
+                placemark.has_time |= xml::last::<2>(path)[0] == "Placemark";
             }
             (["NetworkLink" | "GroundOverlay" | "PhotoOverlay"], None) => self.others += 1,
             (["Placemark"], None) => self.placemark = Some(Placemark::default()),

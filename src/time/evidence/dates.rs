@@ -193,7 +193,7 @@ impl DateEvidence {
                 return None;
             }
             _ if year_may_be_first => {
-                doubts.push(Doubt::YearMayBeFirst(cell(&self.examples.ordered)))
+                doubts.push(Doubt::YearMayBeFirst(cell(&self.examples.ordered)));
             }
             _ => {}
         }

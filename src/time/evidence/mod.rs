@@ -16,7 +16,6 @@ use super::doubt::Doubt;
 use super::format::{AMONG_DATES, Cells, TimeFormat, Times};
 use super::number::{self, NumberKind};
 use super::parse;
-use super::zone::Zone;
 use crate::words::excerpt;
 
 #[derive(Clone, Debug, Default, PartialEq)]

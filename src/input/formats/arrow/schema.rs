@@ -111,7 +111,7 @@ fn flatten<'a>(fields: &'a Fields, prefix: &str, path: &[usize], columns: &mut V
         let path = [path, &[place]].concat();
         match (values_of(field.data_type()), Extension::of(field)) {
             (DataType::Struct(children), Extension::None) => {
-                flatten(children, &format!("{name}."), &path, columns)
+                flatten(children, &format!("{name}."), &path, columns);
             }
             (_, extension) => columns.push(Column { name, field, path, extension }),
         }

@@ -31,11 +31,7 @@ impl CellCode {
         if text.len() > LONGEST || !text.is_ascii() {
             return None;
         }
-        let compact = || {
-            Vec::from_iter(
-                text.bytes().filter(|&byte| byte != b' ').map(|byte| byte.to_ascii_uppercase()),
-            )
-        };
+        let compact = || text.replace(' ', "").to_ascii_uppercase().into_bytes();
         match self {
             Self::H3 => h3(text),
             Self::PlusCode => plus_code::middle(&compact()),

@@ -132,17 +132,22 @@ impl Rows<'_> {
         Ok(HeaderMatch { header, found, titles, height, units })
     }
 
-    /// Whether some rows of data have a position, and at least half of those that have anything in its place.
+    /// Whether some rows of data have a position, and no fewer than the different things that others have in its
+    /// place. A way of saying "unknown" counts once, however many rows that have it come first.
     fn is_proven(self, headed: &HeaderMatch) -> bool {
-        let (mut located, mut unreadable) = (0, 0);
+        let (mut located, mut unreadable) = (0, BTreeSet::new());
+        let columns = headed.found.locator.columns();
         for row in &self.rows[headed.first_data_row()..] {
             match headed.found.locator.read(|column| Cell::Untyped(cell(row, column))) {
                 Ok(_) => located += 1,
                 Err(Reason::MissingPosition) => {}
-                Err(_) => unreadable += 1,
+                Err(_) => {
+                    _ = unreadable
+                        .insert(columns.iter().map(|&column| cell(row, column)).collect::<Vec<_>>())
+                }
             }
         }
-        located > 0 && located >= unreadable
+        located > 0 && located >= unreadable.len()
     }
 
     fn likeness(self, headed: &HeaderMatch) -> Likeness {

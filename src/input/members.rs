@@ -94,6 +94,14 @@ pub fn has_one_table(names: &[String]) -> bool {
         && ["agency.txt", "trips.txt", "shapes.txt", "meta.xml"].into_iter().any(beside)
 }
 
+/// Whether the names include the log of a table of Delta Lake, Hudi or Iceberg.
+pub fn has_a_tables_log(names: &[String]) -> bool {
+    names.iter().any(|name| {
+        name.split('/').any(|part| part == "_delta_log" || part == ".hoodie")
+            || (name.contains("metadata/") && name.ends_with(".metadata.json"))
+    })
+}
+
 /// The indices of the names that may be data files, likeliest first.
 pub fn data(names: &[String]) -> Vec<usize> {
     let mut ranked: Vec<_> =

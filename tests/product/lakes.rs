@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::files::parquet;
+use crate::support::files::{parquet, zip};
 use crate::support::{Workspace, assert_mentions, clumps};
 
 /// A table with a file of 3 rows, one of 4 and one of 5, and these commits in its log.
@@ -37,6 +37,16 @@ fn a_delta_table_gives_only_its_current_files() {
         assert_eq!(workspace.json(&format!("inspect {input}"))["points"], 4, "{input}");
     }
     assert_eq!(workspace.json("inspect table/d.parquet")["points"], 5);
+}
+
+#[test]
+fn a_table_in_an_archive_is_refused() {
+    let rows = ("t/data/a.parquet", parquet(&clumps(3), None));
+    for log in ["t/_delta_log/0.json", "t/.hoodie/hoodie.properties", "t/metadata/v1.metadata.json"]
+    {
+        let workspace = Workspace::with("t.zip", zip(&[rows.clone(), (log, b"{}".into())]));
+        assert_mentions(&workspace.fail("inspect t.zip"), &["deleted", "Unpack"]);
+    }
 }
 
 #[test]

@@ -32,6 +32,11 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         (0..archive.names.len()).try_for_each(|member| archive.unpack(member, &mut io::sink()))?;
         return spreadsheet::read_file(&file.path, kind, context);
     }
+    if members::has_a_tables_log(&archive.names) {
+        return Err(Fault::Told(
+            "it holds a table of Delta Lake, Iceberg or Hudi, whose files alone would give deleted and replaced rows too. Unpack it, and give the table's folder".to_owned(),
+        ));
+    }
     let mut candidates = members::data(&archive.names);
     if context.is_in_archive {
         candidates

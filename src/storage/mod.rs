@@ -22,10 +22,8 @@ pub fn scheme(path: &Path) -> Option<&str> {
     let bytes = path.as_os_str().as_encoded_bytes();
     let is_letter = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
     let (name, rest) = bytes.split_at(bytes.iter().take_while(is_letter).count());
-    // One letter is a drive of Windows. Databricks and Hadoop write some addresses with one slash.
-    let is_address = name.len() > 1
-        && (rest.starts_with(b"://")
-            || (rest.starts_with(b":/") && matches!(name, b"dbfs" | b"file" | b"hdfs")));
+    // One letter is a drive of Windows. Hadoop writes some addresses with one slash, and Python's `Path` leaves one.
+    let is_address = name.len() > 1 && rest.starts_with(b":/");
     str::from_utf8(name).ok().filter(|_| is_address)
 }
 
@@ -53,7 +51,9 @@ pub fn check_address(path: &Path) -> Result<(), String> {
         ));
     }
     let text = path.to_string_lossy().to_lowercase();
-    let rest = &text[scheme.len() + "://".len()..];
+    let Some(rest) = text[scheme.len()..].strip_prefix("://") else {
+        return Err(format!("an address in S3 has two slashes, as in {scheme}://bucket/key"));
+    };
     let has_user = rest.split('/').next().is_some_and(|bucket| bucket.contains([':', '@']));
     if has_user || rest.contains("x-amz-") || rest.contains("signature=") {
         return Err("an s3:// address has credentials in it. Give them in AWS_ACCESS_KEY_ID and \

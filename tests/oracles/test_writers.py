@@ -196,6 +196,23 @@ class Writers(unittest.TestCase):
             for name in "day", "at":
                 self.assertEqual(instant(served.get(name)), instant(row[name]), name)
 
+    def test_the_wide_integers_of_polars_are_read(self):
+        frame = pl.DataFrame({"n": [0, 1], "lon": [1, 2], "lat": [3, 4]}).with_columns(
+            wide=pl.Series([-7, 300], dtype=pl.Int128), wait=datetime.timedelta(seconds=2)
+        )
+        for name, write in ("a.arrow", frame.write_ipc), ("a.parquet", frame.write_parquet):
+            write(self.folder / name)
+            served = [feature["properties"] for feature in self.read(self.folder / name)[1]]
+            found = [(row["wide"], row["wait"]) for row in served]
+            self.assertEqual(found, [(-7, "PT2S"), (300, "PT2S")], name)
+
+    def test_the_infinite_dates_of_duckdb_are_no_numbers(self):
+        path = self.folder / "a.parquet"
+        rows = "SELECT 0 n, 1 lon, 2 lat, 'infinity'::DATE ends, '-infinity'::TIMESTAMP starts"
+        duckdb.sql(rows).write_parquet(str(path))
+        served = self.read(path)[1][0]["properties"]
+        self.assertEqual([served["starts"], served["ends"]], ["-infinity", "infinity"])
+
     def test_every_type_of_arrow_is_read(self):
         text = pa.array(["a", "b"])
         token = uuid.UUID(int=7)

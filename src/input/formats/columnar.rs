@@ -49,9 +49,15 @@ impl LogicalType {
         let stamp = |units: i64, format: &str| {
             formatted(n.div_euclid(units), n.rem_euclid(units) * (NANOSECONDS / units), format)
         };
+        let infinity = || OwnedCell::Text(if n < 0 { "-infinity" } else { "infinity" }.to_owned());
         match self {
             Self::Unsigned if n < 0 => OwnedCell::Text((n as u64).to_string()),
             Self::Decimal { scale } => decimal(n, scale),
+            // DuckDB and Postgres keep the ends of the type's range for infinity.
+            Self::Date(1) if n.unsigned_abs() == i32::MAX as u64 => infinity(),
+            Self::LocalTime(_) | Self::Instant(_) if n.unsigned_abs() == i64::MAX as u64 => {
+                infinity()
+            }
             Self::Date(units) => formatted(n.div_euclid(units).saturating_mul(86_400), 0, "%F"),
             Self::Time(units) => stamp(units, "%T%.f"),
             Self::LocalTime(units) => stamp(units, "%FT%T%.f"),

@@ -1,5 +1,7 @@
 //! The columns of an Arrow table, and what their metadata says of them.
 
+use std::collections::HashMap;
+
 use arrow_schema::{DataType, Field, Fields, Schema, TimeUnit};
 use serde_json::Value;
 
@@ -11,6 +13,7 @@ use crate::input::{guard, limits};
 pub const NAME: &str = "Arrow";
 /// The limit on a field name's bytes. Any number of fields can share one name, and each copies it.
 const LONGEST_NAME: usize = 4096;
+const WIDE_INTEGER: DataType = DataType::Decimal128(38, 0);
 
 pub fn decode(encoded: Option<arrow_ipc::Schema>) -> Result<Schema, Fault> {
     let encoded = encoded.ok_or_else(|| Fault::damaged(NAME))?;
@@ -28,7 +31,24 @@ pub fn decode(encoded: Option<arrow_ipc::Schema>) -> Result<Schema, Fault> {
         }
         unchecked.extend(field.children().into_iter().flatten());
     }
-    guard::parse(NAME, || arrow_ipc::convert::try_fb_to_schema(encoded))
+    let fields = encoded.fields().ok_or_else(|| Fault::damaged(NAME))?;
+    let fields = guard::contain(|| fields.iter().map(decode_field).collect::<Fields>());
+    let fields =
+        fields.ok_or_else(|| Fault::unknown("Arrow with a type that is not Arrow's own"))?;
+    let metadata = encoded.custom_metadata().into_iter().flatten();
+    let metadata =
+        metadata.filter_map(|entry| Some((entry.key()?.to_owned(), entry.value()?.to_owned())));
+    Ok(Schema::new_with_metadata(fields, metadata.collect::<HashMap<_, _>>()))
+}
+
+/// Polars writes integers of 128 bits, which Arrow lacks. They are laid out as decimals with no fraction are.
+fn decode_field(encoded: arrow_ipc::Field) -> Field {
+    match encoded.type_as_int() {
+        Some(int) if int.bitWidth() == 128 && int.is_signed() => {
+            Field::new(encoded.name().unwrap_or_default(), WIDE_INTEGER, true)
+        }
+        _ => encoded.into(),
+    }
 }
 
 /// A top-level field, or a field inside a struct.
@@ -78,6 +98,7 @@ impl Column<'_> {
         match (&self.extension, values_of(self.field.data_type())) {
             (Extension::Other(meaning), _) => Some(*meaning),
             (_, DataType::Duration(unit)) => Some(LogicalType::Duration(per_second(*unit))),
+            (_, kind) if *kind == WIDE_INTEGER => Some(LogicalType::Decimal { scale: 0 }),
             _ => None,
         }
     }

@@ -1,6 +1,6 @@
 //! The periods and bands of pandas, written as pandas prints them.
 
-use chrono::{DateTime, NaiveDate, TimeDelta, Weekday};
+use chrono::{DateTime, Month, NaiveDate, TimeDelta, Weekday};
 
 use crate::input::cell::Cell;
 
@@ -9,6 +9,11 @@ use crate::input::cell::Cell;
 pub enum Frequency {
     Year,
     Quarter,
+    /// Years or quarters, of so many months, in a year that ends `early` months before December.
+    Fiscal {
+        months: i64,
+        early: i64,
+    },
     Month,
     /// Weeks that end on this day.
     Week(Weekday),
@@ -23,7 +28,10 @@ impl Frequency {
         const SECOND: i64 = 1_000_000_000;
         let alias = alias.trim_start_matches(|c: char| c.is_ascii_digit());
         let (unit, anchor) = alias.split_once('-').unwrap_or((alias, "SUN"));
+        let early = anchor.parse().map_or(0, |end: Month| 12 - i64::from(end.number_from_month()));
         Some(match unit {
+            "Y" | "A" | "YE" if early > 0 => Self::Fiscal { months: 12, early },
+            "Q" | "QE" if early > 0 => Self::Fiscal { months: 3, early },
             "Y" | "A" | "YE" => Self::Year,
             "Q" | "QE" => Self::Quarter,
             "M" | "ME" => Self::Month,
@@ -46,6 +54,15 @@ impl Frequency {
         Some(match self {
             Self::Year => year(1)?.to_string(),
             Self::Quarter => format!("{}Q{}", year(4)?, number.rem_euclid(4) + 1),
+            // pandas prints `2024Q1` for a quarter of 2023, which would be taken for the calendar's.
+            Self::Fiscal { months, early } => {
+                let first_day = |period: i64| {
+                    let month = period.checked_mul(months)?.checked_sub(early)?;
+                    let year = i32::try_from(month.div_euclid(12)).ok()?.checked_add(1970)?;
+                    NaiveDate::from_ymd_opt(year, month.rem_euclid(12) as u32 + 1, 1)
+                };
+                format!("{}/{}", first_day(number)?, first_day(number + 1)?.pred_opt()?)
+            }
             Self::Month => format!("{:04}-{:02}", year(12)?, number.rem_euclid(12) + 1),
             Self::Week(last) => {
                 // Week 0 ends on or just after Sunday 1969-12-28.
@@ -107,6 +124,8 @@ mod tests {
         for (alias, number, text) in [
             ("A-DEC", -1, "1969"),
             ("Q-DEC", 216, "2024Q1"),
+            ("Q-MAR", 216, "2023-04-01/2023-06-30"),
+            ("Y-JUN", 54, "2023-07-01/2024-06-30"),
             ("M", -1, "1969-12"),
             ("W-SUN", 2828, "2024-03-04/2024-03-10"),
             ("W-WED", 2827, "2024-02-29/2024-03-06"),

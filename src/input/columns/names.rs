@@ -9,6 +9,9 @@ use crate::input::error::Fault;
 use crate::input::record::OWN_ID;
 use crate::words;
 
+/// Words in the name of a column of codes.
+pub const CODES: &str = "code cd iso abbr abbrev postal fips key id";
+
 /// The names of a file's columns, with an empty one called `column_3` and a repeated one `name_2`.
 #[derive(Clone, Debug, Default)]
 pub struct Header {

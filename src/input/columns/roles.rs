@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::field::Field;
+use super::names::CODES;
 use super::time_names;
 use crate::input::word_list::has;
 use crate::table::ColumnType;
@@ -23,8 +24,7 @@ const PRIORITIES: &str = "population pop popmax poptotal totalpopulation einwohn
 /// Words for a name, as part of a column's name.
 const NAMES: &str =
     "name nom nombre nome naam namn nazwa navn nimi gen libelle libellé label title 名称 название";
-/// Words in the name of a column of codes, and of a column that counts or measures.
-const CODES: &str = "code cd iso abbr abbrev postal fips key id";
+/// Words in the name of a column that counts or measures.
 const MEASURES: &str =
     "pop population total count sum leng length perimeter aland awater sqkm sqmi acres";
 /// The ends of the name of a column that gives the terms on which a record may be used.

@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::distinct::Distinct;
 use super::field::{Field, boolean};
+use super::names::CODES;
 use crate::input::number::{self, Notation, ParsedNumber};
+use crate::input::word_list::has;
 use crate::table::{Column, ColumnType, MAX_SAFE_INTEGER, Value};
 use crate::time::{self, DateOrder, Finding};
 use crate::words;
@@ -192,6 +194,13 @@ impl Evidence {
     /// Settles the type. Cells like `1,234` fit both notations, and are read in the `usual` one.
     pub fn decide(mut self, name: String, usual: Notation, reading: time::Reading) -> Field {
         let values = self.filled - self.marks - self.errors.as_ref().map_or(0, |errors| errors.0);
+        // `008.45` beside `250.01` is a number, unless the column is named as codes.
+        if words::of_name(&name)
+            .iter()
+            .any(|word| has(CODES, word.trim_end_matches(char::is_numeric)))
+        {
+            (self.point.measured, self.comma.measured) = (false, false);
+        }
         let mut readings = [(Notation::Point, self.point), (Notation::Comma, self.comma)];
         readings.sort_by_key(|(notation, read)| (!read.is_possible(), *notation != usual));
         let [(notation, read), (_, other)] = readings;
@@ -283,6 +292,18 @@ mod tests {
             assert_eq!(read_kind, kind, "{cells:?}");
             assert_eq!(read_values, values);
         }
+    }
+
+    #[test]
+    fn a_column_named_as_codes_keeps_its_leading_zeros() {
+        let mut all = Evidence::default();
+        for cell in ["003.21", "410.7"] {
+            all.observe(Value::Text(cell), false);
+        }
+        let kind = |name: &str| {
+            all.clone().decide(name.into(), Notation::Point, time::Reading::default()).column.kind
+        };
+        assert_eq!([kind("dx_code2"), kind("bearing")], [ColumnType::String, ColumnType::Float]);
     }
 
     #[test]

@@ -21,20 +21,22 @@ pub enum NumberKind {
     Serial,
     /// The digits of a date run together: `202106`, `20210601`, and so on down to the second.
     Compact,
-    /// Since 1970, as are the two after it.
+    /// Since 1970, as are those after it.
     Seconds,
     Milliseconds,
     Microseconds,
+    Nanoseconds,
 }
 
 impl NumberKind {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Year,
         Self::Serial,
         Self::Compact,
         Self::Seconds,
         Self::Milliseconds,
         Self::Microseconds,
+        Self::Nanoseconds,
     ];
 
     /// The kind of time that a number of this size is likeliest to be.
@@ -49,6 +51,7 @@ impl NumberKind {
                 1e8..1e10 => Some(Self::Seconds),
                 1e10..1e13 => Some(Self::Milliseconds),
                 1e13..1e16 => Some(Self::Microseconds),
+                1e16..1e19 => Some(Self::Nanoseconds),
                 _ => None,
             },
         }
@@ -60,6 +63,7 @@ impl NumberKind {
             Self::Seconds => Some(1.0),
             Self::Milliseconds => Some(1e3),
             Self::Microseconds => Some(1e6),
+            Self::Nanoseconds => Some(1e9),
             Self::Year | Self::Serial | Self::Compact => None,
         }
     }
@@ -85,6 +89,7 @@ impl NumberKind {
             Self::Seconds => "seconds since 1970",
             Self::Milliseconds => "milliseconds since 1970",
             Self::Microseconds => "microseconds since 1970",
+            Self::Nanoseconds => "nanoseconds since 1970",
         }
     }
 }
@@ -142,6 +147,7 @@ mod tests {
             (1_709_649_000.5, "2024-03-05T14:30:00.500Z"),
             (-631_152_000_000.0, "1950-01-01T00:00:00Z"),
             (1_709_649_000_000_001.0, "2024-03-05T14:30:00.000001Z"),
+            (1.709_649e18, "2024-03-05T14:30:00Z"),
         ] {
             let instant = NumberKind::of(number).and_then(|kind| kind.instant(number, Zone::UTC));
             assert_eq!(instant.map(iso).as_deref(), Some(expected));

@@ -43,11 +43,12 @@ const ZONES: [Abbreviation; 53] = [
 ];
 
 /// The abbreviations that several zones use: where `ZONES` takes each to be, and where else it may be.
-const SHARED: [[&str; 3]; 4] = [
-    ["CST", "America/Chicago", "Asia/Shanghai"],
-    ["IST", "Asia/Kolkata", "Europe/Dublin"],
-    ["BST", "Europe/London", "Asia/Dhaka"],
-    ["AST", "America/Halifax", "Asia/Riyadh"],
+/// The last is the other meaning, in minutes ahead of UTC.
+const SHARED: [(&str, [&str; 2], i32); 4] = [
+    ("CST", ["America/Chicago", "Asia/Shanghai"], 480),
+    ("IST", ["Asia/Kolkata", "Europe/Dublin"], 60),
+    ("BST", ["Europe/London", "Asia/Dhaka"], 360),
+    ("AST", ["America/Halifax", "Asia/Riyadh"], 180),
 ];
 
 pub fn month(word: &str) -> Option<u32> {
@@ -89,8 +90,10 @@ pub fn zone(word: &str) -> Option<Abbreviation> {
 
 /// For an abbreviation with several meanings: the zone that it is taken for, and another that it may mean.
 pub fn meanings(abbreviation: &str) -> Option<[&'static str; 2]> {
-    SHARED
-        .into_iter()
-        .find(|[name, ..]| *name == abbreviation)
-        .map(|[_, taken, other]| [taken, other])
+    SHARED.into_iter().find(|shared| shared.0 == abbreviation).map(|(_, zones, _)| zones)
+}
+
+/// The seconds ahead of UTC that an abbreviation with several meanings stands for in its other zone.
+pub fn other_offset(abbreviation: &str) -> Option<i32> {
+    SHARED.into_iter().find(|shared| shared.0 == abbreviation).map(|(.., minutes)| minutes * 60)
 }

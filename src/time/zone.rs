@@ -7,8 +7,8 @@ use chrono::{DateTime, NaiveDateTime, Offset, TimeZone};
 use chrono_tz::{OffsetName, TZ_VARIANTS, Tz};
 use serde::{Deserialize, Serialize};
 
-use super::DAY;
 use super::token::{self, Token};
+use super::{DAY, names};
 use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,8 +78,17 @@ impl Zone {
         }
     }
 
-    /// The offset that the zone itself calls `abbreviation`, if it uses that name at this local time.
+    /// The offset that `abbreviation` stands for in this zone, if the zone settles that. IANA's rules give
+    /// many zones no abbreviation, so one that keeps the other meaning's offset in some season settles it too.
     pub(super) fn offset_called(self, abbreviation: &str, local: f64) -> Option<i32> {
+        let is_kept = |&offset: &i32| {
+            [0.0, 182.0].iter().any(|days| self.offset_of_local(local + days * DAY) == offset)
+        };
+        let other = || names::other_offset(abbreviation).filter(is_kept);
+        self.offset_by_rules(abbreviation, local).or_else(other)
+    }
+
+    fn offset_by_rules(self, abbreviation: &str, local: f64) -> Option<i32> {
         let Self::Named(zone) = self else { return None };
         let offsets = zone.offset_from_local_datetime(&naive(local));
         let own = [offsets.earliest(), offsets.latest()].into_iter().flatten().find(|offset| {

@@ -20,6 +20,8 @@ pub enum Doubt {
     /// The first and the last year that two digits were taken for.
     ShortYears([i32; 2]),
     SharedZoneName(String),
+    /// Every cell could be a school or fiscal year, as `2008-09` could.
+    MayBeYears(String),
     /// The column holds times, but for some cells.
     Strays {
         cells: u64,
@@ -67,6 +69,10 @@ impl fmt::Display for Doubt {
                     "{name} has several meanings, and was read as in {taken}. If it is another, such as {other}, name that with --time-zone"
                 )
             }
+            Self::MayBeYears(cell) => write!(
+                f,
+                "cells such as `{cell}` were read as months, though each could be a span of two years. If they are, give the column as \"string\" in [types]"
+            ),
             Self::Strays { cells, example } => write!(
                 f,
                 "{} such as `{example}` cannot be read as a time, and will be missing in filters on times",

@@ -41,6 +41,9 @@ struct Examples {
     month_first_only: Option<String>,
     no_usual_order: Option<String>,
     shared_zone_name: Option<String>,
+    /// A cell such as `2008-09`, which is a month or two years, and one that is not such.
+    span_of_years: Option<String>,
+    no_span_of_years: Option<String>,
 }
 
 /// A count of cells, with the earliest and the latest of each group that a century or a zone moves as one.
@@ -99,6 +102,9 @@ impl DateEvidence {
         self.has_clock |= written.clock.is_some_and(|micros| micros > 0);
         let is_shared = matches!(written.zone, WrittenZone::Abbreviated((name, _)) if names::meanings(name).is_some());
         note(&mut self.examples.shared_zone_name, is_shared);
+        let is_span = may_be_span_of_years(text);
+        note(&mut self.examples.span_of_years, is_span);
+        note(&mut self.examples.no_span_of_years, !is_span);
         let (each, has_usual_order) = match written.dates {
             Dates::Plain(date) => return self.plain.add(text, written, date),
             Dates::ByOrder { each, has_usual_order } => (each, has_usual_order),
@@ -161,6 +167,9 @@ impl DateEvidence {
             && reading.zone.offset_called(name, reading.zone.to_local(instant)).is_none()
         {
             doubts.push(Doubt::SharedZoneName(name.to_owned()));
+        }
+        if let Examples { span_of_years: Some(cell), no_span_of_years: None, .. } = &self.examples {
+            doubts.push(Doubt::MayBeYears(cell.clone()));
         }
         Some(format)
     }
@@ -238,6 +247,13 @@ impl DateEvidence {
     }
 }
 
+fn may_be_span_of_years(text: &str) -> bool {
+    let Some((first, next)) = (text.len() == 7).then(|| text.split_once('-')).flatten() else {
+        return false;
+    };
+    first.parse::<u32>().is_ok_and(|first| next.parse() == Ok((first + 1) % 100))
+}
+
 impl Examples {
     fn each(&mut self) -> impl Iterator<Item = &mut Option<String>> {
         let Self {
@@ -248,9 +264,12 @@ impl Examples {
             month_first_only,
             no_usual_order,
             shared_zone_name,
+            span_of_years,
+            no_span_of_years,
         } = self;
         [ordered, differing, day_first_only, month_first_only, no_usual_order, shared_zone_name]
             .into_iter()
+            .chain([span_of_years, no_span_of_years])
             .chain(misfits)
     }
 }

@@ -120,3 +120,24 @@ fn the_maps_zone_settles_cells_with_none_and_names_with_several_meanings() {
     let (range, warnings) = read(&["2021-01-05 08:00 CST"], in_zone("Asia/Taipei"));
     assert_eq!((&*range, &*warnings), ("2021-01-05 2021-01-05", ""));
 }
+
+#[test]
+fn a_zone_settles_an_abbreviation_that_it_shares() {
+    for (cell, zone, instant) in [
+        ("2023-01-09 15:00 AST", "Asia/Baghdad", "2023-01-09T12:00:00Z"),
+        ("2023-01-09 15:00 BST", "Asia/Dhaka", "2023-01-09T09:00:00Z"),
+        ("2023-01-09 15:00 IST", "Europe/Dublin", "2023-01-09T14:00:00Z"),
+        ("2023-01-09 15:00 IST", "Asia/Jerusalem", "2023-01-09T13:00:00Z"),
+    ] {
+        let reading = Reading { zone: zone.parse().unwrap(), ..Reading::default() };
+        let (range, warnings) = read(&[cell], reading);
+        assert_eq!(range, format!("{instant} {instant}"));
+        assert_eq!(warnings, "");
+    }
+}
+
+#[test]
+fn months_that_could_all_be_school_years_get_a_warning() {
+    assert!(read(&["2004-05", "2005-06"], Reading::default()).1.contains("span of two years"));
+    assert_eq!(read(&["2004-05", "2004-06"], Reading::default()).1, "");
+}

@@ -23,6 +23,21 @@ impl ExactSum {
         }
     }
 
+    /// Adds many values, several times as fast as one by one: two parts that stay in registers hold nearly
+    /// every sum.
+    pub fn add_all(&mut self, values: &[f64]) {
+        let [mut high, mut low] = [0.0; 2];
+        for value in values.iter().filter(|value| !value.is_nan()) {
+            let (carried, lost);
+            (high, carried) = two_sum(high, value / SCALE);
+            (low, lost) = two_sum(low, carried);
+            if lost != 0.0 {
+                self.add_part(lost);
+            }
+        }
+        [low, high].into_iter().filter(|&part| part != 0.0).for_each(|part| self.add_part(part));
+    }
+
     #[inline]
     fn add_part(&mut self, mut sum: f64) {
         let mut kept = 0;
@@ -108,7 +123,9 @@ mod tests {
             let values: Vec<f64> = terms.iter().map(|(digit, shift)| (digit << shift) as f64).collect();
             let (front, back) = values.split_at(cut.index(values.len() + 1));
             let mut merged: ExactSum = back.iter().copied().collect();
-            merged.merge(front.iter().copied().collect());
+            let mut at_once = ExactSum::default();
+            at_once.add_all(front);
+            merged.merge(at_once);
             prop_assert_eq!(merged.value().to_bits(), (exact as f64).to_bits());
         }
     }

@@ -1,6 +1,7 @@
 //! What a stage learns from one partition of the table. Summaries merge in any order to the same
 //! result, so a store does not depend on how its build was split.
 
+mod distribution;
 mod exact_sum;
 mod extremes;
 mod groups;
@@ -8,6 +9,7 @@ mod histogram;
 mod merge;
 mod smallest;
 
+pub use distribution::Distribution;
 pub use exact_sum::ExactSum;
 pub use extremes::Extremes;
 pub use groups::Groups;

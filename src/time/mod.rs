@@ -12,6 +12,7 @@ mod names;
 mod number;
 mod parse;
 mod part;
+mod round;
 mod token;
 mod write;
 mod zone;
@@ -21,7 +22,8 @@ pub use doubt::Doubt;
 pub use evidence::{Claim, Evidence, Finding, Reading};
 pub use format::{TimeFormat, Times};
 pub use part::{Period, TimePart};
-pub use write::iso_in;
+pub use round::{last_day_before, round_times};
+pub use write::{iso_in, readable};
 pub use zone::Zone;
 
 pub const DAY: f64 = 86_400.0;

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, FixedOffset, SecondsFormat};
 
-use super::zone::Zone;
+use super::zone::{Zone, naive};
 
 /// Writes an instant as RFC 3339 has it: the local time in `zone`, a fraction if there is one, and the offset.
 pub fn iso_in(instant: f64, zone: Zone) -> String {
@@ -11,4 +11,11 @@ pub fn iso_in(instant: f64, zone: Zone) -> String {
     let offset = FixedOffset::east_opt(zone.offset_at(instant) / 60 * 60);
     let local = offset.map_or(time.fixed_offset(), |offset| time.with_timezone(&offset));
     local.to_rfc3339_opts(SecondsFormat::AutoSi, true)
+}
+
+/// Writes an instant for a reader: the date in `zone`, and as much of the time of day as is not zero.
+pub fn readable(instant: f64, zone: Zone) -> String {
+    let text = naive(zone.to_local(instant)).format("%Y-%m-%d %H:%M:%S").to_string();
+    let short = text.strip_suffix(" 00:00:00").or(text.strip_suffix(":00"));
+    short.unwrap_or(&text).to_owned()
 }

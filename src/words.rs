@@ -56,6 +56,45 @@ pub fn figure(value: f64) -> String {
     if rounded < 1000.0 { rounded.to_string() } else { grouped(rounded as u64) }
 }
 
+/// Formats a number in full, with its thousands grouped: `-1,234.5`. A vast or a tiny one has an exponent.
+pub fn number(value: f64) -> String {
+    if value != 0.0 && !(1e-7..1e15).contains(&value.abs()) {
+        return format!("{value:e}");
+    }
+    let text = value.abs().to_string();
+    let fraction = text.find('.').map_or("", |point| &text[point..]);
+    format!("{}{}{fraction}", if value < 0.0 { "-" } else { "" }, grouped(value.abs() as u64))
+}
+
+/// Words that a title leaves in lower case.
+const MINOR_WORDS: &str =
+    "a an and at by for in of on per the to de del der des du et la le les und van von y";
+
+/// A file's name as a title: `crimes_in_chicago` gives `Crimes in Chicago`. Any other text stays as it is.
+pub fn title(name: &str) -> String {
+    if !name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c)) {
+        return name.to_owned();
+    }
+    let letters: Vec<char> = name.chars().collect();
+    let spaced = letters.iter().enumerate().map(|(place, &letter)| {
+        let is_digit = |place: usize| letters.get(place).is_some_and(char::is_ascii_digit);
+        let is_in_date = is_digit(place.wrapping_sub(1)) && is_digit(place + 1);
+        if letter == '_' || (letter == '-' && !is_in_date) { ' ' } else { letter }
+    });
+    let spaced: String = spaced.collect();
+    let capitalised = |(place, word): (usize, &str)| {
+        let is_minor = place > 0 && MINOR_WORDS.split(' ').any(|minor| minor == word);
+        // A word such as `iPhone` is already as its author wants it.
+        if is_minor || word.chars().any(char::is_uppercase) {
+            return word.to_owned();
+        }
+        let mut rest = word.chars();
+        rest.next().into_iter().flat_map(char::to_uppercase).chain(rest).collect()
+    };
+    let words: Vec<String> = spaced.split_whitespace().enumerate().map(capitalised).collect();
+    if words.is_empty() { name.to_owned() } else { words.join(" ") }
+}
+
 /// Escapes text for HTML or XML. Characters that XML forbids become spaces.
 pub fn escape_markup(text: &str) -> String {
     escape_attribute(text).replace("&#10;", "\n").replace("&#9;", " ").replace("&#13;", " ")
@@ -164,6 +203,13 @@ mod tests {
         let wrong = ["color", "roomtyp", "price", "lable", "x", "weight"];
         let expected = [None, Some("Room Type"), Some("price_usd"), Some("label"), None, None];
         assert_eq!(wrong.map(|name| nearest(name, names)), expected);
+    }
+
+    #[test]
+    fn a_file_name_becomes_a_title_and_a_title_stays() {
+        let names = ["crimes_in_chicago", "trips-2024-03", "iPhone_sales", "my own_title", "_"];
+        let titles = ["Crimes in Chicago", "Trips 2024-03", "iPhone Sales", "my own_title", "_"];
+        assert_eq!(names.map(title), titles);
     }
 
     #[test]

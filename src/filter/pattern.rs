@@ -41,6 +41,12 @@ impl Pattern {
         runs.max_by_key(|run| run.len()).into_iter().flatten().flatten().collect()
     }
 
+    /// The pieces between the `%` signs, with `_` for any one character.
+    pub fn pieces(&self) -> Vec<String> {
+        let text = |piece: &Vec<Option<char>>| piece.iter().map(|one| one.unwrap_or('_')).collect();
+        self.0.iter().map(text).collect()
+    }
+
     /// Matches greedily: the earliest position at which a piece fits is always best, so it never backtracks.
     pub fn matches(&self, text: &str) -> bool {
         let Some(mut rest) = after(&self.0[0], text) else { return false };

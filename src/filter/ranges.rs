@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 /// A set of numbers, as sorted inclusive ranges that do not overlap.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Ranges(Vec<[f64; 2]>);
+pub struct Ranges(pub(super) Vec<[f64; 2]>);
 
 impl Ranges {
     /// The numbers whose ordering against `bound` is one of `ways`, which must be sorted.

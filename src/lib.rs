@@ -37,6 +37,7 @@ mod grid;
 mod highlights;
 mod input;
 mod layers;
+mod measure;
 mod parallel;
 mod paths;
 mod picture;

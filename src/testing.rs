@@ -3,6 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::grid::Position;
+use crate::layers::{Gatherer, PartWork, SourceError, TableSource, TileWindow};
 use crate::table::{Layout, Partitions, PlacedRun, Run, Runs, Scratch, Table, Value};
 
 /// A proptest configuration that draws the same cases on every run.
@@ -38,4 +39,10 @@ pub fn table<'a, const N: usize>(
 
 pub fn whole(table: Table) -> Partitions {
     Partitions::whole(table)
+}
+
+impl Gatherer for Table {
+    fn each_part(&self, _: TileWindow, work: PartWork) -> Result<(), SourceError> {
+        work(&TableSource::new(self, None))
+    }
 }

@@ -26,25 +26,38 @@ pub struct Subset<'a> {
 }
 
 /// Options for drawing a raster tile. Each layer uses those that apply to it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct RasterStyle {
     pub resolution: Resolution,
     pub smoothing: Smoothing,
     pub colours: Colours,
+    /// A multiple of the dots' usual size.
+    pub mark_size: f64,
+}
+
+impl Default for RasterStyle {
+    fn default() -> Self {
+        Self {
+            resolution: Resolution::default(),
+            smoothing: Smoothing::default(),
+            colours: Colours::Ramp(vec![[0; 3]]),
+            mark_size: 1.0,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub enum Colours {
-    /// A colour for each category code. Codes past the end get the first colour.
-    Categories(Vec<[u8; 3]>),
+    /// A pixel takes its commonest colour, and the fullest pixels move from that towards `hot`.
+    Categories {
+        /// A colour for each category code. Codes past the end get the first colour.
+        by_code: Vec<[u8; 3]>,
+        hot: [u8; 3],
+    },
+    /// A colour for missing values, and then for each class in order. A pixel takes its median class.
+    Classes(Vec<[u8; 3]>),
     /// Colours by point count, from the least count to the greatest.
     Ramp(Vec<[u8; 3]>),
-}
-
-impl Default for Colours {
-    fn default() -> Self {
-        Self::Ramp(vec![[0; 3]])
-    }
 }
 
 /// A tile's pixels, row by row.

@@ -1,11 +1,12 @@
 //! Raster tiles that draw every point as a dot, with no sampling.
 //!
-//! A pixel's colour is the mean of its points' colours. Its opacity follows its count, equalised over
-//! the whole zoom so that tiles have no seams. Dots grow where they have few neighbours.
+//! A pixel has the hue of its commonest category. Its opacity and its brightness follow its count, equalised
+//! over the whole zoom so that tiles have no seams. Dots grow where they have few neighbours.
 //!
 //! The tiles are always drawn on demand, from the table of a map that has the `points` layer.
 
 mod canvas;
+mod inks;
 mod layer;
 mod pixels;
 mod scale;

@@ -1,7 +1,8 @@
-//! Counts the points in each pixel in and around a tile, and adds up their colours.
+//! Counts the points in each pixel in and around a tile, and chooses its ink.
 
 use serde::{Deserialize, Serialize};
 
+use super::inks::{InkCounts, Inks, MOST_INKS};
 use crate::grid::{Resolution, TILE_PIXELS, TileId, UNITS_PER_PIXEL};
 use crate::layers::{ScanRequest, Source, SourceError, TileWindow};
 use crate::summary::Summary;
@@ -16,8 +17,7 @@ pub struct Pixel {
     /// The pixel's column and row, from the tile's corner.
     pub at: [i16; 2],
     pub count: u64,
-    /// The sums of red, green and blue. They are 0 if the points have no categories.
-    pub sums: [u64; 3],
+    pub ink: u8,
 }
 
 /// The occupied pixels in and around a tile, unsorted. A pixel may have several entries until `joined`.
@@ -31,72 +31,70 @@ impl Summary for Pixels {
 }
 
 impl Pixels {
-    /// Counts each pixel's points. `colours` is indexed by category code; codes past its end get the first.
+    /// Counts each pixel's points.
     pub fn gather(
         tile: TileId,
         resolution: Resolution,
-        colours: &[[u8; 3]],
+        inks: &Inks,
         source: &dyn Source,
     ) -> Result<Self, SourceError> {
-        let (window, mut pixels) = (TileWindow { tile, margin: MARGIN }, Vec::new());
+        let window = TileWindow { tile, margin: MARGIN };
         let level = tile.zoom.level() + TILE_PIXELS.ilog2() + resolution.halvings();
         let wanted = ScanRequest {
-            categories: !colours.is_empty(),
+            categories: !inks.colours.is_empty(),
             level: Some(level),
             ..ScanRequest::default()
         };
-        // With 21 bits a channel, one addition sums all three for any chunk of the table.
-        let packed: Vec<u64> = colours
-            .iter()
-            .map(|rgb| rgb.iter().rev().fold(0, |all, &channel| all << 21 | u64::from(channel)))
-            .collect();
-        let colour = |code: &u32| packed.get(*code as usize).copied().unwrap_or(packed[0]);
-        let unpacked = |sum: u64| [0, 21, 42].map(|shift| sum >> shift & ((1 << 21) - 1));
-
+        let mut pixels = Vec::new();
+        let mut counts: InkCounts = [0; MOST_INKS];
         source.scan(window, wanted, &mut |batch| {
             let columns = batch.columns;
             batch.cells_in(window, level, |entries, offset| {
                 let at = offset.cells(32 - level).map(|n| n as i16);
-                let mut pixel = Pixel { at, count: columns.count(entries.clone()), sums: [0; 3] };
-                match (columns.categories.filter(|_| wanted.categories), columns.counts) {
-                    (None, _) => {}
-                    (Some(codes), None) => {
-                        for some in codes[entries].chunks(1 << 13) {
-                            pixel.add_colours(unpacked(some.iter().map(colour).sum()));
-                        }
-                    }
-                    (Some(codes), Some(counts)) => {
-                        for entry in entries {
-                            let copies = u64::from(counts[entry]);
-                            pixel.add_colours(unpacked(colour(&codes[entry])).map(|n| n * copies));
-                        }
-                    }
+                let count = columns.count(entries.clone());
+                let Some(codes) = columns.categories.filter(|_| wanted.categories) else {
+                    return pixels.push(Pixel { at, count, ink: 0 });
+                };
+                if entries.len() == 1 {
+                    return pixels.push(Pixel {
+                        at,
+                        count,
+                        ink: inks.of_code(codes[entries.start]),
+                    });
                 }
-                pixels.push(pixel);
+                // A pixel at either end of a batch may go on in another, so its ink cannot be chosen yet.
+                let is_whole = batch.points.start < entries.start && entries.end < batch.points.end;
+                counts[..inks.colours.len()].fill(0);
+                for entry in entries {
+                    let copies = columns.counts.map_or(1, |all| all[entry].into());
+                    counts[usize::from(inks.of_code(codes[entry]))] += copies;
+                }
+                if is_whole {
+                    pixels.push(Pixel { at, count, ink: inks.choose(&counts) });
+                } else {
+                    let used =
+                        (0..).zip(&counts[..inks.colours.len()]).filter(|entry| *entry.1 > 0);
+                    pixels.extend(used.map(|(ink, &count)| Pixel { at, count, ink }));
+                }
             });
         })?;
         Ok(Self(pixels))
     }
 
     /// Merges the entries of each pixel, and sorts the pixels row by row.
-    pub fn joined(mut self) -> Vec<Pixel> {
+    pub fn joined(mut self, inks: &Inks) -> Vec<Pixel> {
         self.0
             .sort_unstable_by_key(|Pixel { at: [x, y], .. }| i32::from(*y) * 4096 + i32::from(*x));
-        self.0.dedup_by(|more, all| {
-            let is_same = more.at == all.at;
-            if is_same {
-                all.count += more.count;
-                all.add_colours(more.sums);
+        let join = |parts: &[Pixel]| {
+            if let [whole] = parts {
+                return *whole;
             }
-            is_same
-        });
-        self.0
-    }
-}
-
-impl Pixel {
-    #[inline]
-    fn add_colours(&mut self, more: [u64; 3]) {
-        self.sums = [0, 1, 2].map(|channel| self.sums[channel] + more[channel]);
+            let mut counts: InkCounts = [0; MOST_INKS];
+            for part in parts {
+                counts[usize::from(part.ink)] += part.count;
+            }
+            Pixel { at: parts[0].at, count: counts.iter().sum(), ink: inks.choose(&counts) }
+        };
+        self.0.chunk_by(|a, b| a.at == b.at).map(join).collect()
     }
 }

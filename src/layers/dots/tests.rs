@@ -2,16 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use super::inks::Inks;
 use super::pixels::Pixels;
 use super::*;
 use crate::grid::{Position, Resolution, TileId, Zoom};
-use crate::layers::{
-    Colours, Driver, Gatherer, PartWork, RasterStyle, SourceError, TableSource, TileWindow,
-};
-use crate::table::{Layout, Neighbourhood, Partitions, Table, Value};
+use crate::layers::{Colours, Driver, RasterStyle, TableSource};
+use crate::table::{Layout, Neighbourhood, Partitions, Value};
 use crate::testing::{self, normal};
 
 const COLOURS: [[u8; 3]; 3] = [[9, 9, 9], [250, 0, 10], [0, 200, 30]];
+
+fn colours() -> Colours {
+    Colours::Categories { by_code: COLOURS.into(), hot: [255; 3] }
+}
 
 /// A clump on 180°, one where four tiles meet, a pile, and strays. `a` is the commonest category.
 fn points() -> Vec<(Position, &'static str)> {
@@ -25,12 +28,6 @@ fn points() -> Vec<(Position, &'static str)> {
         (Position { x, y }, ["a", "a", "a", "b", "b", "c"][rng.usize(..6)])
     };
     (0..20_000).map(point).collect()
-}
-
-impl Gatherer for Table {
-    fn each_part(&self, _: TileWindow, work: PartWork) -> Result<(), SourceError> {
-        work(&TableSource::new(self, None))
-    }
 }
 
 fn scale(points: &[(Position, &str)], zoom: usize) -> Scale {
@@ -52,27 +49,30 @@ fn every_point_is_counted_in_its_pixel_once_at_every_zoom() {
         .chain([(3, Resolution::Double), (20, Resolution::Double)]);
     for (zoom, resolution) in cases {
         let (zoom, side) = (Zoom::clamped(zoom), resolution.side() as i64);
-        let mut due: BTreeMap<_, (u64, [u64; 3])> = BTreeMap::new();
+        let mut by_ink: BTreeMap<_, [u64; 3]> = BTreeMap::new();
         for (at, category) in &points {
             let pixel =
                 [at.x, at.y].map(|n| i64::from(n >> (zoom.pixel_shift() - resolution.halvings())));
-            let colour = COLOURS[["c", "a", "b"].iter().position(|name| name == category).unwrap()];
-            let (count, sums) = due.entry(pixel).or_default();
-            (*count, *sums) = (*count + 1, [0, 1, 2].map(|i| sums[i] + u64::from(colour[i])));
+            let ink = ["c", "a", "b"].iter().position(|name| name == category).unwrap();
+            by_ink.entry(pixel).or_default()[ink] += 1;
         }
+        let leader = |counts: [u64; 3]| (0..3u8).max_by_key(|&ink| counts[ink as usize]).unwrap();
+        let due: BTreeMap<_, (u64, u8)> =
+            by_ink.into_iter().map(|(at, all)| (at, (all.iter().sum(), leader(all)))).collect();
+        let inks = Inks::of(&colours());
         let mut found = BTreeMap::new();
         for tile in Neighbourhood::walk(keys, zoom, 0)
             .map(|around| around.tile)
             .filter(|tile| tile.zoom == zoom)
         {
-            let pixels = Pixels::gather(tile, resolution, &COLOURS, &source).unwrap().joined();
+            let pixels = Pixels::gather(tile, resolution, &inks, &source).unwrap().joined(&inks);
             for pixel in pixels
                 .iter()
                 .filter(|pixel| pixel.at.iter().all(|&n| (0..side).contains(&n.into())))
             {
                 let at = [(tile.x, pixel.at[0]), (tile.y, pixel.at[1])]
                     .map(|(tiles, n)| i64::from(tiles) * side + i64::from(n));
-                assert!(found.insert(at, (pixel.count, pixel.sums)).is_none());
+                assert!(found.insert(at, (pixel.count, pixel.ink)).is_none());
             }
         }
         assert_eq!(found.values().map(|pixel| pixel.0).sum::<u64>(), points.len() as u64);
@@ -83,8 +83,7 @@ fn every_point_is_counted_in_its_pixel_once_at_every_zoom() {
 /// Draws the whole world at zoom 1, as RGBA pixels row by row.
 fn world(points: &[(Position, &str)], scale: &Scale) -> Vec<[u8; 4]> {
     let partitions = partitions(points);
-    let style =
-        RasterStyle { colours: Colours::Categories(COLOURS.into()), ..RasterStyle::default() };
+    let style = RasterStyle { colours: colours(), ..RasterStyle::default() };
     let mut world = vec![[0; 4]; 1024 * 1024];
     for tile in TileId::WORLD.children().unwrap() {
         let drawn = canvas::draw(tile, &style, partitions.any(), || Ok(scale.clone())).unwrap();

@@ -16,15 +16,25 @@ pub type Palette = [[u8; 4]; 256];
 /// Encodes an indexed PNG. `pixels` holds the tile's palette indices, row by row.
 pub fn encode(pixels: &[u8], palette: &Palette, deflater: &mut Deflater) -> Vec<u8> {
     let side = pixels.len().isqrt();
-    // A smooth field differs little from the row above, which leaves mostly zeros to compress.
-    let mut filtered = Vec::with_capacity(pixels.len() + side);
-    let mut above = &[0; 2 * SIDE][..];
-    for row in pixels.chunks_exact(side) {
+    assemble(&deflater.zlib(&less_the_row_above(pixels, side)), side, Some(palette))
+}
+
+/// Encodes an RGBA PNG whose colours change smoothly.
+pub fn encode_smooth_colours(pixels: &[[u8; 4]], deflater: &mut Deflater) -> Vec<u8> {
+    let side = pixels.len().isqrt();
+    assemble(&deflater.zlib(&less_the_row_above(pixels.as_flattened(), side)), side, None)
+}
+
+/// Applies PNG's "up" filter. A smooth field differs little from the row above, which leaves mostly zeros.
+fn less_the_row_above(bytes: &[u8], rows: usize) -> Vec<u8> {
+    let mut filtered = Vec::with_capacity(bytes.len() + rows);
+    let mut above = &[0; 8 * SIDE][..];
+    for row in bytes.chunks_exact(bytes.len() / rows) {
         filtered.push(FILTER_UP);
         filtered.extend(row.iter().zip(above).map(|(pixel, above)| pixel.wrapping_sub(*above)));
         above = row;
     }
-    assemble(&deflater.zlib(&filtered), side, Some(palette))
+    filtered
 }
 
 /// Encodes an RGBA PNG. `pixels` holds the tile's colours, row by row.

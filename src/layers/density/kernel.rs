@@ -235,14 +235,14 @@ impl Plane {
     }
 }
 
-/// The sum of all the grids' kernels at each pixel, per square pixel, with weights times `unit`.
-/// The grids run from narrow to wide. `None` if they are all empty.
-pub fn combine(grids: &[Grid], unit: f64) -> Option<Plane> {
+/// The sum of all the grids' kernels at each pixel, per square pixel. A grid's weights are multiplied by
+/// `unit` of its σ. The grids run from narrow to wide. `None` if they are all empty.
+pub fn combine(grids: &[Grid], unit: impl Fn(f64) -> f64) -> Option<Plane> {
     let mut sum: Option<Plane> = None;
     for grid in grids.iter().rev().filter(|grid| !grid.sums.is_empty()) {
         let cells = TILE / cell_pixels(grid.sigma);
         let mut plane = sum.map_or_else(|| Plane::zeros(cells), |wider| wider.enlarged(cells));
-        grid.blur_onto(&mut plane, unit);
+        grid.blur_onto(&mut plane, unit(grid.sigma));
         sum = Some(plane);
     }
     sum.map(|sum| sum.enlarged(TILE))

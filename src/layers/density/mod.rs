@@ -8,12 +8,14 @@
 //! builder, which reads the table, and the server, which reads the store, draw the same bytes.
 
 mod bandwidth;
+mod binning;
 mod kernel;
 mod layer;
 mod peaks;
 mod plan;
 mod scale;
 mod summed_area;
+mod surface;
 #[cfg(test)]
 mod tests;
 
@@ -21,3 +23,4 @@ pub use bandwidth::Bandwidth;
 pub use layer::{Density, NAME, Options};
 pub use plan::Plan;
 pub use scale::Scale;
+pub use surface::{Sample, Smoother, Surface};

@@ -3,15 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::bandwidth::Bandwidth;
-use super::kernel::{self, Grid, Plane, Stamps, WHOLE};
+use super::binning::Kernels;
+use super::kernel::{self, Grid, Plane, WHOLE};
 use super::peaks::Estimator;
 use super::scale::Scale;
 use super::summed_area::{CellCounts, SummedAreaTable};
 use crate::grid::{Resolution, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
 use crate::layers::counts::{FullestTile, TotalWeight};
-use crate::layers::{
-    Columns, Driver, Fit, ScanRequest, Smoothing, Source, SourceError, TileWindow,
-};
+use crate::layers::{Driver, Fit, Smoothing, Source, SourceError};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -79,22 +78,14 @@ impl Plan {
         self.bandwidth.margin() * UNITS_PER_PIXEL
     }
 
+    /// The kernels of one of the plan's tiles.
+    fn kernels(&self, tile: TileId) -> Kernels {
+        Kernels { tile, bandwidth: self.bandwidth, crowd: self.levels[tile.zoom.index()].crowd }
+    }
+
     /// Counts the points in small cells in and around a tile. The counts decide each point's bandwidth.
     pub fn count(&self, tile: TileId, source: &dyn Source) -> Result<CellCounts, SourceError> {
-        let mut counts = CellCounts::new(self.bandwidth, tile.zoom);
-        if let Some(level) = counts.level() {
-            let window = TileWindow { tile, margin: self.margin() };
-            source.scan(
-                window,
-                ScanRequest { level: Some(level), ..ScanRequest::default() },
-                &mut |batch| {
-                    batch.cells_in(window, level, |points, at| {
-                        counts.add(at, batch.columns.count(points) as u32);
-                    });
-                },
-            )?;
-        }
-        Ok(counts)
+        self.kernels(tile).count(source)
     }
 
     /// Bins the points' weights on one grid for each bandwidth class, from narrow to wide.
@@ -104,29 +95,7 @@ impl Plan {
         counts: &SummedAreaTable,
         source: &dyn Source,
     ) -> Result<Vec<Grid>, SourceError> {
-        let fixed = |weight: f64| kernel::fixed(weight, self.total_weight);
-        let (one, crowd) = (fixed(1.0), self.levels[tile.zoom.index()].crowd);
-        let stamps = Stamps::new(one);
-        let mut grids: Vec<_> =
-            self.bandwidth.sigmas().map(|sigma| Grid::new(sigma, tile.zoom)).collect();
-        let (window, classes) = (TileWindow { tile, margin: self.reach() }, grids.len());
-        // The points of one cell at this level share a bandwidth, and a cell of that bandwidth's grid.
-        let level = grids[0].level().max(counts.level().unwrap_or(0));
-        let wanted = ScanRequest {
-            weights: true,
-            level: Some(grids[0].finest_level()),
-            ..ScanRequest::default()
-        };
-        source.scan(window, wanted, &mut |batch| {
-            let Columns { keys, counts: joined, weights, .. } = *batch.columns;
-            batch.cells_in(window, level, |points, first| {
-                let weight = |place: usize| weights.map_or(one, |weights| fixed(weights[place]));
-                let copies = |place: usize| joined.map_or(1, |counts| counts[place].into());
-                let each = points.map(|place| (keys[place], weight(place), copies(place)));
-                grids[counts.class(first, classes, crowd)].add(first, &stamps, each);
-            });
-        })?;
-        Ok(grids)
+        self.kernels(tile).bin(counts, source, |weight| kernel::fixed(weight, self.total_weight))
     }
 
     /// A tile's palette indices, row by row, unless they are all 0.
@@ -145,6 +114,6 @@ impl Plan {
 
     /// Density in points of mean weight per square pixel, unless the grids are empty.
     pub(super) fn field(&self, grids: &[Grid]) -> Option<Plane> {
-        kernel::combine(grids, self.points as f64 / WHOLE)
+        kernel::combine(grids, |_| self.points as f64 / WHOLE)
     }
 }

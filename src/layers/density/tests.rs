@@ -1,12 +1,12 @@
 //! Compares the fast density field with a direct sum of Gaussians, pixel by pixel.
 
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use super::*;
-use crate::grid::Position;
-use crate::grid::Zoom;
-use crate::layers::{Fit, Smoothing, TableSource};
-use crate::table::{Layout, Neighbourhood, Value};
+use crate::grid::{Position, TileId, Zoom};
+use crate::layers::{Driver, Fit, FullestTile, RasterStyle, Smoothing, TableSource};
+use crate::table::{Layout, Neighbourhood, Table, Value};
 use crate::testing::{self, normal};
 
 const ZOOM: Zoom = Zoom::clamped(2);
@@ -28,13 +28,17 @@ fn sample(blobs: &[Blob], seed: u64) -> Vec<Point> {
     .collect()
 }
 
-/// The whole world's density as the tiles draw it, and the most points that a square was allowed.
-fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
+fn table(points: &[Point]) -> Table {
     let unit = f64::from(1 << ZOOM.pixel_shift());
     let rows = points.iter().map(|&[x, y, weight]| {
         (Position { x: (x * unit) as u32, y: (y * unit) as u32 }, [Value::Float(weight)])
     });
-    let table = testing::table(rows, &Layout { weight: Some(0), ..Layout::default() });
+    testing::table(rows, &Layout { weight: Some(0), ..Layout::default() })
+}
+
+/// The whole world's density as the tiles draw it, and the most points that a square was allowed.
+fn drawn(points: &[Point], bandwidth: Bandwidth) -> (Vec<f64>, u32) {
+    let table = table(points);
     let fit = Fit { rows: &table, zooms: ZOOM..=ZOOM, smoothing: Smoothing::Usual };
     let plan = Plan::fit(bandwidth, &fit, ZOOM).unwrap();
     let source = TableSource::new(&table, None);
@@ -75,9 +79,16 @@ fn add_gaussian(world: &mut [f64], [x, y, weight]: Point, sigma: f64) {
 
 /// The density computed without tiles: each point counts its neighbours among all the points.
 fn brute_force(points: &[Point], bandwidth: Bandwidth, crowd: u32) -> Vec<f64> {
-    let sigmas: Vec<f64> = bandwidth.sigmas().collect();
     let mut world = vec![0.0; (WORLD * WORLD) as usize];
-    for &point in points {
+    for (&point, sigma) in points.iter().zip(own_sigmas(points, bandwidth, crowd)) {
+        add_gaussian(&mut world, point, sigma);
+    }
+    world
+}
+
+fn own_sigmas(points: &[Point], bandwidth: Bandwidth, crowd: u32) -> Vec<f64> {
+    let sigmas: Vec<f64> = bandwidth.sigmas().collect();
+    let own = |point: &Point| {
         let [x, y] = [point[0], point[1]].map(|at| (at / sigmas[0]).round() * sigmas[0]);
         let uncrowded = |&&sigma: &&f64| {
             let inside = |other: &&Point| {
@@ -86,9 +97,9 @@ fn brute_force(points: &[Point], bandwidth: Bandwidth, crowd: u32) -> Vec<f64> {
             };
             points.iter().filter(inside).count() <= crowd as usize
         };
-        add_gaussian(&mut world, point, *sigmas.iter().rfind(uncrowded).unwrap_or(&sigmas[0]));
-    }
-    world
+        *sigmas.iter().rfind(uncrowded).unwrap_or(&sigmas[0])
+    };
+    points.iter().map(own).collect()
 }
 
 fn assert_matches_brute_force(points: &[Point], bandwidth: Bandwidth) {
@@ -172,4 +183,48 @@ fn adapting_beats_the_rule_of_thumb_on_a_mixture_of_tight_and_wide() {
     let fixed = squared_error(Bandwidth::Fixed(scott));
     println!("integrated squared error: adaptive {adaptive:.2e}, rule of thumb {fixed:.2e}");
     assert!(adaptive < fixed);
+}
+
+#[test]
+fn a_mean_surface_is_the_kernel_weighted_mean_with_no_seam() {
+    let blobs = [([512.0, 1024.0], 25.0, 900), ([560.0, 980.0], 90.0, 900)];
+    let mut points = sample(&blobs, 4);
+    let mut rng = fastrand::Rng::with_seed(5);
+    for [x, y, number] in &mut points {
+        *number = 100.0 + 40.0 * (*x / 50.0).sin() + 30.0 * (*y / 70.0).cos() + 20.0 * rng.f64();
+    }
+    let table = table(&points);
+    let sample = Sample { points: &table, fitted_to: &table, count: 1800, range: [30.0, 190.0] };
+    let fullest = <dyn Driver>::reduce(&table, &FullestTile(ZOOM)).unwrap();
+    for bandwidth in [Bandwidth::Adaptive, Bandwidth::Finer, Bandwidth::Fixed(11.5)] {
+        let crowd = bandwidth.crowd(fullest);
+        let ones: Vec<_> = points.iter().map(|&[x, y, _]| [x, y, 1.0]).collect();
+        let [sums, weights] = [&points, &ones].map(|all| brute_force(all, bandwidth, crowd));
+        // The error and the right value at each pixel that is drawn solid, in the four tiles that meet in the clump.
+        let mut found = BTreeMap::new();
+        for [x, y] in [[0, 1], [1, 1], [0, 2], [1, 2]] {
+            let (tile, style) = (TileId { zoom: ZOOM, x, y }, RasterStyle::default());
+            let smoother = Smoother::new((bandwidth, ZOOM), tile, &style, &[sample]).unwrap();
+            let surface = smoother.unwrap().mean(sample).unwrap();
+            for pixel in (0..512 * 512).filter(|&pixel| surface.support[pixel] >= 1.0) {
+                let place =
+                    (y as usize * 512 + pixel / 512) * 2048 + x as usize * 512 + pixel % 512;
+                let right = sums[place] / weights[place];
+                let error = f64::from(surface.values[pixel]) + surface.origin - right;
+                found.insert(place, (error, right));
+            }
+        }
+        let rights = || found.values().map(|&(_, right)| right);
+        let range = rights().fold(f64::MIN, f64::max) - rights().fold(f64::MAX, f64::min);
+        let worst = found.values().map(|(error, _)| error.abs()).fold(0.0, f64::max) / range;
+        let edges = (0..2048)
+            .flat_map(|n| [[n * 2048 + 511, n * 2048 + 512], [1023 * 2048 + n, 1024 * 2048 + n]]);
+        let steps: Vec<f64> = edges
+            .filter_map(|[a, b]| Some((found.get(&a)?.0 - found.get(&b)?.0).abs() / range))
+            .collect();
+        let seam = steps.iter().copied().fold(0.0, f64::max);
+        println!("{bandwidth:?}: error {:.2}%, at a seam {:.2}%", worst * 100.0, seam * 100.0);
+        assert!(found.len() > 20_000 && steps.len() > 200);
+        assert!(worst < 0.01 && seam < 0.003, "{bandwidth:?}: {worst}, {seam}");
+    }
 }

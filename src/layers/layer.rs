@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::audit::{AuditLog, AuditedPoint, Check};
+use super::figures::Figure;
 use super::painter::Painter;
 use super::raster::{Pixels, RasterRequest, Smoothing};
 use super::records::Record;
@@ -136,6 +137,12 @@ impl<'a> Field<'a> {
             range: Some([least as f64, greatest as f64]),
         }
     }
+}
+
+/// The fields of a measure's figures, if the schema is that of tiles which have them.
+pub fn figure_fields(schema: Schema<'_>) -> impl Iterator<Item = Field<'_>> {
+    let fields = schema.plan.has(Figure::PLAN_KEY).then_some(Figure::FIELDS);
+    fields.into_iter().flatten().map(|(name, kind)| Field::new(name, kind))
 }
 
 /// What a layer fits its scales to.

@@ -14,6 +14,7 @@ pub mod toy;
 
 mod audit;
 mod counts;
+mod figures;
 mod layer;
 mod outlines;
 mod painter;
@@ -29,6 +30,7 @@ mod tally;
 
 pub use audit::{AuditLog, AuditedPoint, Check, Fingerprint};
 pub use counts::FullestTile;
+pub use figures::{Figure, Figures};
 pub use layer::{Field, Fit, Geometry};
 pub use outlines::{AreaRecord, CountedAreas, Outlines, Totals};
 pub use painter::DrawCost;

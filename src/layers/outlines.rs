@@ -162,6 +162,13 @@ impl Outlines {
         self.parts[part].area
     }
 
+    /// The polygons of the area at `place` in `areas`, in full, as rings in world units.
+    pub fn polygons(&self, place: usize) -> impl Iterator<Item = Vec<Vec<Point>>> {
+        let first = self.parts.partition_point(|part| part.area < place);
+        let own = self.parts[first..].iter().take_while(move |part| part.area == place);
+        own.map(|part| part.rings.iter().map(Arcs::vertices).collect())
+    }
+
     /// The polygons of one area's `visits`, simplified and clipped to `tile`, as valid rings in tile units.
     pub fn rings(&self, tile: TileId, visits: &[PolygonCopy]) -> Vec<Vec<Point>> {
         let (unit, corner, mut rings) = (tile.zoom.unit_shift(), tile.frame(), Vec::new());

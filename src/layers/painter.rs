@@ -1,5 +1,6 @@
 //! Draws one layer of one vector tile after another, reusing its memory.
 
+use super::figures::Figures;
 use super::reduction::{decode, encode};
 use super::source::{Source, SourceError, TileWindow};
 use super::tally::Tally;
@@ -58,6 +59,7 @@ pub struct Canvas {
     pub layer: LayerWriter,
     /// The encoded bytes of the tile's finished layers.
     pub tile: Vec<u8>,
+    pub figures: Figures,
 }
 
 impl Canvas {

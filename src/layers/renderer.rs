@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::figures::Figures;
 use super::painter::{Canvas, DrawCost, Painter};
 use super::registry::LayerKind;
 use super::schema::Schema;
@@ -31,6 +32,11 @@ impl<'a> Renderer<'a> {
     pub fn narrowed(mut self, is_wanted: &dyn Fn(&str) -> bool) -> Self {
         self.painters.iter_mut().for_each(|painter| painter.narrow(is_wanted));
         self
+    }
+
+    /// Gives the next tile's hexagons and areas the values of a measure.
+    pub fn set_figures(&mut self, figures: Figures) {
+        self.canvas.figures = figures;
     }
 
     /// How far outside a tile, in tile units, a point can be and still affect it.

@@ -68,6 +68,11 @@ impl Arcs {
         Self { ends, ..arcs }
     }
 
+    /// The ring in full. Its last vertex repeats its first.
+    pub fn vertices(&self) -> Vec<Point> {
+        self.vertices.clone()
+    }
+
     fn split(&mut self, node: usize, [from, to]: [usize; 2], depth: u32) {
         if to - from < 2 {
             return;

@@ -5,7 +5,8 @@ use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::TileId;
 use crate::layers::audit::{AuditLog, AuditedPoint, Check};
-use crate::layers::layer::{Field, Geometry, Layer};
+use crate::layers::figures::Figure;
+use crate::layers::layer::{Field, Geometry, Layer, figure_fields};
 use crate::layers::painter::Painter;
 use crate::layers::schema::Schema;
 use crate::table::{Column, ColumnType};
@@ -26,7 +27,11 @@ impl Layer for Areas {
     fn fields<'a>(&self, schema: Schema<'a>, _: &str) -> Vec<Field<'a>> {
         let [count, density, top_category, category_counts] = PROPERTIES;
         let own = schema.plan.get(NAME).map(|plan: Plan| plan.columns).unwrap_or_default();
-        let field = |Column { name, kind, range, .. }| Field { name: name.into(), kind, range };
+        let has_figures = schema.plan.has(Figure::PLAN_KEY);
+        let field = |Column { name, kind, range, .. }| {
+            let name = if has_figures { Figure::unlike(&name).into_owned() } else { name };
+            Field { name: name.into(), kind, range }
+        };
         let of_categories =
             schema.roles.category.iter().flat_map(|_| [top_category, category_counts]);
         let counted =
@@ -36,6 +41,7 @@ impl Layer for Areas {
             .chain(counted)
             .chain(of_categories.map(|name| Field::new(name, ColumnType::String)))
             .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
+            .chain(figure_fields(schema))
             .collect()
     }
 

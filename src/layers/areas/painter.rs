@@ -2,17 +2,17 @@
 
 use mvt::{GeomData, GeomEncoder, GeomType};
 
-use super::plan::{LABEL_LAYER, NAME, PROPERTIES, Plan, density};
+use super::plan::{LABEL_LAYER, NAME, Plan};
+use super::properties::CountedArea;
 use crate::grid::{EXTENT, Position, TileId};
-use crate::layers::hexbins::counts_json;
-use crate::layers::outlines::{AreaRecord, PolygonCopy, Totals};
+use crate::layers::outlines::PolygonCopy;
 use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
 use crate::layers::schema::Schema;
 use crate::layers::source::{Source, SourceError, TileWindow};
 use crate::layers::tally::Tally;
 use crate::polygons::ring::Point;
 use crate::summary::Greatest;
-use crate::table::{Row, Value, as_text};
+use crate::table::Value;
 
 /// Areas are counted before any tile is drawn, so this painter reads no points.
 pub struct AreaPainter<'a> {
@@ -29,38 +29,17 @@ impl<'a> AreaPainter<'a> {
         Some(Self { plan, aggregates, visits: Vec::new(), parts: Greatest(0) })
     }
 
-    fn add(
-        &self,
-        layer: mvt::Layer,
-        geometry: GeomData,
-        (area, totals): (&AreaRecord, &Totals),
-        categories: &[String],
-    ) -> mvt::Layer {
+    fn add(&self, layer: mvt::Layer, geometry: GeomData, area: CountedArea) -> mvt::Layer {
         let mut feature = layer.into_feature(geometry);
-        feature.set_id(area.id);
-        let mut tag = |key: &str, value| match value {
+        feature.set_id(area.record.id);
+        area.each_property(&self.plan, self.aggregates, |key, value| match value {
             Value::Text(text) => feature.add_tag_string(key, text),
             Value::Integer(n) if i32::try_from(n).is_ok() => feature.add_tag_sint(key, n),
             // QGIS would truncate an integer that needs more than 32 bits.
             Value::Integer(n) => feature.add_tag_double(key, n as f64),
             Value::Float(n) => feature.add_tag_double(key, n),
             Value::Boolean(yes) => feature.add_tag_bool(key, yes),
-        };
-        for (column, value) in Row(&area.row) {
-            self.plan.columns.get(column).inspect(|column| tag(&column.name, value));
-        }
-        let ([count, per_km2, top_category, category_counts], mut json) = (PROPERTIES, Vec::new());
-        tag(count, Value::Integer(totals.count as i64));
-        tag(per_km2, Value::Float(density(area, totals)));
-        if let Some(top) = totals.categories.first().and_then(|top| categories.get(top.0 as usize))
-        {
-            counts_json(&totals.categories, categories, &mut json);
-            tag(top_category, Value::Text(top));
-            tag(category_counts, Value::Text(as_text(&json).unwrap_or_default()));
-        }
-        for (name, figure) in self.aggregates.iter().zip(&totals.aggregates) {
-            figure.inspect(|&figure| tag(name, Value::Float(figure)));
-        }
+        });
         feature.into_layer()
     }
 }
@@ -104,6 +83,8 @@ impl Painter for AreaPainter<'_> {
         for visits in self.visits.chunk_by(|&a, &b| outlines.area_of(a) == outlines.area_of(b)) {
             let place = outlines.area_of(visits[0]);
             let (area, mut rings) = (&outlines.areas[place], outlines.rings(tile, visits));
+            let figure = canvas.figures.areas.get(place);
+            let counted = CountedArea { record: area, totals: &totals[place], figure, categories };
             let label = Position { x: area.label[0], y: area.label[1] };
             if TileId::holding(label, tile.zoom) == tile {
                 let at = tile.frame().offset_of(label).cells(tile.zoom.unit_shift());
@@ -113,11 +94,11 @@ impl Painter for AreaPainter<'_> {
                     rings.push(vec![[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]]);
                 }
                 let point = geometry(GeomType::Point, vec![vec![[x, y]]])?;
-                labels = self.add(labels, point, (area, &totals[place]), categories);
+                labels = self.add(labels, point, counted);
             }
             if !rings.is_empty() {
                 let polygons = geometry(GeomType::Polygon, rings)?;
-                areas = self.add(areas, polygons, (area, &totals[place]), categories);
+                areas = self.add(areas, polygons, counted);
             }
         }
         for layer in [areas, labels].into_iter().filter(|layer| layer.num_features() > 0) {

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::summary::{ExactSum, Summary};
+use crate::summary::{ExactSum, Extremes, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statistic {
@@ -68,7 +68,7 @@ impl Aggregate {
 /// The count, sum, minimum and maximum of the values that are not missing.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Moments {
-    count: u64,
+    pub count: u64,
     sum: ExactSum,
     min: f64,
     max: f64,
@@ -98,6 +98,14 @@ impl Moments {
             self.sum.add(value);
             (self.min, self.max) = (self.min.min(value), self.max.max(value));
         }
+    }
+
+    /// As [`Moments::add`] for each of `values`, and faster if they are many.
+    pub fn add_all(&mut self, values: &[f64]) {
+        let Extremes(Some([min, max])) = Extremes::of(values.iter().copied()) else { return };
+        self.count += values.iter().filter(|value| !value.is_nan()).count() as u64;
+        self.sum.add_all(values);
+        (self.min, self.max) = (self.min.min(min), self.max.max(max));
     }
 
     /// The value of a statistic. With no values, all but the count are `None`.

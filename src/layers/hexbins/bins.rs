@@ -22,6 +22,12 @@ fn bubble_radius(width: Width) -> i32 {
     width.pixels() / 2 * UNITS_PER_PIXEL
 }
 
+/// Whether a bubble whose centre is `at`, in tile units, can reach into the tile.
+pub fn is_bubble_in_tile(at: [i32; 2], width: Width) -> bool {
+    let reach = -bubble_radius(width)..EXTENT + bubble_radius(width);
+    at.iter().all(|axis| reach.contains(axis))
+}
+
 /// How far outside a tile, in tile units, a point can be and still count in one of its features.
 pub fn margin(width: Width) -> i32 {
     bubble_radius(width) + 2 * Lattice::radius(width) + 1
@@ -54,8 +60,7 @@ impl Bin {
         let mean = |sum: i64| if self.count == 1 { sum } else { sum.div_euclid(self.count as i64) };
         let at =
             [0, 1].map(|i| centre[i] + (mean(self.offsets[i]) >> tile.zoom.unit_shift()) as i32);
-        let reach = -bubble_radius(width)..EXTENT + bubble_radius(width);
-        at.iter().all(|axis| reach.contains(axis)).then_some(at)
+        is_bubble_in_tile(at, width).then_some(at)
     }
 }
 

@@ -96,14 +96,8 @@ impl Counter {
     /// A tally of the hexagons that lie wholly between the first and last keys, and the others' counts by id.
     fn finish(self) -> (Tally, BTreeMap<u64, u64>) {
         let (mut tally, mut shared) = (Tally::default(), BTreeMap::new());
-        let [first, last] = self.ends.unwrap_or_default();
         for (id, (hex, count)) in self.counts {
-            // A rectangle's keys lie between those of its north-west and south-east corners.
-            if self
-                .lattice
-                .rect(hex)
-                .is_some_and(|rect| first < rect.min.key() && rect.max.key() < last)
-            {
+            if self.lattice.lies_between(hex, self.ends.unwrap_or_default()) {
                 tally.add_hexagon(count);
             } else {
                 shared.insert(id, count);

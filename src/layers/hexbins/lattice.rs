@@ -7,7 +7,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::width::Width;
-use crate::grid::{EXTENT, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit};
+use crate::grid::{
+    EXTENT, Key, LonLat, Offset, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit,
+};
 use crate::layers::Tessellation;
 
 /// The width of any hexagon, in *lattice units*. For a width of 32 px, those are tile units.
@@ -29,7 +31,7 @@ const QUARTERS: u32 = 2;
 
 /// Hexagon (0, 0) is centred on the world's corner, and odd rows sit half a width further east.
 /// Columns run on past 180° in both directions; [`Lattice::id`] wraps them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hex {
     pub row: i64,
     pub column: i64,
@@ -90,6 +92,26 @@ impl Lattice {
         (1 << (2 * column_bits + 1)) + (hex.row * columns + (hex.column & (columns - 1))) as u64
     }
 
+    /// A hexagon, and its copies in the worlds to the west and to the east.
+    pub fn copies(self, hex: Hex) -> [Hex; 3] {
+        let columns = 1 << (32 + QUARTERS - WIDTH.ilog2() - self.shift);
+        [-columns, 0, columns].map(|by| Hex { column: hex.column + by, ..hex })
+    }
+
+    /// A hexagon's centre, and its corners clockwise on the screen, in degrees.
+    pub fn on_the_ground(self, hex: Hex) -> (LonLat, [LonLat; 6]) {
+        let [x, y] = hex.centre();
+        let world = |n: i64| (n << self.shift) as f64 / f64::from(1 << QUARTERS);
+        let place = |[dx, dy]: [i64; 2]| LonLat::from_world(world(x + dx), world(y + dy));
+        (place([0, 0]), CORNERS.map(place))
+    }
+
+    /// Whether all the points that a hexagon can hold have keys between these two.
+    pub fn lies_between(self, hex: Hex, [first, last]: [Key; 2]) -> bool {
+        // A rectangle's keys lie between those of its north-west and south-east corners.
+        self.rect(hex).is_some_and(|rect| first < rect.min.key() && rect.max.key() < last)
+    }
+
     /// Converts a position in lattice units to tile units from the corner of `tile`.
     #[inline]
     fn in_tile(self, [x, y]: [i64; 2], tile: TileId) -> [i32; 2] {
@@ -111,12 +133,19 @@ impl Lattice {
     }
 
     /// The box around a hexagon, unless that passes the world's edge.
-    pub fn rect(self, hex: Hex) -> Option<Rect> {
+    fn rect(self, hex: Hex) -> Option<Rect> {
         let [min, max] = Self::extent(hex).map(|corner| {
             let [x, y] = corner.map(|n| u32::try_from((n << self.shift) >> QUARTERS).ok());
             Some(Position { x: x?, y: y? })
         });
         Some(Rect { min: min?, max: max? })
+    }
+
+    /// Whether a hexagon's centre is within a tile's width of the tile. Far off, tile units would overflow.
+    pub fn is_near(self, hex: Hex, tile: TileId) -> bool {
+        let [x, y] = hex.centre().map(|n| (n << self.shift) >> QUARTERS);
+        let (corner, side) = (tile.frame(), tile.zoom.tile_side());
+        Offset { x: x - corner.x, y: y - corner.y }.is_near(side, side)
     }
 
     /// Whether any of a hexagon lies in the tile.

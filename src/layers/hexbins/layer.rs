@@ -9,7 +9,7 @@ use super::painter::{BUBBLE_LAYER, HexagonPainter, PROPERTIES};
 use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, Feature};
 use crate::grid::TileId;
-use crate::layers::layer::Layer;
+use crate::layers::layer::{Layer, figure_fields};
 use crate::layers::painter::Painter;
 use crate::layers::{
     AuditLog, AuditedPoint, Check, Field, Fingerprint, Fit, Geometry, Schema, SourceError,
@@ -45,6 +45,7 @@ impl Layer for Hexbins {
             .chain((vector_layer == BUBBLE_LAYER).then(|| text(abbreviated)))
             .chain(has_counts.then(|| text(category_counts)))
             .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
+            .chain(figure_fields(schema))
             .collect()
     }
 

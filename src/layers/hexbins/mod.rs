@@ -11,7 +11,9 @@ mod plan;
 mod width;
 
 pub use aggregate::{Aggregate, Moments, Statistic};
+pub use bins::margin;
 pub use categories::{CategoryCounts, counts_json};
+pub use lattice::{Hex, Lattice};
 pub use layer::Hexbins;
 pub use painter::BUBBLE_LAYER;
 pub use plan::{NAME, Plan};

@@ -3,20 +3,24 @@
 use super::aggregate::Aggregate;
 use super::bins::{self, Bin, Bins};
 use super::categories::counts_json;
-use super::lattice::Lattice;
+use super::lattice::{Hex, Lattice};
 use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, LayerWriter};
 use crate::grid::TileId;
 use crate::layers::painter::{Canvas, DrawCost, ErasedSummary, Painter};
-use crate::layers::{ScanRequest, Schema, Source, SourceError, Tally, TileWindow};
+use crate::layers::{Figure, ScanRequest, Schema, Source, SourceError, Tally, TileWindow};
 use crate::table::{Value, as_text};
 use crate::words;
 
 pub const BUBBLE_LAYER: &str = "bubbles";
 
-/// The properties that precede the aggregates. Only bubbles have the fourth, and only hexagons the fifth.
+/// The properties that need no aggregate or measure. Only bubbles have the fourth, and only hexagons the fifth.
 pub const PROPERTIES: [&str; 5] =
     ["point_count", "density", "top_category", "point_count_abbreviated", "category_counts"];
+
+/// Indices in a painter's `keys`, which are [`PROPERTIES`], a figure's fields, and then the aggregates.
+const FIRST_OF_FIGURE: usize = PROPERTIES.len();
+const FIRST_AGGREGATE: usize = FIRST_OF_FIGURE + Figure::FIELDS.len();
 
 pub struct HexagonPainter<'a> {
     aggregates: Vec<Aggregate>,
@@ -38,6 +42,7 @@ impl<'a> HexagonPainter<'a> {
             aggregates: Aggregate::named(schema.aggregates)?.0,
             keys: PROPERTIES
                 .into_iter()
+                .chain(Figure::FIELDS.map(|(name, _)| name))
                 .chain(schema.aggregates.iter().map(String::as_str))
                 .collect(),
             bins: Bins::new(Plan::of(schema).width),
@@ -49,6 +54,39 @@ impl<'a> HexagonPainter<'a> {
             commonest: Vec::new(),
             json: Vec::new(),
         })
+    }
+
+    /// Draws the hexagons that have a figure and no matching point, as where a comparison's points have gone.
+    fn draw_emptied(&mut self, tile: TileId, canvas: &mut Canvas) {
+        let lattice = Lattice::new(tile.zoom, self.bins.width);
+        let emptied = canvas.figures.hexagons.iter().filter(|(_, (_, figure))| figure.points == 0);
+        for (&id, &([row, column], ref figure)) in emptied {
+            let [count, density, abbreviated] = [0, 1, 3];
+            let tag = |layer: &mut LayerWriter| {
+                layer.tag(count, Value::Integer(0));
+                layer.tag(density, Value::Float(0.0));
+                tag_figure(layer, figure);
+            };
+            let copies = lattice.copies(Hex { row, column }).into_iter();
+            for hex in copies.filter(|&hex| lattice.is_near(hex, tile)) {
+                if lattice.meets(hex, tile) {
+                    tag(&mut canvas.layer);
+                    canvas.layer.polygons(id, &[lattice.outline(hex, tile)]);
+                }
+                let centre = lattice.centre(hex, tile);
+                if self.has_bubbles && bins::is_bubble_in_tile(centre, self.bins.width) {
+                    tag(&mut self.bubbles);
+                    self.bubbles.tag(abbreviated, Value::Text("0"));
+                    self.bubbles.point(id, centre);
+                }
+            }
+        }
+    }
+}
+
+fn tag_figure(layer: &mut LayerWriter, figure: &Figure) {
+    for (value, key) in figure.properties().zip(FIRST_OF_FIGURE..) {
+        layer.tag(key, value);
     }
 }
 
@@ -98,9 +136,7 @@ impl Painter for HexagonPainter<'_> {
         source: &dyn Source,
         canvas: &mut Canvas,
     ) -> Result<(), SourceError> {
-        // Indices in `self.keys`: first `PROPERTIES`, then the aggregates.
-        let [count, density, top_category, abbreviated, category_counts, first_aggregate] =
-            [0, 1, 2, 3, 4, 5];
+        let [count, density, top_category, abbreviated, category_counts] = [0, 1, 2, 3, 4];
         let (names, width) = (source.categories()?, self.bins.width);
         let lattice = Lattice::new(tile.zoom, width);
         self.bins.sort(&mut self.order);
@@ -114,17 +150,19 @@ impl Painter for HexagonPainter<'_> {
             let (id, per_km2) = (lattice.id(bin.hex), self.densities.of(bin, lattice));
             bin.categories.commonest(&mut self.commonest);
             let top = self.commonest.first().and_then(|&(code, _)| names.get(code as usize));
+            let figure = canvas.figures.hexagons.get(&id);
             let tag = |layer: &mut LayerWriter| {
                 layer.tag(count, Value::Integer(bin.count as i64));
                 layer.tag(density, Value::Float(per_km2));
                 top.inspect(|name| layer.tag(top_category, Value::Text(name)));
-                for (aggregate, key) in self.aggregates.iter().zip(first_aggregate..) {
+                for (aggregate, key) in self.aggregates.iter().zip(FIRST_AGGREGATE..) {
                     let value = bin
                         .moments
                         .get(aggregate.measure)
                         .and_then(|all| all.get(aggregate.statistic));
                     value.inspect(|&value| layer.tag(key, Value::Float(value)));
                 }
+                figure.inspect(|(_, figure)| tag_figure(layer, figure));
             };
             if let Some(corners) = outline {
                 tag(&mut canvas.layer);
@@ -142,6 +180,7 @@ impl Painter for HexagonPainter<'_> {
                 self.bubbles.point(id, at);
             }
         }
+        self.draw_emptied(tile, canvas);
         canvas.finish_layer(NAME, &self.keys);
         self.bubbles.finish(BUBBLE_LAYER, &self.keys, &mut canvas.tile);
         Ok(())

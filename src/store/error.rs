@@ -54,6 +54,9 @@ pub enum Fault {
          Make room in the temporary folder, or run `stipple upgrade` on it"
     )]
     Unconverted(String),
+    /// The store is sound, and a query of it is past a limit. The text says which, and what to do.
+    #[error("{0}")]
+    PastLimit(String),
     #[error("the query was called off")]
     Abandoned,
     #[error("it is damaged: {0}. Copy or build it again")]

@@ -63,6 +63,9 @@ pub struct Manifest {
     /// The advice on which type of map suits the first view.
     pub advice: Recommendation,
     pub overrides: Overrides,
+    /// The keys of the recipe's `[look]` that `overrides` does not hold, as a query would give them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub look: BTreeMap<String, String>,
 }
 
 /// The tile coverage of a lean store, which has only the tiles that are slow to draw.
@@ -210,8 +213,13 @@ impl Manifest {
 
     /// The middle of the first view, and the zoom at which it fits a laptop's window.
     pub fn camera(&self) -> (LonLat, f64) {
+        self.camera_for(self.view)
+    }
+
+    /// As [`Manifest::camera`], for another first view.
+    pub fn camera_for(&self, Bounds { west, south, east, north }: Bounds) -> (LonLat, f64) {
         const WINDOW: (f64, f64) = (940.0, 700.0);
-        let Bounds { west, south, east, north } = self.view;
+        let east = if east < west { east + 360.0 } else { east };
         let (left, top) = LonLat { lon: west, lat: north }.to_world();
         let (right, bottom) = LonLat { lon: east, lat: south }.to_world();
         let scale = (WINDOW.0 / (right - left)).min(WINDOW.1 / (bottom - top));

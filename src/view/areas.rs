@@ -3,13 +3,23 @@
 use std::sync::Arc;
 
 use super::loaded::ChunkColumns;
-use super::masks::Filtered;
+use super::masks::{Filtered, View};
 use crate::layers::areas::{Counter, ID_COLUMN};
 use crate::layers::{ScanRequest, Totals};
 use crate::store::Fault;
 
 /// About how much memory one area's totals take.
 const TOTALS_BYTES: usize = 160;
+
+impl View<'_> {
+    /// Each area's totals of the view's rows, in the order of the map's areas.
+    pub fn totals_of_areas(&self) -> Result<Arc<Vec<Totals>>, Fault> {
+        match self.subset() {
+            Some(filtered) => filtered.area_totals(),
+            None => Ok(self.store.areas()?.map(|areas| areas.totals.clone()).unwrap_or_default()),
+        }
+    }
+}
 
 impl Filtered<'_> {
     pub(super) fn area_totals(&self) -> Result<Arc<Vec<Totals>>, Fault> {

@@ -1,6 +1,7 @@
 //! Reads the columns that a scan wants of a chunk's rows, and no more of them than it needs.
 
-use super::masks::{Filtered, View};
+use super::masks::{Filtered, Reading, View};
+use super::measures::Measured;
 use crate::grid::Key;
 use crate::layers::hexbins::Aggregate;
 use crate::layers::{Columns, ScanRequest};
@@ -54,14 +55,18 @@ impl View<'_> {
         loaded: &mut ChunkColumns,
     ) -> Result<(), Fault> {
         let manifest = &self.store.manifest;
-        let weight = manifest.roles.weight.as_ref().filter(|_| wanted.weights);
-        let has_categories = wanted.categories && manifest.roles.category.is_some();
+        let reading = self.how_it_reads();
+        let measured = self.measured().filter(|_| matches!(reading, Reading::Measure));
+        let has_weights = wanted.weights
+            && measured.map_or(manifest.roles.weight.is_some(), Measured::has_numbers);
+        let is_classed = wanted.categories && matches!(reading, Reading::Classes(..));
+        let has_categories = is_classed || (wanted.categories && manifest.roles.category.is_some());
         let has_measures = wanted.measures && !manifest.aggregates.is_empty();
         loaded.first_row = self.store.first_row(chunk);
         loaded.keys.clear();
         loaded.counts.clear();
         let wanted = ScanRequest { categories: has_categories, ..wanted };
-        if !wanted.min_zooms && weight.is_none() && !has_measures {
+        if !wanted.min_zooms && !has_weights && !has_measures && !is_classed {
             self.load_counts(chunk, rows, wanted, loaded)?;
             if !loaded.counts.is_empty() {
                 return Ok(());
@@ -74,12 +79,16 @@ impl View<'_> {
             loaded.min_zooms.resize(loaded.keys.len(), 0);
         }
         if has_categories {
-            let (last, codes) = (self.last_category()?, loaded.categories.get_or_insert_default());
-            self.values(chunk, StoredColumn::Categories)?
-                .gather(rows, codes, |code| last.min(code as u32));
+            self.load_categories(chunk, rows, loaded.categories.get_or_insert_default())?;
         }
-        if let Some(name) = weight {
-            self.numbers(chunk, name, rows, loaded.weights.get_or_insert_default())?;
+        if has_weights {
+            let weights = loaded.weights.get_or_insert_default();
+            match (measured, &manifest.roles.weight) {
+                (Some(measured), _) => measured.numbers(chunk, rows, weights)?,
+                (None, name) => {
+                    self.numbers(chunk, name.as_deref().unwrap_or(""), rows, weights)?;
+                }
+            }
         }
         if has_measures {
             let names = Aggregate::named(&manifest.aggregates).unwrap_or_default().1;
@@ -104,7 +113,7 @@ impl View<'_> {
         match (self.filtered(), wanted.level, wanted.bins) {
             _ if is_one_place && !wanted.categories => loaded.push(first, rows.len()),
             (Some(filtered), ..) if is_one_place => {
-                filtered.count_categories(chunk, rows, first, loaded)?
+                filtered.count_categories(chunk, rows, first, loaded)?;
             }
             (Some(filtered), _, Some(bins)) => {
                 for (key, in_bin) in filtered.rows_by_bin(chunk, bins)?.iter() {
@@ -142,6 +151,22 @@ impl View<'_> {
         // Runs are not kept for cells that are too small.
         if keys.is_empty() {
             self.values(chunk, StoredColumn::Keys)?.gather(rows, keys, Key);
+        }
+        Ok(())
+    }
+
+    fn load_categories(
+        &self,
+        chunk: &Chunk,
+        rows: &Mask,
+        codes: &mut Vec<u32>,
+    ) -> Result<(), Fault> {
+        if let Reading::Classes(column, classifier) = self.how_it_reads() {
+            classifier.classify(&*self.values(chunk, column)?, rows, codes);
+        } else {
+            let last = self.last_category()?;
+            self.values(chunk, StoredColumn::Categories)?
+                .gather(rows, codes, |code| last.min(code as u32));
         }
         Ok(())
     }

@@ -8,12 +8,15 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::bins::rows_by_bin;
 use super::cache::Job;
+use super::classifier::Classifier;
 use super::engine::{CachedForm, Engine};
+use super::evaluation::{Evaluation, stored};
 use super::matches::Matches;
 use super::runs::CellRuns;
-use crate::filter::{Condition, Test};
+use crate::filter::{self, Condition, Test};
 use crate::grid::{Key, Rect};
 use crate::layers::Tessellation;
+use crate::measure::Variable;
 use crate::store::{Attribute, BitSlices, Chunk, Fault, Mask, Rows, Store, StoredColumn, Values};
 use crate::summary::Summary;
 
@@ -42,9 +45,22 @@ struct Filter<'a> {
     /// A hash of the store's build id. With `job`, it identifies this view to the engine's column cache.
     build: u64,
     job: Job,
+    evaluation: Option<&'a Evaluation>,
+    reading: Reading<'a>,
 }
 
-/// A view that is known to have a filter.
+/// What a view's scans give as the points' categories and weights.
+#[derive(Clone, Copy)]
+pub(super) enum Reading<'a> {
+    /// The columns that have those roles.
+    Roles,
+    /// The classes of a column stand in for the categories.
+    Classes(StoredColumn, &'a Classifier),
+    /// The numbers of the view's measure stand in for the weights.
+    Measure,
+}
+
+/// A view that is known to have a filter, which may be the empty one that every row matches.
 #[derive(Clone, Copy)]
 pub struct Filtered<'a> {
     view: View<'a>,
@@ -82,6 +98,8 @@ impl<'a> View<'a> {
             engine,
             build: xxh3_64(self.store.build.as_bytes()),
             job: engine.columns.begin(),
+            evaluation: None,
+            reading: Reading::Roles,
         })
     }
 
@@ -90,8 +108,37 @@ impl<'a> View<'a> {
     }
 
     /// This view as a `Filtered`, or `None` if it has no filter.
-    pub(super) fn filtered(&self) -> Option<Filtered<'a>> {
+    pub fn filtered(&self) -> Option<Filtered<'a>> {
         self.filter.map(|filter| self.with(filter))
+    }
+
+    /// As [`View::filtered`], but `None` for the empty filter too, which the store's own thinning, shapes and
+    /// scales suit.
+    pub fn subset(&self) -> Option<Filtered<'a>> {
+        self.filtered().filter(|filtered| !filtered.matches().is_empty_filter)
+    }
+
+    /// The view's filter in words, or an empty string.
+    pub fn filter_in_words(&self) -> String {
+        let columns = self.store.manifest.stored_columns();
+        self.filter
+            .map(|own| filter::in_words(&own.matches.condition, &columns))
+            .unwrap_or_default()
+    }
+
+    /// This view, with the classes of its variable's column as the points' categories.
+    pub fn classed(self, classifier: &'a Classifier) -> Self {
+        let Some(filtered) = self.filtered() else { return self };
+        match filtered.evaluation().map(|evaluation| &evaluation.variable) {
+            Some(Variable::Column(column)) => {
+                *filtered.reading(Reading::Classes(stored(column), classifier))
+            }
+            _ => self,
+        }
+    }
+
+    pub(super) fn how_it_reads(&self) -> Reading<'a> {
+        self.filter.map_or(Reading::Roles, |filter| filter.reading)
     }
 
     pub fn check_wanted(&self) -> Result<(), Fault> {
@@ -125,7 +172,7 @@ impl<'a> View<'a> {
     pub(super) fn mask(&self, chunk: &Chunk) -> Result<Option<&'a Mask>, Fault> {
         self.check_wanted()?;
         let all = self.store.all_rows(chunk);
-        let Some(filtered) = self.filtered() else { return Ok(Some(all)) };
+        let Some(filtered) = self.subset() else { return Ok(Some(all)) };
         let matches = filtered.matches();
         let slot = &matches.masks[chunk.number as usize];
         if let Some(known) = slot.get() {
@@ -213,7 +260,39 @@ impl<'a> Filtered<'a> {
 
     /// The view of the rows that scales and bandwidths are fitted to.
     pub(super) fn fitted(&self) -> Self {
-        self.view.with(Filter { matches: self.filter.fitted_to, ..self.filter })
+        self.of_rows(self.filter.fitted_to)
+    }
+
+    pub fn is_fitted_to_itself(&self) -> bool {
+        std::ptr::eq(self.filter.matches, self.filter.fitted_to)
+    }
+
+    /// This view with other rows, which are also those that it is fitted to.
+    pub(super) fn of_rows(&self, matches: &'a Matches) -> Self {
+        let reading = Reading::Roles;
+        self.view.with(Filter { matches, fitted_to: matches, reading, ..self.filter })
+    }
+
+    /// A name for the view's rows, among those that one evaluation has results for.
+    pub(super) fn rows_name(&self) -> String {
+        format!("{:?}", self.filter.matches.condition)
+    }
+
+    /// This view, with a variable that its tiles then carry. `evaluation` must be kept for these rows alone.
+    pub fn evaluating(self, evaluation: Option<&'a Evaluation>) -> Self {
+        self.view.with(Filter { evaluation, ..self.filter })
+    }
+
+    pub(super) fn evaluation(&self) -> Option<&'a Evaluation> {
+        self.filter.evaluation
+    }
+
+    pub(super) fn reading(self, reading: Reading<'a>) -> Self {
+        self.view.with(Filter { reading, ..self.filter })
+    }
+
+    pub(super) fn until(self, is_abandoned: IsAbandoned<'a>) -> Self {
+        self.view.until(is_abandoned).with(self.filter)
     }
 
     pub(super) fn slices(

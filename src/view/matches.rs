@@ -22,6 +22,8 @@ type ByZoom<T> = [Lazy<T>; Zoom::COUNT];
 #[derive(Default)]
 pub struct Matches {
     pub(super) condition: Condition,
+    /// Whether the filter has no text, as when a variable is evaluated for a whole map.
+    pub(super) is_empty_filter: bool,
     /// For each chunk, its matching rows unless it has none.
     pub(super) masks: Vec<OnceLock<Option<Box<Mask>>>>,
     pub(super) count: Lazy<u64>,
@@ -46,7 +48,7 @@ impl Matches {
             filter.parse(&store.manifest.stored_columns()).map_err(|error| error.to_string())?;
         let masks: Vec<_> = store.chunks().iter().map(|_| OnceLock::new()).collect();
         let bytes = (size_of::<Self>() + size_of_val(&masks[..]) + 16 * filter.bytes()).into();
-        Ok(Self { condition, masks, bytes, ..Self::default() })
+        Ok(Self { condition, is_empty_filter: filter.is_empty(), masks, bytes, ..Self::default() })
     }
 
     /// The cache slot for the output of the reduction called `name`.

@@ -23,7 +23,7 @@ pub enum FirstShown {
 impl View<'_> {
     /// The first call for a zoom may have to thin the matches, so it must not come from the view's own threads.
     pub(super) fn first_shown(&self, zooms: RangeInclusive<Zoom>) -> Result<FirstShown, Fault> {
-        let Some(filtered) = self.filtered() else { return Ok(FirstShown::Stored(zooms)) };
+        let Some(filtered) = self.subset() else { return Ok(FirstShown::Stored(zooms)) };
         let first = *zooms.start();
         let before = (first > self.store.manifest.min_zoom)
             .then(|| filtered.shown(Zoom::clamped(first.get() - 1)));

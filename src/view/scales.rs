@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::masks::Filtered;
+use super::masks::{Filtered, View};
 use crate::advice::MapType;
 use crate::grid::Zoom;
 use crate::layers::{AnyReduction, Driver, Fit, ScanRequest, SourceError, areas, dots, points};
@@ -46,6 +46,16 @@ impl Driver for Filtered<'_> {
             Ok(self.matches().reduced(reduction.key()).get(|| run(reduction))?.to_vec())
         };
         reductions.iter().map(output).collect()
+    }
+}
+
+impl View<'_> {
+    /// The store's manifest at the fitting's granularity, and fitted to the matches if there is a filter.
+    pub fn fitted_manifest(&self, fitting: &Fitting) -> Result<Manifest, Fault> {
+        match self.subset() {
+            Some(filtered) => filtered.manifest(fitting),
+            None => Ok(self.store.manifest.at(fitting.granularity)),
+        }
     }
 }
 

@@ -15,8 +15,10 @@ use crate::layers::{
     Batch, Gatherer, Outlines, Page, PartWork, Record, ScanRequest, Source, SourceError,
     TileWindow, Totals,
 };
+use crate::measure::Variable;
 use crate::store::{Chunk, Fault, Rows};
-use crate::table::{Neighbourhood, Patch, Row};
+use crate::table::{Neighbourhood, Patch, Row, Value};
+use crate::time::TimeFormat;
 
 /// A source that keeps what it has lately decoded, since a tile's neighbours scan the same chunks.
 pub struct ViewSource<'a> {
@@ -139,12 +141,16 @@ impl Source for ViewSource<'_> {
         let store = self.view.store;
         let size = store.manifest.chunk_rows as u64;
         let mut packed = Vec::new();
+        let times = self.view.times_as_seconds();
         for same_chunk in numbers.chunk_by(|a, b| a / size == b / size) {
             self.view.check_wanted()?;
             let chunk = store.chunk((same_chunk[0] / size) as u32)?;
             let read = |rows: &mut Rows| {
                 same_chunk.iter().try_for_each(|number| {
                     let id = rows.row((number % size) as usize, &mut packed);
+                    if let Some((column, format)) = times {
+                        packed = with_seconds(Row(&packed), column, format);
+                    }
                     id.map(|id| visit(id, Row(&packed)))
                 })
             };
@@ -162,10 +168,7 @@ impl Source for ViewSource<'_> {
     }
 
     fn area_totals(&self) -> Result<Arc<Vec<Totals>>, SourceError> {
-        Ok(match self.view.filtered() {
-            Some(filtered) => filtered.area_totals()?,
-            None => self.view.store.areas()?.map(|areas| areas.totals.clone()).unwrap_or_default(),
-        })
+        Ok(self.view.totals_of_areas()?)
     }
 
     fn records(&self, tile: TileId, visit: &mut dyn FnMut(Record)) -> Result<(), SourceError> {
@@ -174,7 +177,7 @@ impl Source for ViewSource<'_> {
                 visit(record);
             }
         };
-        if let Some(filtered) = self.view.filtered() {
+        if let Some(filtered) = self.view.subset() {
             if filtered.has_shapes_near(tile)? {
                 filtered.each_shape(tile.zoom, |_, reach| reach.contains(tile), visit)?;
             }
@@ -187,6 +190,26 @@ impl Source for ViewSource<'_> {
         }
         Ok(())
     }
+}
+
+impl View<'_> {
+    /// The number and the format of the view's variable, if that is a column of times written as text. Points
+    /// then carry it in seconds, which a style can put in classes.
+    fn times_as_seconds(&self) -> Option<(usize, TimeFormat)> {
+        let Variable::Column(found) = &self.filtered()?.evaluation()?.variable else { return None };
+        found.zone().and(found.column.time_format()).map(|format| (found.number, format))
+    }
+}
+
+/// A packed row whose cell in `column` is turned into seconds, or left out if it is no time.
+fn with_seconds(row: Row, column: usize, format: TimeFormat) -> Vec<u8> {
+    let mut packed = Vec::new();
+    for (number, value) in row {
+        let value =
+            if number == column { value.instant(format).map(Value::Float) } else { Some(value) };
+        value.inspect(|value| value.pack(number, &mut packed));
+    }
+    packed
 }
 
 /// A cache that is emptied whenever it is full.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::masks::View;
+use super::masks::{Reading, View};
+use super::measures::Measured;
 use super::source::ViewSource;
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::mvt::{self, LayerWriter};
@@ -10,8 +11,8 @@ use crate::encode::png;
 use crate::grid::{TileId, Zoom};
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{
-    LayerKind, Plan, RasterRequest, RasterStyle, Renderer, Schema, Subset, TileWindow, density,
-    points, shapes,
+    Figures, LayerKind, Plan, RasterRequest, RasterStyle, Renderer, Schema, Subset, TileWindow,
+    areas, density, points, shapes,
 };
 use crate::store::{Fault, StoredTile};
 
@@ -48,7 +49,10 @@ impl<'a> View<'a> {
         let margin = Renderer::new(store.manifest.schema(), &store.manifest.layers).margin();
         let mut tiles = self.tiles_near_points(zoom, margin)?;
         tiles.extend(store.area_tiles(zoom)?);
-        match self.filtered() {
+        for versus in self.measured().into_iter().flat_map(Measured::sides).skip(1) {
+            tiles.extend(versus.tiles_near_points(zoom, margin)?);
+        }
+        match self.subset() {
             Some(filtered) => {
                 filtered.each_shape(
                     zoom,
@@ -64,7 +68,7 @@ impl<'a> View<'a> {
         Ok(along_the_curve(tiles))
     }
 
-    /// The stored vector tile. Under a filter it is always `Absent`.
+    /// The stored vector tile. Under a filter, or with a variable, it is always `Absent`.
     fn stored_vector_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
         if self.filtered().is_some() {
             Ok(StoredTile::Absent)
@@ -100,7 +104,7 @@ impl<'a> TileReader<'a> {
     }
 
     /// Draws an uncompressed tile with at least the wanted hexagon and bubble layers, at any `width`.
-    pub fn hexagons(
+    fn hexagons(
         &mut self,
         tile: TileId,
         width: Width,
@@ -112,6 +116,29 @@ impl<'a> TileReader<'a> {
         let schema = Schema { plan: &plan, ..manifest.schema() };
         let layers = manifest.layers_with(&|name| name == hexbins::NAME);
         self.draw_with(&mut Renderer::new(schema, &layers), schema, &layers, tile, is_wanted)
+    }
+
+    /// As [`TileReader::vector_layers`], with hexagons and bubbles of another `width` than the stored one.
+    pub fn regridded(
+        &mut self,
+        tile: TileId,
+        width: Width,
+        is_wanted: IsWanted,
+    ) -> Result<Vec<u8>, Fault> {
+        let is_hexagons = |name: &str| [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name);
+        let is_own = |name: &str| is_hexagons(name) && is_wanted(name);
+        let is_other = |name: &str| !is_hexagons(name) && is_wanted(name);
+        let names = self.view.store.manifest.vector_layer_names();
+        let mut plain = Vec::new();
+        if names.clone().any(is_own) {
+            let hexagons = mvt::subset(&self.hexagons(tile, width, &is_own)?, is_own);
+            plain = hexagons.ok_or_else(|| Fault::damaged_tile(tile))?;
+        }
+        // Concatenated vector tiles form one valid tile with all their layers.
+        if names.clone().any(is_other) {
+            plain.extend(self.vector_layers(tile, &is_other)?);
+        }
+        Ok(plain)
     }
 
     /// A tile's points with only some of their attributes, not compressed.
@@ -141,7 +168,7 @@ impl<'a> TileReader<'a> {
         palette: &dyn Fn() -> png::Palette,
     ) -> Result<Option<Vec<u8>>, Fault> {
         let store = self.view.store;
-        let filtered = self.view.filtered();
+        let filtered = self.view.subset();
         let is_as_stored = (style.resolution, style.smoothing) == Default::default();
         if filtered.is_none() && layer == density::NAME && is_as_stored {
             match store.stored_density_tile(tile)? {
@@ -155,11 +182,15 @@ impl<'a> TileReader<'a> {
             }
         }
         let Some(layer) = store.manifest.layer(layer) else { return Ok(None) };
-        let drivers = filtered.map(|filtered| (filtered, filtered.fitted()));
+        let drivers = filtered.map(|own| (own.reading(Reading::Roles), own.fitted()));
         let subset = drivers.as_ref().map(|(rows, fitted_to)| Subset { rows, fitted_to });
         let request = RasterRequest { tile, style, points: &self.source, subset };
         let pixels = layer.rasterise(store.manifest.schema(), request)?;
         Ok(pixels.map(|pixels| pixels.to_png(palette, self.deflater())))
+    }
+
+    pub fn view(&self) -> View<'a> {
+        self.view
     }
 
     pub fn deflater(&mut self) -> &mut Deflater {
@@ -194,9 +225,19 @@ impl<'a> TileReader<'a> {
         let has = |name| layers.iter().any(|layer| layer.name() == name);
         // Shapes and thinning are computed now, since the threads that gather the tile must not do it.
         // Shapes come first, since thinning can use their table.
-        if let Some(filtered) = self.view.filtered() {
+        if let Some(filtered) = self.view.subset() {
             has(shapes::NAME).then(|| filtered.has_shapes_near(tile)).transpose()?;
             has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?;
+        }
+        if let Some(measured) = self.view.measured() {
+            let mut figures = Figures::default();
+            if has(hexbins::NAME) && measured.measure.per.is_none() {
+                figures.hexagons = measured.hexagons_near(tile, hexbins::Plan::of(schema).width)?;
+            }
+            if has(areas::NAME) {
+                figures.areas = measured.areas()?;
+            }
+            renderer.set_figures(figures);
         }
         if self.source.has_few_in(TileWindow { tile, margin: renderer.margin() }) {
             return Ok(renderer.tile(tile, &self.source)?.to_vec());

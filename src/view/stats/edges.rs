@@ -64,7 +64,7 @@ pub(super) enum Scale {
     Times(Zone),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Binning {
     /// The most bins, or values, for a column. At least 1.
     pub bins: usize,

@@ -1,14 +1,12 @@
-//! The advice combined with the recipe's overrides, as style options and as JSON.
+//! The advice combined with the recipe's overrides, as choices and as JSON.
 
 use serde_json::{Value, json};
 
 use super::Ramp;
-use super::options::Options;
 use super::reasons::Facts;
 use crate::advice::{self, AdvisedLook, MapType, Overrides, Recommendation, Tone};
-use crate::grid::Resolution;
 use crate::layers::{LayerKind, dots, points};
-use crate::store::{Granularity, Manifest};
+use crate::store::Manifest;
 use crate::words;
 
 /// Up to this many points, a scatter sized by priority is preferred to bubbles.
@@ -80,24 +78,14 @@ impl<'a> Choices<'a> {
         rated.chain(others).take(advised.len()).collect()
     }
 
-    /// The advised style options for `tone`, or with `None` for the map's default tone.
-    pub fn options(&self, tone: Option<Tone>) -> Options {
-        let (tone, colour) = self.overrides.tone_and_colour(tone, self.verdict);
-        let map_type = self.types().first().copied().unwrap_or(MapType::Scatter);
-        Options {
-            map_type,
-            tone,
-            colour,
-            ramp: Ramp::made_from(colour, tone),
-            granularity: Granularity::default(),
-            resolution: Resolution::Single,
-            is_by_count: self.categories == 0,
-            has_outlines: true,
-        }
+    /// The advised map type and tone.
+    pub fn best(&self) -> (MapType, Tone) {
+        let (tone, _) = self.overrides.tone_and_colour(None, self.verdict);
+        (self.types().first().copied().unwrap_or(MapType::Scatter), tone)
     }
 
     pub fn to_json(&self) -> Value {
-        let Options { map_type, tone, .. } = self.options(None);
+        let (map_type, tone) = self.best();
         let ranked = |(kind, probability): (MapType, f64)| json!({ "type": kind, "probability": probability });
         json!({
             "types": self.verdict.ranking().into_iter().map(ranked).collect::<Value>(),
@@ -124,7 +112,7 @@ impl<'a> Choices<'a> {
     }
 
     pub fn reasons(&self) -> String {
-        let Options { map_type, tone, .. } = self.options(None);
+        let (map_type, tone) = self.best();
         let facts = Facts {
             verdict: self.verdict,
             categories: self.categories,

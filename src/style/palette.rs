@@ -4,6 +4,9 @@
 
 use crate::advice::{Colour, Tone};
 
+/// The usual opacity of circles, hexagons and areas.
+pub const OPACITY: f64 = 0.9;
+
 pub struct Palette {
     /// The colours of the commonest categories, in order. Neighbours in the list differ most.
     pub categories: [Colour; 10],

@@ -1,4 +1,4 @@
-//! Colour ramps, from few points to many: well-known ones, and ones made from a colour.
+//! Colour ramps: well-known ones, ones made from a colour, and diverging ones for a change.
 
 use std::fmt;
 use std::str::FromStr;
@@ -23,6 +23,22 @@ const NAMED: [(&str, colorous::Gradient); 14] = [
     ("ylorrd", colorous::YELLOW_ORANGE_RED),
     ("ylgnbu", colorous::YELLOW_GREEN_BLUE),
 ];
+/// Ramps whose middle is neutral, and stands for no change.
+const DIVERGING: [(&str, colorous::Gradient); 7] = [
+    ("rdbu", colorous::RED_BLUE),
+    ("rdylbu", colorous::RED_YELLOW_BLUE),
+    ("brbg", colorous::BROWN_GREEN),
+    ("piyg", colorous::PINK_GREEN),
+    ("prgn", colorous::PURPLE_GREEN),
+    ("puor", colorous::PURPLE_ORANGE),
+    ("spectral", colorous::SPECTRAL),
+];
+/// The name of the usual diverging ramp, which is followed by `-on-` and a tone.
+const CHANGE: &str = "change";
+/// That ramp's hues for a fall and for a rise, and its lightness at the middle and at the ends.
+const CHANGE_HUES: [f64; 2] = [262.0, 42.0];
+const CHANGE_ON_DARK: [f64; 2] = [28.0, 76.0];
+const CHANGE_ON_LIGHT: [f64; 2] = [91.0, 36.0];
 const REVERSED: &str = "_r";
 
 /// The first part of a gradient is nearly the basemap's own colour, so ramps start past it.
@@ -46,6 +62,8 @@ const MOST_CHROMA: f64 = 68.0;
 enum Gradient {
     Named(usize),
     Made { colour: Colour, on_dark: bool },
+    Diverging(usize),
+    Change { on_dark: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,7 +88,27 @@ impl Ramp {
         NAMED.iter().map(|ramp| ramp.0)
     }
 
-    /// The named ramps, each followed by its reverse. The default comes first.
+    /// The usual ramp for a change: blue for a fall and red for a rise, with a middle that recedes.
+    pub fn diverging(tone: Tone) -> Self {
+        Self { gradient: Gradient::Change { on_dark: tone == Tone::Dark }, reversed: false }
+    }
+
+    pub fn is_diverging(self) -> bool {
+        matches!(self.gradient, Gradient::Diverging(_) | Gradient::Change { .. })
+    }
+
+    pub fn diverging_names() -> impl Iterator<Item = &'static str> {
+        DIVERGING.iter().map(|ramp| ramp.0)
+    }
+
+    /// The named diverging ramps, each followed by its reverse.
+    pub fn all_diverging() -> impl Iterator<Item = Self> {
+        (0..DIVERGING.len()).flat_map(|index| {
+            [false, true].map(|reversed| Self { gradient: Gradient::Diverging(index), reversed })
+        })
+    }
+
+    /// The named ramps that do not diverge, each followed by its reverse. The default comes first.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..NAMED.len()).flat_map(|index| {
             [false, true].map(|reversed| Self { gradient: Gradient::Named(index), reversed })
@@ -97,6 +135,7 @@ impl Ramp {
     }
 
     fn classes_from(self, first: f64, count: usize) -> impl Iterator<Item = Colour> {
+        let first = if self.is_diverging() { 0.02 } else { first };
         let along =
             move |class: usize| if count > 1 { class as f64 / (count - 1) as f64 } else { 0.6 };
         (0..count).map(move |class| self.colour(first + (0.98 - first) * along(class)))
@@ -126,6 +165,17 @@ impl Ramp {
                 let (chroma, hue) = (own.chroma.min(MOST_CHROMA), hue_at(lightness, own));
                 Lch { lightness, chroma, hue }.colour()
             }
+            // The ends of these ramps are nearly black, and hard to tell apart.
+            Gradient::Diverging(index) => Colour(
+                DIVERGING[index].1.eval_continuous(turned(0.08 + 0.84 * position)).as_array(),
+            ),
+            Gradient::Change { on_dark } => {
+                let [middle, end] = if on_dark { CHANGE_ON_DARK } else { CHANGE_ON_LIGHT };
+                let away = 2.0 * turned(position) - 1.0;
+                let hue = CHANGE_HUES[usize::from(away > 0.0)];
+                let chroma = 62.0 * away.abs().powf(0.8);
+                Lch { lightness: middle + (end - middle) * away.abs(), chroma, hue }.colour()
+            }
         }
     }
 }
@@ -147,14 +197,18 @@ impl FromStr for Ramp {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let name = text.strip_suffix(REVERSED).unwrap_or(text);
-        let listed =
-            Self::names().position(|known| known.eq_ignore_ascii_case(name)).map(Gradient::Named);
+        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        let diverging = || Self::diverging_names().position(is_it).map(Gradient::Diverging);
+        let listed = Self::names().position(is_it).map(Gradient::Named).or_else(diverging);
         let from_colour = || {
-            let (colour, tone) = name.split_once("-on-")?;
-            Some(Self::made_from(colour.parse().ok()?, tone.parse().ok()?).gradient)
+            let made = match name.split_once("-on-")? {
+                (CHANGE, tone) => Self::diverging(tone.parse().ok()?),
+                (colour, tone) => Self::made_from(colour.parse().ok()?, tone.parse().ok()?),
+            };
+            Some(made.gradient)
         };
         let unknown = || {
-            let names = words::list(Self::names());
+            let names = words::list(Self::names().chain(Self::diverging_names()));
             format!(
                 "the ramps are {names}, and any such as `ff8800-on-dark`; add `{REVERSED}` to reverse one"
             )
@@ -166,12 +220,14 @@ impl FromStr for Ramp {
 
 impl fmt::Display for Ramp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let tone = |on_dark| if on_dark { "dark" } else { "light" };
         match self.gradient {
             Gradient::Named(index) => f.write_str(NAMED[index].0)?,
+            Gradient::Diverging(index) => f.write_str(DIVERGING[index].0)?,
             Gradient::Made { colour, on_dark } => {
-                let tone = if on_dark { "dark" } else { "light" };
-                write!(f, "{}-on-{tone}", &colour.to_string()[1..])?;
+                write!(f, "{}-on-{}", &colour.to_string()[1..], tone(on_dark))?;
             }
+            Gradient::Change { on_dark } => write!(f, "{CHANGE}-on-{}", tone(on_dark))?,
         }
         f.write_str(if self.reversed { REVERSED } else { "" })
     }
@@ -181,7 +237,7 @@ impl fmt::Display for Ramp {
 mod tests {
     use super::*;
     use crate::advice::advised;
-    use crate::style::{layer, palette};
+    use crate::style::palette;
 
     /// Each linear channel's share of perceived luminance: in normal vision, and in Machado's models of
     /// protanopia and deuteranopia.
@@ -217,8 +273,9 @@ mod tests {
             let land = tone.ground().land;
             for one in advised(tone) {
                 let classes = Ramp::made_from(one.colour, tone).receding_classes(7);
-                let contrasts: Vec<f64> =
-                    classes.map(|colour| land.mix(colour, layer::OPACITY).contrast(land)).collect();
+                let contrasts: Vec<f64> = classes
+                    .map(|colour| land.mix(colour, palette::OPACITY).contrast(land))
+                    .collect();
                 assert!(
                     (1.15..1.7).contains(&contrasts[0]) && contrasts[3] >= 3.0,
                     "{contrasts:?}"
@@ -238,7 +295,7 @@ mod tests {
             for colour in own.chain(palette.categories).chain([palette.other]) {
                 for under in [ground.land, ground.water] {
                     assert!(
-                        under.mix(colour, layer::OPACITY).contrast(under) >= 3.0,
+                        under.mix(colour, palette::OPACITY).contrast(under) >= 3.0,
                         "{colour} on {under}"
                     );
                 }

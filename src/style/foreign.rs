@@ -3,10 +3,9 @@
 use serde_json::{Value, json};
 
 use super::layer::SOURCE;
-use super::legend::{Entry, Legend};
+use super::resolve::Legend;
 use super::{Links, basemap, palette, tilejson};
 use crate::advice::Tone;
-use crate::grid::Zoom;
 use crate::store::{Description, TileFormat};
 
 pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
@@ -33,9 +32,8 @@ pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
     } else {
         vec![json!({ "id": "raster", "type": "raster", "source": SOURCE })]
     };
-    let entries = coloured.iter().map(|&(name, colour)| Entry::new(name, colour)).collect();
-    let title = if coloured.is_empty() { "Raster tiles" } else { "Layers" }.to_owned();
-    let legend = Legend::list(title, Zoom::MIN, entries);
+    let title = if coloured.is_empty() { "Raster tiles" } else { "Layers" };
+    let legend = Legend::list(title, coloured.iter().copied());
     json!({
         "version": 8,
         "name": tileset.about.name,

@@ -2,19 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::legend::Legend;
-
 /// The name of the style's source that has the map's own tiles.
 pub const SOURCE: &str = "stipple";
-
-/// The opacity of dots, bubbles and hexagons.
-pub const OPACITY: f64 = 0.9;
-
-/// A map type's style layers, and the legend that explains them.
-pub struct Marks {
-    pub layers: Vec<Value>,
-    pub legend: Legend,
-}
 
 pub fn layer(kind: &str, name: &str, paint: &Value) -> Value {
     json!({ "id": name, "type": kind, "source": SOURCE, "source-layer": name, "paint": paint })
@@ -48,4 +37,9 @@ pub fn step(input: Value, first: Value, stops: impl Iterator<Item = (Value, Valu
 pub fn interpolate(input: Value, stops: impl Iterator<Item = (Value, Value)>) -> Value {
     let head = [json!("interpolate"), json!(["linear"]), input];
     head.into_iter().chain(stops.flat_map(<[Value; 2]>::from)).collect()
+}
+
+/// A number, with no fraction if it is whole.
+pub fn number(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() < 1e15 { json!(value as i64) } else { json!(value) }
 }

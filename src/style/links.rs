@@ -1,5 +1,6 @@
 //! The URLs that styles and TileJSON refer to.
 
+use super::look::Look;
 use super::raster::Raster;
 use crate::grid::Resolution;
 use crate::layers::hexbins::{self, Width};
@@ -15,6 +16,12 @@ pub struct Links {
 }
 
 impl Links {
+    /// The links to the tiles of a look, which has the keys that [`super::Options::of_tiles`] gives.
+    pub fn with_look(&self, look: &Look) -> Self {
+        let suffix = if self.is_static { String::new() } else { look.to_suffix() };
+        Self { root: self.root.clone(), map: self.map.clone() + &suffix, is_static: self.is_static }
+    }
+
     pub fn tiles(&self, choice: Option<&str>, extension: &str) -> String {
         let choice =
             choice.filter(|_| !self.is_static).map_or(String::new(), |choice| format!("/{choice}"));

@@ -1,32 +1,32 @@
-//! How a map looks: colour ramps, styles for MapLibre and QGIS, and the documents that describe its tiles.
+//! How a map looks. A [`Look`] is checked into [`Options`], and resolved for some rows into a [`Resolved`] map,
+//! which is then translated for each client. Here too are the documents that describe a map's tiles.
 
-mod areas;
 mod basemap;
+mod by;
 mod choices;
-mod counts;
 pub mod foreign;
 mod layer;
-mod legend;
 mod links;
+mod look;
 mod maplibre;
-mod marks;
 mod options;
+mod painted;
 pub mod palette;
 pub mod qgis;
 mod ramp;
 mod raster;
-mod rasters;
 mod reasons;
-mod scatter;
-mod shapes;
+mod resolve;
 pub mod tilejson;
 pub mod wmts;
 
 pub use basemap::{OUTLINES, SOURCE as COUNTRIES};
+pub use by::By;
 pub use choices::Choices;
-pub use legend::{Key, Legend};
 pub use links::Links;
+pub use look::{KEY_NAMES, KEYS, Look, Refusal};
 pub use maplibre::style;
-pub use options::Options;
+pub use options::{Client, Options};
 pub use ramp::Ramp;
 pub use raster::Raster;
+pub use resolve::{Key, Legend, Resolved, titles};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::palette;
 use super::ramp::Ramp;
-use crate::advice::Tone;
+use crate::advice::{Colour, Tone};
 use crate::grid::{Resolution, TileId};
 use crate::layers::{Colours, RasterStyle, Smoothing, density, dots};
 use crate::store::{Fault, Manifest};
@@ -58,10 +58,18 @@ fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> Colou
     let (tone, colour) = manifest.overrides.tone_and_colour(tone, &manifest.advice);
     if ramp.is_none() && !manifest.categories.is_empty() {
         let palette = palette::of(tone);
-        let by_code = std::iter::once(palette.other).chain(palette.categories);
-        return Colours::Categories(by_code.map(|colour| colour.0).collect());
+        return category_colours(std::iter::once(palette.other).chain(palette.categories), tone);
     }
-    let ramp = ramp.unwrap_or(Ramp::made_from(colour, tone));
+    count_colours(ramp.unwrap_or(Ramp::made_from(colour, tone)))
+}
+
+/// The colours of dots that have these colours by their codes.
+pub(super) fn category_colours(by_code: impl IntoIterator<Item = Colour>, tone: Tone) -> Colours {
+    let by_code = by_code.into_iter().map(|colour| colour.0).collect();
+    Colours::Categories { by_code, hot: tone.ground().text.0 }
+}
+
+pub(super) fn count_colours(ramp: Ramp) -> Colours {
     Colours::Ramp(ramp.classes(dots::SHADES).map(|colour| colour.0).collect())
 }
 

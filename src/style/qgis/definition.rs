@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use super::filter::Filter;
+use super::filter::{Filter, column};
 use super::rules::{self, Paint, Rule};
+use crate::advice::MapType;
 use crate::grid::{EQUATOR_METRES, LonLat, Resolution, WORLD};
-use crate::store::{About, Manifest};
-use crate::style::{Choices, Links, Options};
+use crate::store::Manifest;
+use crate::style::{Links, Resolved};
 use crate::words::{escape_attribute, escape_markup};
 
 /// Characters to escape in a URL inside a QGIS data source, which is itself a query string.
@@ -19,34 +20,32 @@ const NOT_IN_SOURCES: &AsciiSet =
 const SYSTEM: &str =
     "<srs><spatialrefsys><srsid>3857</srsid><authid>EPSG:3857</authid></spatialrefsys></srs>";
 
-/// The `.qlr` document. Only the layer of `options.map_type` is switched on.
-pub fn layer_definition(
-    about: &About,
-    manifest: &Manifest,
-    links: &Links,
-    options: Options,
-) -> String {
+/// The `.qlr` document, with a layer for each of `all`. Only that of the `shown` type is switched on.
+pub fn layer_definition(all: &[Resolved], shown: MapType, links: &Links) -> String {
     let (mut tree, mut layers) = (String::new(), String::new());
-    let title = escape_markup(&about.name);
-    let credit = escape_markup(about.attribution.as_deref().unwrap_or(""));
-    for map_type in Choices::of(manifest).types() {
-        let own = Options { map_type, ..options };
-        let rules = rules::of(manifest, own);
+    let title = escape_markup(&all.first().map(Resolved::name).unwrap_or_default());
+    for map in all {
+        let Resolved { manifest, options, .. } = map;
+        let credit = escape_markup(map.about.attribution.as_deref().unwrap_or(""));
+        let links = links.with_look(&options.of_tiles());
+        let rules = rules::of(map);
         let mut names: Vec<&str> = rules.iter().map(|rule| rule.layer).collect();
         names.dedup();
         let (url, kind, body) = if names.is_empty() {
-            (links.raster(own.raster(), Resolution::Single), "raster", raster())
+            (links.raster(options.raster(), Resolution::Single), "raster", raster(map.opacity(1.0)))
         } else {
             (links.vector(&names, options.granularity.hexagon), "vector-tile", vector(&rules))
         };
+        let [heading, subtitle] =
+            [&map.colouring.heading, &map.subtitle.join("\n")].map(|text| escape_markup(text));
         let url = utf8_percent_encode(&url, NOT_IN_SOURCES);
         let ratio = if names.is_empty() { "tilePixelRatio=2&" } else { "" };
         let source = escape_markup(&format!(
             "{ratio}type=xyz&url={url}&zmax={}&zmin={}",
             manifest.max_zoom, manifest.min_zoom
         ));
-        let name = map_type.name();
-        let checked = if map_type == options.map_type { "Checked" } else { "Unchecked" };
+        let name = options.map_type.name();
+        let checked = if options.map_type == shown { "Checked" } else { "Unchecked" };
         _ = write!(
             tree,
             "\n      <layer-tree-layer id=\"stipple_layer_{name}\" name=\"{name}\" checked=\"Qt::{checked}\" expanded=\"0\" source=\"{source}\"/>"
@@ -57,6 +56,8 @@ pub fn layer_definition(
     <maplayer type="{kind}" hasScaleBasedVisibilityFlag="0">
       <id>stipple_layer_{name}</id>
       <layername>{name}</layername>
+      <title>{heading}</title>
+      <abstract>{subtitle}</abstract>
       <datasource>{source}</datasource>
       <attribution>{credit}</attribution>
       {}
@@ -92,18 +93,19 @@ fn extent(manifest: &Manifest) -> String {
     )
 }
 
-fn raster() -> String {
-    r#"
+fn raster(opacity: f64) -> String {
+    format!(
+        r#"
       <provider>wms</provider>
-      <pipe><rasterrenderer type="singlebandcolordata" band="1" opacity="1" alphaBand="-1"/></pipe>"#
-        .to_owned()
+      <pipe><rasterrenderer type="singlebandcolordata" band="1" opacity="{opacity}" alphaBand="-1"/></pipe>"#
+    )
 }
 
 fn vector(rules: &[Rule]) -> String {
     let (mut symbols, mut labels) = (String::new(), String::new());
     for rule in rules {
         let (list, geometry, body) = match &rule.paint {
-            Paint::Circle { colour, radius } => {
+            Paint::Circle { colour, opacity, radius } => {
                 let (size, colour) = ((2.0 * radius).to_string(), colour.to_string());
                 let options = [
                     ("name", "circle"),
@@ -112,7 +114,7 @@ fn vector(rules: &[Rule]) -> String {
                     ("size", &size),
                     ("size_unit", "Pixel"),
                 ];
-                (&mut symbols, 0, symbol("marker", "SimpleMarker", 1.0, &options))
+                (&mut symbols, 0, symbol("marker", "SimpleMarker", *opacity, &options))
             }
             Paint::Fill { colour, opacity, outline } => {
                 let [colour, outline] = [colour, outline].map(ToString::to_string);
@@ -124,13 +126,17 @@ fn vector(rules: &[Rule]) -> String {
                 ];
                 (&mut symbols, 2, symbol("fill", "SimpleFill", *opacity, &options))
             }
-            Paint::Label { field, colour, halo, size, weight } => {
+            Paint::Label { field, second_line, colour, halo, size, weight } => {
                 // Font weights are on Qt 6's scale. Qt 5, whose weights end at 99, keeps seven bits: 700 is
                 // still bold there, but 400 would be thin. In both, -1 is the regular weight.
                 let (boldness, style) = if *weight > 4 { (700, "Bold") } else { (-1, "Regular") };
-                let field = escape_attribute(field);
+                let lines = second_line
+                    .as_ref()
+                    .map(|line| format!("concat({}, '\\n', {line})", column(field)));
+                let is_expression = u8::from(lines.is_some());
+                let field = escape_attribute(lines.as_ref().unwrap_or(field));
                 let text = format!(
-                    r#"fieldName="{field}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" namedStyle="{style}" textColor="{colour}" textOpacity="1""#
+                    r#"fieldName="{field}" isExpression="{is_expression}" fontSize="{size}" fontSizeUnit="Pixel" fontWeight="{boldness}" namedStyle="{style}" textColor="{colour}" textOpacity="1""#
                 );
                 let buffer = format!(
                     r#"<text-buffer bufferDraw="1" bufferSize="3" bufferSizeUnits="Pixel" bufferColor="{halo}" bufferOpacity="1"/>"#

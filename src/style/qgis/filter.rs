@@ -13,6 +13,7 @@ pub enum Filter {
         value: Value,
     },
     Missing(String),
+    Present(String),
     All(Vec<Filter>),
     Any(Vec<Filter>),
 }
@@ -46,13 +47,13 @@ impl Filter {
         match self {
             Self::Compare { field, operator, value } => json!([operator, ["get", field], value]),
             Self::Missing(field) => json!(["!", ["has", field]]),
+            Self::Present(field) => json!(["has", field]),
             Self::All(parts) => list("all", parts),
             Self::Any(parts) => list("any", parts),
         }
     }
 
     pub fn to_qgis(&self) -> String {
-        let column = |field: &str| format!("\"{}\"", field.replace('"', "\"\""));
         let list = |operator, parts: &[Self]| {
             let bracketed = parts.iter().map(|part| format!("({})", part.to_qgis()));
             bracketed.collect::<Vec<_>>().join(operator)
@@ -69,10 +70,16 @@ impl Filter {
                 format!("{} {operator} {value}", column(field))
             }
             Self::Missing(field) => format!("{} IS NULL", column(field)),
+            Self::Present(field) => format!("{} IS NOT NULL", column(field)),
             Self::All(parts) => list(" AND ", parts),
             Self::Any(parts) => list(" OR ", parts),
         }
     }
+}
+
+/// A field's name in a QGIS expression.
+pub fn column(field: &str) -> String {
+    format!("\"{}\"", field.replace('"', "\"\""))
 }
 
 /// A QGIS string literal. A character that XML cannot carry is written as `char(code)`.

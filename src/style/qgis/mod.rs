@@ -4,6 +4,7 @@
 mod definition;
 mod filter;
 mod rules;
+mod swatches;
 
 pub use definition::layer_definition;
 use serde_json::{Value, json};
@@ -11,18 +12,18 @@ use serde_json::{Value, json};
 use self::filter::Filter;
 use self::rules::{Paint, Rule};
 use super::layer::SOURCE;
-use super::{Links, Options, maplibre};
+use super::{Links, Resolved, maplibre};
 use crate::fonts;
-use crate::store::{About, Manifest};
 
 /// The style for a QGIS vector tile connection's style URL. It is a valid MapLibre style too.
-pub fn style(about: &About, manifest: &Manifest, links: &Links, options: Options) -> Value {
-    let layers: Vec<Value> = rules::of(manifest, options).iter().enumerate().map(layer).collect();
+pub fn style(map: &Resolved, links: &Links) -> Value {
+    let layers: Vec<Value> = rules::of(map).iter().enumerate().map(layer).collect();
     json!({
         "version": 8,
-        "name": about.name,
+        "name": map.name(),
+        "metadata": { "stipple:legend": map.legend() },
         "glyphs": links.glyphs(),
-        "sources": { SOURCE: maplibre::source(about, manifest, links, &layers, options) },
+        "sources": { SOURCE: maplibre::source(map, links, &layers) },
         "layers": layers,
     })
 }
@@ -31,19 +32,19 @@ fn layer((number, rule): (usize, &Rule)) -> Value {
     // QGIS shows the id as the rule's name.
     let mut layer = json!({ "id": format!("{} ({})", rule.name, number + 1), "source": SOURCE, "source-layer": rule.layer });
     (layer["type"], layer["paint"]) = match &rule.paint {
-        Paint::Circle { colour, radius } => (
+        Paint::Circle { colour, opacity, radius } => (
             json!("circle"),
             // QGIS draws an outline whatever its width, and in black unless it is given a colour.
             json!({
-                "circle-color": colour, "circle-radius": radius,
-                "circle-stroke-color": colour, "circle-stroke-width": 0,
+                "circle-color": colour, "circle-opacity": opacity, "circle-radius": radius,
+                "circle-stroke-color": colour, "circle-stroke-opacity": 0, "circle-stroke-width": 0,
             }),
         ),
         Paint::Fill { colour, opacity, outline } => (
             json!("fill"),
             json!({ "fill-color": colour, "fill-opacity": opacity, "fill-outline-color": outline }),
         ),
-        Paint::Label { field, colour, halo, size, weight } => {
+        Paint::Label { field, colour, halo, size, weight, .. } => {
             let font = fonts::WEIGHTS[*weight].0;
             layer["layout"] =
                 json!({ "text-field": ["get", field], "text-size": size, "text-font": [font] });

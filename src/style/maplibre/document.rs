@@ -1,37 +1,35 @@
-//! A complete MapLibre style for one map type. Mapbox GL reads it too.
+//! The complete style: the basemap, the marks, their sources, and the legend.
 
 use serde_json::{Value, json};
 
-use super::layer::{Marks, SOURCE};
-use super::{Links, Options, areas, basemap, marks};
+use super::{areas, marks};
 use crate::advice::MapType;
 use crate::fonts::{self, Fonts};
 use crate::grid::TILE_PIXELS;
-use crate::store::{About, Manifest};
+use crate::style::basemap;
+use crate::style::layer::SOURCE;
+use crate::style::links::Links;
+use crate::style::resolve::Resolved;
 use crate::words::escape_markup;
 
-pub fn style(
-    about: &About,
-    manifest: &Manifest,
-    links: &Links,
-    fonts: &Fonts,
-    options: Options,
-) -> Value {
-    let Marks { layers, legend } = marks::draw(manifest, options);
-    let source = source(about, manifest, links, &layers, options);
+pub fn style(map: &Resolved, links: &Links, fonts: &Fonts) -> Value {
+    let options = &map.options;
+    let layers = marks::layers(map);
+    let source = source(map, links, &layers);
     // Marks that cover the land go under the borders, so that the reader can still tell where they are.
     let mut all = basemap::layers(options.tone).to_vec();
-    let has_outlines =
-        options.has_outlines && options.map_type != MapType::Areas && manifest.areas().is_some();
-    let outlines = has_outlines.then(|| [areas::outlines(manifest, options.tone)]);
+    let has_outlines = options.has_outlines
+        && options.map_type != MapType::Areas
+        && map.manifest.areas().is_some();
+    let outlines = has_outlines.then(|| [areas::outlines(map)]);
     let covers = matches!(options.map_type, MapType::Hexbin | MapType::Heatmap | MapType::Dots);
     let place = all.len() - 1;
     all.extend(outlines.iter().flatten().cloned());
     all.splice(if covers { place..place } else { all.len()..all.len() }, layers);
-    let (centre, zoom) = manifest.camera();
+    let (centre, zoom) = map.camera();
     let mut style = json!({
         "version": 8,
-        "name": about.name,
+        "name": map.name(),
         "center": centre.rounded(),
         "zoom": zoom,
         "metadata": {
@@ -39,16 +37,18 @@ pub fn style(
             "stipple:tone": options.tone.name(),
             "stipple:colour": options.colour,
             "stipple:ramp": options.ramp.to_string(),
-            "stipple:legend": legend,
+            "stipple:field": map.colouring.field,
+            "stipple:title": map.title,
+            "stipple:subtitle": map.subtitle,
+            "stipple:legend": map.legend(),
         },
         "glyphs": links.glyphs(),
         "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
         "layers": all,
     });
     if let Some(layers) = outlines {
-        let of_areas = Options { map_type: MapType::Areas, ..options };
         style["sources"][areas::OUTLINE_SOURCE] =
-            self::source(about, manifest, links, &layers, of_areas);
+            with_zooms(map, vector_source(map, links, &layers));
     }
     if matches!(options.map_type, MapType::Shapes | MapType::Areas) {
         let face = json!([{ "url": format!("{}{}", links.root, fonts::EMBEDDED_PATH), "unicode-range": fonts.gaps }]);
@@ -60,27 +60,30 @@ pub fn style(
 
 /// The style source for the vector layers that `layers` draw, or for the raster. It has no `bounds`:
 /// hexagons and kernels reach past the points, and would be cut off at a tile's edge.
-pub(super) fn source(
-    about: &About,
-    manifest: &Manifest,
-    links: &Links,
-    layers: &[Value],
-    options: Options,
-) -> Value {
-    let mut needed: Vec<&str> =
-        layers.iter().filter_map(|layer| layer["source-layer"].as_str()).collect();
-    needed.dedup();
-    let mut source = match options.raster() {
-        None => {
-            json!({ "type": "vector", "tiles": [links.vector(&needed, options.granularity.hexagon)] })
-        }
+pub fn source(map: &Resolved, links: &Links, layers: &[Value]) -> Value {
+    let options = &map.options;
+    let links = links.with_look(&options.of_tiles());
+    let source = match options.raster() {
+        None => vector_source(map, &links, layers),
         raster => {
             json!({ "type": "raster", "tiles": [links.raster(raster, options.resolution)], "tileSize": TILE_PIXELS })
         }
     };
-    source["minzoom"] = json!(manifest.min_zoom);
-    source["maxzoom"] = json!(manifest.max_zoom);
-    if let Some(credit) = &about.attribution {
+    with_zooms(map, source)
+}
+
+fn vector_source(map: &Resolved, links: &Links, layers: &[Value]) -> Value {
+    let mut needed: Vec<&str> =
+        layers.iter().filter_map(|layer| layer["source-layer"].as_str()).collect();
+    needed.dedup();
+    json!({ "type": "vector", "tiles": [links.vector(&needed, map.options.granularity.hexagon)] })
+}
+
+/// Adds the map's zooms and its credit to a source.
+fn with_zooms(map: &Resolved, mut source: Value) -> Value {
+    source["minzoom"] = json!(map.manifest.min_zoom);
+    source["maxzoom"] = json!(map.manifest.max_zoom);
+    if let Some(credit) = &map.about.attribution {
         source["attribution"] = escape_markup(credit).into();
     }
     source

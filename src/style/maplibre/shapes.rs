@@ -2,36 +2,25 @@
 
 use serde_json::{Value, json};
 
-use super::layer::{Marks, layer, match_category, step};
-use super::legend::{Entry, Legend};
-use super::{Options, palette};
-use crate::advice::Colour;
+use super::paint;
 use crate::fonts;
 use crate::layers::shapes::{self, NAME_PIXELS, label_pixels};
-use crate::store::Manifest;
+use crate::style::layer::{layer, match_category, step};
+use crate::style::resolve::Resolved;
 
 /// Members' names appear about this many zooms deeper than the initial view.
 const NAMES_FROM: f64 = 3.5;
 
-pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -> Marks {
-    let (palette, ground) = (palette::of(tone), tone.ground());
-    // Each shape carries its category's name, so colours may repeat; they only tell neighbours apart.
-    let coloured = || {
-        manifest
-            .categories_with(palette.categories.into_iter().cycle())
-            .map(|(category, colour)| (&*category.name, colour))
-    };
+pub fn layers(map: &Resolved) -> [Value; 5] {
+    let (manifest, ground) = (&map.manifest, map.options.tone.ground());
     let category = json!(["to-string", ["get", "category"]]);
-    let colour = |tint: &dyn Fn(Colour) -> Colour| {
-        let cases = coloured().map(|(name, colour)| (name, tint(colour).to_string()));
-        let other = if manifest.categories.is_empty() { alone } else { palette.other };
-        match_category(category.clone(), cases, json!(tint(other)))
-    };
-    let (plain, ink) = (colour(&|colour| colour), colour(&|colour| colour.mix(ground.text, 0.6)));
+    let plain = paint::colour(map, |colour| colour);
+    let ink = paint::colour(map, |colour| colour.mix(ground.text, 0.6));
 
     // Past the top zoom the shapes grow on screen, so their labels can grow too.
     let top = manifest.max_zoom.get();
     let growing = |size: Value| {
+        let size = paint::sized(map, size);
         json!(["interpolate", ["linear"], ["zoom"], top, size, top + 2, ["*", 1.55, size]])
     };
     let font = |name: &str| json!(["literal", [name]]);
@@ -44,13 +33,17 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
     let spelt = coded.map(|category| (&*category.name, category.name.replace('_', " ")));
     let as_it_is =
         json!(["coalesce", ["get", "category"], ["number-format", ["get", "point_count"], {}]]);
-    let tag = match_category(category.clone(), spelt, as_it_is);
+    let tag = match_category(category, spelt, as_it_is);
 
-    let fill = layer("fill", shapes::NAME, &json!({ "fill-color": plain, "fill-opacity": 0.2 }));
-    let stroke = json!({ "line-color": plain, "line-opacity": 0.5, "line-width": 1 });
+    let fill = layer(
+        "fill",
+        shapes::NAME,
+        &json!({ "fill-color": plain, "fill-opacity": map.opacity(0.2) }),
+    );
+    let stroke = json!({ "line-color": plain, "line-opacity": map.opacity(0.5), "line-width": 1 });
     let mut edge = layer("line", shapes::NAME, &stroke);
     edge["id"] = json!("shape_edges");
-    let lettering = |halo: f64| json!({ "text-color": ink, "text-halo-color": ground.land, "text-halo-width": halo });
+    let lettering = |halo: f64| json!({ "text-color": ink, "text-halo-color": ground.land, "text-halo-width": halo, "text-opacity": map.opacity(1.0) });
     // Clients fit a name to its line at its largest size, so its size cannot vary within a layer.
     let names = |id: &str, zooms: [f64; 2], size: f64| {
         let mut names = layer("symbol", shapes::NAME_LAYER, &lettering(1.6));
@@ -79,16 +72,5 @@ pub fn draw(manifest: &Manifest, Options { tone, colour: alone, .. }: Options) -
         "symbol-sort-key": ["-", ["get", "relevance"]],
     });
 
-    let few = manifest.categories.len() <= palette.categories.len();
-    let entries =
-        coloured().filter(|_| few).map(|(name, colour)| Entry::new(name, colour)).collect();
-    let title = match &manifest.roles.priority {
-        Some(priority) => format!("Heavier type: higher mean {priority}"),
-        None => "Heavier type: more points, and more of one kind".to_owned(),
-    };
-
-    Marks {
-        layers: vec![fill, edge, small_names, large_names, labels],
-        legend: Legend::list(title, manifest.min_zoom, entries),
-    }
+    [fill, edge, small_names, large_names, labels]
 }

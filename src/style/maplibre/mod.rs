@@ -1,0 +1,11 @@
+//! A resolved map as a MapLibre style. Mapbox GL reads it too.
+
+mod areas;
+mod document;
+mod hexagons;
+mod marks;
+mod paint;
+mod scatter;
+mod shapes;
+
+pub use document::{source, style};

@@ -4,21 +4,20 @@ use std::path::PathBuf;
 
 use super::outcome::Outcome;
 use super::print;
-use crate::advice::{Colour, MapType, Tone};
+use crate::advice::MapType;
 use crate::fonts::Fonts;
-use crate::grid::Bounds;
-use crate::layers::Smoothing;
-use crate::layers::hexbins::{self, Width};
-use crate::picture::{self, Limits, Request, Size};
+use crate::picture::{self, Limits, Request, Size, Subject};
 use crate::storage;
-use crate::store::{self, Draft, Fault, Granularity, Overwrite, Store};
-use crate::style::{Choices, Options, Ramp};
+use crate::store::{self, Draft, Fault, Overwrite, Store};
+use crate::style::{Choices, Client, Look, Options};
+use crate::view::OwnedView;
 use crate::words;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   stipple render tiles/listings.mbtiles map.png
   stipple render tiles/listings.mbtiles poster.pdf --type shapes --size A2 --tone light
+  stipple render tiles/listings.mbtiles prices.png --by median:price
   stipple render tiles/listings.mbtiles cheap.svg --type hexbin --filter \"price < 80\"")]
 #[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub struct Args {
@@ -27,39 +26,15 @@ pub struct Args {
     /// A file whose name ends in .svg, .pdf, .png, .jpg or .webp
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// scatter, dots, bubble, hexbin, heatmap, areas or shapes [default: the advised one]
-    #[arg(long = "type", value_name = "TYPE")]
-    map_type: Option<MapType>,
-    /// The box to show, in degrees [default: the map's first view]
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
-    bbox: Option<Bounds>,
     /// In pixels of 1/96 inch, or a paper such as A2 or A4-portrait [default: 1600x1000]
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
     /// The file's pixels for each of those: 2 for a sharp screen, 3.125 for 300 dpi
     #[arg(long, value_name = "N", default_value_t = 1.0)]
     scale: f64,
-    /// The basemap: light, dark or streets [default: the advised one]
-    #[arg(long)]
-    tone: Option<Tone>,
     /// Only the points that match, as in "category = 'cafe' AND price < 30"
     #[arg(long, value_name = "CQL2")]
     filter: Option<String>,
-    /// "" for none [default: the map's name]
-    #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
-    /// For marks with no category, and their ramp, such as ff8800
-    #[arg(long, alias = "color", value_name = "RRGGBB")]
-    colour: Option<Colour>,
-    /// The colours of counts. Dots then show counts, not categories
-    #[arg(long)]
-    ramp: Option<Ramp>,
-    /// The width of hexagons: 8, 16, 32 or 64 pixels
-    #[arg(long, value_name = "PX")]
-    hexagon: Option<Width>,
-    /// The heatmap's: finer, usual or coarser
-    #[arg(long, value_name = "STEP")]
-    bandwidth: Option<Smoothing>,
     /// Draw shapes in one ink
     #[arg(long, alias = "colorless")]
     colourless: bool,
@@ -75,6 +50,8 @@ pub struct Args {
     /// Replace the output even if it is not a picture
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    look: Look,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -85,11 +62,8 @@ pub fn run(args: &Args) -> Outcome {
         format: extension.parse().map_err(|why| {
             format!("{}: its name must end in a format, and {why}", output.display())
         })?,
-        bounds: args.bbox,
         size: args.size.unwrap_or_default(),
         scale: args.scale,
-        title: args.title.clone(),
-        filter: args.filter.clone().filter(|text| !text.trim().is_empty()),
         is_bare: args.bare,
         is_colourless: args.colourless,
     };
@@ -103,11 +77,22 @@ pub fn run(args: &Args) -> Outcome {
         return Err("the output would replace the store. Give it another name".into());
     }
     let options = options(args, &store).map_err(|why| format!("{}: {why}", path.display()))?;
+    let map_type = options.map_type.name();
+    let rows = OwnedView::new(&store, args.filter.as_deref(), options.by.variable())
+        .map_err(|why| format!("--filter is not valid: {why}"))?;
+    let view = rows.view();
+    if view.count().map_err(|fault| store::Error::new(path, fault))? == 0 {
+        return Err(
+            "--filter is not valid: it matches no point, so there is nothing to draw. Widen it"
+                .into(),
+        );
+    }
 
     let in_output = |fault| store::Error::new(output, fault);
     let draft =
         Draft::beside(output, Overwrite::Picture.or_any_file(args.force)).map_err(in_output)?;
-    let picture = picture::render(&store, options, &fonts, &request).map_err(explain)?;
+    let subject = Subject::new(&view, options, &request).map_err(explain)?;
+    let picture = picture::draw(&subject, &fonts, &request).map_err(explain)?;
     let written = std::fs::write(draft.path(), &picture.bytes).map_err(Fault::write);
     let size = words::size(written.and_then(|()| draft.publish()).map_err(in_output)?);
 
@@ -123,33 +108,24 @@ pub fn run(args: &Args) -> Outcome {
     } else {
         String::new()
     };
-    let map_type = options.map_type.name();
     print::field("Wrote", format_args!("{} ({map_type}{names}, {size})", output.display()));
     Ok(())
 }
 
 fn options(args: &Args, store: &Store) -> Result<Options, String> {
-    let (manifest, advised) = (&store.manifest, Choices::of(&store.manifest).options(args.tone));
-    let map_type =
-        args.map_type.or(args.colourless.then_some(MapType::Shapes)).unwrap_or(advised.map_type);
-    let is_other =
-        |width: &Width| map_type.needs() == hexbins::NAME && *width != manifest.hexagon();
-    let hexagon = args.hexagon.or(manifest.advised_width(map_type)).filter(is_other);
-    if !manifest.has(map_type.needs()) {
-        let types = words::list(Choices::of(manifest).types().into_iter().map(MapType::name));
-        return Err(format!(
-            "it was built without the {} layer. Its types are {types}",
-            map_type.is_built_with()
-        ));
+    let manifest = &store.manifest;
+    let mut look = args.look.clone();
+    if args.colourless && !look.has("type") {
+        look = look.with("type", MapType::Shapes.name());
     }
-    let colour = args.colour.unwrap_or(advised.colour);
-    Ok(Options {
-        map_type,
-        colour,
-        ramp: args.ramp.unwrap_or(Ramp::made_from(colour, advised.tone)),
-        granularity: Granularity { hexagon, smoothing: args.bandwidth.unwrap_or_default() },
-        is_by_count: advised.is_by_count || args.ramp.is_some(),
-        has_outlines: !args.no_outlines,
-        ..advised
-    })
+    if args.no_outlines {
+        look = look.with("outlines", "false");
+    }
+    let options = Options::of_command(&look, manifest, Client::Web).map_err(|why| why.of_flag())?;
+    if !manifest.has(options.map_type.needs()) {
+        let types = words::list(Choices::of(manifest).types().into_iter().map(MapType::name));
+        let layer = options.map_type.is_built_with();
+        return Err(format!("it was built without the {layer} layer. Its types are {types}"));
+    }
+    Ok(options)
 }

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::request::{Request, Size};
+use super::frame::Frame;
+use super::request::Size;
 use super::scene::Xy;
 use crate::advice::MapType;
 use crate::grid::{Bounds, LonLat, MAX_LATITUDE, TILE_PIXELS, TileId, WORLD, Zoom};
@@ -17,29 +18,45 @@ const PREVIEW: Size = Size([540.0, 360.0]);
 pub struct Camera {
     pub size: Xy,
     pub zoom: f64,
-    /// In world units.
+    /// The zoom whose tiles and style are drawn. Where margins shrink a requested box, it is the zoom at which
+    /// the box would fill the picture, so that a saved view has the marks and the classes of the screen.
+    pub detail: f64,
+    /// The place at the middle of the whole picture, in world units.
     pub centre: Xy,
 }
 
 impl Camera {
-    /// A camera that shows all of the request's box, or else the map's default view.
-    pub fn of(request: &Request, manifest: &Manifest) -> Self {
-        if let Some(bounds) = request.bounds {
-            return Self::around(bounds, request.size.0);
+    /// A camera whose frame shows all of `bounds`, or else the map's default view.
+    pub fn of(frame: Frame, bounds: Option<Bounds>, manifest: &Manifest) -> Self {
+        let room = frame.map_size();
+        let mut camera = Self::around(bounds.unwrap_or(manifest.view), room);
+        if let Some(bounds) = bounds {
+            camera.detail = Self::around(bounds, frame.size).zoom;
+        } else {
+            // A map of the whole world gets no margin, since the world would repeat there.
+            let one_world = (room[0] / f64::from(TILE_PIXELS)).log2().min(camera.zoom);
+            let zoom = (camera.zoom + FILLED.log2())
+                .max(one_world)
+                .min(f64::from(manifest.max_zoom.get()) + 1.0);
+            camera.zoom = zoom.max(manifest.min_zoom.get().into());
+            camera.detail = camera.zoom;
         }
-        let fitted = Self::around(manifest.view, request.size.0);
-        // A map of the whole world gets no margin, since the world would repeat there.
-        let one_world = (request.size.0[0] / f64::from(TILE_PIXELS)).log2().min(fitted.zoom);
-        let zoom = (fitted.zoom + FILLED.log2())
-            .max(one_world)
-            .min(f64::from(manifest.max_zoom.get()) + 1.0);
-        Self { zoom: zoom.max(manifest.min_zoom.get().into()), ..fitted }
+        let offset =
+            |axis: usize| (frame.size[axis] - frame.map[0][axis] - frame.map[1][axis]) / 2.0;
+        let centre =
+            [0, 1].map(|axis| camera.centre[axis] + offset(axis) / camera.pixels_per_unit());
+        Self { size: frame.size, centre, ..camera }
     }
 
     /// The explorer's first view, at half the size.
-    pub fn for_preview(manifest: &Manifest) -> Self {
-        let (centre, zoom) = manifest.camera();
-        Self { size: PREVIEW.0, zoom: zoom - 1.0, centre: centre.to_world().into() }
+    pub fn for_preview(manifest: &Manifest, bounds: Option<Bounds>) -> Self {
+        let (centre, zoom) = manifest.camera_for(bounds.unwrap_or(manifest.view));
+        Self {
+            size: PREVIEW.0,
+            zoom: zoom - 1.0,
+            detail: zoom - 1.0,
+            centre: centre.to_world().into(),
+        }
     }
 
     fn around(Bounds { west, south, east, north }: Bounds, size: Xy) -> Self {
@@ -52,11 +69,8 @@ impl Camera {
         let zoom = (pixels_per_unit * WORLD / f64::from(TILE_PIXELS)).log2();
         let x = ((west + degrees / 2.0) / 360.0 + 0.5).rem_euclid(1.0) * WORLD;
         // A box that was made from a whole zoom must not fall short of it by a rounding error.
-        Self {
-            size,
-            zoom: ((zoom * 1e4).round() / 1e4).min(DEEPEST),
-            centre: [x, top.midpoint(bottom)],
-        }
+        let zoom = ((zoom * 1e4).round() / 1e4).min(DEEPEST);
+        Self { size, zoom, detail: zoom, centre: [x, top.midpoint(bottom)] }
     }
 
     pub fn pixels_per_unit(self) -> f64 {
@@ -74,9 +88,9 @@ impl Camera {
         (0..2).all(|axis| max[axis] >= 0.0 && min[axis] <= self.size[axis])
     }
 
-    /// The zoom of the tiles to draw: the camera's, rounded for rasters and rounded down for vectors.
+    /// The zoom of the tiles to draw: that of the detail, rounded for rasters and rounded down for vectors.
     pub fn tile_zoom(self, manifest: &Manifest, map_type: MapType) -> Zoom {
-        let zoom = if map_type.main_layer().is_some() { self.zoom } else { self.zoom.round() };
+        let zoom = if map_type.main_layer().is_some() { self.detail } else { self.detail.round() };
         Zoom::clamped(zoom as u8).clamp(manifest.min_zoom, manifest.max_zoom)
     }
 

@@ -1,6 +1,5 @@
 //! Puts a scene together from a map's style, layer by layer.
 
-use serde::Deserialize;
 use serde_json::Value as Json;
 
 use super::camera::Camera;
@@ -11,28 +10,17 @@ use super::layers::Layer;
 use super::request::{Error, Request};
 use super::room::CollisionIndex;
 use super::scene::{Item, Scene};
+use super::subject::Subject;
 use super::{formats, mosaic, typographic, world};
 use crate::advice::MapType;
 use crate::fonts::{Fonts, Typesetter};
-use crate::grid::{Resolution, Zoom};
+use crate::grid::Zoom;
 use crate::layers::{points, shapes};
-use crate::store::Manifest;
-use crate::style::{self, Legend, Links, Options};
-use crate::view::{MOST_HELD, View};
+use crate::style::{self, Links, Resolved};
 
 /// The most tiles under one picture. Only a view from far below the map's first zoom needs more.
 const MOST_TILES: usize = 1024;
 const MOST_PREVIEW_POINTS: usize = 3000;
-
-/// The data, style options and fonts that a picture is drawn from.
-#[derive(Clone, Copy)]
-pub struct Subject<'a> {
-    pub view: &'a View<'a>,
-    /// The manifest at the options' granularity, with scales fitted to the view at the camera's zoom.
-    pub manifest: &'a Manifest,
-    pub options: Options,
-    pub fonts: &'a Fonts,
-}
 
 pub struct Picture {
     pub bytes: Vec<u8>,
@@ -43,45 +31,30 @@ pub struct Picture {
 }
 
 /// Draws and encodes a picture. The caller must have checked `request` against its limits.
-pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
-    let resolution = if request.scale >= 1.5 { Resolution::Double } else { Resolution::Single };
-    let subject = Subject { options: Options { resolution, ..subject.options }, ..subject };
-    if request.is_colourless && subject.options.map_type != MapType::Shapes {
-        let why = "only the type `shapes` can be drawn so. Choose that";
-        return Err(Error::Refused("colourless", why.to_owned()));
-    }
-    if subject.options.map_type == MapType::Shapes
-        && request.filter.is_some()
-        && subject.view.count()? > MOST_HELD
-    {
-        let most = crate::words::grouped(MOST_HELD);
-        let why = format!("over {most} points match, so there are no shapes. Narrow it");
-        return Err(Error::Refused("filter", why));
-    }
-    let camera = Camera::of(request, subject.manifest);
-    let (style, about) = (style_of(subject), &subject.view.store.about);
-    let mut composer = Composer::new(subject, camera, Some(request));
-    composer.scene.title = request.title.clone().unwrap_or_else(|| about.name.clone());
+pub fn draw(subject: &Subject, fonts: &Fonts, request: &Request) -> Result<Picture, Error> {
+    let Subject { map, camera, frame, .. } = subject;
+    let style = style_of(subject, fonts);
+    let mut composer = Composer::new(subject, fonts, Some(request));
+    composer.scene.title.clone_from(&map.title);
 
-    // The title, legend and scale bar are placed first, so that labels avoid them, and are drawn last.
-    let mut furniture = Furniture::new(camera, subject.options.tone, &mut composer.lettering);
+    // The margins are placed first, so that labels avoid them, and are drawn last.
+    let mut furniture = Furniture::new(*frame, map.options.tone, &mut composer.lettering);
     if !request.is_bare {
-        let under: Vec<&str> =
-            about.description.iter().chain(&request.filter).map(String::as_str).collect();
-        furniture.title(&composer.scene.title, &under);
-        if let Ok(mut legend) = Legend::deserialize(&style["metadata"]["stipple:legend"]) {
-            if request.is_colourless {
-                legend.zooms.iter_mut().for_each(|key| key.entries.clear());
-            }
-            furniture.legend(&legend, camera.tile_zoom(subject.manifest, subject.options.map_type));
+        furniture.margins();
+        furniture.title(&map.title, &map.subtitle);
+        let mut legend = map.legend();
+        if request.is_colourless {
+            legend.zooms.iter_mut().for_each(|key| key.entries.clear());
         }
+        let shrinking = (camera.zoom - camera.detail).exp2();
+        furniture.legend(&legend, camera.tile_zoom(&map.manifest, map.options.map_type), shrinking);
         let has_countries =
-            layers(&style, camera).any(|layer| layer.json["source"] == style::COUNTRIES);
+            layers(&style, *camera).any(|layer| layer.json["source"] == style::COUNTRIES);
         let countries =
             style["sources"][style::COUNTRIES]["attribution"].as_str().filter(|_| has_countries);
         let credits: Vec<&str> =
-            about.attribution.as_deref().into_iter().chain(countries).collect();
-        furniture.scale_and_credit(&credits.join(" · "));
+            map.about.attribution.as_deref().into_iter().chain(countries).collect();
+        furniture.scale_and_credit(*camera, &credits.join(" · "));
     }
     let furniture = furniture.items;
     composer.draw(&style)?;
@@ -92,15 +65,15 @@ pub fn draw(subject: Subject, request: &Request) -> Result<Picture, Error> {
 }
 
 /// A small SVG of the first view, with no text.
-pub fn preview(subject: Subject) -> Result<String, Error> {
-    let mut composer = Composer::new(subject, Camera::for_preview(subject.manifest), None);
-    composer.draw(&style_of(subject))?;
+pub fn preview(subject: &Subject, fonts: &Fonts) -> Result<String, Error> {
+    let mut composer = Composer::new(subject, fonts, None);
+    composer.draw(&style_of(subject, fonts))?;
     formats::svg(&composer.scene, &composer.lettering.typesetter)
 }
 
-fn style_of(Subject { view, manifest, options, fonts, .. }: Subject) -> Json {
+fn style_of(subject: &Subject, fonts: &Fonts) -> Json {
     let nowhere = Links { root: String::new(), map: String::new(), is_static: false };
-    style::style(&view.store.about, manifest, &nowhere, fonts, options)
+    style::style(&subject.map, &nowhere, fonts)
 }
 
 fn layers(style: &Json, camera: Camera) -> impl Iterator<Item = Layer<'_>> {
@@ -109,7 +82,7 @@ fn layers(style: &Json, camera: Camera) -> impl Iterator<Item = Layer<'_>> {
 }
 
 struct Composer<'a> {
-    subject: Subject<'a>,
+    subject: &'a Subject<'a>,
     camera: Camera,
     /// `None` for a preview.
     request: Option<&'a Request>,
@@ -119,9 +92,10 @@ struct Composer<'a> {
 }
 
 impl<'a> Composer<'a> {
-    fn new(subject: Subject<'a>, camera: Camera, request: Option<&'a Request>) -> Self {
-        let (size, ground) = (camera.size, subject.options.tone.ground().land);
-        let typesetter = Typesetter::new(subject.fonts.files());
+    fn new(subject: &'a Subject<'a>, fonts: &Fonts, request: Option<&'a Request>) -> Self {
+        let camera = subject.camera;
+        let (size, ground) = (camera.size, subject.map.options.tone.ground().land);
+        let typesetter = Typesetter::new(fonts.files());
         let lettering =
             Lettering { typesetter, room: CollisionIndex::new(size), lacking: [].into() };
         let scene = Scene { size, title: String::new(), ground, items: Vec::new() };
@@ -129,7 +103,8 @@ impl<'a> Composer<'a> {
     }
 
     fn draw(&mut self, style: &Json) -> Result<(), Error> {
-        let (Subject { view, manifest, options, .. }, camera) = (self.subject, self.camera);
+        let (Subject { view, map, .. }, camera) = (self.subject, self.camera);
+        let Resolved { manifest, options, .. } = map;
         let zoom = camera.tile_zoom(manifest, options.map_type);
         if camera.tiles(zoom, features::MARGIN).nth(MOST_TILES).is_some() {
             let why = format!("it spans over {MOST_TILES} tiles of zoom {zoom}. Show less");
@@ -162,12 +137,12 @@ impl<'a> Composer<'a> {
                     let paint = layer.of(&marks[0]).paint("background-color", "background-opacity");
                     self.scene.ground = paint.map_or(self.scene.ground, |paint| paint.colour);
                 }
-                ("raster", _) if let Some(raster) = options.raster() => {
+                ("raster", _) => {
                     // A preview is shown small, so its dots come from two zooms further out.
                     let is_coarse = self.request.is_none() && options.map_type == MapType::Dots;
                     let out = if is_coarse { 2 } else { 0 };
                     let zoom = Zoom::clamped(zoom.get().saturating_sub(out)).max(manifest.min_zoom);
-                    let image = mosaic::of(view, (camera, zoom), (raster, options.resolution))?;
+                    let image = mosaic::of(view, (camera, zoom), map)?;
                     self.scene.items.extend(image);
                 }
                 ("symbol", _) => {

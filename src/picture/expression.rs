@@ -75,7 +75,11 @@ impl<'a> Context<'a> {
                 outcomes.find(|outcome| *outcome != Outcome::Null)
             }
             ("to-string", [only]) => Some(Outcome::Text(self.text(only))),
-            ("number-format", [count, _]) => text(words::grouped(self.number(count)? as u64)),
+            ("round", [only]) => number(self.number(only)?.round()),
+            ("number-format", [value, format]) => {
+                let scale = 10f64.powf(format["max-fraction-digits"].as_f64().unwrap_or(3.0));
+                text(words::number((self.number(value)? * scale).round() / scale))
+            }
             ("concat", _) => text(arguments.iter().map(|each| self.text(each)).collect()),
             // `index-of` and `slice` count bytes, not MapLibre's UTF-16 units. They only feed each other.
             ("index-of", [part, whole]) => number(self.text(whole).find(&*self.text(part))? as f64),
@@ -83,11 +87,13 @@ impl<'a> Context<'a> {
                 let range = self.number(from)? as usize..self.number(to)? as usize;
                 text(self.text(whole).get(range)?.to_owned())
             }
-            ("case", [Json::Array(condition), yes, no])
-                if let [equals, a, b] = &condition[..]
-                    && equals == "==" =>
-            {
-                Some(self.evaluate(if self.evaluate(a) == self.evaluate(b) { yes } else { no }))
+            ("case", [Json::Array(condition), yes, no]) => {
+                let holds = match &condition[..] {
+                    [equals, a, b] if equals == "==" => self.evaluate(a) == self.evaluate(b),
+                    [has, key] if has == "has" => self.tags.iter().any(|tag| *key == tag.0),
+                    _ => unreachable!("our styles have no other condition"),
+                };
+                Some(self.evaluate(if holds { yes } else { no }))
             }
             ("match", [input, cases @ .., other]) => {
                 let input = self.text(input);

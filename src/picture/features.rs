@@ -7,7 +7,7 @@ use super::request::Error;
 use super::scene::Xy;
 use crate::encode::mvt;
 use crate::grid::{EXTENT, TileId, Zoom};
-use crate::layers::hexbins::{self, Width};
+use crate::layers::hexbins::Width;
 use crate::polygons::{self, ring::Point};
 use crate::store::Fault;
 use crate::table::Value;
@@ -39,21 +39,14 @@ impl Tiles {
         (camera, zoom): (Camera, Zoom),
         (layers, hexagon): (&[&str], Option<Width>),
     ) -> Result<Self, Error> {
-        let is_regridded = |name: &str| {
-            hexagon.is_some() && [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name)
-        };
         let (mut reader, mut tiles, mut total) = (view.tiles(), Vec::new(), 0);
         for (tile, place) in camera.tiles(zoom, MARGIN).take_while(|_| !layers.is_empty()) {
             view.check_wanted()?;
-            // Concatenated vector tiles form one valid tile with all their layers.
-            let mut bytes = Vec::new();
-            if layers.iter().any(|name| !is_regridded(name)) {
-                bytes = reader
-                    .vector_layers(tile, &|name| layers.contains(&name) && !is_regridded(name))?;
-            }
-            if let Some(width) = hexagon.filter(|_| layers.iter().any(|name| is_regridded(name))) {
-                bytes.extend(reader.hexagons(tile, width, &|name| layers.contains(&name))?);
-            }
+            let is_wanted = |name: &str| layers.contains(&name);
+            let bytes = match hexagon {
+                Some(width) => reader.regridded(tile, width, &is_wanted)?,
+                None => reader.vector_layers(tile, &is_wanted)?,
+            };
             total += bytes.len();
             if total > MOST_BYTES {
                 let most = words::size(MOST_BYTES as u64);

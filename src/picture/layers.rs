@@ -27,13 +27,13 @@ impl<'a> Layer<'a> {
 
     pub fn is_visible(self) -> bool {
         let [least, most] = ["minzoom", "maxzoom"].map(|key| self.json[key].as_f64());
-        least.is_none_or(|least| self.camera.zoom >= least)
-            && most.is_none_or(|most| self.camera.zoom < most)
+        least.is_none_or(|least| self.camera.detail >= least)
+            && most.is_none_or(|most| self.camera.detail < most)
     }
 
     /// The layer's properties for one mark.
     pub fn of(self, mark: &'a Mark) -> Properties<'a> {
-        let context = Context { zoom: self.camera.zoom, tags: &mark.tags };
+        let context = Context { zoom: self.camera.detail, tags: &mark.tags };
         Properties { json: self.json, context }
     }
 
@@ -66,7 +66,7 @@ impl<'a> Layer<'a> {
         let (own, at) = (self.of(mark), mark.rings[0][0]);
         let rim = own.number("circle-stroke-width").unwrap_or(0.0);
         // MapLibre fades the last pixel of a circle's radius, and draws the stroke outside that radius.
-        let radius = own.number("circle-radius")?;
+        let radius = own.number("circle-radius")? * (self.camera.zoom - self.camera.detail).exp2();
         let radius = (radius - 0.5).max(radius / 2.0) + rim / 2.0;
         let rim_paint = own.paint("circle-stroke-color", "circle-stroke-opacity");
         let stroke = rim_paint.map(|paint| paint.stroke(rim));

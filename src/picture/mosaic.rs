@@ -6,7 +6,7 @@ use super::camera::Camera;
 use super::scene::Item;
 use crate::grid::{Resolution, Zoom};
 use crate::store::Fault;
-use crate::style::Raster;
+use crate::style::Resolved;
 use crate::view::View;
 
 /// Above this many pixels, a mosaic falls back to single resolution, or it would outgrow the picture itself.
@@ -16,8 +16,10 @@ const MOST_SHARP_PIXELS: f64 = 64e6;
 pub fn of(
     view: &View,
     (camera, zoom): (Camera, Zoom),
-    (raster, wanted): (Raster, Resolution),
+    map: &Resolved,
 ) -> Result<Option<Item>, Fault> {
+    let wanted = map.options.resolution;
+    let opacity = map.opacity(1.0);
     let tile_pixels = zoom.tile_side() as f64 * camera.pixels_per_unit();
     let pixel_at = |resolution: Resolution| tile_pixels / resolution.side() as f64;
     let fits = camera.size[0] * camera.size[1] / pixel_at(wanted).powi(2) <= MOST_SHARP_PIXELS;
@@ -32,7 +34,7 @@ pub fn of(
     let (mut reader, mut is_clear) = (view.tiles(), true);
     for (tile, place) in camera.tiles(zoom, pixel) {
         view.check_wanted()?;
-        let Some(png) = raster.draw(&mut reader, &view.store.manifest, tile, resolution)? else {
+        let Some(png) = map.raster_tile(&mut reader, tile, resolution)? else {
             continue;
         };
         let decoded = image::load_from_memory_with_format(&png, image::ImageFormat::Png);
@@ -44,6 +46,7 @@ pub fn of(
         {
             let [x, y] = [left + i64::from(x), top + i64::from(y)];
             if (0..width).contains(&x) && (0..height).contains(&y) {
+                let a = (f64::from(a) * opacity).round() as u8;
                 pixels[(y * width + x) as usize] = ColorU8::from_rgba(r, g, b, a).premultiply();
                 is_clear = false;
             }

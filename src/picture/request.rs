@@ -2,7 +2,6 @@
 
 use std::str::FromStr;
 
-use crate::grid::Bounds;
 use crate::store::Fault;
 use crate::words::{self, grouped};
 
@@ -93,15 +92,9 @@ impl FromStr for Size {
 #[derive(Clone, Debug)]
 pub struct Request {
     pub format: Format,
-    /// The box to show. `None` for the map's default view.
-    pub bounds: Option<Bounds>,
     pub size: Size,
     /// Output pixels per CSS pixel, along one side.
     pub scale: f64,
-    /// The picture's title. `None` uses the map's name.
-    pub title: Option<String>,
-    /// The filter's text, which goes under the title.
-    pub filter: Option<String>,
     /// Whether to leave out the title, the legend, the scale bar and the credit.
     pub is_bare: bool,
     /// Whether to draw shapes in the basemap's text colour alone.
@@ -127,7 +120,6 @@ impl Request {
     const SCALES: [f64; 2] = [0.25, 8.0];
     /// The longest side that WebP allows, in pixels.
     const MOST_SCALED_SIDE: u32 = 16_383;
-    const MOST_TITLE_CHARACTERS: usize = 200;
 
     /// The width and height of raster output, in pixels.
     pub fn pixels(&self) -> [u32; 2] {
@@ -161,10 +153,6 @@ impl Request {
                 "it makes {across} × {down} pixels, and the most is {side} on a side and {all} million in all. Lower it, or use SVG or PDF"
             );
             return Err(Error::Refused("scale", why));
-        }
-        let most = Self::MOST_TITLE_CHARACTERS;
-        if self.title.as_ref().is_some_and(|title| title.chars().count() > most) {
-            return Err(Error::Refused("title", format!("it can have at most {most} characters")));
         }
         Ok(())
     }

@@ -126,6 +126,6 @@ test("the explorer saves a finished map in each format", async (t) => {
     const [download] = await Promise.all([page.waitForEvent("download"), press(page, format)]);
     const bytes = readFileSync(await download.path());
     assert.ok(bytes.subarray(0, 16).includes(start), format);
-    if (format === "SVG") assert.match(String(bytes), /severity&gt;3/);
+    if (format === "SVG") assert.match(String(bytes), /severity is (over 3|4 or more|at least 4)/);
   }
 });

@@ -54,7 +54,7 @@ fn every_type_is_drawn_with_its_title_legend_scale_and_credit() {
         assert_mentions(&svg, &[mark]);
         let texts = texts(&svg);
         for wanted in ["Towns", legend, "10 km", "Survey"] {
-            assert!(texts.iter().any(|text| text == wanted), "{kind} lacks {wanted}: {texts:?}");
+            assert!(texts.join(" ").contains(wanted), "{kind} lacks {wanted}: {texts:?}");
         }
     }
 }

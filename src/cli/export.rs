@@ -5,14 +5,13 @@ use std::path::PathBuf;
 use super::outcome::Outcome;
 use super::print;
 use super::progress::Progress;
-use crate::advice::Tone;
 use crate::export::{self, Request};
 use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
 use crate::progress::Event;
 use crate::server::PublicUrl;
 use crate::storage;
-use crate::style::Ramp;
+use crate::style::Look;
 use crate::view::MOST_HELD;
 use crate::words;
 
@@ -35,13 +34,6 @@ pub struct Args {
     /// Only the points that match, as in "category = 'cafe' AND price < 30"
     #[arg(long, value_name = "CQL2")]
     filter: Option<String>,
-    /// The density's colours [default: inferno], or the dots' in place of their categories'
-    #[arg(long)]
-    ramp: Option<Ramp>,
-    /// The basemap that dots and styles are to suit: light, dark or streets [default: the advised one]
-    #[arg(long)]
-    tone: Option<Tone>,
-
     /// 2 for raster tiles of 1,024 px
     #[arg(long, value_name = "N", default_value = "1")]
     scale: Resolution,
@@ -58,6 +50,8 @@ pub struct Args {
     /// Replace the output even if it is a store, or another kind of file
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    look: Look,
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -66,8 +60,7 @@ pub fn run(args: Args) -> Outcome {
         store: args.store,
         output: args.output,
         layers: args.layer,
-        ramp: args.ramp,
-        tone: args.tone,
+        look: args.look,
         resolution: args.scale,
         filter: args.filter.filter(|text| !text.trim().is_empty()),
         max_zoom: args.max_zoom,

@@ -10,7 +10,7 @@ use crate::advice::MapType;
 use crate::encode::gzip;
 use crate::layers::{areas, hexbins, shapes};
 use crate::store::{Draft, Fault};
-use crate::style::{self, Choices, Links, Options};
+use crate::style::{self, Choices, Client, Links, Look, Options, Resolved};
 
 /// Writes the folder. Tiles are not gzipped, since few static hosts can be made to send `Content-Encoding`.
 pub fn write(
@@ -25,32 +25,57 @@ pub fn write(
     let (extension, described) =
         if job.layers.is_some() { ("mvt", "vector.json") } else { ("png", "raster.json") };
     let has_labels =
-        [shapes::NAME, areas::NAME, hexbins::NAME].iter().any(|layer| job.manifest.has(layer));
+        [shapes::NAME, areas::NAME, hexbins::NAME].iter().any(|layer| job.map.manifest.has(layer));
     let mut pages = has_labels.then(Pages::new);
     each(&mut |tile, bytes| {
         pages.as_mut().map(|pages| pages.add_labels(tile, bytes)).transpose()?;
-        put(&format!("{tile}{}.{extension}", job.options.resolution.suffix()), bytes)
+        put(&format!("{tile}{}.{extension}", job.map.options.resolution.suffix()), bytes)
     })?;
     put(described, job.tile_json(url).to_string().as_bytes())?;
 
     let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
-    let choices = Choices::of(&job.manifest);
+    let choices = Choices::of(&job.map.manifest);
 
     let is_there = |kind: &MapType| {
         job.layers
             .as_ref()
             .is_none_or(|layers| kind.main_layer().is_some_and(|main| layers.contains(&main)))
     };
-    for (number, map_type) in choices.types().into_iter().filter(is_there).enumerate() {
-        let options = Options { map_type, ..job.options };
-        let style =
-            style::style(&job.store.about, &job.manifest, &links, fonts, options).to_string();
+    let first = style::style(&job.map, &links, fonts).to_string();
+    for map_type in choices.types().into_iter().filter(is_there) {
+        let is_first = map_type == job.map.options.map_type;
+        let style = if is_first {
+            first.clone()
+        } else {
+            style::style(&as_type(job, map_type)?, &links, fonts).to_string()
+        };
         put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;
-        (number == 0).then(|| put("style.json", style.as_bytes())).transpose()?;
+        is_first.then(|| put("style.json", style.as_bytes())).transpose()?;
     }
     put("assets/world.geojson", &gzip::inflate(style::OUTLINES).unwrap_or_default())?;
     pages.map(|pages| pages.write(fonts, put)).transpose()?;
     draft.publish().map(drop)
+}
+
+/// The map as another type, with as much of its look as the same tiles can show.
+fn as_type(job: &Job, map_type: MapType) -> Result<Resolved, Fault> {
+    let Resolved { manifest, options: first, .. } = &job.map;
+    let mut options = first.as_type(map_type, &job.store.manifest, Client::Stored);
+    if options.by.variable().is_some_and(|own| Some(own) != first.by.variable()) {
+        let look = first.look.clone().without(&Look::VARIABLE).without(&["breaks", "legend"]);
+        options = Options { look, ..first.clone() }.as_type(
+            map_type,
+            &job.store.manifest,
+            Client::Stored,
+        );
+    }
+    options.granularity = first.granularity;
+    Resolved::with_manifest(
+        job.view,
+        manifest.clone(),
+        options,
+        manifest.min_zoom..=manifest.max_zoom,
+    )
 }
 
 /// Writes a file, creating any subfolders, but never `root`, which an interrupt may just have removed.

@@ -2,16 +2,16 @@
 
 use super::clear_tiles;
 use super::container::Container;
+use super::content::Content;
 use super::error::Error;
 use super::request::Request;
 use crate::advice::MapType;
 use crate::encode::png;
-use crate::grid::{Bounds, Resolution, TileId};
-use crate::layers::{density, dots};
+use crate::grid::{Bounds, TileId};
+use crate::layers::{Figure, density, dots};
 use crate::store::{self, Fault, Manifest, Store};
-use crate::style::{Choices, Links, Options, Ramp, Raster, tilejson};
+use crate::style::{Links, Ramp, Resolved, tilejson};
 use crate::view::{TileReader, View, along_the_curve};
-use crate::words;
 
 /// With no `--max-zoom`, a raster export stops before the zoom that would take it past this many tiles.
 const DENSITY_TILES: usize = 20_000;
@@ -19,14 +19,11 @@ const DENSITY_TILES: usize = 20_000;
 /// A planned export: the tiles to write, and how to make them.
 pub struct Job<'a> {
     pub store: &'a Store,
-    /// The store's manifest, cut down to the exported zooms and layers.
-    pub manifest: Manifest,
+    pub view: &'a View<'a>,
+    /// The look of the raster or of the first style. Its manifest is cut down to the exported zooms and layers.
+    pub map: Resolved,
     /// The vector layers to export, or `None` for a raster.
     pub layers: Option<Vec<&'static str>>,
-    /// What the tiles show, if they are not vector tiles.
-    pub raster: Raster,
-    /// The options for the exported styles, each of which sets its own `map_type`.
-    pub options: Options,
     pub bounds: Bounds,
     pub tiles: Vec<TileId>,
     /// For a raster, the PNG of a transparent tile.
@@ -41,24 +38,15 @@ impl<'a> Job<'a> {
     pub fn plan(
         view: &'a View<'a>,
         mut manifest: Manifest,
+        Content { layers, options }: Content,
         request: &Request,
     ) -> Result<Self, Error> {
         let store = view.store;
-        let layers = choose_layers(&manifest, &request.layers).map_err(Error::Refused)?;
         let last = request
             .max_zoom
             .map_or(manifest.max_zoom, |zoom| zoom.clamp(manifest.min_zoom, manifest.max_zoom));
-        let mut options = Choices::of(&manifest).options(request.tone);
-        options.is_by_count |= request.ramp.is_some();
-        options.resolution = if layers.is_none() { request.resolution } else { Resolution::Single };
-        let is_dots = layers.is_none()
-            && (request.layers.iter().any(|name| name == dots::NAME)
-                || !manifest.has(density::NAME));
+        let is_dots = layers.is_none() && options.map_type == MapType::Dots;
         let is_density = layers.is_none() && !is_dots;
-        options.ramp =
-            request.ramp.unwrap_or(if is_density { Ramp::default() } else { options.ramp });
-        let map_type = if is_dots { MapType::Dots } else { MapType::Heatmap };
-        let raster = Options { map_type, ..options }.raster().unwrap_or_default();
         let reach = if is_dots { dots::MARGIN } else { manifest.raster_reach() };
 
         let mut tiles = Vec::new();
@@ -86,6 +74,9 @@ impl<'a> Job<'a> {
         if !is_dots {
             manifest.plan.remove(dots::NAME);
         }
+        if options.by.measure().is_some() {
+            manifest.plan.set(Figure::PLAN_KEY, &true);
+        }
 
         let bounds = match (&layers, &request.filter) {
             (None, _) => Ok(manifest.raster_coverage()),
@@ -101,7 +92,10 @@ impl<'a> Job<'a> {
             tiles = clear_tiles::add(tiles, zooms, filled);
             clear = png::blank(&Ramp::default().palette(), request.resolution);
         }
-        Ok(Self { store, manifest, layers, raster, options, bounds, tiles, clear })
+        let zooms = manifest.min_zoom..=manifest.max_zoom;
+        let map = Resolved::with_manifest(view, manifest, options, zooms);
+        let map = map.map_err(|fault| store::Error::new(&request.store, fault))?;
+        Ok(Self { store, view, map, layers, bounds, tiles, clear })
     }
 
     /// The bytes of one tile. A vector tile with no features has none.
@@ -112,14 +106,21 @@ impl<'a> Job<'a> {
         reader: &mut TileReader,
     ) -> Result<Vec<u8>, Fault> {
         let Some(layers) = &self.layers else {
-            let resolution = self.options.resolution;
-            let drawn = self.raster.draw(reader, &self.store.manifest, tile, resolution)?;
+            let drawn = self.map.raster_tile(reader, tile, self.map.options.resolution)?;
             return Ok(drawn.unwrap_or_else(|| self.clear.clone()));
         };
-        if gzip && layers.len() == self.store.manifest.vector_layer_names().count() {
+        let hexagon = self.map.options.granularity.hexagon;
+        if gzip
+            && hexagon.is_none()
+            && layers.len() == self.store.manifest.vector_layer_names().count()
+        {
             return Ok(reader.vector_tile(tile)?.unwrap_or_default());
         }
-        let plain = reader.vector_layers(tile, &|name| layers.contains(&name))?;
+        let is_wanted = |name: &str| layers.contains(&name);
+        let plain = match hexagon {
+            Some(width) => reader.regridded(tile, width, &is_wanted)?,
+            None => reader.vector_layers(tile, &is_wanted)?,
+        };
         Ok(if gzip && !plain.is_empty() { reader.deflater().gzip(&plain) } else { plain })
     }
 
@@ -127,39 +128,12 @@ impl<'a> Job<'a> {
         let links = Links { root: url.to_owned(), map: url.to_owned(), is_static: true };
         let about = &self.store.about;
         let Some(layers) = &self.layers else {
-            let raster = (Some(self.raster), self.options.resolution);
-            return tilejson::raster(about, &self.manifest, &links, raster);
+            let raster = (self.map.options.raster(), self.map.options.resolution);
+            return tilejson::raster(about, &self.map.manifest, &links, raster);
         };
         let mut document =
-            tilejson::vector(about, &self.manifest, &links, self.bounds, Some(layers), None);
-        document["tilestats"] = store::tile_stats(&self.manifest, layers);
+            tilejson::vector(about, &self.map.manifest, &links, self.bounds, Some(layers), None);
+        document["tilestats"] = store::tile_stats(&self.map.manifest, layers);
         document
     }
-}
-
-/// The vector layers that `wanted` selects, or `None` if the export is a raster.
-fn choose_layers(
-    manifest: &Manifest,
-    wanted: &[String],
-) -> Result<Option<Vec<&'static str>>, String> {
-    let vector = manifest.vector_layer_names();
-    let rasters = [density::NAME, dots::NAME];
-    let known = vector.clone().chain(rasters.into_iter().filter(|raster| manifest.has(raster)));
-    if let Some(unknown) = wanted.iter().find(|name| known.clone().all(|known| known != *name)) {
-        return Err(format!(
-            "--layer names `{}`, but the store's layers are {}",
-            words::excerpt(unknown),
-            words::list(known)
-        ));
-    }
-    let is_named = |layer: &&str| wanted.iter().any(|name| name == layer);
-    let chosen: Vec<_> = vector.filter(|layer| wanted.is_empty() || is_named(layer)).collect();
-    if let Some(raster) = rasters.into_iter().find(is_named)
-        && wanted.iter().any(|name| name != raster)
-    {
-        return Err(format!(
-            "`{raster}` is a raster, and cannot share a tileset with other layers. Export it apart"
-        ));
-    }
-    Ok(Some(chosen).filter(|chosen| !chosen.is_empty()))
 }

@@ -17,7 +17,7 @@ pub fn write(
     let mut described = job.tile_json("");
     if job.layers.is_none() {
         // GDAL makes a raster as large as these bounds are at the top zoom.
-        described["bounds"] = json!(job.manifest.raster_bounds());
+        described["bounds"] = json!(job.map.manifest.raster_bounds());
     }
     let text = |value: &Value| match value {
         Value::String(text) => text.clone(),

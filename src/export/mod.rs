@@ -2,6 +2,7 @@
 
 mod clear_tiles;
 mod container;
+mod content;
 mod error;
 mod folder;
 mod glyphs;
@@ -9,6 +10,7 @@ mod job;
 mod mbtiles;
 mod pmtiles;
 mod request;
+pub mod tables;
 
 use std::path::Path;
 
@@ -16,14 +18,14 @@ pub use error::Error;
 pub use request::Request;
 
 use self::container::Container;
+use self::content::Content;
 use self::job::{Job, Sink};
 use crate::advice::MapType;
-use crate::filter::Conjunction;
 use crate::grid::{TileId, Zoom};
 use crate::layers::shapes;
 use crate::parallel;
 use crate::store::{self, Draft, Fault, Manifest, Store};
-use crate::view::{Engine, Fitting, MOST_HELD, Matches, TileReader, View};
+use crate::view::{Fitting, MOST_HELD, OwnedView, TileReader, View};
 
 const TILES_PER_JOB: usize = 16;
 
@@ -45,14 +47,19 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
             "the output would replace the store. Give it another name".to_owned(),
         ));
     }
-    let Some(text) = &request.filter else {
-        return write(&View::whole(&store), store.manifest.clone(), request, progress);
-    };
-    let matches = Matches::new(&store, &Conjunction::new([text.as_str()]))
+    let content = Content::choose(&store.manifest, request)?;
+    let rows = OwnedView::new(&store, request.filter.as_deref(), content.options.by.variable())
         .map_err(|why| Error::Refused(format!("--filter is not valid: {why}")))?;
-    let engine = Engine::alone()
-        .map_err(|cause| Error::Refused(format!("cannot start the threads: {cause}")))?;
-    let view = View::whole(&store).filter(&matches, None, &engine);
+    let view = rows.view();
+    let Some(matches) = view.subset() else {
+        return write(
+            &view,
+            store.manifest.at(content.options.granularity),
+            content,
+            request,
+            progress,
+        );
+    };
     let in_store = |fault| store::Error::new(&request.store, fault);
     let count = view.count().map_err(in_store)?;
     if count == 0 {
@@ -60,20 +67,23 @@ pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<E
             "--filter matches no point, so there is nothing to export. Widen it".to_owned(),
         ));
     }
-    let mut manifest = view.standalone_manifest(|_| Fitting::of(MapType::ALL)).map_err(in_store)?;
-    view.add_ranges(&mut manifest).map_err(in_store)?;
+    let fitting = Fitting { granularity: content.options.granularity, ..Fitting::of(MapType::ALL) };
+    let mut manifest = matches.standalone_manifest(|_| fitting).map_err(in_store)?;
+    matches.add_ranges(&mut manifest).map_err(in_store)?;
     let lacks_shapes = count > MOST_HELD && manifest.has(shapes::NAME);
-    write(&view, manifest, request, progress).map(|exported| Exported { lacks_shapes, ..exported })
+    write(&view, manifest, content, request, progress)
+        .map(|exported| Exported { lacks_shapes, ..exported })
 }
 
 fn write<'a>(
     view: &'a View<'a>,
     manifest: Manifest,
+    content: Content,
     request: &Request,
     progress: &mut dyn FnMut(u64, u64),
 ) -> Result<Exported, Error> {
     let container = Container::of(&request.output);
-    let mut job = Job::plan(view, manifest, request)?;
+    let mut job = Job::plan(view, manifest, content, request)?;
     let draft = Draft::beside(&request.output, container.overwrite(request.force))
         .map_err(|fault| store::Error::new(&request.output, fault))?;
     if container == Container::Pmtiles {
@@ -105,7 +115,7 @@ fn write<'a>(
         if matches!(fault, Fault::Damaged(_)) { &request.store } else { &request.output }
     };
     result.map_err(|fault| store::Error::new(blame(&fault), fault))?;
-    let zooms = (job.manifest.min_zoom, job.manifest.max_zoom);
+    let zooms = (job.map.manifest.min_zoom, job.map.manifest.max_zoom);
     let stops_early = request.max_zoom.is_none() && zooms.1 < view.store.manifest.max_zoom;
     let is_folder = container == Container::Folder;
     Ok(Exported { tiles: written, zooms, stops_early, lacks_shapes: false, is_folder })

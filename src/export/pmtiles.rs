@@ -24,7 +24,7 @@ pub fn write(
     each: impl FnOnce(Sink) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let mut metadata = job.tile_json("");
-    let (bounds, (centre, zoom)) = (job.bounds, job.manifest.camera());
+    let (bounds, (centre, zoom)) = (job.bounds, job.map.manifest.camera());
     if let Some(keys) = metadata.as_object_mut() {
         // The PMTiles header already holds these fields.
         let in_header = ["tilejson", "tiles", "scheme", "bounds", "center", "minzoom", "maxzoom"];
@@ -38,8 +38,8 @@ pub fn write(
     let mut file = BufWriter::new(File::create_new(draft.path()).map_err(Fault::write)?);
     let mut writer =
         (PmTilesWriter::new(kind).precompressed(compression).metadata(metadata.to_string()))
-            .min_zoom(job.manifest.min_zoom.get())
-            .max_zoom(job.manifest.max_zoom.get())
+            .min_zoom(job.map.manifest.min_zoom.get())
+            .max_zoom(job.map.manifest.max_zoom.get())
             .bounds(bounds.west, bounds.south, bounds.east, bounds.north)
             .center(centre.lon, centre.lat)
             .center_zoom(zoom as u8)

@@ -2,20 +2,17 @@
 
 use std::path::PathBuf;
 
-use crate::advice::Tone;
 use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
-use crate::style::Ramp;
+use crate::style::Look;
 
 pub struct Request {
     pub store: PathBuf,
     pub output: PathBuf,
     /// `density`, `dots`, or the names of vector layers. Empty means all the vector layers.
     pub layers: Vec<String>,
-    /// With `None`, density tiles use the default ramp, and styles use the advised one.
-    pub ramp: Option<Ramp>,
-    /// The tone of the basemap that dots and styles are to suit.
-    pub tone: Option<Tone>,
+    /// The look of raster tiles and of styles, and the measure that vector tiles carry.
+    pub look: Look,
     /// The resolution of raster tiles.
     pub resolution: Resolution,
     /// A filter on the rows, in CQL2.

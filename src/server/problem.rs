@@ -10,6 +10,7 @@ use serde_json::json;
 use super::lifetime::Lifetime;
 use crate::highlights;
 use crate::store::Fault;
+use crate::style::Refusal;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{detail}")]
@@ -60,7 +61,16 @@ impl Problem {
 
 impl From<Fault> for Problem {
     fn from(fault: Fault) -> Self {
-        Self::internal(format_args!("the store failed: {fault}"))
+        match fault {
+            Fault::PastLimit(why) => Self::new(StatusCode::BAD_REQUEST, why),
+            fault => Self::internal(format_args!("the store failed: {fault}")),
+        }
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(Refusal { key, why }: Refusal) -> Self {
+        Self::invalid(key, why)
     }
 }
 

@@ -7,13 +7,12 @@ use super::cache::{Key, TileForm};
 use super::catalog::{Content, Map};
 use super::problem::Problem;
 use super::reply::Body;
-use super::row_filter::RowFilter;
+use super::target::Target;
 use crate::encode::gzip::{self, Deflater};
 use crate::encode::{mvt, png};
 use crate::grid::{Address, Resolution};
-use crate::layers::hexbins;
 use crate::store::{self, Fault};
-use crate::style::Ramp;
+use crate::style::{By, Options, Ramp, Resolved};
 use crate::view::View;
 
 /// Transparent tiles. A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
@@ -38,16 +37,52 @@ pub async fn tile(
     state.cache.make(key, state.tiles.run(move || draw(&map, at, form))).await
 }
 
-pub async fn filtered_tile(
+/// Makes a tile of a target that has a filter or a look.
+pub async fn custom_tile(
     state: &State,
-    map: Arc<Map>,
-    row_filter: RowFilter,
+    target: Target,
     at: Address,
     form: TileForm,
 ) -> Result<Body, Problem> {
-    let key = (Key::Tile { map: map.serial, at, form }, row_filter.clone());
-    let draw = state.filtered(&map, &row_filter, move |view| own(view, at, form));
+    let row_filter = target.row_filter.clone().unwrap_or_default();
+    let key = (Key::Tile { map: target.map.serial, at, form }, row_filter, target.look.clone());
+    let draw = async {
+        if target.look.is_empty() {
+            return state.read(&target, &state.tiles, move |view| own(view, at, form)).await;
+        }
+        let open = state.open(&target.map).await?;
+        let manifest = &open.store()?.manifest;
+        let TileForm::Raster(raster, resolution) = form else {
+            let variable = By::of_vector_tiles(&target.look, manifest)?;
+            let draw = move |view: &View| own(view, at, form);
+            return state.evaluate(&target, variable.as_ref(), &state.tiles, draw).await;
+        };
+        let options = Options::of_raster(&target.look, raster, manifest)?;
+        let variable = options.by.variable().cloned();
+        state
+            .evaluate(&target, variable.as_ref(), &state.tiles, move |view| {
+                painted(view, options, at, resolution)
+            })
+            .await
+    };
     state.filters.tiles.try_get_with(key, draw).await.map_err(Arc::unwrap_or_clone)
+}
+
+/// A raster tile in the colours of a look.
+fn painted(
+    view: &View,
+    options: Options,
+    at: Address,
+    resolution: Resolution,
+) -> Result<Body, Problem> {
+    let tile = at.tile().ok_or_else(no_such_zoom)?;
+    let map =
+        Resolved::with_manifest(view, view.store.manifest.clone(), options, tile.zoom..=tile.zoom)?;
+    Ok(picture(map.raster_tile(&mut view.tiles(), tile, resolution)?, resolution))
+}
+
+fn no_such_zoom() -> Problem {
+    Problem::not_found("no store has that zoom")
 }
 
 /// One tile with the vector layers of all the maps that have its zoom.
@@ -79,7 +114,7 @@ fn draw(map: &Arc<Map>, at: Address, form: TileForm) -> Result<Body, Problem> {
 
 fn own(view: &View, at: Address, form: TileForm) -> Result<Body, Problem> {
     let store = view.store;
-    let tile = at.tile().ok_or_else(|| Problem::not_found("no store has that zoom"))?;
+    let tile = at.tile().ok_or_else(no_such_zoom)?;
     let is_among = |layers: Option<u16>, name: &str| {
         let place = store.manifest.vector_layer_names().position(|layer| layer == name);
         layers.is_none_or(|bits| place.is_some_and(|place| bits >> place & 1 == 1))
@@ -92,16 +127,7 @@ fn own(view: &View, at: Address, form: TileForm) -> Result<Body, Problem> {
             Ok(vector(view.tiles().vector_layers(tile, &|name| is_among(layers, name))?, gzip))
         }
         TileForm::Regridded { layers, width, gzip } => {
-            let is_hexagons = |name: &str| [hexbins::NAME, hexbins::BUBBLE_LAYER].contains(&name);
-            let mut tiles = view.tiles();
-            let wanted = |name: &str| is_hexagons(name) && is_among(layers, name);
-            let hexagons = mvt::subset(&tiles.hexagons(tile, width, &wanted)?, wanted);
-            let mut plain = hexagons.ok_or_else(|| Fault::damaged_tile(tile))?;
-            let is_other = |name: &str| !is_hexagons(name) && is_among(layers, name);
-            if store.manifest.vector_layer_names().any(is_other) {
-                plain.extend(tiles.vector_layers(tile, &is_other)?);
-            }
-            Ok(vector(plain, gzip))
+            Ok(vector(view.tiles().regridded(tile, width, &|name| is_among(layers, name))?, gzip))
         }
         TileForm::Bare { columns, gzip } => {
             let numbered = store.manifest.columns.iter().zip(0..u64::BITS);

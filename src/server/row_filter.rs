@@ -10,7 +10,8 @@ pub const MARK: char = '~';
 /// Separates the texts of a conjunction before base64 encoding. UTF-8 never has this byte.
 const SEPARATOR: u8 = 0xff;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// The default has no text: it stands for a whole map that is read on the filter threads.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct RowFilter {
     pub filter: Conjunction,
     /// Selects the rows that scales are fitted to, if they differ from the filter's matches.

@@ -1,5 +1,6 @@
 //! What a request is about: a map, or its rows that match a filter.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::State;
@@ -9,8 +10,11 @@ use super::lifetime::Lifetime;
 use super::problem::Problem;
 use super::row_filter::{MARK, RowFilter};
 use super::workers::Workers;
+use crate::grid::Zoom;
 use crate::highlights::Index;
+use crate::measure::Variable;
 use crate::store::{Granularity, Manifest};
+use crate::style::{Look, Options, Resolved};
 use crate::view::{Filtered, Fitting, View};
 
 #[derive(Clone)]
@@ -19,6 +23,8 @@ pub struct Target {
     /// How long the target's tiles may be cached.
     pub lifetime: Lifetime,
     pub row_filter: Option<RowFilter>,
+    /// The keys of a look that the path has.
+    pub look: Look,
 }
 
 impl Target {
@@ -29,31 +35,34 @@ impl Target {
 }
 
 impl State {
-    /// Finds the map called `name`. If `name` ends in an encoded filter, rows must match that and `asked`.
+    /// Finds the map called `name`. If `name` has an encoded filter, rows must match that and `asked`.
     pub async fn target(
         self: &Arc<Self>,
         name: &str,
         asked: Option<RowFilter>,
     ) -> Result<Target, Problem> {
         if let Some((map, lifetime)) = self.catalog.find(name) {
-            return Ok(Target { map, lifetime, row_filter: asked });
+            return Ok(Target { map, lifetime, row_filter: asked, look: Look::default() });
         }
+        let (name, look) = Look::split_suffix(name).unwrap_or((name, Look::default()));
         let split = name
             .rsplit_once(MARK)
+            .filter(|_| self.catalog.find(name).is_none())
             .and_then(|(name, suffix)| Some((name, Some(RowFilter::decode(suffix)?))));
         let (name, own) = split.unwrap_or((name, None));
         let (map, lifetime) = self.map(name).await?;
-        Ok(Target { map, lifetime, row_filter: RowFilter::both(own, asked) })
+        Ok(Target { map, lifetime, row_filter: RowFilter::both(own, asked), look })
     }
 
-    pub async fn prepare(
+    async fn prepare(
         &self,
         map: &Arc<Map>,
         row_filter: &RowFilter,
+        variable: Option<&Variable>,
     ) -> Result<Prepared, Problem> {
         let open = self.open(map).await?;
         let store = open.store().map_err(|why| Problem::invalid("filter", why))?;
-        self.filters.prepare(map, store, row_filter)
+        self.filters.prepare(map, store, row_filter, variable)
     }
 
     pub async fn filtered<T: Send + 'static>(
@@ -62,7 +71,39 @@ impl State {
         row_filter: &RowFilter,
         job: impl FnOnce(&Filtered) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        self.filters.run(self.prepare(map, row_filter).await?, job).await
+        self.filters.run(self.prepare(map, row_filter, None).await?, job).await
+    }
+
+    /// As [`State::read`], with a view that evaluates `variable`. One that does runs on the filter threads.
+    pub async fn evaluate<T: Send + 'static>(
+        &self,
+        target: &Target,
+        variable: Option<&Variable>,
+        workers: &Workers,
+        job: impl FnOnce(&View) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        if variable.is_none() {
+            return self.read(target, workers, job).await;
+        }
+        let row_filter = target.row_filter.clone().unwrap_or_default();
+        let prepared = self.prepare(&target.map, &row_filter, variable).await?;
+        self.filters.run(prepared, |view| job(view)).await
+    }
+
+    /// Resolves a look for the target's rows. Scales that have to be fitted are fitted only at `zooms`.
+    pub async fn resolve(
+        &self,
+        target: &Target,
+        options: Options,
+        zooms: RangeInclusive<Zoom>,
+    ) -> Result<Resolved, Problem> {
+        let variable = options.by.variable().cloned();
+        let resolve = move |view: &View| Ok(Resolved::new(view, options, zooms)?);
+        if variable.is_none() && target.row_filter.is_none() {
+            // The manifest has every figure, so no worker is needed.
+            return resolve(&View::whole(self.open(&target.map).await?.store()?));
+        }
+        self.evaluate(target, variable.as_ref(), &self.queries, resolve).await
     }
 
     /// Runs `job` on the target's rows: on the filter threads if there is a filter, or else on `workers`.
@@ -101,7 +142,7 @@ impl State {
     /// Refuses an invalid filter without running it, for answers that only pass the filter on.
     pub async fn check(&self, target: &Target) -> Result<(), Problem> {
         let Some(row_filter) = &target.row_filter else { return Ok(()) };
-        self.prepare(&target.map, row_filter).await.map(drop)
+        self.prepare(&target.map, row_filter, None).await.map(drop)
     }
 
     pub async fn index(&self, target: &Target) -> Result<Arc<Index>, Problem> {

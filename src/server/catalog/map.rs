@@ -16,7 +16,7 @@ use crate::store::{self, Store};
 
 /// Part of every build token. Raise it whenever the same store would give different tile bytes, as after a
 /// change to density drawing, a ramp or the compressor. `tests/product/caching.rs` pins those bytes.
-const DRAWING_REVISION: u32 = 3;
+const DRAWING_REVISION: u32 = 4;
 
 const NOT_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 

@@ -19,6 +19,7 @@ use crate::server::reply::{self, Body};
 use crate::server::row_filter::MARK;
 use crate::server::target::Target;
 use crate::store::TileFormat;
+use crate::style::Look;
 use crate::words::excerpt;
 
 const MOST_MAPS: usize = 128;
@@ -31,8 +32,8 @@ pub struct Composite {
 impl Composite {
     /// Whether a URL's name is a list of maps, and not one map with a comma in its name.
     pub fn is_named_by(name: &str, state: &Shared) -> bool {
-        let unfiltered = || name.rsplit_once(MARK).and_then(|(name, _)| state.catalog.find(name));
-        name.contains(',') && state.catalog.find(name).or_else(unfiltered).is_none()
+        let mut ends = name.match_indices(MARK).map(|(mark, _)| mark).chain([name.len()]);
+        name.contains(',') && ends.all(|end| state.catalog.find(&name[..end]).is_none())
     }
 
     pub async fn find(names: &str, request: &HttpRequest, state: &Shared) -> Result<Self, Problem> {
@@ -77,7 +78,12 @@ impl Composite {
     pub async fn tile_json(&self, request: &HttpRequest, state: &Shared) -> Answer {
         let mut all = Vec::new();
         for map in &self.maps {
-            let target = Target { map: Arc::clone(map), lifetime: self.lifetime, row_filter: None };
+            let target = Target {
+                map: Arc::clone(map),
+                lifetime: self.lifetime,
+                row_filter: None,
+                look: Look::default(),
+            };
             all.push(documents::tile_json(request, state, &target, true).await?);
         }
         let pinned: Vec<_> =

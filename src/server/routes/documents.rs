@@ -4,17 +4,19 @@ use actix_web::HttpRequest;
 use serde_json::Value;
 
 use super::handler::{Answer, Shared, target};
-use super::look::{self, Client, Look};
+use super::look;
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{MapType, Tone};
+use crate::layers::Figure;
+use crate::measure::Variable;
 use crate::server::catalog::Content;
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON};
 use crate::server::target::Target;
 use crate::store::{Granularity, Manifest};
-use crate::style::{self, Raster, foreign, tilejson};
+use crate::style::{self, By, Client, Look, Options, Raster, foreign, tilejson};
 use crate::view::Fitting;
 use crate::words;
 
@@ -22,13 +24,25 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles")
             .answer("TileJSON")
-            .query(&["layers", "hexagon"]),
+            .query(&["layers", "hexagon", "by", "per", "versus", "change"]),
         Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
             .answer("TileJSON")
-            .query(&["type", "tone", "ramp", "bandwidth", "scale"]),
+            .query(&[
+                "type",
+                "tone",
+                "ramp",
+                "bandwidth",
+                "scale",
+                "by",
+                "versus",
+                "change",
+                "breaks",
+                "colours",
+                "mark_size",
+            ]),
         Route::get("/maps/{map}/style.json", style, JSON, "A complete MapLibre style")
             .answer("Style")
-            .query(look::QUERY),
+            .look_and(look::QUERY),
     ]
 }
 
@@ -51,6 +65,8 @@ pub async fn tile_json(
     let (map, links) = (&target.map, state.links(request, target)?);
     state.check(target).await?;
     let query = Query::of(request)?;
+    let look = query.look_of_tiles()?.over(&target.look).only(&Look::OF_TILES);
+    let links = links.with_look(&look);
     let smoothing = query.get("bandwidth")?.unwrap_or_default();
     let granularity = Granularity { smoothing, ..Granularity::default() };
     let raster = match (query.get("type")?, query.get("ramp")?) {
@@ -61,8 +77,10 @@ pub async fn tile_json(
         (_, None) if granularity == Granularity::default() => None,
         (_, ramp) => Some(Raster::Density(ramp.unwrap_or_default(), granularity.smoothing)),
     };
-    let is_density =
-        !is_vector && map.summary.store.is_some() && !matches!(raster, Some(Raster::Dots(..)));
+    let is_density = !is_vector
+        && look.is_empty()
+        && map.summary.store.is_some()
+        && !matches!(raster, Some(Raster::Dots(..)));
     let fitting = Fitting { granularity, ..Fitting::of([MapType::Heatmap]) };
     let fitted = if is_density { state.fitted(target, fitting).await? } else { None };
 
@@ -73,13 +91,24 @@ pub async fn tile_json(
             let layers = layers.map(|names| named_layers(&store.manifest, &names)).transpose()?;
             let hexagon = look::other_width(store, query.get("hexagon")?);
             let layers = layers.as_deref();
-            tilejson::vector(&store.about, &store.manifest, &links, open.bounds, layers, hexagon)
+            let mut manifest = store.manifest.clone();
+            if let Some(Variable::Measure(_)) = By::of_vector_tiles(&look, &manifest)? {
+                manifest.plan.set(Figure::PLAN_KEY, &true);
+            }
+            tilejson::vector(&store.about, &manifest, &links, open.bounds, layers, hexagon)
         }
         Content::Store(store) => {
             look::require(store, raster.unwrap_or_default().needs())?;
             let manifest = fitted.as_ref().unwrap_or(&store.manifest);
             let resolution = query.get("scale")?.unwrap_or_default();
-            tilejson::raster(&store.about, manifest, &links, (raster, resolution))
+            let mut document =
+                tilejson::raster(&store.about, manifest, &links, (raster, resolution));
+            if !look.is_empty() {
+                Options::of_raster(&look, raster.unwrap_or_default(), manifest)?;
+                // Those scales are the density's. A style's legend has the look's.
+                document.as_object_mut().map(|keys| keys.shift_remove("stipple:scales"));
+            }
+            document
         }
         Content::Foreign(tileset) if is_vector == map.summary.format.is_vector() => {
             tilejson::foreign(&tileset.description, &links)
@@ -113,8 +142,7 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
         let document = foreign::style(&tileset.description, &links, tone);
         return Ok(reply::json(&request, &document, Lifetime::Short));
     }
-    let Look { options, manifest } = look::of(&request, &state, &target, Client::Web).await?;
-    let document =
-        style::style(&target.map.summary.about, &manifest, &links, &state.fonts, options);
-    Ok(reply::json(&request, &document, Lifetime::Short))
+    let (options, zooms) = look::of_style(&request, &state, &target, Client::Web).await?;
+    let map = state.resolve(&target, options, zooms).await?;
+    Ok(reply::json(&request, &style::style(&map, &links, &state.fonts), Lifetime::Short))
 }

@@ -13,6 +13,7 @@ use crate::store::Manifest;
 use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
 use crate::view::MOST_HELD;
+use crate::words;
 
 /// The JSON embedded in the explorer's page. URLs are relative to the page, which is two folders down.
 pub fn data(state: &State, map: &Map, content: &Content) -> Value {
@@ -29,6 +30,12 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     data["tilesets"] = basemaps.map(|other| catalog::entry(other, "../..")).collect();
     let ramp = |ramp: Ramp| json!({ "ramp": ramp.to_string(), "stops": ramp.classes(7).collect::<Vec<_>>() });
     data["ramps"] = Ramp::all().map(ramp).collect();
+    data["diverging_ramps"] = Ramp::all_diverging().map(|ramp| ramp.to_string()).collect();
+    data["title"] = json!(words::title(&map.summary.about.name));
+    data["look"] = manifest.map_or(json!({}), |manifest| json!(manifest.look));
+    let of_areas = manifest.and_then(Manifest::areas).map(|plan| plan.columns).unwrap_or_default();
+    let numeric = of_areas.iter().filter(|column| column.kind.is_numeric());
+    data["area_numbers"] = numeric.map(|column| &*column.name).collect();
 
     let tone = |tone: Tone| {
         let (ground, palette) = (tone.ground(), palette::of(tone));

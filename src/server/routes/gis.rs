@@ -4,16 +4,14 @@ use actix_web::HttpRequest;
 use actix_web::http::header::{self, HeaderValue};
 
 use super::handler::{Answer, Shared, lacks, target};
-use super::look::{self, Client, Look};
+use super::look;
 use super::route::Route;
-use crate::advice::MapType;
 use crate::layers::{density, dots};
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON};
 use crate::server::target::Target;
-use crate::style::{Links, qgis, wmts};
-use crate::view::Fitting;
+use crate::style::{Choices, Client, Links, Options, qgis, wmts};
 
 const XML: &str = "application/xml";
 const LAYER_DEFINITION: &str = "application/x-qgis-layer-definition";
@@ -22,14 +20,14 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/qgis.json", style, JSON, "A style that QGIS converts faithfully")
             .answer("Style")
-            .query(look::QUERY),
+            .look_and(look::QUERY),
         Route::get(
             "/maps/{map}/qgis.qlr",
             layers,
             LAYER_DEFINITION,
             "Styled layers to drag into QGIS",
         )
-        .query(look::QUERY),
+        .look_and(look::QUERY),
         Route::get(
             "/maps/{map}/WMTSCapabilities.xml",
             capabilities,
@@ -46,26 +44,41 @@ fn plain_links(request: &HttpRequest, state: &Shared, target: &Target) -> Result
 
 async fn style(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
-    let Look { options, manifest } = look::of(&request, &state, &target, Client::Desktop).await?;
+    let (mut options, zooms) = look::of_style(&request, &state, &target, Client::Desktop).await?;
+    // A connection's tile URL is typed apart from its style's, and has the stored hexagons unless it says so.
+    if options.of_tiles().is_empty()
+        && !["hexagon", "mark_size"].iter().any(|key| options.look.has(key))
+    {
+        options.granularity.hexagon = None;
+    }
     if options.raster().is_some() {
         return Err(Problem::not_found(
             "QGIS takes a raster from WMTSCapabilities.xml, not from a style",
         ));
     }
     let links = plain_links(&request, &state, &target)?;
-    let document = qgis::style(&target.map.summary.about, &manifest, &links, options);
+    let document = qgis::style(&state.resolve(&target, options, zooms).await?, &links);
     Ok(reply::json(&request, &document, Lifetime::Short))
 }
 
 async fn layers(request: HttpRequest, state: Shared) -> Answer {
     let target = target(&request, &state).await?;
-    let all_rules = |_: &_, fitting: &mut Fitting| {
-        fitting.types = vec![MapType::Scatter, MapType::Hexbin, MapType::Areas];
+    let (options, zooms) = look::of_style(&request, &state, &target, Client::Desktop).await?;
+    let each: Vec<Options> = {
+        let open = state.open(&target.map).await?;
+        let manifest = &open.store()?.manifest;
+        let types = Choices::of(manifest).types().into_iter();
+        types.map(|map_type| options.as_type(map_type, manifest, Client::Desktop)).collect()
     };
-    let Look { options, manifest } =
-        look::fitted_as(&request, &state, &target, Client::Desktop, all_rules).await?;
-    let links = plain_links(&request, &state, &target)?;
-    let xml = qgis::layer_definition(&target.map.summary.about, &manifest, &links, options);
+    let mut all = Vec::new();
+    for own in each {
+        // QGIS is given no legend for a raster, so one zoom's scale is as good as all.
+        let zooms =
+            if own.raster().is_some() { *zooms.start()..=*zooms.start() } else { zooms.clone() };
+        all.push(state.resolve(&target, own, zooms).await?);
+    }
+    let xml =
+        qgis::layer_definition(&all, options.map_type, &plain_links(&request, &state, &target)?);
     let mut response = reply::text(&request, xml, LAYER_DEFINITION, Lifetime::Short);
     let name = target.map.escaped_name();
     let saved_as = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}.qlr"))

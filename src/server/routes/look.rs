@@ -1,114 +1,54 @@
-//! The style options of a request: its query parameters, with the advice as defaults.
+//! The look of a request: the keys of its path and its query, over the map's own.
+
+use std::ops::RangeInclusive;
 
 use actix_web::HttpRequest;
 
 use super::handler::{Shared, lacks};
 use super::query::Query;
-use crate::advice::{MapType, Tone};
-use crate::grid::Resolution;
+use crate::grid::Zoom;
 use crate::layers::hexbins::{self, Width};
 use crate::layers::{dots, points};
 use crate::server::problem::Problem;
 use crate::server::target::Target;
-use crate::store::{Granularity, Manifest, Store};
-use crate::style::{Choices, Options, Ramp};
-use crate::view::Fitting;
+use crate::store::Store;
+use crate::style::{Client, Look, Options};
 
-pub const QUERY: &[&str] =
-    &["type", "tone", "colour", "ramp", "by", "hexagon", "bandwidth", "scale", "outlines", "zoom"];
+/// The parameters that a style takes besides the look's keys.
+pub const QUERY: &[&str] = &["scale", "zoom"];
 
-/// The kind of client that a style is for. Each has its own defaults.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Client {
-    Web,
-    /// A desktop GIS. It defaults to the light tone, as a new canvas is white, and to the points themselves.
-    Desktop,
-    /// A small preview picture, which must be quick to draw.
-    Thumbnail,
-    /// A finished picture. Its `scale` parameter is any number, rather than a tile resolution.
-    Picture,
+/// A request's look. `others` are the route's other parameters.
+pub fn asked(request: &HttpRequest, target: &Target, others: &[&str]) -> Result<Look, Problem> {
+    Ok(Query::of(request)?.look(others)?.over(&target.look))
 }
 
-pub struct Look {
-    pub options: Options,
-    /// The manifest at the options' granularity, with scales fitted to the filter's matches, if any.
-    pub manifest: Manifest,
-}
-
-/// The request's look. With a filter, scales are fitted at the query's `zoom`, or else at every zoom.
-pub async fn of(
-    request: &HttpRequest,
+/// Checks a look, and the target's filter, against the map.
+pub async fn checked(
+    look: &Look,
     state: &Shared,
     target: &Target,
     client: Client,
-) -> Result<Look, Problem> {
-    fitted_as(request, state, target, client, |_, _| {}).await
-}
-
-/// The request's look, where `adjust` may change the map types and zooms that scales are fitted for.
-pub async fn fitted_as(
-    request: &HttpRequest,
-    state: &Shared,
-    target: &Target,
-    client: Client,
-    adjust: impl FnOnce(&Manifest, &mut Fitting),
-) -> Result<Look, Problem> {
+) -> Result<Options, Problem> {
     state.check(target).await?;
-    let (options, fitting, own) = {
-        let (open, query) = (state.open(&target.map).await?, Query::of(request)?);
-        let store = open.store()?;
-        let (options, manifest) = (options(&query, store, client)?, &store.manifest);
-        let (first, last) = (manifest.min_zoom, manifest.max_zoom);
-        let zooms = query.zoom((first, last))?.map_or(first..=last, |zoom| zoom..=zoom);
-        let mut fitting =
-            Fitting { types: vec![options.map_type], zooms, granularity: options.granularity };
-        adjust(manifest, &mut fitting);
-        (options, fitting, manifest.clone())
-    };
-    Ok(Look { options, manifest: state.fitted(target, fitting).await?.unwrap_or(own) })
+    let open = state.open(&target.map).await?;
+    let store = open.store()?;
+    let options = Options::new(look, &store.manifest, client)?;
+    require(store, options.map_type.needs())?;
+    Ok(options)
 }
 
-pub fn options(query: &Query, store: &Store, client: Client) -> Result<Options, Problem> {
-    let (manifest, is_desktop) = (&store.manifest, client == Client::Desktop);
-    let choices = Choices::of(manifest);
-    let advised = choices.options(query.get("tone")?.or(is_desktop.then_some(Tone::Light)));
-    let suits = |kind: &MapType| match kind.main_layer() {
-        _ if !is_desktop => true,
-        layer if manifest.has(points::NAME) => layer == Some(points::NAME),
-        layer => layer.is_some(),
-    };
-    let map_type = query
-        .get("type")?
-        .or_else(|| choices.types().into_iter().find(suits))
-        .unwrap_or(advised.map_type);
-    require(store, map_type.needs())?;
-
-    let is_advised = matches!(client, Client::Web | Client::Picture);
-    let hexagon =
-        query.get("hexagon")?.or_else(|| manifest.advised_width(map_type).filter(|_| is_advised));
-    let is_by_count = match query.get::<String>("by")?.as_deref() {
-        None | Some("category") => advised.is_by_count,
-        Some("count") => true,
-        Some(_) => return Err(Problem::invalid("by", "it is `category` or `count`")),
-    };
-    let colour = query.get("colour")?.unwrap_or(advised.colour);
-    Ok(Options {
-        map_type,
-        colour,
-        ramp: query.get("ramp")?.unwrap_or(Ramp::made_from(colour, advised.tone)),
-        granularity: Granularity {
-            hexagon: other_width(store, hexagon),
-            smoothing: query.get("bandwidth")?.unwrap_or_default(),
-        },
-        resolution: if client == Client::Picture {
-            Resolution::Single
-        } else {
-            query.get("scale")?.unwrap_or_default()
-        },
-        is_by_count,
-        has_outlines: query.get("outlines")?.unwrap_or(true),
-        ..advised
-    })
+/// The options of a request for a style, and the zooms to fit its scales at: the query's `zoom`, or else all.
+pub async fn of_style(
+    request: &HttpRequest,
+    state: &Shared,
+    target: &Target,
+    client: Client,
+) -> Result<(Options, RangeInclusive<Zoom>), Problem> {
+    let query = Query::of(request)?;
+    let options = checked(&asked(request, target, QUERY)?, state, target, client).await?;
+    let zooms =
+        query.zoom((Zoom::MIN, Zoom::MAX))?.map_or(Zoom::MIN..=Zoom::MAX, |zoom| zoom..=zoom);
+    Ok((Options { resolution: query.get("scale")?.unwrap_or_default(), ..options }, zooms))
 }
 
 /// Refuses a layer that the store does not have.

@@ -22,6 +22,7 @@ mod query;
 mod route;
 mod shapes;
 mod stats;
+mod tables;
 mod tiles;
 
 use std::sync::LazyLock;
@@ -43,6 +44,7 @@ fn all() -> Vec<Route> {
         gis::routes,
         points::routes,
         stats::routes,
+        tables::routes,
         clauses::routes,
         shapes::routes,
         highlights::routes,
@@ -86,7 +88,11 @@ pub fn depends_on_query(request: &HttpRequest) -> bool {
     if tiles::may_name_tile(request.path()) {
         // Clients add their own parameters to tile URLs, so only the ones that change the tile count.
         return matches!(Query::row_filter(request), Ok(Some(_)))
-            || matches!(Query::hexagon(request), Ok(Some(_)));
+            || matches!(Query::hexagon(request), Ok(Some(_)))
+            || (!request.query_string().is_empty()
+                && Query::of(request)
+                    .and_then(|query| query.look_of_tiles())
+                    .is_ok_and(|look| !look.is_empty()));
     }
     let is_private = |pattern: String| PRIVATE.contains(&&*pattern);
     request.match_info().get("map").is_some()

@@ -10,6 +10,8 @@ use crate::grid::Zoom;
 use crate::layers::hexbins::Width;
 use crate::server::problem::Problem;
 use crate::server::row_filter::RowFilter;
+use crate::style::{KEY_NAMES, Look};
+use crate::words;
 
 /// A query string's names and values, in order.
 pub struct Query(Vec<(String, String)>);
@@ -36,6 +38,30 @@ impl Query {
         if request.query_string().is_empty() { Ok(None) } else { Self::of(request)?.get("hexagon") }
     }
 
+    /// The keys of a look that can change a tile.
+    pub fn look_of_tiles(&self) -> Result<Look, Problem> {
+        Ok(Look::of_pairs(self.pairs().filter(|(name, _)| Look::OF_TILES.contains(name)))?)
+    }
+
+    /// The keys of a look. `others` are the route's other parameters. Clients add parameters of their own, so
+    /// an unknown one is refused only if it seems to be a misspelt key.
+    pub fn look(&self, others: &[&str]) -> Result<Look, Problem> {
+        let is_known = |name: &str| {
+            Look::is_key(name) || ["filter", "fit"].contains(&name) || others.contains(&name)
+        };
+        for (name, _) in self.pairs().filter(|(name, _)| !is_known(name)) {
+            if let Some(key) = words::nearest(name, KEY_NAMES.into_iter().chain(["filter"])) {
+                let why = format_args!("there is no such key. Did you mean `{key}`?");
+                return Err(Problem::invalid(&words::excerpt(name), why));
+            }
+        }
+        Ok(Look::of_pairs(self.pairs())?)
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (&**name, &**value))
+    }
+
     /// The `zoom` parameter, rounded down and clamped to the map's zooms.
     pub fn zoom(&self, (first, last): (Zoom, Zoom)) -> Result<Option<Zoom>, Problem> {
         match self.get::<f64>("zoom")? {
@@ -52,11 +78,6 @@ impl Query {
             }
             count => Ok(count),
         }
-    }
-
-    /// A parameter's text as it is, even if it is empty.
-    pub fn text(&self, name: &str) -> Option<String> {
-        self.values(name).next_back().map(str::to_owned)
     }
 
     /// Parses a parameter's last value. An empty value counts as absent.

@@ -16,6 +16,8 @@ pub struct Route {
     pub content_type: &'static str,
     /// The names of the route's query parameters, which `openapi` describes.
     pub query: &'static [&'static str],
+    /// Whether the route takes the keys of a look too.
+    pub takes_look: bool,
     /// Whether answers are private even to a request with no query. A shared cache that ignores queries would
     /// give that answer to every reader, and nearly all requests to such a route have a query.
     pub is_private: bool,
@@ -34,6 +36,7 @@ impl Route {
             summary,
             content_type,
             query: &[],
+            takes_look: false,
             is_private: false,
             answer: None,
             body: None,
@@ -78,6 +81,11 @@ impl Route {
 
     pub fn query(self, query: &'static [&'static str]) -> Self {
         Self { query, ..self }
+    }
+
+    /// The route takes the keys of a look, and these other parameters.
+    pub fn look_and(self, query: &'static [&'static str]) -> Self {
+        Self { query, takes_look: true, ..self }
     }
 
     pub fn private(self) -> Self {

@@ -15,16 +15,16 @@ use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::render;
 use crate::server::reply::{self, Body};
-use crate::server::target::Target;
 use crate::store::TileFormat;
+use crate::style::Look;
 
 pub fn routes() -> Vec<Route> {
     let (vector, png) = (TileFormat::Vector.content_type(), TileFormat::Png.content_type());
     vec![
         Route::tile("/maps/{map}/{z}/{x}/{y}.mvt", vector, "All vector layers; also as .pbf")
-            .query(&["hexagon"]),
+            .query(&["hexagon", "by", "per", "versus", "change"]),
         Route::tile("/maps/{map}/{layers}/{z}/{x}/{y}.mvt", vector, "Some vector layers")
-            .query(&["hexagon"]),
+            .query(&["hexagon", "by", "per", "versus", "change"]),
         Route::tile("/maps/{map}/{z}/{x}/{y}.png", png, "Density, or a raster tileset's own tile"),
         Route::tile("/maps/{map}/{ramp}/{z}/{x}/{y}.png", png, "Density in another ramp"),
         Route::tile("/maps/{map}/dots/{z}/{x}/{y}.png", png, "Every point as a dot"),
@@ -64,8 +64,12 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     if Composite::is_named_by(&name, &state) && !request.path().starts_with("/maps/") {
         return Box::pin(composite(&request, &state, &name, [z, x, file])).await;
     }
-    let Target { map, lifetime, row_filter } =
-        state.target(&name, Query::row_filter(&request)?).await?;
+    let mut target = state.target(&name, Query::row_filter(&request)?).await?;
+    if !request.query_string().is_empty() || !target.look.is_empty() {
+        target.look =
+            Query::of(&request)?.look_of_tiles()?.over(&target.look).only(&Look::OF_TILES);
+    }
+    let (map, lifetime) = (&target.map, target.lifetime);
     let (y, extension) = match file.split_once('.') {
         None if !request.path().starts_with("/maps/") => (file, map.summary.format.extensions()[0]),
         parts => parts.unwrap_or_default(),
@@ -77,17 +81,17 @@ pub async fn tile(request: HttpRequest, state: Shared) -> Answer {
     let (choice, hexagon) = (parts.next().map(unescaped), Query::hexagon(&request)?);
     let gzip = reply::accepts_gzip(&request);
     let asked = TileRequest { choice: choice.as_deref(), resolution, extension, hexagon, gzip };
-    let form = form(&map, asked)?;
+    let form = form(map, asked)?;
     let at = address(map.summary.zooms, [z, x, y])?;
 
     let (key, format) = (Key::Tile { map: map.serial, at, form }, map.summary.format);
     // Box the futures, so that a cache hit does not pay to move the much larger future of a miss.
-    let body = if let Some(row_filter) = row_filter {
-        Box::pin(render::filtered_tile(&state, map, row_filter, at, form)).await?
+    let body = if target.row_filter.is_some() || !target.look.is_empty() {
+        Box::pin(render::custom_tile(&state, target, at, form)).await?
     } else if let Some(body) = state.cache.get(&key).await {
         body
     } else {
-        Box::pin(render::tile(&state, map, at, form)).await?
+        Box::pin(render::tile(&state, target.map, at, form)).await?
     };
     let format = match form {
         TileForm::Raster(..) | TileForm::Picture => {

@@ -9,7 +9,7 @@ use crate::advice::{MapType, Tone};
 use crate::layers::Smoothing;
 use crate::layers::hexbins::Width;
 use crate::server::reply::HTML;
-use crate::style::Ramp;
+use crate::style::{KEY_NAMES, KEYS, Ramp};
 
 pub fn document(root: &str, routes: &[Route]) -> Value {
     let paths: Map<_, _> =
@@ -28,9 +28,10 @@ fn item(route: &Route) -> Value {
     let is_page = route.content_type == HTML;
     let filters =
         ["filter", "fit"].into_iter().filter(|_| route.path.contains("{map}") && !is_page);
-    let parameters = in_path
-        .map(|name| parameter(name, "path"))
-        .chain(route.query.iter().copied().chain(filters).map(|name| parameter(name, "query")));
+    let look = KEY_NAMES.into_iter().filter(|_| route.takes_look);
+    let parameters = in_path.map(|name| parameter(name, "path")).chain(
+        look.chain(route.query.iter().copied()).chain(filters).map(|name| parameter(name, "query")),
+    );
     let problem =
         json!({ "application/problem+json": { "schema": schemas::reference("Problem") } });
     let media_type = route.content_type.split(';').next().unwrap_or_default();
@@ -65,7 +66,10 @@ fn parameter(name: &str, place: &str) -> Value {
     let such_as = |example: &str| json!({ "type": "string", "examples": [example] });
     let one_of = |names: Vec<&str>| json!({ "type": "string", "enum": names });
     let (description, schema) = match name {
-        "map" => ("A file's stem, or stem@build. After ~ may come a filter, in base64url", text),
+        "map" => (
+            "A file's stem, or stem@build. After ~ may come a filter, and after ~~ a look, in base64url",
+            text,
+        ),
         "filter" => (
             "Only the rows that match, in CQL2 text",
             json!({ "type": "string", "maxLength": crate::filter::MOST_BYTES, "examples": ["price < 30"] }),
@@ -82,7 +86,7 @@ fn parameter(name: &str, place: &str) -> Value {
         "offset" => ("How many to pass over", whole),
         "limit" => ("The most to give", whole),
         "zoom" => (
-            "Only the points that show at this zoom; or the one zoom that a filtered style is fitted at",
+            "Only the points that show at this zoom; the one zoom that a style is fitted at; or the zoom of hexagons",
             json!({ "type": "number", "minimum": 0, "maximum": 30 }),
         ),
         "bbox" => ("West, south, east and north in degrees", such_as("-10,35,30,60")),
@@ -102,17 +106,19 @@ fn parameter(name: &str, place: &str) -> Value {
             json!({ "type": "number", "examples": [2] }),
         ),
         "size" => ("In CSS pixels, or a paper such as A2", such_as("800x500")),
-        "title" => ("In place of the map's name; empty for none", text),
         "bare" => ("Without title, legend, scale bar and credit", flag),
         "colourless" => ("Shapes in one ink", flag),
         "outlines" => ("Whether the areas' outlines go with another type", flag),
-        "by" => ("What colours the dots", one_of(vec!["category", "count"])),
+        "mark_size" | "opacity" => ("A multiple of the usual", json!({ "type": "number" })),
+        "formulas" => {
+            ("Whether texts that a spreadsheet would run stay as they are", one_of(vec!["keep"]))
+        }
         "type" => ("The type of map", one_of(MapType::ALL.map(MapType::name).into())),
         "tone" => ("The basemap's tone", one_of(Tone::ALL.map(Tone::name).into())),
         "colour" => ("For the marks and their ramp", such_as("ff8800")),
         "stack" => ("Font names, between commas", such_as("Inter Regular")),
         "range" => ("256 code points", such_as("0-255")),
-        _ => ("A name", text),
+        _ => (KEYS.iter().find(|key| key.name == name).map_or("A name", |key| key.help), text),
     };
     json!({ "name": name, "in": place, "required": place == "path", "description": description, "schema": schema })
 }

@@ -172,6 +172,15 @@ fn points() -> Vec<(&'static str, Value)> {
         ("Point", feature("Point", numbers(2))),
         ("Polygon", feature("Polygon", list(list(numbers(2))))),
         ("Points", both(&collection("Point"), &object([("truncated", of_type("boolean"))]))),
+        ("Table", collection("Record")),
+        (
+            "Record",
+            object([
+                ("type", constant("Feature")),
+                ("geometry", or_null("object")),
+                ("properties", of_type("object")),
+            ]),
+        ),
         ("Count", object([("count", whole()), ("estimated", of_type("boolean"))])),
         ("Stats", stats()),
         ("Clauses", clauses()),

@@ -1,6 +1,7 @@
 //! Gathers what a build has learnt into the store's manifest.
 
 use super::columns::ColumnChoices;
+use super::error::Error;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use crate::advice::{CountGrid, Recommendation};
@@ -8,6 +9,7 @@ use crate::grid::{Bounds, Key, first_view};
 use crate::input::Survey;
 use crate::layers::{Plan, hexbins, shapes};
 use crate::store::{Category, Manifest};
+use crate::style::{Choices, Client, Look, Options, Refusal};
 use crate::summary::Bag;
 use crate::table::{Labels, Partitions, Table};
 use crate::work::Halt;
@@ -42,6 +44,7 @@ pub fn manifest(
         category_count: labels.map_or(0, |labels| labels.names.len() as u64 - 1),
         aggregates: choices.aggregates.clone(),
         overrides: recipe.advice.clone(),
+        look: std::collections::BTreeMap::new(),
         plan,
         advice,
         whole_sample: false,
@@ -50,6 +53,30 @@ pub fn manifest(
         zooms: Vec::new(),
         facets: Vec::new(),
     }
+}
+
+/// Checks the recipe's look against the map, and makes it the default. The manifest must have its areas.
+pub fn add_look(look: &Look, manifest: &mut Manifest) -> Result<(), Error> {
+    if look.is_empty() {
+        return Ok(());
+    }
+    let refused = |key, why| Error::Recipe(format!("`look.{key}` is not valid: {why}"));
+    // Data changes, so a colour for a category that is absent today is no mistake.
+    let stored = Manifest { category_count: u64::MAX, ..manifest.clone() };
+    let options = Options::new(look, &stored, Client::Stored)
+        .map_err(|Refusal { key, why }| refused(key, why))?;
+    if look.has("type") && !manifest.has(options.map_type.needs()) {
+        let why = format!(
+            "it needs the {} layer. Add that to the layers",
+            options.map_type.is_built_with()
+        );
+        return Err(refused("type", why));
+    }
+    look.store_in(manifest);
+    if options.map_type != Choices::of(manifest).best().0 {
+        manifest.overrides.map_type = Some(options.map_type);
+    }
+    Ok(())
 }
 
 fn categories(labels: &Labels) -> Vec<Category> {

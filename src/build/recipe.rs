@@ -18,6 +18,7 @@ use crate::layers::density::Bandwidth;
 use crate::layers::hexbins::{Statistic, Width};
 use crate::layers::{LayerKind, areas, shapes};
 use crate::storage;
+use crate::style::Look;
 use crate::time::{DateOrder, Zone};
 
 const READING: &str = "Reading";
@@ -210,6 +211,8 @@ pub struct Recipe {
     pub types: BTreeMap<String, StatedType>,
     #[arg(skip)]
     pub advice: Overrides,
+    #[arg(skip)]
+    pub look: Look,
     #[arg(skip)]
     pub density: Density,
     #[arg(skip)]

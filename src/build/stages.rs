@@ -112,6 +112,7 @@ impl Build<'_, '_> {
                 .run(areas::NAME, None, |_| file.count(partitions, &mut manifest, &mut self.writer))
         });
         let areas = areas.transpose().map_err(in_store)?;
+        describe::add_look(&recipe.look, &mut manifest)?;
 
         let whole_to = lean::whole_to(zooms, partitions.points, &occupied);
         let vectors = self.vector_tiles(partitions, (records, areas), whole_to, &mut manifest);

@@ -24,6 +24,7 @@ pub struct Args {
 pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
     let has_recipe = flags.contains_id("config");
     let recipe = args.build.recipe(flags)?;
+    let own = &recipe.look.overriding(&recipe.advice);
     let as_json = recipe.json == Some(true);
     match recipe.inputs() {
         [] => return Err("there is nothing to advise on. Name an input or a store".into()),
@@ -35,7 +36,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
         [path] if Store::is_at(path) => {
             let store = Store::open(path)?;
             let stored = Choices::of(&store.manifest);
-            let overrides = if has_recipe { &recipe.advice } else { stored.overrides };
+            let overrides = if has_recipe { own } else { stored.overrides };
             show(&Choices { overrides, ..stored }, as_json);
         }
         _ => {
@@ -45,7 +46,7 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
             let has_dots = layers.iter().any(|layer| layer.name() == points::NAME);
             let choices = Choices {
                 verdict: &verdict,
-                overrides: &recipe.advice,
+                overrides: own,
                 layers,
                 has_dots,
                 categories: findings.categories(),
@@ -62,13 +63,13 @@ fn show(choices: &Choices, as_json: bool) {
     if as_json {
         return print::json(&choices.to_json());
     }
-    let options = choices.options(None);
+    let (map_type, tone) = choices.best();
     let ranked = |(kind, share): (MapType, f64)| format!("{} {:.0}%", kind.name(), share * 100.0);
     let ranking: Vec<_> = choices.verdict.ranking().into_iter().map(ranked).collect();
-    print::field("Type", format_args!("{} ({})", options.map_type.name(), ranking.join(", ")));
-    print::field("Basemap", options.tone.name());
-    for (i, one) in choices.colours(options.tone).iter().enumerate() {
-        let ramp = Ramp::made_from(one.colour, options.tone);
+    print::field("Type", format_args!("{} ({})", map_type.name(), ranking.join(", ")));
+    print::field("Basemap", tone.name());
+    for (i, one) in choices.colours(tone).iter().enumerate() {
+        let ramp = Ramp::made_from(one.colour, tone);
         let line = format_args!(
             "{}  harmony {:.2}, contrast {:4.1}, ramp {ramp}",
             one.colour, one.harmony, one.contrast

@@ -71,8 +71,8 @@ pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
             let areas = format!("{count}, of which {empty} empty, with {inside} of the points");
             print::field("Areas", areas);
         }
-        let advised = Choices::of(&report.manifest).options(None);
-        let advice = format!("{} on a {} basemap", advised.map_type.name(), advised.tone.name());
+        let (map_type, tone) = Choices::of(&report.manifest).best();
+        let advice = format!("{} on a {} basemap", map_type.name(), tone.name());
         print::field("Advice", advice);
         print::zooms(&report.manifest);
         print_run(&report);

@@ -49,6 +49,10 @@
 /**
  * @typedef {object} PageExtras What the explorer is told beyond the catalog's entry.
  * @property {{center: [number, number], zoom: number}} camera The first view.
+ * @property {string} title The map's name, made readable.
+ * @property {Record<string, string>} look The keys of the map's own look.
+ * @property {string[]} area_numbers The areas' numeric attributes.
+ * @property {string[]} diverging_ramps
  * @property {Field[]} fields
  * @property {(Pick<Field, "name" | "names" | "bins"> & {column: string})[]} time_parts Months, weekdays and hours.
  * @property {{name: string, count: number}[]} categories
@@ -106,7 +110,7 @@
 /**
  * @typedef {object} Legend
  * @property {string} title
- * @property {{zoom: number, continuous: boolean, entries: LegendEntry[]}[]} zooms
+ * @property {{zoom: number, continuous: boolean, entries: LegendEntry[], note?: string}[]} zooms
  *   Each key applies from its zoom until the next key's.
  * @property {Legend} [sizes] What the marks' sizes mean, if not what their colours do.
  */

@@ -6,6 +6,7 @@ import { mountLook } from "./controls/look.js";
 import { mountSample } from "./controls/sample.js";
 import { mountStreets } from "./controls/streets.js";
 import { mountThumbnails } from "./controls/thumbnails.js";
+import { mountVariable } from "./controls/variable.js";
 import { mountTimeline, timeField } from "./filter/timeline.js";
 import { HighlightsPanel } from "./highlights/panel.js";
 import { Scene } from "./map/scene.js";
@@ -28,8 +29,8 @@ try {
   // This comes before the map, whose first view depends on the room that the timeline leaves.
   settings.follow([], () => {
     const { page } = settings;
-    document.title = `${page.name} · Stipple`;
-    byId("title").textContent = page.name;
+    document.title = `${page.look.title || page.title} · Stipple`;
+    byId("title").textContent ||= page.look.title || page.title;
     byId("summary").textContent = summary(page);
     byId("timeline").hidden = !timeField(page);
     byId("highlights").hidden = byId("sample").hidden = page.points === null;
@@ -38,6 +39,7 @@ try {
   const details = new Details(scene);
   details.highlights = new HighlightsPanel(scene, details);
   mountThumbnails(scene);
+  mountVariable(scene);
   mountLook(settings);
   mountStreets(scene);
   mountFilters(scene);

@@ -51,7 +51,6 @@ test("an old link's filter shows every severe obstacle, on every layer", async (
 
 test("a brush narrows the map, the other charts, the text and the URL", async (t) => {
   const page = await open(t, "amsterdam/?type=hexbin");
-  await page.getByText("Filter", { exact: true }).click();
   await page.getByLabel("Add filter").selectOption("price");
   await page.getByLabel("Add filter").selectOption("room_type");
   const [before] = await says(page, "#filters .names", /Private room[\d,]+/);

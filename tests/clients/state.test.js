@@ -38,7 +38,6 @@ const addsUpTo = (page, count) =>
 for (const type of ["hexbin", "bubble"]) {
   test(`a filter takes the other rows off a ${type} map, and off its open card`, async (t) => {
     const page = await explore(t, browser, `${server.url}/maps/steady/?type=${type}#5/52.5/13.5`);
-    await page.getByText("Filter", { exact: true }).click();
     await page.locator("canvas").press("Enter");
     await says(page, "#details", /shop/);
     await typeFilter(page, "kind = 'cafe'");

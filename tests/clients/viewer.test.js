@@ -86,7 +86,7 @@ test("hexagons have figures, a legend for the zoom, and colour by an aggregate",
   await page.mouse.click(800, 400);
   await says(page, "#details", /This hexagon.*price\$\d+/is);
   await page.getByText("Look", { exact: true }).click();
-  await page.getByLabel("Colour by").selectOption("mean_price");
+  await page.getByLabel("Colour by").selectOption("mean:price");
   await says(page, "#legend", /under \$\d+/);
 });
 
@@ -149,7 +149,6 @@ test("it says when points are a sample, and when filters are off", async (t) => 
   const ids = new Set((await drawn(page)).map(({ id }) => id));
   assert.equal(Number(shown.replace(",", "")), ids.size);
 
-  await page.getByText("Filter", { exact: true }).click();
   await says(page, "#filters", /Filters are switched off/);
   assert.equal(await page.getByLabel("Add filter").count(), 0);
   await assertAccessible(page);
@@ -167,7 +166,6 @@ test("a shape lists its members and lights its kind; shapes can be filtered", as
   await says(page, "#details dl", new RegExp(`amenity${properties.category}`));
   await page.keyboard.press("Escape");
 
-  await page.getByText("Filter", { exact: true }).click();
   await page.getByLabel("cafe", { exact: true }).check();
   await styled(page, /"id":"shape_names".*"filter".*"cafe"/);
   const names = (await drawn(page)).filter(({ sourceLayer }) => sourceLayer === "shape_names");
@@ -198,7 +196,7 @@ test("the snippets' URLs answer, and the map saves as a picture", async (t) => {
   }
   await press(page, "Close");
   await press(page, "Save…");
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save as PNG")]);
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "PNG")]);
   const { width, data } = PNG.sync.read(readFileSync(await download.path()));
   assert.ok(width > 900 && new Set(new Uint32Array(Uint8Array.from(data).buffer)).size > 100);
 });

@@ -83,14 +83,20 @@ function verdictControls(point, guidance, ticked) {
  * @param {Page} page
  * @param {string} layer
  * @param {Record<string, any>} properties
+ * @param {Record<string, any>} metadata The metadata of the style that draws it.
  * @returns {Card}
  */
-export function featureCard(page, layer, properties) {
+export function featureCard(page, layer, properties, metadata) {
+  const isMeasured = metadata["stipple:field"] === "value";
+  const unlisted = isMeasured ? [...UNLISTED, "value", "value_label", "value_count"] : UNLISTED;
+  const value = isMeasured
+    ? row(page, metadata["stipple:legend"].title, "", properties.value_label ?? "no value")
+    : [];
   const isOurs = page.points !== null;
   const rows = Object.entries(properties)
-    .filter(([name]) => !isOurs || !UNLISTED.includes(name))
+    .filter(([name]) => !isOurs || !unlisted.includes(name))
     .flatMap(([name, value]) => row(page, isOurs ? title(name) : name, name, value));
-  const figures = element("dl", {}, ...rows);
+  const figures = element("dl", {}, ...value, ...rows);
   if (!isOurs) return { heading: layer, body: [figures] };
   const name = layer === "areas" ? properties[page.area_label ?? ""] : undefined;
   const counts = Object.entries(JSON.parse(properties.category_counts ?? "{}"));

@@ -152,10 +152,10 @@ export class Details {
    * @param {GeoJSONFeature} feature
    * @returns {Opened}
    */
-  #ofFeature({ page }, sourceLayer, { id, properties, geometry }) {
+  #ofFeature({ page, style }, sourceLayer, { id, properties, geometry }) {
     const isArea = page.points !== null && sourceLayer === "areas";
     return {
-      card: featureCard(page, sourceLayer, properties),
+      card: featureCard(page, sourceLayer, properties, style.metadata),
       selection: isArea ? { area: Number(id) } : { geometry },
       // A hexagon's id depends only on its position and ground size, so it survives a change of filter.
       again: async (picture) => {

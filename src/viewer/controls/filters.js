@@ -10,13 +10,10 @@ import { box, byId, element, field, note, refill, slider } from "../page/dom.js"
 export function mountFilters(scene) {
   const { settings } = scene;
   const { values } = settings;
-  const section = /** @type {HTMLDetailsElement} */ (byId("filters"));
+  const section = byId("filters");
   const served = filterPanel(scene);
   const isOff = note("Filters are switched off on this server.");
   const shapes = section.appendChild(box("stack"));
-  section.open = Boolean(
-    values.filter || Object.keys({ ...values.shapes, ...values.charts }).length,
-  );
 
   settings.follow(["type"], () => {
     const { fields, has_filters } = scene.page;
@@ -26,13 +23,9 @@ export function mountFilters(scene) {
     section.hidden = values.type !== "shapes" && fields.length === 0;
     refill(shapes, ...(values.type === "shapes" ? shapeControls(settings) : []));
   });
-  let wasOn = false;
   settings.follow(["type", "filter", "shapes"], () => {
     const isOn = values.filter || (values.type === "shapes" && Object.keys(values.shapes).length);
     section.firstElementChild?.replaceChildren(isOn ? "Filter (on)" : "Filter");
-    // A filter that comes from elsewhere, such as a mapped rule, shows its count as a link's does.
-    if (isOn && !wasOn) section.open = true;
-    wasOn = Boolean(isOn);
   });
 }
 

@@ -1,15 +1,18 @@
 /** @file The controls for colour, size, opacity and basemap. */
 
-import { PLAIN, choices } from "../map/colouring.js";
 import { box, button, byId, element, field, refill, select, slider } from "../page/dom.js";
-import { OPACITIES, SIZES } from "../page/url.js";
-import { title } from "../page/words.js";
+import { following, hasClasses, isCategorical } from "../page/look.js";
 import { towerControls } from "../towers/towers.js";
+
+/** @type {[number, number]} */
+const SIZES = [0.4, 3];
+/** @type {[number, number]} */
+const OPACITIES = [0.1, 1];
 
 /** @param {import("../page/settings.js").Settings} settings */
 export function mountLook(settings) {
   const body = byId("look").appendChild(box("stack"));
-  settings.follow(["type", "tone", "colour", "ramp", "by", "basemap"], () =>
+  settings.follow(["type", "tone", "colour", "ramp", "by", "versus", "breaks", "basemap"], () =>
     refill(body, ...controls(settings)),
   );
 }
@@ -18,34 +21,29 @@ export function mountLook(settings) {
 function controls(settings) {
   const { page, values } = settings;
 
-  function colourBy() {
-    const isDots = values.type === "dots";
-    const others = isDots && page.roles.category ? ["count"] : choices(page, values.type);
-    const usual =
-      values.type === "scatter" || isDots
-        ? (page.roles.category ?? PLAIN)
-        : title(values.type === "areas" ? "density" : "point_count");
-    const options = [["", usual], ...others.map((name) => [name, title(name)])];
-    const chosen = others.includes(values.by) ? values.by : "";
-    return others.length
-      ? [
-          field(
-            "Colour by",
-            select(options, chosen, (by) => settings.update({ by })),
-          ),
-        ]
-      : [];
+  function classes() {
+    const methods = ["quantile", "equal", "log"];
+    const own = values.breaks && !methods.includes(values.breaks) ? [values.breaks] : [];
+    const options = [
+      ["", "To suit the values"],
+      ...[...methods, ...own].map((name) => [name, name]),
+    ];
+    const made = select(options, values.breaks, (breaks) => settings.update({ breaks }));
+    return page.points !== null && hasClasses(page, values) ? [field("Classes", made)] : [];
   }
 
   function colours() {
     const swatches = page.tones[values.tone].colours.map(({ colour, stops }, i) => {
       const digits = colour.slice(1);
       // Points coloured by category would hide the chosen colour, so a click must also change `by`.
-      const isTaken =
-        ["scatter", "dots"].includes(values.type) && page.roles.category && !values.by;
-      const by = values.type === "dots" ? "count" : PLAIN;
+      const isTaken = ["scatter", "dots"].includes(values.type) && isCategorical(page, values);
+      const by = values.type === "dots" ? "count" : "none";
       const swatch = button("", () =>
-        settings.update({ colour: digits, ramp: "", ...(isTaken && { by }) }),
+        settings.update({
+          ...(isTaken && following(page, values, { by })),
+          colour: digits,
+          ramp: "",
+        }),
       );
       swatch.ariaLabel = swatch.title = `Advised colour ${i + 1}, ${colour}`;
       swatch.ariaPressed = String(
@@ -55,13 +53,13 @@ function controls(settings) {
         values.type === "scatter" ? colour : `linear-gradient(to right, ${stops}) border-box`;
       return swatch;
     });
-    const named = page.ramps.map(({ ramp }) => [ramp, ramp.replace("_r", ", reversed")]);
-    const ramps = select([["", "From the colour"], ...named], values.ramp, (ramp) =>
-      settings.update({ ramp }),
-    );
-    return swatches.length
-      ? [field("Colour", box("choices", ...swatches)), field("Ramp", ramps)]
-      : [];
+    const names = values.versus ? page.diverging_ramps : page.ramps.map(({ ramp }) => ramp);
+    const own = values.ramp && !names.includes(values.ramp) ? [values.ramp] : [];
+    const named = [...names, ...own].map((ramp) => [ramp, ramp.replace("_r", ", reversed")]);
+    const usual = values.versus ? "Blue to red" : "From the colour";
+    const ramps = select([["", usual], ...named], values.ramp, (ramp) => settings.update({ ramp }));
+    const colour = values.versus ? [] : [field("Colour", box("choices", ...swatches))];
+    return swatches.length ? [...colour, field("Ramp", ramps)] : [];
   }
 
   function ground() {
@@ -88,7 +86,7 @@ function controls(settings) {
     const toggle = element("input", {
       type: "checkbox",
       role: "switch",
-      checked: !values.outlines,
+      checked: values.outlines !== "false",
     });
     toggle.onchange = () => settings.update({ outlines: toggle.checked ? "" : "false" });
     return [field("Outlines", toggle)];
@@ -96,16 +94,16 @@ function controls(settings) {
 
   const size = field(
     "Size",
-    slider(SIZES, values.size, (size) => settings.update({ size }, "size")),
+    slider(SIZES, values.mark_size, (mark_size) =>
+      settings.update({ mark_size, hexagon: "", bandwidth: "" }, "size"),
+    ),
   );
-  size.hidden =
-    ["dots", "areas"].includes(values.type) || (values.type === "hexbin" && !page.hexagon);
   const opacity = slider(OPACITIES, values.opacity, (opacity) =>
     settings.update({ opacity }, "opacity"),
   );
   return [
-    ...(values.type === "towers" ? towerControls(page, settings) : [...colourBy(), ...colours()]),
-    size,
+    ...(values.type === "towers" ? towerControls(page, settings) : [...classes(), ...colours()]),
+    ...(page.points === null ? [] : [size]),
     field("Opacity", opacity),
     ...ground(),
     ...outlines(),

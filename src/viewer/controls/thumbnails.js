@@ -1,28 +1,27 @@
-/** @file The map types, best first, each as a small picture. */
+/** @file The map types, best first, each as a small picture; and the reasons for their order. */
 
-import { lookQuery, pinnedUrl } from "../page/api.js";
-import { box, button, byId, element, refill } from "../page/dom.js";
+import { pinnedUrl } from "../page/api.js";
+import { button, byId, element, refill } from "../page/dom.js";
+import { following } from "../page/look.js";
 
 /** @param {import("../map/scene.js").Scene} scene */
 export function mountThumbnails({ settings, connection }) {
   /** @param {string} type */
   function thumbnail(type) {
-    const { page } = settings;
-    const chance = page.advice?.types.find((ranked) => ranked.type === type)?.probability;
-    const odds = chance === undefined ? "" : `${Math.round(chance * 100)}%`;
+    const { page, values } = settings;
+    const colour = /^[\da-f]{6}$/i.test(values.colour) && { colour: values.colour };
+    const ramp = page.ramps.some(({ ramp }) => ramp === values.ramp) &&
+      !page.look.versus && { ramp: values.ramp };
+    const query = new URLSearchParams({ type, tone: values.tone, ...colour, ...ramp });
     const src =
-      type === "towers"
-        ? "../../assets/towers/icon.svg"
-        : `${pinnedUrl(page)}preview.svg?${lookQuery(page, { ...settings.values, type, by: "", size: 1, outlines: "" })}`;
+      type === "towers" ? "../../assets/towers/icon.svg" : `${pinnedUrl(page)}preview.svg?${query}`;
     const picture = element("img", { src, alt: "" });
     const reload = () => picture.isConnected && (picture.src = src);
     picture.onerror = () =>
       picture.isConnected && connection.retry(reload, "a thumbnail is missing");
-    const made = button(picture, () => settings.update({ type, by: "", size: 1 }));
-    made.append(
-      box("row", element("span", {}, type), element("span", { className: "note" }, odds)),
-    );
-    made.title = odds && `How likely this is to be the best type: ${odds}`;
+    const choose = () => type !== values.type && settings.update(following(page, values, { type }));
+    const made = button(picture, choose);
+    made.append(element("span", {}, type));
     return Object.assign(made, { value: type });
   }
 
@@ -32,9 +31,19 @@ export function mountThumbnails({ settings, connection }) {
     }
   };
   settings.follow(["tone", "colour", "ramp"], () => {
-    byId("reasons").textContent = settings.page.advice?.reasons ?? "";
     refill(byId("types"), ...settings.page.types.map(thumbnail));
     press();
   });
   settings.follow(["type"], press);
+  settings.follow([], () => {
+    const { advice } = settings.page;
+    const odds = advice?.types.map(
+      ({ type, probability }) => `${type} ${Math.round(probability * 100)}%`,
+    );
+    byId("why").hidden = !advice;
+    byId("reasons").replaceChildren(
+      element("p", {}, advice?.reasons ?? ""),
+      element("p", {}, `How likely the model finds each type to be the best: ${odds?.join(", ")}.`),
+    );
+  });
 }

@@ -44,7 +44,9 @@ export function createMap(container, settings) {
     const wasFree = map.hasControl(compass);
     if (values.view === written && isFree === wasFree) return;
     const view =
-      values.view === written ? {} : (fromHash(values.view) ?? firstView(container, settings.page));
+      values.view === written
+        ? {}
+        : (fromHash(values.view) ?? firstView(map, settings.page, values.bbox));
     isFollowingUrl = true;
     if (isFree !== wasFree) allowTurning(map, compass, isFree);
     const level = { bearing: 0, pitch: 0 };
@@ -70,10 +72,17 @@ function allowTurning(map, compass, isAllowed) {
 }
 
 /**
- * @param {HTMLElement} container
+ * @param {Map} map
  * @param {Page} page
+ * @param {string} bbox The look's first view, if it has one.
  */
-function firstView({ clientWidth, clientHeight }, { camera }) {
+function firstView(map, { camera }, bbox) {
+  const [west, south, east, north] = bbox.split(",").map(Number);
+  if (Number.isFinite(west + east) && -90 <= south && south <= north && north <= 90) {
+    const box = map.cameraForBounds([west, south, east < west ? east + 360 : east, north]);
+    if (box) return { center: box.center, zoom: box.zoom };
+  }
+  const { clientWidth, clientHeight } = map.getContainer();
   const room = Math.min(clientWidth / WINDOW[0], clientHeight / WINDOW[1]) || 1;
   const fitted = camera.zoom + Math.min(Math.log2(room * 0.96), 0.3);
   // Round up just short of a whole zoom, where the lower zoom's tiles would be stretched to twice the size.

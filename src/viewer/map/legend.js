@@ -1,6 +1,6 @@
 /** @file Draws the legend that a style carries in its metadata. */
 
-import { box, byId, element, svg } from "../page/dom.js";
+import { box, byId, element, note, svg } from "../page/dom.js";
 import { mapping } from "../towers/features.js";
 import { towerKeys } from "../towers/legend.js";
 
@@ -11,6 +11,8 @@ import { towerKeys } from "../towers/legend.js";
 const MOST_LISTED_RADIUS = 14;
 /** In pixels: the height of a label, and the room for one. */
 const LABEL = { height: 13, width: 78 };
+/** The most letters that fit under a continuous scale. */
+const MOST_TICK_LETTERS = 32;
 
 /**
  * @param {Page} page
@@ -20,10 +22,15 @@ const LABEL = { height: 13, width: 78 };
  */
 export function showKey(page, values, legend, zoom) {
   const section = (/** @type {Legend} */ { title, zooms }) => {
-    const { continuous, entries } = zooms.findLast((key) => key.zoom <= zoom) ?? zooms[0];
-    const sized = entries.map((entry) => ({ ...entry, radius: (entry.radius ?? 0) * values.size }));
+    const {
+      continuous,
+      entries,
+      note: remark,
+    } = zooms.findLast((key) => key.zoom <= zoom) ?? zooms[0];
+    const sized = entries.map((entry) => ({ ...entry, radius: entry.radius ?? 0 }));
     const ground = page.tones[values.tone].land;
-    return [element("h2", {}, title), ...(continuous ? [scale(entries, ground)] : classes(sized))];
+    const key = continuous ? [scale(entries, ground)] : classes(sized);
+    return [element("h2", {}, title), ...key, ...(remark ? [note(remark)] : [])];
   };
   if (values.type !== "towers") {
     return byId("legend").replaceChildren(
@@ -91,5 +98,11 @@ function scale(stops, ground) {
   const bar = box("ramp");
   bar.style.background = `linear-gradient(to right, ${stops.map((stop) => stop.colour)}) ${ground}`;
   const ticks = stops.filter((stop) => stop.label).map((stop) => element("span", {}, stop.label));
-  return box("", bar, box("ticks", ...ticks));
+  // Long labels, such as dates, have room only at the ends.
+  const isCrowded =
+    ticks.reduce((sum, tick) => sum + tick.textContent.length + 1, 0) > MOST_TICK_LETTERS;
+  const kept = ticks.filter(
+    (_, i) => !isCrowded || [0, (ticks.length - 1) / 2, ticks.length - 1].includes(i),
+  );
+  return box("", bar, box("ticks", ...kept));
 }

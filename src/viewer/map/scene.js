@@ -4,15 +4,15 @@
  */
 
 import { Filter } from "../filter/filter.js";
-import { getJson, lookQuery, pinnedUrl } from "../page/api.js";
+import { Refusal, getJson, pinnedUrl } from "../page/api.js";
 import { coalesce } from "../page/coalesce.js";
-import { announce, byId } from "../page/dom.js";
+import { announce, byId, notify } from "../page/dom.js";
+import { lookQuery, usualLook } from "../page/look.js";
 import { grouped } from "../page/words.js";
 import { Towers } from "../towers/towers.js";
 import { PREFIX, UNREACHABLE, followBasemap, glyphsUrl, underlay } from "./basemap.js";
 import { createMap } from "./camera.js";
 import { Canvas } from "./canvas.js";
-import { choices, fit } from "./colouring.js";
 import { showKey } from "./legend.js";
 import { SOURCE, dress } from "./marks.js";
 import { outline, overlay } from "./overlays.js";
@@ -21,13 +21,12 @@ import { outline, overlay } from "./overlays.js";
 /** @import { Settings } from "../page/settings.js" */
 /** @import { Values } from "../page/url.js" */
 /** @import { Page, Style } from "../types.js" */
-/** @import { Scale } from "./colouring.js" */
 /** @import { Overlays } from "./overlays.js" */
 
 /**
  * @typedef {object} Picture A style from the server, with the build and settings that it was fetched for.
  * @property {Page} page
- * @property {Values} values The settings, less any filter that the build refuses.
+ * @property {Values} values The settings, less any filter or look that the build refuses.
  * @property {string} url
  * @property {Style} style
  */
@@ -45,8 +44,6 @@ export class Scene {
   #overlays = {};
   /** @type {Style | undefined} */
   #basemap;
-  /** @type {{type: string, by: string, scale: Scale} | undefined} */
-  #fitted;
   /** @type {(() => void)[]} */
   #watchers = [];
   #towers = new Towers();
@@ -175,18 +172,39 @@ export class Scene {
     const [filter, fit] = await Promise.all(readings);
     if (filter.problem) values.filter = "";
     if (fit.problem) values.fit = "";
-    const url = this.#styleUrl(page, values);
-    const isNew = url !== this.#fetched?.url;
-    const style = isNew ? await getJson(url, { signal }) : this.#fetched?.style;
+    const picture = await this.#fetchStyle(page, values, signal).then(
+      (fetched) => (notify("look", ""), fetched),
+      (error) => {
+        if (!(error instanceof Refusal)) throw error;
+        notify(
+          "look",
+          `The look does not fit this map, so its usual one is shown: ${error.message}`,
+        );
+        return this.#fetchStyle(page, { ...values, ...usualLook(page) }, signal);
+      },
+    );
     // The old picture stays until the new one's tiles are at hand.
-    if (isNew) await this.#canvas.preload(dress(page, style, values, undefined).style, signal);
-    this.#fetched = { page, values, url, style };
+    if (picture.url !== this.#fetched?.url)
+      await this.#canvas.preload(dress(page, picture.style, picture.values), signal);
+    this.#fetched = picture;
     this.hasFailed = false;
     await this.#draw();
   }
 
   /**
-   * The style's URL. With a filter it asks for scales at one zoom, which is far quicker than at all zooms.
+   * @param {Page} page
+   * @param {Values} values
+   * @param {AbortSignal} signal
+   * @returns {Promise<Picture>}
+   */
+  async #fetchStyle(page, values, signal) {
+    const url = this.#styleUrl(page, values);
+    const style = url === this.#fetched?.url ? this.#fetched.style : await getJson(url, { signal });
+    return { page, values, url, style };
+  }
+
+  /**
+   * The style's URL. Where scales must be fitted, it asks for scales at one zoom, which is far quicker than at all zooms.
    * @param {Page} page
    * @param {Values} values
    */
@@ -196,7 +214,8 @@ export class Scene {
     const query = lookQuery(page, values);
     if (isRaster && isQuick && devicePixelRatio >= 1.5) query.set("scale", "2");
     const zoom = (isRaster ? Math.round : Math.floor)(this.map.getZoom());
-    if (values.filter) query.set("zoom", `${Math.max(zoom, 0)}`);
+    if (values.filter || values.by || values.versus || values.breaks)
+      query.set("zoom", `${Math.max(zoom, 0)}`);
     return `${pinnedUrl(page, values)}style.json?${query}`;
   }
 
@@ -204,13 +223,7 @@ export class Scene {
     const picture = this.#fetched;
     if (!picture) return;
     const { page, values } = picture;
-    const isFitted = this.#fitted?.type === values.type && this.#fitted.by === values.by;
-    const { style, legend } = dress(
-      page,
-      picture.style,
-      values,
-      isFitted ? this.#fitted?.scale : undefined,
-    );
+    const style = dress(page, picture.style, values);
     const overlays = this.#overlays.build === page.build ? this.#overlays : {};
     this.#towers.raise(style, values);
     underlay(style, this.#basemap);
@@ -221,7 +234,12 @@ export class Scene {
     delete style.zoom;
     await this.#canvas.show(style);
     this.drawn = picture;
-    showKey(page, values, legend, this.tileZoom);
+    showKey(page, values, style.metadata["stipple:legend"], this.tileZoom);
+    const { "stipple:title": title, "stipple:subtitle": subtitle = [] } = style.metadata;
+    byId("title").textContent = title || page.title;
+    // The description is shown with the number of points.
+    const lines = subtitle.filter((/** @type {string} */ line) => line !== page.description);
+    byId("subtitle").textContent = lines.join(". ");
     if (page === this.page) return;
     this.settings.moveTo(page);
     const points = page.points === null ? "" : ` It has ${grouped(page.points)} points.`;
@@ -233,30 +251,16 @@ export class Scene {
     this.#tell();
   }
 
-  /** Once all the tiles in view have loaded, fits the colour scale and rebuilds the towers. */
+  /** Once all the tiles in view have loaded, rebuilds the towers. */
   #settle() {
     const { drawn } = this;
     const isCurrent = drawn && drawn === this.#fetched && this.#updates === 0 && !this.hasFailed;
     if (!isCurrent || this.map.isMoving() || !this.#canvas.hasMarks) return this.#unsettle();
     const marks = () => this.map.querySourceFeatures(SOURCE, { sourceLayer: this.sourceLayer });
-    const hasChanged = this.#fitScale(drawn, marks) || this.#towers.rebuild(this.map, drawn, marks);
+    const hasChanged = this.#towers.rebuild(this.map, drawn, marks);
     this.isSettled = !hasChanged;
     if (hasChanged) this.#draw().then(() => this.#settle());
     this.#tell();
-  }
-
-  /**
-   * @param {Picture} picture
-   * @param {() => import("../maplibre-gl.mjs").GeoJSONFeature[]} marks
-   * @returns {boolean} Whether the scale has changed.
-   */
-  #fitScale({ page, values: { type, by } }, marks) {
-    if (!choices(page, type).includes(by)) return false;
-    // Key by id, since a mark on a tile border is in several tiles.
-    const values = new Map(marks().map(({ id, properties }) => [id, properties[by]]));
-    const before = JSON.stringify(this.#fitted);
-    this.#fitted = { type, by, scale: fit(page, by, [...values.values()]) };
-    return JSON.stringify(this.#fitted) !== before;
   }
 
   #tell() {

@@ -62,37 +62,3 @@ function base64url(text) {
   const bytes = Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte));
   return btoa(bytes.join("")).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
-
-/**
- * The query that asks for a style or a preview in the reader's look.
- * @param {import("../types.js").Page} page
- * @param {import("./url.js").Values} values
- */
-export function lookQuery(page, { type, tone, colour, ramp, by, size, outlines }) {
-  // Towers are built in the browser, from the scatter's points.
-  const look = {
-    type: type === "towers" ? "scatter" : type,
-    tone,
-    colour,
-    ramp,
-    outlines,
-    by: type === "dots" ? by : "",
-  };
-  const all = Object.entries({ ...look, ...grain(page, type, size) });
-  return new URLSearchParams(all.filter(([, is]) => is));
-}
-
-/**
- * The query parameter by which the server resizes hexagons or the heatmap's kernel, in powers of two.
- * @param {import("../types.js").Page} page
- * @param {string} type
- * @param {number} size
- * @returns {Record<string, string>}
- */
-function grain({ hexagon }, type, size) {
-  const doublings = Math.round(1.6 * Math.log2(size));
-  if (doublings === 0) return {};
-  if (type === "heatmap") return { bandwidth: doublings < 0 ? "finer" : "coarser" };
-  if (type !== "hexbin" || !hexagon) return {};
-  return { hexagon: String(Math.min(Math.max(hexagon * 2 ** doublings, 8), 64)) };
-}

@@ -2,22 +2,24 @@
 
 import { fromWhere } from "../filter/clauses.js";
 import { ENDS } from "../filter/range.js";
+import { TEXT_KEYS, typeFor, usualLook } from "./look.js";
 
 /** @import { Range } from "../filter/range.js" */
 /** @import { Page, Where } from "../types.js" */
 
 /**
- * @typedef {object} Values An empty string leaves the choice to the server.
+ * @typedef {Record<(typeof TEXT_KEYS)[number], string> & OtherValues} Values
+ *   An empty string leaves the choice to the server.
+ */
+
+/**
+ * @typedef {object} OtherValues
  * @property {string} type
  * @property {string} tone
- * @property {string} colour Six hexadecimal digits.
- * @property {string} ramp
- * @property {string} by The attribute or aggregate that colours the marks.
- * @property {number} size
+ * @property {number} mark_size
  * @property {number} opacity
  * @property {string} basemap "plain", "online", or "map:" and a tileset's id. Until one is chosen,
  *   it is empty, and the map is plain.
- * @property {string} outlines "false" to leave out the areas' outlines under another type.
  * @property {string} filter In CQL2, for the server.
  * @property {string} fit The filter that scales are fitted to. Changing `filter` alone clears it.
  * @property {string[]} charts The attributes with a chart, besides those that the filter tests.
@@ -27,10 +29,12 @@ import { ENDS } from "../filter/range.js";
  * @property {string} view Zoom, latitude and longitude, and for towers bearing and pitch, between slashes.
  */
 
-/** @type {[number, number]} */
-export const SIZES = [0.4, 3];
-/** @type {[number, number]} */
-export const OPACITIES = [0.1, 1];
+/** The values of `by` that links have had, with today's. */
+const FORMER_BY = new Map([
+  ["(one colour)", "none"],
+  ["point_count", "count"],
+  ["top_category", "category"],
+]);
 
 /** Every time that a column can hold is within this many seconds of 1970. */
 const MOST_SECONDS = 3e11;
@@ -43,12 +47,7 @@ function defaults(page) {
   return {
     type: page.types[0] ?? "",
     tone: page.advice?.tone ?? "dark",
-    colour: "",
-    ramp: "",
-    by: "",
-    size: 1,
-    opacity: 1,
-    outlines: "",
+    ...usualLook(page),
     basemap: "",
     filter: "",
     fit: "",
@@ -68,11 +67,12 @@ function defaults(page) {
 export function toUrl({ view, ...values }, page) {
   /** @param {unknown} value */
   const text = (value) => (typeof value === "string" ? value : JSON.stringify(value));
-  const usual = new Map(Object.entries(page ? defaults(page) : {}));
+  const own = page ? { ...defaults(page), type: typeFor(page, values) } : {};
+  const usual = new Map(Object.entries(own));
   const entries = Object.entries(values).map(([key, value]) => [key, text(value)]);
   const url = new URL(location.href);
   url.search = String(
-    new URLSearchParams(entries.filter(([key, value]) => value && value !== text(usual.get(key)))),
+    new URLSearchParams(entries.filter(([key, value]) => value !== text(usual.get(key) ?? ""))),
   );
   url.hash = view;
   return url;
@@ -87,22 +87,18 @@ export function toUrl({ view, ...values }, page) {
 export function fromUrl({ searchParams: query, hash }, page) {
   /** @type {(key: string, allowed: string[]) => string | undefined} */
   const oneOf = (key, allowed) => allowed.find((value) => value === query.get(key));
-  /** @type {(key: string, range: number[]) => number | undefined} */
-  const between = (key, [min, max]) => [Number(query.get(key))].find((n) => n >= min && n <= max);
+  /** @type {(key: string) => number | undefined} */
+  const positive = (key) => [Number(query.get(key))].find((n) => n > 0);
   const basemaps = ["plain", "online", ...page.tilesets.map((tileset) => `map:${tileset.id}`)];
   const found = {
     type: oneOf("type", page.types),
     tone: oneOf("tone", Object.keys(page.tones)),
-    colour: query.get("colour")?.match(/^[\da-f]{6}$/i)?.[0],
-    ramp: oneOf(
-      "ramp",
-      page.ramps.map((ramp) => ramp.ramp),
-    ),
-    by: query.get("by") ?? undefined,
-    outlines: oneOf("outlines", ["false"]),
+    ...Object.fromEntries(TEXT_KEYS.map((key) => [key, query.get(key) ?? undefined])),
+    by: todaysBy(page, query.get("by")),
     towers: list(query.get("towers")),
-    size: between("size", SIZES),
-    opacity: between("opacity", OPACITIES),
+    // Some links have `size` for `mark_size`.
+    mark_size: positive("mark_size") ?? positive("size"),
+    opacity: positive("opacity"),
     // Some links have an empty `basemap` parameter, which means the plain basemap.
     basemap: query.get("basemap") === "" ? "plain" : oneOf("basemap", basemaps),
     shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
@@ -110,7 +106,17 @@ export function fromUrl({ searchParams: query, hash }, page) {
   };
   const entries = Object.entries({ ...found, ...filtering(page, query) });
   const chosen = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-  return { ...defaults(page), ...chosen };
+  const values = { ...defaults(page), ...chosen };
+  return { ...values, type: found.type ?? typeFor(page, values) };
+}
+
+/**
+ * @param {Page} page
+ * @param {string | null} by
+ */
+function todaysBy({ fields, aggregates }, by) {
+  if (by === null || fields.some(({ name }) => name === by)) return by ?? undefined;
+  return FORMER_BY.get(by) ?? (aggregates.includes(by) ? by.replace("_", ":") : by);
 }
 
 /**

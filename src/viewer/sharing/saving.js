@@ -1,7 +1,8 @@
-/** @file "Save": a finished map of the view from the server, or the screen as it is. */
+/** @file "Save": a finished map of the view, with its title and its legend. */
 
-import { lookQuery, pinnedUrl, request } from "../page/api.js";
+import { pinnedUrl, request } from "../page/api.js";
 import { box, button, byId, element, field, messageOf, note, refill, select } from "../page/dom.js";
+import { lookQuery } from "../page/look.js";
 import { download, saveAsPng } from "./snapshot.js";
 
 const FORMATS = ["png", "svg", "pdf", "jpg", "webp"];
@@ -23,11 +24,11 @@ export function mountSaving(scene) {
     const size = chosen.paper
       ? chosen.paper + (height > width ? "-portrait" : "")
       : `${Math.floor(width * shrink)}x${Math.floor(height * shrink)}`;
-    const own = new URLSearchParams({ bbox: scene.bbox, size, scale: "2" });
-    if (values.type === "shapes" && chosen.colourless) own.set("colourless", "true");
-    const answer = await request(
-      `${pinnedUrl(page, values)}picture.${format}?${lookQuery(page, values)}&${own}`,
-    );
+    const query = lookQuery(page, values);
+    for (const [key, value] of Object.entries({ bbox: scene.bbox, size, scale: "2" }))
+      query.set(key, value);
+    if (values.type === "shapes" && chosen.colourless) query.set("colourless", "true");
+    const answer = await request(`${pinnedUrl(page, values)}picture.${format}?${query}`);
     download(await answer.blob(), `${page.id}.${format}`);
   }
 
@@ -48,11 +49,21 @@ export function mountSaving(scene) {
       ["", "In colour"],
       ["true", "Colourless"],
     ];
-    const formats = FORMATS.map((format) =>
-      button(format.toUpperCase(), () => attempt(() => finished(format)), { className: "main" }),
+    const { type, basemap, shapes } = settings.values;
+    const isServed = scene.page.points !== null && type !== "towers";
+    // The server has neither the online basemap nor the choice among the shapes, so a PNG of those is the screen's.
+    const hasMore =
+      !["", "plain"].includes(basemap) || (type === "shapes" && Object.keys(shapes).length > 0);
+    const isOfScreen = (/** @type {string} */ format) =>
+      !isServed || (format === "png" && hasMore && !chosen.paper);
+    const formats = (isServed ? FORMATS : ["png"]).map((format) =>
+      button(
+        format.toUpperCase(),
+        () => attempt(() => (isOfScreen(format) ? saveAsPng(scene) : finished(format))),
+        { className: "main" },
+      ),
     );
-    const drawn = [
-      note("A finished map of this view, with its title, legend, scale and credit."),
+    const choices = [
       field(
         "Size",
         select(papers, chosen.paper, (paper) => (chosen.paper = paper)),
@@ -65,11 +76,12 @@ export function mountSaving(scene) {
             ),
           ]
         : []),
-      box("choices", ...formats),
     ];
-    const screen = [
-      note("The screen as it is, with its basemap, opacity and colouring by an attribute."),
-      button("Save as PNG", () => attempt(() => saveAsPng(scene))),
+    const about = [
+      "A finished map of this view, with its title and its legend.",
+      isServed && hasMore
+        ? "Only a PNG as on the screen has your basemap and your choice among the shapes."
+        : "",
     ];
     const heading = box(
       "row",
@@ -82,8 +94,9 @@ export function mountSaving(scene) {
       box(
         "stack",
         heading,
-        ...(scene.page.points === null || settings.values.type === "towers" ? [] : drawn),
-        ...screen,
+        note(about.join(" ")),
+        ...(isServed ? choices : []),
+        box("choices", ...formats),
         status,
       ),
     );

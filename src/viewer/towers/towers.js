@@ -25,7 +25,13 @@ export class Towers {
    */
   rebuild(map, { page, values, url }, points) {
     if (values.type !== "towers") return false;
-    const from = JSON.stringify([url, map.getBounds(), map.getZoom(), values.towers, values.size]);
+    const from = JSON.stringify([
+      url,
+      map.getBounds(),
+      map.getZoom(),
+      values.towers,
+      values.mark_size,
+    ]);
     if (from === this.#built) return false;
     const { categories, other } = page.tones[values.tone];
     const ink = (/** @type {Record<string, unknown>} */ properties) => {
@@ -34,7 +40,7 @@ export class Towers {
       return categories[page.categories.findIndex(({ name }) => name === first)] ?? other;
     };
     this.#built = from;
-    this.#glyphs = build(map, points(), mapping(page, values), { size: values.size, ink });
+    this.#glyphs = build(map, points(), mapping(page, values), { size: values.mark_size, ink });
     return true;
   }
 

@@ -30,10 +30,14 @@ def build(source: object, output: StrPath, **options: object) -> dict[str, Any]:
     return report
 
 
+def is_store(source: object) -> bool:
+    named = paths(source) or []
+    return len(named) == 1 and named[0].lower().endswith(STORE_SUFFIXES)
+
+
 def store_of(source: object, folder: StrPath, options: dict[str, object]) -> Path:
     """The source itself if it is a store, or else a lean store of it in `folder`."""
-    named = paths(source) or []
-    if len(named) == 1 and named[0].lower().endswith(STORE_SUFFIXES):
+    if is_store(source) and (named := paths(source)):
         if options:
             raise TypeError(f"{named[0]} is built already, so it takes no {', '.join(options)}")
         return Path(named[0])

@@ -5,8 +5,10 @@ import contextlib
 import html
 import subprocess
 import tempfile
+import urllib.parse
 
-from ._build import store_of
+from . import _look
+from ._build import is_store, store_of
 from ._command import failure, start
 
 
@@ -45,11 +47,14 @@ class Explorer:
 def explore(source: object, *, height: int = 640, port: int = 0, **options: object) -> Explorer:
     """Serves a store, or a map of whatever `build` takes, on 127.0.0.1.
 
-    `height` is in pixels, and a `port` of 0 is any free one. Other keywords are recipe keys.
+    `height` is in pixels, and a `port` of 0 is any free one. Other keywords are the keys
+    of a look, such as `by="mean:price"`, and for what is not built yet, recipe keys.
     """
+    look, others = _look.split(options) if is_store(source) else ({}, options)
+    query = urllib.parse.urlencode({key: _look.text(value) for key, value in look.items()})
     with contextlib.ExitStack() as resources:
         folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="stipple-"))
-        store = store_of(source, folder, options)
+        store = store_of(source, folder, others)
         log = resources.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8"))
         flags = ["--listen", f"127.0.0.1:{port:d}", "--log", "error"]
         server = resources.enter_context(
@@ -58,7 +63,8 @@ def explore(source: object, *, height: int = 640, port: int = 0, **options: obje
         # It names its address, and then the page of each map.
         for line in server.stdout or ():
             if line.startswith("  http"):
-                return Explorer(line.strip(), height, resources.pop_all())
+                url = line.strip() + (query and f"?{query}")
+                return Explorer(url, height, resources.pop_all())
         status = server.wait()
         log.seek(0)
         raise failure(log.read(), status)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import tomli_w
 
-from . import _frames
+from . import _frames, _look
 from ._command import StrPath
 
 
@@ -18,6 +18,9 @@ class Recipe:
     ) -> None:
         self.path = Path(folder, "recipe.toml")
         self.aliases = {str(self.path): "the keywords"}
+        look, options = _look.split(options)
+        if look:
+            options["look"] = {key: _look.text(value) for key, value in look.items()}
         keys = {key: _plain(value) for key, value in options.items() if value is not None}
         if (inputs := paths(source)) is None:
             inputs = [self._keep(source, "points.arrows", "the data frame")]

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from . import _look
 from ._build import store_of
 from ._command import StrPath, run
 from ._recipe import locate
@@ -35,7 +36,8 @@ class Picture:
 def render(source: object, output: StrPath | None = None, **options: object) -> Picture:
     """Draws a store, or a map of whatever `build` takes. With no `output` it is a PNG in memory.
 
-    Keywords are the flags of `stipple render`, such as `type="dots"` or `size=(800, 600)`.
+    Keywords are the flags of `stipple render`, such as `by="mean:price"`, `size=(800, 600)`
+    or `colours={"cafe": "ff8800"}`.
     """
     with tempfile.TemporaryDirectory(prefix="stipple-") as folder:
         store = store_of(source, folder, {})
@@ -49,7 +51,9 @@ def render(source: object, output: StrPath | None = None, **options: object) -> 
 def _flags(name: str, value: object) -> Iterator[str]:
     flag = "--" + name.replace("_", "-")
     value = value.tolist() if hasattr(value, "tolist") else value
-    if value is True:
+    if name in _look.KEYS and value is not None:
+        yield f"{flag}={_look.text(value)}"
+    elif value is True:
         yield flag
     elif isinstance(value, list | tuple) and name == "font":
         yield from (f"{flag}={path}" for path in value)

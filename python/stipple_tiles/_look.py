@@ -1,0 +1,30 @@
+"""The keys of a look, which are keywords of every function that shows a map."""
+
+from collections.abc import Mapping
+
+# `hexagon` is a recipe's own key too, and goes there.
+KEYS = frozenset(
+    ["type", "by", "per", "versus", "change", "breaks", "bandwidth", "outlines", "bbox"]
+    + ["tone", "colour", "color", "colours", "colors", "ramp", "mark_size", "opacity"]
+    + ["title", "subtitle", "legend"]
+)
+
+
+def split(options: Mapping[str, object]) -> tuple[dict[str, object], dict[str, object]]:
+    """The keys of the look, whether given singly or as `look=`, and then the other keywords."""
+    table = options.get("look")
+    look = dict(table) if isinstance(table, Mapping) else {}
+    look |= {key: value for key, value in options.items() if key in KEYS}
+    taken = KEYS | {"look"} if isinstance(table, Mapping) else KEYS
+    others = {key: value for key, value in options.items() if key not in taken}
+    return {key: value for key, value in look.items() if value is not None}, others
+
+
+def text(value: object) -> str:
+    """A value as a query or a flag has it."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}:{text(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ",".join(map(text, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)

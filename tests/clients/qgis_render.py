@@ -3,7 +3,8 @@
     qgis_render.py JOBS.json
 
 A job has a `kind`, a `source`, an `output` picture, a `centre` in degrees and a `zoom`.
-If it names a file as `fonts`, that gets whether each rule's labels are bold.
+It may give a `background` colour. If it names a file as `fonts`,
+that gets whether each rule's labels are bold.
 """
 
 import json
@@ -16,6 +17,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 from qgis import core  # noqa: E402
 from qgis.PyQt.QtCore import QEventLoop, QSize  # noqa: E402
+from qgis.PyQt.QtGui import QColor  # noqa: E402
 
 WORLD = 40075016.685578
 SIZE = (1000, 700)
@@ -62,6 +64,7 @@ def draw(job):
     settings.setDestinationCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
     settings.setOutputSize(QSize(*SIZE))
     settings.setOutputDpi(96)
+    settings.setBackgroundColor(QColor(*job.get("background", (255, 255, 255))))
     settings.setExtent(core.QgsRectangle(x - across, y - down, x + across, y + down))
     render, loop = core.QgsMapRendererParallelJob(settings), QEventLoop()
     render.finished.connect(loop.quit)

@@ -39,6 +39,7 @@ mod layouts;
 mod leaks;
 mod lean;
 mod library;
+mod looks;
 mod manual;
 mod old_stores;
 mod operating;

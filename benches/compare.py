@@ -13,6 +13,7 @@ import explorer
 import filters
 import highlights
 import lean
+import measures
 import other_readers
 import readers
 import reading
@@ -48,6 +49,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "on-demand": lean.on_demand,
     "filters": filters.ten_million,
     "filters-scale": filters.hundred_million,
+    "measures": measures.ten_million,
     "release-builds": releases.builds,
     "release-sweep": releases.sweep,
     "release-screens": releases.ten_million,

@@ -64,7 +64,7 @@ pub fn add_look(look: &Look, manifest: &mut Manifest) -> Result<(), Error> {
     // Data changes, so a colour for a category that is absent today is no mistake.
     let stored = Manifest { category_count: u64::MAX, ..manifest.clone() };
     let options = Options::new(look, &stored, Client::Stored)
-        .map_err(|Refusal { key, why }| refused(key, why))?;
+        .map_err(|Refusal { key, why, .. }| refused(key, why))?;
     if look.has("type") && !manifest.has(options.map_type.needs()) {
         let why = format!(
             "it needs the {} layer. Add that to the layers",

@@ -69,7 +69,7 @@ impl From<Fault> for Problem {
 }
 
 impl From<Refusal> for Problem {
-    fn from(Refusal { key, why }: Refusal) -> Self {
+    fn from(Refusal { key, why, .. }: Refusal) -> Self {
         Self::invalid(key, why)
     }
 }

@@ -35,14 +35,14 @@ impl By {
         let category = if has_categories { Self::Category } else { Self::Points };
         if look.has("per") && map_type != MapType::Areas {
             let why = "only areas have attributes to divide by. Choose the type `areas`";
-            return Err(Refusal::new("per", why));
+            return Err(Refusal::of_type("per", why));
         }
         if look.has("change") && !look.has("versus") {
             return Err(Refusal::new("change", "it needs `versus`, a filter to compare with"));
         }
         if matches!(map_type, MapType::Scatter | MapType::Dots | MapType::Shapes) {
             if look.has("versus") {
-                return Err(Refusal::new("versus", only_for_aggregates("a change")));
+                return Err(Refusal::of_type("versus", only_for_aggregates("a change")));
             }
             return match named {
                 Named::Usual | Named::Category => Ok(category),
@@ -55,7 +55,7 @@ impl By {
                     Ok(Self::Points)
                 }
                 Named::Column(column) => of_column(column, manifest, map_type),
-                Named::Quantity(_) => Err(Refusal::new("by", only_for_aggregates("a measure"))),
+                Named::Quantity(_) => Err(Refusal::of_type("by", only_for_aggregates("a measure"))),
             };
         }
         let comparison = ["per", "versus"].into_iter().find(|key| look.has(key));
@@ -77,7 +77,7 @@ impl By {
             Named::Usual | Named::Nothing | Named::Category => usual.clone(),
             Named::Quantity(Quantity::Count) if map_type == MapType::Heatmap => Quantity::Density,
             Named::Quantity(quantity) => quantity,
-            Named::Column(found) => return Err(Refusal::new("by", needs_a_measure(&found))),
+            Named::Column(found) => return Err(Refusal::of_type("by", needs_a_measure(&found))),
         };
         let is_heatmap = map_type == MapType::Heatmap;
         if quantity == usual && comparison.is_none() && (is_heatmap || !look.has("breaks")) {
@@ -86,7 +86,7 @@ impl By {
         if is_heatmap && !can_be_smoothed(&quantity) {
             let why =
                 "a heatmap takes mean, sum and share. Choose one of those, or the type `hexbin`";
-            return Err(Refusal::new("by", why));
+            return Err(Refusal::of_type("by", why));
         }
         Ok(Self::Variable(measure(quantity, look, manifest)?))
     }
@@ -178,7 +178,7 @@ fn of_column(found: NumberedColumn, manifest: &Manifest, map_type: MapType) -> R
         }
         _ => return Ok(By::Variable(Variable::Column(found))),
     };
-    Err(Refusal::new("by", why))
+    Err(Refusal::of_type("by", why))
 }
 
 fn measure(quantity: Quantity, look: &Look, manifest: &Manifest) -> Result<Variable, Refusal> {

@@ -64,10 +64,12 @@ impl Options {
         let fitting = |&map_type: &MapType| {
             Self::as_far_as_they_fit(asked, defaults.clone(), manifest, map_type, client)
         };
-        let mut attempts = types.iter().flat_map(whole).map(Ok).chain(types.iter().map(fitting));
-        let first =
-            attempts.next().unwrap_or_else(|| Err(Refusal::new("type", "this map has none")));
-        let mut options = first.or_else(|refusal| attempts.find_map(Result::ok).ok_or(refusal))?;
+        // Where no type was asked for, a fault that no other type would mend is the one to report.
+        let attempts =
+            types.iter().flat_map(whole).map(Ok).take(1).chain(types.iter().map(fitting));
+        let mut options = attempts
+            .min_by_key(|attempt| attempt.as_ref().err().map(|refusal| refusal.is_of_type))
+            .unwrap_or_else(|| Err(Refusal::new("type", "this map has none")))?;
         check_categories(asked, &options, manifest)?;
         options.is_subtitle_asked = asked.text("subtitle").is_some();
         Ok(options)

@@ -11,11 +11,17 @@ use super::keys::Key;
 pub struct Refusal {
     pub key: &'static str,
     pub why: String,
+    /// Whether another map type would take the key.
+    pub is_of_type: bool,
 }
 
 impl Refusal {
     pub fn new(key: &'static str, why: impl Into<String>) -> Self {
-        Self { key, why: why.into() }
+        Self { key, why: why.into(), is_of_type: false }
+    }
+
+    pub fn of_type(key: &'static str, why: impl Into<String>) -> Self {
+        Self { is_of_type: true, ..Self::new(key, why) }
     }
 
     /// The message for a command, in which the key is a flag.

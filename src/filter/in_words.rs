@@ -86,12 +86,13 @@ fn choices(phrases: impl IntoIterator<Item = String>) -> String {
 /// float after 5", so whichever of the two takes fewer digits is the one that was meant.
 fn written(end: f64, outside: f64) -> Option<(f64, bool)> {
     let is_included = end.to_string().len() <= outside.to_string().len();
-    end.is_finite().then_some((if is_included { end } else { outside }, is_included))
+    end.is_finite().then_some((if is_included { end } else { outside } + 0.0, is_included))
 }
 
 fn of_numbers([least, most]: [f64; 2], unit: Option<char>) -> String {
     let text = |number: f64| match unit {
         Some('%') => format!("{number}%"),
+        Some(currency) if number < 0.0 => format!("-{currency}{}", -number),
         Some(currency) => format!("{currency}{number}"),
         None => number.to_string(),
     };

@@ -58,7 +58,8 @@ impl Notation {
         let is_signed = measure.versus.is_some();
         let percent = Self { factor: 100.0, unit: Some('%'), is_signed, ..Self::PLAIN };
         let own = match &measure.quantity {
-            _ if measure.is_ratio() => return Self { origin: 1.0, ..percent },
+            _ if measure.is_percent_change() => return Self { origin: 1.0, ..percent },
+            _ if measure.is_ratio() => return Self::PLAIN,
             Quantity::Share(_) if is_signed => Self { unit: None, ..percent },
             Quantity::Share(_) => percent,
             Quantity::Statistic(Statistic::Count, _) => Self::PLAIN,
@@ -88,7 +89,7 @@ impl Notation {
         }
     }
 
-    /// A mark's value: to three significant digits, but with all of its whole part.
+    /// A mark's value: to three significant digits, but with all of its whole part, or under 100 its cents.
     pub fn rounded(self, value: f64) -> String {
         if let Some(zone) = self.zone {
             let text = time::readable(value, zone);
@@ -96,7 +97,11 @@ impl Notation {
             return date.unwrap_or(&text).to_owned();
         }
         let shown = (value - self.origin) * self.factor;
-        if shown.abs() >= 100.0 { self.write(shown.round(), 15) } else { self.write(shown, 3) }
+        match shown.abs() {
+            100.0.. => self.write(shown.round(), 15),
+            10.0.. if self.unit.is_some_and(|unit| unit != '%') => self.write(shown, 4),
+            _ => self.write(shown, 3),
+        }
     }
 
     pub fn labelled(self, mut figure: Figure) -> Figure {
@@ -114,6 +119,9 @@ impl Notation {
         };
         match self.unit {
             Some('%') => format!("{sign}{size}%"),
+            Some(currency) if size.rsplit_once('.').is_some_and(|(_, cents)| cents.len() == 1) => {
+                format!("{sign}{currency}{size}0")
+            }
             Some(currency) => format!("{sign}{currency}{size}"),
             None => format!("{sign}{size}"),
         }

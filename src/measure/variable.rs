@@ -163,6 +163,12 @@ impl Measure {
         self.versus.is_some() && self.change == Change::Ratio
     }
 
+    /// Whether a ratio can be written as a change in percent. From a negative base, a rise would read as a fall.
+    pub fn is_percent_change(&self) -> bool {
+        let range = self.quantity.column().and_then(|found| found.column.range);
+        self.is_ratio() && range.is_none_or(|[least, _]| least >= 0.0)
+    }
+
     /// Whether the measure needs no filter, and is a count or one of a map's stored `aggregates`.
     pub fn is_among(&self, aggregates: &[String]) -> bool {
         self.versus.is_none()
@@ -183,10 +189,14 @@ impl Measure {
     /// A legend's heading. A rate is given for `rate_base` of its attribute. A heatmap's totals are per km².
     pub fn heading(&self, columns: &[&Column], rate_base: f64, is_surface: bool) -> String {
         let mut text = self.quantity.in_words(columns);
+        if self.is_ratio() {
+            let start = if self.is_percent_change() { "Percent change in" } else { "Ratio of" };
+            return format!("{start} {text}");
+        }
         if is_surface && self.quantity.is_total() && self.quantity != Quantity::Density {
             text += " per km²";
         }
-        if let Some(per) = self.per.as_ref().filter(|_| !self.is_ratio()) {
+        if let Some(per) = &self.per {
             let base =
                 if rate_base > 1.0 { words::number(rate_base) + " of " } else { String::new() };
             let subject = if self.quantity == Quantity::Count { String::new() } else { text + " " };
@@ -194,7 +204,7 @@ impl Measure {
         }
         if self.versus.is_some() {
             text = format!("change {}{text}", if text.starts_with("per ") { "" } else { "in " });
-            if matches!(self.quantity, Quantity::Share(_)) && !self.is_ratio() {
+            if matches!(self.quantity, Quantity::Share(_)) {
                 text += ", in percentage points";
             }
         }

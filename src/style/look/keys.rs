@@ -44,7 +44,7 @@ pub const KEYS: [Key; 19] = [
     key("per", "COL", is_not_vast, "For areas: an attribute of theirs to divide by, such as a population"),
     key("versus", "CQL2", is_not_vast, "A second filter. The map shows the change from its rows to the matches"),
     key("change", "KIND", parses::<Change>, "The kind of that change: difference or ratio"),
-    key("breaks", "HOW", parses::<Breaks>, "The classes: quantile, equal, log, or numbers such as 10,20,50"),
+    key("breaks", "HOW", parses::<Breaks>, "The classes: quantile, equal, log, or numbers such as 10,20,50. A share or a rate is unscaled: 0.02 for 2%"),
     key("tone", "TONE", parses::<Tone>, "The basemap: light, dark or streets"),
     key("colour", "RRGGBB", parses::<Colour>, "The colour of marks with no category, and of their ramp"),
     key("colours", "NAME:RRGGBB,..", parses::<NamedColours>, "Colours for categories, as in cafe:ff8800,bar:0055aa"),

@@ -42,16 +42,23 @@ impl Classing<'_> {
             (_, Some(range)) => self.sequential_cuts(values, range),
         };
         let mut colours = self.colours(&cuts);
+        // The limits of the first class and the last, where those lie on one side of the centre.
+        let mut ends = [None; 2];
         if let Some([least, most]) = self.distribution.extremes.0.filter(|_| !self.are_given()) {
-            cuts.truncate(cuts.partition_point(|&cut| cut <= most));
-            let unused = cuts.partition_point(|&cut| cut <= least);
+            let [unused, used] = [least, most].map(|end| cuts.partition_point(|&cut| cut <= end));
+            if self.centre().is_some() && self.is_exhaustive {
+                ends = [cuts[..unused].last().copied(), cuts.get(used).copied()];
+            }
+            cuts.truncate(used);
             cuts.drain(..unused);
             colours.drain(..unused);
         }
         let label = |place: usize| match sorted.get(place) {
             Some(&(only, _)) if has_few && self.is_exhaustive => self.notation.rounded(only),
-            _ => self
-                .label(place.checked_sub(1).map(|before| cuts[before]), cuts.get(place).copied()),
+            _ => self.label(
+                cuts[..place].last().copied().or(ends[0]),
+                cuts.get(place).copied().or(ends[1]),
+            ),
         };
         let starts = std::iter::once(f64::MIN).chain(cuts.iter().copied());
         let class = |(place, (from, colour))| Class { from, label: label(place), colour };
@@ -106,10 +113,15 @@ impl Classing<'_> {
             _ => values.quantile_cuts(CLASSES),
         };
         // No class mixes gains with losses.
-        if least < 0.0 && 0.0 < most && values.zone.is_none() && !cuts.contains(&0.0) {
-            let nearest = (0..cuts.len()).min_by(|&a, &b| cuts[a].abs().total_cmp(&cuts[b].abs()));
-            nearest.filter(|_| self.options.breaks.is_none()).map(|place| cuts.remove(place));
-            cuts.insert(cuts.partition_point(|&cut| cut < 0.0), 0.0);
+        if least < 0.0 && 0.0 < most && values.zone.is_none() {
+            cut_at_zero(&mut cuts, self.options.breaks.is_none());
+        }
+        // Two areas with the same label should not differ in colour.
+        let is_coarse = |cut: &f64| self.notation.rounded(*cut) == self.notation.exact(*cut);
+        if self.options.map_type == MapType::Areas
+            && cuts.iter().filter(|cut| is_coarse(cut)).count() > 2
+        {
+            cuts.retain(is_coarse);
         }
         if self.are_whole() {
             for cut in &mut cuts {
@@ -154,8 +166,14 @@ impl Classing<'_> {
             Some(Breaks::Log) => distances.log_cuts(most, ARM + 1),
             _ => distances.quantile_cuts(ARM + 1),
         };
-        if steps.is_empty() {
-            // All the values are equally far from the centre, and must not look like no change.
+        // Where all the values are far from the centre, none may look like no change.
+        let typical = if most > 0.0 { distances.quantile(0.5) } else { 0.0 };
+        if typical > 0.0 && steps.first().is_none_or(|&first| first > 0.7 * typical) {
+            steps.insert(0, distances.roundest(typical / 4.0, typical / 2.0));
+            if steps.len() > ARM {
+                steps.remove(2);
+            }
+        } else if steps.is_empty() {
             steps.push(if most > 0.0 { distances.roundest(most / 4.0, most / 2.0) } else { 1.0 });
         }
         let sides = |step: f64| match self.either_side(centre, step) {
@@ -185,7 +203,11 @@ impl Classing<'_> {
             _ if values.zone.is_some() => values.equal_cuts([first, last], 2, false),
             _ => return Self::even_stops(values, [low, high]),
         };
-        let inner = inner.into_iter().filter(|&stop| first < stop && stop < last);
+        let mut inner: Vec<_> =
+            inner.into_iter().filter(|&stop| first < stop && stop < last).collect();
+        if first < 0.0 && 0.0 < last && values.zone.is_none() {
+            cut_at_zero(&mut inner, true);
+        }
         std::iter::once(first).chain(inner).chain([last]).collect()
     }
 
@@ -255,7 +277,9 @@ impl Classing<'_> {
             }
             (None, None, Some([only, _])) => self.notation.rounded(only),
             (None, Some(until), _) if is_time => format!("before {}", text(until)),
-            (None, Some(until), Some([least, _])) if is_whole(until) && until - least <= 1.0 => {
+            (None, Some(until), Some([least, _]))
+                if is_whole(until) && (0.5..=1.0).contains(&(until - least)) =>
+            {
                 text(least)
             }
             (None, Some(until), _) if is_whole(until) && self.centre().is_some() => {
@@ -283,4 +307,11 @@ impl Classing<'_> {
             _ => ground.land.mix(ground.border, 0.6),
         }
     }
+}
+
+/// Adds a cut at zero, in place of the nearest if it `replaces`.
+fn cut_at_zero(cuts: &mut Vec<f64>, replaces: bool) {
+    let nearest = (0..cuts.len()).min_by(|&a, &b| cuts[a].abs().total_cmp(&cuts[b].abs()));
+    nearest.filter(|&place| replaces || cuts[place] == 0.0).map(|place| cuts.remove(place));
+    cuts.insert(cuts.partition_point(|&cut| cut < 0.0), 0.0);
 }

@@ -88,8 +88,15 @@ impl Values<'_> {
         allowed.map_while(multiples).last().unwrap_or_default()
     }
 
-    /// Cuts about a constant factor apart. Values that are not positive fall in the first class.
+    /// Cuts about a constant factor apart. Beside positive values, all the others fall in the first class.
     pub fn log_cuts(self, most: f64, classes: usize) -> Vec<f64> {
+        if let Some(&(least, _)) = self.sorted.first().filter(|first| first.0 < 0.0 && most <= 0.0)
+        {
+            let sorted: Vec<_> =
+                self.sorted.iter().rev().map(|&(value, weight)| (-value, weight)).collect();
+            let mirrored = Values { sorted: &sorted, zone: None }.log_cuts(-least, classes);
+            return mirrored.into_iter().rev().map(|cut| -cut).collect();
+        }
         let Some(&(least, _)) = self.sorted.iter().find(|entry| entry.0 > 0.0) else {
             return Vec::new();
         };

@@ -22,6 +22,8 @@ const SWATCH: f64 = 7.5;
 /// The width of a column of the legend.
 const COLUMN: f64 = 206.0;
 const LONGEST_BAR: f64 = 120.0;
+/// The distance between the lines of a text, as a multiple of its size.
+const LEADING: f64 = 1.25;
 const MOST_LINES: usize = 4;
 
 #[derive(Clone, Copy)]
@@ -100,19 +102,23 @@ impl<'a> Furniture<'a> {
         [self.pen[0], self.pen[1] - height / 2.0]
     }
 
-    /// Adds a text to the legend, in as many rows as it needs, up to [`MOST_LINES`].
-    fn paragraph(&mut self, text: &str, font: Font) {
+    /// Breaks a text into lines no wider than `room`. The last of [`MOST_LINES`] is cut short if it must be.
+    fn wrapped(&mut self, text: &str, font: Font, room: f64) -> Vec<Line> {
         let mut lines: Vec<String> = Vec::new();
         for word in text.split_whitespace() {
             let longer = lines.last().map(|line| format!("{line} {word}")).filter(|longer| {
                 let width = self.lettering.typesetter.shape(longer, font.weight).width();
-                lines.len() == MOST_LINES || width * font.size <= COLUMN
+                lines.len() == MOST_LINES || width * font.size <= room
             });
             lines.truncate(lines.len() - usize::from(longer.is_some()));
             lines.push(longer.unwrap_or_else(|| word.to_owned()));
         }
-        for text in lines {
-            let (line, at) = (self.line(&text, font, COLUMN), self.next_row(1.3 * font.size));
+        lines.iter().map(|text| self.line(text, font, room)).collect()
+    }
+
+    fn paragraph(&mut self, text: &str, font: Font) {
+        for line in self.wrapped(text, font, COLUMN) {
+            let at = self.next_row(LEADING * font.size);
             self.text(line, at, font);
         }
     }
@@ -124,14 +130,18 @@ impl<'a> Furniture<'a> {
         let widest = key.entries.iter().map(|entry| radius(entry.radius)).fold(SWATCH, f64::max);
         for entry in &key.entries {
             let radius = radius(entry.radius);
-            let [left, middle] = self.next_row(ROW.max(2.0 * radius + 2.0));
+            let indent = 2.0 * widest + 9.0;
+            let lines = self.wrapped(&entry.label, LABEL, COLUMN - indent);
+            let further = lines.len().saturating_sub(1) as f64 * LEADING * LABEL.size;
+            let [left, middle] = self.next_row((ROW + further).max(2.0 * radius + 2.0));
             let at = [(left + widest) * unit, middle * unit];
             let stroke = Some(Paint::from(self.tone.ground().border).stroke(0.6));
             let disc = |fill| Item::Circle { at, radius: radius * unit, fill, stroke };
             self.items.extend(Paint::parse(&entry.colour).map(disc));
-            let indent = 2.0 * widest + 9.0;
-            let line = self.line(&entry.label, LABEL, COLUMN - indent);
-            self.text(line, [left + indent, middle], LABEL);
+            for (line, place) in lines.into_iter().zip(0..) {
+                let down = f64::from(place) * LEADING * LABEL.size - further / 2.0;
+                self.text(line, [left + indent, middle + down], LABEL);
+            }
         }
     }
 

@@ -81,11 +81,15 @@ pub fn run(args: &Args) -> Outcome {
     let rows = OwnedView::new(&store, args.filter.as_deref(), options.by.variable())
         .map_err(|why| format!("--filter is not valid: {why}"))?;
     let view = rows.view();
-    if view.count().map_err(|fault| store::Error::new(path, fault))? == 0 {
-        return Err(
-            "--filter is not valid: it matches no point, so there is nothing to draw. Widen it"
-                .into(),
-        );
+    let versus = options.by.measure().and_then(|measure| measure.versus.as_deref());
+    let others = versus.map(|filter| OwnedView::new(&store, Some(filter), None)).transpose();
+    let others = others.map_err(|why| format!("--versus is not valid: {why}"))?;
+    for (flag, rows) in [("filter", Some(&rows)), ("versus", others.as_ref())] {
+        let count = rows.map(|rows| rows.view().count()).transpose();
+        if count.map_err(|fault| store::Error::new(path, fault))? == Some(0) {
+            let why = "it matches no point, so there is nothing to draw. Widen it";
+            return Err(format!("--{flag} is not valid: {why}").into());
+        }
     }
 
     let in_output = |fault| store::Error::new(output, fault);

@@ -91,7 +91,7 @@ fn a_legend_names_its_measure_and_shows_what_is_missing() {
     let (_workspace, server) = served("");
     let mean = legend(&server, "type=areas&by=mean:price&breaks=0,25");
     assert_eq!(mean["title"], "Mean price");
-    assert_eq!(entries(&mean, "label"), ["under 0", "0 to 25", "25 or more", "no value"]);
+    assert_eq!(entries(&mean, "label"), ["under 0", "0 to 24", "25 or more", "no value"]);
     assert_mentions(&mean["zooms"][0]["note"].to_string(), &["fewer than 5"]);
     assert_mentions(&legend(&server, "per=people")["title"].to_string(), &["Per 1", "of people"]);
     assert_eq!(legend(&server, "by=mean:price&legend=Euros")["title"], "Euros");
@@ -101,6 +101,25 @@ fn a_legend_names_its_measure_and_shows_what_is_missing() {
     assert_eq!(entries(&kinds, "colour")[1], "#0055aa");
     assert_eq!(entries(&legend(&server, "type=scatter&by=year"), "label"), ["2018", "2019"]);
     assert_mentions(&entries(&legend(&server, "type=dots&by=sold"), "label").concat(), &["2019"]);
+}
+
+#[test]
+fn classes_suit_changes_of_one_sign_and_negative_values() {
+    let row = |n: i32| format!("{n},50,a,${}.5,{}\n{n},50,b,$1,-5\n", 50 + n, -10 * n * n);
+    let rows: String = (1..=20).map(row).collect();
+    let workspace = Workspace::with("rows.csv", format!("lon,lat,kind,price,depth\n{rows}"));
+    workspace.build("rows.csv --max-zoom 6 --hexagon 8");
+    let server = Server::start(&workspace, "serve map.mbtiles");
+    let top =
+        |query: &str| legend(&server, &format!("type=hexbin&zoom=6&filter=kind = 'a'&{query}"));
+
+    let rises = entries(&top("by=mean:price&versus=kind = 'b'"), "label");
+    assert!(rises.len() > 1 && rises.iter().all(|label| label.starts_with("+$")), "{rises:?}");
+    assert!(entries(&top("by=mean:depth&breaks=log"), "label").len() > 4);
+    assert_eq!(top("by=mean:depth&versus=kind = 'b'&change=ratio")["title"], "Ratio of mean depth");
+    assert_eq!(top("versus=kind = 'b'&change=ratio")["title"], "Percent change in points");
+    assert_eq!(top("by=share:price < 0")["title"], "Share where price is under $0");
+    assert_mentions(&workspace.fail("render map.mbtiles a.png --versus depth>0"), &["--versus"]);
 }
 
 #[test]

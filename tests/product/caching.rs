@@ -59,7 +59,10 @@ fn no_answer_that_a_query_changes_is_kept_by_a_shared_cache() {
 /// new pair below. No token is ever given a second hash.
 #[test]
 fn a_build_token_stands_for_the_same_drawn_bytes_for_good() {
-    const DRAWN: [(&str, u64); 1] = [("/maps/map@a52754e3fec9cf6e", 5_543_390_496_532_964_113)];
+    const DRAWN: [(&str, u64); 2] = [
+        ("/maps/map@a52754e3fec9cf6e", 5_543_390_496_532_964_113),
+        ("/maps/map@df6745bed4345f2e", 8_321_195_124_065_046_913),
+    ];
     let fixture = gunzip(include_bytes!("../fixtures/format-2-lean.mbtiles.gz"));
     let workspace = Workspace::with("map.mbtiles", fixture);
     let server = Server::start(&workspace, "serve map.mbtiles");

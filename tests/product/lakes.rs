@@ -77,7 +77,8 @@ fn an_address_that_is_not_read_is_refused_by_name_and_makes_no_folder() {
     let before = workspace.list("");
     for (command, word) in [
         ("build a.csv -o s3a://bucket/m.mbtiles", "S3"),
-        ("build a.csv -o s3:/bucket/m.mbtiles", "two slashes"),
+        ("build a.csv -o s3:/bucket/m.mbtiles", "S3"),
+        ("stage put a.csv s3:/bucket/a.csv", "two slashes"),
         ("build a.csv -o gs:/bucket/m.mbtiles", "gs:"),
         ("build a.csv -o gs://bucket/m.mbtiles", "gs:"),
         ("build --config ./r.toml", "wasbs:"),

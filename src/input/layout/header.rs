@@ -142,8 +142,8 @@ impl Rows<'_> {
                 Ok(_) => located += 1,
                 Err(Reason::MissingPosition) => {}
                 Err(_) => {
-                    _ = unreadable
-                        .insert(columns.iter().map(|&column| cell(row, column)).collect::<Vec<_>>())
+                    let cells = columns.iter().map(|&column| cell(row, column));
+                    unreadable.insert(cells.collect::<Vec<_>>());
                 }
             }
         }

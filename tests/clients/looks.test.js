@@ -58,7 +58,7 @@ function build(name, points, side) {
   stipple("build", table, "-o", join(folder, `${name}.mbtiles`), ...flags);
 }
 build("piles", 60, 0);
-build("spread", 6000, 0.05);
+build("spread", 6000, 0.025);
 const communities = realFile("chicago_communities.zip");
 const chicago = join(folder, "chicago.mbtiles");
 stipple(
@@ -117,6 +117,7 @@ function sampler(png, [x, y], scale, reach) {
 /** A place in a mark of each town, away from edges and labels. */
 async function marksOf(page, type) {
   if (type === "areas") return TOWNS.map(([lon, lat]) => [lon - 0.06, lat - 0.06]);
+  if (type === "bubble") return TOWNS.map(([lon, lat]) => [lon, lat - 0.025]);
   if (type !== "hexbin") return TOWNS;
   const corners = await page.evaluate(() =>
     window.stippleMap
@@ -142,8 +143,12 @@ function assertAlike(look, name, marks, colourAt, due) {
   });
 }
 
-const legendOf = (page, map) =>
-  page.evaluate((map) => window[map].getStyle().metadata["stipple:legend"], map);
+async function legendOf(page, map) {
+  const all = (map) => window[map].getStyle().metadata["stipple:legend"];
+  const { title, zooms } = await page.evaluate(all, map);
+  return { title, entries: zooms.findLast(({ zoom }) => zoom <= ZOOM).entries };
+}
+
 const TYPES = ["areas", "hexbin", "scatter", "bubble", "dots", "heatmap"];
 const MIDDLE = [MAP.left + MAP.width / 2, MAP.height / 2];
 const inQgis = [];
@@ -153,7 +158,7 @@ for (let n = 0; n < LOOKS; n++) {
   test(`the browser and the saved picture agree on ${JSON.stringify(look)}`, async (t) => {
     const isRaster = ["dots", "heatmap"].includes(look.type);
     const map = `${server.url}/maps/${isRaster ? "spread" : "piles"}`;
-    const reach = { scatter: 1, hexbin: 2, bubble: 7 }[look.type] ?? 5;
+    const reach = { scatter: 1, hexbin: 2, bubble: 1 }[look.type] ?? 5;
     const query = new URLSearchParams({ ...look, outlines: "false" });
     const page = await explore(t, browser, `${map}/?${query}#${ZOOM}/${CENTRE[1]}/${CENTRE[0]}`);
     const marks = await marksOf(page, look.type);
@@ -161,8 +166,7 @@ for (let n = 0; n < LOOKS; n++) {
     const [due, background] = [marks.map(colourAt), colourAt(EMPTY)];
     assert.ok(marks.length >= 6 && due.some((colour) => `${colour}` !== `${background}`));
     const legend = await legendOf(page, "stippleMap");
-    const { entries } = legend.zooms.findLast(({ zoom }) => zoom <= ZOOM);
-    const labels = entries.map(({ label }) => label).filter(Boolean);
+    const labels = legend.entries.map(({ label }) => label).filter(Boolean);
     const shown = await page.locator("#legend").textContent();
     for (const label of [legend.title, ...labels]) assert.ok(shown.includes(label), label);
 

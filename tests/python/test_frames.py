@@ -146,6 +146,17 @@ class Frames(InFolder):
         with self.assertRaisesRegex(stipple_tiles.StippleError, "`min_zoom` is not a keyword"):
             stipple_tiles.render(shops(100), min_zoom=3)
 
+    def test_a_look_is_keywords_of_every_function(self):
+        frame = pd.DataFrame({"lon": [1, 2], "lat": [3, 4], "kind": ["a", "b"], "price": [5, 9]})
+        look = {"type": "scatter", "colours": {"a": "ff8800"}, "title": "Mine"}
+        stipple_tiles.build(frame, self.store, quiet=True, category="kind", **look, **QUICK)
+        path = self.folder / "map.svg"
+        self.assertIn(b"#ff8800", stipple_tiles.render(self.store, path).data)
+        drawn = stipple_tiles.render(self.store, path, by="mean:price", breaks=[6.5, 8]).data
+        self.assertIn(b"6.5 to 8", drawn)
+        with stipple_tiles.explore(self.store, by="mean:price", breaks=[6, 8]) as explorer:
+            self.assertTrue(explorer.url.endswith("/?by=mean%3Aprice&breaks=6%2C8"))
+
     def test_the_active_geometry_is_the_one_that_is_mapped(self):
         frame = geopandas.GeoDataFrame(
             {"end": geopandas.GeoSeries([shapely.Point(139.7, 35.7)], crs=4326).to_crs(3857)},

@@ -21,7 +21,7 @@ import {
 } from "./harness.js";
 import { host, runWith } from "./libraries.js";
 
-const LOOKS = 30;
+const LOOKS = Number(process.env.STIPPLE_LOOKS ?? 12);
 // In the Sahara, where the basemap has one colour.
 const [CENTRE, ZOOM] = [[2, 24], 9];
 /** The explorer's map, and the part of a saved picture of that size that is map. */

@@ -85,12 +85,13 @@ class Measures(unittest.TestCase):
         store = Path(self.enterContext(tempfile.TemporaryDirectory())) / "map.mbtiles"
         stipple("build", data(files[0]), "--areas", data(files[1]), "-o", store, "--lean")
         self.url = self.enterContext(serving(store))
-        self.rows, self.tests = rows.dropna(subset=list(position)), tests
+        self.rows = rows.dropna(subset=list(position))
         self.tests = {text: test[self.rows.index] for text, test in tests.items()}
         places = shapely.points(self.rows[list(position)].to_numpy())
         self.middle = self.rows[list(position)].median().tolist()
         self.read_areas(files[1], places)
-        self.points = shapely.STRtree(mercator(places))
+        points = shapely.STRtree(mercator(places))
+        lattices = [(zoom, *self.read_hexagons(zoom, points)) for zoom in (8, 9, 10)]
 
         rng, filters = random.Random(files[0]), sorted(tests)
         for _ in range(MEASURES_EACH):
@@ -102,7 +103,7 @@ class Measures(unittest.TestCase):
             per = {"per": rng.choice(divisors)} if divisors and rng.random() < 0.6 else {}
             with self.subTest(**look, **per):
                 self.check_areas(look | per)
-                self.check_hexagons(look, rng.choice([8, 9, 10]))
+                self.check_hexagons(look, *rng.choice(lattices))
 
     def read_areas(self, name, places):
         """A point in several areas belongs to the smallest."""
@@ -122,26 +123,35 @@ class Measures(unittest.TestCase):
         np.testing.assert_allclose(table.value, due, rtol=1e-9, atol=1e-9)
         self.check_tile("areas", 9, look, dict(zip(table.index + 1, due, strict=True)))
 
-    def check_hexagons(self, look, zoom):
+    def hexagons(self, zoom, look):
         text = get(f"{self.url}/hexbins.geojson", zoom=zoom, hexagon=16, **look)
-        features = json.loads(text)["features"]
-        hexagons = mercator(shapely.polygons([f["geometry"]["coordinates"][0] for f in features]))
-        hexagon, row = self.points.query(hexagons, "intersects")
-        hexagon_of = pd.Series(hexagon, self.rows.index[row]).groupby(level=0).first()
-        due = expected(self.rows, hexagon_of, range(len(features)), look, self.tests).to_numpy()
-        inner = shapely.buffer(hexagons, -EDGE, join_style="mitre")
-        outer = shapely.buffer(hexagons, EDGE, join_style="mitre")
-        within = [self.points.query(each, "intersects")[0] for each in (inner, outer)]
-        counts = [np.bincount(each, minlength=len(features)) for each in within]
-        is_sure = counts[0] == counts[1]
-        self.assertGreater(is_sure.mean(), 0.7)
+        return {feature["id"]: feature for feature in json.loads(text)["features"]}
 
-        found = np.array([f["properties"].get("value", np.nan) for f in features])
-        np.testing.assert_allclose(found[is_sure], due[is_sure], rtol=1e-9, atol=1e-9)
-        matches = self.tests[look["filter"]].sum() if "filter" in look else len(self.rows)
-        self.assertEqual(sum(f["properties"]["point_count"] for f in features), matches)
-        ids = [feature["id"] for feature in features]
-        self.check_tile("hexbins:16", zoom, look, dict(zip(ids, found, strict=True)))
+    def read_hexagons(self, zoom, points):
+        """Each row's hexagon, and the hexagons with no point on their edge."""
+        features = self.hexagons(zoom, {})
+        ids = np.array(list(features))
+        rings = [feature["geometry"]["coordinates"][0] for feature in features.values()]
+        outlines = mercator(shapely.polygons(rings))
+        hexagon, row = points.query(outlines, "intersects")
+        hexagon_of = pd.Series(ids[hexagon], self.rows.index[row]).groupby(level=0).first()
+        edges = (shapely.buffer(outlines, by, join_style="mitre") for by in (-EDGE, EDGE))
+        within = (points.query(each, "intersects")[0] for each in edges)
+        inner, outer = (np.bincount(each, minlength=len(ids)) for each in within)
+        self.assertGreater((inner == outer).mean(), 0.7)
+        return hexagon_of, ids[inner == outer]
+
+    def check_hexagons(self, look, zoom, hexagon_of, sure):
+        served = pd.DataFrame({n: f["properties"] for n, f in self.hexagons(zoom, look).items()}).T
+        values = served.reindex(columns=["value"]).value.astype(float)
+        sides = [self.tests[look[key]] for key in ("filter", "versus") if key in look]
+        matches = sides[0] if "filter" in look else pd.Series(True, self.rows.index)
+        self.assertEqual(served.point_count.sum(), matches.sum())
+        filled = np.intersect1d(hexagon_of[pd.concat([matches, *sides], axis=1).any(axis=1)], sure)
+        self.assertEqual(list(np.intersect1d(values.index, sure)), list(filled))
+        due = expected(self.rows, hexagon_of, filled, look, self.tests)
+        np.testing.assert_allclose(values[filled], due, rtol=1e-9, atol=1e-9)
+        self.check_tile("hexbins:16", zoom, look, values)
 
     def check_tile(self, layer, zoom, look, values):
         """The tile in the middle of the map has the same values."""

@@ -16,7 +16,15 @@ const SECRET = "not for readers";
 const folder = scratch();
 const at = (name) => join(folder, name);
 writeFileSync(at("secret.txt"), SECRET);
-stipple("build", writePoints(at("points.csv"), 2000, 1), "-o", at("tiles/map.mbtiles"));
+writeFileSync(at("areas.csv"), 'kind,wkt\n7,"POLYGON ((13 52, 14 52, 13 53, 13 52))"\n');
+stipple(
+  "build",
+  writePoints(at("points.csv"), 2000, 1),
+  "--areas",
+  at("areas.csv"),
+  "-o",
+  at("tiles/map.mbtiles"),
+);
 stipple("export", at("tiles/map.mbtiles"), at("tiles/archive.pmtiles"), "--max-zoom", "5");
 const cell = `"${MARKUP.replaceAll('"', '""')}"`;
 writeFileSync(at("marked.csv"), `lon,lat,name,${cell}\n${`5,50,${cell},${cell}\n`.repeat(5)}`);
@@ -65,11 +73,13 @@ for (const [path, item] of Object.entries(description.paths)) {
     const statuses = new Set();
     for (let round = 0; round < (requestBody ? 1500 : 20 + 30 * parameters.length); round++) {
       const wild = [0, 0.05, 0.4][round % 3];
+      // Many keys at once seldom fit together, so every other round has few.
+      const chance = round % 2 ? 0.5 : 2 / (2 + parameters.length);
       let [target, query] = [path, []];
       for (const { name, in: place, schema } of parameters) {
         const given = encodeURIComponent(String(value(schema, wild, name)));
         if (place === "path") target = target.replace(`{${name}}`, given);
-        else if (next() < 0.5) query.push(`${name}=${given}`);
+        else if (next() < chance) query.push(`${name}=${given}`);
       }
       const schema = requestBody?.content["application/json"].schema;
       const body = schema && JSON.stringify(value(schema, wild / 4));

@@ -1,6 +1,7 @@
 // Real answers, held to the schemas that the server gives for them.
 
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
@@ -9,7 +10,16 @@ import { Ajv } from "../../tools/npm/formats.js";
 import { run, scratch, start, stipple, writePoints } from "./harness.js";
 
 const folder = scratch();
-stipple("build", writePoints(join(folder, "a.csv"), 900, 1), "-o", join(folder, "a.mbtiles"));
+const areas = join(folder, "areas.csv");
+writeFileSync(areas, 'name,wkt\nAll,"POLYGON ((13 52, 14 52, 13 53, 13 52))"\n');
+stipple(
+  "build",
+  writePoints(join(folder, "a.csv"), 900, 1),
+  "--areas",
+  areas,
+  "-o",
+  join(folder, "a.mbtiles"),
+);
 stipple("export", join(folder, "a.mbtiles"), join(folder, "b.pmtiles"));
 const query =
   "import sqlite3, sys; print(*sqlite3.connect(sys.argv[1]).execute(sys.argv[2]).fetchone())";

@@ -28,12 +28,15 @@ impl Accumulator {
     /// Adds `points` points with their `numbers`: none for a count, 0 or 1 for a share, and NaN if missing.
     pub fn add(&mut self, quantity: &Quantity, points: usize, numbers: &[f64]) {
         self.points += points as u64;
-        if let Quantity::Median(_) = quantity {
-            let mut known = numbers.to_vec();
-            known.retain(|number| !number.is_nan());
-            self.numbers.push(known);
-        } else {
-            self.moments.add_all(numbers);
+        match quantity {
+            Quantity::Median(_) => {
+                let mut known = numbers.to_vec();
+                known.retain(|number| !number.is_nan());
+                self.numbers.push(known);
+            }
+            Quantity::Statistic(statistic, _) => self.moments.add_all(numbers, *statistic),
+            Quantity::Share(_) => self.moments.add_all(numbers, Statistic::Mean),
+            Quantity::Count | Quantity::Density => {}
         }
     }
 

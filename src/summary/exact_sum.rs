@@ -23,19 +23,32 @@ impl ExactSum {
         }
     }
 
-    /// Adds many values, several times as fast as one by one: two parts that stay in registers hold nearly
-    /// every sum.
+    /// Adds many values, several times as fast as one by one. Two parts that stay in registers hold nearly every
+    /// sum, and several such sums are kept side by side, so that no addition waits for the one before.
     pub fn add_all(&mut self, values: &[f64]) {
-        let [mut high, mut low] = [0.0; 2];
-        for value in values.iter().filter(|value| !value.is_nan()) {
-            let (carried, lost);
-            (high, carried) = two_sum(high, value / SCALE);
-            (low, lost) = two_sum(low, carried);
-            if lost != 0.0 {
-                self.add_part(lost);
+        const LANES: usize = 8;
+        let (blocks, mut rest) = values.as_chunks::<LANES>();
+        let [mut high, mut low, mut lost] = [[0.0; LANES]; 3];
+        for block in blocks {
+            for lane in 0..LANES {
+                let value = if block[lane].is_nan() { 0.0 } else { block[lane] / SCALE };
+                let (carried, error);
+                (high[lane], carried) = two_sum(high[lane], value);
+                (low[lane], error) = two_sum(low[lane], carried);
+                lost[lane] += error.abs();
             }
         }
-        [low, high].into_iter().filter(|&part| part != 0.0).for_each(|part| self.add_part(part));
+        if lost.iter().all(|&error| error == 0.0) {
+            low.into_iter()
+                .chain(high)
+                .filter(|&part| part != 0.0)
+                .for_each(|part| self.add_part(part));
+        } else {
+            rest = values;
+        }
+        for &value in rest {
+            self.add(value);
+        }
     }
 
     #[inline]

@@ -100,12 +100,14 @@ impl Moments {
         }
     }
 
-    /// As [`Moments::add`] for each of `values`, and faster if they are many.
-    pub fn add_all(&mut self, values: &[f64]) {
-        let Extremes(Some([min, max])) = Extremes::of(values.iter().copied()) else { return };
+    /// Adds many values quickly, but only as far as one statistic needs them.
+    pub fn add_all(&mut self, values: &[f64], statistic: Statistic) {
         self.count += values.iter().filter(|value| !value.is_nan()).count() as u64;
-        self.sum.add_all(values);
-        (self.min, self.max) = (self.min.min(min), self.max.max(max));
+        if !matches!(statistic, Statistic::Min | Statistic::Max) {
+            self.sum.add_all(values);
+        } else if let Extremes(Some([min, max])) = Extremes::of(values.iter().copied()) {
+            (self.min, self.max) = (self.min.min(min), self.max.max(max));
+        }
     }
 
     /// The value of a statistic. With no values, all but the count are `None`.

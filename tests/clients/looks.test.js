@@ -208,17 +208,20 @@ for (let n = 0; n < LOOKS; n++) {
     for (const label of isRaster ? [] : labels) {
       assert.ok(definition.includes(label), `QGIS lacks ${label}`);
     }
-    const job = { kind: "definition", layer: look.type, centre: CENTRE, zoom: ZOOM, background };
+    // QGIS draws a raster's tiles at half size, so it reaches those of a zoom one zoom earlier.
+    const zoom = isRaster ? ZOOM - 1 : ZOOM;
+    const job = { kind: "definition", layer: look.type, centre: CENTRE, zoom, background };
     inQgis.push({ look, marks, due, reach, job: { ...job, source, output: `${source}.png` } });
   });
 }
 
-test("QGIS gives each mark of each look the same colour", () => {
+test("QGIS gives each mark of each look the same colour", async (t) => {
   assert.equal(inQgis.length, LOOKS);
   writeFileSync(join(folder, "jobs.json"), JSON.stringify(inQgis.map(({ job }) => job)));
   run("/usr/bin/python3", join(ROOT, "tests/clients/qgis_render.py"), join(folder, "jobs.json"));
   for (const { look, marks, due, reach, job } of inQgis) {
-    assertAlike(look, "QGIS", marks, sampler(readFileSync(job.output), [500, 350], 1, reach), due);
+    const colourAt = sampler(readFileSync(job.output), [500, 350], 2 ** (job.zoom - ZOOM), reach);
+    await t.test(JSON.stringify(look), () => assertAlike(look, "QGIS", marks, colourAt, due));
   }
 });
 

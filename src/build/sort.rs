@@ -5,6 +5,7 @@ use std::io;
 use super::error::Error;
 use super::recipe::Recipe;
 use crate::filter::{self, Condition};
+use crate::grid::Key;
 use crate::input::{Field, Survey};
 use crate::table::{Corners, IdIndex, Layout, MergedTable, Partitions, Row, Runs};
 use crate::work::Halt;
@@ -30,9 +31,9 @@ impl<'a> Sorter<'a> {
 
     pub fn merge(&self, runs: Runs, advance: &mut dyn FnMut(u64)) -> io::Result<MergedTable> {
         let Self { fields, layout, condition } = self;
-        let matches = |row: Row, columns: &[usize]| {
+        let matches = |key: Key, row: Row, columns: &[usize]| {
             let Some(condition) = &condition else { return true };
-            condition.holds(&mut |operand, test| {
+            condition.holds(key.position(), &mut |operand, test| {
                 let own = columns.iter().position(|&column| column == operand.column);
                 let (cell, mut text) = (own.and_then(|own| row.clone().get(own)), String::new());
                 let value = cell.and_then(|cell| fields[operand.column].cast(cell, &mut text));

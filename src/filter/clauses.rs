@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::condition::{Condition, Test, TextRule, TextTest};
 use super::error::Error;
+use super::folding::Folding;
 use super::lexer::{self, Token};
 use super::parser::Parser;
 use super::pattern::Pattern;
@@ -37,7 +38,7 @@ enum Choice {
     Values(Vec<Value>),
     /// The ends are `min` and `max` if they are included, and otherwise `above` and `below`.
     Range(Map<String, Value>),
-    /// The column contains this text, ignoring case.
+    /// The column contains this text, ignoring case, and perhaps accents.
     Contains(String),
 }
 
@@ -62,6 +63,7 @@ fn plain_test<'a>(
 ) -> Option<PlainTest<'a>> {
     let (operand, test) = match condition {
         Condition::Test(operand, test) => (operand, test),
+        Condition::Place { .. } => return None,
         Condition::All(parts) | Condition::Any(parts) => {
             let [only] = &parts[..] else { return None };
             return plain_test(clause, only, columns);
@@ -75,14 +77,18 @@ fn plain_test<'a>(
             (!values.is_empty()).then_some(Choice::Values(values))?
         }
         Test::Number(ranges) => range(ranges.as_one()?, operand.as_time.map(|format| format.zone))?,
-        Test::Text(TextTest { is_negated: false, folds, rule }) => match (folds, rule) {
-            (false, TextRule::Beside(value, [Equal])) => Choice::Values(vec![json!(value)]),
-            (false, TextRule::Among(values)) => {
-                Choice::Values(values.iter().map(|value| json!(value)).collect())
+        Test::Text(TextTest { is_negated: false, folding, rule }) => {
+            match (!folding.is_none(), rule) {
+                (false, TextRule::Beside(value, [Equal])) => Choice::Values(vec![json!(value)]),
+                (false, TextRule::Among(values)) => {
+                    Choice::Values(values.iter().map(|value| json!(value)).collect())
+                }
+                (_, TextRule::Like(pattern)) if folding.case => {
+                    Choice::Contains(sought(clause, pattern, *folding)?)
+                }
+                _ => return None,
             }
-            (true, TextRule::Like(pattern)) => Choice::Contains(sought(clause, pattern)?),
-            _ => return None,
-        },
+        }
         _ => return None,
     };
     Some(PlainTest { column: &column.name, choice })
@@ -106,7 +112,7 @@ fn range([least, most]: [f64; 2], zone: Option<Zone>) -> Option<Choice> {
 }
 
 /// The search text between the wildcards of `'%…%'`, with its letter case as typed.
-fn sought(clause: &str, pattern: &Pattern) -> Option<String> {
+fn sought(clause: &str, pattern: &Pattern, folding: Folding) -> Option<String> {
     let raw = lexer::tokens(clause).ok()?.into_iter().find_map(|(_, token)| match token {
         Token::Text(raw) => Some(raw),
         _ => None,
@@ -114,6 +120,6 @@ fn sought(clause: &str, pattern: &Pattern) -> Option<String> {
     let characters: Vec<_> = lexer::unescape(raw, true).collect();
     let [('%', false), inner @ .., ('%', false)] = &characters[..] else { return None };
     let has_wildcards = inner.iter().any(|character| matches!(character, ('%' | '_', false)));
-    let ignores_case = *pattern == Pattern::new(characters.iter().copied(), true);
+    let ignores_case = *pattern == Pattern::new(characters.iter().copied(), folding);
     (ignores_case && !has_wildcards).then(|| inner.iter().map(|(character, _)| character).collect())
 }

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use super::condition::{Condition, Operand, Test, TextRule, TextTest};
+use super::folding::Folding;
 use super::lexer::unescape;
-use super::pattern::{self, Pattern};
+use super::pattern::Pattern;
 use super::ranges::Ranges;
 use crate::table::{Column, ColumnType};
 use crate::time::{DAY, Period, TimePart};
@@ -16,10 +17,10 @@ pub enum Literal<'a> {
     Boolean(bool),
     /// The text inside `DATE` or `TIMESTAMP`, which is known to be valid.
     Time(&'a str),
-    /// `raw` still has its escapes. `folds` is true inside `CASEI`.
+    /// `raw` still has its escapes.
     Text {
         raw: &'a str,
-        folds: bool,
+        folding: Folding,
     },
 }
 
@@ -28,8 +29,7 @@ pub enum Literal<'a> {
 pub struct ColumnRef<'a> {
     pub number: usize,
     pub column: &'a Column,
-    /// Whether the column is wrapped in `CASEI`.
-    pub folds: bool,
+    pub folding: Folding,
     /// The function of a time that the column is wrapped in.
     pub function: Option<TimeFunction>,
 }
@@ -100,8 +100,8 @@ impl ColumnRef<'_> {
     pub fn like(self, literal: Literal) -> Result<Condition, String> {
         match (self.column.kind, literal) {
             _ if self.function.is_some() => Err(self.what_it_holds()),
-            (ColumnType::String, Literal::Text { raw, folds }) => {
-                Ok(self.text(TextRule::Like(Pattern::new(unescape(raw, true), folds))))
+            (ColumnType::String, Literal::Text { raw, folding }) => {
+                Ok(self.text(TextRule::Like(Pattern::new(unescape(raw, true), folding))))
             }
             (ColumnType::String, _) => {
                 Err("a pattern is text in single quotes, such as 'A%'".to_owned())
@@ -120,7 +120,7 @@ impl ColumnRef<'_> {
     pub fn is_finer_than(self, literal: Literal) -> bool {
         let is_date = |text: &str| !text.contains(':') && self.day_number(literal).is_some();
         self.function.is_none()
-            && !self.folds
+            && self.folding.is_none()
             && self.column.times.is_some_and(|times| times.has_times_of_day())
             && matches!(literal, Literal::Time(raw) | Literal::Text { raw, .. } if is_date(raw))
     }
@@ -147,7 +147,7 @@ impl ColumnRef<'_> {
             return number.map(Bound::Number).ok_or_else(|| self.what_it_holds());
         }
         // `day < '2024-03-01'` is meant to compare times, not to compare texts alphabetically.
-        let is_folded = self.folds && matches!(literal, Literal::Text { .. });
+        let is_folded = !self.folding.is_none() && matches!(literal, Literal::Text { .. });
         if let Some(instant) = self.instant(literal).filter(|_| !is_folded) {
             return Ok(Bound::Time(instant));
         }
@@ -156,13 +156,9 @@ impl ColumnRef<'_> {
                 Bound::Number(number)
             }
             (ColumnType::Boolean, Literal::Boolean(yes)) => Bound::Number(yes.into()),
-            (ColumnType::String, Literal::Text { raw, folds }) => {
-                let mut text: String =
-                    unescape(raw, false).map(|(character, _)| character).collect();
-                if folds {
-                    pattern::fold(&text.clone(), &mut text);
-                }
-                Bound::Text(text)
+            (ColumnType::String, Literal::Text { raw, folding }) => {
+                let text: String = unescape(raw, false).map(|(character, _)| character).collect();
+                Bound::Text(folding.folded(&text))
             }
             (ColumnType::String, Literal::Time(_)) if !self.column.is_clock => {
                 return Err(format!(
@@ -200,7 +196,7 @@ impl ColumnRef<'_> {
     }
 
     fn text(self, rule: TextRule) -> Condition {
-        self.test(false, Test::Text(TextTest { folds: self.folds, is_negated: false, rule }))
+        self.test(false, Test::Text(TextTest { folding: self.folding, is_negated: false, rule }))
     }
 
     fn test(self, as_time: bool, test: Test) -> Condition {

@@ -1,4 +1,4 @@
-//! A filter as tests of columns.
+//! A filter as tests of columns and of position.
 //!
 //! CQL2's logic has three values: a test of a missing value is neither true nor false. Here every
 //! `NOT` has been pushed down into the tests, each of which fails on a missing value. So only the
@@ -6,8 +6,11 @@
 
 use std::cmp::Ordering;
 
-use super::pattern::{self, Pattern};
+use super::folding::Folding;
+use super::pattern::Pattern;
 use super::ranges::Ranges;
+use super::region::Region;
+use crate::grid::Position;
 use crate::table::Value;
 use crate::time::{TimeFormat, TimePart, Zone};
 
@@ -16,6 +19,11 @@ pub enum Condition {
     All(Vec<Condition>),
     Any(Vec<Condition>),
     Test(Operand, Test),
+    /// The row's position is inside the region, or else outside it.
+    Place {
+        region: Region,
+        is_inside: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +47,8 @@ pub enum Test {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TextTest {
-    /// Whether the cell's case is folded first.
-    pub(super) folds: bool,
+    /// How the cell is folded first.
+    pub(super) folding: Folding,
     pub(super) is_negated: bool,
     pub(super) rule: TextRule,
 }
@@ -88,15 +96,21 @@ impl Condition {
             Self::All(parts) => Self::Any(each(parts)),
             Self::Any(parts) => Self::All(each(parts)),
             Self::Test(operand, test) => Self::Test(operand, test.negated()),
+            Self::Place { region, is_inside } => Self::Place { region, is_inside: !is_inside },
         }
     }
 
     /// Whether one row matches. `passes` evaluates each test on that row, usually by [`Test::passes`].
-    pub fn holds(&self, passes: &mut impl FnMut(Operand, &Test) -> bool) -> bool {
+    pub fn holds(
+        &self,
+        position: Position,
+        passes: &mut impl FnMut(Operand, &Test) -> bool,
+    ) -> bool {
         match self {
-            Self::All(parts) => parts.iter().all(|part| part.holds(passes)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(passes)),
+            Self::All(parts) => parts.iter().all(|part| part.holds(position, passes)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(position, passes)),
             Self::Test(operand, test) => passes(*operand, test),
+            Self::Place { region, is_inside } => region.contains(position) == *is_inside,
         }
     }
 }
@@ -135,7 +149,7 @@ impl Test {
 /// rules out many texts at once.
 pub struct Needle {
     pub text: String,
-    /// Whether to search for the needle in case-folded text.
+    /// Whether the needle is in lower case, and rules out only ASCII texts that lack it in any case.
     pub folds: bool,
     /// Whether a text that does not contain the needle passes.
     pub usual_verdict: bool,
@@ -148,14 +162,16 @@ impl TextTest {
             TextRule::Beside(only, [Ordering::Equal]) => only.clone(),
             TextRule::Beside(..) | TextRule::Among(_) => return None,
         };
-        let needle = Needle { text, folds: self.folds, usual_verdict: self.is_negated };
+        let folds = !self.folding.is_none();
+        let text = if self.folding.case || !folds { text } else { text.to_ascii_lowercase() };
+        let needle = Needle { text, folds, usual_verdict: self.is_negated };
         (!needle.text.is_empty()).then_some(needle)
     }
 
-    /// Whether `text` passes the test. `folded` is a scratch buffer for case folding.
+    /// Whether `text` passes the test. `folded` is a scratch buffer for folding.
     pub fn passes<'a>(&self, mut text: &'a str, folded: &'a mut String) -> bool {
-        if self.folds {
-            pattern::fold(text, folded);
+        if !self.folding.is_none() {
+            self.folding.fold(text, folded);
             text = folded;
         }
         let fits = match &self.rule {

@@ -5,8 +5,10 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 use super::condition::{Condition, Test, TextRule, TextTest};
 use super::conjunction::Conjunction;
 use super::ranges::Ranges;
+use super::region::Region;
 use crate::table::{Column, ColumnType};
 use crate::time::{self, TimePart, Zone};
+use crate::words;
 
 /// A list of more choices than this is cut short.
 const MOST_LISTED: usize = 6;
@@ -28,6 +30,7 @@ fn phrase(condition: &Condition, columns: &[&Column], is_nested: bool) -> String
             let column = columns[operand.column];
             return format!("{} {}", column.name, predicate(test, column, zone));
         }
+        Condition::Place { region, is_inside } => return of_place(region, *is_inside),
         Condition::Any(parts) if parts.is_empty() => return "nothing matches".to_owned(),
         Condition::Any(parts) if parts.contains(&Condition::TRUE) => return String::new(),
         Condition::All(parts) => (parts, " and "),
@@ -44,6 +47,28 @@ fn phrase(condition: &Condition, columns: &[&Column], is_nested: bool) -> String
     }
     let text = phrases.join(joint);
     if is_nested && phrases.len() > 1 { format!("({text})") } else { text }
+}
+
+fn of_place(region: &Region, is_inside: bool) -> String {
+    let Region::Circle { centre, metres } = *region else {
+        return format!(
+            "the place is {} the chosen area",
+            if is_inside { "in" } else { "outside" }
+        );
+    };
+    let (length, unit) = if metres < 1000.0 { (metres, "m") } else { (metres / 1000.0, "km") };
+    let angle = |degrees: f64, sides: [char; 2]| {
+        format!("{}° {}", (degrees.abs() * 1e4).round() / 1e4, sides[usize::from(degrees < 0.0)])
+    };
+    let [lat, lon] = [
+        angle(centre.lat, ['N', 'S']),
+        angle((centre.lon + 180.0).rem_euclid(360.0) - 180.0, ['E', 'W']),
+    ];
+    let not = if is_inside { "" } else { "not " };
+    format!(
+        "the place is {not}within {} {unit} of {lat}, {lon}",
+        words::number(words::significant(length, 6))
+    )
 }
 
 fn predicate(test: &Test, column: &Column, zone: Option<Zone>) -> String {

@@ -1,4 +1,5 @@
-//! Filters in OGC CQL2 text: its classes Basic and Advanced Comparison, with `CASEI`.
+//! Filters in OGC CQL2 text: its classes Basic and Advanced Comparison, with `CASEI`, `ACCENTI` and tests of
+//! position.
 //!
 //! Text is parsed straight into a [`Condition`] on a table's columns. It is never pasted into SQL.
 
@@ -6,12 +7,16 @@ mod clauses;
 mod comparison;
 mod condition;
 mod conjunction;
+mod cursor;
 mod error;
+mod folding;
 mod in_words;
 mod lexer;
 mod parser;
 mod pattern;
 mod ranges;
+mod region;
+mod spatial;
 #[cfg(test)]
 mod tests;
 

@@ -5,8 +5,11 @@ use std::collections::BTreeSet;
 
 use super::comparison::{ColumnRef, Literal, TimeFunction};
 use super::condition::Condition;
+use super::cursor::Cursor;
 use super::error::{Error, find_column};
-use super::lexer::{self, Token};
+use super::folding::Folding;
+use super::lexer::Token;
+use super::spatial;
 use crate::table::{Column, ColumnType};
 use crate::time::{DateOrder, TimeFormat};
 use crate::words::{excerpt, grouped};
@@ -42,10 +45,8 @@ enum Scalar<'a> {
 }
 
 pub(super) struct Parser<'a> {
-    text: &'a str,
+    cursor: Cursor<'a>,
     columns: &'a [&'a Column],
-    tokens: Vec<(usize, Token<'a>)>,
-    next: usize,
     /// Running totals of bytes and terms over all the texts parsed so far, to enforce the limits.
     bytes: usize,
     terms: usize,
@@ -57,10 +58,8 @@ pub(super) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(columns: &'a [&'a Column]) -> Self {
         Self {
-            text: "",
+            cursor: Cursor::default(),
             columns,
-            tokens: Vec::new(),
-            next: 0,
             bytes: 0,
             terms: 0,
             depth: 0,
@@ -76,39 +75,40 @@ impl<'a> Parser<'a> {
             return Err(Error::new(text, MOST_BYTES - self.bytes, cause));
         }
         self.bytes += text.len();
-        self.text = text;
-        self.tokens = lexer::tokens(text)?;
-        self.next = 0;
+        self.cursor = Cursor::new(text)?;
         self.cut_at_midnight.clear();
         let condition = self.expression()?;
-        match self.peek() {
+        match self.cursor.peek() {
             Token::End => Ok(condition),
-            _ => Err(self.expected("AND, OR or the end")),
+            _ => Err(self.cursor.expected("AND, OR or the end")),
         }
     }
 
     /// Parses one whole filter and splits it at its top-level `AND`s. Each part comes with its own text.
     pub fn conjuncts(&mut self, text: &'a str) -> Result<Vec<(String, Condition)>, Error> {
         let whole = self.parse(text)?;
-        self.next = 0;
+        self.cursor.next = 0;
         self.terms = 0;
         let mut parts = Vec::new();
-        while parts.is_empty() || self.keyword("and") {
-            let start = self.tokens[self.next].0;
+        while parts.is_empty() || self.cursor.keyword("and") {
+            let start = self.cursor.tokens[self.cursor.next].0;
             let condition = self.factor()?;
-            parts.push((text[start..self.tokens[self.next].0].trim_end().to_owned(), condition));
+            parts.push((
+                text[start..self.cursor.tokens[self.cursor.next].0].trim_end().to_owned(),
+                condition,
+            ));
         }
         // Only an OR can follow, which makes the whole text one part.
-        let has_or = *self.peek() != Token::End;
+        let has_or = *self.cursor.peek() != Token::End;
         Ok(if has_or { vec![(format!("({})", text.trim()), whole)] } else { parts })
     }
 
     /// The filter just parsed, with `DAY` around each column for which that would take in the whole of a date.
     pub fn by_day(&self) -> Option<String> {
-        let mut text = self.text.to_owned();
+        let mut text = self.cursor.text.to_owned();
         for &token in self.cut_at_midnight.iter().rev() {
-            let start = self.tokens[token].0;
-            let column = self.text[start..self.tokens[token + 1].0].trim_end();
+            let start = self.cursor.tokens[token].0;
+            let column = self.cursor.text[start..self.cursor.tokens[token + 1].0].trim_end();
             text.replace_range(start..start + column.len(), &format!("DAY({column})"));
         }
         (!self.cut_at_midnight.is_empty()).then_some(text)
@@ -123,9 +123,9 @@ impl<'a> Parser<'a> {
 
     fn expression(&mut self) -> Result<Condition, Error> {
         let mut alternatives = Vec::new();
-        while alternatives.is_empty() || self.keyword("or") {
+        while alternatives.is_empty() || self.cursor.keyword("or") {
             let mut factors = Vec::new();
-            while factors.is_empty() || self.keyword("and") {
+            while factors.is_empty() || self.cursor.keyword("and") {
                 factors.push(self.factor()?);
             }
             alternatives.push(Condition::all(factors));
@@ -138,27 +138,27 @@ impl<'a> Parser<'a> {
     }
 
     fn factor(&mut self) -> Result<Condition, Error> {
-        if self.keyword("not") {
+        if self.cursor.keyword("not") {
             return self.nested(Self::factor).map(Condition::negated);
         }
-        if self.symbol("(") {
+        if self.cursor.symbol("(") {
             let inner = self.nested(Self::expression)?;
-            return self.require(")").map(|()| inner);
+            return self.cursor.require(")").map(|()| inner);
         }
         self.terms += 1;
         if self.terms > MOST_TERMS {
             let cause = format!("it passes the limit of {MOST_TERMS} terms. Join some with IN");
-            return Err(self.error(self.next, cause));
+            return Err(self.cursor.error(self.cursor.next, cause));
         }
-        self.predicate()
+        spatial::predicate(&mut self.cursor).unwrap_or_else(|| self.predicate())
     }
 
     fn predicate(&mut self) -> Result<Condition, Error> {
-        let (start, left) = (self.next, self.scalar()?);
+        let (start, left) = (self.cursor.next, self.scalar()?);
         if let Some((_, [ways, mirrored])) =
-            OPERATORS.into_iter().find(|(symbol, _)| self.symbol(symbol))
+            OPERATORS.into_iter().find(|(symbol, _)| self.cursor.symbol(symbol))
         {
-            let right = self.next;
+            let right = self.cursor.next;
             let (subject, token, value, place, ways) = match (left, self.scalar_beside(left)?) {
                 (Scalar::Column(subject), Scalar::Literal(value)) => {
                     (subject, start, value, right, ways)
@@ -167,16 +167,16 @@ impl<'a> Parser<'a> {
                     (subject, right, value, start, mirrored)
                 }
                 _ => {
-                    return Err(
-                        self.error(right, "one side must be a column, and the other a value")
-                    );
+                    return Err(self
+                        .cursor
+                        .error(right, "one side must be a column, and the other a value"));
                 }
             };
             // `<` and `>=` cut at the start of a date, with `DAY` or without.
             if ways.contains(&Equal) != ways.contains(&Greater) {
                 self.check_for_dates(token, subject, &[value]);
             }
-            return self.at(place, subject.beside(value, ways));
+            return self.cursor.at(place, subject.beside(value, ways));
         }
         let subject = match left {
             Scalar::Column(subject) => subject,
@@ -184,108 +184,116 @@ impl<'a> Parser<'a> {
             Scalar::Literal(Literal::Boolean(false)) => return Ok(Condition::TRUE.negated()),
             Scalar::Literal(_) => {
                 let cause = "a column is expected. Its name goes in double quotes, or none";
-                return Err(self.error(start, cause));
+                return Err(self.cursor.error(start, cause));
             }
         };
-        let is_null_test = self.keyword("is");
-        let is_negated = self.keyword("not");
+        let is_null_test = self.cursor.keyword("is");
+        let is_negated = self.cursor.keyword("not");
         let condition = if is_null_test {
-            self.keyword("null")
+            self.cursor
+                .keyword("null")
                 .then(|| subject.is_missing())
-                .ok_or_else(|| self.expected("NULL"))?
-        } else if self.keyword("like") {
-            let (place, pattern) = (self.next, self.literal(subject)?);
-            self.at(place, subject.like(pattern))?
-        } else if self.keyword("between") {
+                .ok_or_else(|| self.cursor.expected("NULL"))?
+        } else if self.cursor.keyword("like") {
+            let (place, pattern) = (self.cursor.next, self.literal(subject)?);
+            self.cursor.at(place, subject.like(pattern))?
+        } else if self.cursor.keyword("between") {
             self.between(start, subject)?
-        } else if self.keyword("in") {
+        } else if self.cursor.keyword("in") {
             self.list(start, subject)?
         } else if subject.column.kind == ColumnType::Boolean && !is_negated {
-            self.at(start, subject.beside(Literal::Boolean(true), &[Equal]))?
+            self.cursor.at(start, subject.beside(Literal::Boolean(true), &[Equal]))?
         } else {
-            return Err(self.expected("=, <>, <, <=, >, >=, LIKE, BETWEEN, IN or IS"));
+            return Err(self.cursor.expected("=, <>, <, <=, >, >=, LIKE, BETWEEN, IN or IS"));
         };
         Ok(if is_negated { condition.negated() } else { condition })
     }
 
     fn between(&mut self, token: usize, subject: ColumnRef<'a>) -> Result<Condition, Error> {
-        let (place, least) = (self.next, self.literal(subject)?);
-        let from = self.at(place, subject.beside(least, &[Equal, Greater]))?;
-        if !self.keyword("and") {
-            return Err(self.expected("AND"));
+        let (place, least) = (self.cursor.next, self.literal(subject)?);
+        let from = self.cursor.at(place, subject.beside(least, &[Equal, Greater]))?;
+        if !self.cursor.keyword("and") {
+            return Err(self.cursor.expected("AND"));
         }
-        let (place, most) = (self.next, self.literal(subject)?);
+        let (place, most) = (self.cursor.next, self.literal(subject)?);
         self.check_for_dates(token, subject, &[least, most]);
-        Ok(Condition::all(vec![from, self.at(place, subject.beside(most, &[Less, Equal]))?]))
+        Ok(Condition::all(vec![from, self.cursor.at(place, subject.beside(most, &[Less, Equal]))?]))
     }
 
     fn list(&mut self, token: usize, subject: ColumnRef<'a>) -> Result<Condition, Error> {
-        self.require("(")?;
-        let (place, mut values) = (self.next, Vec::new());
-        while values.is_empty() || self.symbol(",") {
+        self.cursor.require("(")?;
+        let (place, mut values) = (self.cursor.next, Vec::new());
+        while values.is_empty() || self.cursor.symbol(",") {
             values.push(self.literal(subject)?);
         }
-        self.require(")")?;
+        self.cursor.require(")")?;
         self.check_for_dates(token, subject, &values);
-        self.at(place, subject.among(&values))
+        self.cursor.at(place, subject.among(&values))
     }
 
     fn literal(&mut self, subject: ColumnRef<'a>) -> Result<Literal<'a>, Error> {
-        match (self.next, self.scalar_beside(Scalar::Column(subject))?) {
+        match (self.cursor.next, self.scalar_beside(Scalar::Column(subject))?) {
             (_, Scalar::Literal(literal)) => Ok(literal),
             (place, Scalar::Column(_)) => {
-                Err(self.error(place, "a value is expected, not a column"))
+                Err(self.cursor.error(place, "a value is expected, not a column"))
             }
         }
     }
 
     /// Parses what `other` is compared with. Opposite a column, an unknown name is likely misquoted text.
     fn scalar_beside(&mut self, other: Scalar<'a>) -> Result<Scalar<'a>, Error> {
-        let place = self.next;
-        self.scalar().map_err(|error| match (other, &self.tokens[place].1) {
+        let place = self.cursor.next;
+        self.scalar().map_err(|error| match (other, &self.cursor.tokens[place].1) {
             (_, Token::Word(word)) if word.eq_ignore_ascii_case("null") => {
-                self.error(place, "nothing compares with NULL. Write IS NULL")
+                self.cursor.error(place, "nothing compares with NULL. Write IS NULL")
             }
             (Scalar::Column(subject), Token::Word(_) | Token::Name(_))
-                if self.next == place + 1 =>
+                if self.cursor.next == place + 1 =>
             {
-                self.error(place, subject.what_it_holds())
+                self.cursor.error(place, subject.what_it_holds())
             }
             _ => error,
         })
     }
 
     fn scalar(&mut self) -> Result<Scalar<'a>, Error> {
-        let (place, token) = (self.next, self.peek().clone());
+        let (place, token) = (self.cursor.next, self.cursor.peek().clone());
         let is = |word: &str, known: &str| word.eq_ignore_ascii_case(known);
         if matches!(token, Token::Symbol(_) | Token::End)
             || matches!(token, Token::Word(word) if KEYWORDS.iter().any(|known| is(word, known)))
         {
-            return Err(self.expected("a column or a value"));
+            return Err(self.cursor.expected("a column or a value"));
         }
-        self.next += 1;
+        self.cursor.next += 1;
         let name = match &token {
-            &Token::Word(name) if self.symbol("(") => {
+            &Token::Word(name) if self.cursor.symbol("(") => {
                 let result = self.nested(|parser| parser.call(place, name))?;
-                return self.require(")").map(|()| result);
+                return self.cursor.require(")").map(|()| result);
             }
             Token::Word(word) if is(word, "true") || is(word, "false") => {
                 return Ok(Scalar::Literal(Literal::Boolean(is(word, "true"))));
             }
             &Token::Number(number) => return Ok(Scalar::Literal(Literal::Number(number))),
-            &Token::Text(raw) => return Ok(Scalar::Literal(Literal::Text { raw, folds: false })),
+            &Token::Text(raw) => {
+                return Ok(Scalar::Literal(Literal::Text { raw, folding: Folding::default() }));
+            }
             Token::Name(name) => name.as_str(),
             Token::Word(name) => name,
             Token::Symbol(_) | Token::End => "",
         };
-        let number = self.at(place, find_column(self.columns, name))?;
+        let number = self.cursor.at(place, find_column(self.columns, name))?;
         let column = self.columns[number];
-        Ok(Scalar::Column(ColumnRef { number, column, folds: false, function: None }))
+        Ok(Scalar::Column(ColumnRef {
+            number,
+            column,
+            folding: Folding::default(),
+            function: None,
+        }))
     }
 
     /// Parses the argument of the function `name`, whose token has the index `place`.
     fn call(&mut self, place: usize, name: &str) -> Result<Scalar<'a>, Error> {
-        let (name, inside) = (name.to_ascii_uppercase(), self.next);
+        let (name, inside) = (name.to_ascii_uppercase(), self.cursor.next);
         if let Some(function) = TimeFunction::called(&name) {
             return match self.scalar()? {
                 Scalar::Column(subject @ ColumnRef { function: None, .. })
@@ -293,29 +301,34 @@ impl<'a> Parser<'a> {
                 {
                     Ok(Scalar::Column(ColumnRef { function: Some(function), ..subject }))
                 }
-                _ => Err(self.error(inside, format!("{name} is for a column of times"))),
+                _ => Err(self.cursor.error(inside, format!("{name} is for a column of times"))),
             };
         }
         let example = match &*name {
-            "CASEI" => {
-                return match self.scalar()? {
+            "CASEI" | "ACCENTI" => {
+                let mut scalar = self.scalar()?;
+                let folding = match &mut scalar {
                     Scalar::Column(subject) if subject.column.kind == ColumnType::String => {
-                        Ok(Scalar::Column(ColumnRef { folds: true, ..subject }))
+                        &mut subject.folding
                     }
-                    Scalar::Literal(Literal::Text { raw, .. }) => {
-                        Ok(Scalar::Literal(Literal::Text { raw, folds: true }))
+                    Scalar::Literal(Literal::Text { folding, .. }) => folding,
+                    _ => {
+                        let cause = format!("{name} is for text, or a column of it");
+                        return Err(self.cursor.error(inside, cause));
                     }
-                    _ => Err(self.error(inside, "CASEI is for text, or a column of it")),
                 };
+                folding.case |= name == "CASEI";
+                folding.accents |= name == "ACCENTI";
+                return Ok(scalar);
             }
             "DATE" => "2024-03-01",
             "TIMESTAMP" => "2024-03-01T12:00:00Z",
             _ => {
                 let cause = format!(
-                    "there is no function `{}`. There are CASEI, DATE, TIMESTAMP, YEAR, MONTH, DAY, WEEKDAY and HOUR",
+                    "there is no function `{}`. There are CASEI, ACCENTI, DATE, TIMESTAMP, YEAR, MONTH, DAY, WEEKDAY and HOUR, and the tests S_INTERSECTS, S_DISJOINT, S_WITHIN and S_DWITHIN",
                     excerpt(&name)
                 );
-                return Err(self.error(place, cause));
+                return Err(self.cursor.error(place, cause));
             }
         };
         let is_shaped = |text: &str| {
@@ -323,65 +336,26 @@ impl<'a> Parser<'a> {
             has_length && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-'
         };
         let is_time = |text: &str| TimeFormat::text(DateOrder::Dmy).literal(text).is_some();
-        let time = match *self.peek() {
+        let time = match *self.cursor.peek() {
             Token::Text(text) if is_shaped(text) && is_time(text) => text,
             _ => {
-                return Err(
-                    self.error(inside, format!("this is no such time as {name}('{example}')"))
-                );
+                return Err(self
+                    .cursor
+                    .error(inside, format!("this is no such time as {name}('{example}')")));
             }
         };
-        self.next += 1;
+        self.cursor.next += 1;
         Ok(Scalar::Literal(Literal::Time(time)))
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
         if self.depth == MOST_DEPTH {
             let cause = format!("it is nested past the limit of {MOST_DEPTH} levels. Flatten it");
-            return Err(self.error(self.next, cause));
+            return Err(self.cursor.error(self.cursor.next, cause));
         }
         self.depth += 1;
         let parsed = parse(self);
         self.depth -= 1;
         parsed
-    }
-
-    fn peek(&self) -> &Token<'a> {
-        &self.tokens[self.next].1
-    }
-
-    /// Consumes the next token if it is this keyword, and returns whether it was.
-    fn keyword(&mut self, wanted: &str) -> bool {
-        let is_next = matches!(self.peek(), Token::Word(word) if word.eq_ignore_ascii_case(wanted));
-        self.next += usize::from(is_next);
-        is_next
-    }
-
-    fn symbol(&mut self, wanted: &str) -> bool {
-        let is_next = *self.peek() == Token::Symbol(wanted);
-        self.next += usize::from(is_next);
-        is_next
-    }
-
-    fn require(&mut self, symbol: &str) -> Result<(), Error> {
-        if self.symbol(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
-    }
-
-    fn expected(&self, what: &str) -> Error {
-        let found = match self.tokens[self.next..] {
-            [(start, _), (end, _), ..] => {
-                format!("not `{}`", excerpt(self.text[start..end].trim_end()))
-            }
-            _ => "but the filter ends".to_owned(),
-        };
-        self.error(self.next, format!("{what} is expected, {found}"))
-    }
-
-    fn at<T>(&self, token: usize, result: Result<T, String>) -> Result<T, Error> {
-        result.map_err(|cause| self.error(token, cause))
-    }
-
-    fn error(&self, token: usize, cause: impl Into<String>) -> Error {
-        Error::new(self.text, self.tokens[token].0, cause)
     }
 }

@@ -1,19 +1,6 @@
-//! `LIKE` patterns, and the case folding of `CASEI`.
+//! `LIKE` patterns.
 
-/// Case-folds `text` by taking each character to upper and then lower case, so ß equals SS and ς equals σ.
-pub fn fold(text: &str, folded: &mut String) {
-    folded.clear();
-    if text.is_ascii() {
-        folded.push_str(text);
-        folded.make_ascii_lowercase();
-    } else {
-        folded.extend(text.chars().flat_map(fold_one));
-    }
-}
-
-fn fold_one(character: char) -> impl Iterator<Item = char> {
-    character.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
-}
+use super::folding::Folding;
 
 /// A `LIKE` pattern as the pieces between its `%` signs. In a piece, `None` stands for any one character.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,14 +8,13 @@ pub struct Pattern(Vec<Vec<Option<char>>>);
 
 impl Pattern {
     /// Each character comes with whether it was escaped.
-    pub fn new(characters: impl Iterator<Item = (char, bool)>, folds: bool) -> Self {
+    pub fn new(characters: impl Iterator<Item = (char, bool)>, folding: Folding) -> Self {
         let (mut pieces, mut piece) = (Vec::new(), Vec::new());
         for character in characters {
             match character {
                 ('%', false) => pieces.push(std::mem::take(&mut piece)),
                 ('_', false) => piece.push(None),
-                (plain, _) if folds => piece.extend(fold_one(plain).map(Some)),
-                (plain, _) => piece.push(Some(plain)),
+                (plain, _) => piece.extend(folding.folded(&plain.to_string()).chars().map(Some)),
             }
         }
         pieces.push(piece);

@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::{by_day, clauses, parse};
+use super::{Condition, by_day, clauses, parse, text_in_words};
+use crate::grid::LonLat;
 use crate::table::Value::{self, Boolean, Float, Integer, Text};
 use crate::table::{Column, ColumnType};
 use crate::time::{DateOrder, TimeFormat, Times};
@@ -27,6 +28,8 @@ const ROWS: [[Option<Value>; 5]; 4] = [
     [None; 5],
 ];
 
+const PLACES: [[f64; 2]; 4] = [[4.39, 45.43], [-87.9, 41.98], [179.5, -16.0], [-179.5, -16.0]];
+
 fn columns() -> [Column; 5] {
     let times = Some(Times::new(TimeFormat::text(DateOrder::Dmy), [0.0, 1.0]));
     [
@@ -42,7 +45,10 @@ fn columns() -> [Column; 5] {
 fn matching(text: &str) -> Result<String, String> {
     let condition = parse(text, &Vec::from_iter(&columns())).map_err(|error| error.to_string())?;
     let holds = |&row: &usize| {
-        condition.holds(&mut |operand, test| test.passes(operand, ROWS[row][operand.column]))
+        let [lon, lat] = PLACES[row];
+        condition.holds(LonLat { lon, lat }.project(), &mut |operand, test| {
+            test.passes(operand, ROWS[row][operand.column])
+        })
     };
     Ok((0..ROWS.len()).filter(holds).map(|row| row.to_string()).collect())
 }
@@ -77,6 +83,10 @@ fn every_form_of_the_standards_classes_has_its_meaning() {
         ("name LIKE '%'", "012"),
         ("name LIKE 's%'", ""),
         ("CASEI(name) = CASEI('STRASSE')", "2"),
+        ("ACCENTI(name) = ACCENTI('Sàint-Etienne')", "0"),
+        ("ACCENTI(name) LIKE ACCENTI('%etienne')", ""),
+        ("ACCENTI(CASEI(name)) LIKE CASEI(ACCENTI('%etienne'))", "0"),
+        ("ACCENTI(name) LIKE ACCENTI('O’H%')", "1"),
         ("casei(name) LIKE casei('%éTIENNE')", "0"),
         ("CASEI(name) IN (CASEI('o''HARE 100%'), CASEI('x'))", "1"),
         (r#""is ""open""" = TRUE"#, "0"),
@@ -133,7 +143,13 @@ fn a_mistake_gets_its_place_and_its_cause() {
         ("floors LIKE '1%'", 13, "LIKE is for text"),
         ("name > DATE('2022-04-13')", 8, "--date-order"),
         ("date > DATE('2022-02-30')", 13, "no such time"),
-        ("S_WITHIN(name, 1)", 1, "no function"),
+        ("S_TOUCHES(name, 1)", 1, "no function"),
+        ("S_WITHIN(name, 1)", 10, "`geometry`"),
+        ("S_WITHIN(geometry, BBOX(1, 2, 3))", 24, "west, south"),
+        ("S_WITHIN(geometry, POINT(41 -187))", 26, "longitude and then"),
+        ("S_WITHIN(geometry, POLYGON((0 0, 1 0, 1 1, 0 1)))", 28, "ends with its first"),
+        ("S_DWITHIN(geometry, BBOX(1, 2, 3, 4), 5)", 21, "POINT"),
+        ("S_DWITHIN(geometry, POINT(1 2), -5)", 33, "not negative"),
         ("DAY(date) = 16", 13, "DAY gives a date"),
         ("YEAR(date) = DATE('2022-04-13')", 14, "YEAR gives a number"),
         ("HOUR(name) = 1", 6, "for a column of times"),
@@ -219,5 +235,59 @@ proptest! {
         text in r#"(name|floors|date|CASEI|DATE|NOT|AND|IN|IS|LIKE|BETWEEN|NULL|'2022-0é-1'|'%'|1|[ ()'",<>=\\é]| ){0,12}"#,
     ) {
         prop_assert!(matching(&text).err().is_none_or(|error| error.starts_with("at character")));
+    }
+}
+
+#[test]
+fn a_place_is_tested_with_borders_holes_and_across_180_degrees() {
+    let holed =
+        "POLYGON((-100 30, 10 30, 10 50, -100 50, -100 30), (4 45, 5 45, 5 46, 4 46, 4 45))";
+    for (filter, rows) in [
+        ("S_INTERSECTS(geometry, BBOX(4.39, 40, 5, 45.43))", "0"),
+        ("S_WITHIN(geometry, BBOX(4.39, 40, 5, 45.43))", ""),
+        ("s_disjoint(BBOX(4.39, 40, 0, 5, 45.43, 9), \"geometry\")", "123"),
+        ("S_INTERSECTS(geometry, POINT(-87.9 41.98))", "1"),
+        (&format!("S_INTERSECTS(geometry, {holed})"), "1"),
+        (&format!("NOT S_WITHIN(geometry, {holed}) AND floors > 0"), "0"),
+        ("S_INTERSECTS(geometry, BBOX(179, -20, -179, 0))", "23"),
+        ("S_INTERSECTS(geometry, POLYGON((179 -20, -179 -20, -180 0, 179 -20)))", "23"),
+        ("S_INTERSECTS(geometry, POLYGON((180 -20, 182 -20, 180 0, 180 -20)))", "3"),
+        ("S_WITHIN(geometry, POLYGON((-180 -90, 180 -90, 180 90, -180 90, -180 -90)))", "0123"),
+        (
+            "S_WITHIN(geometry, MULTIPOLYGON(((4 45, 5 45, 4 47, 4 45)), ((-88 41, -87 41, -88 43, -88 41))))",
+            "01",
+        ),
+        // A degree along the parallel of 16° is 106,887 m.
+        ("S_DWITHIN(geometry, POINT(179.5 -16), 106880)", "2"),
+        ("S_DWITHIN(geometry, POINT(179.5 -16), 106895)", "23"),
+    ] {
+        assert_eq!(matching(filter).as_deref(), Ok(rows), "{filter}");
+    }
+    let near = text_in_words("S_DWITHIN(geometry, POINT(-87.63 41.88), 1500)", &[]);
+    assert_eq!(near, "the place is within 1.5 km of 41.88° N, 87.63° W");
+}
+
+#[test]
+fn sifting_many_positions_agrees_with_testing_each() {
+    let mut random = fastrand::Rng::with_seed(30);
+    for _ in 0..60 {
+        let size = [0.001, 1.0, 80.0][random.usize(..3)];
+        let [x, y] = [[0.0, 179.9][random.usize(..2)], random.f64() * (80.0 - size)];
+        let mut corner = || [x + size * (random.f64() - 0.5), y + size * (random.f64() - 0.5)];
+        let ring: Vec<_> = (0..7).map(|_| corner()).map(|[x, y]| format!("{x} {y}")).collect();
+        let wrapped = |[lon, lat]: [f64; 2]| LonLat { lon: (lon + 180.0) % 360.0 - 180.0, lat };
+        let mut positions: Vec<_> = (0..3000).map(|_| wrapped(corner()).project()).collect();
+        positions.sort_by_key(|position| position.key());
+        for filter in [
+            format!("S_WITHIN(geometry, POLYGON(({}, {})))", ring.join(", "), ring[0]),
+            format!("S_DWITHIN(geometry, POINT({}), {})", ring[0], size * 30_000.0),
+        ] {
+            let Ok(Condition::All(parts)) = parse(&filter, &[]) else { panic!("{filter}") };
+            let Condition::Place { region, .. } = &parts[0] else { panic!("{filter}") };
+            let mut sifted = Vec::new();
+            region.sift(&positions, &mut |has| sifted.push(has));
+            let each: Vec<_> = positions.iter().map(|&at| region.contains(at)).collect();
+            assert!(sifted == each && each.contains(&true), "{filter}");
+        }
     }
 }

@@ -27,14 +27,14 @@ impl Runs {
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         advance: impl FnMut(u64),
     ) -> io::Result<(Table, IdIndex)> {
-        self.merge_where(|_, _| true, layout, cast, advance)?.into_whole(layout)
+        self.merge_where(|_, _, _| true, layout, cast, advance)?.into_whole(layout)
     }
 
-    /// Merges only the rows that `is_kept` accepts. Its second argument maps the row's column numbers to
+    /// Merges only the rows that `is_kept` accepts. Its last argument maps the row's column numbers to
     /// input columns.
     pub fn merge_where(
         self,
-        is_kept: impl Fn(Row, &[usize]) -> bool + Sync,
+        is_kept: impl Fn(Key, Row, &[usize]) -> bool + Sync,
         layout: &Layout,
         cast: impl for<'a> Fn(usize, Value<'a>, &'a mut String) -> Option<Value<'a>> + Sync,
         mut advance: impl FnMut(u64),
@@ -46,7 +46,7 @@ impl Runs {
             for run in &pieces {
                 for entry in run.entries {
                     let row = &run.rows[entry.span()];
-                    if is_kept(Row(row), run.columns) {
+                    if is_kept(entry.key, Row(row), run.columns) {
                         points.push((entry.with_row(row, rows), run.columns));
                     }
                 }

@@ -341,6 +341,21 @@ impl<'a> Filtered<'a> {
             Condition::Any(parts) => parts.iter().try_fold(Mask::NONE, |found, part| {
                 Ok(&found | &self.evaluate(part, chunk, &rows - &found)?)
             }),
+            Condition::Place { region, is_inside } => {
+                if let Some(has_all) = region.covers(chunk.rect) {
+                    return Ok(if has_all == *is_inside { rows } else { Mask::NONE });
+                }
+                let mut keys = Vec::new();
+                self.values(chunk, StoredColumn::Keys)?.gather(&rows, &mut keys, Key);
+                let positions: Vec<_> = keys.into_iter().map(Key::position).collect();
+                let mut verdicts = Vec::with_capacity(positions.len());
+                region.sift(&positions, &mut |has| verdicts.push(has == *is_inside));
+                Ok(rows
+                    .places()
+                    .zip(verdicts)
+                    .filter_map(|(place, is_kept)| is_kept.then_some(place))
+                    .collect())
+            }
             Condition::Test(operand, test) => {
                 let column = if operand.as_time.is_some() {
                     StoredColumn::Seconds

@@ -99,8 +99,10 @@ export function write(field, choice) {
   });
   if (values.length > 0)
     tests.push(values.length > 1 ? `${name} IN (${values.join(", ")})` : `${name} = ${values[0]}`);
-  if (choice.contains)
-    tests.push(`CASEI(${name}) LIKE CASEI('%${escape(choice.contains, WILDCARDS)}%')`);
+  if (choice.contains) {
+    const pattern = `'%${escape(choice.contains, WILDCARDS)}%'`;
+    tests.push(`ACCENTI(CASEI(${name})) LIKE ACCENTI(CASEI(${pattern}))`);
+  }
   return tests.length > 0 ? [{ ...choice, column: field.name, text: tests.join(" AND ") }] : [];
 }
 

@@ -62,7 +62,7 @@ function search(scene) {
   let typing = 0;
   async function apply() {
     const [own, searched] = [typing, label()];
-    const sought = () => ({ contains: input.value });
+    const sought = () => ({ contains: tidied(input.value) });
     if (searched) await filter.choose(searched, "contains", sought, { gesture: input });
     if (own === typing) typing = 0;
   }
@@ -72,7 +72,8 @@ function search(scene) {
     row.hidden = name === undefined;
     input.placeholder = `Part of a ${name}`;
     if (name === undefined || typing || !filter.reading) return;
-    input.value = split(filter.reading.clauses, name, "contains").choice.contains ?? "";
+    const sought = split(filter.reading.clauses, name, "contains").choice.contains ?? "";
+    if (sought !== tidied(input.value)) input.value = sought;
   });
   return row;
 }
@@ -185,4 +186,12 @@ function wholeDays({ filter, settings }) {
   const offer = box("", why, button("Compare whole days, with DAY", apply, { id: "by-day" }));
   filter.follow(() => (offer.hidden = !filter.reading?.by_day || Boolean(filter.draft)));
   return offer;
+}
+
+/**
+ * A search without stray spaces.
+ * @param {string} text
+ */
+function tidied(text) {
+  return text.trim().replace(/\s+/g, " ");
 }

@@ -49,6 +49,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "on-demand": lean.on_demand,
     "filters": filters.ten_million,
     "filters-scale": filters.hundred_million,
+    "polygons": filters.polygons,
     "measures": measures.ten_million,
     "release-builds": releases.builds,
     "release-sweep": releases.sweep,

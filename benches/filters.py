@@ -1,10 +1,12 @@
 """Filtered tiles beside DuckDB, a whole screen after a brush, and a flood of new filters."""
 
+import cmath
 import collections
 import contextlib
 import http.client
 import itertools
 import json
+import math
 import select
 import statistics
 import threading
@@ -113,6 +115,30 @@ def searches(scores: Scores, server: servers.Server, database: duckdb.DuckDBPyCo
         theirs, ours = map(statistics.median, zip(*pairs, strict=True))
         note(f"{cql}: {ours:,.0f} ms, and DuckDB {theirs:,.0f} ms")
         scores.at_least("a search by name, times as fast as DuckDB", theirs / ours, 1.5)
+
+
+def polygons(scores: Scores) -> None:
+    """A star of 40 corners over Europe, beside DuckDB's count of its box alone."""
+    with servers.stipple_on_both_cores(store(10_000_000, "--lean")) as server:
+        database, pairs = loaded(table(10_000_000)), []
+        for number in range(ROUNDS + 1):
+            corners = [
+                complex(10, 48) + cmath.rect(6 + n % 2 * (6 + number / 10), n * math.tau / 40)
+                for n in range(40)
+            ]
+            ring = ", ".join(f"{at.real:.4f} {at.imag:.4f}" for at in [*corners, corners[0]])
+            xs = [(at.real / 360 + 0.5) * 2**32 for at in corners]
+            norths = [math.asinh(math.tan(math.radians(at.imag))) for at in corners]
+            ys = [(0.5 - north / math.tau) * 2**32 for north in norths]
+            box = "x BETWEEN {:.0f} AND {:.0f} AND y BETWEEN {:.0f} AND {:.0f}"
+            box = box.format(min(xs), max(xs), min(ys), max(ys))
+            inside = query(filter=f"S_INTERSECTS(geometry, POLYGON(({ring})))")
+            theirs = timed_query(database, f"SELECT count(*) FROM points WHERE {box}")
+            pairs.append((theirs, fetch(server, f"{MAP}/count?{inside}")))
+    # The first round reads the positions from the store.
+    theirs, ours = map(statistics.median, zip(*pairs[1:], strict=True))
+    note(f"a polygon's count: {ours:,.1f} ms, and DuckDB's of its box {theirs:,.1f} ms")
+    scores.at_least("a polygon's count, times as fast as DuckDB", theirs / ours, 1)
 
 
 def screen(server: servers.Server, kind: str, least: int) -> float:

@@ -17,7 +17,7 @@ const ROWS: &str = "lon,lat,kind,price,year,sold
 const AREAS: &str = r#"name,people,wkt
 =West,200,"POLYGON ((10 50, 11 50, 11 51, 10 51, 10 50))"
 East,0,"POLYGON ((11 50, 12 50, 12 51, 11 51, 11 50))"
-Far,50,"POLYGON ((12 50, 13 50, 13 51, 12 51, 12 50))"
+Far,500,"POLYGON ((12 50, 13 50, 13 51, 12 51, 12 50))"
 "#;
 
 fn built(flags: &str) -> Workspace {

@@ -198,13 +198,15 @@ class Writers(unittest.TestCase):
 
     def test_the_wide_integers_of_polars_are_read(self):
         frame = pl.DataFrame({"n": [0, 1], "lon": [1, 2], "lat": [3, 4]}).with_columns(
-            wide=pl.Series([-7, 300], dtype=pl.Int128), wait=datetime.timedelta(seconds=2)
+            wide=pl.Series([-7, 300], dtype=pl.Int128),
+            exact=pl.Series([-7, 300]).cast(pl.Decimal(38, 0)),
+            wait=datetime.timedelta(seconds=2),
         )
         for name, write in ("a.arrow", frame.write_ipc), ("a.parquet", frame.write_parquet):
             write(self.folder / name)
             served = [feature["properties"] for feature in self.read(self.folder / name)[1]]
-            found = [(row["wide"], row["wait"]) for row in served]
-            self.assertEqual(found, [(-7, "PT2S"), (300, "PT2S")], name)
+            found = [(row["wide"], row["exact"], row["wait"]) for row in served]
+            self.assertEqual(found, [(-7, -7, "PT2S"), (300, 300, "PT2S")], name)
 
     def test_the_infinite_dates_of_duckdb_are_no_numbers(self):
         path = self.folder / "a.parquet"

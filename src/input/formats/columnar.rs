@@ -19,6 +19,8 @@ pub enum LogicalType {
     Decimal {
         scale: i32,
     },
+    /// An integer of 128 bits, lowest byte first, as Polars writes one.
+    WideInteger,
     /// A date, with the number of its units in a day.
     Date(i64),
     Time(i64),
@@ -85,6 +87,7 @@ impl LogicalType {
                     scale,
                 )
             }
+            (Self::WideInteger, 16) => decimal(i128::from_le_bytes(*bytes.first_chunk()?), 0),
             (Self::Uuid, 16) => {
                 let hex = Cell::Bytes(bytes).to_text();
                 let groups = [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]];

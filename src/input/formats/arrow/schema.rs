@@ -98,7 +98,7 @@ impl Column<'_> {
         match (&self.extension, values_of(self.field.data_type())) {
             (Extension::Other(meaning), _) => Some(*meaning),
             (_, DataType::Duration(unit)) => Some(LogicalType::Duration(per_second(*unit))),
-            (_, kind) if *kind == WIDE_INTEGER => Some(LogicalType::Decimal { scale: 0 }),
+            (_, kind) if *kind == WIDE_INTEGER => Some(LogicalType::WideInteger),
             _ => None,
         }
     }

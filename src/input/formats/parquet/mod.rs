@@ -65,10 +65,10 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let leaves = schema.columns().iter().map(|leaf| {
         let name = leaf.path().string();
         let geometry = declared.geometries.contains(&name).then_some(LogicalType::Geometry);
-        (
-            leaf.clone(),
-            geometry.or(meanings.get(&*name).copied()).unwrap_or_else(|| leaf::meaning(leaf)),
-        )
+        let own = leaf::meaning(leaf);
+        // In the Arrow schema, a decimal of 38 digits looks like a wide integer.
+        let told = meanings.get(&*name).filter(|_| !matches!(own, LogicalType::Decimal { .. }));
+        (leaf.clone(), geometry.or(told.copied()).unwrap_or(own))
     });
     let (maps, columns): (Vec<_>, Vec<_>) = columns::of(schema, &declared, &meanings)
         .into_iter()

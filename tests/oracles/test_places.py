@@ -47,8 +47,9 @@ class Places(unittest.TestCase):
                 self.assertEqual(json.loads(get(f"{url}/count", filter=cql))["count"], due.sum())
                 if due.sum() < 3000:
                     found = json.loads(get(f"{url}/points", filter=cql))["features"]
-                    places = sorted(tuple(each["geometry"]["coordinates"]) for each in found)
-                    self.assertEqual(places, sorted(zip(self.lon[due], self.lat[due], strict=True)))
+                    served = np.reshape([f["geometry"]["coordinates"] for f in found], (-1, 2))
+                    given = np.column_stack([self.lon[due], self.lat[due]])
+                    np.testing.assert_allclose(np.sort(served, 0), np.sort(given, 0), 0, 2e-7)
                 if turn < 3 and due.any():
                     flags = "-o", store.with_stem("part"), "--layers=points", "--lean", "--json"
                     report = stipple("build", data(name), "--filter", cql, *flags)

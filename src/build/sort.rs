@@ -33,7 +33,7 @@ impl<'a> Sorter<'a> {
         let Self { fields, layout, condition } = self;
         let matches = |key: Key, row: Row, columns: &[usize]| {
             let Some(condition) = &condition else { return true };
-            condition.holds(key.position(), &mut |operand, test| {
+            condition.holds(&|region| region.contains(key.position()), &mut |operand, test| {
                 let own = columns.iter().position(|&column| column == operand.column);
                 let (cell, mut text) = (own.and_then(|own| row.clone().get(own)), String::new());
                 let value = cell.and_then(|cell| fields[operand.column].cast(cell, &mut text));

@@ -27,6 +27,8 @@ pub const POSIX_FIRST_YEAR: i32 = 1969;
 pub struct Date {
     day: NaiveDate,
     has_short_year: bool,
+    /// Whether this is only the first day of a week, a month or more that was written.
+    pub is_start: bool,
 }
 
 impl Date {
@@ -34,7 +36,12 @@ impl Date {
         let has_short_year = year.len() == 2;
         let number = year.parse().ok().filter(|_| has_short_year || year.len() == 4)?;
         let year = if has_short_year { full_year(number, POSIX_FIRST_YEAR) } else { number };
-        Some(Self { day: NaiveDate::from_ymd_opt(year, month, day)?, has_short_year })
+        let day = NaiveDate::from_ymd_opt(year, month, day)?;
+        Some(Self { day, has_short_year, is_start: false })
+    }
+
+    fn start_of_month(year: &str, month: u32) -> Option<Self> {
+        Some(Self { is_start: true, ..Self::new(year, month, 1)? })
     }
 
     /// The year's two digits, if it has no more.
@@ -129,13 +136,13 @@ fn arrange(
         [Number(d), Month(m), Number(y)] | [Month(m), Number(d), Number(y)] => {
             Date::new(y, m, small(d)?)
         }
-        [Month(m), Number(y)] | [Number(y), Month(m)] if y.len() == 4 => Date::new(y, m, 1),
+        [Month(m), Number(y)] | [Number(y), Month(m)] if y.len() == 4 => Date::start_of_month(y, m),
         [Number(y), Number(m)] if (y.len(), m.len(), mark) == (4, 2, Some('-')) => {
-            Date::new(y, small(m)?, 1)
+            Date::start_of_month(y, small(m)?)
         }
         // Scales and case numbers, such as `1/5000`, have the same shape.
         [Number(m), Number(y)] if is_recent(y) && matches!(mark, Some('/' | '-')) => {
-            Date::new(y, small(m)?, 1)
+            Date::start_of_month(y, small(m)?)
         }
         [Number(all)] if all.len() == 8 && has_clock => {
             Date::new(&all[..4], small(&all[4..6])?, small(&all[6..])?)
@@ -173,7 +180,7 @@ fn quarter_or_week(tokens: &[Token]) -> Option<Date> {
         "W" => NaiveDate::from_isoywd_opt(year, number, Weekday::Mon),
         _ => None,
     };
-    Some(Date { day: day?, has_short_year: false })
+    Some(Date { day: day?, has_short_year: false, is_start: true })
 }
 
 /// Whether digits are surely a year, with little else to show it.
@@ -187,5 +194,5 @@ fn small(digits: &str) -> Option<u32> {
 
 /// The first of January of a year of four digits.
 pub fn start_of_year(digits: &str) -> Option<Dates> {
-    Date::new(digits, 1, 1).map(Dates::Plain)
+    Date::start_of_month(digits, 1).map(Dates::Plain)
 }

@@ -17,11 +17,25 @@ pub struct Times {
     /// Whether some cell is known to have a time of day.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) has_clock: bool,
+    /// The type that holds every cell with nothing lost. `None` if some cell is no time, or is a period.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exact: Option<TimeType>,
+}
+
+/// The types of time that other formats have. Each can hold the earlier ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum TimeType {
+    #[default]
+    Date,
+    /// A date and a time of day, with no zone.
+    Local,
+    Instant,
 }
 
 impl Times {
     pub fn new(format: TimeFormat, range: [f64; 2]) -> Self {
-        Self { format, range, has_clock: false }
+        Self { format, range, has_clock: false, exact: None }
     }
 
     pub fn has_times_of_day(&self) -> bool {

@@ -17,6 +17,8 @@ pub struct Written {
     /// Microseconds since midnight.
     pub clock: Option<i64>,
     pub zone: WrittenZone,
+    /// Whether this is the start of a range.
+    pub has_end: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +70,7 @@ pub fn written(text: &str) -> Option<Written> {
         && !end.starts_with(|c: char| c.is_ascii_alphabetic() && c != 'P')
         && let Some(start) = single(start)
     {
-        return Some(start);
+        return Some(Written { has_end: true, ..start });
     }
     single(text).or_else(|| start_of_range(text))
 }
@@ -94,10 +96,10 @@ fn start_of_range(text: &str) -> Option<Written> {
         && first < last
     {
         let dates = date::start_of_year(first)?;
-        return Some(Written { dates, clock: None, zone: WrittenZone::None });
+        return Some(Written { dates, clock: None, zone: WrittenZone::None, has_end: true });
     }
     let (start, end) = RANGE_MARKS.into_iter().find_map(|mark| text.split_once(mark))?;
-    single(start.trim()).filter(|_| single(end.trim()).is_some())
+    single(end.trim()).and(Some(Written { has_end: true, ..single(start.trim())? }))
 }
 
 fn single(text: &str) -> Option<Written> {
@@ -118,7 +120,8 @@ fn single(text: &str) -> Option<Written> {
     if !name.is_empty() && zone == WrittenZone::None {
         zone = WrittenZone::Exact(Zone::named(name)?);
     }
-    Some(Written { dates: date::read(before, after, micros.is_some())?, clock: micros, zone })
+    let dates = date::read(before, after, micros.is_some())?;
+    Some(Written { dates, clock: micros, zone, has_end: false })
 }
 
 /// Splits off a last word that looks like an IANA name, or a name in brackets.

@@ -9,7 +9,7 @@ use super::reading::Reading;
 use crate::time::date::DateOrder::{self, Dmy, Mdy, Ymd};
 use crate::time::date::{Date, Dates, POSIX_FIRST_YEAR, full_year};
 use crate::time::doubt::Doubt;
-use crate::time::format::TimeFormat;
+use crate::time::format::{TimeFormat, TimeType};
 use crate::time::names;
 use crate::time::parse::{self, Written, WrittenZone};
 use crate::time::zone::{Zone, naive};
@@ -27,6 +27,10 @@ pub struct DateEvidence {
     ordered: u64,
     examples: Examples,
     pub has_clock: bool,
+    /// The least type that holds all the cells.
+    widest: TimeType,
+    /// Whether a cell is a period, or finer than a microsecond.
+    has_inexact: bool,
 }
 
 /// The first cell of each sort.
@@ -100,6 +104,14 @@ impl DateEvidence {
             }
         };
         self.has_clock |= written.clock.is_some_and(|micros| micros > 0);
+        self.widest = self.widest.max(match (written.zone, written.clock) {
+            (WrittenZone::None, None) => TimeType::Date,
+            (WrittenZone::None, Some(_)) => TimeType::Local,
+            _ => TimeType::Instant,
+        });
+        self.has_inexact |= written.has_end
+            || matches!(written.dates, Dates::Plain(date) if date.is_start)
+            || has_nanoseconds(text);
         let is_shared = matches!(written.zone, WrittenZone::Abbreviated((name, _)) if names::meanings(name).is_some());
         note(&mut self.examples.shared_zone_name, is_shared);
         let is_span = may_be_span_of_years(text);
@@ -127,6 +139,8 @@ impl DateEvidence {
         self.by_order.iter_mut().zip(later.by_order).for_each(|(own, more)| own.absorb(more));
         self.ordered += later.ordered;
         self.has_clock |= later.has_clock;
+        self.widest = self.widest.max(later.widest);
+        self.has_inexact |= later.has_inexact;
         for (own, more) in self.examples.each().zip(later.examples.each()) {
             *own = own.take().or(more.take());
         }
@@ -139,6 +153,11 @@ impl DateEvidence {
 
     pub fn count(&self, order: DateOrder) -> u64 {
         self.plain.count + self.by_order[order as usize].count
+    }
+
+    /// The type that holds all the dates with nothing lost, if one does.
+    pub fn exact_type(&self) -> Option<TimeType> {
+        (!self.has_inexact).then_some(self.widest)
     }
 
     pub fn misfit(&self, order: DateOrder) -> Option<&str> {
@@ -245,6 +264,13 @@ impl DateEvidence {
             .flat_map(|(_, ends)| ends)
             .filter_map(move |end| format.literal(&end.1))
     }
+}
+
+fn has_nanoseconds(text: &str) -> bool {
+    let past_micros = |(_, fraction): (_, &str)| {
+        fraction.bytes().take_while(u8::is_ascii_digit).skip(6).any(|digit| digit != b'0')
+    };
+    text.len() > "2024-03-05T14:30:00.000Z".len() && text.rsplit_once('.').is_some_and(past_micros)
 }
 
 fn may_be_span_of_years(text: &str) -> bool {

@@ -128,7 +128,8 @@ impl Evidence {
             AMONG_DATES.into_iter().filter_map(|kind| self.numbers.range(kind, format.zone));
         let range =
             numbers.flatten().chain(dates.extremes(format)).map(|end| [end; 2]).reduce(widest);
-        let times = range.map(|range| Times { format, range, has_clock: dates.has_clock });
+        let exact = dates.exact_type().filter(|_| dates.count(format.order) == self.cells);
+        let times = range.map(|range| Times { format, range, has_clock: dates.has_clock, exact });
         Finding { times, is_clock: false, doubts }
     }
 

@@ -10,6 +10,7 @@ mod frame;
 mod key;
 mod position;
 mod resolution;
+mod sphere;
 mod tile;
 
 pub use address::Address;

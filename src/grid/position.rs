@@ -4,6 +4,7 @@
 //! between hosts in their last bits.
 
 use std::f64::consts::TAU;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
@@ -49,6 +50,19 @@ impl LonLat {
     }
 }
 
+impl FromStr for LonLat {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = |text: &str| text.trim().parse().ok();
+        let pair = text.split_once(',').and_then(|(lon, lat)| number(lon).zip(number(lat)));
+        let place = pair.map(|(lon, lat)| Self { lon, lat });
+        place
+            .filter(|place| place.lon.abs() <= 540.0 && place.lat.abs() <= 90.0)
+            .ok_or("give a longitude and then a latitude, in degrees, as in -87.63,41.88")
+    }
+}
+
 /// A position in world units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
@@ -60,6 +74,27 @@ impl Position {
     /// The middle of this world unit, in degrees.
     pub fn lon_lat(self) -> LonLat {
         LonLat::from_world(f64::from(self.x) + 0.5, f64::from(self.y) + 0.5)
+    }
+
+    /// This position as it is served, to seven decimals.
+    pub fn served(self) -> LonLat {
+        let [lon, lat] = self.lon_lat().rounded();
+        LonLat { lon, lat }
+    }
+
+    /// `[lon, lat]` that project to this very position: with seven decimals where those do, or else with nine.
+    #[inline]
+    pub fn exact(self) -> [f64; 2] {
+        const HALF_UNIT: f64 = 180.0 / WORLD;
+        let LonLat { lon, lat } = self.lon_lat();
+        let shortest = |degrees: f64, leeway: f64| {
+            // Adding zero turns -0 into 0.
+            let seven = (degrees * 1e7).round() / 1e7 + 0.0;
+            if (seven - degrees).abs() <= leeway { seven } else { (degrees * 1e9).round() / 1e9 }
+        };
+        // The slack takes in a coordinate on the unit's very edge, as 0 is.
+        let leeway = HALF_UNIT * 1.000_01;
+        [shortest(lon, leeway), shortest(lat, leeway * libm::cos(lat.to_radians()))]
     }
 }
 
@@ -78,6 +113,23 @@ mod tests {
             let [x, y] = LonLat { lon, lat }.project().lon_lat().rounded();
             assert!((x - lon).abs() < 1e-12 && (y - lat).abs() < 1e-12, "{x}, {y}");
         }
+    }
+
+    #[test]
+    fn exact_degrees_are_those_that_were_given_or_else_in_the_same_unit() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let given =
+                LonLat { lon: random.f64() * 360.0 - 180.0, lat: random.f64() * 170.0 - 85.0 };
+            let [lon, lat] = given.project().exact();
+            assert_eq!(LonLat { lon, lat }.project(), given.project());
+            let [lon, lat] = given.rounded();
+            assert_eq!(
+                LonLat { lon, lat }.project().exact().map(f64::to_bits),
+                [lon, lat].map(f64::to_bits)
+            );
+        }
+        assert_eq!(LonLat { lon: 0.0, lat: 0.0 }.project().exact().map(f64::to_bits), [0; 2]);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::condition::Condition;
 use super::cursor::Cursor;
 use super::error::Error;
 use super::lexer::Token;
-use super::region::Region;
+use super::region::{Outline, Region};
 use crate::grid::LonLat;
 
 /// An edge that spans more degrees than this goes the short way, across 180°, as an area's does.
@@ -50,16 +50,19 @@ impl Cursor<'_> {
         if !(is_first || (self.symbol(",") && self.takes_geometry())) {
             return Err(self.expected(POSITION));
         }
-        let region = if predicate == Predicate::WithinDistance {
+        let outline = if predicate == Predicate::WithinDistance {
             self.circle(start, &polygons)?
         } else {
-            Region::Polygons { polygons, has_border: predicate != Predicate::Within }
+            Outline::Polygons { polygons, has_border: predicate != Predicate::Within }
         };
         self.require(")")?;
-        Ok(Condition::Place { region, is_inside: predicate != Predicate::Disjoint })
+        Ok(Condition::Place {
+            region: Region::new(outline),
+            is_inside: predicate != Predicate::Disjoint,
+        })
     }
 
-    fn circle(&mut self, start: usize, polygons: &[Vec<LineString>]) -> Result<Region, Error> {
+    fn circle(&mut self, start: usize, polygons: &[Vec<LineString>]) -> Result<Outline, Error> {
         if !matches!(self.tokens[start].1, Token::Word(word) if word.eq_ignore_ascii_case("point"))
         {
             return Err(self.error(start, "S_DWITHIN takes a POINT(lon lat), and then metres"));
@@ -67,7 +70,7 @@ impl Cursor<'_> {
         self.require(",")?;
         let Coord { x: lon, y: lat } = polygons[0][0][0];
         match self.number()? {
-            metres @ 0.0.. => Ok(Region::Circle { centre: LonLat { lon, lat }, metres }),
+            metres @ 0.0.. => Ok(Outline::Circle { centre: LonLat { lon, lat }, metres }),
             _ => Err(self.error(self.next - 1, "a distance is in metres, and not negative")),
         }
     }

@@ -345,16 +345,14 @@ impl<'a> Filtered<'a> {
                 if let Some(has_all) = region.covers(chunk.rect) {
                     return Ok(if has_all == *is_inside { rows } else { Mask::NONE });
                 }
-                let mut keys = Vec::new();
-                self.values(chunk, StoredColumn::Keys)?.gather(&rows, &mut keys, Key);
-                let positions: Vec<_> = keys.into_iter().map(Key::position).collect();
-                let mut verdicts = Vec::with_capacity(positions.len());
-                region.sift(&positions, &mut |has| verdicts.push(has == *is_inside));
-                Ok(rows
-                    .places()
-                    .zip(verdicts)
-                    .filter_map(|(place, is_kept)| is_kept.then_some(place))
-                    .collect())
+                let keys = self.values(chunk, StoredColumn::Keys)?.all(Key);
+                let mut kept = rows;
+                region.sift(&keys, 0..keys.len(), &mut |places, has| {
+                    if has != *is_inside {
+                        kept.remove(places);
+                    }
+                });
+                Ok(kept)
             }
             Condition::Test(operand, test) => {
                 let column = if operand.as_time.is_some() {

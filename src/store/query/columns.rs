@@ -19,6 +19,12 @@ impl Store {
         self.directory.reaching(rects)
     }
 
+    /// The chunk that has the row with this number, and all the later ones.
+    pub fn chunks_from(&self, row: u64) -> impl Iterator<Item = &Chunk> {
+        let first = usize::try_from(row / self.manifest.chunk_rows as u64).unwrap_or(usize::MAX);
+        self.directory.0.iter().skip(first)
+    }
+
     pub fn first_row(&self, chunk: &Chunk) -> u64 {
         u64::from(chunk.number) * self.manifest.chunk_rows as u64
     }

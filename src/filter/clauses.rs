@@ -3,6 +3,7 @@
 
 use std::cmp::Ordering::Equal;
 
+use geo::LineString;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
@@ -12,6 +13,7 @@ use super::folding::Folding;
 use super::lexer::{self, Token};
 use super::parser::Parser;
 use super::pattern::Pattern;
+use super::region::Outline;
 use crate::table::{Column, ColumnType};
 use crate::time::{self, Zone};
 
@@ -22,6 +24,9 @@ pub struct Clause<'a> {
     /// Absent unless the clause is one plain test of one column.
     #[serde(flatten)]
     plain: Option<PlainTest<'a>>,
+    /// Absent unless the clause is one test that a row is in a place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    place: Option<Value>,
 }
 
 #[derive(Serialize)]
@@ -45,6 +50,7 @@ enum Choice {
 pub fn clauses<'a>(text: &'a str, columns: &'a [&Column]) -> Result<Vec<Clause<'a>>, Error> {
     let clause = |(text, condition): (String, Condition)| Clause {
         plain: plain_test(&text, &condition, columns),
+        place: place(&condition),
         text,
     };
     Ok(Parser::new(columns).conjuncts(text)?.into_iter().map(clause).collect())
@@ -54,6 +60,26 @@ pub fn clauses<'a>(text: &'a str, columns: &'a [&Column]) -> Result<Vec<Clause<'
 pub fn by_day(text: &str, columns: &[&Column]) -> Option<String> {
     let mut parser = Parser::new(columns);
     parser.parse(text).ok().and_then(|_| parser.by_day())
+}
+
+fn place(condition: &Condition) -> Option<Value> {
+    match condition {
+        Condition::All(parts) if parts.len() == 1 => place(&parts[0]),
+        Condition::Place { region, is_inside: true } => Some(match &region.outline {
+            Outline::Circle { centre, metres } => {
+                json!({ "centre": [centre.lon, centre.lat], "metres": metres })
+            }
+            Outline::Polygons { polygons, .. } => {
+                let ring = |ring: &LineString| {
+                    ring.coords().map(|at| json!([at.x, at.y])).collect::<Value>()
+                };
+                let polygons =
+                    polygons.iter().map(|rings| rings.iter().map(ring).collect::<Value>());
+                json!({ "polygons": polygons.collect::<Value>() })
+            }
+        }),
+        _ => None,
+    }
 }
 
 fn plain_test<'a>(

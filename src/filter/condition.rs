@@ -10,7 +10,6 @@ use super::folding::Folding;
 use super::pattern::Pattern;
 use super::ranges::Ranges;
 use super::region::Region;
-use crate::grid::Position;
 use crate::table::Value;
 use crate::time::{TimeFormat, TimePart, Zone};
 
@@ -100,17 +99,18 @@ impl Condition {
         }
     }
 
-    /// Whether one row matches. `passes` evaluates each test on that row, usually by [`Test::passes`].
+    /// Whether one row matches. `is_in` says whether a region has the row, and `passes` evaluates each test
+    /// on it, usually by [`Test::passes`].
     pub fn holds(
         &self,
-        position: Position,
+        is_in: &impl Fn(&Region) -> bool,
         passes: &mut impl FnMut(Operand, &Test) -> bool,
     ) -> bool {
         match self {
-            Self::All(parts) => parts.iter().all(|part| part.holds(position, passes)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(position, passes)),
+            Self::All(parts) => parts.iter().all(|part| part.holds(is_in, passes)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(is_in, passes)),
             Self::Test(operand, test) => passes(*operand, test),
-            Self::Place { region, is_inside } => region.contains(position) == *is_inside,
+            Self::Place { region, is_inside } => is_in(region) == *is_inside,
         }
     }
 }

@@ -31,3 +31,24 @@ pub fn find_column(columns: &[&Column], name: &str) -> Result<usize, String> {
         format!("there is no column `{}`. {hint}", excerpt(name))
     })
 }
+
+/// Parses names between commas, each of which may have a `-` in front. Gives each column's index, and whether
+/// it had the sign. A name may itself have commas or a `-`, so the longest that fits is taken.
+pub fn find_columns(columns: &[&Column], mut list: &str) -> Result<Vec<(usize, bool)>, String> {
+    let longest = |list: &str| {
+        let starts = |name: &&str| {
+            list.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(','))
+        };
+        columns.iter().map(|column| &*column.name).filter(starts).max_by_key(|name| name.len())
+    };
+    let mut found = Vec::new();
+    while !list.is_empty() {
+        let unsigned = list.strip_prefix('-').filter(|_| longest(list).is_none());
+        list = unsigned.unwrap_or(list);
+        let name = longest(list).unwrap_or_else(|| list.split(',').next().unwrap_or(list));
+        let number = find_column(columns, name).or_else(|_| find_column(columns, name.trim()))?;
+        found.push((number, unsigned.is_some()));
+        list = list.get(name.len() + 1..).unwrap_or_default();
+    }
+    Ok(found)
+}

@@ -5,7 +5,7 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 use super::condition::{Condition, Test, TextRule, TextTest};
 use super::conjunction::Conjunction;
 use super::ranges::Ranges;
-use super::region::Region;
+use super::region::{Outline, Region};
 use crate::table::{Column, ColumnType};
 use crate::time::{self, TimePart, Zone};
 use crate::words;
@@ -50,7 +50,7 @@ fn phrase(condition: &Condition, columns: &[&Column], is_nested: bool) -> String
 }
 
 fn of_place(region: &Region, is_inside: bool) -> String {
-    let Region::Circle { centre, metres } = *region else {
+    let Outline::Circle { centre, metres } = region.outline else {
         return format!(
             "the place is {} the chosen area",
             if is_inside { "in" } else { "outside" }

@@ -57,7 +57,7 @@ fn token<'a>(input: &mut &'a str) -> Result<Token<'a>, EmptyError> {
         (one_of(starts_word), take_while(0.., goes_on)).take().map(Token::Word),
         delimited('\'', repeat::<_, _, (), _, _>(0.., in_text).take(), '\'').map(Token::Text),
         delimited('"', repeat(0.., in_name), '"').map(Token::Name),
-        alt(("<>", "<=", ">=", "!=", one_of(['=', '<', '>', '(', ')', ',']).take()))
+        alt(("<>", "<=", ">=", "!=", one_of(['=', '<', '>', '(', ')', ',', '-']).take()))
             .map(Token::Symbol),
     ))
     .parse_next(input)

@@ -23,6 +23,7 @@ mod tests;
 pub use clauses::{by_day, clauses};
 pub use condition::{Condition, Test, TextTest};
 pub use conjunction::Conjunction;
-pub use error::find_column;
+pub use error::{find_column, find_columns};
 pub use in_words::{in_words, text_in_words};
 pub use parser::{MOST_BYTES, parse};
+pub use region::Region;

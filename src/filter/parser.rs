@@ -197,6 +197,14 @@ impl<'a> Parser<'a> {
         } else if self.cursor.keyword("like") {
             let (place, pattern) = (self.cursor.next, self.literal(subject)?);
             self.cursor.at(place, subject.like(pattern))?
+        } else if self.cursor.keyword("ilike") {
+            // GDAL sends this for `CASEI` on both sides.
+            let (place, mut pattern) = (self.cursor.next, self.literal(subject)?);
+            let folding = Folding { case: true, ..subject.folding };
+            if let Literal::Text { folding, .. } = &mut pattern {
+                folding.case = true;
+            }
+            self.cursor.at(place, ColumnRef { folding, ..subject }.like(pattern))?
         } else if self.cursor.keyword("between") {
             self.between(start, subject)?
         } else if self.cursor.keyword("in") {
@@ -258,6 +266,9 @@ impl<'a> Parser<'a> {
 
     fn scalar(&mut self) -> Result<Scalar<'a>, Error> {
         let (place, token) = (self.cursor.next, self.cursor.peek().clone());
+        if let Some(number) = self.negative_in_brackets() {
+            return Ok(Scalar::Literal(Literal::Number(number)));
+        }
         let is = |word: &str, known: &str| word.eq_ignore_ascii_case(known);
         if matches!(token, Token::Symbol(_) | Token::End)
             || matches!(token, Token::Word(word) if KEYWORDS.iter().any(|known| is(word, known)))
@@ -289,6 +300,19 @@ impl<'a> Parser<'a> {
             folding: Folding::default(),
             function: None,
         }))
+    }
+
+    /// Reads `( - (5))`, which is how QGIS writes -5, if that is next.
+    fn negative_in_brackets(&mut self) -> Option<f64> {
+        use Token::{Number, Symbol};
+        let next = self.cursor.tokens[self.cursor.next..].first_chunk()?.each_ref();
+        let [Symbol("("), Symbol("-"), Symbol("("), &Number(number), Symbol(")"), Symbol(")")] =
+            next.map(|(_, token)| token)
+        else {
+            return None;
+        };
+        self.cursor.next += next.len();
+        Some(-number)
     }
 
     /// Parses the argument of the function `name`, whose token has the index `place`.

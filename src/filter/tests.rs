@@ -46,9 +46,10 @@ fn matching(text: &str) -> Result<String, String> {
     let condition = parse(text, &Vec::from_iter(&columns())).map_err(|error| error.to_string())?;
     let holds = |&row: &usize| {
         let [lon, lat] = PLACES[row];
-        condition.holds(LonLat { lon, lat }.project(), &mut |operand, test| {
-            test.passes(operand, ROWS[row][operand.column])
-        })
+        condition.holds(
+            &|region| region.contains(LonLat { lon, lat }.project()),
+            &mut |operand, test| test.passes(operand, ROWS[row][operand.column]),
+        )
     };
     Ok((0..ROWS.len()).filter(holds).map(|row| row.to_string()).collect())
 }
@@ -285,7 +286,8 @@ fn sifting_many_positions_agrees_with_testing_each() {
             let Ok(Condition::All(parts)) = parse(&filter, &[]) else { panic!("{filter}") };
             let Condition::Place { region, .. } = &parts[0] else { panic!("{filter}") };
             let mut sifted = Vec::new();
-            region.sift(&positions, &mut |has| sifted.push(has));
+            let keys: Vec<_> = positions.iter().map(|at| at.key()).collect();
+            region.sift(&keys, 0..keys.len(), &mut |rows, has| sifted.resize(rows.end, has));
             let each: Vec<_> = positions.iter().map(|&at| region.contains(at)).collect();
             assert!(sifted == each && each.contains(&true), "{filter}");
         }

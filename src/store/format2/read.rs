@@ -141,10 +141,10 @@ impl Rows {
 
     /// Calls `visit` with each value of the row at `place`, after its column's number.
     #[inline]
-    pub fn each_value(
-        &self,
+    pub fn each_value<'a>(
+        &'a self,
         place: usize,
-        mut visit: impl FnMut(usize, Value),
+        mut visit: impl FnMut(usize, Value<'a>),
     ) -> Result<(), Fault> {
         for (number, column) in &self.attributes {
             let Some(column) = &**column else { continue };

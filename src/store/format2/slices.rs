@@ -235,10 +235,9 @@ mod tests {
             if slices.each_group(&rows, |n, group| group.places().for_each(|place| grouped[place] = Some(slices.value(n).text()))) {
                 prop_assert!(rows.places().all(|place| grouped[place] == cells[place].map(Value::text)));
             }
-            let anywhere = crate::grid::Position { x: 0, y: 0 };
             for (place, &cell) in cells.iter().enumerate() {
-                let by_row = condition.holds(anywhere, &mut |operand, test| test.passes(operand, cell));
-                prop_assert_eq!(condition.holds(anywhere, &mut |_, test| slices.select(test, &rows).contains(place)), by_row && rows.contains(place));
+                let by_row = condition.holds(&|_| false, &mut |operand, test| test.passes(operand, cell));
+                prop_assert_eq!(condition.holds(&|_| false, &mut |_, test| slices.select(test, &rows).contains(place)), by_row && rows.contains(place));
             }
         }
     }

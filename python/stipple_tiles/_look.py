@@ -6,7 +6,7 @@ from collections.abc import Mapping
 KEYS = frozenset(
     ["type", "by", "per", "versus", "change", "breaks", "bandwidth", "outlines", "bbox"]
     + ["tone", "colour", "color", "colours", "colors", "ramp", "mark_size", "opacity"]
-    + ["title", "subtitle", "legend"]
+    + ["title", "subtitle", "legend", "expand"]
 )
 
 

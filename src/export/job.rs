@@ -8,7 +8,7 @@ use super::request::Request;
 use crate::advice::MapType;
 use crate::encode::png;
 use crate::grid::{Bounds, TileId};
-use crate::layers::{Figure, density, dots};
+use crate::layers::{Figure, density, dots, hexbins};
 use crate::store::{self, Fault, Manifest, Store};
 use crate::style::{Links, Ramp, Resolved, tilejson};
 use crate::view::{TileReader, View, along_the_curve};
@@ -76,6 +76,10 @@ impl<'a> Job<'a> {
         }
         if options.by.measure().is_some() {
             manifest.plan.set(Figure::PLAN_KEY, &true);
+        }
+
+        if options.look.expands() {
+            manifest.plan.set(hexbins::EXPANSION_ZOOM, &true);
         }
 
         let bounds = match (&layers, &request.filter) {

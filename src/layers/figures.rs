@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::grid::Zoom;
 use crate::table::{ColumnType, Value};
 
 /// A measure's result for one hexagon or area.
@@ -49,11 +50,13 @@ impl Figure {
     }
 }
 
-/// The figures for one tile. Both lists are empty if no measure was asked for.
+/// The figures for one tile. Each list is empty unless it was asked for.
 #[derive(Default)]
 pub struct Figures {
     /// By the hexagon's id, with its row and column. Those that are not in the tile may be wrong.
     pub hexagons: BTreeMap<u64, ([i64; 2], Figure)>,
     /// In the order of the map's areas.
     pub areas: Arc<Vec<Figure>>,
+    /// By the bubble's id, the first zoom at which its points part.
+    pub expansion_zooms: BTreeMap<u64, Zoom>,
 }

@@ -221,6 +221,7 @@ impl Options {
         let painted: &[&str] = match self.map_type {
             MapType::Dots => &["breaks", "colours", "mark_size"],
             MapType::Heatmap => &["breaks"],
+            MapType::Bubble if self.look.expands() => &["expand"],
             _ => &[],
         };
         look.over(&self.look.only(painted))

@@ -26,6 +26,8 @@ pub struct TileReader<'a> {
     /// The last renderer used, with the layers that it draws.
     renderer: Option<(Vec<LayerKind>, Renderer<'a>)>,
     deflater: Option<Deflater>,
+    /// Whether bubbles get their expansion zooms, which stored tiles lack.
+    expands: bool,
 }
 
 impl<'a> View<'a> {
@@ -35,6 +37,7 @@ impl<'a> View<'a> {
             source: ViewSource::new(*self, |_| true),
             renderer: None,
             deflater: None,
+            expands: false,
         }
     }
 
@@ -67,21 +70,25 @@ impl<'a> View<'a> {
         }
         Ok(along_the_curve(tiles))
     }
-
-    /// The stored vector tile. Under a filter, or with a variable, it is always `Absent`.
-    fn stored_vector_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
-        if self.filtered().is_some() {
-            Ok(StoredTile::Absent)
-        } else {
-            self.store.stored_vector_tile(tile)
-        }
-    }
 }
 
 impl<'a> TileReader<'a> {
+    pub fn expanding(self, expands: bool) -> Self {
+        Self { expands, ..self }
+    }
+
+    /// The stored vector tile. Under a filter, or with a variable or expansion zooms, it is always `Absent`.
+    fn stored_vector_tile(&self, tile: TileId) -> Result<StoredTile, Fault> {
+        if self.view.filtered().is_some() || self.expands {
+            Ok(StoredTile::Absent)
+        } else {
+            self.view.store.stored_vector_tile(tile)
+        }
+    }
+
     /// The gzipped vector tile, unless it is empty.
     pub fn vector_tile(&mut self, tile: TileId) -> Result<Option<Vec<u8>>, Fault> {
-        Ok(match self.view.stored_vector_tile(tile)? {
+        Ok(match self.stored_vector_tile(tile)? {
             StoredTile::Bytes(gzipped) => Some(self.view.store.checked(tile, gzipped)?),
             StoredTile::Empty => None,
             StoredTile::Absent => {
@@ -93,7 +100,7 @@ impl<'a> TileReader<'a> {
 
     /// Some of a vector tile's layers, not compressed.
     pub fn vector_layers(&mut self, tile: TileId, is_wanted: IsWanted) -> Result<Vec<u8>, Fault> {
-        let plain = match self.view.stored_vector_tile(tile)? {
+        let plain = match self.stored_vector_tile(tile)? {
             StoredTile::Bytes(gzipped) => gzip::inflate(&gzipped),
             StoredTile::Empty => Some(Vec::new()),
             StoredTile::Absent => Some(self.draw(tile, is_wanted)?),
@@ -229,16 +236,20 @@ impl<'a> TileReader<'a> {
             has(shapes::NAME).then(|| filtered.has_shapes_near(tile)).transpose()?;
             has(points::NAME).then(|| filtered.shown(tile.zoom)).transpose()?;
         }
+        let (mut figures, width) = (Figures::default(), hexbins::Plan::of(schema).width);
+        if self.expands && has(hexbins::NAME) && is_wanted(hexbins::BUBBLE_LAYER) {
+            let around = TileWindow { tile, margin: hexbins::margin(width) }.rects();
+            figures.expansion_zooms = self.view.expansion_zooms(&around, tile.zoom, width)?;
+        }
         if let Some(measured) = self.view.measured() {
-            let mut figures = Figures::default();
             if has(hexbins::NAME) && measured.measure.per.is_none() {
-                figures.hexagons = measured.hexagons_near(tile, hexbins::Plan::of(schema).width)?;
+                figures.hexagons = measured.hexagons_near(tile, width)?;
             }
             if has(areas::NAME) {
                 figures.areas = measured.areas()?;
             }
-            renderer.set_figures(figures);
         }
+        renderer.set_figures(figures);
         if self.source.has_few_in(TileWindow { tile, margin: renderer.margin() }) {
             return Ok(renderer.tile(tile, &self.source)?.to_vec());
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::width::Width;
 use crate::grid::{
-    EXTENT, Key, LonLat, Offset, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit,
+    Bounds, EXTENT, Key, LonLat, Offset, Position, Rect, TileId, UNITS_PER_PIXEL, Zoom, km_per_unit,
 };
 use crate::layers::Tessellation;
 
@@ -92,6 +92,15 @@ impl Lattice {
         (1 << (2 * column_bits + 1)) + (hex.row * columns + (hex.column & (columns - 1))) as u64
     }
 
+    /// The lattice and the hexagon that have this id, if any has.
+    pub fn of_id(id: u64) -> Option<(Self, Hex)> {
+        let column_bits = id.checked_ilog2().filter(|bits| bits % 2 == 1)? / 2;
+        let shift = (32 + QUARTERS - WIDTH.ilog2()).checked_sub(column_bits)?;
+        let number = (id - (1 << id.ilog2())) as i64;
+        let hex = Hex { row: number >> column_bits, column: number & ((1 << column_bits) - 1) };
+        Some((Self { shift }, hex))
+    }
+
     /// A hexagon, and its copies in the worlds to the west and to the east.
     pub fn copies(self, hex: Hex) -> [Hex; 3] {
         let columns = 1 << (32 + QUARTERS - WIDTH.ilog2() - self.shift);
@@ -130,6 +139,13 @@ impl Lattice {
     fn extent(hex: Hex) -> [[i64; 2]; 2] {
         let [x, y] = hex.centre();
         [-1, 1].map(|sign| [x + sign * (WIDTH / 2), y + sign * RADIUS])
+    }
+
+    /// The box around a hexagon, as two rectangles if it crosses 180°.
+    pub fn rects(self, hex: Hex) -> Vec<Rect> {
+        let mut bounds = Bounds::EMPTY;
+        self.on_the_ground(hex).1.into_iter().for_each(|corner| bounds.add(corner));
+        bounds.rects()
     }
 
     /// The box around a hexagon, unless that passes the world's edge.

@@ -4,6 +4,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::aggregate::Aggregate;
 use super::counter::TallyHexagons;
+use super::expansion::EXPANSION_ZOOM;
 use super::lattice::Lattice;
 use super::painter::{BUBBLE_LAYER, HexagonPainter, PROPERTIES};
 use super::plan::{NAME, Plan};
@@ -38,6 +39,7 @@ impl Layer for Hexbins {
         // Tiles in store format 1 have no hexagon plan, and no `category_counts`.
         let has_counts =
             vector_layer == NAME && schema.roles.category.is_some() && schema.plan.has(NAME);
+        let expands = vector_layer == BUBBLE_LAYER && schema.plan.has(EXPANSION_ZOOM);
         let text = |name| Field::new(name, ColumnType::String);
         [Field::integer(count, 1, schema.points), Field::new(density, ColumnType::Float)]
             .into_iter()
@@ -46,6 +48,7 @@ impl Layer for Hexbins {
             .chain(has_counts.then(|| text(category_counts)))
             .chain(schema.aggregates.iter().map(|name| Field::new(name, ColumnType::Float)))
             .chain(figure_fields(schema))
+            .chain(expands.then(|| Field::integer(EXPANSION_ZOOM, 1, schema.max_zoom.get().into())))
             .collect()
     }
 

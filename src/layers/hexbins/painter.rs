@@ -3,6 +3,7 @@
 use super::aggregate::Aggregate;
 use super::bins::{self, Bin, Bins};
 use super::categories::counts_json;
+use super::expansion::EXPANSION_ZOOM;
 use super::lattice::{Hex, Lattice};
 use super::plan::{NAME, Plan};
 use crate::encode::mvt::{self, LayerWriter};
@@ -18,9 +19,11 @@ pub const BUBBLE_LAYER: &str = "bubbles";
 pub const PROPERTIES: [&str; 5] =
     ["point_count", "density", "top_category", "point_count_abbreviated", "category_counts"];
 
-/// Indices in a painter's `keys`, which are [`PROPERTIES`], a figure's fields, and then the aggregates.
+/// Indices in a painter's `keys`, which are [`PROPERTIES`], a figure's fields, the expansion zoom, and then the
+/// aggregates.
 const FIRST_OF_FIGURE: usize = PROPERTIES.len();
-const FIRST_AGGREGATE: usize = FIRST_OF_FIGURE + Figure::FIELDS.len();
+const EXPANSION: usize = FIRST_OF_FIGURE + Figure::FIELDS.len();
+const FIRST_AGGREGATE: usize = EXPANSION + 1;
 
 pub struct HexagonPainter<'a> {
     aggregates: Vec<Aggregate>,
@@ -43,6 +46,7 @@ impl<'a> HexagonPainter<'a> {
             keys: PROPERTIES
                 .into_iter()
                 .chain(Figure::FIELDS.map(|(name, _)| name))
+                .chain([EXPANSION_ZOOM])
                 .chain(schema.aggregates.iter().map(String::as_str))
                 .collect(),
             bins: Bins::new(Plan::of(schema).width),
@@ -177,6 +181,9 @@ impl Painter for HexagonPainter<'_> {
                 tag(&mut self.bubbles);
                 words::abbreviate(bin.count, &mut self.abbreviated);
                 self.bubbles.tag(abbreviated, Value::Text(&self.abbreviated));
+                if let Some(zoom) = canvas.figures.expansion_zooms.get(&id) {
+                    self.bubbles.tag(EXPANSION, Value::Integer(zoom.get().into()));
+                }
                 self.bubbles.point(id, at);
             }
         }

@@ -37,7 +37,7 @@ const fn key(
 }
 
 #[rustfmt::skip]
-pub const KEYS: [Key; 19] = [
+pub const KEYS: [Key; 20] = [
     key("type", "TYPE", parses::<MapType>, "scatter, dots, bubble, hexbin, heatmap, areas or shapes"),
     key("by", "WHAT", is_not_vast, "What colours the marks: count, density, category, none, a column, or a \
          measure: mean:COL, median:COL, sum:COL, min:COL, max:COL or share:FILTER"),
@@ -52,6 +52,7 @@ pub const KEYS: [Key; 19] = [
     key("mark_size", "N", |text| within(text, &MARK_SIZES), "A multiple of the marks' usual size"),
     key("opacity", "N", |text| within(text, &OPACITIES), "A multiple of the marks' usual opacity"),
     key("hexagon", "PX", parses::<Width>, "The width of hexagons: 8, 16, 32 or 64 pixels"),
+    key("expand", "BOOL", parses::<bool>, "Whether bubbles have expansion_zoom, the first zoom at which their points part"),
     key("bandwidth", "STEP", parses::<Smoothing>, "The heatmap's: finer, usual or coarser"),
     key("outlines", "BOOL", parses::<bool>, "Whether the areas' outlines go with another type of map"),
     key("title", "TEXT", is_short, "In place of the map's name. An empty one is none"),

@@ -38,8 +38,8 @@ impl Look {
     /// The keys that say what the marks' colours stand for.
     pub const VARIABLE: [&str; 4] = ["by", "per", "versus", "change"];
     /// The keys that can change a tile.
-    pub const OF_TILES: [&str; 7] =
-        ["by", "per", "versus", "change", "breaks", "colours", "mark_size"];
+    pub const OF_TILES: [&str; 8] =
+        ["by", "per", "versus", "change", "breaks", "colours", "mark_size", "expand"];
 
     /// Takes the pairs whose names are keys, and passes over the others. Of a repeated key, the last counts.
     pub fn of_pairs<'a>(
@@ -64,6 +64,11 @@ impl Look {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Whether bubbles are to have their expansion zooms.
+    pub fn expands(&self) -> bool {
+        self.get("expand") == Some(true)
     }
 
     /// A key's text, even if it is empty.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::outcome::Outcome;
 use super::print;
 use super::progress::Progress;
-use crate::export::{self, Request};
+use crate::export::{self, Request, rows};
 use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
 use crate::progress::Event;
@@ -20,12 +20,13 @@ const LOCAL_URL: &str = "http://localhost:8000";
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   stipple export tiles/listings.mbtiles listings.pmtiles
+  stipple export tiles/listings.mbtiles cheap.csv --filter \"price < 80\" --sort price
   stipple export tiles/listings.mbtiles density.mbtiles --layer density
   stipple export tiles/listings.mbtiles site/listings --public-url https://example.org/listings")]
 pub struct Args {
     /// The store to read
     store: PathBuf,
-    /// A .pmtiles file, a .mbtiles file, or else a new folder
+    /// For rows, a .csv, .geojson, .parquet or .fgb file. For tiles, a .pmtiles or .mbtiles file, or else a new folder
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// density, dots, or some of the vector layers [default: all the vector layers]
@@ -51,6 +52,8 @@ pub struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    rows: rows::Request,
+    #[command(flatten)]
     look: Look,
 }
 
@@ -68,14 +71,43 @@ pub fn run(args: Args) -> Outcome {
         fonts: Fonts::load(&args.font)?,
         force: args.force,
     };
+    match rows::Format::of(&request.output) {
+        Some(format) => export_rows(&request, &args.rows, format),
+        None if args.rows == rows::Request::default() => export_tiles(&request),
+        None => Err("--columns, --sort, --limit, --offset and --formulas are for rows. End the \
+                     output's name with .csv, .geojson, .parquet or .fgb"
+            .into()),
+    }
+}
+
+/// Runs `work`, and shows the progress that it reports as a count and a total.
+fn with_progress<T>(work: impl FnOnce(&mut dyn FnMut(u64, u64)) -> T) -> T {
     let (progress, mut shown) = (Progress::new(true), 0);
-    let exported = export::export(&request, &mut |done, total| {
+    work(&mut |done, total| {
         if shown == 0 {
             progress.show(&Event::Stage { name: "export", total: Some(total) });
         }
         progress.show(&Event::Advance(done - std::mem::replace(&mut shown, done)));
-    })?;
-    drop(progress);
+    })
+}
+
+fn export_rows(request: &Request, asked: &rows::Request, format: rows::Format) -> Outcome {
+    let of_look = request.look.pairs().map(|(key, _)| key).find(|&key| key != "bbox");
+    let of_tiles = (!request.layers.is_empty()).then_some("layer");
+    if let Some(flag) = of_look.or(of_tiles).or(request.max_zoom.map(|_| "max-zoom")) {
+        let flag = flag.replace('_', "-");
+        return Err(
+            format!("--{flag} is for tiles, and this output is for rows. Leave it out").into()
+        );
+    }
+    let count = with_progress(|progress| rows::to_file(request, asked, format, progress))?;
+    let count = words::count(count, "row");
+    print::field("Wrote", format_args!("{} ({count})", request.output.display()));
+    Ok(())
+}
+
+fn export_tiles(request: &Request) -> Outcome {
+    let exported = with_progress(|progress| export::export(request, progress))?;
     let (tiles, (first, last)) = (words::count(exported.tiles, "tile"), exported.zooms);
     let output = request.output.display();
     print::field("Wrote", format_args!("{output} ({tiles}, zooms {first} to {last})"));

@@ -1,8 +1,9 @@
-//! Writes a store's tiles in a form that needs no Stipple to serve it.
+//! Writes a store's tiles in a form that needs no Stipple to serve it, or its rows as a table.
 
 mod clear_tiles;
 mod container;
 mod content;
+mod csv;
 mod error;
 mod folder;
 mod glyphs;
@@ -10,6 +11,8 @@ mod job;
 mod mbtiles;
 mod pmtiles;
 mod request;
+pub mod rows;
+mod source;
 pub mod tables;
 
 use std::path::Path;
@@ -24,7 +27,7 @@ use crate::advice::MapType;
 use crate::grid::{TileId, Zoom};
 use crate::layers::shapes;
 use crate::parallel;
-use crate::store::{self, Draft, Fault, Manifest, Store};
+use crate::store::{self, Draft, Fault, Manifest};
 use crate::view::{Fitting, MOST_HELD, OwnedView, TileReader, View};
 
 const TILES_PER_JOB: usize = 16;
@@ -41,12 +44,7 @@ pub struct Exported {
 
 /// Runs an export, calling `progress(tiles_done, total)`. An existing output is replaced only on success.
 pub fn export(request: &Request, progress: &mut dyn FnMut(u64, u64)) -> Result<Exported, Error> {
-    let store = Store::open(&request.store)?;
-    if request.output.canonicalize().ok() == request.store.canonicalize().ok() {
-        return Err(Error::Refused(
-            "the output would replace the store. Give it another name".to_owned(),
-        ));
-    }
+    let store = source::open(&request.store, &request.output)?;
     let content = Content::choose(&store.manifest, request)?;
     let rows = OwnedView::new(&store, request.filter.as_deref(), content.options.by.variable())
         .map_err(|why| Error::Refused(format!("--filter is not valid: {why}")))?;
@@ -89,11 +87,12 @@ fn write<'a>(
     if container == Container::Pmtiles {
         job.tiles.sort_by_cached_key(|&tile| pmtiles::order(tile));
     }
+    let expands = job.map.options.look.expands();
     let (mut written, mut done) = (0, 0);
     let mut each = |gzip: bool, sink: Sink| {
         let make =
             |reader: &mut Option<TileReader<'a>>, tiles: &[TileId]| -> Result<Vec<_>, Fault> {
-                let reader = reader.get_or_insert_with(|| view.tiles());
+                let reader = reader.get_or_insert_with(|| view.tiles().expanding(expands));
                 tiles.iter().map(|&tile| Ok((tile, job.tile(tile, gzip, reader)?))).collect()
             };
         parallel::in_order(job.tiles.chunks(TILES_PER_JOB), make, |tiles| {

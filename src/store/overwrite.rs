@@ -24,6 +24,8 @@ pub enum Overwrite {
     Pmtiles,
     /// SVG, PDF, PNG, JPEG or WebP.
     Picture,
+    /// No file that has any content.
+    Nothing,
     AnyFile,
     EmptyFolder,
 }
@@ -68,6 +70,7 @@ impl Overwrite {
             | (Self::Pmtiles, Existing::Pmtiles)
             | (Self::Picture, Existing::Picture) => Ok(()),
             (_, Existing::Store) => Err(Fault::Protected("a Stipple store")),
+            (Self::Nothing, _) => Err(Fault::Protected("not empty")),
             (Self::Picture, _) => Err(Fault::Protected("not a picture")),
             (Self::Pmtiles, _) => Err(Fault::Protected("not a PMTiles file")),
             _ => Err(Fault::Protected("not an MBTiles file")),

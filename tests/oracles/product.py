@@ -19,10 +19,11 @@ def stipple(*args):
 
 
 @contextlib.contextmanager
-def serving(store):
-    """Gives the map's URL."""
-    command = [STIPPLE, "serve", store, "--listen", "127.0.0.1:0", "--log=error"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+def serving(store, log=None):
+    """Gives the map's URL. If there is a `log`, that file gets a line for each request."""
+    level = "--log=requests" if log else "--log=error"
+    command = [STIPPLE, "serve", store, "--listen", "127.0.0.1:0", level]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log) as server:
         try:
             line = next(line for line in server.stdout if line.startswith(b"Listening on "))
             yield f"{line.split()[2].decode()}/maps/{store.stem}"

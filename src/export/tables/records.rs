@@ -1,13 +1,10 @@
-//! The records of areas and of hexagons.
+//! A table's records, and those of hexagons.
 
-use crate::grid::LonLat;
 use crate::layers::Figure;
-use crate::layers::areas::{self, CountedArea};
 use crate::layers::hexbins::{Hex, Lattice};
-use crate::polygons::ring::Point;
 use crate::store::Fault;
 use crate::table::Value;
-use crate::view::{Measured, View};
+use crate::view::Measured;
 use crate::words;
 
 /// The most hexagons in a table, all of which are held while it is sent.
@@ -26,39 +23,6 @@ pub struct Record {
 
 /// The names of a table's columns, and its records.
 pub type Records = (Vec<String>, Box<dyn Iterator<Item = Record> + Send>);
-
-pub fn of_areas(view: &View, measured: Measured) -> Result<Records, Fault> {
-    let store = view.store;
-    let mut manifest = store.manifest.clone();
-    manifest.plan.set(Figure::PLAN_KEY, &true);
-    let (Some(layer), Some(plan), Some(all)) =
-        (manifest.layer(areas::NAME), manifest.areas(), store.areas()?)
-    else {
-        return Ok((Vec::new(), Box::new(std::iter::empty())));
-    };
-    let fields = layer.fields(manifest.schema(), areas::NAME);
-    let names: Vec<String> = fields.into_iter().map(|field| field.name.into_owned()).collect();
-    let (totals, figures, categories) =
-        (view.totals_of_areas()?, measured.areas()?, store.categories()?);
-    let record = |(place, record): (usize, _)| {
-        let area =
-            CountedArea { record, totals: &totals[place], figure: figures.get(place), categories };
-        let mut row = Vec::new();
-        area.each_property(&plan, &manifest.aggregates, |name, value| {
-            names
-                .iter()
-                .position(|known| known == name)
-                .inspect(|&column| value.pack(column, &mut row));
-        });
-        let degrees = |&[x, y]: &Point| LonLat::from_world(x as f64, y as f64).rounded();
-        let rings = |rings: Vec<Vec<Point>>| {
-            rings.iter().map(|ring| ring.iter().map(degrees).collect()).collect()
-        };
-        Record { id: record.id, row, polygons: all.outlines.polygons(place).map(rings).collect() }
-    };
-    let records: Vec<_> = all.outlines.areas.iter().enumerate().map(record).collect();
-    Ok((names, Box::new(records.into_iter())))
-}
 
 pub fn of_hexagons(measured: Measured, lattice: Lattice) -> Result<Records, Fault> {
     let notation = measured.notation()?;

@@ -1,5 +1,6 @@
 //! Works out a table, and gives its text a piece at a time.
 
+use super::areas::AreaTable;
 use super::records::{self, Record};
 use super::text::Format;
 use crate::advice::MapType;
@@ -24,7 +25,15 @@ impl Table {
         let manifest = &view.store.manifest;
         let measured = view.measured().unwrap_or_else(|| unreachable!("the view has a measure"));
         let (names, records) = if options.map_type == MapType::Areas {
-            records::of_areas(view, measured)?
+            let areas = AreaTable::new(view)?;
+            let each = |areas: &AreaTable| {
+                (0..areas.ids().len()).map(|place| areas.record(place)).collect()
+            };
+            let records: Vec<_> = areas.as_ref().map(each).unwrap_or_default();
+            (
+                areas.map(|areas| areas.names()).unwrap_or_default(),
+                Box::new(records.into_iter()) as _,
+            )
         } else {
             let zoom = zoom.unwrap_or(Zoom::clamped(manifest.camera().1 as u8));
             let zoom = zoom.clamp(manifest.min_zoom, manifest.max_zoom);

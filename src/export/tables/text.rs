@@ -1,28 +1,24 @@
 //! Records as CSV or as GeoJSON. Nothing can fail in writing them to memory.
 
-use std::borrow::Cow;
-
 use serde_json::{Map, json};
 
 use super::records::{Record, Ring};
+use crate::export::csv::{self, Formulas};
 use crate::table::{Row, Value};
 
 #[derive(Clone, Copy)]
 pub enum Format {
-    /// Unless it `keeps_formulas`, a text that a spreadsheet would run gets a leading apostrophe.
-    Csv {
-        keeps_formulas: bool,
-    },
+    Csv(Formulas),
     GeoJson,
 }
 
 impl Format {
     pub(super) fn opening(self, names: &[String]) -> Vec<u8> {
-        let Self::Csv { keeps_formulas } = self else {
+        let Self::Csv(formulas) = self else {
             return br#"{"type":"FeatureCollection","features":["#.into();
         };
         let mut text = Vec::new();
-        csv_line(names.iter().map(|name| Some(Value::Text(name))), keeps_formulas, &mut text);
+        csv::line(names.iter().map(|name| Some(Value::Text(name))), formulas, &mut text);
         text
     }
 
@@ -37,47 +33,33 @@ impl Format {
         is_first: bool,
         text: &mut Vec<u8>,
     ) {
-        let mut cells = vec![None; names.len()];
-        Row(&record.row).for_each(|(column, value)| cells[column] = Some(value));
-        if let Self::Csv { keeps_formulas } = self {
-            return csv_line(cells.into_iter(), keeps_formulas, text);
+        if let Self::Csv(formulas) = self {
+            return csv::line(record.cells(names.len()).into_iter(), formulas, text);
         }
-        let filled =
-            names.iter().zip(cells).filter_map(|(name, cell)| Some((name.clone(), json!(cell?))));
-        let polygons: Vec<Vec<Ring>> = record.polygons.iter().map(|rings| wound(rings)).collect();
+        text.extend((!is_first).then_some(b','));
+        _ = serde_json::to_writer(text, &record.to_geojson(names));
+    }
+}
+
+impl Record {
+    fn cells(&self, columns: usize) -> Vec<Option<Value<'_>>> {
+        let mut cells = vec![None; columns];
+        Row(&self.row).for_each(|(column, value)| cells[column] = Some(value));
+        cells
+    }
+
+    pub fn to_geojson(&self, names: &[String]) -> serde_json::Value {
+        let cells = names.iter().zip(self.cells(names.len()));
+        let properties: Map<_, _> =
+            cells.filter_map(|(name, cell)| Some((name.clone(), json!(cell?)))).collect();
+        let polygons: Vec<Vec<Ring>> = self.polygons.iter().map(|rings| wound(rings)).collect();
         let geometry = match &polygons[..] {
             [] => json!(null),
             [only] => json!({ "type": "Polygon", "coordinates": only }),
             several => json!({ "type": "MultiPolygon", "coordinates": several }),
         };
-        let properties: Map<_, _> = filled.collect();
-        text.extend((!is_first).then_some(b','));
-        let feature = json!({ "type": "Feature", "id": record.id, "geometry": geometry, "properties": properties });
-        _ = serde_json::to_writer(text, &feature);
+        json!({ "type": "Feature", "id": self.id, "geometry": geometry, "properties": properties })
     }
-}
-
-/// Writes one line as RFC 4180 has it.
-fn csv_line<'a>(
-    cells: impl Iterator<Item = Option<Value<'a>>>,
-    keeps_formulas: bool,
-    text: &mut Vec<u8>,
-) {
-    let written = |cell: Option<Value<'a>>| match cell {
-        Some(Value::Text(text)) if !keeps_formulas && is_formula(text) => format!("'{text}").into(),
-        Some(value) => value.text(),
-        None => Cow::Borrowed(""),
-    };
-    let mut builder = csv::WriterBuilder::new();
-    let mut writer =
-        builder.terminator(csv::Terminator::CRLF).buffer_capacity(256).from_writer(text);
-    _ = writer.write_record(cells.map(written).map(Cow::into_owned));
-}
-
-/// Whether a spreadsheet would run a text. A signed number, such as a label of `+12%`, is only a number to it.
-fn is_formula(text: &str) -> bool {
-    let is_number = text.chars().skip(1).all(|c| c.is_ascii_digit() || ".,%$€£".contains(c));
-    text.starts_with(['=', '@', '\t', '\r']) || (text.starts_with(['+', '-']) && !is_number)
 }
 
 /// A polygon's rings as RFC 7946 wants them: the outer one anticlockwise, and the holes clockwise.

@@ -80,7 +80,7 @@ pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
     Ok(report)
 }
 
-fn print_run(Report { build, run, .. }: &Report) {
+fn print_run(Report { build, run, manifest, .. }: &Report) {
     let times = run.stages.iter().map(|(name, time)| format!("{name} {:.2}", time.as_secs_f64()));
     let times = times.collect::<Vec<_>>().join(", ");
     let total: f64 = run.stages.iter().map(|(_, time)| time.as_secs_f64()).sum();
@@ -93,4 +93,7 @@ fn print_run(Report { build, run, .. }: &Report) {
     }
     let size = words::size(run.bytes);
     print::field("Wrote", format_args!("{} ({size}, build {build})", run.output.display()));
+    if let Some(notice) = manifest.lean_notice(&run.output.display().to_string()) {
+        print::field("Note", notice);
+    }
 }

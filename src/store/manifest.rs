@@ -13,7 +13,7 @@ use crate::layers::{
     LayerKind, Plan, Schema, TileSpan, ZoomSummary, areas, density, dots, hexbins, shapes,
 };
 use crate::table::{Column, Roles};
-use crate::thinning;
+use crate::{thinning, words};
 
 /// A map's name, description and attribution. They are not content, so do not affect the build id.
 #[derive(Clone, Debug, Serialize)]
@@ -142,6 +142,19 @@ impl Manifest {
         self.lean.as_ref().map_or(self.max_zoom, |lean| lean.whole_to)
     }
 
+    /// What other programs miss of a lean store's points, unless they miss none. `store` is its file's name.
+    pub fn lean_notice(&self, store: &str) -> Option<String> {
+        let last = self.zooms.iter().find(|summary| summary.zoom == self.whole_to())?;
+        (self.lean.is_some() && last.points < self.points).then(|| {
+            let [some, all] = [last.points, self.points].map(words::grouped);
+            format!(
+                "GDAL, QGIS and other MBTiles readers see only {some} of this lean store's {all} points, since only \
+                 its zooms up to {} are stored whole. `stipple export {store} points.fgb` writes them all",
+                last.zoom
+            )
+        })
+    }
+
     /// The SQL table that holds a zoom's stored vector tiles.
     pub(super) fn vector_table(&self, zoom: Zoom) -> TileTable {
         let is_partial = self.lean.as_ref().is_some_and(|lean| zoom > lean.whole_to);
@@ -171,6 +184,14 @@ impl Manifest {
     /// A column's index in `stored_columns`.
     pub fn stored_column(&self, name: &str) -> Option<usize> {
         self.columns.iter().chain(&self.extra_columns).position(|column| column.name == name)
+    }
+
+    /// The column that says when each point happened.
+    pub fn time_column(&self) -> Option<&Column> {
+        let name = self.roles.time.as_ref()?;
+        self.stored_columns()
+            .into_iter()
+            .find(|column| column.name == *name && column.times.is_some())
     }
 
     /// The layers that draw any of the vector layers that are `wanted`.

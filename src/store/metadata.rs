@@ -14,6 +14,8 @@ pub const BUILD_ROW: &str = "stipple:build";
 pub const MANIFEST_ROW: &str = "stipple:manifest";
 pub const CHECKSUMS_ROW: &str = "stipple:checksums";
 const ORIGIN_ROW: &str = "stipple:origin";
+/// The user's own description, where `description` has a notice for other readers too.
+const DESCRIPTION_ROW: &str = "stipple:description";
 
 pub fn rows(
     about: &About,
@@ -46,8 +48,12 @@ pub fn rows(
         (BUILD_ROW, build.to_owned()),
         (MANIFEST_ROW, manifest_json),
     ];
+    let notice = manifest.lean_notice("STORE");
+    let own = about.description.clone();
+    let description = own.iter().chain(&notice).cloned().reduce(|own, notice| own + "\n" + &notice);
     let optional = [
-        ("description", about.description.clone()),
+        ("description", description),
+        (DESCRIPTION_ROW, notice.map(|_| own.unwrap_or_default())),
         ("attribution", about.attribution.clone()),
         (ORIGIN_ROW, origin.map(|origin| json!(origin).to_string())),
     ];
@@ -84,7 +90,10 @@ pub fn read(database: &Database) -> Result<StoreIdentity, Fault> {
     let manifest = serde_json::from_str(row(MANIFEST_ROW)?).ok().filter(Manifest::is_consistent);
     let about = About {
         name: row("name")?.clone(),
-        description: metadata.get("description").cloned(),
+        description: match metadata.get(DESCRIPTION_ROW) {
+            Some(own) => Some(own.clone()).filter(|own| !own.is_empty()),
+            None => metadata.get("description").cloned(),
+        },
         attribution: metadata.get("attribution").cloned(),
     };
     let manifest = manifest.ok_or_else(|| damaged(MANIFEST_ROW))?;

@@ -14,6 +14,7 @@ use super::lanes::Lanes;
 use super::problem::Problem;
 use super::reply::Body;
 use super::row_filter::RowFilter;
+use super::workers::Turn;
 use crate::filter::Conjunction;
 use crate::highlights::Index;
 use crate::measure::Variable;
@@ -130,11 +131,12 @@ impl Filters {
     pub async fn run<T: Send + 'static>(
         &self,
         Prepared { map, matches, evaluation }: Prepared,
+        turn: Turn,
         job: impl FnOnce(&Filtered) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
         let variable = evaluation.as_ref().map(|(key, _)| &key.2);
         let place = self.lanes.enter(self.hasher.hash_one((map.serial, &matches[0].0, variable)));
-        let _admitted = place.workers().admit()?;
+        let _admitted = place.workers().admit(turn)?;
         let engine = place.engine()?;
         let columns = Arc::clone(&self.lanes.columns);
         let cache = self.matches.clone();

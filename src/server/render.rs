@@ -13,7 +13,7 @@ use crate::encode::{mvt, png};
 use crate::grid::{Address, Resolution};
 use crate::store::{self, Fault};
 use crate::style::{By, Options, Ramp, Resolved};
-use crate::view::View;
+use crate::view::{TileReader, View};
 
 /// Transparent tiles. A 404 would make MapLibre show another zoom, and a 204 makes QGIS log errors.
 static CLEAR: LazyLock<[Body; 2]> = LazyLock::new(|| {
@@ -48,13 +48,16 @@ pub async fn custom_tile(
     let key = (Key::Tile { map: target.map.serial, at, form }, row_filter, target.look.clone());
     let draw = async {
         if target.look.is_empty() {
-            return state.read(&target, &state.tiles, move |view| own(view, at, form)).await;
+            return state
+                .read(&target, &state.tiles, move |view| own(view.tiles(), at, form))
+                .await;
         }
         let open = state.open(&target.map).await?;
         let manifest = &open.store()?.manifest;
         let TileForm::Raster(raster, resolution) = form else {
             let variable = By::of_vector_tiles(&target.look, manifest)?;
-            let draw = move |view: &View| own(view, at, form);
+            let expands = target.look.expands();
+            let draw = move |view: &View| own(view.tiles().expanding(expands), at, form);
             return state.evaluate(&target, variable.as_ref(), &state.tiles, draw).await;
         };
         let options = Options::of_raster(&target.look, raster, manifest)?;
@@ -105,38 +108,36 @@ fn stored_tile(map: &Map, at: Address, form: TileForm) -> Option<Result<Body, Pr
 fn draw(map: &Arc<Map>, at: Address, form: TileForm) -> Result<Body, Problem> {
     let open = map.open()?;
     open.if_intact(match &open.content {
-        Content::Store(store) => own(&View::whole(store), at, form),
+        Content::Store(store) => own(View::whole(store).tiles(), at, form),
         Content::Foreign(tileset) => {
             tileset.tile(at).and_then(|stored| foreign(stored, form)).map_err(Problem::from)
         }
     })
 }
 
-fn own(view: &View, at: Address, form: TileForm) -> Result<Body, Problem> {
-    let store = view.store;
+fn own(mut tiles: TileReader, at: Address, form: TileForm) -> Result<Body, Problem> {
+    let store = tiles.view().store;
     let tile = at.tile().ok_or_else(no_such_zoom)?;
     let is_among = |layers: Option<u16>, name: &str| {
         let place = store.manifest.vector_layer_names().position(|layer| layer == name);
         layers.is_none_or(|bits| place.is_some_and(|place| bits >> place & 1 == 1))
     };
     match form {
-        TileForm::Vector { layers: None, gzip: true } => {
-            Ok(as_stored(view.tiles().vector_tile(tile)?))
-        }
+        TileForm::Vector { layers: None, gzip: true } => Ok(as_stored(tiles.vector_tile(tile)?)),
         TileForm::Vector { layers, gzip } => {
-            Ok(vector(view.tiles().vector_layers(tile, &|name| is_among(layers, name))?, gzip))
+            Ok(vector(tiles.vector_layers(tile, &|name| is_among(layers, name))?, gzip))
         }
         TileForm::Regridded { layers, width, gzip } => {
-            Ok(vector(view.tiles().regridded(tile, width, &|name| is_among(layers, name))?, gzip))
+            Ok(vector(tiles.regridded(tile, width, &|name| is_among(layers, name))?, gzip))
         }
         TileForm::Bare { columns, gzip } => {
             let numbered = store.manifest.columns.iter().zip(0..u64::BITS);
             let kept = numbered.filter(|(_, bit)| columns >> bit & 1 == 1);
             let names: Vec<_> = kept.map(|(column, _)| &*column.name).collect();
-            Ok(vector(view.tiles().bare_points(tile, &names)?, gzip))
+            Ok(vector(tiles.bare_points(tile, &names)?, gzip))
         }
         TileForm::Raster(raster, resolution) => {
-            let drawn = raster.draw(&mut view.tiles(), &store.manifest, tile, resolution)?;
+            let drawn = raster.draw(&mut tiles, &store.manifest, tile, resolution)?;
             Ok(picture(drawn, resolution))
         }
         TileForm::Picture => Ok(picture(None, Resolution::Single)),

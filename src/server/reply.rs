@@ -1,5 +1,7 @@
 //! Successful answers, with the headers that let browsers and CDNs keep them.
 
+use std::fmt::Display;
+
 use actix_web::body::{BodyStream, BoxBody, SizedStream};
 use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{ConnectionType, StatusCode, Version};
@@ -154,6 +156,13 @@ pub fn text(
     lifetime: Lifetime,
 ) -> HttpResponse {
     Body::text(body, accepts_gzip(request)).reply(request, content_type, lifetime)
+}
+
+/// Has a browser save the answer as a file. `name` must be percent-encoded.
+pub fn saved_as(mut response: HttpResponse, name: impl Display) -> Result<HttpResponse, Problem> {
+    let value = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}"));
+    response.headers_mut().insert(header::CONTENT_DISPOSITION, value.map_err(Problem::internal)?);
+    Ok(response)
 }
 
 pub fn accepts_gzip(request: &HttpRequest) -> bool {

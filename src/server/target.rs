@@ -9,7 +9,7 @@ use super::filters::Prepared;
 use super::lifetime::Lifetime;
 use super::problem::Problem;
 use super::row_filter::{MARK, RowFilter};
-use super::workers::Workers;
+use super::workers::{Turn, Workers};
 use crate::grid::Zoom;
 use crate::highlights::Index;
 use crate::measure::Variable;
@@ -31,6 +31,11 @@ impl Target {
     /// The encoded filter that follows the map's name in a path, or an empty string.
     pub fn suffix(&self) -> String {
         self.row_filter.as_ref().map(RowFilter::to_suffix).unwrap_or_default()
+    }
+
+    /// The same rows, to be read on the filter threads even with no filter. Those give way to tiles.
+    pub fn behind_tiles(self) -> Self {
+        Self { row_filter: Some(self.row_filter.unwrap_or_default()), ..self }
     }
 }
 
@@ -71,7 +76,7 @@ impl State {
         row_filter: &RowFilter,
         job: impl FnOnce(&Filtered) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        self.filters.run(self.prepare(map, row_filter, None).await?, job).await
+        self.filters.run(self.prepare(map, row_filter, None).await?, Turn::First, job).await
     }
 
     /// As [`State::read`], with a view that evaluates `variable`. One that does runs on the filter threads.
@@ -87,7 +92,7 @@ impl State {
         }
         let row_filter = target.row_filter.clone().unwrap_or_default();
         let prepared = self.prepare(&target.map, &row_filter, variable).await?;
-        self.filters.run(prepared, |view| job(view)).await
+        self.filters.run(prepared, Turn::First, |view| job(view)).await
     }
 
     /// Resolves a look for the target's rows. Scales that have to be fitted are fitted only at `zooms`.
@@ -113,10 +118,31 @@ impl State {
         workers: &Workers,
         job: impl FnOnce(&View) -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
+        self.read_in(Turn::First, target, workers, job).await
+    }
+
+    /// As [`State::read`], for the next piece of an answer that has begun.
+    pub async fn resume<T: Send + 'static>(
+        &self,
+        target: &Target,
+        workers: &Workers,
+        job: impl FnOnce(&View) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.read_in(Turn::Later, target, workers, job).await
+    }
+
+    async fn read_in<T: Send + 'static>(
+        &self,
+        turn: Turn,
+        target: &Target,
+        workers: &Workers,
+        job: impl FnOnce(&View) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
         if let Some(row_filter) = &target.row_filter {
-            return self.filtered(&target.map, row_filter, |view| job(view)).await;
+            let prepared = self.prepare(&target.map, row_filter, None).await?;
+            return self.filters.run(prepared, turn, |view| job(view)).await;
         }
-        let (map, _admitted) = (Arc::clone(&target.map), workers.admit()?);
+        let (map, _admitted) = (Arc::clone(&target.map), workers.admit(turn)?);
         workers
             .run_admitted(move |is_abandoned| {
                 map.read(|store| job(&View::whole(store).until(is_abandoned)))

@@ -14,6 +14,13 @@ use crate::view::IsAbandoned;
 
 type Job = Box<dyn FnOnce() + Send>;
 
+/// Which of a request's jobs this is. A later one is never refused, or its answer would be cut short.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Turn {
+    First,
+    Later,
+}
+
 pub struct Workers {
     threads: usize,
     /// The queue of a fixed set of threads, since each thread that has drawn a tile keeps megabytes of heap.
@@ -69,13 +76,14 @@ impl Workers {
         &self,
         job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        let _admitted = self.admit()?;
+        let _admitted = self.admit(Turn::First)?;
         self.run_admitted(|_| job()).await
     }
 
-    /// Reserves a place in the queue, or fails if the queue is full.
-    pub fn admit(&self) -> Result<SemaphorePermit<'_>, Problem> {
-        self.admitted.try_acquire().map_err(|_| Problem::busy(self.refusal))
+    /// Reserves a place in the queue for a request's first job, or fails if the queue is full.
+    pub fn admit(&self, turn: Turn) -> Result<Option<SemaphorePermit<'_>>, Problem> {
+        let place = (turn == Turn::First).then(|| self.admitted.try_acquire());
+        place.transpose().map_err(|_| Problem::busy(self.refusal))
     }
 
     /// Runs `job` however long the queue is. The job can ask whether its client has disconnected.

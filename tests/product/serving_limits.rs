@@ -129,6 +129,21 @@ fn work_stops_when_its_clients_leave() {
 }
 
 #[test]
+fn a_download_is_made_only_as_far_as_its_client_takes_it() {
+    let workspace = wide_map();
+    let server = Server::start(&workspace, "serve map.mbtiles --workers 2");
+    let before = ticks(&server);
+    server.get("/maps/map/rows.geojson");
+    let (for_one, before) = (ticks(&server) - before, ticks(&server));
+    for _ in 0..20 {
+        ask(&server, "/maps/map/rows.geojson", "1.1").read_exact(&mut [0; 1000]).unwrap();
+    }
+    wait_until_idle(&server);
+    let for_all = ticks(&server) - before;
+    assert!(for_all < 10 * for_one, "{for_all} ticks, and {for_one} for one whole answer");
+}
+
+#[test]
 fn a_slow_download_goes_on_and_one_that_stalls_is_cut() {
     let workspace = wide_map();
     let server = Server::start(&workspace, "serve map.mbtiles --timeout 1");

@@ -50,6 +50,13 @@ pub struct Config {
     /// Whether to answer filters and stats, each of which can read the whole table [default: on]
     #[arg(long, value_name = "SWITCH", env = "STIPPLE_FILTERS")]
     pub filters: Option<Switch>,
+    /// Whether to answer rows.csv and the like, and OGC API Features [default: on]
+    #[arg(long, value_name = "SWITCH", env = "STIPPLE_DOWNLOADS")]
+    pub downloads: Option<Switch>,
+    /// For the Python package: remember the explorer's filter, at /selection
+    #[arg(long, hide = true)]
+    #[serde(skip)]
+    pub keep_selection: bool,
     /// How long a replaced build goes on answering [default: 600]
     #[arg(long, value_name = "SECONDS", env = "STIPPLE_GRACE")]
     pub grace: Option<u32>,

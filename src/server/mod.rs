@@ -19,6 +19,7 @@ mod reply;
 mod routes;
 mod row_filter;
 mod state;
+mod stream;
 mod target;
 mod visit;
 mod watchdog;

@@ -1,15 +1,16 @@
 //! The state that all requests share.
 
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use actix_web::http::StatusCode;
 use moka::future::Cache;
 use tokio::sync::Semaphore;
 
 use super::cache::{TileCache, index_cache};
 use super::catalog::{Catalog, Map, OpenMap};
-use super::config::{Config, EmptyStatus};
+use super::config::{Config, EmptyStatus, Switch};
 use super::filters::Filters;
 use super::lifetime::Lifetime;
 use super::metrics::Metrics;
@@ -23,8 +24,8 @@ use crate::words::excerpt;
 
 /// The cache of highlight indexes holds about this many points: the samples of ten large maps.
 const INDEXED_POINTS: u64 = 1_000_000;
-/// The most streamed answers in progress at once. Each holds about a megabyte.
-const MOST_DOWNLOADS: usize = 128;
+/// The memory that all the streamed answers in progress may hold. Most hold one megabyte.
+const STREAM_MEGABYTES: usize = 128;
 
 pub struct State {
     pub catalog: Catalog,
@@ -39,8 +40,12 @@ pub struct State {
     pub filters: Filters,
     /// The worker that scans the files between polls, when a request names an unknown build.
     refreshes: Workers,
-    /// One permit for each streamed answer that may be in progress.
-    pub downloads: Arc<Semaphore>,
+    /// One permit for each megabyte that streamed answers may still take.
+    pub stream_megabytes: Arc<Semaphore>,
+    /// Whether rows can be had in bulk, as files or as OGC features.
+    pub has_downloads: bool,
+    /// For a server that a notebook started: the filter that an explorer's page last reported.
+    pub selection: Option<Mutex<String>>,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
     pub online_basemap: OnlineBasemap,
@@ -63,13 +68,20 @@ impl State {
             pictures: Workers::for_pictures(),
             filters: Filters::new(config),
             refreshes: Workers::for_tiles(1),
-            downloads: Arc::new(Semaphore::new(MOST_DOWNLOADS)),
+            stream_megabytes: Arc::new(Semaphore::new(STREAM_MEGABYTES)),
+            has_downloads: config.downloads != Some(Switch::Off),
+            selection: config.keep_selection.then(Mutex::default),
             metrics,
             public_url: config.public_url.clone(),
             online_basemap: config.online_basemap.clone().unwrap_or_default(),
             empty_status: config.empty_status.unwrap_or(EmptyStatus::NoContent),
             timeout: config.timeout(),
         })
+    }
+
+    pub fn require_downloads(&self) -> Result<(), Problem> {
+        let why = "this server was started with --downloads off, so it has no rows or features to download";
+        self.has_downloads.then_some(()).ok_or_else(|| Problem::new(StatusCode::FORBIDDEN, why))
     }
 
     pub fn refresh(&self, since: Instant) {

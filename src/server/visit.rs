@@ -70,7 +70,8 @@ impl Visit {
             tracing::error!(method, path, error = error.to_string(), "failed");
         } else {
             let ms = took.as_micros() as f64 / 1000.0;
-            tracing::debug!(method, path, status = status.as_u16(), ms, "answered");
+            let query = self.uri.query();
+            tracing::debug!(method, path, query, status = status.as_u16(), ms, "answered");
         }
     }
 }

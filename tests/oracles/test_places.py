@@ -1,4 +1,4 @@
-"""Random polygons and circles over real points, against shapely and a sphere's geodesics."""
+"""Random polygons, circles and nearest queries, against shapely and a sphere's geodesics."""
 
 import json
 import random
@@ -46,15 +46,31 @@ class Places(unittest.TestCase):
             with self.subTest(cql):
                 self.assertEqual(json.loads(get(f"{url}/count", filter=cql))["count"], due.sum())
                 if due.sum() < 3000:
-                    found = json.loads(get(f"{url}/points", filter=cql))["features"]
+                    found = json.loads(get(f"{url}/rows.geojson", filter=cql))["features"]
                     served = np.reshape([f["geometry"]["coordinates"] for f in found], (-1, 2))
                     given = np.column_stack([self.lon[due], self.lat[due]])
                     np.testing.assert_allclose(np.sort(served, 0), np.sort(given, 0), 0, 2e-7)
+                self.check_nearest(url, cql, due, rng, row, size)
                 if turn < 3 and due.any():
                     flags = "-o", store.with_stem("part"), "--layers=points", "--lean", "--json"
                     report = stipple("build", data(name), "--filter", cql, *flags)
                     self.assertEqual(json.loads(report)["points"], due.sum())
         self.assertGreater(partial, 0.8 * PLACES_EACH)
+
+    def check_nearest(self, url, cql, due, rng, row, size):
+        lon = self.lon[row] + rng.uniform(-3, 3) * size
+        lat = np.clip(self.lat[row] + rng.uniform(-3, 3) * size, -90, 90)
+        limit = rng.choice([1, 10, 300])
+        found = json.loads(get(f"{url}/points", filter=cql, near=f"{lon},{lat}", limit=limit))
+
+        def metres(lons, lats):
+            return SPHERE.inv(np.full_like(lons, lon), np.full_like(lats, lat), lons, lats)[2]
+
+        nearest = np.sort(metres(self.lon[due], self.lat[due]))[:limit]
+        places = np.reshape([f["geometry"]["coordinates"] for f in found["features"]], (-1, 2))
+        stated = [feature["distance"] for feature in found["features"]]
+        for distances in (stated, metres(*places.T.copy())):
+            np.testing.assert_allclose(distances, nearest, 0, 0.02)
 
     def polygon(self, rng, lon, lat, size):
         """A star round a place, perhaps with a hole. Its longitudes may run past 180."""

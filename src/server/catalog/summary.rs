@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Content;
+use crate::grid::Bounds;
 use crate::layers::hexbins::Width;
 use crate::layers::{density, dots};
 use crate::store::{About, TileFormat};
@@ -28,6 +29,10 @@ pub struct StoreSummary {
     pub has_dots: bool,
     /// The width of the stored hexagons.
     pub hexagon: Width,
+    pub bounds: Bounds,
+    pub area_bounds: Option<Bounds>,
+    /// The earliest and the latest instant on the map's timeline.
+    pub time_range: Option<[f64; 2]>,
 }
 
 impl Summary {
@@ -57,6 +62,10 @@ impl Summary {
                         has_density: manifest.has(density::NAME),
                         has_dots: manifest.has(dots::NAME),
                         hexagon: manifest.hexagon(),
+                        // Points lie anywhere in their world units, and are served from the middle.
+                        bounds: manifest.bounds.padded(1e-6),
+                        area_bounds: manifest.areas().map(|plan| plan.bounds.padded(1e-6)),
+                        time_range: manifest.time_column().and_then(|own| Some(own.times?.range)),
                     }),
                     details: details.to_string().into(),
                 }

@@ -6,6 +6,7 @@ use serde_json::{Map, json};
 use super::composite::Composite;
 use super::documents;
 use super::handler::{Answer, Shared, segment, target};
+use super::ogc;
 use super::route::Route;
 use crate::server::lifetime::Lifetime;
 use crate::server::reply::{self, JSON};
@@ -39,6 +40,9 @@ async fn catalog(request: HttpRequest, state: Shared) -> Answer {
 
 async fn source(request: HttpRequest, state: Shared) -> Answer {
     let name = segment(&request, "map");
+    if name == "ogc" && state.catalog.find(&name).is_none() {
+        return ogc::landing(request, state).await;
+    }
     if Composite::is_named_by(&name, &state) {
         return Composite::find(&name, &request, &state).await?.tile_json(&request, &state).await;
     }

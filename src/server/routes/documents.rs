@@ -8,7 +8,7 @@ use super::look;
 use super::query::Query;
 use super::route::Route;
 use crate::advice::{MapType, Tone};
-use crate::layers::Figure;
+use crate::layers::{Figure, hexbins};
 use crate::measure::Variable;
 use crate::server::catalog::Content;
 use crate::server::lifetime::Lifetime;
@@ -24,7 +24,7 @@ pub fn routes() -> Vec<Route> {
     vec![
         Route::get("/maps/{map}/vector.json", vector, JSON, "TileJSON for the vector tiles")
             .answer("TileJSON")
-            .query(&["layers", "hexagon", "by", "per", "versus", "change"]),
+            .query(&["layers", "hexagon", "expand", "by", "per", "versus", "change"]),
         Route::get("/maps/{map}/raster.json", raster, JSON, "TileJSON for the raster tiles")
             .answer("TileJSON")
             .query(&[
@@ -94,6 +94,9 @@ pub async fn tile_json(
             let mut manifest = store.manifest.clone();
             if let Some(Variable::Measure(_)) = By::of_vector_tiles(&look, &manifest)? {
                 manifest.plan.set(Figure::PLAN_KEY, &true);
+            }
+            if look.expands() {
+                manifest.plan.set(hexbins::EXPANSION_ZOOM, &true);
             }
             tilejson::vector(&store.about, &manifest, &links, open.bounds, layers, hexagon)
         }

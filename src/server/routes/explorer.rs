@@ -12,7 +12,7 @@ use crate::server::catalog::{Content, Map};
 use crate::store::Manifest;
 use crate::style::{Choices, Ramp, palette};
 use crate::table::Column;
-use crate::view::MOST_HELD;
+use crate::view::{MOST_HELD, MOST_SORTED};
 use crate::words;
 
 /// The JSON embedded in the explorer's page. URLs are relative to the page, which is two folders down.
@@ -60,6 +60,10 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
         .and_then(|manifest| manifest.zooms.iter().find(|zoom| zoom.points == manifest.points));
     data["complete_zoom"] = json!(complete.map_or(0, |summary| summary.zoom.get()));
     data["has_filters"] = json!(state.filters.are_on && store.is_some());
+    data["has_downloads"] = json!(state.has_downloads && store.is_some());
+    data["keeps_selection"] = json!(state.selection.is_some());
+    data["most_sorted"] = json!(MOST_SORTED);
+    data["has_areas"] = json!(manifest.is_some_and(|manifest| manifest.areas().is_some()));
     data["hexagon"] =
         json!(manifest.map(|own| own.advised_width(MapType::Hexbin).unwrap_or(own.hexagon())));
     data["most_for_sharp_heatmap"] = json!(Manifest::MOST_DRAWN_UNASKED);

@@ -1,7 +1,6 @@
 //! Routes for QGIS and other desktop GIS. Projects save these URLs, so none is pinned to a build.
 
 use actix_web::HttpRequest;
-use actix_web::http::header::{self, HeaderValue};
 
 use super::handler::{Answer, Shared, lacks, target};
 use super::look;
@@ -77,14 +76,11 @@ async fn layers(request: HttpRequest, state: Shared) -> Answer {
             if own.raster().is_some() { *zooms.start()..=*zooms.start() } else { zooms.clone() };
         all.push(state.resolve(&target, own, zooms).await?);
     }
-    let xml =
-        qgis::layer_definition(&all, options.map_type, &plain_links(&request, &state, &target)?);
-    let mut response = reply::text(&request, xml, LAYER_DEFINITION, Lifetime::Short);
-    let name = target.map.escaped_name();
-    let saved_as = HeaderValue::try_from(format!("attachment; filename*=UTF-8''{name}.qlr"))
-        .map_err(Problem::internal)?;
-    response.headers_mut().insert(header::CONTENT_DISPOSITION, saved_as);
-    Ok(response)
+    let links = plain_links(&request, &state, &target)?;
+    let collection = state.has_downloads.then(|| format!("{}{}", target.map.name, target.suffix()));
+    let xml = qgis::layer_definition(&all, options.map_type, &links, collection.as_deref());
+    let response = reply::text(&request, xml, LAYER_DEFINITION, Lifetime::Short);
+    reply::saved_as(response, format_args!("{}.qlr", target.map.escaped_name()))
 }
 
 async fn capabilities(request: HttpRequest, state: Shared) -> Answer {

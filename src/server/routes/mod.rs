@@ -2,6 +2,7 @@
 
 mod advice;
 mod aliases;
+mod bubbles;
 mod catalog;
 mod clauses;
 mod composite;
@@ -13,6 +14,7 @@ mod gis;
 mod handler;
 mod highlights;
 mod look;
+mod ogc;
 mod openapi;
 mod operations;
 mod pages;
@@ -20,6 +22,8 @@ mod pictures;
 mod points;
 mod query;
 mod route;
+mod rows;
+mod selection;
 mod shapes;
 mod stats;
 mod tables;
@@ -43,6 +47,8 @@ fn all() -> Vec<Route> {
         documents::routes,
         gis::routes,
         points::routes,
+        rows::routes,
+        bubbles::routes,
         stats::routes,
         tables::routes,
         clauses::routes,
@@ -52,6 +58,7 @@ fn all() -> Vec<Route> {
         pictures::routes,
         fonts::routes,
         catalog::routes,
+        ogc::routes,
         pages::routes,
         || operations::routes(all),
         aliases::routes,
@@ -64,6 +71,7 @@ pub fn register(app: &mut web::ServiceConfig) {
     // would take a tenth of a cached tile's time.
     let is_tile = guard::fn_guard(|request| tiles::may_name_tile(request.head().uri.path()));
     app.service(web::scope("").guard(is_tile).default_service(web::to(tiles::tile)));
+    app.service(selection::resource());
     for resource in all().into_iter().filter_map(|route| route.resource) {
         app.service(resource);
     }

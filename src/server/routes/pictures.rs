@@ -12,6 +12,7 @@ use crate::picture::{self, Format, Limits, Request};
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, Body};
+use crate::server::workers::Turn;
 use crate::server::workers::lower_priority;
 use crate::style::Client;
 
@@ -60,7 +61,7 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     let variable = options.by.variable().cloned();
     // A picture that is drawn on the filter threads still takes a place in the picture queue.
     let is_on_filter_threads = target.row_filter.is_some() || variable.is_some();
-    let _place = is_on_filter_threads.then(|| state.pictures.admit()).transpose()?;
+    let _place = is_on_filter_threads.then(|| state.pictures.admit(Turn::First)).transpose()?;
     let shared = Arc::clone(&state);
     let gzip = reply::accepts_gzip(&request) && format == Format::Svg;
     let body = state.evaluate(&target, variable.as_ref(), &state.pictures, move |view| {

@@ -43,22 +43,23 @@ impl Query {
         Ok(Look::of_pairs(self.pairs().filter(|(name, _)| Look::OF_TILES.contains(name)))?)
     }
 
-    /// The keys of a look. `others` are the route's other parameters. Clients add parameters of their own, so
-    /// an unknown one is refused only if it seems to be a misspelt key.
+    /// The keys of a look. `others` are the route's other parameters.
     pub fn look(&self, others: &[&str]) -> Result<Look, Problem> {
-        let is_known = |name: &str| {
-            Look::is_key(name) || ["filter", "fit"].contains(&name) || others.contains(&name)
-        };
-        for (name, _) in self.pairs().filter(|(name, _)| !is_known(name)) {
-            if let Some(key) = words::nearest(name, KEY_NAMES.into_iter().chain(["filter"])) {
-                let why = format_args!("there is no such key. Did you mean `{key}`?");
-                return Err(Problem::invalid(&words::excerpt(name), why));
-            }
-        }
+        let unknown =
+            self.pairs().filter(|(name, _)| !Look::is_key(name) && !others.contains(name));
+        refuse_misspelt(
+            unknown.filter(|(name, _)| *name != "fit"),
+            &[&KEY_NAMES[..], &["filter"]].concat(),
+        )?;
         Ok(Look::of_pairs(self.pairs())?)
     }
 
-    fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
+    /// Clients add parameters of their own, so an unknown one is refused only if it resembles one of `known`.
+    pub fn refuse_misspelt(&self, known: &[&str]) -> Result<(), Problem> {
+        refuse_misspelt(self.pairs(), known)
+    }
+
+    pub fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, value)| (&**name, &**value))
     }
 
@@ -69,6 +70,21 @@ impl Query {
             Some(_) => Err(Problem::invalid("zoom", "give a number from 0 to 30")),
             None => Ok(None),
         }
+    }
+
+    /// Fails if a parameter is given, which this request would otherwise ignore.
+    pub fn refuse(&self, name: &str, why: &str) -> Result<(), Problem> {
+        self.get::<String>(name)?.map_or(Ok(()), |_| Err(Problem::invalid(name, why)))
+    }
+
+    /// Fails for a parameter that is not among `known`.
+    pub fn allow_only(&self, known: &[&str]) -> Result<(), Problem> {
+        let Some((name, _)) = self.pairs().find(|(name, _)| !known.contains(name)) else {
+            return Ok(());
+        };
+        let why =
+            format!("there is no such parameter. There are {}", words::list(known.iter().copied()));
+        Err(Problem::invalid(&words::excerpt(name), why))
     }
 
     pub fn at_most(&self, name: &str, most: usize) -> Result<Option<usize>, Problem> {
@@ -89,4 +105,17 @@ impl Query {
     fn values(&self, name: &str) -> impl DoubleEndedIterator<Item = &str> {
         self.0.iter().filter(move |(own, _)| own == name).map(|(_, value)| value.as_str())
     }
+}
+
+fn refuse_misspelt<'a>(
+    pairs: impl Iterator<Item = (&'a str, &'a str)>,
+    known: &[&str],
+) -> Result<(), Problem> {
+    for (name, _) in pairs.filter(|(name, _)| !known.contains(name)) {
+        if let Some(key) = words::nearest(name, known.iter().copied()) {
+            let why = format_args!("there is no such key. Did you mean `{key}`?");
+            return Err(Problem::invalid(&words::excerpt(name), why));
+        }
+    }
+    Ok(())
 }

@@ -7,9 +7,10 @@ use super::handler::{Answer, Shared, segment, target};
 use super::query::Query;
 use super::route::Route;
 use crate::layers::shapes::{self, Shape};
-use crate::server::features::{self, Features};
+use crate::server::features::Features;
 use crate::server::problem::Problem;
 use crate::server::reply::GEOJSON;
+use crate::server::stream::{self, Payload};
 use crate::store::Fault;
 use crate::view::View;
 
@@ -44,7 +45,7 @@ async fn one(request: HttpRequest, state: Shared) -> Answer {
         opening.truncate(opening.len() - CLOSING.len());
         Ok(Features::new(opening, members, CLOSING))
     };
-    features::answer(&request, &state, target, choose).await
+    stream::answer(&request, &state, target, Payload::FEATURES, choose).await
 }
 
 /// The whole answer, but with an empty list in the place of its `members`.

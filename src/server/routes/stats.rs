@@ -5,7 +5,7 @@ use actix_web::HttpRequest;
 use super::handler::{Answer, Shared, target};
 use super::query::Query;
 use super::route::Route;
-use crate::filter::find_column;
+use crate::filter::find_columns;
 use crate::grid::Bounds;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, JSON};
@@ -50,21 +50,10 @@ async fn stats(request: HttpRequest, state: Shared) -> Answer {
     Ok(reply::json(&request, &answer.await?, target.lifetime))
 }
 
-/// Parses a list of column names to indices. A name may contain commas, so the longest match is taken.
-fn named(columns: &[&Column], mut list: &str) -> Result<Vec<usize>, String> {
-    let mut found = Vec::new();
-    while !list.is_empty() {
-        if found.len() == MOST_COLUMNS {
-            return Err(format!("it can name at most {MOST_COLUMNS}"));
-        }
-        let starts = |name: &&str| {
-            list.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(','))
-        };
-        let longest =
-            columns.iter().map(|column| &*column.name).filter(starts).max_by_key(|name| name.len());
-        let name = longest.unwrap_or_else(|| list.split(',').next().unwrap_or(list));
-        found.push(find_column(columns, name.trim())?);
-        list = list.get(name.len() + 1..).unwrap_or_default();
+fn named(columns: &[&Column], list: &str) -> Result<Vec<usize>, String> {
+    let found = find_columns(columns, list)?;
+    if found.len() > MOST_COLUMNS {
+        return Err(format!("it can name at most {MOST_COLUMNS}"));
     }
-    Ok(found)
+    Ok(found.into_iter().map(|(number, _)| number).collect())
 }

@@ -1,7 +1,6 @@
 //! Routes for the tables of areas and of hexagons, as CSV or GeoJSON.
 
 use actix_web::HttpRequest;
-use actix_web::http::header::{self, HeaderValue};
 use bytes::Bytes;
 use futures_util::stream;
 
@@ -12,7 +11,6 @@ use super::route::Route;
 use crate::advice::MapType;
 use crate::export::tables::{Format, Table};
 use crate::grid::Zoom;
-use crate::server::problem::Problem;
 use crate::server::reply::{self, GEOJSON, Head};
 use crate::style::Client;
 use crate::view::View;
@@ -42,12 +40,8 @@ pub fn routes() -> Vec<Route> {
 async fn table(request: HttpRequest, state: Shared, map_type: MapType, is_csv: bool) -> Answer {
     let target = target(&request, &state).await?;
     let query = Query::of(&request)?;
-    let format = match query.get::<String>("formulas")?.as_deref() {
-        _ if !is_csv => Format::GeoJson,
-        None => Format::Csv { keeps_formulas: false },
-        Some("keep") => Format::Csv { keeps_formulas: true },
-        Some(_) => return Err(Problem::invalid("formulas", "its one value is `keep`")),
-    };
+    let formulas = query.get("formulas")?.unwrap_or_default();
+    let format = if is_csv { Format::Csv(formulas) } else { Format::GeoJson };
     let mut look = look::asked(&request, &target, QUERY)?;
     // Bubbles stand in wider hexagons than those that are drawn as such.
     if map_type == MapType::Areas || look.get("type") != Some(MapType::Bubble) {
@@ -63,11 +57,8 @@ async fn table(request: HttpRequest, state: Shared, map_type: MapType, is_csv: b
     let etag = reply::etag(format!("{} {}", target.map.token, request.uri()).as_bytes());
     let content_type = if is_csv { CSV } else { GEOJSON };
     let head = Head { etag, gzipped: false, content_type, lifetime: target.lifetime };
-    let mut response =
+    let response =
         head.stream(&request, stream::iter(table.pieces(format).map(Bytes::from).map(Ok)));
     let ending = request.path().rsplit('/').next().unwrap_or_default();
-    let saved_as = format!("attachment; filename*=UTF-8''{}-{ending}", target.map.escaped_name());
-    let saved_as = HeaderValue::try_from(saved_as).map_err(Problem::internal)?;
-    response.headers_mut().insert(header::CONTENT_DISPOSITION, saved_as);
-    Ok(response)
+    reply::saved_as(response, format_args!("{}-{ending}", target.map.escaped_name()))
 }

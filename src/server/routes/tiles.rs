@@ -22,9 +22,9 @@ pub fn routes() -> Vec<Route> {
     let (vector, png) = (TileFormat::Vector.content_type(), TileFormat::Png.content_type());
     vec![
         Route::tile("/maps/{map}/{z}/{x}/{y}.mvt", vector, "All vector layers; also as .pbf")
-            .query(&["hexagon", "by", "per", "versus", "change"]),
+            .query(&["hexagon", "expand", "by", "per", "versus", "change"]),
         Route::tile("/maps/{map}/{layers}/{z}/{x}/{y}.mvt", vector, "Some vector layers")
-            .query(&["hexagon", "by", "per", "versus", "change"]),
+            .query(&["hexagon", "expand", "by", "per", "versus", "change"]),
         Route::tile("/maps/{map}/{z}/{x}/{y}.png", png, "Density, or a raster tileset's own tile"),
         Route::tile("/maps/{map}/{ramp}/{z}/{x}/{y}.png", png, "Density in another ramp"),
         Route::tile("/maps/{map}/dots/{z}/{x}/{y}.png", png, "Every point as a dot"),
@@ -46,6 +46,7 @@ fn from_map(path: &str) -> Option<&str> {
     let slashes = |text: &str| text.bytes().filter(|&byte| byte == b'/').count();
     match path.strip_prefix("/maps/") {
         Some(rest) => matches!(slashes(rest), 3 | 4).then_some(rest),
+        None if path.starts_with("/ogc/collections/") => None,
         None => path.strip_prefix('/').filter(|rest| slashes(rest) == 3),
     }
 }

@@ -10,6 +10,6 @@ pub mod workspace;
 
 pub use points::{Known, clumps, csv};
 pub use repository::{files_under, repository};
-pub use server::{Server, eventually};
-pub use store::Store;
-pub use workspace::{Workspace, assert_mentions};
+pub use server::{Server, eventually, filtered};
+pub use store::{Store, decode};
+pub use workspace::{Workspace, assert_mentions, gunzip};

@@ -76,6 +76,13 @@ fn parameter(name: &str, place: &str) -> Value {
         ),
         "fit" => ("Another filter, whose rows the scales are fitted to", text),
         "columns" => ("Names, between commas", text),
+        "sort" => ("Columns, between commas. A - before one descends", such_as("-price")),
+        "near" => (
+            "A longitude and a latitude, whose nearest points are given in order",
+            such_as("-87.63,41.88"),
+        ),
+        "expand" => ("Whether bubbles have expansion_zoom", flag),
+        "datetime" => ("A time in RFC 3339, or an interval", such_as("2024-03-01T00:00:00Z/..")),
         "bins" => ("The most bins, or values, for each column", whole),
         "spacing" => ("Of the bins' edges", one_of(vec!["linear", "log"])),
         "edges" => ("The rows that the bins suit", one_of(vec!["map", "matches"])),

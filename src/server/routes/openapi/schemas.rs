@@ -172,6 +172,9 @@ fn points() -> Vec<(&'static str, Value)> {
         ("Point", feature("Point", numbers(2))),
         ("Polygon", feature("Polygon", list(list(numbers(2))))),
         ("Points", both(&collection("Point"), &object([("truncated", of_type("boolean"))]))),
+        ("Rows", collection("Point")),
+        ("Bubble", object([("expansion_zoom", or_null("integer"))])),
+        ("OGC", of_type("object")),
         ("Table", collection("Record")),
         (
             "Record",
@@ -259,6 +262,14 @@ fn clauses() -> Value {
         ("values?", list(json!({ "type": ["string", "boolean"] }))),
         ("range?", object(["min?", "above?", "max?", "below?"].map(|name| (name, end.clone())))),
         ("contains?", text()),
+        (
+            "place?",
+            object([
+                ("centre?", numbers(2)),
+                ("metres?", number()),
+                ("polygons?", list(list(list(numbers(2))))),
+            ]),
+        ),
     ]);
     object([("clauses", list(clause)), ("by_day?", text())])
 }

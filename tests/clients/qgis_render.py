@@ -39,7 +39,8 @@ def definition(job):
     loaded, problem = core.QgsLayerDefinition.loadLayerDefinition(job["source"], project, tree)
     assert loaded, problem
     if "layer" in job:
-        return project.mapLayersByName(job["layer"])
+        layers = project.mapLayers().values()
+        return [layer for layer in layers if layer.name().endswith(f": {job['layer']}")]
     return tree.checkedLayers()
 
 

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
+use super::features;
 use super::filter::{Filter, column};
 use super::rules::{self, Paint, Rule};
 use crate::advice::MapType;
@@ -20,10 +21,16 @@ const NOT_IN_SOURCES: &AsciiSet =
 const SYSTEM: &str =
     "<srs><spatialrefsys><srsid>3857</srsid><authid>EPSG:3857</authid></spatialrefsys></srs>";
 
-/// The `.qlr` document, with a layer for each of `all`. Only that of the `shown` type is switched on.
-pub fn layer_definition(all: &[Resolved], shown: MapType, links: &Links) -> String {
+/// The `.qlr` document, with a layer for each of `all`, and one for the features of an OGC `collection`. Only
+/// that of the `shown` type is switched on.
+pub fn layer_definition(
+    all: &[Resolved],
+    shown: MapType,
+    links: &Links,
+    collection: Option<&str>,
+) -> String {
     let (mut tree, mut layers) = (String::new(), String::new());
-    let title = escape_markup(&all.first().map(Resolved::name).unwrap_or_default());
+    let title = escape_attribute(&all.first().map(Resolved::name).unwrap_or_default());
     for map in all {
         let Resolved { manifest, options, .. } = map;
         let credit = escape_markup(map.about.attribution.as_deref().unwrap_or(""));
@@ -44,17 +51,18 @@ pub fn layer_definition(all: &[Resolved], shown: MapType, links: &Links) -> Stri
             "{ratio}type=xyz&url={url}&zmax={}&zmin={}",
             manifest.max_zoom, manifest.min_zoom
         ));
-        let name = options.map_type.name();
+        let id = format!("stipple_layer_{}", options.map_type.name());
+        let name = escape_attribute(&format!("{}: {}", map.name(), options.map_type.name()));
         let checked = if options.map_type == shown { "Checked" } else { "Unchecked" };
         _ = write!(
             tree,
-            "\n      <layer-tree-layer id=\"stipple_layer_{name}\" name=\"{name}\" checked=\"Qt::{checked}\" expanded=\"0\" source=\"{source}\"/>"
+            "\n      <layer-tree-layer id=\"{id}\" name=\"{name}\" checked=\"Qt::{checked}\" expanded=\"0\" source=\"{source}\"/>"
         );
         _ = write!(
             layers,
             r#"
     <maplayer type="{kind}" hasScaleBasedVisibilityFlag="0">
-      <id>stipple_layer_{name}</id>
+      <id>{id}</id>
       <layername>{name}</layername>
       <title>{heading}</title>
       <abstract>{subtitle}</abstract>
@@ -65,6 +73,11 @@ pub fn layer_definition(all: &[Resolved], shown: MapType, links: &Links) -> Stri
     </maplayer>"#,
             extent(manifest)
         );
+    }
+    if let Some((map, collection)) = all.first().zip(collection) {
+        let (entry, layer) = features::layer(map, &links.root, collection);
+        tree += &entry;
+        layers += &layer;
     }
     format!(
         r#"<!DOCTYPE qgis-layer-definition>

@@ -2,6 +2,7 @@
 //! class of feature gets a rule of its own, with a filter and constant paint.
 
 mod definition;
+mod features;
 mod filter;
 mod rules;
 mod swatches;

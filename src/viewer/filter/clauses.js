@@ -6,6 +6,7 @@
 import { iso, localSeconds } from "../page/words.js";
 import { ENDS, intersection } from "./range.js";
 
+/** @import { Place } from "../place/geometry.js" */
 /** @import { Field, Page, Where } from "../types.js" */
 /** @import { Range } from "./range.js" */
 
@@ -16,7 +17,7 @@ import { ENDS, intersection } from "./range.js";
  * @property {string} [contains]
  */
 
-/** @typedef {Choice & {text: string, column?: string}} Clause */
+/** @typedef {Choice & {text: string, column?: string, place?: Place}} Clause */
 
 const KEYWORDS = /^(and|or|not|in|is|null|like|between|true|false|date|timestamp|casei)$/i;
 const OPERATORS = { min: ">=", above: ">", max: "<=", below: "<" };
@@ -124,4 +125,12 @@ export function fromWhere({ fields, roles, separator }, where) {
     return likes.length > 0 ? [{ text: `(${join(exact)}${likes.join("")})` }] : exact;
   });
   return join(clauses);
+}
+
+/**
+ * A search without stray spaces.
+ * @param {string} text
+ */
+export function tidied(text) {
+  return text.trim().replace(/\s+/g, " ");
 }

@@ -96,14 +96,33 @@ export class Filter {
    * @param {(choice: Choice) => Choice} change
    * @param {{gesture?: unknown} & Partial<Values>} [along] Other settings that change with it.
    */
-  choose(field, way, change, { gesture, ...along } = {}) {
+  choose(field, way, change, along) {
+    return this.#edit((old) => {
+      const { choice, others } = split(old, field.name, way);
+      return [...others, ...write(field, change(choice))];
+    }, along);
+  }
+
+  /**
+   * Takes some clauses out of the filter, and adds others.
+   * @param {(clause: Clause) => boolean} isReplaced
+   * @param {Clause[]} added
+   */
+  replace(isReplaced, added) {
+    return this.#edit((old) => [...old.filter((clause) => !isReplaced(clause)), ...added]);
+  }
+
+  /**
+   * @param {(clauses: Clause[]) => Clause[]} change
+   * @param {{gesture?: unknown} & Partial<Values>} [along]
+   */
+  #edit(change, { gesture, ...along } = {}) {
     return this.#inTurn(async () => {
       await this.#applyDraft();
       while (!this.reading) await this.#readCurrent();
       const { build, text, clauses: old, problem } = this.reading;
       if (problem) this.draft ??= { text, problem };
-      const { choice, others } = split(old, field.name, way);
-      const clauses = [...others, ...write(field, change(choice))];
+      const clauses = change(old);
       // The new clauses are already known, so the controls need not wait for the server to parse them.
       this.#latest = { build, text: join(clauses), clauses, problem: "" };
       this.settings.update({ filter: join(clauses), ...along }, gesture);

@@ -1,8 +1,9 @@
-/** @file What lies over the marks: dense regions, suggestions, and whatever has been clicked. */
+/** @file What lies over the marks: places, listed rows, suggestions, and whatever has been clicked. */
 
 import { pinnedUrl } from "../page/api.js";
 import { SOURCE } from "./marks.js";
 
+/** @import { Geometry } from "geojson" */
 /** @import { Answer, Page, Style, Tone } from "../types.js" */
 
 export const SUGGESTIONS = "suggestions";
@@ -74,20 +75,29 @@ export function ways({ areas: { features }, tour }) {
 
 /**
  * @typedef {object} Selection
- * @property {import("geojson").Geometry} [geometry]
+ * @property {Geometry} [geometry]
  * @property {number} [area] The area's id, used since a tile has only part of its geometry.
  * @property {{id: number, category: string | null}} [shape]
  */
 
 /** @typedef {{id: number, geometry: import("geojson").Point, isLiked: boolean}} Verdict */
-/** @typedef {{answer?: Answer, selection?: Selection, verdicts?: Verdict[]}} Overlays */
+/**
+ * @typedef {object} Overlays
+ * @property {Answer} [answer]
+ * @property {Selection} [selection]
+ * @property {Verdict[]} [verdicts]
+ * @property {Geometry[]} [places] The outlines of the filter's places.
+ * @property {Geometry[]} [listed] The points of the rows that the table shows.
+ * @property {Geometry} [lit] The point of the row that the reader is on.
+ */
 
 /**
  * @param {Style} style
  * @param {Tone} tone
  * @param {Overlays} overlays
  */
-export function overlay(style, { text, land }, { answer, selection = {}, verdicts = [] }) {
+export function overlay(style, { text, land }, overlays) {
+  const { answer, selection = {}, verdicts = [], places = [], listed = [], lit } = overlays;
   const { geometry, area, shape } = selection;
   /** @type {(name: string, features?: object[]) => void} */
   const source = (name, features = []) => {
@@ -116,8 +126,26 @@ export function overlay(style, { text, land }, { answer, selection = {}, verdict
     layer(SOURCE, "line", { "line-color": text, "line-width": 2.5 }, more);
   }
 
-  source("selection", geometry ? [{ type: "Feature", properties: {}, geometry }] : []);
+  const feature = (/** @type {Geometry} */ geometry) => ({
+    type: "Feature",
+    properties: {},
+    geometry,
+  });
   const ring = { "circle-opacity": 0, "circle-stroke-color": text, "circle-stroke-width": 2 };
+  if (places.length > 0) {
+    source("places", places.map(feature));
+    layer("places", "line", { "line-color": land, "line-width": 4 }, { id: "places-casing" });
+    layer("places", "line", { "line-color": text, "line-width": 1.6 });
+  }
+  if (listed.length > 0) {
+    source("listed", listed.map(feature));
+    layer("listed", "circle", { ...ring, "circle-radius": 5, "circle-stroke-width": 1.3 });
+    source("lit", lit ? [feature(lit)] : []);
+    const disc = { "circle-color": text, "circle-stroke-color": land, "circle-stroke-width": 3 };
+    layer("lit", "circle", { ...disc, "circle-radius": 8 });
+  }
+
+  source("selection", geometry ? [feature(geometry)] : []);
   layer(
     "selection",
     "circle",

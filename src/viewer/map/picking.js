@@ -6,7 +6,13 @@ import { SUGGESTIONS, VERDICTS } from "./overlays.js";
 
 /** @import { LngLat, Map, MapGeoJSONFeature } from "../maplibre-gl.mjs" */
 
-/** @typedef {{mark: MapGeoJSONFeature, place: LngLat}} Picked A mark, and where the reader pointed. */
+/**
+ * @typedef {object} Picked
+ * @property {MapGeoJSONFeature} [mark] Absent where there is none, and on a raster.
+ * @property {LngLat} place Where the reader pointed.
+ * @property {number} reach How far from there a mark may be, in pixels.
+ * @property {boolean} isByKey
+ */
 
 /** The sources whose features stand for points, and have their ids as a property. */
 export const POINT_OVERLAYS = [SUGGESTIONS, VERDICTS, TOWERS];
@@ -17,18 +23,24 @@ const KEYBOARD_REACH = [0, 6, 20, 60, 200];
 
 /**
  * @param {Map} map
- * @param {(picked: Picked | undefined) => void} onPick
+ * @param {(picked: Picked) => void} onPick
  */
 export function onPick(map, onPick) {
+  /** @type {(point: {x: number, y: number}, isByKey: boolean) => void} */
+  const pick = (point, isByKey) => {
+    const reaches = isByKey ? KEYBOARD_REACH : POINTER_REACH;
+    const place = map.unproject([point.x, point.y]);
+    onPick({ mark: markAt(map, point, reaches), place, reach: Math.max(...reaches), isByKey });
+  };
   map.on("mousemove", ({ point }) => {
     map.getCanvas().style.cursor =
       !map.isMoving() && markAt(map, point, POINTER_REACH) ? "pointer" : "";
   });
-  map.on("click", ({ point }) => onPick(markAt(map, point, POINTER_REACH)));
+  map.on("click", ({ point }) => pick(point, false));
   map.getCanvas().ariaLabel =
     "Map. Arrow keys move it, and Enter opens the mark nearest to its middle.";
   map.getCanvas().addEventListener("keydown", ({ key }) => {
-    if (key === "Enter") onPick(markAt(map, map.project(map.getCenter()), KEYBOARD_REACH));
+    if (key === "Enter") pick(map.project(map.getCenter()), true);
   });
 }
 
@@ -49,7 +61,7 @@ function markAt(map, { x, y }, reaches) {
           [SOURCE, ...POINT_OVERLAYS].includes(source) &&
           !["shape_names", "area_labels"].includes(sourceLayer ?? ""),
       );
-    if (found) return { mark: found, place: map.unproject([x, y]) };
+    if (found) return found;
   }
   return undefined;
 }

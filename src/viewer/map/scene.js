@@ -52,6 +52,8 @@ export class Scene {
   hasFailed = false;
   /** Whether the screen shows what the URL calls for, the view is still, and all its marks have come. */
   isSettled = false;
+  /** Whether the reader is drawing a place, so that a click opens nothing. */
+  isDrawing = false;
   /** How many calls of `update` have not ended. */
   #updates = 0;
   #fetch = coalesce(

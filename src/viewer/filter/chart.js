@@ -1,8 +1,9 @@
 /** @file One attribute's chart: bars to tick for names, or a histogram to brush. */
 
-import { box, element, note, refill } from "../page/dom.js";
+import { box, button, element, note, refill } from "../page/dom.js";
 import { grouped, moment, quantity } from "../page/words.js";
 import { RangeBoxes } from "./boxes.js";
+import { tidied } from "./clauses.js";
 import { Histogram } from "./histogram.js";
 import { endsOf } from "./range.js";
 import { keepStats, wayOf } from "./stats.js";
@@ -16,7 +17,10 @@ import { keepStats, wayOf } from "./stats.js";
 /** @typedef {(change: (choice: Choice) => Choice, gesture?: unknown) => void} Choose */
 
 const BINS = 44;
-const NAMES = 60;
+/** How many names are listed at first, and the most that the server lists. */
+const NAMES = { first: 60, most: 1000 };
+/** A list of more names than this scrolls, and gets a search box. */
+const FEW_NAMES = 8;
 
 /**
  * @param {Scene} scene
@@ -26,16 +30,34 @@ const NAMES = 60;
 export function chart(scene, field, choose) {
   const body = box("stack");
   const foot = note();
-  const whole = box("", body, foot);
+  let listed = NAMES.first;
+  const extend = () => ((listed = Math.min(4 * listed, NAMES.most)), refresh());
+  const more = button("More", extend, {
+    className: "quiet",
+    ariaLabel: `More values of ${field.name}`,
+  });
+  const find = element("input", {
+    type: "search",
+    placeholder: "Find…",
+    ariaLabel: `Find a value of ${field.name}`,
+  });
+  find.oninput = () => refresh();
+  const whole = box("chart", find, body, box("row", foot, more));
   const isQuantity = wayOf(field) === "range";
   const draw = (isQuantity ? histogram : bars)(body, field, choose);
   const refresh = keepStats(scene, whole, {
     // Look the field up each time: a chart outlasts a rebuild, which may change its column's range.
     field: () => scene.page.fields.find(({ name }) => whole.isConnected && name === field.name),
-    bins: isQuantity ? BINS : NAMES,
+    bins: () => (isQuantity ? BINS : listed),
+    within: () => ({ contains: tidied(find.value) }),
     show(_, figures, choice) {
       draw(figures, choice);
-      const { missing, other, too_many } = figures;
+      const { values, missing, other, too_many } = figures;
+      find.hidden =
+        field.type !== "string" ||
+        isQuantity ||
+        !(find.value || too_many || values.length > FEW_NAMES);
+      more.hidden = !other || listed === NAMES.most;
       const others = too_many
         ? "Too many different values to count"
         : other && `${grouped(other)} with rarer values`;

@@ -1,22 +1,26 @@
-/** @file The server-side filter's panel: the match count, a search box, the charts and the CQL2 text. */
+/** @file The server-side filter's panel: the match count, a search, a place, the charts and the CQL2 text. */
 
 import { getJson, pinnedUrl } from "../page/api.js";
 import { box, button, element, field, note, refill, select } from "../page/dom.js";
 import { keepFigure } from "../page/figure.js";
 import { grouped } from "../page/words.js";
+import { placePanel } from "../place/panel.js";
 import { chart } from "./chart.js";
-import { join, split } from "./clauses.js";
+import { join } from "./clauses.js";
+import { search } from "./search.js";
 import { wayOf } from "./stats.js";
 import { timeField } from "./timeline.js";
 
 /** @import { Scene } from "../map/scene.js" */
 /** @import { Field } from "../types.js" */
 
-const TYPING_MS = 250;
-
-/** @param {Scene} scene */
-export function filterPanel(scene) {
-  return box("stack", matches(scene), search(scene), charts(scene), text(scene), wholeDays(scene));
+/**
+ * @param {Scene} scene
+ * @param {import("../controls/details.js").Details} details
+ */
+export function filterPanel(scene, details) {
+  const controls = [search(scene, details), placePanel(scene), charts(scene)];
+  return box("stack", matches(scene), ...controls, text(scene), wholeDays(scene));
 }
 
 /** @param {Scene} scene */
@@ -47,35 +51,6 @@ function matches(scene) {
   filter.follow(refresh);
   settings.follow(["type"], refresh);
   return box("", box("row", count, clear), shapes);
-}
-
-/** @param {Scene} scene */
-function search(scene) {
-  const { filter } = scene;
-  const label = () =>
-    scene.page.fields.find(
-      ({ name, type }) => name === scene.page.roles.label && type === "string",
-    );
-  const input = element("input", { type: "search" });
-  const row = field("Search", input);
-  /** The debounce timer of the latest keystroke, or 0 once the search is in the filter. */
-  let typing = 0;
-  async function apply() {
-    const [own, searched] = [typing, label()];
-    const sought = () => ({ contains: tidied(input.value) });
-    if (searched) await filter.choose(searched, "contains", sought, { gesture: input });
-    if (own === typing) typing = 0;
-  }
-  input.oninput = () => (clearTimeout(typing), (typing = window.setTimeout(apply, TYPING_MS)));
-  filter.follow(() => {
-    const { name } = label() ?? {};
-    row.hidden = name === undefined;
-    input.placeholder = `Part of a ${name}`;
-    if (name === undefined || typing || !filter.reading) return;
-    const sought = split(filter.reading.clauses, name, "contains").choice.contains ?? "";
-    if (sought !== tidied(input.value)) input.value = sought;
-  });
-  return row;
 }
 
 /** @param {Scene} scene */
@@ -186,12 +161,4 @@ function wholeDays({ filter, settings }) {
   const offer = box("", why, button("Compare whole days, with DAY", apply, { id: "by-day" }));
   filter.follow(() => (offer.hidden = !filter.reading?.by_day || Boolean(filter.draft)));
   return offer;
-}
-
-/**
- * A search without stray spaces.
- * @param {string} text
- */
-function tidied(text) {
-  return text.trim().replace(/\s+/g, " ");
 }

@@ -8,7 +8,6 @@ import { join, split, write } from "./clauses.js";
 /** @import { Scene } from "../map/scene.js" */
 /** @import { Field } from "../types.js" */
 /** @import { Choice } from "./clauses.js" */
-/** @import { Range } from "./range.js" */
 
 /** @typedef {{from: number, to: number, count: number}} Bin Times are in seconds. */
 /**
@@ -39,8 +38,8 @@ export function wayOf({ times, type }) {
  * @param {HTMLElement} element
  * @param {object} chart
  * @param {() => Field | undefined} chart.field Gives undefined while there is no chart.
- * @param {number} chart.bins
- * @param {() => Range} [chart.within] The part of the column's range that the chart shows.
+ * @param {() => number} chart.bins
+ * @param {() => Choice} [chart.within] The part of the column's values that the chart shows.
  * @param {(field: Field, figures: Figures, choice: Choice) => void} chart.show
  * @returns {() => unknown} To be called when the view or the filter has changed.
  */
@@ -55,11 +54,11 @@ export function keepStats(scene, element, { field: fieldNow, bins, within, show 
     const field = fieldNow();
     const others = field && own(field)?.others;
     if (!field || !others) return undefined;
-    const filter = join([...others, ...write(field, { range: within?.() })]);
+    const filter = join([...others, ...write(field, within?.() ?? {})]);
     const query = new URLSearchParams({
       columns: field.name,
       bbox: scene.bbox,
-      bins: `${bins}`,
+      bins: `${bins()}`,
       ...(field.times ? { edges: "matches", times: "true" } : { spacing: spacing(field) }),
     });
     return `${pinnedUrl(scene.page, { filter })}stats?${query}`;

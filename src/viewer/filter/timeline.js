@@ -80,8 +80,8 @@ export function mountTimeline(scene) {
 
   const refresh = keepStats(scene, histogram.element, {
     field: () => timeField(scene.page),
-    bins: BINS,
-    within: () => settings.values.timeline,
+    bins: () => BINS,
+    within: () => ({ range: settings.values.timeline }),
     show(field, { bins, dates_only }, { range = {} }) {
       chosen = { range, ends: endsOf(field, range, dates_only) };
       histogram.show(bins, chosen.ends);

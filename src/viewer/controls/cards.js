@@ -2,7 +2,7 @@
 
 import { getJson } from "../page/api.js";
 import { announce, box, button, element, note } from "../page/dom.js";
-import { fieldOf, grouped, quantity, title } from "../page/words.js";
+import { cellText, grouped, nameOf, title } from "../page/words.js";
 import { mix } from "./mix.js";
 
 /** @import { HighlightsPanel } from "../highlights/panel.js" */
@@ -183,36 +183,5 @@ function memberList(page, url, first, openPoint) {
  * @param {unknown} value
  */
 function row(page, term, name, value) {
-  return [
-    element("dt", {}, term),
-    element("dd", {}, typeof value === "number" ? figure(page, name, value) : String(value)),
-  ];
-}
-
-/**
- * @param {Page} page
- * @param {string} name
- * @param {number} value
- */
-function figure(page, name, value) {
-  const field = fieldOf(page, name);
-  const statistic = page.aggregates.includes(name) && name.split("_")[0];
-  if (statistic === "mean")
-    return quantity(
-      Number(Math.abs(value) < 1 ? value.toPrecision(3) : value.toFixed(2)),
-      field?.unit,
-    );
-  // A whole number with no unit may be a year or a code, which must not be grouped.
-  const isQuantity = !field || field.unit || field.type === "float" || statistic === "sum";
-  return isQuantity ? quantity(value, field?.unit) : String(value);
-}
-
-/**
- * @param {Page} page
- * @param {string | number | undefined} id
- * @param {Record<string, unknown>} properties
- */
-export function nameOf({ roles }, id, properties) {
-  const [label, category] = [roles.label, roles.category].map((name) => properties[name ?? ""]);
-  return String(label ?? `${category ?? "Point"} #${id}`);
+  return [element("dt", {}, term), element("dd", {}, cellText(page, name, value))];
 }

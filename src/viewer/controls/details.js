@@ -3,27 +3,21 @@
 import { SOURCE } from "../map/marks.js";
 import { POINT_OVERLAYS, onPick } from "../map/picking.js";
 import { getJson, pinnedUrl } from "../page/api.js";
-import { announce, box, button, byId, element, refill } from "../page/dom.js";
-import { MEMBERS_PER_PAGE, featureCard, pointCard, shapeCard } from "./cards.js";
+import { announce, box, button, byId, element, fold, refill } from "../page/dom.js";
+import { CardReader, fetchPoint } from "./reader.js";
 
 /** @import { HighlightsPanel } from "../highlights/panel.js" */
-/** @import { Selection } from "../map/overlays.js" */
 /** @import { Picked } from "../map/picking.js" */
 /** @import { Picture, Scene } from "../map/scene.js" */
 /** @import { GeoJSONFeature, LngLat } from "../maplibre-gl.mjs" */
 /** @import { Point } from "../types.js" */
-/** @import { Card } from "./cards.js" */
+/** @import { Opened } from "./reader.js" */
 
-/**
- * @typedef {object} Opened
- * @property {Card} card
- * @property {Selection} selection
- * @property {(picture: Picture) => Promise<Opened | undefined>} again Finds the same mark after
- *   the filter has changed, or gives undefined if the mark is gone.
- */
-
-/** In degrees: a box this far around a position from the server is sure to contain the point. */
-const NEAR = 2e-7;
+/** The records of a dot are those within this many pixels. */
+const DOT_REACH = 1.5;
+const METRES_PER_DEGREE = 111_195;
+/** The least zoom at which a point that was chosen from a list is shown, if the map goes so deep. */
+const VISIT_ZOOM = 15;
 
 export class Details {
   /** Numbers the requests, so that a slow answer cannot replace a later one. */
@@ -34,11 +28,12 @@ export class Details {
   #following;
   /** @type {HighlightsPanel | undefined} */
   highlights;
+  #reader = new CardReader(this);
 
   /** @param {Scene} scene */
   constructor(scene) {
     this.scene = scene;
-    onPick(scene.map, (picked) => scene.isSwapping || this.#pick(picked));
+    onPick(scene.map, (picked) => scene.isSwapping || scene.isDrawing || this.#pick(picked));
     addEventListener("keydown", ({ key }) => key === "Escape" && this.close());
     scene.watch(() => this.#follow());
   }
@@ -61,16 +56,29 @@ export class Details {
     return this.#open(async (picture) => {
       const point = await fetchPoint(picture, id);
       if (inspects) this.highlights?.tell({ events: [{ type: "inspect", id }] }, { now: false });
-      return this.#ofPoint(picture, point);
+      return this.#reader.ofPoint(picture, point);
     });
   }
 
-  /** @param {Picked | undefined} picked */
-  async #pick(picked) {
+  /** @param {Point} point A point that was chosen from a list. The map flies to it, and its card opens. */
+  visit({ id, geometry }) {
+    const { map, page } = this.scene;
+    const [lon, lat] = geometry.coordinates;
+    fold();
+    const zoom = Math.max(map.getZoom(), Math.min(VISIT_ZOOM, page.maxzoom + 1));
+    map.flyTo({ center: [lon, lat], zoom, maxDuration: 2500, speed: 2.5 });
+    return this.point(id, { inspects: true });
+  }
+
+  /** @param {Picked} picked */
+  async #pick({ mark, place, reach, isByKey }) {
     this.close();
     const { drawn } = this.scene;
-    if (!picked || !drawn) return;
-    const { mark, place } = picked;
+    if (!drawn) return;
+    if (!mark) {
+      if (drawn.values.type === "dots") await this.#openDot(drawn, place, reach);
+      return;
+    }
     const { source, sourceLayer = "" } = mark;
     const isOurs = drawn.page.points !== null;
     const isOverlay = POINT_OVERLAYS.includes(source);
@@ -82,11 +90,62 @@ export class Details {
       if (verdict) return fetchPoint(drawn, id).then(judge, announce);
       await this.point(id, { inspects: true });
     } else if (isOurs && sourceLayer.startsWith("shape")) {
-      await this.#open((picture) => this.#ofShape(picture, Number(mark.id), place));
+      await this.#open((picture) => this.#reader.ofShape(picture, Number(mark.id), place));
     } else {
-      await this.#open(async (picture) => this.#ofFeature(picture, sourceLayer, mark));
+      await this.#open(async (picture) => this.#reader.ofFeature(picture, sourceLayer, mark));
+      if (isOurs && sourceLayer === "bubbles" && !isByKey) await this.expand(drawn, mark);
     }
     byId("details").focus();
+  }
+
+  /**
+   * Lists the records of the dot that is nearest to a place, if one is within `reach` pixels.
+   * @param {Picture} picture
+   * @param {LngLat} place
+   * @param {number} reach
+   */
+  async #openDot({ page, values: { filter } }, place, reach) {
+    const turn = this.#turn;
+    const pixel = degreesPerPixel(this.scene.map.getZoom());
+    const url = `${pinnedUrl(page, { filter })}points?near=${place.wrap().toArray()}&limit=1`;
+    const [nearest] = (await getJson(url).catch(announce))?.features ?? [];
+    const metres = reach * pixel * METRES_PER_DEGREE * Math.cos((place.lat * Math.PI) / 180);
+    if (turn !== this.#turn || !nearest || nearest.distance > metres) return;
+    await this.#open((picture) =>
+      this.#reader.ofPlace(picture, nearest.geometry, DOT_REACH * pixel),
+    );
+    byId("details").focus();
+  }
+
+  /**
+   * Zooms to where a bubble parts. If it never does, its records are listed.
+   * @param {Picture} picture
+   * @param {GeoJSONFeature} bubble
+   */
+  async expand({ page, values: { filter }, style }, { id, geometry }) {
+    const turn = this.#turn;
+    const { map } = this.scene;
+    const centre = /** @type {import("geojson").Point} */ (geometry);
+    const [, width = ""] = /\/bubbles:(\d+)\//.exec(style.sources[SOURCE].tiles[0]) ?? [];
+    const url = `${pinnedUrl(page, { filter })}bubbles/${id}?hexagon=${width}`;
+    const answer = await getJson(url).catch(announce);
+    if (!answer || turn !== this.#turn) return;
+    const [lon, lat] = centre.coordinates;
+    if (answer.expansion_zoom !== null) {
+      this.scene.show({ selection: {} });
+      map.easeTo({ center: [lon, lat], zoom: answer.expansion_zoom });
+      return;
+    }
+    // The points are in one hexagon of the last zoom, and a tile places their bubble to within a pixel.
+    const pixel = degreesPerPixel(Math.min(this.scene.tileZoom, page.maxzoom));
+    const reach = Math.max(
+      pixel / 4,
+      (Number(width || page.hexagon) / 2) * degreesPerPixel(page.maxzoom),
+    );
+    await this.#open(
+      async (picture) =>
+        (await this.#reader.ofPlace(picture, centre, reach)) ?? this.#shown?.opened,
+    );
   }
 
   /** @param {(picture: Picture) => Promise<Opened | undefined>} load */
@@ -129,66 +188,6 @@ export class Details {
     this.#following = tilesOf(drawn);
     this.#open(opened.again);
   }
-
-  /**
-   * @param {Picture} picture
-   * @param {Point} point
-   * @returns {Opened}
-   */
-  #ofPoint({ page }, point) {
-    const guidance = this.highlights?.isOn ? this.highlights : undefined;
-    /** @type {Opened} */
-    const opened = {
-      card: pointCard(page, point, guidance),
-      selection: { geometry: point.geometry },
-      again: async (picture) => ((await isMatch(picture, point)) ? opened : undefined),
-    };
-    return opened;
-  }
-
-  /**
-   * @param {Picture} picture
-   * @param {string} sourceLayer
-   * @param {GeoJSONFeature} feature
-   * @returns {Opened}
-   */
-  #ofFeature({ page, style }, sourceLayer, { id, properties, geometry }) {
-    const isArea = page.points !== null && sourceLayer === "areas";
-    return {
-      card: featureCard(page, sourceLayer, properties, style.metadata),
-      selection: isArea ? { area: Number(id) } : { geometry },
-      // A hexagon's id depends only on its position and ground size, so it survives a change of filter.
-      again: async (picture) => {
-        const same = this.scene.map
-          .querySourceFeatures(SOURCE, { sourceLayer })
-          .find((each) => each.id === id);
-        return same && this.#ofFeature(picture, sourceLayer, same);
-      },
-    };
-  }
-
-  /**
-   * @param {Picture} picture
-   * @param {number} id
-   * @param {LngLat} place Where the reader pointed.
-   * @returns {Promise<Opened>}
-   */
-  async #ofShape({ page, values: { filter } }, id, place) {
-    const url = `${pinnedUrl(page, { filter })}shapes/${id}`;
-    const shape = await getJson(`${url}?limit=${MEMBERS_PER_PAGE}`);
-    const { category = null } = shape.properties;
-    return {
-      card: shapeCard(page, url, shape, (id) => this.point(id, { inspects: true })),
-      selection: { shape: { id, category } },
-      // Each filter has its own shapes, so look for one of the same category at the same place.
-      again: async (picture) => {
-        const { map } = this.scene;
-        const here = map.queryRenderedFeatures(map.project(place), { layers: ["shapes"] });
-        const same = here.find(({ properties }) => (properties.category ?? null) === category);
-        return same && this.#ofShape(picture, Number(same.id), place);
-      },
-    };
-  }
 }
 
 /** @param {Picture} picture */
@@ -196,24 +195,7 @@ function tilesOf({ style }) {
   return style.sources[SOURCE].tiles[0];
 }
 
-/**
- * @param {Picture} picture
- * @param {number} id
- * @returns {Promise<Point>}
- */
-function fetchPoint({ page }, id) {
-  return getJson(`${pinnedUrl(page)}points/${id}`);
-}
-
-/**
- * @param {Picture} picture
- * @param {Point} point
- */
-async function isMatch({ page, values: { filter } }, { id, geometry }) {
-  if (!filter) return true;
-  const [lon, lat] = geometry.coordinates;
-  const bbox = [lon - NEAR, lat - NEAR, lon + NEAR, lat + NEAR];
-  /** @type {{features: Point[]}} */
-  const { features } = await getJson(`${pinnedUrl(page, { filter })}points?bbox=${bbox}`);
-  return features.some((each) => each.id === id);
+/** @param {number} zoom */
+function degreesPerPixel(zoom) {
+  return 360 / 512 / 2 ** zoom;
 }

@@ -6,21 +6,24 @@ import { box, byId, element, field, note, refill, slider } from "../page/dom.js"
 
 /** @import { Settings } from "../page/settings.js" */
 
-/** @param {import("../map/scene.js").Scene} scene */
-export function mountFilters(scene) {
+/**
+ * @param {import("../map/scene.js").Scene} scene
+ * @param {import("./details.js").Details} details
+ */
+export function mountFilters(scene, details) {
   const { settings } = scene;
   const { values } = settings;
   const section = byId("filters");
-  const served = filterPanel(scene);
+  const served = filterPanel(scene, details);
   const isOff = note("Filters are switched off on this server.");
   const shapes = section.appendChild(box("stack"));
 
   settings.follow(["type"], () => {
-    const { fields, has_filters } = scene.page;
+    const { points, has_filters } = scene.page;
     const [shown, other] = has_filters ? [served, isOff] : [isOff, served];
     other.remove();
     if (!shown.isConnected) shapes.before(shown);
-    section.hidden = values.type !== "shapes" && fields.length === 0;
+    section.hidden = points === null;
     refill(shapes, ...(values.type === "shapes" ? shapeControls(settings) : []));
   });
   settings.follow(["type", "filter", "shapes"], () => {

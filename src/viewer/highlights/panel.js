@@ -1,8 +1,8 @@
 /** @file The panel for highlights: its switch, the places to start, the suggestions and the rules. */
 
-import { nameOf } from "../controls/cards.js";
 import { pinnedUrl } from "../page/api.js";
 import { announce, box, button, byId, element, field, note, refill, select } from "../page/dom.js";
+import { nameOf } from "../page/words.js";
 import { guide as connect } from "./client.js";
 import { Inset } from "./inset.js";
 import { lasso } from "./lasso.js";

@@ -59,6 +59,10 @@
  * @property {string | null} separator
  * @property {string[]} aggregates
  * @property {boolean} has_filters Whether the server answers filters for this map.
+ * @property {boolean} has_downloads Whether the server gives this map's rows.
+ * @property {boolean} has_areas
+ * @property {boolean} keeps_selection Whether a notebook is waiting to hear of the filter.
+ * @property {number} most_sorted A sorted table reaches only this many rows.
  * @property {number} most_for_shapes A filter with more matches has no shapes.
  * @property {number} most_for_sharp_heatmap With more points, a heatmap is too slow to draw at 2x.
  * @property {number | null} hexagon The initial hexagon width in pixels, or null if it cannot be changed.

@@ -12,17 +12,16 @@ import { HighlightsPanel } from "./highlights/panel.js";
 import { Scene } from "./map/scene.js";
 import { Connection } from "./page/connection.js";
 import { readDescription } from "./page/description.js";
-import { announce, byId } from "./page/dom.js";
+import { announce, byId, fold } from "./page/dom.js";
 import { Settings } from "./page/settings.js";
 import { summary } from "./page/words.js";
+import { mountDownload } from "./rows/download.js";
+import { reportSelection } from "./rows/selection.js";
+import { mountTable } from "./rows/table.js";
 import { mountSaving } from "./sharing/saving.js";
 import { mountSharing } from "./sharing/sharing.js";
 
-byId("unfold").onclick = () => {
-  const unfolds = byId("unfold").ariaExpanded !== "true";
-  byId("unfold").ariaExpanded = String(unfolds);
-  byId("unfold").textContent = unfolds ? "Hide" : "Controls";
-};
+byId("unfold").onclick = () => fold(byId("unfold").ariaExpanded === "true");
 
 try {
   const settings = new Settings(readDescription());
@@ -33,6 +32,7 @@ try {
     byId("title").textContent ||= page.look.title || page.title;
     byId("summary").textContent = summary(page);
     byId("timeline").hidden = !timeField(page);
+    byId("table").hidden = !settings.values.table || !page.has_downloads;
     byId("highlights").hidden = byId("sample").hidden = page.points === null;
   });
   const scene = new Scene(settings, new Connection(settings.page));
@@ -42,9 +42,12 @@ try {
   mountVariable(scene);
   mountLook(settings);
   mountStreets(scene);
-  mountFilters(scene);
+  mountFilters(scene, details);
   mountTimeline(scene);
   mountSample(scene);
+  mountTable(scene, details);
+  mountDownload(scene);
+  reportSelection(scene);
   mountSharing(scene);
   mountSaving(scene);
   // Expose the map to the browser's console and to tests.

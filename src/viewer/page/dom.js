@@ -132,3 +132,9 @@ export function notify(topic, text) {
 export function messageOf(error) {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** @param {boolean} [isFolded] Whether a phone's controls make way for the map. */
+export function fold(isFolded = true) {
+  byId("unfold").ariaExpanded = String(!isFolded);
+  byId("unfold").textContent = isFolded ? "Controls" : "Hide";
+}

@@ -43,7 +43,8 @@ export class Settings {
    */
   update(changed, gesture) {
     const before = this.url;
-    Object.assign(this.values, "filter" in changed && { fit: "" }, changed);
+    const ofOldRows = { fit: "", table: Math.min(this.values.table, 1) };
+    Object.assign(this.values, "filter" in changed && ofOldRows, changed);
     if (this.url !== before && (gesture === undefined || gesture !== this.gesture)) {
       if (location.href !== before) history.replaceState(null, "", before);
       history.pushState(null, "", this.url);

@@ -26,6 +26,8 @@ import { TEXT_KEYS, typeFor, usualLook } from "./look.js";
  * @property {Range} timeline The time range that the timeline is zoomed to.
  * @property {string[]} towers The attribute for each of the towers' features, or empty for the defaults.
  * @property {Where} shapes The filter on shapes.
+ * @property {number} table The page that the table of rows shows, from 1. It is 0 while the table is closed.
+ * @property {string} sort The attribute that the table is sorted by, with a `-` in front if it descends.
  * @property {string} view Zoom, latitude and longitude, and for towers bearing and pitch, between slashes.
  */
 
@@ -55,6 +57,8 @@ function defaults(page) {
     timeline: {},
     towers: [],
     shapes: {},
+    table: 0,
+    sort: "",
     view: "",
   };
 }
@@ -102,6 +106,11 @@ export function fromUrl({ searchParams: query, hash }, page) {
     // Some links have an empty `basemap` parameter, which means the plain basemap.
     basemap: query.get("basemap") === "" ? "plain" : oneOf("basemap", basemaps),
     shapes: where(query.get("shapes"), ["category", "relevance", "point_count"]),
+    table: Math.ceil(positive("table") ?? 0),
+    sort: oneOf(
+      "sort",
+      page.fields.flatMap(({ name }) => [name, `-${name}`]),
+    ),
     view: hash.slice(1),
   };
   const entries = Object.entries({ ...found, ...filtering(page, query) });

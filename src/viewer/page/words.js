@@ -1,5 +1,7 @@
 /** @file Numbers and names as the pages write them. */
 
+/** @import { Page } from "../types.js" */
+
 /** @param {number} count */
 export function grouped(count) {
   return count.toLocaleString("en");
@@ -58,9 +60,39 @@ export function title(property) {
 
 /**
  * The attribute that a property holds, or is an aggregate of, and whose unit it therefore has.
- * @param {import("../types.js").Page} page
+ * @param {Page} page
  * @param {string} property
  */
 export function fieldOf(page, property) {
   return page.fields.find(({ name }) => name === property.replace(/^(mean|sum|min|max)_/, ""));
+}
+
+/**
+ * A value of the property `name`, as a card or a table shows it.
+ * @param {Page} page
+ * @param {string} name
+ * @param {unknown} value
+ */
+export function cellText(page, name, value) {
+  if (typeof value !== "number") return String(value);
+  const field = fieldOf(page, name);
+  const statistic = page.aggregates.includes(name) && name.split("_")[0];
+  if (statistic === "mean")
+    return quantity(
+      Number(Math.abs(value) < 1 ? value.toPrecision(3) : value.toFixed(2)),
+      field?.unit,
+    );
+  // A whole number with no unit may be a year or a code, which must not be grouped.
+  const isQuantity = !field || field.unit || field.type === "float" || statistic === "sum";
+  return isQuantity ? quantity(value, field?.unit) : String(value);
+}
+
+/**
+ * @param {Page} page
+ * @param {string | number | undefined} id
+ * @param {Record<string, unknown>} properties
+ */
+export function nameOf({ roles }, id, properties) {
+  const [label, category] = [roles.label, roles.category].map((name) => properties[name ?? ""]);
+  return String(label ?? `${category ?? "Point"} #${id}`);
 }

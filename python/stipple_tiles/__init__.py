@@ -5,6 +5,7 @@ from ._build import build
 from ._command import StippleError, StippleWarning
 from ._explore import Explorer, explore
 from ._render import Picture, render
+from ._rows import rows
 
 __all__ = [
     "Explorer",
@@ -14,5 +15,6 @@ __all__ = [
     "build",
     "explore",
     "render",
+    "rows",
     "spark",
 ]

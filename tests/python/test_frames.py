@@ -68,6 +68,17 @@ class Frames(InFolder):
                     self.assertEqual(count(explorer, filter=asked), len(matches))
                     self.assertGreater(len(get(explorer.url + "0/0/0.mvt")), 1000)
 
+    def test_rows_come_back_as_they_went_in(self):
+        frame = shops(3000).assign(code=lambda rows: rows.index.map("{:05}".format), open=True)
+        stipple_tiles.build(frame, self.store, quiet=True, **QUICK)
+        table = stipple_tiles.rows(self.store, "price < 12.34", sort=["-opened"])
+        due = frame.query("price < 12.34")[::-1].reset_index(drop=True)
+        pd.testing.assert_frame_equal(table.to_pandas(), due, check_dtype=False, check_exact=True)
+        few = stipple_tiles.rows(self.store, columns=["code"], sort="code", limit=2, offset=1)
+        self.assertEqual(few.drop_columns(["lon", "lat"]).to_pydict(), {"code": ["00001", "00002"]})
+        with self.assertRaisesRegex(stipple_tiles.StippleError, "prise(?s:.*)price"):
+            stipple_tiles.rows(self.store, "prise < 3")
+
     def test_untidy_pandas_columns_are_kept(self):
         frame = pd.DataFrame(
             {

@@ -19,6 +19,7 @@ import readers
 import reading
 import releases
 import rendering
+import rows
 import scale
 import serving
 import staged
@@ -51,6 +52,7 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "filters-scale": filters.hundred_million,
     "polygons": filters.polygons,
     "measures": measures.ten_million,
+    "rows": rows.ten_million,
     "release-builds": releases.builds,
     "release-sweep": releases.sweep,
     "release-screens": releases.ten_million,

@@ -16,6 +16,7 @@ mod parser;
 mod pattern;
 mod ranges;
 mod region;
+mod sieve;
 mod spatial;
 #[cfg(test)]
 mod tests;

@@ -1,16 +1,12 @@
 //! A part of the earth that a filter tests positions against.
 
-use std::ops::Range;
-
 use geo::coordinate_position::{CoordPos, coord_pos_relative_to_ring};
 use geo::{Coord, Intersects, Line, LineString, Polygon};
 
-use crate::grid::{Bounds, Key, LonLat, Position, Rect};
+use crate::grid::{Bounds, LonLat, Position, Rect};
 
 /// A region's longitudes may run past 180° by up to a turn, so each position is tried at these offsets too.
 const TURNS: [f64; 3] = [0.0, -360.0, 360.0];
-/// Up to this many positions are tested one by one, without first looking at their box.
-const FEW_POSITIONS: usize = 4;
 /// More than rounding can move a position, in degrees, and than a distance can be off, in metres.
 const SLACK_DEGREES: f64 = 1e-6;
 const SLACK_METRES: f64 = 0.5;
@@ -22,6 +18,7 @@ pub struct Region {
     bounds: Bounds,
     /// The same box in world units, which rules out most of a map with no trigonometry.
     rects: Vec<Rect>,
+    pub(super) edges: Vec<Edge>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,7 +42,7 @@ impl Region {
         };
         let slack = SLACK_DEGREES;
         let bounds = Bounds::from([west - slack, south - slack, east + slack, north + slack]);
-        Self { outline, bounds, rects: bounds.rects() }
+        Self { edges: edges_of(&outline), outline, bounds, rects: bounds.rects() }
     }
 
     /// Tests a position as it is served, to seven decimals, so that one that was given on a border stays on it.
@@ -75,7 +72,7 @@ impl Region {
         TURNS.into_iter().filter(reaches)
     }
 
-    fn has(&self, at: LonLat) -> bool {
+    pub(super) fn has(&self, at: LonLat) -> bool {
         match &self.outline {
             Outline::Circle { centre, metres } => centre.metres_to(at) <= *metres,
             Outline::Polygons { polygons, has_border } => polygons.iter().any(|rings| {
@@ -100,43 +97,54 @@ impl Region {
         if !self.rects.iter().any(|own| own.meets(rect)) {
             return Some(false);
         }
-        let bounds @ Bounds { west, south, east, north } = rect.degrees();
-        let is_crossed = match &self.outline {
-            Outline::Circle { centre, metres } => {
-                centre.metres_to_nearest(bounds) - SLACK_METRES <= *metres
-                    && *metres <= centre.metres_to_furthest(bounds) + SLACK_METRES
-            }
-            Outline::Polygons { polygons, .. } => self.turns(west, east).any(|turn| {
-                let area = geo::Rect::new((west + turn, south), (east + turn, north));
-                let is_near = |edge: &Line| geo::Rect::new(edge.start, edge.end).intersects(&area);
-                let edges = polygons.iter().flatten().flat_map(LineString::lines);
-                edges.filter(is_near).any(|edge| area.intersects(&edge))
-            }),
-        };
-        (!is_crossed).then(|| self.has(LonLat { lon: west, lat: south }))
+        let bounds = rect.roughly_in_degrees();
+        let is_crossed =
+            self.is_circle_near(bounds) || self.edges.iter().any(|edge| edge.is_near(bounds));
+        (!is_crossed).then(|| self.has(LonLat { lon: bounds.west, lat: bounds.south }))
     }
 
-    /// Calls `visit` with ranges that make up `rows` of the sorted `keys`, and whether the region has each.
-    /// Each half of a range's cell has a smaller box, which can often be taken or left whole.
-    pub fn sift(
-        &self,
-        keys: &[Key],
-        rows: Range<usize>,
-        visit: &mut impl FnMut(Range<usize>, bool),
-    ) {
-        let own = &keys[rows.clone()];
-        match *own {
-            [first, .., last] if first == last => visit(rows, self.contains(first.position())),
-            [first, .., last] if own.len() > FEW_POSITIONS => {
-                if let Some(is_inside) = self.covers(first.span(last)) {
-                    return visit(rows, is_inside);
-                }
-                // Clamping keeps the recursion finite even if a damaged chunk is not sorted.
-                let middle = rows.start + Key::middle(own).clamp(1, own.len() - 1);
-                self.sift(keys, rows.start..middle, visit);
-                self.sift(keys, middle..rows.end, visit);
-            }
-            _ => rows.for_each(|row| visit(row..row + 1, self.contains(keys[row].position()))),
-        }
+    /// Whether this is a circle whose rim may cross a box.
+    pub(super) fn is_circle_near(&self, bounds: Bounds) -> bool {
+        let Outline::Circle { centre, metres } = self.outline else { return false };
+        centre.metres_to_nearest(bounds) - SLACK_METRES <= metres
+            && metres <= centre.metres_to_furthest(bounds) + SLACK_METRES
     }
+}
+
+/// A side of a polygon, in degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Edge {
+    middle: Coord,
+    /// From the middle to one end.
+    half: Coord,
+}
+
+impl Edge {
+    /// Which side of the edge's line a place is on, by the sign. The size grows with the distance.
+    pub fn side(self, at: LonLat) -> f64 {
+        self.half.x * (at.lat - self.middle.y) - self.half.y * (at.lon - self.middle.x)
+    }
+
+    /// Whether the edge meets a box: no axis parts them, of the box's two and the edge's own.
+    pub fn is_near(self, Bounds { west, south, east, north }: Bounds) -> bool {
+        let middle = LonLat { lon: west.midpoint(east), lat: south.midpoint(north) };
+        let (across, up) = ((east - west) / 2.0, (north - south) / 2.0);
+        (middle.lon - self.middle.x).abs() <= across + self.half.x.abs()
+            && (middle.lat - self.middle.y).abs() <= up + self.half.y.abs()
+            && self.side(middle).abs() <= self.half.x.abs() * up + self.half.y.abs() * across
+    }
+}
+
+/// A polygon's edges, each at every turn that brings it between -180° and 180°.
+fn edges_of(outline: &Outline) -> Vec<Edge> {
+    let Outline::Polygons { polygons, .. } = outline else { return Vec::new() };
+    let lines = polygons.iter().flatten().flat_map(LineString::lines);
+    let turned = |line: Line| {
+        let half = line.delta() / 2.0;
+        TURNS.map(|turn| Edge { middle: line.start + half - Coord { x: turn, y: 0.0 }, half })
+    };
+    lines
+        .flat_map(turned)
+        .filter(|edge| edge.is_near([-181.0, -91.0, 181.0, 91.0].into()))
+        .collect()
 }

@@ -287,7 +287,7 @@ fn sifting_many_positions_agrees_with_testing_each() {
             let Condition::Place { region, .. } = &parts[0] else { panic!("{filter}") };
             let mut sifted = Vec::new();
             let keys: Vec<_> = positions.iter().map(|at| at.key()).collect();
-            region.sift(&keys, 0..keys.len(), &mut |rows, has| sifted.resize(rows.end, has));
+            region.sift(keys.len(), |row| keys[row], |rows, has| sifted.resize(rows.end, has));
             let each: Vec<_> = positions.iter().map(|&at| region.contains(at)).collect();
             assert!(sifted == each && each.contains(&true), "{filter}");
         }

@@ -109,6 +109,13 @@ impl Rect {
     pub const WORLD: Self =
         Self { min: Position { x: 0, y: 0 }, max: Position { x: u32::MAX, y: u32::MAX } };
 
+    /// The smallest rectangle whose keys are a range that holds these two. It is a quadtree cell, or half of one.
+    pub fn spanning(first: Key, last: Key) -> Self {
+        let differing = u64::MAX.checked_shr((first.0 ^ last.0).leading_zeros()).unwrap_or(0);
+        let [min, max] = [first.0 & !differing, first.0 | differing].map(|key| Key(key).position());
+        Self { min, max }
+    }
+
     pub fn meets(self, other: Self) -> bool {
         self.min.x.max(other.min.x) <= self.max.x.min(other.max.x)
             && self.min.y.max(other.min.y) <= self.max.y.min(other.max.y)

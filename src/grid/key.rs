@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use super::{Position, Rect};
+use super::Position;
 
 /// The bits of a position's x and y, interleaved, with y as the higher bit of each pair.
 #[derive(
@@ -38,14 +38,7 @@ impl Key {
         self.0.checked_shr(64 - 2 * level).unwrap_or(0)
     }
 
-    /// The smallest rectangle whose keys are a range that holds these two. It is a quadtree cell, or half of one.
-    pub fn span(self, other: Self) -> Rect {
-        let differing = u64::MAX.checked_shr((self.0 ^ other.0).leading_zeros()).unwrap_or(0);
-        let [min, max] = [self.0 & !differing, self.0 | differing].map(|key| Self(key).position());
-        Rect { min, max }
-    }
-
-    /// Where sorted keys that are not all the same pass from one half of their [`Key::span`] to the other.
+    /// Where sorted keys that are not all the same pass from one half of the rectangle that spans them to the other.
     pub fn middle(keys: &[Self]) -> usize {
         let bit = (keys[0].0 ^ keys[keys.len() - 1].0).ilog2();
         keys.partition_point(|key| key.0 >> bit & 1 == 0)

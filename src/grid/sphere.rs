@@ -1,6 +1,8 @@
 //! Distances by great circle.
 
-use super::{Bounds, LonLat, Rect};
+use std::sync::LazyLock;
+
+use super::{Bounds, LonLat, Rect, WORLD};
 
 /// The earth's mean radius, as the IUGG gives it.
 const EARTH_METRES: f64 = 6_371_008.8;
@@ -56,6 +58,30 @@ impl Rect {
         let [[west, north], [east, south]] = [self.min, self.max].map(|at| at.lon_lat().rounded());
         Bounds { west, south, east, north }
     }
+
+    /// A box that has `degrees` inside it, and is a few metres larger. It takes no trigonometry.
+    #[inline]
+    pub fn roughly_in_degrees(self) -> Bounds {
+        /// A table has the latitude of every 2²⁰th row. A straight line between two is off by under 1e-5°.
+        const STEP: u32 = 1 << 20;
+        const SLACK: f64 = 2e-5;
+        static LATITUDES: LazyLock<Vec<f64>> = LazyLock::new(|| {
+            let rows = (0..=u32::MAX / STEP + 1).map(|step| f64::from(step) * f64::from(STEP));
+            rows.map(|y| LonLat::from_world(0.0, y).lat).collect()
+        });
+        let latitudes = &*LATITUDES;
+        let [north, south] = [self.min.y, self.max.y].map(|y| {
+            let [above, below] = [0, 1].map(|next| latitudes[(y / STEP + next) as usize]);
+            above + (below - above) * f64::from(y % STEP) / f64::from(STEP)
+        });
+        let [west, east] = [self.min.x, self.max.x].map(|x| f64::from(x) * (360.0 / WORLD) - 180.0);
+        Bounds {
+            west: west - SLACK,
+            south: south - SLACK,
+            east: east + SLACK,
+            north: north + SLACK,
+        }
+    }
 }
 
 #[cfg(test)]
@@ -63,10 +89,20 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::grid::Position;
     use crate::testing::seeded;
 
     proptest! {
         #![proptest_config(seeded(256))]
+
+        #[test]
+        fn a_rough_box_is_a_little_larger_than_the_exact_one(x: u32, y: u32) {
+            let rect = Rect { min: Position { x, y }, max: Position { x, y } };
+            let [rough, exact] = [rect.roughly_in_degrees(), rect.degrees()].map(<[f64; 4]>::from);
+            for (side, outward) in [-1.0, -1.0, 1.0, 1.0].into_iter().enumerate() {
+                prop_assert!((5e-6..4e-5).contains(&((rough[side] - exact[side]) * outward)));
+            }
+        }
 
         #[test]
         fn a_box_is_as_near_and_as_far_as_its_places_are(

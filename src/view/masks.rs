@@ -345,13 +345,17 @@ impl<'a> Filtered<'a> {
                 if let Some(has_all) = region.covers(chunk.rect) {
                     return Ok(if has_all == *is_inside { rows } else { Mask::NONE });
                 }
-                let keys = self.values(chunk, StoredColumn::Keys)?.all(Key);
-                let mut kept = rows;
-                region.sift(&keys, 0..keys.len(), &mut |places, has| {
-                    if has != *is_inside {
-                        kept.remove(places);
-                    }
-                });
+                let keys = self.values(chunk, StoredColumn::Keys)?;
+                let (packed, mut kept) = (keys.by_row(), rows);
+                region.sift(
+                    keys.len(),
+                    |row| Key(packed(row)),
+                    |places, has| {
+                        if has != *is_inside {
+                            kept.remove(places);
+                        }
+                    },
+                );
                 Ok(kept)
             }
             Condition::Test(operand, test) => {

@@ -7,7 +7,7 @@ use bitpacking::{BitPacker, BitPacker1x};
 use super::blob::unseal;
 use crate::varint;
 
-const BLOCK: usize = BitPacker1x::BLOCK_LEN;
+pub const BLOCK: usize = BitPacker1x::BLOCK_LEN;
 /// The widest block, and a word more. With this many bytes at hand, reading a value needs no bounds check.
 const WINDOW: usize = 8 * BLOCK + 8;
 

@@ -1,6 +1,6 @@
 //! One column of one chunk, to be read for many rows at once. It stays packed.
 
-use super::packed::PackedList;
+use super::packed::{BLOCK, PackedList};
 use super::strings::Texts;
 use crate::store::mask::{Mask, bits};
 
@@ -96,6 +96,17 @@ impl Values {
                 }
             }
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// A function from a row to its packed integer, for reading a few rows out of order.
+    pub fn by_row(&self) -> impl Fn(usize) -> u64 {
+        let mut blocks = Vec::with_capacity(self.len().div_ceil(BLOCK));
+        blocks.extend(self.numbers.blocks());
+        move |row| blocks.get(row / BLOCK).map_or(0, |block| block.get(row % BLOCK))
     }
 
     /// The packed integer of every row, mapped by `convert`.

@@ -86,14 +86,14 @@ impl Search<'_> {
         let store = self.view.store;
         let (rect, first_row) = match part {
             Part::Rows { first, last } => {
-                (self.keys[first].span(self.keys[last]), self.rows[first])
+                (Rect::spanning(self.keys[first], self.keys[last]), self.rows[first])
             }
             Part::Chunks { first, last } => {
                 let (start, end) = (store.chunk(first)?, store.chunk(last)?);
                 let rect = if first == last {
                     start.rect
                 } else {
-                    start.keys.start().span(*end.keys.end())
+                    Rect::spanning(*start.keys.start(), *end.keys.end())
                 };
                 (rect, store.first_row(start))
             }

@@ -33,6 +33,6 @@ impl Encoder for Csv {
     }
 
     fn take(&mut self, _: bool) -> Result<Vec<u8>, Fault> {
-        Ok(std::mem::take(&mut self.text))
+        Ok(self.text.split_off(0))
     }
 }

@@ -98,6 +98,6 @@ impl Encoder for FlatGeobuf {
     }
 
     fn take(&mut self, _: bool) -> Result<Vec<u8>, Fault> {
-        Ok(std::mem::take(&mut self.bytes))
+        Ok(self.bytes.split_off(0))
     }
 }

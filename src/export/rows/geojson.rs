@@ -100,6 +100,6 @@ impl Encoder for GeoJson {
 
     fn take(&mut self, is_last: bool) -> Result<Vec<u8>, Fault> {
         self.text.extend_from_slice(if is_last { b"]}\n" } else { b"" });
-        Ok(std::mem::take(&mut self.text))
+        Ok(self.text.split_off(0))
     }
 }

@@ -52,13 +52,17 @@ class Chicago(unittest.TestCase):
         pulled = pulled.assign(longitude=pulled.geometry.x, latitude=pulled.geometry.y)
         pulled["date"] = pulled["date"].dt.tz_localize(None)
         names = list(self.rows)
-        ordered = [rows[names].sort_values(names, ignore_index=True) for rows in (pulled, self.rows)]
+        ordered = [
+            rows[names].sort_values(names, ignore_index=True) for rows in (pulled, self.rows)
+        ]
         pd.testing.assert_frame_equal(*ordered, check_dtype=False, check_exact=True)
 
     def test_ogr2ogr_sends_its_filter_and_pulls_the_areas(self):
         where = "district = 12 AND loc_cat ILIKE 'STREET' AND date >= '2019-06-01 00:00:00'"
         due = self.rows.query("district == 12 and loc_cat == 'street' and date >= '2019-06-01'")
-        self.assertEqual(len(self.pull("chicago", "-where", where)), len(due))
+        self.assertEqual(
+            len(self.pull("chicago", "-where", where, "-oo", "PAGE_SIZE=500")), len(due)
+        )
         self.assert_asked(r"filter=.*district = 12")
         areas = self.pull("chicago.areas")
         self.assertEqual((len(areas), areas.is_valid.all()), (77, True))
@@ -91,14 +95,16 @@ class Chicago(unittest.TestCase):
         self.assertEqual([table["rows"] for table in report["tables"]], list(subsets.values()))
         self.assertEqual(list(report["fields"]), list(QT_TYPES))
         self.assertTrue(all(name.startswith("Assaults & more: ") for name in report["names"]))
-        np.testing.assert_allclose(report["extent"], [-87.9255, 41.6446, -87.5246, 42.0225], atol=0.02)
+        np.testing.assert_allclose(
+            report["extent"], [-87.9255, 41.6446, -87.5246, 42.0225], atol=0.02
+        )
         return report
 
     def test_qgis_sends_its_filter(self):
         recent = self.rows.query("district == 7 and date >= '2019-07-01'")
         subsets = {
             "": len(self.rows),
-            "\"district\" > -5 AND \"district\" = 7 AND \"date\" >= '2019-07-01T00:00:00'": len(recent),
+            '"district" > -5 AND "district" = 7 AND "date" >= \'2019-07-01T00:00:00\'': len(recent),
             "loc_cat ILIKE 'RES%'": self.rows["loc_cat"].str.startswith("res").sum(),
         }
         report = self.qgis(["micromamba", "run", "-p", INSTALLED / "qgis", "python"], subsets)

@@ -10,7 +10,7 @@ const ID: &str = "stipple_layer_features";
 pub fn layer(map: &Resolved, root: &str, collection: &str) -> (String, String) {
     let quoted = |text: &str| text.replace('\\', "\\\\").replace('\'', "\\'");
     let source = escape_attribute(&format!(
-        "pageSize='10000' pagingEnabled='true' restrictToRequestBBOX='1' srsname='EPSG:4326' typename='{}' url='{}/ogc/'",
+        "pageSize='10000' pagingEnabled='true' restrictToRequestBBOX='1' typename='{}' url='{}/ogc/'",
         quoted(collection),
         quoted(root)
     ));

@@ -14,6 +14,8 @@ use crate::table::Column;
 
 pub const CRS84: &str = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
 pub const SCHEMA_TYPE: &str = "application/schema+json";
+/// The query that asks for queryables as the drafts of part 3 had them.
+pub const DRAFT: &str = "form=draft";
 pub const AREAS: &str = ".areas";
 pub const QUERYABLES: &str = "http://www.opengis.net/def/rel/ogc/1.0/queryables";
 const SCHEMA: &str = "http://www.opengis.net/def/rel/ogc/1.0/schema";
@@ -99,7 +101,7 @@ impl Collection {
                 schema(QUERYABLES, "queryables", "What a filter can test"),
                 schema(SCHEMA, "schema", "The features' properties"),
                 // Older versions of GDAL know only these relations, which are from the standard's drafts.
-                schema("queryables", "queryables", "What a filter can test"),
+                link("queryables", format!("{url}/queryables?{DRAFT}"), JSON, "What a filter can test"),
                 schema("describedBy", "feature-schema", "A feature in GeoJSON"),
             ],
         });

@@ -3,8 +3,8 @@
 use actix_web::HttpRequest;
 use serde_json::{Map, Value, json};
 
-use super::collection::Collection;
 pub use super::collection::SCHEMA_TYPE as MEDIA_TYPE;
+use super::collection::{Collection, DRAFT};
 use crate::export::rows::{Field, FieldType};
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
@@ -61,9 +61,10 @@ async fn document(request: &HttpRequest, state: &Shared, name: &str, form: Form)
         "properties": properties,
         "additionalProperties": form == Form::GeoJson,
     });
-    // GDAL sends a filter only on the properties in this list, the way of part 3's drafts.
-    if name == "queryables" {
+    // Older versions of GDAL send a filter only on the properties in this list, and refuse a schema's media type.
+    if request.query_string() == DRAFT {
         document["queryables"] = ids;
+        return Ok(reply::json(request, &document, Lifetime::Short));
     }
     Ok(reply::text(request, document.to_string(), MEDIA_TYPE, Lifetime::Short))
 }

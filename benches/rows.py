@@ -48,7 +48,9 @@ def downloads(scores: Scores, server: servers.Server) -> None:
         theirs = timed_query(database, COPY.format(where, WORK / "theirs.csv"))
         pairs.append((theirs, download(server, where)))
     with open(WORK / "ours.csv", "rb") as file:
-        scores.at_most("rows that the download lacks", abs(DOWNLOADED + 1 - sum(1 for _ in file)), 0)
+        scores.at_most(
+            "rows that the download lacks", abs(DOWNLOADED + 1 - sum(1 for _ in file)), 0
+        )
     theirs, ours = map(statistics.median, zip(*pairs, strict=True))
     note(f"two million rows as CSV: {ours:,.0f} ms, and DuckDB {theirs:,.0f} ms")
     scores.at_least("a download, times as fast as DuckDB", theirs / ours, 0.5)

@@ -23,12 +23,20 @@ const PHONE = { viewport: { width: 390, height: 780 }, hasTouch: true, isMobile:
 
 /** Chicago's cells hold no commas. */
 function records(text) {
-  const [names, ...lines] = text.trim().split(/\r?\n/).map((line) => line.replaceAll('"', "").split(","));
+  const [names, ...lines] = text
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.replaceAll('"', "").split(","));
   return lines.map((cells) => Object.fromEntries(names.map((name, i) => [name, cells[i]])));
 }
 const unzipped = (name) => gunzipSync(readFileSync(realFile(name))).toString();
-const assaults = records(unzipped(ASSAULTS)).map((row) => ({ ...row, lon: row.longitude, lat: row.latitude }));
-const summaries = (rows) => rows.map(({ lon, lat, date, loc_cat }) => [+lon, +lat, date, loc_cat].join()).sort();
+const assaults = records(unzipped(ASSAULTS)).map((row) => ({
+  ...row,
+  lon: row.longitude,
+  lat: row.latitude,
+}));
+const summaries = (rows) =>
+  rows.map(({ lon, lat, date, loc_cat }) => [+lon, +lat, date, loc_cat].join()).sort();
 const number = (text) => Number(text.replaceAll(",", ""));
 
 function metres([lon, lat], row) {
@@ -55,7 +63,11 @@ const pixelOf = (page, place) =>
 /** Presses Tab until the element has the focus. */
 async function tabTo(page, element) {
   await element.waitFor();
-  for (let presses = 0; !(await element.evaluate((own) => own === document.activeElement)); presses++) {
+  for (
+    let presses = 0;
+    !(await element.evaluate((own) => own === document.activeElement));
+    presses++
+  ) {
     assert.ok(presses < 250, `Tab never reaches ${element}`);
     await page.keyboard.press("Tab");
   }
@@ -116,21 +128,34 @@ for (const [name, { options, activate, point }] of Object.entries(WAYS)) {
 
 test("a box, a polygon and an area each become the filter", async (t) => {
   const page = await open(t, LOOP.replace("#", "?table=1#"));
-  const isListed = (due) => says(page, "#range", new RegExp(`of ${due.length.toLocaleString("en")}$`));
+  const isListed = (due) =>
+    says(page, "#range", new RegExp(`of ${due.length.toLocaleString("en")}$`));
   await press(page, "Box");
   await page.mouse.move(600, 150);
   await page.mouse.down();
   await page.mouse.move(900, 350, { steps: 3 });
   await page.mouse.up();
-  const [west, south, east, north] = (await filterMatching(page, /BBOX\((.*?)\)/))[1].split(",").map(Number);
-  await isListed(assaults.filter(({ lon, lat }) => lon >= west && lon <= east && lat >= south && lat <= north));
+  const [west, south, east, north] = (await filterMatching(page, /BBOX\((.*?)\)/))[1]
+    .split(",")
+    .map(Number);
+  await isListed(
+    assaults.filter(({ lon, lat }) => lon >= west && lon <= east && lat >= south && lat <= north),
+  );
 
   await press(page, "Polygon");
-  for (const corner of [[600, 150], [950, 200], [700, 380], [600, 150]]) await page.mouse.click(...corner);
+  for (const corner of [
+    [600, 150],
+    [950, 200],
+    [700, 380],
+    [600, 150],
+  ])
+    await page.mouse.click(...corner);
   const [, text] = await filterMatching(page, /^S_INTERSECTS\(geometry, POLYGON\(\((.*)\)\)\)$/);
   const ring = text.split(", ").map((pair) => pair.split(" ").map(Number));
   const isRightOf = ({ lon, lat }, [x, y], [u, v]) => (u - x) * (lat - y) < (v - y) * (lon - x);
-  await isListed(assaults.filter((row) => [0, 1, 2].every((i) => isRightOf(row, ring[i], ring[i + 1]))));
+  await isListed(
+    assaults.filter((row) => [0, 1, 2].every((i) => isRightOf(row, ring[i], ring[i + 1]))),
+  );
 
   await press(page, "Remove the place");
   await press(page, "Area");
@@ -141,7 +166,9 @@ test("a box, a polygon and an area each become the filter", async (t) => {
 test("the table sorts and pages, and rings the points of its page", async (t) => {
   const page = await open(t, "chicago/?table=1&filter=district%20%3D%207");
   const dates = () => page.locator("#table tbody td:first-of-type").allTextContents();
-  const due = assaults.filter(({ district }) => district === "7").sort((a, b) => (a.date < b.date ? 1 : -1));
+  const due = assaults
+    .filter(({ district }) => district === "7")
+    .sort((a, b) => (a.date < b.date ? 1 : -1));
   const heading = page.locator("#table").getByRole("button", { name: "date" });
   await heading.click();
   await page.locator("#table [aria-sort=ascending]").waitFor();
@@ -149,27 +176,40 @@ test("the table sorts and pages, and rings the points of its page", async (t) =>
   await page.locator("#table [aria-sort=descending]").waitFor();
   await press(page, "Next");
   await says(page, "#range", /Rows 51 to 100/);
-  assert.deepEqual(await dates(), due.slice(50, 100).map(({ date }) => date));
+  assert.deepEqual(
+    await dates(),
+    due.slice(50, 100).map(({ date }) => date),
+  );
   const rings = await drawn(page, "listed");
   assert.ok(rings.length >= 50);
   assert.ok(rings.every(({ place }) => due.slice(45, 105).some((row) => metres(place, row) < 30)));
   await page.reload();
   await says(page, "#range", /Rows 51 to 100/);
-  assert.deepEqual(await dates(), due.slice(50, 100).map(({ date }) => date));
+  assert.deepEqual(
+    await dates(),
+    due.slice(50, 100).map(({ date }) => date),
+  );
 });
 
 for (const type of ["dots", "scatter"]) {
   test(`a click on ${type} lists every record at that address`, async (t) => {
     const counts = new Map();
-    for (const { lon, lat } of assaults) counts.set(`${lat}/${lon}`, (counts.get(`${lat}/${lon}`) ?? 0) + 1);
+    for (const { lon, lat } of assaults)
+      counts.set(`${lat}/${lon}`, (counts.get(`${lat}/${lon}`) ?? 0) + 1);
     const [[address, count]] = [...counts].sort((a, b) => b[1] - a[1]);
     const page = await open(t, `chicago/?type=${type}#18/${address}`);
     await page.mouse.click(...(await pixelOf(page, address.split("/").reverse().map(Number))));
     await says(page, "#details", new RegExp(`${count} records`));
     const more = page.locator("#details").getByRole("button", { name: "More", exact: true });
     if (await more.isVisible()) await more.click();
-    await page.locator("#details .records li").nth(count - 1).waitFor();
-    await page.locator("#details .records li button").nth(count - 1).click();
+    await page
+      .locator("#details .records li")
+      .nth(count - 1)
+      .waitFor();
+    await page
+      .locator("#details .records li button")
+      .nth(count - 1)
+      .click();
     await page.locator("#details .records li:last-child [aria-current=true]").waitFor();
     await page.screenshot({ path: join(PICTURES, `records-${type}.png`) });
   });
@@ -177,21 +217,33 @@ for (const type of ["dots", "scatter"]) {
 
 test("a click on a bubble zooms to where it parts", async (t) => {
   const page = await open(t, "vancouver/?type=bubble#9/49.25/-123.0");
-  const bubbles = (await drawn(page)).filter(({ sourceLayer, x }) => sourceLayer === "bubbles" && x > 450);
+  const bubbles = (await drawn(page)).filter(
+    ({ sourceLayer, x }) => sourceLayer === "bubbles" && x > 450,
+  );
   const [{ x, y }] = bubbles.sort((a, b) => b.properties.point_count - a.properties.point_count);
   await page.mouse.click(x, y);
   await page.waitForFunction(() => window.stippleMap.getZoom() === 10);
 });
 
 test("a search ignores accents, apostrophes and spaces, lists its matches and flies to one", async (t) => {
-  const amenities = unzipped(AMENITIES).trim().split("\n").map((line) => JSON.parse(line));
+  const amenities = unzipped(AMENITIES)
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
   const page = await open(t, "vancouver/?table=1");
-  for (const [typed, pattern] of [["café", /caf[eé]/i], [" McDonald’s  ", /mcdonald['’]s/i]]) {
+  for (const [typed, pattern] of [
+    ["café", /cafe/i],
+    [" McDonald’s  ", /mcdonald['’]s/i],
+  ]) {
     await page.getByLabel("Search", { exact: true }).fill(typed);
-    const due = amenities.filter(({ name }) => pattern.test(name ?? ""));
+    const due = amenities.filter(({ name }) => pattern.test((name ?? "").normalize("NFD")));
     await says(page, "#range", new RegExp(`of ${due.length}$`));
   }
-  await page.locator("#found").getByRole("button", { name: /McDonald/ }).first().click();
+  await page
+    .locator("#found")
+    .getByRole("button", { name: /McDonald/ })
+    .first()
+    .click();
   await says(page, "#details h2", /McDonald/);
   await page.waitForFunction(() => !window.stippleMap.isMoving());
   const centre = await page.evaluate(() => window.stippleMap.getCenter().toArray());

@@ -32,11 +32,14 @@ def table(lon, lat, **options):
 def features(path, **options):
     rows = geopandas.read_file(path, **options).to_crs(4326)
     is_points = (rows.geom_type == "Point").all()
-    return rows.drop(columns="geometry"), shapely.get_coordinates(rows.geometry) if is_points else None
+    return rows.drop(columns="geometry"), shapely.get_coordinates(
+        rows.geometry
+    ) if is_points else None
 
 
 def json_lines(path):
-    rows = pd.json_normalize([json.loads(line) for line in gzip.open(path)])
+    with gzip.open(path) as lines:
+        rows = pd.json_normalize([json.loads(line) for line in lines])
     return rows, rows[["lon", "lat"]].to_numpy()
 
 
@@ -58,12 +61,18 @@ READERS = {
     "london_cycle_hire_osm.geojson": features,
     "ne_10m_airports.zip": features,
     "ne_cities.fgb": features,
-    "ne_cities_geo.parquet": no_position(lambda path: pd.read_parquet(path).drop(columns="geometry")),
+    "ne_cities_geo.parquet": no_position(
+        lambda path: pd.read_parquet(path).drop(columns="geometry")
+    ),
     "osm_vancouver_amenities.json.gz": json_lines,
-    "paris_sanisettes.csv": no_position(lambda path: pd.read_csv(path, sep=";", float_precision="round_trip")),
+    "paris_sanisettes.csv": no_position(
+        lambda path: pd.read_csv(path, sep=";", float_precision="round_trip")
+    ),
     "seattle_mcpp_areas.geojson": features,
     "sidewalk_seattle.csv": table("lng", "lat"),
-    "sncf_liste_des_gares.csv": no_position(lambda path: pd.read_csv(path, sep=";", float_precision="round_trip")),
+    "sncf_liste_des_gares.csv": no_position(
+        lambda path: pd.read_csv(path, sep=";", float_precision="round_trip")
+    ),
     "usgs_all_month.csv": table("longitude", "latitude"),
 }
 
@@ -134,7 +143,9 @@ class Downloads(unittest.TestCase):
         self.assertGreaterEqual(len(shared), max(len(types) - 1, 1))
 
         def records(frame):
-            columns = [comparable(frame[name], types[name], name in report["times"]) for name in shared]
+            columns = [
+                comparable(frame[name], types[name], name in report["times"]) for name in shared
+            ]
             return collections.Counter(zip(*columns, strict=True))
 
         self.assertEqual(list((records(rows) - records(given)).items())[:1], [])
@@ -164,7 +175,9 @@ class Downloads(unittest.TestCase):
             rows = pq.read_table(self.download(url, "parquet", sort="count"))
             self.assertEqual(rows.drop_columns("geometry").to_pydict(), given.to_pydict())
             self.assertEqual(rows.schema.types[:-1], given.schema.types)
-            about = subprocess.check_output(["ogrinfo", "-al", self.download(url, "fgb")], text=True)
+            about = subprocess.check_output(
+                ["ogrinfo", "-al", self.download(url, "fgb")], text=True
+            )
         for line in [
             "count (Integer64) = 9007199254740991",
             "open (Integer(Boolean)) = 0",

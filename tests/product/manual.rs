@@ -71,12 +71,17 @@ fn every_example_command_works() {
             }
             let maps = Server::start(&workspace, &words.join(" ")).json("/maps");
             assert!(maps["maps"][0]["points"].as_u64() > Some(0), "{command}");
-        } else if let Some((start, quoted)) = command.split_once('"') {
-            let output =
-                workspace.command(start).arg(quoted.trim_end_matches('"')).output().unwrap();
-            assert!(output.status.success(), "{command}: {output:?}");
         } else {
-            workspace.succeed(command);
+            let mut process = workspace.command("");
+            for (part, is_quoted) in command.split('"').zip([false, true].into_iter().cycle()) {
+                process.args(if is_quoted {
+                    vec![part]
+                } else {
+                    part.split_whitespace().collect()
+                });
+            }
+            let output = process.output().unwrap();
+            assert!(output.status.success(), "{command}: {output:?}");
         }
     }
 }

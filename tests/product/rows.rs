@@ -72,7 +72,7 @@ fn every_format_is_the_same_by_either_way_and_builds_again_to_the_same_rows() {
 #[test]
 fn a_table_keeps_its_values_and_leaves_out_what_was_excluded() {
     let rows = "x,y,code,lon,n,rate,open,note,phone\n\
-                2.5,48.25,00123456789012345678,east,-7,3.0,true,=1+1,555\n\
+                2.5,48.25,00123456789012345678,far,-7,3.0,true,=1+1,555\n\
                 2.75,48.5,02,,,0.5,false,\"a,\"\"b\"\"\",556\n";
     let workspace = Workspace::with("a.csv", rows);
     workspace.build("a.csv --lon x --lat y --exclude phone --max-zoom 2");
@@ -82,7 +82,7 @@ fn a_table_keeps_its_values_and_leaves_out_what_was_excluded() {
     assert_eq!(
         text("sort=n"),
         "longitude,latitude,code,lon,n,rate,open,note\r\n\
-         2.5,48.25,00123456789012345678,east,-7,3.0,true,'=1+1\r\n\
+         2.5,48.25,00123456789012345678,far,-7,3.0,true,'=1+1\r\n\
          2.75,48.5,02,,,0.5,false,\"a,\"\"b\"\"\"\r\n"
     );
     assert_eq!(

@@ -157,10 +157,16 @@ test("a box, a polygon and an area each become the filter", async (t) => {
     assaults.filter((row) => [0, 1, 2].every((i) => isRightOf(row, ring[i], ring[i + 1]))),
   );
 
-  await press(page, "Remove the place");
   await press(page, "Area");
   await page.mouse.click(...(await pixelOf(page, [-87.63, 41.88])));
   await filterMatching(page, /^area = 'LOOP'$/);
+
+  await press(page, "Box");
+  await page.mouse.click(600, 150);
+  await page.mouse.click(900, 350);
+  await filterMatching(page, /^S_INTERSECTS\(geometry, BBOX\([^)]*\)\)$/);
+  await press(page, "Remove the place");
+  await filterMatching(page, /^$/);
 });
 
 test("the table sorts and pages, and rings the points of its page", async (t) => {
@@ -223,6 +229,7 @@ test("a click on a bubble zooms to where it parts", async (t) => {
   const [{ x, y }] = bubbles.sort((a, b) => b.properties.point_count - a.properties.point_count);
   await page.mouse.click(x, y);
   await page.waitForFunction(() => window.stippleMap.getZoom() === 10);
+  assert.ok(await page.locator("#details").isHidden());
 });
 
 test("a search ignores accents, apostrophes and spaces, lists its matches and flies to one", async (t) => {

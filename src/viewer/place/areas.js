@@ -9,6 +9,14 @@ import { getJson, pinnedUrl } from "../page/api.js";
 /** @typedef {{id?: string | number, properties: Record<string, unknown>}} Area */
 
 /**
+ * Whether a clause is of the kind that any of the tools for places would replace.
+ * @param {import("../filter/clauses.js").Clause} clause
+ */
+export function isChosenPlace({ place, column }) {
+  return Boolean(place) || column === "area" || column === "area_id";
+}
+
+/**
  * @param {Page} page
  * @param {number[]} place
  * @returns {Promise<Area | undefined>}
@@ -33,7 +41,5 @@ export async function chooseArea({ page, filter }, { id, properties }) {
   const count = async (/** @type {{text: string}} */ { text }) =>
     (await getJson(`${pinnedUrl(page, { filter: text })}count`)).count;
   const [named, own] = await Promise.all([byName, byId].map(count));
-  const isOfArea = (/** @type {{column?: string}} */ { column }) =>
-    column === "area" || column === "area_id";
-  await filter.replace(isOfArea, [named === own ? byName : byId]);
+  await filter.replace(isChosenPlace, [named === own ? byName : byId]);
 }

@@ -1,7 +1,7 @@
 /** @file The filter's place: the tools that draw one, and the one that the filter has. */
 
 import { announce, box, button, element, field, fold, refill } from "../page/dom.js";
-import { areaAt, chooseArea } from "./areas.js";
+import { areaAt, chooseArea, isChosenPlace } from "./areas.js";
 import { outlineOf, placeClause } from "./geometry.js";
 import { Sketch } from "./sketch.js";
 
@@ -32,7 +32,7 @@ export function placePanel(scene) {
       showTools();
       if (!drawn) return;
       if (tool !== "area")
-        return filter.replace(isPlace, [placeClause(tool, drawn.points, drawn.metres)]);
+        return filter.replace(isChosenPlace, [placeClause(tool, drawn.points, drawn.metres)]);
       return areaAt(scene.page, drawn.points[0])
         .then((area) => (area ? chooseArea(scene, area) : announce("There is no area there.")))
         .catch(announce);

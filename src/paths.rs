@@ -25,3 +25,14 @@ pub fn without_compression(path: &Path) -> PathBuf {
         path.to_owned()
     }
 }
+
+/// Whether a path that does not exist is named as a file of data or a picture would be, or as standard output is.
+pub fn is_named_as_file(path: &Path) -> bool {
+    const ENDINGS: &str = "arrow csv dbf feather fgb geojson geojsonl geoparquet gpkg gpx jpeg jpg json jsonl kml kmz \
+                           mbtiles ndjson ods parquet pdf pmtiles png shp sqlite svg tsv txt webp xls xlsx zip";
+    let endings: Vec<_> = ENDINGS.split(' ').collect();
+    let is_file = path.as_os_str() == "-"
+        || without_compression(path) != path
+        || has_extension(path, &endings);
+    is_file && !path.is_dir() && !path.to_string_lossy().ends_with(std::path::is_separator)
+}

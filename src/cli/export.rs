@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::outcome::Outcome;
 use super::print;
-use super::progress::Progress;
+use super::progress::with_progress;
 use crate::export::{self, Request, rows};
 use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
-use crate::progress::Event;
+use crate::paths::{has_extension, is_named_as_file};
 use crate::server::PublicUrl;
 use crate::storage;
 use crate::style::Look;
@@ -73,22 +73,17 @@ pub fn run(args: Args) -> Outcome {
     };
     match rows::Format::of(&request.output) {
         Some(format) => export_rows(&request, &args.rows, format),
+        None if is_named_as_file(&request.output) && !has_extension(&request.output, &["pmtiles", "mbtiles"]) => Err(format!(
+            "{}: `export` cannot write this kind of file. For rows, end the name with .csv, .geojson, .parquet or \
+             .fgb. For tiles, end it with .pmtiles or .mbtiles, or with / for a folder",
+            request.output.display()
+        )
+        .into()),
         None if args.rows == rows::Request::default() => export_tiles(&request),
         None => Err("--columns, --sort, --limit, --offset and --formulas are for rows. End the \
                      output's name with .csv, .geojson, .parquet or .fgb"
             .into()),
     }
-}
-
-/// Runs `work`, and shows the progress that it reports as a count and a total.
-fn with_progress<T>(work: impl FnOnce(&mut dyn FnMut(u64, u64)) -> T) -> T {
-    let (progress, mut shown) = (Progress::new(true), 0);
-    work(&mut |done, total| {
-        if shown == 0 {
-            progress.show(&Event::Stage { name: "export", total: Some(total) });
-        }
-        progress.show(&Event::Advance(done - std::mem::replace(&mut shown, done)));
-    })
 }
 
 fn export_rows(request: &Request, asked: &rows::Request, format: rows::Format) -> Outcome {
@@ -100,14 +95,15 @@ fn export_rows(request: &Request, asked: &rows::Request, format: rows::Format) -
             format!("--{flag} is for tiles, and this output is for rows. Leave it out").into()
         );
     }
-    let count = with_progress(|progress| rows::to_file(request, asked, format, progress))?;
+    let count =
+        with_progress("export", |progress| rows::to_file(request, asked, format, progress))?;
     let count = words::count(count, "row");
     print::field("Wrote", format_args!("{} ({count})", request.output.display()));
     Ok(())
 }
 
 fn export_tiles(request: &Request) -> Outcome {
-    let exported = with_progress(|progress| export::export(request, progress))?;
+    let exported = with_progress("export", |progress| export::export(request, progress))?;
     let (tiles, (first, last)) = (words::count(exported.tiles, "tile"), exported.zooms);
     let output = request.output.display();
     print::field("Wrote", format_args!("{output} ({tiles}, zooms {first} to {last})"));

@@ -70,8 +70,13 @@ impl<'a> Parser<'a> {
     /// Reads one whole filter.
     pub fn parse(&mut self, text: &'a str) -> Result<Condition, Error> {
         if self.bytes + text.len() > MOST_BYTES {
+            let remedy = if text.to_ascii_uppercase().contains("POLYGON") {
+                "Round and simplify its polygons, or build with --areas and filter by `area`"
+            } else {
+                "Shorten it"
+            };
             let cause =
-                format!("it passes the limit of {} bytes. Shorten it", grouped(MOST_BYTES as u64));
+                format!("it passes the limit of {} bytes. {remedy}", grouped(MOST_BYTES as u64));
             return Err(Error::new(text, MOST_BYTES - self.bytes, cause));
         }
         self.bytes += text.len();

@@ -1,10 +1,8 @@
 //! Joins the tiles of several sources into one. `None` means that an input tile is damaged.
 
 use super::read::{next_field, raw_fields};
-use super::wire::field;
+use super::wire::{DEFAULT_EXTENT, field, put};
 use crate::varint;
-
-const DEFAULT_EXTENT: u64 = 4096;
 
 /// An output layer: its name, extent and encoded fields, and its numbers of keys and values so far.
 struct MergedLayer<'a> {
@@ -71,9 +69,4 @@ fn retagged(mut feature: &[u8], offsets: [u64; 2]) -> Option<Vec<u8>> {
         put(&mut moved, field::TAGS, &places);
     }
     Some(moved)
-}
-
-fn put(out: &mut Vec<u8>, header: u8, body: &[u8]) {
-    out.push(header);
-    varint::put_bytes(out, body);
 }

@@ -5,11 +5,13 @@
 
 mod merge;
 mod read;
+mod strip;
 mod values;
 mod wire;
 mod write;
 
 pub use merge::merge;
 pub use read::{Feature, Layer, layers, subset};
+pub use strip::strip;
 pub use wire::{Vertex, is_inside};
 pub use write::LayerWriter;

@@ -1,17 +1,20 @@
-//! Reads back the tiles that [`LayerWriter`](super::LayerWriter) makes. `None` means damaged.
+//! Reads vector tiles. `None` means damaged.
 
-use super::wire::{Vertex, command, field};
+use super::wire::{DEFAULT_EXTENT, Vertex, command, field};
 use crate::table::Value;
 use crate::varint;
 
 pub struct Layer<'a> {
     pub name: &'a str,
+    pub extent: u64,
     pub features: Vec<Feature<'a>>,
 }
 
 #[derive(Default)]
 pub struct Feature<'a> {
     pub id: u64,
+    /// `Point`, `LineString` or `Polygon`.
+    pub geometry_type: &'static str,
     pub tags: Vec<(&'a str, Value<'a>)>,
     /// The vertices of all the feature's rings or lines, end to end.
     pub vertices: Vec<Vertex>,
@@ -69,8 +72,10 @@ pub fn subset(tile: &[u8], wanted: impl Fn(&str) -> bool) -> Option<Vec<u8>> {
 
 fn layer(bytes: &[u8]) -> Option<Layer<'_>> {
     let (mut name, mut keys, mut values, mut features) = (None, Vec::new(), Vec::new(), Vec::new());
-    fields(bytes, |header, _, body| {
+    let mut extent = DEFAULT_EXTENT;
+    fields(bytes, |header, number, body| {
         match header {
+            field::EXTENT => extent = number,
             field::NAME => name = str::from_utf8(body).ok(),
             field::KEY => keys.push(str::from_utf8(body).ok()?),
             field::VALUE => values.push(value(body)?),
@@ -80,7 +85,7 @@ fn layer(bytes: &[u8]) -> Option<Layer<'_>> {
         Some(())
     })?;
     let features = features.into_iter().map(|bytes| feature(bytes, &keys, &values));
-    Some(Layer { name: name?, features: features.collect::<Option<_>>()? })
+    Some(Layer { name: name?, extent, features: features.collect::<Option<_>>()? })
 }
 
 fn feature<'a>(bytes: &[u8], keys: &[&'a str], values: &[Value<'a>]) -> Option<Feature<'a>> {
@@ -88,6 +93,10 @@ fn feature<'a>(bytes: &[u8], keys: &[&'a str], values: &[Value<'a>]) -> Option<F
     fields(bytes, |header, number, mut body| {
         match header {
             field::ID => feature.id = number,
+            field::TYPE => {
+                feature.geometry_type =
+                    ["", "Point", "LineString", "Polygon"].get(number as usize)?;
+            }
             field::GEOMETRY => (feature.vertices, feature.starts) = vertices(body)?,
             field::TAGS => {
                 while !body.is_empty() {
@@ -121,7 +130,10 @@ fn value(mut bytes: &[u8]) -> Option<Value<'_>> {
     match next_field(&mut bytes)? {
         (field::STRING, _, text) => str::from_utf8(text).ok().map(Value::Text),
         (field::DOUBLE, _, mut bytes) => varint::take_f64(&mut bytes).map(Value::Float),
-        (field::INT, n, _) => Some(Value::Integer(n as i64)),
+        (field::FLOAT, _, bytes) => {
+            Some(Value::Float(f32::from_le_bytes(bytes.try_into().ok()?).into()))
+        }
+        (field::INT | field::UINT, n, _) => Some(Value::Integer(n as i64)),
         (field::SINT, n, _) => Some(Value::Integer(varint::unzigzag(n))),
         (field::BOOL, n, _) => Some(Value::Boolean(n != 0)),
         _ => None,
@@ -155,6 +167,7 @@ pub(super) fn next_field<'a>(bytes: &mut &'a [u8]) -> Option<(u8, u64, &'a [u8])
         0 => Some((header, varint::take(bytes)?, &[])),
         1 => Some((header, 0, bytes.split_off(..8)?)),
         2 => Some((header, 0, varint::take_bytes(bytes)?)),
+        5 => Some((header, 0, bytes.split_off(..4)?)),
         _ => None,
     }
 }

@@ -7,10 +7,8 @@ use super::glyphs::Pages;
 use super::job::{Job, Sink};
 use super::request::Request;
 use crate::advice::MapType;
-use crate::encode::gzip;
-use crate::layers::{areas, hexbins, shapes};
 use crate::store::{Draft, Fault};
-use crate::style::{self, Choices, Client, Links, Look, Options, Resolved};
+use crate::style::{self, Builtin, Choices, Client, Links, Look, Options, Resolved};
 
 /// Writes the folder. Tiles are not gzipped, since few static hosts can be made to send `Content-Encoding`.
 pub fn write(
@@ -24,11 +22,9 @@ pub fn write(
     let put = |name: &str, bytes: &[u8]| put(&root, name, bytes).map_err(Fault::write);
     let (extension, described) =
         if job.layers.is_some() { ("mvt", "vector.json") } else { ("png", "raster.json") };
-    let has_labels =
-        [shapes::NAME, areas::NAME, hexbins::NAME].iter().any(|layer| job.map.manifest.has(layer));
-    let mut pages = has_labels.then(Pages::new);
+    let mut pages = Pages::new();
     each(&mut |tile, bytes| {
-        pages.as_mut().map(|pages| pages.add_labels(tile, bytes)).transpose()?;
+        job.layers.is_some().then(|| pages.add_labels(tile, bytes)).transpose()?;
         put(&format!("{tile}{}.{extension}", job.map.options.resolution.suffix()), bytes)
     })?;
     put(described, job.tile_json(url).to_string().as_bytes())?;
@@ -52,8 +48,10 @@ pub fn write(
         put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;
         is_first.then(|| put("style.json", style.as_bytes())).transpose()?;
     }
-    put("assets/world.geojson", &gzip::inflate(style::OUTLINES).unwrap_or_default())?;
-    pages.map(|pages| pages.write(fonts, put)).transpose()?;
+    for builtin in Builtin::ALL {
+        put(&format!("assets/{}", builtin.file), &builtin.json())?;
+    }
+    pages.write(fonts, put)?;
     draft.publish().map(drop)
 }
 

@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
+use super::basemap::plain;
 use super::layer::SOURCE;
 use super::resolve::Legend;
-use super::{Links, basemap, palette, tilejson};
+use super::{Links, palette, tilejson};
 use crate::advice::Tone;
 use crate::store::{Description, TileFormat};
 
@@ -34,14 +35,16 @@ pub fn style(tileset: &Description, links: &Links, tone: Tone) -> Value {
     };
     let title = if coloured.is_empty() { "Raster tiles" } else { "Layers" };
     let legend = Legend::list(title, coloured.iter().copied());
+    let mut sources = plain::sources(&links.root);
+    sources[SOURCE] = source(tileset, links);
     json!({
         "version": 8,
         "name": tileset.about.name,
         "center": tileset.centre.0.rounded(),
         "zoom": tileset.centre.1,
         "metadata": { "stipple:tone": tone.name(), "stipple:legend": legend },
-        "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source(tileset, links) },
-        "layers": basemap::layers(tone).into_iter().chain(layers).collect::<Value>(),
+        "sources": sources,
+        "layers": ([plain::ground(tone), plain::borders(tone), layers].concat()),
     })
 }
 

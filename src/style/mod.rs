@@ -1,7 +1,7 @@
 //! How a map looks. A [`Look`] is checked into [`Options`], and resolved for some rows into a [`Resolved`] map,
 //! which is then translated for each client. Here too are the documents that describe a map's tiles.
 
-mod basemap;
+pub mod basemap;
 mod by;
 mod choices;
 pub mod foreign;
@@ -9,6 +9,7 @@ mod layer;
 mod links;
 mod look;
 mod maplibre;
+mod needs;
 mod options;
 mod painted;
 pub mod palette;
@@ -20,12 +21,14 @@ mod resolve;
 pub mod tilejson;
 pub mod wmts;
 
-pub use basemap::{OUTLINES, SOURCE as COUNTRIES};
+pub use basemap::{Builtin, Streets};
 pub use by::By;
 pub use choices::Choices;
+pub use layer::SOURCE;
 pub use links::Links;
 pub use look::{KEY_NAMES, KEYS, Look, Refusal};
-pub use maplibre::style;
+pub use maplibre::{OUTLINE_SOURCE, style};
+pub use needs::Needs;
 pub use options::{Client, Options};
 pub use ramp::Ramp;
 pub use raster::Raster;

@@ -89,6 +89,17 @@ impl Options {
         Ok(options)
     }
 
+    /// As [`Options::of_command`], for a command that draws the map as the explorer does, and so needs its layer.
+    pub fn to_draw(look: &Look, manifest: &Manifest) -> Result<Self, String> {
+        let options = Self::of_command(look, manifest, Client::Web).map_err(|why| why.of_flag())?;
+        if !manifest.has(options.map_type.needs()) {
+            let types = words::list(Choices::of(manifest).types().into_iter().map(MapType::name));
+            let layer = options.map_type.is_built_with();
+            return Err(format!("it was built without the {layer} layer. Its types are {types}"));
+        }
+        Ok(options)
+    }
+
     /// The options of another map type, with as much of this look as that type can show.
     pub fn as_type(&self, map_type: MapType, manifest: &Manifest, client: Client) -> Self {
         let look = self.look.clone().with("tone", self.tone.name());

@@ -64,7 +64,7 @@ fn a_folder_has_what_its_style_names() {
         decode(&workspace.read("site/0/0/0.mvt")).into_keys().collect::<Vec<_>>(),
         ["bubbles"]
     );
-    assert_eq!(workspace.list("site/assets"), ["world.geojson"]);
+    assert_eq!(workspace.list("site/assets"), ["context.geojson", "world.geojson"]);
 }
 
 #[test]

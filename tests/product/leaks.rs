@@ -14,7 +14,7 @@ const TYPES: [&str; 7] = ["scatter", "dots", "bubble", "hexbin", "heatmap", "are
 const HEXAGON: u32 = 16;
 const EXCLUDED: &str = "--exclude phone,salary,warden";
 
-/// What is planted. Every text has `hush` in it.
+/// What is planted. Every text has `hushhush` in it.
 #[derive(Clone, Copy, Debug)]
 struct Secrets {
     number: u32,
@@ -35,17 +35,18 @@ fn planted(Secrets { number, year, lon, lat }: Secrets) -> Workspace {
     for Known { id, lon, lat, category, .. } in clumps(200) {
         let seen = format!("2020-01-{:02}", 1 + id % 28);
         let cells = format!("Place {id},{category},{},{seen},false", id % 5);
-        writeln!(text, "{id},{lon},{lat},{cells},hush {number},{number}").unwrap();
+        writeln!(text, "{id},{lon},{lat},{cells},hushhush {number},{number}").unwrap();
     }
     for id in 201..350 {
-        let cells = format!("hush {id},hush_{number},{number},{year}-06-01,true,hush,1");
+        let cells =
+            format!("hushhush {id},hushhush_{number},{number},{year}-06-01,true,hushhush,1");
         writeln!(text, "{id},{},{lat},{cells}", lon + f64::from(id) / 1e4).unwrap();
     }
     let workspace = Workspace::with("all.csv", text);
     let ring = [[13, 52], [15, 52], [15, 53], [13, 53], [13, 52]];
     let area = json!({
         "type": "Feature", "geometry": { "type": "Polygon", "coordinates": [ring] },
-        "properties": { "name": "Town", "Warden": "hush", "salary": number, "size": 3 },
+        "properties": { "name": "Town", "Warden": "hushhush", "salary": number, "size": 3 },
     });
     workspace.write("areas.geojson", area.to_string());
     workspace
@@ -114,7 +115,7 @@ fn assert_blind(secrets: [Secrets; 2], made: impl Fn(&Workspace) -> Vec<(String,
     let [first, second] = secrets.map(|secrets| made(&planted(secrets)));
     assert_eq!(first.len(), second.len());
     for ((name, one), (_, other)) in first.iter().zip(&second) {
-        let has_mark = |bytes: &Vec<u8>| bytes.windows(4).any(|window| window == b"hush");
+        let has_mark = |bytes: &Vec<u8>| bytes.windows(8).any(|window| window == b"hushhush");
         assert!(!one.iter().any(has_mark), "{name} has a marked text");
         let text =
             |bytes: &[u8]| String::from_utf8_lossy(&bytes[..bytes.len().min(3000)]).into_owned();

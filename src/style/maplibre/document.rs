@@ -6,7 +6,7 @@ use super::{areas, marks};
 use crate::advice::MapType;
 use crate::fonts::{self, Fonts};
 use crate::grid::TILE_PIXELS;
-use crate::style::basemap;
+use crate::style::basemap::plain;
 use crate::style::layer::SOURCE;
 use crate::style::links::Links;
 use crate::style::resolve::Resolved;
@@ -16,16 +16,20 @@ pub fn style(map: &Resolved, links: &Links, fonts: &Fonts) -> Value {
     let options = &map.options;
     let layers = marks::layers(map);
     let source = source(map, links, &layers);
-    // Marks that cover the land go under the borders, so that the reader can still tell where they are.
-    let mut all = basemap::layers(options.tone).to_vec();
     let has_outlines = options.has_outlines
         && options.map_type != MapType::Areas
         && map.manifest.areas().is_some();
     let outlines = has_outlines.then(|| [areas::outlines(map)]);
-    let covers = matches!(options.map_type, MapType::Hexbin | MapType::Heatmap | MapType::Dots);
-    let place = all.len() - 1;
-    all.extend(outlines.iter().flatten().cloned());
-    all.splice(if covers { place..place } else { all.len()..all.len() }, layers);
+    let mut borders = plain::borders(options.tone);
+    borders.extend(outlines.iter().flatten().cloned());
+    let (ground, names) = (plain::ground(options.tone), plain::place_names(options.tone));
+    // Marks that cover the land go under the borders, so that the reader can still tell where they are.
+    // Marks with labels of their own go over the names of places, which then give way.
+    let all = match options.map_type {
+        MapType::Hexbin | MapType::Heatmap | MapType::Dots => [ground, layers, borders, names],
+        MapType::Scatter => [ground, borders, layers, names],
+        MapType::Bubble | MapType::Shapes | MapType::Areas => [ground, borders, names, layers],
+    };
     let (centre, zoom) = map.camera();
     let mut style = json!({
         "version": 8,
@@ -43,9 +47,10 @@ pub fn style(map: &Resolved, links: &Links, fonts: &Fonts) -> Value {
             "stipple:legend": map.legend(),
         },
         "glyphs": links.glyphs(),
-        "sources": { basemap::SOURCE: basemap::source(&links.root), SOURCE: source },
-        "layers": all,
+        "sources": plain::sources(&links.root),
+        "layers": all.concat(),
     });
+    style["sources"][SOURCE] = source;
     if let Some(layers) = outlines {
         style["sources"][areas::OUTLINE_SOURCE] =
             with_zooms(map, vector_source(map, links, &layers));

@@ -8,4 +8,5 @@ mod paint;
 mod scatter;
 mod shapes;
 
+pub use areas::OUTLINE_SOURCE;
 pub use document::{source, style};

@@ -38,6 +38,23 @@ impl Resolved {
         Self::with_manifest(view, manifest, options, zooms)
     }
 
+    /// As [`Resolved::new`], for a file to share, which must reveal nothing of the rows that the view leaves out.
+    /// `zooms` is given a manifest with the matches' own bounds.
+    pub fn standalone(
+        view: &View,
+        options: Options,
+        zooms: impl Fn(&Manifest) -> RangeInclusive<Zoom>,
+    ) -> Result<Self, Fault> {
+        let manifest = match view.subset() {
+            Some(matches) => {
+                matches.standalone_manifest(|framed| Self::fitting(&options, zooms(framed)))?
+            }
+            None => view.store.manifest.at(options.granularity),
+        };
+        let zooms = zooms(&manifest);
+        Self::with_manifest(view, manifest, options, zooms)
+    }
+
     /// What must be fitted in a manifest for these options.
     pub fn fitting(options: &Options, zooms: RangeInclusive<Zoom>) -> Fitting {
         // Where a variable gives the colours, only the sizes of circles still go by the points.

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use super::outcome::Outcome;
-use super::print;
+use super::{basemap, print};
 use crate::advice::MapType;
+use crate::export::source;
 use crate::fonts::Fonts;
 use crate::picture::{self, Limits, Request, Size, Subject};
 use crate::storage;
 use crate::store::{self, Draft, Fault, Overwrite, Store};
-use crate::style::{Choices, Client, Look, Options};
-use crate::view::OwnedView;
+use crate::style::{Look, Options};
 use crate::words;
 
 #[derive(clap::Args)]
@@ -35,6 +35,9 @@ pub struct Args {
     /// Only the points that match, as in "category = 'cafe' AND price < 30"
     #[arg(long, value_name = "CQL2")]
     filter: Option<String>,
+    /// Streets under the marks: your own MBTiles or PMTiles file, in the schema of OpenMapTiles or Protomaps
+    #[arg(long, value_name = "FILE")]
+    basemap: Option<PathBuf>,
     /// Draw shapes in one ink
     #[arg(long, alias = "colorless")]
     colourless: bool,
@@ -72,30 +75,18 @@ pub fn run(args: &Args) -> Outcome {
         picture::Error::Store(fault) => store::Error::new(path, fault).to_string(),
     };
     request.check(Limits::FILE).map_err(explain)?;
-    let (store, fonts) = (Store::open(path)?, Fonts::load(&args.font)?);
-    if output.canonicalize().ok() == path.canonicalize().ok() {
-        return Err("the output would replace the store. Give it another name".into());
-    }
+    let (store, fonts) = (source::open(path, output)?, Fonts::load(&args.font)?);
     let options = options(args, &store).map_err(|why| format!("{}: {why}", path.display()))?;
     let map_type = options.map_type.name();
-    let rows = OwnedView::new(&store, args.filter.as_deref(), options.by.variable())
-        .map_err(|why| format!("--filter is not valid: {why}"))?;
+    let rows = source::rows_to_draw(&store, path, args.filter.as_deref(), &options)?;
     let view = rows.view();
-    let versus = options.by.measure().and_then(|measure| measure.versus.as_deref());
-    let others = versus.map(|filter| OwnedView::new(&store, Some(filter), None)).transpose();
-    let others = others.map_err(|why| format!("--versus is not valid: {why}"))?;
-    for (flag, rows) in [("filter", Some(&rows)), ("versus", others.as_ref())] {
-        let count = rows.map(|rows| rows.view().count()).transpose();
-        if count.map_err(|fault| store::Error::new(path, fault))? == Some(0) {
-            let why = "it matches no point, so there is nothing to draw. Widen it";
-            return Err(format!("--{flag} is not valid: {why}").into());
-        }
-    }
 
     let in_output = |fault| store::Error::new(output, fault);
     let draft =
         Draft::beside(output, Overwrite::Picture.or_any_file(args.force)).map_err(in_output)?;
+    let tileset = basemap::open(args.basemap.as_deref())?;
     let subject = Subject::new(&view, options, &request).map_err(explain)?;
+    let subject = subject.over(basemap::streets(tileset.as_ref()));
     let picture = picture::draw(&subject, &fonts, &request).map_err(explain)?;
     let written = std::fs::write(draft.path(), &picture.bytes).map_err(Fault::write);
     let size = words::size(written.and_then(|()| draft.publish()).map_err(in_output)?);
@@ -125,11 +116,5 @@ fn options(args: &Args, store: &Store) -> Result<Options, String> {
     if args.no_outlines {
         look = look.with("outlines", "false");
     }
-    let options = Options::of_command(&look, manifest, Client::Web).map_err(|why| why.of_flag())?;
-    if !manifest.has(options.map_type.needs()) {
-        let types = words::list(Choices::of(manifest).types().into_iter().map(MapType::name));
-        let layer = options.map_type.is_built_with();
-        return Err(format!("it was built without the {layer} layer. Its types are {types}"));
-    }
-    Ok(options)
+    Options::to_draw(&look, manifest)
 }

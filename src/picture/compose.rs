@@ -2,6 +2,7 @@
 
 use serde_json::Value as Json;
 
+use super::basemap::Basemap;
 use super::camera::Camera;
 use super::features::{self, Mark, Tiles};
 use super::furniture::Furniture;
@@ -11,12 +12,12 @@ use super::request::{Error, Request};
 use super::room::CollisionIndex;
 use super::scene::{Item, Scene};
 use super::subject::Subject;
-use super::{formats, mosaic, typographic, world};
+use super::{formats, mosaic, typographic};
 use crate::advice::MapType;
 use crate::fonts::{Fonts, Typesetter};
 use crate::grid::Zoom;
 use crate::layers::{points, shapes};
-use crate::style::{self, Links, Resolved};
+use crate::style::{self, Builtin, Links, Resolved, Streets};
 
 /// The most tiles under one picture. Only a view from far below the map's first zoom needs more.
 const MOST_TILES: usize = 1024;
@@ -48,12 +49,19 @@ pub fn draw(subject: &Subject, fonts: &Fonts, request: &Request) -> Result<Pictu
         }
         let shrinking = (camera.zoom - camera.detail).exp2();
         furniture.legend(&legend, camera.tile_zoom(&map.manifest, map.options.map_type), shrinking);
-        let has_countries =
-            layers(&style, *camera).any(|layer| layer.json["source"] == style::COUNTRIES);
-        let countries =
-            style["sources"][style::COUNTRIES]["attribution"].as_str().filter(|_| has_countries);
-        let credits: Vec<&str> =
-            map.about.attribution.as_deref().into_iter().chain(countries).collect();
+        let mut credits = Vec::from_iter(map.about.attribution.as_deref());
+        for layer in layers(&style, *camera) {
+            let credit = match subject.streets {
+                Some(streets) if layer.source() == Streets::SOURCE => {
+                    streets.tileset.description.about.attribution.as_deref()
+                }
+                _ => Builtin::ALL
+                    .iter()
+                    .find(|own| own.source == layer.source())
+                    .map(|own| own.credit),
+            };
+            credits.extend(credit.filter(|credit| !credits.contains(credit)));
+        }
         furniture.scale_and_credit(*camera, &credits.join(" · "));
     }
     let furniture = furniture.items;
@@ -73,7 +81,11 @@ pub fn preview(subject: &Subject, fonts: &Fonts) -> Result<String, Error> {
 
 fn style_of(subject: &Subject, fonts: &Fonts) -> Json {
     let nowhere = Links { root: String::new(), map: String::new(), is_static: false };
-    style::style(&subject.map, &nowhere, fonts)
+    let mut style = style::style(&subject.map, &nowhere, fonts);
+    if let Some(streets) = subject.streets {
+        streets.add_to(&mut style, subject.map.options.tone, "");
+    }
+    style
 }
 
 fn layers(style: &Json, camera: Camera) -> impl Iterator<Item = Layer<'_>> {
@@ -117,16 +129,26 @@ impl<'a> Composer<'a> {
             _ => layer.kind() != "symbol" || self.request.is_some(),
         };
         let drawn: Vec<Layer> = layers(style, camera).filter(is_drawn).collect();
-        let mut names: Vec<&str> = drawn.iter().filter_map(|layer| layer.source_layer()).collect();
+        let is_basemap = |layer: &Layer| {
+            layer.kind() != "background" && !layer.source().starts_with(style::SOURCE)
+        };
+        let own = drawn.iter().filter(|layer| !is_basemap(layer));
+        let mut names: Vec<&str> = own.filter_map(|layer| layer.source_layer()).collect();
         names.extend(is_typographic.then_some(points::NAME));
         let vectors = (camera, camera.tile_zoom(manifest, MapType::Scatter));
         let tiles = Tiles::read(view, vectors, (&names, options.granularity.hexagon))?;
 
+        let grain = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
+        let mut basemap = Basemap::new(style, self.subject.streets, camera, grain)?;
+
         let mut source = None;
         let mut marks = vec![Mark { id: 0, tags: Vec::new(), rings: Vec::new() }];
         for layer in drawn {
-            let own = layer.source_layer().or(layer.json["source"].as_str());
-            let own = own.filter(|_| layer.kind() != "raster");
+            if is_basemap(&layer) {
+                basemap.draw(layer, &mut self.scene.items)?;
+                continue;
+            }
+            let own = layer.source_layer();
             if std::mem::replace(&mut source, own) != own
                 && let Some(name) = own
             {
@@ -168,6 +190,7 @@ impl<'a> Composer<'a> {
                 _ => layer.draw(&marks, &mut self.scene.items),
             }
         }
+        basemap.add_names(&mut self.lettering, &mut self.scene.items)?;
         if self.request.is_none() && options.map_type == MapType::Scatter {
             // A preview is shown small, so its points are enlarged to stay visible.
             for item in &mut self.scene.items {
@@ -180,11 +203,6 @@ impl<'a> Composer<'a> {
     }
 
     fn marks<'t>(&self, tiles: &'t Tiles, source: &str) -> Result<Vec<Mark<'t>>, Error> {
-        if source == style::COUNTRIES {
-            let snap = self.request.map_or(2.0, |request| (0.5 / request.scale).min(0.25));
-            let rings = world::rings(self.camera, snap);
-            return Ok(vec![Mark { id: 0, tags: Vec::new(), rings }]);
-        }
         let marks = tiles.marks(source)?;
         let is_thinned = self.request.is_none() && source == points::NAME;
         let step = if is_thinned { marks.len().div_ceil(MOST_PREVIEW_POINTS).max(1) } else { 1 };

@@ -9,9 +9,13 @@ use crate::advice::Colour;
 use crate::table::Value;
 use crate::words;
 
+/// The tag in which a basemap's mark has its type of geometry.
+pub const GEOMETRY_TYPE: &str = "$type";
+
 #[derive(Clone, Debug, PartialEq)]
 enum Outcome<'a> {
     Null,
+    Truth(bool),
     Number(f64),
     Text(Cow<'a, str>),
 }
@@ -31,10 +35,14 @@ impl<'a> Context<'a> {
     /// Evaluates an expression as text, which is empty for a missing value.
     pub fn text(self, expression: &'a Json) -> Cow<'a, str> {
         match self.evaluate(expression) {
-            Outcome::Null => "".into(),
+            Outcome::Null | Outcome::Truth(_) => "".into(),
             Outcome::Number(number) => number.to_string().into(),
             Outcome::Text(text) => text,
         }
+    }
+
+    pub fn holds(self, expression: &'a Json) -> bool {
+        self.evaluate(expression) == Outcome::Truth(true)
     }
 
     pub fn paint(self, expression: &'a Json) -> Option<Paint> {
@@ -44,6 +52,7 @@ impl<'a> Context<'a> {
     fn evaluate(self, expression: &'a Json) -> Outcome<'a> {
         let outcome = match expression {
             Json::Number(number) => number.as_f64().map(Outcome::Number),
+            Json::Bool(truth) => Some(Outcome::Truth(*truth)),
             Json::String(text) => Some(Outcome::Text(text.into())),
             Json::Array(list) => {
                 list.split_first().and_then(|(name, rest)| self.call(name.as_str()?, rest))
@@ -57,12 +66,19 @@ impl<'a> Context<'a> {
         let numbers = || arguments.iter().filter_map(move |argument| self.number(argument));
         let number = |number| Some(Outcome::Number(number));
         let text = |text: String| Some(Outcome::Text(text.into()));
+        let truth = |truth| Some(Outcome::Truth(truth));
+        let get = |key: &str| match self.tags.iter().find(|tag| tag.0 == key)?.1 {
+            value @ (Value::Text(_) | Value::Boolean(_)) => Some(Outcome::Text(value.text())),
+            value => number(value.number()?),
+        };
         match (operator, arguments) {
             ("zoom", []) => number(self.zoom),
-            ("get", [key]) => match self.tags.iter().find(|tag| Some(tag.0) == key.as_str())?.1 {
-                value @ (Value::Text(_) | Value::Boolean(_)) => Some(Outcome::Text(value.text())),
-                value => number(value.number()?),
-            },
+            ("get", [key]) => get(key.as_str()?),
+            ("geometry-type", []) => get(GEOMETRY_TYPE),
+            ("has", [key]) => truth(get(key.as_str()?).is_some()),
+            ("==", [a, b]) => truth(self.evaluate(a) == self.evaluate(b)),
+            ("<=", [a, b]) => truth(self.number(a)? <= self.number(b)?),
+            ("all", _) => truth(arguments.iter().all(|each| self.holds(each))),
             ("*", _) => number(numbers().product()),
             ("+", _) => number(numbers().sum()),
             ("-", [only]) => number(-self.number(only)?),
@@ -87,17 +103,18 @@ impl<'a> Context<'a> {
                 let range = self.number(from)? as usize..self.number(to)? as usize;
                 text(self.text(whole).get(range)?.to_owned())
             }
-            ("case", [Json::Array(condition), yes, no]) => {
-                let holds = match &condition[..] {
-                    [equals, a, b] if equals == "==" => self.evaluate(a) == self.evaluate(b),
-                    [has, key] if has == "has" => self.tags.iter().any(|tag| *key == tag.0),
-                    _ => unreachable!("our styles have no other condition"),
-                };
-                Some(self.evaluate(if holds { yes } else { no }))
+            ("case", [condition, yes, no]) => {
+                Some(self.evaluate(if self.holds(condition) { yes } else { no }))
             }
             ("match", [input, cases @ .., other]) => {
                 let input = self.text(input);
-                let found = cases.chunks_exact(2).find(|case| case[0] == *input);
+                let is_input = |label: &Json| *label == *input;
+                let matches = |labels: &Json| {
+                    labels
+                        .as_array()
+                        .map_or_else(|| is_input(labels), |all| all.iter().any(is_input))
+                };
+                let found = cases.chunks_exact(2).find(|case| matches(&case[0]));
                 Some(self.evaluate(found.map_or(other, |case| &case[1])))
             }
             ("step", [input, first, stops @ ..]) => {

@@ -3,11 +3,12 @@
 use serde_json::Value as Json;
 
 use super::camera::Camera;
-use super::expression::Context;
+use super::expression::{Context, GEOMETRY_TYPE};
 use super::features::Mark;
 use super::labels::{Label, Lettering};
 use super::scene::{Item, Paint, extent};
 use crate::fonts;
+use crate::table::Value;
 
 /// One layer of a style, at one zoom.
 #[derive(Clone, Copy)]
@@ -23,6 +24,10 @@ impl<'a> Layer<'a> {
 
     pub fn source_layer(self) -> Option<&'a str> {
         self.json["source-layer"].as_str()
+    }
+
+    pub fn source(self) -> &'a str {
+        self.json["source"].as_str().unwrap_or_default()
     }
 
     pub fn is_visible(self) -> bool {
@@ -45,17 +50,24 @@ impl<'a> Layer<'a> {
                 let is_shown = self.camera.shows(extent(mark.rings.iter().flatten()));
                 is_shown.then(|| Item::Polygon { rings: mark.rings.clone(), fill, stroke })
             };
+            let stroke = || {
+                let paint = own.paint("line-color", "line-opacity");
+                paint.map(|paint| paint.stroke(own.number("line-width").unwrap_or(1.0)))
+            };
+            if mark.tags.contains(&(GEOMETRY_TYPE, Value::Text("LineString"))) {
+                let shown = mark.rings.iter().filter(|line| self.camera.shows(extent(*line)));
+                items.extend(shown.filter_map(|line| {
+                    Some(Item::Line { points: line.clone(), stroke: stroke()? })
+                }));
+                continue;
+            }
             items.extend(match self.kind() {
                 // MapLibre's outline is one pixel wide and antialiased, so it looks a little thinner.
                 "fill" => polygon(
                     own.paint("fill-color", "fill-opacity"),
                     own.paint("fill-outline-color", "fill-opacity").map(|paint| paint.stroke(0.8)),
                 ),
-                "line" => polygon(
-                    None,
-                    own.paint("line-color", "line-opacity")
-                        .map(|paint| paint.stroke(own.number("line-width").unwrap_or(1.0))),
-                ),
+                "line" => polygon(None, stroke()),
                 "circle" => self.circle(mark),
                 _ => None,
             });
@@ -87,8 +99,14 @@ impl<'a> Layer<'a> {
     }
 
     fn in_order<'m>(self, marks: &'m [Mark<'m>], key: &str) -> Vec<&'m Mark<'m>> {
-        let mut keyed: Vec<_> =
-            marks.iter().map(|mark| (self.of(mark).number(key).unwrap_or(0.0), mark)).collect();
+        let passes = |mark: &&Mark| {
+            self.json.get("filter").is_none_or(|filter| self.of(mark).context.holds(filter))
+        };
+        let mut keyed: Vec<_> = marks
+            .iter()
+            .filter(passes)
+            .map(|mark| (self.of(mark).number(key).unwrap_or(0.0), mark))
+            .collect();
         keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
         keyed.into_iter().map(|(_, mark)| mark).collect()
     }

@@ -3,6 +3,7 @@
 //! The map's own MapLibre style is read for its colours and sizes, so a picture cannot drift from
 //! the explorer. What it draws goes into one [`scene`], which is written as SVG, PDF or pixels.
 
+mod basemap;
 mod camera;
 mod compose;
 mod expression;
@@ -16,6 +17,7 @@ mod mosaic;
 mod request;
 mod room;
 mod scene;
+mod streets;
 mod subject;
 mod typographic;
 mod world;

@@ -6,7 +6,7 @@ use super::request::{Error, Request};
 use crate::advice::MapType;
 use crate::grid::Resolution;
 use crate::store::{Fault, Manifest};
-use crate::style::{self, Options, Resolved};
+use crate::style::{self, Options, Resolved, Streets};
 use crate::view::{MOST_HELD, View};
 use crate::words;
 
@@ -16,6 +16,7 @@ pub struct Subject<'a> {
     pub(super) map: Resolved,
     pub(super) camera: Camera,
     pub(super) frame: Frame,
+    pub(super) streets: Option<Streets<'a>>,
 }
 
 impl<'a> Subject<'a> {
@@ -36,24 +37,17 @@ impl<'a> Subject<'a> {
         }
         let (title, subtitle) = style::titles(view, &options);
         let frame = Frame::new(request, !title.trim().is_empty(), subtitle.len());
-        let camera = |manifest: &Manifest| Camera::of(frame, options.bounds, manifest);
-        let zooms = |manifest: &Manifest| {
+        let bounds = options.bounds;
+        let camera = |manifest: &Manifest| Camera::of(frame, bounds, manifest);
+        let map = Resolved::standalone(view, options, |manifest| {
             let zoom = camera(manifest).tile_zoom(manifest, map_type);
             zoom..=zoom
-        };
-        let manifest = match view.subset() {
-            Some(matches) => {
-                matches.standalone_manifest(|framed| Resolved::fitting(&options, zooms(framed)))?
-            }
-            None => view.store.manifest.at(options.granularity),
-        };
-        let (camera, zooms) = (camera(&manifest), zooms(&manifest));
-        Ok(Self {
-            view: *view,
-            map: Resolved::with_manifest(view, manifest, options, zooms)?,
-            camera,
-            frame,
-        })
+        })?;
+        Ok(Self { view: *view, camera: camera(&map.manifest), map, frame, streets: None })
+    }
+
+    pub fn over(self, streets: Option<Streets<'a>>) -> Self {
+        Self { streets, ..self }
     }
 
     /// The explorer's first view, at half the size.
@@ -62,6 +56,6 @@ impl<'a> Subject<'a> {
         let camera = Camera::for_preview(manifest, options.bounds);
         let zoom = camera.tile_zoom(manifest, options.map_type);
         let map = Resolved::new(view, options, zoom..=zoom)?;
-        Ok(Self { view: *view, map, camera, frame: Frame::bare(camera.size) })
+        Ok(Self { view: *view, map, camera, frame: Frame::bare(camera.size), streets: None })
     }
 }

@@ -1,63 +1,89 @@
-//! The countries of the plain basemap.
+//! The marks of the plain basemap.
 
-use std::sync::LazyLock;
-
-use serde::Deserialize;
+use std::sync::OnceLock;
 
 use super::camera::Camera;
+use super::expression::GEOMETRY_TYPE;
+use super::features::Mark;
 use super::scene::{Xy, extent};
-use crate::encode::gzip;
 use crate::grid::{LonLat, MAX_LATITUDE};
 use crate::polygons::{self, ring::Point};
-use crate::style;
+use crate::style::basemap::{Builtin, Feature, Geometry};
+use crate::table::Value;
 
 /// Rings are clipped in integer coordinates, with this many units to a pixel.
 const PARTS: f64 = 16.0;
 
-/// Every country's rings in world units, each with its bounding box.
-static RINGS: LazyLock<Vec<([Xy; 2], Vec<Xy>)>> = LazyLock::new(|| {
-    #[derive(Deserialize)]
-    struct Collection {
-        features: Vec<Feature>,
-    }
-    #[derive(Deserialize)]
-    struct Feature {
-        geometry: MultiPolygon,
-    }
-    #[derive(Deserialize)]
-    struct MultiPolygon {
-        coordinates: Vec<Vec<Vec<Xy>>>,
-    }
-    let parsed = gzip::inflate(style::OUTLINES).and_then(|json| serde_json::from_slice(&json).ok());
-    let Collection { features } =
-        parsed.unwrap_or_else(|| unreachable!("they are in the binary, and the tests draw them"));
-    let project = |[lon, lat]: Xy| {
-        Xy::from(LonLat { lon, lat: lat.clamp(-MAX_LATITUDE, MAX_LATITUDE) }.to_world())
-    };
-    let rings = features.into_iter().flat_map(|feature| feature.geometry.coordinates).flatten();
-    rings
-        .map(|ring| ring.into_iter().map(project).collect())
-        .map(|ring: Vec<Xy>| (extent(&ring), ring))
-        .collect()
-});
+/// A ring or a line in world units, after its bounding box.
+type Path = ([Xy; 2], Vec<Xy>);
 
-/// The countries' rings in a picture, snapped to a grid of `grain` pixels so that shared borders still match.
-pub fn rings(camera: Camera, grain: f64) -> Vec<Vec<Xy>> {
-    let mut found = Vec::new();
-    let frame = [-4.0, camera.size[0].max(camera.size[1]) + 4.0].map(|at| (at * PARTS) as i64);
-    let snap = |n: f64| ((n / grain).round() * grain * PARTS) as i64;
-    for east in camera.copies() {
-        let project = |&[x, y]: &Xy| camera.project([x + east, y]);
-        let shown =
-            RINGS.iter().filter(|(corners, _)| camera.shows(corners.each_ref().map(project)));
-        for (_, ring) in shown {
-            let mut snapped: Vec<Point> = ring.iter().map(|at| project(at).map(snap)).collect();
-            snapped.dedup();
-            let cut = polygons::clip(snapped, frame);
-            if cut.len() > 2 {
-                found.push(cut.iter().map(|at| at.map(|n| n as f64 / PARTS)).collect());
+#[derive(Default)]
+struct Projected {
+    rings: Vec<Path>,
+    lines: Vec<Path>,
+    /// Each place's position, name and first zoom.
+    places: Vec<(Xy, String, u8)>,
+}
+
+impl Projected {
+    fn of(builtin: Builtin) -> Self {
+        let project = |[lon, lat]: Xy| {
+            Xy::from(LonLat { lon, lat: lat.clamp(-MAX_LATITUDE, MAX_LATITUDE) }.to_world())
+        };
+        let path = |degrees: Vec<Xy>| {
+            let points: Vec<_> = degrees.into_iter().map(project).collect();
+            (extent(&points), points)
+        };
+        let mut all = Self::default();
+        for Feature { properties, geometry } in builtin.features() {
+            match geometry {
+                Geometry::MultiPolygon(parts) => {
+                    all.rings.extend(parts.into_iter().flatten().map(path));
+                }
+                Geometry::LineString(line) => all.lines.push(path(line)),
+                Geometry::Point(at) => {
+                    let named = properties.name.zip(properties.zoom);
+                    all.places.extend(named.map(|(name, zoom)| (project(at), name, zoom)));
+                }
             }
         }
+        all
     }
-    found
+}
+
+/// The marks of a style's source, if it is built in. Outlines are snapped to a grid of `grain` pixels, so that
+/// shared borders still match.
+pub fn marks(source: &str, camera: Camera, grain: f64) -> Option<Vec<Mark<'static>>> {
+    static PROJECTED: [OnceLock<Projected>; 2] = [const { OnceLock::new() }; 2];
+    let number = Builtin::ALL.iter().position(|builtin| builtin.source == source)?;
+    let all = PROJECTED[number].get_or_init(|| Projected::of(Builtin::ALL[number]));
+    let frame = [-4.0, camera.size[0].max(camera.size[1]) + 4.0].map(|at| (at * PARTS) as i64);
+    let snap = |n: f64| ((n / grain).round() * grain * PARTS) as i64;
+    let in_pixels =
+        |path: Vec<Point>| path.iter().map(|at| at.map(|n| n as f64 / PARTS)).collect::<Vec<_>>();
+    let mark =
+        |kind| Mark { id: 0, tags: vec![(GEOMETRY_TYPE, Value::Text(kind))], rings: Vec::new() };
+    let (mut polygon, mut line, mut places) = (mark("Polygon"), mark("LineString"), Vec::new());
+    for east in camera.copies() {
+        let project = |&[x, y]: &Xy| camera.project([x + east, y]);
+        let snapped = |(corners, path): &Path| {
+            camera.shows(corners.each_ref().map(project)).then(|| {
+                let mut snapped: Vec<Point> = path.iter().map(|at| project(at).map(snap)).collect();
+                snapped.dedup();
+                snapped
+            })
+        };
+        let cut = all.rings.iter().filter_map(snapped).map(|ring| polygons::clip(ring, frame));
+        polygon.rings.extend(cut.filter(|ring| ring.len() > 2).map(in_pixels));
+        line.rings.extend(
+            all.lines.iter().filter_map(snapped).filter(|line| line.len() > 1).map(in_pixels),
+        );
+        for (at, name, zoom) in
+            all.places.iter().filter(|place| camera.shows([project(&place.0); 2]))
+        {
+            let tags = vec![("name", Value::Text(name)), ("zoom", Value::Integer((*zoom).into()))];
+            places.push(Mark { id: 0, tags, rings: vec![vec![project(at)]] });
+        }
+    }
+    Some([polygon, line].into_iter().filter(|mark| !mark.rings.is_empty()).chain(places).collect())
 }

@@ -10,7 +10,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::outcome::Outcome;
-use super::{print, serve_inputs, signals};
+use super::{basemap, print, serve_inputs, signals};
 use crate::build::DEFAULT_FOLDER;
 use crate::fonts::Fonts;
 use crate::server::{self, Catalog, Config, Descriptors, LogFormat, LogLevel};
@@ -40,6 +40,8 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
     let mut paths = config.paths.clone().unwrap_or_else(|| vec![DEFAULT_FOLDER.into()]);
     paths.iter().try_for_each(|path| storage::check_local(path))?;
     serve_inputs::build_inputs(&mut paths)?;
+    basemap::open(config.basemap.as_deref())?;
+    paths.extend(config.basemap.clone());
     stores(&paths, &config)
 }
 
@@ -48,7 +50,9 @@ pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
     start_log(config);
     let descriptors = Descriptors::raise_limit();
     let catalog = Catalog::open(paths, config.policy(descriptors))?;
-    let pages: Vec<String> = catalog.maps().iter().map(|map| map.path()).collect();
+    let mut maps = catalog.maps();
+    maps.sort_by_key(|map| map.summary.is_streets);
+    let pages: Vec<String> = maps.iter().map(|map| map.path()).collect();
     let fonts = Fonts::load(config.font.as_deref().unwrap_or_default())?;
     let announce = |address: SocketAddr| {
         print::say(format_args!("Listening on http://{address}"));

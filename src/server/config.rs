@@ -39,6 +39,9 @@ pub struct Config {
     #[arg(long, value_name = "PATH", env = "STIPPLE_FONT")]
     #[serde(deserialize_with = "list")]
     pub font: Option<Vec<PathBuf>>,
+    /// Streets under the explorer's marks: your own tileset, in the schema of OpenMapTiles or Protomaps
+    #[arg(long, value_name = "FILE", env = "STIPPLE_BASEMAP")]
+    pub basemap: Option<PathBuf>,
     /// The style that the explorer offers as a basemap, with {tone} for the tone; or none [default: OpenFreeMap]
     #[arg(long, value_name = "URL", env = "STIPPLE_ONLINE_BASEMAP")]
     #[serde(alias = "online-basemap", deserialize_with = "parsed")]
@@ -126,7 +129,9 @@ impl Config {
     /// Reads a config file. Paths in it are relative to the file's folder.
     pub fn load(path: &Path) -> Result<Self, config::Error> {
         let mut config: Self = config::load(path)?;
-        for named in config.paths.iter_mut().chain(&mut config.font).flatten() {
+        for named in
+            config.paths.iter_mut().chain(&mut config.font).flatten().chain(&mut config.basemap)
+        {
             if crate::storage::scheme(named).is_none() {
                 *named = path.parent().unwrap_or(path).join(&named);
             }

@@ -48,6 +48,8 @@ pub struct State {
     pub selection: Option<Mutex<String>>,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
+    /// The name of the map that `--basemap` gave.
+    pub basemap: Option<String>,
     pub online_basemap: OnlineBasemap,
     pub empty_status: EmptyStatus,
     /// How long a client may take to send a body.
@@ -57,7 +59,11 @@ pub struct State {
 impl State {
     pub fn new(catalog: Catalog, fonts: Fonts, config: &Config) -> io::Result<Self> {
         let metrics = Metrics::new().map_err(io::Error::other)?;
+        let names =
+            config.basemap.iter().flat_map(|path| [path.file_stem(), path.file_name()]).flatten();
+        let mut maps = names.filter_map(|name| Some(catalog.find(&name.to_string_lossy())?.0));
         Ok(Self {
+            basemap: maps.find(|map| map.summary.is_streets).map(|map| map.name.clone()),
             catalog,
             fonts,
             cache: TileCache::new(config.cache_bytes(), metrics.cache_misses.clone()),

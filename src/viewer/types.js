@@ -71,6 +71,9 @@
  * @property {Record<string, Tone>} tones
  * @property {Ramp[]} ramps
  * @property {MapEntry[]} tilesets
+ * @property {string[]} streets The ids of the tilesets that the server draws as streets.
+ * @property {string | null} basemap The id of the one to start with.
+ * @property {boolean} has_public_url Whether the server has been told where clients reach it.
  * @property {{types: {type: string, probability: number}[], tone: string, reasons: string} | null} advice
  */
 

@@ -32,7 +32,7 @@ fn rest_of(mut stream: TcpStream) -> String {
 fn a_flag_beats_a_variable_which_beats_the_file() {
     let workspace = built();
     let reference = include_str!("../../config/server.toml");
-    workspace.write("config/server.toml", reference.replace("#-", ""));
+    workspace.write("config/server.toml", reference.replace("#-basemap", "#").replace("#-", ""));
     let tiles_url = |flags: &str, variable: Option<&str>| {
         let mut command = workspace.command(&format!("serve --config config/server.toml {flags}"));
         command

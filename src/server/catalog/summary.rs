@@ -7,7 +7,7 @@ use crate::grid::Bounds;
 use crate::layers::hexbins::Width;
 use crate::layers::{density, dots};
 use crate::store::{About, TileFormat};
-use crate::style::Choices;
+use crate::style::{Choices, Streets};
 use crate::table::Column;
 
 pub struct Summary {
@@ -18,6 +18,8 @@ pub struct Summary {
     pub zooms: (u8, u8),
     /// `None` for a tileset that Stipple did not build.
     pub store: Option<StoreSummary>,
+    /// Whether it can be drawn as a street map under another's marks.
+    pub is_streets: bool,
     /// Catalog fields as JSON text, which takes a fraction of the memory of a parsed `Value`.
     details: Box<str>,
 }
@@ -67,6 +69,7 @@ impl Summary {
                         area_bounds: manifest.areas().map(|plan| plan.bounds.padded(1e-6)),
                         time_range: manifest.time_column().and_then(|own| Some(own.times?.range)),
                     }),
+                    is_streets: false,
                     details: details.to_string().into(),
                 }
             }
@@ -86,6 +89,7 @@ impl Summary {
                     format: described.format,
                     zooms: described.zooms,
                     store: None,
+                    is_streets: Streets::of(tileset).is_ok(),
                     details: details.to_string().into(),
                 }
             }

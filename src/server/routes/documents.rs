@@ -3,6 +3,7 @@
 use actix_web::HttpRequest;
 use serde_json::Value;
 
+use super::basemap::Basemap;
 use super::handler::{Answer, Shared, target};
 use super::look;
 use super::query::Query;
@@ -147,5 +148,11 @@ async fn style(request: HttpRequest, state: Shared) -> Answer {
     }
     let (options, zooms) = look::of_style(&request, &state, &target, Client::Web).await?;
     let map = state.resolve(&target, options, zooms).await?;
-    Ok(reply::json(&request, &style::style(&map, &links, &state.fonts), Lifetime::Short))
+    let mut style = style::style(&map, &links, &state.fonts);
+    if let Some(basemap) = Basemap::asked(&request, &state).await?
+        && let Some(streets) = basemap.streets()
+    {
+        streets.add_to(&mut style, map.options.tone, &basemap.url);
+    }
+    Ok(reply::json(&request, &style, Lifetime::Short))
 }

@@ -27,7 +27,11 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     let is_basemap = |other: &&Arc<Map>| other.summary.store.is_none() && other.name != map.name;
     let maps = state.catalog.maps();
     let basemaps = maps.iter().filter(is_basemap);
-    data["tilesets"] = basemaps.map(|other| catalog::entry(other, "../..")).collect();
+    data["tilesets"] = basemaps.clone().map(|other| catalog::entry(other, "../..")).collect();
+    let streets = basemaps.filter(|other| other.summary.is_streets && store.is_some());
+    data["streets"] = streets.map(|other| &*other.name).collect();
+    data["basemap"] = json!(state.basemap.as_ref().filter(|_| store.is_some()));
+    data["has_public_url"] = json!(state.public_url.is_some());
     let ramp = |ramp: Ramp| json!({ "ramp": ramp.to_string(), "stops": ramp.classes(7).collect::<Vec<_>>() });
     data["ramps"] = Ramp::all().map(ramp).collect();
     data["diverging_ramps"] = Ramp::all_diverging().map(|ramp| ramp.to_string()).collect();

@@ -15,7 +15,7 @@ use crate::store::Store;
 use crate::style::{Client, Look, Options};
 
 /// The parameters that a style takes besides the look's keys.
-pub const QUERY: &[&str] = &["scale", "zoom"];
+pub const QUERY: &[&str] = &["scale", "zoom", "basemap"];
 
 /// A request's look. `others` are the route's other parameters.
 pub fn asked(request: &HttpRequest, target: &Target, others: &[&str]) -> Result<Look, Problem> {

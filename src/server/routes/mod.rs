@@ -2,6 +2,7 @@
 
 mod advice;
 mod aliases;
+mod basemap;
 mod bubbles;
 mod catalog;
 mod clauses;

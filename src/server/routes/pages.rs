@@ -12,6 +12,7 @@ use crate::server::assets;
 use crate::server::lifetime::Lifetime;
 use crate::server::problem::Problem;
 use crate::server::reply::{self, HTML};
+use crate::web;
 
 const INDEX: &str = include_str!("../../viewer/index.html");
 const VIEWER: &str = include_str!("../../viewer/viewer.html");
@@ -49,7 +50,7 @@ async fn add_slash(request: HttpRequest, state: Shared) -> Answer {
 
 async fn asset(request: HttpRequest) -> Answer {
     let name = segment(&request, "file");
-    if let Some(url) = assets::elsewhere(&name) {
+    if let Some(url) = web::elsewhere(&name) {
         return Ok(redirect(url));
     }
     let asset = assets::find(&name).ok_or_else(|| Problem::not_found("there is no such asset"))?;
@@ -79,7 +80,7 @@ fn security_policy(state: &Shared) -> String {
             format!(" {}", url.split('/').take(3).collect::<Vec<_>>().join("/"))
         })
     };
-    let library = origin(assets::elsewhere("maplibre-gl.mjs"));
+    let library = origin(web::elsewhere("maplibre-gl.mjs"));
     let data = origin(state.public_url.as_ref().map(ToString::to_string))
         + &origin(state.online_basemap.style(Tone::default()));
     format!(

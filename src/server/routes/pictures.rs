@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use actix_web::HttpRequest;
 
+use super::basemap::Basemap;
 use super::handler::{Answer, Shared, target};
 use super::look;
 use super::query::Query;
@@ -17,7 +18,7 @@ use crate::server::workers::lower_priority;
 use crate::style::Client;
 
 /// The parameters that a picture takes besides the look's keys.
-const QUERY: &[&str] = &["size", "scale", "bare", "colourless"];
+const QUERY: &[&str] = &["size", "scale", "bare", "colourless", "basemap"];
 
 pub fn routes() -> Vec<Route> {
     let paths = [
@@ -63,9 +64,11 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     let is_on_filter_threads = target.row_filter.is_some() || variable.is_some();
     let _place = is_on_filter_threads.then(|| state.pictures.admit(Turn::First)).transpose()?;
     let shared = Arc::clone(&state);
+    let basemap = Basemap::asked(&request, &state).await?;
     let gzip = reply::accepts_gzip(&request) && format == Format::Svg;
     let body = state.evaluate(&target, variable.as_ref(), &state.pictures, move |view| {
         let subject = picture::Subject::new(view, options, &asked)?;
+        let subject = subject.over(basemap.as_ref().and_then(Basemap::streets));
         // Draw on low-priority threads, so that tiles come first.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(rayon::current_num_threads())

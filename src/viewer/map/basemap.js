@@ -1,6 +1,6 @@
 /** @file What lies under the marks: the outlines, a served tileset, or a map from another host. */
 
-import { getJson } from "../page/api.js";
+import { getJson, getStyle } from "../page/api.js";
 import { announce } from "../page/dom.js";
 import { SOURCE } from "./marks.js";
 
@@ -41,15 +41,16 @@ export function followBasemap(settings, connection, show) {
 /**
  * @param {Page} page
  * @param {Values} values
- * @returns {Promise<Style | undefined>} Undefined for the plain basemap of outlines.
+ * @returns {Promise<Style | undefined>} Undefined for a basemap that the map's own style has.
  */
 async function fetchBasemap(page, { basemap, tone }) {
   const { online, border } = page.tones[tone];
   const tileset = page.tilesets.find(({ id }) => `map:${id}` === basemap);
   const url = basemap === "online" ? online : tileset?.style;
-  if (!url) return undefined;
+  if (!url || streetsOf(page, basemap)) return undefined;
+  const options = { signal: AbortSignal.timeout(TIMEOUT_MS) };
   /** @type {Style} */
-  const style = await getJson(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const style = await (tileset ? getStyle(page, url, options) : getJson(url, options));
   if (tileset) {
     style.layers = style.layers.filter((layer) => layer.source === SOURCE);
     style.sources = { [SOURCE]: style.sources[SOURCE] };
@@ -65,6 +66,15 @@ async function fetchBasemap(page, { basemap, tone }) {
   }));
   const glyphs = style.glyphs && decodeURI(new URL(style.glyphs, new URL(url, location.href)).href);
   return { sources: Object.fromEntries(sources), layers, sprite: style.sprite, glyphs };
+}
+
+/**
+ * @param {Page} page
+ * @param {string} basemap
+ * @returns {string | undefined} The tileset's id, if the server puts this basemap in styles and pictures.
+ */
+export function streetsOf(page, basemap) {
+  return page.streets.find((id) => `map:${id}` === basemap);
 }
 
 /**
@@ -87,6 +97,8 @@ export function underlay(style, basemap) {
   if (!basemap) return;
   Object.assign(style.sources, basemap.sources);
   if (basemap.sprite) style.sprite = basemap.sprite;
+  if (basemap.layers.some(({ type }) => type === "symbol"))
+    style.layers = style.layers.filter(({ id }) => id !== "place_names");
   const first = style.layers.findIndex((layer) => layer.source?.startsWith(SOURCE));
   style.layers.splice(first, 0, ...basemap.layers);
 }

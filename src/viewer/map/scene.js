@@ -4,13 +4,13 @@
  */
 
 import { Filter } from "../filter/filter.js";
-import { Refusal, getJson, pinnedUrl } from "../page/api.js";
+import { Refusal, getStyle, pinnedUrl } from "../page/api.js";
 import { coalesce } from "../page/coalesce.js";
 import { announce, byId, notify } from "../page/dom.js";
 import { lookQuery, usualLook } from "../page/look.js";
 import { grouped } from "../page/words.js";
 import { Towers } from "../towers/towers.js";
-import { PREFIX, UNREACHABLE, followBasemap, glyphsUrl, underlay } from "./basemap.js";
+import { PREFIX, UNREACHABLE, followBasemap, glyphsUrl, streetsOf, underlay } from "./basemap.js";
 import { createMap } from "./camera.js";
 import { Canvas } from "./canvas.js";
 import { showKey } from "./legend.js";
@@ -201,7 +201,8 @@ export class Scene {
    */
   async #fetchStyle(page, values, signal) {
     const url = this.#styleUrl(page, values);
-    const style = url === this.#fetched?.url ? this.#fetched.style : await getJson(url, { signal });
+    const style =
+      url === this.#fetched?.url ? this.#fetched.style : await getStyle(page, url, { signal });
     return { page, values, url, style };
   }
 
@@ -215,6 +216,8 @@ export class Scene {
     const isQuick = values.type === "dots" || (page.points ?? 0) <= page.most_for_sharp_heatmap;
     const query = lookQuery(page, values);
     if (isRaster && isQuick && devicePixelRatio >= 1.5) query.set("scale", "2");
+    const streets = streetsOf(page, values.basemap);
+    if (streets) query.set("basemap", streets);
     const zoom = (isRaster ? Math.round : Math.floor)(this.map.getZoom());
     if (values.filter || values.by || values.versus || values.breaks)
       query.set("zoom", `${Math.max(zoom, 0)}`);

@@ -50,7 +50,7 @@ function defaults(page) {
     type: page.types[0] ?? "",
     tone: page.advice?.tone ?? "dark",
     ...usualLook(page),
-    basemap: "",
+    basemap: page.basemap ? `map:${page.basemap}` : "",
     filter: "",
     fit: "",
     charts: [],

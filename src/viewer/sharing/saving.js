@@ -1,5 +1,6 @@
 /** @file "Save": a finished map of the view, with its title and its legend. */
 
+import { streetsOf } from "../map/basemap.js";
 import { pinnedUrl, request } from "../page/api.js";
 import { box, button, byId, element, field, messageOf, note, refill, select } from "../page/dom.js";
 import { lookQuery } from "../page/look.js";
@@ -27,6 +28,8 @@ export function mountSaving(scene) {
     const query = lookQuery(page, values);
     for (const [key, value] of Object.entries({ bbox: scene.bbox, size, scale: "2" }))
       query.set(key, value);
+    const streets = streetsOf(page, values.basemap);
+    if (streets) query.set("basemap", streets);
     if (values.type === "shapes" && chosen.colourless) query.set("colourless", "true");
     const answer = await request(`${pinnedUrl(page, values)}picture.${format}?${query}`);
     download(await answer.blob(), `${page.id}.${format}`);
@@ -52,8 +55,8 @@ export function mountSaving(scene) {
     const { type, basemap, shapes } = settings.values;
     const isServed = scene.page.points !== null && type !== "towers";
     // The server has neither the online basemap nor the choice among the shapes, so a PNG of those is the screen's.
-    const hasMore =
-      !["", "plain"].includes(basemap) || (type === "shapes" && Object.keys(shapes).length > 0);
+    const hasBasemap = ["", "plain"].includes(basemap) || streetsOf(scene.page, basemap);
+    const hasMore = !hasBasemap || (type === "shapes" && Object.keys(shapes).length > 0);
     const isOfScreen = (/** @type {string} */ format) =>
       !isServed || (format === "png" && hasMore && !chosen.paper);
     const formats = (isServed ? FORMATS : ["png"]).map((format) =>

@@ -113,6 +113,7 @@ fn parameter(name: &str, place: &str) -> Value {
             json!({ "type": "number", "examples": [2] }),
         ),
         "size" => ("In CSS pixels, or a paper such as A2", such_as("800x500")),
+        "basemap" => ("A served tileset to draw as streets, or nothing", such_as("")),
         "bare" => ("Without title, legend, scale bar and credit", flag),
         "colourless" => ("Shapes in one ink", flag),
         "outlines" => ("Whether the areas' outlines go with another type", flag),

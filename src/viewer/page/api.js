@@ -34,6 +34,31 @@ export async function getJson(url, options) {
 }
 
 /**
+ * Fetches a style. Behind a proxy that the server has not been told of, such as JupyterHub's, the URLs
+ * in it are wrong, so they are moved to where the page came from.
+ * @param {{has_public_url: boolean}} page
+ * @param {string} url
+ * @param {RequestInit} [options]
+ * @returns {Promise<import("../types.js").Style>}
+ */
+export async function getStyle(page, url, options) {
+  const style = await getJson(url, options);
+  if (page.has_public_url) return style;
+  const stated = style.sources.outlines.data.replace(/assets\/[^/]*$/, "");
+  const root = new URL("../../", location.href).href;
+  /** @type {(key: string, value: unknown) => unknown} */
+  const moved = (_, value) =>
+    typeof value === "string" && value.startsWith(stated)
+      ? root + value.slice(stated.length)
+      : value;
+  return {
+    ...JSON.parse(JSON.stringify(style), moved),
+    layers: style.layers,
+    metadata: style.metadata,
+  };
+}
+
+/**
  * The base URL of one build, with an optional filter. Every request for data uses it, so that none is
  * answered from a different build than the one on the screen.
  * @param {{id: string, build: string}} page

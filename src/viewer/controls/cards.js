@@ -1,7 +1,7 @@
 /** @file The content of the details card for a point, a hexagon, a bubble, an area or a shape. */
 
 import { getJson } from "../page/api.js";
-import { announce, box, button, element, note } from "../page/dom.js";
+import { announce, box, button, byId, element, note, refill } from "../page/dom.js";
 import { cellText, grouped, nameOf, title } from "../page/words.js";
 import { mix } from "./mix.js";
 
@@ -19,6 +19,16 @@ const HEADINGS = new Map([
   ["bubbles", "This bubble"],
   ["areas", "This area"],
 ]);
+
+/**
+ * Puts a card in the page's place for one.
+ * @param {Card} card
+ * @param {() => void} onClose
+ */
+export function showCard({ heading, body }, onClose) {
+  const close = button("Close", onClose, { className: "quiet" });
+  refill(byId("details"), box("stack", box("row", element("h2", {}, heading), close), ...body));
+}
 
 /**
  * @param {Page} page

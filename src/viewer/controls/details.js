@@ -3,7 +3,8 @@
 import { SOURCE } from "../map/marks.js";
 import { POINT_OVERLAYS, onPick } from "../map/picking.js";
 import { getJson, pinnedUrl } from "../page/api.js";
-import { announce, box, button, byId, element, fold, refill } from "../page/dom.js";
+import { announce, byId, fold } from "../page/dom.js";
+import { showCard } from "./cards.js";
 import { CardReader, fetchPoint } from "./reader.js";
 
 /** @import { HighlightsPanel } from "../highlights/panel.js" */
@@ -132,7 +133,7 @@ export class Details {
     if (!answer || turn !== this.#turn) return;
     const [lon, lat] = centre.coordinates;
     if (answer.expansion_zoom !== null) {
-      this.scene.show({ selection: {} });
+      this.close();
       map.easeTo({ center: [lon, lat], zoom: answer.expansion_zoom });
       return;
     }
@@ -161,13 +162,7 @@ export class Details {
       announce("What the card showed is no longer on the map, so it is closed.");
     if (!opened) return this.close();
     const { card, selection } = opened;
-    if (card !== this.#shown?.opened.card) {
-      const close = button("Close", () => this.close(), { className: "quiet" });
-      refill(
-        byId("details"),
-        box("stack", box("row", element("h2", {}, card.heading), close), ...card.body),
-      );
-    }
+    if (card !== this.#shown?.opened.card) showCard(card, () => this.close());
     byId("details").hidden = false;
     this.#shown = { opened, picture };
     this.#following = undefined;

@@ -94,5 +94,5 @@ export function cellText(page, name, value) {
  */
 export function nameOf({ roles }, id, properties) {
   const [label, category] = [roles.label, roles.category].map((name) => properties[name ?? ""]);
-  return String(label ?? `${category ?? "Point"} #${id}`);
+  return String(label ?? `${category ?? "Point"}${id === undefined ? "" : ` #${id}`}`);
 }

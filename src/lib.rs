@@ -43,6 +43,7 @@ mod paths;
 mod picture;
 mod polygons;
 mod progress;
+mod publish;
 mod server;
 mod storage;
 mod store;
@@ -56,6 +57,7 @@ mod thinning;
 mod time;
 mod varint;
 mod view;
+mod web;
 mod words;
 mod work;
 

@@ -1,6 +1,7 @@
 //! The commands, one a file. This is the only code that prints or exits.
 
 mod advise;
+mod basemap;
 mod build;
 mod completions;
 mod demo;
@@ -9,6 +10,7 @@ mod inspect;
 mod outcome;
 mod print;
 mod progress;
+mod publish;
 mod render;
 mod serve;
 mod serve_inputs;
@@ -48,10 +50,12 @@ enum Command {
     Inspect(Box<inspect::Args>),
     /// Check that a store keeps its guarantees
     Verify(verify::Args),
-    /// Write a store's tiles as PMTiles, plain MBTiles or a folder, for static hosting
+    /// Write a store's rows to a file, or its tiles as PMTiles, plain MBTiles or a folder
     Export(export::Args),
     /// Draw a finished map as SVG, PDF, PNG, JPEG or WebP
     Render(render::Args),
+    /// Write a finished page, as one HTML file or a folder for any static host
+    Publish(publish::Args),
     /// Rewrite a store from an earlier release in the newest format
     Upgrade(upgrade::Args),
     /// Recommend a map type, a basemap and colours for an input or a store
@@ -76,6 +80,7 @@ pub fn main() -> ExitCode {
         Command::Advise(args) => advise::run(*args, flags),
         Command::Export(args) => export::run(args),
         Command::Render(args) => render::run(&args),
+        Command::Publish(args) => publish::run(&args),
         Command::Inspect(args) => inspect::run(*args, flags),
         Command::Stage(args) => stage::run(args),
         Command::Upgrade(args) => upgrade::run(&args),

@@ -88,3 +88,14 @@ impl Lines {
         (100 * self.done).checked_div(self.total).unwrap_or(0).min(100)
     }
 }
+
+/// Runs `work`, and shows the progress that it reports as a count and a total.
+pub fn with_progress<T>(name: &'static str, work: impl FnOnce(&mut dyn FnMut(u64, u64)) -> T) -> T {
+    let (progress, mut shown) = (Progress::new(true), 0);
+    work(&mut |done, total| {
+        if shown == 0 {
+            progress.show(&Event::Stage { name, total: Some(total) });
+        }
+        progress.show(&Event::Advance(done - std::mem::replace(&mut shown, done)));
+    })
+}

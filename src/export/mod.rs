@@ -9,20 +9,19 @@ mod folder;
 mod glyphs;
 mod job;
 mod mbtiles;
-mod pmtiles;
+pub mod pmtiles;
 mod request;
 pub mod rows;
-mod source;
+pub mod source;
 pub mod tables;
 
-use std::path::Path;
-
 pub use error::Error;
+pub use job::Sink;
 pub use request::Request;
 
 use self::container::Container;
 use self::content::Content;
-use self::job::{Job, Sink};
+use self::job::Job;
 use crate::advice::MapType;
 use crate::grid::{TileId, Zoom};
 use crate::layers::shapes;
@@ -110,10 +109,7 @@ fn write<'a>(
         Container::Mbtiles => mbtiles::write(&job, draft, |sink| each(true, sink)),
         Container::Folder => folder::write(&job, draft, request, |sink| each(false, sink)),
     };
-    let blame = |fault: &Fault| -> &Path {
-        if matches!(fault, Fault::Damaged(_)) { &request.store } else { &request.output }
-    };
-    result.map_err(|fault| store::Error::new(blame(&fault), fault))?;
+    result.map_err(|fault| Error::of_copy(&request.store, &request.output, fault))?;
     let zooms = (job.map.manifest.min_zoom, job.map.manifest.max_zoom);
     let stops_early = request.max_zoom.is_none() && zooms.1 < view.store.manifest.max_zoom;
     let is_folder = container == Container::Folder;

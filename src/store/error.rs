@@ -39,6 +39,10 @@ pub enum Fault {
     UnknownTiles,
     #[error("something is already there. Remove it, or name a new folder")]
     Occupied,
+    #[error(
+        "something else is already there. Name a new folder, or give --force to publish among its files"
+    )]
+    Crowded,
     #[error("the file that is there is {0}, so it was not replaced. Give another name, or --force")]
     Protected(&'static str),
     #[error("it is {0}, and the output is a file. Give another name")]

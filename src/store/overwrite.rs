@@ -14,6 +14,9 @@ const APPLICATION_ID: ops::Range<usize> = 68..72;
 /// How the pictures that Stipple writes begin.
 const PICTURES: [&[u8]; 5] = [b"<svg", b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"RIFF"];
 
+/// How the page of a publication begins.
+const PUBLICATION: &[u8] = b"<!doctype html>\n<!-- A map published by Stipple -->";
+
 /// What an output may replace. Any output file may replace an empty file, but never a device or a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overwrite {
@@ -24,6 +27,8 @@ pub enum Overwrite {
     Pmtiles,
     /// SVG, PDF, PNG, JPEG or WebP.
     Picture,
+    /// The page that `stipple publish` writes.
+    Publication,
     /// No file that has any content.
     Nothing,
     AnyFile,
@@ -37,6 +42,7 @@ enum Existing {
     Mbtiles,
     Pmtiles,
     Picture,
+    Publication,
     Other,
 }
 
@@ -68,10 +74,12 @@ impl Overwrite {
             (Self::Mbtiles, Existing::Store | Existing::Mbtiles)
             | (Self::PlainMbtiles, Existing::Mbtiles)
             | (Self::Pmtiles, Existing::Pmtiles)
+            | (Self::Publication, Existing::Publication)
             | (Self::Picture, Existing::Picture) => Ok(()),
             (_, Existing::Store) => Err(Fault::Protected("a Stipple store")),
             (Self::Nothing, _) => Err(Fault::Protected("not empty")),
             (Self::Picture, _) => Err(Fault::Protected("not a picture")),
+            (Self::Publication, _) => Err(Fault::Protected("not a page that Stipple published")),
             (Self::Pmtiles, _) => Err(Fault::Protected("not a PMTiles file")),
             _ => Err(Fault::Protected("not an MBTiles file")),
         }
@@ -92,6 +100,7 @@ impl Existing {
             // A damaged store, whose remedy is to build it again.
             (Some(b"MPBX"), Err(Fault::Damaged(_))) => Self::Store,
             _ if PICTURES.iter().any(|start| header.starts_with(start)) => Self::Picture,
+            _ if header.starts_with(PUBLICATION) => Self::Publication,
             _ if is_pmtiles(path) => Self::Pmtiles,
             _ => Self::Other,
         })

@@ -21,6 +21,21 @@ pub enum FirstShown {
 }
 
 impl View<'_> {
+    /// The first zoom from which no row is thinned out.
+    pub fn complete_zoom(&self) -> Result<Zoom, Fault> {
+        let manifest = &self.store.manifest;
+        for summary in &manifest.zooms {
+            let is_complete = match self.subset() {
+                Some(filtered) => filtered.shown(summary.zoom)?.is_none(),
+                None => summary.points == manifest.points,
+            };
+            if is_complete {
+                return Ok(summary.zoom);
+            }
+        }
+        Ok(manifest.max_zoom)
+    }
+
     /// The first call for a zoom may have to thin the matches, so it must not come from the view's own threads.
     pub(super) fn first_shown(&self, zooms: RangeInclusive<Zoom>) -> Result<FirstShown, Fault> {
         let Some(filtered) = self.subset() else { return Ok(FirstShown::Stored(zooms)) };

@@ -49,6 +49,7 @@ mod overwriting;
 mod pictures;
 mod portability;
 mod positions;
+mod publishing;
 mod real_data;
 mod recipes;
 mod reloading;

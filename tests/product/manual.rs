@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::support::workspace::gzip;
 use crate::support::{Server, Workspace, assert_mentions, clumps, files_under, repository};
 
-const COMMANDS: [&str; 10] = [
+const COMMANDS: [&str; 11] = [
     "demo",
     "build",
     "serve",
@@ -14,6 +14,7 @@ const COMMANDS: [&str; 10] = [
     "verify",
     "export",
     "render",
+    "publish",
     "upgrade",
     "advise",
     "completions",
@@ -48,6 +49,15 @@ fn example_files() -> Workspace {
     workspace
 }
 
+fn without_comment_or_redirection(line: &str) -> &str {
+    let mut is_quoted = false;
+    let ends_command = |letter| {
+        is_quoted ^= letter == '"';
+        !is_quoted && "#>".contains(letter)
+    };
+    line.split(ends_command).next().unwrap().trim()
+}
+
 #[test]
 fn every_example_command_works() {
     let workspace = example_files();
@@ -58,8 +68,7 @@ fn every_example_command_works() {
     let texts: Vec<String> = pages().into_iter().map(|page| page.1).chain(helps).collect();
     let lines = texts.iter().flat_map(|text| text.lines());
     let commands = lines.filter_map(|line| line.trim_start().strip_prefix("stipple "));
-    let mut commands: Vec<_> =
-        commands.map(|line| line.split(['#', '>']).next().unwrap().trim()).collect();
+    let mut commands: Vec<_> = commands.map(without_comment_or_redirection).collect();
     commands.sort_unstable();
     commands.dedup();
     assert!(commands.len() > 20);

@@ -4,16 +4,19 @@ from . import spark
 from ._build import build
 from ._command import StippleError, StippleWarning
 from ._explore import Explorer, explore
+from ._publish import Publication, publish
 from ._render import Picture, render
 from ._rows import rows
 
 __all__ = [
     "Explorer",
     "Picture",
+    "Publication",
     "StippleError",
     "StippleWarning",
     "build",
     "explore",
+    "publish",
     "render",
     "rows",
     "spark",

@@ -1,6 +1,6 @@
 """The keys of a look, which are keywords of every function that shows a map."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 # `hexagon` is a recipe's own key too, and goes there.
 KEYS = frozenset(
@@ -28,3 +28,23 @@ def text(value: object) -> str:
     if isinstance(value, list | tuple):
         return ",".join(map(text, value))
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    """Keywords as the flags of a command that shows a map."""
+    return [flag for name, value in options.items() for flag in _flags(name, value)]
+
+
+def _flags(name: str, value: object) -> Iterator[str]:
+    flag = "--" + name.replace("_", "-")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if name in KEYS and value is not None:
+        yield f"{flag}={text(value)}"
+    elif value is True:
+        yield flag
+    elif isinstance(value, list | tuple) and name == "font":
+        yield from (f"{flag}={path}" for path in value)
+    elif isinstance(value, list | tuple):
+        yield f"{flag}={('x' if name == 'size' else ',').join(map(str, value))}"
+    elif value is not None and value is not False:
+        yield f"{flag}={value}"

@@ -3,7 +3,6 @@
 import base64
 import dataclasses
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from . import _look
@@ -42,22 +41,7 @@ def render(source: object, output: StrPath | None = None, **options: object) -> 
     with tempfile.TemporaryDirectory(prefix="stipple-") as folder:
         store = store_of(source, folder, {})
         path = Path(locate(output)) if output else Path(folder, "map.png")
-        flags = [flag for name, value in options.items() for flag in _flags(name, value)]
+        flags = _look.flags(options)
         aliases = {str(Path(folder, "map.mbtiles")): "the map"}
         run("render", store, path, *flags, aliases=aliases)
         return Picture(path.read_bytes(), MEDIA_TYPES[path.suffix.lower()])
-
-
-def _flags(name: str, value: object) -> Iterator[str]:
-    flag = "--" + name.replace("_", "-")
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if name in _look.KEYS and value is not None:
-        yield f"{flag}={_look.text(value)}"
-    elif value is True:
-        yield flag
-    elif isinstance(value, list | tuple) and name == "font":
-        yield from (f"{flag}={path}" for path in value)
-    elif isinstance(value, list | tuple):
-        yield f"{flag}={('x' if name == 'size' else ',').join(map(str, value))}"
-    elif value is not None and value is not False:
-        yield f"{flag}={value}"

@@ -6,5 +6,6 @@ export default [
   { ignores: ["target/"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
+  { files: ["python/**"], languageOptions: { sourceType: "script" } },
   { files: ["tests/**", "benches/**"], languageOptions: { globals: globals.node } },
 ];

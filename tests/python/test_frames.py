@@ -157,6 +157,23 @@ class Frames(InFolder):
         with self.assertRaisesRegex(stipple_tiles.StippleError, "`min_zoom` is not a keyword"):
             stipple_tiles.render(shops(100), min_zoom=3)
 
+    def test_a_frame_is_published_with_a_look_and_some_columns(self):
+        path = self.folder / "shops.html"
+        options = {"types": ["scatter", "hexbin"], "columns": ["price"], "by": "price"}
+        published = stipple_tiles.publish(shops(100), path, **options)
+        self.assertRegex(repr(published), r"scatter to zoom \d+, hexbin(?s:.*)100 points.*price")
+        self.assertIn("<title>Shops</title>", path.read_text())
+        stipple_tiles.publish(shops(100), path, attribution="The owners")
+        self.assertIn("<footer>The owners", path.read_text())
+
+    def test_an_explorer_has_its_public_url_and_can_keep_no_copy(self):
+        public = {"public_url": "https://example.org/{port}", "keep": False}
+        with stipple_tiles.explore(shops(100), **public, **QUICK) as explorer:
+            self.assertRegex(explorer.url, r"^https://example.org/\d+/maps/map/$")
+            self.assertIn(f'<iframe src="{explorer.url}"', explorer._repr_html_())
+            self.assertLess(len(explorer._repr_html_()), 5000)
+            self.assertEqual(explorer.selection().num_rows, 100)
+
     def test_a_look_is_keywords_of_every_function(self):
         frame = pd.DataFrame({"lon": [1, 2], "lat": [3, 4], "kind": ["a", "b"], "price": [5, 9]})
         look = {"type": "scatter", "colours": {"a": "ff8800"}, "title": "Mine"}

@@ -2,54 +2,89 @@
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { createServer } from "node:http";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { test } from "node:test";
+import { pathToFileURL } from "node:url";
 
-import { drawn } from "../explorer.js";
+import { drawn, says } from "../explorer.js";
 import {
   ROOT,
   eventually,
+  freePort,
   launch,
   scratch,
-  settled,
-  visit,
   vividShare,
   writePoints,
 } from "../harness.js";
 
-test("a notebook shows the map in its output, until its kernel is killed", async (t) => {
-  const shops = writePoints(join(scratch(), "shops.csv"), 3000, 1);
-  const notebook = spawn("python", [join(ROOT, "tests/python/notebook.py"), shops], {
+test("a notebook shows the explorer however it is reached, and keeps a map once its kernel has gone", async (t) => {
+  const [folder, port, browser] = [scratch(), await freePort(), await launch()];
+  const shops = writePoints(join(folder, "shops.csv"), 3000, 1);
+  const notebook = spawn("python", [join(ROOT, "tests/python/notebook.py"), shops, folder, port], {
     stdio: ["pipe", "pipe", "inherit"],
     env: { ...process.env, TMPDIR: scratch() },
   });
   t.after(() => notebook.stdin.end());
-  const { value } = await createInterface(notebook.stdout)[Symbol.asyncIterator]().next();
-  const [, explored, rendered] = JSON.parse(value);
+  const lines = createInterface(notebook.stdout)[Symbol.asyncIterator]();
+  const [, explored, rendered] = JSON.parse((await lines.next()).value);
   assert.match(explored.map(({ text }) => text).join(""), /100%/);
   assert.ok(rendered.at(-1).data["image/png"].startsWith("iVBOR"));
+  const { "text/html": html, "image/jpeg": picture } = explored.at(-1).data;
+  assert.ok(picture.startsWith("/9j/"));
+  const direct = `http://127.0.0.1:${/proxy\/(\d+)\//.exec(html)[1]}`;
 
-  const html = explored.at(-1).data["text/html"];
-  const front = createServer((_, to) => to.setHeader("Content-Type", "text/html").end(html));
-  await once(front.listen(0, "127.0.0.1"), "listening");
-  t.after(() => (front.closeAllConnections(), front.close()));
-  const { origin } = new URL(/src="(.*?)"/.exec(html)[1]);
-  const url = `http://127.0.0.1:${front.address().port}/`;
-  const page = await visit(t, await launch(), url, { allowed: [origin] });
-  const [frame] = page.mainFrame().childFrames();
-  await settled(frame);
-  assert.ok((await drawn(frame)).length > 100);
-  assert.ok((await vividShare(page, "notebook")) > 0.005);
+  /** Opens a page that can reach only `origins`, and gives the frame of its map once that is drawn. */
+  async function open(origins, url, show = () => {}) {
+    const context = await browser.newContext({ viewport: { width: 1280, height: 800 } });
+    t.after(() => context.close());
+    const isBlocked = ({ origin, protocol }) => protocol !== "file:" && !origins.includes(origin);
+    await context.route(isBlocked, (route) => route.abort());
+    const page = await context.newPage();
+    await page.goto(url);
+    await show(page);
+    await eventually("the frame has a map", () =>
+      page
+        .frames()
+        .at(-1)
+        .evaluate(() => Boolean(window.stippleMap)),
+    );
+    assert.ok((await drawn(page.frames().at(-1))).length > 100);
+    return page;
+  }
 
-  await page.goto("about:blank");
-  notebook.stdin.end();
+  const hub = `http://127.0.0.1:${port}`;
+  await eventually("Jupyter answers", () => fetch(`${hub}/user/reader/api`));
+  const withOutput = (page) => page.setContent(html);
+  const proxied = await open([hub], `${hub}/user/reader/?token=secret`, withOutput);
+  assert.match(proxied.frames()[1].url(), /\/user\/reader\/proxy\/\d+\/maps\//);
+  assert.ok((await vividShare(proxied, "notebook")) > 0.005);
+  await proxied.close();
+
+  const local = await open([direct], `${direct}/health`, withOutput);
+  assert.ok(local.frames()[1].url().startsWith(direct));
+  const told = local.waitForResponse(
+    (answer) => answer.request().postData()?.includes("cafe") ?? false,
+  );
+  await local.frames()[1].getByLabel("The filter as text").fill("kind = 'cafe'");
+  await local.keyboard.press("Enter");
+  await told;
+  await local.close();
+  notebook.stdin.write("\n");
+  assert.equal(
+    Number((await lines.next()).value),
+    readFileSync(shops, "utf8").match(/cafe/g).length,
+  );
   await eventually("the server stops", () =>
-    fetch(origin).then(
+    fetch(direct).then(
       () => false,
       () => true,
     ),
   );
+
+  const saved = await open([], pathToFileURL(join(folder, "saved.html")).href);
+  await says(saved, "body", /saved copy of the map/);
+  await says(saved.frames().at(-1), "h1", /Shops/);
+  assert.ok((await vividShare(saved, "notebook-saved")) > 0.005);
 });

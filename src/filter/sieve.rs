@@ -3,10 +3,14 @@
 //! Each half of a range of sorted keys has a smaller box, which can often be taken or left whole, and is near
 //! fewer of the region's edges.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::region::{Edge, Region};
 use crate::grid::{Key, LonLat, Rect};
+
+/// So few rows are quicker to test one by one than to halve.
+const FEW_ROWS: usize = 6;
 
 impl Region {
     /// Calls `visit` with ranges that make up `count` rows, in order, and whether the region has each. `key`
@@ -60,9 +64,13 @@ impl<K: Fn(usize) -> Key, V: FnMut(Range<usize>, bool)> Sieve<'_, K, V> {
             if own - near > 1 {
                 self.sides = [None; 2];
             }
-            let middle = self.middle(rows.clone(), (first.0 ^ last.0).ilog2());
-            self.sift(rows.start..middle, [first, (self.key)(middle - 1)], own);
-            self.sift(middle..rows.end, [(self.key)(middle), last], own);
+            if rows.len() <= FEW_ROWS {
+                rows.for_each(|row| self.sift(row..row + 1, [(self.key)(row); 2], own));
+            } else {
+                let middle = self.middle(rows.clone(), (first.0 ^ last.0).ilog2());
+                self.sift(rows.start..middle, [first, (self.key)(middle - 1)], own);
+                self.sift(middle..rows.end, [(self.key)(middle), last], own);
+            }
         }
         self.edges.truncate(own);
     }
@@ -72,7 +80,8 @@ impl<K: Fn(usize) -> Key, V: FnMut(Range<usize>, bool)> Sieve<'_, K, V> {
         let (mut without, mut with) = (rows.start, rows.end - 1);
         while with - without > 1 {
             let between = without.midpoint(with);
-            *if (self.key)(between).0 >> bit & 1 == 0 { &mut without } else { &mut with } = between;
+            let has_bit = (self.key)(between).0 >> bit & 1 == 1;
+            (without, with) = select_unpredictable(has_bit, (without, between), (between, with));
         }
         with
     }

@@ -26,10 +26,9 @@ pub fn layers(map: &Resolved) -> [Value; 3] {
     let mut edges = layer("line", areas::NAME, &json!({ "line-color": line, "line-width": width }));
     edges["id"] = json!("area_edges");
 
-    // A label has its area's fill as its halo, so that it reads where it crosses into the next area.
     let paint = json!({
         "text-color": paint::colour_as_seen(map, |fill| map.ink_on(fill)),
-        "text-halo-color": paint::colour_as_seen(map, |fill| fill),
+        "text-halo-color": paint::colour_as_seen(map, |fill| map.halo_on(fill)),
         "text-halo-width": 1.2,
     });
     let mut labels = layer("symbol", areas::LABEL_LAYER, &paint);

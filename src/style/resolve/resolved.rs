@@ -113,6 +113,13 @@ impl Resolved {
         }
     }
 
+    /// The halo of text on a mark: the mark's colour, moved away from the ink's. The text then reads on a fill of
+    /// middling lightness, and where it crosses into the next area.
+    pub fn halo_on(&self, mark: Colour) -> Colour {
+        let ground = self.options.tone.ground();
+        mark.mix(if self.ink_on(mark) == ground.text { ground.land } else { ground.text }, 0.4)
+    }
+
     /// The first zoom at which a window holds few enough areas to label them.
     pub fn first_labelled(&self) -> f64 {
         const NAMES_IN_A_WINDOW: f64 = 300.0;

@@ -12,6 +12,10 @@ use crate::style::links::Links;
 use crate::style::resolve::Resolved;
 use crate::words::escape_markup;
 
+/// OpenLayers draws labels with web fonts, and would ask a public CDN for them. This sheet names the reader's own.
+const OPENLAYERS_FONTS: &str = "data:text/css,@font-face{font-family:Inter;src:local(Inter),local(Segoe UI),\
+                                local(Helvetica Neue),local(Roboto),local(Arial),local(DejaVu Sans)}";
+
 pub fn style(map: &Resolved, links: &Links, fonts: &Fonts) -> Value {
     let options = &map.options;
     let layers = marks::layers(map);
@@ -45,6 +49,7 @@ pub fn style(map: &Resolved, links: &Links, fonts: &Fonts) -> Value {
             "stipple:title": map.title,
             "stipple:subtitle": map.subtitle,
             "stipple:legend": map.legend(),
+            "ol:webfonts": OPENLAYERS_FONTS,
         },
         "glyphs": links.glyphs(),
         "sources": plain::sources(&links.root),

@@ -55,6 +55,8 @@ async function filterMatching(page, pattern) {
 
 const pixelOf = (page, place) =>
   page.evaluate((place) => {
+    // A phone's sheet may have only just folded.
+    window.stippleMap.resize();
     const corner = window.stippleMap.getContainer().getBoundingClientRect();
     const { x, y } = window.stippleMap.project(place);
     return [x + corner.x, y + corner.y];
@@ -229,7 +231,7 @@ test("a click on a bubble zooms to where it parts", async (t) => {
   const [{ x, y }] = bubbles.sort((a, b) => b.properties.point_count - a.properties.point_count);
   await page.mouse.click(x, y);
   await page.waitForFunction(() => window.stippleMap.getZoom() === 10);
-  assert.ok(await page.locator("#details").isHidden());
+  await says(page, "#details", /^Before it parted/);
 });
 
 test("a search ignores accents, apostrophes and spaces, lists its matches and flies to one", async (t) => {
@@ -243,7 +245,9 @@ test("a search ignores accents, apostrophes and spaces, lists its matches and fl
     [" McDonald’s  ", /mcdonald['’]s/i],
   ]) {
     await page.getByLabel("Search", { exact: true }).fill(typed);
-    const due = amenities.filter(({ name }) => pattern.test((name ?? "").normalize("NFD")));
+    const due = amenities.filter(({ name }) =>
+      pattern.test((name ?? "").normalize("NFD").replace(/\p{M}/gu, "")),
+    );
     await says(page, "#range", new RegExp(`of ${due.length}$`));
   }
   await page

@@ -123,7 +123,8 @@ export class Details {
    * @param {Picture} picture
    * @param {GeoJSONFeature} bubble
    */
-  async expand({ page, values: { filter }, style }, { id, geometry }) {
+  async expand({ page, values: { filter }, style }, bubble) {
+    const { id, geometry } = bubble;
     const turn = this.#turn;
     const { map } = this.scene;
     const centre = /** @type {import("geojson").Point} */ (geometry);
@@ -133,9 +134,8 @@ export class Details {
     if (!answer || turn !== this.#turn) return;
     const [lon, lat] = centre.coordinates;
     if (answer.expansion_zoom !== null) {
-      this.close();
       map.easeTo({ center: [lon, lat], zoom: answer.expansion_zoom });
-      return;
+      return this.#open(async (picture) => this.#reader.ofPartedBubble(picture, bubble));
     }
     // The points are in one hexagon of the last zoom, and a tile places their bubble to within a pixel.
     const pixel = degreesPerPixel(Math.min(this.scene.tileZoom, page.maxzoom));

@@ -132,6 +132,18 @@ export class CardReader {
   }
 
   /**
+   * The figures of a bubble that is no longer drawn, since the map has zoomed to where it parts.
+   * @param {Picture} picture
+   * @param {GeoJSONFeature} bubble
+   * @returns {Opened}
+   */
+  ofPartedBubble({ page, style }, { properties }) {
+    const { body } = featureCard(page, "bubbles", properties, style.metadata);
+    const card = { heading: "Before it parted", body };
+    return { card, selection: {}, again: async () => undefined };
+  }
+
+  /**
    * @param {Picture} picture
    * @param {number} id
    * @param {LngLat} place Where the reader pointed.

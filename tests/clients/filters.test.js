@@ -92,7 +92,7 @@ test("a wrong text says where, and a search finds names", async (t) => {
   await page.getByLabel("The filter as text").fill("mag > 4");
   await page.keyboard.press("Enter");
   await says(page, "#matches", /match$/);
-  await page.getByLabel("Search").fill("JAPAN");
+  await page.getByLabel("Search", { exact: true }).fill("JAPAN");
   const expected = await count("earthquakes", "mag > 4 AND place LIKE '%Japan%'");
   await says(page, "#matches", new RegExp(`^${expected} of`));
   assert.ok(expected > 10);
@@ -122,6 +122,7 @@ test("the earthquakes' month plays, with colours that hold still", async (t) => 
   await vividShare(page, "earthquakes-playing");
   await assertAccessible(page);
 
+  await brush(page, "#timeline", 0.6, 0.85);
   await page.getByLabel("Window", { exact: true }).selectOption("growing");
   await press(page, "Play");
   await page.getByRole("button", { name: "Play" }).waitFor({ timeout: 120_000 });
@@ -151,7 +152,7 @@ test("typed text is kept on going to a chart, and its error is in sight until it
     const { x, y, height } = problem.getBoundingClientRect();
     return document.elementFromPoint(x + 5, y + height / 2) === problem;
   };
-  assert.ok(await page.locator("#problem").evaluate(isInSight));
+  await eventually("the error is in sight", () => page.locator("#problem").evaluate(isInSight));
   await typeFilter(page, "severity = 5");
   await says(
     page,

@@ -1,7 +1,7 @@
 /** @file The server-side filter's panel: the match count, a search, a place, the charts and the CQL2 text. */
 
 import { getJson, pinnedUrl } from "../page/api.js";
-import { box, button, element, field, note, refill, select } from "../page/dom.js";
+import { box, button, byId, element, field, note, refill, select } from "../page/dom.js";
 import { keepFigure } from "../page/figure.js";
 import { grouped } from "../page/words.js";
 import { placePanel } from "../place/panel.js";
@@ -126,6 +126,7 @@ function text(scene) {
   const problem = element("p", { id: "problem", className: "note", role: "alert" });
   const discard = button("Discard this text", () => filter.discardDraft(), { className: "quiet" });
   const whole = box("", area, problem, discard);
+  const reveal = () => problem.textContent && whole.scrollIntoView({ block: "nearest" });
   area.oninput = () => filter.type(area.value);
   area.onchange = () => filter.applyDraft();
   area.onkeydown = (event) => {
@@ -146,8 +147,11 @@ function text(scene) {
     discard.hidden = !filter.draft?.problem;
     if (why === problem.textContent) return;
     problem.textContent = why;
-    if (why) whole.scrollIntoView({ block: "nearest" });
+    reveal();
   });
+  // Charts and the subtitle may grow afterwards, and push the error out of sight.
+  const layout = new ResizeObserver(reveal);
+  for (const id of ["filters", "subtitle"]) layout.observe(byId(id));
   return whole;
 }
 

@@ -95,22 +95,27 @@ function randomLook(type) {
   return look;
 }
 
-/** A picture's colour at a place: each channel's median over a small square. */
+/**
+ * A picture's colour at a place, over the same small square of ground at any scale. Dots are speckled and labels
+ * stray, so each channel is the mean of its middle half.
+ */
 function sampler(png, [x, y], scale, reach) {
   const { data, width } = PNG.sync.read(png);
   const north = (degrees) => Math.asinh(Math.tan((degrees * Math.PI) / 180)) / (2 * Math.PI);
   const pixels = 512 * 2 ** ZOOM * scale;
   return ([lon, lat]) => {
-    const column = Math.floor(x + ((lon - CENTRE[0]) / 360) * pixels);
-    const row = Math.floor(y - (north(lat) - north(CENTRE[1])) * pixels);
-    const half = Math.round(reach * scale);
-    const steps = Array.from({ length: 2 * half + 1 }, (_, i) => i - half);
+    const column = x + ((lon - CENTRE[0]) / 360) * pixels;
+    const row = y - (north(lat) - north(CENTRE[1])) * pixels;
+    const steps = Array.from({ length: 4 * reach + 1 }, (_, i) => (i / 2 - reach) * scale);
     const starts = steps.flatMap((down) =>
-      steps.map((by) => 4 * ((row + down) * width + column + by)),
+      steps.map((by) => 4 * (Math.floor(row + down) * width + Math.floor(column + by))),
     );
-    const median = (channel) =>
-      starts.map((start) => data[start + channel]).sort((a, b) => a - b)[starts.length >> 1];
-    return [0, 1, 2].map(median);
+    const quarter = starts.length >> 2;
+    return [0, 1, 2].map((channel) => {
+      const sorted = starts.map((start) => data[start + channel]).sort((a, b) => a - b);
+      const middle = sorted.slice(quarter, -quarter);
+      return Math.round(middle.reduce((a, b) => a + b) / middle.length);
+    });
   };
 }
 
@@ -158,7 +163,7 @@ for (let n = 0; n < LOOKS; n++) {
   test(`the browser and the saved picture agree on ${JSON.stringify(look)}`, async (t) => {
     const isRaster = ["dots", "heatmap"].includes(look.type);
     const map = `${server.url}/maps/${isRaster ? "spread" : "piles"}`;
-    const reach = { scatter: 1, hexbin: 2, bubble: 1 }[look.type] ?? 5;
+    const reach = { scatter: 1, hexbin: 2, bubble: 1 }[look.type] ?? 7;
     const query = new URLSearchParams({ ...look, outlines: "false" });
     const page = await explore(t, browser, `${map}/?${query}#${ZOOM}/${CENTRE[1]}/${CENTRE[0]}`);
     const marks = await marksOf(page, look.type);

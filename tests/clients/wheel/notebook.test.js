@@ -22,10 +22,14 @@ import {
 test("a notebook shows the explorer however it is reached, and keeps a map once its kernel has gone", async (t) => {
   const [folder, port, browser] = [scratch(), await freePort(), await launch()];
   const shops = writePoints(join(folder, "shops.csv"), 3000, 1);
-  const notebook = spawn("python", [join(ROOT, "tests/python/notebook.py"), shops, folder, port], {
-    stdio: ["pipe", "pipe", "inherit"],
-    env: { ...process.env, TMPDIR: scratch() },
-  });
+  const notebook = spawn(
+    "python",
+    [join(ROOT, "tests/python/run_notebook.py"), shops, folder, port],
+    {
+      stdio: ["pipe", "pipe", "inherit"],
+      env: { ...process.env, TMPDIR: scratch() },
+    },
+  );
   t.after(() => notebook.stdin.end());
   const lines = createInterface(notebook.stdout)[Symbol.asyncIterator]();
   const [, explored, rendered] = JSON.parse((await lines.next()).value);
@@ -86,5 +90,6 @@ test("a notebook shows the explorer however it is reached, and keeps a map once 
   const saved = await open([], pathToFileURL(join(folder, "saved.html")).href);
   await says(saved, "body", /saved copy of the map/);
   await says(saved.frames().at(-1), "h1", /Shops/);
+  await saved.locator("iframe").scrollIntoViewIfNeeded();
   assert.ok((await vividShare(saved, "notebook-saved")) > 0.005);
 });

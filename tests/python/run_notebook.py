@@ -1,6 +1,6 @@
 """Runs a notebook that explores a file, beside Jupyter Server under a prefix, until its input ends.
 
-notebook.py SHOPS.csv FOLDER PORT
+run_notebook.py SHOPS.csv FOLDER PORT
 
 It prints the cells' outputs. At the first line of input it prints how many rows are selected, after
 killing the kernel and converting the notebook to FOLDER/saved.html.

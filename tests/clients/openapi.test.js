@@ -32,6 +32,7 @@ const shape = run(
 ).trim();
 const server = await start("serve", folder);
 const { paths, components } = await (await fetch(`${server.url}/openapi.json`)).json();
+const hexagons = await (await fetch(`${server.url}/maps/a/hexbins.geojson?zoom=5`)).json();
 const ajv = new Ajv({ strict: false });
 const visit = {
   events: [1, 2, 3, 4].map((id) => ({ type: "like", id })),
@@ -60,7 +61,11 @@ for (const [path, item] of Object.entries(paths)) {
     for (const map of ["a", "b"]) {
       const url =
         server.url +
-        path.replace("{map}", map).replace("shapes/{id}", `shapes/${shape}`).replace("{id}", "1");
+        path
+          .replace("{map}", map)
+          .replace("shapes/{id}", `shapes/${shape}`)
+          .replace("bubbles/{id}", `bubbles/${hexagons.features[0].id}`)
+          .replace("{id}", "1");
       const answer = await fetch(url, item.post && { method: "POST", body: JSON.stringify(visit) });
       assert.ok(answer.ok || map === "b", url);
       const expected = answer.ok ? schema : Object.values(responses.default.content)[0].schema;

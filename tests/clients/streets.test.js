@@ -14,6 +14,7 @@ import { PICTURES, launch, run, scratch, start, stipple, writePoints } from "./h
 const folder = scratch();
 const [store, browser] = [join(folder, "shops.mbtiles"), await launch()];
 stipple("build", writePoints(join(folder, "shops.csv"), 300, 1), "-o", store, "--lean");
+const plain = await start("serve", store);
 const WATER = "dfe6ec";
 const colourAt = (png, x, y) => {
   const { data, width } = PNG.sync.read(png);
@@ -43,11 +44,10 @@ function rendered(bbox, ...flags) {
 
 test("the plain basemap has lakes, states and places", async (t) => {
   assert.equal(rendered("-95,38,-79,48"), WATER);
-  const server = await start("serve", store);
   const page = await explore(
     t,
     browser,
-    `${server.url}/maps/shops/?type=scatter&tone=light#5/43/-87`,
+    `${plain.url}/maps/shops/?type=scatter&tone=light#5/43/-87`,
   );
   const context = await drawn(page, "context");
   assert.ok(
@@ -179,6 +179,7 @@ for (const [file, schema] of Object.entries(SCHEMAS)) {
       );
       await says(page, "body", /© The surveyors/);
       await page.screenshot({ path: join(PICTURES, "streets-page.png") });
+      await page.close();
     }
 
     const kept = Buffer.from(

@@ -71,7 +71,9 @@ READERS = {
     "seattle_mcpp_areas.geojson": features,
     "sidewalk_seattle.csv": table("lng", "lat"),
     "sncf_liste_des_gares.csv": no_position(
-        lambda path: pd.read_csv(path, sep=";", float_precision="round_trip")
+        lambda path: pd.read_csv(
+            path, sep=";", float_precision="round_trip", dtype={"code_ligne": str}
+        )
     ),
     "usgs_all_month.csv": table("longitude", "latitude"),
 }

@@ -247,9 +247,15 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn count_within(&self, rects: &[Rect]) -> Result<u64, Fault> {
-        self.sum(&self.store.chunks_reaching(rects), |count: &mut u64, chunk| {
-            self.mask_in(chunk, rects).map(|rows| *count += rows.len() as u64)
-        })
+        let chunks = self.store.chunks_reaching(rects);
+        let count = |chunks: &[&Chunk]| {
+            chunks.iter().map(|chunk| Ok(self.mask_in(chunk, rects)?.len() as u64)).sum()
+        };
+        if chunks.len() <= FEW_CHUNKS {
+            return count(&chunks);
+        }
+        // Counts cost nothing to merge, so the ranges are short. A place's border may lie in only a few of them.
+        self.on_threads(|| chunks.par_chunks(FEW_CHUNKS).with_max_len(1).map(count).sum())
     }
 }
 

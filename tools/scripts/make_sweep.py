@@ -19,12 +19,24 @@ from pathlib import Path
 
 from make_systems import KINDS, middle
 from pyproj import CRS, Transformer, database
+from pyproj.enums import TransformDirection
 from pyproj.exceptions import ProjError
 
 
-def moved(source: CRS | None, target: CRS, at: tuple[float, float]) -> tuple[float, float] | None:
+def way(source: CRS | None, target: CRS) -> Transformer | None:
+    """PROJ's search for a way between two datums is nearly all of this script's time."""
     with contextlib.suppress(ProjError):
-        x, y = Transformer.from_crs(source, target, always_xy=True).transform(*at)
+        return Transformer.from_crs(source, target, always_xy=True)
+    return None
+
+
+def moved(
+    by: Transformer | None,
+    at: tuple[float, float],
+    direction: TransformDirection = TransformDirection.FORWARD,
+) -> tuple[float, float] | None:
+    with contextlib.suppress(ProjError):
+        x, y = by.transform(*at, direction=direction) if by else (math.nan, math.nan)
         return (x, y) if math.isfinite(x + y) else None
     return None
 
@@ -49,10 +61,13 @@ def case(code: str) -> str:
             )
             systems += [CRS(text)] if crs.is_deprecated else []
     found["PROJJSON"] = json.loads(crs.to_json(), object_hook=without_codes)
+    ways = [way(system, CRS(4326)) for system in systems]
     # Where PROJ has no way from WGS 84, the middle is taken on the system's own datum.
-    starts = [(CRS(4326), crs), *((system.geodetic_crs, system) for system in systems)]
-    xy = next(filter(None, (moved(source, target, middle(crs)) for source, target in starts)), None)
-    found |= {"xy": xy, "readings": [xy and moved(system, CRS(4326), xy) for system in systems]}
+    on_own_datum = (moved(way(system.geodetic_crs, system), middle(crs)) for system in systems)
+    xy = moved(ways[0], middle(crs), TransformDirection.INVERSE) or next(
+        filter(None, on_own_datum), None
+    )
+    found |= {"xy": xy, "readings": [xy and moved(by, xy) for by in ways]}
     return json.dumps(found)
 
 

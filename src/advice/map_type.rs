@@ -19,6 +19,11 @@ pub enum MapType {
 }
 
 impl MapType {
+    /// Whether each mark is one point, and not a summary of several.
+    pub(crate) fn shows_points(self) -> bool {
+        matches!(self, Self::Scatter | Self::Dots)
+    }
+
     pub const ALL: [Self; 7] = [
         Self::Scatter,
         Self::Bubble,

@@ -121,7 +121,7 @@ fn say_contents(published: &Published, has_chosen: bool) {
         format!("the places of {points}, and {which}{} of their attributes", held.len())
     } else if !held.is_empty() {
         format!("the places of {points}, and their {}", listed(&held))
-    } else if has(&[MapType::Scatter, MapType::Dots]) {
+    } else if types.iter().any(|(kind, _)| kind.shows_points()) {
         format!("the places of {points} as they are drawn, and no attributes")
     } else if has(&[MapType::Bubble, MapType::Heatmap, MapType::Shapes]) {
         format!("summaries of {points} and no attributes, though a lone point's place shows")

@@ -48,6 +48,12 @@ impl Bounds {
         }
     }
 
+    /// Whether two boxes have a place in common, on either side of 180°.
+    pub fn meets(self, other: Self) -> bool {
+        let others = other.rects();
+        self.rects().iter().any(|own| others.iter().any(|&rect| own.meets(rect)))
+    }
+
     /// The box in world units: two rectangles if it crosses 180°, which a box does either with its west
     /// edge east of its east edge or with a longitude past ±180°.
     pub fn rects(self) -> Vec<Rect> {

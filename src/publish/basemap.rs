@@ -50,13 +50,13 @@ fn nearby(bounds: Bounds, zoom: Zoom) -> impl Iterator<Item = Rect> {
 
 /// A JSON array of the plain basemap's features that can be seen around the `rounded` bounds of the points.
 pub fn plain(builtin: Builtin, points: Bounds) -> Vec<u8> {
-    let range = range(points).unwrap_or(Bounds::WORLD).rects();
+    let range = range(points).unwrap_or(Bounds::WORLD);
     let is_seen = |path: &[[f64; 2]]| {
         let mut own = Bounds::EMPTY;
         for &[lon, lat] in path {
             own.add(LonLat { lon, lat });
         }
-        own.rects().iter().any(|rect| range.iter().any(|range| range.meets(*rect)))
+        own.meets(range)
     };
     let mut features = builtin.features();
     features.retain_mut(|Feature { properties, geometry }| match geometry {

@@ -47,7 +47,7 @@ impl<'a> TypedMap<'a> {
 
     /// Whether a click on it lists records.
     pub fn shows_points(&self) -> bool {
-        matches!(self.map_type(), MapType::Scatter | MapType::Dots)
+        self.map_type().shows_points()
     }
 
     /// The attributes that a scatter's tiles hold, since they give its circles their colour and size.

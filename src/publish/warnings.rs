@@ -2,8 +2,6 @@
 
 use super::request::Request;
 use super::typed_map::TypedMap;
-use crate::advice::MapType;
-use crate::grid::Bounds;
 use crate::store::Fault;
 use crate::style::{By, palette};
 
@@ -25,7 +23,7 @@ pub fn of(request: &Request, first: &TypedMap) -> Result<Vec<String>, Fault> {
         ));
     }
     if let Some((streets, path)) = request.basemap
-        && !meet(streets.tileset.description.bounds, manifest.bounds)
+        && !streets.tileset.description.bounds.meets(manifest.bounds)
     {
         all.push(format!(
             "{} covers none of the points, so no streets lie under them",
@@ -34,15 +32,11 @@ pub fn of(request: &Request, first: &TypedMap) -> Result<Vec<String>, Fault> {
     }
     let mut coloured = manifest.categories.iter().take(palette::of(options.tone).categories.len());
     if matches!(options.by, By::Category)
-        && matches!(options.map_type, MapType::Scatter | MapType::Dots)
+        && options.map_type.shows_points()
         && options.colours.0.is_empty()
         && coloured.all(|category| category.count == 0)
     {
         all.push("only the whole map's commonest categories have colours, so every match is grey. --colours gives others theirs".to_owned());
     }
     Ok(all)
-}
-
-fn meet(one: Bounds, other: Bounds) -> bool {
-    one.rects().iter().any(|rect| other.rects().iter().any(|own| own.meets(*rect)))
 }

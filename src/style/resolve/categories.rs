@@ -32,7 +32,7 @@ pub fn of_role(manifest: &Manifest, options: &Options) -> Categories {
     let has_others = coloured < if are_all_listed { counted } else { manifest.points };
     let has_missing = has_empty_areas || (are_all_listed && counted < manifest.points);
 
-    let is_of_points = matches!(options.map_type, MapType::Scatter | MapType::Dots);
+    let is_of_points = options.map_type.shows_points();
     let column = manifest.roles.category.as_ref().and_then(|name| manifest.column(name));
     Categories {
         rest_label: rest_label(&named, has_others, has_missing),

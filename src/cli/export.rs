@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::outcome::Outcome;
 use super::print;
 use super::progress::with_progress;
-use crate::export::{self, Request, rows};
+use crate::export::{self, Container, Request, rows};
 use crate::fonts::Fonts;
 use crate::grid::{Resolution, Zoom};
-use crate::paths::{has_extension, is_named_as_file};
+use crate::paths::is_named_as_file;
 use crate::server::PublicUrl;
 use crate::storage;
 use crate::style::Look;
@@ -73,7 +73,7 @@ pub fn run(args: Args) -> Outcome {
     };
     match rows::Format::of(&request.output) {
         Some(format) => export_rows(&request, &args.rows, format),
-        None if is_named_as_file(&request.output) && !has_extension(&request.output, &["pmtiles", "mbtiles"]) => Err(format!(
+        None if Container::of(&request.output) == Container::Folder && is_named_as_file(&request.output) => Err(format!(
             "{}: `export` cannot write this kind of file. For rows, end the name with .csv, .geojson, .parquet or \
              .fgb. For tiles, end it with .pmtiles or .mbtiles, or with / for a folder",
             request.output.display()

@@ -15,11 +15,11 @@ pub mod rows;
 pub mod source;
 pub mod tables;
 
+pub use container::Container;
 pub use error::Error;
 pub use job::Sink;
 pub use request::Request;
 
-use self::container::Container;
 use self::content::Content;
 use self::job::Job;
 use crate::advice::MapType;

@@ -101,9 +101,10 @@ impl<'a> DiskCheck<'a> {
                 * tiles.min(self.recipe.density.precompute_tiles as f64);
         let (copies, (sampled, compressed)) = partitions
             .summarise("copies", |table| (copies(table, max_zoom), compressed_rows(table)))?;
-        let bytes = self.point_bytes(count, copies as f64, compressed as f64 / sampled as f64)
-            + has(shapes::NAME) * RECORDS_PER_SQUARE * shared_squares
-            + if is_lean { 0.0 } else { in_tiles };
+        let bytes =
+            self.point_bytes(count, copies as f64, compressed as f64 / sampled.max(1) as f64)
+                + has(shapes::NAME) * RECORDS_PER_SQUARE * shared_squares
+                + if is_lean { 0.0 } else { in_tiles };
         partitions.once("disk", || {
             let fits = self.check("about", bytes as u64, free(&self.folder));
             fits.map(|()| bytes as u64)

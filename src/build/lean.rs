@@ -50,7 +50,7 @@ pub fn is_slow(work: DrawCost, own: u64, partitions: &Partitions) -> bool {
 /// last of those in a row whose average tile is slow. `occupied` counts each zoom's occupied tiles.
 pub fn whole_to((bottom, top): (Zoom, Zoom), points: u64, occupied: &[u64]) -> Zoom {
     let is_mostly_slow = |zoom: &Zoom| {
-        points / occupied[zoom.index()] * (PER_POINT_SCANNED + PER_POINT_COUNTED) > SLOW
+        points / occupied[zoom.index()].max(1) * (PER_POINT_SCANNED + PER_POINT_COUNTED) > SLOW
     };
     bottom.through(top).take_while(is_mostly_slow).last().unwrap_or(bottom)
 }

@@ -23,6 +23,12 @@ pub fn rows_to_draw<'a>(
     filter: Option<&str>,
     options: &Options,
 ) -> Result<OwnedView<'a>, Error> {
+    if store.manifest.points == 0 {
+        return Err(Error::Refused(format!(
+            "{}: it has no rows, so there is nothing to draw",
+            path.display()
+        )));
+    }
     let checked = |flag: &str, filter, variable| {
         let refused = |why: &str| Error::Refused(format!("--{flag} is not valid: {why}"));
         let rows = OwnedView::new(store, filter, variable).map_err(|why| refused(&why))?;

@@ -14,6 +14,9 @@ const ACROSS_WIDTH: f64 = 0.7;
 /// The bounds without the few stray points that would shrink the rest to a speck. If the points are
 /// much closer together across 180°, the east edge is greater than 180.
 pub fn of_sample(sample: &[Key], bounds: Bounds) -> Bounds {
+    if sample.is_empty() {
+        return bounds;
+    }
     let sample = sample.iter().map(|key| key.position());
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
         sample.map(|at| (f64::from(at.x) + 0.5, f64::from(at.y) + 0.5)).unzip();

@@ -68,7 +68,8 @@ impl Store {
                 decode(&row.get::<_, Vec<u8>>(0)?, &mut sample).ok_or_else(damaged)
             })?;
         }
-        if sample.iter().any(|sampled| sampled.typical) { Ok(sample) } else { Err(damaged()) }
+        let is_sound = self.manifest.points == 0 || sample.iter().any(|sampled| sampled.typical);
+        if is_sound { Ok(sample) } else { Err(damaged()) }
     }
 
     /// The positions of the sample's randomly drawn points. They are read once, and then kept.

@@ -18,7 +18,7 @@ use super::tables::Tables;
 use crate::summary::Summary;
 use crate::work::Halt;
 
-/// Consecutive ranges of the table's rows. There is at least one, and none is empty.
+/// Consecutive ranges of the table's rows. There is at least one, and none is empty unless the table is.
 pub struct Partitions {
     home: TableLocation,
     /// The number of points in the whole table.
@@ -47,11 +47,11 @@ impl Partitions {
 
     pub(super) fn new(home: TableLocation, points: u64, row_bytes: u64) -> Self {
         let chunk_rows = Self::chunk_rows_for(points, row_bytes);
-        Self { home, points, bytes_per_row: row_bytes / points, chunk_rows }
+        Self { home, points, bytes_per_row: row_bytes / points.max(1), chunk_rows }
     }
 
     pub(super) fn chunk_rows_for(points: u64, row_bytes: u64) -> usize {
-        let fitting = (Self::CHUNK_BYTES / (row_bytes / points).max(1)).max(1);
+        let fitting = (Self::CHUNK_BYTES / (row_bytes / points.max(1)).max(1)).max(1);
         Self::MOST_CHUNK_ROWS.min(1 << fitting.ilog2())
     }
 

@@ -103,7 +103,11 @@ impl Corners {
         corners
     }
 
+    /// The whole world, if there are no points.
     pub fn bounds(self) -> Bounds {
+        if self.least > self.most {
+            return Bounds::WORLD;
+        }
         let mut bounds = Bounds::EMPTY;
         bounds.add(LonLat::from_world(self.least[0].into(), self.least[1].into()));
         bounds
@@ -143,6 +147,7 @@ impl Table {
 
     /// The indices of this partition's points among every `step`th row of `rows`, from `rows.start`.
     pub fn every(&self, step: u64, rows: Range<u64>) -> impl Iterator<Item = usize> + use<> {
+        let step = step.max(1);
         let here = self.indices(rows.clone());
         let passed = self.row_number(here.start).saturating_sub(rows.start);
         here.skip((passed.next_multiple_of(step) - passed) as usize).step_by(step as usize)
@@ -173,7 +178,9 @@ impl Table {
     /// For each quadtree level from 0 to 32, how many occupied cells start in this partition.
     pub fn cell_counts(&self) -> Vec<u64> {
         let mut counts = [0; 34];
-        counts[self.edges.before.map_or(0, |before| before.parting(self.keys[0])) as usize] = 1;
+        if let Some(&first) = self.keys.first() {
+            counts[self.edges.before.map_or(0, |before| before.parting(first)) as usize] = 1;
+        }
         self.keys.windows(2).for_each(|pair| counts[pair[0].parting(pair[1]) as usize] += 1);
         (0..=32).map(|level| counts[..=level].iter().sum()).collect()
     }

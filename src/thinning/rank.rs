@@ -51,6 +51,9 @@ pub fn rank(
     scratch: &Scratch,
 ) -> io::Result<(Array<u32>, Vec<CrossPartitionPoint>)> {
     let mut ranks = scratch.zeroed(table.len())?;
+    if table.len() == 0 {
+        return Ok((ranks, Vec::new()));
+    }
     let shared = rank_cell(table, &table.root(), &mut ranks, scratch)?;
     Ok((ranks, shared))
 }

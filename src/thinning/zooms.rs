@@ -65,7 +65,7 @@ pub fn promote_champions(
         all.merge(more);
         all
     });
-    let ends = [table.keys[0], table.keys[table.len() - 1]];
+    let ends: Vec<_> = table.keys.first().into_iter().chain(table.keys.last()).copied().collect();
     for (contests, &zoom) in open.iter_mut().zip(zooms) {
         contests.decide(&ends, &mut |row| promote(&mut min_zooms, 0, zoom, row));
     }

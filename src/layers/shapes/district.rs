@@ -33,7 +33,7 @@ impl District {
     pub fn all<'a, T: Tables<'a>>(points: &T, zooms: &[Zoom]) -> Result<Vec<Self>, T::Error> {
         let of_partition = |table: &Table| {
             let mut found = BTreeSet::new();
-            for &zoom in zooms {
+            for &zoom in zooms.iter().filter(|_| table.len() > 0) {
                 descend(table, &table.root(), zoom, &mut |rows| {
                     found.insert((Reverse(zoom), [rows.start, rows.end]));
                 });

@@ -51,8 +51,10 @@ impl View<'_> {
         let queue = BinaryHeap::new();
         let mut search = Search { view: self, place, queue, keys: Vec::new(), rows: Vec::new() };
         let manifest = &self.store.manifest;
-        let last = manifest.points.saturating_sub(1) / manifest.chunk_rows as u64;
-        search.offer(Part::Chunks { first: 0, last: last as u32 })?;
+        if let Some(last_row) = manifest.points.checked_sub(1) {
+            let last = (last_row / manifest.chunk_rows as u64) as u32;
+            search.offer(Part::Chunks { first: 0, last })?;
+        }
         let mut found = Vec::new();
         while (found.len() as u64) < count
             && let Some(Reverse(Candidate { part, .. })) = search.queue.pop()

@@ -5,9 +5,9 @@
 
 use std::io;
 
-use super::run::{Entry, RunSlice};
+use super::run::{Entry, RunSlice, RunSliceMut};
 use super::segment::{Layout, MergedTable, Segment, TableBuilder};
-use super::{IdIndex, Row, Runs, Table, Value};
+use super::{IdIndex, Row, RowKeys, Runs, Table, Value};
 use crate::grid::Key;
 use crate::parallel;
 
@@ -66,16 +66,20 @@ impl Runs {
             }
             segment
         };
-        let table = self.consume(|runs, row_bytes, scratch| {
+        let (table, row_keys) = self.consume(|runs, row_bytes, scratch| {
+            let assign =
+                |key| RowKeys::assign(runs, key, |cell, text| cast(key, cell, text), scratch);
+            let row_keys = layout.key.map(assign).transpose()?.unwrap_or_default();
+            let runs: Vec<RunSlice> = runs.iter().map(RunSliceMut::shared).collect();
             let points = runs.iter().map(|run| run.entries.len()).sum();
             let mut table = TableBuilder::new(layout, points, row_bytes, scratch);
-            parallel::in_order(segments(runs, row_bytes / points.max(1)), gather, |segment| {
+            parallel::in_order(segments(&runs, row_bytes / points.max(1)), gather, |segment| {
                 advance(segment.len() as u64);
                 table.push(segment)
             })?;
-            Ok(table)
+            Ok((table, row_keys))
         })?;
-        table.finish(layout)
+        Ok(MergedTable { row_keys, ..table.finish(layout)? })
     }
 }
 

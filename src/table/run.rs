@@ -15,13 +15,14 @@ use crate::grid::Key;
 use crate::work::plain::raw;
 
 /// The nth point of a multipoint, from 0, is numbered as its row plus n times this.
-const PART_STRIDE: u64 = 1 << 32;
+pub const PART_STRIDE: u64 = 1 << 32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Entry {
     pub key: Key,
-    /// The point's unique number, which is also its id unless an id column supplies one.
+    /// The point's unique number, which is also its id unless an id column supplies one. A row key
+    /// replaces it before the merge.
     pub number: u64,
     /// Where the point's packed row starts, shifted left by [`Entry::LEN_BITS`], and its length.
     span: u64,
@@ -32,6 +33,11 @@ impl Entry {
 
     pub fn order(&self) -> (Key, u64) {
         (self.key, self.number)
+    }
+
+    /// The point's row, and which of the row's points it is.
+    pub fn row_and_part(&self) -> (u32, u32) {
+        ((self.number % PART_STRIDE) as u32, (self.number / PART_STRIDE) as u32)
     }
 
     pub fn span(&self) -> Range<usize> {
@@ -136,6 +142,19 @@ pub(super) struct RunSlice<'a> {
     pub columns: &'a [usize],
 }
 
+/// As [`RunSlice`], for a step that renumbers the points.
+pub(super) struct RunSliceMut<'a> {
+    pub entries: &'a mut [Entry],
+    pub rows: &'a [u8],
+    pub columns: &'a [usize],
+}
+
+impl RunSliceMut<'_> {
+    pub fn shared(&self) -> RunSlice<'_> {
+        RunSlice { entries: self.entries, rows: self.rows, columns: self.columns }
+    }
+}
+
 impl Runs {
     pub fn new(scratch: &Scratch) -> Self {
         let (entries, rows) = (scratch.spool(), scratch.spool());
@@ -184,20 +203,24 @@ impl Runs {
 
     /// Calls `read` with the runs and the total bytes of their rows, and then frees the runs.
     pub(super) fn consume<T>(
-        self,
-        read: impl FnOnce(&[RunSlice], usize, &Scratch) -> io::Result<T>,
+        mut self,
+        read: impl FnOnce(&mut [RunSliceMut], usize, &Scratch) -> io::Result<T>,
     ) -> io::Result<T> {
-        let (entries, rows) = (self.entries.finish()?, self.rows.finish()?);
-        let held = self.held.iter().map(|(PlacedRun { run, columns, .. }, _)| RunSlice {
-            entries: &run.entries,
+        let mut entries = self.entries.finish()?;
+        let rows = self.rows.finish()?;
+        let held = self.held.iter_mut().map(|(PlacedRun { run, columns, .. }, _)| RunSliceMut {
+            entries: &mut run.entries,
             rows: &run.rows,
             columns,
         });
-        let spilled = self.spilled.iter().map(|(range, start, columns)| RunSlice {
-            entries: &entries[range.clone()],
-            rows: &rows[*start..],
-            columns,
+        let mut rest = &mut entries[..];
+        let mut passed = 0;
+        let spilled = self.spilled.iter().filter_map(|(range, start, columns)| {
+            // A withdrawn run leaves a gap.
+            let gap = range.start - std::mem::replace(&mut passed, range.end);
+            let entries = &mut rest.split_off_mut(..gap + range.len())?[gap..];
+            Some(RunSliceMut { entries, rows: &rows[*start..], columns })
         });
-        read(&held.chain(spilled).collect::<Vec<_>>(), self.row_bytes, &self.scratch)
+        read(&mut held.chain(spilled).collect::<Vec<_>>(), self.row_bytes, &self.scratch)
     }
 }

@@ -97,14 +97,17 @@ pub struct Roles {
     pub cluster: Option<String>,
     #[serde(default)]
     pub time: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
 }
 
 impl Roles {
     /// Each role's name and its column.
     pub fn each(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let Self { id, label, category, priority, region, weight, cluster, time } = self;
-        let names = ["id", "label", "category", "priority", "region", "weight", "cluster", "time"];
-        let columns = [id, label, category, priority, region, weight, cluster, time];
+        let Self { id, label, category, priority, region, weight, cluster, time, key } = self;
+        let names =
+            ["key", "id", "label", "category", "priority", "region", "weight", "cluster", "time"];
+        let columns = [key, id, label, category, priority, region, weight, cluster, time];
         names.into_iter().zip(columns).filter_map(|(role, column)| Some((role, column.as_deref()?)))
     }
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use super::labels::{self, LabelsBuilder};
 use super::points::Edges;
-use super::{Array, IdIndex, MAX_SAFE_INTEGER, Scratch, Spool, Table, Value, ids};
+use super::{Array, IdIndex, MAX_SAFE_INTEGER, RowKeys, Scratch, Spool, Table, Value, ids};
 use crate::grid::Key;
 
 /// Which input columns, by number, become attributes and which fill each role.
@@ -13,6 +13,8 @@ pub struct Layout {
     /// The columns that stay in the packed rows, which number them in this order.
     pub attributes: Vec<usize>,
     pub id: Option<usize>,
+    /// The column of row keys. With one, there is no `id` column.
+    pub key: Option<usize>,
     pub priority: Option<usize>,
     pub weight: Option<usize>,
     pub measures: Vec<usize>,
@@ -91,6 +93,11 @@ impl Segment {
         self.keys.len()
     }
 
+    /// The total size of the packed rows, in bytes.
+    pub fn row_bytes(&self) -> usize {
+        self.rows.len()
+    }
+
     /// Adds a point with every value missing. `number` is its id, unless the layout has an id column.
     #[inline]
     pub fn push(&mut self, key: Key, number: u64) {
@@ -141,13 +148,15 @@ pub struct MergedTable {
     pub table: Table,
     /// The values of the id column, if all of them could be ids.
     pub(super) id_column: Option<Array<u64>>,
-    scratch: Scratch,
+    pub row_keys: RowKeys,
+    pub(super) scratch: Scratch,
 }
 
 impl MergedTable {
     /// Chooses the ids and splits the categories. The points must be the whole table.
     pub fn into_whole(self, layout: &Layout) -> io::Result<(Table, IdIndex)> {
-        let Self { mut table, id_column, scratch } = self;
+        let Self { mut table, id_column, row_keys, scratch } = self;
+        drop(row_keys);
         let index = ids::choose(id_column, &mut table.ids, &scratch)?;
         table.split_categories(layout.separator.as_deref(), &scratch)?;
         Ok((table, index))
@@ -162,7 +171,7 @@ impl Table {
         scratch: &Scratch,
     ) -> io::Result<Self> {
         let points = segments.iter().map(Segment::len).sum();
-        let row_bytes = segments.iter().map(|segment| segment.rows.len()).sum();
+        let row_bytes = segments.iter().map(Segment::row_bytes).sum();
         let mut growing = TableBuilder::new(layout, points, row_bytes, scratch);
         segments.into_iter().try_for_each(|segment| growing.push(segment))?;
         let mut table = growing.finish(layout)?.table;
@@ -171,7 +180,7 @@ impl Table {
 }
 
 /// A table under construction, to which segments are appended.
-pub(super) struct TableBuilder {
+pub struct TableBuilder {
     scratch: Scratch,
     keys: Spool<Key>,
     row_numbers: Spool<u64>,
@@ -232,7 +241,7 @@ impl TableBuilder {
             edges: Edges::default(),
         };
         let id_column = id_column.filter(|ids| !ids.contains(&ids::UNUSABLE));
-        Ok(MergedTable { table, id_column, scratch: self.scratch })
+        Ok(MergedTable { table, id_column, row_keys: RowKeys::default(), scratch: self.scratch })
     }
 }
 

@@ -30,11 +30,12 @@ pub fn of(request: &Request, first: &TypedMap) -> Result<Vec<String>, Fault> {
             path.display()
         ));
     }
-    let mut coloured = manifest.categories.iter().take(palette::of(options.tone).categories.len());
+    let colours = palette::of(options.tone).categories.len();
+    let mut coloured = manifest.categories_in_palette().filter(|&(_, index)| index < colours);
     if matches!(options.by, By::Category)
         && options.map_type.shows_points()
         && options.colours.0.is_empty()
-        && coloured.all(|category| category.count == 0)
+        && coloured.all(|(category, _)| category.count == 0)
     {
         all.push("only the whole map's commonest categories have colours, so every match is grey. --colours gives others theirs".to_owned());
     }

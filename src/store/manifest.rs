@@ -16,7 +16,7 @@ use crate::table::{Column, Roles};
 use crate::{thinning, words};
 
 /// A map's name, description and attribution. They are not content, so do not affect the build id.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct About {
     pub name: String,
     pub description: Option<String>,
@@ -81,6 +81,10 @@ pub struct Lean {
 pub struct Category {
     pub name: String,
     pub count: u64,
+    /// The category's place in the palette, if that is not its place in the list. An update can reorder the
+    /// list, and leaves the colours as they were.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub palette_index: Option<usize>,
     /// Whether styles must not name the category, since only rows that a filter left out have it. It stays in
     /// the list, so that the other categories keep their colours.
     #[serde(skip)]
@@ -125,12 +129,24 @@ impl Manifest {
         self.plan.get(thinning::FittedThinning::KEY)
     }
 
-    /// Pairs each category with the item, such as a colour, at its index. Withheld categories are skipped.
-    pub fn categories_with<T>(
-        &self,
-        items: impl IntoIterator<Item = T>,
-    ) -> impl Iterator<Item = (&Category, T)> {
-        self.categories.iter().zip(items).filter(|(category, _)| !category.is_withheld)
+    /// Each category with its place in the palette, in order of their codes.
+    pub fn categories_in_palette(&self) -> impl Iterator<Item = (&Category, usize)> {
+        self.categories
+            .iter()
+            .zip(0..)
+            .map(|(own, place)| (own, own.palette_index.unwrap_or(place)))
+    }
+
+    /// Gives each category the colour that it has in `earlier`. New ones take the first that are free.
+    pub fn keep_colours_of(&mut self, earlier: &Self) {
+        let known: BTreeMap<&str, usize> =
+            earlier.categories_in_palette().map(|(own, index)| (&*own.name, index)).collect();
+        let kept: Vec<_> =
+            self.categories.iter().map(|own| known.get(&*own.name).copied()).collect();
+        let mut free = (0..).filter(|&index| !kept.contains(&Some(index)));
+        for (place, (category, kept)) in self.categories.iter_mut().zip(&kept).enumerate() {
+            category.palette_index = kept.or_else(|| free.next()).filter(|&index| index != place);
+        }
     }
 
     pub fn hexagon(&self) -> hexbins::Width {

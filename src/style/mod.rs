@@ -26,7 +26,7 @@ pub use by::By;
 pub use choices::Choices;
 pub use layer::SOURCE;
 pub use links::Links;
-pub use look::{KEY_NAMES, KEYS, Look, Refusal};
+pub use look::{KEY_NAMES, KEYS, Look, NamedColours, Refusal};
 pub use maplibre::{OUTLINE_SOURCE, style};
 pub use needs::Needs;
 pub use options::{Client, Options};

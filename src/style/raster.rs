@@ -58,7 +58,12 @@ fn colours(manifest: &Manifest, tone: Option<Tone>, ramp: Option<Ramp>) -> Colou
     let (tone, colour) = manifest.overrides.tone_and_colour(tone, &manifest.advice);
     if ramp.is_none() && !manifest.categories.is_empty() {
         let palette = palette::of(tone);
-        return category_colours(std::iter::once(palette.other).chain(palette.categories), tone);
+        let own = |(_, index)| palette.categories.get(index).copied();
+        let mut by_code: Vec<Option<Colour>> = manifest.categories_in_palette().map(own).collect();
+        // Codes past the end have the colour of the rest, and cost nothing to count.
+        by_code.truncate(by_code.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
+        let by_code = std::iter::once(None).chain(by_code).map(|own| own.unwrap_or(palette.other));
+        return category_colours(by_code, tone);
     }
     count_colours(ramp.unwrap_or(Ramp::made_from(colour, tone)))
 }

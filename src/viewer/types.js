@@ -55,7 +55,7 @@
  * @property {string[]} diverging_ramps
  * @property {Field[]} fields
  * @property {(Pick<Field, "name" | "names" | "bins"> & {column: string})[]} time_parts Months, weekdays and hours.
- * @property {{name: string, count: number}[]} categories
+ * @property {{name: string, count: number, palette_index?: number}[]} categories
  * @property {string | null} separator
  * @property {string[]} aggregates
  * @property {boolean} has_filters Whether the server answers filters for this map.

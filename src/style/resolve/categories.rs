@@ -16,8 +16,10 @@ pub fn of_role(manifest: &Manifest, options: &Options) -> Categories {
     // Each shape carries its category's name, so colours may repeat; they only tell neighbours apart.
     let most =
         if options.map_type == MapType::Shapes { usize::MAX } else { palette.categories.len() };
-    let usual = manifest.categories_with(palette.categories.into_iter().cycle().take(most));
-    let usual = usual.map(|(category, colour)| (category.name.clone(), colour)).collect();
+    let shown =
+        manifest.categories_in_palette().filter(|(own, index)| !own.is_withheld && *index < most);
+    let colour = |index: usize| palette.categories[index % palette.categories.len()];
+    let usual = shown.map(|(category, index)| (category.name.clone(), colour(index))).collect();
     let mut named = with_own_colours(usual, options);
     let listed = |name: &str| manifest.categories.iter().find(|category| category.name == name);
     let are_all_listed = manifest.category_count == manifest.categories.len() as u64;

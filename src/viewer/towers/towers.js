@@ -37,7 +37,8 @@ export class Towers {
     const ink = (/** @type {Record<string, unknown>} */ properties) => {
       const all = String(properties[page.roles.category ?? ""]);
       const first = page.separator ? all.split(page.separator)[0] : all;
-      return categories[page.categories.findIndex(({ name }) => name === first)] ?? other;
+      const place = page.categories.findIndex(({ name }) => name === first);
+      return categories[page.categories[place]?.palette_index ?? place] ?? other;
     };
     this.#built = from;
     this.#glyphs = build(map, points(), mapping(page, values), { size: values.mark_size, ink });

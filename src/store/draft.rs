@@ -61,6 +61,11 @@ impl Draft {
 
     /// Moves the content, which must be closed, to the target. Returns its size in bytes.
     pub fn publish(self) -> Result<u64, Fault> {
+        self.publish_holding(|_| ())
+    }
+
+    /// As [`Draft::publish`]. `lock` is given the target just before the move, and what it returns is held until after.
+    pub fn publish_holding<L>(self, lock: impl FnOnce(&Path) -> L) -> Result<u64, Fault> {
         // Another file may have appeared at the target while the content was being written.
         self.overwrite.check(&self.target)?;
         let content = self.path();
@@ -68,6 +73,7 @@ impl Draft {
         if about.is_file() {
             sync(&content).map_err(Fault::write)?;
         }
+        let _held = lock(&self.target);
         if let Ok(old) = fs::metadata(&self.target) {
             copy_access(&old, &content).map_err(Fault::write)?;
             if old.is_dir() {
@@ -86,7 +92,7 @@ impl Draft {
 }
 
 /// Where a chain of symbolic links ends, whether or not anything is there yet.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
+pub(super) fn follow_links(path: &Path) -> io::Result<PathBuf> {
     // Collecting the components drops a trailing slash, which would hide a link.
     let mut path: PathBuf = path.components().collect();
     for _ in 0..MOST_LINKS {
@@ -113,7 +119,7 @@ fn locked_folder(parent: &Path, prefix: &OsStr) -> io::Result<(File, TemporaryFo
 }
 
 /// Opens the lock file for writing, without which NFS grants no exclusive lock.
-fn open_lock(path: &Path) -> io::Result<File> {
+pub(super) fn open_lock(path: &Path) -> io::Result<File> {
     File::options().write(true).create(true).truncate(false).open(path)
 }
 

@@ -9,6 +9,7 @@ use super::checksums::WrittenKeys;
 use super::database::{SIDE_FILES, uri};
 use super::draft::Draft;
 use super::tables::{self, Digest, SqlTable};
+use super::write_lock::WriteLock;
 use super::{About, Fault, Manifest, Origin, Overwrite, format2, metadata};
 use crate::paths::with_suffix;
 
@@ -35,6 +36,8 @@ pub struct StoreFile {
     digest: Digest,
     keys: WrittenKeys,
     draft: Draft,
+    /// The lock of an update, which has held it since it read the store that this replaces.
+    pub turn: Option<WriteLock>,
 }
 
 /// The build id and size of a store that has been published.
@@ -62,12 +65,23 @@ impl StoreFile {
         for sql in std::iter::once(SETUP).chain(tables.iter().map(|table| table.create)) {
             connection.execute_batch(sql).map_err(Fault::write)?;
         }
-        Ok(Self { connection, digest: Digest::default(), keys: WrittenKeys::new(tables), draft })
+        Ok(Self {
+            connection,
+            digest: Digest::default(),
+            keys: WrittenKeys::new(tables),
+            draft,
+            turn: None,
+        })
     }
 
     /// The folder being written to, which is also the place for scratch data.
     pub fn folder(&self) -> &Path {
         self.draft.destination()
+    }
+
+    /// The build id that the store would have with this manifest.
+    pub fn build_id(&self, manifest: &Manifest) -> Result<String, Fault> {
+        Ok(self.digest.clone().finish(&serde_json::to_string(manifest).map_err(Fault::write)?))
     }
 
     pub fn publish(
@@ -97,7 +111,8 @@ impl StoreFile {
         self.connection.execute_batch("COMMIT").map_err(Fault::write)?;
         self.connection.close().map_err(|(_, error)| Fault::write(error))?;
         let side_files = SIDE_FILES.map(|suffix| with_suffix(self.draft.target(), suffix));
-        let bytes = self.draft.publish()?;
+        let turn = |target: &Path| self.turn.or_else(|| WriteLock::take_if_in_use(target));
+        let bytes = self.draft.publish_holding(turn)?;
         // SQLite would otherwise apply the replaced file's log to the new file.
         for path in side_files {
             _ = std::fs::remove_file(path);

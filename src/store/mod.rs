@@ -28,6 +28,7 @@ mod tables;
 mod tiles;
 mod upgrade;
 mod write;
+mod write_lock;
 
 pub use database::{apply_log, connections, limit_page_caches, log_of};
 pub use directory::Chunk;
@@ -50,3 +51,4 @@ pub use tables::TileTable;
 pub use tiles::StoredTile;
 pub use upgrade::{Upgraded, upgrade};
 pub use write::Writer;
+pub use write_lock::WriteLock;

@@ -93,7 +93,7 @@ pub const SAMPLE: SqlTable = SqlTable {
 };
 
 /// The sum of a hash of each row, so that rows can be written or checked in any order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Digest(u128);
 
 impl Digest {

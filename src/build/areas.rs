@@ -14,7 +14,7 @@ use crate::input::{self, AreaLookup, Field, Survey, find_column};
 use crate::layers::areas::{self, Counter, ID_COLUMN, PROPERTIES, Plan};
 use crate::layers::{AreaRecord, CountedAreas, Outlines, TableSource};
 use crate::polygons::{Index, Outline};
-use crate::store::{Fault, Manifest, Writer};
+use crate::store::{Fault, Manifest, Store, Writer};
 use crate::summary::Summary;
 use crate::table::{Column, ColumnType, Layout, Partitions, Row, Runs, Scratch, Table, Value};
 use crate::words;
@@ -39,9 +39,12 @@ pub struct AreaFile {
 }
 
 /// Reads the `--areas` file, and indexes its polygons. Returns `None` if the recipe names no such file.
-pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Error> {
+pub fn read(
+    recipe: &Recipe,
+    options: &input::Options,
+) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Error> {
     let Some(path) = &recipe.areas else { return Ok(None) };
-    let (runs, mut survey) = read_runs(path.clone(), recipe)?;
+    let (runs, mut survey) = read_runs(path.clone(), options)?;
     let label = choose_label(recipe, &survey).map_err(|fault| input::Error::new(path, fault))?;
     let names = ColumnNames::of(&survey);
     let (kept, exclusion_warnings) = kept_columns(recipe, &survey, &names, label);
@@ -55,16 +58,11 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
     let (rows, unlabelled) =
         labelled_rows(&table, &ids, label.map(|label| (label, &columns[label])));
 
-    let key = |(row, &id): (&Vec<u8>, &u64)| {
-        let own = label.map_or(Some(Value::Integer(id as i64)), |column| Row(row).get(column));
-        let mut packed = Vec::new();
-        own.inspect(|value| value.pack(0, &mut packed));
-        (id, packed)
-    };
     let record = |(place, outline)| {
         AreaRecord::new(ids[place], Vec::clone(&rows[place]), index.km2(place), outline)
     };
-    let about = |sentence: String| format!("{}: {}", path.display(), with_own_flags(&sentence));
+    let about =
+        |sentence: String| format!("{}: {}", input::name_of(path), with_own_flags(&sentence));
     let naming = match label.map(|column| words::excerpt(&columns[column].name)) {
         _ if recipe.area_label.is_some() => None,
         Some(name) => Some(format!("areas are named by `{name}`; --area-label changes that")),
@@ -83,8 +81,8 @@ pub fn read(recipe: &Recipe) -> Result<Option<(AreaFile, Arc<AreaLookup>)>, Erro
         notes: survey.notes().into_iter().chain(naming).map(about).collect(),
         warnings: warnings.into_iter().map(about).collect(),
     };
-    let keys = rows.iter().zip(&ids).map(key).collect();
-    Ok(Some((file, Arc::new(AreaLookup { index, keys }))))
+    let lookup = AreaLookup { index, keys: file.keys(), is_rounded: false };
+    Ok(Some((file, Arc::new(lookup))))
 }
 
 fn stray_rings_warning(outlines: &[Outline], ids: &[u64]) -> Option<String> {
@@ -99,20 +97,15 @@ fn stray_rings_warning(outlines: &[Outline], ids: &[u64]) -> Option<String> {
 
 /// Replaces the flags for point files, which the reader's messages name, with those for the areas file.
 fn with_own_flags(message: &str) -> String {
+    let message =
+        message.replace("--table, or give a --query", "--table").replace("--table", "--area-layer");
     message.replace("--crs", "--area-crs").replace("--input-layer", "--area-layer")
 }
 
-fn read_runs(path: PathBuf, recipe: &Recipe) -> Result<(Runs, Survey), Error> {
-    let options = input::Options {
-        layer: recipe.area_layer.clone(),
-        crs: recipe.area_crs.clone(),
-        strict: recipe.strict == Some(true),
-        wants_polygons: true,
-        ..input::Options::default()
-    };
+fn read_runs(path: PathBuf, options: &input::Options) -> Result<(Runs, Survey), Error> {
     let inputs = [path];
     let mut runs = Runs::new(&Scratch::new(usize::MAX, &std::env::temp_dir()));
-    let survey = input::read(&inputs, &input::files(&inputs)?, &options, &mut |placed, _| {
+    let survey = input::read(&inputs, &input::files(&inputs)?, options, &mut |placed, _| {
         runs.push(placed).map_err(input::Fault::Spill)
     })
     .map_err(|error| Error::Areas(with_own_flags(&error.to_string())))?;
@@ -188,6 +181,45 @@ fn labelled_rows(
 }
 
 impl AreaFile {
+    /// The areas that a store was built with, if it has that layer.
+    pub fn of_store(store: &Store) -> Result<Option<Self>, Fault> {
+        let Some(Plan { columns, label, bounds, .. }) = store.manifest.areas() else {
+            return Ok(None);
+        };
+        Ok(Some(Self {
+            records: store.area_records()?,
+            label: columns.iter().position(|column| Some(&column.name) == label.as_ref()),
+            columns,
+            names: ColumnNames::default(),
+            bounds,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        }))
+    }
+
+    /// Indexes the outlines as a store has them.
+    pub fn rounded_lookup(&self) -> AreaLookup {
+        let outlines: Vec<Outline> = self.records.par_iter().map(AreaRecord::outline).collect();
+        let km2 = self.records.iter().map(|record| record.km2).collect();
+        AreaLookup {
+            index: Index::new(&outlines).with_km2(km2),
+            keys: self.keys(),
+            is_rounded: true,
+        }
+    }
+
+    /// Each area's id, and a packed row whose one cell is its label.
+    fn keys(&self) -> Vec<(u64, Vec<u8>)> {
+        let key = |&AreaRecord { id, ref row, .. }: &AreaRecord| {
+            let own =
+                self.label.map_or(Some(Value::Integer(id as i64)), |column| Row(row).get(column));
+            let mut packed = Vec::new();
+            own.inspect(|value| value.pack(0, &mut packed));
+            (id, packed)
+        };
+        self.records.iter().map(key).collect()
+    }
+
     /// The notes and the warnings about the file, and about how the points of `survey` fell in it.
     pub fn remarks(&self, survey: &Survey) -> (Vec<String>, Vec<String>) {
         let (mut notes, mut warnings) = (self.notes.clone(), self.warnings.clone());

@@ -45,6 +45,11 @@ impl AreaRecord {
         Self { id, row, km2, label: [label.x, label.y], steps }
     }
 
+    /// The area in degrees, to look points up in.
+    pub fn outline(&self) -> polygons::Outline {
+        polygons::Outline::unprojected(&self.clone().take_parts())
+    }
+
     fn take_parts(&mut self) -> Vec<Vec<Vec<Point>>> {
         let mut parts = std::mem::take(&mut self.steps);
         for ring in parts.iter_mut().flatten() {

@@ -84,6 +84,22 @@ impl Outline {
         };
         self.parts.iter().map(|part| rings(part).map(project).collect()).collect()
     }
+
+    /// The outline that [`Outline::projected`] gave these parts, as nearly as they tell.
+    pub fn unprojected(parts: &[Vec<Vec<Point>>]) -> Self {
+        let ring = |ring: &Vec<Point>| ring.iter().copied().map(unproject).collect::<LineString>();
+        let polygon = |rings: &Vec<Vec<Point>>| {
+            let (outer, holes) = rings.split_first()?;
+            Some(Polygon::new(ring(outer), holes.iter().map(ring).collect()))
+        };
+        Self { parts: parts.iter().filter_map(polygon).collect(), had_stray_rings: false }
+    }
+
+    /// Where a vertex at this position would be in an [`Outline::unprojected`].
+    pub fn rounded(LonLat { lon, lat }: LonLat) -> LonLat {
+        let Coord { x, y } = unproject(in_world_units(world(Coord { x: lon, y: lat })));
+        LonLat { lon: x, lat: y }
+    }
 }
 
 /// The km² between the equator and a latitude, for each radian of longitude.
@@ -99,6 +115,15 @@ fn world(Coord { x, y }: Coord) -> (f64, f64) {
     LonLat { lon: x, lat: y.clamp(-MAX_LATITUDE, MAX_LATITUDE) }.to_world()
 }
 
+fn in_world_units((x, y): (f64, f64)) -> Point {
+    [x as i64, y.max(0.0) as i64]
+}
+
+fn unproject([x, y]: Point) -> Coord {
+    let LonLat { lon, lat } = LonLat::from_world(x as f64, y as f64);
+    Coord { x: lon, y: lat }
+}
+
 /// Projects an edge, halving it where Mercator bends it, and adds all its points but the last. They are the
 /// same from either end, so neighbours agree.
 fn follow(from: Coord, to: Coord, halvings: u32, points: &mut Vec<Point>) {
@@ -110,7 +135,7 @@ fn follow(from: Coord, to: Coord, halvings: u32, points: &mut Vec<Point>) {
         follow(from, middle, halvings - 1, points);
         follow(middle, to, halvings - 1, points);
     } else {
-        points.push([x as i64, y.max(0.0) as i64]);
+        points.push(in_world_units((x, y)));
     }
 }
 

@@ -50,6 +50,11 @@ impl Index {
         }
     }
 
+    /// The same index, with each area's size as it was measured before its outline was rounded.
+    pub fn with_km2(self, km2: Vec<f64>) -> Self {
+        Self { km2, ..self }
+    }
+
     pub fn km2(&self, area: usize) -> f64 {
         self.km2[area]
     }

@@ -14,6 +14,6 @@ mod sketch;
 pub use antimeridian::circles_a_pole;
 pub use clip::{clip, valid_rings};
 pub use degrees::Outline;
-pub use index::Index;
+pub use index::{Found, Index};
 pub use interior::{point_inside, rings};
 pub use simplify::{Arcs, Junctions};

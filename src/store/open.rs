@@ -15,7 +15,7 @@ use super::mask::Mask;
 use super::metadata::{self, StoreIdentity};
 use super::origin::Origin;
 use crate::grid::{Position, TileId, Zoom};
-use crate::layers::{CountedAreas, TileSpan, areas};
+use crate::layers::{AreaRecord, CountedAreas, Outlines, TileSpan, areas};
 use crate::paths::has_extension;
 use crate::progress::Stages;
 use crate::table::Partitions;
@@ -107,9 +107,17 @@ impl Store {
     pub fn areas(&self) -> Result<Option<&CountedAreas>, Fault> {
         if self.areas.get().is_none() && self.manifest.has(areas::NAME) {
             // Racing threads each read the areas, since a rayon thread must not wait for another.
-            _ = self.areas.set(format2::read_areas(&self.database)?);
+            let (records, totals) = format2::read_areas(&self.database)?;
+            _ = self
+                .areas
+                .set(CountedAreas { outlines: Outlines::new(records), totals: totals.into() });
         }
         Ok(self.areas.get())
+    }
+
+    /// The areas as the build was given them. The store must have the areas layer.
+    pub fn area_records(&self) -> Result<Vec<AreaRecord>, Fault> {
+        Ok(format2::read_areas(&self.database)?.0)
     }
 
     /// The tiles of one zoom that the areas' outlines reach. Empty past the areas' last fully stored zoom.

@@ -87,7 +87,16 @@ enum Strings {
 pub fn list<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     from: D,
 ) -> Result<Option<Vec<T>>, D::Error> {
+    list_unless(from, |_| false)
+}
+
+/// As [`list`], but a string that `is_whole` is not split.
+pub fn list_unless<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+    from: D,
+    is_whole: fn(&str) -> bool,
+) -> Result<Option<Vec<T>>, D::Error> {
     match Strings::deserialize(from)? {
+        Strings::One(text) if is_whole(&text) => parse_all(std::iter::once(&*text)),
         Strings::One(text) => parse_all(text.split(',').map(str::trim)),
         Strings::Many(items) => parse_all(items.iter().map(String::as_str)),
     }
@@ -97,10 +106,7 @@ pub fn list<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
 pub fn one_or_many<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     from: D,
 ) -> Result<Option<Vec<T>>, D::Error> {
-    match Strings::deserialize(from)? {
-        Strings::One(text) => parse_all(std::iter::once(&*text)),
-        Strings::Many(items) => parse_all(items.iter().map(String::as_str)),
-    }
+    list_unless(from, |_| true)
 }
 
 fn parse_all<'a, T: FromStr<Err: Display>, E: serde::de::Error>(

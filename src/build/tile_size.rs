@@ -5,6 +5,7 @@ use super::plan;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use crate::grid::Zoom;
+use crate::input;
 use crate::layers::{ZoomSummary, points};
 use crate::store::{Fault, Manifest};
 use crate::table::Partitions;
@@ -43,7 +44,7 @@ pub fn check(
             return Err(Error::Recipe(format!(
                 "{}: one tile at zoom {zoom} would hold {} points, and take about {} of memory to draw. \
                  {remedy}, leave `points` out of --layers, or raise --memory to that much",
-                recipe.inputs()[0].display(),
+                input::name_of(&recipe.inputs()[0]),
                 grouped(shown),
                 size(needed)
             )));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
-use super::{lakes, members};
+use super::{address, lakes, members};
 use crate::paths::has_extension;
 use crate::storage;
 
@@ -21,7 +21,8 @@ pub struct InputFile {
 impl InputFile {
     /// The Hive partition keys in the file's path. A file named directly has them only if it is Parquet.
     pub fn constants(&self) -> Vec<(String, String)> {
-        if self.was_found || has_extension(&self.path, &["parquet"]) {
+        let is_parquet = has_extension(&self.path, &["parquet"]);
+        if self.was_found || (is_parquet && !address::is_streamed(&self.path)) {
             members::hive_keys(&self.path)
         } else {
             Vec::new()
@@ -59,9 +60,11 @@ pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     Ok(found.into_iter().map(|path| InputFile { path, was_found: true }).collect())
 }
 
-/// Whether `input` is a glob. An existing file with `*`, `?` or `[` in its name is not.
+/// Whether `input` is a glob. A URL is not, nor is an existing file with `*`, `?` or `[` in its name.
 pub fn is_glob(input: &Path) -> bool {
-    input.to_string_lossy().contains(['*', '?', '[']) && !input.exists()
+    input.to_string_lossy().contains(['*', '?', '['])
+        && !address::is_streamed(input)
+        && !input.exists()
 }
 
 fn data_files(folder: &Path) -> Result<Vec<PathBuf>, Fault> {

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::address;
+
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
 
@@ -40,6 +42,11 @@ impl fmt::Display for Place {
     }
 }
 
+/// An input as messages name it. Nothing else may show an input's path, which can have a password in it.
 pub fn name_of(path: &Path) -> String {
-    if path == STANDARD_INPUT { "standard input".to_owned() } else { path.display().to_string() }
+    match path.display().to_string() {
+        name if name == STANDARD_INPUT => "standard input".to_owned(),
+        name if address::is_streamed(path) => address::without_secrets(&name),
+        name => name,
+    }
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::error::Fault;
-use super::limits;
 use super::piece::Piece;
-use super::place::STANDARD_INPUT;
+use super::place::{STANDARD_INPUT, name_of};
+use super::{address, limits, web};
 use crate::paths::without_compression;
 use crate::storage;
 use crate::temporary::TemporaryFolder;
@@ -74,6 +74,9 @@ impl Source {
     pub fn open(path: &Path) -> Result<Self, Fault> {
         let (inner, len): (Stream, _) = if path == STANDARD_INPUT {
             (Box::new(io::stdin()), None)
+        } else if address::is_web(path) {
+            let fetched = web::get(path, &web::Validators::default())?.required()?;
+            (fetched.body, fetched.len)
         } else if storage::is_remote(path) {
             let len = storage::about(path).map_err(Fault::Open)?.len;
             (storage::stream(path, 0..len).map_err(Fault::Open)?, Some(len))
@@ -85,6 +88,8 @@ impl Source {
             }
             (Box::new(file), about.is_file().then_some(about.len()))
         };
+        let is_on_disk = len.is_some() && storage::scheme(path).is_none();
+        let path = &if address::is_web(path) { name_of(path).into() } else { path.to_owned() };
         let gauge = ReadProgress::of(len.unwrap_or(0));
         let source = Self::new(Box::new(CountingReader { inner, total: Arc::clone(&gauge.read) }))?;
         if let Some(decoder) = decoder_for(&source.head) {
@@ -94,7 +99,6 @@ impl Source {
             let origin = without_compression(path);
             return Ok(Self { origin, was_packed: true, gauge, ..source });
         }
-        let is_on_disk = len.is_some() && !storage::is_remote(path);
         Ok(Self { origin: path.to_owned(), is_on_disk, gauge, ..source })
     }
 

@@ -28,8 +28,9 @@ const LARGEST_TEXT: u64 = 64 << 10;
 
 fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let origin = source.origin.clone();
-    if crate::storage::is_remote(&origin) {
-        let what = "a shapefile in S3, which has to be zipped with its other files";
+    if crate::storage::scheme(&origin).is_some() {
+        let what =
+            "a shapefile in S3 or behind a link, which has to be zipped with its other files";
         return Err(Fault::unknown(what));
     }
     if has_extension(&origin, &["shx"]) {

@@ -12,6 +12,7 @@ use super::error::Fault;
 use super::place::Place;
 use super::position::{Crs, Location};
 use super::skipped::Reason;
+use crate::table::ColumnType;
 
 /// A placeholder name for a feature's id outside its properties, used until all column names are known.
 pub const OWN_ID: &str = "\0id";
@@ -47,6 +48,21 @@ impl Table {
     pub fn of_features(names: Vec<String>, crs: Option<Result<Crs, Fault>>) -> Self {
         Self { names: Names::Given(names), has_geometry: true, position: Vec::new(), crs }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DeclaredType {
+    /// Milliseconds since 1970.
+    Milliseconds,
+    /// The type of a database's column.
+    Exactly(ColumnType),
+}
+
+/// What an input says that one of its columns holds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Declared {
+    pub name: String,
+    pub kind: DeclaredType,
 }
 
 /// A cell identified by name rather than position, such as a member of a JSON object.
@@ -110,8 +126,11 @@ pub trait Consumer {
     /// Sets cells to add to every later record, unless its table has a column of the same name.
     fn set_constants(&mut self, constants: Vec<(String, String)>);
 
-    /// Says that a column holds milliseconds since 1970.
-    fn declare_epoch_column(&mut self, name: String);
+    /// Says what a column holds, whatever its cells look like.
+    fn declare(&mut self, name: String, kind: DeclaredType);
+
+    /// Gives the version of the rows that were read, where a source can tell it only as it reads them.
+    fn set_version(&mut self, version: String);
 
     /// Tells the user of a choice made in reading.
     fn note(&mut self, sentence: String);

@@ -75,7 +75,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
             (true, _) => Err(malformed(format!("it promises {stated} features but has {seen}"))),
         }
     };
-    context.consumer.begin(table, &next()?.ok_or_else(Fault::no_rows)?)?;
+    context.consumer.begin(table, &next()?.ok_or(Fault::NoRows)?)?;
     context.consumer.take_all(next)?;
     Ok(FORMAT.name.to_owned())
 }

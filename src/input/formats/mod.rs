@@ -18,8 +18,10 @@ mod spreadsheet;
 mod xml;
 mod zip;
 
+pub use self::columnar::LogicalType;
 use self::format::{Context, Format};
 pub use self::parquet::read_texts;
+pub use self::shapefile::PARTS as SHAPEFILE_PARTS;
 use super::error::Fault;
 use super::options::Options;
 use super::place::Place;

@@ -5,6 +5,7 @@ mod pieces;
 use super::area_lookup::{self, AreaColumns};
 use super::batch::{Batch, RecordSettings};
 use super::columns::{self, Columns};
+use super::download::Download;
 use super::error::Fault;
 use super::files::InputFile;
 use super::layout::{FirstRecords, Layout};
@@ -12,11 +13,11 @@ use super::number::Notation;
 use super::options::Options;
 use super::place::name_of;
 use super::position::Plausibility;
-use super::record::{Block, Consumer, NextBlock, Table};
+use super::record::{Block, Consumer, Declared, DeclaredType, NextBlock, Table};
 use super::skipped::{Reason, Skipped};
 use super::source::{ReadProgress, Source};
 use super::survey::{Counts, FileReport, Oddities, Survey};
-use super::{formats, limits};
+use super::{address, formats, limits, postgres};
 use crate::table::{MAX_POINTS, PlacedRun};
 use crate::{parallel, words};
 
@@ -79,7 +80,22 @@ impl<'a> Intake<'a> {
     }
 
     pub fn read(&mut self, file: &InputFile) -> Result<(), Fault> {
-        let source = Source::open(&file.path)?;
+        if address::is_postgres(&file.path) {
+            self.open(file, ReadProgress::default());
+            let format = postgres::read(&file.path, self.options, self)?;
+            return self.close(file, format);
+        }
+        // A shapefile's reader needs the files beside it.
+        let mut copy = None;
+        let source = match self.options.downloads.as_ref().and_then(|all| all.get(&file.path)) {
+            Some(download) => Source::open(download)?,
+            None if Download::has_parts(&file.path) => {
+                let copy = copy.insert(Download::new(&file.path)?);
+                copy.refresh()?;
+                Source::open(&copy.path())?
+            }
+            None => Source::open(&file.path)?,
+        };
         self.open(file, source.gauge.clone());
         match formats::read(source, self.options, self) {
             Err(fault) if file.was_found && self.file.rules.is_none() && fault.is_not_points() => {
@@ -186,13 +202,13 @@ impl<'a> Intake<'a> {
     }
 
     fn batch(&self, block: &dyn Block, skip: usize) -> Result<(Batch, Option<Batch>), Fault> {
-        Batch::of(block, self.file.rules.as_ref().ok_or_else(Fault::no_rows)?, skip)
+        Batch::of(block, self.file.rules.as_ref().ok_or(Fault::NoRows)?, skip)
     }
 
     pub fn finish(self) -> Result<Survey, Fault> {
         let Self { options, mut survey, columns, refusal, .. } = self;
         match (survey.counts.points, survey.counts.rows) {
-            (0, 0) => return Err(refusal.unwrap_or_else(Fault::no_rows)),
+            (0, 0) => return Err(refusal.unwrap_or(Fault::NoRows)),
             (0, _) if options.wants_polygons => {
                 return Err(Fault::NoPolygons(survey.skips().join("; ")));
             }
@@ -206,7 +222,7 @@ impl<'a> Intake<'a> {
         let [label, id] = [area_lookup::LABEL, area_lookup::ID]
             .map(|own| columns.names.iter().position(|name| name == own));
         survey.area_columns = label.zip(id).map(|(label, id)| AreaColumns { label, id });
-        let declared: Vec<_> = survey.files.iter().flat_map(|file| &file.epoch_columns).collect();
+        let declared: Vec<_> = survey.files.iter().flat_map(|file| &file.declared).collect();
         survey.fields = columns::decide(names, columns.evidence, usual, &declared, options)?;
         Ok(survey)
     }
@@ -254,7 +270,7 @@ impl Consumer for Intake<'_> {
     fn take_boxed(&mut self, next: &mut NextBlock) -> Result<(), Fault> {
         // In a file of many tables, most fit in one block and need no threads.
         let Some(second) = next()? else { return Ok(()) };
-        let (rules, mut failed) = (self.file.rules.take().ok_or_else(Fault::no_rows)?, false);
+        let (rules, mut failed) = (self.file.rules.take().ok_or(Fault::NoRows)?, false);
         let later = std::iter::from_fn(|| {
             let block = if failed { None } else { next().transpose() };
             failed = matches!(block, Some(Err(_)));
@@ -277,8 +293,12 @@ impl Consumer for Intake<'_> {
         self.file.constants = constants;
     }
 
-    fn declare_epoch_column(&mut self, name: String) {
-        self.file.reading.epoch_columns.push(name);
+    fn declare(&mut self, name: String, kind: DeclaredType) {
+        self.file.reading.declared.push(Declared { name, kind });
+    }
+
+    fn set_version(&mut self, version: String) {
+        self.file.reading.version = Some(version);
     }
 
     fn note(&mut self, sentence: String) {

@@ -74,7 +74,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
             before,
         }))
     };
-    context.consumer.begin(table, &next()?.ok_or_else(Fault::no_rows)?)?;
+    context.consumer.begin(table, &next()?.ok_or(Fault::NoRows)?)?;
     context.consumer.take_all(next)?;
     for (field, (fault, rows)) in batches.failures {
         let [name, rows] = [excerpt(schema.field(field).name()), words::count(rows, "row")];

@@ -106,7 +106,7 @@ impl<'a, 'b> Tables<'a, 'b> {
         let likeliest = topology.objects.values().position(suits).unwrap_or(0);
         let taken = layers::named(&names, self.context)?.unwrap_or(likeliest);
         let features =
-            topology.features(topology.objects.values().nth(taken).ok_or_else(Fault::no_rows)?)?;
+            topology.features(topology.objects.values().nth(taken).ok_or(Fault::NoRows)?)?;
         self.take_made(&[], &features)?;
         Outcome::of_one(names, taken).report("object", self.context);
         Ok(())
@@ -147,7 +147,7 @@ impl<'a, 'b> Tables<'a, 'b> {
             ([], Some(layer)) if !outcome.left.is_empty() => {
                 return Err(layers::no_such(layer, &outcome.left));
             }
-            ([], _) => return Err(refusal.map_or_else(Fault::no_rows, |(_, fault)| fault)),
+            ([], _) => return Err(refusal.map_or(Fault::NoRows, |(_, fault)| fault)),
             (read, _) if outcome.left.is_empty() && read.iter().all(|name| is_plain(name)) => {}
             ([only], _) if outcome.left.is_empty() => context
                 .consumer

@@ -10,6 +10,7 @@ use crate::input::error::Fault;
 use crate::input::layout::PREVIEW_ROWS;
 use crate::input::limits;
 use crate::input::position::Crs;
+use crate::input::record::DeclaredType;
 use crate::input::text::Lines;
 use crate::words::count;
 
@@ -156,7 +157,7 @@ impl Walker<'_, '_> {
         let dates = fields.iter().filter(|field| field["type"] == "esriFieldTypeDate");
         let names: Vec<&str> = dates.filter_map(|field| field["name"].as_str()).collect();
         for &name in &names {
-            self.tables.context.consumer.declare_epoch_column(name.to_owned());
+            self.tables.context.consumer.declare(name.to_owned(), DeclaredType::Milliseconds);
         }
         if names.is_empty() {
             self.scanner.at = start;

@@ -86,7 +86,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
     let names = Names::Given(columns.iter().map(|column| column.name.clone()).collect());
     let table =
         Table { names, has_geometry: false, position: declared.position, crs: declared.crs };
-    context.consumer.begin(table, &reader.next()?.ok_or_else(Fault::no_rows)?)?;
+    context.consumer.begin(table, &reader.next()?.ok_or(Fault::NoRows)?)?;
     piece.as_ref().inspect(|piece| reader.keep_to(piece));
     context.consumer.take_all(|| reader.next())?;
     let stated = metadata.num_rows();

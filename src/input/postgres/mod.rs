@@ -1,0 +1,65 @@
+//! Reads a table or a query from Postgres, in one read-only snapshot.
+
+mod connection;
+mod copy;
+mod error;
+mod selection;
+mod settings;
+mod tls;
+mod types;
+
+use std::path::Path;
+
+use self::copy::Blocks;
+use self::error::failed;
+use self::selection::Selection;
+use super::error::Fault;
+use super::options::Options;
+use super::record::{Consumer, DeclaredType, Names, Table};
+use crate::words;
+
+/// Gives `consumer` the rows, and describes their source for the report.
+pub fn read(url: &Path, options: &Options, consumer: &mut dyn Consumer) -> Result<String, Fault> {
+    let mut client = connection::open_snapshot(url)?;
+    let selection = Selection::new(&mut client, options)?;
+    if options.downloads.is_some() {
+        consumer.set_version(selection.checksum(&mut client)?);
+    }
+    let columns = &selection.columns;
+    let find = |name: &String| selection.geometries().find(|&own| columns[own].name == *name);
+    // A geometry that the user names is one of the cells, where the reader will look for it.
+    let geometry = selection.geometries().next().filter(|_| !options.names_columns());
+    let positions = geometry.or_else(|| find(options.geometry.as_ref()?));
+    let srid = positions.map(|column| selection.srid(&mut client, column)).transpose()?.flatten();
+    let crs = positions.zip(srid).map(|(column, srid)| selection.crs(&mut client, column, srid));
+
+    let attributes = (0..columns.len()).filter(|&column| Some(column) != geometry);
+    let names = attributes.map(|column| columns[column].name.clone()).collect();
+    for column in columns {
+        if let Some(kind) = column.encoding.column_type() {
+            consumer.declare(column.name.clone(), DeclaredType::Exactly(kind));
+        }
+    }
+    if let Some(column) = geometry.filter(|_| selection.geometries().count() > 1) {
+        let name = words::excerpt(&columns[column].name);
+        consumer.note(format!("positions are from `{name}`; --geometry names another column"));
+    }
+    let table = Table {
+        names: Names::Given(names),
+        has_geometry: geometry.is_some(),
+        crs,
+        ..Table::default()
+    };
+
+    let stream = client.copy_out(&selection.copy_statement()).map_err(|error| failed(&error))?;
+    let mut blocks = Blocks::new(stream, columns, geometry.map(|column| (column, srid)))?;
+    consumer.begin(table, &blocks.next()?.ok_or(Fault::NoRows)?)?;
+    consumer.take_all(|| blocks.next())?;
+    Ok(selection.description)
+}
+
+/// A text that changes when the rows do. The server works it out, so no row is sent.
+pub fn version(url: &Path, options: &Options) -> Result<String, Fault> {
+    let mut client = connection::open_snapshot(url)?;
+    Selection::new(&mut client, options)?.checksum(&mut client)
+}

@@ -6,20 +6,22 @@ use serde::{Deserialize, Serialize};
 
 use super::area_lookup::{self, AreaLookup};
 use super::cell::Cell;
-use super::columns::{Columns, admit};
+use super::columns::{Columns, admit, find_column, likely_name};
 use super::error::Fault;
+use super::expected::ExpectedColumn;
 use super::layout::{Layout, extra_text};
 use super::number::Notation;
 use super::options::Options;
 use super::place::Place;
 use super::position::{AxisOrder, Crs, Location, Locator, PAST_180, Plausibility};
-use super::record::{Block, OWN_ID, Oddity, Record, Visitor};
+use super::record::{Block, Oddity, Record, Visitor};
 use super::skipped::{Reason, Skipped};
 use super::survey::{Counts, Oddities};
 use super::totals::Sums;
 use super::{limits, outlines};
 use crate::grid::{LonLat, MAX_LATITUDE};
 use crate::table::{ColumnType, Run, Value};
+use crate::words::excerpt;
 
 /// The settings for turning one table's records into points.
 pub struct RecordSettings<'a> {
@@ -77,6 +79,14 @@ impl Batch {
     }
 }
 
+#[derive(Clone, Copy)]
+enum ForcedType<'a> {
+    /// The recipe gives the type. A cell that does not fit becomes missing.
+    Stated(ColumnType),
+    /// A store has the column. A cell that does not fit is an error.
+    Expected(&'a ExpectedColumn),
+}
+
 struct Reader<'a> {
     batch: Batch,
     rules: &'a RecordSettings<'a>,
@@ -86,9 +96,13 @@ struct Reader<'a> {
     /// The batch's column index for each positional cell that is an attribute, and for each constant.
     attributes: Vec<Option<usize>>,
     constants: Vec<(usize, &'a str)>,
-    /// For each of the batch's columns: the type that the recipe gives it, and the last row with a value.
-    forced: Vec<Option<ColumnType>>,
+    /// For each of the batch's columns: the type that it must have, and the last row with a value.
+    forced: Vec<Option<ForcedType<'a>>>,
     last_filled: Vec<u64>,
+    /// The batch's columns that `--key` may mean.
+    keys: Vec<usize>,
+    /// The first cell that does not fit a store's type.
+    misfit: Option<Fault>,
     /// The area lookup, with the batch's column indices for an area's label and id.
     areas: Option<(&'a AreaLookup, [usize; 2])>,
     sums: Sums,
@@ -123,6 +137,7 @@ impl Visitor for Reader<'_> {
         }
         self.packed.clear();
         self.add_cells(&record)
+            .and_then(|()| self.check_row())
             .and_then(|()| self.keep(&location))
             .map_err(|fault| fault.at((record.place)()))
     }
@@ -148,6 +163,8 @@ impl<'a> Reader<'a> {
             constants: Vec::new(),
             forced: Vec::new(),
             last_filled: Vec::new(),
+            keys: Vec::new(),
+            misfit: None,
             areas: None,
             sums: Sums::default(),
             packed: Vec::new(),
@@ -174,13 +191,13 @@ impl<'a> Reader<'a> {
     fn column(&mut self, name: &str) -> Result<usize, Fault> {
         let number = self.batch.columns.number(name)?;
         if number == self.forced.len() {
-            let name = if name == OWN_ID { "id" } else { name }.to_lowercase();
-            let mut types = self.rules.options.types.iter();
-            self.forced.push(
-                types
-                    .find(|(known, _)| known.to_lowercase() == name)
-                    .and_then(|(_, kind)| kind.forced()),
-            );
+            let options = self.rules.options;
+            let name = likely_name(name, options);
+            let is_named = |other: &String| other.to_lowercase() == name.to_lowercase();
+            let stated = options.types.iter().find(|(known, _)| is_named(known));
+            let stated = stated.and_then(|(_, kind)| kind.forced()).map(ForcedType::Stated);
+            self.forced.push(options.expected.get(name).map(ForcedType::Expected).or(stated));
+            self.keys.extend(options.key.as_ref().is_some_and(is_named).then_some(number));
             self.last_filled.push(0);
         }
         Ok(number)
@@ -332,11 +349,39 @@ impl<'a> Reader<'a> {
             return self.batch.oddities.add(Oddity::RepeatedKey, record.place);
         }
         let (evidence, forced) = (&mut self.batch.columns.evidence[column], self.forced[column]);
-        let Some(value) = forced.map_or(Some(value), |kind| admit(kind, value)) else {
-            return evidence.observe_misfit(value);
+        let value = match forced {
+            None => value,
+            Some(ForcedType::Stated(kind)) => match admit(kind, value) {
+                Some(value) => value,
+                None => return evidence.observe_misfit(value),
+            },
+            Some(ForcedType::Expected(expected)) => match expected.fit(value) {
+                Ok(Some(value)) => value,
+                Ok(None) => return self.last_filled[column] = 0,
+                Err(holds) => {
+                    let [name, cell] = [&*expected.column.name, &value.text()].map(excerpt);
+                    self.misfit.get_or_insert(Fault::Misfit { name, cell, holds });
+                    return;
+                }
+            },
         };
         evidence.observe(value, forced.is_none() && !matches!(cell, Cell::Untyped(_)));
         value.pack(column, &mut self.packed);
+    }
+
+    /// Refuses a row that does not fit a store, or that has no key.
+    #[inline]
+    fn check_row(&mut self) -> Result<(), Fault> {
+        self.misfit.take().map_or(Ok(()), Err)?;
+        let Some(key) = &self.rules.options.key else { return Ok(()) };
+        if self.keys.iter().any(|&column| self.last_filled[column] == self.batch.counts.rows) {
+            return Ok(());
+        }
+        let names = self.batch.columns.names.iter().filter(|name| !name.starts_with('\0'));
+        if self.keys.is_empty() {
+            find_column(names.map(String::as_str), "--key", key)?;
+        }
+        Err(Fault::NoKey(excerpt(key)))
     }
 
     fn keep(&mut self, location: &Location) -> Result<(), Fault> {
@@ -373,7 +418,7 @@ impl<'a> Reader<'a> {
         }
         for (part, &at) in points.iter().enumerate() {
             self.packed.truncate(len);
-            if let Some(found) = areas.index.find(at) {
+            if let Some(found) = areas.find(at) {
                 batch.counts.in_overlaps += u64::from(found.is_in_overlap);
                 for (column, cell) in columns.into_iter().zip(areas.cells(found.area)) {
                     let Some(value) = cell else { continue };

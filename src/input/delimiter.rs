@@ -6,6 +6,12 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiter(pub(super) u8);
 
+impl Delimiter {
+    pub fn character(self) -> char {
+        self.0.into()
+    }
+}
+
 impl FromStr for Delimiter {
     type Err = &'static str;
 

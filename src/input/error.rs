@@ -25,6 +25,11 @@ impl Error {
         let names: Vec<_> = paths.iter().map(|path| name_of(path)).collect();
         Self { files: names.join(", "), fault }
     }
+
+    /// Whether the input was read, and simply has no rows.
+    pub fn is_empty_input(&self) -> bool {
+        matches!(self.fault, Fault::NoRows | Fault::Empty)
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -108,6 +113,17 @@ pub enum Fault {
     Crs(String),
     #[error("{0}. Mend the row, or build without --strict to skip it")]
     Strict(Reason),
+    #[error("the row has no `{0}`, which --key needs in every row. Give it one, or remove it")]
+    NoKey(String),
+    #[error(
+        "`{name}` is `{cell}`, but in the map that column holds {holds}. Mend the row, or build the map again \
+         with another type in [types]"
+    )]
+    Misfit { name: String, cell: String, holds: &'static str },
+    #[error(
+        "no row has a usable position (there are no rows). Check the file, and --lon and --lat"
+    )]
+    NoRows,
     #[error("no row has a usable position ({0}). Check the file, and --lon and --lat")]
     NoPoints(String),
     #[error(
@@ -156,6 +172,7 @@ impl Fault {
                 | Self::NoNames(_)
                 | Self::OtherColumns
                 | Self::Empty
+                | Self::NoRows
                 | Self::NoPoints(_)
                 | Self::NoPolygons(_)
         )
@@ -174,10 +191,6 @@ impl Fault {
     /// The refusal of a layer that says it holds no polygons, where areas are wanted.
     pub(super) fn not_areas() -> Self {
         Self::NoPolygons("it holds points or lines".to_owned())
-    }
-
-    pub(super) fn no_rows() -> Self {
-        Self::NoPoints("there are no rows".to_owned())
     }
 
     /// Adds a place to the fault, unless it already has one.

@@ -4,12 +4,15 @@
 //! and the position ([`layout`]) in the first block, has workers turn each block into a [`batch`], and
 //! merges the batches in file order. Only then are the types of the [`columns`] decided.
 
+pub mod address;
 mod area_lookup;
 mod batch;
 mod cell;
 mod columns;
 mod delimiter;
+mod download;
 mod error;
+mod expected;
 mod files;
 mod formats;
 mod guard;
@@ -24,6 +27,7 @@ mod outlines;
 mod piece;
 mod place;
 mod position;
+mod postgres;
 mod record;
 mod share;
 mod skipped;
@@ -32,7 +36,10 @@ mod stated_type;
 mod survey;
 mod text;
 mod totals;
+mod watch;
+mod web;
 mod word_list;
+mod writers;
 
 use std::path::PathBuf;
 
@@ -40,24 +47,24 @@ pub use area_lookup::AreaLookup;
 pub use columns::{Field, Roles, find_column, require_times};
 pub use delimiter::Delimiter;
 pub use error::{Error, Fault};
+pub use expected::ExpectedColumn;
 pub use files::{InputFile, is_glob};
 pub use intake::{Intake, Sink};
 pub use number::{Notation, is_missing};
-pub use options::Options;
+pub use options::{Downloads, Options};
 pub use piece::{Piece, Recut};
-pub use place::STANDARD_INPUT;
+pub use place::{STANDARD_INPUT, name_of};
 pub use position::{AxisOrder, Crs};
 pub use share::Share;
 pub use stated_type::StatedType;
 pub use survey::Survey;
 pub use text::Encoding;
-
-use crate::storage;
+pub use watch::{Version, Watch};
 
 /// The files that some inputs stand for, with folders and globs expanded.
 pub fn files(inputs: &[PathBuf]) -> Result<Vec<InputFile>, Error> {
     for input in inputs {
-        storage::check_address(input)
+        address::check(input)
             .map_err(|problem| Error::new("the input".as_ref(), Fault::Told(problem)))?;
     }
     let each =

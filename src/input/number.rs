@@ -30,6 +30,15 @@ pub struct ParsedNumber {
     pub is_ambiguous: bool,
 }
 
+/// Reads a cell of a column that is known to hold booleans.
+pub fn yes_or_no(cell: Value) -> Option<Value<'static>> {
+    match &*cell.text().to_lowercase() {
+        "true" | "t" | "yes" | "y" | "1" => Some(Value::Boolean(true)),
+        "false" | "f" | "no" | "n" | "0" => Some(Value::Boolean(false)),
+        _ => None,
+    }
+}
+
 /// Parses bare digits, which read the same in every notation. Leading zeros make a code, not a number.
 #[inline]
 pub fn plain_integer(text: &str) -> Option<i64> {

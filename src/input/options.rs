@@ -1,15 +1,20 @@
 //! The user's options for reading the input. Any that are unset are inferred.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::area_lookup::AreaLookup;
 use super::delimiter::Delimiter;
+use super::expected::ExpectedColumn;
 use super::number::Notation;
 use super::position::{AxisOrder, Crs};
 use super::stated_type::StatedType;
 use super::text::Encoding;
 use crate::time::{DateOrder, Zone};
+
+/// The file that each URL has been downloaded to.
+pub type Downloads = BTreeMap<PathBuf, PathBuf>;
 
 #[derive(Clone, Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
@@ -30,6 +35,15 @@ pub struct Options {
     pub time_zone: Option<Zone>,
     /// The column that the timeline is to show, and so holds times.
     pub time: Option<String>,
+    /// The column that every row must have a value in.
+    pub key: Option<String>,
+    /// The table of a database to read, or else the query to run in it.
+    pub table: Option<String>,
+    pub query: Option<String>,
+    /// For rows that join a store: the columns that it has, by name. A cell that does not fit is an error.
+    pub expected: Arc<BTreeMap<String, ExpectedColumn>>,
+    /// Present if the inputs are being followed. A database then tells the version of its rows.
+    pub downloads: Option<Downloads>,
     pub types: BTreeMap<String, StatedType>,
     pub encoding: Option<Encoding>,
     pub delimiter: Option<Delimiter>,

@@ -8,7 +8,7 @@ use super::area_lookup::AreaColumns;
 use super::columns::{Field, Repeat};
 use super::place::Place;
 use super::position::Location;
-use super::record::Oddity;
+use super::record::{Declared, Oddity};
 use super::skipped::Skipped;
 use crate::grid::Bounds;
 use crate::table::Column;
@@ -25,6 +25,10 @@ pub struct Survey {
     pub skipped: Skipped,
     /// The number of points that a filter has since removed from `counts`.
     pub filtered_out: u64,
+    /// The number of rows that a later row with the same key has replaced.
+    pub replaced: u64,
+    /// Whether the table has other rows than those that were read, so that the fields' ranges are not its own.
+    pub is_recounted: bool,
     /// The indices of the runs whose rows were skipped after all, in the order that the sink received runs.
     pub withdrawn_runs: Vec<usize>,
     /// If the rows are areas: each row's number, from 1, and its polygons.
@@ -46,8 +50,9 @@ pub struct FileReport {
     pub crs: Option<String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-    /// The columns that the file declares to be milliseconds since 1970.
-    pub epoch_columns: Vec<String>,
+    pub declared: Vec<Declared>,
+    /// For a database that is being followed: a checksum of the rows that were read.
+    pub version: Option<String>,
 }
 
 impl Survey {
@@ -63,6 +68,12 @@ impl Survey {
         let mut notes = self.of_files(|file| &file.notes);
         if self.filtered_out > 0 {
             notes.push(format!("{} left out by --filter", count(self.filtered_out, "point")));
+        }
+        if self.replaced > 0 {
+            notes.push(format!(
+                "{} replaced by a later row with the same key",
+                count(self.replaced, "row")
+            ));
         }
         if reduced > 0 {
             let rows = count(reduced, "row");

@@ -38,6 +38,15 @@ impl Times {
         Self { format, range, has_clock: false, exact: None }
     }
 
+    /// What is true of the column once it also has some cells that were found to be `more`, or to be no times.
+    pub fn joined_by(self, more: Option<Self>) -> Self {
+        Self {
+            has_clock: self.has_clock || more.is_some_and(|more| more.has_clock),
+            exact: self.exact.zip(more.and_then(|more| more.exact)).map(|(own, new)| own.max(new)),
+            ..self
+        }
+    }
+
     pub fn has_times_of_day(&self) -> bool {
         self.has_clock || !self.range.iter().all(|&end| self.format.zone.starts_a_day(end))
     }

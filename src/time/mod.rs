@@ -19,7 +19,7 @@ mod zone;
 
 pub use date::DateOrder;
 pub use doubt::Doubt;
-pub use evidence::{Claim, Evidence, Finding, Reading};
+pub use evidence::{Claim, Evidence, Finding, Reading, is_none};
 pub use format::{TimeFormat, TimeType, Times};
 pub use part::{Period, TimePart};
 pub use round::{last_day_before, round_times};

@@ -31,10 +31,27 @@ pub struct Field {
     pub odd_one: Option<String>,
     /// The number of cells that did not fit the column's type, and the first such cell.
     pub misfits: Option<(u64, String)>,
-    pub(super) notation: Notation,
+    pub notation: Notation,
 }
 
 impl Field {
+    /// The field of a column that the input lacks.
+    pub fn with_no_values(column: &Column) -> Self {
+        Self {
+            column: Column { range: None, ..column.clone() },
+            filled: 0,
+            distinct: 0,
+            mean_bytes: 0,
+            examples: Vec::new(),
+            ambiguous: false,
+            time_doubts: Vec::new(),
+            place: 0,
+            odd_one: None,
+            misfits: None,
+            notation: Notation::Point,
+        }
+    }
+
     pub fn name(&self) -> &str {
         &self.column.name
     }

@@ -17,11 +17,7 @@ pub fn admit(kind: ColumnType, value: Value<'_>) -> Option<Value<'_>> {
     match (kind, value) {
         (ColumnType::String, _) => Some(value),
         (_, Value::Text(text)) if number::is_missing(text) => Some(value),
-        (ColumnType::Boolean, _) => match &*value.text().to_lowercase() {
-            "true" | "t" | "yes" | "y" | "1" => Some(Value::Boolean(true)),
-            "false" | "f" | "no" | "n" | "0" => Some(Value::Boolean(false)),
-            _ => None,
-        },
+        (ColumnType::Boolean, _) => number::yes_or_no(value),
         (_, Value::Boolean(yes)) => Some(Value::Integer(yes.into())),
         (ColumnType::Integer, Value::Float(n)) if n.fract() == 0.0 => {
             Some(Value::Integer(n as i64))

@@ -13,6 +13,6 @@ mod typing;
 pub use deciding::decide;
 pub use field::Field;
 pub use forcing::{admit, require_times};
-pub use names::{Header, Repeat, final_names, find_column};
+pub use names::{Header, Repeat, final_names, find_column, likely_name};
 pub use roles::Roles;
 pub use set::Columns;

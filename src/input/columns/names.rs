@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::area_lookup;
 use crate::input::error::Fault;
+use crate::input::options::Options;
 use crate::input::record::OWN_ID;
 use crate::words;
 
@@ -74,6 +75,17 @@ pub fn final_names(read: &[String], repeats: &mut Vec<Repeat>) -> Vec<String> {
         name
     };
     read.iter().map(name).collect()
+}
+
+/// The name that [`final_names`] is likely to give a column, for what must be known while it is being read.
+pub fn likely_name<'a>(given: &'a str, options: &Options) -> &'a str {
+    match given {
+        OWN_ID if options.expected.contains_key("feature_id") => "feature_id",
+        OWN_ID => "id",
+        "area" if options.areas.is_some() => "area_2",
+        "area_id" if options.areas.is_some() => "area_id_2",
+        _ => given,
+    }
 }
 
 /// The column that `flag` names: exactly, or else in another letter case.

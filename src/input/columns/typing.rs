@@ -186,6 +186,11 @@ impl Evidence {
         }
     }
 
+    /// The number of cells that are not blank.
+    pub fn filled(&self) -> u64 {
+        self.filled
+    }
+
     /// The order of day and month, if the column's own dates show it.
     pub fn date_order(&self) -> Option<DateOrder> {
         self.times.shown_order()

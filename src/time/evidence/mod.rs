@@ -37,6 +37,12 @@ pub struct Evidence {
     stray: Option<String>,
 }
 
+/// Whether a text is what pandas or MySQL writes for a missing time.
+#[inline]
+pub fn is_none(text: &str) -> bool {
+    text == "NaT" || text.starts_with("0000-00-00")
+}
+
 impl Evidence {
     #[inline]
     pub fn observe_number(&mut self, number: f64) {
@@ -49,8 +55,7 @@ impl Evidence {
         if let Some(number) = number::plain(text) {
             return self.observe_number(number);
         }
-        // pandas and MySQL write these values for a missing time.
-        if text == "NaT" || text.starts_with("0000-00-00") {
+        if is_none(text) {
             return;
         }
         self.cells += 1;

@@ -1,6 +1,7 @@
 //! What is known of a column's times besides its cells.
 
 use crate::time::date::DateOrder;
+use crate::time::format::TimeFormat;
 use crate::time::zone::Zone;
 
 /// What is said of a column, apart from its cells. Later variants say more.
@@ -25,4 +26,12 @@ pub struct Reading {
     /// The order that the table's other columns show.
     pub sibling_order: Option<DateOrder>,
     pub zone: Zone,
+}
+
+impl Reading {
+    /// For more cells of a column that is known to hold times in `format`.
+    pub fn like(format: TimeFormat) -> Self {
+        let order = Some(format.order);
+        Self { claim: Claim::Stated, order, sibling_order: None, zone: format.zone }
+    }
 }

@@ -36,6 +36,8 @@ const ON_A_SPHERE: &str = "+R_A";
 #[derive(Clone)]
 pub struct Crs {
     pub name: String,
+    /// The text that the user named the system by. It is empty for a system that a file declares.
+    pub given: String,
     /// `None` if the system is WGS 84, or close enough to need no conversion.
     conversion: Option<Arc<Conversion>>,
     /// The possible error of the datum shift, in metres. `None` if no shift is known.
@@ -55,7 +57,14 @@ impl Crs {
         let name = format!("EPSG:{code}");
         let code = match code {
             // Code 0 means that the system is not known, and so is taken to be the usual one.
-            0 | WGS_84 | 4979 => return Ok(Self { name, conversion: None, accuracy: Some(0.0) }),
+            0 | WGS_84 | 4979 => {
+                return Ok(Self {
+                    name,
+                    given: String::new(),
+                    conversion: None,
+                    accuracy: Some(0.0),
+                });
+            }
             900_913 | 102_100 | 102_113 => 3857,
             other => other,
         };
@@ -173,7 +182,7 @@ impl Crs {
             from.is_latlong() && !is_moved && (unit - 1.0_f64).abs() < 1e-9 && accuracy.is_some();
         let scale = if from.is_latlong() { unit.to_radians() } else { 1.0 };
         let conversion = (!is_wgs_84).then(|| Arc::new(Conversion { from, to, scale }));
-        Ok(Self { name, conversion, accuracy })
+        Ok(Self { name, given: String::new(), conversion, accuracy })
     }
 
     pub fn is_wgs_84(&self) -> bool {
@@ -235,7 +244,7 @@ impl FromStr for Crs {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Self::parse(text).map_err(
+        Self::parse(text).map(|crs| Self { given: text.to_owned(), ..crs }).map_err(
             |_| "not a system that Stipple knows; give a code such as EPSG:2154, or a PROJ string",
         )
     }

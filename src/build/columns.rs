@@ -40,7 +40,8 @@ pub fn choose(
         recipe.include.as_ref().map(|lists| column_lists::included(lists, survey)).transpose()?;
     let chooser =
         ColumnChooser { fields: &survey.fields, excluded, memory: settings::memory(recipe) };
-    let id = chooser.stored("--id", recipe.id.as_deref())?;
+    let key = chooser.stored("--key", recipe.key.as_deref())?;
+    let id = chooser.id(recipe, key)?;
     let label = chooser.stored("--label", recipe.label.as_deref())?;
     let category = chooser.stored("--category", recipe.category.as_deref())?;
     let cluster = chooser.stored("--cluster", recipe.cluster.as_deref())?;
@@ -49,7 +50,7 @@ pub fn choose(
     let (area, area_id) = survey.area_columns.map(|columns| (columns.label, columns.id)).unzip();
     chooser.stored("--areas", area_id.map(|i| survey.fields[i].name()))?;
     let kept = |i: &usize| {
-        let named = [id, label, category, cluster, time, area].contains(&Some(*i));
+        let named = [key, id, label, category, cluster, time, area].contains(&Some(*i));
         // A delimiter at the end of every line makes a column with no name and no values.
         let is_phantom =
             survey.fields[*i].filled == 0 && survey.fields[*i].name().starts_with("column_");
@@ -77,7 +78,8 @@ pub fn choose(
     let priority = priority.map(|i| chooser.numeric("--priority", i)).transpose()?;
     let fits = |&i: &usize| dictionary_bytes(&survey.fields[i]) <= DICTIONARY_BYTES;
     let mut layout = Layout {
-        id: or_guess("id", &recipe.id, id, guess.id),
+        id: if key.is_some() { None } else { or_guess("id", &recipe.id, id, guess.id) },
+        key,
         category: or_guess("category", &recipe.category, category, guess.category.filter(fits)),
         priority: or_guess("priority", &recipe.priority, priority, guess.priority),
         region: chooser.one("--region", recipe.region.as_deref())?,
@@ -106,9 +108,11 @@ pub fn choose(
         weight: name(layout.weight),
         cluster: name(layout.cluster),
         time: name(time),
+        key: name(key),
     };
     let mut notes = role_notes(recipe, survey, &layout, &roles);
-    let named = [layout.id, label, layout.category, layout.priority, layout.weight, cluster, time];
+    let named =
+        [key, layout.id, label, layout.category, layout.priority, layout.weight, cluster, time];
     let is_wanted = |i: &usize| named.contains(&Some(*i)) || included.is_some();
     let rare = rare_keys(survey, layout.attributes.iter().copied().filter(|i| !is_wanted(i)));
     notes.extend((!rare.is_empty()).then(|| rare_note(rare.len())));
@@ -207,6 +211,16 @@ impl ColumnChooser<'_> {
                 "that would put it in the store, which --exclude forbids. Drop one of the two",
             )),
             column => Ok(column),
+        }
+    }
+
+    /// Finds the column of `--id`, which can be no other than that of any `key`.
+    fn id(&self, recipe: &Recipe, key: Option<usize>) -> Result<Option<usize>, Fault> {
+        match self.stored("--id", recipe.id.as_deref())? {
+            Some(id) if key.is_some_and(|key| key != id) => {
+                Err(self.unfit("--id", id, "ids come from --key. Drop one of the two"))
+            }
+            id => Ok(id),
         }
     }
 

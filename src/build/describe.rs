@@ -81,7 +81,14 @@ pub fn add_look(look: &Look, manifest: &mut Manifest) -> Result<(), Error> {
 
 fn categories(labels: &Labels) -> Vec<Category> {
     let named = labels.names.iter().zip(&labels.counts).skip(1).take(LISTED_CATEGORIES);
-    named.map(|(name, &count)| Category { name: name.clone(), count, is_withheld: false }).collect()
+    named
+        .map(|(name, &count)| Category {
+            name: name.clone(),
+            count,
+            palette_index: None,
+            is_withheld: false,
+        })
+        .collect()
 }
 
 /// The bounds that the map opens at, and the advice model's verdict on the points there.

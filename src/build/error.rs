@@ -12,6 +12,13 @@ pub enum Error {
     Recipe(String),
     #[error(transparent)]
     Input(#[from] input::Error),
+    /// Why the filter that chooses some of a store's rows is not valid.
+    #[error("{0}")]
+    Filter(String),
+    #[error("--filter matches no row, so there is nothing to map. Widen it")]
+    NoMatch,
+    #[error("{}: the change would leave it with no rows, so it was not made. --force empties the map", .0.display())]
+    WouldEmpty(PathBuf),
     #[error("{0}")]
     Areas(String),
     #[error(transparent)]
@@ -27,6 +34,12 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether nothing is wrong but that there are no rows to map.
+    pub(super) fn is_empty_input(&self) -> bool {
+        matches!(self, Self::NoMatch)
+            || matches!(self, Self::Input(error) if error.is_empty_input())
+    }
+
     pub(super) fn in_store(output: &Path, fault: store::Fault) -> Self {
         match fault {
             store::Fault::Halt(halt) => halt.into(),

@@ -1,4 +1,4 @@
-//! Recomputes the columns' ranges over the rows that `--filter` keeps. The survey's ranges cover the whole
+//! Recomputes the columns' ranges over the rows that the table has. The survey's ranges cover the whole
 //! input, and would leak the extremes of the rows that were left out.
 
 use rayon::prelude::*;

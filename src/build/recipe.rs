@@ -6,7 +6,7 @@ use std::num::{NonZeroU16, NonZeroU32};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use crate::advice::Overrides;
 use crate::config::{self, ByteSize, list, one_or_many, parsed};
@@ -30,9 +30,9 @@ const RUNNING: &str = "Running";
 #[derive(Clone, Debug, Default, Deserialize, clap::Args)]
 #[serde(default, deny_unknown_fields)]
 pub struct Recipe {
-    /// Files of points, which together make one map; - is standard input
+    /// Files or URLs of points, or a postgresql:// URL, which together make one map; - is standard input
     #[arg(value_name = "INPUT")]
-    #[serde(alias = "inputs", deserialize_with = "list")]
+    #[serde(alias = "inputs", deserialize_with = "inputs")]
     pub input: Option<Vec<PathBuf>>,
     /// The store to write [default: tiles/NAME.mbtiles]
     #[arg(short, long, value_name = "OUT.mbtiles")]
@@ -59,6 +59,12 @@ pub struct Recipe {
     #[arg(long, alias = "sheet", value_name = "NAME", help_heading = READING)]
     #[serde(alias = "input-layer", alias = "sheet")]
     pub input_layer: Option<String>,
+    /// The table or view of the database to read
+    #[arg(long, value_name = "NAME", help_heading = READING)]
+    pub table: Option<String>,
+    /// A SELECT to run in the database, in place of --table
+    #[arg(long, value_name = "SQL", allow_hyphen_values = true, help_heading = READING)]
+    pub query: Option<String>,
     /// The decimal mark, for numbers such as 1,234 that could have either
     #[arg(long, value_name = "MARK", help_heading = READING)]
     pub decimal: Option<Notation>,
@@ -94,6 +100,9 @@ pub struct Recipe {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = READING)]
     pub strict: Option<bool>,
 
+    /// The column that names each row. The last row with a key replaces the others, and ids outlive rebuilds
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub key: Option<String>,
     /// The column of feature ids ("" for none)
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub id: Option<String>,
@@ -138,7 +147,7 @@ pub struct Recipe {
     #[arg(long, value_name = "COL", help_heading = AREAS)]
     #[serde(alias = "area-label")]
     pub area_label: Option<String>,
-    /// The sheet, layer or zipped file of it to read [default: the first with polygons]
+    /// The sheet, layer, zipped file or table of it to read [default: the first with polygons]
     #[arg(long, value_name = "NAME", help_heading = AREAS)]
     #[serde(alias = "area-layer")]
     pub area_layer: Option<String>,
@@ -186,6 +195,9 @@ pub struct Recipe {
     #[arg(long, value_name = "TEXT", help_heading = MAP)]
     pub attribution: Option<String>,
 
+    /// Keep running: look at the input this often, and build again when it has changed
+    #[arg(long, value_name = "SECONDS", help_heading = RUNNING)]
+    pub follow: Option<f64>,
     /// Worker threads [default: one a core]
     #[arg(long, value_name = "N", help_heading = RUNNING)]
     pub threads: Option<NonZeroU16>,
@@ -197,7 +209,7 @@ pub struct Recipe {
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     #[serde(alias = "skip-disk-check")]
     pub skip_disk_check: Option<bool>,
-    /// Replace the output even if it is not an MBTiles file
+    /// Replace the output even if it is not an MBTiles file, or if a change leaves the map empty
     #[arg(long, num_args = 0, default_missing_value = "true", help_heading = RUNNING)]
     pub force: Option<bool>,
     /// Print only warnings and errors
@@ -217,6 +229,11 @@ pub struct Recipe {
     pub density: Density,
     #[arg(skip)]
     pub shapes: shapes::Options,
+}
+
+/// A list of inputs, or one string with commas between them. The commas in a URL are its own.
+fn inputs<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Vec<PathBuf>>, D::Error> {
+    config::list_unless(from, |text| input::address::is_streamed(text.as_ref()))
 }
 
 /// The recipe's `[density]` table.
@@ -311,6 +328,7 @@ impl Recipe {
             input: None,
             output: None,
             strict: None,
+            follow: None,
             threads: None,
             memory: None,
             skip_disk_check: None,
@@ -335,14 +353,28 @@ impl Recipe {
             date_order: self.date_order,
             time_zone: self.time_zone,
             time: self.time.clone(),
+            key: self.key.clone().filter(|name| !name.is_empty()),
+            table: self.table.clone(),
+            query: self.query.clone(),
             types: self.types.clone(),
             encoding: self.encoding,
             delimiter: self.delimiter,
             no_header: self.no_header.unwrap_or(false),
             skip_zero: self.skip_zero.unwrap_or(false),
             strict: self.strict.unwrap_or(false),
-            wants_polygons: false,
-            areas: None,
+            ..input::Options::default()
+        }
+    }
+
+    /// The options for reading the `--areas`.
+    pub fn reading_areas(&self) -> input::Options {
+        input::Options {
+            layer: self.area_layer.clone(),
+            table: self.area_layer.clone(),
+            crs: self.area_crs.clone(),
+            strict: self.strict == Some(true),
+            wants_polygons: true,
+            ..input::Options::default()
         }
     }
 }

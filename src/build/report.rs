@@ -22,7 +22,7 @@ pub struct Findings {
     /// The roles that the recipe did not name.
     pub guessed: Vec<&'static str>,
     pub notes: Vec<String>,
-    warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 pub struct Report {
@@ -41,6 +41,12 @@ pub struct Run {
     pub spilled_bytes: u64,
     pub threads: usize,
     pub stages: Vec<(&'static str, Duration)>,
+}
+
+impl Run {
+    pub fn seconds(&self) -> f64 {
+        self.stages.iter().map(|(_, time)| time.as_secs_f64()).sum()
+    }
 }
 
 impl Findings {
@@ -96,7 +102,7 @@ impl Findings {
 
     fn add_areas(&mut self, plan: &areas::Plan, manifest: &Manifest) {
         let outside = manifest.points - plan.inside;
-        if plan.inside == 0 {
+        if plan.inside == 0 && outside > 0 {
             self.warnings.push("no point is inside any area. Check that both files are of one place, and --area-crs".to_owned());
         } else if outside > 0 {
             let points = words::count(outside, "point");
@@ -150,6 +156,7 @@ impl Findings {
             "skipped": skipped().map(|(reason, tally)| (reason, tally.count)).collect::<BTreeMap<_, _>>(),
             "first_skipped": skipped().map(|(reason, tally)| (reason, tally.to_json())).collect::<BTreeMap<_, _>>(),
             "filtered_out": self.survey.filtered_out,
+            "replaced": self.survey.replaced,
             "bounds": counts.bounds,
             "columns": Column::types(&self.columns),
             "times": Column::with_times(&self.columns),

@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use percent_encoding::percent_decode_str;
+
 use super::error::Error;
 use super::recipe::{Method, Recipe};
 use crate::grid::Zoom;
-use crate::input::{self, STANDARD_INPUT};
+use crate::input::{self, STANDARD_INPUT, address};
 use crate::layers::{LayerKind, areas, shapes};
 use crate::paths::{has_extension, without_compression};
 use crate::storage;
@@ -20,12 +22,15 @@ const DEFAULT_KEEP_RATE: f64 = 0.6;
 const DEFAULT_MEMORY: u64 = 2 << 30;
 const MOST_THREADS: u16 = 1024;
 
+#[derive(Clone)]
 pub struct Settings {
     pub output: PathBuf,
     pub about: About,
     pub origin: Origin,
     pub layers: Vec<LayerKind>,
     pub is_lean: bool,
+    /// Whether the rows come from a store's table, and not from an input.
+    pub is_of_store: bool,
     may_replace_any_file: bool,
     pub min_zoom: Zoom,
     pub max_zoom: Zoom,
@@ -38,30 +43,24 @@ pub struct Settings {
 
 impl Settings {
     pub fn of(recipe: &Recipe) -> Result<Self, Error> {
-        let refuse = |problem: &str| Err(Error::Recipe(problem.to_owned()));
         let Some(first) = recipe.inputs().first() else {
-            return refuse("there is no input. Name a file, as in `stipple build points.csv`");
+            return Err(refusal(
+                "there is no input. Name a file, as in `stipple build points.csv`",
+            ));
         };
-        let name = stem(first);
-        let output = recipe.output.clone().unwrap_or_else(|| default_output(first));
-        let is_output = |input: &PathBuf| {
-            input.canonicalize().is_ok_and(|real| output.canonicalize().ok() == Some(real))
+        let name = match &recipe.table {
+            Some(table) if address::is_postgres(first) => table_stem(table),
+            _ => stem(first),
         };
-        if recipe.inputs().iter().chain(&recipe.areas).any(is_output) {
-            return refuse("the output would replace an input. Give -o another name");
-        }
-        if storage::is_remote(&output) {
-            return refuse(
-                "a store is written to a disk. Give -o a path, and copy the store to S3 afterwards",
-            );
-        }
-        let mut sources = recipe.inputs().iter().chain(&recipe.areas);
-        sources.try_for_each(|path| storage::check_address(path)).map_err(Error::Recipe)?;
-        storage::check_local(&output).map_err(|problem| Error::Recipe(format!("-o: {problem}")))?;
-        if has_extension(&output, &["pmtiles"]) {
-            return refuse("a build writes MBTiles. Give -o a name that ends in .mbtiles");
-        }
+        let output = recipe.output.clone().unwrap_or_else(|| output_named(&name));
+        check_sources(recipe)?;
+        check_output(recipe, &output)?;
+        Self::with_output(recipe, output, name)
+    }
 
+    /// The settings for a recipe whose input and output need no checks. `name` is the map's default one.
+    pub fn with_output(recipe: &Recipe, output: PathBuf, name: String) -> Result<Self, Error> {
+        let refuse = |problem: &str| Err(refusal(problem));
         let min_zoom = recipe.min_zoom.unwrap_or(Zoom::MIN);
         let max_zoom = recipe.max_zoom.unwrap_or(DEFAULT_MAX_ZOOM);
         if min_zoom > max_zoom {
@@ -70,13 +69,6 @@ impl Settings {
             ));
         }
         let layers = recipe.chosen_layers();
-        let has_area_options =
-            recipe.area_label.is_some() || recipe.area_layer.is_some() || recipe.area_crs.is_some();
-        if recipe.areas.is_none()
-            && (has_area_options || layers.iter().any(|layer| layer.name() == areas::NAME))
-        {
-            return refuse("there are no areas to count in. Name a file of polygons with --areas");
-        }
         if layers.is_empty() {
             return refuse("`layers` is empty. Name at least one");
         }
@@ -116,6 +108,7 @@ impl Settings {
             layers,
             may_replace_any_file: recipe.force == Some(true),
             is_lean: recipe.lean == Some(true),
+            is_of_store: false,
             min_zoom,
             max_zoom,
             thinning: thinning(recipe)?,
@@ -139,6 +132,49 @@ impl Settings {
     pub fn has(&self, layer: &str) -> bool {
         self.layers.iter().any(|kind| kind.name() == layer)
     }
+}
+
+fn refusal(problem: &str) -> Error {
+    Error::Recipe(problem.to_owned())
+}
+
+pub fn check_sources(recipe: &Recipe) -> Result<(), Error> {
+    let mut sources = recipe.inputs().iter().chain(&recipe.areas);
+    sources.try_for_each(|path| address::check(path)).map_err(Error::Recipe)?;
+    let has_database = recipe.inputs().iter().any(|path| address::is_postgres(path));
+    let wants_areas = recipe.area_label.is_some()
+        || recipe.area_layer.is_some()
+        || recipe.area_crs.is_some()
+        || recipe.chosen_layers().iter().any(|layer| layer.name() == areas::NAME);
+    Err(refusal(match (&recipe.table, &recipe.query) {
+        (Some(_), Some(_)) => "--table and --query each choose the rows. Give one of them",
+        (Some(_), _) | (_, Some(_)) if !has_database => {
+            "--table and --query are for a postgresql:// input. In a file, --input-layer chooses a table"
+        }
+        _ if wants_areas && recipe.areas.is_none() => {
+            "there are no areas to count in. Name a file of polygons with --areas"
+        }
+        _ => return Ok(()),
+    }))
+}
+
+fn check_output(recipe: &Recipe, output: &Path) -> Result<(), Error> {
+    let is_output = |input: &PathBuf| {
+        input.canonicalize().is_ok_and(|real| output.canonicalize().ok() == Some(real))
+    };
+    if recipe.inputs().iter().chain(&recipe.areas).any(is_output) {
+        return Err(refusal("the output would replace an input. Give -o another name"));
+    }
+    if storage::is_remote(output) {
+        let problem =
+            "a store is written to a disk. Give -o a path, and copy the store to S3 afterwards";
+        return Err(refusal(problem));
+    }
+    storage::check_local(output).map_err(|problem| Error::Recipe(format!("-o: {problem}")))?;
+    if has_extension(output, &["pmtiles"]) {
+        return Err(refusal("a build writes MBTiles. Give -o a name that ends in .mbtiles"));
+    }
+    Ok(())
 }
 
 fn thinning(recipe: &Recipe) -> Result<Thinning, Error> {
@@ -173,14 +209,41 @@ pub fn memory(recipe: &Recipe) -> u64 {
 
 /// The store's default path: `data/shops.csv.gz` gives `tiles/shops.mbtiles`.
 pub fn default_output(input: &Path) -> PathBuf {
-    Path::new(DEFAULT_FOLDER).join(format!("{}.mbtiles", stem(input)))
+    output_named(&stem(input))
 }
+
+fn output_named(name: &str) -> PathBuf {
+    Path::new(DEFAULT_FOLDER).join(format!("{name}.mbtiles"))
+}
+
+const USUAL_NAME: &str = "points";
 
 /// The map's default name: `data/shops.csv.gz` gives `shops`.
 fn stem(path: &Path) -> String {
+    if address::is_streamed(path) {
+        let shown = input::name_of(path);
+        let last = shown
+            .splitn(4, '/')
+            .nth(3)
+            .and_then(|own| own.rsplit('/').find(|part| !part.is_empty()));
+        let name = percent_decode_str(last.unwrap_or_default()).decode_utf8_lossy();
+        return stem(as_file_name(&name).as_ref());
+    }
     // A glob is named after the folder that contains it.
     let mut ancestors = path.ancestors().filter(|path| !input::is_glob(path));
     let plain = without_compression(ancestors.next().unwrap_or(path));
     let stem = plain.file_stem().filter(|_| path != STANDARD_INPUT);
-    stem.map_or("points".into(), |stem| stem.to_string_lossy().into_owned())
+    stem.map_or(USUAL_NAME.into(), |stem| stem.to_string_lossy().into_owned())
+}
+
+/// The map's default name: `public."Shops"` gives `Shops`.
+fn table_stem(table: &str) -> String {
+    as_file_name(table.rsplit('.').next().unwrap_or(table))
+}
+
+/// A name with nothing in it that would lead to another folder, or that some system refuses.
+fn as_file_name(name: &str) -> String {
+    let name = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|["#.contains(c), "_");
+    let name = name.trim_matches(['_', '.', ' ']);
+    if name.is_empty() { USUAL_NAME } else { name }.to_owned()
 }

@@ -39,10 +39,7 @@ pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Err
     let (text, mut folder) = (config::text(path)?, absolute(path)?);
     folder.pop();
     let recipe = config::parse::<Recipe>(path, &text)?.relative_to(&folder);
-    if recipe.inputs().iter().any(|input| input == STANDARD_INPUT) {
-        let problem = "tasks cannot read standard input. Save it as a file";
-        return Err(Error::Recipe(problem.to_owned()));
-    }
+    check_can_be_split(&recipe).map_err(|problem| Error::Recipe(problem.to_owned()))?;
     let listed = |paths| -> Result<Vec<_>, Error> {
         let each = input::files(paths)?.into_iter();
         each.map(|file| about(&file.path).map(|listed| (file, listed))).collect()
@@ -64,6 +61,23 @@ pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Err
     let path = work.join(format!("stipple-{:016x}", xxh3_64(&plain::to_bytes(&identity))));
     Folder::new(&path).save(FILE, &job)?;
     Ok(path)
+}
+
+fn check_can_be_split(recipe: &Recipe) -> Result<(), &'static str> {
+    let mut sources = recipe.inputs().iter().chain(&recipe.areas);
+    if recipe.inputs().iter().any(|input| input == STANDARD_INPUT) {
+        Err("tasks cannot read standard input. Save it as a file")
+    } else if sources.any(|path| input::address::is_streamed(path)) {
+        Err("tasks cannot share the reading of a URL or a database. Save its rows as files")
+    } else if recipe.reading().key.is_some() {
+        Err(
+            "a staged build takes no `key`. Remove the repeated rows first, and name a column of integers as `id`",
+        )
+    } else if recipe.follow.is_some() {
+        Err("a staged build does not `follow` its input. Have the scheduler run it again")
+    } else {
+        Ok(())
+    }
 }
 
 /// Removes a job's folder, or a folder of inputs that were copied for a job. Refuses any other folder.

@@ -57,7 +57,7 @@ fn read_hand(
 ) -> Result<Bag<(Piece, Option<Recut>)>, Error> {
     job.area_files.iter().try_for_each(check_unchanged)?;
     let options = input::Options {
-        areas: areas::read(recipe)?.map(|(_, lookup)| lookup),
+        areas: areas::read(recipe, &recipe.reading_areas())?.map(|(_, lookup)| lookup),
         ..recipe.reading()
     };
     let (mut failures, mut all) = (Vec::new(), Vec::new());

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::job::Job;
 use super::table;
 use crate::build::disk::DiskCheck;
+use crate::build::draft::DraftStore;
 use crate::build::error::{Error, settled};
 use crate::build::recipe::Recipe;
 use crate::build::report::Report;
@@ -49,7 +50,8 @@ pub fn next(path: &Path) -> Result<Step, Error> {
         let (mut file, mut stages) = (settings.create_output()?, Stages::new(&|_| ()));
         let copied = stages.run("assemble", None, |_| Fragments::copy(&exchange, &mut file));
         copied.map_err(|fault| Error::in_store(&settings.output, fault))?;
-        Ok(Step::Done(Box::new(built.publish(file, &settings, stages)?)))
+        let draft = DraftStore { file, finished: built, settings: settings.clone(), stages };
+        Ok(Step::Done(Box::new(draft.publish()?)))
     })
 }
 

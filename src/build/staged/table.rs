@@ -24,7 +24,7 @@ pub fn make(
     let all = Team::of_tasks(exchange, job.partitions);
     let area_file = all.once("outlines", || {
         job.area_files.iter().try_for_each(check_unchanged)?;
-        Ok::<_, Error>(areas::read(recipe)?.map(|(file, _)| file))
+        Ok::<_, Error>(areas::read(recipe, &recipe.reading_areas())?.map(|(file, _)| file))
     })?;
     let (mut survey, starts) = all.once("survey", || {
         read::read_pieces("survey", job, recipe, exchange)?;
@@ -45,7 +45,10 @@ pub fn make(
         let table = SavedPartitions::cut(STEP, buckets, cutting, (exchange, scratch))?;
         Ok::<_, Error>((table, points, corners))
     })?;
-    sort::recount(&mut survey, points, || corners)?;
+    survey.filtered_out = survey.counts.points - points;
+    if survey.filtered_out > 0 {
+        sort::recount(&mut survey, points, corners);
+    }
     let (partitions, ids) = table.open(exchange, scratch)?;
     Ok(Input { partitions, ids, survey, choices })
 }

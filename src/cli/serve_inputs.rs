@@ -71,7 +71,9 @@ fn needs_build(input: &Path) -> Result<bool, String> {
         modified(input).zip(modified(&path)).is_some_and(|(read, built)| read <= built);
     match store.and_then(|store| store.origin) {
         Some(origin) if origin.default_options => Ok(true),
-        Some(origin) if is_unchanged && origin == Origin::new(false, &[input.to_owned()]) => {
+        Some(origin)
+            if is_unchanged && origin.inputs == Origin::new(false, &[input.to_owned()]).inputs =>
+        {
             Ok(false)
         }
         _ => Err(format!(

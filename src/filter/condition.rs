@@ -99,6 +99,15 @@ impl Condition {
         }
     }
 
+    /// Whether the filter tests the column with this index.
+    pub fn tests(&self, column: usize) -> bool {
+        match self {
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.tests(column)),
+            Self::Test(operand, _) => operand.column == column,
+            Self::Place { .. } => false,
+        }
+    }
+
     /// Whether one row matches. `is_in` says whether a region has the row, and `passes` evaluates each test
     /// on it, usually by [`Test::passes`].
     pub fn holds(

@@ -9,13 +9,15 @@ pub enum Event {
     Advance(u64),
 }
 
+pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
+
 pub struct Stages<'a> {
-    listener: &'a (dyn Fn(Event) + Sync),
+    listener: Listener<'a>,
     pub times: Vec<(&'static str, Duration)>,
 }
 
 impl<'a> Stages<'a> {
-    pub fn new(listener: &'a (dyn Fn(Event) + Sync)) -> Self {
+    pub fn new(listener: Listener<'a>) -> Self {
         Self { listener, times: Vec::new() }
     }
 

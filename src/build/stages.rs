@@ -9,7 +9,8 @@ use super::error::{Error, awaited, settled};
 use super::rasters::Rasters;
 use super::recipe::Recipe;
 use super::records::Records;
-use super::report::{self, Findings, Report};
+use super::report::Findings;
+use super::rules::Rules;
 use super::settings::Settings;
 use super::tiles::VectorTiles;
 use super::{describe, lean, plan, ranges, thin, tile_size};
@@ -17,7 +18,7 @@ use crate::grid::Zoom;
 use crate::input::{self, Survey};
 use crate::layers::{CountedAreas, areas, density, shapes};
 use crate::progress::Stages;
-use crate::store::{Fault, Lean, Manifest, StoreFile, Writer};
+use crate::store::{Fault, Lean, Manifest, Origin, Writer};
 use crate::table::{IdIndex, Partitions, Scratch, Table};
 use crate::work::Json;
 use crate::{facets, thinning};
@@ -41,36 +42,14 @@ pub struct Input {
 
 /// A build whose rows have all been written.
 pub struct FinishedBuild {
-    findings: Findings,
-    manifest: Manifest,
+    pub findings: Findings,
+    pub manifest: Manifest,
+    pub origin: Origin,
     /// The bytes that a lean store would leave out.
-    spared: u64,
-    estimated_bytes: u64,
-    spilled_bytes: u64,
-}
-
-impl FinishedBuild {
-    pub fn publish(
-        mut self,
-        file: StoreFile,
-        settings: &Settings,
-        mut stages: Stages,
-    ) -> Result<Report, Error> {
-        let written = stages.run("sync", None, |_| {
-            file.publish(&settings.about, Some(&settings.origin), &self.manifest)
-        });
-        let written = written.map_err(|fault| Error::in_store(&settings.output, fault))?;
-        self.findings.notes.extend(lean::saving(written.bytes, self.spared));
-        let run = report::Run {
-            output: settings.output.clone(),
-            bytes: written.bytes,
-            estimated_bytes: self.estimated_bytes,
-            spilled_bytes: self.spilled_bytes,
-            threads: rayon::current_num_threads(),
-            stages: stages.times,
-        };
-        Ok(Report { findings: self.findings, build: written.build, manifest: self.manifest, run })
-    }
+    pub spared: u64,
+    pub estimated_bytes: u64,
+    pub spilled_bytes: u64,
+    pub threads: usize,
 }
 
 impl Build<'_, '_> {
@@ -89,9 +68,9 @@ impl Build<'_, '_> {
         let fullest =
             settled(plan::fullest_tiles(&partitions, settings.max_zoom).map_err(in_store))?;
         let occupied = settled(partitions.summarise("occupied", Table::cell_counts))?;
-        let is_filtered = survey.filtered_out > 0;
-        let narrowed =
-            settled(is_filtered.then(|| ranges::narrow(&mut choices, &partitions)).transpose())?;
+        let narrowed = settled(
+            survey.is_recounted.then(|| ranges::narrow(&mut choices, &partitions)).transpose(),
+        )?;
         let thinned = self.stages.run("thin", None, |_| {
             thin::thin(&mut partitions, settings.thinning, zooms.0, zooms.1, scratch)
         })?;
@@ -125,11 +104,22 @@ impl Build<'_, '_> {
         self.facets(partitions, &mut manifest).map_err(in_store)?;
         let spared = awaited(table).and(awaited(vectors))? + awaited(rasters)?;
 
+        let rules = Some(Rules::of_build(recipe, &survey, &choices)?.to_json());
+        let origin = Origin { rules, ..settings.origin.clone() };
         let mut findings = Findings::new(survey, &choices);
         findings.add_outcome(partitions, &ids, &manifest).map_err(in_store)?;
         manifest.roles.id.clone_from(&findings.roles.id);
         let spilled_bytes = scratch.spilled();
-        Ok(FinishedBuild { findings, manifest, spared, estimated_bytes, spilled_bytes })
+        let threads = rayon::current_num_threads();
+        Ok(FinishedBuild {
+            findings,
+            manifest,
+            origin,
+            spared,
+            estimated_bytes,
+            spilled_bytes,
+            threads,
+        })
     }
 
     /// Fits the layers' scales, and finds the shapes.
@@ -140,7 +130,10 @@ impl Build<'_, '_> {
         let fitted =
             self.stages.run("scales", None, |_| plan::fit_scales(partitions, &options, manifest));
         let fitted = settled(fitted.map_err(in_store))?;
-        if let Some(plan) = manifest.density().filter(|plan| !plan.total_weight.is_normal()) {
+        // Some of a store's rows can have no weight between them, and must still make a map.
+        let is_unfit =
+            |total: f64| !total.is_normal() && (total != 0.0 || !self.settings.is_of_store);
+        if let Some(plan) = manifest.density().filter(|plan| is_unfit(plan.total_weight)) {
             let name = manifest.roles.weight.clone().unwrap_or_default();
             let total = plan.total_weight;
             let problem =
@@ -212,10 +205,10 @@ impl Build<'_, '_> {
     fn facets(&mut self, partitions: &Partitions, manifest: &mut Manifest) -> Result<(), Fault> {
         let choose = || {
             let (schema, sample) = (manifest.schema(), facets::sample("facets", partitions)?);
-            let [id, label, category] =
-                [&schema.roles.id, &schema.roles.label, &schema.roles.category]
+            let [key, id, label, category] =
+                [&schema.roles.key, &schema.roles.id, &schema.roles.label, &schema.roles.category]
                     .map(|role| schema.column(role.as_ref()));
-            let unwanted: Vec<usize> = id.into_iter().chain(label).collect();
+            let unwanted: Vec<usize> = [key, id, label].into_iter().flatten().collect();
             let facets = facets::choose(&sample, schema.columns, category, &unwanted);
             let is_whole =
                 sample.len() as u64 == partitions.points && sample.iter().all(|pick| pick.typical);

@@ -3,9 +3,11 @@
 use std::fmt::Display;
 use std::io::{Write, stderr, stdout};
 
-use crate::build::Findings;
+use crate::build::{Findings, Recipe, Report};
 use crate::grid::Bounds;
+use crate::input::Survey;
 use crate::store::Manifest;
+use crate::style::Choices;
 use crate::table::{Column, Roles};
 use crate::time::{self, Times};
 use crate::words::{self, excerpt, grouped};
@@ -34,8 +36,44 @@ pub fn warnings(findings: &Findings) {
     }
 }
 
-pub fn findings(findings: &Findings) {
-    let survey = &findings.survey;
+/// Prints a build's warnings, and then its report in the form that the recipe asks for.
+pub fn report(recipe: &Recipe, report: &Report) {
+    warnings(&report.findings);
+    if recipe.json == Some(true) {
+        json(&report.to_json());
+    } else if recipe.quiet != Some(true) {
+        findings(&report.findings);
+        if let Some(plan) = report.manifest.areas() {
+            let [count, empty, inside] =
+                [plan.count as u64, plan.empty as u64, plan.inside].map(grouped);
+            field("Areas", format!("{count}, of which {empty} empty, with {inside} of the points"));
+        }
+        let (map_type, tone) = Choices::of(&report.manifest).best();
+        field("Advice", format!("{} on a {} basemap", map_type.name(), tone.name()));
+        zooms(&report.manifest);
+        say("");
+        run(report);
+    }
+}
+
+/// Prints how long a build took, and what it wrote.
+pub fn run(Report { build, run, manifest, .. }: &Report) {
+    let times = run.stages.iter().map(|(name, time)| format!("{name} {:.2}", time.as_secs_f64()));
+    let times = times.collect::<Vec<_>>().join(", ");
+    let threads = words::count(run.threads as u64, "thread");
+    field("Time", format_args!("{:.2} s on {threads}: {times}", run.seconds()));
+    if run.spilled_bytes > 0 {
+        field("Spilled", format_args!("{} to disk, past --memory", words::size(run.spilled_bytes)));
+    }
+    let size = words::size(run.bytes);
+    field("Wrote", format_args!("{} ({size}, build {build})", run.output.display()));
+    if let Some(notice) = manifest.lean_notice(&run.output.display().to_string()) {
+        field("Note", notice);
+    }
+}
+
+/// Prints each file that was read, and where its positions were.
+pub fn files(survey: &Survey) {
     for file in &survey.files {
         field("Read", format_args!("{} as {}", file.path, file.format));
         let position =
@@ -43,6 +81,11 @@ pub fn findings(findings: &Findings) {
         let crs = file.crs.as_ref().map_or(String::new(), |crs| format!(" (converted from {crs})"));
         field("Position", format_args!("{position}{crs}"));
     }
+}
+
+pub fn findings(findings: &Findings) {
+    let survey = &findings.survey;
+    files(survey);
     let [rows, points, skipped] =
         [survey.counts.rows, survey.counts.points, survey.skipped.total()].map(grouped);
     field("Rows", format_args!("{rows} read, {skipped} skipped, {points} mapped"));

@@ -7,10 +7,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{print, supervisor};
 use crate::build::Recipe;
-use crate::progress::Event;
+use crate::progress::{Event, Listener};
 
 /// Shows the progress of `work` unless the recipe asks for quiet, and clears it afterwards.
-pub fn during<T>(recipe: &Recipe, work: fn(&Recipe, &(dyn Fn(Event) + Sync)) -> T) -> T {
+pub fn during<T>(recipe: &Recipe, work: impl FnOnce(&Recipe, Listener) -> T) -> T {
     let is_wanted = recipe.quiet != Some(true);
     if is_wanted && supervisor::is_present() {
         let lines = Mutex::new(Lines::default());

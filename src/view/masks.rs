@@ -169,7 +169,7 @@ impl<'a> View<'a> {
     }
 
     /// The view's rows in a chunk, unless it has none there.
-    pub(super) fn mask(&self, chunk: &Chunk) -> Result<Option<&'a Mask>, Fault> {
+    pub fn mask(&self, chunk: &Chunk) -> Result<Option<&'a Mask>, Fault> {
         self.check_wanted()?;
         let all = self.store.all_rows(chunk);
         let Some(filtered) = self.subset() else { return Ok(Some(all)) };

@@ -48,10 +48,13 @@ impl Workspace {
         names
     }
 
-    /// `stipple` with these arguments, which are split at spaces.
+    /// `stipple` with these arguments, which are split at the spaces outside double quotes.
     pub fn command(&self, args: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_stipple"));
-        command.args(args.split_whitespace()).current_dir(self.0.path());
+        for (part, is_quoted) in args.split('"').zip([false, true].into_iter().cycle()) {
+            command.args(if is_quoted { vec![part] } else { part.split_whitespace().collect() });
+        }
+        command.current_dir(self.0.path());
         command
     }
 

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use clap::{ArgMatches, FromArgMatches};
 
 use super::outcome::Outcome;
-use super::{print, progress};
+use super::{follow, print, progress};
 use crate::build::{self, Recipe, Report};
-use crate::style::Choices;
 use crate::words;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   stipple build listings.csv
   stipple build quakes.geojson.gz --priority mag --aggregate max:mag -o quakes.mbtiles
+  stipple build postgresql://localhost/shop --table stores --key id --follow 10
   stipple build --config recipe.toml")]
 pub struct Args {
     /// A recipe: these options in TOML. A flag beats the recipe
@@ -50,6 +50,9 @@ fn parts(lists: &[String]) -> Vec<&str> {
 
 pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
     let recipe = args.recipe(flags)?;
+    if let Some(seconds) = recipe.follow {
+        return follow::run(&recipe, seconds);
+    }
     let report = with_report(&recipe)?;
     if recipe.quiet != Some(true) && recipe.json != Some(true) {
         print::say(format_args!("\nSee it with: stipple serve {}", report.run.output.display()));
@@ -60,40 +63,6 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
 /// Builds, showing progress and then the report.
 pub fn with_report(recipe: &Recipe) -> Result<Report, build::Error> {
     let report = progress::during(recipe, build::build)?;
-    print::warnings(&report.findings);
-    if recipe.json == Some(true) {
-        print::json(&report.to_json());
-    } else if recipe.quiet != Some(true) {
-        print::findings(&report.findings);
-        if let Some(plan) = report.manifest.areas() {
-            let [count, empty, inside] =
-                [plan.count as u64, plan.empty as u64, plan.inside].map(words::grouped);
-            let areas = format!("{count}, of which {empty} empty, with {inside} of the points");
-            print::field("Areas", areas);
-        }
-        let (map_type, tone) = Choices::of(&report.manifest).best();
-        let advice = format!("{} on a {} basemap", map_type.name(), tone.name());
-        print::field("Advice", advice);
-        print::zooms(&report.manifest);
-        print_run(&report);
-    }
+    print::report(recipe, &report);
     Ok(report)
-}
-
-fn print_run(Report { build, run, manifest, .. }: &Report) {
-    let times = run.stages.iter().map(|(name, time)| format!("{name} {:.2}", time.as_secs_f64()));
-    let times = times.collect::<Vec<_>>().join(", ");
-    let total: f64 = run.stages.iter().map(|(_, time)| time.as_secs_f64()).sum();
-    let threads = words::count(run.threads as u64, "thread");
-    print::say("");
-    print::field("Time", format_args!("{total:.2} s on {threads}: {times}"));
-    if run.spilled_bytes > 0 {
-        let spilled = words::size(run.spilled_bytes);
-        print::field("Spilled", format_args!("{spilled} to disk, past --memory"));
-    }
-    let size = words::size(run.bytes);
-    print::field("Wrote", format_args!("{} ({size}, build {build})", run.output.display()));
-    if let Some(notice) = manifest.lean_notice(&run.output.display().to_string()) {
-        print::field("Note", notice);
-    }
 }

@@ -7,6 +7,7 @@ from ._explore import Explorer, explore
 from ._publish import Publication, publish
 from ._render import Picture, render
 from ._rows import rows
+from ._update import update
 
 __all__ = [
     "Explorer",
@@ -20,4 +21,5 @@ __all__ = [
     "render",
     "rows",
     "spark",
+    "update",
 ]

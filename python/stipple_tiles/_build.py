@@ -18,6 +18,8 @@ def build(source: object, output: StrPath, **options: object) -> dict[str, Any]:
     `source` is a path, a list of paths, or pandas, GeoPandas, Polars, DuckDB or Arrow data.
     Keywords are recipe keys, such as `category="kind"` or `lean=True`. `areas` can be a frame too.
     """
+    if options.get("follow") is not None:
+        raise TypeError("`follow` never returns. Run `stipple build --follow`, or call `update`")
     with (
         tempfile.TemporaryDirectory(prefix="stipple-") as folder,
         Progress(not options.get("quiet")) as progress,

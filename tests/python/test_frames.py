@@ -141,6 +141,18 @@ class Frames(InFolder):
                 stipple_tiles.build(shops(100), self.store, quiet=quiet, **QUICK)
             self.assertEqual("100%" in shown.getvalue(), not quiet)
 
+    def test_a_frame_updates_a_store_by_its_key(self):
+        frame = pd.DataFrame({"sku": ["a", "b", "c"], "x1": 13.0, "y1": 52.0, "price": [1, 2, 3]})
+        stipple_tiles.build(frame, self.store, key="sku", lon="x1", lat="y1", **QUICK)
+        changes = frame.assign(sku=["b", "d", "d"], price=[20, 0, 40])
+        report = stipple_tiles.update(self.store, changes, delete="price = 1")
+        self.assertEqual([report[key] for key in ("deleted", "added", "replaced")], [1, 2, 2])
+        rows = stipple_tiles.rows(self.store).to_pylist()
+        self.assertEqual({row["sku"]: row["price"] for row in rows}, {"b": 20, "c": 3, "d": 40})
+        with self.assertRaisesRegex(stipple_tiles.StippleError, "the data frame, row 1: `price`"):
+            stipple_tiles.update(self.store, frame.assign(price=0.5))
+        self.assertEqual(stipple_tiles.update(self.store, delete="TRUE", force=True)["points"], 0)
+
     def test_closing_stops_the_server(self):
         with stipple_tiles.explore(shops(100), **QUICK) as explorer:
             self.assertEqual(count(explorer), 100)

@@ -31,6 +31,10 @@ pub struct Config {
     #[arg(long, value_name = "URL", env = "STIPPLE_PUBLIC_URL")]
     #[serde(alias = "public-url", deserialize_with = "parsed")]
     pub public_url: Option<PublicUrl>,
+    /// Make every map private: only a token that is signed with a line of this file opens one
+    #[arg(long, value_name = "FILE", env = "STIPPLE_SECRET_FILE")]
+    #[serde(alias = "secret-file")]
+    pub secret_file: Option<PathBuf>,
     /// Memory for tiles [default: 256M]
     #[arg(long, value_name = "SIZE", env = "STIPPLE_CACHE")]
     #[serde(deserialize_with = "parsed")]
@@ -129,9 +133,8 @@ impl Config {
     /// Reads a config file. Paths in it are relative to the file's folder.
     pub fn load(path: &Path) -> Result<Self, config::Error> {
         let mut config: Self = config::load(path)?;
-        for named in
-            config.paths.iter_mut().chain(&mut config.font).flatten().chain(&mut config.basemap)
-        {
+        let lists = config.paths.iter_mut().chain(&mut config.font).flatten();
+        for named in lists.chain(&mut config.basemap).chain(&mut config.secret_file) {
             if crate::storage::scheme(named).is_none() {
                 *named = path.parent().unwrap_or(path).join(&named);
             }
@@ -160,6 +163,8 @@ impl Config {
     pub fn policy(&self, descriptors: Descriptors) -> Policy {
         let grace = Duration::from_secs(self.grace.unwrap_or(600).into());
         let copy_limit = self.copy_limit.map_or(256 << 20, |size| size.0);
-        Policy { grace, copy_limit, descriptors: descriptors.for_maps() }
+        // On a private server, the stores of tokens' rows take as many again.
+        let shares = if self.secret_file.is_some() { 2 } else { 1 };
+        Policy { grace, copy_limit, descriptors: descriptors.for_maps() / shares }
     }
 }

@@ -49,3 +49,13 @@ pub fn keep_private(headers: &mut HeaderMap) {
         headers.insert(header::CACHE_CONTROL, private);
     }
 }
+
+/// Lets no cache keep an answer for more than `seconds`, or give it out once it is stale.
+pub fn end_within(seconds: u64, headers: &mut HeaderMap) {
+    let stated = headers.get(header::CACHE_CONTROL).and_then(|value| value.to_str().ok());
+    let Some((before, rest)) = stated.and_then(|text| text.split_once("max-age=")) else { return };
+    let (age, after) = rest.split_at(rest.find(',').unwrap_or(rest.len()));
+    let age = age.parse().map_or(0, |age: u64| age.min(seconds));
+    let value = HeaderValue::try_from(format!("{before}max-age={age}{after}, must-revalidate"));
+    headers.insert(header::CACHE_CONTROL, value.unwrap_or(HeaderValue::from_static("no-store")));
+}

@@ -17,7 +17,7 @@ use crate::style::Refusal;
 pub struct Problem {
     status: StatusCode,
     detail: String,
-    /// A response header that tells the client what to do instead: `Allow` or `Retry-After`.
+    /// A response header that tells the client what to do instead, such as `Allow` or `Retry-After`.
     advice: Option<(HeaderName, &'static str)>,
 }
 
@@ -39,6 +39,17 @@ impl Problem {
         let problem =
             Self::new(StatusCode::METHOD_NOT_ALLOWED, format_args!("the methods are {allowed}"));
         Self { advice: Some((header::ALLOW, allowed)), ..problem }
+    }
+
+    pub fn unauthorised(why: &str) -> Self {
+        let problem = Self::new(StatusCode::UNAUTHORIZED, why);
+        Self { advice: Some((header::WWW_AUTHENTICATE, "Bearer")), ..problem }
+    }
+
+    pub fn needs_token() -> Self {
+        Self::unauthorised(
+            "this server's maps are private. Put a token after /t/, or in `Authorization: Bearer`",
+        )
     }
 
     pub fn busy(status: StatusCode) -> Self {

@@ -6,6 +6,8 @@ pub mod points;
 pub mod repository;
 pub mod server;
 pub mod store;
+pub mod tokens;
+pub mod web;
 pub mod workspace;
 
 pub use points::{Known, clumps, csv};

@@ -13,8 +13,8 @@ use super::outcome::Outcome;
 use super::{basemap, print, serve_inputs, signals};
 use crate::build::DEFAULT_FOLDER;
 use crate::fonts::Fonts;
-use crate::server::{self, Catalog, Config, Descriptors, LogFormat, LogLevel};
-use crate::storage;
+use crate::server::{self, Catalog, Config, Descriptors, LogFormat, LogLevel, SecretFile};
+use crate::{storage, temporary};
 
 const LISTED_MAPS: usize = 20;
 
@@ -48,18 +48,25 @@ pub fn run(args: Args, flags: &ArgMatches) -> Outcome {
 /// Serves until the process is told to stop.
 pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
     start_log(config);
+    let secrets = config.secret_file.as_deref().map(SecretFile::open).transpose()?;
+    let is_private = secrets.is_some();
     let descriptors = Descriptors::raise_limit();
     let catalog = Catalog::open(paths, config.policy(descriptors))?;
     let mut maps = catalog.maps();
     maps.sort_by_key(|map| map.summary.is_streets);
-    let pages: Vec<String> = maps.iter().map(|map| map.path()).collect();
+    let pages: Vec<String> = maps.into_iter().map(|map| map.path()).collect();
     let fonts = Fonts::load(config.font.as_deref().unwrap_or_default())?;
     let announce = |address: SocketAddr| {
         print::say(format_args!("Listening on http://{address}"));
-        for page in pages.iter().take(LISTED_MAPS) {
+        if is_private {
+            print::say(
+                "  Its maps are private. `stipple link MAP --secret-file FILE` prints a URL that opens one",
+            );
+        }
+        for page in pages.iter().take(LISTED_MAPS).filter(|_| !is_private) {
             print::say(format_args!("  http://{address}{page}/"));
         }
-        if pages.len() > LISTED_MAPS {
+        if pages.len() > LISTED_MAPS && !is_private {
             let more = pages.len() - LISTED_MAPS;
             print::say(format_args!("  and {more} more, at http://{address}/"));
         }
@@ -67,7 +74,10 @@ pub fn stores(paths: &[PathBuf], config: &Config) -> Outcome {
             tracing::info!(address = address.to_string(), maps = pages.len(), "listening");
         }
     };
-    Ok(server::serve(catalog, fonts, config, descriptors, signals::next(), announce)?)
+    server::serve(catalog, secrets, fonts, config, descriptors, signals::next(), announce)?;
+    // Threads that are still winding down may hold the stores of tokens' rows.
+    temporary::remove_all_and(|| ());
+    Ok(())
 }
 
 /// Logs a line for each event to standard error. Of other crates, only `actix_server`'s errors are logged.

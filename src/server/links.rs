@@ -3,15 +3,25 @@
 use actix_web::HttpRequest;
 use actix_web::http::header;
 
-use super::State;
+use super::private::PATH_PREFIX;
 use super::problem::Problem;
+use super::shared::Shared;
 use super::target::Target;
 use crate::style::Links;
 
-impl State {
+impl Shared {
+    /// The base of every URL in an answer. It has the request's token, however that was sent.
+    pub(super) fn root(&self, request: &HttpRequest) -> Result<String, Problem> {
+        let base = self.base(request)?;
+        Ok(match self.grant() {
+            Some(grant) => format!("{base}{PATH_PREFIX}{}", grant.token),
+            None => base,
+        })
+    }
+
     /// The server's base URL: the public URL, or else the `Host` header's. Forwarded headers are never used:
     /// caches do not key on them, so one client could plant its own host in everyone's answer.
-    pub(super) fn root(&self, request: &HttpRequest) -> Result<String, Problem> {
+    fn base(&self, request: &HttpRequest) -> Result<String, Problem> {
         if let Some(url) = &self.public_url {
             return Ok(url.to_string());
         }

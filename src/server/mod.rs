@@ -12,12 +12,14 @@ mod lifetime;
 mod links;
 mod metrics;
 mod online_basemap;
+mod private;
 mod problem;
 mod public_url;
 mod render;
 mod reply;
 mod routes;
 mod row_filter;
+mod shared;
 mod state;
 mod stream;
 mod target;
@@ -32,11 +34,14 @@ use std::time::Instant;
 
 use actix_web::dev::{Service, ServiceRequest};
 use actix_web::{App, HttpServer, web};
-pub use catalog::Catalog;
+pub use catalog::{Catalog, path_of};
 pub use config::{Config, DEFAULT_ADDRESS, LogFormat, LogLevel};
 pub use descriptors::Descriptors;
+use futures_util::future::Either;
+pub use private::{Claims, PATH_PREFIX, SecretFile, Secrets};
 pub use public_url::PublicUrl;
 
+use self::private::Maps;
 use self::state::State;
 use self::visit::Visit;
 use crate::fonts::Fonts;
@@ -57,9 +62,10 @@ pub struct Error {
 }
 
 /// Calls `ready` once connections are being accepted, and returns when `stop` has resolved and
-/// the requests in hand are answered.
+/// the requests in hand are answered. With `secrets`, every map is private.
 pub fn serve(
     catalog: Catalog,
+    secrets: Option<SecretFile>,
     fonts: Fonts,
     config: &Config,
     descriptors: Descriptors,
@@ -72,15 +78,25 @@ pub fn serve(
     // Rayon's pool draws tiles that span many chunks. A build before serving may have started it already.
     _ = rayon::ThreadPoolBuilder::new().num_threads(config.threads()).build_global();
     let run = async {
-        let state = web::Data::new(State::new(catalog, fonts, config)?);
+        let state = web::Data::new(State::new(Maps::new(catalog, secrets, config), fonts, config)?);
         follow_files(&state);
         let timeout = config.timeout();
         let app = move || {
             let observer = state.clone();
             App::new().app_data(state.clone()).configure(routes::register).wrap_fn(
-                move |request: ServiceRequest, service| {
-                    let visit = Visit::begin(request.request(), observer.clone());
-                    visit.finish(service.call(request), timeout * WORK_TIMEOUTS)
+                move |mut request: ServiceRequest, service| {
+                    let secrets = observer.maps.secrets();
+                    let admitted =
+                        secrets.map_or(Ok(None), |own| private::admit(&mut request, own));
+                    let grant = admitted.as_ref().ok().cloned().flatten();
+                    let visit = Visit::begin(request.request(), observer.clone(), grant);
+                    let handler = match admitted {
+                        Ok(_) => Either::Left(service.call(request)),
+                        Err(refusal) => {
+                            Either::Right(std::future::ready(Ok(request.error_response(refusal))))
+                        }
+                    };
+                    visit.finish(handler, timeout * WORK_TIMEOUTS)
                 },
             )
         };

@@ -9,18 +9,17 @@ use moka::future::Cache;
 use tokio::sync::Semaphore;
 
 use super::cache::{TileCache, index_cache};
-use super::catalog::{Catalog, Map, OpenMap};
+use super::catalog::{Map, OpenMap};
 use super::config::{Config, EmptyStatus, Switch};
 use super::filters::Filters;
-use super::lifetime::Lifetime;
 use super::metrics::Metrics;
 use super::online_basemap::OnlineBasemap;
+use super::private::Maps;
 use super::problem::Problem;
 use super::public_url::PublicUrl;
 use super::workers::Workers;
 use crate::fonts::Fonts;
 use crate::highlights::Index;
-use crate::words::excerpt;
 
 /// The cache of highlight indexes holds about this many points: the samples of ten large maps.
 const INDEXED_POINTS: u64 = 1_000_000;
@@ -28,7 +27,7 @@ const INDEXED_POINTS: u64 = 1_000_000;
 const STREAM_MEGABYTES: usize = 128;
 
 pub struct State {
-    pub catalog: Catalog,
+    pub maps: Maps,
     pub fonts: Fonts,
     pub cache: TileCache,
     /// The indexes for highlights, by the map's serial number.
@@ -39,7 +38,7 @@ pub struct State {
     pub pictures: Workers,
     pub filters: Filters,
     /// The worker that scans the files between polls, when a request names an unknown build.
-    refreshes: Workers,
+    pub refreshes: Workers,
     /// One permit for each megabyte that streamed answers may still take.
     pub stream_megabytes: Arc<Semaphore>,
     /// Whether rows can be had in bulk, as files or as OGC features.
@@ -48,8 +47,6 @@ pub struct State {
     pub selection: Option<Mutex<String>>,
     pub metrics: Metrics,
     pub public_url: Option<PublicUrl>,
-    /// The name of the map that `--basemap` gave.
-    pub basemap: Option<String>,
     pub online_basemap: OnlineBasemap,
     pub empty_status: EmptyStatus,
     /// How long a client may take to send a body.
@@ -57,14 +54,10 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(catalog: Catalog, fonts: Fonts, config: &Config) -> io::Result<Self> {
+    pub fn new(maps: Maps, fonts: Fonts, config: &Config) -> io::Result<Self> {
         let metrics = Metrics::new().map_err(io::Error::other)?;
-        let names =
-            config.basemap.iter().flat_map(|path| [path.file_stem(), path.file_name()]).flatten();
-        let mut maps = names.filter_map(|name| Some(catalog.find(&name.to_string_lossy())?.0));
         Ok(Self {
-            basemap: maps.find(|map| map.summary.is_streets).map(|map| map.name.clone()),
-            catalog,
+            maps,
             fonts,
             cache: TileCache::new(config.cache_bytes(), metrics.cache_misses.clone()),
             indexes: index_cache(INDEXED_POINTS),
@@ -91,7 +84,7 @@ impl State {
     }
 
     pub fn refresh(&self, since: Instant) {
-        self.metrics.reloaded(&self.catalog.refresh(since));
+        self.metrics.reloaded(&self.maps.refresh(since));
     }
 
     /// Opens a map on a worker. Do not hold the result across a wait, or a closed map's file would stay open.
@@ -101,26 +94,5 @@ impl State {
         }
         let map = Arc::clone(map);
         self.tiles.run(move || map.open()).await
-    }
-
-    /// The map that a URL calls `stem` or `stem@build`. Another replica may have seen a new build first, so
-    /// the files are scanned again before a build is reported as unknown.
-    pub async fn map(self: &Arc<Self>, name: &str) -> Result<(Arc<Map>, Lifetime), Problem> {
-        if let Some(found) = self.catalog.find(name) {
-            return Ok(found);
-        }
-        if !name.contains('@') {
-            let why = format!("there is no map `{}`; /maps lists them", excerpt(name));
-            return Err(Problem::not_found(why));
-        }
-        let (state, asked) = (Arc::clone(self), Instant::now());
-        let look = self.refreshes.run(move || {
-            state.refresh(asked);
-            Ok(())
-        });
-        // If the queue of scans is full, answer as if the scan had found nothing.
-        _ = Box::pin(look).await;
-        let unknown = || Problem::not_found("that build is not here; /maps lists the current ones");
-        self.catalog.find(name).ok_or_else(unknown)
     }
 }

@@ -14,9 +14,9 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use futures_util::{StreamExt, stream};
 
-use super::State;
 use super::problem::Problem;
 use super::reply::{self, Body, GEOJSON, Head};
+use super::shared::Shared;
 use super::target::Target;
 use crate::export::rows::Download;
 use crate::store::Fault;
@@ -77,7 +77,7 @@ enum Start {
 
 pub async fn answer<P: Piecewise>(
     request: &HttpRequest,
-    state: &Arc<State>,
+    state: &Shared,
     target: Target,
     content: Payload,
     begin: impl FnOnce(&View) -> Result<P, Problem> + Send + 'static,
@@ -102,17 +102,17 @@ pub async fn answer<P: Piecewise>(
     let memory = memory.map_err(|_| Problem::busy(StatusCode::SERVICE_UNAVAILABLE))?;
     // The body is not known yet, so the ETag is made from the inputs that determine it.
     let etag = reply::etag(format!("{} {} {gzipped}", target.map.token, request.uri()).as_bytes());
-    let (state, target) = (Arc::clone(state), Arc::new(target));
+    let (state, target) = (state.clone(), Arc::new(target));
     let later = stream::try_unfold(rest, move |rest| {
         let _kept_while_the_stream_lives = &memory;
-        next_piece(Arc::clone(&state), Arc::clone(&target), rest)
+        next_piece(state.clone(), Arc::clone(&target), rest)
     });
     let pieces = stream::iter([Ok(first)]).chain(later);
     Ok(Head { etag, gzipped, content_type, lifetime }.stream(request, pieces))
 }
 
 async fn next_piece(
-    state: Arc<State>,
+    state: Shared,
     target: Arc<Target>,
     mut rest: Box<Unsent>,
 ) -> Result<Option<(Bytes, Box<Unsent>)>, Problem> {

@@ -9,6 +9,7 @@ use super::filters::Prepared;
 use super::lifetime::Lifetime;
 use super::problem::Problem;
 use super::row_filter::{MARK, RowFilter};
+use super::shared::Shared;
 use super::workers::{Turn, Workers};
 use crate::grid::Zoom;
 use crate::highlights::Index;
@@ -39,26 +40,24 @@ impl Target {
     }
 }
 
-impl State {
+impl Shared {
     /// Finds the map called `name`. If `name` has an encoded filter, rows must match that and `asked`.
-    pub async fn target(
-        self: &Arc<Self>,
-        name: &str,
-        asked: Option<RowFilter>,
-    ) -> Result<Target, Problem> {
-        if let Some((map, lifetime)) = self.catalog.find(name) {
+    pub async fn target(&self, name: &str, asked: Option<RowFilter>) -> Result<Target, Problem> {
+        if let Some((map, lifetime)) = self.find_map(name).await? {
             return Ok(Target { map, lifetime, row_filter: asked, look: Look::default() });
         }
         let (name, look) = Look::split_suffix(name).unwrap_or((name, Look::default()));
         let split = name
             .rsplit_once(MARK)
-            .filter(|_| self.catalog.find(name).is_none())
+            .filter(|_| !self.has_map(name))
             .and_then(|(name, suffix)| Some((name, Some(RowFilter::decode(suffix)?))));
         let (name, own) = split.unwrap_or((name, None));
-        let (map, lifetime) = self.map(name).await?;
+        let (map, lifetime) = Box::pin(self.map(name)).await?;
         Ok(Target { map, lifetime, row_filter: RowFilter::both(own, asked), look })
     }
+}
 
+impl State {
     async fn prepare(
         &self,
         map: &Arc<Map>,

@@ -60,6 +60,11 @@ impl Workers {
         Self { on_start: lower_priority, ..Self::new(1, 16, StatusCode::SERVICE_UNAVAILABLE) }
     }
 
+    /// Workers that build the stores of tokens' rows. With two, a small store need not wait for a large one.
+    pub fn for_walls() -> Self {
+        Self { on_start: lower_priority, ..Self::new(2, 1024, StatusCode::SERVICE_UNAVAILABLE) }
+    }
+
     /// Workers for one filter lane. Its jobs often wait on each other, so it has more threads than cores.
     pub fn for_filters(threads: usize) -> Self {
         let workers = Self::new(threads + 1, 64, StatusCode::SERVICE_UNAVAILABLE);

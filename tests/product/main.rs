@@ -23,6 +23,7 @@ mod excluding;
 mod exporting;
 mod filtering;
 mod filtering_refused;
+mod following;
 mod fonts;
 mod formats;
 mod guarantees;
@@ -34,6 +35,7 @@ mod highlights_refused;
 mod inspecting;
 #[cfg(unix)]
 mod interrupting;
+mod keys;
 mod lakes;
 mod layering;
 mod layouts;
@@ -49,6 +51,8 @@ mod overwriting;
 mod pictures;
 mod portability;
 mod positions;
+mod private;
+mod private_walls;
 mod publishing;
 mod real_data;
 mod recipes;
@@ -72,6 +76,9 @@ mod store_damage;
 mod support;
 mod text;
 mod times;
+mod updating;
+mod updating_refused;
+mod urls;
 
 /// Decoding a million points' tiles is mostly allocation.
 #[global_allocator]

@@ -13,6 +13,7 @@ use super::open_map::{Content, OpenMap};
 use super::open_maps::{Closable, OpenMaps};
 use crate::server::problem::Problem;
 use crate::store::{self, Store};
+use crate::temporary::TemporaryFolder;
 
 /// Part of every build token. Raise it whenever the same store would give different tile bytes, as after a
 /// change to density drawing, a ramp or the compressor. `tests/product/caching.rs` pins those bytes.
@@ -40,6 +41,13 @@ pub struct Map {
     /// When the map was last asked for, by the clock of `open_maps`; 0 if it has never been asked for.
     last_used: AtomicU64,
     open_maps: Arc<OpenMaps<Self>>,
+    /// The folder of a file that the server wrote itself. It is dropped after `open`.
+    folder: Option<TemporaryFolder>,
+}
+
+/// The URL path `/maps/stem`, which always serves the newest build.
+pub fn path_of(name: &str) -> String {
+    format!("/maps/{}", utf8_percent_encode(name, NOT_IN_NAMES))
 }
 
 impl Map {
@@ -50,6 +58,33 @@ impl Map {
         open_maps: &Arc<OpenMaps<Self>>,
         keep_open: bool,
     ) -> Result<Arc<Self>, store::Error> {
+        let map = Arc::new(Self::new(name, file, open_maps, keep_open)?);
+        keep_open.then(|| open_maps.add(&map));
+        Ok(map)
+    }
+
+    /// Loads a store of some of this map's rows, in a `folder` that lasts as long as it. URLs name it as they do
+    /// this map, but it has a serial number and a token of its own, so the two share no cache and no ETag.
+    pub(in crate::server) fn part(
+        &self,
+        file: &Path,
+        folder: TemporaryFolder,
+        open_maps: &Arc<OpenMaps<Self>>,
+    ) -> Result<Arc<Self>, store::Error> {
+        let mut part = Self::new(&self.name, file, open_maps, true)?;
+        part.token_text.clone_from(&self.token_text);
+        part.folder = Some(folder);
+        let part = Arc::new(part);
+        open_maps.add(&part);
+        Ok(part)
+    }
+
+    fn new(
+        name: &str,
+        file: &Path,
+        open_maps: &Arc<OpenMaps<Self>>,
+        keep_open: bool,
+    ) -> Result<Self, store::Error> {
         let load = || {
             let open =
                 OpenMap::new(file, name, if keep_open { open_maps.room_for_a_copy() } else { 0 })?;
@@ -59,7 +94,7 @@ impl Map {
                 Content::Foreign(_) => fingerprint(file, open.stamp())?,
             };
             let token = xxh3_64(format!("{identity} {DRAWING_REVISION}").as_bytes());
-            Ok(Arc::new(Self {
+            Ok(Self {
                 name: name.to_owned(),
                 token,
                 token_text: format!("{token:016x}"),
@@ -71,11 +106,15 @@ impl Map {
                 soundness: Mutex::new(keep_open.then_some(Ok(()))),
                 last_used: 0.into(),
                 open_maps: Arc::clone(open_maps),
-            }))
+                folder: None,
+            })
         };
-        let map = load().map_err(|fault| store::Error::new(file, fault))?;
-        keep_open.then(|| open_maps.add(&map));
-        Ok(map)
+        load().map_err(|fault| store::Error::new(file, fault))
+    }
+
+    /// The size of the map's file.
+    pub fn bytes(&self) -> u64 {
+        self.stamp.bytes()
     }
 
     pub fn if_open(&self) -> Option<Arc<OpenMap>> {
@@ -117,7 +156,7 @@ impl Map {
         open.if_intact(read(open.store()?))
     }
 
-    pub(super) fn note_use(&self) {
+    pub(in crate::server) fn note_use(&self) {
         // Write `last_used` only when it changes, so that threads do not contend for it on every request.
         let now = self.open_maps.now();
         if self.last_used() != now {
@@ -125,9 +164,9 @@ impl Map {
         }
     }
 
-    /// The URL path `/maps/stem`, which always serves the newest build.
+    /// See [`path_of`].
     pub fn path(&self) -> String {
-        format!("/maps/{}", self.escaped_name())
+        path_of(&self.name)
     }
 
     /// The URL path `/maps/stem@build`, whose tiles never change.

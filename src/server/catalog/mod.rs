@@ -14,13 +14,13 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 use std::time::{Duration, Instant};
 
 pub use error::Error;
-pub use map::Map;
+pub use map::{Map, path_of};
 pub use open_map::{Content, OpenMap};
+pub use open_maps::{Closable, OpenMaps};
 pub use summary::{StoreSummary, Summary};
 
 use self::held::FileStamp;
 use self::listing::{Listed, Listing};
-use self::open_maps::OpenMaps;
 use super::lifetime::Lifetime;
 use crate::store;
 
@@ -58,6 +58,8 @@ struct Memory {
 pub struct Catalog {
     paths: Vec<PathBuf>,
     grace: Duration,
+    /// The most file descriptors that the open maps may use.
+    pub(super) descriptors: usize,
     open_maps: Arc<OpenMaps<Map>>,
     entries: RwLock<BTreeMap<String, Entry>>,
     memory: Mutex<Memory>,
@@ -91,7 +93,8 @@ impl Catalog {
         let memory =
             Mutex::new(Memory { began: Instant::now(), waiting, complaints: HashSet::new() });
         let entries = RwLock::new(entries);
-        Ok(Self { paths: paths.to_vec(), grace: policy.grace, open_maps, entries, memory })
+        let Policy { grace, descriptors, .. } = policy;
+        Ok(Self { paths: paths.to_vec(), grace, descriptors, open_maps, entries, memory })
     }
 
     fn entries(&self) -> RwLockReadGuard<'_, BTreeMap<String, Entry>> {

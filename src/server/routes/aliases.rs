@@ -24,7 +24,7 @@ pub fn routes() -> Vec<Route> {
 
 async fn catalog(request: HttpRequest, state: Shared) -> Answer {
     let mut tiles = Map::new();
-    for map in state.catalog.maps() {
+    for map in state.all_maps().await? {
         let (about, format) = (&map.summary.about, map.summary.format);
         let mut entry = json!({ "content_type": format.content_type(), "name": about.name });
         if format == TileFormat::Vector {
@@ -40,7 +40,7 @@ async fn catalog(request: HttpRequest, state: Shared) -> Answer {
 
 async fn source(request: HttpRequest, state: Shared) -> Answer {
     let name = segment(&request, "map");
-    if name == "ogc" && state.catalog.find(&name).is_none() {
+    if name == "ogc" && !state.has_map(&name) {
         return ogc::landing(request, state).await;
     }
     if Composite::is_named_by(&name, &state) {

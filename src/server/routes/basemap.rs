@@ -21,7 +21,7 @@ impl Basemap {
         let name = Query::of(request)?.get::<String>("basemap")?;
         let Some(name) = name.filter(|name| !name.is_empty()) else { return Ok(None) };
         let why = "name a served tileset in the OpenMapTiles or Protomaps schema";
-        let found = state.catalog.find(&name).filter(|(map, _)| map.summary.is_streets);
+        let found = state.find_map(&name).await?.filter(|(map, _)| map.summary.is_streets);
         let (map, _) = found.ok_or_else(|| Problem::invalid("basemap", why))?;
         let url = format!("{}{}/{{z}}/{{x}}/{{y}}.mvt", state.root(request)?, map.pinned_path());
         Ok(Some(Self { url, open: state.open(&map).await? }))

@@ -26,7 +26,7 @@ async fn build(request: HttpRequest, state: Shared) -> Answer {
 
 async fn maps(request: HttpRequest, state: Shared) -> Answer {
     let (root, maps, gzip) =
-        (state.root(&request)?, state.catalog.maps(), reply::accepts_gzip(&request));
+        (state.root(&request)?, state.all_maps().await?, reply::accepts_gzip(&request));
     let job = move || Ok(Body::text(format!(r#"{{"maps":{}}}"#, entries(&maps, &root)), gzip));
     Ok(state.queries.run(job).await?.reply(&request, JSON, Lifetime::Revalidate))
 }

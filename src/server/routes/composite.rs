@@ -33,7 +33,7 @@ impl Composite {
     /// Whether a URL's name is a list of maps, and not one map with a comma in its name.
     pub fn is_named_by(name: &str, state: &Shared) -> bool {
         let mut ends = name.match_indices(MARK).map(|(mark, _)| mark).chain([name.len()]);
-        name.contains(',') && ends.all(|end| state.catalog.find(&name[..end]).is_none())
+        name.contains(',') && ends.all(|end| !state.has_map(&name[..end]))
     }
 
     pub async fn find(names: &str, request: &HttpRequest, state: &Shared) -> Result<Self, Problem> {

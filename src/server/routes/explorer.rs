@@ -16,7 +16,8 @@ use crate::view::{MOST_HELD, MOST_SORTED};
 use crate::words;
 
 /// The JSON embedded in the explorer's page. URLs are relative to the page, which is two folders down.
-pub fn data(state: &State, map: &Map, content: &Content) -> Value {
+/// `maps` are all that the request may see.
+pub fn data(state: &State, map: &Map, content: &Content, maps: &[Arc<Map>]) -> Value {
     let (store, (centre, zoom)) = match content {
         Content::Store(store) => (Some(&**store), store.manifest.camera()),
         Content::Foreign(tileset) => (None, tileset.description.centre),
@@ -25,12 +26,11 @@ pub fn data(state: &State, map: &Map, content: &Content) -> Value {
     let mut data = catalog::entry(map, "../..");
     data["camera"] = json!({ "center": centre.rounded(), "zoom": zoom });
     let is_basemap = |other: &&Arc<Map>| other.summary.store.is_none() && other.name != map.name;
-    let maps = state.catalog.maps();
     let basemaps = maps.iter().filter(is_basemap);
     data["tilesets"] = basemaps.clone().map(|other| catalog::entry(other, "../..")).collect();
     let streets = basemaps.filter(|other| other.summary.is_streets && store.is_some());
     data["streets"] = streets.map(|other| &*other.name).collect();
-    data["basemap"] = json!(state.basemap.as_ref().filter(|_| store.is_some()));
+    data["basemap"] = json!(state.maps.basemap.as_ref().filter(|_| store.is_some()));
     data["has_public_url"] = json!(state.public_url.is_some());
     let ramp = |ramp: Ramp| json!({ "ramp": ramp.to_string(), "stops": ramp.classes(7).collect::<Vec<_>>() });
     data["ramps"] = Ramp::all().map(ramp).collect();

@@ -2,14 +2,13 @@
 
 use std::borrow::Cow;
 
-use actix_web::{HttpRequest, HttpResponse, web};
+use actix_web::{HttpRequest, HttpResponse};
 
 use super::query::Query;
-use crate::server::State;
 use crate::server::problem::Problem;
+pub use crate::server::shared::Shared;
 use crate::server::target::Target;
 
-pub type Shared = web::Data<State>;
 pub type Answer = Result<HttpResponse, Problem>;
 
 /// The map that the route's path names, with the filter of its path and its query.

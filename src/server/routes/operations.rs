@@ -27,11 +27,11 @@ async fn health(request: HttpRequest) -> Answer {
 }
 
 async fn metrics(request: HttpRequest, state: Shared) -> Answer {
-    let text = state.metrics.to_text(state.catalog.maps().len(), state.cache.bytes().await);
+    let text = state.metrics.to_text(state.maps.count(), state.cache.bytes().await);
     Ok(reply::text(&request, text.map_err(Problem::internal)?, METRICS, Lifetime::Never))
 }
 
 fn description(request: &HttpRequest, state: &Shared, all: fn() -> Vec<Route>) -> Answer {
-    let document = openapi::document(&state.root(request)?, &all());
+    let document = openapi::document(&state.root(request)?, &all(), state.maps.secrets().is_some());
     Ok(reply::json(request, &document, Lifetime::Revalidate))
 }

@@ -31,15 +31,16 @@ pub fn routes() -> Vec<Route> {
 }
 
 async fn index(request: HttpRequest, state: Shared) -> Answer {
-    let maps = state.catalog.maps();
+    let maps = state.all_maps().await?;
     let entries = state.queries.run(move || Ok(catalog::entries(&maps, "."))).await?;
     page(&request, &state, INDEX, &entries)
 }
 
 async fn viewer(request: HttpRequest, state: Shared) -> Answer {
     let (map, _) = state.map(&segment(&request, "map")).await?;
+    let maps = state.all_maps().await?;
     let open = state.open(&map).await?;
-    page(&request, &state, VIEWER, &explorer::data(&state, &map, &open.content).to_string())
+    page(&request, &state, VIEWER, &explorer::data(&state, &map, &open.content, &maps).to_string())
 }
 
 async fn add_slash(request: HttpRequest, state: Shared) -> Answer {

@@ -1,7 +1,5 @@
 //! Routes for finished pictures of a map, and for the small preview of each map type.
 
-use std::sync::Arc;
-
 use actix_web::HttpRequest;
 
 use super::basemap::Basemap;
@@ -63,7 +61,7 @@ async fn finished(request: HttpRequest, state: Shared, format: Format) -> Answer
     // A picture that is drawn on the filter threads still takes a place in the picture queue.
     let is_on_filter_threads = target.row_filter.is_some() || variable.is_some();
     let _place = is_on_filter_threads.then(|| state.pictures.admit(Turn::First)).transpose()?;
-    let shared = Arc::clone(&state);
+    let shared = state.clone();
     let basemap = Basemap::asked(&request, &state).await?;
     let gzip = reply::accepts_gzip(&request) && format == Format::Svg;
     let body = state.evaluate(&target, variable.as_ref(), &state.pictures, move |view| {
@@ -83,7 +81,7 @@ async fn preview(request: HttpRequest, state: Shared) -> Answer {
     let (target, gzip) = (target(&request, &state).await?, reply::accepts_gzip(&request));
     let (options, _) = look::of_style(&request, &state, &target, Client::Stored).await?;
     let variable = options.by.variable().cloned();
-    let shared = Arc::clone(&state);
+    let shared = state.clone();
     let body = state.evaluate(&target, variable.as_ref(), &state.queries, move |view| {
         let subject = picture::Subject::for_preview(view, options)?;
         Ok(Body::text(picture::preview(&subject, &shared.fonts)?, gzip))

@@ -100,7 +100,7 @@ fn resource(path: &str, methods: &'static str) -> Resource {
 }
 
 /// Answers a CORS preflight, and refuses any other method. Every origin is allowed, since no answer depends
-/// on cookies or on who asks.
+/// on cookies, and a browser sends no token unless the page gives it one.
 pub fn other_method(request: &HttpRequest, methods: &'static str) -> Answer {
     if request.method() != Method::OPTIONS {
         return Err(Problem::wrong_method(methods));

@@ -45,7 +45,7 @@ pub fn link(rel: &str, href: impl Into<String>, media_type: &str, title: &str) -
 impl Collection {
     pub async fn named_by(request: &HttpRequest, state: &Shared) -> Result<Self, Problem> {
         let (root, id) = (root(request, state)?, segment(request, "map").into_owned());
-        let of_areas = id.strip_suffix(AREAS).filter(|_| state.catalog.find(&id).is_none());
+        let of_areas = id.strip_suffix(AREAS).filter(|_| !state.has_map(&id));
         let target = state.target(of_areas.unwrap_or(&id), None).await?;
         let is_areas = of_areas.is_some();
         if state.open(&target.map).await?.store()?.manifest.areas().is_none() && is_areas {

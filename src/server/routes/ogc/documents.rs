@@ -62,7 +62,7 @@ pub async fn api(request: HttpRequest, state: Shared) -> Answer {
 
 pub async fn collections(request: HttpRequest, state: Shared) -> Answer {
     let (root, mut all) = (root(&request, &state)?, Vec::new());
-    for map in state.catalog.maps() {
+    for map in state.all_maps().await? {
         let target =
             Target { map, lifetime: Lifetime::Short, row_filter: None, look: Look::default() };
         for (is_areas, ending) in [(false, ""), (true, AREAS)] {

@@ -8,19 +8,30 @@ use super::route::Route;
 use crate::advice::{MapType, Tone};
 use crate::layers::Smoothing;
 use crate::layers::hexbins::Width;
+use crate::server::private;
 use crate::server::reply::HTML;
 use crate::style::{KEY_NAMES, KEYS, Ramp};
 
-pub fn document(root: &str, routes: &[Route]) -> Value {
+pub fn document(root: &str, routes: &[Route], is_private: bool) -> Value {
     let paths: Map<_, _> =
         routes.iter().map(|route| (route.path.to_owned(), item(route))).collect();
-    json!({
+    let mut document = json!({
         "openapi": "3.1.0",
         "info": { "title": "Stipple", "version": env!("CARGO_PKG_VERSION"), "description": env!("CARGO_PKG_DESCRIPTION") },
         "servers": [{ "url": root }],
         "paths": paths,
         "components": { "schemas": schemas::all() },
-    })
+    });
+    if is_private {
+        let description = "A token from `stipple link`, or any backend. It can also go before the path, as /t/{token}";
+        let scheme = json!({ "type": "http", "scheme": "bearer", "bearerFormat": "JWT", "description": description });
+        document["components"]["securitySchemes"] = json!({ "token": scheme });
+        document["security"] = json!([{ "token": [] }]);
+        for route in routes.iter().filter(|route| private::is_open(route.path)) {
+            document["paths"][route.path]["get"]["security"] = json!([]);
+        }
+    }
+    document
 }
 
 fn item(route: &Route) -> Value {

@@ -6,7 +6,9 @@ mod build;
 mod completions;
 mod demo;
 mod export;
+mod follow;
 mod inspect;
+mod link;
 mod outcome;
 mod print;
 mod progress;
@@ -17,6 +19,7 @@ mod serve_inputs;
 mod signals;
 mod stage;
 mod supervisor;
+mod update;
 mod upgrade;
 mod verify;
 
@@ -44,8 +47,12 @@ enum Command {
     Demo(demo::Args),
     /// Build a store from files of points
     Build(Box<build::Args>),
+    /// Add, replace and delete rows of a store
+    Update(Box<update::Args>),
     /// Serve stores as tiles, styles and a viewer
     Serve(Box<serve::Args>),
+    /// Print a URL that opens a private map, or some of its rows
+    Link(link::Args),
     /// Show an input as it will be read, or what a store holds
     Inspect(Box<inspect::Args>),
     /// Check that a store keeps its guarantees
@@ -76,6 +83,8 @@ pub fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Demo(args) => demo::run(&args),
         Command::Build(args) => build::run(*args, flags),
+        Command::Update(args) => update::run(*args, flags),
+        Command::Link(args) => link::run(&args),
         Command::Serve(args) => serve::run(*args, flags),
         Command::Advise(args) => advise::run(*args, flags),
         Command::Export(args) => export::run(args),

@@ -3,13 +3,16 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+use crate::support::tokens::{SECRET, root_for};
 use crate::support::workspace::gzip;
 use crate::support::{Server, Workspace, assert_mentions, clumps, files_under, repository};
 
-const COMMANDS: [&str; 11] = [
+const COMMANDS: [&str; 13] = [
     "demo",
     "build",
+    "update",
     "serve",
+    "link",
     "inspect",
     "verify",
     "export",
@@ -43,6 +46,11 @@ fn example_files() -> Workspace {
     workspace.write("config/listings.toml", &recipe);
     workspace.write("recipe.toml", &recipe);
     workspace.succeed("build listings.csv");
+    let shops = "sku,lon,lat,chain,status\na,1,2,Aldo,open\nb,2,2,Berg,closed\nc,3,2,Berg,open\n";
+    workspace.write("shops.csv", shops);
+    workspace.write("changes.csv", shops.replace(",2,", ",3,"));
+    workspace.write("secret.txt", SECRET);
+    workspace.succeed("build shops.csv --key sku");
     for copy in ["a.mbtiles", "maps/b.mbtiles"] {
         workspace.write(copy, workspace.read("tiles/listings.mbtiles"));
     }
@@ -69,6 +77,9 @@ fn every_example_command_works() {
     let lines = texts.iter().flat_map(|text| text.lines());
     let commands = lines.filter_map(|line| line.trim_start().strip_prefix("stipple "));
     let mut commands: Vec<_> = commands.map(without_comment_or_redirection).collect();
+    // These need a database or a web server, or never end. The recipe's own test runs its commands.
+    commands.retain(|command| !command.starts_with("build") || !command.contains("://"));
+    commands.retain(|command| !command.contains("--follow"));
     commands.sort_unstable();
     commands.dedup();
     assert!(commands.len() > 20);
@@ -78,18 +89,15 @@ fn every_example_command_works() {
             if let Some(flag) = words.iter().position(|&word| word == "--listen") {
                 words.drain(flag..flag + 2);
             }
-            let maps = Server::start(&workspace, &words.join(" ")).json("/maps");
+            let root = if command.contains("--secret-file") {
+                root_for("shops", None)
+            } else {
+                String::new()
+            };
+            let maps = Server::start(&workspace, &words.join(" ")).json(&format!("{root}/maps"));
             assert!(maps["maps"][0]["points"].as_u64() > Some(0), "{command}");
         } else {
-            let mut process = workspace.command("");
-            for (part, is_quoted) in command.split('"').zip([false, true].into_iter().cycle()) {
-                process.args(if is_quoted {
-                    vec![part]
-                } else {
-                    part.split_whitespace().collect()
-                });
-            }
-            let output = process.output().unwrap();
+            let output = workspace.run(command);
             assert!(output.status.success(), "{command}: {output:?}");
         }
     }

@@ -18,6 +18,8 @@ const RETRY_MS = { first: 400, longest: 30_000 };
 
 const AWAY = "The server is not answering, so this map may be incomplete or out of date.";
 const GONE = "The server no longer has this map, so it may be incomplete or out of date.";
+const EXPIRED =
+  "This link has expired, so the map may be incomplete or out of date. Ask for a new one.";
 
 /** Fires `build` when `page` has changed, and `back` when the server answers again after an outage. */
 export class Connection extends EventTarget {
@@ -87,8 +89,8 @@ export class Connection extends EventTarget {
   /** @param {unknown} error */
   #goAway(error) {
     this.#isAway = true;
-    const isGone = error instanceof Error && error.cause === 404;
-    notify("server", `${isGone ? GONE : AWAY} Trying again…`);
+    const status = error instanceof Error && error.cause;
+    notify("server", status === 401 ? EXPIRED : `${status === 404 ? GONE : AWAY} Trying again…`);
     this.#pollIn(POLL_MS / 2);
   }
 }

@@ -40,6 +40,8 @@ sub vcl_backend_response {
     if (beresp.status == 404 && bereq.url ~ "@" && bereq.retries == 0) {
         return (retry);
     }
+    # A stale answer of a private map could outlive its token.
+    if (bereq.url ~ "^/t/") { set beresp.grace = 0s; }
 }
 
 sub vcl_backend_error {

@@ -7,19 +7,10 @@ import { test } from "node:test";
 
 import { ROOT, daemon, eventually, freePort, launch, scratch, settled } from "./harness.js";
 import { start, stipple, visit, vividShare, writePoints } from "./harness.js";
+import { nginx } from "./nginx.js";
 
 const PROXIES = {
-  nginx(folder, example, port) {
-    const site = example("nginx.conf")
-      .replace("listen 80", `listen 127.0.0.1:${port}`)
-      .replace("/var/cache/nginx/stipple", join(folder, "cache"));
-    const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-      .map((kind) => `${kind}_temp_path ${join(folder, kind)};`)
-      .join(" ");
-    const whole = `daemon off; pid ${folder}/pid; events {} http { access_log off; ${temporary}\n${site}}`;
-    writeFileSync(join(folder, "nginx.conf"), whole);
-    return ["nginx", "-e", "stderr", "-c", join(folder, "nginx.conf")];
-  },
+  nginx: (folder, example, port) => nginx(folder, example("nginx.conf"), port),
   varnish(folder, example, port) {
     writeFileSync(join(folder, "varnish.vcl"), example("varnish.vcl"));
     const files = ["-n", join(folder, "varnish"), "-f", join(folder, "varnish.vcl")];

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import areas
 import awkward
 import building
+import changes
 import crowding
 import dots
 import explorer
@@ -15,6 +16,7 @@ import highlights
 import lean
 import measures
 import other_readers
+import private
 import readers
 import reading
 import releases
@@ -53,6 +55,11 @@ SUITES: dict[str, Callable[[Scores], None]] = {
     "polygons": filters.polygons,
     "measures": measures.ten_million,
     "rows": rows.ten_million,
+    "updates": changes.updates,
+    "postgres": changes.postgres,
+    "replacements": changes.replacements,
+    "tokens": private.warm,
+    "customers": private.customers,
     "release-builds": releases.builds,
     "release-sweep": releases.sweep,
     "release-screens": releases.ten_million,

@@ -101,6 +101,19 @@ class Server:
         return float(rate[1])
 
 
+def secret_file() -> Path:
+    path = WORK / "secret.txt"
+    path.write_text("a secret for the benchmarks, and for no map")
+    return path
+
+
+def token_root(where: str | None) -> str:
+    """`/t/{token}`, for the rows of the map `points` that match."""
+    link: Command = [STIPPLE, "link", "points", "--secret-file", secret_file()]
+    url = subprocess.check_output(link + (["--filter", where] if where else []), text=True)
+    return url[url.index("/t/") : url.index("/maps/")]
+
+
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])

@@ -30,6 +30,7 @@ pub struct RecordSettings<'a> {
     /// The coordinate system to convert from. `None` for WGS 84.
     pub crs: Option<Crs>,
     pub constants: Vec<(String, String)>,
+    pub keeps_spaces: bool,
 }
 
 /// A longitude past 180° is western if the file's longitudes run to 360°, and otherwise a mistake. Only the
@@ -125,7 +126,7 @@ impl Visitor for Reader<'_> {
             }
             Err(reason) => {
                 self.batch.skipped.add(reason, record.place);
-                return Ok(());
+                return self.keep_key(&record, reason);
             }
         };
         if half != self.half {
@@ -331,6 +332,7 @@ impl<'a> Reader<'a> {
                 match text.as_bytes() {
                     [b'!'..=b'~', .., b'!'..=b'~'] => Value::Text(text),
                     _ if text.trim().is_empty() => return,
+                    _ if self.rules.keeps_spaces => Value::Text(text),
                     _ => Value::Text(text.trim()),
                 }
             }
@@ -367,6 +369,34 @@ impl<'a> Reader<'a> {
         };
         evidence.observe(value, forced.is_none() && !matches!(cell, Cell::Untyped(_)));
         value.pack(column, &mut self.packed);
+    }
+
+    /// Keeps the key of a row that has no place on the map, since it still replaces the rows before it.
+    #[cold]
+    fn keep_key(&mut self, record: &Record, reason: Reason) -> Result<(), Fault> {
+        let options = self.rules.options;
+        // In a row with too many or too few fields, the key's cell may be another's.
+        let is_whole =
+            !matches!(reason, Reason::ExtraFields | Reason::MissingFields | Reason::TotalsRow);
+        let Some(key) = options.key.as_ref().filter(|_| is_whole) else { return Ok(()) };
+        let is_key = |name: &str| likely_name(name, options).to_lowercase() == key.to_lowercase();
+        let layout = &self.rules.layout;
+        let positional = layout.names[..layout.width]
+            .iter()
+            .zip(0..record.len)
+            .map(|(name, i)| (&**name, (record.cell)(i)));
+        let named = record.named.iter().map(|(name, own)| (&**name, own.cell()));
+        let Some((name, cell)) = positional.chain(named).find(|(name, _)| is_key(name)) else {
+            return Ok(());
+        };
+        let text = cell.to_text();
+        let text = if self.rules.keeps_spaces { &text } else { text.trim() };
+        if text.len() < limits::ROW_BYTES {
+            self.packed.clear();
+            Value::Text(text).pack(self.column(name)?, &mut self.packed);
+            self.batch.run.push_unplaced(self.batch.counts.rows, &self.packed);
+        }
+        Ok(())
     }
 
     /// Refuses a row that does not fit a store, or that has no key.

@@ -24,6 +24,8 @@ pub struct Table {
     pub has_geometry: bool,
     /// The geometry column, or the x and y columns, if the file says which they are.
     pub position: Vec<String>,
+    /// Whether spaces at the ends of a text are part of it, as in a database. In a file they are padding.
+    pub keeps_spaces: bool,
     /// The coordinate system that the file declares.
     pub crs: Option<Result<Crs, Fault>>,
 }
@@ -46,7 +48,7 @@ impl Default for Names {
 
 impl Table {
     pub fn of_features(names: Vec<String>, crs: Option<Result<Crs, Fault>>) -> Self {
-        Self { names: Names::Given(names), has_geometry: true, position: Vec::new(), crs }
+        Self { names: Names::Given(names), has_geometry: true, crs, ..Self::default() }
     }
 }
 

@@ -72,6 +72,7 @@ class Postgres(WithFolder):
                 timestamptz '2024-06-01 12:00+02' AS instant, time '09:30' AS clock,
                 'infinity'::date AS never, '{1,2}'::int[] AS list, '{"a": "é"}'::jsonb AS doc,
                 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'::uuid AS uuid, 'NaN'::float8 AS nan,
+                'a '::text AS spaced, '10.0.0.1'::inet AS ip,
                 NULL::int AS nothing, 'POINT(2 48)'::geography AS place""")
         report = self.build(self.url, "--table", "types")
         [feature] = self.features()
@@ -81,6 +82,7 @@ class Postgres(WithFolder):
             "mood": "calm", "day": "1999-12-31", "local": "1969-07-20T20:17:40.500",
             "instant": "2024-06-01T10:00:00Z", "clock": "09:30:00", "never": "infinity",
             "list": "[1,2]", "doc": '{"a": "é"}', "uuid": "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11",
+            "spaced": "a ", "ip": "10.0.0.1",
         }  # fmt: skip
         self.assertEqual(
             {k: v for k, v in feature["properties"].items() if v is not None}, expected
@@ -105,7 +107,7 @@ class Postgres(WithFolder):
             ["2.35 AS lon, 48.85::real AS lat"],
         ]:
             with self.subTest(columns):
-                query = f"SELECT 1 AS n, {columns} -- one row\n;"
+                query = f"SELECT 1 AS n, {columns} -- one row\n; -- the end"
                 west, south, *_ = self.build(self.url, "--query", query, *flags)["bounds"]
                 self.assertAlmostEqual(west, 2.35, 6)
                 self.assertAlmostEqual(south, 48.85, 6)

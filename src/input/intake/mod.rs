@@ -259,7 +259,13 @@ impl Consumer for Intake<'_> {
         self.survey.repeats.append(&mut layout.repeats);
         let skip = layout.first_data_row;
         let constants = self.file.constants.clone();
-        self.file.rules = Some(RecordSettings { options: self.options, layout, crs, constants });
+        self.file.rules = Some(RecordSettings {
+            options: self.options,
+            layout,
+            crs,
+            constants,
+            keeps_spaces: table.keeps_spaces,
+        });
         if self.file.is_later_piece { Ok(()) } else { self.absorb(self.batch(first, skip)?) }
     }
 

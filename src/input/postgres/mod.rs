@@ -47,6 +47,7 @@ pub fn read(url: &Path, options: &Options, consumer: &mut dyn Consumer) -> Resul
     let table = Table {
         names: Names::Given(names),
         has_geometry: geometry.is_some(),
+        keeps_spaces: true,
         crs,
         ..Table::default()
     };

@@ -41,10 +41,21 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
+/// A statement without the semicolon that ends it, or any comments after that.
+fn without_semicolon(query: &str) -> &str {
+    let is_comment = |line: &str| line.trim().is_empty() || line.trim().starts_with("--");
+    // With a quote after it, the semicolon may be inside a text.
+    let is_end = |rest: &str| rest.lines().all(is_comment) && !rest.contains(['\'', '"', '$']);
+    query
+        .rsplit_once(';')
+        .filter(|(_, rest)| is_end(rest))
+        .map_or(query, |(statement, _)| statement)
+}
+
 impl Selection {
     pub fn new(client: &mut Client, options: &Options) -> Result<Self, Fault> {
         let (query, description) = if let Some(query) = &options.query {
-            (query.trim_end().trim_end_matches(';').to_owned(), "a query of Postgres".to_owned())
+            (without_semicolon(query).to_owned(), "a query of Postgres".to_owned())
         } else {
             let (schema, name) = find_table(client, options.table.as_deref())?;
             let query = format!("SELECT * FROM {}.{}", quoted(&schema), quoted(&name));

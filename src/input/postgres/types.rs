@@ -38,7 +38,9 @@ impl Encoding {
             Type::DATE => Self::Date,
             Type::TIMESTAMP => Self::Timestamp(LogicalType::LocalTime(MICROSECONDS)),
             Type::TIMESTAMPTZ => Self::Timestamp(LogicalType::Instant(MICROSECONDS)),
-            Type::TEXT | Type::VARCHAR | Type::BPCHAR | Type::NAME => Self::Text,
+            Type::TEXT | Type::VARCHAR | Type::NAME => Self::Text,
+            // The cast drops the padding.
+            Type::BPCHAR => return (Self::Text, format!("{column}::text")),
             Type::BYTEA => Self::Bytes,
             Type::NUMERIC | Type::MONEY | Type::OID => {
                 let number = if *kind == Type::MONEY { "::numeric" } else { "" };
@@ -54,7 +56,8 @@ impl Encoding {
             _ if matches!(kind.kind(), Kind::Array(_) | Kind::Composite(_)) => {
                 return (Self::Text, format!("to_json({column})::text"));
             }
-            _ => return (Self::Text, format!("{column}::text")),
+            // As `psql` would print it, which a cast to text is not for every type.
+            _ => return (Self::Text, format!("concat({column})")),
         };
         (encoding, column.to_owned())
     }

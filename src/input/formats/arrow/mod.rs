@@ -117,6 +117,7 @@ fn table(schema: &Schema, columns: &[Column], context: &mut Context) -> Table {
     Table {
         names: Names::Given(columns.iter().map(|column| column.name.clone()).collect()),
         has_geometry: false,
+        keeps_spaces: false,
         position: position.iter().map(|column| column.name.clone()).collect(),
         crs,
     }

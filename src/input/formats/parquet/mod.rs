@@ -84,8 +84,7 @@ fn read(source: Source, context: &mut Context) -> Result<String, Fault> {
         stride: first_stride(file.metadata()),
     };
     let names = Names::Given(columns.iter().map(|column| column.name.clone()).collect());
-    let table =
-        Table { names, has_geometry: false, position: declared.position, crs: declared.crs };
+    let table = Table { names, position: declared.position, crs: declared.crs, ..Table::default() };
     context.consumer.begin(table, &reader.next()?.ok_or(Fault::NoRows)?)?;
     piece.as_ref().inspect(|piece| reader.keep_to(piece));
     context.consumer.take_all(|| reader.next())?;

@@ -96,9 +96,7 @@ fn print_changes(Updated { report, changes, is_written }: &Updated) {
         [changes.deleted, changes.added, changes.replaced, report.manifest.points].map(grouped);
     print::field(
         "Points",
-        format_args!(
-            "{deleted} deleted, {added} added, {replaced} replaced by those: now {points}"
-        ),
+        format_args!("{deleted} deleted, {added} added, {replaced} replaced: now {points}"),
     );
     report.findings.notes.iter().for_each(|note| print::field("Note", note));
     if *is_written {

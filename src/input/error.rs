@@ -120,11 +120,11 @@ pub enum Fault {
          with another type in [types]"
     )]
     Misfit { name: String, cell: String, holds: &'static str },
-    #[error(
-        "no row has a usable position (there are no rows). Check the file, and --lon and --lat"
-    )]
+    #[error("no row has a usable position (there are no rows). Check the input")]
     NoRows,
-    #[error("no row has a usable position ({0}). Check the file, and --lon and --lat")]
+    #[error(
+        "no row has a usable position ({0}). Check the input, and --lon and --lat or --geometry"
+    )]
     NoPoints(String),
     #[error(
         "no row has a polygon ({0}). --areas takes the outlines of neighbourhoods, postcodes or the like"

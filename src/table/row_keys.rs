@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::array::{Array, Scratch};
 use super::ids::{MAX_SAFE_INTEGER, hashed_id};
 use super::row::{Row, Value};
-use super::run::{Entry, RunSliceMut};
+use super::run::{Entry, Run, RunSliceMut};
 use crate::grid::Key;
 
 /// Stands for a row key. It is the same for the integer 17 and the text `17`.
@@ -92,7 +92,7 @@ impl RowKeys {
             let mut text = String::new();
             for ((entry, slot), index) in run.entries.iter().zip(slots).zip(0..) {
                 let cell = own_column.and_then(|own| Row(&run.rows[entry.span()]).get(own));
-                // The reader has refused any row with no key.
+                // Only a row with no point can lack a key.
                 let key = cell.and_then(|cell| cast(cell, &mut text)).unwrap_or(Value::Text(""));
                 let (row, part) = entry.row_and_part();
                 let key = Fingerprint::of(key);
@@ -107,12 +107,13 @@ impl RowKeys {
             let last_row = same_key[same_key.len() - 1].row;
             for point in same_key {
                 let entry = &mut runs[point.run as usize].entries[point.index as usize];
-                if point.row == last_row {
+                let is_placed = (point.part as usize) < Run::MAX_PARTS;
+                if point.row == last_row && is_placed {
                     entry.number = point.key.id_of_part(point.part.into());
                 } else {
                     (entry.key, entry.number) = PAST_THE_END;
                     replaced_rows += u64::from(point.part == 0);
-                    replaced_points += 1;
+                    replaced_points += u64::from(is_placed);
                 }
             }
         }

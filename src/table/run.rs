@@ -82,6 +82,11 @@ impl Run {
         self.push(row + part as u64 * PART_STRIDE, std::iter::once(key), packed);
     }
 
+    /// Adds a row that has a row key and no point. The layout must then name the key, which drops the row.
+    pub fn push_unplaced(&mut self, row: u64, packed: &[u8]) {
+        self.push_part(row, Self::MAX_PARTS, Key(0), packed);
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }

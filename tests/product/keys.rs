@@ -117,3 +117,17 @@ fn a_key_that_cannot_name_every_row_is_refused() {
         assert_mentions(&workspace.fail(&format!("build a.csv {flags}")), said);
     }
 }
+
+#[test]
+fn a_row_that_has_lost_its_position_still_replaces() {
+    for [x, y, z] in [["x", "y", "z"], ["1", "2", "3"]] {
+        let workspace = Workspace::with("a.csv", format!("sku,lon,lat\n{x},1,1\n{y},,\n{y},2,2\n"));
+        workspace.write("b.csv", format!("sku,lon,lat\n{x},,\n,,\n{z},3,3\n"));
+        let whole = workspace.json("build a.csv b.csv --key sku -o whole.mbtiles");
+        assert_eq!([&whole["points"], &whole["replaced"], &whole["filtered_out"]], [2, 1, 0]);
+        workspace.succeed("build a.csv --key sku -o map.mbtiles");
+        let report = workspace.json("update map.mbtiles b.csv");
+        assert_eq!([&report["deleted"], &report["added"], &report["replaced"]], [1, 1, 0]);
+        assert_eq!(report["build"], whole["build"]);
+    }
+}

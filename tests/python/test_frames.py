@@ -146,7 +146,7 @@ class Frames(InFolder):
         stipple_tiles.build(frame, self.store, key="sku", lon="x1", lat="y1", **QUICK)
         changes = frame.assign(sku=["b", "d", "d"], price=[20, 0, 40])
         report = stipple_tiles.update(self.store, changes, delete="price = 1")
-        self.assertEqual([report[key] for key in ("deleted", "added", "replaced")], [1, 2, 2])
+        self.assertEqual([report[key] for key in ("deleted", "added", "replaced")], [1, 1, 2])
         rows = stipple_tiles.rows(self.store).to_pylist()
         self.assertEqual({row["sku"]: row["price"] for row in rows}, {"b": 20, "c": 3, "d": 40})
         with self.assertRaisesRegex(stipple_tiles.StippleError, "the data frame, row 1: `price`"):

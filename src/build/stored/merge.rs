@@ -1,5 +1,6 @@
 //! Makes a table of some of a store's rows, with any new ones merged in. Both are sorted, and stay so.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::grid::Key;
@@ -30,8 +31,8 @@ pub struct Merged {
     pub ids: IdIndex,
     /// The indices of the new points, in order.
     pub added: Vec<u32>,
-    /// The number of the store's points that a new row replaced.
-    pub replaced: u64,
+    /// The keys of the store's rows that gave way to new ones.
+    pub replaced: BTreeSet<Fingerprint>,
 }
 
 /// Some new points, and the rows of one chunk that lie among them.
@@ -47,7 +48,7 @@ struct Done {
     segment: Segment,
     /// The indices in `segment` of the new points.
     added: Vec<u32>,
-    replaced: u64,
+    replaced: Vec<Fingerprint>,
 }
 
 impl<'a> Merge<'a> {
@@ -61,7 +62,7 @@ impl<'a> Merge<'a> {
         let jobs = self.jobs()?;
         let mut table = None;
         let mut added = Vec::new();
-        let mut replaced = 0;
+        let mut replaced = BTreeSet::new();
         let mut len = 0;
         let new_table =
             |row_bytes| TableBuilder::new(self.layout, expected as usize, row_bytes, scratch);
@@ -71,7 +72,7 @@ impl<'a> Merge<'a> {
             |done| {
                 let done = done?;
                 added.extend(done.added.iter().map(|index| len + index));
-                replaced += done.replaced;
+                replaced.extend(done.replaced);
                 len += done.segment.len() as u32;
                 advance(done.segment.len() as u64);
                 if done.segment.len() == 0 {
@@ -142,7 +143,8 @@ impl<'a> Merge<'a> {
     }
 
     fn merge(&self, job: &Job) -> Result<Done, Fault> {
-        let mut done = Done { segment: Segment::new(self.layout), added: Vec::new(), replaced: 0 };
+        let mut done =
+            Done { segment: Segment::new(self.layout), added: Vec::new(), replaced: Vec::new() };
         let mut next = job.added.start;
         let mut add_before = |limit: Option<Order>, done: &mut Done| {
             let Some(added) = self.added else { return };
@@ -171,8 +173,9 @@ impl<'a> Merge<'a> {
                 cells.clear();
                 rows.each_value(place, |column, value| cells.push((column, value)))?;
                 let row_key = cells.iter().find(|(column, _)| Some(*column) == self.layout.key);
-                if row_key.is_some_and(|&(_, own)| self.replacing.contains(Fingerprint::of(own))) {
-                    done.replaced += 1;
+                let row_key = row_key.map(|&(_, own)| Fingerprint::of(own));
+                if let Some(row_key) = row_key.filter(|&own| self.replacing.contains(own)) {
+                    done.replaced.push(row_key);
                     continue;
                 }
                 add_before(Some(order), &mut done);

@@ -17,17 +17,17 @@ use crate::build::stages::Input;
 use crate::build::{local, sort};
 use crate::progress::{Listener, Stages};
 use crate::store::{Chunk, Fault, Mask, Origin, Store, StoredColumn, WriteLock};
-use crate::table::{Corners, MAX_POINTS, PART_STRIDE, Partitions, Scratch};
+use crate::table::{Corners, Fingerprint, MAX_POINTS, PART_STRIDE, Partitions, Scratch};
 use crate::view::OwnedView;
 use crate::{storage, words};
 
 /// The numbers of points that an update changed.
 #[derive(Clone, Copy, Default)]
 pub struct Changes {
-    /// The new points, those that replace others included.
+    /// The new points whose keys the store lacked, and those whose keys it had.
     pub added: u64,
-    /// The store's points that gave way to a new row with their key.
     pub replaced: u64,
+    /// The points that are gone with none in their place.
     pub deleted: u64,
 }
 
@@ -98,7 +98,7 @@ pub fn update(
         inputs: store.origin.as_ref().map(|own| own.inputs.clone()).unwrap_or_default(),
         rules: are_rules_known.then(|| rules.to_json()),
     };
-    if !are_rules_known && changes.added > 0 {
+    if !are_rules_known && changes.added + changes.replaced > 0 {
         let warning = "the store is from a release that kept no --filter, so any that it was built with did not apply";
         finished.findings.warnings.push(warning.to_owned());
     }
@@ -140,8 +140,8 @@ impl Change<'_> {
         let last_row = self.last_row().map_err(in_store)?;
         let Additions { table: added, row_keys, mut survey } =
             Reader { given, rules, last_row }.read(&mut choices, stages, scratch)?;
-        changes.added = added.as_ref().map_or(0, |table| table.len() as u64);
-        let most = store.manifest.points + changes.added;
+        let new_points = added.as_ref().map_or(0, |table| table.len() as u64);
+        let most = store.manifest.points + new_points;
         if most.max(last_row + survey.counts.rows) > MAX_POINTS {
             let (path, limit) = (path.display(), words::grouped(MAX_POINTS));
             return Err(Error::Recipe(format!(
@@ -160,8 +160,13 @@ impl Change<'_> {
         let merged = stages.run("merge", Some(most), |advance| merge.run(most, scratch, advance));
         let Merged { mut table, mut ids, added, replaced } = merged.map_err(in_store)?;
         let points = table.len() as u64;
-        changes.replaced = replaced;
-        changes.deleted = most - replaced - points;
+        let replaces = |&&index: &&u32| {
+            let key = layout.key.and_then(|column| table.row(index as usize).get(column));
+            key.is_some_and(|key| replaced.contains(&Fingerprint::of(key)))
+        };
+        changes.replaced = added.iter().filter(replaces).count() as u64;
+        changes.added = new_points - changes.replaced;
+        changes.deleted = (store.manifest.points + changes.added).saturating_sub(points);
         if points == 0 && store.manifest.points > 0 && given.force != Some(true) {
             return Err(Error::WouldEmpty(path.to_owned()));
         }

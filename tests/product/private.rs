@@ -68,6 +68,8 @@ fn every_route_refuses_every_kind_of_bad_token_alike_whether_or_not_the_map_exis
         token(&json!({ "map": "map", "exp": claims["exp"], "nbf": in_seconds(300) })),
         token(&json!({ "map": "map", "exp": claims["exp"], "filter": " " })),
         token(&json!({ "map": "map", "exp": claims["exp"], "filter": ["id = 1"] })),
+        token(&json!({ "map": "map", "exp": claims["exp"], "filter": null })),
+        token(&json!({ "map": "map", "exp": 1000 * in_seconds(600) })),
         with_header(json!({ "alg": "HS512" })),
         with_header(json!({ "alg": "RS256" })),
         with_header(json!({ "alg": "HS256", "crit": ["b64"] })),

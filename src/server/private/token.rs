@@ -4,8 +4,8 @@ use std::time::SystemTime;
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
-use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::{Deserialize, Deserializer};
 use serde_json::json;
 
 use super::secrets::Secrets;
@@ -30,8 +30,13 @@ pub struct Claims {
     pub map: String,
     pub exp: f64,
     pub nbf: Option<f64>,
-    /// In CQL2 text.
+    /// In CQL2 text. It cannot be null, which is what a backend's failed lookup would give.
+    #[serde(default, deserialize_with = "text")]
     pub filter: Option<String>,
+}
+
+fn text<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+    String::deserialize(from).map(Some)
 }
 
 impl Claims {
@@ -71,6 +76,8 @@ impl Claims {
             .ok_or("the token needs `map` as text and `exp` as a number; any `filter` is text")?;
         if claims.exp <= now {
             Err("the token has expired")
+        } else if (now / 1.1..now * 1.2).contains(&(claims.exp / 1000.0)) {
+            Err("the token's `exp` is in milliseconds, and would never come. Give it in seconds")
         } else if claims.nbf.is_some_and(|start| start > now) {
             Err("the token is not valid yet")
         } else if claims.filter.as_ref().is_some_and(|filter| filter.trim().is_empty()) {

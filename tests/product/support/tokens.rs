@@ -26,5 +26,7 @@ pub fn token(claims: &Value) -> String {
 
 /// `/t/{token}`, which is the same in every run and valid until 2100.
 pub fn root_for(map: &str, filter: Option<&str>) -> String {
-    format!("/t/{}", token(&json!({ "map": map, "exp": 4_102_444_800u64, "filter": filter })))
+    let mut claims = json!({ "map": map, "exp": 4_102_444_800u64 });
+    filter.inspect(|filter| claims["filter"] = json!(filter));
+    format!("/t/{}", token(&claims))
 }

@@ -76,7 +76,14 @@ enum Command {
 /// Runs the command line of this process.
 #[must_use]
 pub fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
+    let matches = Cli::command().try_get_matches().unwrap_or_else(|error| {
+        let said = error.to_string();
+        if print::without_secrets(&said) == said {
+            error.exit();
+        }
+        print::warn(print::without_secrets(said.trim_end()));
+        std::process::exit(error.exit_code())
+    });
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let flags: &ArgMatches = matches.subcommand().map_or(&matches, |(_, flags)| flags);
     signals::watch();
@@ -102,7 +109,7 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            print::warn(format_args!("error: {error}"));
+            print::warn(print::without_secrets(&format!("error: {error}")));
             ExitCode::FAILURE
         }
     }

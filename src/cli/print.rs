@@ -5,7 +5,7 @@ use std::io::{Write, stderr, stdout};
 
 use crate::build::{Findings, Recipe, Report};
 use crate::grid::Bounds;
-use crate::input::Survey;
+use crate::input::{Survey, address};
 use crate::store::Manifest;
 use crate::style::Choices;
 use crate::table::{Column, Roles};
@@ -20,6 +20,21 @@ pub fn say(line: impl Display) {
 
 pub fn warn(line: impl Display) {
     _ = writeln!(stderr(), "{line}");
+}
+
+/// A message without the password or the query of any address on the command line. An address that is given
+/// where a path or a number belongs is quoted by code that knows nothing of addresses.
+pub fn without_secrets(message: &str) -> String {
+    std::env::args_os().fold(message.to_owned(), |message, argument| {
+        let argument = argument.to_string_lossy();
+        let flags_value = argument.strip_prefix("--").and_then(|flag| flag.split_once('='));
+        match flags_value.map_or(&*argument, |(_, value)| value) {
+            value if address::is_streamed(value.as_ref()) => {
+                message.replace(value, &address::without_secrets(value))
+            }
+            _ => message,
+        }
+    })
 }
 
 pub fn json(value: &serde_json::Value) {

@@ -64,3 +64,19 @@ fn a_download_that_fails_says_why_and_shows_no_secret() {
     assert!(!workspace.succeed(&build("good")).contains("hush"));
     assert!(!String::from_utf8_lossy(&workspace.read("map.mbtiles")).contains("hush"));
 }
+
+#[test]
+fn an_address_in_the_wrong_place_shows_no_secret() {
+    let workspace = Workspace::with("a.csv", "lon,lat\n1,2\n");
+    for command in [
+        "verify ",
+        "upgrade ",
+        "build --config=",
+        "build a.csv --follow ",
+        "serve ",
+        "update --delete TRUE ",
+    ] {
+        let error = workspace.fail(&format!("{command}postgresql://me:hush@127.0.0.1:1/shop"));
+        assert!(error.starts_with("error: ") && !error.contains("hush"), "{error}");
+    }
+}

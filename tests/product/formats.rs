@@ -88,7 +88,9 @@ fn of_several_layers_it_says_which_it_took_and_how_to_choose() {
             report["notes"][0].as_str().unwrap(),
             &[&format!("`{first}` was read"), "--input-layer", second],
         );
-        assert_eq!(workspace.json(&format!("inspect {name} --input-layer {second}"))["points"], 3);
+        let mut choosing = workspace.command(&format!("inspect {name} --json --input-layer"));
+        let chosen = choosing.arg(second).output().unwrap().stdout;
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&chosen).unwrap()["points"], 3);
         assert_mentions(
             &workspace.fail(&format!("inspect {name} --sheet other")),
             &["`other`", first, second],

@@ -172,7 +172,8 @@ fn one_large_cluster() {
     let find = || {
         let Ok(context) = shapes::Context::new(&&table, &table, 1_000_000, &options, Some(0));
         let Ok(districts) = shapes::District::all(&&table, &[zoom]);
-        let Ok(pages) = shapes::pages(&context, &&table, &districts[0]);
+        let Ok(pages) =
+            shapes::pages(&context, &&table, &districts[0], shapes::EarlierShapes::default());
         let records = pages.iter().flat_map(|page: &Page| Page::records(&page.bytes));
         records.map(|record| shapes::decode(record.bytes).unwrap().count).collect::<Vec<_>>()
     };

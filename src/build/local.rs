@@ -30,7 +30,7 @@ pub fn draft_of_input<'a>(
         let (partitions, ids) = stages.run("sort", Some(survey.counts.points), |advance| {
             sort::sort(runs, recipe, &mut survey, &choices.layout, advance)
         })?;
-        Ok(Input { partitions, ids, survey, choices })
+        Ok(Input { partitions, ids, survey, choices, earlier: None })
     })
 }
 

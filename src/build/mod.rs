@@ -6,6 +6,7 @@ mod columns;
 mod describe;
 mod disk;
 mod draft;
+mod earlier;
 mod error;
 mod follow;
 mod lean;

@@ -1,9 +1,10 @@
 //! Makes a map's plan (scales, point sizes and shapes) by running each layer's code over the partitions.
 
+use super::earlier::EarlierBuild;
 use super::records::Records;
 use crate::grid::Zoom;
 use crate::layers::points::Sizes;
-use crate::layers::shapes::{self, Context, District};
+use crate::layers::shapes::{self, Context, District, EarlierShapes};
 use crate::layers::{
     AnyReduction, Driver, Fit, FullestTile, Plan, Schema, Smoothing, SourceError, accumulate_table,
     points,
@@ -71,6 +72,7 @@ fn sizes(partitions: &Partitions, schema: Schema) -> Result<Option<Sizes>, Halt>
 pub fn find_shapes(
     partitions: &Partitions,
     schema: Schema,
+    earlier: Option<&EarlierBuild>,
     writer: &mut Writer,
     records: &mut Records,
     advance: &mut dyn FnMut(u64),
@@ -84,7 +86,15 @@ pub fn find_shapes(
         shapes::NAME,
         (&districts, |district| Reach::Rows(district.rows.clone())),
         |(): &mut (), district, points| {
-            Ok((shapes::pages(&context, points, district)?, district.count()))
+            let pages = earlier.map(|build| build.shape_pages(partitions.any(), district));
+            let known = pages
+                .as_ref()
+                .zip(earlier)
+                .map(|(pages, build)| EarlierShapes::new(pages, &build.changed));
+            Ok((
+                shapes::pages(&context, points, district, known.unwrap_or_default())?,
+                district.count(),
+            ))
         },
         |(pages, points)| {
             advance(points);

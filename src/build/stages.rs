@@ -5,6 +5,7 @@
 
 use super::columns::ColumnChoices;
 use super::disk::DiskCheck;
+use super::earlier::EarlierBuild;
 use super::error::{Error, awaited, settled};
 use super::rasters::Rasters;
 use super::recipe::Recipe;
@@ -38,6 +39,7 @@ pub struct Input {
     pub ids: IdIndex,
     pub survey: Survey,
     pub choices: ColumnChoices,
+    pub earlier: Option<EarlierBuild>,
 }
 
 /// A build whose rows have all been written.
@@ -55,7 +57,7 @@ pub struct FinishedBuild {
 impl Build<'_, '_> {
     pub fn run(
         mut self,
-        Input { mut partitions, ids, survey, mut choices }: Input,
+        Input { mut partitions, ids, survey, mut choices, earlier }: Input,
     ) -> Result<FinishedBuild, Error> {
         let Self { recipe, settings, scratch, .. } = self;
         let zooms = (settings.min_zoom, settings.max_zoom);
@@ -84,7 +86,7 @@ impl Build<'_, '_> {
         let estimate = settled(
             self.stages.run("disk", None, |_| self.disk.check_store(partitions, &occupied)),
         )?;
-        let records = self.plan(partitions, &mut manifest)?;
+        let records = self.plan(partitions, earlier.as_ref(), &mut manifest)?;
         let estimated_bytes = awaited(estimate)?;
         let areas = choices.areas.take().filter(|_| settings.has(areas::NAME)).map(|file| {
             self.stages
@@ -123,7 +125,12 @@ impl Build<'_, '_> {
     }
 
     /// Fits the layers' scales, and finds the shapes.
-    fn plan(&mut self, partitions: &Partitions, manifest: &mut Manifest) -> Result<Records, Error> {
+    fn plan(
+        &mut self,
+        partitions: &Partitions,
+        earlier: Option<&EarlierBuild>,
+        manifest: &mut Manifest,
+    ) -> Result<Records, Error> {
         let in_store = |fault| Error::in_store(&self.settings.output, fault);
         let mut options = manifest.plan.clone();
         options.set(density::NAME, &density::Options { bandwidth: self.recipe.density.bandwidth });
@@ -147,7 +154,14 @@ impl Build<'_, '_> {
             let schema = manifest.schema();
             let work = schema.points * schema.zooms().count() as u64;
             let found = self.stages.run(shapes::NAME, Some(work), |advance| {
-                plan::find_shapes(partitions, schema, &mut self.writer, &mut records, advance)
+                plan::find_shapes(
+                    partitions,
+                    schema,
+                    earlier,
+                    &mut self.writer,
+                    &mut records,
+                    advance,
+                )
             });
             found.map_err(in_store)?;
         }

@@ -32,6 +32,11 @@ impl TileSpan {
         }
     }
 
+    /// Whether two spans share a tile, without wrapping around the world.
+    pub fn overlaps(self, other: Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
     /// The span's columns that wrap to `tile`'s column. Only a span as wide as the world has several.
     pub fn columns_of(self, tile: TileId) -> impl Iterator<Item = i64> {
         let (across, x) = (i64::from(tile.zoom.tiles_across()), i64::from(tile.x));

@@ -50,5 +50,5 @@ pub fn make(
         sort::recount(&mut survey, points, corners);
     }
     let (partitions, ids) = table.open(exchange, scratch)?;
-    Ok(Input { partitions, ids, survey, choices })
+    Ok(Input { partitions, ids, survey, choices, earlier: None })
 }

@@ -33,6 +33,8 @@ pub struct Merged {
     pub added: Vec<u32>,
     /// The keys of the store's rows that gave way to new ones.
     pub replaced: BTreeSet<Fingerprint>,
+    /// Where those rows were.
+    pub vacated: Vec<Key>,
 }
 
 /// Some new points, and the rows of one chunk that lie among them.
@@ -48,7 +50,7 @@ struct Done {
     segment: Segment,
     /// The indices in `segment` of the new points.
     added: Vec<u32>,
-    replaced: Vec<Fingerprint>,
+    replaced: Vec<(Fingerprint, Key)>,
 }
 
 impl<'a> Merge<'a> {
@@ -62,7 +64,7 @@ impl<'a> Merge<'a> {
         let jobs = self.jobs()?;
         let mut table = None;
         let mut added = Vec::new();
-        let mut replaced = BTreeSet::new();
+        let mut replaced = (BTreeSet::new(), Vec::new());
         let mut len = 0;
         let new_table =
             |row_bytes| TableBuilder::new(self.layout, expected as usize, row_bytes, scratch);
@@ -89,7 +91,8 @@ impl<'a> Merge<'a> {
         let (table, mut ids) =
             merged.and_then(|own| own.into_whole(self.layout)).map_err(Halt::Scratch)?;
         ids.from_column = self.store.manifest.roles.id.is_some();
-        Ok(Merged { table, ids, added, replaced })
+        let (replaced, vacated) = replaced;
+        Ok(Merged { table, ids, added, replaced, vacated })
     }
 
     /// A build with a key orders the points of one position by id. Any other orders them as they were read.
@@ -175,7 +178,7 @@ impl<'a> Merge<'a> {
                 let row_key = cells.iter().find(|(column, _)| Some(*column) == self.layout.key);
                 let row_key = row_key.map(|&(_, own)| Fingerprint::of(own));
                 if let Some(row_key) = row_key.filter(|&own| self.replacing.contains(own)) {
-                    done.replaced.push(row_key);
+                    done.replaced.push((row_key, key));
                     continue;
                 }
                 add_before(Some(order), &mut done);

@@ -52,7 +52,7 @@ pub fn subset(
         look = look_for(&table, &store.manifest);
         let mut survey = Survey::default();
         sort::recount(&mut survey, table.len() as u64, Corners::of(&table.keys));
-        Ok(Input { partitions: Partitions::whole(table), ids, survey, choices })
+        Ok(Input { partitions: Partitions::whole(table), ids, survey, choices, earlier: None })
     })?;
     draft.finished.manifest.look = look;
     draft.publish().map(drop)

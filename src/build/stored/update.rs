@@ -1,6 +1,7 @@
 //! `stipple update`: deletes some of a store's rows, adds others, and replaces the store.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -8,6 +9,7 @@ use serde_json::{Value, json};
 use super::additions::{Additions, Reader};
 use super::merge::{Merge, Merged};
 use super::rebuild;
+use crate::build::earlier::EarlierBuild;
 use crate::build::error::Error;
 use crate::build::recipe::Recipe;
 use crate::build::report::Report;
@@ -15,6 +17,7 @@ use crate::build::rules::Rules;
 use crate::build::settings::check_sources;
 use crate::build::stages::Input;
 use crate::build::{local, sort};
+use crate::grid::Key;
 use crate::progress::{Listener, Stages};
 use crate::store::{Chunk, Fault, Mask, Origin, Store, StoredColumn, WriteLock};
 use crate::table::{Corners, Fingerprint, MAX_POINTS, PART_STRIDE, Partitions, Scratch};
@@ -70,7 +73,7 @@ pub fn update(
     let turn = WriteLock::take(path).map_err(|cause| in_store(Fault::write(cause)))?;
     let version = || storage::about(path).ok();
     let read_version = version();
-    let store = Store::open(path)?;
+    let store = Arc::new(Store::open(path)?);
     let known_rules = Rules::of_store(&store).map_err(in_store)?;
     let (rules, are_rules_known) =
         known_rules.map_or((Rules::default(), false), |rules| (rules, true));
@@ -117,7 +120,7 @@ pub fn update(
 
 struct Change<'a> {
     path: &'a Path,
-    store: &'a Store,
+    store: &'a Arc<Store>,
     given: &'a Recipe,
     rules: &'a Rules,
     delete: Option<&'a str>,
@@ -158,7 +161,8 @@ impl Change<'_> {
         let merge =
             Merge { store, layout, kept: &kept, added: added.as_ref(), replacing: &row_keys };
         let merged = stages.run("merge", Some(most), |advance| merge.run(most, scratch, advance));
-        let Merged { mut table, mut ids, added, replaced } = merged.map_err(in_store)?;
+        let Merged { mut table, mut ids, added, replaced, mut vacated } =
+            merged.map_err(in_store)?;
         let points = table.len() as u64;
         let replaces = |&&index: &&u32| {
             let key = layout.key.and_then(|column| table.row(index as usize).get(column));
@@ -184,7 +188,32 @@ impl Change<'_> {
             )));
         }
         sort::recount(&mut survey, points, Corners::of(&table.keys));
-        Ok(Input { partitions: Partitions::whole(table), ids, survey, choices })
+        // An earlier release, which kept no rules, may have outlined its shapes differently.
+        let is_alike = store.origin.as_ref().is_some_and(|origin| origin.rules.is_some());
+        let mut earlier = None;
+        if is_alike && new_points + changes.deleted <= EarlierBuild::MOST_CHANGED {
+            vacated.extend(added.iter().map(|&index| table.keys[index as usize]));
+            earlier = Some(self.earlier(vacated, &kept).map_err(in_store)?);
+        }
+        Ok(Input { partitions: Partitions::whole(table), ids, survey, choices, earlier })
+    }
+
+    /// The store as it was. `changed` has the keys of all changed points but those that are not `kept`.
+    fn earlier(
+        &self,
+        mut changed: Vec<Key>,
+        kept: &dyn Fn(&Chunk) -> Result<Mask, Fault>,
+    ) -> Result<EarlierBuild, Fault> {
+        let (store, mut keys) = (Arc::clone(self.store), Vec::new());
+        for chunk in store.chunks() {
+            let deleted = store.all_rows(chunk) - &kept(chunk)?;
+            if !deleted.is_empty() {
+                store.values(chunk, StoredColumn::Keys)?.gather(&deleted, &mut keys, Key);
+                changed.append(&mut keys);
+            }
+        }
+        changed.sort_unstable();
+        Ok(EarlierBuild { store, changed })
     }
 
     /// The greatest row number among the store's ids, or 0 if its ids are not row numbers.

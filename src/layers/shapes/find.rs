@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::cluster::Cluster;
 use super::district::{Context, District};
+use super::earlier::EarlierShapes;
 use super::members::{MemberCollector, Members, PartialMembers};
 use super::select::{self, Choice};
 use super::shape::Shape;
@@ -24,10 +25,11 @@ pub struct ChosenCluster {
 
 /// Finds a district's shapes, and encodes them as pages of records. The points are read only through
 /// mergeable summaries, so `points` can be several partitions.
-pub fn pages<'a, T: Tables<'a>>(
+pub fn pages<'a: 'b, 'b, T: Tables<'a>>(
     context: &Context<'a>,
     points: &T,
     district: &District,
+    mut earlier: EarlierShapes<'b>,
 ) -> Result<Vec<Page>, T::Error> {
     let zoom = district.zoom;
     let mut pages = Vec::new();
@@ -40,7 +42,7 @@ pub fn pages<'a, T: Tables<'a>>(
             some.iter().map(|chosen| gatherer.gather(&chosen.cluster)).collect::<Vec<_>>()
         })?;
         for (chosen, gathered) in some.iter().zip(gathered) {
-            chosen.append(&chosen.shape(context, zoom, gathered), &mut pages);
+            chosen.append(&chosen.shape(context, zoom, gathered, &mut earlier), &mut pages);
         }
     }
     Ok(pages)
@@ -85,15 +87,23 @@ pub fn choose<'a, T: Tables<'a>>(
 
 impl ChosenCluster {
     /// Builds the cluster's shape. `gathered` has the cluster's members, merged from all partitions.
-    pub fn shape<'a>(
+    pub fn shape<'a: 'b, 'b>(
         &self,
         context: &Context<'a>,
         zoom: Zoom,
         gathered: PartialMembers<'a>,
-    ) -> Shape<'a> {
+        earlier: &mut EarlierShapes<'b>,
+    ) -> Shape<'b> {
         let Self { id, cluster, choice, .. } = self;
-        let members = Members::new(context, gathered);
-        let outline = outline::wrap(&members.sites, cluster.cell_units(zoom)).smooth;
+        let mut members = Members::new(context, gathered);
+        let membership = cluster.membership(&context.groups);
+        let (names, outline) = if let Some(same) = earlier.take(&membership) {
+            (same.names, same.outline)
+        } else {
+            let outline = outline::wrap(&members.sites, cluster.cell_units(zoom)).smooth;
+            let names = std::mem::take(&mut members.names).into_iter().map(|(_, name)| name);
+            (names::set(names, &outline), outline)
+        };
         let label = choice.label.into_iter().find(|&at| ring::contains(&outline, at));
         Shape {
             id: *id,
@@ -102,9 +112,9 @@ impl ChosenCluster {
             count: cluster.count,
             relevance: choice.relevance,
             label: label.unwrap_or(members.sites[0].min),
-            membership: cluster.membership(&context.groups),
+            membership,
             mix: members.mix(),
-            names: names::set(members.names.into_iter().map(|(_, name)| name), &outline),
+            names,
             outline,
         }
     }

@@ -10,6 +10,7 @@ mod cluster;
 mod collision_grid;
 mod dbscan;
 mod district;
+mod earlier;
 mod find;
 mod groups;
 mod layer;
@@ -29,6 +30,7 @@ mod typography;
 
 pub use cluster::WIDEST;
 pub use district::{Context, District};
+pub use earlier::EarlierShapes;
 pub use find::pages;
 pub use layer::Shapes;
 pub use on_demand::LazyShapes;

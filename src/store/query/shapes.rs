@@ -8,6 +8,15 @@ use crate::store::{Fault, Store};
 impl Store {
     /// The first id of each page that may reach into a tile.
     pub fn pages_reaching(&self, tile: TileId) -> Result<Vec<u64>, Fault> {
+        self.pages_where(tile.zoom, |span| span.contains(tile))
+    }
+
+    /// The first id of each page of a zoom whose span of tiles is wanted.
+    pub fn pages_where(
+        &self,
+        zoom: Zoom,
+        is_wanted: impl Fn(TileSpan) -> bool,
+    ) -> Result<Vec<u64>, Fault> {
         const SELECT: &str = "SELECT id, zoom, west, north, east, south FROM stipple_shapes";
         if self.pages.get().is_none() {
             let mut by_zoom = vec![Vec::new(); Zoom::COUNT];
@@ -19,8 +28,8 @@ impl Store {
             })?;
             _ = self.pages.set(by_zoom);
         }
-        let pages = self.pages.get().into_iter().flat_map(|by_zoom| &by_zoom[tile.zoom.index()]);
-        Ok(pages.filter(|(_, span)| span.contains(tile)).map(|&(page, _)| page).collect())
+        let pages = self.pages.get().into_iter().flat_map(|by_zoom| &by_zoom[zoom.index()]);
+        Ok(pages.filter(|(_, span)| is_wanted(*span)).map(|&(page, _)| page).collect())
     }
 
     /// The page that would hold the record of this id, for [`Page::records`] to read.

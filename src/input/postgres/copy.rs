@@ -3,7 +3,10 @@
 //! After a header, each row is its number of fields in two bytes, and each field its length in four and then
 //! its bytes. A length of -1 is NULL, and a row of -1 fields is the end.
 
-use std::io::{self, BufRead};
+use std::pin::Pin;
+
+use futures_util::TryStreamExt;
+use tokio_postgres::CopyOutStream;
 
 use super::error::failed;
 use super::selection::SelectedColumn;
@@ -22,11 +25,12 @@ const HEADER: &[u8; 19] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 /// The number of the column that holds the rows' own geometry, and its SRID.
 type Geometry = (usize, Option<u32>);
 
-pub struct Blocks<'a, R> {
-    stream: R,
+pub struct Blocks<'a> {
+    stream: Pin<Box<CopyOutStream>>,
     columns: &'a [SelectedColumn],
     geometry: Option<Geometry>,
     rows: u64,
+    has_begun: bool,
     has_ended: bool,
 }
 
@@ -39,10 +43,6 @@ pub struct RowBlock<'a> {
 
 fn damaged() -> Fault {
     Fault::damaged("data from Postgres")
-}
-
-fn interrupted(cause: io::Error) -> Fault {
-    cause.downcast::<postgres::Error>().map_or_else(Fault::Read, |error| failed(&error))
 }
 
 /// Takes one row from `bytes`, and gives `visit` each of its fields. `None` if the row is not all there.
@@ -58,36 +58,40 @@ fn take_row<'a>(bytes: &mut &'a [u8], mut visit: impl FnMut(Option<&'a [u8]>)) -
     Some(fields)
 }
 
-impl<'a, R: BufRead> Blocks<'a, R> {
+impl<'a> Blocks<'a> {
     pub fn new(
-        mut stream: R,
+        stream: CopyOutStream,
         columns: &'a [SelectedColumn],
         geometry: Option<Geometry>,
-    ) -> Result<Self, Fault> {
-        let mut header = [0; HEADER.len()];
-        stream.read_exact(&mut header).map_err(interrupted)?;
-        let blocks = Self { stream, columns, geometry, rows: 0, has_ended: false };
-        (header == *HEADER).then_some(blocks).ok_or_else(damaged)
+    ) -> Self {
+        Self {
+            stream: Box::pin(stream),
+            columns,
+            geometry,
+            rows: 0,
+            has_begun: false,
+            has_ended: false,
+        }
     }
 
-    pub fn next(&mut self) -> Result<Option<RowBlock<'a>>, Fault> {
+    pub async fn next(&mut self) -> Result<Option<RowBlock<'a>>, Fault> {
         let rows_before = self.rows;
         let mut bytes =
             Vec::with_capacity(if self.has_ended { 0 } else { 2 * limits::BLOCK_BYTES });
         // The length of the whole rows in `bytes`. The server sends a row at a time, so it is seldom less than all.
         let mut whole = 0;
         while !self.has_ended && (whole < limits::BLOCK_BYTES || whole < bytes.len()) {
-            let more = self.stream.fill_buf().map_err(interrupted)?;
-            let len = more.len();
-            if len == 0 {
-                return Err(damaged());
-            } else if bytes.len() - whole + len > limits::FEATURE_BYTES {
+            let message = self.stream.try_next().await.map_err(|error| failed(&error))?;
+            let mut more = message.as_deref().ok_or_else(damaged)?;
+            if !std::mem::replace(&mut self.has_begun, true) {
+                more = more.strip_prefix(HEADER).ok_or_else(damaged)?;
+            }
+            if bytes.len() - whole + more.len() > limits::FEATURE_BYTES {
                 return Err(
                     Fault::too_long("the row", limits::FEATURE_BYTES).at(Place::Row(self.rows + 1))
                 );
             }
             bytes.extend_from_slice(more);
-            self.stream.consume(len);
             let mut rest = &bytes[whole..];
             while let Some(fields) = take_row(&mut rest, |_| ()) {
                 if fields < 0 {

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use postgres::error::SqlState;
+use tokio_postgres::error::SqlState;
 
 use crate::input::error::Fault;
 
@@ -12,7 +12,7 @@ fn with_causes(error: &dyn Error) -> String {
     all.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
-pub fn failed(error: &postgres::Error) -> Fault {
+pub fn failed(error: &tokio_postgres::Error) -> Fault {
     let Some(said) = error.as_db_error() else {
         let cause = with_causes(error);
         return Fault::Told(format!("the connection to the database was lost: {cause}. Try again"));
@@ -27,7 +27,7 @@ pub fn failed(error: &postgres::Error) -> Fault {
     Fault::Told(format!("the database said: {}. {remedy}", said.message()))
 }
 
-pub fn not_connected(error: &postgres::Error) -> Fault {
+pub fn not_connected(error: &tokio_postgres::Error) -> Fault {
     let cause =
         error.as_db_error().map_or_else(|| with_causes(error), |said| said.message().to_owned());
     let remedy = if cause.contains("password") {

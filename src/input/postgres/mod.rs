@@ -10,8 +10,8 @@ mod types;
 
 use std::path::Path;
 
+use self::connection::Snapshot;
 use self::copy::Blocks;
-use self::error::failed;
 use self::selection::Selection;
 use super::error::Fault;
 use super::options::Options;
@@ -20,18 +20,18 @@ use crate::words;
 
 /// Gives `consumer` the rows, and describes their source for the report.
 pub fn read(url: &Path, options: &Options, consumer: &mut dyn Consumer) -> Result<String, Fault> {
-    let mut client = connection::open_snapshot(url)?;
-    let selection = Selection::new(&mut client, options)?;
+    let snapshot = Snapshot::open(url)?;
+    let selection = Selection::new(&snapshot, options)?;
     if options.downloads.is_some() {
-        consumer.set_version(selection.checksum(&mut client)?);
+        consumer.set_version(selection.checksum(&snapshot)?);
     }
     let columns = &selection.columns;
     let find = |name: &String| selection.geometries().find(|&own| columns[own].name == *name);
     // A geometry that the user names is one of the cells, where the reader will look for it.
     let geometry = selection.geometries().next().filter(|_| !options.names_columns());
     let positions = geometry.or_else(|| find(options.geometry.as_ref()?));
-    let srid = positions.map(|column| selection.srid(&mut client, column)).transpose()?.flatten();
-    let crs = positions.zip(srid).map(|(column, srid)| selection.crs(&mut client, column, srid));
+    let srid = positions.map(|column| selection.srid(&snapshot, column)).transpose()?.flatten();
+    let crs = positions.zip(srid).map(|(column, srid)| selection.crs(&snapshot, column, srid));
 
     let attributes = (0..columns.len()).filter(|&column| Some(column) != geometry);
     let names = attributes.map(|column| columns[column].name.clone()).collect();
@@ -52,15 +52,15 @@ pub fn read(url: &Path, options: &Options, consumer: &mut dyn Consumer) -> Resul
         ..Table::default()
     };
 
-    let stream = client.copy_out(&selection.copy_statement()).map_err(|error| failed(&error))?;
-    let mut blocks = Blocks::new(stream, columns, geometry.map(|column| (column, srid)))?;
-    consumer.begin(table, &blocks.next()?.ok_or(Fault::NoRows)?)?;
-    consumer.take_all(|| blocks.next())?;
+    let stream = snapshot.ask(snapshot.client.copy_out(&selection.copy_statement()))?;
+    let mut blocks = Blocks::new(stream, columns, geometry.map(|column| (column, srid)));
+    consumer.begin(table, &snapshot.wait(blocks.next())?.ok_or(Fault::NoRows)?)?;
+    consumer.take_all(|| snapshot.wait(blocks.next()))?;
     Ok(selection.description)
 }
 
 /// A text that changes when the rows do. The server works it out, so no row is sent.
 pub fn version(url: &Path, options: &Options) -> Result<String, Fault> {
-    let mut client = connection::open_snapshot(url)?;
-    Selection::new(&mut client, options)?.checksum(&mut client)
+    let snapshot = Snapshot::open(url)?;
+    Selection::new(&snapshot, options)?.checksum(&snapshot)
 }

@@ -1,7 +1,6 @@
 //! The rows that `--table` or `--query` names, and the SQL that reads them.
 
-use postgres::Client;
-
+use super::connection::Snapshot;
 use super::error::failed;
 use super::types::Encoding;
 use crate::input::error::Fault;
@@ -53,22 +52,22 @@ fn without_semicolon(query: &str) -> &str {
 }
 
 impl Selection {
-    pub fn new(client: &mut Client, options: &Options) -> Result<Self, Fault> {
+    pub fn new(snapshot: &Snapshot, options: &Options) -> Result<Self, Fault> {
         let (query, description) = if let Some(query) = &options.query {
             (without_semicolon(query).to_owned(), "a query of Postgres".to_owned())
         } else {
-            let (schema, name) = find_table(client, options.table.as_deref())?;
+            let (schema, name) = find_table(snapshot, options.table.as_deref())?;
             let query = format!("SELECT * FROM {}.{}", quoted(&schema), quoted(&name));
             (query, format!("the table {}.{} of Postgres", excerpt(&schema), excerpt(&name)))
         };
         // This also refuses all but one whole statement, so the query can safely be put in brackets.
-        let statement = client.prepare(&query).map_err(|error| failed(&error))?;
+        let statement = snapshot.ask(snapshot.client.prepare(&query))?;
         if statement.columns().is_empty() {
             return Err(Fault::Told("it gives no columns. Give a SELECT as --query".to_owned()));
         }
         let aliases: Vec<String> =
             (0..statement.columns().len()).map(|n| format!("c{n}")).collect();
-        let column = |(own, alias): (&postgres::Column, &String)| {
+        let column = |(own, alias): (&tokio_postgres::Column, &String)| {
             let (encoding, expression) = Encoding::of(own.type_(), alias);
             SelectedColumn {
                 name: own.name().to_owned(),
@@ -102,22 +101,20 @@ impl Selection {
     }
 
     /// A text that stands for the columns and the rows, in whatever order the rows come.
-    pub fn checksum(&self, client: &mut Client) -> Result<String, Fault> {
+    pub fn checksum(&self, snapshot: &Snapshot) -> Result<String, Fault> {
         let sql = format!(
             "SELECT count(*) || ' ' || coalesce(sum(hashtextextended(q::text, 0)), 0) FROM {}",
             self.source
         );
-        let sum: String = client
-            .query_one(&sql, &[])
-            .and_then(|row| row.try_get(0))
-            .map_err(|error| failed(&error))?;
+        let sum: String =
+            snapshot.ask(async { snapshot.client.query_one(&sql, &[]).await?.try_get(0) })?;
         let columns: Vec<_> =
             self.columns.iter().map(|column| (&column.name, column.encoding)).collect();
         Ok(format!("{sum} {columns:?}"))
     }
 
     /// The SRID that a column of geometries declares, or else that of its first geometry.
-    pub fn srid(&self, client: &mut Client, number: usize) -> Result<Option<u32>, Fault> {
+    pub fn srid(&self, snapshot: &Snapshot, number: usize) -> Result<Option<u32>, Fault> {
         let SelectedColumn { modifier, schema, .. } = &self.columns[number];
         // PostGIS keeps the SRID in these bits of the modifier.
         let mut srid = (modifier.max(&0) & 0x0fff_ff00) >> 8;
@@ -126,34 +123,30 @@ impl Selection {
                 "SELECT {schema}.ST_SRID(c{number}) FROM {} WHERE c{number} IS NOT NULL LIMIT 1",
                 self.source
             );
-            let first = client
-                .query_opt(&sql, &[])
-                .and_then(|row| row.map(|row| row.try_get(0)).transpose());
-            srid = first.map_err(|error| failed(&error))?.unwrap_or(0);
+            let first = snapshot.ask(snapshot.client.query_opt(&sql, &[]))?;
+            srid = first.map_or(Ok(0), |row| row.try_get(0)).map_err(|error| failed(&error))?;
         }
         Ok(u32::try_from(srid).ok().filter(|&srid| srid > 0))
     }
 
     /// The system of an SRID. Most are EPSG's codes, and the database defines any other.
-    pub fn crs(&self, client: &mut Client, number: usize, srid: u32) -> Result<Crs, Fault> {
+    pub fn crs(&self, snapshot: &Snapshot, number: usize, srid: u32) -> Result<Crs, Fault> {
         Crs::epsg(srid).or_else(|unknown| {
             let schema = &self.columns[number].schema;
             let sql = format!(
                 "SELECT coalesce(nullif(proj4text, ''), srtext)::text FROM {schema}.spatial_ref_sys WHERE srid = {srid}"
             );
-            let row = client.query_opt(&sql, &[]).map_err(|error| failed(&error))?;
+            let row = snapshot.ask(snapshot.client.query_opt(&sql, &[]))?;
             Crs::parse(&row.and_then(|row| row.try_get::<_, String>(0).ok()).ok_or(unknown)?)
         })
     }
 }
 
 /// The schema and the name of the table that `asked` means. The user's text is only compared, and never run.
-fn find_table(client: &mut Client, asked: Option<&str>) -> Result<(String, String), Fault> {
-    let read = |row: &postgres::Row| Ok((row.try_get(0)?, row.try_get(1)?, row.try_get(2)?));
-    let tables: Vec<(String, String, bool)> = client
-        .query(TABLES, &[])
-        .and_then(|rows| rows.iter().map(read).collect())
-        .map_err(|error| failed(&error))?;
+fn find_table(snapshot: &Snapshot, asked: Option<&str>) -> Result<(String, String), Fault> {
+    let read = |row: &tokio_postgres::Row| Ok((row.try_get(0)?, row.try_get(1)?, row.try_get(2)?));
+    let tables: Vec<(String, String, bool)> = snapshot
+        .ask(async { snapshot.client.query(TABLES, &[]).await?.iter().map(read).collect() })?;
     let is_called = |(schema, name, is_visible): &(String, String, bool), asked: &str| {
         let schemas = [format!("{schema}."), format!("{}.", quoted(schema))];
         let rests = schemas.iter().filter_map(|schema| asked.strip_prefix(schema));

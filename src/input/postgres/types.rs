@@ -1,6 +1,6 @@
 //! How each of Postgres's types is asked for, and how its binary form becomes a cell.
 
-use postgres::types::{Kind, Type};
+use tokio_postgres::types::{Kind, Type};
 
 use crate::input::cell::{Cell, OwnedCell};
 use crate::input::formats::LogicalType;

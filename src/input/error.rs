@@ -6,6 +6,7 @@ use std::{fmt, io};
 use super::piece::Recut;
 use super::place::{Place, name_of};
 use super::skipped::Reason;
+use crate::storage;
 use crate::words::size;
 
 #[derive(Debug, thiserror::Error)]
@@ -39,9 +40,9 @@ pub enum Fault {
     /// A fault in a member of an archive, or in a file found in a folder.
     #[error("{member}{}{fault}", if matches!(**fault, Fault::At(..)) { ", " } else { ": " })]
     In { member: String, fault: Box<Fault> },
-    #[error("cannot open it: {0}. Check the path")]
+    #[error("cannot open it: {}", storage::with_remedy(.0, "Check the path"))]
     Open(io::Error),
-    #[error("cannot read it to its end: {0}. If it is cut short or damaged, copy it again")]
+    #[error("cannot read it to its end: {}", storage::with_remedy(.0, "If it is cut short or damaged, copy it again"))]
     Read(io::Error),
     #[error(
         "cannot unpack it into the temporary folder: {0}. Free some space there, or set TMPDIR"

@@ -1,13 +1,15 @@
 //! The files that an input stands for: itself, those in its folder, or those that its glob matches.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
+use super::source::Source;
 use super::{address, lakes, members};
 use crate::paths::has_extension;
-use crate::storage;
+use crate::storage::{self, Listed};
 
 const DEEPEST_FOLDER: usize = 32;
 
@@ -16,9 +18,24 @@ pub struct InputFile {
     pub path: PathBuf,
     /// Whether the file was found in a folder or by a glob, and so may not be meant to hold points.
     pub was_found: bool,
+    /// What S3 has already said of the object.
+    listed: Option<Listed>,
 }
 
 impl InputFile {
+    pub fn named(path: &Path) -> Self {
+        Self { path: path.to_owned(), was_found: false, listed: None }
+    }
+
+    /// The file's size and version. For an object in S3, they are those that it was found with.
+    pub fn about(&self) -> std::io::Result<Listed> {
+        self.listed.clone().map_or_else(|| storage::about(&self.path), Ok)
+    }
+
+    pub fn open(&self) -> Result<Source, Fault> {
+        Source::open_listed(&self.path, self.listed.as_ref())
+    }
+
     /// The Hive partition keys in the file's path. A file named directly has them only if it is Parquet.
     pub fn constants(&self) -> Vec<(String, String)> {
         let is_parquet = has_extension(&self.path, &["parquet"]);
@@ -33,13 +50,23 @@ impl InputFile {
 /// The files that `input` stands for, sorted by path.
 pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     let mut found = Vec::new();
-    if storage::is_remote(input) && (is_glob(input) || !is_object(input)?) {
-        found = objects(input)?;
+    let mut listed = BTreeMap::new();
+    if storage::is_remote(input) {
+        if let Some(object) = object_at(input)? {
+            return Ok(vec![InputFile { listed: Some(object), ..InputFile::named(input) }]);
+        }
+        let folder = input.ancestors().find(|path| !is_glob(path)).unwrap_or(input);
+        let objects = storage::list(folder).map_err(Fault::Open)?;
+        found = choose_objects(input, folder, &objects)?;
+        listed = objects.into_iter().map(|object| (object.path.clone(), object)).collect();
     } else if input.is_dir() {
         found = data_files(input)?;
     } else if let Some(pattern) = input.to_str().filter(|_| is_glob(input)) {
-        let options =
-            glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let options = glob::MatchOptions {
+            require_literal_leading_dot: true,
+            case_sensitive: !cfg!(windows),
+            ..glob::MatchOptions::new()
+        };
         for path in glob::glob_with(pattern, options).into_iter().flatten() {
             let path = path.map_err(|cause| Fault::Open(cause.into()))?;
             if path.is_dir() {
@@ -49,7 +76,7 @@ pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
             }
         }
     } else {
-        return Ok(vec![InputFile { path: input.to_owned(), was_found: false }]);
+        return Ok(vec![InputFile::named(input)]);
     }
     lakes::keep_current(&mut found)?;
     found.sort();
@@ -57,7 +84,10 @@ pub fn expand(input: &Path) -> Result<Vec<InputFile>, Fault> {
     if found.is_empty() {
         return Err(Fault::NoFiles);
     }
-    Ok(found.into_iter().map(|path| InputFile { path, was_found: true }).collect())
+    Ok(found
+        .into_iter()
+        .map(|path| InputFile { listed: listed.remove(&path), path, was_found: true })
+        .collect())
 }
 
 /// Whether `input` is a glob. A URL is not, nor is an existing file with `*`, `?` or `[` in its name.
@@ -73,28 +103,27 @@ fn data_files(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
     Ok(choose(folder, &paths))
 }
 
-fn is_object(path: &Path) -> Result<bool, Fault> {
+/// The object in S3 that `path` names, unless it is a glob or a prefix.
+fn object_at(path: &Path) -> Result<Option<Listed>, Fault> {
     let text = path.to_string_lossy();
-    if text.ends_with('/') || text.matches('/').count() < 3 {
-        return Ok(false);
+    if is_glob(path) || text.ends_with('/') || text.matches('/').count() < 3 {
+        return Ok(None);
     }
     match storage::about(path) {
-        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => Ok(false),
-        about => about.map(|_| true).map_err(Fault::Open),
+        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => Ok(None),
+        about => about.map(Some).map_err(Fault::Open),
     }
 }
 
-/// The objects in S3 under a prefix, or under what a glob matches.
-fn objects(input: &Path) -> Result<Vec<PathBuf>, Fault> {
-    let folder = input.ancestors().find(|path| !is_glob(path)).unwrap_or(input);
+/// Picks, of the objects that are `listed` under `folder`, those that a prefix or a glob stands for.
+fn choose_objects(input: &Path, folder: &Path, listed: &[Listed]) -> Result<Vec<PathBuf>, Fault> {
     let is_shown = |path: &PathBuf| {
         path.strip_prefix(folder).is_ok_and(|inside| {
             inside.iter().all(|name| !members::is_hidden(&name.to_string_lossy()))
         })
     };
-    let listed = storage::list(folder).map_err(Fault::Open)?;
-    let filled = listed.into_iter().filter(|object| object.len > 0);
-    let mut paths: Vec<_> = filled.map(|object| object.path).filter(is_shown).collect();
+    let filled = listed.iter().filter(|object| object.len > 0);
+    let mut paths: Vec<_> = filled.map(|object| object.path.clone()).filter(is_shown).collect();
     if folder == input {
         return Ok(choose(folder, &paths));
     }

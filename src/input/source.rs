@@ -11,7 +11,7 @@ use super::piece::Piece;
 use super::place::{STANDARD_INPUT, name_of};
 use super::{address, limits, web};
 use crate::paths::without_compression;
-use crate::storage;
+use crate::storage::{self, Listed};
 use crate::temporary::TemporaryFolder;
 
 /// How much of a stream is looked at to tell its format and dialect.
@@ -72,13 +72,19 @@ pub struct OnDisk {
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self, Fault> {
+        Self::open_listed(path, None)
+    }
+
+    /// `listed` is what S3 has already said of the object, which saves asking again.
+    pub fn open_listed(path: &Path, listed: Option<&Listed>) -> Result<Self, Fault> {
         let (inner, len): (Stream, _) = if path == STANDARD_INPUT {
             (Box::new(io::stdin()), None)
         } else if address::is_web(path) {
             let fetched = web::get(path, &web::Validators::default())?.required()?;
             (fetched.body, fetched.len)
         } else if storage::is_remote(path) {
-            let len = storage::about(path).map_err(Fault::Open)?.len;
+            let asked = || storage::about(path).map(|object| object.len);
+            let len = listed.map_or_else(asked, |object| Ok(object.len)).map_err(Fault::Open)?;
             (storage::stream(path, 0..len).map_err(Fault::Open)?, Some(len))
         } else {
             let file = File::open(path).map_err(Fault::Open)?;

@@ -104,7 +104,7 @@ impl Watch {
         let mut all = Vec::new();
         for (input, _) in self.inputs.iter().filter(|(input, _)| !address::is_streamed(input)) {
             for file in files::expand(input).map_err(|fault| Error::new(input, fault))? {
-                let about = storage::about(&file.path);
+                let about = file.about();
                 all.push(about.map_err(|cause| Error::new(&file.path, Fault::Open(cause)))?);
                 all.extend(companions(&file.path).filter_map(|path| storage::about(&path).ok()));
             }

@@ -58,6 +58,17 @@ pub fn remove_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
+/// Waits until a file's bytes are on its disk.
+pub fn sync(file: &fs::File) -> io::Result<()> {
+    // On macOS this asks for `F_FULLFSYNC`, which SMB, exFAT and WebDAV volumes refuse.
+    let synced = file.sync_all();
+    #[cfg(unix)]
+    if synced.is_err() && cfg!(target_vendor = "apple") {
+        return Ok(rustix::fs::fsync(file)?);
+    }
+    synced
+}
+
 pub struct Upload {
     pub file: BufWriter<NamedTempFile>,
     path: PathBuf,
@@ -77,7 +88,7 @@ impl Upload {
     pub fn finish(self) -> io::Result<()> {
         let file = self.file.into_inner()?;
         // Sync before the rename, or a crash could leave the final name on an incomplete file.
-        file.as_file().sync_data()?;
+        sync(file.as_file())?;
         file.persist(&self.path)?;
         Ok(())
     }

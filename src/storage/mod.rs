@@ -1,6 +1,7 @@
 //! Files on a disk or in S3. A path that starts with `s3://`, or with Hadoop's `s3a://`, is in S3.
 
 mod disk;
+mod remedy;
 #[cfg(feature = "s3")]
 mod s3;
 #[cfg(not(feature = "s3"))]
@@ -12,7 +13,8 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub use self::disk::Listed;
+pub use self::disk::{Listed, sync};
+pub use self::remedy::with_remedy;
 
 /// A stream from S3 is fetched in requests that grow from the first size to the second.
 const REQUEST_BYTES: [u64; 2] = [512 << 10, 16 << 20];

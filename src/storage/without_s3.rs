@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::disk::Listed;
+use super::remedy::Remedied;
 
 fn refuse<T>() -> io::Result<T> {
-    Err(io::Error::other(
-        "this stipple was compiled without S3, which the Python wheel and `--features s3` have",
-    ))
+    let remedy = "Use the one in a release's archive or wheel, or compile it with `--features s3`";
+    Err(io::Error::other(Remedied { cause: "this stipple was compiled without S3".into(), remedy }))
 }
 
 pub fn about(_: &Path) -> io::Result<Listed> {

@@ -8,12 +8,15 @@ use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use super::{Fault, Overwrite};
 use crate::paths::folder_of;
+use crate::storage;
 use crate::temporary::{RANDOM_CHARACTERS, TemporaryFolder};
 
 const SUFFIX: &str = ".draft";
+const IN_USE_PATIENCE: Duration = Duration::from_secs(10);
 const LOCK: &str = "lock";
 /// The most symbolic links that are followed, as on Linux.
 const MOST_LINKS: usize = 40;
@@ -71,7 +74,8 @@ impl Draft {
         let content = self.path();
         let about = fs::metadata(&content).map_err(Fault::write)?;
         if about.is_file() {
-            sync(&content).map_err(Fault::write)?;
+            let file = File::options().write(true).open(&content);
+            file.and_then(|file| storage::sync(&file)).map_err(Fault::write)?;
         }
         let _held = lock(&self.target);
         if let Ok(old) = fs::metadata(&self.target) {
@@ -80,14 +84,28 @@ impl Draft {
                 fs::remove_dir(&self.target).map_err(Fault::write)?;
             }
         }
-        fs::rename(&content, &self.target).map_err(|cause| match cause.raw_os_error() {
-            // Windows' codes for access denied and for a sharing violation.
-            Some(5 | 32) if cfg!(windows) => Fault::InUse,
-            _ => Fault::write(cause),
-        })?;
+        replace(&content, &self.target)?;
         // Not every system can sync a folder; the rename is atomic regardless.
         _ = File::open(self.destination()).and_then(|folder| folder.sync_all());
         Ok(about.len())
+    }
+}
+
+/// Renames `new` over `old`. Windows refuses while anything has `old` open, which a server that is copying it or a
+/// virus scanner does for a moment.
+fn replace(new: &Path, old: &Path) -> Result<(), Fault> {
+    let deadline = Instant::now() + IN_USE_PATIENCE;
+    loop {
+        match fs::rename(new, old) {
+            // Windows' codes for access denied and for a sharing violation.
+            Err(cause) if cfg!(windows) && matches!(cause.raw_os_error(), Some(5 | 32)) => {
+                if Instant::now() > deadline {
+                    return Err(Fault::InUse);
+                }
+                std::thread::sleep(IN_USE_PATIENCE / 200);
+            }
+            renamed => return renamed.map_err(Fault::write),
+        }
     }
 }
 
@@ -145,17 +163,6 @@ fn remove_abandoned(parent: &Path, prefix: &OsStr) {
             _ = fs::remove_file(&path);
         }
     }
-}
-
-fn sync(path: &Path) -> io::Result<()> {
-    let file = File::options().write(true).open(path)?;
-    // On macOS this asks for `F_FULLFSYNC`, which SMB, exFAT and WebDAV volumes refuse.
-    let synced = file.sync_all();
-    #[cfg(unix)]
-    if synced.is_err() && cfg!(target_vendor = "apple") {
-        return Ok(rustix::fs::fsync(&file)?);
-    }
-    synced
 }
 
 /// Gives `path` the mode of what it replaces and, as far as this user may, its owner and group.

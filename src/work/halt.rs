@@ -9,9 +9,12 @@ pub enum Halt {
     #[error("the step is waiting for other tasks")]
     Waiting,
     #[error(
-        "{}: {cause}. The driver and every task must be able to read and write the work folder, \
-         and it needs room",
-        path.display()
+        "{}: {}",
+        path.display(),
+        crate::storage::with_remedy(
+            cause,
+            "The driver and every task must be able to read and write the work folder, and it needs room"
+        )
     )]
     Folder { path: PathBuf, cause: io::Error },
     #[error("{}: some of its files are damaged. Remove the folder, and build again", .0.display())]

@@ -94,7 +94,7 @@ impl<'a> Intake<'a> {
                 copy.refresh()?;
                 Source::open(&copy.path())?
             }
-            None => Source::open(&file.path)?,
+            None => file.open()?,
         };
         self.open(file, source.gauge.clone());
         match formats::read(source, self.options, self) {

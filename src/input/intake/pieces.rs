@@ -7,13 +7,13 @@ use crate::input::files::InputFile;
 use crate::input::formats;
 use crate::input::piece::Piece;
 use crate::input::share::{Failure, Share};
-use crate::input::source::{ReadProgress, Source};
+use crate::input::source::ReadProgress;
 use crate::input::survey::FileReport;
 
 impl Intake<'_> {
     /// Reads one piece. A fault in the data goes into the share, since an earlier piece's fault comes first.
     pub fn read_piece(mut self, file: &InputFile, piece: &Piece) -> Result<Share, Fault> {
-        let read = Source::open(&file.path).and_then(|mut source| {
+        let read = file.open().and_then(|mut source| {
             if source.was_packed && !piece.is_first() {
                 return Ok(String::new());
             }

@@ -1,9 +1,9 @@
 //! Random access to a source, which Parquet needs.
 
-use std::collections::hash_map::{Entry, HashMap};
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::input::error::Fault;
 use crate::input::source::{OnDisk, Source};
@@ -12,6 +12,7 @@ use crate::storage;
 /// Columns are read in turn, so each needs its own cached block of a remote object.
 const BLOCK_BYTES: u64 = 1 << 20;
 const CACHED_BLOCKS: usize = 192;
+const MOST_AHEAD: usize = 15;
 
 pub enum RandomReader {
     Disk { file: File, _kept: OnDisk },
@@ -38,17 +39,34 @@ impl RandomReader {
             }
             Self::Remote { len, .. } if at >= *len => Ok(0),
             Self::Remote { path, len, blocks } => {
-                if blocks.len() == CACHED_BLOCKS {
-                    blocks.clear();
+                let number = at / BLOCK_BYTES;
+                if !blocks.contains_key(&number) {
+                    fetch_from(number, path, *len, blocks)?;
                 }
-                let start = at - at % BLOCK_BYTES;
-                let block = match blocks.entry(start) {
-                    Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(slot) => slot
-                        .insert(storage::read_range(path, start..(start + BLOCK_BYTES).min(*len))?),
-                };
-                block.get((at - start) as usize..).unwrap_or_default().read(buffer)
+                let block =
+                    blocks.get(&number).and_then(|block| block.get((at % BLOCK_BYTES) as usize..));
+                block.unwrap_or_default().read(buffer)
             }
         }
     }
+}
+
+/// Fetches the block numbered `first`, and reads ahead by as many as lie in a row before it. A request takes far
+/// longer to start than to give a block.
+fn fetch_from(
+    first: u64,
+    path: &Path,
+    len: u64,
+    blocks: &mut HashMap<u64, Vec<u8>>,
+) -> io::Result<()> {
+    let behind =
+        (0..first).rev().take(MOST_AHEAD).take_while(|own| blocks.contains_key(own)).count();
+    let ahead = (first + 1..).take(behind).take_while(|own| !blocks.contains_key(own)).count();
+    if blocks.len() + ahead >= CACHED_BLOCKS {
+        blocks.clear();
+    }
+    let end = len.min((first + 1 + ahead as u64) * BLOCK_BYTES);
+    let bytes = storage::read_range(path, first * BLOCK_BYTES..end)?;
+    blocks.extend((first..).zip(bytes.chunks(BLOCK_BYTES as usize).map(<[u8]>::to_vec)));
+    Ok(())
 }

@@ -34,9 +34,14 @@ def build(
     """Builds the store `output` on the driver's disk, and gives the report.
 
     `source` is a path, a list of paths or a Spark DataFrame. `work` is a folder on a shared disk,
-    or `s3://BUCKET/PREFIX`. `partitions` is by default the cluster's parallelism. Other keywords
+    or `s3://BUCKET/PREFIX`. `partitions` by default goes by the input's size. Other keywords
     are recipe keys. A build from paths that was stopped resumes when it is called again.
     """
+    if type(spark).__module__.startswith("pyspark.sql.connect"):
+        raise StippleError(
+            "this session uses Spark Connect, which cannot run Stipple's tasks. Use a classic "
+            "session, as on a dedicated cluster, or save the rows as Parquet for `build`"
+        )
     context = spark.sparkContext
     context.addFile(str(binary()))
     work = locate(work).rstrip("/")
@@ -56,7 +61,7 @@ def build(
             output,
             options,
         )
-        flags = ["--work", work, "--partitions", str(partitions or context.defaultParallelism)]
+        flags = ["--work", work] + (["--partitions", str(partitions)] if partitions else [])
         job = json.loads(run("stage", "start", recipe.path, *flags, aliases=recipe.aliases))["job"]
         while "report" not in (step := json.loads(run("stage", "next", job))):
             progress.show(f"round {step['round']}: {len(step['tasks'])} tasks")
@@ -117,17 +122,23 @@ def _on_executor() -> Callable[..., None]:
     def stage(*arguments: str) -> None:
         from pyspark import SparkFiles
 
-        with subprocess.Popen(
-            [SparkFiles.get(name), "stage", *arguments],
-            stdin=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env={**os.environ, "STIPPLE_SUPERVISED": "1"},
-            encoding="utf-8",
-            errors="replace",
-        ) as process:
-            said = "".join(process.stderr or ())
-            if status := process.wait():
-                raise RuntimeError(f"stipple failed: {json.dumps([status, said])}")
+        try:
+            process = subprocess.Popen(
+                [SparkFiles.get(name), "stage", *arguments],
+                stdin=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env={**os.environ, "STIPPLE_SUPERVISED": "1"},
+                encoding="utf-8",
+                errors="replace",
+            )
+        except OSError as cause:
+            status, said = 126, str(cause)  # as a shell reports a program that it cannot run
+        else:
+            with process:
+                said = "".join(process.stderr or ())
+                status = process.wait()
+        if status:
+            raise RuntimeError(f"stipple failed: {json.dumps([status, said])}")
 
     return stage
 

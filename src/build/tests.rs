@@ -53,7 +53,7 @@ fn whole(recipe: &Path) -> Result<Report, Error> {
 
 /// Runs a staged build. The tasks communicate only through files, and their shares merge in shuffled order.
 fn in_stages(recipe: &Path, partitions: usize) -> Result<Report, Error> {
-    let job = staged::start(recipe, &recipe.with_file_name("work"), partitions)?;
+    let job = staged::start(recipe, &recipe.with_file_name("work"), Some(partitions))?;
     loop {
         match staged::next(&job)? {
             Step::Run(round) => round

@@ -36,9 +36,9 @@ enum Command {
         /// A folder that every task can read and write: on a shared disk, or `s3://BUCKET/PREFIX`
         #[arg(long, value_name = "FOLDER")]
         work: PathBuf,
-        /// The most tasks in a round. About one for each 3 million points suits 1 GB a task
+        /// The most tasks in a round. About one for each 3 million points suits 1 GB a task [default: by the input's size]
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MOST_PARTITIONS)))]
-        partitions: u16,
+        partitions: Option<u16>,
     },
     /// Print the tasks to run next or, when there are none, write the store and print the report
     Next {
@@ -74,7 +74,7 @@ enum Command {
 pub fn run(args: Args) -> Outcome {
     match args.command {
         Command::Start { recipe, work, partitions } => {
-            let job = staged::start(&recipe, &work, partitions.into())?;
+            let job = staged::start(&recipe, &work, partitions.map(usize::from))?;
             print::json(&json!({ "job": job.to_string_lossy() }));
         }
         Command::Next { job } => match staged::next(&job)? {
@@ -99,6 +99,7 @@ fn put(file: &Path, to: &Path) -> Result<(), Box<dyn Error>> {
         io::copy(&mut from, &mut upload).and_then(|_| upload.finish())
     };
     Ok(copy().map_err(|cause| {
-        format!("cannot copy {} to {}: {cause}. Check both paths", file.display(), to.display())
+        let why = storage::with_remedy(&cause, "Check both paths");
+        format!("cannot copy {} to {}: {why}", file.display(), to.display())
     })?)
 }

@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest import mock
 
 import cluster
+import mock_s3
 from support import InFolder, data
 
 import stipple_tiles
@@ -25,7 +26,7 @@ BY_AREA = {"region": "neighbourhood", "areas": data("seattle_mcpp_areas.geojson"
 
 def setUpModule():
     global s3, spark
-    s3 = unittest.enterModuleContext(cluster.bucket("maps"))
+    s3 = unittest.enterModuleContext(mock_s3.bucket("maps"))
     spark = unittest.enterModuleContext(cluster.session())
 
 
@@ -98,7 +99,7 @@ class OnSpark(InFolder):
                 subprocess.run(
                     [driver.binary(), "verify", self.store], check=True, capture_output=True
                 )
-                self.assertNotIn(cluster.SECRET.encode(), self.store.read_bytes())
+                self.assertNotIn(mock_s3.SECRET.encode(), self.store.read_bytes())
                 self.assertEqual(keys("work") + list(self.work.glob("*")), [])
 
     def uploaded(self, path):
@@ -137,6 +138,11 @@ class OnSpark(InFolder):
         built = self.on_spark(frame, 2, "s3a://maps/frame", **QUICK)
         self.assertEqual(built, self.one_machine(frame.toPandas(), **QUICK))
         self.assertEqual(keys("frame"), [])
+
+    def test_spark_connect_is_refused_with_what_to_do(self):
+        session = type("SparkSession", (), {"__module__": "pyspark.sql.connect.session"})()
+        with self.assertRaisesRegex(StippleError, "Spark Connect.*classic session"):
+            driver.build(session, SEATTLE, self.store, work=self.work)
 
     def test_a_bad_row_gives_the_error_of_one_machine(self):
         path = self.folder / "shops.csv"

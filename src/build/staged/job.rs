@@ -10,6 +10,7 @@ use crate::build::recipe::Recipe;
 use crate::build::settings::Settings;
 use crate::config;
 use crate::input::{self, Fault, InputFile, STANDARD_INPUT};
+use crate::paths::has_extension;
 use crate::storage::{self, Listed};
 use crate::work::{Folder, Halt, plain};
 
@@ -30,7 +31,7 @@ pub struct Job {
 }
 
 /// Checks a recipe, and gives the folder of its job, which is inside `work`.
-pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Error> {
+pub fn start(path: &Path, work: &Path, partitions: Option<usize>) -> Result<PathBuf, Error> {
     storage::check_address(work).map_err(Error::Recipe)?;
     let absolute = |path: &Path| {
         std::path::absolute(path).map_err(|cause| Halt::Folder { path: path.to_owned(), cause })
@@ -42,11 +43,12 @@ pub fn start(path: &Path, work: &Path, partitions: usize) -> Result<PathBuf, Err
     check_can_be_split(&recipe).map_err(|problem| Error::Recipe(problem.to_owned()))?;
     let listed = |paths| -> Result<Vec<_>, Error> {
         let each = input::files(paths)?.into_iter();
-        each.map(|file| about(&file.path).map(|listed| (file, listed))).collect()
+        each.map(|file| in_input(&file.path, file.about()).map(|listed| (file, listed))).collect()
     };
     let (files, areas) = (listed(recipe.inputs())?, listed(recipe.areas.as_slice())?);
     Settings::of(&recipe)?.create_output()?;
 
+    let partitions = partitions.unwrap_or_else(|| partitions_for(&files));
     let area_files = areas.into_iter().map(|(_, listed)| listed).collect();
     let job =
         Job { version: VERSION.to_owned(), recipe: text, folder, files, area_files, partitions };
@@ -127,15 +129,47 @@ fn not_a_job(path: &Path) -> Error {
     ))
 }
 
-fn about(path: &Path) -> Result<Listed, Error> {
-    Ok(storage::about(path).map_err(|cause| input::Error::new(path, Fault::Open(cause)))?)
+fn in_input(path: &Path, about: std::io::Result<Listed>) -> Result<Listed, Error> {
+    Ok(about.map_err(|cause| input::Error::new(path, Fault::Open(cause)))?)
+}
+
+/// The number of partitions that gives each about three million points, by the sizes of the files.
+fn partitions_for(files: &[(InputFile, Listed)]) -> usize {
+    const TEXT_BYTES: f64 = 150e6;
+    const COMPRESSED_BYTES: f64 = 40e6;
+    let share = |(_, file): &(InputFile, Listed)| {
+        let is_text = has_extension(
+            &file.path,
+            &["csv", "tsv", "txt", "json", "jsonl", "geojson", "geojsonl"],
+        );
+        file.len as f64 / if is_text { TEXT_BYTES } else { COMPRESSED_BYTES }
+    };
+    (files.iter().map(share).sum::<f64>().ceil() as usize).clamp(1, MOST_PARTITIONS.into())
 }
 
 /// Fails if a file has changed since the job began, since tasks would then mix two versions of it.
 pub fn check_unchanged(file: &Listed) -> Result<(), Error> {
-    if about(&file.path)? == *file {
+    if in_input(&file.path, storage::about(&file.path))? == *file {
         Ok(())
     } else {
         Err(input::Error::new(&file.path, Fault::Changed).into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_partitions_grow_with_the_input() {
+        let of = |count, name: &str, len| {
+            let listed = Listed { path: name.into(), len, version: String::new() };
+            let file = |_| (InputFile::named(name.as_ref()), listed.clone());
+            partitions_for(&(0..count).map(file).collect::<Vec<_>>())
+        };
+        assert_eq!(of(1, "a.csv", 0), 1);
+        assert_eq!(of(1, "a.csv", 15_000_000_000), 100);
+        assert_eq!(of(200, "a.parquet", 20_000_000), 100);
+        assert_eq!(of(1, "a.parquet", u64::MAX), usize::from(MOST_PARTITIONS));
     }
 }

@@ -1,5 +1,6 @@
 """Runs the `stipple` binary, and turns what it says into errors, warnings and progress."""
 
+import contextlib
 import functools
 import os
 import re
@@ -15,6 +16,15 @@ from ._progress import Progress
 
 StrPath = str | os.PathLike[str]
 
+CANNOT_LOAD = (
+    "the stipple binary cannot run on this machine. Install the wheel for its system and "
+    "processor, on a disk that allows programs"
+)
+# The statuses of a loader that fails: on Linux, and for a missing or unfit DLL on Windows.
+NOT_LOADED = {126, 127, 0xC0000135, 0xC0000139, 0xC000007B}
+# SIGKILL is how Linux ends a process when memory runs out.
+KILLED = -9
+
 
 class StippleError(Exception):
     """Stipple refused or failed. The message gives the place, the cause and a remedy."""
@@ -29,9 +39,15 @@ def binary() -> Path:
     """The one that was installed with this package, wherever the PATH leads."""
     if named := os.environ.get("STIPPLE_BINARY"):
         return Path(named)
-    for file in metadata.files("stipple-tiles") or []:
-        if file.name in ("stipple", "stipple.exe"):
-            return Path(file.locate()).resolve()
+    name = "stipple.exe" if os.name == "nt" else "stipple"
+    # `pip install --target` puts it beside the package, and records a path that is not there.
+    places = [Path(__file__).parents[1] / folder / name for folder in ("bin", "Scripts")]
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        recorded = metadata.files("stipple-tiles") or []
+        places += [Path(file.locate()) for file in recorded if file.name == name]
+    for place in places:
+        if place.is_file():
+            return place.resolve()
     raise StippleError("the stipple binary is missing. Install stipple-tiles again")
 
 
@@ -42,16 +58,20 @@ def start(
 
     It has a session of its own, so that interrupting a cell does not stop a map above it.
     """
-    return subprocess.Popen(
-        [binary(), *arguments],
-        stdin=subprocess.PIPE,
-        stdout=stdout,
-        stderr=stderr,
-        env={**os.environ, "STIPPLE_SUPERVISED": "1"},
-        start_new_session=True,
-        encoding="utf-8",
-        errors="replace",
-    )
+    try:
+        return subprocess.Popen(
+            [binary(), *arguments],
+            stdin=subprocess.PIPE,
+            stdout=stdout,
+            stderr=stderr,
+            env={**os.environ, "STIPPLE_SUPERVISED": "1"},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            encoding="utf-8",
+            errors="replace",
+        )
+    except OSError as cause:
+        raise StippleError(f"{CANNOT_LOAD}\n{cause}") from cause
 
 
 def run(
@@ -89,5 +109,9 @@ def failure(said: str, status: int) -> StippleError:
         )
     if found:
         return StippleError(message.split("\n\nFor more")[0].strip())
+    if status in NOT_LOADED or re.search("GLIBC_|shared libraries", said):
+        return StippleError(f"{CANNOT_LOAD}\n{said}".strip())
     how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-    return StippleError(f"stipple {how}. Check that it has enough memory\n{said}".strip())
+    is_short = status == KILLED or "memory allocation" in said
+    remedy = ". Check that it has enough memory" if is_short else ""
+    return StippleError(f"stipple {how}{remedy}\n{said}".strip())

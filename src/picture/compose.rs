@@ -76,7 +76,7 @@ pub fn draw(subject: &Subject, fonts: &Fonts, request: &Request) -> Result<Pictu
 pub fn preview(subject: &Subject, fonts: &Fonts) -> Result<String, Error> {
     let mut composer = Composer::new(subject, fonts, None);
     composer.draw(&style_of(subject, fonts))?;
-    formats::svg(&composer.scene, &composer.lettering.typesetter)
+    formats::svg(&composer.scene, &composer.lettering.typesetter, None)
 }
 
 fn style_of(subject: &Subject, fonts: &Fonts) -> Json {

@@ -60,6 +60,24 @@ impl FromStr for Format {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Size(pub [f64; 2]);
 
+/// The long side of each paper from A0 on, in millimetres. Its short side is the next one's long side.
+const PAPER_SIDES: [f64; 7] = [1189.0, 841.0, 594.0, 420.0, 297.0, 210.0, 148.0];
+const PIXELS_PER_INCH: f64 = 96.0;
+
+fn in_pixels(millimetres: f64) -> f64 {
+    millimetres / 25.4 * PIXELS_PER_INCH
+}
+
+impl Size {
+    /// The width and the height in millimetres, if this is a paper's size. None of those is whole pixels.
+    pub fn paper(self) -> Option<[f64; 2]> {
+        let side = |pixels: f64| {
+            PAPER_SIDES.into_iter().find(|&side| (in_pixels(side) - pixels).abs() < 1e-9)
+        };
+        Some([side(self.0[0])?, side(self.0[1])?])
+    }
+}
+
 impl Default for Size {
     fn default() -> Self {
         Self([1600.0, 1000.0])
@@ -70,14 +88,13 @@ impl FromStr for Size {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const MILLIMETRES: [f64; 7] = [1189.0, 841.0, 594.0, 420.0, 297.0, 210.0, 148.0];
         let text = text.to_lowercase();
         let paper = || {
             let name = text.strip_suffix("-portrait").unwrap_or(&text);
             let number: usize = name.strip_prefix('a')?.parse().ok()?;
-            let [long, short] = *MILLIMETRES.get(number..)?.first_chunk()?;
+            let [long, short] = *PAPER_SIDES.get(number..)?.first_chunk()?;
             let sides = if name == text { [long, short] } else { [short, long] };
-            Some(sides.map(|mm| mm / 25.4 * 96.0))
+            Some(sides.map(in_pixels))
         };
         let pixels = || {
             let (width, height) = text.split_once(['x', '×'])?;
@@ -120,6 +137,10 @@ impl Request {
     const SCALES: [f64; 2] = [0.25, 8.0];
     /// The longest side that WebP allows, in pixels.
     const MOST_SCALED_SIDE: u32 = 16_383;
+
+    pub fn dpi(&self) -> f64 {
+        PIXELS_PER_INCH * self.scale
+    }
 
     /// The width and height of raster output, in pixels.
     pub fn pixels(&self) -> [u32; 2] {

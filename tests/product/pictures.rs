@@ -87,6 +87,26 @@ fn a_point_is_where_the_box_puts_it_in_every_format_of_pixels_and_across_180_deg
 }
 
 #[test]
+fn a_picture_for_paper_knows_its_size() {
+    let workspace = Workspace::with("a.csv", "lon,lat\n2,48\n3,49\n");
+    workspace.build("a.csv");
+    workspace.succeed("render map.mbtiles m.svg --size a4-portrait");
+    assert_mentions(&text(&workspace, "m.svg"), &[r#" width="210mm" height="297mm" viewBox="#]);
+
+    workspace.succeed("render map.mbtiles m.png --size a5 --scale 2");
+    let reader =
+        png::Decoder::new(std::io::Cursor::new(workspace.read("m.png"))).read_info().unwrap();
+    let (png, density) = (reader.info(), reader.info().pixel_dims.unwrap());
+    assert_eq!(density.unit, png::Unit::Meter);
+    let millimetres =
+        |pixels, per_metre| (f64::from(pixels) / f64::from(per_metre) * 1e3).round() as u32;
+    assert_eq!(
+        [millimetres(png.width, density.xppu), millimetres(png.height, density.yppu)],
+        [210, 148]
+    );
+}
+
+#[test]
 fn the_route_gives_what_the_command_writes_under_a_filter_too() {
     let workspace = towns();
     let server = Server::start(&workspace, "serve map.mbtiles");

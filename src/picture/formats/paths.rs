@@ -47,8 +47,11 @@ pub fn standing(LetterPose { at: [x, y], along: [cos, sin] }: LetterPose, scale:
     Transform::from_row(cos, sin, -sin, cos, x as f32, y as f32)
 }
 
+/// A level of deflate that is quick, and gives pictures nearly as small as the highest.
+pub const PNG_LEVEL: u8 = 3;
+
 pub fn png_encoder(bytes: &mut Vec<u8>) -> PngEncoder<&mut Vec<u8>> {
-    PngEncoder::new_with_quality(bytes, CompressionType::Level(3), FilterType::Sub)
+    PngEncoder::new_with_quality(bytes, CompressionType::Level(PNG_LEVEL), FilterType::Sub)
 }
 
 /// An image's pixels as RGBA bytes, not premultiplied.

@@ -15,10 +15,18 @@ use crate::picture::scene::{Item, Paint, Scene, Stroke, Text, Xy};
 use crate::store::Fault;
 use crate::words::escape_markup;
 
-pub fn svg(scene: &Scene, typesetter: &Typesetter) -> Result<String, Error> {
+/// `paper` is the width and the height in millimetres, if the size is a paper's.
+pub fn svg(
+    scene: &Scene,
+    typesetter: &Typesetter,
+    paper: Option<[f64; 2]>,
+) -> Result<String, Error> {
     let ([width, height], glyphs) = (scene.size.map(TwoDecimals), paths::glyphs(scene, typesetter));
+    let in_pixels = || [&width, &height].map(ToString::to_string);
+    let [across, down] =
+        paper.map_or_else(in_pixels, |sides| sides.map(|side| format!("{side}mm")));
     let mut svg = format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" stroke-linejoin="round" stroke-linecap="round">"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{across}" height="{down}" viewBox="0 0 {width} {height}" stroke-linejoin="round" stroke-linecap="round">"#
     );
     if !scene.title.is_empty() {
         _ = write!(svg, "<title>{}</title>", escape_markup(&scene.title));

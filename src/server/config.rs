@@ -67,7 +67,7 @@ pub struct Config {
     /// How long a replaced build goes on answering [default: 600]
     #[arg(long, value_name = "SECONDS", env = "STIPPLE_GRACE")]
     pub grace: Option<u32>,
-    /// Files up to this size are served from a private copy, which survives their being overwritten [default: 256M]
+    /// Files up to this size are served from a private copy, which survives their being overwritten [default: 256M; any on Windows]
     #[arg(long, value_name = "SIZE", env = "STIPPLE_COPY_LIMIT")]
     #[serde(alias = "copy-limit", deserialize_with = "parsed")]
     pub copy_limit: Option<ByteSize>,
@@ -162,7 +162,9 @@ impl Config {
 
     pub fn policy(&self, descriptors: Descriptors) -> Policy {
         let grace = Duration::from_secs(self.grace.unwrap_or(600).into());
-        let copy_limit = self.copy_limit.map_or(256 << 20, |size| size.0);
+        // Windows lets nothing replace a file that SQLite has open.
+        let usual_limit = if cfg!(windows) { u64::MAX } else { 256 << 20 };
+        let copy_limit = self.copy_limit.map_or(usual_limit, |size| size.0);
         // On a private server, the stores of tokens' rows take as many again.
         let shares = if self.secret_file.is_some() { 2 } else { 1 };
         Policy { grace, copy_limit, descriptors: descriptors.for_maps() / shares }

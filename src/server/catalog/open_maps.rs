@@ -47,7 +47,8 @@ impl<M: Closable> OpenMaps<M> {
     pub fn room_for_a_copy(&self) -> u64 {
         let open = self.list().clone();
         let copied = open.iter().filter_map(|map| map.upgrade()?.copied_bytes());
-        self.copy_limit.saturating_mul(COPIES).saturating_sub(copied.sum()).min(self.copy_limit)
+        let all = self.copy_limit.checked_mul(COPIES);
+        all.map_or(self.copy_limit, |all| all.saturating_sub(copied.sum()).min(self.copy_limit))
     }
 
     /// Adds a map that has just been opened, and closes another if there are then too many.

@@ -7,6 +7,7 @@ mod completions;
 mod demo;
 mod export;
 mod follow;
+mod health;
 mod inspect;
 mod link;
 mod outcome;
@@ -69,6 +70,8 @@ enum Command {
     Advise(Box<advise::Args>),
     /// Run a build as tasks on many machines, for a scheduler such as Spark
     Stage(stage::Args),
+    /// Succeed if a server is answering, for a container that has no other tool
+    Health(health::Args),
     /// Print a script that completes commands and flags in a shell
     Completions(completions::Args),
 }
@@ -92,6 +95,7 @@ pub fn main() -> ExitCode {
         Command::Build(args) => build::run(*args, flags),
         Command::Update(args) => update::run(*args, flags),
         Command::Link(args) => link::run(&args),
+        Command::Health(args) => health::run(&args),
         Command::Serve(args) => serve::run(*args, flags),
         Command::Advise(args) => advise::run(*args, flags),
         Command::Export(args) => export::run(args),

@@ -29,10 +29,21 @@ fn rest_of(mut stream: TcpStream) -> String {
 }
 
 #[test]
+fn the_health_command_succeeds_while_a_server_answers() {
+    let workspace = built();
+    let server = Server::start(&workspace, "serve");
+    let asking = format!("health --listen {}", server.url.trim_start_matches("http://"));
+    assert_eq!(workspace.succeed(&asking), "");
+    drop(server);
+    assert_mentions(&workspace.fail(&asking), &["no server answers on 127.0.0.1:", "--listen"]);
+}
+
+#[test]
 fn a_flag_beats_a_variable_which_beats_the_file() {
     let workspace = built();
     let reference = include_str!("../../config/server.toml");
-    workspace.write("config/server.toml", reference.replace("#-basemap", "#").replace("#-", ""));
+    let public = reference.replace("#-basemap", "#").replace("#-secret_file", "#");
+    workspace.write("config/server.toml", public.replace("#-", ""));
     let tiles_url = |flags: &str, variable: Option<&str>| {
         let mut command = workspace.command(&format!("serve --config config/server.toml {flags}"));
         command

@@ -15,7 +15,7 @@ fn inspect(workspace: &Workspace, name: &str, content: &[u8]) -> Output {
         "-c",
         "ulimit -d 1000000; exec \"$@\"",
         "sh",
-        env!("CARGO_BIN_EXE_stipple"),
+        &crate::support::binary(),
         "inspect",
         name,
         "--quiet",

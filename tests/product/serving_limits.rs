@@ -19,7 +19,7 @@ fn descriptors(server: &Server) -> usize {
 fn serve_with_limit(workspace: &Workspace, files: usize) -> Server {
     let script = format!("ulimit -n {files} && exec \"$0\" serve --workers 2 --listen 127.0.0.1:0");
     let mut command = Command::new("sh");
-    command.args(["-c", &script, env!("CARGO_BIN_EXE_stipple")]).current_dir(workspace.path(""));
+    command.args(["-c", &script, &crate::support::binary()]).current_dir(workspace.path(""));
     Server::run(workspace, command)
 }
 

@@ -116,7 +116,7 @@ fn a_full_disk_leaves_the_store_as_it_was() {
     let before = workspace.read("map.mbtiles");
     let script = "trap '' XFSZ; ulimit -f 100; exec \"$0\" update map.mbtiles --delete id=1";
     let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_stipple")]).current_dir(workspace.path(""));
+    shell.args(["-c", script, &crate::support::binary()]).current_dir(workspace.path(""));
     let output = shell.output().unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert_mentions(&String::from_utf8(output.stderr).unwrap(), &["map.mbtiles: cannot write"]);

@@ -14,4 +14,4 @@ pub use points::{Known, clumps, csv};
 pub use repository::{files_under, repository};
 pub use server::{Server, eventually, filtered};
 pub use store::{Store, decode};
-pub use workspace::{Workspace, assert_mentions, gunzip};
+pub use workspace::{Workspace, assert_mentions, binary, gunzip};

@@ -8,6 +8,11 @@ use serde_json::Value;
 
 use super::Store;
 
+/// The binary under test. `STIPPLE_UNDER_TEST` names another than Cargo's, such as a release's.
+pub fn binary() -> String {
+    std::env::var("STIPPLE_UNDER_TEST").unwrap_or_else(|_| env!("CARGO_BIN_EXE_stipple").to_owned())
+}
+
 pub struct Workspace(tempfile::TempDir);
 
 impl Workspace {
@@ -50,7 +55,7 @@ impl Workspace {
 
     /// `stipple` with these arguments, which are split at the spaces outside double quotes.
     pub fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_stipple"));
+        let mut command = Command::new(binary());
         for (part, is_quoted) in args.split('"').zip([false, true].into_iter().cycle()) {
             command.args(if is_quoted { vec![part] } else { part.split_whitespace().collect() });
         }

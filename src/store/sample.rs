@@ -1,4 +1,9 @@
 //! The sample that suggestions are drawn from. Only its facet columns are stored.
+//!
+//! If the manifest's `whole_sample` is set, the sample is the table, and page 0 is a list of each point's
+//! rank by importance. Otherwise each page is gzipped, and has for each point: its key's difference from
+//! the one before, its id, twice its rank plus 1 if it was drawn by chance, and a packed row of its facets
+//! with its length.
 
 use rusqlite::types::ValueRef::{Blob, Integer};
 

@@ -27,7 +27,7 @@ def varint(data: Iterator[int]) -> int:
 
 
 def unpack(blob: bytes) -> list[int]:
-    """A packed list of integers, as docs/store.md gives it."""
+    """A packed list of integers, as src/store/format2/mod.rs gives it."""
     data = iter(blob)
     count, least, blocks = varint(data), 0, []
     for _ in range(0, count, 32):

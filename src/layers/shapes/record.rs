@@ -1,4 +1,17 @@
-//! Encodes and decodes the stored record of one shape. `docs/store.md` gives the layout.
+//! Encodes and decodes the stored record of one shape.
+//!
+//! A page is one Zstandard frame of records. Each has its id; its place in the order of drawing; the west,
+//! north, east and south of its tiles in zigzag form; its category; and the shape with its length. Texts are
+//! as in a packed row, and here a list is a count and then its items.
+//!
+//! A shape has these parts in order. Coordinates are tile units of its zoom, from the world's corner.
+//!
+//! 1. The id, zoom, count, relevance in thousandths, and category (empty for none).
+//! 2. The number of vertices, then the label's position and each vertex, as zigzag differences.
+//! 3. The list of names: a text, how far along the outline it starts, and its length.
+//! 4. The list of categories in its cells: a text and a count.
+//! 5. The membership: a category or cluster (empty for all points), a quadtree level, and the list of
+//!    cells at that level as differences. The members are the points of that group in those cells.
 
 use super::shape::{Membership, Name, Shape};
 use crate::grid::Zoom;

@@ -1,4 +1,11 @@
 //! A store's areas and their totals, serialised as two lists and cut into compressed pages.
+//!
+//! Each page is one Zstandard frame. End to end they hold two lists, in the wire format of
+//! [postcard](https://postcard.jamesmunns.com/wire-format), with one entry an area:
+//!
+//! 1. Its id; a packed row of its attributes; its km²; its label's position; and for each part its rings, the
+//!    outer one first. Each vertex is a difference from the one before in its ring, in the units of a key.
+//! 2. Its count; the code and count of its commonest categories; and each aggregate, which may be absent.
 
 use super::blob::{compress, decompress, seal, unseal};
 use super::tables::AREAS;

@@ -1,7 +1,7 @@
 //! Recommends a map type, a basemap tone and colours for a set of points. Nothing here does I/O.
 //!
 //! After *GeoVis: a data-driven geographic visualization recommendation system via latent space
-//! encoding*. `tools/trainer/` makes the model, and `docs/advice.md` says what it was taught.
+//! encoding*. `tools/trainer/` makes the model, and says what it was taught.
 
 mod colour;
 mod counts;

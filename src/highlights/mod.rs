@@ -1,6 +1,6 @@
 //! Learns what a reader cares about, and suggests where to look next. Nothing here knows of HTTP.
 //!
-//! A [`Highlighter`] takes a [`Request`] through these steps, which `docs/highlights.md` explains:
+//! A [`Highlighter`] takes a [`Request`] through these steps:
 //!
 //! 1. `reader::learn` adds the request's evidence to the reader's profile. Pointer moves become
 //!    dense regions (`pointer`) and a feedback vector, and all else becomes training examples.

@@ -37,16 +37,13 @@ pub fn write(
             .as_ref()
             .is_none_or(|layers| kind.main_layer().is_some_and(|main| layers.contains(&main)))
     };
+    let own = job.map.options.map_type;
     let first = style::style(&job.map, &links, fonts).to_string();
-    for map_type in choices.types().into_iter().filter(is_there) {
-        let is_first = map_type == job.map.options.map_type;
-        let style = if is_first {
-            first.clone()
-        } else {
-            style::style(&as_type(job, map_type)?, &links, fonts).to_string()
-        };
-        put(&format!("style-{}.json", map_type.name()), style.as_bytes())?;
-        is_first.then(|| put("style.json", style.as_bytes())).transpose()?;
+    put("style.json", first.as_bytes())?;
+    put(&format!("style-{}.json", own.name()), first.as_bytes())?;
+    for other in choices.types().into_iter().filter(|kind| *kind != own && is_there(kind)) {
+        let style = style::style(&as_type(job, other)?, &links, fonts).to_string();
+        put(&format!("style-{}.json", other.name()), style.as_bytes())?;
     }
     for builtin in Builtin::ALL {
         put(&format!("assets/{}", builtin.file), &builtin.json())?;

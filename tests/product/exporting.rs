@@ -65,6 +65,17 @@ fn a_folder_has_what_its_style_names() {
         ["bubbles"]
     );
     assert_eq!(workspace.list("site/assets"), ["context.geojson", "world.geojson"]);
+
+    for raster in ["dots", "density"] {
+        workspace.succeed(&format!("export map.mbtiles {raster} --layer {raster} --max-zoom 1 --public-url https://example.org"));
+        let style: Value =
+            serde_json::from_slice(&workspace.read(&format!("{raster}/style.json"))).unwrap();
+        assert_eq!(
+            style["sources"]["stipple"]["tiles"],
+            json!(["https://example.org/{z}/{x}/{y}.png"])
+        );
+        assert!(workspace.read(&format!("{raster}/0/0/0.png")).starts_with(b"\x89PNG"));
+    }
 }
 
 #[test]

@@ -2,10 +2,11 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream, ToSocketAddrs};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::outcome::Outcome;
-use crate::server::DEFAULT_ADDRESS;
+use crate::server::{Config, DEFAULT_ADDRESS};
 
 const TIMEOUT: Duration = Duration::from_secs(3);
 
@@ -13,17 +14,24 @@ const TIMEOUT: Duration = Duration::from_secs(3);
 #[command(after_help = "Examples:
   stipple health --listen 127.0.0.1:8081")]
 pub struct Args {
-    /// The address that the server listens on
-    #[arg(long, value_name = "ADDR", env = "STIPPLE_LISTEN", default_value = DEFAULT_ADDRESS)]
-    listen: String,
+    /// The server's TOML file of settings
+    #[arg(long, value_name = "FILE", env = "STIPPLE_CONFIG")]
+    config: Option<PathBuf>,
+    /// The address that the server listens on [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "ADDR", env = "STIPPLE_LISTEN")]
+    listen: Option<String>,
 }
 
-pub fn run(Args { listen }: &Args) -> Outcome {
+pub fn run(Args { config, listen }: &Args) -> Outcome {
+    let in_file = config.as_deref().map(Config::load).transpose()?.and_then(|config| config.listen);
+    let listen = listen.as_deref().or(in_file.as_deref()).unwrap_or(DEFAULT_ADDRESS);
     let first = Err(io::ErrorKind::NotFound.into());
     let asked = listen
         .to_socket_addrs()
         .and_then(|all| all.fold(first, |last, own| last.or_else(|_| ask(own))));
-    Ok(asked.map_err(|cause| format!("no server answers on {listen}: {cause}. Check --listen"))?)
+    Ok(asked.map_err(|cause| {
+        format!("no server answers on {listen}: {cause}. Give --listen as HOST:PORT")
+    })?)
 }
 
 fn ask(mut address: SocketAddr) -> io::Result<()> {

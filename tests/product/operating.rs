@@ -34,6 +34,9 @@ fn the_health_command_succeeds_while_a_server_answers() {
     let server = Server::start(&workspace, "serve");
     let asking = format!("health --listen {}", server.url.trim_start_matches("http://"));
     assert_eq!(workspace.succeed(&asking), "");
+    workspace
+        .write("server.toml", format!("listen = '{}'", server.url.trim_start_matches("http://")));
+    workspace.succeed("health --config server.toml");
     drop(server);
     assert_mentions(&workspace.fail(&asking), &["no server answers on 127.0.0.1:", "--listen"]);
 }

@@ -48,7 +48,7 @@ pub struct Args {
     /// For a folder's labels: a font file, or a folder of them, for scripts that the built-in fonts lack
     #[arg(long, value_name = "PATH")]
     font: Vec<PathBuf>,
-    /// Replace the output even if it is a store, or another kind of file
+    /// Replace the output even if it is a store, or another kind of file, but never a folder
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -91,9 +91,15 @@ fn export_rows(request: &Request, asked: &rows::Request, format: rows::Format) -
     let of_tiles = (!request.layers.is_empty()).then_some("layer");
     if let Some(flag) = of_look.or(of_tiles).or(request.max_zoom.map(|_| "max-zoom")) {
         let flag = flag.replace('_', "-");
-        return Err(
-            format!("--{flag} is for tiles, and this output is for rows. Leave it out").into()
-        );
+        let table = if ["by", "per"].contains(&&*flag) {
+            ", or ask a server for areas.csv or hexbins.csv"
+        } else {
+            ""
+        };
+        return Err(format!(
+            "--{flag} is for tiles, and this output is for rows. Leave it out{table}"
+        )
+        .into());
     }
     let count =
         with_progress("export", |progress| rows::to_file(request, asked, format, progress))?;

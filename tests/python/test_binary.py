@@ -18,7 +18,7 @@ class Binary(InFolder):
     def test_it_is_found_where_pip_puts_it_for_a_target_folder(self):
         shutil.copytree(Path(stipple_tiles.__file__).parent, self.folder / "stipple_tiles")
         (self.folder / "bin").mkdir()
-        shutil.copy(binary(), self.folder / "bin")
+        shutil.copy(binary(), self.folder / "bin/stipple")
         script = "from stipple_tiles._command import binary; print(binary())"
         only = {"PYTHONPATH": str(self.folder)}
         found = subprocess.check_output([sys.executable, "-c", script], env=only, text=True)

@@ -15,7 +15,7 @@ import stipple_tiles
 from stipple_tiles import StippleError
 from stipple_tiles._command import binary
 
-QUICK = {"max_zoom": 3, "layers": ["points"], "lean": True}
+QUICK = {"max_zoom": 6, "layers": ["points"], "lean": True}
 ROWS = b"lon,lat\n2.35,48.86\n2.33,48.85\n"
 
 
@@ -54,7 +54,9 @@ class InS3(InFolder):
         for number in range(12):
             self.s3.put_object(Bucket="maps", Key=f"in/{number}.csv", Body=ROWS)
         self.assertEqual(self.build("s3://maps/in/"), 24)
-        self.assertEqual([each.method for each in self.requests], ["GET"] * 13)
+        of_files = [each.method for each in self.requests if each.path.endswith(".csv")]
+        self.assertEqual(of_files, ["GET"] * 12)
+        self.assertEqual([each.args.get("prefix") for each in self.requests].count("in/"), 1)
 
     def test_parquet_is_read_in_growing_ranges(self):
         lon, lat = np.random.default_rng(1).uniform(0, 50, (2, 1_000_000))
@@ -92,7 +94,7 @@ class InS3(InFolder):
     def test_an_upload_that_fails_leaves_no_parts(self):
         self.store.write_bytes(bytes(40 << 20))
         self.refuses = lambda request: request.args.get("partNumber") == "2"
-        command = [binary(), "stage", "copy", self.store, "s3://maps/map.mbtiles"]
+        command = [binary(), "stage", "put", self.store, "s3://maps/map.mbtiles"]
         done = subprocess.run(command, capture_output=True, text=True)
         self.assertIn("S3 refuses", done.stderr)
         self.assertIn("1", [each.args.get("partNumber") for each in self.requests])

@@ -90,7 +90,7 @@ pub fn find_shapes(
             let known = pages
                 .as_ref()
                 .zip(earlier)
-                .map(|(pages, build)| EarlierShapes::new(pages, &build.changed));
+                .map(|(pages, build)| EarlierShapes::new(pages, &build.difference));
             Ok((
                 shapes::pages(&context, points, district, known.unwrap_or_default())?,
                 district.count(),

@@ -193,27 +193,27 @@ impl Change<'_> {
         let mut earlier = None;
         if is_alike && new_points + changes.deleted <= EarlierBuild::MOST_CHANGED {
             vacated.extend(added.iter().map(|&index| table.keys[index as usize]));
-            earlier = Some(self.earlier(vacated, &kept).map_err(in_store)?);
+            vacated.extend(self.deleted_keys(&kept).map_err(in_store)?);
+            earlier =
+                Some(EarlierBuild::new(Arc::clone(store), &table, vacated).map_err(in_store)?);
         }
         Ok(Input { partitions: Partitions::whole(table), ids, survey, choices, earlier })
     }
 
-    /// The store as it was. `changed` has the keys of all changed points but those that are not `kept`.
-    fn earlier(
+    /// The keys of the store's points that are not `kept`.
+    fn deleted_keys(
         &self,
-        mut changed: Vec<Key>,
         kept: &dyn Fn(&Chunk) -> Result<Mask, Fault>,
-    ) -> Result<EarlierBuild, Fault> {
-        let (store, mut keys) = (Arc::clone(self.store), Vec::new());
-        for chunk in store.chunks() {
-            let deleted = store.all_rows(chunk) - &kept(chunk)?;
+    ) -> Result<Vec<Key>, Fault> {
+        let (mut all, mut keys) = (Vec::new(), Vec::new());
+        for chunk in self.store.chunks() {
+            let deleted = self.store.all_rows(chunk) - &kept(chunk)?;
             if !deleted.is_empty() {
-                store.values(chunk, StoredColumn::Keys)?.gather(&deleted, &mut keys, Key);
-                changed.append(&mut keys);
+                self.store.values(chunk, StoredColumn::Keys)?.gather(&deleted, &mut keys, Key);
+                all.append(&mut keys);
             }
         }
-        changed.sort_unstable();
-        Ok(EarlierBuild { store, changed })
+        Ok(all)
     }
 
     /// The greatest row number among the store's ids, or 0 if its ids are not row numbers.

@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::{cell, dbscan, names, outline, record, relevance};
 use crate::grid::Zoom;
 use crate::layers::{Page, Record};
-use crate::polygons::ring;
+use crate::polygons::ring::{self, Point};
 use crate::table::Tables;
 
 /// A cluster that becomes a shape.
@@ -37,12 +37,16 @@ pub fn pages<'a: 'b, 'b, T: Tables<'a>>(
     // batch costs a round of the staged build, so there is only one.
     let batch = if points.is_split() { usize::MAX } else { 64 };
     for some in choose(context, points, district)?.chunks(batch) {
+        let kept: Vec<_> = some.iter().map(|chosen| chosen.kept(context, &mut earlier)).collect();
         let gathered = points.gather("members", |table| {
             let mut gatherer = MemberCollector::new(context, table, zoom);
-            some.iter().map(|chosen| gatherer.gather(&chosen.cluster)).collect::<Vec<_>>()
+            let others = some.iter().zip(&kept).filter(|(_, kept)| kept.is_none());
+            others.map(|(chosen, _)| gatherer.gather(&chosen.cluster)).collect::<Vec<_>>()
         })?;
-        for (chosen, gathered) in some.iter().zip(gathered) {
-            chosen.append(&chosen.shape(context, zoom, gathered, &mut earlier), &mut pages);
+        let mut gathered = gathered.into_iter();
+        for (chosen, kept) in some.iter().zip(kept) {
+            let shape = kept.or_else(|| Some(chosen.shape(context, zoom, gathered.next()?)));
+            shape.inspect(|shape| chosen.append(shape, &mut pages));
         }
     }
     Ok(pages)
@@ -86,35 +90,41 @@ pub fn choose<'a, T: Tables<'a>>(
 }
 
 impl ChosenCluster {
+    /// The cluster's shape, if an earlier one can stand for it.
+    fn kept<'a: 'b, 'b>(
+        &self,
+        context: &Context<'a>,
+        earlier: &mut EarlierShapes<'b>,
+    ) -> Option<Shape<'b>> {
+        let same = earlier.take(|| self.cluster.membership(&context.groups))?;
+        let label = self.label_in(&same.outline)?;
+        Some(Shape { id: self.id, relevance: self.choice.relevance, label, ..same })
+    }
+
+    fn label_in(&self, outline: &[Point]) -> Option<Point> {
+        self.choice.label.into_iter().find(|&at| ring::contains(outline, at))
+    }
+
     /// Builds the cluster's shape. `gathered` has the cluster's members, merged from all partitions.
-    pub fn shape<'a: 'b, 'b>(
+    pub fn shape<'a>(
         &self,
         context: &Context<'a>,
         zoom: Zoom,
         gathered: PartialMembers<'a>,
-        earlier: &mut EarlierShapes<'b>,
-    ) -> Shape<'b> {
+    ) -> Shape<'a> {
         let Self { id, cluster, choice, .. } = self;
-        let mut members = Members::new(context, gathered);
-        let membership = cluster.membership(&context.groups);
-        let (names, outline) = if let Some(same) = earlier.take(&membership) {
-            (same.names, same.outline)
-        } else {
-            let outline = outline::wrap(&members.sites, cluster.cell_units(zoom)).smooth;
-            let names = std::mem::take(&mut members.names).into_iter().map(|(_, name)| name);
-            (names::set(names, &outline), outline)
-        };
-        let label = choice.label.into_iter().find(|&at| ring::contains(&outline, at));
+        let members = Members::new(context, gathered);
+        let outline = outline::wrap(&members.sites, cluster.cell_units(zoom)).smooth;
         Shape {
             id: *id,
             zoom,
             category: context.groups.tag(cluster.group, || members.commonest()),
             count: cluster.count,
             relevance: choice.relevance,
-            label: label.unwrap_or(members.sites[0].min),
-            membership,
+            label: self.label_in(&outline).unwrap_or(members.sites[0].min),
+            membership: cluster.membership(&context.groups),
             mix: members.mix(),
-            names,
+            names: names::set(members.names.into_iter().map(|(_, name)| name), &outline),
             outline,
         }
     }

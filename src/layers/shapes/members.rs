@@ -15,7 +15,7 @@ use crate::thinning::Precedence;
 
 /// Members are gathered into sites this many quadtree levels below their cell.
 const SITE_DEPTH: u32 = 2;
-const MIX_CATEGORIES: usize = 12;
+pub const MIX_CATEGORIES: usize = 12;
 const MOST_NAMES: usize = 96;
 /// If more than this share of a group has names, its most important points are likely all to have one.
 const ALL_NAMED: f64 = 0.999;

@@ -30,7 +30,7 @@ mod typography;
 
 pub use cluster::WIDEST;
 pub use district::{Context, District};
-pub use earlier::EarlierShapes;
+pub use earlier::{Difference, EarlierShapes};
 pub use find::pages;
 pub use layer::Shapes;
 pub use on_demand::LazyShapes;

@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::district::{Context, District};
-use super::earlier::EarlierShapes;
 use super::find::{self, ChosenCluster};
 use super::groups::GroupStats;
 use super::members::MemberCollector;
@@ -75,9 +74,7 @@ impl LazyShapes {
             || MemberCollector::new(&context, &self.table, self.zoom),
             |gatherer, LazyShape { chosen, pages, .. }| {
                 let pages = pages.get_or_init(|| {
-                    let members = gatherer.gather(&chosen.cluster);
-                    let shape =
-                        chosen.shape(&context, self.zoom, members, &mut EarlierShapes::default());
+                    let shape = chosen.shape(&context, self.zoom, gatherer.gather(&chosen.cluster));
                     let mut pages = Vec::with_capacity(1);
                     chosen.append(&shape, &mut pages);
                     pages

@@ -41,7 +41,7 @@ fn wrapped(points: &[Point]) -> (outline::Outline, Shape<'static>) {
     let district = District { zoom: ZOOM, rows: 0..count, first_id: 1 };
     let chosen = find::choose(&context, &table, &district).unwrap().remove(0);
     let gather = || MemberCollector::new(&context, table, ZOOM).gather(&chosen.cluster);
-    let shape = chosen.shape(&context, ZOOM, gather(), &mut super::EarlierShapes::default());
+    let shape = chosen.shape(&context, ZOOM, gather());
     let reach = chosen.cluster.reach(ZOOM);
     assert_eq!(reach.union(shape.span()), reach, "the shape passes its cluster's reach");
     let sites = Members::new(&context, gather()).sites;

@@ -95,7 +95,9 @@ def usage(server: servers.Server, temporary: Path) -> list[float]:
     resident = int((process / "status").read_text().split("VmRSS:")[1].split()[0]) / 1000
     descriptors = list((process / "fd").iterdir())
     files = {}
-    for path in [*descriptors, *temporary.rglob("*")]:
+    # Unlike a glob, a walk passes over a folder that the server has just removed.
+    named = [Path(folder, name) for folder, _, names in os.walk(temporary) for name in names]
+    for path in [*descriptors, *named]:
         try:
             files[path.stat().st_ino] = path.stat().st_size
         except OSError:

@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 pub use self::disk::{Listed, sync};
 pub use self::remedy::with_remedy;
 
+/// The most bytes of memory that are set aside for a read before any has come.
+const MOST_RESERVED: u64 = 256 << 20;
 /// A stream from S3 is fetched in requests that grow from the first size to the second.
 const REQUEST_BYTES: [u64; 2] = [512 << 10, 16 << 20];
 
@@ -84,7 +86,8 @@ pub fn read_range(path: &Path, range: Range<u64>) -> io::Result<Vec<u8>> {
     if is_remote(path) && !range.is_empty() {
         return s3::read(path, Some(range));
     }
-    let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
+    // The file may be far shorter than the range.
+    let mut bytes = Vec::with_capacity((range.end - range.start).min(MOST_RESERVED) as usize);
     stream(path, range)?.read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -105,6 +105,7 @@ impl Folder {
     pub fn read_part(&self, payload: &Payload, range: Range<u64>) -> Result<Vec<u8>, Halt> {
         let [start, end] = [range.start, range.end].map(|at| at.min(payload.len()));
         let (file, bytes, checksums) = match payload {
+            _ if !payload.is_consistent() => return Err(self.damaged()),
             _ if start == end => return Ok(Vec::new()),
             Payload::Inline(bytes) => return Ok(bytes[start as usize..end as usize].to_vec()),
             Payload::Stored { file, bytes, checksums } => (*file, bytes, checksums),
@@ -182,4 +183,21 @@ impl Folder {
 
 fn at(path: &Path) -> impl Fn(io::Error) -> Halt {
     |cause| Halt::Folder { path: path.to_owned(), cause }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_payload_whose_parts_disagree_is_damage() {
+        let path = tempfile::tempdir().unwrap();
+        let folder = Folder::new(path.path());
+        for (start, end, count) in
+            [(9, 3, 1), (0, 1 << 40, 1), (0, 9, 0), (u64::MAX - 1, u64::MAX, 1)]
+        {
+            let payload = Payload::Stored { file: 1, bytes: start..end, checksums: vec![0; count] };
+            assert!(matches!(folder.read(&payload), Err(Halt::Damaged(_))), "{start}..{end}");
+        }
+    }
 }

@@ -21,7 +21,14 @@ impl Payload {
     pub fn len(&self) -> u64 {
         match self {
             Self::Inline(bytes) => bytes.len() as u64,
-            Self::Stored { bytes, .. } => bytes.end - bytes.start,
+            Self::Stored { bytes, .. } => bytes.end.saturating_sub(bytes.start),
         }
+    }
+
+    /// Whether the payload's parts agree, as they do unless a file was forged along with its checksum.
+    pub(super) fn is_consistent(&self) -> bool {
+        let Self::Stored { bytes, checksums, .. } = self else { return true };
+        (bytes.start..=u64::MAX >> 1).contains(&bytes.end)
+            && checksums.len() as u64 == self.len().div_ceil(CHECKED_BYTES)
     }
 }

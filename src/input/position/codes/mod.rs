@@ -28,7 +28,7 @@ impl CellCode {
 
     /// The middle of a code's cell. `None` if the text is no such code.
     pub fn middle(self, text: &str) -> Option<LonLat> {
-        if text.len() > LONGEST || !text.is_ascii() {
+        if !(1..=LONGEST).contains(&text.len()) || !text.is_ascii() {
             return None;
         }
         let compact = || text.replace(' ', "").to_ascii_uppercase().into_bytes();
@@ -68,6 +68,11 @@ impl fmt::Display for CellCode {
 #[cfg(test)]
 mod tests {
     use super::CellCode::{BritishGrid, Geohash, H3, Mgrs, PlusCode};
+
+    #[test]
+    fn an_empty_text_is_no_code() {
+        assert!(super::CellCode::ALL.iter().all(|code| code.middle("").is_none()));
+    }
 
     /// The expected middles are those of the h3, pygeohash, openlocationcode, mgrs and pyproj packages.
     #[test]

@@ -33,6 +33,9 @@ mod export;
 mod facets;
 mod filter;
 mod fonts;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod grid;
 mod highlights;
 mod input;

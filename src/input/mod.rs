@@ -15,6 +15,8 @@ mod error;
 mod expected;
 mod files;
 mod formats;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod guard;
 mod intake;
 mod lakes;

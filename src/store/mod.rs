@@ -36,6 +36,8 @@ pub use draft::Draft;
 pub use error::{Error, FORMAT, Fault};
 pub use file::StoreFile;
 pub use foreign::{Description, TileFormat, Tileset, is_pmtiles, unpack};
+#[cfg(any(fuzzing, test))]
+pub use format2::fuzzing;
 pub use format2::{Attribute, BitSlices, Rows, StoredColumn, Values, short_rank};
 pub use fragment::Fragments;
 pub use granularity::Granularity;

@@ -17,6 +17,8 @@
 
 mod exchange;
 mod folder;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod halt;
 mod payload;
 pub mod plain;

@@ -1,0 +1,2 @@
+#![no_main]
+stipple_fuzz::target!();

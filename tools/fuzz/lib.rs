@@ -13,7 +13,8 @@ macro_rules! target {
 
 /// Writes a target's seeds into the corpus, which is the first folder among the arguments.
 pub fn seed(name: &str) {
-    if let Some(corpus) = std::env::args().map(std::path::PathBuf::from).find(|path| path.is_dir()) {
+    if let Some(corpus) = std::env::args().map(std::path::PathBuf::from).find(|path| path.is_dir())
+    {
         stipple::fuzzing::write_seeds(name, &corpus);
     }
 }
